@@ -1,0 +1,60 @@
+"""Writes tests/data/mir_eval.json: random hierarchies, and mir_eval's scores for them."""
+
+import json
+import random
+import warnings
+from pathlib import Path
+
+import mir_eval
+import numpy as np
+
+Level = list[tuple[float, float, str]]
+
+
+def random_level(duration_s: float, cuts: int, labels: list[str], decimals: int) -> Level:
+    edges = sorted({0.0, duration_s, *(round(random.uniform(1, duration_s - 1), decimals) for _ in range(cuts))})
+    return [(start, end, random.choice(labels)) for start, end in zip(edges, edges[1:])]
+
+
+def split(level: Level) -> tuple[np.ndarray, list[str]]:
+    return np.array([row[:2] for row in level]), [row[2] for row in level]
+
+
+def l_measure(reference: list[Level], estimate: list[Level]) -> list[float]:
+    return list(mir_eval.hierarchy.lmeasure(*zip(*map(split, reference)), *zip(*map(split, estimate))))
+
+
+def case(index: int) -> dict[str, object]:
+    # Round times fall on frames and on the windows' edges, where implementations differ.
+    decimals = index % 4
+    duration_s = round(random.uniform(40, 90), decimals)
+    reference = [random_level(duration_s, cuts, ["A", "a", "A'", "B", "C"], decimals) for cuts in (5, 12)]
+    estimate = [random_level(duration_s, cuts, list("wxyz"), decimals) for cuts in (4, 9, 25)]
+    contracted = [(start, end, label.rstrip("'")) for start, end, label in reference[0]]
+    refined = [(start, end, str(number)) for number, (start, end, _) in enumerate(reference[-1])]
+    truth, levels = split(reference[0]), [split(level) for level in estimate]
+
+    def hits(level: int, window_s: float, trim: bool = True) -> list[float]:
+        return list(mir_eval.segment.detection(truth[0], levels[level][0], window=window_s, trim=trim))
+
+    return {
+        "reference": reference,
+        "estimate": estimate,
+        "boundaries_500ms": hits(0, 0.5),
+        "boundaries_3s": hits(0, 3),
+        "untrimmed_3s": hits(0, 3, trim=False),
+        "pairwise": list(mir_eval.segment.pairwise(*truth, *levels[0])),
+        "l_measure": l_measure(reference, estimate),
+        "l_expanded": l_measure([contracted, *reference, refined], estimate),
+        "monotonicity": np.mean([mir_eval.segment.pairwise(*finer, *coarser)[1] for coarser, finer in zip(levels, levels[1:])]),
+        "best_boundaries_500ms": max(hits(level, 0.5)[2] for level in range(3)),
+        "best_boundaries_3s": max(hits(level, 3)[2] for level in range(3)),
+        "best_pairwise": max(mir_eval.segment.pairwise(*truth, *level)[2] for level in levels),
+    }
+
+
+if __name__ == "__main__":
+    random.seed(1)
+    warnings.simplefilter("ignore")
+    lines = ",\n".join(json.dumps(case(index), separators=(",", ":")) for index in range(12))
+    (Path(__file__).parent.parent / "tests/data/mir_eval.json").write_text(f"[\n{lines}\n]\n")

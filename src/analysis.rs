@@ -1,0 +1,196 @@
+//! Runs a method on a song, with progress and cancellation, and returns the hierarchy with its evidence.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::audio::{Block, Details, Source};
+use crate::error::{Error, Result};
+use crate::features::{FrameExtractor, Frames, listen};
+use crate::methods::{self, Evidence, Job, Knob, Material, Method, Settings, entropy_rule};
+use crate::progress::Progress;
+use crate::structure::{BeatGrid, Draft, Hierarchy, Level, Span, stable_hierarchy, tidy};
+use crate::weights::Weights;
+
+/// Less music than this is one section, whatever the method.
+const SHORTEST_MUSIC_S: f64 = 8.0;
+/// Sections are compared pair by pair.
+const MAX_GIVEN_SECTIONS: usize = 2000;
+/// Given boundaries this near an end of the song are that end.
+const END_TOLERANCE_S: f64 = 0.5;
+const OUTLINE_STEPS: usize = 900;
+
+/// How to analyse a song. Start from [`Options::default`].
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method, with its default parameters.
+    pub method: Method,
+    /// Keep the boundaries of this level and only group its sections.
+    pub boundaries: Option<Level>,
+    pub(crate) settings: Settings,
+}
+
+/// A decoded song: its features and beats, ready for any number of analyses. The samples are not kept.
+pub struct Song {
+    pub(crate) details: Details,
+    pub(crate) material: Material,
+}
+
+/// A song's form as one method sees it.
+#[derive(Debug, Clone)]
+pub struct Analysis {
+    pub(crate) source: Source,
+    pub(crate) details: Details,
+    pub(crate) grid: BeatGrid,
+    pub(crate) method: Method,
+    pub(crate) hierarchy: Hierarchy,
+    pub(crate) evidence: Evidence,
+    /// The level in equal steps through the song, with 1 for the loudest.
+    pub(crate) outline: Vec<f32>,
+    /// What a reader should know about this result, such as that the music has no pulse.
+    pub(crate) remark: Option<&'static str>,
+}
+
+/// The first half of opening a song. `keep` sees the decoded sound.
+pub(crate) fn read_frames(
+    source: &Source,
+    progress: &Progress,
+    keep: Option<&mut (dyn FnMut(&Block) + Send)>,
+) -> Result<(Details, Arc<Frames>)> {
+    let mut extractor = FrameExtractor::new();
+    let details = listen(source, progress, keep, |samples| extractor.push(samples))?;
+    Ok((details, Arc::new(extractor.finish())))
+}
+
+impl Song {
+    /// Decodes an audio file, computes its features and tracks its beats.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(Source::File(path.as_ref().into()), &Progress::default())
+    }
+
+    pub(crate) fn open_with(source: Source, progress: &Progress) -> Result<Self> {
+        let (details, frames) = read_frames(&source, progress, None)?;
+        Self::from_frames(source, details, frames, Weights::fitted(), progress)
+    }
+
+    pub(crate) fn from_frames(
+        source: Source,
+        details: Details,
+        frames: Arc<Frames>,
+        weights: Arc<Weights>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        Ok(Self { material: Material::new(source, frames, details.duration_s, weights, progress)?, details })
+    }
+
+    /// The length of what was decoded, in seconds.
+    pub fn duration_s(&self) -> f64 {
+        self.details.duration_s
+    }
+
+    /// Faults in the file that did not stop it from being read, as sentences.
+    pub fn warnings(&self) -> Vec<String> {
+        self.details.warnings.iter().map(ToString::to_string).collect()
+    }
+
+    /// Finds the song's form. The result is the same on every run and on any number of threads.
+    pub fn analyze(&self, options: &Options) -> Result<Analysis> {
+        self.analyze_with(options, true, &Progress::default())
+    }
+
+    pub(crate) fn analyze_with(
+        &self,
+        options: &Options,
+        wants_evidence: bool,
+        progress: &Progress,
+    ) -> Result<Analysis> {
+        let (material, method) = (&self.material, options.method);
+        options.settings.check(method)?;
+        let given = options.boundaries.as_ref().map(|level| self.spans_between(level)).transpose()?;
+        // Tidying comes after the method, so switching it reuses the outcome.
+        let settings = Settings { tidy: false, ..options.settings };
+        let job = Job { material, settings: &settings, boundaries: given.as_deref(), wants_evidence, progress };
+        let outcome = material
+            .remember("outcome", (method, settings, given.clone(), wants_evidence), || methods::run(method, &job))?;
+
+        let music_s: f64 = material.columns.sounding.iter().map(|span| span.duration_s()).sum();
+        let (mut drafts, mut automatic) = (outcome.drafts.clone(), outcome.automatic);
+        if music_s < SHORTEST_MUSIC_S {
+            (drafts, automatic) =
+                (vec![material.columns.draft(&vec![0; material.columns.len()], Default::default())], None);
+        }
+        let is_tidied = options.settings.tidy && method.knobs().contains(&Knob::Tidy);
+        if is_tidied {
+            drafts = tidy(&drafts, &material.grid, progress)?;
+        }
+        if automatic.is_none() {
+            if let Some(spans) = &given {
+                drafts = drafts.iter().map(|draft| draft.imposed_on(spans)).collect();
+            }
+            if is_tidied || given.is_some() {
+                drafts.dedup_by(|next, last| Draft::is_same_as(next, last));
+            }
+        }
+        let chosen = automatic.unwrap_or_else(|| entropy_rule(&drafts));
+
+        let remark = match music_s {
+            0.0 => Some("There is only silence here."),
+            ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
+            _ => (!material.grid.has_pulse).then_some("No steady beat was found, so an even grid stands in for it."),
+        };
+        Ok(Analysis {
+            source: material.source.clone(),
+            details: self.details.clone(),
+            grid: material.grid.clone(),
+            method,
+            hierarchy: stable_hierarchy(drafts, chosen),
+            evidence: outcome.evidence.clone(),
+            outline: material.frames.outline(OUTLINE_STEPS),
+            remark,
+        })
+    }
+
+    /// Tiles the song at a level's boundaries. Where the level starts late or ends early, the rest is a section too.
+    pub(crate) fn spans_between(&self, level: &Level) -> Result<Vec<Span>> {
+        if level.sections.len() > MAX_GIVEN_SECTIONS {
+            return Err(Error::Limit(format!(
+                "{} sections were given; the limit is {MAX_GIVEN_SECTIONS}",
+                level.sections.len()
+            )));
+        }
+        let duration_s = self.duration_s();
+        let first_s = Some(level.span().start_s).filter(|&start_s| start_s > END_TOLERANCE_S);
+        let last_s = Some(level.span().end_s).filter(|&end_s| end_s < duration_s - END_TOLERANCE_S);
+        let inner_s =
+            first_s.into_iter().chain(level.sections[1..].iter().map(|section| section.span.start_s)).chain(last_s);
+        let edges_s: Vec<f64> =
+            [0.0].into_iter().chain(inner_s.filter(|&edge_s| edge_s < duration_s - 1e-3)).chain([duration_s]).collect();
+        Ok(edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1])).collect())
+    }
+}
+
+impl std::fmt::Debug for Song {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Song")
+            .field("source", &self.material.source)
+            .field("duration_s", &self.duration_s())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Analysis {
+    /// The levels, with the automatic one chosen.
+    pub fn hierarchy(&self) -> &Hierarchy {
+        &self.hierarchy
+    }
+
+    /// Chooses the level with this many kinds of section, or the nearest, for [`Self::hierarchy`] and for saving.
+    pub fn choose_kinds(&mut self, kinds: usize) {
+        self.hierarchy.chosen = self.hierarchy.nearest(kinds);
+    }
+
+    /// The title from the tags, or else the file's name.
+    pub(crate) fn title(&self) -> String {
+        self.details.title.clone().unwrap_or_else(|| self.source.stem())
+    }
+}

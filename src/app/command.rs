@@ -1,0 +1,95 @@
+//! Everything that can happen to the window's state.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::state::{Agreement, Loaded, Notice, Purpose, RowId, Sheet, Toggle};
+use crate::analysis::Analysis;
+use crate::audio::Source;
+use crate::formats::Reading;
+use crate::methods::{MatrixKind, Method, Settings};
+use crate::structure::{Edit, Span};
+
+/// Back or forward.
+pub(crate) type Direction = isize;
+
+#[derive(Clone)]
+pub(crate) enum Command {
+    /// Asks for a file with the system's dialog.
+    Choose(Purpose),
+    Chosen(Purpose, PathBuf),
+    /// A song or an annotation, whichever it is.
+    OpenFile(PathBuf),
+    OpenSong {
+        source: Source,
+        plays: bool,
+    },
+    Opened {
+        loaded: Arc<Loaded>,
+        plays: bool,
+    },
+    Quit,
+    /// Goes on with a command that would drop unsaved edits.
+    Regardless(Box<Command>),
+
+    SetMethod(Method),
+    SetSettings(Settings),
+    Analyse,
+    Analysed(Arc<Analysis>),
+    Cancel,
+    SetLevel(usize),
+    StepLevel(Direction),
+    AutomaticLevel,
+
+    PlayOrPause,
+    Seek(f64),
+    /// To the start of a section, whose row becomes the one that keys and loops go by.
+    SeekSection(RowId, usize),
+    StepSection(Direction),
+    StepBar(Direction),
+    NextRepeat,
+    NextChorus,
+    LoopOrNot,
+    Loop(Span),
+    /// Moves the loop's start (back) or end (forward) to the playhead.
+    LoopEdge(Direction),
+    SetVolume(f32),
+    RetrySound,
+
+    SetView(Span),
+    /// By a factor, around the playhead.
+    Zoom(f64),
+    /// The times across and down.
+    SetMatrixView(Span, Span),
+    Enlarge(Option<MatrixKind>),
+    Toggle(Toggle),
+    Show(Option<Sheet>),
+    Notify(Notice),
+    Dismiss(usize),
+
+    EditOrNot,
+    TakeOver(RowId),
+    Edit(Edit),
+    /// Shows an edit that is still being dragged.
+    Preview(Edit),
+    SplitHere,
+    JoinHere,
+    RenameHere,
+    /// Moves the start of the playing section by a beat.
+    Nudge(Direction),
+    Regroup,
+    Undo,
+    Redo,
+    SaveEdits,
+
+    Compare(String, Reading),
+    Scored(Vec<Agreement>),
+    Pin,
+    Remove(RowId),
+}
+
+impl Command {
+    pub fn open(source: Source) -> Self {
+        Self::OpenSong { source, plays: false }
+    }
+}

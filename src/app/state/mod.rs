@@ -1,0 +1,261 @@
+//! What the window knows, and the one place where commands change it.
+
+mod analysing;
+mod editing;
+mod files;
+mod listening;
+mod preferences;
+mod song;
+mod task;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use eframe::egui::Context;
+
+pub(crate) use analysing::Agreement;
+pub(crate) use files::Purpose;
+pub(crate) use preferences::Preferences;
+pub(crate) use song::{Loaded, OpenSong, RowId};
+use task::Task;
+
+use super::Command;
+use crate::methods::{MatrixKind, Method, Settings};
+use crate::player::{Device, Player};
+
+const MAX_NOTICES: usize = 3;
+const HINT_LASTS: Duration = Duration::from_secs(6);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Severity {
+    /// Goes away by itself.
+    Hint,
+    Warning,
+    Error,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Notice {
+    pub severity: Severity,
+    pub text: String,
+    since: Instant,
+}
+
+impl Notice {
+    pub fn new(severity: Severity, text: impl Into<String>) -> Self {
+        Self { severity, text: text.into(), since: Instant::now() }
+    }
+}
+
+/// What can lie over the window.
+#[derive(Clone)]
+pub(crate) enum Sheet {
+    Help,
+    /// The window's own file chooser.
+    Browse(Purpose),
+    Rename(usize),
+    /// Asks before this command drops edits that could not be saved.
+    Unsaved(Box<Command>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Toggle {
+    Light,
+    Matrices,
+    Bars,
+    Arcs,
+    Filtered,
+    Parameters,
+    SnapToBeats,
+    ExportMine,
+}
+
+pub(crate) struct State {
+    context: Context,
+    folder: Option<PathBuf>,
+    pub preferences: Preferences,
+    pub player: Player,
+    pub song: Option<OpenSong>,
+    pub method: Method,
+    settings: Vec<(Method, Settings)>,
+    toggled: Vec<Toggle>,
+    pub enlarged: Option<MatrixKind>,
+    pub sheet: Option<Sheet>,
+    pub notices: Vec<Notice>,
+    /// Background work, each kind replacing its own. Errands, which are dialogs and exports, run to their end.
+    pub opening: Option<Task>,
+    pub analysing: Option<Task>,
+    regrouping: Option<Task>,
+    scoring: Option<Task>,
+    errands: Vec<Task>,
+    is_quitting: bool,
+}
+
+impl State {
+    pub fn new(context: Context, mut player: Player, folder: Option<PathBuf>) -> Self {
+        let preferences = Preferences::load(folder.as_deref());
+        player.set_volume(preferences.volume);
+        let (opening, analysing, regrouping, scoring) = Default::default();
+        Self {
+            context,
+            folder,
+            preferences,
+            player,
+            song: None,
+            method: Method::default(),
+            settings: Vec::new(),
+            toggled: vec![Toggle::ExportMine],
+            enlarged: None,
+            sheet: None,
+            notices: Vec::new(),
+            opening,
+            analysing,
+            regrouping,
+            scoring,
+            errands: Vec::new(),
+            is_quitting: false,
+        }
+    }
+
+    pub fn is_on(&self, toggle: Toggle) -> bool {
+        match toggle {
+            Toggle::Light => self.preferences.is_light,
+            Toggle::Matrices => self.preferences.shows_matrices,
+            _ => self.toggled.contains(&toggle),
+        }
+    }
+
+    fn toggle(&mut self, toggle: Toggle) {
+        match toggle {
+            Toggle::Light => self.preferences.is_light ^= true,
+            Toggle::Matrices => {
+                (self.preferences.shows_matrices, self.enlarged) = (!self.preferences.shows_matrices, None)
+            }
+            _ if self.is_on(toggle) => self.toggled.retain(|&other| other != toggle),
+            _ => self.toggled.push(toggle),
+        }
+        if matches!(toggle, Toggle::Light | Toggle::Matrices) {
+            self.save_preferences();
+        }
+    }
+
+    fn notify(&mut self, severity: Severity, text: impl Into<String>) {
+        let notice = Notice::new(severity, text);
+        self.notices.retain(|other| other.text != notice.text && other.severity != Severity::Hint);
+        self.notices.push(notice);
+        self.notices.drain(..self.notices.len().saturating_sub(MAX_NOTICES));
+    }
+
+    pub fn is_busy(&self) -> bool {
+        [&self.opening, &self.analysing, &self.regrouping, &self.scoring]
+            .into_iter()
+            .flatten()
+            .chain(&self.errands)
+            .any(|task| task.shows_progress)
+    }
+
+    /// Takes in what has happened since the last frame: finished work, the song's end, the playhead leaving the view.
+    pub fn catch_up(&mut self) {
+        let slots: [fn(&mut Self) -> &mut Option<Task>; 4] =
+            [|s| &mut s.opening, |s| &mut s.analysing, |s| &mut s.regrouping, |s| &mut s.scoring];
+        for slot in slots {
+            if let Some(commands) = slot(self).as_ref().and_then(Task::outcome) {
+                *slot(self) = None;
+                commands.into_iter().for_each(|command| self.apply(command));
+            }
+        }
+        let mut commands = Vec::new();
+        self.errands.retain(|errand| errand.outcome().map(|outcome| commands.extend(outcome)).is_none());
+        commands.into_iter().for_each(|command| self.apply(command));
+        self.notices.retain(|notice| notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS);
+        self.follow_playback();
+    }
+
+    /// When the next frame is due with no input. `None` while nothing moves.
+    pub fn next_repaint(&self) -> Option<Duration> {
+        let playing =
+            (self.player.is_playing() && self.player.device() == Device::Ready).then_some(Duration::from_millis(33));
+        let hints = self
+            .notices
+            .iter()
+            .filter(|notice| notice.severity == Severity::Hint)
+            .map(|hint| HINT_LASTS.saturating_sub(hint.since.elapsed()));
+        hints.chain(playing).chain(self.is_busy().then_some(Duration::from_millis(80))).min()
+    }
+
+    pub fn apply(&mut self, command: Command) {
+        use Command::*;
+        match command {
+            Choose(purpose) => self.choose(purpose),
+            Chosen(purpose, path) => self.use_chosen(purpose, path),
+            OpenFile(path) => self.open_file(path),
+            Quit | OpenSong { .. } | Opened { .. } if !self.may_leave_song() => self.ask_before(command),
+            OpenSong { source, plays } => self.open_song(source, plays),
+            Opened { loaded, plays } => self.show_song(loaded, plays),
+            Quit => self.quit(),
+            Regardless(command) => {
+                self.song.iter_mut().for_each(|song| song.unsaved = None);
+                self.sheet = None;
+                self.apply(*command);
+            }
+
+            SetMethod(method) => self.set_method(method),
+            SetSettings(settings) => self.set_settings(settings),
+            Analyse => self.analyse(),
+            Analysed(analysis) => self.show_analysis(analysis),
+            Cancel => self.cancel(),
+            SetLevel(level) => self.set_level(|_, _| level),
+            StepLevel(direction) => self.set_level(|level, _| level.saturating_add_signed(direction)),
+            AutomaticLevel => self.set_level(|_, automatic| automatic),
+
+            PlayOrPause if self.player.is_playing() => self.player.pause(),
+            PlayOrPause => self.player.play(),
+            Seek(time_s) => self.seek(time_s),
+            SeekSection(row, section) => self.seek_section(row, section),
+            StepSection(direction) => self.step_section(direction),
+            StepBar(direction) => self.step_bar(direction),
+            NextRepeat => self.next_repeat(),
+            NextChorus => self.next_chorus(),
+            LoopOrNot => self.loop_or_not(),
+            Loop(span) => self.set_loop(span),
+            LoopEdge(direction) => self.move_loop_edge(direction),
+            SetVolume(volume) => {
+                self.preferences.volume = volume;
+                self.player.set_volume(volume);
+            }
+            RetrySound => self.player.retry_device(),
+
+            SetView(view) => self.song.iter_mut().for_each(|song| song.view = song.within_song(view)),
+            Zoom(factor) => self.zoom(factor),
+            SetMatrixView(across, down) => self
+                .song
+                .iter_mut()
+                .for_each(|song| song.matrix_view = [across, down].map(|view| song.within_song(view))),
+            Enlarge(kind) => self.enlarged = kind.filter(|_| kind != self.enlarged),
+            Toggle(toggle) => self.toggle(toggle),
+            Show(sheet) => self.sheet = sheet,
+            Notify(notice) => self.notify(notice.severity, notice.text),
+            Dismiss(index) => {
+                self.notices.drain(index.min(self.notices.len())..self.notices.len().min(index + 1)).for_each(drop)
+            }
+
+            EditOrNot => self.edit_or_not(),
+            TakeOver(row) => self.take_over(row),
+            Edit(edit) => self.change_edits(|edits| edits.apply(&edit)),
+            Preview(edit) => self.song.iter_mut().for_each(|song| song.preview = edit.applied_to(song.edits.level())),
+            SplitHere => self.split_here(),
+            JoinHere => self.join_here(),
+            RenameHere => self.sheet = self.edited_here().map(|(section, _)| Sheet::Rename(section)),
+            Nudge(direction) => self.nudge(direction),
+            Regroup => self.regroup(),
+            Undo => self.change_edits(|edits| edits.undo()),
+            Redo => self.change_edits(|edits| edits.redo()),
+            SaveEdits => self.save_edits(),
+
+            Compare(name, reading) => self.compare(name, reading),
+            Scored(scores) => self.song.iter_mut().for_each(|song| song.agreement.clone_from(&scores)),
+            Pin => self.pin(),
+            Remove(row) => self.remove(row),
+        }
+    }
+}

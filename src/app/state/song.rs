@@ -1,0 +1,164 @@
+//! The open song, and its rows of sections.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Agreement;
+use crate::analysis::{Analysis, Song, read_frames};
+use crate::audio::{Block, Details, Recorder, Recording, Source};
+use crate::error::Result;
+use crate::features::Frames;
+use crate::formats::Store;
+use crate::progress::Progress;
+use crate::structure::{BeatGrid, Edits, Level, Span};
+use crate::weights::Weights;
+
+/// The closest zoom: a few beats.
+const SHORTEST_VIEW_S: f64 = 2.0;
+
+/// A song as soon as it can be played.
+pub(crate) struct Loaded {
+    pub source: Source,
+    pub details: Details,
+    pub recording: Arc<Recording>,
+    frames: Arc<Frames>,
+    song: OnceLock<Song>,
+}
+
+impl Loaded {
+    pub fn read(source: Source, progress: &Progress) -> Result<Self> {
+        let mut recorder = Recorder::new();
+        let (details, frames) = read_frames(&source, progress, Some(&mut |block: &Block| recorder.push(Some(block))))?;
+        Ok(Self { source, details, recording: Arc::new(recorder.finish()), frames, song: OnceLock::new() })
+    }
+
+    /// Tracks the beats, the first time that it is let finish.
+    pub fn song(&self, progress: &Progress) -> Result<&Song> {
+        if let Some(song) = self.song.get() {
+            return Ok(song);
+        }
+        let song = Song::from_frames(
+            self.source.clone(),
+            self.details.clone(),
+            self.frames.clone(),
+            Weights::fitted(),
+            progress,
+        )?;
+        Ok(self.song.get_or_init(|| song))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum RowId {
+    /// The level that the slider is on.
+    Method,
+    Mine,
+    Reference,
+    Pinned(usize),
+}
+
+pub(crate) struct NamedLevel {
+    pub name: String,
+    pub level: Level,
+}
+
+pub(crate) struct OpenSong {
+    pub loaded: Arc<Loaded>,
+    pub analysis: Option<Arc<Analysis>>,
+    pub level: usize,
+    /// The row that keys, loops and the waveform's colours go by.
+    pub active: RowId,
+    pub view: Span,
+    /// Where the playhead was at the last frame.
+    pub(super) followed_s: f64,
+    /// The times across and down.
+    pub matrix_view: [Span; 2],
+
+    pub edits: Edits,
+    pub preview: Option<Level>,
+    pub is_editing: bool,
+    pub(super) store: Option<Store>,
+    /// Why the last edit is not on disk.
+    pub unsaved: Option<String>,
+
+    pub reference: Option<NamedLevel>,
+    /// With the reference, for each level; empty until it is worked out.
+    pub agreement: Vec<Agreement>,
+    pub pins: Vec<NamedLevel>,
+}
+
+impl OpenSong {
+    pub(super) fn new(loaded: Arc<Loaded>, store: Option<Store>, mine: Option<Level>) -> Self {
+        let whole = Span::new(0.0, loaded.details.duration_s);
+        Self {
+            loaded,
+            analysis: None,
+            level: 0,
+            active: if mine.is_some() { RowId::Mine } else { RowId::Method },
+            view: whole,
+            followed_s: 0.0,
+            matrix_view: [whole; 2],
+            edits: Edits::resume(mine.map(|level| level.fitted(whole))),
+            preview: None,
+            is_editing: false,
+            store,
+            unsaved: None,
+            reference: None,
+            agreement: Vec::new(),
+            pins: Vec::new(),
+        }
+    }
+
+    pub fn title(&self) -> String {
+        self.loaded.details.title.clone().unwrap_or_else(|| crate::words::one_line(&self.loaded.source.stem()))
+    }
+
+    pub fn whole(&self) -> Span {
+        Span::new(0.0, self.loaded.details.duration_s)
+    }
+
+    /// A view moved and shrunk until it lies within the song.
+    pub fn within_song(&self, view: Span) -> Span {
+        let duration_s = view.duration_s().max(SHORTEST_VIEW_S).min(self.whole().end_s);
+        let start_s = (view.middle_s() - duration_s / 2.0).clamp(0.0, self.whole().end_s - duration_s);
+        Span::new(start_s, start_s + duration_s)
+    }
+
+    /// A view scaled around a time. At the closest zoom it stays where it is.
+    pub fn zoomed(&self, view: Span, factor: f64, fixed_s: f64) -> Span {
+        self.within_song(view.scaled(factor.max(SHORTEST_VIEW_S / view.duration_s()), fixed_s))
+    }
+
+    pub fn row(&self, row: RowId) -> Option<&Level> {
+        match row {
+            RowId::Method => self.analysis.as_ref().map(|analysis| &analysis.hierarchy.levels[self.level]),
+            RowId::Mine => self.preview.as_ref().or(self.edits.level()),
+            RowId::Reference => self.reference.as_ref().map(|reference| &reference.level),
+            RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.level),
+        }
+    }
+
+    /// The active row, or the method's if that one is gone.
+    pub fn active_row(&self) -> RowId {
+        if self.row(self.active).is_some() { self.active } else { RowId::Method }
+    }
+
+    pub fn sections(&self) -> Option<&Level> {
+        self.row(self.active_row())
+    }
+
+    /// The rows besides the method's, from the top.
+    pub fn other_rows(&self) -> Vec<RowId> {
+        let rows = [RowId::Mine, RowId::Reference].into_iter().chain((0..self.pins.len()).map(RowId::Pinned));
+        rows.filter(|&row| self.row(row).is_some()).collect()
+    }
+
+    pub fn grid(&self) -> Option<&BeatGrid> {
+        self.analysis.as_ref().map(|analysis| &analysis.grid)
+    }
+
+    /// The bar lines, or the beats where they are asked for or there are no bars.
+    pub fn snap_times_s(&self, to_beats: bool) -> Vec<f64> {
+        let Some(grid) = self.grid() else { return Vec::new() };
+        Some(grid.bars_s()).filter(|bars_s| !to_beats && !bars_s.is_empty()).unwrap_or_else(|| grid.times_s())
+    }
+}

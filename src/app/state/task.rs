@@ -1,0 +1,55 @@
+//! Work on another thread, which ends in commands.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+
+use eframe::egui::Context;
+
+use super::{Notice, Severity};
+use crate::app::Command;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+
+/// Dropping a task cancels it, and its outcome is never heard.
+pub(crate) struct Task {
+    pub progress: Arc<Progress>,
+    pub shows_progress: bool,
+    outcome: Receiver<Vec<Command>>,
+}
+
+impl Task {
+    /// An error is reported after `failure`, which says what could not be done.
+    pub fn start(
+        context: &Context,
+        failure: String,
+        work: impl FnOnce(&Progress) -> Result<Vec<Command>> + Send + 'static,
+    ) -> Self {
+        let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
+        let (context, shared) = (context.clone(), progress.clone());
+        std::thread::spawn(move || {
+            let report =
+                |cause: &str| vec![Command::Notify(Notice::new(Severity::Error, format!("{failure}: {cause}.")))];
+            let commands = match panic::catch_unwind(AssertUnwindSafe(|| work(&shared))) {
+                Ok(Ok(commands)) => commands,
+                Ok(Err(Error::Cancelled)) => return,
+                Ok(Err(error)) => report(&error.to_string()),
+                Err(_) => report("songmap has a fault here; the details are on the terminal"),
+            };
+            if sender.send(commands).is_ok() {
+                context.request_repaint();
+            }
+        });
+        Self { progress, shows_progress: true, outcome }
+    }
+
+    pub fn outcome(&self) -> Option<Vec<Command>> {
+        self.outcome.try_recv().ok()
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}

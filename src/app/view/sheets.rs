@@ -1,0 +1,145 @@
+//! What lies over the window until it is answered: help, renaming, and the question about unsaved edits.
+
+use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, TextEdit, Ui};
+
+use super::theme::{bold, colour, tint};
+use super::widgets::labelled;
+use super::{Scene, browser};
+use crate::app::state::{Purpose, Sheet};
+use crate::app::{Command, keys};
+use crate::formats::Format;
+use crate::picture::INK;
+use crate::structure::{Edit, Level};
+
+const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
+                     zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
+                     boundary; hold Shift to leave the grid.";
+
+/// Where a sheet keeps what is being typed.
+fn draft_id() -> Id {
+    Id::unique("sheet draft")
+}
+
+pub(super) fn show(context: &Context, scene: &mut Scene) {
+    let Some(sheet) = &scene.state.sheet else {
+        return context.data_mut(|data| data.remove::<String>(draft_id()));
+    };
+    let modal = Modal::new(Id::unique(std::mem::discriminant(sheet)))
+        .frame(scene.colours.card().inner_margin(18))
+        .show(context, |ui| match sheet {
+            Sheet::Help => help(ui, scene),
+            Sheet::Browse(purpose) => browser::show(ui, scene, *purpose),
+            Sheet::Rename(section) => scene
+                .state
+                .song
+                .iter()
+                .filter_map(|song| song.edits.level())
+                .for_each(|level| rename(ui, scene, level, *section)),
+            Sheet::Unsaved(command) => unsaved(ui, scene, command),
+        });
+    scene.send_if(modal.should_close(), Command::Show(None));
+}
+
+/// A text field that starts with the focus. Returns its text, and whether Enter was pressed.
+pub(super) fn field(ui: &mut Ui, name: &str, selects: bool, initial: impl FnOnce() -> String) -> (String, bool) {
+    let kept: Option<String> = ui.data(|data| data.get_temp(draft_id()));
+    let is_new = kept.is_none() || ui.is_sizing_pass();
+    let mut text = kept.unwrap_or_else(initial);
+    let mut output =
+        TextEdit::singleline(&mut text).id(draft_id().with("field")).desired_width(f32::INFINITY).margin(6).show(ui);
+    let response = labelled(output.response.response.clone(), name);
+    let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+    if is_new || ui.memory(|memory| memory.focused().is_none()) {
+        let end = CCursor::new(text.chars().count());
+        output.state.cursor.set_char_range(Some(CCursorRange::two(if selects { CCursor::new(0) } else { end }, end)));
+        output.state.store(ui.ctx(), response.id);
+        response.request_focus();
+    }
+    set_field(ui, text.clone());
+    (text, is_entered)
+}
+
+pub(super) fn set_field(ui: &Ui, text: String) {
+    ui.data_mut(|data| data.insert_temp(draft_id(), text));
+}
+
+fn help(ui: &mut Ui, scene: &mut Scene) {
+    ui.set_width(720.0);
+    ui.heading("Sections with one letter and colour are the same music");
+    ui.label(MOUSE);
+    ui.columns(2, |columns| {
+        for (index, (title, shortcuts)) in keys::groups().into_iter().enumerate() {
+            let ui = &mut columns[index % 2];
+            ui.spacing_mut().interact_size.y = 16.0;
+            ui.label(RichText::new(title).font(bold(13.0)).color(scene.colours.accent));
+            Grid::new(title).spacing([8.0, 3.0]).min_col_width(96.0).show(ui, |ui| {
+                for shortcut in shortcuts {
+                    ui.label(RichText::new(shortcut.keys).font(bold(12.0)));
+                    ui.label(shortcut.meaning);
+                    ui.end_row();
+                }
+            });
+        }
+    });
+    ui.horizontal(|ui| {
+        scene.button(ui, "Close", "", Command::Show(None));
+        ui.weak(concat!("songmap ", env!("CARGO_PKG_VERSION")));
+    });
+}
+
+fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
+    let Some(old) = level.sections.get(section) else { return };
+    let edit = |label: &str, repeats_too| {
+        Command::Edit(Edit::Rename { section, label: crate::words::one_line(label), repeats_too })
+    };
+    let count = level.sections.iter().filter(|other| other.label == old.label).count();
+    ui.set_width(440.0);
+    ui.heading("Name this section");
+    let (label, is_entered) = field(ui, "Name", true, || old.label.clone());
+    scene.send_if(is_entered, edit(&label, true));
+    ui.horizontal(|ui| {
+        if count > 1 {
+            scene.button(
+                ui,
+                &format!("Rename all {count}"),
+                "This section and its repeats (Enter)",
+                edit(&label, true),
+            );
+        }
+        scene.button(ui, if count > 1 { "Only this one" } else { "Rename" }, "", edit(&label, false));
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+    ui.separator();
+    ui.weak("Or relabel it as a repeat of another:");
+    ui.horizontal_wrapped(|ui| {
+        let mut seen = std::collections::HashSet::from([&old.label]);
+        for other in level.sections.iter().filter(|other| seen.insert(&other.label)).take(30) {
+            let text = RichText::new(other.label.chars().take(24).collect::<String>()).color(colour(INK));
+            scene.button_with(
+                ui,
+                eframe::egui::Button::new(text).fill(tint(other.tint)),
+                true,
+                "",
+                edit(&other.label, false),
+            );
+        }
+        scene.button(ui, "A new kind", "Give it a letter of its own", edit(&level.unused_letter(), false));
+    });
+}
+
+fn unsaved(ui: &mut Ui, scene: &mut Scene, command: &Command) {
+    ui.set_width(440.0);
+    ui.heading("Your sections are not saved");
+    ui.label("If you go on now, your last changes are lost.");
+    ui.horizontal(|ui| {
+        scene.button(ui, "Stay", "", Command::Show(None));
+        scene.button(
+            ui,
+            "Export them…",
+            "As JAMS, which can be opened and taken over later",
+            Command::Choose(Purpose::Export(Format::Jams, None)),
+        );
+        scene.button(ui, "Go on without them", "", Command::Regardless(Box::new(command.clone())));
+    });
+}

@@ -1,0 +1,95 @@
+//! File to samples: decode, downmix, resample.
+
+mod container;
+mod decode;
+mod downmix;
+mod ffmpeg;
+mod native;
+#[cfg(feature = "gui")]
+mod recording;
+mod resample;
+mod sniff;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub(crate) use decode::{MAX_DURATION_S, decode, hush_decoder_panics};
+pub(crate) use downmix::Mono;
+#[cfg(feature = "gui")]
+pub(crate) use recording::{Recorder, Recording};
+pub(crate) use resample::{Resampler, SteadyRate};
+pub(crate) use sniff::looks_like_audio;
+#[cfg(feature = "gui")]
+pub(crate) use sniff::{AUDIO_EXTENSIONS, has_audio_extension};
+
+/// Where a song's bytes are. A source can be decoded any number of times.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Source {
+    File(PathBuf),
+    #[cfg(feature = "gui")]
+    Demo,
+}
+
+impl Source {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            #[cfg(feature = "gui")]
+            Self::Demo => None,
+        }
+    }
+
+    /// The file's name without its extension.
+    pub fn stem(&self) -> String {
+        self.path().and_then(Path::file_stem).map_or("demo".into(), |stem| stem.to_string_lossy().into_owned())
+    }
+}
+
+/// A run of finite stereo samples. The rate can change from one block to the next.
+#[derive(Debug, Default)]
+pub(crate) struct Block {
+    pub rate_hz: u32,
+    pub left: Vec<f32>,
+    pub right: Vec<f32>,
+}
+
+/// What decoding learnt besides the samples.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Details {
+    pub title: Option<String>,
+    pub artist: Option<String>,
+    pub duration_s: f64,
+    pub warnings: Vec<Warning>,
+    /// A hash of the compressed audio packets, if asked for. It survives moving and retagging.
+    pub fingerprint: Option<String>,
+}
+
+/// A fault in a file whose sound could be read all the same.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Warning {
+    Short { read_s: f64, stated_s: f64 },
+    BrokenOff { read_s: f64, cause: String },
+    DamagedPackets(usize),
+    WrongChunkLengths,
+    NotFinite(usize),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Short { read_s, stated_s } => {
+                write!(f, "the file is cut short or damaged: {read_s:.1} s of the stated {stated_s:.1} s could be read")
+            }
+            Self::BrokenOff { read_s, cause } => {
+                write!(f, "the file is damaged ({cause}): {read_s:.1} s could be read")
+            }
+            Self::DamagedPackets(count) => write!(f, "{count} damaged packets were replaced by silence"),
+            Self::WrongChunkLengths => {
+                write!(f, "the lengths in the WAV header are wrong; all sound in the file was read")
+            }
+            Self::NotFinite(count) => {
+                write!(f, "{count} samples were NaN, infinite or absurdly large, and count as silence")
+            }
+        }
+    }
+}

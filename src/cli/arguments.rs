@@ -1,0 +1,189 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::Failure;
+use crate::formats::Format;
+use crate::methods::{Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings};
+use crate::words::name_of;
+
+const EXAMPLES: &str = "Examples:
+  songmap --demo                              the window, on a built-in song
+  songmap song.mp3                            the window, on your song
+  songmap analyze song.mp3                    its sections as a table
+  songmap analyze song.mp3 -f png -o form.png a picture of its form
+  songmap analyze album -f jams -o results    a whole folder
+  songmap eval references results             scored against references";
+
+const ANALYZE_EXAMPLES: &str = "Examples:
+  songmap analyze song.mp3 --level 3
+  songmap analyze song.mp3 --format audacity --output labels.txt
+  songmap analyze song.mp3 --format wav --output sections
+  songmap analyze song.mp3 --method laplacian --format npy --matrix affinity --output A.npy
+  songmap analyze album --method predictive --boundaries references --format jams --output results
+
+Exit code: 0 on success, 1 if any song failed (the others are still written), 2 for a wrong call.";
+
+/// Shows the form of a song: its sections from coarse to fine, and why
+#[derive(Parser)]
+#[command(name = "songmap", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// An audio file to open in the window
+    pub song: Option<PathBuf>,
+    /// Open the window on the built-in demo song
+    #[arg(long, conflicts_with = "song")]
+    pub demo: bool,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Find the sections of songs, with no window or sound device
+    #[command(after_help = ANALYZE_EXAMPLES)]
+    Analyze(Analyze),
+    /// Score an annotation against a reference, or a folder of them matched by name
+    #[command(after_help = "Example:\n  songmap eval references results --format json")]
+    Eval(Eval),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  songmap completions bash > ~/.local/share/bash-completion/completions/songmap")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct Analyze {
+    /// Audio files, or folders to search for them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// How to find the sections
+    #[arg(short, long, value_enum, default_value_t)]
+    pub method: Method,
+    /// The level with N kinds of section, or the nearest [default: automatic]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub level: Option<u32>,
+    /// What to write
+    #[arg(short, long, value_enum, default_value_t)]
+    pub format: Format,
+    /// A file; for several songs, a folder that gets <stem>.<extension> [default: stdout]
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    /// Keep the boundaries of this annotation and only group the sections; a folder is matched by name
+    #[arg(short, long, value_name = "FILE")]
+    pub boundaries: Option<PathBuf>,
+    /// For png and npy: this matrix rather than the timeline or the times of the rows
+    #[arg(long, value_enum)]
+    pub matrix: Option<MatrixKind>,
+    #[command(flatten)]
+    parameters: Parameters,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Parameters of the papers' methods")]
+struct Parameters {
+    /// What is compared [default: the paper's choice]
+    #[arg(long, value_enum)]
+    features: Option<Descriptor>,
+    /// laplacian, mscom, dmscom: k, the nearest neighbours of a beat [default: 1 + 2 log2 n]
+    #[arg(long, value_name = "K")]
+    neighbours: Option<usize>,
+    /// laplacian, mscom, dmscom: w, the beats in the majority vote [default: 17]
+    #[arg(long, value_name = "W")]
+    vote_window: Option<usize>,
+    /// laplacian, mscom, dmscom: the weight of repeats against sequence, 0 to 1 [default: balanced]
+    #[arg(long)]
+    mu: Option<f32>,
+    /// laplacian, l1graph: M, the kinds of section on the finest level [default: 10]
+    #[arg(long, value_name = "M")]
+    max_kinds: Option<usize>,
+    /// laplacian: stop at the last level that nests (LSDM)
+    #[arg(long)]
+    nested: bool,
+    /// dmscom: drop repeats weaker than the mean similarity over this [default: 4]
+    #[arg(long)]
+    lambda: Option<f32>,
+    /// mscom, dmscom: the step in the resistance r [default: 0.01; the paper has 0.1]
+    #[arg(long)]
+    step: Option<f64>,
+    /// l1graph: the graph that is cut [default: l1]
+    #[arg(long, value_enum)]
+    graph: Option<Links>,
+    /// predictive: the predictor [default: mean]
+    #[arg(long, value_enum)]
+    model: Option<Model>,
+    /// predictive: what chooses the number of groups [default: bic]
+    #[arg(long, value_enum)]
+    criterion: Option<Criterion>,
+    /// laplacian, mscom, dmscom, l1graph: join fragments to their neighbours and move boundaries to bar lines
+    #[arg(long)]
+    tidy: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Eval {
+    /// The annotation that counts as right, or a folder of them
+    pub reference: PathBuf,
+    /// The annotation to score, or a folder of them
+    pub estimate: PathBuf,
+    /// What to write
+    #[arg(short, long, value_enum, default_value = "table")]
+    pub format: Report,
+    /// Count the start and the end of the song as boundaries
+    #[arg(long)]
+    pub untrimmed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Report {
+    Table,
+    Json,
+}
+
+impl Analyze {
+    /// A flag that the method would ignore is a wrong call: nobody should believe that it took effect.
+    pub fn settings(&self) -> Result<Settings, Failure> {
+        let (given, default) = (&self.parameters, Settings::default());
+        let flags = [
+            (Knob::Features, "features", given.features.is_some()),
+            (Knob::Neighbours, "neighbours", given.neighbours.is_some()),
+            (Knob::VoteWindow, "vote-window", given.vote_window.is_some()),
+            (Knob::Mu, "mu", given.mu.is_some()),
+            (Knob::MaxKinds, "max-kinds", given.max_kinds.is_some()),
+            (Knob::Nested, "nested", given.nested),
+            (Knob::Lambda, "lambda", given.lambda.is_some()),
+            (Knob::Step, "step", given.step.is_some()),
+            (Knob::Graph, "graph", given.graph.is_some()),
+            (Knob::Model, "model", given.model.is_some()),
+            (Knob::Criterion, "criterion", given.criterion.is_some()),
+            (Knob::Tidy, "tidy", given.tidy),
+        ];
+        if let Some((knob, flag, _)) =
+            flags.iter().find(|(knob, _, is_given)| *is_given && !self.method.knobs().contains(knob))
+        {
+            let owners: Vec<String> =
+                Method::value_variants().iter().filter(|method| method.knobs().contains(knob)).map(name_of).collect();
+            return Err(Failure::WrongCall(format!(
+                "--{flag} belongs to {}, not to {}",
+                owners.join(", "),
+                name_of(&self.method)
+            )));
+        }
+        let settings = Settings {
+            features: given.features,
+            neighbours: given.neighbours,
+            vote_window: given.vote_window.unwrap_or(default.vote_window),
+            mu: given.mu,
+            max_kinds: given.max_kinds.unwrap_or(default.max_kinds),
+            nested: given.nested,
+            lambda: given.lambda.unwrap_or(default.lambda),
+            step: given.step.unwrap_or(default.step),
+            graph: given.graph.unwrap_or(default.graph),
+            model: given.model.unwrap_or(default.model),
+            criterion: given.criterion.unwrap_or(default.criterion),
+            tidy: given.tidy,
+        };
+        settings.check(self.method).map_err(|error| Failure::WrongCall(error.to_string()))?;
+        Ok(settings)
+    }
+}

@@ -1,0 +1,101 @@
+//! `songmap eval`: two annotations, or two folders of them matched by stem.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::arguments::{Eval, Report};
+use super::{Failure, about, fail, inputs, print, report};
+use crate::eval::evaluate_with;
+use crate::formats::read_for;
+use crate::structure::Hierarchy;
+use crate::words::one_line;
+
+/// Each column of the table, and where its value is in the JSON.
+const COLUMNS: [(&str, &str); 15] = [
+    ("P0.5", "/boundaries_500ms/precision"),
+    ("R0.5", "/boundaries_500ms/recall"),
+    ("F0.5", "/boundaries_500ms/f"),
+    ("P3", "/boundaries_3s/precision"),
+    ("R3", "/boundaries_3s/recall"),
+    ("F3", "/boundaries_3s/f"),
+    ("Ppair", "/pairwise/precision"),
+    ("Rpair", "/pairwise/recall"),
+    ("pair", "/pairwise/f"),
+    ("L", "/l_measure/f"),
+    ("Lexp", "/l_expanded/f"),
+    ("mono", "/monotonicity"),
+    ("bestF0.5", "/best_boundaries_500ms/f"),
+    ("bestF3", "/best_boundaries_3s/f"),
+    ("bestpair", "/best_pairwise/f"),
+];
+
+pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
+    let pairs = pairs(&arguments.reference, &arguments.estimate)?;
+    let score = |(reference, estimate): &(PathBuf, Option<PathBuf>)| {
+        let estimate = estimate.as_ref().ok_or_else(|| fail(reference, "there is no estimate with this name"))?;
+        let (truth, found) = (read(reference), read(estimate));
+        let name = reference.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok::<_, Failure>((name, json!(evaluate_with(&truth?, &found?, !arguments.untrimmed))))
+    };
+    let songs: Vec<(String, Value)> = pairs.iter().filter_map(|pair| score(pair).ok()).collect();
+    if !songs.is_empty() {
+        let mean = mean(&songs.iter().map(|song| &song.1).collect::<Vec<_>>());
+        let text = match arguments.format {
+            Report::Table => table(&songs, mean),
+            Report::Json => {
+                format!("{:#}\n", json!({ "songs": songs.iter().cloned().collect::<Value>(), "mean": mean }))
+            }
+        };
+        print(text.as_bytes())?;
+    }
+    if songs.len() < pairs.len() { Err(Failure::Reported) } else { Ok(()) }
+}
+
+/// Each reference with its estimate.
+fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<(PathBuf, Option<PathBuf>)>, Failure> {
+    for path in [reference, estimate] {
+        path.metadata().map_err(|error| fail(path, error))?;
+    }
+    match (reference.is_dir(), estimate.is_dir()) {
+        (false, false) => Ok(vec![(reference.into(), Some(estimate.into()))]),
+        (true, true) => {
+            let (references, mut estimates) = (inputs::annotations(reference), inputs::annotations(estimate));
+            let pairs: Vec<_> = references.into_iter().map(|(stem, path)| (path, estimates.remove(&stem))).collect();
+            if pairs.is_empty() {
+                return Err(fail(reference, "there are no annotations in this folder"));
+            }
+            estimates.values().for_each(|path| report(about("warning", path, "there is no reference with this name")));
+            Ok(pairs)
+        }
+        _ => Err(Failure::WrongCall("give two files or two folders".into())),
+    }
+}
+
+fn read(path: &Path) -> Result<Hierarchy, Failure> {
+    let reading = read_for(path, None).map_err(|error| fail(path, error))?;
+    reading.notes.iter().for_each(|note| report(about("warning", path, note)));
+    Ok(reading.hierarchy)
+}
+
+/// Field by field. A mean of level numbers would say nothing, and is left out.
+fn mean(values: &[&Value]) -> Value {
+    let Some(fields) = values[0].as_object() else {
+        return json!(values.iter().filter_map(|value| value.as_f64()).sum::<f64>() / values.len() as f64);
+    };
+    let field = |name: &String| (name.clone(), mean(&values.iter().map(|value| &value[name]).collect::<Vec<_>>()));
+    fields.keys().filter(|name| *name != "level").map(field).collect()
+}
+
+fn table(songs: &[(String, Value)], mean: Value) -> String {
+    let mean = (songs.len() > 1).then(|| (format!("mean of {}", songs.len()), mean));
+    let width = songs.iter().chain(&mean).map(|(name, _)| name.chars().count()).fold(4, usize::max);
+    let line = |name: &str, cell: &dyn Fn(&str, &str) -> String| {
+        let cells = COLUMNS.map(|(title, pointer)| format!(" {:>1$}", cell(title, pointer), title.len().max(5)));
+        format!("{:width$} {}\n", one_line(name), cells.concat())
+    };
+    let row = |(name, scores): &(String, Value)| {
+        line(name, &|_, pointer| format!("{:.3}", scores.pointer(pointer).and_then(Value::as_f64).unwrap_or(f64::NAN)))
+    };
+    line("song", &|title, _| title.into()) + &songs.iter().chain(&mean).map(row).collect::<String>()
+}

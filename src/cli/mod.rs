@@ -1,0 +1,84 @@
+//! The command line.
+
+mod analyze;
+mod arguments;
+mod eval;
+mod inputs;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use arguments::{Arguments, Command};
+
+/// How a command ends badly.
+enum Failure {
+    /// Exit code 2.
+    WrongCall(String),
+    /// Exit code 1. The causes have been reported.
+    Reported,
+}
+
+/// Runs the program with the arguments of this process.
+pub fn main() -> ExitCode {
+    crate::audio::hush_decoder_panics();
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        Some(Command::Analyze(analyze)) => analyze::run(&analyze),
+        Some(Command::Eval(eval)) => eval::run(&eval),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "songmap", &mut script);
+            print(&script).map(drop)
+        }
+        None => open_window(arguments),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Reported) => ExitCode::FAILURE,
+        Err(Failure::WrongCall(message)) => {
+            report(format!("error: {message}\n\nFor more information, try '--help'."));
+            ExitCode::from(2)
+        }
+    }
+}
+
+#[cfg(feature = "gui")]
+fn open_window(arguments: Arguments) -> Result<(), Failure> {
+    use crate::audio::Source;
+    let song = arguments.song.map(Source::File).or(arguments.demo.then_some(Source::Demo));
+    crate::app::run(song).map_err(|cause| {
+        report(format!("error: the window cannot open: {cause}\nIt needs a display with OpenGL 2. `songmap analyze SONG` works without one."));
+        Failure::Reported
+    })
+}
+
+#[cfg(not(feature = "gui"))]
+fn open_window(_: Arguments) -> Result<(), Failure> {
+    Err(Failure::WrongCall("this songmap was built without the window; use `songmap analyze SONG`".into()))
+}
+
+/// Writes to stdout. Returns whether anyone is still reading: a closed pipe is no error.
+fn print(bytes: &[u8]) -> Result<bool, Failure> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(error) => Err(fail("standard output".as_ref(), error)),
+    }
+}
+
+/// Writes a line to stderr. If that fails there is nowhere left to say so.
+fn report(line: String) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+fn about(kind: &str, path: &std::path::Path, message: impl std::fmt::Display) -> String {
+    crate::words::one_line(&format!("{kind}: {}: {message}", path.display()))
+}
+
+fn fail(path: &std::path::Path, cause: impl std::fmt::Display) -> Failure {
+    report(about("error", path, cause));
+    Failure::Reported
+}

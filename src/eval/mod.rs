@@ -1,0 +1,111 @@
+//! Measures of agreement between two annotations. They give mir_eval's values, down to how it rounds times to frames.
+
+mod flat;
+mod hierarchical;
+
+use serde::Serialize;
+
+pub(crate) use flat::{boundaries, pairwise};
+
+use crate::numeric::arg_max;
+use crate::structure::{Hierarchy, Level, Span};
+
+const FRAME_S: f64 = 0.1;
+
+/// Precision, recall and their harmonic mean, each from 0 to 1.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// The share of the estimate that is right.
+    pub precision: f64,
+    /// The share of the reference that was found.
+    pub recall: f64,
+    /// The F-measure.
+    pub f: f64,
+}
+
+impl Score {
+    fn new(precision: f64, recall: f64) -> Self {
+        Self { precision, recall, f: share(2.0 * precision * recall, precision + recall) }
+    }
+}
+
+/// A share of nothing is 0.
+fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}
+
+/// The level of an estimate that scores best on one measure.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
+#[non_exhaustive]
+pub struct Best {
+    /// Its index, 0 for the coarsest.
+    pub level: usize,
+    /// Its F-measure.
+    pub f: f64,
+}
+
+/// How well an estimate agrees with a reference. The flat measures compare the two chosen levels.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Scores {
+    /// Boundaries within half a second, the two ends left out.
+    pub boundaries_500ms: Score,
+    /// Boundaries within three seconds, the two ends left out.
+    pub boundaries_3s: Score,
+    /// Pairs of 0.1 s frames with equal labels.
+    pub pairwise: Score,
+    /// The L-measure of the two hierarchies (McFee et al. 2017).
+    pub l_measure: Score,
+    /// The L-measure against the expanded reference (McFee and Kinnaird 2019).
+    pub l_expanded: Score,
+    /// How nearly the estimate's levels nest: the mean over successive pairs, 1 if they do.
+    pub monotonicity: f64,
+    /// The best level for boundaries within half a second.
+    pub best_boundaries_500ms: Best,
+    /// The best level for boundaries within three seconds.
+    pub best_boundaries_3s: Best,
+    /// The best level for pairs of frames.
+    pub best_pairwise: Best,
+}
+
+/// Scores an estimate over the time that the reference covers. The estimate is cut or stretched to fit.
+pub fn evaluate(reference: &Hierarchy, estimate: &Hierarchy) -> Scores {
+    evaluate_with(reference, estimate, true)
+}
+
+/// Unless `trims`, the start and the end count as boundaries.
+pub(crate) fn evaluate_with(reference: &Hierarchy, estimate: &Hierarchy, trims: bool) -> Scores {
+    let span = reference.chosen().span();
+    let [references, estimates] = [reference, estimate]
+        .map(|hierarchy| hierarchy.levels.iter().map(|level| aligned(level, span)).collect::<Vec<_>>());
+    let truth = &references[reference.chosen];
+    let on_all = |measure: &dyn Fn(&Level) -> Score| {
+        let scores: Vec<Score> = estimates.iter().map(measure).collect();
+        let level = arg_max(scores.iter().map(|score| score.f));
+        (scores[estimate.chosen], Best { level, f: scores[level].f })
+    };
+    let (boundaries_500ms, best_boundaries_500ms) = on_all(&|level| boundaries(truth, level, 0.5, trims));
+    let (boundaries_3s, best_boundaries_3s) = on_all(&|level| boundaries(truth, level, 3.0, trims));
+    let (pairwise, best_pairwise) = on_all(&|level| pairwise(truth, level));
+    Scores {
+        boundaries_500ms,
+        boundaries_3s,
+        pairwise,
+        l_measure: hierarchical::l_measure(&references, &estimates),
+        l_expanded: hierarchical::l_measure(&hierarchical::expanded(&references), &estimates),
+        monotonicity: hierarchical::monotonicity(&estimates),
+        best_boundaries_500ms,
+        best_boundaries_3s,
+        best_pairwise,
+    }
+}
+
+/// A level fitted to a span, with time counted from the span's start.
+pub(crate) fn aligned(level: &Level, span: Span) -> Level {
+    let mut level = level.fitted(span);
+    for section in &mut level.sections {
+        section.span = Span::new(section.span.start_s - span.start_s, section.span.end_s - span.start_s);
+    }
+    level
+}

@@ -1,0 +1,38 @@
+//! Samples to descriptors: spectrum, constant-Q, mel and MFCC, chroma, cochlea, beats and bars.
+
+mod averages;
+mod beats;
+mod chroma;
+mod cochlea;
+mod columns;
+mod constant_q;
+mod frames;
+mod listen;
+mod mel;
+mod metre;
+mod modulations;
+mod onsets;
+mod silence;
+mod tempo;
+#[cfg(feature = "dev-tools")]
+pub(crate) mod training;
+
+pub(crate) use beats::track_beats;
+pub(crate) use chroma::fold_octaves;
+pub(crate) use columns::Columns;
+pub(crate) use frames::{FrameExtractor, Frames};
+pub(crate) use listen::listen;
+use mel::cepstrum;
+pub(crate) use modulations::Modulations;
+pub(crate) use silence::sounding_spans;
+
+/// All analysis runs on mono sound at this rate.
+const RATE_HZ: u32 = 22_050;
+/// Samples from one frame to the next.
+const HOP: usize = 512;
+const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
+
+/// In whole milliseconds, so that every file format holds a time exactly.
+fn frame_time_s(frame: f64) -> f64 {
+    (frame / FRAMES_PER_S * 1000.0).round() / 1000.0
+}

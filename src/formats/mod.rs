@@ -1,0 +1,65 @@
+//! Readers and writers of annotations, and the other things that a result is exported as.
+
+mod atomic;
+mod read;
+#[cfg(any(test, feature = "gui"))]
+mod store;
+#[cfg(test)]
+mod tests;
+mod write;
+
+#[cfg(feature = "gui")]
+pub(crate) use atomic::write_atomically;
+pub use read::read_annotation;
+pub(crate) use read::{ANNOTATION_EXTENSIONS, read_for};
+#[cfg(feature = "gui")]
+pub(crate) use read::{Reading, is_annotation};
+#[cfg(feature = "gui")]
+pub(crate) use store::Store;
+pub(crate) use write::Export;
+
+/// What a result can be saved as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// A table to read
+    #[default]
+    Table,
+    /// Every level, the beats and the tags
+    Json,
+    /// JAMS: the chosen level, every level, the beats and the roles
+    Jams,
+    /// Start, end and label, for mir_eval
+    Lab,
+    /// A label track for Audacity
+    Audacity,
+    /// For spreadsheets and TiLiA
+    Csv,
+    /// Regions for REAPER's region manager
+    Reaper,
+    /// A cue sheet
+    Cue,
+    /// Chapters for ffmpeg
+    Ffmetadata,
+    /// A picture of the timeline or of a matrix
+    Png,
+    /// A matrix, or the times of its rows, for NumPy
+    Npy,
+    /// A folder with one sound file for each section
+    Wav,
+}
+
+impl Format {
+    pub(crate) fn extension(self) -> String {
+        match self {
+            Self::Table | Self::Audacity => "txt".into(),
+            Self::Reaper => "csv".into(),
+            _ => crate::words::name_of(&self),
+        }
+    }
+}
+
+/// Spreadsheets run a cell that starts with one of these. An apostrophe before it makes it text.
+fn is_formula(cell: &str) -> bool {
+    cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
+}

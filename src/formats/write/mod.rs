@@ -1,0 +1,107 @@
+//! A result in each format.
+
+mod documents;
+mod lists;
+mod npy;
+mod sounds;
+
+use std::io::Write;
+use std::path::Path;
+
+use image::ImageEncoder;
+
+#[cfg(any(test, feature = "gui"))]
+pub(super) use documents::{jams_annotation, jams_document};
+
+use super::Format;
+use super::atomic::write_atomically;
+use crate::analysis::Analysis;
+use crate::audio::looks_like_audio;
+use crate::error::{Error, Result};
+use crate::methods::MatrixKind;
+use crate::picture::{Heatmap, matrix_slide, timeline_slide};
+use crate::progress::Progress;
+use crate::structure::Level;
+
+pub(crate) struct Export<'a> {
+    pub analysis: &'a Analysis,
+    pub format: Format,
+    /// The level that the matrices stand at.
+    pub level: usize,
+    /// The user's own sections, to be written in place of that level's.
+    pub own: Option<&'a Level>,
+    pub matrix: Option<MatrixKind>,
+}
+
+impl Analysis {
+    /// Writes the chosen level to a file, atomically and never over a song. For [`Format::Wav`], `path` is a folder.
+    pub fn save(&self, format: Format, path: impl AsRef<Path>) -> Result<()> {
+        Export::new(self, format).save(path.as_ref(), &Progress::default())
+    }
+
+    /// Writes the chosen level in any format but [`Format::Wav`].
+    pub fn write(&self, format: Format, mut output: impl Write) -> Result<()> {
+        Export::new(self, format).write(&mut output)
+    }
+}
+
+impl<'a> Export<'a> {
+    pub fn new(analysis: &'a Analysis, format: Format) -> Self {
+        Self { analysis, format, level: analysis.hierarchy.chosen, own: None, matrix: None }
+    }
+
+    fn sections(&self) -> &Level {
+        self.own.unwrap_or(&self.analysis.hierarchy.levels[self.level])
+    }
+
+    fn heatmap(&self) -> Option<Heatmap<'_>> {
+        self.matrix.map(|kind| Heatmap::new(self.analysis.evidence.matrix(kind), &self.analysis.hierarchy, self.level))
+    }
+
+    pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
+        if self.format == Format::Wav {
+            return sounds::save(self, path, progress);
+        }
+        if self.is_song(path) || (path.is_file() && looks_like_audio(path)) {
+            return Err(Error::Options("that is a sound file, and songmap never writes over one".into()));
+        }
+        write_atomically(path, |output| self.write(output))
+    }
+
+    fn is_song(&self, path: &Path) -> bool {
+        let song = self.analysis.source.path().and_then(|song| song.canonicalize().ok());
+        song.is_some() && song == path.canonicalize().ok()
+    }
+
+    pub fn write(&self, output: &mut dyn Write) -> Result<()> {
+        let level = self.sections();
+        let text = match self.format {
+            Format::Table => lists::table(self),
+            Format::Json => documents::json(self),
+            Format::Jams => documents::jams(self),
+            Format::Lab => lists::lab(level),
+            Format::Audacity => lists::audacity(level),
+            Format::Csv => lists::csv(level)?,
+            Format::Reaper => lists::reaper(level)?,
+            Format::Cue => lists::cue(self)?,
+            Format::Ffmetadata => lists::ffmetadata(level),
+            Format::Png => return self.write_png(output),
+            Format::Npy => return npy::write(self, output),
+            Format::Wav => return Err(Error::Options("sections as WAV files need a folder to go into".into())),
+        };
+        Ok(output.write_all(text.as_bytes())?)
+    }
+
+    fn write_png(&self, output: &mut dyn Write) -> Result<()> {
+        let image = match self.heatmap() {
+            Some(heatmap) => matrix_slide(self.analysis, self.sections(), &heatmap),
+            None => timeline_slide(self.analysis, self.sections()),
+        };
+        let mut bytes = Vec::new();
+        let encoder = image::codecs::png::PngEncoder::new(&mut bytes);
+        encoder
+            .write_image(&image, image.width(), image.height(), image::ExtendedColorType::Rgb8)
+            .map_err(std::io::Error::other)?;
+        Ok(output.write_all(&bytes)?)
+    }
+}

@@ -1,0 +1,17 @@
+//! Descriptors to sparse graphs, and graph mathematics: neighbours, affinity, eigenvectors, k-means, modularity.
+
+mod affinity;
+mod kmeans;
+mod modularity;
+mod neighbours;
+mod sparse;
+mod sparse_coding;
+mod spectrum;
+
+pub(crate) use affinity::{balanced, gaussian_chain, majority_vote};
+pub(crate) use kmeans::spectral_clusters;
+pub(crate) use modularity::best_partition;
+pub(crate) use neighbours::Neighbours;
+pub(crate) use sparse::Graph;
+pub(crate) use sparse_coding::l1_graph;
+pub(crate) use spectrum::{Embedding, descending_eigenpairs, embed};

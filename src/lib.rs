@@ -1,0 +1,67 @@
+//! Finds the form of a song: its sections, from a few large parts down to phrases, and which of them repeat.
+//!
+//! [`Song::open`] decodes a file, [`Song::analyze`] gives its [`Hierarchy`], [`Analysis::save`] writes it,
+//! [`read_annotation`] reads one back, and [`evaluate`] compares two.
+//!
+//! ```
+//! use songmap::{Format, Options, Song};
+//!
+//! let song = Song::open("assets/demo.ogg")?;
+//! let analysis = song.analyze(&Options::default())?;
+//! for section in analysis.hierarchy().chosen().sections() {
+//!     println!("{:6.1} s  {}  {:?}", section.start_s(), section.label(), section.role());
+//! }
+//!
+//! let folder = tempfile::tempdir()?;
+//! analysis.save(Format::Lab, folder.path().join("demo.lab"))?;
+//! let estimate = songmap::read_annotation(folder.path().join("demo.lab"))?;
+//! let reference = songmap::read_annotation("assets/demo.lab")?;
+//! assert!(songmap::evaluate(&reference, &estimate).boundaries_3s.f > 0.8);
+//! # Ok::<(), songmap::Error>(())
+//! ```
+
+// In the order in which data flows: each group imports only from those above it.
+mod error;
+mod numeric;
+mod progress;
+mod weights;
+mod words;
+
+mod structure;
+
+mod audio;
+
+mod features;
+
+mod graph;
+
+mod methods;
+
+mod analysis;
+
+mod eval;
+mod picture;
+
+mod formats;
+
+#[cfg(feature = "gui")]
+mod player;
+
+#[cfg(feature = "gui")]
+mod app;
+
+mod cli;
+#[cfg(feature = "dev-tools")]
+#[doc(hidden)]
+pub mod dev_tools;
+#[cfg(test)]
+mod testing;
+
+pub use analysis::{Analysis, Options, Song};
+#[doc(hidden)]
+pub use cli::main as run_program;
+pub use error::Error;
+pub use eval::{Best, Score, Scores, evaluate};
+pub use formats::{Format, read_annotation};
+pub use methods::Method;
+pub use structure::{Hierarchy, Level, Role, Section};

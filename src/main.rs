@@ -1,0 +1,5 @@
+//! The songmap program.
+
+fn main() -> std::process::ExitCode {
+    songmap::run_program()
+}

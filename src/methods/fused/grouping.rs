@@ -1,0 +1,213 @@
+//! Which sections are the same music.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Sections;
+use super::boundaries::Boundaries;
+use super::linkage::Linkage;
+use super::views::{Scaled, Views};
+use crate::error::Result;
+use crate::numeric::{Rows, arg_max, dot, lane_max, logistic, mean};
+use crate::progress::Progress;
+
+/// The cost of skipping a beat on one side of an alignment.
+const SKIP_COST: f32 = 0.5;
+/// In a long recording, sections are judged against those this near: about one song.
+const NEARBY_S: f64 = 150.0;
+/// There, repeats must also sound this alike, since many songs share their chords.
+const SAME_TEXTURE: f32 = 0.25;
+/// The standardised alignment, the firmness of the pulse, and 1.
+pub(super) const PAIR_CUES: usize = 3;
+
+pub(super) struct Grouping {
+    /// For each pair of sections, the chance that they are of one kind.
+    pub chances: Rows,
+    /// Each section's kind at the automatic level, as the index of one of its members.
+    pub kinds: Vec<usize>,
+    /// Every section's chords, for lining up repeats.
+    chords: Vec<Scaled>,
+    merges: Vec<(usize, usize, f32)>,
+    /// How many of the merges the automatic level has.
+    depth: usize,
+}
+
+/// The best sum of similarities along a path that may bend, over the geometric mean of the two lengths.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn alignment(similarity: &Rows) -> f32 {
+    let [mut own, mut last, mut before_last] = [(); 3].map(|()| vec![0.0_f32; similarity.width + 2]);
+    let mut best = 0.0_f32;
+    for row in similarity.iter() {
+        for ((((cell, value), straight), wide), tall) in
+            own[2..].iter_mut().zip(row).zip(&last[1..]).zip(&last).zip(&before_last[1..])
+        {
+            *cell = value + straight.max(wide.max(*tall) - SKIP_COST);
+        }
+        best = best.max(lane_max(&own));
+        (own, last, before_last) = (before_last, own, last);
+    }
+    best / (similarity.values.len() as f32).sqrt()
+}
+
+fn scaled(view: &Rows, scales: &[f32], sections: &[Range<usize>]) -> Vec<Scaled> {
+    sections.iter().map(|range| Scaled::new(view.select(range.clone()), &scales[range.clone()])).collect()
+}
+
+/// A symmetric table from its upper half.
+fn each_pair(len: usize, progress: &Progress, value: impl Fn(usize, usize) -> f32 + Sync) -> Result<Rows> {
+    let row = |i: usize| (0..i).map(|j| progress.check().map(|()| value(j, i))).collect();
+    let lower: Vec<Vec<f32>> = (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
+    Ok(Rows::build(len, len, |i, row| {
+        (0..len).for_each(|j| row[j] = if i == j { 1.0 } else { lower[i.max(j)][i.min(j)] })
+    }))
+}
+
+/// Whether two sections are judged against each other at all: always, unless the recording is long.
+fn are_near(boundaries: &Boundaries, sections: &Sections, i: usize, j: usize) -> bool {
+    boundaries.embedding.is_some() || (sections.spans[i].middle_s() - sections.spans[j].middle_s()).abs() < NEARBY_S
+}
+
+/// One row of cues for each ordered pair of sections.
+pub(super) fn pair_cues(
+    views: &Views,
+    boundaries: &Boundaries,
+    sections: &Sections,
+    progress: &Progress,
+) -> Result<Rows> {
+    let len = sections.len();
+    let chords = scaled(&views.chords, &boundaries.chord_scales, &sections.columns);
+    let keys = crate::features::fold_octaves(&views.chords.means(&sections.columns, f32::MIN));
+    let alignments = each_pair(len, progress, |i, j| {
+        let plain = alignment(&chords[i].similarities(&chords[j]));
+        // A repeat in another key: the shift that best matches the two sections' pitch classes.
+        let shift = arg_max(
+            (0..12)
+                .map(|shift| (0..12).map(|class| keys.row(i)[(class + shift) % 12] * keys.row(j)[class]).sum::<f32>()),
+        );
+        if shift == 0 || !are_near(boundaries, sections, i, j) {
+            return plain;
+        }
+        let mut moved = chords[j].points.clone();
+        moved.values.chunks_mut(12).for_each(|classes| classes.rotate_right(shift));
+        plain.max(alignment(
+            &chords[i].similarities(&Scaled::new(moved, &boundaries.chord_scales[sections.columns[j].clone()])),
+        ))
+    })?;
+
+    // People never repeat exactly and sequencers do, so an alignment counts by how it stands among the song's others.
+    let moments = |i: usize| {
+        let near: Vec<usize> = (0..len).filter(|&j| are_near(boundaries, sections, i, j)).collect();
+        let values: Vec<f32> = near
+            .iter()
+            .flat_map(|&a| near.iter().filter(move |&&b| b < a).map(move |&b| (a, b)))
+            .map(|(a, b)| alignments.row(a)[b])
+            .collect();
+        // With few sections, or all of them alike, what is usual in other songs fills in.
+        const USUAL: [f32; 3] = [0.08, 0.15, 0.35];
+        let values = [&values[..], &USUAL].concat();
+        let centre = mean(&values).min(USUAL[2]);
+        (centre, mean(&values.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>()).sqrt())
+    };
+    let moments: Vec<(f32, f32)> =
+        if boundaries.embedding.is_some() && len > 0 { vec![moments(0); len] } else { (0..len).map(moments).collect() };
+    let firmness: Vec<f32> = sections.columns.iter().map(|range| mean(&views.firmness[range.clone()])).collect();
+    Ok(Rows::build(len * len, PAIR_CUES, |pair, row| {
+        let (i, j) = (pair / len, pair % len);
+        let standing = (2.0 * alignments.values[pair] - moments[i].0 - moments[j].0) / (moments[i].1 + moments[j].1);
+        row.copy_from_slice(&[standing, 0.5 * (firmness[i] + firmness[j]), 1.0]);
+    }))
+}
+
+impl Grouping {
+    pub fn new(
+        views: &Views,
+        boundaries: &Boundaries,
+        sections: &Sections,
+        weights: &[f32],
+        progress: &Progress,
+    ) -> Result<Self> {
+        progress.report("Grouping", 0.9)?;
+        let (len, cues) = (sections.len(), pair_cues(views, boundaries, sections, progress)?);
+        let textures = boundaries
+            .embedding
+            .is_none()
+            .then(|| scaled(&views.texture, &boundaries.texture_scales, &sections.columns));
+        let chances = each_pair(len, progress, |i, j| {
+            let chance = logistic(dot(cues.row(i * len + j), weights));
+            match &textures {
+                None => chance,
+                Some(_) if chance < 0.15 && !are_near(boundaries, sections, i, j) => 0.0,
+                Some(textures) => chance * (alignment(&textures[i].similarities(&textures[j])) / SAME_TEXTURE).min(1.0),
+            }
+        })?;
+
+        // The automatic level is the one whose expected pairwise F-measure is highest.
+        let durations_s: Vec<f32> = sections.spans.iter().map(|span| span.duration_s() as f32).collect();
+        let pair_weight = |i: usize, j: usize| {
+            if are_near(boundaries, sections, i, j) { durations_s[i] * durations_s[j] } else { 0.0 }
+        };
+        let truly_same: f32 =
+            (0..len * len).map(|pair| chances.values[pair] * pair_weight(pair / len, pair % len)).sum();
+        let mut called_same: f32 = durations_s.iter().map(|duration_s| duration_s * duration_s).sum();
+        let mut rightly_same = called_same;
+        let mut linkage = Linkage::new(chances.clone(), durations_s.clone());
+        let (mut merges, mut expected_f) = (Vec::new(), vec![rightly_same / (called_same + truly_same)]);
+        while let Some((a, b, chance)) = linkage.closest() {
+            progress.check()?;
+            for (i, j) in linkage.members(a).flat_map(|i| linkage.members(b).map(move |j| (i, j))) {
+                called_same += 2.0 * pair_weight(i, j);
+                rightly_same += 2.0 * pair_weight(i, j) * chances.row(i)[j];
+            }
+            linkage.merge(a, b);
+            merges.push((a, b, chance));
+            expected_f.push(rightly_same / (called_same + truly_same));
+        }
+        let depth = arg_max(expected_f);
+        let chords = scaled(&views.chords, &boundaries.chord_scales, &sections.columns);
+        Ok(Self { kinds: replay(len, &merges[..depth]), chances, chords, merges, depth })
+    }
+
+    /// Up to two finer groupings, which part the repeats that are least alike. Each changes a tenth of the song.
+    pub fn variants(&self, sections: &Sections) -> Vec<Vec<usize>> {
+        const SURELY_SAME: f32 = 0.62;
+        let total_s: f64 = sections.spans.iter().map(|span| span.duration_s()).sum();
+        let (mut variants, mut changed_s) = (Vec::new(), 0.0);
+        for depth in (0..self.depth).rev().take_while(|&depth| self.merges[depth].2 < SURELY_SAME) {
+            let (kinds, (a, b, _)) = (replay(sections.len(), &self.merges[..depth]), self.merges[depth]);
+            let duration_s = |kind: usize| {
+                kinds
+                    .iter()
+                    .zip(&sections.spans)
+                    .filter(|(own, _)| **own == kind)
+                    .map(|(_, span)| span.duration_s())
+                    .sum::<f64>()
+            };
+            changed_s += duration_s(a).min(duration_s(b));
+            if changed_s >= 0.1 * total_s && variants.len() < 2 {
+                variants.push(kinds);
+                changed_s = 0.0;
+            }
+        }
+        variants
+    }
+
+    /// The beat of section `model` that the first beat of `section` lines up with. It may be negative.
+    pub fn offset(&self, section: usize, model: usize) -> isize {
+        let similarity = self.chords[section].similarities(&self.chords[model]);
+        let mut sums = vec![0.0; similarity.len() + similarity.width];
+        for (i, row) in similarity.iter().enumerate() {
+            sums[similarity.len() - i..].iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
+        }
+        // Starting together needs no proof.
+        sums[similarity.len()] = 1.3 * sums[similarity.len()] + 1.0;
+        arg_max(sums) as isize - similarity.len() as isize
+    }
+}
+
+fn replay(len: usize, merges: &[(usize, usize, f32)]) -> Vec<usize> {
+    let mut kinds: Vec<usize> = (0..len).collect();
+    // Backwards, so that each merge finds its survivor's final kind already known.
+    merges.iter().rev().for_each(|&(kept, gone, _)| kinds[gone] = kinds[kept]);
+    kinds
+}

@@ -1,0 +1,55 @@
+//! Average-linkage clustering of weighted items, one merge at a time.
+
+use crate::numeric::{Rows, arg_max, lane_max};
+
+pub(super) struct Linkage {
+    /// Between groups, each known by one of its items. A group's own cell, and those of merged ones, are `GONE`.
+    affinities: Rows,
+    weights: Vec<f32>,
+    /// Each item's group.
+    pub groups: Vec<usize>,
+}
+
+const GONE: f32 = f32::MIN;
+
+impl Linkage {
+    pub fn new(mut affinities: Rows, weights: Vec<f32>) -> Self {
+        affinities.iter_mut().enumerate().for_each(|(item, row)| row[item] = GONE);
+        Self { affinities, groups: (0..weights.len()).collect(), weights }
+    }
+
+    pub fn members(&self, group: usize) -> impl Iterator<Item = usize> {
+        (0..self.groups.len()).filter(move |&item| self.groups[item] == group)
+    }
+
+    pub fn affinity(&self, a: usize, b: usize) -> f32 {
+        self.affinities.row(a)[b]
+    }
+
+    pub fn weight(&self, group: usize) -> f32 {
+        self.weights[group]
+    }
+
+    /// The two groups with the highest mean affinity, and that affinity.
+    pub fn closest(&self) -> Option<(usize, usize, f32)> {
+        let best = |(group, row): (usize, &[f32])| if self.groups[group] == group { lane_max(row) } else { GONE };
+        let a = arg_max(self.affinities.iter().enumerate().map(best));
+        let b = arg_max(self.affinities.iter().nth(a)?);
+        (self.affinity(a, b) > GONE).then(|| (a, b, self.affinity(a, b)))
+    }
+
+    /// Group `gone` becomes part of group `kept`.
+    pub fn merge(&mut self, kept: usize, gone: usize) {
+        let share = self.weights[gone] / (self.weights[kept] + self.weights[gone]);
+        for other in 0..self.groups.len() {
+            let (own, theirs) = (self.affinity(kept, other), self.affinity(gone, other));
+            let mixed = if own.min(theirs) == GONE { GONE } else { own + share * (theirs - own) };
+            for (group, value) in [(kept, mixed), (gone, GONE)] {
+                self.affinities.row_mut(group)[other] = value;
+                self.affinities.row_mut(other)[group] = value;
+            }
+        }
+        self.weights[kept] += self.weights[gone];
+        self.groups.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
+    }
+}

@@ -1,0 +1,115 @@
+//! The default method: boundaries first, then groups of whole sections.
+//!
+//! 1. `views`: beats are compared by texture, melody and chords.
+//! 2. `cues`: novelty, repetition and the Laplacian embedding say where something ends.
+//! 3. `lattice`: the cues and the sections' lengths give the chance of a boundary at each bar line.
+//! 4. `grouping`: sections are aligned, in any key, and clustered.
+//! 5. `parts` merges them into coarser levels, `phrases` splits them into finer ones, `roles` names them.
+
+mod boundaries;
+mod cues;
+mod grouping;
+mod lattice;
+mod linkage;
+mod parts;
+mod phrases;
+mod repeats;
+mod roles;
+#[cfg(feature = "dev-tools")]
+pub(crate) mod training;
+mod views;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use boundaries::Boundaries;
+use grouping::Grouping;
+use views::Views;
+
+use super::{Evidence, Job, Outcome};
+use crate::error::Result;
+use crate::features::Columns;
+use crate::structure::{Draft, Parameter, Piece, Span};
+
+/// Sections, each with the columns that it is judged by.
+struct Sections {
+    spans: Vec<Span>,
+    columns: Vec<Range<usize>>,
+}
+
+impl Sections {
+    fn found(columns: &Columns, boundaries: &Boundaries) -> Self {
+        let ranges = boundaries.sections(columns);
+        Self { spans: ranges.iter().map(|range| columns.span_of(range)).collect(), columns: ranges }
+    }
+
+    /// Those that are not silent. One shorter than a beat is judged by the beat that it lies in.
+    fn given(columns: &Columns, spans: &[Span]) -> Self {
+        let with_columns = |&span: &Span| {
+            let around = || {
+                columns
+                    .spans
+                    .iter()
+                    .position(|column| column.contains(span.middle_s()))
+                    .map(|column| column..column + 1)
+            };
+            Some((span, Some(columns.within(span)).filter(|range| !range.is_empty()).or_else(around)?))
+        };
+        let (spans, columns) = spans.iter().filter_map(with_columns).unzip();
+        Self { spans, columns }
+    }
+
+    fn len(&self) -> usize {
+        self.spans.len()
+    }
+}
+
+pub(super) fn run(job: &Job) -> Result<Outcome> {
+    let Job { material, progress, .. } = job;
+    let columns = &material.columns;
+    let views = material.remember("views", (), || Views::new(&material.frames, columns, progress))?;
+    let boundaries = material
+        .remember("boundaries", (), || Boundaries::find(&views, columns, &material.weights.boundaries, progress))?;
+    let sections =
+        job.boundaries.map_or_else(|| Sections::found(columns, &boundaries), |spans| Sections::given(columns, spans));
+    let grouping = Grouping::new(&views, &boundaries, &sections, &material.weights.grouping, progress)?;
+    let roles = roles::suggest(material, &views, &sections, &grouping);
+
+    let draft = |kinds: &Vec<usize>, has_roles: bool| {
+        let piece = |index: usize| Piece {
+            role: roles[index].filter(|_| has_roles),
+            ..Piece::new(sections.spans[index], Some(kinds[index]))
+        };
+        let draft = Draft::tiling((0..sections.len()).map(piece), columns.duration_s, Parameter::None);
+        // This restores the boundaries between given sections that are silent.
+        job.boundaries.map_or(draft.clone(), |spans| draft.imposed_on(spans))
+    };
+    let mut drafts: Vec<Draft> = parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?
+        .iter()
+        .map(|kinds| draft(kinds, false))
+        .collect();
+    if job.boundaries.is_none() {
+        drafts.push(draft(&grouping.kinds, true));
+        drafts = drafts.into_iter().map(Draft::joined).collect();
+    }
+    let chosen = draft(&grouping.kinds, true);
+    drafts.retain(|coarser| !coarser.is_same_as(&chosen));
+    let automatic = Some(drafts.len());
+    drafts.push(chosen);
+
+    let variants = grouping.variants(&sections);
+    drafts.extend(variants.iter().map(|kinds| draft(kinds, true)));
+    if job.boundaries.is_none() {
+        let kinds = variants.last().unwrap_or(&grouping.kinds);
+        drafts.extend(phrases::levels(columns, &boundaries, &sections, &grouping, kinds, &roles));
+    }
+
+    let embedding = match &boundaries.embedding {
+        Some(embedding) => embedding.clone(),
+        None if job.wants_evidence => material.remember("fused eigenvectors", (), || {
+            crate::graph::embed(&boundaries.graphs[2], repeats::EIGENVECTORS, progress)
+        })?,
+        None => Arc::default(),
+    };
+    Ok(Outcome { drafts, automatic, evidence: Evidence::new(&columns.spans, boundaries.graphs.clone(), embedding) })
+}

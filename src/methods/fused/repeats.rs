@@ -1,0 +1,91 @@
+//! What repeats with what: similarity followed along diagonals that may bend, and the graph of the best of them.
+
+use std::ops::Range;
+
+use super::views::self_similarity;
+use crate::graph::{Graph, balanced};
+use crate::methods::repetition::{GAP_BEATS, neighbour_count};
+use crate::numeric::Rows;
+
+pub(super) const EIGENVECTORS: usize = 10;
+/// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a lost beat.
+const BEND: f32 = 0.85;
+const WEAKEST_LINK: f32 = 0.05;
+
+/// For beats i and j, how alike the music is from them on, and how alike it was up to them.
+pub(super) struct Paths {
+    pub ahead: Rows,
+    pub behind: Rows,
+}
+
+impl Paths {
+    /// Each is an average that fades over about `length` beats.
+    pub fn new(similarity: &Rows, length: f32) -> Self {
+        let len = similarity.len();
+        let mut mirrored = similarity.clone();
+        mirrored.values.reverse();
+        let mut up_to = follow(&mirrored, length);
+        up_to.values.reverse();
+        let behind = Rows::build(len, len, |i, row| {
+            if i > 0 {
+                row[1..].copy_from_slice(&up_to.row(i - 1)[..len - 1]);
+            }
+        });
+        Self { ahead: follow(similarity, length), behind }
+    }
+
+    pub fn through(&self) -> Rows {
+        Rows {
+            width: self.ahead.width,
+            values: self.ahead.values.iter().zip(&self.behind.values).map(|(a, b)| 0.5 * (a + b)).collect(),
+        }
+    }
+}
+
+/// F(i, j) = S(i, j) / length + (1 - 1 / length) max(F(i+1, j+1), BEND F(i+1, j+2), BEND F(i+2, j+1))
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn follow(similarity: &Rows, length: f32) -> Rows {
+    let (len, step) = (similarity.len(), length.recip());
+    let mut paths = Rows::zeros(len, len);
+    let [mut own, mut next, mut after_next] = [(); 3].map(|()| vec![0.0_f32; len + 2]);
+    for i in (0..len).rev() {
+        own[..len].copy_from_slice(similarity.row(i));
+        own[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0.0);
+        for (((cell, straight), wide), tall) in
+            own[..len].iter_mut().zip(&next[1..]).zip(&next[2..]).zip(&after_next[1..])
+        {
+            *cell = step * *cell + (1.0 - step) * straight.max(BEND * wide.max(*tall));
+        }
+        paths.row_mut(i).copy_from_slice(&own[..len]);
+        (own, next, after_next) = (after_next, own, next);
+    }
+    paths
+}
+
+/// Links the beats that are among each other's most similar, with that similarity.
+pub(super) fn mutual_best(similarity: &Rows) -> Graph {
+    let len = similarity.len();
+    let rank = len.saturating_sub(neighbour_count(len));
+    let mut bits = Vec::with_capacity(len);
+    let least = |(i, row): (usize, &[f32])| {
+        bits.clear();
+        bits.extend(row.iter().map(|value| value.to_bits()));
+        bits[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0);
+        f32::from_bits(*bits.select_nth_unstable(rank).1)
+    };
+    let least: &Vec<f32> = &similarity.iter().enumerate().map(least).collect();
+    // Strictly above, so that a steady tone, where all beats tie, makes no dense graph.
+    let edges = similarity.iter().enumerate().flat_map(|(i, row)| {
+        (i + GAP_BEATS..len).filter(move |&j| row[j] > least[i] && row[j] > least[j]).map(move |j| (i, j, row[j]))
+    });
+    Graph::from_edges(len, edges)
+}
+
+/// The lasting repeats, and McFee and Ellis's affinity made of them and of each beat's timbre beside the next.
+pub(super) fn graphs(paths: &Paths, timbre: &Rows, window: Range<usize>) -> [Graph; 2] {
+    let repeats = mutual_best(&paths.through());
+    let (timbres, len) = (self_similarity(timbre, window.clone()).0, window.len());
+    let chain = Graph::from_edges(len, (1..len).map(|i| (i - 1, i, timbres.row(i)[i - 1].max(WEAKEST_LINK))));
+    let affinity = balanced(&repeats.reweighted(|_, _, weight| (weight / repeats.heaviest).powi(2)), &chain, None);
+    [repeats, affinity]
+}

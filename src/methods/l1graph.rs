@@ -1,0 +1,55 @@
+//! Panagakis, Kotropoulos and Arce 2011, "l1-graph based music structure analysis".
+
+use std::sync::Arc;
+
+use super::laplacian::spectral_levels;
+use super::repetition::Recipe;
+use super::{Evidence, Job, Links, Method, Outcome};
+use crate::error::Result;
+use crate::graph::{Graph, Neighbours, embed, l1_graph};
+use crate::numeric::{Rows, mean};
+use crate::progress::Progress;
+use crate::structure::Parameter;
+
+/// The distance matrix is whole up to this many beats; in a longer song each beat keeps its nearest.
+const MAX_DISTANCES: usize = 640;
+
+/// Algorithm 2, for each K.
+pub(super) fn run(job: &Job) -> Result<Outcome> {
+    let Job { material, settings, progress, .. } = job;
+    let descriptor = settings.descriptor(Method::L1graph);
+    let graph = material.remember("l1 graph", (descriptor, settings.graph), || {
+        let points = material.describe(descriptor, progress)?;
+        match settings.graph {
+            Links::L1 => l1_graph(&points, progress),
+            Links::Distance => distance_graph(&points, progress),
+        }
+    })?;
+    let inputs = (descriptor, settings.graph, settings.max_kinds);
+    let embedding = material.remember("normalised cuts", inputs, || embed(&graph, settings.max_kinds, progress))?;
+    let drafts = spectral_levels(job, &embedding, Parameter::Clusters)?;
+
+    // The method has no recurrence matrix. That of its features shows what the graph is to be compared with.
+    let [recurrence, filtered, _] = if job.wants_evidence {
+        Recipe::new(job, descriptor, None).graphs(job)?
+    } else {
+        [(); 3].map(|()| Arc::clone(&graph))
+    };
+    let mut evidence = Evidence::new(&material.columns.spans, [recurrence, filtered, graph], embedding);
+    (evidence.affinity.title, evidence.affinity.caption) = match settings.graph {
+        Links::L1 => ("Affinity: l1 graph", "Each beat is rebuilt from a few others."),
+        Links::Distance => ("Affinity: distances", "Brighter beats sound more alike."),
+    };
+    Ok(Outcome { drafts, automatic: None, evidence })
+}
+
+/// The paper's baseline. It does not say how distances become weights: here by exp(-d^2 / mean d^2).
+fn distance_graph(points: &Rows, progress: &Progress) -> Result<Graph> {
+    let lists = Neighbours::find(points, MAX_DISTANCES, 1, progress)?.lists;
+    let scale = mean(&lists.iter().flatten().map(|near| near.1).collect::<Vec<_>>()).max(f32::MIN_POSITIVE);
+    let edges = lists
+        .iter()
+        .enumerate()
+        .flat_map(|(i, list)| list.iter().map(move |&(j, distance)| (i, j, 0.5 * (-distance / scale).exp())));
+    Ok(Graph::from_edges(points.len(), edges))
+}

@@ -1,0 +1,66 @@
+//! The methods, each reading like its paper. All take a [`Material`] and give an [`Outcome`].
+
+mod evidence;
+pub(crate) mod fused;
+mod l1graph;
+mod laplacian;
+mod material;
+mod mscom;
+pub(crate) mod predictive;
+mod repetition;
+mod settings;
+
+pub(crate) use evidence::{Cells, Evidence, Matrix, MatrixKind};
+pub(crate) use material::Material;
+#[cfg(feature = "gui")]
+pub(crate) use repetition::neighbour_count;
+pub use settings::Method;
+pub(crate) use settings::{Criterion, Descriptor, Knob, Links, Model, Settings};
+
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::structure::{Draft, Span};
+
+/// One run of a method.
+pub(crate) struct Job<'a> {
+    pub material: &'a Material,
+    pub settings: &'a Settings,
+    /// Sections to keep and only group.
+    pub boundaries: Option<&'a [Span]>,
+    /// Whether the matrices will be looked at. If not, what only they need is skipped.
+    pub wants_evidence: bool,
+    pub progress: &'a Progress,
+}
+
+#[derive(Clone)]
+pub(crate) struct Outcome {
+    /// Coarse to fine; at least one.
+    pub drafts: Vec<Draft>,
+    /// The method's own choice. Without one, the entropy rule chooses.
+    pub automatic: Option<usize>,
+    pub evidence: Evidence,
+}
+
+pub(crate) fn run(method: Method, job: &Job) -> Result<Outcome> {
+    match method {
+        Method::Fused => fused::run(job),
+        Method::Laplacian => laplacian::run(job),
+        Method::Mscom => mscom::run(job, None),
+        Method::Dmscom => mscom::run(job, Some(job.settings.lambda)),
+        Method::L1graph => l1graph::run(job),
+        Method::Predictive => predictive::run(job),
+    }
+}
+
+/// McFee and Ellis, section 3.3: of the levels whose sections last 10 s on average, the one whose labels have the
+/// most entropy. If there is none, the coarsest.
+pub(crate) fn entropy_rule(drafts: &[Draft]) -> usize {
+    const SHORTEST_MEAN_S: f64 = 10.0;
+    crate::numeric::arg_max(drafts.iter().map(|draft| {
+        let durations_s = draft.durations_s();
+        let total_s: f64 = durations_s.values().sum();
+        let sections = draft.pieces.iter().filter(|piece| piece.kind.is_some()).count();
+        let entropy: f64 = durations_s.values().map(|kind_s| -kind_s / total_s * (kind_s / total_s).ln()).sum();
+        if total_s >= SHORTEST_MEAN_S * sections as f64 { entropy } else { -1.0 }
+    }))
+}

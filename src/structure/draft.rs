@@ -1,0 +1,101 @@
+//! A level as a method makes it: numbered kinds, not yet letters and colours.
+
+use std::collections::BTreeMap;
+
+use super::{Parameter, Role, Span};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Piece {
+    pub span: Span,
+    /// `None` is silence.
+    pub kind: Option<usize>,
+    pub role: Option<Role>,
+}
+
+impl Piece {
+    pub fn new(span: Span, kind: Option<usize>) -> Self {
+        Self { span, kind, role: None }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub(crate) struct Draft {
+    /// These tile the song.
+    pub pieces: Vec<Piece>,
+    pub parameter: Parameter,
+    /// Whether the kinds are phrases, named and shaded after the section they lie in.
+    pub is_phrases: bool,
+}
+
+impl Draft {
+    /// Tiles a song with ordered pieces. Whatever they leave out is silence.
+    pub fn tiling(music: impl IntoIterator<Item = Piece>, duration_s: f64, parameter: Parameter) -> Self {
+        let (mut pieces, mut covered_s) = (Vec::new(), 0.0);
+        for piece in music {
+            if piece.span.start_s > covered_s {
+                pieces.push(Piece::new(Span::new(covered_s, piece.span.start_s), None));
+            }
+            covered_s = piece.span.end_s;
+            pieces.push(piece);
+        }
+        if covered_s < duration_s || pieces.is_empty() {
+            pieces.push(Piece::new(Span::new(covered_s, duration_s), None));
+        }
+        Self { pieces, parameter, is_phrases: false }
+    }
+
+    /// Makes one piece of neighbours that are of one kind.
+    pub fn joined(mut self) -> Self {
+        self.pieces.dedup_by(|next, last| {
+            let is_same = next.kind == last.kind;
+            if is_same {
+                last.span.end_s = next.span.end_s;
+                last.role = last.role.filter(|_| last.role == next.role);
+            }
+            is_same
+        });
+        self
+    }
+
+    pub fn at(&self, time_s: f64) -> &Piece {
+        &self.pieces[self.pieces.partition_point(|piece| piece.span.start_s <= time_s).saturating_sub(1)]
+    }
+
+    pub fn overlapping(&self, span: Span) -> impl Iterator<Item = &Piece> {
+        let first = self.pieces.partition_point(|piece| piece.span.end_s <= span.start_s);
+        self.pieces[first..].iter().take_while(move |piece| piece.span.start_s < span.end_s)
+    }
+
+    /// The same grouping on other boundaries: each span takes the kind that fills most of it.
+    pub fn imposed_on(&self, spans: &[Span]) -> Self {
+        let vote = |&span: &Span| {
+            let mut votes_s = BTreeMap::new();
+            for piece in self.overlapping(span) {
+                votes_s.entry(piece.kind).or_insert((0.0, piece.role)).0 += piece.span.overlap_s(span);
+            }
+            let winner = votes_s.into_iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0));
+            winner.map_or(Piece::new(span, None), |(kind, (_, role))| Piece { span, kind, role })
+        };
+        Self { pieces: spans.iter().map(vote).collect(), ..*self }
+    }
+
+    /// Whether both divide and group the song alike, whatever numbers their kinds have.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let (mut forward, mut backward) = (BTreeMap::new(), BTreeMap::new());
+        self.pieces.len() == other.pieces.len()
+            && self.pieces.iter().zip(&other.pieces).all(|(a, b)| {
+                a.span == b.span
+                    && *forward.entry(a.kind).or_insert(b.kind) == b.kind
+                    && *backward.entry(b.kind).or_insert(a.kind) == a.kind
+            })
+    }
+
+    /// How long each kind sounds.
+    pub fn durations_s(&self) -> BTreeMap<usize, f64> {
+        let mut durations_s = BTreeMap::new();
+        for piece in &self.pieces {
+            piece.kind.into_iter().for_each(|kind| *durations_s.entry(kind).or_default() += piece.span.duration_s());
+        }
+        durations_s
+    }
+}

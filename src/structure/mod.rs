@@ -1,0 +1,21 @@
+//! The vocabulary: section, level, hierarchy, beat grid; stable labels; edits.
+
+mod draft;
+#[cfg(any(test, feature = "gui"))]
+mod edits;
+mod grid;
+mod hierarchy;
+mod labels;
+mod section;
+mod tidy;
+
+pub(crate) use draft::{Draft, Piece};
+#[cfg(any(test, feature = "gui"))]
+pub(crate) use edits::{Edit, Edits};
+pub(crate) use grid::{Beat, BeatGrid};
+pub(crate) use hierarchy::Parameter;
+pub use hierarchy::{Hierarchy, Level};
+pub(crate) use labels::stable_hierarchy;
+pub use section::{Role, Section};
+pub(crate) use section::{SILENCE, Span, Tint, UNLABELLED, clock};
+pub(crate) use tidy::tidy;

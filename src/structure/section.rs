@@ -1,0 +1,159 @@
+//! One labelled stretch of a song.
+
+/// The label of a stretch with no sound.
+pub(crate) const SILENCE: &str = "silence";
+/// The label of a stretch that an annotation leaves out.
+pub(crate) const UNLABELLED: &str = "(gap)";
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Span {
+    pub start_s: f64,
+    pub end_s: f64,
+}
+
+impl Span {
+    pub fn new(start_s: f64, end_s: f64) -> Self {
+        Self { start_s, end_s }
+    }
+
+    pub fn duration_s(self) -> f64 {
+        self.end_s - self.start_s
+    }
+
+    pub fn middle_s(self) -> f64 {
+        0.5 * (self.start_s + self.end_s)
+    }
+
+    pub fn contains(self, time_s: f64) -> bool {
+        (self.start_s..self.end_s).contains(&time_s)
+    }
+
+    #[cfg(feature = "gui")]
+    pub fn shifted(self, by_s: f64) -> Self {
+        Self::new(self.start_s + by_s, self.end_s + by_s)
+    }
+
+    /// Longer or shorter by a factor, with one time staying where it is.
+    #[cfg(feature = "gui")]
+    pub fn scaled(self, factor: f64, fixed_s: f64) -> Self {
+        Self::new(fixed_s + (self.start_s - fixed_s) * factor, fixed_s + (self.end_s - fixed_s) * factor)
+    }
+
+    pub fn overlap_s(self, other: Self) -> f64 {
+        (self.end_s.min(other.end_s) - self.start_s.max(other.start_s)).max(0.0)
+    }
+}
+
+/// The part that a section seems to play in a song of verses and choruses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// What comes before the first verse or chorus.
+    Intro,
+    /// A repeated section that leads to a chorus.
+    Verse,
+    /// The repeated section that the song turns around.
+    Chorus,
+    /// A contrasting section in the later part of the song.
+    Bridge,
+    /// What follows the last verse or chorus.
+    Outro,
+}
+
+impl Role {
+    /// The role as one lower-case word, as it is written to files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Intro => "intro",
+            Self::Verse => "verse",
+            Self::Chorus => "chorus",
+            Self::Bridge => "bridge",
+            Self::Outro => "outro",
+        }
+    }
+}
+
+/// A section's place in the palette.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(crate) enum Tint {
+    #[default]
+    Grey,
+    /// Shade 0 is the hue itself.
+    Colour { hue: usize, shade: usize },
+}
+
+impl Tint {
+    pub const HUES: usize = 10;
+
+    /// Hues come round again, in another shade, when they run out.
+    pub fn nth(index: usize) -> Self {
+        Self::Colour { hue: index % Self::HUES, shade: index / Self::HUES }
+    }
+}
+
+/// A labelled stretch of a song. Within a level, equal labels mean the same music.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Section {
+    pub(crate) span: Span,
+    pub(crate) label: String,
+    pub(crate) role: Option<Role>,
+    pub(crate) tint: Tint,
+}
+
+impl Section {
+    pub(crate) fn new(span: Span, label: impl Into<String>) -> Self {
+        Self { span, label: label.into(), role: None, tint: Tint::Grey }
+    }
+
+    /// Where it starts, in seconds.
+    pub fn start_s(&self) -> f64 {
+        self.span.start_s
+    }
+
+    /// Where it ends, in seconds.
+    pub fn end_s(&self) -> f64 {
+        self.span.end_s
+    }
+
+    /// A letter such as `A`, a phrase such as `A2`, `silence`, or whatever an annotation called it.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The suggested role, if the method suggests one.
+    pub fn role(&self) -> Option<Role> {
+        self.role
+    }
+
+    pub(crate) fn is_music(&self) -> bool {
+        self.label != SILENCE && self.label != UNLABELLED
+    }
+
+    /// The label with the role beside it.
+    pub(crate) fn title(&self) -> String {
+        self.role.map_or_else(|| self.label.clone(), |role| format!("{} {}", self.label, role.name()))
+    }
+}
+
+/// `m:ss` with some decimals, or `h:mm:ss` from one hour on.
+pub(crate) fn clock(time_s: f64, decimals: u32) -> String {
+    let scale = 10_u64.pow(decimals);
+    // Whole seconds count up like a player's clock; decimals are rounded.
+    let ticks = if decimals == 0 { time_s + 1e-6 } else { (time_s * scale as f64).round() } as u64;
+    let (seconds, minutes) = (ticks / scale % 60, ticks / scale / 60);
+    let fraction = if decimals == 0 { String::new() } else { format!(".{:01$}", ticks % scale, decimals as usize) };
+    match minutes / 60 {
+        0 => format!("{minutes}:{seconds:02}{fraction}"),
+        hours => format!("{hours}:{:02}:{seconds:02}{fraction}", minutes % 60),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_carries_into_minutes_and_hours() {
+        assert_eq!([clock(59.96, 1), clock(59.96, 0), clock(3599.9996, 3)], ["1:00.0", "0:59", "1:00:00.000"]);
+    }
+}
