@@ -1,6 +1,7 @@
 //! Decoding with symphonia.
 
 use std::io::ErrorKind;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3};
@@ -47,9 +48,9 @@ struct Stream {
     track: Track,
     decoder: Box<dyn AudioDecoder>,
     rate_hz: u32,
-    /// Symphonia's gapless mode cuts MPEG audio at the stated length, which is wrong for joined and headerless files.
-    trims_itself: bool,
-    frames_to_skip: usize,
+    /// The encoder's delay and padding, where the decoder leaves them in, in frames from the start.
+    silent: [Range<u64>; 2],
+    frames_decoded: u64,
     /// The length, where the container knows it rather than guesses it.
     exact_s: Option<f64>,
 }
@@ -105,14 +106,9 @@ pub(super) fn decode(source: &Source, skip_tag: bool, output: &mut Output) -> Re
             }
             Err(fault) => return Err(fault.into()),
         };
-        let Some(mut end) = planes.first().map(Vec::len) else { continue };
-        // Padding lies across the stated end. Packets wholly beyond it belong to a joined file.
-        if !stream.trims_itself && stream.track.padding.is_some() && packet.dur.get() > 0 {
-            end = end.saturating_sub(packet.trim_end.get() as usize);
-        }
-        let start = stream.frames_to_skip.min(end);
-        stream.frames_to_skip -= start;
-        let planes: Vec<&[f32]> = planes.iter().map(|plane| &plane[start..end]).collect();
+        let Some(frames) = planes.first().map(Vec::len) else { continue };
+        let kept = stream.keep(frames);
+        let planes: Vec<&[f32]> = planes.iter().map(|plane| &plane[kept.clone()]).collect();
         output.push(spec.rate(), spec.channels(), &planes)?;
     }
 
@@ -148,16 +144,34 @@ impl Stream {
             return Err(Stop::Refused("HE-AAC".into()));
         }
         let is_mpeg = [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3].contains(&parameters.codec);
+        // Gapless mode cuts MPEG audio off at the stated length, which is wrong for joined and headerless files.
         let decoder = CODECS.make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(!is_mpeg))?;
-        let frames_to_skip = match track.delay {
-            Some(delay) if is_mpeg => delay as usize,
-            None if is_aac => priming_frames,
+        let delay = match track.delay {
+            Some(delay) if is_mpeg => delay.into(),
+            None if is_aac => priming_frames as u64,
             _ => 0,
         };
         let is_guess = (is_mpeg && track.delay.is_none()) || reader.format_info().format == FORMAT_ID_ADTS;
-        let mut stream = Self { track, decoder, rate_hz, trims_itself: !is_mpeg, frames_to_skip, exact_s: None };
+        let padding = track
+            .num_frames
+            .zip(track.padding)
+            .filter(|_| is_mpeg)
+            .map_or(0..0, |(frames, padding)| delay + frames..delay + frames + u64::from(padding));
+        let mut stream =
+            Self { track, decoder, rate_hz, silent: [0..delay, padding], frames_decoded: 0, exact_s: None };
         stream.exact_s = stream.stated_s().filter(|_| !is_guess);
         Ok(stream)
+    }
+
+    /// The part of the next packet's frames that is sound. Delay and padding each touch an end of their packets.
+    fn keep(&mut self, frames: usize) -> Range<usize> {
+        let first = self.frames_decoded;
+        self.frames_decoded += frames as u64;
+        let [delay, padding] = self
+            .silent
+            .clone()
+            .map(|run| [run.start, run.end].map(|frame| frame.saturating_sub(first).min(frames as u64) as usize));
+        delay[1]..if padding[0] < padding[1] { padding[0].max(delay[1]) } else { frames }
     }
 
     fn stated_s(&self) -> Option<f64> {
