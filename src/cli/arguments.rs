@@ -103,12 +103,15 @@ struct Parameters {
     /// dmscom: drop repeats weaker than the mean similarity over this [default: 4]
     #[arg(long)]
     lambda: Option<f32>,
-    /// mscom, dmscom: the step in the resistance r [default: 0.01; the paper has 0.1]
+    /// mscom, dmscom: the step in the resistance r [default: 0.1]
     #[arg(long)]
     step: Option<f64>,
     /// l1graph: the graph that is cut [default: l1]
     #[arg(long, value_enum)]
     graph: Option<Links>,
+    /// l1graph: average each beat with so many on each side [default: 4 for modulations, else 0]
+    #[arg(long, value_name = "BEATS")]
+    smoothing: Option<usize>,
     /// predictive: the predictor [default: mean]
     #[arg(long, value_enum)]
     model: Option<Model>,
@@ -154,6 +157,7 @@ impl Analyze {
             (Knob::Lambda, "lambda", given.lambda.is_some()),
             (Knob::Step, "step", given.step.is_some()),
             (Knob::Graph, "graph", given.graph.is_some()),
+            (Knob::Smoothing, "smoothing", given.smoothing.is_some()),
             (Knob::Model, "model", given.model.is_some()),
             (Knob::Criterion, "criterion", given.criterion.is_some()),
             (Knob::Tidy, "tidy", given.tidy),
@@ -179,6 +183,7 @@ impl Analyze {
             lambda: given.lambda.unwrap_or(default.lambda),
             step: given.step.unwrap_or(default.step),
             graph: given.graph.unwrap_or(default.graph),
+            smoothing: given.smoothing,
             model: given.model.unwrap_or(default.model),
             criterion: given.criterion.unwrap_or(default.criterion),
             tidy: given.tidy,

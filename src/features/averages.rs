@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::chroma::{PITCH_RANGE_DB, compressed, fold_octaves};
+use super::chroma::{fold_octaves, prominences_db};
 use super::silence::DIGITAL_SILENCE_DB;
 use super::{FRAMES_PER_S, Frames, cepstrum};
 use crate::numeric::{Rows, mean};
@@ -13,6 +13,7 @@ use crate::structure::Span;
 
 /// The range of levels that the papers' features keep.
 const RANGE_DB: f32 = 80.0;
+const NOTE_RANGE_DB: f32 = 50.0;
 
 impl Frames {
     fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
@@ -41,13 +42,14 @@ impl Frames {
         self.mfcc(spans, 1, 13, RANGE_DB)
     }
 
-    pub fn pitch_db(&self, spans: &[Span], parts: usize, range_db: f32) -> Rows {
-        self.pitch.means(&self.ranges(spans, parts), self.pitch_peak_db - range_db)
+    /// How far each of 60 semitones stands out.
+    pub fn notes_db(&self, spans: &[Span], parts: usize) -> Rows {
+        prominences_db(self.pitch.means(&self.ranges(spans, parts), self.pitch_peak_db - NOTE_RANGE_DB))
     }
 
     /// Twelve pitch classes, scaled to length 1.
     pub fn chroma(&self, spans: &[Span]) -> Rows {
-        fold_octaves(&compressed(self.pitch_db(spans, 1, PITCH_RANGE_DB), self.pitch_peak_db)).unit_rows()
+        fold_octaves(&self.notes_db(spans, 1)).unit_rows()
     }
 
     /// The RMS level in at most `steps` equal steps, with 1 for the loudest.

@@ -24,8 +24,10 @@ const HOPELESS: f32 = 5.0;
 const METRE_WEIGHT: f32 = 3.0;
 /// A larger step in tempo starts a new stretch, with its own reading and metre.
 const JUMP_STEPS: usize = 4;
-/// Mean saliences. Noise and speech stay under the first; a band with a drummer is over the second.
-const LEAST_PULSE: f32 = 1.5;
+/// Noise, speech and the freest playing stay under this merit.
+const LEAST_MERIT: f32 = 4.2;
+/// The saliences of no pulse at all, and of a band with a drummer.
+const NO_PULSE: f32 = 1.5;
 const FIRM_PULSE: f32 = 8.0;
 /// Below this score the bar lines are guesses.
 const LEAST_METRE: f32 = 0.12;
@@ -46,6 +48,12 @@ pub(super) struct Reading {
     pub salience: f32,
 }
 
+impl Reading {
+    fn merit(&self, metre: f32) -> f32 {
+        self.salience + METRE_WEIGHT * metre
+    }
+}
+
 /// Finds the beats within the stretches that sound.
 pub(crate) fn track_beats(
     frames: &Frames,
@@ -56,18 +64,17 @@ pub(crate) fn track_beats(
     let mut rhythm = Rhythm::default();
     for (span, readings) in readings(frames, sounding, weights, progress)? {
         let counted = readings.iter().map(|reading| (reading, count_bars(&reading.cues, &weights.metre)));
-        let best = counted.max_by(|(a, (_, a_metre)), (b, (_, b_metre))| {
-            (a.salience + METRE_WEIGHT * a_metre).total_cmp(&(b.salience + METRE_WEIGHT * b_metre))
-        });
+        let best =
+            counted.max_by(|(a, (_, a_metre)), (b, (_, b_metre))| a.merit(*a_metre).total_cmp(&b.merit(*b_metre)));
         let (beats, firmness): (Vec<Beat>, f32) = match best {
-            Some((reading, (places, metre))) if reading.salience >= LEAST_PULSE => {
+            Some((reading, (places, metre))) if reading.merit(metre) >= LEAST_MERIT => {
                 rhythm.grid.has_pulse = true;
                 let beat = |(frame, place): (&f64, usize)| Beat {
                     time_s: frame_time_s(frame + LEAD_FRAMES),
                     position: (metre >= LEAST_METRE).then_some(place as u8 / 2 + 1),
                 };
                 let beats = reading.halves.iter().zip(places).filter(|(_, place)| place % 2 == 0).map(beat);
-                (beats.collect(), ((reading.salience - LEAST_PULSE) / (FIRM_PULSE - LEAST_PULSE)).min(1.0))
+                (beats.collect(), ((reading.salience - NO_PULSE) / (FIRM_PULSE - NO_PULSE)).clamp(0.0, 1.0))
             }
             _ => {
                 let times_s = (0..).map(|beat| ((span.start_s / EVEN_GRID_S).ceil() + f64::from(beat)) * EVEN_GRID_S);

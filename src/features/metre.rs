@@ -1,7 +1,7 @@
 //! Metre and downbeats: a hidden Markov model over half-beats, which also tells beats from off-beats.
 
 use super::Frames;
-use super::chroma::{PITCH_RANGE_DB, compressed, fold_octaves};
+use super::chroma::{compressed, fold_octaves};
 use super::onsets::{BANDS, MEL_RANGE_DB};
 use crate::numeric::{Rows, arg_max, dot, moving_mean, standardised, trace_back};
 
@@ -9,6 +9,7 @@ use crate::numeric::{Rows, arg_max, dot, moving_mean, standardised, trace_back};
 pub(crate) const METRE_CUES: usize = BANDS + 4;
 /// The half-beats of a bar of four.
 pub(crate) const PLACES: usize = 8;
+const PITCH_RANGE_DB: f32 = 60.0;
 /// The lowest octave and a half of the pitch levels.
 const BASS_BINS: usize = 18;
 /// In units of log-likelihood: ending a bar early, and losing count altogether.

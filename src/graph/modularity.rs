@@ -28,7 +28,7 @@ pub(crate) fn best_partition(graph: &Graph, resistance: f64, progress: &Progress
         return Ok(None);
     }
     // Local optima are likelier to trap a small graph, and more starts cost little there.
-    let starts = if graph.len() <= 32 { 6 } else { 2 };
+    let starts = if graph.len() <= 32 { 8 } else { 2 };
     let mut best = (network.quality(&vec![0; graph.len()]), None);
     for seed in 0..starts {
         let (quality, communities) = network.leiden(seed, progress)?;
@@ -101,7 +101,9 @@ impl Network {
 
     fn leiden(&self, seed: u64, progress: &Progress) -> Result<(f64, Vec<usize>)> {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut best = (f64::MIN, (0..self.len()).collect::<Vec<_>>());
+        // Later starts begin from random groups, to reach optima that no greedy merging of single nodes does.
+        let start = |node| if seed < 2 { node } else { random.usize(..self.len().min(4)) };
+        let mut best = (f64::MIN, (0..self.len()).map(start).collect::<Vec<_>>());
         for _ in 0..MAX_PASSES {
             progress.check()?;
             let communities = self.pass(best.1.clone(), &mut random);

@@ -18,14 +18,15 @@ const MAX_DISTANCES: usize = 640;
 pub(super) fn run(job: &Job) -> Result<Outcome> {
     let Job { material, settings, progress, .. } = job;
     let descriptor = settings.descriptor(Method::L1graph);
-    let graph = material.remember("l1 graph", (descriptor, settings.graph), || {
-        let points = material.describe(descriptor, progress)?;
+    let inputs = (descriptor, settings.graph, settings.smoothing_beats());
+    let graph = material.remember("l1 graph", inputs, || {
+        let points = smoothed(&*material.describe(descriptor, progress)?, settings.smoothing_beats());
         match settings.graph {
             Links::L1 => l1_graph(&points, progress),
             Links::Distance => distance_graph(&points, progress),
         }
     })?;
-    let inputs = (descriptor, settings.graph, settings.max_kinds);
+    let inputs = (inputs, settings.max_kinds);
     let embedding = material.remember("normalised cuts", inputs, || embed(&graph, settings.max_kinds, progress))?;
     let drafts = spectral_levels(job, &embedding, Parameter::Clusters)?;
 
@@ -41,6 +42,14 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         Links::Distance => ("Affinity: distances", "Brighter beats sound more alike."),
     };
     Ok(Outcome { drafts, automatic: None, evidence })
+}
+
+/// A triangular average, as two flat ones.
+fn smoothed(points: &Rows, reach: usize) -> Rows {
+    let windows = |reach: usize| {
+        (0..points.len()).map(|beat| beat.saturating_sub(reach)..points.len().min(beat + reach + 1)).collect::<Vec<_>>()
+    };
+    points.means(&windows(reach / 2), f32::MIN).means(&windows(reach.div_ceil(2)), f32::MIN)
 }
 
 /// The paper's baseline. It does not say how distances become weights: here by exp(-d^2 / mean d^2).

@@ -34,6 +34,7 @@ pub(crate) enum Knob {
     Step,
     Features,
     Graph,
+    Smoothing,
     Model,
     Criterion,
     Nested,
@@ -48,7 +49,7 @@ impl Method {
             Self::Laplacian => &[Features, Neighbours, VoteWindow, Mu, MaxKinds, Nested, Tidy],
             Self::Mscom => &[Features, Neighbours, VoteWindow, Mu, Step, Tidy],
             Self::Dmscom => &[Features, Neighbours, VoteWindow, Mu, Lambda, Step, Tidy],
-            Self::L1graph => &[Features, Graph, MaxKinds, Tidy],
+            Self::L1graph => &[Features, Graph, Smoothing, MaxKinds, Tidy],
             Self::Predictive => &[Features, Model, Criterion],
         }
     }
@@ -103,6 +104,7 @@ pub(crate) struct Settings {
     pub step: f64,
     pub features: Option<Descriptor>,
     pub graph: Links,
+    pub smoothing: Option<usize>,
     pub model: Model,
     pub criterion: Criterion,
     pub nested: bool,
@@ -110,9 +112,8 @@ pub(crate) struct Settings {
 }
 
 impl Default for Settings {
-    /// The papers' values, but for a step in r fine enough to show the first splits one by one.
     fn default() -> Self {
-        Self { step: 0.01, ..Self::PAPER }
+        Self::PAPER
     }
 }
 
@@ -126,6 +127,7 @@ impl Settings {
         step: 0.1,
         features: None,
         graph: Links::L1,
+        smoothing: None,
         model: Model::Mean,
         criterion: Criterion::Bic,
         nested: false,
@@ -136,10 +138,17 @@ impl Settings {
     pub const MAX_KINDS: std::ops::RangeInclusive<usize> = 2..=40;
     pub const MU: std::ops::RangeInclusive<f32> = 0.0..=1.0;
     pub const LAMBDA: std::ops::RangeInclusive<f32> = 0.1..=100.0;
+    pub const SMOOTHING: std::ops::RangeInclusive<usize> = 0..=32;
     pub const STEP: std::ops::RangeInclusive<f64> = 0.002..=1.0;
 
     pub fn descriptor(&self, method: Method) -> Descriptor {
         self.features.unwrap_or(method.descriptors()[0])
+    }
+
+    /// The beats on each side that l1graph averages a beat with. The paper's modulations come from wavelets on a
+    /// spectrogram of 150 ms steps, and so reach over seconds; its other features do not.
+    pub fn smoothing_beats(&self) -> usize {
+        self.smoothing.unwrap_or(if self.descriptor(Method::L1graph) == Descriptor::Modulations { 4 } else { 0 })
     }
 
     pub fn check(&self, method: Method) -> Result<()> {
@@ -160,6 +169,7 @@ impl Settings {
         within("the number of neighbours", self.neighbours, Self::NEIGHBOURS)?;
         within("the vote window", Some(self.vote_window), Self::VOTE_WINDOW)?;
         within("the most kinds", Some(self.max_kinds), Self::MAX_KINDS)?;
+        within("the smoothing", self.smoothing, Self::SMOOTHING)?;
         within("mu", self.mu, Self::MU)?;
         within("lambda", Some(self.lambda), Self::LAMBDA)?;
         within("the step in r", Some(self.step), Self::STEP)?;

@@ -74,7 +74,9 @@ impl<'a> Heatmap<'a> {
         let table: &[Rgb; 256] = if self.eigenvalues().is_some() { &DIVERGING } else { &SEQUENTIAL };
         // Most links are far weaker than the strongest, and would vanish on a linear scale.
         let lifts = matches!(self.matrix.cells, Cells::Links(_));
-        move |share| table[usize::from((if lifts { share.sqrt() * 232.0 } else { share * 255.0 }) as u8)]
+        move |share| {
+            table[usize::from((if lifts { (share.sqrt() + share.sqrt().sqrt()) * 118.0 } else { share * 255.0 }) as u8)]
+        }
     }
 
     /// The values at some rows and columns.

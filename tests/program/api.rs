@@ -64,7 +64,7 @@ fn the_command_line_keeps_its_commands_flags_and_values() {
             "-m --method fused laplacian mscom dmscom l1graph predictive -l --level -o --output -b --boundaries \
              -f --format table json jams lab audacity csv reaper cue ffmetadata png npy wav \
              --matrix recurrence filtered affinity eigenvectors similarity --features cqt chroma mfcc modulations \
-             --neighbours --vote-window --mu --max-kinds --nested --lambda --step --graph l1 distance \
+             --neighbours --vote-window --mu --max-kinds --nested --lambda --step --smoothing --graph l1 distance \
              --model mean ar var --criterion aic bic --tidy",
         ),
     ] {

@@ -84,8 +84,8 @@ fn every_parameter_takes_effect() {
                 "--tidy",
             ][..],
         ),
-        ("dmscom", &["--step 0.1", "--lambda 0.1", "--tidy"]),
-        ("l1graph", &["--graph distance", "--features mfcc"]),
+        ("dmscom", &["--step 0.02", "--lambda 0.1", "--tidy"]),
+        ("l1graph", &["--graph distance", "--smoothing 0", "--features mfcc"]),
         ("predictive", &["--model ar", "--model var", "--features chroma"]),
     ] {
         let result = |flag: &str| {

@@ -30,9 +30,12 @@ impl Agreement {
 }
 
 impl State {
-    /// Communities come in fragments, so the window tidies them unless told not to.
+    /// The paper's step in r skips the first splits, which are the useful ones, and communities come in fragments.
     pub fn default_settings(&self) -> Settings {
-        Settings { tidy: matches!(self.method, Method::Mscom | Method::Dmscom), ..Settings::default() }
+        match self.method {
+            Method::Mscom | Method::Dmscom => Settings { step: 0.01, tidy: true, ..Settings::PAPER },
+            _ => Settings::PAPER,
+        }
     }
 
     pub fn settings(&self) -> Settings {

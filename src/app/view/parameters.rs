@@ -72,6 +72,14 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                         number(ui, "Step in r", "Smaller gives more levels", &mut new.step, Settings::STEP, 0.001)
                     }
                     Knob::Graph => new.graph = choice(ui, "Graph", Links::value_variants(), old.graph),
+                    Knob::Smoothing => automatic(
+                        ui,
+                        "Smoothing",
+                        "The beats on each side that a beat is averaged with",
+                        &mut new.smoothing,
+                        old.smoothing_beats(),
+                        Settings::SMOOTHING,
+                    ),
                     Knob::Model => new.model = choice(ui, "Model", Model::value_variants(), old.model),
                     Knob::Criterion => {
                         new.criterion = choice(ui, "Criterion", Criterion::value_variants(), old.criterion)
@@ -93,7 +101,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                     ui,
                     Button::new("Paper's values"),
                     old != Settings::PAPER,
-                    "Exactly as published",
+                    "The values that the paper gives",
                     Command::SetSettings(Settings::PAPER),
                 );
             }

@@ -82,6 +82,10 @@ impl Boundaries {
                 whole.embedding = (windows.len() == 1).then(|| Arc::new(survey.embedding));
             }
         }
+        if views.is_uniform() {
+            whole.chances.fill(0.0);
+            whole.scores.fill(None);
+        }
         whole.graphs = edges.map(|edges| Arc::new(Graph::from_edges(len, edges)));
         Ok(whole)
     }

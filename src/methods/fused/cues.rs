@@ -12,6 +12,8 @@ use crate::progress::Progress;
 /// Beats over which repeats are followed: a bar and a half, and four bars.
 const SHORT_PATH: f32 = 6.0;
 const LONG_PATH: f32 = 16.0;
+/// Beats on each side over which the texture is compared.
+const NOVELTY_REACHES: [usize; 3] = [4, 16, 32];
 /// In standard deviations, so that no single cue can force a boundary.
 const STRONGEST_CUE: f32 = 4.0;
 
@@ -44,12 +46,7 @@ pub(super) fn survey(views: &Views, window: Range<usize>, progress: &Progress) -
     };
     let direct = || {
         let long = Paths::new(&similarity, LONG_PATH);
-        let novelty = [
-            checkerboard(&texture, 4),
-            checkerboard(&texture, 16),
-            checkerboard(&melody, 32),
-            checkerboard(&chords, 32),
-        ];
+        let novelty = NOVELTY_REACHES.map(|reach| checkerboard(&texture, reach));
         let loudness_db = &views.loudness_db[window.clone()];
         let around_db = moving_mean(loudness_db, 12);
         let dip = (0..window.len()).map(|i| around_db[i] - mean(&loudness_db[i.saturating_sub(2)..i.max(1)])).collect();
@@ -58,7 +55,9 @@ pub(super) fn survey(views: &Views, window: Range<usize>, progress: &Progress) -
         let mut cues: Vec<Vec<f32>> = cues.map(limited).collect();
         cues.push(limited(echo(
             &short,
-            &standardised((0..window.len()).map(|i| cues[0][i] + cues[1][i] + cues[4][i]).collect()),
+            &standardised(
+                (0..window.len()).map(|i| cues[0][i] + cues[1][i] + cues[NOVELTY_REACHES.len()][i]).collect(),
+            ),
         )));
         (cues, quantile(long.ahead.iter().map(lane_max).collect(), 0.7).max(1e-3))
     };

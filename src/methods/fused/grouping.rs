@@ -18,8 +18,8 @@ const SKIP_COST: f32 = 0.5;
 const NEARBY_S: f64 = 150.0;
 /// There, repeats must also sound this alike, since many songs share their chords.
 const SAME_TEXTURE: f32 = 0.25;
-/// The standardised alignment, the firmness of the pulse, and 1.
-pub(super) const PAIR_CUES: usize = 3;
+/// The alignment's standing in the song and for the two sections, their context, the firmness of the pulse, and 1.
+const PAIR_CUES: usize = 5;
 
 pub(super) struct Grouping {
     /// For each pair of sections, the chance that they are of one kind.
@@ -95,28 +95,62 @@ pub(super) fn pair_cues(
         ))
     })?;
 
-    // People never repeat exactly and sequencers do, so an alignment counts by how it stands among the song's others.
-    let moments = |i: usize| {
-        let near: Vec<usize> = (0..len).filter(|&j| are_near(boundaries, sections, i, j)).collect();
-        let values: Vec<f32> = near
-            .iter()
-            .flat_map(|&a| near.iter().filter(move |&&b| b < a).map(move |&b| (a, b)))
-            .map(|(a, b)| alignments.row(a)[b])
-            .collect();
-        // With few sections, or all of them alike, what is usual in other songs fills in.
-        const USUAL: [f32; 3] = [0.08, 0.15, 0.35];
-        let values = [&values[..], &USUAL].concat();
-        let centre = mean(&values).min(USUAL[2]);
-        (centre, mean(&values.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>()).sqrt())
+    // People never repeat exactly and sequencers do, so an alignment counts by how it stands among others: among
+    // the song's, and among those of each of the two sections, of which a sparse verse has only weak ones.
+    let near = |i: usize| (0..len).filter(move |&j| are_near(boundaries, sections, i, j));
+    let in_song = |i: usize| {
+        Usual::among(
+            near(i)
+                .flat_map(|a| near(i).filter(move |&b| b < a).map(move |b| (a, b)))
+                .map(|(a, b)| alignments.row(a)[b]),
+        )
     };
-    let moments: Vec<(f32, f32)> =
-        if boundaries.embedding.is_some() && len > 0 { vec![moments(0); len] } else { (0..len).map(moments).collect() };
+    let in_song: Vec<Usual> =
+        if boundaries.embedding.is_some() && len > 0 { vec![in_song(0); len] } else { (0..len).map(in_song).collect() };
+    let own: Vec<Usual> =
+        (0..len).map(|i| Usual::among(near(i).filter(|&j| j != i).map(|j| alignments.row(i)[j]))).collect();
+    let standing = |usual: &[Usual], i: usize, j: usize| {
+        usual[i].standing(alignments.row(i)[j]).min(usual[j].standing(alignments.row(i)[j]))
+    };
     let firmness: Vec<f32> = sections.columns.iter().map(|range| mean(&views.firmness[range.clone()])).collect();
     Ok(Rows::build(len * len, PAIR_CUES, |pair, row| {
         let (i, j) = (pair / len, pair % len);
-        let standing = (2.0 * alignments.values[pair] - moments[i].0 - moments[j].0) / (moments[i].1 + moments[j].1);
-        row.copy_from_slice(&[standing, 0.5 * (firmness[i] + firmness[j]), 1.0]);
+        // Sections of one length that lead into the same music, or out of it, are likely the same too.
+        let neighbours =
+            [(i + 1, j + 1), (i.wrapping_sub(1), j.wrapping_sub(1))].into_iter().filter(|&(a, b)| a.max(b) < len);
+        let context = neighbours.map(|(a, b)| standing(&in_song, a, b)).fold(0.0, f32::max);
+        let [a, b] = [i, j].map(|section| sections.columns[section].len() as f32);
+        let context = context * (a.min(b) / a.max(b)).powi(2);
+        row.copy_from_slice(&[
+            standing(&in_song, i, j),
+            standing(&own, i, j),
+            context,
+            0.5 * (firmness[i] + firmness[j]),
+            1.0,
+        ]);
     }))
+}
+
+/// The mean and spread of some alignments.
+#[derive(Clone, Copy)]
+struct Usual {
+    centre: f32,
+    spread: f32,
+}
+
+impl Usual {
+    /// With few sections, or all of them alike, what is usual in other songs fills in.
+    const ELSEWHERE: [f32; 2] = [0.08, 0.3];
+
+    fn among(alignments: impl Iterator<Item = f32>) -> Self {
+        let values: Vec<f32> = alignments.chain(Self::ELSEWHERE).collect();
+        let centre = mean(&values).min(Self::ELSEWHERE[1]);
+        Self { centre, spread: mean(&values.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>()).sqrt() }
+    }
+
+    fn standing(self, alignment: f32) -> f32 {
+        (alignment - self.centre) / self.spread
+    }
 }
 
 impl Grouping {

@@ -11,7 +11,7 @@ use crate::numeric::{Rows, dot, fast_exp};
 
 const LONGEST_SECTION_S: f64 = 82.0;
 const TYPICAL_SECTION_S: f64 = 16.0;
-const TRAITS: usize = 10;
+const TRAITS: usize = 9;
 /// No section is shorter than this at a window's end.
 const EDGE_BEATS: usize = 3;
 
@@ -147,13 +147,13 @@ impl Lattice {
 
 /// Pop keeps to about 16 s and to multiples of 16 beats. With a loose pulse other weights take over, and the first
 /// and last sections have their own.
-fn length_traits(octaves: f32, beats: usize, looseness: f32, is_at_edge: bool) -> [f32; 8] {
+fn length_traits(octaves: f32, beats: usize, looseness: f32, is_at_edge: bool) -> [f32; 7] {
     let fits = |unit: usize| f32::from(beats.is_multiple_of(unit));
     let spread = octaves * octaves;
     if is_at_edge {
-        [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, spread]
+        [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, spread]
     } else {
-        [octaves, spread, fits(16), fits(32), spread * looseness, fits(8) * looseness, fits(16) * looseness, 0.0]
+        [octaves, spread, fits(16), fits(32), spread * looseness, fits(16) * looseness, 0.0]
     }
 }
 

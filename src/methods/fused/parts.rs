@@ -36,7 +36,9 @@ pub(super) fn coarser_kinds(
 
     let (mut levels, mut changed_s, mut last_parts) = (Vec::new(), 0.0, count_parts(&linkage.groups));
     let mut kinds_left = (0..sections.len()).filter(|&section| linkage.groups[section] == section).count();
-    while kinds_left > 2 {
+    // Two kinds in a rich song are one exception and all the rest, which says little.
+    let fewest = if kinds_left > 4 { 3 } else { 2 };
+    while kinds_left > fewest {
         progress.check()?;
         let Some((a, b)) = next_merge(&linkage, sections, boundaries, total_s) else { break };
         changed_s += linkage.weight(a).min(linkage.weight(b));
@@ -45,7 +47,7 @@ pub(super) fn coarser_kinds(
         let parts = count_parts(&linkage.groups);
         let is_visible = changed_s >= VISIBLE_SHARE * total_s || parts <= (1.0 - FEWER_BOUNDARIES) * last_parts;
         // A long recording has hundreds of kinds, and only every so many merges make a level.
-        if kinds_left == 2 || (is_visible && (kinds_left < 12 || parts <= 0.7 * last_parts)) {
+        if kinds_left == fewest || (is_visible && (kinds_left < 12 || parts <= 0.7 * last_parts)) {
             levels.push(linkage.groups.clone());
             (changed_s, last_parts) = (0.0, parts);
         }

@@ -35,6 +35,10 @@ pub(super) fn chorus_cues(views: &Views, sections: &Sections, grouping: &Groupin
             })
             .collect(),
     );
+    // A pre-chorus is loud too, but something higher and louder follows it.
+    let lift = |section: usize| loudness[section] + height[section];
+    let leads_up: Vec<f32> =
+        (0..len).map(|section| (lift((section + 1).min(len - 1)) - lift(section)).max(0.0)).collect();
     let place = |section: usize| (sections.spans[section].middle_s() / end_s) as f32;
 
     let cues = (0..len).flat_map(|section| {
@@ -45,11 +49,11 @@ pub(super) fn chorus_cues(views: &Views, sections: &Sections, grouping: &Groupin
         let likeness = |other: usize| grouping.chances.row(section)[other];
         let late_likeness =
             (0..len).filter(|&other| place(other) > 0.7 && other != section).map(likeness).fold(0.0, f32::max);
-        let rise = loudness[section] - loudness[section.saturating_sub(1)];
         [
             over_kind(&loudness),
             loudness[section],
-            rise,
+            loudness[section.saturating_sub(1)],
+            over_kind(&leads_up),
             over_kind(&fullness),
             over_kind(&height),
             share.sqrt(),
@@ -63,7 +67,7 @@ pub(super) fn chorus_cues(views: &Views, sections: &Sections, grouping: &Groupin
             1.0,
         ]
     });
-    Rows { width: 14, values: cues.collect() }
+    Rows { width: 15, values: cues.collect() }
 }
 
 fn is_steady(grid: &BeatGrid) -> bool {

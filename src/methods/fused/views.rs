@@ -5,12 +5,11 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::features::{Columns, Frames, fold_octaves};
-use crate::numeric::{Rows, dot, fast_exp, mean, moving_mean};
+use crate::numeric::{Rows, dot, fast_exp, mean};
 use crate::progress::Progress;
 
 /// Narrow enough that a noise floor, or its absence, changes nothing.
 const MEL_RANGE_DB: f32 = 70.0;
-const PITCH_RANGE_DB: f32 = 50.0;
 /// From middle C up.
 const MELODY_BINS: Range<usize> = 24..60;
 
@@ -31,17 +30,8 @@ impl Views {
     pub fn new(frames: &Frames, columns: &Columns, progress: &Progress) -> Result<Self> {
         progress.report("Comparing beats", 0.0)?;
         let spans = &columns.sounding;
-        let (texture, mut notes) =
-            rayon::join(|| frames.mfcc(spans, 4, 24, MEL_RANGE_DB), || frames.pitch_db(spans, 2, PITCH_RANGE_DB));
+        let (texture, notes) = rayon::join(|| frames.mfcc(spans, 4, 24, MEL_RANGE_DB), || frames.notes_db(spans, 2));
         progress.check()?;
-        // What rises above the octave around it is a note, whichever instrument plays it.
-        for levels_db in notes.iter_mut() {
-            let around_db = moving_mean(levels_db, 6);
-            levels_db
-                .iter_mut()
-                .zip(around_db)
-                .for_each(|(level_db, around_db)| *level_db = (*level_db - around_db).max(0.0));
-        }
         let mut classes = fold_octaves(&notes);
         for classes in classes.iter_mut() {
             let centre = mean(classes);
@@ -56,6 +46,27 @@ impl Views {
             loudness_db: frames.loudness_db(spans, 50.0),
             firmness: columns.firmness.clone(),
         })
+    }
+
+    /// Whether nothing ever changes, as in noise, a steady tone or a short loop: stretches of eight beats differ
+    /// no more than chance makes them. The cues are relative to the song, and would find sections even there.
+    pub fn is_uniform(&self) -> bool {
+        const BEATS: usize = 8;
+        const CHANCE: f32 = 1.6;
+        // The first and last hold the sound's own start and end.
+        let blocks: Vec<_> = (1..(self.timbre.len() / BEATS).saturating_sub(1))
+            .map(|block| block * BEATS..(block + 1) * BEATS)
+            .collect();
+        let is_steady = |view: &Rows, least_variance: f32| {
+            let variance = |rows: Rows| {
+                let rows = rows.centred();
+                dot(&rows.values, &rows.values) / (rows.len() - 1) as f32
+            };
+            let (between, total) =
+                (variance(view.means(&blocks, f32::MIN)), variance(view.select(blocks.iter().cloned().flatten())));
+            BEATS as f32 * between < CHANCE * (total - between) + least_variance
+        };
+        blocks.len() >= 4 && is_steady(&self.timbre, 1.0) && is_steady(&self.chords, 0.01)
     }
 }
 

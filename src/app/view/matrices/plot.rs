@@ -1,6 +1,8 @@
 //! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y is minus the time.
 
-use eframe::egui::{Align2, Color32, FontId, Id, Mesh, Rect, Response, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
+use eframe::egui::{
+    Align2, Color32, FontId, Id, Mesh, Rect, Response, Role, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2,
+};
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
 
 use crate::app::Command;
@@ -8,7 +10,7 @@ use crate::app::state::OpenSong;
 use crate::app::view::Scene;
 use crate::app::view::textures::Contents;
 use crate::app::view::theme::tint;
-use crate::app::view::widgets::{labelled, take_wheel};
+use crate::app::view::widgets::{named, take_wheel};
 use crate::methods::MatrixKind;
 use crate::picture::{Heatmap, TimeAxis};
 use crate::structure::{Span, clock};
@@ -82,7 +84,14 @@ pub(super) fn show(
 
     edges(ui, scene, song, frame, is_square.then_some(across), down);
     eigenvector_columns(ui, scene, heatmap, frame);
-    interact(ui, scene, song, heatmap, labelled(response.response, heatmap.matrix.title), [across, down]);
+    interact(
+        ui,
+        scene,
+        song,
+        heatmap,
+        named(response.response, Role::Image, || heatmap.matrix.title.into()),
+        [across, down],
+    );
     frame
 }
 
