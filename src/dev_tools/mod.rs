@@ -1,5 +1,9 @@
-//! What `scripts/fit.rs` and `benches/frames.rs` run. They need the crate's insides, and so live in it.
+//! What `scripts/fit.rs` and `benches/responsiveness.rs` run. They need the crate's insides, and so live in it.
 
 mod fit;
+#[cfg(feature = "gui")]
+mod responsiveness;
 
 pub use fit::fit;
+#[cfg(feature = "gui")]
+pub use responsiveness::responsiveness;

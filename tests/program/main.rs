@@ -7,6 +7,7 @@ mod command_line;
 mod composer;
 mod exports;
 mod known_form;
+mod layers;
 mod measures;
 mod odd_sound;
 

@@ -1,0 +1,38 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. The names are Debian's and Ubuntu's.
+
+BUILD_PACKAGES="gcc libc6-dev pkg-config libasound2-dev libopus-dev"
+WINDOW_PACKAGES="libgl1 libegl1 libgl1-mesa-dri libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libfontconfig1 libasound2-plugins"
+TEST_PACKAGES="ffmpeg cuetools espeak-ng pulseaudio pulseaudio-utils libasound2-plugins python3-venv"
+
+# Installs those of the packages that are missing, and says so first.
+need() {
+    if ! command -v cargo >/dev/null; then
+        echo "songmap needs Rust 1.95 or later, and cargo is not on the PATH. See https://rustup.rs" >&2
+        exit 1
+    fi
+    if ! command -v apt-get >/dev/null; then
+        echo "This is not Debian or Ubuntu, so nothing is installed. docs/installing.md lists what is needed." >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    echo "Installing these system packages with apt-get: ${missing[*]}" >&2
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# Makes a Python environment with the outside readers and the type checker, and prints its folder.
+python_tools() {
+    local folder="${CARGO_TARGET_DIR:-target}/python"
+    if [ ! -e "$folder/ready" ]; then
+        echo "Installing jams, mir_eval and mypy into $folder" >&2
+        python3 -m venv "$folder" && "$folder/bin/pip" install --quiet jams==0.3.5 mir_eval==0.8.2 mypy >&2 || exit 1
+        touch "$folder/ready"
+    fi
+    echo "$folder"
+}
