@@ -12,6 +12,8 @@ use crate::methods::{Method, Settings};
 use crate::words::name_of;
 
 const MAX_PINS: usize = 4;
+/// More than this leave no room for their letters.
+const CROWDED_SECTIONS: usize = 80;
 
 /// One level's F-measures against the reference.
 #[derive(Debug, Clone, Copy)]
@@ -74,9 +76,13 @@ impl State {
             song.analysis.as_ref().filter(|old| old.method == analysis.method && song.level != old.hierarchy.chosen);
         let kinds = picked.map(|old| old.hierarchy.levels[song.level].kinds());
         song.level = kinds.map_or(analysis.hierarchy.chosen, |kinds| analysis.hierarchy.nearest(kinds));
-        let remark = analysis.remark.filter(|_| song.analysis.is_none());
-        song.analysis = Some(analysis);
-        remark.into_iter().for_each(|remark| self.notify(Severity::Warning, remark));
+        let (remark, is_crowded) = (analysis.remark, analysis.hierarchy.chosen().sections.len() > CROWDED_SECTIONS);
+        match (song.analysis.replace(analysis), remark) {
+            (None, Some(remark)) => self.notify(Severity::Warning, remark),
+            (None, None) if is_crowded => self
+                .notify(Severity::Hint, "This is a long recording. Zoom in with the wheel or +, to read the letters."),
+            _ => {}
+        }
         self.score();
     }
 

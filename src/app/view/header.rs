@@ -53,7 +53,7 @@ fn heading(ui: &mut Ui, scene: &Scene, song: &OpenSong) {
         song.loaded.details.artist.clone(),
         Some(clock(song.whole().end_s, 0)),
         grid.and_then(|grid| grid.tempo_bpm()).map(|bpm| format!("{bpm:.0} bpm")),
-        grid.and_then(|grid| grid.beats_per_bar()).map(|beats| format!("in {beats}")),
+        grid.and_then(|grid| grid.tempo_bpm().and(grid.beats_per_bar())).map(|beats| format!("in {beats}")),
     ]
     .into_iter()
     .flatten()
@@ -84,9 +84,11 @@ fn heading(ui: &mut Ui, scene: &Scene, song: &OpenSong) {
 fn method_menu(ui: &mut Ui, scene: &mut Scene) {
     for &method in Method::value_variants() {
         let (name, about) = describe(method);
+        let is_chosen = method == scene.state.method;
+        let colour = if is_chosen { scene.colours.text } else { scene.colours.faint };
         let button = Button::new(name)
-            .right_text(RichText::new(about).small().weak())
-            .selected(method == scene.state.method)
+            .right_text(RichText::new(about).small().color(colour))
+            .selected(is_chosen)
             .min_size(vec2(470.0, 0.0));
         scene.button_with(ui, button, true, "", Command::SetMethod(method));
     }

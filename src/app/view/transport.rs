@@ -103,6 +103,8 @@ fn granularity(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hier
         if is_wide {
             ui.add_space((0.5 * (ui.available_width() - 640.0)).max(12.0));
             ui.label("Granularity ");
+        } else {
+            ui.add_space(10.0);
         }
         ui.label(RichText::new("coarse").small().weak());
         let shares = level_shares(hierarchy);

@@ -93,7 +93,7 @@ fn card(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, analysis: &Analysis, sl
     );
     ui.painter().galley(rect.left_top() + vec2(0.0, 24.0), caption, colours.faint);
     // Narrow cards all keep room for a second line, so that the four plots stay in line.
-    let body = rect.with_min_y(rect.top() + if rect.width() < 290.0 { 56.0 } else { 44.0 });
+    let body = rect.with_min_y(rect.top() + if rect.width() < 290.0 { 59.0 } else { 46.0 });
     if heatmap.shape().0 < 2 || heatmap.shape().1 == 0 {
         ui.painter().text(body.center(), Align2::CENTER_CENTER, "Too little sound to compare.", small(), colours.faint);
         return;

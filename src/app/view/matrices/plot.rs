@@ -1,8 +1,6 @@
 //! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y is minus the time.
 
-use eframe::egui::{
-    Align2, Color32, FontId, Id, Mesh, Rect, Response, Role, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2,
-};
+use eframe::egui::{Align2, Color32, FontId, Id, Mesh, Rect, Response, Role, Sense, Ui, UiBuilder, Vec2, pos2, vec2};
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
 
 use crate::app::Command;
@@ -161,11 +159,10 @@ fn eigenvector_columns(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
             frame.left() + width * (index as f32 + 0.5),
             if index < heatmap.rank { scene.colours.text } else { scene.colours.faint },
         );
-        painter.vline(
-            x,
-            frame.top() - 3.0 - 9.0 * value / largest..=frame.top() - 2.0,
-            Stroke::new((width - 4.0).max(1.0), colour.gamma_multiply(0.7)),
-        );
+        let half = (0.5 * width - 2.0).max(0.5);
+        let bar =
+            Rect::from_x_y_ranges(x - half..=x + half, frame.top() - 3.0 - 7.0 * value / largest..=frame.top() - 2.0);
+        painter.rect_filled(bar, 0.0, colour.gamma_multiply(0.7));
         if index % (14.0 / width).ceil() as usize == 0 {
             let text = if width > 64.0 { format!("{}: {value:.4}", index + 1) } else { (index + 1).to_string() };
             painter.text(pos2(x, frame.bottom() + 3.0), Align2::CENTER_TOP, text, FontId::proportional(10.0), colour);

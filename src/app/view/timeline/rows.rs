@@ -49,11 +49,12 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         });
         let fill =
             tint(section.tint).lerp_to_gamma(eframe::egui::Color32::WHITE, if response.hovered() { 0.2 } else { 0.0 });
-        painter.rect_filled(rect.shrink2(vec2(1.0, 0.0)), 5.0, fill);
+        let rounding = (rect.width() / 6.0).min(5.0);
+        painter.rect_filled(rect.shrink2(vec2(1.0, 0.0)), rounding, fill);
         if row == lane.song.active_row() && section.label == playing.label && section.is_music() {
             painter.rect_stroke(
                 rect.shrink2(vec2(1.0, 0.0)),
-                5.0,
+                rounding,
                 Stroke::new(2.0, scene.colours.text),
                 StrokeKind::Middle,
             );
