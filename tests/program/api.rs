@@ -13,7 +13,8 @@ fn the_library_keeps_its_items() {
     is_shareable::<(Song, Analysis, Options, Hierarchy, Scores, Error)>();
     let _: fn(PathBuf) -> Result<Song, Error> = Song::open;
     let _: fn(&Song, &Options) -> Result<Analysis, Error> = Song::analyze;
-    let _: (fn(&Song) -> _, fn(&Song) -> Vec<String>) = (Song::duration_s, Song::warnings);
+    let _: fn(&Song) -> f64 = Song::duration_s;
+    let _: fn(&Song) -> Vec<String> = Song::warnings;
     let _: fn(&Analysis) -> &Hierarchy = Analysis::hierarchy;
     let _: fn(&mut Analysis, usize) = Analysis::choose_kinds;
     let _: fn(&Analysis, Format, PathBuf) -> Result<(), Error> = Analysis::save;
