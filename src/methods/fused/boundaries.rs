@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::agreement::shared_chances;
 use super::cues::survey;
+use super::diagonals::Diagonals;
 use super::lattice::Lattice;
 use super::repeats::mutual_best;
 use super::views::Views;
@@ -59,15 +61,20 @@ impl Boundaries {
                 let mut survey = survey(views, window.clone(), progress)?;
                 let (lattice, recurrence) =
                     rayon::join(|| Lattice::new(&survey, columns, window.clone()), || mutual_best(&survey.similarity));
+                let sums = lattice.sums(weights, |_, _| true);
+                let (beats, chances): (Vec<usize>, Vec<f32>) = (lattice.places.iter().enumerate())
+                    .map(|(place, column)| (column - window.start, sums.chance_of_place(place)))
+                    .unzip();
+                let chances = shared_chances(&beats, &chances, &Diagonals::new(&survey.similarity));
                 survey.similarity = Rows::default();
-                Ok((lattice.sums(weights, |_, _| true), lattice, recurrence, survey))
+                Ok((chances, lattice, recurrence, survey))
             };
-            for ((window, core), (sums, lattice, recurrence, survey)) in
+            for ((window, core), (chances, lattice, recurrence, survey)) in
                 batch.iter().zip(batch.par_iter().map(judge).collect::<Result<Vec<_>>>()?)
             {
                 for (place, (&column, score)) in lattice.places.iter().zip(lattice.place_scores(weights)).enumerate() {
                     if core.contains(&column) {
-                        (whole.chances[column], whole.scores[column]) = (sums.chance_of_place(place), Some(score));
+                        (whole.chances[column], whole.scores[column]) = (chances[place], Some(score));
                     }
                 }
                 let own = core.start - window.start..core.end - window.start;

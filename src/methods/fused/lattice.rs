@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::cues::Survey;
+use super::diagonals::Diagonals;
 use crate::features::Columns;
 use crate::numeric::{Rows, dot, fast_exp};
 
@@ -94,7 +95,7 @@ impl Lattice {
                     1.0 - columns.firmness[window.start + (i + j) / 2],
                     is_edge(i) || is_edge(j),
                 ));
-                traits.values.extend(diagonals.repeat_traits(i, j));
+                traits.values.extend(repeat_traits(&diagonals, i, j));
                 if is_edge(i) {
                     break;
                 }
@@ -157,37 +158,14 @@ fn length_traits(octaves: f32, beats: usize, looseness: f32, is_at_edge: bool) -
     }
 }
 
-/// Running sums along the diagonals of a similarity matrix.
-struct Diagonals(Rows);
-
-impl Diagonals {
-    fn new(similarity: &Rows) -> Self {
-        let len = similarity.len();
-        let mut sums = Rows::zeros(len + 1, len + 1);
-        for (i, row) in similarity.iter().enumerate() {
-            let (above, below) = sums.values[i * (len + 1)..].split_at_mut(len + 1);
-            below[1..=len].iter_mut().zip(above.iter().zip(row)).for_each(|(sum, (above, value))| *sum = above + value);
-        }
-        Self(sums)
-    }
-
-    fn mean(&self, i: usize, j: usize, beats: usize) -> f32 {
-        if i.max(j) + beats >= self.0.width {
-            0.0
-        } else {
-            (self.0.row(i + beats)[j + beats] - self.0.row(i)[j]) / beats.max(1) as f32
-        }
-    }
-
-    /// Whether the section is repeated at once, before or after; and whether its second half repeats its first.
-    fn repeat_traits(&self, start: usize, end: usize) -> [f32; 2] {
-        let (beats, half) = (end - start, (end - start) / 2);
-        let before = start.checked_sub(beats).map_or(0.0, |earlier| self.mean(start, earlier, beats));
-        [
-            before.max(self.mean(start, end, beats)).powi(2),
-            self.mean(start, end - half, half).powi(2) * beats.min(64) as f32 / 32.0,
-        ]
-    }
+/// Whether the section is repeated at once, before or after; and whether its second half repeats its first.
+fn repeat_traits(diagonals: &Diagonals, start: usize, end: usize) -> [f32; 2] {
+    let (beats, half) = (end - start, (end - start) / 2);
+    let before = start.checked_sub(beats).map_or(0.0, |earlier| diagonals.mean(start, earlier, beats));
+    [
+        before.max(diagonals.mean(start, end, beats)).powi(2),
+        diagonals.mean(start, end - half, half).powi(2) * beats.min(64) as f32 / 32.0,
+    ]
 }
 
 #[cfg(test)]

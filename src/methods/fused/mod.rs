@@ -2,12 +2,15 @@
 //!
 //! 1. `views`: beats are compared by texture, melody and chords.
 //! 2. `cues`: novelty, repetition and the Laplacian embedding say where something ends.
-//! 3. `lattice`: the cues and the sections' lengths give the chance of a boundary at each bar line.
+//! 3. `lattice`: the cues and the sections' lengths give the chance of a boundary at each bar line, and
+//!    `agreement` evens it out among repeats.
 //! 4. `grouping`: sections are aligned, in any key, and clustered.
 //! 5. `parts` merges them into coarser levels, `phrases` splits them into finer ones, `roles` names them.
 
+mod agreement;
 mod boundaries;
 mod cues;
+mod diagonals;
 mod grouping;
 mod lattice;
 mod linkage;

@@ -10,8 +10,13 @@ use crate::structure::{BeatGrid, Role};
 /// Longer than this is an album or a set, not a song.
 const LONGEST_SONG_S: f64 = 12.0 * 60.0;
 /// Verse-and-chorus music keeps its tempo to within this share. Rubato does not.
-const STEADY_TEMPO: f32 = 0.015;
+const STEADY_TEMPO: f32 = 0.025;
 const CHORUS_CHANCE: f32 = 0.42;
+/// A shorter section is a turnaround, not what a kind leads into.
+const SHORTEST_SEQUEL_S: f64 = 8.0;
+/// Shares of the song that pass before a bridge or an outro may come.
+const BRIDGE_FROM: f64 = 0.45;
+const OUTRO_FROM: f64 = 0.75;
 
 /// One row for each section, mostly describing its kind: a chorus is loud and bright, comes often and in several
 /// places, and comes late.
@@ -35,10 +40,6 @@ pub(super) fn chorus_cues(views: &Views, sections: &Sections, grouping: &Groupin
             })
             .collect(),
     );
-    // A pre-chorus is loud too, but something higher and louder follows it.
-    let lift = |section: usize| loudness[section] + height[section];
-    let leads_up: Vec<f32> =
-        (0..len).map(|section| (lift((section + 1).min(len - 1)) - lift(section)).max(0.0)).collect();
     let place = |section: usize| (sections.spans[section].middle_s() / end_s) as f32;
 
     let cues = (0..len).flat_map(|section| {
@@ -51,23 +52,32 @@ pub(super) fn chorus_cues(views: &Views, sections: &Sections, grouping: &Groupin
             (0..len).filter(|&other| place(other) > 0.7 && other != section).map(likeness).fold(0.0, f32::max);
         [
             over_kind(&loudness),
-            loudness[section],
             loudness[section.saturating_sub(1)],
-            over_kind(&leads_up),
+            leads_on(sections, kinds, &repeats),
             over_kind(&fullness),
             over_kind(&height),
             share.sqrt(),
-            f32::from(repeats.len() == 1),
             (repeats.len() as f32).ln(),
             place(first).min(0.3),
             place(last),
             late_likeness,
             f32::from(section == 0 || section + 1 == len),
-            (sections.spans[section].duration_s() as f32 / 16.0).ln().min(0.0),
             1.0,
         ]
     });
-    Rows { width: 15, values: cues.collect() }
+    Rows { width: 12, values: cues.collect() }
+}
+
+/// From 0 to 1, how surely these repeats lead into one and the same other kind, as a verse does and a chorus does not.
+fn leads_on(sections: &Sections, kinds: &[usize], repeats: &[usize]) -> f32 {
+    let after: Vec<usize> = repeats.iter().map(|section| section + 1).filter(|next| !repeats.contains(next)).collect();
+    let sequels = || {
+        let lasts =
+            |next: &&usize| sections.spans.get(**next).is_some_and(|span| span.duration_s() > SHORTEST_SEQUEL_S);
+        after.iter().filter(lasts).map(|&next| kinds[next])
+    };
+    let most = sequels().map(|kind| sequels().filter(|&other| other == kind).count()).max().unwrap_or(1);
+    (most - 1) as f32 / (after.len().max(2) - 1) as f32
 }
 
 fn is_steady(grid: &BeatGrid) -> bool {
@@ -124,17 +134,19 @@ pub(super) fn suggest(
         verses.retain(|&kind| kind != kinds[0]);
     }
     let body_start = (0..len).find(|&section| is_chorus(section) || verses.contains(&kinds[section])).unwrap_or(0);
+    let comes_after =
+        |section: usize, share: f64| sections.spans[section].middle_s() > share * material.columns.duration_s;
     let role = |section: usize| match section {
         _ if is_chorus(section) => Some(Role::Chorus),
         _ if section < body_start => Some(Role::Intro),
-        _ if section > last && (section + 1 == len || !verses.contains(&kinds[section])) => Some(Role::Outro),
-        _ if verses.contains(&kinds[section]) => Some(Role::Verse),
-        _ if section > led_up_to
-            && !returns(section)
-            && sections.spans[section].middle_s() > 0.45 * material.columns.duration_s =>
+        _ if section > last
+            && comes_after(section, OUTRO_FROM)
+            && (section + 1 == len || !verses.contains(&kinds[section])) =>
         {
-            Some(Role::Bridge)
+            Some(Role::Outro)
         }
+        _ if verses.contains(&kinds[section]) => Some(Role::Verse),
+        _ if section > led_up_to && !returns(section) && comes_after(section, BRIDGE_FROM) => Some(Role::Bridge),
         _ => None,
     };
     (0..len).map(role).collect()
