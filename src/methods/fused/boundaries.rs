@@ -24,8 +24,9 @@ const CORE_BEATS: usize = 448;
 const MARGIN_BEATS: usize = 128;
 /// Chances this close together speak for one boundary.
 const POOL_S: f64 = 2.5;
-/// Keeping what is likelier than about half the F-measure within reach maximises that measure.
-const LEAST_CHANCE: f32 = 0.33;
+/// For the mean of two chances: that a boundary is just here, and that one is near. To maximise an F-measure, keep what
+/// is likelier than somewhat under half of it.
+const LEAST_CHANCE: f32 = 0.27;
 
 /// Everything has one entry for each column.
 #[derive(Default)]
@@ -107,7 +108,10 @@ impl Boundaries {
             let time_s = columns.sounding[column].start_s;
             let [first, end] = [time_s - POOL_S, time_s + POOL_S]
                 .map(|edge_s| columns.sounding.partition_point(|span| span.start_s < edge_s));
-            if chances[column] > 0.0 && chances[first..end].iter_mut().map(std::mem::take).sum::<f32>() > LEAST_CHANCE {
+            let here = chances[column];
+            if here > 0.0
+                && 0.5 * (here + chances[first..end].iter_mut().map(std::mem::take).sum::<f32>()) > LEAST_CHANCE
+            {
                 starts.push(column);
             }
         }
