@@ -72,6 +72,8 @@ fn broken_and_ambiguous_files_get_their_line_and_cause() {
         ("#,Name,Start,End\nR1,Intro,1.1.00,5.1.00\n", "line 2: \"1.1.00\" is in bars"),
         ("0 10 A\n-5 0 B\n", "line 2: the time -5 is negative"),
         ("0 NaN A\n5 6 B\n", "line 1: \"NaN\" is not a time"),
+        ("n/a\t5.5\tA\n5.5\t9\tB\n", "line 1: \"n/a\" is not a time"),
+        ("start,end,label\n0,5,A\n#REF!,9,B\n", "line 3: \"#REF!\" is not a time"),
         ("0 90000 A\n", "line 1: the time is past the limit"),
         ("{\"annotations\": [\n}", "line 2"),
         ("", "no sections"),

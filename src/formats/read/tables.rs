@@ -10,6 +10,8 @@ use crate::formats::is_formula;
 const DELIMITERS: [u8; 4] = *b"\t;,|";
 /// A header is looked for in so many lines.
 const MAX_TITLE_LINES: usize = 50;
+/// These are cells, though they start like a comment.
+const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
 /// A line's number and cells.
 type Record = (usize, Vec<String>);
@@ -47,7 +49,20 @@ pub(super) fn parse(text: &str) -> Result<Parsed> {
 
 /// Lines with no content: empty, a comment, or the frequency range of an Audacity label.
 fn is_blank(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '\\']) || line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
+    let line = line.trim_start();
+    let is_comment = line.starts_with(['#', '\\']) && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+    is_comment || line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
+}
+
+/// Whether a line with no start ends where the next one starts, and so is a damaged row rather than a title.
+fn ends_at_start_of(line: &str, next: &str) -> bool {
+    let [words, next]: [Vec<&str>; 2] = [line, next].map(|line| {
+        line.split(|c: char| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty()).collect()
+    });
+    words.len() > 2
+        && next.first().is_some_and(|start| {
+            parse_time_s(start).is_ok_and(|time_s| time_s > 0.0) && words[1..words.len() - 1].contains(start)
+        })
 }
 
 fn starts_with_time(line: &str) -> bool {
@@ -115,6 +130,8 @@ fn without_header(text: &str, notes: &mut Vec<String>) -> Result<(Layout, Vec<Re
             "no sections were found: rows should be start, end and label, under a header or not".into(),
         ));
     };
+    let before = content().take_while(|(index, _)| *index < first).last();
+    let first = before.filter(|(_, line)| ends_at_start_of(line, sample)).map_or(first, |(index, _)| index);
     if let Some((index, _)) = content().next().filter(|(index, line)| *index < first && !line.starts_with("sep=")) {
         notes.push(format!("the text from line {} to line {first} was taken for a title", index + 1));
     }
