@@ -10,7 +10,7 @@ mod section;
 mod tidy;
 
 pub(crate) use draft::{Draft, Piece};
-#[cfg(any(test, feature = "gui"))]
+#[cfg(feature = "gui")]
 pub(crate) use edits::{Edit, Edits};
 pub(crate) use grid::{Beat, BeatGrid};
 pub(crate) use hierarchy::Parameter;
