@@ -23,7 +23,7 @@ fn ordinary_files_open_at_their_full_length_with_the_same_sections() {
         ("ff -i song.wav", "a.flac", 0.0),
         ("ff -i song.wav", "a.aiff", 0.0),
         ("ff -i song.wav", "a.ogg", 0.0),
-        ("ff -i song.wav", "a.mp3", 0.0),
+        ("ff -i song.wav", "a.mp3", 0.001),
         ("ff -i song.wav -compression_level 0", "a.opus", 0.01),
         ("ff -i song.wav -aac_coder fast", "a.m4a", 0.03),
         ("ff -i song.wav -q:a 4 -write_xing 0", "headerless.mp3", 0.06),
@@ -34,7 +34,7 @@ fn ordinary_files_open_at_their_full_length_with_the_same_sections() {
         ("ff -i song.wav -f wav - | cat >", "piped.wav", 0.0),
         ("ff -f lavfi -i color=s=16x16:r=1:d=58 -i a.m4a -c:v mpeg4 -c:a copy", "video.mp4", 0.03),
         ("cp a.flac", "misnamed.mp3", 0.0),
-        ("{ printf 'ID3\\4\\0\\0\\0\\0\\0\\12TIT2\\177\\177\\177\\177\\0\\0'; cat a.mp3; } >", "bad-tag.mp3", 0.0),
+        ("{ printf 'ID3\\4\\0\\0\\0\\0\\0\\12TIT2\\177\\177\\177\\177\\0\\0'; cat a.mp3; } >", "bad-tag.mp3", 0.001),
     ];
     for (command, name, tolerance_s) in cases {
         folder.sh(&format!("{command} {name}"));

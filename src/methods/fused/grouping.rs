@@ -1,25 +1,21 @@
 //! Which sections are the same music.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
 use super::Sections;
+use super::alignment::{alignment, are_near, by_chords, by_melody, each_pair, scaled};
 use super::boundaries::Boundaries;
 use super::linkage::Linkage;
 use super::views::{Scaled, Views};
 use crate::error::Result;
-use crate::numeric::{Rows, arg_max, dot, lane_max, logistic, mean};
+use crate::numeric::{Rows, arg_max, dot, logistic, mean};
 use crate::progress::Progress;
 
-/// The cost of skipping a beat on one side of an alignment.
-const SKIP_COST: f32 = 0.5;
-/// In a long recording, sections are judged against those this near: about one song.
-const NEARBY_S: f64 = 150.0;
 /// There, repeats must also sound this alike, since many songs share their chords.
 const SAME_TEXTURE: f32 = 0.25;
-/// The alignment's standing in the song and for the two sections, their context, the firmness of the pulse, and 1.
-const PAIR_CUES: usize = 5;
+/// The alignment's standing in the song and for the two sections, their context, the firmness of the pulse, 1, and
+/// the alignment of the melodies.
+const PAIR_CUES: usize = 6;
+/// Over this range of the melodies' alignment, two sections become surely the same.
+const SAME_MELODY: [f32; 2] = [0.6, 0.9];
 
 pub(super) struct Grouping {
     /// For each pair of sections, the chance that they are of one kind.
@@ -33,41 +29,6 @@ pub(super) struct Grouping {
     depth: usize,
 }
 
-/// The best sum of similarities along a path that may bend, over the geometric mean of the two lengths.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn alignment(similarity: &Rows) -> f32 {
-    let [mut own, mut last, mut before_last] = [(); 3].map(|()| vec![0.0_f32; similarity.width + 2]);
-    let mut best = 0.0_f32;
-    for row in similarity.iter() {
-        for ((((cell, value), straight), wide), tall) in
-            own[2..].iter_mut().zip(row).zip(&last[1..]).zip(&last).zip(&before_last[1..])
-        {
-            *cell = value + straight.max(wide.max(*tall) - SKIP_COST);
-        }
-        best = best.max(lane_max(&own));
-        (own, last, before_last) = (before_last, own, last);
-    }
-    best / (similarity.values.len() as f32).sqrt()
-}
-
-fn scaled(view: &Rows, scales: &[f32], sections: &[Range<usize>]) -> Vec<Scaled> {
-    sections.iter().map(|range| Scaled::new(view.select(range.clone()), &scales[range.clone()])).collect()
-}
-
-/// A symmetric table from its upper half.
-fn each_pair(len: usize, progress: &Progress, value: impl Fn(usize, usize) -> f32 + Sync) -> Result<Rows> {
-    let row = |i: usize| (0..i).map(|j| progress.check().map(|()| value(j, i))).collect();
-    let lower: Vec<Vec<f32>> = (0..len).into_par_iter().map(row).collect::<Result<_>>()?;
-    Ok(Rows::build(len, len, |i, row| {
-        (0..len).for_each(|j| row[j] = if i == j { 1.0 } else { lower[i.max(j)][i.min(j)] })
-    }))
-}
-
-/// Whether two sections are judged against each other at all: always, unless the recording is long.
-fn are_near(boundaries: &Boundaries, sections: &Sections, i: usize, j: usize) -> bool {
-    boundaries.embedding.is_some() || (sections.spans[i].middle_s() - sections.spans[j].middle_s()).abs() < NEARBY_S
-}
-
 /// One row of cues for each ordered pair of sections.
 pub(super) fn pair_cues(
     views: &Views,
@@ -76,24 +37,8 @@ pub(super) fn pair_cues(
     progress: &Progress,
 ) -> Result<Rows> {
     let len = sections.len();
-    let chords = scaled(&views.chords, &boundaries.chord_scales, &sections.columns);
-    let keys = crate::features::fold_octaves(&views.chords.means(&sections.columns, f32::MIN));
-    let alignments = each_pair(len, progress, |i, j| {
-        let plain = alignment(&chords[i].similarities(&chords[j]));
-        // A repeat in another key: the shift that best matches the two sections' pitch classes.
-        let shift = arg_max(
-            (0..12)
-                .map(|shift| (0..12).map(|class| keys.row(i)[(class + shift) % 12] * keys.row(j)[class]).sum::<f32>()),
-        );
-        if shift == 0 || !are_near(boundaries, sections, i, j) {
-            return plain;
-        }
-        let mut moved = chords[j].points.clone();
-        moved.values.chunks_mut(12).for_each(|classes| classes.rotate_right(shift));
-        plain.max(alignment(
-            &chords[i].similarities(&Scaled::new(moved, &boundaries.chord_scales[sections.columns[j].clone()])),
-        ))
-    })?;
+    let alignments = by_chords(views, boundaries, sections, progress)?;
+    let melodies = by_melody(views, boundaries, sections, progress)?;
 
     // People never repeat exactly and sequencers do, so an alignment counts by how it stands among others: among
     // the song's, and among those of each of the two sections, of which a sparse verse has only weak ones.
@@ -127,6 +72,7 @@ pub(super) fn pair_cues(
             context,
             0.5 * (firmness[i] + firmness[j]),
             1.0,
+            melodies.row(i)[j],
         ]);
     }))
 }
@@ -168,7 +114,10 @@ impl Grouping {
             .is_none()
             .then(|| scaled(&views.texture, &boundaries.texture_scales, &sections.columns));
         let chances = each_pair(len, progress, |i, j| {
-            let chance = logistic(dot(cues.row(i * len + j), weights));
+            let cues = cues.row(i * len + j);
+            // In a song of nothing but verses no pair stands out, yet all are the same.
+            let least = (cues[PAIR_CUES - 1] - SAME_MELODY[0]) / (SAME_MELODY[1] - SAME_MELODY[0]);
+            let chance = logistic(dot(cues, weights)).max(least.min(1.0));
             match &textures {
                 None => chance,
                 Some(_) if chance < 0.15 && !are_near(boundaries, sections, i, j) => 0.0,

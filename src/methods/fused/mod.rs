@@ -4,10 +4,11 @@
 //! 2. `cues`: novelty, repetition and the Laplacian embedding say where something ends.
 //! 3. `lattice`: the cues and the sections' lengths give the chance of a boundary at each bar line, and
 //!    `agreement` evens it out among repeats.
-//! 4. `grouping`: sections are aligned, in any key, and clustered.
+//! 4. `alignment` lays sections over each other, in any key, and `grouping` clusters them.
 //! 5. `parts` merges them into coarser levels, `phrases` splits them into finer ones, `roles` names them.
 
 mod agreement;
+mod alignment;
 mod boundaries;
 mod cues;
 mod diagonals;
