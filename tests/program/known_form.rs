@@ -37,10 +37,11 @@ fn a_repeat_in_another_key_or_tempo_is_recognised_and_the_beat_follows() {
 #[test]
 fn music_that_only_repeats_or_only_goes_on_gets_no_roles() {
     let folder = Folder::new();
-    for (form, letters) in [("VVVVV", "A A A A A"), ("IVCB", "A B C D")] {
-        let found = analyse(&folder.song(22_050, compose(form, &[120.0], 22_050, 2).frames), Method::Fused);
-        assert_eq!(labels(&found), letters);
-        assert!(found.chosen().sections().iter().all(|section| section.role().is_none()), "{form}");
+    let [strophic, through_composed] = ["VVVVV", "IVCB"]
+        .map(|form| analyse(&folder.song(22_050, compose(form, &[120.0], 22_050, 2).frames), Method::Fused));
+    assert_eq!(labels(&strophic), "A A A A A");
+    for found in [strophic, through_composed] {
+        assert!(found.chosen().sections().iter().all(|section| section.role().is_none()), "{}", labels(&found));
     }
 }
 

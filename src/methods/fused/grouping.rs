@@ -11,9 +11,8 @@ use crate::progress::Progress;
 
 /// There, repeats must also sound this alike, since many songs share their chords.
 const SAME_TEXTURE: f32 = 0.25;
-/// The alignment's standing in the song and for the two sections, their context, the firmness of the pulse, 1, and
-/// the alignment of the melodies.
-const PAIR_CUES: usize = 6;
+/// The standing of the chords' alignment, its context, the firmness of the pulse, 1, and the alignment of the melodies.
+const PAIR_CUES: usize = 5;
 /// Over this range of the melodies' alignment, two sections become surely the same.
 const SAME_MELODY: [f32; 2] = [0.6, 0.9];
 
@@ -40,8 +39,7 @@ pub(super) fn pair_cues(
     let alignments = by_chords(views, boundaries, sections, progress)?;
     let melodies = by_melody(views, boundaries, sections, progress)?;
 
-    // People never repeat exactly and sequencers do, so an alignment counts by how it stands among others: among
-    // the song's, and among those of each of the two sections, of which a sparse verse has only weak ones.
+    // People never repeat exactly and sequencers do, so an alignment counts by how it stands among the song's.
     let near = |i: usize| (0..len).filter(move |&j| are_near(boundaries, sections, i, j));
     let in_song = |i: usize| {
         Usual::among(
@@ -52,28 +50,18 @@ pub(super) fn pair_cues(
     };
     let in_song: Vec<Usual> =
         if boundaries.embedding.is_some() && len > 0 { vec![in_song(0); len] } else { (0..len).map(in_song).collect() };
-    let own: Vec<Usual> =
-        (0..len).map(|i| Usual::among(near(i).filter(|&j| j != i).map(|j| alignments.row(i)[j]))).collect();
-    let standing = |usual: &[Usual], i: usize, j: usize| {
-        usual[i].standing(alignments.row(i)[j]).min(usual[j].standing(alignments.row(i)[j]))
-    };
+    let standing =
+        |i: usize, j: usize| in_song[i].standing(alignments.row(i)[j]).min(in_song[j].standing(alignments.row(i)[j]));
     let firmness: Vec<f32> = sections.columns.iter().map(|range| mean(&views.firmness[range.clone()])).collect();
     Ok(Rows::build(len * len, PAIR_CUES, |pair, row| {
         let (i, j) = (pair / len, pair % len);
         // Sections of one length that lead into the same music, or out of it, are likely the same too.
         let neighbours =
             [(i + 1, j + 1), (i.wrapping_sub(1), j.wrapping_sub(1))].into_iter().filter(|&(a, b)| a.max(b) < len);
-        let context = neighbours.map(|(a, b)| standing(&in_song, a, b)).fold(0.0, f32::max);
+        let context = neighbours.map(|(a, b)| standing(a, b)).fold(0.0, f32::max);
         let [a, b] = [i, j].map(|section| sections.columns[section].len() as f32);
         let context = context * (a.min(b) / a.max(b)).powi(2);
-        row.copy_from_slice(&[
-            standing(&in_song, i, j),
-            standing(&own, i, j),
-            context,
-            0.5 * (firmness[i] + firmness[j]),
-            1.0,
-            melodies.row(i)[j],
-        ]);
+        row.copy_from_slice(&[standing(i, j), context, 0.5 * (firmness[i] + firmness[j]), 1.0, melodies.row(i)[j]]);
     }))
 }
 
