@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::labels::letter;
-use super::{Level, Section, Span, Tint};
+use super::{Level, Role, Section, Span, Tint};
 
 /// No edit leaves a section shorter than this.
 const SHORTEST_S: f64 = 0.1;
@@ -82,11 +82,7 @@ impl Edits {
 impl Edit {
     pub fn applied_to(&self, level: Option<&Level>) -> Option<Level> {
         match self {
-            // Roles are the method's suggestions; the user's row holds only what is stored.
-            Self::Replace(other) => {
-                let sections = other.sections.iter().map(|section| Section { role: None, ..section.clone() });
-                Some(Level { sections: sections.collect(), parameter: Default::default() })
-            }
+            Self::Replace(other) => Some(Level { sections: other.sections.clone(), parameter: Default::default() }),
             Self::Discard => None,
             _ => level.cloned().map(|mut level| {
                 self.change(&mut level);
@@ -161,13 +157,17 @@ fn rename(level: &mut Level, index: usize, label: &str, repeats_too: bool) {
             .map(|(_, section)| section)
     };
     let is_free = |tint: &Tint| *tint != Tint::Grey && others().all(|section| section.tint != *tint);
-    let tint = match others().find(|section| section.label == label) {
+    let namesake = others().find(|section| section.label == label);
+    // A new name overrules the suggested role. A repeat of a chorus is a chorus, but one of the intro is no intro.
+    let role = namesake.and_then(Section::role).filter(|role| !matches!(role, Role::Intro | Role::Outro));
+    let tint = match namesake {
         Some(namesake) => namesake.tint,
         None if !Section::new(old.span, label).is_music() => Tint::Grey,
         None => std::iter::once(old.tint).chain((0..).map(Tint::nth)).find(is_free).unwrap_or_default(),
     };
     for (other, section) in level.sections.iter_mut().enumerate() {
         if is_renamed(other, section) {
+            section.role = if section.label == label { section.role } else { role };
             (section.label, section.tint) = (label.into(), tint);
         }
     }
@@ -205,6 +205,21 @@ mod tests {
         assert_eq!((all.sections[3].label(), all.sections[3].tint), ("chorus", start().sections[3].tint));
         assert_eq!((one.sections[1].label(), one.sections[3].label()), ("chorus", "B"));
         assert_eq!((one.sections[1].tint, one.unused_letter().as_str()), (Tint::nth(2), "C"));
+    }
+
+    #[test]
+    fn roles_are_copied_and_last_until_their_section_is_renamed() {
+        let mut found = start();
+        let suggested = [Some(Role::Intro), Some(Role::Chorus), Some(Role::Verse), Some(Role::Chorus)];
+        found.sections.iter_mut().zip(suggested).for_each(|(section, role)| section.role = role);
+        let mine = Edit::Replace(found).applied_to(None);
+        let roles_after = |edit: Edit| -> Vec<_> {
+            edit.applied_to(mine.as_ref()).unwrap().sections.iter().map(Section::role).collect()
+        };
+        let rename = |section, label: &str| Edit::Rename { section, label: label.into(), repeats_too: false };
+        assert_eq!(roles_after(Edit::Regroup(start())), suggested);
+        assert_eq!(roles_after(rename(1, "solo"))[1..], [None, Some(Role::Verse), Some(Role::Chorus)]);
+        assert_eq!((roles_after(rename(2, "B"))[2], roles_after(rename(3, "A"))[3]), (Some(Role::Chorus), None));
     }
 
     #[test]

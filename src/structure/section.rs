@@ -61,6 +61,9 @@ pub enum Role {
 }
 
 impl Role {
+    #[cfg(any(test, feature = "gui"))]
+    pub(crate) const ALL: [Self; 5] = [Self::Intro, Self::Verse, Self::Chorus, Self::Bridge, Self::Outro];
+
     /// The role as one lower-case word, as it is written to files.
     pub fn name(self) -> &'static str {
         match self {

@@ -55,6 +55,9 @@ pub(super) fn slider(
         (count(Key::ArrowRight, Action::Increment), count(Key::ArrowLeft, Action::Decrement))
     });
     wanted = wanted.or(present.checked_add_signed(steps.0 - steps.1).filter(|&stop| stop < stops.len()));
-    response.on_hover_text(name);
+    // The slider with marks has words beside it, and a tooltip would only get in the way of a drag.
+    if marks.is_empty() {
+        response.on_hover_text(name);
+    }
     wanted.filter(|&stop| stop != present)
 }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::atomic::write_atomically;
 use super::write::{jams_annotation, jams_document};
 use crate::error::Result;
-use crate::structure::{Level, Section, Span, Tint};
+use crate::structure::{Level, Role, Section, Span, Tint};
 
 const FORMAT_VERSION: u64 = 1;
 
@@ -95,7 +95,9 @@ fn encode(level: &Level, title: &str) -> String {
     let colour = |section: &Section| {
         if let Tint::Colour { hue, shade } = section.tint { json!([hue, shade]) } else { Value::Null }
     };
-    let sandbox = json!({ "songmap": { "format": FORMAT_VERSION, "colours": level.sections.iter().map(colour).collect::<Vec<_>>() } });
+    let (colours, roles): (Vec<_>, Vec<_>) =
+        level.sections.iter().map(|section| (colour(section), section.role.map(Role::name))).unzip();
+    let sandbox = json!({ "songmap": { "format": FORMAT_VERSION, "colours": colours, "roles": roles } });
     let labels = level.sections.iter().map(|section| (section.span, json!(section.label)));
     jams_document(
         title,
@@ -117,7 +119,12 @@ fn decode(document: &Value) -> Option<Level> {
             .as_u64()
             .zip(colour[1].as_u64())
             .map_or(Tint::Grey, |(hue, shade)| Tint::Colour { hue: hue as usize, shade: shade as usize });
-        (span.duration_s() > 0.0).then_some(Section { tint, ..Section::new(span, observation["value"].as_str()?) })
+        let role = Role::ALL.into_iter().find(|role| sandbox["roles"][index] == role.name());
+        (span.duration_s() > 0.0).then_some(Section {
+            tint,
+            role,
+            ..Section::new(span, observation["value"].as_str()?)
+        })
     };
     let sections: Vec<Section> = data.iter().enumerate().map(section).collect::<Option<_>>()?;
     (sandbox["format"] == FORMAT_VERSION && !sections.is_empty())

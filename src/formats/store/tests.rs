@@ -3,8 +3,14 @@ use std::env;
 use super::*;
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
-fn first() -> Level {
+fn without_roles() -> Level {
     level(&[("Intro", 8.25), ("Café \"1\"", 30.5), ("silence", 34.0), ("Intro", 61.000001)])
+}
+
+fn first() -> Level {
+    let mut level = without_roles();
+    level.sections[1].role = Some(Role::Chorus);
+    level
 }
 
 /// Large enough that writing it takes a while.
@@ -38,7 +44,7 @@ fn two_windows_on_one_song_both_keep_their_work() {
     assert_eq!(other.save(Some(&second()), "again").unwrap(), None);
     let kept: Vec<Level> =
         stored_files(folder.path()).iter().map(|path| crate::read_annotation(path).unwrap().chosen().clone()).collect();
-    assert!(kept.len() == 2 && kept.contains(&first()) && kept.contains(&second()));
+    assert!(kept.len() == 2 && kept.contains(&without_roles()) && kept.contains(&second()));
 }
 
 #[test]

@@ -79,30 +79,25 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     let grouping = Grouping::new(&views, &boundaries, &sections, &material.weights.grouping, progress)?;
     let roles = roles::suggest(material, &views, &sections, &grouping);
 
-    let draft = |kinds: &Vec<usize>, has_roles: bool| {
-        let piece = |index: usize| Piece {
-            role: roles[index].filter(|_| has_roles),
-            ..Piece::new(sections.spans[index], Some(kinds[index]))
-        };
+    let draft = |kinds: &Vec<usize>| {
+        let piece = |index: usize| Piece { span: sections.spans[index], kind: Some(kinds[index]), role: roles[index] };
         let draft = Draft::tiling((0..sections.len()).map(piece), columns.duration_s, Parameter::None);
         // This restores the boundaries between given sections that are silent.
         job.boundaries.map_or(draft.clone(), |spans| draft.imposed_on(spans))
     };
-    let mut drafts: Vec<Draft> = parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?
-        .iter()
-        .map(|kinds| draft(kinds, false))
-        .collect();
+    let mut drafts: Vec<Draft> =
+        parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?.iter().map(draft).collect();
     if job.boundaries.is_none() {
-        drafts.push(draft(&grouping.kinds, true));
+        drafts.push(draft(&grouping.kinds));
         drafts = drafts.into_iter().map(Draft::joined).collect();
     }
-    let chosen = draft(&grouping.kinds, true);
+    let chosen = draft(&grouping.kinds);
     drafts.retain(|coarser| !coarser.is_same_as(&chosen));
     let automatic = Some(drafts.len());
     drafts.push(chosen);
 
     let variants = grouping.variants(&sections);
-    drafts.extend(variants.iter().map(|kinds| draft(kinds, true)));
+    drafts.extend(variants.iter().map(draft));
     if job.boundaries.is_none() {
         let kinds = variants.last().unwrap_or(&grouping.kinds);
         drafts.extend(phrases::levels(columns, &boundaries, &sections, &grouping, kinds, &roles));
