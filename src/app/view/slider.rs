@@ -16,6 +16,8 @@ pub(super) fn slider(
     marks: &[(usize, &str)],
 ) -> Option<usize> {
     let (colours, painter, rail) = (scene.colours, ui.painter(), rect.shrink2(vec2(10.0, 0.0)));
+    // A slider with no marks is a small, quiet one, with no words beside it.
+    let is_plain = marks.is_empty();
     let response = ui.interact(rect, ui.scope_id().with(name), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, present as f64, name));
     let at = |stop: usize| pos2(rail.left() + stops[stop] * rail.width(), rail.center().y);
@@ -23,8 +25,8 @@ pub(super) fn slider(
         Rect::from_x_y_ranges(rail.left() - 2.0..=end_x + 2.0, rail.center().y - 2.5..=rail.center().y + 2.5)
     };
     painter.rect_filled(bar(rail.right()), 2.5, colours.control);
-    painter.rect_filled(bar(at(present).x), 2.5, if marks.is_empty() { colours.faint } else { colours.accent });
-    for stop in (1..stops.len() - 1).filter(|&stop| !marks.is_empty() && at(stop).x - at(stop - 1).x > 6.0) {
+    painter.rect_filled(bar(at(present).x), 2.5, if is_plain { colours.faint } else { colours.accent });
+    for stop in (1..stops.len() - 1).filter(|&stop| !is_plain && at(stop).x - at(stop - 1).x > 6.0) {
         painter.circle_filled(at(stop), 1.3, if stop < present { colours.card } else { colours.faint });
     }
     for (row, &(stop, word)) in marks.iter().enumerate() {
@@ -37,7 +39,7 @@ pub(super) fn slider(
         );
     }
     let ring = if response.has_focus() || response.hovered() { Stroke::new(2.0, colours.accent) } else { Stroke::NONE };
-    painter.circle(at(present), if marks.is_empty() { 6.0 } else { 9.0 }, colours.text, ring);
+    painter.circle(at(present), if is_plain { 6.0 } else { 9.0 }, colours.text, ring);
 
     let mut wanted = response
         .interact_pointer_pos()
@@ -55,8 +57,8 @@ pub(super) fn slider(
         (count(Key::ArrowRight, Action::Increment), count(Key::ArrowLeft, Action::Decrement))
     });
     wanted = wanted.or(present.checked_add_signed(steps.0 - steps.1).filter(|&stop| stop < stops.len()));
-    // The slider with marks has words beside it, and a tooltip would only get in the way of a drag.
-    if marks.is_empty() {
+    // Where words name the slider already, a tooltip would only get in the way of a drag.
+    if is_plain {
         response.on_hover_text(name);
     }
     wanted.filter(|&stop| stop != present)

@@ -82,16 +82,19 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     let draft = |kinds: &Vec<usize>| {
         let piece = |index: usize| Piece { span: sections.spans[index], kind: Some(kinds[index]), role: roles[index] };
         let draft = Draft::tiling((0..sections.len()).map(piece), columns.duration_s, Parameter::None);
-        // This restores the boundaries between given sections that are silent.
-        job.boundaries.map_or(draft.clone(), |spans| draft.imposed_on(spans))
+        match job.boundaries {
+            // This restores the boundaries between given sections that are silent.
+            Some(spans) => draft.imposed_on(spans),
+            None => draft,
+        }
     };
+    let chosen = draft(&grouping.kinds);
     let mut drafts: Vec<Draft> =
         parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?.iter().map(draft).collect();
     if job.boundaries.is_none() {
-        drafts.push(draft(&grouping.kinds));
+        drafts.push(chosen.clone());
         drafts = drafts.into_iter().map(Draft::joined).collect();
     }
-    let chosen = draft(&grouping.kinds);
     drafts.retain(|coarser| !coarser.is_same_as(&chosen));
     let automatic = Some(drafts.len());
     drafts.push(chosen);
