@@ -1,6 +1,8 @@
 //! `cargo bench --features dev-tools -- [SONG]`: frame times and cancelling, by default on the demo song.
 
 fn main() -> Result<(), songmap::Error> {
-    let song = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
+    let song = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with("--"));
     songmap::dev_tools::responsiveness(song.as_deref().unwrap_or("assets/demo.ogg").as_ref())
 }

@@ -20,5 +20,8 @@ struct Arguments {
 
 fn main() -> Result<(), songmap::Error> {
     let arguments = Arguments::parse();
-    Ok(std::fs::write(arguments.output, songmap::dev_tools::fit(&arguments.sets, arguments.held_out.as_deref())?)?)
+    Ok(std::fs::write(
+        arguments.output,
+        songmap::dev_tools::fit(&arguments.sets, arguments.held_out.as_deref())?,
+    )?)
 }

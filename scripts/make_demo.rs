@@ -19,5 +19,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "--artist=songmap demo",
         "--output=assets/demo.ogg",
     ];
-    if Command::new("oggenc").args(options).arg(wav).status()?.success() { Ok(()) } else { Err("oggenc failed".into()) }
+    if Command::new("oggenc")
+        .args(options)
+        .arg(wav)
+        .status()?
+        .success()
+    {
+        Ok(())
+    } else {
+        Err("oggenc failed".into())
+    }
 }

@@ -80,7 +80,10 @@ impl Song {
         weights: Arc<Weights>,
         progress: &Progress,
     ) -> Result<Self> {
-        Ok(Self { material: Material::new(source, frames, details.duration_s, weights, progress)?, details })
+        Ok(Self {
+            material: Material::new(source, frames, details.duration_s, weights, progress)?,
+            details,
+        })
     }
 
     /// The length of what was decoded, in seconds.
@@ -90,7 +93,11 @@ impl Song {
 
     /// Faults in the file that did not stop it from being read, as sentences.
     pub fn warnings(&self) -> Vec<String> {
-        self.details.warnings.iter().map(ToString::to_string).collect()
+        self.details
+            .warnings
+            .iter()
+            .map(ToString::to_string)
+            .collect()
     }
 
     /// Finds the song's form. The result is the same on every run and on any number of threads.
@@ -106,18 +113,45 @@ impl Song {
     ) -> Result<Analysis> {
         let (material, method) = (&self.material, options.method);
         options.settings.check(method)?;
-        let given = options.boundaries.as_ref().map(|level| self.spans_between(level)).transpose()?;
+        let given = options
+            .boundaries
+            .as_ref()
+            .map(|level| self.spans_between(level))
+            .transpose()?;
         // Tidying comes after the method, so switching it reuses the outcome.
-        let settings = Settings { tidy: false, ..options.settings };
-        let job = Job { material, settings: &settings, boundaries: given.as_deref(), wants_evidence, progress };
-        let outcome = material
-            .remember("outcome", (method, settings, given.clone(), wants_evidence), || methods::run(method, &job))?;
+        let settings = Settings {
+            tidy: false,
+            ..options.settings
+        };
+        let job = Job {
+            material,
+            settings: &settings,
+            boundaries: given.as_deref(),
+            wants_evidence,
+            progress,
+        };
+        let outcome = material.remember(
+            "outcome",
+            (method, settings, given.clone(), wants_evidence),
+            || methods::run(method, &job),
+        )?;
 
-        let music_s: f64 = material.columns.sounding.iter().map(|span| span.duration_s()).sum();
+        let music_s: f64 = material
+            .columns
+            .sounding
+            .iter()
+            .map(|span| span.duration_s())
+            .sum();
         let (mut drafts, mut automatic) = (outcome.drafts.clone(), outcome.automatic);
         if music_s < SHORTEST_MUSIC_S {
-            (drafts, automatic) =
-                (vec![material.columns.draft(&vec![0; material.columns.len()], Default::default())], None);
+            (drafts, automatic) = (
+                vec![
+                    material
+                        .columns
+                        .draft(&vec![0; material.columns.len()], Default::default()),
+                ],
+                None,
+            );
         }
         let is_tidied = options.settings.tidy && method.knobs().contains(&Knob::Tidy);
         if is_tidied {
@@ -136,7 +170,8 @@ impl Song {
         let remark = match music_s {
             0.0 => Some("There is only silence here."),
             ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
-            _ => (!material.grid.has_pulse).then_some("No steady beat was found, so an even grid stands in for it."),
+            _ => (!material.grid.has_pulse)
+                .then_some("No steady beat was found, so an even grid stands in for it."),
         };
         Ok(Analysis {
             source: material.source.clone(),
@@ -161,11 +196,23 @@ impl Song {
         let duration_s = self.duration_s();
         let first_s = Some(level.span().start_s).filter(|&start_s| start_s > END_TOLERANCE_S);
         let last_s = Some(level.span().end_s).filter(|&end_s| end_s < duration_s - END_TOLERANCE_S);
-        let inner_s =
-            first_s.into_iter().chain(level.sections[1..].iter().map(|section| section.span.start_s)).chain(last_s);
-        let edges_s: Vec<f64> =
-            [0.0].into_iter().chain(inner_s.filter(|&edge_s| edge_s < duration_s - 1e-3)).chain([duration_s]).collect();
-        Ok(edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1])).collect())
+        let inner_s = first_s
+            .into_iter()
+            .chain(
+                level.sections[1..]
+                    .iter()
+                    .map(|section| section.span.start_s),
+            )
+            .chain(last_s);
+        let edges_s: Vec<f64> = [0.0]
+            .into_iter()
+            .chain(inner_s.filter(|&edge_s| edge_s < duration_s - 1e-3))
+            .chain([duration_s])
+            .collect();
+        Ok(edges_s
+            .windows(2)
+            .map(|pair| Span::new(pair[0], pair[1]))
+            .collect())
     }
 }
 
@@ -191,6 +238,9 @@ impl Analysis {
 
     /// The title from the tags, or else the file's name.
     pub(crate) fn title(&self) -> String {
-        self.details.title.clone().unwrap_or_else(|| self.source.stem())
+        self.details
+            .title
+            .clone()
+            .unwrap_or_else(|| self.source.stem())
     }
 }

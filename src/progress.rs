@@ -14,7 +14,8 @@ pub(crate) struct Progress {
 impl Progress {
     /// Publishes how far a stage has come, from 0 to 1, and fails if the work should stop.
     pub fn report(&self, stage: &'static str, fraction: f32) -> Result<()> {
-        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = (stage, fraction.clamp(0.0, 1.0));
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) =
+            (stage, fraction.clamp(0.0, 1.0));
         self.check()
     }
 
@@ -23,7 +24,11 @@ impl Progress {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn stage(&self) -> (&'static str, f32) {

@@ -11,19 +11,39 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::structure::{Level, Section, Span};
 
 pub(crate) fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub(crate) fn assert_tiled(level: &Level, duration_s: f64) {
     assert_eq!(level.span(), Span::new(0.0, duration_s));
-    assert!(level.sections.iter().all(|section| section.span.duration_s() > 0.0), "{level:?}");
-    assert!(level.sections.windows(2).all(|pair| pair[0].end_s() == pair[1].start_s()), "{level:?}");
+    assert!(
+        level
+            .sections
+            .iter()
+            .all(|section| section.span.duration_s() > 0.0),
+        "{level:?}"
+    );
+    assert!(
+        level
+            .sections
+            .windows(2)
+            .all(|pair| pair[0].end_s() == pair[1].start_s()),
+        "{level:?}"
+    );
 }
 
 /// A level from labels and the times at which they end.
 pub(crate) fn level(sections: &[(&str, f64)]) -> Level {
     let spans = sections.iter().scan(0.0, |start_s, &(label, end_s)| {
-        Some(Section::new(Span::new(std::mem::replace(start_s, end_s), end_s), label))
+        Some(Section::new(
+            Span::new(std::mem::replace(start_s, end_s), end_s),
+            label,
+        ))
     });
     Level::named(spans.collect())
 }
@@ -32,16 +52,27 @@ pub(crate) fn level(sections: &[(&str, f64)]) -> Level {
 pub(crate) fn child_test(name: &str, scene: &str) -> Command {
     let mut command = Command::new("sh");
     command
-        .args(["-c", &format!("{scene}\nexec \"$0\" --exact {name} --ignored --quiet")])
+        .args([
+            "-c",
+            &format!("{scene}\nexec \"$0\" --exact {name} --ignored --quiet"),
+        ])
         .arg(std::env::current_exe().unwrap());
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
 pub(crate) fn assert_passes(child: &mut Command) {
     let output = child.output().unwrap();
-    let report = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).concat();
-    assert!(output.status.success() && report.contains("1 passed"), "{report}");
+    let report = [output.stdout, output.stderr]
+        .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+        .concat();
+    assert!(
+        output.status.success() && report.contains("1 passed"),
+        "{report}"
+    );
 }
 
 /// Polls until something has happened. The limit only keeps a broken test from hanging.

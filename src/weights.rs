@@ -21,7 +21,8 @@ impl Weights {
     pub fn fitted() -> Arc<Self> {
         static FITTED: LazyLock<Arc<Weights>> = LazyLock::new(|| {
             Arc::new(
-                serde_json::from_str(include_str!("../assets/weights.json")).expect("the embedded weights are valid"),
+                serde_json::from_str(include_str!("../assets/weights.json"))
+                    .expect("the embedded weights are valid"),
             )
         });
         FITTED.clone()

@@ -2,7 +2,10 @@
 
 /// The word that the command line uses for a choice.
 pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    choice
+        .to_possible_value()
+        .map(|value| value.get_name().to_owned())
+        .unwrap_or_default()
 }
 
 /// "1 section", "2 sections".
@@ -12,5 +15,10 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// The text with line breaks, tabs and other control characters turned into spaces.
 pub(crate) fn one_line(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ").trim().to_owned()
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'),
+        " ",
+    )
+    .trim()
+    .to_owned()
 }

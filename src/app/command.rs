@@ -90,6 +90,9 @@ pub(crate) enum Command {
 
 impl Command {
     pub fn open(source: Source) -> Self {
-        Self::OpenSong { source, plays: false }
+        Self::OpenSong {
+            source,
+            plays: false,
+        }
     }
 }

@@ -18,7 +18,10 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
     let held = |modifiers: Modifiers, keys, meaning, bindings: &[(Key, Command)]| Shortcut {
         keys,
         meaning,
-        bindings: bindings.iter().map(|(key, command)| (modifiers, *key, command.clone())).collect(),
+        bindings: bindings
+            .iter()
+            .map(|(key, command)| (modifiers, *key, command.clone()))
+            .collect(),
     };
     let one = |key: Key, meaning, command| held(PLAIN, key.name(), meaning, &[(key, command)]);
     let enlarge = |kind| Enlarge(Some(kind));
@@ -35,7 +38,10 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
             PLAIN,
             "← →",
             "Previous or next section",
-            &[(Key::ArrowLeft, StepSection(-1)), (Key::ArrowRight, StepSection(1))],
+            &[
+                (Key::ArrowLeft, StepSection(-1)),
+                (Key::ArrowRight, StepSection(1)),
+            ],
         ),
         held(
             Modifiers::SHIFT,
@@ -51,22 +57,46 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
             PLAIN,
             "[  ]",
             "Start or end the loop here",
-            &[(Key::OpenBracket, LoopEdge(-1)), (Key::CloseBracket, LoopEdge(1))],
+            &[
+                (Key::OpenBracket, LoopEdge(-1)),
+                (Key::CloseBracket, LoopEdge(1)),
+            ],
         ),
     ];
     let look = vec![
-        held(PLAIN, "↑ ↓", "Coarser or finer", &[(Key::ArrowUp, StepLevel(-1)), (Key::ArrowDown, StepLevel(1))]),
+        held(
+            PLAIN,
+            "↑ ↓",
+            "Coarser or finer",
+            &[
+                (Key::ArrowUp, StepLevel(-1)),
+                (Key::ArrowDown, StepLevel(1)),
+            ],
+        ),
         one(Key::A, "The automatic level", AutomaticLevel),
         held(
             PLAIN,
             "+  −",
             "Zoom in or out",
-            &[(Key::Plus, Zoom(0.5)), (Key::Equals, Zoom(0.5)), (Key::Minus, Zoom(2.0))],
+            &[
+                (Key::Plus, Zoom(0.5)),
+                (Key::Equals, Zoom(0.5)),
+                (Key::Minus, Zoom(2.0)),
+            ],
         ),
         one(Key::B, "Bars on the ruler", Toggle(self::Toggle::Bars)),
         one(Key::R, "Arcs to the repeats", Toggle(self::Toggle::Arcs)),
-        one(Key::M, "Show or fold the matrices", Toggle(self::Toggle::Matrices)),
-        held(PLAIN, "1 to 4", "Enlarge a matrix; Esc goes back", &matrices),
+        one(
+            Key::M,
+            "Show or fold the matrices",
+            Toggle(self::Toggle::Matrices),
+        ),
+        held(
+            PLAIN,
+            "1 to 4",
+            "Enlarge a matrix; Esc goes back",
+            &matrices,
+        ),
         one(Key::T, "Dark or light", Toggle(self::Toggle::Light)),
     ];
     let correct = vec![
@@ -74,13 +104,27 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
         one(Key::S, "Split at the playhead", SplitHere),
         one(Key::J, "Join with the section before", JoinHere),
         one(Key::F2, "Rename or relabel", RenameHere),
-        held(PLAIN, ",  .", "Move the start by a beat", &[(Key::Comma, Nudge(-1)), (Key::Period, Nudge(1))]),
+        held(
+            PLAIN,
+            ",  .",
+            "Move the start by a beat",
+            &[(Key::Comma, Nudge(-1)), (Key::Period, Nudge(1))],
+        ),
         one(Key::G, "Regroup", Regroup),
         held(control, "Ctrl Z", "Undo", &[(Key::Z, Undo)]),
-        Shortcut { keys: "Ctrl Y", meaning: "Redo", bindings: vec![(control, Key::Y, Redo), (both, Key::Z, Redo)] },
+        Shortcut {
+            keys: "Ctrl Y",
+            meaning: "Redo",
+            bindings: vec![(control, Key::Y, Redo), (both, Key::Z, Redo)],
+        },
     ];
     let files = vec![
-        held(control, "Ctrl O", "Open a song or an annotation", &[(Key::O, Choose(Purpose::Open))]),
+        held(
+            control,
+            "Ctrl O",
+            "Open a song or an annotation",
+            &[(Key::O, Choose(Purpose::Open))],
+        ),
         held(
             both,
             "Ctrl Shift O",
@@ -93,11 +137,19 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
             PLAIN,
             "?",
             "This sheet",
-            &[(Key::Questionmark, Show(Some(Sheet::Help))), (Key::F1, Show(Some(Sheet::Help)))],
+            &[
+                (Key::Questionmark, Show(Some(Sheet::Help))),
+                (Key::F1, Show(Some(Sheet::Help))),
+            ],
         ),
         held(control, "Ctrl Q", "Quit", &[(Key::Q, Quit)]),
     ];
-    [("Listen", listen), ("Look", look), ("Correct", correct), ("Files and more", files)]
+    [
+        ("Listen", listen),
+        ("Look", look),
+        ("Correct", correct),
+        ("Files and more", files),
+    ]
 }
 
 /// Takes the key presses that are shortcuts out of the input.
@@ -110,21 +162,40 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     let mut commands = Vec::new();
     context.input_mut(|input| {
         input.events.retain(|event| {
-            let &Event::Key { key, modifiers, pressed: true, repeat, .. } = event else { return true };
-            let is_arrow = matches!(key, Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown);
-            let bindings =
-                groups().into_iter().flat_map(|(_, shortcuts)| shortcuts).flat_map(|shortcut| shortcut.bindings);
+            let &Event::Key {
+                key,
+                modifiers,
+                pressed: true,
+                repeat,
+                ..
+            } = event
+            else {
+                return true;
+            };
+            let is_arrow = matches!(
+                key,
+                Key::ArrowLeft | Key::ArrowRight | Key::ArrowUp | Key::ArrowDown
+            );
+            let bindings = groups()
+                .into_iter()
+                .flat_map(|(_, shortcuts)| shortcuts)
+                .flat_map(|shortcut| shortcut.bindings);
             // Some keyboards need Shift for a sign, so a binding without Shift serves if none has it.
             let bound = bindings
                 .filter(|(wanted, own, _)| *own == key && modifiers.matches_logically(*wanted))
                 .max_by_key(|(wanted, ..)| wanted.shift);
             let command = bound
                 .map(|(.., command)| command)
-                .or((key == Key::Escape && state.enlarged.is_some()).then_some(Command::Enlarge(None)));
-            let Some(command) = command.filter(|_| !(is_arrow && has_focus)) else { return true };
+                .or((key == Key::Escape && state.enlarged.is_some())
+                    .then_some(Command::Enlarge(None)));
+            let Some(command) = command.filter(|_| !(is_arrow && has_focus)) else {
+                return true;
+            };
             commands.extend(
-                (!repeat || is_arrow || matches!(command, Command::Nudge(_) | Command::Undo | Command::Redo))
-                    .then_some(command),
+                (!repeat
+                    || is_arrow
+                    || matches!(command, Command::Nudge(_) | Command::Undo | Command::Redo))
+                .then_some(command),
             );
             false
         });

@@ -32,7 +32,9 @@ impl Container {
         let bytes: Box<dyn MediaSource> = match source {
             Source::File(path) => Box::new(File::open(path)?),
             #[cfg(feature = "gui")]
-            Source::Demo => Box::new(io::Cursor::new(&include_bytes!("../../assets/demo.ogg")[..])),
+            Source::Demo => Box::new(io::Cursor::new(
+                &include_bytes!("../../assets/demo.ogg")[..],
+            )),
         };
         let length = bytes.byte_len().unwrap_or(0);
         let mut container = Self {
@@ -46,12 +48,17 @@ impl Container {
             priming_frames: 0,
         };
         match container.read_at::<12>(0) {
-            Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => container.mend_wav().unwrap_or(()),
+            Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => {
+                container.mend_wav().unwrap_or(())
+            }
             Some([_, _, _, _, b'f', b't', b'y', b'p', ..]) => {
                 container.priming_frames = container.mp4_priming().unwrap_or(0)
             }
             Some([b'I', b'D', b'3', _, _, _, size @ .., _, _]) if skip_tag => {
-                let tag_length = 10 + size.iter().fold(0, |sum, &byte| sum << 7 | u64::from(byte & 0x7F));
+                let tag_length = 10
+                    + size
+                        .iter()
+                        .fold(0, |sum, &byte| sum << 7 | u64::from(byte & 0x7F));
                 container.skipped = if tag_length < length { tag_length } else { 10 };
                 container.length -= container.skipped;
             }
@@ -63,7 +70,10 @@ impl Container {
 
     fn read_at<const N: usize>(&mut self, offset: u64) -> Option<[u8; N]> {
         let mut bytes = [0; N];
-        self.bytes.seek(SeekFrom::Start(offset)).and_then(|_| self.bytes.read_exact(&mut bytes)).ok()?;
+        self.bytes
+            .seek(SeekFrom::Start(offset))
+            .and_then(|_| self.bytes.read_exact(&mut bytes))
+            .ok()?;
         Some(bytes)
     }
 
@@ -78,17 +88,25 @@ impl Container {
                 b"data" => {
                     let present = self.length - (offset + 8);
                     let is_cut = stated > present;
-                    let is_understated =
-                        stated + 8 < present && !self.is_chunk_at(offset + 8 + stated.next_multiple_of(2));
+                    let is_understated = stated + 8 < present
+                        && !self.is_chunk_at(offset + 8 + stated.next_multiple_of(2));
                     // A tag or padding after a consistent RIFF body is not sound.
-                    let is_understated = is_understated && (stated == 0 || riff_length > offset + stated + 8);
+                    let is_understated =
+                        is_understated && (stated == 0 || riff_length > offset + stated + 8);
                     if is_cut && stated < UNKNOWN_WAV_LENGTH && bytes_per_s > 0 {
                         self.stated_s = Some(stated as f64 / f64::from(bytes_per_s));
                     } else if is_understated || (!is_cut && riff_length < offset + stated) {
                         self.warning = Some(Warning::WrongChunkLengths);
                     }
-                    let data_length = if is_cut || is_understated { present } else { stated };
-                    let lengths = (u32::try_from(self.length - 8).ok()?, u32::try_from(data_length).ok()?);
+                    let data_length = if is_cut || is_understated {
+                        present
+                    } else {
+                        stated
+                    };
+                    let lengths = (
+                        u32::try_from(self.length - 8).ok()?,
+                        u32::try_from(data_length).ok()?,
+                    );
                     self.patches = vec![(4, lengths.0), (offset + 4, lengths.1)];
                     break;
                 }
@@ -100,8 +118,10 @@ impl Container {
     }
 
     fn is_chunk_at(&mut self, offset: u64) -> bool {
-        self.read_at::<4>(offset)
-            .is_some_and(|id| id.iter().all(|byte| byte.is_ascii_alphanumeric() || b" _".contains(byte)))
+        self.read_at::<4>(offset).is_some_and(|id| {
+            id.iter()
+                .all(|byte| byte.is_ascii_alphanumeric() || b" _".contains(byte))
+        })
     }
 
     /// Where the edit list of the first sound track starts playing.
@@ -113,7 +133,9 @@ impl Container {
             if &self.read_at(handler.start + 8)? == b"soun" {
                 let edits = self.find_box(track, &[b"edts", b"elst"])?;
                 let is_64_bit = self.read_at(edits.start)? == [1];
-                let frames = u32::from_be_bytes(self.read_at(edits.start + if is_64_bit { 20 } else { 12 })?);
+                let frames = u32::from_be_bytes(
+                    self.read_at(edits.start + if is_64_bit { 20 } else { 12 })?,
+                );
                 return (frames <= MAX_PRIMING_FRAMES).then_some(frames as usize);
             }
             rest = track.end..movie.end;
@@ -123,13 +145,18 @@ impl Container {
 
     /// The contents of the first MP4 box along a path of box names.
     fn find_box(&mut self, mut within: Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>> {
-        let Some((name, deeper)) = path.split_first() else { return Some(within) };
+        let Some((name, deeper)) = path.split_first() else {
+            return Some(within);
+        };
         for _ in 0..MAX_CHUNKS {
             let size = match u32::from_be_bytes(self.read_at(within.start)?) {
                 1 => u64::from_be_bytes(self.read_at(within.start + 8)?),
                 size => size.into(),
             };
-            let end = within.start.checked_add(size).filter(|&end| size >= 8 && end <= within.end)?;
+            let end = within
+                .start
+                .checked_add(size)
+                .filter(|&end| size >= 8 && end <= within.end)?;
             if &&self.read_at(within.start + 4)? == name {
                 return self.find_box(within.start + 8..end, deeper);
             }
@@ -144,7 +171,10 @@ impl Read for Container {
         let count = self.bytes.read(buffer)?;
         let read = self.position..self.position + count as u64;
         for &(offset, length) in &self.patches {
-            for (at, byte) in (offset..).zip(length.to_le_bytes()).filter(|(at, _)| read.contains(at)) {
+            for (at, byte) in (offset..)
+                .zip(length.to_le_bytes())
+                .filter(|(at, _)| read.contains(at))
+            {
                 buffer[(at - read.start) as usize] = byte;
             }
         }
@@ -155,8 +185,11 @@ impl Read for Container {
 
 impl Seek for Container {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let to =
-            if let SeekFrom::Start(offset) = to { SeekFrom::Start(offset.saturating_add(self.skipped)) } else { to };
+        let to = if let SeekFrom::Start(offset) = to {
+            SeekFrom::Start(offset.saturating_add(self.skipped))
+        } else {
+            to
+        };
         self.position = self.bytes.seek(to)?.saturating_sub(self.skipped);
         Ok(self.position)
     }

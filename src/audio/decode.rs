@@ -63,7 +63,11 @@ pub(crate) fn decode(
         if !metadata.is_file() {
             return Err(Error::Audio(format!(
                 "this is a {}, not a file",
-                if metadata.is_dir() { "folder" } else { "pipe or device" }
+                if metadata.is_dir() {
+                    "folder"
+                } else {
+                    "pipe or device"
+                }
             )));
         } else if metadata.len() == 0 {
             return Err(Error::Audio("the file is empty".into()));
@@ -81,13 +85,23 @@ pub(crate) fn decode(
 
     let mut refusal = output.attempt(|output| native::decode(source, false, output))?;
     if refusal.is_some() {
-        refusal = output.attempt(|output| native::decode(source, true, output))?.and(refusal);
+        refusal = output
+            .attempt(|output| native::decode(source, true, output))?
+            .and(refusal);
     }
     if let Some(cause) = refusal {
-        let Some(path) = source.path() else { return Err(Error::Audio(cause)) };
+        let Some(path) = source.path() else {
+            return Err(Error::Audio(cause));
+        };
         let has_ffmpeg = ffmpeg::is_installed();
-        if !has_ffmpeg || output.attempt(|output| ffmpeg::decode(path, output))?.is_some() {
-            return Err(Error::Audio(sniff::explain_refusal(path, &cause, has_ffmpeg)));
+        if !has_ffmpeg
+            || output
+                .attempt(|output| ffmpeg::decode(path, output))?
+                .is_some()
+        {
+            return Err(Error::Audio(sniff::explain_refusal(
+                path, &cause, has_ffmpeg,
+            )));
         }
     }
     output.finish()
@@ -95,7 +109,10 @@ pub(crate) fn decode(
 
 impl Output<'_> {
     /// Runs a decoder. Returns its excuse if it gave no sound at all; after any sound, an excuse is only a warning.
-    fn attempt(&mut self, decoder: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<Option<String>> {
+    fn attempt(
+        &mut self,
+        decoder: impl FnOnce(&mut Self) -> Result<(), Stop>,
+    ) -> Result<Option<String>> {
         self.details.warnings.clear();
         self.hasher.as_mut().map(blake3::Hasher::reset);
         IN_DECODER.set(true);
@@ -111,7 +128,9 @@ impl Output<'_> {
         if read_s == 0.0 {
             return Ok(Some(excuse.unwrap_or("it holds no samples".into())));
         }
-        self.details.warnings.extend(excuse.map(|cause| Warning::BrokenOff { read_s, cause }));
+        self.details
+            .warnings
+            .extend(excuse.map(|cause| Warning::BrokenOff { read_s, cause }));
         Ok(None)
     }
 
@@ -131,7 +150,10 @@ impl Output<'_> {
         while start < frames {
             let filled = self.block.left.len();
             let end = frames.min(start + block_frames - filled);
-            for (side, samples) in [&mut self.block.left, &mut self.block.right].into_iter().enumerate() {
+            for (side, samples) in [&mut self.block.left, &mut self.block.right]
+                .into_iter()
+                .enumerate()
+            {
                 samples.reserve(block_frames - filled);
                 if planes.len() <= 2 {
                     samples.extend_from_slice(&planes[side % planes.len()][start..end]);
@@ -139,7 +161,10 @@ impl Output<'_> {
                 }
                 samples.resize(filled + end - start, 0.0);
                 for (plane, gains) in planes.iter().zip(stereo_gains(channels)) {
-                    samples[filled..].iter_mut().zip(&plane[start..end]).for_each(|(sum, x)| *sum += gains[side] * x);
+                    samples[filled..]
+                        .iter_mut()
+                        .zip(&plane[start..end])
+                        .for_each(|(sum, x)| *sum += gains[side] * x);
                 }
             }
             if self.block.left.len() == block_frames {
@@ -154,20 +179,31 @@ impl Output<'_> {
         if self.block.left.is_empty() {
             return Ok(());
         }
-        let next = Block { rate_hz: self.block.rate_hz, ..Block::default() };
+        let next = Block {
+            rate_hz: self.block.rate_hz,
+            ..Block::default()
+        };
         let mut block = mem::replace(&mut self.block, next);
-        self.not_finite += silence_non_finite(&mut block.left) + silence_non_finite(&mut block.right);
-        self.progress
-            .report("Reading", self.stated_s.map_or(0.0, |stated_s| self.details.duration_s / stated_s) as f32)?;
+        self.not_finite +=
+            silence_non_finite(&mut block.left) + silence_non_finite(&mut block.right);
+        self.progress.report(
+            "Reading",
+            self.stated_s
+                .map_or(0.0, |stated_s| self.details.duration_s / stated_s) as f32,
+        )?;
         (self.sink)(block)
     }
 
     fn finish(mut self) -> Result<Details> {
         self.flush()?;
         if self.not_finite > 0 {
-            self.details.warnings.push(Warning::NotFinite(self.not_finite));
+            self.details
+                .warnings
+                .push(Warning::NotFinite(self.not_finite));
         }
-        self.details.fingerprint = self.hasher.map(|hasher| hasher.finalize().to_hex()[..32].to_owned());
+        self.details.fingerprint = self
+            .hasher
+            .map(|hasher| hasher.finalize().to_hex()[..32].to_owned());
         // Whole microseconds: summing packet lengths leaves dust that depends on the packet size.
         self.details.duration_s = (self.details.duration_s * 1e6).round() / 1e6;
         Ok(self.details)
@@ -187,9 +223,13 @@ fn silence_non_finite(samples: &mut [f32]) -> usize {
 
 pub(super) fn check_format(rate_hz: u32, channels: usize) -> Result<()> {
     if !(1..=MAX_CHANNELS).contains(&channels) {
-        Err(Error::Limit(format!("it has {channels} channels; the limit is 1 to {MAX_CHANNELS}")))
+        Err(Error::Limit(format!(
+            "it has {channels} channels; the limit is 1 to {MAX_CHANNELS}"
+        )))
     } else if !(MIN_RATE_HZ..=MAX_RATE_HZ).contains(&rate_hz) {
-        Err(Error::Limit(format!("its sample rate is {rate_hz} Hz; the limit is 1 to 384 kHz")))
+        Err(Error::Limit(format!(
+            "its sample rate is {rate_hz} Hz; the limit is 1 to 384 kHz"
+        )))
     } else {
         Ok(())
     }
@@ -198,7 +238,9 @@ pub(super) fn check_format(rate_hz: u32, channels: usize) -> Result<()> {
 pub(super) fn check_duration(duration_s: f64) -> Result<()> {
     // The margin lets a file of exactly four hours through, with its codec's padding.
     if duration_s > MAX_DURATION_S + 1.0 {
-        return Err(Error::Limit("it is longer than the limit of 4 hours; split it first".into()));
+        return Err(Error::Limit(
+            "it is longer than the limit of 4 hours; split it first".into(),
+        ));
     }
     Ok(())
 }

@@ -16,12 +16,19 @@ pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
     let gains = |position| match position {
         Position::FRONT_LEFT => [1.0, 0.0],
         Position::FRONT_RIGHT => [0.0, 1.0],
-        Position::REAR_LEFT | Position::SIDE_LEFT | Position::FRONT_LEFT_CENTER => [FRAC_1_SQRT_2, 0.0],
-        Position::REAR_RIGHT | Position::SIDE_RIGHT | Position::FRONT_RIGHT_CENTER => [0.0, FRAC_1_SQRT_2],
+        Position::REAR_LEFT | Position::SIDE_LEFT | Position::FRONT_LEFT_CENTER => {
+            [FRAC_1_SQRT_2, 0.0]
+        }
+        Position::REAR_RIGHT | Position::SIDE_RIGHT | Position::FRONT_RIGHT_CENTER => {
+            [0.0, FRAC_1_SQRT_2]
+        }
         Position::LFE1 | Position::LFE2 => [0.25, 0.25],
         _ => [FRAC_1_SQRT_2; 2],
     };
-    positions.iter().map(|position| gains(position).map(|gain| gain * SCALE)).collect()
+    positions
+        .iter()
+        .map(|position| gains(position).map(|gain| gain * SCALE))
+        .collect()
 }
 
 /// Sums two channels so that neither opposite phase nor a DC offset changes the result.
@@ -39,22 +46,32 @@ impl Mono {
 
     pub fn mix(&mut self, block: &Block) -> Vec<f32> {
         let count = block.left.len() as f32;
-        let means = [&block.left, &block.right].map(|side| side[0] + lane_sum(side, side, |x, _| x - side[0]) / count);
-        let covariance = lane_sum(&block.left, &block.right, |left, right| (left - means[0]) * (right - means[1]));
+        let means = [&block.left, &block.right]
+            .map(|side| side[0] + lane_sum(side, side, |x, _| x - side[0]) / count);
+        let covariance = lane_sum(&block.left, &block.right, |left, right| {
+            (left - means[0]) * (right - means[1])
+        });
         self.covariance = self.covariance * Self::COVARIANCE_KEPT + f64::from(covariance);
         let sign = if self.covariance < 0.0 { -1.0 } else { 1.0 };
 
         let (old_offsets, old_sign) = self.last.unwrap_or((means, sign));
-        let offsets = [0, 1].map(|side| old_offsets[side] + (means[side] - old_offsets[side]) * Self::OFFSET_STEP);
+        let offsets = [0, 1]
+            .map(|side| old_offsets[side] + (means[side] - old_offsets[side]) * Self::OFFSET_STEP);
         self.last = Some((offsets, sign));
         // Offsets glide across the block. So does the sign, in its first few milliseconds: a jump would be an onset.
         let glide = |from: f32, to: f32, share: f32| from + (to - from) * share;
-        let mixed = block.left.iter().zip(&block.right).enumerate().map(|(index, (left, right))| {
-            let share = index as i32 as f32 / count;
-            let right =
-                (right - glide(old_offsets[1], offsets[1], share)) * glide(old_sign, sign, (share * 32.0).min(1.0));
-            0.5 * (left - glide(old_offsets[0], offsets[0], share) + right)
-        });
+        let mixed =
+            block
+                .left
+                .iter()
+                .zip(&block.right)
+                .enumerate()
+                .map(|(index, (left, right))| {
+                    let share = index as i32 as f32 / count;
+                    let right = (right - glide(old_offsets[1], offsets[1], share))
+                        * glide(old_sign, sign, (share * 32.0).min(1.0));
+                    0.5 * (left - glide(old_offsets[0], offsets[0], share) + right)
+                });
         mixed.collect()
     }
 }
@@ -64,7 +81,9 @@ mod tests {
     use super::*;
 
     fn tone() -> Vec<f32> {
-        (0..4000).map(|i| (i as f32 * std::f32::consts::TAU / 40.0).sin()).collect()
+        (0..4000)
+            .map(|i| (i as f32 * std::f32::consts::TAU / 40.0).sin())
+            .collect()
     }
 
     #[test]
@@ -75,7 +94,12 @@ mod tests {
             right: tone().iter().map(|x| 0.3 - x).collect(),
         };
         let mixed = Mono::default().mix(&block);
-        assert!(mixed.iter().zip(tone()).all(|(mixed, tone)| (mixed - tone).abs() < 1e-4));
+        assert!(
+            mixed
+                .iter()
+                .zip(tone())
+                .all(|(mixed, tone)| (mixed - tone).abs() < 1e-4)
+        );
     }
 
     #[test]

@@ -41,7 +41,9 @@ impl Source {
 
     /// The file's name without its extension.
     pub fn stem(&self) -> String {
-        self.path().and_then(Path::file_stem).map_or("demo".into(), |stem| stem.to_string_lossy().into_owned())
+        self.path()
+            .and_then(Path::file_stem)
+            .map_or("demo".into(), |stem| stem.to_string_lossy().into_owned())
     }
 }
 
@@ -78,17 +80,31 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Short { read_s, stated_s } => {
-                write!(f, "the file is cut short or damaged: {read_s:.1} s of the stated {stated_s:.1} s could be read")
+                write!(
+                    f,
+                    "the file is cut short or damaged: {read_s:.1} s of the stated {stated_s:.1} s could be read"
+                )
             }
             Self::BrokenOff { read_s, cause } => {
-                write!(f, "the file is damaged ({cause}): {read_s:.1} s could be read")
+                write!(
+                    f,
+                    "the file is damaged ({cause}): {read_s:.1} s could be read"
+                )
             }
-            Self::DamagedPackets(count) => write!(f, "{count} damaged packets were replaced by silence"),
+            Self::DamagedPackets(count) => {
+                write!(f, "{count} damaged packets were replaced by silence")
+            }
             Self::WrongChunkLengths => {
-                write!(f, "the lengths in the WAV header are wrong; all sound in the file was read")
+                write!(
+                    f,
+                    "the lengths in the WAV header are wrong; all sound in the file was read"
+                )
             }
             Self::NotFinite(count) => {
-                write!(f, "{count} samples were NaN, infinite or absurdly large, and count as silence")
+                write!(
+                    f,
+                    "{count} samples were NaN, infinite or absurdly large, and count as silence"
+                )
             }
         }
     }

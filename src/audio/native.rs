@@ -4,7 +4,9 @@ use std::io::ErrorKind;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3,
+};
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::codecs::registry::CodecRegistry;
 use symphonia::core::common::Limit;
@@ -37,7 +39,9 @@ static CODECS: LazyLock<CodecRegistry> = LazyLock::new(|| {
 impl From<Fault> for Stop {
     fn from(fault: Fault) -> Self {
         Self::Refused(match fault {
-            Fault::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => "it ends too early".into(),
+            Fault::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                "it ends too early".into()
+            }
             fault => fault.to_string(),
         })
     }
@@ -65,8 +69,15 @@ pub(super) fn decode(source: &Source, skip_tag: bool, output: &mut Output) -> Re
 
     let mut stream = Stream::open(reader.as_ref(), priming_frames)?;
     output.stated_s = stream.stated_s();
-    if output.stated_s.is_none_or(|stated_s| stated_s > MAX_DURATION_S) {
-        output.stated_s = Some(measure(probe(Container::open(source, skip_tag)?)?, &stream.track, output)?);
+    if output
+        .stated_s
+        .is_none_or(|stated_s| stated_s > MAX_DURATION_S)
+    {
+        output.stated_s = Some(measure(
+            probe(Container::open(source, skip_tag)?)?,
+            &stream.track,
+            output,
+        )?);
     }
     let mut stated_s = wav_stated_s.or(stream.exact_s).unwrap_or(0.0);
 
@@ -106,7 +117,9 @@ pub(super) fn decode(source: &Source, skip_tag: bool, output: &mut Output) -> Re
             }
             Err(fault) => return Err(fault.into()),
         };
-        let Some(frames) = planes.first().map(Vec::len) else { continue };
+        let Some(frames) = planes.first().map(Vec::len) else {
+            continue;
+        };
         let kept = stream.keep(frames);
         let planes: Vec<&[f32]> = planes.iter().map(|plane| &plane[kept.clone()]).collect();
         output.push(spec.rate(), spec.channels(), &planes)?;
@@ -114,10 +127,16 @@ pub(super) fn decode(source: &Source, skip_tag: bool, output: &mut Output) -> Re
 
     let read_s = output.details.duration_s;
     if damaged > 0 {
-        output.details.warnings.push(Warning::DamagedPackets(damaged));
+        output
+            .details
+            .warnings
+            .push(Warning::DamagedPackets(damaged));
     }
     if read_s < stated_s - LENGTH_TOLERANCE_S {
-        output.details.warnings.push(Warning::Short { read_s, stated_s });
+        output
+            .details
+            .warnings
+            .push(Warning::Short { read_s, stated_s });
     } else if is_cut_off {
         return Err(Stop::Refused("it ends too early".into()));
     }
@@ -125,19 +144,43 @@ pub(super) fn decode(source: &Source, skip_tag: bool, output: &mut Output) -> Re
 }
 
 fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {
-    let stream = MediaSourceStream::new(Box::new(container) as Box<dyn MediaSource>, Default::default());
-    let tags =
-        MetadataOptions::default().limit_visual_bytes(Limit::Maximum(0)).limit_tag_bytes(Limit::Maximum(1 << 20));
-    Ok(symphonia::default::get_probe().probe(&Hint::new(), stream, FormatOptions::default(), tags)?)
+    let stream = MediaSourceStream::new(
+        Box::new(container) as Box<dyn MediaSource>,
+        Default::default(),
+    );
+    let tags = MetadataOptions::default()
+        .limit_visual_bytes(Limit::Maximum(0))
+        .limit_tag_bytes(Limit::Maximum(1 << 20));
+    Ok(symphonia::default::get_probe().probe(
+        &Hint::new(),
+        stream,
+        FormatOptions::default(),
+        tags,
+    )?)
 }
 
 impl Stream {
     fn open(reader: &dyn FormatReader, priming_frames: usize) -> Result<Self, Stop> {
         let no_sound = || Stop::Refused("it has no sound track".into());
-        let track = reader.default_track(TrackType::Audio).ok_or_else(no_sound)?.clone();
-        let parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or_else(no_sound)?;
-        let rate_hz = parameters.sample_rate.ok_or(Stop::Refused("it states no sample rate".into()))?;
-        check_format(rate_hz, parameters.channels.as_ref().map_or(1, |channels| channels.count()))?;
+        let track = reader
+            .default_track(TrackType::Audio)
+            .ok_or_else(no_sound)?
+            .clone();
+        let parameters = track
+            .codec_params
+            .as_ref()
+            .and_then(|codec| codec.audio())
+            .ok_or_else(no_sound)?;
+        let rate_hz = parameters
+            .sample_rate
+            .ok_or(Stop::Refused("it states no sample rate".into()))?;
+        check_format(
+            rate_hz,
+            parameters
+                .channels
+                .as_ref()
+                .map_or(1, |channels| channels.count()),
+        )?;
 
         let is_aac = parameters.codec == CODEC_ID_AAC;
         if is_aac && rate_hz <= MAX_HE_AAC_CORE_RATE_HZ && ffmpeg::is_installed() {
@@ -145,20 +188,32 @@ impl Stream {
         }
         let is_mpeg = [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3].contains(&parameters.codec);
         // Gapless mode cuts MPEG audio off at the stated length, which is wrong for joined and headerless files.
-        let decoder = CODECS.make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(!is_mpeg))?;
+        let decoder = CODECS.make_audio_decoder(
+            parameters,
+            &AudioDecoderOptions::default().gapless(!is_mpeg),
+        )?;
         let delay = match track.delay {
             Some(delay) if is_mpeg => delay.into(),
             None if is_aac => priming_frames as u64,
             _ => 0,
         };
-        let is_guess = (is_mpeg && track.delay.is_none()) || reader.format_info().format == FORMAT_ID_ADTS;
+        let is_guess =
+            (is_mpeg && track.delay.is_none()) || reader.format_info().format == FORMAT_ID_ADTS;
         let padding = track
             .num_frames
             .zip(track.padding)
             .filter(|_| is_mpeg)
-            .map_or(0..0, |(frames, padding)| delay + frames..delay + frames + u64::from(padding));
-        let mut stream =
-            Self { track, decoder, rate_hz, silent: [0..delay, padding], frames_decoded: 0, exact_s: None };
+            .map_or(0..0, |(frames, padding)| {
+                delay + frames..delay + frames + u64::from(padding)
+            });
+        let mut stream = Self {
+            track,
+            decoder,
+            rate_hz,
+            silent: [0..delay, padding],
+            frames_decoded: 0,
+            exact_s: None,
+        };
         stream.exact_s = stream.stated_s().filter(|_| !is_guess);
         Ok(stream)
     }
@@ -167,15 +222,22 @@ impl Stream {
     fn keep(&mut self, frames: usize) -> Range<usize> {
         let first = self.frames_decoded;
         self.frames_decoded += frames as u64;
-        let [delay, padding] = self
-            .silent
-            .clone()
-            .map(|run| [run.start, run.end].map(|frame| frame.saturating_sub(first).min(frames as u64) as usize));
-        delay[1]..if padding[0] < padding[1] { padding[0].max(delay[1]) } else { frames }
+        let [delay, padding] = self.silent.clone().map(|run| {
+            [run.start, run.end]
+                .map(|frame| frame.saturating_sub(first).min(frames as u64) as usize)
+        });
+        delay[1]..if padding[0] < padding[1] {
+            padding[0].max(delay[1])
+        } else {
+            frames
+        }
     }
 
     fn stated_s(&self) -> Option<f64> {
-        self.track.num_frames.filter(|&frames| frames > 0).map(|frames| frames as f64 / f64::from(self.rate_hz))
+        self.track
+            .num_frames
+            .filter(|&frames| frames > 0)
+            .map(|frames| frames as f64 / f64::from(self.rate_hz))
     }
 }
 
@@ -185,7 +247,10 @@ fn measure(mut reader: Box<dyn FormatReader>, track: &Track, output: &Output) ->
     while let (Ok(Some(packet)), Some(time_base)) = (reader.next_packet(), track.time_base) {
         if packet.track_id == track.id {
             // No codec's packet lasts longer: a larger figure is damage.
-            duration_s += time_base.calc_duration_saturating(packet.dur).as_secs_f64().min(10.0);
+            duration_s += time_base
+                .calc_duration_saturating(packet.dur)
+                .as_secs_f64()
+                .min(10.0);
         }
         check_duration(duration_s)?;
         output.progress.check()?;
@@ -194,14 +259,23 @@ fn measure(mut reader: Box<dyn FormatReader>, track: &Track, output: &Output) ->
 }
 
 fn read_tags(reader: &mut dyn FormatReader, details: &mut Details) {
-    let clean = |text: &str| Some(one_line(text).chars().take(300).collect::<String>()).filter(|line| !line.is_empty());
+    let clean = |text: &str| {
+        Some(one_line(text).chars().take(300).collect::<String>()).filter(|line| !line.is_empty())
+    };
     let mut metadata = reader.metadata();
     while let Some(revision) = metadata.current() {
-        let per_track = revision.per_track.iter().flat_map(|track| &track.metadata.tags);
+        let per_track = revision
+            .per_track
+            .iter()
+            .flat_map(|track| &track.metadata.tags);
         for tag in revision.media.tags.iter().chain(per_track) {
             match &tag.std {
-                Some(StandardTag::TrackTitle(title)) => details.title = clean(title).or(details.title.take()),
-                Some(StandardTag::Artist(artist)) => details.artist = clean(artist).or(details.artist.take()),
+                Some(StandardTag::TrackTitle(title)) => {
+                    details.title = clean(title).or(details.title.take())
+                }
+                Some(StandardTag::Artist(artist)) => {
+                    details.artist = clean(artist).or(details.artist.take())
+                }
                 _ => {}
             }
         }

@@ -24,18 +24,27 @@ struct Run {
 
 impl Resampler {
     pub fn new(output_rate_hz: u32) -> Self {
-        Self { output_rate_hz, run: None }
+        Self {
+            output_rate_hz,
+            run: None,
+        }
     }
 
     /// Appends to `output` as much as the input so far allows.
     pub fn push(&mut self, rate_hz: u32, input: &[f32], output: &mut Vec<f32>) {
-        if self.run.as_ref().is_some_and(|run| run.input_rate_hz != rate_hz) {
+        if self
+            .run
+            .as_ref()
+            .is_some_and(|run| run.input_rate_hz != rate_hz)
+        {
             self.flush(output);
         }
         if rate_hz == self.output_rate_hz {
             return output.extend_from_slice(input);
         }
-        let run = self.run.get_or_insert_with(|| Run::new(rate_hz, self.output_rate_hz));
+        let run = self
+            .run
+            .get_or_insert_with(|| Run::new(rate_hz, self.output_rate_hz));
         run.frames_in += input.len() as u64;
         run.waiting.extend_from_slice(input);
         run.drain(output);
@@ -43,13 +52,20 @@ impl Resampler {
 
     /// Appends the rest, so that the output lasts as long as the input did.
     pub fn flush(&mut self, output: &mut Vec<f32>) {
-        let Some(mut run) = self.run.take() else { return };
-        let wanted = (run.frames_in * u64::from(self.output_rate_hz)).div_ceil(run.input_rate_hz.into());
+        let Some(mut run) = self.run.take() else {
+            return;
+        };
+        let wanted =
+            (run.frames_in * u64::from(self.output_rate_hz)).div_ceil(run.input_rate_hz.into());
         while run.frames_out < wanted {
             run.waiting.resize(run.filter.input_frames_next(), 0.0);
             run.drain(output);
         }
-        output.truncate(output.len().saturating_sub((run.frames_out - wanted) as usize));
+        output.truncate(
+            output
+                .len()
+                .saturating_sub((run.frames_out - wanted) as usize),
+        );
     }
 }
 
@@ -58,8 +74,16 @@ impl Run {
         let (from, to) = (input_rate_hz as usize, output_rate_hz as usize);
         // The filter is as long as a chunk: high rates need more frames for the same steepness.
         let chunk_frames = CHUNK_FRAMES * from.div_ceil(48_000);
-        let filter = Fft::new_custom(from, to, chunk_frames, 1, 1, WindowFunction::BlackmanHarris2, FixedSync::Both)
-            .expect("rates were checked to be positive");
+        let filter = Fft::new_custom(
+            from,
+            to,
+            chunk_frames,
+            1,
+            1,
+            WindowFunction::BlackmanHarris2,
+            FixedSync::Both,
+        )
+        .expect("rates were checked to be positive");
         Self {
             input_rate_hz,
             delay_left: filter.output_delay(),
@@ -72,19 +96,26 @@ impl Run {
 
     fn drain(&mut self, output: &mut Vec<f32>) {
         const SIZED: &str = "buffers have the sizes that the filter asked for";
-        let (frames_in, frames_out) = (self.filter.input_frames_next(), self.filter.output_frames_next());
+        let (frames_in, frames_out) = (
+            self.filter.input_frames_next(),
+            self.filter.output_frames_next(),
+        );
         for chunk in self.waiting.chunks_exact(frames_in) {
             let start = output.len();
             output.resize(start + frames_out, 0.0);
             let from = InterleavedSlice::new(chunk, 1, frames_in).expect(SIZED);
-            let mut to = InterleavedSlice::new_mut(&mut output[start..], 1, frames_out).expect(SIZED);
-            self.filter.process_into_buffer(&from, &mut to, None).expect(SIZED);
+            let mut to =
+                InterleavedSlice::new_mut(&mut output[start..], 1, frames_out).expect(SIZED);
+            self.filter
+                .process_into_buffer(&from, &mut to, None)
+                .expect(SIZED);
             let delayed = self.delay_left.min(frames_out);
             output.drain(start..start + delayed);
             self.delay_left -= delayed;
             self.frames_out += (frames_out - delayed) as u64;
         }
-        self.waiting.drain(..self.waiting.len() / frames_in * frames_in);
+        self.waiting
+            .drain(..self.waiting.len() / frames_in * frames_in);
     }
 }
 
@@ -96,7 +127,10 @@ pub(crate) struct SteadyRate {
 
 impl SteadyRate {
     pub fn at_most(rate_hz: u32) -> Self {
-        Self { rate_hz, sides: None }
+        Self {
+            rate_hz,
+            sides: None,
+        }
     }
 
     /// Takes the next block, or `None` at the end, and gives the frames that are ready.
@@ -108,7 +142,11 @@ impl SteadyRate {
         let [left, right] = [0, 1].map(|side| {
             let mut output = Vec::new();
             match block {
-                Some(block) => sides[side].push(block.rate_hz, [&block.left, &block.right][side], &mut output),
+                Some(block) => sides[side].push(
+                    block.rate_hz,
+                    [&block.left, &block.right][side],
+                    &mut output,
+                ),
                 None => sides[side].flush(&mut output),
             }
             output
@@ -124,18 +162,28 @@ mod tests {
     #[test]
     fn a_tone_keeps_its_length_pitch_and_timing_through_any_rates() {
         let tone = |rate: u32| {
-            (0..rate).map(move |i| (std::f64::consts::TAU * 100.0 * f64::from(i) / f64::from(rate)).sin() as f32)
+            (0..rate).map(move |i| {
+                (std::f64::consts::TAU * 100.0 * f64::from(i) / f64::from(rate)).sin() as f32
+            })
         };
         let (mut resampler, mut output) = (Resampler::new(22_050), Vec::new());
         let rates = [44_100, 48_000, 22_050, 8_000, 96_000];
         for rate in rates {
-            tone(rate).collect::<Vec<_>>().chunks(777).for_each(|chunk| resampler.push(rate, chunk, &mut output));
+            tone(rate)
+                .collect::<Vec<_>>()
+                .chunks(777)
+                .for_each(|chunk| resampler.push(rate, chunk, &mut output));
         }
         resampler.flush(&mut output);
         assert_eq!(output.len(), rates.len() * 22_050);
         for second in output.chunks(22_050) {
-            let worst =
-                second.iter().zip(tone(22_050)).skip(2000).take(18_000).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+            let worst = second
+                .iter()
+                .zip(tone(22_050))
+                .skip(2000)
+                .take(18_000)
+                .map(|(a, b)| (a - b).abs())
+                .fold(0.0, f32::max);
             assert!(worst < 0.03, "{worst}");
         }
     }

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) const AUDIO_EXTENSIONS: [&str; 33] = [
-    "aac", "ac3", "aif", "aifc", "aiff", "amr", "ape", "au", "avi", "caf", "dsf", "dts", "eac3", "flac", "m4a", "m4b",
-    "m4v", "mka", "mkv", "mov", "mp2", "mp3", "mp4", "mpc", "oga", "ogg", "opus", "tta", "w64", "wav", "webm", "wma",
-    "wv",
+    "aac", "ac3", "aif", "aifc", "aiff", "amr", "ape", "au", "avi", "caf", "dsf", "dts", "eac3",
+    "flac", "m4a", "m4b", "m4v", "mka", "mkv", "mov", "mp2", "mp3", "mp4", "mpc", "oga", "ogg",
+    "opus", "tta", "w64", "wav", "webm", "wma", "wv",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,15 +50,27 @@ const SIGNATURES: [(usize, &[u8], &str, Kind); 27] = [
 
 fn identify(path: &Path) -> Option<(&'static str, Kind)> {
     let mut head = Vec::new();
-    File::open(path).ok()?.take(256).read_to_end(&mut head).ok()?;
-    let known =
-        SIGNATURES.iter().find(|(offset, magic, ..)| head.get(*offset..).is_some_and(|at| at.starts_with(magic)));
-    let is_text = head.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
-    known.map(|&(_, _, name, kind)| (name, kind)).or(is_text.then_some(("text", Kind::NotAudio)))
+    File::open(path)
+        .ok()?
+        .take(256)
+        .read_to_end(&mut head)
+        .ok()?;
+    let known = SIGNATURES
+        .iter()
+        .find(|(offset, magic, ..)| head.get(*offset..).is_some_and(|at| at.starts_with(magic)));
+    let is_text = head
+        .iter()
+        .all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
+    known
+        .map(|&(_, _, name, kind)| (name, kind))
+        .or(is_text.then_some(("text", Kind::NotAudio)))
 }
 
 pub(crate) fn has_audio_extension(path: &Path) -> bool {
-    AUDIO_EXTENSIONS.iter().any(|known| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)))
+    AUDIO_EXTENSIONS.iter().any(|known| {
+        path.extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case(known))
+    })
 }
 
 /// Whether a regular file is meant to be a song, by its extension or else by its first bytes.
@@ -79,7 +91,9 @@ pub(super) fn explain_refusal(path: &Path, cause: &str, tried_ffmpeg: bool) -> S
             format!("this {name} file cannot be read ({cause}): {REMEDY}")
         }
         (Some((name, Kind::BuiltIn)), _) => format!("this {name} file cannot be read: {cause}"),
-        (None, false) => format!("this is no audio format that songmap knows; if it is audio, {REMEDY}"),
+        (None, false) => {
+            format!("this is no audio format that songmap knows; if it is audio, {REMEDY}")
+        }
         (None, true) => "this is no audio format that songmap or ffmpeg knows".into(),
     }
 }

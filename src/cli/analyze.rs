@@ -41,7 +41,11 @@ struct Done {
 }
 
 pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
-    let options = Options { method: arguments.method, boundaries: None, settings: arguments.settings()? };
+    let options = Options {
+        method: arguments.method,
+        boundaries: None,
+        settings: arguments.settings()?,
+    };
     let is_several = arguments.paths.len() > 1 || arguments.paths[0].is_dir();
     check_output(arguments, is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
@@ -49,31 +53,65 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         read_for(file, Some(crate::audio::MAX_DURATION_S)).map_err(|error| fail(file, error))?;
     }
     let (songs, is_whole) = inputs::songs(&arguments.paths);
-    let boundary_files = arguments.boundaries.as_deref().filter(|path| path.is_dir()).map(inputs::annotations);
+    let boundary_files = arguments
+        .boundaries
+        .as_deref()
+        .filter(|path| path.is_dir())
+        .map(inputs::annotations);
     let targets = targets(arguments, &songs, is_several)?;
-    let has_failed = Batch { arguments, options, songs, targets, boundary_files }.run()?;
-    if has_failed || !is_whole { Err(Failure::Reported) } else { Ok(()) }
+    let has_failed = Batch {
+        arguments,
+        options,
+        songs,
+        targets,
+        boundary_files,
+    }
+    .run()?;
+    if has_failed || !is_whole {
+        Err(Failure::Reported)
+    } else {
+        Ok(())
+    }
 }
 
 fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let (format, is_stdout) = (arguments.format, arguments.output.is_none());
-    let (name, is_binary) = (name_of(&format), matches!(format, Format::Png | Format::Npy));
-    let can_share_stdout = matches!(format, Format::Table | Format::Json | Format::Jams | Format::Lab);
-    Err(Failure::WrongCall(if arguments.matrix.is_some() && !is_binary {
-        "--matrix goes with --format png or npy".into()
-    } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
-        format!("--format {name} makes several files here: name a folder with --output")
-    } else if is_stdout && is_binary && io::stdout().is_terminal() {
-        format!("--format {name} is not text: name a file with --output")
-    } else if is_several && arguments.output.as_ref().is_some_and(|output| output.is_file()) {
-        "for several songs --output must be a folder, and this is a file".into()
-    } else {
-        return Ok(());
-    }))
+    let (name, is_binary) = (
+        name_of(&format),
+        matches!(format, Format::Png | Format::Npy),
+    );
+    let can_share_stdout = matches!(
+        format,
+        Format::Table | Format::Json | Format::Jams | Format::Lab
+    );
+    Err(Failure::WrongCall(
+        if arguments.matrix.is_some() && !is_binary {
+            "--matrix goes with --format png or npy".into()
+        } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
+            format!("--format {name} makes several files here: name a folder with --output")
+        } else if is_stdout && is_binary && io::stdout().is_terminal() {
+            format!("--format {name} is not text: name a file with --output")
+        } else if is_several
+            && arguments
+                .output
+                .as_ref()
+                .is_some_and(|output| output.is_file())
+        {
+            "for several songs --output must be a folder, and this is a file".into()
+        } else {
+            return Ok(());
+        },
+    ))
 }
 
-fn targets(arguments: &Analyze, songs: &[PathBuf], is_several: bool) -> Result<Vec<PathBuf>, Failure> {
-    let Some(output) = arguments.output.as_ref().filter(|_| !songs.is_empty()) else { return Ok(Vec::new()) };
+fn targets(
+    arguments: &Analyze,
+    songs: &[PathBuf],
+    is_several: bool,
+) -> Result<Vec<PathBuf>, Failure> {
+    let Some(output) = arguments.output.as_ref().filter(|_| !songs.is_empty()) else {
+        return Ok(Vec::new());
+    };
     let is_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
     if !is_several && (!is_folder || arguments.format == Format::Wav) {
         return Ok(vec![output.clone()]);
@@ -85,18 +123,23 @@ fn targets(arguments: &Analyze, songs: &[PathBuf], is_several: bool) -> Result<V
         }
         output.join(name)
     };
-    Ok(inputs::output_names(songs).into_iter().map(target).collect())
+    Ok(inputs::output_names(songs)
+        .into_iter()
+        .map(target)
+        .collect())
 }
 
 impl Batch<'_> {
     /// Prints the results in the order of the songs. Returns whether any failed.
     fn run(&self) -> Result<bool, Failure> {
         let count = self.songs.len();
-        let workers: Vec<Progress> =
-            (0..rayon::current_num_threads().min(MAX_WORKERS).min(count)).map(|_| Progress::default()).collect();
+        let workers: Vec<Progress> = (0..rayon::current_num_threads().min(MAX_WORKERS).min(count))
+            .map(|_| Progress::default())
+            .collect();
         let bar = ProgressBar::new(count as u64 * 100);
         bar.set_style(
-            ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}").expect("the template is valid"),
+            ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}")
+                .expect("the template is valid"),
         );
         let (next, (sender, results)) = (AtomicUsize::new(0), mpsc::channel());
 
@@ -108,7 +151,9 @@ impl Batch<'_> {
                 scope.spawn(move || {
                     indices
                         .take_while(|_| progress.check().is_ok())
-                        .try_for_each(|index| sender.send((index, self.process(index, progress))).ok())
+                        .try_for_each(|index| {
+                            sender.send((index, self.process(index, progress))).ok()
+                        })
                 });
             }
             drop(sender);
@@ -145,7 +190,11 @@ impl Batch<'_> {
                 bar.set_message(stage);
                 bar.set_position((fraction * 100.0) as u64);
             } else {
-                bar.set_message(format!("{} of {} songs", printed + waiting.len(), self.songs.len()));
+                bar.set_message(format!(
+                    "{} of {} songs",
+                    printed + waiting.len(),
+                    self.songs.len()
+                ));
                 bar.set_position((printed + waiting.len()) as u64 * 100);
             }
         }
@@ -161,35 +210,73 @@ impl Batch<'_> {
     }
 
     /// An error comes with the file that it is about.
-    fn analyze(&self, index: usize, progress: &Progress, done: &mut Done) -> Result<(), (&Path, Error)> {
+    fn analyze(
+        &self,
+        index: usize,
+        progress: &Progress,
+        done: &mut Done,
+    ) -> Result<(), (&Path, Error)> {
         let (path, arguments) = (self.songs[index].as_path(), self.arguments);
         let in_song = |error| (path, error);
         let song = Song::open_with(Source::File(path.into()), progress).map_err(in_song)?;
-        done.messages.extend(song.warnings().into_iter().map(|warning| about("warning", path, warning)));
+        done.messages.extend(
+            song.warnings()
+                .into_iter()
+                .map(|warning| about("warning", path, warning)),
+        );
 
         let mut options = self.options.clone();
-        let missing =
-            || in_song(Error::Annotation("the folder of boundaries has no annotation with this song's name".into()));
+        let missing = || {
+            in_song(Error::Annotation(
+                "the folder of boundaries has no annotation with this song's name".into(),
+            ))
+        };
         let boundary_file = match &self.boundary_files {
-            Some(files) => Some(files.get(path.file_stem().unwrap_or_default()).ok_or_else(missing)?),
+            Some(files) => Some(
+                files
+                    .get(path.file_stem().unwrap_or_default())
+                    .ok_or_else(missing)?,
+            ),
             None => arguments.boundaries.as_ref(),
         };
         if let Some(file) = boundary_file {
-            let reading = read_for(file, Some(song.duration_s())).map_err(|error| (file.as_path(), error))?;
-            done.messages.extend(reading.notes.iter().map(|note| about("warning", file, note)));
+            let reading =
+                read_for(file, Some(song.duration_s())).map_err(|error| (file.as_path(), error))?;
+            done.messages.extend(
+                reading
+                    .notes
+                    .iter()
+                    .map(|note| about("warning", file, note)),
+            );
             options.boundaries = Some(reading.hierarchy.chosen().clone());
         }
-        let mut analysis = song.analyze_with(&options, arguments.matrix.is_some(), progress).map_err(in_song)?;
-        done.messages.extend(analysis.remark.map(|remark| about("note", path, remark)));
-        arguments.level.into_iter().for_each(|kinds| analysis.choose_kinds(kinds as usize));
+        let mut analysis = song
+            .analyze_with(&options, arguments.matrix.is_some(), progress)
+            .map_err(in_song)?;
+        done.messages
+            .extend(analysis.remark.map(|remark| about("note", path, remark)));
+        arguments
+            .level
+            .into_iter()
+            .for_each(|kinds| analysis.choose_kinds(kinds as usize));
 
-        let export = Export { matrix: arguments.matrix, ..Export::new(&analysis, arguments.format) };
+        let export = Export {
+            matrix: arguments.matrix,
+            ..Export::new(&analysis, arguments.format)
+        };
         if let Some(target) = self.targets.get(index) {
-            return export.save(target, progress).map_err(|error| (target.as_path(), error));
+            return export
+                .save(target, progress)
+                .map_err(|error| (target.as_path(), error));
         }
         if self.songs.len() > 1 && matches!(arguments.format, Format::Table | Format::Lab) {
             done.output.extend(
-                format!("{}# {}\n", if index > 0 { "\n" } else { "" }, one_line(&path.to_string_lossy())).bytes(),
+                format!(
+                    "{}# {}\n",
+                    if index > 0 { "\n" } else { "" },
+                    one_line(&path.to_string_lossy())
+                )
+                .bytes(),
             );
         }
         export.write(&mut done.output).map_err(in_song)

@@ -48,7 +48,9 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  songmap eval references results --format json")]
     Eval(Eval),
     /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  songmap completions bash > ~/.local/share/bash-completion/completions/songmap")]
+    #[command(
+        after_help = "Example:\n  songmap completions bash > ~/.local/share/bash-completion/completions/songmap"
+    )]
     Completions { shell: clap_complete::Shell },
 }
 
@@ -162,11 +164,15 @@ impl Analyze {
             (Knob::Criterion, "criterion", given.criterion.is_some()),
             (Knob::Tidy, "tidy", given.tidy),
         ];
-        if let Some((knob, flag, _)) =
-            flags.iter().find(|(knob, _, is_given)| *is_given && !self.method.knobs().contains(knob))
+        if let Some((knob, flag, _)) = flags
+            .iter()
+            .find(|(knob, _, is_given)| *is_given && !self.method.knobs().contains(knob))
         {
-            let owners: Vec<String> =
-                Method::value_variants().iter().filter(|method| method.knobs().contains(knob)).map(name_of).collect();
+            let owners: Vec<String> = Method::value_variants()
+                .iter()
+                .filter(|method| method.knobs().contains(knob))
+                .map(name_of)
+                .collect();
             return Err(Failure::WrongCall(format!(
                 "--{flag} belongs to {}, not to {}",
                 owners.join(", "),
@@ -188,7 +194,9 @@ impl Analyze {
             criterion: given.criterion.unwrap_or(default.criterion),
             tidy: given.tidy,
         };
-        settings.check(self.method).map_err(|error| Failure::WrongCall(error.to_string()))?;
+        settings
+            .check(self.method)
+            .map_err(|error| Failure::WrongCall(error.to_string()))?;
         Ok(settings)
     }
 }

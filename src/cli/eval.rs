@@ -33,10 +33,19 @@ const COLUMNS: [(&str, &str); 15] = [
 pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
     let pairs = pairs(&arguments.reference, &arguments.estimate)?;
     let score = |(reference, estimate): &(PathBuf, Option<PathBuf>)| {
-        let estimate = estimate.as_ref().ok_or_else(|| fail(reference, "there is no estimate with this name"))?;
+        let estimate = estimate
+            .as_ref()
+            .ok_or_else(|| fail(reference, "there is no estimate with this name"))?;
         let (truth, found) = (read(reference), read(estimate));
-        let name = reference.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok::<_, Failure>((name, json!(evaluate_with(&truth?, &found?, !arguments.untrimmed))))
+        let name = reference
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        Ok::<_, Failure>((
+            name,
+            json!(evaluate_with(&truth?, &found?, !arguments.untrimmed)),
+        ))
     };
     let songs: Vec<(String, Value)> = pairs.iter().filter_map(|pair| score(pair).ok()).collect();
     if !songs.is_empty() {
@@ -44,12 +53,19 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
         let text = match arguments.format {
             Report::Table => table(&songs, mean),
             Report::Json => {
-                format!("{:#}\n", json!({ "songs": songs.iter().cloned().collect::<Value>(), "mean": mean }))
+                format!(
+                    "{:#}\n",
+                    json!({ "songs": songs.iter().cloned().collect::<Value>(), "mean": mean })
+                )
             }
         };
         print(text.as_bytes())?;
     }
-    if songs.len() < pairs.len() { Err(Failure::Reported) } else { Ok(()) }
+    if songs.len() < pairs.len() {
+        Err(Failure::Reported)
+    } else {
+        Ok(())
+    }
 }
 
 /// Each reference with its estimate.
@@ -60,12 +76,24 @@ fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<(PathBuf, Option<PathB
     match (reference.is_dir(), estimate.is_dir()) {
         (false, false) => Ok(vec![(reference.into(), Some(estimate.into()))]),
         (true, true) => {
-            let (references, mut estimates) = (inputs::annotations(reference), inputs::annotations(estimate));
-            let pairs: Vec<_> = references.into_iter().map(|(stem, path)| (path, estimates.remove(&stem))).collect();
+            let (references, mut estimates) = (
+                inputs::annotations(reference),
+                inputs::annotations(estimate),
+            );
+            let pairs: Vec<_> = references
+                .into_iter()
+                .map(|(stem, path)| (path, estimates.remove(&stem)))
+                .collect();
             if pairs.is_empty() {
                 return Err(fail(reference, "there are no annotations in this folder"));
             }
-            estimates.values().for_each(|path| report(about("warning", path, "there is no reference with this name")));
+            estimates.values().for_each(|path| {
+                report(about(
+                    "warning",
+                    path,
+                    "there is no reference with this name",
+                ))
+            });
             Ok(pairs)
         }
         _ => Err(Failure::WrongCall("give two files or two folders".into())),
@@ -74,28 +102,59 @@ fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<(PathBuf, Option<PathB
 
 fn read(path: &Path) -> Result<Hierarchy, Failure> {
     let reading = read_for(path, None).map_err(|error| fail(path, error))?;
-    reading.notes.iter().for_each(|note| report(about("warning", path, note)));
+    reading
+        .notes
+        .iter()
+        .for_each(|note| report(about("warning", path, note)));
     Ok(reading.hierarchy)
 }
 
 /// Field by field. A mean of level numbers would say nothing, and is left out.
 fn mean(values: &[&Value]) -> Value {
     let Some(fields) = values[0].as_object() else {
-        return json!(values.iter().filter_map(|value| value.as_f64()).sum::<f64>() / values.len() as f64);
+        return json!(
+            values
+                .iter()
+                .filter_map(|value| value.as_f64())
+                .sum::<f64>()
+                / values.len() as f64
+        );
     };
-    let field = |name: &String| (name.clone(), mean(&values.iter().map(|value| &value[name]).collect::<Vec<_>>()));
-    fields.keys().filter(|name| *name != "level").map(field).collect()
+    let field = |name: &String| {
+        (
+            name.clone(),
+            mean(&values.iter().map(|value| &value[name]).collect::<Vec<_>>()),
+        )
+    };
+    fields
+        .keys()
+        .filter(|name| *name != "level")
+        .map(field)
+        .collect()
 }
 
 fn table(songs: &[(String, Value)], mean: Value) -> String {
     let mean = (songs.len() > 1).then(|| (format!("mean of {}", songs.len()), mean));
-    let width = songs.iter().chain(&mean).map(|(name, _)| name.chars().count()).fold(4, usize::max);
+    let width = songs
+        .iter()
+        .chain(&mean)
+        .map(|(name, _)| name.chars().count())
+        .fold(4, usize::max);
     let line = |name: &str, cell: &dyn Fn(&str, &str) -> String| {
-        let cells = COLUMNS.map(|(title, pointer)| format!(" {:>1$}", cell(title, pointer), title.len().max(5)));
+        let cells = COLUMNS
+            .map(|(title, pointer)| format!(" {:>1$}", cell(title, pointer), title.len().max(5)));
         format!("{:width$} {}\n", one_line(name), cells.concat())
     };
     let row = |(name, scores): &(String, Value)| {
-        line(name, &|_, pointer| format!("{:.3}", scores.pointer(pointer).and_then(Value::as_f64).unwrap_or(f64::NAN)))
+        line(name, &|_, pointer| {
+            format!(
+                "{:.3}",
+                scores
+                    .pointer(pointer)
+                    .and_then(Value::as_f64)
+                    .unwrap_or(f64::NAN)
+            )
+        })
     };
     line("song", &|title, _| title.into()) + &songs.iter().chain(&mean).map(row).collect::<String>()
 }

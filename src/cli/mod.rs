@@ -38,7 +38,9 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Reported) => ExitCode::FAILURE,
         Err(Failure::WrongCall(message)) => {
-            report(format!("error: {message}\n\nFor more information, try '--help'."));
+            report(format!(
+                "error: {message}\n\nFor more information, try '--help'."
+            ));
             ExitCode::from(2)
         }
     }
@@ -47,7 +49,10 @@ pub fn main() -> ExitCode {
 #[cfg(feature = "gui")]
 fn open_window(arguments: Arguments) -> Result<(), Failure> {
     use crate::audio::Source;
-    let song = arguments.song.map(Source::File).or(arguments.demo.then_some(Source::Demo));
+    let song = arguments
+        .song
+        .map(Source::File)
+        .or(arguments.demo.then_some(Source::Demo));
     crate::app::run(song).map_err(|cause| {
         report(format!("error: the window cannot open: {cause}\nIt needs a display with OpenGL 2. `songmap analyze SONG` works without one."));
         Failure::Reported
@@ -56,7 +61,9 @@ fn open_window(arguments: Arguments) -> Result<(), Failure> {
 
 #[cfg(not(feature = "gui"))]
 fn open_window(_: Arguments) -> Result<(), Failure> {
-    Err(Failure::WrongCall("this songmap was built without the window; use `songmap analyze SONG`".into()))
+    Err(Failure::WrongCall(
+        "this songmap was built without the window; use `songmap analyze SONG`".into(),
+    ))
 }
 
 /// Writes to stdout. Returns whether anyone is still reading: a closed pipe is no error.

@@ -22,16 +22,24 @@ const CANCEL_AFTER_MS: [u64; 8] = [10, 30, 100, 250, 600, 1500, 4000, 9000];
 
 /// Prints a line of Markdown for each method.
 pub fn responsiveness(path: &Path) -> Result<()> {
-    println!("| method | frame, median | frame, 99th percentile | slowest cancel |\n| --- | --- | --- | --- |");
+    println!(
+        "| method | frame, median | frame, 99th percentile | slowest cancel |\n| --- | --- | --- | --- |"
+    );
     let context = Context::default();
     let mut app = App::new(&context, Player::without_device(), None);
-    app.state.apply(Command::OpenSong { source: Source::File(path.into()), plays: true });
+    app.state.apply(Command::OpenSong {
+        source: Source::File(path.into()),
+        plays: true,
+    });
     for &method in Method::value_variants() {
         let slowest_ms = slowest_cancel(path, method)?.as_millis();
         app.state.apply(Command::SetMethod(method));
         let times_ms = frame_times_ms(&context, &mut app);
         let [median_ms, worst_ms] = [0.5, 0.99].map(|share| quantile(times_ms.clone(), share));
-        println!("| {} | {median_ms:.1} ms | {worst_ms:.1} ms | {slowest_ms} ms |", name_of(&method));
+        println!(
+            "| {} | {median_ms:.1} ms | {worst_ms:.1} ms | {slowest_ms} ms |",
+            name_of(&method)
+        );
     }
     Ok(())
 }
@@ -39,8 +47,10 @@ pub fn responsiveness(path: &Path) -> Result<()> {
 /// At 1440 x 900, with another level in every frame. Layout, painting and tessellation count; rasterising does not.
 fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
     let frame = |app: &mut App| {
-        let input =
-            RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0))), ..RawInput::default() };
+        let input = RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0))),
+            ..RawInput::default()
+        };
         let started = Instant::now();
         let mut output = context.run_ui(input, |ui| app.show(ui));
         output.textures_delta.clear();
@@ -66,7 +76,13 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
 
 /// From the request to the moment that the work has stopped, at several points of the work after decoding.
 fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
-    let (source, options) = (Source::File(path.into()), Options { method, ..Options::default() });
+    let (source, options) = (
+        Source::File(path.into()),
+        Options {
+            method,
+            ..Options::default()
+        },
+    );
     let (details, frames) = crate::analysis::read_frames(&source, &Progress::default(), None)?;
     let mut slowest = Duration::ZERO;
     for after_ms in CANCEL_AFTER_MS {

@@ -26,7 +26,11 @@ pub struct Score {
 
 impl Score {
     fn new(precision: f64, recall: f64) -> Self {
-        Self { precision, recall, f: share(2.0 * precision * recall, precision + recall) }
+        Self {
+            precision,
+            recall,
+            f: share(2.0 * precision * recall, precision + recall),
+        }
     }
 }
 
@@ -77,15 +81,27 @@ pub fn evaluate(reference: &Hierarchy, estimate: &Hierarchy) -> Scores {
 /// Unless `trims`, the start and the end count as boundaries.
 pub(crate) fn evaluate_with(reference: &Hierarchy, estimate: &Hierarchy, trims: bool) -> Scores {
     let span = reference.chosen().span();
-    let [references, estimates] = [reference, estimate]
-        .map(|hierarchy| hierarchy.levels.iter().map(|level| aligned(level, span)).collect::<Vec<_>>());
+    let [references, estimates] = [reference, estimate].map(|hierarchy| {
+        hierarchy
+            .levels
+            .iter()
+            .map(|level| aligned(level, span))
+            .collect::<Vec<_>>()
+    });
     let truth = &references[reference.chosen];
     let on_all = |measure: &dyn Fn(&Level) -> Score| {
         let scores: Vec<Score> = estimates.iter().map(measure).collect();
         let level = arg_max(scores.iter().map(|score| score.f));
-        (scores[estimate.chosen], Best { level, f: scores[level].f })
+        (
+            scores[estimate.chosen],
+            Best {
+                level,
+                f: scores[level].f,
+            },
+        )
     };
-    let (boundaries_500ms, best_boundaries_500ms) = on_all(&|level| boundaries(truth, level, 0.5, trims));
+    let (boundaries_500ms, best_boundaries_500ms) =
+        on_all(&|level| boundaries(truth, level, 0.5, trims));
     let (boundaries_3s, best_boundaries_3s) = on_all(&|level| boundaries(truth, level, 3.0, trims));
     let (pairwise, best_pairwise) = on_all(&|level| pairwise(truth, level));
     Scores {
@@ -105,7 +121,10 @@ pub(crate) fn evaluate_with(reference: &Hierarchy, estimate: &Hierarchy, trims: 
 pub(crate) fn aligned(level: &Level, span: Span) -> Level {
     let mut level = level.fitted(span);
     for section in &mut level.sections {
-        section.span = Span::new(section.span.start_s - span.start_s, section.span.end_s - span.start_s);
+        section.span = Span::new(
+            section.span.start_s - span.start_s,
+            section.span.end_s - span.start_s,
+        );
     }
     level
 }

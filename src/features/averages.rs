@@ -19,22 +19,31 @@ impl Frames {
     fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
         let len = self.mel.len();
         let range = |span: &Span, part: usize| {
-            let [start, end] =
-                [part, part + 1].map(|edge| span.start_s + span.duration_s() * edge as f64 / parts as f64);
+            let [start, end] = [part, part + 1]
+                .map(|edge| span.start_s + span.duration_s() * edge as f64 / parts as f64);
             let start = ((start * FRAMES_PER_S) as usize).min(len - 1);
             start..((end * FRAMES_PER_S) as usize).clamp(start + 1, len)
         };
-        spans.iter().flat_map(|span| (0..parts).map(move |part| range(span, part))).collect()
+        spans
+            .iter()
+            .flat_map(|span| (0..parts).map(move |part| range(span, part)))
+            .collect()
     }
 
     pub fn log_constant_q(&self, spans: &[Span]) -> Rows {
-        self.constant_q.means(&self.ranges(spans, 1), self.constant_q_peak_db - RANGE_DB)
+        self.constant_q
+            .means(&self.ranges(spans, 1), self.constant_q_peak_db - RANGE_DB)
     }
 
     /// The first `count` coefficients, the zeroth counted from the song's peak.
     pub fn mfcc(&self, spans: &[Span], parts: usize, count: usize, range_db: f32) -> Rows {
-        let levels_db = self.mel.means(&self.ranges(spans, parts), self.mel_peak_db - range_db);
-        cepstrum(&levels_db.map(|level_db| level_db - self.mel_peak_db), count)
+        let levels_db = self
+            .mel
+            .means(&self.ranges(spans, parts), self.mel_peak_db - range_db);
+        cepstrum(
+            &levels_db.map(|level_db| level_db - self.mel_peak_db),
+            count,
+        )
     }
 
     /// Coefficients 0 to 12, as the papers use them.
@@ -44,7 +53,10 @@ impl Frames {
 
     /// How far each of 60 semitones stands out.
     pub fn notes_db(&self, spans: &[Span], parts: usize) -> Rows {
-        prominences_db(self.pitch.means(&self.ranges(spans, parts), self.pitch_peak_db - NOTE_RANGE_DB))
+        prominences_db(self.pitch.means(
+            &self.ranges(spans, parts),
+            self.pitch_peak_db - NOTE_RANGE_DB,
+        ))
     }
 
     /// Twelve pitch classes, scaled to length 1.
@@ -54,9 +66,19 @@ impl Frames {
 
     /// The RMS level in at most `steps` equal steps, with 1 for the loudest.
     pub fn outline(&self, steps: usize) -> Vec<f32> {
-        let levels_db: Vec<f32> = self.loudness_db.chunks(self.loudness_db.len().div_ceil(steps)).map(mean).collect();
-        let top_db = levels_db.iter().copied().fold(DIGITAL_SILENCE_DB + 60.0, f32::max);
-        levels_db.into_iter().map(|level_db| 10.0_f32.powf((level_db - top_db) / 20.0)).collect()
+        let levels_db: Vec<f32> = self
+            .loudness_db
+            .chunks(self.loudness_db.len().div_ceil(steps))
+            .map(mean)
+            .collect();
+        let top_db = levels_db
+            .iter()
+            .copied()
+            .fold(DIGITAL_SILENCE_DB + 60.0, f32::max);
+        levels_db
+            .into_iter()
+            .map(|level_db| 10.0_f32.powf((level_db - top_db) / 20.0))
+            .collect()
     }
 
     pub fn loudest_db(&self) -> f32 {
@@ -66,7 +88,11 @@ impl Frames {
     pub fn loudness_db(&self, spans: &[Span], range_db: f32) -> Vec<f32> {
         let floor_db = self.loudest_db() - range_db;
         let mean = |range: Range<usize>| {
-            self.loudness_db[range.clone()].iter().map(|db| db.max(floor_db)).sum::<f32>() / range.len() as f32
+            self.loudness_db[range.clone()]
+                .iter()
+                .map(|db| db.max(floor_db))
+                .sum::<f32>()
+                / range.len() as f32
         };
         self.ranges(spans, 1).into_iter().map(mean).collect()
     }

@@ -20,7 +20,12 @@ const ZERO_OFFSET: f64 = 1.5;
 const SHARPNESS: f64 = 5.0;
 const PREEMPHASIS_HZ: f64 = 300.0;
 /// Each gain control's target level and time constant in seconds.
-const GAIN_CONTROLS: [(f32, f64); 4] = [(0.0032, 0.64), (0.0016, 0.16), (0.0008, 0.04), (0.0004, 0.01)];
+const GAIN_CONTROLS: [(f32, f64); 4] = [
+    (0.0032, 0.64),
+    (0.0016, 0.16),
+    (0.0008, 0.04),
+    (0.0004, 0.01),
+];
 
 pub(super) type Channels = [f32; CHANNELS];
 
@@ -41,19 +46,26 @@ pub(super) fn centre_hz(channel: isize) -> f64 {
 fn resonance(hz: f64, q: f64) -> [f64; 2] {
     let cycles = hz / f64::from(RATE_HZ);
     let radius = (-PI * cycles / q).exp();
-    [-2.0 * radius * (TAU * cycles * (1.0 - 0.25 / (q * q)).max(0.0).sqrt()).cos(), radius * radius]
+    [
+        -2.0 * radius * (TAU * cycles * (1.0 - 0.25 / (q * q)).max(0.0).sqrt()).cos(),
+        radius * radius,
+    ]
 }
 
 fn with_gain([b0, b1, b2, a1, a2]: Biquad, gain: f64, at_hz: f64) -> Biquad {
     let delay = Complex64::cis(-TAU * at_hz / f64::from(RATE_HZ));
-    let scale = gain / ((b0 + delay * (b1 + delay * b2)) / (1.0 + delay * (a1 + delay * a2))).norm();
+    let scale =
+        gain / ((b0 + delay * (b1 + delay * b2)) / (1.0 + delay * (a1 + delay * a2))).norm();
     [b0 * scale, b1 * scale, b2 * scale, a1, a2]
 }
 
 fn stage(channel: isize) -> Biquad {
     let (hz, width_hz) = (centre_hz(channel), bandwidth_hz(centre_hz(channel)));
     let zero_hz = hz + width_hz * STEP * ZERO_OFFSET;
-    let ([b1, b2], [a1, a2]) = (resonance(zero_hz, SHARPNESS * zero_hz / width_hz), resonance(hz, hz / width_hz));
+    let ([b1, b2], [a1, a2]) = (
+        resonance(zero_hz, SHARPNESS * zero_hz / width_hz),
+        resonance(hz, hz / width_hz),
+    );
     with_gain([1.0, b1, b2, a1, a2], centre_hz(channel - 1) / hz, 0.0)
 }
 
@@ -75,7 +87,10 @@ impl Cochlea {
     pub fn new() -> Self {
         let rate_hz = f64::from(RATE_HZ);
         let [a1, a2] = resonance(centre_hz(-1), centre_hz(0) / bandwidth_hz(centre_hz(0)));
-        let front = [[0.0, 1.0, -(-TAU * PREEMPHASIS_HZ / rate_hz).exp(), 0.0, 0.0], [1.0, 0.0, -1.0, a1, a2]];
+        let front = [
+            [0.0, 1.0, -(-TAU * PREEMPHASIS_HZ / rate_hz).exp(), 0.0, 0.0],
+            [1.0, 0.0, -1.0, a1, a2],
+        ];
         Self {
             front: front.map(|filter| (with_gain(filter, 1.0, rate_hz / 4.0), [0.0; 2])),
             coefficients: std::array::from_fn(|term| {
@@ -84,7 +99,8 @@ impl Cochlea {
             states: [[0.0; CHANNELS]; 2],
             taps: [0.0; CHANNELS + 1],
             controls: [[0.0; CHANNELS]; GAIN_CONTROLS.len()],
-            control_speeds: GAIN_CONTROLS.map(|(_, tau_s)| 1.0 - (-1.0 / (tau_s * ENVELOPE_RATE_HZ)).exp() as f32),
+            control_speeds: GAIN_CONTROLS
+                .map(|(_, tau_s)| 1.0 - (-1.0 / (tau_s * ENVELOPE_RATE_HZ)).exp() as f32),
             gains: [1.0; CHANNELS + 1],
             dither: fastrand::Rng::with_seed(1982),
         }
@@ -95,14 +111,21 @@ impl Cochlea {
     #[inline(always)]
     fn control_gain(&mut self, mut levels: Channels) {
         self.gains.fill(1.0);
-        for ((state, speed), (target, _)) in self.controls.iter_mut().zip(self.control_speeds).zip(GAIN_CONTROLS) {
+        for ((state, speed), (target, _)) in self
+            .controls
+            .iter_mut()
+            .zip(self.control_speeds)
+            .zip(GAIN_CONTROLS)
+        {
             let mut padded = [0.0; CHANNELS + 2];
             padded[1..=CHANNELS].copy_from_slice(state);
             (padded[0], padded[CHANNELS + 1]) = (state[0], state[CHANNELS - 1]);
             for c in 0..CHANNELS {
                 // The loop is solved for its new state: at this rate, a loud onset would otherwise overshoot.
                 let drive = levels[c] * speed / target;
-                state[c] = (drive + (1.0 - speed) * (padded[c] + padded[c + 1] + padded[c + 2]) / 3.0) / (1.0 + drive);
+                state[c] = (drive
+                    + (1.0 - speed) * (padded[c] + padded[c + 1] + padded[c + 2]) / 3.0)
+                    / (1.0 + drive);
                 levels[c] *= 1.0 - state[c];
                 self.gains[c + 1] *= 1.0 - state[c];
             }
@@ -120,19 +143,24 @@ pub(super) fn hear(ear: &mut Cochlea, samples: &[f32; DECIMATION]) -> Channels {
         let mut input = f64::from(sample) + 1e-9 * (ear.dither.f64() - 0.5);
         for ([b0, b1, b2, a1, a2], state) in &mut ear.front {
             let output = *b0 * input + state[0];
-            *state = [*b1 * input - *a1 * output + state[1], *b2 * input - *a2 * output];
+            *state = [
+                *b1 * input - *a1 * output + state[1],
+                *b2 * input - *a2 * output,
+            ];
             input = output;
         }
         // Every stage takes what the one above gave a sample ago, so all run side by side.
         ear.taps[0] = input as f32;
-        let (inputs, [b0, b1, b2, a1, a2], [first, second]) = (ear.taps, &ear.coefficients, &mut ear.states);
+        let (inputs, [b0, b1, b2, a1, a2], [first, second]) =
+            (ear.taps, &ear.coefficients, &mut ear.states);
         for c in 0..CHANNELS {
             let output = b0[c] * inputs[c] + first[c];
             first[c] = b1[c] * inputs[c] - a1[c] * output + second[c];
             second[c] = b2[c] * inputs[c] - a2[c] * output;
             ear.taps[c + 1] = output;
             levels[c] += output.max(0.0);
-            envelope[c] += (inputs[c].max(0.0) * ear.gains[c] - output.max(0.0) * ear.gains[c + 1]).max(0.0);
+            envelope[c] +=
+                (inputs[c].max(0.0) * ear.gains[c] - output.max(0.0) * ear.gains[c + 1]).max(0.0);
         }
     }
     ear.control_gain(levels.map(|sum| sum / DECIMATION as f32));

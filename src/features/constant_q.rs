@@ -35,39 +35,69 @@ pub(super) const SEMITONE_Q: f32 = 16.817;
 impl ConstantQ {
     /// One bin for each semitone from `lowest_hz` up.
     pub fn new(lowest_hz: f32, bins: usize, q: f32) -> Self {
-        let sinc = |x: f32| if x.abs() < 1e-6 { 1.0 } else { (PI * x).sin() / (PI * x) };
+        let sinc = |x: f32| {
+            if x.abs() < 1e-6 {
+                1.0
+            } else {
+                (PI * x).sin() / (PI * x)
+            }
+        };
         let filter = |bin: usize| {
             let centre = lowest_hz * (bin as f32 / 12.0).exp2() * BLOCK as f32 / RATE_HZ as f32;
             let width = centre / q;
             let scale = (BLOCK as f32 / width).sqrt() / BLOCK as f32;
             let hann = |x: f32| 0.5 * sinc(x) + 0.25 * (sinc(x - 1.0) + sinc(x + 1.0));
-            let (first, last) = ((centre - LOBES * width).ceil() as usize, (centre + LOBES * width) as usize);
-            (first, (first..=last).map(|index| scale * hann((index as f32 - centre) / width)).collect())
+            let (first, last) = (
+                (centre - LOBES * width).ceil() as usize,
+                (centre + LOBES * width) as usize,
+            );
+            (
+                first,
+                (first..=last)
+                    .map(|index| scale * hann((index as f32 - centre) / width))
+                    .collect(),
+            )
         };
         let inverse = FftPlanner::new().plan_fft_inverse(POINTS);
         let scratch = vec![Complex32::ZERO; inverse.get_inplace_scratch_len()];
-        Self { filters: (0..bins).map(filter).collect(), inverse, folded: vec![Complex32::ZERO; POINTS], scratch }
+        Self {
+            filters: (0..bins).map(filter).collect(),
+            inverse,
+            folded: vec![Complex32::ZERO; POINTS],
+            scratch,
+        }
     }
 }
 
 /// From the FFT of a block, appends the power of every bin in `frames` frames, the first just inside the margin.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub(super) fn push_frames(bank: &mut ConstantQ, spectrum: &[Complex32], frames: usize, power: &mut Vec<f32>) {
+pub(super) fn push_frames(
+    bank: &mut ConstantQ,
+    spectrum: &[Complex32],
+    frames: usize,
+    power: &mut Vec<f32>,
+) {
     let (start, bins) = (power.len(), bank.filters.len());
     power.resize(start + frames * bins, 0.0);
     for (bin, (first, response)) in bank.filters.iter().enumerate() {
         // Folding from the filter's first bin rather than from 0 only turns the phase.
         bank.folded.fill(Complex32::ZERO);
-        for (values, gains) in spectrum[*first..].chunks(POINTS).zip(response.chunks(POINTS)) {
+        for (values, gains) in spectrum[*first..]
+            .chunks(POINTS)
+            .zip(response.chunks(POINTS))
+        {
             for ((sum, value), gain) in bank.folded.iter_mut().zip(values).zip(gains) {
                 *sum += value * gain;
             }
         }
-        bank.inverse.process_with_scratch(&mut bank.folded, &mut bank.scratch);
-        let points =
-            bank.folded[MARGIN_FRAMES * POINTS_PER_FRAME - POINTS_PER_FRAME / 2..].as_chunks::<POINTS_PER_FRAME>().0;
+        bank.inverse
+            .process_with_scratch(&mut bank.folded, &mut bank.scratch);
+        let points = bank.folded[MARGIN_FRAMES * POINTS_PER_FRAME - POINTS_PER_FRAME / 2..]
+            .as_chunks::<POINTS_PER_FRAME>()
+            .0;
         for (frame, points) in power[start..].chunks_exact_mut(bins).zip(points) {
-            frame[bin] = points.iter().map(Complex32::norm_sqr).sum::<f32>() / POINTS_PER_FRAME as f32;
+            frame[bin] =
+                points.iter().map(Complex32::norm_sqr).sum::<f32>() / POINTS_PER_FRAME as f32;
         }
     }
 }
@@ -85,25 +115,37 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         let samples: Vec<f32> = (0..BLOCK).map(|_| random.f32() - 0.5).collect();
         let mut spectrum: Vec<Complex32> = samples.iter().map(Complex32::from).collect();
-        FftPlanner::new().plan_fft_forward(BLOCK).process(&mut spectrum);
+        FftPlanner::new()
+            .plan_fft_forward(BLOCK)
+            .process(&mut spectrum);
         let mut power = Vec::new();
-        push_frames(&mut ConstantQ::new(32.7, 72, SEMITONE_Q), &spectrum, 104, &mut power);
+        push_frames(
+            &mut ConstantQ::new(32.7, 72, SEMITONE_Q),
+            &spectrum,
+            104,
+            &mut power,
+        );
 
         for (frame, bin) in [(0, 0), (103, 0), (7, 20), (50, 45), (90, 71)] {
             let hz = 32.7 * (bin as f64 / 12.0).exp2();
             let length = f64::from(SEMITONE_Q) * f64::from(RATE_HZ) / hz;
             let at = |centre: i64| {
                 let terms = (-(length / 2.0) as i64..=(length / 2.0) as i64).map(|n| {
-                    let weight =
-                        f64::from(samples[(centre + n) as usize]) * (0.5 + 0.5 * (TAU * n as f64 / length).cos());
+                    let weight = f64::from(samples[(centre + n) as usize])
+                        * (0.5 + 0.5 * (TAU * n as f64 / length).cos());
                     Complex64::from_polar(weight, -TAU * hz * n as f64 / f64::from(RATE_HZ))
                 });
                 terms.sum::<Complex64>().norm_sqr() / length
             };
-            let expected =
-                (-2..2).map(|point| at(((frame + MARGIN_FRAMES) * HOP) as i64 + point * 128)).sum::<f64>() / 4.0;
+            let expected = (-2..2)
+                .map(|point| at(((frame + MARGIN_FRAMES) * HOP) as i64 + point * 128))
+                .sum::<f64>()
+                / 4.0;
             let ratio = f64::from(power[frame * 72 + bin]) / expected;
-            assert!((ratio - 1.0).abs() < 0.06, "frame {frame}, bin {bin}: {ratio}");
+            assert!(
+                (ratio - 1.0).abs() < 0.06,
+                "frame {frame}, bin {bin}: {ratio}"
+            );
         }
     }
 }

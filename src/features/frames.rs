@@ -97,17 +97,32 @@ impl FrameExtractor {
     }
 
     fn extract(&mut self, count: usize) {
-        let Frames { mel, constant_q, pitch, loudness_db, .. } = &mut self.frames;
+        let Frames {
+            mel,
+            constant_q,
+            pitch,
+            loudness_db,
+            ..
+        } = &mut self.frames;
         let done = loudness_db.len();
         for frame in 0..count {
             let start = (MARGIN_FRAMES + frame) * HOP - WINDOW / 2;
-            loudness_db.push(mel::push_frame(&mut self.mel, &self.waiting[start..start + WINDOW], &mut mel.values));
+            loudness_db.push(mel::push_frame(
+                &mut self.mel,
+                &self.waiting[start..start + WINDOW],
+                &mut mel.values,
+            ));
         }
         self.block.copy_from_slice(&self.waiting[..BLOCK]);
         self.fft
             .process_with_scratch(&mut self.block, &mut self.spectrum, &mut self.scratch)
             .expect("buffers come from the plan");
-        constant_q::push_frames(&mut self.constant_q, &self.spectrum, count, &mut constant_q.values);
+        constant_q::push_frames(
+            &mut self.constant_q,
+            &self.spectrum,
+            count,
+            &mut constant_q.values,
+        );
         constant_q::push_frames(&mut self.pitch, &self.spectrum, count, &mut pitch.values);
 
         to_decibels(&mut loudness_db[done..]);

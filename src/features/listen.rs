@@ -25,7 +25,8 @@ pub(crate) fn listen(
     let (sender, batches) = mpsc::sync_channel::<Vec<Block>>(BATCHES_IN_FLIGHT);
     thread::scope(|scope| {
         let listener = scope.spawn(move || {
-            let (mut mono, mut resampler, mut samples) = (Mono::default(), Resampler::new(RATE_HZ), Vec::new());
+            let (mut mono, mut resampler, mut samples) =
+                (Mono::default(), Resampler::new(RATE_HZ), Vec::new());
             for block in batches.into_iter().flatten() {
                 progress.check()?;
                 if let Some(keep) = &mut keep {
@@ -45,12 +46,17 @@ pub(crate) fn listen(
             if batch.len() < BLOCKS_PER_BATCH {
                 Ok(())
             } else {
-                sender.send(mem::take(&mut batch)).map_err(|_| Error::Cancelled)
+                sender
+                    .send(mem::take(&mut batch))
+                    .map_err(|_| Error::Cancelled)
             }
         });
         // This fails only if the listener has stopped, which joining it reports.
         let _ = sender.send(batch);
         drop(sender);
-        listener.join().unwrap_or_else(|cause| panic::resume_unwind(cause)).and(details)
+        listener
+            .join()
+            .unwrap_or_else(|cause| panic::resume_unwind(cause))
+            .and(details)
     })
 }

@@ -14,7 +14,11 @@ pub(crate) const MEL_BANDS: usize = 64;
 
 /// Slaney's scale: linear to 1 kHz (mel 15), then 27 steps to each factor of 6.4.
 fn mel_to_hz(mel: f32) -> f32 {
-    if mel < 15.0 { mel * 200.0 / 3.0 } else { 1000.0 * 6.4_f32.powf((mel - 15.0) / 27.0) }
+    if mel < 15.0 {
+        mel * 200.0 / 3.0
+    } else {
+        1000.0 * 6.4_f32.powf((mel - 15.0) / 27.0)
+    }
 }
 
 pub(super) struct MelSpectrum {
@@ -32,18 +36,30 @@ impl MelSpectrum {
     pub fn new() -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(WINDOW);
         let top_mel = 15.0 + 27.0 * (RATE_HZ as f32 / 2000.0).log(6.4);
-        let edge_bin =
-            |edge: usize| mel_to_hz(top_mel * edge as f32 / (MEL_BANDS + 1) as f32) * WINDOW as f32 / RATE_HZ as f32;
+        let edge_bin = |edge: usize| {
+            mel_to_hz(top_mel * edge as f32 / (MEL_BANDS + 1) as f32) * WINDOW as f32
+                / RATE_HZ as f32
+        };
         let triangle = |band: usize| {
             let [low, peak, high] = [band, band + 1, band + 2].map(edge_bin);
-            let height = |bin: f32| ((bin - low) / (peak - low)).min((high - bin) / (high - peak)).max(0.0);
+            let height = |bin: f32| {
+                ((bin - low) / (peak - low))
+                    .min((high - bin) / (high - peak))
+                    .max(0.0)
+            };
             let first = low.ceil() as usize;
             // Padded with zeros to whole vectors.
             let bins = first..first + (high as usize + 1 - first).next_multiple_of(8);
-            (first, bins.map(|bin| height(bin as f32) * 2.0 / (high - low)).collect())
+            (
+                first,
+                bins.map(|bin| height(bin as f32) * 2.0 / (high - low))
+                    .collect(),
+            )
         };
         Self {
-            window: (0..WINDOW).map(|index| 0.5 - 0.5 * (TAU * index as f32 / WINDOW as f32).cos()).collect(),
+            window: (0..WINDOW)
+                .map(|index| 0.5 - 0.5 * (TAU * index as f32 / WINDOW as f32).cos())
+                .collect(),
             filters: (0..MEL_BANDS).map(triangle).collect(),
             windowed: fft.make_input_vec(),
             spectrum: fft.make_output_vec(),
@@ -71,7 +87,8 @@ pub(super) fn push_frame(mel: &mut MelSpectrum, samples: &[f32], bands: &mut Vec
     }
     // Parseval, leaving out the bins below 30 Hz: drift and rumble are not sound.
     let audible = &mel.power[3..];
-    crate::numeric::lane_sum(audible, audible, |power, _| power) * 16.0 / (3.0 * (WINDOW * WINDOW) as f32)
+    crate::numeric::lane_sum(audible, audible, |power, _| power) * 16.0
+        / (3.0 * (WINDOW * WINDOW) as f32)
 }
 
 /// The first `count` coefficients of the orthonormal DCT-II of each row of mel levels.
@@ -93,7 +110,9 @@ mod tests {
 
     #[test]
     fn a_tone_lands_in_its_band_with_its_mean_square() {
-        let tone: Vec<f32> = (0..WINDOW).map(|i| (TAU * 1000.0 * i as f32 / RATE_HZ as f32).sin()).collect();
+        let tone: Vec<f32> = (0..WINDOW)
+            .map(|i| (TAU * 1000.0 * i as f32 / RATE_HZ as f32).sin())
+            .collect();
         let mut bands = Vec::new();
         let mean_square = push_frame(&mut MelSpectrum::new(), &tone, &mut bands);
         assert!((mean_square - 0.5).abs() < 0.01);
@@ -103,11 +122,17 @@ mod tests {
 
     #[test]
     fn the_full_cepstrum_keeps_lengths() {
-        let levels =
-            Rows::build(1, MEL_BANDS, |_, row| row.iter_mut().enumerate().for_each(|(i, x)| *x = (i * i % 7) as f32));
+        let levels = Rows::build(1, MEL_BANDS, |_, row| {
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(i, x)| *x = (i * i % 7) as f32)
+        });
         let coefficients = cepstrum(&levels, MEL_BANDS);
         assert!(
-            (dot(&coefficients.values, &coefficients.values) / dot(&levels.values, &levels.values) - 1.0).abs() < 1e-4
+            (dot(&coefficients.values, &coefficients.values) / dot(&levels.values, &levels.values)
+                - 1.0)
+                .abs()
+                < 1e-4
         );
     }
 }

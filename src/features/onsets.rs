@@ -20,8 +20,18 @@ pub(super) const LEAD_FRAMES: f64 = 1.3;
 pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
     std::array::from_fn(|band| {
         normalised(match MEL_GROUPS.get(band) {
-            Some(group) => rises(&frames.mel, group.clone(), frames.mel_peak_db - MEL_RANGE_DB, 1),
-            None => rises(&frames.pitch, 0..frames.pitch.width, frames.pitch_peak_db - PITCH_RANGE_DB, 2),
+            Some(group) => rises(
+                &frames.mel,
+                group.clone(),
+                frames.mel_peak_db - MEL_RANGE_DB,
+                1,
+            ),
+            None => rises(
+                &frames.pitch,
+                0..frames.pitch.width,
+                frames.pitch_peak_db - PITCH_RANGE_DB,
+                2,
+            ),
         })
     })
 }
@@ -29,10 +39,19 @@ pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: usize) -> Vec<f32> {
     let mut rises = vec![0.0; levels_db.len()];
-    for (frame, rise) in rises.iter_mut().enumerate().take(levels_db.len().saturating_sub(reach)).skip(reach) {
-        let (before, after) =
-            (&levels_db.row(frame - reach)[bins.clone()], &levels_db.row(frame + reach)[bins.clone()]);
-        *rise = lane_sum(before, after, |before, after| (after - before.max(floor_db)).max(0.0)) / bins.len() as f32;
+    for (frame, rise) in rises
+        .iter_mut()
+        .enumerate()
+        .take(levels_db.len().saturating_sub(reach))
+        .skip(reach)
+    {
+        let (before, after) = (
+            &levels_db.row(frame - reach)[bins.clone()],
+            &levels_db.row(frame + reach)[bins.clone()],
+        );
+        *rise = lane_sum(before, after, |before, after| {
+            (after - before.max(floor_db)).max(0.0)
+        }) / bins.len() as f32;
     }
     rises
 }
@@ -41,17 +60,29 @@ fn normalised(mut envelope: Vec<f32>) -> Vec<f32> {
     /// Ripple far below a decibel is a steady sound, and must not be blown up into onsets.
     const LEAST_LEVEL_DB: f32 = 0.05;
     let trend = moving_mean(&envelope, TREND_REACH);
-    envelope.iter_mut().zip(trend).for_each(|(value, trend)| *value -= trend);
+    envelope
+        .iter_mut()
+        .zip(trend)
+        .for_each(|(value, trend)| *value -= trend);
     let squares: Vec<f32> = envelope.iter().map(|value| value * value).collect();
-    let levels: Vec<f32> =
-        moving_mean(&squares, LEVEL_REACH).into_iter().map(|square| square.max(0.0).sqrt()).collect();
+    let levels: Vec<f32> = moving_mean(&squares, LEVEL_REACH)
+        .into_iter()
+        .map(|square| square.max(0.0).sqrt())
+        .collect();
     let floor = 0.3 * mean(&levels) + LEAST_LEVEL_DB;
-    envelope.iter_mut().zip(levels).for_each(|(value, level)| *value /= level + floor);
+    envelope
+        .iter_mut()
+        .zip(levels)
+        .for_each(|(value, level)| *value /= level + floor);
     envelope
 }
 
 /// The mean of some bands, smoothed over three frames.
 pub(super) fn blend(bands: &[Vec<f32>]) -> Vec<f32> {
-    let at = |frame: usize| bands.iter().filter_map(|band| band.get(frame)).sum::<f32>() / bands.len() as f32;
-    (0..bands[0].len()).map(|frame| 0.5 * at(frame) + 0.25 * (at(frame.wrapping_sub(1)) + at(frame + 1))).collect()
+    let at = |frame: usize| {
+        bands.iter().filter_map(|band| band.get(frame)).sum::<f32>() / bands.len() as f32
+    };
+    (0..bands[0].len())
+        .map(|frame| 0.5 * at(frame) + 0.25 * (at(frame.wrapping_sub(1)) + at(frame + 1)))
+        .collect()
 }

@@ -35,10 +35,14 @@ pub(super) fn period_frames(tempo: usize) -> f32 {
 /// Calls `visit` for each step with one row of cues for each tempo.
 pub(super) fn tempo_cues(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&Rows)) {
     let mut planner = RealFftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(2 * WINDOW_FRAMES), planner.plan_fft_inverse(2 * WINDOW_FRAMES));
+    let (forward, inverse) = (
+        planner.plan_fft_forward(2 * WINDOW_FRAMES),
+        planner.plan_fft_inverse(2 * WINDOW_FRAMES),
+    );
     let (mut lags, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
-    let window: Vec<f32> =
-        (0..WINDOW_FRAMES).map(|index| (PI * (index as f32 + 0.5) / WINDOW_FRAMES as f32).sin()).collect();
+    let window: Vec<f32> = (0..WINDOW_FRAMES)
+        .map(|index| (PI * (index as f32 + 0.5) / WINDOW_FRAMES as f32).sin())
+        .collect();
     let smoothed: Vec<Vec<f32>> = onsets.chunks(1).map(blend).collect();
     let periods: Vec<f32> = (0..TEMPOS).map(period_frames).collect();
     let mut cues = Rows::build(TEMPOS, TEMPO_CUES, |tempo, row| {
@@ -52,20 +56,33 @@ pub(super) fn tempo_cues(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&Rows
             for band in &smoothed[bands.clone()] {
                 lags.fill(0.0);
                 for (index, weight) in window.iter().enumerate() {
-                    lags[index] = weight * band.get((centre + index).wrapping_sub(WINDOW_FRAMES / 2)).unwrap_or(&0.0);
+                    lags[index] = weight
+                        * band
+                            .get((centre + index).wrapping_sub(WINDOW_FRAMES / 2))
+                            .unwrap_or(&0.0);
                 }
-                forward.process(&mut lags, &mut spectrum).expect("buffers come from the plan");
-                spectrum.iter_mut().for_each(|bin| *bin = (bin.norm_sqr() / (2 * WINDOW_FRAMES) as f32).into());
-                inverse.process(&mut spectrum, &mut lags).expect("a power spectrum is real");
+                forward
+                    .process(&mut lags, &mut spectrum)
+                    .expect("buffers come from the plan");
+                spectrum
+                    .iter_mut()
+                    .for_each(|bin| *bin = (bin.norm_sqr() / (2 * WINDOW_FRAMES) as f32).into());
+                inverse
+                    .process(&mut spectrum, &mut lags)
+                    .expect("a power spectrum is real");
                 // The constant keeps a window with hardly any onsets from seeming periodic.
                 let scale = (lags[0] + 0.02 * WINDOW_FRAMES as f32) * bands.len() as f32;
-                repeats.iter_mut().zip(&lags).for_each(|(sum, lag)| *sum += lag / scale);
+                repeats
+                    .iter_mut()
+                    .zip(&lags)
+                    .for_each(|(sum, lag)| *sum += lag / scale);
             }
             for (row, period) in cues.iter_mut().zip(&periods) {
                 for (cue, multiple) in row[group * MULTIPLES.len()..].iter_mut().zip(MULTIPLES) {
                     let lag = period * multiple;
                     let below = lag as usize;
-                    *cue = repeats[below] + (repeats[below + 1] - repeats[below]) * (lag - below as f32);
+                    *cue = repeats[below]
+                        + (repeats[below + 1] - repeats[below]) * (lag - below as f32);
                 }
             }
         }
@@ -76,7 +93,11 @@ pub(super) fn tempo_cues(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&Rows
 /// One row a step, one column a tempo.
 pub(super) fn salience(onsets: &[Vec<f32>; BANDS], weights: &[f32]) -> Rows {
     let mut salience = Rows::new(TEMPOS);
-    tempo_cues(onsets, |cues| salience.values.extend(cues.iter().map(|row| dot(row, weights))));
+    tempo_cues(onsets, |cues| {
+        salience
+            .values
+            .extend(cues.iter().map(|row| dot(row, weights)))
+    });
     salience
 }
 
@@ -86,10 +107,21 @@ pub(super) fn tempo_path(salience: &Rows) -> Vec<usize> {
     for row in salience.iter() {
         // A cost that is linear in the distance needs one sweep up and one down.
         let top = arg_max(scores);
-        let mut from: [(f32, usize); TEMPOS] = std::array::from_fn(|tempo| (scores[tempo] - scores[top], tempo));
-        for (tempo, neighbour) in (1..TEMPOS).map(|t| (t, t - 1)).chain((1..TEMPOS).rev().map(|t| (t - 1, t))) {
-            for offer in [(from[neighbour].0 - 1.0, from[neighbour].1), (-JUMP_COST, top)] {
-                from[tempo] = if offer.0 > from[tempo].0 { offer } else { from[tempo] };
+        let mut from: [(f32, usize); TEMPOS] =
+            std::array::from_fn(|tempo| (scores[tempo] - scores[top], tempo));
+        for (tempo, neighbour) in (1..TEMPOS)
+            .map(|t| (t, t - 1))
+            .chain((1..TEMPOS).rev().map(|t| (t - 1, t)))
+        {
+            for offer in [
+                (from[neighbour].0 - 1.0, from[neighbour].1),
+                (-JUMP_COST, top),
+            ] {
+                from[tempo] = if offer.0 > from[tempo].0 {
+                    offer
+                } else {
+                    from[tempo]
+                };
             }
         }
         scores = std::array::from_fn(|tempo| from[tempo].0 + row[tempo]);

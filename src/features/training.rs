@@ -15,11 +15,18 @@ use crate::weights::Weights;
 pub(crate) fn tempo_examples(frames: &Frames, truth: &BeatGrid) -> Vec<(Rows, usize)> {
     let (times_s, mut examples, mut step) = (truth.times_s(), Vec::new(), 0);
     tempo_cues(&onset_envelopes(frames), |cues| {
-        let beat = times_s.partition_point(|&time_s| time_s < (step * STEP_FRAMES) as f64 / FRAMES_PER_S);
+        let beat =
+            times_s.partition_point(|&time_s| time_s < (step * STEP_FRAMES) as f64 / FRAMES_PER_S);
         if step % 3 == 0 && beat >= 4 && beat + 4 < times_s.len() {
             let period = (times_s[beat + 4] - times_s[beat - 4]) / 8.0 * FRAMES_PER_S;
-            let is_right = |&tempo: &usize| (f64::from(period_frames(tempo)) / period).log2().abs() <= 0.5 / 48.0;
-            examples.extend((0..TEMPOS).find(is_right).map(|tempo| (cues.clone(), tempo)));
+            let is_right = |&tempo: &usize| {
+                (f64::from(period_frames(tempo)) / period).log2().abs() <= 0.5 / 48.0
+            };
+            examples.extend(
+                (0..TEMPOS)
+                    .find(is_right)
+                    .map(|tempo| (cues.clone(), tempo)),
+            );
         }
         step += 1;
     });
@@ -36,23 +43,34 @@ pub(crate) fn metre_examples(
 ) -> Result<Vec<(Rows, usize)>> {
     let halves = truth.beats.windows(2).flat_map(|pair| {
         let place = 2 * usize::from(pair[0].position.unwrap_or(1) - 1);
-        [(pair[0].time_s, place), (0.5 * (pair[0].time_s + pair[1].time_s), place + 1)]
+        [
+            (pair[0].time_s, place),
+            (0.5 * (pair[0].time_s + pair[1].time_s), place + 1),
+        ]
     });
     let (times_s, places): (Vec<f64>, Vec<usize>) = halves.unzip();
     let mut examples = Vec::new();
-    for reading in
-        readings(frames, sounding, weights, &Progress::default())?.into_iter().flat_map(|(_, readings)| readings)
+    for reading in readings(frames, sounding, weights, &Progress::default())?
+        .into_iter()
+        .flat_map(|(_, readings)| readings)
     {
         let true_half = |frame: &f64| {
             let time_s = (frame + LEAD_FRAMES) / FRAMES_PER_S;
-            BeatGrid::nearest(&times_s, time_s).filter(|&half| (times_s[half] - time_s).abs() < 0.07)
+            BeatGrid::nearest(&times_s, time_s)
+                .filter(|&half| (times_s[half] - time_s).abs() < 0.07)
         };
         let matched: Vec<Option<usize>> = reading.halves.iter().map(true_half).collect();
         for (pair, cues) in matched.windows(2).zip(reading.cues.iter()) {
-            if let Some(half) = pair[0].filter(|&half| pair[1] == Some(half + 1) && places[half] < PLACES) {
-                let lay_out =
-                    |place: usize, row: &mut [f32]| row[place * METRE_CUES..][..METRE_CUES].copy_from_slice(cues);
-                examples.push((Rows::build(PLACES, PLACES * METRE_CUES, lay_out), places[half]));
+            if let Some(half) =
+                pair[0].filter(|&half| pair[1] == Some(half + 1) && places[half] < PLACES)
+            {
+                let lay_out = |place: usize, row: &mut [f32]| {
+                    row[place * METRE_CUES..][..METRE_CUES].copy_from_slice(cues)
+                };
+                examples.push((
+                    Rows::build(PLACES, PLACES * METRE_CUES, lay_out),
+                    places[half],
+                ));
             }
         }
     }

@@ -20,7 +20,9 @@ impl Pending {
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         // Created by hand for the usual permissions: temporary files are private.
-        let file = tempfile::Builder::new().prefix(".songmap-").make_in(folder, |path| File::create_new(path))?;
+        let file = tempfile::Builder::new()
+            .prefix(".songmap-")
+            .make_in(folder, |path| File::create_new(path))?;
         if let Ok(old) = fs::metadata(&target) {
             file.as_file().set_permissions(old.permissions())?;
         }
@@ -33,12 +35,17 @@ impl Pending {
 
     pub fn commit(self) -> Result<()> {
         self.file.as_file().sync_all()?;
-        self.file.persist(&self.target).map_err(|failure| failure.error)?;
+        self.file
+            .persist(&self.target)
+            .map_err(|failure| failure.error)?;
         Ok(())
     }
 }
 
-pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub(crate) fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     // A pipe or a device such as /dev/null is written to, not replaced.
     if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
         return write(&mut File::options().write(true).open(path)?);

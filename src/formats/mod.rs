@@ -61,5 +61,6 @@ impl Format {
 
 /// Spreadsheets run a cell that starts with one of these. An apostrophe before it makes it text.
 fn is_formula(cell: &str) -> bool {
-    cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
+    cell.trim_start_matches('\'')
+        .starts_with(['=', '+', '-', '@'])
 }

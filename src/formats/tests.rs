@@ -8,8 +8,12 @@ use crate::analysis::{Analysis, Options, Song};
 use crate::structure::{Level, Section};
 use crate::testing::{assert_tiled, level, seeded};
 
-static DEMO: LazyLock<Analysis> =
-    LazyLock::new(|| Song::open("assets/demo.ogg").unwrap().analyze(&Options::default()).unwrap());
+static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
+    Song::open("assets/demo.ogg")
+        .unwrap()
+        .analyze(&Options::default())
+        .unwrap()
+});
 
 fn read(bytes: impl AsRef<[u8]>) -> Level {
     let bytes = bytes.as_ref();
@@ -22,7 +26,12 @@ fn read(bytes: impl AsRef<[u8]>) -> Level {
 
 fn written(own: &Level, format: Format) -> String {
     let mut bytes = Vec::new();
-    Export { own: Some(own), ..Export::new(&DEMO, format) }.write(&mut bytes).unwrap();
+    Export {
+        own: Some(own),
+        ..Export::new(&DEMO, format)
+    }
+    .write(&mut bytes)
+    .unwrap();
     String::from_utf8(bytes).unwrap()
 }
 
@@ -30,7 +39,10 @@ fn written(own: &Level, format: Format) -> String {
 fn files_as_people_save_them_read_like_a_clean_one() {
     let clean = "start,end,label\n0,12.5,Intro\n12.5,75.25,Café au lait\n75.25,90,Intro\n";
     let utf16 = |to_bytes: fn(u16) -> [u8; 2], mark: &str| {
-        format!("{mark}{clean}").encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>()
+        format!("{mark}{clean}")
+            .encode_utf16()
+            .flat_map(to_bytes)
+            .collect::<Vec<u8>>()
     };
     let encoded = [
         utf16(u16::to_le_bytes, "\u{FEFF}"),
@@ -55,7 +67,11 @@ fn files_as_people_save_them_read_like_a_clean_one() {
         r#"{"annotations":[{"namespace":"segment_open","data":{"time":[0,12.5,75.25],"duration":[12.5,62.75,14.75],"value":["Intro","Café au lait","Intro"]}}]}"#,
     ];
     let expected = level(&[("Intro", 12.5), ("Café au lait", 75.25), ("Intro", 90.0)]);
-    for bytes in encoded.iter().map(Vec::as_slice).chain(typed.map(str::as_bytes)) {
+    for bytes in encoded
+        .iter()
+        .map(Vec::as_slice)
+        .chain(typed.map(str::as_bytes))
+    {
         assert_eq!(read(bytes), expected, "{}", String::from_utf8_lossy(bytes));
     }
 }
@@ -65,15 +81,30 @@ fn broken_and_ambiguous_files_get_their_line_and_cause() {
     let cases = [
         ("0 10 A\n10 2O B\n20 30 C\n", "line 2: \"2O\" is not a time"),
         ("0 10 A\n\n20 15 B\n", "line 3: the section ends at 15 s"),
-        ("start,end,label\n0,5,12,5,A\n", "line 2: there are more cells"),
-        ("start,end,label\n0,5,\"A\n5,9,B\n", "line 2: a quotation mark"),
-        ("0;999,5;A\n999,5;1.234;B\n", "line 2: \"1.234\" is ambiguous"),
+        (
+            "start,end,label\n0,5,12,5,A\n",
+            "line 2: there are more cells",
+        ),
+        (
+            "start,end,label\n0,5,\"A\n5,9,B\n",
+            "line 2: a quotation mark",
+        ),
+        (
+            "0;999,5;A\n999,5;1.234;B\n",
+            "line 2: \"1.234\" is ambiguous",
+        ),
         ("0,10,1,A\n10,20,1,B\n", "line 1: it is unclear"),
-        ("#,Name,Start,End\nR1,Intro,1.1.00,5.1.00\n", "line 2: \"1.1.00\" is in bars"),
+        (
+            "#,Name,Start,End\nR1,Intro,1.1.00,5.1.00\n",
+            "line 2: \"1.1.00\" is in bars",
+        ),
         ("0 10 A\n-5 0 B\n", "line 2: the time -5 is negative"),
         ("0 NaN A\n5 6 B\n", "line 1: \"NaN\" is not a time"),
         ("n/a\t5.5\tA\n5.5\t9\tB\n", "line 1: \"n/a\" is not a time"),
-        ("start,end,label\n0,5,A\n#REF!,9,B\n", "line 3: \"#REF!\" is not a time"),
+        (
+            "start,end,label\n0,5,A\n#REF!,9,B\n",
+            "line 3: \"#REF!\" is not a time",
+        ),
         ("0 90000 A\n", "line 1: the time is past the limit"),
         ("{\"annotations\": [\n}", "line 2"),
         ("", "no sections"),
@@ -89,7 +120,14 @@ fn gaps_overlaps_and_times_past_the_end_are_mended_with_a_note() {
     let reading = parse(b"0 10 A\n12 30 B\n15 20 C\n28 50 D\n50 60 E\n", Some(40.0)).unwrap();
     assert_eq!(
         *reading.hierarchy.chosen(),
-        level(&[("A", 10.0), ("(gap)", 12.0), ("B", 15.0), ("C", 20.0), ("B", 28.0), ("D", 40.0)])
+        level(&[
+            ("A", 10.0),
+            ("(gap)", 12.0),
+            ("B", 15.0),
+            ("C", 20.0),
+            ("B", 28.0),
+            ("D", 40.0)
+        ])
     );
     assert_eq!(reading.notes.len(), 3);
     assert!(
@@ -102,7 +140,10 @@ fn gaps_overlaps_and_times_past_the_end_are_mended_with_a_note() {
 #[test]
 fn point_labels_start_sections_and_equal_neighbours_stay_apart() {
     assert_eq!(
-        *parse(b"0\t0\tA\n10\t10\tA\n", Some(30.0)).unwrap().hierarchy.chosen(),
+        *parse(b"0\t0\tA\n10\t10\tA\n", Some(30.0))
+            .unwrap()
+            .hierarchy
+            .chosen(),
         level(&[("A", 10.0), ("A", 30.0)])
     );
 }
@@ -110,15 +151,28 @@ fn point_labels_start_sections_and_equal_neighbours_stay_apart() {
 #[test]
 fn a_label_is_no_formula_and_cue_frames_carry() {
     let own = level(&[("=1+1", 59.999), ("say \"hi\"", 70.0)]);
-    assert!(written(&own, Format::Csv).contains(",'=1+1,") && written(&own, Format::Reaper).contains("R1,'=1+1,"));
+    assert!(
+        written(&own, Format::Csv).contains(",'=1+1,")
+            && written(&own, Format::Reaper).contains("R1,'=1+1,")
+    );
     assert!(written(&own, Format::Cue).contains("TITLE \"say 'hi'\"\n    INDEX 01 01:00:00"));
 }
 
 #[test]
 fn a_label_cannot_leave_the_folder_of_sound_files() {
-    let (folder, own) =
-        (tempfile::tempdir().unwrap(), level(&[("../../x", 1.0), (&"長".repeat(200), DEMO.details.duration_s)]));
-    Export { own: Some(&own), ..Export::new(&DEMO, Format::Wav) }.save(folder.path(), &Default::default()).unwrap();
+    let (folder, own) = (
+        tempfile::tempdir().unwrap(),
+        level(&[
+            ("../../x", 1.0),
+            (&"長".repeat(200), DEMO.details.duration_s),
+        ]),
+    );
+    Export {
+        own: Some(&own),
+        ..Export::new(&DEMO, Format::Wav)
+    }
+    .save(folder.path(), &Default::default())
+    .unwrap();
     assert!(folder.path().join("demo 01 _.._x.wav").is_file());
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }

@@ -9,17 +9,25 @@ const STARTS: u64 = 8;
 const MAX_ITERATIONS: usize = 100;
 
 /// Clusters the nodes by their first `count` eigenvectors, each node scaled to length 1.
-pub(crate) fn spectral_clusters(embedding: &Embedding, count: usize, progress: &Progress) -> Result<Vec<usize>> {
+pub(crate) fn spectral_clusters(
+    embedding: &Embedding,
+    count: usize,
+    progress: &Progress,
+) -> Result<Vec<usize>> {
     k_means(&embedding.points(count), count, progress)
 }
 
 /// The best of several seeded runs. Identical points can leave fewer than `count` clusters.
 fn k_means(points: &Rows, count: usize, progress: &Progress) -> Result<Vec<usize>> {
     if count < 2 || points.len() <= count {
-        return Ok((0..points.len()).map(|point| if count < 2 { 0 } else { point }).collect());
+        return Ok((0..points.len())
+            .map(|point| if count < 2 { 0 } else { point })
+            .collect());
     }
     let coordinates = Rows::build(points.width, points.len(), |axis, row| {
-        row.iter_mut().zip(points.iter()).for_each(|(x, point)| *x = point[axis])
+        row.iter_mut()
+            .zip(points.iter())
+            .for_each(|(x, point)| *x = point[axis])
     });
     let mut best = (f32::INFINITY, Vec::new());
     for seed in 0..STARTS {
@@ -65,27 +73,49 @@ fn spread_centres(points: &Rows, count: usize, random: &mut fastrand::Rng) -> Ro
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn assign(coordinates: &Rows, centres: &Rows) -> (f32, Vec<u32>) {
     let len = coordinates.width;
-    let (mut least, mut labels, mut distances) = (vec![f32::INFINITY; len], vec![0; len], vec![0.0; len]);
+    let (mut least, mut labels, mut distances) =
+        (vec![f32::INFINITY; len], vec![0; len], vec![0.0; len]);
     for (label, centre) in (0..).zip(centres.iter()) {
         distances.fill(0.0);
         for (axis, &middle) in coordinates.iter().zip(centre) {
-            distances.iter_mut().zip(axis).for_each(|(sum, x)| *sum += (x - middle) * (x - middle));
+            distances
+                .iter_mut()
+                .zip(axis)
+                .for_each(|(sum, x)| *sum += (x - middle) * (x - middle));
         }
         for ((least, nearest), &distance) in least.iter_mut().zip(&mut labels).zip(&distances) {
-            (*least, *nearest) = if distance < *least { (distance, label) } else { (*least, *nearest) };
+            (*least, *nearest) = if distance < *least {
+                (distance, label)
+            } else {
+                (*least, *nearest)
+            };
         }
     }
     (least.iter().sum(), labels)
 }
 
 fn move_centres(points: &Rows, labels: &[u32], centres: &mut Rows) {
-    let (mut sums, mut sizes) = (Rows::zeros(centres.len(), centres.width), vec![0.0; centres.len()]);
+    let (mut sums, mut sizes) = (
+        Rows::zeros(centres.len(), centres.width),
+        vec![0.0; centres.len()],
+    );
     for (point, &label) in points.iter().zip(labels) {
-        sums.row_mut(label as usize).iter_mut().zip(point).for_each(|(sum, x)| *sum += x);
+        sums.row_mut(label as usize)
+            .iter_mut()
+            .zip(point)
+            .for_each(|(sum, x)| *sum += x);
         sizes[label as usize] += 1.0;
     }
-    for ((centre, sum), size) in centres.iter_mut().zip(sums.iter()).zip(sizes).filter(|(_, size)| *size > 0.0) {
-        centre.iter_mut().zip(sum).for_each(|(x, sum)| *x = sum / size);
+    for ((centre, sum), size) in centres
+        .iter_mut()
+        .zip(sums.iter())
+        .zip(sizes)
+        .filter(|(_, size)| *size > 0.0)
+    {
+        centre
+            .iter_mut()
+            .zip(sum)
+            .for_each(|(x, sum)| *x = sum / size);
     }
 }
 
@@ -97,7 +127,9 @@ mod tests {
     fn planted_clusters_are_found() {
         let mut random = fastrand::Rng::with_seed(4);
         let points = Rows::build(240, 6, |i, row| {
-            row.iter_mut().enumerate().for_each(|(axis, x)| *x = f32::from(axis == i % 6) + 0.2 * random.f32())
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(axis, x)| *x = f32::from(axis == i % 6) + 0.2 * random.f32())
         });
         let labels = k_means(&points, 6, &Progress::default()).unwrap();
         assert!((0..240).all(|i| (0..6).all(|j| (labels[i] == labels[j]) == (i % 6 == j))));

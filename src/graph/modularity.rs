@@ -22,7 +22,11 @@ struct Network {
 
 /// The community of each node, or `None` if no split beats leaving the graph whole or the total strength is not
 /// positive, where modularity is undefined.
-pub(crate) fn best_partition(graph: &Graph, resistance: f64, progress: &Progress) -> Result<Option<Vec<usize>>> {
+pub(crate) fn best_partition(
+    graph: &Graph,
+    resistance: f64,
+    progress: &Progress,
+) -> Result<Option<Vec<usize>>> {
     let network = Network::new(graph, resistance);
     if graph.len() < 2 || network.total <= 1e-9 {
         return Ok(None);
@@ -41,7 +45,10 @@ pub(crate) fn best_partition(graph: &Graph, resistance: f64, progress: &Progress
 
 /// Numbers the groups from 0 in order of appearance, and counts them.
 fn renumber(groups: &mut [usize]) -> usize {
-    let (mut numbers, mut count) = (vec![None; groups.iter().max().map_or(0, |last| last + 1)], 0);
+    let (mut numbers, mut count) = (
+        vec![None; groups.iter().max().map_or(0, |last| last + 1)],
+        0,
+    );
     for group in groups {
         *group = *numbers[*group].get_or_insert_with(|| {
             count += 1;
@@ -59,11 +66,16 @@ struct Tally {
 
 impl Tally {
     fn new(len: usize) -> Self {
-        Self { weights: vec![0.0; len], groups: Vec::new() }
+        Self {
+            weights: vec![0.0; len],
+            groups: Vec::new(),
+        }
     }
 
     fn count(&mut self, links: impl Iterator<Item = (usize, f64)>) {
-        self.groups.drain(..).for_each(|group| self.weights[group] = 0.0);
+        self.groups
+            .drain(..)
+            .for_each(|group| self.weights[group] = 0.0);
         for (group, weight) in links {
             if self.weights[group] == 0.0 {
                 self.groups.push(group);
@@ -76,10 +88,22 @@ impl Tally {
 impl Network {
     fn new(graph: &Graph, resistance: f64) -> Self {
         let others = |node| {
-            graph.row(node).filter(|link| link.0 != node).map(|(other, weight)| (other, f64::from(weight))).collect()
+            graph
+                .row(node)
+                .filter(|link| link.0 != node)
+                .map(|(other, weight)| (other, f64::from(weight)))
+                .collect()
         };
-        let strengths: Vec<f64> = graph.degrees().iter().map(|degree| degree + resistance).collect();
-        Self { links: (0..graph.len()).map(others).collect(), total: strengths.iter().sum(), strengths }
+        let strengths: Vec<f64> = graph
+            .degrees()
+            .iter()
+            .map(|degree| degree + resistance)
+            .collect();
+        Self {
+            links: (0..graph.len()).map(others).collect(),
+            total: strengths.iter().sum(),
+            strengths,
+        }
     }
 
     fn len(&self) -> usize {
@@ -88,21 +112,42 @@ impl Network {
 
     fn strengths_of(&self, groups: &[usize]) -> Vec<f64> {
         let mut sums = vec![0.0; self.len()];
-        groups.iter().zip(&self.strengths).for_each(|(&group, strength)| sums[group] += strength);
+        groups
+            .iter()
+            .zip(&self.strengths)
+            .for_each(|(&group, strength)| sums[group] += strength);
         sums
     }
 
     /// 2w Q, less the loops, which no partition changes.
     fn quality(&self, communities: &[usize]) -> f64 {
-        let inside = |node: usize| self.links[node].iter().filter(move |link| communities[link.0] == communities[node]);
-        let expected: f64 = self.strengths_of(communities).iter().map(|sum| sum * sum / self.total).sum();
-        (0..self.len()).flat_map(inside).map(|link| link.1).sum::<f64>() - expected
+        let inside = |node: usize| {
+            self.links[node]
+                .iter()
+                .filter(move |link| communities[link.0] == communities[node])
+        };
+        let expected: f64 = self
+            .strengths_of(communities)
+            .iter()
+            .map(|sum| sum * sum / self.total)
+            .sum();
+        (0..self.len())
+            .flat_map(inside)
+            .map(|link| link.1)
+            .sum::<f64>()
+            - expected
     }
 
     fn leiden(&self, seed: u64, progress: &Progress) -> Result<(f64, Vec<usize>)> {
         let mut random = fastrand::Rng::with_seed(seed);
         // Later starts begin from random groups, to reach optima that no greedy merging of single nodes does.
-        let start = |node| if seed < 2 { node } else { random.usize(..self.len().min(4)) };
+        let start = |node| {
+            if seed < 2 {
+                node
+            } else {
+                random.usize(..self.len().min(4))
+            }
+        };
         let mut best = (f64::MIN, (0..self.len()).map(start).collect::<Vec<_>>());
         for _ in 0..MAX_PASSES {
             progress.check()?;
@@ -130,7 +175,10 @@ impl Network {
         }
         let coarser = self.aggregate(&parts);
         let mut above = vec![0; coarser.len()];
-        parts.iter().zip(&communities).for_each(|(&part, &community)| above[part] = community);
+        parts
+            .iter()
+            .zip(&communities)
+            .for_each(|(&part, &community)| above[part] = community);
         let above = coarser.pass(above, random);
         parts.iter().map(|&part| above[part]).collect()
     }
@@ -138,9 +186,16 @@ impl Network {
     fn move_nodes(&self, communities: &mut [usize], order: &[usize]) {
         let mut sums = self.strengths_of(communities);
         let mut sizes = vec![0_usize; self.len()];
-        communities.iter().for_each(|&community| sizes[community] += 1);
-        let mut empty: Vec<usize> = (0..self.len()).filter(|&community| sizes[community] == 0).collect();
-        let (mut queue, mut is_queued) = (std::collections::VecDeque::from(order.to_vec()), vec![true; self.len()]);
+        communities
+            .iter()
+            .for_each(|&community| sizes[community] += 1);
+        let mut empty: Vec<usize> = (0..self.len())
+            .filter(|&community| sizes[community] == 0)
+            .collect();
+        let (mut queue, mut is_queued) = (
+            std::collections::VecDeque::from(order.to_vec()),
+            vec![true; self.len()],
+        );
         let mut tally = Tally::new(self.len());
 
         while let Some(node) = queue.pop_front() {
@@ -148,11 +203,27 @@ impl Network {
             let (home, strength) = (communities[node], self.strengths[node]);
             sums[home] -= strength;
             sizes[home] -= 1;
-            tally.count(self.links[node].iter().map(|&(other, weight)| (communities[other], weight)));
-            let gain = |community: usize| tally.weights[community] - strength * sums[community] / self.total;
+            tally.count(
+                self.links[node]
+                    .iter()
+                    .map(|&(other, weight)| (communities[other], weight)),
+            );
+            let gain = |community: usize| {
+                tally.weights[community] - strength * sums[community] / self.total
+            };
             let margin = LEAST_GAIN * (1.0 + gain(home).abs());
-            let choices = tally.groups.iter().chain(empty.last().filter(|_| sizes[home] > 0)).copied();
-            let target = choices.fold(home, |best, next| if gain(next) > gain(best) + margin { next } else { best });
+            let choices = tally
+                .groups
+                .iter()
+                .chain(empty.last().filter(|_| sizes[home] > 0))
+                .copied();
+            let target = choices.fold(home, |best, next| {
+                if gain(next) > gain(best) + margin {
+                    next
+                } else {
+                    best
+                }
+            });
             if target != home {
                 empty.pop_if(|last| *last == target);
                 if sizes[home] == 0 {
@@ -160,7 +231,9 @@ impl Network {
                     empty.push(home);
                 }
                 for &(other, _) in &self.links[node] {
-                    if communities[other] != target && !std::mem::replace(&mut is_queued[other], true) {
+                    if communities[other] != target
+                        && !std::mem::replace(&mut is_queued[other], true)
+                    {
                         queue.push_back(other);
                     }
                 }
@@ -174,15 +247,21 @@ impl Network {
     /// From single nodes, each one that is still alone joins the best part within its own community.
     fn refine(&self, communities: &[usize], order: &[usize]) -> Vec<usize> {
         let mut parts: Vec<usize> = (0..self.len()).collect();
-        let (mut sums, mut is_alone, mut tally) =
-            (self.strengths.clone(), vec![true; self.len()], Tally::new(self.len()));
+        let (mut sums, mut is_alone, mut tally) = (
+            self.strengths.clone(),
+            vec![true; self.len()],
+            Tally::new(self.len()),
+        );
         for &node in order {
             if !is_alone[node] {
                 continue;
             }
-            let inside = self.links[node].iter().filter(|link| communities[link.0] == communities[node]);
+            let inside = self.links[node]
+                .iter()
+                .filter(|link| communities[link.0] == communities[node]);
             tally.count(inside.map(|&(other, weight)| (parts[other], weight)));
-            let gain = |part: usize| tally.weights[part] - self.strengths[node] * sums[part] / self.total;
+            let gain =
+                |part: usize| tally.weights[part] - self.strengths[node] * sums[part] / self.total;
             if let Some(part) = tally
                 .groups
                 .iter()
@@ -200,15 +279,28 @@ impl Network {
     fn aggregate(&self, parts: &[usize]) -> Self {
         let count = parts.iter().max().map_or(0, |last| last + 1);
         let mut members = vec![Vec::new(); count];
-        parts.iter().enumerate().for_each(|(node, &part)| members[part].push(node));
+        parts
+            .iter()
+            .enumerate()
+            .for_each(|(node, &part)| members[part].push(node));
         let mut tally = Tally::new(count);
         let links = members.iter().enumerate().map(|(part, members)| {
-            let links =
-                members.iter().flat_map(|&node| &self.links[node]).map(|&(other, weight)| (parts[other], weight));
+            let links = members
+                .iter()
+                .flat_map(|&node| &self.links[node])
+                .map(|&(other, weight)| (parts[other], weight));
             tally.count(links.filter(|link| link.0 != part));
-            tally.groups.iter().map(|&other| (other, tally.weights[other])).collect()
+            tally
+                .groups
+                .iter()
+                .map(|&other| (other, tally.weights[other]))
+                .collect()
         });
-        Self { links: links.collect(), strengths: self.strengths_of(parts)[..count].to_vec(), total: self.total }
+        Self {
+            links: links.collect(),
+            strengths: self.strengths_of(parts)[..count].to_vec(),
+            total: self.total,
+        }
     }
 }
 
@@ -218,11 +310,22 @@ mod tests {
 
     /// Equation 5 as printed.
     fn modularity(graph: &Graph, resistance: f64, communities: &[usize]) -> f64 {
-        let strengths: Vec<f64> = graph.degrees().iter().map(|degree| degree + resistance).collect();
+        let strengths: Vec<f64> = graph
+            .degrees()
+            .iter()
+            .map(|degree| degree + resistance)
+            .collect();
         let total: f64 = strengths.iter().sum();
         let pairs = (0..graph.len()).flat_map(|i| (0..graph.len()).map(move |j| (i, j)));
         let weight = |i, j| {
-            if i == j { resistance } else { graph.row(i).find(|link| link.0 == j).map_or(0.0, |link| link.1.into()) }
+            if i == j {
+                resistance
+            } else {
+                graph
+                    .row(i)
+                    .find(|link| link.0 == j)
+                    .map_or(0.0, |link| link.1.into())
+            }
         };
         pairs
             .filter(|&(i, j)| communities[i] == communities[j])
@@ -235,7 +338,10 @@ mod tests {
         (1..len).fold(vec![vec![0]], |shorter, _| {
             shorter
                 .iter()
-                .flat_map(|start| (0..=start.iter().max().unwrap() + 1).map(move |next| [&start[..], &[next]].concat()))
+                .flat_map(|start| {
+                    (0..=start.iter().max().unwrap() + 1)
+                        .map(move |next| [&start[..], &[next]].concat())
+                })
                 .collect()
         })
     }
@@ -248,15 +354,25 @@ mod tests {
             let pairs = (0..8).flat_map(|i| (i + 1..8).map(move |j| (i, j)));
             let graph = Graph::from_edges(
                 8,
-                pairs.map(|(i, j)| (i, j, f32::from(j == i + 1 || random.f32() < 0.25) * (0.2 + random.f32()))),
+                pairs.map(|(i, j)| {
+                    (
+                        i,
+                        j,
+                        f32::from(j == i + 1 || random.f32() < 0.25) * (0.2 + random.f32()),
+                    )
+                }),
             );
             let resistance = [-0.4, 0.0, 1.0][seed as usize % 3];
-            let best =
-                partitions.iter().map(|partition| modularity(&graph, resistance, partition)).fold(f64::MIN, f64::max);
+            let best = partitions
+                .iter()
+                .map(|partition| modularity(&graph, resistance, partition))
+                .fold(f64::MIN, f64::max);
             let found = modularity(
                 &graph,
                 resistance,
-                &best_partition(&graph, resistance, &Progress::default()).unwrap().unwrap_or(vec![0; 8]),
+                &best_partition(&graph, resistance, &Progress::default())
+                    .unwrap()
+                    .unwrap_or(vec![0; 8]),
             );
             assert!(found > best - 0.02, "seed {seed}: {found} against {best}");
             exact += usize::from(found > best - 1e-9);
@@ -267,7 +383,12 @@ mod tests {
     #[test]
     fn a_graph_without_positive_strength_stays_whole() {
         assert_eq!(
-            best_partition(&Graph::from_edges(4, [(0, 1, 1.0), (2, 3, 1.0)]), -1.0, &Progress::default()).unwrap(),
+            best_partition(
+                &Graph::from_edges(4, [(0, 1, 1.0), (2, 3, 1.0)]),
+                -1.0,
+                &Progress::default()
+            )
+            .unwrap(),
             None
         );
     }

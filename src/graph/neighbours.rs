@@ -39,18 +39,33 @@ impl Neighbours {
             });
             Ok(nearest.collect())
         };
-        let blocks: Vec<Vec<_>> = (0..len).into_par_iter().step_by(BLOCK_ROWS).map(block).collect::<Result<_>>()?;
+        let blocks: Vec<Vec<_>> = (0..len)
+            .into_par_iter()
+            .step_by(BLOCK_ROWS)
+            .map(block)
+            .collect::<Result<_>>()?;
         let lists: Vec<Vec<(usize, f32)>> = blocks.into_iter().flatten().collect();
-        let farthest: Vec<f32> = lists.iter().filter_map(|list| list.last()).map(|last| last.1).collect();
+        let farthest: Vec<f32> = lists
+            .iter()
+            .filter_map(|list| list.last())
+            .map(|last| last.1)
+            .collect();
         // Where everything repeats exactly the neighbours are at no distance, and the spread of all points stands in.
-        Ok(Self { bandwidth: mean(&farthest).max(100.0 * resolution), lists })
+        Ok(Self {
+            bandwidth: mean(&farthest).max(100.0 * resolution),
+            lists,
+        })
     }
 
     /// Links the points that are in each other's lists, with weight 1.
     pub fn mutual(&self) -> Graph {
         let edges = self.lists.iter().enumerate().flat_map(|(i, list)| {
-            let is_mutual = move |&&(j, _): &&(usize, f32)| j > i && self.lists[j].iter().any(|back| back.0 == i);
-            list.iter().filter(is_mutual).map(move |&(j, _)| (i, j, 1.0))
+            let is_mutual = move |&&(j, _): &&(usize, f32)| {
+                j > i && self.lists[j].iter().any(|back| back.0 == i)
+            };
+            list.iter()
+                .filter(is_mutual)
+                .map(move |&(j, _)| (i, j, 1.0))
         });
         Graph::from_edges(self.lists.len(), edges)
     }
@@ -62,8 +77,10 @@ impl Neighbours {
         let mut sum = 0.0;
         for start in (0..len).step_by(BLOCK_ROWS) {
             progress.check()?;
-            for (products, norm) in
-                points.products(start..len.min(start + BLOCK_ROWS), points, 0..len).iter().zip(&norms[start..])
+            for (products, norm) in points
+                .products(start..len.min(start + BLOCK_ROWS), points, 0..len)
+                .iter()
+                .zip(&norms[start..])
             {
                 let kernel = |product: f32, other: f32| {
                     fast_exp((2.0 * product - norm - other).min(0.0) / (2.0 * self.bandwidth))
@@ -83,7 +100,8 @@ impl Neighbours {
 /// The `count` smallest finite values with their places. Of equals, those nearest to place `origin` come first.
 fn smallest(values: &[f32], count: usize, origin: usize) -> Vec<(usize, f32)> {
     let order = |a: &(usize, f32), b: &(usize, f32)| {
-        a.1.total_cmp(&b.1).then((a.0.abs_diff(origin), a.0).cmp(&(b.0.abs_diff(origin), b.0)))
+        a.1.total_cmp(&b.1)
+            .then((a.0.abs_diff(origin), a.0).cmp(&(b.0.abs_diff(origin), b.0)))
     };
     let (mut kept, mut bound) = (Vec::with_capacity(3 * count), f32::MAX);
     for (place, &value) in values.iter().enumerate() {
@@ -114,15 +132,23 @@ mod tests {
             let distance = |j: &usize| squared_distance(points.row(i), points.row(*j));
             let mut others: Vec<usize> = (0..300_usize).filter(|j| j.abs_diff(i) >= 4).collect();
             others.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-            assert_eq!(list.iter().map(|near| near.0).collect::<Vec<_>>(), others[..7]);
+            assert_eq!(
+                list.iter().map(|near| near.0).collect::<Vec<_>>(),
+                others[..7]
+            );
         }
         let lists = |i: usize, j: usize| found.lists[i].iter().any(|near| near.0 == j);
-        let expected =
-            (0..300).flat_map(|i| (i..300).map(move |j| (i, j))).filter(|&(i, j)| lists(i, j) && lists(j, i));
+        let expected = (0..300)
+            .flat_map(|i| (i..300).map(move |j| (i, j)))
+            .filter(|&(i, j)| lists(i, j) && lists(j, i));
         let pairs = (0..300).flat_map(|i| (0..i).map(move |j| (i, j)));
-        let kernels: Vec<f32> =
-            pairs.map(|(i, j)| found.kernel(squared_distance(points.row(i), points.row(j)))).collect();
-        assert!((found.mean_kernel(&points, &Progress::default()).unwrap() - mean(&kernels)).abs() < 1e-3);
+        let kernels: Vec<f32> = pairs
+            .map(|(i, j)| found.kernel(squared_distance(points.row(i), points.row(j))))
+            .collect();
+        assert!(
+            (found.mean_kernel(&points, &Progress::default()).unwrap() - mean(&kernels)).abs()
+                < 1e-3
+        );
         assert!(found.mutual().edges().map(|(i, j, _)| (i, j)).eq(expected));
     }
 

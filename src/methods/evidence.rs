@@ -58,11 +58,28 @@ impl Evidence {
         embedding: Arc<Embedding>,
     ) -> Self {
         let spans: Arc<[Span]> = spans.into();
-        let matrix = |title, caption, cells| Matrix { title, caption, spans: spans.clone(), cells };
+        let matrix = |title, caption, cells| Matrix {
+            title,
+            caption,
+            spans: spans.clone(),
+            cells,
+        };
         Self {
-            recurrence: matrix("Recurrence R", "Diagonal stripes are passages that repeat.", Cells::Links(recurrence)),
-            filtered: matrix("Recurrence R′", "Only the repeats that last are kept.", Cells::Links(filtered)),
-            affinity: matrix("Affinity A", "Lasting repeats, joined to neighbouring beats.", Cells::Links(affinity)),
+            recurrence: matrix(
+                "Recurrence R",
+                "Diagonal stripes are passages that repeat.",
+                Cells::Links(recurrence),
+            ),
+            filtered: matrix(
+                "Recurrence R′",
+                "Only the repeats that last are kept.",
+                Cells::Links(filtered),
+            ),
+            affinity: matrix(
+                "Affinity A",
+                "Lasting repeats, joined to neighbouring beats.",
+                Cells::Links(affinity),
+            ),
             eigenvectors: matrix(
                 "Eigenvectors Y",
                 "Each column sets one part off from the rest.",

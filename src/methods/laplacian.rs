@@ -16,9 +16,18 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     let mut drafts = spectral_levels(job, &embedding, Parameter::Eigenvectors)?;
     if job.settings.nested {
         // LSDM (de Berardinis et al. 2020, section 4.3).
-        drafts.truncate(1 + drafts.windows(2).take_while(|pair| is_nested(&pair[1], &pair[0])).count());
+        drafts.truncate(
+            1 + drafts
+                .windows(2)
+                .take_while(|pair| is_nested(&pair[1], &pair[0]))
+                .count(),
+        );
     }
-    Ok(Outcome { drafts, automatic: None, evidence: Evidence::new(&job.material.columns.spans, graphs, embedding) })
+    Ok(Outcome {
+        drafts,
+        automatic: None,
+        evidence: Evidence::new(&job.material.columns.spans, graphs, embedding),
+    })
 }
 
 /// Algorithm 1 for each m from 2 up: cluster the beats, and put a boundary wherever the cluster changes.
@@ -28,14 +37,24 @@ pub(super) fn spectral_levels(
     parameter: fn(usize) -> Parameter,
 ) -> Result<Vec<Draft>> {
     job.progress.report("Grouping", 0.9)?;
-    let level = |m| Ok(job.material.columns.draft(&spectral_clusters(embedding, m, job.progress)?, parameter(m)));
-    (2..=embedding.vectors.width.max(2)).into_par_iter().map(level).collect()
+    let level = |m| {
+        Ok(job.material.columns.draft(
+            &spectral_clusters(embedding, m, job.progress)?,
+            parameter(m),
+        ))
+    };
+    (2..=embedding.vectors.width.max(2))
+        .into_par_iter()
+        .map(level)
+        .collect()
 }
 
 /// Whether every finer kind lies within one coarser kind.
 fn is_nested(finer: &Draft, coarser: &Draft) -> bool {
     let mut parents = std::collections::HashMap::new();
     finer.pieces.iter().all(|piece| {
-        coarser.overlapping(piece.span).all(|above| *parents.entry(piece.kind).or_insert(above.kind) == above.kind)
+        coarser
+            .overlapping(piece.span)
+            .all(|above| *parents.entry(piece.kind).or_insert(above.kind) == above.kind)
     })
 }

@@ -12,7 +12,11 @@ use crate::progress::Progress;
 use crate::structure::BeatGrid;
 use crate::weights::Weights;
 
-type Memory = (&'static str, Box<dyn Any + Send>, Arc<dyn Any + Send + Sync>);
+type Memory = (
+    &'static str,
+    Box<dyn Any + Send>,
+    Arc<dyn Any + Send + Sync>,
+);
 
 pub(crate) struct Material {
     pub source: Source,
@@ -37,23 +41,42 @@ impl Material {
         let sounding = sounding_spans(&frames.loudness_db, duration_s);
         let rhythm = track_beats(&frames, &sounding, &weights, progress)?;
         let columns = Columns::new(&rhythm, &sounding, duration_s);
-        Ok(Self { source, frames, grid: rhythm.grid, columns, weights, memories: Mutex::default() })
+        Ok(Self {
+            source,
+            frames,
+            grid: rhythm.grid,
+            columns,
+            weights,
+            memories: Mutex::default(),
+        })
     }
 
     /// Takes a step unless it was taken before. `inputs` must hold every setting that the step depends on.
-    pub fn remember<K, V>(&self, step: &'static str, inputs: K, take: impl FnOnce() -> Result<V>) -> Result<Arc<V>>
+    pub fn remember<K, V>(
+        &self,
+        step: &'static str,
+        inputs: K,
+        take: impl FnOnce() -> Result<V>,
+    ) -> Result<Arc<V>>
     where
         K: PartialEq + Send + 'static,
         V: Send + Sync + 'static,
     {
         let memories = || self.memories.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_match = |memory: &&Memory| memory.0 == step && memory.1.downcast_ref() == Some(&inputs);
-        if let Some(known) = memories().iter().find(is_match).and_then(|memory| memory.2.clone().downcast().ok()) {
+        let is_match =
+            |memory: &&Memory| memory.0 == step && memory.1.downcast_ref() == Some(&inputs);
+        if let Some(known) = memories()
+            .iter()
+            .find(is_match)
+            .and_then(|memory| memory.2.clone().downcast().ok())
+        {
             return Ok(known);
         }
         let value = Arc::new(take()?);
         let mut memories = memories();
-        let versions: Vec<usize> = (0..memories.len()).filter(|&index| memories[index].0 == step).collect();
+        let versions: Vec<usize> = (0..memories.len())
+            .filter(|&index| memories[index].0 == step)
+            .collect();
         if versions.len() >= Self::KEPT_PER_STEP {
             memories.remove(versions[0]);
         }
@@ -62,7 +85,11 @@ impl Material {
     }
 
     /// One row for each column.
-    pub(super) fn describe(&self, descriptor: Descriptor, progress: &Progress) -> Result<Arc<Rows>> {
+    pub(super) fn describe(
+        &self,
+        descriptor: Descriptor,
+        progress: &Progress,
+    ) -> Result<Arc<Rows>> {
         let (frames, spans) = (&self.frames, &self.columns.sounding);
         self.remember("descriptors", descriptor, || match descriptor {
             Descriptor::Cqt => Ok(frames.log_constant_q(spans)),
@@ -75,9 +102,13 @@ impl Material {
     /// The ear needs the samples, which are not kept: the song is decoded once more.
     fn modulations(&self, progress: &Progress) -> Result<Rows> {
         let mut modulations = Modulations::new(&self.columns.sounding, self.frames.loudest_db());
-        let details = listen(&self.source, progress, None, |samples| modulations.push(samples))?;
+        let details = listen(&self.source, progress, None, |samples| {
+            modulations.push(samples)
+        })?;
         if details.duration_s != self.columns.duration_s {
-            return Err(Error::Audio("the file has changed since it was opened: open it again".into()));
+            return Err(Error::Audio(
+                "the file has changed since it was opened: open it again".into(),
+            ));
         }
         Ok(modulations.finish())
     }

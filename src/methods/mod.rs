@@ -59,8 +59,19 @@ pub(crate) fn entropy_rule(drafts: &[Draft]) -> usize {
     crate::numeric::arg_max(drafts.iter().map(|draft| {
         let durations_s = draft.durations_s();
         let total_s: f64 = durations_s.values().sum();
-        let sections = draft.pieces.iter().filter(|piece| piece.kind.is_some()).count();
-        let entropy: f64 = durations_s.values().map(|kind_s| -kind_s / total_s * (kind_s / total_s).ln()).sum();
-        if total_s >= SHORTEST_MEAN_S * sections as f64 { entropy } else { -1.0 }
+        let sections = draft
+            .pieces
+            .iter()
+            .filter(|piece| piece.kind.is_some())
+            .count();
+        let entropy: f64 = durations_s
+            .values()
+            .map(|kind_s| -kind_s / total_s * (kind_s / total_s).ln())
+            .sum();
+        if total_s >= SHORTEST_MEAN_S * sections as f64 {
+            entropy
+        } else {
+            -1.0
+        }
     }))
 }

@@ -18,15 +18,32 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
     let (columns, step) = (&job.material.columns, job.settings.step);
     let recipe = Recipe::new(job, job.settings.descriptor(Method::Mscom), lambda);
     let graphs = recipe.graphs(job)?;
-    let levels = job.material.remember("communities", (recipe, step), || hierarchy(&graphs[2], step, job.progress))?;
-    let drafts = levels.iter().map(|(r, communities)| columns.draft(communities, Parameter::Resistance(*r))).collect();
+    let levels = job.material.remember("communities", (recipe, step), || {
+        hierarchy(&graphs[2], step, job.progress)
+    })?;
+    let drafts = levels
+        .iter()
+        .map(|(r, communities)| columns.draft(communities, Parameter::Resistance(*r)))
+        .collect();
 
-    let embedding =
-        if job.wants_evidence { recipe.embedding(job, &graphs[2], SHOWN_EIGENVECTORS)? } else { Default::default() };
+    let embedding = if job.wants_evidence {
+        recipe.embedding(job, &graphs[2], SHOWN_EIGENVECTORS)?
+    } else {
+        Default::default()
+    };
     let mut evidence = Evidence::new(&columns.spans, graphs, embedding);
     let caption = "Brighter beats stay together for more levels.";
-    evidence.similarity = Matrix { title: "Depth together", caption, cells: Cells::Depth, ..evidence.similarity };
-    Ok(Outcome { drafts, automatic: None, evidence })
+    evidence.similarity = Matrix {
+        title: "Depth together",
+        caption,
+        cells: Cells::Depth,
+        ..evidence.similarity
+    };
+    Ok(Outcome {
+        drafts,
+        automatic: None,
+        evidence,
+    })
 }
 
 /// Algorithm 1: from one community down to single beats, each community split as a graph by itself at W + rI.
@@ -41,19 +58,37 @@ fn hierarchy(graph: &Graph, step: f64, progress: &Progress) -> Result<Vec<(f64, 
         if communities.len() >= len {
             break;
         }
-        progress.report("Finding communities", (communities.len() as f32).ln() / (len as f32).ln())?;
+        progress.report(
+            "Finding communities",
+            (communities.len() as f32).ln() / (len as f32).ln(),
+        )?;
         let count = communities.len();
         let split = |(nodes, within): (Vec<usize>, Graph)| {
-            let Some(parts) = best_partition(&within, r, progress)? else { return Ok(vec![(nodes, within)]) };
+            let Some(parts) = best_partition(&within, r, progress)? else {
+                return Ok(vec![(nodes, within)]);
+            };
             let mut members = vec![Vec::new(); parts.iter().max().map_or(0, |last| last + 1)];
-            parts.iter().enumerate().for_each(|(index, &part)| members[part].push(index));
+            parts
+                .iter()
+                .enumerate()
+                .for_each(|(index, &part)| members[part].push(index));
             Ok(members
                 .iter()
-                .map(|part| (part.iter().map(|&index| nodes[index]).collect(), within.among(part)))
+                .map(|part| {
+                    (
+                        part.iter().map(|&index| nodes[index]).collect(),
+                        within.among(part),
+                    )
+                })
                 .collect())
         };
-        communities =
-            communities.into_par_iter().map(split).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        communities = communities
+            .into_par_iter()
+            .map(split)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect();
         if communities.len() > count {
             let mut labels = vec![0; len];
             for (label, (nodes, _)) in communities.iter().enumerate() {
@@ -81,12 +116,22 @@ mod tests {
                 0.002
             }
         };
-        let graph = Graph::from_edges(45, (0..45).flat_map(|i| (0..i).map(move |j| (i, j, weight(i, j)))));
+        let graph = Graph::from_edges(
+            45,
+            (0..45).flat_map(|i| (0..i).map(move |j| (i, j, weight(i, j)))),
+        );
         let levels = hierarchy(&graph, 0.1, &Progress::default()).unwrap();
         let groups_of = |size: usize| {
-            move |labels: &[usize]| (0..45).all(|i| (0..45).all(|j| (labels[i] == labels[j]) == (i / size == j / size)))
+            move |labels: &[usize]| {
+                (0..45).all(|i| (0..45).all(|j| (labels[i] == labels[j]) == (i / size == j / size)))
+            }
         };
         assert_eq!(levels.len(), 4);
-        assert!([45, 15, 5, 1].into_iter().zip(&levels).all(|(size, (_, labels))| groups_of(size)(labels)));
+        assert!(
+            [45, 15, 5, 1]
+                .into_iter()
+                .zip(&levels)
+                .all(|(size, (_, labels))| groups_of(size)(labels))
+        );
     }
 }

@@ -28,24 +28,43 @@ pub(super) struct Recipe {
 
 impl Recipe {
     pub fn new(job: &Job, descriptor: Descriptor, lambda: Option<f32>) -> Self {
-        let neighbours = job.settings.neighbours.unwrap_or(neighbour_count(job.material.columns.len()));
-        Self { descriptor, neighbours, lambda, vote_window: job.settings.vote_window, mu: job.settings.mu }
+        let neighbours = job
+            .settings
+            .neighbours
+            .unwrap_or(neighbour_count(job.material.columns.len()));
+        Self {
+            descriptor,
+            neighbours,
+            lambda,
+            vote_window: job.settings.vote_window,
+            mu: job.settings.mu,
+        }
     }
 
     /// R (equation 1), R' (equation 2) and A (equation 9).
     pub fn graphs(self, job: &Job) -> Result<[Arc<Graph>; 3]> {
-        let Job { material, progress, .. } = job;
+        let Job {
+            material, progress, ..
+        } = job;
         let repeats = material.remember("repeats", (self.descriptor, self.neighbours), || {
             let points = with_history(&*material.describe(self.descriptor, progress)?);
-            Ok((Neighbours::find(&points, self.neighbours, GAP_BEATS, progress)?, points))
+            Ok((
+                Neighbours::find(&points, self.neighbours, GAP_BEATS, progress)?,
+                points,
+            ))
         })?;
         let chain = material.remember("chain", self.neighbours, || {
             let timbre = material.frames.timbre(&material.columns.sounding);
-            Ok(gaussian_chain(&timbre, &Neighbours::find(&timbre, self.neighbours, 1, progress)?))
+            Ok(gaussian_chain(
+                &timbre,
+                &Neighbours::find(&timbre, self.neighbours, 1, progress)?,
+            ))
         })?;
         let graphs = material.remember("affinity", self, || {
             let (neighbours, points) = &*repeats;
-            let similarity = |i: usize, j: usize| neighbours.kernel(squared_distance(points.row(i), points.row(j)));
+            let similarity = |i: usize, j: usize| {
+                neighbours.kernel(squared_distance(points.row(i), points.row(j)))
+            };
             let mut recurrence = neighbours.mutual();
             if let Some(lambda) = self.lambda {
                 // Equation 6 of de Berardinis et al. Dropping weak entries before or after ranking them is the same.
@@ -53,18 +72,26 @@ impl Recipe {
                 recurrence = recurrence.reweighted(|i, j, _| f32::from(similarity(i, j) > least));
             }
             let filtered = majority_vote(&recurrence, self.vote_window);
-            let affinity = balanced(&filtered.reweighted(|i, j, _| similarity(i, j)), &chain, self.mu);
+            let affinity = balanced(
+                &filtered.reweighted(|i, j, _| similarity(i, j)),
+                &chain,
+                self.mu,
+            );
             Ok([recurrence, filtered, affinity].map(Arc::new))
         })?;
         Ok((*graphs).clone())
     }
 
     pub fn embedding(self, job: &Job, affinity: &Graph, count: usize) -> Result<Arc<Embedding>> {
-        job.material.remember("eigenvectors", (self, count), || embed(affinity, count, job.progress))
+        job.material.remember("eigenvectors", (self, count), || {
+            embed(affinity, count, job.progress)
+        })
     }
 }
 
 /// Time-delay embedding: each beat beside the one before it.
 fn with_history(points: &Rows) -> Rows {
-    points.select((0..points.len()).flat_map(|beat| [beat, beat.saturating_sub(1)])).reshaped(2 * points.width)
+    points
+        .select((0..points.len()).flat_map(|beat| [beat, beat.saturating_sub(1)]))
+        .reshaped(2 * points.width)
 }

@@ -148,7 +148,13 @@ impl Settings {
     /// The beats on each side that l1graph averages a beat with. The paper's modulations come from wavelets on a
     /// spectrogram of 150 ms steps, and so reach over seconds; its other features do not.
     pub fn smoothing_beats(&self) -> usize {
-        self.smoothing.unwrap_or(if self.descriptor(Method::L1graph) == Descriptor::Modulations { 4 } else { 0 })
+        self.smoothing.unwrap_or(
+            if self.descriptor(Method::L1graph) == Descriptor::Modulations {
+                4
+            } else {
+                0
+            },
+        )
     }
 
     pub fn check(&self, method: Method) -> Result<()> {
@@ -166,7 +172,11 @@ impl Settings {
                 None => Ok(()),
             }
         }
-        within("the number of neighbours", self.neighbours, Self::NEIGHBOURS)?;
+        within(
+            "the number of neighbours",
+            self.neighbours,
+            Self::NEIGHBOURS,
+        )?;
         within("the vote window", Some(self.vote_window), Self::VOTE_WINDOW)?;
         within("the most kinds", Some(self.max_kinds), Self::MAX_KINDS)?;
         within("the smoothing", self.smoothing, Self::SMOOTHING)?;
@@ -174,10 +184,16 @@ impl Settings {
         within("lambda", Some(self.lambda), Self::LAMBDA)?;
         within("the step in r", Some(self.step), Self::STEP)?;
         if self.vote_window.is_multiple_of(2) {
-            return Err(Error::Options("the vote window must be an odd number of beats".into()));
+            return Err(Error::Options(
+                "the vote window must be an odd number of beats".into(),
+            ));
         }
         if !method.descriptors().contains(&self.descriptor(method)) {
-            let names: Vec<String> = method.descriptors().iter().map(crate::words::name_of).collect();
+            let names: Vec<String> = method
+                .descriptors()
+                .iter()
+                .map(crate::words::name_of)
+                .collect();
             return Err(Error::Options(format!(
                 "the features of {} are {}",
                 crate::words::name_of(&method),

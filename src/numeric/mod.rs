@@ -12,7 +12,12 @@ pub(crate) fn lane_sum(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> 
     for (a, b) in a.iter().zip(b) {
         (0..8).for_each(|lane| lanes[lane] += term(a[lane], b[lane]));
     }
-    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f32>()
+    lanes.iter().sum::<f32>()
+        + a_rest
+            .iter()
+            .zip(b_rest)
+            .map(|(&a, &b)| term(a, b))
+            .sum::<f32>()
 }
 
 #[inline(always)]
@@ -30,8 +35,9 @@ pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
 pub(crate) fn lane_max(values: &[f32]) -> f32 {
     let higher = |a: f32, b: f32| if b > a { b } else { a };
     let (chunks, rest) = values.as_chunks::<8>();
-    let lanes =
-        chunks.iter().fold([f32::MIN; 8], |tops, next| std::array::from_fn(|lane| higher(tops[lane], next[lane])));
+    let lanes = chunks.iter().fold([f32::MIN; 8], |tops, next| {
+        std::array::from_fn(|lane| higher(tops[lane], next[lane]))
+    });
     lanes.iter().chain(rest).copied().fold(f32::MIN, higher)
 }
 
@@ -39,7 +45,8 @@ pub(crate) fn lane_max(values: &[f32]) -> f32 {
 #[inline(always)]
 pub(crate) fn fast_log2(x: f32) -> f32 {
     // x = 2^exponent * m with m in [1/sqrt 2, sqrt 2), and log m = 2 atanh((m - 1) / (m + 1)).
-    let exponent = (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let exponent =
+        (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let m = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
     let t = (m - 1.0) / (m + 1.0);
     exponent as f32 + 2.0 * std::f32::consts::LOG2_E * t * (1.0 + t * t * (1.0 / 3.0 + t * t * 0.2))
@@ -63,8 +70,12 @@ pub(crate) fn mean(values: &[f32]) -> f32 {
 
 /// The value that a share of the others lie below; 0 if there are none.
 pub(crate) fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((last as f32 * share).round() as usize, f32::total_cmp).1
+    let Some(last) = values.len().checked_sub(1) else {
+        return 0.0;
+    };
+    *values
+        .select_nth_unstable_by((last as f32 * share).round() as usize, f32::total_cmp)
+        .1
 }
 
 /// The index of the first largest value; 0 if there are none.
@@ -79,17 +90,29 @@ pub(crate) fn arg_max<T: PartialOrd>(values: impl IntoIterator<Item = T>) -> usi
 /// The mean of each value and up to `reach` others on each side.
 pub(crate) fn moving_mean(values: &[f32], reach: usize) -> Vec<f32> {
     let mut sums = vec![0.0_f64];
-    values.iter().for_each(|&value| sums.push(sums[sums.len() - 1] + f64::from(value)));
-    let windows = (0..values.len()).map(|index| (index.saturating_sub(reach), values.len().min(index + reach + 1)));
-    windows.map(|(start, end)| ((sums[end] - sums[start]) / (end - start) as f64) as f32).collect()
+    values
+        .iter()
+        .for_each(|&value| sums.push(sums[sums.len() - 1] + f64::from(value)));
+    let windows = (0..values.len()).map(|index| {
+        (
+            index.saturating_sub(reach),
+            values.len().min(index + reach + 1),
+        )
+    });
+    windows
+        .map(|(start, end)| ((sums[end] - sums[start]) / (end - start) as f64) as f32)
+        .collect()
 }
 
 /// Shifts and scales to mean 0 and deviation 1. Values that do not vary become 0.
 pub(crate) fn standardised(mut values: Vec<f32>) -> Vec<f32> {
     let centre = mean(&values);
-    let deviation =
-        (lane_sum(&values, &values, |value, _| (value - centre).powi(2)) / values.len().max(1) as f32).sqrt();
-    values.iter_mut().for_each(|value| *value = (*value - centre) / (deviation + 1e-6));
+    let deviation = (lane_sum(&values, &values, |value, _| (value - centre).powi(2))
+        / values.len().max(1) as f32)
+        .sqrt();
+    values
+        .iter_mut()
+        .for_each(|value| *value = (*value - centre) / (deviation + 1e-6));
     values
 }
 
@@ -99,8 +122,13 @@ pub(crate) fn logistic(x: f32) -> f32 {
 
 /// The states of a Viterbi path that ends in `last`, from each step's best earlier state for every state.
 pub(crate) fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
-    let mut path: Vec<usize> =
-        origins.iter().rev().scan(last, |state, from| Some(std::mem::replace(state, from.as_ref()[*state]))).collect();
+    let mut path: Vec<usize> = origins
+        .iter()
+        .rev()
+        .scan(last, |state, from| {
+            Some(std::mem::replace(state, from.as_ref()[*state]))
+        })
+        .collect();
     path.reverse();
     path
 }
@@ -114,7 +142,10 @@ mod tests {
         for step in 0..6000 {
             let x = -0.01 * step as f32;
             assert!((fast_exp(x) / x.exp() - 1.0).abs() < 1e-4, "exp {x}");
-            assert!((fast_log2((x + 20.0).exp()) - (x + 20.0).exp().log2()).abs() < 2e-5, "log {x}");
+            assert!(
+                (fast_log2((x + 20.0).exp()) - (x + 20.0).exp().log2()).abs() < 2e-5,
+                "log {x}"
+            );
         }
     }
 }

@@ -14,17 +14,25 @@ pub(crate) struct Rows {
 
 impl Rows {
     pub fn new(width: usize) -> Self {
-        Self { width, values: Vec::new() }
+        Self {
+            width,
+            values: Vec::new(),
+        }
     }
 
     pub fn zeros(len: usize, width: usize) -> Self {
-        Self { width, values: vec![0.0; len * width] }
+        Self {
+            width,
+            values: vec![0.0; len * width],
+        }
     }
 
     /// Builds each row in place, from zeros.
     pub fn build(len: usize, width: usize, mut fill: impl FnMut(usize, &mut [f32])) -> Self {
         let mut rows = Self::zeros(len, width);
-        rows.iter_mut().enumerate().for_each(|(index, row)| fill(index, row));
+        rows.iter_mut()
+            .enumerate()
+            .for_each(|(index, row)| fill(index, row));
         rows
     }
 
@@ -50,21 +58,28 @@ impl Rows {
 
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Self {
         let mut selected = Self::new(self.width);
-        indices.into_iter().for_each(|index| selected.values.extend_from_slice(self.row(index)));
+        indices
+            .into_iter()
+            .for_each(|index| selected.values.extend_from_slice(self.row(index)));
         selected
     }
 
     pub fn columns(&self, columns: Range<usize>) -> Self {
-        Self::build(self.len(), columns.len(), |index, row| row.copy_from_slice(&self.row(index)[columns.clone()]))
+        Self::build(self.len(), columns.len(), |index, row| {
+            row.copy_from_slice(&self.row(index)[columns.clone()])
+        })
     }
 
     /// The mean of each range of rows, with values below `floor` raised to it.
     pub fn means(&self, ranges: &[Range<usize>], floor: f32) -> Self {
         Self::build(ranges.len(), self.width, |index, mean| {
             for row in ranges[index].clone() {
-                mean.iter_mut().zip(self.row(row)).for_each(|(sum, value)| *sum += value.max(floor));
+                mean.iter_mut()
+                    .zip(self.row(row))
+                    .for_each(|(sum, value)| *sum += value.max(floor));
             }
-            mean.iter_mut().for_each(|sum| *sum /= ranges[index].len().max(1) as f32);
+            mean.iter_mut()
+                .for_each(|sum| *sum /= ranges[index].len().max(1) as f32);
         })
     }
 
@@ -74,15 +89,25 @@ impl Rows {
         let len = self.len();
         let means = |range: &dyn Fn(usize) -> Range<usize>| {
             let means = self.means(&(0..len).map(range).collect::<Vec<_>>(), f32::MIN);
-            if by_direction { means.unit_rows() } else { means }
+            if by_direction {
+                means.unit_rows()
+            } else {
+                means
+            }
         };
         let before = means(&|row| row.saturating_sub(reach)..row.max(1));
         let after = means(&|row| row..len.min(row + reach));
-        before.iter().zip(after.iter()).map(|(before, after)| squared_distance(before, after).sqrt()).collect()
+        before
+            .iter()
+            .zip(after.iter())
+            .map(|(before, after)| squared_distance(before, after).sqrt())
+            .collect()
     }
 
     pub fn map(mut self, change: impl Fn(f32) -> f32) -> Self {
-        self.values.iter_mut().for_each(|value| *value = change(*value));
+        self.values
+            .iter_mut()
+            .for_each(|value| *value = change(*value));
         self
     }
 
@@ -94,7 +119,9 @@ impl Rows {
     /// One row for each of the given columns, which are equally long.
     pub fn from_columns(columns: &[Vec<f32>]) -> Self {
         let fill = |index: usize, row: &mut [f32]| {
-            row.iter_mut().zip(columns).for_each(|(value, column)| *value = column[index])
+            row.iter_mut()
+                .zip(columns)
+                .for_each(|(value, column)| *value = column[index])
         };
         Self::build(columns.first().map_or(0, Vec::len), columns.len(), fill)
     }
@@ -102,7 +129,11 @@ impl Rows {
     /// Subtracts each column's mean. Distances stay the same, and lose less precision when taken from products.
     pub fn centred(mut self) -> Self {
         let mean = self.means(std::slice::from_ref(&(0..self.len())), f32::MIN);
-        self.iter_mut().for_each(|row| row.iter_mut().zip(&mean.values).for_each(|(value, mean)| *value -= mean));
+        self.iter_mut().for_each(|row| {
+            row.iter_mut()
+                .zip(&mean.values)
+                .for_each(|(value, mean)| *value -= mean)
+        });
         self
     }
 
@@ -122,16 +153,27 @@ impl Rows {
             return products;
         }
         // nalgebra is column-major, so a row-major table is its own transpose to it.
-        let down = DMatrixView::from_slice(&self.values[rows.start * self.width..], self.width, rows.len());
+        let down = DMatrixView::from_slice(
+            &self.values[rows.start * self.width..],
+            self.width,
+            rows.len(),
+        );
         let across = &other.values[columns.start * self.width..];
-        let across =
-            DMatrixView::<f32, Dyn, Dyn>::from_slice_with_strides(across, columns.len(), self.width, self.width, 1);
+        let across = DMatrixView::<f32, Dyn, Dyn>::from_slice_with_strides(
+            across,
+            columns.len(),
+            self.width,
+            self.width,
+            1,
+        );
         if rows.len().min(columns.len()).min(self.width) <= 5 {
             // nalgebra's path for such thin matrices needs contiguous columns.
             let across = across.clone_owned();
-            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len()).gemm(1.0, &across, &down, 0.0);
+            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len())
+                .gemm(1.0, &across, &down, 0.0);
         } else {
-            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len()).gemm(1.0, &across, &down, 0.0);
+            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len())
+                .gemm(1.0, &across, &down, 0.0);
         }
         products
     }

@@ -24,7 +24,8 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn new(width_px: u32, height_px: u32) -> Self {
-        let font = FontArc::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid");
+        let font =
+            FontArc::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid");
         Self {
             image: RgbImage::from_pixel(width_px, height_px, image::Rgb([255; 3])),
             fonts: vec![font],
@@ -64,9 +65,12 @@ impl Canvas {
             font.outline(Some(font.glyph_id(letter)).filter(|glyph| glyph.0 != 0)?)?;
             FontVec::try_from_vec_and_index(bytes.to_vec(), index).ok()
         };
-        let mut plain =
-            system.faces().filter(|face| face.style == fontdb::Style::Normal && face.weight == fontdb::Weight::NORMAL);
-        let found = plain.find_map(|face| system.with_face_data(face.id, load)?).map(FontArc::from);
+        let mut plain = system.faces().filter(|face| {
+            face.style == fontdb::Style::Normal && face.weight == fontdb::Weight::NORMAL
+        });
+        let found = plain
+            .find_map(|face| system.with_face_data(face.id, load)?)
+            .map(FontArc::from);
         self.fonts.extend(found.clone());
         found.unwrap_or_else(|| self.fonts[0].clone())
     }
@@ -81,23 +85,43 @@ impl Canvas {
     /// The text, or as much of it as fits with an ellipsis, or its first letter, or nothing.
     pub fn shortened(&mut self, text: &str, size_px: f32, room_px: f32) -> String {
         let letters: Vec<char> = text.chars().take(200).collect();
-        let cuts = (3..letters.len()).rev().map(|len| letters[..len].iter().chain(&['…']).collect::<String>());
-        let mut choices =
-            [letters.iter().collect()].into_iter().chain(cuts).chain(letters.first().map(char::to_string));
-        choices.find(|choice| self.width_px(choice, size_px) <= room_px).unwrap_or_default()
+        let cuts = (3..letters.len())
+            .rev()
+            .map(|len| letters[..len].iter().chain(&['…']).collect::<String>());
+        let mut choices = [letters.iter().collect()]
+            .into_iter()
+            .chain(cuts)
+            .chain(letters.first().map(char::to_string));
+        choices
+            .find(|choice| self.width_px(choice, size_px) <= room_px)
+            .unwrap_or_default()
     }
 
     /// One line of text, centred on `y_px`.
-    pub fn text(&mut self, text: &str, (x_px, y_px): (f32, f32), align: Align, size_px: f32, colour: Rgb) {
+    pub fn text(
+        &mut self,
+        text: &str,
+        (x_px, y_px): (f32, f32),
+        align: Align,
+        size_px: f32,
+        colour: Rgb,
+    ) {
         let mut pen_px = x_px - self.width_px(text, size_px) * f32::from(align as u8) / 2.0;
         for letter in text.chars() {
             let font = self.font_for(letter);
-            let glyph = font.glyph_id(letter).with_scale_and_position(size_px, point(pen_px, y_px + 0.3 * size_px));
+            let glyph = font
+                .glyph_id(letter)
+                .with_scale_and_position(size_px, point(pen_px, y_px + 0.3 * size_px));
             pen_px += font.as_scaled(size_px).h_advance(glyph.id);
-            let Some(outline) = font.outline_glyph(glyph) else { continue };
+            let Some(outline) = font.outline_glyph(glyph) else {
+                continue;
+            };
             let corner = outline.px_bounds().min;
             outline.draw(|x, y, coverage| {
-                if let Some(pixel) = self.image.get_pixel_mut_checked(corner.x as u32 + x, corner.y as u32 + y) {
+                if let Some(pixel) = self
+                    .image
+                    .get_pixel_mut_checked(corner.x as u32 + x, corner.y as u32 + y)
+                {
                     pixel.0 = mix(pixel.0, colour, coverage.clamp(0.0, 1.0));
                 }
             });

@@ -25,13 +25,21 @@ const HUES: [Rgb; Tint::HUES] = [
 const SHADES: [f32; 7] = [0.0, 0.42, -0.2, 0.62, -0.3, 0.22, -0.1];
 
 pub(super) fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
-    [0, 1, 2].map(|channel| (f32::from(from[channel]) * (1.0 - share) + f32::from(to[channel]) * share).round() as u8)
+    [0, 1, 2].map(|channel| {
+        (f32::from(from[channel]) * (1.0 - share) + f32::from(to[channel]) * share).round() as u8
+    })
 }
 
 pub(crate) fn tint_colour(tint: Tint) -> Rgb {
-    let Tint::Colour { hue, shade } = tint else { return GREY };
+    let Tint::Colour { hue, shade } = tint else {
+        return GREY;
+    };
     let shade = SHADES[shade % SHADES.len()];
-    mix(HUES[hue % Tint::HUES], if shade > 0.0 { [255; 3] } else { [0; 3] }, shade.abs())
+    mix(
+        HUES[hue % Tint::HUES],
+        if shade > 0.0 { [255; 3] } else { [0; 3] },
+        shade.abs(),
+    )
 }
 
 #[cfg(test)]
@@ -46,9 +54,15 @@ mod tests {
                 .map(|(&c, weight)| weight * (f32::from(c) / 255.0).powf(2.2))
                 .sum::<f32>()
         };
-        for tint in (0..Tint::HUES * SHADES.len()).map(Tint::nth).chain([Tint::Grey]) {
+        for tint in (0..Tint::HUES * SHADES.len())
+            .map(Tint::nth)
+            .chain([Tint::Grey])
+        {
             // WCAG's contrast for large text.
-            assert!((luminance(tint_colour(tint)) + 0.05) / (luminance(INK) + 0.05) >= 3.0, "{tint:?}");
+            assert!(
+                (luminance(tint_colour(tint)) + 0.05) / (luminance(INK) + 0.05) >= 3.0,
+                "{tint:?}"
+            );
         }
     }
 }

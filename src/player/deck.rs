@@ -86,12 +86,19 @@ impl Deck {
 
     pub fn last_seek(&self) -> Seek {
         let (head, frames) = unpack(self.seek.load(SeqCst));
-        Seek { serial: head >> 1, frames: frames as i32, is_relative: head & 1 == 1 }
+        Seek {
+            serial: head >> 1,
+            frames: frames as i32,
+            is_relative: head & 1 == 1,
+        }
     }
 
     pub fn seek(&self, time_s: f64, is_relative: bool) {
         self.seek.store(
-            pack((self.last_seek().serial + 1) << 1 | u32::from(is_relative), self.frames(time_s) as u32),
+            pack(
+                (self.last_seek().serial + 1) << 1 | u32::from(is_relative),
+                self.frames(time_s) as u32,
+            ),
             SeqCst,
         );
     }
@@ -102,16 +109,28 @@ impl Deck {
 
     pub fn set_loop(&self, looped: Option<Span>) {
         let Span { start_s, end_s } = looped.unwrap_or_default();
-        self.looped.store(pack(self.frames(start_s) as u32, self.frames(end_s) as u32), SeqCst);
+        self.looped.store(
+            pack(self.frames(start_s) as u32, self.frames(end_s) as u32),
+            SeqCst,
+        );
     }
 
     /// Where the last callback left off, and the last seek that it had taken.
     pub fn written(&self) -> (u32, u32) {
-        (unpack(self.clock.load(SeqCst)).0 >> 1, self.seek_done.load(SeqCst))
+        (
+            unpack(self.clock.load(SeqCst)).0 >> 1,
+            self.seek_done.load(SeqCst),
+        )
     }
 
     pub fn publish(&self, frame: u32, has_wrapped: bool, heard_in: Duration, serial: u32) {
-        self.clock.store(pack(frame << 1 | u32::from(has_wrapped), self.millisecond(heard_in)), SeqCst);
+        self.clock.store(
+            pack(
+                frame << 1 | u32::from(has_wrapped),
+                self.millisecond(heard_in),
+            ),
+            SeqCst,
+        );
         self.seek_done.store(serial, SeqCst);
     }
 
@@ -120,9 +139,11 @@ impl Deck {
     pub fn heard(&self) -> Option<Heard> {
         (self.seek_done.load(SeqCst) == self.last_seek().serial).then(|| {
             let (head, heard_at_ms) = unpack(self.clock.load(SeqCst));
-            let ahead_ms = (heard_at_ms.wrapping_sub(self.millisecond(Duration::ZERO)) as i32).max(0);
+            let ahead_ms =
+                (heard_at_ms.wrapping_sub(self.millisecond(Duration::ZERO)) as i32).max(0);
             Heard {
-                time_s: f64::from(head >> 1) / f64::from(self.recording.rate_hz) - f64::from(ahead_ms) / 1000.0,
+                time_s: f64::from(head >> 1) / f64::from(self.recording.rate_hz)
+                    - f64::from(ahead_ms) / 1000.0,
                 has_wrapped: head & 1 == 1,
             }
         })

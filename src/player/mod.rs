@@ -30,23 +30,37 @@ pub(crate) struct Player {
 impl Player {
     /// `on_change` is called from another thread when the device comes or goes.
     pub fn new(on_change: impl Fn() + Send + 'static) -> Self {
-        Self { output: Some(Output::start(on_change)), ..Self::without_device() }
+        Self {
+            output: Some(Output::start(on_change)),
+            ..Self::without_device()
+        }
     }
 
     pub fn without_device() -> Self {
-        Self { output: None, deck: None, rest_s: 0.0, floor_s: 0.0, looped: None, volume: 1.0 }
+        Self {
+            output: None,
+            deck: None,
+            rest_s: 0.0,
+            floor_s: 0.0,
+            looped: None,
+            volume: 1.0,
+        }
     }
 
     pub fn load(&mut self, recording: Arc<Recording>) {
         self.pause();
         let deck = Arc::new(Deck::new(recording));
-        self.output.iter().for_each(|output| output.play_from(deck.clone()));
+        self.output
+            .iter()
+            .for_each(|output| output.play_from(deck.clone()));
         (self.deck, self.rest_s, self.floor_s, self.looped) = (Some(deck), 0.0, 0.0, None);
         self.set_volume(self.volume);
     }
 
     pub fn device(&self) -> Device {
-        self.output.as_ref().map_or(Device::Missing("none was asked for".into()), Output::device)
+        self.output
+            .as_ref()
+            .map_or(Device::Missing("none was asked for".into()), Output::device)
     }
 
     pub fn retry_device(&self) {
@@ -59,8 +73,11 @@ impl Player {
 
     /// The time that is coming out of the speakers now.
     pub fn position_s(&self) -> f64 {
-        let Some((deck, heard)) =
-            self.deck.as_ref().filter(|deck| deck.is_playing()).and_then(|deck| Some((deck, deck.heard()?)))
+        let Some((deck, heard)) = self
+            .deck
+            .as_ref()
+            .filter(|deck| deck.is_playing())
+            .and_then(|deck| Some((deck, deck.heard()?)))
         else {
             return self.rest_s;
         };
@@ -76,11 +93,18 @@ impl Player {
 
     pub fn is_at_end(&self) -> bool {
         self.looped.is_none()
-            && self.deck.as_ref().is_some_and(|deck| self.position_s() >= deck.recording.duration_s() - 1e-4)
+            && self
+                .deck
+                .as_ref()
+                .is_some_and(|deck| self.position_s() >= deck.recording.duration_s() - 1e-4)
     }
 
     pub fn play(&mut self) {
-        self.seek(if self.is_at_end() { 0.0 } else { self.position_s() });
+        self.seek(if self.is_at_end() {
+            0.0
+        } else {
+            self.position_s()
+        });
         self.deck.iter().for_each(|deck| deck.set_playing(true));
     }
 
@@ -99,7 +123,11 @@ impl Player {
     /// Moves by so much without losing the beat: the callback, which runs ahead of the sound, makes the jump itself.
     pub fn jump(&mut self, by_s: f64) {
         let target_s = self.position_s() + by_s;
-        match self.deck.as_ref().filter(|deck| deck.is_playing() && deck.heard().is_some()) {
+        match self
+            .deck
+            .as_ref()
+            .filter(|deck| deck.is_playing() && deck.heard().is_some())
+        {
             Some(deck) => {
                 (self.rest_s, self.floor_s) = (target_s, target_s);
                 deck.seek(by_s, true);
@@ -120,6 +148,8 @@ impl Player {
     /// From 0 to 1, squared so that the slider feels even.
     pub fn set_volume(&mut self, volume: f32) {
         self.volume = volume;
-        self.deck.iter().for_each(|deck| deck.set_gain(volume * volume));
+        self.deck
+            .iter()
+            .for_each(|deck| deck.set_gain(volume * volume));
     }
 }

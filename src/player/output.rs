@@ -37,7 +37,10 @@ impl Output {
         let shown = device.clone();
         thread::spawn(move || {
             mind(&inbox, |state| {
-                if std::mem::replace(&mut *shown.lock().unwrap_or_else(PoisonError::into_inner), state.clone()) != state
+                if std::mem::replace(
+                    &mut *shown.lock().unwrap_or_else(PoisonError::into_inner),
+                    state.clone(),
+                ) != state
                 {
                     on_change();
                 }
@@ -56,7 +59,10 @@ impl Output {
     }
 
     pub fn device(&self) -> Device {
-        self.device.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.device
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 }
 
@@ -95,19 +101,27 @@ fn mind(inbox: &Receiver<Option<Arc<Deck>>>, show: impl Fn(Device)) {
             Err(RecvTimeoutError::Disconnected) => return,
         };
         let Some(deck) = &deck else { continue };
-        should_open |= connection.as_mut().map_or(deck.is_playing(), |connection| !connection.is_alive());
+        should_open |= connection
+            .as_mut()
+            .map_or(deck.is_playing(), |connection| !connection.is_alive());
         if should_open {
             drop(connection.take());
-            connection =
-                connect(deck).inspect(|_| show(Device::Ready)).map_err(|cause| show(Device::Missing(cause))).ok();
+            connection = connect(deck)
+                .inspect(|_| show(Device::Ready))
+                .map_err(|cause| show(Device::Missing(cause)))
+                .ok();
         }
     }
 }
 
 /// Only ever the default device: another may be one that discards all sound.
 fn connect(deck: &Arc<Deck>) -> Result<Connection, String> {
-    let device = cpal::default_host().default_output_device().ok_or("the system has none")?;
-    let supported = device.default_output_config().map_err(|error| error.to_string())?;
+    let device = cpal::default_host()
+        .default_output_device()
+        .ok_or("the system has none")?;
+    let supported = device
+        .default_output_config()
+        .map_err(|error| error.to_string())?;
     let health = Arc::new(Health::default());
     let build = match supported.sample_format() {
         SampleFormat::I16 => build::<i16>,
@@ -118,12 +132,26 @@ fn connect(deck: &Arc<Deck>) -> Result<Connection, String> {
         SampleFormat::F64 => build::<f64>,
         _ => build::<f32>,
     };
-    let open = |buffer_size| build(&device, StreamConfig { buffer_size, ..supported.config() }, deck, &health);
+    let open = |buffer_size| {
+        build(
+            &device,
+            StreamConfig {
+                buffer_size,
+                ..supported.config()
+            },
+            deck,
+            &health,
+        )
+    };
     let stream = open(BufferSize::Fixed(BUFFER_FRAMES))
         .or_else(|_| open(BufferSize::Default))
         .map_err(|error| error.to_string())?;
     stream.play().map_err(|error| error.to_string())?;
-    Ok(Connection { _stream: stream, health, last_seen: (0, Instant::now()) })
+    Ok(Connection {
+        _stream: stream,
+        health,
+        last_seen: (0, Instant::now()),
+    })
 }
 
 fn build<T>(
@@ -135,15 +163,27 @@ fn build<T>(
 where
     T: cpal::SizedSample + cpal::FromSample<f32>,
 {
-    let (mut voice, channels) = (Voice::new(deck.clone(), config.sample_rate), usize::from(config.channels).max(1));
+    let (mut voice, channels) = (
+        Voice::new(deck.clone(), config.sample_rate),
+        usize::from(config.channels).max(1),
+    );
     let (beating, failing) = (health.clone(), health.clone());
     let fill = move |output: &mut [T], info: &cpal::OutputCallbackInfo| {
-        voice.fill(output, channels, info.timestamp().playback.saturating_duration_since(info.timestamp().callback));
+        voice.fill(
+            output,
+            channels,
+            info.timestamp()
+                .playback
+                .saturating_duration_since(info.timestamp().callback),
+        );
         beating.callbacks.fetch_add(1, Ordering::Relaxed);
     };
     let on_error = move |error: cpal::Error| {
         failing.is_lost.fetch_or(
-            matches!(error.kind(), ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated),
+            matches!(
+                error.kind(),
+                ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated
+            ),
             Ordering::Relaxed,
         );
     };

@@ -38,9 +38,15 @@ impl Voice {
         let kernel = |phase: usize| {
             std::array::from_fn(|tap| {
                 let x = tap as f64 - (TAPS / 2 - 1) as f64 - phase as f64 / PHASES as f64;
-                let blackman =
-                    0.42 + 0.5 * (2.0 * PI * x / TAPS as f64).cos() + 0.08 * (4.0 * PI * x / TAPS as f64).cos();
-                (if x == 0.0 { cutoff } else { (PI * cutoff * x).sin() / (PI * x) } * blackman / 32_768.0) as f32
+                let blackman = 0.42
+                    + 0.5 * (2.0 * PI * x / TAPS as f64).cos()
+                    + 0.08 * (4.0 * PI * x / TAPS as f64).cos();
+                (if x == 0.0 {
+                    cutoff
+                } else {
+                    (PI * cutoff * x).sin() / (PI * x)
+                } * blackman
+                    / 32_768.0) as f32
             })
         };
         let (frame, serial) = deck.written();
@@ -61,13 +67,23 @@ impl Voice {
     }
 
     fn read(&self, position: f64) -> [f32; 2] {
-        let (whole, kernel) = (position as usize, &self.kernels[(position.fract() * PHASES as f64) as usize % PHASES]);
+        let (whole, kernel) = (
+            position as usize,
+            &self.kernels[(position.fract() * PHASES as f64) as usize % PHASES],
+        );
         let skipped = (TAPS / 2 - 1).saturating_sub(whole);
-        let frames = self.deck.recording.frames.get(whole.saturating_sub(TAPS / 2 - 1)..).unwrap_or_default();
+        let frames = self
+            .deck
+            .recording
+            .frames
+            .get(whole.saturating_sub(TAPS / 2 - 1)..)
+            .unwrap_or_default();
         kernel[skipped..]
             .iter()
             .zip(frames)
-            .fold([0.0; 2], |sum, (weight, frame)| [0, 1].map(|side| sum[side] + weight * f32::from(frame[side])))
+            .fold([0.0; 2], |sum, (weight, frame)| {
+                [0, 1].map(|side| sum[side] + weight * f32::from(frame[side]))
+            })
     }
 
     fn cross_to(&mut self, position: f64) {
@@ -83,13 +99,22 @@ impl Voice {
         latency: Duration,
     ) {
         // Playing is read before the seek and set after it, so a start never sounds from the old position.
-        let wanted_gain = if self.deck.is_playing() { self.deck.gain() } else { 0.0 };
-        let (is_playing, seek, end) =
-            (self.deck.is_playing(), self.deck.last_seek(), self.deck.recording.frames.len() as f64);
+        let wanted_gain = if self.deck.is_playing() {
+            self.deck.gain()
+        } else {
+            0.0
+        };
+        let (is_playing, seek, end) = (
+            self.deck.is_playing(),
+            self.deck.last_seek(),
+            self.deck.recording.frames.len() as f64,
+        );
         let (loop_start, loop_end) = <[u32; 2]>::from(self.deck.looped()).map(f64::from).into();
         for frame in output.chunks_mut(channels) {
             if self.leaving.1 == 0.0 && seek.serial != self.serial {
-                self.cross_to(f64::from(seek.frames) + if seek.is_relative { self.position } else { 0.0 });
+                self.cross_to(
+                    f64::from(seek.frames) + if seek.is_relative { self.position } else { 0.0 },
+                );
                 (self.serial, self.has_wrapped) = (seek.serial, false);
             } else if self.leaving.1 == 0.0 && loop_end > loop_start && self.position >= loop_end {
                 self.cross_to(loop_start + (self.position - loop_end) % (loop_end - loop_start));
@@ -101,18 +126,35 @@ impl Voice {
                 sound = self.read(self.position);
                 if self.leaving.1 > 0.0 {
                     let old = self.read(self.leaving.0);
-                    sound = [0, 1].map(|side| sound[side] + (old[side] - sound[side]) * self.leaving.1);
+                    sound =
+                        [0, 1].map(|side| sound[side] + (old[side] - sound[side]) * self.leaving.1);
                 }
                 // It runs on past the end, in silence, so that the sound on its way gets there too.
                 self.position = (self.position + self.step).min(end + OVERRUN_FRAMES);
             }
-            self.leaving = (self.leaving.0 + self.step, (self.leaving.1 - self.fade_step).max(0.0));
-            let sound = if channels == 1 { [0.5 * (sound[0] + sound[1]), 0.0] } else { sound };
+            self.leaving = (
+                self.leaving.0 + self.step,
+                (self.leaving.1 - self.fade_step).max(0.0),
+            );
+            let sound = if channels == 1 {
+                [0.5 * (sound[0] + sound[1]), 0.0]
+            } else {
+                sound
+            };
             for (channel, sample) in frame.iter_mut().enumerate() {
-                *sample = T::from_sample((sound.get(channel).unwrap_or(&0.0) * self.gain).clamp(-1.0, 1.0));
+                *sample = T::from_sample(
+                    (sound.get(channel).unwrap_or(&0.0) * self.gain).clamp(-1.0, 1.0),
+                );
             }
         }
-        let written = Duration::from_secs_f64((output.len() / channels) as f64 / f64::from(self.device_rate_hz));
-        self.deck.publish(self.position as u32, self.has_wrapped, latency + written, self.serial);
+        let written = Duration::from_secs_f64(
+            (output.len() / channels) as f64 / f64::from(self.device_rate_hz),
+        );
+        self.deck.publish(
+            self.position as u32,
+            self.has_wrapped,
+            latency + written,
+            self.serial,
+        );
     }
 }

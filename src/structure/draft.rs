@@ -14,7 +14,11 @@ pub(crate) struct Piece {
 
 impl Piece {
     pub fn new(span: Span, kind: Option<usize>) -> Self {
-        Self { span, kind, role: None }
+        Self {
+            span,
+            kind,
+            role: None,
+        }
     }
 }
 
@@ -29,7 +33,11 @@ pub(crate) struct Draft {
 
 impl Draft {
     /// Tiles a song with ordered pieces. Whatever they leave out is silence.
-    pub fn tiling(music: impl IntoIterator<Item = Piece>, duration_s: f64, parameter: Parameter) -> Self {
+    pub fn tiling(
+        music: impl IntoIterator<Item = Piece>,
+        duration_s: f64,
+        parameter: Parameter,
+    ) -> Self {
         let (mut pieces, mut covered_s) = (Vec::new(), 0.0);
         for piece in music {
             if piece.span.start_s > covered_s {
@@ -41,7 +49,11 @@ impl Draft {
         if covered_s < duration_s || pieces.is_empty() {
             pieces.push(Piece::new(Span::new(covered_s, duration_s), None));
         }
-        Self { pieces, parameter, is_phrases: false }
+        Self {
+            pieces,
+            parameter,
+            is_phrases: false,
+        }
     }
 
     /// Makes one piece of neighbours that are of one kind.
@@ -58,12 +70,19 @@ impl Draft {
     }
 
     pub fn at(&self, time_s: f64) -> &Piece {
-        &self.pieces[self.pieces.partition_point(|piece| piece.span.start_s <= time_s).saturating_sub(1)]
+        &self.pieces[self
+            .pieces
+            .partition_point(|piece| piece.span.start_s <= time_s)
+            .saturating_sub(1)]
     }
 
     pub fn overlapping(&self, span: Span) -> impl Iterator<Item = &Piece> {
-        let first = self.pieces.partition_point(|piece| piece.span.end_s <= span.start_s);
-        self.pieces[first..].iter().take_while(move |piece| piece.span.start_s < span.end_s)
+        let first = self
+            .pieces
+            .partition_point(|piece| piece.span.end_s <= span.start_s);
+        self.pieces[first..]
+            .iter()
+            .take_while(move |piece| piece.span.start_s < span.end_s)
     }
 
     /// The same grouping on other boundaries: each span takes the kind that fills most of it.
@@ -71,12 +90,20 @@ impl Draft {
         let vote = |&span: &Span| {
             let mut votes_s = BTreeMap::new();
             for piece in self.overlapping(span) {
-                votes_s.entry(piece.kind).or_insert((0.0, piece.role)).0 += piece.span.overlap_s(span);
+                votes_s.entry(piece.kind).or_insert((0.0, piece.role)).0 +=
+                    piece.span.overlap_s(span);
             }
             let winner = votes_s.into_iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0));
-            winner.map_or(Piece::new(span, None), |(kind, (_, role))| Piece { span, kind, role })
+            winner.map_or(Piece::new(span, None), |(kind, (_, role))| Piece {
+                span,
+                kind,
+                role,
+            })
         };
-        Self { pieces: spans.iter().map(vote).collect(), ..*self }
+        Self {
+            pieces: spans.iter().map(vote).collect(),
+            ..*self
+        }
     }
 
     /// Whether both divide and group the song alike, whatever numbers their kinds have.
@@ -94,7 +121,10 @@ impl Draft {
     pub fn durations_s(&self) -> BTreeMap<usize, f64> {
         let mut durations_s = BTreeMap::new();
         for piece in &self.pieces {
-            piece.kind.into_iter().for_each(|kind| *durations_s.entry(kind).or_default() += piece.span.duration_s());
+            piece
+                .kind
+                .into_iter()
+                .for_each(|kind| *durations_s.entry(kind).or_default() += piece.span.duration_s());
         }
         durations_s
     }

@@ -44,7 +44,10 @@ pub(crate) struct Edits {
 
 impl Edits {
     pub fn resume(level: Option<Level>) -> Self {
-        Self { present: level, ..Self::default() }
+        Self {
+            present: level,
+            ..Self::default()
+        }
     }
 
     pub fn level(&self) -> Option<&Level> {
@@ -71,18 +74,30 @@ impl Edits {
     }
 
     pub fn undo(&mut self) -> bool {
-        self.past.pop().map(|earlier| self.future.push(std::mem::replace(&mut self.present, earlier))).is_some()
+        self.past
+            .pop()
+            .map(|earlier| {
+                self.future
+                    .push(std::mem::replace(&mut self.present, earlier))
+            })
+            .is_some()
     }
 
     pub fn redo(&mut self) -> bool {
-        self.future.pop().map(|later| self.past.push(std::mem::replace(&mut self.present, later))).is_some()
+        self.future
+            .pop()
+            .map(|later| self.past.push(std::mem::replace(&mut self.present, later)))
+            .is_some()
     }
 }
 
 impl Edit {
     pub fn applied_to(&self, level: Option<&Level>) -> Option<Level> {
         match self {
-            Self::Replace(other) => Some(Level { sections: other.sections.clone(), parameter: Default::default() }),
+            Self::Replace(other) => Some(Level {
+                sections: other.sections.clone(),
+                parameter: Default::default(),
+            }),
             Self::Discard => None,
             _ => level.cloned().map(|mut level| {
                 self.change(&mut level);
@@ -94,7 +109,9 @@ impl Edit {
     fn change(&self, level: &mut Level) {
         let inner = 1..level.sections.len();
         match *self {
-            Self::MoveBoundary { section, to_s } if inner.contains(&section) && to_s.is_finite() => {
+            Self::MoveBoundary { section, to_s }
+                if inner.contains(&section) && to_s.is_finite() =>
+            {
                 let earliest_s = level.sections[section - 1].span.start_s + SHORTEST_S;
                 let latest_s = level.sections[section].span.end_s - SHORTEST_S;
                 if earliest_s <= latest_s {
@@ -105,15 +122,26 @@ impl Edit {
             Self::Split { at_s } => {
                 let index = level.index_at(at_s);
                 let whole = level.sections[index].clone();
-                if at_s - whole.span.start_s >= SHORTEST_S && whole.span.end_s - at_s >= SHORTEST_S {
+                if at_s - whole.span.start_s >= SHORTEST_S && whole.span.end_s - at_s >= SHORTEST_S
+                {
                     level.sections[index].span.end_s = at_s;
-                    level.sections.insert(index + 1, Section { span: Span::new(at_s, whole.span.end_s), ..whole });
+                    level.sections.insert(
+                        index + 1,
+                        Section {
+                            span: Span::new(at_s, whole.span.end_s),
+                            ..whole
+                        },
+                    );
                 }
             }
             Self::Join { section } if inner.contains(&section) => {
                 level.sections[section - 1].span.end_s = level.sections.remove(section).span.end_s;
             }
-            Self::Rename { section, ref label, repeats_too } if section < inner.end && !label.trim().is_empty() => {
+            Self::Rename {
+                section,
+                ref label,
+                repeats_too,
+            } if section < inner.end && !label.trim().is_empty() => {
                 rename(level, section, label.trim(), repeats_too);
             }
             Self::Regroup(ref groups) => regroup(level, groups),
@@ -127,7 +155,9 @@ fn regroup(level: &mut Level, groups: &Level) {
     let old = level.clone();
     let mut overlaps_s: BTreeMap<(&str, &str), f64> = BTreeMap::new();
     for section in old.sections.iter().filter(|section| section.is_music()) {
-        *overlaps_s.entry((group_of(section), section.label())).or_default() += section.span.duration_s();
+        *overlaps_s
+            .entry((group_of(section), section.label()))
+            .or_default() += section.span.duration_s();
     }
     let mut pairs: Vec<_> = overlaps_s.into_iter().collect();
     pairs.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -138,16 +168,24 @@ fn regroup(level: &mut Level, groups: &Level) {
         }
     }
     for (index, section) in old.sections.iter().enumerate() {
-        let is_free = |letter: &String| old.sections.iter().chain(&level.sections).all(|other| other.label != *letter);
-        let name =
-            names.entry(group_of(section)).or_insert_with(|| (0..).map(letter).find(is_free).unwrap_or_default());
+        let is_free = |letter: &String| {
+            old.sections
+                .iter()
+                .chain(&level.sections)
+                .all(|other| other.label != *letter)
+        };
+        let name = names
+            .entry(group_of(section))
+            .or_insert_with(|| (0..).map(letter).find(is_free).unwrap_or_default());
         rename(level, index, name, false);
     }
 }
 
 fn rename(level: &mut Level, index: usize, label: &str, repeats_too: bool) {
     let old = level.sections[index].clone();
-    let is_renamed = |other: usize, section: &Section| other == index || (repeats_too && section.label == old.label);
+    let is_renamed = |other: usize, section: &Section| {
+        other == index || (repeats_too && section.label == old.label)
+    };
     let others = || {
         level
             .sections
@@ -156,18 +194,28 @@ fn rename(level: &mut Level, index: usize, label: &str, repeats_too: bool) {
             .filter(|(other, section)| !is_renamed(*other, section))
             .map(|(_, section)| section)
     };
-    let is_free = |tint: &Tint| *tint != Tint::Grey && others().all(|section| section.tint != *tint);
+    let is_free =
+        |tint: &Tint| *tint != Tint::Grey && others().all(|section| section.tint != *tint);
     let namesake = others().find(|section| section.label == label);
     // A new name overrules the suggested role. A repeat of a chorus is a chorus, but one of the intro is no intro.
-    let role = namesake.and_then(Section::role).filter(|role| !matches!(role, Role::Intro | Role::Outro));
+    let role = namesake
+        .and_then(Section::role)
+        .filter(|role| !matches!(role, Role::Intro | Role::Outro));
     let tint = match namesake {
         Some(namesake) => namesake.tint,
         None if !Section::new(old.span, label).is_music() => Tint::Grey,
-        None => std::iter::once(old.tint).chain((0..).map(Tint::nth)).find(is_free).unwrap_or_default(),
+        None => std::iter::once(old.tint)
+            .chain((0..).map(Tint::nth))
+            .find(is_free)
+            .unwrap_or_default(),
     };
     for (other, section) in level.sections.iter_mut().enumerate() {
         if is_renamed(other, section) {
-            section.role = if section.label == label { section.role } else { role };
+            section.role = if section.label == label {
+                section.role
+            } else {
+                role
+            };
             (section.label, section.tint) = (label.into(), tint);
         }
     }
@@ -191,46 +239,105 @@ mod tests {
 
     fn start() -> Level {
         let section = |(index, label): (usize, &str)| {
-            Section::new(Span::new(index as f64 * 10.0, index as f64 * 10.0 + 10.0), label)
+            Section::new(
+                Span::new(index as f64 * 10.0, index as f64 * 10.0 + 10.0),
+                label,
+            )
         };
-        Level::named(["A", "B", "A", "B"].into_iter().enumerate().map(section).collect())
+        Level::named(
+            ["A", "B", "A", "B"]
+                .into_iter()
+                .enumerate()
+                .map(section)
+                .collect(),
+        )
     }
 
     #[test]
     fn renaming_all_repeats_keeps_their_colour_and_renaming_one_gives_it_another() {
         let rename = |repeats_too| {
-            Edit::Rename { section: 1, label: " chorus ".into(), repeats_too }.applied_to(Some(&start())).unwrap()
+            Edit::Rename {
+                section: 1,
+                label: " chorus ".into(),
+                repeats_too,
+            }
+            .applied_to(Some(&start()))
+            .unwrap()
         };
         let (all, one) = (rename(true), rename(false));
-        assert_eq!((all.sections[3].label(), all.sections[3].tint), ("chorus", start().sections[3].tint));
-        assert_eq!((one.sections[1].label(), one.sections[3].label()), ("chorus", "B"));
-        assert_eq!((one.sections[1].tint, one.unused_letter().as_str()), (Tint::nth(2), "C"));
+        assert_eq!(
+            (all.sections[3].label(), all.sections[3].tint),
+            ("chorus", start().sections[3].tint)
+        );
+        assert_eq!(
+            (one.sections[1].label(), one.sections[3].label()),
+            ("chorus", "B")
+        );
+        assert_eq!(
+            (one.sections[1].tint, one.unused_letter().as_str()),
+            (Tint::nth(2), "C")
+        );
     }
 
     #[test]
     fn roles_are_copied_and_last_until_their_section_is_renamed() {
         let mut found = start();
-        let suggested = [Some(Role::Intro), Some(Role::Chorus), Some(Role::Verse), Some(Role::Chorus)];
-        found.sections.iter_mut().zip(suggested).for_each(|(section, role)| section.role = role);
+        let suggested = [
+            Some(Role::Intro),
+            Some(Role::Chorus),
+            Some(Role::Verse),
+            Some(Role::Chorus),
+        ];
+        found
+            .sections
+            .iter_mut()
+            .zip(suggested)
+            .for_each(|(section, role)| section.role = role);
         let mine = Edit::Replace(found).applied_to(None);
         let roles_after = |edit: Edit| -> Vec<_> {
-            edit.applied_to(mine.as_ref()).unwrap().sections.iter().map(Section::role).collect()
+            edit.applied_to(mine.as_ref())
+                .unwrap()
+                .sections
+                .iter()
+                .map(Section::role)
+                .collect()
         };
-        let rename = |section, label: &str| Edit::Rename { section, label: label.into(), repeats_too: false };
+        let rename = |section, label: &str| Edit::Rename {
+            section,
+            label: label.into(),
+            repeats_too: false,
+        };
         assert_eq!(roles_after(Edit::Regroup(start())), suggested);
-        assert_eq!(roles_after(rename(1, "solo"))[1..], [None, Some(Role::Verse), Some(Role::Chorus)]);
-        assert_eq!((roles_after(rename(2, "B"))[2], roles_after(rename(3, "A"))[3]), (Some(Role::Chorus), None));
+        assert_eq!(
+            roles_after(rename(1, "solo"))[1..],
+            [None, Some(Role::Verse), Some(Role::Chorus)]
+        );
+        assert_eq!(
+            (
+                roles_after(rename(2, "B"))[2],
+                roles_after(rename(3, "A"))[3]
+            ),
+            (Some(Role::Chorus), None)
+        );
     }
 
     #[test]
     fn regrouping_keeps_the_users_names() {
         let mut mine = start();
-        for (section, label) in mine.sections.iter_mut().zip(["verse", "hook", "verse", "verse"]) {
+        for (section, label) in mine
+            .sections
+            .iter_mut()
+            .zip(["verse", "hook", "verse", "verse"])
+        {
             section.label = label.into();
         }
         let regrouped = Edit::Regroup(start()).applied_to(Some(&mine)).unwrap();
         assert_eq!(
-            regrouped.sections.iter().map(Section::label).collect::<Vec<_>>(),
+            regrouped
+                .sections
+                .iter()
+                .map(Section::label)
+                .collect::<Vec<_>>(),
             ["verse", "hook", "verse", "hook"]
         );
     }

@@ -22,20 +22,31 @@ impl BeatGrid {
 
     /// The bar lines. There are none where no metre was found.
     pub fn bars_s(&self) -> Vec<f64> {
-        self.beats.iter().filter(|beat| beat.position == Some(1)).map(|beat| beat.time_s).collect()
+        self.beats
+            .iter()
+            .filter(|beat| beat.position == Some(1))
+            .map(|beat| beat.time_s)
+            .collect()
     }
 
     /// The median tempo, measured over eight beats at a time because single ones are rounded to frames.
     pub fn tempo_bpm(&self) -> Option<f64> {
-        let periods_s: Vec<f32> =
-            self.beats.windows(9).map(|run| (run[8].time_s - run[0].time_s) as f32 / 8.0).collect();
-        (self.has_pulse && !periods_s.is_empty()).then(|| 60.0 / f64::from(crate::numeric::quantile(periods_s, 0.5)))
+        let periods_s: Vec<f32> = self
+            .beats
+            .windows(9)
+            .map(|run| (run[8].time_s - run[0].time_s) as f32 / 8.0)
+            .collect();
+        (self.has_pulse && !periods_s.is_empty())
+            .then(|| 60.0 / f64::from(crate::numeric::quantile(periods_s, 0.5)))
     }
 
     /// The commonest number of beats in a bar.
     pub fn beats_per_bar(&self) -> Option<u8> {
-        let bar_ends =
-            self.beats.windows(2).filter(|pair| pair[1].position == Some(1)).filter_map(|pair| pair[0].position);
+        let bar_ends = self
+            .beats
+            .windows(2)
+            .filter(|pair| pair[1].position == Some(1))
+            .filter_map(|pair| pair[0].position);
         let lengths: Vec<f32> = bar_ends.map(f32::from).collect();
         (!lengths.is_empty()).then(|| crate::numeric::quantile(lengths, 0.5) as u8)
     }
@@ -44,6 +55,10 @@ impl BeatGrid {
     pub fn nearest(times_s: &[f64], time_s: f64) -> Option<usize> {
         let after = times_s.partition_point(|&other_s| other_s < time_s);
         let candidates = after.saturating_sub(1)..times_s.len().min(after + 1);
-        candidates.min_by(|&a, &b| (times_s[a] - time_s).abs().total_cmp(&(times_s[b] - time_s).abs()))
+        candidates.min_by(|&a, &b| {
+            (times_s[a] - time_s)
+                .abs()
+                .total_cmp(&(times_s[b] - time_s).abs())
+        })
     }
 }

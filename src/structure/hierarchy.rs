@@ -18,7 +18,11 @@ pub(crate) enum Parameter {
 impl Parameter {
     /// The number of eigenvectors that the level was made from.
     pub fn count(self) -> Option<usize> {
-        if let Self::Eigenvectors(count) | Self::Clusters(count) = self { Some(count) } else { None }
+        if let Self::Eigenvectors(count) | Self::Clusters(count) = self {
+            Some(count)
+        } else {
+            None
+        }
     }
 
     pub fn symbol_and_value(self) -> Option<(&'static str, f64)> {
@@ -56,7 +60,10 @@ impl Level {
             let next = Tint::nth(tints.len());
             section.tint = *tints.entry(section.label.clone()).or_insert(next);
         }
-        Self { sections, parameter: Parameter::None }
+        Self {
+            sections,
+            parameter: Parameter::None,
+        }
     }
 
     /// The sections, in order of time.
@@ -66,16 +73,26 @@ impl Level {
 
     /// How many different labels there are, silence aside.
     pub fn kinds(&self) -> usize {
-        self.sections.iter().filter(|section| section.is_music()).map(Section::label).collect::<HashSet<_>>().len()
+        self.sections
+            .iter()
+            .filter(|section| section.is_music())
+            .map(Section::label)
+            .collect::<HashSet<_>>()
+            .len()
     }
 
     pub(crate) fn span(&self) -> Span {
-        Span::new(self.sections[0].span.start_s, self.sections[self.sections.len() - 1].span.end_s)
+        Span::new(
+            self.sections[0].span.start_s,
+            self.sections[self.sections.len() - 1].span.end_s,
+        )
     }
 
     /// The section at a time; the first or the last one outside the level.
     pub(crate) fn index_at(&self, time_s: f64) -> usize {
-        self.sections.partition_point(|section| section.span.start_s <= time_s).saturating_sub(1)
+        self.sections
+            .partition_point(|section| section.span.start_s <= time_s)
+            .saturating_sub(1)
     }
 
     pub(crate) fn at(&self, time_s: f64) -> &Section {
@@ -100,7 +117,10 @@ impl Level {
         let mut sections = self.sections[first..=last].to_vec();
         sections[0].span.start_s = span.start_s;
         sections[last - first].span.end_s = span.end_s;
-        Self { sections, parameter: self.parameter }
+        Self {
+            sections,
+            parameter: self.parameter,
+        }
     }
 }
 
@@ -114,13 +134,21 @@ pub struct Hierarchy {
 impl Hierarchy {
     #[cfg(test)]
     pub(crate) fn flat(level: Level) -> Self {
-        Self { levels: vec![level], chosen: 0 }
+        Self {
+            levels: vec![level],
+            chosen: 0,
+        }
     }
 
     /// The level with this many kinds of section, or the nearest. Of equals, the one nearest the chosen level.
     pub(crate) fn nearest(&self, kinds: usize) -> usize {
         (0..self.levels.len())
-            .min_by_key(|&index| (self.levels[index].kinds().abs_diff(kinds), index.abs_diff(self.chosen)))
+            .min_by_key(|&index| {
+                (
+                    self.levels[index].kinds().abs_diff(kinds),
+                    index.abs_diff(self.chosen),
+                )
+            })
             .unwrap_or(0)
     }
 

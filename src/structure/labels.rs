@@ -7,7 +7,11 @@ use super::{Draft, Hierarchy, Level, SILENCE, Section, Tint};
 /// A to Z, then AA, AB and so on.
 pub(crate) fn letter(index: usize) -> String {
     let last = char::from(b'A' + (index % 26) as u8);
-    if index < 26 { last.into() } else { format!("{}{last}", letter(index / 26 - 1)) }
+    if index < 26 {
+        last.into()
+    } else {
+        format!("{}{last}", letter(index / 26 - 1))
+    }
 }
 
 /// Names the drafts, coarse to fine. The letters of the chosen level run in order of appearance.
@@ -19,28 +23,46 @@ pub(crate) fn stable_hierarchy(mut drafts: Vec<Draft>, chosen: usize) -> Hierarc
         inherit(&mut rest[0], coarser.last(), &mut parents);
     }
 
-    let mut looks = Looks { parents, ..Looks::default() };
+    let mut looks = Looks {
+        parents,
+        ..Looks::default()
+    };
     let mut order: Vec<usize> = (0..drafts.len()).collect();
     order.sort_by_key(|&index| index != chosen);
     let mut levels: Vec<(usize, Level)> = Vec::new();
     for index in order {
         let draft = &drafts[index];
-        let whole = drafts[..index].iter().rfind(|coarser| !coarser.is_phrases).filter(|_| draft.is_phrases);
+        let whole = drafts[..index]
+            .iter()
+            .rfind(|coarser| !coarser.is_phrases)
+            .filter(|_| draft.is_phrases);
         let sections = match whole {
             Some(whole) => looks.phrases(draft, whole),
             None => looks.sections(draft, index <= chosen),
         };
-        levels.push((index, Level { sections, parameter: draft.parameter }));
+        levels.push((
+            index,
+            Level {
+                sections,
+                parameter: draft.parameter,
+            },
+        ));
     }
     levels.sort_by_key(|(index, _)| *index);
-    Hierarchy { levels: levels.into_iter().map(|(_, level)| level).collect(), chosen }
+    Hierarchy {
+        levels: levels.into_iter().map(|(_, level)| level).collect(),
+        chosen,
+    }
 }
 
 /// Gives each coarser kind's number to the finer kind that overlaps it most, the greatest overlaps first.
 fn inherit(draft: &mut Draft, coarser: Option<&Draft>, parents: &mut Vec<Option<usize>>) {
     let mut overlaps_s: BTreeMap<(usize, usize), f64> = BTreeMap::new();
     for piece in &draft.pieces {
-        for above in coarser.into_iter().flat_map(|coarser| coarser.overlapping(piece.span)) {
+        for above in coarser
+            .into_iter()
+            .flat_map(|coarser| coarser.overlapping(piece.span))
+        {
             if let Some(pair) = piece.kind.zip(above.kind) {
                 *overlaps_s.entry(pair).or_default() += piece.span.overlap_s(above.span);
             }
@@ -55,7 +77,11 @@ fn inherit(draft: &mut Draft, coarser: Option<&Draft>, parents: &mut Vec<Option<
             numbers.insert(kind, above);
         }
     }
-    for kind in draft.pieces.iter_mut().filter_map(|piece| piece.kind.as_mut()) {
+    for kind in draft
+        .pieces
+        .iter_mut()
+        .filter_map(|piece| piece.kind.as_mut())
+    {
         *kind = *numbers.entry(*kind).or_insert_with(|| {
             parents.push(closest.get(kind).copied());
             parents.len() - 1
@@ -79,17 +105,30 @@ impl Looks {
             _ if self.by_kind.contains_key(&kind) => return self.by_kind[&kind].clone(),
             Some(&(_, Tint::Colour { hue, .. })) if index >= Tint::HUES && !wants_own_hue => {
                 self.shades_used[hue] += 1;
-                Tint::Colour { hue, shade: self.shades_used[hue] }
+                Tint::Colour {
+                    hue,
+                    shade: self.shades_used[hue],
+                }
             }
             _ => Tint::nth(index),
         };
-        self.by_kind.entry(kind).or_insert((letter(index), tint)).clone()
+        self.by_kind
+            .entry(kind)
+            .or_insert((letter(index), tint))
+            .clone()
     }
 
     fn sections(&mut self, draft: &Draft, wants_own_hues: bool) -> Vec<Section> {
         let section = |piece: &super::Piece| {
-            let (label, tint) = piece.kind.map_or((SILENCE.into(), Tint::Grey), |kind| self.of(kind, wants_own_hues));
-            Section { span: piece.span, label, role: piece.role, tint }
+            let (label, tint) = piece.kind.map_or((SILENCE.into(), Tint::Grey), |kind| {
+                self.of(kind, wants_own_hues)
+            });
+            Section {
+                span: piece.span,
+                label,
+                role: piece.role,
+                tint,
+            }
         };
         draft.pieces.iter().map(section).collect()
     }
@@ -98,7 +137,11 @@ impl Looks {
     fn phrases(&mut self, draft: &Draft, whole: &Draft) -> Vec<Section> {
         let mut families: HashMap<Option<usize>, Vec<Option<usize>>> = HashMap::new();
         let mut sections = Vec::new();
-        let wholes: Vec<_> = draft.pieces.iter().map(|piece| whole.at(piece.span.middle_s()).kind).collect();
+        let wholes: Vec<_> = draft
+            .pieces
+            .iter()
+            .map(|piece| whole.at(piece.span.middle_s()).kind)
+            .collect();
         for (piece, above) in draft.pieces.iter().zip(&wholes) {
             let family = families.entry(*above).or_default();
             if !family.contains(&piece.kind) {
@@ -106,13 +149,24 @@ impl Looks {
             }
         }
         for (piece, above) in draft.pieces.iter().zip(&wholes) {
-            let (mut label, mut tint) = above.map_or((SILENCE.into(), Tint::Grey), |kind| self.of(kind, false));
-            if let (family @ [_, _, ..], Tint::Colour { shade, .. }) = (&families[above][..], &mut tint) {
-                let rank = family.iter().position(|&kind| kind == piece.kind).unwrap_or(0);
+            let (mut label, mut tint) =
+                above.map_or((SILENCE.into(), Tint::Grey), |kind| self.of(kind, false));
+            if let (family @ [_, _, ..], Tint::Colour { shade, .. }) =
+                (&families[above][..], &mut tint)
+            {
+                let rank = family
+                    .iter()
+                    .position(|&kind| kind == piece.kind)
+                    .unwrap_or(0);
                 label += &(rank + 1).to_string();
                 *shade += rank;
             }
-            sections.push(Section { span: piece.span, label, role: piece.role, tint });
+            sections.push(Section {
+                span: piece.span,
+                label,
+                role: piece.role,
+                tint,
+            });
         }
         sections
     }
@@ -126,20 +180,34 @@ pub(super) mod tests {
     /// One digit a second; a space is silence.
     pub fn draft(kinds: &str) -> Draft {
         let pieces = kinds.chars().enumerate().filter_map(|(second, kind)| {
-            Some(Piece::new(Span::new(second as f64, second as f64 + 1.0), Some(kind.to_digit(10)? as usize)))
+            Some(Piece::new(
+                Span::new(second as f64, second as f64 + 1.0),
+                Some(kind.to_digit(10)? as usize),
+            ))
         });
         Draft::tiling(pieces, kinds.len() as f64, Parameter::None).joined()
     }
 
     fn labels(level: &Level) -> String {
-        level.sections.iter().map(Section::label).collect::<Vec<_>>().join(" ")
+        level
+            .sections
+            .iter()
+            .map(Section::label)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     #[test]
     fn only_what_splits_off_gets_a_new_letter() {
-        let phrases = Draft { is_phrases: true, ..draft("0123334555 ") };
-        let hierarchy = stable_hierarchy(vec![draft("1110001111 "), draft("5227775555 "), phrases], 1);
-        let [coarse, fine, phrases] = hierarchy.levels() else { panic!() };
+        let phrases = Draft {
+            is_phrases: true,
+            ..draft("0123334555 ")
+        };
+        let hierarchy =
+            stable_hierarchy(vec![draft("1110001111 "), draft("5227775555 "), phrases], 1);
+        let [coarse, fine, phrases] = hierarchy.levels() else {
+            panic!()
+        };
         assert_eq!(labels(coarse), "A C A silence");
         assert_eq!(labels(fine), "A B C A silence");
         assert_eq!(labels(phrases), "A1 B1 B2 C A2 A3 silence");
@@ -149,6 +217,9 @@ pub(super) mod tests {
 
     #[test]
     fn letters_go_on_past_z() {
-        assert_eq!([letter(0), letter(25), letter(26), letter(701), letter(702)], ["A", "Z", "AA", "ZZ", "AAA"]);
+        assert_eq!(
+            [letter(0), letter(25), letter(26), letter(701), letter(702)],
+            ["A", "Z", "AA", "ZZ", "AAA"]
+        );
     }
 }

@@ -36,7 +36,10 @@ impl Span {
     /// Longer or shorter by a factor, with one time staying where it is.
     #[cfg(feature = "gui")]
     pub fn scaled(self, factor: f64, fixed_s: f64) -> Self {
-        Self::new(fixed_s + (self.start_s - fixed_s) * factor, fixed_s + (self.end_s - fixed_s) * factor)
+        Self::new(
+            fixed_s + (self.start_s - fixed_s) * factor,
+            fixed_s + (self.end_s - fixed_s) * factor,
+        )
     }
 
     pub fn overlap_s(self, other: Self) -> f64 {
@@ -62,7 +65,13 @@ pub enum Role {
 
 impl Role {
     #[cfg(any(test, feature = "gui"))]
-    pub(crate) const ALL: [Self; 5] = [Self::Intro, Self::Verse, Self::Chorus, Self::Bridge, Self::Outro];
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Intro,
+        Self::Verse,
+        Self::Chorus,
+        Self::Bridge,
+        Self::Outro,
+    ];
 
     /// The role as one lower-case word, as it is written to files.
     pub fn name(self) -> &'static str {
@@ -90,7 +99,10 @@ impl Tint {
 
     /// Hues come round again, in another shade, when they run out.
     pub fn nth(index: usize) -> Self {
-        Self::Colour { hue: index % Self::HUES, shade: index / Self::HUES }
+        Self::Colour {
+            hue: index % Self::HUES,
+            shade: index / Self::HUES,
+        }
     }
 }
 
@@ -105,7 +117,12 @@ pub struct Section {
 
 impl Section {
     pub(crate) fn new(span: Span, label: impl Into<String>) -> Self {
-        Self { span, label: label.into(), role: None, tint: Tint::Grey }
+        Self {
+            span,
+            label: label.into(),
+            role: None,
+            tint: Tint::Grey,
+        }
     }
 
     /// Where it starts, in seconds.
@@ -134,7 +151,10 @@ impl Section {
 
     /// The label with the role beside it.
     pub(crate) fn title(&self) -> String {
-        self.role.map_or_else(|| self.label.clone(), |role| format!("{} {}", self.label, role.name()))
+        self.role.map_or_else(
+            || self.label.clone(),
+            |role| format!("{} {}", self.label, role.name()),
+        )
     }
 }
 
@@ -142,9 +162,17 @@ impl Section {
 pub(crate) fn clock(time_s: f64, decimals: u32) -> String {
     let scale = 10_u64.pow(decimals);
     // Whole seconds count up like a player's clock; decimals are rounded.
-    let ticks = if decimals == 0 { time_s + 1e-6 } else { (time_s * scale as f64).round() } as u64;
+    let ticks = if decimals == 0 {
+        time_s + 1e-6
+    } else {
+        (time_s * scale as f64).round()
+    } as u64;
     let (seconds, minutes) = (ticks / scale % 60, ticks / scale / 60);
-    let fraction = if decimals == 0 { String::new() } else { format!(".{:01$}", ticks % scale, decimals as usize) };
+    let fraction = if decimals == 0 {
+        String::new()
+    } else {
+        format!(".{:01$}", ticks % scale, decimals as usize)
+    };
     match minutes / 60 {
         0 => format!("{minutes}:{seconds:02}{fraction}"),
         hours => format!("{hours}:{:02}:{seconds:02}{fraction}", minutes % 60),
@@ -157,6 +185,9 @@ mod tests {
 
     #[test]
     fn rounding_carries_into_minutes_and_hours() {
-        assert_eq!([clock(59.96, 1), clock(59.96, 0), clock(3599.9996, 3)], ["1:00.0", "0:59", "1:00:00.000"]);
+        assert_eq!(
+            [clock(59.96, 1), clock(59.96, 0), clock(3599.9996, 3)],
+            ["1:00.0", "0:59", "1:00:00.000"]
+        );
     }
 }

@@ -22,7 +22,10 @@ pub struct Mixer {
 
 impl Mixer {
     pub fn new(rate_hz: u32) -> Self {
-        Self { rate_hz: rate_hz.into(), frames: Vec::new() }
+        Self {
+            rate_hz: rate_hz.into(),
+            frames: Vec::new(),
+        }
     }
 
     pub fn add(
@@ -36,7 +39,8 @@ impl Mixer {
     ) {
         use Instrument::*;
         // The partials' strengths, the seconds of attack, decay and release, and the place from left to right.
-        let (partials, attack_s, decay_s, release_s, pan): (&[f64], _, _, _, f64) = match instrument {
+        let (partials, attack_s, decay_s, release_s, pan): (&[f64], _, _, _, f64) = match instrument
+        {
             Keys => (&[1.0, 0.35, 0.12, 0.1], 0.004, 0.55, 0.15, 0.3),
             Pad => (&[1.0, 0.45, 0.25, 0.12, 0.06], 0.18, 9.0, 0.3, 0.7),
             Bass => (&[1.0, 0.5, 0.2, 0.08], 0.006, 0.9, 0.04, 0.5),
@@ -48,8 +52,12 @@ impl Mixer {
             Cymbal => (&[], 0.002, 0.5, 0.3, 0.38),
         };
         let hz = 440.0 * (f64::from(pitch - 69) / 12.0).exp2();
-        let (first, count) = ((start_s * self.rate_hz) as usize, ((held_s + release_s) * self.rate_hz) as usize);
-        self.frames.resize(self.frames.len().max(first + count), [0.0; 2]);
+        let (first, count) = (
+            (start_s * self.rate_hz) as usize,
+            ((held_s + release_s) * self.rate_hz) as usize,
+        );
+        self.frames
+            .resize(self.frames.len().max(first + count), [0.0; 2]);
         let mut last_noise = 0.0;
         for (index, frame) in self.frames[first..first + count].iter_mut().enumerate() {
             let t = index as f64 / self.rate_hz;
@@ -80,7 +88,10 @@ impl Mixer {
                 * (t / attack_s).min(1.0)
                 * (-t / decay_s).exp()
                 * (1.0 - (t - held_s).max(0.0) / release_s);
-            *frame = [frame[0] + (sample * (1.0 - pan).sqrt()) as f32, frame[1] + (sample * pan.sqrt()) as f32];
+            *frame = [
+                frame[0] + (sample * (1.0 - pan).sqrt()) as f32,
+                frame[1] + (sample * pan.sqrt()) as f32,
+            ];
         }
     }
 
@@ -95,8 +106,17 @@ impl Mixer {
                 self.frames[index][side] += 0.13 * soft;
             }
         }
-        let gain = 0.85 / self.frames.iter().flatten().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
+        let gain = 0.85
+            / self
+                .frames
+                .iter()
+                .flatten()
+                .fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
         let fade = |index: usize| ((len - index) as f32 / self.rate_hz as f32).min(1.0);
-        self.frames.iter().enumerate().map(|(index, frame)| frame.map(|sample| sample * gain * fade(index))).collect()
+        self.frames
+            .iter()
+            .enumerate()
+            .map(|(index, frame)| frame.map(|sample| sample * gain * fade(index)))
+            .collect()
     }
 }

@@ -118,9 +118,17 @@ pub fn part(letter: char) -> Part {
         'I' => INTRO,
         'V' => VERSE,
         'C' => CHORUS,
-        'K' => Part { transposition: 2, ..CHORUS },
+        'K' => Part {
+            transposition: 2,
+            ..CHORUS
+        },
         'B' => BRIDGE,
-        'O' => Part { name: "outro", chords: &[F, F_MINOR, C, C], bass: "x.......", ..INTRO },
+        'O' => Part {
+            name: "outro",
+            chords: &[F, F_MINOR, C, C],
+            bass: "x.......",
+            ..INTRO
+        },
         _ => panic!("a form has no letter {letter}"),
     }
 }

@@ -3,7 +3,10 @@
 
 use std::path::PathBuf;
 
-use songmap::{Analysis, Best, Error, Format, Hierarchy, Level, Method, Options, Role, Score, Scores, Section, Song};
+use songmap::{
+    Analysis, Best, Error, Format, Hierarchy, Level, Method, Options, Role, Score, Scores, Section,
+    Song,
+};
 
 use super::Folder;
 
@@ -28,8 +31,22 @@ fn the_library_keeps_its_items() {
     let _: [fn(&Section) -> f64; 2] = [Section::start_s, Section::end_s];
     let _: fn(&Section) -> &str = Section::label;
     let _: fn(&Section) -> Option<Role> = Section::role;
-    let _ = |s: Scores| -> [Score; 5] { [s.boundaries_500ms, s.boundaries_3s, s.pairwise, s.l_measure, s.l_expanded] };
-    let _ = |s: Scores| -> [Best; 3] { [s.best_boundaries_500ms, s.best_boundaries_3s, s.best_pairwise] };
+    let _ = |s: Scores| -> [Score; 5] {
+        [
+            s.boundaries_500ms,
+            s.boundaries_3s,
+            s.pairwise,
+            s.l_measure,
+            s.l_expanded,
+        ]
+    };
+    let _ = |s: Scores| -> [Best; 3] {
+        [
+            s.best_boundaries_500ms,
+            s.best_boundaries_3s,
+            s.best_pairwise,
+        ]
+    };
     let _ = |s: Scores, a: Score, b: Best| -> ([f64; 5], usize) {
         ([s.monotonicity, a.precision, a.recall, a.f, b.f], b.level)
     };
@@ -45,13 +62,25 @@ fn the_library_keeps_its_items() {
         )
     };
     use Format::*;
-    let _ = [Table, Json, Jams, Lab, Audacity, Csv, Reaper, Cue, Ffmetadata, Png, Npy, Wav];
+    let _ = [
+        Table, Json, Jams, Lab, Audacity, Csv, Reaper, Cue, Ffmetadata, Png, Npy, Wav,
+    ];
 
     assert_eq!(
-        [Role::Intro, Role::Verse, Role::Chorus, Role::Bridge, Role::Outro].map(Role::name),
+        [
+            Role::Intro,
+            Role::Verse,
+            Role::Chorus,
+            Role::Bridge,
+            Role::Outro
+        ]
+        .map(Role::name),
         ["intro", "verse", "chorus", "bridge", "outro"]
     );
-    assert_eq!((Options::default().method, Options::default().boundaries), (Method::Fused, None));
+    assert_eq!(
+        (Options::default().method, Options::default().boundaries),
+        (Method::Fused, None)
+    );
 }
 
 #[test]
@@ -70,10 +99,18 @@ fn the_command_line_keeps_its_commands_flags_and_values() {
         ),
     ] {
         let help = folder.sh(&format!("$SONGMAP {command} --help"));
-        let present: Vec<&str> = help.split(|c: char| c != '-' && !c.is_alphanumeric()).collect();
-        words.split_whitespace().for_each(|word| assert!(present.contains(&word), "{command} {word}"));
+        let present: Vec<&str> = help
+            .split(|c: char| c != '-' && !c.is_alphanumeric())
+            .collect();
+        words
+            .split_whitespace()
+            .for_each(|word| assert!(present.contains(&word), "{command} {word}"));
     }
-    assert!(folder.sh("$SONGMAP completions bash").contains("--vote-window"));
+    assert!(
+        folder
+            .sh("$SONGMAP completions bash")
+            .contains("--vote-window")
+    );
     assert!(folder.sh("$SONGMAP --version").starts_with("songmap "));
 }
 
@@ -83,15 +120,26 @@ fn the_json_keeps_its_fields() {
     let result = folder.json("$SONGMAP analyze \"$DEMO\" -m laplacian -f json | tee result.json");
     let fields = "file title artist duration tempo method warnings level sections/0/start sections/0/end sections/0/label sections/0/role \
                   levels/0/kinds levels/0/parameter/name levels/0/parameter/value levels/0/sections/0/label beats/0/time beats/0/position";
-    fields.split_whitespace().for_each(|field| assert!(result.pointer(&format!("/{field}")).is_some(), "{field}"));
-    assert_eq!(result["sections"], result["levels"][result["level"].as_u64().unwrap() as usize]["sections"]);
-    assert!(result["title"] == "There and Back" && (result["tempo"].as_f64().unwrap() - 116.0).abs() < 0.5);
+    fields
+        .split_whitespace()
+        .for_each(|field| assert!(result.pointer(&format!("/{field}")).is_some(), "{field}"));
+    assert_eq!(
+        result["sections"],
+        result["levels"][result["level"].as_u64().unwrap() as usize]["sections"]
+    );
+    assert!(
+        result["title"] == "There and Back"
+            && (result["tempo"].as_f64().unwrap() - 116.0).abs() < 0.5
+    );
 
     let scores = folder.json("$SONGMAP eval result.json result.json -f json");
     let fields = "boundaries_500ms/precision boundaries_3s/recall pairwise/f l_measure/f l_expanded/f monotonicity \
                   best_boundaries_500ms/level best_boundaries_3s/f best_pairwise/f";
-    fields
-        .split_whitespace()
-        .for_each(|field| assert!(scores.pointer(&format!("/songs/result/{field}")).is_some(), "{field}"));
+    fields.split_whitespace().for_each(|field| {
+        assert!(
+            scores.pointer(&format!("/songs/result/{field}")).is_some(),
+            "{field}"
+        )
+    });
     assert_eq!(scores["mean"]["pairwise"]["f"], 1.0);
 }

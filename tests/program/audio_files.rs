@@ -8,7 +8,9 @@ use super::{Folder, analyse};
 /// A folder with a minute of music as `song.wav`.
 fn with_song() -> Folder {
     let folder = Folder::new();
-    compose("IVCV", &[120.0], 44_100, 1).write_wav(&folder.path("float.wav")).unwrap();
+    compose("IVCV", &[120.0], 44_100, 1)
+        .write_wav(&folder.path("float.wav"))
+        .unwrap();
     folder.sh("ff -i float.wav -bitexact song.wav");
     folder
 }
@@ -26,29 +28,62 @@ fn ordinary_files_open_at_their_full_length_with_the_same_sections() {
         ("ff -i song.wav", "a.mp3", 0.001),
         ("ff -i song.wav -compression_level 0", "a.opus", 0.01),
         ("ff -i song.wav -aac_coder fast", "a.m4a", 0.03),
-        ("ff -i song.wav -q:a 4 -write_xing 0", "headerless.mp3", 0.06),
+        (
+            "ff -i song.wav -q:a 4 -write_xing 0",
+            "headerless.mp3",
+            0.06,
+        ),
         ("ff -i song.wav -ar 96000 -sample_fmt s32", "high.flac", 0.0),
-        ("ff -i song.wav -af 'pan=5.1|FC=0.5*c0+0.5*c1'", "centre-only.wav", 0.0),
-        ("ff -i song.wav -af 'pan=5.1|FC=0.5*c0+0.5*c1'", "centre-only.ac3", 0.04),
+        (
+            "ff -i song.wav -af 'pan=5.1|FC=0.5*c0+0.5*c1'",
+            "centre-only.wav",
+            0.0,
+        ),
+        (
+            "ff -i song.wav -af 'pan=5.1|FC=0.5*c0+0.5*c1'",
+            "centre-only.ac3",
+            0.04,
+        ),
         ("ff -i song.wav -rf64 always", "rf64.wav", 0.0),
         ("ff -i song.wav -f wav - | cat >", "piped.wav", 0.0),
-        ("ff -f lavfi -i color=s=16x16:r=1:d=58 -i a.m4a -c:v mpeg4 -c:a copy", "video.mp4", 0.03),
+        (
+            "ff -f lavfi -i color=s=16x16:r=1:d=58 -i a.m4a -c:v mpeg4 -c:a copy",
+            "video.mp4",
+            0.03,
+        ),
         ("cp a.flac", "misnamed.mp3", 0.0),
-        ("{ printf 'ID3\\4\\0\\0\\0\\0\\0\\12TIT2\\177\\177\\177\\177\\0\\0'; cat a.mp3; } >", "bad-tag.mp3", 0.001),
+        (
+            "{ printf 'ID3\\4\\0\\0\\0\\0\\0\\12TIT2\\177\\177\\177\\177\\0\\0'; cat a.mp3; } >",
+            "bad-tag.mp3",
+            0.001,
+        ),
     ];
     for (command, name, tolerance_s) in cases {
         folder.sh(&format!("{command} {name}"));
         let song = Song::open(folder.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
-        assert!((song.duration_s() - wav.duration_s()).abs() <= tolerance_s + 1e-4, "{name}: {}", song.duration_s());
+        assert!(
+            (song.duration_s() - wav.duration_s()).abs() <= tolerance_s + 1e-4,
+            "{name}: {}",
+            song.duration_s()
+        );
         assert_eq!(
-            (song.warnings(), evaluate(&truth, &analyse(&song, Method::Fused)).boundaries_500ms.f),
+            (
+                song.warnings(),
+                evaluate(&truth, &analyse(&song, Method::Fused))
+                    .boundaries_500ms
+                    .f
+            ),
             (vec![], 1.0),
             "{name}"
         );
     }
     folder.sh("cat a.mp3 a.mp3 > joined.mp3; ff -i song.wav -ar 48000 b.ogg; cat a.ogg b.ogg > chained.ogg");
     for name in ["joined.mp3", "chained.ogg"] {
-        assert!((Song::open(folder.path(name)).unwrap().duration_s() - 2.0 * wav.duration_s()).abs() < 0.1, "{name}");
+        assert!(
+            (Song::open(folder.path(name)).unwrap().duration_s() - 2.0 * wav.duration_s()).abs()
+                < 0.1,
+            "{name}"
+        );
     }
 }
 
@@ -73,7 +108,10 @@ fn broken_files_give_what_can_be_read_with_a_warning() {
     ];
     for (index, (bytes, least_s)) in cases.into_iter().enumerate() {
         let song = Song::open(folder.write("broken", bytes)).unwrap();
-        assert!(song.duration_s() >= least_s && !song.warnings().is_empty(), "case {index}: {song:?}");
+        assert!(
+            song.duration_s() >= least_s && !song.warnings().is_empty(),
+            "case {index}: {song:?}"
+        );
     }
 }
 
@@ -94,7 +132,10 @@ fn a_refusal_names_the_cause_and_without_ffmpeg_the_remedy() {
     ];
     for (name, environment, message) in cases {
         let ran = folder.shell(&format!("{environment} $SONGMAP analyze {name}"));
-        assert!(ran.code == 1 && ran.stderr.contains(name) && ran.stderr.contains(message), "{ran:?}");
+        assert!(
+            ran.code == 1 && ran.stderr.contains(name) && ran.stderr.contains(message),
+            "{ran:?}"
+        );
     }
     // A name that ffmpeg could take for an option or a protocol is still just a file.
     folder.sh("cp a.wma ./'-concat:x|y.wma'; $SONGMAP analyze -- '-concat:x|y.wma'");
@@ -110,8 +151,15 @@ fn header(channels: u16, rate_hz: u32, data_bytes: u32) -> Vec<u8> {
         &channels.to_le_bytes(),
         &[8, 0],
     ];
-    [b"RIFF", &(data_bytes + 36).to_le_bytes()[..], b"WAVEfmt ", &format.concat(), b"data", &data_bytes.to_le_bytes()]
-        .concat()
+    [
+        b"RIFF",
+        &(data_bytes + 36).to_le_bytes()[..],
+        b"WAVEfmt ",
+        &format.concat(),
+        b"data",
+        &data_bytes.to_le_bytes(),
+    ]
+    .concat()
 }
 
 /// Less address space than the features of four hours alone would take.
@@ -120,11 +168,22 @@ const MEMORY_CAP: &str = "ulimit -v 400000; export MALLOC_ARENA_MAX=1 RAYON_NUM_
 #[test]
 fn past_the_limits_is_refused_within_little_memory_and_a_lying_header_is_not_believed() {
     let folder = Folder::new();
-    folder.write("channels.wav", [header(9, 8000, 900), vec![128; 900]].concat());
-    folder.write("rate.wav", [header(1, 400_000, 900), vec![128; 900]].concat());
-    folder.write("liar.wav", [header(1, 8000, 2_000_000_000), vec![128; 8000]].concat());
-    let long =
-        std::fs::File::options().append(true).open(folder.write("long.wav", header(1, 8000, 5 * 3600 * 8000))).unwrap();
+    folder.write(
+        "channels.wav",
+        [header(9, 8000, 900), vec![128; 900]].concat(),
+    );
+    folder.write(
+        "rate.wav",
+        [header(1, 400_000, 900), vec![128; 900]].concat(),
+    );
+    folder.write(
+        "liar.wav",
+        [header(1, 8000, 2_000_000_000), vec![128; 8000]].concat(),
+    );
+    let long = std::fs::File::options()
+        .append(true)
+        .open(folder.write("long.wav", header(1, 8000, 5 * 3600 * 8000)))
+        .unwrap();
     long.set_len(44 + 5 * 3600 * 8000).unwrap();
     folder.sh("truncate -s 65M large.lab");
     for (arguments, code, message) in [
@@ -135,13 +194,18 @@ fn past_the_limits_is_refused_within_little_memory_and_a_lying_header_is_not_bel
         ("eval large.lab large.lab", 1, "64 MiB"),
     ] {
         let ran = folder.shell(&format!("{MEMORY_CAP} $SONGMAP {arguments}"));
-        assert!(ran.code == code && ran.stderr.contains(message), "{arguments}: {ran:?}");
+        assert!(
+            ran.code == code && ran.stderr.contains(message),
+            "{arguments}: {ran:?}"
+        );
     }
 }
 
 #[test]
 fn thousands_of_damaged_files_cause_no_panic_hang_or_runaway_memory() {
-    let kinds = ["wav", "aiff", "caf", "flac", "mp3", "m4a", "aac", "ogg", "opus", "mka"];
+    let kinds = [
+        "wav", "aiff", "caf", "flac", "mp3", "m4a", "aac", "ogg", "opus", "mka",
+    ];
     let folder = Folder::new();
     folder.sh(&format!(
         "mkdir damaged; for kind in {}; do ff -i \"$DEMO\" -ss 30 -t 0.3 -ar 48000 -bitexact whole.$kind; done",
@@ -153,7 +217,11 @@ fn thousands_of_damaged_files_cause_no_panic_hang_or_runaway_memory() {
         for _ in 0..random.usize(1..5) {
             // Mostly near the ends, where the headers and indexes are.
             let near = random.usize(..bytes.len().min(1 << random.clone().u32(5..13)));
-            let at = if random.u8(..4) == 0 { bytes.len() - 1 - near } else { near };
+            let at = if random.u8(..4) == 0 {
+                bytes.len() - 1 - near
+            } else {
+                near
+            };
             let run = at..bytes.len().min(at + random.usize(1..9));
             match random.u8(..8) {
                 0 => bytes.truncate(at.max(40)),
@@ -165,12 +233,21 @@ fn thousands_of_damaged_files_cause_no_panic_hang_or_runaway_memory() {
         folder.write(format!("damaged/{number}.{kind}"), bytes);
     }
     // Without ffmpeg, so that it is our own decoding that is tried. The time limit only ends a hang.
-    let ran = folder.shell(&format!("{MEMORY_CAP} timeout 900 env PATH= $SONGMAP analyze damaged -f lab"));
+    let ran = folder.shell(&format!(
+        "{MEMORY_CAP} timeout 900 env PATH= $SONGMAP analyze damaged -f lab"
+    ));
     let (read, refused) = (
         ran.stdout.matches("# damaged/").count(),
-        ran.stderr.lines().filter(|line| line.starts_with("error: ")).count(),
+        ran.stderr
+            .lines()
+            .filter(|line| line.starts_with("error: "))
+            .count(),
     );
-    let unexplained: Vec<&str> = ran.stderr.lines().filter(|line| !line.contains(": damaged/")).collect();
+    let unexplained: Vec<&str> = ran
+        .stderr
+        .lines()
+        .filter(|line| !line.contains(": damaged/"))
+        .collect();
     assert!(
         ran.code == 1 && read + refused == 3000 && read > 500 && unexplained.is_empty(),
         "exit {}: {read} + {refused}: {unexplained:?}",

@@ -7,10 +7,19 @@ fn starts_and_titles(folder: &Folder) -> Vec<(f64, String)> {
     let section = |section: &serde_json::Value| {
         (
             section["start"].as_f64().unwrap(),
-            format!("{} {}", section["label"].as_str().unwrap(), section["role"].as_str().unwrap()),
+            format!(
+                "{} {}",
+                section["label"].as_str().unwrap(),
+                section["role"].as_str().unwrap()
+            ),
         )
     };
-    result["sections"].as_array().unwrap().iter().map(section).collect()
+    result["sections"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(section)
+        .collect()
 }
 
 #[test]
@@ -26,14 +35,26 @@ fn ffprobe_reads_the_chapters_and_cuetools_the_cue_sheet() {
             chapter["tags"]["title"].as_str().unwrap().to_owned(),
         )
     };
-    assert_eq!(probed["chapters"].as_array().unwrap().iter().map(chapter).collect::<Vec<_>>(), expected);
+    assert_eq!(
+        probed["chapters"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(chapter)
+            .collect::<Vec<_>>(),
+        expected
+    );
 
-    let titles = folder.sh("$SONGMAP analyze \"$DEMO\" -f cue -o demo.cue; cueprint -d '' -t '%t\\n' demo.cue");
+    let titles = folder
+        .sh("$SONGMAP analyze \"$DEMO\" -f cue -o demo.cue; cueprint -d '' -t '%t\\n' demo.cue");
     assert!(titles.lines().eq(expected.iter().map(|section| &section.1)));
     let breaks = folder.sh("cuebreakpoints demo.cue");
     assert_eq!(breaks.lines().count(), expected.len() - 1);
     for (time, (start_s, _)) in breaks.lines().zip(&expected[1..]) {
-        let parts: Vec<f64> = time.split([':', '.']).map(|part| part.parse().unwrap()).collect();
+        let parts: Vec<f64> = time
+            .split([':', '.'])
+            .map(|part| part.parse().unwrap())
+            .collect();
         assert!((parts[0] * 60.0 + parts[1] + parts[2] / 75.0 - start_s).abs() < 0.007);
     }
 }
@@ -49,14 +70,23 @@ fn the_sections_as_sound_files_are_the_song_sample_for_sample() {
 #[test]
 fn pictures_need_no_display() {
     let folder = Folder::new();
-    for (flag, size) in
-        [("", (1920, 800)), ("--matrix similarity", (1440, 1440)), ("--matrix eigenvectors", (1440, 1440))]
-    {
-        folder.sh(&format!("env -u DISPLAY $SONGMAP analyze \"$DEMO\" -f png {flag} -o picture.png"));
+    for (flag, size) in [
+        ("", (1920, 800)),
+        ("--matrix similarity", (1440, 1440)),
+        ("--matrix eigenvectors", (1440, 1440)),
+    ] {
+        folder.sh(&format!(
+            "env -u DISPLAY $SONGMAP analyze \"$DEMO\" -f png {flag} -o picture.png"
+        ));
         let picture = image::open(folder.path("picture.png")).unwrap().into_rgb8();
         // The colour of section A.
         assert!(
-            picture.dimensions() == size && picture.pixels().filter(|pixel| pixel.0 == [230, 159, 0]).count() > 500
+            picture.dimensions() == size
+                && picture
+                    .pixels()
+                    .filter(|pixel| pixel.0 == [230, 159, 0])
+                    .count()
+                    > 500
         );
     }
 }

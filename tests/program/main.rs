@@ -18,8 +18,14 @@ use std::process::Command;
 use composer::Composition;
 use songmap::{Hierarchy, Method, Options, Song};
 
-const METHODS: [Method; 6] =
-    [Method::Fused, Method::Laplacian, Method::Mscom, Method::Dmscom, Method::L1graph, Method::Predictive];
+const METHODS: [Method; 6] = [
+    Method::Fused,
+    Method::Laplacian,
+    Method::Mscom,
+    Method::Dmscom,
+    Method::L1graph,
+    Method::Predictive,
+];
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo.ogg");
 
 struct Folder(tempfile::TempDir);
@@ -50,8 +56,12 @@ impl Folder {
     }
 
     fn wav(&self, name: &str, rate_hz: u32, frames: impl IntoIterator<Item = [f32; 2]>) -> PathBuf {
-        let sound =
-            Composition { rate_hz, frames: frames.into_iter().collect(), sections: Vec::new(), beats_s: Vec::new() };
+        let sound = Composition {
+            rate_hz,
+            frames: frames.into_iter().collect(),
+            sections: Vec::new(),
+            beats_s: Vec::new(),
+        };
         sound.write_wav(&self.path(name)).unwrap();
         self.path(name)
     }
@@ -66,8 +76,13 @@ impl Folder {
 
     fn run(&self, command: &mut Command) -> Ran {
         let output = command.current_dir(self.0.path()).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Ran { code: output.status.code().unwrap_or(-1), stdout, stderr }
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Ran {
+            code: output.status.code().unwrap_or(-1),
+            stdout,
+            stderr,
+        }
     }
 
     fn songmap<S: AsRef<OsStr>>(&self, arguments: impl IntoIterator<Item = S>) -> Ran {
@@ -78,7 +93,10 @@ impl Folder {
     fn shell(&self, script: &str) -> Ran {
         let script = format!("set -e; ff() {{ ffmpeg -nostdin -v error -y \"$@\"; }}\n{script}");
         self.run(
-            Command::new("bash").args(["-c", &script]).env("SONGMAP", env!("CARGO_BIN_EXE_songmap")).env("DEMO", DEMO),
+            Command::new("bash")
+                .args(["-c", &script])
+                .env("SONGMAP", env!("CARGO_BIN_EXE_songmap"))
+                .env("DEMO", DEMO),
         )
     }
 
@@ -105,12 +123,28 @@ fn analyse(song: &Song, method: Method) -> Hierarchy {
             (0.0, song.duration_s()),
             "{method:?}"
         );
-        assert!(sections.iter().all(|section| section.start_s() < section.end_s()), "{method:?}");
-        assert!(sections.windows(2).all(|pair| pair[0].end_s() == pair[1].start_s()), "{method:?}");
+        assert!(
+            sections
+                .iter()
+                .all(|section| section.start_s() < section.end_s()),
+            "{method:?}"
+        );
+        assert!(
+            sections
+                .windows(2)
+                .all(|pair| pair[0].end_s() == pair[1].start_s()),
+            "{method:?}"
+        );
     }
     hierarchy
 }
 
 fn labels(hierarchy: &Hierarchy) -> String {
-    hierarchy.chosen().sections().iter().map(|section| section.label()).collect::<Vec<_>>().join(" ")
+    hierarchy
+        .chosen()
+        .sections()
+        .iter()
+        .map(|section| section.label())
+        .collect::<Vec<_>>()
+        .join(" ")
 }

@@ -18,8 +18,10 @@ fn jams(levels: &Value) -> String {
 
 #[test]
 fn every_measure_agrees_with_mir_eval() {
-    let (folder, cases): (_, Vec<Value>) =
-        (Folder::new(), serde_json::from_str(include_str!("../data/mir_eval.json")).unwrap());
+    let (folder, cases): (_, Vec<Value>) = (
+        Folder::new(),
+        serde_json::from_str(include_str!("../data/mir_eval.json")).unwrap(),
+    );
     for (index, case) in cases.iter().enumerate() {
         folder.write("truth.jams", jams(&case["reference"]));
         folder.write("found.jams", jams(&case["estimate"]));
@@ -31,13 +33,16 @@ fn every_measure_agrees_with_mir_eval() {
                 let parts = value
                     .as_array()
                     .cloned()
-                    .or(value.as_object().map(|fields| fields.values().cloned().collect()))
+                    .or(value
+                        .as_object()
+                        .map(|fields| fields.values().cloned().collect()))
                     .unwrap_or(vec![value.clone()]);
                 parts.iter().map(|part| part.as_f64().unwrap()).collect()
             };
             let (own, theirs) = (numbers(own), numbers(&case[name]));
             assert!(
-                own.len() == theirs.len() && own.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-6),
+                own.len() == theirs.len()
+                    && own.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-6),
                 "case {index}, {name}: {own:?} against {theirs:?}"
             );
         }

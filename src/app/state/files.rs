@@ -25,15 +25,23 @@ pub(crate) enum Purpose {
 }
 
 fn file_name(path: &Path) -> String {
-    crate::words::one_line(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
+    crate::words::one_line(
+        &path
+            .file_name()
+            .unwrap_or(path.as_os_str())
+            .to_string_lossy(),
+    )
 }
 
 impl State {
     /// The folder that a chooser starts in, and the name that it suggests.
     pub fn suggested_path(&self, purpose: Purpose) -> (PathBuf, String) {
         let source = self.song.as_ref().map(|song| &song.loaded.source);
-        let near =
-            source.and_then(Source::path).or(self.preferences.recent.first().map(|recent| recent.path.as_path()));
+        let near = source.and_then(Source::path).or(self
+            .preferences
+            .recent
+            .first()
+            .map(|recent| recent.path.as_path()));
         let folder = near
             .and_then(|song| Some(std::path::absolute(song).ok()?.parent()?.to_owned()))
             .filter(|folder| folder.is_dir());
@@ -59,7 +67,10 @@ impl State {
         let mut task = Task::start(&self.context, "The file dialog failed".into(), move |_| {
             let (dialog, asked) = (rfd::FileDialog::new().set_directory(folder), Instant::now());
             let in_both_cases = |extensions: &[&str]| {
-                extensions.iter().flat_map(|own| [own.to_string(), own.to_uppercase()]).collect::<Vec<_>>()
+                extensions
+                    .iter()
+                    .flat_map(|own| [own.to_string(), own.to_uppercase()])
+                    .collect::<Vec<_>>()
             };
             let path = match purpose {
                 Purpose::Open => dialog
@@ -70,11 +81,18 @@ impl State {
                     .add_filter("Annotations", &in_both_cases(&ANNOTATION_EXTENSIONS))
                     .add_filter("All files", &["*"])
                     .pick_file(),
-                Purpose::Export(Format::Wav, _) => dialog.set_title("A folder for the sections").pick_folder(),
+                Purpose::Export(Format::Wav, _) => {
+                    dialog.set_title("A folder for the sections").pick_folder()
+                }
                 Purpose::Export(..) => dialog.set_file_name(name).save_file(),
             };
-            let fallback = (asked.elapsed() < NO_DIALOG).then_some(Command::Show(Some(Sheet::Browse(purpose))));
-            Ok(path.map(|path| Command::Chosen(purpose, path)).or(fallback).into_iter().collect())
+            let fallback = (asked.elapsed() < NO_DIALOG)
+                .then_some(Command::Show(Some(Sheet::Browse(purpose))));
+            Ok(path
+                .map(|path| Command::Chosen(purpose, path))
+                .or(fallback)
+                .into_iter()
+                .collect())
         });
         task.shows_progress = false;
         self.errands.push(task);
@@ -90,26 +108,49 @@ impl State {
     }
 
     pub(super) fn open_file(&mut self, path: PathBuf) {
-        if is_annotation(&path) { self.open_annotation(path) } else { self.apply(Command::open(Source::File(path))) }
+        if is_annotation(&path) {
+            self.open_annotation(path)
+        } else {
+            self.apply(Command::open(Source::File(path)))
+        }
     }
 
     fn open_annotation(&mut self, path: PathBuf) {
         let Some(song) = &self.song else {
             return self.notify(
                 Severity::Warning,
-                format!("{} is an annotation. Open its song first, then it can be compared.", file_name(&path)),
+                format!(
+                    "{} is an annotation. Open its song first, then it can be compared.",
+                    file_name(&path)
+                ),
             );
         };
         let (name, duration_s) = (file_name(&path), song.whole().end_s);
-        let read = move |_: &_| Ok(vec![Command::Compare(file_name(&path), read_for(&path, Some(duration_s))?)]);
-        self.errands.push(Task::start(&self.context, format!("{name} cannot be read"), read));
+        let read = move |_: &_| {
+            Ok(vec![Command::Compare(
+                file_name(&path),
+                read_for(&path, Some(duration_s))?,
+            )])
+        };
+        self.errands.push(Task::start(
+            &self.context,
+            format!("{name} cannot be read"),
+            read,
+        ));
     }
 
     /// The song that is open stays so until the new one has been read.
     pub(super) fn open_song(&mut self, source: Source, plays: bool) {
-        let failure = format!("{} cannot be opened", source.path().map_or("The demo".into(), file_name));
-        let read =
-            move |progress: &_| Ok(vec![Command::Opened { loaded: Arc::new(Loaded::read(source, progress)?), plays }]);
+        let failure = format!(
+            "{} cannot be opened",
+            source.path().map_or("The demo".into(), file_name)
+        );
+        let read = move |progress: &_| {
+            Ok(vec![Command::Opened {
+                loaded: Arc::new(Loaded::read(source, progress)?),
+                plays,
+            }])
+        };
         self.opening = Some(Task::start(&self.context, failure, read));
     }
 
@@ -135,35 +176,67 @@ impl State {
             self.player.play();
         }
         let song = OpenSong::new(loaded.clone(), store, mine);
-        loaded.source.path().into_iter().for_each(|path| self.preferences.remember(path, song.title()));
+        loaded
+            .source
+            .path()
+            .into_iter()
+            .for_each(|path| self.preferences.remember(path, song.title()));
         self.song = Some(song);
         self.analyse();
         self.save_preferences();
     }
 
     fn export(&mut self, format: Format, matrix: Option<MatrixKind>, path: PathBuf) {
-        let Some((song, analysis)) = self.song.as_ref().and_then(|song| Some((song, song.analysis.clone()?))) else {
+        let Some((song, analysis)) = self
+            .song
+            .as_ref()
+            .and_then(|song| Some((song, song.analysis.clone()?)))
+        else {
             return;
         };
-        let (level, own) = (song.level, song.edits.level().filter(|_| self.is_on(Toggle::ExportMine)).cloned());
+        let (level, own) = (
+            song.level,
+            song.edits
+                .level()
+                .filter(|_| self.is_on(Toggle::ExportMine))
+                .cloned(),
+        );
         self.errands.push(Task::start(
             &self.context,
             format!("{} cannot be written", file_name(&path)),
             move |progress| {
-                Export { analysis: &analysis, format, level, own: own.as_ref(), matrix }.save(&path, progress)?;
-                Ok(vec![Command::Notify(Notice::new(Severity::Hint, format!("Saved {}", path.display())))])
+                Export {
+                    analysis: &analysis,
+                    format,
+                    level,
+                    own: own.as_ref(),
+                    matrix,
+                }
+                .save(&path, progress)?;
+                Ok(vec![Command::Notify(Notice::new(
+                    Severity::Hint,
+                    format!("Saved {}", path.display()),
+                ))])
             },
         ));
     }
 
     pub(super) fn save_preferences(&self) {
         // A window size is not worth a message. If the folder cannot be written, the first edit says so.
-        let _ = self.folder.as_ref().map(|folder| self.preferences.save(folder));
+        let _ = self
+            .folder
+            .as_ref()
+            .map(|folder| self.preferences.save(folder));
     }
 
     /// Tries once more to save what could not be saved.
     pub(super) fn may_leave_song(&mut self) -> bool {
-        let is_saved = |state: &Self| state.song.as_ref().is_none_or(|song| song.unsaved.is_none());
+        let is_saved = |state: &Self| {
+            state
+                .song
+                .as_ref()
+                .is_none_or(|song| song.unsaved.is_none())
+        };
         if !is_saved(self) {
             self.save_edits();
         }

@@ -25,30 +25,62 @@ impl OpenSong {
             return by_clock_s;
         };
         let beats = &matrix.spans;
-        let beat_at = |time_s: f64| beats.partition_point(|beat| beat.start_s <= time_s + SLACK_S).saturating_sub(1);
-        let (beat, first, last) = (beat_at(time_s), beat_at(repeat.start_s), beat_at(repeat.end_s - 2.0 * SLACK_S));
+        let beat_at = |time_s: f64| {
+            beats
+                .partition_point(|beat| beat.start_s <= time_s + SLACK_S)
+                .saturating_sub(1)
+        };
+        let (beat, first, last) = (
+            beat_at(time_s),
+            beat_at(repeat.start_s),
+            beat_at(repeat.end_s - 2.0 * SLACK_S),
+        );
         // Whole bars are taken off if the repeat is too short.
-        let counted =
-            first + beat.saturating_sub(beat_at(section.start_s)) % ((last + 1).saturating_sub(first) / 4 * 4).max(1);
-        let Cells::Links(links) = &matrix.cells else { return by_clock_s };
+        let counted = first
+            + beat.saturating_sub(beat_at(section.start_s))
+                % ((last + 1).saturating_sub(first) / 4 * 4).max(1);
+        let Cells::Links(links) = &matrix.cells else {
+            return by_clock_s;
+        };
         let linked = links
             .row(beat)
             .map(|link| link.0)
             .filter(|other| (first..=last).contains(other) && other.abs_diff(counted) <= 16);
-        let target = beats[linked.min_by_key(|other| other.abs_diff(counted)).unwrap_or(counted).min(beats.len() - 1)];
-        let point_s =
-            target.start_s + (time_s - beats[beat].start_s).max(0.0) / beats[beat].duration_s() * target.duration_s();
-        if repeat.contains(point_s + SLACK_S) { point_s } else { by_clock_s }
+        let target = beats[linked
+            .min_by_key(|other| other.abs_diff(counted))
+            .unwrap_or(counted)
+            .min(beats.len() - 1)];
+        let point_s = target.start_s
+            + (time_s - beats[beat].start_s).max(0.0) / beats[beat].duration_s()
+                * target.duration_s();
+        if repeat.contains(point_s + SLACK_S) {
+            point_s
+        } else {
+            by_clock_s
+        }
     }
 
     /// The same point in each other section with this label, starting with the next.
     pub fn repeats_of(&self, time_s: f64) -> Vec<(Span, f64)> {
-        let Some(level) = self.sections() else { return Vec::new() };
+        let Some(level) = self.sections() else {
+            return Vec::new();
+        };
         let index = level.index_at(time_s + SLACK_S);
-        let (section, others) =
-            (&level.sections[index], level.sections[index + 1..].iter().chain(&level.sections[..index]));
+        let (section, others) = (
+            &level.sections[index],
+            level.sections[index + 1..]
+                .iter()
+                .chain(&level.sections[..index]),
+        );
         let repeats = others.filter(|other| other.label == section.label && other.is_music());
-        repeats.map(|repeat| (repeat.span, self.same_point_s(time_s, section.span, repeat.span))).collect()
+        repeats
+            .map(|repeat| {
+                (
+                    repeat.span,
+                    self.same_point_s(time_s, section.span, repeat.span),
+                )
+            })
+            .collect()
     }
 }
 
@@ -64,7 +96,11 @@ impl State {
 
     /// Leaving a loop ends it.
     pub(super) fn seek(&mut self, time_s: f64) {
-        self.player.set_loop(self.player.looped().filter(|looped| looped.contains(time_s)));
+        self.player.set_loop(
+            self.player
+                .looped()
+                .filter(|looped| looped.contains(time_s)),
+        );
         self.player.seek(time_s);
     }
 
@@ -77,7 +113,11 @@ impl State {
     pub(super) fn seek_section(&mut self, row: RowId, index: usize) {
         let Some(song) = &mut self.song else { return };
         song.active = row;
-        if let Some(span) = song.row(row).and_then(|level| level.sections.get(index)).map(|section| section.span) {
+        if let Some(span) = song
+            .row(row)
+            .and_then(|level| level.sections.get(index))
+            .map(|section| section.span)
+        {
             self.go_to(span);
         }
     }
@@ -85,22 +125,41 @@ impl State {
     pub(super) fn step_section(&mut self, direction: Direction) {
         let Some(level) = self.sections() else { return };
         let index = level.index_at(self.here_s());
-        let stays = direction < 0 && self.here_s() - level.sections[index].span.start_s > JUST_STARTED_S;
-        if let Some(section) = level.sections.get(if stays { index } else { index.saturating_add_signed(direction) }) {
+        let stays =
+            direction < 0 && self.here_s() - level.sections[index].span.start_s > JUST_STARTED_S;
+        if let Some(section) = level.sections.get(if stays {
+            index
+        } else {
+            index.saturating_add_signed(direction)
+        }) {
             self.go_to(section.span);
         }
     }
 
     pub(super) fn step_bar(&mut self, direction: Direction) {
-        let bars_s = self.song.as_ref().map(|song| song.snap_times_s(false)).unwrap_or_default();
-        let Some(bar) = BeatGrid::nearest(&bars_s, self.here_s()) else { return };
-        self.seek(bar.checked_add_signed(direction).map_or(0.0, |bar| bars_s[bar.min(bars_s.len() - 1)]));
+        let bars_s = self
+            .song
+            .as_ref()
+            .map(|song| song.snap_times_s(false))
+            .unwrap_or_default();
+        let Some(bar) = BeatGrid::nearest(&bars_s, self.here_s()) else {
+            return;
+        };
+        self.seek(
+            bar.checked_add_signed(direction)
+                .map_or(0.0, |bar| bars_s[bar.min(bars_s.len() - 1)]),
+        );
     }
 
     pub(super) fn next_repeat(&mut self) {
-        let (Some(song), time_s) = (&self.song, self.player.position_s()) else { return };
+        let (Some(song), time_s) = (&self.song, self.player.position_s()) else {
+            return;
+        };
         let Some(&(repeat, point_s)) = song.repeats_of(time_s).first() else {
-            return self.notify(Severity::Hint, "This section does not come again at this level.");
+            return self.notify(
+                Severity::Hint,
+                "This section does not come again at this level.",
+            );
         };
         self.player.jump(point_s - time_s);
         self.player.set_loop(self.player.looped().map(|_| repeat));
@@ -110,8 +169,11 @@ impl State {
     pub(super) fn next_chorus(&mut self) {
         let Some(song) = &self.song else { return };
         let choruses = |level: &Level| -> Vec<Span> {
-            let is_chorus =
-                |label: &str| ["chorus", "refrain"].iter().any(|word| label.to_lowercase().starts_with(word));
+            let is_chorus = |label: &str| {
+                ["chorus", "refrain"]
+                    .iter()
+                    .any(|word| label.to_lowercase().starts_with(word))
+            };
             level
                 .sections
                 .iter()
@@ -119,8 +181,14 @@ impl State {
                 .map(|section| section.span)
                 .collect()
         };
-        let named = song.sections().filter(|_| song.active_row() != RowId::Method);
-        let levels = named.into_iter().chain(song.analysis.as_ref().map(|analysis| analysis.hierarchy.chosen()));
+        let named = song
+            .sections()
+            .filter(|_| song.active_row() != RowId::Method);
+        let levels = named.into_iter().chain(
+            song.analysis
+                .as_ref()
+                .map(|analysis| analysis.hierarchy.chosen()),
+        );
         let Some(spans) = levels.map(choruses).find(|spans| !spans.is_empty()) else {
             return self.notify(
                 Severity::Hint,
@@ -133,13 +201,21 @@ impl State {
             .enumerate()
             .filter(|(index, span)| *index == 0 || spans[index - 1].end_s < span.start_s)
             .map(|(_, span)| *span);
-        self.go_to(starts.into_iter().find(|span| span.start_s > self.here_s()).unwrap_or(spans[0]));
+        self.go_to(
+            starts
+                .into_iter()
+                .find(|span| span.start_s > self.here_s())
+                .unwrap_or(spans[0]),
+        );
     }
 
     pub(super) fn loop_or_not(&mut self) {
-        let section =
-            self.sections().map(|level| level.at(self.here_s()).span).or(self.song.as_ref().map(OpenSong::whole));
-        self.player.set_loop(section.filter(|_| self.player.looped().is_none()));
+        let section = self
+            .sections()
+            .map(|level| level.at(self.here_s()).span)
+            .or(self.song.as_ref().map(OpenSong::whole));
+        self.player
+            .set_loop(section.filter(|_| self.player.looped().is_none()));
     }
 
     pub(super) fn set_loop(&mut self, span: Span) {
@@ -156,10 +232,19 @@ impl State {
         let (beats_s, now_s) = (song.snap_times_s(true), self.player.position_s());
         let time_s = BeatGrid::nearest(&beats_s, now_s).map_or(now_s, |beat| beats_s[beat]);
         let old = self.player.looped().unwrap_or_else(|| {
-            song.sections().map_or(song.whole(), |level| level.at(now_s - SLACK_S * direction as f64).span)
+            song.sections().map_or(song.whole(), |level| {
+                level.at(now_s - SLACK_S * direction as f64).span
+            })
         });
         self.set_loop(if direction < 0 {
-            Span::new(time_s, song.whole().end_s.min(if self.player.looped().is_some() { old.end_s } else { f64::MAX }))
+            Span::new(
+                time_s,
+                song.whole().end_s.min(if self.player.looped().is_some() {
+                    old.end_s
+                } else {
+                    f64::MAX
+                }),
+            )
         } else {
             Span::new(old.start_s, time_s)
         });
@@ -167,9 +252,20 @@ impl State {
 
     /// The enlarged matrix if there is one, and else the timeline.
     pub(super) fn zoom(&mut self, factor: f64) {
-        let (Some(song), time_s) = (&mut self.song, self.player.position_s()) else { return };
-        let zoomed =
-            |view: Span| song.zoomed(view, factor, if view.contains(time_s) { time_s } else { view.middle_s() });
+        let (Some(song), time_s) = (&mut self.song, self.player.position_s()) else {
+            return;
+        };
+        let zoomed = |view: Span| {
+            song.zoomed(
+                view,
+                factor,
+                if view.contains(time_s) {
+                    time_s
+                } else {
+                    view.middle_s()
+                },
+            )
+        };
         match self.enlarged {
             Some(_) => song.matrix_view = song.matrix_view.map(zoomed),
             None => song.view = zoomed(song.view),
@@ -181,11 +277,18 @@ impl State {
         if self.player.is_playing() && self.player.is_at_end() {
             self.player.pause();
         }
-        let (Some(song), time_s) = (&mut self.song, self.player.position_s()) else { return };
+        let (Some(song), time_s) = (&mut self.song, self.player.position_s()) else {
+            return;
+        };
         let before_s = std::mem::replace(&mut song.followed_s, time_s);
         // Someone who has scrolled away is left there, until they seek.
-        if !song.view.contains(time_s) && (song.view.contains(before_s) || (time_s - before_s).abs() > 1.0) {
-            song.view = song.within_song(song.view.shifted(time_s - song.view.start_s - 0.05 * song.view.duration_s()));
+        if !song.view.contains(time_s)
+            && (song.view.contains(before_s) || (time_s - before_s).abs() > 1.0)
+        {
+            song.view = song.within_song(
+                song.view
+                    .shifted(time_s - song.view.start_s - 0.05 * song.view.duration_s()),
+            );
         }
     }
 }

@@ -43,7 +43,11 @@ pub(crate) struct Notice {
 
 impl Notice {
     pub fn new(severity: Severity, text: impl Into<String>) -> Self {
-        Self { severity, text: text.into(), since: Instant::now() }
+        Self {
+            severity,
+            text: text.into(),
+            since: Instant::now(),
+        }
     }
 }
 
@@ -129,7 +133,8 @@ impl State {
         match toggle {
             Toggle::Light => self.preferences.is_light ^= true,
             Toggle::Matrices => {
-                (self.preferences.shows_matrices, self.enlarged) = (!self.preferences.shows_matrices, None)
+                (self.preferences.shows_matrices, self.enlarged) =
+                    (!self.preferences.shows_matrices, None)
             }
             _ if self.is_on(toggle) => self.toggled.retain(|&other| other != toggle),
             _ => self.toggled.push(toggle),
@@ -141,23 +146,34 @@ impl State {
 
     fn notify(&mut self, severity: Severity, text: impl Into<String>) {
         let notice = Notice::new(severity, text);
-        self.notices.retain(|other| other.text != notice.text && other.severity != Severity::Hint);
+        self.notices
+            .retain(|other| other.text != notice.text && other.severity != Severity::Hint);
         self.notices.push(notice);
-        self.notices.drain(..self.notices.len().saturating_sub(MAX_NOTICES));
+        self.notices
+            .drain(..self.notices.len().saturating_sub(MAX_NOTICES));
     }
 
     pub fn is_busy(&self) -> bool {
-        [&self.opening, &self.analysing, &self.regrouping, &self.scoring]
-            .into_iter()
-            .flatten()
-            .chain(&self.errands)
-            .any(|task| task.shows_progress)
+        [
+            &self.opening,
+            &self.analysing,
+            &self.regrouping,
+            &self.scoring,
+        ]
+        .into_iter()
+        .flatten()
+        .chain(&self.errands)
+        .any(|task| task.shows_progress)
     }
 
     /// Takes in what has happened since the last frame: finished work, the song's end, the playhead leaving the view.
     pub fn catch_up(&mut self) {
-        let slots: [fn(&mut Self) -> &mut Option<Task>; 4] =
-            [|s| &mut s.opening, |s| &mut s.analysing, |s| &mut s.regrouping, |s| &mut s.scoring];
+        let slots: [fn(&mut Self) -> &mut Option<Task>; 4] = [
+            |s| &mut s.opening,
+            |s| &mut s.analysing,
+            |s| &mut s.regrouping,
+            |s| &mut s.scoring,
+        ];
         for slot in slots {
             if let Some(commands) = slot(self).as_ref().and_then(Task::outcome) {
                 *slot(self) = None;
@@ -165,22 +181,32 @@ impl State {
             }
         }
         let mut commands = Vec::new();
-        self.errands.retain(|errand| errand.outcome().map(|outcome| commands.extend(outcome)).is_none());
+        self.errands.retain(|errand| {
+            errand
+                .outcome()
+                .map(|outcome| commands.extend(outcome))
+                .is_none()
+        });
         commands.into_iter().for_each(|command| self.apply(command));
-        self.notices.retain(|notice| notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS);
+        self.notices.retain(|notice| {
+            notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS
+        });
         self.follow_playback();
     }
 
     /// When the next frame is due with no input. `None` while nothing moves.
     pub fn next_repaint(&self) -> Option<Duration> {
-        let playing =
-            (self.player.is_playing() && self.player.device() == Device::Ready).then_some(Duration::from_millis(33));
+        let playing = (self.player.is_playing() && self.player.device() == Device::Ready)
+            .then_some(Duration::from_millis(33));
         let hints = self
             .notices
             .iter()
             .filter(|notice| notice.severity == Severity::Hint)
             .map(|hint| HINT_LASTS.saturating_sub(hint.since.elapsed()));
-        hints.chain(playing).chain(self.is_busy().then_some(Duration::from_millis(80))).min()
+        hints
+            .chain(playing)
+            .chain(self.is_busy().then_some(Duration::from_millis(80)))
+            .min()
     }
 
     pub fn apply(&mut self, command: Command) {
@@ -189,7 +215,9 @@ impl State {
             Choose(purpose) => self.choose(purpose),
             Chosen(purpose, path) => self.use_chosen(purpose, path),
             OpenFile(path) => self.open_file(path),
-            Quit | OpenSong { .. } | Opened { .. } if !self.may_leave_song() => self.ask_before(command),
+            Quit | OpenSong { .. } | Opened { .. } if !self.may_leave_song() => {
+                self.ask_before(command)
+            }
             OpenSong { source, plays } => self.open_song(source, plays),
             Opened { loaded, plays } => self.show_song(loaded, plays),
             Quit => self.quit(),
@@ -205,7 +233,9 @@ impl State {
             Analysed(analysis) => self.show_analysis(analysis),
             Cancel => self.cancel(),
             SetLevel(level) => self.set_level(|_, _| level),
-            StepLevel(direction) => self.set_level(|level, _| level.saturating_add_signed(direction)),
+            StepLevel(direction) => {
+                self.set_level(|level, _| level.saturating_add_signed(direction))
+            }
             AutomaticLevel => self.set_level(|_, automatic| automatic),
 
             PlayOrPause if self.player.is_playing() => self.player.pause(),
@@ -225,27 +255,37 @@ impl State {
             }
             RetrySound => self.player.retry_device(),
 
-            SetView(view) => self.song.iter_mut().for_each(|song| song.view = song.within_song(view)),
-            Zoom(factor) => self.zoom(factor),
-            SetMatrixView(across, down) => self
+            SetView(view) => self
                 .song
                 .iter_mut()
-                .for_each(|song| song.matrix_view = [across, down].map(|view| song.within_song(view))),
+                .for_each(|song| song.view = song.within_song(view)),
+            Zoom(factor) => self.zoom(factor),
+            SetMatrixView(across, down) => self.song.iter_mut().for_each(|song| {
+                song.matrix_view = [across, down].map(|view| song.within_song(view))
+            }),
             Enlarge(kind) => self.enlarged = kind.filter(|_| kind != self.enlarged),
             Toggle(toggle) => self.toggle(toggle),
             Show(sheet) => self.sheet = sheet,
             Notify(notice) => self.notify(notice.severity, notice.text),
-            Dismiss(index) => {
-                self.notices.drain(index.min(self.notices.len())..self.notices.len().min(index + 1)).for_each(drop)
-            }
+            Dismiss(index) => self
+                .notices
+                .drain(index.min(self.notices.len())..self.notices.len().min(index + 1))
+                .for_each(drop),
 
             EditOrNot => self.edit_or_not(),
             TakeOver(row) => self.take_over(row),
             Edit(edit) => self.change_edits(|edits| edits.apply(&edit)),
-            Preview(edit) => self.song.iter_mut().for_each(|song| song.preview = edit.applied_to(song.edits.level())),
+            Preview(edit) => self
+                .song
+                .iter_mut()
+                .for_each(|song| song.preview = edit.applied_to(song.edits.level())),
             SplitHere => self.split_here(),
             JoinHere => self.join_here(),
-            RenameHere => self.sheet = self.edited_here().map(|(section, _)| Sheet::Rename(section)),
+            RenameHere => {
+                self.sheet = self
+                    .edited_here()
+                    .map(|(section, _)| Sheet::Rename(section))
+            }
             Nudge(direction) => self.nudge(direction),
             Regroup => self.regroup(),
             Undo => self.change_edits(|edits| edits.undo()),
@@ -253,7 +293,10 @@ impl State {
             SaveEdits => self.save_edits(),
 
             Compare(name, reading) => self.compare(name, reading),
-            Scored(scores) => self.song.iter_mut().for_each(|song| song.agreement.clone_from(&scores)),
+            Scored(scores) => self
+                .song
+                .iter_mut()
+                .for_each(|song| song.agreement.clone_from(&scores)),
             Pin => self.pin(),
             Remove(row) => self.remove(row),
         }

@@ -30,7 +30,13 @@ pub(crate) struct Preferences {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { window_size: [1440.0, 900.0], is_light: false, volume: 1.0, shows_matrices: true, recent: Vec::new() }
+        Self {
+            window_size: [1440.0, 900.0],
+            is_light: false,
+            volume: 1.0,
+            shows_matrices: true,
+            recent: Vec::new(),
+        }
     }
 }
 
@@ -55,7 +61,12 @@ impl Preferences {
 
     pub(super) fn remember(&mut self, path: &Path, title: String) {
         // JSON cannot hold a path that is not Unicode.
-        let Some(path) = std::path::absolute(path).ok().filter(|path| path.to_str().is_some()) else { return };
+        let Some(path) = std::path::absolute(path)
+            .ok()
+            .filter(|path| path.to_str().is_some())
+        else {
+            return;
+        };
         self.recent.retain(|recent| recent.path != path);
         self.recent.insert(0, Recent { path, title });
         self.recent.truncate(MAX_RECENT);
@@ -69,11 +80,24 @@ mod tests {
     #[test]
     fn the_first_format_still_loads() {
         let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join(FILE_NAME), include_str!("../../../tests/data/preferences-v1.json")).unwrap();
-        let recent = vec![Recent { path: "/music/Café.mp3".into(), title: "Café".into() }];
+        fs::write(
+            folder.path().join(FILE_NAME),
+            include_str!("../../../tests/data/preferences-v1.json"),
+        )
+        .unwrap();
+        let recent = vec![Recent {
+            path: "/music/Café.mp3".into(),
+            title: "Café".into(),
+        }];
         assert_eq!(
             Preferences::load(Some(folder.path())),
-            Preferences { window_size: [1000.0, 700.0], is_light: true, volume: 0.5, shows_matrices: false, recent }
+            Preferences {
+                window_size: [1000.0, 700.0],
+                is_light: true,
+                volume: 0.5,
+                shows_matrices: false,
+                recent
+            }
         );
     }
 }

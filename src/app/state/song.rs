@@ -27,8 +27,18 @@ pub(crate) struct Loaded {
 impl Loaded {
     pub fn read(source: Source, progress: &Progress) -> Result<Self> {
         let mut recorder = Recorder::new();
-        let (details, frames) = read_frames(&source, progress, Some(&mut |block: &Block| recorder.push(Some(block))))?;
-        Ok(Self { source, details, recording: Arc::new(recorder.finish()), frames, song: OnceLock::new() })
+        let (details, frames) = read_frames(
+            &source,
+            progress,
+            Some(&mut |block: &Block| recorder.push(Some(block))),
+        )?;
+        Ok(Self {
+            source,
+            details,
+            recording: Arc::new(recorder.finish()),
+            frames,
+            song: OnceLock::new(),
+        })
     }
 
     /// Tracks the beats, the first time that it is let finish.
@@ -93,7 +103,11 @@ impl OpenSong {
             loaded,
             analysis: None,
             level: 0,
-            active: if mine.is_some() { RowId::Mine } else { RowId::Method },
+            active: if mine.is_some() {
+                RowId::Mine
+            } else {
+                RowId::Method
+            },
             view: whole,
             followed_s: 0.0,
             matrix_view: [whole; 2],
@@ -109,7 +123,11 @@ impl OpenSong {
     }
 
     pub fn title(&self) -> String {
-        self.loaded.details.title.clone().unwrap_or_else(|| crate::words::one_line(&self.loaded.source.stem()))
+        self.loaded
+            .details
+            .title
+            .clone()
+            .unwrap_or_else(|| crate::words::one_line(&self.loaded.source.stem()))
     }
 
     pub fn whole(&self) -> Span {
@@ -118,8 +136,12 @@ impl OpenSong {
 
     /// A view moved and shrunk until it lies within the song.
     pub fn within_song(&self, view: Span) -> Span {
-        let duration_s = view.duration_s().max(SHORTEST_VIEW_S).min(self.whole().end_s);
-        let start_s = (view.middle_s() - duration_s / 2.0).clamp(0.0, self.whole().end_s - duration_s);
+        let duration_s = view
+            .duration_s()
+            .max(SHORTEST_VIEW_S)
+            .min(self.whole().end_s);
+        let start_s =
+            (view.middle_s() - duration_s / 2.0).clamp(0.0, self.whole().end_s - duration_s);
         Span::new(start_s, start_s + duration_s)
     }
 
@@ -130,7 +152,10 @@ impl OpenSong {
 
     pub fn row(&self, row: RowId) -> Option<&Level> {
         match row {
-            RowId::Method => self.analysis.as_ref().map(|analysis| &analysis.hierarchy.levels[self.level]),
+            RowId::Method => self
+                .analysis
+                .as_ref()
+                .map(|analysis| &analysis.hierarchy.levels[self.level]),
             RowId::Mine => self.preview.as_ref().or(self.edits.level()),
             RowId::Reference => self.reference.as_ref().map(|reference| &reference.level),
             RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.level),
@@ -139,7 +164,11 @@ impl OpenSong {
 
     /// The active row, or the method's if that one is gone.
     pub fn active_row(&self) -> RowId {
-        if self.row(self.active).is_some() { self.active } else { RowId::Method }
+        if self.row(self.active).is_some() {
+            self.active
+        } else {
+            RowId::Method
+        }
     }
 
     pub fn sections(&self) -> Option<&Level> {
@@ -148,7 +177,9 @@ impl OpenSong {
 
     /// The rows besides the method's, from the top.
     pub fn other_rows(&self) -> Vec<RowId> {
-        let rows = [RowId::Mine, RowId::Reference].into_iter().chain((0..self.pins.len()).map(RowId::Pinned));
+        let rows = [RowId::Mine, RowId::Reference]
+            .into_iter()
+            .chain((0..self.pins.len()).map(RowId::Pinned));
         rows.filter(|&row| self.row(row).is_some()).collect()
     }
 
@@ -158,7 +189,11 @@ impl OpenSong {
 
     /// The bar lines, or the beats where they are asked for or there are no bars.
     pub fn snap_times_s(&self, to_beats: bool) -> Vec<f64> {
-        let Some(grid) = self.grid() else { return Vec::new() };
-        Some(grid.bars_s()).filter(|bars_s| !to_beats && !bars_s.is_empty()).unwrap_or_else(|| grid.times_s())
+        let Some(grid) = self.grid() else {
+            return Vec::new();
+        };
+        Some(grid.bars_s())
+            .filter(|bars_s| !to_beats && !bars_s.is_empty())
+            .unwrap_or_else(|| grid.times_s())
     }
 }

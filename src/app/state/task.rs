@@ -28,8 +28,12 @@ impl Task {
         let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
         let (context, shared) = (context.clone(), progress.clone());
         std::thread::spawn(move || {
-            let report =
-                |cause: &str| vec![Command::Notify(Notice::new(Severity::Error, format!("{failure}: {cause}.")))];
+            let report = |cause: &str| {
+                vec![Command::Notify(Notice::new(
+                    Severity::Error,
+                    format!("{failure}: {cause}."),
+                ))]
+            };
             let commands = match panic::catch_unwind(AssertUnwindSafe(|| work(&shared))) {
                 Ok(Ok(commands)) => commands,
                 Ok(Err(Error::Cancelled)) => return,
@@ -40,7 +44,11 @@ impl Task {
                 context.request_repaint();
             }
         });
-        Self { progress, shows_progress: true, outcome }
+        Self {
+            progress,
+            shows_progress: true,
+            outcome,
+        }
     }
 
     pub fn outcome(&self) -> Option<Vec<Command>> {

@@ -10,18 +10,31 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
     window.click("Edit");
     let start = window.row(RowId::Mine);
 
-    window.drag(window.0.get_by_label("Boundary 1").rect().center(), window.point("My sections", 12.0));
+    window.drag(
+        window.0.get_by_label("Boundary 1").rect().center(),
+        window.point("My sections", 12.0),
+    );
     let moved_s = window.row(RowId::Mine).sections[1].start_s();
     assert!((moved_s - 12.4).abs() < 0.1 && window.song().snap_times_s(false).contains(&moved_s));
     window.send(Command::Seek(33.0));
     window.press(Key::S);
-    assert_eq!(window.row(RowId::Mine).sections.len(), start.sections.len() + 1);
+    assert_eq!(
+        window.row(RowId::Mine).sections.len(),
+        start.sections.len() + 1
+    );
     window.press(Key::ArrowRight);
     window.press(Key::F2);
     window.0.get_by_label("Name").type_text("Hook");
     window.press(Key::Enter);
     let edited = window.row(RowId::Mine);
-    assert!(edited.sections.iter().filter(|section| section.label == "Hook").count() > 1);
+    assert!(
+        edited
+            .sections
+            .iter()
+            .filter(|section| section.label == "Hook")
+            .count()
+            > 1
+    );
 
     window.send(Command::SetLevel(0));
     window.send(Command::SetMethod(Method::Laplacian));
@@ -34,12 +47,24 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
 
     let moved = folder.path().join("other name.ogg");
     let retag = std::process::Command::new("ffmpeg")
-        .args(["-v", "error", "-i", DEMO, "-c", "copy", "-metadata:s:a", "title=Other"])
+        .args([
+            "-v",
+            "error",
+            "-i",
+            DEMO,
+            "-c",
+            "copy",
+            "-metadata:s:a",
+            "title=Other",
+        ])
         .arg(&moved)
         .status();
     assert!(retag.expect("this test needs ffmpeg").success());
     let again = Window::on(&moved, Some(folder.path()));
-    assert_eq!((again.song().title(), again.row(RowId::Mine)), ("Other".into(), edited));
+    assert_eq!(
+        (again.song().title(), again.row(RowId::Mine)),
+        ("Other".into(), edited)
+    );
     assert_eq!(again.state().preferences.recent.len(), 2);
 }
 
@@ -62,7 +87,11 @@ fn regrouping_keeps_the_boundaries_and_finds_the_repeats() {
 #[test]
 fn edits_that_cannot_be_saved_are_not_dropped_without_asking() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("edits"), "a file where the folder should be").unwrap();
+    std::fs::write(
+        folder.path().join("edits"),
+        "a file where the folder should be",
+    )
+    .unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.press(Key::E);
     assert!(window.says("Your sections are not saved:"));
@@ -71,5 +100,12 @@ fn edits_that_cannot_be_saved_are_not_dropped_without_asking() {
     assert!(window.song().edits.can_undo());
     std::fs::remove_file(folder.path().join("edits")).unwrap();
     window.click("Try again");
-    assert!(!window.says("not saved") && Window::on(DEMO, Some(folder.path())).song().edits.level().is_some());
+    assert!(
+        !window.says("not saved")
+            && Window::on(DEMO, Some(folder.path()))
+                .song()
+                .edits
+                .level()
+                .is_some()
+    );
 }

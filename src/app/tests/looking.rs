@@ -13,15 +13,24 @@ use crate::structure::Role;
 fn dragging_the_slider_recolours_without_analysing_again() {
     let mut window = Window::on(DEMO, None);
     let analysis = window.song().analysis.clone().unwrap();
-    let rail = window.0.get_by_role_and_label(Widget::Slider, "Granularity").rect();
+    let rail = window
+        .0
+        .get_by_role_and_label(Widget::Slider, "Granularity")
+        .rect();
     window.drag(rail.center(), rail.left_center());
     assert_eq!(window.song().level, 0);
     window.drag(rail.left_center(), rail.right_center());
     let finest = analysis.hierarchy.levels.last().unwrap();
-    assert_eq!(window.0.get_all_by_label_contains("Section ").count(), finest.sections.len());
+    assert_eq!(
+        window.0.get_all_by_label_contains("Section ").count(),
+        finest.sections.len()
+    );
     window.click("Auto");
     assert_eq!(window.song().level, analysis.hierarchy.chosen);
-    assert!(Arc::ptr_eq(&analysis, window.song().analysis.as_ref().unwrap()));
+    assert!(Arc::ptr_eq(
+        &analysis,
+        window.song().analysis.as_ref().unwrap()
+    ));
 }
 
 #[test]
@@ -34,21 +43,34 @@ fn clicks_and_keys_go_to_sections_repeats_and_choruses() {
     assert_eq!(window.position_s(), sections[2].start_s());
     window.press(Key::Home);
     window.press(Key::C);
-    assert_eq!((window.position_s(), sections[2].role), (sections[2].start_s(), Some(Role::Chorus)));
+    assert_eq!(
+        (window.position_s(), sections[2].role),
+        (sections[2].start_s(), Some(Role::Chorus))
+    );
 
     // The demo's second chorus comes 16 bars of 116 beats a minute after its first.
     window.send(Command::Seek(30.2));
     window.press(Key::L);
     window.press(Key::N);
-    assert!((window.position_s() - (30.2 + 64.0 * 60.0 / 116.0)).abs() < 0.04, "{}", window.position_s());
+    assert!(
+        (window.position_s() - (30.2 + 64.0 * 60.0 / 116.0)).abs() < 0.04,
+        "{}",
+        window.position_s()
+    );
     assert_eq!(window.state().player.looped(), Some(sections[4].span));
 }
 
 #[test]
 fn a_drag_over_the_waveform_loops_whole_beats() {
     let mut window = Window::on(DEMO, None);
-    window.drag(window.point("Waveform", 50.0), window.point("Waveform", 40.0));
-    let (looped, beats_s) = (window.state().player.looped().unwrap(), window.song().snap_times_s(true));
+    window.drag(
+        window.point("Waveform", 50.0),
+        window.point("Waveform", 40.0),
+    );
+    let (looped, beats_s) = (
+        window.state().player.looped().unwrap(),
+        window.song().snap_times_s(true),
+    );
     assert!(beats_s.contains(&looped.start_s) && beats_s.contains(&looped.end_s));
     assert!(
         (looped.start_s - 40.0).abs() < 0.4
@@ -60,7 +82,11 @@ fn a_drag_over_the_waveform_loops_whole_beats() {
 #[test]
 fn a_click_in_a_matrix_goes_to_the_column_and_with_shift_to_the_row() {
     let mut window = Window::on(DEMO, None);
-    let pos = window.0.get_by_label("Affinity A").rect().lerp_inside([0.25, 0.75]);
+    let pos = window
+        .0
+        .get_by_label("Affinity A")
+        .rect()
+        .lerp_inside([0.25, 0.75]);
     for (modifiers, share) in [(Modifiers::NONE, 0.25), (Modifiers::SHIFT, 0.75)] {
         window.0.hover_at(pos);
         for pressed in [true, false] {
@@ -85,7 +111,8 @@ fn a_file_that_cannot_be_read_leaves_the_song_open() {
     std::fs::copy("assets/songmap.png", folder.path().join("cover.mp3")).unwrap();
     window.send(Command::OpenFile(folder.path().join("cover.mp3")));
     assert!(
-        window.says("cover.mp3 cannot be opened: this is a PNG picture, not audio") && window.says("No sound device")
+        window.says("cover.mp3 cannot be opened: this is a PNG picture, not audio")
+            && window.says("No sound device")
     );
     assert_eq!(window.song().title(), "There and Back");
 }
@@ -102,10 +129,33 @@ fn every_method_shows_in_a_small_window_while_the_music_goes_on() {
         assert!(window.state().player.is_playing() && window.says("Enlarge Eigenvectors"));
     }
     window.send(Command::SetMethod(Method::Laplacian));
-    window.send(Command::SetSettings(Settings { max_kinds: 4, ..Settings::PAPER }));
-    assert_eq!(window.song().analysis.as_ref().unwrap().hierarchy.levels.len(), 3);
+    window.send(Command::SetSettings(Settings {
+        max_kinds: 4,
+        ..Settings::PAPER
+    }));
+    assert_eq!(
+        window
+            .song()
+            .analysis
+            .as_ref()
+            .unwrap()
+            .hierarchy
+            .levels
+            .len(),
+        3
+    );
     window.click("Paper's values");
-    assert_eq!(window.song().analysis.as_ref().unwrap().hierarchy.levels.len(), 9);
+    assert_eq!(
+        window
+            .song()
+            .analysis
+            .as_ref()
+            .unwrap()
+            .hierarchy
+            .levels
+            .len(),
+        9
+    );
     window.press(Key::F1);
     assert!(window.says("Same spot in the next repeat"));
 }
@@ -113,10 +163,19 @@ fn every_method_shows_in_a_small_window_while_the_music_goes_on() {
 #[test]
 fn cancelling_keeps_the_last_result() {
     let mut window = Window::on(DEMO, None);
-    window.0.state_mut().as_mut().unwrap().state.apply(Command::SetMethod(Method::L1graph));
+    window
+        .0
+        .state_mut()
+        .as_mut()
+        .unwrap()
+        .state
+        .apply(Command::SetMethod(Method::L1graph));
     window.send(Command::Cancel);
     assert_eq!(
-        (window.state().method, window.song().analysis.as_ref().unwrap().method),
+        (
+            window.state().method,
+            window.song().analysis.as_ref().unwrap().method
+        ),
         (Method::Fused, Method::Fused)
     );
 }
@@ -132,8 +191,12 @@ fn nothing_repaints_while_nothing_moves() {
 fn silence_and_a_single_sample_can_be_shown() {
     let folder = tempfile::tempdir().unwrap();
     for frames in [vec![[0.5; 2]], vec![[0.0; 2]; 200_000]] {
-        let sound =
-            crate::testing::composer::Composition { rate_hz: 8000, frames, sections: Vec::new(), beats_s: Vec::new() };
+        let sound = crate::testing::composer::Composition {
+            rate_hz: 8000,
+            frames,
+            sections: Vec::new(),
+            beats_s: Vec::new(),
+        };
         sound.write_wav(&folder.path().join("odd.wav")).unwrap();
         let mut window = Window::on(folder.path().join("odd.wav"), Some(folder.path()));
         for key in [
@@ -173,9 +236,20 @@ fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
     assert_eq!(window.row(RowId::Mine).sections[2].label, "chorus");
 
     // With no file dialog, an export goes through the window's own chooser.
-    window.send(Command::Show(Some(Sheet::Browse(Purpose::Export(Format::Lab, None)))));
+    window.send(Command::Show(Some(Sheet::Browse(Purpose::Export(
+        Format::Lab,
+        None,
+    )))));
     window.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
-    window.0.get_by_label("Path").type_text(folder.path().join("mine.lab").to_str().unwrap());
+    window
+        .0
+        .get_by_label("Path")
+        .type_text(folder.path().join("mine.lab").to_str().unwrap());
     window.press(Key::Enter);
-    assert_eq!(*crate::read_annotation(folder.path().join("mine.lab")).unwrap().chosen(), window.row(RowId::Mine));
+    assert_eq!(
+        *crate::read_annotation(folder.path().join("mine.lab"))
+            .unwrap()
+            .chosen(),
+        window.row(RowId::Mine)
+    );
 }

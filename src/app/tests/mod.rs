@@ -27,10 +27,18 @@ impl Window {
         // Fonts are installed by one frame for the next.
         let show = move |ui: &mut eframe::egui::Ui, app: &mut Option<App>| match app {
             Some(app) => app.show(ui),
-            None => *app = player.take().map(|player| App::new(ui.ctx(), player, folder.clone())),
+            None => {
+                *app = player
+                    .take()
+                    .map(|player| App::new(ui.ctx(), player, folder.clone()))
+            }
         };
-        let mut window =
-            Self(Harness::builder().with_size(Vec2::from(size)).with_step_dt(0.05).build_ui_state(show, None));
+        let mut window = Self(
+            Harness::builder()
+                .with_size(Vec2::from(size))
+                .with_step_dt(0.05)
+                .build_ui_state(show, None),
+        );
         window.settle();
         window
     }
@@ -83,21 +91,30 @@ impl Window {
     }
 
     fn click_section(&mut self, index: usize) {
-        self.0.get_all_by_label_contains("Section ").nth(index).unwrap().click();
+        self.0
+            .get_all_by_label_contains("Section ")
+            .nth(index)
+            .unwrap()
+            .click();
         self.settle();
     }
 
     fn drag(&mut self, from: Pos2, to: Pos2) {
         self.0.hover_at(from);
         self.0.drag_at(from);
-        [0.5, 1.0].into_iter().for_each(|share| self.0.hover_at(from.lerp(to, share)));
+        [0.5, 1.0]
+            .into_iter()
+            .for_each(|share| self.0.hover_at(from.lerp(to, share)));
         self.0.drop_at(to);
         self.settle();
     }
 
     /// The point at a time in one of the timeline's bands.
     fn point(&self, band: &str, time_s: f64) -> Pos2 {
-        self.0.get_by_label(band).rect().lerp_inside([(time_s / self.song().whole().end_s) as f32, 0.5])
+        self.0
+            .get_by_label(band)
+            .rect()
+            .lerp_inside([(time_s / self.song().whole().end_s) as f32, 0.5])
     }
 
     fn says(&self, text: &str) -> bool {

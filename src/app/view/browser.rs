@@ -16,7 +16,10 @@ use crate::formats::{Format, is_annotation};
 type Listing = Arc<Vec<(bool, PathBuf)>>;
 
 fn as_folder(folder: &Path) -> String {
-    format!("{}{MAIN_SEPARATOR}", folder.to_string_lossy().trim_end_matches(MAIN_SEPARATOR))
+    format!(
+        "{}{MAIN_SEPARATOR}",
+        folder.to_string_lossy().trim_end_matches(MAIN_SEPARATOR)
+    )
 }
 
 /// Read once for as long as it stays on screen.
@@ -32,7 +35,9 @@ fn listing(ui: &Ui, folder: &Path) -> Listing {
             .flatten()
             .flatten()
             .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-        let mut entries: Vec<_> = visible.map(|entry| (!entry.path().is_dir(), entry.path())).collect();
+        let mut entries: Vec<_> = visible
+            .map(|entry| (!entry.path().is_dir(), entry.path()))
+            .collect();
         entries.sort();
         Arc::new(entries)
     });
@@ -47,42 +52,76 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
     let (start, suggested) = scene.state.suggested_path(purpose);
     let (text, is_entered) = field(ui, "Path", !is_export, || as_folder(&start) + &suggested);
     let typed = text.trim().trim_matches(['"', '\'']);
-    let path =
-        typed.strip_prefix("~/").zip(std::env::home_dir()).map_or(start.join(typed), |(rest, home)| home.join(rest));
-    let folder = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
-    let name =
-        if path.is_dir() { String::new() } else { path.file_name().unwrap_or_default().to_string_lossy().into_owned() };
+    let path = typed
+        .strip_prefix("~/")
+        .zip(std::env::home_dir())
+        .map_or(start.join(typed), |(rest, home)| home.join(rest));
+    let folder = if path.is_dir() {
+        &path
+    } else {
+        path.parent().unwrap_or(&path)
+    };
+    let name = if path.is_dir() {
+        String::new()
+    } else {
+        path.file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
 
     let is_wanted = |(is_file, entry): &&(bool, PathBuf)| {
-        let is_readable = is_annotation(entry) || (purpose == Purpose::Open && has_audio_extension(entry));
-        let is_match =
-            entry.file_name().unwrap_or_default().to_string_lossy().to_lowercase().contains(&name.to_lowercase());
-        if is_export { !is_file } else { is_match && (!is_file || is_readable) }
+        let is_readable =
+            is_annotation(entry) || (purpose == Purpose::Open && has_audio_extension(entry));
+        let is_match = entry
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
+            .contains(&name.to_lowercase());
+        if is_export {
+            !is_file
+        } else {
+            is_match && (!is_file || is_readable)
+        }
     };
-    let (listing, up) = (listing(ui, folder), folder.parent().map(|parent| (false, parent.to_owned())));
-    let entries: Vec<&(bool, PathBuf)> = up.iter().chain(listing.iter().filter(is_wanted)).collect();
+    let (listing, up) = (
+        listing(ui, folder),
+        folder.parent().map(|parent| (false, parent.to_owned())),
+    );
+    let entries: Vec<&(bool, PathBuf)> =
+        up.iter().chain(listing.iter().filter(is_wanted)).collect();
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        ScrollArea::vertical().auto_shrink(false).min_scrolled_height(280.0).max_height(280.0).show_rows(
-            ui,
-            ui.spacing().interact_size.y,
-            entries.len(),
-            |ui, rows| {
-                for (is_file, entry) in entries[rows].iter().copied() {
-                    let own = entry.file_name().unwrap_or_default().to_string_lossy();
-                    let shown = if Some(entry.as_path()) == folder.parent() {
-                        "↑  Up".into()
-                    } else {
-                        format!("{own}{}", if *is_file { "" } else { " /" })
-                    };
-                    match ui.add(Button::new(shown).frame_when_inactive(false).truncate()).clicked() {
-                        true if *is_file => scene.send(Command::Chosen(purpose, entry.clone())),
-                        true => set_field(ui, as_folder(entry) + if is_export { &name } else { "" }),
-                        false => {}
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .min_scrolled_height(280.0)
+            .max_height(280.0)
+            .show_rows(
+                ui,
+                ui.spacing().interact_size.y,
+                entries.len(),
+                |ui, rows| {
+                    for (is_file, entry) in entries[rows].iter().copied() {
+                        let own = entry.file_name().unwrap_or_default().to_string_lossy();
+                        let shown = if Some(entry.as_path()) == folder.parent() {
+                            "↑  Up".into()
+                        } else {
+                            format!("{own}{}", if *is_file { "" } else { " /" })
+                        };
+                        match ui
+                            .add(Button::new(shown).frame_when_inactive(false).truncate())
+                            .clicked()
+                        {
+                            true if *is_file => scene.send(Command::Chosen(purpose, entry.clone())),
+                            true => {
+                                set_field(ui, as_folder(entry) + if is_export { &name } else { "" })
+                            }
+                            false => {}
+                        }
                     }
-                }
-            },
-        );
+                },
+            );
     });
 
     let is_usable = match purpose {
@@ -91,7 +130,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
     };
     // Enter never replaces a file: that takes the button which says so.
     let replaces = is_export && path.is_file();
-    scene.send_if(is_entered && is_usable && !replaces, Command::Chosen(purpose, path.clone()));
+    scene.send_if(
+        is_entered && is_usable && !replaces,
+        Command::Chosen(purpose, path.clone()),
+    );
     ui.horizontal(|ui| {
         let verb = if replaces {
             "Replace the file"
@@ -100,7 +142,13 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
         } else {
             "Open"
         };
-        scene.button_with(ui, Button::new(verb), is_usable, "", Command::Chosen(purpose, path.clone()));
+        scene.button_with(
+            ui,
+            Button::new(verb),
+            is_usable,
+            "",
+            Command::Chosen(purpose, path.clone()),
+        );
         scene.button(ui, "Cancel", "", Command::Show(None));
     });
 }

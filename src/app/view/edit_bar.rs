@@ -8,8 +8,18 @@ use crate::app::state::{OpenSong, RowId, Toggle};
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.horizontal(|ui| {
-        scene.button(ui, "Split", "Split the section at the playhead (S)", Command::SplitHere);
-        scene.button(ui, "Join", "Join the playing section to the one before it (J)", Command::JoinHere);
+        scene.button(
+            ui,
+            "Split",
+            "Split the section at the playhead (S)",
+            Command::SplitHere,
+        );
+        scene.button(
+            ui,
+            "Join",
+            "Join the playing section to the one before it (J)",
+            Command::JoinHere,
+        );
         scene.button(
             ui,
             "Rename…",
@@ -23,10 +33,26 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             Command::Regroup,
         );
         ui.add_space(8.0);
-        scene.button_with(ui, Button::new("Undo"), song.edits.can_undo(), "Ctrl+Z", Command::Undo);
-        scene.button_with(ui, Button::new("Redo"), song.edits.can_redo(), "Ctrl+Y", Command::Redo);
+        scene.button_with(
+            ui,
+            Button::new("Undo"),
+            song.edits.can_undo(),
+            "Ctrl+Z",
+            Command::Undo,
+        );
+        scene.button_with(
+            ui,
+            Button::new("Redo"),
+            song.edits.can_redo(),
+            "Ctrl+Y",
+            Command::Redo,
+        );
         ui.add_space(8.0);
-        let snap = if scene.state.is_on(Toggle::SnapToBeats) { "Snap: beats" } else { "Snap: bars" };
+        let snap = if scene.state.is_on(Toggle::SnapToBeats) {
+            "Snap: beats"
+        } else {
+            "Snap: bars"
+        };
         scene.button(
             ui,
             snap,
@@ -34,7 +60,12 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             Command::Toggle(Toggle::SnapToBeats),
         );
         ui.menu_button("More ▾", |ui| {
-            scene.item(ui, "Start over from the level shown", "", Command::TakeOver(RowId::Method));
+            scene.item(
+                ui,
+                "Start over from the level shown",
+                "",
+                Command::TakeOver(RowId::Method),
+            );
             scene.item(ui, "Delete my sections", "", Command::Remove(RowId::Mine));
         });
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -15,51 +15,80 @@ use crate::structure::clock;
 
 fn describe(method: Method) -> (&'static str, &'static str) {
     match method {
-        Method::Fused => ("Fused", "The most accurate. Sections on bar lines, with roles."),
-        Method::Laplacian => ("Laplacian", "Clusters beats by their repeats. McFee and Ellis 2014."),
-        Method::Mscom => ("MSCOM", "Nested groups, down to single beats. De Berardinis et al. 2020."),
+        Method::Fused => (
+            "Fused",
+            "The most accurate. Sections on bar lines, with roles.",
+        ),
+        Method::Laplacian => (
+            "Laplacian",
+            "Clusters beats by their repeats. McFee and Ellis 2014.",
+        ),
+        Method::Mscom => (
+            "MSCOM",
+            "Nested groups, down to single beats. De Berardinis et al. 2020.",
+        ),
         Method::Dmscom => ("DMSCOM", "MSCOM with weak repeats filtered out first."),
-        Method::L1graph => ("l1 graph", "Goes by how the sound pulses. Slower. Panagakis et al. 2011."),
-        Method::Predictive => ("Predictive", "Groups your sections, or else Fused's. Foster et al. 2012."),
+        Method::L1graph => (
+            "l1 graph",
+            "Goes by how the sound pulses. Slower. Panagakis et al. 2011.",
+        ),
+        Method::Predictive => (
+            "Predictive",
+            "Groups your sections, or else Fused's. Foster et al. 2012.",
+        ),
     }
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
     let song = scene.state.song.as_ref();
-    ui.allocate_ui_with_layout(vec2(ui.available_width(), 34.0), Layout::right_to_left(Align::Center), |ui| {
-        ui.set_min_height(34.0);
-        let help = labelled(ui.button("?"), "Help").on_hover_text("What the keys and the mouse do");
-        scene.send_if(help.clicked(), Command::Show(Some(Sheet::Help)));
-        ui.menu_button("View ▾", |ui| view_menu(ui, scene));
-        if let Some(song) = song {
-            ui.add_enabled_ui(song.analysis.is_some(), |ui| {
-                ui.menu_button("Export ▾", |ui| export_menu(ui, scene, song))
-            });
-        }
-        ui.menu_button("Open ▾", |ui| open_menu(ui, scene));
-        if let Some(song) = song {
-            ui.menu_button(format!("Method: {} ▾", describe(scene.state.method).0), |ui| method_menu(ui, scene));
-            heading(ui, scene, song);
-        }
-    });
+    ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 34.0),
+        Layout::right_to_left(Align::Center),
+        |ui| {
+            ui.set_min_height(34.0);
+            let help =
+                labelled(ui.button("?"), "Help").on_hover_text("What the keys and the mouse do");
+            scene.send_if(help.clicked(), Command::Show(Some(Sheet::Help)));
+            ui.menu_button("View ▾", |ui| view_menu(ui, scene));
+            if let Some(song) = song {
+                ui.add_enabled_ui(song.analysis.is_some(), |ui| {
+                    ui.menu_button("Export ▾", |ui| export_menu(ui, scene, song))
+                });
+            }
+            ui.menu_button("Open ▾", |ui| open_menu(ui, scene));
+            if let Some(song) = song {
+                ui.menu_button(
+                    format!("Method: {} ▾", describe(scene.state.method).0),
+                    |ui| method_menu(ui, scene),
+                );
+                heading(ui, scene, song);
+            }
+        },
+    );
 }
 
 /// The facts give way, the artist first, before the title is cut.
 fn heading(ui: &mut Ui, scene: &Scene, song: &OpenSong) {
-    let (room, painter, font) =
-        (ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0)), ui.painter(), FontId::proportional(13.0));
+    let (room, painter, font) = (
+        ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0)),
+        ui.painter(),
+        FontId::proportional(13.0),
+    );
     let grid = song.grid();
     let mut facts: Vec<String> = [
         song.loaded.details.artist.clone(),
         Some(clock(song.whole().end_s, 0)),
-        grid.and_then(|grid| grid.tempo_bpm()).map(|bpm| format!("{bpm:.0} bpm")),
-        grid.and_then(|grid| grid.tempo_bpm().and(grid.beats_per_bar())).map(|beats| format!("in {beats}")),
+        grid.and_then(|grid| grid.tempo_bpm())
+            .map(|bpm| format!("{bpm:.0} bpm")),
+        grid.and_then(|grid| grid.tempo_bpm().and(grid.beats_per_bar()))
+            .map(|beats| format!("in {beats}")),
     ]
     .into_iter()
     .flatten()
     .collect();
     let title_width = text_width(painter, &song.title(), bold(18.0));
-    let facts_width = |facts: &[String]| text_width(painter, &facts.join("  ·  "), font.clone()) + 16.0;
+    let facts_width =
+        |facts: &[String]| text_width(painter, &facts.join("  ·  "), font.clone()) + 16.0;
     if song.loaded.details.artist.is_some() && title_width + facts_width(&facts) > room.width() {
         facts.remove(0);
     }
@@ -85,7 +114,11 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
     for &method in Method::value_variants() {
         let (name, about) = describe(method);
         let is_chosen = method == scene.state.method;
-        let colour = if is_chosen { scene.colours.text } else { scene.colours.faint };
+        let colour = if is_chosen {
+            scene.colours.text
+        } else {
+            scene.colours.faint
+        };
         let button = Button::new(name)
             .right_text(RichText::new(about).small().color(colour))
             .selected(is_chosen)
@@ -99,16 +132,39 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
 
 fn open_menu(ui: &mut Ui, scene: &mut Scene) {
     scene.item(ui, "A song…", "Ctrl O", Command::Choose(Purpose::Open));
-    scene.item(ui, "By its path…", "Ctrl Shift O", Command::Show(Some(Sheet::Browse(Purpose::Open))));
+    scene.item(
+        ui,
+        "By its path…",
+        "Ctrl Shift O",
+        Command::Show(Some(Sheet::Browse(Purpose::Open))),
+    );
     if scene.state.song.is_some() {
-        scene.item(ui, "An annotation to compare…", "", Command::Choose(Purpose::Compare));
+        scene.item(
+            ui,
+            "An annotation to compare…",
+            "",
+            Command::Choose(Purpose::Compare),
+        );
     }
     ui.separator();
     for recent in &scene.state.preferences.recent {
         let title: String = recent.title.chars().take(48).collect();
-        scene.button(ui, &title, &recent.path.to_string_lossy(), Command::open(Source::File(recent.path.clone())));
+        scene.button(
+            ui,
+            &title,
+            &recent.path.to_string_lossy(),
+            Command::open(Source::File(recent.path.clone())),
+        );
     }
-    scene.item(ui, "The demo song", "", Command::OpenSong { source: Source::Demo, plays: true });
+    scene.item(
+        ui,
+        "The demo song",
+        "",
+        Command::OpenSong {
+            source: Source::Demo,
+            plays: true,
+        },
+    );
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene) {
@@ -119,7 +175,12 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
     if let Some(song) = &scene.state.song {
         ui.separator();
         scene.item(ui, "Zoom in", "+", Command::Zoom(0.5));
-        scene.item(ui, "Show the whole song", "", Command::SetView(song.whole()));
+        scene.item(
+            ui,
+            "Show the whole song",
+            "",
+            Command::SetView(song.whole()),
+        );
     }
 }
 
@@ -127,7 +188,10 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let export = |format, matrix| Command::Choose(Purpose::Export(format, matrix));
     if song.edits.level().is_some() {
         let response = ui
-            .checkbox(&mut scene.state.is_on(Toggle::ExportMine), "Use my sections")
+            .checkbox(
+                &mut scene.state.is_on(Toggle::ExportMine),
+                "Use my sections",
+            )
             .on_hover_text("Rather than the level that the slider is on");
         scene.send_if(response.changed(), Command::Toggle(Toggle::ExportMine));
         ui.separator();
@@ -145,14 +209,29 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ("Lab", Format::Lab),
     ];
     for (name, format) in lists {
-        scene.item(ui, name, &format!(".{}", format.extension()), export(format, None));
+        scene.item(
+            ui,
+            name,
+            &format!(".{}", format.extension()),
+            export(format, None),
+        );
     }
     ui.separator();
-    let Some(analysis) = &song.analysis else { return };
-    for (name, format) in [("Picture of a matrix", Format::Png), ("Matrix for NumPy", Format::Npy)] {
+    let Some(analysis) = &song.analysis else {
+        return;
+    };
+    for (name, format) in [
+        ("Picture of a matrix", Format::Png),
+        ("Matrix for NumPy", Format::Npy),
+    ] {
         ui.menu_button(name, |ui| {
             for &kind in MatrixKind::value_variants() {
-                scene.item(ui, analysis.evidence.matrix(kind).title, "", export(format, Some(kind)));
+                scene.item(
+                    ui,
+                    analysis.evidence.matrix(kind).title,
+                    "",
+                    export(format, Some(kind)),
+                );
             }
             if format == Format::Npy {
                 scene.item(ui, "Times of the rows", "", export(format, None));

@@ -15,7 +15,9 @@ mod transport;
 mod welcome;
 mod widgets;
 
-use eframe::egui::{Align2, CentralPanel, FontId, Frame, Id, LayerId, Margin, Order, ScrollArea, Theme, Ui};
+use eframe::egui::{
+    Align2, CentralPanel, FontId, Frame, Id, LayerId, Margin, Order, ScrollArea, Theme, Ui,
+};
 
 pub(super) use textures::Textures;
 pub(super) use theme::install as install_theme;
@@ -45,7 +47,11 @@ impl Scene<'_> {
 }
 
 pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<Command> {
-    let theme = if state.is_on(Toggle::Light) { Theme::Light } else { Theme::Dark };
+    let theme = if state.is_on(Toggle::Light) {
+        Theme::Light
+    } else {
+        Theme::Dark
+    };
     if ui.ctx().theme() != theme {
         ui.ctx().request_repaint();
     }
@@ -59,11 +65,17 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         commands: Vec::new(),
     };
 
-    CentralPanel::no_frame().frame(Frame::NONE.fill(scene.colours.page).inner_margin(Margin::same(GAP as i8))).show(
-        ui,
-        |ui| {
+    CentralPanel::no_frame()
+        .frame(
+            Frame::NONE
+                .fill(scene.colours.page)
+                .inner_margin(Margin::same(GAP as i8)),
+        )
+        .show(ui, |ui| {
             header::show(ui, scene);
-            let Some(song) = &state.song else { return welcome::show(ui, scene) };
+            let Some(song) = &state.song else {
+                return welcome::show(ui, scene);
+            };
             notices::lasting(ui, scene, song);
             let room = ui.available_size();
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -77,13 +89,15 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
                     matrices::show(ui, scene, song, room.y - (ui.cursor().top() - top));
                 }
             });
-        },
-    );
+        });
     notices::passing(ui.ctx(), scene);
     sheets::show(ui.ctx(), scene);
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
-        let (painter, window) =
-            (ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("drop"))), ui.ctx().content_rect());
+        let (painter, window) = (
+            ui.ctx()
+                .layer_painter(LayerId::new(Order::Foreground, Id::unique("drop"))),
+            ui.ctx().content_rect(),
+        );
         painter.rect_filled(window, 0.0, scene.colours.page.gamma_multiply(0.85));
         painter.text(
             window.center(),

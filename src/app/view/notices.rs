@@ -1,6 +1,8 @@
 //! Messages: states that last as bars under the header, events as cards at the bottom.
 
-use eframe::egui::{Align, Align2, Area, Color32, Context, Id, Label, Layout, Order, RichText, Stroke, Ui, vec2};
+use eframe::egui::{
+    Align, Align2, Area, Color32, Context, Id, Label, Layout, Order, RichText, Stroke, Ui, vec2,
+};
 
 use super::Scene;
 use super::theme::CONTROL_HEIGHT;
@@ -10,7 +12,13 @@ use crate::app::state::{OpenSong, Purpose, Severity};
 use crate::formats::Format;
 use crate::player::Device;
 
-fn card(ui: &mut Ui, scene: &mut Scene, colour: Color32, text: &str, buttons: impl FnOnce(&mut Ui, &mut Scene)) {
+fn card(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    colour: Color32,
+    text: &str,
+    buttons: impl FnOnce(&mut Ui, &mut Scene),
+) {
     let frame = scene
         .colours
         .card()
@@ -33,15 +41,21 @@ fn card(ui: &mut Ui, scene: &mut Scene, colour: Color32, text: &str, buttons: im
 
 pub(super) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     if let Some(cause) = &song.unsaved {
-        card(ui, scene, scene.colours.error, &format!("Your sections are not saved: {cause}."), |ui, scene| {
-            scene.button(
-                ui,
-                "Save elsewhere…",
-                "As JAMS, which can be opened and taken over later",
-                Command::Choose(Purpose::Export(Format::Jams, None)),
-            );
-            scene.button(ui, "Try again", "", Command::SaveEdits);
-        });
+        card(
+            ui,
+            scene,
+            scene.colours.error,
+            &format!("Your sections are not saved: {cause}."),
+            |ui, scene| {
+                scene.button(
+                    ui,
+                    "Save elsewhere…",
+                    "As JAMS, which can be opened and taken over later",
+                    Command::Choose(Purpose::Export(Format::Jams, None)),
+                );
+                scene.button(ui, "Try again", "", Command::SaveEdits);
+            },
+        );
     }
     if let Device::Missing(cause) = scene.state.player.device() {
         let outlook = if scene.state.player.is_playing() {
@@ -49,9 +63,13 @@ pub(super) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         } else {
             "Everything but listening works."
         };
-        card(ui, scene, scene.colours.warning, &format!("No sound device. {outlook}"), |ui, scene| {
-            scene.button(ui, "Retry", &cause, Command::RetrySound)
-        });
+        card(
+            ui,
+            scene,
+            scene.colours.warning,
+            &format!("No sound device. {outlook}"),
+            |ui, scene| scene.button(ui, "Retry", &cause, Command::RetrySound),
+        );
     }
 }
 
@@ -61,24 +79,38 @@ pub(super) fn passing(context: &Context, scene: &mut Scene) {
         return;
     }
     // A new id for new words, so that the area is measured again.
-    let id = Id::unique(notices.iter().map(|notice| &notice.text).collect::<Vec<_>>());
-    Area::new(id).order(Order::Foreground).anchor(Align2::CENTER_BOTTOM, vec2(0.0, -20.0)).show(context, |ui| {
-        let widest = notices
+    let id = Id::unique(
+        notices
             .iter()
-            .map(|notice| text_width(ui.painter(), &notice.text, eframe::egui::FontId::proportional(13.0)))
-            .fold(0.0, f32::max);
-        ui.set_width((widest + 72.0).min(760.0));
-        for (index, notice) in notices.iter().enumerate() {
-            let colour = match notice.severity {
-                Severity::Hint => scene.colours.accent,
-                Severity::Warning => scene.colours.warning,
-                Severity::Error => scene.colours.error,
-            };
-            ui.push_id(index, |ui| {
-                card(ui, scene, colour, &notice.text, |ui, scene| {
-                    scene.icon(ui, Icon::Close, "Dismiss", Command::Dismiss(index))
+            .map(|notice| &notice.text)
+            .collect::<Vec<_>>(),
+    );
+    Area::new(id)
+        .order(Order::Foreground)
+        .anchor(Align2::CENTER_BOTTOM, vec2(0.0, -20.0))
+        .show(context, |ui| {
+            let widest = notices
+                .iter()
+                .map(|notice| {
+                    text_width(
+                        ui.painter(),
+                        &notice.text,
+                        eframe::egui::FontId::proportional(13.0),
+                    )
                 })
-            });
-        }
-    });
+                .fold(0.0, f32::max);
+            ui.set_width((widest + 72.0).min(760.0));
+            for (index, notice) in notices.iter().enumerate() {
+                let colour = match notice.severity {
+                    Severity::Hint => scene.colours.accent,
+                    Severity::Warning => scene.colours.warning,
+                    Severity::Error => scene.colours.error,
+                };
+                ui.push_id(index, |ui| {
+                    card(ui, scene, colour, &notice.text, |ui, scene| {
+                        scene.icon(ui, Icon::Close, "Dismiss", Command::Dismiss(index))
+                    })
+                });
+            }
+        });
 }

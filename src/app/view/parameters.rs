@@ -35,8 +35,13 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                 ui.add_space(8.0);
                 match knob {
                     Knob::Features => {
-                        new.features = Some(choice(ui, "Features", method.descriptors(), old.descriptor(method)))
-                            .filter(|&own| own != method.descriptors()[0])
+                        new.features = Some(choice(
+                            ui,
+                            "Features",
+                            method.descriptors(),
+                            old.descriptor(method),
+                        ))
+                        .filter(|&own| own != method.descriptors()[0])
                     }
                     Knob::Neighbours => automatic(
                         ui,
@@ -62,16 +67,33 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                         Settings::MAX_KINDS,
                         0.1,
                     ),
-                    Knob::Mu => {
-                        automatic(ui, "μ", "The weight of repeats against sequence", &mut new.mu, 0.5, Settings::MU)
+                    Knob::Mu => automatic(
+                        ui,
+                        "μ",
+                        "The weight of repeats against sequence",
+                        &mut new.mu,
+                        0.5,
+                        Settings::MU,
+                    ),
+                    Knob::Lambda => number(
+                        ui,
+                        "λ",
+                        "Lower drops more of the weak repeats",
+                        &mut new.lambda,
+                        Settings::LAMBDA,
+                        0.02,
+                    ),
+                    Knob::Step => number(
+                        ui,
+                        "Step in r",
+                        "Smaller gives more levels",
+                        &mut new.step,
+                        Settings::STEP,
+                        0.001,
+                    ),
+                    Knob::Graph => {
+                        new.graph = choice(ui, "Graph", Links::value_variants(), old.graph)
                     }
-                    Knob::Lambda => {
-                        number(ui, "λ", "Lower drops more of the weak repeats", &mut new.lambda, Settings::LAMBDA, 0.02)
-                    }
-                    Knob::Step => {
-                        number(ui, "Step in r", "Smaller gives more levels", &mut new.step, Settings::STEP, 0.001)
-                    }
-                    Knob::Graph => new.graph = choice(ui, "Graph", Links::value_variants(), old.graph),
                     Knob::Smoothing => automatic(
                         ui,
                         "Smoothing",
@@ -80,22 +102,27 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                         old.smoothing_beats(),
                         Settings::SMOOTHING,
                     ),
-                    Knob::Model => new.model = choice(ui, "Model", Model::value_variants(), old.model),
-                    Knob::Criterion => {
-                        new.criterion = choice(ui, "Criterion", Criterion::value_variants(), old.criterion)
+                    Knob::Model => {
+                        new.model = choice(ui, "Model", Model::value_variants(), old.model)
                     }
-                    Knob::Nested => drop(
-                        ui.checkbox(&mut new.nested, "Nested only")
-                            .on_hover_text("Stop at the last level that fits inside the one above (LSDM)"),
-                    ),
-                    Knob::Tidy => drop(
-                        ui.checkbox(&mut new.tidy, "Tidy")
-                            .on_hover_text("Join fragments to their neighbours and move boundaries to bar lines"),
-                    ),
+                    Knob::Criterion => {
+                        new.criterion =
+                            choice(ui, "Criterion", Criterion::value_variants(), old.criterion)
+                    }
+                    Knob::Nested => {
+                        drop(ui.checkbox(&mut new.nested, "Nested only").on_hover_text(
+                            "Stop at the last level that fits inside the one above (LSDM)",
+                        ))
+                    }
+                    Knob::Tidy => drop(ui.checkbox(&mut new.tidy, "Tidy").on_hover_text(
+                        "Join fragments to their neighbours and move boundaries to bar lines",
+                    )),
                 }
             }
             if method.knobs().is_empty() {
-                ui.weak("Fused has none: it adapts to the song. The papers' methods have theirs here.");
+                ui.weak(
+                    "Fused has none: it adapts to the song. The papers' methods have theirs here.",
+                );
             } else {
                 scene.button_with(
                     ui,
@@ -115,20 +142,44 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                     Command::SetSettings(default),
                 );
             }
-            scene.button(ui, "Fold", "Hide the parameters", Command::Toggle(Toggle::Parameters));
+            scene.button(
+                ui,
+                "Fold",
+                "Hide the parameters",
+                Command::Toggle(Toggle::Parameters),
+            );
         });
     });
     // The vote needs an odd window: an even one moves on in the direction of the change.
     if new.vote_window.is_multiple_of(2) {
-        new.vote_window = if new.vote_window > old.vote_window { new.vote_window + 1 } else { new.vote_window - 1 };
+        new.vote_window = if new.vote_window > old.vote_window {
+            new.vote_window + 1
+        } else {
+            new.vote_window - 1
+        };
     }
     scene.send_if(new != old, Command::SetSettings(new));
 }
 
-fn number<T: Numeric>(ui: &mut Ui, name: &str, tip: &str, value: &mut T, range: RangeInclusive<T>, speed: f64) {
+fn number<T: Numeric>(
+    ui: &mut Ui,
+    name: &str,
+    tip: &str,
+    value: &mut T,
+    range: RangeInclusive<T>,
+    speed: f64,
+) {
     ui.label(name).on_hover_text(tip);
-    labelled(ui.add(DragValue::new(value).range(range).speed(speed).update_while_editing(false)), name)
-        .on_hover_text(tip);
+    labelled(
+        ui.add(
+            DragValue::new(value)
+                .range(range)
+                .speed(speed)
+                .update_while_editing(false),
+        ),
+        name,
+    )
+    .on_hover_text(tip);
 }
 
 /// A number that the paper's formula sets until the user does.
@@ -145,17 +196,31 @@ fn automatic<T: Numeric>(
         Some(value) => number(ui, name, tip, value, range, speed),
         None => drop(ui.label(name).on_hover_text(tip)),
     }
-    let button = labelled(ui.add(Button::new("auto").selected(value.is_none())), &format!("{name} automatic"));
-    if button.on_hover_text("By the paper's formula. Click to set it yourself").clicked() {
+    let button = labelled(
+        ui.add(Button::new("auto").selected(value.is_none())),
+        &format!("{name} automatic"),
+    );
+    if button
+        .on_hover_text("By the paper's formula. Click to set it yourself")
+        .clicked()
+    {
         *value = value.xor(Some(start));
     }
 }
 
-fn choice<T: ValueEnum + Copy + PartialEq>(ui: &mut Ui, name: &str, choices: &[T], mut value: T) -> T {
+fn choice<T: ValueEnum + Copy + PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    choices: &[T],
+    mut value: T,
+) -> T {
     ui.label(name);
     let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
     for &choice in choices {
-        if ui.add(Button::new(name_of(&choice)).selected(choice == value)).clicked() {
+        if ui
+            .add(Button::new(name_of(&choice)).selected(choice == value))
+            .clicked()
+        {
             value = choice;
         }
     }

@@ -42,17 +42,28 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
 }
 
 /// A text field that starts with the focus. Returns its text, and whether Enter was pressed.
-pub(super) fn field(ui: &mut Ui, name: &str, selects: bool, initial: impl FnOnce() -> String) -> (String, bool) {
+pub(super) fn field(
+    ui: &mut Ui,
+    name: &str,
+    selects: bool,
+    initial: impl FnOnce() -> String,
+) -> (String, bool) {
     let kept: Option<String> = ui.data(|data| data.get_temp(draft_id()));
     let is_new = kept.is_none() || ui.is_sizing_pass();
     let mut text = kept.unwrap_or_else(initial);
-    let mut output =
-        TextEdit::singleline(&mut text).id(draft_id().with("field")).desired_width(f32::INFINITY).margin(6).show(ui);
+    let mut output = TextEdit::singleline(&mut text)
+        .id(draft_id().with("field"))
+        .desired_width(f32::INFINITY)
+        .margin(6)
+        .show(ui);
     let response = labelled(output.response.response.clone(), name);
     let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
     if is_new || ui.memory(|memory| memory.focused().is_none()) {
         let end = CCursor::new(text.chars().count());
-        output.state.cursor.set_char_range(Some(CCursorRange::two(if selects { CCursor::new(0) } else { end }, end)));
+        output.state.cursor.set_char_range(Some(CCursorRange::two(
+            if selects { CCursor::new(0) } else { end },
+            end,
+        )));
         output.state.store(ui.ctx(), response.id);
         response.request_focus();
     }
@@ -72,14 +83,21 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
         for (index, (title, shortcuts)) in keys::groups().into_iter().enumerate() {
             let ui = &mut columns[index % 2];
             ui.spacing_mut().interact_size.y = 16.0;
-            ui.label(RichText::new(title).font(bold(13.0)).color(scene.colours.accent));
-            Grid::new(title).spacing([8.0, 3.0]).min_col_width(96.0).show(ui, |ui| {
-                for shortcut in shortcuts {
-                    ui.label(RichText::new(shortcut.keys).font(bold(12.0)));
-                    ui.label(shortcut.meaning);
-                    ui.end_row();
-                }
-            });
+            ui.label(
+                RichText::new(title)
+                    .font(bold(13.0))
+                    .color(scene.colours.accent),
+            );
+            Grid::new(title)
+                .spacing([8.0, 3.0])
+                .min_col_width(96.0)
+                .show(ui, |ui| {
+                    for shortcut in shortcuts {
+                        ui.label(RichText::new(shortcut.keys).font(bold(12.0)));
+                        ui.label(shortcut.meaning);
+                        ui.end_row();
+                    }
+                });
         }
     });
     ui.horizontal(|ui| {
@@ -89,11 +107,21 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
 }
 
 fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
-    let Some(old) = level.sections.get(section) else { return };
-    let edit = |label: &str, repeats_too| {
-        Command::Edit(Edit::Rename { section, label: crate::words::one_line(label), repeats_too })
+    let Some(old) = level.sections.get(section) else {
+        return;
     };
-    let count = level.sections.iter().filter(|other| other.label == old.label).count();
+    let edit = |label: &str, repeats_too| {
+        Command::Edit(Edit::Rename {
+            section,
+            label: crate::words::one_line(label),
+            repeats_too,
+        })
+    };
+    let count = level
+        .sections
+        .iter()
+        .filter(|other| other.label == old.label)
+        .count();
     ui.set_width(440.0);
     ui.heading("Name this section");
     let (label, is_entered) = field(ui, "Name", true, || old.label.clone());
@@ -107,15 +135,26 @@ fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
                 edit(&label, true),
             );
         }
-        scene.button(ui, if count > 1 { "Only this one" } else { "Rename" }, "", edit(&label, false));
+        scene.button(
+            ui,
+            if count > 1 { "Only this one" } else { "Rename" },
+            "",
+            edit(&label, false),
+        );
         scene.button(ui, "Cancel", "", Command::Show(None));
     });
     ui.separator();
     ui.weak("Or relabel it as a repeat of another:");
     ui.horizontal_wrapped(|ui| {
         let mut seen = std::collections::HashSet::from([&old.label]);
-        for other in level.sections.iter().filter(|other| seen.insert(&other.label)).take(30) {
-            let text = RichText::new(other.label.chars().take(24).collect::<String>()).color(colour(INK));
+        for other in level
+            .sections
+            .iter()
+            .filter(|other| seen.insert(&other.label))
+            .take(30)
+        {
+            let text =
+                RichText::new(other.label.chars().take(24).collect::<String>()).color(colour(INK));
             scene.button_with(
                 ui,
                 eframe::egui::Button::new(text).fill(tint(other.tint)),
@@ -124,7 +163,12 @@ fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
                 edit(&other.label, false),
             );
         }
-        scene.button(ui, "A new kind", "Give it a letter of its own", edit(&level.unused_letter(), false));
+        scene.button(
+            ui,
+            "A new kind",
+            "Give it a letter of its own",
+            edit(&level.unused_letter(), false),
+        );
     });
 }
 
@@ -140,6 +184,11 @@ fn unsaved(ui: &mut Ui, scene: &mut Scene, command: &Command) {
             "As JAMS, which can be opened and taken over later",
             Command::Choose(Purpose::Export(Format::Jams, None)),
         );
-        scene.button(ui, "Go on without them", "", Command::Regardless(Box::new(command.clone())));
+        scene.button(
+            ui,
+            "Go on without them",
+            "",
+            Command::Regardless(Box::new(command.clone())),
+        );
     });
 }

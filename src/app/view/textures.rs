@@ -26,7 +26,10 @@ pub(super) struct Contents {
 impl Textures {
     pub(super) fn keep_for(&mut self, analysis: Option<&Arc<Analysis>>) {
         if self.analysis.as_ref().map(Arc::as_ptr) != analysis.map(Arc::as_ptr) {
-            *self = Self { analysis: analysis.cloned(), slots: HashMap::new() };
+            *self = Self {
+                analysis: analysis.cloned(),
+                slots: HashMap::new(),
+            };
         }
     }
 
@@ -41,12 +44,19 @@ impl Textures {
         if let Some((_, texture)) = self.slots.get(&slot).filter(|(held, _)| *held == contents) {
             return texture.id();
         }
-        let size = contents.size.map(|side| side.clamp(1, context.input(|input| input.max_texture_side)));
+        let size = contents
+            .size
+            .map(|side| side.clamp(1, context.input(|input| input.max_texture_side)));
         let texture = context.load_texture(
             "picture",
             ColorImage::from_rgb(size, paint(size).as_flattened()),
             TextureOptions::NEAREST,
         );
-        self.slots.entry(slot).insert_entry((contents, texture)).get().1.id()
+        self.slots
+            .entry(slot)
+            .insert_entry((contents, texture))
+            .get()
+            .1
+            .id()
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use eframe::egui::{
-    self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke, TextStyle, Theme,
-    vec2,
+    self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
+    TextStyle, Theme, vec2,
 };
 
 use crate::picture::{Rgb, tint_colour};
@@ -28,15 +28,31 @@ pub(super) struct Colours {
 impl Colours {
     pub fn of(theme: Theme) -> Self {
         let [page, card, control, text, faint, accent, warning, error] = match theme {
-            Theme::Dark => [0x14151A, 0x1E2028, 0x30333F, 0xE8EAF0, 0x9AA0B0, 0x56B4E9, 0xF0C050, 0xFF8578],
-            Theme::Light => [0xE9EBF0, 0xFFFFFF, 0xDADEE6, 0x1A1C22, 0x5C6272, 0x1470B0, 0x956400, 0xC02818],
+            Theme::Dark => [
+                0x14151A, 0x1E2028, 0x30333F, 0xE8EAF0, 0x9AA0B0, 0x56B4E9, 0xF0C050, 0xFF8578,
+            ],
+            Theme::Light => [
+                0xE9EBF0, 0xFFFFFF, 0xDADEE6, 0x1A1C22, 0x5C6272, 0x1470B0, 0x956400, 0xC02818,
+            ],
         }
         .map(|hex: u32| Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8));
-        Self { page, card, control, text, faint, accent, warning, error }
+        Self {
+            page,
+            card,
+            control,
+            text,
+            faint,
+            accent,
+            warning,
+            error,
+        }
     }
 
     pub fn card(self) -> Frame {
-        Frame::NONE.fill(self.card).corner_radius(8).inner_margin(Margin::symmetric(12, 8))
+        Frame::NONE
+            .fill(self.card)
+            .corner_radius(8)
+            .inner_margin(Margin::symmetric(12, 8))
     }
 
     /// A colour that has stepped back, towards the card.
@@ -68,8 +84,13 @@ pub(in crate::app) fn install(context: &Context) {
         ("DejaVu", FontFamily::Proportional, dejavu::sans::regular()),
         ("DejaVu Bold", bold(0.0).family, dejavu::sans::bold()),
     ] {
-        fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));
-        fonts.families.insert(family, [name.into()].into_iter().chain(fallbacks.clone()).collect());
+        fonts
+            .font_data
+            .insert(name.into(), Arc::new(FontData::from_static(bytes)));
+        fonts.families.insert(
+            family,
+            [name.into()].into_iter().chain(fallbacks.clone()).collect(),
+        );
     }
     context.set_fonts(fonts);
     for theme in [Theme::Dark, Theme::Light] {
@@ -86,16 +107,32 @@ fn apply(style: &mut egui::Style, colours: Colours) {
     ]);
     style.interaction.selectable_labels = false;
     let spacing = &mut style.spacing;
-    (spacing.item_spacing, spacing.button_padding, spacing.interact_size.y) =
-        (vec2(GAP, GAP), vec2(11.0, 4.0), CONTROL_HEIGHT);
-    (spacing.menu_margin, spacing.slider_rail_height, spacing.tooltip_width) = (Margin::same(8), 5.0, 340.0);
+    (
+        spacing.item_spacing,
+        spacing.button_padding,
+        spacing.interact_size.y,
+    ) = (vec2(GAP, GAP), vec2(11.0, 4.0), CONTROL_HEIGHT);
+    (
+        spacing.menu_margin,
+        spacing.slider_rail_height,
+        spacing.tooltip_width,
+    ) = (Margin::same(8), 5.0, 340.0);
 
     let visuals = &mut style.visuals;
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (colours.page, colours.card, colours.page);
-    (visuals.weak_text_color, visuals.window_stroke, visuals.slider_trailing_fill) =
-        (Some(colours.faint), Stroke::new(1.0, colours.control), true);
-    (visuals.selection.bg_fill, visuals.selection.stroke) =
-        (colours.muted(colours.accent, 0.55), Stroke::new(1.0, colours.text));
+    (
+        visuals.panel_fill,
+        visuals.window_fill,
+        visuals.extreme_bg_color,
+    ) = (colours.page, colours.card, colours.page);
+    (
+        visuals.weak_text_color,
+        visuals.window_stroke,
+        visuals.slider_trailing_fill,
+    ) = (Some(colours.faint), Stroke::new(1.0, colours.control), true);
+    (visuals.selection.bg_fill, visuals.selection.stroke) = (
+        colours.muted(colours.accent, 0.55),
+        Stroke::new(1.0, colours.text),
+    );
     let widgets = &mut visuals.widgets;
     for (widget, lift) in [
         (&mut widgets.noninteractive, 0.0),
@@ -105,7 +142,12 @@ fn apply(style: &mut egui::Style, colours: Colours) {
         (&mut widgets.active, 0.2),
     ] {
         let fill = colours.control.lerp_to_gamma(colours.text, lift);
-        (widget.bg_fill, widget.weak_bg_fill, widget.corner_radius, widget.expansion) = (fill, fill, 6.into(), 0.0);
+        (
+            widget.bg_fill,
+            widget.weak_bg_fill,
+            widget.corner_radius,
+            widget.expansion,
+        ) = (fill, fill, 6.into(), 0.0);
         (widget.fg_stroke.color, widget.bg_stroke) = (colours.text, Stroke::NONE);
     }
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, colours.control);

@@ -16,74 +16,129 @@ use crate::words::counted;
 pub(super) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
     const ALL_EQUAL_UP_TO: usize = 16;
     let count = hierarchy.levels.len();
-    let weights: Vec<f32> =
-        (0..count).map(|level| (ALL_EQUAL_UP_TO as f32 / (level + 1) as f32).min(1.0).powi(2)).collect();
+    let weights: Vec<f32> = (0..count)
+        .map(|level| {
+            (ALL_EQUAL_UP_TO as f32 / (level + 1) as f32)
+                .min(1.0)
+                .powi(2)
+        })
+        .collect();
     let total: f32 = weights.iter().sum();
     weights.into_iter().map(|weight| weight / total).collect()
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let is_wide = ui.available_width() > 1100.0;
-    ui.allocate_ui_with_layout(vec2(ui.available_width(), 36.0), Layout::left_to_right(Align::Center), |ui| {
-        ui.set_min_height(36.0);
-        ui.spacing_mut().item_spacing.x = 6.0;
-        let player = &scene.state.player;
-        scene.icon(ui, Icon::Previous, "Previous section (←)", Command::StepSection(-1));
-        let (icon, name) =
-            if player.is_playing() { (Icon::Pause, "Pause (Space)") } else { (Icon::Play, "Play (Space)") };
-        scene.icon(ui, icon, name, Command::PlayOrPause);
-        scene.icon(ui, Icon::Next, "Next section (→)", Command::StepSection(1));
-        let [now, total] = [scene.now_s, song.whole().end_s].map(|time_s| clock(time_s, 0));
-        readout(ui, scene, &format!("{now} / {total}"), &format!("{total} / {total}"));
-        let looping = Button::new("Loop").selected(player.looped().is_some());
-        scene.button_with(
-            ui,
-            looping,
-            true,
-            "Repeat the playing section (L). Or drag across the waveform",
-            Command::LoopOrNot,
-        );
-        let editing = Button::new("Edit").selected(song.is_editing);
-        scene.button_with(
-            ui,
-            editing,
-            song.sections().is_some(),
-            "Correct and name the sections, in a row of your own (E)",
-            Command::EditOrNot,
-        );
+    ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 36.0),
+        Layout::left_to_right(Align::Center),
+        |ui| {
+            ui.set_min_height(36.0);
+            ui.spacing_mut().item_spacing.x = 6.0;
+            let player = &scene.state.player;
+            scene.icon(
+                ui,
+                Icon::Previous,
+                "Previous section (←)",
+                Command::StepSection(-1),
+            );
+            let (icon, name) = if player.is_playing() {
+                (Icon::Pause, "Pause (Space)")
+            } else {
+                (Icon::Play, "Play (Space)")
+            };
+            scene.icon(ui, icon, name, Command::PlayOrPause);
+            scene.icon(ui, Icon::Next, "Next section (→)", Command::StepSection(1));
+            let [now, total] = [scene.now_s, song.whole().end_s].map(|time_s| clock(time_s, 0));
+            readout(
+                ui,
+                scene,
+                &format!("{now} / {total}"),
+                &format!("{total} / {total}"),
+            );
+            let looping = Button::new("Loop").selected(player.looped().is_some());
+            scene.button_with(
+                ui,
+                looping,
+                true,
+                "Repeat the playing section (L). Or drag across the waveform",
+                Command::LoopOrNot,
+            );
+            let editing = Button::new("Edit").selected(song.is_editing);
+            scene.button_with(
+                ui,
+                editing,
+                song.sections().is_some(),
+                "Correct and name the sections, in a row of your own (E)",
+                Command::EditOrNot,
+            );
 
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let volume = scene.state.preferences.volume;
-            let (_, rect) = ui.allocate_space(vec2(if is_wide { 90.0 } else { 56.0 }, CONTROL_HEIGHT));
-            let stops: Vec<f32> = (0..=20_u8).map(|step| f32::from(step) / 20.0).collect();
-            if let Some(stop) = slider(ui, scene, rect, "Volume", &stops, (volume * 20.0).round() as usize, &[]) {
-                scene.send(Command::SetVolume(stops[stop]));
-            }
-            let (_, rect) = ui.allocate_space(vec2(if is_wide { 36.0 } else { 16.0 }, CONTROL_HEIGHT));
-            paint_icon(ui.painter(), Icon::Speaker, rect.right_center() - vec2(2.0, 0.0), 8.0, scene.colours.faint);
-
-            match &song.analysis {
-                _ if scene.state.opening.is_some() || scene.state.analysing.is_some() => {
-                    progress(ui, scene, ui.available_rect_before_wrap())
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let volume = scene.state.preferences.volume;
+                let (_, rect) =
+                    ui.allocate_space(vec2(if is_wide { 90.0 } else { 56.0 }, CONTROL_HEIGHT));
+                let stops: Vec<f32> = (0..=20_u8).map(|step| f32::from(step) / 20.0).collect();
+                if let Some(stop) = slider(
+                    ui,
+                    scene,
+                    rect,
+                    "Volume",
+                    &stops,
+                    (volume * 20.0).round() as usize,
+                    &[],
+                ) {
+                    scene.send(Command::SetVolume(stops[stop]));
                 }
-                Some(analysis) => granularity(ui, scene, song, &analysis.hierarchy, is_wide),
-                None => scene.button(ui, "Find the sections", "", Command::Analyse),
-            }
-        });
-    });
+                let (_, rect) =
+                    ui.allocate_space(vec2(if is_wide { 36.0 } else { 16.0 }, CONTROL_HEIGHT));
+                paint_icon(
+                    ui.painter(),
+                    Icon::Speaker,
+                    rect.right_center() - vec2(2.0, 0.0),
+                    8.0,
+                    scene.colours.faint,
+                );
+
+                match &song.analysis {
+                    _ if scene.state.opening.is_some() || scene.state.analysing.is_some() => {
+                        progress(ui, scene, ui.available_rect_before_wrap())
+                    }
+                    Some(analysis) => granularity(ui, scene, song, &analysis.hierarchy, is_wide),
+                    None => scene.button(ui, "Find the sections", "", Command::Analyse),
+                }
+            });
+        },
+    );
 }
 
 /// Text in a place as wide as its widest form, so that nothing beside it moves.
 fn readout(ui: &mut Ui, scene: &Scene, text: &str, widest: &str) {
     let font = FontId::proportional(13.0);
-    let (response, painter) =
-        ui.allocate_painter(vec2(text_width(ui.painter(), widest, font.clone()) + 8.0, CONTROL_HEIGHT), Sense::hover());
-    painter.text(response.rect.center(), Align2::CENTER_CENTER, text, font, scene.colours.text);
+    let (response, painter) = ui.allocate_painter(
+        vec2(
+            text_width(ui.painter(), widest, font.clone()) + 8.0,
+            CONTROL_HEIGHT,
+        ),
+        Sense::hover(),
+    );
+    painter.text(
+        response.rect.center(),
+        Align2::CENTER_CENTER,
+        text,
+        font,
+        scene.colours.text,
+    );
     named(response, Role::Status, || text.into());
 }
 
 /// From right to left.
-fn granularity(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy, is_wide: bool) {
+fn granularity(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    hierarchy: &Hierarchy,
+    is_wide: bool,
+) {
     scene.button_with(
         ui,
         Button::new("Auto"),
@@ -95,9 +150,24 @@ fn granularity(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hier
     let parameter = Some(level.parameter.to_string())
         .filter(|text| !text.is_empty())
         .unwrap_or_else(|| counted(level.kinds(), "kind"));
-    let text =
-        if is_wide { format!("{parameter}  ·  {}", counted(level.sections.len(), "section")) } else { parameter };
-    readout(ui, scene, &text, if is_wide { "r = -0.000  ·  000 sections" } else { "r = -0.000" });
+    let text = if is_wide {
+        format!(
+            "{parameter}  ·  {}",
+            counted(level.sections.len(), "section")
+        )
+    } else {
+        parameter
+    };
+    readout(
+        ui,
+        scene,
+        &text,
+        if is_wide {
+            "r = -0.000  ·  000 sections"
+        } else {
+            "r = -0.000"
+        },
+    );
     ui.label(RichText::new("fine").small().weak());
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
         if is_wide {
@@ -111,14 +181,22 @@ fn granularity(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hier
         let travel = 1.0 - shares[shares.len() - 1];
         let stops: Vec<f32> = shares
             .iter()
-            .scan(0.0, |sum, share| Some(std::mem::replace(sum, *sum + share) / travel.max(1e-6)))
+            .scan(0.0, |sum, share| {
+                Some(std::mem::replace(sum, *sum + share) / travel.max(1e-6))
+            })
             .collect();
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), CONTROL_HEIGHT));
         let marks = [
             (Some(hierarchy.chosen), "auto"),
-            (Agreement::best(&song.agreement).filter(|&best| best != hierarchy.chosen), "best"),
+            (
+                Agreement::best(&song.agreement).filter(|&best| best != hierarchy.chosen),
+                "best",
+            ),
         ];
-        let marks: Vec<(usize, &str)> = marks.into_iter().filter_map(|(stop, word)| Some((stop?, word))).collect();
+        let marks: Vec<(usize, &str)> = marks
+            .into_iter()
+            .filter_map(|(stop, word)| Some((stop?, word)))
+            .collect();
         if let Some(stop) = slider(ui, scene, rect, "Granularity", &stops, song.level, &marks) {
             scene.send(Command::SetLevel(stop));
         }

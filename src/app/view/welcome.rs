@@ -20,7 +20,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
         emblem(ui);
         ui.add_space(8.0);
         ui.label(RichText::new("songmap").font(bold(32.0)));
-        ui.label(RichText::new("See the form of a song: its verses and choruses, and what repeats.").size(15.0));
+        ui.label(
+            RichText::new("See the form of a song: its verses and choruses, and what repeats.")
+                .size(15.0),
+        );
         ui.add_space(12.0);
         if scene.state.opening.is_some() {
             let (_, rect) = ui.allocate_space(vec2(WIDTH, 40.0));
@@ -28,15 +31,20 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
         }
         ui.allocate_ui(vec2(328.0, 40.0), |ui| {
             ui.horizontal(|ui| {
-                let large = |text: RichText| Button::new(text.size(15.0)).min_size(vec2(160.0, 40.0));
-                let open = large(RichText::new("Open a song…").color(scene.colours.card)).fill(scene.colours.accent);
+                let large =
+                    |text: RichText| Button::new(text.size(15.0)).min_size(vec2(160.0, 40.0));
+                let open = large(RichText::new("Open a song…").color(scene.colours.card))
+                    .fill(scene.colours.accent);
                 scene.button_with(ui, open, true, "Ctrl+O", Command::Choose(Purpose::Open));
                 scene.button_with(
                     ui,
                     large("Play the demo".into()),
                     true,
                     "",
-                    Command::OpenSong { source: Source::Demo, plays: true },
+                    Command::OpenSong {
+                        source: Source::Demo,
+                        plays: true,
+                    },
                 );
             });
         });
@@ -49,7 +57,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
             ui.label(RichText::new("RECENT").small().weak());
         }
         for song in recent {
-            let button = Button::new(&song.title).frame_when_inactive(false).truncate();
+            let button = Button::new(&song.title)
+                .frame_when_inactive(false)
+                .truncate();
             scene.button_with(
                 ui,
                 button,
@@ -63,13 +73,27 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
 
 /// A little timeline, which says what the program does faster than words.
 fn emblem(ui: &mut Ui) {
-    const FORM: [(usize, f32); 7] = [(0, 1.0), (1, 2.0), (2, 2.0), (1, 2.0), (2, 2.0), (3, 1.5), (2, 2.0)];
+    const FORM: [(usize, f32); 7] = [
+        (0, 1.0),
+        (1, 2.0),
+        (2, 2.0),
+        (1, 2.0),
+        (2, 2.0),
+        (3, 1.5),
+        (2, 2.0),
+    ];
     let (response, painter) = ui.allocate_painter(vec2(WIDTH, 40.0), Sense::hover());
     let mut corner = response.rect.min;
     for (kind, length) in FORM {
         let rect = Rect::from_min_size(corner, vec2(length * WIDTH / 12.5, 40.0));
         painter.rect_filled(rect.shrink2(vec2(1.5, 0.0)), 6.0, tint(Tint::nth(kind)));
-        painter.text(rect.center(), Align2::CENTER_CENTER, ["A", "B", "C", "D"][kind], bold(16.0), colour(INK));
+        painter.text(
+            rect.center(),
+            Align2::CENTER_CENTER,
+            ["A", "B", "C", "D"][kind],
+            bold(16.0),
+            colour(INK),
+        );
         corner = rect.right_top();
     }
 }

@@ -24,15 +24,29 @@ pub(super) struct Piece {
 }
 
 pub(super) fn load(folder: &Path) -> Result<Vec<Piece>> {
-    let mut paths: Vec<PathBuf> = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder)?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<Result<_>>()?;
     paths.retain(|path| path.with_extension("lab").exists() && looks_like_audio(path));
     paths.sort();
     let weight = (50.0 / paths.len() as f32).sqrt();
     let piece = |path: PathBuf| {
-        let (details, frames) = read_frames(&Source::File(path.clone()), &Progress::default(), None)?;
-        let reference = read_annotation(path.with_extension("lab"))?.chosen().clone();
-        let beats = fs::read_to_string(path.with_extension("beats")).ok().map(|text| beats(&text));
-        Ok(Piece { path, frames, details, reference, beats, weight })
+        let (details, frames) =
+            read_frames(&Source::File(path.clone()), &Progress::default(), None)?;
+        let reference = read_annotation(path.with_extension("lab"))?
+            .chosen()
+            .clone();
+        let beats = fs::read_to_string(path.with_extension("beats"))
+            .ok()
+            .map(|text| beats(&text));
+        Ok(Piece {
+            path,
+            frames,
+            details,
+            reference,
+            beats,
+            weight,
+        })
     };
     paths.into_iter().map(piece).collect()
 }
@@ -40,10 +54,18 @@ pub(super) fn load(folder: &Path) -> Result<Vec<Piece>> {
 /// Lines of a time and a position in the bar.
 fn beats(text: &str) -> BeatGrid {
     let beat = |line: &str| {
-        let mut numbers = line.split_whitespace().filter_map(|word| word.parse::<f64>().ok());
-        Some(Beat { time_s: numbers.next()?, position: Some((numbers.next()? as u8).max(1)) })
+        let mut numbers = line
+            .split_whitespace()
+            .filter_map(|word| word.parse::<f64>().ok());
+        Some(Beat {
+            time_s: numbers.next()?,
+            position: Some((numbers.next()? as u8).max(1)),
+        })
     };
-    BeatGrid { beats: text.lines().filter_map(beat).collect(), has_pulse: true }
+    BeatGrid {
+        beats: text.lines().filter_map(beat).collect(),
+        has_pulse: true,
+    }
 }
 
 impl Piece {
@@ -59,14 +81,22 @@ impl Piece {
 
     /// The share of a span that the reference gives to labels that pass a test.
     pub fn share(&self, span: Span, test: impl Fn(&str) -> bool) -> f32 {
-        let sections = self.reference.sections.iter().filter(|section| test(&section.label));
-        (sections.map(|section| section.span.overlap_s(span)).sum::<f64>() / span.duration_s()) as f32
+        let sections = self
+            .reference
+            .sections
+            .iter()
+            .filter(|section| test(&section.label));
+        (sections
+            .map(|section| section.span.overlap_s(span))
+            .sum::<f64>()
+            / span.duration_s()) as f32
     }
 
     /// The chance that a moment of each span has the same label.
     pub fn sameness(&self, a: Span, b: Span) -> f32 {
         let with_section = |section: &crate::Section| {
-            (section.span.overlap_s(a) / a.duration_s()) as f32 * self.share(b, |label| label == section.label)
+            (section.span.overlap_s(a) / a.duration_s()) as f32
+                * self.share(b, |label| label == section.label)
         };
         self.reference.sections.iter().map(with_section).sum()
     }

@@ -16,24 +16,47 @@ pub(super) struct Choice {
 
 impl Choice {
     pub fn of(options: Rows, right: usize, weight: f32) -> Self {
-        Self { truth: (0..options.len()).map(|option| f32::from(option == right) * weight).collect(), options }
+        Self {
+            truth: (0..options.len())
+                .map(|option| f32::from(option == right) * weight)
+                .collect(),
+            options,
+        }
     }
 
     /// Logistic regression: the cues against nothing, with a truth from 0 to 1.
     pub fn yes_or_no(cues: &[f32], yes: f32, weight: f32) -> Self {
-        let options = Rows { width: cues.len(), values: [cues, &vec![0.0; cues.len()]].concat() };
-        Self { options, truth: vec![weight * yes, weight * (1.0 - yes)] }
+        let options = Rows {
+            width: cues.len(),
+            values: [cues, &vec![0.0; cues.len()]].concat(),
+        };
+        Self {
+            options,
+            truth: vec![weight * yes, weight * (1.0 - yes)],
+        }
     }
 
     fn add_loss(&self, weights: &[f32], (loss, gradient): &mut (f64, Vec<f64>)) {
-        let scores: Vec<f64> = self.options.iter().map(|cues| dot(cues, weights).into()).collect();
+        let scores: Vec<f64> = self
+            .options
+            .iter()
+            .map(|cues| dot(cues, weights).into())
+            .collect();
         let top = scores.iter().copied().fold(f64::MIN, f64::max);
-        let log_total = top + scores.iter().map(|score| (score - top).exp()).sum::<f64>().ln();
+        let log_total = top
+            + scores
+                .iter()
+                .map(|score| (score - top).exp())
+                .sum::<f64>()
+                .ln();
         let weight = f64::from(self.truth.iter().sum::<f32>());
         for ((cues, score), &truth) in self.options.iter().zip(scores).zip(&self.truth) {
             *loss += f64::from(truth) * (log_total - score);
             let excess = weight * (score - log_total).exp() - f64::from(truth);
-            gradient.iter_mut().zip(cues).for_each(|(sum, &cue)| *sum += excess * f64::from(cue));
+            gradient
+                .iter_mut()
+                .zip(cues)
+                .for_each(|(sum, &cue)| *sum += excess * f64::from(cue));
         }
     }
 }
@@ -41,13 +64,24 @@ impl Choice {
 /// `ridge` is the price of a squared weight, per unit of the choices' total weight.
 pub(super) fn fit_choices(choices: &[Choice], ridge: f64) -> Vec<f32> {
     let count = choices[0].options.width;
-    let total: f64 = choices.iter().flat_map(|choice| &choice.truth).map(|&weight| f64::from(weight)).sum();
+    let total: f64 = choices
+        .iter()
+        .flat_map(|choice| &choice.truth)
+        .map(|&weight| f64::from(weight))
+        .sum();
     let batch_loss = |batch: &&[Choice], weights: &[f32]| {
         let mut sums = (0.0, vec![0.0; count]);
-        batch.iter().for_each(|choice| choice.add_loss(weights, &mut sums));
+        batch
+            .iter()
+            .for_each(|choice| choice.add_loss(weights, &mut sums));
         sums
     };
-    minimise(&choices.chunks(512).collect::<Vec<_>>(), count, ridge * total, batch_loss)
+    minimise(
+        &choices.chunks(512).collect::<Vec<_>>(),
+        count,
+        ridge * total,
+        batch_loss,
+    )
 }
 
 /// Minimises the parts' summed loss plus ridge |w|^2 / 2, from zero. `loss` gives its gradient too.
@@ -59,9 +93,14 @@ pub(super) fn minimise<T: Sync>(
 ) -> Vec<f32> {
     let evaluate = |weights: &DVector<f64>| {
         let single = weights.clone().cast::<f32>();
-        let losses: Vec<_> = parts.par_iter().map(|part| loss(part, single.as_slice())).collect();
+        let losses: Vec<_> = parts
+            .par_iter()
+            .map(|part| loss(part, single.as_slice()))
+            .collect();
         let start = (0.5 * ridge * weights.norm_squared(), weights * ridge);
-        losses.into_iter().fold(start, |sum, (loss, gradient)| (sum.0 + loss, sum.1 + DVector::from_vec(gradient)))
+        losses.into_iter().fold(start, |sum, (loss, gradient)| {
+            (sum.0 + loss, sum.1 + DVector::from_vec(gradient))
+        })
     };
     let mut weights = DVector::zeros(count);
     let (mut value, mut gradient) = evaluate(&weights);
@@ -72,7 +111,9 @@ pub(super) fn minimise<T: Sync>(
             .map(|halvings| &direction * 0.5_f64.powi(halvings))
             .map(|step| (evaluate(&(&weights + &step)), step));
         let mut gains = tries.filter(|((next, _), step)| *next < value + 1e-4 * gradient.dot(step));
-        let Some(((next_value, next_gradient), step)) = gains.next() else { break };
+        let Some(((next_value, next_gradient), step)) = gains.next() else {
+            break;
+        };
         let change = &next_gradient - &gradient;
         let curvature = step.dot(&change);
         if curvature > 0.0 {
@@ -87,5 +128,8 @@ pub(super) fn minimise<T: Sync>(
         }
     }
     // Four significant digits are more than the data supports, and keep the file readable.
-    weights.iter().map(|weight| format!("{weight:.3e}").parse().unwrap_or(0.0)).collect()
+    weights
+        .iter()
+        .map(|weight| format!("{weight:.3e}").parse().unwrap_or(0.0))
+        .collect()
 }

@@ -15,7 +15,16 @@ use crate::structure::Hierarchy;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// In the order in which they are preferred where a folder has several for one song.
-pub(crate) const ANNOTATION_EXTENSIONS: [&str; 8] = ["jams", "json", "lab", "csv", "tsv", "txt", "cue", "ffmetadata"];
+pub(crate) const ANNOTATION_EXTENSIONS: [&str; 8] = [
+    "jams",
+    "json",
+    "lab",
+    "csv",
+    "tsv",
+    "txt",
+    "cue",
+    "ffmetadata",
+];
 
 /// A section as a file states it.
 #[derive(Debug, Clone)]
@@ -46,7 +55,10 @@ pub(crate) struct Reading {
 
 #[cfg(feature = "gui")]
 pub(crate) fn is_annotation(path: &Path) -> bool {
-    ANNOTATION_EXTENSIONS.iter().any(|known| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)))
+    ANNOTATION_EXTENSIONS.iter().any(|known| {
+        path.extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case(known))
+    })
 }
 
 fn broken(place: &str, cause: impl std::fmt::Display) -> Error {
@@ -62,8 +74,12 @@ pub fn read_annotation(path: impl AsRef<Path>) -> Result<Hierarchy> {
 
 /// With a song's duration, an open last section runs to its end and whatever lies past the end is cut.
 pub(crate) fn read_for(path: &Path, duration_s: Option<f64>) -> Result<Reading> {
-    let too_large =
-        || Error::Limit(format!("it is larger than the limit of {} MiB for an annotation", MAX_BYTES >> 20));
+    let too_large = || {
+        Error::Limit(format!(
+            "it is larger than the limit of {} MiB for an annotation",
+            MAX_BYTES >> 20
+        ))
+    };
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(Error::Annotation("this is not a plain file".into()));

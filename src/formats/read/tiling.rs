@@ -13,25 +13,46 @@ const END_TOLERANCE_S: f64 = 0.25;
 const MAX_LEVELS: usize = 2000;
 
 pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Reading> {
-    let Parsed { main, levels, mut notes } = parsed;
+    let Parsed {
+        main,
+        levels,
+        mut notes,
+    } = parsed;
     if levels.len() > MAX_LEVELS {
-        return Err(Error::Limit(format!("it has {} levels; the limit is {MAX_LEVELS}", levels.len())));
+        return Err(Error::Limit(format!(
+            "it has {} levels; the limit is {MAX_LEVELS}",
+            levels.len()
+        )));
     }
     let mut tile = |rows: Vec<Row>| (!rows.is_empty()).then(|| level(rows, duration_s, &mut notes));
     let main = tile(main).transpose()?;
     let mut levels: Vec<Level> = levels.into_iter().filter_map(tile).collect::<Result<_>>()?;
     let chosen = match main {
-        Some(main) => levels.iter().position(|level| *level == main).unwrap_or_else(|| {
-            let place = levels.iter().take_while(|level| level.sections.len() <= main.sections.len()).count();
-            levels.insert(place, main);
-            place
-        }),
-        None if levels.is_empty() => return Err(Error::Annotation("no sections were found".into())),
-        None => levels.iter().position(|level| level.sections.len() > 1).unwrap_or(0),
+        Some(main) => levels
+            .iter()
+            .position(|level| *level == main)
+            .unwrap_or_else(|| {
+                let place = levels
+                    .iter()
+                    .take_while(|level| level.sections.len() <= main.sections.len())
+                    .count();
+                levels.insert(place, main);
+                place
+            }),
+        None if levels.is_empty() => {
+            return Err(Error::Annotation("no sections were found".into()));
+        }
+        None => levels
+            .iter()
+            .position(|level| level.sections.len() > 1)
+            .unwrap_or(0),
     };
     let mut seen = std::collections::HashSet::new();
     notes.retain(|note| seen.insert(note.clone()));
-    Ok(Reading { hierarchy: Hierarchy { levels, chosen }, notes })
+    Ok(Reading {
+        hierarchy: Hierarchy { levels, chosen },
+        notes,
+    })
 }
 
 fn level(mut rows: Vec<Row>, duration_s: Option<f64>, notes: &mut Vec<String>) -> Result<Level> {
@@ -39,10 +60,16 @@ fn level(mut rows: Vec<Row>, duration_s: Option<f64>, notes: &mut Vec<String>) -
         if let Some(end_s) = row.end_s.filter(|&end_s| end_s < row.start_s) {
             return Err(broken(
                 &row.place,
-                format!("the section ends at {end_s} s, before it starts at {} s", row.start_s),
+                format!(
+                    "the section ends at {end_s} s, before it starts at {} s",
+                    row.start_s
+                ),
             ));
         } else if row.end_s.unwrap_or(row.start_s) > MAX_DURATION_S + 1.0 {
-            return Err(broken(&row.place, "the time is past the limit of 4 hours; times must be in seconds"));
+            return Err(broken(
+                &row.place,
+                "the time is past the limit of 4 hours; times must be in seconds",
+            ));
         }
     }
     // Point labels start sections only where there is nothing else; among sections they are marks.
@@ -55,10 +82,15 @@ fn level(mut rows: Vec<Row>, duration_s: Option<f64>, notes: &mut Vec<String>) -
     rows.retain(|row| row.end_s != Some(row.start_s));
     // Of two that start together the shorter comes last, and so wins while it lasts.
     rows.sort_by(|a, b| {
-        a.start_s.total_cmp(&b.start_s).then(b.end_s.unwrap_or(0.0).total_cmp(&a.end_s.unwrap_or(0.0)))
+        a.start_s
+            .total_cmp(&b.start_s)
+            .then(b.end_s.unwrap_or(0.0).total_cmp(&a.end_s.unwrap_or(0.0)))
     });
     if rows.len() < count {
-        notes.push(format!("{} of no length left out", counted(count - rows.len(), "label")));
+        notes.push(format!(
+            "{} of no length left out",
+            counted(count - rows.len(), "label")
+        ));
     }
 
     let mut spans = Vec::new();
@@ -68,19 +100,32 @@ fn level(mut rows: Vec<Row>, duration_s: Option<f64>, notes: &mut Vec<String>) -
         match row.end_s.or(next_s).or(duration_s.filter(|_| !is_end_mark)) {
             Some(end_s) => spans.push((Span::new(row.start_s, end_s), row)),
             None if is_end_mark => {}
-            None => notes.push(format!("{}: the last label has no end, and was taken as the end", row.place)),
+            None => notes.push(format!(
+                "{}: the last label has no end, and was taken as the end",
+                row.place
+            )),
         }
     }
     let mut sections = paint(&spans, notes);
     if let Some(duration_s) = duration_s {
-        if sections.last().is_some_and(|last| last.span.end_s > duration_s + END_TOLERANCE_S) {
-            notes.push(format!("times past the end of the song ({}) were cut off", clock(duration_s, 1)));
+        if sections
+            .last()
+            .is_some_and(|last| last.span.end_s > duration_s + END_TOLERANCE_S)
+        {
+            notes.push(format!(
+                "times past the end of the song ({}) were cut off",
+                clock(duration_s, 1)
+            ));
         }
         sections.retain(|section| section.span.start_s < duration_s - 1e-3);
-        sections.iter_mut().for_each(|section| section.span.end_s = section.span.end_s.min(duration_s));
+        sections
+            .iter_mut()
+            .for_each(|section| section.span.end_s = section.span.end_s.min(duration_s));
     }
     if sections.is_empty() {
-        return Err(Error::Annotation("no section has any length within the song".into()));
+        return Err(Error::Annotation(
+            "no section has any length within the song".into(),
+        ));
     }
     Ok(Level::named(sections))
 }
@@ -90,14 +135,22 @@ fn paint(spans: &[(Span, &Row)], notes: &mut Vec<String>) -> Vec<Section> {
     let (mut sections, mut open) = (Vec::<Section>::new(), Vec::<(f64, &Row)>::new());
     let (mut first_gap, mut first_overlap) = (None, None);
     let microseconds = |time_s: f64| (time_s * 1e6).round() / 1e6;
-    let mut now_s = spans.first().map_or(0.0, |first| microseconds(first.0.start_s));
+    let mut now_s = spans
+        .first()
+        .map_or(0.0, |first| microseconds(first.0.start_s));
     for next in spans.iter().map(Some).chain([None]) {
         let until_s = next.map_or(f64::INFINITY, |next| microseconds(next.0.start_s));
         let mut is_resumed = false;
         while let Some(&(end_s, row)) = open.last() {
-            let stop_s = if end_s > until_s - ROUNDING_S { until_s } else { end_s };
+            let stop_s = if end_s > until_s - ROUNDING_S {
+                until_s
+            } else {
+                end_s
+            };
             if stop_s > now_s + if is_resumed { ROUNDING_S } else { 0.0 } && end_s > now_s {
-                let label = Some(one_line(&row.label)).filter(|label| !label.is_empty()).unwrap_or("?".into());
+                let label = Some(one_line(&row.label))
+                    .filter(|label| !label.is_empty())
+                    .unwrap_or("?".into());
                 sections.push(Section::new(Span::new(now_s, stop_s), label));
                 now_s = stop_s;
             }
@@ -120,11 +173,17 @@ fn paint(spans: &[(Span, &Row)], notes: &mut Vec<String>) -> Vec<Section> {
         now_s = until_s;
         open.push((microseconds(span.end_s), row));
     }
-    notes.extend(
-        first_gap.map(|(_, row)| format!("{}: a gap comes before it; gaps are labelled {UNLABELLED}", row.place)),
-    );
-    notes.extend(
-        first_overlap.map(|(_, row)| format!("{}: sections overlap; the one that starts later wins", row.place)),
-    );
+    notes.extend(first_gap.map(|(_, row)| {
+        format!(
+            "{}: a gap comes before it; gaps are labelled {UNLABELLED}",
+            row.place
+        )
+    }));
+    notes.extend(first_overlap.map(|(_, row)| {
+        format!(
+            "{}: sections overlap; the one that starts later wins",
+            row.place
+        )
+    }));
     sections
 }

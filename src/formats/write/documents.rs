@@ -17,10 +17,18 @@ pub(super) fn json(export: &Export) -> String {
             .collect()
     };
     let level = |level: &Level| {
-        let parameter = level.parameter.symbol_and_value().map(|(name, value)| json!({ "name": name, "value": value }));
+        let parameter = level
+            .parameter
+            .symbol_and_value()
+            .map(|(name, value)| json!({ "name": name, "value": value }));
         json!({ "kinds": level.kinds(), "parameter": parameter, "sections": sections(level) })
     };
-    let warnings = analysis.details.warnings.iter().map(ToString::to_string).chain(analysis.remark.map(String::from));
+    let warnings = analysis
+        .details
+        .warnings
+        .iter()
+        .map(ToString::to_string)
+        .chain(analysis.remark.map(String::from));
     let document = json!({
         "file": analysis.source.path().map(|path| path.to_string_lossy()),
         "title": analysis.details.title,
@@ -40,32 +48,77 @@ pub(super) fn json(export: &Export) -> String {
 pub(super) fn jams(export: &Export) -> String {
     let (analysis, chosen) = (export.analysis, export.sections());
     let method = format!("method {}", name_of(&analysis.method));
-    let levels = analysis.hierarchy.levels.iter().enumerate().flat_map(|(index, level)| {
-        level.sections.iter().map(move |section| (section.span, json!({ "label": section.label, "level": index })))
-    });
-    let beats = analysis.grid.beats.iter().map(|beat| (Span::new(beat.time_s, beat.time_s), json!(beat.position)));
-    let labels = chosen.sections.iter().map(|section| (section.span, json!(section.label)));
+    let levels = analysis
+        .hierarchy
+        .levels
+        .iter()
+        .enumerate()
+        .flat_map(|(index, level)| {
+            level.sections.iter().map(move |section| {
+                (
+                    section.span,
+                    json!({ "label": section.label, "level": index }),
+                )
+            })
+        });
+    let beats = analysis
+        .grid
+        .beats
+        .iter()
+        .map(|beat| (Span::new(beat.time_s, beat.time_s), json!(beat.position)));
+    let labels = chosen
+        .sections
+        .iter()
+        .map(|section| (section.span, json!(section.label)));
     let mut annotations = vec![
-        jams_annotation("segment_open", if export.own.is_some() { "edited in songmap" } else { &method }, labels),
+        jams_annotation(
+            "segment_open",
+            if export.own.is_some() {
+                "edited in songmap"
+            } else {
+                &method
+            },
+            labels,
+        ),
         jams_annotation("multi_segment", &method, levels),
         jams_annotation(
             "beat",
-            if analysis.grid.has_pulse { "beat tracker" } else { "even grid: no pulse was found" },
+            if analysis.grid.has_pulse {
+                "beat tracker"
+            } else {
+                "even grid: no pulse was found"
+            },
             beats,
         ),
     ];
     if chosen.sections.iter().any(|section| section.role.is_some()) {
         let role = |section: &Section| {
-            section.role.map_or(if section.is_music() { "other" } else { "silence" }, |role| role.name())
+            section.role.map_or(
+                if section.is_music() {
+                    "other"
+                } else {
+                    "silence"
+                },
+                |role| role.name(),
+            )
         };
         annotations.push(jams_annotation(
             "segment_open",
             "suggested roles",
-            chosen.sections.iter().map(|section| (section.span, json!(role(section)))),
+            chosen
+                .sections
+                .iter()
+                .map(|section| (section.span, json!(role(section)))),
         ));
     }
     let artist = analysis.details.artist.as_deref().unwrap_or_default();
-    jams_document(&analysis.title(), artist, analysis.details.duration_s, annotations, json!({}))
+    jams_document(
+        &analysis.title(),
+        artist,
+        analysis.details.duration_s,
+        annotations,
+        json!({}),
+    )
 }
 
 pub(in crate::formats) fn jams_annotation(
@@ -90,5 +143,8 @@ pub(in crate::formats) fn jams_document(
     sandbox: Value,
 ) -> String {
     let metadata = json!({ "title": title, "artist": artist, "duration": duration_s, "jams_version": "0.3.4" });
-    format!("{}\n", json!({ "file_metadata": metadata, "annotations": annotations, "sandbox": sandbox }))
+    format!(
+        "{}\n",
+        json!({ "file_metadata": metadata, "annotations": annotations, "sandbox": sandbox })
+    )
 }

@@ -13,7 +13,12 @@ const CUE_FRAMES_PER_S: u64 = 75;
 const MAX_CUE_TRACKS: usize = 99;
 
 fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {
-    level.sections.iter().zip(1..).map(|(section, number)| line(number, section) + "\n").collect()
+    level
+        .sections
+        .iter()
+        .zip(1..)
+        .map(|(section, number)| line(number, section) + "\n")
+        .collect()
 }
 
 /// Milliseconds, or microseconds where the time has them.
@@ -27,15 +32,30 @@ pub(super) fn table(export: &Export) -> String {
     let facts = [
         Some(clock(analysis.details.duration_s, 0)),
         analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")),
-        Some(format!("{} {}", name_of(&analysis.method), level.parameter).trim().into()),
-        Some(format!("{} of {}", counted(level.sections.len(), "section"), counted(level.kinds(), "kind"))),
+        Some(
+            format!("{} {}", name_of(&analysis.method), level.parameter)
+                .trim()
+                .into(),
+        ),
+        Some(format!(
+            "{} of {}",
+            counted(level.sections.len(), "section"),
+            counted(level.kinds(), "kind")
+        )),
     ];
     let rows = lines(level, |_, section| {
         let [start, end] = [section.start_s(), section.end_s()].map(|time_s| clock(time_s, 1));
-        format!("{start:>9}  {end:>9}  {:>7.1} s  {}", section.span.duration_s(), one_line(&section.title()))
+        format!(
+            "{start:>9}  {end:>9}  {:>7.1} s  {}",
+            section.span.duration_s(),
+            one_line(&section.title())
+        )
     });
     let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    format!("{} ({facts})\n    start        end     length  section\n{rows}", one_line(&analysis.title()))
+    format!(
+        "{} ({facts})\n    start        end     length  section\n{rows}",
+        one_line(&analysis.title())
+    )
 }
 
 pub(super) fn lab(level: &Level) -> String {
@@ -50,7 +70,14 @@ pub(super) fn lab(level: &Level) -> String {
 }
 
 pub(super) fn audacity(level: &Level) -> String {
-    lines(level, |_, s| format!("{:.6}\t{:.6}\t{}", s.start_s(), s.end_s(), one_line(&s.title())))
+    lines(level, |_, s| {
+        format!(
+            "{:.6}\t{:.6}\t{}",
+            s.start_s(),
+            s.end_s(),
+            one_line(&s.title())
+        )
+    })
 }
 
 fn spreadsheet<const N: usize>(
@@ -63,10 +90,21 @@ fn spreadsheet<const N: usize>(
     for (section, number) in level.sections.iter().zip(1..) {
         let cells = row(number, section)
             .map(|cell| one_line(&cell))
-            .map(|cell| if is_formula(&cell) { format!("'{cell}") } else { cell });
+            .map(|cell| {
+                if is_formula(&cell) {
+                    format!("'{cell}")
+                } else {
+                    cell
+                }
+            });
         writer.write_record(cells).map_err(io::Error::from)?;
     }
-    Ok(String::from_utf8_lossy(&writer.into_inner().map_err(|failure| failure.into_error())?).into_owned())
+    Ok(String::from_utf8_lossy(
+        &writer
+            .into_inner()
+            .map_err(|failure| failure.into_error())?,
+    )
+    .into_owned())
 }
 
 /// TiLiA wants a level, and counts from 1.
@@ -83,11 +121,23 @@ pub(super) fn csv(level: &Level) -> Result<String> {
 }
 
 pub(super) fn reaper(level: &Level) -> Result<String> {
-    spreadsheet(["#", "Name", "Start", "End", "Length", "Color"], level, |number, s| {
-        let [red, green, blue] = tint_colour(s.tint);
-        let [start, end, length] = [s.start_s(), s.end_s(), s.span.duration_s()].map(|time_s| clock(time_s, 3));
-        [format!("R{number}"), s.title(), start, end, length, format!("{red:02X}{green:02X}{blue:02X}")]
-    })
+    spreadsheet(
+        ["#", "Name", "Start", "End", "Length", "Color"],
+        level,
+        |number, s| {
+            let [red, green, blue] = tint_colour(s.tint);
+            let [start, end, length] =
+                [s.start_s(), s.end_s(), s.span.duration_s()].map(|time_s| clock(time_s, 3));
+            [
+                format!("R{number}"),
+                s.title(),
+                start,
+                end,
+                length,
+                format!("{red:02X}{green:02X}{blue:02X}"),
+            ]
+        },
+    )
 }
 
 pub(super) fn cue(export: &Export) -> Result<String> {
@@ -105,9 +155,17 @@ pub(super) fn cue(export: &Export) -> Result<String> {
         .path()
         .and_then(|path| path.file_name())
         .map_or("demo.ogg".into(), |name| name.to_string_lossy());
-    let kind = if file.to_lowercase().ends_with(".mp3") { "MP3" } else { "WAVE" };
-    let performer =
-        analysis.details.artist.as_ref().map(|artist| format!("PERFORMER {}\n", quoted(artist))).unwrap_or_default();
+    let kind = if file.to_lowercase().ends_with(".mp3") {
+        "MP3"
+    } else {
+        "WAVE"
+    };
+    let performer = analysis
+        .details
+        .artist
+        .as_ref()
+        .map(|artist| format!("PERFORMER {}\n", quoted(artist)))
+        .unwrap_or_default();
     let tracks = lines(level, |number, section| {
         let frames = (section.start_s() * CUE_FRAMES_PER_S as f64).round() as u64;
         let (whole_s, frame) = (frames / CUE_FRAMES_PER_S, frames % CUE_FRAMES_PER_S);
@@ -128,9 +186,13 @@ pub(super) fn cue(export: &Export) -> Result<String> {
 
 pub(super) fn ffmetadata(level: &Level) -> String {
     let chapters = lines(level, |_, section| {
-        let [start_ms, end_ms] = [section.start_s(), section.end_s()].map(|time_s| (time_s * 1000.0).round());
+        let [start_ms, end_ms] =
+            [section.start_s(), section.end_s()].map(|time_s| (time_s * 1000.0).round());
         let escape = |c: char| "=;#\\".contains(c).then_some('\\').into_iter().chain([c]);
-        let mut title: String = one_line(&section.title()).chars().flat_map(escape).collect();
+        let mut title: String = one_line(&section.title())
+            .chars()
+            .flat_map(escape)
+            .collect();
         // ffmpeg takes even an escaped backslash at the end of a line for a continuation.
         title.extend(title.ends_with('\\').then_some(' '));
         format!("[CHAPTER]\nTIMEBASE=1/1000\nSTART={start_ms}\nEND={end_ms}\ntitle={title}")

@@ -47,15 +47,28 @@ impl Analysis {
 
 impl<'a> Export<'a> {
     pub fn new(analysis: &'a Analysis, format: Format) -> Self {
-        Self { analysis, format, level: analysis.hierarchy.chosen, own: None, matrix: None }
+        Self {
+            analysis,
+            format,
+            level: analysis.hierarchy.chosen,
+            own: None,
+            matrix: None,
+        }
     }
 
     fn sections(&self) -> &Level {
-        self.own.unwrap_or(&self.analysis.hierarchy.levels[self.level])
+        self.own
+            .unwrap_or(&self.analysis.hierarchy.levels[self.level])
     }
 
     fn heatmap(&self) -> Option<Heatmap<'_>> {
-        self.matrix.map(|kind| Heatmap::new(self.analysis.evidence.matrix(kind), &self.analysis.hierarchy, self.level))
+        self.matrix.map(|kind| {
+            Heatmap::new(
+                self.analysis.evidence.matrix(kind),
+                &self.analysis.hierarchy,
+                self.level,
+            )
+        })
     }
 
     pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
@@ -63,13 +76,19 @@ impl<'a> Export<'a> {
             return sounds::save(self, path, progress);
         }
         if self.is_song(path) || (path.is_file() && looks_like_audio(path)) {
-            return Err(Error::Options("that is a sound file, and songmap never writes over one".into()));
+            return Err(Error::Options(
+                "that is a sound file, and songmap never writes over one".into(),
+            ));
         }
         write_atomically(path, |output| self.write(output))
     }
 
     fn is_song(&self, path: &Path) -> bool {
-        let song = self.analysis.source.path().and_then(|song| song.canonicalize().ok());
+        let song = self
+            .analysis
+            .source
+            .path()
+            .and_then(|song| song.canonicalize().ok());
         song.is_some() && song == path.canonicalize().ok()
     }
 
@@ -87,7 +106,11 @@ impl<'a> Export<'a> {
             Format::Ffmetadata => lists::ffmetadata(level),
             Format::Png => return self.write_png(output),
             Format::Npy => return npy::write(self, output),
-            Format::Wav => return Err(Error::Options("sections as WAV files need a folder to go into".into())),
+            Format::Wav => {
+                return Err(Error::Options(
+                    "sections as WAV files need a folder to go into".into(),
+                ));
+            }
         };
         Ok(output.write_all(text.as_bytes())?)
     }
@@ -100,7 +123,12 @@ impl<'a> Export<'a> {
         let mut bytes = Vec::new();
         let encoder = image::codecs::png::PngEncoder::new(&mut bytes);
         encoder
-            .write_image(&image, image.width(), image.height(), image::ExtendedColorType::Rgb8)
+            .write_image(
+                &image,
+                image.width(),
+                image.height(),
+                image::ExtendedColorType::Rgb8,
+            )
             .map_err(std::io::Error::other)?;
         Ok(output.write_all(&bytes)?)
     }

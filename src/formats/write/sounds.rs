@@ -21,13 +21,24 @@ const MAX_NAME_PART_BYTES: usize = 100;
 /// Text made safe as part of a file name on any system.
 pub(in crate::formats) fn file_name_part(text: &str) -> String {
     let safe = text.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
-    safe[..safe.floor_char_boundary(MAX_NAME_PART_BYTES)].trim_matches([' ', '.']).to_owned()
+    safe[..safe.floor_char_boundary(MAX_NAME_PART_BYTES)]
+        .trim_matches([' ', '.'])
+        .to_owned()
 }
 
 pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Result<()> {
     fs::create_dir_all(folder)?;
-    let mut cutter = Cutter { export, folder, steady: SteadyRate::at_most(u32::MAX), frame: 0, started: 0, open: None };
-    decode(&export.analysis.source, false, progress, &mut |block| cutter.push(Some(&block)))?;
+    let mut cutter = Cutter {
+        export,
+        folder,
+        steady: SteadyRate::at_most(u32::MAX),
+        frame: 0,
+        started: 0,
+        open: None,
+    };
+    decode(&export.analysis.source, false, progress, &mut |block| {
+        cutter.push(Some(&block))
+    })?;
     cutter.push(None)?;
     cutter.close()
 }
@@ -45,14 +56,23 @@ impl Cutter<'_> {
     fn push(&mut self, block: Option<&Block>) -> Result<()> {
         let sections = &self.export.sections().sections;
         for frame in self.steady.convert(block) {
-            let is_due = |start_s: f64| self.frame as f64 + 0.5 >= start_s * f64::from(self.steady.rate_hz);
-            if sections.get(self.started).is_some_and(|next| is_due(next.span.start_s)) {
+            let is_due =
+                |start_s: f64| self.frame as f64 + 0.5 >= start_s * f64::from(self.steady.rate_hz);
+            if sections
+                .get(self.started)
+                .is_some_and(|next| is_due(next.span.start_s))
+            {
                 self.start_next()?;
             }
             if let Some((writer, _)) = &mut self.open {
                 for sample in frame {
                     writer
-                        .write_sample((sample * FULL_SCALE).round().clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32)
+                        .write_sample(
+                            (sample * FULL_SCALE)
+                                .round()
+                                .clamp(-FULL_SCALE, FULL_SCALE - 1.0)
+                                as i32,
+                        )
                         .map_err(io::Error::other)?;
                 }
             }
@@ -72,12 +92,20 @@ impl Cutter<'_> {
                 self.started
             )));
         }
-        let (song, label) = (file_name_part(&self.export.analysis.source.stem()), file_name_part(&section.title()));
+        let (song, label) = (
+            file_name_part(&self.export.analysis.source.stem()),
+            file_name_part(&section.title()),
+        );
         let digits = sections.len().to_string().len().max(2);
         // The name is the song's own and more, so it can be the song only through a link.
-        let path = self.folder.join(format!("{song} {:0digits$} {label}.wav", self.started));
+        let path = self
+            .folder
+            .join(format!("{song} {:0digits$} {label}.wav", self.started));
         if self.export.is_song(&path) {
-            return Err(Error::Options(format!("{} is the song itself", path.display())));
+            return Err(Error::Options(format!(
+                "{} is the song itself",
+                path.display()
+            )));
         }
         let pending = Pending::new(&path)?;
         let spec = WavSpec {
@@ -86,12 +114,17 @@ impl Cutter<'_> {
             bits_per_sample: 24,
             sample_format: SampleFormat::Int,
         };
-        self.open = Some((WavWriter::new(pending.writer()?, spec).map_err(io::Error::other)?, pending));
+        self.open = Some((
+            WavWriter::new(pending.writer()?, spec).map_err(io::Error::other)?,
+            pending,
+        ));
         Ok(())
     }
 
     fn close(&mut self) -> Result<()> {
-        let Some((writer, pending)) = self.open.take() else { return Ok(()) };
+        let Some((writer, pending)) = self.open.take() else {
+            return Ok(());
+        };
         writer.finalize().map_err(io::Error::other)?;
         pending.commit()
     }

@@ -45,23 +45,45 @@ pub(super) struct Boundaries {
 
 /// Each window with the part of it that counts.
 pub(super) fn windows(len: usize) -> Vec<(Range<usize>, Range<usize>)> {
-    let count = if len <= MAX_WHOLE_BEATS { len.min(1) } else { len.div_ceil(CORE_BEATS) };
+    let count = if len <= MAX_WHOLE_BEATS {
+        len.min(1)
+    } else {
+        len.div_ceil(CORE_BEATS)
+    };
     let cores = (0..count).map(|index| index * len / count..(index + 1) * len / count);
-    cores.map(|core| (core.start.saturating_sub(MARGIN_BEATS)..len.min(core.end + MARGIN_BEATS), core)).collect()
+    cores
+        .map(|core| {
+            (
+                core.start.saturating_sub(MARGIN_BEATS)..len.min(core.end + MARGIN_BEATS),
+                core,
+            )
+        })
+        .collect()
 }
 
 impl Boundaries {
-    pub fn find(views: &Views, columns: &Columns, weights: &[f32], progress: &Progress) -> Result<Self> {
+    pub fn find(
+        views: &Views,
+        columns: &Columns,
+        weights: &[f32],
+        progress: &Progress,
+    ) -> Result<Self> {
         let (len, windows) = (columns.len(), windows(columns.len()));
-        let mut whole = Self { chances: vec![0.0; len], scores: vec![None; len], ..Self::default() };
+        let mut whole = Self {
+            chances: vec![0.0; len],
+            scores: vec![None; len],
+            ..Self::default()
+        };
         let mut edges: [Vec<(usize, usize, f32)>; 3] = Default::default();
         // A few at a time, to bound memory.
         for batch in windows.chunks(2 * rayon::current_num_threads()) {
             progress.step("Finding boundaries", batch[0].1.start, len)?;
             let judge = |(window, _): &(Range<usize>, Range<usize>)| {
                 let mut survey = survey(views, window.clone(), progress)?;
-                let (lattice, recurrence) =
-                    rayon::join(|| Lattice::new(&survey, columns, window.clone()), || mutual_best(&survey.similarity));
+                let (lattice, recurrence) = rayon::join(
+                    || Lattice::new(&survey, columns, window.clone()),
+                    || mutual_best(&survey.similarity),
+                );
                 let sums = lattice.sums(weights, |_, _| true);
                 let (beats, chances): (Vec<usize>, Vec<f32>) = (lattice.places.iter().enumerate())
                     .map(|(place, column)| (column - window.start, sums.chance_of_place(place)))
@@ -70,22 +92,37 @@ impl Boundaries {
                 survey.similarity = Rows::default();
                 Ok((chances, lattice, recurrence, survey))
             };
-            for ((window, core), (chances, lattice, recurrence, survey)) in
-                batch.iter().zip(batch.par_iter().map(judge).collect::<Result<Vec<_>>>()?)
+            for ((window, core), (chances, lattice, recurrence, survey)) in batch
+                .iter()
+                .zip(batch.par_iter().map(judge).collect::<Result<Vec<_>>>()?)
             {
-                for (place, (&column, score)) in lattice.places.iter().zip(lattice.place_scores(weights)).enumerate() {
+                for (place, (&column, score)) in lattice
+                    .places
+                    .iter()
+                    .zip(lattice.place_scores(weights))
+                    .enumerate()
+                {
                     if core.contains(&column) {
-                        (whole.chances[column], whole.scores[column]) = (chances[place], Some(score));
+                        (whole.chances[column], whole.scores[column]) =
+                            (chances[place], Some(score));
                     }
                 }
                 let own = core.start - window.start..core.end - window.start;
                 whole.chord_scales.extend(&survey.chord_scales[own.clone()]);
-                whole.texture_scales.extend(&survey.texture_scales[own.clone()]);
-                for (edges, graph) in
-                    edges.iter_mut().zip([&recurrence.reweighted(|_, _, _| 1.0), &survey.graphs[0], &survey.graphs[1]])
-                {
-                    let kept = graph.edges().filter(|(i, j, _)| own.contains(&((i + j) / 2)));
-                    edges.extend(kept.map(|(i, j, weight)| (window.start + i, window.start + j, weight)));
+                whole
+                    .texture_scales
+                    .extend(&survey.texture_scales[own.clone()]);
+                for (edges, graph) in edges.iter_mut().zip([
+                    &recurrence.reweighted(|_, _, _| 1.0),
+                    &survey.graphs[0],
+                    &survey.graphs[1],
+                ]) {
+                    let kept = graph
+                        .edges()
+                        .filter(|(i, j, _)| own.contains(&((i + j) / 2)));
+                    edges.extend(
+                        kept.map(|(i, j, weight)| (window.start + i, window.start + j, weight)),
+                    );
                 }
                 whole.embedding = (windows.len() == 1).then(|| Arc::new(survey.embedding));
             }
@@ -101,16 +138,27 @@ impl Boundaries {
     /// The likeliest place takes the chances around it, then the likeliest of the rest, and so on.
     pub fn sections(&self, columns: &Columns) -> Vec<Range<usize>> {
         let mut chances = self.chances.clone();
-        let mut order: Vec<usize> = (0..chances.len()).filter(|&column| chances[column] > 0.01).collect();
+        let mut order: Vec<usize> = (0..chances.len())
+            .filter(|&column| chances[column] > 0.01)
+            .collect();
         order.sort_by(|&a, &b| chances[b].total_cmp(&chances[a]));
         let mut starts: Vec<usize> = columns.runs().iter().map(|run| run.start).collect();
         for column in order {
             let time_s = columns.sounding[column].start_s;
-            let [first, end] = [time_s - POOL_S, time_s + POOL_S]
-                .map(|edge_s| columns.sounding.partition_point(|span| span.start_s < edge_s));
+            let [first, end] = [time_s - POOL_S, time_s + POOL_S].map(|edge_s| {
+                columns
+                    .sounding
+                    .partition_point(|span| span.start_s < edge_s)
+            });
             let here = chances[column];
             if here > 0.0
-                && 0.5 * (here + chances[first..end].iter_mut().map(std::mem::take).sum::<f32>()) > LEAST_CHANCE
+                && 0.5
+                    * (here
+                        + chances[first..end]
+                            .iter_mut()
+                            .map(std::mem::take)
+                            .sum::<f32>())
+                    > LEAST_CHANCE
             {
                 starts.push(column);
             }

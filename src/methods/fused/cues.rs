@@ -32,12 +32,22 @@ pub(super) struct Survey {
 
 pub(super) fn survey(views: &Views, window: Range<usize>, progress: &Progress) -> Result<Survey> {
     let view = |view: &Rows| self_similarity(view, window.clone());
-    let ((texture, texture_scales), ((melody, _), (chords, chord_scales))) =
-        rayon::join(|| view(&views.texture), || rayon::join(|| view(&views.melody), || view(&views.chords)));
+    let ((texture, texture_scales), ((melody, _), (chords, chord_scales))) = rayon::join(
+        || view(&views.texture),
+        || rayon::join(|| view(&views.melody), || view(&views.chords)),
+    );
     progress.check()?;
-    let values =
-        texture.values.iter().zip(&melody.values).zip(&chords.values).map(|((a, b), c)| (a + b + c) / 3.0).collect();
-    let similarity = Rows { width: window.len(), values };
+    let values = texture
+        .values
+        .iter()
+        .zip(&melody.values)
+        .zip(&chords.values)
+        .map(|((a, b), c)| (a + b + c) / 3.0)
+        .collect();
+    let similarity = Rows {
+        width: window.len(),
+        values,
+    };
     let short = Paths::new(&similarity, SHORT_PATH);
 
     let spectral = || -> Result<_> {
@@ -49,17 +59,27 @@ pub(super) fn survey(views: &Views, window: Range<usize>, progress: &Progress) -
         let novelty = NOVELTY_REACHES.map(|reach| checkerboard(&texture, reach));
         let loudness_db = &views.loudness_db[window.clone()];
         let around_db = moving_mean(loudness_db, 12);
-        let dip = (0..window.len()).map(|i| around_db[i] - mean(&loudness_db[i.saturating_sub(2)..i.max(1)])).collect();
-        let cues =
-            novelty.into_iter().chain(repeat_changes(&short)).chain(repeat_changes(&long)).chain([dip, fill(&texture)]);
+        let dip = (0..window.len())
+            .map(|i| around_db[i] - mean(&loudness_db[i.saturating_sub(2)..i.max(1)]))
+            .collect();
+        let cues = novelty
+            .into_iter()
+            .chain(repeat_changes(&short))
+            .chain(repeat_changes(&long))
+            .chain([dip, fill(&texture)]);
         let mut cues: Vec<Vec<f32>> = cues.map(limited).collect();
         cues.push(limited(echo(
             &short,
             &standardised(
-                (0..window.len()).map(|i| cues[0][i] + cues[1][i] + cues[NOVELTY_REACHES.len()][i]).collect(),
+                (0..window.len())
+                    .map(|i| cues[0][i] + cues[1][i] + cues[NOVELTY_REACHES.len()][i])
+                    .collect(),
             ),
         )));
-        (cues, quantile(long.ahead.iter().map(lane_max).collect(), 0.7).max(1e-3))
+        (
+            cues,
+            quantile(long.ahead.iter().map(lane_max).collect(), 0.7).max(1e-3),
+        )
     };
     let (spectral, (mut cues, good_repeat)) = rayon::join(spectral, direct);
     let (embedding, graphs) = spectral?;
@@ -75,24 +95,33 @@ pub(super) fn survey(views: &Views, window: Range<usize>, progress: &Progress) -
 }
 
 fn limited(cue: Vec<f32>) -> Vec<f32> {
-    standardised(cue).into_iter().map(|value| value.clamp(-STRONGEST_CUE, STRONGEST_CUE)).collect()
+    standardised(cue)
+        .into_iter()
+        .map(|value| value.clamp(-STRONGEST_CUE, STRONGEST_CUE))
+        .collect()
 }
 
 /// Foote's novelty: how much more alike the beats on each side are among themselves than across.
 fn checkerboard(similarity: &Rows, reach: usize) -> Vec<f32> {
     let len = similarity.len();
     let block = |rows: Range<usize>, columns: Range<usize>| {
-        rows.clone().map(|i| mean(&similarity.row(i)[columns.clone()])).sum::<f32>() / rows.len() as f32
+        rows.clone()
+            .map(|i| mean(&similarity.row(i)[columns.clone()]))
+            .sum::<f32>()
+            / rows.len() as f32
     };
     let novelty = |i: usize| {
         let (before, after) = (i.saturating_sub(reach)..i, i..len.min(i + reach));
         // A side cut short by the song's end is more alike for holding more of the diagonal.
-        let excess = 0.7 * (1.0 / before.len() as f32 + 1.0 / after.len() as f32 - 2.0 / reach as f32);
+        let excess =
+            0.7 * (1.0 / before.len() as f32 + 1.0 / after.len() as f32 - 2.0 / reach as f32);
         block(before.clone(), before.clone()) + block(after.clone(), after.clone())
             - 2.0 * block(before, after)
             - excess
     };
-    (0..len).map(|i| if i == 0 { 0.0 } else { novelty(i) }).collect()
+    (0..len)
+        .map(|i| if i == 0 { 0.0 } else { novelty(i) })
+        .collect()
 }
 
 /// How much a beat's set of repeats changes (Serra et al. 2014), the same relative to their strength, the clearest
@@ -104,9 +133,13 @@ fn repeat_changes(paths: &Paths) -> [Vec<f32>; 4] {
     for (ahead, behind) in paths.ahead.iter().zip(paths.behind.iter()) {
         let change = lane_sum(ahead, behind, |a, b| (a * a - b * b).powi(2));
         cues[0].push(change.sqrt());
-        cues[1].push((change / (lane_sum(ahead, behind, |a, b| a.powi(4) + b.powi(4)) + 1e-9)).sqrt());
+        cues[1]
+            .push((change / (lane_sum(ahead, behind, |a, b| a.powi(4) + b.powi(4)) + 1e-9)).sqrt());
         for (cue, sign) in [(2, 1.0), (3, -1.0)] {
-            gains.iter_mut().zip(ahead.iter().zip(behind)).for_each(|(gain, (a, b))| *gain = sign * (a - b));
+            gains
+                .iter_mut()
+                .zip(ahead.iter().zip(behind))
+                .for_each(|(gain, (a, b))| *gain = sign * (a - b));
             cues[cue].push(lane_max(&gains));
         }
     }
@@ -116,8 +149,12 @@ fn repeat_changes(paths: &Paths) -> [Vec<f32>; 4] {
 /// A drum fill is unlike its surroundings, and the beats after it are like them again.
 fn fill(texture: &Rows) -> Vec<f32> {
     let len = texture.len();
-    let usual: Vec<f32> = (0..len).map(|i| mean(&texture.row(i)[i.saturating_sub(16)..len.min(i + 17)])).collect();
-    (0..len).map(|i| mean(&usual[i..len.min(i + 3)]) - mean(&usual[i.saturating_sub(3)..i.max(1)])).collect()
+    let usual: Vec<f32> = (0..len)
+        .map(|i| mean(&texture.row(i)[i.saturating_sub(16)..len.min(i + 17)]))
+        .collect();
+    (0..len)
+        .map(|i| mean(&usual[i..len.min(i + 3)]) - mean(&usual[i.saturating_sub(3)..i.max(1)]))
+        .collect()
 }
 
 /// The evidence at the same point of a beat's repeats, so that all repeats start alike.
@@ -130,5 +167,10 @@ fn echo(paths: &Paths, evidence: &[f32]) -> Vec<f32> {
             .for_each(|(weight, (a, b))| *weight = a.max(*b).max(1e-4).powi(4));
         dot(&weights, evidence) / (lane_sum(&weights, &weights, |weight, _| weight) + 1e-3)
     };
-    paths.ahead.iter().zip(paths.behind.iter()).map(at_repeats).collect()
+    paths
+        .ahead
+        .iter()
+        .zip(paths.behind.iter())
+        .map(at_repeats)
+        .collect()
 }

@@ -10,7 +10,10 @@ impl Diagonals {
         let mut sums = Rows::zeros(len + 1, len + 1);
         for (i, row) in similarity.iter().enumerate() {
             let (above, below) = sums.values[i * (len + 1)..].split_at_mut(len + 1);
-            below[1..=len].iter_mut().zip(above.iter().zip(row)).for_each(|(sum, (above, value))| *sum = above + value);
+            below[1..=len]
+                .iter_mut()
+                .zip(above.iter().zip(row))
+                .for_each(|(sum, (above, value))| *sum = above + value);
         }
         Self(sums)
     }

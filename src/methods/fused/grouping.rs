@@ -48,20 +48,37 @@ pub(super) fn pair_cues(
                 .map(|(a, b)| alignments.row(a)[b]),
         )
     };
-    let in_song: Vec<Usual> =
-        if boundaries.embedding.is_some() && len > 0 { vec![in_song(0); len] } else { (0..len).map(in_song).collect() };
-    let standing =
-        |i: usize, j: usize| in_song[i].standing(alignments.row(i)[j]).min(in_song[j].standing(alignments.row(i)[j]));
-    let firmness: Vec<f32> = sections.columns.iter().map(|range| mean(&views.firmness[range.clone()])).collect();
+    let in_song: Vec<Usual> = if boundaries.embedding.is_some() && len > 0 {
+        vec![in_song(0); len]
+    } else {
+        (0..len).map(in_song).collect()
+    };
+    let standing = |i: usize, j: usize| {
+        in_song[i]
+            .standing(alignments.row(i)[j])
+            .min(in_song[j].standing(alignments.row(i)[j]))
+    };
+    let firmness: Vec<f32> = sections
+        .columns
+        .iter()
+        .map(|range| mean(&views.firmness[range.clone()]))
+        .collect();
     Ok(Rows::build(len * len, PAIR_CUES, |pair, row| {
         let (i, j) = (pair / len, pair % len);
         // Sections of one length that lead into the same music, or out of it, are likely the same too.
-        let neighbours =
-            [(i + 1, j + 1), (i.wrapping_sub(1), j.wrapping_sub(1))].into_iter().filter(|&(a, b)| a.max(b) < len);
+        let neighbours = [(i + 1, j + 1), (i.wrapping_sub(1), j.wrapping_sub(1))]
+            .into_iter()
+            .filter(|&(a, b)| a.max(b) < len);
         let context = neighbours.map(|(a, b)| standing(a, b)).fold(0.0, f32::max);
         let [a, b] = [i, j].map(|section| sections.columns[section].len() as f32);
         let context = context * (a.min(b) / a.max(b)).powi(2);
-        row.copy_from_slice(&[standing(i, j), context, 0.5 * (firmness[i] + firmness[j]), 1.0, melodies.row(i)[j]]);
+        row.copy_from_slice(&[
+            standing(i, j),
+            context,
+            0.5 * (firmness[i] + firmness[j]),
+            1.0,
+            melodies.row(i)[j],
+        ]);
     }))
 }
 
@@ -79,7 +96,16 @@ impl Usual {
     fn among(alignments: impl Iterator<Item = f32>) -> Self {
         let values: Vec<f32> = alignments.chain(Self::ELSEWHERE).collect();
         let centre = mean(&values).min(Self::ELSEWHERE[1]);
-        Self { centre, spread: mean(&values.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>()).sqrt() }
+        Self {
+            centre,
+            spread: mean(
+                &values
+                    .iter()
+                    .map(|value| (value - centre).powi(2))
+                    .collect::<Vec<_>>(),
+            )
+            .sqrt(),
+        }
     }
 
     fn standing(self, alignment: f32) -> f32 {
@@ -96,11 +122,17 @@ impl Grouping {
         progress: &Progress,
     ) -> Result<Self> {
         progress.report("Grouping", 0.9)?;
-        let (len, cues) = (sections.len(), pair_cues(views, boundaries, sections, progress)?);
-        let textures = boundaries
-            .embedding
-            .is_none()
-            .then(|| scaled(&views.texture, &boundaries.texture_scales, &sections.columns));
+        let (len, cues) = (
+            sections.len(),
+            pair_cues(views, boundaries, sections, progress)?,
+        );
+        let textures = boundaries.embedding.is_none().then(|| {
+            scaled(
+                &views.texture,
+                &boundaries.texture_scales,
+                &sections.columns,
+            )
+        });
         let chances = each_pair(len, progress, |i, j| {
             let cues = cues.row(i * len + j);
             // In a song of nothing but verses no pair stands out, yet all are the same.
@@ -109,24 +141,44 @@ impl Grouping {
             match &textures {
                 None => chance,
                 Some(_) if chance < 0.15 && !are_near(boundaries, sections, i, j) => 0.0,
-                Some(textures) => chance * (alignment(&textures[i].similarities(&textures[j])) / SAME_TEXTURE).min(1.0),
+                Some(textures) => {
+                    chance
+                        * (alignment(&textures[i].similarities(&textures[j])) / SAME_TEXTURE)
+                            .min(1.0)
+                }
             }
         })?;
 
         // The automatic level is the one whose expected pairwise F-measure is highest.
-        let durations_s: Vec<f32> = sections.spans.iter().map(|span| span.duration_s() as f32).collect();
+        let durations_s: Vec<f32> = sections
+            .spans
+            .iter()
+            .map(|span| span.duration_s() as f32)
+            .collect();
         let pair_weight = |i: usize, j: usize| {
-            if are_near(boundaries, sections, i, j) { durations_s[i] * durations_s[j] } else { 0.0 }
+            if are_near(boundaries, sections, i, j) {
+                durations_s[i] * durations_s[j]
+            } else {
+                0.0
+            }
         };
-        let truly_same: f32 =
-            (0..len * len).map(|pair| chances.values[pair] * pair_weight(pair / len, pair % len)).sum();
-        let mut called_same: f32 = durations_s.iter().map(|duration_s| duration_s * duration_s).sum();
+        let truly_same: f32 = (0..len * len)
+            .map(|pair| chances.values[pair] * pair_weight(pair / len, pair % len))
+            .sum();
+        let mut called_same: f32 = durations_s
+            .iter()
+            .map(|duration_s| duration_s * duration_s)
+            .sum();
         let mut rightly_same = called_same;
         let mut linkage = Linkage::new(chances.clone(), durations_s.clone());
-        let (mut merges, mut expected_f) = (Vec::new(), vec![rightly_same / (called_same + truly_same)]);
+        let (mut merges, mut expected_f) =
+            (Vec::new(), vec![rightly_same / (called_same + truly_same)]);
         while let Some((a, b, chance)) = linkage.closest() {
             progress.check()?;
-            for (i, j) in linkage.members(a).flat_map(|i| linkage.members(b).map(move |j| (i, j))) {
+            for (i, j) in linkage
+                .members(a)
+                .flat_map(|i| linkage.members(b).map(move |j| (i, j)))
+            {
                 called_same += 2.0 * pair_weight(i, j);
                 rightly_same += 2.0 * pair_weight(i, j) * chances.row(i)[j];
             }
@@ -136,7 +188,13 @@ impl Grouping {
         }
         let depth = arg_max(expected_f);
         let chords = scaled(&views.chords, &boundaries.chord_scales, &sections.columns);
-        Ok(Self { kinds: replay(len, &merges[..depth]), chances, chords, merges, depth })
+        Ok(Self {
+            kinds: replay(len, &merges[..depth]),
+            chances,
+            chords,
+            merges,
+            depth,
+        })
     }
 
     /// Up to two finer groupings, which part the repeats that are least alike. Each changes a tenth of the song.
@@ -144,8 +202,14 @@ impl Grouping {
         const SURELY_SAME: f32 = 0.62;
         let total_s: f64 = sections.spans.iter().map(|span| span.duration_s()).sum();
         let (mut variants, mut changed_s) = (Vec::new(), 0.0);
-        for depth in (0..self.depth).rev().take_while(|&depth| self.merges[depth].2 < SURELY_SAME) {
-            let (kinds, (a, b, _)) = (replay(sections.len(), &self.merges[..depth]), self.merges[depth]);
+        for depth in (0..self.depth)
+            .rev()
+            .take_while(|&depth| self.merges[depth].2 < SURELY_SAME)
+        {
+            let (kinds, (a, b, _)) = (
+                replay(sections.len(), &self.merges[..depth]),
+                self.merges[depth],
+            );
             let duration_s = |kind: usize| {
                 kinds
                     .iter()
@@ -168,7 +232,10 @@ impl Grouping {
         let similarity = self.chords[section].similarities(&self.chords[model]);
         let mut sums = vec![0.0; similarity.len() + similarity.width];
         for (i, row) in similarity.iter().enumerate() {
-            sums[similarity.len() - i..].iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
+            sums[similarity.len() - i..]
+                .iter_mut()
+                .zip(row)
+                .for_each(|(sum, value)| *sum += value);
         }
         // Starting together needs no proof.
         sums[similarity.len()] = 1.3 * sums[similarity.len()] + 1.0;
@@ -179,6 +246,9 @@ impl Grouping {
 fn replay(len: usize, merges: &[(usize, usize, f32)]) -> Vec<usize> {
     let mut kinds: Vec<usize> = (0..len).collect();
     // Backwards, so that each merge finds its survivor's final kind already known.
-    merges.iter().rev().for_each(|&(kept, gone, _)| kinds[gone] = kinds[kept]);
+    merges
+        .iter()
+        .rev()
+        .for_each(|&(kept, gone, _)| kinds[gone] = kinds[kept]);
     kinds
 }

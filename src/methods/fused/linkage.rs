@@ -14,8 +14,15 @@ const GONE: f32 = f32::MIN;
 
 impl Linkage {
     pub fn new(mut affinities: Rows, weights: Vec<f32>) -> Self {
-        affinities.iter_mut().enumerate().for_each(|(item, row)| row[item] = GONE);
-        Self { affinities, groups: (0..weights.len()).collect(), weights }
+        affinities
+            .iter_mut()
+            .enumerate()
+            .for_each(|(item, row)| row[item] = GONE);
+        Self {
+            affinities,
+            groups: (0..weights.len()).collect(),
+            weights,
+        }
     }
 
     pub fn members(&self, group: usize) -> impl Iterator<Item = usize> {
@@ -32,7 +39,13 @@ impl Linkage {
 
     /// The two groups with the highest mean affinity, and that affinity.
     pub fn closest(&self) -> Option<(usize, usize, f32)> {
-        let best = |(group, row): (usize, &[f32])| if self.groups[group] == group { lane_max(row) } else { GONE };
+        let best = |(group, row): (usize, &[f32])| {
+            if self.groups[group] == group {
+                lane_max(row)
+            } else {
+                GONE
+            }
+        };
         let a = arg_max(self.affinities.iter().enumerate().map(best));
         let b = arg_max(self.affinities.iter().nth(a)?);
         (self.affinity(a, b) > GONE).then(|| (a, b, self.affinity(a, b)))
@@ -43,13 +56,20 @@ impl Linkage {
         let share = self.weights[gone] / (self.weights[kept] + self.weights[gone]);
         for other in 0..self.groups.len() {
             let (own, theirs) = (self.affinity(kept, other), self.affinity(gone, other));
-            let mixed = if own.min(theirs) == GONE { GONE } else { own + share * (theirs - own) };
+            let mixed = if own.min(theirs) == GONE {
+                GONE
+            } else {
+                own + share * (theirs - own)
+            };
             for (group, value) in [(kept, mixed), (gone, GONE)] {
                 self.affinities.row_mut(group)[other] = value;
                 self.affinities.row_mut(other)[group] = value;
             }
         }
         self.weights[kept] += self.weights[gone];
-        self.groups.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
+        self.groups
+            .iter_mut()
+            .filter(|group| **group == gone)
+            .for_each(|group| *group = kept);
     }
 }

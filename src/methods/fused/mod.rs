@@ -44,7 +44,10 @@ struct Sections {
 impl Sections {
     fn found(columns: &Columns, boundaries: &Boundaries) -> Self {
         let ranges = boundaries.sections(columns);
-        Self { spans: ranges.iter().map(|range| columns.span_of(range)).collect(), columns: ranges }
+        Self {
+            spans: ranges.iter().map(|range| columns.span_of(range)).collect(),
+            columns: ranges,
+        }
     }
 
     /// Those that are not silent. One shorter than a beat is judged by the beat that it lies in.
@@ -57,7 +60,12 @@ impl Sections {
                     .position(|column| column.contains(span.middle_s()))
                     .map(|column| column..column + 1)
             };
-            Some((span, Some(columns.within(span)).filter(|range| !range.is_empty()).or_else(around)?))
+            Some((
+                span,
+                Some(columns.within(span))
+                    .filter(|range| !range.is_empty())
+                    .or_else(around)?,
+            ))
         };
         let (spans, columns) = spans.iter().filter_map(with_columns).unzip();
         Self { spans, columns }
@@ -69,19 +77,40 @@ impl Sections {
 }
 
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let Job { material, progress, .. } = job;
+    let Job {
+        material, progress, ..
+    } = job;
     let columns = &material.columns;
-    let views = material.remember("views", (), || Views::new(&material.frames, columns, progress))?;
-    let boundaries = material
-        .remember("boundaries", (), || Boundaries::find(&views, columns, &material.weights.boundaries, progress))?;
-    let sections =
-        job.boundaries.map_or_else(|| Sections::found(columns, &boundaries), |spans| Sections::given(columns, spans));
-    let grouping = Grouping::new(&views, &boundaries, &sections, &material.weights.grouping, progress)?;
+    let views = material.remember("views", (), || {
+        Views::new(&material.frames, columns, progress)
+    })?;
+    let boundaries = material.remember("boundaries", (), || {
+        Boundaries::find(&views, columns, &material.weights.boundaries, progress)
+    })?;
+    let sections = job.boundaries.map_or_else(
+        || Sections::found(columns, &boundaries),
+        |spans| Sections::given(columns, spans),
+    );
+    let grouping = Grouping::new(
+        &views,
+        &boundaries,
+        &sections,
+        &material.weights.grouping,
+        progress,
+    )?;
     let roles = roles::suggest(material, &views, &sections, &grouping);
 
     let draft = |kinds: &Vec<usize>| {
-        let piece = |index: usize| Piece { span: sections.spans[index], kind: Some(kinds[index]), role: roles[index] };
-        let draft = Draft::tiling((0..sections.len()).map(piece), columns.duration_s, Parameter::None);
+        let piece = |index: usize| Piece {
+            span: sections.spans[index],
+            kind: Some(kinds[index]),
+            role: roles[index],
+        };
+        let draft = Draft::tiling(
+            (0..sections.len()).map(piece),
+            columns.duration_s,
+            Parameter::None,
+        );
         match job.boundaries {
             // This restores the boundaries between given sections that are silent.
             Some(spans) => draft.imposed_on(spans),
@@ -89,8 +118,10 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         }
     };
     let chosen = draft(&grouping.kinds);
-    let mut drafts: Vec<Draft> =
-        parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?.iter().map(draft).collect();
+    let mut drafts: Vec<Draft> = parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?
+        .iter()
+        .map(draft)
+        .collect();
     if job.boundaries.is_none() {
         drafts.push(chosen.clone());
         drafts = drafts.into_iter().map(Draft::joined).collect();
@@ -103,7 +134,14 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     drafts.extend(variants.iter().map(draft));
     if job.boundaries.is_none() {
         let kinds = variants.last().unwrap_or(&grouping.kinds);
-        drafts.extend(phrases::levels(columns, &boundaries, &sections, &grouping, kinds, &roles));
+        drafts.extend(phrases::levels(
+            columns,
+            &boundaries,
+            &sections,
+            &grouping,
+            kinds,
+            &roles,
+        ));
     }
 
     let embedding = match &boundaries.embedding {
@@ -113,5 +151,9 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         })?,
         None => Arc::default(),
     };
-    Ok(Outcome { drafts, automatic, evidence: Evidence::new(&columns.spans, boundaries.graphs.clone(), embedding) })
+    Ok(Outcome {
+        drafts,
+        automatic,
+        evidence: Evidence::new(&columns.spans, boundaries.graphs.clone(), embedding),
+    })
 }

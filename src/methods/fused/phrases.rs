@@ -39,13 +39,21 @@ impl Family<'_> {
             let evidence: Vec<f32> = self
                 .columns_at(position)
                 .filter_map(|column| {
-                    Some(0.1 * self.boundaries.scores[column]? + 4.0 * self.boundaries.chances[column])
+                    Some(
+                        0.1 * self.boundaries.scores[column]?
+                            + 4.0 * self.boundaries.chances[column],
+                    )
                 })
                 .collect();
             let off_centre = (2 * position - start - end) as f32 / (end - start) as f32;
             let squareness = (position - start).trailing_zeros().min(4) as f32;
-            (!evidence.is_empty())
-                .then(|| (position, crate::numeric::mean(&evidence) + 0.3 * squareness - 3.0 * off_centre * off_centre))
+            (!evidence.is_empty()).then(|| {
+                (
+                    position,
+                    crate::numeric::mean(&evidence) + 0.3 * squareness
+                        - 3.0 * off_centre * off_centre,
+                )
+            })
         };
         (start + SHORTEST_PHRASE_BEATS..=end - SHORTEST_PHRASE_BEATS)
             .filter_map(appeal)
@@ -56,7 +64,10 @@ impl Family<'_> {
     fn cut_down_to(&mut self, longest_s: f64) {
         let mut index = 1;
         while let Some(&[start, end]) = self.cuts.get(index - 1..=index) {
-            match ((end - start) as f64 * self.beat_s > longest_s).then(|| self.best_cut(start, end)).flatten() {
+            match ((end - start) as f64 * self.beat_s > longest_s)
+                .then(|| self.best_cut(start, end))
+                .flatten()
+            {
                 Some(cut) => self.cuts.insert(index, cut),
                 None => index += 1,
             }
@@ -75,7 +86,9 @@ pub(super) fn levels(
     let (mut families, mut origins) = (BTreeMap::new(), Vec::new());
     for (section, range) in sections.columns.iter().enumerate() {
         let repeats = (0..sections.len()).filter(|&other| kinds[other] == kinds[section]);
-        let model = repeats.max_by_key(|&other| sections.columns[other].len()).unwrap_or(section);
+        let model = repeats
+            .max_by_key(|&other| sections.columns[other].len())
+            .unwrap_or(section);
         let beats = sections.columns[model].len();
         let beat_s = sections.spans[model].duration_s() / beats as f64;
         let family = families.entry(kinds[section]).or_insert(Family {
@@ -85,20 +98,31 @@ pub(super) fn levels(
             cuts: vec![0, beats as isize],
         });
         origins.push(range.start as isize - grouping.offset(section, model));
-        family.members.push((range.start as isize..range.end as isize, origins[section]));
+        family
+            .members
+            .push((range.start as isize..range.end as isize, origins[section]));
     }
 
     let (mut drafts, mut last_count) = (Vec::new(), sections.len());
     // Each section's phrases as (first column, kind). A finer level only ever adds to them, so the levels nest.
-    let mut phrases: Vec<Vec<(usize, usize)>> =
-        sections.columns.iter().zip(kinds).map(|(range, &kind)| vec![(range.start, kind)]).collect();
+    let mut phrases: Vec<Vec<(usize, usize)>> = sections
+        .columns
+        .iter()
+        .zip(kinds)
+        .map(|(range, &kind)| vec![(range.start, kind)])
+        .collect();
     for longest_s in LONGEST_PHRASES_S {
-        families.values_mut().for_each(|family| family.cut_down_to(longest_s));
+        families
+            .values_mut()
+            .for_each(|family| family.cut_down_to(longest_s));
         let (mut numbers, mut pieces) = (BTreeMap::new(), Vec::new());
         for (section, range) in sections.columns.iter().enumerate() {
             let (cuts, coarser) = (&families[&kinds[section]].cuts, phrases[section].clone());
             let mut starts: Vec<usize> = coarser.iter().map(|phrase| phrase.0).collect();
-            for wanted in cuts[1..cuts.len() - 1].iter().map(|cut| origins[section] + cut) {
+            for wanted in cuts[1..cuts.len() - 1]
+                .iter()
+                .map(|cut| origins[section] + cut)
+            {
                 let has_room = |column: &isize| {
                     starts
                         .iter()
@@ -124,13 +148,19 @@ pub(super) fn levels(
                 let next = numbers.len();
                 let kind = *numbers.entry((parent, rank)).or_insert(next);
                 phrases[section].push((start, kind));
-                pieces.push(Piece { role: roles[section], ..Piece::new(columns.span_of(&(start..end)), Some(kind)) });
+                pieces.push(Piece {
+                    role: roles[section],
+                    ..Piece::new(columns.span_of(&(start..end)), Some(kind))
+                });
             }
         }
         // A level that adds only a few cuts is not worth a step of the slider.
         if pieces.len() as f32 >= 1.2 * last_count as f32 && !pieces.is_empty() {
             last_count = pieces.len();
-            drafts.push(Draft { is_phrases: true, ..Draft::tiling(pieces, columns.duration_s, Parameter::None) });
+            drafts.push(Draft {
+                is_phrases: true,
+                ..Draft::tiling(pieces, columns.duration_s, Parameter::None)
+            });
         }
     }
     drafts

@@ -31,13 +31,22 @@ impl Paths {
                 row[1..].copy_from_slice(&up_to.row(i - 1)[..len - 1]);
             }
         });
-        Self { ahead: follow(similarity, length), behind }
+        Self {
+            ahead: follow(similarity, length),
+            behind,
+        }
     }
 
     pub fn through(&self) -> Rows {
         Rows {
             width: self.ahead.width,
-            values: self.ahead.values.iter().zip(&self.behind.values).map(|(a, b)| 0.5 * (a + b)).collect(),
+            values: self
+                .ahead
+                .values
+                .iter()
+                .zip(&self.behind.values)
+                .map(|(a, b)| 0.5 * (a + b))
+                .collect(),
         }
     }
 }
@@ -51,8 +60,11 @@ fn follow(similarity: &Rows, length: f32) -> Rows {
     for i in (0..len).rev() {
         own[..len].copy_from_slice(similarity.row(i));
         own[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0.0);
-        for (((cell, straight), wide), tall) in
-            own[..len].iter_mut().zip(&next[1..]).zip(&next[2..]).zip(&after_next[1..])
+        for (((cell, straight), wide), tall) in own[..len]
+            .iter_mut()
+            .zip(&next[1..])
+            .zip(&next[2..])
+            .zip(&after_next[1..])
         {
             *cell = step * *cell + (1.0 - step) * straight.max(BEND * wide.max(*tall));
         }
@@ -76,7 +88,9 @@ pub(super) fn mutual_best(similarity: &Rows) -> Graph {
     let least: &Vec<f32> = &similarity.iter().enumerate().map(least).collect();
     // Strictly above, so that a steady tone, where all beats tie, makes no dense graph.
     let edges = similarity.iter().enumerate().flat_map(|(i, row)| {
-        (i + GAP_BEATS..len).filter(move |&j| row[j] > least[i] && row[j] > least[j]).map(move |j| (i, j, row[j]))
+        (i + GAP_BEATS..len)
+            .filter(move |&j| row[j] > least[i] && row[j] > least[j])
+            .map(move |j| (i, j, row[j]))
     });
     Graph::from_edges(len, edges)
 }
@@ -85,7 +99,14 @@ pub(super) fn mutual_best(similarity: &Rows) -> Graph {
 pub(super) fn graphs(paths: &Paths, timbre: &Rows, window: Range<usize>) -> [Graph; 2] {
     let repeats = mutual_best(&paths.through());
     let (timbres, len) = (self_similarity(timbre, window.clone()).0, window.len());
-    let chain = Graph::from_edges(len, (1..len).map(|i| (i - 1, i, timbres.row(i)[i - 1].max(WEAKEST_LINK))));
-    let affinity = balanced(&repeats.reweighted(|_, _, weight| (weight / repeats.heaviest).powi(2)), &chain, None);
+    let chain = Graph::from_edges(
+        len,
+        (1..len).map(|i| (i - 1, i, timbres.row(i)[i - 1].max(WEAKEST_LINK))),
+    );
+    let affinity = balanced(
+        &repeats.reweighted(|_, _, weight| (weight / repeats.heaviest).powi(2)),
+        &chain,
+        None,
+    );
     [repeats, affinity]
 }

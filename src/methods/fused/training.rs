@@ -30,8 +30,13 @@ impl Lesson {
             let last = lattice.places.len() - 1;
             let time_s = |place: usize| columns.sounding[lattice.places[place]].start_s;
             let (mut zones, mut zone, mut free) = (vec![None; last + 1], 0, 1);
-            for true_s in reference.sections[1..].iter().map(|section| section.span.start_s) {
-                let nearest_s = (1..last).map(|place| (time_s(place) - true_s).abs()).fold(2.0, f64::min);
+            for true_s in reference.sections[1..]
+                .iter()
+                .map(|section| section.span.start_s)
+            {
+                let nearest_s = (1..last)
+                    .map(|place| (time_s(place) - true_s).abs())
+                    .fold(2.0, f64::min);
                 let near: Vec<usize> = (free..last)
                     .filter(|&place| (time_s(place) - true_s).abs() <= nearest_s.max(tolerance_s))
                     .collect();
@@ -53,17 +58,24 @@ impl Lesson {
     /// The negative log-likelihood of the reference, and its gradient. Zero if no way agrees with the reference.
     pub fn loss(&self, weights: &[f32]) -> (f64, Vec<f64>) {
         let lattice = &self.lattice;
-        let agreeing =
-            lattice.sums(weights, |from, to| self.zones[from].is_some_and(|zone| self.zones[to] == Some(zone + 1)));
+        let agreeing = lattice.sums(weights, |from, to| {
+            self.zones[from].is_some_and(|zone| self.zones[to] == Some(zone + 1))
+        });
         let mut gradient = vec![0.0; weights.len()];
         if agreeing.total() < -1e5 {
             return (0.0, gradient);
         }
         let all = lattice.sums(weights, |_, _| true);
-        for (index, (&(from, to), traits)) in lattice.sections.iter().zip(lattice.traits.iter()).enumerate() {
+        for (index, (&(from, to), traits)) in lattice
+            .sections
+            .iter()
+            .zip(lattice.traits.iter())
+            .enumerate()
+        {
             let chance = |sums: &Sums| {
                 crate::numeric::fast_exp(
-                    (sums.up_to[from] + sums.scores[index] + sums.on_from[to] - sums.total()).min(0.0),
+                    (sums.up_to[from] + sums.scores[index] + sums.on_from[to] - sums.total())
+                        .min(0.0),
                 )
             };
             let excess = f64::from(chance(&all) - chance(&agreeing));
@@ -84,8 +96,11 @@ pub(crate) fn section_cues(material: &Material) -> Result<(Vec<Span>, Rows, Rows
     let views = Views::new(&material.frames, columns, progress)?;
     let boundaries = Boundaries::find(&views, columns, &weights.boundaries, progress)?;
     let sections = Sections::found(columns, &boundaries);
-    let chorus =
-        chorus_cues(&views, &sections, &Grouping::new(&views, &boundaries, &sections, &weights.grouping, progress)?);
+    let chorus = chorus_cues(
+        &views,
+        &sections,
+        &Grouping::new(&views, &boundaries, &sections, &weights.grouping, progress)?,
+    );
     let pairs = pair_cues(&views, &boundaries, &sections, progress)?;
     Ok((sections.spans, pairs, chorus))
 }

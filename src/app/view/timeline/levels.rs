@@ -1,6 +1,8 @@
 //! Every level as a thin row. They are one texture, so that a frame costs the same however many sections there are.
 
-use eframe::egui::{Align2, Color32, CursorIcon, FontId, Id, Mesh, Rect, Role, Sense, Ui, pos2, vec2};
+use eframe::egui::{
+    Align2, Color32, CursorIcon, FontId, Id, Mesh, Rect, Role, Sense, Ui, pos2, vec2,
+};
 
 use super::Lane;
 use crate::app::Command;
@@ -15,10 +17,14 @@ use crate::structure::{Level, Span};
 use crate::words::counted;
 
 fn paint_row(level: &Level, view: Span, background: Rgb, row: &mut [Rgb]) {
-    let axis = TimeAxis { view, start_px: 0.0, length_px: row.len() as f32 };
+    let axis = TimeAxis {
+        view,
+        start_px: 0.0,
+        length_px: row.len() as f32,
+    };
     for section in &level.sections[level.index_at(view.start_s)..=level.index_at(view.end_s)] {
-        let [start, end] =
-            [section.start_s(), section.end_s()].map(|time_s| (axis.px(time_s).round() as usize).min(row.len()));
+        let [start, end] = [section.start_s(), section.end_s()]
+            .map(|time_s| (axis.px(time_s).round() as usize).min(row.len()));
         row[start..end].fill(tint_colour(section.tint));
         if start > 0 && end - start > 4 {
             row[start] = background;
@@ -27,22 +33,44 @@ fn paint_row(level: &Level, view: Span, background: Rgb, row: &mut [Rgb]) {
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let Some(hierarchy) = lane.song.analysis.as_ref().map(|analysis| &analysis.hierarchy) else { return };
+    let Some(hierarchy) = lane
+        .song
+        .analysis
+        .as_ref()
+        .map(|analysis| &analysis.hierarchy)
+    else {
+        return;
+    };
     let (levels, colours, view) = (&hierarchy.levels, scene.colours, lane.axis.view);
     let background = [colours.card.r(), colours.card.g(), colours.card.b()];
     let contents = Contents {
-        size: [(lane.rect.width() * ui.pixels_per_point()) as usize, levels.len()],
+        size: [
+            (lane.rect.width() * ui.pixels_per_point()) as usize,
+            levels.len(),
+        ],
         view: [view; 2],
         variant: background[0].into(),
     };
-    let texture = scene.textures.get(ui.ctx(), Id::unique("levels"), contents, |[width, height]| {
-        let mut pixels = vec![background; width * height];
-        pixels.chunks_mut(width).zip(levels).for_each(|(row, level)| paint_row(level, view, background, row));
-        pixels
-    });
+    let texture = scene.textures.get(
+        ui.ctx(),
+        Id::unique("levels"),
+        contents,
+        |[width, height]| {
+            let mut pixels = vec![background; width * height];
+            pixels
+                .chunks_mut(width)
+                .zip(levels)
+                .for_each(|(row, level)| paint_row(level, view, background, row));
+            pixels
+        },
+    );
 
     let response = named(
-        ui.interact(lane.rect.union(lane.gutter), ui.scope_id().with("levels"), Sense::CLICK | Sense::DRAG),
+        ui.interact(
+            lane.rect.union(lane.gutter),
+            ui.scope_id().with("levels"),
+            Sense::CLICK | Sense::DRAG,
+        ),
         Role::List,
         || "Levels".into(),
     );
@@ -50,11 +78,16 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         .interact_pointer_pos()
         .or(response.hover_pos())
         .map(|pointer| pointer.y.clamp(lane.rect.top(), lane.rect.bottom() - 0.01));
-    let (mut mesh, mut top, mut pointed, best) =
-        (Mesh::with_texture(texture), lane.rect.top(), None, Agreement::best(&lane.song.agreement));
+    let (mut mesh, mut top, mut pointed, best) = (
+        Mesh::with_texture(texture),
+        lane.rect.top(),
+        None,
+        Agreement::best(&lane.song.agreement),
+    );
     let mut chosen_row = lane.rect;
     for (index, share) in level_shares(hierarchy).into_iter().enumerate() {
-        let row = Rect::from_x_y_ranges(lane.rect.x_range(), top..=top + share * lane.rect.height());
+        let row =
+            Rect::from_x_y_ranges(lane.rect.x_range(), top..=top + share * lane.rect.height());
         top = row.bottom();
         pointed = pointed.or(pointer_y.filter(|&y| y < row.bottom()).map(|_| index));
         let v = (index as f32 + 0.5) / levels.len() as f32;
@@ -100,20 +133,28 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         bold(10.0),
         colours.text,
     );
-    let word = ui.painter().layout_no_wrap("kinds".into(), small(), colours.faint);
+    let word = ui
+        .painter()
+        .layout_no_wrap("kinds".into(), small(), colours.faint);
     if word.size().x < lane.rect.height() {
         let corner = lane.gutter.left_center() + vec2(-4.0, word.size().x / 2.0);
         ui.painter().add(
-            eframe::egui::epaint::TextShape::new(corner, word, colours.faint).with_angle(-std::f32::consts::FRAC_PI_2),
+            eframe::egui::epaint::TextShape::new(corner, word, colours.faint)
+                .with_angle(-std::f32::consts::FRAC_PI_2),
         );
     }
 
     let Some(index) = pointed else { return };
-    scene.send_if(response.interact_pointer_pos().is_some() && index != lane.song.level, Command::SetLevel(index));
+    scene.send_if(
+        response.interact_pointer_pos().is_some() && index != lane.song.level,
+        Command::SetLevel(index),
+    );
     let about = format!(
         "{} of {}. Click to show this level.",
         counted(levels[index].sections.len(), "section"),
         counted(levels[index].kinds(), "kind")
     );
-    response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text_at_pointer(about);
+    response
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .on_hover_text_at_pointer(about);
 }

@@ -30,7 +30,11 @@ struct Lane<'a> {
 impl Lane<'_> {
     fn x_range(&self, span: crate::structure::Span) -> Rangef {
         // A little past the edges, so that a cut section shows no rounded corner there.
-        let clamp = |time_s: f64| self.axis.px(time_s).clamp(self.rect.left() - 12.0, self.rect.right() + 12.0);
+        let clamp = |time_s: f64| {
+            self.axis
+                .px(time_s)
+                .clamp(self.rect.left() - 12.0, self.rect.right() + 12.0)
+        };
         Rangef::new(clamp(span.start_s), clamp(span.end_s))
     }
 
@@ -53,9 +57,18 @@ impl Lane<'_> {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2, has_matrices: bool) {
+pub(super) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    room: Vec2,
+    has_matrices: bool,
+) {
     let (others, is_enlarged) = (song.other_rows(), scene.state.enlarged.is_some());
-    let level_count = song.analysis.as_ref().map_or(9, |analysis| analysis.hierarchy.levels.len()) as f32;
+    let level_count = song
+        .analysis
+        .as_ref()
+        .map_or(9, |analysis| analysis.hierarchy.levels.len()) as f32;
     // The waveform and the levels take what the window can spare.
     let fixed = 150.0 + 36.0 * (others.len() + usize::from(song.is_editing)) as f32;
     let spare = if has_matrices {
@@ -66,17 +79,27 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2, 
             - 110.0 * f32::from(scene.state.is_on(Toggle::Parameters))
             - 50.0 * f32::from(scene.state.is_on(Toggle::Arcs))
     };
-    let levels_height = (0.55 * spare).max(44.0).min(level_count * if has_matrices { 13.0 } else { 26.0 });
+    let levels_height = (0.55 * spare)
+        .max(44.0)
+        .min(level_count * if has_matrices { 13.0 } else { 26.0 });
 
     scene.colours.card().show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 4.0;
-        let gutter = if others.is_empty() { NARROW_GUTTER } else { WIDE_GUTTER };
+        let gutter = if others.is_empty() {
+            NARROW_GUTTER
+        } else {
+            WIDE_GUTTER
+        };
         let lane = |ui: &mut Ui, height: f32| {
             let (_, band) = ui.allocate_space(vec2(ui.available_width(), height));
             let (gutter, rect) = band.split_left_right_at_x(band.left() + gutter);
             Lane {
                 song,
-                axis: TimeAxis { view: song.view, start_px: rect.left(), length_px: rect.width() },
+                axis: TimeAxis {
+                    view: song.view,
+                    start_px: rect.left(),
+                    length_px: rect.width(),
+                },
                 rect,
                 gutter,
             }
@@ -94,12 +117,18 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2, 
             rows::show(ui, scene, band, row, true);
         }
         if !is_enlarged {
-            let (wave, levels) = (lane(ui, (spare - levels_height).max(36.0)), lane(ui, levels_height));
+            let (wave, levels) = (
+                lane(ui, (spare - levels_height).max(36.0)),
+                lane(ui, levels_height),
+            );
             waveform::show(ui, scene, wave);
             levels::show(ui, scene, levels);
         }
 
-        let whole = Lane { rect: ruler.rect.with_max_y(ui.cursor().top() - 4.0), ..ruler };
+        let whole = Lane {
+            rect: ruler.rect.with_max_y(ui.cursor().top() - 4.0),
+            ..ruler
+        };
         overlay(ui, scene, whole);
         rows::agreement(ui, scene, song);
         ui.add_space(2.0);
@@ -113,13 +142,25 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2, 
 
 /// What spans all bands: the loop, the playhead, and the wheel.
 fn overlay(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let (painter, colours) = (ui.painter_at(lane.rect.expand2(vec2(1.0, 0.0))), scene.colours);
+    let (painter, colours) = (
+        ui.painter_at(lane.rect.expand2(vec2(1.0, 0.0))),
+        scene.colours,
+    );
     if let Some(looped) = scene.state.player.looped() {
         let band = Rect::from_x_y_ranges(lane.x_range(looped), lane.rect.y_range());
         painter.rect_filled(band, 0.0, colours.text.gamma_multiply(0.08));
-        painter.rect_filled(band.with_min_y(band.top() + 16.0).with_max_y(band.top() + 20.0), 2.0, colours.accent);
+        painter.rect_filled(
+            band.with_min_y(band.top() + 16.0)
+                .with_max_y(band.top() + 20.0),
+            2.0,
+            colours.accent,
+        );
         for x in [band.left(), band.right()] {
-            painter.vline(x, band.top() + 16.0..=band.bottom(), Stroke::new(1.5, colours.accent));
+            painter.vline(
+                x,
+                band.top() + 16.0..=band.bottom(),
+                Stroke::new(1.5, colours.accent),
+            );
         }
     }
     painter.vline(
@@ -130,7 +171,9 @@ fn overlay(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     if let Some((factor, sideways, pointer)) = take_wheel(ui, lane.rect) {
         let time_s = lane.axis.time_s(pointer.x);
         scene.send(Command::SetView(
-            lane.song.zoomed(lane.axis.view, factor, time_s).shifted(time_s - lane.axis.time_s(pointer.x + sideways)),
+            lane.song
+                .zoomed(lane.axis.view, factor, time_s)
+                .shifted(time_s - lane.axis.time_s(pointer.x + sideways)),
         ));
     }
 }

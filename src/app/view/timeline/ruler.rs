@@ -13,16 +13,37 @@ use crate::app::view::widgets::{named, text_width};
 const MARK_SPACING: f32 = 80.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let bars = scene.state.is_on(Toggle::Bars).then(|| bar_marks(lane)).flatten();
+    let bars = scene
+        .state
+        .is_on(Toggle::Bars)
+        .then(|| bar_marks(lane))
+        .flatten();
     let (painter, faint) = (ui.painter(), scene.colours.faint);
     if lane.song.view != lane.song.whole() {
-        let response = named(ui.interact(lane.gutter, ui.scope_id().with("all"), Sense::click()), Role::Button, || {
-            "Show the whole song".into()
-        });
-        painter.text(lane.gutter.left_top(), Align2::LEFT_TOP, "↔ all", small(), scene.colours.accent);
-        scene.send_if(response.on_hover_text("Show the whole song").clicked(), Command::SetView(lane.song.whole()));
+        let response = named(
+            ui.interact(lane.gutter, ui.scope_id().with("all"), Sense::click()),
+            Role::Button,
+            || "Show the whole song".into(),
+        );
+        painter.text(
+            lane.gutter.left_top(),
+            Align2::LEFT_TOP,
+            "↔ all",
+            small(),
+            scene.colours.accent,
+        );
+        scene.send_if(
+            response.on_hover_text("Show the whole song").clicked(),
+            Command::SetView(lane.song.whole()),
+        );
     } else if bars.is_some() {
-        painter.text(lane.gutter.left_top(), Align2::LEFT_TOP, "bar", small(), faint);
+        painter.text(
+            lane.gutter.left_top(),
+            Align2::LEFT_TOP,
+            "bar",
+            small(),
+            faint,
+        );
     }
     for (time_s, text) in bars.unwrap_or_else(|| lane.axis.marks(MARK_SPACING)) {
         let x = lane.axis.px(time_s);
@@ -32,34 +53,66 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
             Stroke::new(1.0, scene.colours.muted(faint, 0.55)),
         );
         if x + 4.0 + text_width(painter, &text, small()) < lane.rect.right() {
-            painter.text(pos2(x + 4.0, lane.rect.top()), Align2::LEFT_TOP, text, small(), faint);
+            painter.text(
+                pos2(x + 4.0, lane.rect.top()),
+                Align2::LEFT_TOP,
+                text,
+                small(),
+                faint,
+            );
         }
     }
-    let response =
-        named(ui.interact(lane.rect, ui.scope_id().with("ruler"), Sense::CLICK | Sense::DRAG), Role::Canvas, || {
-            "Ruler".into()
-        });
+    let response = named(
+        ui.interact(
+            lane.rect,
+            ui.scope_id().with("ruler"),
+            Sense::CLICK | Sense::DRAG,
+        ),
+        Role::Canvas,
+        || "Ruler".into(),
+    );
     // Only when the pointer moves: a finger at rest would hold the song in a stutter.
     let has_moved = ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0);
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
-        scene.send(Command::Seek(lane.time_s(lane.rect.x_range().clamp(pointer.x))));
+        scene.send(Command::Seek(
+            lane.time_s(lane.rect.x_range().clamp(pointer.x)),
+        ));
     }
 }
 
 /// Every bar, or every second, fourth and so on. `None` if the song has no bars.
 fn bar_marks(lane: Lane) -> Option<Vec<(f64, String)>> {
-    let bars_s = lane.song.grid().map(|grid| grid.bars_s()).filter(|bars_s| !bars_s.is_empty())?;
-    let shown = || bars_s.iter().enumerate().filter(|(_, time_s)| lane.axis.view.contains(**time_s));
-    let step = ((shown().count() as f32 * 0.5 * MARK_SPACING / lane.rect.width()).ceil() as usize).next_power_of_two();
-    Some(shown().filter(|(bar, _)| bar % step == 0).map(|(bar, &time_s)| (time_s, (bar + 1).to_string())).collect())
+    let bars_s = lane
+        .song
+        .grid()
+        .map(|grid| grid.bars_s())
+        .filter(|bars_s| !bars_s.is_empty())?;
+    let shown = || {
+        bars_s
+            .iter()
+            .enumerate()
+            .filter(|(_, time_s)| lane.axis.view.contains(**time_s))
+    };
+    let step = ((shown().count() as f32 * 0.5 * MARK_SPACING / lane.rect.width()).ceil() as usize)
+        .next_power_of_two();
+    Some(
+        shown()
+            .filter(|(bar, _)| bar % step == 0)
+            .map(|(bar, &time_s)| (time_s, (bar + 1).to_string()))
+            .collect(),
+    )
 }
 
 /// From the playhead to the same point in each repeat.
 pub(super) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     const MAX_ARCS: usize = 40;
-    let Some(level) = lane.song.sections() else { return };
-    let (painter, colour) =
-        (ui.painter_at(lane.rect.expand2(vec2(0.0, 3.0))), tint(level.at(scene.state.here_s()).tint));
+    let Some(level) = lane.song.sections() else {
+        return;
+    };
+    let (painter, colour) = (
+        ui.painter_at(lane.rect.expand2(vec2(0.0, 3.0))),
+        tint(level.at(scene.state.here_s()).tint),
+    );
     let from = pos2(lane.axis.px(scene.now_s), lane.rect.bottom());
     let repeats = lane.song.repeats_of(scene.now_s);
     if repeats.is_empty() {
@@ -74,8 +127,13 @@ pub(super) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     for (_, time_s) in repeats.into_iter().take(MAX_ARCS) {
         let to = pos2(lane.axis.px(time_s), from.y);
         // A cubic with both handles at this height peaks at three quarters of it.
-        let lift =
-            vec2(0.0, 1.3 * lane.rect.height() * ((to.x - from.x).abs() / (0.6 * lane.rect.width())).sqrt().min(1.0));
+        let lift = vec2(
+            0.0,
+            1.3 * lane.rect.height()
+                * ((to.x - from.x).abs() / (0.6 * lane.rect.width()))
+                    .sqrt()
+                    .min(1.0),
+        );
         painter.add(CubicBezierShape::from_points_stroke(
             [from, from - lift, to - lift, to],
             false,
