@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::Failure;
+use super::eval::Eval;
 use crate::formats::Format;
 use crate::methods::{Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings};
 use crate::words::name_of;
@@ -123,26 +124,6 @@ struct Parameters {
     /// laplacian, mscom, dmscom, l1graph: join fragments to their neighbours and move boundaries to bar lines
     #[arg(long)]
     tidy: bool,
-}
-
-#[derive(Args)]
-pub(super) struct Eval {
-    /// The annotation that counts as right, or a folder of them
-    pub reference: PathBuf,
-    /// The annotation to score, or a folder of them
-    pub estimate: PathBuf,
-    /// What to write
-    #[arg(short, long, value_enum, default_value = "table")]
-    pub format: Report,
-    /// Count the start and the end of the song as boundaries
-    #[arg(long)]
-    pub untrimmed: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum Report {
-    Table,
-    Json,
 }
 
 impl Analyze {

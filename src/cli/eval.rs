@@ -2,14 +2,34 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
-use super::arguments::{Eval, Report};
 use super::{Failure, about, fail, inputs, print, report};
 use crate::eval::evaluate_with;
 use crate::formats::read_for;
 use crate::structure::Hierarchy;
 use crate::words::one_line;
+
+#[derive(Args)]
+pub(super) struct Eval {
+    /// The annotation that counts as right, or a folder of them
+    pub reference: PathBuf,
+    /// The annotation to score, or a folder of them
+    pub estimate: PathBuf,
+    /// What to write
+    #[arg(short, long, value_enum, default_value = "table")]
+    pub format: Report,
+    /// Count the start and the end of the song as boundaries
+    #[arg(long)]
+    pub untrimmed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Report {
+    Table,
+    Json,
+}
 
 /// Each column of the table, and where its value is in the JSON.
 const COLUMNS: [(&str, &str); 15] = [
