@@ -8,8 +8,9 @@ use crate::error::{Error, Result};
 use crate::features::{FrameExtractor, Frames, listen};
 use crate::methods::{self, Evidence, Job, Knob, Material, Method, Settings, entropy_rule};
 use crate::progress::Progress;
-use crate::structure::{BeatGrid, Draft, Hierarchy, Level, Span, stable_hierarchy, tidy};
-use crate::weights::Weights;
+use crate::structure::{
+    BeatGrid, Draft, GridCorrection, Hierarchy, Level, Span, stable_hierarchy, tidy,
+};
 
 /// Less music than this is one section, whatever the method.
 const SHORTEST_MUSIC_S: f64 = 8.0;
@@ -44,6 +45,9 @@ pub struct Analysis {
     pub(crate) grid: BeatGrid,
     pub(crate) method: Method,
     pub(crate) hierarchy: Hierarchy,
+    /// In an album, concert or mix: the level whose sections are its pieces.
+    #[allow(dead_code)]
+    pub(crate) pieces: Option<usize>,
     pub(crate) evidence: Evidence,
     /// The level in equal steps through the song, with 1 for the loudest.
     pub(crate) outline: Vec<f32>,
@@ -65,23 +69,28 @@ pub(crate) fn read_frames(
 impl Song {
     /// Decodes an audio file, computes its features and tracks its beats.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(Source::File(path.as_ref().into()), &Progress::default())
+        let source = Source::File(path.as_ref().into());
+        Self::open_with(source, GridCorrection::default(), &Progress::default())
     }
 
-    pub(crate) fn open_with(source: Source, progress: &Progress) -> Result<Self> {
+    pub(crate) fn open_with(
+        source: Source,
+        correction: GridCorrection,
+        progress: &Progress,
+    ) -> Result<Self> {
         let (details, frames) = read_frames(&source, progress, None)?;
-        Self::from_frames(source, details, frames, Weights::fitted(), progress)
+        Self::from_frames(source, details, frames, correction, progress)
     }
 
     pub(crate) fn from_frames(
         source: Source,
         details: Details,
         frames: Arc<Frames>,
-        weights: Arc<Weights>,
+        correction: GridCorrection,
         progress: &Progress,
     ) -> Result<Self> {
         Ok(Self {
-            material: Material::new(source, frames, details.duration_s, weights, progress)?,
+            material: Material::new(source, frames, details.duration_s, correction, progress)?,
             details,
         })
     }
@@ -179,6 +188,7 @@ impl Song {
             grid: material.grid.clone(),
             method,
             hierarchy: stable_hierarchy(drafts, chosen),
+            pieces: None,
             evidence: outcome.evidence.clone(),
             outline: material.frames.outline(OUTLINE_STEPS),
             remark,

@@ -1,7 +1,7 @@
 //! The few numbers that are fitted to labelled music. `scripts/fit.rs` writes `assets/weights.json`.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,13 +18,11 @@ pub(crate) struct Weights {
 }
 
 impl Weights {
-    pub fn fitted() -> Arc<Self> {
-        static FITTED: LazyLock<Arc<Weights>> = LazyLock::new(|| {
-            Arc::new(
-                serde_json::from_str(include_str!("../assets/weights.json"))
-                    .expect("the embedded weights are valid"),
-            )
+    pub fn fitted() -> &'static Self {
+        static FITTED: LazyLock<Weights> = LazyLock::new(|| {
+            serde_json::from_str(include_str!("../assets/weights.json"))
+                .expect("the embedded weights are valid")
         });
-        FITTED.clone()
+        &FITTED
     }
 }

@@ -18,6 +18,7 @@ use crate::audio::Source;
 use crate::error::Error;
 use crate::formats::{Export, Format, read_for};
 use crate::progress::Progress;
+use crate::structure::GridCorrection;
 use crate::words::{name_of, one_line};
 
 /// Bounds memory on a machine with many cores.
@@ -27,6 +28,7 @@ const TICK: Duration = Duration::from_millis(100);
 struct Batch<'a> {
     arguments: &'a Analyze,
     options: Options,
+    correction: GridCorrection,
     songs: Vec<PathBuf>,
     /// Where each song's result goes; empty for stdout.
     targets: Vec<PathBuf>,
@@ -46,6 +48,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         boundaries: None,
         settings: arguments.settings()?,
     };
+    let correction = arguments.rhythm.correction()?;
     let is_several = arguments.paths.len() > 1 || arguments.paths[0].is_dir();
     check_output(arguments, is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
@@ -62,6 +65,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
     let has_failed = Batch {
         arguments,
         options,
+        correction,
         songs,
         targets,
         boundary_files,
@@ -218,7 +222,8 @@ impl Batch<'_> {
     ) -> Result<(), (&Path, Error)> {
         let (path, arguments) = (self.songs[index].as_path(), self.arguments);
         let in_song = |error| (path, error);
-        let song = Song::open_with(Source::File(path.into()), progress).map_err(in_song)?;
+        let song = Song::open_with(Source::File(path.into()), self.correction, progress)
+            .map_err(in_song)?;
         done.messages.extend(
             song.warnings()
                 .into_iter()

@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::Failure;
 use super::eval::Eval;
+use super::rhythm::Rhythm;
 use crate::formats::Format;
 use crate::methods::{Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings};
 use crate::words::name_of;
@@ -78,6 +79,8 @@ pub(super) struct Analyze {
     /// For png and npy: this matrix rather than the timeline or the times of the rows
     #[arg(long, value_enum)]
     pub matrix: Option<MatrixKind>,
+    #[command(flatten)]
+    pub rhythm: Rhythm,
     #[command(flatten)]
     parameters: Parameters,
 }

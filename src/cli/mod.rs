@@ -4,6 +4,7 @@ mod analyze;
 mod arguments;
 mod eval;
 mod inputs;
+mod rhythm;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

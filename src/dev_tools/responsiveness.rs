@@ -92,7 +92,7 @@ fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
                 source.clone(),
                 details.clone(),
                 frames.clone(),
-                crate::weights::Weights::fitted(),
+                Default::default(),
                 progress,
             )?
             .analyze_with(&options, true, progress)

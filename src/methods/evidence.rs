@@ -19,6 +19,8 @@ pub(crate) enum MatrixKind {
     Eigenvectors,
     /// Y Y^T at the chosen level; under mscom, how deep two beats stay together
     Similarity,
+    /// Under fused, the model's chance that two bars are the same section
+    Sameness,
 }
 
 #[derive(Debug, Clone)]
@@ -48,6 +50,8 @@ pub(crate) struct Evidence {
     pub affinity: Matrix,
     pub eigenvectors: Matrix,
     pub similarity: Matrix,
+    /// Only a method with a learned model has it. Its rows are bars.
+    pub sameness: Option<Matrix>,
 }
 
 impl Evidence {
@@ -90,6 +94,7 @@ impl Evidence {
                 "Bright blocks are the same kind of section.",
                 Cells::Products(embedding),
             ),
+            sameness: None,
         }
     }
 
@@ -100,6 +105,7 @@ impl Evidence {
             MatrixKind::Affinity => &self.affinity,
             MatrixKind::Eigenvectors => &self.eigenvectors,
             MatrixKind::Similarity => &self.similarity,
+            MatrixKind::Sameness => self.sameness.as_ref().unwrap_or(&self.similarity),
         }
     }
 }

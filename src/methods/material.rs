@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::features::{Columns, Frames, Modulations, listen, sounding_spans, track_beats};
 use crate::numeric::Rows;
 use crate::progress::Progress;
-use crate::structure::BeatGrid;
+use crate::structure::{BeatGrid, GridCorrection};
 use crate::weights::Weights;
 
 type Memory = (
@@ -23,7 +23,6 @@ pub(crate) struct Material {
     pub frames: Arc<Frames>,
     pub grid: BeatGrid,
     pub columns: Columns,
-    pub weights: Arc<Weights>,
     memories: Mutex<Vec<Memory>>,
 }
 
@@ -35,18 +34,18 @@ impl Material {
         source: Source,
         frames: Arc<Frames>,
         duration_s: f64,
-        weights: Arc<Weights>,
+        correction: GridCorrection,
         progress: &Progress,
     ) -> Result<Self> {
+        correction.check()?;
         let sounding = sounding_spans(&frames.loudness_db, duration_s);
-        let rhythm = track_beats(&frames, &sounding, &weights, progress)?;
+        let rhythm = track_beats(&frames, &sounding, Weights::fitted(), progress)?;
         let columns = Columns::new(&rhythm, &sounding, duration_s);
         Ok(Self {
             source,
             frames,
             grid: rhythm.grid,
             columns,
-            weights,
             memories: Mutex::default(),
         })
     }

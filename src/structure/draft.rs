@@ -10,6 +10,8 @@ pub(crate) struct Piece {
     /// `None` is silence.
     pub kind: Option<usize>,
     pub role: Option<Role>,
+    /// Of the boundary at its start, from 0 to 1.
+    pub doubt: f32,
 }
 
 impl Piece {
@@ -18,6 +20,7 @@ impl Piece {
             span,
             kind,
             role: None,
+            doubt: 0.0,
         }
     }
 }
@@ -95,9 +98,8 @@ impl Draft {
             }
             let winner = votes_s.into_iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0));
             winner.map_or(Piece::new(span, None), |(kind, (_, role))| Piece {
-                span,
-                kind,
                 role,
+                ..Piece::new(span, kind)
             })
         };
         Self {

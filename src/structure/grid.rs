@@ -12,6 +12,8 @@ pub(crate) struct BeatGrid {
     pub beats: Vec<Beat>,
     /// Without a pulse the beats are an even grid.
     pub has_pulse: bool,
+    /// Another metre fits nearly as well, or none fits.
+    pub has_doubtful_metre: bool,
 }
 
 impl BeatGrid {
@@ -40,8 +42,13 @@ impl BeatGrid {
             .then(|| 60.0 / f64::from(crate::numeric::quantile(periods_s, 0.5)))
     }
 
+    #[allow(dead_code)]
+    pub fn is_metre_doubtful(&self) -> bool {
+        self.has_doubtful_metre
+    }
+
     /// The commonest number of beats in a bar.
-    pub fn beats_per_bar(&self) -> Option<u8> {
+    pub fn metre(&self) -> Option<u8> {
         let bar_ends = self
             .beats
             .windows(2)

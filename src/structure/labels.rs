@@ -128,6 +128,7 @@ impl Looks {
                 label,
                 role: piece.role,
                 tint,
+                doubt: piece.doubt,
             }
         };
         draft.pieces.iter().map(section).collect()
@@ -166,6 +167,7 @@ impl Looks {
                 label,
                 role: piece.role,
                 tint,
+                doubt: piece.doubt,
             });
         }
         sections

@@ -1,5 +1,6 @@
 //! The vocabulary: section, level, hierarchy, beat grid; stable labels; edits.
 
+mod correction;
 mod draft;
 #[cfg(any(test, feature = "gui"))]
 mod edits;
@@ -9,6 +10,7 @@ mod labels;
 mod section;
 mod tidy;
 
+pub(crate) use correction::GridCorrection;
 pub(crate) use draft::{Draft, Piece};
 #[cfg(feature = "gui")]
 pub(crate) use edits::{Edit, Edits};
@@ -17,5 +19,5 @@ pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
 pub(crate) use labels::stable_hierarchy;
 pub use section::{Role, Section};
-pub(crate) use section::{SILENCE, Span, Tint, UNLABELLED, clock};
+pub(crate) use section::{SILENCE, Span, Tint, UNLABELLED, clock, read_clock};
 pub(crate) use tidy::tidy;

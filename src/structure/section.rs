@@ -61,16 +61,22 @@ pub enum Role {
     Bridge,
     /// What follows the last verse or chorus.
     Outro,
+    /// What leads from a verse into a chorus.
+    PreChorus,
+    /// A solo, break or interlude.
+    Instrumental,
 }
 
 impl Role {
     #[cfg(any(test, feature = "gui"))]
-    pub(crate) const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Intro,
         Self::Verse,
         Self::Chorus,
         Self::Bridge,
         Self::Outro,
+        Self::PreChorus,
+        Self::Instrumental,
     ];
 
     /// The role as one lower-case word, as it is written to files.
@@ -81,6 +87,8 @@ impl Role {
             Self::Chorus => "chorus",
             Self::Bridge => "bridge",
             Self::Outro => "outro",
+            Self::PreChorus => "pre-chorus",
+            Self::Instrumental => "instrumental",
         }
     }
 }
@@ -113,6 +121,8 @@ pub struct Section {
     pub(crate) label: String,
     pub(crate) role: Option<Role>,
     pub(crate) tint: Tint,
+    /// Of the boundary at its start: 0 is sure, and 1 is as likely wrong as not.
+    pub(crate) doubt: f32,
 }
 
 impl Section {
@@ -122,6 +132,7 @@ impl Section {
             label: label.into(),
             role: None,
             tint: Tint::Grey,
+            doubt: 0.0,
         }
     }
 
@@ -179,9 +190,38 @@ pub(crate) fn clock(time_s: f64, decimals: u32) -> String {
     }
 }
 
+/// The seconds in `83.5`, `1:23.5` or `0:01:23.5`.
+pub(crate) fn read_clock(text: &str) -> Option<f64> {
+    let fields: Vec<&str> = text.trim().split(':').collect();
+    if fields.len() > 3 {
+        return None;
+    }
+    let mut time_s = 0.0;
+    for (index, field) in fields.iter().enumerate() {
+        let is_last = index + 1 == fields.len();
+        let is_allowed = |symbol: char| symbol.is_ascii_digit() || (is_last && symbol == '.');
+        let value: f64 = field.parse().ok()?;
+        if !field.chars().all(is_allowed) || (index > 0 && value >= 60.0) {
+            return None;
+        }
+        time_s = 60.0 * time_s + value;
+    }
+    time_s.is_finite().then_some(time_s)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn times_are_seconds_or_a_clock() {
+        for text in ["83.5", "1:23.5", " 0:01:23.50 "] {
+            assert_eq!(read_clock(text), Some(83.5));
+        }
+        for text in ["", "-1", "1:60", "1.5:00", "nan", "1e3", "1:", "1:1:1:1"] {
+            assert_eq!(read_clock(text), None, "{text}");
+        }
+    }
 
     #[test]
     fn rounding_carries_into_minutes_and_hours() {

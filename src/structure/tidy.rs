@@ -15,7 +15,7 @@ const TYPICAL_BAR_S: f64 = 2.0;
 pub(crate) fn tidy(drafts: &[Draft], grid: &BeatGrid, progress: &Progress) -> Result<Vec<Draft>> {
     let bar_s = grid
         .tempo_bpm()
-        .zip(grid.beats_per_bar())
+        .zip(grid.metre())
         .map_or(TYPICAL_BAR_S, |(bpm, beats)| 60.0 / bpm * f64::from(beats));
     let bars_s = grid.bars_s();
     // A little under the full length, so that two bars played slightly fast stay.
@@ -150,6 +150,7 @@ mod tests {
             &BeatGrid {
                 beats,
                 has_pulse: true,
+                ..BeatGrid::default()
             },
             &Progress::default(),
         )

@@ -10,7 +10,6 @@ use crate::features::Frames;
 use crate::formats::Store;
 use crate::progress::Progress;
 use crate::structure::{BeatGrid, Edits, Level, Span};
-use crate::weights::Weights;
 
 /// The closest zoom: a few beats.
 const SHORTEST_VIEW_S: f64 = 2.0;
@@ -50,7 +49,7 @@ impl Loaded {
             self.source.clone(),
             self.details.clone(),
             self.frames.clone(),
-            Weights::fitted(),
+            Default::default(),
             progress,
         )?;
         Ok(self.song.get_or_init(|| song))

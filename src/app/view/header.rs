@@ -80,7 +80,7 @@ fn heading(ui: &mut Ui, scene: &Scene, song: &OpenSong) {
         Some(clock(song.whole().end_s, 0)),
         grid.and_then(|grid| grid.tempo_bpm())
             .map(|bpm| format!("{bpm:.0} bpm")),
-        grid.and_then(|grid| grid.tempo_bpm().and(grid.beats_per_bar()))
+        grid.and_then(|grid| grid.tempo_bpm().and(grid.metre()))
             .map(|beats| format!("in {beats}")),
     ]
     .into_iter()

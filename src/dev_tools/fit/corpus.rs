@@ -65,16 +65,17 @@ fn beats(text: &str) -> BeatGrid {
     BeatGrid {
         beats: text.lines().filter_map(beat).collect(),
         has_pulse: true,
+        ..BeatGrid::default()
     }
 }
 
 impl Piece {
-    pub fn song(&self, weights: &Weights) -> Result<Song> {
+    pub fn song(&self, _weights: &Weights) -> Result<Song> {
         Song::from_frames(
             Source::File(self.path.clone()),
             self.details.clone(),
             self.frames.clone(),
-            Arc::new(weights.clone()),
+            Default::default(),
             &Progress::default(),
         )
     }

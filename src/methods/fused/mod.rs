@@ -85,7 +85,12 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         Views::new(&material.frames, columns, progress)
     })?;
     let boundaries = material.remember("boundaries", (), || {
-        Boundaries::find(&views, columns, &material.weights.boundaries, progress)
+        Boundaries::find(
+            &views,
+            columns,
+            &crate::weights::Weights::fitted().boundaries,
+            progress,
+        )
     })?;
     let sections = job.boundaries.map_or_else(
         || Sections::found(columns, &boundaries),
@@ -95,7 +100,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         &views,
         &boundaries,
         &sections,
-        &material.weights.grouping,
+        &crate::weights::Weights::fitted().grouping,
         progress,
     )?;
     let roles = roles::suggest(material, &views, &sections, &grouping);
@@ -105,6 +110,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
             span: sections.spans[index],
             kind: Some(kinds[index]),
             role: roles[index],
+            doubt: 0.0,
         };
         let draft = Draft::tiling(
             (0..sections.len()).map(piece),

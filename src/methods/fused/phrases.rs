@@ -149,6 +149,7 @@ pub(super) fn levels(
                 let kind = *numbers.entry((parent, rank)).or_insert(next);
                 phrases[section].push((start, kind));
                 pieces.push(Piece {
+                    doubt: 0.0,
                     role: roles[section],
                     ..Piece::new(columns.span_of(&(start..end)), Some(kind))
                 });

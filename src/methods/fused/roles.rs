@@ -166,7 +166,7 @@ pub(super) fn suggest(
 
     let own: Vec<f32> = chorus_cues(views, sections, grouping)
         .iter()
-        .map(|cues| logistic(dot(cues, &material.weights.chorus)))
+        .map(|cues| logistic(dot(cues, &crate::weights::Weights::fitted().chorus)))
         .collect();
     let chances: Vec<f32> = (0..len)
         .map(|section| mean(&repeats(section).map(|other| own[other]).collect::<Vec<_>>()))

@@ -92,7 +92,11 @@ impl Lesson {
 
 /// The sections that the song's weights find, the cues of each ordered pair of them, and each one's cues for a chorus.
 pub(crate) fn section_cues(material: &Material) -> Result<(Vec<Span>, Rows, Rows)> {
-    let (columns, weights, progress) = (&material.columns, &material.weights, &Progress::default());
+    let (columns, weights, progress) = (
+        &material.columns,
+        crate::weights::Weights::fitted(),
+        &Progress::default(),
+    );
     let views = Views::new(&material.frames, columns, progress)?;
     let boundaries = Boundaries::find(&views, columns, &weights.boundaries, progress)?;
     let sections = Sections::found(columns, &boundaries);

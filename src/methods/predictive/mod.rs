@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::graph::{Graph, embed, spectral_clusters};
 use crate::numeric::{Rows, arg_max, dot, logistic};
 use crate::structure::{Draft, Parameter, Piece, Span};
+use crate::weights::Weights;
 use crate::words::name_of;
 
 const MAX_GROUPS: usize = 40;
@@ -42,7 +43,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     // Equation 9: the chance that two sections are of one group.
     let descriptor = settings.descriptor(Method::Predictive);
     let distances = section_distances(material, &spans, settings.model, descriptor, progress)?;
-    let link = &material.weights.links[&link_name(settings.model, descriptor)];
+    let link = &Weights::fitted().links[&link_name(settings.model, descriptor)];
     let chances = distances
         .iter()
         .map(|terms| logistic(dot(terms, link)).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE));

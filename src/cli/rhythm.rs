@@ -1,0 +1,38 @@
+//! The flags that correct the beat, and times as people write them.
+
+use clap::Args;
+
+use super::Failure;
+use crate::structure::GridCorrection;
+
+#[derive(Args)]
+#[command(next_help_heading = "If the beat is wrong")]
+pub(super) struct Rhythm {
+    /// About this tempo is meant; the exact one still comes from the sound
+    #[arg(long, value_name = "BPM")]
+    tempo: Option<f64>,
+    /// The beats in a bar: 2 (for 6/8 too), 3, 4, 5 or 7
+    #[arg(long, value_name = "BEATS")]
+    metre: Option<u8>,
+    /// A bar starts on the beat nearest to this time, in seconds or m:ss
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    downbeat: Option<f64>,
+}
+
+impl Rhythm {
+    pub fn correction(&self) -> Result<GridCorrection, Failure> {
+        let correction = GridCorrection {
+            tempo_bpm: self.tempo,
+            metre: self.metre,
+            downbeat_s: self.downbeat,
+        };
+        correction
+            .check()
+            .map_err(|error| Failure::WrongCall(error.to_string()))?;
+        Ok(correction)
+    }
+}
+
+pub(super) fn parse_time(text: &str) -> Result<f64, &'static str> {
+    crate::structure::read_clock(text).ok_or("a time is seconds or m:ss, such as 83.5 or 1:23.5")
+}
