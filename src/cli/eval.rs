@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{Failure, about, fail, inputs, print, report};
 use crate::eval::evaluate_with;
-use crate::formats::read_for;
+use crate::formats::{Reading, read_annotator, read_for};
 use crate::structure::Hierarchy;
 use crate::words::one_line;
 
@@ -23,6 +23,9 @@ pub(super) struct Eval {
     /// Count the start and the end of the song as boundaries
     #[arg(long)]
     pub untrimmed: bool,
+    /// Which of several annotators to read, from 1: the reference's or, if that has only one, the estimate's
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub annotator: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -56,7 +59,7 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
         let estimate = estimate
             .as_ref()
             .ok_or_else(|| fail(reference, "there is no estimate with this name"))?;
-        let (truth, found) = (read(reference), read(estimate));
+        let [truth, found] = read_pair(reference, estimate, arguments)?;
         let name = reference
             .file_stem()
             .unwrap_or_default()
@@ -64,7 +67,7 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
             .into_owned();
         Ok::<_, Failure>((
             name,
-            json!(evaluate_with(&truth?, &found?, !arguments.untrimmed)),
+            json!(evaluate_with(&truth, &found, !arguments.untrimmed)),
         ))
     };
     let songs: Vec<(String, Value)> = pairs.iter().filter_map(|pair| score(pair).ok()).collect();
@@ -120,13 +123,56 @@ fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<(PathBuf, Option<PathB
     }
 }
 
-fn read(path: &Path) -> Result<Hierarchy, Failure> {
-    let reading = read_for(path, None).map_err(|error| fail(path, error))?;
-    reading
-        .notes
-        .iter()
-        .for_each(|note| report(about("warning", path, note)));
-    Ok(reading.hierarchy)
+/// The reference and the estimate. Their notes are reported.
+fn read_pair(
+    reference: &Path,
+    estimate: &Path,
+    arguments: &Eval,
+) -> Result<[Hierarchy; 2], Failure> {
+    // Both are read before either fails, so that one run names the faults of both.
+    let [truth, found] = [reference, estimate].map(Side::read);
+    let mut truth = truth?;
+    let mut found = found?;
+    if let Some(number) = arguments.annotator {
+        let is_for_estimate = found.has_choice() && !truth.has_choice();
+        let side = if is_for_estimate {
+            &mut found
+        } else {
+            &mut truth
+        };
+        side.choose(number as usize - 1)?;
+    }
+    Ok([truth, found].map(Side::finish))
+}
+
+/// One of the two files.
+struct Side<'a> {
+    path: &'a Path,
+    reading: Reading,
+}
+
+impl<'a> Side<'a> {
+    fn read(path: &'a Path) -> Result<Self, Failure> {
+        let reading = read_for(path, None).map_err(|error| fail(path, error))?;
+        Ok(Self { path, reading })
+    }
+
+    fn has_choice(&self) -> bool {
+        self.reading.annotators.len() > 1
+    }
+
+    fn choose(&mut self, annotator: usize) -> Result<(), Failure> {
+        self.reading =
+            read_annotator(self.path, None, annotator).map_err(|error| fail(self.path, error))?;
+        Ok(())
+    }
+
+    fn finish(self) -> Hierarchy {
+        for note in &self.reading.notes {
+            report(about("warning", self.path, note));
+        }
+        self.reading.hierarchy
+    }
 }
 
 /// Field by field. A mean of level numbers would say nothing, and is left out.

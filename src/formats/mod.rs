@@ -10,10 +10,10 @@ mod write;
 
 #[cfg(feature = "gui")]
 pub(crate) use atomic::write_atomically;
-pub use read::read_annotation;
-pub(crate) use read::{ANNOTATION_EXTENSIONS, read_for};
 #[cfg(feature = "gui")]
-pub(crate) use read::{Reading, is_annotation};
+pub(crate) use read::is_annotation;
+pub use read::read_annotation;
+pub(crate) use read::{ANNOTATION_EXTENSIONS, Reading, read_annotator, read_for};
 #[cfg(feature = "gui")]
 pub(crate) use store::Store;
 pub(crate) use write::Export;

@@ -2,7 +2,6 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 
-use super::read::parse;
 use super::{Export, Format};
 use crate::analysis::{Analysis, Options, Song};
 use crate::structure::{Level, Section};
@@ -14,6 +13,10 @@ static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
         .analyze(&Options::default())
         .unwrap()
 });
+
+fn parse(bytes: &[u8], duration_s: Option<f64>) -> crate::error::Result<super::Reading> {
+    super::read::parse(bytes, duration_s, None)
+}
 
 fn read(bytes: impl AsRef<[u8]>) -> Level {
     let bytes = bytes.as_ref();

@@ -1,7 +1,9 @@
 //! Annotation files as people save them. The content decides the format, not the extension.
 
+mod annotators;
 mod chapters;
-mod documents;
+mod jams;
+mod json;
 mod tables;
 mod text;
 mod tiling;
@@ -9,6 +11,8 @@ mod tiling;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+
+use annotators::Annotators;
 
 use crate::error::{Error, Result};
 use crate::structure::Hierarchy;
@@ -44,6 +48,7 @@ struct Parsed {
     /// Coarse to fine.
     levels: Vec<Vec<Row>>,
     notes: Vec<String>,
+    annotators: Annotators,
 }
 
 /// An annotation, and what had to be mended or assumed to read it.
@@ -51,6 +56,11 @@ struct Parsed {
 pub(crate) struct Reading {
     pub hierarchy: Hierarchy,
     pub notes: Vec<String>,
+    /// A name to show for each annotator. Empty, or one, where there is no choice.
+    pub annotators: Vec<String>,
+    /// The one that was read, from 0.
+    #[allow(dead_code, reason = "only the window shows it")]
+    pub annotator: usize,
 }
 
 #[cfg(feature = "gui")]
@@ -73,32 +83,52 @@ pub fn read_annotation(path: impl AsRef<Path>) -> Result<Hierarchy> {
 }
 
 /// With a song's duration, an open last section runs to its end and whatever lies past the end is cut.
+/// Of several annotators the first is read, and a note says so.
 pub(crate) fn read_for(path: &Path, duration_s: Option<f64>) -> Result<Reading> {
-    let too_large = || {
-        Error::Limit(format!(
-            "it is larger than the limit of {} MiB for an annotation",
-            MAX_BYTES >> 20
-        ))
-    };
+    parse(&contents(path)?, duration_s, None)
+}
+
+/// Like [`read_for`], for one annotator, counted from 0.
+pub(crate) fn read_annotator(
+    path: &Path,
+    duration_s: Option<f64>,
+    annotator: usize,
+) -> Result<Reading> {
+    parse(&contents(path)?, duration_s, Some(annotator))
+}
+
+fn contents(path: &Path) -> Result<Vec<u8>> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(Error::Annotation("this is not a plain file".into()));
     } else if metadata.len() > MAX_BYTES {
-        return Err(too_large());
+        return Err(Error::Limit(format!(
+            "it is larger than the limit of {} MiB for an annotation",
+            MAX_BYTES >> 20
+        )));
     }
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
-    parse(&bytes, duration_s)
+    Ok(bytes)
 }
 
-pub(super) fn parse(bytes: &[u8], duration_s: Option<f64>) -> Result<Reading> {
-    let (text, note) = text::decode(bytes)?;
+pub(super) fn parse(
+    bytes: &[u8],
+    duration_s: Option<f64>,
+    annotator: Option<usize>,
+) -> Result<Reading> {
+    let (text, encoding_note) = text::decode(bytes)?;
+    let wanted = annotator.unwrap_or(0);
     let mut parsed = match text.trim_start() {
-        start if start.starts_with('{') => documents::parse(&text)?,
+        start if json::is_json(start) => json::parse(&text, wanted)?,
         start if start.starts_with(";FFMETADATA") => chapters::ffmetadata(&text)?,
         _ if chapters::is_cue(&text) => chapters::cue(&text)?,
         _ => tables::parse(&text)?,
     };
-    parsed.notes.extend(note);
+    parsed.annotators.check(wanted)?;
+    if annotator.is_none() {
+        parsed.notes.extend(parsed.annotators.note());
+    }
+    parsed.notes.extend(encoding_note);
     tiling::hierarchy(parsed, duration_s)
 }

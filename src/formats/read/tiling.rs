@@ -17,6 +17,7 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
         main,
         levels,
         mut notes,
+        annotators,
     } = parsed;
     if levels.len() > MAX_LEVELS {
         return Err(Error::Limit(format!(
@@ -52,6 +53,8 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
     Ok(Reading {
         hierarchy: Hierarchy { levels, chosen },
         notes,
+        annotators: annotators.names,
+        annotator: annotators.chosen,
     })
 }
 

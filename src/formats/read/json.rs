@@ -1,0 +1,91 @@
+//! JSON: songmap's own, all-in-one's and SongFormer's. JAMS is recognised here and read next door.
+
+use serde_json::Value;
+
+use super::{Parsed, Row, broken, jams};
+use crate::error::{Error, Result};
+
+/// What Python writes for numbers that JSON does not have.
+const NOT_FINITE: [&str; 3] = ["NaN", "-Infinity", "Infinity"];
+
+pub(super) fn is_json(text: &str) -> bool {
+    let text = text.trim_start();
+    // A title such as "[Live]" above a table is no list.
+    let is_list = text
+        .strip_prefix('[')
+        .is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
+    text.starts_with('{') || is_list
+}
+
+pub(super) fn parse(text: &str, annotator: usize) -> Result<Parsed> {
+    let document: Value = serde_json::from_str(text)
+        .or_else(|_| serde_json::from_str(&with_null_for_nan(text)))
+        .map_err(|error| Error::Annotation(format!("the JSON is broken: {error}")))?;
+    if let Some(annotations) = document["annotations"].as_array() {
+        return jams::parse(annotations, annotator);
+    }
+    let lists = [&document["sections"], &document["segments"], &document];
+    let Some(main) = lists.into_iter().find(|list| list.is_array()) else {
+        return Err(Error::Annotation(
+            "this JSON has no list called \"annotations\", \"sections\" or \"segments\"".into(),
+        ));
+    };
+    let levels = document["levels"].as_array().into_iter().flatten();
+    Ok(Parsed {
+        main: rows(main)?,
+        levels: levels
+            .map(|level| rows(&level["sections"]))
+            .collect::<Result<_>>()?,
+        ..Parsed::default()
+    })
+}
+
+/// Text in quotes stays as it is.
+fn with_null_for_nan(text: &str) -> String {
+    let mut mended = String::with_capacity(text.len());
+    let mut rest = text;
+    let mut is_quoted = false;
+    let mut is_escaped = false;
+    while let Some(next) = rest.chars().next() {
+        if !is_quoted && let Some(word) = NOT_FINITE.iter().find(|word| rest.starts_with(**word)) {
+            mended.push_str("null");
+            rest = &rest[word.len()..];
+            continue;
+        }
+        is_quoted ^= next == '"' && !is_escaped;
+        is_escaped = next == '\\' && !is_escaped;
+        mended.push(next);
+        rest = &rest[next.len_utf8()..];
+    }
+    mended
+}
+
+fn rows(sections: &Value) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for section in sections.as_array().into_iter().flatten() {
+        let place = format!("section {}", rows.len() + 1);
+        rows.push(Row {
+            start_s: seconds(&section["start"], "start", &place)?,
+            end_s: Some(seconds(&section["end"], "end", &place)?),
+            label: label(&section["label"], &place)?,
+            place,
+        });
+    }
+    Ok(rows)
+}
+
+pub(super) fn seconds(value: &Value, name: &str, place: &str) -> Result<f64> {
+    value
+        .as_f64()
+        .filter(|&time_s| time_s > -1e-6)
+        .map(|time_s| time_s.max(0.0))
+        .ok_or_else(|| broken(place, format!("\"{name}\" is not a time in seconds")))
+}
+
+pub(super) fn label(value: &Value, place: &str) -> Result<String> {
+    match value {
+        Value::String(text) => Ok(text.clone()),
+        Value::Number(number) => Ok(number.to_string()),
+        _ => Err(broken(place, "the label is missing or not text")),
+    }
+}
