@@ -4,7 +4,10 @@ mod annotators;
 mod chapters;
 mod jams;
 mod json;
+mod svl;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tiling;
 
@@ -19,13 +22,14 @@ use crate::structure::Hierarchy;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// In the order in which they are preferred where a folder has several for one song.
-pub(crate) const ANNOTATION_EXTENSIONS: [&str; 8] = [
+pub(crate) const ANNOTATION_EXTENSIONS: [&str; 9] = [
     "jams",
     "json",
     "lab",
     "csv",
     "tsv",
     "txt",
+    "svl",
     "cue",
     "ffmetadata",
 ];
@@ -61,6 +65,8 @@ pub(crate) struct Reading {
     /// The one that was read, from 0.
     #[allow(dead_code, reason = "only the window shows it")]
     pub annotator: usize,
+    /// The last label has no end, and was left out for want of the song's duration.
+    pub is_open_ended: bool,
 }
 
 #[cfg(feature = "gui")]
@@ -75,7 +81,8 @@ fn broken(place: &str, cause: impl std::fmt::Display) -> Error {
     Error::Annotation(format!("{place}: {cause}"))
 }
 
-/// Reads JAMS, songmap's JSON, lab, SALAMI, Audacity labels, CSV, REAPER regions, a cue sheet or ffmetadata.
+/// Reads JAMS, JSON, lab, SALAMI, Audacity labels, CSV, REAPER regions, a Sonic Visualiser layer, a cue sheet or
+/// ffmetadata.
 ///
 /// A gap between sections becomes a section labelled `(gap)`. Where sections overlap, the later one wins.
 pub fn read_annotation(path: impl AsRef<Path>) -> Result<Hierarchy> {
@@ -121,6 +128,7 @@ pub(super) fn parse(
     let wanted = annotator.unwrap_or(0);
     let mut parsed = match text.trim_start() {
         start if json::is_json(start) => json::parse(&text, wanted)?,
+        start if svl::is_xml(start) => svl::parse(start, wanted)?,
         start if start.starts_with(";FFMETADATA") => chapters::ffmetadata(&text)?,
         _ if chapters::is_cue(&text) => chapters::cue(&text)?,
         _ => tables::parse(&text)?,

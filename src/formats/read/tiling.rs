@@ -1,5 +1,7 @@
 //! From rows in any order, with gaps and overlaps, to levels that tile. Whatever is mended leaves a note.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{Parsed, Reading, Row, broken};
 use crate::audio::MAX_DURATION_S;
 use crate::error::{Error, Result};
@@ -25,9 +27,15 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
             levels.len()
         )));
     }
-    let mut tile = |rows: Vec<Row>| (!rows.is_empty()).then(|| level(rows, duration_s, &mut notes));
-    let main = tile(main).transpose()?;
-    let mut levels: Vec<Level> = levels.into_iter().filter_map(tile).collect::<Result<_>>()?;
+    let mut is_open_ended = false;
+    let mut tile = |rows: Vec<Row>| {
+        let rows = usable(rows, &mut notes)?;
+        is_open_ended |= duration_s.is_none() && open_end(&rows).is_some();
+        level(&rows, duration_s, &mut notes)
+    };
+    let main = (!main.is_empty()).then(|| tile(main)).transpose()?;
+    let levels = levels.into_iter().filter(|rows| !rows.is_empty());
+    let mut levels: Vec<Level> = levels.map(tile).collect::<Result<_>>()?;
     let chosen = match main {
         Some(main) => levels
             .iter()
@@ -55,12 +63,15 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
         notes,
         annotators: annotators.names,
         annotator: annotators.chosen,
+        is_open_ended,
     })
 }
 
-fn level(mut rows: Vec<Row>, duration_s: Option<f64>, notes: &mut Vec<String>) -> Result<Level> {
+/// Checks the rows, leaves out those that cannot be sections, and sorts the rest.
+fn usable(mut rows: Vec<Row>, notes: &mut Vec<String>) -> Result<Vec<Row>> {
     for row in &rows {
-        if let Some(end_s) = row.end_s.filter(|&end_s| end_s < row.start_s) {
+        let end_s = row.end_s.unwrap_or(row.start_s);
+        if end_s < row.start_s - END_TOLERANCE_S {
             return Err(broken(
                 &row.place,
                 format!(
@@ -68,46 +79,81 @@ fn level(mut rows: Vec<Row>, duration_s: Option<f64>, notes: &mut Vec<String>) -
                     row.start_s
                 ),
             ));
-        } else if row.end_s.unwrap_or(row.start_s) > MAX_DURATION_S + 1.0 {
+        } else if end_s > MAX_DURATION_S + 1.0 {
             return Err(broken(
                 &row.place,
                 "the time is past the limit of 4 hours; times must be in seconds",
             ));
         }
     }
+    // Data sets close with a silence up to the end of the file, which in another edition came a little sooner.
+    let is_backwards = |row: &Row| row.end_s.is_some_and(|end_s| end_s < row.start_s);
+    if let Some(row) = rows.iter().find(|row| is_backwards(row)) {
+        notes.push(format!(
+            "{}: a section that ends just before it starts was left out",
+            row.place
+        ));
+    }
+    rows.retain(|row| !is_backwards(row));
+
     // Point labels start sections only where there is nothing else; among sections they are marks.
     let is_point = |row: &Row| row.end_s.is_none_or(|end_s| end_s == row.start_s);
-    let has_ranges = rows.iter().any(|row| !is_point(row));
-    if !has_ranges {
-        rows.iter_mut().for_each(|row| row.end_s = None);
+    if rows.iter().all(is_point) {
+        for row in &mut rows {
+            row.end_s = None;
+        }
     }
     let count = rows.len();
     rows.retain(|row| row.end_s != Some(row.start_s));
-    // Of two that start together the shorter comes last, and so wins while it lasts.
-    rows.sort_by(|a, b| {
-        a.start_s
-            .total_cmp(&b.start_s)
-            .then(b.end_s.unwrap_or(0.0).total_cmp(&a.end_s.unwrap_or(0.0)))
-    });
     if rows.len() < count {
         notes.push(format!(
             "{} of no length left out",
             counted(count - rows.len(), "label")
         ));
     }
+    // Of two that start together the shorter comes last, and so wins while it lasts.
+    rows.sort_by(|a, b| {
+        a.start_s
+            .total_cmp(&b.start_s)
+            .then(b.end_s.unwrap_or(0.0).total_cmp(&a.end_s.unwrap_or(0.0)))
+    });
+    // Some of SALAMI's files go on after their end, with a silence that never ends.
+    if let [.., end, last] = &rows[..]
+        && is_mark(end, "end")
+        && is_mark(last, "silence")
+    {
+        rows.pop();
+    }
+    Ok(rows)
+}
 
+fn is_mark(row: &Row, word: &str) -> bool {
+    row.end_s.is_none() && row.label.trim().eq_ignore_ascii_case(word)
+}
+
+/// The last row, if nothing says how long it lasts.
+fn open_end(rows: &[Row]) -> Option<&Row> {
+    rows.last()
+        .filter(|row| row.end_s.is_none() && !is_mark(row, "end"))
+}
+
+fn level(rows: &[Row], duration_s: Option<f64>, notes: &mut Vec<String>) -> Result<Level> {
     let mut spans = Vec::new();
     for (index, row) in rows.iter().enumerate() {
-        let is_end_mark = row.label.trim().eq_ignore_ascii_case("end");
         let next_s = rows.get(index + 1).map(|next| next.start_s);
-        match row.end_s.or(next_s).or(duration_s.filter(|_| !is_end_mark)) {
-            Some(end_s) => spans.push((Span::new(row.start_s, end_s), row)),
-            None if is_end_mark => {}
-            None => notes.push(format!(
-                "{}: the last label has no end, and was taken as the end",
-                row.place
-            )),
+        if let Some(end_s) = row.end_s.or(next_s) {
+            spans.push((Span::new(row.start_s, end_s), row));
         }
+    }
+    match (open_end(rows), duration_s) {
+        // A label where the song ends marks that end, whatever it is called.
+        (Some(row), Some(end_s)) if (end_s - row.start_s).abs() <= END_TOLERANCE_S => {}
+        (Some(row), Some(end_s)) => spans.push((Span::new(row.start_s, end_s), row)),
+        (Some(row), None) => notes.push(format!(
+            "{}: the last label has no end, and was taken as the end",
+            row.place
+        )),
+        (None, _) => {}
     }
     let mut sections = paint(&spans, notes);
     if let Some(duration_s) = duration_s {
@@ -151,7 +197,8 @@ fn paint(spans: &[(Span, &Row)], notes: &mut Vec<String>) -> Vec<Section> {
                 end_s
             };
             if stop_s > now_s + if is_resumed { ROUNDING_S } else { 0.0 } && end_s > now_s {
-                let label = Some(one_line(&row.label))
+                // An accent can be stored in two ways, and macOS prefers the other one.
+                let label = Some(one_line(&row.label).nfc().collect::<String>())
                     .filter(|label| !label.is_empty())
                     .unwrap_or("?".into());
                 sections.push(Section::new(Span::new(now_s, stop_s), label));
