@@ -24,12 +24,29 @@ def l_measure(reference: list[Level], estimate: list[Level]) -> list[float]:
     return list(mir_eval.hierarchy.lmeasure(*zip(*map(split, reference)), *zip(*map(split, estimate))))
 
 
-def case(index: int) -> dict[str, object]:
+def starting_at(level: Level, start_s: float) -> Level:
+    return [(max(start, start_s), end, label) for start, end, label in level if end > start_s]
+
+
+def padded(level: Level, end_s: float) -> Level:
+    intervals, labels = mir_eval.util.adjust_intervals(*split(level), t_min=0.0, t_max=end_s)
+    return [(start, end, label) for (start, end), label in zip(intervals, labels)]
+
+
+def case(index: int, pad: bool) -> dict[str, object]:
     # Round times fall on frames and on the windows' edges, where implementations differ.
     decimals = index % 4
     duration_s = round(random.uniform(40, 90), decimals)
     reference = [random_level(duration_s, cuts, ["A", "a", "A'", "B", "C"], decimals) for cuts in (5, 12)]
-    estimate = [random_level(duration_s, cuts, list("wxyz"), decimals) for cuts in (4, 9, 25)]
+    estimate_s = round(duration_s + random.choice([-7.37, 5.11]), 3) if pad else duration_s
+    estimate = [random_level(estimate_s, cuts, list("wxyz"), decimals) for cuts in (4, 9, 25)]
+    if pad:
+        reference = [starting_at(level, 4.25) for level in reference]
+        estimate = [starting_at(level, index % 2 * 2.5) for level in estimate]
+    files = {"reference": reference, "estimate": estimate, "pad": pad}
+    if pad:
+        reference = [padded(level, duration_s) for level in reference]
+        estimate = [padded(level, duration_s) for level in estimate]
     contracted = [(start, end, label.rstrip("'")) for start, end, label in reference[0]]
     refined = [(start, end, str(number)) for number, (start, end, _) in enumerate(reference[-1])]
     truth, levels = split(reference[0]), [split(level) for level in estimate]
@@ -38,8 +55,7 @@ def case(index: int) -> dict[str, object]:
         return list(mir_eval.segment.detection(truth[0], levels[level][0], window=window_s, trim=trim))
 
     return {
-        "reference": reference,
-        "estimate": estimate,
+        **files,
         "boundaries_500ms": hits(0, 0.5),
         "boundaries_3s": hits(0, 3),
         "untrimmed_3s": hits(0, 3, trim=False),
@@ -56,5 +72,5 @@ def case(index: int) -> dict[str, object]:
 if __name__ == "__main__":
     random.seed(1)
     warnings.simplefilter("ignore")
-    lines = ",\n".join(json.dumps(case(index), separators=(",", ":")) for index in range(12))
+    lines = ",\n".join(json.dumps(case(index, pad=index >= 12), separators=(",", ":")) for index in range(18))
     (Path(__file__).parent.parent / "tests/data/mir_eval.json").write_text(f"[\n{lines}\n]\n")

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::{Failure, about, fail, inputs, print, report};
-use crate::eval::evaluate_with;
+use crate::eval::{Conventions, evaluate_with};
 use crate::formats::{Reading, read_annotator, read_for};
 use crate::structure::Hierarchy;
 use crate::words::one_line;
@@ -23,6 +23,9 @@ pub(super) struct Eval {
     /// Count the start and the end of the song as boundaries
     #[arg(long)]
     pub untrimmed: bool,
+    /// Score from 0 and fill what a file leaves out at its ends with a section, as mir_eval does
+    #[arg(long)]
+    pub pad: bool,
     /// Which of several annotators to read, from 1: the reference's or, if that has only one, the estimate's
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub annotator: Option<u32>,
@@ -55,6 +58,10 @@ const COLUMNS: [(&str, &str); 15] = [
 
 pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
     let pairs = pairs(&arguments.reference, &arguments.estimate)?;
+    let conventions = Conventions {
+        is_untrimmed: arguments.untrimmed,
+        is_padded: arguments.pad,
+    };
     let score = |(reference, estimate): &(PathBuf, Option<PathBuf>)| {
         let estimate = estimate
             .as_ref()
@@ -65,10 +72,7 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
-        Ok::<_, Failure>((
-            name,
-            json!(evaluate_with(&truth, &found, !arguments.untrimmed)),
-        ))
+        Ok::<_, Failure>((name, json!(evaluate_with(&truth, &found, conventions))))
     };
     let songs: Vec<(String, Value)> = pairs.iter().filter_map(|pair| score(pair).ok()).collect();
     if !songs.is_empty() {
@@ -142,19 +146,41 @@ fn read_pair(
         };
         side.choose(number as usize - 1)?;
     }
+    // A list of points does not say how long the song is, but the other file may.
+    if let Some(end_s) = truth.stated_end_s() {
+        found.close_at(end_s)?;
+    } else if let Some(end_s) = found.stated_end_s() {
+        truth.close_at(end_s)?;
+        let note = "the last label has no end, and lasts as long as the estimate";
+        truth.reading.notes.push(note.into());
+    }
     Ok([truth, found].map(Side::finish))
 }
 
 /// One of the two files.
 struct Side<'a> {
     path: &'a Path,
+    /// The one that was asked for, from 0.
+    annotator: Option<usize>,
     reading: Reading,
 }
 
 impl<'a> Side<'a> {
     fn read(path: &'a Path) -> Result<Self, Failure> {
-        let reading = read_for(path, None).map_err(|error| fail(path, error))?;
-        Ok(Self { path, reading })
+        Ok(Self {
+            path,
+            annotator: None,
+            reading: read_for(path, None).map_err(|error| fail(path, error))?,
+        })
+    }
+
+    fn read_again(&mut self, duration_s: Option<f64>) -> Result<(), Failure> {
+        let reading = match self.annotator {
+            Some(annotator) => read_annotator(self.path, duration_s, annotator),
+            None => read_for(self.path, duration_s),
+        };
+        self.reading = reading.map_err(|error| fail(self.path, error))?;
+        Ok(())
     }
 
     fn has_choice(&self) -> bool {
@@ -162,8 +188,23 @@ impl<'a> Side<'a> {
     }
 
     fn choose(&mut self, annotator: usize) -> Result<(), Failure> {
-        self.reading =
-            read_annotator(self.path, None, annotator).map_err(|error| fail(self.path, error))?;
+        self.annotator = Some(annotator);
+        self.read_again(None)
+    }
+
+    fn end_s(&self) -> f64 {
+        self.reading.hierarchy.chosen().span().end_s
+    }
+
+    fn stated_end_s(&self) -> Option<f64> {
+        (!self.reading.is_open_ended).then(|| self.end_s())
+    }
+
+    /// Lets a last label that has no end last until `end_s`.
+    fn close_at(&mut self, end_s: f64) -> Result<(), Failure> {
+        if self.reading.is_open_ended {
+            self.read_again(Some(end_s.max(self.end_s())))?;
+        }
         Ok(())
     }
 

@@ -8,9 +8,18 @@ use serde::Serialize;
 pub(crate) use flat::{boundaries, pairwise};
 
 use crate::numeric::arg_max;
-use crate::structure::{Hierarchy, Level, Span};
+use crate::structure::{Hierarchy, Level, Section, Span};
 
 const FRAME_S: f64 = 0.1;
+
+/// The choices on which published figures differ.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Conventions {
+    /// The start and the end count as boundaries.
+    pub is_untrimmed: bool,
+    /// Time counts from 0, and what either side leaves out at its ends is a section of its own, as in mir_eval.
+    pub is_padded: bool,
+}
 
 /// Precision, recall and their harmonic mean, each from 0 to 1.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
@@ -75,19 +84,25 @@ pub struct Scores {
 
 /// Scores an estimate over the time that the reference covers. The estimate is cut or stretched to fit.
 pub fn evaluate(reference: &Hierarchy, estimate: &Hierarchy) -> Scores {
-    evaluate_with(reference, estimate, true)
+    evaluate_with(reference, estimate, Conventions::default())
 }
 
-/// Unless `trims`, the start and the end count as boundaries.
-pub(crate) fn evaluate_with(reference: &Hierarchy, estimate: &Hierarchy, trims: bool) -> Scores {
+pub(crate) fn evaluate_with(
+    reference: &Hierarchy,
+    estimate: &Hierarchy,
+    conventions: Conventions,
+) -> Scores {
+    let trims = !conventions.is_untrimmed;
     let span = reference.chosen().span();
-    let [references, estimates] = [reference, estimate].map(|hierarchy| {
-        hierarchy
-            .levels
-            .iter()
-            .map(|level| aligned(level, span))
-            .collect::<Vec<_>>()
-    });
+    let fit = |level: &Level| {
+        if conventions.is_padded {
+            padded(level, span.end_s)
+        } else {
+            aligned(level, span)
+        }
+    };
+    let references: Vec<Level> = reference.levels.iter().map(fit).collect();
+    let estimates: Vec<Level> = estimate.levels.iter().map(fit).collect();
     let truth = &references[reference.chosen];
     let on_all = |measure: &dyn Fn(&Level) -> Score| {
         let scores: Vec<Score> = estimates.iter().map(measure).collect();
@@ -115,6 +130,23 @@ pub(crate) fn evaluate_with(reference: &Hierarchy, estimate: &Hierarchy, trims: 
         best_boundaries_3s,
         best_pairwise,
     }
+}
+
+/// A level from 0 to `end_s`, by the rules and with the labels of `mir_eval.util.adjust_intervals`.
+fn padded(level: &Level, end_s: f64) -> Level {
+    let own = level.span();
+    let before = Section::new(Span::new(0.0, own.start_s), "__T_MIN");
+    let after = Section::new(Span::new(own.end_s, end_s), "__T_MAX");
+    let mut level = level.clone();
+    level.sections.insert(0, before);
+    level.sections.push(after);
+    for section in &mut level.sections {
+        section.span.end_s = section.span.end_s.min(end_s);
+    }
+    level
+        .sections
+        .retain(|section| section.span.duration_s() > 0.0);
+    level
 }
 
 /// A level fitted to a span, with time counted from the span's start.

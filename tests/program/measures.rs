@@ -25,9 +25,11 @@ fn every_measure_agrees_with_mir_eval() {
     for (index, case) in cases.iter().enumerate() {
         folder.write("truth.jams", jams(&case["reference"]));
         folder.write("found.jams", jams(&case["estimate"]));
-        let mut ours = folder.json("$SONGMAP eval truth.jams found.jams -f json")["mean"].take();
+        let pad = if case["pad"] == true { "--pad" } else { "" };
+        let eval = format!("$SONGMAP eval truth.jams found.jams -f json {pad}");
+        let mut ours = folder.json(&eval)["mean"].take();
         ours["untrimmed_3s"] =
-            folder.json("$SONGMAP eval truth.jams found.jams -f json --untrimmed")["mean"]["boundaries_3s"].take();
+            folder.json(&format!("{eval} --untrimmed"))["mean"]["boundaries_3s"].take();
         for (name, own) in ours.as_object().unwrap() {
             let numbers = |value: &Value| -> Vec<f64> {
                 let parts = value
@@ -47,4 +49,44 @@ fn every_measure_agrees_with_mir_eval() {
             );
         }
     }
+}
+
+#[test]
+fn a_last_point_lasts_as_long_as_the_other_annotation() {
+    let folder = Folder::new();
+    folder.write("spans", "0 8 a\n8 30 b\n30 45 a\n");
+    folder.write("points", "0 a\n8 b\n30 a\n");
+    for (files, has_note) in [("spans points", false), ("points spans", true)] {
+        let ran = folder.shell(&format!("$SONGMAP eval {files} -f json --untrimmed"));
+        let scores: Value = serde_json::from_str(&ran.stdout).unwrap();
+        assert_eq!(scores["mean"]["boundaries_500ms"]["f"], 1.0);
+        assert_eq!(scores["mean"]["pairwise"]["f"], 1.0);
+        assert_eq!(!ran.stderr.is_empty(), has_note, "{ran:?}");
+    }
+}
+
+#[test]
+fn the_annotator_is_chosen_in_the_file_that_has_several() {
+    let folder = Folder::new();
+    let halves = |cut_s: f64| {
+        let data =
+            json!({ "time": [0, cut_s], "duration": [cut_s, 40.0 - cut_s], "value": ["a", "b"] });
+        json!({ "namespace": "segment_open", "data": data })
+    };
+    folder.write(
+        "two",
+        json!({ "annotations": [halves(10.0), halves(20.0)] }).to_string(),
+    );
+    folder.write("one", "0 20 a\n20 40 b\n");
+    for files in ["two one", "one two"] {
+        for (flag, f) in [("", 0.0), ("--annotator 1", 0.0), ("--annotator 2", 1.0)] {
+            let scores = folder.json(&format!("$SONGMAP eval {files} -f json {flag}"));
+            assert_eq!(scores["mean"]["boundaries_3s"]["f"], f, "{files} {flag}");
+        }
+    }
+    let ran = folder.shell("$SONGMAP eval two one --annotator 3");
+    assert!(
+        ran.code == 1 && ran.stderr.contains("no annotator 3"),
+        "{ran:?}"
+    );
 }
