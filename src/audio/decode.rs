@@ -1,260 +1,104 @@
-//! Chooses a decoder, holds it to the limits, and hands its sound on in blocks of one size.
+//! Chooses a decoder for a song, and finds the key of its stored edits.
 
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::{fs, io, mem};
+use std::fs;
+use std::path::Path;
 
-use symphonia::core::audio::Channels;
-
-use super::downmix::stereo_gains;
-use super::{Block, Details, Source, Warning, ffmpeg, native, sniff};
+use super::container::{Container, Facts};
+use super::native::{self, Pick};
+use super::output::{Output, fingerprint_of};
+use super::{Block, Details, Source, ffmpeg, sniff};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
-pub(crate) const MAX_DURATION_S: f64 = 4.0 * 3600.0;
-const MAX_CHANNELS: usize = 8;
-const MAX_RATE_HZ: u32 = 384_000;
-const MIN_RATE_HZ: u32 = 1_000;
-/// Float files are sometimes scaled like 32-bit integers. Beyond that, squares and sums would overflow.
-const MAX_AMPLITUDE: f32 = 1e10;
-/// Blocks last the same time at every rate and in every container, so what is computed per block does too.
-const BLOCKS_PER_S: u32 = 4;
+/// Nobody has edited less sound than this, and so few packets could be the same in another song.
+const MIN_KEYED_S: f64 = 1.0;
 
-/// Why a decoder stopped.
-pub(super) enum Stop {
-    /// This decoder cannot go on; another one might.
-    Refused(String),
-    Fatal(Error),
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Self::Fatal(error)
-    }
-}
-
-impl From<io::Error> for Stop {
-    fn from(error: io::Error) -> Self {
-        Self::Fatal(error.into())
-    }
-}
-
-/// Where either decoder delivers its sound.
-pub(super) struct Output<'a> {
-    pub details: Details,
-    pub hasher: Option<blake3::Hasher>,
-    pub stated_s: Option<f64>,
-    pub progress: &'a Progress,
-    block: Block,
-    not_finite: usize,
-    sink: &'a mut dyn FnMut(Block) -> Result<()>,
-}
-
-/// Decodes a whole song into `sink`, with symphonia or, failing that, with ffmpeg.
+/// Decodes a whole song into `sink`, with symphonia or, where that cannot do it, with ffmpeg.
 pub(crate) fn decode(
     source: &Source,
     fingerprint: bool,
     progress: &Progress,
     sink: &mut dyn FnMut(Block) -> Result<()>,
 ) -> Result<Details> {
-    if let Some(path) = source.path() {
-        // Opening a named pipe would wait for ever, and a device need never end.
-        let metadata = fs::metadata(path)?;
-        if !metadata.is_file() {
-            return Err(Error::Audio(format!(
-                "this is a {}, not a file",
-                if metadata.is_dir() {
-                    "folder"
-                } else {
-                    "pipe or device"
-                }
-            )));
-        } else if metadata.len() == 0 {
-            return Err(Error::Audio("the file is empty".into()));
-        }
-    }
-    let mut output = Output {
-        details: Details::default(),
-        hasher: fingerprint.then(blake3::Hasher::new),
-        stated_s: None,
-        progress,
-        block: Block::default(),
-        not_finite: 0,
-        sink,
+    let Some(path) = source.path() else {
+        let mut output = Output::new(fingerprint, progress, sink);
+        return match decode_natively(source, Pick::Played, &mut output)? {
+            Some(cause) => Err(Error::Audio(cause)),
+            None => output.finish(),
+        };
+    };
+    check_file(path)?;
+    let facts = Container::open(source, false)?.facts;
+    let is_for_ffmpeg = sniff::needs_ffmpeg(path) || (is_spliced(&facts) && ffmpeg::is_installed());
+    let lasting_key = if fingerprint && (is_for_ffmpeg || facts.tracks.len() > 1) {
+        lasting_key(source, path, progress)?
+    } else {
+        None
     };
 
-    let mut refusal = output.attempt(|output| native::decode(source, false, output))?;
-    if refusal.is_some() {
-        refusal = output
-            .attempt(|output| native::decode(source, true, output))?
-            .and(refusal);
-    }
+    let mut output = Output::new(fingerprint && lasting_key.is_none(), progress, sink);
+    let refusal = if is_for_ffmpeg {
+        Some("ffmpeg cannot read it".into())
+    } else {
+        decode_natively(source, Pick::Played, &mut output)?
+    };
     if let Some(cause) = refusal {
-        let Some(path) = source.path() else {
-            return Err(Error::Audio(cause));
-        };
         let has_ffmpeg = ffmpeg::is_installed();
-        if !has_ffmpeg
-            || output
-                .attempt(|output| ffmpeg::decode(path, output))?
-                .is_some()
-        {
+        let with_ffmpeg = |output: &mut Output| ffmpeg::decode(path, facts.played_index(), output);
+        if !has_ffmpeg || output.attempt(with_ffmpeg)?.is_some() {
             return Err(Error::Audio(sniff::explain_refusal(
                 path, &cause, has_ffmpeg,
             )));
         }
     }
-    output.finish()
+    let mut details = output.finish()?;
+    details.fingerprint = lasting_key.or(details.fingerprint);
+    Ok(details)
 }
 
-impl Output<'_> {
-    /// Runs a decoder. Returns its excuse if it gave no sound at all; after any sound, an excuse is only a warning.
-    fn attempt(
-        &mut self,
-        decoder: impl FnOnce(&mut Self) -> Result<(), Stop>,
-    ) -> Result<Option<String>> {
-        self.details.warnings.clear();
-        self.hasher.as_mut().map(blake3::Hasher::reset);
-        IN_DECODER.set(true);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| decoder(self)));
-        IN_DECODER.set(false);
-        let excuse = match outcome {
-            Ok(Ok(())) => None,
-            Ok(Err(Stop::Fatal(error))) => return Err(error),
-            Ok(Err(Stop::Refused(cause))) => Some(cause),
-            Err(_) => Some("the decoder failed on malformed data".into()),
-        };
-        let read_s = self.details.duration_s;
-        if read_s == 0.0 {
-            return Ok(Some(excuse.unwrap_or("it holds no samples".into())));
-        }
-        self.details
-            .warnings
-            .extend(excuse.map(|cause| Warning::BrokenOff { read_s, cause }));
-        Ok(None)
-    }
-
-    /// Takes one plane of samples for each channel.
-    pub fn push(&mut self, rate_hz: u32, channels: &Channels, planes: &[&[f32]]) -> Result<()> {
-        check_format(rate_hz, planes.len())?;
-        if rate_hz != self.block.rate_hz {
-            self.flush()?;
-            self.block.rate_hz = rate_hz;
-        }
-        let frames = planes[0].len();
-        self.details.duration_s += frames as f64 / f64::from(rate_hz);
-        check_duration(self.details.duration_s)?;
-
-        let block_frames = (rate_hz / BLOCKS_PER_S) as usize;
-        let mut start = 0;
-        while start < frames {
-            let filled = self.block.left.len();
-            let end = frames.min(start + block_frames - filled);
-            for (side, samples) in [&mut self.block.left, &mut self.block.right]
-                .into_iter()
-                .enumerate()
-            {
-                samples.reserve(block_frames - filled);
-                if planes.len() <= 2 {
-                    samples.extend_from_slice(&planes[side % planes.len()][start..end]);
-                    continue;
-                }
-                samples.resize(filled + end - start, 0.0);
-                for (plane, gains) in planes.iter().zip(stereo_gains(channels)) {
-                    samples[filled..]
-                        .iter_mut()
-                        .zip(&plane[start..end])
-                        .for_each(|(sum, x)| *sum += gains[side] * x);
-                }
-            }
-            if self.block.left.len() == block_frames {
-                self.flush()?;
-            }
-            start = end;
-        }
-        Ok(())
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        if self.block.left.is_empty() {
-            return Ok(());
-        }
-        let next = Block {
-            rate_hz: self.block.rate_hz,
-            ..Block::default()
-        };
-        let mut block = mem::replace(&mut self.block, next);
-        self.not_finite +=
-            silence_non_finite(&mut block.left) + silence_non_finite(&mut block.right);
-        self.progress.report(
-            "Reading",
-            self.stated_s
-                .map_or(0.0, |stated_s| self.details.duration_s / stated_s) as f32,
-        )?;
-        (self.sink)(block)
-    }
-
-    fn finish(mut self) -> Result<Details> {
-        self.flush()?;
-        if self.not_finite > 0 {
-            self.details
-                .warnings
-                .push(Warning::NotFinite(self.not_finite));
-        }
-        self.details.fingerprint = self
-            .hasher
-            .map(|hasher| hasher.finalize().to_hex()[..32].to_owned());
-        // Whole microseconds: summing packet lengths leaves dust that depends on the packet size.
-        self.details.duration_s = (self.details.duration_s * 1e6).round() / 1e6;
-        Ok(self.details)
-    }
-}
-
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn silence_non_finite(samples: &mut [f32]) -> usize {
-    let mut bad = 0_u32;
-    for sample in samples {
-        let is_sane = sample.abs() <= MAX_AMPLITUDE;
-        bad += u32::from(!is_sane);
-        *sample = if is_sane { *sample } else { 0.0 };
-    }
-    bad as usize
-}
-
-pub(super) fn check_format(rate_hz: u32, channels: usize) -> Result<()> {
-    if !(1..=MAX_CHANNELS).contains(&channels) {
-        Err(Error::Limit(format!(
-            "it has {channels} channels; the limit is 1 to {MAX_CHANNELS}"
-        )))
-    } else if !(MIN_RATE_HZ..=MAX_RATE_HZ).contains(&rate_hz) {
-        Err(Error::Limit(format!(
-            "its sample rate is {rate_hz} Hz; the limit is 1 to 384 kHz"
-        )))
+fn check_file(path: &Path) -> Result<()> {
+    let metadata = fs::metadata(path)?;
+    let cause = if metadata.is_dir() {
+        "this is a folder, not a file"
+    } else if !metadata.is_file() {
+        // Opening a named pipe would wait for ever, and a device need never end.
+        "this is a pipe or device, not a file"
+    } else if metadata.len() == 0 {
+        "the file is empty"
     } else {
-        Ok(())
-    }
+        return Ok(());
+    };
+    Err(Error::Audio(cause.into()))
 }
 
-pub(super) fn check_duration(duration_s: f64) -> Result<()> {
-    // The margin lets a file of exactly four hours through, with its codec's padding.
-    if duration_s > MAX_DURATION_S + 1.0 {
-        return Err(Error::Limit(
-            "it is longer than the limit of 4 hours; split it first".into(),
-        ));
-    }
-    Ok(())
+/// Whether an edit list joins several stretches. We follow only one.
+fn is_spliced(facts: &Facts) -> bool {
+    facts.played().is_some_and(|track| track.edits_s.len() > 1)
 }
 
-thread_local! {
-    static IN_DECODER: Cell<bool> = const { Cell::new(false) };
+/// Returns symphonia's excuse if it gave no sound.
+fn decode_natively(source: &Source, pick: Pick, output: &mut Output) -> Result<Option<String>> {
+    let Some(excuse) = output.attempt(|output| native::decode(source, false, pick, output))? else {
+        return Ok(None);
+    };
+    let without_tag = output.attempt(|output| native::decode(source, true, pick, output))?;
+    Ok(without_tag.and(Some(excuse)))
 }
 
-/// Keeps a decoder's panic, which comes back as an error message, off the terminal.
-pub(crate) fn hush_decoder_panics() {
-    let report = panic::take_hook();
-    panic::set_hook(Box::new(move |info| {
-        if !IN_DECODER.get() {
-            report(info);
+/// The key where what is played need not be what is hashed. It must never change, or edits are lost: it is the hash of
+/// the packets that symphonia finds by itself or, failing that, of ffmpeg's first sound track.
+fn lasting_key(source: &Source, path: &Path, progress: &Progress) -> Result<Option<String>> {
+    let mut discard = |_| Ok(());
+    let mut output = Output::new(true, progress, &mut discard);
+    match decode_natively(source, Pick::Keyed, &mut output) {
+        Err(Error::Cancelled) => return Err(Error::Cancelled),
+        Ok(None) if output.details.duration_s >= MIN_KEYED_S => {
+            return Ok(output.finish()?.fingerprint);
         }
-    }));
+        _ if !ffmpeg::is_installed() => return Ok(None),
+        _ => {}
+    }
+    let mut hasher = blake3::Hasher::new();
+    ffmpeg::hash_packets(path, &mut hasher, progress)?;
+    Ok(Some(fingerprint_of(&hasher)))
 }

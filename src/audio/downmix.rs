@@ -10,7 +10,13 @@ use crate::numeric::lane_sum;
 /// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1 cannot clip.
 pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
     const SCALE: f32 = 1.0 / (1.0 + 2.0 * FRAC_1_SQRT_2);
-    let Channels::Positioned(positions) = channels else {
+    let positions = match channels {
+        Channels::Positioned(positions) => Some(*positions),
+        // These are no loudspeakers. The first holds the sound from all sides.
+        Channels::Ambisonic(_) => None,
+        _ => usual_layout(channels.count()),
+    };
+    let Some(positions) = positions else {
         return vec![[1.0 / channels.count() as f32; 2]; channels.count()];
     };
     let gains = |position| match position {
@@ -29,6 +35,23 @@ pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
         .iter()
         .map(|position| gains(position).map(|gain| gain * SCALE))
         .collect()
+}
+
+/// What so many channels are where a file does not say: 3.0, quad, 5.0, 5.1, 6.1 and 7.1, in WAV's order, as in FLAC.
+fn usual_layout(count: usize) -> Option<Position> {
+    let front = Position::FRONT_LEFT | Position::FRONT_RIGHT;
+    let rear = Position::REAR_LEFT | Position::REAR_RIGHT;
+    let side = Position::SIDE_LEFT | Position::SIDE_RIGHT;
+    let centre = Position::FRONT_CENTER;
+    Some(match count {
+        3 => front | centre,
+        4 => front | rear,
+        5 => front | centre | rear,
+        6 => front | centre | Position::LFE1 | rear,
+        7 => front | centre | Position::LFE1 | Position::REAR_CENTER | side,
+        8 => front | centre | Position::LFE1 | rear | side,
+        _ => return None,
+    })
 }
 
 /// Sums two channels so that neither opposite phase nor a DC offset changes the result.

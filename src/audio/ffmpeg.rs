@@ -1,19 +1,37 @@
 //! Decoding through an `ffmpeg` on the PATH, for what symphonia refuses.
 
+use std::env;
 use std::ffi::OsString;
-use std::io::{self, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{self, Path};
 use std::process::{Child, ChildStdout, Command, Stdio};
-use std::{env, fs};
+use std::thread::{self, JoinHandle};
 
-use symphonia::core::audio::{Channels, Position};
+use symphonia::core::audio::Channels;
 
-use super::decode::{Output, Stop, check_format};
+use super::output::{Output, Stop, check_format};
+use super::tag_text;
+use crate::error::Result;
+use crate::progress::Progress;
 
 /// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files, are left out.
 const CONTAINERS: &str = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,\
-                          mpeg,mpegts,ogg,rm,shn,tak,truehd,tta,voc,w64,wav,wv";
+                          mpeg,mpegts,mxf,ogg,rm,shn,tak,truehd,tta,voc,w64,wav,wv";
 const FRAMES_PER_READ: usize = 8192;
+/// Only the number of channels reaches us, so ffmpeg is asked for the layout that this number usually means.
+const LAYOUTS: &str =
+    "aformat=sample_fmts=flt:channel_layouts=mono|stereo|3.0|quad|5.0|5.1|6.1|7.1";
+/// How ffmpeg's versions say that sound was lost. It also complains about healthy files: of time stamps, and of the picture.
+const SIGNS_OF_DAMAGE: [&str; 8] = [
+    "Error while decoding",
+    "Decoding error",
+    "Error submitting packet to decoder",
+    "Error during demuxing",
+    "Input/output error",
+    "incomplete frame",
+    "ended prematurely",
+    "partial file",
+];
 
 pub(super) fn is_installed() -> bool {
     let program = format!("ffmpeg{}", env::consts::EXE_SUFFIX);
@@ -26,40 +44,40 @@ pub(super) fn is_installed() -> bool {
 struct Run {
     child: Child,
     stdout: ChildStdout,
-    /// A file rather than a pipe, so that a flood of complaints cannot block ffmpeg.
-    complaints: fs::File,
+    /// Reads stderr meanwhile, so that a flood of complaints cannot block ffmpeg.
+    listener: Option<JoinHandle<Option<String>>>,
 }
 
 impl Run {
-    fn start(path: &Path, output_options: &[&str]) -> io::Result<Self> {
+    /// Takes one of the file's sound tracks, counted from 0.
+    fn start(path: &Path, track: usize, output_options: &[&str]) -> io::Result<Self> {
         // "file:" and an absolute path: no name can pass for an option or an address.
         let mut input = OsString::from("file:");
         input.push(path::absolute(path)?);
-        let complaints = tempfile::tempfile()?;
         let mut child = Command::new("ffmpeg")
-            .args([
-                "-nostdin",
-                "-v",
-                "error",
-                "-protocol_whitelist",
-                "file",
-                "-format_whitelist",
-                CONTAINERS,
-                "-i",
-            ])
+            .args(["-nostdin", "-v", "repeat+error"])
+            .args(["-protocol_whitelist", "file"])
+            .args(["-format_whitelist", CONTAINERS])
+            .arg("-i")
             .arg(input)
+            .args(["-map", &format!("0:a:{track}")])
             .args(output_options)
             .arg("pipe:1")
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
-            .stderr(complaints.try_clone()?)
-            .spawn()?;
+            .stderr(Stdio::piped())
+            .spawn()
+            // On its own the cause would seem to be about the song.
+            .map_err(|error| io::Error::other(format!("ffmpeg cannot be started: {error}")))?;
         let stdout = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self {
+        let stderr = child.stderr.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let mut run = Self {
             child,
             stdout,
-            complaints,
-        })
+            listener: None,
+        };
+        run.listener = Some(thread::Builder::new().spawn(|| first_damage(stderr))?);
+        Ok(run)
     }
 
     fn read(&mut self, count: usize, bytes: &mut Vec<u8>) -> io::Result<usize> {
@@ -69,13 +87,9 @@ impl Run {
 
     fn finish(mut self) -> Result<(), Stop> {
         let succeeded = self.child.wait()?.success();
-        let mut text = Vec::new();
-        self.complaints.rewind()?;
-        (&self.complaints).take(400).read_to_end(&mut text)?;
-        match String::from_utf8_lossy(&text).lines().next() {
-            Some(line) => Err(Stop::Refused(
-                line.rsplit("] ").next().unwrap_or(line).to_owned(),
-            )),
+        let listener = self.listener.take();
+        match listener.and_then(|listener| listener.join().ok()?) {
+            Some(damage) => Err(Stop::Refused(damage)),
             None if succeeded => Ok(()),
             None => Err(Stop::Refused("ffmpeg failed".into())),
         }
@@ -90,18 +104,56 @@ impl Drop for Run {
     }
 }
 
-pub(super) fn decode(path: &Path, output: &mut Output) -> Result<(), Stop> {
-    let mut bytes = Vec::new();
-    if let Some(hasher) = &mut output.hasher {
-        let mut packets = Run::start(path, &["-map", "0:a:0", "-c", "copy", "-f", "data"])?;
-        while packets.read(1 << 16, &mut bytes)? > 0 {
-            hasher.update(&bytes);
-            output.progress.check()?;
+/// Reads ffmpeg's complaints to their end, and returns the first that means a loss of sound.
+fn first_damage(complaints: impl Read) -> Option<String> {
+    let mut damage = None;
+    for line in BufReader::new(complaints)
+        .split(b'\n')
+        .map_while(Result::ok)
+    {
+        let line = String::from_utf8_lossy(&line);
+        if damage.is_none() && SIGNS_OF_DAMAGE.iter().any(|sign| line.contains(sign)) {
+            // Less the name of the part that speaks, or of the file.
+            let cause = line.rsplit("] ").next().unwrap_or(&line);
+            let cause = cause
+                .rsplit(": ")
+                .next()
+                .filter(|_| cause.starts_with("file:"))
+                .unwrap_or(cause);
+            damage = tag_text(cause);
         }
+    }
+    damage
+}
+
+/// Hashes the packets of the first sound track, whichever is played: that is the key of stored edits.
+pub(super) fn hash_packets(
+    path: &Path,
+    hasher: &mut blake3::Hasher,
+    progress: &Progress,
+) -> Result<()> {
+    let mut bytes = Vec::new();
+    let mut packets = Run::start(path, 0, &["-c", "copy", "-f", "data"])?;
+    while packets.read(1 << 16, &mut bytes)? > 0 {
+        hasher.update(&bytes);
+        progress.check()?;
+    }
+    Ok(())
+}
+
+/// Decodes one of the file's sound tracks, counted from 0.
+pub(super) fn decode(path: &Path, track: usize, output: &mut Output) -> Result<(), Stop> {
+    if let Some(hasher) = &mut output.hasher {
+        hash_packets(path, hasher, output.progress)?;
     }
 
     // Sun audio: six big-endian words, then samples with no limit on their length.
-    let mut run = Run::start(path, &["-map", "0:a:0", "-c:a", "pcm_f32be", "-f", "au"])?;
+    let mut run = Run::start(
+        path,
+        track,
+        &["-af", LAYOUTS, "-c:a", "pcm_f32be", "-f", "au"],
+    )?;
+    let mut bytes = Vec::new();
     run.read(24, &mut bytes)?;
     let words: Vec<u32> = bytes
         .as_chunks()
@@ -114,8 +166,7 @@ pub(super) fn decode(path: &Path, output: &mut Output) -> Result<(), Stop> {
     };
     let count = channel_count as usize;
     check_format(rate_hz, count)?;
-    let channels = Position::from_wave_channel_count(channel_count)
-        .map_or(Channels::Discrete(count as u16), Channels::from);
+    let channels = Channels::Discrete(count as u16);
     run.read(header_length.saturating_sub(24) as usize, &mut bytes)?;
     read_tags(&String::from_utf8_lossy(&bytes), output);
 
@@ -141,8 +192,8 @@ fn read_tags(text: &str, output: &mut Output) {
         .filter_map(|line| line.split_once('='))
     {
         match key.to_lowercase().as_str() {
-            "title" => output.details.title = Some(value.into()),
-            "artist" => output.details.artist = Some(value.into()),
+            "title" => output.details.title = tag_text(value),
+            "artist" => output.details.artist = tag_text(value),
             _ => {}
         }
     }

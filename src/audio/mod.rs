@@ -5,16 +5,22 @@ mod decode;
 mod downmix;
 mod ffmpeg;
 mod native;
+mod output;
 #[cfg(feature = "gui")]
 mod recording;
 mod resample;
 mod sniff;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub(crate) use decode::{MAX_DURATION_S, decode, hush_decoder_panics};
+use crate::words::one_line;
+
+pub(crate) use decode::decode;
 pub(crate) use downmix::Mono;
+pub(crate) use output::{MAX_DURATION_S, hush_decoder_panics};
 #[cfg(feature = "gui")]
 pub(crate) use recording::{Recorder, Recording};
 pub(crate) use resample::{Resampler, SteadyRate};
@@ -66,12 +72,20 @@ pub(crate) struct Details {
     pub fingerprint: Option<String>,
 }
 
+/// A tag as one line of a length that can be shown, unless it is empty.
+fn tag_text(text: &str) -> Option<String> {
+    const MAX_CHARS: usize = 300;
+    let line: String = one_line(text).chars().take(MAX_CHARS).collect();
+    (!line.is_empty()).then_some(line)
+}
+
 /// A fault in a file whose sound could be read all the same.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Warning {
     Short { read_s: f64, stated_s: f64 },
     BrokenOff { read_s: f64, cause: String },
     DamagedPackets(usize),
+    Gaps { missing_s: f64 },
     WrongChunkLengths,
     NotFinite(usize),
 }
@@ -93,6 +107,12 @@ impl fmt::Display for Warning {
             }
             Self::DamagedPackets(count) => {
                 write!(f, "{count} damaged packets were replaced by silence")
+            }
+            Self::Gaps { missing_s } => {
+                write!(
+                    f,
+                    "{missing_s:.1} s are damaged or missing, and were replaced by silence"
+                )
             }
             Self::WrongChunkLengths => {
                 write!(

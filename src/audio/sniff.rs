@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) const AUDIO_EXTENSIONS: [&str; 33] = [
+pub(crate) const AUDIO_EXTENSIONS: [&str; 41] = [
     "aac", "ac3", "aif", "aifc", "aiff", "amr", "ape", "au", "avi", "caf", "dsf", "dts", "eac3",
-    "flac", "m4a", "m4b", "m4v", "mka", "mkv", "mov", "mp2", "mp3", "mp4", "mpc", "oga", "ogg",
-    "opus", "tta", "w64", "wav", "webm", "wma", "wv",
+    "flac", "flv", "m2ts", "m4a", "m4b", "m4v", "mka", "mkv", "mov", "mp2", "mp3", "mp4", "mpc",
+    "mpeg", "mpg", "mts", "oga", "ogg", "opus", "ts", "tta", "vob", "w64", "wav", "webm", "wma",
+    "wmv", "wv",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,7 +19,7 @@ enum Kind {
     NotAudio,
 }
 
-const SIGNATURES: [(usize, &[u8], &str, Kind); 27] = [
+const SIGNATURES: [(usize, &[u8], &str, Kind); 37] = [
     (8, b"heic", "a HEIC picture", Kind::NotAudio),
     (8, b"avif", "an AVIF picture", Kind::NotAudio),
     (0, b"\x89PNG", "a PNG picture", Kind::NotAudio),
@@ -35,6 +36,16 @@ const SIGNATURES: [(usize, &[u8], &str, Kind); 27] = [
     (0, b".snd", "Sun audio", Kind::NeedsFfmpeg),
     (0, b"#!AMR", "AMR", Kind::NeedsFfmpeg),
     (8, b"AVI ", "AVI", Kind::NeedsFfmpeg),
+    (0, b"BW64", "BW64", Kind::NeedsFfmpeg),
+    (0, b"\0\0\x01\xBA", "MPEG video", Kind::NeedsFfmpeg),
+    (0, b"FLV\x01", "Flash video", Kind::NeedsFfmpeg),
+    (0, b".RMF", "RealMedia", Kind::NeedsFfmpeg),
+    (0, b"\x06\x0E\x2B\x34", "MXF", Kind::NeedsFfmpeg),
+    (0, b"\x7F\xFE\x80\x01", "DTS", Kind::NeedsFfmpeg),
+    (0, b"DSD \x1C", "DSD", Kind::NeedsFfmpeg),
+    (0, b"TTA1", "True Audio", Kind::NeedsFfmpeg),
+    (0, b"tBaK", "TAK", Kind::NeedsFfmpeg),
+    (0, b"MPCK", "Musepack", Kind::NeedsFfmpeg),
     (8, b"WAVE", "WAV", Kind::BuiltIn),
     (8, b"AIF", "AIFF", Kind::BuiltIn),
     (0, b"caff", "CAF", Kind::BuiltIn),
@@ -48,11 +59,14 @@ const SIGNATURES: [(usize, &[u8], &str, Kind); 27] = [
     (0, b"\xFF\xF1", "AAC", Kind::BuiltIn),
 ];
 
+/// Enough for six packets of a transport stream.
+const HEAD_BYTES: u64 = 1200;
+
 fn identify(path: &Path) -> Option<(&'static str, Kind)> {
     let mut head = Vec::new();
     File::open(path)
         .ok()?
-        .take(256)
+        .take(HEAD_BYTES)
         .read_to_end(&mut head)
         .ok()?;
     let known = SIGNATURES
@@ -64,6 +78,23 @@ fn identify(path: &Path) -> Option<(&'static str, Kind)> {
     known
         .map(|&(_, _, name, kind)| (name, kind))
         .or(is_text.then_some(("text", Kind::NotAudio)))
+        .or(is_transport_stream(&head).then_some(("MPEG-TS", Kind::NeedsFfmpeg)))
+}
+
+/// Every packet starts with the same byte. A recording may begin anywhere in one, and cameras add four bytes to each.
+fn is_transport_stream(head: &[u8]) -> bool {
+    const SYNC: u8 = 0x47;
+    let is_in_step = |first: usize, size: usize| {
+        (0..6).all(|packet| head.get(first + packet * size) == Some(&SYNC))
+    };
+    [188, 192]
+        .into_iter()
+        .any(|size| (0..size).any(|first| is_in_step(first, size)))
+}
+
+/// Whether symphonia must not be asked: in a container that it does not know, it takes stray frames for the song.
+pub(super) fn needs_ffmpeg(path: &Path) -> bool {
+    identify(path).is_some_and(|(_, kind)| kind == Kind::NeedsFfmpeg)
 }
 
 pub(crate) fn has_audio_extension(path: &Path) -> bool {

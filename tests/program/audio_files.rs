@@ -118,10 +118,11 @@ fn broken_files_give_what_can_be_read_with_a_warning() {
 #[test]
 fn a_refusal_names_the_cause_and_without_ffmpeg_the_remedy() {
     let folder = with_song();
-    folder.sh("ff -i song.wav -t 1 a.wma; ff -i song.wav -t 0 none.wav; : > empty.mp3; seq 999 > text.mp3; mkfifo pipe.wav
+    folder.sh("ff -i song.wav -t 1 a.wma; ff -i song.wav -t 1 a.mpg; ff -i song.wav -t 0 none.wav; : > empty.mp3; seq 999 > text.mp3; mkfifo pipe.wav
                ff -f lavfi -i color=s=16x16:d=1 -c:v mpeg4 mute.mp4; printf 'ffconcat version 1.0\\nfile song.wav\\n' > list.mp3");
     let cases = [
         ("a.wma", "PATH=", "WMA files need ffmpeg: install ffmpeg"),
+        ("a.mpg", "PATH=", "MPEG video files need ffmpeg"),
         ("none.wav", "", "holds no samples"),
         ("empty.mp3", "", "the file is empty"),
         ("text.mp3", "", "this is text"),
@@ -204,7 +205,7 @@ fn past_the_limits_is_refused_within_little_memory_and_a_lying_header_is_not_bel
 #[test]
 fn thousands_of_damaged_files_cause_no_panic_hang_or_runaway_memory() {
     let kinds = [
-        "wav", "aiff", "caf", "flac", "mp3", "m4a", "aac", "ogg", "opus", "mka",
+        "wav", "aiff", "caf", "flac", "mp3", "m4a", "aac", "ogg", "opus", "mka", "webm",
     ];
     let folder = Folder::new();
     folder.sh(&format!(

@@ -1,0 +1,95 @@
+//! WAV: lengths that disagree with the file, and the tags.
+
+use std::ops::Range;
+
+use super::{Container, MAX_CHUNKS, Warning};
+
+/// Programs that write WAV to a pipe state a length near 2 or 4 GiB, meaning "unknown".
+const UNKNOWN_LENGTH: u64 = 0x7FFF_0000;
+/// The one form of the format chunk that places the channels.
+const EXTENSIBLE: [u8; 2] = [0xFE, 0xFF];
+
+impl Container {
+    pub(super) fn study_wav(&mut self) -> Option<()> {
+        let mut offset = 12;
+        let mut bytes_per_s = 0;
+        for _ in 0..MAX_CHUNKS {
+            let (name, mut body) = self.chunk_at(offset)?;
+            match &name {
+                b"fmt " => {
+                    bytes_per_s = u32::from_le_bytes(self.read_at(body.start + 8)?);
+                    self.facts.lacks_layout = self.read_at(body.start)? != EXTENSIBLE
+                        || self.read_at(body.start + 20)? == [0; 4];
+                }
+                b"data" if self.patches.is_empty() => {
+                    body.end = body.start + self.mend_lengths(&body, bytes_per_s)?;
+                }
+                b"LIST" if &self.read_at(body.start)? == b"INFO" => {
+                    self.read_info(body.start + 4..body.end);
+                }
+                _ => {}
+            }
+            offset = after(&body);
+        }
+        Some(())
+    }
+
+    /// A chunk's name, and where its contents are said to be.
+    fn chunk_at(&mut self, offset: u64) -> Option<([u8; 4], Range<u64>)> {
+        let length = u64::from(u32::from_le_bytes(self.read_at(offset + 4)?));
+        Some((self.read_at(offset)?, offset + 8..offset + 8 + length))
+    }
+
+    /// Makes the RIFF and data lengths agree with the size of the file. Returns the data's length.
+    fn mend_lengths(&mut self, data: &Range<u64>, bytes_per_s: u32) -> Option<u64> {
+        let riff_end = 8 + u64::from(u32::from_le_bytes(self.read_at(4)?));
+        let stated = data.end - data.start;
+        let present = self.length.checked_sub(data.start)?;
+        let is_cut = stated > present;
+        let has_more = stated + 8 < present && !self.is_chunk_at(after(data));
+        // A tag or padding after a consistent RIFF body is not sound.
+        let is_understated = has_more && (stated == 0 || riff_end > data.end + 8);
+        if is_cut && stated < UNKNOWN_LENGTH && bytes_per_s > 0 {
+            self.facts.stated_s = Some(stated as f64 / f64::from(bytes_per_s));
+        } else if is_understated || (!is_cut && riff_end < data.end) {
+            self.facts.warning = Some(Warning::WrongChunkLengths);
+        }
+        let data_length = if is_cut || is_understated {
+            present
+        } else {
+            stated
+        };
+        let field = |length: u64| Some(u32::try_from(length).ok()?.to_le_bytes().to_vec());
+        self.patches = vec![
+            (4, field(self.length - 8)?),
+            (data.start - 4, field(data_length)?),
+        ];
+        Some(data_length)
+    }
+
+    fn is_chunk_at(&mut self, offset: u64) -> bool {
+        self.read_at::<4>(offset).is_some_and(|id| {
+            id.iter()
+                .all(|byte| byte.is_ascii_alphanumeric() || b" _".contains(byte))
+        })
+    }
+
+    fn read_info(&mut self, mut list: Range<u64>) -> Option<()> {
+        for _ in 0..MAX_CHUNKS {
+            let chunk = self.chunk_at(list.start);
+            let (name, body) = chunk.filter(|(_, body)| body.end <= list.end)?;
+            list.start = after(&body);
+            match &name {
+                b"INAM" => self.facts.title = self.read_tag(body),
+                b"IART" => self.facts.artist = self.read_tag(body),
+                _ => {}
+            }
+        }
+        Some(())
+    }
+}
+
+/// A chunk of odd length is padded.
+fn after(body: &Range<u64>) -> u64 {
+    body.start + (body.end - body.start).next_multiple_of(2)
+}

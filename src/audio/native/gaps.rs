@@ -1,0 +1,85 @@
+//! Tells from the packets' times where sound is missing, so that silence can keep all later times right.
+
+use symphonia::core::formats::{FormatReader, Track};
+use symphonia::core::packet::Packet;
+
+/// Times are rounded, and a decoder may be a packet behind. A smaller jump is not a gap.
+const MIN_GAP_S: f64 = 0.1;
+/// In a file that states no length, a larger jump is taken for a damaged time.
+const MAX_UNCHECKED_GAP_S: f64 = 60.0;
+
+pub(super) struct Gaps {
+    tick_s: f64,
+    /// The length that the file states.
+    pub file_s: Option<f64>,
+    first: Option<Mark>,
+    last: Option<Mark>,
+    /// After a resumption, packets up to this time have been heard already.
+    heard_ticks: Option<i64>,
+    pub missing_s: f64,
+}
+
+/// A packet's time, and how much sound had been read before it.
+#[derive(Clone, Copy)]
+struct Mark {
+    ticks: i64,
+    read_s: f64,
+}
+
+impl Gaps {
+    pub fn new(reader: &dyn FormatReader, track: &Track) -> Option<Self> {
+        let base = track.time_base?;
+        let tick_s = f64::from(base.numer.get()) / f64::from(base.denom.get());
+        let file_ticks = reader.media_info().duration.map(|ticks| ticks.get());
+        Some(Self {
+            tick_s,
+            file_s: file_ticks
+                .filter(|&ticks| ticks > 0)
+                .map(|ticks| ticks as f64 * tick_s),
+            first: None,
+            last: None,
+            heard_ticks: None,
+            missing_s: 0.0,
+        })
+    }
+
+    /// The seconds that are missing before a packet.
+    pub fn before(&mut self, packet: &Packet, read_s: f64) -> f64 {
+        let ticks = packet.pts.get();
+        let mark = Mark { ticks, read_s };
+        let first = *self.first.get_or_insert(mark);
+        let last = *self.last.get_or_insert(mark);
+        // Packets that are laced into one block may share its time.
+        if ticks == last.ticks {
+            return 0.0;
+        }
+        let ahead_s = |since: Mark| {
+            (ticks as f64 - since.ticks as f64) * self.tick_s - (read_s - since.read_s)
+        };
+        // Only against the last is a drifting clock; only against the first, a return from a damaged time.
+        let gap_s = ahead_s(last).min(ahead_s(first));
+        let is_believable = match self.file_s {
+            Some(file_s) => ticks as f64 * self.tick_s <= file_s,
+            None => gap_s <= MAX_UNCHECKED_GAP_S,
+        };
+        let is_gap = gap_s >= MIN_GAP_S && is_believable && read_s > 0.0;
+        let gap_s = if is_gap { gap_s } else { 0.0 };
+        self.missing_s += gap_s;
+        self.last = Some(Mark {
+            ticks,
+            read_s: read_s + gap_s,
+        });
+        gap_s
+    }
+
+    /// Prepares for reading on elsewhere. Returns the time that has been reached, in ticks.
+    pub fn resume(&mut self) -> u64 {
+        self.heard_ticks = self.last.map(|last| last.ticks);
+        self.heard_ticks.unwrap_or(0).max(0) as u64
+    }
+
+    pub fn is_repeat(&self, packet: &Packet) -> bool {
+        self.heard_ticks
+            .is_some_and(|heard| packet.pts.get() <= heard)
+    }
+}

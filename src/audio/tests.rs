@@ -1,0 +1,250 @@
+//! What comes out of containers, against what ffmpeg makes of them.
+
+use std::fs;
+use std::process::Command;
+
+use super::{Details, Source, Warning, decode};
+
+const RATE_HZ: usize = 48_000;
+const PICTURE: &str = "-f lavfi -i testsrc=s=32x32:r=25:d=6";
+
+/// A folder with six seconds of music as `song.wav`, and two of a tone as `tone.wav`.
+struct Studio(tempfile::TempDir);
+
+struct Sound {
+    left: Vec<f32>,
+    right: Vec<f32>,
+    details: Details,
+}
+
+impl Studio {
+    fn new() -> Self {
+        let studio = Self(tempfile::tempdir().unwrap());
+        let demo = studio.0.path().join("demo.ogg");
+        fs::copy("assets/demo.ogg", demo).unwrap();
+        studio.ffmpeg("-ss 30 -i demo.ogg -t 6 -ar 48000 -map_metadata -1 song.wav");
+        studio.ffmpeg("-f lavfi -i sine=440:r=48000:d=2 tone.wav");
+        studio
+    }
+
+    fn ffmpeg(&self, arguments: &str) -> Vec<u8> {
+        let output = Command::new("ffmpeg")
+            .current_dir(self.0.path())
+            .args(["-nostdin", "-v", "error", "-y"])
+            .args(arguments.split_whitespace())
+            .output()
+            .unwrap();
+        let complaints = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{arguments}: {complaints}");
+        output.stdout
+    }
+
+    fn open(&self, name: &str) -> Sound {
+        let mut left = Vec::new();
+        let mut right = Vec::new();
+        let source = Source::File(self.0.path().join(name));
+        let details = decode(&source, true, &Default::default(), &mut |block| {
+            left.extend(block.left);
+            right.extend(block.right);
+            Ok(())
+        });
+        Sound {
+            details: details.unwrap_or_else(|error| panic!("{name}: {error}")),
+            left,
+            right,
+        }
+    }
+
+    /// The left channel of the track that ffmpeg would play.
+    fn left_by_ffmpeg(&self, name: &str) -> Vec<f32> {
+        let bytes = self.ffmpeg(&format!("-i {name} -af pan=mono|c0=c0 -f f32le -"));
+        let samples = bytes.as_chunks().0.iter();
+        samples.map(|&sample| f32::from_le_bytes(sample)).collect()
+    }
+
+    fn first_track_hash(&self, name: &str) -> Option<String> {
+        let packets = self.ffmpeg(&format!("-i {name} -map 0:a:0 -c copy -f data -"));
+        Some(blake3::hash(&packets).to_hex()[..32].into())
+    }
+
+    fn change(&self, name: &str, new_name: &str, change: impl FnOnce(&mut Vec<u8>)) {
+        let mut bytes = fs::read(self.0.path().join(name)).unwrap();
+        change(&mut bytes);
+        fs::write(self.0.path().join(new_name), bytes).unwrap();
+    }
+}
+
+fn energy(samples: &[f32]) -> f32 {
+    samples.iter().map(|sample| sample * sample).sum()
+}
+
+/// The energy of the difference, as a share of the whole. One sample's shift already makes it large.
+fn mismatch(ours: &[f32], theirs: &[f32]) -> f32 {
+    let difference: Vec<f32> = ours.iter().zip(theirs).map(|(a, b)| a - b).collect();
+    energy(&difference) / energy(&theirs[..difference.len()])
+}
+
+#[test]
+fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
+    let studio = Studio::new();
+    for (recipe, name) in [
+        (&*format!("{PICTURE} -i song.wav"), "video.mpg"),
+        (&format!("{PICTURE} -i song.wav -c:a ac3"), "video.vob"),
+        (&format!("{PICTURE} -i song.wav -c:a mp3"), "video.avi"),
+        ("-i song.wav -c:a aac -aac_coder fast -b:a 64k", "radio.ts"),
+        ("-i radio.ts -c copy", "camera.m2ts"),
+        ("-i song.wav -c:a mp3", "flash.flv"),
+        (
+            "-i song.wav -t 2 -aac_coder fast -aac_pns 0 -ar 96000",
+            "high.m4a",
+        ),
+        (
+            &format!("{PICTURE} -i song.wav -c:v mpeg4 -g 250 -aac_coder fast -aac_pns 0"),
+            "video.mp4",
+        ),
+        ("-ss 1.5 -i video.mp4 -t 3 -c copy", "cut.mp4"),
+        ("-i song.wav -c:a libopus -strict -2", "opus.mp4"),
+        ("-i song.wav -c:a mp3", "mp3.mp4"),
+        ("-i song.wav -c:a alac", "lossless.m4a"),
+        ("-i opus.mp4 -c copy", "opus.webm"),
+        ("-i song.wav -c:a libopus", "ogg.opus"),
+    ] {
+        studio.ffmpeg(&format!("{recipe} {name}"));
+        let ours = studio.open(name);
+        let theirs = studio.left_by_ffmpeg(name);
+        assert_eq!(ours.details.warnings, [], "{name}");
+        let lengths = [ours.left.len(), theirs.len()];
+        assert!(
+            lengths[0].abs_diff(lengths[1]) <= 1152,
+            "{name}: {lengths:?}"
+        );
+        let mismatch = mismatch(&ours.left, &theirs);
+        assert!(mismatch < 1e-4, "{name}: {mismatch}");
+    }
+    // Edits made before the edit list was followed are still found.
+    let key = studio.open("opus.mp4").details.fingerprint;
+    assert_eq!(key, studio.first_track_hash("opus.mp4"));
+}
+
+#[test]
+fn the_default_track_is_played_and_the_first_stays_the_key() {
+    let studio = Studio::new();
+    let both = "-i tone.wav -i song.wav -map 0 -map 1 -disposition:a:0 0 -disposition:a:1 default";
+    for (codecs, name) in [
+        ("-c:a pcm_s16le", "plain.mka"),
+        ("-c:a:0 ac3 -c:a:1 pcm_s16le", "first-foreign.mka"),
+        ("-c:a:0 pcm_s16le -c:a:1 ac3", "second-foreign.mka"),
+        ("-c:a alac", "two.m4a"),
+    ] {
+        studio.ffmpeg(&format!("{both} {codecs} {name}"));
+        let details = studio.open(name).details;
+        assert!(
+            (details.duration_s - 6.0).abs() < 0.05,
+            "{name}: {details:?}"
+        );
+        assert_eq!(details.fingerprint, studio.first_track_hash(name), "{name}");
+    }
+}
+
+#[test]
+fn webm_goes_on_after_damage_with_its_times_right() {
+    let studio = Studio::new();
+    studio.ffmpeg("-i song.wav -c:a libopus -vbr off -cluster_time_limit 500 whole.webm");
+    studio.ffmpeg("-i whole.webm -c copy -cluster_time_limit 500 -live 1 live.webm");
+    for name in ["whole.webm", "live.webm"] {
+        let whole = studio.open(name);
+        for seed in 0..8 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            studio.change(name, "damaged.webm", |bytes| {
+                let start = bytes.len() / 3;
+                let stretch = &mut bytes[start..start + random.usize(2000..12_000)];
+                stretch.fill_with(|| if seed == 0 { 0 } else { random.u8(..) });
+            });
+            let damaged = studio.open("damaged.webm");
+            let details = &damaged.details;
+            assert!(
+                matches!(details.warnings.last(), Some(Warning::Gaps { .. }))
+                    && (details.duration_s - whole.details.duration_s).abs() < 0.003,
+                "{name}, {seed}: {details:?}"
+            );
+            let last_second = |sound: &Sound| energy(&sound.left[5 * RATE_HZ..]);
+            assert!((last_second(&damaged) / last_second(&whole) - 1.0).abs() < 0.05);
+        }
+    }
+
+    // The key covers what comes before the damage and no more.
+    let key_after = |change: &dyn Fn(&mut [u8])| {
+        studio.change("live.webm", "changed.webm", |bytes| {
+            let start = bytes.len() / 3;
+            change(&mut bytes[start..]);
+        });
+        studio.open("changed.webm").details.fingerprint
+    };
+    assert_eq!(
+        key_after(&|rest| rest[..2000].fill(0)),
+        key_after(&|rest| rest.fill(0))
+    );
+}
+
+#[test]
+fn damage_that_ffmpeg_meets_is_reported() {
+    let studio = Studio::new();
+    studio.ffmpeg("-i song.wav whole.ac3");
+    studio.change("whole.ac3", "cut.ac3", |bytes| bytes.truncate(50_001));
+    studio.change("whole.ac3", "hole.ac3", |bytes| {
+        bytes[50_000..52_000].fill(0)
+    });
+    for name in ["cut.ac3", "hole.ac3"] {
+        let warnings = studio.open(name).details.warnings;
+        assert!(
+            matches!(warnings[..], [Warning::BrokenOff { .. }]),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn every_container_gives_its_title_and_artist() {
+    let studio = Studio::new();
+    for kind in ["wav", "mka", "webm", "flac", "mp3", "m4a", "ogg", "wma"] {
+        let name = format!("tagged.{kind}");
+        studio.ffmpeg(&format!(
+            "-i tone.wav -t 0.2 -metadata title=Été -metadata artist=Trio {name}"
+        ));
+        let details = studio.open(&name).details;
+        assert_eq!(details.title.as_deref(), Some("Été"), "{name}");
+        assert_eq!(details.artist.as_deref(), Some("Trio"), "{name}");
+    }
+    // Editors put the list after the sound.
+    studio.change("tone.wav", "late.wav", |bytes| {
+        bytes.extend(b"LIST\x10\0\0\0INFOINAM\x04\0\0\0\xC9t\xE9\0");
+        let length = bytes.len() as u32 - 8;
+        bytes[4..8].copy_from_slice(&length.to_le_bytes());
+    });
+    assert_eq!(studio.open("late.wav").details.title.unwrap(), "Été");
+}
+
+#[test]
+fn surround_sound_keeps_its_sides() {
+    let studio = Studio::new();
+    for (layout, codec, name) in [
+        ("quad", "pcm_s16le", "quad.wav"),
+        ("quad", "pcm_s16be", "quad.aiff"),
+        ("quad", "pcm_s16le", "quad.mka"),
+        ("quad", "flac", "quad.flac"),
+        ("quad", "wavpack", "quad.wv"),
+        ("5.0", "ac3", "five.ac3"),
+        ("5.1", "pcm_s16le", "six.mkv"),
+        ("5.1", "pcm_s16be", "six.aiff"),
+    ] {
+        for (speakers, is_left) in [("FL=c0|BL=0.5*c0", true), ("FR=c0|BR=0.5*c0", false)] {
+            studio.ffmpeg(&format!(
+                "-i tone.wav -t 0.2 -af pan={layout}|{speakers} -c:a {codec} {name}"
+            ));
+            let sound = studio.open(name);
+            let left_share = energy(&sound.left) / (energy(&sound.left) + energy(&sound.right));
+            let expected = f32::from(u8::from(is_left));
+            assert!((left_share - expected).abs() < 1e-3, "{name}: {left_share}");
+        }
+    }
+}
