@@ -10,6 +10,7 @@ mod known_form;
 mod layers;
 mod measures;
 mod odd_sound;
+mod writing;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

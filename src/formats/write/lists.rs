@@ -3,16 +3,13 @@
 use std::io;
 
 use super::Export;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
 use crate::structure::{Level, Section, clock};
 use crate::words::{counted, name_of, one_line};
 
-const CUE_FRAMES_PER_S: u64 = 75;
-const MAX_CUE_TRACKS: usize = 99;
-
-fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {
+pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {
     level
         .sections
         .iter()
@@ -22,7 +19,7 @@ fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {
 }
 
 /// Milliseconds, or microseconds where the time has them.
-fn seconds(time_s: f64) -> String {
+pub(super) fn seconds(time_s: f64) -> String {
     let text = format!("{time_s:.6}");
     text.strip_suffix("000").map_or(text.clone(), String::from)
 }
@@ -138,50 +135,6 @@ pub(super) fn reaper(level: &Level) -> Result<String> {
             ]
         },
     )
-}
-
-pub(super) fn cue(export: &Export) -> Result<String> {
-    let (analysis, level) = (export.analysis, export.sections());
-    if level.sections.len() > MAX_CUE_TRACKS {
-        let count = level.sections.len();
-        return Err(Error::Limit(format!(
-            "a cue sheet holds at most {MAX_CUE_TRACKS} tracks and this level has {count}: choose a coarser one"
-        )));
-    }
-    // The format has no escape for a double quote.
-    let quoted = |text: &str| format!("\"{}\"", one_line(text).replace('"', "'"));
-    let file = analysis
-        .source
-        .path()
-        .and_then(|path| path.file_name())
-        .map_or("demo.ogg".into(), |name| name.to_string_lossy());
-    let kind = if file.to_lowercase().ends_with(".mp3") {
-        "MP3"
-    } else {
-        "WAVE"
-    };
-    let performer = analysis
-        .details
-        .artist
-        .as_ref()
-        .map(|artist| format!("PERFORMER {}\n", quoted(artist)))
-        .unwrap_or_default();
-    let tracks = lines(level, |number, section| {
-        let frames = (section.start_s() * CUE_FRAMES_PER_S as f64).round() as u64;
-        let (whole_s, frame) = (frames / CUE_FRAMES_PER_S, frames % CUE_FRAMES_PER_S);
-        format!(
-            "  TRACK {number:02} AUDIO\n    TITLE {}\n    INDEX 01 {:02}:{:02}:{frame:02}",
-            quoted(&section.title()),
-            whole_s / 60,
-            whole_s % 60
-        )
-    });
-    Ok(format!(
-        "REM DURATION {}\n{performer}TITLE {}\nFILE {} {kind}\n{tracks}",
-        seconds(level.span().end_s),
-        quoted(&analysis.title()),
-        quoted(&file)
-    ))
 }
 
 pub(super) fn ffmetadata(level: &Level) -> String {

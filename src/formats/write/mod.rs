@@ -1,8 +1,11 @@
 //! A result in each format.
 
+mod cue;
 mod documents;
 mod lists;
 mod npy;
+mod seal;
+mod sound_folder;
 mod sounds;
 
 use std::io::Write;
@@ -14,7 +17,7 @@ use image::ImageEncoder;
 pub(super) use documents::{jams_annotation, jams_document};
 
 use super::Format;
-use super::atomic::write_atomically;
+use super::atomic::{Destination, write_atomically};
 use crate::analysis::Analysis;
 use crate::audio::looks_like_audio;
 use crate::error::{Error, Result};
@@ -80,6 +83,12 @@ impl<'a> Export<'a> {
                 "that is a sound file, and songmap never writes over one".into(),
             ));
         }
+        if self.format == Format::Cue
+            && let Destination::File(sheet) = Destination::of(path)?
+        {
+            let text = cue::sheet(self, sheet.parent())?;
+            return write_atomically(path, |output| Ok(output.write_all(text.as_bytes())?));
+        }
         write_atomically(path, |output| self.write(output))
     }
 
@@ -102,7 +111,7 @@ impl<'a> Export<'a> {
             Format::Audacity => lists::audacity(level),
             Format::Csv => lists::csv(level)?,
             Format::Reaper => lists::reaper(level)?,
-            Format::Cue => lists::cue(self)?,
+            Format::Cue => cue::sheet(self, None)?,
             Format::Ffmetadata => lists::ffmetadata(level),
             Format::Png => return self.write_png(output),
             Format::Npy => return npy::write(self, output),

@@ -1,0 +1,87 @@
+//! A cue sheet: a track for each section, and the way from the sheet to the song.
+
+use std::io;
+use std::path::{self, Path, PathBuf};
+
+use super::Export;
+use super::lists::{lines, seconds};
+use crate::error::{Error, Result};
+use crate::words::one_line;
+
+const CUE_FRAMES_PER_S: u64 = 75;
+const MAX_CUE_TRACKS: usize = 99;
+
+/// `folder` is where the sheet will be, with no links in it. If that is not known, it is taken to lie beside the song.
+pub(super) fn sheet(export: &Export, folder: Option<&Path>) -> Result<String> {
+    let (analysis, level) = (export.analysis, export.sections());
+    if level.sections.len() > MAX_CUE_TRACKS {
+        let count = level.sections.len();
+        return Err(Error::Limit(format!(
+            "a cue sheet holds at most {MAX_CUE_TRACKS} tracks and this level has {count}: choose a coarser one"
+        )));
+    }
+    // The format has no escape for a double quote.
+    let quoted = |text: &str| format!("\"{}\"", one_line(text).replace('"', "'"));
+    let file = match (analysis.source.path(), folder) {
+        (Some(song), Some(folder)) => nameable(&way_to(song, folder)?)?,
+        (Some(song), None) => song
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into(),
+        (None, _) => "demo.ogg".into(),
+    };
+    let kind = if file.to_lowercase().ends_with(".mp3") {
+        "MP3"
+    } else {
+        "WAVE"
+    };
+    let performer = analysis
+        .details
+        .artist
+        .as_ref()
+        .map(|artist| format!("PERFORMER {}\n", quoted(artist)))
+        .unwrap_or_default();
+    let tracks = lines(level, |number, section| {
+        let frames = (section.start_s() * CUE_FRAMES_PER_S as f64).round() as u64;
+        let (whole_s, frame) = (frames / CUE_FRAMES_PER_S, frames % CUE_FRAMES_PER_S);
+        format!(
+            "  TRACK {number:02} AUDIO\n    TITLE {}\n    INDEX 01 {:02}:{:02}:{frame:02}",
+            quoted(&section.title()),
+            whole_s / 60,
+            whole_s % 60
+        )
+    });
+    Ok(format!(
+        "REM DURATION {}\n{performer}TITLE {}\nFILE {} {kind}\n{tracks}",
+        seconds(level.span().end_s),
+        quoted(&analysis.title()),
+        quoted(&file)
+    ))
+}
+
+/// Relative where it can be, so that the sheet and the song can move together.
+fn way_to(song: &Path, folder: &Path) -> io::Result<PathBuf> {
+    let song = path::absolute(song)?;
+    let home = song.parent().unwrap_or(&song);
+    // The song may have gone since it was analysed. The sheet still says where it was.
+    let home = home.canonicalize().unwrap_or_else(|_| home.into());
+    for (steps_up, shared) in folder.ancestors().enumerate() {
+        if let Ok(down) = home.strip_prefix(shared) {
+            let up: PathBuf = std::iter::repeat_n("..", steps_up).collect();
+            return Ok(up.join(down).join(song.file_name().unwrap_or_default()));
+        }
+    }
+    // On another drive.
+    Ok(song)
+}
+
+/// Mending a name, as is done for a title, would name a file that is not there.
+fn nameable(way: &Path) -> Result<String> {
+    match way.to_str() {
+        Some(text) if !text.contains('"') && one_line(text) == text => Ok(text.into()),
+        _ => Err(Error::Options(format!(
+            "a cue sheet cannot name {way:?}: rename it to plain text, with no quotation mark or line break"
+        ))),
+    }
+}
