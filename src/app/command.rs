@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::state::{Agreement, Loaded, Notice, Purpose, RowId, Sheet, Toggle};
+use super::state::{Agreement, Departure, Loaded, Notice, Purpose, RowId, Sheet, Toggle, Toolbar};
 use crate::analysis::Analysis;
 use crate::audio::Source;
-use crate::formats::Reading;
+use crate::formats::{Kept, Reading};
 use crate::methods::{MatrixKind, Method, Settings};
 use crate::structure::{Edit, Span};
 
@@ -29,8 +29,8 @@ pub(crate) enum Command {
         plays: bool,
     },
     Quit,
-    /// Goes on with a command that would drop unsaved edits.
-    Regardless(Box<Command>),
+    /// Goes on, although work is lost by it.
+    Regardless(Departure),
 
     SetMethod(Method),
     SetSettings(Settings),
@@ -43,8 +43,10 @@ pub(crate) enum Command {
 
     PlayOrPause,
     Seek(f64),
-    /// To the start of a section, whose row becomes the one that keys and loops go by.
-    SeekSection(RowId, usize),
+    /// Plays from a time.
+    Hear(f64),
+    /// Plays a section, whose row becomes the one that keys and loops go by.
+    HearSection(RowId, usize),
     StepSection(Direction),
     StepBar(Direction),
     NextRepeat,
@@ -63,11 +65,12 @@ pub(crate) enum Command {
     SetMatrixView(Span, Span),
     Enlarge(Option<MatrixKind>),
     Toggle(Toggle),
+    /// Shows it in place of any other, or hides it.
+    ToolbarOrNot(Toolbar),
     Show(Option<Sheet>),
     Notify(Notice),
     Dismiss(usize),
 
-    EditOrNot,
     TakeOver(RowId),
     Edit(Edit),
     /// Shows an edit that is still being dragged.
@@ -78,11 +81,15 @@ pub(crate) enum Command {
     /// Moves the start of the playing section by a beat.
     Nudge(Direction),
     Regroup,
+
     Undo,
     Redo,
-    SaveEdits,
+    Save,
+    /// With a warning, or with the cause of the failure.
+    SaveEnded(Box<Kept>, Result<Option<String>, String>),
+    SavedElsewhere(Box<Kept>),
 
-    Compare(String, Reading),
+    Compare(PathBuf, Reading),
     Scored(Vec<Agreement>),
     Pin,
     Remove(RowId),

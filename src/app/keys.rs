@@ -3,7 +3,7 @@
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
 use super::Command;
-use super::state::{Purpose, Sheet, State, Toggle};
+use super::state::{Purpose, Sheet, State, Toggle, Toolbar};
 use crate::methods::MatrixKind;
 
 pub(super) struct Shortcut {
@@ -100,7 +100,11 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
         one(Key::T, "Dark or light", Toggle(self::Toggle::Light)),
     ];
     let correct = vec![
-        one(Key::E, "Edit your own sections", EditOrNot),
+        one(
+            Key::E,
+            "Edit your own sections",
+            ToolbarOrNot(Toolbar::Edit),
+        ),
         one(Key::S, "Split at the playhead", SplitHere),
         one(Key::J, "Join with the section before", JoinHere),
         one(Key::F2, "Rename or relabel", RenameHere),
@@ -155,7 +159,8 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
 /// Takes the key presses that are shortcuts out of the input.
 pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     if state.sheet.is_some() || context.text_edit_focused() || Popup::is_any_open(context) {
-        return Vec::new();
+        let quits = context.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Q));
+        return Vec::from_iter(quits.then_some(Command::Quit));
     }
     // Arrows belong to a control that has the focus, and Escape takes the focus away.
     let has_focus = context.memory(|memory| memory.focused().is_some());

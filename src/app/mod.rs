@@ -2,6 +2,7 @@
 //! and tests all use those commands.
 
 mod command;
+mod desktop;
 mod keys;
 mod state;
 #[cfg(test)]
@@ -16,8 +17,6 @@ pub(crate) use state::State;
 
 use crate::audio::Source;
 use crate::player::Player;
-
-const SMALLEST_WINDOW: [f32; 2] = [900.0, 600.0];
 
 pub(crate) struct App {
     pub state: State,
@@ -35,8 +34,9 @@ pub(crate) fn run(song: Option<Source>) -> Result<(), String> {
         .with_app_id("songmap")
         .with_icon(icon)
         .with_inner_size(size)
-        .with_min_inner_size(SMALLEST_WINDOW);
+        .with_min_inner_size(desktop::SMALLEST_WINDOW);
     let create = |creation: &eframe::CreationContext| {
+        desktop::fit_on_screen(creation, size.into());
         let context = creation.egui_ctx.clone();
         let mut app = App::new(
             &creation.egui_ctx,
@@ -73,27 +73,26 @@ impl App {
         }
     }
 
+    /// Runs before each frame, and also while the window is minimised and draws none.
+    pub fn think(&mut self, context: &egui::Context) {
+        self.state.catch_up();
+        if context.input(|input| input.viewport().close_requested()) {
+            self.state.apply(Command::Quit);
+        }
+    }
+
     pub fn show(&mut self, ui: &mut egui::Ui) {
         let context = ui.ctx().clone();
-        self.state.catch_up();
         let mut commands = keys::commands(&context, &self.state);
         context.input(|input| {
-            commands.extend(
-                input
-                    .raw
-                    .dropped_files
-                    .iter()
-                    .map(|file| Command::OpenFile(file.path().into())),
-            );
-            commands.extend(input.viewport().close_requested().then_some(Command::Quit));
+            let dropped = input.raw.dropped_files.iter();
+            commands.extend(dropped.map(|file| Command::OpenFile(file.path().into())));
         });
         commands.extend(view::show(ui, &self.state, &mut self.textures));
         if !commands.is_empty() {
             context.request_repaint();
         }
-        commands
-            .into_iter()
-            .for_each(|command| self.state.apply(command));
+        self.state.apply_all(commands);
 
         if context.input(|input| input.viewport().maximized != Some(true)) {
             self.state.preferences.window_size =
@@ -113,6 +112,14 @@ impl App {
 }
 
 impl eframe::App for App {
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.think(context);
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.state.finish();
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         self.show(ui);
     }

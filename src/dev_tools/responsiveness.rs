@@ -52,7 +52,10 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
             ..RawInput::default()
         };
         let started = Instant::now();
-        let mut output = context.run_ui(input, |ui| app.show(ui));
+        let mut output = context.run_ui(input, |ui| {
+            app.think(ui.ctx());
+            app.show(ui);
+        });
         output.textures_delta.clear();
         std::hint::black_box(context.tessellate(output.shapes, output.pixels_per_point));
         started.elapsed().as_secs_f32() * 1000.0

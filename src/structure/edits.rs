@@ -1,4 +1,4 @@
-//! The user's own sections, and every change to them with its undo.
+//! The user's own sections, and every change that can be made to them.
 
 use std::collections::BTreeMap;
 
@@ -33,62 +33,6 @@ pub(crate) enum Edit {
     },
     /// Groups the sections as another level does, and keeps as many of their names as it can.
     Regroup(Level),
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Edits {
-    present: Option<Level>,
-    past: Vec<Option<Level>>,
-    future: Vec<Option<Level>>,
-}
-
-impl Edits {
-    pub fn resume(level: Option<Level>) -> Self {
-        Self {
-            present: level,
-            ..Self::default()
-        }
-    }
-
-    pub fn level(&self) -> Option<&Level> {
-        self.present.as_ref()
-    }
-
-    pub fn can_undo(&self) -> bool {
-        !self.past.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.future.is_empty()
-    }
-
-    /// Returns whether anything changed. An edit that changes nothing leaves nothing to undo.
-    pub fn apply(&mut self, edit: &Edit) -> bool {
-        let next = edit.applied_to(self.present.as_ref());
-        let is_change = next != self.present;
-        if is_change {
-            self.past.push(std::mem::replace(&mut self.present, next));
-            self.future.clear();
-        }
-        is_change
-    }
-
-    pub fn undo(&mut self) -> bool {
-        self.past
-            .pop()
-            .map(|earlier| {
-                self.future
-                    .push(std::mem::replace(&mut self.present, earlier))
-            })
-            .is_some()
-    }
-
-    pub fn redo(&mut self) -> bool {
-        self.future
-            .pop()
-            .map(|later| self.past.push(std::mem::replace(&mut self.present, later)))
-            .is_some()
-    }
 }
 
 impl Edit {
@@ -168,6 +112,10 @@ fn regroup(level: &mut Level, groups: &Level) {
         }
     }
     for (index, section) in old.sections.iter().enumerate() {
+        // Silence belongs to no group, and no music joins it.
+        if !section.is_music() || !groups.at(section.span.middle_s()).is_music() {
+            continue;
+        }
         let is_free = |letter: &String| {
             old.sections
                 .iter()
@@ -357,18 +305,12 @@ mod tests {
     proptest! {
         #![proptest_config(crate::testing::seeded(200))]
         #[test]
-        fn any_edits_leave_the_song_tiled_and_can_be_undone_and_redone(series in prop::collection::vec(any_edit(), 0..30)) {
-            let mut edits = Edits::resume(Some(start()));
+        fn any_edits_leave_the_song_tiled(series in prop::collection::vec(any_edit(), 0..30)) {
+            let mut level = start();
             for edit in &series {
-                edits.apply(edit);
-                crate::testing::assert_tiled(edits.level().unwrap(), 40.0);
+                level = edit.applied_to(Some(&level)).unwrap();
+                crate::testing::assert_tiled(&level, 40.0);
             }
-            let last = edits.level().cloned();
-            while edits.undo() {}
-            prop_assert!(edits.level() == Some(&start()) && !edits.can_undo());
-            while edits.redo() {}
-            prop_assert!(edits.level() == last.as_ref() && !edits.can_redo());
-            prop_assert!(edits.apply(&Edit::Discard) && edits.undo() && edits.level() == last.as_ref());
         }
     }
 }

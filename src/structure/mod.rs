@@ -13,7 +13,7 @@ mod tidy;
 pub(crate) use correction::GridCorrection;
 pub(crate) use draft::{Draft, Piece};
 #[cfg(feature = "gui")]
-pub(crate) use edits::{Edit, Edits};
+pub(crate) use edits::Edit;
 pub(crate) use grid::{Beat, BeatGrid};
 pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};

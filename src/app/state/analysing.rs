@@ -1,35 +1,22 @@
-//! Running methods, choosing a level, and comparing it with other rows.
+//! Running methods, and choosing a level.
 
 use std::sync::Arc;
 
-use super::song::NamedLevel;
 use super::{RowId, Severity, State, Task};
 use crate::analysis::{Analysis, Options};
 use crate::app::Command;
-use crate::eval::{aligned, boundaries, pairwise};
-use crate::formats::Reading;
 use crate::methods::{Method, Settings};
-use crate::words::name_of;
+use crate::structure::GridCorrection;
 
-const MAX_PINS: usize = 4;
 /// More than this leave no room for their letters.
 const CROWDED_SECTIONS: usize = 80;
 
-/// One level's F-measures against the reference.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Agreement {
-    pub within_half_s: f64,
-    pub within_3_s: f64,
-    pub pairwise: f64,
-}
-
-impl Agreement {
-    /// The level that does best on boundaries within 3 s and on pairs together.
-    pub fn best(levels: &[Self]) -> Option<usize> {
-        (!levels.is_empty()).then(|| {
-            crate::numeric::arg_max(levels.iter().map(|level| level.within_3_s + level.pairwise))
-        })
-    }
+/// How the controls stood for an analysis.
+#[derive(Clone)]
+pub(super) struct Controls {
+    method: Method,
+    settings: Vec<(Method, Settings)>,
+    pub grid: GridCorrection,
 }
 
 impl State {
@@ -64,36 +51,36 @@ impl State {
     }
 
     pub(super) fn analyse(&mut self) {
-        let Some(song) = &self.song else { return };
-        let boundaries = song
-            .edits
-            .level()
-            .filter(|_| self.method == Method::Predictive)
-            .cloned();
-        let (loaded, options) = (
-            song.loaded.clone(),
-            Options {
-                method: self.method,
-                boundaries,
-                settings: self.settings(),
-            },
-        );
-        let analyse = move |progress: &_| {
-            Ok(vec![Command::Analysed(Arc::new(
-                loaded
-                    .song(progress)?
-                    .analyze_with(&options, true, progress)?,
-            ))])
+        let settings = self.settings();
+        let Some(song) = &mut self.song else { return };
+        let options = Options {
+            method: self.method,
+            boundaries: song
+                .mine()
+                .filter(|_| self.method == Method::Predictive)
+                .cloned(),
+            settings,
         };
-        self.analysing = Some(Task::start(
-            &self.context,
-            "The song cannot be analysed".into(),
-            analyse,
-        ));
+        let loaded = song.loaded.clone();
+        let grid = song.kept().grid;
+        let analyse = move |progress: &_| {
+            let analysis = loaded
+                .song(grid, progress)?
+                .analyze_with(&options, true, progress)?;
+            Ok(vec![Command::Analysed(Arc::new(analysis))])
+        };
+        let failure = "The song cannot be analysed".into();
+        song.tasks.analysing = Some(Task::start(&self.context, failure, analyse));
     }
 
     pub(super) fn show_analysis(&mut self, analysis: Arc<Analysis>) {
         let Some(song) = &mut self.song else { return };
+        // Moving any control starts the analysis anew, so they still stand as they did for this one.
+        song.analysed_with = Some(Controls {
+            method: self.method,
+            settings: self.settings.clone(),
+            grid: song.kept().grid,
+        });
         // After a change of parameters, a level that the user had picked stays picked.
         let picked = song
             .analysis
@@ -119,13 +106,31 @@ impl State {
     }
 
     pub(super) fn cancel(&mut self) {
-        if self.opening.take().is_none() {
-            self.analysing = None;
-            self.method = self
-                .song
-                .as_ref()
-                .and_then(|song| song.analysis.as_ref())
-                .map_or(self.method, |analysis| analysis.method);
+        if self.opening.take().is_some() {
+            return;
+        }
+        if let Some(song) = &mut self.song {
+            song.tasks.analysing = None;
+        }
+        self.show_controls_of_result();
+    }
+
+    /// Puts the controls back if the analysis that they asked for has failed or was cancelled.
+    pub(super) fn show_controls_of_result(&mut self) {
+        let idle_song = self
+            .song
+            .as_mut()
+            .filter(|song| song.tasks.analysing.is_none());
+        let Some(song) = idle_song else { return };
+        let Some(controls) = song.analysed_with.clone() else {
+            return;
+        };
+        self.method = controls.method;
+        self.settings = controls.settings;
+        if song.kept().grid != controls.grid {
+            // Not through `keep`, which would analyse again.
+            song.history.change(|kept| kept.grid = controls.grid);
+            self.save();
         }
     }
 
@@ -139,99 +144,5 @@ impl State {
             choose(song.level, hierarchy.chosen).min(hierarchy.levels.len() - 1),
             RowId::Method,
         );
-    }
-
-    pub(super) fn compare(&mut self, name: String, reading: Reading) {
-        let Some(song) = &mut self.song else { return };
-        song.reference = Some(NamedLevel {
-            level: reading.hierarchy.chosen().clone(),
-            name: name.clone(),
-        });
-        if !reading.notes.is_empty() {
-            self.notify(
-                Severity::Warning,
-                format!(
-                    "{name}: {}.",
-                    reading.notes[..reading.notes.len().min(4)].join("; ")
-                ),
-            );
-        }
-        self.score();
-    }
-
-    fn score(&mut self) {
-        let Some(song) = &mut self.song else { return };
-        song.agreement.clear();
-        self.scoring = song
-            .analysis
-            .clone()
-            .zip(song.row(RowId::Reference).cloned())
-            .map(|(analysis, reference)| {
-                Task::start(
-                    &self.context,
-                    "The levels cannot be scored".into(),
-                    move |progress| {
-                        let truth = aligned(&reference, reference.span());
-                        let score = |level| {
-                            let level = progress
-                                .check()
-                                .map(|()| aligned(level, reference.span()))?;
-                            let [within_half_s, within_3_s] = [0.5, 3.0]
-                                .map(|window_s| boundaries(&truth, &level, window_s, true).f);
-                            Ok(Agreement {
-                                within_half_s,
-                                within_3_s,
-                                pairwise: pairwise(&truth, &level).f,
-                            })
-                        };
-                        Ok(vec![Command::Scored(
-                            analysis
-                                .hierarchy
-                                .levels
-                                .iter()
-                                .map(score)
-                                .collect::<crate::error::Result<_>>()?,
-                        )])
-                    },
-                )
-            });
-    }
-
-    pub(super) fn pin(&mut self) {
-        let Some(song) = &mut self.song else { return };
-        let Some((analysis, level)) = song.analysis.as_ref().zip(song.row(RowId::Method).cloned())
-        else {
-            return;
-        };
-        if song.pins.len() == MAX_PINS {
-            return self.notify(
-                Severity::Hint,
-                format!("{MAX_PINS} rows are pinned already. Remove one first."),
-            );
-        }
-        song.pins.push(NamedLevel {
-            name: format!("{} {}", name_of(&analysis.method), level.kinds()),
-            level,
-        });
-    }
-
-    pub(super) fn remove(&mut self, row: RowId) {
-        let Some(song) = &mut self.song else { return };
-        song.active = RowId::Method;
-        match row {
-            RowId::Pinned(index) if index < song.pins.len() => drop(song.pins.remove(index)),
-            RowId::Reference => {
-                song.reference = None;
-                self.score();
-            }
-            RowId::Mine => {
-                self.apply(Command::Edit(crate::structure::Edit::Discard));
-                self.notify(
-                    Severity::Hint,
-                    "Your sections were deleted. Ctrl+Z brings them back.",
-                );
-            }
-            _ => {}
-        }
     }
 }

@@ -1,19 +1,20 @@
-//! Changing "My sections", and saving them after every change.
+//! Changing "My sections".
 
-use super::{RowId, Severity, State, Task, Toggle};
+use super::{RowId, Severity, Sheet, State, Task, Toggle, Toolbar};
 use crate::analysis::Options;
 use crate::app::Command;
 use crate::app::command::Direction;
-use crate::methods::Method;
-use crate::structure::{BeatGrid, Edit, Edits, Level, Section, Span, UNLABELLED};
+use crate::structure::{BeatGrid, Edit, Level, Section, Span, UNLABELLED};
 
 impl State {
-    pub(super) fn edit_or_not(&mut self) {
+    /// With no sections of their own yet, the user starts from the level on screen.
+    pub(super) fn start_editing(&mut self) {
         let Some(song) = &mut self.song else { return };
-        match (song.is_editing, song.edits.level()) {
-            (true, _) => song.is_editing = false,
-            (false, Some(_)) => (song.is_editing, song.active) = (true, RowId::Mine),
-            (false, None) => self.take_over(RowId::Method),
+        if song.mine().is_some() {
+            song.toolbar = Some(Toolbar::Edit);
+            song.active = RowId::Mine;
+        } else {
+            self.take_over(RowId::Method);
         }
     }
 
@@ -31,8 +32,8 @@ impl State {
         level
             .sections
             .extend(gap(Span::new(covered.end_s, whole.end_s)));
-        let replaces = song.edits.level().is_some();
-        song.is_editing = true;
+        let replaces = song.mine().is_some();
+        song.toolbar = Some(Toolbar::Edit);
         self.apply(Command::Edit(Edit::Replace(level.fitted(whole))));
         if replaces {
             self.notify(
@@ -42,35 +43,14 @@ impl State {
         }
     }
 
-    pub(super) fn change_edits(&mut self, change: impl FnOnce(&mut Edits) -> bool) {
-        let Some(song) = &mut self.song else { return };
-        (song.preview, self.sheet) = (None, None);
-        if change(&mut song.edits) {
-            song.active = RowId::Mine;
-            song.is_editing &= song.edits.level().is_some();
-            self.save_edits();
-            if self.method == Method::Predictive {
-                self.analyse();
-            }
+    pub(super) fn edit(&mut self, edit: &Edit) {
+        if matches!(
+            (edit, &self.sheet),
+            (Edit::Rename { .. }, Some(Sheet::Rename(_)))
+        ) {
+            self.sheet = None;
         }
-    }
-
-    pub(super) fn save_edits(&mut self) {
-        let Some(song) = &mut self.song else { return };
-        let title = song.title();
-        let outcome = song.store.as_mut().map_or(
-            Err("this system names no folder for data".into()),
-            |store| {
-                store
-                    .save(song.edits.level(), &title)
-                    .map_err(|error| error.to_string())
-            },
-        );
-        song.unsaved = outcome.as_ref().err().cloned();
-        outcome
-            .into_iter()
-            .flatten()
-            .for_each(|message| self.notify(Severity::Warning, message));
+        self.keep(|kept| kept.sections = edit.applied_to(kept.sections.as_ref()));
     }
 
     /// The user's section under the playhead. Keys edit only while the editing bar is shown.
@@ -78,8 +58,8 @@ impl State {
         let level = self
             .song
             .as_ref()
-            .filter(|song| song.is_editing)
-            .and_then(|song| song.edits.level().cloned());
+            .filter(|song| song.is_editing())
+            .and_then(|song| song.mine().cloned());
         if level.is_none() && self.song.is_some() {
             self.notify(
                 Severity::Hint,
@@ -141,37 +121,34 @@ impl State {
         self.seek_section(RowId::Mine, section);
     }
 
+    /// A change that is made meanwhile stops it.
     pub(super) fn regroup(&mut self) {
-        let Some(((_, level), song)) = self.edited_here().zip(self.song.as_ref()) else {
+        let Some((_, level)) = self.edited_here() else {
             return;
         };
-        let (loaded, options) = (
-            song.loaded.clone(),
-            Options {
-                method: self.method,
-                boundaries: Some(level),
-                settings: self.settings(),
-            },
-        );
-        self.regrouping = Some(Task::start(
-            &self.context,
-            "The sections cannot be regrouped".into(),
-            move |progress| {
-                let groups = loaded
-                    .song(progress)?
-                    .analyze_with(&options, false, progress)?
-                    .hierarchy
-                    .chosen()
-                    .clone();
-                let hint = format!(
-                    "Regrouped into {}.",
-                    crate::words::counted(groups.kinds(), "kind")
-                );
-                Ok(vec![
-                    Command::Edit(Edit::Regroup(groups)),
-                    Command::Notify(super::Notice::new(Severity::Hint, hint)),
-                ])
-            },
-        ));
+        let options = Options {
+            method: self.method,
+            boundaries: Some(level),
+            settings: self.settings(),
+        };
+        let Some(song) = &mut self.song else { return };
+        let loaded = song.loaded.clone();
+        let grid = song.kept().grid;
+        let regroup = move |progress: &_| {
+            let analysis = loaded
+                .song(grid, progress)?
+                .analyze_with(&options, false, progress)?;
+            let groups = analysis.hierarchy.chosen().clone();
+            let hint = format!(
+                "Regrouped into {}.",
+                crate::words::counted(groups.kinds(), "kind")
+            );
+            Ok(vec![
+                Command::Edit(Edit::Regroup(groups)),
+                Command::Notify(super::Notice::new(Severity::Hint, hint)),
+            ])
+        };
+        let failure = "The sections cannot be regrouped".into();
+        song.tasks.regrouping = Some(Task::start(&self.context, failure, regroup));
     }
 }

@@ -94,6 +94,12 @@ impl State {
         self.song.as_ref()?.sections()
     }
 
+    pub(super) fn play(&mut self) {
+        if !self.player.is_playing() {
+            self.player.play();
+        }
+    }
+
     /// Leaving a loop ends it.
     pub(super) fn seek(&mut self, time_s: f64) {
         self.player.set_loop(

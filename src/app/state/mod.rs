@@ -1,22 +1,30 @@
 //! What the window knows, and the one place where commands change it.
 
 mod analysing;
+mod background;
+mod comparing;
+mod dialog;
 mod editing;
 mod files;
+mod history;
+mod keeping;
+mod leaving;
 mod listening;
 mod preferences;
 mod song;
 mod task;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use eframe::egui::Context;
 
-pub(crate) use analysing::Agreement;
+pub(crate) use comparing::{Agreement, Reference};
 pub(crate) use files::Purpose;
+use history::History;
+pub(crate) use leaving::Departure;
 pub(crate) use preferences::Preferences;
-pub(crate) use song::{Loaded, OpenSong, RowId};
+pub(crate) use song::{Loaded, OpenSong, RowId, Toolbar};
 use task::Task;
 
 use super::Command;
@@ -49,6 +57,10 @@ impl Notice {
             since: Instant::now(),
         }
     }
+
+    fn saved(path: &Path) -> Self {
+        Self::new(Severity::Hint, format!("Saved {}", path.display()))
+    }
 }
 
 /// What can lie over the window.
@@ -58,8 +70,10 @@ pub(crate) enum Sheet {
     /// The window's own file chooser.
     Browse(Purpose),
     Rename(usize),
-    /// Asks before this command drops edits that could not be saved.
-    Unsaved(Box<Command>),
+    /// Asks before changes that could not be saved are lost.
+    Unsaved(Departure),
+    /// Holds a departure back until the files that are being written are whole.
+    Waiting(Departure),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -79,6 +93,7 @@ pub(crate) struct State {
     folder: Option<PathBuf>,
     pub preferences: Preferences,
     pub player: Player,
+    pub dialog: dialog::Dialog,
     pub song: Option<OpenSong>,
     pub method: Method,
     settings: Vec<(Method, Settings)>,
@@ -86,12 +101,11 @@ pub(crate) struct State {
     pub enlarged: Option<MatrixKind>,
     pub sheet: Option<Sheet>,
     pub notices: Vec<Notice>,
-    /// Background work, each kind replacing its own. Errands, which are dialogs and exports, run to their end.
+    /// The work that belongs to no song, or may outlast one.
     pub opening: Option<Task>,
-    pub analysing: Option<Task>,
-    regrouping: Option<Task>,
-    scoring: Option<Task>,
-    errands: Vec<Task>,
+    pub open_dialog: Option<dialog::OpenDialog>,
+    exports: Vec<Task>,
+    saving_preferences: Option<Task>,
     is_quitting: bool,
 }
 
@@ -99,12 +113,12 @@ impl State {
     pub fn new(context: Context, mut player: Player, folder: Option<PathBuf>) -> Self {
         let preferences = Preferences::load(folder.as_deref());
         player.set_volume(preferences.volume);
-        let (opening, analysing, regrouping, scoring) = Default::default();
         Self {
             context,
             folder,
             preferences,
             player,
+            dialog: std::sync::Arc::new(dialog::ask_the_system),
             song: None,
             method: Method::default(),
             settings: Vec::new(),
@@ -112,11 +126,10 @@ impl State {
             enlarged: None,
             sheet: None,
             notices: Vec::new(),
-            opening,
-            analysing,
-            regrouping,
-            scoring,
-            errands: Vec::new(),
+            opening: None,
+            open_dialog: None,
+            exports: Vec::new(),
+            saving_preferences: None,
             is_quitting: false,
         }
     }
@@ -153,41 +166,21 @@ impl State {
             .drain(..self.notices.len().saturating_sub(MAX_NOTICES));
     }
 
-    pub fn is_busy(&self) -> bool {
-        [
-            &self.opening,
-            &self.analysing,
-            &self.regrouping,
-            &self.scoring,
-        ]
-        .into_iter()
-        .flatten()
-        .chain(&self.errands)
-        .any(|task| task.shows_progress)
+    fn show_or_hide(&mut self, toolbar: Toolbar) {
+        let Some(song) = &mut self.song else { return };
+        if song.toolbar == Some(toolbar) {
+            song.toolbar = None;
+        } else if toolbar == Toolbar::Edit {
+            self.start_editing();
+        } else {
+            song.toolbar = Some(toolbar);
+        }
     }
 
     /// Takes in what has happened since the last frame: finished work, the song's end, the playhead leaving the view.
     pub fn catch_up(&mut self) {
-        let slots: [fn(&mut Self) -> &mut Option<Task>; 4] = [
-            |s| &mut s.opening,
-            |s| &mut s.analysing,
-            |s| &mut s.regrouping,
-            |s| &mut s.scoring,
-        ];
-        for slot in slots {
-            if let Some(commands) = slot(self).as_ref().and_then(Task::outcome) {
-                *slot(self) = None;
-                commands.into_iter().for_each(|command| self.apply(command));
-            }
-        }
-        let mut commands = Vec::new();
-        self.errands.retain(|errand| {
-            errand
-                .outcome()
-                .map(|outcome| commands.extend(outcome))
-                .is_none()
-        });
-        commands.into_iter().for_each(|command| self.apply(command));
+        self.take_outcomes();
+        self.leave_when_ready();
         self.notices.retain(|notice| {
             notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS
         });
@@ -209,23 +202,22 @@ impl State {
             .min()
     }
 
+    pub fn apply_all(&mut self, commands: Vec<Command>) {
+        for command in commands {
+            self.apply(command);
+        }
+    }
+
     pub fn apply(&mut self, command: Command) {
         use Command::*;
         match command {
             Choose(purpose) => self.choose(purpose),
             Chosen(purpose, path) => self.use_chosen(purpose, path),
             OpenFile(path) => self.open_file(path),
-            Quit | OpenSong { .. } | Opened { .. } if !self.may_leave_song() => {
-                self.ask_before(command)
-            }
-            OpenSong { source, plays } => self.open_song(source, plays),
-            Opened { loaded, plays } => self.show_song(loaded, plays),
-            Quit => self.quit(),
-            Regardless(command) => {
-                self.song.iter_mut().for_each(|song| song.unsaved = None);
-                self.sheet = None;
-                self.apply(*command);
-            }
+            OpenSong { source, plays } => self.ask_to_leave(Departure::Open { source, plays }),
+            Opened { loaded, plays } => self.leave(Departure::Show { loaded, plays }),
+            Quit => self.ask_to_leave(Departure::Quit),
+            Regardless(departure) => self.leave_regardless(departure),
 
             SetMethod(method) => self.set_method(method),
             SetSettings(settings) => self.set_settings(settings),
@@ -241,7 +233,14 @@ impl State {
             PlayOrPause if self.player.is_playing() => self.player.pause(),
             PlayOrPause => self.player.play(),
             Seek(time_s) => self.seek(time_s),
-            SeekSection(row, section) => self.seek_section(row, section),
+            Hear(time_s) => {
+                self.seek(time_s);
+                self.play();
+            }
+            HearSection(row, section) => {
+                self.seek_section(row, section);
+                self.play();
+            }
             StepSection(direction) => self.step_section(direction),
             StepBar(direction) => self.step_bar(direction),
             NextRepeat => self.next_repeat(),
@@ -265,6 +264,7 @@ impl State {
             }),
             Enlarge(kind) => self.enlarged = kind.filter(|_| kind != self.enlarged),
             Toggle(toggle) => self.toggle(toggle),
+            ToolbarOrNot(toolbar) => self.show_or_hide(toolbar),
             Show(sheet) => self.sheet = sheet,
             Notify(notice) => self.notify(notice.severity, notice.text),
             Dismiss(index) => self
@@ -272,13 +272,12 @@ impl State {
                 .drain(index.min(self.notices.len())..self.notices.len().min(index + 1))
                 .for_each(drop),
 
-            EditOrNot => self.edit_or_not(),
             TakeOver(row) => self.take_over(row),
-            Edit(edit) => self.change_edits(|edits| edits.apply(&edit)),
+            Edit(edit) => self.edit(&edit),
             Preview(edit) => self
                 .song
                 .iter_mut()
-                .for_each(|song| song.preview = edit.applied_to(song.edits.level())),
+                .for_each(|song| song.preview = edit.applied_to(song.mine())),
             SplitHere => self.split_here(),
             JoinHere => self.join_here(),
             RenameHere => {
@@ -288,11 +287,14 @@ impl State {
             }
             Nudge(direction) => self.nudge(direction),
             Regroup => self.regroup(),
-            Undo => self.change_edits(|edits| edits.undo()),
-            Redo => self.change_edits(|edits| edits.redo()),
-            SaveEdits => self.save_edits(),
 
-            Compare(name, reading) => self.compare(name, reading),
+            Undo => self.step_history(History::undo),
+            Redo => self.step_history(History::redo),
+            Save => self.save(),
+            SaveEnded(kept, outcome) => self.end_save(*kept, outcome),
+            SavedElsewhere(kept) => self.note_copy(*kept),
+
+            Compare(path, reading) => self.compare(path, reading),
             Scored(scores) => self
                 .song
                 .iter_mut()

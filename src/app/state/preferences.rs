@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::{State, Task};
 use crate::error::Result;
 use crate::formats::write_atomically;
 
@@ -52,7 +53,7 @@ impl Preferences {
         }
     }
 
-    pub(super) fn save(&self, folder: &Path) -> Result<()> {
+    fn save(&self, folder: &Path) -> Result<()> {
         fs::create_dir_all(folder)?;
         write_atomically(&folder.join(FILE_NAME), |output| {
             Ok(serde_json::to_writer_pretty(output, self).map_err(std::io::Error::from)?)
@@ -70,6 +71,29 @@ impl Preferences {
         self.recent.retain(|recent| recent.path != path);
         self.recent.insert(0, Recent { path, title });
         self.recent.truncate(MAX_RECENT);
+    }
+}
+
+impl State {
+    /// In the background, after any earlier save.
+    pub(super) fn save_preferences(&mut self) {
+        let Some(folder) = self.folder.clone() else {
+            return;
+        };
+        let preferences = self.preferences.clone();
+        let earlier = self.saving_preferences.take();
+        let save = move |_: &_| {
+            earlier.map(Task::wait);
+            // A window size is not worth a message. If the folder cannot be written, the first edit says so.
+            let _ = preferences.save(&folder);
+            Ok(Vec::new())
+        };
+        self.saving_preferences = Some(Task::start(&self.context, String::new(), save));
+    }
+
+    pub(super) fn save_preferences_and_wait(&mut self) {
+        self.save_preferences();
+        self.saving_preferences.take().map(Task::wait);
     }
 }
 

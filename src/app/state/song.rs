@@ -1,15 +1,19 @@
 //! The open song, and its rows of sections.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Agreement;
+use super::analysing::Controls;
+use super::background::SongTasks;
+use super::history::History;
+use super::keeping::Saving;
+use super::{Agreement, Reference};
 use crate::analysis::{Analysis, Song, read_frames};
 use crate::audio::{Block, Details, Recorder, Recording, Source};
 use crate::error::Result;
 use crate::features::Frames;
-use crate::formats::Store;
+use crate::formats::{Kept, Store};
 use crate::progress::Progress;
-use crate::structure::{BeatGrid, Edits, Level, Span};
+use crate::structure::{BeatGrid, GridCorrection, Level, Span};
 
 /// The closest zoom: a few beats.
 const SHORTEST_VIEW_S: f64 = 2.0;
@@ -20,7 +24,8 @@ pub(crate) struct Loaded {
     pub details: Details,
     pub recording: Arc<Recording>,
     frames: Arc<Frames>,
-    song: OnceLock<Song>,
+    /// The song on the grid that was last asked for.
+    tracked: Mutex<Option<(GridCorrection, Arc<Song>)>>,
 }
 
 impl Loaded {
@@ -36,24 +41,32 @@ impl Loaded {
             details,
             recording: Arc::new(recorder.finish()),
             frames,
-            song: OnceLock::new(),
+            tracked: Mutex::default(),
         })
     }
 
-    /// Tracks the beats, the first time that it is let finish.
-    pub fn song(&self, progress: &Progress) -> Result<&Song> {
-        if let Some(song) = self.song.get() {
-            return Ok(song);
+    /// Tracks the beats, unless that was last done with the same correction.
+    pub fn song(&self, correction: GridCorrection, progress: &Progress) -> Result<Arc<Song>> {
+        let tracked = || self.tracked.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, song)) = tracked().as_ref().filter(|(own, _)| *own == correction) {
+            return Ok(song.clone());
         }
-        let song = Song::from_frames(
+        let song = Arc::new(Song::from_frames(
             self.source.clone(),
             self.details.clone(),
             self.frames.clone(),
-            Default::default(),
+            correction,
             progress,
-        )?;
-        Ok(self.song.get_or_init(|| song))
+        )?);
+        *tracked() = Some((correction, song.clone()));
+        Ok(song)
     }
+}
+
+/// A line of tools under the timeline. At most one is shown.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Toolbar {
+    Edit,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,7 +85,9 @@ pub(crate) struct NamedLevel {
 
 pub(crate) struct OpenSong {
     pub loaded: Arc<Loaded>,
+    pub tasks: SongTasks,
     pub analysis: Option<Arc<Analysis>>,
+    pub(super) analysed_with: Option<Controls>,
     pub level: usize,
     /// The row that keys, loops and the waveform's colours go by.
     pub active: RowId,
@@ -82,27 +97,29 @@ pub(crate) struct OpenSong {
     /// The times across and down.
     pub matrix_view: [Span; 2],
 
-    pub edits: Edits,
+    pub history: History<Kept>,
+    pub saving: Saving,
+    /// The user's sections while a boundary is being dragged.
     pub preview: Option<Level>,
-    pub is_editing: bool,
-    pub(super) store: Option<Store>,
-    /// Why the last edit is not on disk.
-    pub unsaved: Option<String>,
+    pub toolbar: Option<Toolbar>,
 
-    pub reference: Option<NamedLevel>,
+    pub reference: Option<Reference>,
     /// With the reference, for each level; empty until it is worked out.
     pub agreement: Vec<Agreement>,
     pub pins: Vec<NamedLevel>,
 }
 
 impl OpenSong {
-    pub(super) fn new(loaded: Arc<Loaded>, store: Option<Store>, mine: Option<Level>) -> Self {
+    pub(super) fn new(loaded: Arc<Loaded>, store: Option<Store>, mut kept: Kept) -> Self {
         let whole = Span::new(0.0, loaded.details.duration_s);
+        kept.sections = kept.sections.map(|level| level.fitted(whole));
         Self {
             loaded,
+            tasks: SongTasks::default(),
             analysis: None,
+            analysed_with: None,
             level: 0,
-            active: if mine.is_some() {
+            active: if kept.sections.is_some() {
                 RowId::Mine
             } else {
                 RowId::Method
@@ -110,11 +127,10 @@ impl OpenSong {
             view: whole,
             followed_s: 0.0,
             matrix_view: [whole; 2],
-            edits: Edits::resume(mine.map(|level| level.fitted(whole))),
+            history: History::new(kept.clone()),
+            saving: Saving::new(store, kept),
             preview: None,
-            is_editing: false,
-            store,
-            unsaved: None,
+            toolbar: None,
             reference: None,
             agreement: Vec::new(),
             pins: Vec::new(),
@@ -149,13 +165,22 @@ impl OpenSong {
         self.within_song(view.scaled(factor.max(SHORTEST_VIEW_S / view.duration_s()), fixed_s))
     }
 
+    /// The user's own sections.
+    pub fn mine(&self) -> Option<&Level> {
+        self.kept().sections.as_ref()
+    }
+
+    pub fn is_editing(&self) -> bool {
+        self.toolbar == Some(Toolbar::Edit)
+    }
+
     pub fn row(&self, row: RowId) -> Option<&Level> {
         match row {
             RowId::Method => self
                 .analysis
                 .as_ref()
                 .map(|analysis| &analysis.hierarchy.levels[self.level]),
-            RowId::Mine => self.preview.as_ref().or(self.edits.level()),
+            RowId::Mine => self.preview.as_ref().or(self.mine()),
             RowId::Reference => self.reference.as_ref().map(|reference| &reference.level),
             RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.level),
         }

@@ -14,7 +14,6 @@ use crate::progress::Progress;
 /// Dropping a task cancels it, and its outcome is never heard.
 pub(crate) struct Task {
     pub progress: Arc<Progress>,
-    pub shows_progress: bool,
     outcome: Receiver<Vec<Command>>,
 }
 
@@ -27,7 +26,13 @@ impl Task {
     ) -> Self {
         let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
         let (context, shared) = (context.clone(), progress.clone());
+        #[cfg(test)]
+        let gate = crate::app::tests::Gate::of(&context);
         std::thread::spawn(move || {
+            #[cfg(test)]
+            if let Some(gate) = &gate {
+                gate.wait();
+            }
             let report = |cause: &str| {
                 vec![Command::Notify(Notice::new(
                     Severity::Error,
@@ -36,7 +41,7 @@ impl Task {
             };
             let commands = match panic::catch_unwind(AssertUnwindSafe(|| work(&shared))) {
                 Ok(Ok(commands)) => commands,
-                Ok(Err(Error::Cancelled)) => return,
+                Ok(Err(Error::Cancelled)) => Vec::new(),
                 Ok(Err(error)) => report(&error.to_string()),
                 Err(_) => report("songmap has a fault here; the details are on the terminal"),
             };
@@ -44,15 +49,22 @@ impl Task {
                 context.request_repaint();
             }
         });
-        Self {
-            progress,
-            shows_progress: true,
-            outcome,
-        }
+        Self { progress, outcome }
     }
 
     pub fn outcome(&self) -> Option<Vec<Command>> {
         self.outcome.try_recv().ok()
+    }
+
+    /// Empties the slot if its task has finished.
+    pub fn take_outcome(slot: &mut Option<Self>) -> Option<Vec<Command>> {
+        let commands = slot.as_ref()?.outcome()?;
+        *slot = None;
+        Some(commands)
+    }
+
+    pub fn wait(self) -> Vec<Command> {
+        self.outcome.recv().unwrap_or_default()
     }
 }
 

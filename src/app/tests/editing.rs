@@ -94,18 +94,17 @@ fn edits_that_cannot_be_saved_are_not_dropped_without_asking() {
     .unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.press(Key::E);
-    assert!(window.says("Your sections are not saved:"));
+    assert!(window.says("Your changes are not saved:"));
     window.send(Command::OpenFile(DEMO.into()));
     window.click("Stay");
-    assert!(window.song().edits.can_undo());
+    assert!(window.song().history.can_undo());
     std::fs::remove_file(folder.path().join("edits")).unwrap();
     window.click("Try again");
     assert!(
         !window.says("not saved")
             && Window::on(DEMO, Some(folder.path()))
                 .song()
-                .edits
-                .level()
+                .mine()
                 .is_some()
     );
 }

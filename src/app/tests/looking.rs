@@ -39,6 +39,7 @@ fn clicks_and_keys_go_to_sections_repeats_and_choruses() {
     let sections = window.row(RowId::Method).sections;
     window.click_section(3);
     assert_eq!(window.position_s(), sections[3].start_s());
+    assert!(window.state().player.is_playing());
     window.press(Key::ArrowLeft);
     assert_eq!(window.position_s(), sections[2].start_s());
     window.press(Key::Home);

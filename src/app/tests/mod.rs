@@ -1,32 +1,84 @@
 //! The window, used as a person would use it, through egui_kittest.
 
 mod editing;
+mod gate;
+mod leaving;
 mod looking;
+mod overlapping;
 #[cfg(target_os = "linux")]
 mod sound;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex};
 
-use eframe::egui::{Key, Pos2, Vec2};
+use eframe::egui::{
+    Context, Key, Modifiers, Pos2, RawInput, Vec2, ViewportCommand, ViewportEvent, ViewportId,
+};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+
+pub(super) use gate::Gate;
 
 use super::state::{OpenSong, RowId};
 use super::{App, Command};
 use crate::player::Player;
-use crate::structure::Level;
+use crate::structure::{Edit, Level};
+use crate::testing::composer::compose;
 use crate::testing::wait_until;
 
 const DEMO: &str = "assets/demo.ogg";
 
-struct Window(Harness<'static, Option<App>>);
+/// A short song that is not the demo, with the title "other".
+fn other_song(folder: &Path) -> PathBuf {
+    let path = folder.join("other.wav");
+    compose("VC", &[120.0], 16_000, 3).write_wav(&path).unwrap();
+    path
+}
+
+fn sections_in(path: &Path) -> Level {
+    crate::read_annotation(path).unwrap().chosen().clone()
+}
+
+fn rename(section: usize, label: &str) -> Command {
+    Command::Edit(Edit::Rename {
+        section,
+        label: label.into(),
+        repeats_too: false,
+    })
+}
+
+/// Plays the part of the desktop, by noting when the window asks to be closed.
+#[derive(Clone, Default)]
+struct Desktop {
+    has_closed: Arc<AtomicBool>,
+}
+
+impl eframe::egui::Plugin for Desktop {
+    fn debug_name(&self) -> &'static str {
+        "desktop"
+    }
+
+    fn output_hook(&mut self, _: &Context, output: &mut eframe::egui::FullOutput) {
+        let commands = &output.viewport_output[&ViewportId::ROOT].commands;
+        if commands.contains(&ViewportCommand::Close) {
+            self.has_closed.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+struct Window(Harness<'static, Option<App>>, Desktop);
 
 impl Window {
     fn new(size: [f32; 2], player: Player, folder: Option<&Path>) -> Self {
         let (mut player, folder) = (Some(player), folder.map(Path::to_owned));
         // Fonts are installed by one frame for the next.
         let show = move |ui: &mut eframe::egui::Ui, app: &mut Option<App>| match app {
-            Some(app) => app.show(ui),
+            Some(app) => {
+                app.think(ui.ctx());
+                app.show(ui);
+            }
             None => {
                 *app = player
                     .take()
@@ -38,7 +90,9 @@ impl Window {
                 .with_size(Vec2::from(size))
                 .with_step_dt(0.05)
                 .build_ui_state(show, None),
+            Desktop::default(),
         );
+        window.0.ctx.add_plugin(window.1.clone());
         window.settle();
         window
     }
@@ -75,9 +129,67 @@ impl Window {
         self.0.run_steps(2);
     }
 
+    fn run_until(&mut self, what: &str, has_happened: impl Fn(&Self) -> bool) {
+        wait_until(what, || {
+            self.0.step();
+            has_happened(self)
+        });
+    }
+
+    fn app(&mut self) -> &mut App {
+        self.0.state_mut().as_mut().unwrap()
+    }
+
+    /// Does not wait for the work that the command starts.
+    fn apply(&mut self, command: Command) {
+        self.app().state.apply(command);
+        self.0.run_steps(2);
+    }
+
     fn send(&mut self, command: Command) {
-        self.0.state_mut().as_mut().unwrap().state.apply(command);
+        self.apply(command);
         self.settle();
+    }
+
+    /// The work that `act` starts stands still until the gate is released.
+    fn held(&mut self, act: impl FnOnce(&mut Self)) -> Gate {
+        Gate::around(&self.0.ctx.clone(), || act(self))
+    }
+
+    fn start_held(&mut self, command: Command) -> Gate {
+        self.held(|window| window.apply(command))
+    }
+
+    /// From now on a file dialog stays open until it is sent a path.
+    fn script_dialog(&mut self) -> Sender<PathBuf> {
+        let (answer, answers) = mpsc::channel();
+        let answers = Mutex::new(answers);
+        self.app().state.dialog = Arc::new(move |_| answers.lock().unwrap().recv().ok());
+        answer
+    }
+
+    fn settle_after_dialog(&mut self) {
+        self.run_until("the dialog closes", |window| {
+            window.state().open_dialog.is_none()
+        });
+        self.settle();
+    }
+
+    /// As eframe does it, with no frame drawn. Returns whether the window let itself be closed.
+    fn close_while_minimised(&mut self) -> bool {
+        let mut input = RawInput::default();
+        let viewport = input.viewports.entry(ViewportId::ROOT).or_default();
+        viewport.minimized = Some(true);
+        viewport.events.push(ViewportEvent::Close);
+        let output = self.0.ctx.clone().run_logic(&input, |context| {
+            eframe::App::logic(self.app(), context, &mut eframe::Frame::_new_kittest());
+        });
+        let commands = output.viewport_commands.get(&ViewportId::ROOT);
+        !commands.is_some_and(|commands| commands.contains(&ViewportCommand::CancelClose))
+    }
+
+    fn is_closed(&self) -> bool {
+        self.1.has_closed.load(Ordering::Relaxed)
     }
 
     fn press(&mut self, key: Key) {

@@ -6,7 +6,7 @@ use std::process::{Child, Command as Program, Stdio};
 
 use super::*;
 use crate::player::Device;
-use crate::testing::{assert_passes, child_test, composer::compose};
+use crate::testing::{assert_passes, child_test};
 
 /// A sound server with one output, which is recorded.
 struct Server([Child; 2]);

@@ -186,7 +186,7 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
 
 fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let export = |format, matrix| Command::Choose(Purpose::Export(format, matrix));
-    if song.edits.level().is_some() {
+    if song.mine().is_some() {
         let response = ui
             .checkbox(
                 &mut scene.state.is_on(Toggle::ExportMine),

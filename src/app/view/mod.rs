@@ -1,7 +1,6 @@
 //! Drawing. Everything here reads the state and emits commands; nothing changes it.
 
 mod browser;
-mod edit_bar;
 mod header;
 mod matrices;
 mod notices;
@@ -11,6 +10,7 @@ mod slider;
 mod textures;
 mod theme;
 mod timeline;
+mod toolbar;
 mod transport;
 mod welcome;
 mod widgets;

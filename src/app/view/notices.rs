@@ -9,7 +9,6 @@ use super::theme::CONTROL_HEIGHT;
 use super::widgets::{Icon, text_width};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Purpose, Severity};
-use crate::formats::Format;
 use crate::player::Device;
 
 fn card(
@@ -40,20 +39,20 @@ fn card(
 }
 
 pub(super) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    if let Some(cause) = &song.unsaved {
+    if let Some(cause) = &song.saving.failure {
         card(
             ui,
             scene,
             scene.colours.error,
-            &format!("Your sections are not saved: {cause}."),
+            &format!("Your changes are not saved: {cause}."),
             |ui, scene| {
                 scene.button(
                     ui,
                     "Save elsewhere…",
                     "As JAMS, which can be opened and taken over later",
-                    Command::Choose(Purpose::Export(Format::Jams, None)),
+                    Command::Choose(Purpose::SaveElsewhere),
                 );
-                scene.button(ui, "Try again", "", Command::SaveEdits);
+                scene.button(ui, "Try again", "", Command::Save);
             },
         );
     }

@@ -1,4 +1,4 @@
-//! What lies over the window until it is answered: help, renaming, and the question about unsaved edits.
+//! What lies over the window until it is answered: help, renaming, and the questions before leaving.
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, TextEdit, Ui};
@@ -6,9 +6,8 @@ use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, TextEdit, Ui};
 use super::theme::{bold, colour, tint};
 use super::widgets::labelled;
 use super::{Scene, browser};
-use crate::app::state::{Purpose, Sheet};
+use crate::app::state::{Departure, Purpose, Sheet};
 use crate::app::{Command, keys};
-use crate::formats::Format;
 use crate::picture::INK;
 use crate::structure::{Edit, Level};
 
@@ -34,9 +33,10 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
                 .state
                 .song
                 .iter()
-                .filter_map(|song| song.edits.level())
+                .filter_map(|song| song.mine())
                 .for_each(|level| rename(ui, scene, level, *section)),
-            Sheet::Unsaved(command) => unsaved(ui, scene, command),
+            Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
+            Sheet::Waiting(departure) => waiting(ui, scene, departure),
         });
     scene.send_if(modal.should_close(), Command::Show(None));
 }
@@ -172,9 +172,9 @@ fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
     });
 }
 
-fn unsaved(ui: &mut Ui, scene: &mut Scene, command: &Command) {
+fn unsaved(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
     ui.set_width(440.0);
-    ui.heading("Your sections are not saved");
+    ui.heading("Your changes are not saved");
     ui.label("If you go on now, your last changes are lost.");
     ui.horizontal(|ui| {
         scene.button(ui, "Stay", "", Command::Show(None));
@@ -182,13 +182,32 @@ fn unsaved(ui: &mut Ui, scene: &mut Scene, command: &Command) {
             ui,
             "Export them…",
             "As JAMS, which can be opened and taken over later",
-            Command::Choose(Purpose::Export(Format::Jams, None)),
+            Command::Choose(Purpose::SaveElsewhere),
         );
         scene.button(
             ui,
             "Go on without them",
             "",
-            Command::Regardless(Box::new(command.clone())),
+            Command::Regardless(departure.clone()),
+        );
+    });
+}
+
+fn waiting(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
+    ui.set_width(440.0);
+    ui.heading(if scene.state.waits_for_export(departure) {
+        "An export is still being written"
+    } else {
+        "Your changes are still being saved"
+    });
+    ui.label("songmap goes on by itself when that is done.");
+    ui.horizontal(|ui| {
+        scene.button(ui, "Stay", "", Command::Show(None));
+        scene.button(
+            ui,
+            "Do not wait",
+            "What has not been written yet is lost",
+            Command::Regardless(departure.clone()),
         );
     });
 }

@@ -7,7 +7,7 @@ use super::slider::slider;
 use super::theme::CONTROL_HEIGHT;
 use super::widgets::{Icon, named, paint_icon, progress, text_width};
 use crate::app::Command;
-use crate::app::state::{Agreement, OpenSong};
+use crate::app::state::{Agreement, OpenSong, Toolbar};
 use crate::structure::{Hierarchy, clock};
 use crate::words::counted;
 
@@ -64,13 +64,13 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 "Repeat the playing section (L). Or drag across the waveform",
                 Command::LoopOrNot,
             );
-            let editing = Button::new("Edit").selected(song.is_editing);
+            let editing = Button::new("Edit").selected(song.is_editing());
             scene.button_with(
                 ui,
                 editing,
                 song.sections().is_some(),
                 "Correct and name the sections, in a row of your own (E)",
-                Command::EditOrNot,
+                Command::ToolbarOrNot(Toolbar::Edit),
             );
 
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -100,7 +100,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 );
 
                 match &song.analysis {
-                    _ if scene.state.opening.is_some() || scene.state.analysing.is_some() => {
+                    _ if scene.state.awaited().is_some() => {
                         progress(ui, scene, ui.available_rect_before_wrap())
                     }
                     Some(analysis) => granularity(ui, scene, song, &analysis.hierarchy, is_wide),

@@ -5,8 +5,8 @@ use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
 use super::Scene;
 use super::theme::{bold, colour, tint};
 use super::widgets::progress;
-use crate::app::Command;
 use crate::app::state::Purpose;
+use crate::app::{Command, desktop};
 use crate::audio::Source;
 use crate::picture::INK;
 use crate::structure::Tint;
@@ -48,7 +48,12 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                 );
             });
         });
-        ui.weak("or drop a file here: MP3, M4A, FLAC, WAV, AIFF, Ogg, Opus");
+        let invitation = if desktop::can_drop_files() {
+            "or drop a file here:"
+        } else {
+            "songmap reads"
+        };
+        ui.weak(format!("{invitation} MP3, M4A, FLAC, WAV, AIFF, Ogg, Opus"));
         ui.add_space(14.0);
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.spacing_mut().interact_size.y = 26.0;

@@ -240,12 +240,7 @@ pub(super) fn take_wheel(ui: &Ui, rect: Rect) -> Option<(f64, f32, Pos2)> {
 
 /// The stage of the work under way, its progress, and a way to stop it.
 pub(super) fn progress(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
-    let Some(task) = scene
-        .state
-        .opening
-        .as_ref()
-        .or(scene.state.analysing.as_ref())
-    else {
+    let Some(task) = scene.state.awaited() else {
         return;
     };
     let (stage, fraction) = task.progress.stage();

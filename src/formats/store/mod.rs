@@ -1,19 +1,23 @@
-//! Where a user's own sections are kept: one JAMS file a song, named after the song's fingerprint.
+//! Where a user's work is kept: one JAMS file a song, named after the song's fingerprint.
 //!
-//! Nothing here destroys a file that this window did not write or read: any other is first set aside, and reported.
+//! Nothing here destroys a file that this window did not write or read. One from a newer version is
+//! left as it is; any other is first set aside, and reported.
+
+mod document;
+mod kept;
+#[cfg(test)]
+mod tests;
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+pub(crate) use document::Heading;
+pub(crate) use kept::Kept;
 
 use super::atomic::write_atomically;
-use super::write::{jams_annotation, jams_document};
-use crate::error::Result;
-use crate::structure::{Level, Role, Section, Span, Tint};
-
-const FORMAT_VERSION: u64 = 1;
+use crate::audio::looks_like_audio;
+use crate::error::{Error, Result};
 
 pub(crate) struct Store {
     path: PathBuf,
@@ -29,70 +33,87 @@ impl Store {
         }
     }
 
-    /// The stored sections, if any. The error is a message for the user.
-    pub fn load(&mut self) -> Result<Option<Level>, String> {
+    /// What is stored, which may be nothing. The error is a message for the user.
+    pub fn load(&mut self) -> Result<Kept, String> {
         let place = self.path.display().to_string();
-        let Some(bytes) = self
+        let on_disk = self
             .on_disk()
-            .map_err(|error| format!("Your sections in {place} cannot be read: {error}"))?
-        else {
-            return Ok(None);
+            .map_err(|error| format!("Your changes in {place} cannot be read: {error}"))?;
+        let Some(bytes) = on_disk else {
+            return Ok(Kept::default());
         };
-        let document: Value = serde_json::from_slice(&bytes).unwrap_or_default();
-        if document["sandbox"]["songmap"]["format"]
-            .as_u64()
-            .is_some_and(|version| version > FORMAT_VERSION)
-        {
+        if document::is_newer(&bytes) {
             return Err(format!(
-                "Your sections in {place} were saved by a newer songmap. Update to see them."
+                "Your changes in {place} were saved by a newer songmap. Update to see them."
             ));
         }
-        let Some(level) = decode(&document) else {
+        let Some(kept) = document::decode(&bytes) else {
             let aside = self
                 .set_aside(&bytes, "unreadable")
                 .and_then(|aside| Ok(fs::remove_file(&self.path).map(|()| aside)?));
             return Err(format!(
-                "Your saved sections are damaged. The file is kept as {}",
+                "Your saved changes are damaged. The file is kept as {}",
                 aside.map_or(place, |aside| aside.display().to_string())
             ));
         };
         self.known = Some(bytes);
-        Ok(Some(level))
+        Ok(kept)
     }
 
-    /// Saves the sections, or removes them. Returns a message if another window's version had to be set aside.
-    pub fn save(&mut self, level: Option<&Level>, title: &str) -> Result<Option<String>> {
-        let folder = self.path.parent().unwrap_or(&self.path);
-        fs::create_dir_all(folder)?;
+    /// With nothing to keep, the file is removed. Returns a message if another window's version had
+    /// to be set aside.
+    pub fn save(&mut self, kept: &Kept, heading: &Heading) -> Result<Option<String>> {
         // Held to the end, so that no other window saves between the comparison and the write.
-        let lock = File::create(folder.join(".lock"))?;
-        lock.lock().or_else(|error| {
-            if error.kind() == ErrorKind::Unsupported {
-                Ok(())
-            } else {
-                Err(error)
+        let _lock = self.lock()?;
+        let old = self.on_disk()?;
+        if old.as_deref().is_some_and(document::is_newer) {
+            return Err(Error::Annotation(
+                "a newer songmap saved this song's file, so it is left as it is".into(),
+            ));
+        }
+        let new = if kept::is_default(kept) {
+            None
+        } else {
+            Some(document::encode(kept, heading)?)
+        };
+        let aside = match &old {
+            Some(bytes) if old != self.known && old != new => {
+                Some(self.set_aside(bytes, "other-window")?)
             }
-        })?;
-
-        let text = level.map(|level| encode(level, title).into_bytes());
-        let foreign = self
-            .on_disk()?
-            .filter(|bytes| Some(bytes) != self.known.as_ref() && Some(bytes) != text.as_ref());
-        let aside = foreign
-            .map(|bytes| self.set_aside(&bytes, "other-window"))
-            .transpose()?;
-        match &text {
-            Some(text) => write_atomically(&self.path, |output| Ok(output.write_all(text)?))?,
-            None if self.path.exists() => fs::remove_file(&self.path)?,
+            _ => None,
+        };
+        match &new {
+            Some(bytes) => write_bytes(&self.path, bytes)?,
+            None if old.is_some() => fs::remove_file(&self.path)?,
             None => {}
         }
-        self.known = text;
+        self.known = new;
         Ok(aside.map(|aside| {
             format!(
-                "Another window also saved sections for this song. They are kept as {}: open that file to compare.",
+                "Another window also saved changes to this song. They are kept as {}: open that file to compare.",
                 aside.display()
             )
         }))
+    }
+
+    /// Writes the same document to a place of the user's choice.
+    pub fn save_copy(kept: &Kept, heading: &Heading, path: &Path) -> Result<()> {
+        if path.is_file() && looks_like_audio(path) {
+            return Err(Error::Options(
+                "that is a sound file, and songmap never writes over one".into(),
+            ));
+        }
+        write_bytes(path, &document::encode(kept, heading)?)
+    }
+
+    fn lock(&self) -> Result<File> {
+        let folder = self.path.parent().unwrap_or(&self.path);
+        fs::create_dir_all(folder)?;
+        let file = File::create(folder.join(".lock"))?;
+        match file.lock() {
+            Err(error) if error.kind() != ErrorKind::Unsupported => Err(error.into()),
+            _ => Ok(file),
+        }
     }
 
     fn on_disk(&self) -> Result<Option<Vec<u8>>> {
@@ -108,81 +129,15 @@ impl Store {
 
     /// Named after its content, so that no two versions meet under one name.
     fn set_aside(&self, bytes: &[u8], reason: &str) -> Result<PathBuf> {
-        let aside = self.path.with_extension(format!(
-            "{reason}-{}.jams",
-            &blake3::hash(bytes).to_hex()[..8]
-        ));
-        write_atomically(&aside, |output| Ok(output.write_all(bytes)?))?;
+        let hash = blake3::hash(bytes).to_hex();
+        let aside = self
+            .path
+            .with_extension(format!("{reason}-{}.jams", &hash[..8]));
+        write_bytes(&aside, bytes)?;
         Ok(aside)
     }
 }
 
-fn encode(level: &Level, title: &str) -> String {
-    let colour = |section: &Section| {
-        if let Tint::Colour { hue, shade } = section.tint {
-            json!([hue, shade])
-        } else {
-            Value::Null
-        }
-    };
-    let (colours, roles): (Vec<_>, Vec<_>) = level
-        .sections
-        .iter()
-        .map(|section| (colour(section), section.role.map(Role::name)))
-        .unzip();
-    let sandbox =
-        json!({ "songmap": { "format": FORMAT_VERSION, "colours": colours, "roles": roles } });
-    let labels = level
-        .sections
-        .iter()
-        .map(|section| (section.span, json!(section.label)));
-    jams_document(
-        title,
-        "",
-        level.span().end_s,
-        vec![jams_annotation("segment_open", "edited in songmap", labels)],
-        sandbox,
-    )
+fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_atomically(path, |output| Ok(output.write_all(bytes)?))
 }
-
-/// Strict, unlike the readers of other people's files: anything odd here is damage.
-fn decode(document: &Value) -> Option<Level> {
-    let (sandbox, data) = (
-        &document["sandbox"]["songmap"],
-        document["annotations"][0]["data"].as_array()?,
-    );
-    let section = |(index, observation): (usize, &Value)| {
-        let end = data
-            .get(index + 1)
-            .map_or(&document["file_metadata"]["duration"], |next| &next["time"]);
-        let span = Span::new(observation["time"].as_f64()?, end.as_f64()?);
-        let colour = &sandbox["colours"][index];
-        let tint = colour[0]
-            .as_u64()
-            .zip(colour[1].as_u64())
-            .map_or(Tint::Grey, |(hue, shade)| Tint::Colour {
-                hue: hue as usize,
-                shade: shade as usize,
-            });
-        let role = Role::ALL
-            .into_iter()
-            .find(|role| sandbox["roles"][index] == role.name());
-        (span.duration_s() > 0.0).then_some(Section {
-            tint,
-            role,
-            ..Section::new(span, observation["value"].as_str()?)
-        })
-    };
-    let sections: Vec<Section> = data
-        .iter()
-        .enumerate()
-        .map(section)
-        .collect::<Option<_>>()?;
-    (sandbox["format"] == FORMAT_VERSION && !sections.is_empty()).then_some(Level {
-        sections,
-        parameter: Default::default(),
-    })
-}
-
-#[cfg(test)]
-mod tests;

@@ -1,7 +1,10 @@
 use std::env;
 
 use super::*;
+use crate::structure::{GridCorrection, Level, Role};
 use crate::testing::{assert_passes, child_test, level, wait_until};
+
+const FORMAT_2: &str = include_str!("../../../tests/data/edits-v2.jams");
 
 fn without_roles() -> Level {
     level(&[
@@ -12,19 +15,36 @@ fn without_roles() -> Level {
     ])
 }
 
-fn first() -> Level {
+fn only(sections: Level) -> Kept {
+    Kept {
+        sections: Some(sections),
+        ..Kept::default()
+    }
+}
+
+fn first() -> Kept {
     let mut level = without_roles();
     level.sections[1].role = Some(Role::Chorus);
-    level
+    only(level)
+}
+
+const GRID: GridCorrection = GridCorrection {
+    tempo_bpm: Some(174.5),
+    metre: Some(3),
+    downbeat_s: Some(8.25),
+};
+
+fn save(store: &mut Store, kept: &Kept) -> Result<Option<String>> {
+    store.save(kept, &Heading::default())
 }
 
 /// Large enough that writing it takes a while.
-fn second() -> Level {
-    level(
+fn second() -> Kept {
+    only(level(
         &(1..2000)
             .map(|end| ("x", f64::from(end)))
             .collect::<Vec<_>>(),
-    )
+    ))
 }
 
 fn stored_files(folder: &Path) -> Vec<PathBuf> {
@@ -50,65 +70,117 @@ fn format_1_still_opens_whole() {
         include_str!("../../../tests/data/edits-v1.jams"),
     )
     .unwrap();
-    assert_eq!(Store::new(folder.path(), "song").load(), Ok(Some(first())));
+    assert_eq!(Store::new(folder.path(), "song").load(), Ok(first()));
 }
 
 #[test]
 fn two_windows_on_one_song_both_keep_their_work() {
     let folder = tempfile::tempdir().unwrap();
     let [mut one, mut other] = [(); 2].map(|()| Store::new(folder.path(), "song"));
-    assert_eq!(one.save(Some(&first()), "").unwrap(), None);
+    assert_eq!(save(&mut one, &first()).unwrap(), None);
     assert!(
-        other
-            .save(Some(&second()), "")
+        save(&mut other, &second())
             .unwrap()
             .unwrap()
             .contains("Another window")
     );
-    assert_eq!(other.save(Some(&second()), "again").unwrap(), None);
+    assert_eq!(save(&mut other, &second()).unwrap(), None);
     let kept: Vec<Level> = stored_files(folder.path())
         .iter()
         .map(|path| crate::read_annotation(path).unwrap().chosen().clone())
         .collect();
-    assert!(kept.len() == 2 && kept.contains(&without_roles()) && kept.contains(&second()));
+    assert!(
+        kept.len() == 2
+            && kept.contains(&without_roles())
+            && kept.contains(&second().sections.unwrap())
+    );
 }
 
 #[test]
-fn a_damaged_or_newer_file_is_reported_and_never_overwritten() {
-    for (bytes, message) in [
-        ("{\"annot", "damaged"),
-        (r#"{"sandbox":{"songmap":{"format":2}}}"#, "newer"),
+fn format_2_still_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("song.jams"), FORMAT_2).unwrap();
+    let expected = Kept {
+        grid: GRID,
+        ..first()
+    };
+    assert_eq!(Store::new(folder.path(), "song").load(), Ok(expected));
+}
+
+#[test]
+fn a_grid_is_stored_without_sections_and_nothing_leaves_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut store = Store::new(folder.path(), "song");
+    let kept = Kept {
+        grid: GRID,
+        ..Kept::default()
+    };
+    save(&mut store, &kept).unwrap();
+    assert_eq!(Store::new(folder.path(), "song").load(), Ok(kept));
+    save(&mut store, &Kept::default()).unwrap();
+    assert!(stored_files(folder.path()).is_empty());
+}
+
+#[test]
+fn a_damaged_file_is_reported_and_kept() {
+    for text in [
+        FORMAT_2[..200].to_owned(),
+        FORMAT_2.replace("174.5", "-1"),
+        FORMAT_2.replace("\"time\":30.5", "\"time\":3.5"),
     ] {
         let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join("song.jams"), bytes).unwrap();
+        fs::write(folder.path().join("song.jams"), &text).unwrap();
         let mut store = Store::new(folder.path(), "song");
-        assert!(store.load().unwrap_err().contains(message));
-        store.save(Some(&first()), "").unwrap();
+        assert!(store.load().unwrap_err().contains("damaged"));
+        save(&mut store, &first()).unwrap();
+        let files = stored_files(folder.path());
         assert!(
-            stored_files(folder.path())
+            files
                 .iter()
-                .any(|path| fs::read_to_string(path).unwrap() == bytes)
+                .any(|path| fs::read_to_string(path).unwrap() == text)
         );
     }
+}
+
+#[test]
+fn a_file_from_a_newer_version_is_left_as_it_is() {
+    const NEWER: &str = r#"{"sandbox":{"songmap":{"format":3}}}"#;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("song.jams");
+    fs::write(&path, NEWER).unwrap();
+    let mut store = Store::new(folder.path(), "song");
+    assert!(store.load().unwrap_err().contains("newer"));
+    for kept in [first(), Kept::default()] {
+        let error = save(&mut store, &kept).unwrap_err();
+        assert!(error.to_string().contains("newer"));
+    }
+    assert_eq!(fs::read_to_string(&path).unwrap(), NEWER);
+    assert_eq!(stored_files(folder.path()), [path]);
+}
+
+#[test]
+fn a_copy_is_never_written_over_a_song() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("song.ogg");
+    fs::copy("assets/demo.ogg", &path).unwrap();
+    assert!(Store::save_copy(&first(), &Heading::default(), &path).is_err());
+    assert_eq!(
+        fs::read(path).unwrap(),
+        fs::read("assets/demo.ogg").unwrap()
+    );
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_read_only_folder_is_an_error() {
     // Unlike a folder with its permissions taken away, this one stops root too.
-    assert!(
-        Store::new(Path::new("/proc/self"), "song")
-            .save(Some(&first()), "")
-            .is_err()
-    );
+    assert!(save(&mut Store::new(Path::new("/proc/self"), "song"), &first()).is_err());
 }
 
 #[test]
 fn a_full_disk_is_an_error_and_leaves_the_last_version() {
     let folder = tempfile::tempdir().unwrap();
-    Store::new(folder.path(), "song")
-        .save(Some(&first()), "")
-        .unwrap();
+    save(&mut Store::new(folder.path(), "song"), &first()).unwrap();
     assert_passes(
         child_test(
             "formats::store::tests::save_with_no_room",
@@ -116,7 +188,7 @@ fn a_full_disk_is_an_error_and_leaves_the_last_version() {
         )
         .env("FOLDER", folder.path()),
     );
-    assert_eq!(Store::new(folder.path(), "song").load(), Ok(Some(first())));
+    assert_eq!(Store::new(folder.path(), "song").load(), Ok(first()));
     assert_eq!(
         folder.path().read_dir().unwrap().count(),
         2,
@@ -127,7 +199,7 @@ fn a_full_disk_is_an_error_and_leaves_the_last_version() {
 #[test]
 #[ignore = "run by a_full_disk_is_an_error_and_leaves_the_last_version"]
 fn save_with_no_room() {
-    assert!(store_in_child().save(Some(&second()), "").is_err());
+    assert!(save(&mut store_in_child(), &second()).is_err());
 }
 
 #[test]
@@ -144,9 +216,9 @@ fn a_kill_while_saving_leaves_one_whole_version() {
         std::thread::sleep(std::time::Duration::from_millis(delay_ms));
         child.kill().and_then(|()| child.wait()).unwrap();
         let mut store = Store::new(folder.path(), "song");
-        assert!([Ok(Some(first())), Ok(Some(second()))].contains(&store.load()));
+        assert!([Ok(first()), Ok(second())].contains(&store.load()));
         assert_eq!(
-            store.save(Some(&first()), "").unwrap(),
+            save(&mut store, &first()).unwrap(),
             None,
             "the lock died with the process"
         );
@@ -157,7 +229,7 @@ fn a_kill_while_saving_leaves_one_whole_version() {
 #[ignore = "run by a_kill_while_saving_leaves_one_whole_version"]
 fn save_for_a_long_time() {
     let mut store = store_in_child();
-    for level in [first(), second()].iter().cycle().take(10_000) {
-        assert_eq!(store.save(Some(level), "").unwrap(), None);
+    for kept in [first(), second()].iter().cycle().take(10_000) {
+        assert_eq!(save(&mut store, kept).unwrap(), None);
     }
 }

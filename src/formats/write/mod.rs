@@ -13,9 +13,6 @@ use std::path::Path;
 
 use image::ImageEncoder;
 
-#[cfg(any(test, feature = "gui"))]
-pub(super) use documents::{jams_annotation, jams_document};
-
 use super::Format;
 use super::atomic::{Destination, write_atomically};
 use crate::analysis::Analysis;

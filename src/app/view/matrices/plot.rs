@@ -284,7 +284,7 @@ fn interact(
     let wants_row = heatmap.eigenvalues().is_some() || ui.input(|input| input.modifiers.shift);
     scene.send_if(
         response.clicked(),
-        Command::Seek(if wants_row { row_s } else { column_s }),
+        Command::Hear(if wants_row { row_s } else { column_s }),
     );
 
     let node = |time_s: f64| heatmap.rows_in(Span::new(time_s, time_s)).next();

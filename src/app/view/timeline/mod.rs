@@ -1,6 +1,7 @@
 //! The timeline card: ruler, sections, waveform, further rows and all levels, on one time axis.
 
 mod levels;
+mod reference;
 mod rows;
 mod ruler;
 mod waveform;
@@ -8,7 +9,7 @@ mod waveform;
 use eframe::egui::{Rangef, Rect, Stroke, Ui, Vec2, vec2};
 
 use super::widgets::take_wheel;
-use super::{Scene, edit_bar, transport};
+use super::{Scene, toolbar, transport};
 use crate::app::Command;
 use crate::app::state::{OpenSong, RowId, Toggle};
 use crate::picture::TimeAxis;
@@ -70,7 +71,7 @@ pub(super) fn show(
         .as_ref()
         .map_or(9, |analysis| analysis.hierarchy.levels.len()) as f32;
     // The waveform and the levels take what the window can spare.
-    let fixed = 150.0 + 36.0 * (others.len() + usize::from(song.is_editing)) as f32;
+    let fixed = 150.0 + 36.0 * (others.len() + usize::from(song.toolbar.is_some())) as f32;
     let spare = if has_matrices {
         0.44 * room.y - 160.0 - 0.5 * (fixed - 150.0)
     } else {
@@ -130,13 +131,10 @@ pub(super) fn show(
             ..ruler
         };
         overlay(ui, scene, whole);
-        rows::agreement(ui, scene, song);
+        reference::show(ui, scene, song);
         ui.add_space(2.0);
         transport::show(ui, scene, song);
-        if song.is_editing {
-            ui.add_space(2.0);
-            edit_bar::show(ui, scene, song);
-        }
+        toolbar::show(ui, scene, song);
     });
 }
 

@@ -1,13 +1,13 @@
 //! A row of lettered sections: the method's, the user's, a reference or a pinned one.
 
 use eframe::egui::{
-    Align2, CursorIcon, FontId, Mesh, Painter, Rect, RichText, Role, Sense, Stroke, StrokeKind, Ui,
-    Vec2, pos2, vec2,
+    Align2, CursorIcon, FontId, Mesh, Painter, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
+    pos2, vec2,
 };
 
 use super::Lane;
 use crate::app::Command;
-use crate::app::state::{Agreement, OpenSong, RowId, Sheet, Toggle};
+use crate::app::state::{OpenSong, RowId, Sheet, Toggle};
 use crate::app::view::Scene;
 use crate::app::view::theme::{bold, colour, small, tint};
 use crate::app::view::widgets::{Icon, fitted_text, named, text_width};
@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         || name.clone(),
     );
     if let Some(pointer) = whole.interact_pointer_pos().filter(|_| whole.clicked()) {
-        scene.send(Command::SeekSection(
+        scene.send(Command::HearSection(
             row,
             level.index_at(lane.time_s(pointer.x)),
         ));
@@ -91,7 +91,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             );
         }
         label(&painter, rect.intersect(lane.rect), section);
-        scene.send_if(response.clicked(), Command::SeekSection(row, index));
+        scene.send_if(response.clicked(), Command::HearSection(row, index));
         scene.send_if(
             response.double_clicked() && row == RowId::Mine,
             Command::Show(Some(Sheet::Rename(index))),
@@ -250,7 +250,7 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
             format!("Boundary {section}")
         })
         .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
-        if lane.song.is_editing || response.hovered() || is_dragged {
+        if lane.song.is_editing() || response.hovered() || is_dragged {
             let fill = if response.hovered() || is_dragged {
                 scene.colours.accent
             } else {
@@ -283,22 +283,4 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
             Command::Preview(edit)
         });
     }
-}
-
-/// The scores of the level on screen against the reference.
-pub(super) fn agreement(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let Some(reference) = &song.reference else {
-        return;
-    };
-    ui.add_space(2.0);
-    ui.horizontal(|ui| {
-        ui.weak(format!("Against {}:", reference.name.chars().take(28).collect::<String>())).on_hover_text(&reference.name);
-        if let Some((own, best)) = song.agreement.get(song.level).zip(Agreement::best(&song.agreement)) {
-            let scores = format!("F0.5  {:.2}    F3  {:.2}    pairwise  {:.2}", own.within_half_s, own.within_3_s, own.pairwise);
-            ui.label(RichText::new(scores).font(bold(12.0))).on_hover_text("F-measures, 1 at best: boundaries within 0.5 s, boundaries within 3 s, and pairs of moments with one label");
-            let button = eframe::egui::Button::new("Best level");
-            scene.button_with(ui, button, best != song.level, "The level with the highest F3 and pairwise together, marked ★", Command::SetLevel(best));
-        }
-        scene.button(ui, "Take over", "Make the reference your own sections", Command::TakeOver(RowId::Reference));
-    });
 }

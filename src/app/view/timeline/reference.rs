@@ -1,0 +1,63 @@
+//! The line about the reference: whose it is, and how the level on screen scores against it.
+
+use eframe::egui::{Button, RichText, Ui};
+
+use crate::app::Command;
+use crate::app::state::{Agreement, OpenSong, RowId};
+use crate::app::view::Scene;
+use crate::app::view::theme::bold;
+use crate::words::one_line;
+
+/// With longer names the line does not fit the smallest window.
+const FILE_NAME_CHARACTERS: usize = 22;
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let Some(reference) = &song.reference else {
+        return;
+    };
+    ui.add_space(2.0);
+    ui.horizontal(|ui| {
+        let name = reference.name();
+        ui.weak(format!(
+            "Against {}:",
+            shortened(&name, FILE_NAME_CHARACTERS)
+        ))
+        .on_hover_text(name);
+        scores(ui, scene, song);
+        scene.button(
+            ui,
+            "Take over",
+            "Make the reference your own sections",
+            Command::TakeOver(RowId::Reference),
+        );
+    });
+}
+
+fn scores(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let Some(best) = Agreement::best(&song.agreement) else {
+        return;
+    };
+    let own = song.agreement[song.level];
+    let text = format!(
+        "F0.5  {:.2}    F3  {:.2}    pairwise  {:.2}",
+        own.within_half_s, own.within_3_s, own.pairwise
+    );
+    ui.label(RichText::new(text).font(bold(12.0))).on_hover_text(
+        "F-measures, 1 at best: boundaries within 0.5 s, boundaries within 3 s, and pairs of moments with one label",
+    );
+    scene.button_with(
+        ui,
+        Button::new("Best level"),
+        best != song.level,
+        "The level with the highest F3 and pairwise together, marked ★",
+        Command::SetLevel(best),
+    );
+}
+
+fn shortened(name: &str, characters: usize) -> String {
+    let name = one_line(name);
+    match name.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name,
+    }
+}

@@ -1,0 +1,180 @@
+//! The stored file: JAMS, with whatever JAMS has no place for under `sandbox.songmap`.
+//!
+//! Format 1 held only sections. Format 2 may have none, and adds the other fields of [`Kept`].
+
+use serde::{Deserialize, Serialize};
+
+use super::Kept;
+use crate::structure::{Level, Role, Section, Span, Tint};
+
+const FORMAT: u64 = 2;
+
+/// The song that a file belongs to, for whoever opens the file by itself.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Heading {
+    pub title: String,
+    pub duration_s: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Document {
+    file_metadata: FileMetadata,
+    annotations: Vec<Annotation>,
+    sandbox: Sandbox<Extras>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct FileMetadata {
+    title: String,
+    artist: String,
+    /// Also the end of the last section.
+    duration: f64,
+    jams_version: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Annotation {
+    namespace: String,
+    annotation_metadata: AnnotationMetadata,
+    data: Vec<Observation>,
+    sandbox: Empty,
+}
+
+#[derive(Serialize, Deserialize)]
+struct AnnotationMetadata {
+    annotation_tools: String,
+    data_source: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Observation {
+    time: f64,
+    duration: f64,
+    value: String,
+    confidence: Option<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Empty {}
+
+#[derive(Serialize, Deserialize)]
+struct Sandbox<T> {
+    songmap: T,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Extras {
+    format: u64,
+    /// Each section's hue and shade; none for grey.
+    #[serde(default)]
+    colours: Vec<Option<(usize, usize)>>,
+    #[serde(default)]
+    roles: Vec<Option<String>>,
+    #[serde(flatten)]
+    kept: Kept,
+}
+
+/// Goes by the format number alone, since all else may have changed.
+pub(super) fn is_newer(bytes: &[u8]) -> bool {
+    #[derive(Deserialize)]
+    struct AnyDocument {
+        sandbox: Sandbox<Version>,
+    }
+    #[derive(Deserialize)]
+    struct Version {
+        format: u64,
+    }
+    serde_json::from_slice::<AnyDocument>(bytes)
+        .is_ok_and(|document| document.sandbox.songmap.format > FORMAT)
+}
+
+pub(super) fn encode(kept: &Kept, heading: &Heading) -> std::io::Result<Vec<u8>> {
+    let sections = kept.sections.as_ref().map_or(&[][..], Level::sections);
+    let colour = |section: &Section| match section.tint {
+        Tint::Colour { hue, shade } => Some((hue, shade)),
+        Tint::Grey => None,
+    };
+    let role = |section: &Section| section.role.map(|role| role.name().to_owned());
+    let document = Document {
+        file_metadata: FileMetadata {
+            title: heading.title.clone(),
+            artist: String::new(),
+            duration: sections.last().map_or(heading.duration_s, Section::end_s),
+            jams_version: "0.3.4".into(),
+        },
+        annotations: kept.sections.iter().map(annotation).collect(),
+        sandbox: Sandbox {
+            songmap: Extras {
+                format: FORMAT,
+                colours: sections.iter().map(colour).collect(),
+                roles: sections.iter().map(role).collect(),
+                kept: kept.clone(),
+            },
+        },
+    };
+    let mut bytes = serde_json::to_vec(&document)?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
+
+fn annotation(level: &Level) -> Annotation {
+    let observation = |section: &Section| Observation {
+        time: section.start_s(),
+        duration: section.span.duration_s(),
+        value: section.label.clone(),
+        confidence: None,
+    };
+    Annotation {
+        namespace: "segment_open".into(),
+        annotation_metadata: AnnotationMetadata {
+            annotation_tools: concat!("songmap ", env!("CARGO_PKG_VERSION")).into(),
+            data_source: "edited in songmap".into(),
+        },
+        data: level.sections.iter().map(observation).collect(),
+        sandbox: Empty {},
+    }
+}
+
+/// Strict, unlike the readers of other people's files: anything odd here is damage.
+pub(super) fn decode(bytes: &[u8]) -> Option<Kept> {
+    let document: Document = serde_json::from_slice(bytes).ok()?;
+    let extras = document.sandbox.songmap;
+    let sections = match document.annotations.first() {
+        Some(annotation) => Some(level(
+            &annotation.data,
+            &extras,
+            document.file_metadata.duration,
+        )?),
+        None if extras.format == 1 => return None,
+        None => None,
+    };
+    let is_known = (1..=FORMAT).contains(&extras.format);
+    let kept = Kept {
+        sections,
+        ..extras.kept
+    };
+    (is_known && kept.is_valid()).then_some(kept)
+}
+
+fn level(data: &[Observation], extras: &Extras, end_s: f64) -> Option<Level> {
+    let mut sections = Vec::new();
+    for (index, observation) in data.iter().enumerate() {
+        // A start plus a duration is not exactly the next start.
+        let next_s = data.get(index + 1).map_or(end_s, |next| next.time);
+        if next_s <= observation.time {
+            return None;
+        }
+        let mut section = Section::new(Span::new(observation.time, next_s), &observation.value);
+        if let Some(&Some((hue, shade))) = extras.colours.get(index) {
+            section.tint = Tint::Colour { hue, shade };
+        }
+        if let Some(Some(name)) = extras.roles.get(index) {
+            section.role = Role::ALL.into_iter().find(|role| role.name() == name);
+        }
+        sections.push(section);
+    }
+    (!sections.is_empty()).then_some(Level {
+        sections,
+        parameter: Default::default(),
+    })
+}

@@ -1,0 +1,30 @@
+//! What a user keeps with a song.
+
+use serde::{Deserialize, Serialize};
+
+use crate::structure::{GridCorrection, Level};
+
+/// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
+///
+/// A new field needs only serde's traits and a default that means "nothing was done". Once a format
+/// has been released, a new field also needs a new format number, or that release would drop it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Kept {
+    /// "My sections". They are stored apart, as an annotation that other programs can read.
+    #[serde(skip)]
+    pub sections: Option<Level>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub grid: GridCorrection,
+}
+
+impl Kept {
+    /// Whether the values that were read from a file can be used.
+    pub(super) fn is_valid(&self) -> bool {
+        self.grid.check().is_ok()
+    }
+}
+
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
