@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::state::{Agreement, Departure, Loaded, Notice, Purpose, RowId, Sheet, Toggle, Toolbar};
+use super::state::{
+    Agreement, Departure, GridEdit, Loaded, Notice, Purpose, RowId, Sheet, Toggle, Toolbar,
+};
 use crate::analysis::Analysis;
 use crate::audio::Source;
 use crate::formats::{Kept, Reading};
@@ -81,6 +83,7 @@ pub(crate) enum Command {
     /// Moves the start of the playing section by a beat.
     Nudge(Direction),
     Regroup,
+    Grid(GridEdit),
 
     Undo,
     Redo,

@@ -3,7 +3,7 @@
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
 use super::Command;
-use super::state::{Purpose, Sheet, State, Toggle, Toolbar};
+use super::state::{GridEdit, Purpose, Sheet, State, Toggle, Toolbar};
 use crate::methods::MatrixKind;
 
 pub(super) struct Shortcut {
@@ -115,6 +115,17 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
             &[(Key::Comma, Nudge(-1)), (Key::Period, Nudge(1))],
         ),
         one(Key::G, "Regroup", Regroup),
+        held(
+            Modifiers::SHIFT,
+            "Shift B",
+            "Correct the tempo and the metre",
+            &[(Key::B, ToolbarOrNot(Toolbar::Grid))],
+        ),
+        one(
+            Key::D,
+            "Make this beat the downbeat",
+            Grid(GridEdit::DownbeatHere),
+        ),
         held(control, "Ctrl Z", "Undo", &[(Key::Z, Undo)]),
         Shortcut {
             keys: "Ctrl Y",

@@ -42,7 +42,7 @@ impl BeatGrid {
             .then(|| 60.0 / f64::from(crate::numeric::quantile(periods_s, 0.5)))
     }
 
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub fn is_metre_doubtful(&self) -> bool {
         self.has_doubtful_metre
     }

@@ -6,12 +6,14 @@ mod comparing;
 mod dialog;
 mod editing;
 mod files;
+mod grid;
 mod history;
 mod keeping;
 mod leaving;
 mod listening;
 mod preferences;
 mod song;
+mod taps;
 mod task;
 
 use std::path::{Path, PathBuf};
@@ -21,6 +23,7 @@ use eframe::egui::Context;
 
 pub(crate) use comparing::{Agreement, Reference};
 pub(crate) use files::Purpose;
+pub(crate) use grid::GridEdit;
 use history::History;
 pub(crate) use leaving::Departure;
 pub(crate) use preferences::Preferences;
@@ -180,6 +183,7 @@ impl State {
     /// Takes in what has happened since the last frame: finished work, the song's end, the playhead leaving the view.
     pub fn catch_up(&mut self) {
         self.take_outcomes();
+        self.take_finished_taps();
         self.leave_when_ready();
         self.notices.retain(|notice| {
             notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS
@@ -198,6 +202,7 @@ impl State {
             .map(|hint| HINT_LASTS.saturating_sub(hint.since.elapsed()));
         hints
             .chain(playing)
+            .chain(self.tapping_left())
             .chain(self.is_busy().then_some(Duration::from_millis(80)))
             .min()
     }
@@ -287,6 +292,7 @@ impl State {
             }
             Nudge(direction) => self.nudge(direction),
             Regroup => self.regroup(),
+            Grid(edit) => self.edit_grid(edit),
 
             Undo => self.step_history(History::undo),
             Redo => self.step_history(History::redo),

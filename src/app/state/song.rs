@@ -6,6 +6,7 @@ use super::analysing::Controls;
 use super::background::SongTasks;
 use super::history::History;
 use super::keeping::Saving;
+use super::taps::Taps;
 use super::{Agreement, Reference};
 use crate::analysis::{Analysis, Song, read_frames};
 use crate::audio::{Block, Details, Recorder, Recording, Source};
@@ -67,6 +68,7 @@ impl Loaded {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Toolbar {
     Edit,
+    Grid,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -102,6 +104,7 @@ pub(crate) struct OpenSong {
     /// The user's sections while a boundary is being dragged.
     pub preview: Option<Level>,
     pub toolbar: Option<Toolbar>,
+    pub taps: Taps,
 
     pub reference: Option<Reference>,
     /// With the reference, for each level; empty until it is worked out.
@@ -131,6 +134,7 @@ impl OpenSong {
             saving: Saving::new(store, kept),
             preview: None,
             toolbar: None,
+            taps: Taps::default(),
             reference: None,
             agreement: Vec::new(),
             pins: Vec::new(),

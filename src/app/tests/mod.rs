@@ -2,6 +2,7 @@
 
 mod editing;
 mod gate;
+mod grid;
 mod leaving;
 mod looking;
 mod overlapping;
@@ -23,6 +24,7 @@ pub(super) use gate::Gate;
 
 use super::state::{OpenSong, RowId};
 use super::{App, Command};
+use crate::analysis::Analysis;
 use crate::player::Player;
 use crate::structure::{Edit, Level};
 use crate::testing::composer::compose;
@@ -138,6 +140,14 @@ impl Window {
 
     fn app(&mut self) -> &mut App {
         self.0.state_mut().as_mut().unwrap()
+    }
+
+    /// Shows a result that the demo does not give, as if it were the song's first.
+    fn change_analysis(&mut self, change: impl FnOnce(&mut Analysis)) {
+        let song = self.app().state.song.as_mut().unwrap();
+        let mut analysis = Analysis::clone(&song.analysis.take().unwrap());
+        change(&mut analysis);
+        self.send(Command::Analysed(Arc::new(analysis)));
     }
 
     /// Does not wait for the work that the command starts.

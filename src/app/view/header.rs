@@ -1,17 +1,15 @@
 //! The top line: what is open, and the menus.
 
 use clap::ValueEnum;
-use eframe::egui::{Align, Align2, Button, FontId, Layout, RichText, Ui, vec2};
+use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
 
-use super::Scene;
-use super::theme::bold;
-use super::widgets::{fitted_text, labelled, text_width};
+use super::widgets::labelled;
+use super::{Scene, heading};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Purpose, Sheet, Toggle};
 use crate::audio::Source;
 use crate::formats::Format;
 use crate::methods::{MatrixKind, Method};
-use crate::structure::clock;
 
 fn describe(method: Method) -> (&'static str, &'static str) {
     match method {
@@ -61,52 +59,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                     format!("Method: {} ▾", describe(scene.state.method).0),
                     |ui| method_menu(ui, scene),
                 );
-                heading(ui, scene, song);
+                heading::show(ui, scene, song);
             }
         },
-    );
-}
-
-/// The facts give way, the artist first, before the title is cut.
-fn heading(ui: &mut Ui, scene: &Scene, song: &OpenSong) {
-    let (room, painter, font) = (
-        ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0)),
-        ui.painter(),
-        FontId::proportional(13.0),
-    );
-    let grid = song.grid();
-    let mut facts: Vec<String> = [
-        song.loaded.details.artist.clone(),
-        Some(clock(song.whole().end_s, 0)),
-        grid.and_then(|grid| grid.tempo_bpm())
-            .map(|bpm| format!("{bpm:.0} bpm")),
-        grid.and_then(|grid| grid.tempo_bpm().and(grid.metre()))
-            .map(|beats| format!("in {beats}")),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
-    let title_width = text_width(painter, &song.title(), bold(18.0));
-    let facts_width =
-        |facts: &[String]| text_width(painter, &facts.join("  ·  "), font.clone()) + 16.0;
-    if song.loaded.details.artist.is_some() && title_width + facts_width(&facts) > room.width() {
-        facts.remove(0);
-    }
-    let title = fitted_text(
-        painter,
-        room.left_center(),
-        Align2::LEFT_CENTER,
-        &song.title(),
-        bold(18.0),
-        scene.colours.text,
-        room.width() - facts_width(&facts),
-    );
-    painter.text(
-        title.right_center() + vec2(16.0, 1.5),
-        Align2::LEFT_CENTER,
-        facts.join("  ·  "),
-        font,
-        scene.colours.faint,
     );
 }
 

@@ -2,6 +2,7 @@
 
 mod browser;
 mod header;
+mod heading;
 mod matrices;
 mod notices;
 mod parameters;

@@ -4,10 +4,14 @@ use eframe::egui::{Mesh, Rect, Role, Sense, Ui};
 
 use super::Lane;
 use crate::app::Command;
+use crate::app::state::Toolbar;
 use crate::app::view::Scene;
 use crate::app::view::theme::tint;
 use crate::app::view::widgets::named;
 use crate::structure::Span;
+
+/// Lines that stand closer would hide the sound.
+const CLOSEST_LINES: f32 = 6.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let (level, recording) = (lane.song.sections(), &lane.song.loaded.recording);
@@ -45,6 +49,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         );
     }
     ui.painter().add(mesh);
+    if lane.song.toolbar == Some(Toolbar::Grid) {
+        grid_lines(ui, scene, lane);
+    }
 
     let response = named(
         ui.interact(
@@ -81,4 +88,29 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         scene.colours.accent.gamma_multiply(0.3),
     );
     scene.send_if(response.drag_stopped(), Command::Loop(range));
+}
+
+/// The bar lines, and the other beats as ticks at the edges, each where there is room.
+fn grid_lines(ui: &Ui, scene: &Scene, lane: Lane) {
+    let Some(grid) = lane.song.grid() else { return };
+    let shown = || {
+        grid.beats
+            .iter()
+            .filter(|beat| lane.axis.view.contains(beat.time_s))
+    };
+    let room = (lane.rect.width() / CLOSEST_LINES) as usize;
+    let has_beats = shown().count() <= room;
+    let has_bars = shown().filter(|beat| beat.position == Some(1)).count() <= room;
+    let mut mesh = Mesh::default();
+    for beat in shown() {
+        let x = lane.axis.px(beat.time_s).round();
+        let line = Rect::from_x_y_ranges(x..=x + 1.0, lane.rect.y_range());
+        if beat.position == Some(1) && has_bars {
+            mesh.add_colored_rect(line, scene.colours.text.gamma_multiply(0.55));
+        } else if has_beats {
+            mesh.add_colored_rect(line.with_max_y(line.top() + 6.0), scene.colours.faint);
+            mesh.add_colored_rect(line.with_min_y(line.bottom() - 6.0), scene.colours.faint);
+        }
+    }
+    ui.painter().add(mesh);
 }

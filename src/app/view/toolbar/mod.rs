@@ -1,6 +1,7 @@
 //! The one line of tools that can be shown under the timeline. Each ends in undo and redo.
 
 mod edit;
+mod grid;
 
 use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
@@ -17,6 +18,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.horizontal(|ui| {
         match toolbar {
             Toolbar::Edit => edit::show(ui, scene),
+            Toolbar::Grid => grid::show(ui, scene, song),
         }
         ui.add_space(8.0);
         history(ui, scene, song);

@@ -1,0 +1,154 @@
+//! Correcting the beat. The demo is in 4, at 116 beats a minute.
+
+use super::*;
+use crate::app::state::{GridEdit, Toolbar};
+use crate::structure::{BeatGrid, GridCorrection};
+
+impl Window {
+    fn with_grid_tools(folder: &Path) -> Self {
+        let mut window = Self::on(DEMO, Some(folder));
+        window.click("116 bpm  ·  in 4 ▾");
+        window
+    }
+
+    fn correction(&self) -> GridCorrection {
+        self.song().kept().grid
+    }
+
+    fn asked_bpm(&self) -> Option<f64> {
+        self.correction().tempo_bpm.map(f64::round)
+    }
+
+    fn type_tempo(&mut self, text: &str, last_key: Key) {
+        self.click("Tempo");
+        self.0.get_by_label("Tempo").type_text(text);
+        self.press(last_key);
+    }
+
+    /// As if the tracker had heard something else.
+    fn change_found_grid(&mut self, change: impl FnOnce(&mut BeatGrid)) {
+        self.change_analysis(|analysis| change(&mut analysis.grid));
+    }
+}
+
+#[test]
+fn a_correction_is_analysed_stored_and_undone_in_turn_with_other_edits() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_grid_tools(folder.path());
+    let first = window.song().analysis.clone().unwrap();
+    window.click("Halve");
+    assert_eq!(window.asked_bpm(), Some(58.0));
+    assert!(!Arc::ptr_eq(
+        &first,
+        window.song().analysis.as_ref().unwrap()
+    ));
+
+    window.click("Edit");
+    assert!(window.says("Regroup") && !window.says("Halve"));
+    window.0.key_press_modifiers(Modifiers::SHIFT, Key::B);
+    window.settle();
+    assert!(window.says("Halve") && !window.says("Regroup"));
+    window.click("3 beats in a bar");
+    let again = Window::on(DEMO, Some(folder.path()));
+    assert_eq!(again.song().kept(), window.song().kept());
+    assert_eq!(again.correction().metre, Some(3));
+
+    window.click("Automatic");
+    assert_eq!(window.correction(), GridCorrection::default());
+    for (metre, has_sections) in [(Some(3), true), (None, true), (None, false)] {
+        window.click("Undo");
+        assert_eq!(window.correction().metre, metre);
+        assert_eq!(window.song().mine().is_some(), has_sections);
+    }
+    window.click("Undo");
+    assert_eq!(window.song().grid(), Some(&first.grid));
+}
+
+#[test]
+fn a_typed_tempo_counts_only_if_it_is_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_grid_tools(folder.path());
+    for (text, message) in [
+        ("fast", "a tempo is a number"),
+        ("4000", "not 4000"),
+        ("nan", "not NaN"),
+    ] {
+        window.type_tempo(text, Key::Enter);
+        assert!(window.says(message), "{text}");
+    }
+    window.type_tempo("90", Key::Escape);
+    assert!(!window.song().history.can_undo());
+    window.type_tempo("57,5 bpm", Key::Enter);
+    assert_eq!(window.correction().tempo_bpm, Some(57.5));
+}
+
+#[test]
+fn taps_set_the_tempo_once_they_stop() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_grid_tools(folder.path());
+    for _ in 0..5 {
+        // A second, in frames of 50 ms.
+        window.app().state.apply(Command::Grid(GridEdit::Tap));
+        window.0.run_steps(20);
+        assert_eq!(window.asked_bpm(), None);
+    }
+    window.0.run_steps(40);
+    assert_eq!(window.asked_bpm(), Some(60.0));
+    window.click("Undo");
+    assert!(!window.song().history.can_undo());
+}
+
+#[test]
+fn the_downbeat_is_set_at_the_playhead_or_by_its_light() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_grid_tools(folder.path());
+    let beats = window.song().grid().unwrap().beats.clone();
+    let bar = (40..)
+        .find(|&beat| beats[beat].position == Some(1))
+        .unwrap();
+    window.send(Command::Seek(beats[bar + 1].time_s - 0.1));
+    window.press(Key::D);
+    assert_eq!(window.correction().downbeat_s, Some(beats[bar + 1].time_s));
+    window.click("Undo");
+    window.send(Command::Seek(beats[bar + 1].time_s));
+    window.click("Make beat 3 the downbeat");
+    assert_eq!(window.correction().downbeat_s, Some(beats[bar + 2].time_s));
+}
+
+#[test]
+fn a_cancelled_correction_is_taken_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_grid_tools(folder.path());
+    let analysing = window.start_held(Command::Grid(GridEdit::Metre(5)));
+    window.apply(Command::Cancel);
+    analysing.release();
+    window.settle();
+    assert_eq!(window.song().metre(), Some(4));
+    let again = Window::on(DEMO, Some(folder.path()));
+    assert_eq!(again.correction(), GridCorrection::default());
+}
+
+#[test]
+fn a_doubtful_metre_and_a_missing_pulse_are_said() {
+    let mut window = Window::on(DEMO, None);
+    window.change_found_grid(|grid| grid.has_doubtful_metre = true);
+    assert!(window.says("116 bpm  ·  perhaps in 4"));
+    window.change_found_grid(|grid| grid.has_pulse = false);
+    window.click("no steady beat ▾");
+    assert_eq!(window.song().toolbar, Some(Toolbar::Grid));
+}
+
+#[test]
+fn the_tools_fit_the_smallest_window_in_the_longest_metre() {
+    let mut window = Window::new([900.0, 600.0], Player::without_device(), None);
+    window.click("Play the demo");
+    window.send(Command::ToolbarOrNot(Toolbar::Grid));
+    window.change_found_grid(|grid| {
+        grid.has_doubtful_metre = true;
+        for (beat, position) in grid.beats.iter_mut().zip((1..=7).cycle()) {
+            beat.position = Some(position);
+        }
+    });
+    assert!(window.says("Make beat 7"));
+    assert!(window.0.get_by_label("Redo").rect().right() <= 880.0);
+}
