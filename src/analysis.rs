@@ -46,7 +46,7 @@ pub struct Analysis {
     pub(crate) method: Method,
     pub(crate) hierarchy: Hierarchy,
     /// In an album, concert or mix: the level whose sections are its pieces.
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub(crate) pieces: Option<usize>,
     pub(crate) evidence: Evidence,
     /// The level in equal steps through the song, with 1 for the loudest.

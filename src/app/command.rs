@@ -63,6 +63,10 @@ pub(crate) enum Command {
     SetView(Span),
     /// By a factor, around the playhead.
     Zoom(f64),
+    /// Into the piece at this time, or in a single song into the section.
+    ZoomInto(f64),
+    ZoomHereOrOut,
+    ShowWhole,
     /// The times across and down.
     SetMatrixView(Span, Span),
     Enlarge(Option<MatrixKind>),

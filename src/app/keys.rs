@@ -84,6 +84,7 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
                 (Key::Minus, Zoom(2.0)),
             ],
         ),
+        one(Key::Z, "Into this piece or section, and out", ZoomHereOrOut),
         one(Key::B, "Bars on the ruler", Toggle(self::Toggle::Bars)),
         one(Key::R, "Arcs to the repeats", Toggle(self::Toggle::Arcs)),
         one(

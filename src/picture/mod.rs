@@ -4,6 +4,7 @@ mod axis;
 mod canvas;
 mod heatmap;
 mod palette;
+mod roles;
 mod slide;
 
 #[cfg(feature = "gui")]
@@ -12,4 +13,5 @@ pub(crate) use heatmap::Heatmap;
 pub(crate) use palette::tint_colour;
 #[cfg(feature = "gui")]
 pub(crate) use palette::{INK, Rgb};
+pub(crate) use roles::role_names;
 pub(crate) use slide::{matrix_slide, timeline_slide};

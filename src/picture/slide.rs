@@ -5,7 +5,7 @@ use image::RgbImage;
 use super::axis::TimeAxis;
 use super::canvas::{Align, Canvas};
 use super::palette::{INK, Rgb, mix};
-use super::{Heatmap, tint_colour};
+use super::{Heatmap, role_names, tint_colour};
 use crate::analysis::Analysis;
 use crate::structure::{Level, Span, clock};
 use crate::words::{counted, name_of, one_line};
@@ -63,8 +63,7 @@ pub(crate) fn timeline_slide(analysis: &Analysis, level: &Level) -> RgbImage {
         let room_px = right_px - left_px - 12.0;
         let role = section
             .role
-            .map(|role| role.name())
-            .filter(|role| canvas.width_px(role, 24.0) <= room_px);
+            .and_then(|role| role_names(role).find(|name| canvas.width_px(name, 24.0) <= room_px));
         let size_px = [44.0, 32.0]
             .into_iter()
             .find(|&size_px| canvas.width_px(&section.label, size_px) <= room_px)

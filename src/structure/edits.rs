@@ -39,7 +39,15 @@ impl Edit {
     pub fn applied_to(&self, level: Option<&Level>) -> Option<Level> {
         match self {
             Self::Replace(other) => Some(Level {
-                sections: other.sections.clone(),
+                // The boundaries are the user's now.
+                sections: other
+                    .sections
+                    .iter()
+                    .map(|section| Section {
+                        doubt: 0.0,
+                        ..section.clone()
+                    })
+                    .collect(),
                 parameter: Default::default(),
             }),
             Self::Discard => None,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{RowId, Severity, State, Task};
+use super::{OpenSong, RowId, Severity, State, Task};
 use crate::analysis::{Analysis, Options};
 use crate::app::Command;
 use crate::methods::{Method, Settings};
@@ -17,6 +17,52 @@ pub(super) struct Controls {
     method: Method,
     settings: Vec<(Method, Settings)>,
     pub grid: GridCorrection,
+}
+
+impl OpenSong {
+    /// The level to show a new analysis at.
+    fn level_in(&self, new: &Analysis) -> usize {
+        let is_zoomed = self.view != self.whole();
+        let opening = new
+            .pieces
+            .filter(|_| !is_zoomed)
+            .unwrap_or(new.hierarchy.chosen);
+        let Some(old) = self
+            .analysis
+            .as_ref()
+            .filter(|old| old.method == new.method)
+        else {
+            return opening;
+        };
+        // After a change of parameters or of the grid, a level that the user had picked stays picked.
+        if self.shows_pieces() {
+            new.pieces.unwrap_or(opening)
+        } else if self.level == old.hierarchy.chosen {
+            new.hierarchy.chosen
+        } else {
+            new.hierarchy
+                .nearest(old.hierarchy.levels[self.level].kinds())
+        }
+    }
+}
+
+/// What to say about a song when it is first shown.
+fn introduction(analysis: &Analysis) -> Option<(Severity, &'static str)> {
+    if let Some(remark) = analysis.remark {
+        Some((Severity::Warning, remark))
+    } else if analysis.pieces.is_some() {
+        Some((
+            Severity::Hint,
+            "This recording has several pieces. Double-click one to see its sections.",
+        ))
+    } else if analysis.hierarchy.chosen().sections.len() > CROWDED_SECTIONS {
+        Some((
+            Severity::Hint,
+            "This is a long recording. Zoom in with the wheel or +, to read the letters.",
+        ))
+    } else {
+        None
+    }
 }
 
 impl State {
@@ -81,26 +127,10 @@ impl State {
             settings: self.settings.clone(),
             grid: song.kept().grid,
         });
-        // After a change of parameters, a level that the user had picked stays picked.
-        let picked = song
-            .analysis
-            .as_ref()
-            .filter(|old| old.method == analysis.method && song.level != old.hierarchy.chosen);
-        let kinds = picked.map(|old| old.hierarchy.levels[song.level].kinds());
-        song.level = kinds.map_or(analysis.hierarchy.chosen, |kinds| {
-            analysis.hierarchy.nearest(kinds)
-        });
-        let (remark, is_crowded) = (
-            analysis.remark,
-            analysis.hierarchy.chosen().sections.len() > CROWDED_SECTIONS,
-        );
-        match (song.analysis.replace(analysis), remark) {
-            (None, Some(remark)) => self.notify(Severity::Warning, remark),
-            (None, None) if is_crowded => self.notify(
-                Severity::Hint,
-                "This is a long recording. Zoom in with the wheel or +, to read the letters.",
-            ),
-            _ => {}
+        song.level = song.level_in(&analysis);
+        let is_first = song.analysis.replace(analysis.clone()).is_none();
+        if is_first && let Some((severity, text)) = introduction(&analysis) {
+            self.notify(severity, text);
         }
         self.score();
     }

@@ -1,4 +1,4 @@
-//! Moving through the song: sections, repeats, loops, and the view that follows.
+//! Moving through the song: sections, repeats and loops.
 
 use super::{OpenSong, RowId, Severity, State};
 use crate::app::command::Direction;
@@ -254,47 +254,5 @@ impl State {
         } else {
             Span::new(old.start_s, time_s)
         });
-    }
-
-    /// The enlarged matrix if there is one, and else the timeline.
-    pub(super) fn zoom(&mut self, factor: f64) {
-        let (Some(song), time_s) = (&mut self.song, self.player.position_s()) else {
-            return;
-        };
-        let zoomed = |view: Span| {
-            song.zoomed(
-                view,
-                factor,
-                if view.contains(time_s) {
-                    time_s
-                } else {
-                    view.middle_s()
-                },
-            )
-        };
-        match self.enlarged {
-            Some(_) => song.matrix_view = song.matrix_view.map(zoomed),
-            None => song.view = zoomed(song.view),
-        }
-    }
-
-    /// Stops at the end, and turns the page when the playhead leaves the view.
-    pub(super) fn follow_playback(&mut self) {
-        if self.player.is_playing() && self.player.is_at_end() {
-            self.player.pause();
-        }
-        let (Some(song), time_s) = (&mut self.song, self.player.position_s()) else {
-            return;
-        };
-        let before_s = std::mem::replace(&mut song.followed_s, time_s);
-        // Someone who has scrolled away is left there, until they seek.
-        if !song.view.contains(time_s)
-            && (song.view.contains(before_s) || (time_s - before_s).abs() > 1.0)
-        {
-            song.view = song.within_song(
-                song.view
-                    .shifted(time_s - song.view.start_s - 0.05 * song.view.duration_s()),
-            );
-        }
     }
 }

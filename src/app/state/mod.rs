@@ -15,6 +15,7 @@ mod preferences;
 mod song;
 mod taps;
 mod task;
+mod viewing;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -86,6 +87,7 @@ pub(crate) enum Toggle {
     Bars,
     Arcs,
     Filtered,
+    Sameness,
     Parameters,
     SnapToBeats,
     ExportMine,
@@ -264,6 +266,9 @@ impl State {
                 .iter_mut()
                 .for_each(|song| song.view = song.within_song(view)),
             Zoom(factor) => self.zoom(factor),
+            ZoomInto(time_s) => self.song.iter_mut().for_each(|song| song.zoom_into(time_s)),
+            ZoomHereOrOut => self.zoom_here_or_out(),
+            ShowWhole => self.song.iter_mut().for_each(song::OpenSong::show_whole),
             SetMatrixView(across, down) => self.song.iter_mut().for_each(|song| {
                 song.matrix_view = [across, down].map(|view| song.within_song(view))
             }),

@@ -6,6 +6,7 @@ mod grid;
 mod leaving;
 mod looking;
 mod overlapping;
+mod results;
 #[cfg(target_os = "linux")]
 mod sound;
 

@@ -127,15 +127,10 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
     scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
     scene.tick(ui, "Arcs to the repeats", "R", Toggle::Arcs);
     scene.tick(ui, "Light theme", "T", Toggle::Light);
-    if let Some(song) = &scene.state.song {
+    if scene.state.song.is_some() {
         ui.separator();
         scene.item(ui, "Zoom in", "+", Command::Zoom(0.5));
-        scene.item(
-            ui,
-            "Show the whole song",
-            "",
-            Command::SetView(song.whole()),
-        );
+        scene.item(ui, "Show the whole song", "", Command::ShowWhole);
     }
 }
 
@@ -181,6 +176,9 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ] {
         ui.menu_button(name, |ui| {
             for &kind in MatrixKind::value_variants() {
+                if kind == MatrixKind::Sameness && analysis.evidence.sameness.is_none() {
+                    continue;
+                }
                 scene.item(
                     ui,
                     analysis.evidence.matrix(kind).title,

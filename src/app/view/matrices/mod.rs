@@ -64,8 +64,12 @@ fn card(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, analysis: &Analysis, sl
     let (rect, colours, is_enlarged) =
         (ui.max_rect(), scene.colours, scene.state.enlarged.is_some());
     let is_filtered = slot == MatrixKind::Recurrence && scene.state.is_on(Toggle::Filtered);
+    let has_sameness = slot == MatrixKind::Similarity && analysis.evidence.sameness.is_some();
+    let is_sameness = has_sameness && scene.state.is_on(Toggle::Sameness);
     let kind = if is_filtered {
         MatrixKind::Filtered
+    } else if is_sameness {
+        MatrixKind::Sameness
     } else {
         slot
     };
@@ -104,6 +108,16 @@ fn card(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, analysis: &Analysis, sl
             is_filtered,
             "Keep only the repeats that last",
             Command::Toggle(Toggle::Filtered),
+        );
+    }
+    if has_sameness {
+        switch(
+            ui,
+            scene,
+            "%",
+            is_sameness,
+            "The model's chance that two bars are the same section",
+            Command::Toggle(Toggle::Sameness),
         );
     }
     if song.matrix_view != [song.whole(); 2] && (is_enlarged || slot == MatrixKind::Affinity) {

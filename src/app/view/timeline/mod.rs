@@ -1,5 +1,6 @@
 //! The timeline card: ruler, sections, waveform, further rows and all levels, on one time axis.
 
+mod blocks;
 mod levels;
 mod reference;
 mod rows;

@@ -1,17 +1,16 @@
 //! A row of lettered sections: the method's, the user's, a reference or a pinned one.
 
 use eframe::egui::{
-    Align2, CursorIcon, FontId, Mesh, Painter, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
-    pos2, vec2,
+    Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 
 use super::Lane;
+use super::blocks::{self, Block, has_doubtful_start};
 use crate::app::Command;
 use crate::app::state::{OpenSong, RowId, Sheet, Toggle};
 use crate::app::view::Scene;
-use crate::app::view::theme::{bold, colour, small, tint};
-use crate::app::view::widgets::{Icon, fitted_text, named, text_width};
-use crate::picture::INK;
+use crate::app::view::theme::{bold, tint};
+use crate::app::view::widgets::{Icon, fitted_text, named};
 use crate::structure::{Edit, Level, Section, clock};
 
 /// A narrower section is only a stripe of colour.
@@ -46,7 +45,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         ));
     }
 
-    let (playing, mut stripes) = (level.at(scene.state.here_s()), Mesh::default());
+    let playing = level.at(scene.state.here_s());
+    let are_pieces = row == RowId::Method && lane.song.shows_pieces();
+    let mut stripes = Mesh::default();
+    let mut blocks = Vec::new();
     for index in level.index_at(lane.axis.view.start_s)..=level.index_at(lane.axis.view.end_s) {
         let section = &level.sections[index];
         let rect = Rect::from_x_y_ranges(lane.x_range(section.span), lane.rect.y_range());
@@ -54,14 +56,6 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             stripes.add_colored_rect(rect, tint(section.tint));
             continue;
         }
-        let describe = || {
-            format!(
-                "{}, {} to {}",
-                section.title(),
-                clock(section.start_s(), 0),
-                clock(section.end_s(), 0)
-            )
-        };
         let response = ui
             .interact(
                 rect.intersect(lane.rect),
@@ -69,48 +63,48 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
                 Sense::CLICK,
             )
             .on_hover_cursor(CursorIcon::PointingHand);
-        let response = named(response, Role::Button, || {
-            if row == RowId::Method {
-                format!("Section {}", describe())
-            } else {
-                format!("{name}: {}", describe())
+        let response = named(response, Role::Button, || match row {
+            RowId::Method => format!("Section {}", describe(section)),
+            _ => format!("{name}: {}", describe(section)),
+        });
+        let is_playing =
+            row == lane.song.active_row() && section.label == playing.label && section.is_music();
+        blocks.push(Block {
+            section,
+            rect,
+            is_hovered: response.hovered(),
+            outline: is_playing.then_some(scene.colours.text),
+        });
+        scene.send_if(response.clicked(), Command::HearSection(row, index));
+        if response.double_clicked() && row == RowId::Mine {
+            scene.send(Command::Show(Some(Sheet::Rename(index))));
+        } else if response.double_clicked() && are_pieces {
+            scene.send(Command::ZoomInto(section.span.middle_s()));
+        }
+        response.on_hover_ui(|ui| {
+            ui.label(describe(section));
+            if are_pieces {
+                ui.weak("Double-click to see its sections.");
+            } else if section.role.is_some() {
+                ui.weak("The role is a suggestion.");
             }
         });
-        let fill = tint(section.tint).lerp_to_gamma(
-            eframe::egui::Color32::WHITE,
-            if response.hovered() { 0.2 } else { 0.0 },
-        );
-        let rounding = (rect.width() / 6.0).min(5.0);
-        painter.rect_filled(rect.shrink2(vec2(1.0, 0.0)), rounding, fill);
-        if row == lane.song.active_row() && section.label == playing.label && section.is_music() {
-            painter.rect_stroke(
-                rect.shrink2(vec2(1.0, 0.0)),
-                rounding,
-                Stroke::new(2.0, scene.colours.text),
-                StrokeKind::Middle,
-            );
-        }
-        label(&painter, rect.intersect(lane.rect), section);
-        scene.send_if(response.clicked(), Command::HearSection(row, index));
-        scene.send_if(
-            response.double_clicked() && row == RowId::Mine,
-            Command::Show(Some(Sheet::Rename(index))),
-        );
-        response.on_hover_ui(|ui| {
-            drop(ui.label(
-                describe()
-                    + if section.role.is_some() {
-                        "\nThe role is a suggestion."
-                    } else {
-                        ""
-                    },
-            ))
-        });
     }
+    blocks::paint(&painter, &blocks, lane.rect);
     painter.add(stripes);
     if row == RowId::Mine {
         handles(ui, scene, lane, level);
     }
+}
+
+fn describe(section: &Section) -> String {
+    let [start, end] = [section.start_s(), section.end_s()].map(|time_s| clock(time_s, 0));
+    let doubt = if has_doubtful_start(section) {
+        ". Its start is doubtful"
+    } else {
+        ""
+    };
+    format!("{}, {start} to {end}{doubt}", section.title())
 }
 
 fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
@@ -155,76 +149,6 @@ fn heading(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, name: &str) {
             &format!("Remove the row {name}"),
             Command::Remove(row),
         );
-    }
-}
-
-/// The label, and the role beside it or under it where there is room.
-fn label(painter: &Painter, rect: Rect, section: &Section) {
-    let (ink, room) = (colour(INK), rect.width() - 6.0);
-    let font = [14.0, 11.0]
-        .map(bold)
-        .into_iter()
-        .find(|font| text_width(painter, &section.label, font.clone()) <= room)
-        .unwrap_or(bold(11.0));
-    let width = text_width(painter, &section.label, font.clone());
-    let role = section
-        .role
-        .map(|role| (role.name(), text_width(painter, role.name(), small())));
-    match role {
-        Some((role, role_width)) if width + role_width + 16.0 <= room => {
-            painter.text(
-                rect.left_center() + vec2(8.0, 0.0),
-                Align2::LEFT_CENTER,
-                &section.label,
-                font,
-                ink,
-            );
-            painter.text(
-                rect.left_center() + vec2(width + 14.0, 1.0),
-                Align2::LEFT_CENTER,
-                role,
-                small(),
-                ink,
-            );
-        }
-        Some((role, role_width))
-            if role_width <= room && width <= room && rect.height() >= 32.0 =>
-        {
-            painter.text(
-                rect.center() - vec2(0.0, 7.0),
-                Align2::CENTER_CENTER,
-                &section.label,
-                font,
-                ink,
-            );
-            painter.text(
-                rect.center() + vec2(0.0, 8.0),
-                Align2::CENTER_CENTER,
-                role,
-                small(),
-                ink,
-            );
-        }
-        _ if width <= room + 3.0 => drop(painter.text(
-            pos2(
-                rect.left() + (0.5 * (rect.width() - width)).min(8.0),
-                rect.center().y,
-            ),
-            Align2::LEFT_CENTER,
-            &section.label,
-            font,
-            ink,
-        )),
-        _ if room > 24.0 => drop(fitted_text(
-            painter,
-            rect.left_center() + vec2(4.0, 0.0),
-            Align2::LEFT_CENTER,
-            &section.label,
-            font,
-            ink,
-            room,
-        )),
-        _ => {}
     }
 }
 

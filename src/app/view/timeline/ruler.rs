@@ -34,7 +34,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         );
         scene.send_if(
             response.on_hover_text("Show the whole song").clicked(),
-            Command::SetView(lane.song.whole()),
+            Command::ShowWhole,
         );
     } else if bars.is_some() {
         painter.text(

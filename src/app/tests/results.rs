@@ -1,0 +1,120 @@
+//! What only some results have: roles, doubt, the model's matrix, and pieces.
+
+use eframe::egui::Shape;
+
+use super::*;
+use crate::methods::Matrix;
+use crate::structure::Role;
+use crate::testing::level;
+
+impl Window {
+    fn painted_words(&self) -> Vec<String> {
+        let shapes = self.0.output().shapes.iter();
+        let words = shapes.filter_map(|clipped| match &clipped.shape {
+            Shape::Text(text) => Some(text.galley.text().to_owned()),
+            _ => None,
+        });
+        words.collect()
+    }
+
+    fn change_automatic_level(&mut self, change: impl FnOnce(&mut Level)) {
+        self.change_analysis(|analysis| {
+            change(&mut analysis.hierarchy.levels[analysis.hierarchy.chosen]);
+        });
+    }
+}
+
+#[test]
+fn every_role_is_still_named_on_a_narrow_section() {
+    let mut window = Window::new([900.0, 600.0], Player::without_device(), None);
+    window.click("Play the demo");
+    // Each is 25 points wide, as four bars of a four-minute song are.
+    let length_s = window.song().whole().end_s / 33.0;
+    let ends: Vec<_> = (1..=33)
+        .map(|end| ("A", f64::from(end) * length_s))
+        .collect();
+    window.change_automatic_level(|automatic| {
+        *automatic = level(&ends);
+        for (section, role) in automatic.sections.iter_mut().zip(Role::ALL) {
+            section.role = Some(role);
+        }
+    });
+    let words = window.painted_words();
+    for role in Role::ALL {
+        let mut names = crate::picture::role_names(role);
+        assert!(names.any(|name| words.contains(&name.into())), "{role:?}");
+    }
+}
+
+#[test]
+fn a_boundary_is_doubtful_until_the_user_takes_it_over() {
+    let mut window = Window::on(DEMO, None);
+    window.change_automatic_level(|automatic| {
+        for (index, section) in automatic.sections.iter_mut().enumerate() {
+            section.doubt = if index == 2 { 0.9 } else { 0.1 };
+        }
+    });
+    window.press(Key::E);
+    let doubtful = window.0.get_by_label_contains("Its start is doubtful");
+    let third = window
+        .0
+        .get_all_by_label_contains("Section ")
+        .nth(2)
+        .unwrap();
+    assert_eq!(doubtful.rect(), third.rect());
+}
+
+#[test]
+fn the_models_matrix_can_take_the_place_of_the_similarity() {
+    const SWITCH: &str = "The model's chance that two bars are the same section";
+    let mut window = Window::on(DEMO, None);
+    window.change_analysis(|analysis| {
+        let title = "Chances";
+        analysis.evidence.sameness = Some(Matrix {
+            title,
+            ..analysis.evidence.affinity.clone()
+        });
+    });
+    window.click(SWITCH);
+    assert!(window.says("Enlarge Chances") && !window.says("Enlarge Similarity"));
+    window.change_analysis(|analysis| analysis.evidence.sameness = None);
+    assert!(window.says("Enlarge Similarity") && !window.says(SWITCH));
+}
+
+#[test]
+fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
+    let mut window = Window::on(DEMO, None);
+    let whole = window.song().whole();
+    let pieces = level(&[("1", 30.0), ("2", 70.0), ("3", whole.end_s)]);
+    let sections = window.row(RowId::Method);
+    window.change_analysis(|analysis| {
+        analysis.hierarchy.levels.insert(0, pieces.clone());
+        analysis.hierarchy.chosen += 1;
+        analysis.pieces = Some(0);
+    });
+    assert_eq!(window.row(RowId::Method), pieces);
+    assert!(window.says("3 pieces"));
+
+    let pos = window.0.get_by_label_contains("Section 2,").rect().center();
+    window.0.hover_at(pos);
+    for pressed in [true, false, true, false] {
+        window.0.event(eframe::egui::Event::PointerButton {
+            pos,
+            button: eframe::egui::PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+    }
+    window.settle();
+    assert_eq!(window.song().view, pieces.sections[1].span);
+    assert_eq!(window.song().matrix_view, [pieces.sections[1].span; 2]);
+    assert_eq!(window.row(RowId::Method), sections);
+
+    window.send(Command::Seek(20.0));
+    assert_eq!(window.song().view, pieces.sections[0].span);
+    window.click("Show the whole song");
+    assert_eq!(window.song().view, whole);
+    assert_eq!(window.row(RowId::Method), pieces);
+    window.press(Key::Z);
+    assert_eq!(window.song().view, pieces.sections[0].span);
+}
