@@ -97,6 +97,7 @@ pub(crate) enum Command {
     SavedElsewhere(Box<Kept>),
 
     Compare(PathBuf, Reading),
+    ChooseAnnotator(usize),
     Scored(Vec<Agreement>),
     Pin,
     Remove(RowId),

@@ -8,7 +8,7 @@ use super::{RowId, Severity, State, Task};
 use crate::app::Command;
 use crate::error::Result;
 use crate::eval::{aligned, boundaries, pairwise};
-use crate::formats::{Reading, read_for};
+use crate::formats::{Reading, read_annotator, read_for};
 use crate::progress::Progress;
 use crate::structure::{Edit, Level};
 use crate::words::name_of;
@@ -21,6 +21,10 @@ const MAX_NOTES: usize = 4;
 pub(crate) struct Reference {
     pub path: PathBuf,
     pub level: Level,
+    /// The names of all who annotated the song in this file.
+    pub annotators: Vec<String>,
+    /// Whose sections these are.
+    pub annotator: usize,
 }
 
 impl Reference {
@@ -61,7 +65,7 @@ impl Agreement {
 }
 
 impl State {
-    pub(super) fn read_reference(&mut self, path: PathBuf) {
+    pub(super) fn read_reference(&mut self, path: PathBuf, annotator: Option<usize>) {
         let name = file_name(&path);
         let Some(song) = &mut self.song else {
             return self.notify(
@@ -71,11 +75,20 @@ impl State {
         };
         let duration_s = song.whole().end_s;
         let read = move |_: &_| {
-            let reading = read_for(&path, Some(duration_s))?;
+            let reading = match annotator {
+                Some(annotator) => read_annotator(&path, Some(duration_s), annotator)?,
+                None => read_for(&path, Some(duration_s))?,
+            };
             Ok(vec![Command::Compare(path, reading)])
         };
         let failure = format!("{name} cannot be read");
         song.tasks.reading_reference = Some(Task::start(&self.context, failure, read));
+    }
+
+    pub(super) fn choose_annotator(&mut self, annotator: usize) {
+        if let Some(reference) = self.song.as_ref().and_then(|song| song.reference.as_ref()) {
+            self.read_reference(reference.path.clone(), Some(annotator));
+        }
     }
 
     pub(super) fn compare(&mut self, path: PathBuf, reading: Reading) {
@@ -84,6 +97,8 @@ impl State {
         song.reference = Some(Reference {
             path,
             level: reading.hierarchy.chosen().clone(),
+            annotators: reading.annotators,
+            annotator: reading.annotator,
         });
         let notes = &reading.notes[..reading.notes.len().min(MAX_NOTES)];
         if !notes.is_empty() {

@@ -59,7 +59,7 @@ impl State {
         self.sheet = None;
         match purpose {
             Purpose::Open => self.open_file(path),
-            Purpose::Compare => self.read_reference(path),
+            Purpose::Compare => self.read_reference(path, None),
             Purpose::Export(format, matrix) => self.export(format, matrix, path),
             Purpose::SaveElsewhere => self.save_elsewhere(path),
         }
@@ -67,7 +67,7 @@ impl State {
 
     pub(super) fn open_file(&mut self, path: PathBuf) {
         if is_annotation(&path) {
-            self.read_reference(path)
+            self.read_reference(path, None)
         } else {
             self.apply(Command::open(Source::File(path)))
         }

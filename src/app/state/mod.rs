@@ -306,6 +306,7 @@ impl State {
             SavedElsewhere(kept) => self.note_copy(*kept),
 
             Compare(path, reading) => self.compare(path, reading),
+            ChooseAnnotator(annotator) => self.choose_annotator(annotator),
             Scored(scores) => self
                 .song
                 .iter_mut()

@@ -254,3 +254,30 @@ fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
         window.row(RowId::Mine)
     );
 }
+
+#[test]
+fn any_annotator_of_a_file_can_be_compared_with() {
+    let annotation = |name: &str, boundary_s: f64| {
+        serde_json::json!({
+            "namespace": "segment_open",
+            "annotation_metadata": { "annotator": { "name": name } },
+            "data": [
+                { "time": 0.0, "duration": boundary_s, "value": "A" },
+                { "time": boundary_s, "duration": 60.0, "value": "B" },
+            ],
+        })
+    };
+    let annotations = [annotation("early", 20.0), annotation("late", 30.0)];
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("two.jams");
+    let document = serde_json::json!({ "annotations": annotations });
+    std::fs::write(&path, document.to_string()).unwrap();
+
+    let mut window = Window::on(DEMO, None);
+    window.send(Command::OpenFile(path));
+    assert_eq!(window.row(RowId::Reference).sections[1].start_s(), 20.0);
+    window.click("Annotator");
+    window.click("late");
+    assert_eq!(window.row(RowId::Reference).sections[1].start_s(), 30.0);
+    assert!(!window.song().agreement.is_empty());
+}

@@ -3,13 +3,15 @@
 use eframe::egui::{Button, RichText, Ui};
 
 use crate::app::Command;
-use crate::app::state::{Agreement, OpenSong, RowId};
+use crate::app::state::{Agreement, OpenSong, Reference, RowId};
 use crate::app::view::Scene;
 use crate::app::view::theme::bold;
+use crate::app::view::widgets::labelled;
 use crate::words::one_line;
 
 /// With longer names the line does not fit the smallest window.
 const FILE_NAME_CHARACTERS: usize = 22;
+const ANNOTATOR_CHARACTERS: usize = 16;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let Some(reference) = &song.reference else {
@@ -23,6 +25,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             shortened(&name, FILE_NAME_CHARACTERS)
         ))
         .on_hover_text(name);
+        if reference.annotators.len() > 1 {
+            annotator_menu(ui, scene, reference);
+        }
         scores(ui, scene, song);
         scene.button(
             ui,
@@ -31,6 +36,23 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             Command::TakeOver(RowId::Reference),
         );
     });
+}
+
+fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
+    let chosen = shortened(
+        &reference.annotators[reference.annotator],
+        ANNOTATOR_CHARACTERS,
+    );
+    let menu = ui.menu_button(format!("{chosen} ▾"), |ui| {
+        for (index, name) in reference.annotators.iter().enumerate() {
+            let button = Button::new(name).selected(index == reference.annotator);
+            scene.button_with(ui, button, true, "", Command::ChooseAnnotator(index));
+        }
+    });
+    labelled(menu.response, "Annotator").on_hover_text(format!(
+        "This file has {} annotators. Choose whose sections to compare with",
+        reference.annotators.len()
+    ));
 }
 
 fn scores(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
