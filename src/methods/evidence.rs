@@ -26,6 +26,9 @@ pub(crate) enum MatrixKind {
 #[derive(Debug, Clone)]
 pub(crate) enum Cells {
     Links(Arc<Graph>),
+    /// Weights from 0 to 1, shown on an even scale. A pair with no link has the chance 0.
+    #[allow(dead_code, reason = "no method gives it yet")]
+    Chances(Arc<Graph>),
     Eigenvectors(Arc<Embedding>),
     /// Y Y^T on as many eigenvectors as the level has.
     Products(Arc<Embedding>),

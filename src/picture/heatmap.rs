@@ -85,7 +85,7 @@ impl<'a> Heatmap<'a> {
                 let limit = 2.5 / (self.shape().0.max(1) as f32).sqrt();
                 (-limit, limit)
             }
-            Cells::Products(_) | Cells::Depth => (0.0, 1.0),
+            Cells::Chances(_) | Cells::Products(_) | Cells::Depth => (0.0, 1.0),
         }
     }
 
@@ -120,7 +120,9 @@ impl<'a> Heatmap<'a> {
             })
         };
         match &self.matrix.cells {
-            Cells::Links(graph) => each(&|i, j| graph.weight(rows[i], columns[j])),
+            Cells::Links(graph) | Cells::Chances(graph) => {
+                each(&|i, j| graph.weight(rows[i], columns[j]))
+            }
             Cells::Eigenvectors(embedding) => {
                 each(&|i, j| embedding.vectors.row(rows[i])[columns[j]])
             }
@@ -203,7 +205,7 @@ impl<'a> Heatmap<'a> {
             return vec![NO_DATA; width * height];
         }
         let values = match &self.matrix.cells {
-            Cells::Links(graph) => strongest_links(graph, &rows, &columns),
+            Cells::Links(graph) | Cells::Chances(graph) => strongest_links(graph, &rows, &columns),
             _ => {
                 let middles = |ranges: &[Range<usize>]| {
                     ranges
