@@ -211,7 +211,10 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
             commands.extend(
                 (!repeat
                     || is_arrow
-                    || matches!(command, Command::Nudge(_) | Command::Undo | Command::Redo))
+                    || matches!(
+                        command,
+                        Command::Nudge(_) | Command::Zoom(_) | Command::Undo | Command::Redo
+                    ))
                 .then_some(command),
             );
             false

@@ -21,12 +21,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let beat_width = beat
         .as_ref()
         .map_or(0.0, |beat| width(beat) + 2.0 * BEAT_PADDING);
-    let left_for_title = |facts: &str| room.width() - AFTER_TITLE - width(facts) - beat_width;
+    let left_for_title =
+        |facts: &str| room.width() - AFTER_TITLE - width(facts) - BEAT_PADDING - beat_width;
 
     let mut facts = clock(song.whole().end_s, 0);
-    if beat.is_some() {
-        facts.push_str("  ·");
-    }
     if let Some(artist) = &song.loaded.details.artist {
         let longer = format!("{artist}  ·  {facts}");
         if text_width(ui.painter(), &song.title(), bold(18.0)) <= left_for_title(&longer) {
@@ -51,7 +49,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     );
     if let Some(beat) = beat {
         let size = vec2(beat_width, CONTROL_HEIGHT);
-        let rect = Align2::LEFT_CENTER.anchor_size(facts.right_center() + vec2(2.0, 0.0), size);
+        let rect =
+            Align2::LEFT_CENTER.anchor_size(facts.right_center() + vec2(BEAT_PADDING, 0.0), size);
         beat_button(ui, scene, song, rect, beat);
     }
 }

@@ -1,7 +1,7 @@
 //! What lies over the window until it is answered: help, renaming, and the questions before leaving.
 
 use eframe::egui::text::{CCursor, CCursorRange};
-use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, TextEdit, Ui};
+use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, ScrollArea, TextEdit, Ui};
 
 use super::theme::{bold, colour, tint};
 use super::widgets::labelled;
@@ -15,6 +15,9 @@ const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Dr
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
                      boundary; hold Shift to leave the grid.";
 
+/// A sheet's margins, and a little of the window above and below it.
+const AROUND_SHEET: f32 = 52.0;
+
 /// Where a sheet keeps what is being typed.
 fn draft_id() -> Id {
     Id::unique("sheet draft")
@@ -27,7 +30,13 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
     let modal = Modal::new(Id::unique(std::mem::discriminant(sheet)))
         .frame(scene.colours.card().inner_margin(18))
         .show(context, |ui| match sheet {
-            Sheet::Help => help(ui, scene),
+            Sheet::Help => {
+                let height = context.content_rect().height() - AROUND_SHEET;
+                let area = ScrollArea::vertical()
+                    .max_height(height)
+                    .min_scrolled_height(height);
+                area.show(ui, |ui| help(ui, scene));
+            }
             Sheet::Browse(purpose) => browser::show(ui, scene, *purpose),
             Sheet::Rename(section) => scene
                 .state
