@@ -1,0 +1,53 @@
+"""Writes a set of composed songs with their labels. Needs FluidSynth and its General MIDI sounds.
+
+usage: compose.py FOLDER [COUNT]
+"""
+
+import sys
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import soundfile
+from composer.band import Band, Label
+from composer.forms import draw_plan
+from composer.harmony import NOTE_NAMES
+from composer.studio import RATE_HZ, master, synthesise
+
+DEFAULT_COUNT = 260
+RING_OUT_S = 1.0
+
+
+def write_labels(path: Path, labels: list[Label]) -> None:
+    lines = [f"{label.start_s:.3f}\t{label.end_s:.3f}\t{label.text}\n" for label in labels]
+    path.write_text("".join(lines))
+
+
+def compose(folder: Path, seed: int) -> None:
+    random = Random(seed)
+    plan = draw_plan(random)
+    stem = folder / f"{seed:03}-{plan.form}-{plan.style.name}-{plan.style.beats_per_bar}"
+    performance = Band(random, plan).play()
+    write_labels(stem.with_suffix(".lab"), performance.letters)
+    write_labels(stem.with_suffix(".roles"), performance.roles)
+    write_labels(stem.with_suffix(".phrases"), performance.phrases)
+    write_labels(stem.with_suffix(".chords"), performance.chords)
+    beats = [f"{time_s:.3f}\t{position}\n" for time_s, position in performance.beats]
+    stem.with_suffix(".beats").write_text("".join(beats))
+    stem.with_suffix(".key").write_text(NOTE_NAMES[plan.key.tonic] + "\n")
+    length = round((performance.letters[-1].end_s + RING_OUT_S) * RATE_HZ)
+    sound = master(synthesise(performance)[:length], np.random.default_rng(seed))
+    soundfile.write(stem.with_suffix(".wav"), sound, RATE_HZ)
+
+
+def main() -> None:
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed in range(int(sys.argv[2]) if len(sys.argv) == 3 else DEFAULT_COUNT):
+        compose(folder, seed)
+
+
+if __name__ == "__main__":
+    main()
