@@ -6,8 +6,10 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::HOP;
+use super::attacks::{self, AttackMeter};
 use super::constant_q::{self, BLOCK, ConstantQ, MARGIN_FRAMES, SEMITONE_Q};
 use super::mel::{self, MEL_BANDS, MelSpectrum, WINDOW};
+use super::tuning::Tuner;
 use crate::numeric::{Rows, fast_log2, lane_max};
 
 const C1_HZ: f32 = 32.703;
@@ -15,6 +17,8 @@ const CONSTANT_Q_BINS: usize = 72;
 const PITCH_BINS: usize = 60;
 /// A peak is the level that so many frames reach.
 const PEAK_FRAMES: usize = 20;
+/// The pitch filters are tuned again when they are this far off. They are some 70 cents wide.
+const RETUNE_CENTS: f32 = 8.0;
 const FRAMES_PER_BLOCK: usize = BLOCK / HOP - 2 * MARGIN_FRAMES;
 
 /// Levels in decibels, one row a frame. Frame t is centred on sample t * HOP.
@@ -23,9 +27,11 @@ pub(crate) struct Frames {
     pub mel: Rows,
     /// Six octaves from 32.7 Hz.
     pub constant_q: Rows,
-    /// Five octaves from 65.4 Hz at twice the Q, so that semitones stand apart.
+    /// Five octaves from 65.4 Hz at twice the Q, so that semitones stand apart, and in the record's own tuning.
     pub pitch: Rows,
     pub loudness_db: Vec<f32>,
+    /// Rises in level, several to a frame: see [`attacks`].
+    pub(super) attacks: Vec<f32>,
     /// Floors are set against these, so that gain changes nothing.
     pub mel_peak_db: f32,
     pub constant_q_peak_db: f32,
@@ -39,6 +45,10 @@ pub(crate) struct FrameExtractor {
     mel: MelSpectrum,
     constant_q: ConstantQ,
     pitch: ConstantQ,
+    attacks: AttackMeter,
+    tuner: Tuner,
+    /// How the pitch filters were tuned for each block.
+    tunings_cents: Vec<f32>,
     fft: Arc<dyn RealToComplex<f32>>,
     block: Vec<f32>,
     spectrum: Vec<Complex32>,
@@ -58,7 +68,10 @@ impl FrameExtractor {
             waiting: vec![0.0; MARGIN_FRAMES * HOP],
             mel: MelSpectrum::new(),
             constant_q: ConstantQ::new(C1_HZ, CONSTANT_Q_BINS, SEMITONE_Q),
-            pitch: ConstantQ::new(2.0 * C1_HZ, PITCH_BINS, 2.0 * SEMITONE_Q),
+            pitch: pitch_filters(0.0),
+            attacks: AttackMeter::new(),
+            tuner: Tuner::new(),
+            tunings_cents: Vec::new(),
             block: fft.make_input_vec(),
             spectrum: fft.make_output_vec(),
             scratch: fft.make_scratch_vec(),
@@ -81,6 +94,7 @@ impl FrameExtractor {
             self.extract(frames_left.min(FRAMES_PER_BLOCK));
             frames_left = frames_left.saturating_sub(FRAMES_PER_BLOCK);
         }
+        self.agree_on_note_names();
         // Not the very highest level, which a single click could set.
         let peak_db = |rows: &Rows| {
             let mut tops: Vec<f32> = rows.iter().map(lane_max).collect();
@@ -96,41 +110,75 @@ impl FrameExtractor {
         }
     }
 
-    fn extract(&mut self, count: usize) {
-        let Frames {
-            mel,
-            constant_q,
-            pitch,
-            loudness_db,
-            ..
-        } = &mut self.frames;
-        let done = loudness_db.len();
-        for frame in 0..count {
-            let start = (MARGIN_FRAMES + frame) * HOP - WINDOW / 2;
-            loudness_db.push(mel::push_frame(
-                &mut self.mel,
-                &self.waiting[start..start + WINDOW],
-                &mut mel.values,
-            ));
+    /// A record tuned a quarter tone off is heard now as sharp and now as flat. This puts its notes in one bin.
+    fn agree_on_note_names(&mut self) {
+        let overall_cents = self.tuner.overall_cents();
+        let blocks = self
+            .frames
+            .pitch
+            .values
+            .chunks_mut(FRAMES_PER_BLOCK * PITCH_BINS);
+        for (block, cents) in blocks.zip(&self.tunings_cents) {
+            for levels_db in block.chunks_mut(PITCH_BINS) {
+                match ((cents - overall_cents) / 100.0).round() {
+                    1.0 => levels_db.copy_within(..PITCH_BINS - 1, 1),
+                    -1.0 => levels_db.copy_within(1.., 0),
+                    _ => {}
+                }
+            }
         }
+    }
+
+    fn retune(&mut self) {
+        let heard_cents = self.tuner.hear(&self.spectrum);
+        let mut cents = self.tunings_cents.last().copied().unwrap_or(0.0);
+        if (heard_cents - cents).abs() > RETUNE_CENTS {
+            cents = heard_cents;
+            self.pitch = pitch_filters(cents);
+        }
+        self.tunings_cents.push(cents);
+    }
+
+    fn extract(&mut self, count: usize) {
         self.block.copy_from_slice(&self.waiting[..BLOCK]);
         self.fft
             .process_with_scratch(&mut self.block, &mut self.spectrum, &mut self.scratch)
             .expect("buffers come from the plan");
-        constant_q::push_frames(
-            &mut self.constant_q,
-            &self.spectrum,
-            count,
-            &mut constant_q.values,
-        );
-        constant_q::push_frames(&mut self.pitch, &self.spectrum, count, &mut pitch.values);
+        self.retune();
 
-        to_decibels(&mut loudness_db[done..]);
-        for rows in [mel, constant_q, pitch] {
+        let frames = &mut self.frames;
+        let done = frames.loudness_db.len();
+        let centres = MARGIN_FRAMES * HOP..(MARGIN_FRAMES + count) * HOP;
+        let around = |centre: usize, len: usize| &self.waiting[centre - len / 2..][..len];
+        for centre in centres.clone().step_by(HOP) {
+            let samples = around(centre, WINDOW);
+            let power = mel::push_frame(&mut self.mel, samples, &mut frames.mel.values);
+            frames.loudness_db.push(power);
+        }
+        for centre in centres.step_by(attacks::STEP) {
+            let samples = around(centre, attacks::WINDOW);
+            frames
+                .attacks
+                .push(attacks::measure(&mut self.attacks, samples));
+        }
+        for (filters, rows) in [
+            (&mut self.constant_q, &mut frames.constant_q),
+            (&mut self.pitch, &mut frames.pitch),
+        ] {
+            constant_q::push_frames(filters, &self.spectrum, count, &mut rows.values);
+        }
+
+        to_decibels(&mut frames.loudness_db[done..]);
+        for rows in [&mut frames.mel, &mut frames.constant_q, &mut frames.pitch] {
             to_decibels(&mut rows.values[done * rows.width..]);
         }
         self.waiting.drain(..FRAMES_PER_BLOCK * HOP);
     }
+}
+
+fn pitch_filters(tuning_cents: f32) -> ConstantQ {
+    let lowest_hz = 2.0 * C1_HZ * (tuning_cents / 1200.0).exp2();
+    ConstantQ::new(lowest_hz, PITCH_BINS, 2.0 * SEMITONE_Q)
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]

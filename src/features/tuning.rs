@@ -1,0 +1,64 @@
+//! How far a record is tuned from 440 Hz, followed block by block so that the pitch filters can lie on its notes.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use realfft::num_complex::Complex32;
+
+use super::RATE_HZ;
+use super::constant_q::BLOCK;
+
+/// Where partials are strong, and a block's bins are finer than a few cents.
+const RANGE_HZ: Range<f32> = 130.0..1800.0;
+/// What is left of the evidence after a block: half in a minute, so that each piece of an album has its own tuning.
+const MEMORY: f32 = 0.97;
+/// The evidence for 440 Hz before any is heard: more than drums give, less than one block of chords.
+const PRIOR: f32 = 0.04;
+
+/// Tunings lie on a circle of 100 cents, and evidence for one is a vector in its direction.
+pub(super) struct Tuner {
+    first_bin: usize,
+    directions: Vec<Complex32>,
+    recent: Complex32,
+    whole: Complex32,
+}
+
+impl Tuner {
+    pub fn new() -> Self {
+        let bin_hz = RATE_HZ as f32 / BLOCK as f32;
+        let bins = (RANGE_HZ.start / bin_hz) as usize..(RANGE_HZ.end / bin_hz) as usize;
+        let direction = |bin: usize| {
+            let semitones = 12.0 * (bin as f32 * bin_hz / 440.0).log2();
+            Complex32::cis(TAU * semitones)
+        };
+        Self {
+            first_bin: bins.start,
+            directions: bins.map(direction).collect(),
+            recent: Complex32::ZERO,
+            whole: Complex32::ZERO,
+        }
+    }
+
+    /// Hears a block's spectrum, and gives the tuning of late, from -50 to 50 cents.
+    pub fn hear(&mut self, spectrum: &[Complex32]) -> f32 {
+        let mut evidence = Complex32::ZERO;
+        let mut total = f32::MIN_POSITIVE;
+        for (bin, direction) in spectrum[self.first_bin..].iter().zip(&self.directions) {
+            let amplitude = bin.norm_sqr().sqrt();
+            evidence += direction * amplitude;
+            total += amplitude;
+        }
+        self.recent = self.recent * MEMORY + evidence / total;
+        self.whole += evidence / total;
+        cents(self.recent)
+    }
+
+    /// The tuning of everything heard.
+    pub fn overall_cents(&self) -> f32 {
+        cents(self.whole)
+    }
+}
+
+fn cents(evidence: Complex32) -> f32 {
+    (evidence + PRIOR).arg() / TAU * 100.0
+}
