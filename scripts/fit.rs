@@ -1,27 +1,37 @@
-//! Fits `assets/weights.json` to labelled music. See docs/figures.md.
+//! The steps of `scripts/train` that need the program's own features.
 
+use std::fs;
 use std::path::PathBuf;
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
+use songmap::dev_tools;
 
-/// Fits songmap's weights to folders of songs, each with a .lab and perhaps a .beats file beside it
+#[derive(Clone, Copy, ValueEnum)]
+enum Step {
+    /// Fit the salience of a tempo, and write all linear weights
+    Tempo,
+    /// Fit the links of predictive, and write all linear weights
+    Links,
+    /// Write the inputs of the beat network into a folder
+    Readings,
+}
+
+/// Fits songmap's linear weights, or writes its networks' inputs
 #[derive(Parser)]
 struct Arguments {
-    /// The labelled sets. At least one needs .beats files and labels that start with "chorus"
+    step: Step,
+    output: PathBuf,
+    /// Folders of songs, with their labels beside them
     #[arg(required = true)]
     sets: Vec<PathBuf>,
-    /// Where to write the weights
-    #[arg(long)]
-    output: PathBuf,
-    /// Also cross-validate by song, and write the held-out results here
-    #[arg(long)]
-    held_out: Option<PathBuf>,
 }
 
 fn main() -> Result<(), songmap::Error> {
-    let arguments = Arguments::parse();
-    Ok(std::fs::write(
-        arguments.output,
-        songmap::dev_tools::fit(&arguments.sets, arguments.held_out.as_deref())?,
-    )?)
+    let Arguments { step, output, sets } = Arguments::parse();
+    match step {
+        Step::Tempo => fs::write(output, dev_tools::fit_tempo(&sets)?)?,
+        Step::Links => fs::write(output, dev_tools::fit_links(&sets)?)?,
+        Step::Readings => dev_tools::dump_readings(&sets, &output)?,
+    }
+    Ok(())
 }

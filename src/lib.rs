@@ -22,6 +22,7 @@
 
 // In the order in which data flows: each group imports only from those above it.
 mod error;
+mod network;
 mod numeric;
 mod progress;
 mod weights;

@@ -4,6 +4,6 @@ mod fit;
 #[cfg(feature = "gui")]
 mod responsiveness;
 
-pub use fit::fit;
+pub use fit::{dump_readings, fit_links, fit_tempo};
 #[cfg(feature = "gui")]
 pub use responsiveness::responsiveness;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: &str = "error numeric progress weights words structure audio features graph methods analysis eval \
+const LAYERS: &str = "error numeric network progress weights words structure audio features graph methods analysis eval \
                       picture formats player app cli dev_tools";
 
 #[test]

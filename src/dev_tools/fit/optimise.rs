@@ -85,7 +85,7 @@ pub(super) fn fit_choices(choices: &[Choice], ridge: f64) -> Vec<f32> {
 }
 
 /// Minimises the parts' summed loss plus ridge |w|^2 / 2, from zero. `loss` gives its gradient too.
-pub(super) fn minimise<T: Sync>(
+fn minimise<T: Sync>(
     parts: &[T],
     count: usize,
     ridge: f64,
@@ -132,4 +132,57 @@ pub(super) fn minimise<T: Sync>(
         .iter()
         .map(|weight| format!("{weight:.3e}").parse().unwrap_or(0.0))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn random_options(random: &mut fastrand::Rng) -> Rows {
+        Rows::build(4, 3, |_, cues| cues.fill_with(|| 4.0 * random.f32() - 2.0))
+    }
+
+    #[test]
+    fn the_gradient_is_the_slope_of_the_loss() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let choices = [
+            Choice::of(random_options(&mut random), 2, 0.7),
+            Choice::yes_or_no(&[0.5, -1.0, 1.0], 0.3, 2.0),
+        ];
+        for choice in choices {
+            let loss_at = |weights: [f32; 3]| {
+                let mut sums = (0.0, vec![0.0; 3]);
+                choice.add_loss(&weights, &mut sums);
+                sums
+            };
+            let weights = [0.4, -0.8, 0.2];
+            for (index, slope) in loss_at(weights).1.into_iter().enumerate() {
+                let [below, above] = [-0.01, 0.01].map(|step| {
+                    let mut moved = weights;
+                    moved[index] += step;
+                    loss_at(moved).0
+                });
+                assert!(((above - below) / 0.02 - slope).abs() < 1e-3, "{index}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_fitter_finds_the_weights_that_made_the_truth() {
+        let hidden = [1.5, -0.7, 0.0];
+        let mut random = fastrand::Rng::with_seed(2);
+        let choice = |_| {
+            let options = random_options(&mut random);
+            let truth = options
+                .iter()
+                .map(|cues| dot(cues, &hidden).exp())
+                .collect();
+            Choice { options, truth }
+        };
+        let choices: Vec<Choice> = (0..700).map(choice).collect();
+        for (found, hidden) in fit_choices(&choices, 0.0).into_iter().zip(hidden) {
+            assert!((found - hidden).abs() < 0.01, "{found} for {hidden}");
+        }
+        assert!(fit_choices(&choices, 1.0)[0] < 0.75, "a ridge shrinks them");
+    }
 }

@@ -32,6 +32,7 @@ pub(super) struct Sums {
     pub on_from: Vec<f32>,
     /// Each section's score with that of the place where it ends.
     #[cfg_attr(not(feature = "dev-tools"), expect(dead_code))]
+    #[allow(dead_code)]
     pub scores: Vec<f32>,
 }
 

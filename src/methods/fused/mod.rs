@@ -19,8 +19,6 @@ mod parts;
 mod phrases;
 mod repeats;
 mod roles;
-#[cfg(feature = "dev-tools")]
-pub(crate) mod training;
 mod views;
 
 use std::ops::Range;

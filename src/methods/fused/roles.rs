@@ -134,7 +134,7 @@ fn is_steady(grid: &BeatGrid) -> bool {
         .windows(9)
         .map(|run| (run[8].time_s - run[0].time_s) as f32)
         .collect();
-    grid.has_pulse
+    grid.has_pulse()
         && quantile(
             spans_s
                 .iter()

@@ -24,6 +24,12 @@ pub(crate) fn link_name(model: Model, descriptor: Descriptor) -> String {
     format!("{} {}", name_of(&model), name_of(&descriptor))
 }
 
+/// The columns of [`section_distances`].
+pub(crate) fn term_names(count: usize) -> Vec<String> {
+    let terms = (1..count).map(|term| format!("term {term:02}"));
+    terms.chain(["intercept".into()]).collect()
+}
+
 pub(super) fn run(job: &Job) -> Result<Outcome> {
     let Job {
         material,
@@ -44,9 +50,10 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     let descriptor = settings.descriptor(Method::Predictive);
     let distances = section_distances(material, &spans, settings.model, descriptor, progress)?;
     let link = &Weights::fitted().links[&link_name(settings.model, descriptor)];
+    let link = link.ordered(&term_names(distances.width));
     let chances = distances
         .iter()
-        .map(|terms| logistic(dot(terms, link)).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE));
+        .map(|terms| logistic(dot(terms, &link)).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE));
     let chances = Rows {
         width: spans.len(),
         values: chances.collect(),

@@ -1,0 +1,51 @@
+//! Writes the networks' inputs for their trainers, so that they learn from just what the program will give them.
+//!
+//! A song's file starts with one line of JSON: its examples, each a list of names and shapes. Their values follow in
+//! that order, as little-endian 32-bit floats.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::corpus::gather;
+use crate::analysis::read_frames;
+use crate::audio::Source;
+use crate::error::Result;
+use crate::features::sounding_spans;
+use crate::features::training::reading_examples;
+use crate::network::Input;
+use crate::progress::Progress;
+
+/// Writes `<folder>/<set>/<song>.readings` for the beat network.
+pub fn dump_readings(sets: &[PathBuf], folder: &Path) -> Result<()> {
+    gather(sets, |song| {
+        let (details, frames) =
+            read_frames(&Source::File(song.into()), &Progress::default(), None)?;
+        let sounding = sounding_spans(&frames.loudness_db, details.duration_s);
+        write(
+            folder,
+            song,
+            "readings",
+            &reading_examples(&frames, &sounding),
+        )?;
+        Ok(Vec::<()>::new())
+    })?;
+    Ok(())
+}
+
+fn write(folder: &Path, song: &Path, extension: &str, examples: &[Vec<Input>]) -> Result<()> {
+    let describe = |input: &Input| json!({ "name": input.name, "shape": input.shape });
+    let header: Vec<Vec<_>> = examples
+        .iter()
+        .map(|inputs| inputs.iter().map(describe).collect())
+        .collect();
+    let mut bytes = format!("{}\n", json!(header)).into_bytes();
+    for input in examples.iter().flatten() {
+        bytes.extend(input.values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+    let set = song.parent().and_then(Path::file_name).unwrap_or_default();
+    let path = folder.join(set).join(song.file_name().unwrap_or_default());
+    fs::create_dir_all(folder.join(set))?;
+    Ok(fs::write(path.with_extension(extension), bytes)?)
+}

@@ -1,0 +1,131 @@
+//! Runs the small trained networks in `assets/`. The programs in `training/` make them.
+//!
+//! Inputs and outputs go by name, and the file states their shapes. A network that does not fit the code is a fault
+//! of the build, so it panics at its first use rather than give wrong numbers.
+
+use std::sync::{Arc, LazyLock};
+
+use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
+
+use crate::numeric::Rows;
+
+pub(crate) static BEATS: LazyLock<Network> =
+    LazyLock::new(|| Network::load(include_bytes!("../assets/beats.onnx")));
+
+#[derive(Debug, Clone)]
+pub(crate) struct Input {
+    pub name: &'static str,
+    pub shape: Vec<usize>,
+    pub values: Vec<f32>,
+}
+
+impl Input {
+    pub fn new(name: &'static str, rows: Rows) -> Self {
+        Self {
+            name,
+            shape: vec![rows.len(), rows.width],
+            values: rows.values,
+        }
+    }
+}
+
+pub(crate) struct Network(Model);
+
+impl Network {
+    fn load(onnx: &'static [u8]) -> Self {
+        let load = move || {
+            // Naming the operators keeps all others out of the program.
+            let operators = op_registry!(
+                Add, Concat, Conv, Gather, LogSoftmax, ReduceMean, Relu, Slice, Transpose,
+                Unsqueeze
+            );
+            ModelOptions::with_ops(operators).load_static_slice(onnx)
+        };
+        // Loading waits for rten's threads. A rayon worker that waits takes up other work, which may need this very
+        // network, and would then wait for itself. A plain thread does not.
+        let loader = std::thread::spawn(move || ThreadPool::with_num_threads(1).run(load));
+        let model = loader.join().expect("loading does not panic");
+        Self(model.expect("the embedded network loads"))
+    }
+
+    /// Every output is a table.
+    pub fn run<const N: usize>(&self, inputs: &[Input], outputs: [&str; N]) -> [Rows; N] {
+        let node = |name: &str| self.0.node_id(name).expect("the network has this name");
+        let named = inputs.iter().map(|input| {
+            let view = ValueView::from_shape(input.shape.as_slice(), input.values.as_slice());
+            let view = view.expect("the values fill the shape");
+            (node(input.name), view.into())
+        });
+        // On one thread, sums are taken in one order whatever the machine has.
+        let pool = Arc::new(ThreadPool::with_num_threads(1));
+        let options = RunOptions::default().with_thread_pool(Some(pool));
+        let results = self
+            .0
+            .run_n(named.collect(), outputs.map(node), Some(options));
+        results.expect("the inputs fit the network").map(|value| {
+            let ([_, width], values) = value.into_shape_vec().expect("the output is a table");
+            Rows { width, values }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use serde::Deserialize;
+
+    use super::*;
+
+    /// What PyTorch gave for inputs of these shapes.
+    #[derive(Deserialize)]
+    struct Example {
+        #[serde(borrow)]
+        inputs: BTreeMap<&'static str, Vec<usize>>,
+        outputs: BTreeMap<String, Vec<f32>>,
+    }
+
+    fn waves(name: &'static str, shape: Vec<usize>) -> Input {
+        let count = shape.iter().product();
+        let values = (0..count).map(|index| (0.37 * index as f64).sin() as f32);
+        Input {
+            name,
+            shape,
+            values: values.collect(),
+        }
+    }
+
+    fn assert_agrees(network: &Network, example: &'static str) {
+        let example: Example = serde_json::from_str(example).unwrap();
+        let inputs = example.inputs.into_iter();
+        let inputs: Vec<Input> = inputs.map(|(name, shape)| waves(name, shape)).collect();
+        assert!(!example.outputs.is_empty());
+        for (name, expected) in example.outputs {
+            let [found] = network.run(&inputs, [&name]);
+            assert_eq!(found.values.len(), expected.len(), "{name}");
+            for (found, expected) in found.values.iter().zip(expected) {
+                assert!(
+                    (found - expected).abs() < 2e-3,
+                    "{name}: {found} {expected}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_networks_give_what_they_gave_their_trainer() {
+        assert_agrees(&BEATS, include_str!("../tests/data/beats-network.json"));
+    }
+
+    #[test]
+    #[should_panic(expected = "the inputs fit the network")]
+    fn a_cue_too_many_fails_at_once() {
+        let text = include_str!("../tests/data/beats-network.json");
+        let example: Example = serde_json::from_str(text).unwrap();
+        let widened = example.inputs.into_iter().map(|(name, mut shape)| {
+            shape[1] += usize::from(name == "onsets");
+            waves(name, shape)
+        });
+        BEATS.run(&widened.collect::<Vec<_>>(), ["places"]);
+    }
+}
