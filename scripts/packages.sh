@@ -29,10 +29,9 @@ need() {
 # Makes a Python environment with the outside readers and the type checker, and prints its folder.
 python_tools() {
     local folder="${CARGO_TARGET_DIR:-target}/python"
-    if [ ! -e "$folder/ready" ]; then
-        echo "Installing jams, mir_eval and mypy into $folder" >&2
-        python3 -m venv "$folder" && "$folder/bin/pip" install --quiet jams==0.3.5 mir_eval==0.8.2 mypy >&2 || exit 1
-        touch "$folder/ready"
+    if [ ! -e "$folder/bin/ruff" ]; then
+        echo "Installing jams, mir_eval, mypy and ruff into $folder" >&2
+        python3 -m venv "$folder" && "$folder/bin/pip" install --quiet jams==0.3.5 mir_eval==0.8.2 mypy ruff >&2 || exit 1
     fi
     echo "$folder"
 }

@@ -1,0 +1,86 @@
+"""Reads what the trainers learn from: the program's dumps, and the labels beside the songs."""
+
+import argparse
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+Inputs = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Label:
+    start_s: float
+    end_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Song:
+    # Any file of the song. Its labels have the same stem.
+    path: Path
+    examples: list[Inputs]
+
+    @property
+    def set_name(self) -> str:
+        return self.path.parent.name
+
+    def has(self, suffix: str) -> bool:
+        return self.path.with_suffix(suffix).exists()
+
+    def labels(self, suffix: str) -> list[Label]:
+        rows = (line.split("\t") for line in self.path.with_suffix(suffix).read_text().splitlines())
+        return [Label(float(start), float(end), text) for start, end, text in rows]
+
+
+def parse_arguments(description: str | None, default_steps: int) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("dumps", type=Path, help="what the fit example wrote")
+    parser.add_argument("sets", type=Path, nargs="+", help="folders of labelled songs")
+    parser.add_argument("--project", type=Path, default=Path(__file__).parent.parent)
+    parser.add_argument("--steps", type=int, default=default_steps)
+    return parser.parse_args()
+
+
+def read_dump(path: Path) -> list[Inputs]:
+    with path.open("rb") as file:
+        header = json.loads(file.readline())
+        values = np.fromfile(file, "<f4")
+    examples = []
+    for entries in header:
+        inputs = {}
+        for entry in entries:
+            count = math.prod(entry["shape"])
+            inputs[entry["name"]] = values[:count].reshape(entry["shape"])
+            values = values[count:]
+        examples.append(inputs)
+    return examples
+
+
+def read_songs(dumps: Path, sets: list[Path], suffix: str) -> Iterator[Song]:
+    for folder in sets:
+        stems = {path.stem for path in folder.iterdir()}
+        paths = [path for path in (dumps / folder.name).glob(f"*{suffix}") if path.stem in stems]
+        if not paths:
+            raise SystemExit(f"{dumps / folder.name} has no {suffix} files for {folder}")
+        for path in sorted(paths):
+            yield Song(folder / path.name, read_dump(path))
+
+
+def label_indices(labels: list[Label], times_s: Floats) -> NDArray[np.int64]:
+    """The label at each time, or -1 where there is none."""
+    indices = np.searchsorted([label.start_s for label in labels], times_s, side="right") - 1
+    ends_s = np.array([label.end_s for label in labels])
+    return np.where(times_s < ends_s[indices], indices, -1)
+
+
+def balanced_chances(set_names: list[str]) -> NDArray[np.float64]:
+    """Each set is drawn by the square root of its size, so that a large one does not decide alone."""
+    weights = np.array([set_names.count(name) ** -0.5 for name in set_names])
+    return np.asarray(weights / weights.sum())
