@@ -89,6 +89,15 @@ impl Song {
         correction: GridCorrection,
         progress: &Progress,
     ) -> Result<Self> {
+        if let Some(time_s) = correction
+            .downbeat_s
+            .filter(|&at_s| at_s > details.duration_s)
+        {
+            return Err(Error::Options(format!(
+                "the downbeat at {time_s} s is past the song's end, at {:.1} s",
+                details.duration_s
+            )));
+        }
         Ok(Self {
             material: Material::new(source, frames, details.duration_s, correction, progress)?,
             details,
@@ -179,8 +188,10 @@ impl Song {
         let remark = match music_s {
             0.0 => Some("There is only silence here."),
             ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
-            _ => (!material.grid.has_pulse)
-                .then_some("No steady beat was found, so an even grid stands in for it."),
+            _ if !material.grid.has_pulse() => {
+                Some("No steady beat was found, so an even grid stands in for it.")
+            }
+            _ => None,
         };
         Ok(Analysis {
             source: material.source.clone(),

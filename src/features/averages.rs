@@ -16,7 +16,7 @@ const RANGE_DB: f32 = 80.0;
 const NOTE_RANGE_DB: f32 = 50.0;
 
 impl Frames {
-    fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
+    pub(super) fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
         let len = self.mel.len();
         let range = |span: &Span, part: usize| {
             let [start, end] = [part, part + 1]

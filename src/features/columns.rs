@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::beats::Rhythm;
+use super::rhythm::Rhythm;
 use super::silence::SHORTEST_SILENCE_S;
 use crate::structure::{Draft, Parameter, Piece, Span};
 

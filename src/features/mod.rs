@@ -1,7 +1,7 @@
 //! Samples to descriptors: spectrum, constant-Q, mel and MFCC, chroma, cochlea, beats and bars.
 
+mod attacks;
 mod averages;
-mod beats;
 mod chroma;
 mod cochlea;
 mod columns;
@@ -9,21 +9,20 @@ mod constant_q;
 mod frames;
 mod listen;
 mod mel;
-mod metre;
 mod modulations;
-mod onsets;
+mod rhythm;
 mod silence;
-mod tempo;
-#[cfg(feature = "dev-tools")]
-pub(crate) mod training;
+mod tuning;
 
-pub(crate) use beats::track_beats;
 pub(crate) use chroma::fold_octaves;
 pub(crate) use columns::Columns;
 pub(crate) use frames::{FrameExtractor, Frames};
 pub(crate) use listen::listen;
 use mel::cepstrum;
 pub(crate) use modulations::Modulations;
+pub(crate) use rhythm::track_beats;
+#[cfg(feature = "dev-tools")]
+pub(crate) use rhythm::training;
 pub(crate) use silence::sounding_spans;
 
 /// All analysis runs on mono sound at this rate.

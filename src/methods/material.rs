@@ -10,7 +10,6 @@ use crate::features::{Columns, Frames, Modulations, listen, sounding_spans, trac
 use crate::numeric::Rows;
 use crate::progress::Progress;
 use crate::structure::{BeatGrid, GridCorrection};
-use crate::weights::Weights;
 
 type Memory = (
     &'static str,
@@ -39,7 +38,7 @@ impl Material {
     ) -> Result<Self> {
         correction.check()?;
         let sounding = sounding_spans(&frames.loudness_db, duration_s);
-        let rhythm = track_beats(&frames, &sounding, Weights::fitted(), progress)?;
+        let rhythm = track_beats(&frames, &sounding, correction, progress)?;
         let columns = Columns::new(&rhythm, &sounding, duration_s);
         Ok(Self {
             source,

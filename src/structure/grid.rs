@@ -10,8 +10,8 @@ pub(crate) struct Beat {
 #[derive(Debug, Clone, PartialEq, Default)]
 pub(crate) struct BeatGrid {
     pub beats: Vec<Beat>,
-    /// Without a pulse the beats are an even grid.
-    pub has_pulse: bool,
+    /// That of the longest stretch with one pulse. Without a pulse the beats are an even grid.
+    pub tempo_bpm: Option<f64>,
     /// Another metre fits nearly as well, or none fits.
     pub has_doubtful_metre: bool,
 }
@@ -31,18 +31,14 @@ impl BeatGrid {
             .collect()
     }
 
-    /// The median tempo, measured over eight beats at a time because single ones are rounded to frames.
     pub fn tempo_bpm(&self) -> Option<f64> {
-        let periods_s: Vec<f32> = self
-            .beats
-            .windows(9)
-            .map(|run| (run[8].time_s - run[0].time_s) as f32 / 8.0)
-            .collect();
-        (self.has_pulse && !periods_s.is_empty())
-            .then(|| 60.0 / f64::from(crate::numeric::quantile(periods_s, 0.5)))
+        self.tempo_bpm
     }
 
-    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
+    pub fn has_pulse(&self) -> bool {
+        self.tempo_bpm.is_some()
+    }
+
     pub fn is_metre_doubtful(&self) -> bool {
         self.has_doubtful_metre
     }

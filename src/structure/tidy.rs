@@ -149,7 +149,7 @@ mod tests {
             &[draft(" 0000000111111  ")],
             &BeatGrid {
                 beats,
-                has_pulse: true,
+                tempo_bpm: Some(120.0),
                 ..BeatGrid::default()
             },
             &Progress::default(),

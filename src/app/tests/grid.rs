@@ -133,7 +133,7 @@ fn a_doubtful_metre_and_a_missing_pulse_are_said() {
     let mut window = Window::on(DEMO, None);
     window.change_found_grid(|grid| grid.has_doubtful_metre = true);
     assert!(window.says("116 bpm  ·  perhaps in 4"));
-    window.change_found_grid(|grid| grid.has_pulse = false);
+    window.change_found_grid(|grid| grid.tempo_bpm = None);
     window.click("no steady beat ▾");
     assert_eq!(window.song().toolbar, Some(Toolbar::Grid));
 }

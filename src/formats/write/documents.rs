@@ -34,7 +34,9 @@ pub(super) fn json(export: &Export) -> String {
         "title": analysis.details.title,
         "artist": analysis.details.artist,
         "duration": analysis.details.duration_s,
-        "tempo": analysis.grid.tempo_bpm().map(|bpm| (bpm * 10.0).round() / 10.0),
+        "tempo": analysis.grid.tempo_bpm().map(|bpm| (bpm * 100.0).round() / 100.0),
+        "metre": analysis.grid.metre(),
+        "metre_is_doubtful": analysis.grid.is_metre_doubtful(),
         "method": name_of(&analysis.method),
         "warnings": warnings.collect::<Vec<_>>(),
         "level": export.own.is_none().then_some(export.level),
@@ -83,7 +85,7 @@ pub(super) fn jams(export: &Export) -> String {
         jams_annotation("multi_segment", &method, levels),
         jams_annotation(
             "beat",
-            if analysis.grid.has_pulse {
+            if analysis.grid.has_pulse() {
                 "beat tracker"
             } else {
                 "even grid: no pulse was found"

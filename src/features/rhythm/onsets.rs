@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Frames;
+use crate::features::Frames;
 use crate::numeric::{Rows, lane_sum, mean, moving_mean};
 
 /// Bass drum, low, middle and high mel bands. A fifth envelope is of pitched sound.
-const MEL_GROUPS: [Range<usize>; 4] = [0..3, 3..16, 16..44, 44..64];
+pub(super) const MEL_GROUPS: [Range<usize>; 4] = [0..3, 3..16, 16..44, 44..64];
 pub(super) const BANDS: usize = MEL_GROUPS.len() + 1;
 pub(super) const MEL_RANGE_DB: f32 = 75.0;
 const PITCH_RANGE_DB: f32 = 50.0;
@@ -19,7 +19,7 @@ pub(super) const LEAD_FRAMES: f64 = 1.3;
 /// Rises in level, each band without its trend and scaled to its surroundings, so quiet passages count too.
 pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
     std::array::from_fn(|band| {
-        normalised(match MEL_GROUPS.get(band) {
+        let rises = match MEL_GROUPS.get(band) {
             Some(group) => rises(
                 &frames.mel,
                 group.clone(),
@@ -32,7 +32,8 @@ pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
                 frames.pitch_peak_db - PITCH_RANGE_DB,
                 2,
             ),
-        })
+        };
+        normalised(rises, 1)
     })
 }
 
@@ -56,24 +57,25 @@ fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: usize) -> V
     rises
 }
 
-fn normalised(mut envelope: Vec<f32>) -> Vec<f32> {
+/// Takes out an envelope's trend and scales it to its surroundings.
+pub(super) fn normalised(mut envelope: Vec<f32>, steps_per_frame: usize) -> Vec<f32> {
     /// Ripple far below a decibel is a steady sound, and must not be blown up into onsets.
     const LEAST_LEVEL_DB: f32 = 0.05;
-    let trend = moving_mean(&envelope, TREND_REACH);
-    envelope
-        .iter_mut()
-        .zip(trend)
-        .for_each(|(value, trend)| *value -= trend);
+    /// Nor is a quiet passage raised without limit: its scale has this share of the song's.
+    const SONG_SHARE: f32 = 0.3;
+    let trend = moving_mean(&envelope, TREND_REACH * steps_per_frame);
+    for (value, trend) in envelope.iter_mut().zip(trend) {
+        *value -= trend;
+    }
     let squares: Vec<f32> = envelope.iter().map(|value| value * value).collect();
-    let levels: Vec<f32> = moving_mean(&squares, LEVEL_REACH)
+    let levels: Vec<f32> = moving_mean(&squares, LEVEL_REACH * steps_per_frame)
         .into_iter()
         .map(|square| square.max(0.0).sqrt())
         .collect();
-    let floor = 0.3 * mean(&levels) + LEAST_LEVEL_DB;
-    envelope
-        .iter_mut()
-        .zip(levels)
-        .for_each(|(value, level)| *value /= level + floor);
+    let floor = SONG_SHARE * mean(&levels) + LEAST_LEVEL_DB;
+    for (value, level) in envelope.iter_mut().zip(levels) {
+        *value /= level + floor;
+    }
     envelope
 }
 

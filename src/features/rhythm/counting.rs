@@ -1,0 +1,130 @@
+//! Chooses among a stretch's readings, and counts its bars.
+
+use rayon::prelude::*;
+
+use super::hearing::Hearing;
+use super::metre::{Place, Verdict, force_downbeat};
+use super::readings::Reading;
+use super::stretches::Stretch;
+use super::tempo::octaves_apart;
+use crate::numeric::{logistic, mean};
+use crate::structure::{Beat, BeatGrid, GridCorrection};
+
+/// What a unit of salience is worth, in the network's log odds.
+const SALIENCE_WEIGHT: f32 = 0.3;
+/// In the same units: a part of a song most likely has the tempo of the song's longest part.
+const SAME_TEMPO_BONUS: f32 = 2.0;
+const SAME_TEMPO_OCTAVES: f64 = 0.1;
+/// Noise, speech and the freest playing stay under this merit. A steady grid is proof enough.
+const LEAST_MERIT: f32 = -1.0;
+/// Below these chances the metre is said to be doubtful.
+const SURE_METRE: f32 = 0.6;
+const SURE_DOWNBEAT: f32 = 0.3;
+/// A time must be this near an off-beat, in beats, to mean the off-beat rather than the nearest beat.
+const OFF_BEAT_REACH: f64 = 0.125;
+
+/// A stretch with its beats and bars.
+pub(super) struct Count {
+    pub reading: Reading,
+    places: Vec<Place>,
+    /// For each half-beat, the chance that it is one.
+    rightness: Vec<f32>,
+    pub has_doubtful_metre: bool,
+}
+
+impl Count {
+    /// `main` is the count of the song's longest stretch, unless this is it. `None` means that there is no pulse.
+    pub fn of(
+        hearing: &Hearing,
+        stretch: Stretch,
+        correction: GridCorrection,
+        main: Option<&Self>,
+    ) -> Option<Self> {
+        let hinted = correction.tempo_bpm.and_then(|bpm| {
+            let near = stretch.readings_near(hearing, 60.0 / bpm);
+            // A hint is about the song's own tempo. A part in another one keeps that.
+            near.or_else(|| {
+                main.is_none()
+                    .then(|| stretch.forced_readings(hearing, 60.0 / bpm))
+            })
+        });
+        let is_insisted_on = main.is_none() && correction != GridCorrection::default();
+        let readings = hinted.unwrap_or_else(|| stretch.likely_readings(hearing));
+        let judged: Vec<(Reading, Verdict)> = readings
+            .into_par_iter()
+            .map(|reading| {
+                let verdict = Verdict::on(hearing, &reading);
+                (reading, verdict)
+            })
+            .collect();
+        let merit = |(reading, verdict): &(Reading, Verdict)| {
+            let is_as_main = main.is_some_and(|main| {
+                octaves_apart(main.reading.period_s, reading.period_s) < SAME_TEMPO_OCTAVES
+            });
+            mean(&verdict.rightness)
+                + SALIENCE_WEIGHT * reading.salience
+                + SAME_TEMPO_BONUS * f32::from(is_as_main)
+        };
+        let is_convincing = |pair| merit(pair) >= LEAST_MERIT;
+        let has_pulse =
+            is_insisted_on || stretch.grid.is_some() || judged.iter().any(is_convincing);
+        let (reading, verdict) = judged
+            .into_iter()
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .filter(|_| has_pulse)?;
+
+        let places = match correction.metre {
+            Some(metre) => verdict.count(&[metre]),
+            None => verdict.count(&GridCorrection::METRES),
+        };
+        let is_sure = verdict.metre_chance(&places) >= SURE_METRE
+            && verdict.downbeat_chance(&places) >= SURE_DOWNBEAT;
+        let mut count = Self {
+            reading,
+            places,
+            rightness: verdict.rightness.into_iter().map(logistic).collect(),
+            has_doubtful_metre: correction.metre.is_none() && !is_sure,
+        };
+        if let Some(time_s) = correction.downbeat_s {
+            count.start_bar_at(time_s);
+        }
+        Some(count)
+    }
+
+    /// A time outside the stretch changes nothing.
+    fn start_bar_at(&mut self, time_s: f64) {
+        let halves_s = &self.reading.halves_s;
+        let distance = |half: usize| (halves_s[half] - time_s).abs() / self.reading.period_s;
+        let may_be_meant =
+            |&half: &usize| self.places[half].is_beat() || distance(half) < OFF_BEAT_REACH;
+        let Some(nearest) = BeatGrid::nearest(halves_s, time_s) else {
+            return;
+        };
+        let meant = (nearest.saturating_sub(1)..halves_s.len().min(nearest + 2))
+            .filter(may_be_meant)
+            .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+            .filter(|&half| distance(half) <= 1.0);
+        if let Some(half) = meant {
+            force_downbeat(&mut self.places, half);
+        }
+    }
+
+    /// Each beat, with the chance that it is one.
+    pub fn beats(&self) -> Vec<(Beat, f32)> {
+        let mut beats = Vec::new();
+        let mut position = None;
+        for (half, place) in self.places.iter().enumerate() {
+            if !place.is_beat() {
+                continue;
+            }
+            // Counted on from the bar line, so that a slip makes an odd bar and not a gap in the numbers.
+            position = Some(match position {
+                Some(last) if place.half > 0 => u8::saturating_add(last, 1),
+                _ => place.half / 2 + 1,
+            });
+            let time_s = self.reading.halves_s[half].max(0.0);
+            beats.push((Beat { time_s, position }, self.rightness[half]));
+        }
+        beats
+    }
+}

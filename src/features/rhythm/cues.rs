@@ -1,0 +1,124 @@
+//! What the beat network hears of a reading, one row for each half-beat.
+
+use std::ops::Range;
+
+use super::hearing::Hearing;
+use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
+use super::readings::Reading;
+use crate::features::FRAMES_PER_S;
+use crate::features::chroma::{compressed, fold_octaves};
+use crate::network::Input;
+use crate::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
+use crate::structure::{GridCorrection, Span};
+
+/// Twelve to the beat hold both sixteenths and triplets.
+const TICKS: usize = 6;
+const PITCH_RANGE_DB: f32 = 60.0;
+/// The lowest octave and a half of the pitch levels.
+const BASS_BINS: usize = 18;
+/// In half-beats: a beat, and a bar of each metre and of twice four.
+const NEAR_LAGS: [usize; 8] = [2, 3, 4, 6, 8, 10, 14, 16];
+/// Two bars of four on each side.
+const AROUND: usize = 16;
+/// In half-beats: long enough for twelve bars of seven.
+const LONGEST_LAG: usize = 168;
+
+pub(super) fn cues(hearing: &Hearing, reading: &Reading) -> Vec<Input> {
+    let frames = hearing.frames;
+    let half_s = 0.5 * reading.period_s;
+    let starts_s = &reading.halves_s;
+    let span = |half: usize| {
+        let end_s = starts_s.get(half + 1).copied();
+        Span::new(starts_s[half], end_s.unwrap_or(starts_s[half] + half_s))
+    };
+    let spans: Vec<Span> = (0..starts_s.len()).map(span).collect();
+    let ranges = frames.ranges(&spans, 1);
+    let pitch_floor_db = frames.pitch_peak_db - PITCH_RANGE_DB;
+    let pitches_db = frames.pitch.means(&ranges, pitch_floor_db);
+    let pitches = compressed(pitches_db, frames.pitch_peak_db);
+    let chroma = fold_octaves(&pitches);
+    let bass = pitches.columns(0..BASS_BINS);
+    let mel_db = frames.mel.means(&ranges, frames.mel_peak_db - MEL_RANGE_DB);
+    let onsets = Rows::build(spans.len(), (BANDS + 1) * TICKS, |half, row| {
+        sample_onsets(hearing, spans[half], row);
+    });
+
+    let harmony_changes = [
+        chroma.change(1, true),
+        chroma.change(2, true),
+        chroma.change(4, true),
+        chroma.change(8, true),
+        bass.change(2, true),
+        bass.change(4, true),
+    ];
+    let timbre_changes = [2, 8, 16].map(|reach| mel_db.change(reach, false));
+    let levels = MEL_GROUPS.map(|group| level_beside_neighbours(&mel_db, group));
+    let octaves = (reading.period_s / 0.5).log2() as f32;
+    vec![
+        Input::new("rhythm_repeats", repeats(onsets.clone())),
+        Input::new("harmony_repeats", repeats(chroma.unit_rows())),
+        Input::new("onsets", onsets),
+        Input::new("levels", Rows::from_columns(&levels)),
+        Input::new(
+            "harmony_changes",
+            Rows::from_columns(&harmony_changes.map(standardised)),
+        ),
+        Input::new(
+            "timbre_changes",
+            Rows::from_columns(&timbre_changes.map(standardised)),
+        ),
+        Input::new("period", Rows::from_columns(&[vec![octaves; spans.len()]])),
+    ]
+}
+
+/// Each band's onsets at each tick of a half-beat, and then the attacks.
+fn sample_onsets(hearing: &Hearing, half: Span, row: &mut [f32]) {
+    let tick_s = half.duration_s() / TICKS as f64;
+    for tick in 0..TICKS {
+        let time_s = half.start_s + tick as f64 * tick_s;
+        let frame = (time_s * FRAMES_PER_S - LEAD_FRAMES).max(0.0);
+        for (band, envelope) in hearing.onsets.iter().enumerate() {
+            if let Some(&[before, after]) = envelope.get(frame as usize..frame as usize + 2) {
+                row[band * TICKS + tick] = before + (after - before) * frame.fract() as f32;
+            }
+        }
+        let around = Span::new(time_s - 0.5 * tick_s, time_s + 0.5 * tick_s);
+        // Halved, since sharp peaks reach twice the height of the bands'.
+        row[BANDS * TICKS + tick] = 0.5 * lane_max(hearing.attacks.within(around)).max(0.0);
+    }
+}
+
+/// In units of 6 dB.
+fn level_beside_neighbours(mel_db: &Rows, bands: Range<usize>) -> Vec<f32> {
+    let levels_db: Vec<f32> = mel_db.iter().map(|row| mean(&row[bands.clone()])).collect();
+    let around_db = moving_mean(&levels_db, AROUND / 2);
+    let excess = |(level_db, around_db): (&f32, f32)| (level_db - around_db) / 6.0;
+    levels_db.iter().zip(around_db).map(excess).collect()
+}
+
+/// How alike the music nearby is at a few short lags, and then, for each metre, how much more alike the whole
+/// stretch is at whole bars than at whole beats: a passage and its repeat have the same place in the bar.
+fn repeats(descriptors: Rows) -> Rows {
+    let points = descriptors.centred().unit_rows();
+    let last = points.len() - 1;
+    let near = NEAR_LAGS.map(|lag| {
+        let likeness = |half: usize| {
+            let earlier = half.saturating_sub(lag / 2).min(last.saturating_sub(lag));
+            dot(points.row(earlier), points.row(last.min(earlier + lag)))
+        };
+        moving_mean(&(0..=last).map(likeness).collect::<Vec<_>>(), AROUND)
+    });
+
+    let likeness_at = |lag: usize| {
+        let shifted = &points.values[lag * points.width..];
+        dot(&points.values[..shifted.len()], shifted) / (points.len() - lag) as f32
+    };
+    let lags = (2..=LONGEST_LAG.min(last / 2)).step_by(2);
+    let by_beats = standardised(lags.map(likeness_at).collect());
+    let far = GridCorrection::METRES.map(|metre| {
+        let beats = usize::from(metre);
+        let at_bars = by_beats.iter().copied().skip(beats - 1).step_by(beats);
+        vec![0.5 * mean(&at_bars.collect::<Vec<_>>()); points.len()]
+    });
+    Rows::from_columns(&[near.as_slice(), far.as_slice()].concat())
+}

@@ -1,0 +1,46 @@
+//! Everything that the tracker knows of a song before it decides anything.
+
+use super::attacks::Attacks;
+use super::drifting;
+use super::onsets::{BANDS, blend, onset_envelopes};
+use super::tempo::Tempogram;
+use crate::features::Frames;
+use crate::structure::Span;
+
+/// The saliences of no pulse at all, and of a band with a drummer.
+const NO_PULSE: f32 = 1.5;
+const FIRM_PULSE: f32 = 8.0;
+
+pub(super) struct Hearing<'a> {
+    pub frames: &'a Frames,
+    pub onsets: [Vec<f32>; BANDS],
+    pub attacks: Attacks,
+    pub tempogram: Tempogram,
+    /// All bands of onsets together.
+    strength: Vec<f32>,
+}
+
+impl<'a> Hearing<'a> {
+    pub fn new(frames: &'a Frames) -> Self {
+        let onsets = onset_envelopes(frames);
+        let (tempogram, attacks) = rayon::join(|| Tempogram::new(&onsets), || Attacks::new(frames));
+        Self {
+            strength: blend(&onsets),
+            frames,
+            onsets,
+            attacks,
+            tempogram,
+        }
+    }
+
+    /// How plainly there is a pulse, from 0 to 1.
+    pub fn firmness_at(&self, time_s: f64) -> f32 {
+        let salience = self.tempogram.salience_at(time_s);
+        ((salience - NO_PULSE) / (FIRM_PULSE - NO_PULSE)).clamp(0.0, 1.0)
+    }
+
+    /// Beats and the points between them, along a tempo that may drift.
+    pub fn follow(&self, span: Span, period_s_at: impl Fn(f64) -> f64) -> Vec<f64> {
+        drifting::follow(&self.strength, &self.attacks, span, period_s_at)
+    }
+}

@@ -1,0 +1,199 @@
+//! Metre and downbeats: a hidden Markov model over half-beats, on the beat network's chances.
+
+use super::cues::cues;
+use super::hearing::Hearing;
+use super::readings::Reading;
+use crate::network::BEATS;
+use crate::numeric::{Rows, arg_max, mean, trace_back};
+use crate::structure::GridCorrection;
+
+/// The columns of the network's `places`.
+const OFF_BEAT: usize = 0;
+const BEAT: usize = 1;
+const DOWNBEAT: usize = 2;
+/// In units of log-likelihood, of which a bar that is plainly counted wrong loses about 8. A syncopated passage
+/// sounds shifted for several bars, so only what lasts longer is taken for an odd bar.
+const HALF_BAR_COST: f32 = 50.0;
+const OTHER_SHORT_BAR_COST: f32 = 75.0;
+const METRE_CHANGE_COST: f32 = 85.0;
+/// Losing count altogether. A drifting tracker may slip by half a beat; on a steady grid only the music can.
+const DRIFTING_SLIP_COST: f32 = 80.0;
+const STEADY_SLIP_COST: f32 = 400.0;
+/// Neighbouring half-beats hear the same evidence for a metre, so each counts for little.
+const METRE_WEIGHT: f32 = 0.15;
+/// No single half-beat is trusted beyond this log chance.
+const LEAST_LOG_CHANCE: f32 = -4.0;
+
+/// What the network makes of a reading. All are log chances, one row for each half-beat.
+pub(super) struct Verdict {
+    /// Off-beat, beat or downbeat, if the reading is right.
+    places: Rows,
+    /// One column for each of [`GridCorrection::METRES`].
+    metres: Rows,
+    /// Log odds that these are the music's half-beats.
+    pub rightness: Vec<f32>,
+    slip_cost: f32,
+}
+
+/// Where a half-beat lies in its bar.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Place {
+    pub metre: u8,
+    /// From 0, the downbeat. Even ones are beats.
+    pub half: u8,
+}
+
+impl Place {
+    pub fn is_beat(self) -> bool {
+        self.half.is_multiple_of(2)
+    }
+
+    /// So many half-beats later, in regular bars.
+    pub fn advanced(self, halves: usize) -> Self {
+        let half = (usize::from(self.half) + halves) % usize::from(2 * self.metre);
+        Self {
+            half: half as u8,
+            ..self
+        }
+    }
+
+    fn role(self) -> usize {
+        match self.half {
+            0 => DOWNBEAT,
+            _ if self.is_beat() => BEAT,
+            _ => OFF_BEAT,
+        }
+    }
+
+    fn cost_of_going_to(self, next: Self, slip_cost: f32) -> f32 {
+        if self.advanced(1) == next {
+            0.0
+        } else if next.half > 0 || self.is_beat() {
+            slip_cost
+        } else if self.metre != next.metre {
+            METRE_CHANGE_COST
+        } else if self.half + 1 == self.metre {
+            HALF_BAR_COST
+        } else {
+            OTHER_SHORT_BAR_COST
+        }
+    }
+}
+
+impl Verdict {
+    pub fn on(hearing: &Hearing, reading: &Reading) -> Self {
+        let inputs = cues(hearing, reading);
+        let [places, metres, rightness] = BEATS.run(&inputs, ["places", "metres", "rightness"]);
+        Self {
+            places: places.map(|log_chance| log_chance.max(LEAST_LOG_CHANCE)),
+            metres: metres.map(|log_chance| log_chance.max(LEAST_LOG_CHANCE)),
+            rightness: rightness
+                .map(|odds| odds.clamp(LEAST_LOG_CHANCE, -2.0 * LEAST_LOG_CHANCE))
+                .values,
+            slip_cost: if reading.is_steady {
+                STEADY_SLIP_COST
+            } else {
+                DRIFTING_SLIP_COST
+            },
+        }
+    }
+
+    fn metre_log_chance(&self, half: usize, metre: u8) -> f32 {
+        let column = GridCorrection::METRES.partition_point(|&other| other < metre);
+        self.metres.row(half)[column]
+    }
+
+    /// The Viterbi path through the places of some metres' bars.
+    pub fn count(&self, metres: &[u8]) -> Vec<Place> {
+        let states: Vec<Place> = metres
+            .iter()
+            .flat_map(|&metre| (0..2 * metre).map(move |half| Place { metre, half }))
+            .collect();
+        let costs = Rows::build(states.len(), states.len(), |to, row| {
+            for (cost, from) in row.iter_mut().zip(&states) {
+                *cost = from.cost_of_going_to(states[to], self.slip_cost);
+            }
+        });
+        let mut totals = vec![0.0; states.len()];
+        let mut origins = Vec::new();
+        for half in 0..self.places.len() {
+            let best_origin =
+                |costs: &[f32]| arg_max(totals.iter().zip(costs).map(|(total, cost)| total - cost));
+            let from: Vec<usize> = costs.iter().map(best_origin).collect();
+            let total = |(to, place): (usize, &Place)| {
+                totals[from[to]] - costs.row(to)[from[to]]
+                    + self.places.row(half)[place.role()]
+                    + METRE_WEIGHT * self.metre_log_chance(half, place.metre)
+            };
+            totals = states.iter().enumerate().map(total).collect();
+            origins.push(from);
+        }
+        let path = trace_back(&origins, arg_max(totals));
+        path.into_iter().map(|state| states[state]).collect()
+    }
+
+    /// The mean chance of the metre that was counted.
+    pub fn metre_chance(&self, places: &[Place]) -> f32 {
+        let chance =
+            |(half, place): (usize, &Place)| self.metre_log_chance(half, place.metre).exp();
+        mean(&places.iter().enumerate().map(chance).collect::<Vec<_>>())
+    }
+
+    /// The mean chance of the downbeats that were counted.
+    pub fn downbeat_chance(&self, places: &[Place]) -> f32 {
+        let rows = self.places.iter().zip(places);
+        let downbeats = rows.filter(|(_, place)| place.half == 0);
+        mean(
+            &downbeats
+                .map(|(row, _)| row[DOWNBEAT].exp())
+                .collect::<Vec<_>>(),
+        )
+    }
+}
+
+/// Makes one half-beat a downbeat. If that puts its run of regular bars in step with a neighbouring run, the odd bar
+/// between them was the mistake. Otherwise the whole count was off, and all of it moves.
+pub(super) fn force_downbeat(places: &mut [Place], downbeat: usize) {
+    let shift = usize::from(2 * places[downbeat].metre - places[downbeat].half);
+    let is_run_start = |half: &usize| places[half - 1].advanced(1) != places[*half];
+    let start = (1..=downbeat).rfind(is_run_start).unwrap_or(0);
+    let end = (downbeat + 1..places.len()).find(is_run_start);
+    let mends_start = start > 0 && places[start - 1].advanced(1) == places[start].advanced(shift);
+    let mends_end = end.is_some_and(|end| places[end - 1].advanced(shift + 1) == places[end]);
+    let moved = if mends_start || mends_end {
+        start..end.unwrap_or(places.len())
+    } else {
+        0..places.len()
+    };
+    for place in &mut places[moved] {
+        *place = place.advanced(shift);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn forced(halves: &str, downbeat: usize) -> String {
+        let place = |digit: u8| Place {
+            metre: 2,
+            half: digit - b'0',
+        };
+        let mut places: Vec<Place> = halves.bytes().map(place).collect();
+        force_downbeat(&mut places, downbeat);
+        places.iter().map(|place| place.half.to_string()).collect()
+    }
+
+    #[test]
+    fn a_downbeat_moves_the_whole_count() {
+        assert_eq!(forced("01230123", 2), "23012301");
+        assert_eq!(forced("01230123", 4), "01230123");
+        assert_eq!(forced("01230123", 1), "30123012");
+    }
+
+    #[test]
+    fn a_downbeat_mends_a_false_odd_bar() {
+        assert_eq!(forced("01230101230123", 8), "01230123012301");
+        assert_eq!(forced("01230101230123", 2), "23012301230123");
+    }
+}

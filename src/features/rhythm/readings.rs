@@ -1,0 +1,139 @@
+//! The ways to hear a stretch: its pulse as the beat, or a simple multiple of it.
+
+use super::hearing::Hearing;
+use super::steady::Grid;
+use super::stretches::{Stretch, steady_stretches};
+use super::tempo::{octaves_apart, tempo_of};
+use crate::numeric::quantile;
+use crate::structure::Span;
+
+/// The beat's period over the pulse's.
+const RATIOS: [f64; 11] = [
+    1.0,
+    2.0,
+    0.5,
+    1.5,
+    2.0 / 3.0,
+    3.0,
+    1.0 / 3.0,
+    4.0 / 3.0,
+    0.75,
+    4.0,
+    0.25,
+];
+/// Readings whose salience is this far below the best are not tried.
+const HOPELESS: f32 = 9.0;
+const MAX_TEMPOS: usize = 5;
+/// A tapped tempo is right to about 8%.
+const HINT_OCTAVES: f64 = 0.11;
+/// A beat this near the start of the sound is on its first onset.
+const EDGE_S: f64 = 0.05;
+const FEWEST_HALVES: usize = 7;
+
+pub(super) struct Reading {
+    /// The beats and the points between them. Which are which is still open.
+    pub halves_s: Vec<f64>,
+    /// Exact on a steady grid, and else the median.
+    pub period_s: f64,
+    pub salience: f32,
+    pub is_steady: bool,
+}
+
+impl Stretch {
+    fn period_s_at(&self, hearing: &Hearing, time_s: f64) -> f64 {
+        match self.grid {
+            Some(grid) => grid.period_s,
+            None => hearing.tempogram.period_s_at(time_s),
+        }
+    }
+
+    fn usual_period_s(&self, hearing: &Hearing) -> f64 {
+        let seconds = self.span.start_s as u32..=self.span.end_s as u32;
+        let periods_s = seconds.map(|second| self.period_s_at(hearing, second.into()) as f32);
+        quantile(periods_s.collect(), 0.5).into()
+    }
+
+    fn salience(&self, hearing: &Hearing, ratio: f64) -> f32 {
+        let period_s_at = |time_s| ratio * self.period_s_at(hearing, time_s);
+        hearing.tempogram.salience_of(self.span, period_s_at)
+    }
+
+    pub fn likely_readings(&self, hearing: &Hearing) -> Vec<Reading> {
+        let usual_s = self.usual_period_s(hearing);
+        let mut ranked: Vec<(f64, f32)> = RATIOS
+            .into_iter()
+            .filter(|ratio| tempo_of(ratio * usual_s).is_some())
+            .map(|ratio| (ratio, self.salience(hearing, ratio)))
+            .collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let least = ranked.first().map_or(0.0, |(_, best)| best - HOPELESS);
+        let likely = ranked.into_iter().take(MAX_TEMPOS);
+        likely
+            .filter(|(_, salience)| *salience > least)
+            .flat_map(|(ratio, _)| self.readings_at(hearing, ratio))
+            .collect()
+    }
+
+    /// The readings at about a period, if the stretch's pulse has such a multiple.
+    pub fn readings_near(&self, hearing: &Hearing, period_s: f64) -> Option<Vec<Reading>> {
+        let wanted = period_s / self.usual_period_s(hearing);
+        let distance = |ratio: &f64| octaves_apart(*ratio, wanted);
+        let nearest = RATIOS
+            .into_iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        (distance(&nearest) < HINT_OCTAVES).then(|| self.readings_at(hearing, nearest))
+    }
+
+    /// The readings at about a period, whatever pulse was found.
+    pub fn forced_readings(&self, hearing: &Hearing, period_s: f64) -> Vec<Reading> {
+        if let Some(held) = steady_stretches(hearing, self.span, period_s).first() {
+            let span = self.span;
+            return Self { span, ..*held }.readings_at(hearing, 1.0);
+        }
+        let salience = hearing.tempogram.salience_of(self.span, |_| period_s);
+        let halves_s = hearing.follow(self.span, |_| period_s);
+        Reading::drifting(halves_s, salience).into_iter().collect()
+    }
+
+    fn readings_at(&self, hearing: &Hearing, ratio: f64) -> Vec<Reading> {
+        let salience = self.salience(hearing, ratio);
+        let Some(pulse) = self.grid else {
+            let period_s_at = |time_s| ratio * self.period_s_at(hearing, time_s);
+            let halves_s = hearing.follow(self.span, period_s_at);
+            return Reading::drifting(halves_s, salience).into_iter().collect();
+        };
+        let reach = Span::new(self.span.start_s - EDGE_S, self.span.end_s);
+        let reading = |grid: Grid| {
+            let grid = grid.settled(&hearing.attacks, self.span);
+            Reading {
+                halves_s: grid.halves_s(reach).collect(),
+                period_s: grid.period_s,
+                is_steady: true,
+                salience,
+            }
+        };
+        let grids = Grid::phased(&hearing.attacks, self.span, ratio * pulse.period_s);
+        let readings = grids.into_iter().map(reading);
+        readings
+            .filter(|reading| reading.halves_s.len() >= FEWEST_HALVES)
+            .collect()
+    }
+}
+
+impl Reading {
+    fn drifting(halves_s: Vec<f64>, salience: f32) -> Option<Self> {
+        // A bar at a time, which evens out swing and loose playing.
+        let halves = halves_s.len().min(9);
+        if halves < FEWEST_HALVES {
+            return None;
+        }
+        let period_s = |run: &[f64]| (run[halves - 1] - run[0]) as f32 / (halves - 1) as f32 * 2.0;
+        let periods_s = halves_s.windows(halves).map(period_s).collect();
+        Some(Self {
+            period_s: quantile(periods_s, 0.5).into(),
+            halves_s,
+            salience,
+            is_steady: false,
+        })
+    }
+}

@@ -1,0 +1,134 @@
+//! One exact grid, for music that was made to a click.
+
+use realfft::RealFftPlanner;
+
+use super::attacks::{Attacks, Peak, STEP_S};
+use crate::numeric::{arg_max, mean};
+use crate::structure::Span;
+
+/// A rough period is known to about this share of itself.
+const SEARCH: f64 = 0.035;
+/// A pulse shows in the envelope's spectrum at these multiples of its frequency.
+const HARMONICS: [f64; 5] = [0.5, 1.0, 2.0, 3.0, 4.0];
+/// Zero padding, so that a line of the spectrum is several bins wide.
+const PADDING: usize = 4;
+const PHASE_STEP_S: f64 = 0.004;
+/// How far from the grid an onset is looked for, in the rounds of fitting.
+const FITTING_REACHES_S: [f64; 3] = [0.025, 0.015, 0.012];
+/// The spread of a tight player around a click, with our own error.
+const LOOSENESS_S: f64 = 0.012;
+/// The share of onsets that lie off the grid even where there is one: fills, flams and voices.
+const STRAY_SHARE: f64 = 0.15;
+/// A second set of onsets this strong may be the beat, and the first its swung off-beat.
+const RIVAL_SHARE: f32 = 0.6;
+
+/// Beats at `phase_s` plus whole periods.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Grid {
+    pub period_s: f64,
+    pub phase_s: f64,
+}
+
+impl Grid {
+    /// The grid near a rough period that lies best on a span's attacks. It may be on the off-beats.
+    pub fn fit(attacks: &Attacks, span: Span, rough_period_s: f64) -> Self {
+        let period_s = strongest_period_s(attacks.within(span), rough_period_s);
+        Self::phased(attacks, span, period_s)[0].settled(attacks, span)
+    }
+
+    /// Fitted ever closer to the onsets near it.
+    pub fn settled(mut self, attacks: &Attacks, span: Span) -> Self {
+        for reach_s in FITTING_REACHES_S {
+            self = self.regressed(attacks, span, reach_s);
+        }
+        self
+    }
+
+    /// The grids of an exact period whose half-beats lie best on the attacks: the best, and a rival if there is one.
+    pub fn phased(attacks: &Attacks, span: Span, period_s: f64) -> Vec<Self> {
+        let count = (0.5 * period_s / PHASE_STEP_S).ceil() as usize;
+        let grid = |index: usize| Self {
+            period_s,
+            phase_s: span.middle_s() + 0.5 * period_s * index as f64 / count as f64,
+        };
+        let strengths: Vec<f32> = (0..count)
+            .map(|index| grid(index).strength(attacks, span))
+            .collect();
+        let best = arg_max(&strengths);
+        // The nearest that a rival can be is a third of a half-beat, in swing.
+        let others = count / 5..count - count / 5;
+        let rival = others
+            .map(|distance| (best + distance) % count)
+            .max_by(|&a, &b| strengths[a].total_cmp(&strengths[b]))
+            .filter(|&rival| strengths[rival] > RIVAL_SHARE * strengths[best]);
+        [best].into_iter().chain(rival).map(grid).collect()
+    }
+
+    /// The beats and the points between them.
+    pub fn halves_s(self, span: Span) -> impl Iterator<Item = f64> {
+        let half_s = 0.5 * self.period_s;
+        let index = |time_s: f64| ((time_s - self.phase_s) / half_s).ceil() as i64;
+        (index(span.start_s)..index(span.end_s))
+            .map(move |half| self.phase_s + half as f64 * half_s)
+    }
+
+    fn strength(self, attacks: &Attacks, span: Span) -> f32 {
+        let strengths: Vec<f32> = self.halves_s(span).map(|at_s| attacks.at(at_s)).collect();
+        mean(&strengths)
+    }
+
+    /// Moves the grid by the least-squares line through the distances to the onsets near it.
+    fn regressed(self, attacks: &Attacks, span: Span, reach_s: f64) -> Self {
+        let mut normal = nalgebra::Matrix2::zeros();
+        let mut moments = nalgebra::Vector2::zeros();
+        for time_s in self.halves_s(span) {
+            if let Some(peak) = attacks.peak_near(time_s, reach_s) {
+                let terms = nalgebra::Vector2::new(1.0, (time_s - self.phase_s) / self.period_s);
+                let weight = f64::from(peak.clarity());
+                normal += weight * terms * terms.transpose();
+                moments += weight * terms * (peak.time_s - time_s);
+            }
+        }
+        // The ridge keeps a grid with hardly any onsets where it is.
+        normal += nalgebra::Matrix2::from_diagonal(&[1.0, 100.0].into());
+        let change_s = normal.lu().solve(&moments).unwrap_or_default();
+        Self {
+            phase_s: self.phase_s + change_s[0],
+            period_s: self.period_s + change_s[1],
+        }
+    }
+
+    /// The log odds that an onset was played to this grid, cut into so many parts a beat, rather than anywhere.
+    pub fn log_odds(self, peak: Peak, parts: u8) -> f32 {
+        let part_s = self.period_s / f64::from(parts);
+        let position = (peak.time_s - self.phase_s) / part_s;
+        let deviations = (position - position.round()) * part_s / LOOSENESS_S;
+        let density =
+            (-0.5 * deviations * deviations).exp() / (LOOSENESS_S * std::f64::consts::TAU.sqrt());
+        let odds = STRAY_SHARE + (1.0 - STRAY_SHARE) * density * part_s;
+        peak.clarity() * odds.ln() as f32
+    }
+}
+
+/// One long transform gives the tempo to about a hundredth of a beat a minute.
+fn strongest_period_s(envelope: &[f32], rough_period_s: f64) -> f64 {
+    let size = (PADDING * envelope.len()).next_power_of_two().max(1024);
+    let fft = RealFftPlanner::new().plan_fft_forward(size);
+    let mut padded = envelope.to_vec();
+    padded.resize(size, 0.0);
+    let mut spectrum = fft.make_output_vec();
+    fft.process(&mut padded, &mut spectrum)
+        .expect("buffers come from the plan");
+
+    let rough_bin = size as f64 * STEP_S / rough_period_s;
+    // Fine enough to step through every bin of the highest harmonic.
+    let bin_step = HARMONICS[HARMONICS.len() - 1].recip();
+    let count = (2.0 * SEARCH * rough_bin / bin_step) as usize + 1;
+    let bin = |index: usize| rough_bin * (1.0 - SEARCH) + index as f64 * bin_step;
+    let comb = |index: usize| -> f32 {
+        let lines = HARMONICS.map(|harmonic| (harmonic * bin(index)).round() as usize);
+        let heights = lines.iter().filter_map(|&line| spectrum.get(line));
+        heights.map(|height| height.norm_sqr().sqrt()).sum()
+    };
+    size as f64 * STEP_S / bin(arg_max((0..count).map(comb)))
+}

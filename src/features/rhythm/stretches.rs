@@ -1,0 +1,203 @@
+//! Cuts the sound into stretches that each have one pulse: a steady grid where one explains the onsets, and a
+//! drifting tempo elsewhere.
+
+use super::attacks::Peak;
+use super::drifting::SNAP_REACH_S;
+use super::hearing::Hearing;
+use super::steady::Grid;
+use crate::numeric::{arg_max, trace_back};
+use crate::structure::Span;
+
+/// A tempo is judged over windows of 12 s, and bars need a few of them.
+const SHORTEST_S: f64 = 8.0;
+/// In log odds: about four bars of plain onsets off the grid are needed to leave it.
+const SWITCH_COST: f32 = 14.0;
+/// A grid must hold for this share of the onsets. A live band stays near one for less, by chance.
+const LEAST_SHARE: f32 = 0.8;
+/// The mean log odds of an onset where a grid holds. With no grid the mean is below 0.
+const LEAST_FIT: f32 = 0.2;
+/// The log odds of all its onsets together. Speech can reach 10 by chance, since the grid is fitted to it.
+const LEAST_PROOF: f32 = 16.0;
+/// The tempo's path may jump this far from where the music changes.
+const JUNCTION_REACH_S: f64 = 9.0;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stretch {
+    pub span: Span,
+    /// `None` where the tempo drifts. The grid may be at a multiple of the beat.
+    pub grid: Option<Grid>,
+}
+
+/// An onset that the drifting tracker met, and what it says of a grid.
+struct Witness {
+    time_s: f64,
+    weight: f32,
+    log_odds: f32,
+}
+
+pub(super) fn stretches(hearing: &Hearing, span: Span) -> Vec<Stretch> {
+    let mut stretches = cut(hearing, span);
+    for next in 1..stretches.len() {
+        let junction_s = junction_s(hearing, stretches[next - 1], stretches[next]);
+        stretches[next - 1].span.end_s = junction_s;
+        stretches[next].span.start_s = junction_s;
+    }
+    stretches
+}
+
+fn cut(hearing: &Hearing, span: Span) -> Vec<Stretch> {
+    let rough_period_s = hearing.tempogram.best_period_s(span);
+    let held = steady_stretches(hearing, span, rough_period_s);
+    if !held.is_empty() {
+        return with_the_rest(hearing, span, held);
+    }
+    let mut edges_s = vec![span.start_s];
+    for jump_s in hearing.tempogram.jumps_s(span) {
+        let room_s = (jump_s - edges_s[edges_s.len() - 1]).min(span.end_s - jump_s);
+        if room_s >= SHORTEST_S {
+            edges_s.push(jump_s);
+        }
+    }
+    edges_s.push(span.end_s);
+    if edges_s.len() == 2 {
+        return vec![Stretch { span, grid: None }];
+    }
+    let parts = edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1]));
+    parts.flat_map(|part| cut(hearing, part)).collect()
+}
+
+/// The parts of a span where one grid near a period holds. There are none unless it holds nearly throughout.
+pub(super) fn steady_stretches(hearing: &Hearing, span: Span, rough_period_s: f64) -> Vec<Stretch> {
+    if span.duration_s() < SHORTEST_S {
+        return Vec::new();
+    }
+    let grid = Grid::fit(&hearing.attacks, span, rough_period_s);
+    let witnesses = witnesses(hearing, span, grid);
+    let holds = where_it_holds(&witnesses);
+
+    let mut stretches: Vec<Stretch> = Vec::new();
+    let mut held_weight = 0.0;
+    let mut held_log_odds = 0.0;
+    for (index, witness) in witnesses
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| holds[*index])
+    {
+        held_weight += witness.weight;
+        held_log_odds += witness.log_odds;
+        match stretches.last_mut() {
+            Some(last) if holds[index - 1] => last.span.end_s = witness.time_s,
+            _ => stretches.push(Stretch {
+                span: Span::new(witness.time_s, witness.time_s),
+                grid: Some(grid),
+            }),
+        }
+    }
+    let total_weight: f32 = witnesses.iter().map(|witness| witness.weight).sum();
+    if held_weight < LEAST_SHARE * total_weight
+        || held_log_odds < LEAST_PROOF.max(LEAST_FIT * held_weight)
+    {
+        return Vec::new();
+    }
+    stretches.retain(|stretch| stretch.span.duration_s() >= SHORTEST_S);
+    stretches
+}
+
+fn witnesses(hearing: &Hearing, span: Span, grid: Grid) -> Vec<Witness> {
+    let halves_s = hearing.follow(span, |time_s| hearing.tempogram.period_s_at(time_s));
+    let peaks: Vec<Peak> = halves_s
+        .into_iter()
+        .filter_map(|time_s| hearing.attacks.peak_near(time_s, SNAP_REACH_S))
+        .collect();
+    // Sixteenths or triplets, but not both: together they would explain another tempo too.
+    let total = |parts: u8| -> f32 { peaks.iter().map(|&peak| grid.log_odds(peak, parts)).sum() };
+    let parts = [4, 6][arg_max([total(4), total(6)])];
+    let witness = |&peak: &Peak| {
+        let firmness = hearing.firmness_at(peak.time_s);
+        Witness {
+            time_s: peak.time_s.clamp(span.start_s, span.end_s),
+            weight: firmness * peak.clarity(),
+            log_odds: firmness * grid.log_odds(peak, parts),
+        }
+    };
+    peaks.iter().map(witness).collect()
+}
+
+/// The Viterbi path through two states, off the grid and on it. A break with no onsets says nothing, and is bridged.
+fn where_it_holds(witnesses: &[Witness]) -> Vec<bool> {
+    const OFF: usize = 0;
+    const ON: usize = 1;
+    let mut lead_of_on: f32 = 0.0;
+    let mut origins = Vec::new();
+    for witness in witnesses {
+        origins.push(match lead_of_on {
+            SWITCH_COST.. => [ON, ON],
+            lead if lead <= -SWITCH_COST => [OFF, OFF],
+            _ => [OFF, ON],
+        });
+        lead_of_on = lead_of_on.clamp(-SWITCH_COST, SWITCH_COST) + witness.log_odds;
+    }
+    let last = if lead_of_on >= 0.0 { ON } else { OFF };
+    let states = trace_back(&origins, last);
+    states.into_iter().map(|state| state == ON).collect()
+}
+
+/// Tiles a span around the stretches where its grid holds.
+fn with_the_rest(hearing: &Hearing, span: Span, held: Vec<Stretch>) -> Vec<Stretch> {
+    let mut tiles: Vec<Stretch> = Vec::new();
+    for mut stretch in held {
+        let covered_s = tiles.last().map_or(span.start_s, |last| last.span.end_s);
+        let gap = Span::new(covered_s, stretch.span.start_s);
+        let others = other_pulses(hearing, gap);
+        let has_own_grid = others.iter().any(|other| other.grid.is_some());
+        if let Some(before) = tiles.pop_if(|_| !has_own_grid) {
+            // The grid comes back in step, so the click ran on.
+            stretch.span.start_s = before.span.start_s;
+        } else if others.is_empty() {
+            stretch.span.start_s = gap.start_s;
+        } else {
+            tiles.extend(others);
+        }
+        tiles.push(stretch);
+    }
+    if let Some(last) = tiles.last_mut() {
+        let others = other_pulses(hearing, Span::new(last.span.end_s, span.end_s));
+        if others.is_empty() {
+            last.span.end_s = span.end_s;
+        }
+        tiles.extend(others);
+    }
+    tiles
+}
+
+fn other_pulses(hearing: &Hearing, gap: Span) -> Vec<Stretch> {
+    if gap.duration_s() < SHORTEST_S {
+        Vec::new()
+    } else {
+        cut(hearing, gap)
+    }
+}
+
+/// The time before which the first stretch's grid explains the onsets best, and after which the second's does.
+fn junction_s(hearing: &Hearing, before: Stretch, after: Stretch) -> f64 {
+    /// What a half-beat of a drifting tempo is taken to score: more than a wrong grid's, less than a right one's.
+    const DRIFTING_STRENGTH: f32 = 1.0;
+    let rough_s = before.span.end_s;
+    let around = Span::new(
+        (rough_s - JUNCTION_REACH_S).max(before.span.middle_s()),
+        (rough_s + JUNCTION_REACH_S).min(after.span.middle_s()),
+    );
+    let mut votes: Vec<(f64, f32)> = Vec::new();
+    for (grid, sign) in [(before.grid, 1.0), (after.grid, -1.0)] {
+        for time_s in grid.into_iter().flat_map(|grid| grid.halves_s(around)) {
+            let gain = hearing.attacks.at(time_s) - DRIFTING_STRENGTH;
+            votes.push((time_s, sign * gain));
+        }
+    }
+    votes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let leads = votes.iter().scan(0.0, |lead, (_, vote)| {
+        *lead += vote;
+        Some(*lead)
+    });
+    votes.get(arg_max(leads)).map_or(rough_s, |vote| vote.0)
+}
