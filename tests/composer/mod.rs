@@ -3,7 +3,7 @@
 //! A form is a string with one letter a section: I intro, V verse, C chorus, K chorus a tone up, B bridge, O outro.
 //! No two repeats are identical: ornaments, drum fills, loudness and timing all vary with the seed.
 
-mod instruments;
+pub mod instruments;
 mod score;
 
 use std::path::Path;

@@ -118,7 +118,7 @@ fn the_command_line_keeps_its_commands_flags_and_values() {
 fn the_json_keeps_its_fields() {
     let folder = Folder::new();
     let result = folder.json("$SONGMAP analyze \"$DEMO\" -m laplacian -f json | tee result.json");
-    let fields = "file title artist duration tempo method warnings level sections/0/start sections/0/end sections/0/label sections/0/role \
+    let fields = "file title artist duration tempo metre metre_is_doubtful method warnings level sections/0/start sections/0/end sections/0/label sections/0/role \
                   levels/0/kinds levels/0/parameter/name levels/0/parameter/value levels/0/sections/0/label beats/0/time beats/0/position";
     fields
         .split_whitespace()

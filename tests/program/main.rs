@@ -2,10 +2,12 @@
 
 mod api;
 mod audio_files;
+mod beats;
 mod command_line;
 #[path = "../composer/mod.rs"]
 mod composer;
 mod exports;
+mod grooves;
 mod known_form;
 mod layers;
 mod measures;

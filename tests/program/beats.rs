@@ -1,0 +1,218 @@
+//! Beats, bars and tempo, against a band that knows where it played them.
+
+use serde_json::Value;
+
+use super::Folder;
+use super::grooves::*;
+
+/// The program's result for what a band played.
+struct Heard {
+    folder: Folder,
+    truth: Vec<(f64, u64)>,
+    result: Value,
+}
+
+impl Heard {
+    fn of(band: &mut Band) -> Self {
+        Self::of_sound(band.record(), band)
+    }
+
+    fn of_sound(frames: Vec<[f32; 2]>, band: &Band) -> Self {
+        let folder = Folder::new();
+        folder.wav("song.wav", RATE_HZ, frames);
+        Self {
+            result: folder.json("$SONGMAP analyze song.wav -f json"),
+            truth: band.beats.clone(),
+            folder,
+        }
+    }
+
+    fn again_with(&mut self, flags: &str) -> &Self {
+        let script = format!("$SONGMAP analyze song.wav -f json {flags}");
+        self.result = self.folder.json(&script);
+        self
+    }
+
+    fn tempo_bpm(&self) -> f64 {
+        self.result["tempo"].as_f64().unwrap()
+    }
+
+    fn beats(&self) -> Vec<(f64, Option<u64>)> {
+        let beats = self.result["beats"].as_array().unwrap().iter();
+        beats
+            .map(|beat| (beat["time"].as_f64().unwrap(), beat["position"].as_u64()))
+            .collect()
+    }
+
+    /// The share of the true beats that were found, with their positions.
+    fn share_within(&self, tolerance_s: f64) -> f64 {
+        let beats = self.beats();
+        let is_found = |(true_s, position): &&(f64, u64)| {
+            let is_it = |beat: &(f64, Option<u64>)| {
+                (beat.0 - true_s).abs() <= tolerance_s && beat.1 == Some(*position)
+            };
+            beats.iter().any(is_it)
+        };
+        self.truth.iter().filter(is_found).count() as f64 / self.truth.len() as f64
+    }
+}
+
+#[test]
+fn every_style_gets_its_exact_tempo_its_metre_and_beats_on_the_onsets() {
+    for (name, groove, bpm) in [
+        ("ballad", POP, 64.0),
+        ("pop", POP, 121.37),
+        ("fast pop", POP, 180.0),
+        ("drum and bass", BREAKBEAT, 174.0),
+        ("ska", SKA, 160.0),
+        ("shuffle", SHUFFLE, 110.0),
+        ("waltz", WALTZ, 168.0),
+        ("6/8", SIX_EIGHT, 60.0),
+        ("5/4", FIVE, 140.0),
+        ("7/4", SEVEN, 124.0),
+    ] {
+        let bars = (50.0 * bpm / 60.0) as usize / groove.beats;
+        let heard = Heard::of(Band::new().play(groove, bpm, bars));
+        assert!(
+            (heard.tempo_bpm() - bpm).abs() < 0.05,
+            "{name}: {}",
+            heard.tempo_bpm()
+        );
+        assert_eq!(heard.result["metre"], groove.beats, "{name}");
+        assert_eq!(heard.result["metre_is_doubtful"], false, "{name}");
+        assert!(
+            heard.share_within(0.004) > 0.97,
+            "{name}: {:?}",
+            heard.beats()
+        );
+        for pair in heard.beats()[1..].windows(2) {
+            assert!(
+                (pair[1].0 - pair[0].0 - 60.0 / bpm).abs() < 0.0015,
+                "{name}: {pair:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_grid_runs_on_through_a_break_and_an_odd_bar() {
+    let mut band = Band::new();
+    band.play(POP, 128.0, 12).play(BREAK, 128.0, 8);
+    band.play(POP, 128.0, 12).play(HALF_BAR, 128.0, 1);
+    let heard = Heard::of(band.play(POP, 128.0, 12));
+    assert!(heard.share_within(0.004) > 0.96, "{:?}", heard.beats());
+}
+
+#[test]
+fn after_a_change_of_tempo_the_beat_follows_and_the_tempo_is_one_that_was_played() {
+    for (first_bpm, second_bpm) in [(100.0, 132.0), (120.0, 90.0), (140.0, 126.0)] {
+        let heard = Heard::of(
+            Band::new()
+                .play(POP, first_bpm, 24)
+                .play(POP, second_bpm, 12),
+        );
+        assert!(
+            (heard.tempo_bpm() - first_bpm).abs() < 0.05,
+            "{}",
+            heard.tempo_bpm()
+        );
+        assert!(
+            heard.share_within(0.01) > 0.95,
+            "{first_bpm}: {:?}",
+            heard.beats()
+        );
+    }
+}
+
+#[test]
+fn a_band_that_drifts_is_followed() {
+    let mut band = Band::new();
+    for bar in 0..36 {
+        band.play(
+            POP,
+            116.0 + 0.15 * f64::from(bar) + 2.5 * (0.4 * f64::from(bar)).sin(),
+            1,
+        );
+    }
+    let heard = Heard::of(&mut band);
+    assert!(heard.share_within(0.006) > 0.97, "{:?}", heard.beats());
+}
+
+#[test]
+fn applause_after_a_song_has_no_bars() {
+    let mut band = Band::new();
+    let mut frames = band.play(POP, 112.0, 24).record();
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut level = 0.0;
+    for _ in 0..45 * RATE_HZ {
+        level = 0.995 * level + 0.2 * random.f32() * f32::from(random.u32(..500) == 0);
+        frames.push([level * (random.f32() - 0.5); 2]);
+    }
+    let heard = Heard::of_sound(frames, &band);
+    assert!(heard.share_within(0.01) > 0.97, "{:?}", heard.beats());
+    let mut after = heard.beats();
+    after.retain(|beat| beat.0 > band.now_s + 10.0);
+    assert!(
+        after.len() > 60 && after.iter().all(|beat| beat.1.is_none()),
+        "{after:?}"
+    );
+}
+
+#[test]
+fn a_bare_click_has_a_doubtful_metre() {
+    let click = Groove {
+        beats: 1,
+        snare: "x",
+        ..BREAK
+    };
+    let mut band = Band::new();
+    let one_beat = band
+        .play(click, 120.0, 1)
+        .record()
+        .split_off(RATE_HZ as usize * 3 / 10);
+    let mut heard = Heard::of_sound(one_beat.repeat(80), &band);
+    assert_eq!(heard.result["metre_is_doubtful"], true);
+    assert_eq!(
+        heard.again_with("--metre 3").result["metre_is_doubtful"],
+        false
+    );
+}
+
+#[test]
+fn the_user_has_the_last_word() {
+    let mut heard = Heard::of(Band::new().play(POP, 124.6, 24));
+    for (hint_bpm, exact_bpm) in [(60, 62.3), (245, 249.2), (120, 124.6), (30, 31.15)] {
+        let found_bpm = heard.again_with(&format!("--tempo {hint_bpm}")).tempo_bpm();
+        assert!(
+            (found_bpm - exact_bpm).abs() < 0.05,
+            "{hint_bpm}: {found_bpm}"
+        );
+    }
+    assert!((heard.again_with("--tempo 143").tempo_bpm() / 143.0 - 1.0).abs() < 0.15);
+    for metre in [2, 3, 5, 7] {
+        assert_eq!(
+            heard.again_with(&format!("--metre {metre}")).result["metre"],
+            metre
+        );
+    }
+
+    let second_beat_s = heard.truth[21].0;
+    for beat in &mut heard.truth {
+        beat.1 = (beat.1 + 2) % 4 + 1;
+    }
+    let flags = format!("--downbeat 0:{:.2}", second_beat_s + 0.1);
+    assert!(heard.again_with(&flags).share_within(0.004) > 0.97);
+
+    for (flags, code, cause) in [
+        ("--tempo 1000", 2, "from 25 to 400"),
+        ("--tempo nan", 2, "from 25 to 400"),
+        ("--metre 6", 2, "2 (for 6/8 too)"),
+        ("--downbeat 1:75", 2, "seconds or m:ss"),
+        ("--downbeat 9:00", 1, "past the song's end"),
+    ] {
+        let ran = heard
+            .folder
+            .shell(&format!("$SONGMAP analyze song.wav {flags}"));
+        assert!(ran.code == code && ran.stderr.contains(cause), "{ran:?}");
+    }
+}
