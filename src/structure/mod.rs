@@ -5,6 +5,8 @@ mod draft;
 #[cfg(any(test, feature = "gui"))]
 mod edits;
 mod grid;
+#[allow(dead_code)]
+mod harmony;
 mod hierarchy;
 mod labels;
 mod section;
@@ -15,6 +17,8 @@ pub(crate) use draft::{Draft, Piece};
 #[cfg(feature = "gui")]
 pub(crate) use edits::Edit;
 pub(crate) use grid::{Beat, BeatGrid};
+#[allow(unused_imports)]
+pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality};
 pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
 pub(crate) use labels::stable_hierarchy;
