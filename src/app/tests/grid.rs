@@ -38,6 +38,7 @@ fn a_correction_is_analysed_stored_and_undone_in_turn_with_other_edits() {
     let first = window.song().analysis.clone().unwrap();
     window.click("Halve");
     assert_eq!(window.asked_bpm(), Some(58.0));
+    assert!(window.says("58 bpm"));
     assert!(!Arc::ptr_eq(
         &first,
         window.song().analysis.as_ref().unwrap()
@@ -49,6 +50,7 @@ fn a_correction_is_analysed_stored_and_undone_in_turn_with_other_edits() {
     window.settle();
     assert!(window.says("Halve") && !window.says("Regroup"));
     window.click("3 beats in a bar");
+    assert!(window.says("58 bpm  ·  in 3"));
     let again = Window::on(DEMO, Some(folder.path()));
     assert_eq!(again.song().kept(), window.song().kept());
     assert_eq!(again.correction().metre, Some(3));
@@ -113,6 +115,8 @@ fn the_downbeat_is_set_at_the_playhead_or_by_its_light() {
     window.send(Command::Seek(beats[bar + 1].time_s));
     window.click("Make beat 3 the downbeat");
     assert_eq!(window.correction().downbeat_s, Some(beats[bar + 2].time_s));
+    let corrected = &window.song().grid().unwrap().beats;
+    assert_eq!(corrected[bar + 2].position, Some(1));
 }
 
 #[test]
