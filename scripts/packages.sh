@@ -1,7 +1,8 @@
 # shellcheck shell=bash
 # Sourced by the other scripts. The names are Debian's and Ubuntu's.
 
-BUILD_PACKAGES="gcc libc6-dev pkg-config libasound2-dev libopus-dev"
+# The stretcher is C++, and its bindings are made with libclang.
+BUILD_PACKAGES="gcc g++ libclang-dev libc6-dev pkg-config libasound2-dev libopus-dev"
 WINDOW_PACKAGES="libgl1 libegl1 libgl1-mesa-dri libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libfontconfig1 libasound2-plugins"
 TEST_PACKAGES="ffmpeg cuetools espeak-ng pulseaudio pulseaudio-utils libasound2-plugins python3-venv"
 
