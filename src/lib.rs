@@ -32,6 +32,8 @@ mod structure;
 
 mod audio;
 
+mod engine;
+
 mod features;
 
 mod graph;

@@ -5,7 +5,7 @@ pub(crate) const SILENCE: &str = "silence";
 /// The label of a stretch that an annotation leaves out.
 pub(crate) const UNLABELLED: &str = "(gap)";
 
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Span {
     pub start_s: f64,
     pub end_s: f64,

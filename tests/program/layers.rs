@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: &str = "error numeric network progress weights words structure audio features graph methods analysis eval \
-                      picture formats player app cli dev_tools";
+const LAYERS: &str = "error numeric network progress weights words structure audio engine features graph methods analysis \
+                      arrange eval picture formats render player app cli dev_tools";
 
 #[test]
 fn a_module_imports_only_from_those_above_it() {

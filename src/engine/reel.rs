@@ -1,0 +1,140 @@
+//! A plan's pieces joined into one stretch of sound, still at the song's own speed.
+
+use std::f32::consts::FRAC_PI_2;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::click::Tick;
+use super::crossfade::crossfade;
+use super::tape::overlap;
+use super::{Frame, Plan, SILENT, Tape, frames_in};
+use crate::structure::{Beat, Span};
+
+/// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to double a note.
+const SEAM_REACH_S: f64 = 0.025;
+/// Aligning a seam moves it a little off its beat. A beat this near before a piece's edge counts as on the edge.
+const BEAT_SLACK_S: f64 = 0.08;
+
+/// A piece, in frames.
+#[derive(Clone, Copy)]
+struct Cut {
+    on_reel: i64,
+    on_tape: i64,
+    len: i64,
+}
+
+pub(super) struct Reel {
+    tape: Arc<dyn Tape>,
+    cuts: Vec<Cut>,
+    fade_in_frames: i64,
+    fade_out_frames: i64,
+    /// The last seam that was mixed: the cut that it leads into, and its sound.
+    mixed_seam: Option<(usize, Vec<Frame>)>,
+}
+
+impl Reel {
+    pub fn new(tape: Arc<dyn Tape>, plan: &Plan) -> Self {
+        let frames = |time_s| frames_in(time_s, tape.rate_hz());
+        let mut on_reel = 0;
+        let cut = |piece: &Span| {
+            let on_tape = frames(piece.start_s);
+            let len = (frames(piece.end_s) - on_tape).max(0);
+            let cut = Cut {
+                on_reel,
+                on_tape,
+                len,
+            };
+            on_reel += len;
+            cut
+        };
+        Self {
+            cuts: plan.pieces.iter().map(cut).collect(),
+            fade_in_frames: frames(plan.fade_in_s * plan.speed),
+            fade_out_frames: frames(plan.fade_out_s * plan.speed),
+            mixed_seam: None,
+            tape,
+        }
+    }
+
+    pub fn len(&self) -> i64 {
+        self.cuts.last().map_or(0, |cut| cut.on_reel + cut.len)
+    }
+
+    /// The beats that the pieces take along, in order.
+    pub fn ticks(&self, beats: &[Beat]) -> Vec<Tick> {
+        let rate_hz = self.tape.rate_hz();
+        let frame_of = |beat: &Beat| frames_in(beat.time_s, rate_hz);
+        let slack = frames_in(BEAT_SLACK_S, rate_hz);
+        let mut ticks = Vec::new();
+        for cut in &self.cuts {
+            let [first, end] = [cut.on_tape, cut.on_tape + cut.len]
+                .map(|edge| beats.partition_point(|beat| frame_of(beat) < edge - slack));
+            ticks.extend(beats[first..end].iter().map(|beat| Tick {
+                frame: (frame_of(beat) - cut.on_tape + cut.on_reel) as f64,
+                place_in_bar: beat.position,
+            }));
+        }
+        ticks
+    }
+
+    /// Reads from any place. Before and after the plan there is silence.
+    pub fn read(&mut self, first: i64, output: &mut [Frame]) {
+        output.fill(SILENT);
+        let reach = frames_in(SEAM_REACH_S, self.tape.rate_hz());
+        let end = first + output.len() as i64;
+        let near = self.cuts_in(first - reach..end + reach);
+        for cut in &self.cuts[near.clone()] {
+            let part = overlap(first, output.len(), cut.on_reel..cut.on_reel + cut.len);
+            let into_cut = first + part.start as i64 - cut.on_reel;
+            self.tape.read(cut.on_tape + into_cut, &mut output[part]);
+        }
+        for entered in near.start.max(1)..near.end {
+            self.lay_seam(entered, reach, first, output);
+        }
+        self.fade(first, output);
+    }
+
+    fn cuts_in(&self, range: Range<i64>) -> Range<usize> {
+        let cuts = &self.cuts;
+        let first = cuts.partition_point(|cut| cut.on_reel + cut.len <= range.start);
+        first..cuts.partition_point(|cut| cut.on_reel < range.end)
+    }
+
+    /// Writes the crossfade into cut `entered` over the part of `output` that it covers.
+    fn lay_seam(&mut self, entered: usize, reach: i64, first: i64, output: &mut [Frame]) {
+        let left = self.cuts[entered - 1];
+        let right = self.cuts[entered];
+        let reach = reach.min(left.len / 2).min(right.len / 2);
+        let seam = right.on_reel - reach..right.on_reel + reach;
+        let part = overlap(first, output.len(), seam.clone());
+        if part.is_empty() || left.on_tape + left.len == right.on_tape {
+            return;
+        }
+        self.mixed_seam.take_if(|(mixed, _)| *mixed != entered);
+        let (_, sound) = self.mixed_seam.get_or_insert_with(|| {
+            let [leaving, mut entering] = [left.on_tape + left.len, right.on_tape].map(|edge| {
+                let mut sound = vec![SILENT; 2 * reach as usize];
+                self.tape.read(edge - reach, &mut sound);
+                sound
+            });
+            crossfade(&leaving, &mut entering);
+            (entered, entering)
+        });
+        let into_seam = (first + part.start as i64 - seam.start) as usize;
+        output[part.clone()].copy_from_slice(&sound[into_seam..][..part.len()]);
+    }
+
+    fn fade(&self, first: i64, output: &mut [Frame]) {
+        let len = self.len();
+        let mut scale = |range: Range<i64>, silent_at: i64| {
+            let fade_frames = (range.end - range.start) as f32;
+            for index in overlap(first, output.len(), range) {
+                let share = (first + index as i64 - silent_at).abs() as f32 / fade_frames;
+                let gain = (FRAC_PI_2 * share).sin().powi(2);
+                output[index] = output[index].map(|sample| sample * gain);
+            }
+        };
+        scale(0..self.fade_in_frames, 0);
+        scale(len - self.fade_out_frames..len, len);
+    }
+}

@@ -1,0 +1,147 @@
+//! A song's samples, readable at any place: from memory for playing, from a temporary file for rendering.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::{Frame, SILENT};
+use crate::audio::{Block, Details, Source, SteadyRate, decode};
+use crate::error::Result;
+use crate::progress::Progress;
+
+pub(crate) trait Tape: Send + Sync {
+    fn rate_hz(&self) -> u32;
+
+    fn frame_count(&self) -> usize;
+
+    /// Copies frames that all lie within the song.
+    fn copy(&self, first: usize, output: &mut [Frame]);
+
+    fn duration_s(&self) -> f64 {
+        self.frame_count() as f64 / f64::from(self.rate_hz())
+    }
+
+    /// Reads from any place. Before and after the song there is silence.
+    fn read(&self, first: i64, output: &mut [Frame]) {
+        output.fill(SILENT);
+        let inside = overlap(first, output.len(), 0..self.frame_count() as i64);
+        if !inside.is_empty() {
+            self.copy((first + inside.start as i64) as usize, &mut output[inside]);
+        }
+    }
+}
+
+/// The indices of those frames of a buffer that lie in `range`, if its first frame is frame `first`.
+pub(super) fn overlap(first: i64, len: usize, range: Range<i64>) -> Range<usize> {
+    let index_of = |frame: i64| (frame - first).clamp(0, len as i64) as usize;
+    index_of(range.start)..index_of(range.end.max(range.start))
+}
+
+#[cfg(feature = "gui")]
+impl Tape for crate::audio::Recording {
+    fn rate_hz(&self) -> u32 {
+        self.rate_hz
+    }
+
+    fn frame_count(&self) -> usize {
+        self.frames.len()
+    }
+
+    fn copy(&self, first: usize, output: &mut [Frame]) {
+        for (frame, kept) in output.iter_mut().zip(&self.frames[first..]) {
+            *frame = kept.map(|sample| f32::from(sample) / 32_768.0);
+        }
+    }
+}
+
+/// A song at its own rate and full depth, in a temporary file, so that a long one takes no more memory than a short.
+pub(crate) struct Spool {
+    rate_hz: u32,
+    frame_count: usize,
+    file: Mutex<SpoolFile>,
+}
+
+struct SpoolFile {
+    file: File,
+    bytes: Vec<u8>,
+    /// The first read that failed, and so gave silence.
+    failure: Option<io::Error>,
+}
+
+impl Spool {
+    pub fn decode(source: &Source, progress: &Progress) -> Result<(Self, Details)> {
+        let mut file = tempfile::tempfile().map_err(in_temporary_folder)?;
+        let mut steady = SteadyRate::at_most(u32::MAX);
+        let mut frame_count = 0;
+        let mut append = |block: Option<&Block>| {
+            let frames: Vec<[[u8; 4]; 2]> = steady
+                .convert(block)
+                .map(|frame| frame.map(f32::to_ne_bytes))
+                .collect();
+            frame_count += frames.len();
+            file.write_all(frames.as_flattened().as_flattened())
+                .map_err(in_temporary_folder)
+        };
+        let details = decode(source, false, progress, &mut |block| {
+            Ok(append(Some(&block))?)
+        })?;
+        append(None)?;
+        let spool = Self {
+            rate_hz: steady.rate_hz,
+            frame_count,
+            file: Mutex::new(SpoolFile {
+                file,
+                bytes: Vec::new(),
+                failure: None,
+            }),
+        };
+        Ok((spool, details))
+    }
+
+    /// Fails if any read has failed.
+    pub fn check(&self) -> Result<()> {
+        match self.lock().failure.take() {
+            Some(failure) => Err(in_temporary_folder(failure).into()),
+            None => Ok(()),
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, SpoolFile> {
+        self.file.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn in_temporary_folder(error: io::Error) -> io::Error {
+    let folder = std::env::temp_dir();
+    let cause = format!(
+        "the decoded song cannot be kept in {}: {error}",
+        folder.display()
+    );
+    io::Error::new(error.kind(), cause)
+}
+
+impl Tape for Spool {
+    fn rate_hz(&self) -> u32 {
+        self.rate_hz
+    }
+
+    fn frame_count(&self) -> usize {
+        self.frame_count
+    }
+
+    fn copy(&self, first: usize, output: &mut [Frame]) {
+        let spool = &mut *self.lock();
+        spool.bytes.resize(size_of_val(output), 0);
+        let place = SeekFrom::Start(first as u64 * size_of::<Frame>() as u64);
+        let outcome = spool.file.seek(place);
+        if let Err(error) = outcome.and_then(|_| spool.file.read_exact(&mut spool.bytes)) {
+            spool.failure.get_or_insert(error);
+            return;
+        }
+        let (words, _) = spool.bytes.as_chunks();
+        for (sample, word) in output.as_flattened_mut().iter_mut().zip(words) {
+            *sample = f32::from_ne_bytes(*word);
+        }
+    }
+}
