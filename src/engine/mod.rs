@@ -18,6 +18,8 @@ mod plan;
 mod practice;
 mod reel;
 mod tape;
+#[cfg(test)]
+pub(crate) mod tests;
 mod transport;
 mod voice;
 
