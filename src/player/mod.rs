@@ -1,62 +1,82 @@
 //! Sound output and the playback clock.
+//!
+//! [`Player`] sends messages to a thread, where the `feeder` runs the engine into a ring buffer and `output` minds the
+//! device. The `speaker`, in the device's callback, only empties the ring. The `clock` tells what is being heard.
 
-mod deck;
+mod clock;
+mod feeder;
 mod output;
+mod speaker;
 #[cfg(test)]
 mod tests;
-mod voice;
 
 use std::sync::Arc;
 
-use deck::Deck;
+use clock::Clock;
+use feeder::{Message, Move};
 pub(crate) use output::Device;
 use output::Output;
 
 use crate::audio::Recording;
-use crate::structure::Span;
+use crate::engine::{Plan, Practice, Stamp};
+use crate::structure::{BeatGrid, Span};
 
-/// Plays one song at a time. With no sound device the position can still be set and read.
+/// Plays one song at a time, or an arrangement of it. With no sound device the position can still be set and read.
+///
+/// Times are the song's unless a name says `plan`. The setters do nothing if the value is the one in force, so they
+/// can be called with every frame.
 pub(crate) struct Player {
     output: Option<Output>,
-    deck: Option<Arc<Deck>>,
-    /// Where the song stands while paused, and until the callback has taken up a seek.
+    clock: Arc<Clock>,
+    song_duration_s: Option<f64>,
+    /// What plays in the song's place.
+    plan: Option<Arc<Plan>>,
+    is_playing: bool,
+    /// The plan time while paused, and until the last move is heard.
     rest_s: f64,
-    /// The playhead never shows a time before the last seek, though earlier sound is still on its way.
-    floor_s: f64,
+    /// Counts the moves, to tell sound from before the last one.
+    serial: u32,
     looped: Option<Span>,
-    volume: f32,
+    practice: Practice,
+    grid: BeatGrid,
 }
 
 impl Player {
     /// `on_change` is called from another thread when the device comes or goes.
     pub fn new(on_change: impl Fn() + Send + 'static) -> Self {
-        Self {
-            output: Some(Output::start(on_change)),
-            ..Self::without_device()
-        }
+        let mut player = Self::without_device();
+        player.output = Some(Output::start(player.clock.clone(), on_change));
+        player
     }
 
     pub fn without_device() -> Self {
         Self {
             output: None,
-            deck: None,
+            clock: Arc::new(Clock::new()),
+            song_duration_s: None,
+            plan: None,
+            is_playing: false,
             rest_s: 0.0,
-            floor_s: 0.0,
+            serial: 0,
             looped: None,
-            volume: 1.0,
+            practice: Practice::default(),
+            grid: BeatGrid::default(),
         }
     }
 
+    /// Stands at the start of another song, with no loop, plan, grid or practice settings.
     pub fn load(&mut self, recording: Arc<Recording>) {
         self.pause();
-        let deck = Arc::new(Deck::new(recording));
-        self.output
-            .iter()
-            .for_each(|output| output.play_from(deck.clone()));
-        (self.deck, self.rest_s, self.floor_s, self.looped) = (Some(deck), 0.0, 0.0, None);
-        self.set_volume(self.volume);
+        self.song_duration_s = Some(recording.duration_s());
+        self.plan = None;
+        self.rest_s = 0.0;
+        self.looped = None;
+        self.practice = Practice::default();
+        self.grid = BeatGrid::default();
+        self.send(Message::Load(recording));
     }
 
+    /// One that was released during a pause counts as ready.
     pub fn device(&self) -> Device {
         self.output
             .as_ref()
@@ -64,75 +84,61 @@ impl Player {
     }
 
     pub fn retry_device(&self) {
-        self.output.iter().for_each(Output::retry);
+        self.send(Message::RetryDevice);
     }
 
     pub fn is_playing(&self) -> bool {
-        self.deck.as_ref().is_some_and(|deck| deck.is_playing())
+        self.is_playing
     }
 
-    /// The time that is coming out of the speakers now.
+    /// The time of the song that is coming out of the speakers now.
     pub fn position_s(&self) -> f64 {
-        let Some((deck, heard)) = self
-            .deck
+        let plan_s = self.plan_position_s();
+        self.plan
             .as_ref()
-            .filter(|deck| deck.is_playing())
-            .and_then(|deck| Some((deck, deck.heard()?)))
-        else {
-            return self.rest_s;
-        };
-        match self.looped {
-            Some(looped) if heard.has_wrapped && heard.time_s < looped.start_s => {
-                looped.end_s - (looped.start_s - heard.time_s) % looped.duration_s()
-            }
-            _ if heard.has_wrapped => heard.time_s.max(0.0),
-            _ => heard.time_s.max(self.floor_s),
-        }
-        .min(deck.recording.duration_s())
+            .map_or(plan_s, |plan| plan.song_time_s(plan_s))
     }
 
     pub fn is_at_end(&self) -> bool {
         self.looped.is_none()
-            && self
-                .deck
-                .as_ref()
-                .is_some_and(|deck| self.position_s() >= deck.recording.duration_s() - 1e-4)
+            && self.song_duration_s.is_some()
+            && self.plan_position_s() >= self.plan_duration_s() - 1e-4
     }
 
     pub fn play(&mut self) {
-        self.seek(if self.is_at_end() {
-            0.0
-        } else {
-            self.position_s()
-        });
-        self.deck.iter().for_each(|deck| deck.set_playing(true));
+        if self.song_duration_s.is_none() || self.is_playing && !self.is_at_end() {
+            return;
+        }
+        if self.is_at_end() {
+            self.rest_s = 0.0;
+        }
+        self.is_playing = true;
+        self.make(Move::Start(self.rest_s));
     }
 
     pub fn pause(&mut self) {
-        self.rest_s = self.position_s();
-        self.deck.iter().for_each(|deck| deck.set_playing(false));
+        self.rest_s = self.plan_position_s();
+        self.is_playing = false;
+        self.send(Message::Pause);
     }
 
+    /// Goes to a time in the song itself, and so leaves any plan.
     pub fn seek(&mut self, time_s: f64) {
-        let Some(deck) = &self.deck else { return };
-        self.rest_s = time_s.clamp(0.0, deck.recording.duration_s());
-        self.floor_s = self.rest_s;
-        deck.seek(self.rest_s, false);
+        self.go_to(None, time_s);
     }
 
-    /// Moves by so much without losing the beat: the callback, which runs ahead of the sound, makes the jump itself.
+    /// Moves by so much without losing the beat: the engine, which runs ahead of the sound, makes the jump itself.
+    /// If it is playing in a loop, that goes along.
     pub fn jump(&mut self, by_s: f64) {
         let target_s = self.position_s() + by_s;
-        match self
-            .deck
-            .as_ref()
-            .filter(|deck| deck.is_playing() && deck.heard().is_some())
-        {
-            Some(deck) => {
-                (self.rest_s, self.floor_s) = (target_s, target_s);
-                deck.seek(by_s, true);
+        if self.plan.is_none() && self.heard().is_some() {
+            self.rest_s = target_s.clamp(0.0, self.plan_duration_s());
+            if let Some(left) = self.looped.filter(|looped| !looped.contains(target_s)) {
+                self.looped = Some(left.shifted(by_s));
             }
-            None => self.seek(target_s),
+            self.make(Move::Jump(by_s, self.looped));
+        } else {
+            self.seek(target_s);
         }
     }
 
@@ -140,16 +146,88 @@ impl Player {
         self.looped
     }
 
+    /// A loop is a part of the song itself, so setting one leaves any plan.
     pub fn set_loop(&mut self, looped: Option<Span>) {
-        self.looped = looped;
-        self.deck.iter().for_each(|deck| deck.set_loop(looped));
+        if looped.is_some() && self.plan.is_some() {
+            self.seek(self.position_s());
+        }
+        if looped != self.looped {
+            self.looped = looped;
+            self.send(Message::Loop(looped));
+        }
     }
 
     /// From 0 to 1, squared so that the slider feels even.
     pub fn set_volume(&mut self, volume: f32) {
-        self.volume = volume;
-        self.deck
-            .iter()
-            .for_each(|deck| deck.set_gain(volume * volume));
+        self.send(Message::Gain(volume * volume));
+    }
+
+    /// The plan time that is being heard. With no plan that is the song's time.
+    pub fn plan_position_s(&self) -> f64 {
+        let plan_s = self.heard().map_or(self.rest_s, |stamp| stamp.plan_s);
+        plan_s.min(self.plan_duration_s())
+    }
+
+    /// The speed, the loop's round and the count-in, as they are heard. `None` while paused, and for the moment that
+    /// a seek takes to be heard.
+    pub fn heard(&self) -> Option<Stamp> {
+        self.clock.heard(self.serial).filter(|_| self.is_playing)
+    }
+
+    fn plan_duration_s(&self) -> f64 {
+        let song_s = self.song_duration_s.unwrap_or(0.0);
+        self.plan.as_ref().map_or(song_s, |plan| plan.duration_s())
+    }
+
+    fn go_to(&mut self, plan: Option<Arc<Plan>>, plan_s: f64) {
+        let is_same_plan = plan == self.plan;
+        self.plan = plan;
+        self.rest_s = plan_s.clamp(0.0, self.plan_duration_s());
+        if is_same_plan {
+            self.make(Move::Seek(self.rest_s));
+        } else {
+            self.looped = None;
+            self.make(Move::ToPlan(self.plan.clone(), self.rest_s));
+        }
+    }
+
+    fn make(&mut self, movement: Move) {
+        self.serial = self.serial.wrapping_add(1);
+        self.send(Message::Move(self.serial, movement));
+    }
+
+    fn send(&self, message: Message) {
+        if let Some(output) = &self.output {
+            output.send(message);
+        }
+    }
+}
+
+#[allow(dead_code, reason = "for the window's Practise and Arrange bars")]
+impl Player {
+    /// Settings that fail [`Practice::check`] are ignored.
+    pub fn set_practice(&mut self, practice: Practice) {
+        if practice != self.practice && practice.check().is_ok() {
+            self.practice = practice;
+            self.send(Message::Practice(practice));
+        }
+    }
+
+    /// The beats for the click and the count-in.
+    pub fn set_grid(&mut self, grid: &BeatGrid) {
+        if *grid != self.grid {
+            self.grid = grid.clone();
+            self.send(Message::Grid(grid.clone()));
+        }
+    }
+
+    /// Goes to a time of a plan, which plays in the song's place until the next [`Self::seek`]. It ends the loop.
+    pub fn seek_in(&mut self, plan: Arc<Plan>, plan_s: f64) {
+        self.go_to(Some(plan), plan_s);
+    }
+
+    /// What plays in the song's place.
+    pub fn plan(&self) -> Option<&Arc<Plan>> {
+        self.plan.as_ref()
     }
 }

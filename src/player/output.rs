@@ -1,4 +1,4 @@
-//! The sound device, minded by a thread of its own: opening one can take long, and it can go away.
+//! The sound thread. It runs the feeder and minds the device, which can be slow to open and can go away.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -9,14 +9,17 @@ use std::time::{Duration, Instant};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, SampleFormat, StreamConfig};
 
-use super::deck::Deck;
-use super::voice::Voice;
+use super::clock::Clock;
+use super::feeder::{Feeder, Message, PERIOD_S};
+use super::speaker::Speaker;
+use crate::engine::frames_in;
 
-/// About 40 ms: quick enough for a click, and safe while the analysis fills every core.
-const BUFFER_FRAMES: u32 = 2048;
+const FEED_EVERY: Duration = Duration::from_millis(3);
 const CHECK_EVERY: Duration = Duration::from_millis(400);
 /// Most errors of a stream pass. One that asks for no sound for this long has not.
 const LONGEST_STALL: Duration = Duration::from_secs(3);
+/// An open stream keeps the computer awake, but opening one takes a moment: it outlasts a short pause.
+const RELEASE_AFTER: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Device {
@@ -26,36 +29,36 @@ pub(crate) enum Device {
 }
 
 pub(super) struct Output {
-    /// A new song, or `None` to try the device again.
-    requests: Sender<Option<Arc<Deck>>>,
+    messages: Sender<Message>,
     device: Arc<Mutex<Device>>,
 }
 
 impl Output {
-    pub fn start(on_change: impl Fn() + Send + 'static) -> Self {
-        let ((requests, inbox), device) = (mpsc::channel(), Arc::new(Mutex::new(Device::Opening)));
-        let shown = device.clone();
-        thread::spawn(move || {
-            mind(&inbox, |state| {
-                if std::mem::replace(
-                    &mut *shown.lock().unwrap_or_else(PoisonError::into_inner),
-                    state.clone(),
-                ) != state
-                {
-                    on_change();
-                }
-            })
-        });
-        Self { requests, device }
+    pub fn start(clock: Arc<Clock>, on_change: impl Fn() + Send + 'static) -> Self {
+        let (output, inbox) = Self::unattended();
+        let device = output.device.clone();
+        let show = move |state: Device| {
+            let mut shown = device.lock().unwrap_or_else(PoisonError::into_inner);
+            if *shown != state {
+                *shown = state;
+                drop(shown);
+                on_change();
+            }
+        };
+        thread::spawn(move || run(&inbox, Feeder::new(clock), show));
+        output
     }
 
-    pub fn play_from(&self, deck: Arc<Deck>) {
+    /// With no thread yet to take its messages.
+    pub fn unattended() -> (Self, Receiver<Message>) {
+        let (messages, inbox) = mpsc::channel();
+        let device = Arc::new(Mutex::new(Device::Opening));
+        (Self { messages, device }, inbox)
+    }
+
+    pub fn send(&self, message: Message) {
         // Sending fails only if the thread has died, and then there is no one to tell.
-        let _ = self.requests.send(Some(deck));
-    }
-
-    pub fn retry(&self) {
-        let _ = self.requests.send(None);
+        let _ = self.messages.send(message);
     }
 
     pub fn device(&self) -> Device {
@@ -88,34 +91,64 @@ impl Connection {
     }
 }
 
-/// Keeps a stream open. A missing device is looked for on request, and for as long as someone wants to hear.
-fn mind(inbox: &Receiver<Option<Arc<Deck>>>, show: impl Fn(Device)) {
-    let (mut deck, mut connection) = (None::<Arc<Deck>>, None::<Connection>);
+/// The device is opened for a new song, on request, and for as long as someone wants to hear.
+fn run(inbox: &Receiver<Message>, mut feeder: Feeder, show: impl Fn(Device)) {
+    let mut connection: Option<Connection> = None;
+    let mut last_needed = Instant::now();
+    let mut next_try = Instant::now();
     loop {
-        let mut should_open = match inbox.recv_timeout(CHECK_EVERY) {
-            Ok(request) => {
-                deck = request.or(deck);
-                true
-            }
-            Err(RecvTimeoutError::Timeout) => false,
-            Err(RecvTimeoutError::Disconnected) => return,
+        let patience = match (&connection, feeder.is_sounding()) {
+            (Some(_), true) => FEED_EVERY,
+            (None, false) => Duration::MAX,
+            _ => CHECK_EVERY,
         };
-        let Some(deck) = &deck else { continue };
-        should_open |= connection
-            .as_mut()
-            .map_or(deck.is_playing(), |connection| !connection.is_alive());
-        if should_open {
-            drop(connection.take());
-            connection = connect(deck)
-                .inspect(|_| show(Device::Ready))
-                .map_err(|cause| show(Device::Missing(cause)))
-                .ok();
+        let first = match inbox.recv_timeout(patience) {
+            Err(RecvTimeoutError::Disconnected) => return,
+            received => received.ok(),
+        };
+        let mut is_asked_for = false;
+        for message in first.into_iter().chain(inbox.try_iter()) {
+            is_asked_for |= matches!(message, Message::Load(_) | Message::RetryDevice);
+            feeder.obey(message);
         }
+
+        if is_asked_for || feeder.is_sounding() {
+            last_needed = Instant::now();
+        }
+        let is_lost = connection.as_mut().is_some_and(|open| !open.is_alive());
+        if is_lost || last_needed.elapsed() > RELEASE_AFTER {
+            connection = None;
+            feeder.disconnect();
+        }
+        let is_due = (is_lost || feeder.is_sounding()) && Instant::now() >= next_try;
+        if connection.is_none() && (is_asked_for || is_due) {
+            hush_alsa();
+            match connect(&mut feeder) {
+                Ok(open) => {
+                    connection = Some(open);
+                    show(Device::Ready);
+                }
+                Err(cause) => {
+                    feeder.disconnect();
+                    show(Device::Missing(cause));
+                }
+            }
+            next_try = Instant::now() + CHECK_EVERY;
+        }
+        feeder.feed();
     }
 }
 
+/// ALSA prints a dozen lines to the terminal for each failed try, and the window already says what is wrong. This
+/// sends those of the calling thread to a fresh buffer instead.
+fn hush_alsa() {
+    // If that fails they are printed, and no harm is done.
+    #[cfg(target_os = "linux")]
+    let _ = alsa::Output::local_error_handler();
+}
+
 /// Only ever the default device: another may be one that discards all sound.
-fn connect(deck: &Arc<Deck>) -> Result<Connection, String> {
+fn connect(feeder: &mut Feeder) -> Result<Connection, String> {
     let device = cpal::default_host()
         .default_output_device()
         .ok_or("the system has none")?;
@@ -132,18 +165,15 @@ fn connect(deck: &Arc<Deck>) -> Result<Connection, String> {
         SampleFormat::F64 => build::<f64>,
         _ => build::<f32>,
     };
-    let open = |buffer_size| {
-        build(
-            &device,
-            StreamConfig {
-                buffer_size,
-                ..supported.config()
-            },
-            deck,
-            &health,
-        )
+    let rate_hz = supported.config().sample_rate;
+    let mut open = |buffer_size| {
+        let config = StreamConfig {
+            buffer_size,
+            ..supported.config()
+        };
+        build(&device, config, feeder.connect(rate_hz), &health)
     };
-    let stream = open(BufferSize::Fixed(BUFFER_FRAMES))
+    let stream = open(BufferSize::Fixed(frames_in(PERIOD_S, rate_hz) as u32))
         .or_else(|_| open(BufferSize::Default))
         .map_err(|error| error.to_string())?;
     stream.play().map_err(|error| error.to_string())?;
@@ -157,35 +187,27 @@ fn connect(deck: &Arc<Deck>) -> Result<Connection, String> {
 fn build<T>(
     device: &cpal::Device,
     config: StreamConfig,
-    deck: &Arc<Deck>,
+    mut speaker: Speaker,
     health: &Arc<Health>,
 ) -> Result<cpal::Stream, cpal::Error>
 where
     T: cpal::SizedSample + cpal::FromSample<f32>,
 {
-    let (mut voice, channels) = (
-        Voice::new(deck.clone(), config.sample_rate),
-        usize::from(config.channels).max(1),
-    );
-    let (beating, failing) = (health.clone(), health.clone());
+    let channels = usize::from(config.channels).max(1);
+    let beating = health.clone();
     let fill = move |output: &mut [T], info: &cpal::OutputCallbackInfo| {
-        voice.fill(
-            output,
-            channels,
-            info.timestamp()
-                .playback
-                .saturating_duration_since(info.timestamp().callback),
-        );
+        let times = info.timestamp();
+        let latency = times.playback.saturating_duration_since(times.callback);
+        speaker.fill(output, channels, latency);
         beating.callbacks.fetch_add(1, Ordering::Relaxed);
     };
+    let failing = health.clone();
     let on_error = move |error: cpal::Error| {
-        failing.is_lost.fetch_or(
-            matches!(
-                error.kind(),
-                ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated
-            ),
-            Ordering::Relaxed,
+        let is_lost = matches!(
+            error.kind(),
+            ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated
         );
+        failing.is_lost.fetch_or(is_lost, Ordering::Relaxed);
     };
     device.build_output_stream(config, fill, on_error, Some(LONGEST_STALL))
 }
