@@ -42,6 +42,8 @@ mod methods;
 
 mod analysis;
 
+mod arrange;
+
 mod eval;
 mod picture;
 

@@ -1,0 +1,127 @@
+//! What a fitted plan must respect: the opening, the ending and the user's marks.
+
+use super::LARGEST_SPEED_CHANGE;
+use crate::arrange::Fit;
+use crate::arrange::jumps::Jump;
+use crate::structure::Span;
+
+/// The opening and the ending are each this share of the result, within the bounds below.
+const END_SHARE: f64 = 0.12;
+const SHORTEST_END_S: f64 = 2.0;
+const LONGEST_END_S: f64 = 12.0;
+/// Whole bars and the speed cannot reach every short length. Then up to so much of the song's last ring is faded away.
+const LONGEST_TRIM_S: f64 = 1.5;
+/// From this length on the speed reaches over 3.3 s, a bar of four at 72 bpm, and nothing is trimmed.
+const NEVER_TRIMMED_FROM_S: f64 = 55.0;
+/// Sections and beats are rounded differently, so a mark is taken to be this much shorter at both ends.
+const MARK_SLACK_S: f64 = 0.1;
+
+pub(super) struct Rules {
+    pub length_s: f64,
+    /// The whole song, unless its first or last part is left out.
+    pub ends: Span,
+    /// The first seam leaves no earlier than this.
+    pub opening_end_s: f64,
+    /// No seam lands later than this.
+    pub ending_start_s: f64,
+    /// After the last sound.
+    pub closing_silence_s: f64,
+    keep: Vec<Span>,
+    /// What is left out between the ends, in order, with none touching the next.
+    gaps: Vec<Span>,
+}
+
+impl Rules {
+    pub fn new(fit: &Fit, duration_s: f64, music: Span) -> Self {
+        let mut ends = Span::new(0.0, duration_s);
+        let mut gaps = merged(&fit.leave_out);
+        gaps.retain(|gap| gap.overlap_s(ends) > 0.0);
+        if gaps
+            .first()
+            .is_some_and(|gap| gap.start_s < music.start_s + SHORTEST_END_S)
+        {
+            ends.start_s = gaps.remove(0).end_s;
+        }
+        if let Some(last) = gaps.pop_if(|gap| gap.end_s > music.end_s - SHORTEST_END_S) {
+            ends.end_s = last.start_s;
+        }
+        let end_s = (END_SHARE * fit.length_s).clamp(SHORTEST_END_S, LONGEST_END_S);
+        let opening_end_s = ends.start_s.max(music.start_s) + end_s;
+        let ending_start_s = ends.end_s.min(music.end_s) - end_s;
+        // A gap near an end cuts that end short, but leaves half of what lies before it to choose a seam in.
+        let before_gaps_s = gaps.first().map(|gap| gap.start_s.midpoint(ends.start_s));
+        let after_gaps_s = gaps.last().map(|gap| gap.end_s.midpoint(ends.end_s));
+        Self {
+            length_s: fit.length_s,
+            ends,
+            opening_end_s: opening_end_s.min(before_gaps_s.unwrap_or(f64::MAX)),
+            ending_start_s: ending_start_s.max(after_gaps_s.unwrap_or(0.0)),
+            closing_silence_s: (ends.end_s - music.end_s).max(0.0),
+            keep: fit.keep.iter().map(shrunk).collect(),
+            gaps: gaps.iter().map(shrunk).collect(),
+        }
+    }
+
+    /// The most of the song that the speed can fit into the length.
+    pub fn longest_s(&self) -> f64 {
+        self.length_s * (1.0 + LARGEST_SPEED_CHANGE)
+    }
+
+    pub fn longest_trim_s(&self) -> f64 {
+        if self.length_s < NEVER_TRIMMED_FROM_S {
+            LONGEST_TRIM_S
+        } else {
+            0.0
+        }
+    }
+
+    /// Whether something that is to be kept lies outside the ends.
+    pub fn is_contradictory(&self) -> bool {
+        let is_outside =
+            |kept: &Span| self.ends.overlap_s(*kept) < kept.duration_s() - MARK_SLACK_S;
+        self.keep.iter().any(is_outside)
+    }
+
+    pub fn gap_count(&self) -> usize {
+        self.gaps.len()
+    }
+
+    pub fn mark_count(&self) -> usize {
+        self.gaps.len() + self.keep.len()
+    }
+
+    /// How many gaps lie before a time. A piece must start and end in the same zone.
+    pub fn zone(&self, time_s: f64) -> usize {
+        self.gaps.partition_point(|gap| gap.end_s <= time_s)
+    }
+
+    /// A plan that neither leaves a kept stretch nor jumps over any of it must play it whole.
+    pub fn allows(&self, jump: &Jump) -> bool {
+        let is_playable = |time_s: f64| {
+            self.ends.contains(time_s) && !self.gaps.iter().any(|gap| gap.contains(time_s))
+        };
+        let skipped = Span::new(jump.from_s, jump.to_s);
+        let harms = |kept: &Span| kept.contains(jump.from_s) || kept.overlap_s(skipped) > 0.0;
+        is_playable(jump.from_s)
+            && is_playable(jump.to_s)
+            && jump.to_s <= self.ending_start_s
+            && !self.keep.iter().any(harms)
+    }
+}
+
+fn shrunk(span: &Span) -> Span {
+    Span::new(span.start_s + MARK_SLACK_S, span.end_s - MARK_SLACK_S)
+}
+
+fn merged(spans: &[Span]) -> Vec<Span> {
+    let mut spans = spans.to_vec();
+    spans.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+    spans.dedup_by(|next, last| {
+        let touches = next.start_s <= last.end_s + MARK_SLACK_S;
+        if touches {
+            last.end_s = last.end_s.max(next.end_s);
+        }
+        touches
+    });
+    spans
+}

@@ -1,0 +1,289 @@
+//! The cheapest ways through the song that have a given length.
+//!
+//! A way's length is the song's plus the gains of its jumps. Round n of the search extends the ways of n − 1 jumps by
+//! one more, in one sweep along the song. Of the ways that land in the same region with about the same gain, only the
+//! cheapest goes on, so a round's work does not grow with the song.
+
+use super::LARGEST_SPEED_CHANGE;
+use super::rules::Rules;
+use crate::arrange::jumps::{Jump, Jumps};
+
+/// Each mark allows one more, up to [`MOST_ROUNDS`].
+const ROUNDS: usize = 3;
+const MOST_ROUNDS: usize = 12;
+/// The steps in which gains are told apart.
+const GAIN_STEPS: usize = 512;
+/// After the first round the search takes the cheapest so many jumps, and the cheapest of each region and gain.
+const SHORTLIST: usize = 2000;
+/// A much longer version takes one jump back many times over. So many jumps are tried for that.
+const LOOPS_TRIED: usize = 32;
+/// Two bars at a usual tempo. Seams that follow each other faster sound like a fault.
+const SHORTEST_PIECE_S: f64 = 4.0;
+/// For the largest change of speed: about half of a good seam.
+const SPEED_COST: f32 = 0.25;
+/// For a way that must be trimmed, if that takes only silence, and if it takes sound.
+const SILENT_TRIM_COST: f32 = 0.3;
+const AUDIBLE_TRIM_COST: f32 = 1.5;
+/// A way that costs this much more than the best is not worth offering.
+const WORTH_OFFERING: f32 = 1.0;
+
+/// A jump, taken once or several times in a row.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Leg {
+    pub jump: Jump,
+    pub times: usize,
+}
+
+pub(super) type Way = Vec<Leg>;
+
+/// The last leg of a way, and where that leaves it.
+#[derive(Clone, Copy)]
+struct Step {
+    /// Indices into the search's legs and steps. The start has neither.
+    leg_and_previous: Option<(usize, usize)>,
+    landing_s: f64,
+    gain_s: f64,
+    cost: f32,
+}
+
+struct Search<'a> {
+    jumps: &'a Jumps,
+    rules: &'a Rules,
+    /// In the order in which they leave, each with whether it is on the shortlist.
+    legs: Vec<(Leg, bool)>,
+    /// Those that were extended, round after round.
+    steps: Vec<Step>,
+    /// Those that reach the length, with the speed in their cost.
+    finished: Vec<Step>,
+    cost_limit: f32,
+}
+
+/// The cheapest first.
+pub(super) fn ways(
+    jumps: &Jumps,
+    rules: &Rules,
+    may_jump: bool,
+) -> impl Iterator<Item = Way> + use<> {
+    let start = Step {
+        leg_and_previous: None,
+        landing_s: rules.ends.start_s,
+        gain_s: 0.0,
+        cost: 0.0,
+    };
+    let mut search = Search {
+        jumps,
+        rules,
+        legs: Vec::new(),
+        steps: vec![start],
+        finished: Vec::new(),
+        cost_limit: f32::MAX,
+    };
+    if !rules.is_contradictory() {
+        search.finished.extend(search.finish(start));
+        if may_jump {
+            search.run();
+        }
+    }
+    let Search {
+        legs,
+        steps,
+        mut finished,
+        ..
+    } = search;
+    finished.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    let cost_limit = finished
+        .first()
+        .map_or(0.0, |best| best.cost + WORTH_OFFERING);
+    finished.retain(|step| step.cost <= cost_limit);
+    finished.into_iter().map(move |mut step| {
+        let mut way = Way::new();
+        while let Some((leg, previous)) = step.leg_and_previous {
+            way.insert(0, legs[leg].0);
+            step = steps[previous];
+        }
+        way
+    })
+}
+
+impl Search<'_> {
+    fn run(&mut self) {
+        self.list_legs();
+        let mut first_fresh = 0;
+        for _ in 0..MOST_ROUNDS.min(ROUNDS + self.rules.mark_count()) {
+            let mut fresh = self.extend(first_fresh);
+            fresh.sort_by(|a, b| a.landing_s.total_cmp(&b.landing_s));
+            first_fresh = self.steps.len();
+            self.steps.extend(fresh);
+        }
+    }
+
+    fn list_legs(&mut self) {
+        let (jumps, rules) = (self.jumps, self.rules);
+        let mut is_left = vec![false; jumps.region_count];
+        let mut is_entered = vec![false; jumps.region_count];
+        let mut is_gained = vec![false; GAIN_STEPS];
+        let is_first = |seen: &mut bool| !std::mem::replace(seen, true);
+        for &jump in jumps.by_cost.iter().filter(|jump| rules.allows(jump)) {
+            let (from, to) = jump.beats;
+            let is_shortlisted = (self.legs.len() < SHORTLIST)
+                | is_first(&mut is_left[jumps.regions[from]])
+                | is_first(&mut is_entered[jumps.regions[to]])
+                | is_first(&mut is_gained[self.gain_step(jump.gain_s())]);
+            self.legs.push((Leg { jump, times: 1 }, is_shortlisted));
+        }
+        let loops = self.loops();
+        self.legs.extend(loops.into_iter().map(|leg| (leg, true)));
+        self.legs
+            .sort_by(|(a, _), (b, _)| a.jump.from_s.total_cmp(&b.jump.from_s));
+    }
+
+    /// The jumps back that add time most cheaply, each taken about as often as the length needs.
+    fn loops(&self) -> Vec<Leg> {
+        let rules = self.rules;
+        let is_loop = |jump: &Jump| {
+            jump.gain_s() >= SHORTEST_PIECE_S && rules.zone(jump.from_s) == rules.zone(jump.to_s)
+        };
+        let jumps = self.legs.iter().map(|(leg, _)| leg.jump);
+        let mut loops: Vec<Jump> = jumps.filter(is_loop).collect();
+        let cost_per_s = |jump: &Jump| f64::from(jump.cost) / jump.gain_s();
+        loops.sort_by(|a, b| cost_per_s(a).total_cmp(&cost_per_s(b)));
+
+        let missing_s = rules.length_s - rules.ends.duration_s();
+        let mut legs = Vec::new();
+        for &jump in loops.iter().take(LOOPS_TRIED) {
+            let whole_times = (missing_s / jump.gain_s()) as usize;
+            let choices = whole_times.saturating_sub(1).max(2)..=whole_times + 1;
+            legs.extend(choices.map(|times| Leg { jump, times }));
+        }
+        legs
+    }
+
+    /// One round: adds a leg to each step from `first_fresh` on. Those are in the order in which they land.
+    fn extend(&mut self, first_fresh: usize) -> Vec<Step> {
+        let rules = self.rules;
+        let longest_s = rules.longest_s();
+        let mut extended: Vec<Option<Step>> = vec![None; self.jumps.region_count * GAIN_STEPS];
+        let mut playing = Playing::default();
+        let mut next_to_land = first_fresh;
+        for index in 0..self.legs.len() {
+            let (Leg { jump, times }, is_shortlisted) = self.legs[index];
+            let is_first_round = first_fresh == 0;
+            if is_first_round && jump.from_s < rules.opening_end_s
+                || !is_first_round && !is_shortlisted
+            {
+                continue;
+            }
+            playing.enter_zone(rules.zone(jump.from_s));
+            let has_played =
+                |step: &&Step| is_first_round || step.landing_s + SHORTEST_PIECE_S <= jump.from_s;
+            while let Some(step) = self.steps.get(next_to_land).filter(has_played) {
+                if rules.zone(step.landing_s) == playing.zone {
+                    playing.offer(self.gain_step(step.gain_s), next_to_land, &self.steps);
+                }
+                next_to_land += 1;
+            }
+
+            let mut best_finish: Option<Step> = None;
+            for &previous in &playing.steps {
+                let step = Step {
+                    leg_and_previous: Some((index, previous)),
+                    landing_s: jump.to_s,
+                    gain_s: self.steps[previous].gain_s + times as f64 * jump.gain_s(),
+                    cost: self.steps[previous].cost + times as f32 * jump.cost,
+                };
+                let elapsed_s = step.landing_s - rules.ends.start_s + step.gain_s;
+                if step.cost > self.cost_limit || elapsed_s > longest_s {
+                    continue;
+                }
+                if let Some(finished) = self.finish(step) {
+                    keep_cheaper(&mut best_finish, finished);
+                }
+                let region = self.jumps.regions[jump.beats.1];
+                let place = region * GAIN_STEPS + self.gain_step(step.gain_s);
+                keep_cheaper(&mut extended[place], step);
+            }
+            if let Some(finished) = best_finish {
+                self.cost_limit = self.cost_limit.min(finished.cost + WORTH_OFFERING);
+                self.finished.push(finished);
+            }
+        }
+        extended.into_iter().flatten().collect()
+    }
+
+    /// The step with the speed in its cost, if playing on from it to the end gives the length.
+    fn finish(&self, step: Step) -> Option<Step> {
+        let rules = self.rules;
+        let unfitted_s = rules.ends.duration_s() + step.gain_s;
+        let strain = (unfitted_s / rules.length_s - 1.0) / LARGEST_SPEED_CHANGE;
+        let trim_s = unfitted_s - rules.longest_s();
+        if strain < -1.0
+            || trim_s > rules.longest_trim_s()
+            || rules.zone(step.landing_s) < rules.gap_count()
+        {
+            return None;
+        }
+        let trim_cost = if trim_s <= 0.0 {
+            0.0
+        } else if trim_s <= rules.closing_silence_s {
+            SILENT_TRIM_COST
+        } else {
+            AUDIBLE_TRIM_COST
+        };
+        Some(Step {
+            cost: step.cost + SPEED_COST * strain.abs().min(1.0) as f32 + trim_cost,
+            ..step
+        })
+    }
+
+    /// A way can lose the whole song, and gain no more than its length.
+    fn gain_step(&self, gain_s: f64) -> usize {
+        let song_s = self.rules.ends.duration_s();
+        let share = (gain_s + song_s) / (song_s + self.rules.length_s);
+        ((share * GAIN_STEPS as f64) as usize).min(GAIN_STEPS - 1)
+    }
+}
+
+/// The ways that have landed before the sweep's place and could play on to it: the cheapest for each gain.
+struct Playing {
+    zone: usize,
+    steps: Vec<usize>,
+    /// For each step of gain, its index in `steps`.
+    slots: [Option<usize>; GAIN_STEPS],
+}
+
+impl Default for Playing {
+    fn default() -> Self {
+        Self {
+            zone: 0,
+            steps: Vec::new(),
+            slots: [None; GAIN_STEPS],
+        }
+    }
+}
+
+impl Playing {
+    /// No way plays on across a gap.
+    fn enter_zone(&mut self, zone: usize) {
+        if zone != self.zone {
+            *self = Self {
+                zone,
+                ..Self::default()
+            };
+        }
+    }
+
+    fn offer(&mut self, gain_step: usize, step: usize, all: &[Step]) {
+        let slot = *self.slots[gain_step].get_or_insert(self.steps.len());
+        match self.steps.get_mut(slot) {
+            None => self.steps.push(step),
+            Some(kept) if all[step].cost < all[*kept].cost => *kept = step,
+            Some(_) => {}
+        }
+    }
+}
+
+fn keep_cheaper(kept: &mut Option<Step>, step: Step) {
+    if kept.is_none_or(|kept| step.cost < kept.cost) {
+        *kept = Some(step);
+    }
+}

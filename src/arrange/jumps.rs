@@ -1,0 +1,96 @@
+//! The candidates for a seam: the best jump from each region of the song to each other.
+
+use super::likeness::Likeness;
+use crate::error::Result;
+use crate::progress::Progress;
+
+/// A region is one bar. In a long song only so many at each end are, since a short version needs a fine choice there.
+const FINE_BARS: usize = 48;
+/// The bars between those share at most so many regions, which bounds the work of a plan.
+const COARSE_REGIONS: usize = 128;
+
+/// From one beat to another with the same place in the bar.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Jump {
+    /// From and to.
+    pub beats: (usize, usize),
+    pub from_s: f64,
+    pub to_s: f64,
+    pub mismatch: f32,
+    /// What a plan is charged for it.
+    pub cost: f32,
+}
+
+impl Jump {
+    /// What it adds to a plan's length: less than 0 for a jump ahead.
+    pub fn gain_s(&self) -> f64 {
+        self.from_s - self.to_s
+    }
+}
+
+pub(super) struct Jumps {
+    /// The cheapest first.
+    pub by_cost: Vec<Jump>,
+    /// For each beat.
+    pub regions: Vec<usize>,
+    pub region_count: usize,
+}
+
+impl Jumps {
+    pub fn find(likeness: &Likeness, progress: &Progress) -> Result<Self> {
+        let places = &likeness.places_in_bar;
+        let regions = regions(places);
+        let region_count = regions.last().map_or(0, |last| last + 1);
+        let mut best: Vec<Option<Jump>> = vec![None; region_count * region_count];
+        let mut distances = Vec::new();
+        for lag in 1..places.len() {
+            progress.step("Looking for seams", lag, places.len())?;
+            let starts = 0..places.len() - lag;
+            let is_same_place = |&beat: &usize| places[beat] == places[beat + lag];
+            if !starts.clone().any(|beat| is_same_place(&beat)) {
+                continue;
+            }
+            distances.clear();
+            distances.extend(
+                starts
+                    .clone()
+                    .map(|beat| likeness.distance(beat, beat + lag)),
+            );
+            for earlier in starts.filter(is_same_place) {
+                let later = earlier + lag;
+                let mismatch = likeness.mismatch(earlier, later, |beat| distances[beat]);
+                let jump = likeness.jump(earlier, later, mismatch);
+                let kept = &mut best[regions[earlier] * region_count + regions[later]];
+                if kept.is_none_or(|kept| jump.cost < kept.cost) {
+                    *kept = Some(jump);
+                }
+            }
+        }
+        let both_ways = |ahead: Jump| {
+            let (earlier, later) = ahead.beats;
+            [ahead, likeness.jump(later, earlier, ahead.mismatch)]
+        };
+        let mut by_cost: Vec<Jump> = best.into_iter().flatten().flat_map(both_ways).collect();
+        by_cost.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        Ok(Self {
+            by_cost,
+            regions,
+            region_count,
+        })
+    }
+}
+
+fn regions(places_in_bar: &[u8]) -> Vec<usize> {
+    let bar_count = places_in_bar.iter().filter(|&&place| place == 1).count();
+    let coarse_bars = FINE_BARS..bar_count.saturating_sub(FINE_BARS);
+    let bars_per_region = coarse_bars.len().div_ceil(COARSE_REGIONS);
+    let (mut bar, mut region) = (0, 0);
+    let region_of = |&place: &u8| {
+        if place == 1 {
+            bar += 1;
+            region += usize::from(!coarse_bars.contains(&bar) || bar % bars_per_region == 0);
+        }
+        region
+    };
+    places_in_bar.iter().map(region_of).collect()
+}

@@ -1,0 +1,189 @@
+//! How audible a jump from one beat to another would be.
+
+use std::ops::Range;
+
+use super::jumps::Jump;
+use crate::features::Frames;
+use crate::numeric::{Rows, dot, mean, squared_distance};
+use crate::structure::{BeatGrid, Level, Span};
+
+/// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which the first counts most.
+const CONTEXT: [f32; 8] = [4.0, 3.0, 2.0, 2.0, 1.0, 1.0, 1.0, 1.0];
+/// If the music before two beats is the same, the song itself makes the step that the seam makes. If the music after
+/// them is, the listener gets what was coming. Either hides a seam, so the better side counts for more.
+const BETTER_SIDE_SHARE: f32 = 0.65;
+
+/// A descriptor's share in the distance between two beats, and the least spread that it is taken to have over a song.
+/// Without that, differences too small to hear would be blown up in a song that hardly changes.
+struct Aspect {
+    share: f32,
+    least_spread: f32,
+}
+
+const CHORDS: Aspect = Aspect {
+    share: 0.4,
+    least_spread: 0.3,
+};
+const SOUND: Aspect = Aspect {
+    share: 0.45,
+    least_spread: 20.0,
+};
+const LEVEL: Aspect = Aspect {
+    share: 0.15,
+    least_spread: 3.0,
+};
+const CEPSTRAL_COEFFICIENTS: usize = 20;
+/// Sound is described for each half of a beat, which tells rhythms apart.
+const PARTS_PER_BEAT: usize = 2;
+const RANGE_DB: f32 = 60.0;
+
+/// What any seam costs, so that one fair seam and two good ones come out about even.
+const SEAM_COST: f32 = 0.3;
+const MISMATCH_COST: f32 = 2.0;
+/// For each end of a seam that lies inside a section, and so only a tie-breaker between good ones.
+const MID_SECTION_COST: f32 = 0.06;
+const HELD_NOTE_COST: f32 = 0.15;
+/// A section's edge this near a beat is on it.
+const EDGE_SLACK_S: f64 = 0.1;
+/// G3 to A♭5, in semitones above 65.4 Hz: where a voice is strongest.
+const VOICE_PITCHES: Range<usize> = 19..45;
+/// How far to each side of a beat a note must sound to be held across it.
+const HELD_S: f64 = 0.09;
+
+#[derive(Default)]
+pub(super) struct Likeness {
+    /// Empty without a pulse.
+    pub beats_s: Vec<f64>,
+    /// 1 for a downbeat.
+    pub places_in_bar: Vec<u8>,
+    /// Scaled so that two beats picked at random are about 1 apart.
+    descriptors: Rows,
+    is_section_edge: Vec<bool>,
+    /// How strongly a note in a voice's range is held across each beat, with 1 for the song's mean.
+    held_notes: Vec<f32>,
+}
+
+impl Likeness {
+    pub fn new(frames: &Frames, grid: &BeatGrid, sections: &Level, music: Span) -> Self {
+        let mut spans = Vec::new();
+        let mut places_in_bar = Vec::new();
+        for (index, pair) in grid.beats.windows(2).enumerate() {
+            let span = Span::new(pair[0].time_s, pair[1].time_s);
+            if grid.has_pulse() && music.contains(span.middle_s()) {
+                spans.push(span);
+                // Without a metre, fours keep at least the commonest bars whole.
+                places_in_bar.push(pair[0].position.unwrap_or((index % 4) as u8 + 1));
+            }
+        }
+        if spans.is_empty() {
+            return Self::default();
+        }
+        let beats_s: Vec<f64> = spans.iter().map(|span| span.start_s).collect();
+        let is_section_edge = |&time_s: &f64| {
+            let section = sections.at(time_s + EDGE_SLACK_S);
+            section.span.start_s > time_s - EDGE_SLACK_S
+        };
+        Self {
+            descriptors: describe(frames, &spans),
+            is_section_edge: beats_s.iter().map(is_section_edge).collect(),
+            held_notes: held_notes(frames, &beats_s),
+            places_in_bar,
+            beats_s,
+        }
+    }
+
+    pub fn distance(&self, a: usize, b: usize) -> f32 {
+        squared_distance(self.descriptors.row(a), self.descriptors.row(b)).sqrt()
+    }
+
+    /// The mismatch of a seam between two beats, in either direction. `distance_at(i)` is that between beat i and
+    /// beat i + `later` − `earlier`.
+    pub fn mismatch(
+        &self,
+        earlier: usize,
+        later: usize,
+        distance_at: impl Fn(usize) -> f32,
+    ) -> f32 {
+        /// A side with nothing to compare is as good as one picked at random.
+        const UNKNOWN: f32 = 1.0;
+        let total_weight: f32 = CONTEXT.iter().sum();
+        let (mut before, mut after) = (0.0, 0.0);
+        for (steps, weight) in CONTEXT.iter().enumerate() {
+            let back = earlier.checked_sub(steps + 1);
+            let ahead = (later + steps < self.beats_s.len()).then_some(earlier + steps);
+            before += weight * back.map_or(UNKNOWN, &distance_at);
+            after += weight * ahead.map_or(UNKNOWN, &distance_at);
+        }
+        let (better, worse) = (f32::min(before, after), f32::max(before, after));
+        (BETTER_SIDE_SHARE * better + (1.0 - BETTER_SIDE_SHARE) * worse) / total_weight
+    }
+
+    pub fn judge(&self, from: usize, to: usize) -> Jump {
+        let lag = from.abs_diff(to);
+        let distance_at = |beat| self.distance(beat, beat + lag);
+        self.jump(
+            from,
+            to,
+            self.mismatch(from.min(to), from.max(to), distance_at),
+        )
+    }
+
+    pub fn jump(&self, from: usize, to: usize, mismatch: f32) -> Jump {
+        let place_cost = |beat: usize| {
+            let mid_section = f32::from(!self.is_section_edge[beat]);
+            // Between exact repeats even a held note goes on unharmed.
+            MID_SECTION_COST * mid_section + HELD_NOTE_COST * self.held_notes[beat] * mismatch
+        };
+        Jump {
+            beats: (from, to),
+            from_s: self.beats_s[from],
+            to_s: self.beats_s[to],
+            mismatch,
+            cost: SEAM_COST + MISMATCH_COST * mismatch.powi(2) + place_cost(from) + place_cost(to),
+        }
+    }
+}
+
+fn describe(frames: &Frames, beats: &[Span]) -> Rows {
+    let sound = frames
+        .mfcc(beats, PARTS_PER_BEAT, CEPSTRAL_COEFFICIENTS, RANGE_DB)
+        .columns(1..CEPSTRAL_COEFFICIENTS)
+        .reshaped(PARTS_PER_BEAT * (CEPSTRAL_COEFFICIENTS - 1));
+    let level = Rows::from_columns(&[frames.loudness_db(beats, RANGE_DB)]);
+    let aspects = [
+        CHORDS.weigh(frames.chroma(beats)),
+        SOUND.weigh(sound),
+        LEVEL.weigh(level),
+    ];
+    let mut joined = Rows::new(aspects.iter().map(|rows| rows.width).sum());
+    for beat in 0..beats.len() {
+        for rows in &aspects {
+            joined.values.extend_from_slice(rows.row(beat));
+        }
+    }
+    joined
+}
+
+impl Aspect {
+    /// The mean squared distance between two rows is twice that from their centre.
+    fn weigh(&self, rows: Rows) -> Rows {
+        let rows = rows.centred();
+        let spread = (dot(&rows.values, &rows.values) / rows.len() as f32).sqrt();
+        let scale = (self.share / 2.0).sqrt() / spread.max(self.least_spread);
+        rows.map(|value| value * scale)
+    }
+}
+
+/// This stands in for a sung word, though a held note of any instrument counts too.
+fn held_notes(frames: &Frames, beats_s: &[f64]) -> Vec<f32> {
+    let around = |&time_s: &f64| Span::new((time_s - HELD_S).max(0.0), time_s + HELD_S);
+    let sides_db = frames.notes_db(&beats_s.iter().map(around).collect::<Vec<_>>(), 2);
+    let strongest_db = |beat: usize| {
+        let (before_db, after_db) = (sides_db.row(2 * beat), sides_db.row(2 * beat + 1));
+        let held_db = VOICE_PITCHES.map(|pitch| before_db[pitch].min(after_db[pitch]));
+        held_db.fold(0.0, f32::max)
+    };
+    let held_db: Vec<f32> = (0..beats_s.len()).map(strongest_db).collect();
+    let usual_db = mean(&held_db).max(1.0);
+    held_db.iter().map(|level_db| level_db / usual_db).collect()
+}

@@ -1,0 +1,224 @@
+//! The song at another length or in another order, cut where it repeats.
+//!
+//! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers with [`Arranged`]
+//! plans for the engine. `likeness` judges a seam, `jumps` lists the candidates, `fit`, `order` and `endless` choose
+//! among them, and `align` places the chosen ones to the sample.
+
+#![allow(
+    dead_code,
+    reason = "marks and endless play are for the window's Arrange bar"
+)]
+
+mod align;
+mod endless;
+mod fit;
+mod jumps;
+mod likeness;
+mod order;
+mod seam;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use jumps::{Jump, Jumps};
+use likeness::Likeness;
+pub(crate) use seam::{Quality, Seam};
+
+use crate::audio::MAX_DURATION_S;
+use crate::engine::{Plan, Tape};
+use crate::error::Result;
+use crate::features::{Frames, sounding_spans};
+use crate::progress::Progress;
+use crate::structure::{BeatGrid, Level, Span};
+
+/// Below this there is no room for an opening and an ending.
+const SHORTEST_FIT_S: f64 = 10.0;
+/// A plan that starts or ends in the middle of the song does so without a click.
+const EDGE_FADE_S: f64 = 0.01;
+const LONGEST_FADE_S: f64 = 4.0;
+/// Of a faded version's length.
+const FADE_SHARE: f64 = 0.25;
+
+/// What the user asks for. All times are the song's, so it outlives a change of level or method.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Arrangement {
+    /// The opening, the true ending, and the least audible way between them.
+    Fit(Fit),
+    /// These stretches in this order. Each seam slides to the best beat nearby.
+    Order(Vec<Span>),
+    /// The start of the song, faded out: what is left to offer where there is [`NoPlan`].
+    Fade { length_s: f64 },
+    /// A day's worth of jumps along the best seams. Another seed takes another way.
+    Endless { seed: u64 },
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Fit {
+    pub length_s: f64,
+    /// Each is played whole at least once.
+    pub keep: Vec<Span>,
+    pub leave_out: Vec<Span>,
+}
+
+/// A plan with the verdict on its seams. Seam n lies between pieces n and n + 1.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Arranged {
+    pub plan: Plan,
+    pub seams: Vec<Seam>,
+}
+
+/// Why an arrangement cannot be made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum NoPlan {
+    #[error("the song has no steady beat to cut on")]
+    NoPulse,
+    #[error("nothing in the song repeats closely enough to hide a cut")]
+    NothingRepeats,
+    #[error("less than {SHORTEST_FIT_S} seconds leave no room for an opening and an ending")]
+    TooShort,
+    #[error("the result would pass the limit of 4 hours")]
+    TooLong,
+    #[error("no way through the song has this length")]
+    NoWay,
+    #[error("no way through the song has this length and follows the marks")]
+    Marks,
+    #[error("a fade cannot make the song longer")]
+    FadeTooLong,
+    #[error("there is nothing to play")]
+    Empty,
+}
+
+/// Knows where one song can be cut. Make it off the window's thread, and again when the grid changes; after that an
+/// answer is quick enough to follow a drag.
+pub(crate) struct Arranger {
+    tape: Arc<dyn Tape>,
+    /// From the first sound to the last.
+    music: Span,
+    likeness: Likeness,
+    jumps: Jumps,
+    /// The seams that have been aligned, by the beats that they join.
+    aligned: HashMap<(usize, usize), Seam>,
+}
+
+impl Arranger {
+    /// Seams on the edges of `sections` are preferred.
+    pub fn new(
+        tape: Arc<dyn Tape>,
+        frames: &Frames,
+        grid: &BeatGrid,
+        sections: &Level,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let sounding = sounding_spans(&frames.loudness_db, tape.duration_s());
+        let music = Span::new(
+            sounding.first().map_or(0.0, |span| span.start_s),
+            sounding.last().map_or(0.0, |span| span.end_s),
+        );
+        let likeness = Likeness::new(frames, grid, sections, music);
+        Ok(Self {
+            tape,
+            music,
+            jumps: Jumps::find(&likeness, progress)?,
+            likeness,
+            aligned: HashMap::new(),
+        })
+    }
+
+    /// At least one plan, the best first. Only a fit has next best ones. A plan can have poor seams: see
+    /// [`Arranged::quality`].
+    pub fn arrange(&mut self, arrangement: &Arrangement) -> Result<Vec<Arranged>, NoPlan> {
+        let only = match arrangement {
+            Arrangement::Fit(fit) => return self.fit(fit),
+            Arrangement::Order(spans) => self.order(spans),
+            Arrangement::Fade { length_s } => Arranged::fade(*length_s, self.tape.duration_s()),
+            Arrangement::Endless { seed } => self.endless(*seed),
+        };
+        Ok(vec![only?])
+    }
+
+    fn check_repeats(&self) -> Result<(), NoPlan> {
+        let is_usable = |jump: &Jump| Quality::of(jump.mismatch) != Quality::Poor;
+        if self.likeness.beats_s.is_empty() {
+            Err(NoPlan::NoPulse)
+        } else if !self.jumps.by_cost.iter().any(is_usable) {
+            Err(NoPlan::NothingRepeats)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn seam(&mut self, jump: &Jump) -> Seam {
+        let align = || Seam {
+            from_s: jump.from_s,
+            to_s: align::landing_s(&*self.tape, jump.from_s, jump.to_s),
+            mismatch: jump.mismatch,
+        };
+        *self.aligned.entry(jump.beats).or_insert_with(align)
+    }
+
+    /// The plan that starts and ends with `ends`, and takes these seams on the way.
+    fn through(&self, ends: Span, seams: Vec<Seam>) -> Arranged {
+        let landings_s = seams.iter().map(|seam| seam.to_s);
+        let departures_s = seams.iter().map(|seam| seam.from_s);
+        let starts_s = [ends.start_s].into_iter().chain(landings_s);
+        let pieces = starts_s
+            .zip(departures_s.chain([ends.end_s]))
+            .map(|(start_s, end_s)| Span::new(start_s, end_s));
+        let fade_s = |is_cut: bool| if is_cut { EDGE_FADE_S } else { 0.0 };
+        let plan = Plan {
+            pieces: pieces.collect(),
+            speed: 1.0,
+            fade_in_s: fade_s(ends.start_s > 0.0),
+            fade_out_s: fade_s(ends.end_s < self.tape.duration_s() - EDGE_FADE_S),
+        };
+        Arranged { plan, seams }
+    }
+}
+
+impl Arranged {
+    fn fade(length_s: f64, song_s: f64) -> Result<Self, NoPlan> {
+        check_length(length_s)?;
+        if length_s > song_s {
+            return Err(NoPlan::FadeTooLong);
+        }
+        let plan = Plan {
+            fade_out_s: LONGEST_FADE_S.min(FADE_SHARE * length_s),
+            ..Plan::of(Span::new(0.0, length_s))
+        };
+        let seams = Vec::new();
+        Ok(Self { plan, seams })
+    }
+
+    /// That of the worst seam.
+    pub fn quality(&self) -> Quality {
+        let qualities = self.seams.iter().map(Seam::quality);
+        qualities.max().unwrap_or(Quality::Good)
+    }
+
+    /// Each seam with its plan time. To audition one, start a few seconds before that.
+    pub fn timed_seams(&self) -> impl Iterator<Item = (f64, &Seam)> {
+        let times_s = self.plan.places().map(|place| place.end_s);
+        times_s.zip(&self.seams)
+    }
+
+    /// The jump that comes next, with its plan time.
+    pub fn next_seam(&self, plan_s: f64) -> Option<(f64, &Seam)> {
+        self.timed_seams().find(|(time_s, _)| *time_s > plan_s)
+    }
+}
+
+fn check_length(length_s: f64) -> Result<(), NoPlan> {
+    if length_s > MAX_DURATION_S {
+        Err(NoPlan::TooLong)
+    } else if length_s > 0.0 {
+        Ok(())
+    } else {
+        Err(NoPlan::Empty)
+    }
+}

@@ -1,0 +1,50 @@
+//! A cut, and how well it is hidden.
+
+use serde::{Deserialize, Serialize};
+
+/// The music leaves the song at one time and comes back in at another.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Seam {
+    pub from_s: f64,
+    pub to_s: f64,
+    /// 0 where the music around the two times is the same, and about 1 for two places picked at random.
+    pub mismatch: f32,
+}
+
+/// From better to worse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Quality {
+    /// It joins two repeats of the same music.
+    Good,
+    /// It joins related music.
+    Fair,
+    /// It is likely to be heard.
+    Poor,
+}
+
+impl Seam {
+    pub fn quality(&self) -> Quality {
+        Quality::of(self.mismatch)
+    }
+}
+
+impl Quality {
+    const GOOD_BELOW: f32 = 0.5;
+    const FAIR_BELOW: f32 = 0.7;
+
+    pub(super) fn of(mismatch: f32) -> Self {
+        match mismatch {
+            ..Self::GOOD_BELOW => Self::Good,
+            Self::GOOD_BELOW..Self::FAIR_BELOW => Self::Fair,
+            _ => Self::Poor,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Good => "good",
+            Self::Fair => "fair",
+            Self::Poor => "poor",
+        }
+    }
+}
