@@ -49,6 +49,8 @@ mod picture;
 
 mod formats;
 
+mod render;
+
 #[cfg(feature = "gui")]
 mod player;
 

@@ -17,6 +17,7 @@ const EXAMPLES: &str = "Examples:
   songmap analyze song.mp3                    its sections as a table
   songmap analyze song.mp3 -f png -o form.png a picture of its form
   songmap analyze album -f jams -o results    a whole folder
+  songmap render a.mp3 -o b.wav --length 60   a minute of it, with its real ending
   songmap eval references results             scored against references";
 
 const ANALYZE_EXAMPLES: &str = "Examples:
@@ -49,6 +50,8 @@ pub(super) enum Command {
     /// Score an annotation against a reference, or a folder of them matched by name
     #[command(after_help = "Example:\n  songmap eval references results --format json")]
     Eval(Eval),
+    /// Write a song slower, in another key, or at another length, as a WAV file
+    Render(super::render::Flags),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  songmap completions bash > ~/.local/share/bash-completion/completions/songmap"

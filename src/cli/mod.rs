@@ -4,6 +4,7 @@ mod analyze;
 mod arguments;
 mod eval;
 mod inputs;
+mod render;
 mod rhythm;
 
 use std::io::{self, Write};
@@ -28,6 +29,7 @@ pub fn main() -> ExitCode {
     let outcome = match arguments.command {
         Some(Command::Analyze(analyze)) => analyze::run(&analyze),
         Some(Command::Eval(eval)) => eval::run(&eval),
+        Some(Command::Render(flags)) => render::run(&flags),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "songmap", &mut script);

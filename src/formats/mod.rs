@@ -8,7 +8,6 @@ mod store;
 mod tests;
 mod write;
 
-#[cfg(feature = "gui")]
 pub(crate) use atomic::write_atomically;
 #[cfg(feature = "gui")]
 pub(crate) use read::is_annotation;

@@ -1,0 +1,199 @@
+//! `songmap render`: a song at another speed, pitch or length, as a WAV file.
+
+mod flags;
+mod summary;
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+pub(super) use flags::Flags;
+use flags::wrong_call;
+use summary::Summary;
+
+use super::eval::Report;
+use super::{Failure, about, fail, print, report};
+use crate::analysis::{Options, Song};
+use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
+use crate::audio::Source;
+use crate::engine::{Plan, Practice, Spool, Tape};
+use crate::error::Error;
+use crate::progress::Progress;
+use crate::render::{Render, refuse_song};
+use crate::structure::{BeatGrid, Level, Span, clock};
+use crate::words::counted;
+
+const TICK: Duration = Duration::from_millis(100);
+/// A length that was read off a clock may be rounded up by this much.
+const END_SLACK_S: f64 = 1.0;
+
+struct Job<'a> {
+    flags: &'a Flags,
+    practice: Practice,
+}
+
+pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
+    let practice = flags.practice()?;
+    let correction = flags.rhythm.correction()?;
+    flags.check()?;
+    let source = Source::File(flags.song.clone());
+    refuse_song(&source, &flags.output).map_err(|error| fail(&flags.output, error))?;
+    let job = Job { flags, practice };
+
+    let (spool, details) = job.on_song(|progress| Spool::decode(&source, progress))?;
+    for warning in &details.warnings {
+        job.warn(warning);
+    }
+    let spool = Arc::new(spool);
+    let song = (practice.click || flags.is_arranged())
+        .then(|| job.on_song(|progress| Song::open_with(source.clone(), correction, progress)))
+        .transpose()?;
+    let no_grid = BeatGrid::default();
+    let grid = song.as_ref().map_or(&no_grid, |song| &song.material.grid);
+    if practice.click && !grid.has_pulse() {
+        return Err(fail(&flags.song, "the song has no steady beat to click on"));
+    }
+    let arranged = match &song {
+        Some(song) if flags.is_arranged() => job.arrange(song, &spool)?,
+        _ => job.excerpt(spool.duration_s())?,
+    };
+
+    let render = Render {
+        source: &source,
+        plan: &arranged.plan,
+        practice,
+        grid,
+    };
+    with_progress_bar(|progress| render.save_from(&spool, &flags.output, progress)).map_err(
+        |error| match error {
+            Error::Io(_) => fail(&flags.output, error),
+            _ => fail(&flags.song, error),
+        },
+    )?;
+    let summary = Summary::new(&arranged, &practice);
+    let text = match flags.format {
+        Report::Table => summary.table(),
+        Report::Json => summary.json(),
+    };
+    print(text.as_bytes()).map(drop)
+}
+
+impl Job<'_> {
+    fn on_song<T>(&self, work: impl FnOnce(&Progress) -> Result<T, Error>) -> Result<T, Failure> {
+        with_progress_bar(work).map_err(|error| fail(&self.flags.song, error))
+    }
+
+    fn warn(&self, message: impl std::fmt::Display) {
+        report(about("warning", &self.flags.song, message));
+    }
+
+    fn excerpt(&self, duration_s: f64) -> Result<Arranged, Failure> {
+        let from_s = self.flags.from.unwrap_or(0.0);
+        let to_s = self.flags.to.unwrap_or(duration_s);
+        let too_late = |flag| {
+            let end = clock(duration_s, 2);
+            wrong_call(format!("--{flag} is past the song's end at {end}"))
+        };
+        if from_s >= duration_s {
+            return Err(too_late("from"));
+        }
+        if to_s > duration_s + END_SLACK_S {
+            return Err(too_late("to"));
+        }
+        Ok(Arranged {
+            plan: Plan::of(Span::new(from_s, to_s.min(duration_s))),
+            seams: Vec::new(),
+        })
+    }
+
+    fn arrange(&self, song: &Song, spool: &Arc<Spool>) -> Result<Arranged, Failure> {
+        let flags = self.flags;
+        let mut analysis =
+            self.on_song(|progress| song.analyze_with(&Options::default(), false, progress))?;
+        if let Some(kinds) = flags.level {
+            analysis.choose_kinds(kinds as usize);
+        }
+        let sections = analysis.hierarchy.chosen();
+        // The length is that of the file, so a slower version has room for less of the song.
+        let length_s = flags.length.map(|length_s| length_s * self.practice.speed);
+        let arrangement = match length_s {
+            None => Arrangement::Order(spans(sections, &flags.order)?),
+            Some(length_s) if flags.fade => Arrangement::Fade { length_s },
+            Some(length_s) => Arrangement::Fit(Fit {
+                length_s,
+                keep: spans(sections, &flags.keep)?,
+                leave_out: spans(sections, &flags.leave_out)?,
+            }),
+        };
+        let frames = &song.material.frames;
+        let mut arranger = self.on_song(|progress| {
+            Arranger::new(spool.clone(), frames, &analysis.grid, sections, progress)
+        })?;
+
+        let refuse = |cause: NoPlan| fail(&flags.song, cause);
+        // A fade would ignore the marks.
+        let may_fade = flags.keep.is_empty() && flags.leave_out.is_empty() && !flags.fade;
+        let mut plans = match (arranger.arrange(&arrangement), length_s) {
+            (Err(cause), Some(length_s)) if may_fade => {
+                let faded = arranger.arrange(&Arrangement::Fade { length_s });
+                let faded = faded.map_err(|_| refuse(cause))?;
+                self.warn(format!("{cause}, so this is a plain fade"));
+                faded
+            }
+            (outcome, _) => outcome.map_err(refuse)?,
+        };
+        let best = plans.swap_remove(0);
+        let can_fade = may_fade && length_s.is_some_and(|length_s| length_s < spool.duration_s());
+        self.warn_of_poor_seams(&best, can_fade);
+        Ok(best)
+    }
+
+    fn warn_of_poor_seams(&self, arranged: &Arranged, can_fade: bool) {
+        let is_poor = |quality: &Quality| *quality == Quality::Poor;
+        let qualities = arranged.seams.iter().map(|seam| seam.quality());
+        let poor_count = qualities.filter(is_poor).count();
+        if poor_count > 0 {
+            let seams = counted(poor_count, "poor seam");
+            let offer = if can_fade {
+                "; --fade gives a plain fade instead"
+            } else {
+                ""
+            };
+            self.warn(format!("the plan has {seams}, likely to be heard{offer}"));
+        }
+    }
+}
+
+fn spans(level: &Level, numbers: &[usize]) -> Result<Vec<Span>, Failure> {
+    let span = |&number: &usize| match level.sections.get(number - 1) {
+        Some(section) => Ok(section.span),
+        None => Err(wrong_call(format!(
+            "there is no section {number}: the song has {} at this level",
+            counted(level.sections.len(), "section")
+        ))),
+    };
+    numbers.iter().map(span).collect()
+}
+
+/// The bar shows only on a terminal.
+fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> T) -> T {
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
+    let bar = ProgressBar::new(100).with_style(style.expect("the template is valid"));
+    let progress = &Progress::default();
+    let (running, stopped) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                let (stage, fraction) = progress.stage();
+                bar.set_message(stage);
+                bar.set_position((fraction * 100.0) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let _running = running;
+        work(progress)
+    })
+}

@@ -1,0 +1,148 @@
+//! The engine's sound as a file: 24-bit stereo WAV at the song's own rate.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::audio::Source;
+use crate::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_really_stereo};
+use crate::error::{Error, Result};
+use crate::formats::write_atomically;
+use crate::progress::Progress;
+use crate::structure::BeatGrid;
+
+const BLOCK_FRAMES: usize = 8192;
+const BYTES_PER_SAMPLE: u16 = 3;
+const BYTES_PER_FRAME: u16 = 2 * BYTES_PER_SAMPLE;
+const FULL_SCALE: f32 = 8_388_608.0;
+
+/// One pass through a plan. A file has no loop, and so no trainer and no count-in.
+pub(crate) struct Render<'a> {
+    pub source: &'a Source,
+    pub plan: &'a Plan,
+    pub practice: Practice,
+    /// For the click.
+    pub grid: &'a BeatGrid,
+}
+
+impl Render<'_> {
+    /// Decodes the song afresh, for its full depth, and writes the file whole or not at all.
+    #[allow(dead_code, reason = "for the window's Export")]
+    pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
+        self.check(path)?;
+        let (spool, _) = Spool::decode(self.source, progress)?;
+        self.save_from(&Arc::new(spool), path, progress)
+    }
+
+    /// The same, for a song that is already decoded.
+    pub fn save_from(&self, spool: &Arc<Spool>, path: &Path, progress: &Progress) -> Result<()> {
+        self.check(path)?;
+        if self.practice.mix == Mix::LessSinger && !is_really_stereo(&**spool) {
+            let cause = "the song is not really stereo, so the singer cannot be taken out";
+            return Err(Error::Options(cause.into()));
+        }
+        let mut engine = Engine::new(spool.clone(), self.plan, self.grid, self.practice);
+        let frame_count = engine.frame_count() as usize;
+        let header = wav_header(spool.rate_hz(), frame_count)?;
+        write_atomically(path, |file| {
+            file.write_all(&header)?;
+            let mut block = vec![SILENT; BLOCK_FRAMES];
+            let mut done = 0;
+            while done < frame_count {
+                progress.step("Rendering", done, frame_count)?;
+                let wanted = BLOCK_FRAMES.min(frame_count - done);
+                let (len, _) = engine.render(&mut block[..wanted]);
+                spool.check()?;
+                write_frames(file, &block[..len])?;
+                done += len;
+            }
+            Ok(())
+        })
+    }
+
+    fn check(&self, path: &Path) -> Result<()> {
+        self.practice.check()?;
+        self.plan.check(self.practice.speed)?;
+        refuse_song(self.source, path)
+    }
+}
+
+/// Fails if the path is the song's, also by way of a link.
+pub(crate) fn refuse_song(source: &Source, path: &Path) -> Result<()> {
+    let song = source.path().and_then(|song| song.canonicalize().ok());
+    if song.is_some() && song == path.canonicalize().ok() {
+        let cause = "this is the song itself; choose another name";
+        return Err(Error::Options(cause.into()));
+    }
+    Ok(())
+}
+
+/// The length is known beforehand, so unlike a WAV library's writer this one never seeks, and can write to a pipe.
+fn wav_header(rate_hz: u32, frame_count: usize) -> Result<Vec<u8>> {
+    /// From after the RIFF chunk's length to the first sample.
+    const HEADER_REST_BYTES: u32 = 36;
+    const FORMAT_BYTES: u32 = 16;
+    const INTEGER_PCM: u16 = 1;
+    const CHANNELS: u16 = 2;
+
+    let riff_bytes = frame_count as u64 * u64::from(BYTES_PER_FRAME) + u64::from(HEADER_REST_BYTES);
+    let riff_bytes = u32::try_from(riff_bytes).map_err(|_| {
+        Error::Limit("the result would pass the 4 GiB that a WAV file can hold".into())
+    })?;
+    let fields: [&[u8]; 12] = [
+        b"RIFF",
+        &riff_bytes.to_le_bytes(),
+        b"WAVEfmt ",
+        &FORMAT_BYTES.to_le_bytes(),
+        &INTEGER_PCM.to_le_bytes(),
+        &CHANNELS.to_le_bytes(),
+        &rate_hz.to_le_bytes(),
+        &(rate_hz * u32::from(BYTES_PER_FRAME)).to_le_bytes(),
+        &BYTES_PER_FRAME.to_le_bytes(),
+        &(8 * BYTES_PER_SAMPLE).to_le_bytes(),
+        b"data",
+        &(riff_bytes - HEADER_REST_BYTES).to_le_bytes(),
+    ];
+    Ok(fields.concat())
+}
+
+fn write_frames(file: &mut dyn Write, frames: &[Frame]) -> Result<()> {
+    let encode = |sample: &f32| {
+        let whole = (sample * FULL_SCALE)
+            .round()
+            .clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32;
+        let [low, middle, high, _] = whole.to_le_bytes();
+        [low, middle, high]
+    };
+    let samples: Vec<[u8; 3]> = frames.as_flattened().iter().map(encode).collect();
+    Ok(file.write_all(samples.as_flattened())?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::structure::Span;
+
+    #[test]
+    fn a_cancelled_render_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("slow.wav");
+        let render = Render {
+            source: &Source::File("assets/demo.ogg".into()),
+            plan: &Plan::of(Span::new(1.0, 2.0)),
+            practice: Practice::default(),
+            grid: &BeatGrid::default(),
+        };
+        let progress = Progress::default();
+        render.save(&path, &progress).unwrap();
+        let old = std::fs::read(&path).unwrap();
+        assert_eq!(progress.stage().0, "Rendering");
+
+        let spool = Arc::new(Spool::decode(render.source, &progress).unwrap().0);
+        progress.cancel();
+        let outcome = render.save_from(&spool, &path, &progress);
+        assert!(matches!(outcome, Err(Error::Cancelled)));
+        assert!(std::fs::read(&path).unwrap() == old);
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+}
