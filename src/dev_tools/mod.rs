@@ -2,8 +2,14 @@
 
 mod fit;
 #[cfg(feature = "gui")]
+mod remote;
+#[cfg(feature = "gui")]
 mod responsiveness;
+mod sound;
 
 pub use fit::{dump_readings, fit_links, fit_tempo};
 #[cfg(feature = "gui")]
+pub use remote::remote;
+#[cfg(feature = "gui")]
 pub use responsiveness::responsiveness;
+pub use sound::sound;

@@ -1,0 +1,45 @@
+//! The player with no window, for `benches/playback.py` to steer and listen to.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::audio::{Recorder, Source, decode};
+use crate::engine::Practice;
+use crate::error::{Error, Result};
+use crate::player::Player;
+use crate::progress::Progress;
+use crate::structure::Span;
+
+/// Obeys a line of stdin at a time, and answers each with the playhead.
+pub fn remote(path: &Path) -> Result<()> {
+    let mut recorder = Recorder::new();
+    let source = Source::File(path.into());
+    decode(&source, false, &Progress::default(), &mut |block| {
+        recorder.push(Some(&block));
+        Ok(())
+    })?;
+    let mut player = Player::new(|| ());
+    player.load(Arc::new(recorder.finish()));
+    let mut practice = Practice::default();
+    for line in io::stdin().lines() {
+        let line = line?;
+        let mut words = line.split_whitespace();
+        let verb = words.next().unwrap_or_default();
+        let numbers: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
+        match (verb, &numbers[..]) {
+            ("where", []) => {}
+            ("play", []) => player.play(),
+            ("pause", []) => player.pause(),
+            ("seek", &[time_s]) => player.seek(time_s),
+            ("loop", &[start_s, end_s]) => player.set_loop(Some(Span::new(start_s, end_s))),
+            ("loop", []) => player.set_loop(None),
+            ("speed", &[speed]) => practice.speed = speed,
+            ("transpose", &[semitones]) => practice.semitones = semitones as i32,
+            _ => return Err(Error::Options(format!("unknown command: {line}"))),
+        }
+        player.set_practice(practice);
+        println!("{}", player.position_s());
+    }
+    Ok(())
+}

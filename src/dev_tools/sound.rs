@@ -1,0 +1,109 @@
+//! Times stretching, rendering and planning.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::analysis::{Options, Song};
+use crate::arrange::{Arrangement, Arranger, Fit};
+use crate::audio::Source;
+use crate::engine::{Engine, Plan, Practice, SILENT, Spool, Tape, frames_in};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::render::Render;
+use crate::structure::{BeatGrid, Span};
+
+/// Each time is the least of so many runs.
+const RUNS: usize = 3;
+/// Of the song, for stretching and rendering.
+const EXCERPT_S: f64 = 60.0;
+/// Speeds and semitones.
+const MANNERS: [(f64, i32); 4] = [(1.0, 0), (0.7, 0), (0.7, -2), (0.4, 12)];
+
+/// Prints the figures for one song.
+pub fn sound(path: &Path) -> Result<()> {
+    let source = Source::File(path.into());
+    let spool = Arc::new(Spool::decode(&source, &Progress::default())?.0);
+    time_engine(&source, &spool)?;
+    time_planner(&Song::open(path)?, &spool)
+}
+
+fn least_s<T>(mut work: impl FnMut() -> Result<T>) -> Result<f64> {
+    let mut least_s = f64::MAX;
+    for _ in 0..RUNS {
+        let start = Instant::now();
+        std::hint::black_box(work()?);
+        least_s = least_s.min(start.elapsed().as_secs_f64());
+    }
+    Ok(least_s)
+}
+
+fn time_engine(source: &Source, spool: &Arc<Spool>) -> Result<()> {
+    /// The player's blocks, and enough of them for a steady figure.
+    const BLOCK_S: f64 = 0.003;
+    const BLOCKS: u32 = 2000;
+    let plan = Plan::of(Span::new(0.0, EXCERPT_S.min(spool.duration_s())));
+    let folder = tempfile::tempdir()?;
+    let grid = BeatGrid::default();
+    for (speed, semitones) in MANNERS {
+        let practice = Practice {
+            speed,
+            semitones,
+            ..Practice::default()
+        };
+        let playing_s = least_s(|| {
+            let mut engine = Engine::new(spool.clone(), &plan, &grid, practice);
+            let mut block = vec![SILENT; frames_in(BLOCK_S, spool.rate_hz()) as usize];
+            for _ in 0..BLOCKS {
+                engine.render(&mut block);
+            }
+            Ok(block)
+        })?;
+        let render = Render {
+            source,
+            plan: &plan,
+            practice,
+            grid: &grid,
+        };
+        let path = folder.path().join("render.wav");
+        let rendering_s = least_s(|| render.save_from(spool, &path, &Progress::default()))?;
+        println!(
+            "speed {speed:.1}, {semitones:+3} semitones: playing takes {:.1}% of a core; \
+             rendering is {:.0} times faster than the song",
+            100.0 * playing_s / (BLOCK_S * f64::from(BLOCKS)),
+            plan.duration_s() / rendering_s,
+        );
+    }
+    Ok(())
+}
+
+fn time_planner(song: &Song, spool: &Arc<Spool>) -> Result<()> {
+    let analysis = song.analyze(&Options::default())?;
+    let sections = analysis.hierarchy.chosen();
+    let start = Instant::now();
+    let frames = &song.material.frames;
+    let progress = Progress::default();
+    let mut arranger = Arranger::new(spool.clone(), frames, &analysis.grid, sections, &progress)?;
+    println!("finding the seams, once: {:.0?}", start.elapsed());
+
+    let duration_s = song.duration_s();
+    for length_s in [30.0, 60.0, 0.5 * duration_s, 1.5 * duration_s, 4.0 * 3600.0] {
+        // Each run is a step of a drag, so that it has seams of its own to align.
+        let mut times = Vec::new();
+        for step in 0..5 {
+            let fit = Arrangement::Fit(Fit {
+                length_s: length_s * (1.0 - 0.02 * f64::from(step)),
+                ..Fit::default()
+            });
+            let start = Instant::now();
+            let _ = std::hint::black_box(arranger.arrange(&fit));
+            times.push(start.elapsed());
+        }
+        times.sort();
+        println!(
+            "plans for {length_s:.0} s: median {:.1?}, slowest {:.1?}",
+            times[2], times[4]
+        );
+    }
+    Ok(())
+}
