@@ -1,7 +1,7 @@
 //! What differs from one screen and one desktop to the next.
 
-use eframe::CreationContext;
 use eframe::egui::{Vec2, ViewportCommand, vec2};
+use eframe::{CreationContext, EventLoopBuilder, UserEvent};
 
 pub(super) const SMALLEST_WINDOW: Vec2 = vec2(900.0, 600.0);
 /// No desktop is asked how much of the screen it takes. This leaves room for a title bar, a menu bar
@@ -28,6 +28,13 @@ pub(super) fn fit_on_screen(creation: &CreationContext, wanted: Vec2) {
 
 fn fitted(wanted: Vec2, screen: Vec2) -> Vec2 {
     wanted.min(screen - TAKEN_BY_DESKTOP).max(SMALLEST_WINDOW)
+}
+
+/// The menu that winit makes on macOS takes Cmd+Q and ends the program with no chance to ask about
+/// unsaved changes. Without it the key reaches the window.
+pub(super) fn leave_quitting_to_the_window(_builder: &mut EventLoopBuilder<UserEvent>) {
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(_builder, false);
 }
 
 /// winit delivers no dropped files under Wayland, which it uses whenever one of these is set.

@@ -51,6 +51,7 @@ pub(crate) fn run(song: Option<Source>) -> Result<(), String> {
         "songmap",
         eframe::NativeOptions {
             viewport,
+            event_loop_builder: Some(Box::new(desktop::leave_quitting_to_the_window)),
             ..Default::default()
         },
         Box::new(create),
