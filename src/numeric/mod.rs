@@ -2,7 +2,23 @@
 
 mod rows;
 
+use std::ops::Range;
+
 pub(crate) use rows::Rows;
+
+/// Cuts `0..len` into ranges of one size. The last may be shorter.
+pub(crate) fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
+    let starts = (0..len).step_by(size);
+    starts.map(|start| start..len.min(start + size)).collect()
+}
+
+/// Adds each value to the sum at its place.
+#[inline(always)]
+pub(crate) fn add_to(sums: &mut [f32], values: &[f32]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += value;
+    }
+}
 
 /// Sums `term` over two slices in eight lanes, in a fixed order: vectorised, and the same on every processor.
 #[inline(always)]

@@ -6,9 +6,16 @@ use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
 use super::{dot, squared_distance};
 
+/// A row shorter than this is taken to be zero. Its square is still a normal `f32`.
+const LEAST_LENGTH: f32 = 1e-18;
+/// Where a side is no longer than this, nalgebra multiplies by a path of its own, which needs
+/// contiguous columns.
+const THIN_MATRIX: usize = 5;
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Rows {
     pub width: usize,
+    /// Row after row.
     pub values: Vec<f32>,
 }
 
@@ -30,10 +37,19 @@ impl Rows {
     /// Builds each row in place, from zeros.
     pub fn build(len: usize, width: usize, mut fill: impl FnMut(usize, &mut [f32])) -> Self {
         let mut rows = Self::zeros(len, width);
-        rows.iter_mut()
-            .enumerate()
-            .for_each(|(index, row)| fill(index, row));
+        for (index, row) in rows.iter_mut().enumerate() {
+            fill(index, row);
+        }
         rows
+    }
+
+    /// Builds each value from its row and its column.
+    pub fn from_fn(len: usize, width: usize, mut value: impl FnMut(usize, usize) -> f32) -> Self {
+        Self::build(len, width, |index, row| {
+            for (column, cell) in row.iter_mut().enumerate() {
+                *cell = value(index, column);
+            }
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -58,9 +74,9 @@ impl Rows {
 
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Self {
         let mut selected = Self::new(self.width);
-        indices
-            .into_iter()
-            .for_each(|index| selected.values.extend_from_slice(self.row(index)));
+        for index in indices {
+            selected.values.extend_from_slice(self.row(index));
+        }
         selected
     }
 
@@ -70,16 +86,22 @@ impl Rows {
         })
     }
 
+    pub fn transposed(&self) -> Self {
+        Self::from_fn(self.width, self.len(), |column, row| self.row(row)[column])
+    }
+
     /// The mean of each range of rows, with values below `floor` raised to it.
     pub fn means(&self, ranges: &[Range<usize>], floor: f32) -> Self {
         Self::build(ranges.len(), self.width, |index, mean| {
             for row in ranges[index].clone() {
-                mean.iter_mut()
-                    .zip(self.row(row))
-                    .for_each(|(sum, value)| *sum += value.max(floor));
+                for (sum, value) in mean.iter_mut().zip(self.row(row)) {
+                    *sum += value.max(floor);
+                }
             }
-            mean.iter_mut()
-                .for_each(|sum| *sum /= ranges[index].len().max(1) as f32);
+            let count = ranges[index].len().max(1) as f32;
+            for sum in mean {
+                *sum /= count;
+            }
         })
     }
 
@@ -105,9 +127,9 @@ impl Rows {
     }
 
     pub fn map(mut self, change: impl Fn(f32) -> f32) -> Self {
-        self.values
-            .iter_mut()
-            .for_each(|value| *value = change(*value));
+        for value in &mut self.values {
+            *value = change(*value);
+        }
         self
     }
 
@@ -118,35 +140,36 @@ impl Rows {
 
     /// One row for each of the given columns, which are equally long.
     pub fn from_columns(columns: &[Vec<f32>]) -> Self {
-        let fill = |index: usize, row: &mut [f32]| {
-            row.iter_mut()
-                .zip(columns)
-                .for_each(|(value, column)| *value = column[index])
-        };
-        Self::build(columns.first().map_or(0, Vec::len), columns.len(), fill)
+        let len = columns.first().map_or(0, Vec::len);
+        debug_assert!(columns.iter().all(|column| column.len() == len));
+        Self::from_fn(len, columns.len(), |row, column| columns[column][row])
     }
 
-    /// Subtracts each column's mean. Distances stay the same, and lose less precision when taken from products.
+    /// Subtracts each column's mean. Distances stay the same, and lose less precision when they
+    /// are taken from products.
     pub fn centred(mut self) -> Self {
         let mean = self.means(std::slice::from_ref(&(0..self.len())), f32::MIN);
-        self.iter_mut().for_each(|row| {
-            row.iter_mut()
-                .zip(&mean.values)
-                .for_each(|(value, mean)| *value -= mean)
-        });
+        for row in self.iter_mut() {
+            for (value, mean) in row.iter_mut().zip(&mean.values) {
+                *value -= mean;
+            }
+        }
         self
     }
 
     /// Scales each row to length 1. A zero row stays zero.
     pub fn unit_rows(mut self) -> Self {
         for row in self.iter_mut() {
-            let length = dot(row, row).sqrt().max(1e-18);
-            row.iter_mut().for_each(|value| *value /= length);
+            let length = dot(row, row).sqrt().max(LEAST_LENGTH);
+            for value in row {
+                *value /= length;
+            }
         }
         self
     }
 
-    /// Dot products of some of these rows (down) with some of `other`'s (across), as one matrix product.
+    /// Dot products of some of these rows (down) with some of `other`'s (across), as one matrix
+    /// product.
     pub fn products(&self, rows: Range<usize>, other: &Self, columns: Range<usize>) -> Self {
         let mut products = Self::zeros(rows.len(), columns.len());
         if products.values.is_empty() || self.width == 0 {
@@ -166,14 +189,12 @@ impl Rows {
             self.width,
             1,
         );
-        if rows.len().min(columns.len()).min(self.width) <= 5 {
-            // nalgebra's path for such thin matrices needs contiguous columns.
-            let across = across.clone_owned();
-            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len())
-                .gemm(1.0, &across, &down, 0.0);
+        let mut result =
+            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len());
+        if rows.len().min(columns.len()).min(self.width) <= THIN_MATRIX {
+            result.gemm(1.0, &across.clone_owned(), &down, 0.0);
         } else {
-            DMatrixViewMut::from_slice(&mut products.values, columns.len(), rows.len())
-                .gemm(1.0, &across, &down, 0.0);
+            result.gemm(1.0, &across, &down, 0.0);
         }
         products
     }
