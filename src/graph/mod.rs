@@ -1,4 +1,5 @@
-//! Descriptors to sparse graphs, and graph mathematics: neighbours, affinity, eigenvectors, k-means, modularity.
+//! Descriptors to sparse graphs, and the mathematics of graphs: neighbours, affinity,
+//! eigenvectors, k-means, modularity.
 
 mod affinity;
 mod kmeans;
@@ -14,4 +15,4 @@ pub(crate) use modularity::best_partition;
 pub(crate) use neighbours::Neighbours;
 pub(crate) use sparse::Graph;
 pub(crate) use sparse_coding::l1_graph;
-pub(crate) use spectrum::{Embedding, descending_eigenpairs, embed};
+pub(crate) use spectrum::{Eigenpairs, Embedding, embed};

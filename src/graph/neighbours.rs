@@ -4,91 +4,105 @@ use rayon::prelude::*;
 
 use super::Graph;
 use crate::error::Result;
-use crate::numeric::{Rows, dot, fast_exp, lane_sum, mean};
+use crate::numeric::{Rows, blocks, dot, fast_exp, lane_sum, mean};
 use crate::progress::Progress;
 
 /// Fixed, so that results are the same on any number of threads.
 const BLOCK_ROWS: usize = 128;
+/// The formula above cancels, so a distance under this share of the mean squared norm is
+/// rounding. It is about a hundred steps of an `f32`.
+const RELATIVE_RESOLUTION: f32 = 1e-5;
+/// Keeps the resolution above 0 where all points are the same.
+const LEAST_RESOLUTION: f32 = 1e-12;
+/// Exact repeats are at no distance. The bandwidth then stays this far above the rounding.
+const LEAST_BANDWIDTH_IN_RESOLUTIONS: f32 = 100.0;
 
-/// For each point its nearest others, nearest first, with their squared distances.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Neighbour {
+    pub index: usize,
+    pub squared_distance: f32,
+}
+
 #[derive(Debug)]
 pub(crate) struct Neighbours {
-    pub lists: Vec<Vec<(usize, f32)>>,
-    /// The mean squared distance to the last neighbour: the Gaussian kernel's sigma squared. Never zero.
-    pub bandwidth: f32,
+    /// For each point its nearest others, nearest first.
+    pub lists: Vec<Vec<Neighbour>>,
+    /// The Gaussian kernel's sigma squared: the mean squared distance to the last neighbour.
+    /// Never zero.
+    bandwidth: f32,
 }
 
 impl Neighbours {
     /// Points fewer than `gap` places apart do not count as neighbours.
     pub fn find(points: &Rows, count: usize, gap: usize, progress: &Progress) -> Result<Self> {
         let len = points.len();
-        let points = &points.clone().centred();
-        let norms: Vec<f32> = points.iter().map(|point| dot(point, point)).collect();
-        // Distances this small are rounding. As ties they go by time, so exact repeats make whole stripes.
-        let resolution = 1e-5 * mean(&norms) + 1e-12;
-        let block = |start: usize| {
-            progress.step("Finding repeats", start, len)?;
-            let mut products = points.products(start..len.min(start + BLOCK_ROWS), points, 0..len);
-            let nearest = products.iter_mut().zip(start..).map(|(distances, i)| {
-                for (distance, norm) in distances.iter_mut().zip(&norms) {
-                    let exact = norms[i] + norm - 2.0 * *distance;
-                    *distance = if exact < resolution { 0.0 } else { exact };
-                }
-                distances[(i + 1).saturating_sub(gap)..len.min(i + gap)].fill(f32::INFINITY);
-                smallest(distances, count, i)
-            });
-            Ok(nearest.collect())
+        let points = points.clone().centred();
+        let norms = squared_norms(&points);
+        let resolution = RELATIVE_RESOLUTION * mean(&norms) + LEAST_RESOLUTION;
+
+        // Turns a row of products into distances where it stands.
+        let nearest_to = |i: usize, distances: &mut [f32]| {
+            for (value, norm) in distances.iter_mut().zip(&norms) {
+                let distance = norms[i] + norm - 2.0 * *value;
+                // As ties these go by time, so exact repeats make whole stripes.
+                *value = if distance < resolution { 0.0 } else { distance };
+            }
+            let too_near = (i + 1).saturating_sub(gap)..len.min(i + gap);
+            distances[too_near].fill(f32::INFINITY);
+            smallest(distances, count, i)
         };
-        let blocks: Vec<Vec<_>> = (0..len)
+        let by_block: Vec<Vec<_>> = blocks(len, BLOCK_ROWS)
             .into_par_iter()
-            .step_by(BLOCK_ROWS)
-            .map(block)
+            .map(|block| {
+                progress.step("Finding repeats", block.start, len)?;
+                let mut products = points.products(block.clone(), &points, 0..len);
+                let rows = block.zip(products.iter_mut());
+                Ok(rows.map(|(i, row)| nearest_to(i, row)).collect())
+            })
             .collect::<Result<_>>()?;
-        let lists: Vec<Vec<(usize, f32)>> = blocks.into_iter().flatten().collect();
+        let lists: Vec<Vec<Neighbour>> = by_block.into_iter().flatten().collect();
+
         let farthest: Vec<f32> = lists
             .iter()
-            .filter_map(|list| list.last())
-            .map(|last| last.1)
+            .filter_map(|list| Some(list.last()?.squared_distance))
             .collect();
-        // Where everything repeats exactly the neighbours are at no distance, and the spread of all points stands in.
-        Ok(Self {
-            bandwidth: mean(&farthest).max(100.0 * resolution),
-            lists,
-        })
+        let bandwidth = mean(&farthest).max(LEAST_BANDWIDTH_IN_RESOLUTIONS * resolution);
+        Ok(Self { lists, bandwidth })
     }
 
     /// Links the points that are in each other's lists, with weight 1.
     pub fn mutual(&self) -> Graph {
-        let edges = self.lists.iter().enumerate().flat_map(|(i, list)| {
-            let is_mutual = move |&&(j, _): &&(usize, f32)| {
-                j > i && self.lists[j].iter().any(|back| back.0 == i)
-            };
-            list.iter()
-                .filter(is_mutual)
-                .map(move |&(j, _)| (i, j, 1.0))
-        });
+        let mut edges = Vec::new();
+        for (i, list) in self.lists.iter().enumerate() {
+            for &Neighbour { index: j, .. } in list {
+                if j > i && self.lists[j].iter().any(|back| back.index == i) {
+                    edges.push((i, j, 1.0));
+                }
+            }
+        }
         Graph::from_edges(self.lists.len(), edges)
     }
 
     /// The kernel's mean over all pairs of different points.
     pub fn mean_kernel(&self, points: &Rows, progress: &Progress) -> Result<f32> {
-        let (len, points) = (points.len(), &points.clone().centred());
-        let norms: Vec<f32> = points.iter().map(|point| dot(point, point)).collect();
+        let len = points.len();
+        let points = points.clone().centred();
+        let norms = squared_norms(&points);
         let mut sum = 0.0;
-        for start in (0..len).step_by(BLOCK_ROWS) {
+        for block in blocks(len, BLOCK_ROWS) {
             progress.check()?;
-            for (products, norm) in points
-                .products(start..len.min(start + BLOCK_ROWS), points, 0..len)
-                .iter()
-                .zip(&norms[start..])
-            {
-                let kernel = |product: f32, other: f32| {
-                    fast_exp((2.0 * product - norm - other).min(0.0) / (2.0 * self.bandwidth))
+            let products = points.products(block.clone(), &points, 0..len);
+            for (row, norm) in products.iter().zip(&norms[block]) {
+                let kernel = |product: f32, other_norm: f32| {
+                    let minus_distance = (2.0 * product - norm - other_norm).min(0.0);
+                    fast_exp(minus_distance / (2.0 * self.bandwidth))
                 };
-                sum += f64::from(lane_sum(products, &norms, kernel)) - 1.0;
+                // Less the point's kernel with itself.
+                sum += f64::from(lane_sum(row, &norms, kernel)) - 1.0;
             }
         }
-        Ok((sum / (len * len - len).max(1) as f64) as f32)
+        let pairs = (len * len - len).max(1);
+        Ok((sum / pairs as f64) as f32)
     }
 
     /// exp(-d^2 / 2 sigma^2).
@@ -97,18 +111,30 @@ impl Neighbours {
     }
 }
 
-/// The `count` smallest finite values with their places. Of equals, those nearest to place `origin` come first.
-fn smallest(values: &[f32], count: usize, origin: usize) -> Vec<(usize, f32)> {
-    let order = |a: &(usize, f32), b: &(usize, f32)| {
-        a.1.total_cmp(&b.1)
-            .then((a.0.abs_diff(origin), a.0).cmp(&(b.0.abs_diff(origin), b.0)))
+fn squared_norms(points: &Rows) -> Vec<f32> {
+    points.iter().map(|point| dot(point, point)).collect()
+}
+
+/// The `count` smallest finite distances. Of equals, those nearest to index `origin` come first.
+fn smallest(squared_distances: &[f32], count: usize, origin: usize) -> Vec<Neighbour> {
+    let tie_break = |near: &Neighbour| (near.index.abs_diff(origin), near.index);
+    let order = |a: &Neighbour, b: &Neighbour| {
+        let by_distance = a.squared_distance.total_cmp(&b.squared_distance);
+        by_distance.then(tie_break(a).cmp(&tie_break(b)))
     };
-    let (mut kept, mut bound) = (Vec::with_capacity(3 * count), f32::MAX);
-    for (place, &value) in values.iter().enumerate() {
-        if value <= bound {
-            kept.push((place, value));
-            if kept.len() == 3 * count {
-                bound = kept.select_nth_unstable_by(count - 1, order).1.1;
+    // Candidates pile up and are thinned now and then, so that most need only one comparison.
+    let capacity = 3 * count;
+    let mut kept = Vec::with_capacity(capacity);
+    let mut bound = f32::MAX;
+    for (index, &squared_distance) in squared_distances.iter().enumerate() {
+        if squared_distance <= bound {
+            kept.push(Neighbour {
+                index,
+                squared_distance,
+            });
+            if kept.len() == capacity {
+                let (_, last, _) = kept.select_nth_unstable_by(count - 1, order);
+                bound = last.squared_distance;
                 kept.truncate(count);
             }
         }
@@ -133,11 +159,11 @@ mod tests {
             let mut others: Vec<usize> = (0..300_usize).filter(|j| j.abs_diff(i) >= 4).collect();
             others.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
             assert_eq!(
-                list.iter().map(|near| near.0).collect::<Vec<_>>(),
+                list.iter().map(|near| near.index).collect::<Vec<_>>(),
                 others[..7]
             );
         }
-        let lists = |i: usize, j: usize| found.lists[i].iter().any(|near| near.0 == j);
+        let lists = |i: usize, j: usize| found.lists[i].iter().any(|near| near.index == j);
         let expected = (0..300)
             .flat_map(|i| (i..300).map(move |j| (i, j)))
             .filter(|&(i, j)| lists(i, j) && lists(j, i));

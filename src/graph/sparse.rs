@@ -16,10 +16,14 @@ impl Default for Graph {
 }
 
 impl Graph {
-    /// Each edge is given once, either way round. Weights of the same pair add up; zero weights are dropped.
+    /// Each edge is given once, either way round, as (i, j, weight). Weights of the same pair add
+    /// up; zero weights are dropped.
     pub fn from_edges(nodes: usize, edges: impl IntoIterator<Item = (usize, usize, f32)>) -> Self {
         let mut entries = CooMatrix::new(nodes, nodes);
-        for (i, j, weight) in edges.into_iter().filter(|edge| edge.2 != 0.0) {
+        for (i, j, weight) in edges {
+            if weight == 0.0 {
+                continue;
+            }
             entries.push(i, j, weight);
             if i != j {
                 entries.push(j, i, weight);
@@ -40,10 +44,9 @@ impl Graph {
     #[inline(always)]
     pub fn row(&self, node: usize) -> impl Iterator<Item = (usize, f32)> + Clone {
         let entries = self.matrix.row_offsets()[node]..self.matrix.row_offsets()[node + 1];
-        self.matrix.col_indices()[entries.clone()]
-            .iter()
-            .copied()
-            .zip(self.matrix.values()[entries].iter().copied())
+        let others = &self.matrix.col_indices()[entries.clone()];
+        let weights = &self.matrix.values()[entries];
+        others.iter().copied().zip(weights.iter().copied())
     }
 
     /// Each edge once, as (i, j, weight) with i <= j.
@@ -60,27 +63,30 @@ impl Graph {
             .map_or(0.0, |entry| entry.into_value())
     }
 
+    /// The sum of each node's weights.
     pub fn degrees(&self) -> Vec<f64> {
         (0..self.len())
             .map(|node| self.row(node).map(|(_, weight)| f64::from(weight)).sum())
             .collect()
     }
 
+    /// The same edges, each weighted anew from its ends and its old weight.
     pub fn reweighted(&self, weight: impl Fn(usize, usize, f32) -> f32) -> Self {
-        Self::from_edges(
-            self.len(),
-            self.edges().map(|(i, j, old)| (i, j, weight(i, j, old))),
-        )
+        let edges = self.edges().map(|(i, j, old)| (i, j, weight(i, j, old)));
+        Self::from_edges(self.len(), edges)
     }
 
     /// The graph among some nodes, given in ascending order, renumbered from 0.
     pub fn among(&self, nodes: &[usize]) -> Self {
-        let edges = nodes.iter().enumerate().flat_map(|(i, &node)| {
-            let later = self.row(node).filter(move |&(other, _)| other >= node);
-            later.filter_map(move |(other, weight)| {
-                Some((i, nodes.binary_search(&other).ok()?, weight))
-            })
-        });
+        debug_assert!(nodes.is_sorted());
+        let mut edges = Vec::new();
+        for (i, &node) in nodes.iter().enumerate() {
+            for (other, weight) in self.row(node).filter(|&(other, _)| other >= node) {
+                if let Ok(j) = nodes.binary_search(&other) {
+                    edges.push((i, j, weight));
+                }
+            }
+        }
         Self::from_edges(nodes.len(), edges)
     }
 }

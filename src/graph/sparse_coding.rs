@@ -1,105 +1,125 @@
-//! The l1 graph: each point written as a sparse combination of the others.
+//! The l1 graph of Panagakis et al. 2011: each point written as a sparse mix of the others.
 //!
-//! For every x:  minimise |c|_1 + |e|_1  subject to  x = X c + e,  with x's own coefficient held at 0.
-//! ADMM splits c from its thresholded copy z, so that a block of points takes three matrix products a step.
+//! Equation 3, for every point x:  minimise |c|_1 + |e|_1  subject to  x = X c + e,  with x's own
+//! coefficient held at 0. ADMM alternates a least-squares step for c with thresholding a copy of c
+//! and a copy of e, so that a block of points takes three matrix products a step.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::{Graph, Neighbours};
 use crate::error::Result;
-use crate::numeric::Rows;
+use crate::numeric::{Rows, blocks, squared_distance};
 use crate::progress::Progress;
 
+/// Points that are solved together. Fixed, so that results are the same on any number of threads.
 const BLOCK_POINTS: usize = 64;
-/// A longer song gives each block of beats a dictionary of its nearest ones.
+/// A step costs the square of this, so a longer song gives each block a dictionary of its own.
 const MAX_ATOMS: usize = 640;
-/// The thresholds 1/rho for coefficients and, times the root of the dimension, for errors.
+/// How many of each point's nearest are offered to such a dictionary. The points of a block share
+/// many, so this is far more than an even share.
+const CANDIDATES_PER_POINT: usize = MAX_ATOMS / 4;
+/// ADMM's 1 / rho for the coefficients. Like the next two, it sets the speed and not the optimum.
 const COEFFICIENT_THRESHOLD: f32 = 0.02;
+/// The same for the errors, in units of a typical coordinate: 1 over the root of the dimension.
 const ERROR_THRESHOLD: f32 = 0.04;
+/// 1 is plain ADMM, and it converges for anything below 2.
 const OVER_RELAXATION: f32 = 1.7;
-/// The root mean square over a block's points of the residuals' length. The points have length 1.
+/// For the root mean square over a block of the residuals' length, where points have length 1.
+/// Less takes more steps, for weights that only feed a clustering.
 const TOLERANCE: f32 = 1.5e-3;
+/// Bounds the time of a block that does not reach the tolerance. Its last codes are used.
 const MAX_STEPS: usize = 1000;
 
-/// Algorithms 1 and 2 of Panagakis et al. 2011, up to the symmetric weights (|W| + |W^T|) / 2.
+/// Algorithm 1, and line 2 of algorithm 2: the symmetric weights (|W| + |W^T|) / 2.
 pub(crate) fn l1_graph(points: &Rows, progress: &Progress) -> Result<Graph> {
-    let (len, points) = (points.len(), &points.clone().unit_rows());
-    let neighbours = (len > MAX_ATOMS)
-        .then(|| Neighbours::find(points, MAX_ATOMS / 4, 1, progress))
-        .transpose()?;
-    let whole = neighbours
-        .is_none()
-        .then(|| Dictionary::new(points, (0..len).collect()));
-    let done = std::sync::atomic::AtomicUsize::new(0);
-    let solve_block = |start: usize| {
-        progress.step(
-            "Solving the l1 problems",
-            done.load(std::sync::atomic::Ordering::Relaxed),
-            len,
-        )?;
-        let block: Vec<usize> = (start..len.min(start + BLOCK_POINTS)).collect();
-        let own = neighbours
-            .as_ref()
-            .map(|neighbours| Dictionary::new(points, nearest_atoms(neighbours, &block)));
-        let Some(dictionary) = own.as_ref().or(whole.as_ref()) else {
-            return Ok(Vec::new());
+    let len = points.len();
+    let points = &points.clone().unit_rows();
+    let atoms = if len <= MAX_ATOMS {
+        Atoms::All(Dictionary::new(points, (0..len).collect()))
+    } else {
+        Atoms::Nearest(Neighbours::find(points, CANDIDATES_PER_POINT, 1, progress)?)
+    };
+
+    let done = AtomicUsize::new(0);
+    let solve_block = |block: Range<usize>| {
+        progress.step("Solving the l1 problems", done.load(Ordering::Relaxed), len)?;
+        let block: Vec<usize> = block.collect();
+        let dictionary = match &atoms {
+            Atoms::All(dictionary) => dictionary,
+            Atoms::Nearest(neighbours) => {
+                &Dictionary::new(points, nearest_atoms(neighbours, &block))
+            }
         };
         let codes = dictionary.solve(points, &block, TOLERANCE, progress)?;
-        done.fetch_add(block.len(), std::sync::atomic::Ordering::Relaxed);
-        let edges = block
-            .iter()
-            .zip(codes.column_iter())
-            .flat_map(|(&i, code)| {
-                dictionary
-                    .atoms
-                    .iter()
-                    .enumerate()
-                    .map(move |(atom, &j)| (i, j, 0.5 * code[atom].abs()))
-                    .filter(|edge| edge.2 > 0.0)
-            });
-        Ok(edges.collect())
+        done.fetch_add(block.len(), Ordering::Relaxed);
+        Ok(half_edges(&block, &dictionary.atoms, &codes))
     };
-    let edges: Vec<Vec<_>> = (0..len)
+    let edges: Vec<Vec<_>> = blocks(len, BLOCK_POINTS)
         .into_par_iter()
-        .step_by(BLOCK_POINTS)
         .map(solve_block)
         .collect::<Result<_>>()?;
     Ok(Graph::from_edges(len, edges.into_iter().flatten()))
 }
 
-/// Every point's nearest neighbour, then every point's second nearest, and so on until the dictionary is full.
+/// The points that a point may be rebuilt from.
+enum Atoms {
+    All(Dictionary),
+    Nearest(Neighbours),
+}
+
+/// |w_ij| / 2 for each coefficient in use. The graph adds |w_ji| / 2 to it.
+fn half_edges(block: &[usize], atoms: &[usize], codes: &DMatrix<f32>) -> Vec<(usize, usize, f32)> {
+    let mut edges = Vec::new();
+    for (&i, code) in block.iter().zip(codes.column_iter()) {
+        for (&j, coefficient) in atoms.iter().zip(code.iter()) {
+            let weight = 0.5 * coefficient.abs();
+            if weight > 0.0 {
+                edges.push((i, j, weight));
+            }
+        }
+    }
+    edges
+}
+
+/// Every point's nearest neighbour, then every point's second nearest, and so on until the
+/// dictionary is full.
 fn nearest_atoms(neighbours: &Neighbours, block: &[usize]) -> Vec<usize> {
-    let mut seen = std::collections::HashSet::new();
-    let by_rank = (0..MAX_ATOMS).flat_map(|rank| {
-        block
-            .iter()
-            .filter_map(move |&point| neighbours.lists[point].get(rank))
-    });
-    by_rank
-        .map(|near| near.0)
+    let of_rank = |rank: usize| {
+        let lists = block.iter().map(|&point| &neighbours.lists[point]);
+        lists.filter_map(move |list| list.get(rank))
+    };
+    let mut seen = HashSet::new();
+    (0..CANDIDATES_PER_POINT)
+        .flat_map(of_rank)
+        .map(|near| near.index)
         .filter(|&atom| seen.insert(atom))
         .take(MAX_ATOMS)
         .collect()
 }
 
 fn as_columns(points: &Rows, indices: &[usize]) -> DMatrix<f32> {
-    DMatrix::from_vec(
-        points.width,
-        indices.len(),
-        points.select(indices.iter().copied()).values,
-    )
+    let selected = points.select(indices.iter().copied());
+    DMatrix::from_vec(points.width, indices.len(), selected.values)
 }
 
+/// Soft thresholding: towards 0 by `threshold`, and no further.
 fn shrink(value: f32, threshold: f32) -> f32 {
     value - value.clamp(-threshold, threshold)
 }
 
 struct Dictionary {
+    /// The point in each column of `matrix`.
     atoms: Vec<usize>,
+    /// X.
     matrix: DMatrix<f32>,
     error_threshold: f32,
-    /// c = from_codes (z - u) + from_points (x - e - v) solves the least-squares step.
+    /// With the copies z of c and e of x - X c, and their duals u and v, the least-squares step is
+    /// c = from_codes (z - u) + from_points (x - e + v).
     from_codes: DMatrix<f32>,
     from_points: DMatrix<f32>,
 }
@@ -124,7 +144,7 @@ impl Dictionary {
         }
     }
 
-    /// One column of coefficients for each point of the block.
+    /// Equation 3: one column of coefficients for each point of the block.
     fn solve(
         &self,
         points: &Rows,
@@ -133,57 +153,60 @@ impl Dictionary {
         progress: &Progress,
     ) -> Result<DMatrix<f32>> {
         let targets = as_columns(points, block);
-        let is_free = DMatrix::from_fn(self.atoms.len(), block.len(), |atom, point| {
+        let is_other = DMatrix::from_fn(self.atoms.len(), block.len(), |atom, point| {
             f32::from(self.atoms[atom] != block[point])
         });
-        let [mut sparse, mut sparse_duals, mut codes] = [(); 3].map(|()| is_free.scale(0.0));
-        let [mut errors, mut error_duals] = [(); 2].map(|()| targets.scale(0.0));
+        let mut codes = DMatrix::zeros(self.atoms.len(), block.len());
+        let mut sparse = Thresholded::zeros_like(&codes);
+        let mut errors = Thresholded::zeros_like(&targets);
         for _ in 0..MAX_STEPS {
             progress.check()?;
-            codes.gemm(1.0, &self.from_codes, &(&sparse - &sparse_duals), 0.0);
-            codes.gemm(
-                1.0,
-                &self.from_points,
-                &(&targets - &errors + &error_duals),
-                1.0,
-            );
+            let wanted_codes = &sparse.copy - &sparse.duals;
+            let wanted_points = &targets - &errors.copy + &errors.duals;
+            codes.gemm(1.0, &self.from_codes, &wanted_codes, 0.0);
+            codes.gemm(1.0, &self.from_points, &wanted_points, 1.0);
             let misfits = &targets - &self.matrix * &codes;
-            let residual = follow(&codes, &mut sparse, &mut sparse_duals, |index, value| {
-                is_free[index] * shrink(value, COEFFICIENT_THRESHOLD)
-            }) + follow(&misfits, &mut errors, &mut error_duals, |_, value| {
-                shrink(value, self.error_threshold)
+
+            let of_codes = sparse.follow(&codes, |index, value| {
+                is_other[index] * shrink(value, COEFFICIENT_THRESHOLD)
             });
-            if residual < tolerance * tolerance * block.len() as f32 {
+            let of_errors = errors.follow(&misfits, |_, value| shrink(value, self.error_threshold));
+            if of_codes + of_errors < tolerance * tolerance * block.len() as f32 {
                 break;
             }
         }
-        Ok(sparse)
+        Ok(sparse.copy)
     }
 }
 
-/// Updates a thresholded copy and its scaled dual. Returns the squared primal and dual residuals together.
-fn follow(
-    free: &DMatrix<f32>,
-    copy: &mut DMatrix<f32>,
-    duals: &mut DMatrix<f32>,
-    threshold: impl Fn(usize, f32) -> f32,
-) -> f32 {
-    let before = copy.clone();
-    for (index, ((free, copy), dual)) in free
-        .as_slice()
-        .iter()
-        .zip(copy.as_mut_slice())
-        .zip(duals.as_mut_slice())
-        .enumerate()
-    {
-        let relaxed = *copy + OVER_RELAXATION * (free - *copy) + *dual;
-        *copy = threshold(index, relaxed);
-        *dual = relaxed - *copy;
+/// The sparse copy of a matrix, and the scaled duals that pull the two together.
+struct Thresholded {
+    copy: DMatrix<f32>,
+    duals: DMatrix<f32>,
+}
+
+impl Thresholded {
+    fn zeros_like(matrix: &DMatrix<f32>) -> Self {
+        let zeros = DMatrix::zeros(matrix.nrows(), matrix.ncols());
+        Self {
+            copy: zeros.clone(),
+            duals: zeros,
+        }
     }
-    [free, &before]
-        .map(|other| crate::numeric::squared_distance(other.as_slice(), copy.as_slice()))
-        .iter()
-        .sum()
+
+    /// One step towards `original`. Returns the sum of the squared primal and dual residuals.
+    fn follow(&mut self, original: &DMatrix<f32>, threshold: impl Fn(usize, f32) -> f32) -> f32 {
+        let original = original.as_slice();
+        let copies = self.copy.as_mut_slice();
+        let before = copies.to_vec();
+        let entries = copies.iter_mut().zip(self.duals.as_mut_slice());
+        for (index, ((copy, dual), value)) in entries.zip(original).enumerate() {
+            let relaxed = *copy + OVER_RELAXATION * (value - *copy) + *dual;
+            *copy = threshold(index, relaxed);
+            *dual = relaxed - *copy;
+        }
+        squared_distance(original, copies) + squared_distance(&before, copies)
+    }
 }
 
 #[cfg(test)]
@@ -199,21 +222,20 @@ mod tests {
     fn points_of_planted_subspaces_use_only_their_own() {
         // The longer one needs narrowed dictionaries.
         for len in [120, 700] {
-            let (bases, mixes) = (random_rows(4 * 3, 60, 1), random_rows(len, 3, 2));
-            let points = Rows::build(len, 60, |i, row| {
-                (0..60).for_each(|axis| {
-                    row[axis] = (0..3)
-                        .map(|k| mixes.row(i)[k] * bases.row(i % 4 * 3 + k)[axis])
-                        .sum()
-                });
+            let bases = random_rows(4 * 3, 60, 1);
+            let mixes = random_rows(len, 3, 2);
+            let points = Rows::from_fn(len, 60, |i, axis| {
+                let term = |k: usize| mixes.row(i)[k] * bases.row(i % 4 * 3 + k)[axis];
+                (0..3).map(term).sum()
             });
             let graph = l1_graph(&points, &Progress::default()).unwrap();
             let across: f32 = graph
                 .edges()
                 .filter(|(i, j, _)| i % 4 != j % 4)
-                .map(|edge| edge.2)
+                .map(|(_, _, weight)| weight)
                 .sum();
-            assert!(across < 0.01 * graph.edges().map(|edge| edge.2).sum::<f32>());
+            let all: f32 = graph.edges().map(|(_, _, weight)| weight).sum();
+            assert!(across < 0.01 * all);
             assert!(
                 graph.edges().all(|(i, j, _)| i != j)
                     && graph.degrees().iter().all(|&degree| degree > 0.3)

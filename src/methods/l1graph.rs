@@ -80,17 +80,15 @@ fn smoothed(points: &Rows, reach: usize) -> Rows {
 /// The paper's baseline. It does not say how distances become weights: here by exp(-d^2 / mean d^2).
 fn distance_graph(points: &Rows, progress: &Progress) -> Result<Graph> {
     let lists = Neighbours::find(points, MAX_DISTANCES, 1, progress)?.lists;
-    let scale = mean(
-        &lists
-            .iter()
-            .flatten()
-            .map(|near| near.1)
-            .collect::<Vec<_>>(),
-    )
-    .max(f32::MIN_POSITIVE);
-    let edges = lists.iter().enumerate().flat_map(|(i, list)| {
-        list.iter()
-            .map(move |&(j, distance)| (i, j, 0.5 * (-distance / scale).exp()))
-    });
+    let all = lists.iter().flatten();
+    let squared_distances: Vec<f32> = all.map(|near| near.squared_distance).collect();
+    let scale = mean(&squared_distances).max(f32::MIN_POSITIVE);
+    let mut edges = Vec::new();
+    for (i, list) in lists.iter().enumerate() {
+        for near in list {
+            // Each end of an edge gives half of its weight.
+            edges.push((i, near.index, 0.5 * (-near.squared_distance / scale).exp()));
+        }
+    }
     Ok(Graph::from_edges(points.len(), edges))
 }

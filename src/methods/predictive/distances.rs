@@ -1,27 +1,36 @@
 //! How differently two sections' predictors behave: equations 3 and 5 to 8.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::models::{autoregression, vector_autoregression};
 use crate::error::Result;
+use crate::graph::Eigenpairs;
 use crate::methods::{Descriptor, Material, Model};
 use crate::numeric::Rows;
 use crate::progress::Progress;
 use crate::structure::Span;
 
+/// Section 4.1: ten frames a second, and the twelve MFCCs after the zeroth.
 const FRAME_S: f64 = 0.1;
+const MFCCS: Range<usize> = 1..13;
+/// Section 4.2.
 const HOP_FRAMES: usize = 25;
 
-/// The paper tries 25 to 150 frames and reports the best. Coefficients need more data than a mean does.
+/// The paper tries 25 to 150 frames and reports the best. Coefficients need more data than a mean.
 fn window_frames(model: Model) -> usize {
-    if model == Model::Mean { 25 } else { 100 }
+    match model {
+        Model::Mean => 25,
+        Model::Ar | Model::Var => 100,
+    }
 }
 
 /// One window's predictor: a list of coefficients for each term of the distance.
 type Predictor = Vec<Vec<f64>>;
 
-/// One row for each ordered pair of sections: the terms of sigma, then a 1 for the link's intercept.
+/// One row for each ordered pair of sections: the terms of sigma, then 1 for the link's intercept.
 pub(crate) fn section_distances(
     material: &Material,
     spans: &[Span],
@@ -29,80 +38,88 @@ pub(crate) fn section_distances(
     descriptor: Descriptor,
     progress: &Progress,
 ) -> Result<Rows> {
-    let lengths: Vec<usize> = spans
-        .iter()
-        .map(|span| ((span.duration_s() / FRAME_S) as usize).max(1))
-        .collect();
-    let frame = |span: &Span, index: usize| {
-        Span::new(
-            span.start_s + index as f64 * FRAME_S,
-            span.start_s + (index + 1) as f64 * FRAME_S,
-        )
-    };
-    let frames: Vec<Span> = spans
-        .iter()
-        .zip(&lengths)
-        .flat_map(|(span, &length)| (0..length).map(move |index| frame(span, index)))
-        .collect();
-    let series = match descriptor {
-        Descriptor::Chroma => material.frames.chroma(&frames),
-        _ => material.frames.timbre(&frames).columns(1..13),
-    };
-    let mut series =
-        DMatrix::from_row_slice(series.len(), series.width, &series.centred().values).cast::<f64>();
-    if model != Model::Mean {
-        series = principal_components(&series);
+    let mut frames = Vec::new();
+    let mut sections = Vec::new();
+    for &span in spans {
+        let start = frames.len();
+        frames.extend(frames_of(span));
+        sections.push(start..frames.len());
     }
+    let series = time_series(material, &frames, model, descriptor);
 
-    let starts: Vec<usize> = lengths
-        .iter()
-        .scan(0, |next, length| {
-            Some(std::mem::replace(next, *next + length))
-        })
-        .collect();
-    let fit_section = |(&start, &length): (&usize, &usize)| -> Result<Vec<Predictor>> {
-        // A section shorter than the window is one window.
-        let window = window_frames(model).min(length);
-        let offsets = (0..=length - window).step_by(HOP_FRAMES);
-        offsets
-            .map(|offset| {
-                progress
-                    .check()
-                    .map(|()| fit(model, series.rows(start + offset, window).into()))
-            })
-            .collect()
-    };
     progress.report("Fitting predictors", 0.5)?;
-    let predictors: Vec<Vec<Predictor>> = starts
-        .par_iter()
-        .zip(&lengths)
-        .map(fit_section)
+    let sequences: Vec<Vec<Predictor>> = sections
+        .into_par_iter()
+        .map(|section| predictors(model, &series, section, progress))
         .collect::<Result<_>>()?;
 
-    let mut distances = Rows::new(if model == Model::Var {
-        2
-    } else {
-        series.ncols() + 1
-    });
-    for a in &predictors {
+    let terms = match model {
+        Model::Mean | Model::Ar => series.ncols(),
+        Model::Var => 1,
+    };
+    let mut distances = Rows::new(terms + 1);
+    for a in &sequences {
         progress.check()?;
-        predictors.iter().for_each(|b| {
-            distances
-                .values
-                .extend(sigma(a, b).into_iter().chain([1.0]))
-        });
+        for b in &sequences {
+            distances.values.extend(sigma(a, b));
+            distances.values.push(1.0);
+        }
     }
     Ok(distances)
 }
 
+/// The whole frames of a section, and at least one.
+fn frames_of(section: Span) -> impl Iterator<Item = Span> {
+    let count = ((section.duration_s() / FRAME_S) as usize).max(1);
+    let edge_s = move |index: usize| section.start_s + index as f64 * FRAME_S;
+    (0..count).map(move |index| Span::new(edge_s(index), edge_s(index + 1)))
+}
+
+/// V, one row a frame. For the autoregressive models it is decorrelated, as in section 4.2.
+fn time_series(
+    material: &Material,
+    frames: &[Span],
+    model: Model,
+    descriptor: Descriptor,
+) -> DMatrix<f64> {
+    let rows = match descriptor {
+        Descriptor::Chroma => material.frames.chroma(frames),
+        _ => material.frames.timbre(frames).columns(MFCCS),
+    };
+    let rows = rows.centred();
+    let series = DMatrix::from_row_slice(rows.len(), rows.width, &rows.values).cast::<f64>();
+    match model {
+        Model::Mean => series,
+        Model::Ar | Model::Var => principal_components(&series),
+    }
+}
+
 /// Rotates centred rows onto their principal axes, the widest first.
 fn principal_components(series: &DMatrix<f64>) -> DMatrix<f64> {
-    series * crate::graph::descending_eigenpairs(series.transpose() * series).1
+    series * Eigenpairs::of_symmetric(series.transpose() * series).vectors
+}
+
+/// Equation 3: a predictor for each position of the window. A shorter section is one window.
+fn predictors(
+    model: Model,
+    series: &DMatrix<f64>,
+    section: Range<usize>,
+    progress: &Progress,
+) -> Result<Vec<Predictor>> {
+    let window = window_frames(model).min(section.len());
+    let mut predictors = Vec::new();
+    for start in (section.start..=section.end - window).step_by(HOP_FRAMES) {
+        progress.check()?;
+        predictors.push(fit(model, series.rows(start, window).into()));
+    }
+    Ok(predictors)
 }
 
 fn fit(model: Model, mut window: DMatrix<f64>) -> Predictor {
     let means = window.row_mean();
-    window.row_iter_mut().for_each(|mut row| row -= &means);
+    for mut row in window.row_iter_mut() {
+        row -= &means;
+    }
     match model {
         Model::Mean => means.iter().map(|&mean| vec![mean]).collect(),
         Model::Ar => window
@@ -113,23 +130,28 @@ fn fit(model: Model, mut window: DMatrix<f64>) -> Predictor {
     }
 }
 
-/// Equations 7 and 8: the shorter sequence of predictors is stretched to the longer, and lower orders are padded
-/// with zeros.
+/// Equation 7, term by term: the mean distance between two sequences of predictors.
 fn sigma(a: &[Predictor], b: &[Predictor]) -> Vec<f32> {
     let steps = a.len().max(b.len());
+    // Equation 8 stretches the shorter sequence to the longer. It counts from 1.
+    let stretched = |k: usize, len: usize| (k * len).div_ceil(steps) - 1;
     let mut sums = vec![0.0; a[0].len()];
     for k in 1..=steps {
-        let [a, b] =
-            [a, b].map(|predictors| &predictors[(k * predictors.len()).div_ceil(steps) - 1]);
-        for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
-            *sum += (0..a.len().max(b.len()))
-                .map(|lag| (a.get(lag).unwrap_or(&0.0) - b.get(lag).unwrap_or(&0.0)).powi(2))
-                .sum::<f64>();
+        let of_a = &a[stretched(k, a.len())];
+        let of_b = &b[stretched(k, b.len())];
+        for (term, sum) in sums.iter_mut().enumerate() {
+            *sum += autoregressive_distance(&of_a[term], &of_b[term]);
         }
     }
-    sums.into_iter()
-        .map(|sum| (sum / steps as f64) as f32)
-        .collect()
+    sums.iter().map(|sum| (sum / steps as f64) as f32).collect()
+}
+
+/// Equation 5: |e - f|^2, with the lower order padded with zeros.
+fn autoregressive_distance(e: &[f64], f: &[f64]) -> f64 {
+    let padded = |coefficients: &[f64], lag: usize| coefficients.get(lag).copied().unwrap_or(0.0);
+    (0..e.len().max(f.len()))
+        .map(|lag| (padded(e, lag) - padded(f, lag)).powi(2))
+        .sum()
 }
 
 #[cfg(test)]
@@ -138,10 +160,8 @@ mod tests {
 
     #[test]
     fn sequences_are_stretched_and_orders_padded() {
-        let (short, long) = (
-            [vec![vec![1.0]], vec![vec![2.0]]],
-            [1.0, 1.0, 2.0, 4.0].map(|first| vec![vec![first, 1.0]]),
-        );
+        let short = [vec![vec![1.0]], vec![vec![2.0]]];
+        let long = [1.0, 1.0, 2.0, 4.0].map(|first| vec![vec![first, 1.0]]);
         assert_eq!(sigma(&short, &long), [(1.0 + 1.0 + 1.0 + 5.0) / 4.0]);
     }
 }

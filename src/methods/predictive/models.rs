@@ -2,79 +2,103 @@
 
 use nalgebra::DMatrix;
 
+/// The paper states no highest order. A window of 100 frames supports few coefficients, and each
+/// order of a VAR model has 144.
 const MAX_AR_ORDER: usize = 8;
 const MAX_VAR_ORDER: usize = 3;
+/// A covariance at a lag beyond this part of the series rests on too few products.
+const FRAMES_PER_AR_ORDER: usize = 4;
+/// A variance below this is rounding: the series is predicted exactly.
+const LEAST_VARIANCE: f64 = 1e-12;
+/// As a share of the series' energy. It keeps the normal equations solvable where components are
+/// constant, and is too small to shrink the coefficients.
+const RIDGE: f64 = 1e-9;
 
-/// Equation 2 by the Levinson-Durbin recursion. A constant or very short series has no coefficients.
-pub(super) fn autoregression(series: &[f64]) -> Vec<f64> {
-    let len = series.len() as f64;
-    let covariance = |lag: usize| {
-        series
-            .iter()
-            .zip(&series[lag..])
-            .map(|(a, b)| a * b)
-            .sum::<f64>()
-            / len
-    };
-    let covariances: Vec<f64> = (0..=MAX_AR_ORDER.min(series.len() / 4))
-        .map(covariance)
-        .collect();
-    let (mut coefficients, mut variance) = (Vec::<f64>::new(), covariances[0]);
-    let mut best = (f64::INFINITY, Vec::new());
-    for order in 1..covariances.len() {
-        if variance <= 1e-12 {
-            break;
-        }
-        let predicted: f64 = coefficients
-            .iter()
-            .zip(covariances[..order].iter().rev())
-            .map(|(a, c)| a * c)
-            .sum();
-        let reflection = (covariances[order] - predicted) / variance;
-        let earlier = coefficients
-            .iter()
-            .zip(coefficients.iter().rev())
-            .map(|(a, mirrored)| a - reflection * mirrored);
-        coefficients = earlier.chain([reflection]).collect();
-        variance *= 1.0 - reflection * reflection;
-        let bic = len * variance.ln() + order as f64 * len.ln();
-        if bic < best.0 {
-            best = (bic, coefficients.clone());
-        }
-    }
-    best.1
+/// A model of one order.
+struct Fit {
+    bic: f64,
+    coefficients: Vec<f64>,
 }
 
-/// Equation 1 by least squares, one row of `series` a time. Returns vec(A_1 ... A_M), each matrix row by row.
-pub(super) fn vector_autoregression(series: &DMatrix<f64>) -> Vec<f64> {
-    let width = series.ncols();
-    // Every order is judged on the same rows, and needs twice as many of them as it has regressors.
-    let max_order = MAX_VAR_ORDER.min(series.nrows() / (2 * width + 1));
-    let len = series.nrows() - max_order;
-    let targets = series.rows(max_order, len);
-    let ridge =
-        |size: usize| DMatrix::identity(size, size) * (1e-9 * series.norm_squared() + 1e-12);
-    let fit = |order: usize| {
-        let past = DMatrix::from_fn(len, order * width, |time, k| {
-            series[(max_order + time - 1 - k / width, k % width)]
-        });
-        let solution = (past.transpose() * &past + ridge(order * width))
-            .cholesky()?
-            .solve(&(past.transpose() * targets));
-        let residuals = targets - past * &solution;
-        let spread = (residuals.transpose() * residuals + ridge(width))
-            .cholesky()?
-            .ln_determinant();
-        let bic = len as f64 * spread + (order * width * width) as f64 * (len as f64).ln();
-        let entry =
-            |k: usize| solution[(k / (width * width) * width + k % width, k / width % width)];
-        Some((bic, (0..order * width * width).map(entry).collect()))
+/// Equation 2 by the Levinson-Durbin recursion. A constant or very short series has no
+/// coefficients.
+pub(super) fn autoregression(series: &[f64]) -> Vec<f64> {
+    let len = series.len() as f64;
+    let max_order = MAX_AR_ORDER.min(series.len() / FRAMES_PER_AR_ORDER);
+    let covariances: Vec<f64> = (0..=max_order)
+        .map(|lag| sum_of_products(series, &series[lag..]) / len)
+        .collect();
+
+    let mut coefficients: Vec<f64> = Vec::new();
+    let mut variance = covariances[0];
+    let mut best = Fit {
+        bic: f64::INFINITY,
+        coefficients: Vec::new(),
     };
+    for order in 1..=max_order {
+        if variance <= LEAST_VARIANCE {
+            break;
+        }
+        let predicted = sum_of_products(&coefficients, covariances[..order].iter().rev());
+        let reflection = (covariances[order] - predicted) / variance;
+        coefficients = coefficients
+            .iter()
+            .zip(coefficients.iter().rev())
+            .map(|(own, mirrored)| own - reflection * mirrored)
+            .collect();
+        coefficients.push(reflection);
+        variance *= 1.0 - reflection * reflection;
+
+        let bic = len * variance.ln() + order as f64 * len.ln();
+        if bic < best.bic {
+            let coefficients = coefficients.clone();
+            best = Fit { bic, coefficients };
+        }
+    }
+    best.coefficients
+}
+
+fn sum_of_products<'a>(a: &[f64], b: impl IntoIterator<Item = &'a f64>) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Equation 1, with one row of `series` for each time. Returns vec(A_1 ... A_M), each matrix row
+/// by row.
+pub(super) fn vector_autoregression(series: &DMatrix<f64>) -> Vec<f64> {
+    // An order needs twice as many rows as it has regressors.
+    let max_order = MAX_VAR_ORDER.min(series.nrows() / (2 * series.ncols() + 1));
     (1..=max_order)
-        .filter_map(fit)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|best| best.1)
+        .filter_map(|order| least_squares(series, order, max_order))
+        .min_by(|a, b| a.bic.total_cmp(&b.bic))
+        .map(|best| best.coefficients)
         .unwrap_or_default()
+}
+
+/// Predicts the rows from `first` on. All orders are judged on the same rows, so their BICs compare.
+fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<Fit> {
+    let width = series.ncols();
+    let len = series.nrows() - first;
+    let targets = series.rows(first, len);
+    let past = DMatrix::from_fn(len, order * width, |time, regressor| {
+        let lag = 1 + regressor / width;
+        series[(first + time - lag, regressor % width)]
+    });
+    let ridge = RIDGE * series.norm_squared() + LEAST_VARIANCE;
+    let factorised = |square: DMatrix<f64>| {
+        let size = square.nrows();
+        (square + DMatrix::identity(size, size) * ridge).cholesky()
+    };
+    let solution = factorised(past.transpose() * &past)?.solve(&(past.transpose() * targets));
+    let residuals = targets - past * &solution;
+    let log_spread = factorised(residuals.transpose() * residuals)?.ln_determinant();
+
+    // The solution stacks the transposes of A_1 to A_M, and nalgebra reads them column by column.
+    let mut coefficients = Vec::new();
+    for lag in 0..order {
+        coefficients.extend(solution.rows(lag * width, width).iter());
+    }
+    let bic = len as f64 * log_spread + coefficients.len() as f64 * (len as f64).ln();
+    Some(Fit { bic, coefficients })
 }
 
 #[cfg(test)]
@@ -91,7 +115,8 @@ mod tests {
 
     #[test]
     fn a_known_ar_process_is_recovered_with_its_order() {
-        let (mut random, mut series) = (fastrand::Rng::with_seed(1), vec![0.0; 3]);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut series = vec![0.0; 3];
         for t in 3..8000 {
             series.push(
                 0.6 * series[t - 1] - 0.4 * series[t - 2] + 0.25 * series[t - 3] + random.f64()
@@ -104,7 +129,8 @@ mod tests {
     #[test]
     fn a_known_var_process_is_recovered_with_its_order() {
         let known = [0.5, 0.3, -0.2, 0.1, -0.3, 0.0, 0.15, 0.25];
-        let (mut random, mut series) = (fastrand::Rng::with_seed(2), DMatrix::zeros(8000, 2));
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut series = DMatrix::zeros(8000, 2);
         for (t, to) in (2..8000).flat_map(|t| [(t, 0), (t, 1)]) {
             let past: f64 = (0..4)
                 .map(|k| known[k / 2 * 4 + to * 2 + k % 2] * series[(t - 1 - k / 2, k % 2)])
