@@ -1,4 +1,5 @@
-//! Measures between hierarchies whose levels start at 0 and end together.
+//! Measures between hierarchies whose levels start at 0 and end together. Section numbers are those
+//! of de Berardinis et al. 2020.
 
 use std::collections::BTreeMap;
 
@@ -7,109 +8,143 @@ use rayon::prelude::*;
 use super::{FRAME_S, Score, pairwise, share};
 use crate::structure::Level;
 
-/// The mean pairwise recall of each level's pairs in the level above (de Berardinis et al. 2020, section 4.2.1).
+/// Section 4.2.1: the mean pairwise recall of each level's pairs in the level above.
 pub(super) fn monotonicity(levels: &[Level]) -> f64 {
-    // A level with no two frames alike contradicts nothing.
-    let recall = |pair: &[Level]| {
-        if pairwise(&pair[1], &pair[1]).f == 0.0 {
+    if levels.len() < 2 {
+        return 1.0;
+    }
+    let recall = |(coarser, finer): (&Level, &Level)| {
+        // A level with no two frames alike contradicts nothing.
+        if pairwise(finer, finer).f == 0.0 {
             1.0
         } else {
-            pairwise(&pair[1], &pair[0]).recall
+            pairwise(finer, coarser).recall
         }
     };
-    if levels.len() < 2 {
-        1.0
-    } else {
-        levels.windows(2).map(recall).sum::<f64>() / (levels.len() - 1) as f64
-    }
+    let total: f64 = levels.iter().zip(&levels[1..]).map(recall).sum();
+    total / (levels.len() - 1) as f64
 }
 
-/// Adds a level above, where A' is A, and one below, where each occurrence stands alone (section 4.1.2 there).
+/// Section 4.1.2: adds a level above, where A' is A, and one below, where each occurrence stands
+/// alone.
 pub(super) fn expanded(levels: &[Level]) -> Vec<Level> {
-    let relabelled = |level: &Level, label: &dyn Fn(usize, &str) -> String| {
-        let mut level = level.clone();
-        level
-            .sections
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, section)| section.label = label(index, &section.label));
-        level
-    };
-    let contracted = relabelled(&levels[0], &|_, label| {
-        label.trim_end_matches(['\'', '′', '’']).into()
-    });
-    let refined = relabelled(&levels[levels.len() - 1], &|index, _| index.to_string());
+    let mut contracted = levels[0].clone();
+    for section in &mut contracted.sections {
+        section.label = section.label.trim_end_matches(['\'', '′', '’']).into();
+    }
+    let mut refined = levels[levels.len() - 1].clone();
+    for (index, section) in refined.sections.iter_mut().enumerate() {
+        section.label = index.to_string();
+    }
     [&[contracted], levels, &[refined]].concat()
 }
 
-/// For each frame t: of the pairs (u, v) where t meets u deeper than v in one hierarchy, the share for which the other
-/// agrees. Frames that have the same label on every level are counted together.
+/// Section 4.2.2. Seen from a frame t, a hierarchy orders a pair (u, v) if t meets u deeper than v.
+/// Recall is the share of the reference's ordered pairs that the estimate orders alike, averaged
+/// over t. Precision is the same the other way round.
 pub(super) fn l_measure(reference: &[Level], estimate: &[Level]) -> Score {
-    let frames: Vec<Vec<u32>> = reference.iter().chain(estimate).map(frame_labels).collect();
-    let mut classes: BTreeMap<Vec<u32>, f64> = BTreeMap::new();
-    for frame in 0..frames[0].len() {
-        *classes
-            .entry(frames.iter().map(|labels| labels[frame]).collect())
-            .or_default() += 1.0;
-    }
-    let classes: Vec<(Vec<u32>, f64)> = classes.into_iter().collect();
-    let depth = |a: &[u32], b: &[u32]| {
-        a.iter()
-            .zip(b)
-            .rposition(|(a, b)| a == b)
-            .map_or(0, |level| level + 1)
-    };
-    let split = reference.len();
-
-    let agreement = |(labels, count): &(Vec<u32>, f64)| {
-        let mut table = vec![vec![0.0; estimate.len() + 1]; split + 1];
-        for (others, frames) in &classes {
-            table[depth(&labels[..split], &others[..split])]
-                [depth(&labels[split..], &others[split..])] += frames;
-        }
-        table[split][estimate.len()] -= 1.0;
-        let (concordant, ordered) = count_pairs(&table);
-        ordered.map(|ordered| {
-            if ordered > 0.0 {
-                (count * concordant / ordered, *count)
-            } else {
-                (0.0, 0.0)
+    let classes = classes(reference, estimate);
+    let counts: Vec<PairCounts> = classes
+        .par_iter()
+        .map(|class| count_pairs(&meetings(class, &classes)))
+        .collect();
+    let mean_agreement = |ordered: fn(&PairCounts) -> f64| {
+        let mut total = 0.0;
+        let mut frames = 0.0;
+        for (class, pairs) in classes.iter().zip(&counts) {
+            // A frame from which nothing is ordered does not count.
+            if ordered(pairs) > 0.0 {
+                total += class.frames * pairs.by_both_alike / ordered(pairs);
+                frames += class.frames;
             }
-        })
+        }
+        share(total, frames)
     };
-    let agreements: Vec<[(f64, f64); 2]> = classes.par_iter().map(agreement).collect();
-    let [recall, precision] = [0, 1].map(|side| {
-        share(
-            agreements.iter().map(|both| both[side].0).sum(),
-            agreements.iter().map(|both| both[side].1).sum(),
-        )
-    });
+    let precision = mean_agreement(|pairs| pairs.by_estimate);
+    let recall = mean_agreement(|pairs| pairs.by_reference);
     Score::new(precision, recall)
 }
 
-/// The pairs that rows and columns put in the same strict order, and those that each orders at all.
-fn count_pairs(table: &[Vec<f64>]) -> (f64, [f64; 2]) {
-    let (mut above, mut concordant) = (vec![0.0; table[0].len()], 0.0);
-    for row in table {
+/// Frames that have the same label on every level. They see the same, and are counted together.
+struct Class {
+    /// A label for each level.
+    in_reference: Vec<u32>,
+    in_estimate: Vec<u32>,
+    frames: f64,
+}
+
+fn classes(reference: &[Level], estimate: &[Level]) -> Vec<Class> {
+    let by_level: Vec<Vec<u32>> = reference.iter().chain(estimate).map(frame_labels).collect();
+    let mut counts: BTreeMap<Vec<u32>, f64> = BTreeMap::new();
+    for frame in 0..by_level[0].len() {
+        let labels = by_level.iter().map(|labels| labels[frame]).collect();
+        *counts.entry(labels).or_default() += 1.0;
+    }
+    let class = |(labels, frames): (Vec<u32>, f64)| Class {
+        in_reference: labels[..reference.len()].to_vec(),
+        in_estimate: labels[reference.len()..].to_vec(),
+        frames,
+    };
+    counts.into_iter().map(class).collect()
+}
+
+/// How many other frames a frame of `class` meets at each depth of the reference (down) and of the
+/// estimate (across).
+fn meetings(class: &Class, classes: &[Class]) -> Vec<Vec<f64>> {
+    let reference_depth = class.in_reference.len();
+    let estimate_depth = class.in_estimate.len();
+    let mut table = vec![vec![0.0; estimate_depth + 1]; reference_depth + 1];
+    for other in classes {
+        let row = meeting_depth(&class.in_reference, &other.in_reference);
+        let column = meeting_depth(&class.in_estimate, &other.in_estimate);
+        table[row][column] += other.frames;
+    }
+    // The frame itself.
+    table[reference_depth][estimate_depth] -= 1.0;
+    table
+}
+
+/// The deepest level, counted from 1, on which two frames have one label; 0 if there is none.
+fn meeting_depth(a: &[u32], b: &[u32]) -> usize {
+    let deepest = a.iter().zip(b).rposition(|(a, b)| a == b);
+    deepest.map_or(0, |level| level + 1)
+}
+
+/// Numbers of pairs that are put in a strict order.
+struct PairCounts {
+    by_reference: f64,
+    by_estimate: f64,
+    by_both_alike: f64,
+}
+
+fn count_pairs(meetings: &[Vec<f64>]) -> PairCounts {
+    let mut by_both_alike = 0.0;
+    // Of the rows so far.
+    let mut column_sums = vec![0.0; meetings[0].len()];
+    for row in meetings {
         let mut above_left = 0.0;
-        for (count, above) in row.iter().zip(&mut above) {
-            concordant += count * above_left;
+        for (count, above) in row.iter().zip(&mut column_sums) {
+            by_both_alike += count * above_left;
             above_left += *above;
             *above += count;
         }
     }
-    let ordered = |sums: &[f64]| {
-        (sums.iter().sum::<f64>().powi(2) - sums.iter().map(|sum| sum * sum).sum::<f64>()) / 2.0
-    };
-    (
-        concordant,
-        [
-            ordered(&table.iter().map(|row| row.iter().sum()).collect::<Vec<_>>()),
-            ordered(&above),
-        ],
-    )
+    let row_sums: Vec<f64> = meetings.iter().map(|row| row.iter().sum()).collect();
+    PairCounts {
+        by_reference: pairs_across(&row_sums),
+        by_estimate: pairs_across(&column_sums),
+        by_both_alike,
+    }
 }
 
+/// The pairs whose members lie in different groups of these sizes.
+fn pairs_across(sizes: &[f64]) -> f64 {
+    let total: f64 = sizes.iter().sum();
+    let within: f64 = sizes.iter().map(|size| size * size).sum();
+    (total.powi(2) - within) / 2.0
+}
+
+/// mir_eval's hierarchy measures round times down to frames, unlike its flat ones.
 fn frame_labels(level: &Level) -> Vec<u32> {
     let frame = |time_s: f64| ((time_s - time_s % FRAME_S) / FRAME_S) as usize;
     let mut labels = Vec::new();
