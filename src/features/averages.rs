@@ -1,7 +1,7 @@
 //! Descriptors of spans of time: the means of their frames.
 //!
-//! With `parts` above 1, each span gives so many rows, for equal parts of it. A range is the number of decibels kept
-//! below the song's peak.
+//! With `parts` above 1, each span gives so many rows, for equal parts of it. `range_db` is how far
+//! below the song's peak levels are still told apart.
 
 use std::ops::Range;
 
@@ -13,37 +13,40 @@ use crate::structure::Span;
 
 /// The range of levels that the papers' features keep.
 const RANGE_DB: f32 = 80.0;
+/// Less for notes: a wider range lets the ripple of quiet noise stand out as they do.
 const NOTE_RANGE_DB: f32 = 50.0;
+/// An outline is scaled to its loudest step, but to no less than this, so that silence is flat.
+const LEAST_OUTLINE_TOP_DB: f32 = DIGITAL_SILENCE_DB + 60.0;
 
 impl Frames {
+    /// The frames of each part of each span: always at least one.
     pub(super) fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
         let len = self.mel.len();
-        let range = |span: &Span, part: usize| {
-            let [start, end] = [part, part + 1]
-                .map(|edge| span.start_s + span.duration_s() * edge as f64 / parts as f64);
-            let start = ((start * FRAMES_PER_S) as usize).min(len - 1);
-            start..((end * FRAMES_PER_S) as usize).clamp(start + 1, len)
-        };
-        spans
-            .iter()
-            .flat_map(|span| (0..parts).map(move |part| range(span, part)))
-            .collect()
+        let mut ranges = Vec::with_capacity(spans.len() * parts);
+        for span in spans {
+            let frame_at = |edge: usize| {
+                let time_s = span.start_s + span.duration_s() * edge as f64 / parts as f64;
+                (time_s * FRAMES_PER_S) as usize
+            };
+            for part in 0..parts {
+                let start = frame_at(part).min(len - 1);
+                ranges.push(start..frame_at(part + 1).clamp(start + 1, len));
+            }
+        }
+        ranges
     }
 
     pub fn log_constant_q(&self, spans: &[Span]) -> Rows {
-        self.constant_q
-            .means(&self.ranges(spans, 1), self.constant_q_peak_db - RANGE_DB)
+        let floor_db = self.constant_q_peak_db - RANGE_DB;
+        self.constant_q.means(&self.ranges(spans, 1), floor_db)
     }
 
     /// The first `count` coefficients, the zeroth counted from the song's peak.
     pub fn mfcc(&self, spans: &[Span], parts: usize, count: usize, range_db: f32) -> Rows {
-        let levels_db = self
-            .mel
-            .means(&self.ranges(spans, parts), self.mel_peak_db - range_db);
-        cepstrum(
-            &levels_db.map(|level_db| level_db - self.mel_peak_db),
-            count,
-        )
+        let floor_db = self.mel_peak_db - range_db;
+        let levels_db = self.mel.means(&self.ranges(spans, parts), floor_db);
+        let from_peak_db = levels_db.map(|level_db| level_db - self.mel_peak_db);
+        cepstrum(&from_peak_db, count)
     }
 
     /// Coefficients 0 to 12, as the papers use them.
@@ -53,10 +56,8 @@ impl Frames {
 
     /// How far each of 60 semitones stands out.
     pub fn notes_db(&self, spans: &[Span], parts: usize) -> Rows {
-        prominences_db(self.pitch.means(
-            &self.ranges(spans, parts),
-            self.pitch_peak_db - NOTE_RANGE_DB,
-        ))
+        let floor_db = self.pitch_peak_db - NOTE_RANGE_DB;
+        prominences_db(self.pitch.means(&self.ranges(spans, parts), floor_db))
     }
 
     /// Twelve pitch classes, scaled to length 1.
@@ -66,15 +67,12 @@ impl Frames {
 
     /// The RMS level in at most `steps` equal steps, with 1 for the loudest.
     pub fn outline(&self, steps: usize) -> Vec<f32> {
-        let levels_db: Vec<f32> = self
-            .loudness_db
-            .chunks(self.loudness_db.len().div_ceil(steps))
-            .map(mean)
-            .collect();
+        let step_frames = self.loudness_db.len().div_ceil(steps);
+        let levels_db: Vec<f32> = self.loudness_db.chunks(step_frames).map(mean).collect();
         let top_db = levels_db
             .iter()
             .copied()
-            .fold(DIGITAL_SILENCE_DB + 60.0, f32::max);
+            .fold(LEAST_OUTLINE_TOP_DB, f32::max);
         levels_db
             .into_iter()
             .map(|level_db| 10.0_f32.powf((level_db - top_db) / 20.0))
@@ -88,11 +86,9 @@ impl Frames {
     pub fn loudness_db(&self, spans: &[Span], range_db: f32) -> Vec<f32> {
         let floor_db = self.loudest_db() - range_db;
         let mean = |range: Range<usize>| {
-            self.loudness_db[range.clone()]
-                .iter()
-                .map(|db| db.max(floor_db))
-                .sum::<f32>()
-                / range.len() as f32
+            let levels_db = &self.loudness_db[range];
+            let sum_db: f32 = levels_db.iter().map(|db| db.max(floor_db)).sum();
+            sum_db / levels_db.len() as f32
         };
         self.ranges(spans, 1).into_iter().map(mean).collect()
     }

@@ -1,5 +1,6 @@
-//! Lyon's passive ear (Lyon 1982, with the constants of Slaney 1988): a cascade of notch and resonance filters,
-//! half-wave rectifiers, coupled gain controls, and the difference of neighbouring channels.
+//! Lyon's passive ear (Lyon 1982, with the constants of Slaney 1988): a cascade of notch and
+//! resonance filters, half-wave rectifiers, coupled gain controls, and the difference of
+//! neighbouring channels.
 
 use std::f64::consts::{PI, TAU};
 
@@ -7,30 +8,66 @@ use rustfft::num_complex::Complex64;
 
 use super::RATE_HZ;
 
+/// As in Panagakis et al. 2011.
 pub(super) const CHANNELS: usize = 96;
 /// Samples to one envelope value. Modulations up to 256 Hz need an envelope rate of 1 kHz.
 pub(super) const DECIMATION: usize = 21;
 pub(super) const ENVELOPE_RATE_HZ: f64 = RATE_HZ as f64 / DECIMATION as f64;
 
+/// A channel's frequency over its bandwidth, well above the break.
 const EAR_Q: f64 = 8.0;
-/// Channels lie a quarter of a bandwidth apart.
-const STEP: f64 = 0.25;
+/// Below this, all channels are about equally wide.
 const BREAK_HZ: f64 = 1000.0;
+/// From one channel to the next, in bandwidths.
+const STEP: f64 = 0.25;
+/// How many steps a stage's notch lies above its resonance.
 const ZERO_OFFSET: f64 = 1.5;
+/// How much narrower the notch is than the resonance.
 const SHARPNESS: f64 = 5.0;
+/// The corner of the outer ear's high-pass filter.
 const PREEMPHASIS_HZ: f64 = 300.0;
-/// Each gain control's target level and time constant in seconds.
-const GAIN_CONTROLS: [(f32, f64); 4] = [
-    (0.0032, 0.64),
-    (0.0016, 0.16),
-    (0.0008, 0.04),
-    (0.0004, 0.01),
-];
+/// Inaudible noise of this size keeps the filters out of denormal numbers, which are very slow.
+const DITHER: f64 = 1e-9;
+
+/// The gain controls, one after another: the level that each aims at, and its time constant.
+const CONTROLS: usize = 4;
+const CONTROL_TARGETS: [f32; CONTROLS] = [0.0032, 0.0016, 0.0008, 0.0004];
+const CONTROL_TIMES_S: [f64; CONTROLS] = [0.64, 0.16, 0.04, 0.01];
 
 pub(super) type Channels = [f32; CHANNELS];
 
-/// b0 b1 b2 a1 a2
-type Biquad = [f64; 5];
+/// H(z) = (b0 + b1 / z + b2 / z^2) / (1 + a1 / z + a2 / z^2), for one filter or for many.
+#[derive(Clone, Copy)]
+struct Biquad<T> {
+    b0: T,
+    b1: T,
+    b2: T,
+    a1: T,
+    a2: T,
+}
+
+impl Biquad<f64> {
+    fn new([b0, b1, b2]: [f64; 3], [a1, a2]: [f64; 2]) -> Self {
+        Self { b0, b1, b2, a1, a2 }
+    }
+
+    fn with_gain(self, gain: f64, at_hz: f64) -> Self {
+        let Self { b0, b1, b2, a1, a2 } = self;
+        let delay = Complex64::cis(-TAU * at_hz / f64::from(RATE_HZ));
+        let response = (b0 + delay * (b1 + delay * b2)) / (1.0 + delay * (a1 + delay * a2));
+        let scale = gain / response.norm();
+        Self::new([b0 * scale, b1 * scale, b2 * scale], [a1, a2])
+    }
+
+    /// One sample, in transposed direct form II.
+    #[inline(always)]
+    fn step(&self, state: &mut [f64; 2], input: f64) -> f64 {
+        let output = self.b0 * input + state[0];
+        state[0] = self.b1 * input - self.a1 * output + state[1];
+        state[1] = self.b2 * input - self.a2 * output;
+        output
+    }
+}
 
 fn bandwidth_hz(hz: f64) -> f64 {
     hz.hypot(BREAK_HZ) / EAR_Q
@@ -43,41 +80,62 @@ pub(super) fn centre_hz(channel: isize) -> f64 {
     BREAK_HZ * ((top_hz / BREAK_HZ).asinh() - (channel + 1) as f64 * STEP / EAR_Q).sinh()
 }
 
+/// The coefficients of 1 / z and 1 / z^2 for a pair of poles, or of zeros.
 fn resonance(hz: f64, q: f64) -> [f64; 2] {
     let cycles = hz / f64::from(RATE_HZ);
     let radius = (-PI * cycles / q).exp();
-    [
-        -2.0 * radius * (TAU * cycles * (1.0 - 0.25 / (q * q)).max(0.0).sqrt()).cos(),
-        radius * radius,
-    ]
+    let angle = TAU * cycles * (1.0 - 0.25 / (q * q)).max(0.0).sqrt();
+    [-2.0 * radius * angle.cos(), radius * radius]
 }
 
-fn with_gain([b0, b1, b2, a1, a2]: Biquad, gain: f64, at_hz: f64) -> Biquad {
-    let delay = Complex64::cis(-TAU * at_hz / f64::from(RATE_HZ));
-    let scale =
-        gain / ((b0 + delay * (b1 + delay * b2)) / (1.0 + delay * (a1 + delay * a2))).norm();
-    [b0 * scale, b1 * scale, b2 * scale, a1, a2]
+/// The outer and the middle ear, each with gain 1 in the middle of the spectrum.
+fn front_filters() -> [Biquad<f64>; 2] {
+    let rate_hz = f64::from(RATE_HZ);
+    let decay = (-TAU * PREEMPHASIS_HZ / rate_hz).exp();
+    let outer = Biquad::new([0.0, 1.0, -decay], [0.0, 0.0]);
+    let top_q = centre_hz(0) / bandwidth_hz(centre_hz(0));
+    let middle = Biquad::new([1.0, 0.0, -1.0], resonance(centre_hz(-1), top_q));
+    [outer, middle].map(|filter| filter.with_gain(1.0, rate_hz / 4.0))
 }
 
-fn stage(channel: isize) -> Biquad {
-    let (hz, width_hz) = (centre_hz(channel), bandwidth_hz(centre_hz(channel)));
+/// A resonance at the channel's centre, and a notch just above it.
+fn stage(channel: isize) -> Biquad<f64> {
+    let hz = centre_hz(channel);
+    let width_hz = bandwidth_hz(hz);
     let zero_hz = hz + width_hz * STEP * ZERO_OFFSET;
-    let ([b1, b2], [a1, a2]) = (
-        resonance(zero_hz, SHARPNESS * zero_hz / width_hz),
-        resonance(hz, hz / width_hz),
-    );
-    with_gain([1.0, b1, b2, a1, a2], centre_hz(channel - 1) / hz, 0.0)
+    let [b1, b2] = resonance(zero_hz, SHARPNESS * zero_hz / width_hz);
+    let poles = resonance(hz, hz / width_hz);
+    Biquad::new([1.0, b1, b2], poles).with_gain(centre_hz(channel - 1) / hz, 0.0)
+}
+
+/// All stages, coefficient by coefficient, so that they vectorise.
+fn cascade() -> Biquad<Channels> {
+    let stages: [_; CHANNELS] = std::array::from_fn(|channel| stage(channel as isize));
+    Biquad {
+        b0: stages.map(|stage| stage.b0 as f32),
+        b1: stages.map(|stage| stage.b1 as f32),
+        b2: stages.map(|stage| stage.b2 as f32),
+        a1: stages.map(|stage| stage.a1 as f32),
+        a2: stages.map(|stage| stage.a2 as f32),
+    }
+}
+
+struct GainControl {
+    target: f32,
+    /// The share of the way that it goes in one step of the envelope.
+    speed: f32,
+    /// How far each channel is turned down, from 0 to 1.
+    cuts: Channels,
 }
 
 pub(super) struct Cochlea {
-    /// The outer and middle ear: two filters, each with its state.
-    front: [(Biquad, [f64; 2]); 2],
-    coefficients: [Channels; 5],
-    states: [Channels; 2],
+    front: [Biquad<f64>; 2],
+    front_states: [[f64; 2]; 2],
+    cascade: Biquad<Channels>,
+    cascade_states: [Channels; 2],
     /// The cascade's input, then each stage's last output.
     taps: [f32; CHANNELS + 1],
-    controls: [Channels; GAIN_CONTROLS.len()],
-    control_speeds: [f32; GAIN_CONTROLS.len()],
+    controls: [GainControl; CONTROLS],
     /// Channel c's gain is at c + 1, as in `taps`.
     gains: [f32; CHANNELS + 1],
     dither: fastrand::Rng,
@@ -85,49 +143,42 @@ pub(super) struct Cochlea {
 
 impl Cochlea {
     pub fn new() -> Self {
-        let rate_hz = f64::from(RATE_HZ);
-        let [a1, a2] = resonance(centre_hz(-1), centre_hz(0) / bandwidth_hz(centre_hz(0)));
-        let front = [
-            [0.0, 1.0, -(-TAU * PREEMPHASIS_HZ / rate_hz).exp(), 0.0, 0.0],
-            [1.0, 0.0, -1.0, a1, a2],
-        ];
+        let control = |index: usize| GainControl {
+            target: CONTROL_TARGETS[index],
+            speed: 1.0 - (-1.0 / (CONTROL_TIMES_S[index] * ENVELOPE_RATE_HZ)).exp() as f32,
+            cuts: [0.0; CHANNELS],
+        };
         Self {
-            front: front.map(|filter| (with_gain(filter, 1.0, rate_hz / 4.0), [0.0; 2])),
-            coefficients: std::array::from_fn(|term| {
-                std::array::from_fn(|channel| stage(channel as isize)[term] as f32)
-            }),
-            states: [[0.0; CHANNELS]; 2],
+            front: front_filters(),
+            front_states: [[0.0; 2]; 2],
+            cascade: cascade(),
+            cascade_states: [[0.0; CHANNELS]; 2],
             taps: [0.0; CHANNELS + 1],
-            controls: [[0.0; CHANNELS]; GAIN_CONTROLS.len()],
-            control_speeds: GAIN_CONTROLS
-                .map(|(_, tau_s)| 1.0 - (-1.0 / (tau_s * ENVELOPE_RATE_HZ)).exp() as f32),
+            controls: std::array::from_fn(control),
             gains: [1.0; CHANNELS + 1],
             dither: fastrand::Rng::with_seed(1982),
         }
     }
 
-    /// Each control turns its channel down, and its two neighbours, until the output nears its target. The time
-    /// constants are 10 ms and more, so this runs at the envelope rate.
+    /// Each control turns its channel down, and its two neighbours, until the output nears its
+    /// target. The time constants are 10 ms and more, so this runs at the envelope rate.
     #[inline(always)]
     fn control_gain(&mut self, mut levels: Channels) {
         self.gains.fill(1.0);
-        for ((state, speed), (target, _)) in self
-            .controls
-            .iter_mut()
-            .zip(self.control_speeds)
-            .zip(GAIN_CONTROLS)
-        {
+        for control in &mut self.controls {
             let mut padded = [0.0; CHANNELS + 2];
-            padded[1..=CHANNELS].copy_from_slice(state);
-            (padded[0], padded[CHANNELS + 1]) = (state[0], state[CHANNELS - 1]);
+            padded[0] = control.cuts[0];
+            padded[1..=CHANNELS].copy_from_slice(&control.cuts);
+            padded[CHANNELS + 1] = control.cuts[CHANNELS - 1];
             for c in 0..CHANNELS {
-                // The loop is solved for its new state: at this rate, a loud onset would otherwise overshoot.
-                let drive = levels[c] * speed / target;
-                state[c] = (drive
-                    + (1.0 - speed) * (padded[c] + padded[c + 1] + padded[c + 2]) / 3.0)
-                    / (1.0 + drive);
-                levels[c] *= 1.0 - state[c];
-                self.gains[c + 1] *= 1.0 - state[c];
+                let drive = levels[c] * control.speed / control.target;
+                let around = padded[c] + padded[c + 1] + padded[c + 2];
+                let kept = (1.0 - control.speed) * around / 3.0;
+                // The loop is solved for its new state: at this rate a loud onset would overshoot.
+                let cut = (drive + kept) / (1.0 + drive);
+                control.cuts[c] = cut;
+                levels[c] *= 1.0 - cut;
+                self.gains[c + 1] *= 1.0 - cut;
             }
         }
         self.gains[0] = self.gains[1];
@@ -137,30 +188,28 @@ impl Cochlea {
 /// Turns some samples into one value of each channel's envelope.
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn hear(ear: &mut Cochlea, samples: &[f32; DECIMATION]) -> Channels {
-    let (mut levels, mut envelope) = ([0.0; CHANNELS], [0.0; CHANNELS]);
+    let mut levels = [0.0; CHANNELS];
+    let mut envelope = [0.0; CHANNELS];
     for &sample in samples {
-        // Inaudible noise keeps the filters out of denormal numbers, which are very slow.
-        let mut input = f64::from(sample) + 1e-9 * (ear.dither.f64() - 0.5);
-        for ([b0, b1, b2, a1, a2], state) in &mut ear.front {
-            let output = *b0 * input + state[0];
-            *state = [
-                *b1 * input - *a1 * output + state[1],
-                *b2 * input - *a2 * output,
-            ];
-            input = output;
+        let mut input = f64::from(sample) + DITHER * (ear.dither.f64() - 0.5);
+        for (filter, state) in ear.front.iter().zip(&mut ear.front_states) {
+            input = filter.step(state, input);
         }
         // Every stage takes what the one above gave a sample ago, so all run side by side.
         ear.taps[0] = input as f32;
-        let (inputs, [b0, b1, b2, a1, a2], [first, second]) =
-            (ear.taps, &ear.coefficients, &mut ear.states);
+        let inputs = ear.taps;
+        let Biquad { b0, b1, b2, a1, a2 } = &ear.cascade;
+        let [first, second] = &mut ear.cascade_states;
         for c in 0..CHANNELS {
             let output = b0[c] * inputs[c] + first[c];
             first[c] = b1[c] * inputs[c] - a1[c] * output + second[c];
             second[c] = b2[c] * inputs[c] - a2[c] * output;
             ear.taps[c + 1] = output;
             levels[c] += output.max(0.0);
-            envelope[c] +=
-                (inputs[c].max(0.0) * ear.gains[c] - output.max(0.0) * ear.gains[c + 1]).max(0.0);
+
+            let above = inputs[c].max(0.0) * ear.gains[c];
+            let own = output.max(0.0) * ear.gains[c + 1];
+            envelope[c] += (above - own).max(0.0);
         }
     }
     ear.control_gain(levels.map(|sum| sum / DECIMATION as f32));

@@ -1,8 +1,14 @@
 //! The constant-Q transform, a block of frames at a time.
 //!
-//! Bin k at sample t is  sum over n of  x[t + n] hann(n / N_k) exp(-2 pi i f_k n / rate) / sqrt(N_k),  with
-//! N_k = Q rate / f_k. That is a filter, so one long FFT serves all bins: multiply by the filter's response, fold the
-//! few bins that are left, and a short inverse FFT gives the output at the rate wanted.
+//! Bin k at sample t is
+//!
+//! ```text
+//! sum over n of  x[t + n] hann(n / N_k) exp(-2 pi i f_k n / rate) / sqrt(N_k)
+//! ```
+//!
+//! with N_k = Q rate / f_k. That is a filter, so one long FFT serves all bins: multiply by the
+//! filter's response, fold the few bins that are left, and a short inverse FFT gives the output at
+//! the rate wanted.
 
 use std::f32::consts::PI;
 use std::sync::Arc;
@@ -12,64 +18,75 @@ use rustfft::{Fft, FftPlanner};
 
 use super::{HOP, RATE_HZ};
 
+/// Samples to one FFT, about 3 s. A shorter block would lose more of itself to the margins.
 pub(super) const BLOCK: usize = 65_536;
 /// Frames at each end of a block that the longest window would carry around it.
 pub(super) const MARGIN_FRAMES: usize = 12;
-/// High bins have windows shorter than a hop, so a frame is the mean power at this many points of it.
+/// 1 / (2^(1/12) - 1): the Q at which neighbouring semitones are one bandwidth apart.
+pub(super) const SEMITONE_Q: f32 = 16.817;
+/// High bins have windows shorter than a hop, so a frame is the mean power at this many points.
 const POINTS_PER_FRAME: usize = 4;
 const POINTS: usize = BLOCK / HOP * POINTS_PER_FRAME;
 /// The window's main lobe and first side lobe, in units of rate / N_k.
 const LOBES: f32 = 3.0;
 
+/// One bin's filter, on the bins of the long FFT.
+struct Filter {
+    first: usize,
+    response: Vec<f32>,
+}
+
+impl Filter {
+    fn new(hz: f32, q: f32) -> Self {
+        let centre = hz * BLOCK as f32 / RATE_HZ as f32;
+        let width = centre / q;
+        let scale = (BLOCK as f32 / width).sqrt() / BLOCK as f32;
+        let first = (centre - LOBES * width).ceil() as usize;
+        let last = (centre + LOBES * width) as usize;
+        let gain = |index: usize| scale * hann_spectrum((index as f32 - centre) / width);
+        Self {
+            first,
+            response: (first..=last).map(gain).collect(),
+        }
+    }
+}
+
+/// At `x` cycles to the window's length.
+fn hann_spectrum(x: f32) -> f32 {
+    0.5 * sinc(x) + 0.25 * (sinc(x - 1.0) + sinc(x + 1.0))
+}
+
+fn sinc(x: f32) -> f32 {
+    if x.abs() < 1e-6 {
+        1.0
+    } else {
+        (PI * x).sin() / (PI * x)
+    }
+}
+
 pub(super) struct ConstantQ {
-    /// Each filter's first FFT bin and its response from there on.
-    filters: Vec<(usize, Vec<f32>)>,
+    filters: Vec<Filter>,
     inverse: Arc<dyn Fft<f32>>,
     folded: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
 
-/// The Q at which neighbouring semitones are one bandwidth apart.
-pub(super) const SEMITONE_Q: f32 = 16.817;
-
 impl ConstantQ {
     /// One bin for each semitone from `lowest_hz` up.
     pub fn new(lowest_hz: f32, bins: usize, q: f32) -> Self {
-        let sinc = |x: f32| {
-            if x.abs() < 1e-6 {
-                1.0
-            } else {
-                (PI * x).sin() / (PI * x)
-            }
-        };
-        let filter = |bin: usize| {
-            let centre = lowest_hz * (bin as f32 / 12.0).exp2() * BLOCK as f32 / RATE_HZ as f32;
-            let width = centre / q;
-            let scale = (BLOCK as f32 / width).sqrt() / BLOCK as f32;
-            let hann = |x: f32| 0.5 * sinc(x) + 0.25 * (sinc(x - 1.0) + sinc(x + 1.0));
-            let (first, last) = (
-                (centre - LOBES * width).ceil() as usize,
-                (centre + LOBES * width) as usize,
-            );
-            (
-                first,
-                (first..=last)
-                    .map(|index| scale * hann((index as f32 - centre) / width))
-                    .collect(),
-            )
-        };
+        let filter = |bin: usize| Filter::new(lowest_hz * (bin as f32 / 12.0).exp2(), q);
         let inverse = FftPlanner::new().plan_fft_inverse(POINTS);
-        let scratch = vec![Complex32::ZERO; inverse.get_inplace_scratch_len()];
         Self {
             filters: (0..bins).map(filter).collect(),
-            inverse,
             folded: vec![Complex32::ZERO; POINTS],
-            scratch,
+            scratch: vec![Complex32::ZERO; inverse.get_inplace_scratch_len()],
+            inverse,
         }
     }
 }
 
-/// From the FFT of a block, appends the power of every bin in `frames` frames, the first just inside the margin.
+/// From the FFT of a block, appends the power of every bin in `frames` frames, the first just
+/// inside the margin.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn push_frames(
     bank: &mut ConstantQ,
@@ -77,27 +94,26 @@ pub(super) fn push_frames(
     frames: usize,
     power: &mut Vec<f32>,
 ) {
-    let (start, bins) = (power.len(), bank.filters.len());
+    // A frame's points lie on both sides of its centre.
+    const FIRST_POINT: usize = MARGIN_FRAMES * POINTS_PER_FRAME - POINTS_PER_FRAME / 2;
+    let start = power.len();
+    let bins = bank.filters.len();
     power.resize(start + frames * bins, 0.0);
-    for (bin, (first, response)) in bank.filters.iter().enumerate() {
+    for (bin, filter) in bank.filters.iter().enumerate() {
         // Folding from the filter's first bin rather than from 0 only turns the phase.
         bank.folded.fill(Complex32::ZERO);
-        for (values, gains) in spectrum[*first..]
-            .chunks(POINTS)
-            .zip(response.chunks(POINTS))
-        {
+        let folds = spectrum[filter.first..].chunks(POINTS);
+        for (values, gains) in folds.zip(filter.response.chunks(POINTS)) {
             for ((sum, value), gain) in bank.folded.iter_mut().zip(values).zip(gains) {
                 *sum += value * gain;
             }
         }
         bank.inverse
             .process_with_scratch(&mut bank.folded, &mut bank.scratch);
-        let points = bank.folded[MARGIN_FRAMES * POINTS_PER_FRAME - POINTS_PER_FRAME / 2..]
-            .as_chunks::<POINTS_PER_FRAME>()
-            .0;
-        for (frame, points) in power[start..].chunks_exact_mut(bins).zip(points) {
-            frame[bin] =
-                points.iter().map(Complex32::norm_sqr).sum::<f32>() / POINTS_PER_FRAME as f32;
+        let (points_by_frame, _) = bank.folded[FIRST_POINT..].as_chunks::<POINTS_PER_FRAME>();
+        for (frame, points) in power[start..].chunks_exact_mut(bins).zip(points_by_frame) {
+            let sum: f32 = points.iter().map(Complex32::norm_sqr).sum();
+            frame[bin] = sum / POINTS_PER_FRAME as f32;
         }
     }
 }

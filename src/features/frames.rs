@@ -13,9 +13,11 @@ use super::tuning::Tuner;
 use crate::numeric::{Rows, fast_log2, lane_max};
 
 const C1_HZ: f32 = 32.703;
+/// Six octaves, as in McFee and Ellis 2014.
 const CONSTANT_Q_BINS: usize = 72;
+/// The upper five. At twice the Q, the lowest octave's windows would not fit the margins.
 const PITCH_BINS: usize = 60;
-/// A peak is the level that so many frames reach.
+/// A peak is the level that so many frames reach: half a second, which no single click lasts.
 const PEAK_FRAMES: usize = 20;
 /// The pitch filters are tuned again when they are this far off. They are some 70 cents wide.
 const RETUNE_CENTS: f32 = 8.0;
@@ -27,7 +29,8 @@ pub(crate) struct Frames {
     pub mel: Rows,
     /// Six octaves from 32.7 Hz.
     pub constant_q: Rows,
-    /// Five octaves from 65.4 Hz at twice the Q, so that semitones stand apart, and in the record's own tuning.
+    /// Five octaves from 65.4 Hz at twice the Q, so that semitones stand apart, and in the record's
+    /// own tuning.
     pub pitch: Rows,
     pub loudness_db: Vec<f32>,
     /// Rises in level, several to a frame: see [`attacks`].
@@ -95,12 +98,7 @@ impl FrameExtractor {
             frames_left = frames_left.saturating_sub(FRAMES_PER_BLOCK);
         }
         self.agree_on_note_names();
-        // Not the very highest level, which a single click could set.
-        let peak_db = |rows: &Rows| {
-            let mut tops: Vec<f32> = rows.iter().map(lane_max).collect();
-            let rank = tops.len().saturating_sub(PEAK_FRAMES);
-            *tops.select_nth_unstable_by(rank, f32::total_cmp).1
-        };
+
         let frames = self.frames;
         Frames {
             mel_peak_db: peak_db(&frames.mel),
@@ -110,17 +108,16 @@ impl FrameExtractor {
         }
     }
 
-    /// A record tuned a quarter tone off is heard now as sharp and now as flat. This puts its notes in one bin.
+    /// A record tuned a quarter tone off is heard now as sharp and now as flat. This puts its notes
+    /// in one bin.
     fn agree_on_note_names(&mut self) {
         let overall_cents = self.tuner.overall_cents();
-        let blocks = self
-            .frames
-            .pitch
-            .values
-            .chunks_mut(FRAMES_PER_BLOCK * PITCH_BINS);
+        let pitch_db = &mut self.frames.pitch.values;
+        let blocks = pitch_db.chunks_mut(FRAMES_PER_BLOCK * PITCH_BINS);
         for (block, cents) in blocks.zip(&self.tunings_cents) {
+            let semitones_sharp = ((cents - overall_cents) / 100.0).round();
             for levels_db in block.chunks_mut(PITCH_BINS) {
-                match ((cents - overall_cents) / 100.0).round() {
+                match semitones_sharp {
                     1.0 => levels_db.copy_within(..PITCH_BINS - 1, 1),
                     -1.0 => levels_db.copy_within(1.., 0),
                     _ => {}
@@ -139,6 +136,7 @@ impl FrameExtractor {
         self.tunings_cents.push(cents);
     }
 
+    /// Adds `count` frames from the first block of what is waiting.
     fn extract(&mut self, count: usize) {
         self.block.copy_from_slice(&self.waiting[..BLOCK]);
         self.fft
@@ -157,9 +155,8 @@ impl FrameExtractor {
         }
         for centre in centres.step_by(attacks::STEP) {
             let samples = around(centre, attacks::WINDOW);
-            frames
-                .attacks
-                .push(attacks::measure(&mut self.attacks, samples));
+            let rise = attacks::measure(&mut self.attacks, samples);
+            frames.attacks.push(rise);
         }
         for (filters, rows) in [
             (&mut self.constant_q, &mut frames.constant_q),
@@ -174,6 +171,13 @@ impl FrameExtractor {
         }
         self.waiting.drain(..FRAMES_PER_BLOCK * HOP);
     }
+}
+
+fn peak_db(levels_db: &Rows) -> f32 {
+    let mut tops_db: Vec<f32> = levels_db.iter().map(lane_max).collect();
+    let rank = tops_db.len().saturating_sub(PEAK_FRAMES);
+    let (_, peak_db, _) = tops_db.select_nth_unstable_by(rank, f32::total_cmp);
+    *peak_db
 }
 
 fn pitch_filters(tuning_cents: f32) -> ConstantQ {

@@ -7,64 +7,83 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::RATE_HZ;
-use crate::numeric::{Rows, dot};
+use crate::numeric::{Rows, dot, lane_sum};
 
+/// 93 ms, as in McFee and Ellis 2014.
 pub(super) const WINDOW: usize = 2048;
+/// Enough for the few cepstral coefficients that are used. Every frame keeps them all in memory.
 pub(crate) const MEL_BANDS: usize = 64;
+/// Filters are padded with zeros to whole vectors of this length.
+const LANES: usize = 8;
+/// The bins below this one lie under 30 Hz: drift and rumble, which are not sound.
+const FIRST_AUDIBLE_BIN: usize = 3;
 
-/// Slaney's scale: linear to 1 kHz (mel 15), then 27 steps to each factor of 6.4.
+// Slaney's scale: linear up to a knee, and from there so many mels to each factor in frequency.
+const KNEE_HZ: f32 = 1000.0;
+const KNEE_MEL: f32 = 15.0;
+const FACTOR: f32 = 6.4;
+const MELS_PER_FACTOR: f32 = 27.0;
+
 fn mel_to_hz(mel: f32) -> f32 {
-    if mel < 15.0 {
+    if mel < KNEE_MEL {
+        // 1000 / 15 in lowest terms.
         mel * 200.0 / 3.0
     } else {
-        1000.0 * 6.4_f32.powf((mel - 15.0) / 27.0)
+        KNEE_HZ * FACTOR.powf((mel - KNEE_MEL) / MELS_PER_FACTOR)
+    }
+}
+
+/// The weights of one band's bins, with an area of 1.
+struct Triangle {
+    first_bin: usize,
+    weights: Vec<f32>,
+}
+
+impl Triangle {
+    /// Each band reaches from the peak of the one below to that of the one above.
+    fn new(band: usize) -> Self {
+        let nyquist_hz = RATE_HZ as f32 / 2.0;
+        let top_mel = KNEE_MEL + MELS_PER_FACTOR * (nyquist_hz / KNEE_HZ).log(FACTOR);
+        let [low, peak, high] = [band, band + 1, band + 2].map(|corner| {
+            let hz = mel_to_hz(top_mel * corner as f32 / (MEL_BANDS + 1) as f32);
+            hz * WINDOW as f32 / RATE_HZ as f32
+        });
+        let weight = |bin: usize| {
+            let rising = (bin as f32 - low) / (peak - low);
+            let falling = (high - bin as f32) / (high - peak);
+            rising.min(falling).max(0.0) * 2.0 / (high - low)
+        };
+        let first_bin = low.ceil() as usize;
+        let len = (high as usize + 1 - first_bin).next_multiple_of(LANES);
+        Self {
+            first_bin,
+            weights: (first_bin..first_bin + len).map(weight).collect(),
+        }
     }
 }
 
 pub(super) struct MelSpectrum {
     fft: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,
-    /// Each triangle's first bin and weights.
-    filters: Vec<(usize, Vec<f32>)>,
+    filters: Vec<Triangle>,
     windowed: Vec<f32>,
     spectrum: Vec<Complex32>,
     scratch: Vec<Complex32>,
+    /// Longer than the spectrum, for the padding of the last filter.
     power: Vec<f32>,
 }
 
 impl MelSpectrum {
     pub fn new() -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(WINDOW);
-        let top_mel = 15.0 + 27.0 * (RATE_HZ as f32 / 2000.0).log(6.4);
-        let edge_bin = |edge: usize| {
-            mel_to_hz(top_mel * edge as f32 / (MEL_BANDS + 1) as f32) * WINDOW as f32
-                / RATE_HZ as f32
-        };
-        let triangle = |band: usize| {
-            let [low, peak, high] = [band, band + 1, band + 2].map(edge_bin);
-            let height = |bin: f32| {
-                ((bin - low) / (peak - low))
-                    .min((high - bin) / (high - peak))
-                    .max(0.0)
-            };
-            let first = low.ceil() as usize;
-            // Padded with zeros to whole vectors.
-            let bins = first..first + (high as usize + 1 - first).next_multiple_of(8);
-            (
-                first,
-                bins.map(|bin| height(bin as f32) * 2.0 / (high - low))
-                    .collect(),
-            )
-        };
+        let hann = |index: usize| 0.5 - 0.5 * (TAU * index as f32 / WINDOW as f32).cos();
         Self {
-            window: (0..WINDOW)
-                .map(|index| 0.5 - 0.5 * (TAU * index as f32 / WINDOW as f32).cos())
-                .collect(),
-            filters: (0..MEL_BANDS).map(triangle).collect(),
+            window: (0..WINDOW).map(hann).collect(),
+            filters: (0..MEL_BANDS).map(Triangle::new).collect(),
             windowed: fft.make_input_vec(),
             spectrum: fft.make_output_vec(),
             scratch: fft.make_scratch_vec(),
-            power: vec![0.0; WINDOW / 2 + 16],
+            power: vec![0.0; WINDOW / 2 + 2 * LANES],
             fft,
         }
     }
@@ -82,23 +101,21 @@ pub(super) fn push_frame(mel: &mut MelSpectrum, samples: &[f32], bands: &mut Vec
     for (power, bin) in mel.power.iter_mut().zip(&mel.spectrum) {
         *power = bin.norm_sqr();
     }
-    for (first, weights) in &mel.filters {
-        bands.push(dot(weights, &mel.power[*first..][..weights.len()]));
+    for Triangle { first_bin, weights } in &mel.filters {
+        bands.push(dot(weights, &mel.power[*first_bin..][..weights.len()]));
     }
-    // Parseval, leaving out the bins below 30 Hz: drift and rumble are not sound.
-    let audible = &mel.power[3..];
-    crate::numeric::lane_sum(audible, audible, |power, _| power) * 16.0
-        / (3.0 * (WINDOW * WINDOW) as f32)
+    // Parseval. This is half of the spectrum, and a Hann window keeps 3 / 8 of the power.
+    let audible = &mel.power[FIRST_AUDIBLE_BIN..];
+    let total = lane_sum(audible, audible, |power, _| power);
+    total * (2.0 * 8.0) / (3.0 * (WINDOW * WINDOW) as f32)
 }
 
 /// The first `count` coefficients of the orthonormal DCT-II of each row of mel levels.
 pub(crate) fn cepstrum(mel_db: &Rows, count: usize) -> Rows {
     let bands = mel_db.width as f32;
-    let basis = Rows::build(count, mel_db.width, |order, row| {
-        let scale = (if order == 0 { 1.0 } else { 2.0 } / bands).sqrt();
-        for (band, value) in row.iter_mut().enumerate() {
-            *value = scale * (PI * order as f32 * (band as f32 + 0.5) / bands).cos();
-        }
+    let basis = Rows::from_fn(count, mel_db.width, |order, band| {
+        let weight = if order == 0 { 1.0 } else { 2.0 };
+        (weight / bands).sqrt() * (PI * order as f32 * (band as f32 + 0.5) / bands).cos()
     });
     mel_db.products(0..mel_db.len(), &basis, 0..count)
 }
@@ -122,17 +139,9 @@ mod tests {
 
     #[test]
     fn the_full_cepstrum_keeps_lengths() {
-        let levels = Rows::build(1, MEL_BANDS, |_, row| {
-            row.iter_mut()
-                .enumerate()
-                .for_each(|(i, x)| *x = (i * i % 7) as f32)
-        });
-        let coefficients = cepstrum(&levels, MEL_BANDS);
-        assert!(
-            (dot(&coefficients.values, &coefficients.values) / dot(&levels.values, &levels.values)
-                - 1.0)
-                .abs()
-                < 1e-4
-        );
+        let levels = Rows::from_fn(1, MEL_BANDS, |_, band| (band * band % 7) as f32);
+        let energy = |rows: &Rows| dot(&rows.values, &rows.values);
+        let ratio = energy(&cepstrum(&levels, MEL_BANDS)) / energy(&levels);
+        assert!((ratio - 1.0).abs() < 1e-4);
     }
 }

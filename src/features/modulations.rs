@@ -1,5 +1,5 @@
-//! Auditory temporal modulations (Panagakis et al. 2011): how strongly each channel of the ear fluctuates at each
-//! of eight rates, averaged over each beat.
+//! Auditory temporal modulations (Panagakis et al. 2011, section 2): how strongly each channel of
+//! the ear fluctuates at each of eight rates, averaged over each beat.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -7,72 +7,83 @@ use super::cochlea::{self, CHANNELS, Channels, Cochlea, DECIMATION, ENVELOPE_RAT
 use crate::numeric::Rows;
 use crate::structure::Span;
 
+/// The paper's rates.
 const RATES_HZ: [f64; 8] = [2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0];
+const WIDTH: usize = RATES_HZ.len() * CHANNELS;
 /// The ear is not linear, so every song is brought to one level: this RMS in its loudest frame.
 const LOUDEST_RMS: f32 = 0.01;
+
+/// A band-pass filter an octave wide, on every channel's envelope:
+/// H(z) = b0 (1 - 1 / z^2) / (1 + a1 / z + a2 / z^2).
+struct RateFilter {
+    b0: f32,
+    a1: f32,
+    a2: f32,
+    states: [Channels; 2],
+}
+
+impl RateFilter {
+    fn new(rate_hz: f64) -> Self {
+        const OCTAVE_Q: f64 = SQRT_2;
+        let (sine, cosine) = (TAU * rate_hz / ENVELOPE_RATE_HZ).sin_cos();
+        let alpha = sine / (2.0 * OCTAVE_Q);
+        let a0 = 1.0 + alpha;
+        Self {
+            b0: (alpha / a0) as f32,
+            a1: (-2.0 * cosine / a0) as f32,
+            a2: ((1.0 - alpha) / a0) as f32,
+            states: [[0.0; CHANNELS]; 2],
+        }
+    }
+}
 
 pub(crate) struct Modulations<'a> {
     spans: &'a [Span],
     gain: f32,
     ear: Cochlea,
-    /// Band-pass filters an octave wide: b0, a1, a2, and the state for each channel.
-    filters: [([f32; 3], [Channels; 2]); RATES_HZ.len()],
+    filters: [RateFilter; RATES_HZ.len()],
+    /// Samples that do not yet fill a step of the envelope.
     waiting: Vec<f32>,
-    steps: usize,
+    steps_done: usize,
+    /// The span that is being heard, or the next one.
     span: usize,
     sums: Rows,
 }
 
 impl<'a> Modulations<'a> {
     pub fn new(spans: &'a [Span], loudest_db: f32) -> Self {
-        let filter = |rate_hz: f64| {
-            let (sine, cosine) = (TAU * rate_hz / ENVELOPE_RATE_HZ).sin_cos();
-            let alpha = sine / (2.0 * SQRT_2);
-            (
-                [alpha, -2.0 * cosine, 1.0 - alpha].map(|term| (term / (1.0 + alpha)) as f32),
-                [[0.0; CHANNELS]; 2],
-            )
-        };
         Self {
             spans,
             gain: LOUDEST_RMS / 10.0_f32.powf(loudest_db / 20.0),
             ear: Cochlea::new(),
-            filters: RATES_HZ.map(filter),
+            filters: RATES_HZ.map(RateFilter::new),
             waiting: Vec::new(),
-            steps: 0,
+            steps_done: 0,
             span: 0,
-            sums: Rows::zeros(spans.len(), RATES_HZ.len() * CHANNELS),
+            sums: Rows::zeros(spans.len(), WIDTH),
         }
     }
 
     /// Takes mono samples at [`super::RATE_HZ`].
     pub fn push(&mut self, samples: &[f32]) {
-        self.waiting
-            .extend(samples.iter().map(|sample| sample * self.gain));
-        let (chunks, rest) = self.waiting.as_chunks::<DECIMATION>();
-        let mut unused = [0.0; RATES_HZ.len() * CHANNELS];
-        for chunk in chunks {
-            let time_s = self.steps as f64 / ENVELOPE_RATE_HZ;
-            self.steps += 1;
-            self.span += usize::from(
-                self.spans
-                    .get(self.span)
-                    .is_some_and(|span| span.end_s <= time_s),
-            );
-            let is_inside = self
-                .spans
-                .get(self.span)
-                .is_some_and(|span| span.contains(time_s));
-            let sums = if is_inside {
-                self.sums.row_mut(self.span)
-            } else {
-                &mut unused
+        let levelled = samples.iter().map(|sample| sample * self.gain);
+        self.waiting.extend(levelled);
+        let (steps, rest) = self.waiting.as_chunks::<DECIMATION>();
+        // The filters run on between the spans, and what they give there is thrown away.
+        let mut discarded = [0.0; WIDTH];
+        for step in steps {
+            let time_s = self.steps_done as f64 / ENVELOPE_RATE_HZ;
+            self.steps_done += 1;
+            let present = self.spans.get(self.span);
+            if present.is_some_and(|span| span.end_s <= time_s) {
+                self.span += 1;
+            }
+            let sums = match self.spans.get(self.span) {
+                Some(span) if span.contains(time_s) => self.sums.row_mut(self.span),
+                _ => &mut discarded,
             };
-            add_magnitudes(
-                &mut self.filters,
-                &cochlea::hear(&mut self.ear, chunk),
-                sums,
-            );
+            let envelope = cochlea::hear(&mut self.ear, step);
+            add_magnitudes(&mut self.filters, &envelope, sums);
         }
         self.waiting = rest.to_vec();
     }
@@ -80,26 +91,25 @@ impl<'a> Modulations<'a> {
     /// One row for each span: 96 channels at the slowest rate, then at the next, and so on.
     pub fn finish(mut self) -> Rows {
         for (row, span) in self.sums.iter_mut().zip(self.spans) {
-            row.iter_mut()
-                .for_each(|sum| *sum /= (span.duration_s() * ENVELOPE_RATE_HZ) as f32);
+            let steps = (span.duration_s() * ENVELOPE_RATE_HZ) as f32;
+            for sum in row {
+                *sum /= steps;
+            }
         }
         self.sums
     }
 }
 
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn add_magnitudes(
-    filters: &mut [([f32; 3], [Channels; 2])],
-    envelope: &Channels,
-    sums: &mut [f32],
-) {
-    for (([b0, a1, a2], [first, second]), sums) in
-        filters.iter_mut().zip(sums.as_chunks_mut::<CHANNELS>().0)
-    {
+fn add_magnitudes(filters: &mut [RateFilter], envelope: &Channels, sums: &mut [f32]) {
+    let (sums_by_rate, _) = sums.as_chunks_mut::<CHANNELS>();
+    for (filter, sums) in filters.iter_mut().zip(sums_by_rate) {
+        let RateFilter { b0, a1, a2, .. } = *filter;
+        let [first, second] = &mut filter.states;
         for c in 0..CHANNELS {
-            let output = *b0 * envelope[c] + first[c];
-            first[c] = second[c] - *a1 * output;
-            second[c] = -*b0 * envelope[c] - *a2 * output;
+            let output = b0 * envelope[c] + first[c];
+            first[c] = second[c] - a1 * output;
+            second[c] = -b0 * envelope[c] - a2 * output;
             sums[c] += output.abs();
         }
     }
