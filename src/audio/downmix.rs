@@ -7,7 +7,8 @@ use symphonia::core::audio::{Channels, Position};
 use super::Block;
 use crate::numeric::lane_sum;
 
-/// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1 cannot clip.
+/// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1
+/// cannot clip.
 pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
     const SCALE: f32 = 1.0 / (1.0 + 2.0 * FRAC_1_SQRT_2);
     let positions = match channels {
@@ -58,45 +59,72 @@ fn usual_layout(count: usize) -> Option<Position> {
 #[derive(Default)]
 pub(crate) struct Mono {
     covariance: f64,
-    /// The offsets and the sign of the right channel at the end of the last block.
-    last: Option<([f32; 2], f32)>,
+    /// As it stood at the end of the last block.
+    last: Option<Correction>,
+}
+
+#[derive(Clone, Copy)]
+struct Correction {
+    left_offset: f32,
+    right_offset: f32,
+    right_sign: f32,
 }
 
 impl Mono {
-    /// Per block of a quarter second: about half a minute of memory for the phase, two seconds for the offset.
+    /// For each block of a quarter second, so that the phase is remembered for half a minute.
     const COVARIANCE_KEPT: f64 = 0.99;
+    /// Likewise: the offset follows within two seconds.
     const OFFSET_STEP: f32 = 0.125;
+    /// The sign turns in the first of so many parts of a block, 8 ms: a jump would be an onset.
+    const SIGN_HASTE: f32 = 32.0;
 
     pub fn mix(&mut self, block: &Block) -> Vec<f32> {
-        let count = block.left.len() as f32;
-        let means = [&block.left, &block.right]
-            .map(|side| side[0] + lane_sum(side, side, |x, _| x - side[0]) / count);
-        let covariance = lane_sum(&block.left, &block.right, |left, right| {
-            (left - means[0]) * (right - means[1])
-        });
-        self.covariance = self.covariance * Self::COVARIANCE_KEPT + f64::from(covariance);
-        let sign = if self.covariance < 0.0 { -1.0 } else { 1.0 };
+        let wanted = self.measure(block);
+        let from = self.last.unwrap_or(wanted);
+        let to = Correction {
+            left_offset: glide(from.left_offset, wanted.left_offset, Self::OFFSET_STEP),
+            right_offset: glide(from.right_offset, wanted.right_offset, Self::OFFSET_STEP),
+            right_sign: wanted.right_sign,
+        };
+        self.last = Some(to);
 
-        let (old_offsets, old_sign) = self.last.unwrap_or((means, sign));
-        let offsets = [0, 1]
-            .map(|side| old_offsets[side] + (means[side] - old_offsets[side]) * Self::OFFSET_STEP);
-        self.last = Some((offsets, sign));
-        // Offsets glide across the block. So does the sign, in its first few milliseconds: a jump would be an onset.
-        let glide = |from: f32, to: f32, share: f32| from + (to - from) * share;
-        let mixed =
-            block
-                .left
-                .iter()
-                .zip(&block.right)
-                .enumerate()
-                .map(|(index, (left, right))| {
-                    let share = index as i32 as f32 / count;
-                    let right = (right - glide(old_offsets[1], offsets[1], share))
-                        * glide(old_sign, sign, (share * 32.0).min(1.0));
-                    0.5 * (left - glide(old_offsets[0], offsets[0], share) + right)
-                });
+        let count = block.left.len() as f32;
+        let frames = block.left.iter().zip(&block.right).enumerate();
+        let mixed = frames.map(|(index, (left, right))| {
+            // By way of `i32`, which converts in vectors.
+            let share = index as i32 as f32 / count;
+            let left = left - glide(from.left_offset, to.left_offset, share);
+            let right = right - glide(from.right_offset, to.right_offset, share);
+            let turned = (share * Self::SIGN_HASTE).min(1.0);
+            0.5 * (left + right * glide(from.right_sign, to.right_sign, turned))
+        });
         mixed.collect()
     }
+
+    /// The offsets of this block, and the sign that the song so far calls for.
+    fn measure(&mut self, block: &Block) -> Correction {
+        let left_offset = offset(&block.left);
+        let right_offset = offset(&block.right);
+        let covariance = lane_sum(&block.left, &block.right, |left, right| {
+            (left - left_offset) * (right - right_offset)
+        });
+        self.covariance = self.covariance * Self::COVARIANCE_KEPT + f64::from(covariance);
+        Correction {
+            left_offset,
+            right_offset,
+            right_sign: if self.covariance < 0.0 { -1.0 } else { 1.0 },
+        }
+    }
+}
+
+/// The mean, summed from the first sample so that it is exact for a constant.
+fn offset(samples: &[f32]) -> f32 {
+    let first = samples[0];
+    first + lane_sum(samples, samples, |x, _| x - first) / samples.len() as f32
+}
+
+fn glide(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
 }
 
 #[cfg(test)]

@@ -17,7 +17,11 @@ use crate::progress::Progress;
 /// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files, are left out.
 const CONTAINERS: &str = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,\
                           mpeg,mpegts,mxf,ogg,rm,shn,tak,truehd,tta,voc,w64,wav,wv";
+/// Few enough reads, and still a prompt answer to cancelling.
 const FRAMES_PER_READ: usize = 8192;
+const HASHED_BYTES_PER_READ: usize = 1 << 16;
+/// ffmpeg sends Sun audio: six big-endian words, tags, then samples with no limit on their length.
+const HEADER_BYTES: usize = 6 * 4;
 /// Only the number of channels reaches us, so ffmpeg is asked for the layout that this number usually means.
 const LAYOUTS: &str =
     "aformat=sample_fmts=flt:channel_layouts=mono|stereo|3.0|quad|5.0|5.1|6.1|7.1";
@@ -113,17 +117,20 @@ fn first_damage(complaints: impl Read) -> Option<String> {
     {
         let line = String::from_utf8_lossy(&line);
         if damage.is_none() && SIGNS_OF_DAMAGE.iter().any(|sign| line.contains(sign)) {
-            // Less the name of the part that speaks, or of the file.
-            let cause = line.rsplit("] ").next().unwrap_or(&line);
-            let cause = cause
-                .rsplit(": ")
-                .next()
-                .filter(|_| cause.starts_with("file:"))
-                .unwrap_or(cause);
-            damage = tag_text(cause);
+            damage = tag_text(without_speaker(&line));
         }
     }
     damage
+}
+
+/// A complaint, less the name of the part of ffmpeg that speaks, or of the file.
+fn without_speaker(line: &str) -> &str {
+    let cause = line.rsplit("] ").next().unwrap_or(line);
+    if cause.starts_with("file:") {
+        cause.rsplit(": ").next().unwrap_or(cause)
+    } else {
+        cause
+    }
 }
 
 /// Hashes the packets of the first sound track, whichever is played: that is the key of stored edits.
@@ -134,7 +141,7 @@ pub(super) fn hash_packets(
 ) -> Result<()> {
     let mut bytes = Vec::new();
     let mut packets = Run::start(path, 0, &["-c", "copy", "-f", "data"])?;
-    while packets.read(1 << 16, &mut bytes)? > 0 {
+    while packets.read(HASHED_BYTES_PER_READ, &mut bytes)? > 0 {
         hasher.update(&bytes);
         progress.check()?;
     }
@@ -147,50 +154,41 @@ pub(super) fn decode(path: &Path, track: usize, output: &mut Output) -> Result<(
         hash_packets(path, hasher, output.progress)?;
     }
 
-    // Sun audio: six big-endian words, then samples with no limit on their length.
-    let mut run = Run::start(
-        path,
-        track,
-        &["-af", LAYOUTS, "-c:a", "pcm_f32be", "-f", "au"],
-    )?;
+    let as_sun_audio = ["-af", LAYOUTS, "-c:a", "pcm_f32be", "-f", "au"];
+    let mut run = Run::start(path, track, &as_sun_audio)?;
     let mut bytes = Vec::new();
-    run.read(24, &mut bytes)?;
-    let words: Vec<u32> = bytes
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&word| u32::from_be_bytes(word))
-        .collect();
+    run.read(HEADER_BYTES, &mut bytes)?;
+    let (words, _) = bytes.as_chunks();
+    let words: Vec<u32> = words.iter().map(|&word| u32::from_be_bytes(word)).collect();
     let [_, header_length, _, _, rate_hz, channel_count] = words[..] else {
         return run.finish();
     };
     let count = channel_count as usize;
     check_format(rate_hz, count)?;
     let channels = Channels::Discrete(count as u16);
-    run.read(header_length.saturating_sub(24) as usize, &mut bytes)?;
+    let tag_bytes = (header_length as usize).saturating_sub(HEADER_BYTES);
+    run.read(tag_bytes, &mut bytes)?;
     read_tags(&String::from_utf8_lossy(&bytes), output);
 
-    while run.read(FRAMES_PER_READ * count * 4, &mut bytes)? > 0 {
-        let frames = || bytes.as_chunks::<4>().0.chunks_exact(count);
-        let planes: Vec<Vec<f32>> = (0..count)
-            .map(|c| frames().map(|frame| f32::from_be_bytes(frame[c])).collect())
-            .collect();
-        output.push(
-            rate_hz,
-            &channels,
-            &planes.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-        )?;
+    while run.read(FRAMES_PER_READ * count * size_of::<f32>(), &mut bytes)? > 0 {
+        let (samples, _) = bytes.as_chunks();
+        let plane = |channel: usize| -> Vec<f32> {
+            let frames = samples.chunks_exact(count);
+            frames
+                .map(|frame| f32::from_be_bytes(frame[channel]))
+                .collect()
+        };
+        let planes: Vec<Vec<f32>> = (0..count).map(plane).collect();
+        let planes: Vec<&[f32]> = planes.iter().map(Vec::as_slice).collect();
+        output.push(rate_hz, &channels, &planes)?;
     }
     run.finish()
 }
 
 /// ffmpeg passes tags on as `key=value` lines in the header.
 fn read_tags(text: &str, output: &mut Output) {
-    for (key, value) in text
-        .trim_end_matches('\0')
-        .lines()
-        .filter_map(|line| line.split_once('='))
-    {
+    let lines = text.trim_end_matches('\0').lines();
+    for (key, value) in lines.filter_map(|line| line.split_once('=')) {
         match key.to_lowercase().as_str() {
             "title" => output.details.title = tag_text(value),
             "artist" => output.details.artist = tag_text(value),

@@ -1,6 +1,7 @@
 //! Where a decoder delivers: holds it to the limits, and hands its sound on in blocks of one size.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::{io, mem};
 
@@ -12,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 
 pub(crate) const MAX_DURATION_S: f64 = 4.0 * 3600.0;
+/// 7.1, the widest layout that the downmix knows.
 const MAX_CHANNELS: usize = 8;
 const MAX_RATE_HZ: u32 = 384_000;
 const MIN_RATE_HZ: u32 = 1_000;
@@ -73,7 +75,9 @@ impl<'a> Output<'a> {
         decoder: impl FnOnce(&mut Self) -> Result<(), Stop>,
     ) -> Result<Option<String>> {
         self.details.warnings.clear();
-        self.hasher.as_mut().map(blake3::Hasher::reset);
+        if let Some(hasher) = &mut self.hasher {
+            hasher.reset();
+        }
         IN_DECODER.set(true);
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| decoder(self)));
         IN_DECODER.set(false);
@@ -87,9 +91,10 @@ impl<'a> Output<'a> {
         if read_s == 0.0 {
             return Ok(Some(excuse.unwrap_or("it holds no samples".into())));
         }
-        self.details
-            .warnings
-            .extend(excuse.map(|cause| Warning::BrokenOff { read_s, cause }));
+        if let Some(cause) = excuse {
+            let warning = Warning::BrokenOff { read_s, cause };
+            self.details.warnings.push(warning);
+        }
         Ok(None)
     }
 
@@ -109,22 +114,10 @@ impl<'a> Output<'a> {
         while start < frames {
             let filled = self.block.left.len();
             let end = frames.min(start + block_frames - filled);
-            for (side, samples) in [&mut self.block.left, &mut self.block.right]
-                .into_iter()
-                .enumerate()
-            {
+            let sides = [&mut self.block.left, &mut self.block.right];
+            for (side, samples) in sides.into_iter().enumerate() {
                 samples.reserve(block_frames - filled);
-                if planes.len() <= 2 {
-                    samples.extend_from_slice(&planes[side % planes.len()][start..end]);
-                    continue;
-                }
-                samples.resize(filled + end - start, 0.0);
-                for (plane, gains) in planes.iter().zip(stereo_gains(channels)) {
-                    samples[filled..]
-                        .iter_mut()
-                        .zip(&plane[start..end])
-                        .for_each(|(sum, x)| *sum += gains[side] * x);
-                }
+                append_side(samples, side, channels, planes, start..end);
             }
             if self.block.left.len() == block_frames {
                 self.flush()?;
@@ -156,13 +149,11 @@ impl<'a> Output<'a> {
             ..Block::default()
         };
         let mut block = mem::replace(&mut self.block, next);
-        self.not_finite +=
-            silence_non_finite(&mut block.left) + silence_non_finite(&mut block.right);
-        self.progress.report(
-            "Reading",
-            self.stated_s
-                .map_or(0.0, |stated_s| self.details.duration_s / stated_s) as f32,
-        )?;
+        self.not_finite += silence_non_finite(&mut block.left);
+        self.not_finite += silence_non_finite(&mut block.right);
+        let read_s = self.details.duration_s;
+        let share_done = self.stated_s.map_or(0.0, |stated_s| read_s / stated_s);
+        self.progress.report("Reading", share_done as f32)?;
         (self.sink)(block)
     }
 
@@ -177,6 +168,27 @@ impl<'a> Output<'a> {
         // Whole microseconds: summing packet lengths leaves dust that depends on the packet size.
         self.details.duration_s = (self.details.duration_s * 1e6).round() / 1e6;
         Ok(self.details)
+    }
+}
+
+/// Appends some frames of the left side (0) or the right (1), mixed down where there are more.
+fn append_side(
+    samples: &mut Vec<f32>,
+    side: usize,
+    channels: &Channels,
+    planes: &[&[f32]],
+    frames: Range<usize>,
+) {
+    if planes.len() <= 2 {
+        samples.extend_from_slice(&planes[side % planes.len()][frames]);
+        return;
+    }
+    let filled = samples.len();
+    samples.resize(filled + frames.len(), 0.0);
+    for (plane, gains) in planes.iter().zip(stereo_gains(channels)) {
+        for (sum, x) in samples[filled..].iter_mut().zip(&plane[frames.clone()]) {
+            *sum += gains[side] * x;
+        }
     }
 }
 

@@ -5,35 +5,65 @@ use super::{Block, SteadyRate};
 /// Higher rates add memory and nothing that can be heard.
 const MAX_RATE_HZ: u32 = 48_000;
 /// The outline has two scales, so that drawing costs the same at any zoom.
-const FRAMES_PER_BIN: [usize; 2] = [256, 16_384];
+const FINE_BIN_FRAMES: usize = 256;
+const COARSE_BIN_FRAMES: usize = 16_384;
+/// The loudest moment lasts so many fine bins, some 45 ms, so that no single click sets the scale.
+const MOMENT_BINS: usize = 8;
+
+/// The mean square of each bin of frames.
+#[derive(Debug)]
+struct Outline {
+    bin_frames: usize,
+    mean_squares: Vec<f32>,
+}
+
+impl Outline {
+    fn new(frames: &[[i16; 2]], bin_frames: usize) -> Self {
+        let mean_square = |bin: &[[i16; 2]]| {
+            let samples = bin.as_flattened().iter();
+            let energy: i64 = samples.map(|&x| i64::from(x).pow(2)).sum();
+            energy as f32 / bin_frames as f32
+        };
+        Self {
+            bin_frames,
+            mean_squares: frames.chunks(bin_frames).map(mean_square).collect(),
+        }
+    }
+
+    /// Of the bins from one frame's to another's; 0 past the end.
+    fn mean_square(&self, first_frame: usize, last_frame: usize) -> f32 {
+        let start = first_frame / self.bin_frames;
+        let end = (last_frame / self.bin_frames + 1).min(self.mean_squares.len());
+        let bins = self.mean_squares.get(start..end).unwrap_or_default();
+        bins.iter().sum::<f32>() / bins.len().max(1) as f32
+    }
+}
 
 /// A whole song in 16-bit stereo at one rate.
 #[derive(Debug)]
 pub(crate) struct Recording {
     pub rate_hz: u32,
     pub frames: Vec<[i16; 2]>,
-    mean_squares: [Vec<f32>; 2],
+    fine: Outline,
+    coarse: Outline,
+    /// The mean square of the loudest moment.
     loudest: f32,
 }
 
 impl Recording {
     pub fn new(rate_hz: u32, frames: Vec<[i16; 2]>) -> Self {
-        let energy = |frame: &[i16; 2]| frame.iter().map(|&x| i64::from(x).pow(2)).sum::<i64>();
-        let bins = |size| {
-            frames
-                .chunks(size)
-                .map(|bin| bin.iter().map(energy).sum::<i64>() as f32 / size as f32)
-                .collect()
-        };
-        let mean_squares: [Vec<f32>; 2] = FRAMES_PER_BIN.map(bins);
-        let loudest = mean_squares[0]
-            .chunks(8)
-            .map(|bins| bins.iter().sum::<f32>() / 8.0)
+        let fine = Outline::new(&frames, FINE_BIN_FRAMES);
+        let coarse = Outline::new(&frames, COARSE_BIN_FRAMES);
+        let loudest = fine
+            .mean_squares
+            .chunks(MOMENT_BINS)
+            .map(|bins| bins.iter().sum::<f32>() / MOMENT_BINS as f32)
             .fold(1.0, f32::max);
         Self {
             rate_hz,
             frames,
-            mean_squares,
+            fine,
+            coarse,
             loudest,
         }
     }
@@ -46,12 +76,9 @@ impl Recording {
     pub fn level(&self, start_s: f64, end_s: f64) -> f32 {
         let [start, end] =
             [start_s, end_s].map(|time_s| (time_s * f64::from(self.rate_hz)) as usize);
-        let scale = usize::from(end.saturating_sub(start) > 2 * FRAMES_PER_BIN[1]);
-        let (bins, size) = (&self.mean_squares[scale], FRAMES_PER_BIN[scale]);
-        let bins = bins
-            .get(start / size..(end / size + 1).min(bins.len()))
-            .unwrap_or_default();
-        (bins.iter().sum::<f32>() / bins.len().max(1) as f32 / self.loudest)
+        let is_long = end.saturating_sub(start) > 2 * COARSE_BIN_FRAMES;
+        let outline = if is_long { &self.coarse } else { &self.fine };
+        (outline.mean_square(start, end) / self.loudest)
             .sqrt()
             .min(1.0)
     }
@@ -73,6 +100,7 @@ impl Recorder {
 
     /// Takes the next block, or `None` at the end.
     pub fn push(&mut self, block: Option<&Block>) {
+        // Rounds half away from zero, and saturates.
         let quantise = |sample: f32| (sample * 32_768.0 + 0.5_f32.copysign(sample)) as i16;
         self.frames
             .extend(self.steady.convert(block).map(|frame| frame.map(quantise)));

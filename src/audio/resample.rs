@@ -5,6 +5,7 @@ use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 
 use super::Block;
 
+/// At rates up to 48 kHz. The filter is as long as a chunk, so more is steeper and slower.
 const CHUNK_FRAMES: usize = 1024;
 
 pub(crate) struct Resampler {
@@ -61,25 +62,24 @@ impl Resampler {
             run.waiting.resize(run.filter.input_frames_next(), 0.0);
             run.drain(output);
         }
-        output.truncate(
-            output
-                .len()
-                .saturating_sub((run.frames_out - wanted) as usize),
-        );
+        let surplus = (run.frames_out - wanted) as usize;
+        output.truncate(output.len().saturating_sub(surplus));
     }
 }
 
 impl Run {
     fn new(input_rate_hz: u32, output_rate_hz: u32) -> Self {
-        let (from, to) = (input_rate_hz as usize, output_rate_hz as usize);
-        // The filter is as long as a chunk: high rates need more frames for the same steepness.
-        let chunk_frames = CHUNK_FRAMES * from.div_ceil(48_000);
+        let from_hz = input_rate_hz as usize;
+        // High rates need more frames for the same steepness.
+        let chunk_frames = CHUNK_FRAMES * from_hz.div_ceil(48_000);
+        let sub_chunks = 1;
+        let channels = 1;
         let filter = Fft::new_custom(
-            from,
-            to,
+            from_hz,
+            output_rate_hz as usize,
             chunk_frames,
-            1,
-            1,
+            sub_chunks,
+            channels,
             WindowFunction::BlackmanHarris2,
             FixedSync::Both,
         )
@@ -96,10 +96,8 @@ impl Run {
 
     fn drain(&mut self, output: &mut Vec<f32>) {
         const SIZED: &str = "buffers have the sizes that the filter asked for";
-        let (frames_in, frames_out) = (
-            self.filter.input_frames_next(),
-            self.filter.output_frames_next(),
-        );
+        let frames_in = self.filter.input_frames_next();
+        let frames_out = self.filter.output_frames_next();
         for chunk in self.waiting.chunks_exact(frames_in) {
             let start = output.len();
             output.resize(start + frames_out, 0.0);
@@ -114,8 +112,8 @@ impl Run {
             self.delay_left -= delayed;
             self.frames_out += (frames_out - delayed) as u64;
         }
-        self.waiting
-            .drain(..self.waiting.len() / frames_in * frames_in);
+        let used = self.waiting.len() / frames_in * frames_in;
+        self.waiting.drain(..used);
     }
 }
 
@@ -135,22 +133,19 @@ impl SteadyRate {
 
     /// Takes the next block, or `None` at the end, and gives the frames that are ready.
     pub fn convert(&mut self, block: Option<&Block>) -> impl Iterator<Item = [f32; 2]> + use<> {
-        let sides = self.sides.get_or_insert_with(|| {
+        let [left_side, right_side] = self.sides.get_or_insert_with(|| {
             self.rate_hz = block.map_or(self.rate_hz, |block| block.rate_hz.min(self.rate_hz));
             [Resampler::new(self.rate_hz), Resampler::new(self.rate_hz)]
         });
-        let [left, right] = [0, 1].map(|side| {
-            let mut output = Vec::new();
-            match block {
-                Some(block) => sides[side].push(
-                    block.rate_hz,
-                    [&block.left, &block.right][side],
-                    &mut output,
-                ),
-                None => sides[side].flush(&mut output),
-            }
-            output
-        });
+        let mut left = Vec::new();
+        let mut right = Vec::new();
+        if let Some(block) = block {
+            left_side.push(block.rate_hz, &block.left, &mut left);
+            right_side.push(block.rate_hz, &block.right, &mut right);
+        } else {
+            left_side.flush(&mut left);
+            right_side.flush(&mut right);
+        }
         left.into_iter().zip(right).map(<[f32; 2]>::from)
     }
 }
@@ -166,13 +161,13 @@ mod tests {
                 (std::f64::consts::TAU * 100.0 * f64::from(i) / f64::from(rate)).sin() as f32
             })
         };
-        let (mut resampler, mut output) = (Resampler::new(22_050), Vec::new());
+        let mut resampler = Resampler::new(22_050);
+        let mut output = Vec::new();
         let rates = [44_100, 48_000, 22_050, 8_000, 96_000];
         for rate in rates {
-            tone(rate)
-                .collect::<Vec<_>>()
-                .chunks(777)
-                .for_each(|chunk| resampler.push(rate, chunk, &mut output));
+            for chunk in tone(rate).collect::<Vec<_>>().chunks(777) {
+                resampler.push(rate, chunk, &mut output);
+            }
         }
         resampler.flush(&mut output);
         assert_eq!(output.len(), rates.len() * 22_050);

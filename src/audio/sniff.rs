@@ -19,6 +19,7 @@ enum Kind {
     NotAudio,
 }
 
+/// An offset, the bytes that stand there, the format's name and its kind. The first match counts.
 const SIGNATURES: [(usize, &[u8], &str, Kind); 37] = [
     (8, b"heic", "a HEIC picture", Kind::NotAudio),
     (8, b"avif", "an AVIF picture", Kind::NotAudio),
@@ -64,21 +65,21 @@ const HEAD_BYTES: u64 = 1200;
 
 fn identify(path: &Path) -> Option<(&'static str, Kind)> {
     let mut head = Vec::new();
-    File::open(path)
-        .ok()?
-        .take(HEAD_BYTES)
-        .read_to_end(&mut head)
-        .ok()?;
-    let known = SIGNATURES
-        .iter()
-        .find(|(offset, magic, ..)| head.get(*offset..).is_some_and(|at| at.starts_with(magic)));
-    let is_text = head
-        .iter()
-        .all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
-    known
-        .map(|&(_, _, name, kind)| (name, kind))
-        .or(is_text.then_some(("text", Kind::NotAudio)))
-        .or(is_transport_stream(&head).then_some(("MPEG-TS", Kind::NeedsFfmpeg)))
+    let file = File::open(path).ok()?;
+    file.take(HEAD_BYTES).read_to_end(&mut head).ok()?;
+    for (offset, magic, name, kind) in SIGNATURES {
+        if head.get(offset..).is_some_and(|at| at.starts_with(magic)) {
+            return Some((name, kind));
+        }
+    }
+    let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+    if head.iter().all(is_text) {
+        Some(("text", Kind::NotAudio))
+    } else if is_transport_stream(&head) {
+        Some(("MPEG-TS", Kind::NeedsFfmpeg))
+    } else {
+        None
+    }
 }
 
 /// Every packet starts with the same byte. A recording may begin anywhere in one, and cameras add four bytes to each.

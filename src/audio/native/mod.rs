@@ -28,6 +28,10 @@ const MAX_BAD_RUN: usize = 200;
 const MAX_RESUMPTIONS: usize = 200;
 /// Stated lengths may include a codec's padding.
 const LENGTH_TOLERANCE_S: f64 = 0.15;
+/// No codec's packet lasts longer: a larger figure is damage.
+const MAX_PACKET_S: f64 = 10.0;
+/// A damaged tag may claim any length, for which symphonia would set memory aside.
+const MAX_TAG_BYTES: usize = 1 << 20;
 
 /// Which of several sound tracks to decode.
 #[derive(Clone, Copy, PartialEq)]
@@ -260,7 +264,7 @@ fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {
     );
     let tags = MetadataOptions::default()
         .limit_visual_bytes(Limit::Maximum(0))
-        .limit_tag_bytes(Limit::Maximum(1 << 20));
+        .limit_tag_bytes(Limit::Maximum(MAX_TAG_BYTES));
     Ok(symphonia::default::get_probe().probe(
         &Hint::new(),
         stream,
@@ -274,11 +278,8 @@ fn measure(mut reader: Box<dyn FormatReader>, track: &Track, output: &Output) ->
     let mut duration_s = 0.0;
     while let (Ok(Some(packet)), Some(time_base)) = (reader.next_packet(), track.time_base) {
         if packet.track_id == track.id {
-            // No codec's packet lasts longer: a larger figure is damage.
-            duration_s += time_base
-                .calc_duration_saturating(packet.dur)
-                .as_secs_f64()
-                .min(10.0);
+            let stated = time_base.calc_duration_saturating(packet.dur);
+            duration_s += stated.as_secs_f64().min(MAX_PACKET_S);
         }
         check_duration(duration_s)?;
         output.progress.check()?;
