@@ -41,7 +41,8 @@ impl Draft {
         duration_s: f64,
         parameter: Parameter,
     ) -> Self {
-        let (mut pieces, mut covered_s) = (Vec::new(), 0.0);
+        let mut pieces = Vec::new();
+        let mut covered_s = 0.0;
         for piece in music {
             if piece.span.start_s > covered_s {
                 pieces.push(Piece::new(Span::new(covered_s, piece.span.start_s), None));
@@ -72,11 +73,12 @@ impl Draft {
         self
     }
 
+    /// The piece at a time; the first or the last one outside the song.
     pub fn at(&self, time_s: f64) -> &Piece {
-        &self.pieces[self
+        let started = self
             .pieces
-            .partition_point(|piece| piece.span.start_s <= time_s)
-            .saturating_sub(1)]
+            .partition_point(|piece| piece.span.start_s <= time_s);
+        &self.pieces[started.saturating_sub(1)]
     }
 
     pub fn overlapping(&self, span: Span) -> impl Iterator<Item = &Piece> {
@@ -90,27 +92,33 @@ impl Draft {
 
     /// The same grouping on other boundaries: each span takes the kind that fills most of it.
     pub fn imposed_on(&self, spans: &[Span]) -> Self {
-        let vote = |&span: &Span| {
-            let mut votes_s = BTreeMap::new();
-            for piece in self.overlapping(span) {
-                votes_s.entry(piece.kind).or_insert((0.0, piece.role)).0 +=
-                    piece.span.overlap_s(span);
-            }
-            let winner = votes_s.into_iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0));
-            winner.map_or(Piece::new(span, None), |(kind, (_, role))| Piece {
-                role,
-                ..Piece::new(span, kind)
-            })
-        };
         Self {
-            pieces: spans.iter().map(vote).collect(),
+            pieces: spans.iter().map(|&span| self.prevailing(span)).collect(),
             ..*self
+        }
+    }
+
+    /// A piece of the kind that fills most of a span, in the role that this kind first has there.
+    fn prevailing(&self, span: Span) -> Piece {
+        let mut filled_s: BTreeMap<Option<usize>, f64> = BTreeMap::new();
+        for piece in self.overlapping(span) {
+            *filled_s.entry(piece.kind).or_default() += piece.span.overlap_s(span);
+        }
+        let most = filled_s
+            .into_iter()
+            .max_by(|(_, a_s), (_, b_s)| a_s.total_cmp(b_s));
+        let kind = most.and_then(|(kind, _)| kind);
+        let first = self.overlapping(span).find(|piece| piece.kind == kind);
+        Piece {
+            role: first.and_then(|piece| piece.role),
+            ..Piece::new(span, kind)
         }
     }
 
     /// Whether both divide and group the song alike, whatever numbers their kinds have.
     pub fn is_same_as(&self, other: &Self) -> bool {
-        let (mut forward, mut backward) = (BTreeMap::new(), BTreeMap::new());
+        let mut forward = BTreeMap::new();
+        let mut backward = BTreeMap::new();
         self.pieces.len() == other.pieces.len()
             && self.pieces.iter().zip(&other.pieces).all(|(a, b)| {
                 a.span == b.span
@@ -123,10 +131,9 @@ impl Draft {
     pub fn durations_s(&self) -> BTreeMap<usize, f64> {
         let mut durations_s = BTreeMap::new();
         for piece in &self.pieces {
-            piece
-                .kind
-                .into_iter()
-                .for_each(|kind| *durations_s.entry(kind).or_default() += piece.span.duration_s());
+            if let Some(kind) = piece.kind {
+                *durations_s.entry(kind).or_default() += piece.span.duration_s();
+            }
         }
         durations_s
     }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::labels::letter;
-use super::{Level, Role, Section, Span, Tint};
+use super::{Level, Parameter, Role, Section, Tint};
 
-/// No edit leaves a section shorter than this.
+/// No edit leaves a section shorter than this: one frame of the measures, and under any beat.
 const SHORTEST_S: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -36,154 +36,164 @@ pub(crate) enum Edit {
 }
 
 impl Edit {
+    /// The user's level after the edit. `None` is no level of their own, before or after. An edit
+    /// that makes no sense changes nothing.
     pub fn applied_to(&self, level: Option<&Level>) -> Option<Level> {
+        let changed = |change: &dyn Fn(&mut Level)| {
+            let mut level = level?.clone();
+            change(&mut level);
+            Some(level)
+        };
         match self {
-            Self::Replace(other) => Some(Level {
-                // The boundaries are the user's now.
-                sections: other
-                    .sections
-                    .iter()
-                    .map(|section| Section {
-                        doubt: 0.0,
-                        ..section.clone()
-                    })
-                    .collect(),
-                parameter: Default::default(),
-            }),
+            Self::Replace(other) => Some(adopted(other)),
             Self::Discard => None,
-            _ => level.cloned().map(|mut level| {
-                self.change(&mut level);
-                level
-            }),
-        }
-    }
-
-    fn change(&self, level: &mut Level) {
-        let inner = 1..level.sections.len();
-        match *self {
-            Self::MoveBoundary { section, to_s }
-                if inner.contains(&section) && to_s.is_finite() =>
-            {
-                let earliest_s = level.sections[section - 1].span.start_s + SHORTEST_S;
-                let latest_s = level.sections[section].span.end_s - SHORTEST_S;
-                if earliest_s <= latest_s {
-                    level.sections[section - 1].span.end_s = to_s.clamp(earliest_s, latest_s);
-                    level.sections[section].span.start_s = to_s.clamp(earliest_s, latest_s);
-                }
+            Self::MoveBoundary { section, to_s } => {
+                changed(&|level| move_boundary(level, *section, *to_s))
             }
-            Self::Split { at_s } => {
-                let index = level.index_at(at_s);
-                let whole = level.sections[index].clone();
-                if at_s - whole.span.start_s >= SHORTEST_S && whole.span.end_s - at_s >= SHORTEST_S
-                {
-                    level.sections[index].span.end_s = at_s;
-                    level.sections.insert(
-                        index + 1,
-                        Section {
-                            span: Span::new(at_s, whole.span.end_s),
-                            ..whole
-                        },
-                    );
-                }
-            }
-            Self::Join { section } if inner.contains(&section) => {
-                level.sections[section - 1].span.end_s = level.sections.remove(section).span.end_s;
-            }
+            Self::Split { at_s } => changed(&|level| split(level, *at_s)),
+            Self::Join { section } => changed(&|level| join(level, *section)),
+            Self::Rename { label, .. } if label.trim().is_empty() => level.cloned(),
             Self::Rename {
                 section,
-                ref label,
+                label,
                 repeats_too,
-            } if section < inner.end && !label.trim().is_empty() => {
-                rename(level, section, label.trim(), repeats_too);
-            }
-            Self::Regroup(ref groups) => regroup(level, groups),
-            _ => {}
+            } => changed(&|level| rename(level, *section, label.trim(), *repeats_too)),
+            Self::Regroup(groups) => changed(&|level| regroup(level, groups)),
         }
+    }
+}
+
+/// The boundaries are the user's now, so none is in doubt.
+fn adopted(level: &Level) -> Level {
+    let mut sections = level.sections.clone();
+    for section in &mut sections {
+        section.doubt = 0.0;
+    }
+    Level {
+        sections,
+        parameter: Parameter::None,
+    }
+}
+
+fn move_boundary(level: &mut Level, section: usize, to_s: f64) {
+    if !(1..level.sections.len()).contains(&section) || !to_s.is_finite() {
+        return;
+    }
+    let earliest_s = level.sections[section - 1].span.start_s + SHORTEST_S;
+    let latest_s = level.sections[section].span.end_s - SHORTEST_S;
+    if earliest_s <= latest_s {
+        let boundary_s = to_s.clamp(earliest_s, latest_s);
+        level.sections[section - 1].span.end_s = boundary_s;
+        level.sections[section].span.start_s = boundary_s;
+    }
+}
+
+fn split(level: &mut Level, at_s: f64) {
+    let index = level.index_at(at_s);
+    let whole = level.sections[index].span;
+    if at_s - whole.start_s >= SHORTEST_S && whole.end_s - at_s >= SHORTEST_S {
+        let mut second = level.sections[index].clone();
+        second.span.start_s = at_s;
+        level.sections[index].span.end_s = at_s;
+        level.sections.insert(index + 1, second);
+    }
+}
+
+fn join(level: &mut Level, section: usize) {
+    if (1..level.sections.len()).contains(&section) {
+        let joined = level.sections.remove(section);
+        level.sections[section - 1].span.end_s = joined.span.end_s;
     }
 }
 
 fn regroup(level: &mut Level, groups: &Level) {
-    let group_of = |section: &Section| groups.at(section.span.middle_s()).label();
     let old = level.clone();
-    let mut overlaps_s: BTreeMap<(&str, &str), f64> = BTreeMap::new();
-    for section in old.sections.iter().filter(|section| section.is_music()) {
-        *overlaps_s
-            .entry((group_of(section), section.label()))
-            .or_default() += section.span.duration_s();
-    }
-    let mut pairs: Vec<_> = overlaps_s.into_iter().collect();
-    pairs.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut names: BTreeMap<&str, String> = BTreeMap::new();
-    for ((group, label), _) in pairs {
-        if names.values().all(|name| name != label) {
-            names.entry(group).or_insert(label.into());
-        }
-    }
+    let mut names = inherited_names(&old, groups);
     for (index, section) in old.sections.iter().enumerate() {
+        let group = groups.at(section.span.middle_s());
         // Silence belongs to no group, and no music joins it.
-        if !section.is_music() || !groups.at(section.span.middle_s()).is_music() {
-            continue;
+        if section.is_music() && group.is_music() {
+            let name = names
+                .entry(group.label())
+                .or_insert_with(|| unused_letter(&[&old, level]));
+            rename(level, index, name, false);
         }
-        let is_free = |letter: &String| {
-            old.sections
-                .iter()
-                .chain(&level.sections)
-                .all(|other| other.label != *letter)
-        };
-        let name = names
-            .entry(group_of(section))
-            .or_insert_with(|| (0..).map(letter).find(is_free).unwrap_or_default());
-        rename(level, index, name, false);
     }
 }
 
+/// The name in `level` that each group takes over. The longest overlaps choose first, and no name
+/// is given twice.
+fn inherited_names<'a>(level: &Level, groups: &'a Level) -> BTreeMap<&'a str, String> {
+    let mut overlaps_s: BTreeMap<(&str, &str), f64> = BTreeMap::new();
+    for section in level.sections.iter().filter(|section| section.is_music()) {
+        let group = groups.at(section.span.middle_s()).label();
+        *overlaps_s.entry((group, section.label())).or_default() += section.span.duration_s();
+    }
+    let mut longest_first: Vec<_> = overlaps_s.into_iter().collect();
+    longest_first.sort_by(|(_, a_s), (_, b_s)| b_s.total_cmp(a_s));
+    let mut names = BTreeMap::new();
+    for ((group, label), _) in longest_first {
+        if names.values().all(|name| name != label) {
+            names.entry(group).or_insert(label.to_owned());
+        }
+    }
+    names
+}
+
 fn rename(level: &mut Level, index: usize, label: &str, repeats_too: bool) {
-    let old = level.sections[index].clone();
-    let is_renamed = |other: usize, section: &Section| {
-        other == index || (repeats_too && section.label == old.label)
+    let Some(old) = level.sections.get(index).cloned() else {
+        return;
     };
-    let others = || {
-        level
-            .sections
-            .iter()
-            .enumerate()
-            .filter(|(other, section)| !is_renamed(*other, section))
-            .map(|(_, section)| section)
-    };
-    let is_free =
-        |tint: &Tint| *tint != Tint::Grey && others().all(|section| section.tint != *tint);
-    let namesake = others().find(|section| section.label == label);
-    // A new name overrules the suggested role. A repeat of a chorus is a chorus, but one of the intro is no intro.
+    let mut renamed = Vec::new();
+    let mut others = Vec::new();
+    for (place, section) in level.sections.iter_mut().enumerate() {
+        if place == index || (repeats_too && section.label == old.label) {
+            renamed.push(section);
+        } else {
+            others.push(&*section);
+        }
+    }
+
+    let namesake = others.iter().find(|section| section.label == label);
+    // A new name overrules the suggested role. A repeat of a chorus is a chorus, but one of the
+    // intro is no intro.
     let role = namesake
-        .and_then(Section::role)
+        .and_then(|namesake| namesake.role)
         .filter(|role| !matches!(role, Role::Intro | Role::Outro));
     let tint = match namesake {
         Some(namesake) => namesake.tint,
         None if !Section::new(old.span, label).is_music() => Tint::Grey,
-        None => std::iter::once(old.tint)
-            .chain((0..).map(Tint::nth))
-            .find(is_free)
-            .unwrap_or_default(),
+        None => unused_tint(old.tint, &others),
     };
-    for (other, section) in level.sections.iter_mut().enumerate() {
-        if is_renamed(other, section) {
-            section.role = if section.label == label {
-                section.role
-            } else {
-                role
-            };
-            (section.label, section.tint) = (label.into(), tint);
+    for section in renamed {
+        if section.label != label {
+            section.label = label.into();
+            section.role = role;
         }
+        section.tint = tint;
     }
+}
+
+/// A colour that none of the sections has: the preferred one, or else the first.
+fn unused_tint(preferred: Tint, sections: &[&Section]) -> Tint {
+    let is_free =
+        |&tint: &Tint| tint != Tint::Grey && sections.iter().all(|section| section.tint != tint);
+    std::iter::once(preferred)
+        .chain((0..).map(Tint::nth))
+        .find(is_free)
+        .unwrap_or_default()
+}
+
+fn unused_letter(levels: &[&Level]) -> String {
+    let sections = || levels.iter().flat_map(|level| &level.sections);
+    let is_free = |letter: &String| sections().all(|section| section.label != *letter);
+    (0..).map(letter).find(is_free).unwrap_or_default()
 }
 
 impl Level {
     /// The first letter that no section has.
     pub(crate) fn unused_letter(&self) -> String {
-        (0..)
-            .map(letter)
-            .find(|letter| self.sections.iter().all(|section| section.label != *letter))
-            .unwrap_or_default()
+        unused_letter(&[self])
     }
 }
 
@@ -192,6 +202,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::structure::Span;
 
     fn start() -> Level {
         let section = |(index, label): (usize, &str)| {
@@ -220,7 +231,8 @@ mod tests {
             .applied_to(Some(&start()))
             .unwrap()
         };
-        let (all, one) = (rename(true), rename(false));
+        let all = rename(true);
+        let one = rename(false);
         assert_eq!(
             (all.sections[3].label(), all.sections[3].tint),
             ("chorus", start().sections[3].tint)
@@ -244,11 +256,9 @@ mod tests {
             Some(Role::Verse),
             Some(Role::Chorus),
         ];
-        found
-            .sections
-            .iter_mut()
-            .zip(suggested)
-            .for_each(|(section, role)| section.role = role);
+        for (section, role) in found.sections.iter_mut().zip(suggested) {
+            section.role = role;
+        }
         let mine = Edit::Replace(found).applied_to(None);
         let roles_after = |edit: Edit| -> Vec<_> {
             edit.applied_to(mine.as_ref())

@@ -18,10 +18,9 @@ pub(crate) enum Parameter {
 impl Parameter {
     /// The number of eigenvectors that the level was made from.
     pub fn count(self) -> Option<usize> {
-        if let Self::Eigenvectors(count) | Self::Clusters(count) = self {
-            Some(count)
-        } else {
-            None
+        match self {
+            Self::Eigenvectors(count) | Self::Clusters(count) => Some(count),
+            Self::None | Self::Resistance(_) => None,
         }
     }
 
@@ -30,6 +29,7 @@ impl Parameter {
             Self::None => None,
             Self::Eigenvectors(count) => Some(("m", count as f64)),
             Self::Clusters(count) => Some(("K", count as f64)),
+            // Six decimals: adding up steps leaves dust in the last places.
             Self::Resistance(r) => Some(("r", (r * 1e6).round() / 1e6)),
         }
     }
@@ -73,12 +73,9 @@ impl Level {
 
     /// How many different labels there are, silence aside.
     pub fn kinds(&self) -> usize {
-        self.sections
-            .iter()
-            .filter(|section| section.is_music())
-            .map(Section::label)
-            .collect::<HashSet<_>>()
-            .len()
+        let music = self.sections.iter().filter(|section| section.is_music());
+        let labels: HashSet<&str> = music.map(Section::label).collect();
+        labels.len()
     }
 
     pub(crate) fn span(&self) -> Span {
@@ -111,6 +108,7 @@ impl Level {
 
     /// The same level, cut or stretched at its ends to cover exactly `span`.
     pub(crate) fn fitted(&self, span: Span) -> Self {
+        // A section that reaches in by less than this only differs in how a file rounds its times.
         const SLIVER_S: f64 = 1e-3;
         let first = self.index_at(span.start_s + SLIVER_S);
         let last = self.index_at(span.end_s - SLIVER_S).max(first);
@@ -142,14 +140,11 @@ impl Hierarchy {
 
     /// The level with this many kinds of section, or the nearest. Of equals, the one nearest the chosen level.
     pub(crate) fn nearest(&self, kinds: usize) -> usize {
-        (0..self.levels.len())
-            .min_by_key(|&index| {
-                (
-                    self.levels[index].kinds().abs_diff(kinds),
-                    index.abs_diff(self.chosen),
-                )
-            })
-            .unwrap_or(0)
+        let distance = |&index: &usize| {
+            let in_kinds = self.levels[index].kinds().abs_diff(kinds);
+            (in_kinds, index.abs_diff(self.chosen))
+        };
+        (0..self.levels.len()).min_by_key(distance).unwrap_or(0)
     }
 
     /// All levels, the coarsest first.

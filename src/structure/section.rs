@@ -162,31 +162,32 @@ impl Section {
 
     /// The label with the role beside it.
     pub(crate) fn title(&self) -> String {
-        self.role.map_or_else(
-            || self.label.clone(),
-            |role| format!("{} {}", self.label, role.name()),
-        )
+        match self.role {
+            Some(role) => format!("{} {}", self.label, role.name()),
+            None => self.label.clone(),
+        }
     }
 }
 
 /// `m:ss` with some decimals, or `h:mm:ss` from one hour on.
 pub(crate) fn clock(time_s: f64, decimals: u32) -> String {
-    let scale = 10_u64.pow(decimals);
-    // Whole seconds count up like a player's clock; decimals are rounded.
-    let ticks = if decimals == 0 {
-        time_s + 1e-6
-    } else {
-        (time_s * scale as f64).round()
-    } as u64;
-    let (seconds, minutes) = (ticks / scale % 60, ticks / scale / 60);
-    let fraction = if decimals == 0 {
-        String::new()
-    } else {
-        format!(".{:01$}", ticks % scale, decimals as usize)
-    };
-    match minutes / 60 {
-        0 => format!("{minutes}:{seconds:02}{fraction}"),
-        hours => format!("{hours}:{:02}:{seconds:02}{fraction}", minutes % 60),
+    if decimals == 0 {
+        // Whole seconds count up like a player's clock. A microsecond makes up for rounding.
+        return whole_clock((time_s + 1e-6) as u64);
+    }
+    let ticks_per_s = 10_u64.pow(decimals);
+    let ticks = (time_s * ticks_per_s as f64).round() as u64;
+    let fraction = ticks % ticks_per_s;
+    let width = decimals as usize;
+    format!("{}.{fraction:0width$}", whole_clock(ticks / ticks_per_s))
+}
+
+fn whole_clock(time_s: u64) -> String {
+    let minutes = time_s / 60 % 60;
+    let seconds = time_s % 60;
+    match time_s / 3600 {
+        0 => format!("{minutes}:{seconds:02}"),
+        hours => format!("{hours}:{minutes:02}:{seconds:02}"),
     }
 }
 

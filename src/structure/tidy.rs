@@ -1,4 +1,5 @@
-//! Clears the fragments out of levels that were labelled beat by beat (after Salamon, Nieto and Bryan 2021).
+//! Clears the fragments out of levels that were labelled beat by beat (after Salamon, Nieto and
+//! Bryan 2021).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,112 +8,148 @@ use super::{BeatGrid, Draft, Piece};
 use crate::error::Result;
 use crate::progress::Progress;
 
-const SHORTEST_BARS: f64 = 2.0;
-/// Stands in for a bar where the music has none.
+/// A little under two bars, so that two bars played slightly fast stay.
+const SHORTEST_BARS: f64 = 0.95 * 2.0;
+/// Stands in for a bar where the music has none: four beats at 120 bpm.
 const TYPICAL_BAR_S: f64 = 2.0;
+/// Among bars, a line is at most half a bar away. A boundary much further from one lies in a
+/// stretch that has none.
+const MAX_MOVE_BARS: f64 = 0.75;
 
 /// Joins each short section to a neighbour, and moves the boundaries to bar lines.
 pub(crate) fn tidy(drafts: &[Draft], grid: &BeatGrid, progress: &Progress) -> Result<Vec<Draft>> {
-    let bar_s = grid
-        .tempo_bpm()
-        .zip(grid.metre())
-        .map_or(TYPICAL_BAR_S, |(bpm, beats)| 60.0 / bpm * f64::from(beats));
-    let bars_s = grid.bars_s();
-    // A little under the full length, so that two bars played slightly fast stay.
-    let shortest_s = 0.95 * SHORTEST_BARS * bar_s;
-    let tidied = |index| {
-        progress.check().map(|()| {
-            snap(
-                absorb_short(&drafts[index], &drafts[..index], shortest_s),
-                &bars_s,
-                bar_s,
-            )
-        })
+    let bar_s = match (grid.tempo_bpm(), grid.metre()) {
+        (Some(bpm), Some(beats)) => 60.0 / bpm * f64::from(beats),
+        _ => TYPICAL_BAR_S,
     };
-    (0..drafts.len()).map(tidied).collect()
+    let bars_s = grid.bars_s();
+    let mut tidied = Vec::new();
+    for (index, draft) in drafts.iter().enumerate() {
+        progress.check()?;
+        let draft = absorb_short(draft, &drafts[..index], SHORTEST_BARS * bar_s);
+        tidied.push(snap(draft, &bars_s, MAX_MOVE_BARS * bar_s));
+    }
+    Ok(tidied)
 }
 
-/// Shortest first, each joins the neighbour that the nearest coarser level puts it with, or else the longer one.
+/// Shortest first, each joins the neighbour that the nearest coarser level puts it with, or else
+/// the longer one.
 fn absorb_short(draft: &Draft, coarser: &[Draft], shortest_s: f64) -> Draft {
-    let mut pieces = draft.pieces.clone();
-    let count = pieces.len();
-    let anchors_s: Vec<f64> = pieces.iter().map(|piece| piece.span.middle_s()).collect();
-    let mut links: Vec<[Option<usize>; 2]> = (0..count)
-        .map(|i| [i.checked_sub(1), (i + 1 < count).then_some(i + 1)])
-        .collect();
-    let mut is_gone = vec![false; count];
-    // Positive floats sort like their bits.
-    let entry = |piece: &Piece, index: usize| Reverse((piece.span.duration_s().to_bits(), index));
-    let mut queue: BinaryHeap<_> = pieces
-        .iter()
-        .enumerate()
-        .map(|(index, piece)| entry(piece, index))
+    // Coarser levels are asked about the middle that a piece had before it grew.
+    let deepest_together = |a: usize, b: usize| {
+        let [a_s, b_s] = [a, b].map(|index| draft.pieces[index].span.middle_s());
+        let is_together = |level: &Draft| level.at(a_s).kind == level.at(b_s).kind;
+        coarser.iter().rposition(is_together)
+    };
+    let mut chain = Chain::new(&draft.pieces);
+    let mut queue: BinaryHeap<_> = (0..draft.pieces.len())
+        .map(|index| Reverse((chain.length(index), index)))
         .collect();
 
-    while let Some(queued @ Reverse((_, short))) = queue.pop() {
-        let piece = pieces[short];
-        if is_gone[short]
-            || queued != entry(&piece, short)
-            || piece.kind.is_none()
-            || piece.span.duration_s() >= shortest_s
-        {
+    while let Some(Reverse((length, short))) = queue.pop() {
+        let link = chain.links[short];
+        // A piece that has grown is in the queue again, with its new length.
+        let is_outdated = link.is_gone || length != chain.length(short);
+        let is_fragment = link.piece.kind.is_some() && link.piece.span.duration_s() < shortest_s;
+        if is_outdated || !is_fragment {
             continue;
         }
-        let claim = |&other: &usize| {
-            let together =
-                |level: &Draft| level.at(anchors_s[short]).kind == level.at(anchors_s[other]).kind;
-            (
-                coarser.iter().rposition(together),
-                pieces[other].span.duration_s().to_bits(),
-            )
-        };
-        let hosts = links[short]
+        let host = [link.before, link.after]
             .into_iter()
             .flatten()
-            .filter(|&other| pieces[other].kind.is_some());
-        let Some(host) = hosts.max_by_key(claim) else {
-            continue;
-        };
-        let side = usize::from(short > host);
-        let mut guest = Some(short);
-        // With the short piece gone, the one beyond it may be of the host's kind too.
-        while let Some(index) =
-            guest.filter(|&index| index == short || pieces[index].kind == pieces[host].kind)
-        {
-            pieces[host].span.start_s = pieces[host].span.start_s.min(pieces[index].span.start_s);
-            pieces[host].span.end_s = pieces[host].span.end_s.max(pieces[index].span.end_s);
-            is_gone[index] = true;
-            guest = links[index][side];
+            .filter(|&other| chain.kind(other).is_some())
+            .max_by_key(|&other| (deepest_together(short, other), chain.length(other)));
+        if let Some(host) = host {
+            chain.absorb(host, short);
+            queue.push(Reverse((chain.length(host), host)));
         }
-        links[host][side] = guest;
-        guest
-            .into_iter()
-            .for_each(|beyond| links[beyond][1 - side] = Some(host));
-        queue.push(entry(&pieces[host], host));
     }
+    let left = chain.links.iter().filter(|link| !link.is_gone);
     Draft {
-        pieces: (0..count)
-            .filter(|&index| !is_gone[index])
-            .map(|index| pieces[index])
-            .collect(),
+        pieces: left.map(|link| link.piece).collect(),
         ..*draft
     }
 }
 
-fn snap(mut draft: Draft, bars_s: &[f64], bar_s: f64) -> Draft {
+/// Pieces as a linked list, in which each keeps its index while others go.
+struct Chain {
+    links: Vec<Link>,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    piece: Piece,
+    before: Option<usize>,
+    after: Option<usize>,
+    is_gone: bool,
+}
+
+impl Chain {
+    fn new(pieces: &[Piece]) -> Self {
+        let link = |index: usize| Link {
+            piece: pieces[index],
+            before: index.checked_sub(1),
+            after: (index + 1 < pieces.len()).then_some(index + 1),
+            is_gone: false,
+        };
+        Self {
+            links: (0..pieces.len()).map(link).collect(),
+        }
+    }
+
+    fn kind(&self, index: usize) -> Option<usize> {
+        self.links[index].piece.kind
+    }
+
+    /// A key to order by: positive floats sort like their bits.
+    fn length(&self, index: usize) -> u64 {
+        self.links[index].piece.span.duration_s().to_bits()
+    }
+
+    /// The host takes in its neighbour, and then whatever of its own kind lies beyond.
+    fn absorb(&mut self, host: usize, neighbour: usize) {
+        let mut beyond = self.take_in(host, neighbour);
+        while let Some(next) = beyond
+            && self.kind(next) == self.kind(host)
+        {
+            beyond = self.take_in(host, next);
+        }
+    }
+
+    /// Returns the host's new neighbour on that side.
+    fn take_in(&mut self, host: usize, neighbour: usize) -> Option<usize> {
+        self.links[neighbour].is_gone = true;
+        let gone = self.links[neighbour];
+        if let Some(before) = gone.before {
+            self.links[before].after = gone.after;
+        }
+        if let Some(after) = gone.after {
+            self.links[after].before = gone.before;
+        }
+        let span = &mut self.links[host].piece.span;
+        span.start_s = span.start_s.min(gone.piece.span.start_s);
+        span.end_s = span.end_s.max(gone.piece.span.end_s);
+        if neighbour > host {
+            gone.after
+        } else {
+            gone.before
+        }
+    }
+}
+
+/// Moves each boundary within the music to the nearest bar line, if both its pieces survive that.
+fn snap(mut draft: Draft, bars_s: &[f64], max_move_s: f64) -> Draft {
     for index in 1..draft.pieces.len() {
-        let (before, after) = (draft.pieces[index - 1], draft.pieces[index]);
-        let Some(line_s) =
-            BeatGrid::nearest(bars_s, after.span.start_s).map(|nearest| bars_s[nearest])
-        else {
+        let before = draft.pieces[index - 1];
+        let after = draft.pieces[index];
+        let Some(nearest) = BeatGrid::nearest(bars_s, after.span.start_s) else {
             break;
         };
-        let is_near = (line_s - after.span.start_s).abs() < 0.75 * bar_s;
-        if is_near
-            && before.kind.and(after.kind).is_some()
-            && before.span.start_s < line_s
-            && line_s < after.span.end_s
-        {
+        let line_s = bars_s[nearest];
+        let is_near = (line_s - after.span.start_s).abs() < max_move_s;
+        let is_in_music = before.kind.is_some() && after.kind.is_some();
+        let leaves_both = before.span.start_s < line_s && line_s < after.span.end_s;
+        if is_near && is_in_music && leaves_both {
             draft.pieces[index - 1].span.end_s = line_s;
             draft.pieces[index].span.start_s = line_s;
         }
