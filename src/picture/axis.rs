@@ -6,6 +6,8 @@ use crate::structure::{Span, clock};
 const STEPS_S: [f64; 15] = [
     0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0,
 ];
+/// Where even those are too close: half of the longest song.
+const WIDEST_STEP_S: f64 = 7200.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct TimeAxis {
@@ -16,13 +18,13 @@ pub(crate) struct TimeAxis {
 
 impl TimeAxis {
     pub fn px(&self, time_s: f64) -> f32 {
-        self.start_px
-            + ((time_s - self.view.start_s) / self.view.duration_s()) as f32 * self.length_px
+        let share = (time_s - self.view.start_s) / self.view.duration_s();
+        self.start_px + share as f32 * self.length_px
     }
 
     pub fn time_s(&self, px: f32) -> f64 {
-        self.view.start_s
-            + f64::from((px - self.start_px) / self.length_px) * self.view.duration_s()
+        let share = (px - self.start_px) / self.length_px;
+        self.view.start_s + f64::from(share) * self.view.duration_s()
     }
 
     /// Round times at least `spacing_px` apart, with their text.
@@ -31,12 +33,13 @@ impl TimeAxis {
         let step_s = STEPS_S
             .into_iter()
             .find(|&step_s| step_s >= least_s)
-            .unwrap_or(7200.0);
-        let steps =
-            (self.view.start_s / step_s).ceil() as usize..=(self.view.end_s / step_s) as usize;
-        steps
+            .unwrap_or(WIDEST_STEP_S);
+        let decimals = if step_s < 1.0 { 1 } else { 0 };
+        let first = (self.view.start_s / step_s).ceil() as usize;
+        let last = (self.view.end_s / step_s) as usize;
+        (first..=last)
             .map(|step| step as f64 * step_s)
-            .map(|time_s| (time_s, clock(time_s, u32::from(step_s < 1.0))))
+            .map(|time_s| (time_s, clock(time_s, decimals)))
             .collect()
     }
 }
@@ -56,7 +59,7 @@ mod tests {
         assert_eq!(
             axis.marks(100.0)
                 .into_iter()
-                .map(|mark| mark.1)
+                .map(|(_, text)| text)
                 .collect::<Vec<_>>(),
             ["1:00", "1:30", "2:00", "2:30"]
         );

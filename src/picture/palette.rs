@@ -6,6 +6,9 @@ pub(crate) type Rgb = [u8; 3];
 
 /// Text on any section colour.
 pub(crate) const INK: Rgb = [20, 22, 28];
+pub(super) const WHITE: Rgb = [255; 3];
+const BLACK: Rgb = [0; 3];
+/// Silence and gaps.
 const GREY: Rgb = [150, 154, 163];
 /// The first six are Okabe and Ito's set for colour-blind readers, lightened where dark text needs it. The rest
 /// differ from them in lightness as well as hue.
@@ -21,12 +24,14 @@ const HUES: [Rgb; Tint::HUES] = [
     [190, 150, 120],
     [205, 210, 250],
 ];
-/// Towards white or black, in turn.
+/// The share of white that is mixed in or, if negative, of black. They alternate, so that phrases
+/// in a row differ, and none is too dark for [`INK`].
 const SHADES: [f32; 7] = [0.0, 0.42, -0.2, 0.62, -0.3, 0.22, -0.1];
 
 pub(super) fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
-    [0, 1, 2].map(|channel| {
-        (f32::from(from[channel]) * (1.0 - share) + f32::from(to[channel]) * share).round() as u8
+    std::array::from_fn(|channel| {
+        let mixed = f32::from(from[channel]) * (1.0 - share) + f32::from(to[channel]) * share;
+        mixed.round() as u8
     })
 }
 
@@ -35,11 +40,8 @@ pub(crate) fn tint_colour(tint: Tint) -> Rgb {
         return GREY;
     };
     let shade = SHADES[shade % SHADES.len()];
-    mix(
-        HUES[hue % Tint::HUES],
-        if shade > 0.0 { [255; 3] } else { [0; 3] },
-        shade.abs(),
-    )
+    let towards = if shade > 0.0 { WHITE } else { BLACK };
+    mix(HUES[hue % Tint::HUES], towards, shade.abs())
 }
 
 #[cfg(test)]
