@@ -27,7 +27,7 @@ pub(crate) struct Render<'a> {
 
 impl Render<'_> {
     /// Decodes the song afresh, for its full depth, and writes the file whole or not at all.
-    #[allow(dead_code, reason = "for the window's Export")]
+    #[cfg(any(test, feature = "gui"))]
     pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
         self.check(path)?;
         let (spool, _) = Spool::decode(self.source, progress)?;

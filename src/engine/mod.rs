@@ -26,9 +26,7 @@ mod voice;
 pub(crate) use converter::Converter;
 pub(crate) use mix::{Mix, is_really_stereo};
 pub(crate) use plan::{Plan, check_length};
-#[allow(unused_imports, reason = "for the window's Practise bar")]
-pub(crate) use practice::Trainer;
-pub(crate) use practice::{CountIn, Practice};
+pub(crate) use practice::{CountIn, Practice, Trainer};
 pub(crate) use tape::{Spool, Tape};
 pub(crate) use transport::{Engine, Stamp};
 

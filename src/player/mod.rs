@@ -37,6 +37,8 @@ pub(crate) struct Player {
     /// Counts the moves, to tell sound from before the last one.
     serial: u32,
     looped: Option<Span>,
+    /// The loop's round while paused, and until the last move is heard.
+    rest_round: u32,
     practice: Practice,
     grid: BeatGrid,
 }
@@ -59,6 +61,7 @@ impl Player {
             rest_s: 0.0,
             serial: 0,
             looped: None,
+            rest_round: 0,
             practice: Practice::default(),
             grid: BeatGrid::default(),
         }
@@ -118,6 +121,7 @@ impl Player {
 
     pub fn pause(&mut self) {
         self.rest_s = self.plan_position_s();
+        self.rest_round = self.round();
         self.is_playing = false;
         self.send(Message::Pause);
     }
@@ -153,6 +157,7 @@ impl Player {
         }
         if looped != self.looped {
             self.looped = looped;
+            self.rest_round = 0;
             self.send(Message::Loop(looped));
         }
     }
@@ -174,6 +179,11 @@ impl Player {
         self.clock.heard(self.serial).filter(|_| self.is_playing)
     }
 
+    /// How often the loop has come round.
+    pub fn round(&self) -> u32 {
+        self.heard().map_or(self.rest_round, |stamp| stamp.round)
+    }
+
     fn plan_duration_s(&self) -> f64 {
         let song_s = self.song_duration_s.unwrap_or(0.0);
         self.plan.as_ref().map_or(song_s, |plan| plan.duration_s())
@@ -192,6 +202,7 @@ impl Player {
     }
 
     fn make(&mut self, movement: Move) {
+        self.rest_round = self.round();
         self.serial = self.serial.wrapping_add(1);
         self.send(Message::Move(self.serial, movement));
     }
@@ -208,9 +219,17 @@ impl Player {
     /// Settings that fail [`Practice::check`] are ignored.
     pub fn set_practice(&mut self, practice: Practice) {
         if practice != self.practice && practice.check().is_ok() {
+            if practice.trainer != self.practice.trainer {
+                self.rest_round = 0;
+            }
             self.practice = practice;
             self.send(Message::Practice(practice));
         }
+    }
+
+    #[cfg(test)]
+    pub fn practice(&self) -> Practice {
+        self.practice
     }
 
     /// The beats for the click and the count-in.

@@ -88,6 +88,11 @@ pub(super) fn is_newer(bytes: &[u8]) -> bool {
         .is_ok_and(|document| document.sandbox.songmap.format > FORMAT)
 }
 
+pub(super) fn duration_s(bytes: &[u8]) -> Option<f64> {
+    let document: Document = serde_json::from_slice(bytes).ok()?;
+    Some(document.file_metadata.duration)
+}
+
 pub(super) fn encode(kept: &Kept, heading: &Heading) -> std::io::Result<Vec<u8>> {
     let sections = kept.sections.as_ref().map_or(&[][..], Level::sections);
     let colour = |section: &Section| match section.tint {

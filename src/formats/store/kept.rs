@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::structure::{GridCorrection, Level};
+use super::{NamedLoop, Playback};
+use crate::structure::{GridCorrection, Level, Span};
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
 ///
@@ -16,15 +17,26 @@ pub(crate) struct Kept {
     pub sections: Option<Level>,
     #[serde(skip_serializing_if = "is_default")]
     pub grid: GridCorrection,
+    #[serde(skip_serializing_if = "is_default")]
+    pub playback: Playback,
+    /// In the order in which they start.
+    #[serde(skip_serializing_if = "is_default")]
+    pub loops: Vec<NamedLoop>,
 }
 
 impl Kept {
     /// Whether the values that were read from a file can be used.
     pub(super) fn is_valid(&self) -> bool {
         self.grid.check().is_ok()
+            && self.playback.practice().check().is_ok()
+            && self.loops.iter().all(|named| is_stretch(&named.span))
     }
 }
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
+}
+
+pub(super) fn is_stretch(span: &Span) -> bool {
+    span.start_s >= 0.0 && span.duration_s() > 0.0
 }

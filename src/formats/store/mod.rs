@@ -5,6 +5,7 @@
 
 mod document;
 mod kept;
+mod practice;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use document::Heading;
 pub(crate) use kept::Kept;
+pub(crate) use practice::{NamedLoop, Playback};
 
 use super::atomic::write_atomically;
 use crate::audio::looks_like_audio;
@@ -104,6 +106,15 @@ impl Store {
             ));
         }
         write_bytes(path, &document::encode(kept, heading)?)
+    }
+
+    /// What [`Self::save_copy`] wrote for a song of this length. `None` for any other file.
+    pub fn read_copy(path: &Path, duration_s: f64) -> Option<Kept> {
+        /// Two encodings of one song differ by less.
+        const SAME_LENGTH_S: f64 = 0.5;
+        let bytes = super::read::contents(path).ok()?;
+        let is_same_song = (document::duration_s(&bytes)? - duration_s).abs() < SAME_LENGTH_S;
+        document::decode(&bytes).filter(|_| is_same_song)
     }
 
     fn lock(&self) -> Result<File> {

@@ -1,7 +1,7 @@
 use std::env;
 
 use super::*;
-use crate::structure::{GridCorrection, Level, Role};
+use crate::structure::{GridCorrection, Level, Role, Span};
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
 const FORMAT_2: &str = include_str!("../../../tests/data/edits-v2.jams");
@@ -102,8 +102,19 @@ fn format_2_still_opens_whole() {
     fs::write(folder.path().join("song.jams"), FORMAT_2).unwrap();
     let expected = Kept {
         grid: GRID,
+        playback: Playback {
+            speed: 0.7,
+            semitones: -2,
+            cents: 15.0,
+        },
+        loops: vec![NamedLoop {
+            name: "Solo".into(),
+            span: Span::new(8.25, 16.5),
+        }],
         ..first()
     };
+    let copy = |duration_s| Store::read_copy(&folder.path().join("song.jams"), duration_s);
+    assert_eq!((copy(61.0), copy(90.0)), (Some(expected.clone()), None));
     assert_eq!(Store::new(folder.path(), "song").load(), Ok(expected));
 }
 
@@ -126,6 +137,8 @@ fn a_damaged_file_is_reported_and_kept() {
     for text in [
         FORMAT_2[..200].to_owned(),
         FORMAT_2.replace("174.5", "-1"),
+        FORMAT_2.replace("\"speed\":0.7", "\"speed\":0"),
+        FORMAT_2.replace("\"end_s\":16.5", "\"end_s\":1"),
         FORMAT_2.replace("\"time\":30.5", "\"time\":3.5"),
     ] {
         let folder = tempfile::tempdir().unwrap();

@@ -1,0 +1,44 @@
+//! What is kept of practising a song.
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::Practice;
+use crate::structure::Span;
+
+/// The speed and the pitch that a song is played at. The default is the song's own.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Playback {
+    pub speed: f64,
+    pub semitones: i32,
+    pub cents: f64,
+}
+
+impl Default for Playback {
+    fn default() -> Self {
+        Self {
+            speed: 1.0,
+            semitones: 0,
+            cents: 0.0,
+        }
+    }
+}
+
+impl Playback {
+    /// With no click, count-in or trainer.
+    pub fn practice(self) -> Practice {
+        Practice {
+            speed: self.speed,
+            semitones: self.semitones,
+            cents: self.cents,
+            ..Practice::default()
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct NamedLoop {
+    pub name: String,
+    #[serde(flatten)]
+    pub span: Span,
+}
