@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::state::{
-    Agreement, Departure, GridEdit, Loaded, Notice, Purpose, RowId, Sheet, Toggle, Toolbar,
+    Agreement, Departure, GridEdit, Loaded, Notice, PracticeEdit, Purpose, RowId, Sheet, Toggle,
+    Toolbar,
 };
 use crate::analysis::Analysis;
 use crate::audio::Source;
@@ -59,6 +60,7 @@ pub(crate) enum Command {
     LoopEdge(Direction),
     SetVolume(f32),
     RetrySound,
+    Practise(PracticeEdit),
 
     SetView(Span),
     /// By a factor, around the playhead.
@@ -95,6 +97,9 @@ pub(crate) enum Command {
     /// With a warning, or with the cause of the failure.
     SaveEnded(Box<Kept>, Result<Option<String>, String>),
     SavedElsewhere(Box<Kept>),
+    /// Takes over all that was saved elsewhere.
+    Restore(Box<Kept>),
+    CancelExport(usize),
 
     Compare(PathBuf, Reading),
     ChooseAnnotator(usize),

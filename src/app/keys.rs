@@ -3,7 +3,7 @@
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
 use super::Command;
-use super::state::{GridEdit, Purpose, Sheet, State, Toggle, Toolbar};
+use super::state::{Dial, GridEdit, PracticeEdit, Purpose, Sheet, State, Toggle, Toolbar};
 use crate::methods::MatrixKind;
 
 pub(super) struct Shortcut {
@@ -12,7 +12,7 @@ pub(super) struct Shortcut {
     bindings: Vec<(Modifiers, Key, Command)>,
 }
 
-pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
+pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 5] {
     use Command::*;
     const PLAIN: Modifiers = Modifiers::NONE;
     let held = |modifiers: Modifiers, keys, meaning, bindings: &[(Key, Command)]| Shortcut {
@@ -134,6 +134,56 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
             bindings: vec![(control, Key::Y, Redo), (both, Key::Z, Redo)],
         },
     ];
+    let dial = |modifiers, keys, meaning, dial| {
+        let step = |direction| Practise(PracticeEdit::Step(dial, direction));
+        let bindings = [(Key::ArrowDown, step(-1)), (Key::ArrowUp, step(1))];
+        held(modifiers, keys, meaning, &bindings)
+    };
+    let shifted =
+        |keys, key, meaning, command| held(Modifiers::SHIFT, keys, meaning, &[(key, command)]);
+    let practise = vec![
+        shifted(
+            "Shift P",
+            Key::P,
+            "The tools for practising",
+            ToolbarOrNot(Toolbar::Practise),
+        ),
+        dial(
+            Modifiers::SHIFT,
+            "Shift ↓ ↑",
+            "Slower or faster",
+            Dial::Speed,
+        ),
+        dial(
+            control,
+            "Ctrl ↓ ↑",
+            "A semitone down or up",
+            Dial::Semitones,
+        ),
+        dial(both, "Ctrl Shift ↓ ↑", "Five cents down or up", Dial::Cents),
+        one(
+            Key::Num0,
+            "The song's own speed and pitch",
+            Practise(PracticeEdit::Reset),
+        ),
+        one(
+            Key::K,
+            "Click on the beats",
+            Practise(PracticeEdit::ClickOrNot),
+        ),
+        shifted(
+            "Shift T",
+            Key::T,
+            "Trainer: faster each round",
+            Practise(PracticeEdit::TrainOrNot),
+        ),
+        shifted(
+            "Shift L",
+            Key::L,
+            "Save this loop",
+            Practise(PracticeEdit::NameLoop),
+        ),
+    ];
     let files = vec![
         held(
             control,
@@ -164,6 +214,7 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 4] {
         ("Listen", listen),
         ("Look", look),
         ("Correct", correct),
+        ("Practise", practise),
         ("Files and more", files),
     ]
 }

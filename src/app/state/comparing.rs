@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::files::file_name;
 use super::song::NamedLevel;
-use super::{RowId, Severity, State, Task};
+use super::{RowId, Severity, Sheet, State, Task};
 use crate::app::Command;
 use crate::error::Result;
 use crate::eval::{aligned, boundaries, pairwise};
-use crate::formats::{Reading, read_annotator, read_for};
+use crate::formats::{Kept, Reading, Store, read_annotator, read_for};
 use crate::progress::Progress;
 use crate::structure::{Edit, Level};
 use crate::words::name_of;
@@ -75,11 +75,27 @@ impl State {
         };
         let duration_s = song.whole().end_s;
         let read = move |_: &_| {
+            let has_more_than_sections = |copy: &Kept| {
+                let only_sections = Kept {
+                    sections: copy.sections.clone(),
+                    ..Kept::default()
+                };
+                *copy != only_sections
+            };
+            let mut commands = Vec::new();
+            if let Some(copy) = Store::read_copy(&path, duration_s).filter(has_more_than_sections) {
+                let has_sections = copy.sections.is_some();
+                commands.push(Command::Show(Some(Sheet::Restore(Box::new(copy)))));
+                if !has_sections {
+                    return Ok(commands);
+                }
+            }
             let reading = match annotator {
                 Some(annotator) => read_annotator(&path, Some(duration_s), annotator)?,
                 None => read_for(&path, Some(duration_s))?,
             };
-            Ok(vec![Command::Compare(path, reading)])
+            commands.push(Command::Compare(path, reading));
+            Ok(commands)
         };
         let failure = format!("{name} cannot be read");
         song.tasks.reading_reference = Some(Task::start(&self.context, failure, read));

@@ -102,7 +102,7 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
         Purpose::Export(Format::Wav, _) => {
             dialog.set_title("A folder for the sections").pick_folder()
         }
-        Purpose::Export(..) | Purpose::SaveElsewhere => {
+        Purpose::Export(..) | Purpose::Sound(_) | Purpose::SaveElsewhere => {
             dialog.set_file_name(question.name).save_file()
         }
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Loaded, Notice, OpenSong, Severity, State, Task, Toggle};
+use super::{Loaded, Notice, OpenSong, Severity, State, Take, Task, Toggle};
 use crate::app::Command;
 use crate::audio::Source;
 use crate::error::Result;
@@ -18,6 +18,7 @@ pub(crate) enum Purpose {
     Open,
     Compare,
     Export(Format, Option<MatrixKind>),
+    Sound(Take),
     /// A copy of the user's changes, which could not be saved in their usual place.
     SaveElsewhere,
 }
@@ -49,6 +50,10 @@ impl State {
                 format!("{stem} {}.{}", name_of(&matrix), format.extension())
             }
             (Purpose::Export(format, None), Some(stem)) => format!("{stem}.{}", format.extension()),
+            (Purpose::Sound(take), _) => {
+                let name = self.song.as_ref().map(|song| song.sound_name(take));
+                name.unwrap_or_default()
+            }
             (Purpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
             _ => String::new(),
         };
@@ -61,6 +66,7 @@ impl State {
             Purpose::Open => self.open_file(path),
             Purpose::Compare => self.read_reference(path, None),
             Purpose::Export(format, matrix) => self.export(format, matrix, path),
+            Purpose::Sound(take) => self.render(take, path),
             Purpose::SaveElsewhere => self.save_elsewhere(path),
         }
     }
@@ -107,14 +113,15 @@ impl State {
             self.notify(Severity::Warning, format!("Note that {warning}."));
         }
         self.player.load(loaded.recording.clone());
-        if plays {
-            self.player.play();
-        }
         let song = OpenSong::new(loaded.clone(), store, kept);
         if let Some(path) = loaded.source.path() {
             self.preferences.remember(path, song.title());
         }
         self.song = Some(song);
+        self.tune_player();
+        if plays {
+            self.player.play();
+        }
         self.analyse();
         self.save_preferences();
     }

@@ -53,8 +53,13 @@ impl State {
             GridEdit::TypedTempo(text) => self.set_typed_tempo(&text),
             GridEdit::Tap => {
                 let now_s = self.clock_s();
+                let speed = if self.player.is_playing() {
+                    self.speed()
+                } else {
+                    1.0
+                };
                 if let Some(song) = &mut self.song {
-                    song.taps.push(now_s);
+                    song.taps.push(now_s, speed);
                 }
             }
             GridEdit::Metre(beats) => self.correct_grid(|grid| grid.metre = Some(beats)),

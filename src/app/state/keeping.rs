@@ -69,6 +69,7 @@ impl State {
     pub(super) fn step_history(&mut self, step: impl FnOnce(&mut History<Kept>)) {
         let Some(song) = &mut self.song else { return };
         song.preview = None;
+        song.practising.dragged = None;
         let before = song.kept().clone();
         step(&mut song.history);
         if *song.kept() == before {
@@ -147,6 +148,13 @@ impl State {
                 Command::SavedElsewhere(Box::new(kept)),
             ])
         });
+    }
+
+    pub(super) fn restore(&mut self, mut copy: Kept) {
+        let Some(song) = &self.song else { return };
+        copy.sections = copy.sections.map(|level| level.fitted(song.whole()));
+        self.sheet = None;
+        self.keep(|kept| *kept = copy);
     }
 
     pub(super) fn note_copy(&mut self, kept: Kept) {

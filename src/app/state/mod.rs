@@ -11,7 +11,9 @@ mod history;
 mod keeping;
 mod leaving;
 mod listening;
+mod practising;
 mod preferences;
+mod rendering;
 mod song;
 mod taps;
 mod task;
@@ -27,13 +29,17 @@ pub(crate) use files::Purpose;
 pub(crate) use grid::GridEdit;
 use history::History;
 pub(crate) use leaving::Departure;
+pub(crate) use practising::{Dial, PracticeEdit};
 pub(crate) use preferences::Preferences;
+pub(crate) use rendering::Take;
 pub(crate) use song::{Loaded, OpenSong, RowId, Toolbar};
 use task::Task;
 
 use super::Command;
+use crate::formats::Kept;
 use crate::methods::{MatrixKind, Method, Settings};
 use crate::player::{Device, Player};
+use crate::structure::Span;
 
 const MAX_NOTICES: usize = 3;
 const HINT_LASTS: Duration = Duration::from_secs(6);
@@ -74,6 +80,9 @@ pub(crate) enum Sheet {
     /// The window's own file chooser.
     Browse(Purpose),
     Rename(usize),
+    NameLoop(Span),
+    /// Offers to take over what was saved elsewhere.
+    Restore(Box<Kept>),
     /// Asks before changes that could not be saved are lost.
     Unsaved(Departure),
     /// Holds a departure back until the files that are being written are whole.
@@ -109,7 +118,7 @@ pub(crate) struct State {
     /// The work that belongs to no song, or may outlast one.
     pub opening: Option<Task>,
     pub open_dialog: Option<dialog::OpenDialog>,
-    exports: Vec<Task>,
+    pub exports: Vec<Task>,
     saving_preferences: Option<Task>,
     is_quitting: bool,
 }
@@ -186,6 +195,7 @@ impl State {
     pub fn catch_up(&mut self) {
         self.take_outcomes();
         self.take_finished_taps();
+        self.keep_dragged_playback();
         self.leave_when_ready();
         self.notices.retain(|notice| {
             notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS
@@ -216,6 +226,11 @@ impl State {
     }
 
     pub fn apply(&mut self, command: Command) {
+        self.carry_out(command);
+        self.tune_player();
+    }
+
+    fn carry_out(&mut self, command: Command) {
         use Command::*;
         match command {
             Choose(purpose) => self.choose(purpose),
@@ -260,6 +275,7 @@ impl State {
                 self.player.set_volume(volume);
             }
             RetrySound => self.player.retry_device(),
+            Practise(edit) => self.practise(edit),
 
             SetView(view) => self
                 .song
@@ -304,6 +320,12 @@ impl State {
             Save => self.save(),
             SaveEnded(kept, outcome) => self.end_save(*kept, outcome),
             SavedElsewhere(kept) => self.note_copy(*kept),
+            Restore(kept) => self.restore(*kept),
+            CancelExport(index) => {
+                if let Some(export) = self.exports.get(index) {
+                    export.progress.cancel();
+                }
+            }
 
             Compare(path, reading) => self.compare(path, reading),
             ChooseAnnotator(annotator) => self.choose_annotator(annotator),

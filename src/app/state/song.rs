@@ -6,10 +6,12 @@ use super::analysing::Controls;
 use super::background::SongTasks;
 use super::history::History;
 use super::keeping::Saving;
+use super::practising::Practising;
 use super::taps::Taps;
 use super::{Agreement, Reference};
 use crate::analysis::{Analysis, Song, read_frames};
 use crate::audio::{Block, Details, Recorder, Recording, Source};
+use crate::engine::is_really_stereo;
 use crate::error::Result;
 use crate::features::Frames;
 use crate::formats::{Kept, Store};
@@ -24,6 +26,7 @@ pub(crate) struct Loaded {
     pub source: Source,
     pub details: Details,
     pub recording: Arc<Recording>,
+    pub is_really_stereo: bool,
     frames: Arc<Frames>,
     /// The song on the grid that was last asked for.
     tracked: Mutex<Option<(GridCorrection, Arc<Song>)>>,
@@ -37,10 +40,12 @@ impl Loaded {
             progress,
             Some(&mut |block: &Block| recorder.push(Some(block))),
         )?;
+        let recording = recorder.finish();
         Ok(Self {
             source,
             details,
-            recording: Arc::new(recorder.finish()),
+            is_really_stereo: is_really_stereo(&recording),
+            recording: Arc::new(recording),
             frames,
             tracked: Mutex::default(),
         })
@@ -69,6 +74,7 @@ impl Loaded {
 pub(crate) enum Toolbar {
     Edit,
     Grid,
+    Practise,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -105,6 +111,7 @@ pub(crate) struct OpenSong {
     pub preview: Option<Level>,
     pub toolbar: Option<Toolbar>,
     pub taps: Taps,
+    pub practising: Practising,
 
     pub reference: Option<Reference>,
     /// With the reference, for each level; empty until it is worked out.
@@ -135,6 +142,7 @@ impl OpenSong {
             preview: None,
             toolbar: None,
             taps: Taps::default(),
+            practising: Practising::default(),
             reference: None,
             agreement: Vec::new(),
             pins: Vec::new(),

@@ -9,24 +9,38 @@ const PAUSE_BEATS: f64 = 2.5;
 /// An interval that differs from the median by more than this share is a missed or a double tap.
 const STRAY_SHARE: f64 = 0.3;
 
-/// The times are those of the window's clock, in seconds.
-#[derive(Default)]
-pub(crate) struct Taps(Vec<f64>);
+pub(crate) struct Taps {
+    /// By the window's clock.
+    times_s: Vec<f64>,
+    /// Of the music that is tapped along with.
+    speed: f64,
+}
+
+impl Default for Taps {
+    fn default() -> Self {
+        Self {
+            times_s: Vec::new(),
+            speed: 1.0,
+        }
+    }
+}
 
 impl Taps {
-    pub(super) fn push(&mut self, time_s: f64) {
-        if self.0.last().is_none_or(|&last_s| last_s < time_s) {
-            self.0.push(time_s);
+    pub(super) fn push(&mut self, time_s: f64, speed: f64) {
+        self.speed = speed;
+        if self.times_s.last().is_none_or(|&last_s| last_s < time_s) {
+            self.times_s.push(time_s);
         }
     }
 
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.times_s.len()
     }
 
+    /// That of the song itself.
     pub fn tempo_bpm(&self) -> Option<f64> {
         let period_s = self.period_s().filter(|_| self.count() >= FEWEST_TAPS)?;
-        Some(60.0 / period_s)
+        Some(60.0 / period_s / self.speed)
     }
 
     /// When the tapping counts as over, unless another tap comes.
@@ -36,11 +50,15 @@ impl Taps {
             Some(bpm) => PAUSE_BEATS * 60.0 / bpm,
             None => slowest_s,
         };
-        Some(self.0.last()? + pause_s)
+        Some(self.times_s.last()? + pause_s / self.speed)
     }
 
     fn period_s(&self) -> Option<f64> {
-        let mut intervals_s: Vec<f64> = self.0.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let mut intervals_s: Vec<f64> = self
+            .times_s
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .collect();
         intervals_s.sort_by(f64::total_cmp);
         let median_s = *intervals_s.get(intervals_s.len() / 2)?;
         intervals_s.retain(|interval_s| (interval_s / median_s - 1.0).abs() <= STRAY_SHARE);
@@ -54,8 +72,12 @@ mod tests {
 
     #[test]
     fn a_missed_tap_and_a_double_one_leave_the_tempo_as_it_is() {
-        let taps = Taps(vec![0.0, 0.52, 1.0, 2.0, 2.49, 2.53, 3.02, 3.5, 4.0]);
+        let tapped = |times_s| Taps {
+            times_s,
+            speed: 1.0,
+        };
+        let taps = tapped(vec![0.0, 0.52, 1.0, 2.0, 2.49, 2.53, 3.02, 3.5, 4.0]);
         assert!((taps.tempo_bpm().unwrap() - 120.0).abs() < 2.0);
-        assert_eq!(Taps(vec![0.0, 0.5, 1.0]).tempo_bpm(), None);
+        assert_eq!(tapped(vec![0.0, 0.5, 1.0]).tempo_bpm(), None);
     }
 }

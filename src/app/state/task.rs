@@ -14,6 +14,8 @@ use crate::progress::Progress;
 /// Dropping a task cancels it, and its outcome is never heard.
 pub(crate) struct Task {
     pub progress: Arc<Progress>,
+    /// The file that it writes, if that takes long enough to show its progress.
+    pub shown_as: Option<String>,
     outcome: Receiver<Vec<Command>>,
 }
 
@@ -49,7 +51,11 @@ impl Task {
                 context.request_repaint();
             }
         });
-        Self { progress, outcome }
+        Self {
+            progress,
+            shown_as: None,
+            outcome,
+        }
     }
 
     pub fn outcome(&self) -> Option<Vec<Command>> {

@@ -46,7 +46,7 @@ fn listing(ui: &Ui, folder: &Path) -> Listing {
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
-    let is_export = matches!(purpose, Purpose::Export(..) | Purpose::SaveElsewhere);
+    let is_export = !matches!(purpose, Purpose::Open | Purpose::Compare);
     ui.set_width(600.0);
     ui.heading(if is_export { "Export to" } else { "Open" });
     let (start, suggested) = scene.state.suggested_path(purpose);
@@ -126,7 +126,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
 
     let is_usable = match purpose {
         Purpose::Export(format, _) => format == Format::Wav || !path.is_dir(),
-        Purpose::SaveElsewhere => !path.is_dir(),
+        Purpose::Sound(_) | Purpose::SaveElsewhere => !path.is_dir(),
         Purpose::Open | Purpose::Compare => path.is_file(),
     };
     // Enter never replaces a file: that takes the button which says so.

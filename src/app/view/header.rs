@@ -6,7 +6,7 @@ use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
 use super::widgets::labelled;
 use super::{Scene, heading};
 use crate::app::Command;
-use crate::app::state::{OpenSong, Purpose, Sheet, Toggle};
+use crate::app::state::{OpenSong, Purpose, Sheet, Take, Toggle};
 use crate::audio::Source;
 use crate::formats::Format;
 use crate::methods::{MatrixKind, Method};
@@ -146,6 +146,14 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         scene.send_if(response.changed(), Command::Toggle(Toggle::ExportMine));
         ui.separator();
     }
+    let take = scene.state.practised_take();
+    let sound = if take == Take::Song {
+        "The song as you hear it"
+    } else {
+        "The loop as you hear it"
+    };
+    scene.item(ui, sound, ".wav", Command::Choose(Purpose::Sound(take)));
+    ui.separator();
     let lists = [
         ("Picture of the timeline", Format::Png),
         ("One sound file a section", Format::Wav),

@@ -1,6 +1,7 @@
 //! Drawing. Everything here reads the state and emits commands; nothing changes it.
 
 mod browser;
+mod field;
 mod header;
 mod heading;
 mod matrices;
@@ -8,6 +9,7 @@ mod notices;
 mod parameters;
 mod sheets;
 mod slider;
+mod speed;
 mod textures;
 mod theme;
 mod timeline;

@@ -6,7 +6,7 @@ use eframe::egui::{
 
 use super::Scene;
 use super::theme::CONTROL_HEIGHT;
-use super::widgets::{Icon, text_width};
+use super::widgets::{Icon, progress_bar, text_width};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Purpose, Severity};
 use crate::player::Device;
@@ -49,7 +49,7 @@ pub(super) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 scene.button(
                     ui,
                     "Save elsewhere…",
-                    "As JAMS, which can be opened and taken over later",
+                    "To a JAMS file. Open it later with the song, to get them all back",
                     Command::Choose(Purpose::SaveElsewhere),
                 );
                 scene.button(ui, "Try again", "", Command::Save);
@@ -74,7 +74,11 @@ pub(super) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 
 pub(super) fn passing(context: &Context, scene: &mut Scene) {
     let notices = &scene.state.notices;
-    if notices.is_empty() {
+    let exports = scene.state.exports.iter().enumerate();
+    let exports: Vec<_> = exports
+        .filter_map(|(index, task)| Some((index, task.shown_as.as_ref()?, task.progress.stage())))
+        .collect();
+    if notices.is_empty() && exports.is_empty() {
         return;
     }
     // A new id for new words, so that the area is measured again.
@@ -82,6 +86,7 @@ pub(super) fn passing(context: &Context, scene: &mut Scene) {
         notices
             .iter()
             .map(|notice| &notice.text)
+            .chain(exports.iter().map(|(_, name, _)| *name))
             .collect::<Vec<_>>(),
     );
     Area::new(id)
@@ -98,7 +103,19 @@ pub(super) fn passing(context: &Context, scene: &mut Scene) {
                     )
                 })
                 .fold(0.0, f32::max);
-            ui.set_width((widest + 72.0).min(760.0));
+            let least = if exports.is_empty() { 0.0 } else { 620.0 };
+            ui.set_width((widest + 72.0).clamp(least, 760.0));
+            for &(index, name, (stage, fraction)) in &exports {
+                let text = format!("Writing {name}");
+                ui.push_id(("export", index), |ui| {
+                    card(ui, scene, scene.colours.accent, &text, |ui, scene| {
+                        let tip = "Stop, and leave any old file as it is";
+                        scene.button(ui, "Cancel", tip, Command::CancelExport(index));
+                        progress_bar(ui, scene, stage, fraction, 140.0);
+                        ui.weak(stage);
+                    })
+                });
+            }
             for (index, notice) in notices.iter().enumerate() {
                 let colour = match notice.severity {
                     Severity::Hint => scene.colours.accent,

@@ -6,10 +6,11 @@ use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, ScrollArea, TextEdit
 use super::theme::{bold, colour, tint};
 use super::widgets::labelled;
 use super::{Scene, browser};
-use crate::app::state::{Departure, Purpose, Sheet};
+use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
+use crate::formats::{Kept, NamedLoop};
 use crate::picture::INK;
-use crate::structure::{Edit, Level};
+use crate::structure::{Edit, Level, Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
@@ -44,6 +45,8 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
                 .iter()
                 .filter_map(|song| song.mine())
                 .for_each(|level| rename(ui, scene, level, *section)),
+            Sheet::NameLoop(span) => name_loop(ui, scene, *span),
+            Sheet::Restore(copy) => restore(ui, scene, copy),
             Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
             Sheet::Waiting(departure) => waiting(ui, scene, departure),
         });
@@ -181,6 +184,50 @@ fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
     });
 }
 
+fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
+    let Some(song) = &scene.state.song else {
+        return;
+    };
+    let [start, end] = [span.start_s, span.end_s].map(|time_s| clock(time_s, 0));
+    let suggestion = || {
+        let saved = song.kept().loops.iter().find(|named| named.span == span);
+        let section = song
+            .sections()
+            .map(|level| level.at(span.middle_s()).title());
+        saved
+            .map(|named| named.name.clone())
+            .or(section)
+            .unwrap_or_default()
+    };
+    ui.set_width(440.0);
+    ui.heading(format!("Name the loop from {start} to {end}"));
+    let (text, is_entered) = field(ui, "Name", true, suggestion);
+    let name = Some(crate::words::one_line(&text)).filter(|name| !name.is_empty());
+    let name = name.unwrap_or(start);
+    let save = Command::Practise(PracticeEdit::SaveLoop(NamedLoop { name, span }));
+    scene.send_if(is_entered, save.clone());
+    ui.horizontal(|ui| {
+        scene.button(ui, "Save", "", save);
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+}
+
+fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Kept) {
+    ui.set_width(440.0);
+    ui.heading("This file holds changes made in songmap");
+    ui.label("Taking them over replaces all your present changes to this song. Ctrl+Z brings those back.");
+    ui.horizontal(|ui| {
+        let take_over = Command::Restore(Box::new(copy.clone()));
+        scene.button(ui, "Take them all over", "", take_over);
+        let other = if copy.sections.is_some() {
+            "Only compare the sections"
+        } else {
+            "Cancel"
+        };
+        scene.button(ui, other, "", Command::Show(None));
+    });
+}
+
 fn unsaved(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
     ui.set_width(440.0);
     ui.heading("Your changes are not saved");
@@ -190,7 +237,7 @@ fn unsaved(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
         scene.button(
             ui,
             "Export them…",
-            "As JAMS, which can be opened and taken over later",
+            "To a JAMS file. Open it later with the song, to get them all back",
             Command::Choose(Purpose::SaveElsewhere),
         );
         scene.button(

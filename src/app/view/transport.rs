@@ -2,14 +2,19 @@
 
 use eframe::egui::{Align, Align2, Button, FontId, Layout, RichText, Role, Sense, Ui, vec2};
 
-use super::Scene;
 use super::slider::slider;
 use super::theme::CONTROL_HEIGHT;
 use super::widgets::{Icon, named, paint_icon, progress, text_width};
+use super::{Scene, speed};
 use crate::app::Command;
 use crate::app::state::{Agreement, OpenSong, Toolbar};
 use crate::structure::{Hierarchy, clock};
 use crate::words::counted;
+
+/// From this width on there is room for more words.
+const WIDE: f32 = 1300.0;
+/// Below this width the buttons move closer and the level goes unnamed, to leave the slider its room.
+const TIGHT: f32 = 1020.0;
 
 /// Each level's share of the slider and of the level rows. Among hundreds of communities one more changes little, so
 /// such levels get little room.
@@ -28,13 +33,17 @@ pub(super) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let is_wide = ui.available_width() > 1100.0;
+    let is_wide = ui.available_width() > WIDE;
+    let is_tight = ui.available_width() < TIGHT;
     ui.allocate_ui_with_layout(
         vec2(ui.available_width(), 36.0),
         Layout::left_to_right(Align::Center),
         |ui| {
             ui.set_min_height(36.0);
-            ui.spacing_mut().item_spacing.x = 6.0;
+            ui.spacing_mut().item_spacing.x = if is_tight { 3.0 } else { 6.0 };
+            if is_tight {
+                ui.spacing_mut().button_padding.x = 7.0;
+            }
             let player = &scene.state.player;
             scene.icon(
                 ui,
@@ -56,6 +65,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 &format!("{now} / {total}"),
                 &format!("{total} / {total}"),
             );
+            speed::show(ui, scene, song);
             let looping = Button::new("Loop").selected(player.looped().is_some());
             scene.button_with(
                 ui,
@@ -72,6 +82,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 "Correct and name the sections, in a row of your own (E)",
                 Command::ToolbarOrNot(Toolbar::Edit),
             );
+            tools(ui, scene, song);
 
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let volume = scene.state.preferences.volume;
@@ -103,11 +114,29 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                     _ if scene.state.awaited().is_some() => {
                         progress(ui, scene, ui.available_rect_before_wrap())
                     }
-                    Some(analysis) => granularity(ui, scene, song, &analysis.hierarchy, is_wide),
+                    Some(analysis) => {
+                        granularity(ui, scene, song, &analysis.hierarchy, is_wide, is_tight)
+                    }
                     None => scene.button(ui, "Find the sections", "", Command::Analyse),
                 }
             });
         },
+    );
+}
+
+fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let is_practising = song.toolbar == Some(Toolbar::Practise);
+    let mut text = RichText::new("Practise");
+    // The click and the mix stay on when the bar is closed, and this is where to turn them off.
+    if song.has_aids() && !is_practising {
+        text = text.color(scene.colours.accent);
+    }
+    scene.button_with(
+        ui,
+        Button::new(text).selected(is_practising),
+        true,
+        "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
+        Command::ToolbarOrNot(Toolbar::Practise),
     );
 }
 
@@ -138,6 +167,7 @@ fn granularity(
     song: &OpenSong,
     hierarchy: &Hierarchy,
     is_wide: bool,
+    is_tight: bool,
 ) {
     scene.button_with(
         ui,
@@ -161,16 +191,11 @@ fn granularity(
     } else {
         parameter
     };
-    readout(
-        ui,
-        scene,
-        &text,
-        if is_wide {
-            "r = -0.000  ·  000 sections"
-        } else {
-            "r = -0.000"
-        },
-    );
+    if is_wide {
+        readout(ui, scene, &text, "r = -0.000  ·  000 sections");
+    } else if !is_tight {
+        readout(ui, scene, &text, "r = -0.000");
+    }
     ui.label(RichText::new("fine").small().weak());
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
         if is_wide {

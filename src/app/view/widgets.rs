@@ -249,7 +249,7 @@ pub(super) fn progress(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
         egui::UiBuilder::new()
             .max_rect(Rect::from_center_size(
                 rect.center(),
-                vec2(440.0, CONTROL_HEIGHT),
+                vec2(rect.width().min(440.0), CONTROL_HEIGHT),
             ))
             .layout(layout),
     );
@@ -261,15 +261,22 @@ pub(super) fn progress(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
         FontId::proportional(13.0),
         scene.colours.text,
     );
-    let (response, painter) = ui.allocate_painter(vec2(170.0, 6.0), Sense::hover());
+    /// What the button takes.
+    const CANCEL_WIDTH: f32 = 76.0;
+    let width = (ui.available_width() - CANCEL_WIDTH).clamp(20.0, 170.0);
+    progress_bar(ui, scene, stage, fraction, width);
+    scene.button(ui, "Cancel", "Stop this work", Command::Cancel);
+}
+
+pub(super) fn progress_bar(ui: &mut Ui, scene: &Scene, name: &str, fraction: f32, width: f32) {
+    let (response, painter) = ui.allocate_painter(vec2(width, 6.0), Sense::hover());
     painter.rect_filled(response.rect, 3.0, scene.colours.control);
     painter.rect_filled(
         response
             .rect
-            .with_max_x(response.rect.left() + 6.0 + 164.0 * fraction),
+            .with_max_x(response.rect.left() + 6.0 + (width - 6.0) * fraction),
         3.0,
         scene.colours.accent,
     );
-    named(response, Role::ProgressIndicator, || stage.into());
-    scene.button(ui, "Cancel", "Stop this work", Command::Cancel);
+    named(response, Role::ProgressIndicator, || name.into());
 }

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod levels;
+mod loops;
 mod reference;
 mod rows;
 mod ruler;
@@ -12,7 +13,7 @@ use eframe::egui::{Rangef, Rect, Stroke, Ui, Vec2, vec2};
 use super::widgets::take_wheel;
 use super::{Scene, toolbar, transport};
 use crate::app::Command;
-use crate::app::state::{OpenSong, RowId, Toggle};
+use crate::app::state::{OpenSong, RowId, Toggle, Toolbar};
 use crate::picture::TimeAxis;
 use crate::structure::BeatGrid;
 
@@ -71,8 +72,12 @@ pub(super) fn show(
         .analysis
         .as_ref()
         .map_or(9, |analysis| analysis.hierarchy.levels.len()) as f32;
+    let tool_lines = toolbar::line_count(song, room.x);
+    let has_loops = song.toolbar == Some(Toolbar::Practise) && !song.kept().loops.is_empty();
     // The waveform and the levels take what the window can spare.
-    let fixed = 150.0 + 36.0 * (others.len() + usize::from(song.toolbar.is_some())) as f32;
+    let fixed = 150.0
+        + 36.0 * (others.len() + tool_lines) as f32
+        + (loops::HEIGHT + 4.0) * f32::from(has_loops);
     let spare = if has_matrices {
         0.44 * room.y - 160.0 - 0.5 * (fixed - 150.0)
     } else {
@@ -112,6 +117,10 @@ pub(super) fn show(
             let arcs = lane(ui, 46.0);
             ruler::arcs(ui, scene, arcs);
         }
+        if has_loops {
+            let band = lane(ui, loops::HEIGHT);
+            loops::show(ui, scene, band);
+        }
         let sections = lane(ui, if room.y > 700.0 { 38.0 } else { 32.0 });
         rows::show(ui, scene, sections, RowId::Method, !others.is_empty());
         for row in others {
@@ -135,7 +144,7 @@ pub(super) fn show(
         reference::show(ui, scene, song);
         ui.add_space(2.0);
         transport::show(ui, scene, song);
-        toolbar::show(ui, scene, song);
+        toolbar::show(ui, scene, song, tool_lines);
     });
 }
 

@@ -1,16 +1,16 @@
 //! The tools for the tempo, the metre and the downbeat.
 
-use eframe::egui::{Align2, Button, CursorIcon, Key, Role, Sense, Stroke, TextEdit, Ui, vec2};
+use eframe::egui::{Button, CursorIcon, Role, Sense, Stroke, Ui, vec2};
 
+use super::CLOSE_GAP;
 use crate::app::Command;
 use crate::app::state::{GridEdit, OpenSong};
 use crate::app::view::Scene;
+use crate::app::view::field::Field;
 use crate::app::view::theme::CONTROL_HEIGHT;
 use crate::app::view::widgets::{labelled, named};
 use crate::structure::{Beat, GridCorrection};
 
-/// Between the buttons of one group.
-const CLOSE_GAP: f32 = 3.0;
 const LIGHT_PITCH: f32 = 14.0;
 /// In a narrower line the tools move closer together, and signs stand in for words.
 const ROOMY_WIDTH: f32 = 1100.0;
@@ -58,34 +58,15 @@ fn tempo(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, is_roomy: bool) {
     );
 }
 
-/// What is typed counts when the field is left, other than by Escape.
 fn tempo_field(ui: &mut Ui, scene: &mut Scene, tempo_bpm: Option<f64>) {
-    let id = ui.scope_id().with("tempo");
-    let draft_id = id.with("draft");
+    let field = Field {
+        name: "Tempo",
+        tip: "Type roughly the tempo. The exact one comes from the sound",
+        width: 54.0,
+    };
     let shown = tempo_bpm.map_or(String::new(), |bpm| format!("{bpm:.1}"));
-    let mut text = ui.data(|data| data.get_temp(draft_id)).unwrap_or(shown);
-    let mut output = TextEdit::singleline(&mut text)
-        .id(id)
-        .desired_width(54.0)
-        .align(Align2::CENTER_CENTER)
-        .margin(vec2(4.0, 6.0))
-        .show(ui);
-    let response = labelled(output.response.response.clone(), "Tempo")
-        .on_hover_text("Type roughly the tempo. The exact one comes from the sound");
-    if response.gained_focus() || response.clicked() {
-        let all = eframe::egui::text::CCursorRange::select_all(&output.galley);
-        output.state.cursor.set_char_range(Some(all));
-        output.state.store(ui.ctx(), id);
-    }
-    if response.changed() {
-        ui.data_mut(|data| data.insert_temp(draft_id, text));
-    }
-    if !response.has_focus() {
-        let typed = ui.data_mut(|data| data.remove_temp::<String>(draft_id));
-        let counts = response.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape));
-        if let Some(typed) = typed.filter(|_| counts) {
-            scene.send(Command::Grid(GridEdit::TypedTempo(typed)));
-        }
+    if let Some(typed) = field.show(ui, shown) {
+        scene.send(Command::Grid(GridEdit::TypedTempo(typed)));
     }
 }
 

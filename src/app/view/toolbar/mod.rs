@@ -2,6 +2,7 @@
 
 mod edit;
 mod grid;
+mod practise;
 
 use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
@@ -11,12 +12,37 @@ use crate::app::state::{OpenSong, Toolbar};
 
 /// What "Saved as you go" needs. A failure is also told above the timeline, so it can be left out.
 const STATUS_WIDTH: f32 = 120.0;
+/// Between the buttons of one group, and between groups.
+const CLOSE_GAP: f32 = 3.0;
+const GROUP_GAP: f32 = 14.0;
+/// In a narrower window the longer bars take two lines.
+const ONE_LINE_WIDTH: f32 = 1320.0;
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+/// `width` is that of the timeline's card.
+pub(super) fn line_count(song: &OpenSong, width: f32) -> usize {
+    match song.toolbar {
+        None => 0,
+        Some(Toolbar::Practise) if width < ONE_LINE_WIDTH => 2,
+        Some(_) => 1,
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lines: usize) {
     let Some(toolbar) = song.toolbar else { return };
     ui.add_space(2.0);
+    let first_half = |ui: &mut Ui, scene: &mut Scene| match toolbar {
+        Toolbar::Practise => practise::sound(ui, scene, song),
+        Toolbar::Edit | Toolbar::Grid => {}
+    };
+    if lines > 1 {
+        ui.horizontal(|ui| first_half(ui, scene));
+    }
     ui.horizontal(|ui| {
+        if lines == 1 {
+            first_half(ui, scene);
+        }
         match toolbar {
+            Toolbar::Practise => practise::passages(ui, scene, song),
             Toolbar::Edit => edit::show(ui, scene),
             Toolbar::Grid => grid::show(ui, scene, song),
         }
