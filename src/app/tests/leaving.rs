@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::*;
-use crate::app::state::{Preferences, Toggle, Toolbar};
+use crate::app::state::{Dial, PracticeEdit, Preferences, Toggle, Toolbar};
 
 /// The demo with sections of the user's own, which cannot be stored.
 fn with_unsaved_edits(folder: &Path) -> Window {
@@ -25,6 +25,29 @@ fn saving_elsewhere_writes_the_users_sections_whatever_exports_use() {
     window.click("Save elsewhere…");
     window.settle_after_dialog();
     assert_eq!(sections_in(&copy).sections[1].label, "mine");
+}
+
+#[test]
+fn all_that_was_saved_elsewhere_can_be_taken_over_with_or_without_sections() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("copy.jams");
+    let mut window = with_unsaved_edits(folder.path());
+    window.send(Command::Practise(PracticeEdit::Set(Dial::Speed, 70)));
+    window.press_with(Modifiers::SHIFT, Key::L);
+    window.press(Key::Enter);
+    for has_sections in [true, false] {
+        window.script_dialog().send(copy.clone()).unwrap();
+        window.click("Save elsewhere…");
+        window.settle_after_dialog();
+        let mut later = Window::on(DEMO, None);
+        later.send(Command::OpenFile(copy.clone()));
+        later.click("Take them all over");
+        let kept = later.song().kept();
+        assert_eq!(kept, window.song().kept());
+        assert_eq!((kept.playback.speed, kept.loops.len()), (0.7, 1));
+        assert_eq!(kept.sections.is_some(), has_sections);
+        window.send(Command::Remove(RowId::Mine));
+    }
 }
 
 #[test]

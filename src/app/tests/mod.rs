@@ -6,6 +6,7 @@ mod grid;
 mod leaving;
 mod looking;
 mod overlapping;
+mod practising;
 mod results;
 #[cfg(target_os = "linux")]
 mod sound;
@@ -206,6 +207,17 @@ impl Window {
     fn press(&mut self, key: Key) {
         self.0.key_press(key);
         self.settle();
+    }
+
+    fn press_with(&mut self, modifiers: Modifiers, key: Key) {
+        self.0.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    fn type_into(&mut self, field: &str, text: &str) {
+        self.click(field);
+        self.0.get_by_label(field).type_text(text);
+        self.press(Key::Enter);
     }
 
     fn click(&mut self, label: &str) {
