@@ -4,9 +4,13 @@
 //! plans for the engine. `likeness` judges a seam, `jumps` lists the candidates, `fit`, `order` and `endless` choose
 //! among them, and `align` places the chosen ones to the sample.
 
-#![allow(
-    dead_code,
-    reason = "marks and endless play are for the window's Arrange bar"
+#![cfg_attr(
+    not(feature = "gui"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only the window plays without end"
+    )
 )]
 
 mod align;
@@ -24,8 +28,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use fit::PLANS_OFFERED;
 use jumps::{Jump, Jumps};
 use likeness::Likeness;
+pub(crate) use order::joined;
 pub(crate) use seam::{Quality, Seam};
 
 use crate::audio::MAX_DURATION_S;
@@ -44,8 +50,7 @@ const LONGEST_FADE_S: f64 = 4.0;
 const FADE_SHARE: f64 = 0.25;
 
 /// What the user asks for. All times are the song's, so it outlives a change of level or method.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Arrangement {
     /// The opening, the true ending, and the least audible way between them.
     Fit(Fit),
@@ -57,8 +62,7 @@ pub(crate) enum Arrangement {
     Endless { seed: u64 },
 }
 
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub(crate) struct Fit {
     pub length_s: f64,
     /// Each is played whole at least once.

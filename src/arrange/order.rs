@@ -72,7 +72,7 @@ impl Arranger {
 }
 
 /// Within the song, and with no seam between stretches that follow each other in it.
-fn joined(spans: &[Span], duration_s: f64) -> Vec<Span> {
+pub(crate) fn joined(spans: &[Span], duration_s: f64) -> Vec<Span> {
     let mut pieces: Vec<Span> = spans
         .iter()
         .map(|span| Span::new(span.start_s.max(0.0), span.end_s.min(duration_s)))

@@ -221,14 +221,3 @@ fn random_chords_do_not_pass_for_repeats() {
     let outcome = arranger_for(&song, true).arrange(&fit(30.0));
     assert_eq!(outcome, Err(NoPlan::NothingRepeats));
 }
-
-#[test]
-fn an_arrangement_and_its_plan_survive_being_stored() {
-    let arranged = arranger().arrange(&fit(60.0)).unwrap().remove(0);
-    let stored = (fit(60.0), arranged);
-    let text = serde_json::to_string(&stored).unwrap();
-    assert_eq!(
-        serde_json::from_str::<(Arrangement, Arranged)>(&text).unwrap(),
-        stored
-    );
-}

@@ -14,7 +14,7 @@ pub(crate) use read::is_annotation;
 pub use read::read_annotation;
 pub(crate) use read::{ANNOTATION_EXTENSIONS, Reading, read_annotator, read_for};
 #[cfg(feature = "gui")]
-pub(crate) use store::{Heading, Kept, NamedLoop, Playback, Store};
+pub(crate) use store::{Heading, Kept, NamedLoop, Playback, Shape, Store, Version};
 pub(crate) use write::Export;
 
 /// What a result can be saved as.

@@ -212,10 +212,7 @@ impl Player {
             output.send(message);
         }
     }
-}
 
-#[allow(dead_code, reason = "for the window's Practise and Arrange bars")]
-impl Player {
     /// Settings that fail [`Practice::check`] are ignored.
     pub fn set_practice(&mut self, practice: Practice) {
         if practice != self.practice && practice.check().is_ok() {

@@ -9,7 +9,7 @@ use search::Way;
 use super::{Arranged, Arranger, Fit, NoPlan, SHORTEST_FIT_S, check_length};
 
 /// The best plan and the next best.
-const PLANS_OFFERED: usize = 4;
+pub(crate) const PLANS_OFFERED: usize = 4;
 /// What speed may take up: just within 3%. More would be heard as another tempo.
 const LARGEST_SPEED_CHANGE: f64 = 0.0299;
 /// For an ending that had to be trimmed.

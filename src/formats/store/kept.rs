@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{NamedLoop, Playback};
+use super::{NamedLoop, Playback, Version};
 use crate::structure::{GridCorrection, Level, Span};
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
@@ -22,6 +22,8 @@ pub(crate) struct Kept {
     /// In the order in which they start.
     #[serde(skip_serializing_if = "is_default")]
     pub loops: Vec<NamedLoop>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub arrangement: Version,
 }
 
 impl Kept {
@@ -30,6 +32,7 @@ impl Kept {
         self.grid.check().is_ok()
             && self.playback.practice().check().is_ok()
             && self.loops.iter().all(|named| is_stretch(&named.span))
+            && self.arrangement.is_valid()
     }
 }
 

@@ -8,6 +8,7 @@ mod kept;
 mod practice;
 #[cfg(test)]
 mod tests;
+mod version;
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use document::Heading;
 pub(crate) use kept::Kept;
 pub(crate) use practice::{NamedLoop, Playback};
+pub(crate) use version::{Shape, Version};
 
 use super::atomic::write_atomically;
 use crate::audio::looks_like_audio;

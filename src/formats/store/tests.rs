@@ -1,6 +1,8 @@
 use std::env;
 
 use super::*;
+use crate::arrange::{Arranged, Seam};
+use crate::engine::Plan;
 use crate::structure::{GridCorrection, Level, Role, Span};
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
@@ -33,6 +35,26 @@ const GRID: GridCorrection = GridCorrection {
     metre: Some(3),
     downbeat_s: Some(8.25),
 };
+
+fn version() -> Version {
+    let plan = Plan {
+        pieces: vec![Span::new(0.0, 20.0), Span::new(40.6, 61.0)],
+        speed: 1.01,
+        fade_in_s: 0.0,
+        fade_out_s: 0.0,
+    };
+    let seams = vec![Seam {
+        from_s: 20.0,
+        to_s: 40.6,
+        mismatch: 0.25,
+    }];
+    Version {
+        shape: Shape::LengthS(40.0),
+        keep: Vec::new(),
+        leave_out: vec![Span::new(30.5, 34.0)],
+        chosen: Some(Arranged { plan, seams }),
+    }
+}
 
 fn save(store: &mut Store, kept: &Kept) -> Result<Option<String>> {
     store.save(kept, &Heading::default())
@@ -111,6 +133,7 @@ fn format_2_still_opens_whole() {
             name: "Solo".into(),
             span: Span::new(8.25, 16.5),
         }],
+        arrangement: version(),
         ..first()
     };
     let copy = |duration_s| Store::read_copy(&folder.path().join("song.jams"), duration_s);
@@ -137,6 +160,8 @@ fn a_damaged_file_is_reported_and_kept() {
     for text in [
         FORMAT_2[..200].to_owned(),
         FORMAT_2.replace("174.5", "-1"),
+        FORMAT_2.replace("\"speed\":1.01", "\"speed\":0"),
+        FORMAT_2.replace("\"length_s\":40.0", "\"length_s\":-4"),
         FORMAT_2.replace("\"speed\":0.7", "\"speed\":0"),
         FORMAT_2.replace("\"end_s\":16.5", "\"end_s\":1"),
         FORMAT_2.replace("\"time\":30.5", "\"time\":3.5"),

@@ -1,0 +1,50 @@
+//! What is kept of arranging a song.
+
+use serde::{Deserialize, Serialize};
+
+use super::kept::{is_default, is_stretch};
+use crate::arrange::Arranged;
+use crate::audio::MAX_DURATION_S;
+use crate::engine::Practice;
+use crate::structure::Span;
+
+/// The user's version of a song. The default is the song as it is.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Version {
+    pub shape: Shape,
+    #[serde(skip_serializing_if = "is_default")]
+    pub keep: Vec<Span>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub leave_out: Vec<Span>,
+    /// Someone may have cut a film to it, so it is never planned again unasked. `None` if there was no plan.
+    pub chosen: Option<Arranged>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Shape {
+    #[default]
+    Whole,
+    LengthS(f64),
+    /// Made by hand.
+    Order(Vec<Span>),
+}
+
+impl Version {
+    pub(super) fn is_valid(&self) -> bool {
+        let has_valid_shape = match &self.shape {
+            Shape::Whole => true,
+            Shape::LengthS(length_s) => 0.0 < *length_s && *length_s <= MAX_DURATION_S,
+            Shape::Order(spans) => spans.iter().all(is_stretch),
+        };
+        let is_playable = |chosen: &Arranged| {
+            // Sliding seams can take an order a little past the limit of length, and that is no damage.
+            let fastest = *Practice::SPEEDS.end();
+            chosen.plan.check(fastest).is_ok() && chosen.seams.len() + 1 == chosen.plan.pieces.len()
+        };
+        has_valid_shape
+            && self.keep.iter().chain(&self.leave_out).all(is_stretch)
+            && self.chosen.as_ref().is_none_or(is_playable)
+    }
+}
