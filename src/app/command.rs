@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::state::{
-    Agreement, Departure, GridEdit, Loaded, Notice, PracticeEdit, Purpose, RowId, Sheet, Toggle,
-    Toolbar,
+    Agreement, ArrangeEdit, Departure, GridEdit, Loaded, Notice, PracticeEdit, Purpose, RowId,
+    Sheet, Toggle, Toolbar,
 };
 use crate::analysis::Analysis;
 use crate::audio::Source;
@@ -46,6 +46,7 @@ pub(crate) enum Command {
 
     PlayOrPause,
     Seek(f64),
+    ToStart,
     /// Plays from a time.
     Hear(f64),
     /// Plays a section, whose row becomes the one that keys and loops go by.
@@ -90,6 +91,7 @@ pub(crate) enum Command {
     Nudge(Direction),
     Regroup,
     Grid(GridEdit),
+    Arrange(ArrangeEdit),
 
     Undo,
     Redo,

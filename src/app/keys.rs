@@ -3,7 +3,10 @@
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
 use super::Command;
-use super::state::{Dial, GridEdit, PracticeEdit, Purpose, Sheet, State, Toggle, Toolbar};
+use super::state::{
+    ArrangeEdit, Dial, GridEdit, Mark, PartEdit, PracticeEdit, Purpose, Sheet, State, Toggle,
+    Toolbar,
+};
 use crate::methods::MatrixKind;
 
 pub(super) struct Shortcut {
@@ -12,7 +15,7 @@ pub(super) struct Shortcut {
     bindings: Vec<(Modifiers, Key, Command)>,
 }
 
-pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 5] {
+pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 6] {
     use Command::*;
     const PLAIN: Modifiers = Modifiers::NONE;
     let held = |modifiers: Modifiers, keys, meaning, bindings: &[(Key, Command)]| Shortcut {
@@ -49,7 +52,7 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 5] {
             "Back or on by a bar",
             &[(Key::ArrowLeft, StepBar(-1)), (Key::ArrowRight, StepBar(1))],
         ),
-        one(Key::Home, "Back to the start", Seek(0.0)),
+        one(Key::Home, "Back to the start", ToStart),
         one(Key::N, "Same spot in the next repeat", NextRepeat),
         one(Key::C, "Next chorus", NextChorus),
         one(Key::L, "Loop this section, or stop looping", LoopOrNot),
@@ -184,6 +187,49 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 5] {
             Practise(PracticeEdit::NameLoop),
         ),
     ];
+    let mark = |mark| Arrange(ArrangeEdit::Mark(mark, None));
+    let on_part = |edit| Arrange(ArrangeEdit::Part(None, edit));
+    let arrange = vec![
+        shifted(
+            "Shift A",
+            Key::A,
+            "The tools for arranging",
+            ToolbarOrNot(Toolbar::Arrange),
+        ),
+        shifted("Shift K", Key::K, "Keep this section", mark(Mark::Keep)),
+        one(Key::X, "Leave this section out", mark(Mark::LeaveOut)),
+        shifted("Shift D", Key::D, "Double it", on_part(PartEdit::Double)),
+        held(
+            PLAIN,
+            "Delete",
+            "Delete it",
+            &[
+                (Key::Delete, on_part(PartEdit::Delete)),
+                (Key::Backspace, on_part(PartEdit::Delete)),
+            ],
+        ),
+        held(
+            control,
+            "Ctrl ← →",
+            "Move it earlier or later",
+            &[
+                (Key::ArrowLeft, on_part(PartEdit::Step(-1))),
+                (Key::ArrowRight, on_part(PartEdit::Step(1))),
+            ],
+        ),
+        shifted(
+            "Shift N",
+            Key::N,
+            "Hear the next seam",
+            Arrange(ArrangeEdit::HearSeam(None)),
+        ),
+        shifted(
+            "Shift E",
+            Key::E,
+            "Play without end",
+            Arrange(ArrangeEdit::EndlessOrNot),
+        ),
+    ];
     let files = vec![
         held(
             control,
@@ -215,6 +261,7 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 5] {
         ("Look", look),
         ("Correct", correct),
         ("Practise", practise),
+        ("Arrange", arrange),
         ("Files and more", files),
     ]
 }

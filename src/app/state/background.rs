@@ -9,16 +9,18 @@ pub(crate) struct SongTasks {
     pub regrouping: Option<Task>,
     pub scoring: Option<Task>,
     pub reading_reference: Option<Task>,
+    pub finding_seams: Option<Task>,
     pub saving: Option<Task>,
 }
 
 impl SongTasks {
-    fn slots(&mut self) -> [&mut Option<Task>; 5] {
+    fn slots(&mut self) -> [&mut Option<Task>; 6] {
         [
             &mut self.analysing,
             &mut self.regrouping,
             &mut self.scoring,
             &mut self.reading_reference,
+            &mut self.finding_seams,
             &mut self.saving,
         ]
     }
@@ -29,6 +31,7 @@ impl SongTasks {
             &self.regrouping,
             &self.scoring,
             &self.reading_reference,
+            &self.finding_seams,
             &self.saving,
         ]
         .iter()

@@ -70,6 +70,7 @@ impl State {
         let Some(song) = &mut self.song else { return };
         song.preview = None;
         song.practising.dragged = None;
+        song.arranging.dragged = None;
         let before = song.kept().clone();
         step(&mut song.history);
         if *song.kept() == before {

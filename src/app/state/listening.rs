@@ -6,9 +6,9 @@ use crate::methods::Cells;
 use crate::structure::{BeatGrid, Level, Role, Span};
 
 /// Positions are rounded to samples, so one just short of a boundary counts as on it.
-const SLACK_S: f64 = 0.002;
+pub(super) const SLACK_S: f64 = 0.002;
 /// Later than this in a section, "back" goes to its own start.
-const JUST_STARTED_S: f64 = 1.5;
+pub(super) const JUST_STARTED_S: f64 = 1.5;
 const SHORTEST_LOOP_S: f64 = 0.1;
 
 impl OpenSong {
@@ -129,6 +129,9 @@ impl State {
     }
 
     pub(super) fn step_section(&mut self, direction: Direction) {
+        if self.step_part(direction) {
+            return;
+        }
         let Some(level) = self.sections() else { return };
         let index = level.index_at(self.here_s());
         let stays =

@@ -1,6 +1,7 @@
 //! What the window knows, and the one place where commands change it.
 
 mod analysing;
+mod arranging;
 mod background;
 mod comparing;
 mod dialog;
@@ -24,6 +25,7 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::Context;
 
+pub(crate) use arranging::{ArrangeEdit, Mark, Part, PartEdit, Shown};
 pub(crate) use comparing::{Agreement, Reference};
 pub(crate) use files::Purpose;
 pub(crate) use grid::GridEdit;
@@ -196,6 +198,8 @@ impl State {
         self.take_outcomes();
         self.take_finished_taps();
         self.keep_dragged_playback();
+        self.keep_dragged_version();
+        self.follow_arrangement();
         self.leave_when_ready();
         self.notices.retain(|notice| {
             notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS
@@ -228,6 +232,7 @@ impl State {
     pub fn apply(&mut self, command: Command) {
         self.carry_out(command);
         self.tune_player();
+        self.follow_arrangement();
     }
 
     fn carry_out(&mut self, command: Command) {
@@ -255,6 +260,7 @@ impl State {
             PlayOrPause if self.player.is_playing() => self.player.pause(),
             PlayOrPause => self.player.play(),
             Seek(time_s) => self.seek(time_s),
+            ToStart => self.go_to_start(),
             Hear(time_s) => {
                 self.seek(time_s);
                 self.play();
@@ -314,6 +320,7 @@ impl State {
             Nudge(direction) => self.nudge(direction),
             Regroup => self.regroup(),
             Grid(edit) => self.edit_grid(edit),
+            Arrange(edit) => self.arrange(edit),
 
             Undo => self.step_history(History::undo),
             Redo => self.step_history(History::redo),

@@ -15,6 +15,7 @@ use crate::structure::Span;
 pub(crate) enum Take {
     Song,
     Loop(Span),
+    Arrangement,
 }
 
 impl OpenSong {
@@ -25,6 +26,7 @@ impl OpenSong {
         match take {
             Take::Song => {}
             Take::Loop(_) => words.push("loop".into()),
+            Take::Arrangement => words.push("arranged".into()),
         }
         if practice.speed != 1.0 || words.len() == 1 {
             words.push(format!("{:.0}%", 100.0 * practice.speed));
@@ -45,6 +47,7 @@ impl OpenSong {
         match take {
             Take::Song => Some(Plan::of(self.whole())),
             Take::Loop(span) => Some(Plan::of(span)),
+            Take::Arrangement => Some(self.arranged()?.plan.clone()),
         }
     }
 }

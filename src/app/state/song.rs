@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::analysing::Controls;
+use super::arranging::Arranging;
 use super::background::SongTasks;
 use super::history::History;
 use super::keeping::Saving;
@@ -27,7 +28,7 @@ pub(crate) struct Loaded {
     pub details: Details,
     pub recording: Arc<Recording>,
     pub is_really_stereo: bool,
-    frames: Arc<Frames>,
+    pub(super) frames: Arc<Frames>,
     /// The song on the grid that was last asked for.
     tracked: Mutex<Option<(GridCorrection, Arc<Song>)>>,
 }
@@ -75,6 +76,7 @@ pub(crate) enum Toolbar {
     Edit,
     Grid,
     Practise,
+    Arrange,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -112,6 +114,7 @@ pub(crate) struct OpenSong {
     pub toolbar: Option<Toolbar>,
     pub taps: Taps,
     pub practising: Practising,
+    pub arranging: Arranging,
 
     pub reference: Option<Reference>,
     /// With the reference, for each level; empty until it is worked out.
@@ -143,6 +146,7 @@ impl OpenSong {
             toolbar: None,
             taps: Taps::default(),
             practising: Practising::default(),
+            arranging: Arranging::default(),
             reference: None,
             agreement: Vec::new(),
             pins: Vec::new(),
