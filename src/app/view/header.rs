@@ -153,6 +153,10 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         "The loop as you hear it"
     };
     scene.item(ui, sound, ".wav", Command::Choose(Purpose::Sound(take)));
+    if song.version().chosen.is_some() {
+        let choose = Command::Choose(Purpose::Sound(Take::Arrangement));
+        scene.item(ui, "The arrangement", ".wav", choose);
+    }
     ui.separator();
     let lists = [
         ("Picture of the timeline", Format::Png),

@@ -7,6 +7,7 @@ mod heading;
 mod matrices;
 mod notices;
 mod parameters;
+mod seam;
 mod sheets;
 mod slider;
 mod speed;

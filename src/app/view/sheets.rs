@@ -14,7 +14,7 @@ use crate::structure::{Edit, Level, Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
-                     boundary; hold Shift to leave the grid.";
+                     boundary; hold Shift to leave the grid. While arranging, drag sections, right-click them, and click a seam to hear it.";
 
 /// A sheet's margins, and a little of the window above and below it.
 const AROUND_SHEET: f32 = 52.0;

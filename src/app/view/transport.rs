@@ -138,6 +138,13 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
         Command::ToolbarOrNot(Toolbar::Practise),
     );
+    scene.button_with(
+        ui,
+        Button::new("Arrange").selected(song.is_arranging()),
+        song.analysis.is_some() || song.is_arranging(),
+        "Make the song shorter or longer, or change its order (Shift+A)",
+        Command::ToolbarOrNot(Toolbar::Arrange),
+    );
 }
 
 /// Text in a place as wide as its widest form, so that nothing beside it moves.

@@ -1,6 +1,7 @@
 //! The four matrices, or one of them enlarged, and the strip of YYᵀ for every m.
 
 mod plot;
+mod seams;
 mod strip;
 
 use eframe::egui::{Align2, Button, FontId, Mesh, Rect, Ui, UiBuilder, Vec2, pos2, vec2};

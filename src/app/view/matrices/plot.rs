@@ -141,6 +141,9 @@ pub(super) fn show(
         }),
         [across, down],
     );
+    if matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered) {
+        super::seams::show(ui, scene, song, frame, [across, down]);
+    }
     frame
 }
 
@@ -315,7 +318,7 @@ fn interact(
             value(node(column_s))
         ),
     };
-    if !response.dragged() {
+    if response.hovered() && !response.dragged() {
         eframe::egui::Tooltip::always_open(
             ui.ctx().clone(),
             response.layer_id,

@@ -1,5 +1,6 @@
 //! The timeline card: ruler, sections, waveform, further rows and all levels, on one time axis.
 
+mod arranged;
 mod blocks;
 mod levels;
 mod loops;
@@ -78,6 +79,8 @@ pub(super) fn show(
     let fixed = 150.0
         + 36.0 * (others.len() + tool_lines) as f32
         + (loops::HEIGHT + 4.0) * f32::from(has_loops);
+    let is_arranging = song.is_arranging();
+    let fixed = fixed + (arranged::ARCS_HEIGHT + arranged::HEIGHT + 4.0) * f32::from(is_arranging);
     let spare = if has_matrices {
         0.44 * room.y - 160.0 - 0.5 * (fixed - 150.0)
     } else {
@@ -121,13 +124,21 @@ pub(super) fn show(
             let band = lane(ui, loops::HEIGHT);
             loops::show(ui, scene, band);
         }
+        if is_arranging {
+            let band = lane(ui, arranged::ARCS_HEIGHT);
+            arranged::arcs(ui, scene, band);
+        }
         let sections = lane(ui, if room.y > 700.0 { 38.0 } else { 32.0 });
         rows::show(ui, scene, sections, RowId::Method, !others.is_empty());
         for row in others {
             let band = lane(ui, 30.0);
             rows::show(ui, scene, band, row, true);
         }
-        if !is_enlarged {
+        // The result takes the place of the levels.
+        if !is_enlarged && is_arranging {
+            let wave = lane(ui, spare.max(36.0));
+            waveform::show(ui, scene, wave);
+        } else if !is_enlarged {
             let (wave, levels) = (
                 lane(ui, (spare - levels_height).max(36.0)),
                 lane(ui, levels_height),
@@ -140,7 +151,16 @@ pub(super) fn show(
             rect: ruler.rect.with_max_y(ui.cursor().top() - 4.0),
             ..ruler
         };
+        if is_arranging {
+            let rect = whole.rect.with_min_y(sections.rect.top());
+            arranged::veil_and_marks(ui, scene, Lane { rect, ..whole });
+        }
         overlay(ui, scene, whole);
+        if is_arranging {
+            ui.add_space(4.0);
+            let band = lane(ui, arranged::HEIGHT);
+            arranged::show(ui, scene, band);
+        }
         reference::show(ui, scene, song);
         ui.add_space(2.0);
         transport::show(ui, scene, song);

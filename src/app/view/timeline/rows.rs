@@ -4,8 +4,8 @@ use eframe::egui::{
     Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 
-use super::Lane;
 use super::blocks::{self, Block, has_doubtful_start};
+use super::{Lane, arranged};
 use crate::app::Command;
 use crate::app::state::{OpenSong, RowId, Sheet, Toggle};
 use crate::app::view::Scene;
@@ -14,7 +14,7 @@ use crate::app::view::widgets::{Icon, fitted_text, named};
 use crate::structure::{Edit, Level, Section, clock};
 
 /// A narrower section is only a stripe of colour.
-const NARROWEST_BLOCK: f32 = 7.0;
+pub(super) const NARROWEST_BLOCK: f32 = 7.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_name: bool) {
     let (painter, name) = (
@@ -47,6 +47,11 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
 
     let playing = level.at(scene.state.here_s());
     let are_pieces = row == RowId::Method && lane.song.shows_pieces();
+    let sense = if lane.song.is_arranging() {
+        Sense::CLICK | Sense::DRAG
+    } else {
+        Sense::CLICK
+    };
     let mut stripes = Mesh::default();
     let mut blocks = Vec::new();
     for index in level.index_at(lane.axis.view.start_s)..=level.index_at(lane.axis.view.end_s) {
@@ -57,11 +62,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             continue;
         }
         let response = ui
-            .interact(
-                rect.intersect(lane.rect),
-                ui.scope_id().with(index),
-                Sense::CLICK,
-            )
+            .interact(rect.intersect(lane.rect), ui.scope_id().with(index), sense)
             .on_hover_cursor(CursorIcon::PointingHand);
         let response = named(response, Role::Button, || match row {
             RowId::Method => format!("Section {}", describe(section)),
@@ -76,6 +77,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             outline: is_playing.then_some(scene.colours.text),
         });
         scene.send_if(response.clicked(), Command::HearSection(row, index));
+        if lane.song.is_arranging() {
+            arranged::section_gestures(scene, lane.song, &response, section.span);
+        }
         if response.double_clicked() && row == RowId::Mine {
             scene.send(Command::Show(Some(Sheet::Rename(index))));
         } else if response.double_clicked() && are_pieces {

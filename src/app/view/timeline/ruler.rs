@@ -10,7 +10,7 @@ use crate::app::view::Scene;
 use crate::app::view::theme::{small, tint};
 use crate::app::view::widgets::{named, text_width};
 
-const MARK_SPACING: f32 = 80.0;
+pub(super) const MARK_SPACING: f32 = 80.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let bars = scene
@@ -45,23 +45,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
             faint,
         );
     }
-    for (time_s, text) in bars.unwrap_or_else(|| lane.axis.marks(MARK_SPACING)) {
-        let x = lane.axis.px(time_s);
-        painter.vline(
-            x,
-            lane.rect.top() + 3.0..=lane.rect.bottom(),
-            Stroke::new(1.0, scene.colours.muted(faint, 0.55)),
-        );
-        if x + 4.0 + text_width(painter, &text, small()) < lane.rect.right() {
-            painter.text(
-                pos2(x + 4.0, lane.rect.top()),
-                Align2::LEFT_TOP,
-                text,
-                small(),
-                faint,
-            );
-        }
-    }
+    let marks = bars.unwrap_or_else(|| lane.axis.marks(MARK_SPACING));
+    paint_marks(ui, scene, lane, marks);
     let response = named(
         ui.interact(
             lane.rect,
@@ -77,6 +62,28 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         scene.send(Command::Seek(
             lane.time_s(lane.rect.x_range().clamp(pointer.x)),
         ));
+    }
+}
+
+pub(super) fn paint_marks(ui: &Ui, scene: &Scene, lane: Lane, marks: Vec<(f64, String)>) {
+    let painter = ui.painter();
+    let faint = scene.colours.faint;
+    for (time_s, text) in marks {
+        let x = lane.axis.px(time_s);
+        painter.vline(
+            x,
+            lane.rect.top() + 3.0..=lane.rect.bottom(),
+            Stroke::new(1.0, scene.colours.muted(faint, 0.55)),
+        );
+        if x + 4.0 + text_width(painter, &text, small()) < lane.rect.right() {
+            painter.text(
+                pos2(x + 4.0, lane.rect.top()),
+                Align2::LEFT_TOP,
+                text,
+                small(),
+                faint,
+            );
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The one line of tools that can be shown under the timeline. Each ends in undo and redo.
 
+mod arrange;
 mod edit;
 mod grid;
 mod practise;
@@ -15,14 +16,16 @@ const STATUS_WIDTH: f32 = 120.0;
 /// Between the buttons of one group, and between groups.
 const CLOSE_GAP: f32 = 3.0;
 const GROUP_GAP: f32 = 14.0;
-/// In a narrower window the longer bars take two lines.
-const ONE_LINE_WIDTH: f32 = 1320.0;
+/// In a narrower window these bars take two lines.
+const PRACTISE_WIDTH: f32 = 1320.0;
+const ARRANGE_WIDTH: f32 = 1090.0;
 
 /// `width` is that of the timeline's card.
 pub(super) fn line_count(song: &OpenSong, width: f32) -> usize {
     match song.toolbar {
         None => 0,
-        Some(Toolbar::Practise) if width < ONE_LINE_WIDTH => 2,
+        Some(Toolbar::Practise) if width < PRACTISE_WIDTH => 2,
+        Some(Toolbar::Arrange) if width < ARRANGE_WIDTH => 2,
         Some(_) => 1,
     }
 }
@@ -32,6 +35,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lines: usize
     ui.add_space(2.0);
     let first_half = |ui: &mut Ui, scene: &mut Scene| match toolbar {
         Toolbar::Practise => practise::sound(ui, scene, song),
+        Toolbar::Arrange => arrange::length(ui, scene, song),
         Toolbar::Edit | Toolbar::Grid => {}
     };
     if lines > 1 {
@@ -43,6 +47,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lines: usize
         }
         match toolbar {
             Toolbar::Practise => practise::passages(ui, scene, song),
+            Toolbar::Arrange => arrange::sections(ui, scene, song),
             Toolbar::Edit => edit::show(ui, scene),
             Toolbar::Grid => grid::show(ui, scene, song),
         }

@@ -1,0 +1,107 @@
+//! The line above the result, which says what came out and how good it is.
+
+use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
+
+use crate::app::Command;
+use crate::app::state::{ArrangeEdit, OpenSong};
+use crate::app::view::Scene;
+use crate::app::view::theme::bold;
+use crate::app::view::timeline::Lane;
+use crate::arrange::{Arranged, Quality};
+use crate::formats::Version;
+use crate::structure::clock;
+use crate::words::counted;
+
+const INVITATION: &str =
+    "Type a length or drag the end. Or drag sections into another order, also down from the song.";
+/// A smaller change of speed would be printed as 0.0%.
+const LEAST_SAID_PERCENT: f64 = 0.05;
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    let song = lane.song;
+    let is_endless = song.arranging.endless.is_some();
+    let is_poor = |arranged: &Arranged| arranged.quality() == Quality::Poor;
+    let is_bad = song.arranging.is_ready() && !is_endless && song.arranged().is_none_or(is_poor);
+    let offers = song.arranging.offers.as_ref();
+    let offers_fade = is_bad && offers.is_some_and(|offers| offers.fade.is_some());
+
+    let line = UiBuilder::new().id_salt("verdict").max_rect(lane.rect);
+    let ui = &mut ui.new_child(line.layout(Layout::left_to_right(Align::Center)));
+    ui.spacing_mut().interact_size.y = lane.rect.height();
+    ui.spacing_mut().button_padding.y = 1.0;
+    let title = if is_endless { "Endless" } else { "Arrangement" };
+    ui.label(RichText::new(title).font(bold(13.0)));
+    let colour = if is_bad {
+        scene.colours.warning
+    } else {
+        scene.colours.faint
+    };
+    ui.scope(|ui| {
+        /// What the button takes.
+        const FADE_WIDTH: f32 = 140.0;
+        ui.set_max_width(ui.available_width() - FADE_WIDTH * f32::from(offers_fade));
+        ui.add(Label::new(RichText::new(words(scene, song)).color(colour)).truncate());
+    });
+    if offers_fade {
+        let tip = "Play the song from its start, and fade out at this length";
+        scene.button(
+            ui,
+            "Use a plain fade",
+            tip,
+            Command::Arrange(ArrangeEdit::Fade),
+        );
+    }
+}
+
+fn words(scene: &Scene, song: &OpenSong) -> String {
+    if let Some(endless) = &song.arranging.endless {
+        let now_s = scene.state.result_position_s().unwrap_or(0.0);
+        let Some((time_s, seam)) = endless.arranged.next_seam(now_s) else {
+            return "After a day of playing, the song comes to its end.".into();
+        };
+        let wait_s = ((time_s - now_s) / scene.state.speed()).ceil();
+        let [from, to] = [seam.from_s, seam.to_s].map(|time_s| clock(time_s, 0));
+        return format!("The next jump, in {wait_s} s, is from {from} to {to}.");
+    }
+    let Some(arranged) = song.arranged() else {
+        return match song.arranging.offers.as_ref().map(|offers| &offers.plans) {
+            Some(Err(cause)) => format!("There is no plan: {cause}."),
+            _ => "Looking for seams…".into(),
+        };
+    };
+    if *song.version() == Version::default() {
+        return INVITATION.into();
+    }
+    let length = |speed: f64| clock((arranged.plan.duration_s() / speed).round(), 0);
+    let mut facts = vec![length(1.0)];
+    facts.push(if song.is_faded() {
+        "a plain fade, without the song's ending".into()
+    } else {
+        seams(arranged)
+    });
+    let percent = 100.0 * (arranged.plan.speed - 1.0);
+    if percent.abs() >= LEAST_SAID_PERCENT {
+        let way = if percent > 0.0 { "faster" } else { "slower" };
+        facts.push(format!("{:.1}% {way} to fit", percent.abs()));
+    }
+    let speed = song.playback().speed;
+    if speed != 1.0 {
+        facts.push(format!("lasts {} at {:.0}%", length(speed), 100.0 * speed));
+    }
+    facts.join("  ·  ")
+}
+
+fn seams(arranged: &Arranged) -> String {
+    let counts = [Quality::Good, Quality::Fair, Quality::Poor].map(|quality| {
+        let seams = arranged.seams.iter();
+        let count = seams.filter(|seam| seam.quality() == quality).count();
+        (count > 0).then(|| counted(count, &format!("{} seam", quality.name())))
+    });
+    let mut words: Vec<String> = counts.into_iter().flatten().collect();
+    if arranged.quality() == Quality::Poor {
+        words.push("likely to be heard".into());
+    } else if words.is_empty() {
+        words.push("no seam".into());
+    }
+    words.join(", ")
+}
