@@ -1,5 +1,6 @@
 //! The window, used as a person would use it, through egui_kittest.
 
+mod arranging;
 mod editing;
 mod gate;
 mod grid;

@@ -244,9 +244,9 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
 #[test]
 fn the_tools_fit_at_every_width_and_nothing_repaints() {
     let mut window = Window::on(DEMO, None);
-    for toolbar in [Toolbar::Practise] {
+    for toolbar in [Toolbar::Practise, Toolbar::Arrange] {
         window.send(Command::ToolbarOrNot(toolbar));
-        for width in [900.0, 1061.0, 1341.0, 1400.0] {
+        for width in [900.0, 1061.0, 1107.0, 1341.0, 1400.0] {
             window.0.set_size(Vec2::new(width, 600.0));
             window.settle();
             let redo = window.0.get_by_label("Redo").rect();
