@@ -1,17 +1,22 @@
-"""Checks that jams, mir_eval, NumPy and Python's csv read songmap's exports. The argument is the program."""
+"""Checks that other people's libraries read songmap's exports. The argument is the program."""
 
 import csv
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import jams
+import mido
 import mir_eval
 import numpy as np
+from pyrekordbox.rbxml import RekordboxXml
 
 ROOT = Path(__file__).resolve().parent.parent
+HOSTILE = "\"/><TRACK a='&amp;' ]]> 曲"
 
 
 def check(program: str, method: str, folder: Path) -> None:
@@ -41,9 +46,98 @@ def check(program: str, method: str, folder: Path) -> None:
     assert np.load(export("npy")).shape == (len(affinity), 2)
 
 
+def make_crate(folder: Path) -> None:
+    """The demo as it is, and with a hole, a second tempo, a hostile name and a hostile title."""
+    folder.mkdir()
+    shutil.copy(ROOT / "assets/demo.ogg", folder)
+    graph = "[0]atrim=0.7:41,apad=pad_dur=7.3[a];[0]atrim=41:75,atempo=1.13[b];[a][b]concat=v=0:a=1"
+    ffmpeg = ["ffmpeg", "-v", "error", "-i", str(folder / "demo.ogg"), "-filter_complex", graph]
+    song = folder / "50% & <b> #1? 曲+.flac"
+    subprocess.run([*ffmpeg, "-metadata", f"title={HOSTILE}", str(song)], check=True)
+
+
+def titles(result: dict[str, Any]) -> list[str]:
+    return [f"{own['label']} {own['role'] or ''}".strip() for own in result["sections"]]
+
+
+def assert_among(wanted_s: list[float], found_s: list[float], tolerance_s: float) -> None:
+    assert len(wanted_s) > 20
+    assert np.abs(np.subtract.outer(wanted_s, found_s)).min(axis=1).max() < tolerance_s
+
+
+def downbeats_s(result: dict[str, Any]) -> list[float]:
+    # No bar fits before an earlier one.
+    return [own["time"] for own in result["beats"] if own["position"] == 1 and own["time"] >= 0.05]
+
+
+def check_midi(path: Path, result: dict[str, Any]) -> None:
+    file = mido.MidiFile(path, charset="utf-8")
+    assert file.type == 1 and abs(file.length - result["duration"]) < 0.005
+    times_s = np.cumsum([message.time for message in file])
+    timed = list(zip(times_s, file, strict=True))
+    markers = [(time_s, own.text) for time_s, own in timed if own.type == "marker"]
+    assert [text for _, text in markers] == titles(result)
+    starts_s = [section["start"] for section in result["sections"]]
+    assert np.allclose([time_s for time_s, _ in markers], starts_s, atol=0.003)
+
+    # Bars are counted in ticks, as a DAW counts them, and mido says when each tick sounds.
+    messages = mido.merge_tracks(file.tracks)
+    ticks = np.cumsum([message.time for message in messages])
+    bar_ticks = {
+        tick: 4 * file.ticks_per_beat * own.numerator // own.denominator
+        for tick, own in zip(ticks, messages, strict=True)
+        if own.type == "time_signature"
+    }
+    lines, length = [0], 0
+    while lines[-1] < ticks[-1]:
+        length = bar_ticks.pop(lines[-1], length)
+        lines.append(lines[-1] + length)
+    assert not bar_ticks, "a metre changes inside a bar"
+    assert_among(downbeats_s(result), list(np.interp(lines, ticks, times_s)), 0.003)
+
+
+def check_rekordbox(track: Any, result: dict[str, Any]) -> None:
+    assert Path("/", track.Location) == Path(result["file"])
+    assert track.Name == (result["title"] or "demo")
+    assert abs(track.AverageBpm - result["tempo"]) < 0.01
+    expected = list(zip([own["start"] for own in result["sections"]], titles(result), strict=True))
+    cues = [(mark.Start, mark.Name) for mark in track.marks]
+    assert cues[: len(expected)] == [(round(start_s, 3), name) for start_s, name in expected]
+    pads = [mark.Num for mark in track.marks]
+    assert pads == [-1] * len(expected) + list(range(len(pads) - len(expected)))
+    assert 0 < pads[-1] < 8 and set(cues) == set(cues[: len(expected)])
+
+    lines_s = []
+    ends_s = [tempo.Inizio for tempo in track.tempos[1:]] + [result["duration"]]
+    for tempo, end_s in zip(track.tempos, ends_s, strict=True):
+        beats_s = np.arange(tempo.Inizio, end_s - 0.02, 60 / tempo.Bpm)
+        metre = int(tempo.Metro.split("/")[0])
+        lines_s += list(beats_s[(1 - tempo.Battito) % metre :: metre])
+    assert_among(downbeats_s(result), lines_s, 0.006)
+
+
+def check_crate(program: str, folder: Path) -> None:
+    def export(kind: str, target: Path) -> None:
+        command = [program, "analyze", str(folder / "crate"), "-f", kind, "-o", str(target)]
+        subprocess.run(command, check=True)
+
+    make_crate(folder / "crate")
+    export("json", folder / "json")
+    export("midi", folder / "midi")
+    export("rekordbox", folder / "crate.xml")
+    collection = RekordboxXml(folder / "crate.xml")
+    assert collection.get_playlist("songmap").get_tracks() == collection.get_track_ids() == [1, 2]
+    assert collection.get_track(0).Name == HOSTILE
+    for path, track in zip(sorted(folder.glob("json/*")), collection.get_tracks(), strict=True):
+        result = json.loads(path.read_text())
+        check_rekordbox(track, result)
+        check_midi(folder / "midi" / f"{path.stem}.mid", result)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for name in ("fused", "laplacian", "dmscom", "predictive"):
             check(sys.argv[1], name, Path(scratch))
+        check_crate(sys.argv[1], Path(scratch))
     jams.load(str(ROOT / "tests/data/edits-v1.jams"), validate=True)
-    print("jams, mir_eval, NumPy and csv read the exports")
+    print("jams, mir_eval, NumPy, csv, mido and pyrekordbox read the exports")

@@ -4,7 +4,7 @@
 # The stretcher is C++, and its bindings are made with libclang.
 BUILD_PACKAGES="gcc g++ libclang-dev libc6-dev pkg-config libasound2-dev libopus-dev"
 WINDOW_PACKAGES="libgl1 libegl1 libgl1-mesa-dri libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libfontconfig1 libasound2-plugins"
-TEST_PACKAGES="ffmpeg cuetools espeak-ng pulseaudio pulseaudio-utils libasound2-plugins python3-venv"
+TEST_PACKAGES="ffmpeg cuetools midicsv libxml2-utils espeak-ng pulseaudio pulseaudio-utils libasound2-plugins python3-venv"
 
 # Installs those of the packages that are missing, and says so first.
 need() {
@@ -30,9 +30,11 @@ need() {
 # Makes a Python environment with the outside readers and the type checker, and prints its folder.
 python_tools() {
     local folder="${CARGO_TARGET_DIR:-target}/python"
-    if [ ! -e "$folder/bin/ruff" ]; then
-        echo "Installing jams, mir_eval, mypy and ruff into $folder" >&2
-        python3 -m venv "$folder" && "$folder/bin/pip" install --quiet jams==0.3.5 mir_eval==0.8.2 mypy ruff >&2 || exit 1
+    local wanted="jams==0.3.5 mir_eval==0.8.2 mido==1.3.3 pyrekordbox==0.5.0 mypy ruff"
+    if [ "$(cat "$folder/installed" 2>/dev/null)" != "$wanted" ]; then
+        echo "Installing into $folder: $wanted" >&2
+        python3 -m venv "$folder" && "$folder/bin/pip" install --quiet $wanted >&2 || exit 1
+        echo "$wanted" >"$folder/installed"
     fi
     echo "$folder"
 }

@@ -1,5 +1,7 @@
 //! The engine's sound as a file: 24-bit stereo WAV at the song's own rate.
 
+mod markers;
+
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +11,7 @@ use crate::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
 use crate::progress::Progress;
-use crate::structure::BeatGrid;
+use crate::structure::{BeatGrid, Level};
 
 const BLOCK_FRAMES: usize = 8192;
 const BYTES_PER_SAMPLE: u16 = 3;
@@ -23,6 +25,8 @@ pub(crate) struct Render<'a> {
     pub practice: Practice,
     /// For the click.
     pub grid: &'a BeatGrid,
+    /// They become the file's cue markers.
+    pub sections: Option<&'a Level>,
 }
 
 impl Render<'_> {
@@ -43,7 +47,10 @@ impl Render<'_> {
         }
         let mut engine = Engine::new(spool.clone(), self.plan, self.grid, self.practice);
         let frame_count = engine.frame_count() as usize;
-        let header = wav_header(spool.rate_hz(), frame_count)?;
+        let marker_chunks = self.sections.map_or(Vec::new(), |sections| {
+            markers::chunks(self.plan, sections, frame_count)
+        });
+        let header = wav_header(spool.rate_hz(), frame_count, marker_chunks.len())?;
         write_atomically(path, |file| {
             file.write_all(&header)?;
             let mut block = vec![SILENT; BLOCK_FRAMES];
@@ -56,7 +63,7 @@ impl Render<'_> {
                 write_frames(file, &block[..len])?;
                 done += len;
             }
-            Ok(())
+            Ok(file.write_all(&marker_chunks)?)
         })
     }
 
@@ -78,14 +85,15 @@ pub(crate) fn refuse_song(source: &Source, path: &Path) -> Result<()> {
 }
 
 /// The length is known beforehand, so unlike a WAV library's writer this one never seeks, and can write to a pipe.
-fn wav_header(rate_hz: u32, frame_count: usize) -> Result<Vec<u8>> {
+fn wav_header(rate_hz: u32, frame_count: usize, trailing_bytes: usize) -> Result<Vec<u8>> {
     /// From after the RIFF chunk's length to the first sample.
     const HEADER_REST_BYTES: u32 = 36;
     const FORMAT_BYTES: u32 = 16;
     const INTEGER_PCM: u16 = 1;
     const CHANNELS: u16 = 2;
 
-    let riff_bytes = frame_count as u64 * u64::from(BYTES_PER_FRAME) + u64::from(HEADER_REST_BYTES);
+    let sound_bytes = frame_count as u64 * u64::from(BYTES_PER_FRAME);
+    let riff_bytes = u64::from(HEADER_REST_BYTES) + sound_bytes + trailing_bytes as u64;
     let riff_bytes = u32::try_from(riff_bytes).map_err(|_| {
         Error::Limit("the result would pass the 4 GiB that a WAV file can hold".into())
     })?;
@@ -101,7 +109,7 @@ fn wav_header(rate_hz: u32, frame_count: usize) -> Result<Vec<u8>> {
         &BYTES_PER_FRAME.to_le_bytes(),
         &(8 * BYTES_PER_SAMPLE).to_le_bytes(),
         b"data",
-        &(riff_bytes - HEADER_REST_BYTES).to_le_bytes(),
+        &(sound_bytes as u32).to_le_bytes(),
     ];
     Ok(fields.concat())
 }
@@ -124,6 +132,29 @@ mod tests {
     use crate::structure::Span;
 
     #[test]
+    fn ffprobe_finds_the_sections_at_their_new_times_whatever_they_are_called() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("slow.wav");
+        let sections = [("odd", 2.0), ("a\0\ndata", 3.0), ("曲", 9.0)];
+        let render = Render {
+            source: &Source::File("assets/demo.ogg".into()),
+            plan: &Plan::of(Span::new(1.0, 6.0)),
+            practice: Practice {
+                speed: 0.5,
+                ..Practice::default()
+            },
+            grid: &BeatGrid::default(),
+            sections: Some(&crate::testing::level(&sections)),
+        };
+        render.save(&path, &Progress::default()).unwrap();
+        let script = "ffprobe -v error -show_chapters -of csv=p=0 \"$0\" | cut -d, -f4,6,7";
+        assert_eq!(
+            String::from_utf8(crate::testing::printed(script, &path)).unwrap(),
+            "0.000000,2.000000,odd\n2.000000,4.000000,a  data\n4.000000,10.000000,曲\n"
+        );
+    }
+
+    #[test]
     fn a_cancelled_render_leaves_the_old_file_and_nothing_else() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("slow.wav");
@@ -132,6 +163,7 @@ mod tests {
             plan: &Plan::of(Span::new(1.0, 2.0)),
             practice: Practice::default(),
             grid: &BeatGrid::default(),
+            sections: None,
         };
         let progress = Progress::default();
         render.save(&path, &progress).unwrap();

@@ -75,6 +75,17 @@ pub(crate) fn assert_passes(child: &mut Command) {
     );
 }
 
+/// What a line of shell prints, in which `$0` is the file.
+pub(crate) fn printed(script: &str, file: &std::path::Path) -> Vec<u8> {
+    let output = Command::new("sh")
+        .args(["-ec", script])
+        .arg(file)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    output.stdout
+}
+
 /// Polls until something has happened. The limit only keeps a broken test from hanging.
 pub(crate) fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
     for _ in 0..12_000 {

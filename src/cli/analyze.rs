@@ -16,7 +16,7 @@ use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Options, Song};
 use crate::audio::Source;
 use crate::error::Error;
-use crate::formats::{Export, Format, read_for};
+use crate::formats::{Export, Format, read_for, rekordbox};
 use crate::progress::Progress;
 use crate::structure::GridCorrection;
 use crate::words::{name_of, one_line};
@@ -38,6 +38,8 @@ struct Batch<'a> {
 #[derive(Default)]
 struct Done {
     output: Vec<u8>,
+    /// In place of output, where all songs go into one file.
+    track: Option<rekordbox::Track>,
     messages: Vec<String>,
     has_failed: bool,
 }
@@ -62,15 +64,19 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         .filter(|path| path.is_dir())
         .map(inputs::annotations);
     let targets = targets(arguments, &songs, is_several)?;
-    let has_failed = Batch {
+    let mut tracks = Vec::new();
+    let batch = Batch {
         arguments,
         options,
         correction,
         songs,
         targets,
         boundary_files,
+    };
+    let has_failed = batch.run(&mut tracks)?;
+    if !tracks.is_empty() {
+        write_collection(&tracks, batch.targets.first())?;
     }
-    .run()?;
     if has_failed || !is_whole {
         Err(Failure::Reported)
     } else {
@@ -78,18 +84,27 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
     }
 }
 
+fn write_collection(tracks: &[rekordbox::Track], target: Option<&PathBuf>) -> Result<(), Failure> {
+    if let Some(path) = target {
+        return rekordbox::save(tracks, path).map_err(|error| fail(path, error));
+    }
+    let mut text = Vec::new();
+    rekordbox::write(tracks, &mut text).map_err(|error| fail("standard output".as_ref(), error))?;
+    print(&text).map(drop)
+}
+
 fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let (format, is_stdout) = (arguments.format, arguments.output.is_none());
-    let (name, is_binary) = (
-        name_of(&format),
-        matches!(format, Format::Png | Format::Npy),
-    );
+    let name = name_of(&format);
+    let has_matrix = matches!(format, Format::Png | Format::Npy);
+    let is_binary = has_matrix || format == Format::Midi;
+    let is_several = is_several && format != Format::Rekordbox;
     let can_share_stdout = matches!(
         format,
         Format::Table | Format::Json | Format::Jams | Format::Lab
     );
     Err(Failure::WrongCall(
-        if arguments.matrix.is_some() && !is_binary {
+        if arguments.matrix.is_some() && !has_matrix {
             "--matrix goes with --format png or npy".into()
         } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
             format!("--format {name} makes several files here: name a folder with --output")
@@ -120,6 +135,9 @@ fn targets(
     if !is_several && (!is_folder || arguments.format == Format::Wav) {
         return Ok(vec![output.clone()]);
     }
+    if is_several && arguments.format == Format::Rekordbox {
+        return Ok(vec![collection_target(output, is_folder)?]);
+    }
     fs::create_dir_all(output).map_err(|error| fail(output, error))?;
     let target = |mut name: OsString| {
         if arguments.format != Format::Wav {
@@ -133,9 +151,22 @@ fn targets(
         .collect())
 }
 
+/// It is written last, so a missing folder must be found out before all the work.
+fn collection_target(output: &Path, is_folder: bool) -> Result<PathBuf, Failure> {
+    // As for the other formats, a new name with no extension means a folder.
+    let target = if is_folder || (output.extension().is_none() && !output.exists()) {
+        output.join(rekordbox::FILE_NAME)
+    } else {
+        output.into()
+    };
+    let folder = target.parent().unwrap_or(output);
+    fs::create_dir_all(folder).map_err(|error| fail(folder, error))?;
+    Ok(target)
+}
+
 impl Batch<'_> {
     /// Prints the results in the order of the songs. Returns whether any failed.
-    fn run(&self) -> Result<bool, Failure> {
+    fn run(&self, tracks: &mut Vec<rekordbox::Track>) -> Result<bool, Failure> {
         let count = self.songs.len();
         let workers: Vec<Progress> = (0..rayon::current_num_threads().min(MAX_WORKERS).min(count))
             .map(|_| Progress::default())
@@ -161,7 +192,7 @@ impl Batch<'_> {
                 });
             }
             drop(sender);
-            let outcome = self.collect(&results, &bar, &workers);
+            let outcome = self.collect(&results, &bar, &workers, tracks);
             workers.iter().for_each(Progress::cancel);
             bar.finish_and_clear();
             outcome
@@ -173,6 +204,7 @@ impl Batch<'_> {
         results: &mpsc::Receiver<(usize, Done)>,
         bar: &ProgressBar,
         workers: &[Progress],
+        tracks: &mut Vec<rekordbox::Track>,
     ) -> Result<bool, Failure> {
         let (mut waiting, mut printed, mut has_failed) = (BTreeMap::new(), 0, false);
         loop {
@@ -184,6 +216,7 @@ impl Batch<'_> {
             while let Some(done) = waiting.remove(&printed) {
                 printed += 1;
                 has_failed |= done.has_failed;
+                tracks.extend(done.track);
                 bar.suspend(|| done.messages.into_iter().for_each(report));
                 if !bar.suspend(|| print(&done.output))? {
                     return Ok(has_failed);
@@ -269,6 +302,10 @@ impl Batch<'_> {
             matrix: arguments.matrix,
             ..Export::new(&analysis, arguments.format)
         };
+        if arguments.format == Format::Rekordbox {
+            done.track = Some(export.track().map_err(in_song)?);
+            return Ok(());
+        }
         if let Some(target) = self.targets.get(index) {
             return export
                 .save(target, progress)

@@ -24,6 +24,7 @@ const ANALYZE_EXAMPLES: &str = "Examples:
   songmap analyze song.mp3 --level 3
   songmap analyze song.mp3 --format audacity --output labels.txt
   songmap analyze song.mp3 --format wav --output sections
+  songmap analyze crate --format rekordbox --output crate.xml
   songmap analyze song.mp3 --method laplacian --format npy --matrix affinity --output A.npy
   songmap analyze album --method predictive --boundaries references --format jams --output results
 

@@ -64,6 +64,7 @@ fn time_engine(source: &Source, spool: &Arc<Spool>) -> Result<()> {
             plan: &plan,
             practice,
             grid: &grid,
+            sections: None,
         };
         let path = folder.path().join("render.wav");
         let rendering_s = least_s(|| render.save_from(spool, &path, &Progress::default()))?;

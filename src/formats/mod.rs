@@ -16,6 +16,7 @@ pub(crate) use read::{ANNOTATION_EXTENSIONS, Reading, read_annotator, read_for};
 #[cfg(feature = "gui")]
 pub(crate) use store::{Heading, Kept, NamedLoop, Playback, Shape, Store, Version};
 pub(crate) use write::Export;
+pub(crate) use write::rekordbox;
 
 /// What a result can be saved as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
@@ -46,6 +47,10 @@ pub enum Format {
     Npy,
     /// A folder with one sound file for each section
     Wav,
+    /// A tempo map, markers and chords for a DAW
+    Midi,
+    /// The beat grid and a cue at each section, for rekordbox; one file holds all songs
+    Rekordbox,
 }
 
 impl Format {
@@ -53,6 +58,8 @@ impl Format {
         match self {
             Self::Table | Self::Audacity => "txt".into(),
             Self::Reaper => "csv".into(),
+            Self::Midi => "mid".into(),
+            Self::Rekordbox => "xml".into(),
             _ => crate::words::name_of(&self),
         }
     }

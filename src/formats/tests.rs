@@ -180,6 +180,39 @@ fn a_label_cannot_leave_the_folder_of_sound_files() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }
 
+/// What a line of shell prints for an export of the demo with hostile labels, which is in the file `$0`.
+fn read_outside(format: Format, script: &str) -> Vec<u8> {
+    let labels = ["\"/><a b='&amp;", "two\nlines\0\u{FFFF}", "曲"];
+    let own = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let export = Export {
+        own: Some(&own),
+        ..Export::new(&DEMO, format)
+    };
+    export.save(file.path(), &Default::default()).unwrap();
+    crate::testing::printed(script, file.path())
+}
+
+#[test]
+fn hostile_labels_stay_text_for_midicsv_and_xmllint() {
+    let names = read_outside(
+        Format::Rekordbox,
+        "for n in 1 2 3; do xmllint --xpath \"string(//POSITION_MARK[$n]/@Name)\" \"$0\"; done",
+    );
+    let expected = "\"/><a b='&amp;\ntwo lines \u{FFFD}\n曲\n";
+    assert_eq!(String::from_utf8(names).unwrap(), expected);
+
+    let markers = read_outside(
+        Format::Midi,
+        "midicsv \"$0\" | grep -a Marker_t | cut -d, -f4-",
+    );
+    let markers = String::from_utf8_lossy(&markers);
+    let markers: Vec<&str> = markers.lines().collect();
+    assert_eq!(markers.len(), 3);
+    assert_eq!(markers[0], " \"\"\"/><a b='&amp;\"");
+    assert!(markers[1].starts_with(" \"two lines "));
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 

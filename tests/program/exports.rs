@@ -68,6 +68,48 @@ fn the_sections_as_sound_files_are_the_song_sample_for_sample() {
 }
 
 #[test]
+fn a_rendered_file_has_a_marker_for_each_section_that_it_plays() {
+    let folder = Folder::new();
+    let sections = starts_and_titles(&folder);
+    let titles = folder.sh(
+        "$SONGMAP render \"$DEMO\" -o out.wav --order 1,3,3,2 >/dev/null
+         ffprobe -v error -show_entries chapter_tags=title -of csv=p=0 out.wav",
+    );
+    assert!(
+        titles
+            .lines()
+            .eq([0, 2, 2, 1].map(|index| &sections[index].1)),
+        "{titles}"
+    );
+}
+
+#[test]
+fn rekordbox_gets_one_file_with_the_songs_that_could_be_read() {
+    let folder = Folder::new();
+    folder.sh("mkdir crate; ff -i \"$DEMO\" -t 10 crate/a.wav; cp crate/a.wav crate/b.wav; echo no >crate/c.mp3");
+    for (output, file) in [
+        ("-o new/all.xml", "new/all.xml"),
+        ("-o out", "out/rekordbox.xml"),
+        (">piped", "piped"),
+    ] {
+        let ran = folder.shell(&format!(
+            "$SONGMAP analyze crate/../crate -f rekordbox {output}"
+        ));
+        assert!(ran.code == 1 && ran.stderr.contains("c.mp3"), "{ran:?}");
+        let locations = folder.sh(&format!("xmllint --xpath //@Location {file}"));
+        assert!(
+            locations.lines().count() == 2 && !locations.contains(".."),
+            "{locations}"
+        );
+    }
+    let ran = folder.shell("$SONGMAP analyze crate/a.wav -f rekordbox -o crate/b.wav");
+    assert!(
+        ran.code == 1 && ran.stderr.contains("never writes over"),
+        "{ran:?}"
+    );
+}
+
+#[test]
 fn pictures_need_no_display() {
     let folder = Folder::new();
     for (flag, size) in [

@@ -69,6 +69,7 @@ impl State {
         let source = song.loaded.source.clone();
         let practice = song.practice();
         let grid = song.grid().cloned().unwrap_or_default();
+        let sections = song.sections().cloned();
         let name = file_name(&path);
         self.start_export(path, move |path, progress| {
             let extension = path.extension();
@@ -81,6 +82,7 @@ impl State {
                 plan: &plan,
                 practice,
                 grid: &grid,
+                sections: sections.as_ref(),
             };
             render.save(path, progress)?;
             Ok(vec![Command::Notify(Notice::saved(path))])

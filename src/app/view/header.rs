@@ -163,6 +163,8 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ("One sound file a section", Format::Wav),
         ("Audacity labels", Format::Audacity),
         ("REAPER regions", Format::Reaper),
+        ("MIDI tempo map for a DAW", Format::Midi),
+        ("rekordbox grid and cues", Format::Rekordbox),
         ("Cue sheet", Format::Cue),
         ("Chapters for ffmpeg", Format::Ffmetadata),
         ("Spreadsheet", Format::Csv),

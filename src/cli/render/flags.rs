@@ -122,8 +122,6 @@ impl Flags {
             "sections are numbered from 1"
         } else if self.keep.iter().any(|kept| self.leave_out.contains(kept)) {
             "a section cannot be both kept and left out"
-        } else if self.level.is_some() && !self.is_arranged() {
-            "--level goes with --order or --length"
         } else {
             return Ok(());
         };

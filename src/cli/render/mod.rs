@@ -23,7 +23,7 @@ use crate::engine::{Plan, Practice, Spool, Tape};
 use crate::error::Error;
 use crate::progress::Progress;
 use crate::render::{Render, refuse_song};
-use crate::structure::{BeatGrid, Level, Span, clock};
+use crate::structure::{Level, Span, clock};
 use crate::words::counted;
 
 const TICK: Duration = Duration::from_millis(100);
@@ -48,17 +48,16 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         job.warn(warning);
     }
     let spool = Arc::new(spool);
-    let song = (practice.click || flags.is_arranged())
-        .then(|| job.on_song(|progress| Song::open_with(source.clone(), correction, progress)))
-        .transpose()?;
-    let no_grid = BeatGrid::default();
-    let grid = song.as_ref().map_or(&no_grid, |song| &song.material.grid);
+    let song = job.on_song(|progress| Song::open_with(source.clone(), correction, progress))?;
+    let grid = &song.material.grid;
     if practice.click && !grid.has_pulse() {
         return Err(fail(&flags.song, "the song has no steady beat to click on"));
     }
-    let arranged = match &song {
-        Some(song) if flags.is_arranged() => job.arrange(song, &spool)?,
-        _ => job.excerpt(spool.duration_s())?,
+    let sections = job.sections(&song)?;
+    let arranged = if flags.is_arranged() {
+        job.arrange(&song, &sections, &spool)?
+    } else {
+        job.excerpt(spool.duration_s())?
     };
 
     let render = Render {
@@ -66,6 +65,7 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         plan: &arranged.plan,
         practice,
         grid,
+        sections: Some(&sections),
     };
     with_progress_bar(|progress| render.save_from(&spool, &flags.output, progress)).map_err(
         |error| match error {
@@ -109,14 +109,22 @@ impl Job<'_> {
         })
     }
 
-    fn arrange(&self, song: &Song, spool: &Arc<Spool>) -> Result<Arranged, Failure> {
-        let flags = self.flags;
+    fn sections(&self, song: &Song) -> Result<Level, Failure> {
         let mut analysis =
             self.on_song(|progress| song.analyze_with(&Options::default(), false, progress))?;
-        if let Some(kinds) = flags.level {
+        if let Some(kinds) = self.flags.level {
             analysis.choose_kinds(kinds as usize);
         }
-        let sections = analysis.hierarchy.chosen();
+        Ok(analysis.hierarchy.chosen().clone())
+    }
+
+    fn arrange(
+        &self,
+        song: &Song,
+        sections: &Level,
+        spool: &Arc<Spool>,
+    ) -> Result<Arranged, Failure> {
+        let flags = self.flags;
         // The length is that of the file, so a slower version has room for less of the song.
         let length_s = flags.length.map(|length_s| length_s * self.practice.speed);
         let arrangement = match length_s {
@@ -130,7 +138,13 @@ impl Job<'_> {
         };
         let frames = &song.material.frames;
         let mut arranger = self.on_song(|progress| {
-            Arranger::new(spool.clone(), frames, &analysis.grid, sections, progress)
+            Arranger::new(
+                spool.clone(),
+                frames,
+                &song.material.grid,
+                sections,
+                progress,
+            )
         })?;
 
         let refuse = |cause: NoPlan| fail(&flags.song, cause);

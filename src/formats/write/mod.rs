@@ -3,10 +3,14 @@
 mod cue;
 mod documents;
 mod lists;
+mod midi;
 mod npy;
+mod pulses;
+pub(crate) mod rekordbox;
 mod seal;
 mod sound_folder;
 mod sounds;
+mod tempo_map;
 
 use std::io::Write;
 use std::path::Path;
@@ -31,6 +35,14 @@ pub(crate) struct Export<'a> {
     /// The user's own sections, to be written in place of that level's.
     pub own: Option<&'a Level>,
     pub matrix: Option<MatrixKind>,
+}
+
+fn is_sound_file(path: &Path) -> bool {
+    path.is_file() && looks_like_audio(path)
+}
+
+fn over_sound_file() -> Error {
+    Error::Options("that is a sound file, and songmap never writes over one".into())
 }
 
 impl Analysis {
@@ -75,10 +87,8 @@ impl<'a> Export<'a> {
         if self.format == Format::Wav {
             return sounds::save(self, path, progress);
         }
-        if self.is_song(path) || (path.is_file() && looks_like_audio(path)) {
-            return Err(Error::Options(
-                "that is a sound file, and songmap never writes over one".into(),
-            ));
+        if self.is_song(path) || is_sound_file(path) {
+            return Err(over_sound_file());
         }
         if self.format == Format::Cue
             && let Destination::File(sheet) = Destination::of(path)?
@@ -112,6 +122,8 @@ impl<'a> Export<'a> {
             Format::Ffmetadata => lists::ffmetadata(level),
             Format::Png => return self.write_png(output),
             Format::Npy => return npy::write(self, output),
+            Format::Midi => return midi::write(self, output),
+            Format::Rekordbox => return rekordbox::write(&[self.track()?], output),
             Format::Wav => {
                 return Err(Error::Options(
                     "sections as WAV files need a folder to go into".into(),

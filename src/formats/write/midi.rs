@@ -1,0 +1,105 @@
+//! A standard MIDI file of type 1: one track with the tempo map and the markers.
+
+use std::io::Write;
+
+use midly::{Header, MetaMessage, Smf, Timing, Track, TrackEvent, TrackEventKind};
+
+use super::Export;
+use super::tempo_map::{TICKS_PER_BEAT, TempoMap};
+use crate::error::Result;
+use crate::words::one_line;
+
+/// A time signature also says how often the metronome clicks, in MIDI's 96 clocks to the whole note.
+const CLOCKS_PER_WHOLE: u8 = 96;
+const THIRTY_SECONDS_PER_QUARTER: u8 = 8;
+
+/// Something at a tick, which owns its text.
+struct Event {
+    tick: u32,
+    what: What,
+}
+
+enum What {
+    Plain(TrackEventKind<'static>),
+    TrackName(String),
+    Marker(String),
+}
+
+impl Event {
+    fn meta(tick: u32, message: MetaMessage<'static>) -> Self {
+        let what = What::Plain(TrackEventKind::Meta(message));
+        Self { tick, what }
+    }
+
+    fn track_name(name: &str) -> Self {
+        let what = What::TrackName(one_line(name));
+        Self { tick: 0, what }
+    }
+
+    fn kind(&self) -> TrackEventKind<'_> {
+        TrackEventKind::Meta(match &self.what {
+            What::Plain(kind) => return *kind,
+            What::TrackName(text) => MetaMessage::TrackName(text.as_bytes()),
+            What::Marker(text) => MetaMessage::Marker(text.as_bytes()),
+        })
+    }
+}
+
+pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
+    let map = TempoMap::new(&export.analysis.grid);
+    let mut tracks = vec![conductor(export, &map)];
+    let end_tick = map.tick_at(export.analysis.details.duration_s);
+    for events in &mut tracks {
+        // Events at one tick keep their order.
+        events.sort_by_key(|event| event.tick);
+        let last_tick = events.last().map_or(0, |last| last.tick);
+        events.push(Event::meta(
+            end_tick.max(last_tick),
+            MetaMessage::EndOfTrack,
+        ));
+    }
+    let timing = Timing::Metrical(TICKS_PER_BEAT.into());
+    let file = Smf {
+        header: Header::new(midly::Format::Parallel, timing),
+        tracks: tracks.iter().map(|events| track(events)).collect(),
+    };
+    // midly's own errors would hide the system's.
+    let mut bytes = Vec::new();
+    file.write_std(&mut bytes)?;
+    Ok(output.write_all(&bytes)?)
+}
+
+fn track(events: &[Event]) -> Track<'_> {
+    let mut last_tick = 0;
+    let mut track = Track::new();
+    for event in events {
+        track.push(TrackEvent {
+            delta: (event.tick - last_tick).into(),
+            kind: event.kind(),
+        });
+        last_tick = event.tick;
+    }
+    track
+}
+
+fn conductor(export: &Export, map: &TempoMap) -> Vec<Event> {
+    let mut events = vec![Event::track_name(&export.analysis.title())];
+    for metre in &map.metres {
+        let signature = MetaMessage::TimeSignature(
+            metre.count,
+            metre.unit.ilog2() as u8,
+            CLOCKS_PER_WHOLE / metre.unit,
+            THIRTY_SECONDS_PER_QUARTER,
+        );
+        events.push(Event::meta(metre.tick, signature));
+    }
+    for tempo in &map.tempos {
+        let message = MetaMessage::Tempo(tempo.beat_us.into());
+        events.push(Event::meta(tempo.tick, message));
+    }
+    events.extend(export.sections().sections.iter().map(|section| Event {
+        tick: map.tick_at(section.start_s()),
+        what: What::Marker(one_line(&section.title())),
+    }));
+    events
+}

@@ -1,0 +1,136 @@
+//! The beat grid as a DAW or a DJ's deck needs it: with no holes, in bars, and in few tempos.
+
+use crate::structure::{Beat, BeatGrid, GridCorrection};
+
+/// For stretches in which no bars were heard.
+pub(super) const USUAL_METRE: u8 = 4;
+/// More beats than this between two downbeats are several bars.
+const LONGEST_BAR: usize = 7;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Pulse {
+    pub time_s: f64,
+    /// 1 for the downbeat.
+    pub position: u8,
+    /// The beats in its bar.
+    pub metre: u8,
+}
+
+/// Beats at one tempo, up to the first of the next run.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Run {
+    pub first: usize,
+    pub beat_count: usize,
+    pub period_s: f64,
+}
+
+/// From the first beat to the last, counting on through breaks. There are none, or at least two.
+pub(super) fn pulses(grid: &BeatGrid) -> Vec<Pulse> {
+    let beats = without_holes(grid);
+    let mut usual = grid.metre().unwrap_or(USUAL_METRE);
+    let mut pulses: Vec<Pulse> = Vec::with_capacity(beats.len());
+    for run in beats.chunk_by(|_, next| next.position != Some(1)) {
+        let is_upbeat = run[0].position != Some(1);
+        let is_last = pulses.len() + run.len() == beats.len();
+        let is_one_bar = !is_upbeat && run.len() <= LONGEST_BAR;
+        if is_one_bar && !is_last {
+            pulses.extend(bar(run, run.len() as u8, 1));
+            continue;
+        }
+        if let Some(last) = pulses.last().filter(|_| is_one_bar) {
+            usual = last.metre;
+        }
+        let length = usize::from(usual);
+        if is_upbeat {
+            for beats in run.rchunks(length).rev() {
+                pulses.extend(bar(beats, usual, usual + 1 - beats.len() as u8));
+            }
+        } else {
+            for beats in run.chunks(length) {
+                let metre = if is_last { usual } else { beats.len() as u8 };
+                pulses.extend(bar(beats, metre, 1));
+            }
+        }
+    }
+    pulses
+}
+
+fn bar(beats: &[Beat], metre: u8, first_position: u8) -> impl Iterator<Item = Pulse> {
+    let numbered = beats.iter().zip(first_position..);
+    numbered.map(move |(beat, position)| Pulse {
+        time_s: beat.time_s,
+        position,
+        metre,
+    })
+}
+
+/// The beats that were heard, and even ones in the tempo of their neighbours where there is silence or no pulse.
+fn without_holes(grid: &BeatGrid) -> Vec<Beat> {
+    let heard: Vec<&Beat> = grid
+        .beats
+        .iter()
+        .filter(|beat| beat.position.is_some())
+        .collect();
+    let steps_s: Vec<f64> = heard
+        .windows(2)
+        .map(|pair| pair[1].time_s - pair[0].time_s)
+        .collect();
+    let longest_beat_s = 60.0 / GridCorrection::TEMPO_BPM.start();
+    let mut beats = Vec::new();
+    for (index, &step_s) in steps_s.iter().enumerate() {
+        let neighbours = [index.checked_sub(1), Some(index + 1)]
+            .into_iter()
+            .flatten();
+        let nearby_s = neighbours.filter_map(|other| steps_s.get(other).copied());
+        let period_s = nearby_s.reduce(f64::max).unwrap_or(step_s);
+        let count = (step_s / period_s.min(longest_beat_s)).round();
+        beats.push(*heard[index]);
+        beats.extend((1..count as u32).map(|added| Beat {
+            time_s: heard[index].time_s + step_s * f64::from(added) / count,
+            position: None,
+        }));
+    }
+    beats.extend(heard.last().copied().filter(|_| heard.len() > 1));
+    beats
+}
+
+/// Divides the times into long runs, in which no beat is further than `tolerance_s` from its place.
+/// `storable` rounds a period to one that the format can hold.
+pub(super) fn steady_runs(
+    times_s: &[f64],
+    tolerance_s: f64,
+    storable: impl Fn(f64) -> f64,
+) -> Vec<Run> {
+    let mut runs = Vec::new();
+    let mut first = 0;
+    while first + 1 < times_s.len() {
+        let mut run = Run {
+            first,
+            beat_count: 1,
+            period_s: storable(times_s[first + 1] - times_s[first]),
+        };
+        // The periods that suit every beat so far.
+        let mut shortest_s = 0.0_f64;
+        let mut longest_s = f64::INFINITY;
+        for (beat_count, time_s) in times_s[first..].iter().enumerate().skip(1) {
+            let mean_s = (time_s - times_s[first]) / beat_count as f64;
+            let slack_s = tolerance_s / beat_count as f64;
+            shortest_s = shortest_s.max(mean_s - slack_s);
+            longest_s = longest_s.min(mean_s + slack_s);
+            if shortest_s > longest_s {
+                break;
+            }
+            let period_s = storable(mean_s);
+            if (shortest_s..=longest_s).contains(&period_s) {
+                run = Run {
+                    first,
+                    beat_count,
+                    period_s,
+                };
+            }
+        }
+        runs.push(run);
+        first += run.beat_count;
+    }
+    runs
+}

@@ -1,0 +1,233 @@
+//! rekordbox's XML: any number of songs, each with its beat grid and its cues, and a playlist of them all.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::{self, Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, Event};
+
+use super::pulses::{pulses, steady_runs};
+use super::{Export, is_sound_file, over_sound_file};
+use crate::error::{Error, Result};
+use crate::formats::write_atomically;
+use crate::picture::tint_colour;
+use crate::structure::{BeatGrid, Level, Section};
+use crate::words::one_line;
+
+/// For several songs, where only a folder is named.
+pub(crate) const FILE_NAME: &str = "rekordbox.xml";
+/// A tempo has two decimals, so even a steady grid drifts, and is set right after this much.
+const TOLERANCE_S: f64 = 0.005;
+const HOT_CUES: usize = 8;
+const MEMORY_CUE: &str = "-1";
+const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b':')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_');
+
+type Xml = Writer<Vec<u8>>;
+
+/// All that is written of one song.
+pub(crate) struct Track {
+    /// Absolute.
+    pub path: PathBuf,
+    pub title: String,
+    pub artist: Option<String>,
+    pub grid: BeatGrid,
+    pub sections: Level,
+}
+
+impl Export<'_> {
+    pub fn track(&self) -> Result<Track> {
+        let path = self.analysis.source.path().ok_or_else(|| {
+            Error::Options("rekordbox needs the song's file, and the demo has none".into())
+        })?;
+        Ok(Track {
+            path: path::absolute(path)?,
+            title: self.analysis.title(),
+            artist: self.analysis.details.artist.clone(),
+            grid: self.analysis.grid.clone(),
+            sections: self.sections().clone(),
+        })
+    }
+}
+
+pub(crate) fn save(tracks: &[Track], path: &Path) -> Result<()> {
+    let real_path = path.canonicalize().ok();
+    let is_song =
+        |track: &Track| real_path.is_some() && track.path.canonicalize().ok() == real_path;
+    if is_sound_file(path) || tracks.iter().any(is_song) {
+        return Err(over_sound_file());
+    }
+    write_atomically(path, |output| write(tracks, output))
+}
+
+pub(crate) fn write(tracks: &[Track], output: &mut dyn Write) -> Result<()> {
+    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    parent(&mut xml, "DJ_PLAYLISTS", &[("Version", "1.0.0")], |xml| {
+        let version = env!("CARGO_PKG_VERSION");
+        let product = [("Name", "songmap"), ("Version", version), ("Company", "")];
+        leaf(xml, "PRODUCT", &product)?;
+        let count = tracks.len().to_string();
+        parent(xml, "COLLECTION", &[("Entries", &count)], |xml| {
+            let mut numbered = tracks.iter().zip(1..);
+            numbered.try_for_each(|(own, id)| track(xml, own, id))
+        })?;
+        parent(xml, "PLAYLISTS", &[], |xml| playlist(xml, tracks.len()))
+    })?;
+    let mut text = xml.into_inner();
+    text.push(b'\n');
+    Ok(output.write_all(&text)?)
+}
+
+fn leaf(xml: &mut Xml, name: &str, attributes: &[(&str, &str)]) -> io::Result<()> {
+    let element = xml
+        .create_element(name)
+        .with_attributes(attributes.iter().copied());
+    element.write_empty().map(drop)
+}
+
+fn parent(
+    xml: &mut Xml,
+    name: &str,
+    attributes: &[(&str, &str)],
+    children: impl FnOnce(&mut Xml) -> io::Result<()>,
+) -> io::Result<()> {
+    let element = xml
+        .create_element(name)
+        .with_attributes(attributes.iter().copied());
+    element.write_inner_content(children).map(drop)
+}
+
+fn playlist(xml: &mut Xml, track_count: usize) -> io::Result<()> {
+    let folder = [("Type", "0"), ("Name", "ROOT"), ("Count", "1")];
+    let entries = track_count.to_string();
+    let list = [
+        ("Type", "1"),
+        ("Name", "songmap"),
+        ("KeyType", "0"),
+        ("Entries", &entries),
+    ];
+    parent(xml, "NODE", &folder, |xml| {
+        parent(xml, "NODE", &list, |xml| {
+            (1..=track_count).try_for_each(|id| leaf(xml, "TRACK", &[("Key", &id.to_string())]))
+        })
+    })
+}
+
+fn track(xml: &mut Xml, track: &Track, id: usize) -> io::Result<()> {
+    let facts = [
+        ("TrackID", Some(id.to_string())),
+        ("Name", Some(plain(&track.title))),
+        ("Artist", track.artist.as_deref().map(plain)),
+        (
+            "TotalTime",
+            Some(format!("{:.0}", track.sections.span().end_s)),
+        ),
+        (
+            "AverageBpm",
+            track.grid.tempo_bpm().map(|bpm| format!("{bpm:.2}")),
+        ),
+        ("Location", Some(location(&track.path))),
+    ];
+    let known = facts
+        .iter()
+        .filter_map(|(name, value)| Some((*name, value.as_deref()?)));
+    parent(xml, "TRACK", &Vec::from_iter(known), |xml| {
+        tempos(xml, &track.grid)?;
+        cues(xml, &track.sections)
+    })
+}
+
+fn tempos(xml: &mut Xml, grid: &BeatGrid) -> io::Result<()> {
+    let storable = |period_s: f64| 6000.0 / (6000.0 / period_s).round();
+    let pulses = pulses(grid);
+    let times_s: Vec<f64> = pulses.iter().map(|pulse| pulse.time_s).collect();
+    let mut start = 0;
+    for bars in pulses.chunk_by(|one, next| one.metre == next.metre) {
+        // The last beat lasts until the first of the next metre.
+        let end = times_s.len().min(start + bars.len() + 1);
+        for run in steady_runs(&times_s[start..end], TOLERANCE_S, storable) {
+            let first = bars[run.first];
+            let tempo = [
+                ("Inizio", &*format!("{:.3}", first.time_s)),
+                ("Bpm", &format!("{:.2}", 60.0 / run.period_s)),
+                ("Metro", &format!("{}/4", first.metre)),
+                ("Battito", &first.position.to_string()),
+            ];
+            leaf(xml, "TEMPO", &tempo)?;
+        }
+        start += bars.len();
+    }
+    Ok(())
+}
+
+fn cues(xml: &mut Xml, level: &Level) -> io::Result<()> {
+    for section in &level.sections {
+        cue(xml, section, &[("Num", MEMORY_CUE)])?;
+    }
+    for (pad, section) in hot_cues(level).into_iter().enumerate() {
+        let [red, green, blue] = tint_colour(section.tint).map(|value| value.to_string());
+        let pad = pad.to_string();
+        cue(
+            xml,
+            section,
+            &[
+                ("Num", &pad),
+                ("Red", &red),
+                ("Green", &green),
+                ("Blue", &blue),
+            ],
+        )?;
+    }
+    Ok(())
+}
+
+fn cue(xml: &mut Xml, section: &Section, more: &[(&str, &str)]) -> io::Result<()> {
+    let name = plain(&section.title());
+    let start = format!("{:.3}", section.start_s());
+    let place = [("Name", &*name), ("Type", "0"), ("Start", &start)];
+    leaf(xml, "POSITION_MARK", &[&place, more].concat())
+}
+
+/// In order of time. Where there are too few pads, the first section of each kind comes before any repeat.
+fn hot_cues(level: &Level) -> Vec<&Section> {
+    let mut seen = HashSet::new();
+    let music = level.sections.iter().filter(|section| section.is_music());
+    let (mut chosen, repeats): (Vec<_>, Vec<_>) =
+        music.partition(|own| seen.insert(own.label.clone()));
+    chosen.extend(repeats);
+    chosen.truncate(HOT_CUES);
+    chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+    chosen
+}
+
+/// XML has no escape for control characters, nor for these two.
+fn plain(text: &str) -> String {
+    one_line(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}")
+}
+
+fn location(path: &Path) -> String {
+    let path = without_steps_up(path);
+    let mut bytes = path.as_os_str().as_encoded_bytes().to_vec();
+    if cfg!(windows) {
+        let text = path.to_string_lossy();
+        bytes = format!("/{}", text.trim_start_matches(r"\\?\").replace('\\', "/")).into();
+    }
+    format!(
+        "file://localhost{}",
+        percent_encode(&bytes, ESCAPED_IN_PATH)
+    )
+}
+
+/// rekordbox knows a song by its location, so `a/../b` would be a second song. Other links stay as the user named them.
+fn without_steps_up(path: &Path) -> PathBuf {
+    let last_step = path.ancestors().find(|way| way.ends_with(".."));
+    let resolve = |way: &Path| Some(way.canonicalize().ok()?.join(path.strip_prefix(way).ok()?));
+    last_step.and_then(resolve).unwrap_or_else(|| path.into())
+}
