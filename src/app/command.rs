@@ -21,8 +21,10 @@ pub(crate) enum Command {
     /// Asks for a file with the system's dialog.
     Choose(Purpose),
     Chosen(Purpose, PathBuf),
-    /// A song or an annotation, whichever it is.
+    /// A song, a folder or an annotation, whichever it is.
     OpenFile(PathBuf),
+    OpenFiles(Vec<PathBuf>),
+    List(super::state::ListCommand),
     OpenSong {
         source: Source,
         plays: bool,
@@ -111,6 +113,15 @@ pub(crate) enum Command {
 }
 
 impl Command {
+    /// Whether it makes sense while the list of songs covers the open one.
+    pub fn suits_list(&self) -> bool {
+        use Command::*;
+        matches!(
+            self,
+            Choose(_) | Show(_) | List(_) | Quit | Toggle(self::Toggle::Light)
+        )
+    }
+
     pub fn open(source: Source) -> Self {
         Self::OpenSong {
             source,

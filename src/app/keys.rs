@@ -243,6 +243,12 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 6] {
             "The same, by typing its path",
             &[(Key::O, Show(Some(Sheet::Browse(Purpose::Open))))],
         ),
+        held(
+            control,
+            "Ctrl L",
+            "The list of songs; Ctrl F searches it",
+            &[(Key::L, List(super::state::ListCommand::ShowOrHide))],
+        ),
         one(Key::P, "Pin this level to compare", Pin),
         held(PLAIN, "Tab, Enter", "Reach and press any control", &[]),
         held(
@@ -303,6 +309,7 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
                 .map(|(.., command)| command)
                 .or((key == Key::Escape && state.enlarged.is_some())
                     .then_some(Command::Enlarge(None)));
+            let command = command.filter(|own| state.shown_list().is_none() || own.suits_list());
             let Some(command) = command.filter(|_| !(is_arrow && has_focus)) else {
                 return true;
             };

@@ -15,7 +15,6 @@ pub(crate) use command::Command;
 use state::Preferences;
 pub(crate) use state::State;
 
-use crate::audio::Source;
 use crate::player::Player;
 
 pub(crate) struct App {
@@ -24,7 +23,8 @@ pub(crate) struct App {
     title: String,
 }
 
-pub(crate) fn run(song: Option<Source>) -> Result<(), String> {
+/// `opening` is the first thing that the window does.
+pub(crate) fn run(opening: Command) -> Result<(), String> {
     let folder = directories::ProjectDirs::from("", "", "songmap")
         .map(|folders| folders.data_dir().to_owned());
     let size = Preferences::load(folder.as_deref()).window_size;
@@ -43,8 +43,7 @@ pub(crate) fn run(song: Option<Source>) -> Result<(), String> {
             Player::new(move || context.request_repaint()),
             folder,
         );
-        song.into_iter()
-            .for_each(|song| app.state.apply(Command::open(song)));
+        app.state.apply(opening);
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     eframe::run_native(
@@ -87,7 +86,8 @@ impl App {
         let mut commands = keys::commands(&context, &self.state);
         context.input(|input| {
             let dropped = input.raw.dropped_files.iter();
-            commands.extend(dropped.map(|file| Command::OpenFile(file.path().into())));
+            let paths: Vec<_> = dropped.map(|file| file.path().into()).collect();
+            commands.extend((!paths.is_empty()).then_some(Command::OpenFiles(paths)));
         });
         commands.extend(view::show(ui, &self.state, &mut self.textures));
         if !commands.is_empty() {
@@ -99,9 +99,9 @@ impl App {
             self.state.preferences.window_size =
                 (context.content_rect().size() * context.zoom_factor()).into();
         }
-        let title = self.state.song.as_ref().map_or("songmap".into(), |song| {
-            format!("{} - songmap", song.title())
-        });
+        let list_name = self.state.shown_list().map(|list| list.name());
+        let name = list_name.or_else(|| self.state.song.as_ref().map(|song| song.title()));
+        let title = name.map_or("songmap".into(), |name| format!("{name} - songmap"));
         if title != self.title {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;

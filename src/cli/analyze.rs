@@ -16,7 +16,7 @@ use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Options, Song};
 use crate::audio::Source;
 use crate::error::Error;
-use crate::formats::{Export, Format, read_for, rekordbox};
+use crate::formats::{Export, Format, output_names, read_for, rekordbox};
 use crate::progress::Progress;
 use crate::structure::GridCorrection;
 use crate::words::{name_of, one_line};
@@ -139,16 +139,8 @@ fn targets(
         return Ok(vec![collection_target(output, is_folder)?]);
     }
     fs::create_dir_all(output).map_err(|error| fail(output, error))?;
-    let target = |mut name: OsString| {
-        if arguments.format != Format::Wav {
-            name.push(format!(".{}", arguments.format.extension()));
-        }
-        output.join(name)
-    };
-    Ok(inputs::output_names(songs)
-        .into_iter()
-        .map(target)
-        .collect())
+    let names = output_names(songs, arguments.format);
+    Ok(names.iter().map(|name| output.join(name)).collect())
 }
 
 /// It is written last, so a missing folder must be found out before all the work.

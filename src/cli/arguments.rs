@@ -34,10 +34,11 @@ Exit code: 0 on success, 1 if any song failed (the others are still written), 2 
 #[derive(Parser)]
 #[command(name = "songmap", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// An audio file to open in the window
-    pub song: Option<PathBuf>,
+    /// An audio file to open in the window; a folder or several files open as a list
+    #[arg(value_name = "SONG")]
+    pub songs: Vec<PathBuf>,
     /// Open the window on the built-in demo song
-    #[arg(long, conflicts_with = "song")]
+    #[arg(long, conflicts_with = "songs")]
     pub demo: bool,
     #[command(subcommand)]
     pub command: Option<Command>,

@@ -51,12 +51,21 @@ pub fn main() -> ExitCode {
 
 #[cfg(feature = "gui")]
 fn open_window(arguments: Arguments) -> Result<(), Failure> {
-    use crate::audio::Source;
-    let song = arguments
-        .song
-        .map(Source::File)
-        .or(arguments.demo.then_some(Source::Demo));
-    crate::app::run(song).map_err(|cause| {
+    use crate::app::Command;
+    // Most likely a mistyped command, as in `songmap analyse song.mp3`.
+    if let [first, _, ..] = &arguments.songs[..]
+        && !first.exists()
+    {
+        return Err(Failure::WrongCall(format!(
+            "{first:?} is neither a command nor a file"
+        )));
+    }
+    let opening = if arguments.demo {
+        Command::open(crate::audio::Source::Demo)
+    } else {
+        Command::OpenFiles(arguments.songs)
+    };
+    crate::app::run(opening).map_err(|cause| {
         report(format!("error: the window cannot open: {cause}\nIt needs a display with OpenGL 2. `songmap analyze SONG` works without one."));
         Failure::Reported
     })

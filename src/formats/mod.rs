@@ -1,6 +1,7 @@
 //! Readers and writers of annotations, and the other things that a result is exported as.
 
 mod atomic;
+mod folders;
 mod read;
 #[cfg(any(test, feature = "gui"))]
 mod store;
@@ -9,6 +10,7 @@ mod tests;
 mod write;
 
 pub(crate) use atomic::write_atomically;
+pub(crate) use folders::{files_under, output_names};
 #[cfg(feature = "gui")]
 pub(crate) use read::is_annotation;
 pub use read::read_annotation;

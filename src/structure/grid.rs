@@ -1,13 +1,13 @@
 //! Beats and bars.
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Beat {
     pub time_s: f64,
     /// The position in the bar, 1 for the downbeat; `None` where no metre was found.
     pub position: Option<u8>,
 }
 
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct BeatGrid {
     pub beats: Vec<Beat>,
     /// That of the longest stretch with one pulse. Without a pulse the beats are an even grid.

@@ -94,7 +94,7 @@ impl Role {
 }
 
 /// A section's place in the palette.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Tint {
     #[default]
     Grey,

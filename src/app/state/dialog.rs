@@ -32,7 +32,10 @@ pub(crate) struct OpenDialog {
 
 impl OpenDialog {
     pub(super) fn outlast_song(&mut self) {
-        self.is_outdated = self.purpose != Purpose::Open;
+        self.is_outdated = !matches!(
+            self.purpose,
+            Purpose::Open | Purpose::OpenFolder | Purpose::ExportList(_)
+        );
     }
 }
 
@@ -102,9 +105,36 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
         Purpose::Export(Format::Wav, _) => {
             dialog.set_title("A folder for the sections").pick_folder()
         }
-        Purpose::Export(..) | Purpose::Sound(_) | Purpose::SaveElsewhere => {
-            dialog.set_file_name(question.name).save_file()
+        Purpose::OpenFolder => dialog.set_title("A folder of songs").pick_folder(),
+        purpose if purpose.wants_folder() => {
+            dialog.set_title("A folder for the files").pick_folder()
         }
+        _ => ask_where_to_save(dialog, &question.name),
+    }
+}
+
+fn ask_where_to_save(dialog: rfd::FileDialog, name: &str) -> Option<PathBuf> {
+    let extension = name.rsplit('.').next().unwrap_or_default();
+    // With a filter, Windows and macOS add the extension themselves, before they ask about replacing a file.
+    let dialog = dialog.add_filter(extension.to_uppercase(), &[extension]);
+    let path = dialog.set_file_name(name).save_file()?;
+    Some(with_extension(path, extension))
+}
+
+/// The name stays as it was typed where the longer one would replace a file that nobody was asked about.
+fn with_extension(path: PathBuf, extension: &str) -> PathBuf {
+    // That of "Mr. Blue" or "take 1.2" is none.
+    let is_extension =
+        |own: &str| own.starts_with(char::is_alphabetic) && own.chars().all(char::is_alphanumeric);
+    let has_one = path
+        .extension()
+        .and_then(|own| own.to_str())
+        .is_some_and(is_extension);
+    let longer = path.with_added_extension(extension);
+    if has_one || path.exists() || longer.exists() {
+        path
+    } else {
+        longer
     }
 }
 
@@ -113,4 +143,26 @@ fn in_both_cases(extensions: &[&str]) -> Vec<String> {
         .iter()
         .flat_map(|own| [own.to_string(), own.to_uppercase()])
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_typed_name_gets_its_extension_unless_that_would_replace_a_file() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("old.mid"), "").unwrap();
+        for (typed, saved) in [
+            ("new", "new.mid"),
+            ("Mr. Blue", "Mr. Blue.mid"),
+            ("a.midi", "a.midi"),
+            ("old", "old"),
+        ] {
+            assert_eq!(
+                with_extension(folder.path().join(typed), "mid"),
+                folder.path().join(saved)
+            );
+        }
+    }
 }

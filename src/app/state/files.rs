@@ -16,11 +16,24 @@ use crate::words::name_of;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
     Open,
+    OpenFolder,
     Compare,
     Export(Format, Option<MatrixKind>),
     Sound(Take),
     /// A copy of the user's changes, which could not be saved in their usual place.
     SaveElsewhere,
+    /// All songs that the list shows.
+    ExportList(Format),
+}
+
+impl Purpose {
+    pub fn wants_folder(self) -> bool {
+        match self {
+            Self::OpenFolder | Self::Export(Format::Wav, _) => true,
+            Self::ExportList(format) => format != Format::Rekordbox,
+            _ => false,
+        }
+    }
 }
 
 pub(super) fn file_name(path: &Path) -> String {
@@ -35,6 +48,16 @@ pub(super) fn file_name(path: &Path) -> String {
 impl State {
     /// The folder that a chooser starts in, and the name that it suggests.
     pub fn suggested_path(&self, purpose: Purpose) -> (PathBuf, String) {
+        if let (Purpose::ExportList(format), Some(list)) = (purpose, &self.list) {
+            let beside_songs = list.rows.first().and_then(|row| row.path.parent());
+            let folder = list.folder.as_deref().or(beside_songs);
+            let name = if purpose.wants_folder() {
+                String::new()
+            } else {
+                format!("{}.{}", list.name(), format.extension())
+            };
+            return (folder.map(Path::to_owned).unwrap_or_default(), name);
+        }
         let source = self.song.as_ref().map(|song| &song.loaded.source);
         let near = source.and_then(Source::path).or(self
             .preferences
@@ -63,7 +86,8 @@ impl State {
     pub(super) fn use_chosen(&mut self, purpose: Purpose, path: PathBuf) {
         self.sheet = None;
         match purpose {
-            Purpose::Open => self.open_file(path),
+            Purpose::Open | Purpose::OpenFolder => self.open_file(path),
+            Purpose::ExportList(format) => self.export_list(format, path),
             Purpose::Compare => self.read_reference(path, None),
             Purpose::Export(format, matrix) => self.export(format, matrix, path),
             Purpose::Sound(take) => self.render(take, path),
@@ -72,7 +96,10 @@ impl State {
     }
 
     pub(super) fn open_file(&mut self, path: PathBuf) {
-        if is_annotation(&path) {
+        if path.is_dir() {
+            self.open_list(vec![path]);
+        } else if is_annotation(&path) {
+            self.hide_list();
             self.read_reference(path, None)
         } else {
             self.apply(Command::open(Source::File(path)))
@@ -118,6 +145,7 @@ impl State {
             self.preferences.remember(path, song.title());
         }
         self.song = Some(song);
+        self.hide_list();
         self.tune_player();
         if plays {
             self.player.play();

@@ -11,6 +11,7 @@ mod grid;
 mod history;
 mod keeping;
 mod leaving;
+mod list;
 mod listening;
 mod practising;
 mod preferences;
@@ -31,6 +32,7 @@ pub(crate) use files::Purpose;
 pub(crate) use grid::GridEdit;
 use history::History;
 pub(crate) use leaving::Departure;
+pub(crate) use list::{Column, Entry, ListCommand, Row, SongList};
 pub(crate) use practising::{Dial, PracticeEdit};
 pub(crate) use preferences::Preferences;
 pub(crate) use rendering::Take;
@@ -111,6 +113,7 @@ pub(crate) struct State {
     pub player: Player,
     pub dialog: dialog::Dialog,
     pub song: Option<OpenSong>,
+    pub list: Option<SongList>,
     pub method: Method,
     settings: Vec<(Method, Settings)>,
     toggled: Vec<Toggle>,
@@ -136,6 +139,7 @@ impl State {
             player,
             dialog: std::sync::Arc::new(dialog::ask_the_system),
             song: None,
+            list: None,
             method: Method::default(),
             settings: Vec::new(),
             toggled: vec![Toggle::ExportMine],
@@ -196,6 +200,7 @@ impl State {
     /// Takes in what has happened since the last frame: finished work, the song's end, the playhead leaving the view.
     pub fn catch_up(&mut self) {
         self.take_outcomes();
+        self.take_list_news();
         self.take_finished_taps();
         self.keep_dragged_playback();
         self.keep_dragged_version();
@@ -241,6 +246,8 @@ impl State {
             Choose(purpose) => self.choose(purpose),
             Chosen(purpose, path) => self.use_chosen(purpose, path),
             OpenFile(path) => self.open_file(path),
+            OpenFiles(paths) => self.open_files(paths),
+            List(command) => self.apply_to_list(command),
             OpenSong { source, plays } => self.ask_to_leave(Departure::Open { source, plays }),
             Opened { loaded, plays } => self.leave(Departure::Show { loaded, plays }),
             Quit => self.ask_to_leave(Departure::Quit),

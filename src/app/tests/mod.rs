@@ -5,6 +5,7 @@ mod editing;
 mod gate;
 mod grid;
 mod leaving;
+mod list;
 mod looking;
 mod overlapping;
 mod practising;

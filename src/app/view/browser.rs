@@ -10,7 +10,7 @@ use super::sheets::{field, set_field};
 use crate::app::Command;
 use crate::app::state::Purpose;
 use crate::audio::has_audio_extension;
-use crate::formats::{Format, is_annotation};
+use crate::formats::is_annotation;
 
 /// Whether each is a file, and its path. Folders sort first.
 type Listing = Arc<Vec<(bool, PathBuf)>>;
@@ -46,7 +46,10 @@ fn listing(ui: &Ui, folder: &Path) -> Listing {
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
-    let is_export = !matches!(purpose, Purpose::Open | Purpose::Compare);
+    let is_export = !matches!(
+        purpose,
+        Purpose::Open | Purpose::OpenFolder | Purpose::Compare
+    );
     ui.set_width(600.0);
     ui.heading(if is_export { "Export to" } else { "Open" });
     let (start, suggested) = scene.state.suggested_path(purpose);
@@ -81,6 +84,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
             .contains(&name.to_lowercase());
         if is_export {
             !is_file
+        } else if purpose.wants_folder() {
+            is_match && !is_file
         } else {
             is_match && (!is_file || is_readable)
         }
@@ -125,9 +130,11 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
     });
 
     let is_usable = match purpose {
-        Purpose::Export(format, _) => format == Format::Wav || !path.is_dir(),
-        Purpose::Sound(_) | Purpose::SaveElsewhere => !path.is_dir(),
-        Purpose::Open | Purpose::Compare => path.is_file(),
+        Purpose::Open => path.exists(),
+        Purpose::OpenFolder => path.is_dir(),
+        Purpose::Compare => path.is_file(),
+        _ if purpose.wants_folder() => !path.is_file(),
+        _ => !path.is_dir(),
     };
     // Enter never replaces a file: that takes the button which says so.
     let replaces = is_export && path.is_file();
@@ -140,6 +147,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
             "Replace the file"
         } else if is_export {
             "Save"
+        } else if path.is_dir() && is_usable {
+            "Open this folder"
         } else {
             "Open"
         };

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
 
 use super::widgets::labelled;
-use super::{Scene, heading};
+use super::{Scene, heading, list};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Purpose, Sheet, Take, Toggle};
 use crate::audio::Source;
@@ -38,7 +38,7 @@ fn describe(method: Method) -> (&'static str, &'static str) {
 }
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
-    let song = scene.state.song.as_ref();
+    let song = scene.state.shown_song();
     ui.allocate_ui_with_layout(
         vec2(ui.available_width(), 34.0),
         Layout::right_to_left(Align::Center),
@@ -53,13 +53,22 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                     ui.menu_button("Export ▾", |ui| export_menu(ui, scene, song))
                 });
             }
+            if let Some(songs) = scene.state.shown_list() {
+                list::export_button(ui, scene, songs);
+            }
             ui.menu_button("Open ▾", |ui| open_menu(ui, scene));
+            if let Some(songs) = scene.state.shown_list() {
+                list::heading(ui, scene, songs);
+            }
             if let Some(song) = song {
                 ui.menu_button(
                     format!("Method: {} ▾", describe(scene.state.method).0),
                     |ui| method_menu(ui, scene),
                 );
-                heading::show(ui, scene, song);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    list::back_button(ui, scene);
+                    heading::show(ui, scene, song);
+                });
             }
         },
     );
@@ -89,11 +98,17 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
     scene.item(ui, "A song…", "Ctrl O", Command::Choose(Purpose::Open));
     scene.item(
         ui,
+        "A folder of songs…",
+        "",
+        Command::Choose(Purpose::OpenFolder),
+    );
+    scene.item(
+        ui,
         "By its path…",
         "Ctrl Shift O",
         Command::Show(Some(Sheet::Browse(Purpose::Open))),
     );
-    if scene.state.song.is_some() {
+    if scene.state.shown_song().is_some() {
         scene.item(
             ui,
             "An annotation to compare…",
@@ -108,7 +123,7 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
             ui,
             &title,
             &recent.path.to_string_lossy(),
-            Command::open(Source::File(recent.path.clone())),
+            Command::OpenFile(recent.path.clone()),
         );
     }
     scene.item(
@@ -127,7 +142,7 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
     scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
     scene.tick(ui, "Arcs to the repeats", "R", Toggle::Arcs);
     scene.tick(ui, "Light theme", "T", Toggle::Light);
-    if scene.state.song.is_some() {
+    if scene.state.shown_song().is_some() {
         ui.separator();
         scene.item(ui, "Zoom in", "+", Command::Zoom(0.5));
         scene.item(ui, "Show the whole song", "", Command::ShowWhole);

@@ -4,6 +4,7 @@ mod browser;
 mod field;
 mod header;
 mod heading;
+mod list;
 mod matrices;
 mod notices;
 mod parameters;
@@ -77,10 +78,15 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         )
         .show(ui, |ui| {
             header::show(ui, scene);
+            if let Some(song) = &state.song {
+                notices::lasting(ui, scene, song);
+            }
+            if let Some(list) = state.shown_list() {
+                return list::show(ui, scene, list);
+            }
             let Some(song) = &state.song else {
                 return welcome::show(ui, scene);
             };
-            notices::lasting(ui, scene, song);
             let room = ui.available_size();
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 let top = ui.cursor().top();
@@ -106,7 +112,7 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         painter.text(
             window.center(),
             Align2::CENTER_CENTER,
-            "Drop a song to open it, or an annotation to compare",
+            "Drop songs or a folder to open them, or an annotation to compare",
             FontId::proportional(22.0),
             scene.colours.text,
         );

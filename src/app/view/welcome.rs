@@ -49,7 +49,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
             });
         });
         let invitation = if desktop::can_drop_files() {
-            "or drop a file here:"
+            "or drop songs or a folder here:"
         } else {
             "songmap reads"
         };
@@ -70,7 +70,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                 button,
                 true,
                 &song.path.to_string_lossy(),
-                Command::open(Source::File(song.path.clone())),
+                Command::OpenFile(song.path.clone()),
             );
         }
     });

@@ -64,6 +64,15 @@ impl Store {
         Ok(kept)
     }
 
+    /// What is stored, if it can be used. Damage is left for [`Self::load`] to report.
+    #[cfg(feature = "gui")]
+    pub fn peek(&self) -> Kept {
+        let bytes = self.on_disk().ok().flatten();
+        bytes
+            .and_then(|bytes| document::decode(&bytes))
+            .unwrap_or_default()
+    }
+
     /// With nothing to keep, the file is removed. Returns a message if another window's version had
     /// to be set aside.
     pub fn save(&mut self, kept: &Kept, heading: &Heading) -> Result<Option<String>> {

@@ -1,0 +1,179 @@
+//! Exporting all songs that the list shows.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use super::filling::{for_each_song, with_cause};
+use super::summary::analyse;
+use super::{Entry, Row, SongList};
+use crate::analysis::Song;
+use crate::app::Command;
+use crate::app::state::files::file_name;
+use crate::app::state::{Notice, Severity, State};
+use crate::audio::Source;
+use crate::error::Result;
+use crate::formats::{Export, Format, output_names, rekordbox};
+use crate::progress::Progress;
+use crate::words::{counted, name_of};
+
+/// An export that is under way. Its task is among the window's exports, so that quitting waits for it.
+pub(crate) struct Exporting {
+    progress: Weak<Progress>,
+    done: Arc<AtomicUsize>,
+    pub total: usize,
+}
+
+impl Exporting {
+    pub fn done(&self) -> usize {
+        self.done.load(Ordering::Relaxed)
+    }
+
+    /// Only the task holds the count besides.
+    pub(super) fn has_ended(&self) -> bool {
+        Arc::strong_count(&self.done) == 1
+    }
+
+    pub(super) fn cancel(&self) {
+        if let Some(progress) = self.progress.upgrade() {
+            progress.cancel();
+        }
+    }
+}
+
+struct Job {
+    song: PathBuf,
+    entry: Entry,
+}
+
+impl SongList {
+    /// How many songs an export would take, or why it cannot start.
+    pub fn exportable(&self) -> Result<usize, &'static str> {
+        if self.exporting.is_some() {
+            return Err("An export is under way");
+        }
+        if self.shown_rows().any(|row| row.outcome.is_none()) {
+            return Err("The songs are still being analysed");
+        }
+        match self.shown_rows().filter_map(Row::entry).count() {
+            0 => Err("There are no songs to export"),
+            count => Ok(count),
+        }
+    }
+}
+
+impl State {
+    /// `path` is a file for rekordbox, and otherwise a folder.
+    pub(in crate::app::state) fn export_list(&mut self, format: Format, path: PathBuf) {
+        let Some(list) = &self.list else { return };
+        if let Err(cause) = list.exportable() {
+            return self.notify(Severity::Error, format!("{cause}, so nothing was written."));
+        }
+        let job = |row: &Row| {
+            let entry = row.entry()?.clone();
+            let song = row.path.clone();
+            Some(Job { song, entry })
+        };
+        let jobs: Vec<Job> = list.shown_rows().filter_map(job).collect();
+        let total = jobs.len();
+        let done = Arc::new(AtomicUsize::new(0));
+        let counter = done.clone();
+        self.start_export(path, move |path, progress| {
+            let notices = match format {
+                Format::Rekordbox => save_collection(&jobs, path)?,
+                _ => save_each(&jobs, format, path, &counter, progress)?,
+            };
+            Ok(notices.into_iter().map(Command::Notify).collect())
+        });
+        if let Some((list, task)) = self.list.as_mut().zip(self.exports.last()) {
+            let progress = Arc::downgrade(&task.progress);
+            list.exporting = Some(Exporting {
+                progress,
+                done,
+                total,
+            });
+        }
+    }
+}
+
+fn saved(count: usize, path: &Path) -> String {
+    format!("Saved {} in {}", counted(count, "song"), path.display())
+}
+
+fn save_collection(jobs: &[Job], path: &Path) -> Result<Vec<Notice>> {
+    let track = |job: &Job| rekordbox::Track {
+        path: job.song.clone(),
+        title: job.entry.summary.title.clone(),
+        artist: job.entry.summary.artist.clone(),
+        grid: job.entry.summary.grid.clone(),
+        sections: job.entry.sections().clone(),
+    };
+    rekordbox::save(&Vec::from_iter(jobs.iter().map(track)), path)?;
+    Ok(vec![Notice::new(Severity::Hint, saved(jobs.len(), path))])
+}
+
+fn save_each(
+    jobs: &[Job],
+    format: Format,
+    chosen: &Path,
+    done: &AtomicUsize,
+    progress: &Progress,
+) -> Result<Vec<Notice>> {
+    let songs: Vec<PathBuf> = jobs.iter().map(|job| job.song.clone()).collect();
+    let names = output_names(&songs, format);
+    let folder = folder_with_room(chosen, &names, format);
+    fs::create_dir_all(&folder)?;
+    let failures = Mutex::new(Vec::new());
+    let named: Vec<_> = jobs.iter().zip(&names).collect();
+    for_each_song(&named, progress, |(job, name)| {
+        if let Err(cause) = with_cause(|| save_one(job, format, &folder.join(name), progress)) {
+            let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
+            failures.push(format!("{}: {cause}", file_name(&job.song)));
+        }
+        done.fetch_add(1, Ordering::Relaxed);
+    })?;
+
+    let failures = failures
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner);
+    let mut notices = Vec::new();
+    if let Some(first) = failures.first() {
+        let songs = counted(failures.len(), "song");
+        let text = format!("{songs} could not be exported. {first}.");
+        notices.push(Notice::new(Severity::Error, text));
+    }
+    let text = saved(jobs.len() - failures.len(), &folder);
+    notices.push(if folder == chosen {
+        Notice::new(Severity::Hint, text)
+    } else {
+        Notice::new(
+            Severity::Warning,
+            format!("{text}, so that no file was replaced."),
+        )
+    });
+    Ok(notices)
+}
+
+/// No dialog has asked about these names. If one is taken, they all go into a new folder within the chosen one.
+fn folder_with_room(chosen: &Path, names: &[OsString], format: Format) -> PathBuf {
+    let is_taken = |path: &Path| path.symlink_metadata().is_ok();
+    if !names.iter().any(|name| is_taken(&chosen.join(name))) {
+        return chosen.into();
+    }
+    let mut folders = (2..).map(|number| chosen.join(format!("{} {number}", name_of(&format))));
+    folders.find(|folder| !is_taken(folder)).unwrap_or_default()
+}
+
+/// The list keeps too little for most formats, so the song is analysed again.
+fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Result<()> {
+    let kept = &job.entry.kept;
+    let song = Song::open_with(Source::File(job.song.clone()), kept.grid, progress)?;
+    let analysis = analyse(&song, progress)?;
+    let export = Export {
+        own: kept.sections.as_ref(),
+        ..Export::new(&analysis, format)
+    };
+    export.save(path, progress)
+}

@@ -1,0 +1,112 @@
+//! Searching and sorting the list.
+
+use std::cmp::Ordering;
+use std::path::{Path, PathBuf};
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::{Entry, Row, SongList};
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) enum Column {
+    /// The order in which the songs were found.
+    #[default]
+    Number,
+    Title,
+    Artist,
+    Tempo,
+    Length,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Order {
+    pub column: Column,
+    pub is_reversed: bool,
+}
+
+#[derive(PartialEq, PartialOrd)]
+enum Value {
+    Number(f64),
+    Text(String),
+}
+
+impl Order {
+    pub(super) fn after_click_on(self, column: Column) -> Self {
+        let is_reversed = self.column == column && !self.is_reversed;
+        Self {
+            column,
+            is_reversed,
+        }
+    }
+
+    fn value(self, index: usize, row: &Row) -> Option<Value> {
+        let summary = || row.entry().map(|entry| &entry.summary);
+        Some(match self.column {
+            Column::Number => Value::Number(index as f64),
+            Column::Title => Value::Text(folded(&row.title())),
+            Column::Artist => Value::Text(folded(summary()?.artist.as_ref()?)),
+            Column::Tempo => Value::Number(summary()?.grid.tempo_bpm()?),
+            Column::Length => Value::Number(summary()?.duration_s),
+        })
+    }
+
+    /// What is not known comes last, either way round.
+    fn compare(self, one: &Option<Value>, other: &Option<Value>) -> Ordering {
+        let rising = one.partial_cmp(other).unwrap_or(Ordering::Equal);
+        let by_value = if self.is_reversed {
+            rising.reverse()
+        } else {
+            rising
+        };
+        one.is_none().cmp(&other.is_none()).then(by_value)
+    }
+}
+
+impl Row {
+    pub(super) fn new(
+        path: PathBuf,
+        outcome: Option<Result<Entry, String>>,
+        folder: Option<&Path>,
+    ) -> Self {
+        // The folder's own name is in every path, and would match every song.
+        let within = folder.and_then(|folder| path.strip_prefix(folder).ok());
+        let name = within.unwrap_or(Path::new(path.file_name().unwrap_or_default()));
+        let mut words = vec![name.to_string_lossy().into_owned()];
+        if let Some(Ok(entry)) = &outcome {
+            let summary = &entry.summary;
+            words.push(summary.title.clone());
+            words.extend(summary.artist.clone());
+            words.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
+        }
+        let words = folded(&words.join(" "));
+        Self {
+            path,
+            outcome,
+            words,
+        }
+    }
+}
+
+impl SongList {
+    pub(super) fn arrange(&mut self) {
+        let query = folded(&self.query);
+        let matches = |row: &Row| {
+            query
+                .split_whitespace()
+                .all(|word| row.words.contains(word))
+        };
+        let rows = self.rows.iter().enumerate().filter(|(_, row)| matches(row));
+        let mut valued: Vec<_> = rows
+            .map(|(index, row)| (self.order.value(index, row), index))
+            .collect();
+        valued.sort_by(|(one, _), (other, _)| self.order.compare(one, other));
+        self.shown = valued.into_iter().map(|(_, index)| index).collect();
+    }
+}
+
+/// With no case and no accents, so that "cafe" finds "Café".
+fn folded(text: &str) -> String {
+    let letters = text.nfkd().filter(|&letter| !is_combining_mark(letter));
+    letters.flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,118 @@
+//! What the list knows of one song, and where it gets that.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::cache::{self, Stamp};
+use crate::analysis::{Analysis, Options, Song, read_frames};
+use crate::app::state::OpenSong;
+use crate::audio::Source;
+use crate::error::Result;
+use crate::formats::{Kept, Store};
+use crate::progress::Progress;
+use crate::structure::{BeatGrid, GridCorrection, Level, Span};
+
+/// The default method's result, with nothing that takes room.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Summary {
+    stamp: Stamp,
+    fingerprint: Option<String>,
+    correction: GridCorrection,
+    pub title: String,
+    pub artist: Option<String>,
+    pub duration_s: f64,
+    pub warnings: Vec<String>,
+    pub grid: BeatGrid,
+    #[serde(with = "cache::level")]
+    sections: Level,
+}
+
+/// A song with the user's changes to it.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub summary: Arc<Summary>,
+    pub kept: Kept,
+}
+
+impl Entry {
+    fn new(summary: Arc<Summary>, mut kept: Kept) -> Self {
+        let whole = Span::new(0.0, summary.duration_s);
+        kept.sections = kept.sections.map(|level| level.fitted(whole));
+        Self { summary, kept }
+    }
+
+    pub fn sections(&self) -> &Level {
+        self.kept
+            .sections
+            .as_ref()
+            .unwrap_or(&self.summary.sections)
+    }
+}
+
+/// Where summaries and the user's changes are found.
+pub(super) struct Shelf {
+    folder: Option<PathBuf>,
+    /// The open song's fingerprint and changes, which may not have reached the disk.
+    open: Option<(String, Kept)>,
+}
+
+impl Shelf {
+    pub fn new(folder: Option<&Path>, song: Option<&OpenSong>) -> Self {
+        let fingerprint = song.and_then(|song| song.loaded.details.fingerprint.clone());
+        Self {
+            folder: folder.map(Path::to_owned),
+            open: fingerprint.zip(song.map(|song| song.kept().clone())),
+        }
+    }
+
+    fn kept(&self, fingerprint: Option<&str>) -> Kept {
+        match (fingerprint, &self.open, &self.folder) {
+            (Some(key), Some((open, kept)), _) if key == open => kept.clone(),
+            (Some(key), _, Some(folder)) => Store::new(&folder.join("edits"), key).peek(),
+            _ => Kept::default(),
+        }
+    }
+
+    /// With no analysis, if neither the file nor its grid has changed since the last one.
+    pub fn recall(&self, path: &Path, known: Option<Arc<Summary>>) -> Option<Entry> {
+        let summary = known.or_else(|| cache::read(self.folder.as_ref()?, path).map(Arc::new))?;
+        let kept = self.kept(summary.fingerprint.as_deref());
+        let holds = summary.stamp == Stamp::of(path) && summary.correction == kept.grid;
+        holds.then(|| Entry::new(summary, kept))
+    }
+
+    pub fn summarise(&self, path: &Path, progress: &Progress) -> Result<Entry> {
+        // Taken first, so that a file which changes meanwhile is read again next time.
+        let stamp = Stamp::of(path);
+        let source = Source::File(path.into());
+        // Only who looks at the samples is given the fingerprint.
+        let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
+        let kept = self.kept(details.fingerprint.as_deref());
+        let song = Song::from_frames(source, details, frames, kept.grid, progress)?;
+        let analysis = analyse(&song, progress)?;
+        let summary = Summary {
+            stamp,
+            fingerprint: song.details.fingerprint.clone(),
+            correction: kept.grid,
+            title: crate::words::one_line(&analysis.title()),
+            artist: song.details.artist.clone(),
+            duration_s: song.duration_s(),
+            warnings: song.warnings(),
+            sections: analysis.hierarchy.chosen().clone(),
+            grid: analysis.grid,
+        };
+        if let Some(folder) = &self.folder {
+            cache::write(folder, path, &summary);
+        }
+        Ok(Entry::new(Arc::new(summary), kept))
+    }
+}
+
+/// At the level that the song opens on in the window.
+pub(super) fn analyse(song: &Song, progress: &Progress) -> Result<Analysis> {
+    let mut analysis = song.analyze_with(&Options::default(), false, progress)?;
+    analysis.hierarchy.chosen = analysis.pieces.unwrap_or(analysis.hierarchy.chosen);
+    Ok(analysis)
+}
