@@ -38,3 +38,15 @@ python_tools() {
     fi
     echo "$folder"
 }
+
+# For the scripts that make a package. Sets `version`, cargo's folder `built`, `packages` for the result, and `stage`,
+# a folder that is removed at the end.
+start_package() {
+    umask 022
+    version=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+    mkdir -p "${CARGO_TARGET_DIR:-target}/packages"
+    built=$(cd "${CARGO_TARGET_DIR:-target}" && pwd)
+    packages=$built/packages
+    stage=$(mktemp -d)
+    trap 'rm -rf "$stage"' EXIT
+}

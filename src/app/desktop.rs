@@ -1,5 +1,7 @@
 //! What differs from one screen and one desktop to the next.
 
+use std::io::IsTerminal;
+
 use eframe::egui::{Vec2, ViewportCommand, vec2};
 use eframe::{CreationContext, EventLoopBuilder, UserEvent};
 
@@ -35,6 +37,14 @@ fn fitted(wanted: Vec2, screen: Vec2) -> Vec2 {
 pub(super) fn leave_quitting_to_the_window(_builder: &mut EventLoopBuilder<UserEvent>) {
     #[cfg(target_os = "macos")]
     winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(_builder, false);
+}
+
+/// On Windows a program that was started by a click has nowhere to print.
+pub(crate) fn tell_without_console(error: &str) {
+    if cfg!(windows) && !std::io::stderr().is_terminal() {
+        let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);
+        dialog.set_title("songmap").set_description(error).show();
+    }
 }
 
 /// winit delivers no dropped files under Wayland, which it uses whenever one of these is set.

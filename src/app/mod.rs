@@ -12,6 +12,7 @@ mod view;
 use eframe::egui::{self, ViewportCommand};
 
 pub(crate) use command::Command;
+pub(crate) use desktop::tell_without_console;
 use state::Preferences;
 pub(crate) use state::State;
 

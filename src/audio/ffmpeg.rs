@@ -44,6 +44,21 @@ pub(super) fn is_installed() -> bool {
     })
 }
 
+#[cfg(not(windows))]
+fn command() -> Command {
+    Command::new("ffmpeg")
+}
+
+/// Started from the window, ffmpeg would otherwise get a console of its own on the screen.
+#[cfg(windows)]
+fn command() -> Command {
+    use std::os::windows::process::CommandExt;
+    const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+    let mut command = Command::new("ffmpeg");
+    command.creation_flags(CREATE_NO_WINDOW);
+    command
+}
+
 /// A running ffmpeg, stopped when dropped.
 struct Run {
     child: Child,
@@ -58,7 +73,7 @@ impl Run {
         // "file:" and an absolute path: no name can pass for an option or an address.
         let mut input = OsString::from("file:");
         input.push(path::absolute(path)?);
-        let mut child = Command::new("ffmpeg")
+        let mut child = command()
             .args(["-nostdin", "-v", "repeat+error"])
             .args(["-protocol_whitelist", "file"])
             .args(["-format_whitelist", CONTAINERS])

@@ -25,6 +25,9 @@ enum Failure {
 /// Runs the program with the arguments of this process.
 pub fn main() -> ExitCode {
     crate::audio::hush_decoder_panics();
+    #[cfg(windows)]
+    let arguments = Arguments::parse_from(wild::args_os());
+    #[cfg(not(windows))]
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         Some(Command::Analyze(analyze)) => analyze::run(&analyze),
@@ -66,7 +69,9 @@ fn open_window(arguments: Arguments) -> Result<(), Failure> {
         Command::OpenFiles(arguments.songs)
     };
     crate::app::run(opening).map_err(|cause| {
-        report(format!("error: the window cannot open: {cause}\nIt needs a display with OpenGL 2. `songmap analyze SONG` works without one."));
+        let message = format!("the window cannot open: {cause}\nIt needs a display with OpenGL 2. `songmap analyze SONG` works without one.");
+        report(format!("error: {message}"));
+        crate::app::tell_without_console(&message);
         Failure::Reported
     })
 }

@@ -1,0 +1,64 @@
+"""Prints the licences of all crates in songmap as built for a target, which is the argument."""
+
+import json
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+# Also in subfolders, where crates keep the C libraries and the fonts that they bring along.
+NOTICE = re.compile(r"licen[cs]e|copying|copyright|notice|^ofl|^ufl|^hack-regular\.txt", re.I)
+SOURCE_SUFFIXES = {".rs", ".c", ".h", ".py", ".sh", ".toml", ".yml", ".json"}
+RULE = "=" * 78
+HEADING = """songmap is under the MIT or the Apache 2.0 licence, as you choose.
+
+It holds Rust's standard library (MIT OR Apache-2.0) and the crates below, unchanged.
+The source of each is at https://crates.io/crates/NAME/VERSION. The notices that come
+with them follow the list; for a crate that comes with none, the text of its licence
+is among those of the others.
+"""
+
+
+def cargo(*arguments: str) -> str:
+    return subprocess.check_output(["cargo", *arguments, "--locked"], cwd=ROOT, text=True)
+
+
+def crates(target: str) -> list[dict[str, Any]]:
+    tree = cargo("tree", "--target", target, "--edges", "normal,no-proc-macro", "--prefix", "none")
+    linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
+    metadata = json.loads(cargo("metadata", "--format-version", "1", "--filter-platform", target))
+    return [own for own in metadata["packages"] if (own["name"], f"v{own['version']}") in linked]
+
+
+def notices(crate: dict[str, Any]) -> list[Path]:
+    folder = Path(crate["manifest_path"]).parent
+    paths = folder.iterdir() if folder == ROOT else folder.rglob("*")
+    return sorted(
+        path
+        for path in paths
+        if path.is_file()
+        and path.suffix not in SOURCE_SUFFIXES
+        and (NOTICE.search(path.name) or path.parent.name.lower() == "licenses")
+    )
+
+
+def main(target: str) -> None:
+    print(HEADING)
+    owners = defaultdict(list)
+    for crate in crates(target):
+        if not crate["license"] and not notices(crate):
+            sys.exit(f"{crate['name']} names no licence")
+        name = f"{crate['name']} {crate['version']}"
+        authors = f", by {', '.join(crate['authors'])}" if crate["authors"] else ""
+        print(f"{name}: {crate['license'] or 'see below'}{authors}")
+        for path in notices(crate):
+            owners[path.read_text(encoding="utf-8", errors="replace").strip()].append(name)
+    for text, names in owners.items():
+        print(f"\n{RULE}\n{', '.join(dict.fromkeys(names))}\n{RULE}\n\n{text}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
