@@ -22,3 +22,15 @@ pub(crate) fn one_line(text: &str) -> String {
     .trim()
     .to_owned()
 }
+
+/// "1st", "2nd", "11th".
+pub(crate) fn ordinal(number: usize) -> String {
+    let ending = match (number % 100, number % 10) {
+        (11..=13, _) => "th",
+        (_, 1) => "st",
+        (_, 2) => "nd",
+        (_, 3) => "rd",
+        _ => "th",
+    };
+    format!("{number}{ending}")
+}

@@ -1,9 +1,12 @@
 //! Chords and keys, as pitch classes. How they are spelled is a matter for the chart.
 
+use serde::{Deserialize, Serialize};
+
 use super::Span;
 
 /// What is built on a chord's root.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Quality {
     Major,
     Minor,
@@ -42,7 +45,7 @@ impl Quality {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Chord {
     /// A pitch class, with 0 for C.
     pub root: u8,
@@ -51,7 +54,7 @@ pub(crate) struct Chord {
     pub bass: Option<u8>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Key {
     /// A pitch class, with 0 for C.
     pub tonic: u8,
@@ -78,4 +81,75 @@ pub(crate) struct Harmony {
     pub chords: Vec<ChordSpan>,
     /// In order of time.
     pub keys: Vec<KeySpan>,
+}
+
+/// A pitch class moved by some semitones.
+pub(crate) fn shifted(pitch_class: u8, semitones: i32) -> u8 {
+    (i32::from(pitch_class) + semitones).rem_euclid(12) as u8
+}
+
+/// The semitones upward from one pitch class to another.
+pub(crate) fn interval(from: u8, to: u8) -> u8 {
+    shifted(to, -i32::from(from))
+}
+
+impl Chord {
+    /// Without its seventh and its bass note.
+    pub fn triad(self) -> Self {
+        let quality = match self.quality {
+            Quality::Dominant7 | Quality::Major7 => Quality::Major,
+            Quality::Minor7 => Quality::Minor,
+            other => other,
+        };
+        Self {
+            root: self.root,
+            quality,
+            bass: None,
+        }
+    }
+
+    pub fn transposed(self, semitones: i32) -> Self {
+        Self {
+            root: shifted(self.root, semitones),
+            quality: self.quality,
+            bass: self.bass.map(|bass| shifted(bass, semitones)),
+        }
+    }
+}
+
+impl Key {
+    pub const C_MAJOR: Self = Self {
+        tonic: 0,
+        is_minor: false,
+    };
+
+    pub fn transposed(self, semitones: i32) -> Self {
+        Self {
+            tonic: shifted(self.tonic, semitones),
+            ..self
+        }
+    }
+}
+
+impl Harmony {
+    pub fn chord_at(&self, time_s: f64) -> Option<Chord> {
+        let index = self.chords.partition_point(|own| own.span.end_s <= time_s);
+        self.chords.get(index)?.chord
+    }
+
+    /// The key that holds for longest within a span. Where none does, the next one, or the last.
+    pub fn key_in(&self, span: Span) -> Option<Key> {
+        let held_s = |key: Key| -> f64 {
+            let spans = self.keys.iter().filter(|own| own.key == key);
+            spans.map(|own| own.span.overlap_s(span)).sum()
+        };
+        let mut later = self.keys.iter().filter(|own| own.span.end_s > span.start_s);
+        let mut best = later.next().or(self.keys.last())?.key;
+        for own in later.take_while(|own| own.span.start_s < span.end_s) {
+            if held_s(own.key) > held_s(best) {
+                best = own.key;
+            }
+        }
+        Some(best)
+    }
 }

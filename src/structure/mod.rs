@@ -7,6 +7,7 @@ mod edits;
 mod grid;
 #[allow(dead_code)]
 mod harmony;
+mod harmony_edits;
 mod hierarchy;
 mod labels;
 mod section;
@@ -18,7 +19,8 @@ pub(crate) use draft::{Draft, Piece};
 pub(crate) use edits::Edit;
 pub(crate) use grid::{Beat, BeatGrid};
 #[allow(unused_imports)]
-pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality};
+pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, interval, shifted};
+pub(crate) use harmony_edits::HarmonyEdits;
 pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
 pub(crate) use labels::stable_hierarchy;
