@@ -1,0 +1,171 @@
+//! Chords and keys in writing: names, numerals or shapes for a capo, and Harte's syntax.
+
+use super::spelling::{self, Note};
+use crate::structure::{Chord, Key, Quality, interval};
+
+const NO_CHORD: &str = "N.C.";
+const NUMERALS: [&str; 7] = ["I", "II", "III", "IV", "V", "VI", "VII"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(
+    not(feature = "gui"),
+    allow(dead_code, reason = "it is chosen in the window")
+)]
+pub(crate) enum Naming {
+    #[default]
+    Names,
+    /// Counted on the major scale of the tonic, also in a minor key: i, ♭III, ♭VII.
+    Numerals,
+    /// The shapes that a guitarist fingers with a capo at this fret.
+    Capo(u8),
+}
+
+/// How a chart is written. Chords and keys stay at the record's pitch until they pass through here.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Notation {
+    pub naming: Naming,
+    /// How much higher than the record the song is played.
+    pub semitones: i32,
+}
+
+/// A chord in three parts, since they are set in different sizes.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub(crate) struct Symbol {
+    pub root: String,
+    pub quality: &'static str,
+    /// With its slash.
+    pub bass: String,
+}
+
+impl Symbol {
+    /// With `#` and `b`, as chords are typed.
+    pub fn typed(&self) -> String {
+        format!("{}{}{}", self.root, self.quality, self.bass)
+    }
+}
+
+/// A typed chord or note with real sharps and flats. No quality has a `b` in it.
+#[cfg(any(test, feature = "gui"))]
+pub(crate) fn engraved(typed: &str) -> String {
+    typed.replace('#', "♯").replace('b', "♭")
+}
+
+impl Notation {
+    /// For where numerals will not do.
+    pub fn with_names(mut self) -> Self {
+        if self.naming == Naming::Numerals {
+            self.naming = Naming::Names;
+        }
+        self
+    }
+
+    /// From the record's pitch to what is written.
+    pub fn written_shift(self) -> i32 {
+        match self.naming {
+            Naming::Capo(fret) => self.semitones - i32::from(fret),
+            _ => self.semitones,
+        }
+    }
+
+    pub fn symbol(self, chord: Option<Chord>, key: Key) -> Symbol {
+        let Some(chord) = chord else {
+            return Symbol {
+                quality: NO_CHORD,
+                ..Symbol::default()
+            };
+        };
+        let chord = chord.transposed(self.written_shift());
+        let key = key.transposed(self.written_shift());
+        match self.naming {
+            Naming::Numerals => numeral(chord, key),
+            _ => name(chord, key),
+        }
+    }
+
+    /// The key that is heard, such as `F# minor`.
+    pub fn key(self, key: Key) -> String {
+        key_name(key.transposed(self.semitones), " ")
+    }
+
+    /// What a player must know before the first bar: `Key of Bb major`, and `capo 3, shapes of G major`.
+    pub fn directions(self, key: Key) -> Vec<String> {
+        let mut directions = vec![format!("Key of {}", self.key(key))];
+        if let Naming::Capo(fret @ 1..) = self.naming {
+            let shapes = key_name(key.transposed(self.written_shift()), " ");
+            directions.push(format!("capo {fret}, shapes of {shapes}"));
+        }
+        directions
+    }
+
+    /// The chord of the tonic as it is written, which is how ChordPro names a key.
+    pub fn tonic_chord(self, key: Key) -> String {
+        let tonic = spelling::tonic(key.transposed(self.written_shift())).name();
+        tonic + if key.is_minor { "m" } else { "" }
+    }
+}
+
+fn name(chord: Chord, key: Key) -> Symbol {
+    let bass = spelling::bass(chord, key).map(|bass| format!("/{}", bass.name()));
+    Symbol {
+        root: spelling::root(chord, key).name(),
+        quality: match chord.quality {
+            Quality::Major => "",
+            Quality::Minor => "m",
+            Quality::Dominant7 => "7",
+            Quality::Major7 => "maj7",
+            Quality::Minor7 => "m7",
+            Quality::Sus4 => "sus4",
+            Quality::Sus2 => "sus2",
+            Quality::Diminished => "dim",
+        },
+        bass: bass.unwrap_or_default(),
+    }
+}
+
+/// The bass is a degree of the scale, as in the Nashville system: V/7.
+fn numeral(chord: Chord, key: Key) -> Symbol {
+    let degree = spelling::root_degree(chord, key);
+    let capital = NUMERALS[degree.degree() - 1];
+    let small = capital.to_lowercase();
+    let (numeral, quality) = match chord.quality {
+        Quality::Minor => (small.as_str(), ""),
+        Quality::Minor7 => (small.as_str(), "7"),
+        Quality::Diminished => (small.as_str(), "°"),
+        _ => (capital, name(chord, key).quality),
+    };
+    let bass = spelling::bass_degree(chord, key).map(|bass| format!("/{}", bass.number()));
+    Symbol {
+        root: degree.accidental() + numeral,
+        quality,
+        bass: bass.unwrap_or_default(),
+    }
+}
+
+/// `Bb major` with a space between, as mir_eval has it; with a colon, as JAMS has it.
+pub(crate) fn key_name(key: Key, separator: &str) -> String {
+    let mode = if key.is_minor { "minor" } else { "major" };
+    format!("{}{separator}{mode}", spelling::tonic(key).name())
+}
+
+/// In the syntax of Harte et al. (2005): `A:min7/b3`, or `N`.
+pub(crate) fn harte(chord: Option<Chord>, key: Key) -> String {
+    let Some(chord) = chord else {
+        return "N".into();
+    };
+    let quality = match chord.quality {
+        Quality::Major => "maj",
+        Quality::Minor => "min",
+        Quality::Dominant7 => "7",
+        Quality::Major7 => "maj7",
+        Quality::Minor7 => "min7",
+        Quality::Sus4 => "sus4",
+        Quality::Sus2 => "sus2",
+        Quality::Diminished => "dim",
+    };
+    let root = spelling::root(chord, key).name();
+    let bass = chord.bass.map(|bass| interval(chord.root, bass));
+    match bass.map(spelling::above_root).map(Note::number) {
+        Some(bass) => format!("{root}:{quality}/{bass}"),
+        None => format!("{root}:{quality}"),
+    }
+}
