@@ -30,6 +30,8 @@ mod words;
 
 mod structure;
 
+mod chart;
+
 mod audio;
 
 mod engine;

@@ -1,0 +1,266 @@
+//! The song on one page: the order of its sections, and the chords of each kind of section, written once.
+
+mod bars;
+#[cfg(any(test, feature = "gui"))]
+mod capo;
+mod lines;
+mod notation;
+mod passes;
+mod spelling;
+#[cfg(test)]
+pub(crate) mod tests;
+#[cfg(any(test, feature = "gui"))]
+mod typing;
+
+#[cfg(any(test, feature = "gui"))]
+pub(crate) use capo::easiest_capo;
+#[cfg(feature = "gui")]
+pub(crate) use notation::Symbol;
+#[cfg(any(test, feature = "gui"))]
+pub(crate) use notation::engraved;
+pub(crate) use notation::{Naming, Notation, harte, key_name};
+use passes::{Family, Pass};
+#[cfg(any(test, feature = "gui"))]
+pub(crate) use typing::read_chord;
+
+use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Key, Level, Role, Span, Tint};
+use crate::words::{one_line, ordinal};
+
+pub(crate) const BARS_IN_LINE: usize = 4;
+pub(crate) const CAVEAT: &str = "Chords are suggestions: trust your ears.";
+pub(crate) const NO_CHORDS: &str = "No chords were heard.";
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Chart {
+    pub key: Option<Key>,
+    pub order: Vec<Step>,
+    /// In order of appearance. There are none for a song with no chords.
+    pub parts: Vec<Part>,
+}
+
+/// What stands above a chart.
+pub(crate) struct Masthead {
+    pub title: String,
+    pub artist: Option<String>,
+    /// The key, the tempo and the like.
+    pub directions: Vec<String>,
+}
+
+/// A part that is played once or several times in a row.
+#[derive(Debug, Clone)]
+pub(crate) struct Step {
+    pub part: usize,
+    pub times: usize,
+    pub span: Span,
+}
+
+/// A kind of section. A repeat that has little in common with the others, such as one in a new key, is a part too.
+#[derive(Debug, Clone)]
+pub(crate) struct Part {
+    pub label: String,
+    pub role: Option<Role>,
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "text has no colours"))]
+    pub tint: Tint,
+    /// Its chords are spelled and numbered in this key.
+    pub key: Key,
+    /// About the passes that leave bars out.
+    remarks: Vec<String>,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Line {
+    /// The empty places before its first bar.
+    pub indent: usize,
+    pub bars: Vec<Bar>,
+    pub opens_repeat: bool,
+    /// Above 1 it closes a repeat, which is played so often.
+    pub times: usize,
+}
+
+/// A written bar. The times that its part is played are its passes, counted from 1 through the whole song.
+#[derive(Debug, Clone)]
+pub(crate) struct Bar {
+    /// One for each beat.
+    pub chords: Vec<Option<Chord>>,
+    pub exceptions: Vec<Exception>,
+    /// In an ending or a lead-in, the passes that play it. Otherwise empty.
+    pub only_in: Vec<usize>,
+    /// The beats of each time that it is played.
+    pub plays: Vec<Vec<Span>>,
+}
+
+/// What some passes play in place of a written bar.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Exception {
+    pub passes: Vec<usize>,
+    pub chords: Vec<Option<Chord>>,
+}
+
+impl Chart {
+    pub fn new(level: &Level, grid: &BeatGrid, heard: &Harmony, edits: &HarmonyEdits) -> Self {
+        let harmony = edits.applied_to(heard);
+        let bars = bars::by_section(level, grid, &harmony, edits);
+        let mut families: Vec<(usize, Family)> = Vec::new();
+        for kind in kinds(level, &bars) {
+            families.extend(passes::families(kind).into_iter().enumerate());
+        }
+        families.sort_by_key(|(_, family)| family.passes[0].section);
+        let part =
+            |(variant, family): &(usize, Family)| Part::new(family, *variant, level, &harmony);
+        Self {
+            key: harmony.key_in(level.span()),
+            order: order(&families),
+            parts: families.iter().map(part).collect(),
+        }
+    }
+
+    /// What stands beside a part's name: its key, if that is not the song's, and which passes leave bars out.
+    pub fn remarks(&self, part: &Part, notation: Notation) -> Vec<String> {
+        let key = (Some(part.key) != self.key).then(|| format!("in {}", notation.key(part.key)));
+        key.into_iter().chain(part.remarks.clone()).collect()
+    }
+
+    /// The written bar that is played at a time, with its part and the beats of that play.
+    #[cfg(feature = "gui")]
+    pub fn bar_at(&self, time_s: f64) -> Option<(&Part, &Bar, &[Span])> {
+        self.parts.iter().find_map(|part| {
+            part.bars()
+                .find_map(|bar| Some((part, bar, bar.play_at(time_s)?)))
+        })
+    }
+
+    pub fn bars(&self) -> impl Iterator<Item = &Bar> {
+        self.parts.iter().flat_map(Part::bars)
+    }
+}
+
+/// The sections of each kind that have any bars.
+fn kinds<'a>(level: &Level, bars: &'a [Vec<bars::Played>]) -> Vec<Vec<Pass<'a>>> {
+    let mut kinds = std::collections::BTreeMap::<&str, Vec<Pass>>::new();
+    for (index, (section, bars)) in level.sections.iter().zip(bars).enumerate() {
+        if section.is_music() && !bars.is_empty() {
+            kinds.entry(section.label()).or_default().push(Pass {
+                section: index,
+                bars,
+                offset: 0,
+            });
+        }
+    }
+    kinds.into_values().collect()
+}
+
+fn span_of(pass: &Pass) -> Span {
+    let last = &pass.bars[pass.bars.len() - 1];
+    Span::new(pass.bars[0].span().start_s, last.span().end_s)
+}
+
+fn order(families: &[(usize, Family)]) -> Vec<Step> {
+    let mut steps = Vec::new();
+    for (part, (_, family)) in families.iter().enumerate() {
+        steps.extend(family.passes.iter().map(|pass| Step {
+            part,
+            times: 1,
+            span: span_of(pass),
+        }));
+    }
+    steps.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s));
+    steps.dedup_by(|next, last| {
+        let is_again = next.part == last.part;
+        if is_again {
+            last.times += 1;
+            last.span.end_s = next.span.end_s;
+        }
+        is_again
+    });
+    steps
+}
+
+impl Part {
+    /// `variant` counts the parts of one kind from 0.
+    fn new(family: &Family, variant: usize, level: &Level, harmony: &Harmony) -> Self {
+        let first = &family.passes[0];
+        let section = &level.sections[first.section];
+        let label = one_line(section.label());
+        // What both opens and closes a song is neither its intro nor its outro.
+        let has_role = |pass: &Pass| level.sections[pass.section].role == section.role;
+        let holders = family.passes.iter().filter(|pass| has_role(pass)).count();
+        Self {
+            label: match variant {
+                0 => label,
+                1 => format!("{label} alt"),
+                _ => format!("{label} alt {variant}"),
+            },
+            role: section.role.filter(|_| 2 * holders > family.passes.len()),
+            tint: section.tint,
+            key: harmony.key_in(span_of(first)).unwrap_or(Key::C_MAJOR),
+            remarks: lines::remarks(family),
+            lines: lines::lines(family),
+        }
+    }
+
+    /// The label with the role beside it.
+    pub fn title(&self) -> String {
+        match self.role {
+            Some(role) => format!("{} {}", self.label, role.name()),
+            None => self.label.clone(),
+        }
+    }
+
+    pub fn bars(&self) -> impl Iterator<Item = &Bar> {
+        self.lines.iter().flat_map(|line| &line.bars)
+    }
+}
+
+impl Bar {
+    /// Its beats, if it is played at this time.
+    #[cfg(feature = "gui")]
+    pub fn play_at(&self, time_s: f64) -> Option<&[Span]> {
+        let mut plays = self.plays.iter().map(Vec::as_slice);
+        plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))
+    }
+
+    /// Over an ending: "1. 3."
+    pub fn ending_label(&self) -> String {
+        let numbers: Vec<String> = self.only_in.iter().map(|pass| format!("{pass}.")).collect();
+        numbers.join(" ")
+    }
+}
+
+impl Exception {
+    /// "2nd, 4th"
+    pub fn when(&self) -> String {
+        let times: Vec<String> = self.passes.iter().copied().map(ordinal).collect();
+        times.join(", ")
+    }
+
+    /// Its chords as they are typed, with a dot for a beat that holds one on.
+    pub fn typed(&self, notation: Notation, key: Key) -> String {
+        typed_bar(&self.chords, notation, key)
+    }
+}
+
+/// Each chord of a bar, with the beat that it starts on.
+pub(crate) fn changes(chords: &[Option<Chord>]) -> Vec<(usize, Option<Chord>)> {
+    let mut changes: Vec<_> = chords.iter().copied().enumerate().collect();
+    changes.dedup_by_key(|(_, chord)| *chord);
+    changes
+}
+
+/// One word for each beat: a chord, or a dot where it holds on.
+pub(crate) fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Vec<String> {
+    let mut words = vec![String::from("."); chords.len()];
+    for (beat, chord) in changes(chords) {
+        words[beat] = notation.symbol(chord, key).typed();
+    }
+    words
+}
+
+/// `C . G .`, or just `C` for a whole bar.
+pub(crate) fn typed_bar(chords: &[Option<Chord>], notation: Notation, key: Key) -> String {
+    let mut words = typed_beats(chords, notation, key);
+    if changes(chords).len() == 1 {
+        words.truncate(1);
+    }
+    words.join(" ")
+}

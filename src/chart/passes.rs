@@ -1,0 +1,171 @@
+//! Lays the repeats of one kind of section over each other, so that they can be written once.
+
+use std::ops::Range;
+
+use super::bars::Played;
+
+/// A boundary may be out by so many bars, or a repeat have so many bars of lead-in.
+const SLACK_BARS: isize = 2;
+/// A repeat may also leave out whole lines at its start, up to so many bars.
+const MAX_SKIPPED_BARS: isize = 16;
+/// Only the first sections of a kind are tried as its pattern, which bounds the work on a long recording.
+const MAX_CANDIDATES: usize = 8;
+/// After so many patterns for one kind, each section that is left stands alone, for the same reason.
+const MAX_PATTERNS: usize = 8;
+/// What a reader pays, in bars, for a remark such as "from bar 2", and for a heading.
+const COST_OF_A_REMARK: usize = 2;
+
+/// One time through a pattern.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pass<'a> {
+    /// Its index in the level.
+    pub section: usize,
+    pub bars: &'a [Played],
+    /// The bar of the pattern that its first bar is; negative after a lead-in.
+    pub offset: isize,
+}
+
+impl<'a> Pass<'a> {
+    pub fn columns(&self) -> Range<isize> {
+        self.offset..self.offset + self.bars.len() as isize
+    }
+
+    /// Its bars among these of the pattern.
+    pub fn within(&self, columns: Range<isize>) -> &'a [Played] {
+        let index = |column: isize| {
+            let index = column.saturating_sub(self.offset);
+            index.clamp(0, self.bars.len() as isize) as usize
+        };
+        &self.bars[index(columns.start)..index(columns.end)]
+    }
+
+    pub fn at(&self, column: isize) -> Option<&'a Played> {
+        self.within(column..column + 1).first()
+    }
+
+    fn agreeing(&self, pattern: &[Played]) -> usize {
+        let agrees = |(bar, column): &(&Played, isize)| {
+            self.at(*column).is_some_and(|own| own.reads_like(bar))
+        };
+        pattern.iter().zip(0..).filter(agrees).count()
+    }
+
+    /// Two thirds of the bars that lie on the pattern agree with it, and they are half of the pass.
+    fn fits(&self, pattern: &[Played]) -> bool {
+        let agreeing = self.agreeing(pattern);
+        let overlap = self.within(0..pattern.len() as isize).len();
+        agreeing > 0 && 3 * agreeing >= 2 * overlap && 2 * agreeing >= self.bars.len()
+    }
+
+    /// The bars that have to be written besides the pattern, and the remarks.
+    fn cost(&self, pattern: &[Played]) -> usize {
+        let is_shifted = self.offset != 0;
+        let is_cut = self.columns().end < pattern.len() as isize;
+        let remarks = usize::from(is_shifted) + usize::from(is_cut);
+        self.bars.len() - self.agreeing(pattern) + COST_OF_A_REMARK * remarks
+    }
+}
+
+/// Passes that can share their written bars, in order of time.
+pub(super) struct Family<'a> {
+    /// The length of the pattern.
+    pub bars: usize,
+    pub passes: Vec<Pass<'a>>,
+}
+
+/// Takes each section as a single pass. There is more than one family only where repeats have little in common.
+pub(super) fn families(mut sections: Vec<Pass>) -> Vec<Family> {
+    let mut families = Vec::new();
+    while !sections.is_empty() && families.len() < MAX_PATTERNS {
+        let candidates = sections.iter().take(MAX_CANDIDATES);
+        let best = candidates.min_by_key(|&&own| cost(alone(own), &sections));
+        let Some(best) = best.copied().map(alone) else {
+            break;
+        };
+        let pattern = pattern(best);
+        let mut passes = Vec::new();
+        sections.retain(|&section| {
+            let is_pattern = section.section == best.section;
+            let own = if is_pattern {
+                Some(vec![best])
+            } else {
+                align(section, pattern)
+            };
+            own.map(|own| passes.extend(own)).is_none()
+        });
+        families.push(Family {
+            bars: pattern.len(),
+            passes,
+        });
+    }
+    families.extend(sections.into_iter().map(alone).map(|pass| Family {
+        bars: pattern(pass).len(),
+        passes: vec![pass],
+    }));
+    families.sort_by_key(|family| family.passes[0].section);
+    families
+}
+
+/// A section as its own pattern. A pickup stands before the first line.
+fn alone(section: Pass) -> Pass {
+    let has_pickup = section.bars[0].is_pickup && section.bars.len() > 1;
+    Pass {
+        offset: -isize::from(has_pickup),
+        ..section
+    }
+}
+
+fn pattern<'a>(alone: Pass<'a>) -> &'a [Played] {
+    alone.within(0..isize::MAX)
+}
+
+/// How much there is to read, if this section is the pattern.
+fn cost(candidate: Pass, sections: &[Pass]) -> usize {
+    let pattern = pattern(candidate);
+    let of_section = |&section: &Pass| match align(section, pattern) {
+        Some(passes) => passes.iter().map(|pass| pass.cost(pattern)).sum(),
+        None => section.bars.len() + COST_OF_A_REMARK,
+    };
+    // Of two that are a bar apart, the one with whole lines has the right boundaries.
+    let is_ragged = !pattern.len().is_multiple_of(super::BARS_IN_LINE);
+    pattern.len() + usize::from(is_ragged) + sections.iter().map(of_section).sum::<usize>()
+}
+
+/// The section as one or more passes through the pattern, if it is that.
+fn align<'a>(section: Pass<'a>, pattern: &[Played]) -> Option<Vec<Pass<'a>>> {
+    let near = (0..=SLACK_BARS).flat_map(|bars| [-bars, bars]).skip(1);
+    let lines = (0..=MAX_SKIPPED_BARS).step_by(super::BARS_IN_LINE).skip(1);
+    let offsets = near
+        .chain(lines)
+        .filter(|&offset| offset < pattern.len() as isize);
+    offsets
+        .map(|offset| cut(Pass { offset, ..section }, pattern))
+        .filter(|passes| passes.iter().all(|pass| pass.fits(pattern)))
+        .min_by_key(|passes| passes.iter().map(|pass| pass.cost(pattern)).sum::<usize>())
+}
+
+/// Starts a new pass wherever the pattern starts again, and at least half of it follows.
+fn cut<'a>(mut rest: Pass<'a>, pattern: &[Played]) -> Vec<Pass<'a>> {
+    let end = pattern.len() as isize;
+    let mut passes = Vec::new();
+    loop {
+        let next = Pass {
+            bars: rest.within(end..isize::MAX),
+            offset: 0,
+            ..rest
+        };
+        let start_of_next = Pass {
+            bars: next.within(0..end),
+            ..next
+        };
+        if 2 * next.bars.len() < pattern.len() || !start_of_next.fits(pattern) {
+            passes.push(rest);
+            return passes;
+        }
+        passes.push(Pass {
+            bars: rest.within(isize::MIN..end),
+            ..rest
+        });
+        rest = next;
+    }
+}

@@ -1,0 +1,216 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::structure::{Beat, ChordSpan, KeySpan, Quality};
+use crate::testing::{level, seeded};
+
+const BEAT_S: f64 = 0.5;
+
+/// A song in four whose chords are known.
+pub(crate) struct Written {
+    pub level: Level,
+    pub grid: BeatGrid,
+    pub harmony: Harmony,
+}
+
+impl Written {
+    /// Takes each section's label and bars, such as `C | G Am`. Chords share their bar evenly.
+    pub fn new(key: Key, sections: &[(&str, &str)]) -> Self {
+        let mut chords = Vec::new();
+        let mut ends_s = Vec::new();
+        for &(label, bars) in sections {
+            for bar in bars.split('|') {
+                let names: Vec<&str> = bar.split_whitespace().collect();
+                chords.extend((0..4).map(|beat| chord(names[beat * names.len() / 4])));
+            }
+            ends_s.push((label, chords.len() as f64 * BEAT_S));
+        }
+        let level = level(&ends_s);
+        let beat = |index: usize| Beat {
+            time_s: index as f64 * BEAT_S,
+            position: Some((index % 4) as u8 + 1),
+        };
+        let timed = |(index, &chord): (usize, &Option<Chord>)| ChordSpan {
+            span: Span::new(beat(index).time_s, beat(index + 1).time_s),
+            chord,
+        };
+        Self {
+            grid: BeatGrid {
+                beats: (0..chords.len()).map(beat).collect(),
+                tempo_bpm: Some(60.0 / BEAT_S),
+                has_doubtful_metre: false,
+            },
+            harmony: Harmony {
+                chords: chords.iter().enumerate().map(timed).collect(),
+                keys: vec![KeySpan {
+                    span: level.span(),
+                    key,
+                }],
+            },
+            level,
+        }
+    }
+
+    pub fn chart(&self) -> Chart {
+        Chart::new(&self.level, &self.grid, &self.harmony, HarmonyEdits::NONE)
+    }
+}
+
+pub(crate) fn chord(name: &str) -> Option<Chord> {
+    read_chord(name).unwrap()
+}
+
+/// The key of which this chord is the tonic.
+pub(crate) fn key(name: &str) -> Key {
+    let tonic = chord(name).unwrap();
+    Key {
+        tonic: tonic.root,
+        is_minor: tonic.quality == Quality::Minor,
+    }
+}
+
+fn spelled(notation: Notation, tonic: &str, chords: &str) -> String {
+    let symbol = |name: &str| notation.symbol(chord(name), key(tonic)).typed();
+    chords.split(' ').map(symbol).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn chords_are_spelled_as_their_key_does() {
+    for (tonic, expected) in [
+        ("C", "C Eb Ab Bb F#dim C#dim D/F# Fm/Ab"),
+        ("E", "F#m G#m C#m B/D# D#dim C D"),
+        ("F", "Bb Gm7 Eb Db A/C# C7/Bb"),
+        ("Db", "Db Ebm Gb Ab7 Bbm"),
+        ("F#", "F# G#m A#m B C# D#m"),
+        ("Dm", "Dm Bb A7 C#dim"),
+        ("C#m", "C#m G#7 F#m B"),
+        ("Ebm", "Ebm Gb Abm Cb Db"),
+    ] {
+        assert_eq!(spelled(Notation::default(), tonic, expected), expected);
+    }
+}
+
+#[test]
+fn numerals_stay_and_names_move_with_pitch_and_capo() {
+    let song = "Bb Gm7 Eb F/A Ab N.C.";
+    for (naming, semitones, expected) in [
+        (Naming::Names, 2, "C Am7 F G/B Bb N.C."),
+        (Naming::Numerals, 0, "I vi7 IV V/7 bVII N.C."),
+        (Naming::Numerals, 5, "I vi7 IV V/7 bVII N.C."),
+        (Naming::Capo(3), 0, "G Em7 C D/F# F N.C."),
+        (Naming::Capo(3), -3, "E C#m7 A B/D# D N.C."),
+    ] {
+        assert_eq!(
+            spelled(Notation { naming, semitones }, "Bb", song),
+            expected
+        );
+    }
+}
+
+#[test]
+fn the_capo_goes_where_the_chords_are_open() {
+    let capo = |bars: &str, semitones: i32| {
+        let song = Written::new(Key::C_MAJOR, &[("A", bars)]);
+        easiest_capo(&song.harmony, song.level.span(), semitones)
+    };
+    assert_eq!(capo("G | D | Em | C", 0), 0);
+    assert_eq!(capo("Bb | F | Gm | Eb", 0), 3);
+    assert_eq!(capo("G | D | Em | C", 1), 1);
+}
+
+#[test]
+fn every_chord_that_is_written_is_read_back_in_every_key() {
+    for (tonic, is_minor) in (0..12).flat_map(|tonic| [(tonic, false), (tonic, true)]) {
+        for (root, bass) in (0..12).flat_map(|root| (0..12).map(move |bass| (root, bass))) {
+            for quality in Quality::ALL {
+                let bass = (bass != root).then_some(bass);
+                let chord = Some(Chord {
+                    root,
+                    quality,
+                    bass,
+                });
+                let typed = Notation::default()
+                    .symbol(chord, Key { tonic, is_minor })
+                    .typed();
+                assert_eq!(read_chord(&typed), Some(chord), "{typed}");
+                assert_eq!(read_chord(&engraved(&typed)), Some(chord), "{typed}");
+            }
+        }
+    }
+    assert_eq!(chord(" bb min7 "), chord("A#m7"));
+    for text in ["", "H", "é", "Cadd9", "C/", "C/E7", "/E"] {
+        assert_eq!(read_chord(text), None, "{text}");
+    }
+}
+
+#[test]
+fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
+    let song = Written::new(
+        Key::C_MAJOR,
+        &[
+            ("A", "C | G | F | C"),
+            ("A", "C | G7 | F | C"),
+            ("A", "C | G | F | C"),
+        ],
+    );
+    let exceptions = |chart: Chart| -> Vec<Exception> {
+        assert_eq!((chart.bars().count(), chart.order[0].times), (4, 3));
+        chart
+            .bars()
+            .flat_map(|bar| bar.exceptions.clone())
+            .collect()
+    };
+    assert_eq!(exceptions(song.chart()), []);
+    let mut edits = HarmonyEdits::default();
+    edits.chords.set(Span::new(10.0, 12.0), chord("G7"));
+    let corrected = Chart::new(&song.level, &song.grid, &song.harmony, &edits);
+    let expected = Exception {
+        passes: vec![2],
+        chords: vec![chord("G7"); 4],
+    };
+    assert_eq!(exceptions(corrected), [expected]);
+}
+
+#[test]
+fn a_song_with_no_chords_has_no_parts() {
+    let mut song = Written::new(Key::C_MAJOR, &[("A", "C | G")]);
+    song.harmony = Harmony::default();
+    let chart = song.chart();
+    assert!(chart.key.is_none() && chart.parts.is_empty() && chart.order.is_empty());
+}
+
+/// A kind of section, how many of its bars are left out at the start, its length, and a bar that is changed.
+fn sections() -> impl Strategy<Value = Vec<(usize, usize, usize, usize)>> {
+    prop::collection::vec((0..3_usize, 0..3_usize, 1..20_usize, 0..30_usize), 1..12)
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn every_bar_of_the_song_is_in_the_chart_once_with_its_chords(sections in sections()) {
+        let kinds = [("A", "C G Am F"), ("B", "Dm Dm G G C Am F G"), ("C", "E A B")];
+        let texts: Vec<(&str, String)> = sections.iter().map(|&(kind, skipped, length, changed)| {
+            let (label, names) = kinds[kind];
+            let bars = names.split(' ').cycle().skip(skipped).take(length).enumerate();
+            let bars: Vec<&str> = bars.map(|(bar, name)| if bar == changed { "Eb" } else { name }).collect();
+            (label, bars.join("|"))
+        }).collect();
+        let texts: Vec<(&str, &str)> = texts.iter().map(|(label, bars)| (*label, bars.as_str())).collect();
+        let song = Written::new(Key::C_MAJOR, &texts);
+        let chart = song.chart();
+
+        let mut starts_s = Vec::new();
+        for bar in chart.bars() {
+            for play in &bar.plays {
+                let played: Vec<_> = play.iter().map(|beat| song.harmony.chord_at(beat.middle_s())).collect();
+                prop_assert!(played == bar.chords || bar.exceptions.iter().any(|own| own.chords == played));
+                starts_s.push(play[0].start_s);
+            }
+        }
+        starts_s.sort_by(f64::total_cmp);
+        prop_assert_eq!(starts_s, song.grid.bars_s());
+        let mut lines = chart.parts.iter().flat_map(|part| &part.lines);
+        prop_assert!(lines.all(|line| !line.bars.is_empty() && line.indent + line.bars.len() <= BARS_IN_LINE));
+    }
+}
