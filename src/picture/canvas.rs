@@ -1,11 +1,11 @@
 //! Rectangles and text on an image.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 
-use ab_glyph::{Font, FontArc, FontRef, FontVec, ScaleFont, point};
+use ab_glyph::{Font, ScaleFont, point};
 use image::RgbImage;
 
+use super::fonts::Fonts;
 use super::palette::{Rgb, mix};
 
 #[derive(Clone, Copy)]
@@ -17,19 +17,14 @@ pub(super) enum Align {
 
 pub(super) struct Canvas {
     pub image: RgbImage,
-    fonts: Vec<FontArc>,
-    /// Searched only for letters that the built-in font lacks.
-    system_fonts: OnceCell<fontdb::Database>,
+    fonts: Fonts,
 }
 
 impl Canvas {
     pub fn new(width_px: u32, height_px: u32) -> Self {
-        let font =
-            FontArc::try_from_slice(dejavu::sans::regular()).expect("the embedded font is valid");
         Self {
             image: RgbImage::from_pixel(width_px, height_px, image::Rgb([255; 3])),
-            fonts: vec![font],
-            system_fonts: OnceCell::new(),
+            fonts: Fonts::new(dejavu::sans::regular()),
         }
     }
 
@@ -51,33 +46,9 @@ impl Canvas {
         }
     }
 
-    fn font_for(&mut self, letter: char) -> FontArc {
-        if let Some(font) = self.fonts.iter().find(|font| font.glyph_id(letter).0 != 0) {
-            return font.clone();
-        }
-        let system = self.system_fonts.get_or_init(|| {
-            let mut fonts = fontdb::Database::new();
-            fonts.load_system_fonts();
-            fonts
-        });
-        let load = |bytes: &[u8], index: u32| {
-            let font = FontRef::try_from_slice_and_index(bytes, index).ok()?;
-            font.outline(Some(font.glyph_id(letter)).filter(|glyph| glyph.0 != 0)?)?;
-            FontVec::try_from_vec_and_index(bytes.to_vec(), index).ok()
-        };
-        let mut plain = system.faces().filter(|face| {
-            face.style == fontdb::Style::Normal && face.weight == fontdb::Weight::NORMAL
-        });
-        let found = plain
-            .find_map(|face| system.with_face_data(face.id, load)?)
-            .map(FontArc::from);
-        self.fonts.extend(found.clone());
-        found.unwrap_or_else(|| self.fonts[0].clone())
-    }
-
     pub fn width_px(&mut self, text: &str, size_px: f32) -> f32 {
         text.chars()
-            .map(|letter| (self.font_for(letter), letter))
+            .map(|letter| (self.fonts.for_letter(letter), letter))
             .map(|(font, letter)| font.as_scaled(size_px).h_advance(font.glyph_id(letter)))
             .sum()
     }
@@ -108,7 +79,7 @@ impl Canvas {
     ) {
         let mut pen_px = x_px - self.width_px(text, size_px) * f32::from(align as u8) / 2.0;
         for letter in text.chars() {
-            let font = self.font_for(letter);
+            let font = self.fonts.for_letter(letter);
             let glyph = font
                 .glyph_id(letter)
                 .with_scale_and_position(size_px, point(pen_px, y_px + 0.3 * size_px));

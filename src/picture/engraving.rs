@@ -1,0 +1,276 @@
+//! Sets a chart: the order of its sections as a row of chips, and each part as a heading and lines of bars.
+
+use super::marks::{Area, Block, Face, Ink, Measure, shortened};
+use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Notation, Part, Symbol, changes, engraved};
+use crate::structure::Key;
+
+const ROOT: Face = Face::bold(19.0);
+const QUALITY: Face = Face::plain(14.0);
+const SLASH: Face = Face::plain(12.0);
+const LABEL: Face = Face::bold(12.0);
+const WORDS: Face = Face::plain(12.0);
+const NOTE: Face = Face::plain(10.0);
+
+const CHIP_HEIGHT: f32 = 20.0;
+const CHIP_PADDING: f32 = 7.0;
+const CHIP_GAP: f32 = 5.0;
+/// A user's label may be a sentence.
+const LONGEST_LABEL: f32 = 170.0;
+const BAR_HEIGHT: f32 = 30.0;
+/// Between a bar line and a chord, with room for the dots of a repeat sign.
+const BAR_PADDING: f32 = 13.0;
+const CHORD_GAP: f32 = 6.0;
+const LINE_GAP: f32 = 7.0;
+const NOTE_HEIGHT: f32 = 13.0;
+const BRACKET_HEIGHT: f32 = 14.0;
+const STROKE: f32 = 1.0;
+/// To the right of the lines, for "×4".
+const COUNT_MARGIN: f32 = 30.0;
+
+pub(crate) struct Engraver<'a> {
+    pub chart: &'a Chart,
+    pub notation: Notation,
+    pub width: f32,
+    pub measure: Measure<'a>,
+}
+
+impl Engraver<'_> {
+    /// A block for each row of chips.
+    pub fn order(&self) -> Vec<Block> {
+        let mut rows: Vec<Block> = Vec::new();
+        let mut left = f32::INFINITY;
+        for step in &self.chart.order {
+            let part = &self.chart.parts[step.part];
+            let mut words: Vec<String> = part.role.iter().map(|role| role.name().into()).collect();
+            words.extend((step.times > 1).then(|| format!("×{}", step.times)));
+            let words = words.join(" ");
+            if left + self.chip(&mut Block::default(), part, &words, 0.0).width > self.width {
+                left = 0.0;
+                rows.push(Block {
+                    height: CHIP_HEIGHT + CHIP_GAP,
+                    ..Block::default()
+                });
+            }
+            if let Some(row) = rows.last_mut() {
+                let area = self.chip(row, part, &words, left);
+                row.places.push(area);
+                left = area.right() + CHIP_GAP;
+            }
+        }
+        rows
+    }
+
+    /// A block for each line. The first has the heading too.
+    pub fn part(&self, part: &Part) -> Vec<Block> {
+        let mut blocks = vec![Block::default(); part.lines.len()];
+        if let Some(first) = blocks.first_mut() {
+            self.heading(first, part);
+        }
+        let mut ending_above: &[usize] = &[];
+        for (block, line) in blocks.iter_mut().zip(&part.lines) {
+            self.bracket(block, line, ending_above);
+            self.line(block, line, part.key);
+            ending_above = line.bars.last().map_or(&[], |bar| &bar.only_in);
+        }
+        blocks
+    }
+
+    fn chip(&self, block: &mut Block, part: &Part, words: &str, left: f32) -> Area {
+        let label = shortened(&part.label, LABEL, LONGEST_LABEL, self.measure);
+        let label_width = (self.measure)(&label, LABEL);
+        let words = if words.is_empty() {
+            String::new()
+        } else {
+            format!(" {words}")
+        };
+        let width = label_width + (self.measure)(&words, WORDS) + 2.0 * CHIP_PADDING;
+        let area = Area::new(left, 0.0, width, CHIP_HEIGHT);
+        let baseline = centred(area, LABEL);
+        let text_left = left + CHIP_PADDING;
+        block.fill(area, 4.0, Ink::Section(part.tint));
+        block.text(&label, text_left, baseline, LABEL, Ink::OnSection);
+        block.text(
+            &words,
+            text_left + label_width,
+            baseline,
+            WORDS,
+            Ink::OnSection,
+        );
+        area
+    }
+
+    fn heading(&self, block: &mut Block, part: &Part) {
+        let chip = self.chip(block, part, part.role.map_or("", |role| role.name()), 0.0);
+        let mut left = chip.right() + 2.0 * CHIP_GAP;
+        let mut baseline = centred(chip, NOTE);
+        block.height = CHIP_HEIGHT + CHIP_GAP;
+        for remark in self.chart.remarks(part, self.notation) {
+            let remark = with_signs(&remark).replace('-', "–");
+            let remark = shortened(&remark, NOTE, self.width, self.measure);
+            let width = (self.measure)(&remark, NOTE);
+            if left + width > self.width {
+                left = 0.0;
+                baseline = block.height + NOTE.size;
+                block.height += NOTE_HEIGHT + CHIP_GAP;
+            }
+            block.text(&remark, left, baseline, NOTE, Ink::Faint);
+            left += width + 3.0 * CHIP_GAP;
+        }
+    }
+
+    fn bar_width(&self) -> f32 {
+        (self.width - COUNT_MARGIN) / BARS_IN_LINE as f32
+    }
+
+    /// Over the bars of an ending. One that goes on from the line above has no hook and no number.
+    fn bracket(&self, block: &mut Block, line: &Line, ending_above: &[usize]) {
+        let Some(first) = line.bars.iter().position(|bar| !bar.only_in.is_empty()) else {
+            return;
+        };
+        let left = (line.indent + first) as f32 * self.bar_width();
+        let width = (line.bars.len() - first) as f32 * self.bar_width();
+        let top = block.height;
+        block.fill(Area::new(left, top, width, STROKE), 0.0, Ink::Strong);
+        if first == 0 && line.bars[0].only_in == ending_above {
+            block.height += CHIP_GAP;
+            return;
+        }
+        let label = shortened(&line.bars[first].ending_label(), NOTE, width, self.measure);
+        let hook = Area::new(left, top, STROKE, BRACKET_HEIGHT - 3.0);
+        block.fill(hook, 0.0, Ink::Strong);
+        block.text(&label, left + 5.0, top + NOTE.size + 1.5, NOTE, Ink::Strong);
+        block.height += BRACKET_HEIGHT;
+    }
+
+    fn line(&self, block: &mut Block, line: &Line, key: Key) {
+        let width = self.bar_width();
+        let top = block.height;
+        let place =
+            |index: usize| Area::new((line.indent + index) as f32 * width, top, width, BAR_HEIGHT);
+        for index in 0..=line.bars.len() {
+            let bar_line = Area::new(place(index).left, top, STROKE, BAR_HEIGHT);
+            block.fill(bar_line, 0.0, Ink::Faint);
+        }
+        for (index, bar) in line.bars.iter().enumerate() {
+            self.chords(block, bar, place(index), key);
+            self.exceptions(block, bar, place(index), key);
+            block.places.push(place(index));
+        }
+        if line.opens_repeat {
+            repeat_sign(block, place(0), 1.0);
+        }
+        if line.times > 1 {
+            let margin = place(line.bars.len());
+            let count = format!("×{}", line.times);
+            repeat_sign(block, margin, -1.0);
+            block.text(
+                &count,
+                margin.left + 6.0,
+                centred(margin, LABEL),
+                LABEL,
+                Ink::Strong,
+            );
+        }
+        let notes = line.bars.iter().map(|bar| bar.exceptions.len()).max();
+        block.height += BAR_HEIGHT + NOTE_HEIGHT * notes.unwrap_or(0) as f32 + LINE_GAP;
+    }
+
+    /// Each chord stands on its beat, as far as its neighbours let it. A slash marks each beat that holds one on.
+    fn chords(&self, block: &mut Block, bar: &Bar, area: Area, key: Key) {
+        let changes = changes(&bar.chords);
+        let symbols = changes
+            .iter()
+            .map(|&(_, chord)| self.notation.symbol(chord, key));
+        let pieces: Vec<_> = symbols.map(|symbol| pieces(&symbol)).collect();
+        let full_width = |pieces: &[(String, Face); 3]| -> f32 {
+            let widths = pieces
+                .iter()
+                .map(|(text, face)| (self.measure)(text, *face));
+            widths.sum::<f32>() + CHORD_GAP
+        };
+        let start = area.left + BAR_PADDING;
+        let room = area.width - BAR_PADDING - CHORD_GAP;
+        let mut needed: f32 = pieces.iter().map(full_width).sum();
+        let scale = (room / needed).min(1.0);
+        let on_beat = |beat: usize| start + room * beat as f32 / bar.chords.len() as f32;
+
+        let mut taken = Vec::new();
+        let mut pen = start;
+        for (&(beat, chord), pieces) in changes.iter().zip(&pieces) {
+            let latest = start + room - scale * needed;
+            let left = on_beat(beat).min(latest).max(pen);
+            let ink = if chord.is_some() {
+                Ink::Strong
+            } else {
+                Ink::Faint
+            };
+            pen = left;
+            for (text, face) in pieces {
+                block.text(text, pen, centred(area, ROOT), face.scaled(scale), ink);
+                pen += scale * (self.measure)(text, *face);
+            }
+            pen += scale * CHORD_GAP;
+            needed -= full_width(pieces);
+            taken.push(left - CHORD_GAP..pen);
+        }
+        for beat in 1..bar.chords.len() {
+            let left = on_beat(beat) + CHORD_GAP;
+            let is_held = bar.chords[beat] == bar.chords[beat - 1];
+            if is_held && !taken.iter().any(|taken| taken.contains(&left)) {
+                block.text("/", left, centred(area, SLASH), SLASH, Ink::Pale);
+            }
+        }
+    }
+
+    fn exceptions(&self, block: &mut Block, bar: &Bar, area: Area, key: Key) {
+        for (exception, row) in bar.exceptions.iter().zip(1..) {
+            let chords = engraved(&exception.typed(self.notation, key)).replace(" .", " /");
+            let note = format!("{}: {chords}", exception.when());
+            let room = area.width - BAR_PADDING;
+            let face = NOTE.scaled((room / (self.measure)(&note, NOTE)).min(1.0));
+            let baseline = area.bottom() + NOTE_HEIGHT * row as f32 - 4.0;
+            block.text(&note, area.left + BAR_PADDING, baseline, face, Ink::Faint);
+        }
+    }
+}
+
+fn pieces(symbol: &Symbol) -> [(String, Face); 3] {
+    [
+        (engraved(&symbol.root), ROOT),
+        (symbol.quality.into(), QUALITY),
+        (engraved(&symbol.bass), QUALITY),
+    ]
+}
+
+/// A sentence with real sharps and flats in its note names.
+pub(crate) fn with_signs(sentence: &str) -> String {
+    let is_note = |word: &str| word.len() == 2 && word.starts_with(|c| ('A'..='G').contains(&c));
+    let word = |word: &str| {
+        if is_note(word) {
+            engraved(word)
+        } else {
+            word.into()
+        }
+    };
+    sentence.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
+/// The baseline that puts capitals in the middle of an area.
+fn centred(area: Area, face: Face) -> f32 {
+    const CAPITAL_HEIGHT: f32 = 0.73;
+    area.top + (area.height + CAPITAL_HEIGHT * face.size) / 2.0
+}
+
+/// At the left edge of an area: a thick line, and two dots on the right for a `side` of 1, or on the left for -1.
+fn repeat_sign(block: &mut Block, area: Area, side: f32) {
+    const THICK: f32 = 3.0;
+    const DOT: f32 = 3.4;
+    let middle = area.left + STROKE / 2.0 + side;
+    let thick = Area::new(middle - THICK / 2.0, area.top, THICK, area.height);
+    block.fill(thick, 0.0, Ink::Strong);
+    for share in [0.37, 0.63] {
+        let top = area.top + share * area.height - DOT / 2.0;
+        let dot = Area::new(middle + 5.5 * side - DOT / 2.0, top, DOT, DOT);
+        block.fill(dot, DOT / 2.0, Ink::Strong);
+    }
+}
