@@ -1,4 +1,4 @@
-"""Writes tests/data/mir_eval.json: random hierarchies, and mir_eval's scores for them."""
+"""Writes tests/data/mir_eval*.json: random hierarchies and chords, and mir_eval's scores for them."""
 
 import json
 import random
@@ -69,8 +69,31 @@ def case(index: int, pad: bool) -> dict[str, object]:
     }
 
 
+def random_chords(start_s: float, end_s: float) -> Level:
+    """Few roots, so that many agree, and some gaps."""
+    qualities = (
+        ":maj :min :7 :maj7 :min7 :maj :min :7 :maj7 :min7 :sus4 :sus2 :dim :aug :hdim7 :dim7 :maj6 :min6 :minmaj7 :9 :min9 :maj9 "
+        ":11 :13 :5 :1 :(1,5) :(3,5,b7) :maj(9) :maj(*3) :min(*5,b7) :7(#9) :sus4(b7) :maj(2)"
+    ).split()
+    chords = [root + quality + bass for root in ("C#", "Db", "G") for quality in ["", *qualities] for bass in ("", "", "", "/3", "/5", "/b7", "/9")]
+    level = starting_at(random_level(end_s, 45, chords + ["N", "X"] * 30, 3), start_s)
+    return [row for row in level if random.random() > 0.05]
+
+
+def chord_case(index: int) -> dict[str, object]:
+    reference = random_chords(index % 3 * 1.5, 60.0)
+    estimate = random_chords(index % 2 * 4.0, random.choice([52.5, 60.0, 66.0]))
+    scores = mir_eval.chord.evaluate(*split(reference), *split(estimate))
+    return {"reference": reference, "estimate": estimate, **{name: scores[name] for name in ("root", "majmin", "sevenths")}}
+
+
+def write(name: str, cases: list[dict[str, object]]) -> None:
+    lines = ",\n".join(json.dumps(own, separators=(",", ":")) for own in cases)
+    (Path(__file__).parent.parent / "tests/data" / name).write_text(f"[\n{lines}\n]\n")
+
+
 if __name__ == "__main__":
     random.seed(1)
     warnings.simplefilter("ignore")
-    lines = ",\n".join(json.dumps(case(index, pad=index >= 12), separators=(",", ":")) for index in range(18))
-    (Path(__file__).parent.parent / "tests/data/mir_eval.json").write_text(f"[\n{lines}\n]\n")
+    write("mir_eval.json", [case(index, pad=index >= 12) for index in range(18)])
+    write("mir_eval_chords.json", [chord_case(index) for index in range(12)])

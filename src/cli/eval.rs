@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
-use super::{Failure, about, fail, inputs, print, report};
+use super::{Failure, about, eval_chords, fail, inputs, print, report};
 use crate::eval::{Conventions, evaluate_with};
 use crate::formats::{Reading, read_annotator, read_for};
 use crate::structure::Hierarchy;
@@ -38,7 +38,7 @@ pub(super) enum Report {
 }
 
 /// Each column of the table, and where its value is in the JSON.
-const COLUMNS: [(&str, &str); 15] = [
+const COLUMNS: [(&str, &str); 18] = [
     ("P0.5", "/boundaries_500ms/precision"),
     ("R0.5", "/boundaries_500ms/recall"),
     ("F0.5", "/boundaries_500ms/f"),
@@ -54,6 +54,9 @@ const COLUMNS: [(&str, &str); 15] = [
     ("bestF0.5", "/best_boundaries_500ms/f"),
     ("bestF3", "/best_boundaries_3s/f"),
     ("bestpair", "/best_pairwise/f"),
+    ("root", "/chords/root"),
+    ("majmin", "/chords/majmin"),
+    ("sevenths", "/chords/sevenths"),
 ];
 
 pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
@@ -66,13 +69,22 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
         let estimate = estimate
             .as_ref()
             .ok_or_else(|| fail(reference, "there is no estimate with this name"))?;
-        let [truth, found] = read_pair(reference, estimate, arguments)?;
+        let annotator = arguments.annotator.map(|number| number as usize - 1);
+        let chords = eval_chords::score([reference, estimate], annotator)?;
+        let mut scores = json!({});
+        if !chords.is_all {
+            let [truth, found] = read_pair(reference, estimate, arguments)?;
+            scores = json!(evaluate_with(&truth, &found, conventions));
+        }
+        if let Some(chords) = chords.scores {
+            scores["chords"] = json!(chords);
+        }
         let name = reference
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
-        Ok::<_, Failure>((name, json!(evaluate_with(&truth, &found, conventions))))
+        Ok::<_, Failure>((name, scores))
     };
     let songs: Vec<(String, Value)> = pairs.iter().filter_map(|pair| score(pair).ok()).collect();
     if !songs.is_empty() {
@@ -216,31 +228,27 @@ impl<'a> Side<'a> {
     }
 }
 
-/// Field by field. A mean of level numbers would say nothing, and is left out.
+/// Field by field, over the songs that have that field. A mean of level numbers would say nothing, and is left out.
 fn mean(values: &[&Value]) -> Value {
-    let Some(fields) = values[0].as_object() else {
-        return json!(
-            values
-                .iter()
-                .filter_map(|value| value.as_f64())
-                .sum::<f64>()
-                / values.len() as f64
-        );
-    };
-    let field = |name: &String| {
-        (
-            name.clone(),
-            mean(&values.iter().map(|value| &value[name]).collect::<Vec<_>>()),
-        )
-    };
-    fields
-        .keys()
-        .filter(|name| *name != "level")
-        .map(field)
-        .collect()
+    if !values[0].is_object() {
+        let sum: f64 = values.iter().filter_map(|value| value.as_f64()).sum();
+        return json!(sum / values.len() as f64);
+    }
+    let mut means = serde_json::Map::new();
+    let objects = values.iter().filter_map(|value| value.as_object());
+    for name in objects.flat_map(|fields| fields.keys()) {
+        if name != "level" && !means.contains_key(name) {
+            let present: Vec<&Value> = values.iter().filter_map(|value| value.get(name)).collect();
+            means.insert(name.clone(), mean(&present));
+        }
+    }
+    means.into()
 }
 
+/// It has the columns for which any song has a value.
 fn table(songs: &[(String, Value)], mean: Value) -> String {
+    let mut columns = COLUMNS.to_vec();
+    columns.retain(|(_, pointer)| mean.pointer(pointer).is_some());
     let mean = (songs.len() > 1).then(|| (format!("mean of {}", songs.len()), mean));
     let width = songs
         .iter()
@@ -248,19 +256,15 @@ fn table(songs: &[(String, Value)], mean: Value) -> String {
         .map(|(name, _)| name.chars().count())
         .fold(4, usize::max);
     let line = |name: &str, cell: &dyn Fn(&str, &str) -> String| {
-        let cells = COLUMNS
+        let cells = columns
+            .iter()
             .map(|(title, pointer)| format!(" {:>1$}", cell(title, pointer), title.len().max(5)));
-        format!("{:width$} {}\n", one_line(name), cells.concat())
+        format!("{:width$} {}\n", one_line(name), cells.collect::<String>())
     };
     let row = |(name, scores): &(String, Value)| {
         line(name, &|_, pointer| {
-            format!(
-                "{:.3}",
-                scores
-                    .pointer(pointer)
-                    .and_then(Value::as_f64)
-                    .unwrap_or(f64::NAN)
-            )
+            let score = scores.pointer(pointer).and_then(Value::as_f64);
+            score.map_or("-".into(), |score| format!("{score:.3}"))
         })
     };
     line("song", &|title, _| title.into()) + &songs.iter().chain(&mean).map(row).collect::<String>()

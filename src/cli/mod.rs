@@ -3,6 +3,7 @@
 mod analyze;
 mod arguments;
 mod eval;
+mod eval_chords;
 mod inputs;
 mod render;
 mod rhythm;

@@ -1,11 +1,15 @@
 //! Measures of agreement between two annotations. They give mir_eval's values, down to how it rounds times to frames.
 
+mod chords;
 mod flat;
+mod harte;
 mod hierarchical;
 
 use serde::Serialize;
 
+pub(crate) use chords::{ChordScores, TimedChord, compare_chords};
 pub(crate) use flat::{boundaries, pairwise};
+pub(crate) use harte::Label;
 
 use crate::numeric::arg_max;
 use crate::structure::{Hierarchy, Level, Section, Span};

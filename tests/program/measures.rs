@@ -90,3 +90,71 @@ fn the_annotator_is_chosen_in_the_file_that_has_several() {
         "{ran:?}"
     );
 }
+
+fn chord_lab(rows: &Value) -> String {
+    let line = |row: &Value| format!("{}\t{}\t{}\n", row[0], row[1], row[2].as_str().unwrap());
+    rows.as_array().unwrap().iter().map(line).collect()
+}
+
+fn chord_jams(rows: &Value) -> String {
+    let observation = |row: &Value| {
+        let duration_s = row[1].as_f64().unwrap() - row[0].as_f64().unwrap();
+        json!({ "time": row[0], "duration": duration_s, "value": row[2] })
+    };
+    let data: Vec<Value> = rows.as_array().unwrap().iter().map(observation).collect();
+    json!({ "annotations": [{ "namespace": "chord", "data": data }] }).to_string()
+}
+
+#[test]
+fn the_measures_of_chords_agree_with_mir_eval() {
+    let folder = Folder::new();
+    let cases: Vec<Value> =
+        serde_json::from_str(include_str!("../data/mir_eval_chords.json")).unwrap();
+    for (index, case) in cases.iter().enumerate() {
+        folder.write("truth.lab", chord_lab(&case["reference"]));
+        folder.write("found.jams", chord_jams(&case["estimate"]));
+        let ours = folder.json("$SONGMAP eval truth.lab found.jams -f json")["mean"].take();
+        assert!(ours.get("pairwise").is_none());
+        for name in ["root", "majmin", "sevenths"] {
+            let difference = ours["chords"][name].as_f64().unwrap() - case[name].as_f64().unwrap();
+            assert!(
+                difference.abs() < 1e-6,
+                "case {index}, {name}: {difference}"
+            );
+        }
+    }
+}
+
+#[test]
+fn chords_are_scored_for_the_songs_that_have_them() {
+    let folder = Folder::new();
+    folder.sh("mkdir truth found");
+    let song = |chord: &str| {
+        let sections = json!([{ "start": 0, "end": 9, "label": "A" }]);
+        let chords = json!([{ "start": 0, "end": 9, "label": chord }]);
+        json!({ "sections": sections, "chords": chords }).to_string()
+    };
+    folder.write("truth/a.lab", "0 9 A\n");
+    folder.write("truth/b.json", song("C:7"));
+    folder.write("truth/c.json", song("Cmaj"));
+    for name in ["a", "b", "c"] {
+        folder.write(format!("found/{name}.json"), song("C:maj"));
+    }
+    let scores = folder.json("$SONGMAP eval truth found -f json");
+    assert_eq!(scores["mean"]["pairwise"]["f"], 1.0);
+    assert_eq!(
+        scores["mean"]["chords"],
+        json!({ "root": 1.0, "majmin": 1.0, "sevenths": 0.0 })
+    );
+    let ran = folder.shell("$SONGMAP eval truth found");
+    assert!(
+        ran.code == 0 && ran.stderr.contains("chord 1: \"Cmaj\" is not a chord"),
+        "{ran:?}"
+    );
+    let last_cells: Vec<_> = ran
+        .stdout
+        .lines()
+        .map(|line| line.split(' ').next_back().unwrap())
+        .collect();
+    assert_eq!(last_cells, ["sevenths", "-", "0.000", "-", "0.000"]);
+}

@@ -1,4 +1,4 @@
-//! JAMS: its segment annotations, sorted by who made them.
+//! JAMS: its segment annotations, sorted by who made them, and its chords.
 
 use std::collections::BTreeMap;
 
@@ -69,7 +69,14 @@ fn namespace(annotation: &Value) -> &str {
     annotation["namespace"].as_str().unwrap_or_default()
 }
 
-fn is_segmentation(annotation: &Value) -> bool {
+/// The rows of each annotation of chords.
+pub(super) fn chord_rows(annotations: &[Value]) -> impl Iterator<Item = Result<Vec<Row>>> {
+    let is_chords = |annotation: &&Value| matches!(namespace(annotation), "chord" | "chord_harte");
+    let rows = |annotation| Ok(observations(annotation)?.into_values().flatten().collect());
+    annotations.iter().filter(is_chords).map(rows)
+}
+
+pub(super) fn is_segmentation(annotation: &Value) -> bool {
     let namespace = namespace(annotation);
     // songmap writes its roles as a second `segment_open`. They are no second opinion.
     let is_roles = annotation["annotation_metadata"]["data_source"] == "suggested roles";

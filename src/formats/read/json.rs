@@ -17,10 +17,14 @@ pub(super) fn is_json(text: &str) -> bool {
     text.starts_with('{') || is_list
 }
 
-pub(super) fn parse(text: &str, annotator: usize) -> Result<Parsed> {
-    let document: Value = serde_json::from_str(text)
+pub(super) fn document(text: &str) -> Result<Value> {
+    serde_json::from_str(text)
         .or_else(|_| serde_json::from_str(&with_null_for_nan(text)))
-        .map_err(|error| Error::Annotation(format!("the JSON is broken: {error}")))?;
+        .map_err(|error| Error::Annotation(format!("the JSON is broken: {error}")))
+}
+
+pub(super) fn parse(text: &str, annotator: usize) -> Result<Parsed> {
+    let document = document(text)?;
     if let Some(annotations) = document["annotations"].as_array() {
         return jams::parse(annotations, annotator);
     }
@@ -32,9 +36,9 @@ pub(super) fn parse(text: &str, annotator: usize) -> Result<Parsed> {
     };
     let levels = document["levels"].as_array().into_iter().flatten();
     Ok(Parsed {
-        main: rows(main)?,
+        main: rows(main, "section")?,
         levels: levels
-            .map(|level| rows(&level["sections"]))
+            .map(|level| rows(&level["sections"], "section"))
             .collect::<Result<_>>()?,
         ..Parsed::default()
     })
@@ -60,10 +64,11 @@ fn with_null_for_nan(text: &str) -> String {
     mended
 }
 
-fn rows(sections: &Value) -> Result<Vec<Row>> {
+/// `noun` names an entry in messages.
+pub(super) fn rows(sections: &Value, noun: &str) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for section in sections.as_array().into_iter().flatten() {
-        let place = format!("section {}", rows.len() + 1);
+        let place = format!("{noun} {}", rows.len() + 1);
         rows.push(Row {
             start_s: seconds(&section["start"], "start", &place)?,
             end_s: Some(seconds(&section["end"], "end", &place)?),

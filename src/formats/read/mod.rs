@@ -2,6 +2,7 @@
 
 mod annotators;
 mod chapters;
+mod chords;
 mod jams;
 mod json;
 mod svl;
@@ -16,6 +17,7 @@ use std::io::Read;
 use std::path::Path;
 
 use annotators::Annotators;
+pub(crate) use chords::{ChordReading, read_chords};
 
 use crate::error::{Error, Result};
 use crate::structure::Hierarchy;
