@@ -30,7 +30,7 @@ def check(program: str, method: str, folder: Path) -> None:
     labels = [section["label"] for section in result["sections"]]
 
     annotations = jams.load(export("jams"), validate=True).annotations
-    expected = ["segment_open", "multi_segment", "beat"] + ["segment_open"] * (method == "fused")
+    expected = ["segment_open", "multi_segment", "beat"] + ["segment_open"] * (method == "fused") + ["chord", "key_mode"]
     assert [annotation.namespace for annotation in annotations] == expected
     for intervals, names in [annotations[0].to_interval_values(), mir_eval.io.load_labeled_intervals(export("lab"))]:
         assert np.allclose(intervals, times) and names == labels

@@ -9,7 +9,7 @@ use crate::features::{FrameExtractor, Frames, listen};
 use crate::methods::{self, Evidence, Job, Knob, Material, Method, Settings, entropy_rule};
 use crate::progress::Progress;
 use crate::structure::{
-    BeatGrid, Draft, GridCorrection, Hierarchy, Level, Span, stable_hierarchy, tidy,
+    BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, Span, stable_hierarchy, tidy,
 };
 
 /// Less music than this is one section, whatever the method.
@@ -49,6 +49,8 @@ pub struct Analysis {
     #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub(crate) pieces: Option<usize>,
     pub(crate) evidence: Evidence,
+    /// Empty after `analyze_with`, so that only those who need chords wait for them.
+    pub(crate) harmony: Arc<Harmony>,
     /// The level in equal steps through the song, with 1 for the loudest.
     pub(crate) outline: Vec<f32>,
     /// What a reader should know about this result, such as that the music has no pulse.
@@ -201,6 +203,7 @@ impl Song {
             hierarchy: stable_hierarchy(drafts, chosen),
             pieces: None,
             evidence: outcome.evidence.clone(),
+            harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),
             remark,
         })

@@ -101,7 +101,7 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let is_several = is_several && format != Format::Rekordbox;
     let can_share_stdout = matches!(
         format,
-        Format::Table | Format::Json | Format::Jams | Format::Lab
+        Format::Table | Format::Json | Format::Jams | Format::Lab | Format::Chart
     );
     Err(Failure::WrongCall(
         if arguments.matrix.is_some() && !has_matrix {
@@ -303,7 +303,12 @@ impl Batch<'_> {
                 .save(target, progress)
                 .map_err(|error| (target.as_path(), error));
         }
-        if self.songs.len() > 1 && matches!(arguments.format, Format::Table | Format::Lab) {
+        if self.songs.len() > 1
+            && matches!(
+                arguments.format,
+                Format::Table | Format::Lab | Format::Chart
+            )
+        {
             done.output.extend(
                 format!(
                     "{}# {}\n",

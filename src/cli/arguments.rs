@@ -15,6 +15,7 @@ const EXAMPLES: &str = "Examples:
   songmap --demo                              the window, on a built-in song
   songmap song.mp3                            the window, on your song
   songmap analyze song.mp3                    its sections as a table
+  songmap analyze song.mp3 -f chart           its chords, on one page
   songmap analyze song.mp3 -f png -o form.png a picture of its form
   songmap analyze album -f jams -o results    a whole folder
   songmap render a.mp3 -o b.wav --length 60   a minute of it, with its real ending

@@ -1,6 +1,8 @@
 //! Readers and writers of annotations, and the other things that a result is exported as.
 
 mod atomic;
+#[cfg(test)]
+mod chart_tests;
 mod folders;
 mod read;
 #[cfg(any(test, feature = "gui"))]
@@ -14,7 +16,9 @@ pub(crate) use folders::{files_under, output_names};
 #[cfg(feature = "gui")]
 pub(crate) use read::is_annotation;
 pub use read::read_annotation;
-pub(crate) use read::{ANNOTATION_EXTENSIONS, Reading, read_annotator, read_for};
+pub(crate) use read::{
+    ANNOTATION_EXTENSIONS, ChordReading, Reading, read_annotator, read_chords, read_for,
+};
 #[cfg(feature = "gui")]
 pub(crate) use store::{Heading, Kept, NamedLoop, Playback, Shape, Store, Version};
 pub(crate) use write::Export;
@@ -27,9 +31,9 @@ pub enum Format {
     /// A table to read
     #[default]
     Table,
-    /// Every level, the beats and the tags
+    /// Every level, the beats, the chords and the tags
     Json,
-    /// JAMS: the chosen level, every level, the beats and the roles
+    /// JAMS: the chosen level, every level, the beats, the roles, the chords and the key
     Jams,
     /// Start, end and label, for mir_eval
     Lab,
@@ -53,12 +57,22 @@ pub enum Format {
     Midi,
     /// The beat grid and a cue at each section, for rekordbox; one file holds all songs
     Rekordbox,
+    /// The form and its chords, as plain text
+    Chart,
+    /// The same chart in ChordPro, for songbook programs
+    Chordpro,
 }
 
 impl Format {
+    /// Chords are worked out only for these.
+    pub(crate) fn has_chords(self) -> bool {
+        matches!(self, Self::Json | Self::Jams | Self::Chart | Self::Chordpro)
+    }
+
     pub(crate) fn extension(self) -> String {
         match self {
-            Self::Table | Self::Audacity => "txt".into(),
+            Self::Table | Self::Audacity | Self::Chart => "txt".into(),
+            Self::Chordpro => "cho".into(),
             Self::Reaper => "csv".into(),
             Self::Midi => "mid".into(),
             Self::Rekordbox => "xml".into(),

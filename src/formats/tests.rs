@@ -7,7 +7,7 @@ use crate::analysis::{Analysis, Options, Song};
 use crate::structure::{Level, Section};
 use crate::testing::{assert_tiled, level, seeded};
 
-static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
+pub(super) static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
     Song::open("assets/demo.ogg")
         .unwrap()
         .analyze(&Options::default())

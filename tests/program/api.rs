@@ -65,6 +65,7 @@ fn the_library_keeps_its_items() {
     let _ = [
         Table, Json, Jams, Lab, Audacity, Csv, Reaper, Cue, Ffmetadata, Png, Npy, Wav,
     ];
+    let _ = [Chart, Chordpro];
 
     assert_eq!(
         [

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{NamedLoop, Playback, Version};
-use crate::structure::{GridCorrection, Level, Span};
+use crate::structure::{GridCorrection, HarmonyEdits, Level, Span};
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
 ///
@@ -24,6 +24,8 @@ pub(crate) struct Kept {
     pub loops: Vec<NamedLoop>,
     #[serde(skip_serializing_if = "is_default")]
     pub arrangement: Version,
+    #[serde(skip_serializing_if = "is_default")]
+    pub harmony: HarmonyEdits,
 }
 
 impl Kept {
@@ -33,6 +35,7 @@ impl Kept {
             && self.playback.practice().check().is_ok()
             && self.loops.iter().all(|named| is_stretch(&named.span))
             && self.arrangement.is_valid()
+            && self.harmony.is_valid()
     }
 }
 

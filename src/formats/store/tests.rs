@@ -2,8 +2,9 @@ use std::env;
 
 use super::*;
 use crate::arrange::{Arranged, Seam};
+use crate::chart::tests::{chord, key};
 use crate::engine::Plan;
-use crate::structure::{GridCorrection, Level, Role, Span};
+use crate::structure::{GridCorrection, HarmonyEdits, Level, Role, Span};
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
 const FORMAT_2: &str = include_str!("../../../tests/data/edits-v2.jams");
@@ -54,6 +55,14 @@ fn version() -> Version {
         leave_out: vec![Span::new(30.5, 34.0)],
         chosen: Some(Arranged { plan, seams }),
     }
+}
+
+fn corrected_chords() -> HarmonyEdits {
+    let mut edits = HarmonyEdits::default();
+    edits.chords.set(Span::new(8.25, 10.5), chord("Am7/G"));
+    edits.chords.set(Span::new(12.0, 13.0), None);
+    edits.keys.set(Span::new(0.0, 30.5), key("Em"));
+    edits
 }
 
 fn save(store: &mut Store, kept: &Kept) -> Result<Option<String>> {
@@ -134,6 +143,7 @@ fn format_2_still_opens_whole() {
             span: Span::new(8.25, 16.5),
         }],
         arrangement: version(),
+        harmony: corrected_chords(),
         ..first()
     };
     let copy = |duration_s| Store::read_copy(&folder.path().join("song.jams"), duration_s);

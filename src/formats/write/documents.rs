@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::Export;
+use super::{Export, chords};
+use crate::chart::key_name;
 use crate::structure::{Level, Section, Span};
 use crate::words::name_of;
 
@@ -29,6 +30,8 @@ pub(super) fn json(export: &Export) -> String {
         .iter()
         .map(ToString::to_string)
         .chain(analysis.remark.map(String::from));
+    let harmony = export.harmony();
+    let key = harmony.key_in(Span::new(0.0, analysis.details.duration_s));
     let document = json!({
         "file": analysis.source.path().map(|path| path.to_string_lossy()),
         "title": analysis.details.title,
@@ -37,12 +40,15 @@ pub(super) fn json(export: &Export) -> String {
         "tempo": analysis.grid.tempo_bpm().map(|bpm| (bpm * 100.0).round() / 100.0),
         "metre": analysis.grid.metre(),
         "metre_is_doubtful": analysis.grid.is_metre_doubtful(),
+        "key": key.map(|key| key_name(key, " ")),
         "method": name_of(&analysis.method),
         "warnings": warnings.collect::<Vec<_>>(),
         "level": export.own.is_none().then_some(export.level),
         "sections": sections(export.sections()),
         "levels": analysis.hierarchy.levels.iter().map(level).collect::<Vec<_>>(),
         "beats": analysis.grid.beats.iter().map(|beat| json!({ "time": beat.time_s, "position": beat.position })).collect::<Vec<_>>(),
+        "keys": chords::key_entries(&harmony),
+        "chords": chords::chord_entries(&harmony),
     });
     format!("{document}\n")
 }
@@ -113,6 +119,7 @@ pub(super) fn jams(export: &Export) -> String {
                 .map(|section| (section.span, json!(role(section)))),
         ));
     }
+    annotations.extend(chords::jams_annotations(export));
     let artist = analysis.details.artist.as_deref().unwrap_or_default();
     jams_document(
         &analysis.title(),

@@ -1,5 +1,7 @@
 //! A result in each format.
 
+mod charts;
+mod chords;
 mod cue;
 mod documents;
 mod lists;
@@ -21,11 +23,12 @@ use super::Format;
 use super::atomic::{Destination, write_atomically};
 use crate::analysis::Analysis;
 use crate::audio::looks_like_audio;
+use crate::chart::Notation;
 use crate::error::{Error, Result};
 use crate::methods::MatrixKind;
 use crate::picture::{Heatmap, matrix_slide, timeline_slide};
 use crate::progress::Progress;
-use crate::structure::Level;
+use crate::structure::{Harmony, HarmonyEdits, Level};
 
 pub(crate) struct Export<'a> {
     pub analysis: &'a Analysis,
@@ -35,6 +38,11 @@ pub(crate) struct Export<'a> {
     /// The user's own sections, to be written in place of that level's.
     pub own: Option<&'a Level>,
     pub matrix: Option<MatrixKind>,
+    /// The chords and keys before the user's `edits`. Empty unless [`Format::has_chords`].
+    pub heard: &'a Harmony,
+    pub edits: &'a HarmonyEdits,
+    /// For charts. All other formats describe the record, at its own pitch.
+    pub notation: Notation,
 }
 
 fn is_sound_file(path: &Path) -> bool {
@@ -65,12 +73,20 @@ impl<'a> Export<'a> {
             level: analysis.hierarchy.chosen,
             own: None,
             matrix: None,
+            heard: &analysis.harmony,
+            edits: HarmonyEdits::NONE,
+            notation: Notation::default(),
         }
     }
 
     fn sections(&self) -> &Level {
         self.own
             .unwrap_or(&self.analysis.hierarchy.levels[self.level])
+    }
+
+    /// The chords and keys as the user has corrected them.
+    fn harmony(&self) -> Harmony {
+        self.edits.applied_to(self.heard)
     }
 
     fn heatmap(&self) -> Option<Heatmap<'_>> {
@@ -87,9 +103,7 @@ impl<'a> Export<'a> {
         if self.format == Format::Wav {
             return sounds::save(self, path, progress);
         }
-        if self.is_song(path) || is_sound_file(path) {
-            return Err(over_sound_file());
-        }
+        self.spare_sound(path)?;
         if self.format == Format::Cue
             && let Destination::File(sheet) = Destination::of(path)?
         {
@@ -97,6 +111,22 @@ impl<'a> Export<'a> {
             return write_atomically(path, |output| Ok(output.write_all(text.as_bytes())?));
         }
         write_atomically(path, |output| self.write(output))
+    }
+
+    /// The chart as a page to print, whatever the format.
+    #[cfg(feature = "gui")]
+    pub fn save_pdf(&self, path: &Path) -> Result<()> {
+        self.spare_sound(path)?;
+        let chart = self.chart();
+        let pdf = crate::picture::chart_pdf(&chart, self.notation, &self.masthead(&chart))?;
+        write_atomically(path, |output| Ok(output.write_all(&pdf)?))
+    }
+
+    fn spare_sound(&self, path: &Path) -> Result<()> {
+        if self.is_song(path) || is_sound_file(path) {
+            return Err(over_sound_file());
+        }
+        Ok(())
     }
 
     fn is_song(&self, path: &Path) -> bool {
@@ -120,6 +150,8 @@ impl<'a> Export<'a> {
             Format::Reaper => lists::reaper(level)?,
             Format::Cue => cue::sheet(self, None)?,
             Format::Ffmetadata => lists::ffmetadata(level),
+            Format::Chart => charts::text(self),
+            Format::Chordpro => charts::chordpro(self),
             Format::Png => return self.write_png(output),
             Format::Npy => return npy::write(self, output),
             Format::Midi => return midi::write(self, output),

@@ -1,0 +1,239 @@
+//! The chart as plain text and as ChordPro.
+
+use super::Export;
+use crate::chart::{
+    BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Naming, Notation, Part, typed_bar,
+    typed_beats,
+};
+use crate::words::one_line;
+
+/// So that a chart of plain triads is not cramped.
+const NARROWEST_BAR: usize = 7;
+/// The order of a long song is broken into lines of about this width.
+const ORDER_WIDTH: usize = 72;
+/// What ChordPro assumes of a grid with no shape.
+const USUAL_BEATS: usize = 4;
+
+impl Export<'_> {
+    pub(super) fn chart(&self) -> Chart {
+        Chart::new(self.sections(), &self.analysis.grid, self.heard, self.edits)
+    }
+
+    pub(super) fn masthead(&self, chart: &Chart) -> Masthead {
+        let grid = &self.analysis.grid;
+        let mut directions = chart
+            .key
+            .map_or(Vec::new(), |key| self.notation.directions(key));
+        directions.extend(grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
+        directions.extend(grid.metre().map(|metre| format!("in {metre}")));
+        Masthead {
+            title: one_line(&self.analysis.title()),
+            artist: self.analysis.details.artist.as_deref().map(one_line),
+            directions,
+        }
+    }
+}
+
+pub(super) fn text(export: &Export) -> String {
+    let chart = export.chart();
+    let masthead = export.masthead(&chart);
+    let mut rows = vec![masthead.title];
+    rows.extend(masthead.artist);
+    rows.extend([masthead.directions.join(", "), String::new()]);
+    rows.extend(body(&chart, export.notation));
+    let rows = rows.iter().map(|row| format!("{}\n", row.trim_end()));
+    rows.collect()
+}
+
+fn body(chart: &Chart, notation: Notation) -> Vec<String> {
+    if chart.parts.is_empty() {
+        return vec![NO_CHORDS.into()];
+    }
+    let widths = chart.parts.iter().flat_map(|part| {
+        let typed = move |bar: &Bar| typed_bar(&bar.chords, notation, part.key);
+        part.bars().map(move |bar| typed(bar).chars().count())
+    });
+    let width = widths.fold(NARROWEST_BAR, usize::max);
+
+    let mut rows = order(chart);
+    for part in &chart.parts {
+        let remarks = chart.remarks(part, notation);
+        let mut heading = format!("[{}]", part.title());
+        if !remarks.is_empty() {
+            heading += &format!("  {}", remarks.join("; "));
+        }
+        rows.extend([String::new(), heading]);
+        for line in &part.lines {
+            rows.extend(bracket(line, width));
+            rows.push(text_line(line, part, notation, width));
+            rows.extend(exceptions(line, part, notation).map(|note| format!("   {note}")));
+        }
+    }
+    rows.extend([String::new(), CAVEAT.into()]);
+    rows
+}
+
+fn order(chart: &Chart) -> Vec<String> {
+    let mut rows = vec![String::from("Order:")];
+    for (index, step) in chart.order.iter().enumerate() {
+        let mut word = format!(" {}", chart.parts[step.part].label);
+        if step.times > 1 {
+            word += &format!(" x{}", step.times);
+        }
+        if index + 1 < chart.order.len() {
+            word.push(',');
+        }
+        match rows.last_mut() {
+            Some(row) if row.chars().count() < ORDER_WIDTH => *row += &word,
+            _ => rows.push(format!("      {word}")),
+        }
+    }
+    rows
+}
+
+/// A bar line, its padding, and a bar of this width.
+fn place_width(width: usize) -> usize {
+    width + 4
+}
+
+/// Over an ending: `1. 3.____`.
+fn bracket(line: &Line, width: usize) -> Option<String> {
+    let first = line.bars.iter().position(|bar| !bar.only_in.is_empty())?;
+    let before = " ".repeat((line.indent + first) * place_width(width));
+    let length = (line.bars.len() - first) * place_width(width);
+    Some(format!(
+        "{before}{:_<length$}",
+        line.bars[first].ending_label()
+    ))
+}
+
+fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> String {
+    let mut text = " ".repeat(line.indent * place_width(width));
+    for (index, bar) in line.bars.iter().enumerate() {
+        let sign = if index == 0 && line.opens_repeat {
+            "|:"
+        } else {
+            "| "
+        };
+        text += &format!(
+            "{sign} {:width$} ",
+            typed_bar(&bar.chords, notation, part.key)
+        );
+    }
+    if line.times > 1 {
+        format!("{text}:| x{}", line.times)
+    } else {
+        text + "|"
+    }
+}
+
+fn exceptions(line: &Line, part: &Part, notation: Notation) -> impl Iterator<Item = String> {
+    line.bars.iter().zip(1..).flat_map(move |(bar, number)| {
+        bar.exceptions.iter().map(move |exception| {
+            let chords = exception.typed(notation, part.key);
+            format!(
+                "{} time, bar {number} of this line: {chords}",
+                exception.when()
+            )
+        })
+    })
+}
+
+pub(super) fn chordpro(export: &Export) -> String {
+    let chart = export.chart();
+    let grid = &export.analysis.grid;
+    let masthead = export.masthead(&chart);
+    // ChordPro's readers transpose names, and few of them know numerals.
+    let notation = export.notation.with_names();
+    let capo = match notation.naming {
+        Naming::Capo(fret @ 1..) => Some(fret.to_string()),
+        _ => None,
+    };
+    let facts = [
+        ("title", Some(masthead.title)),
+        ("artist", masthead.artist),
+        ("key", chart.key.map(|key| notation.tonic_chord(key))),
+        ("capo", capo),
+        ("tempo", grid.tempo_bpm().map(|bpm| format!("{bpm:.0}"))),
+        ("time", grid.metre().map(|metre| format!("{metre}/4"))),
+    ];
+    let mut rows = Vec::new();
+    for (name, value) in facts {
+        rows.extend(value.map(|value| directive(name, &value)));
+    }
+    if chart.parts.is_empty() {
+        rows.push(directive("comment", NO_CHORDS));
+    } else {
+        rows.extend(order(&chart).iter().map(|row| directive("comment", row)));
+        let beats = chart.bars().map(|bar| bar.chords.len()).max();
+        for part in &chart.parts {
+            rows.push(String::new());
+            rows.extend(chordpro_grid(
+                &chart,
+                part,
+                notation,
+                beats.unwrap_or(USUAL_BEATS),
+            ));
+        }
+        rows.extend([String::new(), directive("comment_italic", CAVEAT)]);
+    }
+    rows.join("\n") + "\n"
+}
+
+fn directive(name: &str, value: &str) -> String {
+    format!("{{{name}: {}}}", inert(value))
+}
+
+/// Text that can end no directive and start no chord, markup, attribute or escape.
+fn inert(text: &str) -> String {
+    let replaced = |letter: char| match letter {
+        '{' | '[' | '<' => '(',
+        '}' | ']' | '>' => ')',
+        '"' => '\'',
+        '\\' => '/',
+        '=' => '-',
+        other => other,
+    };
+    one_line(text).chars().map(replaced).collect()
+}
+
+/// `beats` is the length of the chart's longest bar.
+fn chordpro_grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<String> {
+    let label = inert(&part.title());
+    // A bare label that starts with a digit would be taken for a shape.
+    let start = if beats == USUAL_BEATS && label.starts_with(char::is_alphabetic) {
+        directive("start_of_grid", &label)
+    } else {
+        format!("{{start_of_grid: shape=\"1+{BARS_IN_LINE}x{beats}+1\" label=\"{label}\"}}")
+    };
+    let mut rows = vec![start];
+    let mut notes = chart.remarks(part, notation);
+    for line in &part.lines {
+        // An ending has a row of its own, with its passes in the margin.
+        for bars in line.bars.chunk_by(|a, b| a.only_in == b.only_in) {
+            let sign = if line.opens_repeat { "|:" } else { "|" };
+            let cells = |bar: &Bar| typed_beats(&bar.chords, notation, part.key).join(" ");
+            let cells: Vec<String> = bars.iter().map(cells).collect();
+            let end = match line.times {
+                1 => "|".into(),
+                times => format!(":| x{times}"),
+            };
+            let row = format!(
+                "{} {sign} {} {end}",
+                bars[0].ending_label(),
+                cells.join(" | ")
+            );
+            rows.push(row.trim_start().into());
+            for (bar, number) in bars.iter().zip(1..) {
+                notes.extend(bar.exceptions.iter().map(|exception| {
+                    let place = format!("line {}, bar {number}", rows.len() - 1);
+                    let chords = exception.typed(notation, part.key);
+                    format!("{} time, {place}: {chords}", exception.when())
+                }));
+            }
+        }
+    }
+    rows.push("{end_of_grid}".into());
+    rows.extend(notes.iter().map(|note| directive("comment_italic", note)));
+    rows
+}
