@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::state::{
-    Agreement, ArrangeEdit, Departure, GridEdit, Loaded, Notice, PracticeEdit, Purpose, RowId,
-    Sheet, Toggle, Toolbar,
+    Agreement, ArrangeEdit, ChordCommand, Departure, GridEdit, Loaded, Notice, PracticeEdit,
+    Purpose, RowId, Sheet, Toggle, Toolbar,
 };
 use crate::analysis::Analysis;
 use crate::audio::Source;
@@ -94,6 +94,7 @@ pub(crate) enum Command {
     Regroup,
     Grid(GridEdit),
     Arrange(ArrangeEdit),
+    Chords(ChordCommand),
 
     Undo,
     Redo,

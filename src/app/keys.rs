@@ -4,8 +4,8 @@ use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
 use super::Command;
 use super::state::{
-    ArrangeEdit, Dial, GridEdit, Mark, PartEdit, PracticeEdit, Purpose, Sheet, State, Toggle,
-    Toolbar,
+    ArrangeEdit, ChordCommand, Dial, GridEdit, Mark, PartEdit, PracticeEdit, Purpose, Sheet, State,
+    Toggle, Toolbar,
 };
 use crate::methods::MatrixKind;
 
@@ -96,6 +96,12 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 6] {
             Toggle(self::Toggle::Matrices),
         ),
         held(
+            Modifiers::SHIFT,
+            "Shift C",
+            "The chart of chords",
+            &[(Key::C, Toggle(self::Toggle::Chart))],
+        ),
+        held(
             PLAIN,
             "1 to 4",
             "Enlarge a matrix; Esc goes back",
@@ -129,6 +135,11 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 6] {
             Key::D,
             "Make this beat the downbeat",
             Grid(GridEdit::DownbeatHere),
+        ),
+        one(
+            Key::H,
+            "Correct the chord here",
+            Chords(ChordCommand::CorrectHere),
         ),
         held(control, "Ctrl Z", "Undo", &[(Key::Z, Undo)]),
         Shortcut {

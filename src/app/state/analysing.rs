@@ -133,6 +133,7 @@ impl State {
             self.notify(severity, text);
         }
         self.score();
+        self.hear_chords();
     }
 
     pub(super) fn cancel(&mut self) {

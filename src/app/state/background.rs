@@ -6,6 +6,7 @@ use super::{State, Task};
 #[derive(Default)]
 pub(crate) struct SongTasks {
     pub analysing: Option<Task>,
+    pub hearing_chords: Option<Task>,
     pub regrouping: Option<Task>,
     pub scoring: Option<Task>,
     pub reading_reference: Option<Task>,
@@ -14,9 +15,10 @@ pub(crate) struct SongTasks {
 }
 
 impl SongTasks {
-    fn slots(&mut self) -> [&mut Option<Task>; 6] {
+    fn slots(&mut self) -> [&mut Option<Task>; 7] {
         [
             &mut self.analysing,
+            &mut self.hearing_chords,
             &mut self.regrouping,
             &mut self.scoring,
             &mut self.reading_reference,
@@ -28,6 +30,7 @@ impl SongTasks {
     fn is_busy(&self) -> bool {
         [
             &self.analysing,
+            &self.hearing_chords,
             &self.regrouping,
             &self.scoring,
             &self.reading_reference,

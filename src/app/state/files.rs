@@ -20,6 +20,8 @@ pub(crate) enum Purpose {
     Compare,
     Export(Format, Option<MatrixKind>),
     Sound(Take),
+    /// The chart as PDF.
+    Print,
     /// A copy of the user's changes, which could not be saved in their usual place.
     SaveElsewhere,
     /// All songs that the list shows.
@@ -69,6 +71,8 @@ impl State {
             .filter(|folder| folder.is_dir());
         let name = match (purpose, source.map(Source::stem)) {
             (Purpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
+            (Purpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
+            (Purpose::Print, Some(stem)) => format!("{stem} chart.pdf"),
             (Purpose::Export(format, Some(matrix)), Some(stem)) => {
                 format!("{stem} {}.{}", name_of(&matrix), format.extension())
             }
@@ -89,7 +93,14 @@ impl State {
             Purpose::Open | Purpose::OpenFolder => self.open_file(path),
             Purpose::ExportList(format) => self.export_list(format, path),
             Purpose::Compare => self.read_reference(path, None),
-            Purpose::Export(format, matrix) => self.export(format, matrix, path),
+            Purpose::Export(format, matrix) => {
+                self.export(format, matrix, path, |export, path, progress| {
+                    export.save(path, progress)
+                })
+            }
+            Purpose::Print => self.export(Format::Chart, None, path, |export, path, _| {
+                export.save_pdf(path)
+            }),
             Purpose::Sound(take) => self.render(take, path),
             Purpose::SaveElsewhere => self.save_elsewhere(path),
         }
@@ -154,7 +165,13 @@ impl State {
         self.save_preferences();
     }
 
-    fn export(&mut self, format: Format, matrix: Option<MatrixKind>, path: PathBuf) {
+    fn export(
+        &mut self,
+        format: Format,
+        matrix: Option<MatrixKind>,
+        path: PathBuf,
+        save: fn(&Export, &Path, &Progress) -> Result<()>,
+    ) {
         let Some(song) = &self.song else { return };
         let Some(analysis) = song.analysis.clone() else {
             return self.notify(
@@ -163,19 +180,34 @@ impl State {
             );
         };
         let level = song.level;
-        let own = song
-            .mine()
-            .filter(|_| self.is_on(Toggle::ExportMine))
-            .cloned();
+        let own = match format {
+            Format::Chart | Format::Chordpro => self.chart_level(),
+            _ => song
+                .mine()
+                .filter(|_| self.is_on(Toggle::ExportMine))
+                .cloned(),
+        };
+        let loaded = song.loaded.clone();
+        let grid = song.analysed_correction();
+        let edits = song.kept().harmony.clone();
+        let notation = song.notation();
         self.start_export(path, move |path, progress| {
+            // They may not have reached the window yet.
+            let heard = if format.has_chords() {
+                loaded.harmony(grid, progress)?
+            } else {
+                Arc::default()
+            };
             let export = Export {
-                analysis: &analysis,
-                format,
                 level,
                 own: own.as_ref(),
                 matrix,
+                heard: &heard,
+                edits: &edits,
+                notation,
+                ..Export::new(&analysis, format)
             };
-            export.save(path, progress)?;
+            save(&export, path, progress)?;
             Ok(vec![Command::Notify(Notice::saved(path))])
         });
     }

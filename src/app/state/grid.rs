@@ -20,7 +20,7 @@ pub(crate) enum GridEdit {
 
 impl OpenSong {
     /// What the result on screen was corrected by.
-    fn analysed_correction(&self) -> GridCorrection {
+    pub(super) fn analysed_correction(&self) -> GridCorrection {
         let controls = self.analysed_with.as_ref();
         controls.map(|controls| controls.grid).unwrap_or_default()
     }

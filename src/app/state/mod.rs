@@ -3,6 +3,7 @@
 mod analysing;
 mod arranging;
 mod background;
+mod chords;
 mod comparing;
 mod dialog;
 mod editing;
@@ -27,6 +28,7 @@ use std::time::{Duration, Instant};
 use eframe::egui::Context;
 
 pub(crate) use arranging::{ArrangeEdit, Mark, Part, PartEdit, Shown};
+pub(crate) use chords::{ChordCommand, ChordPlace, ShownChords};
 pub(crate) use comparing::{Agreement, Reference};
 pub(crate) use files::Purpose;
 pub(crate) use grid::GridEdit;
@@ -87,6 +89,7 @@ pub(crate) enum Sheet {
     NameLoop(Span),
     /// Offers to take over what was saved elsewhere.
     Restore(Box<Kept>),
+    Chord(ChordPlace),
     /// Asks before changes that could not be saved are lost.
     Unsaved(Departure),
     /// Holds a departure back until the files that are being written are whole.
@@ -97,6 +100,7 @@ pub(crate) enum Sheet {
 pub(crate) enum Toggle {
     Light,
     Matrices,
+    Chart,
     Bars,
     Arcs,
     Filtered,
@@ -157,7 +161,8 @@ impl State {
     pub fn is_on(&self, toggle: Toggle) -> bool {
         match toggle {
             Toggle::Light => self.preferences.is_light,
-            Toggle::Matrices => self.preferences.shows_matrices,
+            Toggle::Matrices => self.preferences.shows_matrices && !self.preferences.shows_chart,
+            Toggle::Chart => self.preferences.shows_chart && self.enlarged.is_none(),
             _ => self.toggled.contains(&toggle),
         }
     }
@@ -166,13 +171,18 @@ impl State {
         match toggle {
             Toggle::Light => self.preferences.is_light ^= true,
             Toggle::Matrices => {
-                (self.preferences.shows_matrices, self.enlarged) =
-                    (!self.preferences.shows_matrices, None)
+                self.preferences.shows_matrices = !self.is_on(toggle);
+                self.preferences.shows_chart = false;
+                self.enlarged = None;
+            }
+            Toggle::Chart => {
+                self.preferences.shows_chart = !self.is_on(toggle);
+                self.enlarged = None;
             }
             _ if self.is_on(toggle) => self.toggled.retain(|&other| other != toggle),
             _ => self.toggled.push(toggle),
         }
-        if matches!(toggle, Toggle::Light | Toggle::Matrices) {
+        if matches!(toggle, Toggle::Light | Toggle::Matrices | Toggle::Chart) {
             self.save_preferences();
         }
     }
@@ -210,6 +220,7 @@ impl State {
             notice.severity != Severity::Hint || notice.since.elapsed() < HINT_LASTS
         });
         self.follow_playback();
+        self.refresh_chords();
     }
 
     /// When the next frame is due with no input. `None` while nothing moves.
@@ -328,6 +339,7 @@ impl State {
             Regroup => self.regroup(),
             Grid(edit) => self.edit_grid(edit),
             Arrange(edit) => self.arrange(edit),
+            Chords(command) => self.apply_to_chords(command),
 
             Undo => self.step_history(History::undo),
             Redo => self.step_history(History::redo),

@@ -26,6 +26,8 @@ pub(crate) struct Preferences {
     pub is_light: bool,
     pub volume: f32,
     pub shows_matrices: bool,
+    /// In the matrices' place.
+    pub shows_chart: bool,
     pub recent: Vec<Recent>,
 }
 
@@ -36,6 +38,7 @@ impl Default for Preferences {
             is_light: false,
             volume: 1.0,
             shows_matrices: true,
+            shows_chart: false,
             recent: Vec::new(),
         }
     }
@@ -120,6 +123,7 @@ mod tests {
                 is_light: true,
                 volume: 0.5,
                 shows_matrices: false,
+                shows_chart: false,
                 recent
             }
         );

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::analysing::Controls;
 use super::arranging::Arranging;
 use super::background::SongTasks;
+use super::chords::Chords;
 use super::history::History;
 use super::keeping::Saving;
 use super::practising::Practising;
@@ -17,7 +18,7 @@ use crate::error::Result;
 use crate::features::Frames;
 use crate::formats::{Kept, Store};
 use crate::progress::Progress;
-use crate::structure::{BeatGrid, GridCorrection, Level, Span};
+use crate::structure::{BeatGrid, GridCorrection, Harmony, Level, Span};
 
 /// The closest zoom: a few beats.
 const SHORTEST_VIEW_S: f64 = 2.0;
@@ -68,6 +69,11 @@ impl Loaded {
         *tracked() = Some((correction, song.clone()));
         Ok(song)
     }
+
+    pub fn harmony(&self, correction: GridCorrection, progress: &Progress) -> Result<Arc<Harmony>> {
+        self.song(correction, progress)?;
+        Ok(Arc::default())
+    }
 }
 
 /// A line of tools under the timeline. At most one is shown.
@@ -99,6 +105,7 @@ pub(crate) struct OpenSong {
     pub analysis: Option<Arc<Analysis>>,
     pub(super) analysed_with: Option<Controls>,
     pub level: usize,
+    pub chords: Chords,
     /// The row that keys, loops and the waveform's colours go by.
     pub active: RowId,
     pub view: Span,
@@ -132,6 +139,7 @@ impl OpenSong {
             analysis: None,
             analysed_with: None,
             level: 0,
+            chords: Chords::default(),
             active: if kept.sections.is_some() {
                 RowId::Mine
             } else {

@@ -18,7 +18,7 @@ impl OpenSong {
         self.pieces_level() == Some(self.level)
     }
 
-    fn pieces(&self) -> Option<&Level> {
+    pub(super) fn pieces(&self) -> Option<&Level> {
         let analysis = self.analysis.as_ref()?;
         Some(&analysis.hierarchy.levels[analysis.pieces?])
     }

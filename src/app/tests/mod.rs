@@ -1,6 +1,7 @@
 //! The window, used as a person would use it, through egui_kittest.
 
 mod arranging;
+mod chart;
 mod editing;
 mod gate;
 mod grid;

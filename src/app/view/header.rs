@@ -65,6 +65,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                     format!("Method: {} ▾", describe(scene.state.method).0),
                     |ui| method_menu(ui, scene),
                 );
+                let chart = Button::new("Chart").selected(scene.state.is_on(Toggle::Chart));
+                let tip = "The song's chords on one page, in place of the matrices (Shift+C)";
+                scene.button_with(ui, chart, true, tip, Command::Toggle(Toggle::Chart));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     list::back_button(ui, scene);
                     heading::show(ui, scene, song);
@@ -139,6 +142,7 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene) {
     scene.tick(ui, "Matrices", "M", Toggle::Matrices);
+    scene.tick(ui, "Chart of chords", "Shift C", Toggle::Chart);
     scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
     scene.tick(ui, "Arcs to the repeats", "R", Toggle::Arcs);
     scene.tick(ui, "Light theme", "T", Toggle::Light);
@@ -173,6 +177,16 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         scene.item(ui, "The arrangement", ".wav", choose);
     }
     ui.separator();
+    ui.menu_button("Chart of chords", |ui| {
+        scene.item(
+            ui,
+            "A page to print",
+            ".pdf",
+            Command::Choose(Purpose::Print),
+        );
+        scene.item(ui, "Plain text", ".txt", export(Format::Chart, None));
+        scene.item(ui, "ChordPro", ".cho", export(Format::Chordpro, None));
+    });
     let lists = [
         ("Picture of the timeline", Format::Png),
         ("One sound file a section", Format::Wav),

@@ -1,10 +1,10 @@
-//! The song's title and its facts, of which the beat can be clicked to correct it.
+//! The song's title and its facts, of which the beat and the key can be clicked to correct them.
 
-use eframe::egui::{Align2, Button, FontId, Rect, RichText, Ui, vec2};
+use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Ui, vec2};
 
-use super::Scene;
 use super::theme::{CONTROL_HEIGHT, bold};
-use super::widgets::{fitted_text, text_width};
+use super::widgets::{fitted_text, labelled, text_width};
+use super::{Scene, chart};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Toolbar};
 use crate::structure::clock;
@@ -12,7 +12,7 @@ use crate::structure::clock;
 const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;
 
-/// The artist gives way before the title is cut.
+/// The artist gives way, and then the duration, before the title is cut.
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let room = ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0));
     let font = FontId::proportional(13.0);
@@ -21,16 +21,21 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let beat_width = beat
         .as_ref()
         .map_or(0.0, |beat| width(beat) + 2.0 * BEAT_PADDING);
-    let left_for_title =
-        |facts: &str| room.width() - AFTER_TITLE - width(facts) - BEAT_PADDING - beat_width;
+    let key = chart::key_in_words(song).map(|key| format!("{key} ▾"));
+    let key_width = key
+        .as_ref()
+        .map_or(0.0, |key| width(key) + 2.0 * BEAT_PADDING);
+    let buttons_width = BEAT_PADDING + beat_width + key_width;
+    let left_for_title = |facts: &str| room.width() - AFTER_TITLE - width(facts) - buttons_width;
 
-    let mut facts = clock(song.whole().end_s, 0);
-    if let Some(artist) = &song.loaded.details.artist {
-        let longer = format!("{artist}  ·  {facts}");
-        if text_width(ui.painter(), &song.title(), bold(18.0)) <= left_for_title(&longer) {
-            facts = longer;
-        }
-    }
+    let duration = clock(song.whole().end_s, 0);
+    let artist = song.loaded.details.artist.as_ref();
+    let with_artist = artist.map(|artist| format!("{artist}  ·  {duration}"));
+    let title_width = text_width(ui.painter(), &song.title(), bold(18.0));
+    let mut choices = with_artist.into_iter().chain([duration]);
+    let facts = choices
+        .find(|facts| title_width <= left_for_title(facts))
+        .unwrap_or_default();
     let title = fitted_text(
         ui.painter(),
         room.left_center(),
@@ -52,6 +57,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         let rect =
             Align2::LEFT_CENTER.anchor_size(facts.right_center() + vec2(BEAT_PADDING, 0.0), size);
         beat_button(ui, scene, song, rect, beat);
+        if let Some(key) = key {
+            let rect = Rect::from_min_size(rect.right_top(), vec2(key_width, CONTROL_HEIGHT));
+            key_button(ui, scene, song, rect, &key);
+        }
     }
 }
 
@@ -88,4 +97,23 @@ fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text
     ui.spacing_mut().button_padding.x = BEAT_PADDING;
     let response = ui.put(rect, button).on_hover_text(tip);
     scene.send_if(response.clicked(), Command::ToolbarOrNot(Toolbar::Grid));
+}
+
+fn key_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text: &str) {
+    let is_corrected = song
+        .chords
+        .shown
+        .as_ref()
+        .is_some_and(|shown| shown.is_key_corrected());
+    let colour = if is_corrected {
+        scene.colours.text
+    } else {
+        scene.colours.faint
+    };
+    let button = Button::new(RichText::new(text).color(colour))
+        .frame_when_inactive(false)
+        .wrap_mode(eframe::egui::TextWrapMode::Extend);
+    let name = format!("Key: {}", text.trim_end_matches(" ▾"));
+    let response = labelled(ui.put(rect, button), &name).on_hover_text("Click to correct the key");
+    Popup::menu(&response).show(|ui| chart::key_menu(ui, scene, song));
 }

@@ -1,6 +1,7 @@
 //! Drawing. Everything here reads the state and emits commands; nothing changes it.
 
 mod browser;
+mod chart;
 mod field;
 mod header;
 mod heading;
@@ -95,8 +96,11 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
                 }
                 let has_matrices = state.is_on(Toggle::Matrices) || state.enlarged.is_some();
                 timeline::show(ui, scene, song, room, has_matrices);
-                if has_matrices {
-                    matrices::show(ui, scene, song, room.y - (ui.cursor().top() - top));
+                let height = room.y - (ui.cursor().top() - top);
+                if state.is_on(Toggle::Chart) {
+                    chart::show(ui, scene, song, height);
+                } else if has_matrices {
+                    matrices::show(ui, scene, song, height);
                 }
             });
         });

@@ -5,7 +5,7 @@ use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, ScrollArea, TextEdit
 
 use super::theme::{bold, colour, tint};
 use super::widgets::labelled;
-use super::{Scene, browser};
+use super::{Scene, browser, chart};
 use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
 use crate::formats::{Kept, NamedLoop};
@@ -47,6 +47,11 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
                 .for_each(|level| rename(ui, scene, level, *section)),
             Sheet::NameLoop(span) => name_loop(ui, scene, *span),
             Sheet::Restore(copy) => restore(ui, scene, copy),
+            Sheet::Chord(place) => {
+                if let Some(song) = &scene.state.song {
+                    chart::correction(ui, scene, song, place);
+                }
+            }
             Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
             Sheet::Waiting(departure) => waiting(ui, scene, departure),
         });

@@ -1,7 +1,8 @@
-//! The timeline card: ruler, sections, waveform, further rows and all levels, on one time axis.
+//! The timeline card: ruler, sections, chords, waveform, further rows and all levels, on one time axis.
 
 mod arranged;
 mod blocks;
+mod chords;
 mod levels;
 mod loops;
 mod reference;
@@ -21,6 +22,8 @@ use crate::structure::BeatGrid;
 /// The width left of the time axis, for the rows' names.
 const NARROW_GUTTER: f32 = 40.0;
 const WIDE_GUTTER: f32 = 116.0;
+/// Above the chart, which needs all the room that it can get.
+const LOW_WAVEFORM: f32 = 30.0;
 
 /// One band of the timeline.
 #[derive(Clone, Copy)]
@@ -89,6 +92,8 @@ pub(super) fn show(
             - 110.0 * f32::from(scene.state.is_on(Toggle::Parameters))
             - 50.0 * f32::from(scene.state.is_on(Toggle::Arcs))
     };
+    let has_chords = !is_enlarged && chords::is_wanted(song);
+    let spare = spare - (chords::HEIGHT + 4.0) * f32::from(has_chords);
     let levels_height = (0.55 * spare)
         .max(44.0)
         .min(level_count * if has_matrices { 13.0 } else { 26.0 });
@@ -134,8 +139,15 @@ pub(super) fn show(
             let band = lane(ui, 30.0);
             rows::show(ui, scene, band, row, true);
         }
-        // The result takes the place of the levels.
-        if !is_enlarged && is_arranging {
+        if has_chords {
+            let band = lane(ui, chords::HEIGHT);
+            chords::show(ui, scene, band);
+        }
+        if scene.state.is_on(Toggle::Chart) {
+            let wave = lane(ui, LOW_WAVEFORM);
+            waveform::show(ui, scene, wave);
+        } else if !is_enlarged && is_arranging {
+            // The result takes the place of the levels.
             let wave = lane(ui, spare.max(36.0));
             waveform::show(ui, scene, wave);
         } else if !is_enlarged {

@@ -1,0 +1,103 @@
+//! The thin row of chords. Each has its name as soon as there is room for it.
+
+use eframe::egui::{Align2, FontId, Mesh, Rect, Role, Sense, Ui, vec2};
+
+use super::Lane;
+use crate::app::Command;
+use crate::app::state::{ChordCommand, OpenSong};
+use crate::app::view::Scene;
+use crate::app::view::theme::small;
+use crate::app::view::widgets::{named, text_width};
+use crate::chart::{CAVEAT, engraved};
+use crate::structure::{Chord, Key, Span};
+
+pub(super) const HEIGHT: f32 = 16.0;
+/// No name fits a narrower chord.
+const NARROWEST_NAMED: f32 = 8.0;
+/// Narrower chords run together: the gaps between them would be all that is seen.
+const NARROWEST_PARTED: f32 = 4.0;
+
+/// The row is there from the start, so that nothing moves when the chords arrive.
+pub(super) fn is_wanted(song: &OpenSong) -> bool {
+    let shown = song.chords.shown.as_ref();
+    shown.is_none_or(|shown| !shown.harmony.chords.is_empty())
+}
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    let Some(shown) = &lane.song.chords.shown else {
+        return;
+    };
+    let harmony = &shown.harmony;
+    let colours = scene.colours;
+    let name = |chord: Option<Chord>, span: Span| {
+        let key = harmony.key_in(span).unwrap_or(Key::C_MAJOR);
+        engraved(&lane.song.notation().symbol(chord, key).typed())
+    };
+    let painter = ui.painter_at(lane.rect);
+    let mut boxes = Mesh::default();
+    let mut names = Vec::new();
+    for own in harmony
+        .chords
+        .iter()
+        .filter(|own| own.span.overlap_s(lane.axis.view) > 0.0)
+    {
+        let Some(chord) = own.chord else { continue };
+        let rect = Rect::from_x_y_ranges(lane.x_range(own.span), lane.rect.y_range());
+        let rect = rect.intersect(lane.rect);
+        let is_playing = own.span.contains(scene.state.here_s());
+        let (fill, ink) = if is_playing {
+            (colours.muted(colours.accent, 0.6), colours.text)
+        } else {
+            (colours.muted(colours.control, 0.35), colours.faint)
+        };
+        let gap = if rect.width() < NARROWEST_PARTED {
+            0.0
+        } else {
+            1.0
+        };
+        boxes.add_colored_rect(
+            rect.with_min_x(rect.left().round())
+                .with_max_x(rect.right().round() - gap),
+            fill,
+        );
+        if rect.width() >= NARROWEST_NAMED {
+            let forms = [chord, chord.triad()].map(|form| name(Some(form), own.span));
+            names.push((rect, forms, ink));
+        }
+    }
+    painter.add(boxes);
+    for (rect, [whole, triad], ink) in names {
+        let choices = [
+            (&whole, small()),
+            (&triad, small()),
+            (&triad, FontId::proportional(9.0)),
+        ];
+        let fitting = choices.into_iter().find_map(|(text, font)| {
+            let spare = rect.width() - 1.0 - text_width(&painter, text, font.clone());
+            (spare >= 0.0).then_some((text, font, spare))
+        });
+        if let Some((text, font, spare)) = fitting {
+            let left = rect.left_center() + vec2((spare / 2.0).min(4.0), 0.0);
+            painter.text(left, Align2::LEFT_CENTER, text, font, ink);
+        }
+    }
+
+    let response = ui.interact(lane.rect, ui.scope_id().with("chords"), Sense::CLICK);
+    let response = named(response, Role::Canvas, || "Chords".into());
+    let Some(pointer) = response.hover_pos() else {
+        return;
+    };
+    let time_s = lane.time_s(pointer.x);
+    let Some(own) = harmony.chords.iter().find(|own| own.span.contains(time_s)) else {
+        return;
+    };
+    if response.double_clicked() || response.secondary_clicked() {
+        scene.send(Command::Chords(ChordCommand::Correct(time_s)));
+    } else if response.clicked() {
+        scene.send(Command::Seek(own.span.start_s));
+    }
+    response.on_hover_ui_at_pointer(|ui| {
+        ui.label(name(own.chord, own.span));
+        ui.weak(format!("{CAVEAT} Double-click to correct this one."));
+    });
+}
