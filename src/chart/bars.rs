@@ -3,7 +3,7 @@
 use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Span};
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.
-const BEATS_WITHOUT_METRE: usize = 4;
+pub(super) const BEATS_WITHOUT_METRE: usize = 4;
 
 #[derive(Debug, Clone)]
 pub(super) struct Played {

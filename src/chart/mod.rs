@@ -63,6 +63,8 @@ pub(crate) struct Part {
     pub tint: Tint,
     /// Its chords are spelled and numbered in this key.
     pub key: Key,
+    /// A bar of another length has its beats written out.
+    pub usual_beats: usize,
     /// About the passes that leave bars out.
     remarks: Vec<String>,
     pub lines: Vec<Line>,
@@ -106,8 +108,10 @@ impl Chart {
             families.extend(passes::families(kind).into_iter().enumerate());
         }
         families.sort_by_key(|(_, family)| family.passes[0].section);
-        let part =
-            |(variant, family): &(usize, Family)| Part::new(family, *variant, level, &harmony);
+        let beats = grid.metre().map_or(bars::BEATS_WITHOUT_METRE, usize::from);
+        let part = |(variant, family): &(usize, Family)| {
+            Part::new(family, *variant, level, &harmony, beats)
+        };
         Self {
             key: harmony.key_in(level.span()),
             order: order(&families),
@@ -178,7 +182,13 @@ fn order(families: &[(usize, Family)]) -> Vec<Step> {
 
 impl Part {
     /// `variant` counts the parts of one kind from 0.
-    fn new(family: &Family, variant: usize, level: &Level, harmony: &Harmony) -> Self {
+    fn new(
+        family: &Family,
+        variant: usize,
+        level: &Level,
+        harmony: &Harmony,
+        usual_beats: usize,
+    ) -> Self {
         let first = &family.passes[0];
         let section = &level.sections[first.section];
         let label = one_line(section.label());
@@ -194,9 +204,19 @@ impl Part {
             role: section.role.filter(|_| 2 * holders > family.passes.len()),
             tint: section.tint,
             key: harmony.key_in(span_of(first)).unwrap_or(Key::C_MAJOR),
+            usual_beats,
             remarks: lines::remarks(family),
             lines: lines::lines(family),
         }
+    }
+
+    /// `C . G .`, or just `C` for a whole bar of the usual length.
+    pub fn typed(&self, chords: &[Option<Chord>], notation: Notation) -> String {
+        let mut words = typed_beats(chords, notation, self.key);
+        if changes(chords).len() == 1 && chords.len() == self.usual_beats {
+            words.truncate(1);
+        }
+        words.join(" ")
     }
 
     /// The label with the role beside it.
@@ -233,11 +253,6 @@ impl Exception {
         let times: Vec<String> = self.passes.iter().copied().map(ordinal).collect();
         times.join(", ")
     }
-
-    /// Its chords as they are typed, with a dot for a beat that holds one on.
-    pub fn typed(&self, notation: Notation, key: Key) -> String {
-        typed_bar(&self.chords, notation, key)
-    }
 }
 
 /// Each chord of a bar, with the beat that it starts on.
@@ -254,13 +269,4 @@ pub(crate) fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key
         words[beat] = notation.symbol(chord, key).typed();
     }
     words
-}
-
-/// `C . G .`, or just `C` for a whole bar.
-pub(crate) fn typed_bar(chords: &[Option<Chord>], notation: Notation, key: Key) -> String {
-    let mut words = typed_beats(chords, notation, key);
-    if changes(chords).len() == 1 {
-        words.truncate(1);
-    }
-    words.join(" ")
 }

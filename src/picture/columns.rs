@@ -12,7 +12,7 @@ const NARROWEST_COLUMN: f32 = 400.0;
 const WIDEST_COLUMN: f32 = 560.0;
 const COLUMN_GAP: f32 = 18.0;
 const PART_GAP: f32 = 8.0;
-const BELOW_ORDER: f32 = 12.0;
+const BELOW_ORDER: f32 = 6.0;
 /// Columns are made taller by so much until they hold everything.
 const STEP: f32 = 8.0;
 

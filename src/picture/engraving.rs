@@ -2,14 +2,13 @@
 
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Notation, Part, Symbol, changes, engraved};
-use crate::structure::Key;
 
 const ROOT: Face = Face::bold(19.0);
 const QUALITY: Face = Face::plain(14.0);
-const SLASH: Face = Face::plain(12.0);
+const SLASH: Face = Face::plain(14.0);
 const LABEL: Face = Face::bold(12.0);
 const WORDS: Face = Face::plain(12.0);
-const NOTE: Face = Face::plain(10.0);
+const NOTE: Face = Face::plain(11.0);
 
 const CHIP_HEIGHT: f32 = 20.0;
 const CHIP_PADDING: f32 = 7.0;
@@ -21,7 +20,7 @@ const BAR_HEIGHT: f32 = 30.0;
 const BAR_PADDING: f32 = 13.0;
 const CHORD_GAP: f32 = 6.0;
 const LINE_GAP: f32 = 7.0;
-const NOTE_HEIGHT: f32 = 13.0;
+const NOTE_HEIGHT: f32 = 14.0;
 const BRACKET_HEIGHT: f32 = 14.0;
 const STROKE: f32 = 1.0;
 /// To the right of the lines, for "×4".
@@ -34,8 +33,17 @@ pub(crate) struct Engraver<'a> {
     pub measure: Measure<'a>,
 }
 
+/// A chord or a slash.
+struct Sign {
+    beat: usize,
+    pieces: Vec<(String, Face)>,
+    ink: Ink,
+    /// With the gap after it.
+    width: f32,
+}
+
 impl Engraver<'_> {
-    /// A block for each row of chips.
+    /// A block for each row of chips, and one for the rule under them.
     pub fn order(&self) -> Vec<Block> {
         let mut rows: Vec<Block> = Vec::new();
         let mut left = f32::INFINITY;
@@ -57,6 +65,16 @@ impl Engraver<'_> {
                 left = area.right() + CHIP_GAP;
             }
         }
+        let mut rule = Block {
+            height: 2.0 * CHIP_GAP,
+            ..Block::default()
+        };
+        rule.fill(
+            Area::new(0.0, CHIP_GAP, self.width, STROKE / 2.0),
+            0.0,
+            Ink::Pale,
+        );
+        rows.push(rule);
         rows
     }
 
@@ -69,7 +87,7 @@ impl Engraver<'_> {
         let mut ending_above: &[usize] = &[];
         for (block, line) in blocks.iter_mut().zip(&part.lines) {
             self.bracket(block, line, ending_above);
-            self.line(block, line, part.key);
+            self.line(block, line, part);
             ending_above = line.bars.last().map_or(&[], |bar| &bar.only_in);
         }
         blocks
@@ -142,7 +160,7 @@ impl Engraver<'_> {
         block.height += BRACKET_HEIGHT;
     }
 
-    fn line(&self, block: &mut Block, line: &Line, key: Key) {
+    fn line(&self, block: &mut Block, line: &Line, part: &Part) {
         let width = self.bar_width();
         let top = block.height;
         let place =
@@ -152,8 +170,8 @@ impl Engraver<'_> {
             block.fill(bar_line, 0.0, Ink::Faint);
         }
         for (index, bar) in line.bars.iter().enumerate() {
-            self.chords(block, bar, place(index), key);
-            self.exceptions(block, bar, place(index), key);
+            self.chords(block, bar, place(index), part);
+            self.exceptions(block, bar, place(index), part);
             block.places.push(place(index));
         }
         if line.opens_repeat {
@@ -175,56 +193,67 @@ impl Engraver<'_> {
         block.height += BAR_HEIGHT + NOTE_HEIGHT * notes.unwrap_or(0) as f32 + LINE_GAP;
     }
 
-    /// Each chord stands on its beat, as far as its neighbours let it. A slash marks each beat that holds one on.
-    fn chords(&self, block: &mut Block, bar: &Bar, area: Area, key: Key) {
+    /// A bar of the usual length with one chord, or one for each half, needs no counting. In any other, a slash
+    /// marks each beat that holds a chord on.
+    fn signs(&self, bar: &Bar, part: &Part) -> Vec<Sign> {
+        let beats = bar.chords.len();
         let changes = changes(&bar.chords);
-        let symbols = changes
+        let is_even = changes
             .iter()
-            .map(|&(_, chord)| self.notation.symbol(chord, key));
-        let pieces: Vec<_> = symbols.map(|symbol| pieces(&symbol)).collect();
-        let full_width = |pieces: &[(String, Face); 3]| -> f32 {
+            .all(|&(beat, _)| beat == 0 || 2 * beat == beats);
+        let is_counted = !is_even || beats != part.usual_beats;
+        let sign = |beat: usize| {
+            let (pieces, ink) = match changes.iter().find(|change| change.0 == beat) {
+                Some(&(_, chord)) => {
+                    let ink = if chord.is_some() {
+                        Ink::Strong
+                    } else {
+                        Ink::Faint
+                    };
+                    (pieces(&self.notation.symbol(chord, part.key)), ink)
+                }
+                None if is_counted => (vec![("/".into(), SLASH)], Ink::Faint),
+                None => return None,
+            };
             let widths = pieces
                 .iter()
                 .map(|(text, face)| (self.measure)(text, *face));
-            widths.sum::<f32>() + CHORD_GAP
+            let width = widths.sum::<f32>() + CHORD_GAP;
+            Some(Sign {
+                beat,
+                pieces,
+                ink,
+                width,
+            })
         };
+        (0..beats).filter_map(sign).collect()
+    }
+
+    /// Each sign stands on its beat, as far as its neighbours let it. A crowded bar is set smaller.
+    fn chords(&self, block: &mut Block, bar: &Bar, area: Area, part: &Part) {
+        let signs = self.signs(bar, part);
         let start = area.left + BAR_PADDING;
         let room = area.width - BAR_PADDING - CHORD_GAP;
-        let mut needed: f32 = pieces.iter().map(full_width).sum();
+        let mut needed: f32 = signs.iter().map(|sign| sign.width).sum();
         let scale = (room / needed).min(1.0);
-        let on_beat = |beat: usize| start + room * beat as f32 / bar.chords.len() as f32;
-
-        let mut taken = Vec::new();
         let mut pen = start;
-        for (&(beat, chord), pieces) in changes.iter().zip(&pieces) {
+        for sign in signs {
+            let on_beat = start + room * sign.beat as f32 / bar.chords.len() as f32;
             let latest = start + room - scale * needed;
-            let left = on_beat(beat).min(latest).max(pen);
-            let ink = if chord.is_some() {
-                Ink::Strong
-            } else {
-                Ink::Faint
-            };
-            pen = left;
-            for (text, face) in pieces {
-                block.text(text, pen, centred(area, ROOT), face.scaled(scale), ink);
+            pen = on_beat.min(latest).max(pen);
+            for (text, face) in &sign.pieces {
+                block.text(text, pen, centred(area, ROOT), face.scaled(scale), sign.ink);
                 pen += scale * (self.measure)(text, *face);
             }
             pen += scale * CHORD_GAP;
-            needed -= full_width(pieces);
-            taken.push(left - CHORD_GAP..pen);
-        }
-        for beat in 1..bar.chords.len() {
-            let left = on_beat(beat) + CHORD_GAP;
-            let is_held = bar.chords[beat] == bar.chords[beat - 1];
-            if is_held && !taken.iter().any(|taken| taken.contains(&left)) {
-                block.text("/", left, centred(area, SLASH), SLASH, Ink::Pale);
-            }
+            needed -= sign.width;
         }
     }
 
-    fn exceptions(&self, block: &mut Block, bar: &Bar, area: Area, key: Key) {
+    fn exceptions(&self, block: &mut Block, bar: &Bar, area: Area, part: &Part) {
         for (exception, row) in bar.exceptions.iter().zip(1..) {
-            let chords = engraved(&exception.typed(self.notation, key)).replace(" .", " /");
+            let chords =
+                engraved(&part.typed(&exception.chords, self.notation)).replace(" .", " /");
             let note = format!("{}: {chords}", exception.when());
             let room = area.width - BAR_PADDING;
             let face = NOTE.scaled((room / (self.measure)(&note, NOTE)).min(1.0));
@@ -234,8 +263,8 @@ impl Engraver<'_> {
     }
 }
 
-fn pieces(symbol: &Symbol) -> [(String, Face); 3] {
-    [
+fn pieces(symbol: &Symbol) -> Vec<(String, Face)> {
+    vec![
         (engraved(&symbol.root), ROOT),
         (symbol.quality.into(), QUALITY),
         (engraved(&symbol.bass), QUALITY),

@@ -2,7 +2,7 @@
 
 use super::Export;
 use crate::chart::{
-    BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Naming, Notation, Part, typed_bar,
+    BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Naming, Notation, Part,
     typed_beats,
 };
 use crate::words::one_line;
@@ -50,7 +50,7 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
         return vec![NO_CHORDS.into()];
     }
     let widths = chart.parts.iter().flat_map(|part| {
-        let typed = move |bar: &Bar| typed_bar(&bar.chords, notation, part.key);
+        let typed = move |bar: &Bar| part.typed(&bar.chords, notation);
         part.bars().map(move |bar| typed(bar).chars().count())
     });
     let width = widths.fold(NARROWEST_BAR, usize::max);
@@ -115,10 +115,7 @@ fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> Stri
         } else {
             "| "
         };
-        text += &format!(
-            "{sign} {:width$} ",
-            typed_bar(&bar.chords, notation, part.key)
-        );
+        text += &format!("{sign} {:width$} ", part.typed(&bar.chords, notation));
     }
     if line.times > 1 {
         format!("{text}:| x{}", line.times)
@@ -130,7 +127,7 @@ fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> Stri
 fn exceptions(line: &Line, part: &Part, notation: Notation) -> impl Iterator<Item = String> {
     line.bars.iter().zip(1..).flat_map(move |(bar, number)| {
         bar.exceptions.iter().map(move |exception| {
-            let chords = exception.typed(notation, part.key);
+            let chords = part.typed(&exception.chords, notation);
             format!(
                 "{} time, bar {number} of this line: {chords}",
                 exception.when()
@@ -227,7 +224,7 @@ fn chordpro_grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -
             for (bar, number) in bars.iter().zip(1..) {
                 notes.extend(bar.exceptions.iter().map(|exception| {
                     let place = format!("line {}, bar {number}", rows.len() - 1);
-                    let chords = exception.typed(notation, part.key);
+                    let chords = part.typed(&exception.chords, notation);
                     format!("{} time, {place}: {chords}", exception.when())
                 }));
             }

@@ -7,7 +7,7 @@ use document::Document;
 use lettering::Lettering;
 
 use super::engraving::{Engraver, with_signs};
-use super::marks::{Area, Block, Face, Ink, Measure, Placed, shortened};
+use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
 use crate::chart::{CAVEAT, Chart, Masthead, NO_CHORDS, Notation};
 use crate::error::Result;
 
@@ -85,7 +85,7 @@ impl Layout {
         for row in engraver(flow.column_width()).order() {
             flow.add(row, self.scale);
         }
-        flow.top += 1.5 * PART_GAP;
+        flow.top += PART_GAP;
         flow.divide(self.columns);
         for part in &chart.parts {
             let blocks = engraver(flow.column_width()).part(part);
@@ -182,8 +182,7 @@ fn heading(masthead: &Masthead, measure: Measure) -> Block {
         block.text(&text, 0.0, block.height + face.size, face, ink);
         block.height += face.size + 8.0;
     }
-    block.fill(Area::new(0.0, block.height, width, 0.6), 0.0, Ink::Faint);
-    block.height += 12.0;
+    block.height += 6.0;
     block
 }
 

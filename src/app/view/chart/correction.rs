@@ -54,7 +54,10 @@ pub(in crate::app::view) fn show(
     ui.horizontal(|ui| {
         let count = place.plays.len();
         if count > 1 {
-            let all = Button::new(format!("Change all {count}"));
+            let all = Button::new(match count {
+                2 => "Change both".into(),
+                _ => format!("Change all {count}"),
+            });
             scene.button_with(
                 ui,
                 all,

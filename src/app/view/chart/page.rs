@@ -12,7 +12,7 @@ use crate::app::state::{ChordCommand, OpenSong, ShownChords};
 use crate::app::view::Scene;
 use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{named, text_width};
-use crate::chart::{Bar, Chart, Notation, Part, typed_bar};
+use crate::chart::{Bar, Chart, Notation, Part};
 use crate::picture::{Area, Face, INK, Ink, Mark, Placed, Spread};
 use crate::structure::{Level, Span};
 
@@ -136,7 +136,7 @@ impl BarPlace<'_> {
     fn take_clicks(&self, ui: &Ui, scene: &mut Scene, level: &Level, notation: Notation) {
         let response = ui.interact(self.rect, ui.scope_id().with(self.index), Sense::CLICK);
         let name = || {
-            let chords = typed_bar(&self.bar.chords, notation, self.part.key);
+            let chords = self.part.typed(&self.bar.chords, notation);
             format!("Bar of {}: {chords}", self.part.title())
         };
         let response =

@@ -1,19 +1,19 @@
-//! The thin row of chords. Each has its name as soon as there is room for it.
+//! The thin row of chords. Each has its name as soon as there is room for it, and the playing one in the gutter.
 
-use eframe::egui::{Align2, FontId, Mesh, Rect, Role, Sense, Ui, vec2};
+use eframe::egui::{Align2, Color32, FontId, Mesh, Rect, Role, Sense, Ui, vec2};
 
 use super::Lane;
 use crate::app::Command;
 use crate::app::state::{ChordCommand, OpenSong};
 use crate::app::view::Scene;
-use crate::app::view::theme::small;
+use crate::app::view::theme::{bold, small};
 use crate::app::view::widgets::{named, text_width};
 use crate::chart::{CAVEAT, engraved};
 use crate::structure::{Chord, Key, Span};
 
 pub(super) const HEIGHT: f32 = 16.0;
-/// No name fits a narrower chord.
-const NARROWEST_NAMED: f32 = 8.0;
+/// What "Am" needs. Naming the narrower chords that happen to fit would leave out all the minor ones.
+const NARROWEST_NAMED: f32 = 16.0;
 /// Narrower chords run together: the gaps between them would be all that is seen.
 const NARROWEST_PARTED: f32 = 4.0;
 
@@ -60,9 +60,12 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
                 .with_max_x(rect.right().round() - gap),
             fill,
         );
+        let forms = || [chord, chord.triad()].map(|form| name(Some(form), own.span));
         if rect.width() >= NARROWEST_NAMED {
-            let forms = [chord, chord.triad()].map(|form| name(Some(form), own.span));
-            names.push((rect, forms, ink));
+            names.push((rect, forms(), ink));
+        }
+        if is_playing {
+            in_gutter(ui, lane.gutter, forms(), ink);
         }
     }
     painter.add(boxes);
@@ -100,4 +103,18 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         ui.label(name(own.chord, own.span));
         ui.weak(format!("{CAVEAT} Double-click to correct this one."));
     });
+}
+
+fn in_gutter(ui: &Ui, gutter: Rect, forms: [String; 2], ink: Color32) {
+    let [whole, triad] = forms;
+    let font = bold(11.0);
+    let fits = text_width(ui.painter(), &whole, font.clone()) <= gutter.width();
+    let right = gutter.right_center() - vec2(5.0, 0.0);
+    ui.painter().text(
+        right,
+        Align2::RIGHT_CENTER,
+        if fits { whole } else { triad },
+        font,
+        ink,
+    );
 }
