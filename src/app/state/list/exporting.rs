@@ -173,6 +173,7 @@ fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Resu
     let analysis = analyse(&song, progress)?;
     let export = Export {
         own: kept.sections.as_ref(),
+        edits: &kept.harmony,
         ..Export::new(&analysis, format)
     };
     export.save(path, progress)
