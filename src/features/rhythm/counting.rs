@@ -17,9 +17,9 @@ const SAME_TEMPO_BONUS: f32 = 2.0;
 const SAME_TEMPO_OCTAVES: f64 = 0.1;
 /// Noise, speech and the freest playing stay under this merit. A steady grid is proof enough.
 const LEAST_MERIT: f32 = -1.0;
-/// Below these chances the metre is said to be doubtful.
+/// Below this chance, or this contrast of the downbeats, the metre is said to be doubtful.
 const SURE_METRE: f32 = 0.6;
-const SURE_DOWNBEAT: f32 = 0.3;
+const SURE_DOWNBEAT: f32 = 0.25;
 /// A time must be this near an off-beat, in beats, to mean the off-beat rather than the nearest beat.
 const OFF_BEAT_REACH: f64 = 0.125;
 
@@ -28,7 +28,7 @@ pub(super) struct Count {
     pub reading: Reading,
     places: Vec<Place>,
     /// For each half-beat, the chance that it is one.
-    rightness: Vec<f32>,
+    pub rightness: Vec<f32>,
     pub has_doubtful_metre: bool,
 }
 
@@ -48,7 +48,11 @@ impl Count {
                     .then(|| stretch.forced_readings(hearing, 60.0 / bpm))
             })
         });
-        let is_insisted_on = main.is_none() && correction != GridCorrection::default();
+        let has_downbeat = correction
+            .downbeat_s
+            .is_some_and(|at_s| stretch.span.contains(at_s));
+        let has_hint = correction.tempo_bpm.is_some() || correction.metre.is_some();
+        let is_insisted_on = has_downbeat || (has_hint && main.is_none());
         let readings = hinted.unwrap_or_else(|| stretch.likely_readings(hearing));
         let judged: Vec<(Reading, Verdict)> = readings
             .into_par_iter()
@@ -78,7 +82,7 @@ impl Count {
             None => verdict.count(&GridCorrection::METRES),
         };
         let is_sure = verdict.metre_chance(&places) >= SURE_METRE
-            && verdict.downbeat_chance(&places) >= SURE_DOWNBEAT;
+            && verdict.downbeat_contrast(&places) >= SURE_DOWNBEAT;
         let mut count = Self {
             reading,
             places,

@@ -90,7 +90,7 @@ impl Verdict {
             rightness: rightness
                 .map(|odds| odds.clamp(LEAST_LOG_CHANCE, -2.0 * LEAST_LOG_CHANCE))
                 .values,
-            slip_cost: if reading.is_steady {
+            slip_cost: if reading.grid.is_some() {
                 STEADY_SLIP_COST
             } else {
                 DRIFTING_SLIP_COST
@@ -139,15 +139,18 @@ impl Verdict {
         mean(&places.iter().enumerate().map(chance).collect::<Vec<_>>())
     }
 
-    /// The mean chance of the downbeats that were counted.
-    pub fn downbeat_chance(&self, places: &[Place]) -> f32 {
-        let rows = self.places.iter().zip(places);
-        let downbeats = rows.filter(|(_, place)| place.half == 0);
-        mean(
-            &downbeats
-                .map(|(row, _)| row[DOWNBEAT].exp())
-                .collect::<Vec<_>>(),
-        )
+    /// How much likelier a downbeat is where one was counted than on the other beats.
+    pub fn downbeat_contrast(&self, places: &[Place]) -> f32 {
+        let mean_chance_on = |role: usize| {
+            let rows = self.places.iter().zip(places);
+            let chosen = rows.filter(|(_, place)| place.role() == role);
+            mean(
+                &chosen
+                    .map(|(row, _)| row[DOWNBEAT].exp())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        mean_chance_on(DOWNBEAT) - mean_chance_on(BEAT)
     }
 }
 

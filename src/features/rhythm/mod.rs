@@ -4,6 +4,7 @@
 //! 2. `stretches`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
 //! 3. `readings`: the pulse of each stretch at its simple multiples.
 //! 4. `counting`: a network judges each reading by its `cues`, and `metre` counts the bars of the best.
+//! 5. `modulation`: a steady stretch is cut again where another multiple takes over.
 
 mod attacks;
 mod counting;
@@ -11,6 +12,7 @@ mod cues;
 mod drifting;
 mod hearing;
 mod metre;
+mod modulation;
 mod onsets;
 mod readings;
 mod steady;
@@ -23,11 +25,12 @@ use rayon::prelude::*;
 
 use counting::Count;
 use hearing::Hearing;
+use modulation::modulated;
 use stretches::{Stretch, stretches};
 
 use super::Frames;
 use crate::error::Result;
-use crate::numeric::{arg_max, mean};
+use crate::numeric::{arg_max, moving_mean};
 use crate::progress::Progress;
 use crate::structure::{Beat, BeatGrid, GridCorrection, Span};
 
@@ -37,81 +40,133 @@ const EVEN_GRID_S: f64 = 0.5;
 const SHORTEST_BEAT_S: f64 = 0.12;
 /// A break in a song is shorter than this. Longer talk or applause gets no bars.
 const LONGEST_BREAK_S: f64 = 20.0;
-/// There is no pulse where the salience is that of noise, and the network doubts the beats too.
-const LEAST_FIRMNESS: f32 = 0.15;
-const LEAST_RIGHTNESS: f32 = 0.15;
+/// Unless one steady grid runs into it and out of it again.
+const LONGEST_BRIDGED_S: f64 = 60.0;
+/// There is no pulse where the salience is that of speech, and the network doubts the beats too.
+const LEAST_FIRMNESS: f32 = 0.3;
+const LEAST_RIGHTNESS: f32 = 0.35;
+/// Both are averaged over two bars of four on each side.
+const AROUND_BEATS: usize = 8;
 
-#[derive(Debug, Default)]
-pub(crate) struct Rhythm {
-    pub grid: BeatGrid,
-    /// For each beat, how plainly there is a pulse, from 0 to 1.
-    pub firmness: Vec<f32>,
+/// A stretch, and its beats if it has a pulse.
+struct Counted {
+    stretch: Stretch,
+    count: Option<Count>,
 }
 
-/// Finds the beats within the stretches that sound.
+/// Finds the beats within each piece's spans of sound. A tempo or metre from the user is about the longest piece.
 pub(crate) fn track_beats(
     frames: &Frames,
+    pieces: &[Vec<Span>],
+    correction: GridCorrection,
+    progress: &Progress,
+) -> Result<BeatGrid> {
+    progress.report("Finding the beat", 0.0)?;
+    let hearing = Hearing::new(frames);
+    let duration_s = |spans: &Vec<Span>| spans.iter().map(|span| span.duration_s()).sum::<f64>();
+    let longest = arg_max(pieces.iter().map(duration_s));
+    let correction_of = |piece: usize| GridCorrection {
+        tempo_bpm: correction.tempo_bpm.filter(|_| piece == longest),
+        metre: correction.metre.filter(|_| piece == longest),
+        downbeat_s: correction.downbeat_s,
+    };
+    let count = |(piece, spans): (usize, &Vec<Span>)| {
+        count_piece(&hearing, spans, correction_of(piece), progress)
+    };
+    let by_piece: Vec<Vec<Counted>> = pieces
+        .par_iter()
+        .enumerate()
+        .map(count)
+        .collect::<Result<_>>()?;
+
+    let mut grid = BeatGrid::default();
+    for (piece, stretches) in by_piece.iter().enumerate() {
+        let is_insisted_on = correction_of(piece).tempo_bpm.is_some();
+        for Counted { stretch, count } in stretches {
+            let beats = match count {
+                Some(count) if is_insisted_on => {
+                    count.beats().into_iter().map(|(beat, _)| beat).collect()
+                }
+                Some(count) => without_pulseless_runs(&hearing, count),
+                None => even_grid(stretch.span),
+            };
+            append(&mut grid, beats, stretch.span);
+        }
+    }
+    let pulses = by_piece.iter().enumerate().flat_map(|(piece, stretches)| {
+        stretches
+            .iter()
+            .filter_map(move |Counted { stretch, count }| {
+                let rank = (piece == longest, stretch.span.duration_s() as u32);
+                Some((rank, count.as_ref()?))
+            })
+    });
+    let has_bars = grid.beats.iter().any(|beat| beat.position.is_some());
+    if let Some((_, count)) = pulses.max_by_key(|(rank, _)| *rank).filter(|_| has_bars) {
+        grid.tempo_bpm = Some(60.0 / count.reading.period_s);
+        grid.has_doubtful_metre = count.has_doubtful_metre;
+    }
+    Ok(grid)
+}
+
+fn count_piece(
+    hearing: &Hearing,
     sounding: &[Span],
     correction: GridCorrection,
     progress: &Progress,
-) -> Result<Rhythm> {
-    progress.report("Finding the beat", 0.0)?;
-    let hearing = Hearing::new(frames);
+) -> Result<Vec<Counted>> {
     progress.check()?;
-    let stretches: Vec<Stretch> = sounding
-        .par_iter()
-        .flat_map_iter(|&span| stretches(&hearing, span))
+    let first_cut: Vec<Stretch> = sounding
+        .iter()
+        .flat_map(|&span| stretches(hearing, span))
         .collect();
-    let longest = arg_max(stretches.iter().map(|stretch| stretch.span.duration_s()));
-    let main = stretches
-        .get(longest)
-        .and_then(|&stretch| Count::of(&hearing, stretch, correction, None));
-    let count_other = |(index, &stretch): (usize, &Stretch)| {
-        progress.check()?;
-        let count = || Count::of(&hearing, stretch, correction, main.as_ref());
-        Ok((index != longest).then(count).flatten())
+    let counted = count_stretches(hearing, &first_cut, correction, progress)?;
+    if correction.tempo_bpm.is_some() {
+        return Ok(counted);
+    }
+    let cut_again = |Counted { stretch, count }: &Counted| {
+        let parts = count
+            .as_ref()
+            .and_then(|count| modulated(hearing, *stretch, count));
+        parts.unwrap_or(vec![*stretch])
     };
-    let others = stretches.par_iter().enumerate().map(count_other);
-    let mut counts: Vec<Option<Count>> = others.collect::<Result<_>>()?;
-    if let Some(slot) = counts.get_mut(longest) {
-        *slot = main;
+    let second_cut: Vec<Stretch> = counted.iter().flat_map(cut_again).collect();
+    if second_cut.len() == first_cut.len() {
+        return Ok(counted);
     }
-
-    let mut rhythm = Rhythm::default();
-    for (stretch, count) in stretches.iter().zip(&counts) {
-        let beats = match count {
-            Some(count) if correction != GridCorrection::default() => {
-                count.beats().into_iter().map(|(beat, _)| beat).collect()
-            }
-            Some(count) => without_pulseless_runs(&hearing, count.beats()),
-            None => even_grid(stretch.span),
-        };
-        rhythm.append(&hearing, beats, stretch.span);
-    }
-    let counted = stretches.iter().zip(&counts);
-    let leading = counted
-        .filter_map(|(stretch, count)| Some((stretch.span.duration_s(), count.as_ref()?)))
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .filter(|_| rhythm.grid.beats.iter().any(|beat| beat.position.is_some()));
-    if let Some((_, count)) = leading {
-        rhythm.grid.tempo_bpm = Some(60.0 / count.reading.period_s);
-        rhythm.grid.has_doubtful_metre = count.has_doubtful_metre;
-    }
-    Ok(rhythm)
+    count_stretches(hearing, &second_cut, correction, progress)
 }
 
-impl Rhythm {
-    fn append(&mut self, hearing: &Hearing, beats: Vec<Beat>, span: Span) {
-        for beat in beats {
-            // Whole milliseconds, so that every file format holds the time exactly.
-            let time_s = (beat.time_s * 1000.0).round() / 1000.0;
-            let last = self.grid.beats.last();
-            if time_s < span.end_s && last.is_none_or(|last| time_s > last.time_s + SHORTEST_BEAT_S)
-            {
-                self.grid.beats.push(Beat { time_s, ..beat });
-                let firmness = beat.position.map_or(0.0, |_| hearing.firmness_at(time_s));
-                self.firmness.push(firmness);
-            }
+/// The longest goes first, so that the others can lean on it.
+fn count_stretches(
+    hearing: &Hearing,
+    stretches: &[Stretch],
+    correction: GridCorrection,
+    progress: &Progress,
+) -> Result<Vec<Counted>> {
+    let longest = arg_max(stretches.iter().map(|stretch| stretch.span.duration_s()));
+    let main = Count::of(hearing, stretches[longest], correction, None);
+    let count_other = |(index, &stretch): (usize, &Stretch)| {
+        progress.check()?;
+        let count = || Count::of(hearing, stretch, correction, main.as_ref());
+        Ok(Counted {
+            stretch,
+            count: (index != longest).then(count).flatten(),
+        })
+    };
+    let others = stretches.par_iter().enumerate().map(count_other);
+    let mut counted: Vec<Counted> = others.collect::<Result<_>>()?;
+    counted[longest].count = main;
+    Ok(counted)
+}
+
+fn append(grid: &mut BeatGrid, beats: Vec<Beat>, span: Span) {
+    for beat in beats {
+        // Whole milliseconds, so that every file format holds the time exactly.
+        let time_s = (beat.time_s * 1000.0).round() / 1000.0;
+        let last = grid.beats.last();
+        if time_s < span.end_s && last.is_none_or(|last| time_s > last.time_s + SHORTEST_BEAT_S) {
+            grid.beats.push(Beat { time_s, ..beat });
         }
     }
 }
@@ -126,18 +181,34 @@ fn even_grid(span: Span) -> Vec<Beat> {
 }
 
 /// Puts the even grid in place of long runs of beats that nothing in the sound bears out.
-fn without_pulseless_runs(hearing: &Hearing, beats: Vec<(Beat, f32)>) -> Vec<Beat> {
-    let is_faint = |(beat, _): &(Beat, f32)| hearing.firmness_at(beat.time_s) < LEAST_FIRMNESS;
+fn without_pulseless_runs(hearing: &Hearing, count: &Count) -> Vec<Beat> {
+    let (beats, rightness): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
+    let firmness: Vec<f32> = beats
+        .iter()
+        .map(|beat| hearing.firmness_at(beat.time_s))
+        .collect();
+    let is_faint: Vec<bool> = moving_mean(&firmness, AROUND_BEATS)
+        .into_iter()
+        .zip(moving_mean(&rightness, AROUND_BEATS))
+        .map(|(firmness, rightness)| firmness < LEAST_FIRMNESS && rightness < LEAST_RIGHTNESS)
+        .collect();
     let mut kept = Vec::new();
-    for run in beats.chunk_by(|a, b| is_faint(a) == is_faint(b)) {
-        let span = Span::new(run[0].0.time_s, run[run.len() - 1].0.time_s);
-        let rightness: Vec<f32> = run.iter().map(|(_, rightness)| *rightness).collect();
-        let is_pulseless = is_faint(&run[0]) && mean(&rightness) < LEAST_RIGHTNESS;
-        if is_pulseless && span.duration_s() > LONGEST_BREAK_S {
+    let mut start = 0;
+    for run in is_faint.chunk_by(|a, b| a == b) {
+        let end = start + run.len();
+        let span = Span::new(beats[start].time_s, beats[end - 1].time_s);
+        let is_bridged = count.reading.grid.is_some() && start > 0 && end < beats.len();
+        let longest_s = if is_bridged {
+            LONGEST_BRIDGED_S
+        } else {
+            LONGEST_BREAK_S
+        };
+        if run[0] && span.duration_s() > longest_s {
             kept.extend(even_grid(span));
         } else {
-            kept.extend(run.iter().map(|(beat, _)| *beat));
+            kept.extend(&beats[start..end]);
         }
+        start = end;
     }
     kept
 }

@@ -36,7 +36,8 @@ pub(super) struct Reading {
     /// Exact on a steady grid, and else the median.
     pub period_s: f64,
     pub salience: f32,
-    pub is_steady: bool,
+    /// `None` where the tempo drifts.
+    pub grid: Option<Grid>,
 }
 
 impl Stretch {
@@ -108,7 +109,7 @@ impl Stretch {
             Reading {
                 halves_s: grid.halves_s(reach).collect(),
                 period_s: grid.period_s,
-                is_steady: true,
+                grid: Some(grid),
                 salience,
             }
         };
@@ -133,7 +134,7 @@ impl Reading {
             period_s: quantile(periods_s, 0.5).into(),
             halves_s,
             salience,
-            is_steady: false,
+            grid: None,
         })
     }
 }

@@ -36,7 +36,11 @@ struct Witness {
 }
 
 pub(super) fn stretches(hearing: &Hearing, span: Span) -> Vec<Stretch> {
-    let mut stretches = cut(hearing, span);
+    meet_exactly(hearing, cut(hearing, span))
+}
+
+/// Moves the junctions of neighbouring stretches to where the music changes.
+pub(super) fn meet_exactly(hearing: &Hearing, mut stretches: Vec<Stretch>) -> Vec<Stretch> {
     for next in 1..stretches.len() {
         let junction_s = junction_s(hearing, stretches[next - 1], stretches[next]);
         stretches[next - 1].span.end_s = junction_s;
