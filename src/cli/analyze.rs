@@ -17,6 +17,7 @@ use crate::analysis::{Options, Song};
 use crate::audio::Source;
 use crate::error::Error;
 use crate::formats::{Export, Format, output_names, read_for, rekordbox};
+use crate::methods::{MatrixKind, Method};
 use crate::progress::Progress;
 use crate::structure::GridCorrection;
 use crate::words::{name_of, one_line};
@@ -106,6 +107,10 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     Err(Failure::WrongCall(
         if arguments.matrix.is_some() && !has_matrix {
             "--matrix goes with --format png or npy".into()
+        } else if arguments.matrix == Some(MatrixKind::Sameness)
+            && arguments.method != Method::Fused
+        {
+            "--matrix sameness belongs to fused".into()
         } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
             format!("--format {name} makes several files here: name a folder with --output")
         } else if is_stdout && is_binary && io::stdout().is_terminal() {

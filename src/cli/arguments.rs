@@ -8,6 +8,7 @@ use super::Failure;
 use super::eval::Eval;
 use super::rhythm::Rhythm;
 use crate::formats::Format;
+use crate::graph::Modularity;
 use crate::methods::{Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings};
 use crate::words::name_of;
 
@@ -97,13 +98,13 @@ struct Parameters {
     /// What is compared [default: the paper's choice]
     #[arg(long, value_enum)]
     features: Option<Descriptor>,
-    /// laplacian, mscom, dmscom: k, the nearest neighbours of a beat [default: 1 + 2 log2 n]
+    /// laplacian, mscom, dmscom: k, the nearest neighbours of a beat [default: 1 + 2 log2 n; for mscom 2 sqrt n]
     #[arg(long, value_name = "K")]
     neighbours: Option<usize>,
     /// laplacian, mscom, dmscom: w, the beats in the majority vote [default: 17]
     #[arg(long, value_name = "W")]
     vote_window: Option<usize>,
-    /// laplacian, mscom, dmscom: the weight of repeats against sequence, 0 to 1 [default: balanced]
+    /// laplacian, mscom, dmscom: the weight of repeats against sequence, 0 to 1 [default: balanced; for mscom 0.05]
     #[arg(long)]
     mu: Option<f32>,
     /// laplacian, l1graph: M, the kinds of section on the finest level [default: 10]
@@ -112,12 +113,18 @@ struct Parameters {
     /// laplacian: stop at the last level that nests (LSDM)
     #[arg(long)]
     nested: bool,
-    /// dmscom: drop repeats weaker than the mean similarity over this [default: 4]
+    /// dmscom: drop repeats weaker than the mean similarity over this [default: 4, which drops none]
     #[arg(long)]
     lambda: Option<f32>,
     /// mscom, dmscom: the step in the resistance r [default: 0.1]
     #[arg(long)]
     step: Option<f64>,
+    /// mscom, dmscom: take laplacian's defaults for k and mu
+    #[arg(long)]
+    sparse: bool,
+    /// mscom, dmscom: how a negative r counts [default: plain]
+    #[arg(long, value_enum)]
+    modularity: Option<Modularity>,
     /// l1graph: the graph that is cut [default: l1]
     #[arg(long, value_enum)]
     graph: Option<Links>,
@@ -148,6 +155,8 @@ impl Analyze {
             (Knob::Nested, "nested", given.nested),
             (Knob::Lambda, "lambda", given.lambda.is_some()),
             (Knob::Step, "step", given.step.is_some()),
+            (Knob::Sparse, "sparse", given.sparse),
+            (Knob::Modularity, "modularity", given.modularity.is_some()),
             (Knob::Graph, "graph", given.graph.is_some()),
             (Knob::Smoothing, "smoothing", given.smoothing.is_some()),
             (Knob::Model, "model", given.model.is_some()),
@@ -178,6 +187,8 @@ impl Analyze {
             nested: given.nested,
             lambda: given.lambda.unwrap_or(default.lambda),
             step: given.step.unwrap_or(default.step),
+            sparse: given.sparse,
+            modularity: given.modularity.unwrap_or(default.modularity),
             graph: given.graph.unwrap_or(default.graph),
             smoothing: given.smoothing,
             model: given.model.unwrap_or(default.model),

@@ -3,6 +3,11 @@
 //!
 //! Q(W + rI, C) = 1/2w  sum over i, j in one community of  (w_ij - w_i w_j / 2w),  the loops counted in w_i and 2w.
 //! A loop is inside every partition, so the resistance acts only through the strengths.
+//!
+//! Signed modularity (Gómez, Jensen and Arenas 2009) gives negative weights a null model of their own. With r < 0 the
+//! term of a pair is then  w_ij - w_i w_j / 2w + |r| / n,  the loops left out of w_i and 2w.
+
+use nalgebra::Vector2;
 
 use super::Graph;
 use crate::error::Result;
@@ -12,12 +17,26 @@ use crate::progress::Progress;
 const LEAST_GAIN: f64 = 1e-10;
 const MAX_PASSES: usize = 10;
 
+/// Of a node or a group: its strength, and how many of the original nodes it stands for.
+type Mass = Vector2<f64>;
+
+/// How a negative resistance enters modularity.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Modularity {
+    /// It draws all pairs together alike
+    Signed,
+    /// It is taken from each strength, as in equation 5
+    Plain,
+}
+
 /// A graph whose nodes may stand for groups of the original ones.
 #[derive(Clone)]
 struct Network {
     links: Vec<Vec<(usize, f64)>>,
-    strengths: Vec<f64>,
+    strengths: Vec<Mass>,
     total: f64,
+    /// What any two nodes gain by being together.
+    attraction: f64,
 }
 
 /// The community of each node, or `None` if no split beats leaving the graph whole or the total strength is not
@@ -25,9 +44,10 @@ struct Network {
 pub(crate) fn best_partition(
     graph: &Graph,
     resistance: f64,
+    modularity: Modularity,
     progress: &Progress,
 ) -> Result<Option<Vec<usize>>> {
-    let network = Network::new(graph, resistance);
+    let network = Network::new(graph, resistance, modularity);
     if graph.len() < 2 || network.total <= 1e-9 {
         return Ok(None);
     }
@@ -86,7 +106,7 @@ impl Tally {
 }
 
 impl Network {
-    fn new(graph: &Graph, resistance: f64) -> Self {
+    fn new(graph: &Graph, resistance: f64, modularity: Modularity) -> Self {
         let others = |node| {
             graph
                 .row(node)
@@ -94,24 +114,31 @@ impl Network {
                 .map(|(other, weight)| (other, f64::from(weight)))
                 .collect()
         };
-        let strengths: Vec<f64> = graph
-            .degrees()
-            .iter()
-            .map(|degree| degree + resistance)
-            .collect();
+        let negative = match modularity {
+            Modularity::Signed => resistance.min(0.0),
+            Modularity::Plain => 0.0,
+        };
+        let mass = |degree: &f64| Mass::new(degree + resistance - negative, 1.0);
+        let strengths: Vec<Mass> = graph.degrees().iter().map(mass).collect();
         Self {
             links: (0..graph.len()).map(others).collect(),
-            total: strengths.iter().sum(),
+            total: strengths.iter().map(|mass| mass.x).sum(),
+            attraction: -negative / graph.len() as f64,
             strengths,
         }
+    }
+
+    /// The weight between two nodes or groups in the null model.
+    fn expected(&self, a: Mass, b: Mass) -> f64 {
+        a.x * b.x / self.total - self.attraction * a.y * b.y
     }
 
     fn len(&self) -> usize {
         self.links.len()
     }
 
-    fn strengths_of(&self, groups: &[usize]) -> Vec<f64> {
-        let mut sums = vec![0.0; self.len()];
+    fn strengths_of(&self, groups: &[usize]) -> Vec<Mass> {
+        let mut sums = vec![Mass::zeros(); self.len()];
         groups
             .iter()
             .zip(&self.strengths)
@@ -129,7 +156,7 @@ impl Network {
         let expected: f64 = self
             .strengths_of(communities)
             .iter()
-            .map(|sum| sum * sum / self.total)
+            .map(|&sum| self.expected(sum, sum))
             .sum();
         (0..self.len())
             .flat_map(inside)
@@ -209,7 +236,7 @@ impl Network {
                     .map(|&(other, weight)| (communities[other], weight)),
             );
             let gain = |community: usize| {
-                tally.weights[community] - strength * sums[community] / self.total
+                tally.weights[community] - self.expected(strength, sums[community])
             };
             let margin = LEAST_GAIN * (1.0 + gain(home).abs());
             let choices = tally
@@ -227,7 +254,7 @@ impl Network {
             if target != home {
                 empty.pop_if(|last| *last == target);
                 if sizes[home] == 0 {
-                    sums[home] = 0.0;
+                    sums[home] = Mass::zeros();
                     empty.push(home);
                 }
                 for &(other, _) in &self.links[node] {
@@ -261,7 +288,7 @@ impl Network {
                 .filter(|link| communities[link.0] == communities[node]);
             tally.count(inside.map(|&(other, weight)| (parts[other], weight)));
             let gain =
-                |part: usize| tally.weights[part] - self.strengths[node] * sums[part] / self.total;
+                |part: usize| tally.weights[part] - self.expected(self.strengths[node], sums[part]);
             if let Some(part) = tally
                 .groups
                 .iter()
@@ -299,7 +326,7 @@ impl Network {
         Self {
             links: links.collect(),
             strengths: self.strengths_of(parts)[..count].to_vec(),
-            total: self.total,
+            ..*self
         }
     }
 }
@@ -370,7 +397,7 @@ mod tests {
             let found = modularity(
                 &graph,
                 resistance,
-                &best_partition(&graph, resistance, &Progress::default())
+                &best_partition(&graph, resistance, Modularity::Plain, &Progress::default())
                     .unwrap()
                     .unwrap_or(vec![0; 8]),
             );
@@ -381,11 +408,38 @@ mod tests {
     }
 
     #[test]
+    fn signed_quality_is_the_sum_over_pairs() {
+        let edges = [
+            (0, 1, 1.0),
+            (1, 2, 0.25),
+            (2, 3, 2.0),
+            (3, 4, 0.5),
+            (0, 4, 0.125),
+        ];
+        let graph = Graph::from_edges(5, edges);
+        let degrees = graph.degrees();
+        let total: f64 = degrees.iter().sum();
+        let network = Network::new(&graph, -0.7, Modularity::Signed);
+        for partition in all_partitions(5) {
+            let pairs = (0..5).flat_map(|i| (0..5).map(move |j| (i, j)));
+            let expected: f64 = pairs
+                .filter(|&(i, j)| partition[i] == partition[j])
+                .map(|(i, j)| {
+                    f64::from(graph.weight(i, j)) - degrees[i] * degrees[j] / total
+                        + 0.7 * 0.7 / (5.0 * 0.7)
+                })
+                .sum();
+            assert!((network.quality(&partition) - expected).abs() < 1e-9);
+        }
+    }
+
+    #[test]
     fn a_graph_without_positive_strength_stays_whole() {
         assert_eq!(
             best_partition(
                 &Graph::from_edges(4, [(0, 1, 1.0), (2, 3, 1.0)]),
                 -1.0,
+                Modularity::Plain,
                 &Progress::default()
             )
             .unwrap(),

@@ -42,7 +42,9 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
 
     // The method has no recurrence matrix. That of its features shows what the graph is to be compared with.
     let [recurrence, filtered, _] = if job.wants_evidence {
-        Recipe::new(job, descriptor, None).graphs(job)?
+        Recipe::new(job, Method::Laplacian, None)
+            .on(descriptor)
+            .graphs(job)?
     } else {
         [(); 3].map(|()| Arc::clone(&graph))
     };
@@ -59,6 +61,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         Links::Distance => ("Affinity: distances", "Brighter beats sound more alike."),
     };
     Ok(Outcome {
+        pieces: None,
         drafts,
         automatic: None,
         evidence,

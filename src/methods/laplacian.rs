@@ -10,7 +10,7 @@ use crate::structure::{Draft, Parameter};
 
 /// Algorithm 2.
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let recipe = Recipe::new(job, job.settings.descriptor(Method::Laplacian), None);
+    let recipe = Recipe::new(job, Method::Laplacian, None);
     let graphs = recipe.graphs(job)?;
     let embedding = recipe.embedding(job, &graphs[2], job.settings.max_kinds)?;
     let mut drafts = spectral_levels(job, &embedding, Parameter::Eigenvectors)?;
@@ -24,6 +24,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         );
     }
     Ok(Outcome {
+        pieces: None,
         drafts,
         automatic: None,
         evidence: Evidence::new(&job.material.columns.spans, graphs, embedding),

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::repetition::Recipe;
 use super::{Cells, Evidence, Job, Matrix, Method, Outcome};
 use crate::error::Result;
-use crate::graph::{Graph, best_partition};
+use crate::graph::{Graph, Modularity, best_partition};
 use crate::progress::Progress;
 use crate::structure::Parameter;
 
@@ -16,11 +16,14 @@ const SHOWN_EIGENVECTORS: usize = 10;
 /// With `lambda`, the dynamic variant.
 pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
     let (columns, step) = (&job.material.columns, job.settings.step);
-    let recipe = Recipe::new(job, job.settings.descriptor(Method::Mscom), lambda);
+    let modularity = job.settings.modularity;
+    let recipe = Recipe::new(job, Method::Mscom, lambda);
     let graphs = recipe.graphs(job)?;
-    let levels = job.material.remember("communities", (recipe, step), || {
-        hierarchy(&graphs[2], step, job.progress)
-    })?;
+    let levels = job
+        .material
+        .remember("communities", (recipe, step, modularity), || {
+            hierarchy(&graphs[2], step, modularity, job.progress)
+        })?;
     let drafts = levels
         .iter()
         .map(|(r, communities)| columns.draft(communities, Parameter::Resistance(*r)))
@@ -40,6 +43,7 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
         ..evidence.similarity
     };
     Ok(Outcome {
+        pieces: None,
         drafts,
         automatic: None,
         evidence,
@@ -48,7 +52,12 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
 
 /// Algorithm 1: from one community down to single beats, each community split as a graph by itself at W + rI.
 /// Returns each r at which something split, with the community of every node.
-fn hierarchy(graph: &Graph, step: f64, progress: &Progress) -> Result<Vec<(f64, Vec<usize>)>> {
+fn hierarchy(
+    graph: &Graph,
+    step: f64,
+    modularity: Modularity,
+    progress: &Progress,
+) -> Result<Vec<(f64, Vec<usize>)>> {
     let len = graph.len();
     let least_r = -graph.degrees().iter().sum::<f64>() / len.max(1) as f64;
     let mut levels = vec![(least_r, vec![0; len])];
@@ -64,7 +73,7 @@ fn hierarchy(graph: &Graph, step: f64, progress: &Progress) -> Result<Vec<(f64, 
         )?;
         let count = communities.len();
         let split = |(nodes, within): (Vec<usize>, Graph)| {
-            let Some(parts) = best_partition(&within, r, progress)? else {
+            let Some(parts) = best_partition(&within, r, modularity, progress)? else {
                 return Ok(vec![(nodes, within)]);
             };
             let mut members = vec![Vec::new(); parts.iter().max().map_or(0, |last| last + 1)];
@@ -120,7 +129,7 @@ mod tests {
             45,
             (0..45).flat_map(|i| (0..i).map(move |j| (i, j, weight(i, j)))),
         );
-        let levels = hierarchy(&graph, 0.1, &Progress::default()).unwrap();
+        let levels = hierarchy(&graph, 0.1, Modularity::Plain, &Progress::default()).unwrap();
         let groups_of = |size: usize| {
             move |labels: &[usize]| {
                 (0..45).all(|i| (0..45).all(|j| (labels[i] == labels[j]) == (i / size == j / size)))

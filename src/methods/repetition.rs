@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Descriptor, Job};
+use super::{Descriptor, Job, Method};
 use crate::error::Result;
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
 use crate::numeric::{Rows, squared_distance};
@@ -27,18 +27,20 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
-    pub fn new(job: &Job, descriptor: Descriptor, lambda: Option<f32>) -> Self {
-        let neighbours = job
-            .settings
-            .neighbours
-            .unwrap_or(neighbour_count(job.material.columns.len()));
+    pub fn new(job: &Job, method: Method, lambda: Option<f32>) -> Self {
+        let settings = job.settings;
+        let usual_neighbours = settings.usual_neighbours(method, job.material.columns.len());
         Self {
-            descriptor,
-            neighbours,
+            descriptor: settings.descriptor(method),
+            neighbours: settings.neighbours.unwrap_or(usual_neighbours),
             lambda,
-            vote_window: job.settings.vote_window,
-            mu: job.settings.mu,
+            vote_window: settings.vote_window,
+            mu: settings.mu.or(settings.usual_mu(method)),
         }
+    }
+
+    pub fn on(self, descriptor: Descriptor) -> Self {
+        Self { descriptor, ..self }
     }
 
     /// R (equation 1), R' (equation 2) and A (equation 9).

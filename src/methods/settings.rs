@@ -2,7 +2,9 @@
 
 use clap::ValueEnum;
 
+use super::repetition::neighbour_count;
 use crate::error::{Error, Result};
+use crate::graph::Modularity;
 
 /// A way to find the form of a song.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]
@@ -32,6 +34,8 @@ pub(crate) enum Knob {
     Mu,
     Lambda,
     Step,
+    Sparse,
+    Modularity,
     Features,
     Graph,
     Smoothing,
@@ -47,8 +51,12 @@ impl Method {
         match self {
             Self::Fused => &[],
             Self::Laplacian => &[Features, Neighbours, VoteWindow, Mu, MaxKinds, Nested, Tidy],
-            Self::Mscom => &[Features, Neighbours, VoteWindow, Mu, Step, Tidy],
-            Self::Dmscom => &[Features, Neighbours, VoteWindow, Mu, Lambda, Step, Tidy],
+            Self::Mscom => &[
+                Features, Neighbours, VoteWindow, Mu, Sparse, Modularity, Step, Tidy,
+            ],
+            Self::Dmscom => &[
+                Features, Neighbours, VoteWindow, Mu, Sparse, Lambda, Modularity, Step, Tidy,
+            ],
             Self::L1graph => &[Features, Graph, Smoothing, MaxKinds, Tidy],
             Self::Predictive => &[Features, Model, Criterion],
         }
@@ -102,6 +110,9 @@ pub(crate) struct Settings {
     pub mu: Option<f32>,
     pub lambda: f32,
     pub step: f64,
+    /// Whether mscom takes the Laplacian method's k and mu, rather than its own denser graph.
+    pub sparse: bool,
+    pub modularity: Modularity,
     pub features: Option<Descriptor>,
     pub graph: Links,
     pub smoothing: Option<usize>,
@@ -125,6 +136,8 @@ impl Settings {
         mu: None,
         lambda: 4.0,
         step: 0.1,
+        sparse: false,
+        modularity: Modularity::Plain,
         features: None,
         graph: Links::L1,
         smoothing: None,
@@ -143,6 +156,27 @@ impl Settings {
 
     pub fn descriptor(&self, method: Method) -> Descriptor {
         self.features.unwrap_or(method.descriptors()[0])
+    }
+
+    fn is_dense(&self, method: Method) -> bool {
+        matches!(method, Method::Mscom | Method::Dmscom) && !self.sparse
+    }
+
+    /// k, unless it is set. MSCOM's paper gives none. With the Laplacian method's, a beat keeps about two repeats, and
+    /// communities cut across phrases.
+    pub fn usual_neighbours(&self, method: Method, beats: usize) -> usize {
+        /// That of a song of eight minutes. A longer recording has more songs, not more repeats.
+        const MOST: usize = 64;
+        if self.is_dense(method) {
+            ((2.0 * (beats as f64).sqrt()).ceil() as usize).clamp(1, MOST)
+        } else {
+            neighbour_count(beats)
+        }
+    }
+
+    /// Mu, unless it is set; `None` balances it. Many dim repeats leave the chain of beats whole.
+    pub fn usual_mu(&self, method: Method) -> Option<f32> {
+        self.is_dense(method).then_some(0.05)
     }
 
     /// The beats on each side that l1graph averages a beat with. The paper's modulations come from wavelets on a

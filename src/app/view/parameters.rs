@@ -11,7 +11,8 @@ use super::theme::bold;
 use super::widgets::labelled;
 use crate::app::Command;
 use crate::app::state::Toggle;
-use crate::methods::{Criterion, Knob, Links, Model, Settings, neighbour_count};
+use crate::graph::Modularity;
+use crate::methods::{Criterion, Knob, Links, Model, Settings};
 use crate::words::name_of;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
@@ -48,7 +49,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                         "k",
                         "How many similar beats each beat may link to",
                         &mut new.neighbours,
-                        neighbour_count(beats),
+                        old.usual_neighbours(method, beats),
                         Settings::NEIGHBOURS,
                     ),
                     Knob::VoteWindow => number(
@@ -72,13 +73,13 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                         "μ",
                         "The weight of repeats against sequence",
                         &mut new.mu,
-                        0.5,
+                        old.usual_mu(method).unwrap_or(0.5),
                         Settings::MU,
                     ),
                     Knob::Lambda => number(
                         ui,
                         "λ",
-                        "Lower drops more of the weak repeats",
+                        "Lower drops more of the weak repeats. At the paper's 4, none is dropped",
                         &mut new.lambda,
                         Settings::LAMBDA,
                         0.02,
@@ -91,6 +92,18 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
                         Settings::STEP,
                         0.001,
                     ),
+                    Knob::Sparse => drop(
+                        ui.checkbox(&mut new.sparse, "Sparse")
+                            .on_hover_text("Take k and μ as the Laplacian method does"),
+                    ),
+                    Knob::Modularity => {
+                        new.modularity = choice(
+                            ui,
+                            "Modularity",
+                            Modularity::value_variants(),
+                            old.modularity,
+                        )
+                    }
                     Knob::Graph => {
                         new.graph = choice(ui, "Graph", Links::value_variants(), old.graph)
                     }
