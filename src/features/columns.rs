@@ -5,9 +5,8 @@
 
 use std::ops::Range;
 
-use super::rhythm::Rhythm;
 use super::silence::SHORTEST_SILENCE_S;
-use crate::structure::{Draft, Parameter, Piece, Span};
+use crate::structure::{Beat, BeatGrid, Draft, Parameter, Piece, Span};
 
 /// Sound before the first beat or after the last that is shorter than this belongs to that beat's column.
 const SHORTEST_COLUMN_S: f64 = 0.25;
@@ -21,46 +20,23 @@ pub(crate) struct Columns {
     pub sounding: Vec<Span>,
     /// The place in the bar of the beat that each starts on.
     pub positions: Vec<Option<u8>>,
-    pub firmness: Vec<f32>,
+    /// The columns of each piece. A song is one piece, and silence alone has none.
+    pub pieces: Vec<Range<usize>>,
 }
 
 impl Columns {
-    pub fn new(rhythm: &Rhythm, sounding: &[Span], duration_s: f64) -> Self {
-        let (mut columns, beats) = (
-            Self {
-                duration_s,
-                ..Self::default()
-            },
-            &rhythm.grid.beats,
-        );
-        for span in sounding {
-            let [first, end] = [
-                span.start_s + SHORTEST_COLUMN_S,
-                span.end_s - SHORTEST_COLUMN_S,
-            ]
-            .map(|time_s| beats.partition_point(|beat| beat.time_s < time_s));
-            let lead_in = first
-                .checked_sub(1)
-                .filter(|&beat| beats[beat].time_s > span.start_s - SHORTEST_COLUMN_S);
-            let starts = [(span.start_s, lead_in)]
-                .into_iter()
-                .chain((first..end).map(|beat| (beats[beat].time_s, Some(beat))));
-            let ends_s = (first..end)
-                .map(|beat| beats[beat].time_s)
-                .chain([span.end_s]);
-            for ((start_s, beat), end_s) in starts.zip(ends_s) {
-                columns.sounding.push(Span::new(start_s, end_s));
-                columns
-                    .positions
-                    .push(beat.and_then(|beat| beats[beat].position));
-                columns.firmness.push(
-                    rhythm
-                        .firmness
-                        .get(beat.unwrap_or(first))
-                        .copied()
-                        .unwrap_or(0.0),
-                );
+    /// `pieces` has each piece's spans of sound.
+    pub fn new(grid: &BeatGrid, pieces: &[Vec<Span>], duration_s: f64) -> Self {
+        let mut columns = Self {
+            duration_s,
+            ..Self::default()
+        };
+        for spans in pieces {
+            let first = columns.sounding.len();
+            for &span in spans {
+                columns.cut_at_beats(span, &grid.beats);
             }
+            columns.pieces.push(first..columns.sounding.len());
         }
         columns.spans = columns.sounding.clone();
         if let Some(first) = columns
@@ -80,21 +56,33 @@ impl Columns {
         columns
     }
 
+    fn cut_at_beats(&mut self, span: Span, beats: &[Beat]) {
+        let index = |time_s: f64| beats.partition_point(|beat| beat.time_s < time_s);
+        let first = index(span.start_s + SHORTEST_COLUMN_S);
+        let end = index(span.end_s - SHORTEST_COLUMN_S).max(first);
+        let opening = beats[index(span.start_s - SHORTEST_COLUMN_S)..first].last();
+        self.positions.push(opening.and_then(|beat| beat.position));
+        let mut start_s = span.start_s;
+        for beat in &beats[first..end] {
+            self.sounding.push(Span::new(start_s, beat.time_s));
+            self.positions.push(beat.position);
+            start_s = beat.time_s;
+        }
+        self.sounding.push(Span::new(start_s, span.end_s));
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }
 
-    /// The runs of columns between silences.
-    pub fn runs(&self) -> Vec<Range<usize>> {
-        let lengths = self
-            .spans
-            .chunk_by(|a, b| a.end_s == b.start_s)
-            .map(<[Span]>::len);
-        lengths
-            .scan(0, |start, length| {
-                Some(std::mem::replace(start, *start + length)..*start)
-            })
-            .collect()
+    /// The runs between silences, among some columns.
+    pub fn runs_within(&self, columns: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let runs = self.spans[columns.clone()].chunk_by(|a, b| a.end_s == b.start_s);
+        runs.scan(columns.start, |next, run| {
+            let start = *next;
+            *next += run.len();
+            Some(start..*next)
+        })
     }
 
     pub fn span_of(&self, columns: &Range<usize>) -> Span {
@@ -102,15 +90,6 @@ impl Columns {
             self.spans[columns.start].start_s,
             self.spans[columns.end - 1].end_s,
         )
-    }
-
-    /// The columns whose middle lies in a span.
-    pub fn within(&self, span: Span) -> Range<usize> {
-        let [start, end] = [span.start_s, span.end_s].map(|time_s| {
-            self.sounding
-                .partition_point(|column| column.middle_s() < time_s)
-        });
-        start..end
     }
 
     /// A level from one kind for each column: boundaries are where the kind changes.

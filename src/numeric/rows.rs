@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
-use super::{dot, squared_distance};
+use super::{dot, squared_distance, standardised};
 
 /// A row shorter than this is taken to be zero. Its square is still a normal `f32`.
 const LEAST_LENGTH: f32 = 1e-18;
@@ -103,6 +103,19 @@ impl Rows {
                 *sum /= count;
             }
         })
+    }
+
+    /// The mean of each group of so many rows.
+    pub fn pooled(&self, group: usize) -> Self {
+        let starts = (0..self.len()).step_by(group);
+        let ranges: Vec<_> = starts.map(|start| start..start + group).collect();
+        self.means(&ranges, f32::MIN)
+    }
+
+    /// Each column shifted and scaled to mean 0 and deviation 1.
+    pub fn standardised_columns(&self) -> Self {
+        let column = |index: usize| standardised(self.iter().map(|row| row[index]).collect());
+        Self::from_columns(&(0..self.width).map(column).collect::<Vec<_>>())
     }
 
     /// For each row, the distance between the mean of the `reach` rows before it and of those from it on.
