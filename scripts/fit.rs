@@ -14,6 +14,8 @@ enum Step {
     Links,
     /// Write the inputs of the beat network into a folder
     Readings,
+    /// Write the inputs of the form and chord networks into a folder
+    Bars,
 }
 
 /// Fits songmap's linear weights, or writes its networks' inputs
@@ -32,6 +34,7 @@ fn main() -> Result<(), songmap::Error> {
         Step::Tempo => fs::write(output, dev_tools::fit_tempo(&sets)?)?,
         Step::Links => fs::write(output, dev_tools::fit_links(&sets)?)?,
         Step::Readings => dev_tools::dump_readings(&sets, &output)?,
+        Step::Bars => dev_tools::dump_bars(&sets, &output)?,
     }
     Ok(())
 }

@@ -1,9 +1,7 @@
 //! Labelled music: folders of audio files, each with a `.lab` or a `.beats` beside it.
 
-use std::fs;
 use std::path::{Path, PathBuf};
-
-use rayon::prelude::*;
+use std::{fs, panic, thread};
 
 use crate::audio::looks_like_audio;
 use crate::error::Result;
@@ -21,8 +19,27 @@ pub(super) fn gather<T: Send>(
     }
     songs.retain(|path| looks_like_audio(path));
     songs.sort();
-    let gathered: Result<Vec<Vec<T>>> = songs.par_iter().map(|song| from(song)).collect();
-    Ok(gathered?.into_iter().flatten().collect())
+    // Plain threads, since a song's own work goes to rayon.
+    let share = songs.len().div_ceil(rayon::current_num_threads()).max(1);
+    thread::scope(|scope| {
+        let visit = |some: &[PathBuf]| {
+            some.iter()
+                .map(|song| from(song))
+                .collect::<Result<Vec<_>>>()
+        };
+        let workers: Vec<_> = songs
+            .chunks(share)
+            .map(|some| scope.spawn(move || visit(some)))
+            .collect();
+        let mut gathered = Vec::new();
+        for worker in workers {
+            let by_song = worker
+                .join()
+                .unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+            gathered.extend(by_song.into_iter().flatten());
+        }
+        Ok(gathered)
+    })
 }
 
 /// The first column of a song's `.beats`.

@@ -9,20 +9,23 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::corpus::gather;
-use crate::analysis::read_frames;
+use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
 use crate::error::Result;
-use crate::features::sounding_spans;
 use crate::features::training::reading_examples;
+use crate::features::{chord_inputs, sounding_spans};
+use crate::methods::fused::form_example;
 use crate::network::Input;
+use crate::numeric::Rows;
 use crate::progress::Progress;
+use crate::structure::Span;
 
 /// Writes `<folder>/<set>/<song>.readings` for the beat network.
 pub fn dump_readings(sets: &[PathBuf], folder: &Path) -> Result<()> {
     gather(sets, |song| {
         let (details, frames) =
             read_frames(&Source::File(song.into()), &Progress::default(), None)?;
-        let sounding = sounding_spans(&frames.loudness_db, details.duration_s);
+        let sounding = sounding_spans(&frames, details.duration_s);
         write(
             folder,
             song,
@@ -32,6 +35,32 @@ pub fn dump_readings(sets: &[PathBuf], folder: &Path) -> Result<()> {
         Ok(Vec::<()>::new())
     })?;
     Ok(())
+}
+
+/// Writes `<folder>/<set>/<song>.form` and `.harmony`, for the networks that stand on the beats.
+pub fn dump_bars(sets: &[PathBuf], folder: &Path) -> Result<()> {
+    gather(sets, |path| {
+        let material = Song::open(path)?.material;
+        let (inputs, bars) = form_example(&material)?;
+        write(folder, path, "form", &[with_times(inputs, &bars)])?;
+        let inputs = chord_inputs(&material.frames, &material.columns);
+        write(
+            folder,
+            path,
+            "harmony",
+            &[with_times(inputs, &material.columns.sounding)],
+        )?;
+        Ok(Vec::<()>::new())
+    })?;
+    Ok(())
+}
+
+fn with_times(mut inputs: Vec<Input>, spans: &[Span]) -> Vec<Input> {
+    let times = Rows::build(spans.len(), 2, |index, row| {
+        row.copy_from_slice(&[spans[index].start_s as f32, spans[index].end_s as f32]);
+    });
+    inputs.push(Input::new("times", times));
+    inputs
 }
 
 fn write(folder: &Path, song: &Path, extension: &str, examples: &[Vec<Input>]) -> Result<()> {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use corpus::{gather, true_beats_s};
-pub use dump::dump_readings;
+pub use dump::{dump_bars, dump_readings};
 use optimise::{Choice, fit_choices};
 
 use crate::analysis::{Song, read_frames};

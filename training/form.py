@@ -1,0 +1,154 @@
+"""Trains assets/form.onnx, which reads a song's form from the similarity of its bars.
+
+The sets' labellers had two habits. McGill Billboard names a whole verse, and RWC cuts it into A and
+B. Each habit has outputs of its own, so that the network gains nothing by telling the sets apart.
+"""
+
+import torch
+from fitting import UNKNOWN, Shapes, descend, export, known_binary_entropy, seeded
+from form_labels import ROLES, Targets, targets_of
+from songs import balanced_chances, parse_arguments, read_songs
+from torch import Tensor, nn
+
+# Matrices of bars by bars, and how many of each.
+PAIR_INPUTS = {"harmony": 4, "tune": 2, "sound": 2, "repeats": 1, "nearness": 2}
+# Tables with one row a bar, and their widths.
+BAR_INPUTS = {"levels": 5, "voice": 4, "place": 5}
+OUTPUTS = ["section_starts", "part_starts", "phrase_starts", "same_section", "same_part", "roles"]
+CHANNELS = 16
+# In bars. Together they see stripes and blocks of sixteen.
+DILATIONS = [1, 2, 4, 8]
+STATE = 40
+HEADS = 3
+KIND_SIZE = 8
+DROPOUT = 0.15
+DEFAULT_STEPS = 14_000
+# A longer song is cut short at one end, since the work grows with the square of its bars.
+MOST_BARS = 176
+
+
+class FormNetwork(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        pair_width = sum(PAIR_INPUTS.values())
+        self.enter_pairs = nn.Conv2d(pair_width, CHANNELS, 3, padding=1)
+        self.layers = nn.ModuleList(
+            nn.Conv2d(CHANNELS, CHANNELS, 3, padding=reach, dilation=reach) for reach in DILATIONS
+        )
+        self.pair_heads = nn.Conv2d(CHANNELS, HEADS + 3, 1)
+        self.enter_bars = nn.Linear(4 * CHANNELS + sum(BAR_INPUTS.values()), STATE)
+        self.early = nn.LSTM(STATE, STATE, bidirectional=True)
+        self.mix = nn.Linear(2 * STATE * (1 + HEADS), 2 * STATE)
+        self.late = nn.LSTM(2 * STATE, STATE, bidirectional=True)
+        self.leave = nn.Linear(2 * STATE, 3 + len(ROLES))
+        self.kinds = nn.Linear(2 * STATE, 2 * KIND_SIZE)
+        self.drop = nn.Dropout(DROPOUT)
+
+    def logits(self, pairs: Tensor, bars: Tensor) -> dict[str, Tensor]:
+        # Stripes and blocks, among all pairs of bars.
+        with torch.autocast("cpu", enabled=self.training):
+            cells = pairs[None]
+            if self.training:
+                cells = cells.contiguous(memory_format=torch.channels_last)
+            cells = self.enter_pairs(cells).relu()
+            for layer in self.layers:
+                cells = cells + layer(cells).relu()
+            heads = self.pair_heads(cells)[0].float()
+        cells = cells[0].permute(1, 2, 0).float()
+
+        # What each bar's row holds, read along the song.
+        near = heads[HEADS + 2] + 4 * pairs[-2]
+        around = (near.softmax(1)[:, None] @ cells)[:, 0]
+        own = ((pairs[-2] > 0.999).float()[:, None] @ cells)[:, 0]
+        rows = torch.cat([cells.mean(1), cells.amax(1), around, own, bars], 1)
+        early = self.early(self.drop(self.enter_bars(rows).relu())[:, None])[0][:, 0]
+
+        # Each bar hears what its repeats have found.
+        heard = [heads[head].softmax(1) @ early for head in range(HEADS)]
+        mixed = self.mix(self.drop(torch.cat([early, *heard], 1))).relu()
+        late = self.late(mixed[:, None])[0][:, 0] + early
+        by_bar = self.leave(late)
+        kinds = self.kinds(late)
+        return {
+            "section_starts": by_bar[:, 0:1],
+            "part_starts": by_bar[:, 1:2],
+            "phrase_starts": by_bar[:, 2:3],
+            "same_section": sameness(heads[HEADS], kinds[:, :KIND_SIZE]),
+            "same_part": sameness(heads[HEADS + 1], kinds[:, KIND_SIZE:]),
+            "roles": by_bar[:, 3:],
+        }
+
+    def forward(self, *inputs: Tensor) -> tuple[Tensor, ...]:
+        pairs = torch.cat(inputs[: len(PAIR_INPUTS)])
+        bars = torch.cat(inputs[len(PAIR_INPUTS) :], 1)
+        logits = self.logits(pairs, bars)
+        return tuple(
+            logits[name].softmax(1) if name == "roles" else logits[name].sigmoid()
+            for name in OUTPUTS
+        )
+
+
+def sameness(by_pair: Tensor, kinds: Tensor) -> Tensor:
+    """What two bars' cell says, less the squared distance between their kinds."""
+    lengths = (kinds * kinds).sum(1, keepdim=True)
+    distances = lengths + lengths.T - 2 * kinds @ kinds.T
+    return 0.5 * (by_pair + by_pair.T) - 0.25 * distances + 1
+
+
+def roughened(inputs: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
+    """Drops views and blurs repeats, which on a record are never exact."""
+    views = dict(inputs)
+    for name in ("harmony", "tune", "sound"):
+        noise = torch.randn_like(views[name])
+        views[name] = views[name] + 0.2 * torch.rand(()) * (noise + noise.transpose(1, 2))
+    for name, share in {"tune": 0.2, "sound": 0.2, "repeats": 0.2, "voice": 0.2}.items():
+        views[name] = views[name] * (torch.rand(()) > share)
+    if views["sound"].any() and torch.rand(()) < 0.1:
+        views["harmony"] = torch.zeros_like(views["harmony"])
+    for name in ("levels", "voice"):
+        views[name] = views[name] + 0.3 * torch.rand(()) * torch.randn_like(views[name])
+    pairs = torch.cat([views[name] for name in PAIR_INPUTS])
+    return pairs, torch.cat([views[name] for name in BAR_INPUTS], 1)
+
+
+def losses_of(logits: dict[str, Tensor], targets: Targets) -> dict[str, Tensor]:
+    weights = {"section_starts": 3, "part_starts": 1.5, "phrase_starts": 1, "same_section": 1}
+    losses = {
+        name: weights.get(name, 0.5) * known_binary_entropy(logits[name], targets[name])
+        for name in OUTPUTS[:-1]
+    }
+    # A label may allow several roles, or all.
+    allowed = logits["roles"].masked_fill(targets["roles"] == 0, UNKNOWN)
+    losses["roles"] = 0.4 * (logits["roles"].logsumexp(1) - allowed.logsumexp(1)).mean()
+    return losses
+
+
+def main() -> None:
+    arguments = parse_arguments(__doc__, DEFAULT_STEPS)
+    random = seeded()
+    songs = list(read_songs(arguments.dumps, arguments.sets, ".form"))
+    targets = [targets_of(song) for song in songs]
+    chances = balanced_chances([song.set_name for song in songs])
+    network = FormNetwork()
+
+    def next_losses() -> dict[str, Tensor]:
+        index = random.choice(len(songs), p=chances)
+        inputs = {name: torch.from_numpy(x) for name, x in songs[index].examples[0].items()}
+        pairs, bars = roughened(inputs)
+        kept = slice(MOST_BARS) if random.random() < 0.5 else slice(-MOST_BARS, None)
+        logits = network.logits(pairs[:, kept, kept], bars[kept])
+        kept_targets = {
+            name: target[kept, kept] if name.startswith("same") else target[kept]
+            for name, target in targets[index].items()
+        }
+        return losses_of(logits, kept_targets)
+
+    descend(network, next_losses, arguments.steps)
+    shapes: Shapes = {name: [count, "bars", "bars"] for name, count in PAIR_INPUTS.items()}
+    shapes |= {name: ["bars", width] for name, width in BAR_INPUTS.items()}
+    export(network, "form", shapes, OUTPUTS, arguments.project)
+    torch.save(network.state_dict(), arguments.project / "form.pt")
+
+
+if __name__ == "__main__":
+    main()
