@@ -9,7 +9,8 @@ use crate::features::{FrameExtractor, Frames, listen};
 use crate::methods::{self, Evidence, Job, Knob, Material, Method, Settings, entropy_rule};
 use crate::progress::Progress;
 use crate::structure::{
-    BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, Span, stable_hierarchy, tidy,
+    BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, Span, letter_by_piece,
+    stable_hierarchy, tidy,
 };
 
 /// Less music than this is one section, whatever the method.
@@ -195,13 +196,18 @@ impl Song {
             }
             _ => None,
         };
+        let pieces = outcome.pieces.filter(|_| music_s >= SHORTEST_MUSIC_S);
+        let mut hierarchy = stable_hierarchy(drafts, chosen);
+        if let Some(level) = pieces {
+            letter_by_piece(&mut hierarchy, level);
+        }
         Ok(Analysis {
             source: material.source.clone(),
             details: self.details.clone(),
             grid: material.grid.clone(),
             method,
-            hierarchy: stable_hierarchy(drafts, chosen),
-            pieces: None,
+            hierarchy,
+            pieces,
             evidence: outcome.evidence.clone(),
             harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),

@@ -4,6 +4,7 @@
 //! of the build, so it panics at its first use rather than give wrong numbers.
 
 use std::sync::{Arc, LazyLock};
+use std::{panic, thread};
 
 use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
 
@@ -11,6 +12,8 @@ use crate::numeric::Rows;
 
 pub(crate) static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../assets/beats.onnx")));
+pub(crate) static FORM: LazyLock<Network> =
+    LazyLock::new(|| Network::load(include_bytes!("../assets/form.onnx")));
 
 #[derive(Debug, Clone)]
 pub(crate) struct Input {
@@ -27,24 +30,53 @@ impl Input {
             values: rows.values,
         }
     }
+
+    /// Tables of one shape, one behind the other.
+    pub fn stacked<const N: usize>(name: &'static str, tables: [Rows; N]) -> Self {
+        Self {
+            name,
+            shape: vec![N, tables[0].len(), tables[0].width],
+            values: tables.map(|table| table.values).concat(),
+        }
+    }
 }
 
 pub(crate) struct Network(Model);
 
 impl Network {
     fn load(onnx: &'static [u8]) -> Self {
-        let load = move || {
+        let load = || {
             // Naming the operators keeps all others out of the program.
             let operators = op_registry!(
-                Add, Concat, Conv, Gather, LogSoftmax, ReduceMean, Relu, Slice, Transpose,
+                Add,
+                Cast,
+                Concat,
+                ConstantOfShape,
+                Conv,
+                Flatten,
+                Gather,
+                Gemm,
+                Greater,
+                LSTM,
+                LogSoftmax,
+                MatMul,
+                Mul,
+                ReduceMax,
+                ReduceMean,
+                ReduceSum,
+                Relu,
+                Reshape,
+                Shape,
+                Sigmoid,
+                Slice,
+                Softmax,
+                Sub,
+                Transpose,
                 Unsqueeze
             );
             ModelOptions::with_ops(operators).load_static_slice(onnx)
         };
-        // Loading waits for rten's threads. A rayon worker that waits takes up other work, which may need this very
-        // network, and would then wait for itself. A plain thread does not.
-        let loader = std::thread::spawn(move || ThreadPool::with_num_threads(1).run(load));
-        let model = loader.join().expect("loading does not panic");
+        let model = on_one_thread(|_| load());
         Self(model.expect("the embedded network loads"))
     }
 
@@ -56,17 +88,27 @@ impl Network {
             let view = view.expect("the values fill the shape");
             (node(input.name), view.into())
         });
-        // On one thread, sums are taken in one order whatever the machine has.
-        let pool = Arc::new(ThreadPool::with_num_threads(1));
-        let options = RunOptions::default().with_thread_pool(Some(pool));
-        let results = self
-            .0
-            .run_n(named.collect(), outputs.map(node), Some(options));
+        let results = on_one_thread(|pool| {
+            let options = RunOptions::default().with_thread_pool(Some(pool));
+            self.0
+                .run_n(named.collect(), outputs.map(node), Some(options))
+        });
         results.expect("the inputs fit the network").map(|value| {
             let ([_, width], values) = value.into_shape_vec().expect("the output is a table");
             Rows { width, values }
         })
     }
+}
+
+/// On one thread, sums are taken in one order whatever the machine has.
+///
+/// It is waited for by a plain thread. A rayon worker would take up other work meanwhile, which may need the very
+/// network that it is loading, or wait in its turn, ever deeper in the stack.
+fn on_one_thread<T: Send>(work: impl FnOnce(Arc<ThreadPool>) -> T + Send) -> T {
+    let pool = Arc::new(ThreadPool::with_num_threads(1));
+    let in_pool = || pool.run(|| work(pool.clone()));
+    let outcome = thread::scope(|scope| scope.spawn(in_pool).join());
+    outcome.unwrap_or_else(|cause| panic::resume_unwind(cause))
 }
 
 #[cfg(test)]
@@ -115,6 +157,7 @@ mod tests {
     #[test]
     fn the_networks_give_what_they_gave_their_trainer() {
         assert_agrees(&BEATS, include_str!("../tests/data/beats-network.json"));
+        assert_agrees(&FORM, include_str!("../tests/data/form-network.json"));
     }
 
     #[test]

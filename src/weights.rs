@@ -12,9 +12,6 @@ pub(crate) struct Weights {
     pub tempo: Named,
     /// The logistic link of `predictive`, by model and features.
     pub links: BTreeMap<String, Named>,
-    pub boundaries: Vec<f32>,
-    pub grouping: Vec<f32>,
-    pub chorus: Vec<f32>,
 }
 
 /// One weight for each cue.

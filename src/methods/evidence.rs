@@ -27,7 +27,6 @@ pub(crate) enum MatrixKind {
 pub(crate) enum Cells {
     Links(Arc<Graph>),
     /// Weights from 0 to 1, shown on an even scale. A pair with no link has the chance 0.
-    #[allow(dead_code, reason = "no method gives it yet")]
     Chances(Arc<Graph>),
     Eigenvectors(Arc<Embedding>),
     /// Y Y^T on as many eigenvectors as the level has.

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Descriptor;
 use crate::audio::Source;
 use crate::error::{Error, Result};
-use crate::features::{Columns, Frames, Modulations, listen, sounding_spans, track_beats};
+use crate::features::{Columns, Frames, Modulations, listen, pieces, sounding_spans, track_beats};
 use crate::numeric::Rows;
 use crate::progress::Progress;
 use crate::structure::{BeatGrid, GridCorrection};
@@ -37,13 +37,13 @@ impl Material {
         progress: &Progress,
     ) -> Result<Self> {
         correction.check()?;
-        let sounding = sounding_spans(&frames.loudness_db, duration_s);
-        let rhythm = track_beats(&frames, &sounding, correction, progress)?;
-        let columns = Columns::new(&rhythm, &sounding, duration_s);
+        let pieces = pieces(&frames, &sounding_spans(&frames, duration_s));
+        let grid = track_beats(&frames, &pieces, correction, progress)?;
+        let columns = Columns::new(&grid, &pieces, duration_s);
         Ok(Self {
             source,
             frames,
-            grid: rhythm.grid,
+            grid,
             columns,
             memories: Mutex::default(),
         })

@@ -12,8 +12,6 @@ mod settings;
 
 pub(crate) use evidence::{Cells, Evidence, Matrix, MatrixKind};
 pub(crate) use material::Material;
-#[cfg(feature = "gui")]
-pub(crate) use repetition::neighbour_count;
 pub use settings::Method;
 pub(crate) use settings::{Criterion, Descriptor, Knob, Links, Model, Settings};
 
@@ -38,6 +36,8 @@ pub(crate) struct Outcome {
     pub drafts: Vec<Draft>,
     /// The method's own choice. Without one, the entropy rule chooses.
     pub automatic: Option<usize>,
+    /// In an album, concert or mix: the level whose sections are its pieces.
+    pub pieces: Option<usize>,
     pub evidence: Evidence,
 }
 

@@ -55,6 +55,39 @@ pub(crate) fn stable_hierarchy(mut drafts: Vec<Draft>, chosen: usize) -> Hierarc
     }
 }
 
+/// Numbers the pieces of a long recording, and starts each one's letters and colours afresh: 1A, 1B, then 2A.
+pub(crate) fn letter_by_piece(hierarchy: &mut Hierarchy, pieces: usize) {
+    let (coarser, finer) = hierarchy.levels.split_at_mut(pieces + 1);
+    let pieces = &mut coarser[pieces];
+    let mut numbers = HashMap::new();
+    for piece in pieces.sections.iter_mut().filter(|piece| piece.is_music()) {
+        let next = numbers.len();
+        let index = *numbers.entry(piece.label.clone()).or_insert(next);
+        piece.label = (index + 1).to_string();
+        piece.tint = Tint::nth(index);
+    }
+    let mut letters_by_piece: HashMap<&str, Vec<String>> = HashMap::new();
+    let sections = finer.iter_mut().flat_map(|level| &mut level.sections);
+    for section in sections.filter(|section| section.is_music()) {
+        let piece = &pieces.at(section.span.middle_s()).label;
+        let old_letter = section.label.trim_end_matches(char::is_numeric);
+        let phrase = &section.label[old_letter.len()..];
+        let letters = letters_by_piece.entry(piece).or_default();
+        let index = letters
+            .iter()
+            .position(|known| known == old_letter)
+            .unwrap_or(letters.len());
+        if index == letters.len() {
+            letters.push(old_letter.into());
+        }
+        section.tint = Tint::Colour {
+            hue: index % Tint::HUES,
+            shade: index / Tint::HUES + phrase.parse().map_or(0, |number: usize| number - 1),
+        };
+        section.label = format!("{piece}{}{phrase}", letter(index));
+    }
+}
+
 /// Gives each coarser kind's number to the finer kind that overlaps it most, the greatest overlaps first.
 fn inherit(draft: &mut Draft, coarser: Option<&Draft>, parents: &mut Vec<Option<usize>>) {
     let mut overlaps_s: BTreeMap<(usize, usize), f64> = BTreeMap::new();

@@ -23,7 +23,7 @@ pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, inter
 pub(crate) use harmony_edits::HarmonyEdits;
 pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
-pub(crate) use labels::stable_hierarchy;
+pub(crate) use labels::{letter_by_piece, stable_hierarchy};
 pub use section::{Role, Section};
 pub(crate) use section::{SILENCE, Span, Tint, UNLABELLED, clock, read_clock};
 pub(crate) use tidy::tidy;

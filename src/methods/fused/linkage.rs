@@ -25,10 +25,6 @@ impl Linkage {
         }
     }
 
-    pub fn members(&self, group: usize) -> impl Iterator<Item = usize> {
-        (0..self.groups.len()).filter(move |&item| self.groups[item] == group)
-    }
-
     pub fn affinity(&self, a: usize, b: usize) -> f32 {
         self.affinities.row(a)[b]
     }

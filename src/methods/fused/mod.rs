@@ -1,163 +1,158 @@
-//! The default method: boundaries first, then groups of whole sections.
+//! The default method: a small network reads the similarity of bars, piece by piece.
 //!
-//! 1. `views`: beats are compared by texture, melody and chords.
-//! 2. `cues`: novelty, repetition and the Laplacian embedding say where something ends.
-//! 3. `lattice`: the cues and the sections' lengths give the chance of a boundary at each bar line, and
-//!    `agreement` evens it out among repeats.
-//! 4. `alignment` lays sections over each other, in any key, and `grouping` clusters them.
-//! 5. `parts` merges them into coarser levels, `phrases` splits them into finer ones, `roles` names them.
+//! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R, R′ and A.
+//! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, voice and timbre, and by R′.
+//! 3. `judgement`: the network gives the chances of a boundary, of two bars being one section, and of each role.
+//! 4. `sections` cuts and groups, `roles` names, and `coarser` and `finer` make the other levels.
 
-mod agreement;
-mod alignment;
-mod boundaries;
-mod cues;
-mod diagonals;
-mod grouping;
-mod lattice;
+mod bars;
+mod coarser;
+mod descriptors;
+mod finer;
+mod graphs;
+mod inputs;
+mod judgement;
 mod linkage;
-mod parts;
-mod phrases;
 mod repeats;
 mod roles;
+mod sections;
+mod showing;
 mod views;
 
-use std::ops::Range;
-use std::sync::Arc;
+use rayon::prelude::*;
 
-use boundaries::Boundaries;
-use grouping::Grouping;
-use views::Views;
+use judgement::Judgement;
+#[cfg(feature = "dev-tools")]
+pub(crate) use judgement::form_example;
+use sections::Segment;
 
-use super::{Evidence, Job, Outcome};
+use super::{Job, Outcome};
 use crate::error::Result;
-use crate::features::Columns;
 use crate::structure::{Draft, Parameter, Piece, Span};
 
-/// Sections, each with the columns that it is judged by.
-struct Sections {
-    spans: Vec<Span>,
-    columns: Vec<Range<usize>>,
-}
-
-impl Sections {
-    fn found(columns: &Columns, boundaries: &Boundaries) -> Self {
-        let ranges = boundaries.sections(columns);
-        Self {
-            spans: ranges.iter().map(|range| columns.span_of(range)).collect(),
-            columns: ranges,
-        }
-    }
-
-    /// Those that are not silent. One shorter than a beat is judged by the beat that it lies in.
-    fn given(columns: &Columns, spans: &[Span]) -> Self {
-        let with_columns = |&span: &Span| {
-            let around = || {
-                columns
-                    .spans
-                    .iter()
-                    .position(|column| column.contains(span.middle_s()))
-                    .map(|column| column..column + 1)
-            };
-            Some((
-                span,
-                Some(columns.within(span))
-                    .filter(|range| !range.is_empty())
-                    .or_else(around)?,
-            ))
-        };
-        let (spans, columns) = spans.iter().filter_map(with_columns).unzip();
-        Self { spans, columns }
-    }
-
-    fn len(&self) -> usize {
-        self.spans.len()
-    }
+/// One piece's levels.
+struct Form {
+    /// The coarsest first.
+    coarser: Vec<Vec<Segment>>,
+    sections: Vec<Segment>,
+    /// Every piece has equally many.
+    finer: Vec<Vec<Segment>>,
 }
 
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let Job {
-        material, progress, ..
-    } = job;
-    let columns = &material.columns;
-    let views = material.remember("views", (), || {
-        Views::new(&material.frames, columns, progress)
+    let pieces = &job.material.columns.pieces;
+    let judgements = job.material.remember("judgements", (), || {
+        let judge = |piece| Judgement::on(job.material, Clone::clone(piece), job.progress);
+        pieces.par_iter().map(judge).collect::<Result<Vec<_>>>()
     })?;
-    let boundaries = material.remember("boundaries", (), || {
-        Boundaries::find(
-            &views,
-            columns,
-            &crate::weights::Weights::fitted().boundaries,
-            progress,
-        )
-    })?;
-    let sections = job.boundaries.map_or_else(
-        || Sections::found(columns, &boundaries),
-        |spans| Sections::given(columns, spans),
-    );
-    let grouping = Grouping::new(
-        &views,
-        &boundaries,
-        &sections,
-        &crate::weights::Weights::fitted().grouping,
-        progress,
-    )?;
-    let roles = roles::suggest(material, &views, &sections, &grouping);
+    let forms: Vec<Form> = (0..judgements.len())
+        .map(|piece| Form::new(job, &judgements, piece))
+        .collect::<Result<_>>()?;
 
-    let draft = |kinds: &Vec<usize>| {
-        let piece = |index: usize| Piece {
-            span: sections.spans[index],
-            kind: Some(kinds[index]),
-            role: roles[index],
-            doubt: 0.0,
-        };
-        let draft = Draft::tiling(
-            (0..sections.len()).map(piece),
-            columns.duration_s,
-            Parameter::None,
-        );
-        match job.boundaries {
-            // This restores the boundaries between given sections that are silent.
-            Some(spans) => draft.imposed_on(spans),
-            None => draft,
+    let chosen = draft(job, forms.iter().map(|form| form.sections.as_slice()));
+    let has_pieces = forms.len() > 1 && job.boundaries.is_none();
+    let mut drafts = Vec::new();
+    if has_pieces {
+        drafts.push(whole_pieces(job));
+    } else if let [form] = forms.as_slice() {
+        let coarser = form
+            .coarser
+            .iter()
+            .map(|level| draft(job, [level.as_slice()]));
+        if job.boundaries.is_some() {
+            drafts.extend(coarser);
+        } else {
+            drafts.extend(coarser.chain([chosen.clone()]).map(Draft::joined));
         }
-    };
-    let chosen = draft(&grouping.kinds);
-    let mut drafts: Vec<Draft> = parts::coarser_kinds(&sections, &grouping, &boundaries, progress)?
-        .iter()
-        .map(draft)
-        .collect();
-    if job.boundaries.is_none() {
-        drafts.push(chosen.clone());
-        drafts = drafts.into_iter().map(Draft::joined).collect();
+        drafts.retain(|coarser| !coarser.is_same_as(&chosen));
     }
-    drafts.retain(|coarser| !coarser.is_same_as(&chosen));
     let automatic = Some(drafts.len());
     drafts.push(chosen);
-
-    let variants = grouping.variants(&sections);
-    drafts.extend(variants.iter().map(draft));
-    if job.boundaries.is_none() {
-        let kinds = variants.last().unwrap_or(&grouping.kinds);
-        drafts.extend(phrases::levels(
-            columns,
-            &boundaries,
-            &sections,
-            &grouping,
-            kinds,
-            &roles,
-        ));
+    for depth in 0..forms.first().map_or(0, |form| form.finer.len()) {
+        drafts.push(Draft {
+            is_phrases: job.boundaries.is_none(),
+            ..draft(job, forms.iter().map(|form| form.finer[depth].as_slice()))
+        });
+        if drafts[drafts.len() - 1].is_same_as(&drafts[drafts.len() - 2]) {
+            drafts.pop();
+        }
     }
-
-    let embedding = match &boundaries.embedding {
-        Some(embedding) => embedding.clone(),
-        None if job.wants_evidence => material.remember("fused eigenvectors", (), || {
-            crate::graph::embed(&boundaries.graphs[2], repeats::EIGENVECTORS, progress)
-        })?,
-        None => Arc::default(),
-    };
     Ok(Outcome {
         drafts,
         automatic,
-        evidence: Evidence::new(&columns.spans, boundaries.graphs.clone(), embedding),
+        pieces: has_pieces.then_some(0),
+        evidence: showing::evidence(job, &judgements)?,
     })
+}
+
+impl Form {
+    fn new(job: &Job, judgements: &[Judgement], piece: usize) -> Result<Self> {
+        let judgement = &judgements[piece];
+        let mut sections = match job.boundaries {
+            Some(spans) => {
+                sections::given(&judgement.bars, share_of_time(judgements, piece), spans)
+            }
+            None => sections::found(judgement),
+        };
+        let sameness = sections::between(&sections, &judgement.same_section);
+        sections::group(&mut sections, sameness.clone());
+        roles::suggest(judgement, &job.material.columns, &mut sections);
+
+        let finer = if job.boundaries.is_some() {
+            vec![finer::regrouped(judgement, sections.clone())]
+        } else if judgement.is_uniform {
+            vec![sections.clone(); 3]
+        } else {
+            let parts = finer::parts(judgement, &sections);
+            let phrases = finer::phrases(judgement, &parts);
+            let motifs = finer::motifs(judgement, &phrases);
+            vec![parts, phrases, motifs]
+        };
+        Ok(Self {
+            coarser: coarser::levels(&sections, sameness, job.progress)?,
+            sections,
+            finer,
+        })
+    }
+}
+
+/// A piece with the silence after it, and the first also with that before.
+fn share_of_time(judgements: &[Judgement], piece: usize) -> Span {
+    let start_s = |judgement: &Judgement| judgement.bars.spans[0].start_s;
+    let own_s = if piece == 0 {
+        0.0
+    } else {
+        start_s(&judgements[piece])
+    };
+    Span::new(
+        own_s,
+        judgements.get(piece + 1).map_or(f64::INFINITY, start_s),
+    )
+}
+
+/// One level of the whole recording, from that of each piece. No two pieces share a kind.
+fn draft<'a>(job: &Job, by_piece: impl IntoIterator<Item = &'a [Segment]>) -> Draft {
+    let mut pieces: Vec<Piece> = Vec::new();
+    for segments in by_piece {
+        let first_kind = pieces.len();
+        pieces.extend(segments.iter().map(|segment| Piece {
+            kind: Some(first_kind + segment.kind()),
+            ..segment.piece
+        }));
+    }
+    let draft = Draft::tiling(pieces, job.material.columns.duration_s, Parameter::None);
+    match job.boundaries {
+        // This restores the boundaries between given sections that are silent.
+        Some(spans) => draft.imposed_on(spans),
+        None => draft,
+    }
+}
+
+fn whole_pieces(job: &Job) -> Draft {
+    let columns = &job.material.columns;
+    let pieces = columns.pieces.iter().enumerate();
+    let kinds: Vec<usize> = pieces
+        .flat_map(|(piece, range)| range.clone().map(move |_| piece))
+        .collect();
+    columns.draft(&kinds, Parameter::None)
 }

@@ -1,13 +1,9 @@
 //! What repeats with what: similarity followed along diagonals that may bend, and the graph of the best of them.
 
-use std::ops::Range;
-
-use super::views::self_similarity;
 use crate::graph::{Graph, balanced};
 use crate::methods::repetition::{GAP_BEATS, neighbour_count};
 use crate::numeric::Rows;
 
-pub(super) const EIGENVECTORS: usize = 10;
 /// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a lost beat.
 const BEND: f32 = 0.85;
 const WEAKEST_LINK: f32 = 0.05;
@@ -95,18 +91,16 @@ pub(super) fn mutual_best(similarity: &Rows) -> Graph {
     Graph::from_edges(len, edges)
 }
 
-/// The lasting repeats, and McFee and Ellis's affinity made of them and of each beat's timbre beside the next.
-pub(super) fn graphs(paths: &Paths, timbre: &Rows, window: Range<usize>) -> [Graph; 2] {
-    let repeats = mutual_best(&paths.through());
-    let (timbres, len) = (self_similarity(timbre, window.clone()).0, window.len());
-    let chain = Graph::from_edges(
-        len,
-        (1..len).map(|i| (i - 1, i, timbres.row(i)[i - 1].max(WEAKEST_LINK))),
-    );
-    let affinity = balanced(
-        &repeats.reweighted(|_, _, weight| (weight / repeats.heaviest).powi(2)),
-        &chain,
-        None,
-    );
-    [repeats, affinity]
+/// McFee and Ellis's affinity, made of the lasting repeats and of each beat's timbre beside the next.
+pub(super) fn affinity(repeats: &Graph, timbres: &Rows) -> Graph {
+    let link = |beat: usize| {
+        (
+            beat - 1,
+            beat,
+            timbres.row(beat)[beat - 1].max(WEAKEST_LINK),
+        )
+    };
+    let chain = Graph::from_edges(timbres.len(), (1..timbres.len()).map(link));
+    let sharpened = repeats.reweighted(|_, _, weight| (weight / repeats.heaviest).powi(2));
+    balanced(&sharpened, &chain, None)
 }

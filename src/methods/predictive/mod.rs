@@ -102,6 +102,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         "The chance that two sections are the same.",
     );
     Ok(Outcome {
+        pieces: None,
         drafts: groupings.iter().zip(1..).map(draft).collect(),
         automatic,
         evidence,

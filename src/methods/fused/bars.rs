@@ -1,0 +1,105 @@
+//! The rows of the network's matrices: bars, or what stands in for them.
+
+use std::ops::Range;
+
+use crate::features::Columns;
+use crate::structure::Span;
+
+/// Where there are no bar lines, four beats of the even grid make two seconds.
+const BEATS_WITHOUT_METRE: usize = 4;
+/// A slower bar is halved, since a section may then start in its middle.
+const LONGEST_BAR_S: f64 = 3.6;
+/// The network's work grows with the square of this. A longer piece has its bars joined.
+const MAX_BARS: usize = 360;
+
+#[derive(Debug, Default)]
+pub(super) struct Bars {
+    pub columns: Vec<Range<usize>>,
+    /// The part of each that sounds.
+    pub sounding: Vec<Span>,
+    /// What each stands for on the timeline.
+    pub spans: Vec<Span>,
+}
+
+impl Bars {
+    pub fn new(columns: &Columns, piece: Range<usize>) -> Self {
+        let mut ranges: Vec<Range<usize>> = Vec::new();
+        let runs = columns.runs_within(piece);
+        let by_run: Vec<_> = runs.map(|run| bars_of_run(columns, run)).collect();
+        let count: usize = by_run.iter().map(Vec::len).sum();
+        let joined = count.div_ceil(MAX_BARS).next_power_of_two();
+        for group in by_run.iter().flat_map(|bars| bars.chunks(joined)) {
+            ranges.push(group[0].start..group[group.len() - 1].end);
+        }
+        let sounding = |bar: &Range<usize>| {
+            let end_s = columns.sounding[bar.end - 1].end_s;
+            Span::new(columns.sounding[bar.start].start_s, end_s)
+        };
+        Self {
+            sounding: ranges.iter().map(sounding).collect(),
+            spans: ranges.iter().map(|bar| columns.span_of(bar)).collect(),
+            columns: ranges,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn span_of(&self, bars: &Range<usize>) -> Span {
+        Span::new(
+            self.spans[bars.start].start_s,
+            self.spans[bars.end - 1].end_s,
+        )
+    }
+
+    /// Whether a bar is the first, or the first after a silence.
+    pub fn opens(&self, bar: usize) -> bool {
+        bar == 0 || self.spans[bar - 1].end_s != self.spans[bar].start_s
+    }
+
+    /// The bars whose middle lies in a span, or else the one that the span lies in.
+    pub fn within(&self, span: Span) -> Option<Range<usize>> {
+        let index = |time_s: f64| self.sounding.partition_point(|bar| bar.middle_s() < time_s);
+        let inside = index(span.start_s)..index(span.end_s);
+        if !inside.is_empty() {
+            return Some(inside);
+        }
+        let around = self
+            .spans
+            .iter()
+            .position(|bar| bar.contains(span.middle_s()))?;
+        Some(around..around + 1)
+    }
+}
+
+fn bars_of_run(columns: &Columns, run: Range<usize>) -> Vec<Range<usize>> {
+    let mut starts = vec![run.start];
+    for column in run.clone().skip(1) {
+        let beats = column - starts[starts.len() - 1];
+        let is_bar_line = match columns.positions[column] {
+            Some(position) => position == 1,
+            None => beats >= BEATS_WITHOUT_METRE,
+        };
+        if is_bar_line {
+            starts.push(column);
+        }
+    }
+    starts.push(run.end);
+
+    let mut bars = Vec::new();
+    for pair in starts.windows(2) {
+        let bar = pair[0]..pair[1];
+        let duration_s: f64 = columns.sounding[bar.clone()]
+            .iter()
+            .map(|beat| beat.duration_s())
+            .sum();
+        if duration_s > LONGEST_BAR_S && bar.len() >= 4 {
+            let middle = bar.start + bar.len().div_ceil(2);
+            bars.extend([bar.start..middle, middle..bar.end]);
+        } else {
+            bars.push(bar);
+        }
+    }
+    bars
+}

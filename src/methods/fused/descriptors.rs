@@ -1,0 +1,104 @@
+//! What each bar sounds like: its harmony, its tune and its timbre.
+
+use std::ops::Range;
+
+use super::bars::Bars;
+use crate::features::{Frames, fold_octaves};
+use crate::numeric::{Rows, dot};
+
+/// Narrow enough that a noise floor, or its absence, changes nothing.
+pub(super) const MEL_RANGE_DB: f32 = 70.0;
+const MFCCS: usize = 20;
+/// Tunes and drum patterns are heard by the eighth of a bar, and chords by the quarter.
+const EIGHTHS: usize = 8;
+const QUARTERS: usize = 4;
+/// Of the 60 semitones from the C two octaves below middle C.
+const BASS_BINS: Range<usize> = 0..18;
+const TREBLE_BINS: Range<usize> = 12..60;
+pub(super) const TUNE_BINS: Range<usize> = 16..52;
+/// A loop of one, two or four bars plays the same notes so many bars away.
+const LOOP_LAGS: [isize; 6] = [-4, -2, -1, 1, 2, 4];
+
+/// Each has one row a bar.
+pub(super) struct Descriptors {
+    /// Twelve pitch classes for each quarter.
+    pub chords: Rows,
+    pub bass: Rows,
+    /// Twelve pitch classes for the whole bar.
+    pub mean_chord: Rows,
+    /// How far the notes in a singer's range stand out, for each eighth.
+    pub tune: Rows,
+    /// What is left of the tune without the notes that loop: most often the singer.
+    pub voice: Rows,
+    /// MFCCs for each eighth, which keeps the drum pattern.
+    pub texture: Rows,
+    pub timbre: Rows,
+}
+
+impl Descriptors {
+    pub fn new(frames: &Frames, bars: &Bars) -> Self {
+        let notes_db = frames.notes_db(&bars.sounding, EIGHTHS);
+        let by_quarter_db = notes_db.pooled(EIGHTHS / QUARTERS);
+        // Roots of shares, so that a quiet passage counts like a loud one and no single note hides the rest.
+        let classes = |bins| {
+            fold_octaves(&by_quarter_db.columns(bins))
+                .map(f32::sqrt)
+                .unit_rows()
+        };
+        let chords = classes(TREBLE_BINS);
+        let tune = notes_db
+            .columns(TUNE_BINS)
+            .reshaped(EIGHTHS * TUNE_BINS.len());
+        let mfccs = frames.mfcc(&bars.sounding, EIGHTHS, MFCCS, MEL_RANGE_DB);
+        Self {
+            mean_chord: chords.pooled(QUARTERS),
+            chords: chords.reshaped(QUARTERS * 12),
+            bass: classes(BASS_BINS).reshaped(QUARTERS * 12),
+            voice: without_loops(&tune),
+            tune,
+            timbre: mfccs.pooled(EIGHTHS),
+            texture: mfccs.reshaped(EIGHTHS * MFCCS),
+        }
+    }
+
+    /// Whether nothing ever changes, as in noise, a steady tone or a bare loop: stretches of four bars differ no more
+    /// than chance makes them. The network hears each song on its own scale, and would find sections even there.
+    pub fn are_uniform(&self) -> bool {
+        const BARS: usize = 4;
+        const FEWEST_STRETCHES: usize = 3;
+        /// The ratio of variances is about 1 by chance, and in music above 3.
+        const CHANCE: f32 = 1.8;
+        /// What rounding leaves in an exact loop.
+        const LEAST_TIMBRE_VARIANCE: f32 = 6.0;
+        const LEAST_CHORD_VARIANCE: f32 = 0.004;
+        // The first and last bar hold the sound's own start and end.
+        let inner = 1..1 + self.timbre.len().saturating_sub(2) / BARS * BARS;
+        let is_steady = |view: &Rows, least_variance: f32| {
+            let variance = |rows: Rows| {
+                let rows = rows.centred();
+                dot(&rows.values, &rows.values) / (rows.len() - 1) as f32
+            };
+            let bars = view.select(inner.clone());
+            let between = variance(bars.pooled(BARS));
+            let within = variance(bars) - between;
+            BARS as f32 * between
+                < CHANCE * within * BARS as f32 / (BARS - 1) as f32 + least_variance
+        };
+        inner.len() >= FEWEST_STRETCHES * BARS
+            && is_steady(&self.timbre, LEAST_TIMBRE_VARIANCE)
+            && is_steady(&self.mean_chord, LEAST_CHORD_VARIANCE)
+    }
+}
+
+/// Takes from each note the median of the same note in the bars around.
+fn without_loops(tune: &Rows) -> Rows {
+    Rows::build(tune.len(), tune.width, |bar, row| {
+        let others =
+            LOOP_LAGS.map(|lag| tune.row(bar.saturating_add_signed(lag).min(tune.len() - 1)));
+        for (note, level_db) in row.iter_mut().enumerate() {
+            let mut around_db = others.map(|other| other[note]);
+            around_db.sort_unstable_by(f32::total_cmp);
+            *level_db = (tune.row(bar)[note] - around_db[LOOP_LAGS.len() / 2]).max(0.0);
+        }
+    })
+}

@@ -1,0 +1,118 @@
+//! The levels below the sections: their parts, such as verse A and verse B, and then phrases.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::judgement::Judgement;
+use super::sections::{LEAST_START, Segment, between, doubt, group, peak};
+use crate::numeric::mean;
+
+/// On the finest level, a phrase longer than this is halved.
+const LONGEST_MOTIF_S: f32 = 5.5;
+/// How much the same bar of a segment's repeats counts beside its own, so that repeats are cut alike.
+const REPEATS_SHARE: f32 = 0.5;
+
+pub(super) fn parts(judgement: &Judgement, sections: &[Segment]) -> Vec<Segment> {
+    let chances = with_repeats(&judgement.part_starts, sections);
+    let parts = cut(judgement, sections, |section| {
+        likely_starts(&chances, &section.bars)
+    });
+    regrouped(judgement, parts)
+}
+
+/// Splits the kinds where the network tells parts apart. No two kinds are ever joined, so that the levels nest.
+pub(super) fn regrouped(judgement: &Judgement, mut parts: Vec<Segment>) -> Vec<Segment> {
+    let mut sameness = between(&parts, &judgement.same_part);
+    for (row, part) in sameness.iter_mut().zip(&parts) {
+        for (cell, other) in row.iter_mut().zip(&parts) {
+            *cell *= f32::from(part.kind() == other.kind());
+        }
+    }
+    group(&mut parts, sameness);
+    parts
+}
+
+pub(super) fn phrases(judgement: &Judgement, parts: &[Segment]) -> Vec<Segment> {
+    let chances = with_repeats(&judgement.phrase_starts, parts);
+    let phrases = cut(judgement, parts, |part| likely_starts(&chances, &part.bars));
+    numbered_by_place(phrases, parts)
+}
+
+pub(super) fn motifs(judgement: &Judgement, phrases: &[Segment]) -> Vec<Segment> {
+    let middle = |phrase: &Segment| {
+        let bars = &phrase.bars;
+        let is_long = phrase.duration_s() > LONGEST_MOTIF_S && bars.len() > 1;
+        // A phrase of five or six bars is most often four and a tail.
+        let start = bars.start + bars.len().next_power_of_two() / 2;
+        is_long.then_some((start, 0.0)).into_iter().collect()
+    };
+    numbered_by_place(cut(judgement, phrases, middle), phrases)
+}
+
+/// Each bar's chance, drawn towards that of the same bar in segments of the same kind and length.
+fn with_repeats(chances: &[f32], segments: &[Segment]) -> Vec<f32> {
+    let mut shared = chances.to_vec();
+    for segment in segments {
+        let is_repeat = |other: &&Segment| {
+            other.kind() == segment.kind() && other.bars.len() == segment.bars.len()
+        };
+        let starts: Vec<usize> = segments
+            .iter()
+            .filter(is_repeat)
+            .map(|other| other.bars.start)
+            .collect();
+        for (offset, bar) in segment.bars.clone().enumerate() {
+            let in_repeats: Vec<f32> = starts.iter().map(|start| chances[start + offset]).collect();
+            shared[bar] += REPEATS_SHARE * (mean(&in_repeats) - chances[bar]);
+        }
+    }
+    shared
+}
+
+/// The bars inside a segment that start something, each with its doubt.
+fn likely_starts(chances: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)> {
+    let start = |bar: usize| {
+        let chance = peak(chances, bar).filter(|&chance| chance >= LEAST_START)?;
+        Some((bar, doubt(chance)))
+    };
+    (bars.start + 1..bars.end - 1).filter_map(start).collect()
+}
+
+/// Cuts each segment at some of its bars. The cuttings keep its kind and its role.
+fn cut(
+    judgement: &Judgement,
+    segments: &[Segment],
+    starts_in: impl Fn(&Segment) -> Vec<(usize, f32)>,
+) -> Vec<Segment> {
+    let mut cuttings = Vec::new();
+    for whole in segments {
+        let mut starts = vec![(whole.bars.start, whole.piece.doubt)];
+        starts.extend(starts_in(whole));
+        let ends = starts[1..]
+            .iter()
+            .map(|&(bar, _)| bar)
+            .chain([whole.bars.end]);
+        for (&(start, doubt), end) in starts.iter().zip(ends) {
+            let mut cutting = Segment::new(&judgement.bars, start..end, doubt);
+            cutting.piece.kind = whole.piece.kind;
+            cutting.piece.role = whole.piece.role;
+            cuttings.push(cutting);
+        }
+    }
+    cuttings
+}
+
+/// The first cutting of every repeat is one kind, the second another, and so on.
+fn numbered_by_place(mut cuttings: Vec<Segment>, wholes: &[Segment]) -> Vec<Segment> {
+    let mut numbers = BTreeMap::new();
+    let mut rank = 0;
+    for cutting in &mut cuttings {
+        let is_first = wholes
+            .iter()
+            .any(|whole| whole.bars.start == cutting.bars.start);
+        rank = if is_first { 0 } else { rank + 1 };
+        let next = numbers.len();
+        cutting.piece.kind = Some(*numbers.entry((cutting.kind(), rank)).or_insert(next));
+    }
+    cuttings
+}

@@ -1,0 +1,98 @@
+//! R, R′ and A of a piece's beats. A long piece is surveyed in overlapping windows, so that no dense matrix grows
+//! with it.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::repeats::{Paths, affinity, mutual_best};
+use super::views::{Views, self_similarity};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::progress::Progress;
+
+/// A piece up to this many beats is one window.
+const MAX_WHOLE_BEATS: usize = 1100;
+const CORE_BEATS: usize = 448;
+const MARGIN_BEATS: usize = 128;
+/// Repeats are followed for about a bar and a half.
+const PATH_BEATS: f32 = 6.0;
+
+pub(super) struct Graphs {
+    pub recurrence: Graph,
+    /// Only the repeats that last.
+    pub repeats: Graph,
+    pub affinity: Graph,
+}
+
+/// Some beats that are compared, and those among them whose links count.
+struct Window {
+    whole: Range<usize>,
+    core: Range<usize>,
+}
+
+impl Graphs {
+    pub fn new(views: &Views, progress: &Progress) -> Result<Self> {
+        let len = views.timbre.len();
+        let count = if len <= MAX_WHOLE_BEATS {
+            1
+        } else {
+            len.div_ceil(CORE_BEATS)
+        };
+        let survey = |index: usize| {
+            progress.check()?;
+            let core = index * len / count..(index + 1) * len / count;
+            let whole = core.start.saturating_sub(MARGIN_BEATS)..len.min(core.end + MARGIN_BEATS);
+            let graphs = Self::within(views, whole.clone());
+            Ok((Window { whole, core }, graphs))
+        };
+        let surveys: Vec<(Window, Self)> = (0..count)
+            .into_par_iter()
+            .map(survey)
+            .collect::<Result<_>>()?;
+        let joined = |pick: fn(&Self) -> &Graph| {
+            let edges = surveys.iter().flat_map(|(window, graphs)| {
+                let first = window.whole.start;
+                let moved = pick(graphs)
+                    .edges()
+                    .map(move |(i, j, weight)| (first + i, first + j, weight));
+                moved.filter(|(i, j, _)| window.core.contains(&((i + j) / 2)))
+            });
+            Graph::from_edges(len, edges)
+        };
+        Ok(Self {
+            recurrence: joined(|graphs| &graphs.recurrence),
+            repeats: joined(|graphs| &graphs.repeats),
+            affinity: joined(|graphs| &graphs.affinity),
+        })
+    }
+
+    fn within(views: &Views, window: Range<usize>) -> Self {
+        let compared = [&views.texture, &views.melody, &views.chords];
+        let mut each: Vec<_> = compared
+            .par_iter()
+            .map(|view| self_similarity(view, window.clone()))
+            .collect();
+        let mut similarity = each.swap_remove(0);
+        for other in each {
+            for (sum, value) in similarity.values.iter_mut().zip(other.values) {
+                *sum += value;
+            }
+        }
+        let similarity = similarity.map(|sum| sum / compared.len() as f32);
+        let (recurrence, (repeats, timbres)) = rayon::join(
+            || mutual_best(&similarity).reweighted(|_, _, _| 1.0),
+            || {
+                rayon::join(
+                    || mutual_best(&Paths::new(&similarity, PATH_BEATS).through()),
+                    || self_similarity(&views.timbre, window.clone()),
+                )
+            },
+        );
+        Self {
+            affinity: affinity(&repeats, &timbres),
+            recurrence,
+            repeats,
+        }
+    }
+}

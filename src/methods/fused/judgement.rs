@@ -1,0 +1,105 @@
+//! What the form network makes of one piece.
+
+use std::ops::Range;
+
+use super::bars::Bars;
+use super::descriptors::Descriptors;
+use super::graphs::Graphs;
+use super::inputs::inputs;
+use super::views::Views;
+use crate::error::Result;
+use crate::methods::Material;
+use crate::network::{FORM, Input};
+use crate::numeric::Rows;
+use crate::progress::Progress;
+
+/// Chances, each with one entry or row for each bar.
+pub(super) struct Judgement {
+    pub bars: Bars,
+    pub graphs: Graphs,
+    /// That a whole verse or chorus starts here.
+    pub section_starts: Vec<f32>,
+    /// That a part of one does, such as verse B.
+    pub part_starts: Vec<f32>,
+    pub phrase_starts: Vec<f32>,
+    /// That two bars lie in the same kind of section.
+    pub same_section: Rows,
+    /// That they lie in the same kind of part.
+    pub same_part: Rows,
+    /// One column for each of [`super::roles::ROLES`].
+    pub roles: Rows,
+    /// Nothing ever changes, so there is nothing to cut.
+    pub is_uniform: bool,
+}
+
+/// All that the network is asked about.
+struct Question {
+    bars: Bars,
+    graphs: Graphs,
+    inputs: Vec<Input>,
+    is_uniform: bool,
+}
+
+impl Question {
+    fn new(material: &Material, piece: Range<usize>, progress: &Progress) -> Result<Self> {
+        let Material {
+            frames, columns, ..
+        } = material;
+        let bars = Bars::new(columns, piece.clone());
+        let (graphs, heard) = rayon::join(
+            || Graphs::new(&Views::new(frames, &columns.sounding[piece]), progress),
+            || Descriptors::new(frames, &bars),
+        );
+        let graphs = graphs?;
+        Ok(Self {
+            inputs: inputs(frames, columns, &bars, &heard, &graphs.repeats),
+            is_uniform: heard.are_uniform(),
+            bars,
+            graphs,
+        })
+    }
+}
+
+impl Judgement {
+    pub fn on(material: &Material, piece: Range<usize>, progress: &Progress) -> Result<Self> {
+        progress.step("Comparing bars", piece.start, material.columns.len())?;
+        let question = Question::new(material, piece, progress)?;
+        progress.check()?;
+        let outputs = [
+            "section_starts",
+            "part_starts",
+            "phrase_starts",
+            "same_section",
+            "same_part",
+            "roles",
+        ];
+        let [
+            section_starts,
+            part_starts,
+            phrase_starts,
+            same_section,
+            same_part,
+            roles,
+        ] = FORM.run(&question.inputs, outputs);
+        Ok(Self {
+            bars: question.bars,
+            graphs: question.graphs,
+            is_uniform: question.is_uniform,
+            section_starts: section_starts.values,
+            part_starts: part_starts.values,
+            phrase_starts: phrase_starts.values,
+            same_section,
+            same_part,
+            roles,
+        })
+    }
+}
+
+/// For the trainer: the network's inputs for a whole song, and the time of each bar.
+#[cfg(feature = "dev-tools")]
+pub(crate) fn form_example(
+    material: &Material,
+) -> Result<(Vec<Input>, Vec<crate::structure::Span>)> {
+    let question = Question::new(material, 0..material.columns.len(), &Progress::default())?;
+    Ok((question.inputs, question.bars.sounding))
+}

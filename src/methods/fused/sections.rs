@@ -1,0 +1,126 @@
+//! From the network's chances to sections: where they start, and which are of one kind.
+
+use std::ops::Range;
+
+use super::bars::Bars;
+use super::judgement::Judgement;
+use super::linkage::Linkage;
+use crate::numeric::{Rows, mean};
+use crate::structure::{Piece, Span};
+
+/// To maximise an F-measure, keep what is likelier than somewhat under half of it.
+pub(super) const LEAST_START: f32 = 0.36;
+/// A boundary this likely is drawn as sure.
+const SURE_START: f32 = 0.75;
+/// A neighbouring bar's chance speaks for the same boundary, placed a little otherwise.
+const NEIGHBOUR_SHARE: f32 = 0.5;
+/// Sections are of one kind from this mean chance on.
+const LEAST_SAMENESS: f32 = 0.45;
+
+/// A section, part or phrase, with the bars that it is judged by.
+#[derive(Debug, Clone)]
+pub(super) struct Segment {
+    pub bars: Range<usize>,
+    pub piece: Piece,
+}
+
+impl Segment {
+    pub fn new(all: &Bars, bars: Range<usize>, doubt: f32) -> Self {
+        Self {
+            piece: Piece {
+                doubt,
+                ..Piece::new(all.span_of(&bars), Some(0))
+            },
+            bars,
+        }
+    }
+
+    pub fn kind(&self) -> usize {
+        self.piece.kind.unwrap_or(0)
+    }
+
+    pub fn duration_s(&self) -> f32 {
+        self.piece.span.duration_s() as f32
+    }
+}
+
+/// The chance of a boundary at a bar, if no neighbour has more.
+pub(super) fn peak(chances: &[f32], bar: usize) -> Option<f32> {
+    let before = chances[bar - 1];
+    let after = chances.get(bar + 1).copied().unwrap_or(0.0);
+    let is_peak = chances[bar] > before && chances[bar] >= after;
+    is_peak.then_some(chances[bar] + NEIGHBOUR_SHARE * (before + after))
+}
+
+/// From 0 for a sure boundary to 1 for one that was only just kept.
+pub(super) fn doubt(chance: f32) -> f32 {
+    ((SURE_START - chance) / (SURE_START - LEAST_START)).clamp(0.0, 1.0)
+}
+
+pub(super) fn found(judgement: &Judgement) -> Vec<Segment> {
+    /// Less at either end is an upbeat or a last chord, and belongs to its neighbour.
+    const SHORTEST_S: f64 = 2.5;
+    let bars = &judgement.bars;
+    let has_room = |bar: usize| {
+        let before_s = bars.sounding[bar].start_s - bars.sounding[0].start_s;
+        let after_s = bars.sounding[bars.len() - 1].end_s - bars.sounding[bar].start_s;
+        before_s.min(after_s) >= SHORTEST_S
+    };
+    let start = |bar: usize| {
+        if bars.opens(bar) {
+            return Some((bar, 0.0));
+        }
+        let chance = peak(&judgement.section_starts, bar)?;
+        (chance >= LEAST_START && has_room(bar) && !judgement.is_uniform)
+            .then(|| (bar, doubt(chance)))
+    };
+    let starts: Vec<(usize, f32)> = (0..bars.len()).filter_map(start).collect();
+    let ends = starts
+        .iter()
+        .skip(1)
+        .map(|&(bar, _)| bar)
+        .chain([bars.len()]);
+    let segment =
+        |(&(start, doubt), end): (&(usize, f32), usize)| Segment::new(bars, start..end, doubt);
+    starts.iter().zip(ends).map(segment).collect()
+}
+
+/// Those of the given spans that lie in the piece and are not silent.
+pub(super) fn given(bars: &Bars, own: Span, spans: &[Span]) -> Vec<Segment> {
+    let segment = |&span: &Span| {
+        Some(Segment {
+            bars: bars.within(span)?,
+            piece: Piece::new(span, Some(0)),
+        })
+    };
+    let inside = spans.iter().filter(|span| own.contains(span.middle_s()));
+    inside.filter_map(segment).collect()
+}
+
+/// The mean of a matrix of bars over each pair of segments.
+pub(super) fn between(segments: &[Segment], by_bars: &Rows) -> Rows {
+    let ranges: Vec<Range<usize>> = segments
+        .iter()
+        .map(|segment| segment.bars.clone())
+        .collect();
+    let by_segment = by_bars.means(&ranges, 0.0);
+    Rows::build(ranges.len(), ranges.len(), |i, row| {
+        for (cell, range) in row.iter_mut().zip(&ranges) {
+            *cell = mean(&by_segment.row(i)[range.clone()]);
+        }
+    })
+}
+
+/// Average linkage. A kind's number is that of one of its segments.
+pub(super) fn group(segments: &mut [Segment], sameness: Rows) {
+    let mut linkage = Linkage::new(sameness, segments.iter().map(Segment::duration_s).collect());
+    while let Some((a, b, chance)) = linkage.closest() {
+        if chance < LEAST_SAMENESS {
+            break;
+        }
+        linkage.merge(a, b);
+    }
+    for (segment, kind) in segments.iter_mut().zip(linkage.groups) {
+        segment.piece.kind = Some(kind);
+    }
+}
