@@ -1,6 +1,6 @@
 """Writes a set of composed songs with their labels. Needs FluidSynth and its General MIDI sounds.
 
-usage: compose.py FOLDER [COUNT]
+usage: compose.py songs|recital FOLDER
 """
 
 import sys
@@ -10,11 +10,12 @@ from random import Random
 import numpy as np
 import soundfile
 from composer.band import Band, Label
-from composer.forms import draw_plan
+from composer.forms import FORM_WEIGHTS, RECITAL_WEIGHTS, draw_plan
 from composer.harmony import NOTE_NAMES
 from composer.studio import RATE_HZ, master, synthesise
 
-DEFAULT_COUNT = 260
+SEEDS = {"songs": range(220), "recital": range(1000, 1090)}
+WEIGHTS = {"songs": FORM_WEIGHTS, "recital": RECITAL_WEIGHTS}
 RING_OUT_S = 1.0
 
 
@@ -23,9 +24,9 @@ def write_labels(path: Path, labels: list[Label]) -> None:
     path.write_text("".join(lines))
 
 
-def compose(folder: Path, seed: int) -> None:
+def compose(folder: Path, seed: int, weights: dict[str, float]) -> None:
     random = Random(seed)
-    plan = draw_plan(random)
+    plan = draw_plan(random, weights)
     stem = folder / f"{seed:03}-{plan.form}-{plan.style.name}-{plan.style.beats_per_bar}"
     performance = Band(random, plan).play()
     write_labels(stem.with_suffix(".lab"), performance.letters)
@@ -41,12 +42,12 @@ def compose(folder: Path, seed: int) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) not in (2, 3):
+    if len(sys.argv) != 3 or sys.argv[1] not in SEEDS:
         sys.exit(__doc__)
-    folder = Path(sys.argv[1])
+    kind, folder = sys.argv[1], Path(sys.argv[2])
     folder.mkdir(parents=True, exist_ok=True)
-    for seed in range(int(sys.argv[2]) if len(sys.argv) == 3 else DEFAULT_COUNT):
-        compose(folder, seed)
+    for seed in SEEDS[kind]:
+        compose(folder, seed, WEIGHTS[kind])
 
 
 if __name__ == "__main__":

@@ -23,6 +23,9 @@ HEADS = 3
 KIND_SIZE = 8
 DROPOUT = 0.15
 DEFAULT_STEPS = 14_000
+# What compose.py writes repeats more plainly than music does, and teaches less.
+COMPOSED_SETS = ("generated", "recital")
+COMPOSED_WEIGHT = 0.6
 # A longer song is cut short at one end, since the work grows with the square of its bars.
 MOST_BARS = 176
 
@@ -103,6 +106,11 @@ def roughened(inputs: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
         views[name] = views[name] + 0.2 * torch.rand(()) * (noise + noise.transpose(1, 2))
     for name, share in {"tune": 0.2, "sound": 0.2, "repeats": 0.2, "voice": 0.2}.items():
         views[name] = views[name] * (torch.rand(()) > share)
+    if torch.rand(()) < 0.1:
+        # Where the bar lines are guesses, only what ignores the order within a bar still matches.
+        fading = 0.5 * torch.rand(())
+        views["harmony"] = torch.lerp(views["harmony"][2], views["harmony"], fading)
+        views["sound"] = torch.lerp(views["sound"][1], views["sound"], fading)
     if views["sound"].any() and torch.rand(()) < 0.1:
         views["harmony"] = torch.zeros_like(views["harmony"])
     for name in ("levels", "voice"):
@@ -119,7 +127,7 @@ def losses_of(logits: dict[str, Tensor], targets: Targets) -> dict[str, Tensor]:
     }
     # A label may allow several roles, or all.
     allowed = logits["roles"].masked_fill(targets["roles"] == 0, UNKNOWN)
-    losses["roles"] = 0.4 * (logits["roles"].logsumexp(1) - allowed.logsumexp(1)).mean()
+    losses["roles"] = 0.6 * (logits["roles"].logsumexp(1) - allowed.logsumexp(1)).mean()
     return losses
 
 
@@ -129,6 +137,8 @@ def main() -> None:
     songs = list(read_songs(arguments.dumps, arguments.sets, ".form"))
     targets = [targets_of(song) for song in songs]
     chances = balanced_chances([song.set_name for song in songs])
+    chances *= [COMPOSED_WEIGHT if song.set_name in COMPOSED_SETS else 1 for song in songs]
+    chances /= chances.sum()
     network = FormNetwork()
 
     def next_losses() -> dict[str, Tensor]:
@@ -147,7 +157,6 @@ def main() -> None:
     shapes: Shapes = {name: [count, "bars", "bars"] for name, count in PAIR_INPUTS.items()}
     shapes |= {name: ["bars", width] for name, width in BAR_INPUTS.items()}
     export(network, "form", shapes, OUTPUTS, arguments.project)
-    torch.save(network.state_dict(), arguments.project / "form.pt")
 
 
 if __name__ == "__main__":

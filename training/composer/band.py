@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from random import Random
 
-from .forms import Part, Plan
+from .forms import FREE_FORMS, RECITAL_WEIGHTS, Part, Plan
 from .grooves import CRASH, SNARE, TOMS, evenly
 from .harmony import Chord
 
@@ -58,7 +58,7 @@ class Band:
     def __init__(self, random: Random, plan: Plan) -> None:
         self.random = random
         self.plan = plan
-        is_classical = plan.form == "binary"
+        is_classical = plan.form in FREE_FORMS
         programs = {
             CHANNELS[layer]: random.choice(CLASSICAL_PROGRAMS if is_classical else choices)
             for layer, choices in PROGRAMS.items()
@@ -78,6 +78,13 @@ class Band:
         self.variation = random.choice([0, 0.1, 0.3])
         self.bar_start_s = random.choice([0, random.uniform(0, 1)])
         self.beat_s = 60 / plan.bpm
+        # How much a phrase's last bar may be held back, as a share of its length.
+        self.lingering = 0.0
+        if plan.form in RECITAL_WEIGHTS:
+            self.drift = random.uniform(0.03, 0.1)
+            self.looseness_s = random.uniform(0.015, 0.05)
+            self.lingering = random.uniform(0.05, 0.4)
+            programs[CHANNELS["voice"]] = random.choice(PROGRAMS["voice"])
 
     def play(self) -> Performance:
         for part in self.plan.parts:
@@ -89,7 +96,7 @@ class Band:
         layers = set(part.layers)
         if self.random.random() < 0.2:
             layers ^= {self.random.choice(["pad", "drums"])}
-        if self.plan.form == "binary":
+        if self.plan.form in FREE_FORMS:
             layers = set(part.layers)
         for bar, chords in enumerate(part.chords):
             is_last = bar + 1 == len(part.chords)
@@ -98,6 +105,9 @@ class Band:
             beats = self.plan.style.beats_per_bar
             if is_last and beats == 4 and self.random.random() < 0.03:
                 beats = 2
+            usual_beat_s = self.beat_s
+            if self.lingering and (is_last or bar % BARS_PER_PHRASE == BARS_PER_PHRASE - 1):
+                self.beat_s *= 1 + self.lingering * self.random.random() * (1 + is_last)
             self.play_bar(part, layers, bar, beats)
             for index, chord in enumerate(chords):
                 first, end = self.chord_beats(chords, index)
@@ -106,6 +116,7 @@ class Band:
                     self.performance.chords.append(label)
             self.performance.beats += [(self.time_s(beat), beat + 1) for beat in range(beats)]
             self.bar_start_s += beats * self.beat_s
+            self.beat_s = usual_beat_s
             bars_left = len(part.chords) - bar - 1
             if is_last or ((bar + 1) % BARS_PER_PHRASE == 0 and bars_left > 1):
                 self.performance.phrases.append(Label(phrase_start_s, self.bar_start_s, "4"))
@@ -192,6 +203,9 @@ class Band:
         tune = Random(f"{part.tune_seed} {layer} {bar % motif_bars}")
         steps = evenly(beats, self.plan.steps_per_beat)
         density = (0.8 + part.tune_seed % 7 / 6) / self.plan.steps_per_beat
+        if part.layers == {"lead"}:
+            # An instrument alone keeps moving.
+            density = 0.9
         # A singer breathes at the end of every second bar.
         end = beats / 2 if layer == "voice" and bar % 2 == 1 and tune.random() < 0.7 else beats
         hits = [step for step in steps if step < end and tune.random() < density]

@@ -7,6 +7,9 @@ from .grooves import STYLES, Groove, Style, draw_groove, evenly, some, steps_per
 from .harmony import Chord, Key, blues, progression, riff
 
 FORM_WEIGHTS = {"song": 10, "riff": 4, "blues": 1.5, "strophic": 1, "binary": 2}
+# Music in free tempo, with no drums and no roles.
+RECITAL_WEIGHTS = {"dance": 1.0, "lied": 1.0}
+FREE_FORMS = ("binary", *RECITAL_WEIGHTS)
 LONGEST_SONG_S = 190
 
 
@@ -82,8 +85,38 @@ def draw_part(random: Random, plan: Plan, role: str, letter: str, groove: Groove
     return Part(letter, role, chords, groove, layers, loudness, random.getrandbits(32))
 
 
+def draw_recital_parts(random: Random, plan: Plan, groove: Groove) -> list[Part]:
+    """A dance in two repeated halves, or a song's stanzas between the pianist's interludes."""
+    bar_s = plan.style.beats_per_bar * 60 / plan.bpm
+
+    def part(letter: str, seconds: float, layers: set[str]) -> Part:
+        chords = progression(random, plan.key, max(2, 2 * round(seconds / bar_s / 2)))
+        own = groove
+        if random.random() < 0.4:
+            own = draw_groove(random, plan.style, plan.steps_per_beat)
+        # The last bits choose a tune that goes on rather than repeats.
+        tune_seed = random.getrandbits(30) * 4 + 3
+        return Part(letter, "none", chords, own, frozenset(layers), random.randint(-6, 6), tune_seed)
+
+    if plan.form == "dance":
+        layers = random.choice([{"lead"}, {"lead"}, {"lead", "bass"}, {"lead", "bass", "chords"}])
+        first_s = random.uniform(12, 36)
+        lengths_s = {"A": first_s, "B": first_s * random.uniform(1, 2.2), "C": first_s}
+        kinds = {letter: part(letter, seconds, layers) for letter, seconds in lengths_s.items()}
+        order = random.choice(["AABB", "AABB", "AABB", "AAB", "AABA", "ABA", "ABACA"])
+    else:
+        piano = {"bass", "chords"}
+        kinds = {letter: part(letter, random.uniform(11, 32), piano | {"voice"}) for letter in "ABC"}
+        kinds["I"] = part("I", random.uniform(6, 16), piano | set(some_roles(random, ["lead"], 0.5)))
+        orders = ["IAIAI", "IAAI", "IABAI", "IABCI", "IABIABI", "IAIAIBI", "IABBI", "IAABCCI", "IABC"]
+        order = random.choice(orders)
+    return [kinds[letter] for letter in order]
+
+
 def draw_parts(random: Random, plan: Plan) -> list[Part]:
     groove = draw_groove(random, plan.style, plan.steps_per_beat)
+    if plan.form in RECITAL_WEIGHTS:
+        return draw_recital_parts(random, plan, groove)
     if plan.form == "binary":
         kinds = {letter: draw_part(random, plan, "none", letter, groove) for letter in "ABC"}
         order = random.choice(["AABB", "AABB", "ABA", "AABA", "ABCA", "ABC", "AAB", "ABAB"])
@@ -109,9 +142,9 @@ def draw_parts(random: Random, plan: Plan) -> list[Part]:
     return [parts[role] for role in order]
 
 
-def draw_plan(random: Random) -> Plan:
-    form = random.choices(list(FORM_WEIGHTS), list(FORM_WEIGHTS.values()))[0]
-    styles = [style for style in STYLES if form != "binary" or style.name == "acoustic"]
+def draw_plan(random: Random, weights: dict[str, float] = FORM_WEIGHTS) -> Plan:
+    form = random.choices(list(weights), list(weights.values()))[0]
+    styles = [style for style in STYLES if form not in FREE_FORMS or style.name == "acoustic"]
     style = random.choices(styles, [style.weight for style in styles])[0]
     bpm = random.uniform(style.slowest_bpm, style.fastest_bpm)
     is_minor = form != "blues" and random.random() < 0.35
