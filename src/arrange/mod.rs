@@ -119,7 +119,7 @@ impl Arranger {
         sections: &Level,
         progress: &Progress,
     ) -> Result<Self> {
-        let sounding = sounding_spans(&frames.loudness_db, tape.duration_s());
+        let sounding = sounding_spans(frames, tape.duration_s());
         let music = Span::new(
             sounding.first().map_or(0.0, |span| span.start_s),
             sounding.last().map_or(0.0, |span| span.end_s),

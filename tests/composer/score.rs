@@ -113,6 +113,19 @@ const BRIDGE: Part = Part {
     ..INTRO
 };
 
+const BLUES: Part = Part {
+    name: "verse",
+    chords: &[C, C, C, C, F, F, C, C, G, F, C, G],
+    tune: &[
+        CALL, HELD, REST, REST, CALL, HELD, REST, REST, ANSWER, CALL, HELD, REST,
+    ],
+    ..VERSE
+};
+const CALL: Bar = &[(0, 1), (67, 1), (70, 2), (72, 1), (70, 1), (67, 2)];
+const ANSWER: Bar = &[(74, 2), (74, 1), (72, 2), (70, 1), (67, 2)];
+const HELD: Bar = &[(63, 1), (60, 5), (0, 2)];
+const REST: Bar = &[];
+
 pub fn part(letter: char) -> Part {
     match letter {
         'I' => INTRO,
@@ -123,6 +136,13 @@ pub fn part(letter: char) -> Part {
             ..CHORUS
         },
         'B' => BRIDGE,
+        'T' => BLUES,
+        'v' | 'c' => Part {
+            chords: &[A_MINOR; 8],
+            bass: VERSE.bass,
+            broken_chord: VERSE.broken_chord,
+            ..part(letter.to_ascii_uppercase())
+        },
         'O' => Part {
             name: "outro",
             chords: &[F, F_MINOR, C, C],

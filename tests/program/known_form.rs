@@ -86,6 +86,25 @@ fn music_that_only_repeats_or_only_goes_on_gets_no_roles() {
 }
 
 #[test]
+fn a_song_over_one_riff_has_its_sections() {
+    let composition = compose("vcvcvc", &[104.0], 22_050, 3);
+    let song = Folder::new().song(22_050, composition.frames);
+    assert_eq!(labels(&analyse(&song, Method::Fused)), "A B A B A B");
+}
+
+#[test]
+fn a_blues_is_cut_every_twelve_bars_and_has_no_chorus() {
+    let composition = compose("TTTTT", &[112.0], 22_050, 3);
+    let song = Folder::new().song(22_050, composition.frames);
+    let found = analyse(&song, Method::Fused);
+    assert_eq!(labels(&found), "A A A A A");
+    for (section, (start_s, ..)) in found.chosen().sections().iter().zip(composition.sections) {
+        assert!((section.start_s() - start_s).abs() < 0.05, "{section:?}");
+        assert_eq!(section.role(), None);
+    }
+}
+
+#[test]
 fn every_method_comes_near_the_form_and_those_that_should_nest_do() {
     let (folder, composition) = (Folder::new(), compose("IVCVCBCO", &[120.0], 22_050, 5));
     let (song, reference) = (

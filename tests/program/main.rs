@@ -12,6 +12,7 @@ mod known_form;
 mod layers;
 mod measures;
 mod odd_sound;
+mod pieces;
 mod render;
 mod writing;
 

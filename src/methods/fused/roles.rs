@@ -1,5 +1,6 @@
 //! Suggested roles, for music that has verses and choruses.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::judgement::Judgement;
@@ -24,50 +25,51 @@ const NO_ROLE: usize = ROLES.len() - 1;
 const STEADY_TEMPO: f32 = 0.025;
 /// The tempo is compared from one run of so many beats to the next.
 const RUN_BEATS: usize = 8;
-/// How much a section's repeats count beside itself. Not all: a solo may be played over the verse.
-const REPEATS_SHARE: f32 = 0.5;
+/// How much a section's repeats count beside itself. Little: a solo may be played over the verse, and more did
+/// worse on the tuning songs.
+const REPEATS_SHARE: f32 = 0.15;
 
 pub(super) fn suggest(judgement: &Judgement, columns: &Columns, sections: &mut [Segment]) {
     let bars = &judgement.bars;
     let beats = bars.columns[0].start..bars.columns[bars.len() - 1].end;
-    let no_role: Vec<f32> = judgement
-        .roles
-        .iter()
-        .map(|chances| chances[NO_ROLE])
-        .collect();
-    if mean(&no_role) > 0.5 || !has_contrast_and_return(sections) || !keeps_time(columns, beats) {
+    let by_bar = judgement.roles.iter();
+    let no_role: Vec<f32> = by_bar.map(|chances| chances[NO_ROLE]).collect();
+    if mean(&no_role) > 0.5 || !keeps_time(columns, beats) {
         return;
     }
+    let roles = likeliest(&judgement.roles, sections);
+    if has_contrast_and_return(&roles) {
+        for (section, role) in sections.iter_mut().zip(roles) {
+            section.piece.role = ROLES[role];
+        }
+    }
+}
+
+/// For each section, a column of [`ROLES`].
+fn likeliest(by_bar: &Rows, sections: &[Segment]) -> Vec<usize> {
     let ranges: Vec<Range<usize>> = sections
         .iter()
         .map(|section| section.bars.clone())
         .collect();
-    let own: Rows = judgement.roles.means(&ranges, 0.0);
-    let kinds: Vec<usize> = sections.iter().map(Segment::kind).collect();
-    for (index, section) in sections.iter_mut().enumerate() {
-        let repeats = own.select((0..kinds.len()).filter(|&other| kinds[other] == kinds[index]));
-        let of_kind = repeats.pooled(repeats.len());
-        let chance = |role: usize| {
-            (1.0 - REPEATS_SHARE) * own.row(index)[role] + REPEATS_SHARE * of_kind.values[role]
-        };
-        section.piece.role = ROLES[arg_max((0..NO_ROLE).map(chance))];
-    }
+    let by_section = by_bar.means(&ranges, 0.0);
+    let role_of = |(section, own): (&Segment, &[f32])| {
+        let is_repeat = |&other: &usize| sections[other].kind() == section.kind();
+        let repeats = by_section.select((0..sections.len()).filter(is_repeat));
+        let of_kind = repeats.pooled(repeats.len()).values;
+        let chance = |role: usize| own[role] + REPEATS_SHARE * (of_kind[role] - own[role]);
+        arg_max((0..NO_ROLE).map(chance))
+    };
+    sections
+        .iter()
+        .zip(by_section.iter())
+        .map(role_of)
+        .collect()
 }
 
-/// Music that only repeats, or only goes on, has nothing for a chorus to stand against.
-fn has_contrast_and_return(sections: &[Segment]) -> bool {
-    let first_of_kind = |section: &Segment| {
-        sections
-            .iter()
-            .position(|other| other.kind() == section.kind())
-    };
-    let firsts: Vec<Option<usize>> = sections.iter().map(first_of_kind).collect();
-    let has_return = firsts
-        .iter()
-        .enumerate()
-        .any(|(index, &first)| first != Some(index));
-    let has_contrast = firsts.iter().any(|&first| first != Some(0));
-    has_return && has_contrast
+/// Names say nothing about music that only repeats, or only goes on.
+fn has_contrast_and_return(roles: &[usize]) -> bool {
+    let distinct = BTreeSet::from_iter(roles).len();
+    1 < distinct && distinct < roles.len()
 }
 
 fn keeps_time(columns: &Columns, beats: Range<usize>) -> bool {

@@ -8,14 +8,14 @@ use super::linkage::Linkage;
 use crate::numeric::{Rows, mean};
 use crate::structure::{Piece, Span};
 
-/// To maximise an F-measure, keep what is likelier than somewhat under half of it.
-pub(super) const LEAST_START: f32 = 0.36;
+/// On the tuning songs, scores are level from 0.25 to 0.4. Records leave the network less sure, so this is the low end.
+const LEAST_START: f32 = 0.28;
 /// A boundary this likely is drawn as sure.
 const SURE_START: f32 = 0.75;
 /// A neighbouring bar's chance speaks for the same boundary, placed a little otherwise.
 const NEIGHBOUR_SHARE: f32 = 0.5;
-/// Sections are of one kind from this mean chance on.
-const LEAST_SAMENESS: f32 = 0.45;
+/// Sections are of one kind if that is likelier than not.
+const LEAST_SAMENESS: f32 = 0.5;
 
 /// A section, part or phrase, with the bars that it is judged by.
 #[derive(Debug, Clone)]
