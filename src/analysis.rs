@@ -215,6 +215,14 @@ impl Song {
         })
     }
 
+    /// The chords and keys. They do not depend on the method: a key may change where the default one starts a section.
+    pub(crate) fn harmony(&self, progress: &Progress) -> Result<Arc<Harmony>> {
+        self.material.remember("harmony", (), || {
+            let sections = methods::fused::section_spans(&self.material, progress)?;
+            methods::harmony::hear(&self.material, &sections, progress)
+        })
+    }
+
     /// Tiles the song at a level's boundaries. Where the level starts late or ends early, the rest is a section too.
     pub(crate) fn spans_between(&self, level: &Level) -> Result<Vec<Span>> {
         if level.sections.len() > MAX_GIVEN_SECTIONS {

@@ -3,6 +3,7 @@
 //! Inputs and outputs go by name, and the file states their shapes. A network that does not fit the code is a fault
 //! of the build, so it panics at its first use rather than give wrong numbers.
 
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 use std::{panic, thread};
 
@@ -14,6 +15,8 @@ pub(crate) static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../assets/beats.onnx")));
 pub(crate) static FORM: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../assets/form.onnx")));
+pub(crate) static CHORDS: LazyLock<Network> =
+    LazyLock::new(|| Network::load(include_bytes!("../assets/chords.onnx")));
 
 #[derive(Debug, Clone)]
 pub(crate) struct Input {
@@ -28,6 +31,16 @@ impl Input {
             name,
             shape: vec![rows.len(), rows.width],
             values: rows.values,
+        }
+    }
+
+    /// Some rows of a table.
+    pub fn rows(&self, rows: Range<usize>) -> Self {
+        let width = self.shape[1];
+        Self {
+            name: self.name,
+            shape: vec![rows.len(), width],
+            values: self.values[rows.start * width..rows.end * width].to_vec(),
         }
     }
 
@@ -158,6 +171,7 @@ mod tests {
     fn the_networks_give_what_they_gave_their_trainer() {
         assert_agrees(&BEATS, include_str!("../tests/data/beats-network.json"));
         assert_agrees(&FORM, include_str!("../tests/data/form-network.json"));
+        assert_agrees(&CHORDS, include_str!("../tests/data/chords-network.json"));
     }
 
     #[test]

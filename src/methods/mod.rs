@@ -2,6 +2,7 @@
 
 mod evidence;
 pub(crate) mod fused;
+pub(crate) mod harmony;
 mod l1graph;
 mod laplacian;
 mod material;

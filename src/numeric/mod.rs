@@ -149,9 +149,48 @@ pub(crate) fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<us
     path
 }
 
+/// The columns, one a row, with the highest total score, where a change of column at a row has a cost.
+pub(crate) fn sticky_path(scores: &Rows, change_cost: impl Fn(usize) -> f32) -> Vec<usize> {
+    let mut totals = vec![0.0; scores.width];
+    let mut origins = Vec::new();
+    for (step, row) in scores.iter().enumerate() {
+        let best = arg_max(&totals);
+        let top = totals[best];
+        let after_change = -change_cost(step);
+        let mut from: Vec<usize> = (0..scores.width).collect();
+        for ((total, origin), score) in totals.iter_mut().zip(&mut from).zip(row) {
+            if *total - top < after_change {
+                *origin = best;
+            }
+            *total = (*total - top).max(after_change) + score;
+        }
+        origins.push(from);
+    }
+    trace_back(&origins, arg_max(totals))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_sticky_path_is_the_best_of_all_paths() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..30 {
+            let scores = Rows::build(6, 3, |_, row| row.fill_with(|| random.f32()));
+            let cost = |step: usize| 0.1 * step as f32;
+            let total = |path: &[usize]| -> f32 {
+                let changes = (1..6).filter(|&step| path[step] != path[step - 1]);
+                let gains = (0..6).map(|step| scores.row(step)[path[step]]);
+                gains.sum::<f32>() - changes.map(cost).sum::<f32>()
+            };
+            let path = |code: usize| [1, 3, 9, 27, 81, 243].map(|place| code / place % 3);
+            let best = (0..729)
+                .map(|code| total(&path(code)))
+                .fold(f32::MIN, f32::max);
+            assert!(total(&sticky_path(&scores, cost)) > best - 1e-5);
+        }
+    }
 
     #[test]
     fn fast_functions_agree_with_the_standard_ones() {

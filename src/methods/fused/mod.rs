@@ -19,6 +19,8 @@ mod sections;
 mod showing;
 mod views;
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use judgement::Judgement;
@@ -26,8 +28,9 @@ use judgement::Judgement;
 pub(crate) use judgement::form_example;
 use sections::Segment;
 
-use super::{Job, Outcome};
+use super::{Job, Material, Outcome};
 use crate::error::Result;
+use crate::progress::Progress;
 use crate::structure::{Draft, Parameter, Piece, Span};
 
 /// One piece's levels.
@@ -39,12 +42,24 @@ struct Form {
     finer: Vec<Vec<Segment>>,
 }
 
+fn judgements(material: &Material, progress: &Progress) -> Result<Arc<Vec<Judgement>>> {
+    material.remember("judgements", (), || {
+        let pieces = material.columns.pieces.par_iter().cloned();
+        pieces
+            .map(|piece| Judgement::on(material, piece, progress))
+            .collect()
+    })
+}
+
+/// The sections of the automatic level.
+pub(crate) fn section_spans(material: &Material, progress: &Progress) -> Result<Vec<Span>> {
+    let judgements = judgements(material, progress)?;
+    let sections = judgements.iter().flat_map(sections::found);
+    Ok(sections.map(|section| section.piece.span).collect())
+}
+
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let pieces = &job.material.columns.pieces;
-    let judgements = job.material.remember("judgements", (), || {
-        let judge = |piece| Judgement::on(job.material, Clone::clone(piece), job.progress);
-        pieces.par_iter().map(judge).collect::<Result<Vec<_>>>()
-    })?;
+    let judgements = judgements(job.material, job.progress)?;
     let forms: Vec<Form> = (0..judgements.len())
         .map(|piece| Form::new(job, &judgements, piece))
         .collect::<Result<_>>()?;
