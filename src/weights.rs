@@ -1,4 +1,4 @@
-//! The weights of the linear models, by the names of their cues. `scripts/train` writes `assets/weights.json`.
+//! The weights of the linear models, by the names of their cues. `training/train` writes `assets/weights.json`.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;

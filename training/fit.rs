@@ -1,4 +1,4 @@
-//! The steps of `scripts/train` that need the program's own features.
+//! The steps of `training/train` that need the program's own features.
 
 use std::fs;
 use std::path::PathBuf;

@@ -1,4 +1,4 @@
-//! What `scripts/fit.rs` and `benches/responsiveness.rs` run. They need the crate's insides, and so live in it.
+//! What `training/fit.rs` and `benches/responsiveness.rs` run. They need the crate's insides, and so live in it.
 
 mod fit;
 #[cfg(feature = "gui")]
