@@ -123,7 +123,10 @@ impl Song {
 
     /// Finds the song's form. The result is the same on every run and on any number of threads.
     pub fn analyze(&self, options: &Options) -> Result<Analysis> {
-        self.analyze_with(options, true, &Progress::default())
+        let progress = Progress::default();
+        let mut analysis = self.analyze_with(options, true, &progress)?;
+        analysis.harmony = self.harmony(&progress)?;
+        Ok(analysis)
     }
 
     pub(crate) fn analyze_with(

@@ -288,6 +288,9 @@ impl Batch<'_> {
         let mut analysis = song
             .analyze_with(&options, arguments.matrix.is_some(), progress)
             .map_err(in_song)?;
+        if arguments.format.has_chords() {
+            analysis.harmony = song.harmony(progress).map_err(in_song)?;
+        }
         done.messages
             .extend(analysis.remark.map(|remark| about("note", path, remark)));
         arguments

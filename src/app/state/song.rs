@@ -71,8 +71,7 @@ impl Loaded {
     }
 
     pub fn harmony(&self, correction: GridCorrection, progress: &Progress) -> Result<Arc<Harmony>> {
-        self.song(correction, progress)?;
-        Ok(Arc::default())
+        self.song(correction, progress)?.harmony(progress)
     }
 }
 
