@@ -96,9 +96,33 @@ def check_midi(path: Path, result: dict[str, Any]) -> None:
     assert_among(downbeats_s(result), list(np.interp(lines, ticks, times_s)), 0.003)
 
 
+def check_chords(path: Path, result: dict[str, Any]) -> None:
+    """The notes that sound in the middle of each chord are those that mir_eval gives it."""
+    file = mido.MidiFile(path, charset="utf-8")
+    timed = list(zip(np.cumsum([message.time for message in file]), file, strict=True))
+    played = [chord for chord in result["chords"] if chord["label"] != "N"]
+    names = [own.text for _, own in timed if own.type == "text"]
+    assert len(played) > 20 and names == [chord["name"] for chord in played]
+    for chord in result["chords"]:
+        notes: set[int] = set()
+        for time_s, own in timed:
+            if time_s < (chord["start"] + chord["end"]) / 2 and own.type.startswith("note_"):
+                (notes.add if own.type == "note_on" else notes.remove)(own.note)
+        root, steps, bass = mir_eval.chord.encode(chord["label"])
+        assert {note % 12 for note in notes} == set((root + np.flatnonzero(steps)) % 12)
+        assert not notes or min(notes) % 12 == (root + bass) % 12
+    signatures = [own.key for _, own in timed if own.type == "key_signature"]
+    assert signatures == [short_key(own["key"]) for own in result["keys"]]
+
+
+def short_key(name: str) -> str:
+    return name.replace(" major", "").replace(" minor", "m")
+
+
 def check_rekordbox(track: Any, result: dict[str, Any]) -> None:
     assert Path("/", track.Location) == Path(result["file"])
     assert track.Name == (result["title"] or "demo")
+    assert track.Tonality == short_key(result["key"])
     assert abs(track.AverageBpm - result["tempo"]) < 0.01
     expected = list(zip([own["start"] for own in result["sections"]], titles(result), strict=True))
     cues = [(mark.Start, mark.Name) for mark in track.marks]
@@ -132,6 +156,7 @@ def check_crate(program: str, folder: Path) -> None:
         result = json.loads(path.read_text())
         check_rekordbox(track, result)
         check_midi(folder / "midi" / f"{path.stem}.mid", result)
+        check_chords(folder / "midi" / f"{path.stem}.mid", result)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,10 @@ pub enum Format {
 impl Format {
     /// Chords are worked out only for these.
     pub(crate) fn has_chords(self) -> bool {
-        matches!(self, Self::Json | Self::Jams | Self::Chart | Self::Chordpro)
+        matches!(
+            self,
+            Self::Json | Self::Jams | Self::Midi | Self::Rekordbox | Self::Chart | Self::Chordpro
+        )
     }
 
     pub(crate) fn extension(self) -> String {

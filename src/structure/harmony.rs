@@ -68,7 +68,7 @@ pub(crate) struct ChordSpan {
     pub chord: Option<Chord>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct KeySpan {
     pub span: Span,
     pub key: Key,
@@ -122,6 +122,18 @@ impl Key {
         tonic: 0,
         is_minor: false,
     };
+
+    /// In its signature, negative for flats. Of six, F♯ major has sharps and E♭ minor flats, as on a chart.
+    pub fn sharps(self) -> i8 {
+        let major_tonic = shifted(self.tonic, if self.is_minor { 3 } else { 0 });
+        let fifths = (major_tonic * 7 % 12) as i8;
+        let most_sharps = if self.is_minor { 5 } else { 6 };
+        if fifths > most_sharps {
+            fifths - 12
+        } else {
+            fifths
+        }
+    }
 
     pub fn transposed(self, semitones: i32) -> Self {
         Self {

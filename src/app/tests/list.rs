@@ -59,7 +59,17 @@ fn a_folder_is_listed_searched_sorted_and_opened_by_keyboard() {
     assert_eq!(window.titles(), ["slow", "Café", "broken.mp3"]);
     window.click("Sort by Tempo");
     assert_eq!(window.titles(), ["Café", "slow", "broken.mp3"]);
-    for (query, found) in [("CAFE", 1), ("deep 100", 1), ("crate", 0), ("wav", 2)] {
+    let key = window.list().rows[0].entry().unwrap().key.unwrap();
+    let in_key = |key| format!("caf {}", crate::chart::key_name(key, " "));
+    let queries = [in_key(key), in_key(key.transposed(1))];
+    for (query, found) in [
+        (&*queries[0], 1),
+        (&*queries[1], 0),
+        ("CAFE", 1),
+        ("deep 100", 1),
+        ("crate", 0),
+        ("wav", 2),
+    ] {
         window.send(Command::List(ListCommand::Search(query.into())));
         assert_eq!(window.titles().len(), found, "{query}");
     }

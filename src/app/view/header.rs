@@ -141,6 +141,9 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene) {
+    if scene.state.shown_list().is_some() {
+        return scene.tick(ui, "Light theme", "T", Toggle::Light);
+    }
     scene.tick(ui, "Matrices", "M", Toggle::Matrices);
     scene.tick(ui, "Chart of chords", "Shift C", Toggle::Chart);
     scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
@@ -187,28 +190,26 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         scene.item(ui, "Plain text", ".txt", export(Format::Chart, None));
         scene.item(ui, "ChordPro", ".cho", export(Format::Chordpro, None));
     });
-    let lists = [
+    ui.menu_button("For a DAW, a DJ or an editor", |ui| {
+        let formats = [
+            ("MIDI tempo map and chords", Format::Midi),
+            ("REAPER regions", Format::Reaper),
+            ("rekordbox grid and cues", Format::Rekordbox),
+            ("Audacity labels", Format::Audacity),
+            ("Cue sheet", Format::Cue),
+            ("Chapters for ffmpeg", Format::Ffmetadata),
+        ];
+        export_items(ui, scene, &formats);
+    });
+    let formats = [
         ("Picture of the timeline", Format::Png),
         ("One sound file a section", Format::Wav),
-        ("Audacity labels", Format::Audacity),
-        ("REAPER regions", Format::Reaper),
-        ("MIDI tempo map for a DAW", Format::Midi),
-        ("rekordbox grid and cues", Format::Rekordbox),
-        ("Cue sheet", Format::Cue),
-        ("Chapters for ffmpeg", Format::Ffmetadata),
         ("Spreadsheet", Format::Csv),
         ("JAMS", Format::Jams),
         ("JSON", Format::Json),
         ("Lab", Format::Lab),
     ];
-    for (name, format) in lists {
-        scene.item(
-            ui,
-            name,
-            &format!(".{}", format.extension()),
-            export(format, None),
-        );
-    }
+    export_items(ui, scene, &formats);
     ui.separator();
     let Some(analysis) = &song.analysis else {
         return;
@@ -233,5 +234,12 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 scene.item(ui, "Times of the rows", "", export(format, None));
             }
         });
+    }
+}
+
+fn export_items(ui: &mut Ui, scene: &mut Scene, formats: &[(&str, Format)]) {
+    for &(name, format) in formats {
+        let choose = Command::Choose(Purpose::Export(format, None));
+        scene.item(ui, name, &format!(".{}", format.extension()), choose);
     }
 }

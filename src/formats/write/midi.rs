@@ -1,17 +1,24 @@
-//! A standard MIDI file of type 1: one track with the tempo map and the markers.
+//! A standard MIDI file of type 1: a track with the tempo map, the keys and the markers, and one with the chords.
 
 use std::io::Write;
 
-use midly::{Header, MetaMessage, Smf, Timing, Track, TrackEvent, TrackEventKind};
+use midly::{Header, MetaMessage, MidiMessage, Smf, Timing, Track, TrackEvent, TrackEventKind};
 
 use super::Export;
 use super::tempo_map::{TICKS_PER_BEAT, TempoMap};
+use crate::chart::Notation;
 use crate::error::Result;
+use crate::structure::{Chord, Harmony, Key, interval};
 use crate::words::one_line;
 
 /// A time signature also says how often the metronome clicks, in MIDI's 96 clocks to the whole note.
 const CLOCKS_PER_WHOLE: u8 = 96;
 const THIRTY_SECONDS_PER_QUARTER: u8 = 8;
+/// The C below the bass notes, and the F below the chords, which so lie around middle C.
+const LOWEST_BASS: u8 = 36;
+const LOWEST_VOICE: u8 = 53;
+/// Mezzo-piano, to lie under the song.
+const VELOCITY: u8 = 64;
 
 /// Something at a tick, which owns its text.
 struct Event {
@@ -23,11 +30,18 @@ enum What {
     Plain(TrackEventKind<'static>),
     TrackName(String),
     Marker(String),
+    Text(String),
 }
 
 impl Event {
     fn meta(tick: u32, message: MetaMessage<'static>) -> Self {
         let what = What::Plain(TrackEventKind::Meta(message));
+        Self { tick, what }
+    }
+
+    fn note(tick: u32, message: MidiMessage) -> Self {
+        let channel = 0.into();
+        let what = What::Plain(TrackEventKind::Midi { channel, message });
         Self { tick, what }
     }
 
@@ -41,13 +55,18 @@ impl Event {
             What::Plain(kind) => return *kind,
             What::TrackName(text) => MetaMessage::TrackName(text.as_bytes()),
             What::Marker(text) => MetaMessage::Marker(text.as_bytes()),
+            What::Text(text) => MetaMessage::Text(text.as_bytes()),
         })
     }
 }
 
 pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
     let map = TempoMap::new(&export.analysis.grid);
-    let mut tracks = vec![conductor(export, &map)];
+    let harmony = export.harmony();
+    let mut tracks = vec![conductor(export, &harmony, &map)];
+    if !harmony.chords.is_empty() {
+        tracks.push(chords(&harmony, &map));
+    }
     let end_tick = map.tick_at(export.analysis.details.duration_s);
     for events in &mut tracks {
         // Events at one tick keep their order.
@@ -82,7 +101,7 @@ fn track(events: &[Event]) -> Track<'_> {
     track
 }
 
-fn conductor(export: &Export, map: &TempoMap) -> Vec<Event> {
+fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
     let mut events = vec![Event::track_name(&export.analysis.title())];
     for metre in &map.metres {
         let signature = MetaMessage::TimeSignature(
@@ -97,9 +116,48 @@ fn conductor(export: &Export, map: &TempoMap) -> Vec<Event> {
         let message = MetaMessage::Tempo(tempo.beat_us.into());
         events.push(Event::meta(tempo.tick, message));
     }
+    for (index, own) in harmony.keys.iter().enumerate() {
+        // The first key holds from the start, even if the song starts with silence.
+        let start_s = if index == 0 { 0.0 } else { own.span.start_s };
+        let message = MetaMessage::KeySignature(own.key.sharps(), own.key.is_minor);
+        events.push(Event::meta(map.tick_at(start_s), message));
+    }
     events.extend(export.sections().sections.iter().map(|section| Event {
         tick: map.tick_at(section.start_s()),
         what: What::Marker(one_line(&section.title())),
     }));
     events
+}
+
+fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
+    let mut events = vec![Event::track_name("Chords")];
+    for own in &harmony.chords {
+        let start = map.tick_at(own.span.start_s);
+        let end = map.tick_at(own.span.end_s);
+        let Some(chord) = own.chord.filter(|_| start < end) else {
+            continue;
+        };
+        let spelled_in = harmony.key_in(own.span).unwrap_or(Key::C_MAJOR);
+        let name = Notation::default().symbol(own.chord, spelled_in).typed();
+        events.push(Event {
+            tick: start,
+            what: What::Text(name),
+        });
+        for note in notes(chord) {
+            let key = note.into();
+            let vel = VELOCITY.into();
+            events.push(Event::note(start, MidiMessage::NoteOn { key, vel }));
+            events.push(Event::note(end, MidiMessage::NoteOff { key, vel }));
+        }
+    }
+    events
+}
+
+/// The bass, and above it the chord in the inversion that fits one octave, so that its voices move little.
+fn notes(chord: Chord) -> Vec<u8> {
+    let mut notes = vec![LOWEST_BASS + chord.bass.unwrap_or(chord.root)];
+    for step in chord.quality.semitones() {
+        notes.push(LOWEST_VOICE + interval(LOWEST_VOICE % 12, (chord.root + step) % 12));
+    }
+    notes
 }

@@ -10,10 +10,11 @@ use quick_xml::events::{BytesDecl, Event};
 
 use super::pulses::{pulses, steady_runs};
 use super::{Export, is_sound_file, over_sound_file};
+use crate::chart::Notation;
 use crate::error::{Error, Result};
 use crate::formats::write_atomically;
 use crate::picture::tint_colour;
-use crate::structure::{BeatGrid, Level, Section};
+use crate::structure::{BeatGrid, Key, Level, Section};
 use crate::words::one_line;
 
 /// For several songs, where only a folder is named.
@@ -37,6 +38,7 @@ pub(crate) struct Track {
     pub path: PathBuf,
     pub title: String,
     pub artist: Option<String>,
+    pub key: Option<Key>,
     pub grid: BeatGrid,
     pub sections: Level,
 }
@@ -50,6 +52,7 @@ impl Export<'_> {
             path: path::absolute(path)?,
             title: self.analysis.title(),
             artist: self.analysis.details.artist.clone(),
+            key: self.harmony().key_in(self.sections().span()),
             grid: self.analysis.grid.clone(),
             sections: self.sections().clone(),
         })
@@ -132,6 +135,10 @@ fn track(xml: &mut Xml, track: &Track, id: usize) -> io::Result<()> {
         (
             "AverageBpm",
             track.grid.tempo_bpm().map(|bpm| format!("{bpm:.2}")),
+        ),
+        (
+            "Tonality",
+            track.key.map(|key| Notation::default().tonic_chord(key)),
         ),
         ("Location", Some(location(&track.path))),
     ];

@@ -107,6 +107,7 @@ fn save_collection(jobs: &[Job], path: &Path) -> Result<Vec<Notice>> {
         path: job.song.clone(),
         title: job.entry.summary.title.clone(),
         artist: job.entry.summary.artist.clone(),
+        key: job.entry.key,
         grid: job.entry.summary.grid.clone(),
         sections: job.entry.sections().clone(),
     };
@@ -171,7 +172,13 @@ fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Resu
     let kept = &job.entry.kept;
     let song = Song::open_with(Source::File(job.song.clone()), kept.grid, progress)?;
     let analysis = analyse(&song, progress)?;
+    let heard = if format.has_chords() {
+        song.harmony(progress)?
+    } else {
+        Arc::default()
+    };
     let export = Export {
+        heard: &heard,
         own: kept.sections.as_ref(),
         edits: &kept.harmony,
         ..Export::new(&analysis, format)

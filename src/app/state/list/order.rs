@@ -7,6 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::{Entry, Row, SongList};
+use crate::chart::{Notation, key_name};
+use crate::structure::Key;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) enum Column {
@@ -16,6 +18,7 @@ pub(crate) enum Column {
     Title,
     Artist,
     Tempo,
+    Key,
     Length,
 }
 
@@ -47,6 +50,7 @@ impl Order {
             Column::Title => Value::Text(folded(&row.title())),
             Column::Artist => Value::Text(folded(summary()?.artist.as_ref()?)),
             Column::Tempo => Value::Number(summary()?.grid.tempo_bpm()?),
+            Column::Key => Value::Number(place_on_circle(row.entry()?.key?)),
             Column::Length => Value::Number(summary()?.duration_s),
         })
     }
@@ -61,6 +65,11 @@ impl Order {
         };
         one.is_none().cmp(&other.is_none()).then(by_value)
     }
+}
+
+/// From C major and A minor on by fifths, so that neighbours in the list mix well.
+fn place_on_circle(key: Key) -> f64 {
+    f64::from(2 * key.sharps().rem_euclid(12) + i8::from(key.is_minor))
 }
 
 impl Row {
@@ -78,6 +87,7 @@ impl Row {
             words.push(summary.title.clone());
             words.extend(summary.artist.clone());
             words.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
+            words.extend(entry.key.map(|key| Notation::default().tonic_chord(key)));
         }
         let words = folded(&words.join(" "));
         Self {
@@ -91,10 +101,11 @@ impl Row {
 impl SongList {
     pub(super) fn arrange(&mut self) {
         let query = folded(&self.query);
+        let mut words: Vec<&str> = query.split_whitespace().collect();
+        let key = take_key(&mut words);
         let matches = |row: &Row| {
-            query
-                .split_whitespace()
-                .all(|word| row.words.contains(word))
+            let is_in_key = key.is_none() || row.entry().is_some_and(|entry| entry.key == key);
+            is_in_key && words.iter().all(|word| row.words.contains(word))
         };
         let rows = self.rows.iter().enumerate().filter(|(_, row)| matches(row));
         let mut valued: Vec<_> = rows
@@ -103,6 +114,19 @@ impl SongList {
         valued.sort_by(|(one, _), (other, _)| self.order.compare(one, other));
         self.shown = valued.into_iter().map(|(_, index)| index).collect();
     }
+}
+
+/// Takes out two words such as "a minor", of which the first would be found in any title.
+fn take_key(words: &mut Vec<&str>) -> Option<Key> {
+    let keys = (0..12).flat_map(|tonic| [false, true].map(|is_minor| Key { tonic, is_minor }));
+    for key in keys {
+        let name = folded(&key_name(key, " "));
+        if let Some(at) = words.windows(2).position(|pair| pair.join(" ") == name) {
+            words.drain(at..at + 2);
+            return Some(key);
+        }
+    }
+    None
 }
 
 /// With no case and no accents, so that "cafe" finds "Café".

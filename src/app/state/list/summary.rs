@@ -12,7 +12,7 @@ use crate::audio::Source;
 use crate::error::Result;
 use crate::formats::{Kept, Store};
 use crate::progress::Progress;
-use crate::structure::{BeatGrid, GridCorrection, Level, Span};
+use crate::structure::{BeatGrid, GridCorrection, Harmony, Key, KeySpan, Level, Span};
 
 /// The default method's result, with nothing that takes room.
 #[derive(Serialize, Deserialize)]
@@ -25,6 +25,7 @@ pub(crate) struct Summary {
     pub duration_s: f64,
     pub warnings: Vec<String>,
     pub grid: BeatGrid,
+    keys: Vec<KeySpan>,
     #[serde(with = "cache::level")]
     sections: Level,
 }
@@ -34,13 +35,20 @@ pub(crate) struct Summary {
 pub(crate) struct Entry {
     pub summary: Arc<Summary>,
     pub kept: Kept,
+    /// The one that holds for longest.
+    pub key: Option<Key>,
 }
 
 impl Entry {
     fn new(summary: Arc<Summary>, mut kept: Kept) -> Self {
         let whole = Span::new(0.0, summary.duration_s);
         kept.sections = kept.sections.map(|level| level.fitted(whole));
-        Self { summary, kept }
+        let heard = Harmony {
+            keys: summary.keys.clone(),
+            ..Harmony::default()
+        };
+        let key = kept.harmony.applied_to(&heard).key_in(whole);
+        Self { summary, kept, key }
     }
 
     pub fn sections(&self) -> &Level {
@@ -102,6 +110,7 @@ impl Shelf {
             warnings: song.warnings(),
             sections: analysis.hierarchy.chosen().clone(),
             grid: analysis.grid,
+            keys: song.harmony(progress)?.keys.clone(),
         };
         if let Some(folder) = &self.folder {
             cache::write(folder, path, &summary);

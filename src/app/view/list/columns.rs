@@ -11,7 +11,7 @@ use crate::app::view::widgets::named;
 /// On each side of a cell's content.
 pub(super) const PADDING: f32 = 8.0;
 const NUMBER_WIDTH: f32 = 48.0;
-/// Room for a heading with its arrow, and for 1:00:00.
+/// Room for a heading with its arrow, and for "F♯ major".
 const FACT_WIDTH: f32 = 78.0;
 /// Of the room that the narrow columns leave. The form gets the rest.
 const TITLE_SHARE: f32 = 0.29;
@@ -24,12 +24,13 @@ pub(super) struct Cells {
     pub artist: Rect,
     pub form: Rect,
     pub tempo: Rect,
+    pub key: Rect,
     pub length: Rect,
 }
 
 impl Cells {
     pub fn of(line: Rect) -> Self {
-        let wide = line.width() - NUMBER_WIDTH - 2.0 * FACT_WIDTH;
+        let wide = line.width() - NUMBER_WIDTH - 3.0 * FACT_WIDTH;
         let mut corner = line.min;
         let mut next = |width: f32| {
             let cell = Rect::from_min_size(corner, vec2(width, line.height()));
@@ -42,6 +43,7 @@ impl Cells {
             artist: next(ARTIST_SHARE * wide),
             form: next((1.0 - TITLE_SHARE - ARTIST_SHARE) * wide),
             tempo: next(FACT_WIDTH),
+            key: next(FACT_WIDTH),
             length: next(FACT_WIDTH),
         }
     }
@@ -55,6 +57,7 @@ pub(super) fn headings(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
         ("Title", Column::Title, cells.title, Align::Min),
         ("Artist", Column::Artist, cells.artist, Align::Min),
         ("Tempo", Column::Tempo, cells.tempo, Align::Max),
+        ("Key", Column::Key, cells.key, Align::Max),
         ("Length", Column::Length, cells.length, Align::Max),
     ] {
         let area = cell.expand2(vec2(PADDING, -2.0));

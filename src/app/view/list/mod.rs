@@ -19,8 +19,10 @@ use crate::formats::Format;
 use crate::words::counted;
 
 const SEARCH_WIDTH: f32 = 200.0;
-const FORMATS: [(&str, Format); 10] = [
-    ("MIDI tempo maps for a DAW", Format::Midi),
+const FORMATS: [(&str, Format); 12] = [
+    ("MIDI tempo maps and chords", Format::Midi),
+    ("Charts of chords", Format::Chart),
+    ("ChordPro", Format::Chordpro),
     ("Pictures of the timelines", Format::Png),
     ("Audacity labels", Format::Audacity),
     ("REAPER regions", Format::Reaper),
@@ -44,6 +46,8 @@ pub(super) fn export_button(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
     let exportable = list.exportable();
     ui.add_enabled_ui(exportable.is_ok(), |ui| {
         let menu = ui.menu_button("Export ▾", |ui| {
+            // So that it fits the smallest window.
+            ui.spacing_mut().item_spacing.y = GAP / 2.0;
             let export = |format| Command::Choose(Purpose::ExportList(format));
             ui.weak(format!(
                 "{}, in one file",

@@ -10,6 +10,7 @@ use crate::app::state::{Entry, ListCommand, Row};
 use crate::app::view::Scene;
 use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{fitted_text, named, text_width};
+use crate::chart::{engraved, key_name};
 use crate::picture::INK;
 use crate::structure::{Level, clock};
 
@@ -104,6 +105,10 @@ fn facts(painter: &Painter, cells: &Cells, entry: &Entry, colours: Colours) {
         .tempo_bpm()
         .map_or("–".into(), |bpm| format!("{bpm:.0}"));
     figure(painter, cells.tempo, &tempo, colours.text);
+    let key = entry
+        .key
+        .map_or("–".into(), |key| engraved(&key_name(key, " ")));
+    figure(painter, cells.key, &key, colours.text);
     let length_colour = if summary.warnings.is_empty() {
         colours.text
     } else {
@@ -157,6 +162,7 @@ fn in_words(row: &Row) -> String {
             let summary = &entry.summary;
             parts.extend(summary.artist.clone());
             parts.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
+            parts.extend(entry.key.map(|key| engraved(&key_name(key, " "))));
             parts.push(clock(summary.duration_s, 0));
             let labels: Vec<&str> = entry
                 .sections()
