@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bars::Bars;
 use crate::features::{Frames, fold_octaves};
-use crate::numeric::{Rows, dot};
+use crate::numeric::{Rows, mean, squared_distance};
 
 /// Narrow enough that a noise floor, or its absence, changes nothing.
 pub(super) const MEL_RANGE_DB: f32 = 70.0;
@@ -61,32 +61,24 @@ impl Descriptors {
         }
     }
 
-    /// Whether nothing ever changes, as in noise, a steady tone or a bare loop: stretches of four bars differ no more
-    /// than chance makes them. The network hears each song on its own scale, and would find sections even there.
+    /// Whether nothing ever changes, as in noise, a steady tone or a bare loop: every bar sounds like the one a few
+    /// bars on. The network hears each song on its own scale, and would find sections even there.
     pub fn are_uniform(&self) -> bool {
-        const BARS: usize = 4;
-        const FEWEST_STRETCHES: usize = 3;
-        /// The ratio of variances is about 1 by chance, and in music above 3.
-        const CHANCE: f32 = 1.8;
-        /// What rounding leaves in an exact loop.
-        const LEAST_TIMBRE_VARIANCE: f32 = 6.0;
-        const LEAST_CHORD_VARIANCE: f32 = 0.004;
+        /// A longer loop is a section that repeats.
+        const LONGEST_LOOP_BARS: usize = 4;
+        const FEWEST_LOOPS: usize = 3;
+        /// The squared distance of two bars' MFCCs, in decibels. Noise has about 5, and music 100 or more.
+        const LEAST_CHANGE: f32 = 20.0;
         // The first and last bar hold the sound's own start and end.
-        let inner = 1..1 + self.timbre.len().saturating_sub(2) / BARS * BARS;
-        let is_steady = |view: &Rows, least_variance: f32| {
-            let variance = |rows: Rows| {
-                let rows = rows.centred();
-                dot(&rows.values, &rows.values) / (rows.len() - 1) as f32
-            };
-            let bars = view.select(inner.clone());
-            let between = variance(bars.pooled(BARS));
-            let within = variance(bars) - between;
-            BARS as f32 * between
-                < CHANCE * within * BARS as f32 / (BARS - 1) as f32 + least_variance
+        let inner = 1..self.timbre.len() - 1;
+        let mean_change = |lag: usize| {
+            let change =
+                |bar: usize| squared_distance(self.timbre.row(bar), self.timbre.row(bar + lag));
+            let changes: Vec<f32> = (inner.start..inner.end - lag).map(change).collect();
+            mean(&changes)
         };
-        inner.len() >= FEWEST_STRETCHES * BARS
-            && is_steady(&self.timbre, LEAST_TIMBRE_VARIANCE)
-            && is_steady(&self.mean_chord, LEAST_CHORD_VARIANCE)
+        inner.len() >= FEWEST_LOOPS * LONGEST_LOOP_BARS
+            && (1..=LONGEST_LOOP_BARS).any(|lag| mean_change(lag) < LEAST_CHANGE)
     }
 }
 
