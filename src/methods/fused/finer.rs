@@ -4,11 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::judgement::Judgement;
-use super::sections::{Segment, between, doubt, group, peak};
+use super::sections::{LEAST_START, Segment, between, doubt, group, peak};
 use crate::numeric::mean;
 
-/// To maximise an F-measure, keep what is likelier than somewhat under half of it.
-const LEAST_START: f32 = 0.36;
 /// On the finest level, a phrase longer than this is halved.
 const LONGEST_MOTIF_S: f32 = 5.5;
 /// How much the same bar of a segment's repeats counts beside its own, so that repeats are cut alike.

@@ -20,7 +20,7 @@ pub(super) const ROLES: [Option<Role>; 8] = [
     Some(Role::Outro),
     None,
 ];
-const NO_ROLE: usize = ROLES.len() - 1;
+pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 /// Verse-and-chorus music keeps its tempo to within this share. Rubato does not.
 const STEADY_TEMPO: f32 = 0.025;
 /// The tempo is compared from one run of so many beats to the next.

@@ -5,11 +5,12 @@ use std::ops::Range;
 use super::bars::Bars;
 use super::judgement::Judgement;
 use super::linkage::Linkage;
+use super::roles::NO_ROLE;
 use crate::numeric::{Rows, mean};
 use crate::structure::{Piece, Span};
 
-/// On the tuning songs, scores are level from 0.25 to 0.4. Records leave the network less sure, so this is the low end.
-const LEAST_START: f32 = 0.28;
+/// To maximise an F-measure, keep what is likelier than somewhat under half of it.
+pub(super) const LEAST_START: f32 = 0.35;
 /// A boundary this likely is drawn as sure.
 const SURE_START: f32 = 0.75;
 /// A neighbouring bar's chance speaks for the same boundary, placed a little otherwise.
@@ -57,6 +58,25 @@ pub(super) fn doubt(chance: f32) -> f32 {
     ((SURE_START - chance) / (SURE_START - LEAST_START)).clamp(0.0, 1.0)
 }
 
+/// Each bar's chance of starting a section. A part starts one too as far as the role changes there: a chorus is a
+/// section of its own, however smoothly the verse leads into it.
+fn start_chances(judgement: &Judgement) -> Vec<f32> {
+    /// A phrase.
+    const COMPARED_BARS: usize = 4;
+    let roles = &judgement.roles;
+    let mut chances = judgement.section_starts.clone();
+    for (bar, chance) in chances.iter_mut().enumerate().skip(1) {
+        let before = bar.saturating_sub(COMPARED_BARS)..bar;
+        let after = bar..roles.len().min(bar + COMPARED_BARS);
+        let sides = roles.means(&[before, after], 0.0);
+        let shift = |role: usize| (sides.row(0)[role] - sides.row(1)[role]).abs();
+        // The total variation distance, from 0 to 1.
+        let change = 0.5 * (0..NO_ROLE).map(shift).sum::<f32>();
+        *chance += change * judgement.part_starts[bar];
+    }
+    chances
+}
+
 pub(super) fn found(judgement: &Judgement) -> Vec<Segment> {
     /// Less at either end is an upbeat or a last chord, and belongs to its neighbour.
     const SHORTEST_S: f64 = 2.5;
@@ -66,11 +86,12 @@ pub(super) fn found(judgement: &Judgement) -> Vec<Segment> {
         let after_s = bars.sounding[bars.len() - 1].end_s - bars.sounding[bar].start_s;
         before_s.min(after_s) >= SHORTEST_S
     };
+    let chances = start_chances(judgement);
     let start = |bar: usize| {
         if bars.opens(bar) {
             return Some((bar, 0.0));
         }
-        let chance = peak(&judgement.section_starts, bar)?;
+        let chance = peak(&chances, bar)?;
         (chance >= LEAST_START && has_room(bar) && !judgement.is_uniform)
             .then(|| (bar, doubt(chance)))
     };
