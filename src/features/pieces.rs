@@ -22,8 +22,9 @@ const LINKS: usize = 6;
 /// The seconds that describe a moment: about a bar on each side.
 const CONTEXT_S: usize = 5;
 const MFCCS: usize = 14;
-/// A join needs less than this share of links across it, plus an allowance for the dip in level there.
-const MOST_CROSSING: f32 = 0.03;
+/// A join needs less than this share of links across it, plus an allowance for the dip in level there. On joined
+/// records it was under 0.04 at the joins, and over 0.06 elsewhere.
+const MOST_CROSSING: f32 = 0.04;
 const ALLOWANCE_OF_FULL_DIP: f32 = 0.13;
 /// A rest within a song is rarely deeper than the first; the gap between two tracks reaches the second.
 const DIP_DB: std::ops::Range<f32> = 12.0..36.0;
@@ -73,20 +74,6 @@ fn joins_s(frames: &Frames, sounding: &[Span]) -> Vec<f64> {
         .map(|second| (second, margin(second)))
         .collect();
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-    if std::env::var("DBG").is_ok() {
-        let mut seen: Vec<usize> = vec![];
-        for &(s, m) in &ranked {
-            if seen.len() < 24 && seen.iter().all(|o| o.abs_diff(s) > 30) {
-                seen.push(s);
-                eprintln!(
-                    "join {:.0} margin {m:.3} dip {:.2} cross {:.3}",
-                    seconds[s].start_s,
-                    dips[s],
-                    crossing_share(&links, s)
-                );
-            }
-        }
-    }
     let mut joins: Vec<usize> = Vec::new();
     for (second, _) in ranked.into_iter().take_while(|(_, margin)| *margin > 0.0) {
         if joins

@@ -11,7 +11,7 @@ const THIRD_BEAT_COST: f32 = 1.3;
 const OTHER_BEAT_COST: f32 = 2.4;
 /// On each beat. When in doubt the plain triad is written, which is never wrong to play under a seventh.
 const SEVENTH_COST: f32 = 0.3;
-const RARE_COST: f32 = 0.7;
+const RARE_COST: f32 = 1.2;
 /// A bass note other than the root is written from this mean chance on, and if it lasts.
 const CLEAR_BASS: f32 = 0.7;
 const SHORTEST_BASS_BEATS: usize = 2;
