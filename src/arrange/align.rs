@@ -19,8 +19,8 @@ const WAVES_REACH_S: f64 = 0.05;
 /// What the largest shift loses against none, so that the nearest of equal matches wins.
 const SHIFT_HANDICAP: f32 = 0.1;
 
-/// The time near `to_s` where the music best carries on from `from_s`.
-pub(super) fn landing_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
+/// The time near `to_s` where the rhythm best carries on from `from_s`.
+pub(super) fn by_attacks_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
     let frames = |time_s| frames_in(time_s, tape.rate_hz());
     let from = frames(from_s);
     let mut to = frames(to_s);
@@ -35,7 +35,14 @@ pub(super) fn landing_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
     if correlation >= LEAST_CORRELATION {
         to += steps * step;
     }
+    to as f64 / f64::from(tape.rate_hz())
+}
 
+/// The same for the waves, within a few milliseconds.
+pub(super) fn by_waves_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
+    let frames = |time_s| frames_in(time_s, tape.rate_hz());
+    let from = frames(from_s);
+    let to = frames(to_s);
     let reach = frames(WAVES_REACH_S);
     let (shift, _) = best_shift(
         &around(tape, from, reach),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Quality;
 use super::jumps::Jump;
 use crate::features::Frames;
 use crate::numeric::{Rows, dot, mean, squared_distance};
@@ -40,6 +41,10 @@ const RANGE_DB: f32 = 60.0;
 /// What any seam costs, so that one fair seam and two good ones come out about even.
 const SEAM_COST: f32 = 0.3;
 const MISMATCH_COST: f32 = 2.0;
+/// On top, for a seam that is likely to be heard: two fair ones are better than one of those.
+const POOR_COST: f32 = 1.5;
+/// Chords and phrases change on bar lines, so a change there is expected. On the backbeat it also falls on the snare.
+const MID_BAR_COST: f32 = 0.25;
 /// For each end of a seam that lies inside a section, and so only a tie-breaker between good ones.
 const MID_SECTION_COST: f32 = 0.06;
 const HELD_NOTE_COST: f32 = 0.15;
@@ -118,6 +123,19 @@ impl Likeness {
         (BETTER_SIDE_SHARE * better + (1.0 - BETTER_SIDE_SHARE) * worse) / total_weight
     }
 
+    /// Whether the beats from before one to after the other are evenly spaced, as in music made to a click.
+    pub fn share_one_grid(&self, (a, b): (usize, usize)) -> bool {
+        /// Beats are rounded to milliseconds.
+        const ROUNDING_S: f64 = 0.0025;
+        let first = a.min(b).saturating_sub(CONTEXT.len());
+        let end = (a.max(b) + CONTEXT.len()).min(self.beats_s.len());
+        let periods_s = self.beats_s[first..end]
+            .windows(2)
+            .map(|pair| pair[1] - pair[0]);
+        let longest_s = periods_s.clone().fold(0.0, f64::max);
+        longest_s - periods_s.fold(f64::MAX, f64::min) < ROUNDING_S
+    }
+
     pub fn judge(&self, from: usize, to: usize) -> Jump {
         let lag = from.abs_diff(to);
         let distance_at = |beat| self.distance(beat, beat + lag);
@@ -134,12 +152,15 @@ impl Likeness {
             // Between exact repeats even a held note goes on unharmed.
             MID_SECTION_COST * mid_section + HELD_NOTE_COST * self.held_notes[beat] * mismatch
         };
+        let is_poor = Quality::of(mismatch) == Quality::Poor;
+        let audibility = MISMATCH_COST * mismatch.powi(2) + POOR_COST * f32::from(is_poor);
+        let mid_bar = MID_BAR_COST * f32::from(self.places_in_bar[from] != 1);
         Jump {
             beats: (from, to),
             from_s: self.beats_s[from],
             to_s: self.beats_s[to],
             mismatch,
-            cost: SEAM_COST + MISMATCH_COST * mismatch.powi(2) + place_cost(from) + place_cost(to),
+            cost: SEAM_COST + audibility + mid_bar + place_cost(from) + place_cost(to),
         }
     }
 }

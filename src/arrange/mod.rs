@@ -158,10 +158,19 @@ impl Arranger {
     }
 
     fn seam(&mut self, jump: &Jump) -> Seam {
-        let align = || Seam {
-            from_s: jump.from_s,
-            to_s: align::landing_s(&*self.tape, jump.from_s, jump.to_s),
-            mismatch: jump.mismatch,
+        let align = || {
+            let tape = &*self.tape;
+            // A grid that was fitted to the whole song knows better than a few seconds of attacks.
+            let near_s = if self.likeness.share_one_grid(jump.beats) {
+                jump.to_s
+            } else {
+                align::by_attacks_s(tape, jump.from_s, jump.to_s)
+            };
+            Seam {
+                from_s: jump.from_s,
+                to_s: align::by_waves_s(tape, jump.from_s, near_s),
+                mismatch: jump.mismatch,
+            }
         };
         *self.aligned.entry(jump.beats).or_insert_with(align)
     }

@@ -11,6 +11,8 @@ const SLIDE_BEATS: f64 = 2.5;
 const SLIDE_SHARE: f64 = 0.35;
 /// For each beat that an end slides. The user's edges win unless another beat is clearly better.
 const SLIDE_COST: f32 = 0.04;
+/// For each beat that the two ends together add or take away. It outweighs any mismatch, so no section loses a bar.
+const LENGTH_COST: f32 = 2.0;
 /// Stretches this near to touching are one.
 const TOUCHING_S: f64 = 0.002;
 /// For a seam that has no beats to join.
@@ -40,11 +42,13 @@ impl Arranger {
     fn best_jump(&self, left: Span, entered: Span) -> Option<Jump> {
         let places = &self.likeness.places_in_bar;
         let mut choices = Vec::new();
-        for (from, from_cost) in self.beats_near(left.end_s, left) {
-            for (to, to_cost) in self.beats_near(entered.start_s, entered) {
+        for (from, from_slide) in self.beats_near(left.end_s, left) {
+            for (to, to_slide) in self.beats_near(entered.start_s, entered) {
                 if places[from] == places[to] && from != to {
                     let jump = self.likeness.judge(from, to);
-                    choices.push((jump.cost + from_cost + to_cost, jump));
+                    let sliding = SLIDE_COST * (from_slide.abs() + to_slide.abs());
+                    let lengthening = LENGTH_COST * (from_slide - to_slide).abs();
+                    choices.push((jump.cost + sliding + lengthening, jump));
                 }
             }
         }
@@ -52,7 +56,7 @@ impl Arranger {
         best.map(|(_, jump)| jump)
     }
 
-    /// The beats that an edge of a piece can slide to, each with what that costs.
+    /// The beats that an edge of a piece can slide to, each with how many beats later it lies.
     fn beats_near(&self, edge_s: f64, piece: Span) -> Vec<(usize, f32)> {
         /// In a shorter piece, aligning could move one end past the other.
         const SHORTEST_SLIDING_S: f64 = 0.2;
@@ -64,9 +68,9 @@ impl Arranger {
         let next = beats_before(edge_s).clamp(1, beats_s.len() - 1);
         let period_s = beats_s[next] - beats_s[next - 1];
         let reach_s = (SLIDE_BEATS * period_s).min(SLIDE_SHARE * piece.duration_s());
-        let cost = |beat: usize| SLIDE_COST * ((beats_s[beat] - edge_s).abs() / period_s) as f32;
+        let slide = |beat: usize| ((beats_s[beat] - edge_s) / period_s) as f32;
         (beats_before(edge_s - reach_s)..beats_before(edge_s + reach_s))
-            .map(|beat| (beat, cost(beat)))
+            .map(|beat| (beat, slide(beat)))
             .collect()
     }
 }

@@ -24,6 +24,10 @@ fn section(index: usize) -> Span {
 
 /// Its beats are off by up to 15 ms, as a tracker's are.
 fn arranger_for(song: &Composition, has_pulse: bool) -> Arranger {
+    arranger_with(song, has_pulse, 0.015)
+}
+
+fn arranger_with(song: &Composition, has_pulse: bool, beat_error_s: f64) -> Arranger {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.wav");
     song.write_wav(&path).unwrap();
@@ -31,7 +35,7 @@ fn arranger_for(song: &Composition, has_pulse: bool) -> Arranger {
     let (_, frames) = read_frames(&Source::File(path), &progress, None).unwrap();
     let mut random = fastrand::Rng::with_seed(1);
     let beat = |(index, time_s): (usize, &f64)| Beat {
-        time_s: (time_s + 0.03 * (random.f64() - 0.5)).max(0.0),
+        time_s: (time_s + beat_error_s * (2.0 * random.f64() - 1.0)).max(0.0),
         position: Some((index % 4) as u8 + 1),
     };
     let grid = BeatGrid {
@@ -162,6 +166,33 @@ fn a_seam_made_by_hand_slides_onto_the_bar_and_is_judged() {
         .unwrap()
         .remove(0);
     assert_eq!(arranged.quality(), Quality::Poor, "{arranged:?}");
+}
+
+#[test]
+fn no_section_loses_a_bar_to_a_better_seam() {
+    for (left, entered) in [(2, 4), (0, 5), (3, 1), (5, 5), (1, 7)] {
+        let order = Arrangement::Order(vec![section(left), section(entered)]);
+        let plan = arranger().arrange(&order).unwrap().remove(0).plan;
+        let asked_s = section(left).duration_s() + section(entered).duration_s();
+        assert!((plan.duration_s() - asked_s).abs() < 0.02, "{plan:?}");
+    }
+}
+
+#[test]
+fn a_band_that_drags_behind_an_exact_grid_does_not_pull_the_seam_along() {
+    const LATE_S: f64 = 0.03;
+    let mut song = compose("VVV", &[120.0], 8000, 1);
+    let half = song.frames.len() / 2;
+    song.frames[half..].rotate_right((LATE_S * 8000.0) as usize);
+    let order = Arrangement::Order(vec![Span::new(0.0, 8.0), Span::new(40.0, 48.0)]);
+    for (beat_error_s, expected_s) in [(0.0, 32.0), (0.003, 32.0 + LATE_S)] {
+        let plans = arranger_with(&song, true, beat_error_s).arrange(&order);
+        let seam = plans.unwrap()[0].seams[0];
+        assert!(
+            (seam.to_s - seam.from_s - expected_s).abs() < 0.008,
+            "{seam:?}"
+        );
+    }
 }
 
 #[test]
