@@ -222,6 +222,30 @@ fn where_there_is_no_plan_the_cause_is_said_and_a_fade_is_offered() {
 }
 
 #[test]
+fn an_export_has_the_length_and_the_songs_own_opening_and_ending() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("short.wav");
+    let mut window = Window::arranging(folder.path());
+    window.send(Command::Seek(window.span_of(3).middle_s()));
+    window.press(Key::X);
+    window.script_dialog().send(path.clone()).unwrap();
+    window.click("Export…");
+    window.settle_after_dialog();
+
+    let recording = &window.song().loaded.recording;
+    let song = recording.frames.as_flattened();
+    let samples = hound::WavReader::open(path).unwrap().into_samples::<i32>();
+    let file: Vec<i32> = samples.map(|sample| sample.unwrap() >> 8).collect();
+    let per_s = 2 * recording.rate_hz as usize;
+    let lost_s = (song.len() - file.len()) as f64 / per_s as f64;
+    assert!((lost_s - 8.0 * BAR_S).abs() < 0.02, "{lost_s}");
+    let is_same = |(own, written): (&i16, &i32)| i32::from(*own).abs_diff(*written) <= 1;
+    assert!(song.iter().zip(&file).take(30 * per_s).all(is_same));
+    let backwards = song.iter().rev().zip(file.iter().rev());
+    assert!(backwards.take(30 * per_s).all(is_same));
+}
+
+#[test]
 fn a_single_sample_can_be_arranged_and_practised() {
     let folder = tempfile::tempdir().unwrap();
     let sound = crate::testing::composer::Composition {

@@ -163,12 +163,14 @@ pub(super) fn show(
             rect: ruler.rect.with_max_y(ui.cursor().top() - 4.0),
             ..ruler
         };
-        if is_arranging {
-            let rect = whole.rect.with_min_y(sections.rect.top());
-            arranged::veil_and_marks(ui, scene, Lane { rect, ..whole });
-        }
+        let music = Lane {
+            rect: whole.rect.with_min_y(sections.rect.top()),
+            ..whole
+        };
+        arranged::veil(ui, scene, music);
         overlay(ui, scene, whole);
         if is_arranging {
+            arranged::marks(ui, scene, music);
             ui.add_space(4.0);
             let band = lane(ui, arranged::HEIGHT);
             arranged::show(ui, scene, band);

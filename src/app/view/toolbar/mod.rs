@@ -1,4 +1,4 @@
-//! The one line of tools that can be shown under the timeline. Each ends in undo and redo.
+//! The one bar of tools that can be shown under the timeline. Each ends in undo and redo.
 
 mod arrange;
 mod edit;
@@ -20,7 +20,6 @@ const GROUP_GAP: f32 = 14.0;
 const PRACTISE_WIDTH: f32 = 1320.0;
 const ARRANGE_WIDTH: f32 = 1090.0;
 
-/// `width` is that of the timeline's card.
 pub(super) fn line_count(song: &OpenSong, width: f32) -> usize {
     match song.toolbar {
         None => 0,

@@ -4,9 +4,11 @@ mod parts;
 mod source;
 mod verdict;
 
-use eframe::egui::{CursorIcon, Id, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
+use eframe::egui::{
+    CursorIcon, Id, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
+};
 
-pub(super) use source::{ARCS_HEIGHT, arcs, section_gestures, veil_and_marks};
+pub(super) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
 use super::{Lane, ruler};
 use crate::app::Command;
@@ -83,7 +85,19 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
     ruler::paint_marks(ui, scene, times, axis.marks(ruler::MARK_SPACING));
     ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
 
+    // Under the parts, so that it also takes clicks on those that are too narrow for their own.
+    let area = times.rect.union(row.rect);
+    let response = ui.interact(area, ui.scope_id().with("result ruler"), Sense::CLICK);
+    let response = named(response, Role::Canvas, || "The arrangement's ruler".into());
     let shown = song.arranging.shown();
+    let clicked = response
+        .interact_pointer_pos()
+        .filter(|_| response.clicked());
+    if let Some((pointer, shown)) = clicked.zip(shown) {
+        let plan_s = axis.time_s(pointer.x);
+        let hear = Command::Arrange(ArrangeEdit::Hear(plan_s));
+        scene.send_if(plan_s < shown.plan.duration_s(), hear);
+    }
     if let Some(level) = song.sections() {
         let parts = shown.map(|shown| shown.parts_near(level, axis.view));
         parts::show(ui, scene, row, level, &parts.unwrap_or_default());
@@ -105,7 +119,7 @@ fn paint_fade(ui: &Ui, scene: &Scene, row: Lane, shown: &Shown) {
     if across.span() >= 2.0 {
         let rect = Rect::from_x_y_ranges(across, row.rect.y_range());
         let corners = vec![rect.left_top(), rect.right_top(), rect.right_bottom()];
-        let wedge = eframe::egui::Shape::convex_polygon(corners, scene.colours.page, Stroke::NONE);
+        let wedge = Shape::convex_polygon(corners, scene.colours.page, Stroke::NONE);
         ui.painter_at(row.rect).add(wedge);
     }
 }
@@ -127,6 +141,7 @@ fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &Shown) {
         );
         let text = seam.quality().name();
         let rect = seam::tag_rect(ui, text, pos2(x, tags.rect.center().y));
+        let rect = rect.translate(vec2((tags.rect.right() - rect.right()).min(0.0), 0.0));
         if rect.left() >= free_x {
             free_x = rect.right();
             let response = ui.interact(rect, ui.scope_id().with(("seam", index)), Sense::click());
@@ -137,17 +152,17 @@ fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &Shown) {
 }
 
 fn playhead(ui: &mut Ui, scene: &mut Scene, times: Lane, row: Lane) {
-    let hear = |plan_s| Command::Arrange(ArrangeEdit::Hear(plan_s));
     let centre = row.gutter.right_center() - vec2(22.0, 0.0);
     let rect = Rect::from_center_size(centre, Vec2::splat(26.0));
     let name = "Play the arrangement from its start";
-    scene.icon_at(ui, rect, Icon::Play, name, hear(0.0));
+    scene.icon_at(
+        ui,
+        rect,
+        Icon::Play,
+        name,
+        Command::Arrange(ArrangeEdit::Hear(0.0)),
+    );
 
-    let response = ui.interact(times.rect, ui.scope_id().with("result ruler"), Sense::CLICK);
-    let response = named(response, Role::Canvas, || "The arrangement's ruler".into());
-    if let Some(pointer) = (response.interact_pointer_pos()).filter(|_| response.clicked()) {
-        scene.send(hear(times.axis.time_s(pointer.x)));
-    }
     if let Some(plan_s) = scene.state.result_position_s() {
         let heights = times.rect.bottom() - 4.0..=row.rect.bottom() + 2.0;
         let stroke = Stroke::new(2.0, scene.colours.text);
@@ -160,7 +175,8 @@ fn end(ui: &Ui, scene: &mut Scene, row: Lane) {
     const GRIP_WIDTH: f32 = 14.0;
     let x = row.axis.px(row.song.version_length_s());
     let grip = Rect::from_x_y_ranges(x..=x + GRIP_WIDTH, row.rect.y_range());
-    let response = ui.interact(grip, end_id(), Sense::DRAG);
+    // The last section's edge is where people aim.
+    let response = ui.interact(grip.with_min_x(x - 0.5 * GRIP_WIDTH), end_id(), Sense::DRAG);
     let response = named(response, Role::Splitter, || "The arrangement's end".into())
         .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal)
         .on_hover_text("Drag to make it shorter or longer");

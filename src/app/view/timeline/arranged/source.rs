@@ -60,23 +60,31 @@ pub(in crate::app::view::timeline) fn arcs(ui: &mut Ui, scene: &mut Scene, lane:
     }
 }
 
-/// `lane` covers the rows of sections and the waveform.
-pub(in crate::app::view::timeline) fn veil_and_marks(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let painter = ui.painter_at(lane.rect.expand(2.0));
-    let band = |span| Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
+/// Dims what is not played. `lane` covers the rows of sections and the waveform.
+pub(in crate::app::view::timeline) fn veil(ui: &Ui, scene: &Scene, lane: Lane) {
     let arranging = &lane.song.arranging;
-    if let Some(shown) = arranging.shown().filter(|_| arranging.endless.is_none()) {
-        for span in shown.unplayed(lane.song.whole()) {
-            let veil = scene.colours.card.gamma_multiply(0.62);
-            painter.rect_filled(band(span).expand2(vec2(0.0, 2.0)), 0.0, veil);
-        }
+    let Some(shown) = arranging.shown().filter(|_| arranging.endless.is_none()) else {
+        return;
+    };
+    let painter = ui.painter_at(lane.rect.expand(2.0));
+    for span in shown.unplayed(lane.song.whole()) {
+        let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range().expand(2.0));
+        painter.rect_filled(rect, 0.0, scene.colours.card.gamma_multiply(0.56));
     }
+}
+
+pub(in crate::app::view::timeline) fn marks(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    // It takes no notice of them.
+    if lane.song.arranging.endless.is_some() {
+        return;
+    }
+    let painter = ui.painter_at(lane.rect.expand(2.0));
     for (mark, word, colour) in [
         (Mark::Keep, "keep", scene.colours.accent),
         (Mark::LeaveOut, "leave out", scene.colours.error),
     ] {
         for (index, &span) in mark.spans(lane.song.version()).iter().enumerate() {
-            let rect = band(span);
+            let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
             painter.rect_stroke(rect, 5.0, Stroke::new(2.0, colour), StrokeKind::Inside);
             let centre = rect.center_bottom() - vec2(0.0, 0.5 * TAG_HEIGHT + 4.0);
             if !lane.rect.contains(centre) {
