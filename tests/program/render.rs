@@ -90,7 +90,8 @@ fn with_no_good_plan_it_says_so_and_fades() {
         "{ran:?}"
     );
     assert_eq!(duration_s(&folder, "out.wav"), 5.0);
-    let bytes = folder.read("out.wav");
+    folder.sh("ff -i out.wav -f s24le out.raw");
+    let bytes = folder.read("out.raw");
     let is_faint = |sample: &[u8]| matches!(sample[1..], [0, 0] | [255, 255]);
     assert!(bytes[bytes.len() - 600..].chunks(3).all(is_faint));
 }
