@@ -158,6 +158,8 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
 
 fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let export = |format, matrix| Command::Choose(Purpose::Export(format, matrix));
+    // Any more, and the menu would not fit the smallest window.
+    ui.spacing_mut().item_spacing.y = 0.0;
     if song.mine().is_some() {
         let response = ui
             .checkbox(

@@ -36,10 +36,11 @@ pub(crate) enum PartEdit {
 }
 
 impl PartEdit {
-    fn apply(self, order: &mut Vec<Span>, part: usize) {
+    /// Returns the part's new index, unless it is gone.
+    fn apply(self, order: &mut Vec<Span>, part: usize) -> Option<usize> {
         let span = order.remove(part);
         let place = match self {
-            Self::Delete => return,
+            Self::Delete => return None,
             Self::Double => {
                 order.insert(part, span);
                 part
@@ -47,7 +48,9 @@ impl PartEdit {
             Self::Step(direction) => part.saturating_add_signed(direction),
             Self::MoveBefore(other) => other - usize::from(other > part),
         };
-        order.insert(place.min(order.len()), span);
+        let place = place.min(order.len());
+        order.insert(place, span);
+        Some(place)
     }
 }
 
@@ -169,11 +172,21 @@ impl State {
             return self.notify(Severity::Hint, "Click a section of the arrangement first.");
         };
         let mut order = old.clone();
-        edit.apply(&mut order, part);
+        let new_index = edit.apply(&mut order, part);
         if order.is_empty() {
-            self.notify(Severity::Hint, "That is all that is left of the song.");
-        } else if order != old {
-            self.set_order(order);
+            return self.notify(Severity::Hint, "That is all that is left of the song.");
+        } else if order == old {
+            return;
+        }
+        let played_s = self.played_of_part_s(part);
+        self.set_order(order);
+        // The playhead goes along, so that the next key means the same part. After one that is gone, the next follows.
+        if let Some(played_s) = played_s {
+            self.follow_arrangement();
+            match new_index {
+                Some(index) => self.seek_part(index, played_s),
+                None => self.seek_part(part, 0.0),
+            }
         }
     }
 

@@ -40,6 +40,23 @@ impl State {
         }
     }
 
+    /// How far the playhead is into a part. `None` if it is in another.
+    pub(super) fn played_of_part_s(&self, index: usize) -> Option<f64> {
+        let part = self.parts()[self.part_here().filter(|&here| here == index)?];
+        Some(match self.result_position_s() {
+            Some(plan_s) => plan_s - part.place.start_s,
+            None => self.player.position_s() - part.in_song.start_s,
+        })
+    }
+
+    pub(super) fn seek_part(&mut self, index: usize, played_s: f64) {
+        let parts = self.parts();
+        if let Some(Part { place, .. }) = parts.get(index).or(parts.last()) {
+            let latest_s = place.end_s - 2.0 * SLACK_S;
+            self.seek_result((place.start_s + played_s).min(latest_s).max(place.start_s));
+        }
+    }
+
     /// Returns whether the result is on, and so whether the step was taken there.
     pub(in crate::app::state) fn step_part(&mut self, direction: Direction) -> bool {
         let Some(plan_s) = self.result_position_s() else {

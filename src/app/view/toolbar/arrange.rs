@@ -26,7 +26,7 @@ pub(super) fn length(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let length_s = song.version_length_s();
     let text = match song.version().shape {
         Shape::LengthS(_) if length_s.fract() != 0.0 => clock(length_s, 2),
-        _ => clock(length_s.round(), 0),
+        _ => clock(length_s, 0),
     };
     if let Some(typed) = field.show(ui, text) {
         scene.send(Command::Arrange(ArrangeEdit::TypedLength(typed)));

@@ -72,7 +72,7 @@ fn words(scene: &Scene, song: &OpenSong) -> String {
     if *song.version() == Version::default() {
         return INVITATION.into();
     }
-    let length = |speed: f64| clock((arranged.plan.duration_s() / speed).round(), 0);
+    let length = |speed: f64| clock(song.version_length_s() / speed, 0);
     let mut facts = vec![length(1.0)];
     facts.push(if song.is_faded() {
         "a plain fade, without the song's ending".into()
