@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Descriptor, Job, Method};
+use super::{Descriptor, Job, Method, Settings};
 use crate::error::Result;
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
 use crate::numeric::{Rows, squared_distance};
@@ -28,7 +28,11 @@ pub(super) struct Recipe {
 
 impl Recipe {
     pub fn new(job: &Job, method: Method, lambda: Option<f32>) -> Self {
-        let settings = job.settings;
+        let settings = Settings {
+            // Only repeats can group given sections, and in the dense graph they weigh little.
+            sparse: job.settings.sparse || job.boundaries.is_some(),
+            ..*job.settings
+        };
         let usual_neighbours = settings.usual_neighbours(method, job.material.columns.len());
         Self {
             descriptor: settings.descriptor(method),

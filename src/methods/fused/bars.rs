@@ -9,8 +9,8 @@ use crate::structure::Span;
 const BEATS_WITHOUT_METRE: usize = 4;
 /// A slower bar is halved, since a section may then start in its middle.
 const LONGEST_BAR_S: f64 = 3.6;
-/// The network's work grows with the square of this. A longer piece has its bars joined.
-const MAX_BARS: usize = 360;
+/// The network's work and memory grow with the square of this. It is 16 minutes at 120 bpm.
+const MAX_BARS: usize = 480;
 
 #[derive(Debug, Default)]
 pub(super) struct Bars {
@@ -21,16 +21,23 @@ pub(super) struct Bars {
     pub spans: Vec<Span>,
 }
 
+/// The columns that are judged together: each piece, or equal windows of a very long one.
+pub(super) fn windows(columns: &Columns) -> Vec<Range<usize>> {
+    let mut windows = Vec::new();
+    for piece in &columns.pieces {
+        let bars = Bars::new(columns, piece.clone()).columns;
+        let count = bars.len().div_ceil(MAX_BARS);
+        for window in bars.chunks(bars.len().div_ceil(count)) {
+            windows.push(window[0].start..window[window.len() - 1].end);
+        }
+    }
+    windows
+}
+
 impl Bars {
     pub fn new(columns: &Columns, piece: Range<usize>) -> Self {
-        let mut ranges: Vec<Range<usize>> = Vec::new();
         let runs = columns.runs_within(piece);
-        let by_run: Vec<_> = runs.map(|run| bars_of_run(columns, run)).collect();
-        let count: usize = by_run.iter().map(Vec::len).sum();
-        let joined = count.div_ceil(MAX_BARS).next_power_of_two();
-        for group in by_run.iter().flat_map(|bars| bars.chunks(joined)) {
-            ranges.push(group[0].start..group[group.len() - 1].end);
-        }
+        let ranges: Vec<_> = runs.flat_map(|run| bars_of_run(columns, run)).collect();
         let sounding = |bar: &Range<usize>| {
             let end_s = columns.sounding[bar.end - 1].end_s;
             Span::new(columns.sounding[bar.start].start_s, end_s)

@@ -44,10 +44,9 @@ struct Form {
 
 fn judgements(material: &Material, progress: &Progress) -> Result<Arc<Vec<Judgement>>> {
     material.remember("judgements", (), || {
-        let pieces = material.columns.pieces.par_iter().cloned();
-        pieces
-            .map(|piece| Judgement::on(material, piece, progress))
-            .collect()
+        let judge = |window| Judgement::on(material, window, progress);
+        let windows = bars::windows(&material.columns);
+        windows.into_par_iter().map(judge).collect()
     })
 }
 
@@ -65,7 +64,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         .collect::<Result<_>>()?;
 
     let chosen = draft(job, forms.iter().map(|form| form.sections.as_slice()));
-    let has_pieces = forms.len() > 1 && job.boundaries.is_none();
+    let has_pieces = job.material.columns.pieces.len() > 1 && job.boundaries.is_none();
     let mut drafts = Vec::new();
     if has_pieces {
         drafts.push(whole_pieces(job));

@@ -15,13 +15,11 @@ const LEAST_SHOWN: f32 = 0.005;
 pub(super) fn evidence(job: &Job, judgements: &[Judgement]) -> Result<Evidence> {
     let columns = &job.material.columns;
     let joined = |pick: fn(&Graphs) -> &Graph| {
-        let edges = judgements
-            .iter()
-            .zip(&columns.pieces)
-            .flat_map(|(judgement, piece)| {
-                let own = pick(&judgement.graphs).edges();
-                own.map(|(i, j, weight)| (piece.start + i, piece.start + j, weight))
-            });
+        let edges = judgements.iter().flat_map(|judgement| {
+            let first = judgement.bars.columns[0].start;
+            let own = pick(&judgement.graphs).edges();
+            own.map(move |(i, j, weight)| (first + i, first + j, weight))
+        });
         Arc::new(Graph::from_edges(columns.len(), edges))
     };
     let affinity = joined(|graphs| &graphs.affinity);
