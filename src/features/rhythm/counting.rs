@@ -28,7 +28,7 @@ pub(super) struct Count {
     pub reading: Reading,
     places: Vec<Place>,
     /// For each half-beat, the chance that it is one.
-    pub rightness: Vec<f32>,
+    rightness: Vec<f32>,
     pub has_doubtful_metre: bool,
 }
 

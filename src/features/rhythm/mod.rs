@@ -4,7 +4,6 @@
 //! 2. `stretches`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
 //! 3. `readings`: the pulse of each stretch at its simple multiples.
 //! 4. `counting`: a network judges each reading by its `cues`, and `metre` counts the bars of the best.
-//! 5. `modulation`: a steady stretch is cut again where another multiple takes over.
 
 mod attacks;
 mod counting;
@@ -12,7 +11,6 @@ mod cues;
 mod drifting;
 mod hearing;
 mod metre;
-mod modulation;
 mod onsets;
 mod readings;
 mod steady;
@@ -25,7 +23,6 @@ use rayon::prelude::*;
 
 use counting::Count;
 use hearing::Hearing;
-use modulation::modulated;
 use stretches::{Stretch, stretches};
 
 use super::Frames;
@@ -45,7 +42,9 @@ const LONGEST_BRIDGED_S: f64 = 60.0;
 /// There is no pulse where the salience is that of speech, and the network doubts the beats too.
 const LEAST_FIRMNESS: f32 = 0.3;
 const LEAST_RIGHTNESS: f32 = 0.35;
-/// Both are averaged over two bars of four on each side.
+/// A steady grid may be carried on into applause, and the network trusts it there too. This is the firmness of noise.
+const NOISE_FIRMNESS: f32 = 0.05;
+/// All are averaged over two bars of four on each side.
 const AROUND_BEATS: usize = 8;
 
 /// A stretch, and its beats if it has a pulse.
@@ -109,6 +108,7 @@ pub(crate) fn track_beats(
     Ok(grid)
 }
 
+/// The longest stretch goes first, so that the others can lean on it.
 fn count_piece(
     hearing: &Hearing,
     sounding: &[Span],
@@ -116,34 +116,8 @@ fn count_piece(
     progress: &Progress,
 ) -> Result<Vec<Counted>> {
     progress.check()?;
-    let first_cut: Vec<Stretch> = sounding
-        .iter()
-        .flat_map(|&span| stretches(hearing, span))
-        .collect();
-    let counted = count_stretches(hearing, &first_cut, correction, progress)?;
-    if correction.tempo_bpm.is_some() {
-        return Ok(counted);
-    }
-    let cut_again = |Counted { stretch, count }: &Counted| {
-        let parts = count
-            .as_ref()
-            .and_then(|count| modulated(hearing, *stretch, count));
-        parts.unwrap_or(vec![*stretch])
-    };
-    let second_cut: Vec<Stretch> = counted.iter().flat_map(cut_again).collect();
-    if second_cut.len() == first_cut.len() {
-        return Ok(counted);
-    }
-    count_stretches(hearing, &second_cut, correction, progress)
-}
-
-/// The longest goes first, so that the others can lean on it.
-fn count_stretches(
-    hearing: &Hearing,
-    stretches: &[Stretch],
-    correction: GridCorrection,
-    progress: &Progress,
-) -> Result<Vec<Counted>> {
+    let by_span = sounding.iter().flat_map(|&span| stretches(hearing, span));
+    let stretches: Vec<Stretch> = by_span.collect();
     let longest = arg_max(stretches.iter().map(|stretch| stretch.span.duration_s()));
     let main = Count::of(hearing, stretches[longest], correction, None);
     let count_other = |(index, &stretch): (usize, &Stretch)| {
@@ -187,17 +161,22 @@ fn without_pulseless_runs(hearing: &Hearing, count: &Count) -> Vec<Beat> {
         .iter()
         .map(|beat| hearing.firmness_at(beat.time_s))
         .collect();
+    let is_steady = count.reading.grid.is_some();
+    let has_no_pulse = |(firmness, rightness): (f32, f32)| {
+        let is_doubted = firmness < LEAST_FIRMNESS && rightness < LEAST_RIGHTNESS;
+        is_doubted || (is_steady && firmness < NOISE_FIRMNESS)
+    };
     let is_faint: Vec<bool> = moving_mean(&firmness, AROUND_BEATS)
         .into_iter()
         .zip(moving_mean(&rightness, AROUND_BEATS))
-        .map(|(firmness, rightness)| firmness < LEAST_FIRMNESS && rightness < LEAST_RIGHTNESS)
+        .map(has_no_pulse)
         .collect();
     let mut kept = Vec::new();
     let mut start = 0;
     for run in is_faint.chunk_by(|a, b| a == b) {
         let end = start + run.len();
         let span = Span::new(beats[start].time_s, beats[end - 1].time_s);
-        let is_bridged = count.reading.grid.is_some() && start > 0 && end < beats.len();
+        let is_bridged = is_steady && start > 0 && end < beats.len();
         let longest_s = if is_bridged {
             LONGEST_BRIDGED_S
         } else {

@@ -40,7 +40,7 @@ pub(super) fn stretches(hearing: &Hearing, span: Span) -> Vec<Stretch> {
 }
 
 /// Moves the junctions of neighbouring stretches to where the music changes.
-pub(super) fn meet_exactly(hearing: &Hearing, mut stretches: Vec<Stretch>) -> Vec<Stretch> {
+fn meet_exactly(hearing: &Hearing, mut stretches: Vec<Stretch>) -> Vec<Stretch> {
     for next in 1..stretches.len() {
         let junction_s = junction_s(hearing, stretches[next - 1], stretches[next]);
         stretches[next - 1].span.end_s = junction_s;
@@ -51,23 +51,47 @@ pub(super) fn meet_exactly(hearing: &Hearing, mut stretches: Vec<Stretch>) -> Ve
 
 fn cut(hearing: &Hearing, span: Span) -> Vec<Stretch> {
     let rough_period_s = hearing.tempogram.best_period_s(span);
-    let held = steady_stretches(hearing, span, rough_period_s);
-    if !held.is_empty() {
-        return with_the_rest(hearing, span, held);
-    }
-    let mut edges_s = vec![span.start_s];
-    for jump_s in hearing.tempogram.jumps_s(span) {
-        let room_s = (jump_s - edges_s[edges_s.len() - 1]).min(span.end_s - jump_s);
-        if room_s >= SHORTEST_S {
-            edges_s.push(jump_s);
+    let parts = between_jumps(hearing, span);
+    let is_other = |&part: &Span| has_another_tempo(hearing, part, rough_period_s);
+    if parts.len() == 1 || !parts.iter().any(is_other) {
+        let held = steady_stretches(hearing, span, rough_period_s);
+        if !held.is_empty() {
+            return with_the_rest(hearing, span, held);
         }
     }
-    edges_s.push(span.end_s);
-    if edges_s.len() == 2 {
+    if parts.len() == 1 {
         return vec![Stretch { span, grid: None }];
     }
-    let parts = edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1]));
-    parts.flat_map(|part| cut(hearing, part)).collect()
+    let by_part = parts.into_iter().flat_map(|part| cut(hearing, part));
+    by_part.collect()
+}
+
+fn between_jumps(hearing: &Hearing, span: Span) -> Vec<Span> {
+    let mut parts = Vec::new();
+    let mut start_s = span.start_s;
+    for jump_s in hearing.tempogram.jumps_s(span) {
+        if (jump_s - start_s).min(span.end_s - jump_s) >= SHORTEST_S {
+            parts.push(Span::new(start_s, jump_s));
+            start_s = jump_s;
+        }
+    }
+    parts.push(Span::new(start_s, span.end_s));
+    parts
+}
+
+/// After a change by a simple ratio, such as from 120 to 90, many onsets still lie on the old grid. So the saliences
+/// decide: under a mere cross-rhythm, the old tempo keeps much of its own.
+fn has_another_tempo(hearing: &Hearing, part: Span, period_s: f64) -> bool {
+    /// A cross-rhythm rarely lasts longer.
+    const SHORTEST_CHANGE_S: f64 = 15.0;
+    /// About half of what a band with a drummer has.
+    const LEAST_LEAD: f32 = 8.0;
+    let tempogram = &hearing.tempogram;
+    let own_s = tempogram.best_period_s(part);
+    let own = tempogram.salience_of(part, |_| own_s);
+    // Half or double time is a feel, not another tempo.
+    let old = [0.5, 1.0, 2.0].map(|factor| tempogram.salience_of(part, |_| factor * period_s));
+    part.duration_s() >= SHORTEST_CHANGE_S && own - old[arg_max(old)] >= LEAST_LEAD
 }
 
 /// The parts of a span where one grid near a period holds. There are none unless it holds nearly throughout.
