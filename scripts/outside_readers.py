@@ -34,6 +34,10 @@ def check(program: str, method: str, folder: Path) -> None:
     assert [annotation.namespace for annotation in annotations] == expected
     for intervals, names in [annotations[0].to_interval_values(), mir_eval.io.load_labeled_intervals(export("lab"))]:
         assert np.allclose(intervals, times) and names == labels
+    chords = annotations[-2].to_interval_values()[1]
+    assert chords and chords == [chord["label"] for chord in result["chords"]]
+    mir_eval.chord.encode_many(chords)
+    mir_eval.key.validate_key(result["key"])
     assert np.allclose(mir_eval.io.load_labeled_intervals(export("audacity"), delimiter="\t")[0], times)
     with open(export("csv"), newline="") as file:
         assert [row["label"] for row in csv.DictReader(file)] == labels

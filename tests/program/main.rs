@@ -3,6 +3,7 @@
 mod api;
 mod audio_files;
 mod beats;
+mod chart;
 mod command_line;
 #[path = "../composer/mod.rs"]
 mod composer;

@@ -200,5 +200,5 @@ fn chords_come_after_the_timeline_and_again_only_for_another_grid() {
     assert!(window.state().awaited().is_none() && window.says("Listening for chords"));
     hearing.release();
     window.settle();
-    assert!(!window.says("Listening for chords"));
+    assert!(window.says("Key: C major"));
 }
