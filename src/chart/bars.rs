@@ -1,6 +1,6 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
-use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Span};
+use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Quality, Span};
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.
 pub(super) const BEATS_WITHOUT_METRE: usize = 4;
@@ -28,21 +28,49 @@ impl Played {
         self.chords.iter().all(Option::is_none) && !self.are_corrected.contains(&true)
     }
 
-    /// Whether one written bar can stand for both. A seventh, a bass note or a change that comes a beat early is
-    /// within what repeats and the recogniser vary by. What the user has corrected is meant exactly.
+    /// Whether one written bar can stand for both. A seventh, a suspension, a bass note or a change that comes a beat
+    /// early is within what repeats and the recogniser vary by. What the user has corrected is meant exactly.
     pub fn reads_like(&self, other: &Self) -> bool {
-        if self.chords.len() != other.chords.len() {
-            return false;
-        }
-        let mut differing = 0;
-        for (beat, (own, theirs)) in self.chords.iter().zip(&other.chords).enumerate() {
-            if own != theirs && (self.are_corrected[beat] || other.are_corrected[beat]) {
-                return false;
-            }
-            differing += usize::from(own.map(Chord::triad) != theirs.map(Chord::triad));
-        }
-        2 * differing < self.chords.len()
+        let is_overruled = |beat: usize| {
+            let is_corrected = self.are_corrected[beat] || other.are_corrected[beat];
+            is_corrected && self.chords[beat] != other.chords[beat]
+        };
+        self.share_alike(other) > 0.5 && !(0..self.chords.len()).any(is_overruled)
     }
+
+    /// Of their beats. Bars of unequal length have nothing in common.
+    pub fn share_alike(&self, other: &Self) -> f32 {
+        if self.chords.len() != other.chords.len() {
+            return 0.0;
+        }
+        let pairs = self.chords.iter().zip(&other.chords);
+        let alike = pairs.filter(|(own, theirs)| is_alike(**own, **theirs));
+        alike.count() as f32 / self.chords.len() as f32
+    }
+}
+
+fn is_alike(one: Option<Chord>, other: Option<Chord>) -> bool {
+    let (Some(one), Some(other)) = (one, other) else {
+        return one == other;
+    };
+    let is_suspended = |chord: Chord| matches!(chord.quality, Quality::Sus2 | Quality::Sus4);
+    one.triad() == other.triad()
+        || (one.root == other.root && (is_suspended(one) || is_suspended(other)))
+}
+
+/// Each run of sections with one label has all its bars in the first of them.
+pub(super) fn joined(level: &Level, sections: &[Vec<Played>]) -> Vec<Vec<Played>> {
+    let mut joined = sections.to_vec();
+    let mut first = 0;
+    for index in 1..joined.len() {
+        if level.sections[index].label == level.sections[first].label {
+            let bars = std::mem::take(&mut joined[index]);
+            joined[first].extend(bars);
+        } else {
+            first = index;
+        }
+    }
+    joined
 }
 
 /// The bars of each section. A bar belongs to the section that holds its middle.

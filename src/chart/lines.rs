@@ -21,15 +21,16 @@ pub(super) fn lines(family: &Family) -> Vec<Line> {
     let shared = shared_bars(family);
     let mut lines = Vec::new();
     for lead_in in branches(family, isize::MIN..0) {
-        let bars = lead_in.bars(family);
+        let bars = lead_in.bars(family, true);
         lines.extend(in_lines(BARS_IN_LINE.saturating_sub(bars.len()), bars));
     }
     let body = (0..shared).map(|column| bar(&in_column(family, column)));
     lines.extend(with_repeat_signs(in_lines(0, body.collect())));
 
     let indent = shared as usize % BARS_IN_LINE;
-    for (index, ending) in branches(family, shared..isize::MAX).iter().enumerate() {
-        let mut own = in_lines(indent, ending.bars(family));
+    let endings = branches(family, shared..isize::MAX);
+    for (index, ending) in endings.iter().enumerate() {
+        let mut own = in_lines(indent, ending.bars(family, endings.len() == 1));
         // The first ending finishes the line, and the others stand under it.
         if index == 0
             && indent > 0
@@ -106,7 +107,7 @@ fn branches<'a>(family: &Family<'a>, columns: Range<isize>) -> Vec<Branch<'a>> {
 }
 
 impl Branch<'_> {
-    fn bars(&self, family: &Family) -> Vec<Bar> {
+    fn bars(&self, family: &Family, is_extra: bool) -> Vec<Bar> {
         let mut only_in: Vec<usize> = self.passes.iter().map(|(number, _)| *number).collect();
         if only_in.len() == family.passes.len() {
             only_in.clear();
@@ -118,6 +119,7 @@ impl Branch<'_> {
                 .map(|(number, bars)| (*number, &bars[index]));
             Bar {
                 only_in: only_in.clone(),
+                is_extra,
                 ..bar(&plays.collect::<Vec<_>>())
             }
         };
@@ -154,6 +156,7 @@ fn bar(plays: &[(usize, &Played)]) -> Bar {
         chords: usual.chords.clone(),
         exceptions: groups.into_iter().map(exception).collect(),
         only_in: Vec::new(),
+        is_extra: false,
         plays: plays
             .iter()
             .map(|(_, played)| played.beats.clone())

@@ -88,6 +88,8 @@ pub(crate) struct Bar {
     pub exceptions: Vec<Exception>,
     /// In an ending or a lead-in, the passes that play it. Otherwise empty.
     pub only_in: Vec<usize>,
+    /// The other passes have nothing in its place, so it is no numbered ending.
+    is_extra: bool,
     /// The beats of each time that it is played.
     pub plays: Vec<Vec<Span>>,
 }
@@ -103,9 +105,10 @@ impl Chart {
     pub fn new(level: &Level, grid: &BeatGrid, heard: &Harmony, edits: &HarmonyEdits) -> Self {
         let harmony = edits.applied_to(heard);
         let bars = bars::by_section(level, grid, &harmony, edits);
+        let joined = bars::joined(level, &bars);
         let mut families: Vec<(usize, Family)> = Vec::new();
-        for kind in kinds(level, &bars) {
-            families.extend(passes::families(kind).into_iter().enumerate());
+        for (apart, joined) in kinds(level, &bars).into_iter().zip(kinds(level, &joined)) {
+            families.extend(simpler_families(apart, joined).into_iter().enumerate());
         }
         families.sort_by_key(|(_, family)| family.passes[0].section);
         let beats = grid.metre().map_or(bars::BEATS_WITHOUT_METRE, usize::from);
@@ -154,6 +157,21 @@ fn kinds<'a>(level: &Level, bars: &'a [Vec<bars::Played>]) -> Vec<Vec<Pass<'a>>>
     kinds.into_values().collect()
 }
 
+/// A verse that is cut in two at one place and whole at another reads better with its halves joined.
+fn simpler_families<'a>(apart: Vec<Pass<'a>>, joined: Vec<Pass<'a>>) -> Vec<Family<'a>> {
+    let remarks = |families: &[Family]| families.iter().flat_map(lines::remarks).count();
+    let length =
+        |families: &[Family]| families.iter().flat_map(lines::lines).count() + remarks(families);
+    let can_join = joined.len() < apart.len();
+    let apart = passes::families(apart);
+    if !can_join || remarks(&apart) == 0 {
+        return apart;
+    }
+    let joined = passes::families(joined);
+    let is_simpler = remarks(&joined) < remarks(&apart) && length(&joined) <= length(&apart);
+    if is_simpler { joined } else { apart }
+}
+
 fn span_of(pass: &Pass) -> Span {
     let last = &pass.bars[pass.bars.len() - 1];
     Span::new(pass.bars[0].span().start_s, last.span().end_s)
@@ -198,6 +216,7 @@ impl Part {
         Self {
             label: match variant {
                 0 => label,
+                1 | 2 if label.len() == 1 => label + &"'".repeat(variant),
                 1 => format!("{label} alt"),
                 _ => format!("{label} alt {variant}"),
             },
@@ -240,8 +259,11 @@ impl Bar {
         plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))
     }
 
-    /// Over an ending: "1. 3."
+    /// Over an ending: "1. 3.", or "2nd only".
     pub fn ending_label(&self) -> String {
+        if self.is_extra && !self.only_in.is_empty() {
+            return format!("{} only", ordinals(&self.only_in));
+        }
         let numbers: Vec<String> = self.only_in.iter().map(|pass| format!("{pass}.")).collect();
         numbers.join(" ")
     }
@@ -250,9 +272,13 @@ impl Bar {
 impl Exception {
     /// "2nd, 4th"
     pub fn when(&self) -> String {
-        let times: Vec<String> = self.passes.iter().copied().map(ordinal).collect();
-        times.join(", ")
+        ordinals(&self.passes)
     }
+}
+
+fn ordinals(passes: &[usize]) -> String {
+    let words: Vec<String> = passes.iter().copied().map(ordinal).collect();
+    words.join(", ")
 }
 
 /// Each chord of a bar, with the beat that it starts on.

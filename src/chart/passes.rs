@@ -12,6 +12,8 @@ const MAX_SKIPPED_BARS: isize = 16;
 const MAX_CANDIDATES: usize = 8;
 /// After so many patterns for one kind, each section that is left stands alone, for the same reason.
 const MAX_PATTERNS: usize = 8;
+/// Just under three bars of a line. With less in common, notes on what differs are harder to read than a second part.
+const LEAST_SHARE_ALIKE: f32 = 0.7;
 /// What a reader pays, in bars, for a remark such as "from bar 2", and for a heading.
 const COST_OF_A_REMARK: usize = 2;
 
@@ -50,11 +52,13 @@ impl<'a> Pass<'a> {
         pattern.iter().zip(0..).filter(agrees).count()
     }
 
-    /// Two thirds of the bars that lie on the pattern agree with it, and they are half of the pass.
+    /// Most of what lies on the pattern agrees with it, and that is half of the pass.
     fn fits(&self, pattern: &[Played]) -> bool {
-        let agreeing = self.agreeing(pattern);
+        let alike = |(bar, column): (&Played, isize)| Some(self.at(column)?.share_alike(bar));
+        let alike_bars: f32 = pattern.iter().zip(0..).filter_map(alike).sum();
         let overlap = self.within(0..pattern.len() as isize).len();
-        agreeing > 0 && 3 * agreeing >= 2 * overlap && 2 * agreeing >= self.bars.len()
+        alike_bars >= LEAST_SHARE_ALIKE * overlap.max(1) as f32
+            && 2.0 * alike_bars >= self.bars.len() as f32
     }
 
     /// The bars that have to be written besides the pattern, and the remarks.

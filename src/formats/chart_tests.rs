@@ -115,3 +115,36 @@ fn json_and_jams_stay_at_the_pitch_of_the_record() {
     assert!(chords["namespace"] == "chord" && chords["data"][2]["value"] == "E:min7");
     assert!(keys["namespace"] == "key_mode" && keys["data"][0]["value"] == "G:major");
 }
+
+#[test]
+fn halves_are_joined_and_what_differs_stands_under_its_bar() {
+    let song = Written::new(
+        key("C"),
+        &[
+            ("A", "C | G | Am | F"),
+            ("A", "Dm | Em | F | Gsus4"),
+            ("B", "F | C | G | G"),
+            ("A", "C | E | Am | F | Dm | Em | F | G"),
+            ("B", "F | C | G | G | Bb"),
+            ("B", "Gb | Db | Ab | Ab"),
+        ],
+    );
+    let expected = "\
+Order: A, B, A, B, B'
+
+[A]
+|  C       |  G       |  Am      |  F       |
+             (2nd: E)
+|  Dm      |  Em      |  F       |  Gsus4   |
+
+[B]
+|  F       |  C       |  G       |  G       |
+2nd only___
+|  Bb      |
+
+[B']
+|  Gb      |  Db      |  Ab      |  Ab      |
+";
+    let chart = written(&song, Format::Chart, Notation::default());
+    assert!(chart.contains(expected), "{chart}");
+}

@@ -9,8 +9,8 @@ use crate::words::one_line;
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;
-/// The order of a long song is broken into lines of about this width.
-const ORDER_WIDTH: usize = 72;
+/// The order of a long song is broken into lines of this width.
+const ORDER_WIDTH: usize = 80;
 /// What ChordPro assumes of a grid with no shape.
 const USUAL_BEATS: usize = 4;
 
@@ -63,10 +63,12 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
             heading += &format!("  {}", remarks.join("; "));
         }
         rows.extend([String::new(), heading]);
+        let mut ending_above: &[usize] = &[];
         for line in &part.lines {
-            rows.extend(bracket(line, width));
+            rows.extend(bracket(line, width, ending_above));
+            ending_above = line.bars.last().map_or(&[], |bar| &bar.only_in);
             rows.push(text_line(line, part, notation, width));
-            rows.extend(exceptions(line, part, notation).map(|note| format!("   {note}")));
+            rows.extend(exceptions(line, part, notation, width));
         }
     }
     rows.extend([String::new(), CAVEAT.into()]);
@@ -76,7 +78,7 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
 fn order(chart: &Chart) -> Vec<String> {
     let mut rows = vec![String::from("Order:")];
     for (index, step) in chart.order.iter().enumerate() {
-        let mut word = format!(" {}", chart.parts[step.part].label);
+        let mut word = format!(" {}", chart.parts[step.part].title());
         if step.times > 1 {
             word += &format!(" x{}", step.times);
         }
@@ -84,7 +86,7 @@ fn order(chart: &Chart) -> Vec<String> {
             word.push(',');
         }
         match rows.last_mut() {
-            Some(row) if row.chars().count() < ORDER_WIDTH => *row += &word,
+            Some(row) if row.chars().count() + word.chars().count() <= ORDER_WIDTH => *row += &word,
             _ => rows.push(format!("      {word}")),
         }
     }
@@ -96,15 +98,18 @@ fn place_width(width: usize) -> usize {
     width + 4
 }
 
-/// Over an ending: `1. 3.____`.
-fn bracket(line: &Line, width: usize) -> Option<String> {
+/// Over an ending: `1. 3.____`. One that goes on from the line above has no number.
+fn bracket(line: &Line, width: usize, ending_above: &[usize]) -> Option<String> {
     let first = line.bars.iter().position(|bar| !bar.only_in.is_empty())?;
     let before = " ".repeat((line.indent + first) * place_width(width));
     let length = (line.bars.len() - first) * place_width(width);
-    Some(format!(
-        "{before}{:_<length$}",
+    let goes_on = first == 0 && line.bars[0].only_in == ending_above;
+    let label = if goes_on {
+        String::new()
+    } else {
         line.bars[first].ending_label()
-    ))
+    };
+    Some(format!("{before}{label:_<length$}"))
 }
 
 fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> String {
@@ -124,16 +129,24 @@ fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> Stri
     }
 }
 
-fn exceptions(line: &Line, part: &Part, notation: Notation) -> impl Iterator<Item = String> {
-    line.bars.iter().zip(1..).flat_map(move |(bar, number)| {
-        bar.exceptions.iter().map(move |exception| {
-            let chords = part.typed(&exception.chords, notation);
-            format!(
-                "{} time, bar {number} of this line: {chords}",
-                exception.when()
-            )
-        })
-    })
+/// Each under its bar, in the first row that has room for it.
+fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec<String> {
+    let mut rows: Vec<String> = Vec::new();
+    for (bar, place) in line.bars.iter().zip(line.indent..) {
+        let left = place * place_width(width) + "| ".len();
+        for exception in &bar.exceptions {
+            let note = format!(
+                "({}: {})",
+                exception.when(),
+                part.typed(&exception.chords, notation)
+            );
+            match rows.iter_mut().find(|row| row.chars().count() < left) {
+                Some(row) => *row = format!("{row:left$}{note}"),
+                None => rows.push(format!("{:left$}{note}", "")),
+            }
+        }
+    }
+    rows
 }
 
 pub(super) fn chordpro(export: &Export) -> String {
