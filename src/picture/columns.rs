@@ -13,6 +13,8 @@ const WIDEST_COLUMN: f32 = 560.0;
 const COLUMN_GAP: f32 = 18.0;
 const PART_GAP: f32 = 8.0;
 const BELOW_ORDER: f32 = 6.0;
+/// A part of about ten lines stays in one column, even if that has to be scrolled.
+const TALLEST_WHOLE: f32 = 440.0;
 /// Columns are made taller by so much until they hold everything.
 const STEP: f32 = 8.0;
 
@@ -100,11 +102,12 @@ fn height_of(part: &[Block]) -> f32 {
     part.iter().map(|block| block.height).sum()
 }
 
-/// Each block's column and top, in the shortest columns that will do. Only a part taller than `room` is divided.
+/// Each block's column and top, in the shortest columns that will do. Only a very tall part is divided.
 fn balanced(parts: &[Vec<Block>], columns: usize, room: f32) -> Vec<(usize, f32)> {
     let heights = || parts.iter().map(|part| height_of(part));
     let tallest = heights().fold(0.0, f32::max);
-    let mut limit = (heights().sum::<f32>() / columns as f32).max(tallest.min(room));
+    let mut limit =
+        (heights().sum::<f32>() / columns as f32).max(tallest.min(room.max(TALLEST_WHOLE)));
     loop {
         let corners = filled(parts, limit);
         if corners.last().is_none_or(|&(column, _)| column < columns) {

@@ -65,7 +65,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
             names.push((rect, forms(), ink));
         }
         if is_playing {
-            in_gutter(ui, lane.gutter, forms(), ink);
+            in_gutter(ui, lane.gutter, forms(), colours.accent);
         }
     }
     painter.add(boxes);
