@@ -1,5 +1,6 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
+use crate::numeric::quantile;
 use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Quality, Span};
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.
@@ -73,6 +74,23 @@ pub(super) fn joined(level: &Level, sections: &[Vec<Played>]) -> Vec<Vec<Played>
     joined
 }
 
+/// One piece of a long recording has a tempo and a metre of its own.
+pub(super) fn own_grid(grid: &BeatGrid, span: Span) -> BeatGrid {
+    let mut own = grid.clone();
+    own.beats.retain(|beat| span.contains(beat.time_s));
+    // A beat on the very end of a whole song does not make it a piece.
+    let is_piece = own.beats.len() + 1 < grid.beats.len();
+    if is_piece && own.beats.len() > 1 {
+        let lengths_s = own
+            .beats
+            .windows(2)
+            .map(|pair| (pair[1].time_s - pair[0].time_s) as f32);
+        let usual_s = f64::from(quantile(lengths_s.collect(), 0.5));
+        own.tempo_bpm = grid.tempo_bpm.map(|_| 60.0 / usual_s);
+    }
+    own
+}
+
 /// The bars of each section. A bar belongs to the section that holds its middle.
 pub(super) fn by_section(
     level: &Level,
@@ -97,7 +115,7 @@ fn bars(level: &Level, grid: &BeatGrid, harmony: &Harmony, edits: &HarmonyEdits)
     let mut bars: Vec<Played> = Vec::new();
     for (index, beat) in grid.beats.iter().enumerate() {
         let span = beat_span(grid, index, level.span().end_s);
-        if span.duration_s() <= 0.0 || !level.span().contains(span.middle_s()) {
+        if span.duration_s() <= 0.0 {
             continue;
         }
         let section = |span: Span| level.index_at(span.middle_s());

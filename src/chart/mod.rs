@@ -33,6 +33,8 @@ pub(crate) const NO_CHORDS: &str = "No chords were heard.";
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Chart {
     pub key: Option<Key>,
+    pub tempo_bpm: Option<f64>,
+    pub metre: Option<u8>,
     pub order: Vec<Step>,
     /// In order of appearance. There are none for a song with no chords.
     pub parts: Vec<Part>,
@@ -104,6 +106,7 @@ pub(crate) struct Exception {
 impl Chart {
     pub fn new(level: &Level, grid: &BeatGrid, heard: &Harmony, edits: &HarmonyEdits) -> Self {
         let harmony = edits.applied_to(heard);
+        let grid = &bars::own_grid(grid, level.span());
         let bars = bars::by_section(level, grid, &harmony, edits);
         let joined = bars::joined(level, &bars);
         let mut families: Vec<(usize, Family)> = Vec::new();
@@ -117,6 +120,8 @@ impl Chart {
         };
         Self {
             key: harmony.key_in(level.span()),
+            tempo_bpm: grid.tempo_bpm(),
+            metre: grid.metre(),
             order: order(&families),
             parts: families.iter().map(part).collect(),
         }
@@ -124,7 +129,13 @@ impl Chart {
 
     /// What stands beside a part's name: its key, if that is not the song's, and which passes leave bars out.
     pub fn remarks(&self, part: &Part, notation: Notation) -> Vec<String> {
-        let key = (Some(part.key) != self.key).then(|| format!("in {}", notation.key(part.key)));
+        let key = (Some(part.key) != self.key).then(|| {
+            let key = format!("in {}", notation.key(part.key));
+            let words: Vec<String> = std::iter::once(key)
+                .chain(notation.shapes(part.key))
+                .collect();
+            words.join(", ")
+        });
         key.into_iter().chain(part.remarks.clone()).collect()
     }
 

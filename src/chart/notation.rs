@@ -87,12 +87,17 @@ impl Notation {
         key_name(key.transposed(self.semitones), " ")
     }
 
+    /// With a capo, `shapes of G major`.
+    pub fn shapes(self, key: Key) -> Option<String> {
+        let shapes = key_name(key.transposed(self.written_shift()), " ");
+        matches!(self.naming, Naming::Capo(1..)).then(|| format!("shapes of {shapes}"))
+    }
+
     /// What a player must know before the first bar: `Key of Bb major`, and `capo 3, shapes of G major`.
     pub fn directions(self, key: Key) -> Vec<String> {
         let mut directions = vec![format!("Key of {}", self.key(key))];
-        if let Naming::Capo(fret @ 1..) = self.naming {
-            let shapes = key_name(key.transposed(self.written_shift()), " ");
-            directions.push(format!("capo {fret}, shapes of {shapes}"));
+        if let (Naming::Capo(fret), Some(shapes)) = (self.naming, self.shapes(key)) {
+            directions.push(format!("capo {fret}, {shapes}"));
         }
         directions
     }

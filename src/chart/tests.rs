@@ -172,6 +172,16 @@ fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
 }
 
 #[test]
+fn a_piece_of_a_long_recording_has_only_its_own_bars_and_tempo() {
+    let mut song = Written::new(Key::C_MAJOR, &[("1A", "C | G"), ("2A", "D | A | E")]);
+    song.grid.tempo_bpm = Some(77.0);
+    assert_eq!(song.chart().tempo_bpm, Some(77.0));
+    song.level.sections.remove(0);
+    let chart = song.chart();
+    assert_eq!((chart.bars().count(), chart.tempo_bpm), (3, Some(120.0)));
+}
+
+#[test]
 fn a_song_with_no_chords_has_no_parts() {
     let mut song = Written::new(Key::C_MAJOR, &[("A", "C | G")]);
     song.harmony = Harmony::default();

@@ -20,12 +20,11 @@ impl Export<'_> {
     }
 
     pub(super) fn masthead(&self, chart: &Chart) -> Masthead {
-        let grid = &self.analysis.grid;
         let mut directions = chart
             .key
             .map_or(Vec::new(), |key| self.notation.directions(key));
-        directions.extend(grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
-        directions.extend(grid.metre().map(|metre| format!("in {metre}")));
+        directions.extend(chart.tempo_bpm.map(|bpm| format!("{bpm:.0} bpm")));
+        directions.extend(chart.metre.map(|metre| format!("in {metre}")));
         Masthead {
             title: one_line(&self.analysis.title()),
             artist: self.analysis.details.artist.as_deref().map(one_line),
@@ -151,7 +150,6 @@ fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec
 
 pub(super) fn chordpro(export: &Export) -> String {
     let chart = export.chart();
-    let grid = &export.analysis.grid;
     let masthead = export.masthead(&chart);
     // ChordPro's readers transpose names, and few of them know numerals.
     let notation = export.notation.with_names();
@@ -164,8 +162,8 @@ pub(super) fn chordpro(export: &Export) -> String {
         ("artist", masthead.artist),
         ("key", chart.key.map(|key| notation.tonic_chord(key))),
         ("capo", capo),
-        ("tempo", grid.tempo_bpm().map(|bpm| format!("{bpm:.0}"))),
-        ("time", grid.metre().map(|metre| format!("{metre}/4"))),
+        ("tempo", chart.tempo_bpm.map(|bpm| format!("{bpm:.0}"))),
+        ("time", chart.metre.map(|metre| format!("{metre}/4"))),
     ];
     let mut rows = Vec::new();
     for (name, value) in facts {
@@ -218,6 +216,7 @@ fn chordpro_grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -
     };
     let mut rows = vec![start];
     let mut notes = chart.remarks(part, notation);
+    let mut ending_above: &[usize] = &[];
     for line in &part.lines {
         // An ending has a row of its own, with its passes in the margin.
         for bars in line.bars.chunk_by(|a, b| a.only_in == b.only_in) {
@@ -228,11 +227,13 @@ fn chordpro_grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -
                 1 => "|".into(),
                 times => format!(":| x{times}"),
             };
-            let row = format!(
-                "{} {sign} {} {end}",
-                bars[0].ending_label(),
-                cells.join(" | ")
-            );
+            let goes_on = std::mem::replace(&mut ending_above, &bars[0].only_in) == bars[0].only_in;
+            let margin = if goes_on {
+                String::new()
+            } else {
+                bars[0].ending_label()
+            };
+            let row = format!("{margin} {sign} {} {end}", cells.join(" | "));
             rows.push(row.trim_start().into());
             for (bar, number) in bars.iter().zip(1..) {
                 notes.extend(bar.exceptions.iter().map(|exception| {
