@@ -19,6 +19,8 @@ use crate::formats::Format;
 use crate::words::counted;
 
 const SEARCH_WIDTH: f32 = 200.0;
+/// With less, the way back gives its word up to the song's title.
+const ROOMY_HEADING: f32 = 600.0;
 const FORMATS: [(&str, Format); 12] = [
     ("MIDI tempo maps and chords", Format::Midi),
     ("Charts of chords", Format::Chart),
@@ -36,7 +38,9 @@ const FORMATS: [(&str, Format); 12] = [
 
 pub(super) fn back_button(ui: &mut Ui, scene: &mut Scene) {
     if scene.state.list.is_some() {
-        let response = labelled(ui.button("‹ Songs"), "Back to the songs");
+        let is_cramped = ui.available_width() < ROOMY_HEADING;
+        let text = if is_cramped { "‹" } else { "‹ Songs" };
+        let response = labelled(ui.button(text), "Back to the songs");
         let response = response.on_hover_text("Back to the list (Ctrl+L)");
         scene.send_if(response.clicked(), Command::List(ListCommand::ShowOrHide));
     }
