@@ -17,6 +17,8 @@ use crate::progress::Progress;
 pub(super) struct Judgement {
     pub bars: Bars,
     pub graphs: Graphs,
+    /// Twelve pitch classes for each quarter of a bar.
+    pub chords: Rows,
     /// That a whole verse or chorus starts here.
     pub section_starts: Vec<f32>,
     /// That a part of one does, such as verse B.
@@ -37,7 +39,7 @@ struct Question {
     bars: Bars,
     graphs: Graphs,
     inputs: Vec<Input>,
-    is_uniform: bool,
+    heard: Descriptors,
 }
 
 impl Question {
@@ -53,7 +55,7 @@ impl Question {
         let graphs = graphs?;
         Ok(Self {
             inputs: inputs(frames, columns, &bars, &heard, &graphs.repeats),
-            is_uniform: heard.are_uniform(),
+            heard,
             bars,
             graphs,
         })
@@ -84,7 +86,8 @@ impl Judgement {
         Ok(Self {
             bars: question.bars,
             graphs: question.graphs,
-            is_uniform: question.is_uniform,
+            is_uniform: question.heard.are_uniform(),
+            chords: question.heard.chords,
             section_starts: section_starts.values,
             part_starts: part_starts.values,
             phrase_starts: phrase_starts.values,

@@ -3,7 +3,8 @@
 //! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R, R′ and A.
 //! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, voice and timbre, and by R′.
 //! 3. `judgement`: the network gives the chances of a boundary, of two bars being one section, and of each role.
-//! 4. `sections` cuts and groups, `roles` names, and `coarser` and `finer` make the other levels.
+//! 4. `sections` cuts and groups, `roles` names, and `transposed` joins repeats in another key.
+//! 5. `coarser` and `finer` make the other levels.
 
 mod bars;
 mod coarser;
@@ -17,6 +18,7 @@ mod repeats;
 mod roles;
 mod sections;
 mod showing;
+mod transposed;
 mod views;
 
 use std::sync::Arc;
@@ -111,6 +113,7 @@ impl Form {
         let sameness = sections::between(&sections, &judgement.same_section);
         sections::group(&mut sections, sameness.clone());
         roles::suggest(judgement, &job.material.columns, &mut sections);
+        transposed::join_originals(&mut sections, &judgement.chords);
 
         let finer = if job.boundaries.is_some() {
             vec![finer::regrouped(judgement, sections.clone())]
