@@ -35,8 +35,8 @@ def run(command: list[str]) -> Run:
 def compare(title: str, commands: dict[str, list[str]], rounds: int) -> None:
     """The commands take turns, so that a busy moment hits all alike. The first is the baseline."""
     runs = [[run(command) for command in commands.values()] for _ in range(rounds)]
-    medians_s = [statistics.median(turn.wall_s for turn in turns) for turns in zip(*runs)]
-    for name, median_s, turns in zip(commands, medians_s, zip(*runs)):
+    medians_s = [statistics.median(turn.wall_s for turn in turns) for turns in zip(*runs, strict=True)]
+    for name, median_s, turns in zip(commands, medians_s, zip(*runs, strict=True), strict=True):
         cores = statistics.median(turn.cpu_s / turn.wall_s for turn in turns)
         peak_mib = max(turn.peak_mib for turn in turns)
         print(f"| {title} | {name} | {median_s:.2f} s | {median_s / medians_s[0]:.2f} | {cores:.1f} | {peak_mib:.0f} MiB |", flush=True)

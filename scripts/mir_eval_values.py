@@ -13,7 +13,7 @@ Level = list[tuple[float, float, str]]
 
 def random_level(duration_s: float, cuts: int, labels: list[str], decimals: int) -> Level:
     edges = sorted({0.0, duration_s, *(round(random.uniform(1, duration_s - 1), decimals) for _ in range(cuts))})
-    return [(start, end, random.choice(labels)) for start, end in zip(edges, edges[1:])]
+    return [(start, end, random.choice(labels)) for start, end in zip(edges, edges[1:], strict=False)]
 
 
 def split(level: Level) -> tuple[np.ndarray, list[str]]:
@@ -21,7 +21,7 @@ def split(level: Level) -> tuple[np.ndarray, list[str]]:
 
 
 def l_measure(reference: list[Level], estimate: list[Level]) -> list[float]:
-    return list(mir_eval.hierarchy.lmeasure(*zip(*map(split, reference)), *zip(*map(split, estimate))))
+    return list(mir_eval.hierarchy.lmeasure(*zip(*map(split, reference), strict=False), *zip(*map(split, estimate), strict=False)))
 
 
 def starting_at(level: Level, start_s: float) -> Level:
@@ -30,7 +30,7 @@ def starting_at(level: Level, start_s: float) -> Level:
 
 def padded(level: Level, end_s: float) -> Level:
     intervals, labels = mir_eval.util.adjust_intervals(*split(level), t_min=0.0, t_max=end_s)
-    return [(start, end, label) for (start, end), label in zip(intervals, labels)]
+    return [(start, end, label) for (start, end), label in zip(intervals, labels, strict=False)]
 
 
 def case(index: int, pad: bool) -> dict[str, object]:
@@ -62,7 +62,7 @@ def case(index: int, pad: bool) -> dict[str, object]:
         "pairwise": list(mir_eval.segment.pairwise(*truth, *levels[0])),
         "l_measure": l_measure(reference, estimate),
         "l_expanded": l_measure([contracted, *reference, refined], estimate),
-        "monotonicity": np.mean([mir_eval.segment.pairwise(*finer, *coarser)[1] for coarser, finer in zip(levels, levels[1:])]),
+        "monotonicity": np.mean([mir_eval.segment.pairwise(*finer, *coarser)[1] for coarser, finer in zip(levels, levels[1:], strict=False)]),
         "best_boundaries_500ms": max(hits(level, 0.5)[2] for level in range(3)),
         "best_boundaries_3s": max(hits(level, 3)[2] for level in range(3)),
         "best_pairwise": max(mir_eval.segment.pairwise(*truth, *level)[2] for level in levels),

@@ -110,7 +110,7 @@ def judge(program: str, song: Path, tallies: dict[str, Tally], output: Path) -> 
         tally.seam_counts.append(len(plan["seams"]))
         tally.fades += plan["fade_out"] > 1
         tally.random_salience += random_salience
-        for seam, left, entered in zip(plan["seams"], plan["pieces"], plan["pieces"][1:]):
+        for seam, left, entered in zip(plan["seams"], plan["pieces"], plan["pieces"][1:], strict=False):
             tally.qualities.append(seam["quality"])
             tally.salience.append(salience(around(result, seam["at"])) / usual)
             if beats is not None:
@@ -128,7 +128,7 @@ def print_row(folder: Path, name: str, tally: Tally) -> None:
         str(tally.fades),
         f"{in_bar} of {len(tally.bar_errors_s)}" if tally.bar_errors_s else "",
     ]
-    for ours, random in zip(np.mean(tally.salience, axis=0), np.mean(tally.random_salience, axis=0)):
+    for ours, random in zip(np.mean(tally.salience, axis=0), np.mean(tally.random_salience, axis=0), strict=False):
         cells.append(f"{ours:.2f} ({random:.2f})")
     print("| " + " | ".join(cells) + " |", flush=True)
 

@@ -12,6 +12,7 @@ const SHORTEST_S: f64 = 0.1;
 pub(crate) enum Edit {
     /// Starts over from another level.
     Replace(Level),
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     Discard,
     /// Moves the start of a section.
     MoveBoundary {

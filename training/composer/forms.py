@@ -103,14 +103,14 @@ def draw_recital_parts(random: Random, plan: Plan, groove: Groove) -> list[Part]
         first_s = random.uniform(12, 36)
         lengths_s = {"A": first_s, "B": first_s * random.uniform(1, 2.2), "C": first_s}
         kinds = {letter: part(letter, seconds, layers) for letter, seconds in lengths_s.items()}
-        order = random.choice(["AABB", "AABB", "AABB", "AAB", "AABA", "ABA", "ABACA"])
+        form = random.choice(["AABB", "AABB", "AABB", "AAB", "AABA", "ABA", "ABACA"])
     else:
         piano = {"bass", "chords"}
         kinds = {letter: part(letter, random.uniform(11, 32), piano | {"voice"}) for letter in "ABC"}
         kinds["I"] = part("I", random.uniform(6, 16), piano | set(some_roles(random, ["lead"], 0.5)))
         orders = ["IAIAI", "IAAI", "IABAI", "IABCI", "IABIABI", "IAIAIBI", "IABBI", "IAABCCI", "IABC"]
-        order = random.choice(orders)
-    return [kinds[letter] for letter in order]
+        form = random.choice(orders)
+    return [kinds[letter] for letter in form]
 
 
 def draw_parts(random: Random, plan: Plan) -> list[Part]:
@@ -119,8 +119,8 @@ def draw_parts(random: Random, plan: Plan) -> list[Part]:
         return draw_recital_parts(random, plan, groove)
     if plan.form == "binary":
         kinds = {letter: draw_part(random, plan, "none", letter, groove) for letter in "ABC"}
-        order = random.choice(["AABB", "AABB", "ABA", "AABA", "ABCA", "ABC", "AAB", "ABAB"])
-        return [kinds[letter] for letter in order]
+        form = random.choice(["AABB", "AABB", "ABA", "AABA", "ABCA", "ABC", "AAB", "ABAB"])
+        return [kinds[letter] for letter in form]
 
     letters = dict(zip(LAYER_CHANCES, "ABCDEFGH", strict=True))
     parts = {role: draw_part(random, plan, role, letters[role], groove) for role in letters}

@@ -118,10 +118,10 @@ def draw_groove(random: Random, style: Style, per_beat: int) -> Groove:
     strong = strong_beats(random, style.beats_per_bar)
     weak = [beat for beat in beats if beat not in strong]
     offbeats = steps if style.name == "compound" else [beat + 0.5 for beat in beats]
-    syncopated = [0, *some(random, steps[1:], 0.3)]
+    syncopated = [0.0, *some(random, steps[1:], 0.3)]
     drums = draw_drums(random, style, strong, steps)
-    bass = random.choice([[0], strong, beats, steps, syncopated, drums.get(KICK) or [0]])
-    chords = random.choice([[0], strong, beats, weak, steps, [0, *some(random, steps, 0.4)]])
+    bass = random.choice([[0.0], strong, beats, steps, syncopated, drums.get(KICK) or [0.0]])
+    chords = random.choice([[0.0], strong, beats, weak, steps, [0.0, *some(random, steps, 0.4)]])
     if style.name == "offbeat":
         chords = offbeats
     if style.name == "dance" and random.random() < 0.5:
