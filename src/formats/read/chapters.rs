@@ -3,6 +3,11 @@
 use super::{Parsed, Row, broken};
 use crate::error::Result;
 
+/// The sectors of a second of a CD.
+const CUE_FRAMES_PER_S: u32 = 75;
+/// Without a TIMEBASE, ffmpeg counts in nanoseconds.
+const DEFAULT_TICK_S: f64 = 1e-9;
+
 fn numbered(text: &str) -> impl Iterator<Item = (String, &str)> {
     text.lines()
         .zip(1..)
@@ -34,7 +39,8 @@ pub(super) fn is_cue(text: &str) -> bool {
 }
 
 pub(super) fn cue(text: &str) -> Result<Parsed> {
-    let (mut rows, mut duration_s) = (Vec::<Row>::new(), None);
+    let mut rows: Vec<Row> = Vec::new();
+    let mut duration_s = None;
     for (place, line) in numbered(text) {
         match (line.split_once(' ').unwrap_or_default(), rows.last_mut()) {
             (("TRACK", _), _) => rows.push(untimed(place)),
@@ -45,23 +51,20 @@ pub(super) fn cue(text: &str) -> Result<Parsed> {
                 ));
             }
             (("REM", remark), _) => {
-                duration_s = remark
-                    .strip_prefix("DURATION ")
-                    .and_then(|time| time.parse::<f64>().ok())
-                    .or(duration_s)
+                if let Some(time) = remark.strip_prefix("DURATION ")
+                    && let Ok(time_s) = time.parse::<f64>()
+                {
+                    duration_s = Some(time_s);
+                }
             }
             (("TITLE", title), Some(row)) => row.label = title.trim().trim_matches('"').into(),
-            (("INDEX", index), Some(row)) if index.starts_with("01 ") => {
-                let parts: Option<Vec<u32>> = index[3..]
-                    .trim()
-                    .split(':')
-                    .map(|part| part.parse().ok())
-                    .collect();
-                let Some(&[minutes, seconds @ ..60, frames @ ..75]) = parts.as_deref() else {
-                    return Err(broken(&place, "the time is not mm:ss:ff"));
-                };
-                row.start_s =
-                    f64::from(minutes) * 60.0 + f64::from(seconds) + f64::from(frames) / 75.0;
+            (("INDEX", index), Some(row)) => {
+                // The other indices mark a pause before a track, or places within it.
+                if let Some(time) = index.strip_prefix("01 ") {
+                    let time_s = cue_time_s(time.trim());
+                    row.start_s =
+                        time_s.ok_or_else(|| broken(&place, "the time is not mm:ss:ff"))?;
+                }
             }
             _ => {}
         }
@@ -72,19 +75,38 @@ pub(super) fn cue(text: &str) -> Result<Parsed> {
     finish(rows)
 }
 
+fn cue_time_s(text: &str) -> Option<f64> {
+    let parts: Option<Vec<u32>> = text.split(':').map(|part| part.parse().ok()).collect();
+    let [minutes, seconds @ ..60, frames @ ..CUE_FRAMES_PER_S] = parts?[..] else {
+        return None;
+    };
+    let fraction_s = f64::from(frames) / f64::from(CUE_FRAMES_PER_S);
+    Some(f64::from(minutes) * 60.0 + f64::from(seconds) + fraction_s)
+}
+
+/// A backslash stands for the letter after it.
+fn unescaped(text: &str) -> String {
+    let between_backslashes = text.split(r"\\").map(|part| part.replace('\\', ""));
+    between_backslashes.collect::<Vec<_>>().join(r"\")
+}
+
 pub(super) fn ffmetadata(text: &str) -> Result<Parsed> {
-    let (mut rows, mut tick_s, mut is_chapter) = (Vec::<Row>::new(), 0.0, false);
+    let mut rows: Vec<Row> = Vec::new();
+    let mut tick_s = DEFAULT_TICK_S;
+    let mut is_chapter = false;
     for (place, line) in numbered(text) {
         if line.starts_with('[') {
             is_chapter = line == "[CHAPTER]";
-            rows.extend(is_chapter.then(|| untimed(place)));
-            // Without a TIMEBASE the unit is the nanosecond.
-            tick_s = 1e-9;
+            if is_chapter {
+                rows.push(untimed(place));
+            }
+            tick_s = DEFAULT_TICK_S;
             continue;
         }
-        let (Some((key, value)), Some(row), true) =
-            (line.split_once('='), rows.last_mut(), is_chapter)
-        else {
+        let Some(row) = rows.last_mut().filter(|_| is_chapter) else {
+            continue;
+        };
+        let Some((key, value)) = line.split_once('=') else {
             continue;
         };
         let number = |text: &str| {
@@ -100,13 +122,7 @@ pub(super) fn ffmetadata(text: &str) -> Result<Parsed> {
             }
             "START" => row.start_s = number(value)? * tick_s,
             "END" => row.end_s = Some(number(value)? * tick_s),
-            "title" | "TITLE" => {
-                row.label = value
-                    .split("\\\\")
-                    .map(|part| part.replace('\\', ""))
-                    .collect::<Vec<_>>()
-                    .join("\\")
-            }
+            "title" | "TITLE" => row.label = unescaped(value),
             _ => {}
         }
     }

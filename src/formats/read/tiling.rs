@@ -1,4 +1,7 @@
-//! From rows in any order, with gaps and overlaps, to levels that tile. Whatever is mended leaves a note.
+//! From rows in any order, with gaps and overlaps, to levels that tile. Whatever is mended leaves a
+//! note.
+
+use std::collections::HashSet;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -12,6 +15,9 @@ use crate::words::{counted, one_line};
 const ROUNDING_S: f64 = 0.02;
 /// Decoders differ by this much about where a song ends.
 const END_TOLERANCE_S: f64 = 0.25;
+/// A section that starts less than this before the song's end has no length.
+const SLIVER_S: f64 = 1e-3;
+/// Bounds the work of scoring and drawing a file that is not what it seems.
 const MAX_LEVELS: usize = 2000;
 
 pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Reading> {
@@ -37,17 +43,7 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
     let levels = levels.into_iter().filter(|rows| !rows.is_empty());
     let mut levels: Vec<Level> = levels.map(tile).collect::<Result<_>>()?;
     let chosen = match main {
-        Some(main) => levels
-            .iter()
-            .position(|level| *level == main)
-            .unwrap_or_else(|| {
-                let place = levels
-                    .iter()
-                    .take_while(|level| level.sections.len() <= main.sections.len())
-                    .count();
-                levels.insert(place, main);
-                place
-            }),
+        Some(main) => find_or_insert(&mut levels, main),
         None if levels.is_empty() => {
             return Err(Error::Annotation("no sections were found".into()));
         }
@@ -56,7 +52,7 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
             .position(|level| level.sections.len() > 1)
             .unwrap_or(0),
     };
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     notes.retain(|note| seen.insert(note.clone()));
     Ok(Reading {
         hierarchy: Hierarchy { levels, chosen },
@@ -67,24 +63,34 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
     })
 }
 
+/// A level that is not among them yet goes before the first that has more sections.
+fn find_or_insert(levels: &mut Vec<Level>, main: Level) -> usize {
+    if let Some(index) = levels.iter().position(|level| *level == main) {
+        return index;
+    }
+    let is_finer = |level: &Level| level.sections.len() > main.sections.len();
+    let index = levels.iter().position(is_finer).unwrap_or(levels.len());
+    levels.insert(index, main);
+    index
+}
+
+fn check_times(row: &Row) -> Result<()> {
+    let start_s = row.start_s;
+    let end_s = row.end_s.unwrap_or(start_s);
+    let cause = if end_s < start_s - END_TOLERANCE_S {
+        format!("the section ends at {end_s} s, before it starts at {start_s} s")
+    } else if end_s > MAX_DURATION_S + 1.0 {
+        "the time is past the limit of 4 hours; times must be in seconds".into()
+    } else {
+        return Ok(());
+    };
+    Err(broken(&row.place, cause))
+}
+
 /// Checks the rows, leaves out those that cannot be sections, and sorts the rest.
 fn usable(mut rows: Vec<Row>, notes: &mut Vec<String>) -> Result<Vec<Row>> {
     for row in &rows {
-        let end_s = row.end_s.unwrap_or(row.start_s);
-        if end_s < row.start_s - END_TOLERANCE_S {
-            return Err(broken(
-                &row.place,
-                format!(
-                    "the section ends at {end_s} s, before it starts at {} s",
-                    row.start_s
-                ),
-            ));
-        } else if end_s > MAX_DURATION_S + 1.0 {
-            return Err(broken(
-                &row.place,
-                "the time is past the limit of 4 hours; times must be in seconds",
-            ));
-        }
+        check_times(row)?;
     }
     // Data sets close with a silence up to the end of the file, which in another edition came a little sooner.
     let is_backwards = |row: &Row| row.end_s.is_some_and(|end_s| end_s < row.start_s);
@@ -138,38 +144,26 @@ fn open_end(rows: &[Row]) -> Option<&Row> {
 }
 
 fn level(rows: &[Row], duration_s: Option<f64>, notes: &mut Vec<String>) -> Result<Level> {
-    let mut spans = Vec::new();
+    let mut strokes = Vec::new();
     for (index, row) in rows.iter().enumerate() {
         let next_s = rows.get(index + 1).map(|next| next.start_s);
         if let Some(end_s) = row.end_s.or(next_s) {
-            spans.push((Span::new(row.start_s, end_s), row));
+            strokes.push(Stroke::new(row, end_s));
         }
     }
     match (open_end(rows), duration_s) {
         // A label where the song ends marks that end, whatever it is called.
         (Some(row), Some(end_s)) if (end_s - row.start_s).abs() <= END_TOLERANCE_S => {}
-        (Some(row), Some(end_s)) => spans.push((Span::new(row.start_s, end_s), row)),
+        (Some(row), Some(end_s)) => strokes.push(Stroke::new(row, end_s)),
         (Some(row), None) => notes.push(format!(
             "{}: the last label has no end, and was taken as the end",
             row.place
         )),
         (None, _) => {}
     }
-    let mut sections = paint(&spans, notes);
+    let mut sections = paint(&strokes, notes);
     if let Some(duration_s) = duration_s {
-        if sections
-            .last()
-            .is_some_and(|last| last.span.end_s > duration_s + END_TOLERANCE_S)
-        {
-            notes.push(format!(
-                "times past the end of the song ({}) were cut off",
-                clock(duration_s, 1)
-            ));
-        }
-        sections.retain(|section| section.span.start_s < duration_s - 1e-3);
-        sections
-            .iter_mut()
-            .for_each(|section| section.span.end_s = section.span.end_s.min(duration_s));
+        cut_off(&mut sections, duration_s, notes);
     }
     if sections.is_empty() {
         return Err(Error::Annotation(
@@ -179,61 +173,118 @@ fn level(rows: &[Row], duration_s: Option<f64>, notes: &mut Vec<String>) -> Resu
     Ok(Level::named(sections))
 }
 
-/// Lays each span over the earlier ones. One that is covered in its middle goes on afterwards.
-fn paint(spans: &[(Span, &Row)], notes: &mut Vec<String>) -> Vec<Section> {
-    let (mut sections, mut open) = (Vec::<Section>::new(), Vec::<(f64, &Row)>::new());
-    let (mut first_gap, mut first_overlap) = (None, None);
-    let microseconds = |time_s: f64| (time_s * 1e6).round() / 1e6;
-    let mut now_s = spans
-        .first()
-        .map_or(0.0, |first| microseconds(first.0.start_s));
-    for next in spans.iter().map(Some).chain([None]) {
-        let until_s = next.map_or(f64::INFINITY, |next| microseconds(next.0.start_s));
-        let mut is_resumed = false;
-        while let Some(&(end_s, row)) = open.last() {
-            let stop_s = if end_s > until_s - ROUNDING_S {
-                until_s
-            } else {
-                end_s
-            };
-            if stop_s > now_s + if is_resumed { ROUNDING_S } else { 0.0 } && end_s > now_s {
-                // An accent can be stored in two ways, and macOS prefers the other one.
-                let label = Some(one_line(&row.label).nfc().collect::<String>())
-                    .filter(|label| !label.is_empty())
-                    .unwrap_or("?".into());
-                sections.push(Section::new(Span::new(now_s, stop_s), label));
-                now_s = stop_s;
+fn cut_off(sections: &mut Vec<Section>, duration_s: f64, notes: &mut Vec<String>) {
+    let runs_over = |last: &Section| last.span.end_s > duration_s + END_TOLERANCE_S;
+    if sections.last().is_some_and(runs_over) {
+        let end = clock(duration_s, 1);
+        notes.push(format!(
+            "times past the end of the song ({end}) were cut off"
+        ));
+    }
+    sections.retain(|section| section.span.start_s < duration_s - SLIVER_S);
+    for section in sections {
+        section.span.end_s = section.span.end_s.min(duration_s);
+    }
+}
+
+/// A row whose end is known, with its times in whole microseconds.
+#[derive(Clone, Copy)]
+struct Stroke<'a> {
+    span: Span,
+    row: &'a Row,
+}
+
+impl<'a> Stroke<'a> {
+    fn new(row: &'a Row, end_s: f64) -> Self {
+        let rounded = |time_s: f64| (time_s * 1e6).round() / 1e6;
+        let span = Span::new(rounded(row.start_s), rounded(end_s));
+        Self { span, row }
+    }
+
+    fn label(&self) -> String {
+        // An accent can be stored in two ways, and macOS prefers the other one.
+        let label: String = one_line(&self.row.label).nfc().collect();
+        if label.is_empty() { "?".into() } else { label }
+    }
+}
+
+/// Lays each stroke over the earlier ones. One that is covered in its middle goes on afterwards.
+fn paint(strokes: &[Stroke], notes: &mut Vec<String>) -> Vec<Section> {
+    let mut painter = Painter {
+        sections: Vec::new(),
+        open: Vec::new(),
+        now_s: strokes.first().map_or(0.0, |first| first.span.start_s),
+    };
+    let mut after_gap = None;
+    let mut overlapping = None;
+    for stroke in strokes {
+        painter.paint_until(stroke.span.start_s);
+        if !painter.open.is_empty() {
+            overlapping.get_or_insert(&stroke.row.place);
+        }
+        if painter.fill_until(stroke.span.start_s) {
+            after_gap.get_or_insert(&stroke.row.place);
+        }
+        painter.open.push(*stroke);
+    }
+    painter.paint_until(f64::INFINITY);
+
+    if let Some(place) = after_gap {
+        notes.push(format!(
+            "{place}: a gap comes before it; gaps are labelled {UNLABELLED}"
+        ));
+    }
+    if let Some(place) = overlapping {
+        notes.push(format!(
+            "{place}: sections overlap; the one that starts later wins"
+        ));
+    }
+    painter.sections
+}
+
+struct Painter<'a> {
+    sections: Vec<Section>,
+    /// The strokes that have started and are not done with, the topmost last.
+    open: Vec<Stroke<'a>>,
+    /// How far the sections reach.
+    now_s: f64,
+}
+
+impl Painter<'_> {
+    /// Paints the topmost stroke, then what comes out from under it. One that goes on stays open.
+    fn paint_until(&mut self, until_s: f64) {
+        let mut least_s = 0.0;
+        while let Some(stroke) = self.open.last() {
+            let end_s = stroke.span.end_s;
+            let reaches = end_s > until_s - ROUNDING_S;
+            let stop_s = if reaches { until_s } else { end_s };
+            if stop_s > self.now_s + least_s && end_s > self.now_s {
+                let span = Span::new(self.now_s, stop_s);
+                self.sections.push(Section::new(span, stroke.label()));
+                self.now_s = stop_s;
             }
             if end_s > until_s + ROUNDING_S {
-                first_overlap = first_overlap.or(next);
-                break;
+                return;
             }
-            open.pop();
-            is_resumed = true;
+            self.open.pop();
+            // What is left of a covered stroke may be no more than rounding.
+            least_s = ROUNDING_S;
         }
-        let Some((span, row)) = next else { break };
-        match sections.last_mut() {
-            Some(last) if until_s - now_s <= ROUNDING_S => last.span.end_s = until_s,
-            Some(_) => {
-                first_gap = first_gap.or(next);
-                sections.push(Section::new(Span::new(now_s, until_s), UNLABELLED));
-            }
-            None => {}
-        }
-        now_s = until_s;
-        open.push((microseconds(span.end_s), row));
     }
-    notes.extend(first_gap.map(|(_, row)| {
-        format!(
-            "{}: a gap comes before it; gaps are labelled {UNLABELLED}",
-            row.place
-        )
-    }));
-    notes.extend(first_overlap.map(|(_, row)| {
-        format!(
-            "{}: sections overlap; the one that starts later wins",
-            row.place
-        )
-    }));
-    sections
+
+    /// Fills what no stroke has covered. Returns whether that was more than rounding.
+    fn fill_until(&mut self, until_s: f64) -> bool {
+        let gap = Span::new(self.now_s, until_s);
+        self.now_s = until_s;
+        let Some(last) = self.sections.last_mut() else {
+            return false;
+        };
+        let is_gap = gap.duration_s() > ROUNDING_S;
+        if is_gap {
+            self.sections.push(Section::new(gap, UNLABELLED));
+        } else {
+            last.span.end_s = until_s;
+        }
+        is_gap
+    }
 }
