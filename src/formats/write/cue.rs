@@ -6,22 +6,25 @@ use std::path::{self, Path, PathBuf};
 use super::Export;
 use super::lists::{lines, seconds};
 use crate::error::{Error, Result};
+use crate::structure::Section;
 use crate::words::one_line;
 
+// Both come from the CD, which the format describes.
 const CUE_FRAMES_PER_S: u64 = 75;
 const MAX_CUE_TRACKS: usize = 99;
 
-/// `folder` is where the sheet will be, with no links in it. If that is not known, it is taken to lie beside the song.
+/// `folder` is where the sheet will be, with no links in it. If that is not known, it is taken to
+/// lie beside the song.
 pub(super) fn sheet(export: &Export, folder: Option<&Path>) -> Result<String> {
-    let (analysis, level) = (export.analysis, export.sections());
+    let analysis = export.analysis;
+    let level = export.sections();
     if level.sections.len() > MAX_CUE_TRACKS {
         let count = level.sections.len();
         return Err(Error::Limit(format!(
             "a cue sheet holds at most {MAX_CUE_TRACKS} tracks and this level has {count}: choose a coarser one"
         )));
     }
-    // The format has no escape for a double quote.
-    let quoted = |text: &str| format!("\"{}\"", one_line(text).replace('"', "'"));
+
     let file = match (analysis.source.path(), folder) {
         (Some(song), Some(folder)) => nameable(&way_to(song, folder)?)?,
         (Some(song), None) => song
@@ -36,28 +39,27 @@ pub(super) fn sheet(export: &Export, folder: Option<&Path>) -> Result<String> {
     } else {
         "WAVE"
     };
-    let performer = analysis
-        .details
-        .artist
-        .as_ref()
-        .map(|artist| format!("PERFORMER {}\n", quoted(artist)))
-        .unwrap_or_default();
-    let tracks = lines(level, |number, section| {
-        let frames = (section.start_s() * CUE_FRAMES_PER_S as f64).round() as u64;
-        let (whole_s, frame) = (frames / CUE_FRAMES_PER_S, frames % CUE_FRAMES_PER_S);
-        format!(
-            "  TRACK {number:02} AUDIO\n    TITLE {}\n    INDEX 01 {:02}:{:02}:{frame:02}",
-            quoted(&section.title()),
-            whole_s / 60,
-            whole_s % 60
-        )
-    });
-    Ok(format!(
-        "REM DURATION {}\n{performer}TITLE {}\nFILE {} {kind}\n{tracks}",
-        seconds(level.span().end_s),
-        quoted(&analysis.title()),
-        quoted(&file)
-    ))
+    let mut sheet = format!("REM DURATION {}\n", seconds(level.span().end_s));
+    if let Some(artist) = &analysis.details.artist {
+        sheet += &format!("PERFORMER {}\n", quoted(artist));
+    }
+    sheet += &format!("TITLE {}\n", quoted(&analysis.title()));
+    sheet += &format!("FILE {} {kind}\n", quoted(&file));
+    Ok(sheet + &lines(level, track))
+}
+
+fn track(number: usize, section: &Section) -> String {
+    let title = quoted(&section.title());
+    let frames = (section.start_s() * CUE_FRAMES_PER_S as f64).round() as u64;
+    let whole_s = frames / CUE_FRAMES_PER_S;
+    let frame = frames % CUE_FRAMES_PER_S;
+    let start = format!("{:02}:{:02}:{frame:02}", whole_s / 60, whole_s % 60);
+    format!("  TRACK {number:02} AUDIO\n    TITLE {title}\n    INDEX 01 {start}")
+}
+
+/// The format has no escape for a double quote.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", one_line(text).replace('"', "'"))
 }
 
 /// Relative where it can be, so that the sheet and the song can move together.

@@ -1,4 +1,5 @@
-//! The formats that list one level's sections as text. In each, a label can break neither a line nor a quotation.
+//! The formats that list one level's sections as text. In each, a label can break neither a line
+//! nor a quotation.
 
 use std::io;
 
@@ -9,11 +10,10 @@ use crate::picture::tint_colour;
 use crate::structure::{Level, Section, clock};
 use crate::words::{counted, name_of, one_line};
 
+/// `line` gets each section with its number, from 1.
 pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {
-    level
-        .sections
-        .iter()
-        .zip(1..)
+    let numbered = level.sections.iter().zip(1..);
+    numbered
         .map(|(section, number)| line(number, section) + "\n")
         .collect()
 }
@@ -21,59 +21,47 @@ pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> 
 /// Milliseconds, or microseconds where the time has them.
 pub(super) fn seconds(time_s: f64) -> String {
     let text = format!("{time_s:.6}");
-    text.strip_suffix("000").map_or(text.clone(), String::from)
+    text.strip_suffix("000").unwrap_or(&text).into()
 }
 
 pub(super) fn table(export: &Export) -> String {
-    let (analysis, level) = (export.analysis, export.sections());
-    let facts = [
-        Some(clock(analysis.details.duration_s, 0)),
-        analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")),
-        Some(
-            format!("{} {}", name_of(&analysis.method), level.parameter)
-                .trim()
-                .into(),
-        ),
-        Some(format!(
-            "{} of {}",
-            counted(level.sections.len(), "section"),
-            counted(level.kinds(), "kind")
-        )),
-    ];
-    let rows = lines(level, |_, section| {
-        let [start, end] = [section.start_s(), section.end_s()].map(|time_s| clock(time_s, 1));
-        format!(
-            "{start:>9}  {end:>9}  {:>7.1} s  {}",
-            section.span.duration_s(),
-            one_line(&section.title())
-        )
+    const HEADER: &str = "    start        end     length  section";
+    let rows = lines(export.sections(), |_, section| {
+        let start = clock(section.start_s(), 1);
+        let end = clock(section.end_s(), 1);
+        let length_s = section.span.duration_s();
+        let title = one_line(&section.title());
+        format!("{start:>9}  {end:>9}  {length_s:>7.1} s  {title}")
     });
-    let facts = facts.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    format!(
-        "{} ({facts})\n    start        end     length  section\n{rows}",
-        one_line(&analysis.title())
-    )
+    let title = one_line(&export.analysis.title());
+    format!("{title} ({})\n{HEADER}\n{rows}", facts(export))
+}
+
+fn facts(export: &Export) -> String {
+    let analysis = export.analysis;
+    let level = export.sections();
+    let mut facts = vec![clock(analysis.details.duration_s, 0)];
+    facts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
+    let method = format!("{} {}", name_of(&analysis.method), level.parameter);
+    facts.push(method.trim().into());
+    let sections = counted(level.sections.len(), "section");
+    facts.push(format!("{sections} of {}", counted(level.kinds(), "kind")));
+    facts.join(", ")
 }
 
 pub(super) fn lab(level: &Level) -> String {
-    lines(level, |_, s| {
-        format!(
-            "{}\t{}\t{}",
-            seconds(s.start_s()),
-            seconds(s.end_s()),
-            one_line(&s.label).replace(char::is_whitespace, "_")
-        )
+    lines(level, |_, section| {
+        let start = seconds(section.start_s());
+        let end = seconds(section.end_s());
+        let label = one_line(&section.label).replace(char::is_whitespace, "_");
+        format!("{start}\t{end}\t{label}")
     })
 }
 
 pub(super) fn audacity(level: &Level) -> String {
-    lines(level, |_, s| {
-        format!(
-            "{:.6}\t{:.6}\t{}",
-            s.start_s(),
-            s.end_s(),
-            one_line(&s.title())
-        )
+    lines(level, |_, section| {
+        let title = one_line(&section.title());
+        format!("{:.6}\t{:.6}\t{title}", section.start_s(), section.end_s())
     })
 }
 
@@ -85,70 +73,75 @@ fn spreadsheet<const N: usize>(
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(header).map_err(io::Error::from)?;
     for (section, number) in level.sections.iter().zip(1..) {
-        let cells = row(number, section)
-            .map(|cell| one_line(&cell))
-            .map(|cell| {
-                if is_formula(&cell) {
-                    format!("'{cell}")
-                } else {
-                    cell
-                }
-            });
+        let cells = row(number, section).map(|cell| as_plain_text(&cell));
         writer.write_record(cells).map_err(io::Error::from)?;
     }
-    Ok(String::from_utf8_lossy(
-        &writer
-            .into_inner()
-            .map_err(|failure| failure.into_error())?,
-    )
-    .into_owned())
+    let bytes = writer
+        .into_inner()
+        .map_err(|failure| failure.into_error())?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// TiLiA wants a level, and counts from 1.
+/// An apostrophe keeps a spreadsheet from running a cell.
+fn as_plain_text(cell: &str) -> String {
+    let cell = one_line(cell);
+    if is_formula(&cell) {
+        format!("'{cell}")
+    } else {
+        cell
+    }
+}
+
 pub(super) fn csv(level: &Level) -> Result<String> {
-    spreadsheet(["start", "end", "level", "label", "role"], level, |_, s| {
+    let header = ["start", "end", "level", "label", "role"];
+    spreadsheet(header, level, |_, section| {
         [
-            seconds(s.start_s()),
-            seconds(s.end_s()),
+            seconds(section.start_s()),
+            seconds(section.end_s()),
+            // TiLiA wants a level, and counts from 1.
             "1".into(),
-            s.label.clone(),
-            s.role.map_or("", |role| role.name()).into(),
+            section.label.clone(),
+            section.role.map_or("", |role| role.name()).into(),
         ]
     })
 }
 
 pub(super) fn reaper(level: &Level) -> Result<String> {
-    spreadsheet(
-        ["#", "Name", "Start", "End", "Length", "Color"],
-        level,
-        |number, s| {
-            let [red, green, blue] = tint_colour(s.tint);
-            let [start, end, length] =
-                [s.start_s(), s.end_s(), s.span.duration_s()].map(|time_s| clock(time_s, 3));
-            [
-                format!("R{number}"),
-                s.title(),
-                start,
-                end,
-                length,
-                format!("{red:02X}{green:02X}{blue:02X}"),
-            ]
-        },
-    )
+    let header = ["#", "Name", "Start", "End", "Length", "Color"];
+    spreadsheet(header, level, |number, section| {
+        let [red, green, blue] = tint_colour(section.tint);
+        [
+            format!("R{number}"),
+            section.title(),
+            clock(section.start_s(), 3),
+            clock(section.end_s(), 3),
+            clock(section.span.duration_s(), 3),
+            format!("{red:02X}{green:02X}{blue:02X}"),
+        ]
+    })
 }
 
 pub(super) fn ffmetadata(level: &Level) -> String {
     let chapters = lines(level, |_, section| {
-        let [start_ms, end_ms] =
-            [section.start_s(), section.end_s()].map(|time_s| (time_s * 1000.0).round());
-        let escape = |c: char| "=;#\\".contains(c).then_some('\\').into_iter().chain([c]);
-        let mut title: String = one_line(&section.title())
-            .chars()
-            .flat_map(escape)
-            .collect();
-        // ffmpeg takes even an escaped backslash at the end of a line for a continuation.
-        title.extend(title.ends_with('\\').then_some(' '));
+        let start_ms = (section.start_s() * 1000.0).round();
+        let end_ms = (section.end_s() * 1000.0).round();
+        let title = escaped_for_ffmpeg(&section.title());
         format!("[CHAPTER]\nTIMEBASE=1/1000\nSTART={start_ms}\nEND={end_ms}\ntitle={title}")
     });
     format!(";FFMETADATA1\n{chapters}")
+}
+
+fn escaped_for_ffmpeg(text: &str) -> String {
+    let mut escaped = String::new();
+    for letter in one_line(text).chars() {
+        if r"=;#\".contains(letter) {
+            escaped.push('\\');
+        }
+        escaped.push(letter);
+    }
+    // ffmpeg takes even an escaped backslash at the end of a line for a continuation.
+    if escaped.ends_with('\\') {
+        escaped.push(' ');
+    }
+    escaped
 }

@@ -4,47 +4,52 @@ use std::io::Write;
 
 use super::Export;
 use crate::error::Result;
+use crate::picture::Heatmap;
+use crate::structure::Span;
 
+/// Some 30 MB for the longest song, and still whole matrix products.
 const ROWS_AT_ONCE: usize = 256;
+/// The format's name and version.
+const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
+/// The format wants the data to start at a multiple of 64.
+const HEADER_BYTES: usize = 128;
 
-/// The matrix as float32; with no matrix, the start and end in seconds of each row of the affinity, as float64.
+/// With no matrix, the times of the affinity's rows are written.
 pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
-    let Some(heatmap) = export.heatmap() else {
-        let spans = &export.analysis.evidence.affinity.spans;
-        let times = spans
-            .iter()
-            .flat_map(|span| [span.start_s, span.end_s])
-            .flat_map(f64::to_le_bytes);
-        return Ok(output.write_all(&[header("<f8", (spans.len(), 2)), times.collect()].concat())?);
-    };
-    output.write_all(&header("<f4", heatmap.shape()))?;
-    let (rows, columns): (Vec<usize>, Vec<usize>) = (
-        (0..heatmap.shape().0).collect(),
-        (0..heatmap.shape().1).collect(),
-    );
+    match export.heatmap() {
+        Some(heatmap) => write_matrix(&heatmap, output),
+        None => write_times(&export.analysis.evidence.affinity.spans, output),
+    }
+}
+
+/// As float32.
+fn write_matrix(heatmap: &Heatmap, output: &mut dyn Write) -> Result<()> {
+    let (height, width) = heatmap.shape();
+    output.write_all(&header("<f4", height, width))?;
+    let rows: Vec<usize> = (0..height).collect();
+    let columns: Vec<usize> = (0..width).collect();
     for rows in rows.chunks(ROWS_AT_ONCE) {
-        output.write_all(
-            &heatmap
-                .values(rows, &columns)
-                .values
-                .into_iter()
-                .flat_map(f32::to_le_bytes)
-                .collect::<Vec<_>>(),
-        )?;
+        let values = heatmap.values(rows, &columns).values;
+        let bytes: Vec<u8> = values.into_iter().flat_map(f32::to_le_bytes).collect();
+        output.write_all(&bytes)?;
     }
     Ok(())
 }
 
-fn header(kind: &str, (rows, columns): (usize, usize)) -> Vec<u8> {
-    // Padded so that the data starts at byte 128.
-    let description = format!(
-        "{:117}\n",
-        format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({rows}, {columns}), }}")
-    );
-    [
-        b"\x93NUMPY\x01\x00",
-        &(description.len() as u16).to_le_bytes()[..],
-        description.as_bytes(),
-    ]
-    .concat()
+/// The start and the end in seconds, as float64.
+fn write_times(spans: &[Span], output: &mut dyn Write) -> Result<()> {
+    let mut bytes = header("<f8", spans.len(), 2);
+    for span in spans {
+        bytes.extend(span.start_s.to_le_bytes());
+        bytes.extend(span.end_s.to_le_bytes());
+    }
+    Ok(output.write_all(&bytes)?)
+}
+
+fn header(kind: &str, rows: usize, columns: usize) -> Vec<u8> {
+    let text_bytes = HEADER_BYTES - MAGIC.len() - size_of::<u16>();
+    let shape = format!("({rows}, {columns})");
+    let text = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': {shape}, }}");
+    let text = format!("{text:width$}\n", width = text_bytes - 1);
+    [MAGIC, &(text_bytes as u16).to_le_bytes(), text.as_bytes()].concat()
 }
