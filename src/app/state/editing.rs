@@ -6,6 +6,9 @@ use crate::app::Command;
 use crate::app::command::Direction;
 use crate::structure::{BeatGrid, Edit, Level, Section, Span, UNLABELLED};
 
+/// Where a reference leaves out less than this at an end, its section there is stretched instead.
+const SHORTEST_GAP_S: f64 = 0.5;
+
 impl State {
     /// With no sections of their own yet, the user starts from the level on screen.
     pub(super) fn start_editing(&mut self) {
@@ -24,14 +27,14 @@ impl State {
             return;
         };
         // A reference may leave out the start or the end.
-        let (covered, whole) = (level.span(), song.whole());
-        let gap = |span: Span| (span.duration_s() > 0.5).then(|| Section::new(span, UNLABELLED));
-        level
-            .sections
-            .splice(..0, gap(Span::new(0.0, covered.start_s)));
-        level
-            .sections
-            .extend(gap(Span::new(covered.end_s, whole.end_s)));
+        let covered = level.span();
+        let whole = song.whole();
+        let gap = |start_s: f64, end_s: f64| {
+            let span = Span::new(start_s, end_s);
+            (span.duration_s() > SHORTEST_GAP_S).then(|| Section::new(span, UNLABELLED))
+        };
+        level.sections.splice(..0, gap(0.0, covered.start_s));
+        level.sections.extend(gap(covered.end_s, whole.end_s));
         let replaces = song.mine().is_some();
         song.toolbar = Some(Toolbar::Edit);
         self.apply(Command::Edit(Edit::Replace(level.fitted(whole))));
@@ -73,7 +76,8 @@ impl State {
         let Some((section, level)) = self.edited_here() else {
             return;
         };
-        let (span, time_s) = (level.sections[section].span, self.player.position_s());
+        let span = level.sections[section].span;
+        let time_s = self.player.position_s();
         let lines_s = self
             .song
             .as_ref()

@@ -52,11 +52,8 @@ impl Textures {
             ColorImage::from_rgb(size, paint(size).as_flattened()),
             TextureOptions::NEAREST,
         );
-        self.slots
-            .entry(slot)
-            .insert_entry((contents, texture))
-            .get()
-            .1
-            .id()
+        let id = texture.id();
+        self.slots.insert(slot, (contents, texture));
+        id
     }
 }

@@ -27,24 +27,31 @@ pub(super) struct Colours {
 
 impl Colours {
     pub fn of(theme: Theme) -> Self {
-        let [page, card, control, text, faint, accent, warning, error] = match theme {
-            Theme::Dark => [
-                0x14151A, 0x1E2028, 0x30333F, 0xE8EAF0, 0x9AA0B0, 0x56B4E9, 0xF0C050, 0xFF8578,
-            ],
-            Theme::Light => [
-                0xE9EBF0, 0xFFFFFF, 0xDADEE6, 0x1A1C22, 0x5C6272, 0x1470B0, 0x956400, 0xC02818,
-            ],
-        }
-        .map(|hex: u32| Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8));
-        Self {
-            page,
-            card,
-            control,
-            text,
-            faint,
-            accent,
-            warning,
-            error,
+        let rgb = |hex: u32| {
+            let [_, red, green, blue] = hex.to_be_bytes();
+            Color32::from_rgb(red, green, blue)
+        };
+        match theme {
+            Theme::Dark => Self {
+                page: rgb(0x14151A),
+                card: rgb(0x1E2028),
+                control: rgb(0x30333F),
+                text: rgb(0xE8EAF0),
+                faint: rgb(0x9AA0B0),
+                accent: rgb(0x56B4E9),
+                warning: rgb(0xF0C050),
+                error: rgb(0xFF8578),
+            },
+            Theme::Light => Self {
+                page: rgb(0xE9EBF0),
+                card: rgb(0xFFFFFF),
+                control: rgb(0xDADEE6),
+                text: rgb(0x1A1C22),
+                faint: rgb(0x5C6272),
+                accent: rgb(0x1470B0),
+                warning: rgb(0x956400),
+                error: rgb(0xC02818),
+            },
         }
     }
 
@@ -107,32 +114,23 @@ fn apply(style: &mut egui::Style, colours: Colours) {
     ]);
     style.interaction.selectable_labels = false;
     let spacing = &mut style.spacing;
-    (
-        spacing.item_spacing,
-        spacing.button_padding,
-        spacing.interact_size.y,
-    ) = (vec2(GAP, GAP), vec2(11.0, 4.0), CONTROL_HEIGHT);
-    (
-        spacing.menu_margin,
-        spacing.slider_rail_height,
-        spacing.tooltip_width,
-    ) = (Margin::same(8), 5.0, 340.0);
+    spacing.item_spacing = vec2(GAP, GAP);
+    spacing.button_padding = vec2(11.0, 4.0);
+    spacing.interact_size.y = CONTROL_HEIGHT;
+    spacing.menu_margin = Margin::same(8);
+    spacing.slider_rail_height = 5.0;
+    spacing.tooltip_width = 340.0;
 
     let visuals = &mut style.visuals;
-    (
-        visuals.panel_fill,
-        visuals.window_fill,
-        visuals.extreme_bg_color,
-    ) = (colours.page, colours.card, colours.page);
-    (
-        visuals.weak_text_color,
-        visuals.window_stroke,
-        visuals.slider_trailing_fill,
-    ) = (Some(colours.faint), Stroke::new(1.0, colours.control), true);
-    (visuals.selection.bg_fill, visuals.selection.stroke) = (
-        colours.muted(colours.accent, 0.55),
-        Stroke::new(1.0, colours.text),
-    );
+    visuals.panel_fill = colours.page;
+    visuals.window_fill = colours.card;
+    visuals.extreme_bg_color = colours.page;
+    visuals.weak_text_color = Some(colours.faint);
+    visuals.window_stroke = Stroke::new(1.0, colours.control);
+    visuals.slider_trailing_fill = true;
+    visuals.selection.bg_fill = colours.muted(colours.accent, 0.55);
+    visuals.selection.stroke = Stroke::new(1.0, colours.text);
+
     let widgets = &mut visuals.widgets;
     for (widget, lift) in [
         (&mut widgets.noninteractive, 0.0),
@@ -142,13 +140,12 @@ fn apply(style: &mut egui::Style, colours: Colours) {
         (&mut widgets.active, 0.2),
     ] {
         let fill = colours.control.lerp_to_gamma(colours.text, lift);
-        (
-            widget.bg_fill,
-            widget.weak_bg_fill,
-            widget.corner_radius,
-            widget.expansion,
-        ) = (fill, fill, 6.into(), 0.0);
-        (widget.fg_stroke.color, widget.bg_stroke) = (colours.text, Stroke::NONE);
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.corner_radius = 6.into();
+        widget.expansion = 0.0;
+        widget.fg_stroke.color = colours.text;
+        widget.bg_stroke = Stroke::NONE;
     }
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, colours.control);
     // The keyboard focus is drawn like a press.

@@ -1,7 +1,8 @@
 //! YYᵀ in small for every m. A click goes to the level that comes nearest.
 
 use eframe::egui::{
-    Align2, Color32, CursorIcon, Id, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
+    Align2, Color32, CursorIcon, Id, Rect, Response, Role, Sense, Stroke, StrokeKind, TextureId,
+    Ui, Vec2, vec2,
 };
 
 use crate::analysis::Analysis;
@@ -13,6 +14,7 @@ use crate::app::view::theme::{GAP, small};
 use crate::app::view::widgets::{WHOLE_TEXTURE, named};
 use crate::methods::{Cells, Matrix};
 use crate::picture::Heatmap;
+use crate::structure::Span;
 
 const LABEL_WIDTH: f32 = 52.0;
 const NUMBER_WIDTH: f32 = 18.0;
@@ -35,69 +37,54 @@ pub(super) fn show(
         ..analysis.evidence.eigenvectors.clone()
     };
     let mut heatmap = Heatmap::new(&matrix, &analysis.hierarchy, song.level);
-    let (present, side, whole) = (heatmap.rank, rect.height(), song.whole());
-    ui.painter().text(
-        rect.left_center() + vec2(12.0, 0.0),
-        Align2::LEFT_CENTER,
-        "YYᵀ\nby m",
-        small(),
-        scene.colours.faint,
-    );
+    let present = heatmap.rank;
+    let colours = scene.colours;
+    let at = rect.left_center() + vec2(12.0, 0.0);
+    ui.painter()
+        .text(at, Align2::LEFT_CENTER, "YYᵀ\nby m", small(), colours.faint);
+
+    let side = rect.height();
     let pitch = side + NUMBER_WIDTH + GAP;
-    for m in 1..=embedding
-        .vectors
-        .width
-        .min(((rect.width() - LABEL_WIDTH) / pitch) as usize)
-    {
-        let picture = Rect::from_min_size(
-            rect.min + vec2(LABEL_WIDTH + NUMBER_WIDTH + (m - 1) as f32 * pitch, 0.0),
-            Vec2::splat(side),
-        );
+    let room = ((rect.width() - LABEL_WIDTH) / pitch) as usize;
+    for m in 1..=embedding.vectors.width.min(room) {
+        let indent = LABEL_WIDTH + NUMBER_WIDTH + (m - 1) as f32 * pitch;
+        let picture = Rect::from_min_size(rect.min + vec2(indent, 0.0), Vec2::splat(side));
         heatmap.rank = m;
-        let contents = Contents {
-            size: [(side * ui.pixels_per_point()) as usize; 2],
-            view: [whole; 2],
-            variant: m,
+        let texture = texture(ui, scene, &heatmap, song.whole(), side);
+        let painter = ui.painter();
+        painter.image(texture, picture, WHOLE_TEXTURE, Color32::WHITE);
+        let at = picture.left_top() - vec2(4.0, 0.0);
+        let colour = if m == present {
+            colours.text
+        } else {
+            colours.faint
         };
-        let texture = scene
-            .textures
-            .get(ui.ctx(), Id::unique(("strip", m)), contents, |size| {
-                heatmap.pixels(whole, whole, size)
-            });
-        ui.painter()
-            .image(texture, picture, WHOLE_TEXTURE, Color32::WHITE);
-        ui.painter().text(
-            picture.left_top() - vec2(4.0, 0.0),
-            Align2::RIGHT_TOP,
-            m,
-            small(),
-            if m == present {
-                scene.colours.text
-            } else {
-                scene.colours.faint
-            },
-        );
+        painter.text(at, Align2::RIGHT_TOP, m, small(), colour);
         if m == present {
-            ui.painter().rect_stroke(
-                picture,
-                2.0,
-                Stroke::new(2.5, scene.colours.accent),
-                StrokeKind::Inside,
-            );
+            let stroke = Stroke::new(2.5, colours.accent);
+            painter.rect_stroke(picture, 2.0, stroke, StrokeKind::Inside);
         }
-        let response = named(
-            ui.interact(picture, ui.scope_id().with(("strip", m)), Sense::CLICK),
-            Role::Button,
-            || format!("YYᵀ for m = {m}"),
-        );
-        if response
-            .on_hover_cursor(CursorIcon::PointingHand)
-            .on_hover_text(format!(
-                "With {m} of the eigenvectors. Click for the nearest level."
-            ))
-            .clicked()
-        {
+        if button(ui, picture, m).clicked() {
             scene.send(Command::SetLevel(analysis.hierarchy.nearest(m)));
         }
     }
+}
+
+fn texture(ui: &Ui, scene: &mut Scene, heatmap: &Heatmap, whole: Span, side: f32) -> TextureId {
+    let contents = Contents {
+        size: [(side * ui.pixels_per_point()) as usize; 2],
+        view: [whole; 2],
+        variant: heatmap.rank,
+    };
+    let slot = Id::unique(("strip", heatmap.rank));
+    let paint = |size| heatmap.pixels(whole, whole, size);
+    scene.textures.get(ui.ctx(), slot, contents, paint)
+}
+
+fn button(ui: &Ui, picture: Rect, m: usize) -> Response {
+    let response = ui.interact(picture, ui.scope_id().with(("strip", m)), Sense::CLICK);
+    let hint = format!("With {m} of the eigenvectors. Click for the nearest level.");
+    named(response, Role::Button, || format!("YYᵀ for m = {m}"))
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .on_hover_text(hint)
 }

@@ -65,7 +65,8 @@ pub(super) fn paint(painter: &Painter, blocks: &[Block], visible: Rect) {
 fn blur(painter: &Painter, before: &Block, after: &Block) {
     let narrower = before.rect.width().min(after.rect.width());
     let reach = (WIDEST_BLUR * after.section.doubt).min(narrower / 2.5);
-    let (top, bottom) = (after.rect.left_top(), after.rect.left_bottom());
+    let top = after.rect.left_top();
+    let bottom = after.rect.left_bottom();
     let mut mesh = Mesh::default();
     for (offset, fill) in [(-reach, before.fill()), (reach, after.fill())] {
         mesh.colored_vertex(top + vec2(offset, 0.0), fill);

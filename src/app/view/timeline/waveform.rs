@@ -12,56 +12,64 @@ use crate::structure::Span;
 
 /// Lines that stand closer would hide the sound.
 const CLOSEST_LINES: f32 = 6.0;
+/// A narrower section cannot spare a hairline at its start.
+const NARROWEST_WITH_EDGE: f32 = 6.0;
+/// Above and below the loudest moment together.
+const MARGINS: f32 = 6.0;
+/// Below 1, so that quiet passages still have a shape.
+const LEVEL_EXPONENT: f32 = 0.8;
+/// How far the sections that are not playing step back.
+const MUTING: f32 = 0.35;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let (level, recording) = (lane.song.sections(), &lane.song.loaded.recording);
-    let playing = level.map(|level| level.index_at(scene.state.here_s()));
-    let (mut mesh, mut last_section) = (Mesh::default(), None);
-    for x in (0..lane.rect.width() as u16).map(|column| lane.rect.left() + f32::from(column)) {
-        let section = level.map(|level| level.index_at(lane.time_s(x + 0.5)));
-        // A hairline between sections, where they are wide enough to spare it.
-        let is_edge =
-            std::mem::replace(&mut last_section, section).is_some_and(|last| Some(last) != section);
-        if is_edge
-            && level.zip(section).is_some_and(|(level, section)| {
-                lane.x_range(level.sections[section].span).span() > 6.0
-            })
-        {
-            continue;
-        }
-        let colour = level
-            .zip(section)
-            .map_or(scene.colours.faint, |(level, section)| {
-                tint(level.sections[section].tint)
-            });
-        let half = 0.5
-            + 0.5
-                * (lane.rect.height() - 6.0)
-                * recording
-                    .level(lane.time_s(x - 0.5), lane.time_s(x + 1.5))
-                    .powf(0.8);
-        let middle = lane.rect.center().y;
-        mesh.add_colored_rect(
-            Rect::from_x_y_ranges(x..=x + 1.0, middle - half..=middle + half),
-            scene
-                .colours
-                .muted(colour, if section == playing { 0.0 } else { 0.35 }),
-        );
-    }
-    ui.painter().add(mesh);
+    ui.painter().add(bars(scene, lane));
     if lane.song.toolbar == Some(Toolbar::Grid) {
         grid_lines(ui, scene, lane);
     }
+    seek_or_loop(ui, scene, lane);
+}
 
-    let response = named(
-        ui.interact(
-            lane.rect,
-            ui.scope_id().with("waveform"),
-            Sense::CLICK | Sense::DRAG,
-        ),
-        Role::Canvas,
-        || "Waveform".into(),
-    );
+/// One for each point of the width.
+fn bars(scene: &Scene, lane: Lane) -> Mesh {
+    let level = lane.song.sections();
+    let playing = level.map(|level| level.at(scene.state.here_s()).span);
+    let mut mesh = Mesh::default();
+    let mut last_span = None;
+    for column in 0..lane.rect.width() as u16 {
+        let x = lane.rect.left() + f32::from(column);
+        let mut colour = scene.colours.faint;
+        let mut muting = 0.0;
+        if let Some(level) = level {
+            let section = level.at(lane.time_s(x + 0.5));
+            let is_edge = last_span.is_some_and(|last| last != section.span);
+            last_span = Some(section.span);
+            if is_edge && lane.x_range(section.span).span() > NARROWEST_WITH_EDGE {
+                continue;
+            }
+            colour = tint(section.tint);
+            if Some(section.span) != playing {
+                muting = MUTING;
+            }
+        }
+        mesh.add_colored_rect(bar(lane, x), scene.colours.muted(colour, muting));
+    }
+    mesh
+}
+
+/// Each looks at twice its own width, which smooths the outline. Silence is still a line.
+fn bar(lane: Lane, x: f32) -> Rect {
+    let recording = &lane.song.loaded.recording;
+    let level = recording.level(lane.time_s(x - 0.5), lane.time_s(x + 1.5));
+    let half = 0.5 + 0.5 * (lane.rect.height() - MARGINS) * level.powf(LEVEL_EXPONENT);
+    let middle = lane.rect.center().y;
+    Rect::from_x_y_ranges(x..=x + 1.0, middle - half..=middle + half)
+}
+
+/// A click seeks, and a drag draws a loop.
+fn seek_or_loop(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    let id = ui.scope_id().with("waveform");
+    let response = ui.interact(lane.rect, id, Sense::CLICK | Sense::DRAG);
+    let response = named(response, Role::Canvas, || "Waveform".into());
     let Some(pointer) = response.interact_pointer_pos() else {
         return;
     };
