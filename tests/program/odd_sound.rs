@@ -16,7 +16,8 @@ fn mono(seconds: usize, mut sample: impl FnMut(f32) -> f32) -> Vec<[f32; 2]> {
 
 #[test]
 fn every_method_copes_with_sound_that_has_no_form() {
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(1);
     let music = compose("V", &[120.0], RATE_HZ, 1).frames;
     let tone = |time_s: f32| 0.5 * (std::f32::consts::TAU * (250.0 * time_s).fract()).sin();
     let cases = [
@@ -69,10 +70,8 @@ fn speech_gets_an_even_grid_and_no_roles() {
 
 #[test]
 fn the_silence_before_a_hidden_track_is_a_section_of_its_own() {
-    let (first, hidden) = (
-        compose("VC", &[120.0], RATE_HZ, 1).frames,
-        compose("BC", &[100.0], RATE_HZ, 2).frames,
-    );
+    let first = compose("VC", &[120.0], RATE_HZ, 1).frames;
+    let hidden = compose("BC", &[100.0], RATE_HZ, 2).frames;
     let folder = Folder::new();
     let song = folder.song(RATE_HZ, [first, mono(180, |_| 0.0), hidden].concat());
     for method in METHODS {
@@ -94,10 +93,8 @@ fn the_silence_before_a_hidden_track_is_a_section_of_its_own() {
 
 #[test]
 fn gain_offset_an_empty_channel_and_opposite_phase_change_nothing() {
-    let (folder, music) = (
-        Folder::new(),
-        compose("IVCVCB", &[120.0], RATE_HZ, 3).frames,
-    );
+    let folder = Folder::new();
+    let music = compose("IVCVCB", &[120.0], RATE_HZ, 3).frames;
     let with = |change: fn([f32; 2]) -> [f32; 2]| {
         analyse(
             &folder.song(RATE_HZ, music.iter().copied().map(change)),
@@ -111,24 +108,21 @@ fn gain_offset_an_empty_channel_and_opposite_phase_change_nothing() {
         with(|[left, _]| [left, 0.0]),
         with(|[left, right]| [left, -right]),
     ] {
-        assert_eq!(
-            (
-                labels(&changed),
-                evaluate(&plain, &changed).boundaries_500ms.f
-            ),
-            (labels(&plain), 1.0)
-        );
+        assert_eq!(labels(&changed), labels(&plain));
+        assert_eq!(evaluate(&plain, &changed).boundaries_500ms.f, 1.0);
     }
 }
 
 #[test]
 fn samples_that_are_not_numbers_give_a_warning_and_the_same_form() {
-    let (folder, mut music) = (Folder::new(), compose("VCVC", &[120.0], RATE_HZ, 3).frames);
+    let folder = Folder::new();
+    let mut music = compose("VCVC", &[120.0], RATE_HZ, 3).frames;
     let plain = labels(&analyse(
         &folder.song(RATE_HZ, music.clone()),
         Method::Fused,
     ));
-    (music[1000], music[500_000]) = ([f32::NAN, 1e30], [f32::INFINITY, f32::NEG_INFINITY]);
+    music[1000] = [f32::NAN, 1e30];
+    music[500_000] = [f32::INFINITY, f32::NEG_INFINITY];
     let song = folder.song(RATE_HZ, music);
     assert!(song.warnings()[0].starts_with("4 samples were NaN"));
     assert_eq!(labels(&analyse(&song, Method::Fused)), plain);
