@@ -11,7 +11,7 @@ mod spectrum;
 
 pub(crate) use affinity::{balanced, gaussian_chain, majority_vote};
 pub(crate) use kmeans::spectral_clusters;
-pub(crate) use modularity::{Modularity, best_partition};
+pub(crate) use modularity::{Modularity, best_partition, members};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use sparse::Graph;
 pub(crate) use sparse_coding::l1_graph;
