@@ -2,9 +2,15 @@
 
 mod rows;
 
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::ops::Range;
 
 pub(crate) use rows::Rows;
+
+/// The `f32`s in a 256-bit register.
+const LANES: usize = 8;
+/// Of an `f32`: the exponent lies above them.
+const MANTISSA_BITS: u32 = 23;
 
 /// Cuts `0..len` into ranges of one size. The last may be shorter.
 pub(crate) fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
@@ -20,20 +26,21 @@ pub(crate) fn add_to(sums: &mut [f32], values: &[f32]) {
     }
 }
 
-/// Sums `term` over two slices in eight lanes, in a fixed order: vectorised, and the same on every processor.
+/// Sums `term` over two slices in lanes, in a fixed order: vectorised, and the same on every
+/// processor.
 #[inline(always)]
 pub(crate) fn lane_sum(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut lanes = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|lane| lanes[lane] += term(a[lane], b[lane]));
+    debug_assert_eq!(a.len(), b.len());
+    let (a_chunks, a_rest) = a.as_chunks::<LANES>();
+    let (b_chunks, b_rest) = b.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
     }
-    lanes.iter().sum::<f32>()
-        + a_rest
-            .iter()
-            .zip(b_rest)
-            .map(|(&a, &b)| term(a, b))
-            .sum::<f32>()
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum();
+    sums.iter().sum::<f32>() + rest
 }
 
 #[inline(always)]
@@ -46,12 +53,12 @@ pub(crate) fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     lane_sum(a, b, |a, b| (a - b) * (a - b))
 }
 
-/// The largest value, found in eight lanes.
+/// The largest value, found in lanes.
 #[inline(always)]
 pub(crate) fn lane_max(values: &[f32]) -> f32 {
     let higher = |a: f32, b: f32| if b > a { b } else { a };
-    let (chunks, rest) = values.as_chunks::<8>();
-    let lanes = chunks.iter().fold([f32::MIN; 8], |tops, next| {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let lanes = chunks.iter().fold([f32::MIN; LANES], |tops, next| {
         std::array::from_fn(|lane| higher(tops[lane], next[lane]))
     });
     lanes.iter().chain(rest).copied().fold(f32::MIN, higher)
@@ -61,11 +68,12 @@ pub(crate) fn lane_max(values: &[f32]) -> f32 {
 #[inline(always)]
 pub(crate) fn fast_log2(x: f32) -> f32 {
     // x = 2^exponent * m with m in [1/sqrt 2, sqrt 2), and log m = 2 atanh((m - 1) / (m + 1)).
-    let exponent =
-        (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let m = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
+    let bits = x.to_bits() as i32;
+    let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
+    let m = f32::from_bits(bits.wrapping_sub(exponent << MANTISSA_BITS) as u32);
     let t = (m - 1.0) / (m + 1.0);
-    exponent as f32 + 2.0 * std::f32::consts::LOG2_E * t * (1.0 + t * t * (1.0 / 3.0 + t * t * 0.2))
+    let atanh_over_t = 1.0 + t * t * (1.0 / 3.0 + t * t * 0.2);
+    exponent as f32 + 2.0 * LOG2_E * t * atanh_over_t
 }
 
 /// e^x for x <= 0 to within 0.01%, in arithmetic that vectorises. It stops falling at e^-60.
@@ -73,11 +81,16 @@ pub(crate) fn fast_log2(x: f32) -> f32 {
 pub(crate) fn fast_exp(x: f32) -> f32 {
     // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
     const ROUNDER: f32 = 12_582_912.0;
-    let power = x.max(-60.0) * std::f32::consts::LOG2_E;
+    // e^x = 2^n e^r, for the integer n that is nearest to this power.
+    let power = x.max(-60.0) * LOG2_E;
     let shifted = power + ROUNDER;
-    let r = (power - (shifted - ROUNDER)) * std::f32::consts::LN_2;
+    let r = (power - (shifted - ROUNDER)) * LN_2;
     let series = 1.0 + r * (1.0 + r * (0.5 + r * (1.0 / 6.0 + r * (1.0 / 24.0))));
-    f32::from_bits(series.to_bits().wrapping_add(shifted.to_bits() << 23))
+    f32::from_bits(
+        series
+            .to_bits()
+            .wrapping_add(shifted.to_bits() << MANTISSA_BITS),
+    )
 }
 
 pub(crate) fn mean(values: &[f32]) -> f32 {
@@ -89,46 +102,50 @@ pub(crate) fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
     let Some(last) = values.len().checked_sub(1) else {
         return 0.0;
     };
-    *values
-        .select_nth_unstable_by((last as f32 * share).round() as usize, f32::total_cmp)
-        .1
+    let rank = (last as f32 * share).round() as usize;
+    let (_, value, _) = values.select_nth_unstable_by(rank, f32::total_cmp);
+    *value
 }
 
 /// The index of the first largest value; 0 if there are none.
 pub(crate) fn arg_max<T: PartialOrd>(values: impl IntoIterator<Item = T>) -> usize {
-    values
-        .into_iter()
-        .enumerate()
-        .reduce(|best, next| if next.1 > best.1 { next } else { best })
-        .map_or(0, |best| best.0)
+    let mut values = values.into_iter().enumerate();
+    let Some((mut best, mut largest)) = values.next() else {
+        return 0;
+    };
+    for (index, value) in values {
+        if value > largest {
+            best = index;
+            largest = value;
+        }
+    }
+    best
 }
 
 /// The mean of each value and up to `reach` others on each side.
 pub(crate) fn moving_mean(values: &[f32], reach: usize) -> Vec<f32> {
-    let mut sums = vec![0.0_f64];
-    values
-        .iter()
-        .for_each(|&value| sums.push(sums[sums.len() - 1] + f64::from(value)));
-    let windows = (0..values.len()).map(|index| {
-        (
-            index.saturating_sub(reach),
-            values.len().min(index + reach + 1),
-        )
-    });
-    windows
-        .map(|(start, end)| ((sums[end] - sums[start]) / (end - start) as f64) as f32)
-        .collect()
+    let mut sums_before = vec![0.0_f64];
+    for (index, &value) in values.iter().enumerate() {
+        sums_before.push(sums_before[index] + f64::from(value));
+    }
+    let mean_around = |index: usize| {
+        let start = index.saturating_sub(reach);
+        let end = values.len().min(index + reach + 1);
+        ((sums_before[end] - sums_before[start]) / (end - start) as f64) as f32
+    };
+    (0..values.len()).map(mean_around).collect()
 }
 
 /// Shifts and scales to mean 0 and deviation 1. Values that do not vary become 0.
 pub(crate) fn standardised(mut values: Vec<f32>) -> Vec<f32> {
+    // Added to the deviation, so that rounding is not blown up to a signal.
+    const LEAST_DEVIATION: f32 = 1e-6;
     let centre = mean(&values);
-    let deviation = (lane_sum(&values, &values, |value, _| (value - centre).powi(2))
-        / values.len().max(1) as f32)
-        .sqrt();
-    values
-        .iter_mut()
-        .for_each(|value| *value = (*value - centre) / (deviation + 1e-6));
+    let squares = lane_sum(&values, &values, |value, _| (value - centre).powi(2));
+    let deviation = (squares / values.len().max(1) as f32).sqrt();
+    for value in &mut values {
+        *value = (*value - centre) / (deviation + LEAST_DEVIATION);
+    }
     values
 }
 
@@ -136,15 +153,15 @@ pub(crate) fn logistic(x: f32) -> f32 {
     1.0 / (1.0 + (-x).exp())
 }
 
-/// The states of a Viterbi path that ends in `last`, from each step's best earlier state for every state.
+/// The states of a Viterbi path that ends in `last`. For each step, `origins` has every state's
+/// best earlier state.
 pub(crate) fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
-    let mut path: Vec<usize> = origins
-        .iter()
-        .rev()
-        .scan(last, |state, from| {
-            Some(std::mem::replace(state, from.as_ref()[*state]))
-        })
-        .collect();
+    let mut path = Vec::with_capacity(origins.len());
+    let mut state = last;
+    for from in origins.iter().rev() {
+        path.push(state);
+        state = from.as_ref()[state];
+    }
     path.reverse();
     path
 }
