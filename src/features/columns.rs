@@ -1,20 +1,21 @@
 //! The beats as the columns of every matrix, and the time that each covers.
 //!
-//! n columns have n + 1 edges, the first at 0 and the last at the song's end, except that long silences lie
-//! between columns and so stay out of every graph.
+//! n columns have n + 1 edges, the first at 0 and the last at the song's end, except that long
+//! silences lie between columns and so stay out of every graph.
 
 use std::ops::Range;
 
 use super::silence::SHORTEST_SILENCE_S;
 use crate::structure::{Beat, BeatGrid, Draft, Parameter, Piece, Span};
 
-/// Sound before the first beat or after the last that is shorter than this belongs to that beat's column.
+/// Less sound than this before the first beat, or after the last, joins that beat's column. It is
+/// about the shortest beat that the tracker finds.
 const SHORTEST_COLUMN_S: f64 = 0.25;
 
 #[derive(Debug, Default)]
 pub(crate) struct Columns {
     pub duration_s: f64,
-    /// What each column stands for. The first and last also take in a short silence at the song's ends.
+    /// What each column stands for. The first and last take in a short silence at the song's ends.
     pub spans: Vec<Span>,
     /// The part of each that sounds.
     pub sounding: Vec<Span>,
@@ -39,28 +40,27 @@ impl Columns {
             columns.pieces.push(first..columns.sounding.len());
         }
         columns.spans = columns.sounding.clone();
-        if let Some(first) = columns
-            .spans
-            .first_mut()
-            .filter(|first| first.start_s < SHORTEST_SILENCE_S)
+        if let Some(first) = columns.spans.first_mut()
+            && first.start_s < SHORTEST_SILENCE_S
         {
             first.start_s = 0.0;
         }
-        if let Some(last) = columns
-            .spans
-            .last_mut()
-            .filter(|last| duration_s - last.end_s < SHORTEST_SILENCE_S)
+        if let Some(last) = columns.spans.last_mut()
+            && duration_s - last.end_s < SHORTEST_SILENCE_S
         {
             last.end_s = duration_s;
         }
+        debug_assert_eq!(columns.positions.len(), columns.len());
+        debug_assert!(Span::are_in_order(&columns.spans));
         columns
     }
 
     fn cut_at_beats(&mut self, span: Span, beats: &[Beat]) {
-        let index = |time_s: f64| beats.partition_point(|beat| beat.time_s < time_s);
-        let first = index(span.start_s + SHORTEST_COLUMN_S);
-        let end = index(span.end_s - SHORTEST_COLUMN_S).max(first);
-        let opening = beats[index(span.start_s - SHORTEST_COLUMN_S)..first].last();
+        let beats_before = |time_s: f64| beats.partition_point(|beat| beat.time_s < time_s);
+        let first = beats_before(span.start_s + SHORTEST_COLUMN_S);
+        let end = beats_before(span.end_s - SHORTEST_COLUMN_S).max(first);
+        // The first column starts with the sound, and takes the place of a beat that is near.
+        let opening = beats[beats_before(span.start_s - SHORTEST_COLUMN_S)..first].last();
         self.positions.push(opening.and_then(|beat| beat.position));
         let mut start_s = span.start_s;
         for beat in &beats[first..end] {
@@ -73,6 +73,11 @@ impl Columns {
 
     pub fn len(&self) -> usize {
         self.spans.len()
+    }
+
+    /// How long there is sound.
+    pub fn music_s(&self) -> f64 {
+        self.sounding.iter().map(|span| span.duration_s()).sum()
     }
 
     /// The runs between silences, among some columns.
@@ -94,11 +99,9 @@ impl Columns {
 
     /// A level from one kind for each column: boundaries are where the kind changes.
     pub fn draft(&self, kinds: &[usize], parameter: Parameter) -> Draft {
-        let pieces = self
-            .spans
-            .iter()
-            .zip(kinds)
-            .map(|(&span, &kind)| Piece::new(span, Some(kind)));
+        debug_assert_eq!(kinds.len(), self.len());
+        let columns = self.spans.iter().zip(kinds);
+        let pieces = columns.map(|(&span, &kind)| Piece::new(span, Some(kind)));
         Draft::tiling(pieces, self.duration_s, parameter).joined()
     }
 }

@@ -60,6 +60,13 @@ impl Draft {
         }
     }
 
+    /// Whether the pieces follow each other from 0, with no gap and no overlap.
+    pub fn is_tiling(&self) -> bool {
+        let meet = |pair: &[Piece]| pair[0].span.end_s == pair[1].span.start_s;
+        let start_s = self.pieces.first().map(|piece| piece.span.start_s);
+        start_s == Some(0.0) && self.pieces.windows(2).all(meet)
+    }
+
     /// Makes one piece of neighbours that are of one kind.
     pub fn joined(mut self) -> Self {
         self.pieces.dedup_by(|next, last| {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Draft, Hierarchy, Level, SILENCE, Section, Tint};
+use super::{Draft, Hierarchy, Level, Piece, SILENCE, Section, Tint};
 
 /// A to Z, then AA, AB and so on.
 pub(crate) fn letter(index: usize) -> String {
@@ -16,46 +16,33 @@ pub(crate) fn letter(index: usize) -> String {
 
 /// Names the drafts, coarse to fine. The letters of the chosen level run in order of appearance.
 pub(crate) fn stable_hierarchy(mut drafts: Vec<Draft>, chosen: usize) -> Hierarchy {
-    // From here on a kind's number is the same on every level. `parents[kind]` is what it split from.
-    let mut parents: Vec<Option<usize>> = Vec::new();
-    for index in 0..drafts.len() {
-        let (coarser, rest) = drafts.split_at_mut(index);
-        inherit(&mut rest[0], coarser.last(), &mut parents);
-    }
-
+    debug_assert!(drafts.iter().all(Draft::is_tiling));
     let mut looks = Looks {
-        parents,
+        parents: number_kinds(&mut drafts),
         ..Looks::default()
     };
-    let mut order: Vec<usize> = (0..drafts.len()).collect();
-    order.sort_by_key(|&index| index != chosen);
-    let mut levels: Vec<(usize, Level)> = Vec::new();
-    for index in order {
+    let mut name = |index: usize| {
         let draft = &drafts[index];
-        let whole = drafts[..index]
-            .iter()
-            .rfind(|coarser| !coarser.is_phrases)
-            .filter(|_| draft.is_phrases);
+        let whole = drafts[..index].iter().rfind(|coarser| !coarser.is_phrases);
         let sections = match whole {
-            Some(whole) => looks.phrases(draft, whole),
-            None => looks.sections(draft, index <= chosen),
+            Some(whole) if draft.is_phrases => looks.phrases(draft, whole),
+            _ => looks.sections(draft, index <= chosen),
         };
-        levels.push((
-            index,
-            Level {
-                sections,
-                parameter: draft.parameter,
-            },
-        ));
-    }
-    levels.sort_by_key(|(index, _)| *index);
-    Hierarchy {
-        levels: levels.into_iter().map(|(_, level)| level).collect(),
-        chosen,
-    }
+        Level {
+            sections,
+            parameter: draft.parameter,
+        }
+    };
+    // The chosen level has the first pick of letters and colours.
+    let chosen_level = name(chosen);
+    let others = (0..drafts.len()).filter(|&index| index != chosen);
+    let mut levels: Vec<Level> = others.map(name).collect();
+    levels.insert(chosen, chosen_level);
+    Hierarchy { levels, chosen }
 }
 
-/// Numbers the pieces of a long recording, and starts each one's letters and colours afresh: 1A, 1B, then 2A.
+/// Numbers the pieces of a long recording, and starts each one's letters and colours afresh: 1A,
+/// 1B, then 2A.
 pub(crate) fn letter_by_piece(hierarchy: &mut Hierarchy, pieces: usize) {
     let (coarser, finer) = hierarchy.levels.split_at_mut(pieces + 1);
     let pieces = &mut coarser[pieces];
@@ -72,136 +59,163 @@ pub(crate) fn letter_by_piece(hierarchy: &mut Hierarchy, pieces: usize) {
         let piece = &pieces.at(section.span.middle_s()).label;
         let old_letter = section.label.trim_end_matches(char::is_numeric);
         let phrase = &section.label[old_letter.len()..];
-        let letters = letters_by_piece.entry(piece).or_default();
-        let index = letters
-            .iter()
-            .position(|known| known == old_letter)
-            .unwrap_or(letters.len());
-        if index == letters.len() {
-            letters.push(old_letter.into());
-        }
+        let index = rank_among(
+            letters_by_piece.entry(piece).or_default(),
+            old_letter.into(),
+        );
+        let phrase_rank = phrase.parse().map_or(0, |number: usize| number - 1);
         section.tint = Tint::Colour {
             hue: index % Tint::HUES,
-            shade: index / Tint::HUES + phrase.parse().map_or(0, |number: usize| number - 1),
+            shade: index / Tint::HUES + phrase_rank,
         };
         section.label = format!("{piece}{}{phrase}", letter(index));
     }
 }
 
-/// Gives each coarser kind's number to the finer kind that overlaps it most, the greatest overlaps first.
-fn inherit(draft: &mut Draft, coarser: Option<&Draft>, parents: &mut Vec<Option<usize>>) {
+/// An item's place in order of appearance. A new one joins the end.
+fn rank_among<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
+    if let Some(rank) = seen.iter().position(|known| *known == item) {
+        return rank;
+    }
+    seen.push(item);
+    seen.len() - 1
+}
+
+/// Makes a kind's number the same on every level. Returns, by number, the kind that each split from.
+fn number_kinds(drafts: &mut [Draft]) -> Vec<Option<usize>> {
+    let mut parents = Vec::new();
+    for index in 0..drafts.len() {
+        let overlaps = match index.checked_sub(1) {
+            Some(above) => overlaps(&drafts[index], &drafts[above]),
+            None => Vec::new(),
+        };
+        inherit(&mut drafts[index], &overlaps, &mut parents);
+    }
+    parents
+}
+
+/// The pairs of a finer and a coarser kind that share any time, those that share most first.
+fn overlaps(finer: &Draft, coarser: &Draft) -> Vec<(usize, usize)> {
     let mut overlaps_s: BTreeMap<(usize, usize), f64> = BTreeMap::new();
-    for piece in &draft.pieces {
-        for above in coarser
-            .into_iter()
-            .flat_map(|coarser| coarser.overlapping(piece.span))
-        {
+    for piece in &finer.pieces {
+        for above in coarser.overlapping(piece.span) {
             if let Some(pair) = piece.kind.zip(above.kind) {
                 *overlaps_s.entry(pair).or_default() += piece.span.overlap_s(above.span);
             }
         }
     }
-    let mut pairs: Vec<_> = overlaps_s.into_iter().collect();
-    pairs.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let (mut numbers, mut closest, mut taken) = (BTreeMap::new(), BTreeMap::new(), BTreeSet::new());
-    for ((kind, above), _) in pairs {
+    let mut pairs: Vec<(usize, usize)> = overlaps_s.keys().copied().collect();
+    pairs.sort_by(|a, b| overlaps_s[b].total_cmp(&overlaps_s[a]));
+    pairs
+}
+
+/// Gives each coarser kind's number to the finer kind that overlaps it most. The rest get new ones.
+fn inherit(draft: &mut Draft, overlaps: &[(usize, usize)], parents: &mut Vec<Option<usize>>) {
+    let mut numbers = BTreeMap::new();
+    let mut closest = BTreeMap::new();
+    let mut taken = BTreeSet::new();
+    for &(kind, above) in overlaps {
         closest.entry(kind).or_insert(above);
         if !numbers.contains_key(&kind) && taken.insert(above) {
             numbers.insert(kind, above);
         }
     }
-    for kind in draft
-        .pieces
-        .iter_mut()
-        .filter_map(|piece| piece.kind.as_mut())
-    {
-        *kind = *numbers.entry(*kind).or_insert_with(|| {
-            parents.push(closest.get(kind).copied());
+    for piece in &mut draft.pieces {
+        let Some(kind) = piece.kind else { continue };
+        let number = numbers.entry(kind).or_insert_with(|| {
+            parents.push(closest.get(&kind).copied());
             parents.len() - 1
         });
+        piece.kind = Some(*number);
     }
 }
 
+#[derive(Clone)]
+struct Look {
+    label: String,
+    tint: Tint,
+}
+
+impl Look {
+    fn on(self, piece: &Piece) -> Section {
+        Section {
+            span: piece.span,
+            label: self.label,
+            role: piece.role,
+            tint: self.tint,
+            doubt: piece.doubt,
+        }
+    }
+}
+
+/// Hands out letters and colours, in the order that kinds are asked for.
 #[derive(Default)]
 struct Looks {
     parents: Vec<Option<usize>>,
-    by_kind: HashMap<usize, (String, Tint)>,
+    by_kind: HashMap<usize, Look>,
     shades_used: [usize; Tint::HUES],
 }
 
 impl Looks {
-    /// A new kind gets a hue of its own while there are any left, and then a shade of its parent's.
-    fn of(&mut self, kind: usize, wants_own_hue: bool) -> (String, Tint) {
+    fn of(&mut self, kind: Option<usize>, wants_own_hue: bool) -> Look {
+        let Some(kind) = kind else {
+            return Look {
+                label: SILENCE.into(),
+                tint: Tint::Grey,
+            };
+        };
+        if !self.by_kind.contains_key(&kind) {
+            let look = Look {
+                label: letter(self.by_kind.len()),
+                tint: self.new_tint(kind, wants_own_hue),
+            };
+            self.by_kind.insert(kind, look);
+        }
+        self.by_kind[&kind].clone()
+    }
+
+    /// A hue of its own while there are any left, and then a shade of its parent's.
+    fn new_tint(&mut self, kind: usize, wants_own_hue: bool) -> Tint {
         let index = self.by_kind.len();
         let parent = self.parents[kind].and_then(|parent| self.by_kind.get(&parent));
-        let tint = match parent {
-            _ if self.by_kind.contains_key(&kind) => return self.by_kind[&kind].clone(),
-            Some(&(_, Tint::Colour { hue, .. })) if index >= Tint::HUES && !wants_own_hue => {
+        match parent.map(|parent| parent.tint) {
+            Some(Tint::Colour { hue, .. }) if index >= Tint::HUES && !wants_own_hue => {
                 self.shades_used[hue] += 1;
-                Tint::Colour {
-                    hue,
-                    shade: self.shades_used[hue],
-                }
+                let shade = self.shades_used[hue];
+                Tint::Colour { hue, shade }
             }
             _ => Tint::nth(index),
-        };
-        self.by_kind
-            .entry(kind)
-            .or_insert((letter(index), tint))
-            .clone()
+        }
     }
 
     fn sections(&mut self, draft: &Draft, wants_own_hues: bool) -> Vec<Section> {
-        let section = |piece: &super::Piece| {
-            let (label, tint) = piece.kind.map_or((SILENCE.into(), Tint::Grey), |kind| {
-                self.of(kind, wants_own_hues)
-            });
-            Section {
-                span: piece.span,
-                label,
-                role: piece.role,
-                tint,
-                doubt: piece.doubt,
-            }
-        };
+        let section = |piece: &Piece| self.of(piece.kind, wants_own_hues).on(piece);
         draft.pieces.iter().map(section).collect()
     }
 
-    /// The phrases of A are A1, A2 and so on, in shades of its colour. A section of one phrase stays as it is.
+    /// The phrases of A are A1, A2 and so on, in shades of its colour. A section of one phrase
+    /// stays as it is.
     fn phrases(&mut self, draft: &Draft, whole: &Draft) -> Vec<Section> {
+        let kind_above = |piece: &Piece| whole.at(piece.span.middle_s()).kind;
+        // The kinds of phrase within each kind of section.
         let mut families: HashMap<Option<usize>, Vec<Option<usize>>> = HashMap::new();
-        let mut sections = Vec::new();
-        let wholes: Vec<_> = draft
-            .pieces
-            .iter()
-            .map(|piece| whole.at(piece.span.middle_s()).kind)
-            .collect();
-        for (piece, above) in draft.pieces.iter().zip(&wholes) {
-            let family = families.entry(*above).or_default();
-            if !family.contains(&piece.kind) {
-                family.push(piece.kind);
-            }
+        let mut ranks = Vec::new();
+        for piece in &draft.pieces {
+            let family = families.entry(kind_above(piece)).or_default();
+            ranks.push(rank_among(family, piece.kind));
         }
-        for (piece, above) in draft.pieces.iter().zip(&wholes) {
-            let (mut label, mut tint) =
-                above.map_or((SILENCE.into(), Tint::Grey), |kind| self.of(kind, false));
-            if let (family @ [_, _, ..], Tint::Colour { shade, .. }) =
-                (&families[above][..], &mut tint)
+
+        let mut sections = Vec::new();
+        for (piece, rank) in draft.pieces.iter().zip(ranks) {
+            let above = kind_above(piece);
+            let mut look = self.of(above, false);
+            if families[&above].len() > 1
+                && let Tint::Colour { shade, .. } = &mut look.tint
             {
-                let rank = family
-                    .iter()
-                    .position(|&kind| kind == piece.kind)
-                    .unwrap_or(0);
-                label += &(rank + 1).to_string();
+                look.label += &(rank + 1).to_string();
                 *shade += rank;
             }
-            sections.push(Section {
-                span: piece.span,
-                label,
-                role: piece.role,
-                tint,
-                doubt: piece.doubt,
-            });
+            sections.push(look.on(piece));
         }
         sections
     }
@@ -209,7 +223,7 @@ impl Looks {
 
 #[cfg(test)]
 pub(super) mod tests {
-    use super::super::{Parameter, Piece, Span};
+    use super::super::{Parameter, Span};
     use super::*;
 
     /// One digit a second; a space is silence.

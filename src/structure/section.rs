@@ -42,6 +42,12 @@ impl Span {
         )
     }
 
+    /// Whether none runs backwards, and each starts no earlier than the one before it ends.
+    pub fn are_in_order(spans: &[Self]) -> bool {
+        let edges_s = spans.iter().flat_map(|span| [span.start_s, span.end_s]);
+        edges_s.is_sorted()
+    }
+
     pub fn overlap_s(self, other: Self) -> f64 {
         (self.end_s.min(other.end_s) - self.start_s.max(other.start_s)).max(0.0)
     }
