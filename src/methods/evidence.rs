@@ -1,4 +1,4 @@
-//! The matrices behind a result, described so that nothing that shows them needs to know the method.
+//! The matrices behind a result, described so that what shows them need not know the method.
 
 use std::sync::Arc;
 
@@ -56,13 +56,34 @@ pub(crate) struct Evidence {
     pub sameness: Option<Matrix>,
 }
 
+/// The stages of a method's graph, all on the same nodes.
+#[derive(Clone)]
+pub(super) struct Graphs {
+    /// R: which nodes are each other's nearest neighbours.
+    pub recurrence: Arc<Graph>,
+    /// R': only the repeats that last.
+    pub filtered: Arc<Graph>,
+    /// A: the graph that is cut.
+    pub affinity: Arc<Graph>,
+}
+
+impl Graphs {
+    /// For a graph that has no earlier stages, and so stands in for them.
+    pub fn only(affinity: Arc<Graph>) -> Self {
+        Self {
+            recurrence: affinity.clone(),
+            filtered: affinity.clone(),
+            affinity,
+        }
+    }
+}
+
 impl Evidence {
-    /// From R, R', A and the eigenvectors, all on the same spans.
-    pub(super) fn new(
-        spans: &[Span],
-        [recurrence, filtered, affinity]: [Arc<Graph>; 3],
-        embedding: Arc<Embedding>,
-    ) -> Self {
+    /// `spans` has the time of each node.
+    pub(super) fn new(spans: &[Span], graphs: Graphs, embedding: Arc<Embedding>) -> Self {
+        debug_assert_eq!(graphs.recurrence.len(), spans.len());
+        debug_assert_eq!(graphs.filtered.len(), spans.len());
+        debug_assert_eq!(graphs.affinity.len(), spans.len());
         let spans: Arc<[Span]> = spans.into();
         let matrix = |title, caption, cells| Matrix {
             title,
@@ -74,17 +95,17 @@ impl Evidence {
             recurrence: matrix(
                 "Recurrence R",
                 "Diagonal stripes are passages that repeat.",
-                Cells::Links(recurrence),
+                Cells::Links(graphs.recurrence),
             ),
             filtered: matrix(
                 "Recurrence R′",
                 "Only the repeats that last are kept.",
-                Cells::Links(filtered),
+                Cells::Links(graphs.filtered),
             ),
             affinity: matrix(
                 "Affinity A",
                 "Lasting repeats, joined to neighbouring beats.",
-                Cells::Links(affinity),
+                Cells::Links(graphs.affinity),
             ),
             eigenvectors: matrix(
                 "Eigenvectors Y",

@@ -4,83 +4,86 @@ use std::sync::Arc;
 
 use super::laplacian::spectral_levels;
 use super::repetition::Recipe;
-use super::{Evidence, Job, Links, Method, Outcome};
+use super::{Evidence, Graphs, Job, Links, Method, Outcome};
 use crate::error::Result;
-use crate::graph::{Graph, Neighbours, embed, l1_graph};
+use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
 use crate::numeric::{Rows, mean};
 use crate::progress::Progress;
 use crate::structure::Parameter;
 
-/// The distance matrix is whole up to this many beats; in a longer song each beat keeps its nearest.
+/// The distance matrix is whole up to this many beats. In a longer song each beat keeps as many of
+/// its nearest as the l1 graph may draw on.
 const MAX_DISTANCES: usize = 640;
 
 /// Algorithm 2, for each K.
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let Job {
-        material,
-        settings,
-        progress,
-        ..
-    } = job;
+    let material = job.material;
+    let settings = job.settings;
     let descriptor = settings.descriptor(Method::L1graph);
-    let inputs = (descriptor, settings.graph, settings.smoothing_beats());
+    let reach = settings.smoothing_beats();
+
+    // Lines 1 and 2: the symmetric weights.
+    let inputs = (descriptor, settings.graph, reach);
     let graph = material.remember("l1 graph", inputs, || {
-        let points = smoothed(
-            &*material.describe(descriptor, progress)?,
-            settings.smoothing_beats(),
-        );
+        let features = material.describe(descriptor, job.progress)?;
+        let points = smoothed(&features, reach);
         match settings.graph {
-            Links::L1 => l1_graph(&points, progress),
-            Links::Distance => distance_graph(&points, progress),
+            Links::L1 => l1_graph(&points, job.progress),
+            Links::Distance => distance_graph(&points, job.progress),
         }
     })?;
-    let inputs = (inputs, settings.max_kinds);
-    let embedding = material.remember("normalised cuts", inputs, || {
-        embed(&graph, settings.max_kinds, progress)
-    })?;
-    let drafts = spectral_levels(job, &embedding, Parameter::Clusters)?;
 
-    // The method has no recurrence matrix. That of its features shows what the graph is to be compared with.
-    let [recurrence, filtered, _] = if job.wants_evidence {
-        Recipe::new(job, Method::Laplacian, None)
-            .on(descriptor)
-            .graphs(job)?
-    } else {
-        [(); 3].map(|()| Arc::clone(&graph))
-    };
-    let mut evidence = Evidence::new(
-        &material.columns.spans,
-        [recurrence, filtered, graph],
-        embedding,
-    );
-    (evidence.affinity.title, evidence.affinity.caption) = match settings.graph {
-        Links::L1 => (
-            "Affinity: l1 graph",
-            "Each beat is rebuilt from a few others.",
-        ),
-        Links::Distance => ("Affinity: distances", "Brighter beats sound more alike."),
-    };
+    // Line 3: normalised cuts.
+    let embedding = material.remember("normalised cuts", (inputs, settings.max_kinds), || {
+        embed(&graph, settings.max_kinds, job.progress)
+    })?;
     Ok(Outcome {
-        pieces: None,
-        drafts,
+        drafts: spectral_levels(job, &embedding, Parameter::Clusters)?,
         automatic: None,
-        evidence,
+        pieces: None,
+        evidence: evidence(job, graph, embedding)?,
     })
+}
+
+fn evidence(job: &Job, affinity: Arc<Graph>, embedding: Arc<Embedding>) -> Result<Evidence> {
+    // The method has no recurrence matrix. That of its features is shown for comparison.
+    let graphs = if job.wants_evidence {
+        let descriptor = job.settings.descriptor(Method::L1graph);
+        let recipe = Recipe::new(job, Method::Laplacian, None).on(descriptor);
+        Graphs {
+            affinity,
+            ..recipe.graphs(job)?
+        }
+    } else {
+        Graphs::only(affinity)
+    };
+    let mut evidence = Evidence::new(&job.material.columns.spans, graphs, embedding);
+    match job.settings.graph {
+        Links::L1 => {
+            evidence.affinity.title = "Affinity: l1 graph";
+            evidence.affinity.caption = "Each beat is rebuilt from a few others.";
+        }
+        Links::Distance => {
+            evidence.affinity.title = "Affinity: distances";
+            evidence.affinity.caption = "Brighter beats sound more alike.";
+        }
+    }
+    Ok(evidence)
 }
 
 /// A triangular average, as two flat ones.
 fn smoothed(points: &Rows, reach: usize) -> Rows {
-    let windows = |reach: usize| {
-        (0..points.len())
-            .map(|beat| beat.saturating_sub(reach)..points.len().min(beat + reach + 1))
-            .collect::<Vec<_>>()
-    };
-    points
-        .means(&windows(reach / 2), f32::MIN)
-        .means(&windows(reach.div_ceil(2)), f32::MIN)
+    flat_average(&flat_average(points, reach / 2), reach.div_ceil(2))
 }
 
-/// The paper's baseline. It does not say how distances become weights: here by exp(-d^2 / mean d^2).
+fn flat_average(points: &Rows, reach: usize) -> Rows {
+    let around = |beat: usize| beat.saturating_sub(reach)..points.len().min(beat + reach + 1);
+    let windows: Vec<_> = (0..points.len()).map(around).collect();
+    points.means(&windows, f32::MIN)
+}
+
+/// The paper's baseline. It does not say how distances become weights: here they do by
+/// exp(-d^2 / mean d^2).
 fn distance_graph(points: &Rows, progress: &Progress) -> Result<Graph> {
     let lists = Neighbours::find(points, MAX_DISTANCES, 1, progress)?.lists;
     let all = lists.iter().flatten();

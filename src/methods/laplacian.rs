@@ -1,4 +1,7 @@
-//! Laplacian structural decomposition: McFee and Ellis 2014, "Analyzing song structure with spectral clustering".
+//! Laplacian structural decomposition: McFee and Ellis 2014, "Analyzing song structure with
+//! spectral clustering".
+
+use std::collections::HashMap;
 
 use rayon::prelude::*;
 
@@ -11,27 +14,25 @@ use crate::structure::{Draft, Parameter};
 /// Algorithm 2.
 pub(super) fn run(job: &Job) -> Result<Outcome> {
     let recipe = Recipe::new(job, Method::Laplacian, None);
+    // Lines 2 to 4: R, R' and A, by equations 1, 2 and 9.
     let graphs = recipe.graphs(job)?;
-    let embedding = recipe.embedding(job, &graphs[2], job.settings.max_kinds)?;
+    // Lines 5 and 7: the bottom M eigenvectors of L, which is equation 10.
+    let embedding = recipe.embedding(job, &graphs.affinity, job.settings.max_kinds)?;
+    // Lines 6 and 8.
     let mut drafts = spectral_levels(job, &embedding, Parameter::Eigenvectors)?;
     if job.settings.nested {
-        // LSDM (de Berardinis et al. 2020, section 4.3).
-        drafts.truncate(
-            1 + drafts
-                .windows(2)
-                .take_while(|pair| is_nested(&pair[1], &pair[0]))
-                .count(),
-        );
+        drafts.truncate(count_nested(&drafts));
     }
     Ok(Outcome {
-        pieces: None,
         drafts,
         automatic: None,
+        pieces: None,
         evidence: Evidence::new(&job.material.columns.spans, graphs, embedding),
     })
 }
 
-/// Algorithm 1 for each m from 2 up: cluster the beats, and put a boundary wherever the cluster changes.
+/// Algorithm 1 for each m from 2 up: cluster the beats, and put a boundary wherever the cluster
+/// changes.
 pub(super) fn spectral_levels(
     job: &Job,
     embedding: &Embedding,
@@ -39,23 +40,30 @@ pub(super) fn spectral_levels(
 ) -> Result<Vec<Draft>> {
     job.progress.report("Grouping", 0.9)?;
     let level = |m| {
-        Ok(job.material.columns.draft(
-            &spectral_clusters(embedding, m, job.progress)?,
-            parameter(m),
-        ))
+        let clusters = spectral_clusters(embedding, m, job.progress)?;
+        Ok(job.material.columns.draft(&clusters, parameter(m)))
     };
-    (2..=embedding.vectors.width.max(2))
-        .into_par_iter()
-        .map(level)
-        .collect()
+    let max_m = embedding.vectors.width.max(2);
+    (2..=max_m).into_par_iter().map(level).collect()
+}
+
+/// The levels that LSDM keeps (de Berardinis et al. 2020, section 4.3).
+fn count_nested(drafts: &[Draft]) -> usize {
+    (1..drafts.len())
+        .find(|&level| !is_nested(&drafts[level], &drafts[level - 1]))
+        .unwrap_or(drafts.len())
 }
 
 /// Whether every finer kind lies within one coarser kind.
 fn is_nested(finer: &Draft, coarser: &Draft) -> bool {
-    let mut parents = std::collections::HashMap::new();
-    finer.pieces.iter().all(|piece| {
-        coarser
-            .overlapping(piece.span)
-            .all(|above| *parents.entry(piece.kind).or_insert(above.kind) == above.kind)
-    })
+    let mut parents = HashMap::new();
+    for piece in &finer.pieces {
+        for above in coarser.overlapping(piece.span) {
+            let parent = *parents.entry(piece.kind).or_insert(above.kind);
+            if parent != above.kind {
+                return false;
+            }
+        }
+    }
+    true
 }

@@ -1,4 +1,4 @@
-//! What the methods work on: one song's features, and the steps that earlier runs have already taken.
+//! What the methods work on: one song's features, and the steps that earlier runs have taken.
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,24 +11,54 @@ use crate::numeric::Rows;
 use crate::progress::Progress;
 use crate::structure::{BeatGrid, GridCorrection};
 
-type Memory = (
-    &'static str,
-    Box<dyn Any + Send>,
-    Arc<dyn Any + Send + Sync>,
-);
+/// Enough for every method's own version of a step, and few enough that dragging a parameter fills
+/// no memory.
+const KEPT_PER_STEP: usize = 6;
+
+/// The steps that have been taken, the oldest first.
+#[derive(Default)]
+struct Memories(Vec<Memory>);
+
+struct Memory {
+    step: &'static str,
+    inputs: Box<dyn Any + Send>,
+    result: Arc<dyn Any + Send + Sync>,
+}
+
+impl Memories {
+    fn find<K, V>(&self, step: &str, inputs: &K) -> Option<Arc<V>>
+    where
+        K: PartialEq + 'static,
+        V: Send + Sync + 'static,
+    {
+        let Self(memories) = self;
+        let mut versions = memories.iter().filter(|memory| memory.step == step);
+        let memory = versions.find(|memory| memory.inputs.downcast_ref() == Some(inputs))?;
+        memory.result.clone().downcast().ok()
+    }
+
+    fn keep(&mut self, new: Memory) {
+        let Self(memories) = self;
+        let is_version = |memory: &Memory| memory.step == new.step;
+        let versions = memories.iter().filter(|memory| is_version(memory)).count();
+        if versions >= KEPT_PER_STEP
+            && let Some(oldest) = memories.iter().position(is_version)
+        {
+            memories.remove(oldest);
+        }
+        memories.push(new);
+    }
+}
 
 pub(crate) struct Material {
     pub source: Source,
     pub frames: Arc<Frames>,
     pub grid: BeatGrid,
     pub columns: Columns,
-    memories: Mutex<Vec<Memory>>,
+    memories: Mutex<Memories>,
 }
 
 impl Material {
-    /// Enough for every method's own version of a step, and few enough that dragging a parameter fills no memory.
-    const KEPT_PER_STEP: usize = 6;
-
     pub fn new(
         source: Source,
         frames: Arc<Frames>,
@@ -49,7 +79,8 @@ impl Material {
         })
     }
 
-    /// Takes a step unless it was taken before. `inputs` must hold every setting that the step depends on.
+    /// Takes a step unless it was taken before. `inputs` must hold every setting that the step
+    /// depends on.
     pub fn remember<K, V>(
         &self,
         step: &'static str,
@@ -61,25 +92,17 @@ impl Material {
         V: Send + Sync + 'static,
     {
         let memories = || self.memories.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_match =
-            |memory: &&Memory| memory.0 == step && memory.1.downcast_ref() == Some(&inputs);
-        if let Some(known) = memories()
-            .iter()
-            .find(is_match)
-            .and_then(|memory| memory.2.clone().downcast().ok())
-        {
+        if let Some(known) = memories().find(step, &inputs) {
             return Ok(known);
         }
-        let value = Arc::new(take()?);
-        let mut memories = memories();
-        let versions: Vec<usize> = (0..memories.len())
-            .filter(|&index| memories[index].0 == step)
-            .collect();
-        if versions.len() >= Self::KEPT_PER_STEP {
-            memories.remove(versions[0]);
-        }
-        memories.push((step, Box::new(inputs), value.clone()));
-        Ok(value)
+        // No lock is held meanwhile, since a step may remember others.
+        let result = Arc::new(take()?);
+        memories().keep(Memory {
+            step,
+            inputs: Box::new(inputs),
+            result: result.clone(),
+        });
+        Ok(result)
     }
 
     /// One row for each column.
@@ -88,10 +111,12 @@ impl Material {
         descriptor: Descriptor,
         progress: &Progress,
     ) -> Result<Arc<Rows>> {
-        let (frames, spans) = (&self.frames, &self.columns.sounding);
+        let frames = &self.frames;
+        let spans = &self.columns.sounding;
         self.remember("descriptors", descriptor, || match descriptor {
             Descriptor::Cqt => Ok(frames.log_constant_q(spans)),
             Descriptor::Chroma => Ok(frames.chroma(spans)),
+            // Without the zeroth, which is loudness, as in Panagakis et al. 2011.
             Descriptor::Mfcc => Ok(frames.timbre(spans).columns(1..13).centred()),
             Descriptor::Modulations => self.modulations(progress),
         })

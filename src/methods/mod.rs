@@ -11,12 +11,14 @@ pub(crate) mod predictive;
 mod repetition;
 mod settings;
 
+use evidence::Graphs;
 pub(crate) use evidence::{Cells, Evidence, Matrix, MatrixKind};
 pub(crate) use material::Material;
 pub use settings::Method;
 pub(crate) use settings::{Criterion, Descriptor, Knob, Links, Model, Settings};
 
 use crate::error::Result;
+use crate::numeric::arg_max;
 use crate::progress::Progress;
 use crate::structure::{Draft, Span};
 
@@ -53,26 +55,22 @@ pub(crate) fn run(method: Method, job: &Job) -> Result<Outcome> {
     }
 }
 
-/// McFee and Ellis, section 3.3: of the levels whose sections last 10 s on average, the one whose labels have the
-/// most entropy. If there is none, the coarsest.
+/// McFee and Ellis, section 3.3: of the levels whose sections last 10 s on average, the one whose
+/// labels have the most entropy. If there is none, the coarsest.
 pub(crate) fn entropy_rule(drafts: &[Draft]) -> usize {
+    // `None` is less than any entropy, and the first of equals wins.
+    arg_max(drafts.iter().map(label_entropy))
+}
+
+/// `None` for a level whose sections are too short.
+fn label_entropy(draft: &Draft) -> Option<f64> {
     const SHORTEST_MEAN_S: f64 = 10.0;
-    crate::numeric::arg_max(drafts.iter().map(|draft| {
-        let durations_s = draft.durations_s();
-        let total_s: f64 = durations_s.values().sum();
-        let sections = draft
-            .pieces
-            .iter()
-            .filter(|piece| piece.kind.is_some())
-            .count();
-        let entropy: f64 = durations_s
-            .values()
-            .map(|kind_s| -kind_s / total_s * (kind_s / total_s).ln())
-            .sum();
-        if total_s >= SHORTEST_MEAN_S * sections as f64 {
-            entropy
-        } else {
-            -1.0
-        }
-    }))
+    let durations_s = draft.durations_s();
+    let total_s: f64 = durations_s.values().sum();
+    let sections = draft.pieces.iter().filter(|piece| piece.kind.is_some());
+    if total_s < SHORTEST_MEAN_S * sections.count() as f64 {
+        return None;
+    }
+    let shares = durations_s.values().map(|kind_s| kind_s / total_s);
+    Some(shares.map(|share| -share * share.ln()).sum())
 }

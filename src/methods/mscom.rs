@@ -1,112 +1,134 @@
-//! MSCOM and DMSCOM: de Berardinis, Vamvakaris, Cangelosi and Coutinho 2020, "Unveiling the hierarchical structure
-//! of music by multi-resolution community detection".
+//! MSCOM and DMSCOM: de Berardinis, Vamvakaris, Cangelosi and Coutinho 2020, "Unveiling the
+//! hierarchical structure of music by multi-resolution community detection".
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::repetition::Recipe;
-use super::{Cells, Evidence, Job, Matrix, Method, Outcome};
+use super::{Cells, Evidence, Job, Method, Outcome};
 use crate::error::Result;
-use crate::graph::{Graph, Modularity, best_partition};
+use crate::graph::{Graph, Modularity, best_partition, members};
 use crate::progress::Progress;
 use crate::structure::Parameter;
 
-/// The method does not use them; they show its graph from another side.
+/// The method does not use them; they show its graph as the Laplacian method would see it.
 const SHOWN_EIGENVECTORS: usize = 10;
 
-/// With `lambda`, the dynamic variant.
+/// With `lambda`, the dynamic variant of section 3.3.
 pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
-    let (columns, step) = (&job.material.columns, job.settings.step);
+    let columns = &job.material.columns;
+    let step = job.settings.step;
     let modularity = job.settings.modularity;
+
+    // Section 3.1: the music graph.
     let recipe = Recipe::new(job, Method::Mscom, lambda);
     let graphs = recipe.graphs(job)?;
+
+    // Section 3.2: its communities at every resolution.
+    let find = || hierarchy(&graphs.affinity, step, modularity, job.progress);
     let levels = job
         .material
-        .remember("communities", (recipe, step, modularity), || {
-            hierarchy(&graphs[2], step, modularity, job.progress)
-        })?;
+        .remember("communities", (recipe, step, modularity), find)?;
     let drafts = levels
         .iter()
-        .map(|(r, communities)| columns.draft(communities, Parameter::Resistance(*r)))
+        .map(|level| columns.draft(&level.labels, Parameter::Resistance(level.r)))
         .collect();
 
     let embedding = if job.wants_evidence {
-        recipe.embedding(job, &graphs[2], SHOWN_EIGENVECTORS)?
+        recipe.embedding(job, &graphs.affinity, SHOWN_EIGENVECTORS)?
     } else {
-        Default::default()
+        Arc::default()
     };
     let mut evidence = Evidence::new(&columns.spans, graphs, embedding);
-    let caption = "Brighter beats stay together for more levels.";
-    evidence.similarity = Matrix {
-        title: "Depth together",
-        caption,
-        cells: Cells::Depth,
-        ..evidence.similarity
-    };
+    evidence.similarity.title = "Depth together";
+    evidence.similarity.caption = "Brighter beats stay together for more levels.";
+    evidence.similarity.cells = Cells::Depth;
     Ok(Outcome {
-        pieces: None,
         drafts,
         automatic: None,
+        pieces: None,
         evidence,
     })
 }
 
-/// Algorithm 1: from one community down to single beats, each community split as a graph by itself at W + rI.
-/// Returns each r at which something split, with the community of every node.
+/// The communities at a resistance at which one of them split.
+struct Resolution {
+    r: f64,
+    /// The community of each node.
+    labels: Vec<usize>,
+}
+
+struct Community {
+    nodes: Vec<usize>,
+    /// The graph among them.
+    graph: Graph,
+}
+
+/// Algorithm 1: from one community down to single beats.
 fn hierarchy(
     graph: &Graph,
     step: f64,
     modularity: Modularity,
     progress: &Progress,
-) -> Result<Vec<(f64, Vec<usize>)>> {
+) -> Result<Vec<Resolution>> {
     let len = graph.len();
+    // Lines 2 and 4: at r = -2w / N, all nodes are one community.
     let least_r = -graph.degrees().iter().sum::<f64>() / len.max(1) as f64;
-    let mut levels = vec![(least_r, vec![0; len])];
-    let mut communities = vec![((0..len).collect::<Vec<usize>>(), graph.clone())];
-    // Modularity is undefined at the least r itself, so the first try is one step above it.
-    for r in (1..).map(|steps| least_r + step * f64::from(steps)) {
-        if communities.len() >= len {
-            break;
-        }
+    let mut communities = vec![Community {
+        nodes: (0..len).collect(),
+        graph: graph.clone(),
+    }];
+    let mut levels = vec![Resolution::new(least_r, &communities)];
+
+    let mut steps = 0;
+    while communities.len() < len {
+        let count = communities.len();
         progress.report(
             "Finding communities",
-            (communities.len() as f32).ln() / (len as f32).ln(),
+            (count as f32).ln() / (len as f32).ln(),
         )?;
-        let count = communities.len();
-        let split = |(nodes, within): (Vec<usize>, Graph)| {
-            let Some(parts) = best_partition(&within, r, modularity, progress)? else {
-                return Ok(vec![(nodes, within)]);
-            };
-            let mut members = vec![Vec::new(); parts.iter().max().map_or(0, |last| last + 1)];
-            parts
-                .iter()
-                .enumerate()
-                .for_each(|(index, &part)| members[part].push(index));
-            Ok(members
-                .iter()
-                .map(|part| {
-                    (
-                        part.iter().map(|&index| nodes[index]).collect(),
-                        within.among(part),
-                    )
-                })
-                .collect())
-        };
-        communities = communities
+        // Line 12 comes first, since modularity is undefined at the least r itself.
+        steps += 1;
+        let r = least_r + step * f64::from(steps);
+        // Lines 8 to 11.
+        let parts: Vec<Vec<Community>> = communities
             .into_par_iter()
-            .map(split)
-            .collect::<Result<Vec<_>>>()?
-            .into_iter()
-            .flatten()
-            .collect();
+            .map(|community| community.split(r, modularity, progress))
+            .collect::<Result<_>>()?;
+        communities = parts.into_iter().flatten().collect();
         if communities.len() > count {
-            let mut labels = vec![0; len];
-            for (label, (nodes, _)) in communities.iter().enumerate() {
-                nodes.iter().for_each(|&node| labels[node] = label);
-            }
-            levels.push((r, labels));
+            levels.push(Resolution::new(r, &communities));
         }
     }
     Ok(levels)
+}
+
+impl Community {
+    /// Line 9: the optimal partition of W + rI among these nodes, as a graph by itself.
+    fn split(self, r: f64, modularity: Modularity, progress: &Progress) -> Result<Vec<Self>> {
+        let Some(labels) = best_partition(&self.graph, r, modularity, progress)? else {
+            return Ok(vec![self]);
+        };
+        let part = |indices: &Vec<usize>| Self {
+            nodes: indices.iter().map(|&index| self.nodes[index]).collect(),
+            graph: self.graph.among(indices),
+        };
+        Ok(members(&labels).iter().map(part).collect())
+    }
+}
+
+impl Resolution {
+    fn new(r: f64, communities: &[Community]) -> Self {
+        let sizes = communities.iter().map(|community| community.nodes.len());
+        let mut labels = vec![0; sizes.sum()];
+        for (label, community) in communities.iter().enumerate() {
+            for &node in &community.nodes {
+                labels[node] = label;
+            }
+        }
+        Self { r, labels }
+    }
 }
 
 #[cfg(test)]
@@ -130,17 +152,11 @@ mod tests {
             (0..45).flat_map(|i| (0..i).map(move |j| (i, j, weight(i, j)))),
         );
         let levels = hierarchy(&graph, 0.1, Modularity::Plain, &Progress::default()).unwrap();
-        let groups_of = |size: usize| {
-            move |labels: &[usize]| {
-                (0..45).all(|i| (0..45).all(|j| (labels[i] == labels[j]) == (i / size == j / size)))
-            }
-        };
         assert_eq!(levels.len(), 4);
-        assert!(
-            [45, 15, 5, 1]
-                .into_iter()
-                .zip(&levels)
-                .all(|(size, (_, labels))| groups_of(size)(labels))
-        );
+        for (size, Resolution { labels, .. }) in [45, 15, 5, 1].into_iter().zip(&levels) {
+            for (i, j) in (0..45).flat_map(|i| (0..i).map(move |j| (i, j))) {
+                assert_eq!(labels[i] == labels[j], i / size == j / size);
+            }
+        }
     }
 }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{Descriptor, Job, Method, Settings};
+use super::{Descriptor, Graphs, Job, Method, Settings};
 use crate::error::Result;
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
 use crate::numeric::{Rows, squared_distance};
+use crate::progress::Progress;
 
-/// A beat is not linked to the three on either side of it, which are mostly in its own bar.
+/// Section 4.2: a beat is not linked to the three on either side, which are mostly in its own bar.
 pub(super) const GAP_BEATS: usize = 4;
 
-/// k = 1 + ceil(2 log2 n).
+/// Section 4.2: k = 1 + ceil(2 log2 n).
 pub(crate) fn neighbour_count(beats: usize) -> usize {
     1 + (2.0 * (beats.max(1) as f64).log2()).ceil() as usize
 }
@@ -47,45 +48,49 @@ impl Recipe {
         Self { descriptor, ..self }
     }
 
-    /// R (equation 1), R' (equation 2) and A (equation 9).
-    pub fn graphs(self, job: &Job) -> Result<[Arc<Graph>; 3]> {
-        let Job {
-            material, progress, ..
-        } = job;
-        let repeats = material.remember("repeats", (self.descriptor, self.neighbours), || {
-            let points = with_history(&*material.describe(self.descriptor, progress)?);
-            Ok((
-                Neighbours::find(&points, self.neighbours, GAP_BEATS, progress)?,
-                points,
-            ))
-        })?;
-        let chain = material.remember("chain", self.neighbours, || {
-            let timbre = material.frames.timbre(&material.columns.sounding);
-            Ok(gaussian_chain(
-                &timbre,
-                &Neighbours::find(&timbre, self.neighbours, 1, progress)?,
-            ))
-        })?;
-        let graphs = material.remember("affinity", self, || {
-            let (neighbours, points) = &*repeats;
-            let similarity = |i: usize, j: usize| {
-                neighbours.kernel(squared_distance(points.row(i), points.row(j)))
-            };
-            let mut recurrence = neighbours.mutual();
+    /// Lines 2 to 4 of algorithm 2.
+    pub fn graphs(self, job: &Job) -> Result<Graphs> {
+        let repeats = self.repeats(job)?;
+        let chain = self.chain(job)?;
+        let graphs = job.material.remember("affinity", self, || {
+            // Equation 1.
+            let mut recurrence = repeats.neighbours.mutual();
             if let Some(lambda) = self.lambda {
-                // Equation 6 of de Berardinis et al. Dropping weak entries before or after ranking them is the same.
-                let least = neighbours.mean_kernel(points, progress)? / lambda;
-                recurrence = recurrence.reweighted(|i, j, _| f32::from(similarity(i, j) > least));
+                recurrence = repeats.only_strong(&recurrence, lambda, job.progress)?;
             }
+            // Equation 2.
             let filtered = majority_vote(&recurrence, self.vote_window);
-            let affinity = balanced(
-                &filtered.reweighted(|i, j, _| similarity(i, j)),
-                &chain,
-                self.mu,
-            );
-            Ok([recurrence, filtered, affinity].map(Arc::new))
+            // Equation 8.
+            let weighted = filtered.reweighted(|i, j, _| repeats.similarity(i, j));
+            // Equations 7 and 9.
+            let affinity = balanced(&weighted, &chain, self.mu);
+            Ok(Graphs {
+                recurrence: recurrence.into(),
+                filtered: filtered.into(),
+                affinity: affinity.into(),
+            })
         })?;
-        Ok((*graphs).clone())
+        Ok(Graphs::clone(&graphs))
+    }
+
+    fn repeats(self, job: &Job) -> Result<Arc<Repeats>> {
+        let inputs = (self.descriptor, self.neighbours);
+        job.material.remember("repeats", inputs, || {
+            let features = job.material.describe(self.descriptor, job.progress)?;
+            let points = with_history(&features);
+            let neighbours = Neighbours::find(&points, self.neighbours, GAP_BEATS, job.progress)?;
+            Ok(Repeats { points, neighbours })
+        })
+    }
+
+    /// Delta, weighted by S^loc: each beat is linked to the next by how alike they sound.
+    fn chain(self, job: &Job) -> Result<Arc<Graph>> {
+        let material = job.material;
+        material.remember("chain", self.neighbours, || {
+            let timbre = material.frames.timbre(&material.columns.sounding);
+            let neighbours = Neighbours::find(&timbre, self.neighbours, 1, job.progress)?;
+            Ok(gaussian_chain(&timbre, &neighbours))
+        })
     }
 
     pub fn embedding(self, job: &Job, affinity: &Graph, count: usize) -> Result<Arc<Embedding>> {
@@ -95,9 +100,29 @@ impl Recipe {
     }
 }
 
+/// The beats as repeats are looked for among them.
+struct Repeats {
+    points: Rows,
+    neighbours: Neighbours,
+}
+
+impl Repeats {
+    /// S^rep.
+    fn similarity(&self, i: usize, j: usize) -> f32 {
+        let distance = squared_distance(self.points.row(i), self.points.row(j));
+        self.neighbours.kernel(distance)
+    }
+
+    /// Equation 6 of de Berardinis et al. 2020. They drop weak entries before ranking the
+    /// neighbours, which comes to the same.
+    fn only_strong(&self, recurrence: &Graph, lambda: f32, progress: &Progress) -> Result<Graph> {
+        let least = self.neighbours.mean_kernel(&self.points, progress)? / lambda;
+        Ok(recurrence.reweighted(|i, j, _| f32::from(self.similarity(i, j) > least)))
+    }
+}
+
 /// Time-delay embedding: each beat beside the one before it.
 fn with_history(points: &Rows) -> Rows {
-    points
-        .select((0..points.len()).flat_map(|beat| [beat, beat.saturating_sub(1)]))
-        .reshaped(2 * points.width)
+    let pairs = (0..points.len()).flat_map(|beat| [beat, beat.saturating_sub(1)]);
+    points.select(pairs).reshaped(2 * points.width)
 }

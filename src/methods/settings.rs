@@ -1,10 +1,14 @@
 //! The methods' names and parameters.
 
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
 use clap::ValueEnum;
 
 use super::repetition::neighbour_count;
 use crate::error::{Error, Result};
 use crate::graph::Modularity;
+use crate::words::name_of;
 
 /// A way to find the form of a song.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]
@@ -104,20 +108,28 @@ pub(crate) enum Criterion {
 /// `None` leaves a value to the paper's formula or choice.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Settings {
+    /// k of the recurrence matrix.
     pub neighbours: Option<usize>,
+    /// w of the majority vote: the whole window, in beats.
     pub vote_window: usize,
+    /// M, the most eigenvectors or clusters.
     pub max_kinds: usize,
+    /// The weight of repeats against that of the chain of beats.
     pub mu: Option<f32>,
+    /// dmscom drops links weaker than the mean link over this.
     pub lambda: f32,
+    /// From one resistance r to the next.
     pub step: f64,
     /// Whether mscom takes the Laplacian method's k and mu, rather than its own denser graph.
     pub sparse: bool,
     pub modularity: Modularity,
     pub features: Option<Descriptor>,
     pub graph: Links,
+    /// See [`Self::smoothing_beats`].
     pub smoothing: Option<usize>,
     pub model: Model,
     pub criterion: Criterion,
+    /// Whether laplacian stops at the last level that nests.
     pub nested: bool,
     pub tidy: bool,
 }
@@ -146,13 +158,14 @@ impl Settings {
         nested: false,
         tidy: false,
     };
-    pub const NEIGHBOURS: std::ops::RangeInclusive<usize> = 1..=200;
-    pub const VOTE_WINDOW: std::ops::RangeInclusive<usize> = 1..=129;
-    pub const MAX_KINDS: std::ops::RangeInclusive<usize> = 2..=40;
-    pub const MU: std::ops::RangeInclusive<f32> = 0.0..=1.0;
-    pub const LAMBDA: std::ops::RangeInclusive<f32> = 0.1..=100.0;
-    pub const SMOOTHING: std::ops::RangeInclusive<usize> = 0..=32;
-    pub const STEP: std::ops::RangeInclusive<f64> = 0.002..=1.0;
+    // What may be asked for. The limits leave room to experiment, and bound the time that it takes.
+    pub const NEIGHBOURS: RangeInclusive<usize> = 1..=200;
+    pub const VOTE_WINDOW: RangeInclusive<usize> = 1..=129;
+    pub const MAX_KINDS: RangeInclusive<usize> = 2..=40;
+    pub const MU: RangeInclusive<f32> = 0.0..=1.0;
+    pub const LAMBDA: RangeInclusive<f32> = 0.1..=100.0;
+    pub const SMOOTHING: RangeInclusive<usize> = 0..=32;
+    pub const STEP: RangeInclusive<f64> = 0.002..=1.0;
 
     pub fn descriptor(&self, method: Method) -> Descriptor {
         self.features.unwrap_or(method.descriptors()[0])
@@ -182,30 +195,16 @@ impl Settings {
     /// The beats on each side that l1graph averages a beat with. The paper's modulations come from wavelets on a
     /// spectrogram of 150 ms steps, and so reach over seconds; its other features do not.
     pub fn smoothing_beats(&self) -> usize {
-        self.smoothing.unwrap_or(
-            if self.descriptor(Method::L1graph) == Descriptor::Modulations {
-                4
-            } else {
-                0
-            },
-        )
+        // Less, and clusters follow the place in the bar. More blurs the boundaries.
+        const MODULATIONS_REACH_BEATS: usize = 4;
+        let usual = match self.descriptor(Method::L1graph) {
+            Descriptor::Modulations => MODULATIONS_REACH_BEATS,
+            _ => 0,
+        };
+        self.smoothing.unwrap_or(usual)
     }
 
     pub fn check(&self, method: Method) -> Result<()> {
-        fn within<T: PartialOrd + std::fmt::Display>(
-            name: &str,
-            value: Option<T>,
-            range: std::ops::RangeInclusive<T>,
-        ) -> Result<()> {
-            match value.filter(|value| !range.contains(value)) {
-                Some(value) => Err(Error::Options(format!(
-                    "{name} must be from {} to {}, not {value}",
-                    range.start(),
-                    range.end()
-                ))),
-                None => Ok(()),
-            }
-        }
         within(
             "the number of neighbours",
             self.neighbours,
@@ -223,17 +222,29 @@ impl Settings {
             ));
         }
         if !method.descriptors().contains(&self.descriptor(method)) {
-            let names: Vec<String> = method
-                .descriptors()
-                .iter()
-                .map(crate::words::name_of)
-                .collect();
-            return Err(Error::Options(format!(
+            let names: Vec<String> = method.descriptors().iter().map(name_of).collect();
+            let message = format!(
                 "the features of {} are {}",
-                crate::words::name_of(&method),
+                name_of(&method),
                 names.join(", ")
-            )));
+            );
+            return Err(Error::Options(message));
         }
         Ok(())
+    }
+}
+
+fn within<T>(name: &str, value: Option<T>, range: RangeInclusive<T>) -> Result<()>
+where
+    T: PartialOrd + Display,
+{
+    match value {
+        Some(value) if !range.contains(&value) => {
+            let (least, most) = range.into_inner();
+            Err(Error::Options(format!(
+                "{name} must be from {least} to {most}, not {value}"
+            )))
+        }
+        _ => Ok(()),
     }
 }

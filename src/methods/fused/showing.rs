@@ -6,7 +6,7 @@ use super::graphs::Graphs;
 use super::judgement::Judgement;
 use crate::error::Result;
 use crate::graph::{Graph, embed};
-use crate::methods::{Cells, Evidence, Job, Matrix};
+use crate::methods::{Cells, Evidence, Job, Matrix, evidence};
 
 const EIGENVECTORS: usize = 10;
 /// A smaller chance is stored as none, since it would not show.
@@ -29,11 +29,11 @@ pub(super) fn evidence(job: &Job, judgements: &[Judgement]) -> Result<Evidence> 
     } else {
         Arc::default()
     };
-    let graphs = [
-        joined(|graphs| &graphs.recurrence),
-        joined(|graphs| &graphs.repeats),
+    let graphs = evidence::Graphs {
+        recurrence: joined(|graphs| &graphs.recurrence),
+        filtered: joined(|graphs| &graphs.repeats),
         affinity,
-    ];
+    };
     Ok(Evidence {
         sameness: Some(sameness(judgements)),
         ..Evidence::new(&columns.spans, graphs, embedding)

@@ -1,5 +1,5 @@
-//! Foster, Klapuri and Dixon 2012, "A method for identifying repetition structure in musical audio based on time
-//! series prediction". It groups sections whose boundaries are given.
+//! Foster, Klapuri and Dixon 2012, "A method for identifying repetition structure in musical audio
+//! based on time series prediction". It groups sections whose boundaries are given.
 
 mod distances;
 mod models;
@@ -8,14 +8,15 @@ use std::sync::Arc;
 
 pub(crate) use distances::section_distances;
 
-use super::{Criterion, Descriptor, Evidence, Job, Method, Model, Outcome, fused};
+use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
 use crate::error::Result;
-use crate::graph::{Graph, embed, spectral_clusters};
+use crate::graph::{Embedding, Graph, embed, spectral_clusters};
 use crate::numeric::{Rows, arg_max, dot, logistic};
 use crate::structure::{Draft, Parameter, Piece, Span};
 use crate::weights::Weights;
 use crate::words::name_of;
 
+/// As many kinds as the other methods can be asked for. Each number of groups costs a clustering.
 const MAX_GROUPS: usize = 40;
 /// No pair is ever certain, which keeps the likelihood finite and the graph connected.
 const LEAST_CHANCE: f32 = 1e-4;
@@ -30,96 +31,100 @@ pub(crate) fn term_names(count: usize) -> Vec<String> {
     terms.chain(["intercept".into()]).collect()
 }
 
+/// Section 3.
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let Job {
-        material,
-        settings,
-        progress,
-        ..
-    } = job;
+    // The default method keeps given boundaries, and finds them where none are given.
     let default = fused::run(job)?;
-    let frame = &default.drafts[default.automatic.unwrap_or(0)];
-    let spans: Vec<Span> = frame
-        .pieces
-        .iter()
-        .filter(|piece| piece.kind.is_some())
-        .map(|piece| piece.span)
-        .collect();
+    let sections = &default.drafts[default.automatic.unwrap_or(0)];
+    let music = sections.pieces.iter().filter(|piece| piece.kind.is_some());
+    let spans: Vec<Span> = music.map(|piece| piece.span).collect();
 
-    // Equation 9: the chance that two sections are of one group.
-    let descriptor = settings.descriptor(Method::Predictive);
-    let distances = section_distances(material, &spans, settings.model, descriptor, progress)?;
-    let link = &Weights::fitted().links[&link_name(settings.model, descriptor)];
-    let link = link.ordered(&term_names(distances.width));
-    let chances = distances
-        .iter()
-        .map(|terms| logistic(dot(terms, &link)).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE));
-    let chances = Rows {
-        width: spans.len(),
-        values: chances.collect(),
-    };
+    // Equations 1 to 9.
+    let chances = chances_of_one_group(job, &spans)?;
 
-    // Normalised cuts for each number of groups, of which equation 11 or 12 picks one.
+    // Section 4.3: normalised cuts for each number of groups.
     let pairs = (0..spans.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
     let graph = Graph::from_edges(spans.len(), pairs.map(|(i, j)| (i, j, chances.row(i)[j])));
-    let embedding = embed(&graph, MAX_GROUPS, progress)?;
-    let counts = 1..=embedding.vectors.width.max(1);
-    let groupings: Vec<Vec<usize>> = counts
-        .map(|count| spectral_clusters(&embedding, count, progress))
-        .collect::<Result<_>>()?;
-    let price = match settings.criterion {
-        Criterion::Aic => 2.0,
-        Criterion::Bic => (spans.len().pow(2) as f32).ln(),
-    };
-    let merits = groupings
-        .iter()
-        .zip(1_u8..)
-        .map(|(groups, count)| 2.0 * log_likelihood(&chances, groups) - price * f32::from(count));
-    let automatic = Some(arg_max(merits));
-
-    let draft = |(groups, count): (&Vec<usize>, usize)| {
-        let mut groups = groups.iter().copied();
-        let pieces = frame
-            .pieces
-            .iter()
-            .map(|piece| Piece::new(piece.span, piece.kind.and_then(|_| groups.next())));
-        Draft {
-            pieces: pieces.collect(),
-            parameter: Parameter::Clusters(count),
-            is_phrases: false,
-        }
-    };
-    let graph = Arc::new(graph);
-    let mut evidence = Evidence::new(
-        &spans,
-        [graph.clone(), graph.clone(), graph],
-        Arc::new(embedding),
-    );
-    (evidence.recurrence, evidence.filtered) =
-        (default.evidence.recurrence, default.evidence.filtered);
-    (evidence.affinity.title, evidence.affinity.caption) = (
-        "Affinity: probability",
-        "The chance that two sections are the same.",
-    );
+    let embedding = embed(&graph, MAX_GROUPS, job.progress)?;
+    let mut drafts = Vec::new();
+    let mut merits = Vec::new();
+    for count in 1..=embedding.vectors.width.max(1) {
+        let groups = spectral_clusters(&embedding, count, job.progress)?;
+        // Equations 10 to 12.
+        merits.push(-information(
+            job.settings.criterion,
+            &chances,
+            &groups,
+            count,
+        ));
+        drafts.push(regrouped(sections, &groups, count));
+    }
     Ok(Outcome {
+        drafts,
+        automatic: Some(arg_max(merits)),
         pieces: None,
-        drafts: groupings.iter().zip(1..).map(draft).collect(),
-        automatic,
-        evidence,
+        evidence: evidence(&spans, graph, embedding, default.evidence),
     })
+}
+
+/// Equation 9, for each pair of sections: P = logistic(sigma alpha + beta).
+fn chances_of_one_group(job: &Job, spans: &[Span]) -> Result<Rows> {
+    let model = job.settings.model;
+    let descriptor = job.settings.descriptor(Method::Predictive);
+    let distances = section_distances(job.material, spans, model, descriptor, job.progress)?;
+    let link = &Weights::fitted().links[&link_name(model, descriptor)];
+    let link = link.ordered(&term_names(distances.width));
+    let chance = |terms| logistic(dot(terms, &link)).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE);
+    Ok(Rows {
+        width: spans.len(),
+        values: distances.iter().map(chance).collect(),
+    })
+}
+
+/// Equation 11 or 12, for `count` groups. Less is better.
+fn information(criterion: Criterion, chances: &Rows, groups: &[usize], count: usize) -> f32 {
+    let price_of_group = match criterion {
+        Criterion::Aic => 2.0,
+        Criterion::Bic => (groups.len().pow(2) as f32).ln(),
+    };
+    price_of_group * count as f32 - 2.0 * log_likelihood(chances, groups)
 }
 
 /// Equation 10.
 fn log_likelihood(chances: &Rows, groups: &[usize]) -> f32 {
-    let pair = |i: usize, j: usize| {
-        if groups[i] == groups[j] {
-            chances.row(i)[j]
-        } else {
-            1.0 - chances.row(i)[j]
+    let mut sum = 0.0;
+    for i in 0..groups.len() {
+        for j in 0..i {
+            let together = chances.row(i)[j];
+            let is_together = groups[i] == groups[j];
+            let chance = if is_together {
+                together
+            } else {
+                1.0 - together
+            };
+            sum += chance.ln();
         }
-        .ln()
-    };
-    (0..groups.len())
-        .flat_map(|i| (0..i).map(move |j| pair(i, j)))
-        .sum()
+    }
+    sum
+}
+
+/// `groups` has one entry for each section that is not silent.
+fn regrouped(sections: &Draft, groups: &[usize], count: usize) -> Draft {
+    let mut groups = groups.iter().copied();
+    let regroup = |piece: &Piece| Piece::new(piece.span, piece.kind.and_then(|_| groups.next()));
+    Draft {
+        pieces: sections.pieces.iter().map(regroup).collect(),
+        parameter: Parameter::Clusters(count),
+        is_phrases: false,
+    }
+}
+
+/// The method has no recurrence matrix, so that of the default method is shown.
+fn evidence(spans: &[Span], graph: Graph, embedding: Embedding, default: Evidence) -> Evidence {
+    let mut evidence = Evidence::new(spans, Graphs::only(Arc::new(graph)), Arc::new(embedding));
+    evidence.recurrence = default.recurrence;
+    evidence.filtered = default.filtered;
+    evidence.affinity.title = "Affinity: probability";
+    evidence.affinity.caption = "The chance that two sections are the same.";
+    evidence
 }
