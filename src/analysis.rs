@@ -1,4 +1,5 @@
-//! Runs a method on a song, with progress and cancellation, and returns the hierarchy with its evidence.
+//! Runs a method on a song, with progress and cancellation, and returns the hierarchy with its
+//! evidence.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -6,7 +7,9 @@ use std::sync::Arc;
 use crate::audio::{Block, Details, Source};
 use crate::error::{Error, Result};
 use crate::features::{FrameExtractor, Frames, listen};
-use crate::methods::{self, Evidence, Job, Knob, Material, Method, Settings, entropy_rule};
+use crate::methods::{
+    self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
+};
 use crate::progress::Progress;
 use crate::structure::{
     BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, Span, letter_by_piece,
@@ -19,6 +22,9 @@ const SHORTEST_MUSIC_S: f64 = 8.0;
 const MAX_GIVEN_SECTIONS: usize = 2000;
 /// Given boundaries this near an end of the song are that end.
 const END_TOLERANCE_S: f64 = 0.5;
+/// A given boundary nearer than this to the end is the end, rounded by its file.
+const SLIVER_S: f64 = 1e-3;
+/// About one for every two pixels of a slide.
 const OUTLINE_STEPS: usize = 900;
 
 /// How to analyse a song. Start from [`Options::default`].
@@ -92,9 +98,8 @@ impl Song {
         correction: GridCorrection,
         progress: &Progress,
     ) -> Result<Self> {
-        if let Some(time_s) = correction
-            .downbeat_s
-            .filter(|&at_s| at_s > details.duration_s)
+        if let Some(time_s) = correction.downbeat_s
+            && time_s > details.duration_s
         {
             return Err(Error::Options(format!(
                 "the downbeat at {time_s} s is past the song's end, at {:.1} s",
@@ -135,72 +140,30 @@ impl Song {
         wants_evidence: bool,
         progress: &Progress,
     ) -> Result<Analysis> {
-        let (material, method) = (&self.material, options.method);
+        let material = &self.material;
+        let method = options.method;
         options.settings.check(method)?;
-        let given = options
-            .boundaries
-            .as_ref()
-            .map(|level| self.spans_between(level))
-            .transpose()?;
-        // Tidying comes after the method, so switching it reuses the outcome.
-        let settings = Settings {
-            tidy: false,
-            ..options.settings
+        let given = match &options.boundaries {
+            Some(level) => Some(self.spans_between(level)?),
+            None => None,
         };
-        let job = Job {
-            material,
-            settings: &settings,
-            boundaries: given.as_deref(),
-            wants_evidence,
-            progress,
-        };
-        let outcome = material.remember(
-            "outcome",
-            (method, settings, given.clone(), wants_evidence),
-            || methods::run(method, &job),
-        )?;
+        let given = given.as_deref();
 
-        let music_s: f64 = material
-            .columns
-            .sounding
-            .iter()
-            .map(|span| span.duration_s())
-            .sum();
-        let (mut drafts, mut automatic) = (outcome.drafts.clone(), outcome.automatic);
-        if music_s < SHORTEST_MUSIC_S {
-            (drafts, automatic) = (
-                vec![
-                    material
-                        .columns
-                        .draft(&vec![0; material.columns.len()], Default::default()),
-                ],
-                None,
-            );
+        let mut outcome = self.run_method(options, given, wants_evidence, progress)?;
+        if material.columns.music_s() < SHORTEST_MUSIC_S {
+            self.make_one_section(&mut outcome);
         }
         let is_tidied = options.settings.tidy && method.knobs().contains(&Knob::Tidy);
         if is_tidied {
-            drafts = tidy(&drafts, &material.grid, progress)?;
+            outcome.drafts = tidy(&outcome.drafts, &material.grid, progress)?;
         }
-        if automatic.is_none() {
-            if let Some(spans) = &given {
-                drafts = drafts.iter().map(|draft| draft.imposed_on(spans)).collect();
-            }
-            if is_tidied || given.is_some() {
-                drafts.dedup_by(|next, last| Draft::is_same_as(next, last));
-            }
-        }
-        let chosen = automatic.unwrap_or_else(|| entropy_rule(&drafts));
-
-        let remark = match music_s {
-            0.0 => Some("There is only silence here."),
-            ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
-            _ if !material.grid.has_pulse() => {
-                Some("No steady beat was found, so an even grid stands in for it.")
-            }
-            _ => None,
+        // A method that chooses its own level has also kept the given boundaries by itself.
+        let chosen = match outcome.automatic {
+            Some(chosen) => chosen,
+            None => settle_levels(&mut outcome.drafts, given, is_tidied),
         };
-        let pieces = outcome.pieces.filter(|_| music_s >= SHORTEST_MUSIC_S);
-        let mut hierarchy = stable_hierarchy(drafts, chosen);
+        let pieces = outcome.pieces;
+        let mut hierarchy = stable_hierarchy(outcome.drafts, chosen);
         if let Some(level) = pieces {
             letter_by_piece(&mut hierarchy, level);
         }
@@ -211,11 +174,61 @@ impl Song {
             method,
             hierarchy,
             pieces,
-            evidence: outcome.evidence.clone(),
+            evidence: outcome.evidence,
             harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),
-            remark,
+            remark: self.remark(),
         })
+    }
+
+    fn run_method(
+        &self,
+        options: &Options,
+        boundaries: Option<&[Span]>,
+        wants_evidence: bool,
+        progress: &Progress,
+    ) -> Result<Outcome> {
+        let method = options.method;
+        // Tidying comes after the method, so switching it reuses the outcome.
+        let settings = Settings {
+            tidy: false,
+            ..options.settings
+        };
+        let job = Job {
+            material: &self.material,
+            settings: &settings,
+            boundaries,
+            wants_evidence,
+            progress,
+        };
+        let inputs = (
+            method,
+            settings,
+            boundaries.map(<[Span]>::to_vec),
+            wants_evidence,
+        );
+        let run = || methods::run(method, &job);
+        let outcome = self.material.remember("outcome", inputs, run)?;
+        Ok(Outcome::clone(&outcome))
+    }
+
+    /// Leaves only the method's matrices.
+    fn make_one_section(&self, outcome: &mut Outcome) {
+        let columns = &self.material.columns;
+        outcome.drafts = vec![columns.draft(&vec![0; columns.len()], Default::default())];
+        outcome.automatic = None;
+        outcome.pieces = None;
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        match self.material.columns.music_s() {
+            0.0 => Some("There is only silence here."),
+            ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
+            _ if !self.material.grid.has_pulse() => {
+                Some("No steady beat was found, so an even grid stands in for it.")
+            }
+            _ => None,
+        }
     }
 
     /// The chords and keys. They do not depend on the method: a key may change where the default one starts a section.
@@ -226,7 +239,8 @@ impl Song {
         })
     }
 
-    /// Tiles the song at a level's boundaries. Where the level starts late or ends early, the rest is a section too.
+    /// Tiles the song at a level's boundaries. Where the level starts late or ends early, the rest
+    /// is a section too.
     pub(crate) fn spans_between(&self, level: &Level) -> Result<Vec<Span>> {
         if level.sections.len() > MAX_GIVEN_SECTIONS {
             return Err(Error::Limit(format!(
@@ -235,26 +249,39 @@ impl Song {
             )));
         }
         let duration_s = self.duration_s();
-        let first_s = Some(level.span().start_s).filter(|&start_s| start_s > END_TOLERANCE_S);
-        let last_s = Some(level.span().end_s).filter(|&end_s| end_s < duration_s - END_TOLERANCE_S);
-        let inner_s = first_s
-            .into_iter()
-            .chain(
-                level.sections[1..]
-                    .iter()
-                    .map(|section| section.span.start_s),
-            )
-            .chain(last_s);
-        let edges_s: Vec<f64> = [0.0]
-            .into_iter()
-            .chain(inner_s.filter(|&edge_s| edge_s < duration_s - 1e-3))
-            .chain([duration_s])
-            .collect();
-        Ok(edges_s
-            .windows(2)
-            .map(|pair| Span::new(pair[0], pair[1]))
-            .collect())
+        let covered = level.span();
+        let mut inner_s = Vec::new();
+        if covered.start_s > END_TOLERANCE_S {
+            inner_s.push(covered.start_s);
+        }
+        inner_s.extend(
+            level.sections[1..]
+                .iter()
+                .map(|section| section.span.start_s),
+        );
+        if covered.end_s < duration_s - END_TOLERANCE_S {
+            inner_s.push(covered.end_s);
+        }
+        inner_s.retain(|&edge_s| edge_s < duration_s - SLIVER_S);
+
+        let edges_s = [&[0.0], inner_s.as_slice(), &[duration_s]].concat();
+        let spans = edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1]));
+        Ok(spans.collect())
     }
+}
+
+/// Puts levels of single beats on the given boundaries, drops those that this or tidying has made
+/// alike, and chooses one.
+fn settle_levels(drafts: &mut Vec<Draft>, given: Option<&[Span]>, is_tidied: bool) -> usize {
+    if let Some(spans) = given {
+        for draft in drafts.iter_mut() {
+            *draft = draft.imposed_on(spans);
+        }
+    }
+    if is_tidied || given.is_some() {
+        drafts.dedup_by(|next, last| next.is_same_as(last));
+    }
+    entropy_rule(drafts)
 }
 
 impl std::fmt::Debug for Song {
