@@ -12,6 +12,39 @@ use crate::structure::{Beat, BeatGrid, Draft, Parameter, Piece, Span};
 /// about the shortest beat that the tracker finds.
 const SHORTEST_COLUMN_S: f64 = 0.25;
 
+/// A run of columns, counted from the start of the recording. A plain range beside it counts
+/// something else: frames, bars, or places within one piece.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Beats {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Beats {
+    pub fn new(start: usize, end: usize) -> Self {
+        debug_assert!(start <= end);
+        Self { start, end }
+    }
+
+    pub fn len(self) -> usize {
+        self.end - self.start
+    }
+
+    pub fn indices(self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// Their entries in a list that has one for every column.
+    pub fn of<T>(self, by_column: &[T]) -> &[T] {
+        &by_column[self.indices()]
+    }
+
+    /// These, a later run, and all between.
+    pub fn through(self, last: Self) -> Self {
+        Self::new(self.start, last.end)
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Columns {
     pub duration_s: f64,
@@ -22,7 +55,7 @@ pub(crate) struct Columns {
     /// The place in the bar of the beat that each starts on.
     pub positions: Vec<Option<u8>>,
     /// The columns of each piece. A song is one piece, and silence alone has none.
-    pub pieces: Vec<Range<usize>>,
+    pub pieces: Vec<Beats>,
 }
 
 impl Columns {
@@ -37,7 +70,9 @@ impl Columns {
             for &span in spans {
                 columns.cut_at_beats(span, &grid.beats);
             }
-            columns.pieces.push(first..columns.sounding.len());
+            columns
+                .pieces
+                .push(Beats::new(first, columns.sounding.len()));
         }
         columns.spans = columns.sounding.clone();
         if let Some(first) = columns.spans.first_mut()
@@ -81,20 +116,24 @@ impl Columns {
     }
 
     /// The runs between silences, among some columns.
-    pub fn runs_within(&self, columns: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let runs = self.spans[columns.clone()].chunk_by(|a, b| a.end_s == b.start_s);
-        runs.scan(columns.start, |next, run| {
-            let start = *next;
-            *next += run.len();
-            Some(start..*next)
-        })
+    pub fn runs_within(&self, beats: Beats) -> Vec<Beats> {
+        let mut runs = Vec::new();
+        let mut start = beats.start;
+        for spans in beats.of(&self.spans).chunk_by(|a, b| a.end_s == b.start_s) {
+            runs.push(Beats::new(start, start + spans.len()));
+            start += spans.len();
+        }
+        runs
     }
 
-    pub fn span_of(&self, columns: &Range<usize>) -> Span {
-        Span::new(
-            self.spans[columns.start].start_s,
-            self.spans[columns.end - 1].end_s,
-        )
+    /// What some columns stand for.
+    pub fn span_of(&self, beats: Beats) -> Span {
+        Span::around(beats.of(&self.spans))
+    }
+
+    /// From where they start to sound to where they stop.
+    pub fn sounding_of(&self, beats: Beats) -> Span {
+        Span::around(beats.of(&self.sounding))
     }
 
     /// A level from one kind for each column: boundaries are where the kind changes.

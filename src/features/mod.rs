@@ -17,16 +17,16 @@ mod silence;
 mod tuning;
 
 pub(crate) use chroma::fold_octaves;
-pub(crate) use columns::Columns;
+pub(crate) use columns::{Beats, Columns};
 pub(crate) use frames::{FrameExtractor, Frames};
 pub(crate) use harmony::chord_inputs;
 pub(crate) use listen::listen;
 use mel::cepstrum;
 pub(crate) use modulations::Modulations;
 pub(crate) use pieces::pieces;
-pub(crate) use rhythm::track_beats;
 #[cfg(feature = "dev-tools")]
-pub(crate) use rhythm::training;
+pub(crate) use rhythm::inputs as rhythm_inputs;
+pub(crate) use rhythm::track_beats;
 pub(crate) use silence::sounding_spans;
 
 /// All analysis runs on mono sound at this rate.

@@ -16,6 +16,11 @@ impl Span {
         Self { start_s, end_s }
     }
 
+    /// From the start of the first to the end of the last. There must be one.
+    pub fn around(spans: &[Self]) -> Self {
+        Self::new(spans[0].start_s, spans[spans.len() - 1].end_s)
+    }
+
     pub fn duration_s(self) -> f64 {
         self.end_s - self.start_s
     }

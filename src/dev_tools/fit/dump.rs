@@ -12,7 +12,7 @@ use super::corpus::gather;
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
 use crate::error::Result;
-use crate::features::training::reading_examples;
+use crate::features::rhythm_inputs::reading_examples;
 use crate::features::{chord_inputs, sounding_spans};
 use crate::methods::fused::form_example;
 use crate::network::Input;

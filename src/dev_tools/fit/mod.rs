@@ -3,6 +3,7 @@
 mod corpus;
 mod dump;
 mod optimise;
+mod tempo;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,11 +13,12 @@ use clap::ValueEnum;
 use corpus::{gather, true_beats_s};
 pub use dump::{dump_bars, dump_readings};
 use optimise::{Choice, fit_choices};
+use tempo::tempo_choices;
 
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
 use crate::error::Result;
-use crate::features::training::{tempo_cue_names, tempo_examples};
+use crate::features::rhythm_inputs::tempo_cue_names;
 use crate::formats::read_annotation;
 use crate::methods::Method;
 use crate::methods::Model;
@@ -35,10 +37,7 @@ const LINK_RIDGE: f64 = 1e-6;
 pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
     let choices = gather(sets, |song| {
         let (_, frames) = read_frames(&Source::File(song.into()), &Progress::default(), None)?;
-        let examples = tempo_examples(&frames, &true_beats_s(song)?).into_iter();
-        Ok(examples
-            .map(|(options, right)| Choice::of(options, right, 1.0))
-            .collect())
+        Ok(tempo_choices(&frames, &true_beats_s(song)?))
     })?;
     as_json(&Weights {
         tempo: named(tempo_cue_names(), fit_choices(&choices, TEMPO_RIDGE)),

@@ -10,14 +10,14 @@ mod counting;
 mod cues;
 mod drifting;
 mod hearing;
+#[cfg(feature = "dev-tools")]
+pub(crate) mod inputs;
 mod metre;
 mod onsets;
 mod readings;
 mod steady;
 mod stretches;
 mod tempo;
-#[cfg(feature = "dev-tools")]
-pub(crate) mod training;
 
 use rayon::prelude::*;
 

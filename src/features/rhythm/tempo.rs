@@ -36,7 +36,7 @@ fn period_s(tempo: usize) -> f64 {
 }
 
 /// The tempo nearest to a period, if it is in the range.
-pub(super) fn tempo_of(period_s: f64) -> Option<usize> {
+pub(crate) fn tempo_of(period_s: f64) -> Option<usize> {
     let tempo = ((LONGEST_PERIOD_S / period_s).log2() * STEPS_PER_OCTAVE).round();
     (0.0..TEMPOS as f64)
         .contains(&tempo)

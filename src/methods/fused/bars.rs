@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::features::Columns;
+use crate::features::{Beats, Columns};
 use crate::structure::Span;
 
 /// Where there are no bar lines, four beats of the even grid make two seconds.
@@ -14,7 +14,8 @@ const MAX_BARS: usize = 480;
 
 #[derive(Debug, Default)]
 pub(super) struct Bars {
-    pub columns: Vec<Range<usize>>,
+    /// The beats of each. Together they are the piece.
+    pub columns: Vec<Beats>,
     /// The part of each that sounds.
     pub sounding: Vec<Span>,
     /// What each stands for on the timeline.
@@ -22,30 +23,31 @@ pub(super) struct Bars {
 }
 
 /// The columns that are judged together: each piece, or equal windows of a very long one.
-pub(super) fn windows(columns: &Columns) -> Vec<Range<usize>> {
+pub(super) fn windows(columns: &Columns) -> Vec<Beats> {
     let mut windows = Vec::new();
-    for piece in &columns.pieces {
-        let bars = Bars::new(columns, piece.clone()).columns;
+    for &piece in &columns.pieces {
+        let bars = Bars::new(columns, piece).columns;
         let count = bars.len().div_ceil(MAX_BARS);
         for window in bars.chunks(bars.len().div_ceil(count)) {
-            windows.push(window[0].start..window[window.len() - 1].end);
+            windows.push(window[0].through(window[window.len() - 1]));
         }
     }
     windows
 }
 
 impl Bars {
-    pub fn new(columns: &Columns, piece: Range<usize>) -> Self {
-        let runs = columns.runs_within(piece);
-        let ranges: Vec<_> = runs.flat_map(|run| bars_of_run(columns, run)).collect();
-        let sounding = |bar: &Range<usize>| {
-            let end_s = columns.sounding[bar.end - 1].end_s;
-            Span::new(columns.sounding[bar.start].start_s, end_s)
-        };
+    pub fn new(columns: &Columns, piece: Beats) -> Self {
+        let runs = columns.runs_within(piece).into_iter();
+        let bars: Vec<Beats> = runs.flat_map(|run| bars_of_run(columns, run)).collect();
+        debug_assert!(
+            bars.iter()
+                .flat_map(|bar| bar.indices())
+                .eq(piece.indices())
+        );
         Self {
-            sounding: ranges.iter().map(sounding).collect(),
-            spans: ranges.iter().map(|bar| columns.span_of(bar)).collect(),
-            columns: ranges,
+            sounding: bars.iter().map(|&bar| columns.sounding_of(bar)).collect(),
+            spans: bars.iter().map(|&bar| columns.span_of(bar)).collect(),
+            columns: bars,
         }
     }
 
@@ -80,9 +82,9 @@ impl Bars {
     }
 }
 
-fn bars_of_run(columns: &Columns, run: Range<usize>) -> Vec<Range<usize>> {
+fn bars_of_run(columns: &Columns, run: Beats) -> Vec<Beats> {
     let mut starts = vec![run.start];
-    for column in run.clone().skip(1) {
+    for column in run.indices().skip(1) {
         let beats = column - starts[starts.len() - 1];
         let is_bar_line = match columns.positions[column] {
             Some(position) => position == 1,
@@ -96,14 +98,15 @@ fn bars_of_run(columns: &Columns, run: Range<usize>) -> Vec<Range<usize>> {
 
     let mut bars = Vec::new();
     for pair in starts.windows(2) {
-        let bar = pair[0]..pair[1];
-        let duration_s: f64 = columns.sounding[bar.clone()]
+        let bar = Beats::new(pair[0], pair[1]);
+        let duration_s: f64 = bar
+            .of(&columns.sounding)
             .iter()
             .map(|beat| beat.duration_s())
             .sum();
         if duration_s > LONGEST_BAR_S && bar.len() >= 4 {
             let middle = bar.start + bar.len().div_ceil(2);
-            bars.extend([bar.start..middle, middle..bar.end]);
+            bars.extend([Beats::new(bar.start, middle), Beats::new(middle, bar.end)]);
         } else {
             bars.push(bar);
         }

@@ -111,7 +111,7 @@ fn limited(values: Vec<f32>) -> Vec<f32> {
 /// do not depend on where the bar lines were put.
 fn by_bars(repeats: &Graph, bars: &Bars) -> Rows {
     let bar_of: Vec<usize> = (0..bars.len())
-        .flat_map(|bar| bars.columns[bar].clone().map(move |_| bar))
+        .flat_map(|bar| bars.columns[bar].indices().map(move |_| bar))
         .collect();
     let mut sums = Rows::zeros(bars.len(), bars.len());
     for (beat, &bar) in bar_of.iter().enumerate() {

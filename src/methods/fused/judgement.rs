@@ -1,13 +1,12 @@
 //! What the form network makes of one piece.
 
-use std::ops::Range;
-
 use super::bars::Bars;
 use super::descriptors::Descriptors;
 use super::graphs::Graphs;
 use super::inputs::inputs;
 use super::views::Views;
 use crate::error::Result;
+use crate::features::Beats;
 use crate::methods::Material;
 use crate::network::{FORM, Input};
 use crate::numeric::Rows;
@@ -43,13 +42,13 @@ struct Question {
 }
 
 impl Question {
-    fn new(material: &Material, piece: Range<usize>, progress: &Progress) -> Result<Self> {
+    fn new(material: &Material, piece: Beats, progress: &Progress) -> Result<Self> {
         let Material {
             frames, columns, ..
         } = material;
-        let bars = Bars::new(columns, piece.clone());
+        let bars = Bars::new(columns, piece);
         let (graphs, heard) = rayon::join(
-            || Graphs::new(&Views::new(frames, &columns.sounding[piece]), progress),
+            || Graphs::new(&Views::new(frames, piece.of(&columns.sounding)), progress),
             || Descriptors::new(frames, &bars),
         );
         let graphs = graphs?;
@@ -63,7 +62,7 @@ impl Question {
 }
 
 impl Judgement {
-    pub fn on(material: &Material, piece: Range<usize>, progress: &Progress) -> Result<Self> {
+    pub fn on(material: &Material, piece: Beats, progress: &Progress) -> Result<Self> {
         progress.step("Comparing bars", piece.start, material.columns.len())?;
         let question = Question::new(material, piece, progress)?;
         progress.check()?;
@@ -103,6 +102,7 @@ impl Judgement {
 pub(crate) fn form_example(
     material: &Material,
 ) -> Result<(Vec<Input>, Vec<crate::structure::Span>)> {
-    let question = Question::new(material, 0..material.columns.len(), &Progress::default())?;
+    let whole = Beats::new(0, material.columns.len());
+    let question = Question::new(material, whole, &Progress::default())?;
     Ok((question.inputs, question.bars.sounding))
 }

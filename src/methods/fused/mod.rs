@@ -169,7 +169,7 @@ fn whole_pieces(job: &Job) -> Draft {
     let columns = &job.material.columns;
     let pieces = columns.pieces.iter().enumerate();
     let kinds: Vec<usize> = pieces
-        .flat_map(|(piece, range)| range.clone().map(move |_| piece))
+        .flat_map(|(piece, beats)| beats.indices().map(move |_| piece))
         .collect();
     columns.draft(&kinds, Parameter::None)
 }

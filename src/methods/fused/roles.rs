@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::judgement::Judgement;
 use super::sections::Segment;
-use crate::features::Columns;
+use crate::features::{Beats, Columns};
 use crate::numeric::{Rows, arg_max, mean, quantile};
 use crate::structure::Role;
 
@@ -31,7 +31,7 @@ const REPEATS_SHARE: f32 = 0.15;
 
 pub(super) fn suggest(judgement: &Judgement, columns: &Columns, sections: &mut [Segment]) {
     let bars = &judgement.bars;
-    let beats = bars.columns[0].start..bars.columns[bars.len() - 1].end;
+    let beats = bars.columns[0].through(bars.columns[bars.len() - 1]);
     let by_bar = judgement.roles.iter();
     let no_role: Vec<f32> = by_bar.map(|chances| chances[NO_ROLE]).collect();
     if mean(&no_role) > 0.5 || !keeps_time(columns, beats) {
@@ -72,9 +72,9 @@ fn has_contrast_and_return(roles: &[usize]) -> bool {
     1 < distinct && distinct < roles.len()
 }
 
-fn keeps_time(columns: &Columns, beats: Range<usize>) -> bool {
-    let counted = columns.positions[beats.clone()].iter().flatten().count();
-    let runs = columns.sounding[beats.clone()].windows(RUN_BEATS);
+fn keeps_time(columns: &Columns, beats: Beats) -> bool {
+    let counted = beats.of(&columns.positions).iter().flatten().count();
+    let runs = beats.of(&columns.sounding).windows(RUN_BEATS);
     let runs_s: Vec<f64> = runs
         .map(|run| run[RUN_BEATS - 1].end_s - run[0].start_s)
         .collect();

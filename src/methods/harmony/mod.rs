@@ -24,16 +24,16 @@ pub(crate) fn hear(material: &Material, sections: &[Span], progress: &Progress) 
     let columns = &material.columns;
     let chances = Chances::new(material, progress)?;
     let mut harmony = Harmony::default();
-    for piece in &columns.pieces {
+    for &piece in &columns.pieces {
         progress.check()?;
-        let own = chances.within(piece.clone());
-        let positions = &columns.positions[piece.clone()];
+        let own = chances.within(piece.indices());
+        let positions = piece.of(&columns.positions);
         let chords = sequence::chords(&repeats::evened(&own, positions), positions);
         let tonal_share = chords.iter().flatten().count() as f32 / chords.len() as f32;
         if tonal_share < LEAST_TONAL_SHARE {
             continue;
         }
-        let spans = &columns.spans[piece.clone()];
+        let spans = piece.of(&columns.spans);
         harmony
             .keys
             .extend(keys::by_section(&own.keys, spans, sections));

@@ -1,33 +1,23 @@
-//! What the trainers need of the beat tracker: its cues for a song.
+//! What the beat tracker's two models are given for a song. `dev_tools/fit` learns from these.
 
 use super::cues::cues;
 use super::hearing::Hearing;
 use super::onsets::onset_envelopes;
 use super::stretches::stretches;
-pub(crate) use super::tempo::tempo_cue_names;
-use super::tempo::{STEP_S, tempo_cues, tempo_of};
+use super::tempo::{STEP_S, tempo_cues};
+pub(crate) use super::tempo::{tempo_cue_names, tempo_of};
 use crate::features::Frames;
 use crate::network::Input;
 use crate::numeric::Rows;
 use crate::structure::Span;
 
-/// Windows overlap, so that every sixth step says nearly all that there is to say.
-const STEPS_PER_EXAMPLE: usize = 6;
-
-/// Steps of a song: the cues of all tempos, and which is right.
-pub(crate) fn tempo_examples(frames: &Frames, true_beats_s: &[f64]) -> Vec<(Rows, usize)> {
-    let mut examples = Vec::new();
+/// Calls `visit` at each step with its time, and one row of cues for each tempo.
+pub(crate) fn visit_tempo_cues(frames: &Frames, mut visit: impl FnMut(f64, &Rows)) {
     let mut step = 0;
     tempo_cues(&onset_envelopes(frames), |cues| {
-        let beat = true_beats_s.partition_point(|&time_s| time_s < step as f64 * STEP_S);
-        let around_s = true_beats_s.get(beat.wrapping_sub(4)..beat + 5);
-        if let Some(around_s) = around_s.filter(|_| step % STEPS_PER_EXAMPLE == 0) {
-            let tempo = tempo_of((around_s[8] - around_s[0]) / 8.0);
-            examples.extend(tempo.map(|tempo| (cues.clone(), tempo)));
-        }
+        visit(f64::from(step) * STEP_S, cues);
         step += 1;
     });
-    examples
 }
 
 /// For each reading that the tracker would try: the network's inputs, and `times` of the half-beats.

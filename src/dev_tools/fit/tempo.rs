@@ -1,0 +1,33 @@
+//! What the tempo's weights are fitted to: at steps through a song, the cues of all tempos, and
+//! which one is right.
+
+use super::optimise::Choice;
+use crate::features::Frames;
+use crate::features::rhythm_inputs::{tempo_of, visit_tempo_cues};
+
+/// Windows overlap, so that every sixth step says nearly all that there is to say.
+const STEPS_PER_EXAMPLE: usize = 6;
+/// The true period is the mean over so many beats on each side, which evens out a player's timing.
+const REACH_BEATS: usize = 4;
+
+pub(super) fn tempo_choices(frames: &Frames, true_beats_s: &[f64]) -> Vec<Choice> {
+    let mut choices = Vec::new();
+    let mut step = 0;
+    visit_tempo_cues(frames, |time_s, cues| {
+        if step % STEPS_PER_EXAMPLE == 0
+            && let Some(tempo) = period_s(true_beats_s, time_s).and_then(tempo_of)
+        {
+            choices.push(Choice::of(cues.clone(), tempo, 1.0));
+        }
+        step += 1;
+    });
+    choices
+}
+
+/// `None` near the ends of the song.
+fn period_s(beats_s: &[f64], time_s: f64) -> Option<f64> {
+    let beat = beats_s.partition_point(|&beat_s| beat_s < time_s);
+    let first_s = beats_s.get(beat.checked_sub(REACH_BEATS)?)?;
+    let last_s = beats_s.get(beat + REACH_BEATS)?;
+    Some((last_s - first_s) / (2 * REACH_BEATS) as f64)
+}
