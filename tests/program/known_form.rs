@@ -2,7 +2,7 @@
 
 use songmap::{Method, Role, evaluate};
 
-use super::composer::compose;
+use super::composer::{Composition, compose};
 use super::{Folder, METHODS, analyse, labels};
 
 #[test]
@@ -187,15 +187,25 @@ fn a_long_recording_has_sections_all_through_it() {
 #[test]
 fn results_are_the_same_on_any_number_of_threads() {
     let folder = Folder::new();
-    compose("VCVC", &[130.0], 16_000, 9)
-        .write_wav(&folder.path("song.wav"))
-        .unwrap();
-    for method in ["fused", "laplacian", "dmscom", "l1graph", "predictive"] {
-        let on = |threads: usize| {
+    let write = |song: Composition, name: &str| song.write_wav(&folder.path(name)).unwrap();
+    let same_result = |call: &str| {
+        let [alone, together] = [1, 5].map(|threads| {
             folder.sh(&format!(
-                "RAYON_NUM_THREADS={threads} $SONGMAP analyze song.wav -m {method} -f json"
+                "RAYON_NUM_THREADS={threads} $SONGMAP analyze {call}"
             ))
-        };
-        assert_eq!(on(1), on(5), "{method}");
+        });
+        assert_eq!(alone, together, "{call}");
+        alone
+    };
+
+    write(compose("VCVC", &[130.0], 16_000, 9), "short.wav");
+    for method in ["laplacian", "dmscom", "l1graph", "predictive"] {
+        same_result(&format!("short.wav -m {method} -f json"));
     }
+
+    // Above 1100 beats, fused surveys a song in windows, which the threads share out.
+    write(compose(&"VCVCBC".repeat(6), &[144.0], 8_000, 9), "long.wav");
+    let result: serde_json::Value = serde_json::from_str(&same_result("long.wav -f json")).unwrap();
+    assert!(result["beats"].as_array().unwrap().len() > 1100);
+    same_result("long.wav -f npy --matrix affinity --output A.npy && cksum A.npy");
 }
