@@ -60,9 +60,9 @@ fn output_stems(songs: &[PathBuf]) -> Vec<OsString> {
     let key = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase();
     let stem = |song: &PathBuf| song.file_stem().unwrap_or_default().to_owned();
     let mut uses: HashMap<String, usize> = HashMap::new();
-    songs
-        .iter()
-        .for_each(|song| *uses.entry(key(&stem(song))).or_default() += 1);
+    for song in songs {
+        *uses.entry(key(&stem(song))).or_default() += 1;
+    }
     let mut taken: HashSet<String> = uses
         .iter()
         .filter(|(_, uses)| **uses == 1)

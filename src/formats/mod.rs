@@ -4,6 +4,7 @@ mod atomic;
 #[cfg(test)]
 mod chart_tests;
 mod folders;
+mod jams;
 mod read;
 #[cfg(any(test, feature = "gui"))]
 mod store;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::json::{label, seconds};
+use super::values::{label, seconds};
 use super::{Annotators, Parsed, Row, broken};
 use crate::error::{Error, Result};
+use crate::formats::jams::ROLES;
 
 const UPPER: &str = "segment_salami_upper";
 const LOWER: &str = "segment_salami_lower";
@@ -78,8 +79,8 @@ pub(super) fn chord_rows(annotations: &[Value]) -> impl Iterator<Item = Result<V
 
 pub(super) fn is_segmentation(annotation: &Value) -> bool {
     let namespace = namespace(annotation);
-    // songmap writes its roles as a second `segment_open`. They are no second opinion.
-    let is_roles = annotation["annotation_metadata"]["data_source"] == "suggested roles";
+
+    let is_roles = annotation["annotation_metadata"]["data_source"] == ROLES;
     (namespace.starts_with("segment_") || namespace == ALL_LEVELS)
         && !is_roles
         && observation_count(annotation) > 0

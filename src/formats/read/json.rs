@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::{Parsed, Row, broken, jams};
+use super::values::{label, seconds};
+use super::{Parsed, Row, jams};
 use crate::error::{Error, Result};
 
 /// What Python writes for numbers that JSON does not have.
@@ -77,20 +78,4 @@ pub(super) fn rows(sections: &Value, noun: &str) -> Result<Vec<Row>> {
         });
     }
     Ok(rows)
-}
-
-pub(super) fn seconds(value: &Value, name: &str, place: &str) -> Result<f64> {
-    value
-        .as_f64()
-        .filter(|&time_s| time_s > -1e-6)
-        .map(|time_s| time_s.max(0.0))
-        .ok_or_else(|| broken(place, format!("\"{name}\" is not a time in seconds")))
-}
-
-pub(super) fn label(value: &Value, place: &str) -> Result<String> {
-    match value {
-        Value::String(text) => Ok(text.clone()),
-        Value::Number(number) => Ok(number.to_string()),
-        _ => Err(broken(place, "the label is missing or not text")),
-    }
 }

@@ -11,6 +11,7 @@ mod tables;
 mod tests;
 mod text;
 mod tiling;
+mod values;
 
 use std::fs::File;
 use std::io::Read;

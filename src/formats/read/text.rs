@@ -2,6 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::values::LEAST_TIME_S;
 use crate::error::{Error, Result};
 
 /// The text with plain line ends, and a note if its encoding had to be assumed.
@@ -53,8 +54,6 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
 pub(super) fn parse_time_s(cell: &str) -> Result<f64, String> {
     // Enough to find the cell by, where it is a whole line of something else.
     const SHOWN_CHARS: usize = 40;
-    // Rounding in other programs leaves starts such as -1e-15.
-    const LEAST_S: f64 = -1e-6;
 
     let cell = cell.trim();
     let shown: String = cell.chars().take(SHOWN_CHARS).collect();
@@ -75,7 +74,7 @@ pub(super) fn parse_time_s(cell: &str) -> Result<f64, String> {
         if parts.len() > 3 || !value.is_finite() || (!is_seconds && value.fract() != 0.0) {
             return Err(format!("\"{shown}\" is not a time"));
         }
-        if value < LEAST_S || (part.starts_with('-') && parts.len() > 1) {
+        if value < LEAST_TIME_S || (part.starts_with('-') && parts.len() > 1) {
             return Err(format!("the time {shown} is negative"));
         }
         if index > 0 && value > 60.0 {

@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Kept;
+use crate::formats::jams::{self, Annotation, EDITED, FileMetadata, Observation};
 use crate::structure::{Level, Role, Section, Span, Tint};
 
 const FORMAT: u64 = 2;
@@ -16,46 +17,8 @@ pub(crate) struct Heading {
     pub duration_s: f64,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Document {
-    file_metadata: FileMetadata,
-    annotations: Vec<Annotation>,
-    sandbox: Sandbox<Extras>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct FileMetadata {
-    title: String,
-    artist: String,
-    /// Also the end of the last section.
-    duration: f64,
-    jams_version: String,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Annotation {
-    namespace: String,
-    annotation_metadata: AnnotationMetadata,
-    data: Vec<Observation>,
-    sandbox: Empty,
-}
-
-#[derive(Serialize, Deserialize)]
-struct AnnotationMetadata {
-    annotation_tools: String,
-    data_source: String,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Observation {
-    time: f64,
-    duration: f64,
-    value: String,
-    confidence: Option<f64>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Empty {}
+/// Its duration is also the end of the last section.
+type Document = jams::Document<String, Sandbox<Extras>>;
 
 #[derive(Serialize, Deserialize)]
 struct Sandbox<T> {
@@ -100,13 +63,9 @@ pub(super) fn encode(kept: &Kept, heading: &Heading) -> std::io::Result<Vec<u8>>
         Tint::Grey => None,
     };
     let role = |section: &Section| section.role.map(|role| role.name().to_owned());
+    let duration_s = sections.last().map_or(heading.duration_s, Section::end_s);
     let document = Document {
-        file_metadata: FileMetadata {
-            title: heading.title.clone(),
-            artist: String::new(),
-            duration: sections.last().map_or(heading.duration_s, Section::end_s),
-            jams_version: "0.3.4".into(),
-        },
+        file_metadata: FileMetadata::new(&heading.title, "", duration_s),
         annotations: kept.sections.iter().map(annotation).collect(),
         sandbox: Sandbox {
             songmap: Extras {
@@ -122,22 +81,9 @@ pub(super) fn encode(kept: &Kept, heading: &Heading) -> std::io::Result<Vec<u8>>
     Ok(bytes)
 }
 
-fn annotation(level: &Level) -> Annotation {
-    let observation = |section: &Section| Observation {
-        time: section.start_s(),
-        duration: section.span.duration_s(),
-        value: section.label.clone(),
-        confidence: None,
-    };
-    Annotation {
-        namespace: "segment_open".into(),
-        annotation_metadata: AnnotationMetadata {
-            annotation_tools: concat!("songmap ", env!("CARGO_PKG_VERSION")).into(),
-            data_source: "edited in songmap".into(),
-        },
-        data: level.sections.iter().map(observation).collect(),
-        sandbox: Empty {},
-    }
+fn annotation(level: &Level) -> Annotation<String> {
+    let segment = |section: &Section| Observation::new(section.span, section.label.clone());
+    Annotation::new("segment_open", EDITED, level.sections.iter().map(segment))
 }
 
 /// Strict, unlike the readers of other people's files: anything odd here is damage.
@@ -161,7 +107,7 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Kept> {
     (is_known && kept.is_valid()).then_some(kept)
 }
 
-fn level(data: &[Observation], extras: &Extras, end_s: f64) -> Option<Level> {
+fn level(data: &[Observation<String>], extras: &Extras, end_s: f64) -> Option<Level> {
     let mut sections = Vec::new();
     for (index, observation) in data.iter().enumerate() {
         // A start plus a duration is not exactly the next start.

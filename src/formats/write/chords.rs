@@ -1,11 +1,10 @@
 //! Chords and keys in the two JSON formats.
 
 use serde::Serialize;
-use serde_json::{Value, json};
 
 use super::Export;
-use super::documents::jams_annotation;
 use crate::chart::{Notation, harte, key_name};
+use crate::formats::jams::{Annotation, EDITED, Observation, Value};
 use crate::structure::{ChordSpan, Harmony, HarmonyEdits, Key, KeySpan};
 
 #[derive(Serialize)]
@@ -53,27 +52,24 @@ pub(super) fn key_entries(harmony: &Harmony) -> Vec<KeyEntry> {
 }
 
 /// `chord` and `key_mode`. They have no observations where no chords were heard.
-pub(super) fn jams_annotations(export: &Export) -> [Value; 2] {
+pub(super) fn jams_annotations(export: &Export) -> [Annotation<Value>; 2] {
     let harmony = export.harmony();
     let source = |is_untouched: bool| {
         if is_untouched {
             "suggested by songmap"
         } else {
-            "edited in songmap"
+            EDITED
         }
     };
-    let chord = |own: &ChordSpan| (own.span, json!(harte(own.chord, key_of(own, &harmony))));
-    let key = |own: &KeySpan| (own.span, json!(key_name(own.key, ":")));
+    let chord = |own: &ChordSpan| {
+        let label = harte(own.chord, key_of(own, &harmony));
+        Observation::new(own.span, Value::Text(label))
+    };
+    let key = |own: &KeySpan| Observation::new(own.span, Value::Text(key_name(own.key, ":")));
+    let of_chords = source(export.edits.chords == HarmonyEdits::NONE.chords);
+    let of_keys = source(export.edits.keys == HarmonyEdits::NONE.keys);
     [
-        jams_annotation(
-            "chord",
-            source(export.edits.chords == HarmonyEdits::NONE.chords),
-            harmony.chords.iter().map(chord),
-        ),
-        jams_annotation(
-            "key_mode",
-            source(export.edits.keys == HarmonyEdits::NONE.keys),
-            harmony.keys.iter().map(key),
-        ),
+        Annotation::new("chord", of_chords, harmony.chords.iter().map(chord)),
+        Annotation::new("key_mode", of_keys, harmony.keys.iter().map(key)),
     ]
 }

@@ -3,7 +3,8 @@
 mod charts;
 mod chords;
 mod cue;
-mod documents;
+mod jams;
+mod json;
 mod lists;
 mod midi;
 mod npy;
@@ -43,6 +44,11 @@ pub(crate) struct Export<'a> {
     pub edits: &'a HarmonyEdits,
     /// For charts. All other formats describe the record, at its own pitch.
     pub notation: Notation,
+}
+
+/// One line, so that several songs make a stream of JSON Lines.
+fn json_line(document: &impl serde::Serialize) -> std::io::Result<String> {
+    Ok(serde_json::to_string(document)? + "\n")
 }
 
 fn is_sound_file(path: &Path) -> bool {
@@ -90,13 +96,8 @@ impl<'a> Export<'a> {
     }
 
     fn heatmap(&self) -> Option<Heatmap<'_>> {
-        self.matrix.map(|kind| {
-            Heatmap::new(
-                self.analysis.evidence.matrix(kind),
-                &self.analysis.hierarchy,
-                self.level,
-            )
-        })
+        let matrix = self.analysis.evidence.matrix(self.matrix?);
+        Some(Heatmap::new(matrix, &self.analysis.hierarchy, self.level))
     }
 
     pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
@@ -142,8 +143,8 @@ impl<'a> Export<'a> {
         let level = self.sections();
         let text = match self.format {
             Format::Table => lists::table(self),
-            Format::Json => documents::json(self),
-            Format::Jams => documents::jams(self),
+            Format::Json => json_line(&json::document(self))?,
+            Format::Jams => json_line(&jams::document(self))?,
             Format::Lab => lists::lab(level),
             Format::Audacity => lists::audacity(level),
             Format::Csv => lists::csv(level)?,

@@ -1,0 +1,106 @@
+//! JAMS as songmap writes it, for exports and for the store of edits. Other people's JAMS is read
+//! more leniently, in `read/jams.rs`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::structure::Span;
+
+/// The `data_source` of what the user has changed.
+pub(super) const EDITED: &str = "edited in songmap";
+/// The `data_source` of the roles, which are a second `segment_open` and no second opinion.
+pub(super) const ROLES: &str = "suggested roles";
+
+/// `V` is an observation's value, and `S` what JAMS has no place for.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Document<V, S> {
+    pub file_metadata: FileMetadata,
+    pub annotations: Vec<Annotation<V>>,
+    pub sandbox: S,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct FileMetadata {
+    title: String,
+    artist: String,
+    pub duration: f64,
+    jams_version: String,
+}
+
+impl FileMetadata {
+    pub fn new(title: &str, artist: &str, duration_s: f64) -> Self {
+        Self {
+            title: title.into(),
+            artist: artist.into(),
+            duration: duration_s,
+            jams_version: "0.3.4".into(),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Annotation<V> {
+    namespace: String,
+    annotation_metadata: AnnotationMetadata,
+    pub data: Vec<Observation<V>>,
+    sandbox: Empty,
+}
+
+impl<V> Annotation<V> {
+    pub fn new(
+        namespace: &str,
+        source: &str,
+        data: impl IntoIterator<Item = Observation<V>>,
+    ) -> Self {
+        Self {
+            namespace: namespace.into(),
+            annotation_metadata: AnnotationMetadata {
+                annotation_tools: concat!("songmap ", env!("CARGO_PKG_VERSION")).into(),
+                data_source: source.into(),
+            },
+            data: data.into_iter().collect(),
+            sandbox: Empty {},
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct AnnotationMetadata {
+    annotation_tools: String,
+    data_source: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Observation<V> {
+    pub time: f64,
+    duration: f64,
+    pub value: V,
+    confidence: Option<f64>,
+}
+
+impl<V> Observation<V> {
+    pub fn new(span: Span, value: V) -> Self {
+        Self {
+            time: span.start_s,
+            duration: span.duration_s(),
+            value,
+            confidence: None,
+        }
+    }
+}
+
+/// The values of the namespaces that are exported.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(super) enum Value {
+    Text(String),
+    /// In `multi_segment`.
+    OnLevel {
+        label: String,
+        level: usize,
+    },
+    /// A beat's place in its bar, if it has one.
+    Position(Option<u8>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Empty {}

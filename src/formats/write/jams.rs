@@ -1,0 +1,75 @@
+//! A result as JAMS: the sections, every level, the beats, the roles, the chords and the keys.
+
+use super::{Export, chords};
+use crate::formats::jams::{
+    Annotation, Document, EDITED, Empty, FileMetadata, Observation, ROLES, Value,
+};
+use crate::structure::{BeatGrid, Hierarchy, Level, Section, Span};
+use crate::words::name_of;
+
+pub(super) fn document(export: &Export) -> Document<Value, Empty> {
+    let analysis = export.analysis;
+    let chosen = export.sections();
+    let method = format!("method {}", name_of(&analysis.method));
+    let source = if export.own.is_some() {
+        EDITED
+    } else {
+        &method
+    };
+    let mut annotations = vec![
+        segments(chosen, source, Section::label),
+        levels(&analysis.hierarchy, &method),
+        beats(&analysis.grid),
+    ];
+    if chosen.sections.iter().any(|section| section.role.is_some()) {
+        annotations.push(segments(chosen, ROLES, role));
+    }
+    annotations.extend(chords::jams_annotations(export));
+
+    let artist = analysis.details.artist.as_deref().unwrap_or_default();
+    Document {
+        file_metadata: FileMetadata::new(&analysis.title(), artist, analysis.details.duration_s),
+        annotations,
+        sandbox: Empty {},
+    }
+}
+
+fn segments(level: &Level, source: &str, name: fn(&Section) -> &str) -> Annotation<Value> {
+    let segment = |own: &Section| Observation::new(own.span, Value::Text(name(own).into()));
+    Annotation::new("segment_open", source, level.sections.iter().map(segment))
+}
+
+fn role(section: &Section) -> &str {
+    match section.role {
+        Some(role) => role.name(),
+        None if section.is_music() => "other",
+        None => "silence",
+    }
+}
+
+fn levels(hierarchy: &Hierarchy, source: &str) -> Annotation<Value> {
+    let mut data = Vec::new();
+    for (level, own) in hierarchy.levels.iter().enumerate() {
+        for section in &own.sections {
+            let label = section.label.clone();
+            data.push(Observation::new(
+                section.span,
+                Value::OnLevel { label, level },
+            ));
+        }
+    }
+    Annotation::new("multi_segment", source, data)
+}
+
+fn beats(grid: &BeatGrid) -> Annotation<Value> {
+    let source = if grid.has_pulse() {
+        "beat tracker"
+    } else {
+        "even grid: no pulse was found"
+    };
+    let data = grid.beats.iter().map(|beat| {
+        let instant = Span::new(beat.time_s, beat.time_s);
+        Observation::new(instant, Value::Position(beat.position))
+    });
+    Annotation::new("beat", source, data)
+}

@@ -1,0 +1,111 @@
+//! songmap's own JSON. The names and the order of the fields are those of the file.
+
+use serde::Serialize;
+
+use super::Export;
+use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
+use crate::chart::key_name;
+use crate::structure::{Beat, Level, Role, Section, Span};
+use crate::words::name_of;
+
+#[derive(Serialize)]
+pub(super) struct Document<'a> {
+    file: Option<String>,
+    title: Option<&'a str>,
+    artist: Option<&'a str>,
+    duration: f64,
+    tempo: Option<f64>,
+    metre: Option<u8>,
+    metre_is_doubtful: bool,
+    key: Option<String>,
+    method: String,
+    warnings: Vec<String>,
+    /// Which of the `levels` the `sections` are, unless they are the user's own.
+    level: Option<usize>,
+    sections: Vec<SectionEntry<'a>>,
+    levels: Vec<LevelEntry<'a>>,
+    beats: Vec<BeatEntry>,
+    keys: Vec<KeyEntry>,
+    chords: Vec<ChordEntry>,
+}
+
+#[derive(Serialize)]
+struct LevelEntry<'a> {
+    kinds: usize,
+    parameter: Option<ParameterEntry>,
+    sections: Vec<SectionEntry<'a>>,
+}
+
+#[derive(Serialize)]
+struct ParameterEntry {
+    name: &'static str,
+    value: f64,
+}
+
+#[derive(Serialize)]
+struct SectionEntry<'a> {
+    start: f64,
+    end: f64,
+    label: &'a str,
+    role: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct BeatEntry {
+    time: f64,
+    position: Option<u8>,
+}
+
+pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
+    let analysis = export.analysis;
+    let details = &analysis.details;
+    let grid = &analysis.grid;
+    let harmony = export.harmony();
+    let key = harmony.key_in(Span::new(0.0, details.duration_s));
+    let mut warnings: Vec<String> = details.warnings.iter().map(ToString::to_string).collect();
+    warnings.extend(analysis.remark.map(String::from));
+    let path = analysis.source.path();
+    Document {
+        file: path.map(|path| path.to_string_lossy().into()),
+        title: details.title.as_deref(),
+        artist: details.artist.as_deref(),
+        duration: details.duration_s,
+        tempo: grid.tempo_bpm().map(|bpm| (bpm * 100.0).round() / 100.0),
+        metre: grid.metre(),
+        metre_is_doubtful: grid.is_metre_doubtful(),
+        key: key.map(|key| key_name(key, " ")),
+        method: name_of(&analysis.method),
+        warnings,
+        level: export.own.is_none().then_some(export.level),
+        sections: export.sections().sections.iter().map(section).collect(),
+        levels: analysis.hierarchy.levels.iter().map(level).collect(),
+        beats: grid.beats.iter().map(beat).collect(),
+        keys: key_entries(&harmony),
+        chords: chord_entries(&harmony),
+    }
+}
+
+fn level(level: &Level) -> LevelEntry<'_> {
+    let parameter = level.parameter.symbol_and_value();
+    LevelEntry {
+        kinds: level.kinds(),
+        parameter: parameter.map(|(name, value)| ParameterEntry { name, value }),
+        sections: level.sections.iter().map(section).collect(),
+    }
+}
+
+fn section(section: &Section) -> SectionEntry<'_> {
+    SectionEntry {
+        start: section.start_s(),
+        end: section.end_s(),
+        label: section.label(),
+        role: section.role.map(Role::name),
+    }
+}
+
+fn beat(beat: &Beat) -> BeatEntry {
+    BeatEntry {
+        time: beat.time_s,
+        position: beat.position,
+    }
+}
