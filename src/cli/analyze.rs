@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -13,7 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Analyze;
 use super::{Failure, about, fail, inputs, print, report};
-use crate::analysis::{Options, Song};
+use crate::analysis::{Analysis, Options, Song};
 use crate::audio::Source;
 use crate::error::Error;
 use crate::formats::{Export, Format, output_names, read_for, rekordbox};
@@ -24,7 +24,10 @@ use crate::words::{name_of, one_line};
 
 /// Bounds memory on a machine with many cores.
 const MAX_WORKERS: usize = 8;
+/// From one drawing of the progress bar to the next.
 const TICK: Duration = Duration::from_millis(100);
+
+const STEPS_PER_SONG: u64 = 100;
 
 struct Batch<'a> {
     arguments: &'a Analyze,
@@ -45,6 +48,23 @@ struct Done {
     has_failed: bool,
 }
 
+/// What all songs come to.
+#[derive(Default)]
+struct Summary {
+    tracks: Vec<rekordbox::Track>,
+    has_failed: bool,
+}
+
+/// An error with the file that it is about.
+struct Fault<'a> {
+    path: &'a Path,
+    error: Error,
+}
+
+fn in_file<'a>(path: &'a Path) -> impl Fn(Error) -> Fault<'a> + Copy {
+    move |error| Fault { path, error }
+}
+
 pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
     let options = Options {
         method: arguments.method,
@@ -58,27 +78,25 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         // A broken file is reported once and at once, not after each song is decoded.
         read_for(file, Some(crate::audio::MAX_DURATION_S)).map_err(|error| fail(file, error))?;
     }
-    let (songs, is_whole) = inputs::songs(&arguments.paths);
+    let found = inputs::songs(&arguments.paths);
     let boundary_files = arguments
         .boundaries
         .as_deref()
         .filter(|path| path.is_dir())
         .map(inputs::annotations);
-    let targets = targets(arguments, &songs, is_several)?;
-    let mut tracks = Vec::new();
     let batch = Batch {
         arguments,
         options,
         correction,
-        songs,
-        targets,
+        targets: targets(arguments, &found.files, is_several)?,
+        songs: found.files,
         boundary_files,
     };
-    let has_failed = batch.run(&mut tracks)?;
-    if !tracks.is_empty() {
-        write_collection(&tracks, batch.targets.first())?;
+    let summary = batch.run()?;
+    if !summary.tracks.is_empty() {
+        write_collection(&summary.tracks, batch.targets.first())?;
     }
-    if has_failed || !is_whole {
+    if summary.has_failed || found.has_failed {
         Err(Failure::Reported)
     } else {
         Ok(())
@@ -95,37 +113,34 @@ fn write_collection(tracks: &[rekordbox::Track], target: Option<&PathBuf>) -> Re
 }
 
 fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
-    let (format, is_stdout) = (arguments.format, arguments.output.is_none());
+    let format = arguments.format;
+    let is_stdout = arguments.output.is_none();
+    let is_to_file = arguments.output.as_deref().is_some_and(Path::is_file);
+    let wants_sameness = arguments.matrix == Some(MatrixKind::Sameness);
     let name = name_of(&format);
     let has_matrix = matches!(format, Format::Png | Format::Npy);
     let is_binary = has_matrix || format == Format::Midi;
     let is_several = is_several && format != Format::Rekordbox;
-    let can_share_stdout = matches!(
-        format,
-        Format::Table | Format::Json | Format::Jams | Format::Lab | Format::Chart
-    );
-    Err(Failure::WrongCall(
-        if arguments.matrix.is_some() && !has_matrix {
-            "--matrix goes with --format png or npy".into()
-        } else if arguments.matrix == Some(MatrixKind::Sameness)
-            && arguments.method != Method::Fused
-        {
-            "--matrix sameness belongs to fused".into()
-        } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
-            format!("--format {name} makes several files here: name a folder with --output")
-        } else if is_stdout && is_binary && io::stdout().is_terminal() {
-            format!("--format {name} is not text: name a file with --output")
-        } else if is_several
-            && arguments
-                .output
-                .as_ref()
-                .is_some_and(|output| output.is_file())
-        {
-            "for several songs --output must be a folder, and this is a file".into()
-        } else {
-            return Ok(());
-        },
-    ))
+    let can_share_stdout = matches!(format, Format::Json | Format::Jams) || gets_headings(format);
+    let mistake = if arguments.matrix.is_some() && !has_matrix {
+        "--matrix goes with --format png or npy".into()
+    } else if wants_sameness && arguments.method != Method::Fused {
+        "--matrix sameness belongs to fused".into()
+    } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
+        format!("--format {name} makes several files here: name a folder with --output")
+    } else if is_stdout && is_binary && io::stdout().is_terminal() {
+        format!("--format {name} is not text: name a file with --output")
+    } else if is_several && is_to_file {
+        "for several songs --output must be a folder, and this is a file".into()
+    } else {
+        return Ok(());
+    };
+    Err(Failure::WrongCall(mistake))
+}
+
+/// Whether several songs can follow each other on stdout, each under its path.
+fn gets_headings(format: Format) -> bool {
+    matches!(format, Format::Table | Format::Lab | Format::Chart)
 }
 
 fn targets(
@@ -162,170 +177,184 @@ fn collection_target(output: &Path, is_folder: bool) -> Result<PathBuf, Failure>
 }
 
 impl Batch<'_> {
-    /// Prints the results in the order of the songs. Returns whether any failed.
-    fn run(&self, tracks: &mut Vec<rekordbox::Track>) -> Result<bool, Failure> {
+    fn run(&self) -> Result<Summary, Failure> {
         let count = self.songs.len();
-        let workers: Vec<Progress> = (0..rayon::current_num_threads().min(MAX_WORKERS).min(count))
-            .map(|_| Progress::default())
-            .collect();
-        let bar = ProgressBar::new(count as u64 * 100);
-        bar.set_style(
-            ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}")
-                .expect("the template is valid"),
-        );
-        let (next, (sender, results)) = (AtomicUsize::new(0), mpsc::channel());
+        let worker_count = rayon::current_num_threads().min(MAX_WORKERS).min(count);
+        let workers: Vec<Progress> = (0..worker_count).map(|_| Progress::default()).collect();
+        let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
+        let bar = ProgressBar::new(count as u64 * STEPS_PER_SONG);
+        bar.set_style(style.expect("the template is valid"));
+        let next = &AtomicUsize::new(0);
+        let (sender, results) = mpsc::channel();
 
         thread::scope(|scope| {
             for progress in &workers {
-                let (next, sender) = (&next, sender.clone());
-                let indices = std::iter::repeat_with(move || next.fetch_add(1, Ordering::Relaxed))
-                    .take_while(move |&index| index < count);
-                scope.spawn(move || {
-                    indices
-                        .take_while(|_| progress.check().is_ok())
-                        .try_for_each(|index| {
-                            sender.send((index, self.process(index, progress))).ok()
-                        })
-                });
+                let sender = sender.clone();
+                scope.spawn(move || self.work(next, progress, &sender));
             }
             drop(sender);
-            let outcome = self.collect(&results, &bar, &workers, tracks);
-            workers.iter().for_each(Progress::cancel);
+            let summary = self.collect(&results, &bar, &workers);
+            for progress in &workers {
+                progress.cancel();
+            }
             bar.finish_and_clear();
-            outcome
+            summary
         })
     }
 
+    /// Takes the next song, for as long as there is one and anybody waits for it.
+    fn work(&self, next: &AtomicUsize, progress: &Progress, results: &Sender<(usize, Done)>) {
+        while progress.check().is_ok() {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            if index >= self.songs.len() {
+                return;
+            }
+            if results
+                .send((index, self.process(index, progress)))
+                .is_err()
+            {
+                return;
+            }
+        }
+    }
+
+    /// Prints the results in the order of the songs.
     fn collect(
         &self,
-        results: &mpsc::Receiver<(usize, Done)>,
+        results: &Receiver<(usize, Done)>,
         bar: &ProgressBar,
         workers: &[Progress],
-        tracks: &mut Vec<rekordbox::Track>,
-    ) -> Result<bool, Failure> {
-        let (mut waiting, mut printed, mut has_failed) = (BTreeMap::new(), 0, false);
+    ) -> Result<Summary, Failure> {
+        let mut summary = Summary::default();
+        let mut waiting = BTreeMap::new();
+        let mut printed = 0;
         loop {
             match results.recv_timeout(TICK) {
-                Ok((index, done)) => drop(waiting.insert(index, done)),
-                Err(RecvTimeoutError::Disconnected) => return Ok(has_failed),
+                Ok((index, done)) => {
+                    waiting.insert(index, done);
+                }
+                Err(RecvTimeoutError::Disconnected) => return Ok(summary),
                 Err(RecvTimeoutError::Timeout) => {}
             }
             while let Some(done) = waiting.remove(&printed) {
                 printed += 1;
-                has_failed |= done.has_failed;
-                tracks.extend(done.track);
-                bar.suspend(|| done.messages.into_iter().for_each(report));
-                if !bar.suspend(|| print(&done.output))? {
-                    return Ok(has_failed);
+                summary.has_failed |= done.has_failed;
+                summary.tracks.extend(done.track);
+                for message in done.messages {
+                    bar.suspend(|| report(message));
+                }
+                let has_reader = bar.suspend(|| print(&done.output))?;
+                if !has_reader {
+                    return Ok(summary);
                 }
             }
-            if let [_] = self.songs[..] {
-                let (stage, fraction) = workers[0].stage();
-                bar.set_message(stage);
-                bar.set_position((fraction * 100.0) as u64);
-            } else {
-                bar.set_message(format!(
-                    "{} of {} songs",
-                    printed + waiting.len(),
-                    self.songs.len()
-                ));
-                bar.set_position((printed + waiting.len()) as u64 * 100);
-            }
+            self.show_progress(bar, workers, printed + waiting.len());
+        }
+    }
+
+    /// One song shows its stages, and several their count.
+    fn show_progress(&self, bar: &ProgressBar, workers: &[Progress], finished: usize) {
+        let count = self.songs.len();
+        if count == 1 {
+            let (stage, fraction) = workers[0].stage();
+            bar.set_message(stage);
+            bar.set_position((fraction * STEPS_PER_SONG as f32) as u64);
+        } else {
+            bar.set_message(format!("{finished} of {count} songs"));
+            bar.set_position(finished as u64 * STEPS_PER_SONG);
         }
     }
 
     fn process(&self, index: usize, progress: &Progress) -> Done {
         let mut done = Done::default();
-        if let Err((path, error)) = self.analyze(index, progress, &mut done) {
+        let outcome = self
+            .analyze(&self.songs[index], progress, &mut done.messages)
+            .and_then(|analysis| self.deliver(index, &analysis, progress, &mut done));
+        if let Err(Fault { path, error }) = outcome {
             done.messages.push(about("error", path, error));
-            (done.output, done.has_failed) = (Vec::new(), true);
+            done.output.clear();
+            done.has_failed = true;
         }
         done
     }
 
-    /// An error comes with the file that it is about.
-    fn analyze(
-        &self,
-        index: usize,
+    fn analyze<'a>(
+        &'a self,
+        path: &'a Path,
         progress: &Progress,
-        done: &mut Done,
-    ) -> Result<(), (&Path, Error)> {
-        let (path, arguments) = (self.songs[index].as_path(), self.arguments);
-        let in_song = |error| (path, error);
-        let song = Song::open_with(Source::File(path.into()), self.correction, progress)
-            .map_err(in_song)?;
-        done.messages.extend(
-            song.warnings()
-                .into_iter()
-                .map(|warning| about("warning", path, warning)),
-        );
+        messages: &mut Vec<String>,
+    ) -> Result<Analysis, Fault<'a>> {
+        let arguments = self.arguments;
+        let in_song = in_file(path);
+        let source = Source::File(path.into());
+        let song = Song::open_with(source, self.correction, progress).map_err(in_song)?;
+        for warning in song.warnings() {
+            messages.push(about("warning", path, warning));
+        }
 
         let mut options = self.options.clone();
-        let missing = || {
-            in_song(Error::Annotation(
-                "the folder of boundaries has no annotation with this song's name".into(),
-            ))
-        };
-        let boundary_file = match &self.boundary_files {
-            Some(files) => Some(
-                files
-                    .get(path.file_stem().unwrap_or_default())
-                    .ok_or_else(missing)?,
-            ),
-            None => arguments.boundaries.as_ref(),
-        };
-        if let Some(file) = boundary_file {
-            let reading =
-                read_for(file, Some(song.duration_s())).map_err(|error| (file.as_path(), error))?;
-            done.messages.extend(
-                reading
-                    .notes
-                    .iter()
-                    .map(|note| about("warning", file, note)),
-            );
+        if let Some(file) = self.boundary_file(path).map_err(in_song)? {
+            let reading = read_for(file, Some(song.duration_s())).map_err(in_file(file))?;
+            for note in &reading.notes {
+                messages.push(about("warning", file, note));
+            }
             options.boundaries = Some(reading.hierarchy.chosen().clone());
         }
+
+        let wants_evidence = arguments.matrix.is_some();
         let mut analysis = song
-            .analyze_with(&options, arguments.matrix.is_some(), progress)
+            .analyze_with(&options, wants_evidence, progress)
             .map_err(in_song)?;
         if arguments.format.has_chords() {
             analysis.harmony = song.harmony(progress).map_err(in_song)?;
         }
-        done.messages
-            .extend(analysis.remark.map(|remark| about("note", path, remark)));
-        arguments
-            .level
-            .into_iter()
-            .for_each(|kinds| analysis.choose_kinds(kinds as usize));
+        if let Some(remark) = analysis.remark {
+            messages.push(about("note", path, remark));
+        }
+        if let Some(kinds) = arguments.level {
+            analysis.choose_kinds(kinds as usize);
+        }
+        Ok(analysis)
+    }
 
-        let export = Export {
-            matrix: arguments.matrix,
-            ..Export::new(&analysis, arguments.format)
+    fn boundary_file(&self, song: &Path) -> Result<Option<&Path>, Error> {
+        let Some(by_stem) = &self.boundary_files else {
+            return Ok(self.arguments.boundaries.as_deref());
         };
-        if arguments.format == Format::Rekordbox {
-            done.track = Some(export.track().map_err(in_song)?);
+        match by_stem.get(song.file_stem().unwrap_or_default()) {
+            Some(file) => Ok(Some(file)),
+            None => Err(Error::Annotation(
+                "the folder of boundaries has no annotation with this song's name".into(),
+            )),
+        }
+    }
+
+    /// Writes a song's own file, or leaves in `done` what goes with the other songs.
+    fn deliver(
+        &self,
+        index: usize,
+        analysis: &Analysis,
+        progress: &Progress,
+        done: &mut Done,
+    ) -> Result<(), Fault<'_>> {
+        let path = &self.songs[index];
+        let format = self.arguments.format;
+        let export = Export {
+            matrix: self.arguments.matrix,
+            ..Export::new(analysis, format)
+        };
+        if format == Format::Rekordbox {
+            done.track = Some(export.track().map_err(in_file(path))?);
             return Ok(());
         }
         if let Some(target) = self.targets.get(index) {
-            return export
-                .save(target, progress)
-                .map_err(|error| (target.as_path(), error));
+            return export.save(target, progress).map_err(in_file(target));
         }
-        if self.songs.len() > 1
-            && matches!(
-                arguments.format,
-                Format::Table | Format::Lab | Format::Chart
-            )
-        {
-            done.output.extend(
-                format!(
-                    "{}# {}\n",
-                    if index > 0 { "\n" } else { "" },
-                    one_line(&path.to_string_lossy())
-                )
-                .bytes(),
-            );
+        if self.songs.len() > 1 && gets_headings(format) {
+            let gap = if index > 0 { "\n" } else { "" };
+            let heading = format!("{gap}# {}\n", one_line(&path.to_string_lossy()));
+            done.output.extend(heading.bytes());
         }
-        export.write(&mut done.output).map_err(in_song)
+        export.write(&mut done.output).map_err(in_file(path))
     }
 }

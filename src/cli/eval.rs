@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Failure, about, eval_chords, fail, inputs, print, report};
-use crate::eval::{Conventions, evaluate_with};
+use crate::eval::{ChordScores, Conventions, Scores, evaluate_with};
 use crate::formats::{Reading, read_annotator, read_for};
 use crate::structure::Hierarchy;
 use crate::words::one_line;
@@ -65,38 +66,16 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
         is_untrimmed: arguments.untrimmed,
         is_padded: arguments.pad,
     };
-    let score = |(reference, estimate): &(PathBuf, Option<PathBuf>)| {
-        let estimate = estimate
-            .as_ref()
-            .ok_or_else(|| fail(reference, "there is no estimate with this name"))?;
-        let annotator = arguments.annotator.map(|number| number as usize - 1);
-        let chords = eval_chords::score([reference, estimate], annotator)?;
-        let mut scores = json!({});
-        if !chords.is_all {
-            let [truth, found] = read_pair(reference, estimate, arguments)?;
-            scores = json!(evaluate_with(&truth, &found, conventions));
-        }
-        if let Some(chords) = chords.scores {
-            scores["chords"] = json!(chords);
-        }
-        let name = reference
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-        Ok::<_, Failure>((name, scores))
-    };
-    let songs: Vec<(String, Value)> = pairs.iter().filter_map(|pair| score(pair).ok()).collect();
+    let songs: Vec<Row> = pairs
+        .iter()
+        .filter_map(|pair| score(pair, arguments, conventions).ok())
+        .collect();
     if !songs.is_empty() {
-        let mean = mean(&songs.iter().map(|song| &song.1).collect::<Vec<_>>());
+        let all_scores: Vec<&Value> = songs.iter().map(|song| &song.scores).collect();
+        let mean = mean(&all_scores);
         let text = match arguments.format {
             Report::Table => table(&songs, mean),
-            Report::Json => {
-                format!(
-                    "{:#}\n",
-                    json!({ "songs": songs.iter().cloned().collect::<Value>(), "mean": mean })
-                )
-            }
+            Report::Json => document(&songs, mean),
         };
         print(text.as_bytes())?;
     }
@@ -107,36 +86,84 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
     }
 }
 
-/// Each reference with its estimate.
-fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<(PathBuf, Option<PathBuf>)>, Failure> {
+struct Pair {
+    reference: PathBuf,
+    estimate: Option<PathBuf>,
+}
+
+/// The scores are a tree of JSON, since the mean and the table treat all fields alike.
+struct Row {
+    name: String,
+    scores: Value,
+}
+
+/// What a pair of files can be scored by.
+#[derive(Serialize)]
+struct AllScores {
+    #[serde(flatten)]
+    sections: Option<Scores>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chords: Option<ChordScores>,
+}
+
+fn score(pair: &Pair, arguments: &Eval, conventions: Conventions) -> Result<Row, Failure> {
+    let reference = &pair.reference;
+    let Some(estimate) = &pair.estimate else {
+        return Err(fail(reference, "there is no estimate with this name"));
+    };
+    let annotator = arguments.annotator.map(|number| number as usize - 1);
+    let chords = eval_chords::score([reference, estimate], annotator)?;
+    let mut scores = AllScores {
+        sections: None,
+        chords: chords.scores,
+    };
+    if !chords.is_all {
+        let [truth, found] = read_pair(reference, estimate, arguments)?;
+        scores.sections = Some(evaluate_with(&truth, &found, conventions));
+    }
+    let stem = reference.file_stem().unwrap_or_default();
+    Ok(Row {
+        name: stem.to_string_lossy().into_owned(),
+        scores: json!(scores),
+    })
+}
+
+fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<Pair>, Failure> {
     for path in [reference, estimate] {
         path.metadata().map_err(|error| fail(path, error))?;
     }
     match (reference.is_dir(), estimate.is_dir()) {
-        (false, false) => Ok(vec![(reference.into(), Some(estimate.into()))]),
-        (true, true) => {
-            let (references, mut estimates) = (
-                inputs::annotations(reference),
-                inputs::annotations(estimate),
-            );
-            let pairs: Vec<_> = references
-                .into_iter()
-                .map(|(stem, path)| (path, estimates.remove(&stem)))
-                .collect();
-            if pairs.is_empty() {
-                return Err(fail(reference, "there are no annotations in this folder"));
-            }
-            estimates.values().for_each(|path| {
-                report(about(
-                    "warning",
-                    path,
-                    "there is no reference with this name",
-                ))
-            });
-            Ok(pairs)
-        }
+        (false, false) => Ok(vec![Pair {
+            reference: reference.into(),
+            estimate: Some(estimate.into()),
+        }]),
+        (true, true) => pairs_by_stem(reference, estimate),
         _ => Err(Failure::WrongCall("give two files or two folders".into())),
     }
+}
+
+fn pairs_by_stem(references: &Path, estimates: &Path) -> Result<Vec<Pair>, Failure> {
+    let by_stem = inputs::annotations(references);
+    let mut unmatched = inputs::annotations(estimates);
+    if by_stem.is_empty() {
+        return Err(fail(references, "there are no annotations in this folder"));
+    }
+    let mut pairs = Vec::new();
+    for (stem, reference) in by_stem {
+        let estimate = unmatched.remove(&stem);
+        pairs.push(Pair {
+            reference,
+            estimate,
+        });
+    }
+    for path in unmatched.values() {
+        report(about(
+            "warning",
+            path,
+            "there is no reference with this name",
+        ));
+    }
+    Ok(pairs)
 }
 
 /// The reference and the estimate. Their notes are reported.
@@ -245,27 +272,48 @@ fn mean(values: &[&Value]) -> Value {
     means.into()
 }
 
+fn document(songs: &[Row], mean: Value) -> String {
+    let by_name = songs.iter().map(|song| (&song.name, song.scores.clone()));
+    let songs: Value = by_name.collect();
+    format!("{:#}\n", json!({ "songs": songs, "mean": mean }))
+}
+
 /// It has the columns for which any song has a value.
-fn table(songs: &[(String, Value)], mean: Value) -> String {
+fn table(songs: &[Row], mean: Value) -> String {
+    const HEADING: &str = "song";
+    const SCORE_WIDTH: usize = "0.000".len();
     let mut columns = COLUMNS.to_vec();
     columns.retain(|(_, pointer)| mean.pointer(pointer).is_some());
-    let mean = (songs.len() > 1).then(|| (format!("mean of {}", songs.len()), mean));
-    let width = songs
-        .iter()
-        .chain(&mean)
-        .map(|(name, _)| name.chars().count())
-        .fold(4, usize::max);
-    let line = |name: &str, cell: &dyn Fn(&str, &str) -> String| {
+    let mean = (songs.len() > 1).then(|| Row {
+        name: format!("mean of {}", songs.len()),
+        scores: mean,
+    });
+    let rows = || songs.iter().chain(&mean);
+    let name_lengths = rows().map(|row| row.name.chars().count());
+    let name_width = name_lengths.fold(HEADING.len(), usize::max);
+
+    let line = |name: &str, cells: Vec<String>| {
+        let mut line = format!("{:name_width$} ", one_line(name));
+        for ((title, _), cell) in columns.iter().zip(cells) {
+            let width = title.len().max(SCORE_WIDTH);
+            line += &format!(" {cell:>width$}");
+        }
+        line + "\n"
+    };
+    let titles = columns.iter().map(|&(title, _)| title.into());
+    let mut table = line(HEADING, titles.collect());
+    for row in rows() {
         let cells = columns
             .iter()
-            .map(|(title, pointer)| format!(" {:>1$}", cell(title, pointer), title.len().max(5)));
-        format!("{:width$} {}\n", one_line(name), cells.collect::<String>())
-    };
-    let row = |(name, scores): &(String, Value)| {
-        line(name, &|_, pointer| {
-            let score = scores.pointer(pointer).and_then(Value::as_f64);
-            score.map_or("-".into(), |score| format!("{score:.3}"))
-        })
-    };
-    line("song", &|title, _| title.into()) + &songs.iter().chain(&mean).map(row).collect::<String>()
+            .map(|(_, pointer)| cell(&row.scores, pointer));
+        table += &line(&row.name, cells.collect());
+    }
+    table
+}
+
+fn cell(scores: &Value, pointer: &str) -> String {
+    match scores.pointer(pointer).and_then(Value::as_f64) {
+        Some(score) => format!("{score:.3}"),
+        None => "-".into(),
+    }
 }
