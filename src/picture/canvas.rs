@@ -6,7 +6,14 @@ use ab_glyph::{Font, ScaleFont, point};
 use image::RgbImage;
 
 use super::fonts::Fonts;
-use super::palette::{Rgb, mix};
+use super::palette::{Rgb, WHITE, mix};
+
+/// More letters fit no picture, and each is tried as the place to cut.
+const MAX_LETTERS: usize = 200;
+/// Fewer letters before an ellipsis say no more than the first alone.
+const LEAST_BEFORE_ELLIPSIS: usize = 3;
+/// From the middle of a line down to its baseline, as a share of the size.
+const BASELINE_DROP: f32 = 0.3;
 
 #[derive(Clone, Copy)]
 pub(super) enum Align {
@@ -23,7 +30,7 @@ pub(super) struct Canvas {
 impl Canvas {
     pub fn new(width_px: u32, height_px: u32) -> Self {
         Self {
-            image: RgbImage::from_pixel(width_px, height_px, image::Rgb([255; 3])),
+            image: RgbImage::from_pixel(width_px, height_px, image::Rgb(WHITE)),
             fonts: Fonts::new(dejavu::sans::regular()),
         }
     }
@@ -55,12 +62,11 @@ impl Canvas {
 
     /// The text, or as much of it as fits with an ellipsis, or its first letter, or nothing.
     pub fn shortened(&mut self, text: &str, size_px: f32, room_px: f32) -> String {
-        let letters: Vec<char> = text.chars().take(200).collect();
-        let cuts = (3..letters.len())
-            .rev()
-            .map(|len| letters[..len].iter().chain(&['…']).collect::<String>());
-        let mut choices = [letters.iter().collect()]
-            .into_iter()
+        let letters: Vec<char> = text.chars().take(MAX_LETTERS).collect();
+        let whole = String::from_iter(&letters);
+        let cut = |len: usize| String::from_iter(&letters[..len]) + "…";
+        let cuts = (LEAST_BEFORE_ELLIPSIS..letters.len()).rev().map(cut);
+        let mut choices = std::iter::once(whole)
             .chain(cuts)
             .chain(letters.first().map(char::to_string));
         choices
@@ -77,23 +83,28 @@ impl Canvas {
         size_px: f32,
         colour: Rgb,
     ) {
-        let mut pen_px = x_px - self.width_px(text, size_px) * f32::from(align as u8) / 2.0;
+        let share_before = match align {
+            Align::Left => 0.0,
+            Align::Centre => 0.5,
+            Align::Right => 1.0,
+        };
+        let mut pen_px = x_px - self.width_px(text, size_px) * share_before;
+        let baseline_px = y_px + BASELINE_DROP * size_px;
         for letter in text.chars() {
             let font = self.fonts.for_letter(letter);
             let glyph = font
                 .glyph_id(letter)
-                .with_scale_and_position(size_px, point(pen_px, y_px + 0.3 * size_px));
+                .with_scale_and_position(size_px, point(pen_px, baseline_px));
             pen_px += font.as_scaled(size_px).h_advance(glyph.id);
             let Some(outline) = font.outline_glyph(glyph) else {
                 continue;
             };
             let corner = outline.px_bounds().min;
             outline.draw(|x, y, coverage| {
-                if let Some(pixel) = self
-                    .image
-                    .get_pixel_mut_checked(corner.x as u32 + x, corner.y as u32 + y)
-                {
-                    pixel.0 = mix(pixel.0, colour, coverage.clamp(0.0, 1.0));
+                let x = corner.x as u32 + x;
+                let y = corner.y as u32 + y;
+                if let Some(image::Rgb(pixel)) = self.image.get_pixel_mut_checked(x, y) {
+                    *pixel = mix(*pixel, colour, coverage.clamp(0.0, 1.0));
                 }
             });
         }

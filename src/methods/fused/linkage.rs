@@ -14,10 +14,9 @@ const GONE: f32 = f32::MIN;
 
 impl Linkage {
     pub fn new(mut affinities: Rows, weights: Vec<f32>) -> Self {
-        affinities
-            .iter_mut()
-            .enumerate()
-            .for_each(|(item, row)| row[item] = GONE);
+        for (item, row) in affinities.iter_mut().enumerate() {
+            row[item] = GONE;
+        }
         Self {
             affinities,
             groups: (0..weights.len()).collect(),
@@ -63,9 +62,10 @@ impl Linkage {
             }
         }
         self.weights[kept] += self.weights[gone];
-        self.groups
-            .iter_mut()
-            .filter(|group| **group == gone)
-            .for_each(|group| *group = kept);
+        for group in &mut self.groups {
+            if *group == gone {
+                *group = kept;
+            }
+        }
     }
 }
