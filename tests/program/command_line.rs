@@ -132,9 +132,9 @@ fn every_parameter_takes_effect() {
             folder.sh(&format!("$SONGMAP analyze song.wav -m {method} {flag} -f json; $SONGMAP analyze song.wav -m {method} {flag} -f npy --matrix affinity | cksum"))
         };
         let plain = result("");
-        flags
-            .iter()
-            .for_each(|flag| assert_ne!(result(flag), plain, "{method} {flag}"));
+        for flag in flags {
+            assert_ne!(result(flag), plain, "{method} {flag}");
+        }
     }
     assert_eq!(
         folder.sh("$SONGMAP analyze song.wav -m laplacian --level 7 -f lab | cut -f3 | sort -u | wc -l").trim(),

@@ -301,15 +301,12 @@ impl State {
             RetrySound => self.player.retry_device(),
             Practise(edit) => self.practise(edit),
 
-            SetView(view) => self
-                .song
-                .iter_mut()
-                .for_each(|song| song.view = song.within_song(view)),
+            SetView(view) => self.with_song(|song| song.view = song.within_song(view)),
             Zoom(factor) => self.zoom(factor),
-            ZoomInto(time_s) => self.song.iter_mut().for_each(|song| song.zoom_into(time_s)),
+            ZoomInto(time_s) => self.with_song(|song| song.zoom_into(time_s)),
             ZoomHereOrOut => self.zoom_here_or_out(),
-            ShowWhole => self.song.iter_mut().for_each(song::OpenSong::show_whole),
-            SetMatrixView(across, down) => self.song.iter_mut().for_each(|song| {
+            ShowWhole => self.with_song(|song| song.show_whole()),
+            SetMatrixView(across, down) => self.with_song(|song| {
                 song.matrix_view = [across, down].map(|view| song.within_song(view))
             }),
             Enlarge(kind) => self.enlarged = kind.filter(|_| kind != self.enlarged),
@@ -317,17 +314,15 @@ impl State {
             ToolbarOrNot(toolbar) => self.show_or_hide(toolbar),
             Show(sheet) => self.sheet = sheet,
             Notify(notice) => self.notify(notice.severity, notice.text),
-            Dismiss(index) => self
-                .notices
-                .drain(index.min(self.notices.len())..self.notices.len().min(index + 1))
-                .for_each(drop),
+            Dismiss(index) => {
+                if index < self.notices.len() {
+                    self.notices.remove(index);
+                }
+            }
 
             TakeOver(row) => self.take_over(row),
             Edit(edit) => self.edit(&edit),
-            Preview(edit) => self
-                .song
-                .iter_mut()
-                .for_each(|song| song.preview = edit.applied_to(song.mine())),
+            Preview(edit) => self.with_song(|song| song.preview = edit.applied_to(song.mine())),
             SplitHere => self.split_here(),
             JoinHere => self.join_here(),
             RenameHere => {
@@ -355,12 +350,16 @@ impl State {
 
             Compare(path, reading) => self.compare(path, reading),
             ChooseAnnotator(annotator) => self.choose_annotator(annotator),
-            Scored(scores) => self
-                .song
-                .iter_mut()
-                .for_each(|song| song.agreement.clone_from(&scores)),
+            Scored(scores) => self.with_song(|song| song.agreement = scores),
             Pin => self.pin(),
             Remove(row) => self.remove(row),
+        }
+    }
+
+    /// With no song open, the command does nothing.
+    fn with_song(&mut self, change: impl FnOnce(&mut OpenSong)) {
+        if let Some(song) = &mut self.song {
+            change(song);
         }
     }
 }

@@ -40,7 +40,9 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
     window.send(Command::SetMethod(Method::Laplacian));
     assert_eq!(window.row(RowId::Mine), edited);
     for (key, expected) in [(Key::Z, &start), (Key::Y, &edited)] {
-        (0..3).for_each(|_| window.0.key_press_modifiers(Modifiers::COMMAND, key));
+        for _ in 0..3 {
+            window.0.key_press_modifiers(Modifiers::COMMAND, key);
+        }
         window.settle();
         assert_eq!(window.row(RowId::Mine), *expected);
     }

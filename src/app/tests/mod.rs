@@ -240,9 +240,9 @@ impl Window {
     fn drag(&mut self, from: Pos2, to: Pos2) {
         self.0.hover_at(from);
         self.0.drag_at(from);
-        [0.5, 1.0]
-            .into_iter()
-            .for_each(|share| self.0.hover_at(from.lerp(to, share)));
+        for share in [0.5, 1.0] {
+            self.0.hover_at(from.lerp(to, share));
+        }
         self.0.drop_at(to);
         self.settle();
     }

@@ -58,9 +58,10 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        self.0
-            .iter_mut()
-            .for_each(|child| drop(child.kill().and_then(|()| child.wait())));
+        for child in &mut self.0 {
+            // This fails only if it has ended already.
+            let _ = child.kill().and_then(|()| child.wait());
+        }
     }
 }
 

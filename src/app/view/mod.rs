@@ -10,6 +10,7 @@ mod matrices;
 mod notices;
 mod parameters;
 mod seam;
+mod sheet_field;
 mod sheets;
 mod slider;
 mod speed;

@@ -1,10 +1,9 @@
 //! What lies over the window until it is answered: help, renaming, and the questions before leaving.
 
-use eframe::egui::text::{CCursor, CCursorRange};
-use eframe::egui::{Context, Grid, Id, Key, Modal, RichText, ScrollArea, TextEdit, Ui};
+use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 
+use super::sheet_field::{clear_field, field};
 use super::theme::{bold, colour, tint};
-use super::widgets::labelled;
 use super::{Scene, browser, chart};
 use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
@@ -19,14 +18,9 @@ const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Dr
 /// A sheet's margins, and a little of the window above and below it.
 const AROUND_SHEET: f32 = 52.0;
 
-/// Where a sheet keeps what is being typed.
-fn draft_id() -> Id {
-    Id::unique("sheet draft")
-}
-
 pub(super) fn show(context: &Context, scene: &mut Scene) {
     let Some(sheet) = &scene.state.sheet else {
-        return context.data_mut(|data| data.remove::<String>(draft_id()));
+        return clear_field(context);
     };
     let modal = Modal::new(Id::unique(std::mem::discriminant(sheet)))
         .frame(scene.colours.card().inner_margin(18))
@@ -39,12 +33,11 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
                 area.show(ui, |ui| help(ui, scene));
             }
             Sheet::Browse(purpose) => browser::show(ui, scene, *purpose),
-            Sheet::Rename(section) => scene
-                .state
-                .song
-                .iter()
-                .filter_map(|song| song.mine())
-                .for_each(|level| rename(ui, scene, level, *section)),
+            Sheet::Rename(section) => {
+                if let Some(level) = scene.state.song.as_ref().and_then(|song| song.mine()) {
+                    rename(ui, scene, level, *section);
+                }
+            }
             Sheet::NameLoop(span) => name_loop(ui, scene, *span),
             Sheet::Restore(copy) => restore(ui, scene, copy),
             Sheet::Chord(place) => {
@@ -56,40 +49,6 @@ pub(super) fn show(context: &Context, scene: &mut Scene) {
             Sheet::Waiting(departure) => waiting(ui, scene, departure),
         });
     scene.send_if(modal.should_close(), Command::Show(None));
-}
-
-/// A text field that starts with the focus. Returns its text, and whether Enter was pressed.
-pub(super) fn field(
-    ui: &mut Ui,
-    name: &str,
-    selects: bool,
-    initial: impl FnOnce() -> String,
-) -> (String, bool) {
-    let kept: Option<String> = ui.data(|data| data.get_temp(draft_id()));
-    let is_new = kept.is_none() || ui.is_sizing_pass();
-    let mut text = kept.unwrap_or_else(initial);
-    let mut output = TextEdit::singleline(&mut text)
-        .id(draft_id().with("field"))
-        .desired_width(f32::INFINITY)
-        .margin(6)
-        .show(ui);
-    let response = labelled(output.response.response.clone(), name);
-    let is_entered = response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if is_new || ui.memory(|memory| memory.focused().is_none()) {
-        let end = CCursor::new(text.chars().count());
-        output.state.cursor.set_char_range(Some(CCursorRange::two(
-            if selects { CCursor::new(0) } else { end },
-            end,
-        )));
-        output.state.store(ui.ctx(), response.id);
-        response.request_focus();
-    }
-    set_field(ui, text.clone());
-    (text, is_entered)
-}
-
-pub(super) fn set_field(ui: &Ui, text: String) {
-    ui.data_mut(|data| data.insert_temp(draft_id(), text));
 }
 
 fn help(ui: &mut Ui, scene: &mut Scene) {

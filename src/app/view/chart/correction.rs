@@ -5,7 +5,7 @@ use eframe::egui::{Button, RichText, Ui, vec2};
 use crate::app::Command;
 use crate::app::state::{ChordCommand, ChordPlace, OpenSong, Sheet};
 use crate::app::view::Scene;
-use crate::app::view::sheets::{field, set_field};
+use crate::app::view::sheet_field::{field, set_field};
 use crate::app::view::widgets::labelled;
 use crate::chart::{Notation, engraved, read_chord};
 use crate::structure::{Chord, Quality, clock};

@@ -4,7 +4,7 @@ mod plot;
 mod seams;
 mod strip;
 
-use eframe::egui::{Align2, Button, FontId, Mesh, Rect, Ui, UiBuilder, Vec2, pos2, vec2};
+use eframe::egui::{Align2, Button, FontId, Mesh, Pos2, Rect, Ui, UiBuilder, Vec2, pos2, vec2};
 
 use super::Scene;
 use super::theme::{GAP, bold, colour, small};
@@ -24,9 +24,14 @@ const SHOWN: [MatrixKind; 4] = [
 /// With less room than this the page scrolls.
 const LEAST_HEIGHT: f32 = 220.0;
 const STRIP_HEIGHT: f32 = 72.0;
+/// With less room than this the matrices need all of it.
+const LEAST_ROOM_FOR_STRIP: f32 = 360.0;
+const CARD_MARGIN: Vec2 = vec2(12.0, 8.0);
+/// A narrower card keeps room for a second line of caption, so that the four plots stay in line.
+const ONE_LINE_WIDTH: f32 = 290.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
-    let has_strip = scene.state.enlarged.is_none() && room > 360.0;
+    let has_strip = scene.state.enlarged.is_none() && room > LEAST_ROOM_FOR_STRIP;
     let height = (room - if has_strip { STRIP_HEIGHT + GAP } else { 0.0 }).max(LEAST_HEIGHT);
     let (_, area) = ui.allocate_space(vec2(ui.available_width(), height - 0.5));
     let kinds = scene
@@ -42,17 +47,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
         );
         ui.painter().rect_filled(rect, 8.0, scene.colours.card);
         if let Some(analysis) = &song.analysis {
-            card(
-                &mut ui.new_child(
-                    UiBuilder::new()
-                        .id_salt(kind)
-                        .max_rect(rect.shrink2(vec2(12.0, 8.0))),
-                ),
-                scene,
-                song,
-                analysis,
-                kind,
-            );
+            let inside = UiBuilder::new()
+                .id_salt(kind)
+                .max_rect(rect.shrink2(CARD_MARGIN));
+            card(&mut ui.new_child(inside), scene, song, analysis, kind);
         }
     }
     if let Some(analysis) = song.analysis.as_ref().filter(|_| has_strip) {
@@ -61,170 +59,154 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
     }
 }
 
+/// `slot` is the card's own matrix. A switch may show another in its place.
 fn card(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, analysis: &Analysis, slot: MatrixKind) {
-    let (rect, colours, is_enlarged) =
-        (ui.max_rect(), scene.colours, scene.state.enlarged.is_some());
-    let is_filtered = slot == MatrixKind::Recurrence && scene.state.is_on(Toggle::Filtered);
+    let rect = ui.max_rect();
     let has_sameness = slot == MatrixKind::Similarity && analysis.evidence.sameness.is_some();
-    let is_sameness = has_sameness && scene.state.is_on(Toggle::Sameness);
-    let kind = if is_filtered {
+    let kind = if slot == MatrixKind::Recurrence && scene.state.is_on(Toggle::Filtered) {
         MatrixKind::Filtered
-    } else if is_sameness {
+    } else if has_sameness && scene.state.is_on(Toggle::Sameness) {
         MatrixKind::Sameness
     } else {
         slot
     };
-    let heatmap = Heatmap::new(
-        analysis.evidence.matrix(kind),
-        &analysis.hierarchy,
-        song.level,
-    );
+    let matrix = analysis.evidence.matrix(kind);
+    let heatmap = Heatmap::new(matrix, &analysis.hierarchy, song.level);
 
-    let mut corner = Rect::from_min_size(rect.right_top() - vec2(18.0, 0.0), Vec2::splat(22.0));
-    let (icon, name) = if is_enlarged {
-        (Icon::Close, "Back to all four (Esc)".into())
-    } else {
-        (Icon::Enlarge, format!("Enlarge {}", heatmap.matrix.title))
-    };
-    scene.icon_at(ui, corner, icon, &name, Command::Enlarge(Some(slot)));
-    (
-        ui.spacing_mut().interact_size.y,
-        ui.spacing_mut().button_padding,
-    ) = (20.0, vec2(4.0, 1.0));
-    let mut switch =
-        |ui: &mut Ui, scene: &mut Scene, text: &str, is_on: bool, name: &str, command: Command| {
-            corner = Rect::from_min_size(corner.min - vec2(32.0, 0.0), vec2(28.0, 22.0));
-            scene.send_if(
-                labelled(ui.put(corner, Button::new(text).selected(is_on)), name)
-                    .on_hover_text(name)
-                    .clicked(),
-                command,
-            );
-        };
+    let mut corner = Corner::new(ui, scene, slot, matrix.title);
     if slot == MatrixKind::Recurrence {
-        switch(
-            ui,
-            scene,
-            "R′",
-            is_filtered,
-            "Keep only the repeats that last",
-            Command::Toggle(Toggle::Filtered),
-        );
+        let name = "Keep only the repeats that last";
+        let is_clicked = corner.switch(ui, "R′", kind != slot, name);
+        scene.send_if(is_clicked, Command::Toggle(Toggle::Filtered));
     }
     if has_sameness {
-        switch(
-            ui,
-            scene,
-            "%",
-            is_sameness,
-            "The model's chance that two bars are the same section",
-            Command::Toggle(Toggle::Sameness),
-        );
+        let name = "The model's chance that two bars are the same section";
+        let is_clicked = corner.switch(ui, "%", kind != slot, name);
+        scene.send_if(is_clicked, Command::Toggle(Toggle::Sameness));
     }
-    if song.matrix_view != [song.whole(); 2] && (is_enlarged || slot == MatrixKind::Affinity) {
-        switch(
-            ui,
-            scene,
-            "all",
-            false,
-            "Show the whole matrix",
+    let is_zoomed = song.matrix_view != [song.whole(); 2];
+    if is_zoomed && (scene.state.enlarged.is_some() || slot == MatrixKind::Affinity) {
+        let is_clicked = corner.switch(ui, "all", false, "Show the whole matrix");
+        scene.send_if(
+            is_clicked,
             Command::SetMatrixView(song.whole(), song.whole()),
         );
     }
-    let (title, room) = (heatmap.title(), corner.left() - rect.left() - 4.0);
-    let font = [14.0, 12.0]
-        .map(bold)
-        .into_iter()
-        .find(|font| text_width(ui.painter(), &title, font.clone()) <= room)
-        .unwrap_or(bold(11.0));
-    fitted_text(
-        ui.painter(),
-        rect.left_top() + vec2(0.0, 11.0),
-        Align2::LEFT_CENTER,
-        &title,
-        font,
-        colours.text,
-        room,
+    title(
+        ui,
+        scene,
+        &heatmap.title(),
+        corner.leftmost.left() - rect.left() - 4.0,
     );
+    caption(ui, scene, matrix.caption);
 
-    let hint = if is_enlarged {
-        "  The wheel zooms, a drag moves. Click to hear the column, Shift-click the row."
+    let head_height = if rect.width() < ONE_LINE_WIDTH {
+        59.0
     } else {
-        ""
+        46.0
     };
-    let caption = ui.painter().layout(
-        format!("{}{hint}", heatmap.matrix.caption),
-        FontId::proportional(11.5),
-        colours.faint,
-        rect.width(),
-    );
-    ui.painter()
-        .galley(rect.left_top() + vec2(0.0, 24.0), caption, colours.faint);
-    // Narrow cards all keep room for a second line, so that the four plots stay in line.
-    let body = rect.with_min_y(rect.top() + if rect.width() < 290.0 { 59.0 } else { 46.0 });
-    if heatmap.shape().0 < 2 || heatmap.shape().1 == 0 {
-        ui.painter().text(
-            body.center(),
-            Align2::CENTER_CENTER,
-            "Too little sound to compare.",
-            small(),
-            colours.faint,
-        );
+    let body = rect.with_min_y(rect.top() + head_height);
+    let (rows, columns) = heatmap.shape();
+    if rows < 2 || columns == 0 {
+        let text = "Too little sound to compare.";
+        let faint = scene.colours.faint;
+        ui.painter()
+            .text(body.center(), Align2::CENTER_CENTER, text, small(), faint);
         return;
     }
-    let frame = plot::show(
-        ui,
-        scene,
-        song,
-        &heatmap,
-        kind,
-        body.with_max_y(body.bottom() - 16.0),
-    );
-    colour_scale(
-        ui,
-        scene,
-        &heatmap,
-        Rect::from_x_y_ranges(frame.x_range(), rect.bottom() - 10.0..=rect.bottom() - 4.0),
+    let above_scale = body.with_max_y(body.bottom() - 16.0);
+    let frame = plot::show(ui, scene, song, &heatmap, kind, above_scale);
+    let scale = Rect::from_x_y_ranges(frame.x_range(), rect.bottom() - 10.0..=rect.bottom() - 4.0);
+    colour_scale(ui, scene, &heatmap, scale);
+}
+
+/// The buttons at a card's top right, laid out from the right.
+struct Corner {
+    leftmost: Rect,
+}
+
+impl Corner {
+    /// Starts with the button that enlarges the card, or ends that.
+    fn new(ui: &mut Ui, scene: &mut Scene, slot: MatrixKind, title: &str) -> Self {
+        let left_top = ui.max_rect().right_top() - vec2(18.0, 0.0);
+        let rect = Rect::from_min_size(left_top, Vec2::splat(22.0));
+        let (icon, name) = if scene.state.enlarged.is_some() {
+            (Icon::Close, "Back to all four (Esc)".into())
+        } else {
+            (Icon::Enlarge, format!("Enlarge {title}"))
+        };
+        scene.icon_at(ui, rect, icon, &name, Command::Enlarge(Some(slot)));
+        ui.spacing_mut().interact_size.y = 20.0;
+        ui.spacing_mut().button_padding = vec2(4.0, 1.0);
+        Self { leftmost: rect }
+    }
+
+    /// Returns whether it was clicked.
+    fn switch(&mut self, ui: &mut Ui, text: &str, is_on: bool, name: &str) -> bool {
+        self.leftmost = Rect::from_min_size(self.leftmost.min - vec2(32.0, 0.0), vec2(28.0, 22.0));
+        let response = ui.put(self.leftmost, Button::new(text).selected(is_on));
+        labelled(response, name).on_hover_text(name).clicked()
+    }
+}
+
+/// In the largest size that fits.
+fn title(ui: &Ui, scene: &Scene, text: &str, room: f32) {
+    let painter = ui.painter();
+    let fits = |&size: &f32| text_width(painter, text, bold(size)) <= room;
+    let size = [14.0, 12.0].into_iter().find(fits).unwrap_or(11.0);
+    let at = ui.max_rect().left_top() + vec2(0.0, 11.0);
+    let colour = scene.colours.text;
+    fitted_text(
+        painter,
+        at,
+        Align2::LEFT_CENTER,
+        text,
+        bold(size),
+        colour,
+        room,
     );
 }
 
+fn caption(ui: &Ui, scene: &Scene, text: &str) {
+    let mut text = text.to_owned();
+    if scene.state.enlarged.is_some() {
+        text += "  The wheel zooms, a drag moves. Click to hear the column, Shift-click the row.";
+    }
+    let painter = ui.painter();
+    let rect = ui.max_rect();
+    let faint = scene.colours.faint;
+    let galley = painter.layout(text, FontId::proportional(11.5), faint, rect.width());
+    painter.galley(rect.left_top() + vec2(0.0, 24.0), galley, faint);
+}
+
+/// A bar of the colours, between the values at its ends.
 fn colour_scale(ui: &Ui, scene: &Scene, heatmap: &Heatmap, rect: Rect) {
-    let ((low, high), scale) = (heatmap.range(), heatmap.scale());
-    let text = |value: f32| {
-        format!("{value:.2}")
-            .trim_end_matches(".00")
-            .replace('-', "−")
+    // Enough to look continuous.
+    const STEPS: u8 = 48;
+    const GAP_TO_VALUE: f32 = 5.0;
+    let write = |value: f32, at: Pos2, align: Align2| {
+        let text = format!("{value:.2}");
+        let text = text.trim_end_matches(".00").replace('-', "−");
+        ui.painter().text(
+            at,
+            align,
+            text,
+            FontId::proportional(9.5),
+            scene.colours.faint,
+        )
     };
-    let font = FontId::proportional(9.5);
-    let left = ui
-        .painter()
-        .text(
-            rect.left_center(),
-            Align2::LEFT_CENTER,
-            text(low),
-            font.clone(),
-            scene.colours.faint,
-        )
-        .right()
-        + 5.0;
-    let right = ui
-        .painter()
-        .text(
-            rect.right_center(),
-            Align2::RIGHT_CENTER,
-            text(high),
-            font,
-            scene.colours.faint,
-        )
-        .left()
-        - 5.0;
+    let (low, high) = heatmap.range();
+    let left = write(low, rect.left_center(), Align2::LEFT_CENTER).right() + GAP_TO_VALUE;
+    let right = write(high, rect.right_center(), Align2::RIGHT_CENTER).left() - GAP_TO_VALUE;
+
+    let scale = heatmap.scale();
+    let steps = f32::from(STEPS);
+    let size = vec2((right - left) / steps, rect.height());
     let mut mesh = Mesh::default();
-    for share in (0..48_u8).map(|step| f32::from(step) / 48.0) {
+    for share in (0..STEPS).map(|step| f32::from(step) / steps) {
         let corner = pos2(left + share * (right - left), rect.top());
-        mesh.add_colored_rect(
-            Rect::from_min_size(corner, vec2((right - left) / 48.0, rect.height())),
-            colour(scale(share + 1.0 / 96.0)),
-        );
+        let middle = share + 0.5 / steps;
+        mesh.add_colored_rect(Rect::from_min_size(corner, size), colour(scale(middle)));
     }
     ui.painter().add(mesh);
 }

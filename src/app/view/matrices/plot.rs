@@ -1,7 +1,10 @@
 //! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y is minus the time.
 
+use std::ops::RangeInclusive;
+
 use eframe::egui::{
-    Align2, Color32, FontId, Id, Mesh, Rect, Response, Role, Sense, Ui, UiBuilder, Vec2, pos2, vec2,
+    Align2, Color32, FontId, Id, Mesh, PopupAnchor, Pos2, Rect, Response, Role, Sense, TextureId,
+    Tooltip, Ui, UiBuilder, Vec2, pos2, vec2,
 };
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
 
@@ -9,15 +12,18 @@ use crate::app::Command;
 use crate::app::state::OpenSong;
 use crate::app::view::Scene;
 use crate::app::view::textures::Contents;
-use crate::app::view::theme::tint;
+use crate::app::view::theme::{Colours, tint};
 use crate::app::view::widgets::{named, take_wheel};
 use crate::methods::MatrixKind;
+use crate::numeric::lane_max;
 use crate::picture::{Heatmap, TimeAxis};
-use crate::structure::{Span, clock};
+use crate::structure::{Level, Span, clock};
 
 /// Bounds the work of a frame in which the slider moves.
 const MAX_SIDE_PX: f32 = 640.0;
+/// The width of the section colours along a matrix.
 const EDGE: f32 = 7.0;
+const LABEL_SIZE: f32 = 10.0;
 
 /// Returns the rectangle of the matrix itself.
 pub(super) fn show(
@@ -30,25 +36,7 @@ pub(super) fn show(
 ) -> Rect {
     let [across_view, down_view] = song.matrix_view;
     let is_square = heatmap.eigenvalues().is_none();
-    let label_width = if song.whole().end_s >= 3600.0 || down_view.duration_s() < 8.0 {
-        42.0
-    } else if song.whole().end_s >= 600.0 {
-        34.0
-    } else {
-        28.0
-    };
-    let room = Rect::from_min_max(
-        body.min + vec2(label_width + EDGE, EDGE + 2.0),
-        body.max - vec2(0.0, 15.0),
-    );
-    let frame = Rect::from_center_size(
-        room.center(),
-        vec2(
-            room.width()
-                .min(room.height() * if is_square { 1.15 } else { 1.6 }),
-            room.height(),
-        ),
-    );
+    let frame = frame_within(body, song, is_square);
     let across = TimeAxis {
         view: across_view,
         start_px: frame.left(),
@@ -60,91 +48,125 @@ pub(super) fn show(
         length_px: frame.height(),
     };
 
-    let pixels = (frame.size() * ui.pixels_per_point()).min(Vec2::splat(MAX_SIDE_PX));
-    let size = [
-        if is_square {
-            pixels.x as usize
-        } else {
-            heatmap.shape().1
-        },
-        pixels.y as usize,
-    ];
-    let contents = Contents {
-        size,
-        view: song.matrix_view,
-        variant: if is_square { heatmap.rank } else { 0 },
+    let texture = texture(ui, scene, heatmap, kind, frame, song.matrix_view);
+    let playhead = Playhead {
+        now_s: scene.now_s,
+        is_cross: is_square,
     };
-    let texture = scene
-        .textures
-        .get(ui.ctx(), Id::unique(kind), contents, |size| {
-            heatmap.pixels(across_view, down_view, size)
-        });
+    let response = image(ui, kind, frame, texture, song.matrix_view, playhead);
+    let response = named(response, Role::Image, || heatmap.matrix.title.into());
 
+    edges(ui, scene, song, frame, is_square.then_some(across), down);
+    eigenvector_columns(ui, scene, heatmap, frame);
+    move_view(ui, scene, song, &response, [across, down]);
+    point(ui, scene, heatmap, &response, [across, down]);
+    if matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered) {
+        super::seams::show(ui, scene, song, frame, [across, down]);
+    }
+    frame
+}
+
+/// What is left for the cells beside the times, and not much wider than it is high.
+fn frame_within(body: Rect, song: &OpenSong, is_square: bool) -> Rect {
+    // Times are longer with hours or tenths of a second, and with ten minutes.
+    let [_, down_view] = song.matrix_view;
+    let label_width = if song.whole().end_s >= 3600.0 || down_view.duration_s() < 8.0 {
+        42.0
+    } else if song.whole().end_s >= 600.0 {
+        34.0
+    } else {
+        28.0
+    };
+    let room = Rect::from_min_max(
+        body.min + vec2(label_width + EDGE, EDGE + 2.0),
+        body.max - vec2(0.0, 15.0),
+    );
+    let widest_ratio = if is_square { 1.15 } else { 1.6 };
+    let width = room.width().min(room.height() * widest_ratio);
+    Rect::from_center_size(room.center(), vec2(width, room.height()))
+}
+
+fn texture(
+    ui: &Ui,
+    scene: &mut Scene,
+    heatmap: &Heatmap,
+    kind: MatrixKind,
+    frame: Rect,
+    [across, down]: [Span; 2],
+) -> TextureId {
+    let pixels = (frame.size() * ui.pixels_per_point()).min(Vec2::splat(MAX_SIDE_PX));
+    // Eigenvectors need one pixel each, and are the same at every level.
+    let (width, variant) = match heatmap.eigenvalues() {
+        Some(values) => (values.len(), 0),
+        None => (pixels.x as usize, heatmap.rank),
+    };
+    let contents = Contents {
+        size: [width, pixels.y as usize],
+        view: [across, down],
+        variant,
+    };
+    let paint = |size| heatmap.pixels(across, down, size);
+    scene
+        .textures
+        .get(ui.ctx(), Id::unique(kind), contents, paint)
+}
+
+struct Playhead {
+    now_s: f64,
+    /// Whether the columns are times too.
+    is_cross: bool,
+}
+
+fn image(
+    ui: &mut Ui,
+    kind: MatrixKind,
+    frame: Rect,
+    texture: TextureId,
+    [across, down]: [Span; 2],
+    Playhead { now_s, is_cross }: Playhead,
+) -> Response {
     let plot = Plot::new(kind)
         .width(frame.width())
         .height(frame.height())
         .min_size(Vec2::ZERO)
-        .sense(Sense::CLICK | Sense::DRAG);
-    // The view is state like any other, so the plot's own panning and zooming are off.
-    let plot = plot
+        .sense(Sense::CLICK | Sense::DRAG)
+        // The view is state like any other, so the plot's own panning and zooming are off.
         .allow_zoom(false)
         .allow_drag(false)
         .allow_scroll(false)
         .allow_boxed_zoom(false)
-        .allow_double_click_reset(false);
-    let plot = plot
+        .allow_double_click_reset(false)
         .show_axes(false)
         .show_grid(false)
         .show_background(false)
         .show_x(false)
         .show_y(false)
         .show_crosshair(false);
-    let (now_s, playhead) = (
-        scene.now_s,
-        if is_square {
-            Color32::from_white_alpha(190)
-        } else {
-            Color32::BLACK
-        },
-    );
-    let response = plot.show(
-        &mut ui.new_child(UiBuilder::new().max_rect(frame)),
-        |plot| {
-            plot.set_plot_bounds(PlotBounds::from_min_max(
-                [across_view.start_s, -down_view.end_s],
-                [across_view.end_s, -down_view.start_s],
-            ));
-            let (centre, size) = (
-                PlotPoint::new(across_view.middle_s(), -down_view.middle_s()),
-                vec2(
-                    across_view.duration_s() as f32,
-                    down_view.duration_s() as f32,
-                ),
-            );
-            plot.image(PlotImage::new("", texture, centre, size).allow_hover(false));
-            plot.hline(HLine::new("", -now_s).color(playhead).allow_hover(false));
-            if is_square {
-                plot.vline(VLine::new("", now_s).color(playhead).allow_hover(false));
-            }
-        },
-    );
+    let bounds =
+        PlotBounds::from_min_max([across.start_s, -down.end_s], [across.end_s, -down.start_s]);
+    let centre = PlotPoint::new(across.middle_s(), -down.middle_s());
+    let size = vec2(across.duration_s() as f32, down.duration_s() as f32);
+    // Square matrices are dark, and eigenvectors pale.
+    let colour = if is_cross {
+        Color32::from_white_alpha(190)
+    } else {
+        Color32::BLACK
+    };
+    let mut inside = ui.new_child(UiBuilder::new().max_rect(frame));
+    let shown = plot.show(&mut inside, |plot| {
+        plot.set_plot_bounds(bounds);
+        plot.image(PlotImage::new("", texture, centre, size).allow_hover(false));
+        plot.hline(HLine::new("", -now_s).color(colour).allow_hover(false));
+        if is_cross {
+            plot.vline(VLine::new("", now_s).color(colour).allow_hover(false));
+        }
+    });
+    shown.response
+}
 
-    edges(ui, scene, song, frame, is_square.then_some(across), down);
-    eigenvector_columns(ui, scene, heatmap, frame);
-    interact(
-        ui,
-        scene,
-        song,
-        heatmap,
-        named(response.response, Role::Image, || {
-            heatmap.matrix.title.into()
-        }),
-        [across, down],
-    );
-    if matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered) {
-        super::seams::show(ui, scene, song, frame, [across, down]);
-    }
-    frame
+fn label(ui: &Ui, at: Pos2, align: Align2, text: impl ToString, colour: Color32) {
+    let font = FontId::proportional(LABEL_SIZE);
+    ui.painter().text(at, align, text, font, colour);
 }
 
 /// The section colours along the edges, and the times beyond them.
@@ -156,50 +178,44 @@ fn edges(
     across: Option<TimeAxis>,
     down: TimeAxis,
 ) {
-    let (mut mesh, font) = (Mesh::default(), FontId::proportional(10.0));
-    for (axis, is_across) in across
-        .map(|axis| (axis, true))
-        .into_iter()
-        .chain([(down, false)])
-    {
-        for section in song
-            .sections()
-            .into_iter()
-            .flat_map(|level| &level.sections)
-            .filter(|section| section.span.overlap_s(axis.view) > 0.0)
-        {
-            let [start, end] = [section.start_s(), section.end_s()]
-                .map(|time_s| axis.px(time_s.clamp(axis.view.start_s, axis.view.end_s)));
-            let along = start..=end - if end - start > 4.0 { 1.0 } else { 0.0 };
-            let rect = if is_across {
-                Rect::from_x_y_ranges(along, frame.top() - EDGE - 1.0..=frame.top() - 2.0)
-            } else {
-                Rect::from_x_y_ranges(frame.left() - EDGE - 1.0..=frame.left() - 2.0, along)
-            };
-            mesh.add_colored_rect(rect, tint(section.tint));
+    let faint = scene.colours.faint;
+    let mut mesh = Mesh::default();
+    if let Some(across) = across {
+        for (along, colour) in stripes(song, across) {
+            let above = frame.top() - EDGE - 1.0..=frame.top() - 2.0;
+            mesh.add_colored_rect(Rect::from_x_y_ranges(along, above), colour);
         }
-        for (time_s, text) in axis.marks(if is_across { 52.0 } else { 40.0 }) {
-            let px = axis.px(time_s);
-            if !is_across {
-                ui.painter().text(
-                    pos2(frame.left() - EDGE - 4.0, px),
-                    Align2::RIGHT_CENTER,
-                    text,
-                    font.clone(),
-                    scene.colours.faint,
-                );
-            } else if px < frame.right() - 10.0 {
-                ui.painter().text(
-                    pos2(px, frame.bottom() + 3.0),
-                    Align2::CENTER_TOP,
-                    text,
-                    font.clone(),
-                    scene.colours.faint,
-                );
+        for (time_s, text) in across.marks(52.0) {
+            let at = pos2(across.px(time_s), frame.bottom() + 3.0);
+            if at.x < frame.right() - 10.0 {
+                label(ui, at, Align2::CENTER_TOP, text, faint);
             }
         }
     }
+    for (along, colour) in stripes(song, down) {
+        let beside = frame.left() - EDGE - 1.0..=frame.left() - 2.0;
+        mesh.add_colored_rect(Rect::from_x_y_ranges(beside, along), colour);
+    }
+    for (time_s, text) in down.marks(40.0) {
+        let at = pos2(frame.left() - EDGE - 4.0, down.px(time_s));
+        label(ui, at, Align2::RIGHT_CENTER, text, faint);
+    }
     ui.painter().add(mesh);
+}
+
+/// Where each section in view lies along an axis, less a hairline if it can spare one.
+fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32)> {
+    let px = |time_s: f64| axis.px(time_s.clamp(axis.view.start_s, axis.view.end_s));
+    let mut stripes = Vec::new();
+    for section in song.sections().map_or(&[][..], Level::sections) {
+        if section.span.overlap_s(axis.view) > 0.0 {
+            let start = px(section.start_s());
+            let end = px(section.end_s());
+            let hairline = if end - start > 4.0 { 1.0 } else { 0.0 };
+            stripes.push((start..=end - hairline, tint(section.tint)));
+        }
+    }
+    stripes
 }
 
 /// Numbers the eigenvectors, shows each eigenvalue as a bar, and greys those that the level does not use.
@@ -207,32 +223,22 @@ fn eigenvector_columns(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
     let Some(values) = heatmap.eigenvalues() else {
         return;
     };
-    let (width, painter, largest) = (
-        frame.width() / values.len() as f32,
-        ui.painter(),
-        crate::numeric::lane_max(values).max(1e-9),
-    );
+    let painter = ui.painter();
+    let width = frame.width() / values.len() as f32;
+    let largest = lane_max(values).max(1e-9);
+    let Colours {
+        text: used, faint, ..
+    } = scene.colours;
     painter.rect_filled(
         frame.with_min_x(frame.left() + width * heatmap.rank as f32),
         0.0,
         scene.colours.card.gamma_multiply(0.7),
     );
-    painter.text(
-        pos2(frame.left() - EDGE - 4.0, frame.top() - 9.0),
-        Align2::RIGHT_CENTER,
-        "λ",
-        FontId::proportional(10.0),
-        scene.colours.faint,
-    );
+    let corner = pos2(frame.left() - EDGE - 4.0, frame.top() - 9.0);
+    label(ui, corner, Align2::RIGHT_CENTER, "λ", faint);
     for (index, value) in values.iter().enumerate() {
-        let (x, colour) = (
-            frame.left() + width * (index as f32 + 0.5),
-            if index < heatmap.rank {
-                scene.colours.text
-            } else {
-                scene.colours.faint
-            },
-        );
+        let x = frame.left() + width * (index as f32 + 0.5);
+        let colour = if index < heatmap.rank { used } else { faint };
         let half = (0.5 * width - 2.0).max(0.5);
         let bar = Rect::from_x_y_ranges(
             x - half..=x + half,
@@ -245,23 +251,23 @@ fn eigenvector_columns(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
             } else {
                 (index + 1).to_string()
             };
-            painter.text(
+            label(
+                ui,
                 pos2(x, frame.bottom() + 3.0),
                 Align2::CENTER_TOP,
                 text,
-                FontId::proportional(10.0),
                 colour,
             );
         }
     }
 }
 
-fn interact(
+/// The wheel zooms, and a drag moves.
+fn move_view(
     ui: &Ui,
     scene: &mut Scene,
     song: &OpenSong,
-    heatmap: &Heatmap,
-    response: Response,
+    response: &Response,
     [across, down]: [TimeAxis; 2],
 ) {
     if let Some((factor, _, pointer)) = take_wheel(ui, response.rect) {
@@ -280,52 +286,58 @@ fn interact(
             moved(down, response.drag_delta().y),
         ));
     }
+}
+
+/// A click plays the place under the pointer, and hovering tells its value.
+fn point(
+    ui: &Ui,
+    scene: &mut Scene,
+    heatmap: &Heatmap,
+    response: &Response,
+    [across, down]: [TimeAxis; 2],
+) {
     let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
         return;
     };
-    let (column_s, row_s) = (across.time_s(pointer.x), down.time_s(pointer.y));
-    let wants_row = heatmap.eigenvalues().is_some() || ui.input(|input| input.modifiers.shift);
-    scene.send_if(
-        response.clicked(),
-        Command::Hear(if wants_row { row_s } else { column_s }),
-    );
-
-    let node = |time_s: f64| heatmap.rows_in(Span::new(time_s, time_s)).next();
-    let value = |column: Option<usize>| {
-        node(row_s)
-            .zip(column)
-            .map_or("silence".into(), |(row, column)| {
-                format!("{:.3}", heatmap.values(&[row], &[column]).values[0])
-            })
-    };
-    let text = match heatmap.eigenvalues() {
-        Some(values) => {
-            let column = (((pointer.x - across.start_px) / across.length_px * values.len() as f32)
-                as usize)
-                .min(values.len() - 1);
-            format!(
-                "{}  ·  eigenvector {}:  {}\nIts eigenvalue is {:.5}",
-                clock(row_s, 1),
-                column + 1,
-                value(Some(column)),
-                values[column]
-            )
-        }
-        None => format!(
-            "column {}  ·  row {}:  {}",
-            clock(column_s, 1),
-            clock(row_s, 1),
-            value(node(column_s))
-        ),
-    };
+    if response.clicked() {
+        let wants_row = heatmap.eigenvalues().is_some() || ui.input(|input| input.modifiers.shift);
+        let time_s = if wants_row {
+            down.time_s(pointer.y)
+        } else {
+            across.time_s(pointer.x)
+        };
+        scene.send(Command::Hear(time_s));
+    }
     if response.hovered() && !response.dragged() {
-        eframe::egui::Tooltip::always_open(
-            ui.ctx().clone(),
+        let context = ui.ctx().clone();
+        Tooltip::always_open(
+            context,
             response.layer_id,
             response.id,
-            eframe::egui::PopupAnchor::Pointer,
+            PopupAnchor::Pointer,
         )
         .gap(14.0)
-        .show(|ui| ui.label(text));
+        .show(|ui| ui.label(readout(heatmap, pointer, [across, down])));
     }
+}
+
+fn readout(heatmap: &Heatmap, pointer: Pos2, [across, down]: [TimeAxis; 2]) -> String {
+    let node = |time_s: f64| heatmap.rows_in(Span::new(time_s, time_s)).next();
+    let row_s = down.time_s(pointer.y);
+    let row_time = clock(row_s, 1);
+    let value = |column: Option<usize>| match (node(row_s), column) {
+        (Some(row), Some(column)) => format!("{:.3}", heatmap.values(&[row], &[column]).values[0]),
+        _ => "silence".into(),
+    };
+    let Some(eigenvalues) = heatmap.eigenvalues() else {
+        let column_s = across.time_s(pointer.x);
+        let value = value(node(column_s));
+        return format!("column {}  ·  row {row_time}:  {value}", clock(column_s, 1));
+    };
+    let share = (pointer.x - across.start_px) / across.length_px;
+    let column = ((share * eigenvalues.len() as f32) as usize).min(eigenvalues.len() - 1);
+    let number = column + 1;
+    let value = value(Some(column));
+    let eigenvalue = eigenvalues[column];
+    format!("{row_time}  ·  eigenvector {number}:  {value}\nIts eigenvalue is {eigenvalue:.5}")
 }
