@@ -96,3 +96,10 @@ pub(crate) fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
     }
     panic!("never happened: {what}");
 }
+
+/// A composition as the program hears it. Its file is gone, so it cannot be decoded again.
+pub(crate) fn opened(sound: &composer::Composition) -> crate::analysis::Song {
+    let file = tempfile::NamedTempFile::with_suffix(".wav").unwrap();
+    sound.write_wav(file.path()).unwrap();
+    crate::analysis::Song::open(file.path()).unwrap()
+}

@@ -1,19 +1,17 @@
 //! Chords and keys of songs whose score is known.
 
 use super::*;
-use crate::analysis::Song;
 use crate::structure::{Key, Quality};
 use crate::testing::composer::instruments::{Instrument, Mixer};
 use crate::testing::composer::{Composition, compose};
+use crate::testing::opened;
 
 const RATE_HZ: u32 = 22_050;
 /// The composer's verse and chorus, bar by bar.
 const SCORE: &str = "Am Em F C Dm Am Dm G C G Am F Em F G C";
 
 fn harmony_of(sound: &Composition) -> Harmony {
-    let file = tempfile::NamedTempFile::with_suffix(".wav").unwrap();
-    sound.write_wav(file.path()).unwrap();
-    let song = Song::open(file.path()).unwrap();
+    let song = opened(sound);
     Harmony::clone(&song.harmony(&Progress::default()).unwrap())
 }
 
