@@ -1,4 +1,5 @@
-//! Composes the demo song into `assets/demo.ogg` and its form into `assets/demo.lab`. Needs `oggenc`.
+//! Composes the demo song into `assets/demo.ogg` and its form into `assets/demo.lab`. Needs
+//! `oggenc`.
 
 #[path = "../tests/composer/mod.rs"]
 mod composer;

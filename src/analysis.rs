@@ -38,7 +38,8 @@ pub struct Options {
     pub(crate) settings: Settings,
 }
 
-/// A decoded song: its features and beats, ready for any number of analyses. The samples are not kept.
+/// A decoded song: its features and beats, ready for any number of analyses. The samples are not
+/// kept.
 pub struct Song {
     pub(crate) details: Details,
     pub(crate) material: Material,
@@ -231,7 +232,8 @@ impl Song {
         }
     }
 
-    /// The chords and keys. They do not depend on the method: a key may change where the default one starts a section.
+    /// The chords and keys. They do not depend on the method: a key may change where the default
+    /// one starts a section.
     pub(crate) fn harmony(&self, progress: &Progress) -> Result<Arc<Harmony>> {
         self.material.remember("harmony", (), || {
             let sections = methods::fused::section_spans(&self.material, progress)?;
@@ -299,7 +301,8 @@ impl Analysis {
         &self.hierarchy
     }
 
-    /// Chooses the level with this many kinds of section, or the nearest, for [`Self::hierarchy`] and for saving.
+    /// Chooses the level with this many kinds of section, or the nearest, for [`Self::hierarchy`]
+    /// and for saving.
     pub fn choose_kinds(&mut self, kinds: usize) {
         self.hierarchy.chosen = self.hierarchy.nearest(kinds);
     }

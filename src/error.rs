@@ -1,4 +1,5 @@
-//! What can go wrong, in words that name the cause. Callers know which file they passed, and add its name.
+//! What can go wrong, in words that name the cause. Callers know which file they passed, and add
+//! its name.
 
 use std::io;
 

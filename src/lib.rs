@@ -1,7 +1,8 @@
-//! Finds the form of a song: its sections, from a few large parts down to phrases, and which of them repeat.
+//! Finds the form of a song: its sections, from a few large parts down to phrases, and which of
+//! them repeat.
 //!
-//! [`Song::open`] decodes a file, [`Song::analyze`] gives its [`Hierarchy`], [`Analysis::save`] writes it,
-//! [`read_annotation`] reads one back, and [`evaluate`] compares two.
+//! [`Song::open`] decodes a file, [`Song::analyze`] gives its [`Hierarchy`], [`Analysis::save`]
+//! writes it, [`read_annotation`] reads one back, and [`evaluate`] compares two.
 //!
 //! ```
 //! use songmap::{Format, Options, Song};

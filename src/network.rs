@@ -1,7 +1,7 @@
 //! Runs the small trained networks in `assets/`. The programs in `training/` make them.
 //!
-//! Inputs and outputs go by name, and the file states their shapes. A network that does not fit the code is a fault
-//! of the build, so it panics at its first use rather than give wrong numbers.
+//! Inputs and outputs go by name, and the file states their shapes. A network that does not fit the
+//! code is a fault of the build, so it panics at its first use rather than give wrong numbers.
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
@@ -115,8 +115,8 @@ impl Network {
 
 /// On one thread, sums are taken in one order whatever the machine has.
 ///
-/// It is waited for by a plain thread. A rayon worker would take up other work meanwhile, which may need the very
-/// network that it is loading, or wait in its turn, ever deeper in the stack.
+/// It is waited for by a plain thread. A rayon worker would take up other work meanwhile, which may
+/// need the very network that it is loading, or wait in its turn, ever deeper in the stack.
 fn on_one_thread<T: Send>(work: impl FnOnce(Arc<ThreadPool>) -> T + Send) -> T {
     let pool = Arc::new(ThreadPool::with_num_threads(1));
     let in_pool = || pool.run(|| work(pool.clone()));

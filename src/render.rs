@@ -84,7 +84,8 @@ pub(crate) fn refuse_song(source: &Source, path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The length is known beforehand, so unlike a WAV library's writer this one never seeks, and can write to a pipe.
+/// The length is known beforehand, so unlike a WAV library's writer this one never seeks, and can
+/// write to a pipe.
 fn wav_header(rate_hz: u32, frame_count: usize, trailing_bytes: usize) -> Result<Vec<u8>> {
     /// From after the RIFF chunk's length to the first sample.
     const HEADER_REST_BYTES: u32 = 36;

@@ -1,4 +1,5 @@
-//! The weights of the linear models, by the names of their cues. `training/train` writes `assets/weights.json`.
+//! The weights of the linear models, by the names of their cues. `training/train` writes
+//! `assets/weights.json`.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -29,7 +30,8 @@ impl Weights {
 }
 
 impl Named {
-    /// The weights in the order of the cues. Panics unless the file and the code have exactly the same cues.
+    /// The weights in the order of the cues. Panics unless the file and the code have exactly the
+    /// same cues.
     pub fn ordered(&self, cues: &[String]) -> Vec<f32> {
         if let Some(spare) = self.0.keys().find(|name| !cues.contains(name)) {
             panic!("the weight \"{spare}\" has no cue");

@@ -6,8 +6,8 @@ use eframe::egui::{Vec2, ViewportCommand, vec2};
 use eframe::{CreationContext, EventLoopBuilder, UserEvent};
 
 pub(super) const SMALLEST_WINDOW: Vec2 = vec2(900.0, 600.0);
-/// No desktop is asked how much of the screen it takes. This leaves room for a title bar, a menu bar
-/// and a dock.
+/// No desktop is asked how much of the screen it takes. This leaves room for a title bar, a menu
+/// bar and a dock.
 const TAKEN_BY_DESKTOP: Vec2 = vec2(40.0, 120.0);
 
 /// Shrinks a new window that would reach past the edge of its screen.

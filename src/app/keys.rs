@@ -34,7 +34,8 @@ pub(super) fn groups() -> [(&'static str, Vec<Shortcut>); 6] {
         (Key::Num3, enlarge(MatrixKind::Eigenvectors)),
         (Key::Num4, enlarge(MatrixKind::Similarity)),
     ];
-    let (control, both) = (Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT);
+    let control = Modifiers::COMMAND;
+    let both = Modifiers::COMMAND | Modifiers::SHIFT;
     let listen = vec![
         one(Key::Space, "Play or pause", PlayOrPause),
         held(
@@ -312,7 +313,8 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
                 .into_iter()
                 .flat_map(|(_, shortcuts)| shortcuts)
                 .flat_map(|shortcut| shortcut.bindings);
-            // Some keyboards need Shift for a sign, so a binding without Shift serves if none has it.
+            // Some keyboards need Shift for a sign, so a binding without Shift serves if none has
+            // it.
             let bound = bindings
                 .filter(|(wanted, own, _)| *own == key && modifiers.matches_logically(*wanted))
                 .max_by_key(|(wanted, ..)| wanted.shift);

@@ -1,5 +1,5 @@
-//! The window. `view` reads the state and emits [`Command`]s; `state` applies them. Mouse, keys, background work
-//! and tests all use those commands.
+//! The window. `view` reads the state and emits [`Command`]s; `state` applies them. Mouse, keys,
+//! background work and tests all use those commands.
 
 mod command;
 mod desktop;

@@ -1,4 +1,5 @@
-//! Places a seam to the sample: first the attacks on its two sides are lined up, and then the waves.
+//! Places a seam to the sample: first the attacks on its two sides are lined up, and then the
+//! waves.
 
 use crate::engine::{SILENT, Tape, frames_in};
 use crate::numeric::{arg_max, dot};
@@ -58,7 +59,8 @@ fn around(tape: &dyn Tape, centre: i64, reach: i64) -> Vec<f32> {
     frames.iter().map(|[left, right]| left + right).collect()
 }
 
-/// One value a step, with a mean of 0. Differences of samples favour the treble, where attacks are sharpest.
+/// One value a step, with a mean of 0. Differences of samples favour the treble, where attacks are
+/// sharpest.
 fn attacks(samples: &[f32], step: usize) -> Vec<f32> {
     let energy = |run: &[f32]| run.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
     let energies: Vec<f32> = samples.chunks_exact(step).map(energy).collect();

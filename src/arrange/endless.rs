@@ -26,7 +26,8 @@ impl Arranger {
 
         let mut random = fastrand::Rng::with_seed(seed);
         let mut seams = Vec::new();
-        let (mut here_s, mut elapsed_s) = (0.0, 0.0);
+        let mut here_s = 0.0;
+        let mut elapsed_s = 0.0;
         while elapsed_s < LENGTH_S {
             let first_after = |time_s: f64| jumps.partition_point(|jump| jump.from_s < time_s);
             let earliest = first_after(here_s + SHORTEST_PIECE_S).min(jumps.len() - 1);
@@ -39,7 +40,8 @@ impl Arranger {
         Ok(self.through(Span::new(0.0, self.tape.duration_s()), seams))
     }
 
-    /// Jumps in the order in which they leave. Each lands well before the last leaves, so none is a dead end.
+    /// Jumps in the order in which they leave. Each lands well before the last leaves, so none is a
+    /// dead end.
     fn circuit(&self, worst: Quality) -> Option<Vec<Jump>> {
         let mut jumps: Vec<Jump> = Vec::new();
         for jump in &self.jumps.by_cost {

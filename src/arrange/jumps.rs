@@ -4,7 +4,8 @@ use super::likeness::Likeness;
 use crate::error::Result;
 use crate::progress::Progress;
 
-/// A region is one bar. In a long song only so many at each end are, since a short version needs a fine choice there.
+/// A region is one bar. In a long song only so many at each end are, since a short version needs a
+/// fine choice there.
 const FINE_BARS: usize = 48;
 /// The bars between those share at most so many regions, which bounds the work of a plan.
 const COARSE_REGIONS: usize = 128;
@@ -84,7 +85,8 @@ fn regions(places_in_bar: &[u8]) -> Vec<usize> {
     let bar_count = places_in_bar.iter().filter(|&&place| place == 1).count();
     let coarse_bars = FINE_BARS..bar_count.saturating_sub(FINE_BARS);
     let bars_per_region = coarse_bars.len().div_ceil(COARSE_REGIONS);
-    let (mut bar, mut region) = (0, 0);
+    let mut bar = 0;
+    let mut region = 0;
     let region_of = |&place: &u8| {
         if place == 1 {
             bar += 1;

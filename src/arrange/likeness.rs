@@ -8,14 +8,17 @@ use crate::features::Frames;
 use crate::numeric::{Rows, dot, mean, squared_distance};
 use crate::structure::{BeatGrid, Level, Span};
 
-/// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which the first counts most.
+/// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which
+/// the first counts most.
 const CONTEXT: [f32; 8] = [4.0, 3.0, 2.0, 2.0, 1.0, 1.0, 1.0, 1.0];
-/// If the music before two beats is the same, the song itself makes the step that the seam makes. If the music after
-/// them is, the listener gets what was coming. Either hides a seam, so the better side counts for more.
+/// If the music before two beats is the same, the song itself makes the step that the seam makes.
+/// If the music after them is, the listener gets what was coming. Either hides a seam, so the
+/// better side counts for more.
 const BETTER_SIDE_SHARE: f32 = 0.65;
 
-/// A descriptor's share in the distance between two beats, and the least spread that it is taken to have over a song.
-/// Without that, differences too small to hear would be blown up in a song that hardly changes.
+/// A descriptor's share in the distance between two beats, and the least spread that it is taken to
+/// have over a song. Without that, differences too small to hear would be blown up in a song that
+/// hardly changes.
 struct Aspect {
     share: f32,
     least_spread: f32,
@@ -43,7 +46,8 @@ const SEAM_COST: f32 = 0.3;
 const MISMATCH_COST: f32 = 2.0;
 /// On top, for a seam that is likely to be heard: two fair ones are better than one of those.
 const POOR_COST: f32 = 1.5;
-/// Chords and phrases change on bar lines, so a change there is expected. On the backbeat it also falls on the snare.
+/// Chords and phrases change on bar lines, so a change there is expected. On the backbeat it also
+/// falls on the snare.
 const MID_BAR_COST: f32 = 0.25;
 /// For each end of a seam that lies inside a section, and so only a tie-breaker between good ones.
 const MID_SECTION_COST: f32 = 0.06;
@@ -101,8 +105,8 @@ impl Likeness {
         squared_distance(self.descriptors.row(a), self.descriptors.row(b)).sqrt()
     }
 
-    /// The mismatch of a seam between two beats, in either direction. `distance_at(i)` is that between beat i and
-    /// beat i + `later` − `earlier`.
+    /// The mismatch of a seam between two beats, in either direction. `distance_at(i)` is that
+    /// between beat i and beat i + `later` − `earlier`.
     pub fn mismatch(
         &self,
         earlier: usize,
@@ -112,18 +116,21 @@ impl Likeness {
         /// A side with nothing to compare is as good as one picked at random.
         const UNKNOWN: f32 = 1.0;
         let total_weight: f32 = CONTEXT.iter().sum();
-        let (mut before, mut after) = (0.0, 0.0);
+        let mut before = 0.0;
+        let mut after = 0.0;
         for (steps, weight) in CONTEXT.iter().enumerate() {
             let back = earlier.checked_sub(steps + 1);
             let ahead = (later + steps < self.beats_s.len()).then_some(earlier + steps);
             before += weight * back.map_or(UNKNOWN, &distance_at);
             after += weight * ahead.map_or(UNKNOWN, &distance_at);
         }
-        let (better, worse) = (f32::min(before, after), f32::max(before, after));
+        let better = f32::min(before, after);
+        let worse = f32::max(before, after);
         (BETTER_SIDE_SHARE * better + (1.0 - BETTER_SIDE_SHARE) * worse) / total_weight
     }
 
-    /// Whether the beats from before one to after the other are evenly spaced, as in music made to a click.
+    /// Whether the beats from before one to after the other are evenly spaced, as in music made to
+    /// a click.
     pub fn share_one_grid(&self, (a, b): (usize, usize)) -> bool {
         /// Beats are rounded to milliseconds.
         const ROUNDING_S: f64 = 0.0025;
@@ -200,7 +207,8 @@ fn held_notes(frames: &Frames, beats_s: &[f64]) -> Vec<f32> {
     let around = |&time_s: &f64| Span::new((time_s - HELD_S).max(0.0), time_s + HELD_S);
     let sides_db = frames.notes_db(&beats_s.iter().map(around).collect::<Vec<_>>(), 2);
     let strongest_db = |beat: usize| {
-        let (before_db, after_db) = (sides_db.row(2 * beat), sides_db.row(2 * beat + 1));
+        let before_db = sides_db.row(2 * beat);
+        let after_db = sides_db.row(2 * beat + 1);
         let held_db = VOICE_PITCHES.map(|pitch| before_db[pitch].min(after_db[pitch]));
         held_db.fold(0.0, f32::max)
     };

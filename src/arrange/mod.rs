@@ -1,8 +1,9 @@
 //! The song at another length or in another order, cut where it repeats.
 //!
-//! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers with [`Arranged`]
-//! plans for the engine. `likeness` judges a seam, `jumps` lists the candidates, `fit`, `order` and `endless` choose
-//! among them, and `align` places the chosen ones to the sample.
+//! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers
+//! with [`Arranged`] plans for the engine. `likeness` judges a seam, `jumps` lists the candidates,
+//! `fit`, `order` and `endless` choose among them, and `align` places the chosen ones to the
+//! sample.
 
 #![cfg_attr(
     not(feature = "gui"),
@@ -98,8 +99,8 @@ pub(crate) enum NoPlan {
     Empty,
 }
 
-/// Knows where one song can be cut. Make it off the window's thread, and again when the grid changes; after that an
-/// answer is quick enough to follow a drag.
+/// Knows where one song can be cut. Make it off the window's thread, and again when the grid
+/// changes; after that an answer is quick enough to follow a drag.
 pub(crate) struct Arranger {
     tape: Arc<dyn Tape>,
     /// From the first sound to the last.
@@ -134,8 +135,8 @@ impl Arranger {
         })
     }
 
-    /// At least one plan, the best first. Only a fit has next best ones. A plan can have poor seams: see
-    /// [`Arranged::quality`].
+    /// At least one plan, the best first. Only a fit has next best ones. A plan can have poor
+    /// seams: see [`Arranged::quality`].
     pub fn arrange(&mut self, arrangement: &Arrangement) -> Result<Vec<Arranged>, NoPlan> {
         let only = match arrangement {
             Arrangement::Fit(fit) => return self.fit(fit),

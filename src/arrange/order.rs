@@ -5,13 +5,15 @@ use super::{Arranged, Arranger, NoPlan, Seam};
 use crate::audio::MAX_DURATION_S;
 use crate::structure::Span;
 
-/// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five meet.
+/// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five
+/// meet.
 const SLIDE_BEATS: f64 = 2.5;
 /// And by at most this share of its piece, so that the two ends of a piece never cross.
 const SLIDE_SHARE: f64 = 0.35;
 /// For each beat that an end slides. The user's edges win unless another beat is clearly better.
 const SLIDE_COST: f32 = 0.04;
-/// For each beat that the two ends together add or take away. It outweighs any mismatch, so no section loses a bar.
+/// For each beat that the two ends together add or take away. It outweighs any mismatch, so no
+/// section loses a bar.
 const LENGTH_COST: f32 = 2.0;
 /// Stretches this near to touching are one.
 const TOUCHING_S: f64 = 0.002;

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) struct Seam {
     pub from_s: f64,
     pub to_s: f64,
-    /// 0 where the music around the two times is the same, and about 1 for two places picked at random.
+    /// 0 where the music around the two times is the same, and about 1 for two places picked at
+    /// random.
     pub mismatch: f32,
 }
 

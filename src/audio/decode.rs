@@ -85,8 +85,9 @@ fn decode_natively(source: &Source, pick: Pick, output: &mut Output) -> Result<O
     Ok(without_tag.and(Some(excuse)))
 }
 
-/// The key where what is played need not be what is hashed. It must never change, or edits are lost: it is the hash of
-/// the packets that symphonia finds by itself or, failing that, of ffmpeg's first sound track.
+/// The key where what is played need not be what is hashed. It must never change, or edits are
+/// lost: it is the hash of the packets that symphonia finds by itself or, failing that, of ffmpeg's
+/// first sound track.
 fn lasting_key(source: &Source, path: &Path, progress: &Progress) -> Result<Option<String>> {
     let mut discard = |_| Ok(());
     let mut output = Output::new(true, progress, &mut discard);

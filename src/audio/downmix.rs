@@ -38,7 +38,8 @@ pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
         .collect()
 }
 
-/// What so many channels are where a file does not say: 3.0, quad, 5.0, 5.1, 6.1 and 7.1, in WAV's order, as in FLAC.
+/// What so many channels are where a file does not say: 3.0, quad, 5.0, 5.1, 6.1 and 7.1, in WAV's
+/// order, as in FLAC.
 fn usual_layout(count: usize) -> Option<Position> {
     let front = Position::FRONT_LEFT | Position::FRONT_RIGHT;
     let rear = Position::REAR_LEFT | Position::REAR_RIGHT;

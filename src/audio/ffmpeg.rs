@@ -14,7 +14,8 @@ use super::tag_text;
 use crate::error::Result;
 use crate::progress::Progress;
 
-/// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files, are left out.
+/// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files,
+/// are left out.
 const CONTAINERS: &str = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,\
                           mpeg,mpegts,mxf,ogg,rm,shn,tak,truehd,tta,voc,w64,wav,wv";
 /// Few enough reads, and still a prompt answer to cancelling.
@@ -22,10 +23,12 @@ const FRAMES_PER_READ: usize = 8192;
 const HASHED_BYTES_PER_READ: usize = 1 << 16;
 /// ffmpeg sends Sun audio: six big-endian words, tags, then samples with no limit on their length.
 const HEADER_BYTES: usize = 6 * 4;
-/// Only the number of channels reaches us, so ffmpeg is asked for the layout that this number usually means.
+/// Only the number of channels reaches us, so ffmpeg is asked for the layout that this number
+/// usually means.
 const LAYOUTS: &str =
     "aformat=sample_fmts=flt:channel_layouts=mono|stereo|3.0|quad|5.0|5.1|6.1|7.1";
-/// How ffmpeg's versions say that sound was lost. It also complains about healthy files: of time stamps, and of the picture.
+/// How ffmpeg's versions say that sound was lost. It also complains about healthy files: of time
+/// stamps, and of the picture.
 const SIGNS_OF_DAMAGE: [&str; 8] = [
     "Error while decoding",
     "Decoding error",
@@ -148,7 +151,8 @@ fn without_speaker(line: &str) -> &str {
     }
 }
 
-/// Hashes the packets of the first sound track, whichever is played: that is the key of stored edits.
+/// Hashes the packets of the first sound track, whichever is played: that is the key of stored
+/// edits.
 pub(super) fn hash_packets(
     path: &Path,
     hasher: &mut blake3::Hasher,

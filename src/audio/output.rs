@@ -17,9 +17,11 @@ pub(crate) const MAX_DURATION_S: f64 = 4.0 * 3600.0;
 const MAX_CHANNELS: usize = 8;
 const MAX_RATE_HZ: u32 = 384_000;
 const MIN_RATE_HZ: u32 = 1_000;
-/// Float files are sometimes scaled like 32-bit integers. Beyond that, squares and sums would overflow.
+/// Float files are sometimes scaled like 32-bit integers. Beyond that, squares and sums would
+/// overflow.
 const MAX_AMPLITUDE: f32 = 1e10;
-/// Blocks last the same time at every rate and in every container, so what is computed per block does too.
+/// Blocks last the same time at every rate and in every container, so what is computed per block
+/// does too.
 const BLOCKS_PER_S: u32 = 4;
 
 /// Why a decoder stopped.
@@ -69,7 +71,8 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Runs a decoder. Returns its excuse if it gave no sound at all; after any sound, an excuse is only a warning.
+    /// Runs a decoder. Returns its excuse if it gave no sound at all; after any sound, an excuse is
+    /// only a warning.
     pub fn attempt(
         &mut self,
         decoder: impl FnOnce(&mut Self) -> Result<(), Stop>,

@@ -1,4 +1,5 @@
-//! Tells what a file is from its name and first bytes: to pick songs from a folder, and to explain a refusal.
+//! Tells what a file is from its name and first bytes: to pick songs from a folder, and to explain
+//! a refusal.
 
 use std::fs::File;
 use std::io::Read;
@@ -82,7 +83,8 @@ fn identify(path: &Path) -> Option<(&'static str, Kind)> {
     }
 }
 
-/// Every packet starts with the same byte. A recording may begin anywhere in one, and cameras add four bytes to each.
+/// Every packet starts with the same byte. A recording may begin anywhere in one, and cameras add
+/// four bytes to each.
 fn is_transport_stream(head: &[u8]) -> bool {
     const SYNC: u8 = 0x47;
     let is_in_step = |first: usize, size: usize| {
@@ -93,7 +95,8 @@ fn is_transport_stream(head: &[u8]) -> bool {
         .any(|size| (0..size).any(|first| is_in_step(first, size)))
 }
 
-/// Whether symphonia must not be asked: in a container that it does not know, it takes stray frames for the song.
+/// Whether symphonia must not be asked: in a container that it does not know, it takes stray frames
+/// for the song.
 pub(super) fn needs_ffmpeg(path: &Path) -> bool {
     identify(path).is_some_and(|(_, kind)| kind == Kind::NeedsFfmpeg)
 }

@@ -78,7 +78,8 @@ fn energy(samples: &[f32]) -> f32 {
     samples.iter().map(|sample| sample * sample).sum()
 }
 
-/// The energy of the difference, as a share of the whole. One sample's shift already makes it large.
+/// The energy of the difference, as a share of the whole. One sample's shift already makes it
+/// large.
 fn mismatch(ours: &[f32], theirs: &[f32]) -> f32 {
     let difference: Vec<f32> = ours.iter().zip(theirs).map(|(a, b)| a - b).collect();
     energy(&difference) / energy(&theirs[..difference.len()])

@@ -28,7 +28,8 @@ fn effort(shape: Chord) -> f64 {
     }
 }
 
-/// The fret with the most time on open chords, for a span that is played `semitones` above the record.
+/// The fret with the most time on open chords, for a span that is played `semitones` above the
+/// record.
 pub(crate) fn easiest_capo(harmony: &Harmony, span: Span, semitones: i32) -> u8 {
     let cost = |fret: u8| -> f64 {
         let costs = harmony.chords.iter().filter_map(|own| {

@@ -1,4 +1,5 @@
-//! Which letter a note gets. Notes are kept on the line of fifths, where an interval is a difference.
+//! Which letter a note gets. Notes are kept on the line of fifths, where an interval is a
+//! difference.
 
 use crate::structure::{Chord, Key, Quality, interval};
 

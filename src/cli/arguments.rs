@@ -80,7 +80,8 @@ pub(super) struct Analyze {
     /// A file; for several songs, a folder that gets <stem>.<extension> [default: stdout]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// Keep the boundaries of this annotation and only group the sections; a folder is matched by name
+    /// Keep the boundaries of this annotation and only group the sections; a folder is matched by
+    /// name
     #[arg(short, long, value_name = "FILE")]
     pub boundaries: Option<PathBuf>,
     /// For png and npy: this matrix rather than the timeline or the times of the rows
@@ -98,13 +99,15 @@ struct Parameters {
     /// What is compared [default: the paper's choice]
     #[arg(long, value_enum)]
     features: Option<Descriptor>,
-    /// laplacian, mscom, dmscom: k, the nearest neighbours of a beat [default: 1 + 2 log2 n; for mscom 2 sqrt n]
+    /// laplacian, mscom, dmscom: k, the nearest neighbours of a beat [default: 1 + 2 log2 n; for
+    /// mscom 2 sqrt n]
     #[arg(long, value_name = "K")]
     neighbours: Option<usize>,
     /// laplacian, mscom, dmscom: w, the beats in the majority vote [default: 17]
     #[arg(long, value_name = "W")]
     vote_window: Option<usize>,
-    /// laplacian, mscom, dmscom: the weight of repeats against sequence, 0 to 1 [default: balanced; for mscom 0.05]
+    /// laplacian, mscom, dmscom: the weight of repeats against sequence, 0 to 1 [default: balanced;
+    /// for mscom 0.05]
     #[arg(long)]
     mu: Option<f32>,
     /// laplacian, l1graph: M, the kinds of section on the finest level [default: 10]
@@ -113,7 +116,8 @@ struct Parameters {
     /// laplacian: stop at the last level that nests (LSDM)
     #[arg(long)]
     nested: bool,
-    /// dmscom: drop repeats weaker than the mean similarity over this [default: 4, which drops none]
+    /// dmscom: drop repeats weaker than the mean similarity over this [default: 4, which drops
+    /// none]
     #[arg(long)]
     lambda: Option<f32>,
     /// mscom, dmscom: the step in the resistance r [default: 0.1]
@@ -137,15 +141,18 @@ struct Parameters {
     /// predictive: what chooses the number of groups [default: bic]
     #[arg(long, value_enum)]
     criterion: Option<Criterion>,
-    /// laplacian, mscom, dmscom, l1graph: join fragments to their neighbours and move boundaries to bar lines
+    /// laplacian, mscom, dmscom, l1graph: join fragments to their neighbours and move boundaries to
+    /// bar lines
     #[arg(long)]
     tidy: bool,
 }
 
 impl Analyze {
-    /// A flag that the method would ignore is a wrong call: nobody should believe that it took effect.
+    /// A flag that the method would ignore is a wrong call: nobody should believe that it took
+    /// effect.
     pub fn settings(&self) -> Result<Settings, Failure> {
-        let (given, default) = (&self.parameters, Settings::default());
+        let given = &self.parameters;
+        let default = Settings::default();
         let flags = [
             (Knob::Features, "features", given.features.is_some()),
             (Knob::Neighbours, "neighbours", given.neighbours.is_some()),

@@ -27,7 +27,8 @@ pub(super) struct Eval {
     /// Score from 0 and fill what a file leaves out at its ends with a section, as mir_eval does
     #[arg(long)]
     pub pad: bool,
-    /// Which of several annotators to read, from 1: the reference's or, if that has only one, the estimate's
+    /// Which of several annotators to read, from 1: the reference's or, if that has only one, the
+    /// estimate's
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub annotator: Option<u32>,
 }
@@ -255,7 +256,8 @@ impl<'a> Side<'a> {
     }
 }
 
-/// Field by field, over the songs that have that field. A mean of level numbers would say nothing, and is left out.
+/// Field by field, over the songs that have that field. A mean of level numbers would say nothing,
+/// and is left out.
 fn mean(values: &[&Value]) -> Value {
     if !values[0].is_object() {
         let sum: f64 = values.iter().filter_map(|value| value.as_f64()).sum();

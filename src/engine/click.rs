@@ -29,8 +29,9 @@ pub(super) struct Count {
 }
 
 impl Count {
-    /// Carries the beats that follow `end` backwards for a bar, so that the music comes in on time even in the middle
-    /// of one. A beat up to `slack` before `end` is taken to be on it. `None` where there are no beats to go by.
+    /// Carries the beats that follow `end` backwards for a bar, so that the music comes in on time
+    /// even in the middle of one. A beat up to `slack` before `end` is taken to be on it. `None`
+    /// where there are no beats to go by.
     pub fn before(end: f64, ticks: &[Tick], slack: f64) -> Option<Self> {
         /// Enough to hold a whole bar, and few enough to have one tempo.
         const BEATS_LOOKED_AT: usize = 13;
@@ -88,7 +89,8 @@ impl Metronome {
         }
     }
 
-    /// A click that still sounds is not struck again: the beats at both ends of a loop are one beat.
+    /// A click that still sounds is not struck again: the beats at both ends of a loop are one
+    /// beat.
     pub fn strike(&mut self, tick: Tick) {
         if self.played == self.beat.len() {
             self.played = 0;

@@ -1,6 +1,6 @@
-//! Reads a stream faster or slower through a windowed sinc: for a shift of pitch, and for a device at another rate.
-//! Its step can change while it runs, and it looks ahead by a third of a millisecond where the analysis's resampler
-//! would hold back more than twenty.
+//! Reads a stream faster or slower through a windowed sinc: for a shift of pitch, and for a device
+//! at another rate. Its step can change while it runs, and it looks ahead by a third of a
+//! millisecond where the analysis's resampler would hold back more than twenty.
 
 use std::f64::consts::PI;
 
@@ -12,7 +12,8 @@ const TAPS_BEFORE: usize = TAPS / 2 - 1;
 const PHASES: usize = 1024;
 /// Of the band that is left when reading faster: the rest is the filter's slope.
 const PASS_BAND: f64 = 0.92;
-/// The filter is kept while its cutoff is off by no more than this, so that a glide does not keep remaking it.
+/// The filter is kept while its cutoff is off by no more than this, so that a glide does not keep
+/// remaking it.
 const CUTOFF_SLACK: f64 = 0.02;
 
 pub(crate) struct Converter {

@@ -7,8 +7,9 @@ use crate::numeric::dot;
 
 /// Fades `leaving` out and `entering` in over their whole length, and leaves the sum in `entering`.
 ///
-/// With gains a and b = 1 − a, two sounds of equal power and correlation r sum to a² + b² + 2rab times that power.
-/// Dividing by its root gives a plain crossfade for identical sounds and an equal-power one for unrelated ones.
+/// With gains a and b = 1 − a, two sounds of equal power and correlation r sum to a² + b² + 2rab
+/// times that power. Dividing by its root gives a plain crossfade for identical sounds and an
+/// equal-power one for unrelated ones.
 pub(super) fn crossfade(leaving: &[Frame], entering: &mut [Frame]) {
     debug_assert_eq!(leaving.len(), entering.len());
     // Sounds that cancel would need a gain without bound, and are left to dip.

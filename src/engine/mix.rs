@@ -58,18 +58,21 @@ impl Mixer {
     }
 }
 
-/// Whether anything is left above the bass when the centre is taken out. That is not so in a mono song, even one
-/// that is louder on one side.
+/// Whether anything is left above the bass when the centre is taken out. That is not so in a mono
+/// song, even one that is louder on one side.
 pub(crate) fn is_really_stereo(tape: &dyn Tape) -> bool {
     const EXCERPTS: usize = 100;
     const EXCERPT_FRAMES: usize = 4096;
-    /// The share of one side's power that the other does not explain: −17 dB. Codecs leave less than this.
+    /// The share of one side's power that the other does not explain: −17 dB. Codecs leave less
+    /// than this.
     const LEAST_UNSHARED: f64 = 0.02;
     /// A side 20 dB below the other is a dead channel.
     const LEAST_BALANCE: f64 = 0.01;
 
     let mut excerpt = vec![SILENT; EXCERPT_FRAMES];
-    let (mut left_power, mut right_power, mut shared) = (0.0, 0.0, 0.0);
+    let mut left_power = 0.0;
+    let mut right_power = 0.0;
+    let mut shared = 0.0;
     for index in 0..EXCERPTS {
         tape.read((tape.frame_count() / EXCERPTS * index) as i64, &mut excerpt);
         // The bass is left out: it is loud, and in the centre of nearly every song.
@@ -100,7 +103,8 @@ struct LowPass {
 impl LowPass {
     /// 2 cos(π/8) and 2 cos(3π/8), from the filter's poles.
     const DAMPINGS: [f64; 2] = [1.847_759, 0.765_367];
-    /// An offset far below hearing, which keeps the states out of the slow subnormal numbers in silence.
+    /// An offset far below hearing, which keeps the states out of the slow subnormal numbers in
+    /// silence.
     const BIAS: f64 = 1e-20;
 
     fn new(cutoff_hz: f64, rate_hz: u32) -> Self {

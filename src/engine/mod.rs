@@ -1,8 +1,9 @@
-//! The sound engine: a song, a [`Plan`] and the [`Practice`] settings in, samples stamped with song time out.
+//! The sound engine: a song, a [`Plan`] and the [`Practice`] settings in, samples stamped with song
+//! time out.
 //!
-//! The player feeds it to the device and `render` to a file, so what is exported is what was heard. Sound flows from
-//! a [`Tape`] through the `reel`, which joins the plan's pieces, and the `voice`, which stretches and filters, to the
-//! `transport`, which loops, counts in, and adds the click.
+//! The player feeds it to the device and `render` to a file, so what is exported is what was heard.
+//! Sound flows from a [`Tape`] through the `reel`, which joins the plan's pieces, and the `voice`,
+//! which stretches and filters, to the `transport`, which loops, counts in, and adds the click.
 
 #![cfg_attr(
     not(feature = "gui"),

@@ -8,7 +8,8 @@ use crate::structure::{Span, clock};
 
 /// Pieces of a song, played one after the other with a crossfade at each seam.
 ///
-/// *Plan time* counts the seconds of the result from 0, at the plan's own speed. Practice does not change it.
+/// *Plan time* counts the seconds of the result from 0, at the plan's own speed. Practice does not
+/// change it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// In song time.

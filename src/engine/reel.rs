@@ -10,9 +10,11 @@ use super::tape::overlap;
 use super::{Frame, Plan, SILENT, Tape, frames_in};
 use crate::structure::{Beat, Span};
 
-/// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to double a note.
+/// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to
+/// double a note.
 const SEAM_REACH_S: f64 = 0.025;
-/// Aligning a seam moves it a little off its beat. A beat this near before a piece's edge counts as on the edge.
+/// Aligning a seam moves it a little off its beat. A beat this near before a piece's edge counts as
+/// on the edge.
 const BEAT_SLACK_S: f64 = 0.08;
 
 /// A piece, in frames.

@@ -1,4 +1,5 @@
-//! A song's samples, readable at any place: from memory for playing, from a temporary file for rendering.
+//! A song's samples, readable at any place: from memory for playing, from a temporary file for
+//! rendering.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -32,7 +33,8 @@ pub(crate) trait Tape: Send + Sync {
     }
 }
 
-/// The indices of those frames of a buffer that lie in `range`, if its first frame is frame `first`.
+/// The indices of those frames of a buffer that lie in `range`, if its first frame is frame
+/// `first`.
 pub(super) fn overlap(first: i64, len: usize, range: Range<i64>) -> Range<usize> {
     let index_of = |frame: i64| (frame - first).clamp(0, len as i64) as usize;
     index_of(range.start)..index_of(range.end.max(range.start))
@@ -55,7 +57,8 @@ impl Tape for crate::audio::Recording {
     }
 }
 
-/// A song at its own rate and full depth, in a temporary file, so that a long one takes no more memory than a short.
+/// A song at its own rate and full depth, in a temporary file, so that a long one takes no more
+/// memory than a short.
 pub(crate) struct Spool {
     rate_hz: u32,
     frame_count: usize,

@@ -22,10 +22,11 @@ const LATE_CLICK_S: f64 = 0.02;
 /// What a run of frames stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Stamp {
-    /// The plan time of the first frame. For the whole song that is song time; [`Plan::song_time_s`] gives it for
-    /// any other plan.
+    /// The plan time of the first frame. For the whole song that is song time;
+    /// [`Plan::song_time_s`] gives it for any other plan.
     pub plan_s: f64,
-    /// Seconds of plan time to one second of sound, which is the speed of practice or of the trainer.
+    /// Seconds of plan time to one second of sound, which is the speed of practice or of the
+    /// trainer.
     pub speed: f64,
     /// How often the loop has come round.
     pub round: u32,
@@ -97,8 +98,8 @@ impl Engine {
         self.find_next_tick(0.0);
     }
 
-    /// Fills the start of `output`, at least one frame and up to the next turn of events. Returns how many frames
-    /// that was, and what they stand for.
+    /// Fills the start of `output`, at least one frame and up to the next turn of events. Returns
+    /// how many frames that was, and what they stand for.
     pub fn render(&mut self, output: &mut [Frame]) -> (usize, Stamp) {
         self.take_turn();
         let stamp = Stamp {
@@ -305,7 +306,8 @@ impl Engine {
         if self.count.is_some() || self.voice.manner() == manner {
             return;
         }
-        // The voice has run ahead by what is faded, and would take that much along at the old speed.
+        // The voice has run ahead by what is faded, and would take that much along at the old
+        // speed.
         if self.faded.is_empty() && self.voice.manner().can_glide_to(manner) {
             self.voice.glide_to(manner);
         } else {

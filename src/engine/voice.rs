@@ -1,7 +1,8 @@
 //! Reads the reel at a speed and a pitch, and through a mix.
 //!
-//! The stretcher only ever changes the length. Pitch is shifted by stretching further and reading the result faster or
-//! slower, which is exact: the stretcher's own shift puts bass notes off by up to 30 cents.
+//! The stretcher only ever changes the length. Pitch is shifted by stretching further and reading
+//! the result faster or slower, which is exact: the stretcher's own shift puts bass notes off by up
+//! to 30 cents.
 
 use signalsmith_stretch::Stretch;
 
@@ -12,11 +13,11 @@ use super::{Converter, Frame, Mix, SILENT};
 /// The stretcher's window and step, as its author sets them.
 const WINDOW_S: f64 = 0.12;
 const STEPS_PER_WINDOW: usize = 4;
-/// Told of a slower speed, the stretcher scatters its phases at random, and notes waver. So it is told no less, though
-/// its steps do move more slowly.
+/// Told of a slower speed, the stretcher scatters its phases at random, and notes waver. So it is
+/// told no less, though its steps do move more slowly.
 const SLOWEST_STEADY_SPEED: f64 = 0.5;
-/// Changes up to these, such as the steps of a drag, are made in the running stretcher, where they glide. That takes
-/// half a window to be heard, so a larger change starts it afresh.
+/// Changes up to these, such as the steps of a drag, are made in the running stretcher, where they
+/// glide. That takes half a window to be heard, so a larger change starts it afresh.
 const LARGEST_SPEED_GLIDE: f64 = 0.031;
 const LARGEST_SHIFT_GLIDE: f64 = 0.26;
 
@@ -127,10 +128,12 @@ impl Voice {
         }
     }
 
-    /// Each step is placed afresh from `position`, so no change of speed can leave the sound out of time.
+    /// Each step is placed afresh from `position`, so no change of speed can leave the sound out of
+    /// time.
     fn take_step(&mut self, reel: &mut Reel) {
         let speed = self.manner.stretch_speed();
-        // The latency has an output half, which scales with the speed, and an input half, which does not.
+        // The latency has an output half, which scales with the speed, and an input half, which
+        // does not.
         let output_ahead = self.converter.frames_ahead() + self.stretch.output_latency() as f64;
         let centre = (self.position + output_ahead * speed).round() as i64;
         let end = centre + self.stretch.input_latency() as i64;

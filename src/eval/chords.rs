@@ -1,4 +1,5 @@
-//! The share of the time for which two annotations have the same chord, by three of mir_eval's comparisons.
+//! The share of the time for which two annotations have the same chord, by three of mir_eval's
+//! comparisons.
 
 use serde::Serialize;
 
@@ -22,8 +23,9 @@ pub(crate) struct ChordScores {
     sevenths: f64,
 }
 
-/// Both lists are in order of time. As in `mir_eval.chord.evaluate`, the reference's time is scored, a chord lasts
-/// through a gap after it, and the estimate has no chord before its first and after its last.
+/// Both lists are in order of time. As in `mir_eval.chord.evaluate`, the reference's time is
+/// scored, a chord lasts through a gap after it, and the estimate has no chord before its first and
+/// after its last.
 pub(crate) fn compare_chords(reference: &[TimedChord], estimate: &[TimedChord]) -> ChordScores {
     let stretches = stretches(reference, estimate);
     // A comparison gives nothing where the reference is outside its vocabulary.

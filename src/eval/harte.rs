@@ -1,4 +1,5 @@
-//! Reads a chord in the syntax of Harte et al. (2005), as far as the measures need it, and as mir_eval does.
+//! Reads a chord in the syntax of Harte et al. (2005), as far as the measures need it, and as
+//! mir_eval does.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! Measures of agreement between two annotations. They give mir_eval's values, down to how it rounds times to frames.
+//! Measures of agreement between two annotations. They give mir_eval's values, down to how it
+//! rounds times to frames.
 
 mod chords;
 mod flat;
@@ -21,7 +22,8 @@ const FRAME_S: f64 = 0.1;
 pub(crate) struct Conventions {
     /// The start and the end count as boundaries.
     pub is_untrimmed: bool,
-    /// Time counts from 0, and what either side leaves out at its ends is a section of its own, as in mir_eval.
+    /// Time counts from 0, and what either side leaves out at its ends is a section of its own, as
+    /// in mir_eval.
     pub is_padded: bool,
 }
 
@@ -86,7 +88,8 @@ pub struct Scores {
     pub best_pairwise: Best,
 }
 
-/// Scores an estimate over the time that the reference covers. The estimate is cut or stretched to fit.
+/// Scores an estimate over the time that the reference covers. The estimate is cut or stretched to
+/// fit.
 pub fn evaluate(reference: &Hierarchy, estimate: &Hierarchy) -> Scores {
     evaluate_with(reference, estimate, Conventions::default())
 }

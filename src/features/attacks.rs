@@ -16,7 +16,8 @@ const BANDS: usize = 16;
 const BAND_EDGES: [usize; BANDS + 1] = [
     1, 3, 5, 8, 12, 17, 23, 31, 41, 54, 70, 90, 114, 142, 174, 212, 256,
 ];
-/// Rises count from 55 dB below the loudest band of late, so that gain and a noise floor change nothing.
+/// Rises count from 55 dB below the loudest band of late, so that gain and a noise floor change
+/// nothing.
 const FLOOR: f32 = 3e-6;
 /// That memory fades by 7 dB a second.
 const FADE: f32 = 0.99;
@@ -49,7 +50,8 @@ impl AttackMeter {
     }
 }
 
-/// Takes the next window of samples. Gives the bands' mean rise over two steps, in doublings of power.
+/// Takes the next window of samples. Gives the bands' mean rise over two steps, in doublings of
+/// power.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn measure(meter: &mut AttackMeter, samples: &[f32]) -> f32 {
     for ((windowed, sample), weight) in meter.windowed.iter_mut().zip(samples).zip(&meter.window) {

@@ -7,11 +7,13 @@ use crate::numeric::{Rows, lane_max, mean, moving_mean};
 
 const HALVES: usize = 2;
 const RANGE_DB: f32 = 50.0;
-/// Over these bins, an octave up from 92 Hz, a note counts ever less as bass and ever more as treble.
+/// Over these bins, an octave up from 92 Hz, a note counts ever less as bass and ever more as
+/// treble.
 const CROSSOVER_BINS: std::ops::Range<f32> = 6.0..18.0;
 /// From this bin, at 740 Hz, there are ever more overtones and fewer notes.
 const HIGH_BIN: f32 = 42.0;
-/// Levels are set against those of the two bars on each side, so that a quiet verse counts like a loud chorus.
+/// Levels are set against those of the two bars on each side, so that a quiet verse counts like a
+/// loud chorus.
 const AROUND_HALVES: usize = 16;
 
 pub(crate) fn chord_inputs(frames: &Frames, columns: &Columns) -> Vec<Input> {

@@ -22,11 +22,12 @@ const LINKS: usize = 6;
 /// The seconds that describe a moment: about a bar on each side.
 const CONTEXT_S: usize = 5;
 const MFCCS: usize = 14;
-/// A join needs less than this share of links across it, plus an allowance for the dip in level there. On joined
-/// records it was under 0.04 at the joins, and over 0.06 elsewhere.
+/// A join needs less than this share of links across it, plus an allowance for the dip in level
+/// there. On joined records it was under 0.04 at the joins, and over 0.06 elsewhere.
 const MOST_CROSSING: f32 = 0.04;
 const ALLOWANCE_OF_FULL_DIP: f32 = 0.13;
-/// A rest within a song is rarely deeper than the first; the gap between two tracks reaches the second.
+/// A rest within a song is rarely deeper than the first; the gap between two tracks reaches the
+/// second.
 const DIP_DB: std::ops::Range<f32> = 12.0..36.0;
 
 /// Sorts the stretches that sound into pieces, cutting them where one piece runs into the next.

@@ -14,7 +14,8 @@ pub(super) const DIGITAL_SILENCE_DB: f32 = -150.0;
 pub(super) const SHORTEST_SILENCE_S: f64 = 3.0;
 /// Hiss, hum and the tone of a room are silence too, if they lie this far below the loudest second,
 const BACKGROUND_DB: f32 = 15.0;
-/// stay this near to one spectrum from second to second, as the root mean square over the mel bands,
+/// stay this near to one spectrum from second to second, as the root mean square over the mel
+/// bands,
 const BACKGROUND_CHANGE_DB: f32 = 2.2;
 /// and last longer than a held chord does.
 const SHORTEST_BACKGROUND_S: usize = 12;
@@ -34,7 +35,8 @@ pub(crate) fn sounding_spans(frames: &Frames, duration_s: f64) -> Vec<Span> {
     let threshold_db = (loudest_db - SILENCE_DB).max(DIGITAL_SILENCE_DB);
     let mut thresholds_db = vec![threshold_db; loudness_db.len()];
     for background in backgrounds(frames, loudest_db - BACKGROUND_DB) {
-        // Just above the background, and also in the seconds where the music fades into it and starts again.
+        // Just above the background, and also in the seconds where the music fades into it and
+        // starts again.
         let top_db = loudness_db[background.clone()]
             .iter()
             .copied()

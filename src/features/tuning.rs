@@ -1,4 +1,5 @@
-//! How far a record is tuned from 440 Hz, followed block by block so that the pitch filters can lie on its notes.
+//! How far a record is tuned from 440 Hz, followed block by block so that the pitch filters can lie
+//! on its notes.
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -10,9 +11,11 @@ use super::constant_q::BLOCK;
 
 /// Where partials are strong, and a block's bins are finer than a few cents.
 const RANGE_HZ: Range<f32> = 130.0..1800.0;
-/// What is left of the evidence after a block: half in a minute, so that each piece of an album has its own tuning.
+/// What is left of the evidence after a block: half in a minute, so that each piece of an album has
+/// its own tuning.
 const MEMORY: f32 = 0.97;
-/// The evidence for 440 Hz before any is heard: more than drums give, less than one block of chords.
+/// The evidence for 440 Hz before any is heard: more than drums give, less than one block of
+/// chords.
 const PRIOR: f32 = 0.04;
 
 /// Tunings lie on a circle of 100 cents, and evidence for one is a vector in its direction.

@@ -13,11 +13,13 @@ const MAX_LINKS: usize = 40;
 
 /// Where a path leads.
 pub(super) enum Destination {
-    /// A plain file, or the place for one, with every link followed. So the links survive, also dangling ones.
+    /// A plain file, or the place for one, with every link followed. So the links survive, also
+    /// dangling ones.
     File(PathBuf),
     /// A pipe or a device such as /dev/null, which is written to and not replaced.
     Device(PathBuf),
-    /// What the shell opened for us, as in /dev/stdout. Even a plain file behind it is not ours to replace.
+    /// What the shell opened for us, as in /dev/stdout. Even a plain file behind it is not ours to
+    /// replace.
     Descriptor(PathBuf),
 }
 
@@ -60,7 +62,8 @@ impl Destination {
 }
 
 fn open_descriptor(path: &Path) -> io::Result<File> {
-    // A duplicate shares the shell's position in the file, so that what is written after us comes after.
+    // A duplicate shares the shell's position in the file, so that what is written after us comes
+    // after.
     #[cfg(unix)]
     {
         use std::os::fd::AsFd;
@@ -73,7 +76,8 @@ fn open_descriptor(path: &Path) -> io::Result<File> {
     File::options().append(true).open(path)
 }
 
-/// A file that gets a name only when it is complete. However the program ends before that, it leaves nothing.
+/// A file that gets a name only when it is complete. However the program ends before that, it
+/// leaves nothing.
 pub(super) struct Pending {
     file: File,
     destination: Destination,
@@ -207,7 +211,8 @@ fn copy_into(
 
 /// Until its folder is on the disk, a power cut can undo a rename.
 fn sync_folder(folder: &Path) -> io::Result<()> {
-    // Windows cannot open a folder, nor can anyone who may only write to it. Some network file systems refuse the sync.
+    // Windows cannot open a folder, nor can anyone who may only write to it. Some network file
+    // systems refuse the sync.
     let Ok(folder) = File::open(folder) else {
         return Ok(());
     };

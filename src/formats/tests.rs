@@ -163,13 +163,11 @@ fn a_label_is_no_formula_and_cue_frames_carry() {
 
 #[test]
 fn a_label_cannot_leave_the_folder_of_sound_files() {
-    let (folder, own) = (
-        tempfile::tempdir().unwrap(),
-        level(&[
-            ("../../x", 1.0),
-            (&"長".repeat(200), DEMO.details.duration_s),
-        ]),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let own = level(&[
+        ("../../x", 1.0),
+        (&"長".repeat(200), DEMO.details.duration_s),
+    ]);
     Export {
         own: Some(&own),
         ..Export::new(&DEMO, Format::Wav)
@@ -180,7 +178,8 @@ fn a_label_cannot_leave_the_folder_of_sound_files() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 2);
 }
 
-/// What a line of shell prints for an export of the demo with hostile labels, which is in the file `$0`.
+/// What a line of shell prints for an export of the demo with hostile labels, which is in the file
+/// `$0`.
 fn read_outside(format: Format, script: &str) -> Vec<u8> {
     let labels = ["\"/><a b='&amp;", "two\nlines\0\u{FFFF}", "曲"];
     let own = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
@@ -229,7 +228,8 @@ proptest! {
                 Format::Cue => section.label.replace('"', "'"),
                 _ => section.label.clone(),
             };
-            let (back, tolerance_s) = (read(written(&own, format)), if format == Format::Cue { 1.0 / 149.0 } else { 1e-9 });
+let back = read(written(&own, format));
+let tolerance_s = if format == Format::Cue { 1.0 / 149.0 } else { 1e-9 };
             prop_assert_eq!(back.sections.iter().map(|section| section.label.clone()).collect::<Vec<_>>(), own.sections.iter().map(label).collect::<Vec<_>>(), "{:?}", format);
             prop_assert!(back.sections.iter().zip(&own.sections).all(|(a, b)| (a.end_s() - b.end_s()).abs() <= tolerance_s), "{:?}", format);
         }

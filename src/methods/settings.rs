@@ -175,8 +175,8 @@ impl Settings {
         matches!(method, Method::Mscom | Method::Dmscom) && !self.sparse
     }
 
-    /// k, unless it is set. MSCOM's paper gives none. With the Laplacian method's, a beat keeps about two repeats, and
-    /// communities cut across phrases.
+    /// k, unless it is set. MSCOM's paper gives none. With the Laplacian method's, a beat keeps
+    /// about two repeats, and communities cut across phrases.
     pub fn usual_neighbours(&self, method: Method, beats: usize) -> usize {
         /// That of a song of eight minutes. A longer recording has more songs, not more repeats.
         const MOST: usize = 64;
@@ -192,8 +192,9 @@ impl Settings {
         self.is_dense(method).then_some(0.05)
     }
 
-    /// The beats on each side that l1graph averages a beat with. The paper's modulations come from wavelets on a
-    /// spectrogram of 150 ms steps, and so reach over seconds; its other features do not.
+    /// The beats on each side that l1graph averages a beat with. The paper's modulations come from
+    /// wavelets on a spectrogram of 150 ms steps, and so reach over seconds; its other features do
+    /// not.
     pub fn smoothing_beats(&self) -> usize {
         // Less, and clusters follow the place in the bar. More blurs the boundaries.
         const MODULATIONS_REACH_BEATS: usize = 4;

@@ -166,7 +166,8 @@ pub(crate) fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<us
     path
 }
 
-/// The columns, one a row, with the highest total score, where a change of column at a row has a cost.
+/// The columns, one a row, with the highest total score, where a change of column at a row has a
+/// cost.
 pub(crate) fn sticky_path(scores: &Rows, change_cost: impl Fn(usize) -> f32) -> Vec<usize> {
     let mut totals = vec![0.0; scores.width];
     let mut origins = Vec::new();

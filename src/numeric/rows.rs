@@ -118,8 +118,8 @@ impl Rows {
         Self::from_columns(&(0..self.width).map(column).collect::<Vec<_>>())
     }
 
-    /// For each row, the distance between the mean of the `reach` rows before it and of those from it on.
-    /// With `by_direction`, both means are first scaled to length 1.
+    /// For each row, the distance between the mean of the `reach` rows before it and of those from
+    /// it on. With `by_direction`, both means are first scaled to length 1.
     pub fn change(&self, reach: usize, by_direction: bool) -> Vec<f32> {
         let len = self.len();
         let means = |range: &dyn Fn(usize) -> Range<usize>| {

@@ -1,4 +1,5 @@
-//! Sets a chart: the order of its sections as a row of chips, and each part as a heading and lines of bars.
+//! Sets a chart: the order of its sections as a row of chips, and each part as a heading and lines
+//! of bars.
 
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Notation, Part, Symbol, changes, engraved};
@@ -193,8 +194,8 @@ impl Engraver<'_> {
         block.height += BAR_HEIGHT + NOTE_HEIGHT * notes.unwrap_or(0) as f32 + LINE_GAP;
     }
 
-    /// A bar of the usual length with one chord, or one for each half, needs no counting. In any other, a slash
-    /// marks each beat that holds a chord on.
+    /// A bar of the usual length with one chord, or one for each half, needs no counting. In any
+    /// other, a slash marks each beat that holds a chord on.
     fn signs(&self, bar: &Bar, part: &Part) -> Vec<Sign> {
         let beats = bar.chords.len();
         let changes = changes(&bar.chords);
@@ -290,7 +291,8 @@ fn centred(area: Area, face: Face) -> f32 {
     area.top + (area.height + CAPITAL_HEIGHT * face.size) / 2.0
 }
 
-/// At the left edge of an area: a thick line, and two dots on the right for a `side` of 1, or on the left for -1.
+/// At the left edge of an area: a thick line, and two dots on the right for a `side` of 1, or on
+/// the left for -1.
 fn repeat_sign(block: &mut Block, area: Area, side: f32) {
     const THICK: f32 = 3.0;
     const DOT: f32 = 3.4;

@@ -1,4 +1,5 @@
-//! Text and boxes at their places, which the window and the PDF both draw. Lengths are points, and y runs down.
+//! Text and boxes at their places, which the window and the PDF both draw. Lengths are points, and
+//! y runs down.
 
 use crate::structure::Tint;
 

@@ -1,4 +1,5 @@
-//! Results as pixels, with no window: the palette, the time axis, the matrices as images, slides, and the engraved chart.
+//! Results as pixels, with no window: the palette, the time axis, the matrices as images, slides,
+//! and the engraved chart.
 
 mod axis;
 mod canvas;

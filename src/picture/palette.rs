@@ -10,8 +10,8 @@ pub(super) const WHITE: Rgb = [255; 3];
 const BLACK: Rgb = [0; 3];
 /// Silence and gaps.
 const GREY: Rgb = [150, 154, 163];
-/// The first six are Okabe and Ito's set for colour-blind readers, lightened where dark text needs it. The rest
-/// differ from them in lightness as well as hue.
+/// The first six are Okabe and Ito's set for colour-blind readers, lightened where dark text needs
+/// it. The rest differ from them in lightness as well as hue.
 const HUES: [Rgb; Tint::HUES] = [
     [230, 159, 0],
     [86, 180, 233],

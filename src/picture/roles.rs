@@ -2,7 +2,8 @@
 
 use crate::structure::Role;
 
-/// The name and its short forms, the longest first. None is a single letter, which would read as a label.
+/// The name and its short forms, the longest first. None is a single letter, which would read as a
+/// label.
 pub(crate) fn role_names(role: Role) -> impl Iterator<Item = &'static str> + Clone {
     let short_forms: &[&str] = match role {
         Role::Intro => &["in"],

@@ -1,4 +1,5 @@
-//! Which sound is being heard. The feeder says what each frame stands for, and the speaker when it is due.
+//! Which sound is being heard. The feeder says what each frame stands for, and the speaker when it
+//! is due.
 
 use std::collections::VecDeque;
 use std::sync::atomic::AtomicU64;
@@ -13,8 +14,8 @@ const REMEMBERED_S: f64 = 3.0;
 
 pub(super) struct Clock {
     epoch: Instant,
-    /// How many frames the speaker has taken, and the millisecond at which the next will be heard. They share one
-    /// word so that the callback need not lock, and both wrap around.
+    /// How many frames the speaker has taken, and the millisecond at which the next will be heard.
+    /// They share one word so that the callback need not lock, and both wrap around.
     taken: AtomicU64,
     log: Mutex<Log>,
 }
@@ -44,7 +45,8 @@ impl Clock {
         }
     }
 
-    /// Starts counting frames from 0 for another stream. Until that is heard, the time stays where it was.
+    /// Starts counting frames from 0 for another stream. Until that is heard, the time stays where
+    /// it was.
     pub fn restart(&self, device_rate_hz: u32) {
         let mut log = self.log();
         let last = self.heard_in(&log).map(|entry| Entry {

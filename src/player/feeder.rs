@@ -12,10 +12,11 @@ use crate::audio::Recording;
 use crate::engine::{Converter, Engine, Frame, Plan, Practice, SILENT, frames_in};
 use crate::structure::{BeatGrid, Span};
 
-/// What the device is to ask for at once. It holds two of these, which with the ring is how late a seek is heard.
+/// What the device is to ask for at once. It holds two of these, which with the ring is how late a
+/// seek is heard.
 pub(super) const PERIOD_S: f64 = 0.021;
-/// The ring holds one of the device's requests and this much more. It is how late this thread may wake without a
-/// dropout, and it delays every seek and change.
+/// The ring holds one of the device's requests and this much more. It is how late this thread may
+/// wake without a dropout, and it delays every seek and change.
 const MARGIN_S: f64 = 0.023;
 /// Room for a device that asks for very much at once.
 const CAPACITY_S: f64 = 2.0;

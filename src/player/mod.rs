@@ -1,7 +1,8 @@
 //! Sound output and the playback clock.
 //!
-//! [`Player`] sends messages to a thread, where the `feeder` runs the engine into a ring buffer and `output` minds the
-//! device. The `speaker`, in the device's callback, only empties the ring. The `clock` tells what is being heard.
+//! [`Player`] sends messages to a thread, where the `feeder` runs the engine into a ring buffer and
+//! `output` minds the device. The `speaker`, in the device's callback, only empties the ring. The
+//! `clock` tells what is being heard.
 
 mod clock;
 mod feeder;
@@ -21,10 +22,11 @@ use crate::audio::Recording;
 use crate::engine::{Plan, Practice, Stamp};
 use crate::structure::{BeatGrid, Span};
 
-/// Plays one song at a time, or an arrangement of it. With no sound device the position can still be set and read.
+/// Plays one song at a time, or an arrangement of it. With no sound device the position can still
+/// be set and read.
 ///
-/// Times are the song's unless a name says `plan`. The setters do nothing if the value is the one in force, so they
-/// can be called with every frame.
+/// Times are the song's unless a name says `plan`. The setters do nothing if the value is the one
+/// in force, so they can be called with every frame.
 pub(crate) struct Player {
     output: Option<Output>,
     clock: Arc<Clock>,
@@ -131,8 +133,8 @@ impl Player {
         self.go_to(None, time_s);
     }
 
-    /// Moves by so much without losing the beat: the engine, which runs ahead of the sound, makes the jump itself.
-    /// If it is playing in a loop, that goes along.
+    /// Moves by so much without losing the beat: the engine, which runs ahead of the sound, makes
+    /// the jump itself. If it is playing in a loop, that goes along.
     pub fn jump(&mut self, by_s: f64) {
         let target_s = self.position_s() + by_s;
         if self.plan.is_none() && self.heard().is_some() {
@@ -173,8 +175,8 @@ impl Player {
         plan_s.min(self.plan_duration_s())
     }
 
-    /// The speed, the loop's round and the count-in, as they are heard. `None` while paused, and for the moment that
-    /// a seek takes to be heard.
+    /// The speed, the loop's round and the count-in, as they are heard. `None` while paused, and
+    /// for the moment that a seek takes to be heard.
     pub fn heard(&self) -> Option<Stamp> {
         self.clock.heard(self.serial).filter(|_| self.is_playing)
     }
@@ -237,7 +239,8 @@ impl Player {
         }
     }
 
-    /// Goes to a time of a plan, which plays in the song's place until the next [`Self::seek`]. It ends the loop.
+    /// Goes to a time of a plan, which plays in the song's place until the next [`Self::seek`]. It
+    /// ends the loop.
     pub fn seek_in(&mut self, plan: Arc<Plan>, plan_s: f64) {
         self.go_to(Some(plan), plan_s);
     }

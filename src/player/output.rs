@@ -1,4 +1,5 @@
-//! The sound thread. It runs the feeder and minds the device, which can be slow to open and can go away.
+//! The sound thread. It runs the feeder and minds the device, which can be slow to open and can go
+//! away.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -18,7 +19,8 @@ const FEED_EVERY: Duration = Duration::from_millis(3);
 const CHECK_EVERY: Duration = Duration::from_millis(400);
 /// Most errors of a stream pass. One that asks for no sound for this long has not.
 const LONGEST_STALL: Duration = Duration::from_secs(3);
-/// An open stream keeps the computer awake, but opening one takes a moment: it outlasts a short pause.
+/// An open stream keeps the computer awake, but opening one takes a moment: it outlasts a short
+/// pause.
 const RELEASE_AFTER: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, PartialEq)]
@@ -139,8 +141,8 @@ fn run(inbox: &Receiver<Message>, mut feeder: Feeder, show: impl Fn(Device)) {
     }
 }
 
-/// ALSA prints a dozen lines to the terminal for each failed try, and the window already says what is wrong. This
-/// sends those of the calling thread to a fresh buffer instead.
+/// ALSA prints a dozen lines to the terminal for each failed try, and the window already says what
+/// is wrong. This sends those of the calling thread to a fresh buffer instead.
 fn hush_alsa() {
     // If that fails they are printed, and no harm is done.
     #[cfg(target_os = "linux")]

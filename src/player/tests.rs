@@ -1,4 +1,5 @@
-//! The player with its callback driven by hand. `app::tests::sound` plays through a real sound server.
+//! The player with its callback driven by hand. `app::tests::sound` plays through a real sound
+//! server.
 
 use std::f64::consts::TAU;
 use std::sync::mpsc::Receiver;
@@ -45,7 +46,8 @@ impl Rig {
         self.feeder.feed();
     }
 
-    /// The device takes so many frames. They are heard at once, so no test depends on the real time.
+    /// The device takes so many frames. They are heard at once, so no test depends on the real
+    /// time.
     fn hear(&mut self, frames: usize) -> Vec<f32> {
         let mut sound = vec![0.0; frames];
         for request in sound.chunks_mut(512) {

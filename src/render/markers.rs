@@ -1,10 +1,12 @@
-//! The sections of a rendered file as WAV's cue markers: a `cue ` chunk with their places, and a list of labels.
+//! The sections of a rendered file as WAV's cue markers: a `cue ` chunk with their places, and a
+//! list of labels.
 
 use crate::engine::Plan;
 use crate::structure::{Level, Section, Span};
 use crate::words::one_line;
 
-/// A seam slides by up to two and a half beats, so it may take in this much of a section that nobody asked for.
+/// A seam slides by up to two and a half beats, so it may take in this much of a section that
+/// nobody asked for.
 const SLIVER_S: f64 = 2.5;
 
 struct Marker<'a> {
@@ -19,7 +21,8 @@ pub(super) fn chunks(plan: &Plan, level: &Level, frame_count: usize) -> Vec<u8> 
     let mut labels = b"adtl".to_vec();
     for (marker, id) in markers.iter().zip(1_u32..) {
         let frame = (marker.plan_s / plan.duration_s() * frame_count as f64).round() as u32;
-        // The two zeros say where the sound starts, in the rare files that have it in several chunks.
+        // The two zeros say where the sound starts, in the rare files that have it in several
+        // chunks.
         let point = [id, frame, u32::from_le_bytes(*b"data"), 0, 0, frame];
         points.extend(point.map(u32::to_le_bytes).as_flattened());
         let title = one_line(&marker.section.title());

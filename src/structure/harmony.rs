@@ -123,7 +123,8 @@ impl Key {
         is_minor: false,
     };
 
-    /// In its signature, negative for flats. Of six, F♯ major has sharps and E♭ minor flats, as on a chart.
+    /// In its signature, negative for flats. Of six, F♯ major has sharps and E♭ minor flats, as on
+    /// a chart.
     pub fn sharps(self) -> i8 {
         let major_tonic = shifted(self.tonic, if self.is_minor { 3 } else { 0 });
         let fifths = (major_tonic * 7 % 12) as i8;

@@ -1,13 +1,14 @@
 //! What the user says about chords and key, which counts for more than what was heard.
 //!
-//! A correction names a time and not a bar, so it outlasts another grid, other sections and a better recogniser.
+//! A correction names a time and not a bar, so it outlasts another grid, other sections and a
+//! better recogniser.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Chord, ChordSpan, Harmony, Key, KeySpan, Span};
 
-/// What is left of a chord beside a correction is dropped below this length: it is less than any beat, and comes
-/// from a grid that has moved a little.
+/// What is left of a chord beside a correction is dropped below this length: it is less than any
+/// beat, and comes from a grid that has moved a little.
 const SLIVER_S: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

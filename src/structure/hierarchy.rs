@@ -45,7 +45,8 @@ impl fmt::Display for Parameter {
     }
 }
 
-/// One way to divide a song: sections in order, with no gap and no overlap. There is always at least one.
+/// One way to divide a song: sections in order, with no gap and no overlap. There is always at
+/// least one.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Level {
     pub(crate) sections: Vec<Section>,
@@ -96,7 +97,8 @@ impl Level {
         &self.sections[self.index_at(time_s)]
     }
 
-    /// For each section, the number of its label in order of appearance. Like mir_eval, this ignores case.
+    /// For each section, the number of its label in order of appearance. Like mir_eval, this
+    /// ignores case.
     pub(crate) fn label_numbers(&self) -> Vec<usize> {
         let mut numbers = HashMap::new();
         let number = |section: &Section| {
@@ -138,7 +140,8 @@ impl Hierarchy {
         }
     }
 
-    /// The level with this many kinds of section, or the nearest. Of equals, the one nearest the chosen level.
+    /// The level with this many kinds of section, or the nearest. Of equals, the one nearest the
+    /// chosen level.
     pub(crate) fn nearest(&self, kinds: usize) -> usize {
         let distance = |&index: &usize| {
             let in_kinds = self.levels[index].kinds().abs_diff(kinds);

@@ -81,7 +81,8 @@ fn rank_among<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
     seen.len() - 1
 }
 
-/// Makes a kind's number the same on every level. Returns, by number, the kind that each split from.
+/// Makes a kind's number the same on every level. Returns, by number, the kind that each split
+/// from.
 fn number_kinds(drafts: &mut [Draft]) -> Vec<Option<usize>> {
     let mut parents = Vec::new();
     for index in 0..drafts.len() {

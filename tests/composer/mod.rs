@@ -1,7 +1,7 @@
 //! Composes and plays songs of known form: the demo, and the songs that the tests analyse.
 //!
-//! A form is a string with one letter a section: I intro, V verse, C chorus, K chorus a tone up, B bridge, O outro,
-//! T twelve bars of blues, and v and c for the verse and the chorus over one riff.
+//! A form is a string with one letter a section: I intro, V verse, C chorus, K chorus a tone up, B
+//! bridge, O outro, T twelve bars of blues, and v and c for the verse and the chorus over one riff.
 //! No two repeats are identical: ornaments, drum fills, loudness and timing all vary with the seed.
 
 pub mod instruments;

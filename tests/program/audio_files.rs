@@ -233,17 +233,17 @@ fn thousands_of_damaged_files_cause_no_panic_hang_or_runaway_memory() {
         }
         folder.write(format!("damaged/{number}.{kind}"), bytes);
     }
-    // Without ffmpeg, so that it is our own decoding that is tried. The time limit only ends a hang.
+    // Without ffmpeg, so that it is our own decoding that is tried. The time limit only ends a
+    // hang.
     let ran = folder.shell(&format!(
         "{MEMORY_CAP} timeout 900 env PATH= $SONGMAP analyze damaged -f lab"
     ));
-    let (read, refused) = (
-        ran.stdout.matches("# damaged/").count(),
-        ran.stderr
-            .lines()
-            .filter(|line| line.starts_with("error: "))
-            .count(),
-    );
+    let read = ran.stdout.matches("# damaged/").count();
+    let refused = ran
+        .stderr
+        .lines()
+        .filter(|line| line.starts_with("error: "))
+        .count();
     let unexplained: Vec<&str> = ran
         .stderr
         .lines()

@@ -41,7 +41,8 @@ fn every_measure_agrees_with_mir_eval() {
                     .unwrap_or(vec![value.clone()]);
                 parts.iter().map(|part| part.as_f64().unwrap()).collect()
             };
-            let (own, theirs) = (numbers(own), numbers(&case[name]));
+            let own = numbers(own);
+            let theirs = numbers(&case[name]);
             assert!(
                 own.len() == theirs.len()
                     && own.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-6),

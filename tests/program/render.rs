@@ -136,7 +136,8 @@ fn what_cannot_be_done_is_named_and_nothing_is_lost() {
             "{call}: {ran:?}"
         );
     }
-    // A limit on the size of files stands in for a full disk: the decoded song fits, and the slowed one does not.
+    // A limit on the size of files stands in for a full disk: the decoded song fits, and the slowed
+    // one does not.
     let blocks = song.len() * 5 / 1024;
     let ran = folder.shell(&format!(
         "trap '' XFSZ; ulimit -f {blocks}; $SONGMAP render song.wav -o out.wav --speed 0.4"

@@ -34,7 +34,8 @@ impl OpenSong {
         else {
             return opening;
         };
-        // After a change of parameters or of the grid, a level that the user had picked stays picked.
+        // After a change of parameters or of the grid, a level that the user had picked stays
+        // picked.
         if self.shows_pieces() {
             new.pieces.unwrap_or(opening)
         } else if self.level == old.hierarchy.chosen {
@@ -66,7 +67,8 @@ fn introduction(analysis: &Analysis) -> Option<(Severity, &'static str)> {
 }
 
 impl State {
-    /// The paper's step in r skips the first splits, which are the useful ones, and communities come in fragments.
+    /// The paper's step in r skips the first splits, which are the useful ones, and communities
+    /// come in fragments.
     pub fn default_settings(&self) -> Settings {
         match self.method {
             Method::Mscom | Method::Dmscom => Settings {
@@ -121,7 +123,8 @@ impl State {
 
     pub(super) fn show_analysis(&mut self, analysis: Arc<Analysis>) {
         let Some(song) = &mut self.song else { return };
-        // Moving any control starts the analysis anew, so they still stand as they did for this one.
+        // Moving any control starts the analysis anew, so they still stand as they did for this
+        // one.
         song.analysed_with = Some(Controls {
             method: self.method,
             settings: self.settings.clone(),

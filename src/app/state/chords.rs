@@ -121,7 +121,8 @@ impl ChordPlace {
 }
 
 impl OpenSong {
-    /// How much higher than the record the song is played. Chords and keys are written that much higher.
+    /// How much higher than the record the song is played. Chords and keys are written that much
+    /// higher.
     pub fn transposition_semitones(&self) -> i32 {
         self.playback().semitones
     }

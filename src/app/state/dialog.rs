@@ -23,7 +23,8 @@ pub(crate) struct Question {
 /// Asks for a file and waits for the answer, so it is never called on the window's thread.
 pub(crate) type Dialog = Arc<dyn Fn(Question) -> Option<PathBuf> + Send + Sync>;
 
-/// A dialog on the screen. It cannot be closed from here, so it may outlast the song that it is about.
+/// A dialog on the screen. It cannot be closed from here, so it may outlast the song that it is
+/// about.
 pub(crate) struct OpenDialog {
     task: Task,
     purpose: Purpose,
@@ -115,13 +116,15 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
 
 fn ask_where_to_save(dialog: rfd::FileDialog, name: &str) -> Option<PathBuf> {
     let extension = name.rsplit('.').next().unwrap_or_default();
-    // With a filter, Windows and macOS add the extension themselves, before they ask about replacing a file.
+    // With a filter, Windows and macOS add the extension themselves, before they ask about
+    // replacing a file.
     let dialog = dialog.add_filter(extension.to_uppercase(), &[extension]);
     let path = dialog.set_file_name(name).save_file()?;
     Some(with_extension(path, extension))
 }
 
-/// The name stays as it was typed where the longer one would replace a file that nobody was asked about.
+/// The name stays as it was typed where the longer one would replace a file that nobody was asked
+/// about.
 fn with_extension(path: PathBuf, extension: &str) -> PathBuf {
     // That of "Mr. Blue" or "take 1.2" is none.
     let is_extension =

@@ -23,7 +23,8 @@ pub(crate) enum Departure {
 }
 
 impl State {
-    /// A new wish to leave. What was given up for an earlier one, which came to nothing, counts again.
+    /// A new wish to leave. What was given up for an earlier one, which came to nothing, counts
+    /// again.
     pub(super) fn ask_to_leave(&mut self, departure: Departure) {
         if self.is_quitting {
             return;

@@ -12,8 +12,9 @@ pub(super) const JUST_STARTED_S: f64 = 1.5;
 const SHORTEST_LOOP_S: f64 = 0.1;
 
 impl OpenSong {
-    /// The point in `repeat` that answers to `time_s` in `section`: as many beats in, and as far into the beat.
-    /// Where the recurrence matrix links this beat to one near there, that one is better.
+    /// The point in `repeat` that answers to `time_s` in `section`: as many beats in, and as far
+    /// into the beat. Where the recurrence matrix links this beat to one near there, that one is
+    /// better.
     fn same_point_s(&self, time_s: f64, section: Span, repeat: Span) -> f64 {
         let by_clock_s = repeat.start_s + (time_s - section.start_s).max(0.0) % repeat.duration_s();
         let Some(matrix) = self
@@ -30,11 +31,9 @@ impl OpenSong {
                 .partition_point(|beat| beat.start_s <= time_s + SLACK_S)
                 .saturating_sub(1)
         };
-        let (beat, first, last) = (
-            beat_at(time_s),
-            beat_at(repeat.start_s),
-            beat_at(repeat.end_s - 2.0 * SLACK_S),
-        );
+        let beat = beat_at(time_s);
+        let first = beat_at(repeat.start_s);
+        let last = beat_at(repeat.end_s - 2.0 * SLACK_S);
         // Whole bars are taken off if the repeat is too short.
         let counted = first
             + beat.saturating_sub(beat_at(section.start_s))
@@ -66,12 +65,10 @@ impl OpenSong {
             return Vec::new();
         };
         let index = level.index_at(time_s + SLACK_S);
-        let (section, others) = (
-            &level.sections[index],
-            level.sections[index + 1..]
-                .iter()
-                .chain(&level.sections[..index]),
-        );
+        let section = &level.sections[index];
+        let others = level.sections[index + 1..]
+            .iter()
+            .chain(&level.sections[..index]);
         let repeats = others.filter(|other| other.label == section.label && other.is_music());
         repeats
             .map(|repeat| {
@@ -174,7 +171,8 @@ impl State {
         self.player.set_loop(self.player.looped().map(|_| repeat));
     }
 
-    /// By the user's own names if they have a chorus, and else by the suggestions at the automatic level.
+    /// By the user's own names if they have a chorus, and else by the suggestions at the automatic
+    /// level.
     pub(super) fn next_chorus(&mut self) {
         let Some(song) = &self.song else { return };
         let choruses = |level: &Level| -> Vec<Span> {
@@ -238,7 +236,8 @@ impl State {
 
     pub(super) fn move_loop_edge(&mut self, direction: Direction) {
         let Some(song) = &self.song else { return };
-        let (beats_s, now_s) = (song.snap_times_s(true), self.player.position_s());
+        let beats_s = song.snap_times_s(true);
+        let now_s = self.player.position_s();
         let time_s = BeatGrid::nearest(&beats_s, now_s).map_or(now_s, |beat| beats_s[beat]);
         let old = self.player.looped().unwrap_or_else(|| {
             song.sections().map_or(song.whole(), |level| {

@@ -207,7 +207,8 @@ impl State {
         }
     }
 
-    /// Takes in what has happened since the last frame: finished work, the song's end, the playhead leaving the view.
+    /// Takes in what has happened since the last frame: finished work, the song's end, the playhead
+    /// leaving the view.
     pub fn catch_up(&mut self) {
         self.take_outcomes();
         self.take_list_news();

@@ -206,7 +206,8 @@ impl State {
             return self.turn(dial, value);
         }
         let (least, most) = dial.range().into_inner();
-        let (name, unit) = (dial.name(), dial.unit());
+        let name = dial.name();
+        let unit = dial.unit();
         self.notify(
             Severity::Hint,
             format!(

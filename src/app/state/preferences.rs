@@ -87,7 +87,8 @@ impl State {
         let earlier = self.saving_preferences.take();
         let save = move |_: &_| {
             earlier.map(Task::wait);
-            // A window size is not worth a message. If the folder cannot be written, the first edit says so.
+            // A window size is not worth a message. If the folder cannot be written, the first edit
+            // says so.
             let _ = preferences.save(&folder);
             Ok(Vec::new())
         };

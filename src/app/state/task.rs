@@ -26,8 +26,10 @@ impl Task {
         failure: String,
         work: impl FnOnce(&Progress) -> Result<Vec<Command>> + Send + 'static,
     ) -> Self {
-        let (progress, (sender, outcome)) = (Arc::new(Progress::default()), mpsc::channel());
-        let (context, shared) = (context.clone(), progress.clone());
+        let progress = Arc::new(Progress::default());
+        let (sender, outcome) = mpsc::channel();
+        let context = context.clone();
+        let shared = progress.clone();
         #[cfg(test)]
         let gate = crate::app::tests::Gate::of(&context);
         std::thread::spawn(move || {

@@ -1,4 +1,5 @@
-//! Which stretch of the song is on screen: zooming, the pieces of a long recording, and following the playhead.
+//! Which stretch of the song is on screen: zooming, the pieces of a long recording, and following
+//! the playhead.
 
 use super::{OpenSong, RowId, State};
 use crate::structure::{Level, Span};

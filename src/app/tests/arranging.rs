@@ -1,4 +1,5 @@
-//! A shorter, longer or reordered demo. Its bars are known, since it was composed at 116 beats a minute.
+//! A shorter, longer or reordered demo. Its bars are known, since it was composed at 116 beats a
+//! minute.
 
 use super::*;
 use crate::app::state::{ArrangeEdit, GridEdit};

@@ -68,10 +68,8 @@ fn a_drag_over_the_waveform_loops_whole_beats() {
         window.point("Waveform", 50.0),
         window.point("Waveform", 40.0),
     );
-    let (looped, beats_s) = (
-        window.state().player.looped().unwrap(),
-        window.song().snap_times_s(true),
-    );
+    let looped = window.state().player.looped().unwrap();
+    let beats_s = window.song().snap_times_s(true);
     assert!(beats_s.contains(&looped.start_s) && beats_s.contains(&looped.end_s));
     assert!(
         (looped.start_s - 40.0).abs() < 0.4
@@ -108,7 +106,8 @@ fn a_click_in_a_matrix_goes_to_the_column_and_with_shift_to_the_row() {
 
 #[test]
 fn a_file_that_cannot_be_read_leaves_the_song_open() {
-    let (mut window, folder) = (Window::on(DEMO, None), tempfile::tempdir().unwrap());
+    let mut window = Window::on(DEMO, None);
+    let folder = tempfile::tempdir().unwrap();
     std::fs::copy("assets/songmap.png", folder.path().join("cover.mp3")).unwrap();
     window.send(Command::OpenFile(folder.path().join("cover.mp3")));
     assert!(

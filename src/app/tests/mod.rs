@@ -79,7 +79,8 @@ struct Window(Harness<'static, Option<App>>, Desktop);
 
 impl Window {
     fn new(size: [f32; 2], player: Player, folder: Option<&Path>) -> Self {
-        let (mut player, folder) = (Some(player), folder.map(Path::to_owned));
+        let mut player = Some(player);
+        let folder = folder.map(Path::to_owned);
         // Fonts are installed by one frame for the next.
         let show = move |ui: &mut eframe::egui::Ui, app: &mut Option<App>| match app {
             Some(app) => {

@@ -121,10 +121,8 @@ fn with_a_private_server() {
     let server = Server::start(folder);
     let mut window = Window::new([1440.0, 900.0], Player::new(|| ()), None);
     window.send(Command::OpenFile(folder.join("song.wav")));
-    let (recording, section) = (
-        window.song().loaded.recording.clone(),
-        window.row(RowId::Method).sections[2].span,
-    );
+    let recording = window.song().loaded.recording.clone();
+    let section = window.row(RowId::Method).sections[2].span;
     let heard_s = || heard_s(folder, &recording.frames);
 
     window.click("Play (Space)");

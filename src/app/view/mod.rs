@@ -108,11 +108,10 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     notices::passing(ui.ctx(), scene);
     sheets::show(ui.ctx(), scene);
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
-        let (painter, window) = (
-            ui.ctx()
-                .layer_painter(LayerId::new(Order::Foreground, Id::unique("drop"))),
-            ui.ctx().content_rect(),
-        );
+        let painter = ui
+            .ctx()
+            .layer_painter(LayerId::new(Order::Foreground, Id::unique("drop")));
+        let window = ui.ctx().content_rect();
         painter.rect_filled(window, 0.0, scene.colours.page.gamma_multiply(0.85));
         painter.text(
             window.center(),

@@ -16,7 +16,8 @@ use crate::methods::{Criterion, Knob, Links, Model, Settings};
 use crate::words::name_of;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
-    let (method, old) = (scene.state.method, scene.state.settings());
+    let method = scene.state.method;
+    let old = scene.state.settings();
     let beats = scene
         .state
         .song

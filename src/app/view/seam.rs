@@ -32,7 +32,8 @@ pub(super) struct Jump {
     pub times: usize,
 }
 
-/// What to draw on the song's own time: each different seam, or in endless play only the coming one.
+/// What to draw on the song's own time: each different seam, or in endless play only the coming
+/// one.
 pub(super) fn jumps(scene: &Scene, song: &OpenSong) -> Vec<Jump> {
     let Some(shown) = song.arranging.shown() else {
         return Vec::new();
@@ -78,7 +79,8 @@ pub(super) fn paint_tag(ui: &Ui, scene: &Scene, response: &Response, text: &str,
     painter.text(rect.center(), Align2::CENTER_CENTER, text, small(), ink);
 }
 
-/// Names it, explains it under the pointer, and plays around it on a click. `kind` tells its drawings apart.
+/// Names it, explains it under the pointer, and plays around it on a click. `kind` tells its
+/// drawings apart.
 pub(super) fn answer(scene: &mut Scene, response: Response, kind: &str, index: usize, seam: Seam) {
     let [from, to] = [seam.from_s, seam.to_s].map(|time_s| clock(time_s, 0));
     let quality = seam.quality();

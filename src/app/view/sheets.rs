@@ -1,4 +1,5 @@
-//! What lies over the window until it is answered: help, renaming, and the questions before leaving.
+//! What lies over the window until it is answered: help, renaming, and the questions before
+//! leaving.
 
 use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 

@@ -13,11 +13,12 @@ use crate::words::counted;
 
 /// From this width on there is room for more words.
 const WIDE: f32 = 1300.0;
-/// Below this width the buttons move closer and the level goes unnamed, to leave the slider its room.
+/// Below this width the buttons move closer and the level goes unnamed, to leave the slider its
+/// room.
 const TIGHT: f32 = 1020.0;
 
-/// Each level's share of the slider and of the level rows. Among hundreds of communities one more changes little, so
-/// such levels get little room.
+/// Each level's share of the slider and of the level rows. Among hundreds of communities one more
+/// changes little, so such levels get little room.
 pub(super) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
     const ALL_EQUAL_UP_TO: usize = 16;
     let count = hierarchy.levels.len();

@@ -106,10 +106,8 @@ impl Scene<'_> {
             Role::Button,
             || name.into(),
         );
-        let (is_main, radius) = (
-            matches!(icon, Icon::Play | Icon::Pause),
-            rect.height() / 2.0,
-        );
+        let is_main = matches!(icon, Icon::Play | Icon::Pause);
+        let radius = rect.height() / 2.0;
         if is_main || response.hovered() || response.has_focus() {
             ui.painter().circle_filled(
                 rect.center(),
@@ -216,8 +214,8 @@ pub(super) fn text_width(painter: &Painter, text: &str, font: FontId) -> f32 {
         .x
 }
 
-/// Takes the wheel and the pinch from the page while the pointer is over `rect`: the factor on the time shown, and
-/// the sideways movement in points.
+/// Takes the wheel and the pinch from the page while the pointer is over `rect`: the factor on the
+/// time shown, and the sideways movement in points.
 pub(super) fn take_wheel(ui: &Ui, rect: Rect) -> Option<(f64, f32, Pos2)> {
     let pointer = ui
         .ctx()

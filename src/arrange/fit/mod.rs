@@ -28,7 +28,8 @@ impl Arranger {
         } else {
             self.check_repeats()
         };
-        // A length that is near enough the song's own needs no seam, and so neither a beat nor a repeat.
+        // A length that is near enough the song's own needs no seam, and so neither a beat nor a
+        // repeat.
         let ways = search::ways(&self.jumps, &rules, cause.is_ok());
 
         let mut offered: Vec<(Way, Arranged)> = Vec::new();

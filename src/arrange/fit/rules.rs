@@ -9,11 +9,14 @@ use crate::structure::Span;
 const END_SHARE: f64 = 0.12;
 const SHORTEST_END_S: f64 = 2.0;
 const LONGEST_END_S: f64 = 12.0;
-/// Whole bars and the speed cannot reach every short length. Then up to so much of the song's last ring is faded away.
+/// Whole bars and the speed cannot reach every short length. Then up to so much of the song's last
+/// ring is faded away.
 const LONGEST_TRIM_S: f64 = 1.5;
-/// From this length on the speed reaches over 3.3 s, a bar of four at 72 bpm, and nothing is trimmed.
+/// From this length on the speed reaches over 3.3 s, a bar of four at 72 bpm, and nothing is
+/// trimmed.
 const NEVER_TRIMMED_FROM_S: f64 = 55.0;
-/// Sections and beats are rounded differently, so a mark is taken to be this much shorter at both ends.
+/// Sections and beats are rounded differently, so a mark is taken to be this much shorter at both
+/// ends.
 const MARK_SLACK_S: f64 = 0.1;
 
 pub(super) struct Rules {
@@ -48,7 +51,8 @@ impl Rules {
         let end_s = (END_SHARE * fit.length_s).clamp(SHORTEST_END_S, LONGEST_END_S);
         let opening_end_s = ends.start_s.max(music.start_s) + end_s;
         let ending_start_s = ends.end_s.min(music.end_s) - end_s;
-        // A gap near an end cuts that end short, but leaves half of what lies before it to choose a seam in.
+        // A gap near an end cuts that end short, but leaves half of what lies before it to choose a
+        // seam in.
         let before_gaps_s = gaps.first().map(|gap| gap.start_s.midpoint(ends.start_s));
         let after_gaps_s = gaps.last().map(|gap| gap.end_s.midpoint(ends.end_s));
         Self {

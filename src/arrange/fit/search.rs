@@ -1,8 +1,9 @@
 //! The cheapest ways through the song that have a given length.
 //!
-//! A way's length is the song's plus the gains of its jumps. Round n of the search extends the ways of n − 1 jumps by
-//! one more, in one sweep along the song. Of the ways that land in the same region with about the same gain, only the
-//! cheapest goes on, so a round's work does not grow with the song.
+//! A way's length is the song's plus the gains of its jumps. Round n of the search extends the ways
+//! of n − 1 jumps by one more, in one sweep along the song. Of the ways that land in the same
+//! region with about the same gain, only the cheapest goes on, so a round's work does not grow with
+//! the song.
 
 use super::LARGEST_SPEED_CHANGE;
 use super::rules::Rules;
@@ -13,7 +14,8 @@ const ROUNDS: usize = 3;
 const MOST_ROUNDS: usize = 12;
 /// The steps in which gains are told apart.
 const GAIN_STEPS: usize = 512;
-/// After the first round the search takes the cheapest so many jumps, and the cheapest of each region and gain.
+/// After the first round the search takes the cheapest so many jumps, and the cheapest of each
+/// region and gain.
 const SHORTLIST: usize = 2000;
 /// A much longer version takes one jump back many times over. So many jumps are tried for that.
 const LOOPS_TRIED: usize = 32;
@@ -118,7 +120,8 @@ impl Search<'_> {
     }
 
     fn list_legs(&mut self) {
-        let (jumps, rules) = (self.jumps, self.rules);
+        let jumps = self.jumps;
+        let rules = self.rules;
         let mut is_left = vec![false; jumps.region_count];
         let mut is_entered = vec![false; jumps.region_count];
         let mut is_gained = vec![false; GAIN_STEPS];
@@ -158,7 +161,8 @@ impl Search<'_> {
         legs
     }
 
-    /// One round: adds a leg to each step from `first_fresh` on. Those are in the order in which they land.
+    /// One round: adds a leg to each step from `first_fresh` on. Those are in the order in which
+    /// they land.
     fn extend(&mut self, first_fresh: usize) -> Vec<Step> {
         let rules = self.rules;
         let longest_s = rules.longest_s();
@@ -243,7 +247,8 @@ impl Search<'_> {
     }
 }
 
-/// The ways that have landed before the sweep's place and could play on to it: the cheapest for each gain.
+/// The ways that have landed before the sweep's place and could play on to it: the cheapest for
+/// each gain.
 struct Playing {
     zone: usize,
     steps: Vec<usize>,

@@ -56,8 +56,8 @@ impl Container {
         Some(())
     }
 
-    /// Hides all sound before the first cluster that lies past `offset` and starts after `timestamp`, in the file's ticks.
-    /// Returns where that cluster is.
+    /// Hides all sound before the first cluster that lies past `offset` and starts after
+    /// `timestamp`, in the file's ticks. Returns where that cluster is.
     pub fn resume_after(&mut self, offset: u64, timestamp: u64) -> Option<u64> {
         let first = self.facts.first_cluster?;
         let cluster = self.cluster_after((offset + 1).max(first + VOID_HEADER_BYTES), timestamp)?;
@@ -79,7 +79,8 @@ impl Container {
             if own_timestamp > timestamp {
                 return Some(found);
             }
-            // A length that leads to another cluster can be trusted, and saves reading a film to its end.
+            // A length that leads to another cluster can be trusted, and saves reading a film to
+            // its end.
             if self.read_at(cluster.body.end) == Some(CLUSTER.to_be_bytes()) {
                 offset = cluster.body.end;
             }

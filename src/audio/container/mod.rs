@@ -1,4 +1,5 @@
-//! A song's bytes as symphonia should see them, and the facts in a container that symphonia drops or gets wrong.
+//! A song's bytes as symphonia should see them, and the facts in a container that symphonia drops
+//! or gets wrong.
 
 mod matroska;
 mod mp4;
@@ -63,7 +64,8 @@ impl Facts {
 }
 
 impl Container {
-    /// With `skip_tag`, a leading ID3 tag is passed over unread: a malformed one must not hide the sound behind it.
+    /// With `skip_tag`, a leading ID3 tag is passed over unread: a malformed one must not hide the
+    /// sound behind it.
     pub fn open(source: &Source, skip_tag: bool) -> io::Result<Self> {
         let bytes: Box<dyn MediaSource> = match source {
             Source::File(path) => Box::new(File::open(path)?),

@@ -49,7 +49,8 @@ impl Container {
             let entry = list.start + 8 + index * entry_bytes;
             let length = self.signed_at(entry, is_wide)?;
             let start = self.signed_at(entry + field_bytes, is_wide)?;
-            // An empty edit delays the sound against the picture. Like ffmpeg, we count from the first sample.
+            // An empty edit delays the sound against the picture. Like ffmpeg, we count from the
+            // first sample.
             if start < 0 {
                 continue;
             }
@@ -78,7 +79,8 @@ impl Container {
         (ticks > 0).then_some(ticks.into())
     }
 
-    /// The headers of a movie, a track and its media all start with a version and two dates, wider in version 1.
+    /// The headers of a movie, a track and its media all start with a version and two dates, wider
+    /// in version 1.
     fn field_after_dates(&mut self, header: &Range<u64>) -> Option<u32> {
         let is_wide = self.read_at(header.start)? == [1];
         let offset = header.start + if is_wide { 20 } else { 12 };

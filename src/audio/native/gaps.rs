@@ -1,4 +1,5 @@
-//! Tells from the packets' times where sound is missing, so that silence can keep all later times right.
+//! Tells from the packets' times where sound is missing, so that silence can keep all later times
+//! right.
 
 use symphonia::core::formats::{FormatReader, Track};
 use symphonia::core::packet::Packet;
@@ -56,7 +57,8 @@ impl Gaps {
         let ahead_s = |since: Mark| {
             (ticks as f64 - since.ticks as f64) * self.tick_s - (read_s - since.read_s)
         };
-        // Only against the last is a drifting clock; only against the first, a return from a damaged time.
+        // Only against the last is a drifting clock; only against the first, a return from a
+        // damaged time.
         let gap_s = ahead_s(last).min(ahead_s(first));
         let is_believable = match self.file_s {
             Some(file_s) => ticks as f64 * self.tick_s <= file_s,

@@ -198,7 +198,8 @@ impl Pass {
         Ok(output.push(spec.rate(), channels, &planes)?)
     }
 
-    /// Symphonia stops at damage in Matroska, at times as if the file had ended. Goes on from the next whole cluster.
+    /// Symphonia stops at damage in Matroska, at times as if the file had ended. Goes on from the
+    /// next whole cluster.
     fn read_past_damage(
         &mut self,
         source: &Source,
@@ -273,7 +274,8 @@ fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {
     )?)
 }
 
-/// Adds up the packets that are really there, without decoding them: an overlong file is refused in moments.
+/// Adds up the packets that are really there, without decoding them: an overlong file is refused in
+/// moments.
 fn measure(mut reader: Box<dyn FormatReader>, track: &Track, output: &Output) -> Result<f64, Stop> {
     let mut duration_s = 0.0;
     while let (Ok(Some(packet)), Some(time_base)) = (reader.next_packet(), track.time_base) {

@@ -17,7 +17,8 @@ use crate::audio::output::{Stop, check_format};
 
 /// HE-AAC poses as plain AAC at half its rate, and symphonia would decode only that half.
 const MAX_HE_AAC_CORE_RATE_HZ: u32 = 24_000;
-/// Decoders set aside room for the longest packet that a header announces. No real one comes near this.
+/// Decoders set aside room for the longest packet that a header announces. No real one comes near
+/// this.
 const MAX_PACKET_FRAMES: u64 = 1 << 20;
 /// An edit's length is rounded to the movie's ticks, of which there may be only 600 a second.
 const EDIT_ROUNDING_S: f64 = 0.002;
@@ -39,7 +40,8 @@ pub(super) struct Stream {
     pub exact_s: Option<f64>,
     /// The frames before the song: the encoder's delay, and what an edit list cuts off.
     lead_frames: u64,
-    /// The encoder's padding, where the decoder leaves it in. In joined files more sound follows it.
+    /// The encoder's padding, where the decoder leaves it in. In joined files more sound follows
+    /// it.
     padding: Range<u64>,
     /// The frame at which an edit list stops playing.
     edit_end: u64,
@@ -63,7 +65,8 @@ impl Stream {
         if parameters.codec == CODEC_ID_OPUS && format == FORMAT_ID_ISOMP4 {
             delay_frames = take_opus_delay(&mut parameters).unwrap_or(0);
         }
-        // Gapless mode cuts MPEG audio off at the stated length, which is wrong for joined and headerless files.
+        // Gapless mode cuts MPEG audio off at the stated length, which is wrong for joined and
+        // headerless files.
         let decoder = decoder(&parameters, !is_mpeg)?;
         let rate_hz = f64::from(decoder.codec_params().sample_rate.unwrap_or(0));
 
@@ -106,7 +109,8 @@ impl Stream {
         self.frames_decoded >= self.edit_end
     }
 
-    /// The part of the next packet's frames that is sound. Lead and padding each touch an end of their packets.
+    /// The part of the next packet's frames that is sound. Lead and padding each touch an end of
+    /// their packets.
     pub fn keep(&mut self, frames: usize) -> Range<usize> {
         let first = self.frames_decoded;
         self.frames_decoded += frames as u64;
@@ -135,7 +139,8 @@ fn decoder(
     }
     let channels = parameters.channels.as_ref().map_or(1, |all| all.count());
     let is_aac = parameters.codec == CODEC_ID_AAC;
-    // MP4's header has room only for rates under 65,536 Hz, and says 0 for the rest. The codec's own header knows.
+    // MP4's header has room only for rates under 65,536 Hz, and says 0 for the rest. The codec's
+    // own header knows.
     let is_rate_elsewhere = rate_hz == 0 && parameters.extra_data.is_some() && is_aac;
     if rate_hz == 0 && !is_rate_elsewhere {
         return Err(Stop::Refused("its sample rate is 0 Hz".into()));
@@ -149,7 +154,8 @@ fn decoder(
     Ok(CODECS.make_audio_decoder(parameters, &options)?)
 }
 
-/// MP4 stores Opus's delay with the high byte first, which the decoder would misread. So it is not shown to it.
+/// MP4 stores Opus's delay with the high byte first, which the decoder would misread. So it is not
+/// shown to it.
 fn take_opus_delay(parameters: &mut AudioCodecParameters) -> Option<u64> {
     let header = parameters.extra_data.take()?;
     let &[high, low] = header.get(10..12)? else {

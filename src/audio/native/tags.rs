@@ -27,7 +27,8 @@ fn take(tag: &Tag, details: &mut Details) {
         (Some(StandardTag::Artist(artist)), _) => {
             details.artist = tag_text(artist).or(details.artist.take());
         }
-        // Matroska's tags are about a whole album or film unless they say otherwise, which few programs do.
+        // Matroska's tags are about a whole album or film unless they say otherwise, which few
+        // programs do.
         (_, RawValue::String(text)) => {
             let name = tag.raw.key.rsplit('@').next().unwrap_or_default();
             let field = match name.to_lowercase().as_str() {

@@ -80,7 +80,8 @@ impl Summary {
             let seam = self.seams.get(index).map_or("", |seam| seam.quality);
             table += &row([&at, &start, &end, seam]);
         }
-        let (duration, percent) = (clock(self.duration, 2), 100.0 * self.speed);
+        let duration = clock(self.duration, 2);
+        let percent = 100.0 * self.speed;
         table + &format!("\n{duration} at {percent:.1}% speed\n")
     }
 }

@@ -11,7 +11,8 @@ pub(super) const STEP_S: f64 = STEP as f64 / RATE_HZ as f64;
 /// The envelope of a click peaks so long before the click, when it enters the window.
 const LEAD_S: f64 = 0.001;
 
-/// Strengths are on the scale of their surroundings: noise peaks at about 1, and a drum at 3 or more.
+/// Strengths are on the scale of their surroundings: noise peaks at about 1, and a drum at 3 or
+/// more.
 pub(super) struct Attacks(Vec<f32>);
 
 #[derive(Debug, Clone, Copy)]

@@ -96,8 +96,9 @@ fn level_beside_neighbours(mel_db: &Rows, bands: Range<usize>) -> Vec<f32> {
     levels_db.iter().zip(around_db).map(excess).collect()
 }
 
-/// How alike the music nearby is at a few short lags, and then, for each metre, how much more alike the whole
-/// stretch is at whole bars than at whole beats: a passage and its repeat have the same place in the bar.
+/// How alike the music nearby is at a few short lags, and then, for each metre, how much more alike
+/// the whole stretch is at whole bars than at whole beats: a passage and its repeat have the same
+/// place in the bar.
 fn repeats(descriptors: Rows) -> Rows {
     let points = descriptors.centred().unit_rows();
     let last = points.len() - 1;

@@ -11,7 +11,8 @@ const TIGHTNESS: f32 = 400.0;
 /// A little over one frame, which is how far a beat may be from its onset.
 pub(super) const SNAP_REACH_S: f64 = 0.03;
 
-/// The beats that have the most onset strength at the steadiest intervals, and the points between them.
+/// The beats that have the most onset strength at the steadiest intervals, and the points between
+/// them.
 pub(super) fn follow(
     strength: &[f32],
     attacks: &Attacks,
@@ -38,7 +39,8 @@ pub(super) fn follow(
     halves_s
 }
 
-/// C(t) = O(t) + max over lags of C(t - lag) - TIGHTNESS ln(lag / period)^2, traced back from the best end.
+/// C(t) = O(t) + max over lags of C(t - lag) - TIGHTNESS ln(lag / period)^2, traced back from the
+/// best end.
 fn best_chain(strength: &[f32], period_frames_at: impl Fn(usize) -> f32) -> Vec<usize> {
     let mut totals = strength.to_vec();
     let mut earlier: Vec<Option<usize>> = vec![None; totals.len()];

@@ -20,7 +20,8 @@ pub(crate) fn visit_tempo_cues(frames: &Frames, mut visit: impl FnMut(f64, &Rows
     });
 }
 
-/// For each reading that the tracker would try: the network's inputs, and `times` of the half-beats.
+/// For each reading that the tracker would try: the network's inputs, and `times` of the
+/// half-beats.
 pub(crate) fn reading_examples(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Input>> {
     let hearing = Hearing::new(frames);
     let mut examples = Vec::new();

@@ -11,12 +11,14 @@ use crate::structure::GridCorrection;
 const OFF_BEAT: usize = 0;
 const BEAT: usize = 1;
 const DOWNBEAT: usize = 2;
-/// In units of log-likelihood, of which a bar that is plainly counted wrong loses about 8. A syncopated passage
-/// sounds shifted for several bars, so only what lasts longer is taken for an odd bar.
+/// In units of log-likelihood, of which a bar that is plainly counted wrong loses about 8. A
+/// syncopated passage sounds shifted for several bars, so only what lasts longer is taken for an
+/// odd bar.
 const HALF_BAR_COST: f32 = 50.0;
 const OTHER_SHORT_BAR_COST: f32 = 75.0;
 const METRE_CHANGE_COST: f32 = 85.0;
-/// Losing count altogether. A drifting tracker may slip by half a beat; on a steady grid only the music can.
+/// Losing count altogether. A drifting tracker may slip by half a beat; on a steady grid only the
+/// music can.
 const DRIFTING_SLIP_COST: f32 = 80.0;
 const STEADY_SLIP_COST: f32 = 400.0;
 /// Neighbouring half-beats hear the same evidence for a metre, so each counts for little.
@@ -154,8 +156,9 @@ impl Verdict {
     }
 }
 
-/// Makes one half-beat a downbeat. If that puts its run of regular bars in step with a neighbouring run, the odd bar
-/// between them was the mistake. Otherwise the whole count was off, and all of it moves.
+/// Makes one half-beat a downbeat. If that puts its run of regular bars in step with a neighbouring
+/// run, the odd bar between them was the mistake. Otherwise the whole count was off, and all of it
+/// moves.
 pub(super) fn force_downbeat(places: &mut [Place], downbeat: usize) {
     let shift = usize::from(2 * places[downbeat].metre - places[downbeat].half);
     let is_run_start = |half: &usize| places[half - 1].advanced(1) != places[*half];

@@ -16,7 +16,8 @@ const LEVEL_REACH: usize = 172;
 /// A window hears an attack before its centre gets there: the envelope peaks so many frames early.
 pub(super) const LEAD_FRAMES: f64 = 1.3;
 
-/// Rises in level, each band without its trend and scaled to its surroundings, so quiet passages count too.
+/// Rises in level, each band without its trend and scaled to its surroundings, so quiet passages
+/// count too.
 pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
     std::array::from_fn(|band| {
         let rises = match MEL_GROUPS.get(band) {
@@ -46,10 +47,8 @@ fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: usize) -> V
         .take(levels_db.len().saturating_sub(reach))
         .skip(reach)
     {
-        let (before, after) = (
-            &levels_db.row(frame - reach)[bins.clone()],
-            &levels_db.row(frame + reach)[bins.clone()],
-        );
+        let before = &levels_db.row(frame - reach)[bins.clone()];
+        let after = &levels_db.row(frame + reach)[bins.clone()];
         *rise = lane_sum(before, after, |before, after| {
             (after - before.max(floor_db)).max(0.0)
         }) / bins.len() as f32;

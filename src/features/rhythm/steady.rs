@@ -44,7 +44,8 @@ impl Grid {
         self
     }
 
-    /// The grids of an exact period whose half-beats lie best on the attacks: the best, and a rival if there is one.
+    /// The grids of an exact period whose half-beats lie best on the attacks: the best, and a rival
+    /// if there is one.
     pub fn phased(attacks: &Attacks, span: Span, period_s: f64) -> Vec<Self> {
         let count = (0.5 * period_s / PHASE_STEP_S).ceil() as usize;
         let grid = |index: usize| Self {
@@ -98,7 +99,8 @@ impl Grid {
         }
     }
 
-    /// The log odds that an onset was played to this grid, cut into so many parts a beat, rather than anywhere.
+    /// The log odds that an onset was played to this grid, cut into so many parts a beat, rather
+    /// than anywhere.
     pub fn log_odds(self, peak: Peak, parts: u8) -> f32 {
         let part_s = self.period_s / f64::from(parts);
         let position = (peak.time_s - self.phase_s) / part_s;

@@ -1,4 +1,5 @@
-//! The tempo through time: a salience for each tempo every three seconds, and the best path through them.
+//! The tempo through time: a salience for each tempo every three seconds, and the best path through
+//! them.
 
 use std::f32::consts::PI;
 use std::ops::Range;
@@ -28,7 +29,8 @@ const USUAL_BPM: f64 = 110.0;
 const JUMP_COST: f32 = 30.0;
 /// A change of tempo by more than 6% from one step to the next is a jump.
 const JUMP_OCTAVES: f64 = 0.09;
-/// A path that jumps by one of these ratios has only changed its mind about which pulse is the beat.
+/// A path that jumps by one of these ratios has only changed its mind about which pulse is the
+/// beat.
 const SAME_PULSE: [f64; 7] = [1.0, 2.0, 0.5, 1.5, 2.0 / 3.0, 3.0, 1.0 / 3.0];
 
 fn period_s(tempo: usize) -> f64 {
@@ -158,7 +160,8 @@ impl Tempogram {
         self.step_at(span.start_s)..self.step_at(span.end_s) + 1
     }
 
-    /// The period of some pulse that carries on through the music: the beat's, or a simple multiple of it.
+    /// The period of some pulse that carries on through the music: the beat's, or a simple multiple
+    /// of it.
     pub fn period_s_at(&self, time_s: f64) -> f64 {
         self.periods_s[self.step_at(time_s)]
     }
@@ -211,7 +214,8 @@ fn continued_periods_s(path: &[usize]) -> Vec<f64> {
     periods_s
 }
 
-/// A running median: a tempo that holds for under 12 s is a cross-rhythm. Drifts and lasting changes stay as they are.
+/// A running median: a tempo that holds for under 12 s is a cross-rhythm. Drifts and lasting
+/// changes stay as they are.
 fn without_excursions(periods_s: &[f64]) -> Vec<f64> {
     const REACH: usize = 4;
     let median = |step: usize| {

@@ -1,4 +1,5 @@
-//! The chords in an annotation: JAMS, songmap's JSON, or a table whose labels are in Harte's syntax.
+//! The chords in an annotation: JAMS, songmap's JSON, or a table whose labels are in Harte's
+//! syntax.
 
 use std::path::Path;
 

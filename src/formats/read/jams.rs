@@ -32,8 +32,8 @@ pub(super) fn parse(annotations: &[Value], wanted: usize) -> Result<Parsed> {
     })
 }
 
-/// Annotations go by their annotator's name. Where names are missing or the same, a namespace that comes again
-/// starts the next annotator.
+/// Annotations go by their annotator's name. Where names are missing or the same, a namespace that
+/// comes again starts the next annotator.
 fn by_annotator(annotations: &[Value]) -> Result<Vec<Annotator<'_>>> {
     let segmentations: Vec<&Value> = annotations.iter().filter(|a| is_segmentation(a)).collect();
     if segmentations.is_empty() {
@@ -95,8 +95,8 @@ fn annotator_name(annotation: &Value) -> Option<String> {
 }
 
 impl Annotator<'_> {
-    /// The main level is SALAMI's upper one, or else the first flat annotation. The levels are `multi_segment`, or
-    /// SALAMI's upper and lower.
+    /// The main level is SALAMI's upper one, or else the first flat annotation. The levels are
+    /// `multi_segment`, or SALAMI's upper and lower.
     fn levels(&self) -> Result<Parsed> {
         let levels = match self.first(ALL_LEVELS) {
             Some(annotation) => observations(annotation)?.into_values().collect(),

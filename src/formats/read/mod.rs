@@ -87,16 +87,17 @@ fn broken(place: &str, cause: impl std::fmt::Display) -> Error {
     Error::Annotation(format!("{place}: {cause}"))
 }
 
-/// Reads JAMS, JSON, lab, SALAMI, Audacity labels, CSV, REAPER regions, a Sonic Visualiser layer, a cue sheet or
-/// ffmetadata.
+/// Reads JAMS, JSON, lab, SALAMI, Audacity labels, CSV, REAPER regions, a Sonic Visualiser layer, a
+/// cue sheet or ffmetadata.
 ///
-/// A gap between sections becomes a section labelled `(gap)`. Where sections overlap, the later one wins.
+/// A gap between sections becomes a section labelled `(gap)`. Where sections overlap, the later one
+/// wins.
 pub fn read_annotation(path: impl AsRef<Path>) -> Result<Hierarchy> {
     read_for(path.as_ref(), None).map(|reading| reading.hierarchy)
 }
 
-/// With a song's duration, an open last section runs to its end and whatever lies past the end is cut.
-/// Of several annotators the first is read, and a note says so.
+/// With a song's duration, an open last section runs to its end and whatever lies past the end is
+/// cut. Of several annotators the first is read, and a note says so.
 pub(crate) fn read_for(path: &Path, duration_s: Option<f64>) -> Result<Reading> {
     parse(&contents(path)?, duration_s, None)
 }

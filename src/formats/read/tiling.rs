@@ -92,7 +92,8 @@ fn usable(mut rows: Vec<Row>, notes: &mut Vec<String>) -> Result<Vec<Row>> {
     for row in &rows {
         check_times(row)?;
     }
-    // Data sets close with a silence up to the end of the file, which in another edition came a little sooner.
+    // Data sets close with a silence up to the end of the file, which in another edition came a
+    // little sooner.
     let is_backwards = |row: &Row| row.end_s.is_some_and(|end_s| end_s < row.start_s);
     if let Some(row) = rows.iter().find(|row| is_backwards(row)) {
         notes.push(format!(

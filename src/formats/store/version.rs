@@ -17,7 +17,8 @@ pub(crate) struct Version {
     pub keep: Vec<Span>,
     #[serde(skip_serializing_if = "is_default")]
     pub leave_out: Vec<Span>,
-    /// Someone may have cut a film to it, so it is never planned again unasked. `None` if there was no plan.
+    /// Someone may have cut a film to it, so it is never planned again unasked. `None` if there was
+    /// no plan.
     pub chosen: Option<Arranged>,
 }
 
@@ -39,7 +40,8 @@ impl Version {
             Shape::Order(spans) => spans.iter().all(is_stretch),
         };
         let is_playable = |chosen: &Arranged| {
-            // Sliding seams can take an order a little past the limit of length, and that is no damage.
+            // Sliding seams can take an order a little past the limit of length, and that is no
+            // damage.
             let fastest = *Practice::SPEEDS.end();
             chosen.plan.check(fastest).is_ok() && chosen.seams.len() + 1 == chosen.plan.pieces.len()
         };

@@ -1,4 +1,5 @@
-//! A standard MIDI file of type 1: a track with the tempo map, the keys and the markers, and one with the chords.
+//! A standard MIDI file of type 1: a track with the tempo map, the keys and the markers, and one
+//! with the chords.
 
 use std::io::Write;
 
@@ -11,7 +12,8 @@ use crate::error::Result;
 use crate::structure::{Chord, Harmony, Key, interval};
 use crate::words::one_line;
 
-/// A time signature also says how often the metronome clicks, in MIDI's 96 clocks to the whole note.
+/// A time signature also says how often the metronome clicks, in MIDI's 96 clocks to the whole
+/// note.
 const CLOCKS_PER_WHOLE: u8 = 96;
 const THIRTY_SECONDS_PER_QUARTER: u8 = 8;
 /// The C below the bass notes, and the F below the chords, which so lie around middle C.
@@ -153,7 +155,8 @@ fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
     events
 }
 
-/// The bass, and above it the chord in the inversion that fits one octave, so that its voices move little.
+/// The bass, and above it the chord in the inversion that fits one octave, so that its voices move
+/// little.
 fn notes(chord: Chord) -> Vec<u8> {
     let mut notes = vec![LOWEST_BASS + chord.bass.unwrap_or(chord.root)];
     for step in chord.quality.semitones() {

@@ -60,7 +60,8 @@ fn over_sound_file() -> Error {
 }
 
 impl Analysis {
-    /// Writes the chosen level to a file, atomically and never over a song. For [`Format::Wav`], `path` is a folder.
+    /// Writes the chosen level to a file, atomically and never over a song. For [`Format::Wav`],
+    /// `path` is a folder.
     pub fn save(&self, format: Format, path: impl AsRef<Path>) -> Result<()> {
         Export::new(self, format).save(path.as_ref(), &Progress::default())
     }

@@ -64,7 +64,8 @@ fn bar(beats: &[Beat], metre: u8, first_position: u8) -> impl Iterator<Item = Pu
     })
 }
 
-/// The beats that were heard, and even ones in the tempo of their neighbours where there is silence or no pulse.
+/// The beats that were heard, and even ones in the tempo of their neighbours where there is silence
+/// or no pulse.
 fn without_holes(grid: &BeatGrid) -> Vec<Beat> {
     let heard: Vec<&Beat> = grid
         .beats

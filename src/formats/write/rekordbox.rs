@@ -1,4 +1,5 @@
-//! rekordbox's XML: any number of songs, each with its beat grid and its cues, and a playlist of them all.
+//! rekordbox's XML: any number of songs, each with its beat grid and its cues, and a playlist of
+//! them all.
 
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -202,7 +203,8 @@ fn cue(xml: &mut Xml, section: &Section, more: &[(&str, &str)]) -> io::Result<()
     leaf(xml, "POSITION_MARK", &[&place, more].concat())
 }
 
-/// In order of time. Where there are too few pads, the first section of each kind comes before any repeat.
+/// In order of time. Where there are too few pads, the first section of each kind comes before any
+/// repeat.
 fn hot_cues(level: &Level) -> Vec<&Section> {
     let mut seen = HashSet::new();
     let music = level.sections.iter().filter(|section| section.is_music());
@@ -232,7 +234,8 @@ fn location(path: &Path) -> String {
     )
 }
 
-/// rekordbox knows a song by its location, so `a/../b` would be a second song. Other links stay as the user named them.
+/// rekordbox knows a song by its location, so `a/../b` would be a second song. Other links stay as
+/// the user named them.
 fn without_steps_up(path: &Path) -> PathBuf {
     let last_step = path.ancestors().find(|way| way.ends_with(".."));
     let resolve = |way: &Path| Some(way.canonicalize().ok()?.join(path.strip_prefix(way).ok()?));

@@ -1,5 +1,5 @@
-//! How songmap knows a WAV file that it wrote: a last chunk, with a hash of the song's name, the file's name and the
-//! content. A file that was edited or renamed since is the user's.
+//! How songmap knows a WAV file that it wrote: a last chunk, with a hash of the song's name, the
+//! file's name and the content. A file that was edited or renamed since is the user's.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};

@@ -1,4 +1,5 @@
-//! The folder that a song's sections go into. A new export takes the place of the song's last one, and of nothing else.
+//! The folder that a song's sections go into. A new export takes the place of the song's last one,
+//! and of nothing else.
 
 use std::fs::{self, File};
 use std::io;
@@ -11,7 +12,8 @@ use crate::formats::atomic::{Pending, check_writable};
 
 /// Two such parts, a number and an extension fit the 255 bytes of a file name.
 const MAX_NAME_PART_BYTES: usize = 100;
-/// Files wait so that a failed export changes nothing. Each holds a handle, of which macOS gives eight workers 256.
+/// Files wait so that a failed export changes nothing. Each holds a handle, of which macOS gives
+/// eight workers 256.
 const MAX_WAITING: usize = 24;
 /// A file can hold a section only if their lengths agree this well.
 const SAME_LENGTH_S: f64 = 0.002;

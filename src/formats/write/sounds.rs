@@ -1,4 +1,5 @@
-//! Each section as a 24-bit stereo WAV file at the song's own rate. Together they hold every sample once.
+//! Each section as a 24-bit stereo WAV file at the song's own rate. Together they hold every sample
+//! once.
 
 use std::fs::File;
 use std::io::{self, BufWriter};

@@ -1,4 +1,5 @@
-//! Tempos and metres that put a DAW's bar lines on the song's, if both start at time 0. A beat is a quarter note.
+//! Tempos and metres that put a DAW's bar lines on the song's, if both start at time 0. A beat is a
+//! quarter note.
 
 use super::pulses::{Pulse, USUAL_METRE, pulses, steady_runs};
 use crate::structure::BeatGrid;
@@ -7,7 +8,8 @@ pub(super) const TICKS_PER_BEAT: u16 = 960;
 const TICKS_PER_SIXTEENTH: u32 = TICKS_PER_BEAT as u32 / 4;
 /// Beats are given to the millisecond, so less would turn their rounding into changes of tempo.
 const TOLERANCE_S: f64 = 0.002;
-/// A sixteenth at 300 bpm: the shortest bar and the fastest tempo that a DAW can be expected to have.
+/// A sixteenth at 300 bpm: the shortest bar and the fastest tempo that a DAW can be expected to
+/// have.
 const SHORTEST_LEAD_IN_S: f64 = 0.05;
 /// MIDI's own default, for music with no pulse.
 const PLAIN_BEAT_S: f64 = 0.5;
@@ -119,8 +121,8 @@ impl TempoMap {
     }
 }
 
-/// Counts back in the opening tempo. The earliest beat is made longer or shorter to start at 0, unless it is the
-/// song's first downbeat, which keeps its place if a bar can stand before it.
+/// Counts back in the opening tempo. The earliest beat is made longer or shorter to start at 0,
+/// unless it is the song's first downbeat, which keeps its place if a bar can stand before it.
 fn from_the_start(heard: Vec<Pulse>) -> Vec<Pulse> {
     let [first, second, ..] = heard[..] else {
         let plain = |position: u8| Pulse {
@@ -153,7 +155,8 @@ mod tests {
     use crate::structure::Beat;
     use crate::testing::seeded;
 
-    /// A stretch: the silence before it, its beats' length and drift, its metre, and its number of beats.
+    /// A stretch: the silence before it, its beats' length and drift, its metre, and its number of
+    /// beats.
     type Stretch = (f64, f64, f64, u8, u8);
 
     fn grid(first_position: u8, stretches: &[Stretch]) -> BeatGrid {

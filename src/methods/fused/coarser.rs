@@ -1,5 +1,5 @@
-//! The levels above the sections. Kinds merge when they are alike or when one always leads into the other, as a
-//! verse does into its pre-chorus, so that the parts are long and unbroken.
+//! The levels above the sections. Kinds merge when they are alike or when one always leads into the
+//! other, as a verse does into its pre-chorus, so that the parts are long and unbroken.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,8 @@ use crate::progress::Progress;
 /// A level must recolour this share of the song, or remove this share of the boundaries.
 const VISIBLE_SHARE: f32 = 0.08;
 const FEWER_BOUNDARIES: f32 = 0.15;
-/// With this many kinds or more, only a level that removes twice that share is worth a step of the slider.
+/// With this many kinds or more, only a level that removes twice that share is worth a step of the
+/// slider.
 const MANY_KINDS: usize = 12;
 /// How much a sure boundary between two kinds holds them apart.
 const BOUNDARY_WEIGHT: f32 = 0.6;

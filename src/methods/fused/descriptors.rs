@@ -39,7 +39,8 @@ impl Descriptors {
     pub fn new(frames: &Frames, bars: &Bars) -> Self {
         let notes_db = frames.notes_db(&bars.sounding, EIGHTHS);
         let by_quarter_db = notes_db.pooled(EIGHTHS / QUARTERS);
-        // Roots of shares, so that a quiet passage counts like a loud one and no single note hides the rest.
+        // Roots of shares, so that a quiet passage counts like a loud one and no single note hides
+        // the rest.
         let classes = |bins| {
             fold_octaves(&by_quarter_db.columns(bins))
                 .map(f32::sqrt)
@@ -61,13 +62,15 @@ impl Descriptors {
         }
     }
 
-    /// Whether nothing ever changes, as in noise, a steady tone or a bare loop: every bar sounds like the one a few
-    /// bars on. The network hears each song on its own scale, and would find sections even there.
+    /// Whether nothing ever changes, as in noise, a steady tone or a bare loop: every bar sounds
+    /// like the one a few bars on. The network hears each song on its own scale, and would find
+    /// sections even there.
     pub fn are_uniform(&self) -> bool {
         /// A longer loop is a section that repeats.
         const LONGEST_LOOP_BARS: usize = 4;
         const FEWEST_LOOPS: usize = 3;
-        /// The squared distance of two bars' MFCCs, in decibels. Noise has about 5, and music 100 or more.
+        /// The squared distance of two bars' MFCCs, in decibels. Noise has about 5, and music 100
+        /// or more.
         const LEAST_CHANGE: f32 = 20.0;
         // The first and last bar hold the sound's own start and end.
         let inner = 1..self.timbre.len() - 1;

@@ -9,7 +9,8 @@ use crate::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
 const LONGEST_MOTIF_S: f32 = 5.5;
-/// How much the same bar of a segment's repeats counts beside its own, so that repeats are cut alike.
+/// How much the same bar of a segment's repeats counts beside its own, so that repeats are cut
+/// alike.
 const REPEATS_SHARE: f32 = 0.5;
 
 pub(super) fn parts(judgement: &Judgement, sections: &[Segment]) -> Vec<Segment> {
@@ -20,7 +21,8 @@ pub(super) fn parts(judgement: &Judgement, sections: &[Segment]) -> Vec<Segment>
     regrouped(judgement, parts)
 }
 
-/// Splits the kinds where the network tells parts apart. No two kinds are ever joined, so that the levels nest.
+/// Splits the kinds where the network tells parts apart. No two kinds are ever joined, so that the
+/// levels nest.
 pub(super) fn regrouped(judgement: &Judgement, mut parts: Vec<Segment>) -> Vec<Segment> {
     let mut sameness = between(&parts, &judgement.same_part);
     for (row, part) in sameness.iter_mut().zip(&parts) {

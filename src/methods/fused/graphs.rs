@@ -1,5 +1,5 @@
-//! R, R′ and A of a piece's beats. A long piece is surveyed in overlapping windows, so that no dense matrix grows
-//! with it.
+//! R, R′ and A of a piece's beats. A long piece is surveyed in overlapping windows, so that no
+//! dense matrix grows with it.
 
 use std::ops::Range;
 

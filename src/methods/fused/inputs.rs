@@ -1,4 +1,5 @@
-//! What the form network is given. All of it is on the song's own scale, which carries over between kinds of music.
+//! What the form network is given. All of it is on the song's own scale, which carries over between
+//! kinds of music.
 
 use super::bars::Bars;
 use super::descriptors::{Descriptors, TUNE_BINS};
@@ -107,8 +108,8 @@ fn limited(values: Vec<f32>) -> Vec<f32> {
         .collect()
 }
 
-/// For two bars, how strongly a beat of one is linked to the other. Links between beats follow a bending tempo, and
-/// do not depend on where the bar lines were put.
+/// For two bars, how strongly a beat of one is linked to the other. Links between beats follow a
+/// bending tempo, and do not depend on where the bar lines were put.
 fn by_bars(repeats: &Graph, bars: &Bars) -> Rows {
     let bar_of: Vec<usize> = (0..bars.len())
         .flat_map(|bar| bars.columns[bar].indices().map(move |_| bar))
@@ -132,7 +133,8 @@ fn nearness(bars: &Bars, scale_s: f64) -> Rows {
     })
 }
 
-/// The loudness, the spectrum's level, tilt and arch, and how the bar's last beat stands against the whole bar.
+/// The loudness, the spectrum's level, tilt and arch, and how the bar's last beat stands against
+/// the whole bar.
 fn levels(frames: &Frames, columns: &Columns, bars: &Bars, heard: &Descriptors) -> Rows {
     let loudness_db = frames.loudness_db(&bars.sounding, LOUDNESS_RANGE_DB);
     let last_beats: Vec<_> = bars
@@ -175,7 +177,8 @@ fn voice(heard: &Descriptors) -> Rows {
     Rows::from_columns(&cues.map(among_typical))
 }
 
-/// How far into the piece a bar is, how near each end, how long, and whether it starts on a bar line.
+/// How far into the piece a bar is, how near each end, how long, and whether it starts on a bar
+/// line.
 fn place(columns: &Columns, bars: &Bars) -> Rows {
     let start_s = bars.sounding[0].start_s;
     let end_s = bars.sounding[bars.len() - 1].end_s;

@@ -3,7 +3,8 @@
 use crate::numeric::{Rows, arg_max, lane_max};
 
 pub(super) struct Linkage {
-    /// Between groups, each known by one of its items. A group's own cell, and those of merged ones, are `GONE`.
+    /// Between groups, each known by one of its items. A group's own cell, and those of merged
+    /// ones, are `GONE`.
     affinities: Rows,
     weights: Vec<f32>,
     /// Each item's group.
@@ -50,7 +51,8 @@ impl Linkage {
     pub fn merge(&mut self, kept: usize, gone: usize) {
         let share = self.weights[gone] / (self.weights[kept] + self.weights[gone]);
         for other in 0..self.groups.len() {
-            let (own, theirs) = (self.affinity(kept, other), self.affinity(gone, other));
+            let own = self.affinity(kept, other);
+            let theirs = self.affinity(gone, other);
             let mixed = if own.min(theirs) == GONE {
                 GONE
             } else {

@@ -1,10 +1,12 @@
-//! What repeats with what: similarity followed along diagonals that may bend, and the graph of the best of them.
+//! What repeats with what: similarity followed along diagonals that may bend, and the graph of the
+//! best of them.
 
 use crate::graph::{Graph, balanced};
 use crate::methods::repetition::{GAP_BEATS, neighbour_count};
 use crate::numeric::Rows;
 
-/// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a lost beat.
+/// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a
+/// lost beat.
 const BEND: f32 = 0.85;
 const WEAKEST_LINK: f32 = 0.05;
 
@@ -47,10 +49,12 @@ impl Paths {
     }
 }
 
-/// F(i, j) = S(i, j) / length + (1 - 1 / length) max(F(i+1, j+1), BEND F(i+1, j+2), BEND F(i+2, j+1))
+/// F(i, j) = S(i, j) / length + (1 - 1 / length) max(F(i+1, j+1), BEND F(i+1, j+2), BEND F(i+2,
+/// j+1))
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn follow(similarity: &Rows, length: f32) -> Rows {
-    let (len, step) = (similarity.len(), length.recip());
+    let len = similarity.len();
+    let step = length.recip();
     let mut paths = Rows::zeros(len, len);
     let [mut own, mut next, mut after_next] = [(); 3].map(|()| vec![0.0_f32; len + 2]);
     for i in (0..len).rev() {
@@ -91,7 +95,8 @@ pub(super) fn mutual_best(similarity: &Rows) -> Graph {
     Graph::from_edges(len, edges)
 }
 
-/// McFee and Ellis's affinity, made of the lasting repeats and of each beat's timbre beside the next.
+/// McFee and Ellis's affinity, made of the lasting repeats and of each beat's timbre beside the
+/// next.
 pub(super) fn affinity(repeats: &Graph, timbres: &Rows) -> Graph {
     let link = |beat: usize| {
         (

@@ -25,8 +25,8 @@ pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 const STEADY_TEMPO: f32 = 0.025;
 /// The tempo is compared from one run of so many beats to the next.
 const RUN_BEATS: usize = 8;
-/// How much a section's repeats count beside itself. Little: a solo may be played over the verse, and more did
-/// worse on the tuning songs.
+/// How much a section's repeats count beside itself. Little: a solo may be played over the verse,
+/// and more did worse on the tuning songs.
 const REPEATS_SHARE: f32 = 0.15;
 
 pub(super) fn suggest(judgement: &Judgement, columns: &Columns, sections: &mut [Segment]) {

@@ -58,8 +58,8 @@ pub(super) fn doubt(chance: f32) -> f32 {
     ((SURE_START - chance) / (SURE_START - LEAST_START)).clamp(0.0, 1.0)
 }
 
-/// Each bar's chance of starting a section. A part starts one too as far as the role changes there: a chorus is a
-/// section of its own, however smoothly the verse leads into it.
+/// Each bar's chance of starting a section. A part starts one too as far as the role changes there:
+/// a chorus is a section of its own, however smoothly the verse leads into it.
 fn start_chances(judgement: &Judgement) -> Vec<f32> {
     /// A phrase.
     const COMPARED_BARS: usize = 4;

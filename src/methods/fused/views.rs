@@ -1,5 +1,5 @@
-//! Three ways to compare beats, each on the scale of a beat's own surroundings: exp(-d^2 / (s_i s_j)), with s the
-//! mean distance to the nearest few (Zelnik-Manor and Perona 2004).
+//! Three ways to compare beats, each on the scale of a beat's own surroundings: exp(-d^2 / (s_i
+//! s_j)), with s the mean distance to the nearest few (Zelnik-Manor and Perona 2004).
 
 use std::ops::Range;
 
@@ -68,7 +68,8 @@ pub(super) fn self_similarity(view: &Rows, window: Range<usize>) -> Rows {
 fn inverse_scales(products: &Rows, norms: &[f32]) -> Vec<f32> {
     // A twenty-fifth of the beats: about as many as repeat one in a song.
     let nearest = (norms.len() / 25).max(8).min(norms.len() - 1);
-    // Exact repeats are at no distance. A share of the whole spread keeps rounding from looking like music.
+    // Exact repeats are at no distance. A share of the whole spread keeps rounding from looking
+    // like music.
     let least_scale = 0.05 * mean(norms).sqrt() + 1e-3;
     let mut squares = vec![0; norms.len()];
     let inverse_scale = |(products, norm): (&[f32], &f32)| {

@@ -14,7 +14,8 @@ use crate::structure::Quality;
 
 /// The column for no chord. Before it come the qualities on C, then those on C sharp, and so on.
 pub(super) const NO_CHORD: usize = 12 * Quality::ALL.len();
-/// The beats that one run of the network answers for, and those on each side that it hears for their sake.
+/// The beats that one run of the network answers for, and those on each side that it hears for
+/// their sake.
 const WINDOW_BEATS: usize = 320;
 const MARGIN_BEATS: usize = 37;
 

@@ -4,7 +4,8 @@ use super::runs;
 use crate::numeric::{Rows, arg_max, sticky_path};
 use crate::structure::{Key, KeySpan, Span};
 
-/// In units of log chance, of which a beat in the wrong key loses about 2: a new key must hold for some six bars.
+/// In units of log chance, of which a beat in the wrong key loses about 2: a new key must hold for
+/// some six bars.
 const CHANGE_COST: f32 = 45.0;
 /// No single beat is trusted beyond this.
 const LEAST_LOG_CHANCE: f32 = -5.0;
@@ -13,8 +14,8 @@ const RELATIVE_MAJOR: usize = 3;
 
 /// `log_chances` and `beats` have one entry for each beat of a piece.
 ///
-/// The scale is followed first, and its tonic chosen once for as long as it holds. A chorus that leans to the
-/// relative major of its verse is no change of key on a chart.
+/// The scale is followed first, and its tonic chosen once for as long as it holds. A chorus that
+/// leans to the relative major of its verse is no change of key on a chart.
 pub(super) fn by_section(log_chances: &Rows, beats: &[Span], sections: &[Span]) -> Vec<KeySpan> {
     let section_of = |beat: &Span| sections.partition_point(|span| span.start_s <= beat.middle_s());
     let ranges = runs(beats, |last, next| section_of(last) == section_of(next));

@@ -1,4 +1,5 @@
-//! Chords and keys: a small network's chances for each beat, evened out among repeats and read as a sequence.
+//! Chords and keys: a small network's chances for each beat, evened out among repeats and read as a
+//! sequence.
 
 mod chances;
 mod keys;
@@ -16,7 +17,8 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::structure::{ChordSpan, Harmony, Span};
 
-/// With chords for less than this share of its sound, a piece is drums, talk or noise, and they were misheard.
+/// With chords for less than this share of its sound, a piece is drums, talk or noise, and they
+/// were misheard.
 const LEAST_TONAL_SHARE: f32 = 0.25;
 
 /// The key may change at the start of each of the `sections`.

@@ -1,4 +1,5 @@
-//! Makes repeats read alike: bars that have the same triads, among the same neighbours, share their chances.
+//! Makes repeats read alike: bars that have the same triads, among the same neighbours, share their
+//! chances.
 
 use std::ops::Range;
 
@@ -6,8 +7,8 @@ use super::chances::{Chances, chord_in};
 use super::runs;
 use crate::numeric::{Rows, dot, mean};
 
-/// Agreement is the Bhattacharyya coefficient of two beats' chances, from 0 to 1. Under the first figure two bars
-/// really differ, and under the second they lie in different passages.
+/// Agreement is the Bhattacharyya coefficient of two beats' chances, from 0 to 1. Under the first
+/// figure two bars really differ, and under the second they lie in different passages.
 const LEAST_AGREEMENT: f32 = 0.6;
 const LEAST_CONTEXT: f32 = 0.75;
 /// The bars on one side or the other that are a bar's context.
@@ -77,7 +78,8 @@ fn agreement(triads: &Rows, a: &Range<usize>, b: &Range<usize>) -> f32 {
     }
 }
 
-/// One side is enough: a section's first bar follows something else each time, and its last leads elsewhere.
+/// One side is enough: a section's first bar follows something else each time, and its last leads
+/// elsewhere.
 fn is_repeat(agreements: &[f32], bar: usize) -> bool {
     let before = agreements.get(bar.wrapping_sub(CONTEXT_BARS)..bar);
     let after = agreements.get(bar + 1..=bar + CONTEXT_BARS);

@@ -5,11 +5,13 @@ use super::runs;
 use crate::numeric::{Rows, arg_max, sticky_path};
 use crate::structure::{Chord, Quality};
 
-/// In units of log chance: what a change of chord costs on the first beat of a bar, on its third, and elsewhere.
+/// In units of log chance: what a change of chord costs on the first beat of a bar, on its third,
+/// and elsewhere.
 const DOWNBEAT_COST: f32 = 0.5;
 const THIRD_BEAT_COST: f32 = 1.3;
 const OTHER_BEAT_COST: f32 = 2.4;
-/// On each beat. When in doubt the plain triad is written, which is never wrong to play under a seventh.
+/// On each beat. When in doubt the plain triad is written, which is never wrong to play under a
+/// seventh.
 const SEVENTH_COST: f32 = 0.3;
 const RARE_COST: f32 = 1.2;
 /// A bass note other than the root is written from this mean chance on, and if it lasts.

@@ -74,7 +74,8 @@ pub(super) fn vector_autoregression(series: &DMatrix<f64>) -> Vec<f64> {
         .unwrap_or_default()
 }
 
-/// Predicts the rows from `first` on. All orders are judged on the same rows, so their BICs compare.
+/// Predicts the rows from `first` on. All orders are judged on the same rows, so their BICs
+/// compare.
 fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<Fit> {
     let width = series.ncols();
     let len = series.nrows() - first;

@@ -9,7 +9,8 @@ use crate::picture::marks::{Area, Ink, Mark, Placed};
 use crate::picture::palette::{INK, Rgb, mix, tint_colour};
 
 const PAPER: Rgb = [255; 3];
-/// How far from a corner the handles of a Bézier curve lie that is nearly a quarter circle, as a share of its radius.
+/// How far from a corner the handles of a Bézier curve lie that is nearly a quarter circle, as a
+/// share of its radius.
 const HANDLE: f32 = 0.448;
 
 pub(super) struct Document {

@@ -1,4 +1,5 @@
-//! Text in a PDF. The used part of the built-in font is embedded, and letters that it lacks are drawn as shapes.
+//! Text in a PDF. The used part of the built-in font is embedded, and letters that it lacks are
+//! drawn as shapes.
 
 use std::collections::BTreeMap;
 
@@ -123,7 +124,8 @@ impl Weight {
             .consecutive(0, self.glyphs.remapped_gids().map(width));
         cid_font.finish();
 
-        // DejaVu Sans, roughly. A reader needs these only to stand in for a font that is not embedded.
+        // DejaVu Sans, roughly. A reader needs these only to stand in for a font that is not
+        // embedded.
         pdf.font_descriptor(descriptor)
             .name(self.name)
             .flags(FontFlags::SYMBOLIC)

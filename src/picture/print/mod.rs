@@ -20,7 +20,8 @@ const FOOTER_HEIGHT: f32 = 16.0;
 const PART_GAP: f32 = 9.0;
 const COLUMN_GAP: f32 = 14.0;
 
-/// Tried in turn until the chart fits one page, since no hand is free to turn it. The last still reads from a stand.
+/// Tried in turn until the chart fits one page, since no hand is free to turn it. The last still
+/// reads from a stand.
 const LAYOUTS: [Layout; 7] = [
     Layout::new(1.15, 1),
     Layout::new(1.0, 1),

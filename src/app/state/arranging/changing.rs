@@ -180,7 +180,8 @@ impl State {
         }
         let played_s = self.played_of_part_s(part);
         self.set_order(order);
-        // The playhead goes along, so that the next key means the same part. After one that is gone, the next follows.
+        // The playhead goes along, so that the next key means the same part. After one that is
+        // gone, the next follows.
         if let Some(played_s) = played_s {
             self.follow_arrangement();
             match new_index {

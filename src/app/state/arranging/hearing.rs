@@ -28,7 +28,8 @@ impl State {
         shown.map_or(Vec::new(), |(shown, level)| shown.parts(level))
     }
 
-    /// The part that plays, or while the song itself does, the first one that holds the playhead's time.
+    /// The part that plays, or while the song itself does, the first one that holds the playhead's
+    /// time.
     pub fn part_here(&self) -> Option<usize> {
         if self.song.as_ref()?.arranging.endless.is_some() {
             return None;
@@ -164,7 +165,8 @@ impl State {
         }
     }
 
-    /// Changes over to a new result where it has the same music, and else at the seam that passes that by.
+    /// Changes over to a new result where it has the same music, and else at the seam that passes
+    /// that by.
     fn cue_result(&mut self) {
         let Some(shown) = self.shown() else {
             return self.leave_result();

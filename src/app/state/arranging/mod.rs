@@ -1,4 +1,5 @@
-//! The user's version of the song: planning it, and keeping what is shown and heard in step with it.
+//! The user's version of the song: planning it, and keeping what is shown and heard in step with
+//! it.
 
 mod changing;
 mod hearing;
@@ -234,7 +235,8 @@ impl State {
         if old.is_some_and(|(grid, level)| *grid == analysis.grid && level == sections) {
             return;
         }
-        let (grid, sections) = (analysis.grid.clone(), sections.clone());
+        let grid = analysis.grid.clone();
+        let sections = sections.clone();
         song.arranging.basis = Some((grid.clone(), sections.clone()));
         let loaded = song.loaded.clone();
         let prepare = move |progress: &_| {

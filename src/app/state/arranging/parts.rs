@@ -6,7 +6,8 @@ use crate::arrange::Arranged;
 use crate::engine::Plan;
 use crate::structure::{Level, Span};
 
-/// Aligning a seam moves it across a section's edge by less than this. What lies between is no part of its own.
+/// Aligning a seam moves it across a section's edge by less than this. What lies between is no part
+/// of its own.
 const SLIVER_S: f64 = 0.15;
 
 pub(crate) struct Shown {

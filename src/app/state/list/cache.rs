@@ -1,4 +1,5 @@
-//! Summaries on the disk, one small file a song. Any of them can be made again, so no failure here is reported.
+//! Summaries on the disk, one small file a song. Any of them can be made again, so no failure here
+//! is reported.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -19,7 +19,8 @@ use crate::formats::{Export, Format, output_names, rekordbox};
 use crate::progress::Progress;
 use crate::words::{counted, name_of};
 
-/// An export that is under way. Its task is among the window's exports, so that quitting waits for it.
+/// An export that is under way. Its task is among the window's exports, so that quitting waits for
+/// it.
 pub(crate) struct Exporting {
     progress: Weak<Progress>,
     done: Arc<AtomicUsize>,
@@ -157,7 +158,8 @@ fn save_each(
     Ok(notices)
 }
 
-/// No dialog has asked about these names. If one is taken, they all go into a new folder within the chosen one.
+/// No dialog has asked about these names. If one is taken, they all go into a new folder within the
+/// chosen one.
 fn folder_with_room(chosen: &Path, names: &[OsString], format: Format) -> PathBuf {
     let is_taken = |path: &Path| path.symlink_metadata().is_ok();
     if !names.iter().any(|name| is_taken(&chosen.join(name))) {

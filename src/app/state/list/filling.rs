@@ -59,7 +59,8 @@ impl Filling {
     }
 }
 
-/// On threads of its own: on the shared ones, the open song and its matrices would wait behind the list.
+/// On threads of its own: on the shared ones, the open song and its matrices would wait behind the
+/// list.
 pub(super) fn for_each_song<T: Sync>(
     songs: &[T],
     progress: &Progress,

@@ -1,4 +1,5 @@
-//! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y is minus the time.
+//! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y
+//! is minus the time.
 
 use std::ops::RangeInclusive;
 
@@ -218,7 +219,8 @@ fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32
     stripes
 }
 
-/// Numbers the eigenvectors, shows each eigenvalue as a bar, and greys those that the level does not use.
+/// Numbers the eigenvectors, shows each eigenvalue as a bar, and greys those that the level does
+/// not use.
 fn eigenvector_columns(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
     let Some(values) = heatmap.eigenvalues() else {
         return;

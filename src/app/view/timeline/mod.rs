@@ -1,4 +1,5 @@
-//! The timeline card: ruler, sections, chords, waveform, further rows and all levels, on one time axis.
+//! The timeline card: ruler, sections, chords, waveform, further rows and all levels, on one time
+//! axis.
 
 mod arranged;
 mod blocks;
@@ -71,7 +72,8 @@ pub(super) fn show(
     room: Vec2,
     has_matrices: bool,
 ) {
-    let (others, is_enlarged) = (song.other_rows(), scene.state.enlarged.is_some());
+    let others = song.other_rows();
+    let is_enlarged = scene.state.enlarged.is_some();
     let level_count = song
         .analysis
         .as_ref()
@@ -151,10 +153,8 @@ pub(super) fn show(
             let wave = lane(ui, spare.max(36.0));
             waveform::show(ui, scene, wave);
         } else if !is_enlarged {
-            let (wave, levels) = (
-                lane(ui, (spare - levels_height).max(36.0)),
-                lane(ui, levels_height),
-            );
+            let wave = lane(ui, (spare - levels_height).max(36.0));
+            let levels = lane(ui, levels_height);
             waveform::show(ui, scene, wave);
             levels::show(ui, scene, levels);
         }
@@ -184,10 +184,8 @@ pub(super) fn show(
 
 /// What spans all bands: the loop, the playhead, and the wheel.
 fn overlay(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let (painter, colours) = (
-        ui.painter_at(lane.rect.expand2(vec2(1.0, 0.0))),
-        scene.colours,
-    );
+    let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 0.0)));
+    let colours = scene.colours;
     if let Some(looped) = scene.state.player.looped() {
         let band = Rect::from_x_y_ranges(lane.x_range(looped), lane.rect.y_range());
         painter.rect_filled(band, 0.0, colours.text.gamma_multiply(0.08));

@@ -17,10 +17,8 @@ use crate::structure::{Edit, Level, Section, clock};
 pub(super) const NARROWEST_BLOCK: f32 = 7.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_name: bool) {
-    let (painter, name) = (
-        ui.painter_at(lane.rect.expand2(vec2(1.0, 2.0))),
-        row_name(scene, lane.song, row),
-    );
+    let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 2.0)));
+    let name = row_name(scene, lane.song, row);
     let Some(level) = lane.song.row(row) else {
         painter.rect_filled(lane.rect, 5.0, scene.colours.control);
         return;
@@ -165,10 +163,8 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
         .enumerate()
         .skip(1)
     {
-        let (id, x) = (
-            ui.scope_id().with(("boundary", section)),
-            lane.axis.px(start_s),
-        );
+        let id = ui.scope_id().with(("boundary", section));
+        let x = lane.axis.px(start_s);
         let is_dragged = ui.ctx().is_being_dragged(id) || ui.ctx().drag_stopped_id() == Some(id);
         if !is_dragged && !lane.axis.view.contains(start_s) {
             continue;

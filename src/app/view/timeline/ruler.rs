@@ -18,7 +18,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         .is_on(Toggle::Bars)
         .then(|| bar_marks(lane))
         .flatten();
-    let (painter, faint) = (ui.painter(), scene.colours.faint);
+    let painter = ui.painter();
+    let faint = scene.colours.faint;
     if lane.song.view != lane.song.whole() {
         let response = named(
             ui.interact(lane.gutter, ui.scope_id().with("all"), Sense::click()),
@@ -116,10 +117,8 @@ pub(super) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let Some(level) = lane.song.sections() else {
         return;
     };
-    let (painter, colour) = (
-        ui.painter_at(lane.rect.expand2(vec2(0.0, 3.0))),
-        tint(level.at(scene.state.here_s()).tint),
-    );
+    let painter = ui.painter_at(lane.rect.expand2(vec2(0.0, 3.0)));
+    let colour = tint(level.at(scene.state.here_s()).tint);
     let from = pos2(lane.axis.px(scene.now_s), lane.rect.bottom());
     let repeats = lane.song.repeats_of(scene.now_s);
     if repeats.is_empty() {

@@ -1,9 +1,11 @@
-//! What the columns of a table with no header mean: of the possible readings, the one under which the rows tile time.
+//! What the columns of a table with no header mean: of the possible readings, the one under which
+//! the rows tile time.
 
 use super::{Layout, Record, broken};
 use crate::error::Result;
 
-/// An end meets the next start if it is this near. Times printed to a tenth of a second must still meet.
+/// An end meets the next start if it is this near. Times printed to a tenth of a second must still
+/// meet.
 const MEETING_S: f64 = 0.11;
 
 /// What follows a row's start.
@@ -20,7 +22,8 @@ enum Columns {
     DurationValue,
 }
 
-/// With `is_delimited`, every cell is a column. Between spaces, a number may as well be the first word of a label.
+/// With `is_delimited`, every cell is a column. Between spaces, a number may as well be the first
+/// word of a label.
 pub(super) fn choose(
     records: &[Record],
     is_delimited: bool,
@@ -66,7 +69,8 @@ pub(super) fn choose(
     };
     let could_be_ends = possible[0] == Columns::End && records.iter().all(is_forwards);
     let chosen = match best_tiling(possible, records)[..] {
-        // Start and end make sense too, with gaps or overlaps. It takes more than a chance meeting to overrule that.
+        // Start and end make sense too, with gaps or overlaps. It takes more than a chance meeting
+        // to overrule that.
         [only] if only != Columns::End && could_be_ends => {
             if records.len() > 2 && only.meetings(records) == records.len() - 1 {
                 notes.push(only.note());
@@ -76,7 +80,8 @@ pub(super) fn choose(
             }
         }
         [only] => only,
-        // From 0, a first row's end is its duration too. Start and end is what nearly every program means.
+        // From 0, a first row's end is its duration too. Start and end is what nearly every program
+        // means.
         [Columns::End, ..] => Columns::End,
         [one, other, ..] => {
             return unclear(&format!(
@@ -94,7 +99,8 @@ pub(super) fn choose(
     Ok(chosen.layout())
 }
 
-/// The readings under which most rows end where the next starts. None, if that is under half of the rows.
+/// The readings under which most rows end where the next starts. None, if that is under half of the
+/// rows.
 fn best_tiling(possible: &[Columns], records: &[Record]) -> Vec<Columns> {
     let meetings: Vec<usize> = possible
         .iter()

@@ -13,7 +13,8 @@ const AIST_WORDS: [&str; 8] = [
     "ending",
     "nothing",
 ];
-/// The usual length of a verse or chorus, in hundredths of a second. In seconds none is so long, in milliseconds so short.
+/// The usual length of a verse or chorus, in hundredths of a second. In seconds none is so long, in
+/// milliseconds so short.
 const AIST_LENGTHS: std::ops::Range<f64> = 200.0..6000.0;
 
 /// What a line of SALAMI or Billboard says, its functions and instruments aside.
@@ -58,8 +59,8 @@ fn is_letter(word: &str, has_case: fn(&char) -> bool) -> bool {
     })
 }
 
-/// Capitals start the main level's sections; small letters, or Billboard's lines of chords, those of the one below.
-/// `None` for rows of any other kind.
+/// Capitals start the main level's sections; small letters, or Billboard's lines of chords, those
+/// of the one below. `None` for rows of any other kind.
 pub(super) fn salami_levels(rows: &[Row]) -> Option<Parsed> {
     if rows.iter().any(|row| row.end_s.is_some()) {
         return None;
@@ -91,7 +92,8 @@ pub(super) fn salami_levels(rows: &[Row]) -> Option<Parsed> {
     })
 }
 
-/// Turns RWC's hundredths of a second into seconds, if that is what the rows hold, and then returns a note.
+/// Turns RWC's hundredths of a second into seconds, if that is what the rows hold, and then returns
+/// a note.
 pub(super) fn convert_aist(rows: &mut [Row]) -> Option<String> {
     let is_aist = |row: &&Row| {
         let label = row.label.trim_start_matches('"').to_lowercase();

@@ -3,15 +3,16 @@
 use super::{Parsed, Row};
 use crate::structure::Span;
 
-/// A level covers the song if it has this share of the widest one's time. People leave out a lead-in or a fade.
+/// A level covers the song if it has this share of the widest one's time. People leave out a
+/// lead-in or a fade.
 const COVERING_SHARE: f64 = 0.9;
 /// Completing copies rows from level to level. Nobody draws more levels than this by hand.
 const MAX_COMPLETED_LEVELS: usize = 16;
 /// A shorter stretch comes from rounding.
 const MIN_HOLE_S: f64 = 0.02;
 
-/// Gives markers no length, so that they are left out. A row with no end is a marker inside a region, and in REAPER's
-/// list anywhere beside one.
+/// Gives markers no length, so that they are left out. A row with no end is a marker inside a
+/// region, and in REAPER's list anywhere beside one.
 pub(super) fn mark_markers(rows: &mut [Row], is_reaper: bool) {
     let covered = covered(rows);
     for row in rows.iter_mut().filter(|row| row.end_s.is_none()) {
@@ -23,7 +24,8 @@ pub(super) fn mark_markers(rows: &mut [Row], is_reaper: bool) {
     }
 }
 
-/// Orders levels from coarse to fine. The main one is the coarsest that covers the song and divides it.
+/// Orders levels from coarse to fine. The main one is the coarsest that covers the song and divides
+/// it.
 pub(super) fn arrange(mut levels: Vec<Vec<Row>>) -> Parsed {
     // Programs number their levels up or down, so the sections themselves must tell.
     levels.sort_by_key(Vec::len);
@@ -46,7 +48,8 @@ pub(super) fn arrange(mut levels: Vec<Vec<Row>>) -> Parsed {
     let main = levels.iter().position(divides);
     let main = main.or(levels.iter().position(covers)).unwrap_or(0);
 
-    // In TiLiA one groups or divides only some sections. Elsewhere the level nearer the main one holds.
+    // In TiLiA one groups or divides only some sections. Elsewhere the level nearer the main one
+    // holds.
     for finer in main + 1..levels.len() {
         let filling = filling(&levels[finer], &levels[finer - 1]);
         levels[finer].extend(filling);

@@ -128,7 +128,8 @@ fn delimiter_of(row: &str) -> Option<u8> {
         .filter(|&delimiter| !is_spaced || delimiter == b';')
 }
 
-/// Whether a line with no start ends where the next one starts, and so is a damaged row rather than a title.
+/// Whether a line with no start ends where the next one starts, and so is a damaged row rather than
+/// a title.
 fn ends_at_start_of(line: &str, next: &str) -> bool {
     let [words, next]: [Vec<&str>; 2] = [line, next].map(|line| {
         line.split(|c: char| c.is_whitespace() || ",;|".contains(c))

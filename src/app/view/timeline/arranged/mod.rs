@@ -25,8 +25,8 @@ const ROW_HEIGHT: f32 = 36.0;
 const GAP: f32 = 4.0;
 pub(super) const HEIGHT: f32 = VERDICT_HEIGHT + RULER_HEIGHT + ROW_HEIGHT + TAG_HEIGHT + 4.0 * GAP;
 
-/// The axis is the song's, so that a shorter version looks shorter. But it leaves room to drag the end further, and
-/// does not shrink the result to a speck.
+/// The axis is the song's, so that a shorter version looks shorter. But it leaves room to drag the
+/// end further, and does not shrink the result to a speck.
 const AXIS_OVER_LENGTH: [f64; 2] = [1.2, 8.0];
 /// In endless play the page turns after this share of it, so that what comes is in view.
 const PAGE_SHARE: f64 = 0.5;

@@ -1,4 +1,5 @@
-//! What arranging adds to the song's own timeline: the seams as arcs, the marks, and a veil over what is not played.
+//! What arranging adds to the song's own timeline: the seams as arcs, the marks, and a veil over
+//! what is not played.
 
 use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{
