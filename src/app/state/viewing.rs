@@ -29,7 +29,7 @@ impl OpenSong {
         analysis.map_or(0, |analysis| analysis.hierarchy.chosen)
     }
 
-    fn is_zoomed_into_piece(&self) -> bool {
+    pub fn is_zoomed_into_piece(&self) -> bool {
         let piece = self.pieces().map(|pieces| pieces.at(self.view.middle_s()));
         piece.is_some_and(|piece| self.within_song(piece.span) == self.view)
     }

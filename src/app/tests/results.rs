@@ -109,6 +109,7 @@ fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
     assert_eq!(window.song().view, pieces.sections[1].span);
     assert_eq!(window.song().matrix_view, [pieces.sections[1].span; 2]);
     assert_eq!(window.row(RowId::Method), sections);
+    assert!(window.says("Enlarge Same section"));
 
     window.send(Command::Seek(20.0));
     assert_eq!(window.song().view, pieces.sections[0].span);
