@@ -160,11 +160,22 @@ def song_scores(labelled: Path, jams: Path) -> Scores:
     return scores
 
 
+def without_silent_ends(lab: Path) -> str:
+    """Billboard marks the silence around a song, whose edges are no part of its form."""
+    lines = lab.read_text().splitlines(keepends=True)
+    music = [index for index, line in enumerate(lines) if line.split()[-1] != "silence"]
+    return "".join(lines[music[0] : music[-1] + 1])
+
+
 def form_scores(program: str, labelled: Path, results: Path) -> Scores:
     if not any(labelled.glob("*.lab")):
         return {}
-    command = [program, "eval", str(labelled), str(results), "--format", "json"]
-    means = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["mean"]
+    with tempfile.TemporaryDirectory() as references:
+        for lab in labelled.glob("*.lab"):
+            Path(references, lab.name).write_text(without_silent_ends(lab))
+        command = [program, "eval", references, str(results), "--format", "json"]
+        report = subprocess.run(command, check=True, capture_output=True).stdout
+    means = json.loads(report)["mean"]
     return {name: means[field]["f"] for name, field in FORM_MEASURES.items()}
 
 
