@@ -199,13 +199,16 @@ pub(super) fn fingerprint_of(hasher: &blake3::Hasher) -> String {
     hasher.finalize().to_hex()[..32].to_owned()
 }
 
+/// Returns how many there were. Counting comes first, since it is several times faster than writing.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn silence_non_finite(samples: &mut [f32]) -> usize {
-    let mut bad = 0_u32;
-    for sample in samples {
-        let is_sane = sample.abs() <= MAX_AMPLITUDE;
-        bad += u32::from(!is_sane);
-        *sample = if is_sane { *sample } else { 0.0 };
+    let is_sane = |sample: f32| sample.abs() <= MAX_AMPLITUDE;
+    let marks = samples.iter().map(|&sample| u32::from(!is_sane(sample)));
+    let bad: u32 = marks.sum();
+    if bad > 0 {
+        for sample in samples.iter_mut().filter(|sample| !is_sane(**sample)) {
+            *sample = 0.0;
+        }
     }
     bad as usize
 }

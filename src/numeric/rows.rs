@@ -94,8 +94,9 @@ impl Rows {
     pub fn means(&self, ranges: &[Range<usize>], floor: f32) -> Self {
         Self::build(ranges.len(), self.width, |index, mean| {
             for row in ranges[index].clone() {
-                for (sum, value) in mean.iter_mut().zip(self.row(row)) {
-                    *sum += value.max(floor);
+                for (sum, &value) in mean.iter_mut().zip(self.row(row)) {
+                    // One vector instruction, which `f32::max` is not.
+                    *sum += if value > floor { value } else { floor };
                 }
             }
             let count = ranges[index].len().max(1) as f32;
