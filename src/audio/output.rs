@@ -81,14 +81,11 @@ impl<'a> Output<'a> {
         if let Some(hasher) = &mut self.hasher {
             hasher.reset();
         }
-        IN_DECODER.set(true);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| decoder(self)));
-        IN_DECODER.set(false);
-        let excuse = match outcome {
-            Ok(Ok(())) => None,
-            Ok(Err(Stop::Fatal(error))) => return Err(error),
-            Ok(Err(Stop::Refused(cause))) => Some(cause),
-            Err(_) => Some("the decoder failed on malformed data".into()),
+        let excuse = match catch_decoder_panic(|| decoder(self)) {
+            Some(Ok(())) => None,
+            Some(Err(Stop::Fatal(error))) => return Err(error),
+            Some(Err(Stop::Refused(cause))) => Some(cause),
+            None => Some("the decoder failed on malformed data".into()),
         };
         let read_s = self.details.duration_s;
         if read_s == 0.0 {
@@ -239,6 +236,14 @@ pub(super) fn check_duration(duration_s: f64) -> Result<()> {
 
 thread_local! {
     static IN_DECODER: Cell<bool> = const { Cell::new(false) };
+}
+
+/// `None` if the decoder panics, as some do on malformed data.
+pub(super) fn catch_decoder_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
+    IN_DECODER.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
+    IN_DECODER.set(false);
+    outcome.ok()
 }
 
 /// Keeps a decoder's panic, which comes back as an error message, off the terminal.

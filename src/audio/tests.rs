@@ -3,6 +3,8 @@
 use std::fs;
 use std::process::Command;
 
+use symphonia::core::io::MediaSourceStream;
+
 use super::{Details, Source, Warning, decode};
 
 const RATE_HZ: usize = 48_000;
@@ -60,6 +62,35 @@ impl Studio {
         let bytes = self.ffmpeg(&format!("-i {name} -af pan=mono|c0=c0 -f f32le -"));
         let samples = bytes.as_chunks().0.iter();
         samples.map(|&sample| f32::from_le_bytes(sample)).collect()
+    }
+
+    /// The left channel by symphonia's own example: one decoder, packet after packet.
+    fn left_by_one_decoder(&self, name: &str) -> Vec<f32> {
+        let file = fs::File::open(self.0.path().join(name)).unwrap();
+        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let probe = symphonia::default::get_probe();
+        let reader = probe.probe(
+            &Default::default(),
+            stream,
+            Default::default(),
+            Default::default(),
+        );
+        let mut reader = reader.unwrap();
+        let codec = reader.tracks()[0].codec_params.as_ref().unwrap();
+        let options = symphonia::core::codecs::audio::AudioDecoderOptions::default().gapless(false);
+        let decoder =
+            symphonia::default::get_codecs().make_audio_decoder(codec.audio().unwrap(), &options);
+        let mut decoder = decoder.unwrap();
+        let mut left = Vec::new();
+        let mut planes: Vec<Vec<f32>> = Vec::new();
+        while let Ok(Some(packet)) = reader.next_packet() {
+            match decoder.decode(&packet) {
+                Ok(sound) => sound.copy_to_vecs_planar(&mut planes),
+                Err(_) => planes[0].fill(0.0),
+            }
+            left.extend(&planes[0]);
+        }
+        left
     }
 
     fn first_track_hash(&self, name: &str) -> Option<String> {
@@ -125,6 +156,37 @@ fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
     // Edits made before the edit list was followed are still found.
     let key = studio.open("opus.mp4").details.fingerprint;
     assert_eq!(key, studio.first_track_hash("opus.mp4"));
+}
+
+#[test]
+fn an_mp3_that_two_decoders_share_has_the_samples_of_one() {
+    let studio = Studio::new();
+    let mut random = fastrand::Rng::with_seed(1);
+    for encoding in [
+        "-b:a 320k",
+        "-b:a 32k -ar 44100",
+        "-b:a 8k -ar 24000",
+        "-q:a 9 -ac 1",
+        "-q:a 2 -af volume=0:enable=lt(mod(t\\,3)\\,1)",
+    ] {
+        studio.ffmpeg(&format!(
+            "-ss 20 -i demo.ogg -t 20 {encoding} -write_xing 0 whole.mp3"
+        ));
+        studio.change("whole.mp3", "damaged.mp3", |bytes| {
+            for _ in 0..bytes.len() / 500 {
+                let place = random.usize(5000..bytes.len());
+                bytes[place] = random.u8(..);
+            }
+        });
+        for name in ["whole.mp3", "damaged.mp3"] {
+            let expected = studio.left_by_one_decoder(name);
+            assert!(
+                expected.len() > 2 * 256 * 576,
+                "{encoding}: too short to be shared"
+            );
+            assert!(studio.open(name).left == expected, "{encoding}: {name}");
+        }
+    }
 }
 
 #[test]

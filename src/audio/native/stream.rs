@@ -104,6 +104,15 @@ impl Stream {
         })
     }
 
+    pub fn is_mp3(&self) -> bool {
+        self.decoder.codec_params().codec == CODEC_ID_MP3
+    }
+
+    /// Another decoder for MPEG audio, which has heard nothing yet.
+    pub fn new_decoder(&self) -> Result<Box<dyn AudioDecoder>, Stop> {
+        decoder(self.decoder.codec_params(), false)
+    }
+
     /// As in ffmpeg, the packet in which an edit ends is played whole.
     pub fn is_past_edit(&self) -> bool {
         self.frames_decoded >= self.edit_end
