@@ -64,7 +64,7 @@ impl Studio {
         samples.map(|&sample| f32::from_le_bytes(sample)).collect()
     }
 
-    /// The left channel by symphonia's own example: one decoder, packet after packet.
+    /// The left channel from one decoder, packet after packet.
     fn left_by_one_decoder(&self, name: &str) -> Vec<f32> {
         let file = fs::File::open(self.0.path().join(name)).unwrap();
         let stream = MediaSourceStream::new(Box::new(file), Default::default());
