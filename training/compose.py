@@ -1,6 +1,6 @@
 """Writes a set of composed songs with their labels. Needs FluidSynth and its General MIDI sounds.
 
-usage: compose.py songs|recital FOLDER
+usage: compose.py songs|ballads|recital FOLDER
 """
 
 import sys
@@ -10,12 +10,12 @@ from random import Random
 import numpy as np
 import soundfile
 from composer.band import Band, Label
-from composer.forms import FORM_WEIGHTS, RECITAL_WEIGHTS, draw_plan
+from composer.forms import BALLAD_WEIGHTS, FORM_WEIGHTS, RECITAL_WEIGHTS, draw_plan
 from composer.harmony import NOTE_NAMES
 from composer.studio import RATE_HZ, master, synthesise
 
-SEEDS = {"songs": range(220), "recital": range(1000, 1090)}
-WEIGHTS = {"songs": FORM_WEIGHTS, "recital": RECITAL_WEIGHTS}
+SEEDS = {"songs": range(220), "recital": range(1000, 1090), "ballads": range(2000, 2070)}
+WEIGHTS = {"songs": FORM_WEIGHTS, "recital": RECITAL_WEIGHTS, "ballads": BALLAD_WEIGHTS}
 RING_OUT_S = 1.0
 
 

@@ -18,6 +18,8 @@ PROGRAMS = {
     "drums": [0, 0, 8, 16, 24, 25, 32],
 }
 CLASSICAL_PROGRAMS = [0, 0, 0, 6, 24, 40, 42, 48]
+# Pianos and guitars, then organs, strings and pads, whose notes swell with no attack.
+BALLAD_PROGRAMS = [0, 4, 24, 25, 46, 19, 21, 48, 49, 50, 88, 89, 91, 92, 95]
 BARS_PER_PHRASE = 4
 
 
@@ -85,6 +87,19 @@ class Band:
             self.looseness_s = random.uniform(0.015, 0.05)
             self.lingering = random.uniform(0.05, 0.4)
             programs[CHANNELS["voice"]] = random.choice(PROGRAMS["voice"])
+        self.silent_layers: set[str] = set()
+        if plan.form == "ballad":
+            self.soften()
+
+    def soften(self) -> None:
+        """Leaves the pulse to a voice and a quiet backing. One ballad in four is in free tempo."""
+        self.silent_layers = {"drums"} if self.random.random() < 0.5 else {"drums", "bass"}
+        self.performance.programs[CHANNELS["chords"]] = self.random.choice(BALLAD_PROGRAMS)
+        self.velocities["chords"] -= self.random.randint(0, 25)
+        self.looseness_s = self.random.uniform(0.005, 0.035)
+        if self.random.random() < 0.25:
+            self.drift = self.random.uniform(0.02, 0.06)
+            self.lingering = self.random.uniform(0.05, 0.25)
 
     def play(self) -> Performance:
         for part in self.plan.parts:
@@ -98,6 +113,7 @@ class Band:
             layers ^= {self.random.choice(["pad", "drums"])}
         if self.plan.form in FREE_FORMS:
             layers = set(part.layers)
+        layers -= self.silent_layers
         for bar, chords in enumerate(part.chords):
             is_last = bar + 1 == len(part.chords)
             self.beat_s *= 1 + self.random.gauss(0, self.drift)

@@ -9,6 +9,8 @@ from .harmony import Chord, Key, blues, progression, riff
 FORM_WEIGHTS = {"song": 10, "riff": 4, "blues": 1.5, "strophic": 1, "binary": 2}
 # Music in free tempo, with no drums and no roles.
 RECITAL_WEIGHTS = {"dance": 1.0, "lied": 1.0}
+# Songs with verses and choruses, and no drummer.
+BALLAD_WEIGHTS = {"ballad": 1.0}
 FREE_FORMS = ("binary", *RECITAL_WEIGHTS)
 LONGEST_SONG_S = 190
 
@@ -90,13 +92,14 @@ def draw_recital_parts(random: Random, plan: Plan, groove: Groove) -> list[Part]
     bar_s = plan.style.beats_per_bar * 60 / plan.bpm
 
     def part(letter: str, seconds: float, layers: set[str]) -> Part:
+        role = "none" if plan.form == "dance" else "stanza" if "voice" in layers else "piano"
         chords = progression(random, plan.key, max(2, 2 * round(seconds / bar_s / 2)))
         own = groove
         if random.random() < 0.4:
             own = draw_groove(random, plan.style, plan.steps_per_beat)
         # The last bits choose a tune that goes on rather than repeats.
         tune_seed = random.getrandbits(30) * 4 + 3
-        return Part(letter, "none", chords, own, frozenset(layers), random.randint(-6, 6), tune_seed)
+        return Part(letter, role, chords, own, frozenset(layers), random.randint(-6, 6), tune_seed)
 
     if plan.form == "dance":
         layers = random.choice([{"lead"}, {"lead"}, {"lead", "bass"}, {"lead", "bass", "chords"}])
