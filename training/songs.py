@@ -35,8 +35,12 @@ class Song:
         return self.path.with_suffix(suffix).exists()
 
     def labels(self, suffix: str) -> list[Label]:
-        rows = (line.split("\t") for line in self.path.with_suffix(suffix).read_text().splitlines())
-        return [Label(float(start), float(end), text) for start, end, text in rows]
+        return read_labels(self.path.with_suffix(suffix))
+
+
+def read_labels(path: Path) -> list[Label]:
+    rows = (line.split("\t") for line in path.read_text().splitlines() if line)
+    return [Label(float(start), float(end), text) for start, end, text in rows]
 
 
 def parse_arguments(description: str | None, default_steps: int) -> argparse.Namespace:

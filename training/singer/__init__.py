@@ -1,0 +1,1 @@
+"""What the voice network learns from: recordings, a teacher, and mixes of them."""
