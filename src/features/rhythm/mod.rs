@@ -2,10 +2,12 @@
 //!
 //! 1. `hearing`: onsets by band, a fine envelope of `attacks`, and the salience of each `tempo` through time.
 //! 2. `stretches`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
+//!    Where the onsets are too soft to follow, `click` looks for a grid in the whole span.
 //! 3. `readings`: the pulse of each stretch at its simple multiples.
 //! 4. `counting`: a network judges each reading by its `cues`, and `metre` counts the bars of the best.
 
 mod attacks;
+mod click;
 mod counting;
 mod cues;
 mod drifting;
@@ -21,6 +23,7 @@ mod tempo;
 
 use rayon::prelude::*;
 
+use click::Lines;
 use counting::Count;
 use hearing::Hearing;
 use stretches::{Stretch, stretches};
@@ -182,7 +185,9 @@ fn without_pulseless_runs(hearing: &Hearing, count: &Count) -> Vec<Beat> {
         } else {
             LONGEST_BREAK_S
         };
-        if run[0] && span.duration_s() > longest_s {
+        let is_on_the_click =
+            || is_steady && Lines::new(hearing.frames, span).show(count.reading.period_s);
+        if run[0] && span.duration_s() > longest_s && !is_on_the_click() {
             kept.extend(even_grid(span));
         } else {
             kept.extend(&beats[start..end]);

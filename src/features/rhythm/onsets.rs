@@ -39,7 +39,7 @@ pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: usize) -> Vec<f32> {
+pub(super) fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: usize) -> Vec<f32> {
     let mut rises = vec![0.0; levels_db.len()];
     for (frame, rise) in rises
         .iter_mut()

@@ -2,10 +2,11 @@
 //! drifting tempo elsewhere.
 
 use super::attacks::Peak;
+use super::click;
 use super::drifting::SNAP_REACH_S;
 use super::hearing::Hearing;
 use super::steady::Grid;
-use crate::numeric::{arg_max, trace_back};
+use crate::numeric::{arg_max, mean, trace_back};
 use crate::structure::Span;
 
 /// A tempo is judged over windows of 12 s, and bars need a few of them.
@@ -36,7 +37,29 @@ struct Witness {
 }
 
 pub(super) fn stretches(hearing: &Hearing, span: Span) -> Vec<Stretch> {
-    meet_exactly(hearing, cut(hearing, span))
+    let stretches = cut(hearing, span);
+    if stretches.iter().all(|stretch| stretch.grid.is_none())
+        && let Some(grid) = faint_click(hearing, span)
+    {
+        let grid = Some(grid);
+        return vec![Stretch { span, grid }];
+    }
+    meet_exactly(hearing, stretches)
+}
+
+/// Firm onsets that leave every grid belong to a tempo that drifts, and are better followed.
+fn faint_click(hearing: &Hearing, span: Span) -> Option<Grid> {
+    /// Half way from no pulse to a drummer's.
+    const FAINT: f32 = 0.5;
+    let seconds = span.start_s as u32..=span.end_s as u32;
+    let firmness: Vec<f32> = seconds
+        .map(|at_s| hearing.firmness_at(at_s.into()))
+        .collect();
+    if mean(&firmness) > FAINT {
+        return None;
+    }
+    let period_s = click::period_s(hearing.frames, span)?;
+    Some(Grid::phased(&hearing.attacks, span, period_s)[0])
 }
 
 /// Moves the junctions of neighbouring stretches to where the music changes.

@@ -1,0 +1,106 @@
+//! Finds a click that no few seconds show, as where only a voice and a soft backing keep time.
+//!
+//! Syllables, chords and repeats all fall on one grid for minutes on end. In the spectrum of the
+//! onsets of a whole song that adds up to lines, which speech and free playing do not have.
+
+use realfft::RealFftPlanner;
+
+use super::onsets::{MEL_RANGE_DB, normalised, rises};
+use crate::features::{FRAMES_PER_S, Frames};
+use crate::numeric::{add_to, arg_max, moving_mean};
+use crate::structure::Span;
+
+/// Each group of so many mel bands has its own envelope, so a voice need not be in phase with a bass.
+const GROUP_BANDS: usize = 4;
+/// A soft note takes about 90 ms to swell.
+const RISE_REACH: usize = 2;
+/// Zero padding, so that a line is several bins wide.
+const PADDING: usize = 4;
+/// A line is measured against the spectrum this far to each side.
+const SURROUNDINGS_HZ: f64 = 0.25;
+/// From 66 to 192 beats a minute. Other tempos have a multiple there.
+const SLOWEST_HZ: f64 = 1.1;
+const FASTEST_HZ: f64 = 3.2;
+/// A pulse shows at these multiples of its frequency, if it is halved or if it is cut in three.
+const COMBS: [[f64; 4]; 2] = [[0.5, 1.0, 2.0, 4.0], [0.5, 1.0, 2.0, 3.0]];
+/// The sum of a comb's log heights. The best of all tempos reaches 4.2 in speech and rubato, and
+/// 6 to 10 on records that have lost their drums.
+const LEAST_PROOF: f32 = 5.3;
+/// The same for a tempo that is known already, where chance has but one try.
+const LEAST_WITNESS: f32 = 2.0;
+/// A shorter span has lines too wide to tell from chance.
+const SHORTEST_S: f64 = 30.0;
+
+/// The spectrum of a span's onsets, as log heights over its surroundings.
+pub(super) struct Lines {
+    heights: Vec<f32>,
+    bin_hz: f64,
+}
+
+impl Lines {
+    pub fn new(frames: &Frames, span: Span) -> Self {
+        let within = frames.ranges(&[span], 1).remove(0);
+        let mel_db = frames.mel.select(within);
+        let size = (PADDING * mel_db.len()).next_power_of_two();
+        let bin_hz = FRAMES_PER_S / size as f64;
+        let fft = RealFftPlanner::new().plan_fft_forward(size);
+        let mut spectrum = fft.make_output_vec();
+        let mut sums = vec![0.0; spectrum.len()];
+        let floor_db = frames.mel_peak_db - MEL_RANGE_DB;
+        let groups = mel_db.width / GROUP_BANDS;
+        for group in 0..groups {
+            let bands = group * GROUP_BANDS..(group + 1) * GROUP_BANDS;
+            let mut envelope = normalised(rises(&mel_db, bands, floor_db, RISE_REACH), 1);
+            envelope.resize(size, 0.0);
+            fft.process(&mut envelope, &mut spectrum)
+                .expect("buffers come from the plan");
+            let powers: Vec<f32> = spectrum.iter().map(|bin| bin.norm_sqr()).collect();
+            add_to(
+                &mut sums,
+                &whitened(&powers, (SURROUNDINGS_HZ / bin_hz) as usize),
+            );
+        }
+        Self {
+            heights: sums.iter().map(|sum| (sum / groups as f32).ln()).collect(),
+            bin_hz,
+        }
+    }
+
+    /// Whether they bear out a period that was found elsewhere.
+    pub fn show(&self, period_s: f64) -> bool {
+        self.proof(period_s.recip()) >= LEAST_WITNESS
+    }
+
+    fn proof(&self, pulse_hz: f64) -> f32 {
+        let height = |harmonic: f64| {
+            let bin = (harmonic * pulse_hz / self.bin_hz).round() as usize;
+            self.heights.get(bin).copied().unwrap_or(0.0)
+        };
+        let sums = COMBS.map(|comb| comb.map(height).iter().sum::<f32>());
+        sums[arg_max(sums)]
+    }
+}
+
+/// A band in which nothing happens is flat, at the height of no line.
+fn whitened(powers: &[f32], reach: usize) -> Vec<f32> {
+    const LEAST_POWER: f32 = 1e-3;
+    let pairs = powers.iter().zip(moving_mean(powers, reach));
+    let ratio = |(power, usual): (&f32, f32)| (power + LEAST_POWER) / (usual.abs() + LEAST_POWER);
+    pairs.map(ratio).collect()
+}
+
+/// The exact period of a span's click, or of a simple multiple of it.
+pub(super) fn period_s(frames: &Frames, span: Span) -> Option<f64> {
+    if span.duration_s() < SHORTEST_S {
+        return None;
+    }
+    let lines = Lines::new(frames, span);
+    // Fine enough to step through every bin of the highest harmonic.
+    let step_hz = lines.bin_hz / 4.0;
+    let pulse_hz = |index: usize| SLOWEST_HZ + index as f64 * step_hz;
+    let count = ((FASTEST_HZ - SLOWEST_HZ) / step_hz) as usize;
+    let best_hz = pulse_hz(arg_max(
+        (0..count).map(|index| lines.proof(pulse_hz(index))),
+    ));
+    (lines.proof(best_hz) >= LEAST_PROOF).then(|| best_hz.recip())
+}
