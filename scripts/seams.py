@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Fits each song of some folders to 30 s, 60 s and one and a half times its length, and judges the files.
 
-A song with a .beats file beside it (time and place in the bar, a line each) is also checked against those beats.
+A song with a .beats file beside it (time and place in the bar, a line each) is also checked against those beats,
+and one with a .lines file (start, end and words) for seams that cut into a sung line.
 Needs numpy and ffmpeg.
 """
 
@@ -28,6 +29,8 @@ SIDE_S = 1.0
 CROSSFADE_S = 0.05
 RANDOM_CUTS = 40
 ON_THE_BEAT_S = 0.015
+# A line that starts or ends this near a seam does so on it.
+LINE_SLACK_S = 0.15
 
 
 @dataclass
@@ -39,6 +42,7 @@ class Tally:
     fades: int = 0
     bar_errors_s: list[float] = field(default_factory=list)
     qualities: list[str] = field(default_factory=list)
+    spare_the_singer: list[bool] = field(default_factory=list)
     salience: list[Samples] = field(default_factory=list)
     random_salience: list[Samples] = field(default_factory=list)
 
@@ -89,6 +93,20 @@ def bar_error_s(beats: Samples, from_s: float, to_s: float) -> float:
     return abs((landing - leaving + 0.5) % 1 - 0.5) * bar_s
 
 
+def spares_the_singer(lines: Path, from_s: float, to_s: float) -> bool:
+    """Whether both times lie between lines, or at the same place of the same words."""
+    rows = [row.split("\t") for row in lines.read_text().splitlines() if row]
+
+    def place(time_s: float) -> tuple[str, float]:
+        for start, end, words in rows:
+            if float(start) + LINE_SLACK_S < time_s < float(end) - LINE_SLACK_S:
+                return "".join(filter(str.isalnum, words.lower())), time_s - float(start)
+        return "", 0
+
+    (left, left_s), (entered, entered_s) = place(from_s), place(to_s)
+    return left == entered and abs(left_s - entered_s) < 2 * LINE_SLACK_S
+
+
 def judge(program: str, song: Path, tallies: dict[str, Tally], output: Path) -> None:
     sound = read(song)
     marked = song.with_suffix(".beats")
@@ -115,6 +133,8 @@ def judge(program: str, song: Path, tallies: dict[str, Tally], output: Path) -> 
             tally.salience.append(salience(around(result, seam["at"])) / usual)
             if beats is not None:
                 tally.bar_errors_s.append(bar_error_s(beats, left["end"], entered["start"]))
+            if (lines := song.with_suffix(".lines")).exists():
+                tally.spare_the_singer.append(spares_the_singer(lines, left["end"], entered["start"]))
 
 
 def print_row(folder: Path, name: str, tally: Tally) -> None:
@@ -127,6 +147,7 @@ def print_row(folder: Path, name: str, tally: Tally) -> None:
         " / ".join(str(tally.qualities.count(quality)) for quality in ["good", "fair", "poor"]),
         str(tally.fades),
         f"{in_bar} of {len(tally.bar_errors_s)}" if tally.bar_errors_s else "",
+        f"{sum(tally.spare_the_singer)} of {len(tally.spare_the_singer)}" if tally.spare_the_singer else "",
     ]
     for ours, random in zip(np.mean(tally.salience, axis=0), np.mean(tally.random_salience, axis=0), strict=False):
         cells.append(f"{ours:.2f} ({random:.2f})")
@@ -139,8 +160,8 @@ def main() -> None:
     parser.add_argument("--program", default="target/release/songmap")
     parser.add_argument("--lengths", nargs="+", default=["30", "60", "1.5x"], help="seconds, or a factor and x")
     arguments = parser.parse_args()
-    print("| set | length | worst error | seams | good / fair / poor | fades | in the true bar | flux | change |")
-    print("| --- " * 9 + "|")
+    print("| set | length | worst error | seams | good / fair / poor | fades | in the true bar | spare the singer | flux | change |")
+    print("| --- " * 10 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         for folder in arguments.sets:
             tallies = {name: Tally() for name in arguments.lengths}

@@ -15,6 +15,7 @@ use crate::structure::{
     BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, Span, letter_by_piece,
     stable_hierarchy, tidy,
 };
+use crate::voice::Voice;
 
 /// Less music than this is one section, whatever the method.
 const SHORTEST_MUSIC_S: f64 = 8.0;
@@ -61,6 +62,7 @@ pub struct Analysis {
     pub(crate) harmony: Arc<Harmony>,
     /// The level in equal steps through the song, with 1 for the loudest.
     pub(crate) outline: Vec<f32>,
+    pub(crate) voice: Arc<Voice>,
     /// What a reader should know about this result, such as that the music has no pulse.
     pub(crate) remark: Option<&'static str>,
 }
@@ -178,6 +180,7 @@ impl Song {
             evidence: outcome.evidence,
             harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),
+            voice: material.voice.clone(),
             remark: self.remark(),
         })
     }

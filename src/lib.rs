@@ -39,6 +39,8 @@ mod engine;
 
 mod features;
 
+mod voice;
+
 mod graph;
 
 mod methods;

@@ -15,6 +15,8 @@ pub(crate) static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../assets/beats.onnx")));
 pub(crate) static FORM: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../assets/form.onnx")));
+pub(crate) static VOICE: LazyLock<Network> =
+    LazyLock::new(|| Network::load(include_bytes!("../assets/voice.onnx")));
 pub(crate) static CHORDS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../assets/chords.onnx")));
 
@@ -171,6 +173,7 @@ mod tests {
     fn the_networks_give_what_they_gave_their_trainer() {
         assert_agrees(&BEATS, include_str!("../tests/data/beats-network.json"));
         assert_agrees(&FORM, include_str!("../tests/data/form-network.json"));
+        assert_agrees(&VOICE, include_str!("../tests/data/voice-network.json"));
         assert_agrees(&CHORDS, include_str!("../tests/data/chords-network.json"));
     }
 

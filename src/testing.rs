@@ -8,7 +8,9 @@ use std::process::{Command, Stdio};
 
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::numeric::Rows;
 use crate::structure::{Level, Section, Span};
+use crate::voice::Voice;
 
 pub(crate) fn seeded(cases: u32) -> Config {
     Config {
@@ -102,4 +104,19 @@ pub(crate) fn opened(sound: &composer::Composition) -> crate::analysis::Song {
     let file = tempfile::NamedTempFile::with_suffix(".wav").unwrap();
     sound.write_wav(file.path()).unwrap();
     crate::analysis::Song::open(file.path()).unwrap()
+}
+
+/// A singer who is heard without fault. Each line has its start, its end and a number for its words.
+pub(crate) fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> Voice {
+    let step = |time_s: f64| (time_s * crate::features::FRAMES_PER_S / 4.0).round() as usize;
+    let mut chances = vec![0.0; step(duration_s)];
+    let mut words = Rows::zeros(chances.len(), 32);
+    for &(start_s, end_s, text) in lines {
+        let mut random = fastrand::Rng::with_seed(text);
+        for step in step(start_s)..step(end_s) {
+            chances[step] = 1.0;
+            words.row_mut(step).fill_with(|| random.f32() - 0.5);
+        }
+    }
+    Voice::new(chances, words)
 }

@@ -2,18 +2,22 @@
 
 The sets' labellers had two habits. McGill Billboard names a whole verse, and RWC cuts it into A and
 B. Each habit has outputs of its own, so that the network gains nothing by telling the sets apart.
+None of the sets has a voice, so a singer is imagined from their labels for most of the steps.
 """
 
+import numpy as np
 import torch
 from fitting import UNKNOWN, Shapes, descend, export, known_binary_entropy, seeded
-from form_labels import ROLES, Targets, targets_of
-from songs import balanced_chances, parse_arguments, read_songs
+from form_labels import ROLES, Targets, sung_targets, targets_of
+from singer.casting import cast
+from singer.imagining import imagine
+from songs import Inputs, Label, Song, balanced_chances, parse_arguments, read_songs
 from torch import Tensor, nn
 
 # Matrices of bars by bars, and how many of each.
-PAIR_INPUTS = {"harmony": 4, "tune": 2, "sound": 2, "repeats": 1, "nearness": 2}
+PAIR_INPUTS = {"harmony": 4, "tune": 2, "sound": 2, "repeats": 1, "words": 1, "nearness": 2}
 # Tables with one row a bar, and their widths.
-BAR_INPUTS = {"levels": 5, "voice": 4, "place": 5}
+BAR_INPUTS = {"levels": 5, "melody": 4, "singer": 5, "place": 5}
 OUTPUTS = ["section_starts", "part_starts", "phrase_starts", "same_section", "same_part", "roles"]
 CHANNELS = 16
 # In bars. Together they see stripes and blocks of sixteen.
@@ -22,24 +26,28 @@ STATE = 40
 HEADS = 3
 KIND_SIZE = 8
 DROPOUT = 0.15
-DEFAULT_STEPS = 14_000
+DEFAULT_STEPS = 20_000
 # What compose.py writes repeats more plainly than music does, and teaches less.
-COMPOSED_SETS = ("generated", "recital")
-COMPOSED_WEIGHT = 0.6
+COMPOSED_SETS = ("generated", "ballads", "recital")
+COMPOSED_WEIGHT = 0.5
 # A longer song is cut short at one end, since the work grows with the square of its bars.
 MOST_BARS = 176
+SUNG_SHARE = 0.6
+# Words that come again nearer than this, by the first of `nearness`, are a line said twice.
+FAR_NEARNESS = 0.25
 
 
 class FormNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        pair_width = sum(PAIR_INPUTS.values())
+        # One more says whether two bars are both sung or both not.
+        pair_width = sum(PAIR_INPUTS.values()) + 1
         self.enter_pairs = nn.Conv2d(pair_width, CHANNELS, 3, padding=1)
         self.layers = nn.ModuleList(
             nn.Conv2d(CHANNELS, CHANNELS, 3, padding=reach, dilation=reach) for reach in DILATIONS
         )
         self.pair_heads = nn.Conv2d(CHANNELS, HEADS + 3, 1)
-        self.enter_bars = nn.Linear(4 * CHANNELS + sum(BAR_INPUTS.values()), STATE)
+        self.enter_bars = nn.Linear(4 * CHANNELS + sum(BAR_INPUTS.values()) + 1, STATE)
         self.early = nn.LSTM(STATE, STATE, bidirectional=True)
         self.mix = nn.Linear(2 * STATE * (1 + HEADS), 2 * STATE)
         self.late = nn.LSTM(2 * STATE, STATE, bidirectional=True)
@@ -48,9 +56,14 @@ class FormNetwork(nn.Module):
         self.drop = nn.Dropout(DROPOUT)
 
     def logits(self, pairs: Tensor, bars: Tensor) -> dict[str, Tensor]:
+        singer = bars[:, -10:-5]
+        sung = 2 * singer[:, :4].mean(1, keepdim=True) - singer[:, 4:]
+        words = 3 * pairs[-3]
+        returns = (words * (FAR_NEARNESS - pairs[-2] > 0).float()).amax(1, keepdim=True)
+
         # Stripes and blocks, among all pairs of bars.
         with torch.autocast("cpu", enabled=self.training):
-            cells = pairs[None]
+            cells = torch.cat([pairs[:-3], words[None], pairs[-2:], (sung @ sung.T)[None]])[None]
             if self.training:
                 cells = cells.contiguous(memory_format=torch.channels_last)
             cells = self.enter_pairs(cells).relu()
@@ -63,7 +76,7 @@ class FormNetwork(nn.Module):
         near = heads[HEADS + 2] + 4 * pairs[-2]
         around = (near.softmax(1)[:, None] @ cells)[:, 0]
         own = ((pairs[-2] > 0.999).float()[:, None] @ cells)[:, 0]
-        rows = torch.cat([cells.mean(1), cells.amax(1), around, own, bars], 1)
+        rows = torch.cat([cells.mean(1), cells.amax(1), around, own, bars, returns], 1)
         early = self.early(self.drop(self.enter_bars(rows).relu())[:, None])[0][:, 0]
 
         # Each bar hears what its repeats have found.
@@ -104,7 +117,7 @@ def roughened(inputs: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
     for name in ("harmony", "tune", "sound"):
         noise = torch.randn_like(views[name])
         views[name] = views[name] + 0.2 * torch.rand(()) * (noise + noise.transpose(1, 2))
-    for name, share in {"tune": 0.2, "sound": 0.2, "repeats": 0.2, "voice": 0.2}.items():
+    for name, share in {"tune": 0.2, "sound": 0.2, "repeats": 0.2, "melody": 0.2}.items():
         views[name] = views[name] * (torch.rand(()) > share)
     if torch.rand(()) < 0.1:
         # Where the bar lines are guesses, only what ignores the order within a bar still matches.
@@ -113,7 +126,7 @@ def roughened(inputs: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
         views["sound"] = torch.lerp(views["sound"][1], views["sound"], fading)
     if views["sound"].any() and torch.rand(()) < 0.1:
         views["harmony"] = torch.zeros_like(views["harmony"])
-    for name in ("levels", "voice"):
+    for name in ("levels", "melody"):
         views[name] = views[name] + 0.3 * torch.rand(()) * torch.randn_like(views[name])
     pairs = torch.cat([views[name] for name in PAIR_INPUTS])
     return pairs, torch.cat([views[name] for name in BAR_INPUTS], 1)
@@ -131,6 +144,17 @@ def losses_of(logits: dict[str, Tensor], targets: Targets) -> dict[str, Tensor]:
     return losses
 
 
+def example_of(song: Song, unsung: Targets, random: np.random.Generator) -> tuple[Inputs, Targets]:
+    inputs = song.examples[0]
+    sections = cast(song, random) if random.random() < SUNG_SHARE else []
+    if not sections:
+        return inputs | {name: 0 * inputs[name] for name in ("singer", "words")}, unsung
+    kinds = [Label(section.start_s, section.end_s, section.kind) for section in sections]
+    roles = [Label(section.start_s, section.end_s, section.role) for section in sections]
+    targets = unsung | sung_targets(kinds, roles, inputs["times"])
+    return inputs | imagine(sections, inputs["times"], random), targets
+
+
 def main() -> None:
     arguments = parse_arguments(__doc__, DEFAULT_STEPS)
     random = seeded()
@@ -143,13 +167,13 @@ def main() -> None:
 
     def next_losses() -> dict[str, Tensor]:
         index = random.choice(len(songs), p=chances)
-        inputs = {name: torch.from_numpy(x) for name, x in songs[index].examples[0].items()}
-        pairs, bars = roughened(inputs)
+        inputs, own_targets = example_of(songs[index], targets[index], random)
+        pairs, bars = roughened({name: torch.from_numpy(x) for name, x in inputs.items()})
         kept = slice(MOST_BARS) if random.random() < 0.5 else slice(-MOST_BARS, None)
         logits = network.logits(pairs[:, kept, kept], bars[kept])
         kept_targets = {
             name: target[kept, kept] if name.startswith("same") else target[kept]
-            for name, target in targets[index].items()
+            for name, target in own_targets.items()
         }
         return losses_of(logits, kept_targets)
 

@@ -24,6 +24,8 @@ MEANINGS = {role: [role] for role in ROLES} | {
     "theme": ["instrumental"],
     "coda": ["outro"],
     "fadeout": ["outro"],
+    "stanza": ["none"],
+    "piano": ["none"],
 }
 # In RWC a bridge is any interlude, and the words around "chorus" are short links.
 RWC_MEANINGS = {
@@ -81,6 +83,15 @@ def whole_sections(parts: list[Label]) -> list[Label]:
         else:
             sections.append(replace(part, text=family if is_sung else part.text))
     return sections
+
+
+def sung_targets(kinds: list[Label], roles: list[Label], bars_s: Floats) -> Targets:
+    """The targets that change when a singer is heard."""
+    return {
+        "section_starts": starts(kinds, bars_s),
+        "same_section": sameness(kinds, bars_s),
+        "roles": allowed_roles(list(texts(roles, bars_s)), MEANINGS),
+    }
 
 
 def targets_of(song: Song) -> Targets:

@@ -98,7 +98,7 @@ def main() -> None:
     library = library_of(arguments)
     backings = {name: read_backings(library, name) for name in ("unsung", "rendered", "leads")}
     mixer = Mixer(read_voices(library), backings, random)
-    network = VoiceNetwork().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network = VoiceNetwork().to(memory_format=torch.channels_last)
 
     def next_losses() -> dict[str, Tensor]:
         examples = [mixer.example() for _ in range(BATCH)]

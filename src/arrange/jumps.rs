@@ -69,7 +69,7 @@ impl Jumps {
         }
         let both_ways = |ahead: Jump| {
             let (earlier, later) = ahead.beats;
-            [ahead, likeness.jump(later, earlier, ahead.mismatch)]
+            [ahead, likeness.judge(later, earlier)]
         };
         let mut by_cost: Vec<Jump> = best.into_iter().flatten().flat_map(both_ways).collect();
         by_cost.sort_by(|a, b| a.cost.total_cmp(&b.cost));

@@ -1,12 +1,15 @@
 //! How audible a jump from one beat to another would be.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Quality;
 use super::jumps::Jump;
+use super::singer::Singer;
 use crate::features::Frames;
 use crate::numeric::{Rows, dot, mean, squared_distance};
 use crate::structure::{BeatGrid, Level, Span};
+use crate::voice::Voice;
 
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which
 /// the first counts most.
@@ -51,6 +54,8 @@ const POOR_COST: f32 = 1.5;
 const MID_BAR_COST: f32 = 0.25;
 /// For each end of a seam that lies inside a section, and so only a tie-breaker between good ones.
 const MID_SECTION_COST: f32 = 0.06;
+/// For a seam that surely cuts into a sung line. Two seams that spare the singer are better.
+const CUT_LINE_COST: f32 = 1.2;
 const HELD_NOTE_COST: f32 = 0.15;
 /// A section's edge this near a beat is on it.
 const EDGE_SLACK_S: f64 = 0.1;
@@ -70,10 +75,17 @@ pub(super) struct Likeness {
     is_section_edge: Vec<bool>,
     /// How strongly a note in a voice's range is held across each beat, with 1 for the song's mean.
     held_notes: Vec<f32>,
+    singer: Singer,
 }
 
 impl Likeness {
-    pub fn new(frames: &Frames, grid: &BeatGrid, sections: &Level, music: Span) -> Self {
+    pub fn new(
+        frames: &Frames,
+        voice: &Arc<Voice>,
+        grid: &BeatGrid,
+        sections: &Level,
+        music: Span,
+    ) -> Self {
         let mut spans = Vec::new();
         let mut places_in_bar = Vec::new();
         for (index, pair) in grid.beats.windows(2).enumerate() {
@@ -96,6 +108,7 @@ impl Likeness {
             descriptors: describe(frames, &spans),
             is_section_edge: beats_s.iter().map(is_section_edge).collect(),
             held_notes: held_notes(frames, &beats_s),
+            singer: Singer::new(voice, &beats_s),
             places_in_bar,
             beats_s,
         }
@@ -162,12 +175,15 @@ impl Likeness {
         let is_poor = Quality::of(mismatch) == Quality::Poor;
         let audibility = MISMATCH_COST * mismatch.powi(2) + POOR_COST * f32::from(is_poor);
         let mid_bar = MID_BAR_COST * f32::from(self.places_in_bar[from] != 1);
+        let cut_line = self.singer.chance_of_cutting(from, to, !is_poor);
+        let least_mismatch = Quality::GOOD_BELOW * f32::from(cut_line > 0.5);
+        let place_costs = mid_bar + place_cost(from) + place_cost(to);
         Jump {
             beats: (from, to),
             from_s: self.beats_s[from],
             to_s: self.beats_s[to],
-            mismatch,
-            cost: SEAM_COST + audibility + mid_bar + place_cost(from) + place_cost(to),
+            mismatch: mismatch.max(least_mismatch),
+            cost: SEAM_COST + audibility + CUT_LINE_COST * cut_line + place_costs,
         }
     }
 }
@@ -202,7 +218,6 @@ impl Aspect {
     }
 }
 
-/// This stands in for a sung word, though a held note of any instrument counts too.
 fn held_notes(frames: &Frames, beats_s: &[f64]) -> Vec<f32> {
     let around = |&time_s: &f64| Span::new((time_s - HELD_S).max(0.0), time_s + HELD_S);
     let sides_db = frames.notes_db(&beats_s.iter().map(around).collect::<Vec<_>>(), 2);

@@ -1,7 +1,7 @@
 //! The song at another length or in another order, cut where it repeats.
 //!
 //! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers
-//! with [`Arranged`] plans for the engine. `likeness` judges a seam, `jumps` lists the candidates,
+//! with [`Arranged`] plans for the engine. `likeness` and `singer` judge a seam, `jumps` lists the candidates,
 //! `fit`, `order` and `endless` choose among them, and `align` places the chosen ones to the
 //! sample.
 
@@ -21,6 +21,7 @@ mod jumps;
 mod likeness;
 mod order;
 mod seam;
+mod singer;
 #[cfg(test)]
 mod tests;
 
@@ -41,6 +42,7 @@ use crate::error::Result;
 use crate::features::{Frames, sounding_spans};
 use crate::progress::Progress;
 use crate::structure::{BeatGrid, Level, Span};
+use crate::voice::Voice;
 
 /// Below this there is no room for an opening and an ending.
 const SHORTEST_FIT_S: f64 = 10.0;
@@ -116,6 +118,7 @@ impl Arranger {
     pub fn new(
         tape: Arc<dyn Tape>,
         frames: &Frames,
+        voice: &Arc<Voice>,
         grid: &BeatGrid,
         sections: &Level,
         progress: &Progress,
@@ -125,7 +128,7 @@ impl Arranger {
             sounding.first().map_or(0.0, |span| span.start_s),
             sounding.last().map_or(0.0, |span| span.end_s),
         );
-        let likeness = Likeness::new(frames, grid, sections, music);
+        let likeness = Likeness::new(frames, voice, grid, sections, music);
         Ok(Self {
             tape,
             music,

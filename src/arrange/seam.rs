@@ -8,7 +8,7 @@ pub(crate) struct Seam {
     pub from_s: f64,
     pub to_s: f64,
     /// 0 where the music around the two times is the same, and about 1 for two places picked at
-    /// random.
+    /// random. A cut into a sung line has at least that of a fair seam.
     pub mismatch: f32,
 }
 
@@ -17,7 +17,7 @@ pub(crate) struct Seam {
 pub(crate) enum Quality {
     /// It joins two repeats of the same music.
     Good,
-    /// It joins related music.
+    /// It joins related music, or it cuts into a sung line.
     Fair,
     /// It is likely to be heard.
     Poor,
@@ -30,7 +30,7 @@ impl Seam {
 }
 
 impl Quality {
-    const GOOD_BELOW: f32 = 0.5;
+    pub(super) const GOOD_BELOW: f32 = 0.5;
     const FAIR_BELOW: f32 = 0.7;
 
     pub(super) fn of(mismatch: f32) -> Self {

@@ -10,7 +10,7 @@ use crate::audio::Source;
 use crate::engine::tests::Samples;
 use crate::structure::{Beat, Section};
 use crate::testing::composer::{Composition, compose};
-use crate::testing::seeded;
+use crate::testing::{seeded, voice_with_lines};
 
 const FORM: &str = "IVCVCBCO";
 const BAR_S: f64 = 2.0;
@@ -24,10 +24,10 @@ fn section(index: usize) -> Span {
 
 /// Its beats are off by up to 15 ms, as a tracker's are.
 fn arranger_for(song: &Composition, has_pulse: bool) -> Arranger {
-    arranger_with(song, has_pulse, 0.015)
+    arranger_with(song, has_pulse, 0.015, Voice::default())
 }
 
-fn arranger_with(song: &Composition, has_pulse: bool, beat_error_s: f64) -> Arranger {
+fn arranger_with(song: &Composition, has_pulse: bool, beat_error_s: f64, voice: Voice) -> Arranger {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.wav");
     song.write_wav(&path).unwrap();
@@ -50,7 +50,7 @@ fn arranger_with(song: &Composition, has_pulse: bool, beat_error_s: f64) -> Arra
         rate_hz: song.rate_hz,
         frames: song.frames.clone(),
     });
-    Arranger::new(tape, &frames, &grid, &sections, &progress).unwrap()
+    Arranger::new(tape, &frames, &Arc::new(voice), &grid, &sections, &progress).unwrap()
 }
 
 fn arranger() -> MutexGuard<'static, Arranger> {
@@ -186,7 +186,7 @@ fn a_band_that_drags_behind_an_exact_grid_does_not_pull_the_seam_along() {
     song.frames[half..].rotate_right((LATE_S * 8000.0) as usize);
     let order = Arrangement::Order(vec![Span::new(0.0, 8.0), Span::new(40.0, 48.0)]);
     for (beat_error_s, expected_s) in [(0.0, 32.0), (0.003, 32.0 + LATE_S)] {
-        let plans = arranger_with(&song, true, beat_error_s).arrange(&order);
+        let plans = arranger_with(&song, true, beat_error_s, Voice::default()).arrange(&order);
         let seam = plans.unwrap()[0].seams[0];
         assert!(
             (seam.to_s - seam.from_s - expected_s).abs() < 0.008,
@@ -251,4 +251,36 @@ fn random_chords_do_not_pass_for_repeats() {
     }
     let outcome = arranger_for(&song, true).arrange(&fit(30.0));
     assert_eq!(outcome, Err(NoPlan::NothingRepeats));
+}
+
+#[test]
+fn a_seam_falls_in_a_rest_or_joins_the_same_words() {
+    // Lines of four bars run across the edges of the sections. Each has words of its own.
+    let line = |index: u8| {
+        let start_s = 1.2 + 8.0 * f64::from(index);
+        (start_s, start_s + 7.0, u64::from(index))
+    };
+    let lines: Vec<_> = (0..12).map(line).collect();
+    let is_in_line = |time_s: f64| lines.iter().any(|line| (line.0..line.1).contains(&time_s));
+    let cuts_a_line = |seam: &Seam| is_in_line(seam.from_s) || is_in_line(seam.to_s);
+    let duration_s = SONG.frames.len() as f64 / f64::from(SONG.rate_hz);
+    let mut with_singer = arranger_with(&SONG, true, 0.0, voice_with_lines(duration_s, &lines));
+
+    let unaware = arranger().arrange(&fit(72.0)).unwrap().remove(0);
+    assert!(unaware.seams.iter().any(cuts_a_line), "{unaware:?}");
+    let aware = with_singer.arrange(&fit(72.0)).unwrap().remove(0);
+    assert!(!aware.seams.iter().any(cuts_a_line), "{aware:?}");
+
+    // From the start of one chorus to that of the next: 32 s, and in the middle of a line.
+    let beat = |section_index| (section(section_index).start_s / 0.5).round() as usize;
+    let quality =
+        |arranger: &Arranger| Quality::of(arranger.likeness.judge(beat(2), beat(4)).mismatch);
+    assert_eq!(quality(&arranger()), Quality::Good);
+    assert_eq!(quality(&with_singer), Quality::Fair);
+    let refrain: Vec<_> = lines
+        .iter()
+        .map(|line| (line.0, line.1, line.2 % 4))
+        .collect();
+    let with_refrain = arranger_with(&SONG, true, 0.0, voice_with_lines(duration_s, &refrain));
+    assert_eq!(quality(&with_refrain), Quality::Good);
 }

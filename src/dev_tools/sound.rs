@@ -84,7 +84,14 @@ fn time_planner(song: &Song, spool: &Arc<Spool>) -> Result<()> {
     let start = Instant::now();
     let frames = &song.material.frames;
     let progress = Progress::default();
-    let mut arranger = Arranger::new(spool.clone(), frames, &analysis.grid, sections, &progress)?;
+    let mut arranger = Arranger::new(
+        spool.clone(),
+        frames,
+        &analysis.voice,
+        &analysis.grid,
+        sections,
+        &progress,
+    )?;
     println!("finding the seams, once: {:.0?}", start.elapsed());
 
     let duration_s = song.duration_s();

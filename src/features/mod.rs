@@ -33,9 +33,9 @@ pub(crate) use silence::sounding_spans;
 const RATE_HZ: u32 = 22_050;
 /// Samples from one frame to the next.
 const HOP: usize = 512;
-const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
+pub(crate) const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
 
 /// In whole milliseconds, so that every file format holds a time exactly.
-fn frame_time_s(frame: f64) -> f64 {
+pub(crate) fn frame_time_s(frame: f64) -> f64 {
     (frame / FRAMES_PER_S * 1000.0).round() / 1000.0
 }

@@ -10,6 +10,7 @@ use crate::features::{Columns, Frames, Modulations, listen, pieces, sounding_spa
 use crate::numeric::Rows;
 use crate::progress::Progress;
 use crate::structure::{BeatGrid, GridCorrection};
+use crate::voice::Voice;
 
 /// Enough for every method's own version of a step, and few enough that dragging a parameter fills
 /// no memory.
@@ -55,6 +56,7 @@ pub(crate) struct Material {
     pub frames: Arc<Frames>,
     pub grid: BeatGrid,
     pub columns: Columns,
+    pub voice: Arc<Voice>,
     memories: Mutex<Memories>,
 }
 
@@ -68,13 +70,18 @@ impl Material {
     ) -> Result<Self> {
         correction.check()?;
         let pieces = pieces(&frames, &sounding_spans(&frames, duration_s));
-        let grid = track_beats(&frames, &pieces, correction, progress)?;
+        let (grid, voice) = rayon::join(
+            || track_beats(&frames, &pieces, correction, progress),
+            || Voice::hear(&frames, progress),
+        );
+        let grid = grid?;
         let columns = Columns::new(&grid, &pieces, duration_s);
         Ok(Self {
             source,
             frames,
             grid,
             columns,
+            voice: Arc::new(voice?),
             memories: Mutex::default(),
         })
     }

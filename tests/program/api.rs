@@ -124,7 +124,7 @@ fn the_json_keeps_its_fields() {
     fields
         .split_whitespace()
         .for_each(|field| assert!(result.pointer(&format!("/{field}")).is_some(), "{field}"));
-    for field in "key keys/0/start keys/0/end keys/0/key chords/0/start chords/0/end chords/0/label chords/0/name".split(' ') {
+    for field in "sung key keys/0/start keys/0/end keys/0/key chords/0/start chords/0/end chords/0/label chords/0/name".split(' ') {
         assert!(result.pointer(&format!("/{field}")).is_some(), "{field}");
     }
     assert_eq!(

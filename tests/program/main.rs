@@ -15,6 +15,7 @@ mod measures;
 mod odd_sound;
 mod pieces;
 mod render;
+mod voice;
 mod writing;
 
 use std::ffi::OsStr;

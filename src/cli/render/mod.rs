@@ -141,6 +141,7 @@ impl Job<'_> {
             Arranger::new(
                 spool.clone(),
                 frames,
+                &song.material.voice,
                 &song.material.grid,
                 sections,
                 progress,

@@ -27,6 +27,13 @@ pub(super) struct Document<'a> {
     beats: Vec<BeatEntry>,
     keys: Vec<KeyEntry>,
     chords: Vec<ChordEntry>,
+    sung: Vec<SpanEntry>,
+}
+
+#[derive(Serialize)]
+struct SpanEntry {
+    start: f64,
+    end: f64,
 }
 
 #[derive(Serialize)]
@@ -82,6 +89,14 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
         beats: grid.beats.iter().map(beat).collect(),
         keys: key_entries(&harmony),
         chords: chord_entries(&harmony),
+        sung: analysis.voice.stretches.iter().map(span).collect(),
+    }
+}
+
+fn span(span: &Span) -> SpanEntry {
+    SpanEntry {
+        start: span.start_s,
+        end: span.end_s,
     }
 }
 

@@ -28,8 +28,8 @@ pub(super) struct Descriptors {
     pub mean_chord: Rows,
     /// How far the notes in a singer's range stand out, for each eighth.
     pub tune: Rows,
-    /// What is left of the tune without the notes that loop: most often the singer.
-    pub voice: Rows,
+    /// What is left of the tune without the notes that loop: most often the melody.
+    pub lead: Rows,
     /// MFCCs for each eighth, which keeps the drum pattern.
     pub texture: Rows,
     pub timbre: Rows,
@@ -55,7 +55,7 @@ impl Descriptors {
             mean_chord: chords.pooled(QUARTERS),
             chords: chords.reshaped(QUARTERS * 12),
             bass: classes(BASS_BINS).reshaped(QUARTERS * 12),
-            voice: without_loops(&tune),
+            lead: without_loops(&tune),
             tune,
             timbre: mfccs.pooled(EIGHTHS),
             texture: mfccs.reshaped(EIGHTHS * MFCCS),

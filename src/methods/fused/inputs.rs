@@ -5,8 +5,11 @@ use super::bars::Bars;
 use super::descriptors::{Descriptors, TUNE_BINS};
 use crate::features::{Columns, Frames};
 use crate::graph::Graph;
+use crate::methods::Material;
 use crate::network::Input;
 use crate::numeric::{Rows, dot, mean, quantile, standardised};
+use crate::structure::Span;
+use crate::voice::Voice;
 
 /// In standard deviations, so that no single cell can force a result.
 const STRONGEST: f32 = 4.0;
@@ -20,33 +23,57 @@ const LOUDNESS_RANGE_DB: f32 = 40.0;
 
 /// `repeats` is R′, with its beats counted from the first bar's.
 pub(super) fn inputs(
-    frames: &Frames,
-    columns: &Columns,
+    material: &Material,
     bars: &Bars,
     heard: &Descriptors,
     repeats: &Graph,
 ) -> Vec<Input> {
+    let Material {
+        frames, columns, ..
+    } = material;
     let harmony = [
         cosines(&heard.chords),
         cosines(&heard.bass),
         cosines(&heard.mean_chord),
         in_any_key(&heard.chords),
     ];
-    let tune = [cosines(&heard.tune), cosines(&heard.voice)];
+    let tune = [cosines(&heard.tune), cosines(&heard.lead)];
     let sound = [closeness(&heard.texture), closeness(&heard.timbre)];
+    let (singer, words) = singer_and_words(&material.voice, bars);
     vec![
         Input::stacked("harmony", harmony.map(standing)),
         Input::stacked("tune", tune.map(standing)),
         Input::stacked("sound", sound.map(standing)),
         Input::stacked("repeats", [by_bars(repeats, bars)]),
+        Input::stacked("words", [words]),
         Input::stacked(
             "nearness",
             NEARNESS_S.map(|scale_s| nearness(bars, scale_s)),
         ),
         Input::new("levels", levels(frames, columns, bars, heard)),
-        Input::new("voice", voice(heard)),
+        Input::new("melody", melody(heard)),
+        Input::new("singer", singer),
         Input::new("place", place(columns, bars)),
     ]
+}
+
+/// For each bar, the chance of singing in each quarter, and a 1 that says that there is a singer.
+/// For two bars, the likeness of their words. All is 0 in a piece with no singer.
+fn singer_and_words(voice: &Voice, bars: &Bars) -> (Rows, Rows) {
+    const QUARTERS: usize = 4;
+    let len = bars.len();
+    if !voice.sings_in(Span::around(&bars.sounding)) {
+        return (Rows::zeros(len, QUARTERS + 1), Rows::zeros(len, len));
+    }
+    let singer = Rows::from_fn(len, QUARTERS + 1, |bar, column| {
+        let quarter_s = bars.sounding[bar].duration_s() / QUARTERS as f64;
+        let start_s = bars.sounding[bar].start_s + column as f64 * quarter_s;
+        match column {
+            QUARTERS => 1.0,
+            _ => voice.share_of(Span::new(start_s, start_s + quarter_s)),
+        }
+    });
+    (singer, voice.likenesses(&bars.sounding))
 }
 
 fn products(a: &Rows, b: &Rows) -> Rows {
@@ -161,16 +188,16 @@ fn among_typical(values: Vec<f32>) -> Vec<f32> {
     values.iter().map(score).collect()
 }
 
-/// How much there is of the voice and of the whole tune, and how high each lies.
-fn voice(heard: &Descriptors) -> Rows {
+/// How much there is of the lead and of the whole tune, and how high each lies.
+fn melody(heard: &Descriptors) -> Rows {
     let amount = |notes: &[f32]| dot(notes, notes).sqrt();
     let height = |notes: &[f32]| {
         let moment = |(bin, level): (usize, &f32)| (bin % TUNE_BINS.len()) as f32 * level * level;
         notes.iter().enumerate().map(moment).sum::<f32>() / (dot(notes, notes) + 1.0)
     };
     let cues: [Vec<f32>; 4] = [
-        heard.voice.iter().map(amount).collect(),
-        heard.voice.iter().map(height).collect(),
+        heard.lead.iter().map(amount).collect(),
+        heard.lead.iter().map(height).collect(),
         heard.tune.iter().map(amount).collect(),
         heard.tune.iter().map(height).collect(),
     ];

@@ -11,6 +11,7 @@ use crate::methods::Material;
 use crate::network::{FORM, Input};
 use crate::numeric::Rows;
 use crate::progress::Progress;
+use crate::structure::Span;
 
 /// Chances, each with one entry or row for each bar.
 pub(super) struct Judgement {
@@ -29,6 +30,7 @@ pub(super) struct Judgement {
     pub same_part: Rows,
     /// One column for each of [`super::roles::ROLES`].
     pub roles: Rows,
+    pub has_singer: bool,
     /// Nothing ever changes, so there is nothing to cut.
     pub is_uniform: bool,
 }
@@ -53,7 +55,7 @@ impl Question {
         );
         let graphs = graphs?;
         Ok(Self {
-            inputs: inputs(frames, columns, &bars, &heard, &graphs.repeats),
+            inputs: inputs(material, &bars, &heard, &graphs.repeats),
             heard,
             bars,
             graphs,
@@ -82,7 +84,9 @@ impl Judgement {
             same_part,
             roles,
         ] = FORM.run(&question.inputs, outputs);
+        let span = Span::around(&question.bars.sounding);
         Ok(Self {
+            has_singer: material.voice.sings_in(span),
             bars: question.bars,
             graphs: question.graphs,
             is_uniform: question.heard.are_uniform(),
@@ -99,9 +103,7 @@ impl Judgement {
 
 /// For the trainer: the network's inputs for a whole song, and the time of each bar.
 #[cfg(feature = "dev-tools")]
-pub(crate) fn form_example(
-    material: &Material,
-) -> Result<(Vec<Input>, Vec<crate::structure::Span>)> {
+pub(crate) fn form_example(material: &Material) -> Result<(Vec<Input>, Vec<Span>)> {
     let whole = Beats::new(0, material.columns.len());
     let question = Question::new(material, whole, &Progress::default())?;
     Ok((question.inputs, question.bars.sounding))

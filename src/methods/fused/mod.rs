@@ -1,7 +1,7 @@
 //! The default method: a small network reads the similarity of bars, piece by piece.
 //!
 //! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R, R′ and A.
-//! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, voice and timbre, and by R′.
+//! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, timbre and words, and by R′.
 //! 3. `judgement`: the network gives the chances of a boundary, of two bars being one section, and of each role.
 //! 4. `sections` cuts and groups, `roles` names, and `transposed` joins repeats in another key.
 //! 5. `coarser` and `finer` make the other levels.

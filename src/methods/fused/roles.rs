@@ -21,7 +21,7 @@ pub(super) const ROLES: [Option<Role>; 8] = [
     None,
 ];
 pub(super) const NO_ROLE: usize = ROLES.len() - 1;
-/// Verse-and-chorus music keeps its tempo to within this share. Rubato does not.
+/// With no singer, verse-and-chorus music keeps its tempo to within this share. Rubato does not.
 const STEADY_TEMPO: f32 = 0.025;
 /// The tempo is compared from one run of so many beats to the next.
 const RUN_BEATS: usize = 8;
@@ -34,7 +34,8 @@ pub(super) fn suggest(judgement: &Judgement, columns: &Columns, sections: &mut [
     let beats = bars.columns[0].through(bars.columns[bars.len() - 1]);
     let by_bar = judgement.roles.iter();
     let no_role: Vec<f32> = by_bar.map(|chances| chances[NO_ROLE]).collect();
-    if mean(&no_role) > 0.5 || !keeps_time(columns, beats) {
+    let may_be_a_song = judgement.has_singer || keeps_time(columns, beats);
+    if mean(&no_role) > 0.5 || !may_be_a_song {
         return;
     }
     let roles = likeliest(&judgement.roles, sections);

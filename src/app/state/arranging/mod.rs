@@ -236,12 +236,13 @@ impl State {
             return;
         }
         let grid = analysis.grid.clone();
+        let voice = analysis.voice.clone();
         let sections = sections.clone();
         song.arranging.basis = Some((grid.clone(), sections.clone()));
         let loaded = song.loaded.clone();
         let prepare = move |progress: &_| {
             let tape = loaded.recording.clone();
-            let arranger = Arranger::new(tape, &loaded.frames, &grid, &sections, progress)?;
+            let arranger = Arranger::new(tape, &loaded.frames, &voice, &grid, &sections, progress)?;
             let ready = ArrangeEdit::Ready(Arc::new(Mutex::new(arranger)));
             Ok(vec![Command::Arrange(ready)])
         };

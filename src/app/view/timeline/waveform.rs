@@ -15,14 +15,17 @@ const CLOSEST_LINES: f32 = 6.0;
 /// A narrower section cannot spare a hairline at its start.
 const NARROWEST_WITH_EDGE: f32 = 6.0;
 /// Above and below the loudest moment together.
-const MARGINS: f32 = 6.0;
+const MARGINS: f32 = 10.0;
 /// Below 1, so that quiet passages still have a shape.
 const LEVEL_EXPONENT: f32 = 0.8;
 /// How far the sections that are not playing step back.
 const MUTING: f32 = 0.35;
+/// The height of the line under the sung stretches.
+const SUNG_LINE: f32 = 2.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     ui.painter().add(bars(scene, lane));
+    sung_stretches(ui, scene, lane);
     if lane.song.toolbar == Some(Toolbar::Grid) {
         grid_lines(ui, scene, lane);
     }
@@ -63,6 +66,23 @@ fn bar(lane: Lane, x: f32) -> Rect {
     let half = 0.5 + 0.5 * (lane.rect.height() - MARGINS) * level.powf(LEVEL_EXPONENT);
     let middle = lane.rect.center().y;
     Rect::from_x_y_ranges(x..=x + 1.0, middle - half..=middle + half)
+}
+
+/// A quiet line under the sound, wherever a voice was heard.
+fn sung_stretches(ui: &Ui, scene: &Scene, lane: Lane) {
+    let Some(analysis) = &lane.song.analysis else {
+        return;
+    };
+    let under = lane.rect.bottom() - SUNG_LINE..=lane.rect.bottom();
+    let colour = scene.colours.text.gamma_multiply(0.55);
+    let mut mesh = Mesh::default();
+    for &stretch in &analysis.voice.stretches {
+        if stretch.overlap_s(lane.axis.view) > 0.0 {
+            let line = Rect::from_x_y_ranges(lane.x_range(stretch), under.clone());
+            mesh.add_colored_rect(line, colour);
+        }
+    }
+    ui.painter_at(lane.rect).add(mesh);
 }
 
 /// A click seeks, and a drag draws a loop.
