@@ -5,16 +5,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::audio::{Block, Details, Source};
-use crate::error::{Error, Result};
 use crate::features::{FrameExtractor, Frames, listen};
 use crate::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
 };
-use crate::progress::Progress;
 use crate::structure::{
-    BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, Span, letter_by_piece,
-    stable_hierarchy, tidy,
+    BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, letter_by_piece, stable_hierarchy,
+    tidy,
 };
+use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
 /// Less music than this is one section, whatever the method.

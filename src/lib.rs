@@ -22,12 +22,7 @@
 //! ```
 
 // In the order in which data flows: each group imports only from those above it.
-mod error;
-mod network;
-mod numeric;
-mod progress;
-mod weights;
-mod words;
+mod support;
 
 mod structure;
 
@@ -72,8 +67,8 @@ mod testing;
 pub use analysis::{Analysis, Options, Song};
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use error::Error;
 pub use eval::{Best, Score, Scores, evaluate};
 pub use formats::{Format, read_annotation};
 pub use methods::Method;
 pub use structure::{Hierarchy, Level, Role, Section};
+pub use support::Error;

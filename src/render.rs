@@ -8,10 +8,9 @@ use std::sync::Arc;
 
 use crate::audio::Source;
 use crate::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_really_stereo};
-use crate::error::{Error, Result};
-use crate::formats::write_atomically;
-use crate::progress::Progress;
 use crate::structure::{BeatGrid, Level};
+use crate::support::atomic::write_atomically;
+use crate::support::{Error, Progress, Result};
 
 const BLOCK_FRAMES: usize = 8192;
 const BYTES_PER_SAMPLE: u16 = 3;
@@ -130,7 +129,7 @@ fn write_frames(file: &mut dyn Write, frames: &[Frame]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::structure::Span;
+    use crate::support::Span;
 
     #[test]
     fn ffprobe_finds_the_sections_at_their_new_times_whatever_they_are_called() {

@@ -8,8 +8,9 @@ use std::process::{Command, Stdio};
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::numeric::Rows;
-use crate::structure::{Level, Section, Span};
+use crate::structure::{Level, Section};
+use crate::support::Span;
+use crate::support::numeric::Rows;
 use crate::voice::Voice;
 
 pub(crate) fn seeded(cases: u32) -> Config {

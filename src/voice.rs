@@ -8,12 +8,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::error::Result;
 use crate::features::{FRAMES_PER_S, Frames, frame_time_s};
-use crate::network::{Input, VOICE};
-use crate::numeric::{Rows, add_to, blocks, dot, mean, moving_mean, sticky_path};
-use crate::progress::Progress;
-use crate::structure::Span;
+use crate::support::network::{Input, VOICE};
+use crate::support::numeric::{Rows, add_to, blocks, dot, mean, moving_mean, sticky_path};
+use crate::support::{Progress, Result, Span};
 
 /// From 50 Hz to 7.6 kHz. These five constants are also the trainer's.
 const BANDS: Range<usize> = 1..57;

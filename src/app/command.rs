@@ -11,7 +11,8 @@ use crate::analysis::Analysis;
 use crate::audio::Source;
 use crate::formats::{Kept, Reading};
 use crate::methods::{MatrixKind, Method, Settings};
-use crate::structure::{Edit, Span};
+use crate::structure::Edit;
+use crate::support::Span;
 
 /// Back or forward.
 pub(crate) type Direction = isize;

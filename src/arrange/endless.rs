@@ -2,7 +2,7 @@
 
 use super::jumps::Jump;
 use super::{Arranged, Arranger, NoPlan, Quality};
-use crate::structure::Span;
+use crate::support::Span;
 
 const LENGTH_S: f64 = 24.0 * 3600.0;
 /// Enough for variety, and few enough to align at once.

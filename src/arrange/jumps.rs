@@ -1,8 +1,7 @@
 //! The candidates for a seam: the best jump from each region of the song to each other.
 
 use super::likeness::Likeness;
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::support::{Progress, Result};
 
 /// A region is one bar. In a long song only so many at each end are, since a short version needs a
 /// fine choice there.

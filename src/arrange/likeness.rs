@@ -7,8 +7,9 @@ use super::Quality;
 use super::jumps::Jump;
 use super::singer::Singer;
 use crate::features::Frames;
-use crate::numeric::{Rows, dot, mean, squared_distance};
-use crate::structure::{BeatGrid, Level, Span};
+use crate::structure::{BeatGrid, Level};
+use crate::support::Span;
+use crate::support::numeric::{Rows, dot, mean, squared_distance};
 use crate::voice::Voice;
 
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which

@@ -38,10 +38,9 @@ pub(crate) use seam::{Quality, Seam};
 
 use crate::audio::MAX_DURATION_S;
 use crate::engine::{Plan, Tape};
-use crate::error::Result;
 use crate::features::{Frames, sounding_spans};
-use crate::progress::Progress;
-use crate::structure::{BeatGrid, Level, Span};
+use crate::structure::{BeatGrid, Level};
+use crate::support::{Progress, Result, Span};
 use crate::voice::Voice;
 
 /// Below this there is no room for an opening and an ending.

@@ -3,7 +3,7 @@
 use super::jumps::Jump;
 use super::{Arranged, Arranger, NoPlan, Seam};
 use crate::audio::MAX_DURATION_S;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five
 /// meet.

@@ -7,8 +7,7 @@ use super::container::{Container, Facts};
 use super::native::{self, Pick};
 use super::output::{Output, fingerprint_of};
 use super::{Block, Details, Source, ffmpeg, sniff};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::support::{Error, Progress, Result};
 
 /// Nobody has edited less sound than this, and so few packets could be the same in another song.
 const MIN_KEYED_S: f64 = 1.0;

@@ -11,8 +11,7 @@ use symphonia::core::audio::Channels;
 
 use super::output::{Output, Stop, check_format};
 use super::tag_text;
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::support::{Progress, Result};
 
 /// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files,
 /// are left out.

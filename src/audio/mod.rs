@@ -16,7 +16,7 @@ mod tests;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::words::one_line;
+use crate::support::text::one_line;
 
 pub(crate) use decode::decode;
 pub(crate) use downmix::Mono;

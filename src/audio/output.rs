@@ -9,8 +9,7 @@ use symphonia::core::audio::Channels;
 
 use super::downmix::stereo_gains;
 use super::{Block, Details, Warning};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::support::{Error, Progress, Result};
 
 pub(crate) const MAX_DURATION_S: f64 = 4.0 * 3600.0;
 /// 7.1, the widest layout that the downmix knows.

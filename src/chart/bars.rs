@@ -1,7 +1,8 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
-use crate::numeric::quantile;
-use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Quality, Span};
+use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Quality};
+use crate::support::Span;
+use crate::support::numeric::quantile;
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.
 pub(super) const BEATS_WITHOUT_METRE: usize = 4;

@@ -1,6 +1,7 @@
 //! Where a capo makes a song easiest on the guitar.
 
-use crate::structure::{Chord, Harmony, Quality, Span};
+use crate::structure::{Chord, Harmony, Quality};
+use crate::support::Span;
 
 /// Above this the frets are narrow and the sound is thin.
 const HIGHEST_SUGGESTED: u8 = 7;

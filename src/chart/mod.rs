@@ -23,8 +23,9 @@ use passes::{Family, Pass};
 #[cfg(any(test, feature = "gui"))]
 pub(crate) use typing::read_chord;
 
-use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Key, Level, Role, Span, Tint};
-use crate::words::{one_line, ordinal};
+use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Key, Level, Role, Tint};
+use crate::support::Span;
+use crate::support::text::{one_line, ordinal};
 
 pub(crate) const BARS_IN_LINE: usize = 4;
 pub(crate) const CAVEAT: &str = "Chords are suggestions: trust your ears.";

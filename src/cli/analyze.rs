@@ -15,12 +15,11 @@ use super::arguments::Analyze;
 use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Analysis, Options, Song};
 use crate::audio::Source;
-use crate::error::Error;
 use crate::formats::{Export, Format, output_names, read_for, rekordbox};
 use crate::methods::{MatrixKind, Method};
-use crate::progress::Progress;
 use crate::structure::GridCorrection;
-use crate::words::{name_of, one_line};
+use crate::support::text::{name_of, one_line};
+use crate::support::{Error, Progress};
 
 /// Bounds memory on a machine with many cores.
 const MAX_WORKERS: usize = 8;

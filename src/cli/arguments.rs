@@ -10,7 +10,7 @@ use super::rhythm::Rhythm;
 use crate::formats::Format;
 use crate::graph::Modularity;
 use crate::methods::{Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings};
-use crate::words::name_of;
+use crate::support::text::name_of;
 
 const EXAMPLES: &str = "Examples:
   songmap --demo                              the window, on a built-in song

@@ -10,7 +10,7 @@ use super::{Failure, about, eval_chords, fail, inputs, print, report};
 use crate::eval::{ChordScores, Conventions, Scores, evaluate_with};
 use crate::formats::{Reading, read_annotator, read_for};
 use crate::structure::Hierarchy;
-use crate::words::one_line;
+use crate::support::text::one_line;
 
 #[derive(Args)]
 pub(super) struct Eval {

@@ -100,7 +100,7 @@ fn report(line: String) {
 }
 
 fn about(kind: &str, path: &std::path::Path, message: impl std::fmt::Display) -> String {
-    crate::words::one_line(&format!("{kind}: {}: {message}", path.display()))
+    crate::support::text::one_line(&format!("{kind}: {}: {message}", path.display()))
 }
 
 fn fail(path: &std::path::Path, cause: impl std::fmt::Display) -> Failure {

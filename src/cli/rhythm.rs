@@ -34,5 +34,5 @@ impl Rhythm {
 }
 
 pub(super) fn parse_time(text: &str) -> Result<f64, &'static str> {
-    crate::structure::read_clock(text).ok_or("a time is seconds or m:ss, such as 83.5 or 1:23.5")
+    crate::support::read_clock(text).ok_or("a time is seconds or m:ss, such as 83.5 or 1:23.5")
 }

@@ -6,10 +6,8 @@ use std::sync::Arc;
 
 use crate::audio::{Recorder, Source, decode};
 use crate::engine::Practice;
-use crate::error::{Error, Result};
 use crate::player::Player;
-use crate::progress::Progress;
-use crate::structure::Span;
+use crate::support::{Error, Progress, Result, Span};
 
 /// Obeys a line of stdin at a time, and answers each with the playhead.
 pub fn remote(path: &Path) -> Result<()> {

@@ -10,12 +10,11 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use crate::analysis::{Options, Song};
 use crate::app::{App, Command};
 use crate::audio::Source;
-use crate::error::Result;
 use crate::methods::Method;
-use crate::numeric::quantile;
 use crate::player::Player;
-use crate::progress::Progress;
-use crate::words::name_of;
+use crate::support::numeric::quantile;
+use crate::support::text::name_of;
+use crate::support::{Progress, Result};
 
 const FRAMES: usize = 300;
 const CANCEL_AFTER_MS: [u64; 8] = [10, 30, 100, 250, 600, 1500, 4000, 9000];

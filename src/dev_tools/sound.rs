@@ -8,10 +8,9 @@ use crate::analysis::{Options, Song};
 use crate::arrange::{Arrangement, Arranger, Fit};
 use crate::audio::Source;
 use crate::engine::{Engine, Plan, Practice, SILENT, Spool, Tape, frames_in};
-use crate::error::Result;
-use crate::progress::Progress;
 use crate::render::Render;
-use crate::structure::{BeatGrid, Span};
+use crate::structure::BeatGrid;
+use crate::support::{Progress, Result, Span};
 
 /// Each time is the least of so many runs.
 const RUNS: usize = 3;

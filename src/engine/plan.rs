@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::audio::MAX_DURATION_S;
-use crate::error::{Error, Result};
-use crate::structure::{Span, clock};
+use crate::support::{Error, Result, Span, clock};
 
 /// Pieces of a song, played one after the other with a crossfade at each seam.
 ///

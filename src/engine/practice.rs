@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::Mix;
-use crate::error::{Error, Result};
+use crate::support::{Error, Result};
 
 /// The default plays the song as it is.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -8,7 +8,8 @@ use super::click::Tick;
 use super::crossfade::crossfade;
 use super::tape::overlap;
 use super::{Frame, Plan, SILENT, Tape, frames_in};
-use crate::structure::{Beat, Span};
+use crate::structure::Beat;
+use crate::support::Span;
 
 /// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to
 /// double a note.

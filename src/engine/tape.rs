@@ -8,8 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Frame, SILENT};
 use crate::audio::{Block, Details, Source, SteadyRate, decode};
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::support::{Progress, Result};
 
 pub(crate) trait Tape: Send + Sync {
     fn rate_hz(&self) -> u32;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::structure::{Beat, BeatGrid, Span};
+use crate::structure::{Beat, BeatGrid};
+use crate::support::Span;
 use crate::testing::seeded;
 
 const RATE_HZ: u32 = 22_050;

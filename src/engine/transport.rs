@@ -10,7 +10,8 @@ use super::limiter::Limiter;
 use super::reel::Reel;
 use super::voice::{Manner, Voice};
 use super::{CountIn, Frame, Plan, Practice, SILENT, Tape, frames_in};
-use crate::structure::{BeatGrid, Span};
+use crate::structure::BeatGrid;
+use crate::support::Span;
 
 /// Long enough not to click, short enough to keep a drum's attack.
 const JUMP_FADE_S: f64 = 0.006;

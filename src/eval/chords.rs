@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::harte::{Label, MAJOR, MINOR, SEVENTHS};
 use super::share;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// From the root to the fifth.
 const UP_TO_FIFTH: u16 = 0xFF;

@@ -12,8 +12,9 @@ pub(crate) use chords::{ChordScores, TimedChord, compare_chords};
 pub(crate) use flat::{boundaries, pairwise};
 pub(crate) use harte::Label;
 
-use crate::numeric::arg_max;
-use crate::structure::{Hierarchy, Level, Section, Span};
+use crate::structure::{Hierarchy, Level, Section};
+use crate::support::Span;
+use crate::support::numeric::arg_max;
 
 const FRAME_S: f64 = 0.1;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use crate::numeric::{fast_log2, lane_max, lane_sum};
+use crate::support::numeric::{fast_log2, lane_max, lane_sum};
 
 /// 5.8 ms. A peak is placed between steps, to about a millisecond.
 pub(super) const STEP: usize = 128;

@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::silence::SHORTEST_SILENCE_S;
-use crate::structure::{Beat, BeatGrid, Draft, Parameter, Piece, Span};
+use crate::structure::{Beat, BeatGrid, Draft, Parameter, Piece};
+use crate::support::Span;
 
 /// Less sound than this before the first beat, or after the last, joins that beat's column. It is
 /// about the shortest beat that the tracker finds.

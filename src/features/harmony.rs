@@ -2,8 +2,8 @@
 
 use super::chroma::{compressed, prominences_db};
 use super::{Columns, Frames};
-use crate::network::Input;
-use crate::numeric::{Rows, lane_max, mean, moving_mean};
+use crate::support::network::Input;
+use crate::support::numeric::{Rows, lane_max, mean, moving_mean};
 
 const HALVES: usize = 2;
 const RANGE_DB: f32 = 50.0;

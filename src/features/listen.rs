@@ -5,8 +5,7 @@ use std::{mem, panic, thread};
 
 use super::RATE_HZ;
 use crate::audio::{self, Block, Details, Mono, Resampler, Source};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::support::{Error, Progress, Result};
 
 /// Bounds memory when the decoder is the faster of the two.
 const BATCHES_IN_FLIGHT: usize = 4;

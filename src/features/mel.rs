@@ -7,7 +7,7 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::RATE_HZ;
-use crate::numeric::{Rows, dot, lane_sum};
+use crate::support::numeric::{Rows, dot, lane_sum};
 
 /// 93 ms, as in McFee and Ellis 2014.
 pub(super) const WINDOW: usize = 2048;
@@ -123,7 +123,7 @@ pub(crate) fn cepstrum(mel_db: &Rows, count: usize) -> Rows {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::arg_max;
+    use crate::support::numeric::arg_max;
 
     #[test]
     fn a_tone_lands_in_its_band_with_its_mean_square() {

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::structure::Span;
+use crate::support::Span;
 
 /// The `data_source` of what the user has changed.
 pub(super) const EDITED: &str = "edited in songmap";

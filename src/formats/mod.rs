@@ -1,6 +1,5 @@
 //! Readers and writers of annotations, and the other things that a result is exported as.
 
-mod atomic;
 #[cfg(test)]
 mod chart_tests;
 mod folders;
@@ -12,7 +11,6 @@ mod store;
 mod tests;
 mod write;
 
-pub(crate) use atomic::write_atomically;
 pub(crate) use folders::{files_under, output_names};
 #[cfg(feature = "gui")]
 pub(crate) use read::is_annotation;
@@ -80,7 +78,7 @@ impl Format {
             Self::Reaper => "csv".into(),
             Self::Midi => "mid".into(),
             Self::Rekordbox => "xml".into(),
-            _ => crate::words::name_of(&self),
+            _ => crate::support::text::name_of(&self),
         }
     }
 }

@@ -1,9 +1,8 @@
 //! k-means with k-means++ starts (Arthur and Vassilvitskii 2007).
 
 use super::Embedding;
-use crate::error::Result;
-use crate::numeric::{Rows, add_to, squared_distance};
-use crate::progress::Progress;
+use crate::support::numeric::{Rows, add_to, squared_distance};
+use crate::support::{Progress, Result};
 
 /// Each start may end in another local optimum. More of them cost time in proportion.
 const STARTS: u64 = 8;

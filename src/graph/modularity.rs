@@ -17,8 +17,7 @@ use std::collections::VecDeque;
 use std::ops::{AddAssign, SubAssign};
 
 use super::Graph;
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::support::{Progress, Result};
 
 /// A total strength, or a difference in quality, below this is rounding.
 const ROUNDING: f64 = 1e-9;

@@ -12,9 +12,8 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::{Graph, Neighbours};
-use crate::error::Result;
-use crate::numeric::{Rows, blocks, squared_distance};
-use crate::progress::Progress;
+use crate::support::numeric::{Rows, blocks, squared_distance};
+use crate::support::{Progress, Result};
 
 /// Points that are solved together. Fixed, so that results are the same on any number of threads.
 const BLOCK_POINTS: usize = 64;

@@ -7,9 +7,8 @@
 use nalgebra::DMatrix;
 
 use super::Graph;
-use crate::error::Result;
-use crate::numeric::{Rows, arg_max};
-use crate::progress::Progress;
+use crate::support::numeric::{Rows, arg_max};
+use crate::support::{Progress, Result};
 
 /// Every wanted vector must have |L y - lambda y| below this: about one step of the `f32` that
 /// holds the result.

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use super::laplacian::spectral_levels;
 use super::repetition::Recipe;
 use super::{Evidence, Graphs, Job, Links, Method, Outcome};
-use crate::error::Result;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
-use crate::numeric::{Rows, mean};
-use crate::progress::Progress;
 use crate::structure::Parameter;
+use crate::support::numeric::{Rows, mean};
+use crate::support::{Progress, Result};
 
 /// The distance matrix is whole up to this many beats. In a longer song each beat keeps as many of
 /// its nearest as the l1 graph may draw on.

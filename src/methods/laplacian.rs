@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::repetition::Recipe;
 use super::{Evidence, Job, Method, Outcome};
-use crate::error::Result;
 use crate::graph::{Embedding, spectral_clusters};
 use crate::structure::{Draft, Parameter};
+use crate::support::Result;
 
 /// Algorithm 2.
 pub(super) fn run(job: &Job) -> Result<Outcome> {

@@ -5,11 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Descriptor;
 use crate::audio::Source;
-use crate::error::{Error, Result};
 use crate::features::{Columns, Frames, Modulations, listen, pieces, sounding_spans, track_beats};
-use crate::numeric::Rows;
-use crate::progress::Progress;
 use crate::structure::{BeatGrid, GridCorrection};
+use crate::support::numeric::Rows;
+use crate::support::{Error, Progress, Result};
 use crate::voice::Voice;
 
 /// Enough for every method's own version of a step, and few enough that dragging a parameter fills

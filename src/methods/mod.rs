@@ -17,10 +17,9 @@ pub(crate) use material::Material;
 pub use settings::Method;
 pub(crate) use settings::{Criterion, Descriptor, Knob, Links, Model, Settings};
 
-use crate::error::Result;
-use crate::numeric::arg_max;
-use crate::progress::Progress;
-use crate::structure::{Draft, Span};
+use crate::structure::Draft;
+use crate::support::numeric::arg_max;
+use crate::support::{Progress, Result, Span};
 
 /// One run of a method.
 pub(crate) struct Job<'a> {

@@ -7,10 +7,9 @@ use rayon::prelude::*;
 
 use super::repetition::Recipe;
 use super::{Cells, Evidence, Job, Method, Outcome};
-use crate::error::Result;
 use crate::graph::{Graph, Modularity, best_partition, members};
-use crate::progress::Progress;
 use crate::structure::Parameter;
+use crate::support::{Progress, Result};
 
 /// The method does not use them; they show its graph as the Laplacian method would see it.
 const SHOWN_EIGENVECTORS: usize = 10;

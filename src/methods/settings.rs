@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use clap::ValueEnum;
 
 use super::repetition::neighbour_count;
-use crate::error::{Error, Result};
 use crate::graph::Modularity;
-use crate::words::name_of;
+use crate::support::text::name_of;
+use crate::support::{Error, Result};
 
 /// A way to find the form of a song.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]

@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use super::palette::Rgb;
 use crate::graph::{Embedding, Graph};
 use crate::methods::{Cells, Matrix};
-use crate::numeric::{Rows, dot};
-use crate::structure::{Hierarchy, Level, Span};
+use crate::structure::{Hierarchy, Level};
+use crate::support::Span;
+use crate::support::numeric::{Rows, dot};
 
 /// Silence, which has no row.
 const NO_DATA: Rgb = [58, 60, 68];

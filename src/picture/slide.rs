@@ -11,8 +11,9 @@ use super::canvas::{Align, Canvas};
 use super::palette::{INK, Rgb, WHITE, mix};
 use super::{Heatmap, role_names, tint_colour};
 use crate::analysis::Analysis;
-use crate::structure::{Level, Section, Span, clock};
-use crate::words::{counted, name_of, one_line};
+use crate::structure::{Level, Section};
+use crate::support::text::{counted, name_of, one_line};
+use crate::support::{Span, clock};
 
 /// For text of the second rank.
 const FAINT: Rgb = [96, 101, 114];

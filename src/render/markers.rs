@@ -2,8 +2,9 @@
 //! list of labels.
 
 use crate::engine::Plan;
-use crate::structure::{Level, Section, Span};
-use crate::words::one_line;
+use crate::structure::{Level, Section};
+use crate::support::Span;
+use crate::support::text::one_line;
 
 /// A seam slides by up to two and a half beats, so it may take in this much of a section that
 /// nobody asked for.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Parameter, Role, Span};
+use super::{Parameter, Role};
+use crate::support::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Piece {

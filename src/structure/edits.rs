@@ -203,7 +203,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::structure::Span;
+    use crate::support::Span;
 
     fn start() -> Level {
         let section = |(index, label): (usize, &str)| {

@@ -51,7 +51,7 @@ impl BeatGrid {
             .filter(|pair| pair[1].position == Some(1))
             .filter_map(|pair| pair[0].position);
         let lengths: Vec<f32> = bar_ends.map(f32::from).collect();
-        (!lengths.is_empty()).then(|| crate::numeric::quantile(lengths, 0.5) as u8)
+        (!lengths.is_empty()).then(|| crate::support::numeric::quantile(lengths, 0.5) as u8)
     }
 
     /// The index of the time in a sorted list that is nearest to `time_s`.

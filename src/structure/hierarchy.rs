@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use super::{Section, Span, Tint};
+use super::{Section, Tint};
+use crate::support::Span;
 
 /// The setting of a method that gave a level.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]

@@ -224,8 +224,9 @@ impl Looks {
 
 #[cfg(test)]
 pub(super) mod tests {
-    use super::super::{Parameter, Span};
     use super::*;
+    use crate::structure::Parameter;
+    use crate::support::Span;
 
     /// One digit a second; a space is silence.
     pub fn draft(kinds: &str) -> Draft {

@@ -25,5 +25,5 @@ pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
 pub(crate) use labels::{letter_by_piece, stable_hierarchy};
 pub use section::{Role, Section};
-pub(crate) use section::{SILENCE, Span, Tint, UNLABELLED, clock, read_clock};
+pub(crate) use section::{SILENCE, Tint, UNLABELLED};
 pub(crate) use tidy::tidy;

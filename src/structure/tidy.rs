@@ -5,8 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{BeatGrid, Draft, Piece};
-use crate::error::Result;
-use crate::progress::Progress;
+use crate::support::{Progress, Result};
 
 /// A little under two bars, so that two bars played slightly fast stay.
 const SHORTEST_BARS: f64 = 0.95 * 2.0;

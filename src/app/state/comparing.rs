@@ -6,12 +6,11 @@ use super::files::file_name;
 use super::song::NamedLevel;
 use super::{RowId, Severity, Sheet, State, Task};
 use crate::app::Command;
-use crate::error::Result;
 use crate::eval::{aligned, boundaries, pairwise};
 use crate::formats::{Kept, Reading, Store, read_annotator, read_for};
-use crate::progress::Progress;
 use crate::structure::{Edit, Level};
-use crate::words::name_of;
+use crate::support::text::name_of;
+use crate::support::{Progress, Result};
 
 const MAX_PINS: usize = 4;
 /// Of the things that had to be mended in a file, a message has room for this many.
@@ -45,7 +44,9 @@ impl Agreement {
     /// The level that does best on boundaries within 3 s and on pairs together.
     pub fn best(levels: &[Self]) -> Option<usize> {
         (!levels.is_empty()).then(|| {
-            crate::numeric::arg_max(levels.iter().map(|level| level.within_3_s + level.pairwise))
+            crate::support::numeric::arg_max(
+                levels.iter().map(|level| level.within_3_s + level.pairwise),
+            )
         })
     }
 

@@ -4,7 +4,8 @@ use super::{RowId, Severity, Sheet, State, Task, Toggle, Toolbar};
 use crate::analysis::Options;
 use crate::app::Command;
 use crate::app::command::Direction;
-use crate::structure::{BeatGrid, Edit, Level, Section, Span, UNLABELLED};
+use crate::structure::{BeatGrid, Edit, Level, Section, UNLABELLED};
+use crate::support::Span;
 
 /// Where a reference leaves out less than this at an end, its section there is stretched instead.
 const SHORTEST_GAP_S: f64 = 0.5;
@@ -145,7 +146,7 @@ impl State {
             let groups = analysis.hierarchy.chosen().clone();
             let hint = format!(
                 "Regrouped into {}.",
-                crate::words::counted(groups.kinds(), "kind")
+                crate::support::text::counted(groups.kinds(), "kind")
             );
             Ok(vec![
                 Command::Edit(Edit::Regroup(groups)),

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::{Loaded, Notice, OpenSong, Severity, State, Take, Task, Toggle};
 use crate::app::Command;
 use crate::audio::Source;
-use crate::error::Result;
 use crate::formats::{Export, Format, Kept, Store, is_annotation};
 use crate::methods::MatrixKind;
-use crate::progress::Progress;
-use crate::words::name_of;
+use crate::support::text::name_of;
+use crate::support::{Progress, Result};
 
 /// What a file is being chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,7 +38,7 @@ impl Purpose {
 }
 
 pub(super) fn file_name(path: &Path) -> String {
-    crate::words::one_line(
+    crate::support::text::one_line(
         &path
             .file_name()
             .unwrap_or(path.as_os_str())

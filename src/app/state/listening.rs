@@ -3,7 +3,8 @@
 use super::{OpenSong, RowId, Severity, State};
 use crate::app::command::Direction;
 use crate::methods::Cells;
-use crate::structure::{BeatGrid, Level, Role, Span};
+use crate::structure::{BeatGrid, Level, Role};
+use crate::support::Span;
 
 /// Positions are rounded to samples, so one just short of a boundary counts as on it.
 pub(super) const SLACK_S: f64 = 0.002;

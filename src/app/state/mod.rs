@@ -45,7 +45,7 @@ use super::Command;
 use crate::formats::Kept;
 use crate::methods::{MatrixKind, Method, Settings};
 use crate::player::{Device, Player};
-use crate::structure::Span;
+use crate::support::Span;
 
 const MAX_NOTICES: usize = 3;
 const HINT_LASTS: Duration = Duration::from_secs(6);

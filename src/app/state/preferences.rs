@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{State, Task};
-use crate::error::Result;
-use crate::formats::write_atomically;
+use crate::support::Result;
+use crate::support::atomic::write_atomically;
 
 const FILE_NAME: &str = "preferences.json";
 const MAX_RECENT: usize = 6;

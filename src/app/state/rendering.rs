@@ -6,9 +6,8 @@ use super::files::file_name;
 use super::{Notice, OpenSong, Severity, State};
 use crate::app::Command;
 use crate::engine::{Mix, Plan};
-use crate::error::Error;
 use crate::render::Render;
-use crate::structure::Span;
+use crate::support::{Error, Span};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -14,11 +14,10 @@ use super::{Agreement, Reference};
 use crate::analysis::{Analysis, Song, read_frames};
 use crate::audio::{Block, Details, Recorder, Recording, Source};
 use crate::engine::is_really_stereo;
-use crate::error::Result;
 use crate::features::Frames;
 use crate::formats::{Kept, Store};
-use crate::progress::Progress;
-use crate::structure::{BeatGrid, GridCorrection, Harmony, Level, Span};
+use crate::structure::{BeatGrid, GridCorrection, Harmony, Level};
+use crate::support::{Progress, Result, Span};
 
 /// The closest zoom: a few beats.
 const SHORTEST_VIEW_S: f64 = 2.0;
@@ -165,7 +164,7 @@ impl OpenSong {
             .details
             .title
             .clone()
-            .unwrap_or_else(|| crate::words::one_line(&self.loaded.source.stem()))
+            .unwrap_or_else(|| crate::support::text::one_line(&self.loaded.source.stem()))
     }
 
     pub fn whole(&self) -> Span {

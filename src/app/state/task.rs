@@ -8,8 +8,7 @@ use eframe::egui::Context;
 
 use super::{Notice, Severity};
 use crate::app::Command;
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::support::{Error, Progress, Result};
 
 /// Dropping a task cancels it, and its outcome is never heard.
 pub(crate) struct Task {

@@ -2,7 +2,8 @@
 //! the playhead.
 
 use super::{OpenSong, RowId, State};
-use crate::structure::{Level, Span};
+use crate::structure::Level;
+use crate::support::Span;
 
 /// A playhead that has moved further in one frame was sent there.
 const SEEK_S: f64 = 1.0;

@@ -5,7 +5,7 @@ use super::*;
 use crate::app::state::{ArrangeEdit, GridEdit};
 use crate::arrange::Arranged;
 use crate::formats::Version;
-use crate::structure::Span;
+use crate::support::Span;
 
 const LENGTH: &str = "The arrangement's length";
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;

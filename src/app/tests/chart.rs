@@ -6,7 +6,8 @@ use super::*;
 use crate::app::state::{ChordCommand, GridEdit, Purpose, Toggle};
 use crate::chart::tests::{chord, key};
 use crate::formats::Format;
-use crate::structure::{ChordSpan, Harmony, KeySpan, Span};
+use crate::structure::{ChordSpan, Harmony, KeySpan};
+use crate::support::Span;
 use crate::testing::level;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;

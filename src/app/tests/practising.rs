@@ -8,7 +8,7 @@ use super::*;
 use crate::app::state::{Dial, GridEdit, PracticeEdit, Purpose, Take, Toolbar};
 use crate::engine::{CountIn, Mix, Practice};
 use crate::formats::Playback;
-use crate::structure::Span;
+use crate::support::Span;
 use crate::testing::composer::Composition;
 
 const SPEED: &str = "The speed in percent";

@@ -7,7 +7,7 @@ use super::widgets::{fitted_text, labelled, text_width};
 use super::{Scene, chart};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Toolbar};
-use crate::structure::clock;
+use crate::support::clock;
 
 const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;

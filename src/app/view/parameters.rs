@@ -13,7 +13,7 @@ use crate::app::Command;
 use crate::app::state::Toggle;
 use crate::graph::Modularity;
 use crate::methods::{Criterion, Knob, Links, Model, Settings};
-use crate::words::name_of;
+use crate::support::text::name_of;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {
     let method = scene.state.method;

@@ -10,7 +10,7 @@ use super::widgets::{named, text_width};
 use crate::app::Command;
 use crate::app::state::{ArrangeEdit, OpenSong};
 use crate::arrange::{Quality, Seam};
-use crate::structure::clock;
+use crate::support::clock;
 
 pub(super) const TAG_HEIGHT: f32 = 16.0;
 /// More would hide each other. A long version takes few jumps, each many times.

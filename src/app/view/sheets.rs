@@ -10,7 +10,8 @@ use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
 use crate::formats::{Kept, NamedLoop};
 use crate::picture::INK;
-use crate::structure::{Edit, Level, Span, clock};
+use crate::structure::{Edit, Level};
+use crate::support::{Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
@@ -90,7 +91,7 @@ fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
     let edit = |label: &str, repeats_too| {
         Command::Edit(Edit::Rename {
             section,
-            label: crate::words::one_line(label),
+            label: crate::support::text::one_line(label),
             repeats_too,
         })
     };
@@ -167,7 +168,7 @@ fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
     ui.set_width(440.0);
     ui.heading(format!("Name the loop from {start} to {end}"));
     let (text, is_entered) = field(ui, "Name", true, suggestion);
-    let name = Some(crate::words::one_line(&text)).filter(|name| !name.is_empty());
+    let name = Some(crate::support::text::one_line(&text)).filter(|name| !name.is_empty());
     let name = name.unwrap_or(start);
     let save = Command::Practise(PracticeEdit::SaveLoop(NamedLoop { name, span }));
     scene.send_if(is_entered, save.clone());

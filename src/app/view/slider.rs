@@ -8,7 +8,7 @@ use eframe::egui::{
 
 use super::Scene;
 use super::theme::Colours;
-use crate::numeric::arg_max;
+use crate::support::numeric::arg_max;
 
 /// Room at each end for the knob.
 const END_MARGIN: f32 = 10.0;

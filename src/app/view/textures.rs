@@ -7,7 +7,7 @@ use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOpt
 
 use crate::analysis::Analysis;
 use crate::picture::Rgb;
-use crate::structure::Span;
+use crate::support::Span;
 
 #[derive(Default)]
 pub(in crate::app) struct Textures {

@@ -8,8 +8,9 @@ use super::widgets::{Icon, named, paint_icon, progress, text_width};
 use super::{Scene, speed};
 use crate::app::Command;
 use crate::app::state::{Agreement, OpenSong, Toolbar};
-use crate::structure::{Hierarchy, clock};
-use crate::words::counted;
+use crate::structure::Hierarchy;
+use crate::support::clock;
+use crate::support::text::counted;
 
 /// From this width on there is room for more words.
 const WIDE: f32 = 1300.0;

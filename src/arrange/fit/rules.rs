@@ -3,7 +3,7 @@
 use super::LARGEST_SPEED_CHANGE;
 use crate::arrange::Fit;
 use crate::arrange::jumps::Jump;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// The opening and the ending are each this share of the result, within the bounds below.
 const END_SHARE: f64 = 0.12;

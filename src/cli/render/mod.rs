@@ -20,11 +20,10 @@ use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
 use crate::engine::{Plan, Practice, Spool, Tape};
-use crate::error::Error;
-use crate::progress::Progress;
 use crate::render::{Render, refuse_song};
-use crate::structure::{Level, Span, clock};
-use crate::words::counted;
+use crate::structure::Level;
+use crate::support::text::counted;
+use crate::support::{Error, Progress, Span, clock};
 
 const TICK: Duration = Duration::from_millis(100);
 /// A length that was read off a clock may be rounded up by this much.

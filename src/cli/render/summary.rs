@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::arrange::Arranged;
 use crate::engine::Practice;
-use crate::structure::clock;
+use crate::support::clock;
 
 #[derive(Serialize)]
 pub(super) struct Summary {

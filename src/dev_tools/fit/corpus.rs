@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, panic, thread};
 
 use crate::audio::looks_like_audio;
-use crate::error::Result;
+use crate::support::Result;
 
 /// Visits every song of the sets, and gathers what it gives in the songs' order.
 pub(super) fn gather<T: Send>(

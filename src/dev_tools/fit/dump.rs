@@ -11,14 +11,12 @@ use serde_json::json;
 use super::corpus::gather;
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
-use crate::error::Result;
 use crate::features::rhythm_inputs::reading_examples;
 use crate::features::{chord_inputs, sounding_spans};
 use crate::methods::fused::form_example;
-use crate::network::Input;
-use crate::numeric::Rows;
-use crate::progress::Progress;
-use crate::structure::Span;
+use crate::support::network::Input;
+use crate::support::numeric::Rows;
+use crate::support::{Progress, Result, Span};
 
 /// Writes `<folder>/<set>/<song>.readings` for the beat network.
 pub fn dump_readings(sets: &[PathBuf], folder: &Path) -> Result<()> {

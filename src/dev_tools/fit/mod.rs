@@ -17,16 +17,14 @@ use tempo::tempo_choices;
 
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
-use crate::error::Result;
 use crate::features::rhythm_inputs::tempo_cue_names;
 use crate::formats::read_annotation;
-use crate::methods::Method;
-use crate::methods::Model;
 use crate::methods::predictive::{link_name, section_distances, term_names};
-use crate::numeric::Rows;
-use crate::progress::Progress;
-use crate::structure::{Section, Span};
-use crate::weights::{Named, Weights};
+use crate::methods::{Method, Model};
+use crate::structure::Section;
+use crate::support::numeric::Rows;
+use crate::support::weights::{Named, Weights};
+use crate::support::{Progress, Result, Span};
 
 /// Enough to keep cues that say nearly the same from growing large and opposite.
 const TEMPO_RIDGE: f64 = 1e-3;

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use crate::numeric::{Rows, dot};
+use crate::support::numeric::{Rows, dot};
 
 const MAX_STEPS: usize = 150;
 

@@ -7,9 +7,10 @@ use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
 use super::readings::Reading;
 use crate::features::FRAMES_PER_S;
 use crate::features::chroma::{compressed, fold_octaves};
-use crate::network::Input;
-use crate::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
-use crate::structure::{GridCorrection, Span};
+use crate::structure::GridCorrection;
+use crate::support::Span;
+use crate::support::network::Input;
+use crate::support::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
 
 /// Twelve to the beat hold both sixteenths and triplets.
 const TICKS: usize = 6;

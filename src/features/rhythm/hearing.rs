@@ -5,7 +5,7 @@ use super::drifting;
 use super::onsets::{BANDS, blend, onset_envelopes};
 use super::tempo::Tempogram;
 use crate::features::Frames;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// The saliences of no pulse at all, and of a band with a drummer.
 const NO_PULSE: f32 = 1.5;

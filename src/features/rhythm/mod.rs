@@ -29,10 +29,9 @@ use hearing::Hearing;
 use stretches::{Stretch, stretches};
 
 use super::Frames;
-use crate::error::Result;
-use crate::numeric::{arg_max, moving_mean};
-use crate::progress::Progress;
-use crate::structure::{Beat, BeatGrid, GridCorrection, Span};
+use crate::structure::{Beat, BeatGrid, GridCorrection};
+use crate::support::numeric::{arg_max, moving_mean};
+use crate::support::{Progress, Result, Span};
 
 /// What stands in for the beat where there is no pulse.
 const EVEN_GRID_S: f64 = 0.5;

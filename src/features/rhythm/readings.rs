@@ -4,8 +4,8 @@ use super::hearing::Hearing;
 use super::steady::Grid;
 use super::stretches::{Stretch, steady_stretches};
 use super::tempo::{octaves_apart, tempo_of};
-use crate::numeric::quantile;
-use crate::structure::Span;
+use crate::support::Span;
+use crate::support::numeric::quantile;
 
 /// The beat's period over the pulse's.
 const RATIOS: [f64; 11] = [

@@ -1,7 +1,7 @@
 //! Cue sheets and ffmpeg's metadata.
 
 use super::{Parsed, Row, broken};
-use crate::error::Result;
+use crate::support::Result;
 
 /// The sectors of a second of a CD.
 const CUE_FRAMES_PER_S: u32 = 75;

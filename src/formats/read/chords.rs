@@ -4,9 +4,8 @@
 use std::path::Path;
 
 use super::{Row, broken, contents, jams, json, tables, text};
-use crate::error::Result;
 use crate::eval::{Label, TimedChord};
-use crate::structure::Span;
+use crate::support::{Result, Span};
 
 /// A message quotes so much of a label.
 const QUOTED_CHARS: usize = 40;

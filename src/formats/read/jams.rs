@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use super::values::{label, seconds};
 use super::{Annotators, Parsed, Row, broken};
-use crate::error::{Error, Result};
 use crate::formats::jams::ROLES;
+use crate::support::{Error, Result};
 
 const UPPER: &str = "segment_salami_upper";
 const LOWER: &str = "segment_salami_lower";

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::values::{label, seconds};
 use super::{Parsed, Row, jams};
-use crate::error::{Error, Result};
+use crate::support::{Error, Result};
 
 /// What Python writes for numbers that JSON does not have.
 const NOT_FINITE: [&str; 3] = ["NaN", "-Infinity", "Infinity"];

@@ -6,7 +6,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Annotators, Parsed, Row, broken};
-use crate::error::{Error, Result};
+use crate::support::{Error, Result};
 
 /// Far more than a session holds. Naming them takes quadratic time.
 const MAX_LAYERS: usize = 2000;

@@ -7,9 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{Parsed, Reading, Row, broken};
 use crate::audio::MAX_DURATION_S;
-use crate::error::{Error, Result};
-use crate::structure::{Hierarchy, Level, Section, Span, UNLABELLED, clock};
-use crate::words::{counted, one_line};
+use crate::structure::{Hierarchy, Level, Section, UNLABELLED};
+use crate::support::text::{counted, one_line};
+use crate::support::{Error, Result, Span, clock};
 
 /// Smaller gaps and overlaps come from rounding, and are closed without a word.
 const ROUNDING_S: f64 = 0.02;

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::broken;
-use crate::error::Result;
+use crate::support::Result;
 
 /// Rounding in other programs leaves starts such as -1e-15.
 pub(super) const LEAST_TIME_S: f64 = -1e-6;

@@ -19,9 +19,9 @@ pub(crate) use kept::Kept;
 pub(crate) use practice::{NamedLoop, Playback};
 pub(crate) use version::{Shape, Version};
 
-use super::atomic::write_atomically;
 use crate::audio::looks_like_audio;
-use crate::error::{Error, Result};
+use crate::support::atomic::write_atomically;
+use crate::support::{Error, Result};
 
 pub(crate) struct Store {
     path: PathBuf,

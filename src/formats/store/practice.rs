@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Practice;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// The speed and the pitch that a song is played at. The default is the song's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,8 @@ use super::*;
 use crate::arrange::{Arranged, Seam};
 use crate::chart::tests::{chord, key};
 use crate::engine::Plan;
-use crate::structure::{GridCorrection, HarmonyEdits, Level, Role, Span};
+use crate::structure::{GridCorrection, HarmonyEdits, Level, Role};
+use crate::support::Span;
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
 const FORMAT_2: &str = include_str!("../../../tests/data/edits-v2.jams");

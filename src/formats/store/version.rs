@@ -6,7 +6,7 @@ use super::kept::{is_default, is_stretch};
 use crate::arrange::Arranged;
 use crate::audio::MAX_DURATION_S;
 use crate::engine::Practice;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// The user's version of a song. The default is the song as it is.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

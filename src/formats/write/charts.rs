@@ -5,7 +5,7 @@ use crate::chart::{
     BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Naming, Notation, Part,
     typed_beats,
 };
-use crate::words::one_line;
+use crate::support::text::one_line;
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;

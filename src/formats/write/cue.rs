@@ -5,9 +5,9 @@ use std::path::{self, Path, PathBuf};
 
 use super::Export;
 use super::lists::{lines, seconds};
-use crate::error::{Error, Result};
 use crate::structure::Section;
-use crate::words::one_line;
+use crate::support::text::one_line;
+use crate::support::{Error, Result};
 
 // Both come from the CD, which the format describes.
 const CUE_FRAMES_PER_S: u64 = 75;

@@ -4,8 +4,9 @@ use super::{Export, chords};
 use crate::formats::jams::{
     Annotation, Document, EDITED, Empty, FileMetadata, Observation, ROLES, Value,
 };
-use crate::structure::{BeatGrid, Hierarchy, Level, Section, Span};
-use crate::words::name_of;
+use crate::structure::{BeatGrid, Hierarchy, Level, Section};
+use crate::support::Span;
+use crate::support::text::name_of;
 
 pub(super) fn document(export: &Export) -> Document<Value, Empty> {
     let analysis = export.analysis;

@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
 use crate::chart::key_name;
-use crate::structure::{Beat, Level, Role, Section, Span};
-use crate::words::name_of;
+use crate::structure::{Beat, Level, Role, Section};
+use crate::support::Span;
+use crate::support::text::name_of;
 
 #[derive(Serialize)]
 pub(super) struct Document<'a> {

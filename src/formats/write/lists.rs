@@ -4,11 +4,11 @@
 use std::io;
 
 use super::Export;
-use crate::error::Result;
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
-use crate::structure::{Level, Section, clock};
-use crate::words::{counted, name_of, one_line};
+use crate::structure::{Level, Section};
+use crate::support::text::{counted, name_of, one_line};
+use crate::support::{Result, clock};
 
 /// `line` gets each section with its number, from 1.
 pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {

@@ -8,9 +8,9 @@ use midly::{Header, MetaMessage, MidiMessage, Smf, Timing, Track, TrackEvent, Tr
 use super::Export;
 use super::tempo_map::{TICKS_PER_BEAT, TempoMap};
 use crate::chart::Notation;
-use crate::error::Result;
 use crate::structure::{Chord, Harmony, Key, interval};
-use crate::words::one_line;
+use crate::support::Result;
+use crate::support::text::one_line;
 
 /// A time signature also says how often the metronome clicks, in MIDI's 96 clocks to the whole
 /// note.

@@ -21,15 +21,14 @@ use std::path::Path;
 use image::ImageEncoder;
 
 use super::Format;
-use super::atomic::{Destination, write_atomically};
 use crate::analysis::Analysis;
 use crate::audio::looks_like_audio;
 use crate::chart::Notation;
-use crate::error::{Error, Result};
 use crate::methods::MatrixKind;
 use crate::picture::{Heatmap, matrix_slide, timeline_slide};
-use crate::progress::Progress;
 use crate::structure::{Harmony, HarmonyEdits, Level};
+use crate::support::atomic::{Destination, write_atomically};
+use crate::support::{Error, Progress, Result};
 
 pub(crate) struct Export<'a> {
     pub analysis: &'a Analysis,

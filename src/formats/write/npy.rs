@@ -3,9 +3,8 @@
 use std::io::Write;
 
 use super::Export;
-use crate::error::Result;
 use crate::picture::Heatmap;
-use crate::structure::Span;
+use crate::support::{Result, Span};
 
 /// Some 30 MB for the longest song, and still whole matrix products.
 const ROWS_AT_ONCE: usize = 256;

@@ -12,11 +12,11 @@ use quick_xml::events::{BytesDecl, Event};
 use super::pulses::{pulses, steady_runs};
 use super::{Export, is_sound_file, over_sound_file};
 use crate::chart::Notation;
-use crate::error::{Error, Result};
-use crate::formats::write_atomically;
 use crate::picture::tint_colour;
 use crate::structure::{BeatGrid, Key, Level, Section};
-use crate::words::one_line;
+use crate::support::atomic::write_atomically;
+use crate::support::text::one_line;
+use crate::support::{Error, Result};
 
 /// For several songs, where only a folder is named.
 pub(crate) const FILE_NAME: &str = "rekordbox.xml";

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use super::Export;
 use super::seal::{self, Names};
-use crate::error::{Error, Result};
-use crate::formats::atomic::{Pending, check_writable};
+use crate::support::atomic::{Pending, check_writable};
+use crate::support::{Error, Result};
 
 /// Two such parts, a number and an extension fit the 255 bytes of a file name.
 const MAX_NAME_PART_BYTES: usize = 100;

@@ -10,10 +10,9 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 use super::Export;
 use super::sound_folder::SoundFolder;
 use crate::audio::{Block, SteadyRate, decode};
-use crate::error::{Error, Result};
-use crate::formats::atomic::Pending;
-use crate::progress::Progress;
 use crate::structure::Section;
+use crate::support::atomic::Pending;
+use crate::support::{Error, Progress, Result};
 
 const FULL_SCALE: f32 = 8_388_608.0;
 /// WAV counts its bytes in 32 bits.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::features::{Beats, Columns};
-use crate::structure::Span;
+use crate::support::Span;
 
 /// Where there are no bar lines, four beats of the even grid make two seconds.
 const BEATS_WITHOUT_METRE: usize = 4;

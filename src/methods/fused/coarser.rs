@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 
 use super::linkage::Linkage;
 use super::sections::Segment;
-use crate::error::Result;
-use crate::numeric::Rows;
-use crate::progress::Progress;
+use crate::support::numeric::Rows;
+use crate::support::{Progress, Result};
 
 /// A level must recolour this share of the song, or remove this share of the boundaries.
 const VISIBLE_SHARE: f32 = 0.08;

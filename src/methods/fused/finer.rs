@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::judgement::Judgement;
 use super::sections::{LEAST_START, Segment, between, doubt, group, peak};
-use crate::numeric::mean;
+use crate::support::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
 const LONGEST_MOTIF_S: f32 = 5.5;

@@ -7,9 +7,8 @@ use rayon::prelude::*;
 
 use super::repeats::{Paths, affinity, mutual_best};
 use super::views::{Views, self_similarity};
-use crate::error::Result;
 use crate::graph::Graph;
-use crate::progress::Progress;
+use crate::support::{Progress, Result};
 
 /// A piece up to this many beats is one window.
 const MAX_WHOLE_BEATS: usize = 1100;

@@ -6,9 +6,9 @@ use super::descriptors::{Descriptors, TUNE_BINS};
 use crate::features::{Columns, Frames};
 use crate::graph::Graph;
 use crate::methods::Material;
-use crate::network::Input;
-use crate::numeric::{Rows, dot, mean, quantile, standardised};
-use crate::structure::Span;
+use crate::support::Span;
+use crate::support::network::Input;
+use crate::support::numeric::{Rows, dot, mean, quantile, standardised};
 use crate::voice::Voice;
 
 /// In standard deviations, so that no single cell can force a result.

@@ -5,13 +5,11 @@ use super::descriptors::Descriptors;
 use super::graphs::Graphs;
 use super::inputs::inputs;
 use super::views::Views;
-use crate::error::Result;
 use crate::features::Beats;
 use crate::methods::Material;
-use crate::network::{FORM, Input};
-use crate::numeric::Rows;
-use crate::progress::Progress;
-use crate::structure::Span;
+use crate::support::network::{FORM, Input};
+use crate::support::numeric::Rows;
+use crate::support::{Progress, Result, Span};
 
 /// Chances, each with one entry or row for each bar.
 pub(super) struct Judgement {

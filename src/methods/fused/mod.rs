@@ -31,9 +31,8 @@ pub(crate) use judgement::form_example;
 use sections::Segment;
 
 use super::{Job, Material, Outcome};
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::structure::{Draft, Parameter, Piece, Span};
+use crate::structure::{Draft, Parameter, Piece};
+use crate::support::{Progress, Result, Span};
 
 /// One piece's levels.
 struct Form {

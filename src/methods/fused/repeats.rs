@@ -3,7 +3,7 @@
 
 use crate::graph::{Graph, balanced};
 use crate::methods::repetition::{GAP_BEATS, neighbour_count};
-use crate::numeric::Rows;
+use crate::support::numeric::Rows;
 
 /// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a
 /// lost beat.

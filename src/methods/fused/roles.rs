@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::judgement::Judgement;
 use super::sections::Segment;
 use crate::features::{Beats, Columns};
-use crate::numeric::{Rows, arg_max, mean, quantile};
 use crate::structure::Role;
+use crate::support::numeric::{Rows, arg_max, mean, quantile};
 
 /// The columns of the network's `roles`. The last is for music with no such form.
 pub(super) const ROLES: [Option<Role>; 8] = [

@@ -6,8 +6,9 @@ use super::bars::Bars;
 use super::judgement::Judgement;
 use super::linkage::Linkage;
 use super::roles::NO_ROLE;
-use crate::numeric::{Rows, mean};
-use crate::structure::{Piece, Span};
+use crate::structure::Piece;
+use crate::support::Span;
+use crate::support::numeric::{Rows, mean};
 
 /// To maximise an F-measure, keep what is likelier than somewhat under half of it.
 pub(super) const LEAST_START: f32 = 0.35;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::graphs::Graphs;
 use super::judgement::Judgement;
-use crate::error::Result;
 use crate::graph::{Graph, embed};
 use crate::methods::{Cells, Evidence, Job, Matrix, evidence};
+use crate::support::Result;
 
 const EIGENVECTORS: usize = 10;
 /// A smaller chance is stored as none, since it would not show.

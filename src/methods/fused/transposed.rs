@@ -1,7 +1,7 @@
 //! A repeat in another key, such as a last chorus a tone up. Only its chords match, so the network may miss it.
 
 use super::sections::Segment;
-use crate::numeric::{Rows, dot};
+use crate::support::numeric::{Rows, dot};
 
 /// Up or down by one to three semitones. A fourth or a fifth away lie a song's ordinary chords.
 const TRANSPOSITIONS: [usize; 6] = [1, 2, 3, 9, 10, 11];

@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::error::Result;
 use crate::features::chord_inputs;
 use crate::methods::Material;
-use crate::network::{CHORDS, Input};
-use crate::numeric::Rows;
-use crate::progress::Progress;
 use crate::structure::Quality;
+use crate::support::network::{CHORDS, Input};
+use crate::support::numeric::Rows;
+use crate::support::{Progress, Result};
 
 /// The column for no chord. Before it come the qualities on C, then those on C sharp, and so on.
 pub(super) const NO_CHORD: usize = 12 * Quality::ALL.len();

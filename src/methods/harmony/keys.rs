@@ -1,8 +1,9 @@
 //! The key of each section.
 
 use super::runs;
-use crate::numeric::{Rows, arg_max, sticky_path};
-use crate::structure::{Key, KeySpan, Span};
+use crate::structure::{Key, KeySpan};
+use crate::support::Span;
+use crate::support::numeric::{Rows, arg_max, sticky_path};
 
 /// In units of log chance, of which a beat in the wrong key loses about 2: a new key must hold for
 /// some six bars.

@@ -13,9 +13,8 @@ use std::ops::Range;
 use chances::Chances;
 
 use super::Material;
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::structure::{ChordSpan, Harmony, Span};
+use crate::structure::{ChordSpan, Harmony};
+use crate::support::{Progress, Result, Span};
 
 /// With chords for less than this share of its sound, a piece is drums, talk or noise, and they
 /// were misheard.

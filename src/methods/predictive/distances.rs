@@ -6,12 +6,10 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::models::{autoregression, vector_autoregression};
-use crate::error::Result;
 use crate::graph::Eigenpairs;
 use crate::methods::{Descriptor, Material, Model};
-use crate::numeric::Rows;
-use crate::progress::Progress;
-use crate::structure::Span;
+use crate::support::numeric::Rows;
+use crate::support::{Progress, Result, Span};
 
 /// Section 4.1: ten frames a second, and the twelve MFCCs after the zeroth.
 const FRAME_S: f64 = 0.1;

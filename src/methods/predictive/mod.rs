@@ -9,12 +9,12 @@ use std::sync::Arc;
 pub(crate) use distances::section_distances;
 
 use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
-use crate::error::Result;
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
-use crate::numeric::{Rows, arg_max, dot, logistic};
-use crate::structure::{Draft, Parameter, Piece, Span};
-use crate::weights::Weights;
-use crate::words::name_of;
+use crate::structure::{Draft, Parameter, Piece};
+use crate::support::numeric::{Rows, arg_max, dot, logistic};
+use crate::support::text::name_of;
+use crate::support::weights::Weights;
+use crate::support::{Result, Span};
 
 /// As many kinds as the other methods can be asked for. Each number of groups costs a clustering.
 const MAX_GROUPS: usize = 40;

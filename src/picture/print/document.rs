@@ -4,9 +4,9 @@ use pdf_writer::{Content, Finish, Pdf, Rect, Ref, TextStr};
 
 use super::lettering::Lettering;
 use super::{PAGE_HEIGHT, PAGE_WIDTH};
-use crate::error::Result;
 use crate::picture::marks::{Area, Ink, Mark, Placed};
 use crate::picture::palette::{INK, Rgb, mix, tint_colour};
+use crate::support::Result;
 
 const PAPER: Rgb = [255; 3];
 /// How far from a corner the handles of a Bézier curve lie that is nearly a quarter circle, as a

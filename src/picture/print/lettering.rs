@@ -8,9 +8,9 @@ use pdf_writer::types::{CidFontType, FontFlags, SystemInfo, UnicodeCmap};
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str};
 use subsetter::GlyphRemapper;
 
-use crate::error::Result;
 use crate::picture::fonts::Fonts;
 use crate::picture::marks::Face;
+use crate::support::Result;
 
 /// A PDF measures glyphs in thousandths of the font's size.
 const PDF_UNITS: f32 = 1000.0;

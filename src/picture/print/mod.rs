@@ -9,7 +9,7 @@ use lettering::Lettering;
 use super::engraving::{Engraver, with_signs};
 use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
 use crate::chart::{CAVEAT, Chart, Masthead, NO_CHORDS, Notation};
-use crate::error::Result;
+use crate::support::Result;
 
 /// A4, in points.
 const PAGE_WIDTH: f32 = 595.0;

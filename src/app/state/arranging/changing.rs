@@ -7,7 +7,7 @@ use crate::app::state::{Severity, State};
 use crate::arrange::{Arranged, NoPlan};
 use crate::audio::MAX_DURATION_S;
 use crate::formats::{Shape, Version};
-use crate::structure::{Span, read_clock};
+use crate::support::{Span, read_clock};
 
 const SHORTEST_S: f64 = 1.0;
 

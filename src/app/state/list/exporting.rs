@@ -14,10 +14,9 @@ use crate::app::Command;
 use crate::app::state::files::file_name;
 use crate::app::state::{Notice, Severity, State};
 use crate::audio::Source;
-use crate::error::Result;
 use crate::formats::{Export, Format, output_names, rekordbox};
-use crate::progress::Progress;
-use crate::words::{counted, name_of};
+use crate::support::text::{counted, name_of};
+use crate::support::{Progress, Result};
 
 /// An export that is under way. Its task is among the window's exports, so that quitting waits for
 /// it.

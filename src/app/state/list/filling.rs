@@ -10,8 +10,7 @@ use eframe::egui::Context;
 use super::summary::Shelf;
 use super::{Entry, Row};
 use crate::app::state::Task;
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::support::{Error, Progress, Result};
 
 /// Bounds memory on a machine with many cores.
 const MAX_WORKERS: usize = 4;

@@ -21,9 +21,8 @@ use super::files::file_name;
 use super::{OpenSong, Severity, State, Task};
 use crate::app::Command;
 use crate::audio::{Source, looks_like_audio};
-use crate::error::{Error, Result};
 use crate::formats::{files_under, is_annotation};
-use crate::progress::Progress;
+use crate::support::{Error, Progress, Result};
 
 #[derive(Clone)]
 pub(crate) enum ListCommand {

@@ -9,10 +9,9 @@ use super::cache::{self, Stamp};
 use crate::analysis::{Analysis, Options, Song, read_frames};
 use crate::app::state::OpenSong;
 use crate::audio::Source;
-use crate::error::Result;
 use crate::formats::{Kept, Store};
-use crate::progress::Progress;
-use crate::structure::{BeatGrid, GridCorrection, Harmony, Key, KeySpan, Level, Span};
+use crate::structure::{BeatGrid, GridCorrection, Harmony, Key, KeySpan, Level};
+use crate::support::{Progress, Result, Span};
 
 /// The default method's result, with nothing that takes room.
 #[derive(Serialize, Deserialize)]
@@ -104,7 +103,7 @@ impl Shelf {
             stamp,
             fingerprint: song.details.fingerprint.clone(),
             correction: kept.grid,
-            title: crate::words::one_line(&analysis.title()),
+            title: crate::support::text::one_line(&analysis.title()),
             artist: song.details.artist.clone(),
             duration_s: song.duration_s(),
             warnings: song.warnings(),

@@ -8,7 +8,8 @@ use crate::app::view::Scene;
 use crate::app::view::sheet_field::{field, set_field};
 use crate::app::view::widgets::labelled;
 use crate::chart::{Notation, engraved, read_chord};
-use crate::structure::{Chord, Quality, clock};
+use crate::structure::{Chord, Quality};
+use crate::support::clock;
 
 const WIDTH: f32 = 520.0;
 const CLOSE_GAP: f32 = 3.0;

@@ -7,7 +7,8 @@ use crate::app::state::{ChordCommand, OpenSong};
 use crate::app::view::Scene;
 use crate::chart::Naming;
 use crate::picture::with_signs;
-use crate::structure::{Key, clock};
+use crate::structure::Key;
+use crate::support::clock;
 
 /// A song that changes key more often has only the first changes listed.
 const LISTED_CHANGES: usize = 4;

@@ -14,7 +14,8 @@ use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{named, text_width};
 use crate::chart::{Bar, Chart, Notation, Part};
 use crate::picture::{Area, Face, INK, Ink, Mark, Placed, Spread};
-use crate::structure::{Level, Span};
+use crate::structure::Level;
+use crate::support::Span;
 
 /// Keeps outlines clear of the edges that the page is cut at.
 const MARGIN: f32 = 3.0;

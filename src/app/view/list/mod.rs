@@ -16,7 +16,7 @@ use super::widgets::{fitted_text, labelled, progress, text_width};
 use crate::app::Command;
 use crate::app::state::{ListCommand, Purpose, SongList};
 use crate::formats::Format;
-use crate::words::counted;
+use crate::support::text::counted;
 
 const SEARCH_WIDTH: f32 = 200.0;
 /// With less, the way back gives its word up to the song's title.

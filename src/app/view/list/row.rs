@@ -12,7 +12,8 @@ use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{fitted_text, named, text_width};
 use crate::chart::{engraved, key_name};
 use crate::picture::INK;
-use crate::structure::{Level, clock};
+use crate::structure::Level;
+use crate::support::clock;
 
 pub(super) const HEIGHT: f32 = 32.0;
 const STRIP_HEIGHT: f32 = 18.0;

@@ -16,9 +16,10 @@ use crate::app::view::textures::Contents;
 use crate::app::view::theme::{Colours, tint};
 use crate::app::view::widgets::{named, take_wheel};
 use crate::methods::MatrixKind;
-use crate::numeric::lane_max;
 use crate::picture::{Heatmap, TimeAxis};
-use crate::structure::{Level, Span, clock};
+use crate::structure::Level;
+use crate::support::numeric::lane_max;
+use crate::support::{Span, clock};
 
 /// Bounds the work of a frame in which the slider moves.
 const MAX_SIDE_PX: f32 = 640.0;

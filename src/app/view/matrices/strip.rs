@@ -14,7 +14,7 @@ use crate::app::view::theme::{GAP, small};
 use crate::app::view::widgets::{WHOLE_TEXTURE, named};
 use crate::methods::{Cells, Matrix};
 use crate::picture::Heatmap;
-use crate::structure::Span;
+use crate::support::Span;
 
 const LABEL_WIDTH: f32 = 52.0;
 const NUMBER_WIDTH: f32 = 18.0;

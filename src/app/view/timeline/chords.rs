@@ -9,7 +9,8 @@ use crate::app::view::Scene;
 use crate::app::view::theme::{bold, small};
 use crate::app::view::widgets::{named, text_width};
 use crate::chart::{CAVEAT, engraved};
-use crate::structure::{Chord, Key, Span};
+use crate::structure::{Chord, Key};
+use crate::support::Span;
 
 pub(super) const HEIGHT: f32 = 16.0;
 /// What "Am" needs. Naming the narrower chords that happen to fit would leave out all the minor ones.

@@ -17,8 +17,9 @@ use crate::app::view::theme::{Colours, bold, small};
 use crate::app::view::transport::level_shares;
 use crate::app::view::widgets::named;
 use crate::picture::{Rgb, TimeAxis, tint_colour};
-use crate::structure::{Hierarchy, Level, Span};
-use crate::words::counted;
+use crate::structure::{Hierarchy, Level};
+use crate::support::Span;
+use crate::support::text::counted;
 
 /// A row or a section must be larger than this to spare a hairline.
 const SMALLEST_WITH_EDGE: f32 = 4.0;

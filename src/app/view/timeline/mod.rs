@@ -36,7 +36,7 @@ struct Lane<'a> {
 }
 
 impl Lane<'_> {
-    fn x_range(&self, span: crate::structure::Span) -> Rangef {
+    fn x_range(&self, span: crate::support::Span) -> Rangef {
         // A little past the edges, so that a cut section shows no rounded corner there.
         let clamp = |time_s: f64| {
             self.axis

@@ -7,7 +7,7 @@ use crate::app::state::{Agreement, OpenSong, Reference, RowId};
 use crate::app::view::Scene;
 use crate::app::view::theme::bold;
 use crate::app::view::widgets::labelled;
-use crate::words::one_line;
+use crate::support::text::one_line;
 
 /// With longer names the line does not fit the smallest window.
 const FILE_NAME_CHARACTERS: usize = 22;

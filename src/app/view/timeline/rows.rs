@@ -11,7 +11,8 @@ use crate::app::state::{OpenSong, RowId, Sheet, Toggle};
 use crate::app::view::Scene;
 use crate::app::view::theme::{bold, tint};
 use crate::app::view::widgets::{Icon, fitted_text, named};
-use crate::structure::{Edit, Level, Section, clock};
+use crate::structure::{Edit, Level, Section};
+use crate::support::clock;
 
 /// A narrower section is only a stripe of colour.
 pub(super) const NARROWEST_BLOCK: f32 = 7.0;
@@ -111,7 +112,7 @@ fn describe(section: &Section) -> String {
 
 fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
     match row {
-        RowId::Method => crate::words::name_of(
+        RowId::Method => crate::support::text::name_of(
             &song
                 .analysis
                 .as_ref()

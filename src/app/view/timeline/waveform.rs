@@ -8,7 +8,7 @@ use crate::app::state::Toolbar;
 use crate::app::view::Scene;
 use crate::app::view::theme::tint;
 use crate::app::view::widgets::named;
-use crate::structure::Span;
+use crate::support::Span;
 
 /// Lines that stand closer would hide the sound.
 const CLOSEST_LINES: f32 = 6.0;

@@ -11,8 +11,8 @@ use crate::app::view::theme::CONTROL_HEIGHT;
 use crate::app::view::widgets::labelled;
 use crate::arrange::PLANS_OFFERED;
 use crate::formats::{Shape, Version};
-use crate::structure::clock;
-use crate::words::counted;
+use crate::support::clock;
+use crate::support::text::counted;
 
 /// The length, and the ways to reach it.
 pub(super) fn length(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {

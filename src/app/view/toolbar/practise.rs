@@ -12,7 +12,7 @@ use crate::app::view::slider::slider;
 use crate::app::view::theme::CONTROL_HEIGHT;
 use crate::app::view::widgets::{Icon, labelled};
 use crate::engine::{CountIn, Mix};
-use crate::structure::clock;
+use crate::support::clock;
 
 const NO_PULSE: &str = "There is no steady beat to click on";
 const VOLUME_STEPS: u8 = 10;

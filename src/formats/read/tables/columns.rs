@@ -2,7 +2,7 @@
 //! the rows tile time.
 
 use super::{Layout, Record, broken};
-use crate::error::Result;
+use crate::support::Result;
 
 /// An end meets the next start if it is this near. Times printed to a tenth of a second must still
 /// meet.

@@ -1,7 +1,7 @@
 //! Which cell holds what, and a header's way of saying so.
 
 use super::{Record, Row, broken, parse_time_s};
-use crate::error::Result;
+use crate::support::Result;
 
 // Each list of a column's names is in order of preference.
 const START_NAMES: [&str; 6] = ["start", "starttime", "begin", "onset", "from", "time"];

@@ -1,7 +1,7 @@
 //! A table's levels: which is the main one, their order, and what stands where one has nothing.
 
 use super::{Parsed, Row};
-use crate::structure::Span;
+use crate::support::Span;
 
 /// A level covers the song if it has this share of the widest one's time. People leave out a
 /// lead-in or a fade.

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 use super::text::parse_time_s;
 use super::{Parsed, Row, broken};
-use crate::error::{Error, Result};
+use crate::support::{Error, Result};
 use layout::Layout;
 use records::{DELIMITERS, Record, is_blank, quoted_records, spaced_cells, starts_with_time};
 

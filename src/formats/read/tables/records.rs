@@ -1,8 +1,8 @@
 //! Lines to cells.
 
 use super::{broken, parse_time_s};
-use crate::error::{Error, Result};
 use crate::formats::is_formula;
+use crate::support::{Error, Result};
 
 pub(super) const DELIMITERS: [u8; 4] = *b"\t;,|";
 /// These are cells, though they start like a comment.

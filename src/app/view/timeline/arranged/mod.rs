@@ -17,7 +17,7 @@ use crate::app::view::Scene;
 use crate::app::view::seam::{self, TAG_HEIGHT};
 use crate::app::view::widgets::{Icon, named};
 use crate::picture::TimeAxis;
-use crate::structure::Span;
+use crate::support::Span;
 
 const VERDICT_HEIGHT: f32 = 22.0;
 const RULER_HEIGHT: f32 = 18.0;

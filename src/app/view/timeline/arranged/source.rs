@@ -13,7 +13,7 @@ use crate::app::view::Scene;
 use crate::app::view::seam::{self, TAG_HEIGHT};
 use crate::app::view::timeline::Lane;
 use crate::app::view::widgets::named;
-use crate::structure::Span;
+use crate::support::Span;
 
 pub(in crate::app::view::timeline) const ARCS_HEIGHT: f32 = 44.0;
 /// A cubic with both handles at one height peaks at this share of it.

@@ -9,8 +9,8 @@ use crate::app::view::theme::bold;
 use crate::app::view::timeline::Lane;
 use crate::arrange::{Arranged, Quality};
 use crate::formats::Version;
-use crate::structure::clock;
-use crate::words::counted;
+use crate::support::clock;
+use crate::support::text::counted;
 
 const INVITATION: &str =
     "Type a length or drag the end. Or drag sections into another order, also down from the song.";

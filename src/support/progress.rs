@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use crate::error::{Error, Result};
+use super::{Error, Result};
 
 #[derive(Debug, Default)]
 pub(crate) struct Progress {

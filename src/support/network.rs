@@ -9,16 +9,16 @@ use std::{panic, thread};
 
 use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
 
-use crate::numeric::Rows;
+use super::numeric::Rows;
 
 pub(crate) static BEATS: LazyLock<Network> =
-    LazyLock::new(|| Network::load(include_bytes!("../assets/beats.onnx")));
+    LazyLock::new(|| Network::load(include_bytes!("../../assets/beats.onnx")));
 pub(crate) static FORM: LazyLock<Network> =
-    LazyLock::new(|| Network::load(include_bytes!("../assets/form.onnx")));
+    LazyLock::new(|| Network::load(include_bytes!("../../assets/form.onnx")));
 pub(crate) static VOICE: LazyLock<Network> =
-    LazyLock::new(|| Network::load(include_bytes!("../assets/voice.onnx")));
+    LazyLock::new(|| Network::load(include_bytes!("../../assets/voice.onnx")));
 pub(crate) static CHORDS: LazyLock<Network> =
-    LazyLock::new(|| Network::load(include_bytes!("../assets/chords.onnx")));
+    LazyLock::new(|| Network::load(include_bytes!("../../assets/chords.onnx")));
 
 #[derive(Debug, Clone)]
 pub(crate) struct Input {
@@ -171,16 +171,19 @@ mod tests {
 
     #[test]
     fn the_networks_give_what_they_gave_their_trainer() {
-        assert_agrees(&BEATS, include_str!("../tests/data/beats-network.json"));
-        assert_agrees(&FORM, include_str!("../tests/data/form-network.json"));
-        assert_agrees(&VOICE, include_str!("../tests/data/voice-network.json"));
-        assert_agrees(&CHORDS, include_str!("../tests/data/chords-network.json"));
+        assert_agrees(&BEATS, include_str!("../../tests/data/beats-network.json"));
+        assert_agrees(&FORM, include_str!("../../tests/data/form-network.json"));
+        assert_agrees(&VOICE, include_str!("../../tests/data/voice-network.json"));
+        assert_agrees(
+            &CHORDS,
+            include_str!("../../tests/data/chords-network.json"),
+        );
     }
 
     #[test]
     #[should_panic(expected = "the inputs fit the network")]
     fn a_cue_too_many_fails_at_once() {
-        let text = include_str!("../tests/data/beats-network.json");
+        let text = include_str!("../../tests/data/beats-network.json");
         let example: Example = serde_json::from_str(text).unwrap();
         let widened = example.inputs.into_iter().map(|(name, mut shape)| {
             shape[1] += usize::from(name == "onsets");

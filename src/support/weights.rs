@@ -22,7 +22,7 @@ pub(crate) struct Named(pub BTreeMap<String, f32>);
 impl Weights {
     pub fn fitted() -> &'static Self {
         static FITTED: LazyLock<Weights> = LazyLock::new(|| {
-            serde_json::from_str(include_str!("../assets/weights.json"))
+            serde_json::from_str(include_str!("../../assets/weights.json"))
                 .expect("the embedded weights are valid")
         });
         &FITTED

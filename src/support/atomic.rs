@@ -6,13 +6,13 @@ use std::path::{self, Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::error::Result;
+use super::Result;
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
 /// Where a path leads.
-pub(super) enum Destination {
+pub(crate) enum Destination {
     /// A plain file, or the place for one, with every link followed. So the links survive, also
     /// dangling ones.
     File(PathBuf),
@@ -78,7 +78,7 @@ fn open_descriptor(path: &Path) -> io::Result<File> {
 
 /// A file that gets a name only when it is complete. However the program ends before that, it
 /// leaves nothing.
-pub(super) struct Pending {
+pub(crate) struct Pending {
     file: File,
     destination: Destination,
 }
@@ -155,7 +155,7 @@ fn folder_of(file: &Path) -> &Path {
 }
 
 /// A rename asks only for the folder's permission, so the file's own is asked here.
-pub(super) fn check_writable(path: &Path) -> io::Result<()> {
+pub(crate) fn check_writable(path: &Path) -> io::Result<()> {
     match fs::metadata(path) {
         Ok(metadata) if metadata.permissions().readonly() => Err(io::Error::new(
             ErrorKind::PermissionDenied,
