@@ -9,10 +9,8 @@ use crate::features::{FrameExtractor, Frames, listen};
 use crate::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
 };
-use crate::structure::{
-    BeatGrid, Draft, GridCorrection, Harmony, Hierarchy, Level, letter_by_piece, stable_hierarchy,
-    tidy,
-};
+use crate::rhythm::{BeatGrid, GridCorrection};
+use crate::structure::{Draft, Harmony, Hierarchy, Level, letter_by_piece, stable_hierarchy, tidy};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
@@ -218,7 +216,11 @@ impl Song {
     /// Leaves only the method's matrices.
     fn make_one_section(&self, outcome: &mut Outcome) {
         let columns = &self.material.columns;
-        outcome.drafts = vec![columns.draft(&vec![0; columns.len()], Default::default())];
+        outcome.drafts = vec![Draft::of_columns(
+            columns,
+            &vec![0; columns.len()],
+            Default::default(),
+        )];
         outcome.automatic = None;
         outcome.pieces = None;
     }

@@ -34,6 +34,7 @@ mod engine;
 
 mod features;
 
+mod rhythm;
 mod voice;
 
 mod graph;

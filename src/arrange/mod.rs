@@ -39,7 +39,8 @@ pub(crate) use seam::{Quality, Seam};
 use crate::audio::MAX_DURATION_S;
 use crate::engine::{Plan, Tape};
 use crate::features::{Frames, sounding_spans};
-use crate::structure::{BeatGrid, Level};
+use crate::rhythm::BeatGrid;
+use crate::structure::Level;
 use crate::support::{Progress, Result, Span};
 use crate::voice::Voice;
 

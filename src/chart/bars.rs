@@ -1,8 +1,8 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
-use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Level, Quality};
+use crate::rhythm::BeatGrid;
+use crate::structure::{Chord, Harmony, HarmonyEdits, Level, Quality};
 use crate::support::Span;
-use crate::support::numeric::quantile;
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.
 pub(super) const BEATS_WITHOUT_METRE: usize = 4;
@@ -73,23 +73,6 @@ pub(super) fn joined(level: &Level, sections: &[Vec<Played>]) -> Vec<Vec<Played>
         }
     }
     joined
-}
-
-/// One piece of a long recording has a tempo and a metre of its own.
-pub(super) fn own_grid(grid: &BeatGrid, span: Span) -> BeatGrid {
-    let mut own = grid.clone();
-    own.beats.retain(|beat| span.contains(beat.time_s));
-    // A beat on the very end of a whole song does not make it a piece.
-    let is_piece = own.beats.len() + 1 < grid.beats.len();
-    if is_piece && own.beats.len() > 1 {
-        let lengths_s = own
-            .beats
-            .windows(2)
-            .map(|pair| (pair[1].time_s - pair[0].time_s) as f32);
-        let usual_s = f64::from(quantile(lengths_s.collect(), 0.5));
-        own.tempo_bpm = grid.tempo_bpm.map(|_| 60.0 / usual_s);
-    }
-    own
 }
 
 /// The bars of each section. A bar belongs to the section that holds its middle.

@@ -23,7 +23,8 @@ use passes::{Family, Pass};
 #[cfg(any(test, feature = "gui"))]
 pub(crate) use typing::read_chord;
 
-use crate::structure::{BeatGrid, Chord, Harmony, HarmonyEdits, Key, Level, Role, Tint};
+use crate::rhythm::BeatGrid;
+use crate::structure::{Chord, Harmony, HarmonyEdits, Key, Level, Role, Tint};
 use crate::support::Span;
 use crate::support::text::{one_line, ordinal};
 
@@ -107,7 +108,7 @@ pub(crate) struct Exception {
 impl Chart {
     pub fn new(level: &Level, grid: &BeatGrid, heard: &Harmony, edits: &HarmonyEdits) -> Self {
         let harmony = edits.applied_to(heard);
-        let grid = &bars::own_grid(grid, level.span());
+        let grid = &grid.within(level.span());
         let bars = bars::by_section(level, grid, &harmony, edits);
         let joined = bars::joined(level, &bars);
         let mut families: Vec<(usize, Family)> = Vec::new();

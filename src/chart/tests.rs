@@ -1,7 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::structure::{Beat, ChordSpan, KeySpan, Quality};
+use crate::rhythm::Beat;
+use crate::structure::{ChordSpan, KeySpan, Quality};
 use crate::testing::{level, seeded};
 
 const BEAT_S: f64 = 0.5;

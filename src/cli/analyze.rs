@@ -17,7 +17,7 @@ use crate::analysis::{Analysis, Options, Song};
 use crate::audio::Source;
 use crate::formats::{Export, Format, output_names, read_for, rekordbox};
 use crate::methods::{MatrixKind, Method};
-use crate::structure::GridCorrection;
+use crate::rhythm::GridCorrection;
 use crate::support::text::{name_of, one_line};
 use crate::support::{Error, Progress};
 

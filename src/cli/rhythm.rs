@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::Failure;
-use crate::structure::GridCorrection;
+use crate::rhythm::GridCorrection;
 
 #[derive(Args)]
 #[command(next_help_heading = "If the beat is wrong")]

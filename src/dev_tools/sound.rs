@@ -9,7 +9,7 @@ use crate::arrange::{Arrangement, Arranger, Fit};
 use crate::audio::Source;
 use crate::engine::{Engine, Plan, Practice, SILENT, Spool, Tape, frames_in};
 use crate::render::Render;
-use crate::structure::BeatGrid;
+use crate::rhythm::BeatGrid;
 use crate::support::{Progress, Result, Span};
 
 /// Each time is the least of so many runs.

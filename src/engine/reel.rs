@@ -8,7 +8,7 @@ use super::click::Tick;
 use super::crossfade::crossfade;
 use super::tape::overlap;
 use super::{Frame, Plan, SILENT, Tape, frames_in};
-use crate::structure::Beat;
+use crate::rhythm::Beat;
 use crate::support::Span;
 
 /// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::structure::{Beat, BeatGrid};
+use crate::rhythm::{Beat, BeatGrid};
 use crate::support::Span;
 use crate::testing::seeded;
 

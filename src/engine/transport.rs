@@ -10,7 +10,7 @@ use super::limiter::Limiter;
 use super::reel::Reel;
 use super::voice::{Manner, Voice};
 use super::{CountIn, Frame, Plan, Practice, SILENT, Tape, frames_in};
-use crate::structure::BeatGrid;
+use crate::rhythm::BeatGrid;
 use crate::support::Span;
 
 /// Long enough not to click, short enough to keep a drum's attack.

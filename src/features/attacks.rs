@@ -9,8 +9,8 @@ use realfft::{RealFftPlanner, RealToComplex};
 use crate::support::numeric::{fast_log2, lane_max, lane_sum};
 
 /// 5.8 ms. A peak is placed between steps, to about a millisecond.
-pub(super) const STEP: usize = 128;
-pub(super) const WINDOW: usize = 512;
+pub(crate) const STEP: usize = 128;
+pub(crate) const WINDOW: usize = 512;
 const BANDS: usize = 16;
 /// In bins of 43 Hz, about equally wide to the ear.
 const BAND_EDGES: [usize; BANDS + 1] = [

@@ -20,7 +20,7 @@ const LEAST_OUTLINE_TOP_DB: f32 = DIGITAL_SILENCE_DB + 60.0;
 
 impl Frames {
     /// The frames of each part of each span: always at least one.
-    pub(super) fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
+    pub fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
         let len = self.mel.len();
         let mut ranges = Vec::with_capacity(spans.len() * parts);
         for span in spans {

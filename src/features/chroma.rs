@@ -8,7 +8,7 @@ const SEMITONES: usize = 12;
 
 /// The square root of the amplitude relative to the peak: between raw power, where one note hides
 /// the rest, and decibels, where noise does.
-pub(super) fn compressed(pitch_db: Rows, peak_db: f32) -> Rows {
+pub(crate) fn compressed(pitch_db: Rows, peak_db: f32) -> Rows {
     // A few frames lie above the peak, and `fast_exp` takes no positive exponent.
     const HEADROOM_DB: f32 = 20.0;
     // The root of an amplitude is 10^(dB / 40).
@@ -27,7 +27,7 @@ pub(crate) fn fold_octaves(pitches: &Rows) -> Rows {
 
 /// How far each pitch rises above the octave around it. That is a note, whichever instrument plays
 /// it.
-pub(super) fn prominences_db(mut pitch_db: Rows) -> Rows {
+pub(crate) fn prominences_db(mut pitch_db: Rows) -> Rows {
     for levels_db in pitch_db.iter_mut() {
         let around_db = moving_mean(levels_db, SEMITONES / 2);
         for (level_db, around_db) in levels_db.iter_mut().zip(around_db) {

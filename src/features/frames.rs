@@ -34,7 +34,7 @@ pub(crate) struct Frames {
     pub pitch: Rows,
     pub loudness_db: Vec<f32>,
     /// Rises in level, several to a frame: see [`attacks`].
-    pub(super) attacks: Vec<f32>,
+    pub attacks: Vec<f32>,
     /// Floors are set against these, so that gain changes nothing.
     pub mel_peak_db: f32,
     pub constant_q_peak_db: f32,

@@ -1,10 +1,9 @@
-//! Samples to descriptors: spectrum, constant-Q, mel and MFCC, chroma, cochlea, beats and bars.
+//! Samples to descriptors: spectrum, constant-Q, mel and MFCC, chroma, cochlea; silences and tracks.
 
-mod attacks;
+pub(crate) mod attacks;
 mod averages;
 mod chroma;
 mod cochlea;
-mod columns;
 mod constant_q;
 mod frames;
 mod harmony;
@@ -12,27 +11,22 @@ mod listen;
 mod mel;
 mod modulations;
 mod pieces;
-mod rhythm;
 mod silence;
 mod tuning;
 
-pub(crate) use chroma::fold_octaves;
-pub(crate) use columns::{Beats, Columns};
+pub(crate) use chroma::{compressed, fold_octaves, prominences_db};
 pub(crate) use frames::{FrameExtractor, Frames};
 pub(crate) use harmony::chord_inputs;
 pub(crate) use listen::listen;
 use mel::cepstrum;
 pub(crate) use modulations::Modulations;
 pub(crate) use pieces::pieces;
-#[cfg(feature = "dev-tools")]
-pub(crate) use rhythm::inputs as rhythm_inputs;
-pub(crate) use rhythm::track_beats;
-pub(crate) use silence::sounding_spans;
+pub(crate) use silence::{SHORTEST_SILENCE_S, sounding_spans};
 
 /// All analysis runs on mono sound at this rate.
-const RATE_HZ: u32 = 22_050;
+pub(crate) const RATE_HZ: u32 = 22_050;
 /// Samples from one frame to the next.
-const HOP: usize = 512;
+pub(crate) const HOP: usize = 512;
 pub(crate) const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
 
 /// In whole milliseconds, so that every file format holds a time exactly.

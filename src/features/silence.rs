@@ -9,9 +9,9 @@ use crate::support::numeric::{mean, moving_mean, squared_distance};
 /// Silence is this far below the loudest second of the song.
 const SILENCE_DB: f32 = 52.0;
 /// And anything below this is silence whatever else there is: less than one step of 24-bit audio.
-pub(super) const DIGITAL_SILENCE_DB: f32 = -150.0;
+pub(crate) const DIGITAL_SILENCE_DB: f32 = -150.0;
 /// A shorter silence is a rest, and part of the music.
-pub(super) const SHORTEST_SILENCE_S: f64 = 3.0;
+pub(crate) const SHORTEST_SILENCE_S: f64 = 3.0;
 /// Hiss, hum and the tone of a room are silence too, if they lie this far below the loudest second,
 const BACKGROUND_DB: f32 = 15.0;
 /// stay this near to one spectrum from second to second, as the root mean square over the mel

@@ -41,7 +41,11 @@ pub(super) fn spectral_levels(
     job.progress.report("Grouping", 0.9)?;
     let level = |m| {
         let clusters = spectral_clusters(embedding, m, job.progress)?;
-        Ok(job.material.columns.draft(&clusters, parameter(m)))
+        Ok(Draft::of_columns(
+            &job.material.columns,
+            &clusters,
+            parameter(m),
+        ))
     };
     let max_m = embedding.vectors.width.max(2);
     (2..=max_m).into_par_iter().map(level).collect()

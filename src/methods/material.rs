@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Descriptor;
 use crate::audio::Source;
-use crate::features::{Columns, Frames, Modulations, listen, pieces, sounding_spans, track_beats};
-use crate::structure::{BeatGrid, GridCorrection};
+use crate::features::{Frames, Modulations, listen, pieces, sounding_spans};
+use crate::rhythm::{BeatGrid, Columns, GridCorrection, track_beats};
 use crate::support::numeric::Rows;
 use crate::support::{Error, Progress, Result};
 use crate::voice::Voice;

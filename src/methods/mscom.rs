@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::repetition::Recipe;
 use super::{Cells, Evidence, Job, Method, Outcome};
 use crate::graph::{Graph, Modularity, best_partition, members};
-use crate::structure::Parameter;
+use crate::structure::{Draft, Parameter};
 use crate::support::{Progress, Result};
 
 /// The method does not use them; they show its graph as the Laplacian method would see it.
@@ -31,7 +31,7 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
         .remember("communities", (recipe, step, modularity), find)?;
     let drafts = levels
         .iter()
-        .map(|level| columns.draft(&level.labels, Parameter::Resistance(level.r)))
+        .map(|level| Draft::of_columns(columns, &level.labels, Parameter::Resistance(level.r)))
         .collect();
 
     let embedding = if job.wants_evidence {

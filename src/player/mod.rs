@@ -20,7 +20,7 @@ use output::Output;
 
 use crate::audio::Recording;
 use crate::engine::{Plan, Practice, Stamp};
-use crate::structure::BeatGrid;
+use crate::rhythm::BeatGrid;
 use crate::support::Span;
 
 /// Plays one song at a time, or an arrangement of it. With no sound device the position can still

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Parameter, Role};
+use crate::rhythm::Columns;
 use crate::support::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -59,6 +60,14 @@ impl Draft {
             parameter,
             is_phrases: false,
         }
+    }
+
+    /// A level from one kind for each column: boundaries are where the kind changes.
+    pub fn of_columns(columns: &Columns, kinds: &[usize], parameter: Parameter) -> Self {
+        debug_assert_eq!(kinds.len(), columns.len());
+        let spans = columns.spans.iter().zip(kinds);
+        let pieces = spans.map(|(&span, &kind)| Piece::new(span, Some(kind)));
+        Self::tiling(pieces, columns.duration_s, parameter).joined()
     }
 
     /// Whether the pieces follow each other from 0, with no gap and no overlap.

@@ -1,10 +1,8 @@
 //! The vocabulary: section, level, hierarchy, beat grid; stable labels; edits.
 
-mod correction;
 mod draft;
 #[cfg(any(test, feature = "gui"))]
 mod edits;
-mod grid;
 #[allow(dead_code)]
 mod harmony;
 mod harmony_edits;
@@ -13,11 +11,9 @@ mod labels;
 mod section;
 mod tidy;
 
-pub(crate) use correction::GridCorrection;
 pub(crate) use draft::{Draft, Piece};
 #[cfg(feature = "gui")]
 pub(crate) use edits::Edit;
-pub(crate) use grid::{Beat, BeatGrid};
 #[allow(unused_imports)]
 pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, interval, shifted};
 pub(crate) use harmony_edits::HarmonyEdits;

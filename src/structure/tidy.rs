@@ -4,7 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{BeatGrid, Draft, Piece};
+use super::{Draft, Piece};
+use crate::rhythm::BeatGrid;
 use crate::support::{Progress, Result};
 
 /// A little under two bars, so that two bars played slightly fast stay.
@@ -158,9 +159,9 @@ fn snap(mut draft: Draft, bars_s: &[f64], max_move_s: f64) -> Draft {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Beat;
     use super::super::labels::tests::draft;
     use super::*;
+    use crate::rhythm::Beat;
 
     #[test]
     fn a_fragment_joins_the_neighbour_it_came_from_even_if_that_is_shorter() {

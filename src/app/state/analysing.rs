@@ -6,7 +6,7 @@ use super::{OpenSong, RowId, Severity, State, Task};
 use crate::analysis::{Analysis, Options};
 use crate::app::Command;
 use crate::methods::{Method, Settings};
-use crate::structure::GridCorrection;
+use crate::rhythm::GridCorrection;
 
 /// More than this leave no room for their letters.
 const CROWDED_SECTIONS: usize = 80;

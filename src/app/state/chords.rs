@@ -7,7 +7,8 @@ use super::{OpenSong, RowId, Severity, Sheet, State, Task, Toggle};
 use crate::analysis::Analysis;
 use crate::app::Command;
 use crate::chart::{Chart, NO_CHORDS, Naming, Notation};
-use crate::structure::{Chord, GridCorrection, Harmony, HarmonyEdits, Key, Level};
+use crate::rhythm::GridCorrection;
+use crate::structure::{Chord, Harmony, HarmonyEdits, Key, Level};
 use crate::support::Span;
 
 /// Chords and keys are at the record's pitch.

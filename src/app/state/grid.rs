@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::taps::FEWEST_TAPS;
 use super::{OpenSong, Severity, State, Toolbar};
-use crate::structure::{BeatGrid, GridCorrection};
+use crate::rhythm::{BeatGrid, GridCorrection};
 
 #[derive(Debug, Clone)]
 pub(crate) enum GridEdit {

@@ -6,7 +6,7 @@ use super::{OpenSong, Severity, Sheet, State};
 use crate::app::command::Direction;
 use crate::engine::{CountIn, Mix, Practice, Trainer};
 use crate::formats::{NamedLoop, Playback};
-use crate::structure::BeatGrid;
+use crate::rhythm::BeatGrid;
 use crate::support::Span;
 
 /// A number that can be stepped and typed, in the unit that the user sees.

@@ -16,7 +16,8 @@ use crate::audio::{Block, Details, Recorder, Recording, Source};
 use crate::engine::is_really_stereo;
 use crate::features::Frames;
 use crate::formats::{Kept, Store};
-use crate::structure::{BeatGrid, GridCorrection, Harmony, Level};
+use crate::rhythm::{BeatGrid, GridCorrection};
+use crate::structure::{Harmony, Level};
 use crate::support::{Progress, Result, Span};
 
 /// The closest zoom: a few beats.

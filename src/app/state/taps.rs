@@ -1,6 +1,6 @@
 //! A tempo from taps.
 
-use crate::structure::GridCorrection;
+use crate::rhythm::GridCorrection;
 
 /// Three intervals, so that one bad one is outvoted.
 pub(super) const FEWEST_TAPS: usize = 4;

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::app::state::{GridEdit, Toolbar};
-use crate::structure::{BeatGrid, GridCorrection};
+use crate::rhythm::{BeatGrid, GridCorrection};
 
 impl Window {
     fn with_grid_tools(folder: &Path) -> Self {

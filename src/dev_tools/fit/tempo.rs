@@ -3,7 +3,7 @@
 
 use super::optimise::Choice;
 use crate::features::Frames;
-use crate::features::rhythm_inputs::{tempo_of, visit_tempo_cues};
+use crate::rhythm::rhythm_inputs::{tempo_of, visit_tempo_cues};
 
 /// Windows overlap, so that every sixth step says nearly all that there is to say.
 const STEPS_PER_EXAMPLE: usize = 6;

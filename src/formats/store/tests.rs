@@ -4,7 +4,8 @@ use super::*;
 use crate::arrange::{Arranged, Seam};
 use crate::chart::tests::{chord, key};
 use crate::engine::Plan;
-use crate::structure::{GridCorrection, HarmonyEdits, Level, Role};
+use crate::rhythm::GridCorrection;
+use crate::structure::{HarmonyEdits, Level, Role};
 use crate::support::Span;
 use crate::testing::{assert_passes, child_test, level, wait_until};
 

@@ -4,7 +4,8 @@ use super::{Export, chords};
 use crate::formats::jams::{
     Annotation, Document, EDITED, Empty, FileMetadata, Observation, ROLES, Value,
 };
-use crate::structure::{BeatGrid, Hierarchy, Level, Section};
+use crate::rhythm::BeatGrid;
+use crate::structure::{Hierarchy, Level, Section};
 use crate::support::Span;
 use crate::support::text::name_of;
 

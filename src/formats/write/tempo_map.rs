@@ -2,7 +2,7 @@
 //! quarter note.
 
 use super::pulses::{Pulse, USUAL_METRE, pulses, steady_runs};
-use crate::structure::BeatGrid;
+use crate::rhythm::BeatGrid;
 
 pub(super) const TICKS_PER_BEAT: u16 = 960;
 const TICKS_PER_SIXTEENTH: u32 = TICKS_PER_BEAT as u32 / 4;
@@ -152,7 +152,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::structure::Beat;
+    use crate::rhythm::Beat;
     use crate::testing::seeded;
 
     /// A stretch: the silence before it, its beats' length and drift, its metre, and its number of

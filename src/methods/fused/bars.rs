@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::features::{Beats, Columns};
+use crate::rhythm::{Beats, Columns};
 use crate::support::Span;
 
 /// Where there are no bar lines, four beats of the even grid make two seconds.

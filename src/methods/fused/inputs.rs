@@ -3,9 +3,10 @@
 
 use super::bars::Bars;
 use super::descriptors::{Descriptors, TUNE_BINS};
-use crate::features::{Columns, Frames};
+use crate::features::Frames;
 use crate::graph::Graph;
 use crate::methods::Material;
+use crate::rhythm::Columns;
 use crate::support::Span;
 use crate::support::network::Input;
 use crate::support::numeric::{Rows, dot, mean, quantile, standardised};

@@ -170,5 +170,5 @@ fn whole_pieces(job: &Job) -> Draft {
     let kinds: Vec<usize> = pieces
         .flat_map(|(piece, beats)| beats.indices().map(move |_| piece))
         .collect();
-    columns.draft(&kinds, Parameter::None)
+    Draft::of_columns(columns, &kinds, Parameter::None)
 }

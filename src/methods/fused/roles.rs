@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::judgement::Judgement;
 use super::sections::Segment;
-use crate::features::{Beats, Columns};
+use crate::rhythm::{Beats, Columns};
 use crate::structure::Role;
 use crate::support::numeric::{Rows, arg_max, mean, quantile};
 

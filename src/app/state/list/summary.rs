@@ -10,7 +10,8 @@ use crate::analysis::{Analysis, Options, Song, read_frames};
 use crate::app::state::OpenSong;
 use crate::audio::Source;
 use crate::formats::{Kept, Store};
-use crate::structure::{BeatGrid, GridCorrection, Harmony, Key, KeySpan, Level};
+use crate::rhythm::{BeatGrid, GridCorrection};
+use crate::structure::{Harmony, Key, KeySpan, Level};
 use crate::support::{Progress, Result, Span};
 
 /// The default method's result, with nothing that takes room.

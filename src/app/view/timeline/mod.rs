@@ -18,7 +18,7 @@ use super::{Scene, toolbar, transport};
 use crate::app::Command;
 use crate::app::state::{OpenSong, RowId, Toggle, Toolbar};
 use crate::picture::TimeAxis;
-use crate::structure::BeatGrid;
+use crate::rhythm::BeatGrid;
 
 /// The width left of the time axis, for the rows' names.
 const NARROW_GUTTER: f32 = 40.0;

@@ -9,7 +9,7 @@ use crate::app::view::Scene;
 use crate::app::view::field::Field;
 use crate::app::view::theme::CONTROL_HEIGHT;
 use crate::app::view::widgets::{labelled, named};
-use crate::structure::{Beat, GridCorrection};
+use crate::rhythm::{Beat, GridCorrection};
 
 const LIGHT_PITCH: f32 = 14.0;
 /// In a narrower line the tools move closer together, and signs stand in for words.

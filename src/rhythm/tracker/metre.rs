@@ -3,7 +3,7 @@
 use super::cues::cues;
 use super::hearing::Hearing;
 use super::readings::Reading;
-use crate::structure::GridCorrection;
+use crate::rhythm::GridCorrection;
 use crate::support::network::BEATS;
 use crate::support::numeric::{Rows, arg_max, mean, trace_back};
 

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::silence::SHORTEST_SILENCE_S;
-use crate::structure::{Beat, BeatGrid, Draft, Parameter, Piece};
+use super::{Beat, BeatGrid};
+use crate::features::SHORTEST_SILENCE_S;
 use crate::support::Span;
 
 /// Less sound than this before the first beat, or after the last, joins that beat's column. It is
@@ -135,13 +135,5 @@ impl Columns {
     /// From where they start to sound to where they stop.
     pub fn sounding_of(&self, beats: Beats) -> Span {
         Span::around(beats.of(&self.sounding))
-    }
-
-    /// A level from one kind for each column: boundaries are where the kind changes.
-    pub fn draft(&self, kinds: &[usize], parameter: Parameter) -> Draft {
-        debug_assert_eq!(kinds.len(), self.len());
-        let columns = self.spans.iter().zip(kinds);
-        let pieces = columns.map(|(&span, &kind)| Piece::new(span, Some(kind)));
-        Draft::tiling(pieces, self.duration_s, parameter).joined()
     }
 }

@@ -7,7 +7,7 @@ use super::metre::{Place, Verdict, force_downbeat};
 use super::readings::Reading;
 use super::stretches::Stretch;
 use super::tempo::octaves_apart;
-use crate::structure::{Beat, BeatGrid, GridCorrection};
+use crate::rhythm::{Beat, BeatGrid, GridCorrection};
 use crate::support::numeric::{logistic, mean};
 
 /// What a unit of salience is worth, in the network's log odds.

@@ -28,8 +28,8 @@ use counting::Count;
 use hearing::Hearing;
 use stretches::{Stretch, stretches};
 
-use super::Frames;
-use crate::structure::{Beat, BeatGrid, GridCorrection};
+use super::{Beat, BeatGrid, GridCorrection};
+use crate::features::Frames;
 use crate::support::numeric::{arg_max, moving_mean};
 use crate::support::{Progress, Result, Span};
 

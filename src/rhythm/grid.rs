@@ -1,5 +1,8 @@
 //! Beats and bars.
 
+use crate::support::Span;
+use crate::support::numeric::quantile;
+
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Beat {
     pub time_s: f64,
@@ -51,7 +54,22 @@ impl BeatGrid {
             .filter(|pair| pair[1].position == Some(1))
             .filter_map(|pair| pair[0].position);
         let lengths: Vec<f32> = bar_ends.map(f32::from).collect();
-        (!lengths.is_empty()).then(|| crate::support::numeric::quantile(lengths, 0.5) as u8)
+        (!lengths.is_empty()).then(|| quantile(lengths, 0.5) as u8)
+    }
+
+    /// The part within a span. One track of a long recording has a tempo and a metre of its own.
+    pub fn within(&self, span: Span) -> Self {
+        let mut own = self.clone();
+        own.beats.retain(|beat| span.contains(beat.time_s));
+        // A beat on the very end of a whole song does not make it a track.
+        let is_track = own.beats.len() + 1 < self.beats.len();
+        if is_track && own.beats.len() > 1 {
+            let pairs = own.beats.windows(2);
+            let lengths_s = pairs.map(|pair| (pair[1].time_s - pair[0].time_s) as f32);
+            let usual_s = f64::from(quantile(lengths_s.collect(), 0.5));
+            own.tempo_bpm = self.tempo_bpm.map(|_| 60.0 / usual_s);
+        }
+        own
     }
 
     /// The index of the time in a sorted list that is nearest to `time_s`.
