@@ -5,12 +5,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::audio::{Block, Details, Source};
+use crate::chords::{Harmony, recognise_chords};
 use crate::features::{FrameExtractor, Frames, listen};
 use crate::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
 };
 use crate::rhythm::{BeatGrid, GridCorrection};
-use crate::structure::{Draft, Harmony, Hierarchy, Level, letter_by_piece, stable_hierarchy, tidy};
+use crate::structure::{Draft, Hierarchy, Level, letter_by_piece, stable_hierarchy, tidy};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
@@ -241,7 +242,7 @@ impl Song {
     pub(crate) fn harmony(&self, progress: &Progress) -> Result<Arc<Harmony>> {
         self.material.remember("harmony", (), || {
             let sections = methods::fused::section_spans(&self.material, progress)?;
-            methods::harmony::hear(&self.material, &sections, progress)
+            recognise_chords(&self.material, &sections, progress)
         })
     }
 

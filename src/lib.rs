@@ -26,6 +26,8 @@ mod support;
 
 mod structure;
 
+mod chords;
+
 mod chart;
 
 mod audio;

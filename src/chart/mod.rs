@@ -1,30 +1,16 @@
 //! The song on one page: the order of its sections, and the chords of each kind of section, written once.
 
 mod bars;
-#[cfg(any(test, feature = "gui"))]
-mod capo;
 mod lines;
-mod notation;
 mod passes;
-mod spelling;
 #[cfg(test)]
 pub(crate) mod tests;
-#[cfg(any(test, feature = "gui"))]
-mod typing;
 
-#[cfg(any(test, feature = "gui"))]
-pub(crate) use capo::easiest_capo;
-#[cfg(feature = "gui")]
-pub(crate) use notation::Symbol;
-#[cfg(any(test, feature = "gui"))]
-pub(crate) use notation::engraved;
-pub(crate) use notation::{Naming, Notation, harte, key_name};
 use passes::{Family, Pass};
-#[cfg(any(test, feature = "gui"))]
-pub(crate) use typing::read_chord;
 
+use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
 use crate::rhythm::BeatGrid;
-use crate::structure::{Chord, Harmony, HarmonyEdits, Key, Level, Role, Tint};
+use crate::structure::{Level, Role, Tint};
 use crate::support::Span;
 use crate::support::text::{one_line, ordinal};
 

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::chords::{ChordSpan, KeySpan, Naming, Quality, easiest_capo, engraved, read_chord};
 use crate::rhythm::Beat;
-use crate::structure::{ChordSpan, KeySpan, Quality};
 use crate::testing::{level, seeded};
 
 const BEAT_S: f64 = 0.5;

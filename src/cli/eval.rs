@@ -7,7 +7,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Failure, about, eval_chords, fail, inputs, print, report};
-use crate::eval::{ChordScores, Conventions, Scores, evaluate_with};
+use crate::chords::ChordScores;
+use crate::eval::{Conventions, Scores, evaluate_with};
 use crate::formats::{Reading, read_annotator, read_for};
 use crate::structure::Hierarchy;
 use crate::support::text::one_line;

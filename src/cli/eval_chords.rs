@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Failure, about, fail, report};
-use crate::eval::{ChordScores, compare_chords};
+use crate::chords::{ChordScores, compare_chords};
 use crate::formats::{ChordReading, read_chords};
 
 #[derive(Default)]

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use super::{FRAME_S, Score, share};
+use super::{FRAME_S, Score};
 use crate::structure::Level;
+use crate::support::numeric::share;
 
 /// mir_eval rounds boundaries to five decimals.
 const TICKS_PER_S: f64 = 1e5;

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::{FRAME_S, Score, pairwise, share};
+use super::{FRAME_S, Score, pairwise};
 use crate::structure::Level;
+use crate::support::numeric::share;
 
 /// Section 4.2.1: the mean pairwise recall of each level's pairs in the level above.
 pub(super) fn monotonicity(levels: &[Level]) -> f64 {

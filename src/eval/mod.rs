@@ -1,20 +1,16 @@
 //! Measures of agreement between two annotations. They give mir_eval's values, down to how it
 //! rounds times to frames.
 
-mod chords;
 mod flat;
-mod harte;
 mod hierarchical;
 
 use serde::Serialize;
 
-pub(crate) use chords::{ChordScores, TimedChord, compare_chords};
 pub(crate) use flat::{boundaries, pairwise};
-pub(crate) use harte::Label;
 
 use crate::structure::{Hierarchy, Level, Section};
 use crate::support::Span;
-use crate::support::numeric::arg_max;
+use crate::support::numeric::{arg_max, share};
 
 const FRAME_S: f64 = 0.1;
 
@@ -48,11 +44,6 @@ impl Score {
             f: share(2.0 * precision * recall, precision + recall),
         }
     }
-}
-
-/// A share of nothing is 0.
-fn share(part: f64, whole: f64) -> f64 {
-    if whole > 0.0 { part / whole } else { 0.0 }
 }
 
 /// The level of an estimate that scores best on one measure.

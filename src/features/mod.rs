@@ -6,7 +6,6 @@ mod chroma;
 mod cochlea;
 mod constant_q;
 mod frames;
-mod harmony;
 mod listen;
 mod mel;
 mod modulations;
@@ -16,7 +15,6 @@ mod tuning;
 
 pub(crate) use chroma::{compressed, fold_octaves, prominences_db};
 pub(crate) use frames::{FrameExtractor, Frames};
-pub(crate) use harmony::chord_inputs;
 pub(crate) use listen::listen;
 use mel::cepstrum;
 pub(crate) use modulations::Modulations;

@@ -6,7 +6,7 @@ use super::tests::DEMO;
 use super::{Export, Format};
 use crate::analysis::Analysis;
 use crate::chart::tests::{Written, key};
-use crate::chart::{Naming, Notation};
+use crate::chords::{Naming, Notation};
 
 const VERSE: &str = "G | D/F# | Em7 | C D | G | D/F# | Em7 | C D";
 

@@ -2,7 +2,6 @@
 
 mod evidence;
 pub(crate) mod fused;
-pub(crate) mod harmony;
 mod l1graph;
 mod laplacian;
 mod material;

@@ -2,7 +2,8 @@
 
 use super::engraving::Engraver;
 use super::marks::{Area, Block, Measure, Placed};
-use crate::chart::{Chart, Notation};
+use crate::chart::Chart;
+use crate::chords::Notation;
 
 /// Tried in turn. Below the last, scrolling is better than smaller print.
 const SCALES: [f32; 8] = [1.6, 1.45, 1.3, 1.2, 1.1, 1.0, 0.92, 0.85];

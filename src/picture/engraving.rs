@@ -2,7 +2,8 @@
 //! of bars.
 
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
-use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Notation, Part, Symbol, changes, engraved};
+use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Part, changes};
+use crate::chords::{Notation, Symbol, engraved};
 
 const ROOT: Face = Face::bold(19.0);
 const QUALITY: Face = Face::plain(14.0);

@@ -3,9 +3,6 @@
 mod draft;
 #[cfg(any(test, feature = "gui"))]
 mod edits;
-#[allow(dead_code)]
-mod harmony;
-mod harmony_edits;
 mod hierarchy;
 mod labels;
 mod section;
@@ -14,9 +11,6 @@ mod tidy;
 pub(crate) use draft::{Draft, Piece};
 #[cfg(feature = "gui")]
 pub(crate) use edits::Edit;
-#[allow(unused_imports)]
-pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, interval, shifted};
-pub(crate) use harmony_edits::HarmonyEdits;
 pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
 pub(crate) use labels::{letter_by_piece, stable_hierarchy};

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::{OpenSong, RowId, Severity, Sheet, State, Task, Toggle};
 use crate::analysis::Analysis;
 use crate::app::Command;
-use crate::chart::{Chart, NO_CHORDS, Naming, Notation};
+use crate::chart::{Chart, NO_CHORDS};
+use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
 use crate::rhythm::GridCorrection;
-use crate::structure::{Chord, Harmony, HarmonyEdits, Key, Level};
+use crate::structure::Level;
 use crate::support::Span;
 
 /// Chords and keys are at the record's pitch.

@@ -5,8 +5,8 @@ use eframe::egui::PointerButton;
 use super::*;
 use crate::app::state::{ChordCommand, GridEdit, Purpose, Toggle};
 use crate::chart::tests::{chord, key};
+use crate::chords::{ChordSpan, Harmony, KeySpan};
 use crate::formats::Format;
-use crate::structure::{ChordSpan, Harmony, KeySpan};
 use crate::support::Span;
 use crate::testing::level;
 
@@ -51,7 +51,7 @@ impl Window {
     }
 
     /// The second bar of each verse.
-    fn second_bars(&self) -> [Option<crate::structure::Chord>; 2] {
+    fn second_bars(&self) -> [Option<crate::chords::Chord>; 2] {
         let harmony = &self.song().chords.shown.as_ref().unwrap().harmony;
         [1.9, 9.9].map(|bars| harmony.chord_at(bars * BAR_S))
     }

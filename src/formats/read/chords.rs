@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::{Row, broken, contents, jams, json, tables, text};
-use crate::eval::{Label, TimedChord};
+use crate::chords::{Label, TimedChord};
 use crate::support::{Result, Span};
 
 /// A message quotes so much of a label.

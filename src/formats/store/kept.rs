@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{NamedLoop, Playback, Version};
+use crate::chords::HarmonyEdits;
 use crate::rhythm::GridCorrection;
-use crate::structure::{HarmonyEdits, Level};
+use crate::structure::Level;
 use crate::support::Span;
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.

@@ -3,9 +3,10 @@ use std::env;
 use super::*;
 use crate::arrange::{Arranged, Seam};
 use crate::chart::tests::{chord, key};
+use crate::chords::HarmonyEdits;
 use crate::engine::Plan;
 use crate::rhythm::GridCorrection;
-use crate::structure::{HarmonyEdits, Level, Role};
+use crate::structure::{Level, Role};
 use crate::support::Span;
 use crate::testing::{assert_passes, child_test, level, wait_until};
 

@@ -2,9 +2,9 @@
 
 use super::Export;
 use crate::chart::{
-    BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Naming, Notation, Part,
-    typed_beats,
+    BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Part, typed_beats,
 };
+use crate::chords::{Naming, Notation};
 use crate::support::text::one_line;
 
 /// So that a chart of plain triads is not cramped.

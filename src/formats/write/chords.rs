@@ -3,9 +3,8 @@
 use serde::Serialize;
 
 use super::Export;
-use crate::chart::{Notation, harte, key_name};
+use crate::chords::{ChordSpan, Harmony, HarmonyEdits, Key, KeySpan, Notation, harte, key_name};
 use crate::formats::jams::{Annotation, EDITED, Observation, Value};
-use crate::structure::{ChordSpan, Harmony, HarmonyEdits, Key, KeySpan};
 
 #[derive(Serialize)]
 pub(super) struct ChordEntry {

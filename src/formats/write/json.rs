@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
-use crate::chart::key_name;
+use crate::chords::key_name;
 use crate::rhythm::Beat;
 use crate::structure::{Level, Role, Section};
 use crate::support::Span;

@@ -7,8 +7,7 @@ use midly::{Header, MetaMessage, MidiMessage, Smf, Timing, Track, TrackEvent, Tr
 
 use super::Export;
 use super::tempo_map::{TICKS_PER_BEAT, TempoMap};
-use crate::chart::Notation;
-use crate::structure::{Chord, Harmony, Key, interval};
+use crate::chords::{Chord, Harmony, Key, Notation, interval};
 use crate::support::Result;
 use crate::support::text::one_line;
 

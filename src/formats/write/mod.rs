@@ -23,10 +23,10 @@ use image::ImageEncoder;
 use super::Format;
 use crate::analysis::Analysis;
 use crate::audio::looks_like_audio;
-use crate::chart::Notation;
+use crate::chords::{Harmony, HarmonyEdits, Notation};
 use crate::methods::MatrixKind;
 use crate::picture::{Heatmap, matrix_slide, timeline_slide};
-use crate::structure::{Harmony, HarmonyEdits, Level};
+use crate::structure::Level;
 use crate::support::atomic::{Destination, write_atomically};
 use crate::support::{Error, Progress, Result};
 

@@ -11,10 +11,10 @@ use quick_xml::events::{BytesDecl, Event};
 
 use super::pulses::{pulses, steady_runs};
 use super::{Export, is_sound_file, over_sound_file};
-use crate::chart::Notation;
+use crate::chords::{Key, Notation};
 use crate::picture::tint_colour;
 use crate::rhythm::BeatGrid;
-use crate::structure::{Key, Level, Section};
+use crate::structure::{Level, Section};
 use crate::support::atomic::write_atomically;
 use crate::support::text::one_line;
 use crate::support::{Error, Result};

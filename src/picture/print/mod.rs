@@ -8,7 +8,8 @@ use lettering::Lettering;
 
 use super::engraving::{Engraver, with_signs};
 use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
-use crate::chart::{CAVEAT, Chart, Masthead, NO_CHORDS, Notation};
+use crate::chart::{CAVEAT, Chart, Masthead, NO_CHORDS};
+use crate::chords::Notation;
 use crate::support::Result;
 
 /// A4, in points.

@@ -149,6 +149,11 @@ pub(crate) fn standardised(mut values: Vec<f32>) -> Vec<f32> {
     values
 }
 
+/// A share of nothing is 0.
+pub(crate) fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}
+
 pub(crate) fn logistic(x: f32) -> f32 {
     1.0 / (1.0 + (-x).exp())
 }

@@ -7,8 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::{Entry, Row, SongList};
-use crate::chart::{Notation, key_name};
-use crate::structure::Key;
+use crate::chords::{Key, Notation, key_name};
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) enum Column {

@@ -7,8 +7,7 @@ use crate::app::state::{ChordCommand, ChordPlace, OpenSong, Sheet};
 use crate::app::view::Scene;
 use crate::app::view::sheet_field::{field, set_field};
 use crate::app::view::widgets::labelled;
-use crate::chart::{Notation, engraved, read_chord};
-use crate::structure::{Chord, Quality};
+use crate::chords::{Chord, Notation, Quality, engraved, read_chord};
 use crate::support::clock;
 
 const WIDTH: f32 = 520.0;

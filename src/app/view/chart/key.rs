@@ -5,9 +5,8 @@ use eframe::egui::{Button, Grid, Ui, vec2};
 use crate::app::Command;
 use crate::app::state::{ChordCommand, OpenSong};
 use crate::app::view::Scene;
-use crate::chart::Naming;
+use crate::chords::{Key, Naming};
 use crate::picture::with_signs;
-use crate::structure::Key;
 use crate::support::clock;
 
 /// A song that changes key more often has only the first changes listed.

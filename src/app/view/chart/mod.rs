@@ -13,7 +13,8 @@ use super::Scene;
 use super::widgets::labelled;
 use crate::app::Command;
 use crate::app::state::{ChordCommand, OpenSong, Purpose, ShownChords};
-use crate::chart::{CAVEAT, NO_CHORDS, Naming, Notation, easiest_capo, engraved};
+use crate::chart::{CAVEAT, NO_CHORDS};
+use crate::chords::{Naming, Notation, easiest_capo, engraved};
 
 /// With less room than this the whole window scrolls.
 const LEAST_HEIGHT: f32 = 180.0;

@@ -10,7 +10,7 @@ use crate::app::state::{Entry, ListCommand, Row};
 use crate::app::view::Scene;
 use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{fitted_text, named, text_width};
-use crate::chart::{engraved, key_name};
+use crate::chords::{engraved, key_name};
 use crate::picture::INK;
 use crate::structure::Level;
 use crate::support::clock;

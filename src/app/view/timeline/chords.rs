@@ -8,8 +8,8 @@ use crate::app::state::{ChordCommand, OpenSong};
 use crate::app::view::Scene;
 use crate::app::view::theme::{bold, small};
 use crate::app::view::widgets::{named, text_width};
-use crate::chart::{CAVEAT, engraved};
-use crate::structure::{Chord, Key};
+use crate::chart::CAVEAT;
+use crate::chords::{Chord, Key, engraved};
 use crate::support::Span;
 
 pub(super) const HEIGHT: f32 = 16.0;

@@ -1,6 +1,6 @@
 //! Where a capo makes a song easiest on the guitar.
 
-use crate::structure::{Chord, Harmony, Quality};
+use super::{Chord, Harmony, Quality};
 use crate::support::Span;
 
 /// Above this the frets are narrow and the sound is thin.

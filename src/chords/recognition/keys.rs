@@ -1,7 +1,7 @@
 //! The key of each section.
 
 use super::runs;
-use crate::structure::{Key, KeySpan};
+use crate::chords::{Key, KeySpan};
 use crate::support::Span;
 use crate::support::numeric::{Rows, arg_max, sticky_path};
 

@@ -1,7 +1,6 @@
 //! What the chord network hears: the bass and the treble as pitch classes, in each half of a beat.
 
-use super::Frames;
-use super::chroma::{compressed, prominences_db};
+use crate::features::{Frames, compressed, prominences_db};
 use crate::rhythm::Columns;
 use crate::support::network::Input;
 use crate::support::numeric::{Rows, lane_max, mean, moving_mean};

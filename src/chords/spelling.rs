@@ -1,7 +1,7 @@
 //! Which letter a note gets. Notes are kept on the line of fifths, where an interval is a
 //! difference.
 
-use crate::structure::{Chord, Key, Quality, interval};
+use super::{Chord, Key, Quality, interval};
 
 /// The usual spelling of each interval, in fifths: 1, ♭2, 2, ♭3, 3, 4, ♯4, 5, ♭6, 6, ♭7, 7.
 const FIFTHS: [i32; 12] = [0, -5, 2, -3, 4, -1, 6, 1, -4, 3, -2, 5];

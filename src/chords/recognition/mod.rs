@@ -2,6 +2,7 @@
 //! sequence.
 
 mod chances;
+mod inputs;
 mod keys;
 mod repeats;
 mod sequence;
@@ -11,9 +12,10 @@ mod tests;
 use std::ops::Range;
 
 use chances::Chances;
+pub(crate) use inputs::chord_inputs;
 
-use super::Material;
-use crate::structure::{ChordSpan, Harmony};
+use super::{ChordSpan, Harmony};
+use crate::methods::Material;
 use crate::support::{Progress, Result, Span};
 
 /// With chords for less than this share of its sound, a piece is drums, talk or noise, and they
@@ -21,7 +23,11 @@ use crate::support::{Progress, Result, Span};
 const LEAST_TONAL_SHARE: f32 = 0.25;
 
 /// The key may change at the start of each of the `sections`.
-pub(crate) fn hear(material: &Material, sections: &[Span], progress: &Progress) -> Result<Harmony> {
+pub(crate) fn recognise_chords(
+    material: &Material,
+    sections: &[Span],
+    progress: &Progress,
+) -> Result<Harmony> {
     let columns = &material.columns;
     let chances = Chances::new(material, progress)?;
     let mut harmony = Harmony::default();

@@ -2,7 +2,7 @@
 
 use super::chances::{Chances, NO_CHORD, chord_in};
 use super::runs;
-use crate::structure::{Chord, Quality};
+use crate::chords::{Chord, Quality};
 use crate::support::numeric::{Rows, arg_max, sticky_path};
 
 /// In units of log chance: what a change of chord costs on the first beat of a bar, on its third,

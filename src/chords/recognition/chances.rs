@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::features::chord_inputs;
+use crate::chords::{Quality, chord_inputs};
 use crate::methods::Material;
-use crate::structure::Quality;
 use crate::support::network::{CHORDS, Input};
 use crate::support::numeric::Rows;
 use crate::support::{Progress, Result};

@@ -165,7 +165,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::structure::Quality;
+    use crate::chords::Quality;
 
     const SECONDS: u8 = 20;
 

@@ -1,7 +1,7 @@
 //! Chords and keys in writing: names, numerals or shapes for a capo, and Harte's syntax.
 
 use super::spelling::{self, Note};
-use crate::structure::{Chord, Key, Quality, interval};
+use super::{Chord, Key, Quality, interval};
 
 const NO_CHORD: &str = "N.C.";
 const NUMERALS: [&str; 7] = ["I", "II", "III", "IV", "V", "VI", "VII"];

@@ -1,7 +1,7 @@
 //! Chords and keys of songs whose score is known.
 
 use super::*;
-use crate::structure::{Key, Quality};
+use crate::chords::{Key, Quality};
 use crate::testing::composer::instruments::{Instrument, Mixer};
 use crate::testing::composer::{Composition, compose};
 use crate::testing::opened;

@@ -1,6 +1,6 @@
 //! Reads a chord as a musician types it.
 
-use crate::structure::{Chord, Quality, shifted};
+use super::{Chord, Quality, shifted};
 
 /// `F#m7/A`, `Bb`, `e-`; `Some(None)` for no chord, and `None` for what is not understood.
 pub(crate) fn read_chord(text: &str) -> Option<Option<Chord>> {
