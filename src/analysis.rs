@@ -7,11 +7,11 @@ use std::sync::Arc;
 use crate::audio::{Block, Details, Source};
 use crate::chords::{Harmony, recognise_chords};
 use crate::features::{FrameExtractor, Frames, listen};
-use crate::methods::{
+use crate::form::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
 };
+use crate::form::{Draft, Hierarchy, Level, letter_by_piece, stable_hierarchy, tidy};
 use crate::rhythm::{BeatGrid, GridCorrection};
-use crate::structure::{Draft, Hierarchy, Level, letter_by_piece, stable_hierarchy, tidy};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 

@@ -24,7 +24,7 @@
 // In the order in which data flows: each group imports only from those above it.
 mod support;
 
-mod structure;
+mod form;
 
 mod chords;
 
@@ -40,8 +40,6 @@ mod rhythm;
 mod voice;
 
 mod graph;
-
-mod methods;
 
 mod analysis;
 
@@ -71,7 +69,7 @@ pub use analysis::{Analysis, Options, Song};
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use eval::{Best, Score, Scores, evaluate};
+pub use form::methods::Method;
+pub use form::{Hierarchy, Level, Role, Section};
 pub use formats::{Format, read_annotation};
-pub use methods::Method;
-pub use structure::{Hierarchy, Level, Role, Section};
 pub use support::Error;

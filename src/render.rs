@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use crate::audio::Source;
 use crate::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_really_stereo};
+use crate::form::Level;
 use crate::rhythm::BeatGrid;
-use crate::structure::Level;
 use crate::support::atomic::write_atomically;
 use crate::support::{Error, Progress, Result};
 

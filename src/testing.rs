@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::structure::{Level, Section};
+use crate::form::{Level, Section};
 use crate::support::Span;
 use crate::support::numeric::Rows;
 use crate::voice::Voice;

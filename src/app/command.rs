@@ -9,9 +9,9 @@ use super::state::{
 };
 use crate::analysis::Analysis;
 use crate::audio::Source;
+use crate::form::Edit;
+use crate::form::methods::{MatrixKind, Method, Settings};
 use crate::formats::{Kept, Reading};
-use crate::methods::{MatrixKind, Method, Settings};
-use crate::structure::Edit;
 use crate::support::Span;
 
 /// Back or forward.

@@ -7,7 +7,7 @@ use super::state::{
     ArrangeEdit, ChordCommand, Dial, GridEdit, Mark, PartEdit, PracticeEdit, Purpose, Sheet, State,
     Toggle, Toolbar,
 };
-use crate::methods::MatrixKind;
+use crate::form::methods::MatrixKind;
 
 pub(super) struct Shortcut {
     pub keys: &'static str,

@@ -1,6 +1,6 @@
 //! Keeps the song going by jumping along its best seams.
 
-use super::jumps::Jump;
+use super::seam::Jump;
 use super::{Arranged, Arranger, NoPlan, Quality};
 use crate::support::Span;
 

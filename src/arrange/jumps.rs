@@ -1,6 +1,7 @@
 //! The candidates for a seam: the best jump from each region of the song to each other.
 
 use super::likeness::Likeness;
+use super::seam::Jump;
 use crate::support::{Progress, Result};
 
 /// A region is one bar. In a long song only so many at each end are, since a short version needs a
@@ -8,25 +9,6 @@ use crate::support::{Progress, Result};
 const FINE_BARS: usize = 48;
 /// The bars between those share at most so many regions, which bounds the work of a plan.
 const COARSE_REGIONS: usize = 128;
-
-/// From one beat to another with the same place in the bar.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Jump {
-    /// From and to.
-    pub beats: (usize, usize),
-    pub from_s: f64,
-    pub to_s: f64,
-    pub mismatch: f32,
-    /// What a plan is charged for it.
-    pub cost: f32,
-}
-
-impl Jump {
-    /// What it adds to a plan's length: less than 0 for a jump ahead.
-    pub fn gain_s(&self) -> f64 {
-        self.from_s - self.to_s
-    }
-}
 
 pub(super) struct Jumps {
     /// The cheapest first.

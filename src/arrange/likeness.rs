@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Quality;
-use super::jumps::Jump;
+use super::seam::Jump;
 use super::singer::Singer;
 use crate::features::Frames;
+use crate::form::Level;
 use crate::rhythm::BeatGrid;
-use crate::structure::Level;
 use crate::support::Span;
 use crate::support::numeric::{Rows, dot, mean, squared_distance};
 use crate::voice::Voice;

@@ -31,16 +31,17 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use fit::PLANS_OFFERED;
-use jumps::{Jump, Jumps};
+use jumps::Jumps;
 use likeness::Likeness;
 pub(crate) use order::joined;
+use seam::Jump;
 pub(crate) use seam::{Quality, Seam};
 
 use crate::audio::MAX_DURATION_S;
 use crate::engine::{Plan, Tape};
 use crate::features::{Frames, sounding_spans};
+use crate::form::Level;
 use crate::rhythm::BeatGrid;
-use crate::structure::Level;
 use crate::support::{Progress, Result, Span};
 use crate::voice::Voice;
 

@@ -1,6 +1,6 @@
 //! Plays stretches of the song in the user's order.
 
-use super::jumps::Jump;
+use super::seam::Jump;
 use super::{Arranged, Arranger, NoPlan, Seam};
 use crate::audio::MAX_DURATION_S;
 use crate::support::Span;

@@ -12,6 +12,25 @@ pub(crate) struct Seam {
     pub mismatch: f32,
 }
 
+/// From one beat to another with the same place in the bar.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Jump {
+    /// From and to.
+    pub beats: (usize, usize),
+    pub from_s: f64,
+    pub to_s: f64,
+    pub mismatch: f32,
+    /// What a plan is charged for it.
+    pub cost: f32,
+}
+
+impl Jump {
+    /// What it adds to a plan's length: less than 0 for a jump ahead.
+    pub fn gain_s(&self) -> f64 {
+        self.from_s - self.to_s
+    }
+}
+
 /// From better to worse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Quality {

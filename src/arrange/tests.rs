@@ -8,8 +8,8 @@ use super::*;
 use crate::analysis::read_frames;
 use crate::audio::Source;
 use crate::engine::tests::Samples;
+use crate::form::Section;
 use crate::rhythm::Beat;
-use crate::structure::Section;
 use crate::testing::composer::{Composition, compose};
 use crate::testing::{seeded, voice_with_lines};
 

@@ -1,8 +1,8 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
 use crate::chords::{Chord, Harmony, HarmonyEdits, Quality};
+use crate::form::Level;
 use crate::rhythm::BeatGrid;
-use crate::structure::Level;
 use crate::support::Span;
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.

@@ -9,8 +9,8 @@ pub(crate) mod tests;
 use passes::{Family, Pass};
 
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
+use crate::form::{Level, Role, Tint};
 use crate::rhythm::BeatGrid;
-use crate::structure::{Level, Role, Tint};
 use crate::support::Span;
 use crate::support::text::{one_line, ordinal};
 

@@ -7,9 +7,11 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use super::Failure;
 use super::eval::Eval;
 use super::rhythm::Rhythm;
+use crate::form::methods::{
+    Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings,
+};
 use crate::formats::Format;
 use crate::graph::Modularity;
-use crate::methods::{Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings};
 use crate::support::text::name_of;
 
 const EXAMPLES: &str = "Examples:

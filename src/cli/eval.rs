@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 use super::{Failure, about, eval_chords, fail, inputs, print, report};
 use crate::chords::ChordScores;
 use crate::eval::{Conventions, Scores, evaluate_with};
+use crate::form::Hierarchy;
 use crate::formats::{Reading, read_annotator, read_for};
-use crate::structure::Hierarchy;
 use crate::support::text::one_line;
 
 #[derive(Args)]

@@ -10,7 +10,7 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use crate::analysis::{Options, Song};
 use crate::app::{App, Command};
 use crate::audio::Source;
-use crate::methods::Method;
+use crate::form::methods::Method;
 use crate::player::Player;
 use crate::support::numeric::quantile;
 use crate::support::text::name_of;

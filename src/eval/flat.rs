@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::{FRAME_S, Score};
-use crate::structure::Level;
+use crate::form::Level;
 use crate::support::numeric::share;
 
 /// mir_eval rounds boundaries to five decimals.

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::{FRAME_S, Score, pairwise};
-use crate::structure::Level;
+use crate::form::Level;
 use crate::support::numeric::share;
 
 /// Section 4.2.1: the mean pairwise recall of each level's pairs in the level above.

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 pub(crate) use flat::{boundaries, pairwise};
 
-use crate::structure::{Hierarchy, Level, Section};
+use crate::form::{Hierarchy, Level, Section};
 use crate::support::Span;
 use crate::support::numeric::{arg_max, share};
 

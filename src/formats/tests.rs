@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::{Export, Format};
 use crate::analysis::{Analysis, Options, Song};
-use crate::structure::{Level, Section};
+use crate::form::{Level, Section};
 use crate::testing::{assert_tiled, level, seeded};
 
 pub(super) static DEMO: LazyLock<Analysis> = LazyLock::new(|| {

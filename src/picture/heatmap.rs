@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::palette::Rgb;
+use crate::form::methods::{Cells, Matrix};
+use crate::form::{Hierarchy, Level};
 use crate::graph::{Embedding, Graph};
-use crate::methods::{Cells, Matrix};
-use crate::structure::{Hierarchy, Level};
 use crate::support::Span;
 use crate::support::numeric::{Rows, dot};
 
@@ -256,7 +256,7 @@ fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::structure::Section;
+    use crate::form::Section;
 
     #[test]
     fn a_single_link_survives_shrinking_and_fills_its_cell_when_enlarged() {

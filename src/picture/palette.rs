@@ -1,6 +1,6 @@
 //! Section colours.
 
-use crate::structure::Tint;
+use crate::form::Tint;
 
 pub(crate) type Rgb = [u8; 3];
 

@@ -1,6 +1,6 @@
 //! What to call a role where its section is narrow.
 
-use crate::structure::Role;
+use crate::form::Role;
 
 /// The name and its short forms, the longest first. None is a single letter, which would read as a
 /// label.

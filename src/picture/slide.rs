@@ -11,7 +11,7 @@ use super::canvas::{Align, Canvas};
 use super::palette::{INK, Rgb, WHITE, mix};
 use super::{Heatmap, role_names, tint_colour};
 use crate::analysis::Analysis;
-use crate::structure::{Level, Section};
+use crate::form::{Level, Section};
 use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Span, clock};
 

@@ -2,7 +2,7 @@
 //! list of labels.
 
 use crate::engine::Plan;
-use crate::structure::{Level, Section};
+use crate::form::{Level, Section};
 use crate::support::Span;
 use crate::support::text::one_line;
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: &str = "support audio features rhythm voice graph structure methods chords chart engine analysis \
+const LAYERS: &str = "support audio features rhythm voice graph form chords chart engine analysis \
                       arrange eval picture formats render player app cli dev_tools";
 
 /// The first name of each path from `crate`: `a` and `c` in `crate::{a::{b}, c}`.

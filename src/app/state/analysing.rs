@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{OpenSong, RowId, Severity, State, Task};
 use crate::analysis::{Analysis, Options};
 use crate::app::Command;
-use crate::methods::{Method, Settings};
+use crate::form::methods::{Method, Settings};
 use crate::rhythm::GridCorrection;
 
 /// More than this leave no room for their letters.

@@ -8,8 +8,8 @@ use crate::analysis::Analysis;
 use crate::app::Command;
 use crate::chart::{Chart, NO_CHORDS};
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
+use crate::form::Level;
 use crate::rhythm::GridCorrection;
-use crate::structure::Level;
 use crate::support::Span;
 
 /// Chords and keys are at the record's pitch.

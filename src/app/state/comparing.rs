@@ -7,8 +7,8 @@ use super::song::NamedLevel;
 use super::{RowId, Severity, Sheet, State, Task};
 use crate::app::Command;
 use crate::eval::{aligned, boundaries, pairwise};
+use crate::form::{Edit, Level};
 use crate::formats::{Kept, Reading, Store, read_annotator, read_for};
-use crate::structure::{Edit, Level};
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 

@@ -4,8 +4,8 @@ use super::{RowId, Severity, Sheet, State, Task, Toggle, Toolbar};
 use crate::analysis::Options;
 use crate::app::Command;
 use crate::app::command::Direction;
+use crate::form::{Edit, Level, Section, UNLABELLED};
 use crate::rhythm::BeatGrid;
-use crate::structure::{Edit, Level, Section, UNLABELLED};
 use crate::support::Span;
 
 /// Where a reference leaves out less than this at an end, its section there is stretched instead.

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Loaded, Notice, OpenSong, Severity, State, Take, Task, Toggle};
 use crate::app::Command;
 use crate::audio::Source;
+use crate::form::methods::MatrixKind;
 use crate::formats::{Export, Format, Kept, Store, is_annotation};
-use crate::methods::MatrixKind;
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::history::History;
 use super::{Notice, OpenSong, RowId, Severity, State, Task};
 use crate::app::Command;
+use crate::form::methods::Method;
 use crate::formats::{Heading, Kept, Store};
-use crate::methods::Method;
 
 /// How far the user's changes have come on their way to the disk.
 pub(crate) struct Saving {

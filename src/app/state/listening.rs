@@ -2,9 +2,9 @@
 
 use super::{OpenSong, RowId, Severity, State};
 use crate::app::command::Direction;
-use crate::methods::Cells;
+use crate::form::methods::Cells;
+use crate::form::{Level, Role};
 use crate::rhythm::BeatGrid;
-use crate::structure::{Level, Role};
 use crate::support::Span;
 
 /// Positions are rounded to samples, so one just short of a boundary counts as on it.

@@ -42,8 +42,8 @@ pub(crate) use song::{Loaded, OpenSong, RowId, Toolbar};
 use task::Task;
 
 use super::Command;
+use crate::form::methods::{MatrixKind, Method, Settings};
 use crate::formats::Kept;
-use crate::methods::{MatrixKind, Method, Settings};
 use crate::player::{Device, Player};
 use crate::support::Span;
 

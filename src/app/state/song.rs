@@ -16,9 +16,9 @@ use crate::audio::{Block, Details, Recorder, Recording, Source};
 use crate::chords::Harmony;
 use crate::engine::is_really_stereo;
 use crate::features::Frames;
+use crate::form::Level;
 use crate::formats::{Kept, Store};
 use crate::rhythm::{BeatGrid, GridCorrection};
-use crate::structure::Level;
 use crate::support::{Progress, Result, Span};
 
 /// The closest zoom: a few beats.

@@ -2,7 +2,7 @@
 //! the playhead.
 
 use super::{OpenSong, RowId, State};
-use crate::structure::Level;
+use crate::form::Level;
 use crate::support::Span;
 
 /// A playhead that has moved further in one frame was sent there.

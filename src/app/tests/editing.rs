@@ -1,7 +1,7 @@
 use eframe::egui::Modifiers;
 
 use super::*;
-use crate::methods::Method;
+use crate::form::methods::Method;
 
 #[test]
 fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
@@ -76,7 +76,7 @@ fn regrouping_keeps_the_boundaries_and_finds_the_repeats() {
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.press(Key::E);
     let start = window.row(RowId::Mine);
-    window.send(Command::Edit(crate::structure::Edit::Rename {
+    window.send(Command::Edit(crate::form::Edit::Rename {
         section: 4,
         label: "odd one".into(),
         repeats_too: false,

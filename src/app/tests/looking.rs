@@ -5,9 +5,9 @@ use eframe::egui::{Modifiers, Role as Widget};
 
 use super::*;
 use crate::app::state::{Purpose, Sheet, Toggle};
+use crate::form::Role;
+use crate::form::methods::{Method, Settings};
 use crate::formats::Format;
-use crate::methods::{Method, Settings};
-use crate::structure::Role;
 
 #[test]
 fn dragging_the_slider_recolours_without_analysing_again() {

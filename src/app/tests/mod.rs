@@ -30,8 +30,8 @@ pub(super) use gate::Gate;
 use super::state::{OpenSong, RowId};
 use super::{App, Command};
 use crate::analysis::Analysis;
+use crate::form::{Edit, Level};
 use crate::player::Player;
-use crate::structure::{Edit, Level};
 use crate::testing::composer::compose;
 use crate::testing::wait_until;
 

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use super::*;
 use crate::app::state::Purpose;
+use crate::form::methods::{Method, Settings};
+use crate::form::{Edit, SILENCE};
 use crate::formats::Format;
-use crate::methods::{Method, Settings};
-use crate::structure::{Edit, SILENCE};
 
 const LAB: Purpose = Purpose::Export(Format::Lab, None);
 

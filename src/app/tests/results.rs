@@ -3,8 +3,8 @@
 use eframe::egui::Shape;
 
 use super::*;
-use crate::methods::Matrix;
-use crate::structure::Role;
+use crate::form::Role;
+use crate::form::methods::Matrix;
 use crate::testing::level;
 
 impl Window {

@@ -8,8 +8,8 @@ use super::{Scene, heading, list};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Purpose, Sheet, Take, Toggle};
 use crate::audio::Source;
+use crate::form::methods::{MatrixKind, Method};
 use crate::formats::Format;
-use crate::methods::{MatrixKind, Method};
 
 fn describe(method: Method) -> (&'static str, &'static str) {
     match method {

@@ -11,8 +11,8 @@ use super::theme::bold;
 use super::widgets::labelled;
 use crate::app::Command;
 use crate::app::state::Toggle;
+use crate::form::methods::{Criterion, Knob, Links, Model, Settings};
 use crate::graph::Modularity;
-use crate::methods::{Criterion, Knob, Links, Model, Settings};
 use crate::support::text::name_of;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene) {

@@ -8,9 +8,9 @@ use super::theme::{bold, colour, tint};
 use super::{Scene, browser, chart};
 use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
+use crate::form::{Edit, Level};
 use crate::formats::{Kept, NamedLoop};
 use crate::picture::INK;
-use crate::structure::{Edit, Level};
 use crate::support::{Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \

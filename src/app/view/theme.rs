@@ -7,8 +7,8 @@ use eframe::egui::{
     TextStyle, Theme, vec2,
 };
 
+use crate::form::Tint;
 use crate::picture::{Rgb, tint_colour};
-use crate::structure::Tint;
 
 pub(super) const GAP: f32 = 8.0;
 pub(super) const CONTROL_HEIGHT: f32 = 28.0;

@@ -8,7 +8,7 @@ use super::widgets::{Icon, named, paint_icon, progress, text_width};
 use super::{Scene, speed};
 use crate::app::Command;
 use crate::app::state::{Agreement, OpenSong, Toolbar};
-use crate::structure::Hierarchy;
+use crate::form::Hierarchy;
 use crate::support::clock;
 use crate::support::text::counted;
 

@@ -8,8 +8,8 @@ use super::widgets::progress;
 use crate::app::state::Purpose;
 use crate::app::{Command, desktop};
 use crate::audio::Source;
+use crate::form::Tint;
 use crate::picture::INK;
-use crate::structure::Tint;
 
 const WIDTH: f32 = 440.0;
 

@@ -2,7 +2,7 @@
 
 use super::LARGEST_SPEED_CHANGE;
 use crate::arrange::Fit;
-use crate::arrange::jumps::Jump;
+use crate::arrange::seam::Jump;
 use crate::support::Span;
 
 /// The opening and the ending are each this share of the result, within the bounds below.

@@ -7,7 +7,8 @@
 
 use super::LARGEST_SPEED_CHANGE;
 use super::rules::Rules;
-use crate::arrange::jumps::{Jump, Jumps};
+use crate::arrange::jumps::Jumps;
+use crate::arrange::seam::Jump;
 
 /// Each mark allows one more, up to [`MOST_ROUNDS`].
 const ROUNDS: usize = 3;

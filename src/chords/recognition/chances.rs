@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::chords::{Quality, chord_inputs};
-use crate::methods::Material;
+use crate::form::methods::Material;
 use crate::support::network::{CHORDS, Input};
 use crate::support::numeric::Rows;
 use crate::support::{Progress, Result};

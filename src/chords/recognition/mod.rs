@@ -15,7 +15,7 @@ use chances::Chances;
 pub(crate) use inputs::chord_inputs;
 
 use super::{ChordSpan, Harmony};
-use crate::methods::Material;
+use crate::form::methods::Material;
 use crate::support::{Progress, Result, Span};
 
 /// With chords for less than this share of its sound, a piece is drums, talk or noise, and they

@@ -13,7 +13,7 @@ use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
 use crate::chords::chord_inputs;
 use crate::features::sounding_spans;
-use crate::methods::fused::form_example;
+use crate::form::methods::fused::form_example;
 use crate::rhythm::rhythm_inputs::reading_examples;
 use crate::support::network::Input;
 use crate::support::numeric::Rows;

@@ -17,11 +17,11 @@ use tempo::tempo_choices;
 
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
+use crate::form::Section;
+use crate::form::methods::predictive::{link_name, section_distances, term_names};
+use crate::form::methods::{Method, Model};
 use crate::formats::read_annotation;
-use crate::methods::predictive::{link_name, section_distances, term_names};
-use crate::methods::{Method, Model};
 use crate::rhythm::rhythm_inputs::tempo_cue_names;
-use crate::structure::Section;
 use crate::support::numeric::Rows;
 use crate::support::weights::{Named, Weights};
 use crate::support::{Progress, Result, Span};

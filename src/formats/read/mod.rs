@@ -20,7 +20,7 @@ use std::path::Path;
 use annotators::Annotators;
 pub(crate) use chords::{ChordReading, read_chords};
 
-use crate::structure::Hierarchy;
+use crate::form::Hierarchy;
 use crate::support::{Error, Result};
 
 const MAX_BYTES: u64 = 64 << 20;

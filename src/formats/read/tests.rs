@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::{Reading, parse};
-use crate::structure::Level;
+use crate::form::Level;
 use crate::testing::{level, seeded};
 
 const SONG_S: f64 = 75.0;

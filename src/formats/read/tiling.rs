@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{Parsed, Reading, Row, broken};
 use crate::audio::MAX_DURATION_S;
-use crate::structure::{Hierarchy, Level, Section, UNLABELLED};
+use crate::form::{Hierarchy, Level, Section, UNLABELLED};
 use crate::support::text::{counted, one_line};
 use crate::support::{Error, Result, Span, clock};
 

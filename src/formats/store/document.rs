@@ -5,8 +5,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Kept;
+use crate::form::{Level, Role, Section, Tint};
 use crate::formats::jams::{self, Annotation, EDITED, FileMetadata, Observation};
-use crate::structure::{Level, Role, Section, Tint};
 use crate::support::Span;
 
 const FORMAT: u64 = 2;

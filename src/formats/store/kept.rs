@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{NamedLoop, Playback, Version};
 use crate::chords::HarmonyEdits;
+use crate::form::Level;
 use crate::rhythm::GridCorrection;
-use crate::structure::Level;
 use crate::support::Span;
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.

@@ -5,8 +5,8 @@ use crate::arrange::{Arranged, Seam};
 use crate::chart::tests::{chord, key};
 use crate::chords::HarmonyEdits;
 use crate::engine::Plan;
+use crate::form::{Level, Role};
 use crate::rhythm::GridCorrection;
-use crate::structure::{Level, Role};
 use crate::support::Span;
 use crate::testing::{assert_passes, child_test, level, wait_until};
 

@@ -5,7 +5,7 @@ use std::path::{self, Path, PathBuf};
 
 use super::Export;
 use super::lists::{lines, seconds};
-use crate::structure::Section;
+use crate::form::Section;
 use crate::support::text::one_line;
 use crate::support::{Error, Result};
 

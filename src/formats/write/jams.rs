@@ -1,11 +1,11 @@
 //! A result as JAMS: the sections, every level, the beats, the roles, the chords and the keys.
 
 use super::{Export, chords};
+use crate::form::{Hierarchy, Level, Section};
 use crate::formats::jams::{
     Annotation, Document, EDITED, Empty, FileMetadata, Observation, ROLES, Value,
 };
 use crate::rhythm::BeatGrid;
-use crate::structure::{Hierarchy, Level, Section};
 use crate::support::Span;
 use crate::support::text::name_of;
 

@@ -5,8 +5,8 @@ use serde::Serialize;
 use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
 use crate::chords::key_name;
+use crate::form::{Level, Role, Section};
 use crate::rhythm::Beat;
-use crate::structure::{Level, Role, Section};
 use crate::support::Span;
 use crate::support::text::name_of;
 

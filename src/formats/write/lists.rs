@@ -4,9 +4,9 @@
 use std::io;
 
 use super::Export;
+use crate::form::{Level, Section};
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
-use crate::structure::{Level, Section};
 use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Result, clock};
 

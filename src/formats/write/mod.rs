@@ -24,9 +24,9 @@ use super::Format;
 use crate::analysis::Analysis;
 use crate::audio::looks_like_audio;
 use crate::chords::{Harmony, HarmonyEdits, Notation};
-use crate::methods::MatrixKind;
+use crate::form::Level;
+use crate::form::methods::MatrixKind;
 use crate::picture::{Heatmap, matrix_slide, timeline_slide};
-use crate::structure::Level;
 use crate::support::atomic::{Destination, write_atomically};
 use crate::support::{Error, Progress, Result};
 

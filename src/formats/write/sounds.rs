@@ -10,7 +10,7 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 use super::Export;
 use super::sound_folder::SoundFolder;
 use crate::audio::{Block, SteadyRate, decode};
-use crate::structure::Section;
+use crate::form::Section;
 use crate::support::atomic::Pending;
 use crate::support::{Error, Progress, Result};
 

@@ -13,9 +13,9 @@ pub(crate) use parts::{Part, Shown};
 use super::{OpenSong, Severity, State, Task, Toolbar};
 use crate::app::Command;
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
+use crate::form::Level;
 use crate::formats::{Shape, Version};
 use crate::rhythm::BeatGrid;
-use crate::structure::Level;
 use crate::support::Span;
 
 /// A part or a seam is named by its index. With none, the playhead says which is meant.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::arrange::Arranged;
 use crate::engine::Plan;
-use crate::structure::Level;
+use crate::form::Level;
 use crate::support::Span;
 
 /// Aligning a seam moves it across a section's edge by less than this. What lies between is no part

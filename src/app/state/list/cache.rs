@@ -66,7 +66,7 @@ pub(super) mod level {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    use crate::structure::{Level, Role, Section, Tint};
+    use crate::form::{Level, Role, Section, Tint};
     use crate::support::Span;
 
     #[derive(Serialize, Deserialize)]

@@ -10,9 +10,9 @@ use crate::analysis::{Analysis, Options, Song, read_frames};
 use crate::app::state::OpenSong;
 use crate::audio::Source;
 use crate::chords::{Harmony, Key, KeySpan};
+use crate::form::Level;
 use crate::formats::{Kept, Store};
 use crate::rhythm::{BeatGrid, GridCorrection};
-use crate::structure::Level;
 use crate::support::{Progress, Result, Span};
 
 /// The default method's result, with nothing that takes room.

@@ -14,8 +14,8 @@ use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{named, text_width};
 use crate::chart::{Bar, Chart, Part};
 use crate::chords::Notation;
+use crate::form::Level;
 use crate::picture::{Area, Face, INK, Ink, Mark, Placed, Spread};
-use crate::structure::Level;
 use crate::support::Span;
 
 /// Keeps outlines clear of the edges that the page is cut at.

@@ -11,8 +11,8 @@ use crate::app::view::Scene;
 use crate::app::view::theme::{Colours, bold, colour, tint};
 use crate::app::view::widgets::{fitted_text, named, text_width};
 use crate::chords::{engraved, key_name};
+use crate::form::Level;
 use crate::picture::INK;
-use crate::structure::Level;
 use crate::support::clock;
 
 pub(super) const HEIGHT: f32 = 32.0;

@@ -12,7 +12,7 @@ use super::widgets::{Icon, fitted_text, labelled, text_width};
 use crate::analysis::Analysis;
 use crate::app::Command;
 use crate::app::state::{OpenSong, Toggle};
-use crate::methods::MatrixKind;
+use crate::form::methods::MatrixKind;
 use crate::picture::Heatmap;
 
 const SHOWN: [MatrixKind; 4] = [

@@ -15,9 +15,9 @@ use crate::app::view::Scene;
 use crate::app::view::textures::Contents;
 use crate::app::view::theme::{Colours, tint};
 use crate::app::view::widgets::{named, take_wheel};
-use crate::methods::MatrixKind;
+use crate::form::Level;
+use crate::form::methods::MatrixKind;
 use crate::picture::{Heatmap, TimeAxis};
-use crate::structure::Level;
 use crate::support::numeric::lane_max;
 use crate::support::{Span, clock};
 

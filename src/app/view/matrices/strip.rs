@@ -12,7 +12,7 @@ use crate::app::view::Scene;
 use crate::app::view::textures::Contents;
 use crate::app::view::theme::{GAP, small};
 use crate::app::view::widgets::{WHOLE_TEXTURE, named};
-use crate::methods::{Cells, Matrix};
+use crate::form::methods::{Cells, Matrix};
 use crate::picture::Heatmap;
 use crate::support::Span;
 

@@ -6,8 +6,8 @@ use eframe::egui::{
 
 use crate::app::view::theme::{bold, colour, small, tint};
 use crate::app::view::widgets::{fitted_text, text_width};
+use crate::form::Section;
 use crate::picture::{INK, role_names};
-use crate::structure::Section;
 
 /// From here on a boundary is shown as doubtful: halfway from sure to as likely wrong as not.
 const DOUBTFUL: f32 = 0.5;

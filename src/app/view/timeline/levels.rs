@@ -16,8 +16,8 @@ use crate::app::view::textures::Contents;
 use crate::app::view::theme::{Colours, bold, small};
 use crate::app::view::transport::level_shares;
 use crate::app::view::widgets::named;
+use crate::form::{Hierarchy, Level};
 use crate::picture::{Rgb, TimeAxis, tint_colour};
-use crate::structure::{Hierarchy, Level};
 use crate::support::Span;
 use crate::support::text::counted;
 

@@ -11,7 +11,7 @@ use crate::app::state::{OpenSong, RowId, Sheet, Toggle};
 use crate::app::view::Scene;
 use crate::app::view::theme::{bold, tint};
 use crate::app::view::widgets::{Icon, fitted_text, named};
-use crate::structure::{Edit, Level, Section};
+use crate::form::{Edit, Level, Section};
 use crate::support::clock;
 
 /// A narrower section is only a stripe of colour.

@@ -13,7 +13,7 @@ use crate::app::view::timeline::Lane;
 use crate::app::view::timeline::blocks::{self, Block};
 use crate::app::view::timeline::rows::NARROWEST_BLOCK;
 use crate::app::view::widgets::named;
-use crate::structure::{Level, Section};
+use crate::form::{Level, Section};
 use crate::support::{Span, clock};
 
 /// A drop this far above or below the row still counts.

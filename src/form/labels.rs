@@ -225,7 +225,7 @@ impl Looks {
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
-    use crate::structure::Parameter;
+    use crate::form::Parameter;
     use crate::support::Span;
 
     /// One digit a second; a space is silence.

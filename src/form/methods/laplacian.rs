@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::repetition::Recipe;
 use super::{Evidence, Job, Method, Outcome};
+use crate::form::{Draft, Parameter};
 use crate::graph::{Embedding, spectral_clusters};
-use crate::structure::{Draft, Parameter};
 use crate::support::Result;
 
 /// Algorithm 2.

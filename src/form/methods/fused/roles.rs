@@ -3,24 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::judgement::Judgement;
+use super::judgement::{Judgement, NO_ROLE, ROLES};
 use super::sections::Segment;
 use crate::rhythm::{Beats, Columns};
-use crate::structure::Role;
 use crate::support::numeric::{Rows, arg_max, mean, quantile};
 
-/// The columns of the network's `roles`. The last is for music with no such form.
-pub(super) const ROLES: [Option<Role>; 8] = [
-    Some(Role::Intro),
-    Some(Role::Verse),
-    Some(Role::PreChorus),
-    Some(Role::Chorus),
-    Some(Role::Bridge),
-    Some(Role::Instrumental),
-    Some(Role::Outro),
-    None,
-];
-pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 /// With no singer, verse-and-chorus music keeps its tempo to within this share. Rubato does not.
 const STEADY_TEMPO: f32 = 0.025;
 /// The tempo is compared from one run of so many beats to the next.

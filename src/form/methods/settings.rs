@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
 
-use super::repetition::neighbour_count;
 use crate::graph::Modularity;
 use crate::support::text::name_of;
 use crate::support::{Error, Result};
@@ -233,6 +232,11 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// McFee and Ellis 2014, section 4.2: k = 1 + ceil(2 log2 n).
+pub(super) fn neighbour_count(beats: usize) -> usize {
+    1 + (2.0 * (beats.max(1) as f64).log2()).ceil() as usize
 }
 
 fn within<T>(name: &str, value: Option<T>, range: RangeInclusive<T>) -> Result<()>

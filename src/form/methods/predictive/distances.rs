@@ -6,8 +6,8 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::models::{autoregression, vector_autoregression};
+use crate::form::methods::{Descriptor, Material, Model};
 use crate::graph::Eigenpairs;
-use crate::methods::{Descriptor, Material, Model};
 use crate::support::numeric::Rows;
 use crate::support::{Progress, Result, Span};
 

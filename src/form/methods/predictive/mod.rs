@@ -9,8 +9,8 @@ use std::sync::Arc;
 pub(crate) use distances::section_distances;
 
 use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
+use crate::form::{Draft, Parameter, Piece};
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
-use crate::structure::{Draft, Parameter, Piece};
 use crate::support::numeric::{Rows, arg_max, dot, logistic};
 use crate::support::text::name_of;
 use crate::support::weights::Weights;

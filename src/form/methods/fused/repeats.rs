@@ -1,8 +1,9 @@
 //! What repeats with what: similarity followed along diagonals that may bend, and the graph of the
 //! best of them.
 
+use crate::form::methods::repetition::GAP_BEATS;
+use crate::form::methods::settings::neighbour_count;
 use crate::graph::{Graph, balanced};
-use crate::methods::repetition::{GAP_BEATS, neighbour_count};
 use crate::support::numeric::Rows;
 
 /// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a

@@ -31,7 +31,7 @@ pub(crate) use judgement::form_example;
 use sections::Segment;
 
 use super::{Job, Material, Outcome};
-use crate::structure::{Draft, Parameter, Piece};
+use crate::form::{Draft, Parameter, Piece};
 use crate::support::{Progress, Result, Span};
 
 /// One piece's levels.

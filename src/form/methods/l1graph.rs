@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::laplacian::spectral_levels;
 use super::repetition::Recipe;
 use super::{Evidence, Graphs, Job, Links, Method, Outcome};
+use crate::form::Parameter;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
-use crate::structure::Parameter;
 use crate::support::numeric::{Rows, mean};
 use crate::support::{Progress, Result};
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::graphs::Graphs;
 use super::judgement::Judgement;
+use crate::form::methods::{Cells, Evidence, Job, Matrix, evidence};
 use crate::graph::{Graph, embed};
-use crate::methods::{Cells, Evidence, Job, Matrix, evidence};
 use crate::support::Result;
 
 const EIGENVECTORS: usize = 10;

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::bars::Bars;
-use super::judgement::Judgement;
+use super::judgement::{Judgement, NO_ROLE};
 use super::linkage::Linkage;
-use super::roles::NO_ROLE;
-use crate::structure::Piece;
+use crate::form::Piece;
 use crate::support::Span;
 use crate::support::numeric::{Rows, mean};
 

@@ -4,8 +4,8 @@
 use super::bars::Bars;
 use super::descriptors::{Descriptors, TUNE_BINS};
 use crate::features::Frames;
+use crate::form::methods::Material;
 use crate::graph::Graph;
-use crate::methods::Material;
 use crate::rhythm::Columns;
 use crate::support::Span;
 use crate::support::network::Input;

@@ -5,11 +5,25 @@ use super::descriptors::Descriptors;
 use super::graphs::Graphs;
 use super::inputs::inputs;
 use super::views::Views;
-use crate::methods::Material;
+use crate::form::Role;
+use crate::form::methods::Material;
 use crate::rhythm::Beats;
 use crate::support::network::{FORM, Input};
 use crate::support::numeric::Rows;
 use crate::support::{Progress, Result, Span};
+
+/// The columns of the network's `roles`. The last is for music with no such form.
+pub(super) const ROLES: [Option<Role>; 8] = [
+    Some(Role::Intro),
+    Some(Role::Verse),
+    Some(Role::PreChorus),
+    Some(Role::Chorus),
+    Some(Role::Bridge),
+    Some(Role::Instrumental),
+    Some(Role::Outro),
+    None,
+];
+pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 
 /// Chances, each with one entry or row for each bar.
 pub(super) struct Judgement {
@@ -26,7 +40,7 @@ pub(super) struct Judgement {
     pub same_section: Rows,
     /// That they lie in the same kind of part.
     pub same_part: Rows,
-    /// One column for each of [`super::roles::ROLES`].
+    /// One column for each of [`ROLES`].
     pub roles: Rows,
     pub has_singer: bool,
     /// Nothing ever changes, so there is nothing to cut.

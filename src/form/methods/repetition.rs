@@ -10,11 +10,6 @@ use crate::support::{Progress, Result};
 /// Section 4.2: a beat is not linked to the three on either side, which are mostly in its own bar.
 pub(super) const GAP_BEATS: usize = 4;
 
-/// Section 4.2: k = 1 + ceil(2 log2 n).
-pub(crate) fn neighbour_count(beats: usize) -> usize {
-    1 + (2.0 * (beats.max(1) as f64).log2()).ceil() as usize
-}
-
 /// Everything that the graph depends on.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Recipe {

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::repetition::Recipe;
 use super::{Cells, Evidence, Job, Method, Outcome};
+use crate::form::{Draft, Parameter};
 use crate::graph::{Graph, Modularity, best_partition, members};
-use crate::structure::{Draft, Parameter};
 use crate::support::{Progress, Result};
 
 /// The method does not use them; they show its graph as the Laplacian method would see it.

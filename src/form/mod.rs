@@ -1,10 +1,11 @@
-//! The vocabulary: section, level, hierarchy, beat grid; stable labels; edits.
+//! A song's form: sections, levels, their labels and edits, and the methods that find them.
 
 mod draft;
 #[cfg(any(test, feature = "gui"))]
 mod edits;
 mod hierarchy;
 mod labels;
+pub(crate) mod methods;
 mod section;
 mod tidy;
 

@@ -16,7 +16,7 @@ pub(crate) use material::Material;
 pub use settings::Method;
 pub(crate) use settings::{Criterion, Descriptor, Knob, Links, Model, Settings};
 
-use crate::structure::Draft;
+use super::Draft;
 use crate::support::numeric::arg_max;
 use crate::support::{Progress, Result, Span};
 
