@@ -24,36 +24,27 @@
 // In the order in which data flows: each group imports only from those above it.
 mod support;
 
+mod audio;
+
+mod features;
+
+mod graph;
+mod rhythm;
+mod voice;
+
 mod form;
 
 mod chords;
 
-mod chart;
-
-mod audio;
-
-mod engine;
-
-mod features;
-
-mod rhythm;
-mod voice;
-
-mod graph;
-
 mod analysis;
+mod chart;
+mod sound;
 
 mod arrange;
-
 mod eval;
 mod picture;
 
 mod formats;
-
-mod render;
-
-#[cfg(feature = "gui")]
-mod player;
 
 #[cfg(feature = "gui")]
 mod app;

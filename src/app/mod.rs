@@ -16,7 +16,7 @@ pub(crate) use desktop::tell_without_console;
 use state::Preferences;
 pub(crate) use state::State;
 
-use crate::player::Player;
+use crate::sound::player::Player;
 
 pub(crate) struct App {
     pub state: State,

@@ -1,7 +1,7 @@
 //! Places a seam to the sample: first the attacks on its two sides are lined up, and then the
 //! waves.
 
-use crate::engine::{SILENT, Tape, frames_in};
+use crate::sound::engine::{SILENT, Tape, frames_in};
 use crate::support::numeric::{arg_max, dot};
 
 /// About the error of two tracked beats together.

@@ -38,10 +38,10 @@ use seam::Jump;
 pub(crate) use seam::{Quality, Seam};
 
 use crate::audio::MAX_DURATION_S;
-use crate::engine::{Plan, Tape};
 use crate::features::{Frames, sounding_spans};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
+use crate::sound::engine::{Plan, Tape};
 use crate::support::{Progress, Result, Span};
 use crate::voice::Voice;
 

@@ -7,9 +7,9 @@ use proptest::prelude::*;
 use super::*;
 use crate::analysis::read_frames;
 use crate::audio::Source;
-use crate::engine::tests::Samples;
 use crate::form::Section;
 use crate::rhythm::Beat;
+use crate::sound::engine::tests::Samples;
 use crate::testing::composer::{Composition, compose};
 use crate::testing::{seeded, voice_with_lines};
 

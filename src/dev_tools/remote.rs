@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::audio::{Recorder, Source, decode};
-use crate::engine::Practice;
-use crate::player::Player;
+use crate::sound::engine::Practice;
+use crate::sound::player::Player;
 use crate::support::{Error, Progress, Result, Span};
 
 /// Obeys a line of stdin at a time, and answers each with the playhead.

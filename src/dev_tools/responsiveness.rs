@@ -11,7 +11,7 @@ use crate::analysis::{Options, Song};
 use crate::app::{App, Command};
 use crate::audio::Source;
 use crate::form::methods::Method;
-use crate::player::Player;
+use crate::sound::player::Player;
 use crate::support::numeric::quantile;
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};

@@ -7,9 +7,9 @@ use std::time::Instant;
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arrangement, Arranger, Fit};
 use crate::audio::Source;
-use crate::engine::{Engine, Plan, Practice, SILENT, Spool, Tape, frames_in};
-use crate::render::Render;
 use crate::rhythm::BeatGrid;
+use crate::sound::engine::{Engine, Plan, Practice, SILENT, Spool, Tape, frames_in};
+use crate::sound::render::Render;
 use crate::support::{Progress, Result, Span};
 
 /// Each time is the least of so many runs.

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: &str = "support audio features rhythm voice graph form chords chart engine analysis \
-                      arrange eval picture formats render player app cli dev_tools";
+const LAYERS: &str = "support audio features rhythm voice graph form chords chart sound analysis \
+                      arrange eval picture formats app cli dev_tools";
 
 /// The first name of each path from `crate`: `a` and `c` in `crate::{a::{b}, c}`.
 fn imported_modules(code: &str) -> Vec<&str> {
@@ -46,7 +46,7 @@ fn trespasses<'a>(layer: &str, code: &'a str) -> Vec<&'a str> {
     if code.contains("egui") && !["app", "dev_tools"].contains(&layer) {
         found.push("egui");
     }
-    if code.contains("cpal") && layer != "player" {
+    if code.contains("cpal") && layer != "sound" {
         found.push("cpal");
     }
     found

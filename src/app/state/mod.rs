@@ -44,7 +44,7 @@ use task::Task;
 use super::Command;
 use crate::form::methods::{MatrixKind, Method, Settings};
 use crate::formats::Kept;
-use crate::player::{Device, Player};
+use crate::sound::player::{Device, Player};
 use crate::support::Span;
 
 const MAX_NOTICES: usize = 3;

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::{OpenSong, Severity, Sheet, State};
 use crate::app::command::Direction;
-use crate::engine::{CountIn, Mix, Practice, Trainer};
 use crate::formats::{NamedLoop, Playback};
 use crate::rhythm::BeatGrid;
+use crate::sound::engine::{CountIn, Mix, Practice, Trainer};
 use crate::support::Span;
 
 /// A number that can be stepped and typed, in the unit that the user sees.

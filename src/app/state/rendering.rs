@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::files::file_name;
 use super::{Notice, OpenSong, Severity, State};
 use crate::app::Command;
-use crate::engine::{Mix, Plan};
-use crate::render::Render;
+use crate::sound::engine::{Mix, Plan};
+use crate::sound::render::Render;
 use crate::support::{Error, Span};
 
 /// What a sound file is made of.

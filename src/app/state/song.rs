@@ -14,11 +14,11 @@ use super::{Agreement, Reference};
 use crate::analysis::{Analysis, Song, read_frames};
 use crate::audio::{Block, Details, Recorder, Recording, Source};
 use crate::chords::Harmony;
-use crate::engine::is_really_stereo;
 use crate::features::Frames;
 use crate::form::Level;
 use crate::formats::{Kept, Store};
 use crate::rhythm::{BeatGrid, GridCorrection};
+use crate::sound::engine::is_really_stereo;
 use crate::support::{Progress, Result, Span};
 
 /// The closest zoom: a few beats.

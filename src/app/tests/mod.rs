@@ -31,7 +31,7 @@ use super::state::{OpenSong, RowId};
 use super::{App, Command};
 use crate::analysis::Analysis;
 use crate::form::{Edit, Level};
-use crate::player::Player;
+use crate::sound::player::Player;
 use crate::testing::composer::compose;
 use crate::testing::wait_until;
 

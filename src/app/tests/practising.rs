@@ -6,8 +6,8 @@ use eframe::egui::Role as Widget;
 
 use super::*;
 use crate::app::state::{Dial, GridEdit, PracticeEdit, Purpose, Take, Toolbar};
-use crate::engine::{CountIn, Mix, Practice};
 use crate::formats::Playback;
+use crate::sound::engine::{CountIn, Mix, Practice};
 use crate::support::Span;
 use crate::testing::composer::Composition;
 

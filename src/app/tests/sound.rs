@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command as Program, Stdio};
 
 use super::*;
-use crate::player::Device;
+use crate::sound::player::Device;
 use crate::testing::{assert_passes, child_test};
 
 /// A sound server with one output, which is recorded.

@@ -9,7 +9,7 @@ use super::theme::CONTROL_HEIGHT;
 use super::widgets::{Icon, progress_bar, text_width};
 use crate::app::Command;
 use crate::app::state::{OpenSong, Purpose, Severity};
-use crate::player::Device;
+use crate::sound::player::Device;
 
 fn card(
     ui: &mut Ui,

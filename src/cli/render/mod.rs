@@ -19,9 +19,9 @@ use super::{Failure, about, fail, print, report};
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
-use crate::engine::{Plan, Practice, Spool, Tape};
 use crate::form::Level;
-use crate::render::{Render, refuse_song};
+use crate::sound::engine::{Plan, Practice, Spool, Tape};
+use crate::sound::render::{Render, refuse_song};
 use crate::support::text::counted;
 use crate::support::{Error, Progress, Span, clock};
 

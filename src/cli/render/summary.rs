@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::arrange::Arranged;
-use crate::engine::Practice;
+use crate::sound::engine::Practice;
 use crate::support::clock;
 
 #[derive(Serialize)]

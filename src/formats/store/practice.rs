@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::Practice;
+use crate::sound::engine::Practice;
 use crate::support::Span;
 
 /// The speed and the pitch that a song is played at. The default is the song's own.

@@ -4,9 +4,9 @@ use super::*;
 use crate::arrange::{Arranged, Seam};
 use crate::chart::tests::{chord, key};
 use crate::chords::HarmonyEdits;
-use crate::engine::Plan;
 use crate::form::{Level, Role};
 use crate::rhythm::GridCorrection;
+use crate::sound::engine::Plan;
 use crate::support::Span;
 use crate::testing::{assert_passes, child_test, level, wait_until};
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::kept::{is_default, is_stretch};
 use crate::arrange::Arranged;
 use crate::audio::MAX_DURATION_S;
-use crate::engine::Practice;
+use crate::sound::engine::Practice;
 use crate::support::Span;
 
 /// The user's version of a song. The default is the song as it is.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::arrange::Arranged;
-use crate::engine::Plan;
 use crate::form::Level;
+use crate::sound::engine::Plan;
 use crate::support::Span;
 
 /// Aligning a seam moves it across a section's edge by less than this. What lies between is no part

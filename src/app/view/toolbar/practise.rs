@@ -11,7 +11,7 @@ use crate::app::view::field::Field;
 use crate::app::view::slider::slider;
 use crate::app::view::theme::CONTROL_HEIGHT;
 use crate::app::view::widgets::{Icon, labelled};
-use crate::engine::{CountIn, Mix};
+use crate::sound::engine::{CountIn, Mix};
 use crate::support::clock;
 
 const NO_PULSE: &str = "There is no steady beat to click on";

@@ -9,8 +9,8 @@ use rtrb::{Producer, RingBuffer};
 use super::clock::{Clock, Entry};
 use super::speaker::Speaker;
 use crate::audio::Recording;
-use crate::engine::{Converter, Engine, Frame, Plan, Practice, SILENT, frames_in};
 use crate::rhythm::BeatGrid;
+use crate::sound::engine::{Converter, Engine, Frame, Plan, Practice, SILENT, frames_in};
 use crate::support::Span;
 
 /// What the device is to ask for at once. It holds two of these, which with the ring is how late a

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::engine::Stamp;
+use crate::sound::engine::Stamp;
 
 /// More than the sound on its way through the slowest wireless speaker.
 const REMEMBERED_S: f64 = 3.0;

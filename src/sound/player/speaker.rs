@@ -8,7 +8,7 @@ use std::time::Duration;
 use rtrb::Consumer;
 
 use super::clock::Clock;
-use crate::engine::{Frame, SILENT};
+use crate::sound::engine::{Frame, SILENT};
 
 pub(super) struct Speaker {
     pub ring: Consumer<Frame>,

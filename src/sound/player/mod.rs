@@ -18,8 +18,8 @@ use feeder::{Message, Move};
 pub(crate) use output::Device;
 use output::Output;
 
+use super::engine::{Plan, Practice, Stamp};
 use crate::audio::Recording;
-use crate::engine::{Plan, Practice, Stamp};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 

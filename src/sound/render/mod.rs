@@ -6,8 +6,8 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_really_stereo};
 use crate::audio::Source;
-use crate::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_really_stereo};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::support::atomic::write_atomically;

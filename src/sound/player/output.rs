@@ -13,7 +13,7 @@ use cpal::{BufferSize, ErrorKind, SampleFormat, StreamConfig};
 use super::clock::Clock;
 use super::feeder::{Feeder, Message, PERIOD_S};
 use super::speaker::Speaker;
-use crate::engine::frames_in;
+use crate::sound::engine::frames_in;
 
 const FEED_EVERY: Duration = Duration::from_millis(3);
 const CHECK_EVERY: Duration = Duration::from_millis(400);
