@@ -10,7 +10,7 @@ use crate::features::{FrameExtractor, Frames, listen};
 use crate::form::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
 };
-use crate::form::{Draft, Hierarchy, Level, letter_by_piece, stable_hierarchy, tidy};
+use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
 use crate::rhythm::{BeatGrid, GridCorrection};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
@@ -52,9 +52,9 @@ pub struct Analysis {
     pub(crate) grid: BeatGrid,
     pub(crate) method: Method,
     pub(crate) hierarchy: Hierarchy,
-    /// In an album, concert or mix: the level whose sections are its pieces.
+    /// In an album, concert or mix: the level whose sections are its tracks.
     #[cfg_attr(not(feature = "gui"), allow(dead_code))]
-    pub(crate) pieces: Option<usize>,
+    pub(crate) tracks: Option<usize>,
     pub(crate) evidence: Evidence,
     /// Empty after `analyze_with`, so that only those who need chords wait for them.
     pub(crate) harmony: Arc<Harmony>,
@@ -163,10 +163,10 @@ impl Song {
             Some(chosen) => chosen,
             None => settle_levels(&mut outcome.drafts, given, is_tidied),
         };
-        let pieces = outcome.pieces;
+        let tracks = outcome.tracks;
         let mut hierarchy = stable_hierarchy(outcome.drafts, chosen);
-        if let Some(level) = pieces {
-            letter_by_piece(&mut hierarchy, level);
+        if let Some(level) = tracks {
+            letter_by_track(&mut hierarchy, level);
         }
         Ok(Analysis {
             source: material.source.clone(),
@@ -174,7 +174,7 @@ impl Song {
             grid: material.grid.clone(),
             method,
             hierarchy,
-            pieces,
+            tracks,
             evidence: outcome.evidence,
             harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),
@@ -223,7 +223,7 @@ impl Song {
             Default::default(),
         )];
         outcome.automatic = None;
-        outcome.pieces = None;
+        outcome.tracks = None;
     }
 
     fn remark(&self) -> Option<&'static str> {

@@ -81,7 +81,7 @@ impl Voice {
         }
     }
 
-    /// Whether a piece of the recording has a singer.
+    /// Whether a track of the recording has a singer.
     pub fn sings_in(&self, span: Span) -> bool {
         has_singer(&self.chances[self.steps_of(span)])
     }

@@ -1,4 +1,4 @@
-"""Trains assets/beats.onnx, which judges a reading of the pulse half-beat by half-beat."""
+"""Trains assets/beats.onnx, which judges a hypothesis of the pulse half-beat by half-beat."""
 
 from dataclasses import dataclass
 
@@ -64,7 +64,7 @@ class BeatNetwork(nn.Module):
 
 
 @dataclass(frozen=True)
-class Reading:
+class Hypothesis:
     cues: Floats
     # One row for each half-beat: its place, its metre, and whether it is right.
     targets: NDArray[np.int64]
@@ -86,7 +86,7 @@ def true_halves(song: Song) -> tuple[NDArray[np.float64], NDArray[np.int64], NDA
     return times_s, places, metres
 
 
-def labelled(song: Song, inputs: Inputs) -> Reading:
+def labelled(song: Song, inputs: Inputs) -> Hypothesis:
     true_s, places, metres = true_halves(song)
     times_s = inputs["times"][:, 0]
     nearest = np.round(np.interp(times_s, true_s, np.arange(len(true_s)))).astype(int)
@@ -98,15 +98,15 @@ def labelled(song: Song, inputs: Inputs) -> Reading:
     targets[~is_right, :2] = UNKNOWN
     is_gap = half_s > 1.7 * np.median(np.diff(true_s))
     targets[is_gap | (times_s < true_s[0] - 0.1) | (times_s > true_s[-1] + 0.1)] = UNKNOWN
-    return Reading(np.concatenate([inputs[name] for name in WIDTHS], 1), targets)
+    return Hypothesis(np.concatenate([inputs[name] for name in WIDTHS], 1), targets)
 
 
-def cropped(reading: Reading, random: np.random.Generator) -> Reading:
-    start = random.integers(-CROP_HALVES // 4, len(reading.cues) - CROP_HALVES // 2)
+def cropped(hypothesis: Hypothesis, random: np.random.Generator) -> Hypothesis:
+    start = random.integers(-CROP_HALVES // 4, len(hypothesis.cues) - CROP_HALVES // 2)
     rows = np.arange(start, start + CROP_HALVES)
-    is_inside = ((rows >= 0) & (rows < len(reading.cues)))[:, None]
-    cues = reading.cues.take(rows, 0, mode="clip") * is_inside
-    return Reading(cues, np.where(is_inside, reading.targets.take(rows, 0, mode="clip"), UNKNOWN))
+    is_inside = ((rows >= 0) & (rows < len(hypothesis.cues)))[:, None]
+    cues = hypothesis.cues.take(rows, 0, mode="clip") * is_inside
+    return Hypothesis(cues, np.where(is_inside, hypothesis.targets.take(rows, 0, mode="clip"), UNKNOWN))
 
 
 def roughened(cues: Tensor) -> Tensor:
@@ -131,22 +131,22 @@ def roughened(cues: Tensor) -> Tensor:
 def main() -> None:
     arguments = parse_arguments(__doc__, DEFAULT_STEPS)
     random = seeded()
-    songs = list(read_songs(arguments.dumps, arguments.sets, ".readings"))
-    readings: list[Reading] = []
+    songs = list(read_songs(arguments.dumps, arguments.sets, ".hypotheses"))
+    hypotheses: list[Hypothesis] = []
     weights: list[float] = []
     for song, chance in zip(songs, balanced_chances([s.set_name for s in songs]), strict=True):
         long_enough = [inputs for inputs in song.examples if len(inputs["times"]) > CROP_HALVES / 2]
-        for reading in (labelled(song, inputs) for inputs in long_enough):
-            readings.append(reading)
-            # Right readings are the few, and only they teach the bar.
-            right_share = (reading.targets[:, 2] == 1).mean()
-            weights.append(chance * len(reading.cues) ** 0.5 * (1 + 3 * right_share))
+        for hypothesis in (labelled(song, inputs) for inputs in long_enough):
+            hypotheses.append(hypothesis)
+            # Right hypotheses are the few, and only they teach the bar.
+            right_share = (hypothesis.targets[:, 2] == 1).mean()
+            weights.append(chance * len(hypothesis.cues) ** 0.5 * (1 + 3 * right_share))
     chances = np.array(weights) / sum(weights)
     network = BeatNetwork()
 
     def next_losses() -> dict[str, Tensor]:
-        drawn = random.choice(len(readings), BATCH, p=chances)
-        crops = [cropped(readings[index], random) for index in drawn]
+        drawn = random.choice(len(hypotheses), BATCH, p=chances)
+        crops = [cropped(hypotheses[index], random) for index in drawn]
         cues = torch.from_numpy(np.stack([crop.cues for crop in crops]))
         targets = torch.from_numpy(np.stack([crop.targets for crop in crops]))
         places, metres, rightness = network.logits(roughened(cues))

@@ -13,7 +13,7 @@ enum Step {
     /// Fit the links of predictive, and write all linear weights
     Links,
     /// Write the inputs of the beat network into a folder
-    Readings,
+    Hypotheses,
     /// Write the inputs of the form and chord networks into a folder
     Bars,
 }
@@ -33,7 +33,7 @@ fn main() -> Result<(), songmap::Error> {
     match step {
         Step::Tempo => fs::write(output, dev_tools::fit_tempo(&sets)?)?,
         Step::Links => fs::write(output, dev_tools::fit_links(&sets)?)?,
-        Step::Readings => dev_tools::dump_readings(&sets, &output)?,
+        Step::Hypotheses => dev_tools::dump_hypotheses(&sets, &output)?,
         Step::Bars => dev_tools::dump_bars(&sets, &output)?,
     }
     Ok(())

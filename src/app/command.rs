@@ -11,7 +11,7 @@ use crate::analysis::Analysis;
 use crate::audio::Source;
 use crate::form::Edit;
 use crate::form::methods::{MatrixKind, Method, Settings};
-use crate::formats::{Kept, Reading};
+use crate::formats::{Edits, Reading};
 use crate::support::Span;
 
 /// Back or forward.
@@ -101,10 +101,10 @@ pub(crate) enum Command {
     Redo,
     Save,
     /// With a warning, or with the cause of the failure.
-    SaveEnded(Box<Kept>, Result<Option<String>, String>),
-    SavedElsewhere(Box<Kept>),
+    SaveEnded(Box<Edits>, Result<Option<String>, String>),
+    SavedElsewhere(Box<Edits>),
     /// Takes over all that was saved elsewhere.
-    Restore(Box<Kept>),
+    Restore(Box<Edits>),
     CancelExport(usize),
 
     Compare(PathBuf, Reading),

@@ -1,7 +1,7 @@
 //! Places a seam to the sample: first the attacks on its two sides are lined up, and then the
 //! waves.
 
-use crate::sound::engine::{SILENT, Tape, frames_in};
+use crate::sound::engine::{SILENT, SampleSource, frames_in};
 use crate::support::numeric::{arg_max, dot};
 
 /// About the error of two tracked beats together.
@@ -21,8 +21,8 @@ const WAVES_REACH_S: f64 = 0.05;
 const SHIFT_HANDICAP: f32 = 0.1;
 
 /// The time near `to_s` where the rhythm best carries on from `from_s`.
-pub(super) fn by_attacks_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
-    let frames = |time_s| frames_in(time_s, tape.rate_hz());
+pub(super) fn by_attacks_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
+    let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
     let from = frames(from_s);
     let mut to = frames(to_s);
 
@@ -30,32 +30,32 @@ pub(super) fn by_attacks_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
     let reach = frames(ATTACKS_REACH_S) / step * step;
     let leeway = frames(LARGEST_SHIFT_S) / step * step;
     let (steps, correlation) = best_shift(
-        &attacks(&around(tape, from, reach), step as usize),
-        &attacks(&around(tape, to, reach + leeway), step as usize),
+        &attacks(&around(song_samples, from, reach), step as usize),
+        &attacks(&around(song_samples, to, reach + leeway), step as usize),
     );
     if correlation >= LEAST_CORRELATION {
         to += steps * step;
     }
-    to as f64 / f64::from(tape.rate_hz())
+    to as f64 / f64::from(song_samples.rate_hz())
 }
 
 /// The same for the waves, within a few milliseconds.
-pub(super) fn by_waves_s(tape: &dyn Tape, from_s: f64, to_s: f64) -> f64 {
-    let frames = |time_s| frames_in(time_s, tape.rate_hz());
+pub(super) fn by_waves_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
+    let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
     let from = frames(from_s);
     let to = frames(to_s);
     let reach = frames(WAVES_REACH_S);
     let (shift, _) = best_shift(
-        &around(tape, from, reach),
-        &around(tape, to, reach + frames(LARGEST_WAVE_SHIFT_S)),
+        &around(song_samples, from, reach),
+        &around(song_samples, to, reach + frames(LARGEST_WAVE_SHIFT_S)),
     );
-    (to + shift).max(0) as f64 / f64::from(tape.rate_hz())
+    (to + shift).max(0) as f64 / f64::from(song_samples.rate_hz())
 }
 
 /// In mono.
-fn around(tape: &dyn Tape, centre: i64, reach: i64) -> Vec<f32> {
+fn around(song_samples: &dyn SampleSource, centre: i64, reach: i64) -> Vec<f32> {
     let mut frames = vec![SILENT; 2 * reach as usize];
-    tape.read(centre - reach, &mut frames);
+    song_samples.read(centre - reach, &mut frames);
     frames.iter().map(|[left, right]| left + right).collect()
 }
 

@@ -37,7 +37,7 @@ impl Arranger {
             here_s = jump.to_s;
             seams.push(self.seam(&jump));
         }
-        Ok(self.through(Span::new(0.0, self.tape.duration_s()), seams))
+        Ok(self.through(Span::new(0.0, self.song_samples.duration_s()), seams))
     }
 
     /// Jumps in the order in which they leave. Each lands well before the last leaves, so none is a

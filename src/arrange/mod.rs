@@ -41,7 +41,7 @@ use crate::audio::MAX_DURATION_S;
 use crate::features::{Frames, sounding_spans};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
-use crate::sound::engine::{Plan, Tape};
+use crate::sound::engine::{Plan, SampleSource};
 use crate::support::{Progress, Result, Span};
 use crate::voice::Voice;
 
@@ -105,7 +105,7 @@ pub(crate) enum NoPlan {
 /// Knows where one song can be cut. Make it off the window's thread, and again when the grid
 /// changes; after that an answer is quick enough to follow a drag.
 pub(crate) struct Arranger {
-    tape: Arc<dyn Tape>,
+    song_samples: Arc<dyn SampleSource>,
     /// From the first sound to the last.
     music: Span,
     likeness: Likeness,
@@ -117,21 +117,21 @@ pub(crate) struct Arranger {
 impl Arranger {
     /// Seams on the edges of `sections` are preferred.
     pub fn new(
-        tape: Arc<dyn Tape>,
+        song_samples: Arc<dyn SampleSource>,
         frames: &Frames,
         voice: &Arc<Voice>,
         grid: &BeatGrid,
         sections: &Level,
         progress: &Progress,
     ) -> Result<Self> {
-        let sounding = sounding_spans(frames, tape.duration_s());
+        let sounding = sounding_spans(frames, song_samples.duration_s());
         let music = Span::new(
             sounding.first().map_or(0.0, |span| span.start_s),
             sounding.last().map_or(0.0, |span| span.end_s),
         );
         let likeness = Likeness::new(frames, voice, grid, sections, music);
         Ok(Self {
-            tape,
+            song_samples,
             music,
             jumps: Jumps::find(&likeness, progress)?,
             likeness,
@@ -145,7 +145,9 @@ impl Arranger {
         let only = match arrangement {
             Arrangement::Fit(fit) => return self.fit(fit),
             Arrangement::Order(spans) => self.order(spans),
-            Arrangement::Fade { length_s } => Arranged::fade(*length_s, self.tape.duration_s()),
+            Arrangement::Fade { length_s } => {
+                Arranged::fade(*length_s, self.song_samples.duration_s())
+            }
             Arrangement::Endless { seed } => self.endless(*seed),
         };
         Ok(vec![only?])
@@ -164,16 +166,16 @@ impl Arranger {
 
     fn seam(&mut self, jump: &Jump) -> Seam {
         let align = || {
-            let tape = &*self.tape;
+            let song_samples = &*self.song_samples;
             // A grid that was fitted to the whole song knows better than a few seconds of attacks.
             let near_s = if self.likeness.share_one_grid(jump.beats) {
                 jump.to_s
             } else {
-                align::by_attacks_s(tape, jump.from_s, jump.to_s)
+                align::by_attacks_s(song_samples, jump.from_s, jump.to_s)
             };
             Seam {
                 from_s: jump.from_s,
-                to_s: align::by_waves_s(tape, jump.from_s, near_s),
+                to_s: align::by_waves_s(song_samples, jump.from_s, near_s),
                 mismatch: jump.mismatch,
             }
         };
@@ -193,7 +195,7 @@ impl Arranger {
             pieces: pieces.collect(),
             speed: 1.0,
             fade_in_s: fade_s(ends.start_s > 0.0),
-            fade_out_s: fade_s(ends.end_s < self.tape.duration_s() - EDGE_FADE_S),
+            fade_out_s: fade_s(ends.end_s < self.song_samples.duration_s() - EDGE_FADE_S),
         };
         Arranged { plan, seams }
     }

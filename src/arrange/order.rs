@@ -22,7 +22,7 @@ const OFF_BEAT_MISMATCH: f32 = 1.0;
 
 impl Arranger {
     pub(super) fn order(&mut self, spans: &[Span]) -> Result<Arranged, NoPlan> {
-        let pieces = joined(spans, self.tape.duration_s());
+        let pieces = joined(spans, self.song_samples.duration_s());
         let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else {
             return Err(NoPlan::Empty);
         };

@@ -47,11 +47,19 @@ fn arranger_with(song: &Composition, has_pulse: bool, beat_error_s: f64, voice: 
     let section =
         |&(start_s, end_s, name): &(f64, f64, &str)| Section::new(Span::new(start_s, end_s), name);
     let sections = Level::named(song.sections.iter().map(section).collect());
-    let tape = Arc::new(Samples {
+    let song_samples = Arc::new(Samples {
         rate_hz: song.rate_hz,
         frames: song.frames.clone(),
     });
-    Arranger::new(tape, &frames, &Arc::new(voice), &grid, &sections, &progress).unwrap()
+    Arranger::new(
+        song_samples,
+        &frames,
+        &Arc::new(voice),
+        &grid,
+        &sections,
+        &progress,
+    )
+    .unwrap()
 }
 
 fn arranger() -> MutexGuard<'static, Arranger> {

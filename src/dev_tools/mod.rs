@@ -7,7 +7,7 @@ mod remote;
 mod responsiveness;
 mod sound;
 
-pub use fit::{dump_bars, dump_readings, fit_links, fit_tempo};
+pub use fit::{dump_bars, dump_hypotheses, fit_links, fit_tempo};
 #[cfg(feature = "gui")]
 pub use remote::remote;
 #[cfg(feature = "gui")]

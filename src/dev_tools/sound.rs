@@ -8,7 +8,7 @@ use crate::analysis::{Options, Song};
 use crate::arrange::{Arrangement, Arranger, Fit};
 use crate::audio::Source;
 use crate::rhythm::BeatGrid;
-use crate::sound::engine::{Engine, Plan, Practice, SILENT, Spool, Tape, frames_in};
+use crate::sound::engine::{Engine, Plan, Practice, SILENT, SampleFile, SampleSource, frames_in};
 use crate::sound::render::Render;
 use crate::support::{Progress, Result, Span};
 
@@ -22,9 +22,9 @@ const MANNERS: [(f64, i32); 4] = [(1.0, 0), (0.7, 0), (0.7, -2), (0.4, 12)];
 /// Prints the figures for one song.
 pub fn sound(path: &Path) -> Result<()> {
     let source = Source::File(path.into());
-    let spool = Arc::new(Spool::decode(&source, &Progress::default())?.0);
-    time_engine(&source, &spool)?;
-    time_planner(&Song::open(path)?, &spool)
+    let sample_file = Arc::new(SampleFile::decode(&source, &Progress::default())?.0);
+    time_engine(&source, &sample_file)?;
+    time_planner(&Song::open(path)?, &sample_file)
 }
 
 fn least_s<T>(mut work: impl FnMut() -> Result<T>) -> Result<f64> {
@@ -37,11 +37,11 @@ fn least_s<T>(mut work: impl FnMut() -> Result<T>) -> Result<f64> {
     Ok(least_s)
 }
 
-fn time_engine(source: &Source, spool: &Arc<Spool>) -> Result<()> {
+fn time_engine(source: &Source, sample_file: &Arc<SampleFile>) -> Result<()> {
     /// The player's blocks, and enough of them for a steady figure.
     const BLOCK_S: f64 = 0.003;
     const BLOCKS: u32 = 2000;
-    let plan = Plan::of(Span::new(0.0, EXCERPT_S.min(spool.duration_s())));
+    let plan = Plan::of(Span::new(0.0, EXCERPT_S.min(sample_file.duration_s())));
     let folder = tempfile::tempdir()?;
     let grid = BeatGrid::default();
     for (speed, semitones) in MANNERS {
@@ -51,8 +51,8 @@ fn time_engine(source: &Source, spool: &Arc<Spool>) -> Result<()> {
             ..Practice::default()
         };
         let playing_s = least_s(|| {
-            let mut engine = Engine::new(spool.clone(), &plan, &grid, practice);
-            let mut block = vec![SILENT; frames_in(BLOCK_S, spool.rate_hz()) as usize];
+            let mut engine = Engine::new(sample_file.clone(), &plan, &grid, practice);
+            let mut block = vec![SILENT; frames_in(BLOCK_S, sample_file.rate_hz()) as usize];
             for _ in 0..BLOCKS {
                 engine.render(&mut block);
             }
@@ -66,7 +66,7 @@ fn time_engine(source: &Source, spool: &Arc<Spool>) -> Result<()> {
             sections: None,
         };
         let path = folder.path().join("render.wav");
-        let rendering_s = least_s(|| render.save_from(spool, &path, &Progress::default()))?;
+        let rendering_s = least_s(|| render.save_from(sample_file, &path, &Progress::default()))?;
         println!(
             "speed {speed:.1}, {semitones:+3} semitones: playing takes {:.1}% of a core; \
              rendering is {:.0} times faster than the song",
@@ -77,14 +77,14 @@ fn time_engine(source: &Source, spool: &Arc<Spool>) -> Result<()> {
     Ok(())
 }
 
-fn time_planner(song: &Song, spool: &Arc<Spool>) -> Result<()> {
+fn time_planner(song: &Song, sample_file: &Arc<SampleFile>) -> Result<()> {
     let analysis = song.analyze(&Options::default())?;
     let sections = analysis.hierarchy.chosen();
     let start = Instant::now();
     let frames = &song.material.frames;
     let progress = Progress::default();
     let mut arranger = Arranger::new(
-        spool.clone(),
+        sample_file.clone(),
         frames,
         &analysis.voice,
         &analysis.grid,

@@ -9,8 +9,8 @@ mod frames;
 mod listen;
 mod mel;
 mod modulations;
-mod pieces;
 mod silence;
+mod tracks;
 mod tuning;
 
 pub(crate) use chroma::{compressed, fold_octaves, prominences_db};
@@ -18,8 +18,8 @@ pub(crate) use frames::{FrameExtractor, Frames};
 pub(crate) use listen::listen;
 use mel::cepstrum;
 pub(crate) use modulations::Modulations;
-pub(crate) use pieces::pieces;
 pub(crate) use silence::{SHORTEST_SILENCE_S, sounding_spans};
+pub(crate) use tracks::tracks;
 
 /// All analysis runs on mono sound at this rate.
 pub(crate) const RATE_HZ: u32 = 22_050;

@@ -11,7 +11,7 @@ use super::constant_q::BLOCK;
 
 /// Where partials are strong, and a block's bins are finer than a few cents.
 const RANGE_HZ: Range<f32> = 130.0..1800.0;
-/// What is left of the evidence after a block: half in a minute, so that each piece of an album has
+/// What is left of the evidence after a block: half in a minute, so that each track of an album has
 /// its own tuning.
 const MEMORY: f32 = 0.97;
 /// The evidence for 440 Hz before any is heard: more than drums give, less than one block of

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Draft, Hierarchy, Level, Piece, SILENCE, Section, Tint};
+use super::{Draft, Hierarchy, Level, SILENCE, Section, Segment, Tint};
 
 /// A to Z, then AA, AB and so on.
 pub(crate) fn letter(index: usize) -> String {
@@ -41,26 +41,26 @@ pub(crate) fn stable_hierarchy(mut drafts: Vec<Draft>, chosen: usize) -> Hierarc
     Hierarchy { levels, chosen }
 }
 
-/// Numbers the pieces of a long recording, and starts each one's letters and colours afresh: 1A,
+/// Numbers the tracks of a long recording, and starts each one's letters and colours afresh: 1A,
 /// 1B, then 2A.
-pub(crate) fn letter_by_piece(hierarchy: &mut Hierarchy, pieces: usize) {
-    let (coarser, finer) = hierarchy.levels.split_at_mut(pieces + 1);
-    let pieces = &mut coarser[pieces];
+pub(crate) fn letter_by_track(hierarchy: &mut Hierarchy, tracks: usize) {
+    let (coarser, finer) = hierarchy.levels.split_at_mut(tracks + 1);
+    let tracks = &mut coarser[tracks];
     let mut numbers = HashMap::new();
-    for piece in pieces.sections.iter_mut().filter(|piece| piece.is_music()) {
+    for track in tracks.sections.iter_mut().filter(|track| track.is_music()) {
         let next = numbers.len();
-        let index = *numbers.entry(piece.label.clone()).or_insert(next);
-        piece.label = (index + 1).to_string();
-        piece.tint = Tint::nth(index);
+        let index = *numbers.entry(track.label.clone()).or_insert(next);
+        track.label = (index + 1).to_string();
+        track.tint = Tint::nth(index);
     }
-    let mut letters_by_piece: HashMap<&str, Vec<String>> = HashMap::new();
+    let mut letters_by_track: HashMap<&str, Vec<String>> = HashMap::new();
     let sections = finer.iter_mut().flat_map(|level| &mut level.sections);
     for section in sections.filter(|section| section.is_music()) {
-        let piece = &pieces.at(section.span.middle_s()).label;
+        let track = &tracks.at(section.span.middle_s()).label;
         let old_letter = section.label.trim_end_matches(char::is_numeric);
         let phrase = &section.label[old_letter.len()..];
         let index = rank_among(
-            letters_by_piece.entry(piece).or_default(),
+            letters_by_track.entry(track).or_default(),
             old_letter.into(),
         );
         let phrase_rank = phrase.parse().map_or(0, |number: usize| number - 1);
@@ -68,7 +68,7 @@ pub(crate) fn letter_by_piece(hierarchy: &mut Hierarchy, pieces: usize) {
             hue: index % Tint::HUES,
             shade: index / Tint::HUES + phrase_rank,
         };
-        section.label = format!("{piece}{}{phrase}", letter(index));
+        section.label = format!("{track}{}{phrase}", letter(index));
     }
 }
 
@@ -98,10 +98,10 @@ fn number_kinds(drafts: &mut [Draft]) -> Vec<Option<usize>> {
 /// The pairs of a finer and a coarser kind that share any time, those that share most first.
 fn overlaps(finer: &Draft, coarser: &Draft) -> Vec<(usize, usize)> {
     let mut overlaps_s: BTreeMap<(usize, usize), f64> = BTreeMap::new();
-    for piece in &finer.pieces {
-        for above in coarser.overlapping(piece.span) {
-            if let Some(pair) = piece.kind.zip(above.kind) {
-                *overlaps_s.entry(pair).or_default() += piece.span.overlap_s(above.span);
+    for segment in &finer.segments {
+        for above in coarser.overlapping(segment.span) {
+            if let Some(pair) = segment.kind.zip(above.kind) {
+                *overlaps_s.entry(pair).or_default() += segment.span.overlap_s(above.span);
             }
         }
     }
@@ -121,13 +121,13 @@ fn inherit(draft: &mut Draft, overlaps: &[(usize, usize)], parents: &mut Vec<Opt
             numbers.insert(kind, above);
         }
     }
-    for piece in &mut draft.pieces {
-        let Some(kind) = piece.kind else { continue };
+    for segment in &mut draft.segments {
+        let Some(kind) = segment.kind else { continue };
         let number = numbers.entry(kind).or_insert_with(|| {
             parents.push(closest.get(&kind).copied());
             parents.len() - 1
         });
-        piece.kind = Some(*number);
+        segment.kind = Some(*number);
     }
 }
 
@@ -138,13 +138,13 @@ struct Look {
 }
 
 impl Look {
-    fn on(self, piece: &Piece) -> Section {
+    fn on(self, segment: &Segment) -> Section {
         Section {
-            span: piece.span,
+            span: segment.span,
             label: self.label,
-            role: piece.role,
+            role: segment.role,
             tint: self.tint,
-            doubt: piece.doubt,
+            doubt: segment.doubt,
         }
     }
 }
@@ -190,25 +190,25 @@ impl Looks {
     }
 
     fn sections(&mut self, draft: &Draft, wants_own_hues: bool) -> Vec<Section> {
-        let section = |piece: &Piece| self.of(piece.kind, wants_own_hues).on(piece);
-        draft.pieces.iter().map(section).collect()
+        let section = |segment: &Segment| self.of(segment.kind, wants_own_hues).on(segment);
+        draft.segments.iter().map(section).collect()
     }
 
     /// The phrases of A are A1, A2 and so on, in shades of its colour. A section of one phrase
     /// stays as it is.
     fn phrases(&mut self, draft: &Draft, whole: &Draft) -> Vec<Section> {
-        let kind_above = |piece: &Piece| whole.at(piece.span.middle_s()).kind;
+        let kind_above = |segment: &Segment| whole.at(segment.span.middle_s()).kind;
         // The kinds of phrase within each kind of section.
         let mut families: HashMap<Option<usize>, Vec<Option<usize>>> = HashMap::new();
         let mut ranks = Vec::new();
-        for piece in &draft.pieces {
-            let family = families.entry(kind_above(piece)).or_default();
-            ranks.push(rank_among(family, piece.kind));
+        for segment in &draft.segments {
+            let family = families.entry(kind_above(segment)).or_default();
+            ranks.push(rank_among(family, segment.kind));
         }
 
         let mut sections = Vec::new();
-        for (piece, rank) in draft.pieces.iter().zip(ranks) {
-            let above = kind_above(piece);
+        for (segment, rank) in draft.segments.iter().zip(ranks) {
+            let above = kind_above(segment);
             let mut look = self.of(above, false);
             if families[&above].len() > 1
                 && let Tint::Colour { shade, .. } = &mut look.tint
@@ -216,7 +216,7 @@ impl Looks {
                 look.label += &(rank + 1).to_string();
                 *shade += rank;
             }
-            sections.push(look.on(piece));
+            sections.push(look.on(segment));
         }
         sections
     }
@@ -230,13 +230,13 @@ pub(super) mod tests {
 
     /// One digit a second; a space is silence.
     pub fn draft(kinds: &str) -> Draft {
-        let pieces = kinds.chars().enumerate().filter_map(|(second, kind)| {
-            Some(Piece::new(
+        let segments = kinds.chars().enumerate().filter_map(|(second, kind)| {
+            Some(Segment::new(
                 Span::new(second as f64, second as f64 + 1.0),
                 Some(kind.to_digit(10)? as usize),
             ))
         });
-        Draft::tiling(pieces, kinds.len() as f64, Parameter::None).joined()
+        Draft::tiling(segments, kinds.len() as f64, Parameter::None).joined()
     }
 
     fn labels(level: &Level) -> String {

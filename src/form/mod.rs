@@ -9,12 +9,12 @@ pub(crate) mod methods;
 mod section;
 mod tidy;
 
-pub(crate) use draft::{Draft, Piece};
+pub(crate) use draft::{Draft, Segment};
 #[cfg(feature = "gui")]
 pub(crate) use edits::Edit;
 pub(crate) use hierarchy::Parameter;
 pub use hierarchy::{Hierarchy, Level};
-pub(crate) use labels::{letter_by_piece, stable_hierarchy};
+pub(crate) use labels::{letter_by_track, stable_hierarchy};
 pub use section::{Role, Section};
 pub(crate) use section::{SILENCE, Tint, UNLABELLED};
 pub(crate) use tidy::tidy;

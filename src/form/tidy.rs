@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Draft, Piece};
+use super::{Draft, Segment};
 use crate::rhythm::BeatGrid;
 use crate::support::{Progress, Result};
 
@@ -35,22 +35,23 @@ pub(crate) fn tidy(drafts: &[Draft], grid: &BeatGrid, progress: &Progress) -> Re
 /// Shortest first, each joins the neighbour that the nearest coarser level puts it with, or else
 /// the longer one.
 fn absorb_short(draft: &Draft, coarser: &[Draft], shortest_s: f64) -> Draft {
-    // Coarser levels are asked about the middle that a piece had before it grew.
+    // Coarser levels are asked about the middle that a segment had before it grew.
     let deepest_together = |a: usize, b: usize| {
-        let [a_s, b_s] = [a, b].map(|index| draft.pieces[index].span.middle_s());
+        let [a_s, b_s] = [a, b].map(|index| draft.segments[index].span.middle_s());
         let is_together = |level: &Draft| level.at(a_s).kind == level.at(b_s).kind;
         coarser.iter().rposition(is_together)
     };
-    let mut chain = Chain::new(&draft.pieces);
-    let mut queue: BinaryHeap<_> = (0..draft.pieces.len())
+    let mut chain = Chain::new(&draft.segments);
+    let mut queue: BinaryHeap<_> = (0..draft.segments.len())
         .map(|index| Reverse((chain.length(index), index)))
         .collect();
 
     while let Some(Reverse((length, short))) = queue.pop() {
         let link = chain.links[short];
-        // A piece that has grown is in the queue again, with its new length.
+        // A segment that has grown is in the queue again, with its new length.
         let is_outdated = link.is_gone || length != chain.length(short);
-        let is_fragment = link.piece.kind.is_some() && link.piece.span.duration_s() < shortest_s;
+        let is_fragment =
+            link.segment.kind.is_some() && link.segment.span.duration_s() < shortest_s;
         if is_outdated || !is_fragment {
             continue;
         }
@@ -66,7 +67,7 @@ fn absorb_short(draft: &Draft, coarser: &[Draft], shortest_s: f64) -> Draft {
     }
     let left = chain.links.iter().filter(|link| !link.is_gone);
     Draft {
-        pieces: left.map(|link| link.piece).collect(),
+        segments: left.map(|link| link.segment).collect(),
         ..*draft
     }
 }
@@ -78,32 +79,32 @@ struct Chain {
 
 #[derive(Clone, Copy)]
 struct Link {
-    piece: Piece,
+    segment: Segment,
     before: Option<usize>,
     after: Option<usize>,
     is_gone: bool,
 }
 
 impl Chain {
-    fn new(pieces: &[Piece]) -> Self {
+    fn new(segments: &[Segment]) -> Self {
         let link = |index: usize| Link {
-            piece: pieces[index],
+            segment: segments[index],
             before: index.checked_sub(1),
-            after: (index + 1 < pieces.len()).then_some(index + 1),
+            after: (index + 1 < segments.len()).then_some(index + 1),
             is_gone: false,
         };
         Self {
-            links: (0..pieces.len()).map(link).collect(),
+            links: (0..segments.len()).map(link).collect(),
         }
     }
 
     fn kind(&self, index: usize) -> Option<usize> {
-        self.links[index].piece.kind
+        self.links[index].segment.kind
     }
 
     /// A key to order by: positive floats sort like their bits.
     fn length(&self, index: usize) -> u64 {
-        self.links[index].piece.span.duration_s().to_bits()
+        self.links[index].segment.span.duration_s().to_bits()
     }
 
     /// The host takes in its neighbour, and then whatever of its own kind lies beyond.
@@ -126,9 +127,9 @@ impl Chain {
         if let Some(after) = gone.after {
             self.links[after].before = gone.before;
         }
-        let span = &mut self.links[host].piece.span;
-        span.start_s = span.start_s.min(gone.piece.span.start_s);
-        span.end_s = span.end_s.max(gone.piece.span.end_s);
+        let span = &mut self.links[host].segment.span;
+        span.start_s = span.start_s.min(gone.segment.span.start_s);
+        span.end_s = span.end_s.max(gone.segment.span.end_s);
         if neighbour > host {
             gone.after
         } else {
@@ -137,11 +138,11 @@ impl Chain {
     }
 }
 
-/// Moves each boundary within the music to the nearest bar line, if both its pieces survive that.
+/// Moves each boundary within the music to the nearest bar line, if both its segments survive that.
 fn snap(mut draft: Draft, bars_s: &[f64], max_move_s: f64) -> Draft {
-    for index in 1..draft.pieces.len() {
-        let before = draft.pieces[index - 1];
-        let after = draft.pieces[index];
+    for index in 1..draft.segments.len() {
+        let before = draft.segments[index - 1];
+        let after = draft.segments[index];
         let Some(nearest) = BeatGrid::nearest(bars_s, after.span.start_s) else {
             break;
         };
@@ -150,8 +151,8 @@ fn snap(mut draft: Draft, bars_s: &[f64], max_move_s: f64) -> Draft {
         let is_in_music = before.kind.is_some() && after.kind.is_some();
         let leaves_both = before.span.start_s < line_s && line_s < after.span.end_s;
         if is_near && is_in_music && leaves_both {
-            draft.pieces[index - 1].span.end_s = line_s;
-            draft.pieces[index].span.start_s = line_s;
+            draft.segments[index - 1].span.end_s = line_s;
+            draft.segments[index].span.start_s = line_s;
         }
     }
     draft
@@ -194,9 +195,9 @@ mod tests {
         .unwrap();
         assert_eq!(
             tidied[0]
-                .pieces
+                .segments
                 .iter()
-                .map(|piece| piece.span.end_s)
+                .map(|segment| segment.span.end_s)
                 .collect::<Vec<_>>(),
             [1.0, 8.4, 14.0, 16.0]
         );

@@ -19,7 +19,7 @@ pub(crate) use read::{
     ANNOTATION_EXTENSIONS, ChordReading, Reading, read_annotator, read_chords, read_for,
 };
 #[cfg(feature = "gui")]
-pub(crate) use store::{Heading, Kept, NamedLoop, Playback, Shape, Store, Version};
+pub(crate) use store::{Edits, Heading, NamedLoop, Playback, Shape, Store, Version};
 pub(crate) use write::Export;
 pub(crate) use write::rekordbox;
 

@@ -14,7 +14,7 @@ use crate::support::Span;
 const SHORTEST_COLUMN_S: f64 = 0.25;
 
 /// A run of columns, counted from the start of the recording. A plain range beside it counts
-/// something else: frames, bars, or places within one piece.
+/// something else: frames, bars, or places within one track.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Beats {
     pub start: usize,
@@ -55,24 +55,24 @@ pub(crate) struct Columns {
     pub sounding: Vec<Span>,
     /// The place in the bar of the beat that each starts on.
     pub positions: Vec<Option<u8>>,
-    /// The columns of each piece. A song is one piece, and silence alone has none.
-    pub pieces: Vec<Beats>,
+    /// The columns of each track. A song is one track, and silence alone has none.
+    pub tracks: Vec<Beats>,
 }
 
 impl Columns {
-    /// `pieces` has each piece's spans of sound.
-    pub fn new(grid: &BeatGrid, pieces: &[Vec<Span>], duration_s: f64) -> Self {
+    /// `tracks` has each track's spans of sound.
+    pub fn new(grid: &BeatGrid, tracks: &[Vec<Span>], duration_s: f64) -> Self {
         let mut columns = Self {
             duration_s,
             ..Self::default()
         };
-        for spans in pieces {
+        for spans in tracks {
             let first = columns.sounding.len();
             for &span in spans {
                 columns.cut_at_beats(span, &grid.beats);
             }
             columns
-                .pieces
+                .tracks
                 .push(Beats::new(first, columns.sounding.len()));
         }
         columns.spans = columns.sounding.clone();

@@ -24,7 +24,7 @@ impl OpenSong {
     fn level_in(&self, new: &Analysis) -> usize {
         let is_zoomed = self.view != self.whole();
         let opening = new
-            .pieces
+            .tracks
             .filter(|_| !is_zoomed)
             .unwrap_or(new.hierarchy.chosen);
         let Some(old) = self
@@ -36,8 +36,8 @@ impl OpenSong {
         };
         // After a change of parameters or of the grid, a level that the user had picked stays
         // picked.
-        if self.shows_pieces() {
-            new.pieces.unwrap_or(opening)
+        if self.shows_tracks() {
+            new.tracks.unwrap_or(opening)
         } else if self.level == old.hierarchy.chosen {
             new.hierarchy.chosen
         } else {
@@ -51,7 +51,7 @@ impl OpenSong {
 fn introduction(analysis: &Analysis) -> Option<(Severity, &'static str)> {
     if let Some(remark) = analysis.remark {
         Some((Severity::Warning, remark))
-    } else if analysis.pieces.is_some() {
+    } else if analysis.tracks.is_some() {
         Some((
             Severity::Hint,
             "This recording has several pieces. Double-click one to see its sections.",
@@ -110,7 +110,7 @@ impl State {
             settings,
         };
         let loaded = song.loaded.clone();
-        let grid = song.kept().grid;
+        let grid = song.edits().grid;
         let analyse = move |progress: &_| {
             let analysis = loaded
                 .song(grid, progress)?
@@ -128,7 +128,7 @@ impl State {
         song.analysed_with = Some(Controls {
             method: self.method,
             settings: self.settings.clone(),
-            grid: song.kept().grid,
+            grid: song.edits().grid,
         });
         song.level = song.level_in(&analysis);
         let is_first = song.analysis.replace(analysis.clone()).is_none();
@@ -161,7 +161,7 @@ impl State {
         };
         self.method = controls.method;
         self.settings = controls.settings;
-        if song.kept().grid != controls.grid {
+        if song.edits().grid != controls.grid {
             // Not through `keep`, which would analyse again.
             song.history.change(|kept| kept.grid = controls.grid);
             self.save();

@@ -161,12 +161,12 @@ impl State {
         let own = song
             .row(RowId::Mine)
             .filter(|_| self.is_on(Toggle::ExportMine));
-        let level = own.or(if song.shows_pieces() {
+        let level = own.or(if song.shows_tracks() {
             Some(song.analysis.as_ref()?.hierarchy.chosen())
         } else {
             song.row(RowId::Method)
         })?;
-        Some(match song.pieces() {
+        Some(match song.tracks() {
             Some(pieces) => level.fitted(pieces.at(self.here_s()).span),
             None => level.clone(),
         })
@@ -180,7 +180,7 @@ impl State {
         let (Some(analysis), Some(heard)) = (&song.analysis, &song.chords.heard) else {
             return;
         };
-        let edits = &song.kept().harmony;
+        let edits = &song.edits().harmony;
         let is_current = |shown: &ShownChords| {
             Arc::ptr_eq(&shown.analysis, analysis)
                 && Arc::ptr_eq(&shown.heard, heard)

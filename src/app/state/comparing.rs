@@ -8,7 +8,7 @@ use super::{RowId, Severity, Sheet, State, Task};
 use crate::app::Command;
 use crate::eval::{aligned, boundaries, pairwise};
 use crate::form::{Edit, Level};
-use crate::formats::{Kept, Reading, Store, read_annotator, read_for};
+use crate::formats::{Edits, Reading, Store, read_annotator, read_for};
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 
@@ -76,10 +76,10 @@ impl State {
         };
         let duration_s = song.whole().end_s;
         let read = move |_: &_| {
-            let has_more_than_sections = |copy: &Kept| {
-                let only_sections = Kept {
+            let has_more_than_sections = |copy: &Edits| {
+                let only_sections = Edits {
                     sections: copy.sections.clone(),
-                    ..Kept::default()
+                    ..Edits::default()
                 };
                 *copy != only_sections
             };

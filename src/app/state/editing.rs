@@ -139,7 +139,7 @@ impl State {
         };
         let Some(song) = &mut self.song else { return };
         let loaded = song.loaded.clone();
-        let grid = song.kept().grid;
+        let grid = song.edits().grid;
         let regroup = move |progress: &_| {
             let analysis = loaded
                 .song(grid, progress)?

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Loaded, Notice, OpenSong, Severity, State, Take, Task, Toggle};
+use super::{Loaded, Notice, OpenSong, Severity, SoundExport, State, Task, Toggle};
 use crate::app::Command;
 use crate::audio::Source;
 use crate::form::methods::MatrixKind;
-use crate::formats::{Export, Format, Kept, Store, is_annotation};
+use crate::formats::{Edits, Export, Format, Store, is_annotation};
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 
@@ -18,7 +18,7 @@ pub(crate) enum Purpose {
     OpenFolder,
     Compare,
     Export(Format, Option<MatrixKind>),
-    Sound(Take),
+    Sound(SoundExport),
     /// The chart as PDF.
     Print,
     /// A copy of the user's changes, which could not be saved in their usual place.
@@ -143,7 +143,7 @@ impl State {
             .map(|(folder, key)| Store::new(&folder.join("edits"), key));
         let kept = store
             .as_mut()
-            .map_or(Ok(Kept::default()), Store::load)
+            .map_or(Ok(Edits::default()), Store::load)
             .map_err(|message| self.notify(Severity::Error, message))
             .unwrap_or_default();
         for warning in &loaded.details.warnings {
@@ -188,7 +188,7 @@ impl State {
         };
         let loaded = song.loaded.clone();
         let grid = song.analysed_correction();
-        let edits = song.kept().harmony.clone();
+        let edits = song.edits().harmony.clone();
         let notation = song.notation();
         self.start_export(path, move |path, progress| {
             // They may not have reached the window yet.

@@ -27,7 +27,7 @@ impl OpenSong {
 
     /// The tempo that was found, or the one that was asked for while the analysis is on its way.
     pub fn tempo_bpm(&self) -> Option<f64> {
-        let asked_bpm = self.kept().grid.tempo_bpm;
+        let asked_bpm = self.edits().grid.tempo_bpm;
         let found_bpm = self.grid().and_then(BeatGrid::tempo_bpm);
         if asked_bpm == self.analysed_correction().tempo_bpm {
             found_bpm.or(asked_bpm)
@@ -37,12 +37,12 @@ impl OpenSong {
     }
 
     pub fn metre(&self) -> Option<u8> {
-        self.kept().grid.metre.or_else(|| self.grid()?.metre())
+        self.edits().grid.metre.or_else(|| self.grid()?.metre())
     }
 
     /// What the user has set is not in doubt.
     pub fn is_metre_doubtful(&self) -> bool {
-        self.kept().grid.metre.is_none() && self.grid().is_some_and(BeatGrid::is_metre_doubtful)
+        self.edits().grid.metre.is_none() && self.grid().is_some_and(BeatGrid::is_metre_doubtful)
     }
 }
 
@@ -71,7 +71,7 @@ impl State {
 
     fn correct_grid(&mut self, change: impl FnOnce(&mut GridCorrection)) {
         let Some(song) = &self.song else { return };
-        let mut grid = song.kept().grid;
+        let mut grid = song.edits().grid;
         change(&mut grid);
         match grid.check() {
             Ok(()) => self.keep(|kept| kept.grid = grid),

@@ -7,23 +7,23 @@ use super::history::History;
 use super::{Notice, OpenSong, RowId, Severity, State, Task};
 use crate::app::Command;
 use crate::form::methods::Method;
-use crate::formats::{Heading, Kept, Store};
+use crate::formats::{Edits, Heading, Store};
 
 /// How far the user's changes have come on their way to the disk.
 pub(crate) struct Saving {
     /// Locked only by the one task that saves.
     store: Option<Arc<Mutex<Store>>>,
-    stored: Kept,
+    stored: Edits,
     /// What the user last saved elsewhere.
-    copied: Option<Kept>,
+    copied: Option<Edits>,
     /// What the user has agreed to lose, for the departure that is under way.
-    pub(super) given_up: Option<Kept>,
+    pub(super) given_up: Option<Edits>,
     /// Why the last attempt failed.
     pub failure: Option<String>,
 }
 
 impl Saving {
-    pub(super) fn new(store: Option<Store>, stored: Kept) -> Self {
+    pub(super) fn new(store: Option<Store>, stored: Edits) -> Self {
         Self {
             store: store.map(|store| Arc::new(Mutex::new(store))),
             stored,
@@ -35,13 +35,13 @@ impl Saving {
 }
 
 impl OpenSong {
-    pub fn kept(&self) -> &Kept {
+    pub fn edits(&self) -> &Edits {
         self.history.present()
     }
 
     /// Whether closing the song now would lose something that the user still wants.
     pub(super) fn has_changes_at_risk(&self) -> bool {
-        let present = Some(self.kept());
+        let present = Some(self.edits());
         if self.saving.given_up.as_ref() == present {
             return false;
         }
@@ -61,23 +61,23 @@ impl OpenSong {
 
 impl State {
     /// The way to change anything that is kept with the song: one step of undo, and saved.
-    pub(super) fn keep(&mut self, change: impl FnOnce(&mut Kept)) {
+    pub(super) fn keep(&mut self, change: impl FnOnce(&mut Edits)) {
         self.step_history(|history| history.change(change));
     }
 
     /// All that must follow a change follows here, so that it also follows undo and redo.
-    pub(super) fn step_history(&mut self, step: impl FnOnce(&mut History<Kept>)) {
+    pub(super) fn step_history(&mut self, step: impl FnOnce(&mut History<Edits>)) {
         let Some(song) = &mut self.song else { return };
         song.preview = None;
         song.practising.dragged = None;
         song.arranging.dragged = None;
-        let before = song.kept().clone();
+        let before = song.edits().clone();
         step(&mut song.history);
-        if *song.kept() == before {
+        if *song.edits() == before {
             return;
         }
-        let has_new_sections = song.kept().sections != before.sections;
-        let has_new_grid = song.kept().grid != before.grid;
+        let has_new_sections = song.edits().sections != before.sections;
+        let has_new_grid = song.edits().grid != before.grid;
         if has_new_sections {
             song.active = RowId::Mine;
         }
@@ -99,7 +99,7 @@ impl State {
         if song.tasks.saving.is_some() {
             return;
         }
-        if *song.kept() == song.saving.stored {
+        if *song.edits() == song.saving.stored {
             song.saving.failure = None;
             return;
         }
@@ -107,7 +107,7 @@ impl State {
             song.saving.failure = Some("this system names no folder for data".into());
             return;
         };
-        let kept = song.kept().clone();
+        let kept = song.edits().clone();
         let heading = song.heading();
         let save = move |_: &_| {
             let mut store = store.lock().unwrap_or_else(PoisonError::into_inner);
@@ -119,9 +119,9 @@ impl State {
         song.tasks.saving = Some(Task::start(&self.context, failure, save));
     }
 
-    pub(super) fn end_save(&mut self, kept: Kept, outcome: Result<Option<String>, String>) {
+    pub(super) fn end_save(&mut self, kept: Edits, outcome: Result<Option<String>, String>) {
         let Some(song) = &mut self.song else { return };
-        let is_outdated = *song.kept() != kept;
+        let is_outdated = *song.edits() != kept;
         match outcome {
             Ok(warning) => {
                 song.saving.stored = kept;
@@ -140,7 +140,7 @@ impl State {
     /// Needs no analysis, and takes no notice of what exports are set to use.
     pub(super) fn save_elsewhere(&mut self, path: PathBuf) {
         let Some(song) = &self.song else { return };
-        let kept = song.kept().clone();
+        let kept = song.edits().clone();
         let heading = song.heading();
         self.start_export(path, move |path, _| {
             Store::save_copy(&kept, &heading, path)?;
@@ -151,15 +151,15 @@ impl State {
         });
     }
 
-    pub(super) fn restore(&mut self, mut copy: Kept) {
+    pub(super) fn restore(&mut self, mut copy: Edits) {
         let Some(song) = &self.song else { return };
         copy.sections = copy.sections.map(|level| level.fitted(song.whole()));
         self.sheet = None;
         self.keep(|kept| *kept = copy);
     }
 
-    pub(super) fn note_copy(&mut self, kept: Kept) {
-        if let Some(song) = self.song.as_mut().filter(|song| *song.kept() == kept) {
+    pub(super) fn note_copy(&mut self, kept: Edits) {
+        if let Some(song) = self.song.as_mut().filter(|song| *song.edits() == kept) {
             song.saving.copied = Some(kept);
         }
     }

@@ -49,7 +49,7 @@ impl State {
         if is_tired_of_waiting && self.waits_for_export(&departure) {
             self.exports.clear();
         } else if let Some(song) = &mut self.song {
-            song.saving.given_up = Some(song.kept().clone());
+            song.saving.given_up = Some(song.edits().clone());
         }
         self.leave_if_safe(departure);
     }

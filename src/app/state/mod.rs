@@ -37,13 +37,13 @@ pub(crate) use leaving::Departure;
 pub(crate) use list::{Column, Entry, ListCommand, Row, SongList};
 pub(crate) use practising::{Dial, PracticeEdit};
 pub(crate) use preferences::Preferences;
-pub(crate) use rendering::Take;
+pub(crate) use rendering::SoundExport;
 pub(crate) use song::{Loaded, OpenSong, RowId, Toolbar};
 use task::Task;
 
 use super::Command;
 use crate::form::methods::{MatrixKind, Method, Settings};
-use crate::formats::Kept;
+use crate::formats::Edits;
 use crate::sound::player::{Device, Player};
 use crate::support::Span;
 
@@ -88,7 +88,7 @@ pub(crate) enum Sheet {
     Rename(usize),
     NameLoop(Span),
     /// Offers to take over what was saved elsewhere.
-    Restore(Box<Kept>),
+    Restore(Box<Edits>),
     Chord(ChordPlace),
     /// Asks before changes that could not be saved are lost.
     Unsaved(Departure),

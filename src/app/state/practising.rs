@@ -121,7 +121,7 @@ pub(crate) struct Practising {
 
 impl OpenSong {
     pub fn playback(&self) -> Playback {
-        self.practising.dragged.unwrap_or(self.kept().playback)
+        self.practising.dragged.unwrap_or(self.edits().playback)
     }
 
     pub fn practice(&self) -> Practice {

@@ -11,7 +11,7 @@ use crate::support::{Error, Span};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Take {
+pub(crate) enum SoundExport {
     Song,
     Loop(Span),
     Arrangement,
@@ -19,13 +19,13 @@ pub(crate) enum Take {
 
 impl OpenSong {
     /// It says how the sound differs from the song's, and so is never the song's own name.
-    pub(super) fn sound_name(&self, take: Take) -> String {
+    pub(super) fn sound_name(&self, take: SoundExport) -> String {
         let practice = self.practice();
         let mut words = vec![self.loaded.source.stem()];
         match take {
-            Take::Song => {}
-            Take::Loop(_) => words.push("loop".into()),
-            Take::Arrangement => words.push("arranged".into()),
+            SoundExport::Song => {}
+            SoundExport::Loop(_) => words.push("loop".into()),
+            SoundExport::Arrangement => words.push("arranged".into()),
         }
         if practice.speed != 1.0 || words.len() == 1 {
             words.push(format!("{:.0}%", 100.0 * practice.speed));
@@ -42,22 +42,24 @@ impl OpenSong {
         words.join(" ") + ".wav"
     }
 
-    fn plan_of(&self, take: Take) -> Option<Plan> {
+    fn plan_of(&self, take: SoundExport) -> Option<Plan> {
         match take {
-            Take::Song => Some(Plan::of(self.whole())),
-            Take::Loop(span) => Some(Plan::of(span)),
-            Take::Arrangement => Some(self.arranged()?.plan.clone()),
+            SoundExport::Song => Some(Plan::of(self.whole())),
+            SoundExport::Loop(span) => Some(Plan::of(span)),
+            SoundExport::Arrangement => Some(self.arranged()?.plan.clone()),
         }
     }
 }
 
 impl State {
     /// The loop if there is one, and else the song.
-    pub fn practised_take(&self) -> Take {
-        self.player.looped().map_or(Take::Song, Take::Loop)
+    pub fn practised_take(&self) -> SoundExport {
+        self.player
+            .looped()
+            .map_or(SoundExport::Song, SoundExport::Loop)
     }
 
-    pub(super) fn render(&mut self, take: Take, path: PathBuf) {
+    pub(super) fn render(&mut self, take: SoundExport, path: PathBuf) {
         let Some(song) = &self.song else { return };
         let Some(plan) = song.plan_of(take) else {
             return self.notify(

@@ -16,7 +16,7 @@ use crate::audio::{Block, Details, Recorder, Recording, Source};
 use crate::chords::Harmony;
 use crate::features::Frames;
 use crate::form::Level;
-use crate::formats::{Kept, Store};
+use crate::formats::{Edits, Store};
 use crate::rhythm::{BeatGrid, GridCorrection};
 use crate::sound::engine::is_really_stereo;
 use crate::support::{Progress, Result, Span};
@@ -114,7 +114,7 @@ pub(crate) struct OpenSong {
     /// The times across and down.
     pub matrix_view: [Span; 2],
 
-    pub history: History<Kept>,
+    pub history: History<Edits>,
     pub saving: Saving,
     /// The user's sections while a boundary is being dragged.
     pub preview: Option<Level>,
@@ -130,7 +130,7 @@ pub(crate) struct OpenSong {
 }
 
 impl OpenSong {
-    pub(super) fn new(loaded: Arc<Loaded>, store: Option<Store>, mut kept: Kept) -> Self {
+    pub(super) fn new(loaded: Arc<Loaded>, store: Option<Store>, mut kept: Edits) -> Self {
         let whole = Span::new(0.0, loaded.details.duration_s);
         kept.sections = kept.sections.map(|level| level.fitted(whole));
         Self {
@@ -191,7 +191,7 @@ impl OpenSong {
 
     /// The user's own sections.
     pub fn mine(&self) -> Option<&Level> {
-        self.kept().sections.as_ref()
+        self.edits().sections.as_ref()
     }
 
     pub fn is_editing(&self) -> bool {

@@ -12,17 +12,17 @@ const PAGE_LEAD: f64 = 0.05;
 
 impl OpenSong {
     /// In an album, concert or mix: the level whose sections are its pieces.
-    pub fn pieces_level(&self) -> Option<usize> {
-        self.analysis.as_ref()?.pieces
+    pub fn tracks_level(&self) -> Option<usize> {
+        self.analysis.as_ref()?.tracks
     }
 
-    pub fn shows_pieces(&self) -> bool {
-        self.pieces_level() == Some(self.level)
+    pub fn shows_tracks(&self) -> bool {
+        self.tracks_level() == Some(self.level)
     }
 
-    pub(super) fn pieces(&self) -> Option<&Level> {
+    pub(super) fn tracks(&self) -> Option<&Level> {
         let analysis = self.analysis.as_ref()?;
-        Some(&analysis.hierarchy.levels[analysis.pieces?])
+        Some(&analysis.hierarchy.levels[analysis.tracks?])
     }
 
     fn automatic_level(&self) -> usize {
@@ -30,8 +30,8 @@ impl OpenSong {
         analysis.map_or(0, |analysis| analysis.hierarchy.chosen)
     }
 
-    pub fn is_zoomed_into_piece(&self) -> bool {
-        let piece = self.pieces().map(|pieces| pieces.at(self.view.middle_s()));
+    pub fn is_zoomed_into_track(&self) -> bool {
+        let piece = self.tracks().map(|pieces| pieces.at(self.view.middle_s()));
         piece.is_some_and(|piece| self.within_song(piece.span) == self.view)
     }
 
@@ -42,11 +42,11 @@ impl OpenSong {
 
     /// Into the piece at this time, showing its own sections; in a single song, into the section.
     pub(super) fn zoom_into(&mut self, time_s: f64) {
-        let Some(level) = self.pieces().or(self.sections()) else {
+        let Some(level) = self.tracks().or(self.sections()) else {
             return;
         };
         self.show_everywhere(level.at(time_s).span);
-        if self.shows_pieces() {
+        if self.shows_tracks() {
             self.level = self.automatic_level();
             self.active = RowId::Method;
         }
@@ -54,12 +54,12 @@ impl OpenSong {
 
     /// Takes back all that `zoom_into` did, unless the user has changed it since.
     pub(super) fn show_whole(&mut self) {
-        if self.matrix_view == [self.view; 2] || self.pieces().is_some() {
+        if self.matrix_view == [self.view; 2] || self.tracks().is_some() {
             self.matrix_view = [self.whole(); 2];
         }
         self.view = self.whole();
         if self.level == self.automatic_level() {
-            self.level = self.pieces_level().unwrap_or(self.level);
+            self.level = self.tracks_level().unwrap_or(self.level);
         }
     }
 
@@ -71,7 +71,7 @@ impl OpenSong {
         if self.view.contains(time_s) || !is_followed {
             return;
         }
-        if self.is_zoomed_into_piece() {
+        if self.is_zoomed_into_track() {
             self.zoom_into(time_s);
         } else {
             let start_s = time_s - PAGE_LEAD * self.view.duration_s();

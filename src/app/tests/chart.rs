@@ -107,14 +107,14 @@ fn a_chord_is_corrected_in_all_repeats_or_in_one_and_that_is_stored_and_undone()
     let harmony = &window.song().chords.shown.as_ref().unwrap().harmony;
     assert_eq!(harmony.chord_at(9.1 * BAR_S), chord("G7"));
     let again = Window::on(DEMO, Some(folder.path()));
-    assert_eq!(again.song().kept().harmony, window.song().kept().harmony);
+    assert_eq!(again.song().edits().harmony, window.song().edits().harmony);
     assert!(again.state().is_on(Toggle::Chart));
 
     window.click("Undo");
     assert_eq!(window.second_bars(), ["G7", "G7"].map(chord));
     window.click("Correct…");
     window.click("As heard");
-    assert_eq!(window.song().kept().harmony, Default::default());
+    assert_eq!(window.song().edits().harmony, Default::default());
 }
 
 #[test]

@@ -12,7 +12,7 @@ impl Window {
     }
 
     fn correction(&self) -> GridCorrection {
-        self.song().kept().grid
+        self.song().edits().grid
     }
 
     fn asked_bpm(&self) -> Option<f64> {
@@ -52,7 +52,7 @@ fn a_correction_is_analysed_stored_and_undone_in_turn_with_other_edits() {
     window.click("3 beats in a bar");
     assert!(window.says("58 bpm  ·  in 3"));
     let again = Window::on(DEMO, Some(folder.path()));
-    assert_eq!(again.song().kept(), window.song().kept());
+    assert_eq!(again.song().edits(), window.song().edits());
     assert_eq!(again.correction().metre, Some(3));
 
     window.click("Automatic");

@@ -42,8 +42,8 @@ fn all_that_was_saved_elsewhere_can_be_taken_over_with_or_without_sections() {
         let mut later = Window::on(DEMO, None);
         later.send(Command::OpenFile(copy.clone()));
         later.click("Take them all over");
-        let kept = later.song().kept();
-        assert_eq!(kept, window.song().kept());
+        let kept = later.song().edits();
+        assert_eq!(kept, window.song().edits());
         assert_eq!((kept.playback.speed, kept.loops.len()), (0.7, 1));
         assert_eq!(kept.sections.is_some(), has_sections);
         window.send(Command::Remove(RowId::Mine));

@@ -5,7 +5,7 @@ use std::fs;
 use eframe::egui::Role as Widget;
 
 use super::*;
-use crate::app::state::{Dial, GridEdit, PracticeEdit, Purpose, Take, Toolbar};
+use crate::app::state::{Dial, GridEdit, PracticeEdit, Purpose, SoundExport, Toolbar};
 use crate::formats::Playback;
 use crate::sound::engine::{CountIn, Mix, Practice};
 use crate::support::Span;
@@ -82,7 +82,7 @@ fn a_dragged_speed_is_heard_at_once_and_is_one_step_of_undo() {
     window.0.hover_at(rail.left_center());
     window.0.drop_at(rail.left_center());
     window.settle();
-    assert_eq!(window.song().kept().playback.speed, 0.4);
+    assert_eq!(window.song().edits().playback.speed, 0.4);
     window.click("Undo");
     assert!(window.practice().speed == 1.0 && !window.song().history.can_undo());
 }
@@ -136,7 +136,7 @@ fn a_named_loop_is_there_when_the_song_is_opened_again() {
         window.press(Key::Enter);
     }
     let mut again = Window::practising(folder.path());
-    assert_eq!(again.song().kept().loops.len(), 1);
+    assert_eq!(again.song().edits().loops.len(), 1);
     again.click("Loop Hard lick");
     assert_eq!(again.state().player.looped(), Some(span));
     assert!(again.position_s() == 20.0 && again.state().player.is_playing());
@@ -188,7 +188,7 @@ fn taps_along_with_a_slowed_song_give_its_own_tempo() {
         window.0.run_steps(20);
     }
     window.0.run_steps(40);
-    let tapped_bpm = window.song().kept().grid.tempo_bpm;
+    let tapped_bpm = window.song().edits().grid.tempo_bpm;
     assert_eq!(tapped_bpm.map(f64::round), Some(120.0));
 }
 
@@ -219,7 +219,7 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
     let song = tone(folder.path());
     let old = fs::read(&song).unwrap();
     let mut window = Window::on(&song, None);
-    let export = |path: &Path| Command::Chosen(Purpose::Sound(Take::Song), path.into());
+    let export = |path: &Path| Command::Chosen(Purpose::Sound(SoundExport::Song), path.into());
     let paths = ["old.wav", "old.mp3"].map(|name| folder.path().join(name));
     for path in &paths {
         fs::write(path, &old).unwrap();

@@ -90,7 +90,7 @@ fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
     window.change_analysis(|analysis| {
         analysis.hierarchy.levels.insert(0, pieces.clone());
         analysis.hierarchy.chosen += 1;
-        analysis.pieces = Some(0);
+        analysis.tracks = Some(0);
     });
     assert_eq!(window.row(RowId::Method), pieces);
     assert!(window.says("3 pieces"));

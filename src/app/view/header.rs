@@ -6,7 +6,7 @@ use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
 use super::widgets::labelled;
 use super::{Scene, heading, list};
 use crate::app::Command;
-use crate::app::state::{OpenSong, Purpose, Sheet, Take, Toggle};
+use crate::app::state::{OpenSong, Purpose, Sheet, SoundExport, Toggle};
 use crate::audio::Source;
 use crate::form::methods::{MatrixKind, Method};
 use crate::formats::Format;
@@ -171,14 +171,14 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ui.separator();
     }
     let take = scene.state.practised_take();
-    let sound = if take == Take::Song {
+    let sound = if take == SoundExport::Song {
         "The song as you hear it"
     } else {
         "The loop as you hear it"
     };
     scene.item(ui, sound, ".wav", Command::Choose(Purpose::Sound(take)));
     if song.version().chosen.is_some() {
-        let choose = Command::Choose(Purpose::Sound(Take::Arrangement));
+        let choose = Command::Choose(Purpose::Sound(SoundExport::Arrangement));
         scene.item(ui, "The arrangement", ".wav", choose);
     }
     ui.separator();

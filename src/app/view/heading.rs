@@ -79,7 +79,7 @@ fn beat_in_words(song: &OpenSong) -> Option<String> {
 
 fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text: String) {
     let is_open = song.toolbar == Some(Toolbar::Grid);
-    let is_corrected = song.kept().grid != Default::default();
+    let is_corrected = song.edits().grid != Default::default();
     let colour = if is_open || is_corrected {
         scene.colours.text
     } else {

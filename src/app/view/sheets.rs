@@ -9,7 +9,7 @@ use super::{Scene, browser, chart};
 use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
 use crate::form::{Edit, Level};
-use crate::formats::{Kept, NamedLoop};
+use crate::formats::{Edits, NamedLoop};
 use crate::picture::INK;
 use crate::support::{Span, clock};
 
@@ -156,7 +156,7 @@ fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
     };
     let [start, end] = [span.start_s, span.end_s].map(|time_s| clock(time_s, 0));
     let suggestion = || {
-        let saved = song.kept().loops.iter().find(|named| named.span == span);
+        let saved = song.edits().loops.iter().find(|named| named.span == span);
         let section = song
             .sections()
             .map(|level| level.at(span.middle_s()).title());
@@ -178,7 +178,7 @@ fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
     });
 }
 
-fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Kept) {
+fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Edits) {
     ui.set_width(440.0);
     ui.heading("This file holds changes made in songmap");
     ui.label("Taking them over replaces all your present changes to this song. Ctrl+Z brings those back.");

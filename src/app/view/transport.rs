@@ -189,7 +189,7 @@ fn granularity(
     let parameter = Some(level.parameter.to_string())
         .filter(|text| !text.is_empty())
         .unwrap_or_else(|| counted(level.kinds(), "kind"));
-    let text = if song.shows_pieces() {
+    let text = if song.shows_tracks() {
         let pieces = level.sections.iter().filter(|piece| piece.is_music());
         counted(pieces.count(), "piece")
     } else if is_wide {
@@ -225,7 +225,7 @@ fn granularity(
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), CONTROL_HEIGHT));
         let marks = [
             (Some(hierarchy.chosen), "auto"),
-            (song.pieces_level(), "pieces"),
+            (song.tracks_level(), "pieces"),
             (
                 Agreement::best(&song.agreement).filter(|&best| best != hierarchy.chosen),
                 "best",

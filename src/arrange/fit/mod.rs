@@ -22,7 +22,7 @@ const SAME_SEAM_S: f64 = 6.0;
 impl Arranger {
     pub(super) fn fit(&mut self, fit: &Fit) -> Result<Vec<Arranged>, NoPlan> {
         check_length(fit.length_s)?;
-        let rules = Rules::new(fit, self.tape.duration_s(), self.music);
+        let rules = Rules::new(fit, self.song_samples.duration_s(), self.music);
         let cause = if fit.length_s < SHORTEST_FIT_S {
             Err(NoPlan::TooShort)
         } else {

@@ -13,7 +13,7 @@ const LEAST_LOG_CHANCE: f32 = -5.0;
 /// A minor key has the notes of the major key so many semitones up.
 const RELATIVE_MAJOR: usize = 3;
 
-/// `log_chances` and `beats` have one entry for each beat of a piece.
+/// `log_chances` and `beats` have one entry for each beat of a track.
 ///
 /// The scale is followed first, and its tonic chosen once for as long as it holds. A chorus that
 /// leans to the relative major of its verse is no change of key on a chart.

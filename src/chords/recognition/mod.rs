@@ -18,7 +18,7 @@ use super::{ChordSpan, Harmony};
 use crate::form::methods::Material;
 use crate::support::{Progress, Result, Span};
 
-/// With chords for less than this share of its sound, a piece is drums, talk or noise, and they
+/// With chords for less than this share of its sound, a track is drums, talk or noise, and they
 /// were misheard.
 const LEAST_TONAL_SHARE: f32 = 0.25;
 
@@ -31,16 +31,16 @@ pub(crate) fn recognise_chords(
     let columns = &material.columns;
     let chances = Chances::new(material, progress)?;
     let mut harmony = Harmony::default();
-    for &piece in &columns.pieces {
+    for &track in &columns.tracks {
         progress.check()?;
-        let own = chances.within(piece.indices());
-        let positions = piece.of(&columns.positions);
+        let own = chances.within(track.indices());
+        let positions = track.of(&columns.positions);
         let chords = sequence::chords(&repeats::evened(&own, positions), positions);
         let tonal_share = chords.iter().flatten().count() as f32 / chords.len() as f32;
         if tonal_share < LEAST_TONAL_SHARE {
             continue;
         }
-        let spans = piece.of(&columns.spans);
+        let spans = track.of(&columns.spans);
         harmony
             .keys
             .extend(keys::by_section(&own.keys, spans, sections));

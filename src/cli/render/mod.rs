@@ -20,7 +20,7 @@ use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
 use crate::form::Level;
-use crate::sound::engine::{Plan, Practice, Spool, Tape};
+use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
 use crate::sound::render::{Render, refuse_song};
 use crate::support::text::counted;
 use crate::support::{Error, Progress, Span, clock};
@@ -42,11 +42,11 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     refuse_song(&source, &flags.output).map_err(|error| fail(&flags.output, error))?;
     let job = Job { flags, practice };
 
-    let (spool, details) = job.on_song(|progress| Spool::decode(&source, progress))?;
+    let (sample_file, details) = job.on_song(|progress| SampleFile::decode(&source, progress))?;
     for warning in &details.warnings {
         job.warn(warning);
     }
-    let spool = Arc::new(spool);
+    let sample_file = Arc::new(sample_file);
     let song = job.on_song(|progress| Song::open_with(source.clone(), correction, progress))?;
     let grid = &song.material.grid;
     if practice.click && !grid.has_pulse() {
@@ -54,9 +54,9 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     }
     let sections = job.sections(&song)?;
     let arranged = if flags.is_arranged() {
-        job.arrange(&song, &sections, &spool)?
+        job.arrange(&song, &sections, &sample_file)?
     } else {
-        job.excerpt(spool.duration_s())?
+        job.excerpt(sample_file.duration_s())?
     };
 
     let render = Render {
@@ -66,7 +66,7 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         grid,
         sections: Some(&sections),
     };
-    with_progress_bar(|progress| render.save_from(&spool, &flags.output, progress)).map_err(
+    with_progress_bar(|progress| render.save_from(&sample_file, &flags.output, progress)).map_err(
         |error| match error {
             Error::Io(_) => fail(&flags.output, error),
             _ => fail(&flags.song, error),
@@ -121,7 +121,7 @@ impl Job<'_> {
         &self,
         song: &Song,
         sections: &Level,
-        spool: &Arc<Spool>,
+        sample_file: &Arc<SampleFile>,
     ) -> Result<Arranged, Failure> {
         let flags = self.flags;
         // The length is that of the file, so a slower version has room for less of the song.
@@ -138,7 +138,7 @@ impl Job<'_> {
         let frames = &song.material.frames;
         let mut arranger = self.on_song(|progress| {
             Arranger::new(
-                spool.clone(),
+                sample_file.clone(),
                 frames,
                 &song.material.voice,
                 &song.material.grid,
@@ -160,7 +160,8 @@ impl Job<'_> {
             (outcome, _) => outcome.map_err(refuse)?,
         };
         let best = plans.swap_remove(0);
-        let can_fade = may_fade && length_s.is_some_and(|length_s| length_s < spool.duration_s());
+        let can_fade =
+            may_fade && length_s.is_some_and(|length_s| length_s < sample_file.duration_s());
         self.warn_of_poor_seams(&best, can_fade);
         Ok(best)
     }

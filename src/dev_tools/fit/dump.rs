@@ -14,13 +14,13 @@ use crate::audio::Source;
 use crate::chords::chord_inputs;
 use crate::features::sounding_spans;
 use crate::form::methods::fused::form_example;
-use crate::rhythm::rhythm_inputs::reading_examples;
+use crate::rhythm::rhythm_inputs::hypothesis_examples;
 use crate::support::network::Input;
 use crate::support::numeric::Rows;
 use crate::support::{Progress, Result, Span};
 
-/// Writes `<folder>/<set>/<song>.readings` for the beat network.
-pub fn dump_readings(sets: &[PathBuf], folder: &Path) -> Result<()> {
+/// Writes `<folder>/<set>/<song>.hypotheses` for the beat network.
+pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
     gather(sets, |song| {
         let (details, frames) =
             read_frames(&Source::File(song.into()), &Progress::default(), None)?;
@@ -28,8 +28,8 @@ pub fn dump_readings(sets: &[PathBuf], folder: &Path) -> Result<()> {
         write(
             folder,
             song,
-            "readings",
-            &reading_examples(&frames, &sounding),
+            "hypotheses",
+            &hypothesis_examples(&frames, &sounding),
         )?;
         Ok(Vec::<()>::new())
     })?;

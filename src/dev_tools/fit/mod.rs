@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use corpus::{gather, true_beats_s};
-pub use dump::{dump_bars, dump_readings};
+pub use dump::{dump_bars, dump_hypotheses};
 use optimise::{Choice, fit_choices};
 use tempo::tempo_choices;
 

@@ -39,7 +39,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     Ok(Outcome {
         drafts: spectral_levels(job, &embedding, Parameter::Clusters)?,
         automatic: None,
-        pieces: None,
+        tracks: None,
         evidence: evidence(job, graph, embedding)?,
     })
 }

@@ -26,7 +26,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     Ok(Outcome {
         drafts,
         automatic: None,
-        pieces: None,
+        tracks: None,
         evidence: Evidence::new(&job.material.columns.spans, graphs, embedding),
     })
 }
@@ -61,9 +61,9 @@ fn count_nested(drafts: &[Draft]) -> usize {
 /// Whether every finer kind lies within one coarser kind.
 fn is_nested(finer: &Draft, coarser: &Draft) -> bool {
     let mut parents = HashMap::new();
-    for piece in &finer.pieces {
-        for above in coarser.overlapping(piece.span) {
-            let parent = *parents.entry(piece.kind).or_insert(above.kind);
+    for segment in &finer.segments {
+        for above in coarser.overlapping(segment.span) {
+            let parent = *parents.entry(segment.kind).or_insert(above.kind);
             if parent != above.kind {
                 return false;
             }

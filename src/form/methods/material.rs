@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Descriptor;
 use crate::audio::Source;
-use crate::features::{Frames, Modulations, listen, pieces, sounding_spans};
+use crate::features::{Frames, Modulations, listen, sounding_spans, tracks};
 use crate::rhythm::{BeatGrid, Columns, GridCorrection, track_beats};
 use crate::support::numeric::Rows;
 use crate::support::{Error, Progress, Result};
@@ -68,13 +68,13 @@ impl Material {
         progress: &Progress,
     ) -> Result<Self> {
         correction.check()?;
-        let pieces = pieces(&frames, &sounding_spans(&frames, duration_s));
+        let tracks = tracks(&frames, &sounding_spans(&frames, duration_s));
         let (grid, voice) = rayon::join(
-            || track_beats(&frames, &pieces, correction, progress),
+            || track_beats(&frames, &tracks, correction, progress),
             || Voice::hear(&frames, progress),
         );
         let grid = grid?;
-        let columns = Columns::new(&grid, &pieces, duration_s);
+        let columns = Columns::new(&grid, &tracks, duration_s);
         Ok(Self {
             source,
             frames,

@@ -37,8 +37,8 @@ pub(crate) struct Outcome {
     pub drafts: Vec<Draft>,
     /// The method's own choice. Without one, the entropy rule chooses.
     pub automatic: Option<usize>,
-    /// In an album, concert or mix: the level whose sections are its pieces.
-    pub pieces: Option<usize>,
+    /// In an album, concert or mix: the level whose sections are its tracks.
+    pub tracks: Option<usize>,
     pub evidence: Evidence,
 }
 
@@ -65,7 +65,10 @@ fn label_entropy(draft: &Draft) -> Option<f64> {
     const SHORTEST_MEAN_S: f64 = 10.0;
     let durations_s = draft.durations_s();
     let total_s: f64 = durations_s.values().sum();
-    let sections = draft.pieces.iter().filter(|piece| piece.kind.is_some());
+    let sections = draft
+        .segments
+        .iter()
+        .filter(|segment| segment.kind.is_some());
     if total_s < SHORTEST_MEAN_S * sections.count() as f64 {
         return None;
     }

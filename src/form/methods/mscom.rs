@@ -46,7 +46,7 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
     Ok(Outcome {
         drafts,
         automatic: None,
-        pieces: None,
+        tracks: None,
         evidence,
     })
 }

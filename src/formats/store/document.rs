@@ -1,10 +1,10 @@
 //! The stored file: JAMS, with whatever JAMS has no place for under `sandbox.songmap`.
 //!
-//! Format 1 held only sections. Format 2 may have none, and adds the other fields of [`Kept`].
+//! Format 1 held only sections. Format 2 may have none, and adds the other fields of [`Edits`].
 
 use serde::{Deserialize, Serialize};
 
-use super::Kept;
+use super::Edits;
 use crate::form::{Level, Role, Section, Tint};
 use crate::formats::jams::{self, Annotation, EDITED, FileMetadata, Observation};
 use crate::support::Span;
@@ -35,7 +35,7 @@ struct Extras {
     #[serde(default)]
     roles: Vec<Option<String>>,
     #[serde(flatten)]
-    kept: Kept,
+    kept: Edits,
 }
 
 /// Goes by the format number alone, since all else may have changed.
@@ -57,7 +57,7 @@ pub(super) fn duration_s(bytes: &[u8]) -> Option<f64> {
     Some(document.file_metadata.duration)
 }
 
-pub(super) fn encode(kept: &Kept, heading: &Heading) -> std::io::Result<Vec<u8>> {
+pub(super) fn encode(kept: &Edits, heading: &Heading) -> std::io::Result<Vec<u8>> {
     let sections = kept.sections.as_ref().map_or(&[][..], Level::sections);
     let colour = |section: &Section| match section.tint {
         Tint::Colour { hue, shade } => Some((hue, shade)),
@@ -88,7 +88,7 @@ fn annotation(level: &Level) -> Annotation<String> {
 }
 
 /// Strict, unlike the readers of other people's files: anything odd here is damage.
-pub(super) fn decode(bytes: &[u8]) -> Option<Kept> {
+pub(super) fn decode(bytes: &[u8]) -> Option<Edits> {
     let document: Document = serde_json::from_slice(bytes).ok()?;
     let extras = document.sandbox.songmap;
     let sections = match document.annotations.first() {
@@ -101,7 +101,7 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Kept> {
         None => None,
     };
     let is_known = (1..=FORMAT).contains(&extras.format);
-    let kept = Kept {
+    let kept = Edits {
         sections,
         ..extras.kept
     };

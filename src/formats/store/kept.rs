@@ -14,7 +14,7 @@ use crate::support::Span;
 /// has been released, a new field also needs a new format number, or that release would drop it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Kept {
+pub(crate) struct Edits {
     /// "My sections". They are stored apart, as an annotation that other programs can read.
     #[serde(skip)]
     pub sections: Option<Level>,
@@ -31,7 +31,7 @@ pub(crate) struct Kept {
     pub harmony: HarmonyEdits,
 }
 
-impl Kept {
+impl Edits {
     /// Whether the values that were read from a file can be used.
     pub(super) fn is_valid(&self) -> bool {
         self.grid.check().is_ok()

@@ -15,7 +15,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 pub(crate) use document::Heading;
-pub(crate) use kept::Kept;
+pub(crate) use kept::Edits;
 pub(crate) use practice::{NamedLoop, Playback};
 pub(crate) use version::{Shape, Version};
 
@@ -38,13 +38,13 @@ impl Store {
     }
 
     /// What is stored, which may be nothing. The error is a message for the user.
-    pub fn load(&mut self) -> Result<Kept, String> {
+    pub fn load(&mut self) -> Result<Edits, String> {
         let place = self.path.display().to_string();
         let on_disk = self
             .on_disk()
             .map_err(|error| format!("Your changes in {place} cannot be read: {error}"))?;
         let Some(bytes) = on_disk else {
-            return Ok(Kept::default());
+            return Ok(Edits::default());
         };
         if document::is_newer(&bytes) {
             return Err(format!(
@@ -66,7 +66,7 @@ impl Store {
 
     /// What is stored, if it can be used. Damage is left for [`Self::load`] to report.
     #[cfg(feature = "gui")]
-    pub fn peek(&self) -> Kept {
+    pub fn peek(&self) -> Edits {
         let bytes = self.on_disk().ok().flatten();
         bytes
             .and_then(|bytes| document::decode(&bytes))
@@ -75,7 +75,7 @@ impl Store {
 
     /// With nothing to keep, the file is removed. Returns a message if another window's version had
     /// to be set aside.
-    pub fn save(&mut self, kept: &Kept, heading: &Heading) -> Result<Option<String>> {
+    pub fn save(&mut self, kept: &Edits, heading: &Heading) -> Result<Option<String>> {
         // Held to the end, so that no other window saves between the comparison and the write.
         let _lock = self.lock()?;
         let old = self.on_disk()?;
@@ -110,7 +110,7 @@ impl Store {
     }
 
     /// Writes the same document to a place of the user's choice.
-    pub fn save_copy(kept: &Kept, heading: &Heading, path: &Path) -> Result<()> {
+    pub fn save_copy(kept: &Edits, heading: &Heading, path: &Path) -> Result<()> {
         if path.is_file() && looks_like_audio(path) {
             return Err(Error::Options(
                 "that is a sound file, and songmap never writes over one".into(),
@@ -120,7 +120,7 @@ impl Store {
     }
 
     /// What [`Self::save_copy`] wrote for a song of this length. `None` for any other file.
-    pub fn read_copy(path: &Path, duration_s: f64) -> Option<Kept> {
+    pub fn read_copy(path: &Path, duration_s: f64) -> Option<Edits> {
         /// Two encodings of one song differ by less.
         const SAME_LENGTH_S: f64 = 0.5;
         let bytes = super::read::contents(path).ok()?;

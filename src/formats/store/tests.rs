@@ -21,14 +21,14 @@ fn without_roles() -> Level {
     ])
 }
 
-fn only(sections: Level) -> Kept {
-    Kept {
+fn only(sections: Level) -> Edits {
+    Edits {
         sections: Some(sections),
-        ..Kept::default()
+        ..Edits::default()
     }
 }
 
-fn first() -> Kept {
+fn first() -> Edits {
     let mut level = without_roles();
     level.sections[1].role = Some(Role::Chorus);
     only(level)
@@ -68,12 +68,12 @@ fn corrected_chords() -> HarmonyEdits {
     edits
 }
 
-fn save(store: &mut Store, kept: &Kept) -> Result<Option<String>> {
+fn save(store: &mut Store, kept: &Edits) -> Result<Option<String>> {
     store.save(kept, &Heading::default())
 }
 
 /// Large enough that writing it takes a while.
-fn second() -> Kept {
+fn second() -> Edits {
     only(level(
         &(1..2000)
             .map(|end| ("x", f64::from(end)))
@@ -134,7 +134,7 @@ fn two_windows_on_one_song_both_keep_their_work() {
 fn format_2_still_opens_whole() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("song.jams"), FORMAT_2).unwrap();
-    let expected = Kept {
+    let expected = Edits {
         grid: GRID,
         playback: Playback {
             speed: 0.7,
@@ -158,13 +158,13 @@ fn format_2_still_opens_whole() {
 fn a_grid_is_stored_without_sections_and_nothing_leaves_no_file() {
     let folder = tempfile::tempdir().unwrap();
     let mut store = Store::new(folder.path(), "song");
-    let kept = Kept {
+    let kept = Edits {
         grid: GRID,
-        ..Kept::default()
+        ..Edits::default()
     };
     save(&mut store, &kept).unwrap();
     assert_eq!(Store::new(folder.path(), "song").load(), Ok(kept));
-    save(&mut store, &Kept::default()).unwrap();
+    save(&mut store, &Edits::default()).unwrap();
     assert!(stored_files(folder.path()).is_empty());
 }
 
@@ -201,7 +201,7 @@ fn a_file_from_a_newer_version_is_left_as_it_is() {
     fs::write(&path, NEWER).unwrap();
     let mut store = Store::new(folder.path(), "song");
     assert!(store.load().unwrap_err().contains("newer"));
-    for kept in [first(), Kept::default()] {
+    for kept in [first(), Edits::default()] {
         let error = save(&mut store, &kept).unwrap_err();
         assert!(error.to_string().contains("newer"));
     }

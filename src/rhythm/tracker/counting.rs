@@ -1,11 +1,11 @@
-//! Chooses among a stretch's readings, and counts its bars.
+//! Chooses among a region's hypotheses, and counts its bars.
 
 use rayon::prelude::*;
 
-use super::hearing::Hearing;
+use super::hypotheses::Hypothesis;
 use super::metre::{Place, Verdict, force_downbeat};
-use super::readings::Reading;
-use super::stretches::Stretch;
+use super::observations::Observations;
+use super::regions::TempoRegion;
 use super::tempo::octaves_apart;
 use crate::rhythm::{Beat, BeatGrid, GridCorrection};
 use crate::support::numeric::{logistic, mean};
@@ -23,9 +23,9 @@ const SURE_DOWNBEAT: f32 = 0.25;
 /// A time must be this near an off-beat, in beats, to mean the off-beat rather than the nearest beat.
 const OFF_BEAT_REACH: f64 = 0.125;
 
-/// A stretch with its beats and bars.
+/// A region with its beats and bars.
 pub(super) struct Count {
-    pub reading: Reading,
+    pub hypothesis: Hypothesis,
     places: Vec<Place>,
     /// For each half-beat, the chance that it is one.
     rightness: Vec<f32>,
@@ -33,46 +33,45 @@ pub(super) struct Count {
 }
 
 impl Count {
-    /// `main` is the count of the song's longest stretch, unless this is it. `None` means that there is no pulse.
+    /// `main` is the count of the song's longest region, unless this is it. `None` means that there is no pulse.
     pub fn of(
-        hearing: &Hearing,
-        stretch: Stretch,
+        observations: &Observations,
+        region: TempoRegion,
         correction: GridCorrection,
         main: Option<&Self>,
     ) -> Option<Self> {
         let hinted = correction.tempo_bpm.and_then(|bpm| {
-            let near = stretch.readings_near(hearing, 60.0 / bpm);
+            let near = region.hypotheses_near(observations, 60.0 / bpm);
             // A hint is about the song's own tempo. A part in another one keeps that.
             near.or_else(|| {
                 main.is_none()
-                    .then(|| stretch.forced_readings(hearing, 60.0 / bpm))
+                    .then(|| region.forced_hypotheses(observations, 60.0 / bpm))
             })
         });
         let has_downbeat = correction
             .downbeat_s
-            .is_some_and(|at_s| stretch.span.contains(at_s));
+            .is_some_and(|at_s| region.span.contains(at_s));
         let has_hint = correction.tempo_bpm.is_some() || correction.metre.is_some();
         let is_insisted_on = has_downbeat || (has_hint && main.is_none());
-        let readings = hinted.unwrap_or_else(|| stretch.likely_readings(hearing));
-        let judged: Vec<(Reading, Verdict)> = readings
+        let hypotheses = hinted.unwrap_or_else(|| region.likely_hypotheses(observations));
+        let judged: Vec<(Hypothesis, Verdict)> = hypotheses
             .into_par_iter()
-            .map(|reading| {
-                let verdict = Verdict::on(hearing, &reading);
-                (reading, verdict)
+            .map(|hypothesis| {
+                let verdict = Verdict::on(observations, &hypothesis);
+                (hypothesis, verdict)
             })
             .collect();
-        let merit = |(reading, verdict): &(Reading, Verdict)| {
+        let merit = |(hypothesis, verdict): &(Hypothesis, Verdict)| {
             let is_as_main = main.is_some_and(|main| {
-                octaves_apart(main.reading.period_s, reading.period_s) < SAME_TEMPO_OCTAVES
+                octaves_apart(main.hypothesis.period_s, hypothesis.period_s) < SAME_TEMPO_OCTAVES
             });
             mean(&verdict.rightness)
-                + SALIENCE_WEIGHT * reading.salience
+                + SALIENCE_WEIGHT * hypothesis.salience
                 + SAME_TEMPO_BONUS * f32::from(is_as_main)
         };
         let is_convincing = |pair| merit(pair) >= LEAST_MERIT;
-        let has_pulse =
-            is_insisted_on || stretch.grid.is_some() || judged.iter().any(is_convincing);
-        let (reading, verdict) = judged
+        let has_pulse = is_insisted_on || region.grid.is_some() || judged.iter().any(is_convincing);
+        let (hypothesis, verdict) = judged
             .into_iter()
             .max_by(|a, b| merit(a).total_cmp(&merit(b)))
             .filter(|_| has_pulse)?;
@@ -84,7 +83,7 @@ impl Count {
         let is_sure = verdict.metre_chance(&places) >= SURE_METRE
             && verdict.downbeat_contrast(&places) >= SURE_DOWNBEAT;
         let mut count = Self {
-            reading,
+            hypothesis,
             places,
             rightness: verdict.rightness.into_iter().map(logistic).collect(),
             has_doubtful_metre: correction.metre.is_none() && !is_sure,
@@ -95,10 +94,10 @@ impl Count {
         Some(count)
     }
 
-    /// A time outside the stretch changes nothing.
+    /// A time outside the region changes nothing.
     fn start_bar_at(&mut self, time_s: f64) {
-        let halves_s = &self.reading.halves_s;
-        let distance = |half: usize| (halves_s[half] - time_s).abs() / self.reading.period_s;
+        let halves_s = &self.hypothesis.halves_s;
+        let distance = |half: usize| (halves_s[half] - time_s).abs() / self.hypothesis.period_s;
         let may_be_meant =
             |&half: &usize| self.places[half].is_beat() || distance(half) < OFF_BEAT_REACH;
         let Some(nearest) = BeatGrid::nearest(halves_s, time_s) else {
@@ -126,7 +125,7 @@ impl Count {
                 Some(last) if place.half > 0 => u8::saturating_add(last, 1),
                 _ => place.half / 2 + 1,
             });
-            let time_s = self.reading.halves_s[half].max(0.0);
+            let time_s = self.hypothesis.halves_s[half].max(0.0);
             beats.push((Beat { time_s, position }, self.rightness[half]));
         }
         beats

@@ -1,10 +1,10 @@
-//! What the beat network hears of a reading, one row for each half-beat.
+//! What the beat network hears of a hypothesis, one row for each half-beat.
 
 use std::ops::Range;
 
-use super::hearing::Hearing;
+use super::hypotheses::Hypothesis;
+use super::observations::Observations;
 use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
-use super::readings::Reading;
 use crate::features::{FRAMES_PER_S, compressed, fold_octaves};
 use crate::rhythm::GridCorrection;
 use crate::support::Span;
@@ -23,10 +23,10 @@ const AROUND: usize = 16;
 /// In half-beats: long enough for twelve bars of seven.
 const LONGEST_LAG: usize = 168;
 
-pub(super) fn cues(hearing: &Hearing, reading: &Reading) -> Vec<Input> {
-    let frames = hearing.frames;
-    let half_s = 0.5 * reading.period_s;
-    let starts_s = &reading.halves_s;
+pub(super) fn cues(observations: &Observations, hypothesis: &Hypothesis) -> Vec<Input> {
+    let frames = observations.frames;
+    let half_s = 0.5 * hypothesis.period_s;
+    let starts_s = &hypothesis.halves_s;
     let span = |half: usize| {
         let end_s = starts_s.get(half + 1).copied();
         Span::new(starts_s[half], end_s.unwrap_or(starts_s[half] + half_s))
@@ -40,7 +40,7 @@ pub(super) fn cues(hearing: &Hearing, reading: &Reading) -> Vec<Input> {
     let bass = pitches.columns(0..BASS_BINS);
     let mel_db = frames.mel.means(&ranges, frames.mel_peak_db - MEL_RANGE_DB);
     let onsets = Rows::build(spans.len(), (BANDS + 1) * TICKS, |half, row| {
-        sample_onsets(hearing, spans[half], row);
+        sample_onsets(observations, spans[half], row);
     });
 
     let harmony_changes = [
@@ -53,7 +53,7 @@ pub(super) fn cues(hearing: &Hearing, reading: &Reading) -> Vec<Input> {
     ];
     let timbre_changes = [2, 8, 16].map(|reach| mel_db.change(reach, false));
     let levels = MEL_GROUPS.map(|group| level_beside_neighbours(&mel_db, group));
-    let octaves = (reading.period_s / 0.5).log2() as f32;
+    let octaves = (hypothesis.period_s / 0.5).log2() as f32;
     vec![
         Input::new("rhythm_repeats", repeats(onsets.clone())),
         Input::new("harmony_repeats", repeats(chroma.unit_rows())),
@@ -72,19 +72,19 @@ pub(super) fn cues(hearing: &Hearing, reading: &Reading) -> Vec<Input> {
 }
 
 /// Each band's onsets at each tick of a half-beat, and then the attacks.
-fn sample_onsets(hearing: &Hearing, half: Span, row: &mut [f32]) {
+fn sample_onsets(observations: &Observations, half: Span, row: &mut [f32]) {
     let tick_s = half.duration_s() / TICKS as f64;
     for tick in 0..TICKS {
         let time_s = half.start_s + tick as f64 * tick_s;
         let frame = (time_s * FRAMES_PER_S - LEAD_FRAMES).max(0.0);
-        for (band, envelope) in hearing.onsets.iter().enumerate() {
+        for (band, envelope) in observations.onsets.iter().enumerate() {
             if let Some(&[before, after]) = envelope.get(frame as usize..frame as usize + 2) {
                 row[band * TICKS + tick] = before + (after - before) * frame.fract() as f32;
             }
         }
         let around = Span::new(time_s - 0.5 * tick_s, time_s + 0.5 * tick_s);
         // Halved, since sharp peaks reach twice the height of the bands'.
-        row[BANDS * TICKS + tick] = 0.5 * lane_max(hearing.attacks.within(around)).max(0.0);
+        row[BANDS * TICKS + tick] = 0.5 * lane_max(observations.attacks.within(around)).max(0.0);
     }
 }
 
@@ -97,7 +97,7 @@ fn level_beside_neighbours(mel_db: &Rows, bands: Range<usize>) -> Vec<f32> {
 }
 
 /// How alike the music nearby is at a few short lags, and then, for each metre, how much more alike
-/// the whole stretch is at whole bars than at whole beats: a passage and its repeat have the same
+/// the whole region is at whole bars than at whole beats: a passage and its repeat have the same
 /// place in the bar.
 fn repeats(descriptors: Rows) -> Rows {
     let points = descriptors.centred().unit_rows();

@@ -1,9 +1,9 @@
 //! What the beat tracker's two models are given for a song. `dev_tools/fit` learns from these.
 
 use super::cues::cues;
-use super::hearing::Hearing;
+use super::observations::Observations;
 use super::onsets::onset_envelopes;
-use super::stretches::stretches;
+use super::regions::regions;
 use super::tempo::{STEP_S, tempo_cues};
 pub(crate) use super::tempo::{tempo_cue_names, tempo_of};
 use crate::features::Frames;
@@ -20,15 +20,18 @@ pub(crate) fn visit_tempo_cues(frames: &Frames, mut visit: impl FnMut(f64, &Rows
     });
 }
 
-/// For each reading that the tracker would try: the network's inputs, and `times` of the
+/// For each hypothesis that the tracker would try: the network's inputs, and `times` of the
 /// half-beats.
-pub(crate) fn reading_examples(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Input>> {
-    let hearing = Hearing::new(frames);
+pub(crate) fn hypothesis_examples(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Input>> {
+    let observations = Observations::new(frames);
     let mut examples = Vec::new();
-    for stretch in sounding.iter().flat_map(|&span| stretches(&hearing, span)) {
-        for reading in stretch.likely_readings(&hearing) {
-            let times_s = reading.halves_s.iter().map(|&time_s| time_s as f32);
-            let mut inputs = cues(&hearing, &reading);
+    for region in sounding
+        .iter()
+        .flat_map(|&span| regions(&observations, span))
+    {
+        for hypothesis in region.likely_hypotheses(&observations) {
+            let times_s = hypothesis.halves_s.iter().map(|&time_s| time_s as f32);
+            let mut inputs = cues(&observations, &hypothesis);
             inputs.push(Input::new(
                 "times",
                 Rows::from_columns(&[times_s.collect()]),

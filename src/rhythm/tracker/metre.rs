@@ -1,8 +1,8 @@
 //! Metre and downbeats: a hidden Markov model over half-beats, on the beat network's chances.
 
 use super::cues::cues;
-use super::hearing::Hearing;
-use super::readings::Reading;
+use super::hypotheses::Hypothesis;
+use super::observations::Observations;
 use crate::rhythm::GridCorrection;
 use crate::support::network::BEATS;
 use crate::support::numeric::{Rows, arg_max, mean, trace_back};
@@ -26,9 +26,9 @@ const METRE_WEIGHT: f32 = 0.15;
 /// No single half-beat is trusted beyond this log chance.
 const LEAST_LOG_CHANCE: f32 = -4.0;
 
-/// What the network makes of a reading. All are log chances, one row for each half-beat.
+/// What the network makes of a hypothesis. All are log chances, one row for each half-beat.
 pub(super) struct Verdict {
-    /// Off-beat, beat or downbeat, if the reading is right.
+    /// Off-beat, beat or downbeat, if the hypothesis is right.
     places: Rows,
     /// One column for each of [`GridCorrection::METRES`].
     metres: Rows,
@@ -83,8 +83,8 @@ impl Place {
 }
 
 impl Verdict {
-    pub fn on(hearing: &Hearing, reading: &Reading) -> Self {
-        let inputs = cues(hearing, reading);
+    pub fn on(observations: &Observations, hypothesis: &Hypothesis) -> Self {
+        let inputs = cues(observations, hypothesis);
         let [places, metres, rightness] = BEATS.run(&inputs, ["places", "metres", "rightness"]);
         Self {
             places: places.map(|log_chance| log_chance.max(LEAST_LOG_CHANCE)),
@@ -92,7 +92,7 @@ impl Verdict {
             rightness: rightness
                 .map(|odds| odds.clamp(LEAST_LOG_CHANCE, -2.0 * LEAST_LOG_CHANCE))
                 .values,
-            slip_cost: if reading.grid.is_some() {
+            slip_cost: if hypothesis.grid.is_some() {
                 STEADY_SLIP_COST
             } else {
                 DRIFTING_SLIP_COST

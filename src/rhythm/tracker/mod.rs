@@ -1,32 +1,32 @@
 //! Beats and bars.
 //!
-//! 1. `hearing`: onsets by band, a fine envelope of `attacks`, and the salience of each `tempo` through time.
-//! 2. `stretches`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
+//! 1. `observations`: onsets by band, a fine envelope of `attacks`, and the salience of each `tempo` through time.
+//! 2. `regions`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
 //!    Where the onsets are too soft to follow, `click` looks for a grid in the whole span.
-//! 3. `readings`: the pulse of each stretch at its simple multiples.
-//! 4. `counting`: a network judges each reading by its `cues`, and `metre` counts the bars of the best.
+//! 3. `hypotheses`: the pulse of each region at its simple multiples.
+//! 4. `counting`: a network judges each hypothesis by its `cues`, and `metre` counts the bars of the best.
 
 mod attacks;
 mod click;
 mod counting;
 mod cues;
 mod drifting;
-mod hearing;
+mod hypotheses;
 #[cfg(feature = "dev-tools")]
 pub(crate) mod inputs;
 mod metre;
+mod observations;
 mod onsets;
-mod readings;
+mod regions;
 mod steady;
-mod stretches;
 mod tempo;
 
 use rayon::prelude::*;
 
 use click::Lines;
 use counting::Count;
-use hearing::Hearing;
-use stretches::{Stretch, stretches};
+use observations::Observations;
+use regions::{TempoRegion, regions};
 
 use super::{Beat, BeatGrid, GridCorrection};
 use crate::features::Frames;
@@ -35,7 +35,7 @@ use crate::support::{Progress, Result, Span};
 
 /// What stands in for the beat where there is no pulse.
 const EVEN_GRID_S: f64 = 0.5;
-/// Beats nearer than this, where two stretches meet, are on one onset.
+/// Beats nearer than this, where two regions meet, are on one onset.
 const SHORTEST_BEAT_S: f64 = 0.12;
 /// A break in a song is shorter than this. Longer talk or applause gets no bars.
 const LONGEST_BREAK_S: f64 = 20.0;
@@ -49,88 +49,88 @@ const NOISE_FIRMNESS: f32 = 0.05;
 /// All are averaged over two bars of four on each side.
 const AROUND_BEATS: usize = 8;
 
-/// A stretch, and its beats if it has a pulse.
+/// A region, and its beats if it has a pulse.
 struct Counted {
-    stretch: Stretch,
+    region: TempoRegion,
     count: Option<Count>,
 }
 
-/// Finds the beats within each piece's spans of sound. A tempo or metre from the user is about the longest piece.
+/// Finds the beats within each track's spans of sound. A tempo or metre from the user is about the longest track.
 pub(crate) fn track_beats(
     frames: &Frames,
-    pieces: &[Vec<Span>],
+    tracks: &[Vec<Span>],
     correction: GridCorrection,
     progress: &Progress,
 ) -> Result<BeatGrid> {
     progress.report("Finding the beat", 0.0)?;
-    let hearing = Hearing::new(frames);
+    let observations = Observations::new(frames);
     let duration_s = |spans: &Vec<Span>| spans.iter().map(|span| span.duration_s()).sum::<f64>();
-    let longest = arg_max(pieces.iter().map(duration_s));
-    let correction_of = |piece: usize| GridCorrection {
-        tempo_bpm: correction.tempo_bpm.filter(|_| piece == longest),
-        metre: correction.metre.filter(|_| piece == longest),
+    let longest = arg_max(tracks.iter().map(duration_s));
+    let correction_of = |track: usize| GridCorrection {
+        tempo_bpm: correction.tempo_bpm.filter(|_| track == longest),
+        metre: correction.metre.filter(|_| track == longest),
         downbeat_s: correction.downbeat_s,
     };
-    let count = |(piece, spans): (usize, &Vec<Span>)| {
-        count_piece(&hearing, spans, correction_of(piece), progress)
+    let count = |(track, spans): (usize, &Vec<Span>)| {
+        count_track(&observations, spans, correction_of(track), progress)
     };
-    let by_piece: Vec<Vec<Counted>> = pieces
+    let by_track: Vec<Vec<Counted>> = tracks
         .par_iter()
         .enumerate()
         .map(count)
         .collect::<Result<_>>()?;
 
     let mut grid = BeatGrid::default();
-    for (piece, stretches) in by_piece.iter().enumerate() {
-        let is_insisted_on = correction_of(piece).tempo_bpm.is_some();
-        for Counted { stretch, count } in stretches {
+    for (track, regions) in by_track.iter().enumerate() {
+        let is_insisted_on = correction_of(track).tempo_bpm.is_some();
+        for Counted { region, count } in regions {
             let beats = match count {
                 Some(count) if is_insisted_on => {
                     count.beats().into_iter().map(|(beat, _)| beat).collect()
                 }
-                Some(count) => without_pulseless_runs(&hearing, count),
-                None => even_grid(stretch.span),
+                Some(count) => without_pulseless_runs(&observations, count),
+                None => even_grid(region.span),
             };
-            append(&mut grid, beats, stretch.span);
+            append(&mut grid, beats, region.span);
         }
     }
-    let pulses = by_piece.iter().enumerate().flat_map(|(piece, stretches)| {
-        stretches
-            .iter()
-            .filter_map(move |Counted { stretch, count }| {
-                let rank = (piece == longest, stretch.span.duration_s() as u32);
-                Some((rank, count.as_ref()?))
-            })
+    let pulses = by_track.iter().enumerate().flat_map(|(track, regions)| {
+        regions.iter().filter_map(move |Counted { region, count }| {
+            let rank = (track == longest, region.span.duration_s() as u32);
+            Some((rank, count.as_ref()?))
+        })
     });
     let has_bars = grid.beats.iter().any(|beat| beat.position.is_some());
     if let Some((_, count)) = pulses.max_by_key(|(rank, _)| *rank).filter(|_| has_bars) {
-        grid.tempo_bpm = Some(60.0 / count.reading.period_s);
+        grid.tempo_bpm = Some(60.0 / count.hypothesis.period_s);
         grid.has_doubtful_metre = count.has_doubtful_metre;
     }
     Ok(grid)
 }
 
-/// The longest stretch goes first, so that the others can lean on it.
-fn count_piece(
-    hearing: &Hearing,
+/// The longest region goes first, so that the others can lean on it.
+fn count_track(
+    observations: &Observations,
     sounding: &[Span],
     correction: GridCorrection,
     progress: &Progress,
 ) -> Result<Vec<Counted>> {
     progress.check()?;
-    let by_span = sounding.iter().flat_map(|&span| stretches(hearing, span));
-    let stretches: Vec<Stretch> = by_span.collect();
-    let longest = arg_max(stretches.iter().map(|stretch| stretch.span.duration_s()));
-    let main = Count::of(hearing, stretches[longest], correction, None);
-    let count_other = |(index, &stretch): (usize, &Stretch)| {
+    let by_span = sounding
+        .iter()
+        .flat_map(|&span| regions(observations, span));
+    let regions: Vec<TempoRegion> = by_span.collect();
+    let longest = arg_max(regions.iter().map(|region| region.span.duration_s()));
+    let main = Count::of(observations, regions[longest], correction, None);
+    let count_other = |(index, &region): (usize, &TempoRegion)| {
         progress.check()?;
-        let count = || Count::of(hearing, stretch, correction, main.as_ref());
+        let count = || Count::of(observations, region, correction, main.as_ref());
         Ok(Counted {
-            stretch,
+            region,
             count: (index != longest).then(count).flatten(),
         })
     };
-    let others = stretches.par_iter().enumerate().map(count_other);
+    let others = regions.par_iter().enumerate().map(count_other);
     let mut counted: Vec<Counted> = others.collect::<Result<_>>()?;
     counted[longest].count = main;
     Ok(counted)
@@ -157,13 +157,13 @@ fn even_grid(span: Span) -> Vec<Beat> {
 }
 
 /// Puts the even grid in place of long runs of beats that nothing in the sound bears out.
-fn without_pulseless_runs(hearing: &Hearing, count: &Count) -> Vec<Beat> {
+fn without_pulseless_runs(observations: &Observations, count: &Count) -> Vec<Beat> {
     let (beats, rightness): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
     let firmness: Vec<f32> = beats
         .iter()
-        .map(|beat| hearing.firmness_at(beat.time_s))
+        .map(|beat| observations.firmness_at(beat.time_s))
         .collect();
-    let is_steady = count.reading.grid.is_some();
+    let is_steady = count.hypothesis.grid.is_some();
     let has_no_pulse = |(firmness, rightness): (f32, f32)| {
         let is_doubted = firmness < LEAST_FIRMNESS && rightness < LEAST_RIGHTNESS;
         is_doubted || (is_steady && firmness < NOISE_FIRMNESS)
@@ -185,7 +185,7 @@ fn without_pulseless_runs(hearing: &Hearing, count: &Count) -> Vec<Beat> {
             LONGEST_BREAK_S
         };
         let is_on_the_click =
-            || is_steady && Lines::new(hearing.frames, span).show(count.reading.period_s);
+            || is_steady && Lines::new(observations.frames, span).show(count.hypothesis.period_s);
         if run[0] && span.duration_s() > longest_s && !is_on_the_click() {
             kept.extend(even_grid(span));
         } else {

@@ -13,7 +13,7 @@ const BEAT_LEVEL: f32 = 0.6;
 /// A count-in where no metre was found.
 const USUAL_BEATS_PER_BAR: usize = 4;
 
-/// A beat on the reel.
+/// A beat on the spliced sound.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Tick {
     pub frame: f64,
@@ -21,7 +21,7 @@ pub(super) struct Tick {
     pub place_in_bar: Option<u8>,
 }
 
-/// One bar of clicks that leads up to a place on the reel.
+/// One bar of clicks that leads up to a place on the spliced sound.
 pub(super) struct Count {
     pub start: f64,
     pub end: f64,

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Frame, SILENT, Tape};
+use super::{Frame, SILENT, SampleSource};
 
 /// Below nearly all that is sung, and above the kick drum and the bass's lowest octave and a half.
 const BELOW_THE_SINGER_HZ: f64 = 130.0;
@@ -60,7 +60,7 @@ impl Mixer {
 
 /// Whether anything is left above the bass when the centre is taken out. That is not so in a mono
 /// song, even one that is louder on one side.
-pub(crate) fn is_really_stereo(tape: &dyn Tape) -> bool {
+pub(crate) fn is_really_stereo(song_samples: &dyn SampleSource) -> bool {
     const EXCERPTS: usize = 100;
     const EXCERPT_FRAMES: usize = 4096;
     /// The share of one side's power that the other does not explain: −17 dB. Codecs leave less
@@ -74,10 +74,13 @@ pub(crate) fn is_really_stereo(tape: &dyn Tape) -> bool {
     let mut right_power = 0.0;
     let mut shared = 0.0;
     for index in 0..EXCERPTS {
-        tape.read((tape.frame_count() / EXCERPTS * index) as i64, &mut excerpt);
+        song_samples.read(
+            (song_samples.frame_count() / EXCERPTS * index) as i64,
+            &mut excerpt,
+        );
         // The bass is left out: it is loud, and in the centre of nearly every song.
         let mut bass = [0.0; 2];
-        let pull = 1.0 - (-2.0 * PI * BASS_HZ / f64::from(tape.rate_hz())).exp();
+        let pull = 1.0 - (-2.0 * PI * BASS_HZ / f64::from(song_samples.rate_hz())).exp();
         for frame in &excerpt {
             let [left, right] = [0, 1].map(|side| {
                 bass[side] += pull * (f64::from(frame[side]) - bass[side]);

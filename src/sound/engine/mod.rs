@@ -2,7 +2,7 @@
 //! time out.
 //!
 //! The player feeds it to the device and `render` to a file, so what is exported is what was heard.
-//! Sound flows from a [`Tape`] through the `reel`, which joins the plan's pieces, and the `voice`,
+//! Sound flows from a [`SampleSource`] through the `splicer`, which joins the plan's pieces, and the `stretcher`,
 //! which stretches and filters, to the `transport`, which loops, counts in, and adds the click.
 
 #![cfg_attr(
@@ -17,18 +17,18 @@ mod limiter;
 mod mix;
 mod plan;
 mod practice;
-mod reel;
-mod tape;
+mod samples;
+mod splicer;
+mod stretcher;
 #[cfg(test)]
 pub(crate) mod tests;
 mod transport;
-mod voice;
 
 pub(crate) use converter::Converter;
 pub(crate) use mix::{Mix, is_really_stereo};
 pub(crate) use plan::{Plan, check_length};
 pub(crate) use practice::{CountIn, Practice, Trainer};
-pub(crate) use tape::{Spool, Tape};
+pub(crate) use samples::{SampleFile, SampleSource};
 pub(crate) use transport::{Engine, Stamp};
 
 /// One sample for the left and one for the right, with full scale at 1.

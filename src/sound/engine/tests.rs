@@ -19,7 +19,7 @@ pub(crate) struct Samples {
     pub frames: Vec<Frame>,
 }
 
-impl Tape for Samples {
+impl SampleSource for Samples {
     fn rate_hz(&self) -> u32 {
         self.rate_hz
     }
@@ -33,7 +33,7 @@ impl Tape for Samples {
     }
 }
 
-fn tape(duration_s: f64, mut sound: impl FnMut(f64) -> Frame) -> Arc<Samples> {
+fn song_samples(duration_s: f64, mut sound: impl FnMut(f64) -> Frame) -> Arc<Samples> {
     let frames = (0..frames_in(duration_s, RATE_HZ)).map(|frame| sound(frame as f64 / RATE));
     Arc::new(Samples {
         rate_hz: RATE_HZ,
@@ -46,18 +46,18 @@ fn sine(pitch_hz: f64, time_s: f64) -> f32 {
 }
 
 fn tone(pitch_hz: f64) -> Arc<Samples> {
-    tape(6.0, |time_s| [sine(pitch_hz, time_s); 2])
+    song_samples(6.0, |time_s| [sine(pitch_hz, time_s); 2])
 }
 
 fn noise(duration_s: f64) -> Arc<Samples> {
     let mut random = fastrand::Rng::with_seed(1);
-    tape(duration_s, |_| [random.f32() - 0.5, random.f32() - 0.5])
+    song_samples(duration_s, |_| [random.f32() - 0.5, random.f32() - 0.5])
 }
 
 /// A short burst on each beat, on the left only, which leaves the right to the click.
 fn drums() -> Arc<Samples> {
     let mut random = fastrand::Rng::with_seed(1);
-    tape(8.0, |time_s| {
+    song_samples(8.0, |time_s| {
         let level = (-(time_s % BEAT_S) / 0.004).exp() as f32;
         [0.5 * level * (random.f32() - 0.5), 0.0]
     })
@@ -82,9 +82,9 @@ fn at_speed(speed: f64) -> Practice {
     }
 }
 
-fn engine(tape: Arc<Samples>, practice: Practice) -> Engine {
-    let plan = Plan::of(Span::new(0.0, tape.duration_s()));
-    Engine::new(tape, &plan, &grid(), practice)
+fn engine(song_samples: Arc<Samples>, practice: Practice) -> Engine {
+    let plan = Plan::of(Span::new(0.0, song_samples.duration_s()));
+    Engine::new(song_samples, &plan, &grid(), practice)
 }
 
 fn hear(engine: &mut Engine, duration_s: f64) -> Vec<Frame> {
@@ -332,7 +332,7 @@ fn a_seam_keeps_the_loudness_of_like_and_of_unlike_sounds() {
 #[test]
 fn the_mixes_take_out_what_they_should() {
     let gain_db = |mix, pitch_hz, right_share: f32| {
-        let song = tape(1.0, |time_s| {
+        let song = song_samples(1.0, |time_s| {
             [1.0, right_share].map(|share| share * sine(pitch_hz, time_s))
         });
         let practice = Practice {
@@ -352,7 +352,7 @@ fn the_mixes_take_out_what_they_should() {
 #[test]
 fn only_two_different_sides_are_really_stereo() {
     let is_stereo = |left_share: f32, guitar_share: f32| {
-        is_really_stereo(&*tape(2.0, |time_s| {
+        is_really_stereo(&*song_samples(2.0, |time_s| {
             let singer = sine(440.0, time_s);
             [
                 left_share * singer,
@@ -364,12 +364,12 @@ fn only_two_different_sides_are_really_stereo() {
     for left_share in [1.0, 0.5, 0.0, -1.0] {
         assert!(!is_stereo(left_share, 0.0), "{left_share}");
     }
-    assert!(!is_really_stereo(&*tape(1.0, |_| SILENT)));
+    assert!(!is_really_stereo(&*song_samples(1.0, |_| SILENT)));
 }
 
 #[test]
 fn a_loud_song_stays_within_full_scale() {
-    let song = tape(2.0, |time_s| {
+    let song = song_samples(2.0, |time_s| {
         [(20.0 * sine(110.0, time_s)).clamp(-1.0, 1.0); 2]
     });
     let practice = Practice {

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::click::{Count, Metronome, Tick};
 use super::crossfade::crossfade;
 use super::limiter::Limiter;
-use super::reel::Reel;
-use super::voice::{Manner, Voice};
-use super::{CountIn, Frame, Plan, Practice, SILENT, Tape, frames_in};
+use super::splicer::Splicer;
+use super::stretcher::{Processing, Stretcher};
+use super::{CountIn, Frame, Plan, Practice, SILENT, SampleSource, frames_in};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 
@@ -37,20 +37,20 @@ pub(crate) struct Stamp {
 
 pub(crate) struct Engine {
     rate_hz: u32,
-    tape: Arc<dyn Tape>,
-    reel: Reel,
+    song_samples: Arc<dyn SampleSource>,
+    splicer: Splicer,
     plan_speed: f64,
     ticks: Vec<Tick>,
     practice: Practice,
-    /// The frame of the reel that sounds next. It is never rounded, so a loop cannot drift.
+    /// The frame of the spliced sound that sounds next. It is never rounded, so a loop cannot drift.
     position: f64,
     looped: Option<Range<f64>>,
     round: u32,
     count: Option<Count>,
-    /// The first tick, of the count or else of the reel, that has not been passed.
+    /// The first tick, of the count or else of the spliced sound, that has not been passed.
     next_tick: usize,
-    voice: Voice,
-    /// Crossfaded sound that is due before the voice's next.
+    stretcher: Stretcher,
+    /// Crossfaded sound that is due before the stretcher's next.
     faded: VecDeque<Frame>,
     metronome: Metronome,
     limiter: Limiter,
@@ -58,12 +58,17 @@ pub(crate) struct Engine {
 
 impl Engine {
     /// Stands at the start of the plan. Without a pulse the grid gives neither click nor count-in.
-    pub fn new(tape: Arc<dyn Tape>, plan: &Plan, grid: &BeatGrid, practice: Practice) -> Self {
-        let rate_hz = tape.rate_hz();
+    pub fn new(
+        song_samples: Arc<dyn SampleSource>,
+        plan: &Plan,
+        grid: &BeatGrid,
+        practice: Practice,
+    ) -> Self {
+        let rate_hz = song_samples.rate_hz();
         let mut engine = Self {
             rate_hz,
-            reel: Reel::new(tape.clone(), plan),
-            tape,
+            splicer: Splicer::new(song_samples.clone(), plan),
+            song_samples,
             plan_speed: plan.speed,
             ticks: Vec::new(),
             practice,
@@ -72,21 +77,21 @@ impl Engine {
             round: 0,
             count: None,
             next_tick: 0,
-            voice: Voice::new(rate_hz),
+            stretcher: Stretcher::new(rate_hz),
             faded: VecDeque::new(),
             metronome: Metronome::new(rate_hz),
             limiter: Limiter::new(rate_hz),
         };
         engine.set_grid(grid);
-        let manner = engine.manner();
-        engine.voice.start(&mut engine.reel, 0.0, manner);
+        let processing = engine.processing();
+        engine.stretcher.start(&mut engine.splicer, 0.0, processing);
         engine.find_next_tick(LATE_CLICK_S);
         engine
     }
 
     /// The length of the whole plan at the present speed. After it the engine runs on in silence.
     pub fn frame_count(&self) -> u64 {
-        (self.reel.len() as f64 / self.manner().speed).round() as u64
+        (self.splicer.len() as f64 / self.processing().speed).round() as u64
     }
 
     pub fn set_grid(&mut self, grid: &BeatGrid) {
@@ -95,7 +100,7 @@ impl Engine {
         } else {
             &[]
         };
-        self.ticks = self.reel.ticks(beats);
+        self.ticks = self.splicer.ticks(beats);
         self.find_next_tick(0.0);
     }
 
@@ -109,9 +114,9 @@ impl Engine {
             round: self.round,
             is_counting_in: self.count.is_some(),
         };
-        let manner = self.manner();
+        let processing = self.processing();
         let frames_to_turn = self.next_turn().map_or(usize::MAX, |turn| {
-            ((turn - self.position) / manner.speed).ceil() as usize
+            ((turn - self.position) / processing.speed).ceil() as usize
         });
         let len = output.len().min(frames_to_turn.max(1));
         let output = &mut output[..len];
@@ -120,8 +125,8 @@ impl Engine {
         let has_click = self.practice.click || self.count.is_some();
         self.add_clicks(output, has_click);
         self.limiter
-            .apply(output, has_click || manner != Manner::PLAIN);
-        self.position += len as f64 * manner.speed;
+            .apply(output, has_click || processing != Processing::PLAIN);
+        self.position += len as f64 * processing.speed;
         (len, stamp)
     }
 
@@ -132,8 +137,8 @@ impl Engine {
         }
     }
 
-    fn manner(&self) -> Manner {
-        Manner {
+    fn processing(&self) -> Processing {
+        Processing {
             speed: self.practice_speed() * self.plan_speed,
             shift: self.practice.shift(),
             mix: self.practice.mix,
@@ -192,15 +197,16 @@ impl Engine {
         self.position = self.count.as_ref().map_or(position, |count| count.start);
         self.next_tick = 0;
         self.find_next_tick(LATE_CLICK_S);
-        self.restart_voice(leaving);
+        self.restart_stretcher(leaving);
     }
 
-    fn restart_voice(&mut self, leaving: &[Frame]) {
+    fn restart_stretcher(&mut self, leaving: &[Frame]) {
         let mut entering = vec![SILENT; leaving.len()];
         if self.count.is_none() {
-            let manner = self.manner();
-            self.voice.start(&mut self.reel, self.position, manner);
-            self.voice.read(&mut self.reel, &mut entering);
+            let processing = self.processing();
+            self.stretcher
+                .start(&mut self.splicer, self.position, processing);
+            self.stretcher.read(&mut self.splicer, &mut entering);
         }
         crossfade(leaving, &mut entering);
         self.faded = entering.into();
@@ -223,12 +229,12 @@ impl Engine {
         if self.count.is_some() {
             rest.fill(SILENT);
         } else if !rest.is_empty() {
-            self.voice.read(&mut self.reel, rest);
+            self.stretcher.read(&mut self.splicer, rest);
         }
     }
 
     fn add_clicks(&mut self, output: &mut [Frame], is_audible: bool) {
-        let speed = self.manner().speed;
+        let speed = self.processing().speed;
         // Squared so that a slider feels even.
         let gain = self.practice.click_volume.powi(2);
         let end = self.position + output.len() as f64 * speed;
@@ -273,7 +279,7 @@ impl Engine {
     /// Fades to a time of another plan of the same song. That ends the loop.
     pub fn set_plan(&mut self, plan: &Plan, grid: &BeatGrid, plan_s: f64) {
         let leaving = self.take_music(JUMP_FADE_S);
-        self.reel = Reel::new(self.tape.clone(), plan);
+        self.splicer = Splicer::new(self.song_samples.clone(), plan);
         self.plan_speed = plan.speed;
         self.looped = None;
         self.round = 0;
@@ -303,17 +309,17 @@ impl Engine {
     }
 
     fn follow_settings(&mut self) {
-        let manner = self.manner();
-        if self.count.is_some() || self.voice.manner() == manner {
+        let processing = self.processing();
+        if self.count.is_some() || self.stretcher.processing() == processing {
             return;
         }
-        // The voice has run ahead by what is faded, and would take that much along at the old
+        // The stretcher has run ahead by what is faded, and would take that much along at the old
         // speed.
-        if self.faded.is_empty() && self.voice.manner().can_glide_to(manner) {
-            self.voice.glide_to(manner);
+        if self.faded.is_empty() && self.stretcher.processing().can_glide_to(processing) {
+            self.stretcher.glide_to(processing);
         } else {
             let leaving = self.take_music(CHANGE_FADE_S);
-            self.restart_voice(&leaving);
+            self.restart_stretcher(&leaving);
         }
     }
 

@@ -6,7 +6,9 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::engine::{Engine, Frame, Mix, Plan, Practice, SILENT, Spool, Tape, is_really_stereo};
+use super::engine::{
+    Engine, Frame, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
+};
 use crate::audio::Source;
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
@@ -34,23 +36,28 @@ impl Render<'_> {
     #[cfg(any(test, feature = "gui"))]
     pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
         self.check(path)?;
-        let (spool, _) = Spool::decode(self.source, progress)?;
-        self.save_from(&Arc::new(spool), path, progress)
+        let (sample_file, _) = SampleFile::decode(self.source, progress)?;
+        self.save_from(&Arc::new(sample_file), path, progress)
     }
 
     /// The same, for a song that is already decoded.
-    pub fn save_from(&self, spool: &Arc<Spool>, path: &Path, progress: &Progress) -> Result<()> {
+    pub fn save_from(
+        &self,
+        sample_file: &Arc<SampleFile>,
+        path: &Path,
+        progress: &Progress,
+    ) -> Result<()> {
         self.check(path)?;
-        if self.practice.mix == Mix::LessSinger && !is_really_stereo(&**spool) {
+        if self.practice.mix == Mix::LessSinger && !is_really_stereo(&**sample_file) {
             let cause = "the song is not really stereo, so the singer cannot be taken out";
             return Err(Error::Options(cause.into()));
         }
-        let mut engine = Engine::new(spool.clone(), self.plan, self.grid, self.practice);
+        let mut engine = Engine::new(sample_file.clone(), self.plan, self.grid, self.practice);
         let frame_count = engine.frame_count() as usize;
         let marker_chunks = self.sections.map_or(Vec::new(), |sections| {
             markers::chunks(self.plan, sections, frame_count)
         });
-        let header = wav_header(spool.rate_hz(), frame_count, marker_chunks.len())?;
+        let header = wav_header(sample_file.rate_hz(), frame_count, marker_chunks.len())?;
         write_atomically(path, |file| {
             file.write_all(&header)?;
             let mut block = vec![SILENT; BLOCK_FRAMES];
@@ -59,7 +66,7 @@ impl Render<'_> {
                 progress.step("Rendering", done, frame_count)?;
                 let wanted = BLOCK_FRAMES.min(frame_count - done);
                 let (len, _) = engine.render(&mut block[..wanted]);
-                spool.check()?;
+                sample_file.check()?;
                 write_frames(file, &block[..len])?;
                 done += len;
             }
@@ -171,9 +178,9 @@ mod tests {
         let old = std::fs::read(&path).unwrap();
         assert_eq!(progress.stage().0, "Rendering");
 
-        let spool = Arc::new(Spool::decode(render.source, &progress).unwrap().0);
+        let sample_file = Arc::new(SampleFile::decode(render.source, &progress).unwrap().0);
         progress.cancel();
-        let outcome = render.save_from(&spool, &path, &progress);
+        let outcome = render.save_from(&sample_file, &path, &progress);
         assert!(matches!(outcome, Err(Error::Cancelled)));
         assert!(std::fs::read(&path).unwrap() == old);
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);

@@ -122,7 +122,7 @@ impl OpenSong {
 
     pub fn version(&self) -> &Version {
         let dragged = self.arranging.dragged.as_ref();
-        dragged.unwrap_or(&self.kept().arrangement)
+        dragged.unwrap_or(&self.edits().arrangement)
     }
 
     /// The version's plan. One that had none may have got one since, from a corrected grid.
@@ -243,8 +243,15 @@ impl State {
         song.arranging.basis = Some((grid.clone(), sections.clone()));
         let loaded = song.loaded.clone();
         let prepare = move |progress: &_| {
-            let tape = loaded.recording.clone();
-            let arranger = Arranger::new(tape, &loaded.frames, &voice, &grid, &sections, progress)?;
+            let song_samples = loaded.recording.clone();
+            let arranger = Arranger::new(
+                song_samples,
+                &loaded.frames,
+                &voice,
+                &grid,
+                &sections,
+                progress,
+            )?;
             let ready = ArrangeEdit::Ready(Arc::new(Mutex::new(arranger)));
             Ok(vec![Command::Arrange(ready)])
         };

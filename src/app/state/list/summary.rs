@@ -11,7 +11,7 @@ use crate::app::state::OpenSong;
 use crate::audio::Source;
 use crate::chords::{Harmony, Key, KeySpan};
 use crate::form::Level;
-use crate::formats::{Kept, Store};
+use crate::formats::{Edits, Store};
 use crate::rhythm::{BeatGrid, GridCorrection};
 use crate::support::{Progress, Result, Span};
 
@@ -35,13 +35,13 @@ pub(crate) struct Summary {
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub summary: Arc<Summary>,
-    pub kept: Kept,
+    pub kept: Edits,
     /// The one that holds for longest.
     pub key: Option<Key>,
 }
 
 impl Entry {
-    fn new(summary: Arc<Summary>, mut kept: Kept) -> Self {
+    fn new(summary: Arc<Summary>, mut kept: Edits) -> Self {
         let whole = Span::new(0.0, summary.duration_s);
         kept.sections = kept.sections.map(|level| level.fitted(whole));
         let heard = Harmony {
@@ -64,7 +64,7 @@ impl Entry {
 pub(super) struct Shelf {
     folder: Option<PathBuf>,
     /// The open song's fingerprint and changes, which may not have reached the disk.
-    open: Option<(String, Kept)>,
+    open: Option<(String, Edits)>,
 }
 
 impl Shelf {
@@ -72,15 +72,15 @@ impl Shelf {
         let fingerprint = song.and_then(|song| song.loaded.details.fingerprint.clone());
         Self {
             folder: folder.map(Path::to_owned),
-            open: fingerprint.zip(song.map(|song| song.kept().clone())),
+            open: fingerprint.zip(song.map(|song| song.edits().clone())),
         }
     }
 
-    fn kept(&self, fingerprint: Option<&str>) -> Kept {
+    fn kept(&self, fingerprint: Option<&str>) -> Edits {
         match (fingerprint, &self.open, &self.folder) {
             (Some(key), Some((open, kept)), _) if key == open => kept.clone(),
             (Some(key), _, Some(folder)) => Store::new(&folder.join("edits"), key).peek(),
-            _ => Kept::default(),
+            _ => Edits::default(),
         }
     }
 
@@ -123,6 +123,6 @@ impl Shelf {
 /// At the level that the song opens on in the window.
 pub(super) fn analyse(song: &Song, progress: &Progress) -> Result<Analysis> {
     let mut analysis = song.analyze_with(&Options::default(), false, progress)?;
-    analysis.hierarchy.chosen = analysis.pieces.unwrap_or(analysis.hierarchy.chosen);
+    analysis.hierarchy.chosen = analysis.tracks.unwrap_or(analysis.hierarchy.chosen);
     Ok(analysis)
 }

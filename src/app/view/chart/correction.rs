@@ -69,7 +69,7 @@ pub(in crate::app::view) fn show(
         let one = Button::new(if count > 1 { "Only here" } else { "Change" });
         scene.button_with(ui, one, is_ready, "", set(false));
         let spans = place.spans(true);
-        let edits = &song.kept().harmony.chords;
+        let edits = &song.edits().harmony.chords;
         if spans.iter().any(|&span| edits.touch(span)) {
             let clear = Command::Chords(ChordCommand::Clear(spans));
             scene.button(

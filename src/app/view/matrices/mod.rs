@@ -64,10 +64,10 @@ fn card(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, analysis: &Analysis, sl
     let rect = ui.max_rect();
     let has_sameness = slot == MatrixKind::Similarity && analysis.evidence.sameness.is_some();
     // The eigenvectors are those of the whole recording, and say little within one piece.
-    let is_in_piece = song.is_zoomed_into_piece();
+    let is_in_track = song.is_zoomed_into_track();
     let kind = if slot == MatrixKind::Recurrence && scene.state.is_on(Toggle::Filtered) {
         MatrixKind::Filtered
-    } else if has_sameness && (is_in_piece || scene.state.is_on(Toggle::Sameness)) {
+    } else if has_sameness && (is_in_track || scene.state.is_on(Toggle::Sameness)) {
         MatrixKind::Sameness
     } else {
         slot
@@ -81,7 +81,7 @@ fn card(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, analysis: &Analysis, sl
         let is_clicked = corner.switch(ui, "R′", kind != slot, name);
         scene.send_if(is_clicked, Command::Toggle(Toggle::Filtered));
     }
-    if has_sameness && !is_in_piece {
+    if has_sameness && !is_in_track {
         let name = "The model's chance that two bars are the same section";
         let is_clicked = corner.switch(ui, "%", kind != slot, name);
         scene.send_if(is_clicked, Command::Toggle(Toggle::Sameness));

@@ -14,7 +14,7 @@ pub(super) const HEIGHT: f32 = 16.0;
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let colours = scene.colours;
     let painter = ui.painter_at(lane.rect);
-    let mut loops: Vec<_> = lane.song.kept().loops.iter().enumerate().collect();
+    let mut loops: Vec<_> = lane.song.edits().loops.iter().enumerate().collect();
     // A short loop within a long one lies on top.
     loops.sort_by(|(_, a), (_, b)| b.span.duration_s().total_cmp(&a.span.duration_s()));
     for (index, saved) in loops {

@@ -79,7 +79,7 @@ pub(super) fn show(
         .as_ref()
         .map_or(9, |analysis| analysis.hierarchy.levels.len()) as f32;
     let tool_lines = toolbar::line_count(song, room.x);
-    let has_loops = song.toolbar == Some(Toolbar::Practise) && !song.kept().loops.is_empty();
+    let has_loops = song.toolbar == Some(Toolbar::Practise) && !song.edits().loops.is_empty();
     // The waveform and the levels take what the window can spare.
     let fixed = 150.0
         + 36.0 * (others.len() + tool_lines) as f32

@@ -45,7 +45,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
     }
 
     let playing = level.at(scene.state.here_s());
-    let are_pieces = row == RowId::Method && lane.song.shows_pieces();
+    let are_tracks = row == RowId::Method && lane.song.shows_tracks();
     let sense = if lane.song.is_arranging() {
         Sense::CLICK | Sense::DRAG
     } else {
@@ -81,12 +81,12 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         }
         if response.double_clicked() && row == RowId::Mine {
             scene.send(Command::Show(Some(Sheet::Rename(index))));
-        } else if response.double_clicked() && are_pieces {
+        } else if response.double_clicked() && are_tracks {
             scene.send(Command::ZoomInto(section.span.middle_s()));
         }
         response.on_hover_ui(|ui| {
             ui.label(describe(section));
-            if are_pieces {
+            if are_tracks {
                 ui.weak("Double-click to see its sections.");
             } else if section.role.is_some() {
                 ui.weak("The role is a suggestion.");

@@ -4,7 +4,7 @@ use eframe::egui::{Button, Ui, vec2};
 
 use super::{CLOSE_GAP, GROUP_GAP};
 use crate::app::Command;
-use crate::app::state::{ArrangeEdit, Mark, OpenSong, PartEdit, Purpose, Take};
+use crate::app::state::{ArrangeEdit, Mark, OpenSong, PartEdit, Purpose, SoundExport};
 use crate::app::view::Scene;
 use crate::app::view::field::Field;
 use crate::app::view::theme::CONTROL_HEIGHT;
@@ -117,7 +117,7 @@ pub(super) fn sections(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         Button::new("Export…"),
         song.arranged().is_some() && *song.version() != Version::default(),
         "Write the arrangement as you hear it to a WAV file",
-        Command::Choose(Purpose::Sound(Take::Arrangement)),
+        Command::Choose(Purpose::Sound(SoundExport::Arrangement)),
     );
 }
 

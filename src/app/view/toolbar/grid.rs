@@ -31,7 +31,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     scene.button_with(
         ui,
         Button::new("Automatic"),
-        song.kept().grid != GridCorrection::default(),
+        song.edits().grid != GridCorrection::default(),
         "Back to the tempo, metre and downbeat that songmap hears",
         Command::Grid(GridEdit::Automatic),
     );

@@ -5,7 +5,7 @@ use eframe::egui::{Button, Grid, PopupCloseBehavior, Ui, vec2};
 
 use super::{CLOSE_GAP, GROUP_GAP};
 use crate::app::Command;
-use crate::app::state::{Dial, OpenSong, PracticeEdit, Purpose, Take};
+use crate::app::state::{Dial, OpenSong, PracticeEdit, Purpose, SoundExport};
 use crate::app::view::Scene;
 use crate::app::view::field::Field;
 use crate::app::view::slider::slider;
@@ -41,7 +41,7 @@ pub(super) fn passages(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     mix(ui, scene, song);
     ui.add_space(GROUP_GAP);
     let take = scene.state.practised_take();
-    let tip = if take == Take::Song {
+    let tip = if take == SoundExport::Song {
         "Write the song as you hear it to a WAV file"
     } else {
         "Write one round of the loop to a WAV file, at the speed that you set"
@@ -173,7 +173,7 @@ fn trainer(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 
 fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let looped = scene.state.player.looped();
-    for (index, named) in song.kept().loops.iter().enumerate() {
+    for (index, named) in song.edits().loops.iter().enumerate() {
         let [start, end] = [named.span.start_s, named.span.end_s].map(|time_s| clock(time_s, 0));
         let name: String = named.name.chars().take(LONGEST_NAME).collect();
         let button = Button::new(name)
@@ -188,10 +188,10 @@ fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         };
         ui.push_id(index, |ui| ui.horizontal(row));
     }
-    if !song.kept().loops.is_empty() {
+    if !song.edits().loops.is_empty() {
         ui.separator();
     }
-    let is_saved = (song.kept().loops.iter()).any(|named| looped == Some(named.span));
+    let is_saved = (song.edits().loops.iter()).any(|named| looped == Some(named.span));
     let text = match looped {
         Some(_) if is_saved => "Rename this loop…",
         Some(_) => "Save this loop…",

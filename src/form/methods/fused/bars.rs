@@ -14,7 +14,7 @@ const MAX_BARS: usize = 480;
 
 #[derive(Debug, Default)]
 pub(super) struct Bars {
-    /// The beats of each. Together they are the piece.
+    /// The beats of each. Together they are the track.
     pub columns: Vec<Beats>,
     /// The part of each that sounds.
     pub sounding: Vec<Span>,
@@ -22,11 +22,11 @@ pub(super) struct Bars {
     pub spans: Vec<Span>,
 }
 
-/// The columns that are judged together: each piece, or equal windows of a very long one.
+/// The columns that are judged together: each track, or equal windows of a very long one.
 pub(super) fn windows(columns: &Columns) -> Vec<Beats> {
     let mut windows = Vec::new();
-    for &piece in &columns.pieces {
-        let bars = Bars::new(columns, piece).columns;
+    for &track in &columns.tracks {
+        let bars = Bars::new(columns, track).columns;
         let count = bars.len().div_ceil(MAX_BARS);
         for window in bars.chunks(bars.len().div_ceil(count)) {
             windows.push(window[0].through(window[window.len() - 1]));
@@ -36,13 +36,13 @@ pub(super) fn windows(columns: &Columns) -> Vec<Beats> {
 }
 
 impl Bars {
-    pub fn new(columns: &Columns, piece: Beats) -> Self {
-        let runs = columns.runs_within(piece).into_iter();
+    pub fn new(columns: &Columns, track: Beats) -> Self {
+        let runs = columns.runs_within(track).into_iter();
         let bars: Vec<Beats> = runs.flat_map(|run| bars_of_run(columns, run)).collect();
         debug_assert!(
             bars.iter()
                 .flat_map(|bar| bar.indices())
-                .eq(piece.indices())
+                .eq(track.indices())
         );
         Self {
             sounding: bars.iter().map(|&bar| columns.sounding_of(bar)).collect(),

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::linkage::Linkage;
-use super::sections::Segment;
+use super::sections::BarSegment;
 use crate::support::numeric::Rows;
 use crate::support::{Progress, Result};
 
@@ -21,12 +21,15 @@ const SIZE_WEIGHT: f32 = 2.0;
 
 /// The sections with their kinds on every coarser level, the coarsest first.
 pub(super) fn levels(
-    sections: &[Segment],
+    sections: &[BarSegment],
     sameness: Rows,
     progress: &Progress,
-) -> Result<Vec<Vec<Segment>>> {
-    let total_s: f32 = sections.iter().map(Segment::duration_s).sum();
-    let mut linkage = Linkage::new(sameness, sections.iter().map(Segment::duration_s).collect());
+) -> Result<Vec<Vec<BarSegment>>> {
+    let total_s: f32 = sections.iter().map(BarSegment::duration_s).sum();
+    let mut linkage = Linkage::new(
+        sameness,
+        sections.iter().map(BarSegment::duration_s).collect(),
+    );
     let mut kinds_left = sections.len();
     for (index, section) in sections.iter().enumerate() {
         if section.kind() != index {
@@ -66,15 +69,15 @@ pub(super) fn levels(
     Ok(levels)
 }
 
-fn with_kinds(sections: &[Segment], kinds: &[usize]) -> Vec<Segment> {
+fn with_kinds(sections: &[BarSegment], kinds: &[usize]) -> Vec<BarSegment> {
     let mut level = sections.to_vec();
     for (section, &kind) in level.iter_mut().zip(kinds) {
-        section.piece.kind = Some(kind);
+        section.placed.kind = Some(kind);
     }
     level
 }
 
-fn next_merge(linkage: &Linkage, sections: &[Segment], total_s: f32) -> Option<(usize, usize)> {
+fn next_merge(linkage: &Linkage, sections: &[BarSegment], total_s: f32) -> Option<(usize, usize)> {
     let groups = &linkage.groups;
     let mut runs = vec![0.0_f32; groups.len()];
     let mut leads = BTreeMap::<(usize, usize), f32>::new();
@@ -82,9 +85,9 @@ fn next_merge(linkage: &Linkage, sections: &[Segment], total_s: f32) -> Option<(
         let before = section.checked_sub(1).map(|before| groups[before]);
         runs[group] += f32::from(before != Some(group));
         if let Some(before) = before.filter(|&before| before != group) {
-            let piece = sections[section].piece;
-            let is_joined = sections[section - 1].piece.span.end_s == piece.span.start_s;
-            let sureness = 1.0 - 0.5 * piece.doubt;
+            let placed = sections[section].placed;
+            let is_joined = sections[section - 1].placed.span.end_s == placed.span.start_s;
+            let sureness = 1.0 - 0.5 * placed.doubt;
             let lead = f32::from(is_joined) * (1.0 - BOUNDARY_WEIGHT * sureness);
             *leads.entry((before, group)).or_default() += lead;
         }

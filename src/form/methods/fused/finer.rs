@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::judgement::Judgement;
-use super::sections::{LEAST_START, Segment, between, doubt, group, peak};
+use super::prediction::Prediction;
+use super::sections::{BarSegment, LEAST_START, between, doubt, group, peak};
 use crate::support::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
@@ -13,18 +13,18 @@ const LONGEST_MOTIF_S: f32 = 5.5;
 /// alike.
 const REPEATS_SHARE: f32 = 0.5;
 
-pub(super) fn parts(judgement: &Judgement, sections: &[Segment]) -> Vec<Segment> {
-    let chances = with_repeats(&judgement.part_starts, sections);
-    let parts = cut(judgement, sections, |section| {
+pub(super) fn parts(prediction: &Prediction, sections: &[BarSegment]) -> Vec<BarSegment> {
+    let chances = with_repeats(&prediction.part_starts, sections);
+    let parts = cut(prediction, sections, |section| {
         likely_starts(&chances, &section.bars)
     });
-    regrouped(judgement, parts)
+    regrouped(prediction, parts)
 }
 
 /// Splits the kinds where the network tells parts apart. No two kinds are ever joined, so that the
 /// levels nest.
-pub(super) fn regrouped(judgement: &Judgement, mut parts: Vec<Segment>) -> Vec<Segment> {
-    let mut sameness = between(&parts, &judgement.same_part);
+pub(super) fn regrouped(prediction: &Prediction, mut parts: Vec<BarSegment>) -> Vec<BarSegment> {
+    let mut sameness = between(&parts, &prediction.same_part);
     for (row, part) in sameness.iter_mut().zip(&parts) {
         for (cell, other) in row.iter_mut().zip(&parts) {
             *cell *= f32::from(part.kind() == other.kind());
@@ -34,28 +34,30 @@ pub(super) fn regrouped(judgement: &Judgement, mut parts: Vec<Segment>) -> Vec<S
     parts
 }
 
-pub(super) fn phrases(judgement: &Judgement, parts: &[Segment]) -> Vec<Segment> {
-    let chances = with_repeats(&judgement.phrase_starts, parts);
-    let phrases = cut(judgement, parts, |part| likely_starts(&chances, &part.bars));
+pub(super) fn phrases(prediction: &Prediction, parts: &[BarSegment]) -> Vec<BarSegment> {
+    let chances = with_repeats(&prediction.phrase_starts, parts);
+    let phrases = cut(prediction, parts, |part| {
+        likely_starts(&chances, &part.bars)
+    });
     numbered_by_place(phrases, parts)
 }
 
-pub(super) fn motifs(judgement: &Judgement, phrases: &[Segment]) -> Vec<Segment> {
-    let middle = |phrase: &Segment| {
+pub(super) fn motifs(prediction: &Prediction, phrases: &[BarSegment]) -> Vec<BarSegment> {
+    let middle = |phrase: &BarSegment| {
         let bars = &phrase.bars;
         let is_long = phrase.duration_s() > LONGEST_MOTIF_S && bars.len() > 1;
         // A phrase of five or six bars is most often four and a tail.
         let start = bars.start + bars.len().next_power_of_two() / 2;
         is_long.then_some((start, 0.0)).into_iter().collect()
     };
-    numbered_by_place(cut(judgement, phrases, middle), phrases)
+    numbered_by_place(cut(prediction, phrases, middle), phrases)
 }
 
 /// Each bar's chance, drawn towards that of the same bar in segments of the same kind and length.
-fn with_repeats(chances: &[f32], segments: &[Segment]) -> Vec<f32> {
+fn with_repeats(chances: &[f32], segments: &[BarSegment]) -> Vec<f32> {
     let mut shared = chances.to_vec();
     for segment in segments {
-        let is_repeat = |other: &&Segment| {
+        let is_repeat = |other: &&BarSegment| {
             other.kind() == segment.kind() && other.bars.len() == segment.bars.len()
         };
         let starts: Vec<usize> = segments
@@ -82,22 +84,22 @@ fn likely_starts(chances: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)> {
 
 /// Cuts each segment at some of its bars. The cuttings keep its kind and its role.
 fn cut(
-    judgement: &Judgement,
-    segments: &[Segment],
-    starts_in: impl Fn(&Segment) -> Vec<(usize, f32)>,
-) -> Vec<Segment> {
+    prediction: &Prediction,
+    segments: &[BarSegment],
+    starts_in: impl Fn(&BarSegment) -> Vec<(usize, f32)>,
+) -> Vec<BarSegment> {
     let mut cuttings = Vec::new();
     for whole in segments {
-        let mut starts = vec![(whole.bars.start, whole.piece.doubt)];
+        let mut starts = vec![(whole.bars.start, whole.placed.doubt)];
         starts.extend(starts_in(whole));
         let ends = starts[1..]
             .iter()
             .map(|&(bar, _)| bar)
             .chain([whole.bars.end]);
         for (&(start, doubt), end) in starts.iter().zip(ends) {
-            let mut cutting = Segment::new(&judgement.bars, start..end, doubt);
-            cutting.piece.kind = whole.piece.kind;
-            cutting.piece.role = whole.piece.role;
+            let mut cutting = BarSegment::new(&prediction.bars, start..end, doubt);
+            cutting.placed.kind = whole.placed.kind;
+            cutting.placed.role = whole.placed.role;
             cuttings.push(cutting);
         }
     }
@@ -105,7 +107,7 @@ fn cut(
 }
 
 /// The first cutting of every repeat is one kind, the second another, and so on.
-fn numbered_by_place(mut cuttings: Vec<Segment>, wholes: &[Segment]) -> Vec<Segment> {
+fn numbered_by_place(mut cuttings: Vec<BarSegment>, wholes: &[BarSegment]) -> Vec<BarSegment> {
     let mut numbers = BTreeMap::new();
     let mut rank = 0;
     for cutting in &mut cuttings {
@@ -114,7 +116,7 @@ fn numbered_by_place(mut cuttings: Vec<Segment>, wholes: &[Segment]) -> Vec<Segm
             .any(|whole| whole.bars.start == cutting.bars.start);
         rank = if is_first { 0 } else { rank + 1 };
         let next = numbers.len();
-        cutting.piece.kind = Some(*numbers.entry((cutting.kind(), rank)).or_insert(next));
+        cutting.placed.kind = Some(*numbers.entry((cutting.kind(), rank)).or_insert(next));
     }
     cuttings
 }

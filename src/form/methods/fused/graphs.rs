@@ -1,4 +1,4 @@
-//! R, R′ and A of a piece's beats. A long piece is surveyed in overlapping windows, so that no
+//! R, R′ and A of a track's beats. A long track is surveyed in overlapping windows, so that no
 //! dense matrix grows with it.
 
 use std::ops::Range;
@@ -10,7 +10,7 @@ use super::views::{Views, self_similarity};
 use crate::graph::Graph;
 use crate::support::{Progress, Result};
 
-/// A piece up to this many beats is one window.
+/// A track up to this many beats is one window.
 const MAX_WHOLE_BEATS: usize = 1100;
 const CORE_BEATS: usize = 448;
 const MARGIN_BEATS: usize = 128;

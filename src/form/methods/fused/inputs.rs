@@ -59,7 +59,7 @@ pub(super) fn inputs(
 }
 
 /// For each bar, the chance of singing in each quarter, and a 1 that says that there is a singer.
-/// For two bars, the likeness of their words. All is 0 in a piece with no singer.
+/// For two bars, the likeness of their words. All is 0 in a track with no singer.
 fn singer_and_words(voice: &Voice, bars: &Bars) -> (Rows, Rows) {
     const QUARTERS: usize = 4;
     let len = bars.len();
@@ -205,7 +205,7 @@ fn melody(heard: &Descriptors) -> Rows {
     Rows::from_columns(&cues.map(among_typical))
 }
 
-/// How far into the piece a bar is, how near each end, how long, and whether it starts on a bar
+/// How far into the track a bar is, how near each end, how long, and whether it starts on a bar
 /// line.
 fn place(columns: &Columns, bars: &Bars) -> Rows {
     let start_s = bars.sounding[0].start_s;

@@ -1,23 +1,23 @@
-//! The default method: a small network reads the similarity of bars, piece by piece.
+//! The default method: a small network reads the similarity of bars, track by track.
 //!
 //! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R, R′ and A.
 //! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, timbre and words, and by R′.
-//! 3. `judgement`: the network gives the chances of a boundary, of two bars being one section, and of each role.
+//! 3. `prediction`: the network gives the chances of a boundary, of two bars being one section, and of each role.
 //! 4. `sections` cuts and groups, `roles` names, and `transposed` joins repeats in another key.
 //! 5. `coarser` and `finer` make the other levels.
 
 mod bars;
 mod coarser;
 mod descriptors;
+mod evidence;
 mod finer;
 mod graphs;
 mod inputs;
-mod judgement;
 mod linkage;
+mod prediction;
 mod repeats;
 mod roles;
 mod sections;
-mod showing;
 mod transposed;
 mod views;
 
@@ -25,27 +25,27 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use judgement::Judgement;
+use prediction::Prediction;
 #[cfg(feature = "dev-tools")]
-pub(crate) use judgement::form_example;
-use sections::Segment;
+pub(crate) use prediction::form_example;
+use sections::BarSegment;
 
 use super::{Job, Material, Outcome};
-use crate::form::{Draft, Parameter, Piece};
+use crate::form::{Draft, Parameter, Segment};
 use crate::support::{Progress, Result, Span};
 
-/// One piece's levels.
+/// One track's levels.
 struct Form {
     /// The coarsest first.
-    coarser: Vec<Vec<Segment>>,
-    sections: Vec<Segment>,
-    /// Every piece has equally many.
-    finer: Vec<Vec<Segment>>,
+    coarser: Vec<Vec<BarSegment>>,
+    sections: Vec<BarSegment>,
+    /// Every track has equally many.
+    finer: Vec<Vec<BarSegment>>,
 }
 
-fn judgements(material: &Material, progress: &Progress) -> Result<Arc<Vec<Judgement>>> {
-    material.remember("judgements", (), || {
-        let judge = |window| Judgement::on(material, window, progress);
+fn predictions(material: &Material, progress: &Progress) -> Result<Arc<Vec<Prediction>>> {
+    material.remember("predictions", (), || {
+        let judge = |window| Prediction::new(material, window, progress);
         let windows = bars::windows(&material.columns);
         windows.into_par_iter().map(judge).collect()
     })
@@ -53,22 +53,22 @@ fn judgements(material: &Material, progress: &Progress) -> Result<Arc<Vec<Judgem
 
 /// The sections of the automatic level.
 pub(crate) fn section_spans(material: &Material, progress: &Progress) -> Result<Vec<Span>> {
-    let judgements = judgements(material, progress)?;
-    let sections = judgements.iter().flat_map(sections::found);
-    Ok(sections.map(|section| section.piece.span).collect())
+    let predictions = predictions(material, progress)?;
+    let sections = predictions.iter().flat_map(sections::found);
+    Ok(sections.map(|section| section.placed.span).collect())
 }
 
 pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let judgements = judgements(job.material, job.progress)?;
-    let forms: Vec<Form> = (0..judgements.len())
-        .map(|piece| Form::new(job, &judgements, piece))
+    let predictions = predictions(job.material, job.progress)?;
+    let forms: Vec<Form> = (0..predictions.len())
+        .map(|track| Form::new(job, &predictions, track))
         .collect::<Result<_>>()?;
 
     let chosen = draft(job, forms.iter().map(|form| form.sections.as_slice()));
-    let has_pieces = job.material.columns.pieces.len() > 1 && job.boundaries.is_none();
+    let has_tracks = job.material.columns.tracks.len() > 1 && job.boundaries.is_none();
     let mut drafts = Vec::new();
-    if has_pieces {
-        drafts.push(whole_pieces(job));
+    if has_tracks {
+        drafts.push(whole_tracks(job));
     } else if let [form] = forms.as_slice() {
         let coarser = form
             .coarser
@@ -95,33 +95,33 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     Ok(Outcome {
         drafts,
         automatic,
-        pieces: has_pieces.then_some(0),
-        evidence: showing::evidence(job, &judgements)?,
+        tracks: has_tracks.then_some(0),
+        evidence: evidence::evidence(job, &predictions)?,
     })
 }
 
 impl Form {
-    fn new(job: &Job, judgements: &[Judgement], piece: usize) -> Result<Self> {
-        let judgement = &judgements[piece];
+    fn new(job: &Job, predictions: &[Prediction], track: usize) -> Result<Self> {
+        let prediction = &predictions[track];
         let mut sections = match job.boundaries {
             Some(spans) => {
-                sections::given(&judgement.bars, share_of_time(judgements, piece), spans)
+                sections::given(&prediction.bars, share_of_time(predictions, track), spans)
             }
-            None => sections::found(judgement),
+            None => sections::found(prediction),
         };
-        let sameness = sections::between(&sections, &judgement.same_section);
+        let sameness = sections::between(&sections, &prediction.same_section);
         sections::group(&mut sections, sameness.clone());
-        roles::suggest(judgement, &job.material.columns, &mut sections);
-        transposed::join_originals(&mut sections, &judgement.chords);
+        roles::suggest(prediction, &job.material.columns, &mut sections);
+        transposed::join_originals(&mut sections, &prediction.chords);
 
         let finer = if job.boundaries.is_some() {
-            vec![finer::regrouped(judgement, sections.clone())]
-        } else if judgement.is_uniform {
+            vec![finer::regrouped(prediction, sections.clone())]
+        } else if prediction.is_uniform {
             vec![sections.clone(); 3]
         } else {
-            let parts = finer::parts(judgement, &sections);
-            let phrases = finer::phrases(judgement, &parts);
-            let motifs = finer::motifs(judgement, &phrases);
+            let parts = finer::parts(prediction, &sections);
+            let phrases = finer::phrases(prediction, &parts);
+            let motifs = finer::motifs(prediction, &phrases);
             vec![parts, phrases, motifs]
         };
         Ok(Self {
@@ -132,31 +132,31 @@ impl Form {
     }
 }
 
-/// A piece with the silence after it, and the first also with that before.
-fn share_of_time(judgements: &[Judgement], piece: usize) -> Span {
-    let start_s = |judgement: &Judgement| judgement.bars.spans[0].start_s;
-    let own_s = if piece == 0 {
+/// A track with the silence after it, and the first also with that before.
+fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
+    let start_s = |prediction: &Prediction| prediction.bars.spans[0].start_s;
+    let own_s = if track == 0 {
         0.0
     } else {
-        start_s(&judgements[piece])
+        start_s(&predictions[track])
     };
     Span::new(
         own_s,
-        judgements.get(piece + 1).map_or(f64::INFINITY, start_s),
+        predictions.get(track + 1).map_or(f64::INFINITY, start_s),
     )
 }
 
-/// One level of the whole recording, from that of each piece. No two pieces share a kind.
-fn draft<'a>(job: &Job, by_piece: impl IntoIterator<Item = &'a [Segment]>) -> Draft {
-    let mut pieces: Vec<Piece> = Vec::new();
-    for segments in by_piece {
-        let first_kind = pieces.len();
-        pieces.extend(segments.iter().map(|segment| Piece {
+/// One level of the whole recording, from that of each track. No two tracks share a kind.
+fn draft<'a>(job: &Job, by_track: impl IntoIterator<Item = &'a [BarSegment]>) -> Draft {
+    let mut placed: Vec<Segment> = Vec::new();
+    for segments in by_track {
+        let first_kind = placed.len();
+        placed.extend(segments.iter().map(|segment| Segment {
             kind: Some(first_kind + segment.kind()),
-            ..segment.piece
+            ..segment.placed
         }));
     }
-    let draft = Draft::tiling(pieces, job.material.columns.duration_s, Parameter::None);
+    let draft = Draft::tiling(placed, job.material.columns.duration_s, Parameter::None);
     match job.boundaries {
         // This restores the boundaries between given sections that are silent.
         Some(spans) => draft.imposed_on(spans),
@@ -164,11 +164,11 @@ fn draft<'a>(job: &Job, by_piece: impl IntoIterator<Item = &'a [Segment]>) -> Dr
     }
 }
 
-fn whole_pieces(job: &Job) -> Draft {
+fn whole_tracks(job: &Job) -> Draft {
     let columns = &job.material.columns;
-    let pieces = columns.pieces.iter().enumerate();
-    let kinds: Vec<usize> = pieces
-        .flat_map(|(piece, beats)| beats.indices().map(move |_| piece))
+    let tracks = columns.tracks.iter().enumerate();
+    let kinds: Vec<usize> = tracks
+        .flat_map(|(track, beats)| beats.indices().map(move |_| track))
         .collect();
     Draft::of_columns(columns, &kinds, Parameter::None)
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::judgement::{Judgement, NO_ROLE, ROLES};
-use super::sections::Segment;
+use super::prediction::{NO_ROLE, Prediction, ROLES};
+use super::sections::BarSegment;
 use crate::rhythm::{Beats, Columns};
 use crate::support::numeric::{Rows, arg_max, mean, quantile};
 
@@ -16,31 +16,31 @@ const RUN_BEATS: usize = 8;
 /// and more did worse on the tuning songs.
 const REPEATS_SHARE: f32 = 0.15;
 
-pub(super) fn suggest(judgement: &Judgement, columns: &Columns, sections: &mut [Segment]) {
-    let bars = &judgement.bars;
+pub(super) fn suggest(prediction: &Prediction, columns: &Columns, sections: &mut [BarSegment]) {
+    let bars = &prediction.bars;
     let beats = bars.columns[0].through(bars.columns[bars.len() - 1]);
-    let by_bar = judgement.roles.iter();
+    let by_bar = prediction.roles.iter();
     let no_role: Vec<f32> = by_bar.map(|chances| chances[NO_ROLE]).collect();
-    let may_be_a_song = judgement.has_singer || keeps_time(columns, beats);
+    let may_be_a_song = prediction.has_singer || keeps_time(columns, beats);
     if mean(&no_role) > 0.5 || !may_be_a_song {
         return;
     }
-    let roles = likeliest(&judgement.roles, sections);
+    let roles = likeliest(&prediction.roles, sections);
     if has_contrast_and_return(&roles) {
         for (section, role) in sections.iter_mut().zip(roles) {
-            section.piece.role = ROLES[role];
+            section.placed.role = ROLES[role];
         }
     }
 }
 
 /// For each section, a column of [`ROLES`].
-fn likeliest(by_bar: &Rows, sections: &[Segment]) -> Vec<usize> {
+fn likeliest(by_bar: &Rows, sections: &[BarSegment]) -> Vec<usize> {
     let ranges: Vec<Range<usize>> = sections
         .iter()
         .map(|section| section.bars.clone())
         .collect();
     let by_section = by_bar.means(&ranges, 0.0);
-    let role_of = |(section, own): (&Segment, &[f32])| {
+    let role_of = |(section, own): (&BarSegment, &[f32])| {
         let is_repeat = |&other: &usize| sections[other].kind() == section.kind();
         let repeats = by_section.select((0..sections.len()).filter(is_repeat));
         let of_kind = repeats.pooled(repeats.len()).values;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::bars::Bars;
-use super::judgement::{Judgement, NO_ROLE};
 use super::linkage::Linkage;
-use crate::form::Piece;
+use super::prediction::{NO_ROLE, Prediction};
+use crate::form::Segment;
 use crate::support::Span;
 use crate::support::numeric::{Rows, mean};
 
@@ -20,28 +20,28 @@ const LEAST_SAMENESS: f32 = 0.5;
 
 /// A section, part or phrase, with the bars that it is judged by.
 #[derive(Debug, Clone)]
-pub(super) struct Segment {
+pub(super) struct BarSegment {
     pub bars: Range<usize>,
-    pub piece: Piece,
+    pub placed: Segment,
 }
 
-impl Segment {
+impl BarSegment {
     pub fn new(all: &Bars, bars: Range<usize>, doubt: f32) -> Self {
         Self {
-            piece: Piece {
+            placed: Segment {
                 doubt,
-                ..Piece::new(all.span_of(&bars), Some(0))
+                ..Segment::new(all.span_of(&bars), Some(0))
             },
             bars,
         }
     }
 
     pub fn kind(&self) -> usize {
-        self.piece.kind.unwrap_or(0)
+        self.placed.kind.unwrap_or(0)
     }
 
     pub fn duration_s(&self) -> f32 {
-        self.piece.span.duration_s() as f32
+        self.placed.span.duration_s() as f32
     }
 }
 
@@ -60,11 +60,11 @@ pub(super) fn doubt(chance: f32) -> f32 {
 
 /// Each bar's chance of starting a section. A part starts one too as far as the role changes there:
 /// a chorus is a section of its own, however smoothly the verse leads into it.
-fn start_chances(judgement: &Judgement) -> Vec<f32> {
+fn start_chances(prediction: &Prediction) -> Vec<f32> {
     /// A phrase.
     const COMPARED_BARS: usize = 4;
-    let roles = &judgement.roles;
-    let mut chances = judgement.section_starts.clone();
+    let roles = &prediction.roles;
+    let mut chances = prediction.section_starts.clone();
     for (bar, chance) in chances.iter_mut().enumerate().skip(1) {
         let before = bar.saturating_sub(COMPARED_BARS)..bar;
         let after = bar..roles.len().min(bar + COMPARED_BARS);
@@ -72,27 +72,27 @@ fn start_chances(judgement: &Judgement) -> Vec<f32> {
         let shift = |role: usize| (sides.row(0)[role] - sides.row(1)[role]).abs();
         // The total variation distance, from 0 to 1.
         let change = 0.5 * (0..NO_ROLE).map(shift).sum::<f32>();
-        *chance += change * judgement.part_starts[bar];
+        *chance += change * prediction.part_starts[bar];
     }
     chances
 }
 
-pub(super) fn found(judgement: &Judgement) -> Vec<Segment> {
+pub(super) fn found(prediction: &Prediction) -> Vec<BarSegment> {
     /// Less at either end is an upbeat or a last chord, and belongs to its neighbour.
     const SHORTEST_S: f64 = 2.5;
-    let bars = &judgement.bars;
+    let bars = &prediction.bars;
     let has_room = |bar: usize| {
         let before_s = bars.sounding[bar].start_s - bars.sounding[0].start_s;
         let after_s = bars.sounding[bars.len() - 1].end_s - bars.sounding[bar].start_s;
         before_s.min(after_s) >= SHORTEST_S
     };
-    let chances = start_chances(judgement);
+    let chances = start_chances(prediction);
     let start = |bar: usize| {
         if bars.opens(bar) {
             return Some((bar, 0.0));
         }
         let chance = peak(&chances, bar)?;
-        (chance >= LEAST_START && has_room(bar) && !judgement.is_uniform)
+        (chance >= LEAST_START && has_room(bar) && !prediction.is_uniform)
             .then(|| (bar, doubt(chance)))
     };
     let starts: Vec<(usize, f32)> = (0..bars.len()).filter_map(start).collect();
@@ -102,16 +102,16 @@ pub(super) fn found(judgement: &Judgement) -> Vec<Segment> {
         .map(|&(bar, _)| bar)
         .chain([bars.len()]);
     let segment =
-        |(&(start, doubt), end): (&(usize, f32), usize)| Segment::new(bars, start..end, doubt);
+        |(&(start, doubt), end): (&(usize, f32), usize)| BarSegment::new(bars, start..end, doubt);
     starts.iter().zip(ends).map(segment).collect()
 }
 
-/// Those of the given spans that lie in the piece and are not silent.
-pub(super) fn given(bars: &Bars, own: Span, spans: &[Span]) -> Vec<Segment> {
+/// Those of the given spans that lie in the track and are not silent.
+pub(super) fn given(bars: &Bars, own: Span, spans: &[Span]) -> Vec<BarSegment> {
     let segment = |&span: &Span| {
-        Some(Segment {
+        Some(BarSegment {
             bars: bars.within(span)?,
-            piece: Piece::new(span, Some(0)),
+            placed: Segment::new(span, Some(0)),
         })
     };
     let inside = spans.iter().filter(|span| own.contains(span.middle_s()));
@@ -119,7 +119,7 @@ pub(super) fn given(bars: &Bars, own: Span, spans: &[Span]) -> Vec<Segment> {
 }
 
 /// The mean of a matrix of bars over each pair of segments.
-pub(super) fn between(segments: &[Segment], by_bars: &Rows) -> Rows {
+pub(super) fn between(segments: &[BarSegment], by_bars: &Rows) -> Rows {
     let ranges: Vec<Range<usize>> = segments
         .iter()
         .map(|segment| segment.bars.clone())
@@ -133,8 +133,11 @@ pub(super) fn between(segments: &[Segment], by_bars: &Rows) -> Rows {
 }
 
 /// Average linkage. A kind's number is that of one of its segments.
-pub(super) fn group(segments: &mut [Segment], sameness: Rows) {
-    let mut linkage = Linkage::new(sameness, segments.iter().map(Segment::duration_s).collect());
+pub(super) fn group(segments: &mut [BarSegment], sameness: Rows) {
+    let mut linkage = Linkage::new(
+        sameness,
+        segments.iter().map(BarSegment::duration_s).collect(),
+    );
     while let Some((a, b, chance)) = linkage.closest() {
         if chance < LEAST_SAMENESS {
             break;
@@ -142,6 +145,6 @@ pub(super) fn group(segments: &mut [Segment], sameness: Rows) {
         linkage.merge(a, b);
     }
     for (segment, kind) in segments.iter_mut().zip(linkage.groups) {
-        segment.piece.kind = Some(kind);
+        segment.placed.kind = Some(kind);
     }
 }

@@ -1,6 +1,6 @@
 //! A repeat in another key, such as a last chorus a tone up. Only its chords match, so the network may miss it.
 
-use super::sections::Segment;
+use super::sections::BarSegment;
 use crate::support::numeric::{Rows, dot};
 
 /// Up or down by one to three semitones. A fourth or a fifth away lie a song's ordinary chords.
@@ -11,30 +11,30 @@ const LEAST_MATCH: f32 = 0.65;
 const FEWEST_BARS: usize = 6;
 
 /// Gives each such repeat the kind and the role of its original. `chords` has one row a bar, in twelves.
-pub(super) fn join_originals(sections: &mut [Segment], chords: &Rows) {
+pub(super) fn join_originals(sections: &mut [BarSegment], chords: &Rows) {
     for later in 1..sections.len() {
-        let is_original = |earlier: &&Segment| is_transposed(earlier, &sections[later], chords);
+        let is_original = |earlier: &&BarSegment| is_transposed(earlier, &sections[later], chords);
         let original = sections[..later].iter().rev().find(is_original);
-        if let Some(original) = original.map(|original| original.piece) {
-            sections[later].piece.kind = original.kind;
-            sections[later].piece.role = original.role;
+        if let Some(original) = original.map(|original| original.placed) {
+            sections[later].placed.kind = original.kind;
+            sections[later].placed.role = original.role;
         }
     }
     // A kind's number is that of its first section, which may have left it.
-    let kinds: Vec<usize> = sections.iter().map(Segment::kind).collect();
+    let kinds: Vec<usize> = sections.iter().map(BarSegment::kind).collect();
     for section in sections {
-        section.piece.kind = kinds.iter().position(|&kind| kind == section.kind());
+        section.placed.kind = kinds.iter().position(|&kind| kind == section.kind());
     }
 }
 
-fn is_transposed(earlier: &Segment, later: &Segment, chords: &Rows) -> bool {
+fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &Rows) -> bool {
     let shared = earlier.bars.len().min(later.bars.len());
     let longest = earlier.bars.len().max(later.bars.len());
     if shared < FEWEST_BARS || 2 * shared < longest {
         return false;
     }
     // Less its mean, so that the changes count and not the scale.
-    let progression = |section: &Segment| {
+    let progression = |section: &BarSegment| {
         let start = section.bars.start;
         let classes = chords.select(start..start + shared).reshaped(12).centred();
         let count = classes.values.len();

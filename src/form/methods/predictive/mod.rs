@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(crate) use distances::section_distances;
 
 use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
-use crate::form::{Draft, Parameter, Piece};
+use crate::form::{Draft, Parameter, Segment};
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
 use crate::support::numeric::{Rows, arg_max, dot, logistic};
 use crate::support::text::name_of;
@@ -36,8 +36,11 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     // The default method keeps given boundaries, and finds them where none are given.
     let default = fused::run(job)?;
     let sections = &default.drafts[default.automatic.unwrap_or(0)];
-    let music = sections.pieces.iter().filter(|piece| piece.kind.is_some());
-    let spans: Vec<Span> = music.map(|piece| piece.span).collect();
+    let music = sections
+        .segments
+        .iter()
+        .filter(|segment| segment.kind.is_some());
+    let spans: Vec<Span> = music.map(|segment| segment.span).collect();
 
     // Equations 1 to 9.
     let chances = chances_of_one_group(job, &spans)?;
@@ -62,7 +65,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     Ok(Outcome {
         drafts,
         automatic: Some(arg_max(merits)),
-        pieces: None,
+        tracks: None,
         evidence: evidence(&spans, graph, embedding, default.evidence),
     })
 }
@@ -111,9 +114,10 @@ fn log_likelihood(chances: &Rows, groups: &[usize]) -> f32 {
 /// `groups` has one entry for each section that is not silent.
 fn regrouped(sections: &Draft, groups: &[usize], count: usize) -> Draft {
     let mut groups = groups.iter().copied();
-    let regroup = |piece: &Piece| Piece::new(piece.span, piece.kind.and_then(|_| groups.next()));
+    let regroup =
+        |segment: &Segment| Segment::new(segment.span, segment.kind.and_then(|_| groups.next()));
     Draft {
-        pieces: sections.pieces.iter().map(regroup).collect(),
+        segments: sections.segments.iter().map(regroup).collect(),
         parameter: Parameter::Clusters(count),
         is_phrases: false,
     }

@@ -11,7 +11,7 @@ use crate::support::Span;
 const NO_PULSE: f32 = 1.5;
 const FIRM_PULSE: f32 = 8.0;
 
-pub(super) struct Hearing<'a> {
+pub(super) struct Observations<'a> {
     pub frames: &'a Frames,
     pub onsets: [Vec<f32>; BANDS],
     pub attacks: Attacks,
@@ -20,7 +20,7 @@ pub(super) struct Hearing<'a> {
     strength: Vec<f32>,
 }
 
-impl<'a> Hearing<'a> {
+impl<'a> Observations<'a> {
     pub fn new(frames: &'a Frames) -> Self {
         let onsets = onset_envelopes(frames);
         let (tempogram, attacks) = rayon::join(|| Tempogram::new(&onsets), || Attacks::new(frames));

@@ -1,10 +1,10 @@
-//! The matrices of a whole recording, from those of its pieces.
+//! The matrices of a whole recording, from those of its tracks.
 
 use std::sync::Arc;
 
 use super::graphs::Graphs;
-use super::judgement::Judgement;
-use crate::form::methods::{Cells, Evidence, Job, Matrix, evidence};
+use super::prediction::Prediction;
+use crate::form::methods::{Cells, Evidence, Job, Matrix};
 use crate::graph::{Graph, embed};
 use crate::support::Result;
 
@@ -12,12 +12,12 @@ const EIGENVECTORS: usize = 10;
 /// A smaller chance is stored as none, since it would not show.
 const LEAST_SHOWN: f32 = 0.005;
 
-pub(super) fn evidence(job: &Job, judgements: &[Judgement]) -> Result<Evidence> {
+pub(super) fn evidence(job: &Job, predictions: &[Prediction]) -> Result<Evidence> {
     let columns = &job.material.columns;
     let joined = |pick: fn(&Graphs) -> &Graph| {
-        let edges = judgements.iter().flat_map(|judgement| {
-            let first = judgement.bars.columns[0].start;
-            let own = pick(&judgement.graphs).edges();
+        let edges = predictions.iter().flat_map(|prediction| {
+            let first = prediction.bars.columns[0].start;
+            let own = pick(&prediction.graphs).edges();
             own.map(move |(i, j, weight)| (first + i, first + j, weight))
         });
         Arc::new(Graph::from_edges(columns.len(), edges))
@@ -29,28 +29,28 @@ pub(super) fn evidence(job: &Job, judgements: &[Judgement]) -> Result<Evidence> 
     } else {
         Arc::default()
     };
-    let graphs = evidence::Graphs {
+    let graphs = crate::form::methods::Graphs {
         recurrence: joined(|graphs| &graphs.recurrence),
         filtered: joined(|graphs| &graphs.repeats),
         affinity,
     };
     Ok(Evidence {
-        sameness: Some(sameness(judgements)),
+        sameness: Some(sameness(predictions)),
         ..Evidence::new(&columns.spans, graphs, embedding)
     })
 }
 
-fn sameness(judgements: &[Judgement]) -> Matrix {
+fn sameness(predictions: &[Prediction]) -> Matrix {
     let mut spans = Vec::new();
     let mut edges = Vec::new();
-    for judgement in judgements {
+    for prediction in predictions {
         let first = spans.len();
-        for (i, row) in judgement.same_section.iter().enumerate() {
+        for (i, row) in prediction.same_section.iter().enumerate() {
             let cells = row[..=i].iter().enumerate();
             let shown = cells.filter(|(_, chance)| **chance >= LEAST_SHOWN);
             edges.extend(shown.map(|(j, &chance)| (first + i, first + j, chance)));
         }
-        spans.extend(&judgement.bars.spans);
+        spans.extend(&prediction.bars.spans);
     }
     Matrix {
         title: "Same section",

@@ -1,6 +1,6 @@
-//! The pieces of an album, concert or mix: where nothing on one side repeats on the other.
+//! The tracks of an album, concert or mix: where nothing on one side repeats on the other.
 //!
-//! They are found before the beat, on a clock of seconds, since each piece has a tempo of its own.
+//! They are found before the beat, on a clock of seconds, since each track has a tempo of its own.
 
 use rayon::prelude::*;
 
@@ -8,11 +8,11 @@ use super::{FRAMES_PER_S, Frames, frame_time_s};
 use crate::support::Span;
 use crate::support::numeric::{Rows, arg_max, mean, moving_mean, quantile};
 
-/// Less music than this is one piece, unless a long silence parts it.
+/// Less music than this is one track, unless a long silence parts it.
 const SHORTEST_ALBUM_S: usize = 7 * 60;
 const LONG_SILENCE_S: f64 = 10.0;
 /// In seconds of sound, as are the next three.
-const SHORTEST_PIECE_S: usize = 60;
+const SHORTEST_TRACK_S: usize = 60;
 /// A moment is compared with others from a phrase away to a long song away.
 const NEAREST_LINK_S: usize = 12;
 const FURTHEST_LINK_S: usize = 240;
@@ -30,23 +30,23 @@ const ALLOWANCE_OF_FULL_DIP: f32 = 0.13;
 /// second.
 const DIP_DB: std::ops::Range<f32> = 12.0..36.0;
 
-/// Sorts the stretches that sound into pieces, cutting them where one piece runs into the next.
-pub(crate) fn pieces(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Span>> {
+/// Sorts the stretches that sound into tracks, cutting them where one track runs into the next.
+pub(crate) fn tracks(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Span>> {
     let joins_s = joins_s(frames, sounding);
-    let mut pieces = vec![Vec::new(); joins_s.len() + 1];
+    let mut tracks = vec![Vec::new(); joins_s.len() + 1];
     for span in sounding {
         let inner_s = joins_s
             .iter()
             .filter(|&&join_s| span.start_s < join_s && join_s < span.end_s);
         let mut start_s = span.start_s;
         for &end_s in inner_s.chain([&span.end_s]) {
-            let piece = joins_s.partition_point(|&join_s| join_s <= start_s);
-            pieces[piece].push(Span::new(start_s, end_s));
+            let track = joins_s.partition_point(|&join_s| join_s <= start_s);
+            tracks[track].push(Span::new(start_s, end_s));
             start_s = end_s;
         }
     }
-    pieces.retain(|spans| !spans.is_empty());
-    pieces
+    tracks.retain(|spans| !spans.is_empty());
+    tracks
 }
 
 fn joins_s(frames: &Frames, sounding: &[Span]) -> Vec<f64> {
@@ -57,7 +57,7 @@ fn joins_s(frames: &Frames, sounding: &[Span]) -> Vec<f64> {
     let follows_long_silence =
         |second: usize| seconds[second].start_s - seconds[second - 1].end_s >= LONG_SILENCE_S;
     let is_album = seconds.len() >= SHORTEST_ALBUM_S;
-    let has_room = |&second: &usize| second.min(seconds.len() - second) >= SHORTEST_PIECE_S;
+    let has_room = |&second: &usize| second.min(seconds.len() - second) >= SHORTEST_TRACK_S;
     let may_join =
         |&second: &usize| follows_long_silence(second) || (is_album && has_room(&second));
     let candidates: Vec<usize> = (1..seconds.len()).filter(may_join).collect();
@@ -79,7 +79,7 @@ fn joins_s(frames: &Frames, sounding: &[Span]) -> Vec<f64> {
     for (second, _) in ranked.into_iter().take_while(|(_, margin)| *margin > 0.0) {
         if joins
             .iter()
-            .all(|join| join.abs_diff(second) >= SHORTEST_PIECE_S)
+            .all(|join| join.abs_diff(second) >= SHORTEST_TRACK_S)
         {
             joins.push(second);
         }
@@ -173,14 +173,14 @@ fn dips(frames: &Frames, seconds: &[Span]) -> Vec<f32> {
             return 1.0;
         }
         let around =
-            second.saturating_sub(SHORTEST_PIECE_S)..seconds.len().min(second + SHORTEST_PIECE_S);
+            second.saturating_sub(SHORTEST_TRACK_S)..seconds.len().min(second + SHORTEST_TRACK_S);
         let depth_db = quantile(levels_db[around].to_vec(), 0.5) - levels_db[before];
         ((depth_db - DIP_DB.start) / (DIP_DB.end - DIP_DB.start)).clamp(0.0, 1.0)
     };
     (0..seconds.len()).map(dip).collect()
 }
 
-/// Where the next piece comes in: the steepest rise in level after the quietest moment near a join.
+/// Where the next track comes in: the steepest rise in level after the quietest moment near a join.
 fn entry_s(frames: &Frames, seconds: &[Span], join: usize) -> f64 {
     const REACH_S: f64 = 3.0;
     /// A tenth of a second.

@@ -10,7 +10,7 @@ use super::{Frame, SILENT};
 use crate::audio::{Block, Details, Source, SteadyRate, decode};
 use crate::support::{Progress, Result};
 
-pub(crate) trait Tape: Send + Sync {
+pub(crate) trait SampleSource: Send + Sync {
     fn rate_hz(&self) -> u32;
 
     fn frame_count(&self) -> usize;
@@ -40,7 +40,7 @@ pub(super) fn overlap(first: i64, len: usize, range: Range<i64>) -> Range<usize>
 }
 
 #[cfg(feature = "gui")]
-impl Tape for crate::audio::Recording {
+impl SampleSource for crate::audio::Recording {
     fn rate_hz(&self) -> u32 {
         self.rate_hz
     }
@@ -58,7 +58,7 @@ impl Tape for crate::audio::Recording {
 
 /// A song at its own rate and full depth, in a temporary file, so that a long one takes no more
 /// memory than a short.
-pub(crate) struct Spool {
+pub(crate) struct SampleFile {
     rate_hz: u32,
     frame_count: usize,
     file: Mutex<SpoolFile>,
@@ -71,7 +71,7 @@ struct SpoolFile {
     failure: Option<io::Error>,
 }
 
-impl Spool {
+impl SampleFile {
     pub fn decode(source: &Source, progress: &Progress) -> Result<(Self, Details)> {
         let mut file = tempfile::tempfile().map_err(in_temporary_folder)?;
         let mut steady = SteadyRate::at_most(u32::MAX);
@@ -89,7 +89,7 @@ impl Spool {
             Ok(append(Some(&block))?)
         })?;
         append(None)?;
-        let spool = Self {
+        let sample_file = Self {
             rate_hz: steady.rate_hz,
             frame_count,
             file: Mutex::new(SpoolFile {
@@ -98,7 +98,7 @@ impl Spool {
                 failure: None,
             }),
         };
-        Ok((spool, details))
+        Ok((sample_file, details))
     }
 
     /// Fails if any read has failed.
@@ -123,7 +123,7 @@ fn in_temporary_folder(error: io::Error) -> io::Error {
     io::Error::new(error.kind(), cause)
 }
 
-impl Tape for Spool {
+impl SampleSource for SampleFile {
     fn rate_hz(&self) -> u32 {
         self.rate_hz
     }
@@ -133,15 +133,17 @@ impl Tape for Spool {
     }
 
     fn copy(&self, first: usize, output: &mut [Frame]) {
-        let spool = &mut *self.lock();
-        spool.bytes.resize(size_of_val(output), 0);
+        let sample_file = &mut *self.lock();
+        sample_file.bytes.resize(size_of_val(output), 0);
         let place = SeekFrom::Start(first as u64 * size_of::<Frame>() as u64);
-        let outcome = spool.file.seek(place);
-        if let Err(error) = outcome.and_then(|_| spool.file.read_exact(&mut spool.bytes)) {
-            spool.failure.get_or_insert(error);
+        let outcome = sample_file.file.seek(place);
+        if let Err(error) =
+            outcome.and_then(|_| sample_file.file.read_exact(&mut sample_file.bytes))
+        {
+            sample_file.failure.get_or_insert(error);
             return;
         }
-        let (words, _) = spool.bytes.as_chunks();
+        let (words, _) = sample_file.bytes.as_chunks();
         for (sample, word) in output.as_flattened_mut().iter_mut().zip(words) {
             *sample = f32::from_ne_bytes(*word);
         }

@@ -1,10 +1,10 @@
-//! Cuts the sound into stretches that each have one pulse: a steady grid where one explains the onsets, and a
+//! Cuts the sound into regions that each have one pulse: a steady grid where one explains the onsets, and a
 //! drifting tempo elsewhere.
 
 use super::attacks::Peak;
 use super::click;
 use super::drifting::SNAP_REACH_S;
-use super::hearing::Hearing;
+use super::observations::Observations;
 use super::steady::Grid;
 use crate::support::Span;
 use crate::support::numeric::{arg_max, mean, trace_back};
@@ -23,7 +23,7 @@ const LEAST_PROOF: f32 = 16.0;
 const JUNCTION_REACH_S: f64 = 9.0;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Stretch {
+pub(super) struct TempoRegion {
     pub span: Span,
     /// `None` where the tempo drifts. The grid may be at a multiple of the beat.
     pub grid: Option<Grid>,
@@ -36,63 +36,63 @@ struct Witness {
     log_odds: f32,
 }
 
-pub(super) fn stretches(hearing: &Hearing, span: Span) -> Vec<Stretch> {
-    let stretches = cut(hearing, span);
-    if stretches.iter().all(|stretch| stretch.grid.is_none())
-        && let Some(grid) = faint_click(hearing, span)
+pub(super) fn regions(observations: &Observations, span: Span) -> Vec<TempoRegion> {
+    let regions = cut(observations, span);
+    if regions.iter().all(|region| region.grid.is_none())
+        && let Some(grid) = faint_click(observations, span)
     {
         let grid = Some(grid);
-        return vec![Stretch { span, grid }];
+        return vec![TempoRegion { span, grid }];
     }
-    meet_exactly(hearing, stretches)
+    meet_exactly(observations, regions)
 }
 
 /// Firm onsets that leave every grid belong to a tempo that drifts, and are better followed.
-fn faint_click(hearing: &Hearing, span: Span) -> Option<Grid> {
+fn faint_click(observations: &Observations, span: Span) -> Option<Grid> {
     /// Half way from no pulse to a drummer's.
     const FAINT: f32 = 0.5;
     let seconds = span.start_s as u32..=span.end_s as u32;
     let firmness: Vec<f32> = seconds
-        .map(|at_s| hearing.firmness_at(at_s.into()))
+        .map(|at_s| observations.firmness_at(at_s.into()))
         .collect();
     if mean(&firmness) > FAINT {
         return None;
     }
-    let period_s = click::period_s(hearing.frames, span)?;
-    Some(Grid::phased(&hearing.attacks, span, period_s)[0])
+    let period_s = click::period_s(observations.frames, span)?;
+    Some(Grid::phased(&observations.attacks, span, period_s)[0])
 }
 
-/// Moves the junctions of neighbouring stretches to where the music changes.
-fn meet_exactly(hearing: &Hearing, mut stretches: Vec<Stretch>) -> Vec<Stretch> {
-    for next in 1..stretches.len() {
-        let junction_s = junction_s(hearing, stretches[next - 1], stretches[next]);
-        stretches[next - 1].span.end_s = junction_s;
-        stretches[next].span.start_s = junction_s;
+/// Moves the junctions of neighbouring regions to where the music changes.
+fn meet_exactly(observations: &Observations, mut regions: Vec<TempoRegion>) -> Vec<TempoRegion> {
+    for next in 1..regions.len() {
+        let junction_s = junction_s(observations, regions[next - 1], regions[next]);
+        regions[next - 1].span.end_s = junction_s;
+        regions[next].span.start_s = junction_s;
     }
-    stretches
+    regions
 }
 
-fn cut(hearing: &Hearing, span: Span) -> Vec<Stretch> {
-    let rough_period_s = hearing.tempogram.best_period_s(span);
-    let parts = between_jumps(hearing, span);
-    let is_other = |&part: &Span| has_another_tempo(hearing, part, rough_period_s);
+fn cut(observations: &Observations, span: Span) -> Vec<TempoRegion> {
+    let rough_period_s = observations.tempogram.best_period_s(span);
+    let parts = between_jumps(observations, span);
+    let is_other = |&part: &Span| has_another_tempo(observations, part, rough_period_s);
     if parts.len() == 1 || !parts.iter().any(is_other) {
-        let held = steady_stretches(hearing, span, rough_period_s);
+        let held = steady_regions(observations, span, rough_period_s);
         if !held.is_empty() {
-            return with_the_rest(hearing, span, held);
+            return with_the_rest(observations, span, held);
         }
     }
     if parts.len() == 1 {
-        return vec![Stretch { span, grid: None }];
+        return vec![TempoRegion { span, grid: None }];
     }
-    let by_part = parts.into_iter().flat_map(|part| cut(hearing, part));
+    let by_part = parts.into_iter().flat_map(|part| cut(observations, part));
     by_part.collect()
 }
 
-fn between_jumps(hearing: &Hearing, span: Span) -> Vec<Span> {
+fn between_jumps(observations: &Observations, span: Span) -> Vec<Span> {
     let mut parts = Vec::new();
     let mut start_s = span.start_s;
-    for jump_s in hearing.tempogram.jumps_s(span) {
+    for jump_s in observations.tempogram.jumps_s(span) {
         if (jump_s - start_s).min(span.end_s - jump_s) >= SHORTEST_S {
             parts.push(Span::new(start_s, jump_s));
             start_s = jump_s;
@@ -104,12 +104,12 @@ fn between_jumps(hearing: &Hearing, span: Span) -> Vec<Span> {
 
 /// After a change by a simple ratio, such as from 120 to 90, many onsets still lie on the old grid. So the saliences
 /// decide: under a mere cross-rhythm, the old tempo keeps much of its own.
-fn has_another_tempo(hearing: &Hearing, part: Span, period_s: f64) -> bool {
+fn has_another_tempo(observations: &Observations, part: Span, period_s: f64) -> bool {
     /// A cross-rhythm rarely lasts longer.
     const SHORTEST_CHANGE_S: f64 = 15.0;
     /// About half of what a band with a drummer has.
     const LEAST_LEAD: f32 = 8.0;
-    let tempogram = &hearing.tempogram;
+    let tempogram = &observations.tempogram;
     let own_s = tempogram.best_period_s(part);
     let own = tempogram.salience_of(part, |_| own_s);
     // Half or double time is a feel, not another tempo.
@@ -118,15 +118,19 @@ fn has_another_tempo(hearing: &Hearing, part: Span, period_s: f64) -> bool {
 }
 
 /// The parts of a span where one grid near a period holds. There are none unless it holds nearly throughout.
-pub(super) fn steady_stretches(hearing: &Hearing, span: Span, rough_period_s: f64) -> Vec<Stretch> {
+pub(super) fn steady_regions(
+    observations: &Observations,
+    span: Span,
+    rough_period_s: f64,
+) -> Vec<TempoRegion> {
     if span.duration_s() < SHORTEST_S {
         return Vec::new();
     }
-    let grid = Grid::fit(&hearing.attacks, span, rough_period_s);
-    let witnesses = witnesses(hearing, span, grid);
+    let grid = Grid::fit(&observations.attacks, span, rough_period_s);
+    let witnesses = witnesses(observations, span, grid);
     let holds = where_it_holds(&witnesses);
 
-    let mut stretches: Vec<Stretch> = Vec::new();
+    let mut regions: Vec<TempoRegion> = Vec::new();
     let mut held_weight = 0.0;
     let mut held_log_odds = 0.0;
     for (index, witness) in witnesses
@@ -136,9 +140,9 @@ pub(super) fn steady_stretches(hearing: &Hearing, span: Span, rough_period_s: f6
     {
         held_weight += witness.weight;
         held_log_odds += witness.log_odds;
-        match stretches.last_mut() {
+        match regions.last_mut() {
             Some(last) if holds[index - 1] => last.span.end_s = witness.time_s,
-            _ => stretches.push(Stretch {
+            _ => regions.push(TempoRegion {
                 span: Span::new(witness.time_s, witness.time_s),
                 grid: Some(grid),
             }),
@@ -150,21 +154,21 @@ pub(super) fn steady_stretches(hearing: &Hearing, span: Span, rough_period_s: f6
     {
         return Vec::new();
     }
-    stretches.retain(|stretch| stretch.span.duration_s() >= SHORTEST_S);
-    stretches
+    regions.retain(|region| region.span.duration_s() >= SHORTEST_S);
+    regions
 }
 
-fn witnesses(hearing: &Hearing, span: Span, grid: Grid) -> Vec<Witness> {
-    let halves_s = hearing.follow(span, |time_s| hearing.tempogram.period_s_at(time_s));
+fn witnesses(observations: &Observations, span: Span, grid: Grid) -> Vec<Witness> {
+    let halves_s = observations.follow(span, |time_s| observations.tempogram.period_s_at(time_s));
     let peaks: Vec<Peak> = halves_s
         .into_iter()
-        .filter_map(|time_s| hearing.attacks.peak_near(time_s, SNAP_REACH_S))
+        .filter_map(|time_s| observations.attacks.peak_near(time_s, SNAP_REACH_S))
         .collect();
     // Sixteenths or triplets, but not both: together they would explain another tempo too.
     let total = |parts: u8| -> f32 { peaks.iter().map(|&peak| grid.log_odds(peak, parts)).sum() };
     let parts = [4, 6][arg_max([total(4), total(6)])];
     let witness = |&peak: &Peak| {
-        let firmness = hearing.firmness_at(peak.time_s);
+        let firmness = observations.firmness_at(peak.time_s);
         Witness {
             time_s: peak.time_s.clamp(span.start_s, span.end_s),
             weight: firmness * peak.clarity(),
@@ -193,26 +197,30 @@ fn where_it_holds(witnesses: &[Witness]) -> Vec<bool> {
     states.into_iter().map(|state| state == ON).collect()
 }
 
-/// Tiles a span around the stretches where its grid holds.
-fn with_the_rest(hearing: &Hearing, span: Span, held: Vec<Stretch>) -> Vec<Stretch> {
-    let mut tiles: Vec<Stretch> = Vec::new();
-    for mut stretch in held {
+/// Tiles a span around the regions where its grid holds.
+fn with_the_rest(
+    observations: &Observations,
+    span: Span,
+    held: Vec<TempoRegion>,
+) -> Vec<TempoRegion> {
+    let mut tiles: Vec<TempoRegion> = Vec::new();
+    for mut region in held {
         let covered_s = tiles.last().map_or(span.start_s, |last| last.span.end_s);
-        let gap = Span::new(covered_s, stretch.span.start_s);
-        let others = other_pulses(hearing, gap);
+        let gap = Span::new(covered_s, region.span.start_s);
+        let others = other_pulses(observations, gap);
         let has_own_grid = others.iter().any(|other| other.grid.is_some());
         if let Some(before) = tiles.pop_if(|_| !has_own_grid) {
             // The grid comes back in step, so the click ran on.
-            stretch.span.start_s = before.span.start_s;
+            region.span.start_s = before.span.start_s;
         } else if others.is_empty() {
-            stretch.span.start_s = gap.start_s;
+            region.span.start_s = gap.start_s;
         } else {
             tiles.extend(others);
         }
-        tiles.push(stretch);
+        tiles.push(region);
     }
     if let Some(last) = tiles.last_mut() {
-        let others = other_pulses(hearing, Span::new(last.span.end_s, span.end_s));
+        let others = other_pulses(observations, Span::new(last.span.end_s, span.end_s));
         if others.is_empty() {
             last.span.end_s = span.end_s;
         }
@@ -221,16 +229,16 @@ fn with_the_rest(hearing: &Hearing, span: Span, held: Vec<Stretch>) -> Vec<Stret
     tiles
 }
 
-fn other_pulses(hearing: &Hearing, gap: Span) -> Vec<Stretch> {
+fn other_pulses(observations: &Observations, gap: Span) -> Vec<TempoRegion> {
     if gap.duration_s() < SHORTEST_S {
         Vec::new()
     } else {
-        cut(hearing, gap)
+        cut(observations, gap)
     }
 }
 
-/// The time before which the first stretch's grid explains the onsets best, and after which the second's does.
-fn junction_s(hearing: &Hearing, before: Stretch, after: Stretch) -> f64 {
+/// The time before which the first region's grid explains the onsets best, and after which the second's does.
+fn junction_s(observations: &Observations, before: TempoRegion, after: TempoRegion) -> f64 {
     /// What a half-beat of a drifting tempo is taken to score: more than a wrong grid's, less than a right one's.
     const DRIFTING_STRENGTH: f32 = 1.0;
     let rough_s = before.span.end_s;
@@ -241,7 +249,7 @@ fn junction_s(hearing: &Hearing, before: Stretch, after: Stretch) -> f64 {
     let mut votes: Vec<(f64, f32)> = Vec::new();
     for (grid, sign) in [(before.grid, 1.0), (after.grid, -1.0)] {
         for time_s in grid.into_iter().flat_map(|grid| grid.halves_s(around)) {
-            let gain = hearing.attacks.at(time_s) - DRIFTING_STRENGTH;
+            let gain = observations.attacks.at(time_s) - DRIFTING_STRENGTH;
             votes.push((time_s, sign * gain));
         }
     }

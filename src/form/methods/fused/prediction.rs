@@ -1,4 +1,4 @@
-//! What the form network makes of one piece.
+//! What the form network makes of one track.
 
 use super::bars::Bars;
 use super::descriptors::Descriptors;
@@ -26,7 +26,7 @@ pub(super) const ROLES: [Option<Role>; 8] = [
 pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 
 /// Chances, each with one entry or row for each bar.
-pub(super) struct Judgement {
+pub(super) struct Prediction {
     pub bars: Bars,
     pub graphs: Graphs,
     /// Twelve pitch classes for each quarter of a bar.
@@ -48,21 +48,21 @@ pub(super) struct Judgement {
 }
 
 /// All that the network is asked about.
-struct Question {
+struct NetworkInputs {
     bars: Bars,
     graphs: Graphs,
     inputs: Vec<Input>,
     heard: Descriptors,
 }
 
-impl Question {
-    fn new(material: &Material, piece: Beats, progress: &Progress) -> Result<Self> {
+impl NetworkInputs {
+    fn new(material: &Material, track: Beats, progress: &Progress) -> Result<Self> {
         let Material {
             frames, columns, ..
         } = material;
-        let bars = Bars::new(columns, piece);
+        let bars = Bars::new(columns, track);
         let (graphs, heard) = rayon::join(
-            || Graphs::new(&Views::new(frames, piece.of(&columns.sounding)), progress),
+            || Graphs::new(&Views::new(frames, track.of(&columns.sounding)), progress),
             || Descriptors::new(frames, &bars),
         );
         let graphs = graphs?;
@@ -75,10 +75,10 @@ impl Question {
     }
 }
 
-impl Judgement {
-    pub fn on(material: &Material, piece: Beats, progress: &Progress) -> Result<Self> {
-        progress.step("Comparing bars", piece.start, material.columns.len())?;
-        let question = Question::new(material, piece, progress)?;
+impl Prediction {
+    pub fn new(material: &Material, track: Beats, progress: &Progress) -> Result<Self> {
+        progress.step("Comparing bars", track.start, material.columns.len())?;
+        let given = NetworkInputs::new(material, track, progress)?;
         progress.check()?;
         let outputs = [
             "section_starts",
@@ -95,14 +95,14 @@ impl Judgement {
             same_section,
             same_part,
             roles,
-        ] = FORM.run(&question.inputs, outputs);
-        let span = Span::around(&question.bars.sounding);
+        ] = FORM.run(&given.inputs, outputs);
+        let span = Span::around(&given.bars.sounding);
         Ok(Self {
             has_singer: material.voice.sings_in(span),
-            bars: question.bars,
-            graphs: question.graphs,
-            is_uniform: question.heard.are_uniform(),
-            chords: question.heard.chords,
+            bars: given.bars,
+            graphs: given.graphs,
+            is_uniform: given.heard.are_uniform(),
+            chords: given.heard.chords,
             section_starts: section_starts.values,
             part_starts: part_starts.values,
             phrase_starts: phrase_starts.values,
@@ -117,6 +117,6 @@ impl Judgement {
 #[cfg(feature = "dev-tools")]
 pub(crate) fn form_example(material: &Material) -> Result<(Vec<Input>, Vec<Span>)> {
     let whole = Beats::new(0, material.columns.len());
-    let question = Question::new(material, whole, &Progress::default())?;
-    Ok((question.inputs, question.bars.sounding))
+    let given = NetworkInputs::new(material, whole, &Progress::default())?;
+    Ok((given.inputs, given.bars.sounding))
 }

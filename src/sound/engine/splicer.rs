@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::click::Tick;
 use super::crossfade::crossfade;
-use super::tape::overlap;
-use super::{Frame, Plan, SILENT, Tape, frames_in};
+use super::samples::overlap;
+use super::{Frame, Plan, SILENT, SampleSource, frames_in};
 use crate::rhythm::Beat;
 use crate::support::Span;
 
@@ -21,13 +21,13 @@ const BEAT_SLACK_S: f64 = 0.08;
 /// A piece, in frames.
 #[derive(Clone, Copy)]
 struct Cut {
-    on_reel: i64,
-    on_tape: i64,
+    in_plan: i64,
+    in_song: i64,
     len: i64,
 }
 
-pub(super) struct Reel {
-    tape: Arc<dyn Tape>,
+pub(super) struct Splicer {
+    song_samples: Arc<dyn SampleSource>,
     cuts: Vec<Cut>,
     fade_in_frames: i64,
     fade_out_frames: i64,
@@ -35,19 +35,19 @@ pub(super) struct Reel {
     mixed_seam: Option<(usize, Vec<Frame>)>,
 }
 
-impl Reel {
-    pub fn new(tape: Arc<dyn Tape>, plan: &Plan) -> Self {
-        let frames = |time_s| frames_in(time_s, tape.rate_hz());
-        let mut on_reel = 0;
+impl Splicer {
+    pub fn new(song_samples: Arc<dyn SampleSource>, plan: &Plan) -> Self {
+        let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
+        let mut in_plan = 0;
         let cut = |piece: &Span| {
-            let on_tape = frames(piece.start_s);
-            let len = (frames(piece.end_s) - on_tape).max(0);
+            let in_song = frames(piece.start_s);
+            let len = (frames(piece.end_s) - in_song).max(0);
             let cut = Cut {
-                on_reel,
-                on_tape,
+                in_plan,
+                in_song,
                 len,
             };
-            on_reel += len;
+            in_plan += len;
             cut
         };
         Self {
@@ -55,25 +55,25 @@ impl Reel {
             fade_in_frames: frames(plan.fade_in_s * plan.speed),
             fade_out_frames: frames(plan.fade_out_s * plan.speed),
             mixed_seam: None,
-            tape,
+            song_samples,
         }
     }
 
     pub fn len(&self) -> i64 {
-        self.cuts.last().map_or(0, |cut| cut.on_reel + cut.len)
+        self.cuts.last().map_or(0, |cut| cut.in_plan + cut.len)
     }
 
     /// The beats that the pieces take along, in order.
     pub fn ticks(&self, beats: &[Beat]) -> Vec<Tick> {
-        let rate_hz = self.tape.rate_hz();
+        let rate_hz = self.song_samples.rate_hz();
         let frame_of = |beat: &Beat| frames_in(beat.time_s, rate_hz);
         let slack = frames_in(BEAT_SLACK_S, rate_hz);
         let mut ticks = Vec::new();
         for cut in &self.cuts {
-            let [first, end] = [cut.on_tape, cut.on_tape + cut.len]
+            let [first, end] = [cut.in_song, cut.in_song + cut.len]
                 .map(|edge| beats.partition_point(|beat| frame_of(beat) < edge - slack));
             ticks.extend(beats[first..end].iter().map(|beat| Tick {
-                frame: (frame_of(beat) - cut.on_tape + cut.on_reel) as f64,
+                frame: (frame_of(beat) - cut.in_song + cut.in_plan) as f64,
                 place_in_bar: beat.position,
             }));
         }
@@ -83,13 +83,14 @@ impl Reel {
     /// Reads from any place. Before and after the plan there is silence.
     pub fn read(&mut self, first: i64, output: &mut [Frame]) {
         output.fill(SILENT);
-        let reach = frames_in(SEAM_REACH_S, self.tape.rate_hz());
+        let reach = frames_in(SEAM_REACH_S, self.song_samples.rate_hz());
         let end = first + output.len() as i64;
         let near = self.cuts_in(first - reach..end + reach);
         for cut in &self.cuts[near.clone()] {
-            let part = overlap(first, output.len(), cut.on_reel..cut.on_reel + cut.len);
-            let into_cut = first + part.start as i64 - cut.on_reel;
-            self.tape.read(cut.on_tape + into_cut, &mut output[part]);
+            let part = overlap(first, output.len(), cut.in_plan..cut.in_plan + cut.len);
+            let into_cut = first + part.start as i64 - cut.in_plan;
+            self.song_samples
+                .read(cut.in_song + into_cut, &mut output[part]);
         }
         for entered in near.start.max(1)..near.end {
             self.lay_seam(entered, reach, first, output);
@@ -99,8 +100,8 @@ impl Reel {
 
     fn cuts_in(&self, range: Range<i64>) -> Range<usize> {
         let cuts = &self.cuts;
-        let first = cuts.partition_point(|cut| cut.on_reel + cut.len <= range.start);
-        first..cuts.partition_point(|cut| cut.on_reel < range.end)
+        let first = cuts.partition_point(|cut| cut.in_plan + cut.len <= range.start);
+        first..cuts.partition_point(|cut| cut.in_plan < range.end)
     }
 
     /// Writes the crossfade into cut `entered` over the part of `output` that it covers.
@@ -108,16 +109,16 @@ impl Reel {
         let left = self.cuts[entered - 1];
         let right = self.cuts[entered];
         let reach = reach.min(left.len / 2).min(right.len / 2);
-        let seam = right.on_reel - reach..right.on_reel + reach;
+        let seam = right.in_plan - reach..right.in_plan + reach;
         let part = overlap(first, output.len(), seam.clone());
-        if part.is_empty() || left.on_tape + left.len == right.on_tape {
+        if part.is_empty() || left.in_song + left.len == right.in_song {
             return;
         }
         self.mixed_seam.take_if(|(mixed, _)| *mixed != entered);
         let (_, sound) = self.mixed_seam.get_or_insert_with(|| {
-            let [leaving, mut entering] = [left.on_tape + left.len, right.on_tape].map(|edge| {
+            let [leaving, mut entering] = [left.in_song + left.len, right.in_song].map(|edge| {
                 let mut sound = vec![SILENT; 2 * reach as usize];
-                self.tape.read(edge - reach, &mut sound);
+                self.song_samples.read(edge - reach, &mut sound);
                 sound
             });
             crossfade(&leaving, &mut entering);

@@ -1,4 +1,4 @@
-//! Reads the reel at a speed and a pitch, and through a mix.
+//! Reads the spliced sound at a speed and a pitch, and through a mix.
 //!
 //! The stretcher only ever changes the length. Pitch is shifted by stretching further and reading
 //! the result faster or slower, which is exact: the stretcher's own shift puts bass notes off by up
@@ -7,7 +7,7 @@
 use signalsmith_stretch::Stretch;
 
 use super::mix::Mixer;
-use super::reel::Reel;
+use super::splicer::Splicer;
 use super::{Converter, Frame, Mix, SILENT};
 
 /// The stretcher's window and step, as its author sets them.
@@ -22,14 +22,14 @@ const LARGEST_SPEED_GLIDE: f64 = 0.031;
 const LARGEST_SHIFT_GLIDE: f64 = 0.26;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Manner {
+pub(super) struct Processing {
     pub speed: f64,
     /// In semitones.
     pub shift: f64,
     pub mix: Mix,
 }
 
-impl Manner {
+impl Processing {
     pub const PLAIN: Self = Self {
         speed: 1.0,
         shift: 0.0,
@@ -44,7 +44,7 @@ impl Manner {
         (self.shift / 12.0).exp2()
     }
 
-    /// Frames of the reel to one that leaves the stretcher.
+    /// Frames of the spliced sound to one that leaves the stretcher.
     fn stretch_speed(self) -> f64 {
         self.speed / self.pitch_ratio()
     }
@@ -57,10 +57,10 @@ impl Manner {
     }
 }
 
-pub(super) struct Voice {
+pub(super) struct Stretcher {
     rate_hz: u32,
-    manner: Manner,
-    /// The frame of the reel that the next output stands for.
+    processing: Processing,
+    /// The frame of the spliced sound that the next output stands for.
     position: f64,
     stretch: Stretch,
     /// What the stretcher sees for one step: a window, and the step before it.
@@ -71,13 +71,13 @@ pub(super) struct Voice {
     mixer: Mixer,
 }
 
-impl Voice {
+impl Stretcher {
     pub fn new(rate_hz: u32) -> Self {
         let step_frames = (WINDOW_S * f64::from(rate_hz)) as usize / STEPS_PER_WINDOW;
         let window_frames = step_frames * STEPS_PER_WINDOW;
         Self {
             rate_hz,
-            manner: Manner::PLAIN,
+            processing: Processing::PLAIN,
             position: 0.0,
             stretch: Stretch::new(2, window_frames, step_frames),
             view: vec![SILENT; window_frames + step_frames],
@@ -87,57 +87,57 @@ impl Voice {
         }
     }
 
-    pub fn manner(&self) -> Manner {
-        self.manner
+    pub fn processing(&self) -> Processing {
+        self.processing
     }
 
     /// Gets ready to sound from `position` at once, by running up to it unheard for one window.
-    pub fn start(&mut self, reel: &mut Reel, position: f64, manner: Manner) {
-        self.glide_to(manner);
+    pub fn start(&mut self, splicer: &mut Splicer, position: f64, processing: Processing) {
+        self.glide_to(processing);
         self.stretch.reset();
         self.converter.reset();
-        self.mixer = Mixer::new(manner.mix, self.rate_hz);
+        self.mixer = Mixer::new(processing.mix, self.rate_hz);
         let window_frames = self.stretched.len() * STEPS_PER_WINDOW;
-        let mut run_up = vec![SILENT; (window_frames as f64 / manner.pitch_ratio()) as usize];
-        self.position = position - run_up.len() as f64 * manner.speed;
-        self.read(reel, &mut run_up);
+        let mut run_up = vec![SILENT; (window_frames as f64 / processing.pitch_ratio()) as usize];
+        self.position = position - run_up.len() as f64 * processing.speed;
+        self.read(splicer, &mut run_up);
     }
 
-    pub fn glide_to(&mut self, manner: Manner) {
-        self.manner = manner;
-        self.converter.set_step(manner.pitch_ratio());
+    pub fn glide_to(&mut self, processing: Processing) {
+        self.processing = processing;
+        self.converter.set_step(processing.pitch_ratio());
     }
 
-    pub fn read(&mut self, reel: &mut Reel, output: &mut [Frame]) {
-        if self.manner.is_stretched() {
-            output.fill_with(|| self.next_stretched(reel));
+    pub fn read(&mut self, splicer: &mut Splicer, output: &mut [Frame]) {
+        if self.processing.is_stretched() {
+            output.fill_with(|| self.next_stretched(splicer));
         } else {
-            reel.read(self.position.round() as i64, output);
+            splicer.read(self.position.round() as i64, output);
             self.position += output.len() as f64;
         }
         self.mixer.apply(output);
     }
 
-    fn next_stretched(&mut self, reel: &mut Reel) -> Frame {
+    fn next_stretched(&mut self, splicer: &mut Splicer) -> Frame {
         loop {
             if let Some(frame) = self.converter.pop() {
-                self.position += self.manner.speed;
+                self.position += self.processing.speed;
                 return frame;
             }
-            self.take_step(reel);
+            self.take_step(splicer);
         }
     }
 
     /// Each step is placed afresh from `position`, so no change of speed can leave the sound out of
     /// time.
-    fn take_step(&mut self, reel: &mut Reel) {
-        let speed = self.manner.stretch_speed();
+    fn take_step(&mut self, splicer: &mut Splicer) {
+        let speed = self.processing.stretch_speed();
         // The latency has an output half, which scales with the speed, and an input half, which
         // does not.
         let output_ahead = self.converter.frames_ahead() + self.stretch.output_latency() as f64;
         let centre = (self.position + output_ahead * speed).round() as i64;
         let end = centre + self.stretch.input_latency() as i64;
-        reel.read(end - self.view.len() as i64, &mut self.view);
+        splicer.read(end - self.view.len() as i64, &mut self.view);
         self.stretch
             .seek(self.view.as_flattened(), speed.max(SLOWEST_STEADY_SPEED));
         self.stretch.process([], self.stretched.as_flattened_mut());

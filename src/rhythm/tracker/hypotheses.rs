@@ -1,0 +1,148 @@
+//! The ways to hear a region: its pulse as the beat, or a simple multiple of it.
+
+use super::observations::Observations;
+use super::regions::{TempoRegion, steady_regions};
+use super::steady::Grid;
+use super::tempo::{octaves_apart, tempo_of};
+use crate::support::Span;
+use crate::support::numeric::quantile;
+
+/// The beat's period over the pulse's.
+const RATIOS: [f64; 11] = [
+    1.0,
+    2.0,
+    0.5,
+    1.5,
+    2.0 / 3.0,
+    3.0,
+    1.0 / 3.0,
+    4.0 / 3.0,
+    0.75,
+    4.0,
+    0.25,
+];
+/// Hypotheses whose salience is this far below the best are not tried.
+const HOPELESS: f32 = 9.0;
+const MAX_TEMPOS: usize = 5;
+/// A tapped tempo is right to about 8%.
+const HINT_OCTAVES: f64 = 0.11;
+/// A beat this near the start of the sound is on its first onset.
+const EDGE_S: f64 = 0.05;
+const FEWEST_HALVES: usize = 7;
+
+pub(super) struct Hypothesis {
+    /// The beats and the points between them. Which are which is still open.
+    pub halves_s: Vec<f64>,
+    /// Exact on a steady grid, and else the median.
+    pub period_s: f64,
+    pub salience: f32,
+    /// `None` where the tempo drifts.
+    pub grid: Option<Grid>,
+}
+
+impl TempoRegion {
+    fn period_s_at(&self, observations: &Observations, time_s: f64) -> f64 {
+        match self.grid {
+            Some(grid) => grid.period_s,
+            None => observations.tempogram.period_s_at(time_s),
+        }
+    }
+
+    fn usual_period_s(&self, observations: &Observations) -> f64 {
+        let seconds = self.span.start_s as u32..=self.span.end_s as u32;
+        let periods_s = seconds.map(|second| self.period_s_at(observations, second.into()) as f32);
+        quantile(periods_s.collect(), 0.5).into()
+    }
+
+    fn salience(&self, observations: &Observations, ratio: f64) -> f32 {
+        let period_s_at = |time_s| ratio * self.period_s_at(observations, time_s);
+        observations.tempogram.salience_of(self.span, period_s_at)
+    }
+
+    pub fn likely_hypotheses(&self, observations: &Observations) -> Vec<Hypothesis> {
+        let usual_s = self.usual_period_s(observations);
+        let mut ranked: Vec<(f64, f32)> = RATIOS
+            .into_iter()
+            .filter(|ratio| tempo_of(ratio * usual_s).is_some())
+            .map(|ratio| (ratio, self.salience(observations, ratio)))
+            .collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let least = ranked.first().map_or(0.0, |(_, best)| best - HOPELESS);
+        let likely = ranked.into_iter().take(MAX_TEMPOS);
+        likely
+            .filter(|(_, salience)| *salience > least)
+            .flat_map(|(ratio, _)| self.hypotheses_at(observations, ratio))
+            .collect()
+    }
+
+    /// The hypotheses at about a period, if the region's pulse has such a multiple.
+    pub fn hypotheses_near(
+        &self,
+        observations: &Observations,
+        period_s: f64,
+    ) -> Option<Vec<Hypothesis>> {
+        let wanted = period_s / self.usual_period_s(observations);
+        let distance = |ratio: &f64| octaves_apart(*ratio, wanted);
+        let nearest = RATIOS
+            .into_iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        (distance(&nearest) < HINT_OCTAVES).then(|| self.hypotheses_at(observations, nearest))
+    }
+
+    /// The hypotheses at about a period, whatever pulse was found.
+    pub fn forced_hypotheses(&self, observations: &Observations, period_s: f64) -> Vec<Hypothesis> {
+        if let Some(held) = steady_regions(observations, self.span, period_s).first() {
+            let span = self.span;
+            return Self { span, ..*held }.hypotheses_at(observations, 1.0);
+        }
+        let salience = observations.tempogram.salience_of(self.span, |_| period_s);
+        let halves_s = observations.follow(self.span, |_| period_s);
+        Hypothesis::drifting(halves_s, salience)
+            .into_iter()
+            .collect()
+    }
+
+    fn hypotheses_at(&self, observations: &Observations, ratio: f64) -> Vec<Hypothesis> {
+        let salience = self.salience(observations, ratio);
+        let Some(pulse) = self.grid else {
+            let period_s_at = |time_s| ratio * self.period_s_at(observations, time_s);
+            let halves_s = observations.follow(self.span, period_s_at);
+            return Hypothesis::drifting(halves_s, salience)
+                .into_iter()
+                .collect();
+        };
+        let reach = Span::new(self.span.start_s - EDGE_S, self.span.end_s);
+        let hypothesis = |grid: Grid| {
+            let grid = grid.settled(&observations.attacks, self.span);
+            Hypothesis {
+                halves_s: grid.halves_s(reach).collect(),
+                period_s: grid.period_s,
+                grid: Some(grid),
+                salience,
+            }
+        };
+        let grids = Grid::phased(&observations.attacks, self.span, ratio * pulse.period_s);
+        let hypotheses = grids.into_iter().map(hypothesis);
+        hypotheses
+            .filter(|hypothesis| hypothesis.halves_s.len() >= FEWEST_HALVES)
+            .collect()
+    }
+}
+
+impl Hypothesis {
+    fn drifting(halves_s: Vec<f64>, salience: f32) -> Option<Self> {
+        // A bar at a time, which evens out swing and loose playing.
+        let halves = halves_s.len().min(9);
+        if halves < FEWEST_HALVES {
+            return None;
+        }
+        let period_s = |run: &[f64]| (run[halves - 1] - run[0]) as f32 / (halves - 1) as f32 * 2.0;
+        let periods_s = halves_s.windows(halves).map(period_s).collect();
+        Some(Self {
+            period_s: quantile(periods_s, 0.5).into(),
+            halves_s,
+            salience,
+            grid: None,
+        })
+    }
+}
