@@ -4,6 +4,7 @@ mod container;
 mod decode;
 mod downmix;
 mod ffmpeg;
+mod guard;
 mod native;
 mod output;
 #[cfg(feature = "gui")]
@@ -20,6 +21,7 @@ use crate::support::text::one_line;
 
 pub(crate) use decode::decode;
 pub(crate) use downmix::Mono;
+pub(crate) use guard::refuse_sound_file;
 pub(crate) use output::{MAX_DURATION_S, hush_decoder_panics};
 #[cfg(feature = "gui")]
 pub(crate) use recording::{Recorder, Recording};

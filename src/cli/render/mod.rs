@@ -21,7 +21,7 @@ use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
 use crate::form::Level;
 use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
-use crate::sound::render::{Render, refuse_song};
+use crate::sound::render::Render;
 use crate::support::text::counted;
 use crate::support::{Error, Progress, Span, clock};
 
@@ -39,7 +39,9 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     let correction = flags.rhythm.correction()?;
     flags.check()?;
     let source = Source::File(flags.song.clone());
-    refuse_song(&source, &flags.output).map_err(|error| fail(&flags.output, error))?;
+    source
+        .refuse_own_path(&flags.output)
+        .map_err(|error| fail(&flags.output, error))?;
     let job = Job { flags, practice };
 
     let (sample_file, details) = job.on_song(|progress| SampleFile::decode(&source, progress))?;

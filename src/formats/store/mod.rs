@@ -19,7 +19,7 @@ pub(crate) use kept::Edits;
 pub(crate) use practice::{NamedLoop, Playback};
 pub(crate) use version::{Shape, Version};
 
-use crate::audio::looks_like_audio;
+use crate::audio::refuse_sound_file;
 use crate::support::atomic::write_atomically;
 use crate::support::{Error, Result};
 
@@ -111,11 +111,7 @@ impl Store {
 
     /// Writes the same document to a place of the user's choice.
     pub fn save_copy(kept: &Edits, heading: &Heading, path: &Path) -> Result<()> {
-        if path.is_file() && looks_like_audio(path) {
-            return Err(Error::Options(
-                "that is a sound file, and songmap never writes over one".into(),
-            ));
-        }
+        refuse_sound_file(path)?;
         write_bytes(path, &document::encode(kept, heading)?)
     }
 

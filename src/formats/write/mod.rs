@@ -22,7 +22,7 @@ use image::ImageEncoder;
 
 use super::Format;
 use crate::analysis::Analysis;
-use crate::audio::looks_like_audio;
+use crate::audio::refuse_sound_file;
 use crate::chords::{Harmony, HarmonyEdits, Notation};
 use crate::form::Level;
 use crate::form::methods::MatrixKind;
@@ -48,14 +48,6 @@ pub(crate) struct Export<'a> {
 /// One line, so that several songs make a stream of JSON Lines.
 fn json_line(document: &impl serde::Serialize) -> std::io::Result<String> {
     Ok(serde_json::to_string(document)? + "\n")
-}
-
-fn is_sound_file(path: &Path) -> bool {
-    path.is_file() && looks_like_audio(path)
-}
-
-fn over_sound_file() -> Error {
-    Error::Options("that is a sound file, and songmap never writes over one".into())
 }
 
 impl Analysis {
@@ -124,19 +116,8 @@ impl<'a> Export<'a> {
     }
 
     fn spare_sound(&self, path: &Path) -> Result<()> {
-        if self.is_song(path) || is_sound_file(path) {
-            return Err(over_sound_file());
-        }
-        Ok(())
-    }
-
-    fn is_song(&self, path: &Path) -> bool {
-        let song = self
-            .analysis
-            .source
-            .path()
-            .and_then(|song| song.canonicalize().ok());
-        song.is_some() && song == path.canonicalize().ok()
+        refuse_sound_file(path)?;
+        self.analysis.source.refuse_own_path(path)
     }
 
     pub fn write(&self, output: &mut dyn Write) -> Result<()> {

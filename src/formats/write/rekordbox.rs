@@ -9,8 +9,9 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, Event};
 
+use super::Export;
 use super::pulses::{pulses, steady_runs};
-use super::{Export, is_sound_file, over_sound_file};
+use crate::audio::{Source, refuse_sound_file};
 use crate::chords::{Key, Notation};
 use crate::form::{Level, Section};
 use crate::picture::tint_colour;
@@ -62,11 +63,9 @@ impl Export<'_> {
 }
 
 pub(crate) fn save(tracks: &[Track], path: &Path) -> Result<()> {
-    let real_path = path.canonicalize().ok();
-    let is_song =
-        |track: &Track| real_path.is_some() && track.path.canonicalize().ok() == real_path;
-    if is_sound_file(path) || tracks.iter().any(is_song) {
-        return Err(over_sound_file());
+    refuse_sound_file(path)?;
+    for track in tracks {
+        Source::File(track.path.clone()).refuse_own_path(path)?;
     }
     write_atomically(path, |output| write(tracks, output))
 }

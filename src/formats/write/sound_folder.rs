@@ -57,7 +57,7 @@ impl SoundFolder {
         };
         for (path, section) in this.paths.iter().zip(sections) {
             // The name is the song's own and more, so it can be the song only through a link.
-            if export.is_song(path) {
+            if export.analysis.source.is_at(path) {
                 return Err(about(path, "is the song itself"));
             }
             if path.exists() && !this.is_own(path) && !could_hold(path, section.span.duration_s()) {
@@ -67,7 +67,7 @@ impl SoundFolder {
         }
         for entry in fs::read_dir(folder)? {
             let path = entry?.path();
-            let is_free = || !export.is_song(&path) && check_writable(&path).is_ok();
+            let is_free = || !export.analysis.source.is_at(&path) && check_writable(&path).is_ok();
             if !path.is_symlink() && this.is_own(&path) && is_free() {
                 this.earlier.push(path);
             }

@@ -77,18 +77,8 @@ impl Render<'_> {
     fn check(&self, path: &Path) -> Result<()> {
         self.practice.check()?;
         self.plan.check(self.practice.speed)?;
-        refuse_song(self.source, path)
+        self.source.refuse_own_path(path)
     }
-}
-
-/// Fails if the path is the song's, also by way of a link.
-pub(crate) fn refuse_song(source: &Source, path: &Path) -> Result<()> {
-    let song = source.path().and_then(|song| song.canonicalize().ok());
-    if song.is_some() && song == path.canonicalize().ok() {
-        let cause = "this is the song itself; choose another name";
-        return Err(Error::Options(cause.into()));
-    }
-    Ok(())
 }
 
 /// The length is known beforehand, so unlike a WAV library's writer this one never seeks, and can
