@@ -46,6 +46,8 @@ mod picture;
 
 mod formats;
 
+mod batch;
+
 #[cfg(feature = "gui")]
 mod app;
 

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -15,14 +14,13 @@ use super::arguments::Analyze;
 use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Analysis, Options, Song};
 use crate::audio::Source;
+use crate::batch::{find_songs, for_each_song, output_names};
 use crate::form::methods::{MatrixKind, Method};
-use crate::formats::{Export, Format, output_names, read_for, rekordbox};
+use crate::formats::{Export, Format, read_for, rekordbox};
 use crate::rhythm::GridCorrection;
 use crate::support::text::{name_of, one_line};
 use crate::support::{Error, Progress};
 
-/// Bounds memory on a machine with many cores.
-const MAX_WORKERS: usize = 8;
 /// From one drawing of the progress bar to the next.
 const TICK: Duration = Duration::from_millis(100);
 
@@ -77,7 +75,12 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         // A broken file is reported once and at once, not after each song is decoded.
         read_for(file, Some(crate::audio::MAX_DURATION_S)).map_err(|error| fail(file, error))?;
     }
-    let found = inputs::songs(&arguments.paths);
+    let found = find_songs(&arguments.paths, &Progress::default()).unwrap_or_default();
+    let losses = found
+        .unread
+        .iter()
+        .filter(|unread| inputs::report_unread(unread));
+    let has_loss = losses.count() > 0;
     let boundary_files = arguments
         .boundaries
         .as_deref()
@@ -87,15 +90,15 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         arguments,
         options,
         correction,
-        targets: targets(arguments, &found.files, is_several)?,
-        songs: found.files,
+        targets: targets(arguments, &found.songs, is_several)?,
+        songs: found.songs,
         boundary_files,
     };
     let summary = batch.run()?;
     if !summary.tracks.is_empty() {
         write_collection(&summary.tracks, batch.targets.first())?;
     }
-    if summary.has_failed || found.has_failed {
+    if summary.has_failed || has_loss {
         Err(Failure::Reported)
     } else {
         Ok(())
@@ -178,43 +181,27 @@ fn collection_target(output: &Path, is_folder: bool) -> Result<PathBuf, Failure>
 impl Batch<'_> {
     fn run(&self) -> Result<Summary, Failure> {
         let count = self.songs.len();
-        let worker_count = rayon::current_num_threads().min(MAX_WORKERS).min(count);
-        let workers: Vec<Progress> = (0..worker_count).map(|_| Progress::default()).collect();
+        let progress = &Progress::default();
         let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
         let bar = ProgressBar::new(count as u64 * STEPS_PER_SONG);
         bar.set_style(style.expect("the template is valid"));
-        let next = &AtomicUsize::new(0);
         let (sender, results) = mpsc::channel();
 
         thread::scope(|scope| {
-            for progress in &workers {
-                let sender = sender.clone();
-                scope.spawn(move || self.work(next, progress, &sender));
-            }
-            drop(sender);
-            let summary = self.collect(&results, &bar, &workers);
-            for progress in &workers {
-                progress.cancel();
-            }
+            let work = move |index| _ = sender.send((index, self.process(index, progress)));
+            let workers = scope.spawn(move || for_each_song(count, progress, work));
+            let summary = self.collect(&results, &bar, progress);
+            // Nobody waits for the rest if the reader has gone.
+            progress.cancel();
             bar.finish_and_clear();
-            summary
-        })
-    }
-
-    /// Takes the next song, for as long as there is one and anybody waits for it.
-    fn work(&self, next: &AtomicUsize, progress: &Progress, results: &Sender<(usize, Done)>) {
-        while progress.check().is_ok() {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            if index >= self.songs.len() {
-                return;
-            }
-            if results
-                .send((index, self.process(index, progress)))
-                .is_err()
+            match workers
+                .join()
+                .unwrap_or_else(|cause| std::panic::resume_unwind(cause))
             {
-                return;
+                Ok(()) | Err(Error::Cancelled) => summary,
+                Err(error) => Err(fail(&self.songs[0], error)),
             }
-        }
+        })
     }
 
     /// Prints the results in the order of the songs.
@@ -222,7 +209,7 @@ impl Batch<'_> {
         &self,
         results: &Receiver<(usize, Done)>,
         bar: &ProgressBar,
-        workers: &[Progress],
+        progress: &Progress,
     ) -> Result<Summary, Failure> {
         let mut summary = Summary::default();
         let mut waiting = BTreeMap::new();
@@ -247,15 +234,15 @@ impl Batch<'_> {
                     return Ok(summary);
                 }
             }
-            self.show_progress(bar, workers, printed + waiting.len());
+            self.show_progress(bar, progress, printed + waiting.len());
         }
     }
 
     /// One song shows its stages, and several their count.
-    fn show_progress(&self, bar: &ProgressBar, workers: &[Progress], finished: usize) {
+    fn show_progress(&self, bar: &ProgressBar, progress: &Progress, finished: usize) {
         let count = self.songs.len();
         if count == 1 {
-            let (stage, fraction) = workers[0].stage();
+            let (stage, fraction) = progress.stage();
             bar.set_message(stage);
             bar.set_position((fraction * STEPS_PER_SONG as f32) as u64);
         } else {

@@ -2,7 +2,6 @@
 
 #[cfg(test)]
 mod chart_tests;
-mod folders;
 mod jams;
 mod read;
 #[cfg(any(test, feature = "gui"))]
@@ -11,7 +10,6 @@ mod store;
 mod tests;
 mod write;
 
-pub(crate) use folders::{files_under, output_names};
 #[cfg(feature = "gui")]
 pub(crate) use read::is_annotation;
 pub use read::read_annotation;

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use super::filling::{for_each_song, with_cause};
 use super::summary::analyse;
 use super::{Entry, Row, SongList};
 use crate::analysis::Song;
@@ -14,7 +13,8 @@ use crate::app::Command;
 use crate::app::state::files::file_name;
 use crate::app::state::{Notice, Severity, State};
 use crate::audio::Source;
-use crate::formats::{Export, Format, output_names, rekordbox};
+use crate::batch::{for_each_song, output_names, with_cause};
+use crate::formats::{Export, Format, rekordbox};
 use crate::support::text::{counted, name_of};
 use crate::support::{Progress, Result};
 
@@ -127,9 +127,11 @@ fn save_each(
     let folder = folder_with_room(chosen, &names, format);
     fs::create_dir_all(&folder)?;
     let failures = Mutex::new(Vec::new());
-    let named: Vec<_> = jobs.iter().zip(&names).collect();
-    for_each_song(&named, progress, |(job, name)| {
-        if let Err(cause) = with_cause(|| save_one(job, format, &folder.join(name), progress)) {
+    for_each_song(jobs.len(), progress, |index| {
+        let job = &jobs[index];
+        if let Err(cause) =
+            with_cause(|| save_one(job, format, &folder.join(&names[index]), progress))
+        {
             let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
             failures.push(format!("{}: {cause}", file_name(&job.song)));
         }

@@ -6,7 +6,6 @@ mod filling;
 mod order;
 mod summary;
 
-use std::collections::HashSet;
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
@@ -20,8 +19,9 @@ use summary::Shelf;
 use super::files::file_name;
 use super::{OpenSong, Severity, State, Task};
 use crate::app::Command;
-use crate::audio::{Source, looks_like_audio};
-use crate::formats::{files_under, is_annotation};
+use crate::audio::Source;
+use crate::batch::{Unread, find_songs};
+use crate::formats::is_annotation;
 use crate::support::{Error, Progress, Result};
 
 #[derive(Clone)]
@@ -141,11 +141,11 @@ impl State {
             [folder] => format!("{} cannot be opened", file_name(folder)),
             _ => "These files cannot be opened".into(),
         };
-        let search = move |progress: &_| {
-            let found = Arc::new(find_songs(&paths, progress)?);
+        let find = move |progress: &_| {
+            let found = Arc::new(search(&paths, progress)?);
             Ok(vec![Command::List(ListCommand::Found(found))])
         };
-        self.opening = Some(Task::start(&self.context, failure, search));
+        self.opening = Some(Task::start(&self.context, failure, find));
     }
 
     fn start_list(&mut self, found: &Found) {
@@ -230,43 +230,22 @@ impl State {
     }
 }
 
-fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
-    let mut songs = Vec::new();
-    let mut losses = Vec::new();
-    let mut folder = None;
-    for path in paths {
-        let path = path::absolute(path)?;
-        if !path.is_dir() {
-            songs.extend((!is_annotation(&path)).then_some(path));
-            continue;
-        }
-        for file in files_under(&path) {
-            progress.report("Looking for songs", 0.0)?;
-            match file {
-                Ok(file) => songs.extend(looks_like_audio(&file).then_some(file)),
-                Err(unread) if unread.is_loss => {
-                    losses.push(format!(
-                        "{} cannot be read: {}",
-                        file_name(&unread.path),
-                        unread.cause
-                    ));
-                }
-                Err(_) => {}
-            }
-        }
-        folder = (paths.len() == 1).then_some(path);
+fn search(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
+    let songs = paths
+        .iter()
+        .filter(|path| path.is_dir() || !is_annotation(path));
+    let paths = songs.map(path::absolute).collect::<Result<Vec<_>, _>>()?;
+    let found = find_songs(&paths, progress)?;
+    let mut losses = found.unread.iter().filter(|unread| unread.is_loss);
+    if found.songs.is_empty() {
+        let cause = losses.next_back().map(|loss| loss.cause.clone());
+        return Err(Error::Audio(cause.unwrap_or_default()));
     }
-    let mut seen = HashSet::new();
-    songs.retain(|song| seen.insert(song.clone()));
-    if songs.is_empty() {
-        let cause = losses
-            .pop()
-            .unwrap_or("there are no audio files there".into());
-        return Err(Error::Audio(cause));
-    }
+    let in_words =
+        |loss: &Unread| format!("{} cannot be read: {}", file_name(&loss.path), loss.cause);
     Ok(Found {
-        folder,
-        songs,
-        losses,
+        folder: paths.first().filter(|_| paths.len() == 1).cloned(),
+        losses: losses.map(in_words).collect(),
+        songs: found.songs,
     })
 }
