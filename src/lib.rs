@@ -47,6 +47,8 @@ mod picture;
 mod formats;
 
 mod batch;
+#[cfg(feature = "gui")]
+mod document;
 
 #[cfg(feature = "gui")]
 mod app;

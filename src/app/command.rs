@@ -9,9 +9,10 @@ use super::state::{
 };
 use crate::analysis::Analysis;
 use crate::audio::Source;
+use crate::document::Edits;
 use crate::form::Edit;
 use crate::form::methods::{MatrixKind, Method, Settings};
-use crate::formats::{Edits, Reading};
+use crate::formats::Reading;
 use crate::support::Span;
 
 /// Back or forward.

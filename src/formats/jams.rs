@@ -6,20 +6,20 @@ use serde::{Deserialize, Serialize};
 use crate::support::Span;
 
 /// The `data_source` of what the user has changed.
-pub(super) const EDITED: &str = "edited in songmap";
+pub(crate) const EDITED: &str = "edited in songmap";
 /// The `data_source` of the roles, which are a second `segment_open` and no second opinion.
-pub(super) const ROLES: &str = "suggested roles";
+pub(crate) const ROLES: &str = "suggested roles";
 
 /// `V` is an observation's value, and `S` what JAMS has no place for.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Document<V, S> {
+pub(crate) struct Document<V, S> {
     pub file_metadata: FileMetadata,
     pub annotations: Vec<Annotation<V>>,
     pub sandbox: S,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct FileMetadata {
+pub(crate) struct FileMetadata {
     title: String,
     artist: String,
     pub duration: f64,
@@ -38,7 +38,7 @@ impl FileMetadata {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Annotation<V> {
+pub(crate) struct Annotation<V> {
     namespace: String,
     annotation_metadata: AnnotationMetadata,
     pub data: Vec<Observation<V>>,
@@ -70,7 +70,7 @@ struct AnnotationMetadata {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Observation<V> {
+pub(crate) struct Observation<V> {
     pub time: f64,
     duration: f64,
     pub value: V,
@@ -91,7 +91,7 @@ impl<V> Observation<V> {
 /// The values of the namespaces that are exported.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Text(String),
     /// In `multi_segment`.
     OnLevel {
@@ -103,4 +103,4 @@ pub(super) enum Value {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Empty {}
+pub(crate) struct Empty {}

@@ -2,22 +2,18 @@
 
 #[cfg(test)]
 mod chart_tests;
-mod jams;
+pub(crate) mod jams;
 mod read;
-#[cfg(any(test, feature = "gui"))]
-mod store;
 #[cfg(test)]
 mod tests;
 mod write;
 
-#[cfg(feature = "gui")]
-pub(crate) use read::is_annotation;
 pub use read::read_annotation;
 pub(crate) use read::{
     ANNOTATION_EXTENSIONS, ChordReading, Reading, read_annotator, read_chords, read_for,
 };
 #[cfg(feature = "gui")]
-pub(crate) use store::{Edits, Heading, NamedLoop, Playback, Shape, Store, Version};
+pub(crate) use read::{contents, is_annotation};
 pub(crate) use write::Export;
 pub(crate) use write::rekordbox;
 

@@ -6,9 +6,10 @@ use super::files::file_name;
 use super::song::NamedLevel;
 use super::{RowId, Severity, Sheet, State, Task};
 use crate::app::Command;
+use crate::document::{Edits, Store};
 use crate::eval::{aligned, boundaries, pairwise};
 use crate::form::{Edit, Level};
-use crate::formats::{Edits, Reading, Store, read_annotator, read_for};
+use crate::formats::{Reading, read_annotator, read_for};
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::{Loaded, Notice, OpenSong, Severity, SoundExport, State, Task, Toggle};
 use crate::app::Command;
 use crate::audio::Source;
+use crate::document::{Edits, Store};
 use crate::form::methods::MatrixKind;
-use crate::formats::{Edits, Export, Format, Store, is_annotation};
+use crate::formats::{Export, Format, is_annotation};
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 

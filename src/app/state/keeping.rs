@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::history::History;
 use super::{Notice, OpenSong, RowId, Severity, State, Task};
 use crate::app::Command;
+use crate::document::{Edits, Heading, History, Store};
 use crate::form::methods::Method;
-use crate::formats::{Edits, Heading, Store};
 
 /// How far the user's changes have come on their way to the disk.
 pub(crate) struct Saving {

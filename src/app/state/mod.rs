@@ -9,7 +9,6 @@ mod dialog;
 mod editing;
 mod files;
 mod grid;
-mod history;
 mod keeping;
 mod leaving;
 mod list;
@@ -27,12 +26,12 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::Context;
 
+use crate::document::History;
 pub(crate) use arranging::{ArrangeEdit, Mark, Part, PartEdit, Shown};
 pub(crate) use chords::{ChordCommand, ChordPlace, ShownChords};
 pub(crate) use comparing::{Agreement, Reference};
 pub(crate) use files::Purpose;
 pub(crate) use grid::GridEdit;
-use history::History;
 pub(crate) use leaving::Departure;
 pub(crate) use list::{Column, Entry, ListCommand, Row, SongList};
 pub(crate) use practising::{Dial, PracticeEdit};
@@ -42,8 +41,8 @@ pub(crate) use song::{Loaded, OpenSong, RowId, Toolbar};
 use task::Task;
 
 use super::Command;
+use crate::document::Edits;
 use crate::form::methods::{MatrixKind, Method, Settings};
-use crate::formats::Edits;
 use crate::sound::player::{Device, Player};
 use crate::support::Span;
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::{OpenSong, Severity, Sheet, State};
 use crate::app::command::Direction;
-use crate::formats::{NamedLoop, Playback};
+use crate::document::{NamedLoop, Playback};
 use crate::rhythm::BeatGrid;
 use crate::sound::engine::{CountIn, Mix, Practice, Trainer};
 use crate::support::Span;

@@ -4,7 +4,7 @@
 use super::*;
 use crate::app::state::{ArrangeEdit, GridEdit};
 use crate::arrange::Arranged;
-use crate::formats::Version;
+use crate::document::Version;
 use crate::support::Span;
 
 const LENGTH: &str = "The arrangement's length";

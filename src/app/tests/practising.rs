@@ -6,7 +6,7 @@ use eframe::egui::Role as Widget;
 
 use super::*;
 use crate::app::state::{Dial, GridEdit, PracticeEdit, Purpose, SoundExport, Toolbar};
-use crate::formats::Playback;
+use crate::document::Playback;
 use crate::sound::engine::{CountIn, Mix, Practice};
 use crate::support::Span;
 use crate::testing::composer::Composition;

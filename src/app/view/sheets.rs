@@ -8,8 +8,8 @@ use super::theme::{bold, colour, tint};
 use super::{Scene, browser, chart};
 use crate::app::state::{Departure, PracticeEdit, Purpose, Sheet};
 use crate::app::{Command, keys};
+use crate::document::{Edits, NamedLoop};
 use crate::form::{Edit, Level};
-use crate::formats::{Edits, NamedLoop};
 use crate::picture::INK;
 use crate::support::{Span, clock};
 

@@ -111,7 +111,7 @@ pub(crate) fn read_annotator(
     parse(&contents(path)?, duration_s, Some(annotator))
 }
 
-pub(super) fn contents(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn contents(path: &Path) -> Result<Vec<u8>> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(Error::Annotation("this is not a plain file".into()));

@@ -6,7 +6,7 @@ use crate::app::command::Direction;
 use crate::app::state::{Severity, State};
 use crate::arrange::{Arranged, NoPlan};
 use crate::audio::MAX_DURATION_S;
-use crate::formats::{Shape, Version};
+use crate::document::{Shape, Version};
 use crate::support::{Span, read_clock};
 
 const SHORTEST_S: f64 = 1.0;

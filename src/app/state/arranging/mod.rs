@@ -13,8 +13,8 @@ pub(crate) use parts::{Part, Shown};
 use super::{OpenSong, Severity, State, Task, Toolbar};
 use crate::app::Command;
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
+use crate::document::{Shape, Version};
 use crate::form::Level;
-use crate::formats::{Shape, Version};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 

@@ -10,8 +10,8 @@ use crate::analysis::{Analysis, Options, Song, read_frames};
 use crate::app::state::OpenSong;
 use crate::audio::Source;
 use crate::chords::{Harmony, Key, KeySpan};
+use crate::document::{Edits, Store};
 use crate::form::Level;
-use crate::formats::{Edits, Store};
 use crate::rhythm::{BeatGrid, GridCorrection};
 use crate::support::{Progress, Result, Span};
 

@@ -10,7 +10,7 @@ use crate::app::view::field::Field;
 use crate::app::view::theme::CONTROL_HEIGHT;
 use crate::app::view::widgets::labelled;
 use crate::arrange::PLANS_OFFERED;
-use crate::formats::{Shape, Version};
+use crate::document::{Shape, Version};
 use crate::support::clock;
 use crate::support::text::counted;
 

@@ -8,7 +8,7 @@ use crate::app::view::Scene;
 use crate::app::view::theme::bold;
 use crate::app::view::timeline::Lane;
 use crate::arrange::{Arranged, Quality};
-use crate::formats::Version;
+use crate::document::Version;
 use crate::support::clock;
 use crate::support::text::counted;
 

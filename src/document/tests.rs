@@ -1,5 +1,8 @@
 use std::env;
 
+use std::fs;
+use std::path::{Path, PathBuf};
+
 use super::*;
 use crate::arrange::{Arranged, Seam};
 use crate::chart::tests::{chord, key};
@@ -7,10 +10,10 @@ use crate::chords::HarmonyEdits;
 use crate::form::{Level, Role};
 use crate::rhythm::GridCorrection;
 use crate::sound::engine::Plan;
-use crate::support::Span;
+use crate::support::{Result, Span};
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
-const FORMAT_2: &str = include_str!("../../../tests/data/edits-v2.jams");
+const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");
 
 fn without_roles() -> Level {
     level(&[
@@ -101,7 +104,7 @@ fn format_1_still_opens_whole() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(
         folder.path().join("song.jams"),
-        include_str!("../../../tests/data/edits-v1.jams"),
+        include_str!("../../tests/data/edits-v1.jams"),
     )
     .unwrap();
     assert_eq!(Store::new(folder.path(), "song").load(), Ok(first()));
@@ -234,7 +237,7 @@ fn a_full_disk_is_an_error_and_leaves_the_last_version() {
     save(&mut Store::new(folder.path(), "song"), &first()).unwrap();
     assert_passes(
         child_test(
-            "formats::store::tests::save_with_no_room",
+            "document::tests::save_with_no_room",
             "trap '' XFSZ; ulimit -f 8",
         )
         .env("FOLDER", folder.path()),
@@ -257,7 +260,7 @@ fn save_with_no_room() {
 fn a_kill_while_saving_leaves_one_whole_version() {
     for delay_ms in 0..12 {
         let folder = tempfile::tempdir().unwrap();
-        let mut child = child_test("formats::store::tests::save_for_a_long_time", "")
+        let mut child = child_test("document::tests::save_for_a_long_time", "")
             .env("FOLDER", folder.path())
             .spawn()
             .unwrap();

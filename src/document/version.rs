@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::kept::{is_default, is_stretch};
+use super::{is_default, is_stretch};
 use crate::arrange::Arranged;
 use crate::audio::MAX_DURATION_S;
 use crate::sound::engine::Practice;

@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{NamedLoop, Playback, Version};
+use super::{NamedLoop, Playback, Version, is_default, is_stretch};
 use crate::chords::HarmonyEdits;
 use crate::form::Level;
 use crate::rhythm::GridCorrection;
-use crate::support::Span;
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
 ///
@@ -40,12 +39,4 @@ impl Edits {
             && self.arrangement.is_valid()
             && self.harmony.is_valid()
     }
-}
-
-pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-pub(super) fn is_stretch(span: &Span) -> bool {
-    span.start_s >= 0.0 && span.duration_s() > 0.0
 }

@@ -35,7 +35,7 @@ struct Extras {
     #[serde(default)]
     roles: Vec<Option<String>>,
     #[serde(flatten)]
-    kept: Edits,
+    edits: Edits,
 }
 
 /// Goes by the format number alone, since all else may have changed.
@@ -57,8 +57,8 @@ pub(super) fn duration_s(bytes: &[u8]) -> Option<f64> {
     Some(document.file_metadata.duration)
 }
 
-pub(super) fn encode(kept: &Edits, heading: &Heading) -> std::io::Result<Vec<u8>> {
-    let sections = kept.sections.as_ref().map_or(&[][..], Level::sections);
+pub(super) fn encode(edits: &Edits, heading: &Heading) -> std::io::Result<Vec<u8>> {
+    let sections = edits.sections.as_ref().map_or(&[][..], Level::sections);
     let colour = |section: &Section| match section.tint {
         Tint::Colour { hue, shade } => Some((hue, shade)),
         Tint::Grey => None,
@@ -67,13 +67,13 @@ pub(super) fn encode(kept: &Edits, heading: &Heading) -> std::io::Result<Vec<u8>
     let duration_s = sections.last().map_or(heading.duration_s, Section::end_s);
     let document = Document {
         file_metadata: FileMetadata::new(&heading.title, "", duration_s),
-        annotations: kept.sections.iter().map(annotation).collect(),
+        annotations: edits.sections.iter().map(annotation).collect(),
         sandbox: Sandbox {
             songmap: Extras {
                 format: FORMAT,
                 colours: sections.iter().map(colour).collect(),
                 roles: sections.iter().map(role).collect(),
-                kept: kept.clone(),
+                edits: edits.clone(),
             },
         },
     };
@@ -101,11 +101,11 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Edits> {
         None => None,
     };
     let is_known = (1..=FORMAT).contains(&extras.format);
-    let kept = Edits {
+    let edits = Edits {
         sections,
-        ..extras.kept
+        ..extras.edits
     };
-    (is_known && kept.is_valid()).then_some(kept)
+    (is_known && edits.is_valid()).then_some(edits)
 }
 
 fn level(data: &[Observation<String>], extras: &Extras, end_s: f64) -> Option<Level> {

@@ -3,22 +3,11 @@
 //! Nothing here destroys a file that this window did not write or read. One from a newer version is
 //! left as it is; any other is first set aside, and reported.
 
-mod document;
-mod kept;
-mod practice;
-#[cfg(test)]
-mod tests;
-mod version;
-
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-pub(crate) use document::Heading;
-pub(crate) use kept::Edits;
-pub(crate) use practice::{NamedLoop, Playback};
-pub(crate) use version::{Shape, Version};
-
+use super::{Edits, Heading, is_default, stored_file};
 use crate::audio::refuse_sound_file;
 use crate::support::atomic::write_atomically;
 use crate::support::{Error, Result};
@@ -46,12 +35,12 @@ impl Store {
         let Some(bytes) = on_disk else {
             return Ok(Edits::default());
         };
-        if document::is_newer(&bytes) {
+        if stored_file::is_newer(&bytes) {
             return Err(format!(
                 "Your changes in {place} were saved by a newer songmap. Update to see them."
             ));
         }
-        let Some(kept) = document::decode(&bytes) else {
+        let Some(edits) = stored_file::decode(&bytes) else {
             let aside = self
                 .set_aside(&bytes, "unreadable")
                 .and_then(|aside| Ok(fs::remove_file(&self.path).map(|()| aside)?));
@@ -61,33 +50,32 @@ impl Store {
             ));
         };
         self.known = Some(bytes);
-        Ok(kept)
+        Ok(edits)
     }
 
     /// What is stored, if it can be used. Damage is left for [`Self::load`] to report.
-    #[cfg(feature = "gui")]
     pub fn peek(&self) -> Edits {
         let bytes = self.on_disk().ok().flatten();
         bytes
-            .and_then(|bytes| document::decode(&bytes))
+            .and_then(|bytes| stored_file::decode(&bytes))
             .unwrap_or_default()
     }
 
     /// With nothing to keep, the file is removed. Returns a message if another window's version had
     /// to be set aside.
-    pub fn save(&mut self, kept: &Edits, heading: &Heading) -> Result<Option<String>> {
+    pub fn save(&mut self, edits: &Edits, heading: &Heading) -> Result<Option<String>> {
         // Held to the end, so that no other window saves between the comparison and the write.
         let _lock = self.lock()?;
         let old = self.on_disk()?;
-        if old.as_deref().is_some_and(document::is_newer) {
+        if old.as_deref().is_some_and(stored_file::is_newer) {
             return Err(Error::Annotation(
                 "a newer songmap saved this song's file, so it is left as it is".into(),
             ));
         }
-        let new = if kept::is_default(kept) {
+        let new = if is_default(edits) {
             None
         } else {
-            Some(document::encode(kept, heading)?)
+            Some(stored_file::encode(edits, heading)?)
         };
         let aside = match &old {
             Some(bytes) if old != self.known && old != new => {
@@ -110,18 +98,18 @@ impl Store {
     }
 
     /// Writes the same document to a place of the user's choice.
-    pub fn save_copy(kept: &Edits, heading: &Heading, path: &Path) -> Result<()> {
+    pub fn save_copy(edits: &Edits, heading: &Heading, path: &Path) -> Result<()> {
         refuse_sound_file(path)?;
-        write_bytes(path, &document::encode(kept, heading)?)
+        write_bytes(path, &stored_file::encode(edits, heading)?)
     }
 
     /// What [`Self::save_copy`] wrote for a song of this length. `None` for any other file.
     pub fn read_copy(path: &Path, duration_s: f64) -> Option<Edits> {
         /// Two encodings of one song differ by less.
         const SAME_LENGTH_S: f64 = 0.5;
-        let bytes = super::read::contents(path).ok()?;
-        let is_same_song = (document::duration_s(&bytes)? - duration_s).abs() < SAME_LENGTH_S;
-        document::decode(&bytes).filter(|_| is_same_song)
+        let bytes = crate::formats::contents(path).ok()?;
+        let is_same_song = (stored_file::duration_s(&bytes)? - duration_s).abs() < SAME_LENGTH_S;
+        stored_file::decode(&bytes).filter(|_| is_same_song)
     }
 
     fn lock(&self) -> Result<File> {

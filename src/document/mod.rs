@@ -1,0 +1,25 @@
+//! What the user keeps with a song: the edits, their history and their store.
+
+mod edits;
+mod history;
+mod practice;
+mod store;
+mod stored_file;
+#[cfg(test)]
+mod tests;
+mod version;
+
+pub(crate) use edits::Edits;
+pub(crate) use history::History;
+pub(crate) use practice::{NamedLoop, Playback};
+pub(crate) use store::Store;
+pub(crate) use stored_file::Heading;
+pub(crate) use version::{Shape, Version};
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn is_stretch(span: &crate::support::Span) -> bool {
+    span.start_s >= 0.0 && span.duration_s() > 0.0
+}
