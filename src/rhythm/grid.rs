@@ -25,6 +25,13 @@ impl BeatGrid {
         self.beats.iter().map(|beat| beat.time_s).collect()
     }
 
+    /// The beats that were heard, without the even grid that fills a passage with no pulse.
+    pub fn heard_beats(&self) -> Vec<Beat> {
+        let has_bars = self.beats.iter().any(|beat| beat.position.is_some());
+        let is_heard = |beat: &&Beat| self.has_pulse() && (beat.position.is_some() || !has_bars);
+        self.beats.iter().filter(is_heard).copied().collect()
+    }
+
     /// The bar lines. There are none where no metre was found.
     pub fn bars_s(&self) -> Vec<f64> {
         self.beats

@@ -400,3 +400,31 @@ proptest! {
         prop_assert!(sound == hear(&mut engine(), 2.0));
     }
 }
+
+#[test]
+fn the_click_is_silent_where_the_song_has_no_pulse() {
+    let silence = Samples {
+        rate_hz: 8000,
+        frames: vec![SILENT; 8 * 8000],
+    };
+    let beat = |index: u8| crate::rhythm::Beat {
+        time_s: 0.5 * f64::from(index),
+        position: (index < 8).then_some(index % 4 + 1),
+    };
+    let grid = BeatGrid {
+        beats: (0..16).map(beat).collect(),
+        tempo_bpm: Some(120.0),
+        ..BeatGrid::default()
+    };
+    let practice = Practice {
+        click: true,
+        ..Practice::default()
+    };
+    let plan = Plan::of(Span::new(0.0, 8.0));
+    let mut engine = Engine::new(Arc::new(silence), &plan, &grid, practice);
+    let mut sound = vec![SILENT; 8 * 8000];
+    assert_eq!(engine.render(&mut sound).0, sound.len());
+    let has_click = |beat: &[Frame]| beat.iter().any(|frame| frame[0].abs() > 0.01);
+    let clicks: Vec<bool> = sound.chunks(4000).map(has_click).collect();
+    assert_eq!(clicks, [[true; 8], [false; 8]].concat());
+}

@@ -95,12 +95,7 @@ impl Engine {
     }
 
     pub fn set_grid(&mut self, grid: &BeatGrid) {
-        let beats = if grid.has_pulse() {
-            &grid.beats[..]
-        } else {
-            &[]
-        };
-        self.ticks = self.splicer.ticks(beats);
+        self.ticks = self.splicer.ticks(&grid.heard_beats());
         self.find_next_tick(0.0);
     }
 
