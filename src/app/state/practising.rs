@@ -281,8 +281,7 @@ impl State {
     }
 
     fn play_loop(&mut self, span: Span) {
-        self.player.seek(span.start_s);
-        self.player.set_loop(Some(span));
+        self.player.seek_and_loop(span.start_s, Some(span));
         // A count-in takes its speed from the settings in force when it starts.
         self.tune_player();
         self.play();

@@ -40,8 +40,9 @@ pub(super) enum Message {
 /// In plan time.
 pub(super) enum Move {
     Start(f64),
-    Seek(f64),
-    /// With the loop that holds after it. Sent apart, the old loop could catch the jump in between.
+    /// With the loop that holds after it. Sent apart, the old loop could catch the move in between.
+    Seek(f64, Option<Span>),
+    /// By so much, and likewise with the loop.
     Jump(f64, Option<Span>),
     /// `None` for the song itself.
     ToPlan(Option<Arc<Plan>>, f64),
@@ -200,7 +201,10 @@ impl Song {
     fn make(&mut self, movement: Move) {
         match movement {
             Move::Start(plan_s) => self.engine.start(plan_s),
-            Move::Seek(plan_s) => self.engine.seek(plan_s),
+            Move::Seek(plan_s, looped) => {
+                self.engine.set_loop(looped);
+                self.engine.seek(plan_s);
+            }
             Move::Jump(by_s, looped) => {
                 self.engine.jump(by_s);
                 self.engine.set_loop(looped);

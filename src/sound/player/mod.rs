@@ -134,6 +134,20 @@ impl Player {
         self.go_to(None, time_s);
     }
 
+    /// Goes to a time of the song and changes the loop, as one change.
+    pub fn seek_and_loop(&mut self, time_s: f64, looped: Option<Span>) {
+        if self.plan.is_some() {
+            // Leaving a plan ends any loop, so there is none to catch the move.
+            self.seek(time_s);
+            return self.set_loop(looped);
+        }
+        let is_new_loop = std::mem::replace(&mut self.looped, looped) != looped;
+        self.seek(time_s);
+        if is_new_loop {
+            self.rest_round = 0;
+        }
+    }
+
     /// Moves by so much without losing the beat: the engine, which runs ahead of the sound, makes
     /// the jump itself. If it is playing in a loop, that goes along.
     pub fn jump(&mut self, by_s: f64) {
@@ -197,7 +211,7 @@ impl Player {
         self.plan = plan;
         self.rest_s = plan_s.clamp(0.0, self.plan_duration_s());
         if is_same_plan {
-            self.make(Move::Seek(self.rest_s));
+            self.make(Move::Seek(self.rest_s, self.looped));
         } else {
             self.looped = None;
             self.make(Move::ToPlan(self.plan.clone(), self.rest_s));

@@ -191,3 +191,22 @@ fn a_seek_past_the_end_is_clamped_and_play_starts_over() {
     player.play();
     assert_eq!(player.position_s(), 0.0);
 }
+
+#[test]
+fn going_to_another_loop_is_one_change_which_the_old_loop_cannot_catch() {
+    let (mut player, mut rig) = playing(RATE_HZ);
+    player.set_loop(Some(Span::new(0.0, 1.0)));
+    rig.hear(4800);
+    player.seek_and_loop(2.0, Some(Span::new(2.0, 3.0)));
+    // The sound thread may run between any two messages.
+    let first = rig.inbox.try_recv().unwrap();
+    assert!(rig.inbox.try_recv().is_err());
+    rig.feeder.obey(first);
+    rig.hear(3 * RATE_HZ as usize / 2);
+    assert!(
+        (2.3..2.55).contains(&player.position_s()),
+        "{}",
+        player.position_s()
+    );
+    assert_eq!(player.round(), 1);
+}
