@@ -11,7 +11,7 @@ use crate::form::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
 };
 use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
-use crate::rhythm::{BeatGrid, GridCorrection};
+use crate::rhythm::{BeatGrid, GridCorrections};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
@@ -55,6 +55,9 @@ pub struct Analysis {
     /// In an album, concert or mix: the level whose sections are its tracks.
     #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub(crate) tracks: Option<usize>,
+    /// Where those tracks lie, under any method. A song is one track.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
+    pub(crate) track_spans: Vec<Span>,
     pub(crate) evidence: Evidence,
     /// Empty after `analyze_with`, so that only those who need chords wait for them.
     pub(crate) harmony: Arc<Harmony>,
@@ -80,26 +83,26 @@ impl Song {
     /// Decodes an audio file, computes its features and tracks its beats.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::File(path.as_ref().into());
-        Self::open_with(source, GridCorrection::default(), &Progress::default())
+        Self::open_with(source, &GridCorrections::default(), &Progress::default())
     }
 
     pub(crate) fn open_with(
         source: Source,
-        correction: GridCorrection,
+        corrections: &GridCorrections,
         progress: &Progress,
     ) -> Result<Self> {
         let (details, frames) = read_frames(&source, progress, None)?;
-        Self::from_frames(source, details, frames, correction, progress)
+        Self::from_frames(source, details, frames, corrections, progress)
     }
 
     pub(crate) fn from_frames(
         source: Source,
         details: Details,
         frames: Arc<Frames>,
-        correction: GridCorrection,
+        corrections: &GridCorrections,
         progress: &Progress,
     ) -> Result<Self> {
-        if let Some(time_s) = correction.downbeat_s
+        if let Some(time_s) = corrections.recording.downbeat_s
             && time_s > details.duration_s
         {
             return Err(Error::Options(format!(
@@ -108,7 +111,7 @@ impl Song {
             )));
         }
         Ok(Self {
-            material: Material::new(source, frames, details.duration_s, correction, progress)?,
+            material: Material::new(source, frames, details.duration_s, corrections, progress)?,
             details,
         })
     }
@@ -175,6 +178,7 @@ impl Song {
             method,
             hierarchy,
             tracks,
+            track_spans: material.columns.track_spans(),
             evidence: outcome.evidence,
             harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),

@@ -114,10 +114,9 @@ pub(crate) fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> Vo
     let mut words = Rows::zeros(chances.len(), 32);
     for &(start_s, end_s, text) in lines {
         let mut random = fastrand::Rng::with_seed(text);
-        for step in step(start_s)..step(end_s) {
-            chances[step] = 1.0;
-            words.row_mut(step).fill_with(|| random.f32() - 0.5);
-        }
+        let steps = step(start_s)..step(end_s);
+        chances[steps.clone()].fill(1.0);
+        words.values[32 * steps.start..32 * steps.end].fill_with(|| random.f32() - 0.5);
     }
     Voice::new(chances, words)
 }

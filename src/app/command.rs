@@ -1,32 +1,31 @@
-//! Everything that can happen to the window's state.
+//! Everything that can happen to the window's state. The parts have commands of their own.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::state::{
-    Agreement, ArrangeEdit, ChordCommand, Departure, GridEdit, Loaded, Notice, PracticeEdit,
-    Purpose, RowId, Sheet, Toggle, Toolbar,
-};
-use crate::analysis::Analysis;
+use super::files::{Departure, Purpose};
+use super::library::ListCommand;
+use super::parts::{PartCommand, Toolbar};
+use super::shell::{Notice, Sheet, Toggle};
+use super::song::Loaded;
 use crate::audio::Source;
 use crate::document::Edits;
-use crate::form::Edit;
 use crate::form::methods::{MatrixKind, Method, Settings};
-use crate::formats::Reading;
-use crate::support::Span;
 
 /// Back or forward.
 pub(crate) type Direction = isize;
 
 #[derive(Clone)]
 pub(crate) enum Command {
+    Part(PartCommand),
+    List(ListCommand),
+
     /// Asks for a file with the system's dialog.
     Choose(Purpose),
     Chosen(Purpose, PathBuf),
     /// A song, a folder or an annotation, whichever it is.
     OpenFile(PathBuf),
     OpenFiles(Vec<PathBuf>),
-    List(super::state::ListCommand),
     OpenSong {
         source: Source,
         plays: bool,
@@ -35,6 +34,8 @@ pub(crate) enum Command {
         loaded: Arc<Loaded>,
         plays: bool,
     },
+    StopOpening,
+    CancelExport(usize),
     Quit,
     /// Goes on, although work is lost by it.
     Regardless(Departure),
@@ -42,40 +43,9 @@ pub(crate) enum Command {
     SetMethod(Method),
     SetSettings(Settings),
     Analyse,
-    Analysed(Arc<Analysis>),
     Cancel,
-    SetLevel(usize),
-    StepLevel(Direction),
-    AutomaticLevel,
 
-    PlayOrPause,
-    Seek(f64),
-    ToStart,
-    /// Plays from a time.
-    Hear(f64),
-    /// Plays a section, whose row becomes the one that keys and loops go by.
-    HearSection(RowId, usize),
-    StepSection(Direction),
-    StepBar(Direction),
-    NextRepeat,
-    NextChorus,
-    LoopOrNot,
-    Loop(Span),
-    /// Moves the loop's start (back) or end (forward) to the playhead.
-    LoopEdge(Direction),
     SetVolume(f32),
-    RetrySound,
-    Practise(PracticeEdit),
-
-    SetView(Span),
-    /// By a factor, around the playhead.
-    Zoom(f64),
-    /// Into the piece at this time, or in a single song into the section.
-    ZoomInto(f64),
-    ZoomHereOrOut,
-    ShowWhole,
-    /// The times across and down.
-    SetMatrixView(Span, Span),
     Enlarge(Option<MatrixKind>),
     Toggle(Toggle),
     /// Shows it in place of any other, or hides it.
@@ -84,35 +54,12 @@ pub(crate) enum Command {
     Notify(Notice),
     Dismiss(usize),
 
-    TakeOver(RowId),
-    Edit(Edit),
-    /// Shows an edit that is still being dragged.
-    Preview(Edit),
-    SplitHere,
-    JoinHere,
-    RenameHere,
-    /// Moves the start of the playing section by a beat.
-    Nudge(Direction),
-    Regroup,
-    Grid(GridEdit),
-    Arrange(ArrangeEdit),
-    Chords(ChordCommand),
-
     Undo,
     Redo,
     Save,
-    /// With a warning, or with the cause of the failure.
-    SaveEnded(Box<Edits>, Result<Option<String>, String>),
     SavedElsewhere(Box<Edits>),
     /// Takes over all that was saved elsewhere.
     Restore(Box<Edits>),
-    CancelExport(usize),
-
-    Compare(PathBuf, Reading),
-    ChooseAnnotator(usize),
-    Scored(Vec<Agreement>),
-    Pin,
-    Remove(RowId),
 }
 
 impl Command {

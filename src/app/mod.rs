@@ -1,26 +1,49 @@
-//! The window. `view` reads the state and emits [`Command`]s; `state` applies them. Mouse, keys,
+//! The window. Views read the state and emit [`Command`]s, and [`State`] applies them. Mouse, keys,
 //! background work and tests all use those commands.
 
+// The parts that work on the open song, which `parts` lists.
+mod arranging;
+mod beat;
+mod chart;
+mod comparing;
+mod editing;
+mod practice;
+mod timeline;
+mod transport;
+
+mod files;
+mod library;
+mod shell;
+mod song;
+mod why;
+
+mod background;
 mod command;
-mod desktop;
 mod keys;
+mod page;
+mod parts;
 mod state;
 #[cfg(test)]
 mod tests;
-mod view;
+mod toolbar;
+mod widgets;
 
 use eframe::egui::{self, ViewportCommand};
 
 pub(crate) use command::Command;
-pub(crate) use desktop::tell_without_console;
-use state::Preferences;
+use page::Scene;
+pub(crate) use shell::desktop::tell_without_console;
+use shell::{Preferences, desktop};
 pub(crate) use state::State;
+#[cfg(feature = "dev-tools")]
+pub(crate) use timeline::TimelineCommand;
+use widgets::textures::Textures;
 
 use crate::sound::player::Player;
 
 pub(crate) struct App {
     pub state: State,
-    textures: view::Textures,
+    textures: Textures,
     title: String,
 }
 
@@ -66,10 +89,10 @@ impl App {
         player: Player,
         folder: Option<std::path::PathBuf>,
     ) -> Self {
-        view::install_theme(context);
+        widgets::theme::install(context);
         Self {
             state: State::new(context.clone(), player, folder),
-            textures: view::Textures::default(),
+            textures: Textures::default(),
             title: String::new(),
         }
     }
@@ -90,14 +113,14 @@ impl App {
             let paths: Vec<_> = dropped.map(|file| file.path().into()).collect();
             commands.extend((!paths.is_empty()).then_some(Command::OpenFiles(paths)));
         });
-        commands.extend(view::show(ui, &self.state, &mut self.textures));
+        commands.extend(page::show(ui, &self.state, &mut self.textures));
         if !commands.is_empty() {
             context.request_repaint();
         }
         self.state.apply_all(commands);
 
         if context.input(|input| input.viewport().maximized != Some(true)) {
-            self.state.preferences.window_size =
+            self.state.shell.preferences.window_size =
                 (context.content_rect().size() * context.zoom_factor()).into();
         }
         let list_name = self.state.shown_list().map(|list| list.name());

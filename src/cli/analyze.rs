@@ -17,7 +17,7 @@ use crate::audio::Source;
 use crate::batch::{find_songs, for_each_song, output_names};
 use crate::form::methods::{MatrixKind, Method};
 use crate::formats::{Export, Format, read_for, rekordbox};
-use crate::rhythm::GridCorrection;
+use crate::rhythm::GridCorrections;
 use crate::support::text::{name_of, one_line};
 use crate::support::{Error, Progress};
 
@@ -29,7 +29,7 @@ const STEPS_PER_SONG: u64 = 100;
 struct Batch<'a> {
     arguments: &'a Analyze,
     options: Options,
-    correction: GridCorrection,
+    correction: GridCorrections,
     songs: Vec<PathBuf>,
     /// Where each song's result goes; empty for stdout.
     targets: Vec<PathBuf>,
@@ -273,7 +273,7 @@ impl Batch<'_> {
         let arguments = self.arguments;
         let in_song = in_file(path);
         let source = Source::File(path.into());
-        let song = Song::open_with(source, self.correction, progress).map_err(in_song)?;
+        let song = Song::open_with(source, &self.correction, progress).map_err(in_song)?;
         for warning in song.warnings() {
             messages.push(about("warning", path, warning));
         }

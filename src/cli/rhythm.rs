@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::Failure;
-use crate::rhythm::GridCorrection;
+use crate::rhythm::{GridCorrection, GridCorrections};
 
 #[derive(Args)]
 #[command(next_help_heading = "If the beat is wrong")]
@@ -20,7 +20,7 @@ pub(super) struct Rhythm {
 }
 
 impl Rhythm {
-    pub fn correction(&self) -> Result<GridCorrection, Failure> {
+    pub fn correction(&self) -> Result<GridCorrections, Failure> {
         let correction = GridCorrection {
             tempo_bpm: self.tempo,
             metre: self.metre,
@@ -29,7 +29,7 @@ impl Rhythm {
         correction
             .check()
             .map_err(|error| Failure::WrongCall(error.to_string()))?;
-        Ok(correction)
+        Ok(correction.into())
     }
 }
 

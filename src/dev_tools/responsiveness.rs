@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 
 use crate::analysis::{Options, Song};
-use crate::app::{App, Command};
+use crate::app::{App, Command, TimelineCommand};
 use crate::audio::Source;
 use crate::form::methods::Method;
 use crate::sound::player::Player;
@@ -70,7 +70,8 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
         .and_then(|song| song.analysis.as_ref())
         .map_or(1, |analysis| analysis.hierarchy.levels.len());
     let drag = |step: usize| {
-        app.state.apply(Command::SetLevel(step % levels));
+        app.state
+            .apply(TimelineCommand::SetLevel(step % levels).into());
         frame(app)
     };
     (0..FRAMES).map(drag).collect()
@@ -94,7 +95,7 @@ fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
                 source.clone(),
                 details.clone(),
                 frames.clone(),
-                Default::default(),
+                &Default::default(),
                 progress,
             )?
             .analyze_with(&options, true, progress)

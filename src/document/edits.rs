@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::{NamedLoop, Playback, Version, is_default, is_stretch};
 use crate::chords::HarmonyEdits;
 use crate::form::Level;
-use crate::rhythm::GridCorrection;
+use crate::rhythm::{GridCorrection, GridCorrections, TrackCorrection};
+use crate::support::Span;
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
 ///
@@ -19,6 +20,9 @@ pub(crate) struct Edits {
     pub sections: Option<Level>,
     #[serde(skip_serializing_if = "is_default")]
     pub grid: GridCorrection,
+    /// Only in an album.
+    #[serde(skip_serializing_if = "is_default")]
+    pub track_grids: Vec<TrackCorrection>,
     #[serde(skip_serializing_if = "is_default")]
     pub playback: Playback,
     /// In the order in which they start.
@@ -31,9 +35,22 @@ pub(crate) struct Edits {
 }
 
 impl Edits {
+    pub fn corrections(&self) -> GridCorrections {
+        GridCorrections {
+            recording: self.grid,
+            tracks: self.track_grids.clone(),
+        }
+    }
+
+    /// With the sections cut or stretched to the song, since two encodings differ a little in length.
+    pub fn fitted(self, song: Span) -> Self {
+        let sections = self.sections.map(|level| level.fitted(song));
+        Self { sections, ..self }
+    }
+
     /// Whether the values that were read from a file can be used.
     pub(super) fn is_valid(&self) -> bool {
-        self.grid.check().is_ok()
+        self.corrections().check().is_ok()
             && self.playback.practice().check().is_ok()
             && self.loops.iter().all(|named| is_stretch(&named.span))
             && self.arrangement.is_valid()

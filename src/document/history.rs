@@ -5,6 +5,10 @@ pub(crate) struct History<T> {
     present: T,
     past: Vec<T>,
     future: Vec<T>,
+    /// The future that the last change put an end to.
+    displaced: Vec<T>,
+    /// What is shown while something is dragged. The whole drag is one step of undo.
+    dragged: Option<T>,
 }
 
 impl<T: Clone + PartialEq> History<T> {
@@ -13,11 +17,50 @@ impl<T: Clone + PartialEq> History<T> {
             present,
             past: Vec::new(),
             future: Vec::new(),
+            displaced: Vec::new(),
+            dragged: None,
         }
     }
 
     pub fn present(&self) -> &T {
         &self.present
+    }
+
+    pub fn shown(&self) -> &T {
+        self.dragged.as_ref().unwrap_or(&self.present)
+    }
+
+    pub fn is_dragging(&self) -> bool {
+        self.dragged.is_some()
+    }
+
+    /// Shows a change to the present, in place of the drag's last one.
+    pub fn drag(&mut self, change: impl FnOnce(&mut T)) {
+        change(self.dragged.insert(self.present.clone()));
+    }
+
+    pub fn end_drag(&mut self) {
+        if let Some(dragged) = self.dragged.take() {
+            self.change(|present| *present = dragged);
+        }
+    }
+
+    /// Takes back a step that came to nothing, with no loss of what could be redone before it.
+    /// `restore` puts back what that step changed.
+    pub fn retract(&mut self, restore: impl FnOnce(&mut T)) {
+        let mut restored = self.present.clone();
+        restore(&mut restored);
+        if self.future.last() == Some(&restored) {
+            self.redo();
+        } else if self.future.is_empty() && self.past.last() == Some(&restored) {
+            self.past.pop();
+            self.present = restored;
+            self.future = std::mem::take(&mut self.displaced);
+        } else if self.past.last() == Some(&restored) {
+            self.undo();
+        } else {
+            self.present = restored;
+        }
     }
 
     pub fn can_undo(&self) -> bool {
@@ -30,15 +73,17 @@ impl<T: Clone + PartialEq> History<T> {
 
     /// A change that changes nothing leaves nothing to undo.
     pub fn change(&mut self, change: impl FnOnce(&mut T)) {
+        self.dragged = None;
         let mut next = self.present.clone();
         change(&mut next);
         if next != self.present {
             self.past.push(std::mem::replace(&mut self.present, next));
-            self.future.clear();
+            self.displaced = std::mem::take(&mut self.future);
         }
     }
 
     pub fn undo(&mut self) {
+        self.dragged = None;
         if let Some(earlier) = self.past.pop() {
             let later = std::mem::replace(&mut self.present, earlier);
             self.future.push(later);
@@ -46,6 +91,8 @@ impl<T: Clone + PartialEq> History<T> {
     }
 
     pub fn redo(&mut self) {
+        self.dragged = None;
+        self.displaced.clear();
         if let Some(later) = self.future.pop() {
             let earlier = std::mem::replace(&mut self.present, later);
             self.past.push(earlier);

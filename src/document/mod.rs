@@ -1,6 +1,7 @@
 //! What the user keeps with a song: the edits, their history and their store.
 
 mod edits;
+mod effective;
 mod history;
 mod practice;
 mod store;
@@ -10,6 +11,7 @@ mod tests;
 mod version;
 
 pub(crate) use edits::Edits;
+pub(crate) use effective::Effective;
 pub(crate) use history::History;
 pub(crate) use practice::{NamedLoop, Playback};
 pub(crate) use store::Store;

@@ -1,6 +1,7 @@
 //! The stored file: JAMS, with whatever JAMS has no place for under `sandbox.songmap`.
 //!
-//! Format 1 held only sections. Format 2 may have none, and adds the other fields of [`Edits`].
+//! Format 1 held only sections. Format 2 may have none, and adds most fields of [`Edits`].
+//! Format 3 adds the corrections of an album's tracks.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +10,7 @@ use crate::form::{Level, Role, Section, Tint};
 use crate::formats::jams::{self, Annotation, EDITED, FileMetadata, Observation};
 use crate::support::Span;
 
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 
 /// The song that a file belongs to, for whoever opens the file by itself.
 #[derive(Debug, Clone, Default)]

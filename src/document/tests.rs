@@ -198,7 +198,7 @@ fn a_damaged_file_is_reported_and_kept() {
 
 #[test]
 fn a_file_from_a_newer_version_is_left_as_it_is() {
-    const NEWER: &str = r#"{"sandbox":{"songmap":{"format":3}}}"#;
+    const NEWER: &str = r#"{"sandbox":{"songmap":{"format":4}}}"#;
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.jams");
     fs::write(&path, NEWER).unwrap();
@@ -286,4 +286,20 @@ fn save_for_a_long_time() {
     for kept in [first(), second()].iter().cycle().take(10_000) {
         assert_eq!(save(&mut store, kept).unwrap(), None);
     }
+}
+
+#[test]
+fn format_3_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let sample = include_str!("../../tests/data/edits-v3.jams");
+    fs::write(folder.path().join("song.jams"), sample).unwrap();
+    let track = crate::rhythm::TrackCorrection {
+        within_s: 30.5,
+        correction: GRID,
+    };
+    let loaded = Store::new(folder.path(), "song").load().unwrap();
+    assert_eq!(
+        (loaded.track_grids, loaded.sections),
+        (vec![track], first().sections)
+    );
 }

@@ -132,6 +132,17 @@ impl Columns {
         Span::around(beats.of(&self.spans))
     }
 
+    pub fn track_spans(&self) -> Vec<Span> {
+        match self.tracks[..] {
+            [] | [_] => vec![Span::new(0.0, self.duration_s)],
+            _ => self
+                .tracks
+                .iter()
+                .map(|&track| self.span_of(track))
+                .collect(),
+        }
+    }
+
     /// From where they start to sound to where they stop.
     pub fn sounding_of(&self, beats: Beats) -> Span {
         Span::around(beats.of(&self.sounding))

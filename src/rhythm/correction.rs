@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::support::{Error, Result};
+use crate::support::{Error, Result, Span};
 
 /// The default corrects nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
@@ -43,5 +43,53 @@ impl GridCorrection {
             )));
         }
         Ok(())
+    }
+}
+
+/// The correction of one track of an album.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TrackCorrection {
+    /// Any time within the track, so that it still applies if the track's edges are found anew.
+    pub within_s: f64,
+    #[serde(flatten)]
+    pub correction: GridCorrection,
+}
+
+/// All that was said about a recording's beat.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub(crate) struct GridCorrections {
+    /// Its tempo and its metre are those of the longest track.
+    pub recording: GridCorrection,
+    /// Each takes the place of that in its own track.
+    pub tracks: Vec<TrackCorrection>,
+}
+
+impl From<GridCorrection> for GridCorrections {
+    fn from(recording: GridCorrection) -> Self {
+        let tracks = Vec::new();
+        Self { recording, tracks }
+    }
+}
+
+impl GridCorrections {
+    pub fn check(&self) -> Result<()> {
+        self.recording.check()?;
+        (self.tracks.iter()).try_for_each(|track| track.correction.check())
+    }
+
+    /// What holds for one of the recording's tracks.
+    pub fn of_track(&self, track: Span, all: &[Span]) -> GridCorrection {
+        if let Some(own) = self.tracks.iter().find(|own| track.contains(own.within_s)) {
+            return own.correction;
+        }
+        let is_longest = all
+            .iter()
+            .all(|other| other.duration_s() <= track.duration_s());
+        let is_here = |time_s: &f64| all.len() == 1 || track.contains(*time_s);
+        GridCorrection {
+            tempo_bpm: self.recording.tempo_bpm.filter(|_| is_longest),
+            metre: self.recording.metre.filter(|_| is_longest),
+            downbeat_s: self.recording.downbeat_s.filter(is_here),
+        }
     }
 }

@@ -48,6 +48,13 @@ impl Span {
         edges_s.is_sorted()
     }
 
+    /// The part that lies in another span.
+    #[cfg(feature = "gui")]
+    pub fn within(self, other: Self) -> Option<Self> {
+        let shared = Self::new(self.start_s.max(other.start_s), self.end_s.min(other.end_s));
+        (shared.duration_s() > 0.0).then_some(shared)
+    }
+
     pub fn overlap_s(self, other: Self) -> f64 {
         (self.end_s.min(other.end_s) - self.start_s.max(other.start_s)).max(0.0)
     }

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: &str = "support audio features rhythm voice graph form chords chart sound analysis \
-                      arrange eval picture formats batch document app cli dev_tools";
+const LAYERS: &str = "support audio features graph rhythm voice form chords analysis chart sound arrange eval picture \
+                      formats batch document app cli dev_tools";
 
 /// The first name of each path from `crate`: `a` and `c` in `crate::{a::{b}, c}`.
 fn imported_modules(code: &str) -> Vec<&str> {

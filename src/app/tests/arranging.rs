@@ -2,7 +2,10 @@
 //! minute.
 
 use super::*;
-use crate::app::state::{ArrangeEdit, GridEdit};
+use crate::app::arranging::{ArrangeEdit, version};
+use crate::app::beat::GridEdit;
+use crate::app::editing::EditCommand;
+use crate::app::transport::TransportCommand;
 use crate::arrange::Arranged;
 use crate::document::Version;
 use crate::support::Span;
@@ -15,13 +18,18 @@ impl Window {
     fn arranging(folder: &Path) -> Self {
         let mut window = Self::on(DEMO, Some(folder));
         let sections = sections_in(Path::new("assets/demo.lab")).fitted(window.song().whole());
-        window.send(Command::Edit(Edit::Replace(sections)));
+        window.send(EditCommand::Edit(Edit::Replace(sections)).into());
         window.click("Arrange");
         window
     }
 
     fn arranged(&self) -> Arranged {
-        self.song().arranged().unwrap().clone()
+        self.state()
+            .parts
+            .arranging
+            .arranged(self.song())
+            .unwrap()
+            .clone()
     }
 
     fn span_of(&self, section: usize) -> Span {
@@ -38,7 +46,7 @@ impl Window {
     /// The first letter of each section of the result.
     fn form(&self) -> String {
         let level = self.row(RowId::Mine);
-        let parts = self.song().arranging.shown().unwrap().parts(&level);
+        let parts = self.state().parts.arranging.shown().unwrap().parts(&level);
         let labels = parts.iter().map(|part| level.at(part.in_song.middle_s()));
         labels.map(|section| &section.label[..1]).collect()
     }
@@ -77,7 +85,7 @@ fn a_typed_length_is_planned_played_stored_and_undone() {
     assert_ne!(second, best);
     window.assert_player_has_the_result();
     let mut again = Window::on(DEMO, Some(folder.path()));
-    again.send(Command::Grid(GridEdit::Metre(3)));
+    again.send(GridEdit::Metre(3).into());
     again.click("Arrange");
     assert_eq!(again.arranged(), second, "nothing plans it anew unasked");
 
@@ -107,17 +115,17 @@ fn the_result_follows_a_drag_of_its_end_which_is_one_step_of_undo() {
     window.settle();
     window.assert_player_has_the_result();
     window.click("Undo");
-    assert_eq!(*window.song().version(), Version::default());
+    assert_eq!(*version(window.song()), Version::default());
 }
 
 #[test]
 fn marks_hold_with_a_length_and_without() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::arranging(folder.path());
-    window.send(Command::Seek(window.span_of(3).middle_s()));
+    window.send(TransportCommand::Seek(window.span_of(3).middle_s()).into());
     window.click("Leave out");
     assert_eq!(window.form(), "ivccbco");
-    window.send(Command::Seek(window.span_of(5).middle_s()));
+    window.send(TransportCommand::Seek(window.span_of(5).middle_s()).into());
     window.click("Keep");
     window.type_into(LENGTH, "60");
     assert!(window.played_s(3) < 0.3 && window.played_s(5) > 7.9 * BAR_S);
@@ -165,7 +173,12 @@ fn one_click_plays_the_seconds_around_a_seam() {
     let seam_s = window.arranged().seams[0].from_s / window.arranged().plan.speed;
     for drawing in ["Seam 1,", "Arc of seam 1,", "On the matrix, seam 1,"] {
         window.click_on(drawing);
-        let start_s = window.state().result_position_s().unwrap();
+        let start_s = window
+            .state()
+            .parts
+            .arranging
+            .position_s(&window.state().player)
+            .unwrap();
         assert!((start_s - (seam_s - 4.0)).abs() < 1e-6, "{drawing}");
         for (later_s, plays) in [(3.0, true), (4.1, false)] {
             // With no device, time passes only like this.
@@ -181,18 +194,18 @@ fn one_click_plays_the_seconds_around_a_seam() {
 fn endless_play_starts_here_shows_the_coming_jump_and_is_not_kept() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::arranging(folder.path());
-    window.send(Command::Seek(3.0));
+    window.send(TransportCommand::Seek(3.0).into());
     window.click("Endless");
     let player = &window.state().player;
     assert!(player.is_playing() && player.plan().unwrap().duration_s() > 80_000.0);
     assert!((window.position_s() - 3.0).abs() < 0.01);
     assert!(window.says("The next jump") && window.says("Arc of seam 1,"));
     let first_s = player.plan().unwrap().pieces[0].end_s;
-    window.send(Command::Arrange(ArrangeEdit::Hear(first_s + 1.0)));
+    window.send(ArrangeEdit::Hear(first_s + 1.0).into());
     assert!(window.says("Arc of seam 2,") && !window.says("Arc of seam 1,"));
     window.click_section(1);
     assert!(!window.says("The next jump") && window.state().player.plan().is_none());
-    assert_eq!(*window.song().version(), Version::default());
+    assert_eq!(*version(window.song()), Version::default());
 }
 
 #[test]
@@ -207,9 +220,17 @@ fn where_there_is_no_plan_the_cause_is_said_and_a_fade_is_offered() {
         window.type_into(LENGTH, text);
         assert!(window.says(message), "{text}");
     }
-    assert_eq!(*window.song().version(), Version::default());
+    assert_eq!(*version(window.song()), Version::default());
     window.type_into(LENGTH, "5");
-    assert!(window.says("leave no room") && window.song().arranged().is_none());
+    assert!(
+        window.says("leave no room")
+            && window
+                .state()
+                .parts
+                .arranging
+                .arranged(window.song())
+                .is_none()
+    );
 
     window.change_analysis(|analysis| analysis.grid.tempo_bpm = None);
     window.type_into(LENGTH, "40");
@@ -227,7 +248,7 @@ fn an_export_has_the_length_and_the_songs_own_opening_and_ending() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("short.wav");
     let mut window = Window::arranging(folder.path());
-    window.send(Command::Seek(window.span_of(3).middle_s()));
+    window.send(TransportCommand::Seek(window.span_of(3).middle_s()).into());
     window.press(Key::X);
     window.script_dialog().send(path.clone()).unwrap();
     window.click("Export…");

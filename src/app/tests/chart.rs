@@ -3,7 +3,11 @@
 use eframe::egui::PointerButton;
 
 use super::*;
-use crate::app::state::{ChordCommand, GridEdit, Purpose, Toggle};
+use crate::app::beat::GridEdit;
+use crate::app::editing::EditCommand;
+use crate::app::files::Purpose;
+use crate::app::shell::Toggle;
+use crate::app::transport::TransportCommand;
 use crate::chart::tests::{chord, key};
 use crate::chords::{ChordSpan, Harmony, KeySpan};
 use crate::formats::Format;
@@ -25,7 +29,7 @@ impl Window {
             .zip(ends_s)
             .collect();
         sections.push(("rest", whole.end_s));
-        window.send(Command::Edit(Edit::Replace(level(&sections))));
+        window.send(EditCommand::Edit(Edit::Replace(level(&sections))).into());
 
         let names = "Bb Gm Eb F Cm7 Ab Dm F7 ".repeat(2);
         let bar = |(name, bar): (&str, u8)| ChordSpan {
@@ -46,13 +50,14 @@ impl Window {
         window
     }
 
-    fn hear(&mut self, harmony: Harmony) {
-        self.send(Command::Chords(ChordCommand::Heard(harmony.into())));
+    pub(super) fn hear(&mut self, harmony: Harmony) {
+        self.app().state.parts.chart.pretend_to_hear(harmony);
+        self.settle();
     }
 
     /// The second bar of each verse.
     fn second_bars(&self) -> [Option<crate::chords::Chord>; 2] {
-        let harmony = &self.song().chords.shown.as_ref().unwrap().harmony;
+        let harmony = &self.state().parts.chart.shown().unwrap().harmony;
         [1.9, 9.9].map(|bars| harmony.chord_at(bars * BAR_S))
     }
 
@@ -98,17 +103,17 @@ fn a_chord_is_corrected_in_all_repeats_or_in_one_and_that_is_stored_and_undone()
     assert_eq!(window.second_bars(), ["G7", "G7"].map(chord));
     assert!(window.says("Bar of verse: G7"));
 
-    window.send(Command::Seek(9.1 * BAR_S));
+    window.send(TransportCommand::Seek(9.1 * BAR_S).into());
     window.press(Key::H);
     window.click("Beat 1: G7");
     window.click("E♭");
     window.click("Only here");
     assert_eq!(window.second_bars(), ["G7", "Eb7"].map(chord));
-    let harmony = &window.song().chords.shown.as_ref().unwrap().harmony;
+    let harmony = &window.state().parts.chart.shown().unwrap().harmony;
     assert_eq!(harmony.chord_at(9.1 * BAR_S), chord("G7"));
     let again = Window::on(DEMO, Some(folder.path()));
     assert_eq!(again.song().edits().harmony, window.song().edits().harmony);
-    assert!(again.state().is_on(Toggle::Chart));
+    assert!(again.state().shell.is_on(Toggle::Chart));
 
     window.click("Undo");
     assert_eq!(window.second_bars(), ["G7", "G7"].map(chord));
@@ -193,7 +198,7 @@ fn chords_come_after_the_timeline_and_again_only_for_another_grid() {
     window.send(Command::SetMethod(crate::Method::Laplacian));
     assert!(window.says("No chords were heard"));
 
-    let analysing = window.start_held(Command::Grid(GridEdit::Tempo(58.0)));
+    let analysing = window.start_held(GridEdit::Tempo(58.0).into());
     let hearing = window.held(|window| {
         analysing.release();
         window.run_until("the timeline appears", |window| window.says("58 bpm"));

@@ -1,6 +1,11 @@
 use eframe::egui::Modifiers;
 
 use super::*;
+use crate::app::editing::EditCommand;
+use crate::app::files::{Purpose, SoundExport};
+use crate::app::shell::Toggle;
+use crate::app::timeline::TimelineCommand;
+use crate::app::transport::TransportCommand;
 use crate::form::methods::Method;
 
 #[test]
@@ -16,7 +21,7 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
     );
     let moved_s = window.row(RowId::Mine).sections[1].start_s();
     assert!((moved_s - 12.4).abs() < 0.1 && window.song().snap_times_s(false).contains(&moved_s));
-    window.send(Command::Seek(33.0));
+    window.send(TransportCommand::Seek(33.0).into());
     window.press(Key::S);
     assert_eq!(
         window.row(RowId::Mine).sections.len(),
@@ -36,7 +41,7 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
             > 1
     );
 
-    window.send(Command::SetLevel(0));
+    window.send(TimelineCommand::SetLevel(0).into());
     window.send(Command::SetMethod(Method::Laplacian));
     assert_eq!(window.row(RowId::Mine), edited);
     for (key, expected) in [(Key::Z, &start), (Key::Y, &edited)] {
@@ -67,7 +72,7 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
         (again.song().title(), again.row(RowId::Mine)),
         ("Other".into(), edited)
     );
-    assert_eq!(again.state().preferences.recent.len(), 2);
+    assert_eq!(again.state().shell.preferences.recent.len(), 2);
 }
 
 #[test]
@@ -76,11 +81,14 @@ fn regrouping_keeps_the_boundaries_and_finds_the_repeats() {
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.press(Key::E);
     let start = window.row(RowId::Mine);
-    window.send(Command::Edit(crate::form::Edit::Rename {
-        section: 4,
-        label: "odd one".into(),
-        repeats_too: false,
-    }));
+    window.send(
+        EditCommand::Edit(crate::form::Edit::Rename {
+            section: 4,
+            label: "odd one".into(),
+            repeats_too: false,
+        })
+        .into(),
+    );
     assert_ne!(window.row(RowId::Mine), start);
     window.click("Regroup");
     assert_eq!(window.row(RowId::Mine), start);
@@ -109,4 +117,24 @@ fn edits_that_cannot_be_saved_are_not_dropped_without_asking() {
                 .mine()
                 .is_some()
     );
+}
+
+#[test]
+fn exported_sound_has_the_markers_of_the_level_when_my_sections_are_not_used() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::on(other_song(folder.path()), None);
+    window.press(Key::E);
+    window.send(rename(0, "mine"));
+    let mut markers = |name: &str| {
+        let path = folder.path().join(name);
+        window.send(Command::Chosen(
+            Purpose::Sound(SoundExport::Song),
+            path.clone(),
+        ));
+        window.send(Command::Toggle(Toggle::ExportMine));
+        let chapters = crate::testing::printed("ffprobe -v error -show_chapters \"$0\"", &path);
+        String::from_utf8(chapters).unwrap()
+    };
+    assert!(markers("with.wav").contains("title=mine"));
+    assert!(markers("without.wav").contains("title=A"));
 }

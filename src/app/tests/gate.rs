@@ -7,7 +7,7 @@ use eframe::egui::{Context, Id};
 use crate::testing::wait_until;
 
 #[derive(Clone, Default)]
-pub(in crate::app) struct Gate(Arc<Latch>);
+pub(crate) struct Gate(Arc<Latch>);
 
 #[derive(Default)]
 struct Latch {

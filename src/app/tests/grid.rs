@@ -1,7 +1,9 @@
 //! Correcting the beat. The demo is in 4, at 116 beats a minute.
 
 use super::*;
-use crate::app::state::{GridEdit, Toolbar};
+use crate::app::beat::{GridEdit, TrackBeat};
+use crate::app::parts::Toolbar;
+use crate::app::transport::TransportCommand;
 use crate::rhythm::{BeatGrid, GridCorrection};
 
 impl Window {
@@ -90,7 +92,7 @@ fn taps_set_the_tempo_once_they_stop() {
     let mut window = Window::with_grid_tools(folder.path());
     for _ in 0..5 {
         // A second, in frames of 50 ms.
-        window.app().state.apply(Command::Grid(GridEdit::Tap));
+        window.app().state.apply(GridEdit::Tap.into());
         window.0.run_steps(20);
         assert_eq!(window.asked_bpm(), None);
     }
@@ -108,11 +110,11 @@ fn the_downbeat_is_set_at_the_playhead_or_by_its_light() {
     let bar = (40..)
         .find(|&beat| beats[beat].position == Some(1))
         .unwrap();
-    window.send(Command::Seek(beats[bar + 1].time_s - 0.1));
+    window.send(TransportCommand::Seek(beats[bar + 1].time_s - 0.1).into());
     window.press(Key::D);
     assert_eq!(window.correction().downbeat_s, Some(beats[bar + 1].time_s));
     window.click("Undo");
-    window.send(Command::Seek(beats[bar + 1].time_s));
+    window.send(TransportCommand::Seek(beats[bar + 1].time_s).into());
     window.click("Make beat 3 the downbeat");
     assert_eq!(window.correction().downbeat_s, Some(beats[bar + 2].time_s));
     let corrected = &window.song().grid().unwrap().beats;
@@ -123,11 +125,11 @@ fn the_downbeat_is_set_at_the_playhead_or_by_its_light() {
 fn a_cancelled_correction_is_taken_back() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::with_grid_tools(folder.path());
-    let analysing = window.start_held(Command::Grid(GridEdit::Metre(5)));
+    let analysing = window.start_held(GridEdit::Metre(5).into());
     window.apply(Command::Cancel);
     analysing.release();
     window.settle();
-    assert_eq!(window.song().metre(), Some(4));
+    assert_eq!(TrackBeat::of(window.song()).metre(), Some(4));
     let again = Window::on(DEMO, Some(folder.path()));
     assert_eq!(again.correction(), GridCorrection::default());
 }
@@ -155,4 +157,18 @@ fn the_tools_fit_the_smallest_window_in_the_longest_metre() {
     });
     assert!(window.says("Make beat 7"));
     assert!(window.0.get_by_label("Redo").rect().right() <= 880.0);
+}
+
+#[test]
+fn a_cancelled_analysis_leaves_what_could_be_redone() {
+    let mut window = Window::on(DEMO, None);
+    window.press(Key::E);
+    window.send(rename(0, "mine"));
+    window.send(Command::Undo);
+    let analysing = window.start_held(GridEdit::Metre(5).into());
+    window.apply(Command::Cancel);
+    analysing.release();
+    window.send(Command::Redo);
+    assert_eq!(window.row(RowId::Mine).sections[0].label, "mine");
+    assert_eq!(window.correction(), GridCorrection::default());
 }

@@ -3,7 +3,10 @@
 use std::fs;
 
 use super::*;
-use crate::app::state::{Dial, PracticeEdit, Preferences, Toggle, Toolbar};
+use crate::app::comparing::CompareCommand;
+use crate::app::editing::EditCommand;
+use crate::app::practice::{Dial, PracticeEdit};
+use crate::app::shell::{Preferences, Toggle};
 
 /// The demo with sections of the user's own, which cannot be stored.
 fn with_unsaved_edits(folder: &Path) -> Window {
@@ -32,7 +35,7 @@ fn all_that_was_saved_elsewhere_can_be_taken_over_with_or_without_sections() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("copy.jams");
     let mut window = with_unsaved_edits(folder.path());
-    window.send(Command::Practise(PracticeEdit::Set(Dial::Speed, 70)));
+    window.send(PracticeEdit::Set(Dial::Speed, 70).into());
     window.press_with(Modifiers::SHIFT, Key::L);
     window.press(Key::Enter);
     for has_sections in [true, false] {
@@ -46,7 +49,7 @@ fn all_that_was_saved_elsewhere_can_be_taken_over_with_or_without_sections() {
         assert_eq!(kept, window.song().edits());
         assert_eq!((kept.playback.speed, kept.loops.len()), (0.7, 1));
         assert_eq!(kept.sections.is_some(), has_sections);
-        window.send(Command::Remove(RowId::Mine));
+        window.send(CompareCommand::Remove(RowId::Mine).into());
     }
 }
 
@@ -126,12 +129,12 @@ fn quitting_from_the_system_saves_the_preferences_and_the_last_edit() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.send(Command::SetVolume(0.25));
-    let saving = window.start_held(Command::ToolbarOrNot(Toolbar::Edit));
+    let saving = window.start_held(EditCommand::ShowOrHide.into());
     window.apply(rename(1, "last"));
     saving.release();
     eframe::App::on_exit(window.app(), None);
     let again = Window::on(DEMO, Some(folder.path()));
-    assert_eq!(again.state().preferences.volume, 0.25);
+    assert_eq!(again.state().shell.preferences.volume, 0.25);
     assert_eq!(again.row(RowId::Mine).sections[1].label, "last");
 }
 

@@ -8,7 +8,11 @@ use egui_kittest::kittest::Queryable;
 
 use super::{Window, rename, sections_in};
 use crate::app::Command;
-use crate::app::state::{GridEdit, ListCommand, Purpose, RowId, SongList};
+use crate::app::beat::GridEdit;
+use crate::app::editing::EditCommand;
+use crate::app::files::Purpose;
+use crate::app::library::{ListCommand, SongList};
+use crate::app::song::RowId;
 use crate::formats::Format;
 use crate::testing::composer::compose;
 
@@ -27,10 +31,10 @@ fn crate_in(folder: &Path) -> PathBuf {
 
 impl Window {
     fn list(&self) -> &SongList {
-        self.state().list.as_ref().unwrap()
+        self.state().library.list.as_ref().unwrap()
     }
 
-    fn fill(&mut self) {
+    pub(super) fn fill(&mut self) {
         self.settle();
         self.run_until("the list is full", |window| !window.list().is_filling());
         self.settle();
@@ -94,8 +98,8 @@ fn corrections_show_in_the_list_and_in_its_exports_which_replace_nothing() {
     window.fill();
     window.0.get_by_label_contains("slow, 100 bpm").click();
     window.settle();
-    window.send(Command::Grid(GridEdit::Tempo(50.0)));
-    window.send(Command::TakeOver(RowId::Method));
+    window.send(GridEdit::Tempo(50.0).into());
+    window.send(EditCommand::TakeOver(RowId::Method).into());
     window.send(rename(0, "Mine"));
     // The changes are now known only from the disk.
     window.send(Command::OpenFile(songs.join("Café.wav")));
@@ -175,12 +179,12 @@ fn the_arrows_reach_the_end_of_a_list_that_is_longer_than_the_window() {
 fn several_songs_make_a_list_and_a_folder_with_none_says_so() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(folder.path(), None);
-    assert!(window.says("no audio files") && window.state().list.is_none());
+    assert!(window.says("no audio files") && window.state().library.list.is_none());
     let songs = crate_in(folder.path());
     let dropped =
         |names: &[&str]| Command::OpenFiles(names.iter().map(|name| songs.join(name)).collect());
     window.send(dropped(&["Café.wav", "slow.lab"]));
-    assert!(window.state().list.is_none() && window.song().title() == "Café");
+    assert!(window.state().library.list.is_none() && window.song().title() == "Café");
     window.send(dropped(&["deep", "slow.lab", "Café.wav", "Café.wav"]));
     window.fill();
     assert_eq!(window.titles(), ["slow", "Café"]);

@@ -4,7 +4,10 @@ use clap::ValueEnum;
 use eframe::egui::{Modifiers, Role as Widget};
 
 use super::*;
-use crate::app::state::{Purpose, Sheet, Toggle};
+use crate::app::files::Purpose;
+use crate::app::shell::{Sheet, Toggle};
+use crate::app::timeline::TimelineCommand;
+use crate::app::transport::TransportCommand;
 use crate::form::Role;
 use crate::form::methods::{Method, Settings};
 use crate::formats::Format;
@@ -50,7 +53,7 @@ fn clicks_and_keys_go_to_sections_repeats_and_choruses() {
     );
 
     // The demo's second chorus comes 16 bars of 116 beats a minute after its first.
-    window.send(Command::Seek(30.2));
+    window.send(TransportCommand::Seek(30.2).into());
     window.press(Key::L);
     window.press(Key::N);
     assert!(
@@ -173,7 +176,7 @@ fn cancelling_keeps_the_last_result() {
     window.send(Command::Cancel);
     assert_eq!(
         (
-            window.state().method,
+            window.state().choice.method,
             window.song().analysis.as_ref().unwrap().method
         ),
         (Method::Fused, Method::Fused)
@@ -227,7 +230,7 @@ fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.send(Command::OpenFile("assets/demo.lab".into()));
     assert!(window.says("F3  1.00"));
-    window.send(Command::SetLevel(0));
+    window.send(TimelineCommand::SetLevel(0).into());
     window.press(Key::P);
     assert!(window.says("F3  0.") && window.row(RowId::Pinned(0)) == window.row(RowId::Method));
     window.click("Best level");
@@ -278,5 +281,19 @@ fn any_annotator_of_a_file_can_be_compared_with() {
     window.click("Annotator");
     window.click("late");
     assert_eq!(window.row(RowId::Reference).sections[1].start_s(), 30.0);
-    assert!(!window.song().agreement.is_empty());
+    assert!(!window.state().parts.comparing.agreement().is_empty());
+}
+
+#[test]
+fn a_song_that_comes_with_its_annotation_opens_with_it_as_the_reference() {
+    let mut window = Window::new([1440.0, 900.0], Player::without_device(), None);
+    window.send(Command::OpenFiles(vec![
+        DEMO.into(),
+        "assets/demo.lab".into(),
+    ]));
+    let reference = sections_in(Path::new("assets/demo.lab"));
+    assert_eq!(
+        window.row(RowId::Reference).sections.len(),
+        reference.sections.len()
+    );
 }

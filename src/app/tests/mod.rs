@@ -1,5 +1,6 @@
 //! The window, used as a person would use it, through egui_kittest.
 
+mod album;
 mod arranging;
 mod chart;
 mod editing;
@@ -27,9 +28,10 @@ use egui_kittest::kittest::Queryable;
 
 pub(super) use gate::Gate;
 
-use super::state::{OpenSong, RowId};
+use super::song::{OpenSong, RowId};
 use super::{App, Command};
 use crate::analysis::Analysis;
+use crate::app::editing::EditCommand;
 use crate::form::{Edit, Level};
 use crate::sound::player::Player;
 use crate::testing::composer::compose;
@@ -49,11 +51,12 @@ fn sections_in(path: &Path) -> Level {
 }
 
 fn rename(section: usize, label: &str) -> Command {
-    Command::Edit(Edit::Rename {
+    EditCommand::Edit(Edit::Rename {
         section,
         label: label.into(),
         repeats_too: false,
     })
+    .into()
 }
 
 /// Plays the part of the desktop, by noting when the window asks to be closed.
@@ -150,10 +153,12 @@ impl Window {
 
     /// Shows a result that the demo does not give, as if it were the song's first.
     fn change_analysis(&mut self, change: impl FnOnce(&mut Analysis)) {
-        let song = self.app().state.song.as_mut().unwrap();
+        let state = &mut self.app().state;
+        let song = state.song.as_mut().unwrap();
         let mut analysis = Analysis::clone(&song.analysis.take().unwrap());
         change(&mut analysis);
-        self.send(Command::Analysed(Arc::new(analysis)));
+        song.show_analysis(Arc::new(analysis), &mut state.shell);
+        self.settle();
     }
 
     /// Does not wait for the work that the command starts.
@@ -180,13 +185,13 @@ impl Window {
     fn script_dialog(&mut self) -> Sender<PathBuf> {
         let (answer, answers) = mpsc::channel();
         let answers = Mutex::new(answers);
-        self.app().state.dialog = Arc::new(move |_| answers.lock().unwrap().recv().ok());
+        self.app().state.files.dialog = Arc::new(move |_| answers.lock().unwrap().recv().ok());
         answer
     }
 
     fn settle_after_dialog(&mut self) {
         self.run_until("the dialog closes", |window| {
-            window.state().open_dialog.is_none()
+            window.state().files.open_dialog.is_none()
         });
         self.settle();
     }

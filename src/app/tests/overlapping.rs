@@ -5,7 +5,8 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use super::*;
-use crate::app::state::Purpose;
+use crate::app::editing::EditCommand;
+use crate::app::files::Purpose;
 use crate::form::methods::{Method, Settings};
 use crate::form::{Edit, SILENCE};
 use crate::formats::Format;
@@ -76,7 +77,7 @@ fn a_late_regroup_does_not_land_on_newer_edits() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.press(Key::E);
-    let regrouping = window.start_held(Command::Regroup);
+    let regrouping = window.start_held(EditCommand::Regroup.into());
     window.apply(rename(4, "odd one"));
     let edited = window.row(RowId::Mine);
     regrouping.release();
@@ -102,7 +103,7 @@ fn regrouping_leaves_silence_as_it_is() {
 fn after_cancel_or_a_failure_the_controls_show_what_the_result_has() {
     let mut window = Window::on(DEMO, None);
     window.send(Command::SetMethod(Method::Laplacian));
-    let shown = window.state().settings();
+    let shown = window.state().choice.settings();
     let analysing = window.start_held(Command::SetSettings(Settings {
         max_kinds: 4,
         ..shown
@@ -111,14 +112,14 @@ fn after_cancel_or_a_failure_the_controls_show_what_the_result_has() {
     window.0.run_steps(2);
     analysing.release();
     window.settle();
-    assert_eq!(window.state().settings(), shown);
+    assert_eq!(window.state().choice.settings(), shown);
 
     window.send(Command::SetSettings(Settings {
         max_kinds: 0,
         ..shown
     }));
     assert!(window.says("cannot be analysed"));
-    assert_eq!(window.state().settings(), shown);
+    assert_eq!(window.state().choice.settings(), shown);
 }
 
 #[test]
@@ -152,7 +153,7 @@ fn editing_goes_on_while_the_disk_is_busy_and_the_last_edit_is_stored() {
     });
 
     window.apply(rename(1, "first"));
-    window.apply(Command::Edit(Edit::Join { section: 3 }));
+    window.apply(EditCommand::Edit(Edit::Join { section: 3 }).into());
     window.apply(rename(1, "last"));
     let edited = window.row(RowId::Mine);
     assert!(unlock.send(()).is_ok(), "an edit waited for the disk");

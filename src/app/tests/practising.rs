@@ -5,7 +5,11 @@ use std::fs;
 use eframe::egui::Role as Widget;
 
 use super::*;
-use crate::app::state::{Dial, GridEdit, PracticeEdit, Purpose, SoundExport, Toolbar};
+use crate::app::beat::GridEdit;
+use crate::app::files::{Purpose, SoundExport};
+use crate::app::parts::Toolbar;
+use crate::app::practice::{Dial, PracticeEdit};
+use crate::app::transport::TransportCommand;
 use crate::document::Playback;
 use crate::sound::engine::{CountIn, Mix, Practice};
 use crate::support::Span;
@@ -110,7 +114,7 @@ fn the_trainer_loops_the_section_until_the_user_sets_a_speed() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::practising(folder.path());
     let section = window.row(RowId::Method).at(30.0).span;
-    window.send(Command::Seek(30.0));
+    window.send(TransportCommand::Seek(30.0).into());
     window.click("Trainer ▾");
     window.click("Lower the starting speed");
     window.0.get_by_label_contains("Start training").click();
@@ -129,7 +133,7 @@ fn a_named_loop_is_there_when_the_song_is_opened_again() {
     let folder = tempfile::tempdir().unwrap();
     let span = Span::new(20.0, 28.0);
     let mut window = Window::practising(folder.path());
-    window.send(Command::Loop(span));
+    window.send(TransportCommand::Loop(span).into());
     for name in ["Lick", "Hard lick"] {
         window.press_with(Modifiers::SHIFT, Key::L);
         window.0.get_by_label("Name").type_text(name);
@@ -180,11 +184,11 @@ fn the_click_needs_a_beat_and_less_singer_needs_stereo() {
 #[test]
 fn taps_along_with_a_slowed_song_give_its_own_tempo() {
     let mut window = Window::on(DEMO, None);
-    window.send(Command::Practise(PracticeEdit::Set(Dial::Speed, 50)));
+    window.send(PracticeEdit::Set(Dial::Speed, 50).into());
     window.press(Key::Space);
     for _ in 0..5 {
         // A second, in frames of 50 ms.
-        window.app().state.apply(Command::Grid(GridEdit::Tap));
+        window.app().state.apply(GridEdit::Tap.into());
         window.0.run_steps(20);
     }
     window.0.run_steps(40);
@@ -200,7 +204,7 @@ fn an_export_has_the_loop_at_the_speed_and_pitch_that_are_heard() {
     window.click("Practise");
     window.type_into(SPEED, "50");
     window.type_into("The pitch in semitones", "-12");
-    window.send(Command::Loop(Span::new(1.0, 3.0)));
+    window.send(TransportCommand::Loop(Span::new(1.0, 3.0)).into());
     window.script_dialog().send(path.clone()).unwrap();
     window.click("Export…");
     window.settle_after_dialog();

@@ -3,6 +3,7 @@
 use eframe::egui::Shape;
 
 use super::*;
+use crate::app::transport::TransportCommand;
 use crate::form::Role;
 use crate::form::methods::Matrix;
 use crate::testing::level;
@@ -111,7 +112,7 @@ fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
     assert_eq!(window.row(RowId::Method), sections);
     assert!(window.says("Enlarge Same section"));
 
-    window.send(Command::Seek(20.0));
+    window.send(TransportCommand::Seek(20.0).into());
     assert_eq!(window.song().view, pieces.sections[0].span);
     window.click("Show the whole song");
     assert_eq!(window.song().view, whole);

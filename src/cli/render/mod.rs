@@ -49,7 +49,7 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         job.warn(warning);
     }
     let sample_file = Arc::new(sample_file);
-    let song = job.on_song(|progress| Song::open_with(source.clone(), correction, progress))?;
+    let song = job.on_song(|progress| Song::open_with(source.clone(), &correction, progress))?;
     let grid = &song.material.grid;
     if practice.click && !grid.has_pulse() {
         return Err(fail(&flags.song, "the song has no steady beat to click on"));

@@ -54,6 +54,8 @@ pub(crate) struct Evidence {
     pub similarity: Matrix,
     /// Only a method with a learned model has it. Its rows are bars.
     pub sameness: Option<Matrix>,
+    /// In an album, if the method knows its tracks: the eigenvectors of each one's own graph.
+    pub track_eigenvectors: Vec<Matrix>,
 }
 
 /// The stages of a method's graph, all on the same nodes.
@@ -118,7 +120,16 @@ impl Evidence {
                 Cells::Products(embedding),
             ),
             sameness: None,
+            track_eigenvectors: Vec::new(),
         }
+    }
+
+    /// Those of the track at a time, or else of the whole recording.
+    #[cfg(feature = "gui")]
+    pub fn eigenvectors_at(&self, time_s: f64) -> &Matrix {
+        let mut by_track = self.track_eigenvectors.iter();
+        let own = by_track.find(|matrix| Span::around(&matrix.spans).contains(time_s));
+        own.unwrap_or(&self.eigenvectors)
     }
 
     pub fn matrix(&self, kind: MatrixKind) -> &Matrix {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Descriptor;
 use crate::audio::Source;
 use crate::features::{Frames, Modulations, listen, sounding_spans, tracks};
-use crate::rhythm::{BeatGrid, Columns, GridCorrection, track_beats};
+use crate::rhythm::{BeatGrid, Columns, GridCorrections, track_beats};
 use crate::support::numeric::Rows;
 use crate::support::{Error, Progress, Result};
 use crate::voice::Voice;
@@ -64,13 +64,13 @@ impl Material {
         source: Source,
         frames: Arc<Frames>,
         duration_s: f64,
-        correction: GridCorrection,
+        corrections: &GridCorrections,
         progress: &Progress,
     ) -> Result<Self> {
-        correction.check()?;
+        corrections.check()?;
         let tracks = tracks(&frames, &sounding_spans(&frames, duration_s));
         let (grid, voice) = rayon::join(
-            || track_beats(&frames, &tracks, correction, progress),
+            || track_beats(&frames, &tracks, corrections, progress),
             || Voice::hear(&frames, progress),
         );
         let grid = grid?;

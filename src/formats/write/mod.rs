@@ -36,7 +36,7 @@ pub(crate) struct Export<'a> {
     /// The level that the matrices stand at.
     pub level: usize,
     /// The user's own sections, to be written in place of that level's.
-    pub own: Option<&'a Level>,
+    pub own: Option<Level>,
     pub matrix: Option<MatrixKind>,
     /// The chords and keys before the user's `edits`. Empty unless [`Format::has_chords`].
     pub heard: &'a Harmony,
@@ -79,6 +79,7 @@ impl<'a> Export<'a> {
 
     fn sections(&self) -> &Level {
         self.own
+            .as_ref()
             .unwrap_or(&self.analysis.hierarchy.levels[self.level])
     }
 

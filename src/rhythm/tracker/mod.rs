@@ -28,7 +28,7 @@ use counting::Count;
 use observations::Observations;
 use regions::{TempoRegion, regions};
 
-use super::{Beat, BeatGrid, GridCorrection};
+use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
 use crate::features::Frames;
 use crate::support::numeric::{arg_max, moving_mean};
 use crate::support::{Progress, Result, Span};
@@ -55,22 +55,18 @@ struct Counted {
     count: Option<Count>,
 }
 
-/// Finds the beats within each track's spans of sound. A tempo or metre from the user is about the longest track.
+/// Finds the beats within each track's spans of sound.
 pub(crate) fn track_beats(
     frames: &Frames,
     tracks: &[Vec<Span>],
-    correction: GridCorrection,
+    corrections: &GridCorrections,
     progress: &Progress,
 ) -> Result<BeatGrid> {
     progress.report("Finding the beat", 0.0)?;
     let observations = Observations::new(frames);
-    let duration_s = |spans: &Vec<Span>| spans.iter().map(|span| span.duration_s()).sum::<f64>();
-    let longest = arg_max(tracks.iter().map(duration_s));
-    let correction_of = |track: usize| GridCorrection {
-        tempo_bpm: correction.tempo_bpm.filter(|_| track == longest),
-        metre: correction.metre.filter(|_| track == longest),
-        downbeat_s: correction.downbeat_s,
-    };
+    let wholes: Vec<Span> = tracks.iter().map(|spans| Span::around(spans)).collect();
+    let longest = arg_max(wholes.iter().map(|track| track.duration_s()));
+    let correction_of = |track: usize| corrections.of_track(wholes[track], &wholes);
     let count = |(track, spans): (usize, &Vec<Span>)| {
         count_track(&observations, spans, correction_of(track), progress)
     };

@@ -47,6 +47,8 @@ pub(crate) struct Player {
 }
 
 impl Player {
+    pub const SLACK_S: f64 = 0.002;
+
     /// `on_change` is called from another thread when the device comes or goes.
     pub fn new(on_change: impl Fn() + Send + 'static) -> Self {
         let mut player = Self::without_device();
@@ -103,6 +105,20 @@ impl Player {
         self.plan
             .as_ref()
             .map_or(plan_s, |plan| plan.song_time_s(plan_s))
+    }
+
+    /// The same, for finding a section. Positions are rounded to samples, so one just short of a
+    /// boundary counts as on it.
+    pub fn here_s(&self) -> f64 {
+        self.position_s() + Self::SLACK_S
+    }
+
+    /// The speed that is in force, which in a loop may be the trainer's.
+    pub fn speed(&self) -> f64 {
+        let trainer = self.practice.trainer.filter(|_| self.looped.is_some());
+        trainer.map_or(self.practice.speed, |trainer| {
+            trainer.speed_in(self.round())
+        })
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -241,7 +257,6 @@ impl Player {
         }
     }
 
-    #[cfg(test)]
     pub fn practice(&self) -> Practice {
         self.practice
     }

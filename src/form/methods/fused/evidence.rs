@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::graphs::Graphs;
 use super::prediction::Prediction;
 use crate::form::methods::{Cells, Evidence, Job, Matrix};
 use crate::graph::{Graph, embed};
+use crate::rhythm::Beats;
 use crate::support::Result;
 
 const EIGENVECTORS: usize = 10;
@@ -34,10 +37,22 @@ pub(super) fn evidence(job: &Job, predictions: &[Prediction]) -> Result<Evidence
         filtered: joined(|graphs| &graphs.repeats),
         affinity,
     };
-    Ok(Evidence {
-        sameness: Some(sameness(predictions)),
-        ..Evidence::new(&columns.spans, graphs, embedding)
-    })
+    let affinity = graphs.affinity.clone();
+    let mut evidence = Evidence::new(&columns.spans, graphs, embedding);
+    evidence.sameness = Some(sameness(predictions));
+    if job.wants_evidence && columns.tracks.len() > 1 {
+        let of_track = |track: &Beats| {
+            let graph = affinity.among(&Vec::from_iter(track.indices()));
+            Ok(Matrix {
+                spans: track.of(&columns.spans).into(),
+                cells: Cells::Eigenvectors(embed(&graph, EIGENVECTORS, job.progress)?.into()),
+                ..evidence.eigenvectors
+            })
+        };
+        let by_track: Result<Vec<Matrix>> = columns.tracks.par_iter().map(of_track).collect();
+        evidence.track_eigenvectors = by_track?;
+    }
+    Ok(evidence)
 }
 
 fn sameness(predictions: &[Prediction]) -> Matrix {

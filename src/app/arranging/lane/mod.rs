@@ -1,0 +1,196 @@
+//! The second timeline: the arrangement, in the song's colours and on a time axis of its own.
+
+mod parts;
+mod source;
+mod verdict;
+
+use eframe::egui::{
+    CursorIcon, Id, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
+};
+
+pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
+
+use super::seam::{self, TAG_HEIGHT};
+use super::{ArrangeEdit, Shown};
+use crate::app::Scene;
+use crate::app::song::OpenSong;
+use crate::app::timeline::{Lane, ruler};
+use crate::app::widgets::{Icon, named};
+use crate::picture::TimeAxis;
+use crate::support::Span;
+
+const VERDICT_HEIGHT: f32 = 22.0;
+const RULER_HEIGHT: f32 = 18.0;
+const ROW_HEIGHT: f32 = 36.0;
+const GAP: f32 = 4.0;
+pub(crate) const HEIGHT: f32 = VERDICT_HEIGHT + RULER_HEIGHT + ROW_HEIGHT + TAG_HEIGHT + 4.0 * GAP;
+
+/// The axis is the song's, so that a shorter version looks shorter. But it leaves room to drag the
+/// end further, and does not shrink the result to a speck.
+const AXIS_OVER_LENGTH: [f64; 2] = [1.2, 8.0];
+/// In endless play the page turns after this share of it, so that what comes is in view.
+const PAGE_SHARE: f64 = 0.5;
+
+/// A stretch of the song on its way to a place in the result.
+struct Carried {
+    span: Span,
+    /// Where it is taken from, unless that is the song itself.
+    part: Option<usize>,
+}
+
+fn end_id() -> Id {
+    Id::unique("end of the arrangement")
+}
+
+fn view(ui: &Ui, scene: &Scene, song: &OpenSong) -> Span {
+    let song_s = song.whole().end_s;
+    if scene.parts.arranging.endless.is_some() {
+        let page_s = PAGE_SHARE * song_s;
+        let now_s = scene
+            .parts
+            .arranging
+            .position_s(&scene.state.player)
+            .unwrap_or(0.0);
+        return song.whole().shifted((now_s / page_s).floor() * page_s);
+    }
+    // It stands still under a drag.
+    let held = ui.data(|data| data.get_temp(end_id()));
+    let view = held.filter(|_| ui.ctx().is_being_dragged(end_id()));
+    let view = view.unwrap_or_else(|| {
+        let [least_s, most_s] =
+            AXIS_OVER_LENGTH.map(|factor| factor * scene.parts.arranging.length_s(song));
+        Span::new(0.0, song_s.clamp(least_s, most_s))
+    });
+    ui.data_mut(|data| data.insert_temp(end_id(), view));
+    view
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
+    let song = whole.song;
+    let axis = TimeAxis {
+        view: view(ui, scene, song),
+        ..whole.axis
+    };
+    let mut top = whole.rect.top();
+    let [words, times, row, tags] =
+        [VERDICT_HEIGHT, RULER_HEIGHT, ROW_HEIGHT, TAG_HEIGHT].map(|height| {
+            let heights = top + GAP..=top + GAP + height;
+            top = *heights.end();
+            Lane {
+                song,
+                axis,
+                rect: Rect::from_x_y_ranges(whole.rect.x_range(), heights.clone()),
+                gutter: Rect::from_x_y_ranges(whole.gutter.x_range(), heights),
+            }
+        });
+    let rule = Stroke::new(1.0, scene.colours.control);
+    let width = whole.gutter.left()..=whole.rect.right();
+    ui.painter().hline(width, whole.rect.top(), rule);
+    verdict::show(ui, scene, words);
+    ruler::paint_marks(ui, scene, times, axis.marks(ruler::MARK_SPACING));
+    ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
+
+    // Under the parts, so that it also takes clicks on those that are too narrow for their own.
+    let area = times.rect.union(row.rect);
+    let response = ui.interact(area, ui.scope_id().with("result ruler"), Sense::CLICK);
+    let response = named(response, Role::Canvas, || "The arrangement's ruler".into());
+    let shown = scene.parts.arranging.shown();
+    let clicked = response
+        .interact_pointer_pos()
+        .filter(|_| response.clicked());
+    if let Some((pointer, shown)) = clicked.zip(shown) {
+        let plan_s = axis.time_s(pointer.x);
+        let hear = ArrangeEdit::Hear(plan_s).into();
+        scene.send_if(plan_s < shown.plan.duration_s(), hear);
+    }
+    if let Some(level) = song.sections() {
+        let parts = shown.map(|shown| shown.parts_near(level, axis.view));
+        parts::show(ui, scene, row, level, &parts.unwrap_or_default());
+    }
+    if let Some(shown) = shown {
+        paint_fade(ui, scene, row, shown);
+        seams(ui, scene, row, tags, shown);
+        playhead(ui, scene, times, row);
+    }
+    if scene.parts.arranging.endless.is_none() && scene.parts.arranging.is_ready() {
+        end(ui, scene, row);
+    }
+}
+
+/// The row runs out into a wedge.
+fn paint_fade(ui: &Ui, scene: &Scene, row: Lane, shown: &Shown) {
+    let end_s = shown.plan.duration_s();
+    let across = row.x_range(Span::new(end_s - shown.plan.fade_out_s, end_s));
+    if across.span() >= 2.0 {
+        let rect = Rect::from_x_y_ranges(across, row.rect.y_range());
+        let corners = vec![rect.left_top(), rect.right_top(), rect.right_bottom()];
+        let wedge = Shape::convex_polygon(corners, scene.colours.page, Stroke::NONE);
+        ui.painter_at(row.rect).add(wedge);
+    }
+}
+
+fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &Shown) {
+    let mut free_x = f32::MIN;
+    for (index, (time_s, &seam)) in shown.arranged.timed_seams().enumerate() {
+        if !row.axis.view.contains(time_s) {
+            continue;
+        }
+        let x = row.axis.px(time_s);
+        let colour = seam::colour(scene.colours, seam.quality());
+        let painter = ui.painter();
+        painter.vline(x, row.rect.y_range(), Stroke::new(5.0, scene.colours.card));
+        painter.vline(
+            x,
+            row.rect.top()..=tags.rect.top(),
+            Stroke::new(2.0, colour),
+        );
+        let text = seam.quality().name();
+        let rect = seam::tag_rect(ui, text, pos2(x, tags.rect.center().y));
+        let rect = rect.translate(vec2((tags.rect.right() - rect.right()).min(0.0), 0.0));
+        if rect.left() >= free_x {
+            free_x = rect.right();
+            let response = ui.interact(rect, ui.scope_id().with(("seam", index)), Sense::click());
+            seam::paint_tag(ui, scene, &response, text, colour);
+            seam::answer(scene, response, "Seam", index, seam);
+        }
+    }
+}
+
+fn playhead(ui: &mut Ui, scene: &mut Scene, times: Lane, row: Lane) {
+    let centre = row.gutter.right_center() - vec2(22.0, 0.0);
+    let rect = Rect::from_center_size(centre, Vec2::splat(26.0));
+    let name = "Play the arrangement from its start";
+    scene.icon_at(ui, rect, Icon::Play, name, ArrangeEdit::Hear(0.0).into());
+
+    if let Some(plan_s) = scene.parts.arranging.position_s(&scene.state.player) {
+        let heights = times.rect.bottom() - 4.0..=row.rect.bottom() + 2.0;
+        let stroke = Stroke::new(2.0, scene.colours.text);
+        ui.painter().vline(row.axis.px(plan_s), heights, stroke);
+    }
+}
+
+/// The grip that sets the length, in whole seconds.
+fn end(ui: &Ui, scene: &mut Scene, row: Lane) {
+    const GRIP_WIDTH: f32 = 14.0;
+    let x = row.axis.px(scene.parts.arranging.length_s(row.song));
+    let grip = Rect::from_x_y_ranges(x..=x + GRIP_WIDTH, row.rect.y_range());
+    // The last section's edge is where people aim.
+    let response = ui.interact(grip.with_min_x(x - 0.5 * GRIP_WIDTH), end_id(), Sense::DRAG);
+    let response = named(response, Role::Splitter, || "The arrangement's end".into())
+        .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal)
+        .on_hover_text("Drag to make it shorter or longer");
+    let fill = if response.hovered() || response.dragged() {
+        scene.colours.accent
+    } else {
+        scene.colours.text
+    };
+    let shape = grip.shrink2(vec2(3.5, 5.0));
+    let rim = Stroke::new(1.0, scene.colours.card);
+    ui.painter()
+        .rect(shape, 3.5, fill, rim, StrokeKind::Outside);
+    let has_moved = response.drag_delta().x != 0.0;
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
+        let length_s = row.axis.time_s(pointer.x - 0.5 * GRIP_WIDTH).round();
+        scene.send(ArrangeEdit::Length(length_s).into());
+    }
+}

@@ -1,0 +1,108 @@
+//! The line above the result, which says what came out and how good it is.
+
+use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
+
+use crate::app::Scene;
+use crate::app::arranging::{ArrangeEdit, version};
+use crate::app::song::OpenSong;
+use crate::app::timeline::Lane;
+use crate::app::widgets::theme::bold;
+use crate::arrange::{Arranged, Quality};
+use crate::document::Version;
+use crate::support::clock;
+use crate::support::text::counted;
+
+const INVITATION: &str =
+    "Type a length or drag the end. Or drag sections into another order, also down from the song.";
+/// A smaller change of speed would be printed as 0.0%.
+const LEAST_SAID_PERCENT: f64 = 0.05;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    let song = lane.song;
+    let is_endless = scene.parts.arranging.endless.is_some();
+    let is_poor = |arranged: &Arranged| arranged.quality() == Quality::Poor;
+    let is_bad = scene.parts.arranging.is_ready()
+        && !is_endless
+        && scene.parts.arranging.arranged(song).is_none_or(is_poor);
+    let offers = scene.parts.arranging.offers();
+    let offers_fade = is_bad && offers.is_some_and(|offers| offers.fade.is_some());
+
+    let line = UiBuilder::new().id_salt("verdict").max_rect(lane.rect);
+    let ui = &mut ui.new_child(line.layout(Layout::left_to_right(Align::Center)));
+    ui.spacing_mut().interact_size.y = lane.rect.height();
+    ui.spacing_mut().button_padding.y = 1.0;
+    let title = if is_endless { "Endless" } else { "Arrangement" };
+    ui.label(RichText::new(title).font(bold(13.0)));
+    let colour = if is_bad {
+        scene.colours.warning
+    } else {
+        scene.colours.faint
+    };
+    ui.scope(|ui| {
+        /// What the button takes.
+        const FADE_WIDTH: f32 = 140.0;
+        ui.set_max_width(ui.available_width() - FADE_WIDTH * f32::from(offers_fade));
+        ui.add(Label::new(RichText::new(words(scene, song)).color(colour)).truncate());
+    });
+    if offers_fade {
+        let tip = "Play the song from its start, and fade out at this length";
+        scene.button(ui, "Use a plain fade", tip, ArrangeEdit::Fade.into());
+    }
+}
+
+fn words(scene: &Scene, song: &OpenSong) -> String {
+    if let Some(endless) = &scene.parts.arranging.endless {
+        let now_s = scene
+            .parts
+            .arranging
+            .position_s(&scene.state.player)
+            .unwrap_or(0.0);
+        let Some((time_s, seam)) = endless.arranged.next_seam(now_s) else {
+            return "After a day of playing, the song comes to its end.".into();
+        };
+        let wait_s = ((time_s - now_s) / scene.state.player.speed()).ceil();
+        let [from, to] = [seam.from_s, seam.to_s].map(|time_s| clock(time_s, 0));
+        return format!("The next jump, in {wait_s} s, is from {from} to {to}.");
+    }
+    let Some(arranged) = scene.parts.arranging.arranged(song) else {
+        return match scene.parts.arranging.offers().map(|offers| &offers.plans) {
+            Some(Err(cause)) => format!("There is no plan: {cause}."),
+            _ => "Looking for seams…".into(),
+        };
+    };
+    if *version(song) == Version::default() {
+        return INVITATION.into();
+    }
+    let length = |speed: f64| clock(scene.parts.arranging.length_s(song) / speed, 0);
+    let mut facts = vec![length(1.0)];
+    facts.push(if scene.parts.arranging.is_faded(song) {
+        "a plain fade, without the song's ending".into()
+    } else {
+        seams(arranged)
+    });
+    let percent = 100.0 * (arranged.plan.speed - 1.0);
+    if percent.abs() >= LEAST_SAID_PERCENT {
+        let way = if percent > 0.0 { "faster" } else { "slower" };
+        facts.push(format!("{:.1}% {way} to fit", percent.abs()));
+    }
+    let speed = song.history.shown().playback.speed;
+    if speed != 1.0 {
+        facts.push(format!("lasts {} at {:.0}%", length(speed), 100.0 * speed));
+    }
+    facts.join("  ·  ")
+}
+
+fn seams(arranged: &Arranged) -> String {
+    let counts = [Quality::Good, Quality::Fair, Quality::Poor].map(|quality| {
+        let seams = arranged.seams.iter();
+        let count = seams.filter(|seam| seam.quality() == quality).count();
+        (count > 0).then(|| counted(count, &format!("{} seam", quality.name())))
+    });
+    let mut words: Vec<String> = counts.into_iter().flatten().collect();
+    if arranged.quality() == Quality::Poor {
+        words.push("likely to be heard".into());
+    } else if words.is_empty() {
+        words.push("no seam".into());
+    }
+    words.join(", ")
+}

@@ -1,0 +1,110 @@
+//! How a seam looks and answers, wherever it is drawn.
+
+use eframe::egui::{
+    Align2, Color32, CursorIcon, Pos2, Rect, Response, Role, Stroke, StrokeKind, Ui, vec2,
+};
+
+use super::ArrangeEdit;
+use crate::app::Scene;
+use crate::app::widgets::theme::{Colours, small};
+use crate::app::widgets::{named, text_width};
+use crate::arrange::{Quality, Seam};
+use crate::support::clock;
+
+pub(crate) const TAG_HEIGHT: f32 = 16.0;
+/// More would hide each other. A long version takes few jumps, each many times.
+const MOST_DRAWN: usize = 24;
+
+pub(crate) fn colour(colours: Colours, quality: Quality) -> Color32 {
+    match quality {
+        Quality::Good => colours.accent,
+        Quality::Fair => colours.warning,
+        Quality::Poor => colours.error,
+    }
+}
+
+/// A seam, which may be taken several times.
+pub(crate) struct Jump {
+    pub seam: Seam,
+    /// Of the first time.
+    pub index: usize,
+    pub times: usize,
+}
+
+/// What to draw on the song's own time: each different seam, or in endless play only the coming
+/// one.
+pub(crate) fn jumps(scene: &Scene) -> Vec<Jump> {
+    let Some(shown) = scene.parts.arranging.shown() else {
+        return Vec::new();
+    };
+    let mut seams = shown.arranged.timed_seams().enumerate();
+    let once = |(index, (_, &seam)): (usize, (f64, &Seam))| Jump {
+        seam,
+        index,
+        times: 1,
+    };
+    if scene.parts.arranging.endless.is_some() {
+        let now_s = scene
+            .parts
+            .arranging
+            .position_s(&scene.state.player)
+            .unwrap_or(0.0);
+        let coming = seams.find(|(_, (time_s, _))| *time_s > now_s);
+        return Vec::from_iter(coming.map(once));
+    }
+    let mut jumps: Vec<Jump> = Vec::new();
+    for jump in seams.map(once) {
+        match jumps.iter_mut().find(|other| other.seam == jump.seam) {
+            Some(other) => other.times += 1,
+            None => jumps.push(jump),
+        }
+    }
+    jumps.truncate(MOST_DRAWN);
+    jumps
+}
+
+pub(crate) fn tag_rect(ui: &Ui, text: &str, centre: Pos2) -> Rect {
+    let width = text_width(ui.painter(), text, small()) + 12.0;
+    Rect::from_center_size(centre, vec2(width, TAG_HEIGHT))
+}
+
+/// A word in a small coloured frame.
+pub(crate) fn paint_tag(ui: &Ui, scene: &Scene, response: &Response, text: &str, colour: Color32) {
+    let is_lit = response.hovered() || response.has_focus();
+    let fill = scene
+        .colours
+        .muted(colour, if is_lit { 0.55 } else { 0.82 });
+    let stroke = Stroke::new(if response.has_focus() { 2.0 } else { 1.0 }, colour);
+    let rect = response.rect;
+    let painter = ui.painter();
+    painter.rect(rect, 0.5 * TAG_HEIGHT, fill, stroke, StrokeKind::Inside);
+    let ink = scene.colours.text;
+    painter.text(rect.center(), Align2::CENTER_CENTER, text, small(), ink);
+}
+
+/// Names it, explains it under the pointer, and plays around it on a click. `kind` tells its
+/// drawings apart.
+pub(crate) fn answer(scene: &mut Scene, response: Response, kind: &str, index: usize, seam: Seam) {
+    let [from, to] = [seam.from_s, seam.to_s].map(|time_s| clock(time_s, 0));
+    let quality = seam.quality();
+    let response = named(response, Role::Button, || {
+        format!(
+            "{kind} {}, {}: from {from} to {to}",
+            index + 1,
+            quality.name()
+        )
+    });
+    let verdict = match quality {
+        Quality::Good => "Good: it joins two repeats of the same music.",
+        Quality::Fair => "Fair: it joins related music.",
+        Quality::Poor => "Poor: it is likely to be heard.",
+    };
+    let response = response
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .on_hover_ui(|ui| {
+            ui.label(format!("A jump from {from} to {to}. {verdict}"));
+            ui.weak("Click to hear the seconds around it.");
+        });
+    let hear = ArrangeEdit::HearSeam(Some(index)).into();
+    scene.send_if(response.clicked(), hear);
+}

@@ -1,0 +1,73 @@
+//! One piece of work on another thread.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+
+use eframe::egui::Context;
+
+use crate::batch::with_cause;
+use crate::support::{Progress, Result};
+
+/// The error is a sentence for the user, or `None` if the work was cancelled.
+pub(crate) type Outcome<T> = Result<T, Option<String>>;
+
+/// Dropping a task cancels it, and its outcome is never heard.
+pub(crate) struct Task<T> {
+    pub progress: Arc<Progress>,
+    outcome: Receiver<Outcome<T>>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    /// An error is reported after `failure`, which says what could not be done.
+    pub fn start(
+        context: &Context,
+        failure: impl Into<String>,
+        work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
+    ) -> Self {
+        let failure = failure.into();
+        let progress = Arc::new(Progress::default());
+        let (sender, outcome) = mpsc::channel();
+        let context = context.clone();
+        let shared = progress.clone();
+        #[cfg(test)]
+        let gate = crate::app::tests::Gate::of(&context);
+        std::thread::spawn(move || {
+            #[cfg(test)]
+            if let Some(gate) = &gate {
+                gate.wait();
+            }
+            let in_words = |cause| {
+                shared
+                    .check()
+                    .is_ok()
+                    .then(|| format!("{failure}: {cause}."))
+            };
+            let outcome = with_cause(|| work(&shared)).map_err(in_words);
+            if sender.send(outcome).is_ok() {
+                context.request_repaint();
+            }
+        });
+        Self { progress, outcome }
+    }
+
+    pub fn outcome(&self) -> Option<Outcome<T>> {
+        self.outcome.try_recv().ok()
+    }
+
+    /// Empties the slot if its task has finished.
+    pub fn take_outcome(slot: &mut Option<Self>) -> Option<Outcome<T>> {
+        let outcome = slot.as_ref()?.outcome()?;
+        *slot = None;
+        Some(outcome)
+    }
+
+    pub fn wait(self) -> Outcome<T> {
+        self.outcome.recv().unwrap_or(Err(None))
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}

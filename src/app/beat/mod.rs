@@ -1,0 +1,181 @@
+//! Correcting the tempo, the metre and the downbeat of the current track.
+
+mod taps;
+mod toolbar;
+
+use std::time::Duration;
+
+use eframe::egui::Key;
+
+use taps::{FEWEST_TAPS, Taps};
+pub(crate) use toolbar::TOOLBAR;
+
+use crate::app::Command;
+use crate::app::keys::{SHIFT, Shortcut};
+use crate::app::parts::{Desk, Part, Toolbar};
+use crate::app::shell::Shell;
+use crate::app::song::OpenSong;
+use crate::rhythm::{BeatGrid, GridCorrection};
+
+#[derive(Debug, Clone)]
+pub(crate) enum GridEdit {
+    Tempo(f64),
+    TypedTempo(String),
+    Tap,
+    Metre(u8),
+    Downbeat(f64),
+    /// On the beat nearest to the playhead.
+    DownbeatHere,
+    Automatic,
+}
+
+/// The beat of the current track: what was found, and what the user has said of it.
+#[derive(Default)]
+pub(crate) struct TrackBeat {
+    pub found: BeatGrid,
+    pub correction: GridCorrection,
+    /// An analysis with another tempo is on its way.
+    awaits_tempo: bool,
+}
+
+impl TrackBeat {
+    pub fn of(song: &OpenSong) -> Self {
+        let Some((effective, request)) = song.effective(false).zip(song.analysed_with()) else {
+            let correction = song.edits().grid;
+            return Self {
+                correction,
+                ..Self::default()
+            };
+        };
+        let track = song.track();
+        let correction = effective.correction_of(track);
+        let analysed = request
+            .corrections
+            .of_track(track, &effective.analysis.track_spans);
+        Self {
+            found: effective.analysis.grid.within(track),
+            awaits_tempo: correction.tempo_bpm != analysed.tempo_bpm,
+            correction,
+        }
+    }
+
+    pub fn tempo_bpm(&self) -> Option<f64> {
+        let asked_bpm = self.correction.tempo_bpm;
+        let awaited_bpm = asked_bpm.filter(|_| self.awaits_tempo);
+        awaited_bpm.or(self.found.tempo_bpm).or(asked_bpm)
+    }
+
+    pub fn metre(&self) -> Option<u8> {
+        self.correction.metre.or_else(|| self.found.metre())
+    }
+
+    /// What the user has set is not in doubt.
+    pub fn is_metre_doubtful(&self) -> bool {
+        self.correction.metre.is_none() && self.found.is_metre_doubtful()
+    }
+
+    pub fn is_corrected(&self) -> bool {
+        self.correction != GridCorrection::default()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct BeatTools {
+    taps: Taps,
+}
+
+impl Part for BeatTools {
+    type Command = GridEdit;
+    const HELP_HEADING: &str = "Correct";
+
+    fn shortcuts() -> Vec<Shortcut> {
+        vec![
+            Shortcut::new("Shift B", "Correct the tempo and the metre").on(
+                SHIFT,
+                Key::B,
+                Command::ToolbarOrNot(Toolbar::Grid),
+            ),
+            Shortcut::plain(
+                Key::D,
+                "Make this beat the downbeat",
+                GridEdit::DownbeatHere,
+            ),
+        ]
+    }
+
+    fn apply(&mut self, edit: GridEdit, desk: &mut Desk) {
+        match edit {
+            GridEdit::Tempo(bpm) => correct(desk, |grid| grid.tempo_bpm = Some(bpm)),
+            GridEdit::TypedTempo(text) => {
+                let number = text.to_lowercase().replace("bpm", "").replace(',', ".");
+                match number.trim().parse() {
+                    Ok(bpm) => self.apply(GridEdit::Tempo(bpm), desk),
+                    Err(_) => desk
+                        .shell
+                        .hint("Nothing was changed: a tempo is a number, such as 96 or 127.5."),
+                }
+            }
+            GridEdit::Tap => {
+                let speed = if desk.player.is_playing() {
+                    desk.player.speed()
+                } else {
+                    1.0
+                };
+                self.taps.push(clock_s(desk.shell), speed);
+            }
+            GridEdit::Metre(beats) => correct(desk, |grid| grid.metre = Some(beats)),
+            GridEdit::Downbeat(time_s) => correct(desk, |grid| grid.downbeat_s = Some(time_s)),
+            // Its key works only while the tools are shown, so that a slip does not change the song.
+            GridEdit::DownbeatHere if desk.song.toolbar != Some(Toolbar::Grid) => {
+                desk.shell
+                    .hint("Click the tempo at the top first, to correct the beat.");
+            }
+            GridEdit::DownbeatHere => {
+                let beats_s = desk.song.snap_times_s(true);
+                if let Some(beat) = BeatGrid::nearest(&beats_s, desk.player.position_s()) {
+                    self.apply(GridEdit::Downbeat(beats_s[beat]), desk);
+                }
+            }
+            GridEdit::Automatic => correct(desk, |grid| *grid = GridCorrection::default()),
+        }
+    }
+
+    /// The tempo is set once, when the taps have stopped: one analysis, and one step of undo.
+    fn follow(&mut self, desk: &mut Desk) {
+        if self.next_repaint(desk.shell) != Some(Duration::ZERO) {
+            return;
+        }
+        match std::mem::take(&mut self.taps).tempo_bpm() {
+            Some(bpm) => self.apply(GridEdit::Tempo(bpm), desk),
+            None => desk
+                .shell
+                .hint(format!("Tap along with at least {FEWEST_TAPS} beats.")),
+        }
+    }
+
+    /// When the tapping counts as over.
+    fn next_repaint(&self, shell: &Shell) -> Option<Duration> {
+        let left_s = self.taps.end_s()? - clock_s(shell);
+        Some(Duration::from_secs_f64(left_s.max(0.0)))
+    }
+}
+
+fn clock_s(shell: &Shell) -> f64 {
+    shell.context.input(|input| input.time)
+}
+
+fn correct(desk: &mut Desk, change: impl FnOnce(&mut GridCorrection)) {
+    let song = &mut *desk.song;
+    let mut correction = TrackBeat::of(song).correction;
+    change(&mut correction);
+    if let Err(error) = correction.check() {
+        return desk.shell.hint(format!("Nothing was changed: {error}."));
+    }
+    match song
+        .effective(false)
+        .map(|effective| effective.corrected(song.track(), correction))
+    {
+        Some(corrected) => song.keep(|edits| *edits = corrected),
+        None => song.keep(|edits| edits.grid = correction),
+    }
+}

@@ -1,0 +1,168 @@
+//! The song's chords: working them out, keeping the chart up to date, and correcting them.
+
+pub(crate) mod lane;
+mod shown;
+pub(crate) mod view;
+
+use std::sync::Arc;
+
+use shown::ChordInputs;
+pub(crate) use shown::{ChordPlace, ShownChords};
+
+use crate::app::background::{Derived, Same};
+use crate::app::keys::Shortcut;
+use crate::app::parts::{Desk, Part};
+use crate::app::shell::{Sheet, Toggle};
+use crate::app::song::OpenSong;
+use crate::chart::NO_CHORDS;
+use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
+use crate::rhythm::GridCorrections;
+use crate::support::Span;
+
+/// Chords and keys are at the record's pitch.
+#[derive(Clone)]
+pub(crate) enum ChordCommand {
+    Name(Naming),
+    /// Asks what the chord at this time should be.
+    Correct(f64),
+    CorrectHere,
+    Set(Vec<Span>, Option<Chord>),
+    /// Back to what was heard.
+    Clear(Vec<Span>),
+    /// In place of the key in the header. `None` goes back to what was heard.
+    SetKey(Option<Key>),
+}
+
+#[derive(Default)]
+pub(crate) struct Charting {
+    heard: Derived<GridCorrections, Arc<Harmony>>,
+    shown: Derived<ChordInputs, ShownChords>,
+    pub naming: Naming,
+}
+
+impl Part for Charting {
+    type Command = ChordCommand;
+    const HELP_HEADING: &str = "Correct";
+
+    fn shortcuts() -> Vec<Shortcut> {
+        vec![Shortcut::plain(
+            eframe::egui::Key::H,
+            "Correct the chord here",
+            ChordCommand::CorrectHere,
+        )]
+    }
+
+    fn apply(&mut self, command: ChordCommand, desk: &mut Desk) {
+        match command {
+            ChordCommand::Name(naming) => self.naming = naming,
+            ChordCommand::Correct(time_s) => self.ask_for_chord(time_s, desk),
+            ChordCommand::CorrectHere => self.ask_for_chord(desk.player.here_s(), desk),
+            ChordCommand::Set(spans, chord) => {
+                correct(desk, &spans, |edits, span| edits.chords.set(span, chord))
+            }
+            ChordCommand::Clear(spans) => {
+                correct(desk, &spans, |edits, span| edits.chords.clear(span))
+            }
+            ChordCommand::SetKey(key) => self.set_key(key, desk.song),
+        }
+    }
+
+    /// The chords follow an analysis, so that the timeline never waits for them.
+    fn follow(&mut self, desk: &mut Desk) {
+        let song = &*desk.song;
+        let Some((analysis, request)) = song.analysis.as_ref().zip(song.analysed_with()) else {
+            return;
+        };
+        let loaded = song.loaded.clone();
+        let hear = move |corrections, progress: &_| loaded.harmony(&corrections, progress);
+        let failure = "The chords cannot be worked out";
+        self.heard.ask(
+            &desk.shell.context,
+            request.corrections.clone(),
+            failure,
+            hear,
+        );
+        desk.shell.unless_failed(self.heard.poll());
+
+        let effective = song.effective(desk.shell.is_on(Toggle::ExportMine));
+        if let Some((effective, heard)) = effective.zip(self.heard.value()) {
+            let inputs = ChordInputs {
+                analysis: Same(analysis.clone()),
+                heard: Same(heard.clone()),
+                edits: effective.edits.harmony.clone(),
+                level: effective.sections_within_tracks().fitted(song.track()),
+            };
+            self.shown.compute(inputs, ShownChords::new);
+        }
+    }
+
+    fn is_busy(&self) -> bool {
+        self.heard.task().is_some()
+    }
+}
+
+impl Charting {
+    pub fn shown(&self) -> Option<&ShownChords> {
+        self.shown.value()
+    }
+
+    #[cfg(test)]
+    pub fn pretend_to_hear(&mut self, harmony: Harmony) {
+        let corrections = self.heard.inputs().cloned().unwrap();
+        self.heard = Derived::default();
+        self.heard.compute(corrections, |_| harmony.into());
+    }
+
+    /// Chords and keys are written as much higher as the song is played.
+    pub fn notation(&self, song: &OpenSong) -> Notation {
+        Notation {
+            naming: self.naming,
+            semitones: song.history.shown().playback.semitones,
+        }
+    }
+
+    fn ask_for_chord(&self, time_s: f64, desk: &mut Desk) {
+        let Some(shown) = self.shown() else {
+            return desk.shell.hint("The chords are not there yet.");
+        };
+        match shown.place_at(time_s) {
+            Some(place) => desk.shell.sheet = Some(Sheet::Chord(place)),
+            None if shown.harmony.chords.is_empty() => desk.shell.hint(NO_CHORDS),
+            None => desk
+                .shell
+                .hint("The chart has no bar here. Click one first."),
+        }
+    }
+
+    /// A section in another key stays in that, and so does a neighbouring track in the same one.
+    fn set_key(&self, key: Option<Key>, song: &mut OpenSong) {
+        let Some(shown) = self.shown() else { return };
+        let track = song.track();
+        let old_key = shown.key();
+        let in_old_key = shown
+            .harmony
+            .keys
+            .iter()
+            .filter(|own| Some(own.key) == old_key);
+        song.keep(|edits| match key {
+            Some(key) if Some(key) == old_key => {}
+            Some(key) => {
+                for span in in_old_key.filter_map(|own| own.span.within(track)) {
+                    edits.harmony.keys.set(span, key);
+                }
+            }
+            None => edits.harmony.keys.clear(track),
+        });
+    }
+}
+
+fn correct(desk: &mut Desk, spans: &[Span], change: impl Fn(&mut HarmonyEdits, Span)) {
+    desk.shell
+        .sheet
+        .take_if(|sheet| matches!(sheet, Sheet::Chord(_)));
+    desk.song.keep(|edits| {
+        for &span in spans {
+            change(&mut edits.harmony, span);
+        }
+    });
+}

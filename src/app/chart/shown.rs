@@ -1,0 +1,120 @@
+//! The chords as they are on screen.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use crate::analysis::Analysis;
+use crate::app::background::Same;
+use crate::chart::Chart;
+use crate::chords::{Chord, Harmony, HarmonyEdits, Key};
+use crate::form::Level;
+use crate::support::Span;
+
+/// All that they follow from.
+#[derive(Clone, PartialEq)]
+pub(super) struct ChordInputs {
+    pub analysis: Same<Analysis>,
+    pub heard: Same<Harmony>,
+    pub edits: HarmonyEdits,
+    /// The sections of the current track.
+    pub level: Level,
+}
+
+pub(crate) struct ShownChords {
+    inputs: ChordInputs,
+    /// With the user's corrections.
+    pub harmony: Harmony,
+    chart: OnceCell<Arc<Chart>>,
+}
+
+/// What the sheet for a correction is about: one bar, and its repeats.
+#[derive(Clone)]
+pub(crate) struct ChordPlace {
+    pub part: String,
+    pub key: Key,
+    /// For each beat.
+    pub chords: Vec<Option<Chord>>,
+    pub chosen: Vec<bool>,
+    pub beats: Vec<Span>,
+    /// The beats of each time that the bar is played, this one included.
+    pub plays: Vec<Vec<Span>>,
+}
+
+impl ShownChords {
+    pub(super) fn new(inputs: &ChordInputs) -> Self {
+        Self {
+            harmony: inputs.edits.applied_to(&inputs.heard.0),
+            inputs: inputs.clone(),
+            chart: OnceCell::new(),
+        }
+    }
+
+    pub fn level(&self) -> &Level {
+        &self.inputs.level
+    }
+
+    pub fn chart(&self) -> &Arc<Chart> {
+        let ChordInputs {
+            analysis,
+            heard,
+            edits,
+            level,
+        } = &self.inputs;
+        let chart = || Chart::new(level, &analysis.0.grid, &heard.0, edits);
+        self.chart.get_or_init(|| Arc::new(chart()))
+    }
+
+    pub fn key(&self) -> Option<Key> {
+        self.harmony.key_in(self.level().span())
+    }
+
+    pub fn is_key_corrected(&self) -> bool {
+        self.inputs.heard.0.key_in(self.level().span()) != self.key()
+    }
+
+    /// The bar at this time, with the beats of the chord there chosen.
+    pub(super) fn place_at(&self, time_s: f64) -> Option<ChordPlace> {
+        let (part, bar, beats) = self.chart().bar_at(time_s)?;
+        let chord_on = |beat: &Span| self.harmony.chord_at(beat.middle_s());
+        let chords: Vec<_> = beats.iter().map(chord_on).collect();
+        let beat = beats.iter().position(|beat| beat.contains(time_s))?;
+        let is_same_chord = |other: usize| {
+            let between = &chords[beat.min(other)..=beat.max(other)];
+            between.iter().all(|&chord| chord == chords[beat])
+        };
+        let mut plays = bar.plays.clone();
+        plays.retain(|play| play.len() == beats.len());
+        Some(ChordPlace {
+            part: part.title(),
+            key: part.key,
+            chosen: (0..beats.len()).map(is_same_chord).collect(),
+            chords,
+            beats: beats.to_vec(),
+            plays,
+        })
+    }
+}
+
+impl ChordPlace {
+    /// The chosen beats, here or in all repeats.
+    pub fn spans(&self, repeats_too: bool) -> Vec<Span> {
+        let plays = if repeats_too {
+            &self.plays
+        } else {
+            std::slice::from_ref(&self.beats)
+        };
+        let beats = plays.iter().flat_map(|play| play.iter().zip(&self.chosen));
+        let mut spans: Vec<Span> = beats
+            .filter(|(_, is)| **is)
+            .map(|(span, _)| *span)
+            .collect();
+        spans.dedup_by(|next, last| {
+            let goes_on = last.end_s == next.start_s;
+            if goes_on {
+                last.end_s = next.end_s;
+            }
+            goes_on
+        });
+        spans
+    }
+}

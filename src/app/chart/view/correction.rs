@@ -1,0 +1,154 @@
+//! The sheet that corrects a chord.
+
+use eframe::egui::{Button, RichText, Ui, vec2};
+
+use crate::app::chart::{ChordCommand, ChordPlace};
+use crate::app::shell::Sheet;
+use crate::app::song::OpenSong;
+use crate::app::widgets::labelled;
+use crate::app::widgets::sheet_field::{field, set_field};
+use crate::app::{Command, Scene};
+use crate::chords::{Chord, Notation, Quality, engraved, read_chord};
+use crate::support::clock;
+
+const WIDTH: f32 = 520.0;
+const CLOSE_GAP: f32 = 3.0;
+const NOT_A_CHORD: &str = "Type a chord of one of these kinds, such as F#m7 or D/A.";
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &ChordPlace) {
+    let notation = scene.parts.chart.notation(song).with_names();
+    ui.set_width(WIDTH);
+    ui.heading("Correct this chord");
+    let part: String = place.part.chars().take(40).collect();
+    let time = clock(place.beats[0].start_s, 0);
+    ui.weak(format!(
+        "The bar at {time}, in {part}. These beats are changed:"
+    ));
+    beats(ui, scene, place, notation);
+    ui.separator();
+
+    let first = place.chosen.iter().position(|&is_chosen| is_chosen);
+    let old = || {
+        notation
+            .symbol(place.chords[first.unwrap_or(0)], place.key)
+            .typed()
+    };
+    let (text, is_entered) = field(ui, "Chord", true, old);
+    // What is typed is at the written pitch, and what is kept at the record's.
+    let from_written = |chord: Chord| chord.transposed(-notation.written_shift());
+    let typed = read_chord(&text).map(|chord| chord.map(from_written));
+    palette(ui, place, notation, typed);
+    if typed.is_none() {
+        ui.label(RichText::new(NOT_A_CHORD).color(scene.colours.warning));
+    }
+    ui.add_space(4.0);
+
+    let is_ready = typed.is_some() && first.is_some();
+    let set = |repeats_too| ChordCommand::Set(place.spans(repeats_too), typed.flatten()).into();
+    scene.send_if(is_entered && is_ready, set(true));
+    ui.horizontal(|ui| {
+        let count = place.plays.len();
+        if count > 1 {
+            let all = Button::new(match count {
+                2 => "Change both".into(),
+                _ => format!("Change all {count}"),
+            });
+            scene.button_with(
+                ui,
+                all,
+                is_ready,
+                "This bar and its repeats (Enter)",
+                set(true),
+            );
+        }
+        let one = Button::new(if count > 1 { "Only here" } else { "Change" });
+        scene.button_with(ui, one, is_ready, "", set(false));
+        let spans = place.spans(true);
+        let edits = &song.edits().harmony.chords;
+        if spans.iter().any(|&span| edits.touch(span)) {
+            let clear = ChordCommand::Clear(spans).into();
+            scene.button(
+                ui,
+                "As heard",
+                "Take back your corrections of these beats, in all repeats",
+                clear,
+            );
+        }
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+}
+
+/// The width of each of so many buttons that fill a row.
+fn shared_width(count: usize) -> f32 {
+    ((WIDTH + CLOSE_GAP) / count as f32 - CLOSE_GAP).floor()
+}
+
+fn row(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+        ui.spacing_mut().button_padding.x = 4.0;
+        add(ui);
+    });
+}
+
+fn beats(ui: &mut Ui, scene: &mut Scene, place: &ChordPlace, notation: Notation) {
+    row(ui, |ui| {
+        for (beat, &chord) in place.chords.iter().enumerate() {
+            let name = engraved(&notation.symbol(chord, place.key).typed());
+            let button = Button::new(format!("{}:  {name}", beat + 1))
+                .selected(place.chosen[beat])
+                .min_size(vec2(shared_width(place.chords.len()), 0.0));
+            if labelled(ui.add(button), &format!("Beat {}: {name}", beat + 1)).clicked() {
+                let mut place = place.clone();
+                place.chosen[beat] ^= true;
+                scene.send(Command::Show(Some(Sheet::Chord(place))));
+            }
+        }
+    });
+}
+
+/// Roots and kinds, for those who would rather not type. Each fills in the field.
+fn palette(ui: &mut Ui, place: &ChordPlace, notation: Notation, typed: Option<Option<Chord>>) {
+    let tonic = Chord {
+        root: place.key.tonic,
+        quality: Quality::Major,
+        bass: None,
+    };
+    let present = typed.flatten();
+    let base = present.unwrap_or(tonic);
+    let choice = |ui: &mut Ui, text: &str, count: usize, is_chosen: bool, chord: Option<Chord>| {
+        let button = Button::new(text).selected(is_chosen);
+        if ui
+            .add_sized([shared_width(count), ui.spacing().interact_size.y], button)
+            .clicked()
+        {
+            set_field(ui, notation.symbol(chord, place.key).typed());
+        }
+    };
+    row(ui, |ui| {
+        for written in 0..12 {
+            let chord = Chord {
+                root: written,
+                bass: None,
+                ..base
+            };
+            let chord = chord.transposed(-notation.written_shift());
+            let name = engraved(&notation.symbol(Some(chord), place.key).root);
+            let is_chosen = present.is_some_and(|own| own.root == chord.root);
+            choice(ui, &name, 12, is_chosen, Some(chord));
+        }
+    });
+    row(ui, |ui| {
+        let count = Quality::ALL.len() + 1;
+        for quality in Quality::ALL {
+            let chord = Chord { quality, ..base };
+            let name = match quality {
+                Quality::Major => "major",
+                Quality::Minor => "minor",
+                _ => notation.symbol(Some(chord), place.key).quality,
+            };
+            choice(ui, name, count, present == Some(chord), Some(chord));
+        }
+        choice(ui, "none", count, typed == Some(None), None);
+    });
+}

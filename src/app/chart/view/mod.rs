@@ -1,0 +1,144 @@
+//! The chart, in the matrices' place.
+
+mod correction;
+mod key;
+mod page;
+
+use eframe::egui::{Align, Button, Layout, ScrollArea, Ui, UiBuilder, vec2};
+
+pub(crate) use correction::show as correction;
+pub(crate) use key::{menu as key_menu, words as key_in_words};
+
+use super::{ChordCommand, ShownChords};
+use crate::app::files::Purpose;
+use crate::app::parts::Part;
+use crate::app::song::OpenSong;
+use crate::app::widgets::labelled;
+use crate::app::{Command, Scene};
+use crate::chart::{CAVEAT, NO_CHORDS};
+use crate::chords::{Naming, Notation, easiest_capo, engraved};
+
+/// With less room than this the whole window scrolls.
+const LEAST_HEIGHT: f32 = 180.0;
+/// The guitar's neck meets its body soon after.
+const HIGHEST_CAPO: u8 = 11;
+/// Between the buttons of one group.
+const CLOSE_GAP: f32 = 3.0;
+/// In a narrower line the caveat is cut short.
+const ROOMY_WIDTH: f32 = 1100.0;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
+    let (_, card) = ui.allocate_space(vec2(ui.available_width(), room.max(LEAST_HEIGHT) - 0.5));
+    ui.painter().rect_filled(card, 8.0, scene.colours.card);
+    let inside = card.shrink2(vec2(12.0, 8.0));
+    let ui = &mut ui.new_child(UiBuilder::new().id_salt("chart").max_rect(inside));
+    let shown = scene.parts.chart.shown();
+    let Some(shown) = shown.filter(|shown| !shown.chart().parts.is_empty()) else {
+        let is_waiting = song.analysis_progress().is_some() || scene.parts.chart.is_busy();
+        let text = match shown {
+            _ if is_waiting => "Listening for chords…",
+            Some(_) => NO_CHORDS,
+            None => "The chords have not been worked out.",
+        };
+        ui.centered_and_justified(|ui| ui.weak(text));
+        return;
+    };
+    ui.horizontal(|ui| tools(ui, scene, song, shown));
+    ui.add_space(2.0);
+    let room = ui.available_size();
+    ScrollArea::vertical()
+        .auto_shrink(false)
+        .show(ui, |ui| page::show(ui, scene, song, shown, room));
+}
+
+fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
+    let is_roomy = ui.available_width() > ROOMY_WIDTH;
+    ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+    naming(ui, scene, song, shown);
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        let print = Command::Choose(Purpose::Print);
+        scene.button(ui, "PDF…", "Save this chart as a page to print", print);
+        ui.add_space(12.0);
+        let history = &song.history;
+        // A line of tools has its own.
+        if song.toolbar.is_none() && (history.can_undo() || history.can_redo()) {
+            scene.button_with(
+                ui,
+                Button::new("Redo"),
+                history.can_redo(),
+                "Ctrl+Y",
+                Command::Redo,
+            );
+            scene.button_with(
+                ui,
+                Button::new("Undo"),
+                history.can_undo(),
+                "Ctrl+Z",
+                Command::Undo,
+            );
+        }
+        scene.button(
+            ui,
+            "Correct…",
+            "Correct the chord at the playhead (H). Or double-click any chord",
+            ChordCommand::CorrectHere.into(),
+        );
+        ui.add_space(12.0);
+        ui.weak(if is_roomy {
+            CAVEAT
+        } else {
+            "Chords are suggestions."
+        });
+    });
+}
+
+fn naming(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
+    let notation = scene.parts.chart.notation(song);
+    let name = |naming| ChordCommand::Name(naming).into();
+    let easiest = easiest_capo(&shown.harmony, shown.level().span(), notation.semitones);
+    let capo = match notation.naming {
+        Naming::Capo(fret) => Some(fret),
+        _ => None,
+    };
+    for (text, tip, naming) in [
+        ("Names", "The chords as they sound", Naming::Names),
+        (
+            "Numerals",
+            "I, IV, V and vi, which hold in any key",
+            Naming::Numerals,
+        ),
+        (
+            "Capo",
+            "The shapes to finger with a capo",
+            Naming::Capo(capo.unwrap_or(easiest)),
+        ),
+    ] {
+        let button = Button::new(text).selected(naming == notation.naming);
+        scene.button_with(ui, button, true, tip, name(naming));
+    }
+    let (Some(capo), Some(key)) = (capo, shown.key()) else {
+        return;
+    };
+    let describe = |fret: u8| {
+        let shapes = Notation {
+            naming: Naming::Capo(fret),
+            ..notation
+        };
+        let shapes = engraved(&shapes.tonic_chord(key));
+        match fret {
+            0 => format!("no capo: {shapes} shapes"),
+            _ => format!("fret {fret}: {shapes} shapes"),
+        }
+    };
+    let menu = ui.menu_button(format!("{} ▾", describe(capo)), |ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for fret in 0..=HIGHEST_CAPO {
+            let remark = if fret == easiest { "easiest" } else { "" };
+            let button = Button::new(describe(fret))
+                .shortcut_text(remark)
+                .selected(fret == capo);
+            scene.button_with(ui, button, true, "", name(Naming::Capo(fret)));
+        }
+    });
+    labelled(menu.response, "Fret of the capo");
+}

@@ -1,0 +1,240 @@
+//! Other rows beside the method's: a reference with its scores, and pinned levels.
+
+pub(crate) mod view;
+
+use std::path::PathBuf;
+
+use eframe::egui::Key;
+
+use crate::analysis::Analysis;
+use crate::app::background::{Derived, Same, Task};
+use crate::app::editing;
+use crate::app::files::file_name;
+use crate::app::keys::Shortcut;
+use crate::app::parts::{Desk, Part};
+use crate::app::shell::{Severity, Sheet};
+use crate::app::song::{NamedLevel, RowId};
+use crate::document::{Edits, Store};
+use crate::eval::{aligned, boundaries, pairwise};
+use crate::form::{Edit, Level};
+use crate::formats::{Reading, read_annotator, read_for};
+use crate::support::text::name_of;
+use crate::support::{Progress, Result};
+
+const MAX_PINS: usize = 4;
+/// Of the things that had to be mended in a file, a message has room for this many.
+const MAX_NOTES: usize = 4;
+
+/// An annotation to compare with.
+pub(crate) struct Reference {
+    pub path: PathBuf,
+    pub level: Level,
+    /// The names of all who annotated the song in this file.
+    pub annotators: Vec<String>,
+    /// Whose sections these are.
+    pub annotator: usize,
+}
+
+impl Reference {
+    pub fn name(&self) -> String {
+        file_name(&self.path)
+    }
+}
+
+/// One level's F-measures against the reference.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Agreement {
+    pub within_half_s: f64,
+    pub within_3_s: f64,
+    pub pairwise: f64,
+}
+
+impl Agreement {
+    /// The level that does best on boundaries within 3 s and on pairs together.
+    pub fn best(levels: &[Self]) -> Option<usize> {
+        (!levels.is_empty()).then(|| {
+            crate::support::numeric::arg_max(
+                levels.iter().map(|level| level.within_3_s + level.pairwise),
+            )
+        })
+    }
+
+    fn of_each(levels: &[Level], reference: &Level, progress: &Progress) -> Result<Vec<Self>> {
+        let truth = aligned(reference, reference.span());
+        let score = |level| {
+            progress.check()?;
+            let level = aligned(level, reference.span());
+            Ok(Self {
+                within_half_s: boundaries(&truth, &level, 0.5, true).f,
+                within_3_s: boundaries(&truth, &level, 3.0, true).f,
+                pairwise: pairwise(&truth, &level).f,
+            })
+        };
+        levels.iter().map(score).collect()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum CompareCommand {
+    Read(PathBuf),
+    ChooseAnnotator(usize),
+    Pin,
+    Remove(RowId),
+}
+
+/// What an annotation's file holds.
+struct Contents {
+    path: PathBuf,
+    sections: Option<Reading>,
+    /// If it is a copy of someone's edits, with more than sections.
+    edits: Option<Edits>,
+}
+
+#[derive(Default)]
+pub(crate) struct Comparing {
+    reading: Option<Task<Contents>>,
+    scores: Derived<(Same<Analysis>, Level), Vec<Agreement>>,
+}
+
+impl Part for Comparing {
+    type Command = CompareCommand;
+    const HELP_HEADING: &str = "Files and more";
+
+    fn shortcuts() -> Vec<Shortcut> {
+        vec![Shortcut::plain(
+            Key::P,
+            "Pin this level to compare",
+            CompareCommand::Pin,
+        )]
+    }
+
+    fn apply(&mut self, command: CompareCommand, desk: &mut Desk) {
+        match command {
+            CompareCommand::Read(path) => self.read(path, None, desk),
+            CompareCommand::ChooseAnnotator(annotator) => {
+                if let Some(reference) = &desk.song.reference {
+                    self.read(reference.path.clone(), Some(annotator), desk);
+                }
+            }
+            CompareCommand::Pin => pin(desk),
+            CompareCommand::Remove(row) => self.remove(row, desk),
+        }
+    }
+
+    fn follow(&mut self, desk: &mut Desk) {
+        if let Some(contents) = desk
+            .shell
+            .unless_failed(Task::take_outcome(&mut self.reading))
+        {
+            show(contents, desk);
+        }
+        let Some((analysis, reference)) =
+            desk.song.analysis.clone().zip(desk.song.reference.as_ref())
+        else {
+            self.scores = Derived::default();
+            return;
+        };
+        let inputs = (Same(analysis), reference.level.clone());
+        let failure = "The levels cannot be scored";
+        self.scores.ask(
+            &desk.shell.context,
+            inputs,
+            failure,
+            |(analysis, truth), progress| {
+                Agreement::of_each(&analysis.0.hierarchy.levels, &truth, progress)
+            },
+        );
+        desk.shell.unless_failed(self.scores.poll());
+    }
+
+    fn is_busy(&self) -> bool {
+        self.reading.is_some() || self.scores.task().is_some()
+    }
+}
+
+impl Comparing {
+    /// With the reference, for each level. Empty until it is worked out.
+    pub fn agreement(&self) -> &[Agreement] {
+        self.scores.fresh().map_or(&[], Vec::as_slice)
+    }
+
+    fn read(&mut self, path: PathBuf, annotator: Option<usize>, desk: &Desk) {
+        let failure = format!("{} cannot be read", file_name(&path));
+        let duration_s = desk.song.whole().end_s;
+        self.reading = Some(Task::start(&desk.shell.context, failure, move |_| {
+            let edits = Store::read_copy(&path, duration_s).filter(has_more_than_sections);
+            let sections = match annotator {
+                _ if edits.as_ref().is_some_and(|copy| copy.sections.is_none()) => None,
+                Some(annotator) => Some(read_annotator(&path, Some(duration_s), annotator)?),
+                None => Some(read_for(&path, Some(duration_s))?),
+            };
+            Ok(Contents {
+                path,
+                sections,
+                edits,
+            })
+        }));
+    }
+
+    fn remove(&mut self, row: RowId, desk: &mut Desk) {
+        let song = &mut *desk.song;
+        song.active = RowId::Method;
+        match row {
+            RowId::Pinned(index) if index < song.pins.len() => drop(song.pins.remove(index)),
+            RowId::Reference => {
+                song.reference = None;
+                self.reading = None;
+            }
+            RowId::Mine => {
+                editing::keep(song, &Edit::Discard);
+                desk.shell
+                    .hint("Your sections were deleted. Ctrl+Z brings them back.");
+            }
+            _ => {}
+        }
+    }
+}
+
+fn has_more_than_sections(copy: &Edits) -> bool {
+    let sections = copy.sections.clone();
+    *copy
+        != Edits {
+            sections,
+            ..Edits::default()
+        }
+}
+
+fn show(contents: Contents, desk: &mut Desk) {
+    if let Some(copy) = contents.edits {
+        desk.shell.sheet = Some(Sheet::Restore(Box::new(copy)));
+    }
+    let Some(reading) = contents.sections else {
+        return;
+    };
+    let notes = &reading.notes[..reading.notes.len().min(MAX_NOTES)];
+    if !notes.is_empty() {
+        let text = format!("{}: {}.", file_name(&contents.path), notes.join("; "));
+        desk.shell.notify(Severity::Warning, text);
+    }
+    desk.song.reference = Some(Reference {
+        path: contents.path,
+        level: reading.hierarchy.chosen().clone(),
+        annotators: reading.annotators,
+        annotator: reading.annotator,
+    });
+}
+
+fn pin(desk: &mut Desk) {
+    let song = &mut *desk.song;
+    let Some((analysis, level)) = song.analysis.as_ref().zip(song.row(RowId::Method).cloned())
+    else {
+        return;
+    };
+    if song.pins.len() == MAX_PINS {
+        return desk.shell.hint(format!(
+            "{MAX_PINS} rows are pinned already. Remove one first."
+        ));
+    }
+    let name = format!("{} {}", name_of(&analysis.method), level.kinds());
+    song.pins.push(NamedLevel { name, level });
+}

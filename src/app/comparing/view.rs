@@ -1,0 +1,94 @@
+//! The line about the reference: whose it is, and how the level on screen scores against it.
+
+use eframe::egui::{Button, RichText, Ui};
+
+use super::CompareCommand;
+use crate::app::Scene;
+use crate::app::comparing::{Agreement, Reference};
+use crate::app::editing::EditCommand;
+use crate::app::song::{OpenSong, RowId};
+use crate::app::timeline::TimelineCommand;
+use crate::app::widgets::labelled;
+use crate::app::widgets::theme::bold;
+use crate::support::text::one_line;
+
+/// With longer names the line does not fit the smallest window.
+const FILE_NAME_CHARACTERS: usize = 22;
+const ANNOTATOR_CHARACTERS: usize = 16;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let Some(reference) = &song.reference else {
+        return;
+    };
+    ui.add_space(2.0);
+    ui.horizontal(|ui| {
+        let name = reference.name();
+        ui.weak(format!(
+            "Against {}:",
+            shortened(&name, FILE_NAME_CHARACTERS)
+        ))
+        .on_hover_text(name);
+        if reference.annotators.len() > 1 {
+            annotator_menu(ui, scene, reference);
+        }
+        scores(ui, scene, song);
+        scene.button(
+            ui,
+            "Take over",
+            "Make the reference your own sections",
+            EditCommand::TakeOver(RowId::Reference).into(),
+        );
+    });
+}
+
+fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
+    let chosen = shortened(
+        &reference.annotators[reference.annotator],
+        ANNOTATOR_CHARACTERS,
+    );
+    let menu = ui.menu_button(format!("{chosen} ▾"), |ui| {
+        for (index, name) in reference.annotators.iter().enumerate() {
+            let button = Button::new(name).selected(index == reference.annotator);
+            scene.button_with(
+                ui,
+                button,
+                true,
+                "",
+                CompareCommand::ChooseAnnotator(index).into(),
+            );
+        }
+    });
+    labelled(menu.response, "Annotator").on_hover_text(format!(
+        "This file has {} annotators. Choose whose sections to compare with",
+        reference.annotators.len()
+    ));
+}
+
+fn scores(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let Some(best) = Agreement::best(scene.parts.comparing.agreement()) else {
+        return;
+    };
+    let own = scene.parts.comparing.agreement()[song.level];
+    let text = format!(
+        "F0.5  {:.2}    F3  {:.2}    pairwise  {:.2}",
+        own.within_half_s, own.within_3_s, own.pairwise
+    );
+    ui.label(RichText::new(text).font(bold(12.0))).on_hover_text(
+        "F-measures, 1 at best: boundaries within 0.5 s, boundaries within 3 s, and pairs of moments with one label",
+    );
+    scene.button_with(
+        ui,
+        Button::new("Best level"),
+        best != song.level,
+        "The level with the highest F3 and pairwise together, marked ★",
+        TimelineCommand::SetLevel(best).into(),
+    );
+}
+
+fn shortened(name: &str, characters: usize) -> String {
+    let name = one_line(name);
+    match name.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name,
+    }
+}

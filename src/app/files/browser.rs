@@ -1,0 +1,195 @@
+//! The window's own file chooser, for a desktop that offers no dialog.
+
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::sync::Arc;
+
+use eframe::egui::{Button, Id, ScrollArea, Ui};
+
+use super::Purpose;
+use crate::app::widgets::sheet_field::{field, set_field};
+use crate::app::{Command, Scene};
+use crate::audio::has_audio_extension;
+use crate::formats::is_annotation;
+
+/// With the field and the buttons, it fits the smallest window.
+const LIST_HEIGHT: f32 = 280.0;
+
+/// Folders sort first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    is_file: bool,
+    path: PathBuf,
+}
+
+#[derive(Clone)]
+struct Listing {
+    folder: PathBuf,
+    /// The last frame in which it was shown.
+    frame: u64,
+    entries: Arc<Vec<Entry>>,
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
+    ui.set_width(600.0);
+    ui.heading(if is_export(purpose) {
+        "Export to"
+    } else {
+        "Open"
+    });
+    let (start, suggested) = super::suggested_path(scene.state, purpose);
+    let initial = || as_folder(&start) + &suggested;
+    let (text, is_entered) = field(ui, "Path", !is_export(purpose), initial);
+    let path = resolved(&text, &start);
+    if path.is_dir() {
+        list(ui, scene, purpose, &path, "");
+    } else {
+        list(
+            ui,
+            scene,
+            purpose,
+            path.parent().unwrap_or(&path),
+            &name_of(&path),
+        );
+    }
+    buttons(ui, scene, purpose, path, is_entered);
+}
+
+fn is_export(purpose: Purpose) -> bool {
+    !matches!(
+        purpose,
+        Purpose::Open | Purpose::OpenFolder | Purpose::Compare
+    )
+}
+
+/// A path may be pasted with its quotes, start at the home folder, or be relative to `start`.
+fn resolved(text: &str, start: &Path) -> PathBuf {
+    let typed = text.trim().trim_matches(['"', '\'']);
+    match (typed.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => start.join(typed),
+    }
+}
+
+fn as_folder(folder: &Path) -> String {
+    let text = folder.to_string_lossy();
+    format!("{}{MAIN_SEPARATOR}", text.trim_end_matches(MAIN_SEPARATOR))
+}
+
+fn name_of(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default();
+    name.to_string_lossy().into_owned()
+}
+
+/// The way up, and what in `folder` suits the purpose and the name that has been typed.
+fn list(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, folder: &Path, name: &str) {
+    let up = folder.parent().map(|parent| Entry {
+        is_file: false,
+        path: parent.to_owned(),
+    });
+    let all = entries(ui, folder);
+    let wanted = all.iter().filter(|entry| is_wanted(entry, purpose, name));
+    let shown: Vec<&Entry> = up.iter().chain(wanted).collect();
+
+    let mut row = |ui: &mut Ui, entry: &Entry| {
+        let text = if Some(entry) == up.as_ref() {
+            "↑  Up".into()
+        } else if entry.is_file {
+            name_of(&entry.path)
+        } else {
+            name_of(&entry.path) + " /"
+        };
+        let button = Button::new(text).frame_when_inactive(false).truncate();
+        if !ui.add(button).clicked() {
+            return;
+        }
+        if entry.is_file {
+            scene.send(Command::Chosen(purpose, entry.path.clone()));
+        } else {
+            // An export takes its name along into another folder.
+            let kept_name = if is_export(purpose) { name } else { "" };
+            set_field(ui, as_folder(&entry.path) + kept_name);
+        }
+    };
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let area = ScrollArea::vertical()
+            .auto_shrink(false)
+            .min_scrolled_height(LIST_HEIGHT)
+            .max_height(LIST_HEIGHT);
+        area.show_rows(ui, ui.spacing().interact_size.y, shown.len(), |ui, rows| {
+            for entry in &shown[rows] {
+                row(ui, entry);
+            }
+        });
+    });
+}
+
+fn is_wanted(entry: &Entry, purpose: Purpose, name: &str) -> bool {
+    if is_export(purpose) {
+        return !entry.is_file;
+    }
+    let is_song = purpose == Purpose::Open && has_audio_extension(&entry.path);
+    let is_readable = !purpose.wants_folder() && (is_song || is_annotation(&entry.path));
+    let is_match = name_of(&entry.path)
+        .to_lowercase()
+        .contains(&name.to_lowercase());
+    is_match && (!entry.is_file || is_readable)
+}
+
+/// Read once for as long as the folder stays on screen.
+fn entries(ui: &Ui, folder: &Path) -> Arc<Vec<Entry>> {
+    let id = Id::unique("listing");
+    let frame = ui.ctx().cumulative_pass_nr();
+    let entries = match ui.data(|data| data.get_temp::<Listing>(id)) {
+        Some(kept) if kept.folder == folder && kept.frame + 1 >= frame => kept.entries,
+        _ => Arc::new(read_entries(folder)),
+    };
+    let listing = Listing {
+        folder: folder.to_owned(),
+        frame,
+        entries: entries.clone(),
+    };
+    ui.data_mut(|data| data.insert_temp(id, listing));
+    entries
+}
+
+/// Hidden entries, and what cannot be read, are left out.
+fn read_entries(folder: &Path) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    for entry in folder.read_dir().into_iter().flatten().flatten() {
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            let path = entry.path();
+            let is_file = !path.is_dir();
+            entries.push(Entry { is_file, path });
+        }
+    }
+    entries.sort();
+    entries
+}
+
+fn buttons(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, path: PathBuf, is_entered: bool) {
+    let is_usable = match purpose {
+        Purpose::Open => path.exists(),
+        Purpose::OpenFolder => path.is_dir(),
+        Purpose::Compare => path.is_file(),
+        _ if purpose.wants_folder() => !path.is_file(),
+        _ => !path.is_dir(),
+    };
+    let replaces = is_export(purpose) && path.is_file();
+    let verb = if replaces {
+        "Replace the file"
+    } else if is_export(purpose) {
+        "Save"
+    } else if path.is_dir() && is_usable {
+        "Open this folder"
+    } else {
+        "Open"
+    };
+    let choose = Command::Chosen(purpose, path);
+    // Enter never replaces a file: that takes the button which says so.
+    scene.send_if(is_entered && is_usable && !replaces, choose.clone());
+    ui.horizontal(|ui| {
+        scene.button_with(ui, Button::new(verb), is_usable, "", choose);
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+}

@@ -1,0 +1,176 @@
+//! The system's file dialog.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::{Files, Purpose};
+use crate::app::Command;
+use crate::app::background::Task;
+use crate::app::shell::{Severity, Sheet, Shell};
+use crate::audio::AUDIO_EXTENSIONS;
+use crate::formats::{ANNOTATION_EXTENSIONS, Format};
+
+/// No person cancels a dialog this fast: there was none.
+const NO_DIALOG: Duration = Duration::from_millis(500);
+
+pub(crate) struct Question {
+    pub purpose: Purpose,
+    /// Where the dialog starts.
+    pub folder: PathBuf,
+    /// The name that it suggests for a new file.
+    pub name: String,
+}
+
+/// Asks for a file and waits for the answer, so it is never called on the window's thread.
+pub(crate) type Dialog = Arc<dyn Fn(Question) -> Option<PathBuf> + Send + Sync>;
+
+/// A dialog on the screen. It cannot be closed from here, so it may outlast the song that it is
+/// about.
+pub(crate) struct OpenDialog {
+    task: Task<Vec<Command>>,
+    purpose: Purpose,
+    is_outdated: bool,
+}
+
+impl Files {
+    /// For when another song is opened.
+    pub fn outdate_dialog(&mut self) {
+        if let Some(dialog) = &mut self.open_dialog {
+            dialog.is_outdated = !matches!(
+                dialog.purpose,
+                Purpose::Open | Purpose::OpenFolder | Purpose::ExportList(_)
+            );
+        }
+    }
+
+    pub fn choose(
+        &mut self,
+        purpose: Purpose,
+        (folder, name): (PathBuf, String),
+        shell: &mut Shell,
+    ) {
+        if self.open_dialog.is_some() {
+            return shell.hint("A file dialog is open already. If you cannot see it, Ctrl+Shift+O opens a song without it.");
+        }
+        let question = Question {
+            purpose,
+            folder,
+            name,
+        };
+        let dialog = self.dialog.clone();
+        let ask = move |_: &_| {
+            let asked = Instant::now();
+            Ok(match dialog(question) {
+                Some(path) => vec![Command::Chosen(purpose, path)],
+                None if asked.elapsed() < NO_DIALOG => {
+                    vec![Command::Show(Some(Sheet::Browse(purpose)))]
+                }
+                None => Vec::new(),
+            })
+        };
+        self.open_dialog = Some(OpenDialog {
+            task: Task::start(&shell.context, "The file dialog failed", ask),
+            purpose,
+            is_outdated: false,
+        });
+    }
+
+    pub(super) fn take_dialog_answer(&mut self, shell: &mut Shell) -> Vec<Command> {
+        let Some(outcome) = self
+            .open_dialog
+            .as_ref()
+            .and_then(|dialog| dialog.task.outcome())
+        else {
+            return Vec::new();
+        };
+        let is_outdated = self
+            .open_dialog
+            .take()
+            .is_some_and(|dialog| dialog.is_outdated);
+        let mut commands = shell.unless_failed(Some(outcome)).unwrap_or_default();
+        if is_outdated && !commands.is_empty() {
+            commands.clear();
+            shell.notify(Severity::Warning, "That dialog was for the song before this one, so it no longer applies. Nothing was read or written.");
+        }
+        commands
+    }
+}
+
+pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
+    let dialog = rfd::FileDialog::new().set_directory(question.folder);
+    match question.purpose {
+        Purpose::Open => dialog
+            .add_filter("Songs", &in_both_cases(&AUDIO_EXTENSIONS))
+            .add_filter("All files", &["*"])
+            .pick_file(),
+        Purpose::Compare => dialog
+            .add_filter("Annotations", &in_both_cases(&ANNOTATION_EXTENSIONS))
+            .add_filter("All files", &["*"])
+            .pick_file(),
+        Purpose::Export(Format::Wav, _) => {
+            dialog.set_title("A folder for the sections").pick_folder()
+        }
+        Purpose::OpenFolder => dialog.set_title("A folder of songs").pick_folder(),
+        purpose if purpose.wants_folder() => {
+            dialog.set_title("A folder for the files").pick_folder()
+        }
+        _ => ask_where_to_save(dialog, &question.name),
+    }
+}
+
+fn ask_where_to_save(dialog: rfd::FileDialog, name: &str) -> Option<PathBuf> {
+    let extension = name.rsplit('.').next().unwrap_or_default();
+    // With a filter, Windows and macOS add the extension themselves, before they ask about
+    // replacing a file.
+    let dialog = dialog.add_filter(extension.to_uppercase(), &[extension]);
+    let path = dialog.set_file_name(name).save_file()?;
+    Some(with_extension(path, extension))
+}
+
+/// The name stays as it was typed where the longer one would replace a file that nobody was asked
+/// about.
+fn with_extension(path: PathBuf, extension: &str) -> PathBuf {
+    // That of "Mr. Blue" or "take 1.2" is none.
+    let is_extension =
+        |own: &str| own.starts_with(char::is_alphabetic) && own.chars().all(char::is_alphanumeric);
+    let has_one = path
+        .extension()
+        .and_then(|own| own.to_str())
+        .is_some_and(is_extension);
+    let longer = path.with_added_extension(extension);
+    if has_one || path.exists() || longer.exists() {
+        path
+    } else {
+        longer
+    }
+}
+
+fn in_both_cases(extensions: &[&str]) -> Vec<String> {
+    extensions
+        .iter()
+        .flat_map(|own| [own.to_string(), own.to_uppercase()])
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_typed_name_gets_its_extension_unless_that_would_replace_a_file() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("old.mid"), "").unwrap();
+        for (typed, saved) in [
+            ("new", "new.mid"),
+            ("Mr. Blue", "Mr. Blue.mid"),
+            ("a.midi", "a.midi"),
+            ("old", "old"),
+        ] {
+            assert_eq!(
+                with_extension(folder.path().join(typed), "mid"),
+                folder.path().join(saved)
+            );
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Exporting the open song: its results, its sound as it is heard, and a copy of its edits.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Purpose, file_name};
+use crate::app::background::Task;
+use crate::app::shell::{Notice, Shell, Toggle};
+use crate::app::song::OpenSong;
+use crate::app::{Command, State};
+use crate::audio::Source;
+use crate::document::{Effective, Store};
+use crate::form::methods::MatrixKind;
+use crate::formats::{Export, Format};
+use crate::sound::engine::{Mix, Plan, Practice};
+use crate::sound::player::Player;
+use crate::sound::render::Render;
+use crate::support::text::name_of;
+use crate::support::{Error, Progress, Result, Span};
+
+/// What a sound file is made of.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum SoundExport {
+    Song,
+    Loop(Span),
+    Arrangement,
+}
+
+impl SoundExport {
+    /// The loop if there is one, and else the song.
+    pub fn practised(player: &Player) -> Self {
+        player.looped().map_or(Self::Song, Self::Loop)
+    }
+}
+
+/// It goes on when another song is opened, and quitting waits for it.
+pub(crate) struct RunningExport {
+    pub task: Task<Vec<Command>>,
+    /// The file's name, if it takes long enough to show its progress.
+    pub shown_as: Option<String>,
+}
+
+impl RunningExport {
+    pub fn start(
+        shell: &Shell,
+        path: PathBuf,
+        write: impl FnOnce(&Path, &Progress) -> Result<Vec<Command>> + Send + 'static,
+    ) -> Self {
+        let failure = format!("{} cannot be written", file_name(&path));
+        let task = Task::start(&shell.context, failure, move |progress| {
+            write(&path, progress)
+        });
+        Self {
+            task,
+            shown_as: None,
+        }
+    }
+}
+
+/// Starts what a file was chosen for. The error is a sentence for the user.
+pub(crate) fn export(
+    state: &State,
+    purpose: Purpose,
+    path: PathBuf,
+) -> Result<Option<RunningExport>, &'static str> {
+    let Some(song) = &state.song else {
+        return Ok(None);
+    };
+    Ok(Some(match purpose {
+        Purpose::Export(format, matrix) => results(
+            state,
+            song,
+            format,
+            matrix,
+            path,
+            |export, path, progress| export.save(path, progress),
+        )?,
+        Purpose::Print => results(state, song, Format::Chart, None, path, |export, path, _| {
+            export.save_pdf(path)
+        })?,
+        Purpose::Sound(take) => sound(state, song, take, path)?,
+        Purpose::SaveElsewhere => copy_of_edits(&state.shell, song, path),
+        _ => return Ok(None),
+    }))
+}
+
+fn results(
+    state: &State,
+    song: &OpenSong,
+    format: Format,
+    matrix: Option<MatrixKind>,
+    path: PathBuf,
+    save: fn(&Export, &Path, &Progress) -> Result<()>,
+) -> Result<RunningExport, &'static str> {
+    let analysed = song.analysis.clone().zip(song.analysed_with().cloned());
+    let (analysis, request) =
+        analysed.ok_or("Nothing was written, because the song has not been analysed.")?;
+    let loaded = song.loaded.clone();
+    let edits = song.edits().clone();
+    let level = song.level;
+    let track = song.track();
+    let uses_own = state.shell.is_on(Toggle::ExportMine);
+    let naming = state.parts.chart.naming;
+    Ok(RunningExport::start(
+        &state.shell,
+        path,
+        move |path, progress| {
+            // They may not have reached the window yet.
+            let heard = if format.has_chords() {
+                loaded.harmony(&request.corrections, progress)?
+            } else {
+                Arc::default()
+            };
+            let effective = Effective {
+                analysis: &analysis,
+                edits: &edits,
+                level,
+                uses_own,
+            };
+            let export = effective.export(format, &heard, track, naming);
+            save(&Export { matrix, ..export }, path, progress)?;
+            Ok(vec![Command::Notify(Notice::saved(path))])
+        },
+    ))
+}
+
+fn sound(
+    state: &State,
+    song: &OpenSong,
+    take: SoundExport,
+    path: PathBuf,
+) -> Result<RunningExport, &'static str> {
+    let plan = match take {
+        SoundExport::Song => Plan::of(song.whole()),
+        SoundExport::Loop(span) => Plan::of(span),
+        SoundExport::Arrangement => {
+            let arranged = state.parts.arranging.arranged(song);
+            arranged
+                .ok_or("Nothing was written, because there is no arrangement.")?
+                .plan
+                .clone()
+        }
+    };
+    let source = song.loaded.source.clone();
+    let practice = state.parts.practice.settings(song);
+    let grid = song.grid().cloned().unwrap_or_default();
+    let effective = song.effective(state.shell.is_on(Toggle::ExportMine));
+    let sections = effective.map(Effective::sections).or(song.mine()).cloned();
+    let shown_as = Some(file_name(&path));
+    let export = RunningExport::start(&state.shell, path, move |path, progress| {
+        let extension = path.extension();
+        if extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("wav")) {
+            let cause = "songmap writes sound as WAV, so the name must end in .wav";
+            return Err(Error::Options(cause.into()));
+        }
+        let render = Render {
+            source: &source,
+            plan: &plan,
+            practice,
+            grid: &grid,
+            sections: sections.as_ref(),
+        };
+        render.save(path, progress)?;
+        Ok(vec![Command::Notify(Notice::saved(path))])
+    });
+    Ok(RunningExport { shown_as, ..export })
+}
+
+/// Needs no analysis, and takes no notice of what exports are set to use.
+fn copy_of_edits(shell: &Shell, song: &OpenSong, path: PathBuf) -> RunningExport {
+    let edits = song.edits().clone();
+    let heading = song.heading();
+    RunningExport::start(shell, path, move |path, _| {
+        Store::save_copy(&edits, &heading, path)?;
+        Ok(vec![
+            Command::Notify(Notice::saved(path)),
+            Command::SavedElsewhere(Box::new(edits)),
+        ])
+    })
+}
+
+/// The folder that a chooser starts in, and the name that it suggests.
+pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, String) {
+    if let (Purpose::ExportList(format), Some(list)) = (purpose, &state.library.list) {
+        let beside_songs = list.rows.first().and_then(|row| row.path.parent());
+        let folder = list.folder.as_deref().or(beside_songs);
+        let name = if purpose.wants_folder() {
+            String::new()
+        } else {
+            format!("{}.{}", list.name(), format.extension())
+        };
+        return (folder.map(Path::to_owned).unwrap_or_default(), name);
+    }
+    let source = state.song.as_ref().map(|song| &song.loaded.source);
+    let near = source.and_then(Source::path).or(state
+        .shell
+        .preferences
+        .recent
+        .first()
+        .map(|recent| recent.path.as_path()));
+    let folder = near
+        .and_then(|song| Some(std::path::absolute(song).ok()?.parent()?.to_owned()))
+        .filter(|folder| folder.is_dir());
+    let name = match (purpose, source.map(Source::stem)) {
+        (Purpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
+        (Purpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
+        (Purpose::Print, Some(stem)) => format!("{stem} chart.pdf"),
+        (Purpose::Export(format, Some(matrix)), Some(stem)) => {
+            format!("{stem} {}.{}", name_of(&matrix), format.extension())
+        }
+        (Purpose::Export(format, None), Some(stem)) => format!("{stem}.{}", format.extension()),
+        (Purpose::Sound(take), _) => {
+            let name = state
+                .song
+                .as_ref()
+                .map(|song| sound_name(song, state.parts.practice.settings(song), take));
+            name.unwrap_or_default()
+        }
+        (Purpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
+        _ => String::new(),
+    };
+    (folder.or_else(std::env::home_dir).unwrap_or_default(), name)
+}
+
+/// It says how the sound differs from the song's, and so is never the song's own name.
+fn sound_name(song: &OpenSong, practice: Practice, take: SoundExport) -> String {
+    let mut words = vec![song.loaded.source.stem()];
+    match take {
+        SoundExport::Song => {}
+        SoundExport::Loop(_) => words.push("loop".into()),
+        SoundExport::Arrangement => words.push("arranged".into()),
+    }
+    if practice.speed != 1.0 || words.len() == 1 {
+        words.push(format!("{:.0}%", 100.0 * practice.speed));
+    }
+    if practice.shift() != 0.0 {
+        words.push(format!("{:+}", (100.0 * practice.shift()).round() / 100.0));
+    }
+    match practice.mix {
+        Mix::Whole => {}
+        Mix::LessSinger => words.push("less singer".into()),
+        Mix::OnlyBass => words.push("bass".into()),
+    }
+    words.extend(practice.click.then(|| "click".into()));
+    words.join(" ") + ".wav"
+}

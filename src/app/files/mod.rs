@@ -1,0 +1,126 @@
+//! Choosing, opening and exporting files, and leaving a song.
+
+pub(crate) mod browser;
+mod dialog;
+mod exporting;
+mod leaving;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use dialog::{Dialog, OpenDialog};
+pub(crate) use exporting::{RunningExport, SoundExport, export, suggested_path};
+pub(crate) use leaving::{Departure, Leaving};
+
+use crate::app::Command;
+use crate::app::background::Task;
+use crate::app::shell::Shell;
+use crate::app::song::Loaded;
+use crate::audio::Source;
+use crate::form::methods::MatrixKind;
+use crate::formats::Format;
+
+/// What a file is being chosen for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Open,
+    OpenFolder,
+    Compare,
+    Export(Format, Option<MatrixKind>),
+    Sound(SoundExport),
+    /// The chart as PDF.
+    Print,
+    /// A copy of the user's changes, which could not be saved in their usual place.
+    SaveElsewhere,
+    /// All songs that the list shows.
+    ExportList(Format),
+}
+
+impl Purpose {
+    pub fn wants_folder(self) -> bool {
+        match self {
+            Self::OpenFolder | Self::Export(Format::Wav, _) => true,
+            Self::ExportList(format) => format != Format::Rekordbox,
+            _ => false,
+        }
+    }
+}
+
+pub(crate) fn file_name(path: &Path) -> String {
+    crate::support::text::one_line(
+        &path
+            .file_name()
+            .unwrap_or(path.as_os_str())
+            .to_string_lossy(),
+    )
+}
+
+/// The work that belongs to no song, or may outlast one.
+pub(crate) struct Files {
+    pub dialog: Dialog,
+    pub open_dialog: Option<OpenDialog>,
+    pub opening: Option<Task<Vec<Command>>>,
+    /// A song that is being opened, and the annotation that came with it.
+    pub waiting_reference: Option<(PathBuf, PathBuf)>,
+    pub exports: Vec<RunningExport>,
+    is_quitting: bool,
+}
+
+impl Default for Files {
+    fn default() -> Self {
+        Self {
+            dialog: Arc::new(dialog::ask_the_system),
+            open_dialog: None,
+            opening: None,
+            waiting_reference: None,
+            exports: Vec::new(),
+            is_quitting: false,
+        }
+    }
+}
+
+impl Files {
+    pub fn is_busy(&self) -> bool {
+        self.opening.is_some() || !self.exports.is_empty()
+    }
+
+    /// What follows from the work that has ended since the last call.
+    pub fn finished(&mut self, shell: &mut Shell) -> Vec<Command> {
+        let mut commands = self.take_dialog_answer(shell);
+        let mut outcomes = vec![Task::take_outcome(&mut self.opening)];
+        self.exports.retain(|export| {
+            let outcome = export.task.outcome();
+            let goes_on = outcome.is_none();
+            outcomes.push(outcome);
+            goes_on
+        });
+        for outcome in outcomes {
+            commands.extend(shell.unless_failed(outcome).into_iter().flatten());
+        }
+        commands
+    }
+
+    pub fn open_song(&mut self, source: Source, plays: bool, shell: &Shell) {
+        let name = source.path().map_or("The demo".into(), file_name);
+        let read = move |progress: &_| {
+            let loaded = Arc::new(Loaded::read(source, progress)?);
+            Ok(vec![Command::Opened { loaded, plays }])
+        };
+        self.opening = Some(Task::start(
+            &shell.context,
+            format!("{name} cannot be opened"),
+            read,
+        ));
+    }
+
+    pub fn cancel_export(&self, index: usize) {
+        if let Some(export) = self.exports.get(index) {
+            export.task.progress.cancel();
+        }
+    }
+
+    /// An export holds all that it needs, so only quitting would cut it short.
+    pub fn hold_back(&self, departure: &Departure) -> bool {
+        matches!(departure, Departure::Quit) && !self.exports.is_empty()
+    }
+}

@@ -1,0 +1,191 @@
+//! Exporting all songs that the list shows.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use super::{Entry, Row, SongList};
+use crate::analysis::{Options, Song};
+use crate::app::Command;
+use crate::app::files::{Files, RunningExport, file_name};
+use crate::app::shell::{Notice, Severity, Shell};
+use crate::audio::Source;
+use crate::batch::{for_each_song, output_names, with_cause};
+use crate::chords::Naming;
+use crate::document::Effective;
+use crate::formats::{Format, rekordbox};
+use crate::support::text::{counted, name_of};
+use crate::support::{Progress, Result, Span};
+
+/// An export that is under way. Its task is among the window's exports, so that quitting waits for
+/// it.
+pub(crate) struct Exporting {
+    progress: Weak<Progress>,
+    done: Arc<AtomicUsize>,
+    pub total: usize,
+}
+
+impl Exporting {
+    pub fn done(&self) -> usize {
+        self.done.load(Ordering::Relaxed)
+    }
+
+    /// Only the task holds the count besides.
+    pub(super) fn has_ended(&self) -> bool {
+        Arc::strong_count(&self.done) == 1
+    }
+
+    pub(super) fn cancel(&self) {
+        if let Some(progress) = self.progress.upgrade() {
+            progress.cancel();
+        }
+    }
+}
+
+struct Job {
+    song: PathBuf,
+    entry: Entry,
+}
+
+impl SongList {
+    /// How many songs an export would take, or why it cannot start.
+    pub fn exportable(&self) -> Result<usize, &'static str> {
+        if self.exporting.is_some() {
+            return Err("An export is under way");
+        }
+        if self.shown_rows().any(|row| row.outcome.is_none()) {
+            return Err("The songs are still being analysed");
+        }
+        match self.shown_rows().filter_map(Row::entry).count() {
+            0 => Err("There are no songs to export"),
+            count => Ok(count),
+        }
+    }
+}
+
+impl super::Library {
+    /// `path` is a file for rekordbox, and otherwise a folder.
+    pub fn export(&mut self, format: Format, path: PathBuf, files: &mut Files, shell: &mut Shell) {
+        let Some(list) = &mut self.list else { return };
+        if let Err(cause) = list.exportable() {
+            return shell.notify(Severity::Error, format!("{cause}, so nothing was written."));
+        }
+        let job = |row: &Row| {
+            let entry = row.entry()?.clone();
+            let song = row.path.clone();
+            Some(Job { song, entry })
+        };
+        let jobs: Vec<Job> = list.shown_rows().filter_map(job).collect();
+        let total = jobs.len();
+        let done = Arc::new(AtomicUsize::new(0));
+        let counter = done.clone();
+        let export = RunningExport::start(shell, path, move |path, progress| {
+            let notices = match format {
+                Format::Rekordbox => save_collection(&jobs, path)?,
+                _ => save_each(&jobs, format, path, &counter, progress)?,
+            };
+            Ok(notices.into_iter().map(Command::Notify).collect())
+        });
+        let progress = Arc::downgrade(&export.task.progress);
+        list.exporting = Some(Exporting {
+            progress,
+            done,
+            total,
+        });
+        files.exports.push(export);
+    }
+}
+
+fn saved(count: usize, path: &Path) -> String {
+    format!("Saved {} in {}", counted(count, "song"), path.display())
+}
+
+fn save_collection(jobs: &[Job], path: &Path) -> Result<Vec<Notice>> {
+    let track = |job: &Job| rekordbox::Track {
+        path: job.song.clone(),
+        title: job.entry.summary.title.clone(),
+        artist: job.entry.summary.artist.clone(),
+        key: job.entry.key,
+        grid: job.entry.summary.grid.clone(),
+        sections: job.entry.sections().clone(),
+    };
+    rekordbox::save(&Vec::from_iter(jobs.iter().map(track)), path)?;
+    Ok(vec![Notice::new(Severity::Hint, saved(jobs.len(), path))])
+}
+
+fn save_each(
+    jobs: &[Job],
+    format: Format,
+    chosen: &Path,
+    done: &AtomicUsize,
+    progress: &Progress,
+) -> Result<Vec<Notice>> {
+    let songs: Vec<PathBuf> = jobs.iter().map(|job| job.song.clone()).collect();
+    let names = output_names(&songs, format);
+    let folder = folder_with_room(chosen, &names, format);
+    fs::create_dir_all(&folder)?;
+    let failures = Mutex::new(Vec::new());
+    for_each_song(jobs.len(), progress, |index| {
+        let job = &jobs[index];
+        if let Err(cause) =
+            with_cause(|| save_one(job, format, &folder.join(&names[index]), progress))
+        {
+            let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
+            failures.push(format!("{}: {cause}", file_name(&job.song)));
+        }
+        done.fetch_add(1, Ordering::Relaxed);
+    })?;
+
+    let failures = failures
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner);
+    let mut notices = Vec::new();
+    if let Some(first) = failures.first() {
+        let songs = counted(failures.len(), "song");
+        let text = format!("{songs} could not be exported. {first}.");
+        notices.push(Notice::new(Severity::Error, text));
+    }
+    let text = saved(jobs.len() - failures.len(), &folder);
+    notices.push(if folder == chosen {
+        Notice::new(Severity::Hint, text)
+    } else {
+        Notice::new(
+            Severity::Warning,
+            format!("{text}, so that no file was replaced."),
+        )
+    });
+    Ok(notices)
+}
+
+/// No dialog has asked about these names. If one is taken, they all go into a new folder within the
+/// chosen one.
+fn folder_with_room(chosen: &Path, names: &[OsString], format: Format) -> PathBuf {
+    let is_taken = |path: &Path| path.symlink_metadata().is_ok();
+    if !names.iter().any(|name| is_taken(&chosen.join(name))) {
+        return chosen.into();
+    }
+    let mut folders = (2..).map(|number| chosen.join(format!("{} {number}", name_of(&format))));
+    folders.find(|folder| !is_taken(folder)).unwrap_or_default()
+}
+
+/// The list keeps too little for most formats, so the song is analysed again.
+fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Result<()> {
+    let edits = &job.entry.edits;
+    let song = Song::open_with(
+        Source::File(job.song.clone()),
+        &edits.corrections(),
+        progress,
+    )?;
+    let analysis = song.analyze_with(&Options::default(), false, progress)?;
+    let heard = if format.has_chords() {
+        song.harmony(progress)?
+    } else {
+        Arc::default()
+    };
+    let whole = Span::new(0.0, song.duration_s());
+    let export =
+        Effective::usual(&analysis, edits).export(format, &heard, whole, Naming::default());
+    export.save(path, progress)
+}

@@ -1,0 +1,55 @@
+//! Working through the songs of a list in the background.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver};
+
+use eframe::egui::Context;
+
+use super::summary::Shelf;
+use super::{Entry, Row};
+use crate::app::background::Task;
+use crate::batch::{for_each_song, with_cause};
+use crate::support::{Progress, Result};
+
+/// Dropping it stops the work.
+pub(super) struct Filling {
+    pub task: Task<()>,
+    /// The index of a row, and what became of its song.
+    pub news: Receiver<(usize, Result<Entry, String>)>,
+}
+
+impl Filling {
+    pub fn start(context: &Context, shelf: Shelf, rows: &[Row]) -> Self {
+        let job = |row: &Row| {
+            (
+                row.path.clone(),
+                row.entry().map(|entry| entry.summary.clone()),
+            )
+        };
+        let jobs: Vec<_> = rows.iter().map(job).collect();
+        let (sender, news) = mpsc::channel();
+        let window = context.clone();
+        let tell = move |index, outcome| {
+            if sender.send((index, outcome)).is_ok() {
+                window.request_repaint();
+            }
+        };
+        let fill = move |progress: &Progress| {
+            // What is known comes first, so that it waits for no analysis.
+            let mut unknown: Vec<(usize, PathBuf)> = Vec::new();
+            for (index, (path, known)) in jobs.into_iter().enumerate() {
+                progress.check()?;
+                match shelf.recall(&path, known) {
+                    Some(entry) => tell(index, Ok(entry)),
+                    None => unknown.push((index, path)),
+                }
+            }
+            for_each_song(unknown.len(), progress, |turn| {
+                let (index, path) = &unknown[turn];
+                tell(*index, with_cause(|| shelf.summarise(path, progress)));
+            })
+        };
+        let task = Task::start(context, "The songs cannot be analysed", fill);
+        Self { task, news }
+    }
+}

@@ -1,0 +1,240 @@
+//! Many songs at once: a list that fills in the background.
+
+mod cache;
+mod exporting;
+mod filling;
+mod order;
+mod summary;
+pub(crate) mod view;
+
+use std::path::{self, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use order::{Column, Order};
+pub(crate) use summary::Entry;
+
+use exporting::Exporting;
+use filling::Filling;
+use summary::Shelf;
+
+use crate::app::Command;
+use crate::app::background::Task;
+use crate::app::files::file_name;
+use crate::app::shell::{Severity, Shell};
+use crate::app::song::OpenSong;
+use crate::audio::Source;
+use crate::batch::{Unread, find_songs};
+use crate::support::{Error, Progress, Result};
+
+#[derive(Clone)]
+pub(crate) enum ListCommand {
+    Found(Arc<Found>),
+    /// From the open song to the list, or back.
+    ShowOrHide,
+    /// The row with this index in [`SongList::rows`].
+    Open(usize),
+    Search(String),
+    /// By this column, or the other way round if it is sorted by it already.
+    Sort(Column),
+    CancelExport,
+}
+
+/// The songs among the paths that were opened.
+pub(crate) struct Found {
+    /// The one folder that was opened, if it was that.
+    folder: Option<PathBuf>,
+    songs: Vec<PathBuf>,
+    /// For each place that may hide songs, a sentence.
+    losses: Vec<String>,
+}
+
+pub(crate) struct Row {
+    pub path: PathBuf,
+    /// `None` until the song has had its turn. An error is its cause.
+    pub outcome: Option<Result<Entry, String>>,
+    /// What a search goes through.
+    words: String,
+}
+
+impl Row {
+    pub fn entry(&self) -> Option<&Entry> {
+        self.outcome.as_ref()?.as_ref().ok()
+    }
+
+    pub fn is_of(&self, song: Option<&OpenSong>) -> bool {
+        song.is_some_and(|song| song.loaded.source.path() == Some(&self.path))
+    }
+
+    pub fn title(&self) -> String {
+        match self.entry() {
+            Some(entry) => entry.summary.title.clone(),
+            None => file_name(&self.path),
+        }
+    }
+}
+
+pub(crate) struct SongList {
+    pub folder: Option<PathBuf>,
+    pub rows: Vec<Row>,
+    pub query: String,
+    pub order: Order,
+    /// The indices of the rows that match the query, in their order.
+    pub shown: Vec<usize>,
+    pub exporting: Option<Exporting>,
+    filling: Option<Filling>,
+    /// Otherwise the open song is in front.
+    pub is_in_front: bool,
+}
+
+impl SongList {
+    pub fn name(&self) -> String {
+        self.folder.as_deref().map_or("Songs".into(), file_name)
+    }
+
+    pub fn shown_rows(&self) -> impl Iterator<Item = &Row> {
+        self.shown.iter().map(|&index| &self.rows[index])
+    }
+
+    /// It is filled anew each time, since the user may have corrected any song since.
+    fn show(&mut self, song: Option<&OpenSong>, shell: &mut Shell) {
+        let shelf = Shelf::new(shell.folder.as_deref(), song);
+        self.is_in_front = true;
+        self.filling = Some(Filling::start(&shell.context, shelf, &self.rows));
+        if let Some(folder) = &self.folder {
+            shell
+                .preferences
+                .remember(folder, format!("{} (folder)", self.name()));
+            shell.save_preferences();
+        }
+        shell.sheet = None;
+    }
+
+    #[cfg(test)]
+    pub fn is_filling(&self) -> bool {
+        self.filling.is_some()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Library {
+    pub list: Option<SongList>,
+}
+
+impl Library {
+    /// Looks for the songs of a new list.
+    pub fn search(paths: Vec<PathBuf>, shell: &Shell) -> Task<Vec<Command>> {
+        let failure = match &paths[..] {
+            [folder] => format!("{} cannot be opened", file_name(folder)),
+            _ => "These files cannot be opened".into(),
+        };
+        Task::start(&shell.context, failure, move |progress| {
+            let found = Arc::new(search(&paths, progress)?);
+            Ok(vec![Command::List(ListCommand::Found(found))])
+        })
+    }
+
+    /// Returns what the rest of the window is to do.
+    pub fn apply(
+        &mut self,
+        command: ListCommand,
+        song: Option<&OpenSong>,
+        shell: &mut Shell,
+    ) -> Option<Command> {
+        match (command, &mut self.list) {
+            (ListCommand::Found(found), _) => self.start(&found, song, shell),
+            (_, None) => {}
+            (ListCommand::ShowOrHide, Some(list)) if list.is_in_front => {
+                list.is_in_front = song.is_none()
+            }
+            (ListCommand::ShowOrHide, Some(list)) => list.show(song, shell),
+            (ListCommand::Open(row), Some(list)) => {
+                let row = list.rows.get(row)?;
+                if !row.is_of(song) {
+                    return Some(Command::open(Source::File(row.path.clone())));
+                }
+                list.is_in_front = false;
+                return Some(Command::StopOpening);
+            }
+            (ListCommand::Search(query), Some(list)) => {
+                list.query = query;
+                list.arrange();
+            }
+            (ListCommand::Sort(column), Some(list)) => {
+                list.order = list.order.after_click_on(column);
+                list.arrange();
+            }
+            (ListCommand::CancelExport, Some(list)) => {
+                list.exporting.take().inspect(Exporting::cancel);
+            }
+        }
+        None
+    }
+
+    fn start(&mut self, found: &Found, song: Option<&OpenSong>, shell: &mut Shell) {
+        let row = |path: &PathBuf| Row::new(path.clone(), None, found.folder.as_deref());
+        let mut list = SongList {
+            folder: found.folder.clone(),
+            rows: found.songs.iter().map(row).collect(),
+            query: String::new(),
+            order: Order::default(),
+            shown: Vec::new(),
+            exporting: self.list.take().and_then(|old| old.exporting),
+            filling: None,
+            is_in_front: false,
+        };
+        list.arrange();
+        shell.notices.clear();
+        self.list.insert(list).show(song, shell);
+        for loss in &found.losses {
+            shell.notify(Severity::Warning, loss);
+        }
+    }
+
+    /// Brings the open song to the front.
+    pub fn hide(&mut self) {
+        if let Some(list) = &mut self.list {
+            list.is_in_front = false;
+        }
+    }
+
+    pub fn catch_up(&mut self, shell: &mut Shell) {
+        let Some(list) = &mut self.list else { return };
+        list.exporting.take_if(|exporting| exporting.has_ended());
+        let Some(filling) = &list.filling else { return };
+        // Asked first, so that nothing can arrive between the last news and the end.
+        let ending = filling.task.outcome();
+        let news: Vec<_> = filling.news.try_iter().collect();
+        let has_news = !news.is_empty();
+        for (index, outcome) in news {
+            let path = list.rows[index].path.clone();
+            list.rows[index] = Row::new(path, Some(outcome), list.folder.as_deref());
+        }
+        if has_news {
+            list.arrange();
+        }
+        if ending.is_some() {
+            list.filling = None;
+            shell.unless_failed(ending);
+        }
+    }
+}
+
+fn search(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
+    let paths = paths
+        .iter()
+        .map(path::absolute)
+        .collect::<Result<Vec<_>, _>>()?;
+    let found = find_songs(&paths, progress)?;
+    let mut losses = found.unread.iter().filter(|unread| unread.is_loss);
+    if found.songs.is_empty() {
+        let cause = losses.next_back().map(|loss| loss.cause.clone());
+        return Err(Error::Audio(cause.unwrap_or_default()));
+    }
+    let in_words =
+        |loss: &Unread| format!("{} cannot be read: {}", file_name(&loss.path), loss.cause);
+    Ok(Found {
+        folder: paths.first().filter(|_| paths.len() == 1).cloned(),
+        losses: losses.map(in_words).collect(),
+        songs: found.songs,
+    })
+}

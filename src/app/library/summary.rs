@@ -1,0 +1,128 @@
+//! What the list knows of one song, and where it gets that.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::cache::{self, Stamp};
+use crate::analysis::{Options, Song, read_frames};
+use crate::app::song::OpenSong;
+use crate::audio::Source;
+use crate::chords::{Harmony, Key, KeySpan};
+use crate::document::{Edits, Effective, Store};
+use crate::form::Level;
+use crate::rhythm::{BeatGrid, GridCorrections};
+use crate::support::{Progress, Result, Span};
+
+/// The default method's result, with nothing that takes room.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Summary {
+    stamp: Stamp,
+    fingerprint: Option<String>,
+    corrections: GridCorrections,
+    pub title: String,
+    pub artist: Option<String>,
+    pub duration_s: f64,
+    pub warnings: Vec<String>,
+    pub grid: BeatGrid,
+    keys: Vec<KeySpan>,
+    #[serde(with = "cache::level")]
+    sections: Level,
+}
+
+/// A song with the user's changes to it.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub summary: Arc<Summary>,
+    pub edits: Edits,
+    /// The one that holds for longest.
+    pub key: Option<Key>,
+}
+
+impl Entry {
+    fn new(summary: Arc<Summary>, edits: Edits) -> Self {
+        let whole = Span::new(0.0, summary.duration_s);
+        let edits = edits.fitted(whole);
+        let heard = Harmony {
+            keys: summary.keys.clone(),
+            ..Harmony::default()
+        };
+        let key = edits.harmony.applied_to(&heard).key_in(whole);
+        Self {
+            summary,
+            edits,
+            key,
+        }
+    }
+
+    pub fn sections(&self) -> &Level {
+        self.edits
+            .sections
+            .as_ref()
+            .unwrap_or(&self.summary.sections)
+    }
+}
+
+/// Where summaries and the user's changes are found.
+pub(super) struct Shelf {
+    folder: Option<PathBuf>,
+    /// The open song's fingerprint and changes, which may not have reached the disk.
+    open: Option<(String, Edits)>,
+}
+
+impl Shelf {
+    pub fn new(folder: Option<&Path>, song: Option<&OpenSong>) -> Self {
+        let fingerprint = song.and_then(|song| song.loaded.details.fingerprint.clone());
+        Self {
+            folder: folder.map(Path::to_owned),
+            open: fingerprint.zip(song.map(|song| song.edits().clone())),
+        }
+    }
+
+    fn edits(&self, fingerprint: Option<&str>) -> Edits {
+        match (fingerprint, &self.open, &self.folder) {
+            (Some(key), Some((open, edits)), _) if key == open => edits.clone(),
+            (Some(key), _, Some(folder)) => Store::new(&folder.join("edits"), key).peek(),
+            _ => Edits::default(),
+        }
+    }
+
+    /// With no analysis, if neither the file nor its grid has changed since the last one.
+    pub fn recall(&self, path: &Path, known: Option<Arc<Summary>>) -> Option<Entry> {
+        let summary =
+            known.or_else(|| cache::read::<Summary>(self.folder.as_ref()?, path).map(Arc::new))?;
+        let edits = self.edits(summary.fingerprint.as_deref());
+        let holds = summary.stamp == Stamp::of(path) && summary.corrections == edits.corrections();
+        holds.then(|| Entry::new(summary, edits))
+    }
+
+    pub fn summarise(&self, path: &Path, progress: &Progress) -> Result<Entry> {
+        // Taken first, so that a file which changes meanwhile is read again next time.
+        let stamp = Stamp::of(path);
+        let source = Source::File(path.into());
+        // Only who looks at the samples is given the fingerprint.
+        let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
+        let edits = self.edits(details.fingerprint.as_deref());
+        let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
+        let analysis = song.analyze_with(&Options::default(), false, progress)?;
+        let summary = Summary {
+            stamp,
+            fingerprint: song.details.fingerprint.clone(),
+            corrections: edits.corrections(),
+            title: crate::support::text::one_line(&analysis.title()),
+            artist: song.details.artist.clone(),
+            duration_s: song.duration_s(),
+            warnings: song.warnings(),
+            sections: Effective::usual(&analysis, &Edits::default())
+                .sections()
+                .clone(),
+            grid: analysis.grid,
+            keys: song.harmony(progress)?.keys.clone(),
+        };
+        if let Some(folder) = &self.folder {
+            cache::write(folder, path, &summary);
+        }
+        Ok(Entry::new(Arc::new(summary), edits))
+    }
+}

@@ -1,0 +1,223 @@
+//! The list of songs: its title, search and Export in the header, and the table.
+
+mod columns;
+mod row;
+
+use eframe::egui::style::ScrollAnimation;
+use eframe::egui::util::IdTypeMap;
+use eframe::egui::{
+    Align, Align2, Button, FocusDirection, FontId, Id, Key, Label, Layout, Modifiers, Popup,
+    ProgressBar, Response, ScrollArea, TextEdit, Ui, vec2,
+};
+
+use super::{ListCommand, SongList};
+use crate::app::files::Purpose;
+use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
+use crate::app::widgets::{fitted_text, labelled, progress, text_width};
+use crate::app::{Command, Scene};
+use crate::formats::Format;
+use crate::support::text::counted;
+
+const SEARCH_WIDTH: f32 = 200.0;
+/// With less, the way back gives its word up to the song's title.
+const ROOMY_HEADING: f32 = 600.0;
+const FORMATS: [(&str, Format); 12] = [
+    ("MIDI tempo maps and chords", Format::Midi),
+    ("Charts of chords", Format::Chart),
+    ("ChordPro", Format::Chordpro),
+    ("Pictures of the timelines", Format::Png),
+    ("Audacity labels", Format::Audacity),
+    ("REAPER regions", Format::Reaper),
+    ("Cue sheets", Format::Cue),
+    ("Chapters for ffmpeg", Format::Ffmetadata),
+    ("Spreadsheets", Format::Csv),
+    ("JAMS", Format::Jams),
+    ("JSON", Format::Json),
+    ("Lab", Format::Lab),
+];
+
+pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene) {
+    if scene.state.library.list.is_some() {
+        let is_cramped = ui.available_width() < ROOMY_HEADING;
+        let text = if is_cramped { "‹" } else { "‹ Songs" };
+        let response = labelled(ui.button(text), "Back to the songs");
+        let response = response.on_hover_text("Back to the list (Ctrl+L)");
+        scene.send_if(response.clicked(), Command::List(ListCommand::ShowOrHide));
+    }
+}
+
+pub(crate) fn export_button(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
+    let exportable = list.exportable();
+    ui.add_enabled_ui(exportable.is_ok(), |ui| {
+        let menu = ui.menu_button("Export ▾", |ui| {
+            // So that it fits the smallest window.
+            ui.spacing_mut().item_spacing.y = GAP / 2.0;
+            let export = |format| Command::Choose(Purpose::ExportList(format));
+            ui.weak(format!(
+                "{}, in one file",
+                counted(exportable.unwrap_or(0), "song")
+            ));
+            scene.item(
+                ui,
+                "rekordbox grids and cues",
+                ".xml",
+                export(Format::Rekordbox),
+            );
+            ui.separator();
+            ui.weak("A file for each song");
+            for (name, format) in FORMATS {
+                scene.item(
+                    ui,
+                    name,
+                    &format!(".{}", format.extension()),
+                    export(format),
+                );
+            }
+        });
+        menu.response
+            .on_disabled_hover_text(exportable.err().unwrap_or_default());
+    });
+}
+
+/// The search field, and in the room that is left the list's name and how far it has come.
+pub(crate) fn heading(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
+    let mut query = list.query.clone();
+    let field = TextEdit::singleline(&mut query)
+        .id(Id::unique("search"))
+        .hint_text("Search")
+        .background_color(scene.colours.card)
+        .desired_width(SEARCH_WIDTH)
+        .margin(vec2(10.0, 6.0));
+    let response = labelled(ui.add(field), "Search");
+    if scene.shell.sheet.is_none()
+        && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::F))
+    {
+        response.request_focus();
+    }
+    scene.send_if(
+        response.changed(),
+        Command::List(ListCommand::Search(query)),
+    );
+
+    let room = ui.available_rect_before_wrap().shrink2(vec2(GAP, 0.0));
+    let status = status(list);
+    let font = FontId::proportional(13.0);
+    let name = fitted_text(
+        ui.painter(),
+        room.left_center(),
+        Align2::LEFT_CENTER,
+        &list.name(),
+        bold(18.0),
+        scene.colours.text,
+        room.width() - 2.0 * GAP - text_width(ui.painter(), &status, font.clone()),
+    );
+    let at = name.right_center() + vec2(2.0 * GAP, 1.5);
+    ui.painter()
+        .text(at, Align2::LEFT_CENTER, status, font, scene.colours.faint);
+}
+
+fn status(list: &SongList) -> String {
+    let mut parts = vec![counted(list.rows.len(), "song")];
+    if list.shown.len() < list.rows.len() {
+        parts[0] = format!("{} of {}", list.shown.len(), parts[0]);
+    }
+    let outcomes = || list.rows.iter().map(|row| &row.outcome);
+    let waiting = outcomes().filter(|outcome| outcome.is_none()).count();
+    let failed = outcomes()
+        .flatten()
+        .filter(|outcome| outcome.is_err())
+        .count();
+    parts.extend((failed > 0).then(|| format!("{failed} unreadable")));
+    parts.extend((waiting > 0).then(|| format!("{waiting} still to analyse")));
+    parts.join("  ·  ")
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
+    let has_footer = scene.state.files.opening.is_some() || list.exporting.is_some();
+    scene.colours.card().show(ui, |ui| {
+        ui.set_min_size(ui.available_size());
+        ui.spacing_mut().item_spacing.y = 0.0;
+        columns::headings(ui, scene, list);
+        let footer_height = if has_footer {
+            CONTROL_HEIGHT + GAP
+        } else {
+            0.0
+        };
+        rows(ui, scene, list, ui.available_height() - footer_height);
+        if has_footer {
+            ui.add_space(GAP);
+            footer(ui, scene, list);
+        }
+    });
+}
+
+fn rows(ui: &mut Ui, scene: &mut Scene, list: &SongList, height: f32) {
+    if list.shown.is_empty() {
+        let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
+        ui.put(rect, Label::new("No song matches the search."));
+        return;
+    }
+    let mut takes_focus = is_entered_by_key(ui, scene);
+    let area = ScrollArea::vertical().auto_shrink(false).max_height(height);
+    area.show_rows(ui, row::HEIGHT, list.shown.len(), |ui, visible| {
+        for &index in &list.shown[visible] {
+            let response = row::show(ui, scene, index, &list.rows[index]);
+            if std::mem::take(&mut takes_focus) {
+                response.request_focus();
+                ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+            }
+            if has_new_focus(&response) {
+                // Only rows that are drawn can take the focus, so its neighbours must be.
+                let with_neighbours = response.rect.expand2(vec2(0.0, row::HEIGHT));
+                ui.scroll_to_rect_animation(with_neighbours, None, ScrollAnimation::none());
+            }
+        }
+    });
+}
+
+/// egui's own `gained_focus` misses a focus that the arrows have moved.
+fn has_new_focus(response: &Response) -> bool {
+    let swap = |data: &mut IdTypeMap| {
+        let last = data.get_temp_mut_or(Id::unique("focused song"), None);
+        last.replace(response.id) != Some(response.id)
+    };
+    response.has_focus() && response.ctx.data_mut(swap)
+}
+
+/// ↓ leads into the rows from the search field, or from nowhere. Among them, egui moves the focus.
+fn is_entered_by_key(ui: &Ui, scene: &Scene) -> bool {
+    let focused = ui.memory(|memory| memory.focused());
+    let is_outside = focused.is_none_or(|id| id == Id::unique("search"));
+    let is_covered = scene.shell.sheet.is_some() || Popup::is_any_open(ui.ctx());
+    is_outside && !is_covered && ui.input(|input| input.key_pressed(Key::ArrowDown))
+}
+
+fn footer(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
+    let Some(exporting) = list
+        .exporting
+        .as_ref()
+        .filter(|_| scene.state.files.opening.is_none())
+    else {
+        return progress(ui, scene, ui.available_rect_before_wrap());
+    };
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        let cancel = Command::List(ListCommand::CancelExport);
+        scene.button_with(
+            ui,
+            Button::new("Cancel"),
+            true,
+            "What is written stays",
+            cancel,
+        );
+        let share = exporting.done() as f32 / exporting.total as f32;
+        let bar = ProgressBar::new(share)
+            .desired_width(170.0)
+            .desired_height(6.0);
+        labelled(ui.add(bar.fill(scene.colours.accent)), "Export");
+        ui.label(format!(
+            "Exported {} of {}",
+            exporting.done(),
+            exporting.total
+        ));
+    });
+}

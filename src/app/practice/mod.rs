@@ -1,0 +1,229 @@
+//! Playing along: speed and pitch, the click, the trainer, and named loops.
+
+mod dial;
+pub(crate) mod loops;
+pub(crate) mod speed;
+mod toolbar;
+
+use eframe::egui::Key;
+
+pub(crate) use dial::Dial;
+use dial::percent;
+pub(crate) use toolbar::TOOLBAR;
+
+use crate::app::Command;
+use crate::app::command::Direction;
+use crate::app::keys::{CONTROL, SHIFT, Shortcut};
+use crate::app::parts::{Desk, Part, Toolbar};
+use crate::app::shell::Sheet;
+use crate::app::song::OpenSong;
+use crate::app::transport::loop_or_section;
+use crate::document::{NamedLoop, Playback};
+use crate::sound::engine::{CountIn, Mix, Practice, Trainer};
+use crate::sound::player::Player;
+use crate::support::Span;
+
+#[derive(Debug, Clone)]
+pub(crate) enum PracticeEdit {
+    Set(Dial, i32),
+    Step(Dial, Direction),
+    Type(Dial, String),
+    /// Back to the song's own speed and pitch.
+    Reset,
+    ClickOrNot,
+    ClickVolume(f32),
+    CountIn(CountIn),
+    TrainOrNot,
+    Mix(Mix),
+    /// Asks for a name for the loop, or with no loop for the playing section.
+    NameLoop,
+    SaveLoop(NamedLoop),
+    PlayLoop(Span),
+    ForgetLoop(Span),
+}
+
+/// The settings that last only while the song is open.
+#[derive(Default)]
+pub(crate) struct Practising {
+    /// Its speed and pitch are not used: those are kept with the song.
+    aids: Practice,
+    /// Remembered while the trainer is off.
+    trainer: Trainer,
+}
+
+impl Part for Practising {
+    type Command = PracticeEdit;
+    const HELP_HEADING: &str = "Practise";
+
+    fn shortcuts() -> Vec<Shortcut> {
+        use PracticeEdit::*;
+        let arrows = |shortcut: Shortcut, modifiers, dial| {
+            shortcut.on(modifiers, Key::ArrowDown, Step(dial, -1)).on(
+                modifiers,
+                Key::ArrowUp,
+                Step(dial, 1),
+            )
+        };
+        vec![
+            Shortcut::new("Shift P", "The tools for practising").on(
+                SHIFT,
+                Key::P,
+                Command::ToolbarOrNot(Toolbar::Practise),
+            ),
+            arrows(
+                Shortcut::new("Shift ↓ ↑", "Slower or faster"),
+                SHIFT,
+                Dial::Speed,
+            ),
+            arrows(
+                Shortcut::new("Ctrl ↓ ↑", "A semitone down or up"),
+                CONTROL,
+                Dial::Semitones,
+            ),
+            arrows(
+                Shortcut::new("Ctrl Shift ↓ ↑", "Five cents down or up"),
+                CONTROL | SHIFT,
+                Dial::Cents,
+            ),
+            Shortcut::plain(Key::Num0, "The song's own speed and pitch", Reset),
+            Shortcut::plain(Key::K, "Click on the beats", ClickOrNot),
+            Shortcut::new("Shift T", "Trainer: faster each round").on(SHIFT, Key::T, TrainOrNot),
+            Shortcut::new("Shift L", "Save this loop").on(SHIFT, Key::L, NameLoop),
+        ]
+    }
+
+    fn apply(&mut self, edit: PracticeEdit, desk: &mut Desk) {
+        match edit {
+            PracticeEdit::Set(dial, value) => self.turn(dial, value, desk),
+            PracticeEdit::Step(dial, direction) => {
+                let value = dial.stepped(self.dial(dial, desk.player), direction);
+                self.turn(dial, value, desk);
+            }
+            PracticeEdit::Type(dial, text) => self.turn_to_typed(dial, &text, desk),
+            PracticeEdit::Reset => {
+                self.aids.trainer = None;
+                desk.song.keep(|edits| edits.playback = Playback::default());
+            }
+            PracticeEdit::ClickOrNot if !desk.song.has_pulse() && !self.aids.click => {
+                desk.shell.hint("There is no steady beat to click on.");
+            }
+            PracticeEdit::ClickOrNot => self.aids.click ^= true,
+            PracticeEdit::ClickVolume(volume) => self.aids.click_volume = volume,
+            PracticeEdit::CountIn(count_in) => self.aids.count_in = count_in,
+            PracticeEdit::TrainOrNot if self.aids.trainer.is_some() => self.aids.trainer = None,
+            PracticeEdit::TrainOrNot => {
+                self.aids.trainer = Some(self.trainer);
+                self.play_loop(loop_or_section(desk), desk);
+            }
+            PracticeEdit::Mix(mix) => self.aids.mix = mix,
+            PracticeEdit::NameLoop => {
+                desk.shell.sheet = Some(Sheet::NameLoop(loop_or_section(desk)))
+            }
+            PracticeEdit::SaveLoop(named) => save_loop(named, desk),
+            PracticeEdit::PlayLoop(span) => self.play_loop(span, desk),
+            PracticeEdit::ForgetLoop(span) => {
+                desk.song
+                    .keep(|edits| edits.loops.retain(|named| named.span != span));
+            }
+        }
+    }
+
+    fn follow(&mut self, desk: &mut Desk) {
+        desk.player.set_practice(self.settings(desk.song));
+        if let Some(grid) = desk.song.grid() {
+            desk.player.set_grid(grid);
+        }
+    }
+}
+
+impl Practising {
+    pub fn settings(&self, song: &OpenSong) -> Practice {
+        let Playback {
+            speed,
+            semitones,
+            cents,
+        } = song.history.shown().playback;
+        Practice {
+            speed,
+            semitones,
+            cents,
+            ..self.aids
+        }
+    }
+
+    /// Whether anything but speed and pitch makes it sound unlike the song.
+    pub fn has_aids(&self) -> bool {
+        let plain = Practice {
+            click_volume: self.aids.click_volume,
+            ..Practice::default()
+        };
+        self.aids != plain
+    }
+
+    pub fn dial(&self, dial: Dial, player: &Player) -> i32 {
+        match dial {
+            Dial::Speed => percent(player.speed()),
+            Dial::Semitones => player.practice().semitones,
+            Dial::Cents => player.practice().cents.round() as i32,
+            Dial::TrainerStart => percent(self.trainer.start_speed),
+            Dial::TrainerStep => percent(self.trainer.step),
+            Dial::TrainerGoal => percent(self.trainer.goal_speed),
+        }
+    }
+
+    fn turn_to_typed(&mut self, dial: Dial, text: &str, desk: &mut Desk) {
+        if let Some(value) = dial.read(text) {
+            return self.turn(dial, value, desk);
+        }
+        let (least, most) = dial.range().into_inner();
+        let name = dial.name();
+        let unit = dial.unit();
+        desk.shell.hint(format!(
+            "Nothing was changed: the {name} is a whole number of {unit}, from {least} to {most}."
+        ));
+    }
+
+    fn turn(&mut self, dial: Dial, value: i32, desk: &mut Desk) {
+        let mut playback = desk.song.history.shown().playback;
+        let Self { aids, trainer } = self;
+        let share = f64::from(value) / 100.0;
+        match dial {
+            Dial::Speed => {
+                playback.speed = share;
+                // It would overrule the user.
+                aids.trainer = None;
+            }
+            Dial::Semitones => playback.semitones = value,
+            Dial::Cents => playback.cents = f64::from(value),
+            Dial::TrainerStart => {
+                trainer.start_speed = share;
+                trainer.goal_speed = trainer.goal_speed.max(share);
+            }
+            Dial::TrainerStep => trainer.step = share,
+            Dial::TrainerGoal => {
+                trainer.goal_speed = share;
+                trainer.start_speed = trainer.start_speed.min(share);
+            }
+        }
+        aids.trainer = aids.trainer.and(Some(*trainer));
+        desk.drag_or_keep(|edits| edits.playback = playback);
+    }
+
+    fn play_loop(&mut self, span: Span, desk: &mut Desk) {
+        desk.player.seek_and_loop(span.start_s, Some(span));
+        // A count-in takes its speed from the settings in force when it starts.
+        self.follow(desk);
+        desk.player.play();
+    }
+}
+
+/// Saving a loop again renames it.
+fn save_loop(named: NamedLoop, desk: &mut Desk) {
+    desk.shell.sheet = None;
+    desk.song.keep(|edits| {
+        let loops = &mut edits.loops;
+        loops.retain(|other| other.span != named.span);
+        let place = loops.partition_point(|other| other.span.start_s <= named.span.start_s);
+        loops.insert(place, named);
+    });
+}

@@ -1,0 +1,59 @@
+//! The quiet speed control in the line under the timeline.
+
+use eframe::egui::containers::menu::MenuButton;
+use eframe::egui::{Button, RichText, Ui, vec2};
+
+use super::{Dial, PracticeEdit};
+use crate::app::parts::Toolbar;
+use crate::app::song::OpenSong;
+use crate::app::widgets::labelled;
+use crate::app::{Command, Scene};
+
+const USUAL_PERCENTS: [i32; 8] = [50, 60, 70, 80, 90, 100, 110, 125];
+/// That of "100% ▾", so that nothing beside it moves with the speed.
+const WIDTH: f32 = 60.0;
+
+/// A song comes back at the speed and pitch that it was left at, so any but its own stand out.
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let percent = scene.parts.practice.dial(Dial::Speed, &scene.state.player);
+    let playback = song.history.shown().playback;
+    let mut text = Dial::Speed.text(percent);
+    if playback.semitones != 0 {
+        text += &format!("  {}", Dial::Semitones.text(playback.semitones));
+    }
+    if playback.cents != 0.0 {
+        text += &format!(
+            "  {}¢",
+            Dial::Cents.text(scene.parts.practice.dial(Dial::Cents, &scene.state.player))
+        );
+    }
+    let colour = if text == "100%" {
+        scene.colours.faint
+    } else {
+        scene.colours.accent
+    };
+    let button = Button::new(RichText::new(format!("{text} ▾")).color(colour))
+        .frame_when_inactive(false)
+        .min_size(vec2(WIDTH, 0.0));
+    let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 5.0);
+    let (response, _) = MenuButton::from_button(button).ui(ui, |ui| menu(ui, scene, song, percent));
+    ui.spacing_mut().button_padding.x = padding;
+    labelled(response, &format!("Playing at {text}"))
+        .on_hover_text("Slower or faster, with the pitch kept (Shift ↓ ↑)");
+}
+
+fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, present: i32) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    for percent in USUAL_PERCENTS {
+        let button = Button::new(Dial::Speed.text(percent)).selected(percent == present);
+        let set = PracticeEdit::Set(Dial::Speed, percent).into();
+        scene.button_with(ui, button, true, "", set);
+    }
+    ui.separator();
+    let reset = PracticeEdit::Reset.into();
+    scene.item(ui, "The song's own speed and pitch", "0", reset);
+    if song.toolbar != Some(Toolbar::Practise) {
+        let open = Command::ToolbarOrNot(Toolbar::Practise);
+        scene.item(ui, "Pitch, click and more…", "Shift P", open);
+    }
+}

@@ -1,0 +1,254 @@
+//! The tools for playing along.
+
+use eframe::egui::containers::menu::{MenuButton, MenuConfig};
+use eframe::egui::{Button, Grid, PopupCloseBehavior, RichText, Ui, vec2};
+
+use super::{Dial, PracticeEdit};
+use crate::app::files::{Purpose, SoundExport};
+use crate::app::parts::Toolbar;
+use crate::app::song::OpenSong;
+use crate::app::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
+use crate::app::widgets::field::Field;
+use crate::app::widgets::slider::slider;
+use crate::app::widgets::theme::CONTROL_HEIGHT;
+use crate::app::widgets::{Icon, labelled};
+use crate::app::{Command, Scene};
+use crate::sound::engine::{CountIn, Mix};
+use crate::support::clock;
+
+const NO_PULSE: &str = "There is no steady beat to click on";
+const VOLUME_STEPS: u8 = 10;
+/// A longer name would widen the menu past the window.
+const LONGEST_NAME: usize = 40;
+
+pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
+    button,
+    first_half: sound,
+    second_half: passages,
+    one_line_width: 1320.0,
+};
+
+fn button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let is_practising = song.toolbar == Some(Toolbar::Practise);
+    let mut text = RichText::new("Practise");
+    // The click and the mix stay on when the bar is closed, and this is where to turn them off.
+    if scene.parts.practice.has_aids() && !is_practising {
+        text = text.color(scene.colours.accent);
+    }
+    scene.button_with(
+        ui,
+        Button::new(text).selected(is_practising),
+        true,
+        "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
+        Command::ToolbarOrNot(Toolbar::Practise),
+    );
+}
+
+/// Speed, pitch and click.
+fn sound(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+    speed(ui, scene);
+    ui.add_space(GROUP_GAP);
+    ui.weak("Pitch ");
+    stepper(ui, scene, Dial::Semitones, "In semitones (Ctrl ↓ ↑)");
+    ui.weak("  cents ");
+    stepper(ui, scene, Dial::Cents, "In cents (Ctrl Shift ↓ ↑)");
+    ui.add_space(GROUP_GAP);
+    click(ui, scene, song);
+    count_in(ui, scene, song);
+}
+
+/// Loops, the mix and the export.
+fn passages(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+    trainer(ui, scene, song);
+    ui.menu_button("Loops ▾", |ui| loops(ui, scene, song));
+    mix(ui, scene, song);
+    ui.add_space(GROUP_GAP);
+    let take = SoundExport::practised(&scene.state.player);
+    let tip = if take == SoundExport::Song {
+        "Write the song as you hear it to a WAV file"
+    } else {
+        "Write one round of the loop to a WAV file, at the speed that you set"
+    };
+    scene.button(ui, "Export…", tip, Command::Choose(Purpose::Sound(take)));
+}
+
+fn speed(ui: &mut Ui, scene: &mut Scene) {
+    let dial = Dial::Speed;
+    let percents: Vec<i32> = dial.range().step_by(dial.step() as usize).collect();
+    let last = percents.len() - 1;
+    let stops: Vec<f32> = (0..=last).map(|stop| stop as f32 / last as f32).collect();
+    let present = percents
+        .partition_point(|&percent| percent < scene.parts.practice.dial(dial, &scene.state.player));
+    ui.weak("Speed");
+    let (_, rect) = ui.allocate_space(vec2(130.0, CONTROL_HEIGHT));
+    if let Some(stop) = slider(ui, scene, rect, "Speed", &stops, present.min(last), &[]) {
+        scene.send(PracticeEdit::Set(dial, percents[stop]).into());
+    }
+    field(ui, scene, dial, "The pitch is kept (Shift ↓ ↑)");
+}
+
+fn field(ui: &mut Ui, scene: &mut Scene, dial: Dial, tip: &str) {
+    let field = Field {
+        name: &format!("The {} in {}", dial.name(), dial.unit()),
+        tip,
+        width: if dial.unit() == "percent" { 48.0 } else { 38.0 },
+    };
+    if let Some(typed) = field.show(
+        ui,
+        dial.text(scene.parts.practice.dial(dial, &scene.state.player)),
+    ) {
+        scene.send(PracticeEdit::Type(dial, typed).into());
+    }
+}
+
+fn stepper(ui: &mut Ui, scene: &mut Scene, dial: Dial, tip: &str) {
+    let value = scene.parts.practice.dial(dial, &scene.state.player);
+    let step = |ui: &mut Ui, scene: &mut Scene, direction| {
+        let (sign, verb, limit) = if direction < 0 {
+            ("−", "Lower", *dial.range().start())
+        } else {
+            ("+", "Raise", *dial.range().end())
+        };
+        let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 6.0);
+        let response = ui.add_enabled(value != limit, Button::new(sign));
+        ui.spacing_mut().button_padding.x = padding;
+        let response = labelled(response, &format!("{verb} the {}", dial.name()));
+        let command = PracticeEdit::Step(dial, direction).into();
+        scene.send_if(response.on_hover_text(tip).clicked(), command);
+    };
+    step(ui, scene, -1);
+    field(ui, scene, dial, tip);
+    step(ui, scene, 1);
+}
+
+fn click(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let practice = scene.parts.practice.settings(song);
+    let tip = if song.has_pulse() {
+        "A click on each beat, accented on the bar (K)"
+    } else {
+        NO_PULSE
+    };
+    scene.button_with(
+        ui,
+        Button::new("Click").selected(practice.click),
+        song.has_pulse() || practice.click,
+        tip,
+        PracticeEdit::ClickOrNot.into(),
+    );
+    let steps = f32::from(VOLUME_STEPS);
+    let stops: Vec<f32> = (0..=VOLUME_STEPS)
+        .map(|step| f32::from(step) / steps)
+        .collect();
+    let present = (practice.click_volume * steps).round() as usize;
+    let (_, rect) = ui.allocate_space(vec2(64.0, CONTROL_HEIGHT));
+    if let Some(stop) = slider(ui, scene, rect, "The click's volume", &stops, present, &[]) {
+        scene.send(PracticeEdit::ClickVolume(stops[stop]).into());
+    }
+}
+
+fn count_in(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let present = scene.parts.practice.settings(song).count_in;
+    let choices = [
+        (CountIn::Never, "No count-in"),
+        (CountIn::BeforePlaying, "One bar before playing"),
+        (CountIn::EachRound, "One bar before each round of a loop"),
+    ];
+    let button = Button::new("Count-in ▾").selected(present != CountIn::Never);
+    MenuButton::from_button(button).ui(ui, |ui| {
+        for (count_in, text) in choices {
+            let is_possible = song.has_pulse() || count_in == CountIn::Never;
+            scene.button_with(
+                ui,
+                Button::new(text).selected(count_in == present),
+                is_possible,
+                if is_possible { "" } else { NO_PULSE },
+                PracticeEdit::CountIn(count_in).into(),
+            );
+        }
+    });
+}
+
+fn trainer(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let is_on = scene.parts.practice.settings(song).trainer.is_some();
+    let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    let button = MenuButton::from_button(Button::new("Trainer ▾").selected(is_on));
+    button.config(stays_open).ui(ui, |ui| {
+        ui.weak("The loop gets faster each round.");
+        Grid::new("trainer").show(ui, |ui| {
+            for (dial, text) in [
+                (Dial::TrainerStart, "Start at"),
+                (Dial::TrainerStep, "Gain each round"),
+                (Dial::TrainerGoal, "Up to"),
+            ] {
+                ui.label(text);
+                ui.horizontal(|ui| stepper(ui, scene, dial, "Of the song's own speed"));
+                ui.end_row();
+            }
+        });
+        ui.separator();
+        let text = if is_on {
+            "Stop training"
+        } else {
+            "Start training"
+        };
+        if ui.add(Button::new(text).shortcut_text("Shift T")).clicked() {
+            scene.send(PracticeEdit::TrainOrNot.into());
+            ui.close();
+        }
+    });
+}
+
+fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let looped = scene.state.player.looped();
+    for (index, named) in song.edits().loops.iter().enumerate() {
+        let [start, end] = [named.span.start_s, named.span.end_s].map(|time_s| clock(time_s, 0));
+        let name: String = named.name.chars().take(LONGEST_NAME).collect();
+        let button = Button::new(name)
+            .shortcut_text(format!("{start} to {end}"))
+            .selected(looped == Some(named.span))
+            .min_size(vec2(240.0, 0.0));
+        let row = |ui: &mut Ui| {
+            let play = PracticeEdit::PlayLoop(named.span).into();
+            scene.button_with(ui, button, true, "", play);
+            let forget = PracticeEdit::ForgetLoop(named.span).into();
+            scene.icon(ui, Icon::Close, &format!("Forget {}", named.name), forget);
+        };
+        ui.push_id(index, |ui| ui.horizontal(row));
+    }
+    if !song.edits().loops.is_empty() {
+        ui.separator();
+    }
+    let is_saved = (song.edits().loops.iter()).any(|named| looped == Some(named.span));
+    let text = match looped {
+        Some(_) if is_saved => "Rename this loop…",
+        Some(_) => "Save this loop…",
+        None => "Save this section as a loop…",
+    };
+    let name = PracticeEdit::NameLoop.into();
+    scene.item(ui, text, "Shift L", name);
+}
+
+fn mix(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let name = |mix| match mix {
+        Mix::Whole => "Whole band",
+        Mix::LessSinger => "Less singer",
+        Mix::OnlyBass => "Only bass",
+    };
+    let present = scene.parts.practice.settings(song).mix;
+    let button = Button::new(format!("{} ▾", name(present))).selected(present != Mix::Whole);
+    MenuButton::from_button(button).ui(ui, |ui| {
+        for mix in [Mix::Whole, Mix::LessSinger, Mix::OnlyBass] {
+            let is_possible = mix != Mix::LessSinger || song.loaded.is_really_stereo;
+            let tip = match mix {
+                Mix::LessSinger if is_possible => "Takes out the centre and keeps the bass",
+                Mix::LessSinger => "This song is not really stereo, so nothing would be left",
+                Mix::Whole | Mix::OnlyBass => "",
+            };
+            let button = Button::new(name(mix)).selected(mix == present);
+            let choose = PracticeEdit::Mix(mix).into();
+            scene.button_with(ui, button, is_possible, tip, choose);
+        }
+    });
+}

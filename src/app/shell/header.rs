@@ -1,0 +1,262 @@
+//! The top line: what is open, and the menus.
+
+use clap::ValueEnum;
+use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
+
+use super::{Sheet, Toggle, heading};
+use crate::app::arranging::version;
+use crate::app::comparing::CompareCommand;
+use crate::app::files::{Purpose, SoundExport};
+use crate::app::library::view as list;
+use crate::app::song::OpenSong;
+use crate::app::timeline::TimelineCommand;
+use crate::app::widgets::labelled;
+use crate::app::{Command, Scene};
+use crate::audio::Source;
+use crate::form::methods::{MatrixKind, Method};
+use crate::formats::Format;
+
+fn describe(method: Method) -> (&'static str, &'static str) {
+    match method {
+        Method::Fused => (
+            "Fused",
+            "The most accurate. Sections on bar lines, with roles.",
+        ),
+        Method::Laplacian => (
+            "Laplacian",
+            "Clusters beats by their repeats. McFee and Ellis 2014.",
+        ),
+        Method::Mscom => (
+            "MSCOM",
+            "Nested groups, down to single beats. De Berardinis et al. 2020.",
+        ),
+        Method::Dmscom => ("DMSCOM", "MSCOM with weak repeats filtered out first."),
+        Method::L1graph => (
+            "l1 graph",
+            "Goes by how the sound pulses. Slower. Panagakis et al. 2011.",
+        ),
+        Method::Predictive => (
+            "Predictive",
+            "Groups your sections, or else Fused's. Foster et al. 2012.",
+        ),
+    }
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    let song = scene.state.shown_song();
+    ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), 34.0),
+        Layout::right_to_left(Align::Center),
+        |ui| {
+            ui.set_min_height(34.0);
+            let help =
+                labelled(ui.button("?"), "Help").on_hover_text("What the keys and the mouse do");
+            scene.send_if(help.clicked(), Command::Show(Some(Sheet::Help)));
+            ui.menu_button("View ▾", |ui| view_menu(ui, scene));
+            if let Some(song) = song {
+                ui.add_enabled_ui(song.analysis.is_some(), |ui| {
+                    ui.menu_button("Export ▾", |ui| export_menu(ui, scene, song))
+                });
+            }
+            if let Some(songs) = scene.state.shown_list() {
+                list::export_button(ui, scene, songs);
+            }
+            ui.menu_button("Open ▾", |ui| open_menu(ui, scene));
+            if let Some(songs) = scene.state.shown_list() {
+                list::heading(ui, scene, songs);
+            }
+            if let Some(song) = song {
+                ui.menu_button(
+                    format!("Method: {} ▾", describe(scene.state.choice.method).0),
+                    |ui| method_menu(ui, scene),
+                );
+                let chart = Button::new("Chart").selected(scene.shell.is_on(Toggle::Chart));
+                let tip = "The song's chords on one page, in place of the matrices (Shift+C)";
+                scene.button_with(ui, chart, true, tip, Command::Toggle(Toggle::Chart));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    list::back_button(ui, scene);
+                    heading::show(ui, scene, song);
+                });
+            }
+        },
+    );
+}
+
+fn method_menu(ui: &mut Ui, scene: &mut Scene) {
+    for &method in Method::value_variants() {
+        let (name, about) = describe(method);
+        let is_chosen = method == scene.state.choice.method;
+        let colour = if is_chosen {
+            scene.colours.text
+        } else {
+            scene.colours.faint
+        };
+        let button = Button::new(name)
+            .right_text(RichText::new(about).small().color(colour))
+            .selected(is_chosen)
+            .min_size(vec2(470.0, 0.0));
+        scene.button_with(ui, button, true, "", Command::SetMethod(method));
+    }
+    ui.separator();
+    scene.tick(ui, "Parameters", "", Toggle::Parameters);
+    scene.item(
+        ui,
+        "Pin this level as a row, to compare",
+        "P",
+        CompareCommand::Pin.into(),
+    );
+}
+
+fn open_menu(ui: &mut Ui, scene: &mut Scene) {
+    scene.item(ui, "A song…", "Ctrl O", Command::Choose(Purpose::Open));
+    scene.item(
+        ui,
+        "A folder of songs…",
+        "",
+        Command::Choose(Purpose::OpenFolder),
+    );
+    scene.item(
+        ui,
+        "By its path…",
+        "Ctrl Shift O",
+        Command::Show(Some(Sheet::Browse(Purpose::Open))),
+    );
+    if scene.state.shown_song().is_some() {
+        scene.item(
+            ui,
+            "An annotation to compare…",
+            "",
+            Command::Choose(Purpose::Compare),
+        );
+    }
+    ui.separator();
+    for recent in &scene.shell.preferences.recent {
+        let title: String = recent.title.chars().take(48).collect();
+        scene.button(
+            ui,
+            &title,
+            &recent.path.to_string_lossy(),
+            Command::OpenFile(recent.path.clone()),
+        );
+    }
+    scene.item(
+        ui,
+        "The demo song",
+        "",
+        Command::OpenSong {
+            source: Source::Demo,
+            plays: true,
+        },
+    );
+}
+
+fn view_menu(ui: &mut Ui, scene: &mut Scene) {
+    if scene.state.shown_list().is_some() {
+        return scene.tick(ui, "Light theme", "T", Toggle::Light);
+    }
+    scene.tick(ui, "Matrices", "M", Toggle::Matrices);
+    scene.tick(ui, "Chart of chords", "Shift C", Toggle::Chart);
+    scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
+    scene.tick(ui, "Arcs to the repeats", "R", Toggle::Arcs);
+    scene.tick(ui, "Light theme", "T", Toggle::Light);
+    if scene.state.shown_song().is_some() {
+        ui.separator();
+        scene.item(ui, "Zoom in", "+", TimelineCommand::Zoom(0.5).into());
+        scene.item(
+            ui,
+            "Show the whole song",
+            "",
+            TimelineCommand::ShowWhole.into(),
+        );
+    }
+}
+
+fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let export = |format, matrix| Command::Choose(Purpose::Export(format, matrix));
+    // Any more, and the menu would not fit the smallest window.
+    ui.spacing_mut().item_spacing.y = 0.0;
+    if song.mine().is_some() {
+        let response = ui
+            .checkbox(
+                &mut scene.shell.is_on(Toggle::ExportMine),
+                "Use my sections",
+            )
+            .on_hover_text("Rather than the level that the slider is on");
+        scene.send_if(response.changed(), Command::Toggle(Toggle::ExportMine));
+        ui.separator();
+    }
+    let take = SoundExport::practised(&scene.state.player);
+    let sound = if take == SoundExport::Song {
+        "The song as you hear it"
+    } else {
+        "The loop as you hear it"
+    };
+    scene.item(ui, sound, ".wav", Command::Choose(Purpose::Sound(take)));
+    if version(song).chosen.is_some() {
+        let choose = Command::Choose(Purpose::Sound(SoundExport::Arrangement));
+        scene.item(ui, "The arrangement", ".wav", choose);
+    }
+    ui.separator();
+    ui.menu_button("Chart of chords", |ui| {
+        scene.item(
+            ui,
+            "A page to print",
+            ".pdf",
+            Command::Choose(Purpose::Print),
+        );
+        scene.item(ui, "Plain text", ".txt", export(Format::Chart, None));
+        scene.item(ui, "ChordPro", ".cho", export(Format::Chordpro, None));
+    });
+    ui.menu_button("For a DAW, a DJ or an editor", |ui| {
+        let formats = [
+            ("MIDI tempo map and chords", Format::Midi),
+            ("REAPER regions", Format::Reaper),
+            ("rekordbox grid and cues", Format::Rekordbox),
+            ("Audacity labels", Format::Audacity),
+            ("Cue sheet", Format::Cue),
+            ("Chapters for ffmpeg", Format::Ffmetadata),
+        ];
+        export_items(ui, scene, &formats);
+    });
+    let formats = [
+        ("Picture of the timeline", Format::Png),
+        ("One sound file a section", Format::Wav),
+        ("Spreadsheet", Format::Csv),
+        ("JAMS", Format::Jams),
+        ("JSON", Format::Json),
+        ("Lab", Format::Lab),
+    ];
+    export_items(ui, scene, &formats);
+    ui.separator();
+    let Some(analysis) = &song.analysis else {
+        return;
+    };
+    for (name, format) in [
+        ("Picture of a matrix", Format::Png),
+        ("Matrix for NumPy", Format::Npy),
+    ] {
+        ui.menu_button(name, |ui| {
+            for &kind in MatrixKind::value_variants() {
+                if kind == MatrixKind::Sameness && analysis.evidence.sameness.is_none() {
+                    continue;
+                }
+                scene.item(
+                    ui,
+                    analysis.evidence.matrix(kind).title,
+                    "",
+                    export(format, Some(kind)),
+                );
+            }
+            if format == Format::Npy {
+                scene.item(ui, "Times of the rows", "", export(format, None));
+            }
+        });
+    }
+}
+
+fn export_items(ui: &mut Ui, scene: &mut Scene, formats: &[(&str, Format)]) {
+    for &(name, format) in formats {
+        let choose = Command::Choose(Purpose::Export(format, None));
+        scene.item(ui, name, &format!(".{}", format.extension()), choose);
+    }
+}

@@ -1,0 +1,122 @@
+//! The song's title and its facts, of which the beat and the key can be clicked to correct them.
+
+use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Ui, vec2};
+
+use crate::app::beat::TrackBeat;
+use crate::app::chart::view as chart;
+use crate::app::parts::Toolbar;
+use crate::app::song::OpenSong;
+use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
+use crate::app::widgets::{fitted_text, labelled, text_width};
+use crate::app::{Command, Scene};
+use crate::support::clock;
+
+const AFTER_TITLE: f32 = 16.0;
+const BEAT_PADDING: f32 = 8.0;
+
+/// The artist gives way, and then the duration, before the title is cut.
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let room = ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0));
+    let font = FontId::proportional(13.0);
+    let width = |text: &str| text_width(ui.painter(), text, font.clone());
+    let beat = beat_in_words(song);
+    let beat_width = beat
+        .as_ref()
+        .map_or(0.0, |beat| width(beat) + 2.0 * BEAT_PADDING);
+    let key = chart::key_in_words(scene, song).map(|key| format!("{key} ▾"));
+    let key_width = key
+        .as_ref()
+        .map_or(0.0, |key| width(key) + 2.0 * BEAT_PADDING);
+    let buttons_width = BEAT_PADDING + beat_width + key_width;
+    let left_for_title = |facts: &str| room.width() - AFTER_TITLE - width(facts) - buttons_width;
+
+    let duration = clock(song.whole().end_s, 0);
+    let artist = song.loaded.details.artist.as_ref();
+    let with_artist = artist.map(|artist| format!("{artist}  ·  {duration}"));
+    let title_width = text_width(ui.painter(), &song.title(), bold(18.0));
+    let mut choices = with_artist.into_iter().chain([duration]);
+    let facts = choices
+        .find(|facts| title_width <= left_for_title(facts))
+        .unwrap_or_default();
+    let title = fitted_text(
+        ui.painter(),
+        room.left_center(),
+        Align2::LEFT_CENTER,
+        &song.title(),
+        bold(18.0),
+        scene.colours.text,
+        left_for_title(&facts),
+    );
+    let facts = ui.painter().text(
+        title.right_center() + vec2(AFTER_TITLE, 1.5),
+        Align2::LEFT_CENTER,
+        facts,
+        font.clone(),
+        scene.colours.faint,
+    );
+    if let Some(beat) = beat {
+        let size = vec2(beat_width, CONTROL_HEIGHT);
+        let rect =
+            Align2::LEFT_CENTER.anchor_size(facts.right_center() + vec2(BEAT_PADDING, 0.0), size);
+        beat_button(ui, scene, song, rect, beat);
+        if let Some(key) = key {
+            let rect = Rect::from_min_size(rect.right_top(), vec2(key_width, CONTROL_HEIGHT));
+            key_button(ui, scene, song, rect, &key);
+        }
+    }
+}
+
+fn beat_in_words(song: &OpenSong) -> Option<String> {
+    song.grid()?;
+    let beat = TrackBeat::of(song);
+    let Some(bpm) = beat.found.tempo_bpm() else {
+        return Some("no steady beat ▾".into());
+    };
+    let metre = match beat.found.metre() {
+        Some(beats) if beat.is_metre_doubtful() => format!("perhaps in {beats}"),
+        Some(beats) => format!("in {beats}"),
+        None => "no clear metre".into(),
+    };
+    Some(format!("{bpm:.0} bpm  ·  {metre} ▾"))
+}
+
+fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text: String) {
+    let is_open = song.toolbar == Some(Toolbar::Grid);
+    let is_corrected = TrackBeat::of(song).is_corrected();
+    let colour = if is_open || is_corrected {
+        scene.colours.text
+    } else {
+        scene.colours.faint
+    };
+    let button = Button::new(RichText::new(text).color(colour))
+        .selected(is_open)
+        .frame_when_inactive(is_open)
+        .wrap_mode(eframe::egui::TextWrapMode::Extend);
+    let tip = if is_corrected {
+        "As you corrected it. Click to change it (Shift+B)"
+    } else {
+        "Click to correct the tempo, the metre or the downbeat (Shift+B)"
+    };
+    ui.spacing_mut().button_padding.x = BEAT_PADDING;
+    let response = ui.put(rect, button).on_hover_text(tip);
+    scene.send_if(response.clicked(), Command::ToolbarOrNot(Toolbar::Grid));
+}
+
+fn key_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text: &str) {
+    let is_corrected = scene
+        .parts
+        .chart
+        .shown()
+        .is_some_and(|shown| shown.is_key_corrected());
+    let colour = if is_corrected {
+        scene.colours.text
+    } else {
+        scene.colours.faint
+    };
+    let button = Button::new(RichText::new(text).color(colour))
+        .frame_when_inactive(false)
+        .wrap_mode(eframe::egui::TextWrapMode::Extend);
+    let name = format!("Key: {}", text.trim_end_matches(" ▾"));
+    let response = labelled(ui.put(rect, button), &name).on_hover_text("Click to correct the key");
+    Popup::menu(&response).show(|ui| chart::key_menu(ui, scene, song));
+}

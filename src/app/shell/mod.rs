@@ -1,0 +1,124 @@
+//! What belongs to the window and not to a song: the header, preferences, messages and sheets.
+
+pub(crate) mod desktop;
+pub(crate) mod header;
+mod heading;
+pub(crate) mod notice_cards;
+mod notices;
+mod preferences;
+pub(crate) mod sheets;
+pub(crate) mod welcome;
+
+use std::path::PathBuf;
+
+use eframe::egui::Context;
+
+pub(crate) use notices::{Notice, Severity};
+pub(crate) use preferences::Preferences;
+
+use crate::app::background::Task;
+use crate::app::chart::ChordPlace;
+use crate::app::files::{Departure, Purpose};
+use crate::document::Edits;
+use crate::form::methods::MatrixKind;
+use crate::support::Span;
+
+/// What can lie over the window.
+#[derive(Clone)]
+pub(crate) enum Sheet {
+    Help,
+    /// The window's own file chooser.
+    Browse(Purpose),
+    Rename(usize),
+    NameLoop(Span),
+    /// Offers to take over what was saved elsewhere.
+    Restore(Box<Edits>),
+    Chord(ChordPlace),
+    /// Asks before changes that could not be saved are lost.
+    Unsaved(Departure),
+    /// Holds a departure back until the files that are being written are whole.
+    Waiting(Departure),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Toggle {
+    Light,
+    Matrices,
+    Chart,
+    Bars,
+    Arcs,
+    Filtered,
+    Sameness,
+    Parameters,
+    SnapToBeats,
+    ExportMine,
+}
+
+pub(crate) struct Shell {
+    pub context: Context,
+    /// Where edits and preferences are kept.
+    pub folder: Option<PathBuf>,
+    pub preferences: Preferences,
+    saving_preferences: Option<Task<()>>,
+    toggled: Vec<Toggle>,
+    pub enlarged: Option<MatrixKind>,
+    pub sheet: Option<Sheet>,
+    pub notices: Vec<Notice>,
+}
+
+impl Shell {
+    pub fn new(context: Context, folder: Option<PathBuf>) -> Self {
+        Self {
+            context,
+            preferences: Preferences::load(folder.as_deref()),
+            folder,
+            saving_preferences: None,
+            toggled: vec![Toggle::ExportMine],
+            enlarged: None,
+            sheet: None,
+            notices: Vec::new(),
+        }
+    }
+
+    pub fn is_on(&self, toggle: Toggle) -> bool {
+        match toggle {
+            Toggle::Light => self.preferences.is_light,
+            Toggle::Matrices => self.preferences.shows_matrices && !self.preferences.shows_chart,
+            Toggle::Chart => self.preferences.shows_chart && self.enlarged.is_none(),
+            _ => self.toggled.contains(&toggle),
+        }
+    }
+
+    pub fn toggle(&mut self, toggle: Toggle) {
+        match toggle {
+            Toggle::Light => self.preferences.is_light ^= true,
+            Toggle::Matrices => {
+                self.preferences.shows_matrices = !self.is_on(toggle);
+                self.preferences.shows_chart = false;
+                self.enlarged = None;
+            }
+            Toggle::Chart => {
+                self.preferences.shows_chart = !self.is_on(toggle);
+                self.enlarged = None;
+            }
+            _ if self.is_on(toggle) => self.toggled.retain(|&other| other != toggle),
+            _ => self.toggled.push(toggle),
+        }
+        if matches!(toggle, Toggle::Light | Toggle::Matrices | Toggle::Chart) {
+            self.save_preferences();
+        }
+    }
+
+    pub fn catch_up(&mut self) {
+        Task::take_outcome(&mut self.saving_preferences);
+        self.drop_old_hints();
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.saving_preferences.is_some()
+    }
+
+    pub fn is_pointer_down(&self) -> bool {
+        self.context.input(|input| input.pointer.primary_down())
+    }
+}

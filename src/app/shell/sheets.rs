@@ -1,0 +1,239 @@
+//! What lies over the window until it is answered: help, renaming, and the questions before
+//! leaving.
+
+use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
+
+use super::Sheet;
+use crate::app::chart::view as chart;
+use crate::app::editing::EditCommand;
+use crate::app::files::{Departure, Purpose, browser};
+use crate::app::practice::PracticeEdit;
+use crate::app::widgets::sheet_field::{clear_field, field};
+use crate::app::widgets::theme::{bold, colour, tint};
+use crate::app::{Command, Scene, keys};
+use crate::document::{Edits, NamedLoop};
+use crate::form::{Edit, Level};
+use crate::picture::INK;
+use crate::support::{Span, clock};
+
+const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
+                     zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
+                     boundary; hold Shift to leave the grid. While arranging, drag sections, right-click them, and click a seam to hear it.";
+
+/// A sheet's margins, and a little of the window above and below it.
+const AROUND_SHEET: f32 = 52.0;
+
+pub(crate) fn show(context: &Context, scene: &mut Scene) {
+    let Some(sheet) = &scene.shell.sheet else {
+        return clear_field(context);
+    };
+    let modal = Modal::new(Id::unique(std::mem::discriminant(sheet)))
+        .frame(scene.colours.card().inner_margin(18))
+        .show(context, |ui| match sheet {
+            Sheet::Help => {
+                let height = context.content_rect().height() - AROUND_SHEET;
+                let area = ScrollArea::vertical()
+                    .max_height(height)
+                    .min_scrolled_height(height);
+                area.show(ui, |ui| help(ui, scene));
+            }
+            Sheet::Browse(purpose) => browser::show(ui, scene, *purpose),
+            Sheet::Rename(section) => {
+                if let Some(level) = scene.state.song.as_ref().and_then(|song| song.mine()) {
+                    rename(ui, scene, level, *section);
+                }
+            }
+            Sheet::NameLoop(span) => name_loop(ui, scene, *span),
+            Sheet::Restore(copy) => restore(ui, scene, copy),
+            Sheet::Chord(place) => {
+                if let Some(song) = &scene.state.song {
+                    chart::correction(ui, scene, song, place);
+                }
+            }
+            Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
+            Sheet::Waiting(departure) => waiting(ui, scene, departure),
+        });
+    scene.send_if(modal.should_close(), Command::Show(None));
+}
+
+fn help(ui: &mut Ui, scene: &mut Scene) {
+    ui.set_width(720.0);
+    ui.heading("Sections with one letter and colour are the same music");
+    ui.label(MOUSE);
+    ui.columns(2, |columns| {
+        for (index, (title, shortcuts)) in keys::groups().into_iter().enumerate() {
+            let ui = &mut columns[index % 2];
+            ui.spacing_mut().interact_size.y = 16.0;
+            ui.label(
+                RichText::new(title)
+                    .font(bold(13.0))
+                    .color(scene.colours.accent),
+            );
+            Grid::new(title)
+                .spacing([8.0, 3.0])
+                .min_col_width(96.0)
+                .show(ui, |ui| {
+                    for shortcut in shortcuts {
+                        ui.label(RichText::new(shortcut.keys).font(bold(12.0)));
+                        ui.label(shortcut.meaning);
+                        ui.end_row();
+                    }
+                });
+        }
+    });
+    ui.horizontal(|ui| {
+        scene.button(ui, "Close", "", Command::Show(None));
+        ui.weak(concat!("songmap ", env!("CARGO_PKG_VERSION")));
+    });
+}
+
+fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
+    let Some(old) = level.sections.get(section) else {
+        return;
+    };
+    let edit = |label: &str, repeats_too| {
+        EditCommand::Edit(Edit::Rename {
+            section,
+            label: crate::support::text::one_line(label),
+            repeats_too,
+        })
+        .into()
+    };
+    let count = level
+        .sections
+        .iter()
+        .filter(|other| other.label == old.label)
+        .count();
+    ui.set_width(440.0);
+    ui.heading("Name this section");
+    let (label, is_entered) = field(ui, "Name", true, || old.label.clone());
+    scene.send_if(is_entered, edit(&label, true));
+    ui.horizontal(|ui| {
+        if count > 1 {
+            scene.button(
+                ui,
+                &format!("Rename all {count}"),
+                "This section and its repeats (Enter)",
+                edit(&label, true),
+            );
+        }
+        scene.button(
+            ui,
+            if count > 1 { "Only this one" } else { "Rename" },
+            "",
+            edit(&label, false),
+        );
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+    ui.separator();
+    ui.weak("Or relabel it as a repeat of another:");
+    ui.horizontal_wrapped(|ui| {
+        let mut seen = std::collections::HashSet::from([&old.label]);
+        for other in level
+            .sections
+            .iter()
+            .filter(|other| seen.insert(&other.label))
+            .take(30)
+        {
+            let text =
+                RichText::new(other.label.chars().take(24).collect::<String>()).color(colour(INK));
+            scene.button_with(
+                ui,
+                eframe::egui::Button::new(text).fill(tint(other.tint)),
+                true,
+                "",
+                edit(&other.label, false),
+            );
+        }
+        scene.button(
+            ui,
+            "A new kind",
+            "Give it a letter of its own",
+            edit(&level.unused_letter(), false),
+        );
+    });
+}
+
+fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
+    let Some(song) = &scene.state.song else {
+        return;
+    };
+    let [start, end] = [span.start_s, span.end_s].map(|time_s| clock(time_s, 0));
+    let suggestion = || {
+        let saved = song.edits().loops.iter().find(|named| named.span == span);
+        let section = song
+            .sections()
+            .map(|level| level.at(span.middle_s()).title());
+        saved
+            .map(|named| named.name.clone())
+            .or(section)
+            .unwrap_or_default()
+    };
+    ui.set_width(440.0);
+    ui.heading(format!("Name the loop from {start} to {end}"));
+    let (text, is_entered) = field(ui, "Name", true, suggestion);
+    let name = Some(crate::support::text::one_line(&text)).filter(|name| !name.is_empty());
+    let name = name.unwrap_or(start);
+    let save: Command = PracticeEdit::SaveLoop(NamedLoop { name, span }).into();
+    scene.send_if(is_entered, save.clone());
+    ui.horizontal(|ui| {
+        scene.button(ui, "Save", "", save);
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+}
+
+fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Edits) {
+    ui.set_width(440.0);
+    ui.heading("This file holds changes made in songmap");
+    ui.label("Taking them over replaces all your present changes to this song. Ctrl+Z brings those back.");
+    ui.horizontal(|ui| {
+        let take_over = Command::Restore(Box::new(copy.clone()));
+        scene.button(ui, "Take them all over", "", take_over);
+        let other = if copy.sections.is_some() {
+            "Only compare the sections"
+        } else {
+            "Cancel"
+        };
+        scene.button(ui, other, "", Command::Show(None));
+    });
+}
+
+fn unsaved(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
+    ui.set_width(440.0);
+    ui.heading("Your changes are not saved");
+    ui.label("If you go on now, your last changes are lost.");
+    ui.horizontal(|ui| {
+        scene.button(ui, "Stay", "", Command::Show(None));
+        scene.button(
+            ui,
+            "Export them…",
+            "To a JAMS file. Open it later with the song, to get them all back",
+            Command::Choose(Purpose::SaveElsewhere),
+        );
+        scene.button(
+            ui,
+            "Go on without them",
+            "",
+            Command::Regardless(departure.clone()),
+        );
+    });
+}
+
+fn waiting(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
+    ui.set_width(440.0);
+    ui.heading(if scene.state.files.hold_back(departure) {
+        "An export is still being written"
+    } else {
+        "Your changes are still being saved"
+    });
+    ui.label("songmap goes on by itself when that is done.");
+    ui.horizontal(|ui| {
+        scene.button(ui, "Stay", "", Command::Show(None));
+        scene.button(
+            ui,
+            "Do not wait",
+            "What has not been written yet is lost",
+            Command::Regardless(departure.clone()),
+        );
+    });
+}

@@ -1,0 +1,66 @@
+//! A song as soon as it can be played.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::analysis::{Song, read_frames};
+use crate::audio::{Block, Details, Recorder, Recording, Source};
+use crate::chords::Harmony;
+use crate::features::Frames;
+use crate::rhythm::GridCorrections;
+use crate::sound::engine::is_really_stereo;
+use crate::support::{Progress, Result};
+
+pub(crate) struct Loaded {
+    pub source: Source,
+    pub details: Details,
+    pub recording: Arc<Recording>,
+    pub is_really_stereo: bool,
+    pub frames: Arc<Frames>,
+    /// The song on the grid that was last asked for.
+    tracked: Mutex<Option<(GridCorrections, Arc<Song>)>>,
+}
+
+impl Loaded {
+    pub fn read(source: Source, progress: &Progress) -> Result<Self> {
+        let mut recorder = Recorder::new();
+        let (details, frames) = read_frames(
+            &source,
+            progress,
+            Some(&mut |block: &Block| recorder.push(Some(block))),
+        )?;
+        let recording = recorder.finish();
+        Ok(Self {
+            source,
+            details,
+            is_really_stereo: is_really_stereo(&recording),
+            recording: Arc::new(recording),
+            frames,
+            tracked: Mutex::default(),
+        })
+    }
+
+    /// Tracks the beats, unless that was last done with the same corrections.
+    pub fn song(&self, corrections: &GridCorrections, progress: &Progress) -> Result<Arc<Song>> {
+        let tracked = || self.tracked.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, song)) = tracked().as_ref().filter(|(own, _)| own == corrections) {
+            return Ok(song.clone());
+        }
+        let song = Arc::new(Song::from_frames(
+            self.source.clone(),
+            self.details.clone(),
+            self.frames.clone(),
+            corrections,
+            progress,
+        )?);
+        *tracked() = Some((corrections.clone(), song.clone()));
+        Ok(song)
+    }
+
+    pub fn harmony(
+        &self,
+        corrections: &GridCorrections,
+        progress: &Progress,
+    ) -> Result<Arc<Harmony>> {
+        self.song(corrections, progress)?.harmony(progress)
+    }
+}

@@ -1,0 +1,135 @@
+//! Saves the edits in the background after every change.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Loaded, OpenSong};
+use crate::app::background::{Outcome, Task};
+use crate::app::shell::{Severity, Shell};
+use crate::document::{Edits, Heading, Store};
+use crate::support::Span;
+
+/// What was saved, with a warning or with the cause of the failure.
+type Attempt = (Edits, Result<Option<String>, String>);
+
+/// How far the user's changes have come on their way to the disk.
+pub(crate) struct Saving {
+    /// Locked only by the one task that saves.
+    store: Option<Arc<Mutex<Store>>>,
+    task: Option<Task<Attempt>>,
+    stored: Edits,
+    /// What the user last saved elsewhere.
+    copied: Option<Edits>,
+    /// What the user has agreed to lose, for the departure that is under way.
+    pub given_up: Option<Edits>,
+    /// Why the last attempt failed.
+    pub failure: Option<String>,
+}
+
+impl Saving {
+    pub(super) fn load(song: &Loaded, shell: &mut Shell) -> (Self, Edits) {
+        let place = shell.folder.as_ref().zip(song.details.fingerprint.as_ref());
+        let mut store = place.map(|(folder, key)| Store::new(&folder.join("edits"), key));
+        let loaded = store.as_mut().map(|store| store.load().map_err(Some));
+        let stored = shell.unless_failed(loaded).unwrap_or_default();
+        let stored = stored.fitted(Span::new(0.0, song.details.duration_s));
+        let saving = Self {
+            store: store.map(|store| Arc::new(Mutex::new(store))),
+            task: None,
+            stored: stored.clone(),
+            copied: None,
+            given_up: None,
+            failure: None,
+        };
+        (saving, stored)
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.task.is_some()
+    }
+}
+
+impl OpenSong {
+    /// Whether closing the song now would lose something that the user still wants.
+    pub fn has_changes_at_risk(&self) -> bool {
+        let present = Some(self.edits());
+        if self.saving.given_up.as_ref() == present {
+            return false;
+        }
+        let is_on_disk =
+            Some(&self.saving.stored) == present || self.saving.copied.as_ref() == present;
+        // A save that is under way may yet replace the stored version by one that was undone.
+        !is_on_disk || self.saving.is_under_way()
+    }
+
+    pub fn heading(&self) -> Heading {
+        Heading {
+            title: self.title(),
+            duration_s: self.whole().end_s,
+        }
+    }
+
+    /// One save runs at a time. Changes that are made meanwhile are saved together after it.
+    pub fn save(&mut self) {
+        if self.saving.is_under_way() {
+            return;
+        }
+        if *self.edits() == self.saving.stored {
+            self.saving.failure = None;
+            return;
+        }
+        let Some(store) = self.saving.store.clone() else {
+            self.saving.failure = Some("this system names no folder for data".into());
+            return;
+        };
+        let edits = self.edits().clone();
+        let heading = self.heading();
+        let save = move |_: &_| {
+            let mut store = store.lock().unwrap_or_else(PoisonError::into_inner);
+            let outcome = store.save(&edits, &heading);
+            Ok((edits, outcome.map_err(|error| error.to_string())))
+        };
+        self.saving.task = Some(Task::start(
+            &self.context,
+            "Your changes cannot be saved",
+            save,
+        ));
+    }
+
+    pub(super) fn follow_saving(&mut self, shell: &mut Shell) {
+        let outcome = Task::take_outcome(&mut self.saving.task);
+        self.end_save(outcome, shell);
+    }
+
+    pub fn save_and_wait(&mut self, shell: &mut Shell) {
+        self.save();
+        while let Some(task) = self.saving.task.take() {
+            self.end_save(Some(task.wait()), shell);
+        }
+    }
+
+    fn end_save(&mut self, outcome: Option<Outcome<Attempt>>, shell: &mut Shell) {
+        let Some((edits, outcome)) = shell.unless_failed(outcome) else {
+            return;
+        };
+        let is_outdated = *self.edits() != edits;
+        match outcome {
+            Ok(warning) => {
+                self.saving.stored = edits;
+                self.saving.failure = None;
+                if let Some(warning) = warning {
+                    shell.notify(Severity::Warning, warning);
+                }
+            }
+            Err(cause) => self.saving.failure = Some(cause),
+        }
+        if is_outdated {
+            self.save();
+        }
+    }
+
+    pub fn note_copy(&mut self, copy: Edits) {
+        if *self.edits() == copy {
+            self.saving.copied = Some(copy);
+        }
+    }
+}

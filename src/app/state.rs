@@ -1,0 +1,288 @@
+//! Owns the window's parts, and hands each command to the one that it is for.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use eframe::egui::Context;
+
+use super::Command;
+use super::comparing::CompareCommand;
+use super::files::{self, Departure, Files, Leaving, Purpose};
+use super::library::{Library, SongList};
+use super::parts::{Desk, PartCommand, Parts};
+use super::shell::{Severity, Shell};
+use super::song::{Loaded, MethodChoice, OpenSong};
+use crate::audio::Source;
+use crate::document::History;
+use crate::formats::is_annotation;
+use crate::sound::player::{Device, Player};
+use crate::support::Progress;
+
+/// From one frame to the next while the song plays, and while a progress bar moves.
+const PLAYING_FRAME: Duration = Duration::from_millis(33);
+const WORKING_FRAME: Duration = Duration::from_millis(80);
+
+pub(crate) struct State {
+    pub shell: Shell,
+    pub player: Player,
+    pub files: Files,
+    pub library: Library,
+    pub choice: MethodChoice,
+    pub song: Option<OpenSong>,
+    pub parts: Parts,
+}
+
+impl State {
+    pub fn new(context: Context, mut player: Player, folder: Option<PathBuf>) -> Self {
+        let shell = Shell::new(context, folder);
+        player.set_volume(shell.preferences.volume);
+        Self {
+            shell,
+            player,
+            files: Files::default(),
+            library: Library::default(),
+            choice: MethodChoice::default(),
+            song: None,
+            parts: Parts::default(),
+        }
+    }
+
+    pub fn shown_list(&self) -> Option<&SongList> {
+        self.library.list.as_ref().filter(|list| list.is_in_front)
+    }
+
+    /// The open song, unless the list covers it.
+    pub fn shown_song(&self) -> Option<&OpenSong> {
+        self.song.as_ref().filter(|_| self.shown_list().is_none())
+    }
+
+    /// An open dialog does not count: it waits for the user.
+    pub fn is_busy(&self) -> bool {
+        let is_song_busy = self.song.as_ref().is_some_and(OpenSong::is_busy);
+        is_song_busy || self.parts.is_busy() || self.files.is_busy() || self.shell.is_busy()
+    }
+
+    /// The work that the user is waiting for, and can cancel.
+    pub fn awaited(&self) -> Option<&Progress> {
+        let opening = self.files.opening.as_ref().map(|task| &*task.progress);
+        opening.or_else(|| self.song.as_ref()?.analysis_progress())
+    }
+
+    /// Takes in what has happened since the last frame.
+    pub fn catch_up(&mut self) {
+        self.shell.catch_up();
+        self.library.catch_up(&mut self.shell);
+        let commands = self.files.finished(&mut self.shell);
+        self.apply_all(commands);
+        if let Some(song) = self.song.as_mut().filter(|_| !self.shell.is_pointer_down()) {
+            song.step_history(History::end_drag);
+        }
+        self.follow();
+        self.depart(|leaving| leaving.when_ready());
+    }
+
+    /// When the next frame is due with no input. `None` while nothing moves.
+    pub fn next_repaint(&self) -> Option<Duration> {
+        let is_heard = self.player.is_playing() && self.player.device() == Device::Ready;
+        let hints = self
+            .shell
+            .notices
+            .iter()
+            .filter_map(|notice| notice.time_left());
+        hints
+            .chain(is_heard.then_some(PLAYING_FRAME))
+            .chain(self.is_busy().then_some(WORKING_FRAME))
+            .chain(self.parts.next_repaint(&self.shell))
+            .min()
+    }
+
+    pub fn apply_all(&mut self, commands: Vec<Command>) {
+        for command in commands {
+            self.apply(command);
+        }
+    }
+
+    pub fn apply(&mut self, command: Command) {
+        self.carry_out(command);
+        self.follow();
+    }
+
+    /// The system may end the program without asking, as at a logout. What can be finished, is.
+    pub fn finish(&mut self) {
+        self.depart(|leaving| {
+            leaving.finish();
+            None
+        });
+    }
+
+    /// Brings all that is derived from the edits and the controls up to date.
+    fn follow(&mut self) {
+        if let Some(song) = &mut self.song {
+            song.follow(&mut self.choice, &mut self.shell);
+        }
+        self.at_desk(Parts::follow);
+    }
+
+    fn carry_out(&mut self, command: Command) {
+        use Command::*;
+        match command {
+            Part(command) => self.at_desk(|parts, desk| match &command {
+                // While an arrangement plays, steps go by its parts.
+                PartCommand::Transport(step) if parts.arranging.takes(step, desk) => {}
+                _ => parts.apply(command, desk),
+            }),
+            List(command) => {
+                let song = self.song.as_ref();
+                let next = self.library.apply(command, song, &mut self.shell);
+                self.apply_all(Vec::from_iter(next));
+                // Nothing on the screen would show what plays.
+                if self.shown_list().is_some() && self.player.is_playing() {
+                    self.player.pause();
+                }
+            }
+
+            Choose(purpose) => {
+                let suggestion = files::suggested_path(self, purpose);
+                self.files.choose(purpose, suggestion, &mut self.shell);
+            }
+            Chosen(purpose, path) => self.use_chosen(purpose, path),
+            OpenFile(path) => self.open_files(vec![path]),
+            OpenFiles(paths) => self.open_files(paths),
+            OpenSong { source, plays } => {
+                self.depart(|leaving| leaving.ask(Departure::Open { source, plays }))
+            }
+            Opened { loaded, plays } => {
+                self.depart(|leaving| leaving.go(Departure::Show { loaded, plays }))
+            }
+            Quit => self.depart(|leaving| leaving.ask(Departure::Quit)),
+            Regardless(departure) => self.depart(|leaving| leaving.regardless(departure)),
+            StopOpening => self.files.opening = None,
+            CancelExport(index) => self.files.cancel_export(index),
+
+            SetMethod(method) => self.choice.method = method,
+            SetSettings(settings) => self.choice.set_settings(settings),
+            Analyse => self.at_desk(|_, desk| desk.song.analyse_again()),
+            Cancel => {
+                if let (None, Some(song)) = (self.files.opening.take(), &mut self.song) {
+                    song.cancel_analysis(&mut self.choice);
+                }
+            }
+
+            SetVolume(volume) => {
+                self.shell.preferences.volume = volume;
+                self.player.set_volume(volume);
+            }
+            Enlarge(kind) => self.shell.enlarged = kind.filter(|_| kind != self.shell.enlarged),
+            Toggle(toggle) => self.shell.toggle(toggle),
+            ToolbarOrNot(toolbar) => self.at_desk(|_, desk| desk.song.show_or_hide(toolbar)),
+            Show(sheet) => self.shell.sheet = sheet,
+            Notify(notice) => self.shell.notify(notice.severity, notice.text),
+            Dismiss(index) => self.shell.dismiss(index),
+
+            Undo => self.at_desk(|_, desk| desk.song.step_history(History::undo)),
+            Redo => self.at_desk(|_, desk| desk.song.step_history(History::redo)),
+            Save => self.at_desk(|_, desk| desk.song.save()),
+            SavedElsewhere(edits) => self.at_desk(|_, desk| desk.song.note_copy(*edits)),
+            Restore(copy) => self.at_desk(|_, desk| {
+                let copy = copy.fitted(desk.song.whole());
+                desk.shell.sheet = None;
+                desk.song.keep(|edits| *edits = copy);
+            }),
+        }
+    }
+
+    /// With no song open, nothing is done.
+    fn at_desk(&mut self, work: impl FnOnce(&mut Parts, &mut Desk)) {
+        if let Some(song) = &mut self.song {
+            let (player, shell) = (&mut self.player, &mut self.shell);
+            work(
+                &mut self.parts,
+                &mut Desk {
+                    song,
+                    player,
+                    shell,
+                },
+            );
+        }
+    }
+
+    /// `decide` gives the departure that may now take place.
+    fn depart(&mut self, decide: impl FnOnce(&mut Leaving) -> Option<Departure>) {
+        let mut leaving = Leaving {
+            song: self.song.as_mut(),
+            files: &mut self.files,
+            shell: &mut self.shell,
+        };
+        match decide(&mut leaving) {
+            None => {}
+            Some(Departure::Quit) => leaving.quit(),
+            Some(Departure::Open { source, plays }) => {
+                self.files.open_song(source, plays, &self.shell)
+            }
+            Some(Departure::Show { loaded, plays }) => self.show_song(loaded, plays),
+        }
+    }
+
+    fn use_chosen(&mut self, purpose: Purpose, path: PathBuf) {
+        self.shell.sheet = None;
+        match purpose {
+            Purpose::Open | Purpose::OpenFolder => self.open_files(vec![path]),
+            Purpose::Compare => self.compare_with(path),
+            Purpose::ExportList(format) => {
+                self.library
+                    .export(format, path, &mut self.files, &mut self.shell);
+            }
+            _ => match files::export(self, purpose, path) {
+                Ok(export) => self.files.exports.extend(export),
+                Err(cause) => self.shell.notify(Severity::Error, cause),
+            },
+        }
+    }
+
+    /// Several songs make a list. One song and its annotation do not.
+    fn open_files(&mut self, paths: Vec<PathBuf>) {
+        let is_reference = |path: &PathBuf| !path.is_dir() && is_annotation(path);
+        let (mut references, songs): (Vec<_>, Vec<_>) = paths.into_iter().partition(is_reference);
+        match (&songs[..], references.pop()) {
+            ([], None) => {}
+            ([], Some(reference)) => self.compare_with(reference),
+            ([song], reference) if !song.is_dir() => {
+                self.files.waiting_reference = reference.map(|reference| (song.clone(), reference));
+                self.apply(Command::open(Source::File(song.clone())));
+            }
+            _ => self.files.opening = Some(Library::search(songs, &self.shell)),
+        }
+    }
+
+    fn compare_with(&mut self, path: PathBuf) {
+        if self.song.is_none() {
+            let name = files::file_name(&path);
+            let text =
+                format!("{name} is an annotation. Open its song first, then it can be compared.");
+            return self.shell.notify(Severity::Warning, text);
+        }
+        self.library.hide();
+        self.apply(CompareCommand::Read(path).into());
+    }
+
+    fn show_song(&mut self, loaded: Arc<Loaded>, plays: bool) {
+        self.shell.notices.clear();
+        self.shell.sheet = None;
+        self.files.outdate_dialog();
+        self.library.hide();
+        self.player.load(loaded.recording.clone());
+        self.parts = Parts::default();
+        self.song = Some(OpenSong::new(loaded.clone(), &mut self.shell));
+        // The stored speed must be in force before the first sound.
+        self.follow();
+        if plays {
+            self.player.play();
+        }
+        if let Some((song, reference)) = self.files.waiting_reference.take()
+            && loaded.source.path() == Some(&song)
+        {
+            self.compare_with(reference);
+        }
+    }
+}

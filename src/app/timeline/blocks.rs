@@ -1,0 +1,140 @@
+//! Painting a row's sections: their colours, the doubtful boundaries between them, and their words.
+
+use eframe::egui::{
+    Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2,
+};
+
+use crate::app::widgets::theme::{bold, colour, small, tint};
+use crate::app::widgets::{fitted_text, text_width};
+use crate::form::Section;
+use crate::picture::{INK, role_names};
+
+/// From here on a boundary is shown as doubtful: halfway from sure to as likely wrong as not.
+const DOUBTFUL: f32 = 0.5;
+/// How far two colours run into each other on either side, at the greatest doubt.
+const WIDEST_BLUR: f32 = 14.0;
+
+/// A section that is wide enough to be more than a stripe.
+pub(crate) struct Block<'a> {
+    pub section: &'a Section,
+    pub rect: Rect,
+    pub is_hovered: bool,
+    /// The playing section and its repeats have one.
+    pub outline: Option<Color32>,
+}
+
+impl Block<'_> {
+    fn fill(&self) -> Color32 {
+        let lift = if self.is_hovered { 0.2 } else { 0.0 };
+        tint(self.section.tint).lerp_to_gamma(Color32::WHITE, lift)
+    }
+
+    fn body(&self) -> Rect {
+        self.rect.shrink2(vec2(1.0, 0.0))
+    }
+
+    fn rounding(&self) -> f32 {
+        (self.rect.width() / 6.0).min(5.0)
+    }
+}
+
+pub(crate) fn has_doubtful_start(section: &Section) -> bool {
+    section.doubt >= DOUBTFUL && section.start_s() > 0.0
+}
+
+pub(crate) fn paint(painter: &Painter, blocks: &[Block], visible: Rect) {
+    for block in blocks {
+        painter.rect_filled(block.body(), block.rounding(), block.fill());
+    }
+    for pair in blocks.windows(2) {
+        let are_neighbours = pair[0].section.end_s() == pair[1].section.start_s();
+        if are_neighbours && has_doubtful_start(pair[1].section) {
+            blur(painter, &pair[0], &pair[1]);
+        }
+    }
+    for block in blocks {
+        if let Some(outline) = block.outline {
+            let stroke = Stroke::new(2.0, outline);
+            painter.rect_stroke(block.body(), block.rounding(), stroke, StrokeKind::Middle);
+        }
+        words(painter, block.rect.intersect(visible), block.section);
+    }
+}
+
+/// A sure boundary is a gap. At a doubtful one the colours run together, under a dashed line.
+fn blur(painter: &Painter, before: &Block, after: &Block) {
+    let narrower = before.rect.width().min(after.rect.width());
+    let reach = (WIDEST_BLUR * after.section.doubt).min(narrower / 2.5);
+    let top = after.rect.left_top();
+    let bottom = after.rect.left_bottom();
+    let mut mesh = Mesh::default();
+    for (offset, fill) in [(-reach, before.fill()), (reach, after.fill())] {
+        mesh.colored_vertex(top + vec2(offset, 0.0), fill);
+        mesh.colored_vertex(bottom + vec2(offset, 0.0), fill);
+    }
+    mesh.add_triangle(0, 1, 2);
+    mesh.add_triangle(1, 2, 3);
+    painter.add(mesh);
+    let stroke = Stroke::new(1.0, colour(INK).gamma_multiply(0.75));
+    painter.extend(Shape::dashed_line(&[top, bottom], stroke, 3.0, 3.0));
+}
+
+/// The label, and the role beside it or under it, as long as there is room for.
+fn words(painter: &Painter, rect: Rect, section: &Section) {
+    let ink = colour(INK);
+    let room = rect.width() - 6.0;
+    let label = &section.label;
+    let fits =
+        |text: &str, font: &FontId, room: f32| text_width(painter, text, font.clone()) <= room;
+    let font = if fits(label, &bold(14.0), room) {
+        bold(14.0)
+    } else {
+        bold(11.0)
+    };
+    let width = text_width(painter, label, font.clone());
+
+    if let Some(role) = section.role {
+        if fits(role.name(), &small(), room - width - 16.0) {
+            let left = rect.left_center();
+            painter.text(left + vec2(8.0, 0.0), Align2::LEFT_CENTER, label, font, ink);
+            painter.text(
+                left + vec2(width + 14.0, 1.0),
+                Align2::LEFT_CENTER,
+                role.name(),
+                small(),
+                ink,
+            );
+            return;
+        }
+        // A whole word in small print reads better than a short form.
+        let mut choices =
+            role_names(role).flat_map(|name| [(name, small()), (name, FontId::proportional(9.5))]);
+        let choice = choices.find(|(name, font)| fits(name, font, room + 2.0));
+        if let Some((name, role_font)) = choice.filter(|_| width <= room + 3.0) {
+            let centre = rect.center();
+            painter.text(
+                centre - vec2(0.0, 6.5),
+                Align2::CENTER_CENTER,
+                label,
+                font,
+                ink,
+            );
+            painter.text(
+                centre + vec2(0.0, 7.5),
+                Align2::CENTER_CENTER,
+                name,
+                role_font,
+                ink,
+            );
+            return;
+        }
+    }
+    if width <= room + 3.0 {
+        let indent = (0.5 * (rect.width() - width)).min(8.0);
+        let left = pos2(rect.left() + indent, rect.center().y);
+        painter.text(left, Align2::LEFT_CENTER, label, font, ink);
+    } else if room > 24.0 {
+        let left = rect.left_center() + vec2(4.0, 0.0);
+        fitted_text(painter, left, Align2::LEFT_CENTER, label, font, ink, room);
+    }
+}

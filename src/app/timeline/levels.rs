@@ -1,0 +1,181 @@
+//! Every level as a thin row. They are one texture, so that a frame costs the same however many
+//! sections there are.
+
+use std::f32::consts::FRAC_PI_2;
+
+use eframe::egui::epaint::TextShape;
+use eframe::egui::{
+    Align2, Color32, CursorIcon, FontId, Id, Mesh, Rect, Role, Sense, TextureId, Ui, pos2, vec2,
+};
+
+use super::{Lane, TimelineCommand};
+use crate::app::Scene;
+use crate::app::comparing::Agreement;
+use crate::app::transport::view::level_shares;
+use crate::app::widgets::named;
+use crate::app::widgets::textures::Contents;
+use crate::app::widgets::theme::{Colours, bold, small};
+use crate::form::{Hierarchy, Level};
+use crate::picture::{Rgb, TimeAxis, tint_colour};
+use crate::support::Span;
+use crate::support::text::counted;
+
+/// A row or a section must be larger than this to spare a hairline.
+const SMALLEST_WITH_EDGE: f32 = 4.0;
+/// A lower row has no room for its number.
+const LOWEST_NUMBERED: f32 = 9.0;
+/// How strongly the rows show that are not chosen: under the pointer, and otherwise.
+const POINTED_STRENGTH: f32 = 0.7;
+const RESTING_STRENGTH: f32 = 0.42;
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    let Some(analysis) = &lane.song.analysis else {
+        return;
+    };
+    let levels = &analysis.hierarchy.levels;
+    let rows = rows(&analysis.hierarchy, lane.rect);
+    let id = ui.scope_id().with("levels");
+    let response = ui.interact(lane.rect.union(lane.gutter), id, Sense::CLICK | Sense::DRAG);
+    let response = named(response, Role::List, || "Levels".into());
+    let pointer = response.interact_pointer_pos().or(response.hover_pos());
+    let pointed = pointer.and_then(|pointer| {
+        // A drag goes on above and below the lane.
+        let y = pointer.y.clamp(lane.rect.top(), lane.rect.bottom() - 0.01);
+        rows.iter().position(|row| y < row.bottom())
+    });
+
+    let texture = texture(ui, scene, lane, levels);
+    ui.painter()
+        .add(mesh(texture, &rows, lane.song.level, pointed));
+    paint_numbers(ui, scene, lane, levels, &rows);
+    paint_caption(ui, scene.colours, lane);
+
+    let Some(index) = pointed else { return };
+    let is_pressed = response.interact_pointer_pos().is_some();
+    scene.send_if(
+        is_pressed && index != lane.song.level,
+        TimelineCommand::SetLevel(index).into(),
+    );
+    let sections = counted(levels[index].sections.len(), "section");
+    let kinds = counted(levels[index].kinds(), "kind");
+    response
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .on_hover_text_at_pointer(format!("{sections} of {kinds}. Click to show this level."));
+}
+
+/// One for each level. They fill `rect`.
+fn rows(hierarchy: &Hierarchy, rect: Rect) -> Vec<Rect> {
+    let mut rows = Vec::new();
+    let mut top = rect.top();
+    for share in level_shares(hierarchy) {
+        let bottom = top + share * rect.height();
+        rows.push(Rect::from_x_y_ranges(rect.x_range(), top..=bottom));
+        top = bottom;
+    }
+    rows
+}
+
+/// The part of a row that is coloured.
+fn body(row: Rect) -> Rect {
+    if row.height() > SMALLEST_WITH_EDGE {
+        row.with_max_y(row.bottom() - 1.0)
+    } else {
+        row
+    }
+}
+
+/// One line of pixels for each level.
+fn texture(ui: &Ui, scene: &mut Scene, lane: Lane, levels: &[Level]) -> TextureId {
+    let view = lane.axis.view;
+    let [red, green, blue, _] = scene.colours.card.to_array();
+    let background = [red, green, blue];
+    let width_px = (lane.rect.width() * ui.pixels_per_point()) as usize;
+    let contents = Contents {
+        size: [width_px, levels.len()],
+        view: [view; 2],
+        // Enough to tell the themes apart.
+        variant: red.into(),
+    };
+    let paint = |[width, height]: [usize; 2]| {
+        let mut pixels = vec![background; width * height];
+        for (line, level) in pixels.chunks_mut(width).zip(levels) {
+            paint_line(level, view, background, line);
+        }
+        pixels
+    };
+    scene
+        .textures
+        .get(ui.ctx(), Id::unique("levels"), contents, paint)
+}
+
+fn paint_line(level: &Level, view: Span, background: Rgb, line: &mut [Rgb]) {
+    let axis = TimeAxis {
+        view,
+        start_px: 0.0,
+        length_px: line.len() as f32,
+    };
+    for section in &level.sections[level.index_at(view.start_s)..=level.index_at(view.end_s)] {
+        let [start, end] = [section.start_s(), section.end_s()]
+            .map(|time_s| (axis.px(time_s).round() as usize).min(line.len()));
+        line[start..end].fill(tint_colour(section.tint));
+        if start > 0 && (end - start) as f32 > SMALLEST_WITH_EDGE {
+            line[start] = background;
+        }
+    }
+}
+
+/// Stretches each line of the texture over its row.
+fn mesh(texture: TextureId, rows: &[Rect], chosen: usize, pointed: Option<usize>) -> Mesh {
+    let mut mesh = Mesh::with_texture(texture);
+    for (index, &row) in rows.iter().enumerate() {
+        let strength = if index == chosen {
+            1.0
+        } else if pointed == Some(index) {
+            POINTED_STRENGTH
+        } else {
+            RESTING_STRENGTH
+        };
+        let v = (index as f32 + 0.5) / rows.len() as f32;
+        let line = Rect::from_min_max(pos2(0.0, v), pos2(1.0, v));
+        mesh.add_rect_with_uv(body(row), line, Color32::WHITE.gamma_multiply(strength));
+    }
+    mesh
+}
+
+/// Left of each row: its number of kinds, and a star if it agrees best with the reference.
+fn paint_numbers(ui: &Ui, scene: &Scene, lane: Lane, levels: &[Level], rows: &[Rect]) {
+    let colours = scene.colours;
+    let painter = ui.painter();
+    let chosen = lane.song.level;
+    let number = |index: usize, font: FontId, colour: Color32| {
+        let at = body(rows[index]).left_center() - vec2(8.0, 0.0);
+        painter.text(
+            at,
+            Align2::RIGHT_CENTER,
+            levels[index].kinds(),
+            font,
+            colour,
+        );
+    };
+    let best = Agreement::best(scene.parts.comparing.agreement());
+    for (index, &row) in rows.iter().enumerate() {
+        if index != chosen && body(row).height() >= LOWEST_NUMBERED {
+            number(index, FontId::proportional(9.5), colours.faint);
+        }
+        if best == Some(index) {
+            let at = body(row).left_center() - vec2(32.0, 1.0);
+            painter.text(at, Align2::RIGHT_CENTER, "best ★", small(), colours.warning);
+        }
+    }
+    number(chosen, bold(10.0), colours.text);
+}
+
+/// What the numbers are, written upwards if the lane is high enough.
+fn paint_caption(ui: &Ui, colours: Colours, lane: Lane) {
+    let painter = ui.painter();
+    let word = painter.layout_no_wrap("kinds".into(), small(), colours.faint);
+    if word.size().x < lane.rect.height() {
+        let corner = lane.gutter.left_center() + vec2(-4.0, word.size().x / 2.0);
+        painter.add(TextShape::new(corner, word, colours.faint).with_angle(-FRAC_PI_2));
+    }
+}

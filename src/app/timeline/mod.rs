@@ -1,0 +1,128 @@
+//! The timeline: which level and which stretch of the song it shows.
+
+pub(crate) mod blocks;
+mod levels;
+pub(crate) mod rows;
+pub(crate) mod ruler;
+pub(crate) mod view;
+mod waveform;
+
+use eframe::egui::Key;
+
+pub(crate) use view::Lane;
+
+use crate::app::Command;
+use crate::app::command::Direction;
+use crate::app::keys::{PLAIN, SHIFT, Shortcut};
+use crate::app::parts::{Desk, Part};
+use crate::app::shell::Toggle;
+use crate::app::song::{OpenSong, RowId};
+use crate::form::methods::MatrixKind;
+use crate::support::Span;
+
+#[derive(Clone)]
+pub(crate) enum TimelineCommand {
+    SetLevel(usize),
+    StepLevel(Direction),
+    AutomaticLevel,
+    SetView(Span),
+    /// By a factor, around the playhead.
+    Zoom(f64),
+    /// Into the track at this time, or in a single song into the section.
+    ZoomInto(f64),
+    ZoomHereOrOut,
+    ShowWhole,
+    /// The times across and down.
+    SetMatrixView(Span, Span),
+}
+
+/// Its state is the song's level and views, which every other part reads.
+#[derive(Default)]
+pub(crate) struct Timeline;
+
+impl Part for Timeline {
+    type Command = TimelineCommand;
+    const HELP_HEADING: &str = "Look";
+
+    fn shortcuts() -> Vec<Shortcut> {
+        use TimelineCommand::*;
+        let enlarge = |kind| Command::Enlarge(Some(kind));
+        vec![
+            Shortcut::new("↑ ↓", "Coarser or finer")
+                .on(PLAIN, Key::ArrowUp, StepLevel(-1))
+                .on(PLAIN, Key::ArrowDown, StepLevel(1)),
+            Shortcut::plain(Key::A, "The automatic level", AutomaticLevel),
+            Shortcut::new("+  −", "Zoom in or out")
+                .on(PLAIN, Key::Plus, Zoom(0.5))
+                .on(PLAIN, Key::Equals, Zoom(0.5))
+                .on(PLAIN, Key::Minus, Zoom(2.0))
+                .repeating(),
+            Shortcut::plain(Key::Z, "Into this piece or section, and out", ZoomHereOrOut),
+            Shortcut::plain(Key::B, "Bars on the ruler", Command::Toggle(Toggle::Bars)),
+            Shortcut::plain(Key::R, "Arcs to the repeats", Command::Toggle(Toggle::Arcs)),
+            Shortcut::plain(
+                Key::M,
+                "Show or fold the matrices",
+                Command::Toggle(Toggle::Matrices),
+            ),
+            Shortcut::new("Shift C", "The chart of chords").on(
+                SHIFT,
+                Key::C,
+                Command::Toggle(Toggle::Chart),
+            ),
+            Shortcut::new("1 to 4", "Enlarge a matrix; Esc goes back")
+                .on(PLAIN, Key::Num1, enlarge(MatrixKind::Recurrence))
+                .on(PLAIN, Key::Num2, enlarge(MatrixKind::Affinity))
+                .on(PLAIN, Key::Num3, enlarge(MatrixKind::Eigenvectors))
+                .on(PLAIN, Key::Num4, enlarge(MatrixKind::Similarity)),
+            Shortcut::plain(Key::T, "Dark or light", Command::Toggle(Toggle::Light)),
+        ]
+    }
+
+    fn apply(&mut self, command: TimelineCommand, desk: &mut Desk) {
+        use TimelineCommand::*;
+        let song = &mut *desk.song;
+        match command {
+            SetLevel(level) => set_level(song, level),
+            StepLevel(direction) => set_level(song, song.level.saturating_add_signed(direction)),
+            AutomaticLevel => set_level(song, song.automatic_level()),
+            SetView(view) => song.view = song.within_song(view),
+            Zoom(factor) => zoom(desk, factor),
+            ZoomInto(time_s) => song.zoom_into(time_s),
+            ZoomHereOrOut if song.view == song.whole() => song.zoom_into(desk.player.here_s()),
+            ZoomHereOrOut | ShowWhole => song.show_whole(),
+            SetMatrixView(across, down) => {
+                song.matrix_view = [across, down].map(|view| song.within_song(view));
+            }
+        }
+    }
+
+    fn follow(&mut self, desk: &mut Desk) {
+        desk.song.follow_playhead(desk.player.here_s());
+    }
+}
+
+fn set_level(song: &mut OpenSong, level: usize) {
+    if let Some(analysis) = &song.analysis {
+        song.level = level.min(analysis.hierarchy.levels.len() - 1);
+        song.active = RowId::Method;
+    }
+}
+
+/// The enlarged matrix if there is one, and else the timeline.
+fn zoom(desk: &mut Desk, factor: f64) {
+    let time_s = desk.player.position_s();
+    let song = &mut *desk.song;
+    let zoomed = |view: Span| {
+        let fixed_s = if view.contains(time_s) {
+            time_s
+        } else {
+            view.middle_s()
+        };
+        song.zoomed(view, factor, fixed_s)
+    };
+    match desk.shell.enlarged {
+        Some(_) => song.matrix_view = song.matrix_view.map(zoomed),
+        None => song.view = zoomed(song.view),
+    }
+}

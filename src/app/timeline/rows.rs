@@ -1,0 +1,217 @@
+//! A row of lettered sections: the method's, the user's, a reference or a pinned one.
+
+use eframe::egui::{
+    Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
+};
+
+use super::blocks::{self, Block, has_doubtful_start};
+use super::{Lane, TimelineCommand};
+use crate::app::arranging::lane as arranged;
+use crate::app::comparing::CompareCommand;
+use crate::app::editing::EditCommand;
+use crate::app::shell::{Sheet, Toggle};
+use crate::app::song::{OpenSong, RowId};
+use crate::app::transport::TransportCommand;
+use crate::app::widgets::theme::{bold, tint};
+use crate::app::widgets::{Icon, fitted_text, named};
+use crate::app::{Command, Scene};
+use crate::form::{Edit, Level, Section};
+use crate::support::clock;
+
+/// A narrower section is only a stripe of colour.
+pub(crate) const NARROWEST_BLOCK: f32 = 7.0;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_name: bool) {
+    let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 2.0)));
+    let name = row_name(scene, lane.song, row);
+    let Some(level) = lane.song.row(row) else {
+        painter.rect_filled(lane.rect, 5.0, scene.colours.control);
+        return;
+    };
+    let ui = &mut ui.new_child(
+        eframe::egui::UiBuilder::new()
+            .id_salt(row)
+            .max_rect(lane.rect),
+    );
+    if has_name {
+        heading(ui, scene, lane, row, &name);
+    }
+    let whole = named(
+        ui.interact(lane.rect, ui.scope_id().with("row"), Sense::CLICK),
+        Role::Group,
+        || name.clone(),
+    );
+    if let Some(pointer) = whole.interact_pointer_pos().filter(|_| whole.clicked()) {
+        scene.send(
+            TransportCommand::HearSection(row, level.index_at(lane.time_s(pointer.x))).into(),
+        );
+    }
+
+    let playing = level.at(scene.state.player.here_s());
+    let are_tracks = row == RowId::Method && lane.song.shows_tracks();
+    let sense = if lane.song.is_arranging() {
+        Sense::CLICK | Sense::DRAG
+    } else {
+        Sense::CLICK
+    };
+    let mut stripes = Mesh::default();
+    let mut blocks = Vec::new();
+    for index in level.index_at(lane.axis.view.start_s)..=level.index_at(lane.axis.view.end_s) {
+        let section = &level.sections[index];
+        let rect = Rect::from_x_y_ranges(lane.x_range(section.span), lane.rect.y_range());
+        if rect.width() < NARROWEST_BLOCK {
+            stripes.add_colored_rect(rect, tint(section.tint));
+            continue;
+        }
+        let response = ui
+            .interact(rect.intersect(lane.rect), ui.scope_id().with(index), sense)
+            .on_hover_cursor(CursorIcon::PointingHand);
+        let response = named(response, Role::Button, || match row {
+            RowId::Method => format!("Section {}", describe(section)),
+            _ => format!("{name}: {}", describe(section)),
+        });
+        let is_playing =
+            row == lane.song.active_row() && section.label == playing.label && section.is_music();
+        blocks.push(Block {
+            section,
+            rect,
+            is_hovered: response.hovered(),
+            outline: is_playing.then_some(scene.colours.text),
+        });
+        scene.send_if(
+            response.clicked(),
+            TransportCommand::HearSection(row, index).into(),
+        );
+        if lane.song.is_arranging() {
+            arranged::section_gestures(scene, lane.song, &response, section.span);
+        }
+        if response.double_clicked() && row == RowId::Mine {
+            scene.send(Command::Show(Some(Sheet::Rename(index))));
+        } else if response.double_clicked() && are_tracks {
+            scene.send(TimelineCommand::ZoomInto(section.span.middle_s()).into());
+        }
+        response.on_hover_ui(|ui| {
+            ui.label(describe(section));
+            if are_tracks {
+                ui.weak("Double-click to see its sections.");
+            } else if section.role.is_some() {
+                ui.weak("The role is a suggestion.");
+            }
+        });
+    }
+    blocks::paint(&painter, &blocks, lane.rect);
+    painter.add(stripes);
+    if row == RowId::Mine {
+        handles(ui, scene, lane, level);
+    }
+}
+
+fn describe(section: &Section) -> String {
+    let [start, end] = [section.start_s(), section.end_s()].map(|time_s| clock(time_s, 0));
+    let doubt = if has_doubtful_start(section) {
+        ". Its start is doubtful"
+    } else {
+        ""
+    };
+    format!("{}, {start} to {end}{doubt}", section.title())
+}
+
+fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
+    match row {
+        RowId::Method => crate::support::text::name_of(
+            &song
+                .analysis
+                .as_ref()
+                .map_or(scene.state.choice.method, |analysis| analysis.method),
+        ),
+        RowId::Mine => "My sections".into(),
+        RowId::Reference => "Reference".into(),
+        RowId::Pinned(index) => song.pins[index].name.clone(),
+    }
+}
+
+fn heading(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, name: &str) {
+    let can_close = matches!(row, RowId::Reference | RowId::Pinned(_));
+    let (font, colour) = if row == lane.song.active_row() {
+        (bold(12.0), scene.colours.text)
+    } else {
+        (FontId::proportional(12.0), scene.colours.faint)
+    };
+    fitted_text(
+        ui.painter(),
+        lane.gutter.left_center(),
+        Align2::LEFT_CENTER,
+        name,
+        font,
+        colour,
+        lane.gutter.width() - 26.0,
+    );
+    if can_close {
+        let rect = Rect::from_center_size(
+            lane.gutter.right_center() - vec2(14.0, 0.0),
+            Vec2::splat(20.0),
+        );
+        scene.icon_at(
+            ui,
+            rect,
+            Icon::Close,
+            &format!("Remove the row {name}"),
+            CompareCommand::Remove(row).into(),
+        );
+    }
+}
+
+/// Each boundary of the user's row can be dragged.
+fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
+    for (section, start_s) in level
+        .sections
+        .iter()
+        .map(Section::start_s)
+        .enumerate()
+        .skip(1)
+    {
+        let id = ui.scope_id().with(("boundary", section));
+        let x = lane.axis.px(start_s);
+        let is_dragged = ui.ctx().is_being_dragged(id) || ui.ctx().drag_stopped_id() == Some(id);
+        if !is_dragged && !lane.axis.view.contains(start_s) {
+            continue;
+        }
+        let grip = Rect::from_x_y_ranges(x - 5.0..=x + 5.0, lane.rect.y_range());
+        let response = named(ui.interact(grip, id, Sense::DRAG), Role::Splitter, || {
+            format!("Boundary {section}")
+        })
+        .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+        if lane.song.is_editing() || response.hovered() || is_dragged {
+            let fill = if response.hovered() || is_dragged {
+                scene.colours.accent
+            } else {
+                scene.colours.text
+            };
+            ui.painter().rect(
+                grip.shrink2(vec2(2.5, 7.0)),
+                2.5,
+                fill,
+                Stroke::new(1.0, scene.colours.card),
+                StrokeKind::Outside,
+            );
+        }
+        // A press alone must not snap a boundary that was placed freely.
+        let has_moved = lane.song.history.is_dragging() || response.drag_delta().x != 0.0;
+        let Some(pointer) = response
+            .interact_pointer_pos()
+            .or(ui.ctx().pointer_latest_pos())
+            .filter(|_| is_dragged && has_moved)
+        else {
+            continue;
+        };
+        let edit = Edit::MoveBoundary {
+            section,
+            to_s: lane.snapped_s(ui, pointer.x, scene.shell.is_on(Toggle::SnapToBeats)),
+        };
+        scene.send(if response.drag_stopped() {
+            EditCommand::Edit(edit).into()
+        } else {
+            EditCommand::Drag(edit).into()
+        });
+    }
+}

@@ -1,0 +1,150 @@
+//! The bands above the sections: the ruler, and the arcs to the repeats.
+
+use eframe::egui::epaint::CubicBezierShape;
+use eframe::egui::{Align2, Color32, Role, Sense, Stroke, Ui, pos2, vec2};
+
+use super::{Lane, TimelineCommand};
+use crate::app::Scene;
+use crate::app::shell::Toggle;
+use crate::app::transport::TransportCommand;
+use crate::app::widgets::theme::{small, tint};
+use crate::app::widgets::{named, text_width};
+
+pub(crate) const MARK_SPACING: f32 = 80.0;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    let bars = scene
+        .shell
+        .is_on(Toggle::Bars)
+        .then(|| bar_marks(lane))
+        .flatten();
+    let painter = ui.painter();
+    let faint = scene.colours.faint;
+    if lane.song.view != lane.song.whole() {
+        let response = named(
+            ui.interact(lane.gutter, ui.scope_id().with("all"), Sense::click()),
+            Role::Button,
+            || "Show the whole song".into(),
+        );
+        painter.text(
+            lane.gutter.left_top(),
+            Align2::LEFT_TOP,
+            "↔ all",
+            small(),
+            scene.colours.accent,
+        );
+        scene.send_if(
+            response.on_hover_text("Show the whole song").clicked(),
+            TimelineCommand::ShowWhole.into(),
+        );
+    } else if bars.is_some() {
+        painter.text(
+            lane.gutter.left_top(),
+            Align2::LEFT_TOP,
+            "bar",
+            small(),
+            faint,
+        );
+    }
+    let marks = bars.unwrap_or_else(|| lane.axis.marks(MARK_SPACING));
+    paint_marks(ui, scene, lane, marks);
+    let response = named(
+        ui.interact(
+            lane.rect,
+            ui.scope_id().with("ruler"),
+            Sense::CLICK | Sense::DRAG,
+        ),
+        Role::Canvas,
+        || "Ruler".into(),
+    );
+    // Only when the pointer moves: a finger at rest would hold the song in a stutter.
+    let has_moved = ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0);
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
+        scene
+            .send(TransportCommand::Seek(lane.time_s(lane.rect.x_range().clamp(pointer.x))).into());
+    }
+}
+
+pub(crate) fn paint_marks(ui: &Ui, scene: &Scene, lane: Lane, marks: Vec<(f64, String)>) {
+    let painter = ui.painter();
+    let faint = scene.colours.faint;
+    for (time_s, text) in marks {
+        let x = lane.axis.px(time_s);
+        painter.vline(
+            x,
+            lane.rect.top() + 3.0..=lane.rect.bottom(),
+            Stroke::new(1.0, scene.colours.muted(faint, 0.55)),
+        );
+        if x + 4.0 + text_width(painter, &text, small()) < lane.rect.right() {
+            painter.text(
+                pos2(x + 4.0, lane.rect.top()),
+                Align2::LEFT_TOP,
+                text,
+                small(),
+                faint,
+            );
+        }
+    }
+}
+
+/// Every bar, or every second, fourth and so on. `None` if the song has no bars.
+fn bar_marks(lane: Lane) -> Option<Vec<(f64, String)>> {
+    let bars_s = lane
+        .song
+        .grid()
+        .map(|grid| grid.bars_s())
+        .filter(|bars_s| !bars_s.is_empty())?;
+    let shown = || {
+        bars_s
+            .iter()
+            .enumerate()
+            .filter(|(_, time_s)| lane.axis.view.contains(**time_s))
+    };
+    let step = ((shown().count() as f32 * 0.5 * MARK_SPACING / lane.rect.width()).ceil() as usize)
+        .next_power_of_two();
+    Some(
+        shown()
+            .filter(|(bar, _)| bar % step == 0)
+            .map(|(bar, &time_s)| (time_s, (bar + 1).to_string()))
+            .collect(),
+    )
+}
+
+/// From the playhead to the same point in each repeat.
+pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    const MAX_ARCS: usize = 40;
+    let Some(level) = lane.song.sections() else {
+        return;
+    };
+    let painter = ui.painter_at(lane.rect.expand2(vec2(0.0, 3.0)));
+    let colour = tint(level.at(scene.state.player.here_s()).tint);
+    let from = pos2(lane.axis.px(scene.now_s), lane.rect.bottom());
+    let repeats = crate::app::transport::repeats_of(lane.song, scene.now_s);
+    if repeats.is_empty() {
+        painter.text(
+            lane.rect.center(),
+            Align2::CENTER_CENTER,
+            "This section does not come again.",
+            small(),
+            scene.colours.faint,
+        );
+    }
+    for (_, time_s) in repeats.into_iter().take(MAX_ARCS) {
+        let to = pos2(lane.axis.px(time_s), from.y);
+        // A cubic with both handles at this height peaks at three quarters of it.
+        let lift = vec2(
+            0.0,
+            1.3 * lane.rect.height()
+                * ((to.x - from.x).abs() / (0.6 * lane.rect.width()))
+                    .sqrt()
+                    .min(1.0),
+        );
+        painter.add(CubicBezierShape::from_points_stroke(
+            [from, from - lift, to - lift, to],
+            false,
+            Color32::TRANSPARENT,
+            Stroke::new(2.0, colour),
+        ));
+        painter.circle_filled(to, 3.0, colour);
+    }
+}

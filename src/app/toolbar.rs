@@ -1,0 +1,76 @@
+//! The one bar of tools that can be shown under the timeline. Each ends in undo and redo.
+
+use eframe::egui::{Align, Button, Layout, RichText, Ui};
+
+use super::Scene;
+use super::parts::Toolbar;
+use super::song::OpenSong;
+use crate::app::Command;
+
+/// What "Saved as you go" needs. A failure is also told above the timeline, so it can be left out.
+const STATUS_WIDTH: f32 = 120.0;
+/// Between the buttons of one group, and between groups.
+pub(crate) const CLOSE_GAP: f32 = 3.0;
+pub(crate) const GROUP_GAP: f32 = 14.0;
+
+type Controls = fn(&mut Ui, &mut Scene, &OpenSong);
+
+/// How a part draws its toolbar.
+pub(crate) struct ToolbarView {
+    /// What opens it from the transport's line.
+    pub button: Controls,
+    pub first_half: Controls,
+    pub second_half: Controls,
+    /// In a narrower window each half takes a line.
+    pub one_line_width: f32,
+}
+
+pub(crate) fn line_count(song: &OpenSong, width: f32) -> usize {
+    let lines = |toolbar: Toolbar| 1 + usize::from(width < toolbar.view().one_line_width);
+    song.toolbar.map_or(0, lines)
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lines: usize) {
+    let Some(view) = song.toolbar.map(Toolbar::view) else {
+        return;
+    };
+    ui.add_space(2.0);
+    if lines > 1 {
+        ui.horizontal(|ui| (view.first_half)(ui, scene, song));
+    }
+    ui.horizontal(|ui| {
+        if lines == 1 {
+            (view.first_half)(ui, scene, song);
+        }
+        (view.second_half)(ui, scene, song);
+        ui.add_space(8.0);
+        history(ui, scene, song);
+    });
+}
+
+fn history(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    scene.button_with(
+        ui,
+        Button::new("Undo"),
+        song.history.can_undo(),
+        "Ctrl+Z",
+        Command::Undo,
+    );
+    scene.button_with(
+        ui,
+        Button::new("Redo"),
+        song.history.can_redo(),
+        "Ctrl+Y",
+        Command::Redo,
+    );
+    if ui.available_width() < STATUS_WIDTH {
+        return;
+    }
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        ui.label(if song.saving.failure.is_some() {
+            RichText::new("Not saved").color(scene.colours.error)
+        } else {
+            RichText::new("Saved as you go").weak()
+        });
+    });
+}

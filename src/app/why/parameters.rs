@@ -1,0 +1,243 @@
+//! The parameters of the chosen method.
+
+use std::ops::RangeInclusive;
+
+use clap::ValueEnum;
+use eframe::egui::emath::Numeric;
+use eframe::egui::{Button, DragValue, RichText, Ui};
+
+use crate::app::shell::Toggle;
+use crate::app::widgets::labelled;
+use crate::app::widgets::theme::bold;
+use crate::app::{Command, Scene};
+use crate::form::methods::{Criterion, Knob, Links, Model, Settings};
+use crate::graph::Modularity;
+use crate::support::text::name_of;
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
+    let method = scene.state.choice.method;
+    let old = scene.state.choice.settings();
+    let beats = scene
+        .state
+        .song
+        .as_ref()
+        .and_then(|song| song.analysis.as_ref())
+        .map_or(0, |analysis| analysis.evidence.recurrence.spans.len());
+    let mut new = old;
+    scene.colours.card().show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.horizontal_wrapped(|ui| {
+            ui.label(RichText::new("Parameters").font(bold(13.0)));
+            for &knob in method.knobs() {
+                // Measured ahead, so that a name and its control wrap together.
+                if ui.available_size_before_wrap().x < 270.0 {
+                    ui.end_row();
+                }
+                ui.add_space(8.0);
+                match knob {
+                    Knob::Features => {
+                        new.features = Some(choice(
+                            ui,
+                            "Features",
+                            method.descriptors(),
+                            old.descriptor(method),
+                        ))
+                        .filter(|&own| own != method.descriptors()[0])
+                    }
+                    Knob::Neighbours => automatic(
+                        ui,
+                        "k",
+                        "How many similar beats each beat may link to",
+                        &mut new.neighbours,
+                        old.usual_neighbours(method, beats),
+                        Settings::NEIGHBOURS,
+                    ),
+                    Knob::VoteWindow => number(
+                        ui,
+                        "w",
+                        "How many beats a repeat must last",
+                        &mut new.vote_window,
+                        Settings::VOTE_WINDOW,
+                        0.2,
+                    ),
+                    Knob::MaxKinds => number(
+                        ui,
+                        "M",
+                        "The kinds of section on the finest level",
+                        &mut new.max_kinds,
+                        Settings::MAX_KINDS,
+                        0.1,
+                    ),
+                    Knob::Mu => automatic(
+                        ui,
+                        "μ",
+                        "The weight of repeats against sequence",
+                        &mut new.mu,
+                        old.usual_mu(method).unwrap_or(0.5),
+                        Settings::MU,
+                    ),
+                    Knob::Lambda => number(
+                        ui,
+                        "λ",
+                        "Lower drops more of the weak repeats. At the paper's 4, none is dropped",
+                        &mut new.lambda,
+                        Settings::LAMBDA,
+                        0.02,
+                    ),
+                    Knob::Step => number(
+                        ui,
+                        "Step in r",
+                        "Smaller gives more levels",
+                        &mut new.step,
+                        Settings::STEP,
+                        0.001,
+                    ),
+                    Knob::Sparse => drop(
+                        ui.checkbox(&mut new.sparse, "Sparse")
+                            .on_hover_text("Take k and μ as the Laplacian method does"),
+                    ),
+                    Knob::Modularity => {
+                        new.modularity = choice(
+                            ui,
+                            "Modularity",
+                            Modularity::value_variants(),
+                            old.modularity,
+                        )
+                    }
+                    Knob::Graph => {
+                        new.graph = choice(ui, "Graph", Links::value_variants(), old.graph)
+                    }
+                    Knob::Smoothing => automatic(
+                        ui,
+                        "Smoothing",
+                        "The beats on each side that a beat is averaged with",
+                        &mut new.smoothing,
+                        old.smoothing_beats(),
+                        Settings::SMOOTHING,
+                    ),
+                    Knob::Model => {
+                        new.model = choice(ui, "Model", Model::value_variants(), old.model)
+                    }
+                    Knob::Criterion => {
+                        new.criterion =
+                            choice(ui, "Criterion", Criterion::value_variants(), old.criterion)
+                    }
+                    Knob::Nested => {
+                        drop(ui.checkbox(&mut new.nested, "Nested only").on_hover_text(
+                            "Stop at the last level that fits inside the one above (LSDM)",
+                        ))
+                    }
+                    Knob::Tidy => drop(ui.checkbox(&mut new.tidy, "Tidy").on_hover_text(
+                        "Join fragments to their neighbours and move boundaries to bar lines",
+                    )),
+                }
+            }
+            if method.knobs().is_empty() {
+                ui.weak(
+                    "Fused has none: it adapts to the song. The papers' methods have theirs here.",
+                );
+            } else {
+                scene.button_with(
+                    ui,
+                    Button::new("Paper's values"),
+                    old != Settings::PAPER,
+                    "The values that the paper gives",
+                    Command::SetSettings(Settings::PAPER),
+                );
+            }
+            let default = scene.state.choice.default_settings();
+            if method.knobs().contains(&Knob::Step) {
+                scene.button_with(
+                    ui,
+                    Button::new("Defaults"),
+                    old != default,
+                    "A finer step than the paper's, and tidied",
+                    Command::SetSettings(default),
+                );
+            }
+            scene.button(
+                ui,
+                "Fold",
+                "Hide the parameters",
+                Command::Toggle(Toggle::Parameters),
+            );
+        });
+    });
+    // The vote needs an odd window: an even one moves on in the direction of the change.
+    if new.vote_window.is_multiple_of(2) {
+        new.vote_window = if new.vote_window > old.vote_window {
+            new.vote_window + 1
+        } else {
+            new.vote_window - 1
+        };
+    }
+    scene.send_if(new != old, Command::SetSettings(new));
+}
+
+fn number<T: Numeric>(
+    ui: &mut Ui,
+    name: &str,
+    tip: &str,
+    value: &mut T,
+    range: RangeInclusive<T>,
+    speed: f64,
+) {
+    ui.label(name).on_hover_text(tip);
+    labelled(
+        ui.add(
+            DragValue::new(value)
+                .range(range)
+                .speed(speed)
+                .update_while_editing(false),
+        ),
+        name,
+    )
+    .on_hover_text(tip);
+}
+
+/// A number that the paper's formula sets until the user does.
+fn automatic<T: Numeric>(
+    ui: &mut Ui,
+    name: &str,
+    tip: &str,
+    value: &mut Option<T>,
+    start: T,
+    range: RangeInclusive<T>,
+) {
+    let speed = (range.end().to_f64() - range.start().to_f64()) / 500.0;
+    match value {
+        Some(value) => number(ui, name, tip, value, range, speed),
+        None => drop(ui.label(name).on_hover_text(tip)),
+    }
+    let button = labelled(
+        ui.add(Button::new("auto").selected(value.is_none())),
+        &format!("{name} automatic"),
+    );
+    if button
+        .on_hover_text("By the paper's formula. Click to set it yourself")
+        .clicked()
+    {
+        *value = value.xor(Some(start));
+    }
+}
+
+fn choice<T: ValueEnum + Copy + PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    choices: &[T],
+    mut value: T,
+) -> T {
+    ui.label(name);
+    let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
+    for &choice in choices {
+        if ui
+            .add(Button::new(name_of(&choice)).selected(choice == value))
+            .clicked()
+        {
+            value = choice;
+        }
+    }
+    ui.spacing_mut().item_spacing.x = spacing;
+    ui.add_space(spacing);
+    value
+}

@@ -1,0 +1,353 @@
+//! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y
+//! is minus the time.
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::{
+    Align2, Color32, FontId, Id, Mesh, PopupAnchor, Pos2, Rect, Response, Role, Sense, TextureId,
+    Tooltip, Ui, UiBuilder, Vec2, pos2, vec2,
+};
+use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
+
+use crate::app::Scene;
+use crate::app::song::OpenSong;
+use crate::app::timeline::TimelineCommand;
+use crate::app::transport::TransportCommand;
+use crate::app::widgets::textures::Contents;
+use crate::app::widgets::theme::{Colours, tint};
+use crate::app::widgets::{named, take_wheel};
+use crate::form::Level;
+use crate::form::methods::MatrixKind;
+use crate::picture::{Heatmap, TimeAxis};
+use crate::support::numeric::lane_max;
+use crate::support::{Span, clock};
+
+/// Bounds the work of a frame in which the slider moves.
+const MAX_SIDE_PX: f32 = 640.0;
+/// The width of the section colours along a matrix.
+const EDGE: f32 = 7.0;
+const LABEL_SIZE: f32 = 10.0;
+
+/// Returns the rectangle of the matrix itself.
+pub(super) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    heatmap: &Heatmap,
+    kind: MatrixKind,
+    body: Rect,
+) -> Rect {
+    let [across_view, down_view] = song.matrix_view;
+    let is_square = heatmap.eigenvalues().is_none();
+    let frame = frame_within(body, song, is_square);
+    let across = TimeAxis {
+        view: across_view,
+        start_px: frame.left(),
+        length_px: frame.width(),
+    };
+    let down = TimeAxis {
+        view: down_view,
+        start_px: frame.top(),
+        length_px: frame.height(),
+    };
+
+    let texture = texture(ui, scene, heatmap, kind, frame, song.matrix_view);
+    let playhead = Playhead {
+        now_s: scene.now_s,
+        is_cross: is_square,
+    };
+    let response = image(ui, kind, frame, texture, song.matrix_view, playhead);
+    let response = named(response, Role::Image, || heatmap.matrix.title.into());
+
+    edges(ui, scene, song, frame, is_square.then_some(across), down);
+    eigenvector_columns(ui, scene, heatmap, frame);
+    move_view(ui, scene, song, &response, [across, down]);
+    point(ui, scene, heatmap, &response, [across, down]);
+    if matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered) {
+        crate::app::arranging::on_matrix::show(ui, scene, frame, [across, down]);
+    }
+    frame
+}
+
+/// What is left for the cells beside the times, and not much wider than it is high.
+fn frame_within(body: Rect, song: &OpenSong, is_square: bool) -> Rect {
+    // Times are longer with hours or tenths of a second, and with ten minutes.
+    let [_, down_view] = song.matrix_view;
+    let label_width = if song.whole().end_s >= 3600.0 || down_view.duration_s() < 8.0 {
+        42.0
+    } else if song.whole().end_s >= 600.0 {
+        34.0
+    } else {
+        28.0
+    };
+    let room = Rect::from_min_max(
+        body.min + vec2(label_width + EDGE, EDGE + 2.0),
+        body.max - vec2(0.0, 15.0),
+    );
+    let widest_ratio = if is_square { 1.15 } else { 1.6 };
+    let width = room.width().min(room.height() * widest_ratio);
+    Rect::from_center_size(room.center(), vec2(width, room.height()))
+}
+
+fn texture(
+    ui: &Ui,
+    scene: &mut Scene,
+    heatmap: &Heatmap,
+    kind: MatrixKind,
+    frame: Rect,
+    [across, down]: [Span; 2],
+) -> TextureId {
+    let pixels = (frame.size() * ui.pixels_per_point()).min(Vec2::splat(MAX_SIDE_PX));
+    // Eigenvectors need one pixel each, and are the same at every level.
+    let (width, variant) = match heatmap.eigenvalues() {
+        Some(values) => (values.len(), 0),
+        None => (pixels.x as usize, heatmap.rank),
+    };
+    let contents = Contents {
+        size: [width, pixels.y as usize],
+        view: [across, down],
+        variant,
+    };
+    let paint = |size| heatmap.pixels(across, down, size);
+    scene
+        .textures
+        .get(ui.ctx(), Id::unique(kind), contents, paint)
+}
+
+struct Playhead {
+    now_s: f64,
+    /// Whether the columns are times too.
+    is_cross: bool,
+}
+
+fn image(
+    ui: &mut Ui,
+    kind: MatrixKind,
+    frame: Rect,
+    texture: TextureId,
+    [across, down]: [Span; 2],
+    Playhead { now_s, is_cross }: Playhead,
+) -> Response {
+    let plot = Plot::new(kind)
+        .width(frame.width())
+        .height(frame.height())
+        .min_size(Vec2::ZERO)
+        .sense(Sense::CLICK | Sense::DRAG)
+        // The view is state like any other, so the plot's own panning and zooming are off.
+        .allow_zoom(false)
+        .allow_drag(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_double_click_reset(false)
+        .show_axes(false)
+        .show_grid(false)
+        .show_background(false)
+        .show_x(false)
+        .show_y(false)
+        .show_crosshair(false);
+    let bounds =
+        PlotBounds::from_min_max([across.start_s, -down.end_s], [across.end_s, -down.start_s]);
+    let centre = PlotPoint::new(across.middle_s(), -down.middle_s());
+    let size = vec2(across.duration_s() as f32, down.duration_s() as f32);
+    // Square matrices are dark, and eigenvectors pale.
+    let colour = if is_cross {
+        Color32::from_white_alpha(190)
+    } else {
+        Color32::BLACK
+    };
+    let mut inside = ui.new_child(UiBuilder::new().max_rect(frame));
+    let shown = plot.show(&mut inside, |plot| {
+        plot.set_plot_bounds(bounds);
+        plot.image(PlotImage::new("", texture, centre, size).allow_hover(false));
+        plot.hline(HLine::new("", -now_s).color(colour).allow_hover(false));
+        if is_cross {
+            plot.vline(VLine::new("", now_s).color(colour).allow_hover(false));
+        }
+    });
+    shown.response
+}
+
+fn label(ui: &Ui, at: Pos2, align: Align2, text: impl ToString, colour: Color32) {
+    let font = FontId::proportional(LABEL_SIZE);
+    ui.painter().text(at, align, text, font, colour);
+}
+
+/// The section colours along the edges, and the times beyond them.
+fn edges(
+    ui: &Ui,
+    scene: &Scene,
+    song: &OpenSong,
+    frame: Rect,
+    across: Option<TimeAxis>,
+    down: TimeAxis,
+) {
+    let faint = scene.colours.faint;
+    let mut mesh = Mesh::default();
+    if let Some(across) = across {
+        for (along, colour) in stripes(song, across) {
+            let above = frame.top() - EDGE - 1.0..=frame.top() - 2.0;
+            mesh.add_colored_rect(Rect::from_x_y_ranges(along, above), colour);
+        }
+        for (time_s, text) in across.marks(52.0) {
+            let at = pos2(across.px(time_s), frame.bottom() + 3.0);
+            if at.x < frame.right() - 10.0 {
+                label(ui, at, Align2::CENTER_TOP, text, faint);
+            }
+        }
+    }
+    for (along, colour) in stripes(song, down) {
+        let beside = frame.left() - EDGE - 1.0..=frame.left() - 2.0;
+        mesh.add_colored_rect(Rect::from_x_y_ranges(beside, along), colour);
+    }
+    for (time_s, text) in down.marks(40.0) {
+        let at = pos2(frame.left() - EDGE - 4.0, down.px(time_s));
+        label(ui, at, Align2::RIGHT_CENTER, text, faint);
+    }
+    ui.painter().add(mesh);
+}
+
+/// Where each section in view lies along an axis, less a hairline if it can spare one.
+fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32)> {
+    let px = |time_s: f64| axis.px(time_s.clamp(axis.view.start_s, axis.view.end_s));
+    let mut stripes = Vec::new();
+    for section in song.sections().map_or(&[][..], Level::sections) {
+        if section.span.overlap_s(axis.view) > 0.0 {
+            let start = px(section.start_s());
+            let end = px(section.end_s());
+            let hairline = if end - start > 4.0 { 1.0 } else { 0.0 };
+            stripes.push((start..=end - hairline, tint(section.tint)));
+        }
+    }
+    stripes
+}
+
+/// Numbers the eigenvectors, shows each eigenvalue as a bar, and greys those that the level does
+/// not use.
+fn eigenvector_columns(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
+    let Some(values) = heatmap.eigenvalues() else {
+        return;
+    };
+    let painter = ui.painter();
+    let width = frame.width() / values.len() as f32;
+    let largest = lane_max(values).max(1e-9);
+    let Colours {
+        text: used, faint, ..
+    } = scene.colours;
+    painter.rect_filled(
+        frame.with_min_x(frame.left() + width * heatmap.rank as f32),
+        0.0,
+        scene.colours.card.gamma_multiply(0.7),
+    );
+    let corner = pos2(frame.left() - EDGE - 4.0, frame.top() - 9.0);
+    label(ui, corner, Align2::RIGHT_CENTER, "λ", faint);
+    for (index, value) in values.iter().enumerate() {
+        let x = frame.left() + width * (index as f32 + 0.5);
+        let colour = if index < heatmap.rank { used } else { faint };
+        let half = (0.5 * width - 2.0).max(0.5);
+        let bar = Rect::from_x_y_ranges(
+            x - half..=x + half,
+            frame.top() - 3.0 - 7.0 * value / largest..=frame.top() - 2.0,
+        );
+        painter.rect_filled(bar, 0.0, colour.gamma_multiply(0.7));
+        if index % (14.0 / width).ceil() as usize == 0 {
+            let text = if width > 64.0 {
+                format!("{}: {value:.4}", index + 1)
+            } else {
+                (index + 1).to_string()
+            };
+            label(
+                ui,
+                pos2(x, frame.bottom() + 3.0),
+                Align2::CENTER_TOP,
+                text,
+                colour,
+            );
+        }
+    }
+}
+
+/// The wheel zooms, and a drag moves.
+fn move_view(
+    ui: &Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    response: &Response,
+    [across, down]: [TimeAxis; 2],
+) {
+    if let Some((factor, _, pointer)) = take_wheel(ui, response.rect) {
+        scene.send(
+            TimelineCommand::SetMatrixView(
+                song.zoomed(across.view, factor, across.time_s(pointer.x)),
+                song.zoomed(down.view, factor, down.time_s(pointer.y)),
+            )
+            .into(),
+        );
+    }
+    if response.drag_delta() != Vec2::ZERO {
+        let moved = |axis: TimeAxis, by: f32| {
+            axis.view
+                .shifted(axis.view.start_s - axis.time_s(axis.start_px + by))
+        };
+        scene.send(
+            TimelineCommand::SetMatrixView(
+                moved(across, response.drag_delta().x),
+                moved(down, response.drag_delta().y),
+            )
+            .into(),
+        );
+    }
+}
+
+/// A click plays the place under the pointer, and hovering tells its value.
+fn point(
+    ui: &Ui,
+    scene: &mut Scene,
+    heatmap: &Heatmap,
+    response: &Response,
+    [across, down]: [TimeAxis; 2],
+) {
+    let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
+        return;
+    };
+    if response.clicked() {
+        let wants_row = heatmap.eigenvalues().is_some() || ui.input(|input| input.modifiers.shift);
+        let time_s = if wants_row {
+            down.time_s(pointer.y)
+        } else {
+            across.time_s(pointer.x)
+        };
+        scene.send(TransportCommand::Hear(time_s).into());
+    }
+    if response.hovered() && !response.dragged() {
+        let context = ui.ctx().clone();
+        Tooltip::always_open(
+            context,
+            response.layer_id,
+            response.id,
+            PopupAnchor::Pointer,
+        )
+        .gap(14.0)
+        .show(|ui| ui.label(readout(heatmap, pointer, [across, down])));
+    }
+}
+
+fn readout(heatmap: &Heatmap, pointer: Pos2, [across, down]: [TimeAxis; 2]) -> String {
+    let node = |time_s: f64| heatmap.rows_in(Span::new(time_s, time_s)).next();
+    let row_s = down.time_s(pointer.y);
+    let row_time = clock(row_s, 1);
+    let value = |column: Option<usize>| match (node(row_s), column) {
+        (Some(row), Some(column)) => format!("{:.3}", heatmap.values(&[row], &[column]).values[0]),
+        _ => "silence".into(),
+    };
+    let Some(eigenvalues) = heatmap.eigenvalues() else {
+        let column_s = across.time_s(pointer.x);
+        let value = value(node(column_s));
+        return format!("column {}  ·  row {row_time}:  {value}", clock(column_s, 1));
+    };
+    let share = (pointer.x - across.start_px) / across.length_px;
+    let column = ((share * eigenvalues.len() as f32) as usize).min(eigenvalues.len() - 1);
+    let number = column + 1;
+    let value = value(Some(column));
+    let eigenvalue = eigenvalues[column];
+    format!("{row_time}  ·  eigenvector {number}:  {value}\nIts eigenvalue is {eigenvalue:.5}")
+}

@@ -1,0 +1,59 @@
+//! Images that are painted again only when what they show has changed.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOptions};
+
+use crate::analysis::Analysis;
+use crate::picture::Rgb;
+use crate::support::Span;
+
+#[derive(Default)]
+pub(crate) struct Textures {
+    analysis: Option<Arc<Analysis>>,
+    slots: HashMap<Id, (Contents, TextureHandle)>,
+}
+
+/// Everything besides the analysis that an image depends on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Contents {
+    pub size: [usize; 2],
+    pub view: [Span; 2],
+    pub variant: usize,
+}
+
+impl Textures {
+    pub(crate) fn keep_for(&mut self, analysis: Option<&Arc<Analysis>>) {
+        if self.analysis.as_ref().map(Arc::as_ptr) != analysis.map(Arc::as_ptr) {
+            *self = Self {
+                analysis: analysis.cloned(),
+                slots: HashMap::new(),
+            };
+        }
+    }
+
+    /// `paint` gets the size, which is smaller than asked if the graphics card requires it.
+    pub(crate) fn get(
+        &mut self,
+        context: &Context,
+        slot: Id,
+        contents: Contents,
+        paint: impl FnOnce([usize; 2]) -> Vec<Rgb>,
+    ) -> TextureId {
+        if let Some((_, texture)) = self.slots.get(&slot).filter(|(held, _)| *held == contents) {
+            return texture.id();
+        }
+        let size = contents
+            .size
+            .map(|side| side.clamp(1, context.input(|input| input.max_texture_side)));
+        let texture = context.load_texture(
+            "picture",
+            ColorImage::from_rgb(size, paint(size).as_flattened()),
+            TextureOptions::NEAREST,
+        );
+        let id = texture.id();
+        self.slots.insert(slot, (contents, texture));
+        id
+    }
+}

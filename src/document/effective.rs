@@ -1,0 +1,108 @@
+//! The one answer to which sections, grid and chords hold: the analysis with the user's edits on
+//! top. The window, the list of songs and every export ask here.
+
+use super::Edits;
+use crate::analysis::Analysis;
+use crate::chords::{Harmony, Naming, Notation};
+use crate::form::Level;
+use crate::formats::{Export, Format};
+use crate::rhythm::{GridCorrection, TrackCorrection};
+use crate::support::Span;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Effective<'a> {
+    pub analysis: &'a Analysis,
+    pub edits: &'a Edits,
+    /// The level that the slider is on.
+    pub level: usize,
+    /// Whether the user's own sections, if there are any, take the place of that level.
+    pub uses_own: bool,
+}
+
+impl<'a> Effective<'a> {
+    /// As the song opens: an album on its tracks, and else at the automatic level.
+    pub fn usual(analysis: &'a Analysis, edits: &'a Edits) -> Self {
+        Self {
+            analysis,
+            edits,
+            level: analysis.tracks.unwrap_or(analysis.hierarchy.chosen),
+            uses_own: true,
+        }
+    }
+
+    fn own(self) -> Option<&'a Level> {
+        self.edits.sections.as_ref().filter(|_| self.uses_own)
+    }
+
+    pub fn sections(self) -> &'a Level {
+        self.own()
+            .unwrap_or(&self.analysis.hierarchy.levels[self.level])
+    }
+
+    /// The same, but never whole tracks, which are of no use to a chart or an arrangement.
+    pub fn sections_within_tracks(self) -> &'a Level {
+        match self.own() {
+            None if self.analysis.tracks == Some(self.level) => self.analysis.hierarchy.chosen(),
+            _ => self.sections(),
+        }
+    }
+
+    /// The silence between two tracks belongs to the first.
+    pub fn track_at(self, time_s: f64) -> Span {
+        let tracks = &self.analysis.track_spans;
+        let started = tracks.partition_point(|track| track.start_s <= time_s);
+        tracks[started.saturating_sub(1)]
+    }
+
+    pub fn correction_of(self, track: Span) -> GridCorrection {
+        let corrections = self.edits.corrections();
+        corrections.of_track(track, &self.analysis.track_spans)
+    }
+
+    /// The edits with another correction for one track.
+    pub fn corrected(self, track: Span, correction: GridCorrection) -> Edits {
+        let mut edits = self.edits.clone();
+        if self.analysis.track_spans.len() == 1 {
+            edits.grid = correction;
+            return edits;
+        }
+        edits
+            .track_grids
+            .retain(|own| !track.contains(own.within_s));
+        let without = Effective {
+            edits: &edits,
+            ..self
+        };
+        if without.correction_of(track) != correction {
+            let within_s = track.middle_s();
+            edits.track_grids.push(TrackCorrection {
+                within_s,
+                correction,
+            });
+        }
+        edits
+    }
+
+    /// A chart is of `charted`, and at the pitch that the user plays the song at.
+    pub fn export(
+        self,
+        format: Format,
+        heard: &'a Harmony,
+        charted: Span,
+        naming: Naming,
+    ) -> Export<'a> {
+        let own = match format {
+            Format::Chart | Format::Chordpro => Some(self.sections_within_tracks().fitted(charted)),
+            _ => self.own().cloned(),
+        };
+        let semitones = self.edits.playback.semitones;
+        Export {
+            level: self.level,
+            own,
+            heard,
+            edits: &self.edits.harmony,
+            notation: Notation { naming, semitones },
+            ..Export::new(self.analysis, format)
+        }
+    }
+}
