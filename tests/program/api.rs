@@ -65,7 +65,7 @@ fn the_library_keeps_its_items() {
     let _ = [
         Table, Json, Jams, Lab, Audacity, Csv, Reaper, Cue, Ffmetadata, Png, Npy, Wav,
     ];
-    let _ = [Chart, Chordpro];
+    let _ = [Midi, Rekordbox, Chart, Chordpro];
 
     assert_eq!(
         [
@@ -88,12 +88,18 @@ fn the_library_keeps_its_items() {
 fn the_command_line_keeps_its_commands_flags_and_values() {
     let folder = Folder::new();
     for (command, words) in [
-        ("", "analyze eval completions --demo --version"),
+        ("", "analyze eval render completions --demo --version"),
+        (
+            "render",
+            "-o --output -f --format --speed --transpose --from --to --click --mix --length --keep \
+             --leave-out --fade --order -l --level --tempo --metre --downbeat",
+        ),
         ("eval", "-f --format --untrimmed table json"),
         (
             "analyze",
             "-m --method fused laplacian mscom dmscom l1graph predictive -l --level -o --output -b --boundaries \
              -f --format table json jams lab audacity csv reaper cue ffmetadata png npy wav \
+             midi rekordbox chart chordpro sameness --tempo --metre --downbeat \
              --matrix recurrence filtered affinity eigenvectors similarity --features cqt chroma mfcc modulations \
              --neighbours --vote-window --mu --max-kinds --nested --lambda --step --smoothing --graph l1 distance \
              --model mean ar var --criterion aic bic --tidy",
@@ -135,6 +141,13 @@ fn the_json_keeps_its_fields() {
         result["title"] == "There and Back"
             && (result["tempo"].as_f64().unwrap() - 116.0).abs() < 0.5
     );
+
+    let plan = folder.json("$SONGMAP render \"$DEMO\" -o cut.wav --length 40 -f json");
+    let fields = "duration speed transpose fade_out pieces/0/start pieces/0/end pieces/0/at \
+                  seams/0/at seams/0/quality seams/0/mismatch";
+    for field in fields.split_whitespace() {
+        assert!(plan.pointer(&format!("/{field}")).is_some(), "{field}");
+    }
 
     let scores = folder.json("$SONGMAP eval result.json result.json -f json");
     let fields = "boundaries_500ms/precision boundaries_3s/recall pairwise/f l_measure/f l_expanded/f monotonicity \

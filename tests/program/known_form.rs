@@ -39,14 +39,14 @@ fn the_default_method_finds_the_sections_their_times_and_their_roles() {
 fn a_repeat_in_another_key_or_tempo_is_recognised_and_the_beat_follows() {
     let (folder, composition) = (
         Folder::new(),
-        compose("IVCVCKO", &[108.0, 108.0, 108.0, 126.0], 22_050, 8),
+        compose("IVCVCBKO", &[108.0, 108.0, 108.0, 126.0], 22_050, 8),
     );
     assert_eq!(
         labels(&analyse(
             &folder.song(22_050, composition.frames.clone()),
             Method::Fused
         )),
-        "A B C B C C D"
+        "A B C B C D C E"
     );
     let result = folder.json("$SONGMAP analyze song.wav --format json");
     let is_found = |(index, true_s): &(usize, &f64)| {
@@ -75,6 +75,7 @@ fn music_that_only_repeats_or_only_goes_on_gets_no_roles() {
         )
     });
     assert_eq!(labels(&strophic), "A A A A A");
+    assert_eq!(labels(&through_composed), "A B C D");
     for found in [strophic, through_composed] {
         assert!(
             found
