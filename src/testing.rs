@@ -4,7 +4,7 @@
 #[allow(dead_code, reason = "the unit tests use only part of it")]
 pub(crate) mod composer;
 
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -52,6 +52,7 @@ pub(crate) fn level(sections: &[(&str, f64)]) -> Level {
 }
 
 /// Runs one ignored test in a process of its own, after some lines of shell that set the scene.
+#[cfg(feature = "gui")]
 pub(crate) fn child_test(name: &str, scene: &str) -> Command {
     let mut command = Command::new("sh");
     command
@@ -61,12 +62,13 @@ pub(crate) fn child_test(name: &str, scene: &str) -> Command {
         ])
         .arg(std::env::current_exe().unwrap());
     command
-        .stdin(Stdio::null())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
+        .stdin(std::process::Stdio::null())
+        .stdout(std::process::Stdio::piped())
+        .stderr(std::process::Stdio::piped());
     command
 }
 
+#[cfg(feature = "gui")]
 pub(crate) fn assert_passes(child: &mut Command) {
     let output = child.output().unwrap();
     let report = [output.stdout, output.stderr]
@@ -90,6 +92,7 @@ pub(crate) fn printed(script: &str, file: &std::path::Path) -> Vec<u8> {
 }
 
 /// Polls until something has happened. The limit only keeps a broken test from hanging.
+#[cfg(feature = "gui")]
 pub(crate) fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
     for _ in 0..12_000 {
         if has_happened() {

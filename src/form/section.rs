@@ -28,7 +28,7 @@ pub enum Role {
 }
 
 impl Role {
-    #[cfg(any(test, feature = "gui"))]
+    #[cfg(feature = "gui")]
     pub(crate) const ALL: [Self; 7] = [
         Self::Intro,
         Self::Verse,

@@ -1,6 +1,7 @@
 //! The timeline: which level and which stretch of the song it shows.
 
 pub(crate) mod blocks;
+mod lane;
 mod levels;
 pub(crate) mod rows;
 pub(crate) mod ruler;
@@ -9,7 +10,7 @@ mod waveform;
 
 use eframe::egui::Key;
 
-pub(crate) use view::Lane;
+pub(crate) use lane::Lane;
 
 use crate::app::Command;
 use crate::app::command::Direction;

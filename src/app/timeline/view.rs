@@ -1,9 +1,9 @@
 //! The timeline card: ruler, sections, chords, waveform, further rows and all levels, on one time
 //! axis.
 
-use eframe::egui::{Rangef, Rect, Stroke, Ui, Vec2, vec2};
+use eframe::egui::{Rect, Stroke, Ui, Vec2, vec2};
 
-use super::{TimelineCommand, levels, rows, ruler, waveform};
+use super::{Lane, TimelineCommand, levels, rows, ruler, waveform};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
 use crate::app::comparing::view as reference;
@@ -15,52 +15,12 @@ use crate::app::transport::view as transport;
 use crate::app::widgets::take_wheel;
 use crate::app::{Scene, toolbar};
 use crate::picture::TimeAxis;
-use crate::rhythm::BeatGrid;
 
 /// The width left of the time axis, for the rows' names.
 const NARROW_GUTTER: f32 = 40.0;
 const WIDE_GUTTER: f32 = 116.0;
 /// Above the chart, which needs all the room that it can get.
 const LOW_WAVEFORM: f32 = 30.0;
-
-/// One band of the timeline.
-#[derive(Clone, Copy)]
-pub(crate) struct Lane<'a> {
-    pub song: &'a OpenSong,
-    pub axis: TimeAxis,
-    pub rect: Rect,
-    pub gutter: Rect,
-}
-
-impl Lane<'_> {
-    pub fn x_range(&self, span: crate::support::Span) -> Rangef {
-        // A little past the edges, so that a cut section shows no rounded corner there.
-        let clamp = |time_s: f64| {
-            self.axis
-                .px(time_s)
-                .clamp(self.rect.left() - 12.0, self.rect.right() + 12.0)
-        };
-        Rangef::new(clamp(span.start_s), clamp(span.end_s))
-    }
-
-    pub fn time_s(&self, x: f32) -> f64 {
-        self.axis.time_s(x).clamp(0.0, self.song.whole().end_s)
-    }
-
-    /// The time under the pointer, on the nearest bar line or beat unless Shift or Alt is held.
-    pub fn snapped_s(&self, ui: &Ui, x: f32, to_beats: bool) -> f64 {
-        let lines_s = if ui.input(|input| input.modifiers.shift || input.modifiers.alt) {
-            Vec::new()
-        } else {
-            self.song.snap_times_s(to_beats)
-        };
-        // Where there are no beats, as in a silence, there is nothing to snap to.
-        BeatGrid::nearest(&lines_s, self.time_s(x))
-            .map(|line| lines_s[line])
-            .filter(|line_s| (line_s - self.time_s(x)).abs() < 3.0)
-            .unwrap_or(self.time_s(x))
-    }
-}
 
 pub(crate) fn show(
     ui: &mut Ui,
