@@ -15,6 +15,8 @@ pub(super) const LEAST_START: f32 = 0.35;
 const SURE_START: f32 = 0.75;
 /// A neighbouring bar's chance speaks for the same boundary, placed a little otherwise.
 const NEIGHBOUR_SHARE: f32 = 0.5;
+/// Two peaks nearer than two bars of a usual tempo are one boundary, such as an upbeat and its downbeat.
+const CLOSEST_STARTS_S: f64 = 4.2;
 /// Sections are of one kind if that is likelier than not.
 const LEAST_SAMENESS: f32 = 0.5;
 
@@ -87,12 +89,18 @@ pub(super) fn found(prediction: &Prediction) -> Vec<BarSegment> {
         before_s.min(after_s) >= SHORTEST_S
     };
     let chances = start_chances(prediction);
+    let is_outdone = |bar: usize| {
+        let distance_s =
+            |other: usize| (bars.sounding[other].start_s - bars.sounding[bar].start_s).abs();
+        let mut rivals = (1..bars.len()).filter(|&other| distance_s(other) < CLOSEST_STARTS_S);
+        rivals.any(|other| peak(&chances, other) > peak(&chances, bar))
+    };
     let start = |bar: usize| {
         if bars.opens(bar) {
             return Some((bar, 0.0));
         }
         let chance = peak(&chances, bar)?;
-        (chance >= LEAST_START && has_room(bar) && !prediction.is_uniform)
+        (chance >= LEAST_START && has_room(bar) && !is_outdone(bar) && !prediction.is_uniform)
             .then(|| (bar, doubt(chance)))
     };
     let starts: Vec<(usize, f32)> = (0..bars.len()).filter_map(start).collect();
