@@ -97,8 +97,9 @@ impl Prediction {
             roles,
         ] = FORM.run(&given.inputs, outputs);
         let span = Span::around(&given.bars.sounding);
+        let has_singer = material.voice.sings_in(span);
         Ok(Self {
-            has_singer: material.voice.sings_in(span),
+            has_singer,
             bars: given.bars,
             graphs: given.graphs,
             is_uniform: given.heard.are_uniform(),
@@ -108,9 +109,31 @@ impl Prediction {
             phrase_starts: phrase_starts.values,
             same_section,
             same_part,
-            roles,
+            roles: if has_singer {
+                with_more_pre_choruses(roles)
+            } else {
+                roles
+            },
         })
     }
+}
+
+/// Most labellers leave a pre-chorus in its verse, so the network has learned too low a prior for it.
+fn with_more_pre_choruses(mut roles: Rows) -> Rows {
+    /// In training, about one in so many was named.
+    const ODDS_FACTOR: f32 = 4.0;
+    for chances in roles.iter_mut() {
+        for (chance, role) in chances.iter_mut().zip(ROLES) {
+            if role == Some(Role::PreChorus) {
+                *chance *= ODDS_FACTOR;
+            }
+        }
+        let total: f32 = chances.iter().sum();
+        for chance in chances {
+            *chance /= total;
+        }
+    }
+    roles
 }
 
 /// For the trainer: the network's inputs for a whole song, and the time of each bar.
