@@ -23,9 +23,9 @@ const SLOWEST_HZ: f64 = 1.1;
 const FASTEST_HZ: f64 = 3.2;
 /// A pulse shows at these multiples of its frequency, if it is halved or if it is cut in three.
 const COMBS: [[f64; 4]; 2] = [[0.5, 1.0, 2.0, 4.0], [0.5, 1.0, 2.0, 3.0]];
-/// The sum of a comb's log heights. The best of all tempos reaches 4.2 in speech and rubato, and
-/// 6 to 10 on records that have lost their drums.
-const LEAST_PROOF: f32 = 5.3;
+/// The sum of a comb's log heights. The best of all tempos reaches 4.2 in speech, 5.6 in a lied at
+/// a walking pace, and 6 to 12 on records that have lost their drums.
+const LEAST_PROOF: f32 = 5.8;
 /// The same for a tempo that is known already, where chance has but one try.
 const LEAST_WITNESS: f32 = 2.0;
 /// A shorter span has lines too wide to tell from chance.
