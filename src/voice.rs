@@ -22,9 +22,9 @@ const UNIT_DB: f32 = 8.0;
 
 const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
 /// The song is heard in blocks, so that the work stays in the cache and spreads over the cores.
-const BLOCK_STEPS: usize = 384;
+const BLOCK_STEPS: usize = 448;
 /// As far as the network sees to each side.
-const MARGIN_STEPS: usize = 20;
+const MARGIN_STEPS: usize = 19;
 /// In log odds, for each start and end of a stretch: half a second of sure singing pays for both.
 const EDGE_COST: f32 = 5.0;
 /// No single step counts as surer than this.
@@ -115,9 +115,9 @@ impl Voice {
     /// whose middle lies in the other. So it does not depend on where the bar lines were put.
     pub fn likenesses(&self, spans: &[Span]) -> Rows {
         let ranges: Vec<Range<usize>> = spans.iter().map(|&span| self.steps_of(span)).collect();
-        let one_way = Rows::build(spans.len(), spans.len(), |index, row| {
-            self.find_matches(ranges[index].clone(), &ranges, row);
-        });
+        let mut one_way = Rows::zeros(spans.len(), spans.len());
+        let rows = one_way.values.par_chunks_mut(spans.len()).zip(&ranges);
+        rows.for_each(|(row, own)| self.find_matches(own.clone(), &ranges, row));
         Rows::from_fn(spans.len(), spans.len(), |i, j| {
             0.5 * (one_way.row(i)[j] + one_way.row(j)[i])
         })
