@@ -75,7 +75,9 @@ impl State {
         self.library.catch_up(&mut self.shell);
         let commands = self.files.finished(&mut self.shell);
         self.apply_all(commands);
-        if let Some(song) = self.song.as_mut().filter(|_| !self.shell.is_pointer_down()) {
+        if let Some(song) = self.song.as_mut().filter(|song| song.history.is_dragging())
+            && !self.shell.is_pointer_down()
+        {
             song.step_history(History::end_drag);
         }
         self.follow();

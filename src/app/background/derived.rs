@@ -44,14 +44,12 @@ impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
             (!is_done).then(|| Task::start(context, failure, |progress| work(inputs, progress)));
     }
 
-    /// The same at once, for quick work. Returns whether the value is new.
-    pub fn compute(&mut self, inputs: I, work: impl FnOnce(&I) -> V) -> bool {
-        let is_stale = self.inputs() != Some(&inputs);
-        if is_stale {
+    /// The same at once, for quick work.
+    pub fn compute(&mut self, inputs: I, work: impl FnOnce(&I) -> V) {
+        if self.inputs() != Some(&inputs) {
             let value = work(&inputs);
             self.done = Some((inputs, value));
         }
-        is_stale
     }
 
     /// Takes in work that has ended since the last call.

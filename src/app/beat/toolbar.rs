@@ -79,9 +79,10 @@ fn tempo_field(ui: &mut Ui, scene: &mut Scene, tempo_bpm: Option<f64>) {
 }
 
 fn metre(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let beat = TrackBeat::of(song);
     ui.weak("in ");
     for beats in GridCorrection::METRES {
-        let is_chosen = TrackBeat::of(song).metre() == Some(beats);
+        let is_chosen = beat.metre() == Some(beats);
         let mut text = if beats == 2 {
             "2 (6/8)".into()
         } else {
@@ -89,7 +90,7 @@ fn metre(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         };
         let name = format!("{beats} beats in a bar");
         let mut tip = name.clone();
-        if is_chosen && TrackBeat::of(song).is_metre_doubtful() {
+        if is_chosen && beat.is_metre_doubtful() {
             text.push('?');
             tip.push_str(". This is a guess: click if it is right");
         }
