@@ -2,6 +2,8 @@
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
+use crate::support::numeric::Rows;
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Graph {
     matrix: CsrMatrix<f32>,
@@ -34,6 +36,35 @@ impl Graph {
             heaviest: matrix.values().iter().copied().fold(0.0, f32::max),
             matrix,
         }
+    }
+
+    /// Several graphs as one, each with its nodes after those of the one before.
+    pub fn side_by_side<'a>(graphs: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut nodes = 0;
+        let mut edges = Vec::new();
+        for graph in graphs {
+            edges.extend(
+                graph
+                    .edges()
+                    .map(|(i, j, weight)| (nodes + i, nodes + j, weight)),
+            );
+            nodes += graph.len();
+        }
+        Self::from_edges(nodes, edges)
+    }
+
+    /// The positive cells of a symmetric matrix.
+    pub fn of_dense(cells: &Rows) -> Self {
+        let pairs = (0..cells.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
+        Self::from_edges(
+            cells.len(),
+            pairs.map(|(i, j)| (i, j, cells.row(i)[j].max(0.0))),
+        )
+    }
+
+    /// Whether a pair is only linked or not.
+    pub fn is_binary(&self) -> bool {
+        self.matrix.values().iter().all(|&weight| weight == 1.0)
     }
 
     pub fn len(&self) -> usize {

@@ -46,6 +46,12 @@ impl Embedding {
             .unit_rows()
     }
 
+    /// Keeps at most `count` eigenvectors.
+    pub fn truncate(&mut self, count: usize) {
+        self.eigenvalues.truncate(count);
+        self.vectors = self.vectors.columns(0..self.eigenvalues.len());
+    }
+
     /// From eigenpairs of W. Each vector's largest entry is made positive, so that pictures repeat.
     fn new(pairs: &Eigenpairs, count: usize) -> Self {
         let Eigenpairs { values, vectors } = pairs;
@@ -93,8 +99,8 @@ pub(crate) fn embed(graph: &Graph, count: usize, progress: &Progress) -> Result<
     Ok(Embedding::new(&pairs, count))
 }
 
-/// By a full decomposition: for small graphs.
-fn embed_dense(graph: &Graph, count: usize) -> Embedding {
+/// By a full decomposition: for graphs that are small, or have most pairs linked.
+pub(crate) fn embed_dense(graph: &Graph, count: usize) -> Embedding {
     let len = graph.len();
     if len == 0 {
         return Embedding::default();
