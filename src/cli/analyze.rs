@@ -15,7 +15,7 @@ use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Analysis, Options, Song};
 use crate::audio::Source;
 use crate::batch::{find_songs, for_each_song, output_names};
-use crate::form::methods::{MatrixKind, Method};
+use crate::form::methods::Method;
 use crate::formats::{Export, Format, read_for, rekordbox};
 use crate::rhythm::GridCorrections;
 use crate::support::text::{name_of, one_line};
@@ -118,7 +118,7 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let format = arguments.format;
     let is_stdout = arguments.output.is_none();
     let is_to_file = arguments.output.as_deref().is_some_and(Path::is_file);
-    let wants_sameness = arguments.matrix == Some(MatrixKind::Sameness);
+    let of_fused = arguments.matrix.filter(|kind| kind.is_fused_only());
     let name = name_of(&format);
     let has_matrix = matches!(format, Format::Png | Format::Npy);
     let is_binary = has_matrix || format == Format::Midi;
@@ -126,8 +126,8 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let can_share_stdout = matches!(format, Format::Json | Format::Jams) || gets_headings(format);
     let mistake = if arguments.matrix.is_some() && !has_matrix {
         "--matrix goes with --format png or npy".into()
-    } else if wants_sameness && arguments.method != Method::Fused {
-        "--matrix sameness belongs to fused".into()
+    } else if let Some(kind) = of_fused.filter(|_| arguments.method != Method::Fused) {
+        format!("--matrix {} belongs to fused", name_of(&kind))
     } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
         format!("--format {name} makes several files here: name a folder with --output")
     } else if is_stdout && is_binary && io::stdout().is_terminal() {

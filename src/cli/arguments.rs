@@ -8,7 +8,7 @@ use super::Failure;
 use super::eval::Eval;
 use super::rhythm::Rhythm;
 use crate::form::methods::{
-    Criterion, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings,
+    Criterion, Cut, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings,
 };
 use crate::formats::Format;
 use crate::graph::Modularity;
@@ -76,6 +76,9 @@ pub(super) struct Analyze {
     /// The level with N kinds of section, or the nearest [default: automatic]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub level: Option<u32>,
+    /// fused: levels over the number of eigenvectors m, or over the resistance r [default: spectral]
+    #[arg(long, value_enum)]
+    cut: Option<Cut>,
     /// What to write
     #[arg(short, long, value_enum, default_value_t)]
     pub format: Format,
@@ -171,6 +174,7 @@ impl Analyze {
             (Knob::Model, "model", given.model.is_some()),
             (Knob::Criterion, "criterion", given.criterion.is_some()),
             (Knob::Tidy, "tidy", given.tidy),
+            (Knob::Cut, "cut", self.cut.is_some()),
         ];
         if let Some((knob, flag, _)) = flags
             .iter()
@@ -203,6 +207,7 @@ impl Analyze {
             model: given.model.unwrap_or(default.model),
             criterion: given.criterion.unwrap_or(default.criterion),
             tidy: given.tidy,
+            cut: self.cut.unwrap_or(default.cut),
         };
         settings
             .check(self.method)

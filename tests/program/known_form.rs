@@ -30,7 +30,7 @@ fn the_default_method_finds_the_sections_their_times_and_their_roles() {
         .map(|level| level.sections().len())
         .collect();
     assert!(
-        counts.is_sorted() && counts[0] < 8 && counts[counts.len() - 1] > 20,
+        counts.is_sorted() && counts[0] < 9 && counts[counts.len() - 1] > 20,
         "{counts:?}"
     );
 }

@@ -7,6 +7,7 @@ mod chart;
 mod command_line;
 #[path = "../composer/mod.rs"]
 mod composer;
+mod evidence;
 mod exports;
 mod grooves;
 mod known_form;

@@ -40,11 +40,11 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         drafts: spectral_levels(job, &embedding, Parameter::Clusters)?,
         automatic: None,
         tracks: None,
-        evidence: evidence(job, graph, embedding)?,
+        evidence: evidence(job, graph, &embedding)?,
     })
 }
 
-fn evidence(job: &Job, affinity: Arc<Graph>, embedding: Arc<Embedding>) -> Result<Evidence> {
+fn evidence(job: &Job, affinity: Arc<Graph>, embedding: &Embedding) -> Result<Evidence> {
     // The method has no recurrence matrix. That of its features is shown for comparison.
     let graphs = if job.wants_evidence {
         let descriptor = job.settings.descriptor(Method::L1graph);
@@ -56,7 +56,8 @@ fn evidence(job: &Job, affinity: Arc<Graph>, embedding: Arc<Embedding>) -> Resul
     } else {
         Graphs::only(affinity)
     };
-    let mut evidence = Evidence::new(&job.material.columns.spans, graphs, embedding);
+    let spans = &job.material.columns.spans;
+    let mut evidence = Evidence::new(spans, graphs, &[embedding]).without_recurrence();
     match job.settings.graph {
         Links::L1 => {
             evidence.affinity.title = "Affinity: l1 graph";
@@ -64,7 +65,7 @@ fn evidence(job: &Job, affinity: Arc<Graph>, embedding: Arc<Embedding>) -> Resul
         }
         Links::Distance => {
             evidence.affinity.title = "Affinity: distances";
-            evidence.affinity.caption = "Brighter beats sound more alike.";
+            evidence.affinity.caption = "Stronger beats sound more alike.";
         }
     }
     Ok(evidence)

@@ -27,7 +27,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
         drafts,
         automatic: None,
         tracks: None,
-        evidence: Evidence::new(&job.material.columns.spans, graphs, embedding),
+        evidence: Evidence::new(&job.material.columns.spans, graphs, &[&embedding]),
     })
 }
 

@@ -11,10 +11,10 @@ mod repetition;
 mod settings;
 
 use evidence::Graphs;
-pub(crate) use evidence::{Cells, Evidence, Matrix, MatrixKind};
+pub(crate) use evidence::{Cells, Evidence, Matrix, MatrixKind, Spectrum};
 pub(crate) use material::Material;
 pub use settings::Method;
-pub(crate) use settings::{Criterion, Descriptor, Knob, Links, Model, Settings};
+pub(crate) use settings::{Criterion, Cut, Descriptor, Knob, Links, Model, Settings};
 
 use super::Draft;
 use crate::support::numeric::arg_max;

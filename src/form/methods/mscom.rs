@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::repetition::Recipe;
-use super::{Cells, Evidence, Job, Method, Outcome};
+use super::{Evidence, Job, Method, Outcome};
 use crate::form::{Draft, Parameter};
 use crate::graph::{Graph, Modularity, best_partition, members};
 use crate::support::{Progress, Result};
@@ -25,7 +25,12 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
     let graphs = recipe.graphs(job)?;
 
     // Section 3.2: its communities at every resolution.
-    let find = || hierarchy(&graphs.affinity, step, modularity, job.progress);
+    let search = Search {
+        step,
+        modularity,
+        most_communities: graphs.affinity.len(),
+    };
+    let find = || hierarchy(&graphs.affinity, search, job.progress);
     let levels = job
         .material
         .remember("communities", (recipe, step, modularity), find)?;
@@ -39,10 +44,7 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
     } else {
         Arc::default()
     };
-    let mut evidence = Evidence::new(&columns.spans, graphs, embedding);
-    evidence.similarity.title = "Depth together";
-    evidence.similarity.caption = "Brighter beats stay together for more levels.";
-    evidence.similarity.cells = Cells::Depth;
+    let evidence = Evidence::new(&columns.spans, graphs, &[&embedding]).of_communities();
     Ok(Outcome {
         drafts,
         automatic: None,
@@ -52,10 +54,19 @@ pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
 }
 
 /// The communities at a resistance at which one of them split.
-struct Resolution {
-    r: f64,
+pub(super) struct Resolution {
+    pub r: f64,
     /// The community of each node.
-    labels: Vec<usize>,
+    pub labels: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    /// From one r to the next.
+    pub step: f64,
+    pub modularity: Modularity,
+    /// The search ends with this many, or with single nodes.
+    pub most_communities: usize,
 }
 
 struct Community {
@@ -65,13 +76,13 @@ struct Community {
 }
 
 /// Algorithm 1: from one community down to single beats.
-fn hierarchy(
+pub(super) fn hierarchy(
     graph: &Graph,
-    step: f64,
-    modularity: Modularity,
+    search: Search,
     progress: &Progress,
 ) -> Result<Vec<Resolution>> {
     let len = graph.len();
+    let most = search.most_communities.min(len);
     // Lines 2 and 4: at r = -2w / N, all nodes are one community.
     let least_r = -graph.degrees().iter().sum::<f64>() / len.max(1) as f64;
     let mut communities = vec![Community {
@@ -81,19 +92,19 @@ fn hierarchy(
     let mut levels = vec![Resolution::new(least_r, &communities)];
 
     let mut steps = 0;
-    while communities.len() < len {
+    while communities.len() < most {
         let count = communities.len();
         progress.report(
             "Finding communities",
-            (count as f32).ln() / (len as f32).ln(),
+            (count as f32).ln() / (most as f32).ln(),
         )?;
         // Line 12 comes first, since modularity is undefined at the least r itself.
         steps += 1;
-        let r = least_r + step * f64::from(steps);
+        let r = least_r + search.step * f64::from(steps);
         // Lines 8 to 11.
         let parts: Vec<Vec<Community>> = communities
             .into_par_iter()
-            .map(|community| community.split(r, modularity, progress))
+            .map(|community| community.split(r, search.modularity, progress))
             .collect::<Result<_>>()?;
         communities = parts.into_iter().flatten().collect();
         if communities.len() > count {
@@ -150,7 +161,12 @@ mod tests {
             45,
             (0..45).flat_map(|i| (0..i).map(move |j| (i, j, weight(i, j)))),
         );
-        let levels = hierarchy(&graph, 0.1, Modularity::Plain, &Progress::default()).unwrap();
+        let search = Search {
+            step: 0.1,
+            modularity: Modularity::Plain,
+            most_communities: 45,
+        };
+        let levels = hierarchy(&graph, search, &Progress::default()).unwrap();
         assert_eq!(levels.len(), 4);
         for (size, Resolution { labels, .. }) in [45, 15, 5, 1].into_iter().zip(&levels) {
             for (i, j) in (0..45).flat_map(|i| (0..i).map(move |j| (i, j))) {

@@ -13,7 +13,7 @@ use crate::support::{Error, Result};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]
 #[non_exhaustive]
 pub enum Method {
-    /// Finds boundaries on bar lines first, then groups whole sections. The most accurate
+    /// Spectral clustering of a graph of bars that a network helps to build. The most accurate
     #[default]
     Fused,
     /// Spectral clustering of a repetition graph (McFee and Ellis 2014)
@@ -46,13 +46,14 @@ pub(crate) enum Knob {
     Criterion,
     Nested,
     Tidy,
+    Cut,
 }
 
 impl Method {
     pub(crate) fn knobs(self) -> &'static [Knob] {
         use Knob::*;
         match self {
-            Self::Fused => &[],
+            Self::Fused => &[Cut],
             Self::Laplacian => &[Features, Neighbours, VoteWindow, Mu, MaxKinds, Nested, Tidy],
             Self::Mscom => &[
                 Features, Neighbours, VoteWindow, Mu, Sparse, Modularity, Step, Tidy,
@@ -104,6 +105,15 @@ pub(crate) enum Criterion {
     Bic,
 }
 
+/// How the default method cuts its graph into levels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Cut {
+    /// By m eigenvectors into m kinds
+    Spectral,
+    /// Into communities, by the resistance r
+    Communities,
+}
+
 /// `None` leaves a value to the paper's formula or choice.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Settings {
@@ -131,6 +141,7 @@ pub(crate) struct Settings {
     /// Whether laplacian stops at the last level that nests.
     pub nested: bool,
     pub tidy: bool,
+    pub cut: Cut,
 }
 
 impl Default for Settings {
@@ -156,6 +167,7 @@ impl Settings {
         criterion: Criterion::Bic,
         nested: false,
         tidy: false,
+        cut: Cut::Spectral,
     };
     // What may be asked for. The limits leave room to experiment, and bound the time that it takes.
     pub const NEIGHBOURS: RangeInclusive<usize> = 1..=200;

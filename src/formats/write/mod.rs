@@ -89,7 +89,7 @@ impl<'a> Export<'a> {
     }
 
     fn heatmap(&self) -> Option<Heatmap<'_>> {
-        let matrix = self.analysis.evidence.matrix(self.matrix?);
+        let matrix = self.analysis.evidence.matrix(self.matrix?)?;
         Some(Heatmap::new(matrix, &self.analysis.hierarchy, self.level))
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::bars::Bars;
 use crate::features::{Frames, fold_octaves};
+use crate::support::Span;
 use crate::support::numeric::{Rows, mean, squared_distance};
 
 /// Narrow enough that a noise floor, or its absence, changes nothing.
@@ -33,6 +34,22 @@ pub(super) struct Descriptors {
     /// MFCCs for each eighth, which keeps the drum pattern.
     pub texture: Rows,
     pub timbre: Rows,
+}
+
+/// What two stretches of a track can be compared by, in words. Each has one entry or row a bar.
+#[derive(Debug, Default)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code))]
+pub(crate) struct BarMeasures {
+    pub(super) spans: Vec<Span>,
+    /// Not so where a slow bar was halved, or there is no metre.
+    pub(super) is_on_bar_line: Vec<bool>,
+    /// Twelve pitch classes for each quarter.
+    pub(super) chords: Rows,
+    /// The likeness of the words to those of each other bar.
+    pub(super) words: Rows,
+    /// The mean chance of singing.
+    pub(super) sung: Vec<f32>,
+    pub(super) loudness_db: Vec<f32>,
 }
 
 impl Descriptors {

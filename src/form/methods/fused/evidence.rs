@@ -2,75 +2,111 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::graphs::Graphs;
+use super::Track;
 use super::prediction::Prediction;
-use crate::form::methods::{Cells, Evidence, Job, Matrix};
-use crate::graph::{Graph, embed};
-use crate::rhythm::Beats;
-use crate::support::Result;
+use super::sections::start_chances;
+use crate::form::methods::{Cells, Cut, Evidence, Graphs, Job, Matrix, MatrixKind};
+use crate::graph::Graph;
+use crate::support::Span;
+use crate::support::numeric::{Rows, standardised};
 
-const EIGENVECTORS: usize = 10;
-/// A smaller chance is stored as none, since it would not show.
-const LEAST_SHOWN: f32 = 0.005;
+pub(super) fn evidence(job: &Job, tracks: &[Track]) -> Evidence {
+    let predictions = || tracks.iter().map(|track| track.prediction);
+    let bars: Vec<Span> = predictions()
+        .flat_map(|own| own.bars.spans.clone())
+        .collect();
+    let affinity = Arc::new(Graph::side_by_side(
+        tracks.iter().map(|track| &track.affinity),
+    ));
+    let embeddings: Vec<_> = tracks.iter().map(|track| &track.embedding).collect();
+    let mut evidence = Evidence::new(&bars, Graphs::only(affinity.clone()), &embeddings);
+    evidence.affinity.caption = "Learned chances, repeats and time.";
+    evidence.affinity.cells = Cells::Weights(affinity);
 
-pub(super) fn evidence(job: &Job, predictions: &[Prediction]) -> Result<Evidence> {
-    let columns = &job.material.columns;
-    let joined = |pick: fn(&Graphs) -> &Graph| {
-        let edges = predictions.iter().flat_map(|prediction| {
-            let first = prediction.bars.columns[0].start;
-            let own = pick(&prediction.graphs).edges();
-            own.map(move |(i, j, weight)| (first + i, first + j, weight))
-        });
-        Arc::new(Graph::from_edges(columns.len(), edges))
-    };
-    let affinity = joined(|graphs| &graphs.affinity);
-    let embedding = if job.wants_evidence {
-        let find = || embed(&affinity, EIGENVECTORS, job.progress);
-        job.material.remember("fused eigenvectors", (), find)?
-    } else {
-        Arc::default()
-    };
-    let graphs = crate::form::methods::Graphs {
-        recurrence: joined(|graphs| &graphs.recurrence),
-        filtered: joined(|graphs| &graphs.repeats),
-        affinity,
-    };
-    let affinity = graphs.affinity.clone();
-    let mut evidence = Evidence::new(&columns.spans, graphs, embedding);
-    evidence.sameness = Some(sameness(predictions));
-    if job.wants_evidence && columns.tracks.len() > 1 {
-        let of_track = |track: &Beats| {
-            let graph = affinity.among(&Vec::from_iter(track.indices()));
-            Ok(Matrix {
-                spans: track.of(&columns.spans).into(),
-                cells: Cells::Eigenvectors(embed(&graph, EIGENVECTORS, job.progress)?.into()),
-                ..evidence.eigenvectors
-            })
-        };
-        let by_track: Result<Vec<Matrix>> = columns.tracks.par_iter().map(of_track).collect();
-        evidence.track_eigenvectors = by_track?;
+    let beats: Arc<[Span]> = job.material.columns.spans.as_slice().into();
+    let recurrence = Graph::side_by_side(predictions().map(|own| &own.graphs.recurrence));
+    let repeats = Graph::side_by_side(predictions().map(|own| &own.graphs.repeats));
+    for (matrix, links) in [
+        (&mut evidence.recurrence, recurrence),
+        (&mut evidence.filtered, repeats),
+    ] {
+        matrix.spans = beats.clone();
+        matrix.cells = Cells::Links(links.into());
     }
-    Ok(evidence)
+    evidence.recurrence.is_used = false;
+    evidence.filtered.caption = evidence.recurrence.caption;
+
+    if job.wants_evidence {
+        evidence.learned = learned(tracks, &evidence.affinity.spans);
+        evidence.start_chances = predictions().flat_map(chances_by_time).collect();
+        evidence.measures = predictions().map(|own| own.measures.clone()).collect();
+    }
+    match job.settings.cut {
+        Cut::Spectral => evidence,
+        Cut::Communities => evidence.of_communities(),
+    }
 }
 
-fn sameness(predictions: &[Prediction]) -> Matrix {
-    let mut spans = Vec::new();
-    let mut edges = Vec::new();
-    for prediction in predictions {
-        let first = spans.len();
-        for (i, row) in prediction.same_section.iter().enumerate() {
-            let cells = row[..=i].iter().enumerate();
-            let shown = cells.filter(|(_, chance)| **chance >= LEAST_SHOWN);
-            edges.extend(shown.map(|(j, &chance)| (first + i, first + j, chance)));
-        }
-        spans.extend(&prediction.bars.spans);
-    }
-    Matrix {
-        title: "Same section",
-        caption: "The model's chance that two bars are the same section.",
-        cells: Cells::Chances(Arc::new(Graph::from_edges(spans.len(), edges))),
-        spans: spans.into(),
-    }
+/// The start of a track needs no chance.
+fn chances_by_time(prediction: &Prediction) -> Vec<(f64, f32)> {
+    let mut chances = start_chances(prediction);
+    chances[0] = 0.0;
+    let bars = prediction.bars.spans.iter().zip(chances);
+    bars.map(|(bar, chance)| (bar.start_s, chance.min(1.0)))
+        .collect()
+}
+
+fn learned(tracks: &[Track], bars: &Arc<[Span]>) -> Vec<(MatrixKind, Matrix)> {
+    let joined = |cells: &dyn Fn(&Prediction) -> Rows| {
+        let of_track = |track: &Track| Graph::of_dense(&cells(track.prediction));
+        let graphs: Vec<Graph> = tracks.iter().map(of_track).collect();
+        Arc::new(Graph::side_by_side(&graphs))
+    };
+    let likeness = |pick: fn(&Prediction) -> &Rows| {
+        Cells::Likeness(joined(&|prediction| Rows {
+            width: prediction.bars.len(),
+            values: standardised(pick(prediction).values.clone()),
+        }))
+    };
+    let matrix = |title, caption, cells| Matrix {
+        title,
+        caption,
+        spans: bars.clone(),
+        cells,
+        is_used: true,
+    };
+    let sameness = Cells::Weights(joined(&|prediction| prediction.same_section.clone()));
+    let view = |title, pick| {
+        matrix(
+            title,
+            "Standard deviations above the usual.",
+            likeness(pick),
+        )
+    };
+    vec![
+        (
+            MatrixKind::Sameness,
+            matrix(
+                "Same section",
+                "The network's chance, for two bars.",
+                sameness,
+            ),
+        ),
+        (
+            MatrixKind::Chords,
+            view("Alike by chords", |own| &own.compared.chords),
+        ),
+        (
+            MatrixKind::Sound,
+            view("Alike by sound", |own| &own.compared.sound),
+        ),
+        (
+            MatrixKind::Drums,
+            view("Alike by drums", |own| &own.compared.drums),
+        ),
+        (
+            MatrixKind::Words,
+            view("Alike by words", |own| &own.compared.words),
+        ),
+    ]
 }

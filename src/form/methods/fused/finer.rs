@@ -1,6 +1,5 @@
-//! The levels below the sections: their parts, such as verse A and verse B, and then phrases.
+//! The pieces of sections: their parts, such as verse A and verse B, and then phrases.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::prediction::Prediction;
@@ -8,7 +7,7 @@ use super::sections::{BarSegment, LEAST_START, between, doubt, group, peak};
 use crate::support::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
-const LONGEST_MOTIF_S: f32 = 5.5;
+const LONGEST_WHOLE_S: f32 = 5.5;
 /// How much the same bar of a segment's repeats counts beside its own, so that repeats are cut
 /// alike.
 const REPEATS_SHARE: f32 = 0.5;
@@ -21,9 +20,8 @@ pub(super) fn parts(prediction: &Prediction, sections: &[BarSegment]) -> Vec<Bar
     regrouped(prediction, parts)
 }
 
-/// Splits the kinds where the network tells parts apart. No two kinds are ever joined, so that the
-/// levels nest.
-pub(super) fn regrouped(prediction: &Prediction, mut parts: Vec<BarSegment>) -> Vec<BarSegment> {
+/// Splits the kinds where the network tells parts apart, so that only true repeats are cut alike.
+fn regrouped(prediction: &Prediction, mut parts: Vec<BarSegment>) -> Vec<BarSegment> {
     let mut sameness = between(&parts, &prediction.same_part);
     for (row, part) in sameness.iter_mut().zip(&parts) {
         for (cell, other) in row.iter_mut().zip(&parts) {
@@ -36,21 +34,27 @@ pub(super) fn regrouped(prediction: &Prediction, mut parts: Vec<BarSegment>) -> 
 
 pub(super) fn phrases(prediction: &Prediction, parts: &[BarSegment]) -> Vec<BarSegment> {
     let chances = with_repeats(&prediction.phrase_starts, parts);
-    let phrases = cut(prediction, parts, |part| {
+    cut(prediction, parts, |part| {
         likely_starts(&chances, &part.bars)
-    });
-    numbered_by_place(phrases, parts)
+    })
 }
 
-pub(super) fn motifs(prediction: &Prediction, phrases: &[BarSegment]) -> Vec<BarSegment> {
+pub(super) fn halves(prediction: &Prediction, phrases: &[BarSegment]) -> Vec<BarSegment> {
     let middle = |phrase: &BarSegment| {
         let bars = &phrase.bars;
-        let is_long = phrase.duration_s() > LONGEST_MOTIF_S && bars.len() > 1;
+        let is_long = phrase.duration_s() > LONGEST_WHOLE_S && bars.len() > 1;
         // A phrase of five or six bars is most often four and a tail.
         let start = bars.start + bars.len().next_power_of_two() / 2;
         is_long.then_some((start, 0.0)).into_iter().collect()
     };
-    numbered_by_place(cut(prediction, phrases, middle), phrases)
+    cut(prediction, phrases, middle)
+}
+
+/// Nothing speaks for a boundary at a bar line inside a piece.
+pub(super) fn bars(prediction: &Prediction, pieces: &[BarSegment]) -> Vec<BarSegment> {
+    let inner_bars =
+        |piece: &BarSegment| piece.bars.clone().skip(1).map(|bar| (bar, 1.0)).collect();
+    cut(prediction, pieces, inner_bars)
 }
 
 /// Each bar's chance, drawn towards that of the same bar in segments of the same kind and length.
@@ -83,7 +87,7 @@ fn likely_starts(chances: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)> {
 }
 
 /// Cuts each segment at some of its bars. The cuttings keep its kind and its role.
-fn cut(
+pub(super) fn cut(
     prediction: &Prediction,
     segments: &[BarSegment],
     starts_in: impl Fn(&BarSegment) -> Vec<(usize, f32)>,
@@ -102,21 +106,6 @@ fn cut(
             cutting.placed.role = whole.placed.role;
             cuttings.push(cutting);
         }
-    }
-    cuttings
-}
-
-/// The first cutting of every repeat is one kind, the second another, and so on.
-fn numbered_by_place(mut cuttings: Vec<BarSegment>, wholes: &[BarSegment]) -> Vec<BarSegment> {
-    let mut numbers = BTreeMap::new();
-    let mut rank = 0;
-    for cutting in &mut cuttings {
-        let is_first = wholes
-            .iter()
-            .any(|whole| whole.bars.start == cutting.bars.start);
-        rank = if is_first { 0 } else { rank + 1 };
-        let next = numbers.len();
-        cutting.placed.kind = Some(*numbers.entry((cutting.kind(), rank)).or_insert(next));
     }
     cuttings
 }

@@ -1,11 +1,11 @@
-//! R, R′ and A of a track's beats. A long track is surveyed in overlapping windows, so that no
+//! R and R′ of a track's beats. A long track is surveyed in overlapping windows, so that no
 //! dense matrix grows with it.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::repeats::{Paths, affinity, mutual_best};
+use super::repeats::{Paths, mutual_best};
 use super::views::{Views, self_similarity};
 use crate::graph::Graph;
 use crate::support::{Progress, Result};
@@ -18,10 +18,10 @@ const MARGIN_BEATS: usize = 128;
 const PATH_BEATS: f32 = 6.0;
 
 pub(super) struct Graphs {
+    /// The best matches of single beats. It is only shown: `repeats` is not made from it.
     pub recurrence: Graph,
     /// Only the repeats that last.
     pub repeats: Graph,
-    pub affinity: Graph,
 }
 
 /// Some beats that are compared, and those among them whose links count.
@@ -32,7 +32,7 @@ struct Window {
 
 impl Graphs {
     pub fn new(views: &Views, progress: &Progress) -> Result<Self> {
-        let len = views.timbre.len();
+        let len = views.texture.len();
         let count = if len <= MAX_WHOLE_BEATS {
             1
         } else {
@@ -62,7 +62,6 @@ impl Graphs {
         Ok(Self {
             recurrence: joined(|graphs| &graphs.recurrence),
             repeats: joined(|graphs| &graphs.repeats),
-            affinity: joined(|graphs| &graphs.affinity),
         })
     }
 
@@ -79,17 +78,11 @@ impl Graphs {
             }
         }
         let similarity = similarity.map(|sum| sum / compared.len() as f32);
-        let (recurrence, (repeats, timbres)) = rayon::join(
+        let (recurrence, repeats) = rayon::join(
             || mutual_best(&similarity).reweighted(|_, _, _| 1.0),
-            || {
-                rayon::join(
-                    || mutual_best(&Paths::new(&similarity, PATH_BEATS).through()),
-                    || self_similarity(&views.timbre, window.clone()),
-                )
-            },
+            || mutual_best(&Paths::new(&similarity, PATH_BEATS).through()),
         );
         Self {
-            affinity: affinity(&repeats, &timbres),
             recurrence,
             repeats,
         }

@@ -20,7 +20,17 @@ const TRANSPOSITIONS: [usize; 5] = [10, 11, 0, 1, 2];
 const NEARNESS_S: [f64; 2] = [10.0, 60.0];
 /// About the length of an intro or an outro.
 const END_S: f64 = 15.0;
-const LOUDNESS_RANGE_DB: f32 = 40.0;
+pub(super) const LOUDNESS_RANGE_DB: f32 = 40.0;
+
+/// Some of the network's inputs, which compare each bar with each other one.
+pub(super) struct Comparisons {
+    pub chords: Rows,
+    pub sound: Rows,
+    pub drums: Rows,
+    pub words: Rows,
+    /// R′ by bars. A full stripe has about 1.
+    pub repeats: Rows,
+}
 
 /// `repeats` is R′, with its beats counted from the first bar's.
 pub(super) fn inputs(
@@ -28,7 +38,7 @@ pub(super) fn inputs(
     bars: &Bars,
     heard: &Descriptors,
     repeats: &Graph,
-) -> Vec<Input> {
+) -> (Vec<Input>, Comparisons) {
     let Material {
         frames, columns, ..
     } = material;
@@ -41,11 +51,21 @@ pub(super) fn inputs(
     let tune = [cosines(&heard.tune), cosines(&heard.lead)];
     let sound = [closeness(&heard.texture), closeness(&heard.timbre)];
     let (singer, words) = singer_and_words(&material.voice, bars);
-    vec![
+    let repeats = by_bars(repeats, bars);
+    let comparisons = Comparisons {
+        chords: harmony[0].clone(),
+        drums: sound[0].clone(),
+        sound: sound[1].clone(),
+        words: words.clone(),
+        repeats: Rows::from_fn(bars.len(), bars.len(), |i, j| {
+            repeats.row(i)[j] * repeats.row(j)[i]
+        }),
+    };
+    let inputs = vec![
         Input::stacked("harmony", harmony.map(standing)),
         Input::stacked("tune", tune.map(standing)),
         Input::stacked("sound", sound.map(standing)),
-        Input::stacked("repeats", [by_bars(repeats, bars)]),
+        Input::stacked("repeats", [repeats]),
         Input::stacked("words", [words]),
         Input::stacked(
             "nearness",
@@ -55,7 +75,8 @@ pub(super) fn inputs(
         Input::new("melody", melody(heard)),
         Input::new("singer", singer),
         Input::new("place", place(columns, bars)),
-    ]
+    ];
+    (inputs, comparisons)
 }
 
 /// For each bar, the chance of singing in each quarter, and a 1 that says that there is a singer.

@@ -25,12 +25,8 @@ impl Linkage {
         }
     }
 
-    pub fn affinity(&self, a: usize, b: usize) -> f32 {
+    fn affinity(&self, a: usize, b: usize) -> f32 {
         self.affinities.row(a)[b]
-    }
-
-    pub fn weight(&self, group: usize) -> f32 {
-        self.weights[group]
     }
 
     /// The two groups with the highest mean affinity, and that affinity.

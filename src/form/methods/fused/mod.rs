@@ -1,23 +1,32 @@
-//! The default method: a small network reads the similarity of bars, track by track.
+//! The default method: McFee and Ellis's spectral clustering, on a graph of bars that a small
+//! network helps to build. Each track has a graph of its own.
 //!
-//! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R, R′ and A.
+//! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R′.
 //! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, timbre and words, and by R′.
 //! 3. `prediction`: the network gives the chances of a boundary, of two bars being one section, and of each role.
-//! 4. `sections` cuts and groups, `roles` names, and `transposed` joins repeats in another key.
-//! 5. `coarser` and `finer` make the other levels.
+//! 4. `pieces`, with `sections`, `finer`, `roles` and `transposed`: where a boundary may lie.
+//! 5. `affinity`: the graph A.
+//! 6. `spectral` cuts it by its eigenvectors, or `communities` by MSCOM's resistance.
+//! 7. `levels` makes sections of those kinds, and goes on to phrases.
 
+mod affinity;
 mod bars;
-mod coarser;
+mod communities;
 mod descriptors;
 mod evidence;
+#[cfg(feature = "gui")]
+mod explaining;
 mod finer;
 mod graphs;
 mod inputs;
+mod levels;
 mod linkage;
+mod pieces;
 mod prediction;
 mod repeats;
 mod roles;
 mod sections;
+mod spectral;
 mod transposed;
 mod views;
 
@@ -25,22 +34,38 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub(crate) use descriptors::BarMeasures;
+#[cfg(feature = "gui")]
+pub(crate) use explaining::explained;
+use pieces::Pieces;
 use prediction::Prediction;
 #[cfg(feature = "dev-tools")]
 pub(crate) use prediction::form_example;
 use sections::BarSegment;
 
-use super::{Job, Material, Outcome};
+use super::{Cut, Job, Material, Outcome};
 use crate::form::{Draft, Parameter, Segment};
+use crate::graph::{Embedding, Graph, embed_dense};
 use crate::support::{Progress, Result, Span};
 
-/// One track's levels.
-struct Form {
-    /// The coarsest first.
-    coarser: Vec<Vec<BarSegment>>,
-    sections: Vec<BarSegment>,
-    /// Every track has equally many.
-    finer: Vec<Vec<BarSegment>>,
+/// One track, ready to be cut.
+struct Track<'a> {
+    prediction: &'a Prediction,
+    pieces: Pieces,
+    affinity: Graph,
+    embedding: Embedding,
+}
+
+/// A level of the whole recording, with the segments of each track.
+struct Layer {
+    by_track: Vec<Vec<BarSegment>>,
+    parameter: Parameter,
+}
+
+/// Coarse to fine; at least one.
+struct Layers {
+    all: Vec<Layer>,
+    automatic: usize,
 }
 
 fn predictions(material: &Material, progress: &Progress) -> Result<Arc<Vec<Prediction>>> {
@@ -60,74 +85,51 @@ pub(crate) fn section_spans(material: &Material, progress: &Progress) -> Result<
 
 pub(super) fn run(job: &Job) -> Result<Outcome> {
     let predictions = predictions(job.material, job.progress)?;
-    let forms: Vec<Form> = (0..predictions.len())
-        .map(|track| Form::new(job, &predictions, track))
+    let mut tracks: Vec<Track> = (0..predictions.len())
+        .into_par_iter()
+        .map(|track| Track::new(job, &predictions, track))
         .collect::<Result<_>>()?;
+    let mut layers = match job.settings.cut {
+        Cut::Spectral => spectral::layers(&mut tracks, job.progress)?,
+        Cut::Communities => {
+            // They are only shown for comparison.
+            for track in &mut tracks {
+                track.embedding.truncate(spectral::FINEST_KINDS);
+            }
+            communities::layers(&tracks, job.progress)?
+        }
+    };
+    if job.settings.cut == Cut::Spectral && job.boundaries.is_none() {
+        levels::add_phrases(&tracks, &mut layers.all);
+    }
 
-    let chosen = draft(job, forms.iter().map(|form| form.sections.as_slice()));
     let has_tracks = job.material.columns.tracks.len() > 1 && job.boundaries.is_none();
-    let mut drafts = Vec::new();
-    if has_tracks {
-        drafts.push(whole_tracks(job));
-    } else if let [form] = forms.as_slice() {
-        let coarser = form
-            .coarser
-            .iter()
-            .map(|level| draft(job, [level.as_slice()]));
-        if job.boundaries.is_some() {
-            drafts.extend(coarser);
-        } else {
-            drafts.extend(coarser.chain([chosen.clone()]).map(Draft::joined));
-        }
-        drafts.retain(|coarser| !coarser.is_same_as(&chosen));
-    }
-    let automatic = Some(drafts.len());
-    drafts.push(chosen);
-    for depth in 0..forms.first().map_or(0, |form| form.finer.len()) {
-        drafts.push(Draft {
-            is_phrases: job.boundaries.is_none(),
-            ..draft(job, forms.iter().map(|form| form.finer[depth].as_slice()))
-        });
-        if drafts[drafts.len() - 1].is_same_as(&drafts[drafts.len() - 2]) {
-            drafts.pop();
-        }
-    }
+    let mut drafts = Vec::from_iter(has_tracks.then(|| whole_tracks(job)));
+    let automatic = drafts.len() + layers.automatic;
+    drafts.extend(layers.all.iter().map(|layer| draft(job, layer)));
     Ok(Outcome {
         drafts,
-        automatic,
+        automatic: Some(automatic),
         tracks: has_tracks.then_some(0),
-        evidence: evidence::evidence(job, &predictions)?,
+        evidence: evidence::evidence(job, &tracks),
     })
 }
 
-impl Form {
-    fn new(job: &Job, predictions: &[Prediction], track: usize) -> Result<Self> {
+impl<'a> Track<'a> {
+    fn new(job: &Job, predictions: &'a [Prediction], track: usize) -> Result<Self> {
+        job.progress.report("Solving for eigenvectors", 0.9)?;
         let prediction = &predictions[track];
-        let mut sections = match job.boundaries {
-            Some(spans) => {
-                sections::given(&prediction.bars, share_of_time(predictions, track), spans)
-            }
-            None => sections::found(prediction),
-        };
-        let sameness = sections::between(&sections, &prediction.same_section);
-        sections::group(&mut sections, sameness.clone());
-        roles::suggest(prediction, &job.material.columns, &mut sections);
-        transposed::join_originals(&mut sections, &prediction.chords);
-
-        let finer = if job.boundaries.is_some() {
-            vec![finer::regrouped(prediction, sections.clone())]
-        } else if prediction.is_uniform {
-            vec![sections.clone(); 3]
-        } else {
-            let parts = finer::parts(prediction, &sections);
-            let phrases = finer::phrases(prediction, &parts);
-            let motifs = finer::motifs(prediction, &phrases);
-            vec![parts, phrases, motifs]
-        };
+        let share = share_of_time(predictions, track);
+        let given = job
+            .boundaries
+            .map(|spans| sections::given(&prediction.bars, share, spans));
+        let pieces = Pieces::new(prediction, &job.material.columns, given);
+        let affinity = affinity::graph(prediction, &pieces);
         Ok(Self {
-            coarser: coarser::levels(&sections, sameness, job.progress)?,
-            sections,
-            finer,
+            prediction,
+            pieces,
+            embedding: embed_dense(&affinity, spectral::MOST_KINDS),
+            affinity,
         })
     }
 }
@@ -146,17 +148,18 @@ fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
     )
 }
 
-/// One level of the whole recording, from that of each track. No two tracks share a kind.
-fn draft<'a>(job: &Job, by_track: impl IntoIterator<Item = &'a [BarSegment]>) -> Draft {
+/// No two tracks share a kind.
+fn draft(job: &Job, layer: &Layer) -> Draft {
     let mut placed: Vec<Segment> = Vec::new();
-    for segments in by_track {
-        let first_kind = placed.len();
+    let mut first_kind = 0;
+    for segments in &layer.by_track {
         placed.extend(segments.iter().map(|segment| Segment {
             kind: Some(first_kind + segment.kind()),
             ..segment.placed
         }));
+        first_kind += segments.iter().map(|own| own.kind() + 1).max().unwrap_or(0);
     }
-    let draft = Draft::tiling(placed, job.material.columns.duration_s, Parameter::None);
+    let draft = Draft::tiling(placed, job.material.columns.duration_s, layer.parameter);
     match job.boundaries {
         // This restores the boundaries between given sections that are silent.
         Some(spans) => draft.imposed_on(spans),

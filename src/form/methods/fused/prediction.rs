@@ -1,9 +1,11 @@
 //! What the form network makes of one track.
 
+use std::sync::Arc;
+
 use super::bars::Bars;
-use super::descriptors::Descriptors;
+use super::descriptors::{BarMeasures, Descriptors};
 use super::graphs::Graphs;
-use super::inputs::inputs;
+use super::inputs::{Comparisons, LOUDNESS_RANGE_DB, inputs};
 use super::views::Views;
 use crate::form::Role;
 use crate::form::methods::Material;
@@ -29,8 +31,8 @@ pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 pub(super) struct Prediction {
     pub bars: Bars,
     pub graphs: Graphs,
-    /// Twelve pitch classes for each quarter of a bar.
-    pub chords: Rows,
+    pub compared: Comparisons,
+    pub measures: Arc<BarMeasures>,
     /// That a whole verse or chorus starts here.
     pub section_starts: Vec<f32>,
     /// That a part of one does, such as verse B.
@@ -52,6 +54,7 @@ struct NetworkInputs {
     bars: Bars,
     graphs: Graphs,
     inputs: Vec<Input>,
+    compared: Comparisons,
     heard: Descriptors,
 }
 
@@ -66,12 +69,33 @@ impl NetworkInputs {
             || Descriptors::new(frames, &bars),
         );
         let graphs = graphs?;
+        let (inputs, compared) = inputs(material, &bars, &heard, &graphs.repeats);
         Ok(Self {
-            inputs: inputs(material, &bars, &heard, &graphs.repeats),
+            inputs,
+            compared,
             heard,
             bars,
             graphs,
         })
+    }
+
+    fn measures(&self, material: &Material) -> BarMeasures {
+        let bars = &self.bars;
+        let is_on_bar_line = |bar: &Beats| material.columns.positions[bar.start] == Some(1);
+        BarMeasures {
+            spans: bars.sounding.clone(),
+            is_on_bar_line: bars.columns.iter().map(is_on_bar_line).collect(),
+            chords: self.heard.chords.clone(),
+            words: self.compared.words.clone(),
+            sung: bars
+                .sounding
+                .iter()
+                .map(|&bar| material.voice.share_of(bar))
+                .collect(),
+            loudness_db: material
+                .frames
+                .loudness_db(&bars.sounding, LOUDNESS_RANGE_DB),
+        }
     }
 }
 
@@ -100,10 +124,11 @@ impl Prediction {
         let has_singer = material.voice.sings_in(span);
         Ok(Self {
             has_singer,
+            measures: Arc::new(given.measures(material)),
+            compared: given.compared,
             bars: given.bars,
             graphs: given.graphs,
             is_uniform: given.heard.are_uniform(),
-            chords: given.heard.chords,
             section_starts: section_starts.values,
             part_starts: part_starts.values,
             phrase_starts: phrase_starts.values,

@@ -3,13 +3,12 @@
 
 use crate::form::methods::repetition::GAP_BEATS;
 use crate::form::methods::settings::neighbour_count;
-use crate::graph::{Graph, balanced};
+use crate::graph::Graph;
 use crate::support::numeric::Rows;
 
 /// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a
 /// lost beat.
 const BEND: f32 = 0.85;
-const WEAKEST_LINK: f32 = 0.05;
 
 /// For beats i and j, how alike the music is from them on, and how alike it was up to them.
 pub(super) struct Paths {
@@ -94,19 +93,4 @@ pub(super) fn mutual_best(similarity: &Rows) -> Graph {
             .map(move |j| (i, j, row[j]))
     });
     Graph::from_edges(len, edges)
-}
-
-/// McFee and Ellis's affinity, made of the lasting repeats and of each beat's timbre beside the
-/// next.
-pub(super) fn affinity(repeats: &Graph, timbres: &Rows) -> Graph {
-    let link = |beat: usize| {
-        (
-            beat - 1,
-            beat,
-            timbres.row(beat)[beat - 1].max(WEAKEST_LINK),
-        )
-    };
-    let chain = Graph::from_edges(timbres.len(), (1..timbres.len()).map(link));
-    let sharpened = repeats.reweighted(|_, _, weight| (weight / repeats.heaviest).powi(2));
-    balanced(&sharpened, &chain, None)
 }

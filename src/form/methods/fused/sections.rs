@@ -1,4 +1,4 @@
-//! From the network's chances to sections: where they start, and which are of one kind.
+//! From the network's chances to the places where sections start.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ const NEIGHBOUR_SHARE: f32 = 0.5;
 /// Two peaks nearer than two bars of a usual tempo are one boundary, such as an upbeat and its downbeat.
 const CLOSEST_STARTS_S: f64 = 4.2;
 /// Sections are of one kind if that is likelier than not.
-const LEAST_SAMENESS: f32 = 0.5;
+pub(super) const LEAST_SAMENESS: f32 = 0.5;
 
 /// A section, part or phrase, with the bars that it is judged by.
 #[derive(Debug, Clone)]
@@ -62,7 +62,7 @@ pub(super) fn doubt(chance: f32) -> f32 {
 
 /// Each bar's chance of starting a section. A part starts one too as far as the role changes there:
 /// a chorus is a section of its own, however smoothly the verse leads into it.
-fn start_chances(prediction: &Prediction) -> Vec<f32> {
+pub(super) fn start_chances(prediction: &Prediction) -> Vec<f32> {
     /// A phrase.
     const COMPARED_BARS: usize = 4;
     let roles = &prediction.roles;
@@ -124,6 +124,14 @@ pub(super) fn given(bars: &Bars, own: Span, spans: &[Span]) -> Vec<BarSegment> {
     };
     let inside = spans.iter().filter(|span| own.contains(span.middle_s()));
     inside.filter_map(segment).collect()
+}
+
+/// For each of so many bars, the segment that it lies in, or else the nearest before it.
+pub(super) fn of_bars(segments: &[BarSegment], count: usize) -> Vec<usize> {
+    let started = |bar: usize| segments.partition_point(|segment| segment.bars.start <= bar);
+    (0..count)
+        .map(|bar| started(bar).saturating_sub(1))
+        .collect()
 }
 
 /// The mean of a matrix of bars over each pair of segments.

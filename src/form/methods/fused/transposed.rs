@@ -1,30 +1,30 @@
 //! A repeat in another key, such as a last chorus a tone up. Only its chords match, so the network may miss it.
 
+use std::ops::Range;
+
 use super::sections::BarSegment;
 use crate::support::numeric::{Rows, dot};
 
 /// Up or down by one to three semitones. A fourth or a fifth away lie a song's ordinary chords.
 const TRANSPOSITIONS: [usize; 6] = [1, 2, 3, 9, 10, 11];
 /// Two progressions correlate by this much only if they are the same one.
-const LEAST_MATCH: f32 = 0.65;
+pub(super) const LEAST_MATCH: f32 = 0.65;
 /// A shorter progression could match by chance.
-const FEWEST_BARS: usize = 6;
+pub(super) const FEWEST_BARS: usize = 6;
 
-/// Gives each such repeat the kind and the role of its original. `chords` has one row a bar, in twelves.
-pub(super) fn join_originals(sections: &mut [BarSegment], chords: &Rows) {
+/// Gives each such repeat the kind and the role of its original. Returns each section's original,
+/// which is mostly itself. `chords` has one row a bar, in twelves.
+pub(super) fn join_originals(sections: &mut [BarSegment], chords: &Rows) -> Vec<usize> {
+    let mut originals: Vec<usize> = (0..sections.len()).collect();
     for later in 1..sections.len() {
-        let is_original = |earlier: &&BarSegment| is_transposed(earlier, &sections[later], chords);
-        let original = sections[..later].iter().rev().find(is_original);
-        if let Some(original) = original.map(|original| original.placed) {
-            sections[later].placed.kind = original.kind;
-            sections[later].placed.role = original.role;
+        let is_original = |earlier: &BarSegment| is_transposed(earlier, &sections[later], chords);
+        if let Some(original) = sections[..later].iter().rposition(is_original) {
+            sections[later].placed.kind = sections[original].placed.kind;
+            sections[later].placed.role = sections[original].placed.role;
+            originals[later] = originals[original];
         }
     }
-    // A kind's number is that of its first section, which may have left it.
-    let kinds: Vec<usize> = sections.iter().map(BarSegment::kind).collect();
-    for section in sections {
-        section.placed.kind = kinds.iter().position(|&kind| kind == section.kind());
-    }
+    originals
 }
 
 fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &Rows) -> bool {
@@ -33,25 +33,33 @@ fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &Rows) -> boo
     if shared < FEWEST_BARS || 2 * shared < longest {
         return false;
     }
+    let shared_bars = |section: &BarSegment| section.bars.start..section.bars.start + shared;
+    let by_interval = correlations(chords, shared_bars(earlier), shared_bars(later));
+    let least = LEAST_MATCH.max(by_interval[0]);
+    TRANSPOSITIONS
+        .iter()
+        .any(|&semitones| by_interval[semitones] > least)
+}
+
+/// How well the chords of equally many bars match, with the original raised by 0 to 11 semitones.
+pub(super) fn correlations(
+    chords: &Rows,
+    original: Range<usize>,
+    repeat: Range<usize>,
+) -> [f32; 12] {
     // Less its mean, so that the changes count and not the scale.
-    let progression = |section: &BarSegment| {
-        let start = section.bars.start;
-        let classes = chords.select(start..start + shared).reshaped(12).centred();
+    let progression = |bars: Range<usize>| {
+        let classes = chords.select(bars).reshaped(12).centred();
         let count = classes.values.len();
         classes.reshaped(count).unit_rows().values
     };
-    let original = progression(earlier);
-    let repeat = progression(later);
-    let correlation = |semitones: usize| {
-        let mut moved = original.clone();
+    let mut moved = progression(original);
+    let repeat = progression(repeat);
+    std::array::from_fn(|_| {
+        let correlation = dot(&moved, &repeat);
         for classes in moved.chunks_mut(12) {
-            classes.rotate_right(semitones);
+            classes.rotate_right(1);
         }
-        dot(&moved, &repeat)
-    };
-    let least = LEAST_MATCH.max(correlation(0));
-    TRANSPOSITIONS
-        .into_iter()
-        .map(correlation)
-        .any(|own| own > least)
+        correlation
+    })
 }

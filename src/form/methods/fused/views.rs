@@ -11,7 +11,6 @@ use crate::support::numeric::{Rows, dot, fast_exp, mean};
 /// From middle C up.
 const MELODY_BINS: Range<usize> = 24..60;
 const TEXTURE_MFCCS: usize = 24;
-const TIMBRE_MFCCS: usize = 20;
 
 /// Each has one row a beat.
 pub(super) struct Views {
@@ -21,7 +20,6 @@ pub(super) struct Views {
     pub melody: Rows,
     /// The pitch classes of all such notes, in each half of a beat.
     pub chords: Rows,
-    pub timbre: Rows,
 }
 
 impl Views {
@@ -38,7 +36,6 @@ impl Views {
             }
         }
         Self {
-            timbre: texture.columns(0..TIMBRE_MFCCS).pooled(4),
             texture: texture.reshaped(4 * TEXTURE_MFCCS),
             melody: notes
                 .columns(MELODY_BINS)

@@ -46,8 +46,7 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
     let chances = chances_of_one_group(job, &spans)?;
 
     // Section 4.3: normalised cuts for each number of groups.
-    let pairs = (0..spans.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
-    let graph = Graph::from_edges(spans.len(), pairs.map(|(i, j)| (i, j, chances.row(i)[j])));
+    let graph = Graph::of_dense(&chances);
     let embedding = embed(&graph, MAX_GROUPS, job.progress)?;
     let mut drafts = Vec::new();
     let mut merits = Vec::new();
@@ -119,16 +118,15 @@ fn regrouped(sections: &Draft, groups: &[usize], count: usize) -> Draft {
     Draft {
         segments: sections.segments.iter().map(regroup).collect(),
         parameter: Parameter::Clusters(count),
-        is_phrases: false,
     }
 }
 
 /// The method has no recurrence matrix, so that of the default method is shown.
 fn evidence(spans: &[Span], graph: Graph, embedding: Embedding, default: Evidence) -> Evidence {
-    let mut evidence = Evidence::new(spans, Graphs::only(Arc::new(graph)), Arc::new(embedding));
+    let mut evidence = Evidence::new(spans, Graphs::only(Arc::new(graph)), &[&embedding]);
     evidence.recurrence = default.recurrence;
     evidence.filtered = default.filtered;
     evidence.affinity.title = "Affinity: probability";
-    evidence.affinity.caption = "The chance that two sections are the same.";
-    evidence
+    evidence.affinity.caption = "The chance that two sections match.";
+    evidence.without_recurrence()
 }

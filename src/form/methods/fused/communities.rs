@@ -1,0 +1,120 @@
+//! The levels over r: MSCOM's communities of the same graph, with their edges on the network's
+//! phrases.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Layer, Layers, Track, levels};
+use crate::form::Parameter;
+use crate::form::methods::mscom::{Resolution, Search, hierarchy};
+use crate::graph::{Graph, Modularity, members};
+use crate::support::numeric::arg_max;
+use crate::support::{Progress, Result};
+
+/// The step in r, as a share of a bar's mean strength. Coarser steps skip the first splits.
+const STEP_SHARE: f64 = 0.01;
+/// In each track. More are single bars, which no phrase follows.
+const MOST_COMMUNITIES: usize = 48;
+
+/// The kinds of each track's leaves, from some r on.
+struct Stage {
+    r: f64,
+    kinds: Vec<Vec<usize>>,
+}
+
+pub(super) fn layers(tracks: &[Track], progress: &Progress) -> Result<Layers> {
+    let graph = Graph::side_by_side(tracks.iter().map(|track| &track.affinity));
+    let mean_strength = graph.degrees().iter().sum::<f64>() / graph.len().max(1) as f64;
+    let search = Search {
+        step: STEP_SHARE * mean_strength.max(1.0),
+        // Strengths differ widely here, and a plain negative r would outweigh those of short sections.
+        modularity: Modularity::Signed,
+        most_communities: MOST_COMMUNITIES * tracks.len(),
+    };
+    let stages = stages(tracks, &hierarchy(&graph, search, progress)?);
+
+    let agreement = |stage: &Stage| -> f32 {
+        let by_track = tracks.iter().zip(&stage.kinds);
+        by_track
+            .map(|(track, kinds)| track.pieces.agreement(kinds))
+            .sum()
+    };
+    let automatic = arg_max(stages.iter().map(agreement));
+    let layer = |stage: &Stage| {
+        let of_track = |(index, track): (usize, &Track)| {
+            levels::segments(
+                &track.pieces,
+                &stage.kinds[index],
+                &stages[automatic].kinds[index],
+            )
+        };
+        Layer {
+            by_track: tracks.iter().enumerate().map(of_track).collect(),
+            parameter: Parameter::Resistance(stage.r),
+        }
+    };
+    Ok(Layers {
+        all: stages.iter().map(layer).collect(),
+        automatic,
+    })
+}
+
+/// Those resolutions at which a phrase changes its community.
+fn stages(tracks: &[Track], resolutions: &[Resolution]) -> Vec<Stage> {
+    let mut first_bar = 0;
+    let mut by_track = Vec::new();
+    for track in tracks {
+        by_track.push(kinds_by_majority(track, first_bar, resolutions));
+        first_bar += track.affinity.len();
+    }
+    let stage = |(index, resolution): (usize, &Resolution)| Stage {
+        r: resolution.r,
+        kinds: by_track.iter().map(|own| own[index].clone()).collect(),
+    };
+    let mut stages: Vec<Stage> = resolutions.iter().enumerate().map(stage).collect();
+    stages.dedup_by(|next, last| next.kinds == last.kinds);
+    stages
+}
+
+/// For each resolution, the kinds of a track's leaves, numbered in order of appearance. A phrase
+/// goes with most of the bars that it has gone with so far, so that the levels still nest.
+fn kinds_by_majority(
+    track: &Track,
+    first_bar: usize,
+    resolutions: &[Resolution],
+) -> Vec<Vec<usize>> {
+    let pieces = &track.pieces;
+    let mut phrase_of_leaf = pieces.of_leaves(&pieces.phrases);
+    if track.prediction.is_uniform && !pieces.are_given {
+        phrase_of_leaf.fill(0);
+    }
+    let nodes = |leaves: Vec<usize>| -> Vec<usize> {
+        let bars = leaves
+            .iter()
+            .flat_map(|&leaf| pieces.leaves[leaf].bars.clone());
+        bars.map(|bar| first_bar + bar).collect()
+    };
+    let mut voters: Vec<Vec<usize>> = members(&phrase_of_leaf).into_iter().map(nodes).collect();
+    let at_resolution = |resolution: &Resolution| {
+        let vote = |voters: &mut Vec<usize>| majority(voters, &resolution.labels);
+        let communities: Vec<usize> = voters.iter_mut().map(vote).collect();
+        let mut numbers = HashMap::new();
+        let number = |&phrase: &usize| {
+            let next = numbers.len();
+            *numbers.entry(communities[phrase]).or_insert(next)
+        };
+        phrase_of_leaf.iter().map(number).collect()
+    };
+    resolutions.iter().map(at_resolution).collect()
+}
+
+/// The commonest label among some nodes. The outvoted ones are dropped.
+fn majority(nodes: &mut Vec<usize>, labels: &[usize]) -> usize {
+    let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
+    for &node in nodes.iter() {
+        *counts.entry(labels[node]).or_default() += 1;
+    }
+    let commonest = counts.into_iter().max_by_key(|&(_, count)| count);
+    let label = commonest.map_or(0, |(label, _)| label);
+    nodes.retain(|&node| labels[node] == label);
+    label
+}
