@@ -167,7 +167,9 @@ impl Song {
             None => settle_levels(&mut outcome.drafts, given, is_tidied),
         };
         let tracks = outcome.tracks;
-        let mut hierarchy = stable_hierarchy(outcome.drafts, chosen);
+        let track_spans = material.columns.track_spans();
+        let coloured_apart = tracks.map_or(&[][..], |_| &track_spans);
+        let mut hierarchy = stable_hierarchy(outcome.drafts, chosen, coloured_apart);
         if let Some(level) = tracks {
             letter_by_track(&mut hierarchy, level);
         }
@@ -178,7 +180,7 @@ impl Song {
             method,
             hierarchy,
             tracks,
-            track_spans: material.columns.track_spans(),
+            track_spans,
             evidence: outcome.evidence,
             harmony: Arc::default(),
             outline: material.frames.outline(OUTLINE_STEPS),

@@ -32,8 +32,6 @@ pub(crate) struct Draft {
     /// These tile the song.
     pub segments: Vec<Segment>,
     pub parameter: Parameter,
-    /// Whether the kinds are phrases, named and shaded after the section they lie in.
-    pub is_phrases: bool,
 }
 
 impl Draft {
@@ -61,7 +59,6 @@ impl Draft {
         Self {
             segments,
             parameter,
-            is_phrases: false,
         }
     }
 

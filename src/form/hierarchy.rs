@@ -14,6 +14,9 @@ pub(crate) enum Parameter {
     Eigenvectors(usize),
     Clusters(usize),
     Resistance(f64),
+    /// The kinds are phrases, named after the section that they lie in.
+    Phrases,
+    HalfPhrases,
 }
 
 impl Parameter {
@@ -21,13 +24,17 @@ impl Parameter {
     pub fn count(self) -> Option<usize> {
         match self {
             Self::Eigenvectors(count) | Self::Clusters(count) => Some(count),
-            Self::None | Self::Resistance(_) => None,
+            _ => None,
         }
+    }
+
+    pub fn is_phrases(self) -> bool {
+        matches!(self, Self::Phrases | Self::HalfPhrases)
     }
 
     pub fn symbol_and_value(self) -> Option<(&'static str, f64)> {
         match self {
-            Self::None => None,
+            Self::None | Self::Phrases | Self::HalfPhrases => None,
             Self::Eigenvectors(count) => Some(("m", count as f64)),
             Self::Clusters(count) => Some(("K", count as f64)),
             // Six decimals: adding up steps leaves dust in the last places.
@@ -75,9 +82,18 @@ impl Level {
 
     /// How many different labels there are, silence aside.
     pub fn kinds(&self) -> usize {
-        let music = self.sections.iter().filter(|section| section.is_music());
+        self.kinds_within(Span::new(f64::NEG_INFINITY, f64::INFINITY))
+    }
+
+    pub(crate) fn kinds_within(&self, span: Span) -> usize {
+        let music = self.overlapping(span).filter(|section| section.is_music());
         let labels: HashSet<&str> = music.map(Section::label).collect();
         labels.len()
+    }
+
+    pub(crate) fn overlapping(&self, span: Span) -> impl Iterator<Item = &Section> {
+        let from_first = self.sections[self.index_at(span.start_s)..].iter();
+        from_first.take_while(move |section| section.span.start_s < span.end_s)
     }
 
     pub(crate) fn span(&self) -> Span {

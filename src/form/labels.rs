@@ -1,8 +1,10 @@
-//! Letters and colours that stay put from level to level: only what splits off gets new ones.
+//! Letters and colours. On every level the letters run from A in order of appearance. Colours stay
+//! put from level to level: only what splits off gets a new one.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::{Draft, Hierarchy, Level, SILENCE, Section, Segment, Tint};
+use crate::support::Span;
 
 /// A to Z, then AA, AB and so on.
 pub(crate) fn letter(index: usize) -> String {
@@ -14,34 +16,37 @@ pub(crate) fn letter(index: usize) -> String {
     }
 }
 
-/// Names the drafts, coarse to fine. The letters of the chosen level run in order of appearance.
-pub(crate) fn stable_hierarchy(mut drafts: Vec<Draft>, chosen: usize) -> Hierarchy {
+/// Names the drafts, coarse to fine. Each of `tracks` has all the colours to itself.
+pub(crate) fn stable_hierarchy(
+    mut drafts: Vec<Draft>,
+    chosen: usize,
+    tracks: &[Span],
+) -> Hierarchy {
     debug_assert!(drafts.iter().all(Draft::is_tiling));
-    let mut looks = Looks {
+    let mut tints = Tints {
         parents: number_kinds(&mut drafts),
-        ..Looks::default()
+        track_starts_s: tracks.iter().map(|track| track.start_s).collect(),
+        ..Tints::default()
     };
-    let mut name = |index: usize| {
-        let draft = &drafts[index];
-        let whole = drafts[..index].iter().rfind(|coarser| !coarser.is_phrases);
-        let sections = match whole {
-            Some(whole) if draft.is_phrases => looks.phrases(draft, whole),
-            _ => looks.sections(draft, index <= chosen),
+    // The chosen level has the first pick of colours.
+    let chosen_sections = tints.sections(&drafts[chosen], true);
+    let mut levels: Vec<Level> = Vec::new();
+    for (index, draft) in drafts.iter().enumerate() {
+        let above = levels.iter().rfind(|level| !level.parameter.is_phrases());
+        let sections = match above {
+            Some(above) if draft.parameter.is_phrases() => phrases(draft, &levels[chosen], above),
+            _ if index == chosen => chosen_sections.clone(),
+            _ => tints.sections(draft, index < chosen),
         };
-        Level {
+        levels.push(Level {
             sections,
             parameter: draft.parameter,
-        }
-    };
-    // The chosen level has the first pick of letters and colours.
-    let chosen_level = name(chosen);
-    let others = (0..drafts.len()).filter(|&index| index != chosen);
-    let mut levels: Vec<Level> = others.map(name).collect();
-    levels.insert(chosen, chosen_level);
+        });
+    }
     Hierarchy { levels, chosen }
 }
 
-/// Numbers the tracks of a long recording, and starts each one's letters and colours afresh: 1A,
+/// Numbers the tracks of a long recording, and starts each one's letters afresh: 1A,
 /// 1B, then 2A.
 pub(crate) fn letter_by_track(hierarchy: &mut Hierarchy, tracks: usize) {
     let (coarser, finer) = hierarchy.levels.split_at_mut(tracks + 1);
@@ -53,22 +58,16 @@ pub(crate) fn letter_by_track(hierarchy: &mut Hierarchy, tracks: usize) {
         track.label = (index + 1).to_string();
         track.tint = Tint::nth(index);
     }
-    let mut letters_by_track: HashMap<&str, Vec<String>> = HashMap::new();
-    let sections = finer.iter_mut().flat_map(|level| &mut level.sections);
-    for section in sections.filter(|section| section.is_music()) {
-        let track = &tracks.at(section.span.middle_s()).label;
-        let old_letter = section.label.trim_end_matches(char::is_numeric);
-        let phrase = &section.label[old_letter.len()..];
-        let index = rank_among(
-            letters_by_track.entry(track).or_default(),
-            old_letter.into(),
-        );
-        let phrase_rank = phrase.parse().map_or(0, |number: usize| number - 1);
-        section.tint = Tint::Colour {
-            hue: index % Tint::HUES,
-            shade: index / Tint::HUES + phrase_rank,
-        };
-        section.label = format!("{track}{}{phrase}", letter(index));
+    for level in finer.iter_mut() {
+        let mut letters_by_track: HashMap<&str, Vec<String>> = HashMap::new();
+        for section in level.sections.iter_mut().filter(|own| own.is_music()) {
+            let track = &tracks.at(section.span.middle_s()).label;
+            let old_letter = section.label.trim_end_matches(char::is_numeric);
+            let phrase = &section.label[old_letter.len()..];
+            let letters = letters_by_track.entry(track).or_default();
+            let index = rank_among(letters, old_letter.into());
+            section.label = format!("{track}{}{phrase}", letter(index));
+        }
     }
 }
 
@@ -131,102 +130,104 @@ fn inherit(draft: &mut Draft, overlaps: &[(usize, usize)], parents: &mut Vec<Opt
     }
 }
 
-#[derive(Clone)]
-struct Look {
-    label: String,
-    tint: Tint,
-}
-
-impl Look {
-    fn on(self, segment: &Segment) -> Section {
-        Section {
-            span: segment.span,
-            label: self.label,
-            role: segment.role,
-            tint: self.tint,
-            doubt: segment.doubt,
-        }
+fn section(segment: &Segment, label: String, tint: Tint) -> Section {
+    Section {
+        span: segment.span,
+        label,
+        role: segment.role,
+        tint,
+        doubt: segment.doubt,
     }
 }
 
-/// Hands out letters and colours, in the order that kinds are asked for.
+/// Hands out colours, in the order that kinds are asked for.
 #[derive(Default)]
-struct Looks {
+struct Tints {
     parents: Vec<Option<usize>>,
-    by_kind: HashMap<usize, Look>,
+    track_starts_s: Vec<f64>,
+    by_kind: HashMap<usize, Tint>,
+    /// How many kinds of each track have a colour.
+    counts: HashMap<usize, usize>,
     shades_used: [usize; Tint::HUES],
 }
 
-impl Looks {
-    fn of(&mut self, kind: Option<usize>, wants_own_hue: bool) -> Look {
-        let Some(kind) = kind else {
-            return Look {
-                label: SILENCE.into(),
-                tint: Tint::Grey,
-            };
-        };
-        if !self.by_kind.contains_key(&kind) {
-            let look = Look {
-                label: letter(self.by_kind.len()),
-                tint: self.new_tint(kind, wants_own_hue),
-            };
-            self.by_kind.insert(kind, look);
-        }
-        self.by_kind[&kind].clone()
-    }
-
+impl Tints {
     /// A hue of its own while there are any left, and then a shade of its parent's.
-    fn new_tint(&mut self, kind: usize, wants_own_hue: bool) -> Tint {
-        let index = self.by_kind.len();
+    fn of(&mut self, kind: usize, time_s: f64, wants_own_hue: bool) -> Tint {
+        if let Some(&tint) = self.by_kind.get(&kind) {
+            return tint;
+        }
+        let track = self
+            .track_starts_s
+            .partition_point(|&start_s| start_s <= time_s);
+        let count = self.counts.entry(track).or_default();
         let parent = self.parents[kind].and_then(|parent| self.by_kind.get(&parent));
-        match parent.map(|parent| parent.tint) {
-            Some(Tint::Colour { hue, .. }) if index >= Tint::HUES && !wants_own_hue => {
+        let tint = match parent {
+            Some(&Tint::Colour { hue, .. }) if *count >= Tint::HUES && !wants_own_hue => {
                 self.shades_used[hue] += 1;
                 let shade = self.shades_used[hue];
                 Tint::Colour { hue, shade }
             }
-            _ => Tint::nth(index),
-        }
+            _ => Tint::nth(*count),
+        };
+        *count += 1;
+        self.by_kind.insert(kind, tint);
+        tint
     }
 
     fn sections(&mut self, draft: &Draft, wants_own_hues: bool) -> Vec<Section> {
-        let section = |segment: &Segment| self.of(segment.kind, wants_own_hues).on(segment);
-        draft.segments.iter().map(section).collect()
+        let mut ranks = HashMap::new();
+        let named = |segment: &Segment| {
+            let Some(kind) = segment.kind else {
+                return section(segment, SILENCE.into(), Tint::Grey);
+            };
+            let next = ranks.len();
+            let rank = *ranks.entry(kind).or_insert(next);
+            let tint = self.of(kind, segment.span.middle_s(), wants_own_hues);
+            section(segment, letter(rank), tint)
+        };
+        draft.segments.iter().map(named).collect()
     }
+}
 
-    /// The phrases of A are A1, A2 and so on, in shades of its colour. A section of one phrase
-    /// stays as it is.
-    fn phrases(&mut self, draft: &Draft, whole: &Draft) -> Vec<Section> {
-        let kind_above = |segment: &Segment| whole.at(segment.span.middle_s()).kind;
-        // The kinds of phrase within each kind of section.
-        let mut families: HashMap<Option<usize>, Vec<Option<usize>>> = HashMap::new();
-        let mut ranks = Vec::new();
-        for segment in &draft.segments {
-            let family = families.entry(kind_above(segment)).or_default();
-            ranks.push(rank_among(family, segment.kind));
+/// The phrases of the chosen level's A are A1, A2 and so on, in shades of their colours on the
+/// level `above`. A section of one phrase keeps its name.
+fn phrases(draft: &Draft, chosen: &Level, above: &Level) -> Vec<Section> {
+    let [(families, ranks), (_, shades)] = [chosen, above].map(|level| ranks_within(draft, level));
+    let mut sections = Vec::new();
+    for (index, segment) in draft.segments.iter().enumerate() {
+        let time_s = segment.span.middle_s();
+        let mut label = chosen.at(time_s).label.clone();
+        if families[label.as_str()].len() > 1 {
+            label += &(ranks[index] + 1).to_string();
         }
-
-        let mut sections = Vec::new();
-        for (segment, rank) in draft.segments.iter().zip(ranks) {
-            let above = kind_above(segment);
-            let mut look = self.of(above, false);
-            if families[&above].len() > 1
-                && let Tint::Colour { shade, .. } = &mut look.tint
-            {
-                look.label += &(rank + 1).to_string();
-                *shade += rank;
-            }
-            sections.push(look.on(segment));
+        let mut tint = above.at(time_s).tint;
+        if let Tint::Colour { shade, .. } = &mut tint {
+            *shade += shades[index];
         }
-        sections
+        sections.push(section(segment, label, tint));
     }
+    sections
+}
+
+/// The finer kinds within each label of a coarser level, in order of appearance.
+type Families<'a> = HashMap<&'a str, Vec<Option<usize>>>;
+
+/// Also gives each segment's place in its family.
+fn ranks_within<'a>(draft: &Draft, coarser: &'a Level) -> (Families<'a>, Vec<usize>) {
+    let mut families = Families::new();
+    let mut ranks = Vec::new();
+    for segment in &draft.segments {
+        let label = coarser.at(segment.span.middle_s()).label();
+        ranks.push(rank_among(families.entry(label).or_default(), segment.kind));
+    }
+    (families, ranks)
 }
 
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
     use crate::form::Parameter;
-    use crate::support::Span;
 
     /// One digit a second; a space is silence.
     pub fn draft(kinds: &str) -> Draft {
@@ -249,17 +250,20 @@ pub(super) mod tests {
     }
 
     #[test]
-    fn only_what_splits_off_gets_a_new_letter() {
+    fn letters_run_in_order_and_only_what_splits_off_gets_a_new_colour() {
         let phrases = Draft {
-            is_phrases: true,
+            parameter: Parameter::Phrases,
             ..draft("0123334555 ")
         };
-        let hierarchy =
-            stable_hierarchy(vec![draft("1110001111 "), draft("5227775555 "), phrases], 1);
+        let hierarchy = stable_hierarchy(
+            vec![draft("1110001111 "), draft("5227775555 "), phrases],
+            1,
+            &[],
+        );
         let [coarse, fine, phrases] = hierarchy.levels() else {
             panic!()
         };
-        assert_eq!(labels(coarse), "A C A silence");
+        assert_eq!(labels(coarse), "A B A silence");
         assert_eq!(labels(fine), "A B C A silence");
         assert_eq!(labels(phrases), "A1 B1 B2 C A2 A3 silence");
         assert_eq!(coarse.at(4.0).tint, fine.at(4.0).tint);

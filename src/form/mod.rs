@@ -5,6 +5,8 @@ mod draft;
 mod edits;
 mod hierarchy;
 mod labels;
+#[cfg(feature = "gui")]
+mod matching;
 pub(crate) mod methods;
 mod section;
 mod tidy;

@@ -63,7 +63,7 @@ pub(crate) enum Tint {
 }
 
 impl Tint {
-    pub const HUES: usize = 10;
+    pub const HUES: usize = 12;
 
     /// Hues come round again, in another shade, when they run out.
     pub fn nth(index: usize) -> Self {
