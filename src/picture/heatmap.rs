@@ -1,114 +1,179 @@
 //! A matrix as numbers and as pixels. Both axes are linear in time, however uneven the beats.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use super::palette::Rgb;
-use crate::form::methods::{Cells, Matrix};
+use super::ramps::Ground;
+use crate::form::methods::{Cells, Matrix, Spectrum};
 use crate::form::{Hierarchy, Level};
-use crate::graph::{Embedding, Graph};
+use crate::graph::Graph;
 use crate::support::Span;
 use crate::support::numeric::{Rows, dot};
 
-/// Silence, which has no row.
-const NO_DATA: Rgb = [58, 60, 68];
-/// The step of the colour table for the strongest link. It stops short of the palest colours.
-const STRONGEST_LINK_STEP: f32 = 236.0;
 /// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
 /// pale for the sake of a few extremes.
 const EIGENVECTOR_RANGE: f32 = 2.5;
-
-type ColourTable = [Rgb; 256];
-
-static SEQUENTIAL: LazyLock<ColourTable> = LazyLock::new(|| table(colorous::MAGMA));
-/// Red is positive.
-static DIVERGING: LazyLock<ColourTable> = LazyLock::new(|| {
-    let mut colours = table(colorous::RED_BLUE);
-    colours.reverse();
-    colours
-});
-
-fn table(gradient: colorous::Gradient) -> ColourTable {
-    std::array::from_fn(|step| gradient.eval_rational(step, 256).as_array())
-}
+/// In standard deviations: about where the true repeats lie.
+const LIKENESS_RANGE: f32 = 2.5;
+/// The few links in time are far heavier, and would leave the blocks dim.
+const WEIGHTS_RANGE: f32 = 1.25;
 
 /// A matrix as it stands at one level.
 pub(crate) struct Heatmap<'a> {
     pub matrix: &'a Matrix,
-    hierarchy: &'a Hierarchy,
-    /// How many eigenvectors count.
-    pub rank: usize,
+    /// Those that `Cells::Depth` counts.
+    pub levels: &'a [Level],
+    /// How many eigenvectors count, in each block of the graph.
+    pub ranks: Vec<usize>,
+    /// The block that eigenvalues and titles are about. An album as a whole has none.
+    pub block: Option<usize>,
+    pub ground: Ground,
+}
+
+/// The values that a matrix's colours stand for.
+pub(crate) struct Scale {
+    pub low: f32,
+    pub high: f32,
+    /// Whether there may be values beyond each end, which take the colour there.
+    clipped: [bool; 2],
+    /// Most links are far weaker than the strongest, and would vanish on an even scale.
+    is_lifted: bool,
+    ground: Ground,
+}
+
+impl Scale {
+    #[inline]
+    pub fn colour(&self, value: f32) -> Rgb {
+        let strength = value / self.high;
+        let lifted = || 0.5 * (strength.sqrt() + strength.sqrt().sqrt());
+        let ramp = self.ground.ramp();
+        ramp.colour(if self.is_lifted { lifted() } else { strength })
+    }
+
+    /// The value a share of the way up.
+    pub fn value_at(&self, share: f32) -> f32 {
+        self.low + share * (self.high - self.low)
+    }
+
+    /// What to write at the low end and at the high one.
+    pub fn ends(&self) -> [String; 2] {
+        let [below, above] = self.clipped;
+        [(below, "≤", self.low), (above, "≥", self.high)].map(|(is_clipped, sign, value)| {
+            let sign = if is_clipped { sign } else { "" };
+            let number = format!("{value:.2}").replace('-', "−");
+            format!("{sign}{}", number.trim_end_matches(".00"))
+        })
+    }
 }
 
 impl<'a> Heatmap<'a> {
     pub fn new(matrix: &'a Matrix, hierarchy: &'a Hierarchy, level: usize) -> Self {
         let level = &hierarchy.levels[level];
-        let rank = match &matrix.cells {
-            Cells::Eigenvectors(embedding) | Cells::Products(embedding) => {
-                let wanted = level.parameter.count().unwrap_or(level.kinds());
-                wanted.max(1).min(embedding.vectors.width)
-            }
-            _ => 0,
-        };
-        Self {
+        let mut heatmap = Self {
             matrix,
-            hierarchy,
-            rank,
-        }
+            levels: &hierarchy.levels,
+            ranks: Vec::new(),
+            block: None,
+            ground: Ground::Light,
+        };
+        let blocks = heatmap.spectrum().map_or(0, |own| own.blocks.len());
+        heatmap.ranks = (0..blocks)
+            .map(|block| heatmap.rank_in(block, level))
+            .collect();
+        heatmap.block = (blocks == 1).then_some(0);
+        heatmap
     }
 
-    /// One for each column, where the columns are eigenvectors rather than times.
-    pub fn eigenvalues(&self) -> Option<&'a [f32]> {
+    /// How many of a block's eigenvectors a level was cut from.
+    pub fn rank_in(&self, block: usize, level: &Level) -> usize {
+        let block = self.spectrum().map(|spectrum| &spectrum.blocks[block]);
+        let Some(block) = block.filter(|block| !block.eigenvalues.is_empty()) else {
+            return 0;
+        };
+        let kinds = || level.kinds_within(Span::around(&self.matrix.spans[block.nodes.clone()]));
+        let wanted = level.parameter.count().unwrap_or_else(kinds);
+        wanted.clamp(1, block.eigenvalues.len())
+    }
+
+    #[cfg(feature = "gui")]
+    pub fn block_at(&self, time_s: f64) -> Option<usize> {
+        let row = self.rows_in(Span::new(time_s, time_s)).start;
+        Some(self.spectrum()?.block_of(row))
+    }
+
+    pub fn spectrum(&self) -> Option<&'a Spectrum> {
         match &self.matrix.cells {
-            Cells::Eigenvectors(embedding) => Some(&embedding.eigenvalues),
+            Cells::Eigenvectors(spectrum) | Cells::Products(spectrum) => Some(spectrum),
             _ => None,
         }
     }
 
+    /// Whether the columns are eigenvectors rather than times.
+    pub fn has_vectors(&self) -> bool {
+        matches!(self.matrix.cells, Cells::Eigenvectors(_))
+    }
+
+    pub fn eigenvalues(&self) -> &'a [f32] {
+        let own = self.spectrum().zip(self.block);
+        own.map_or(&[], |(spectrum, block)| &spectrum.blocks[block].eigenvalues)
+    }
+
+    /// The m of the level.
+    pub fn rank(&self) -> Option<usize> {
+        self.block.map(|block| self.ranks[block]).filter(|&m| m > 0)
+    }
+
     pub fn title(&self) -> String {
-        match self.matrix.cells {
-            Cells::Products(_) if self.rank > 0 => {
-                format!("{}  m = {}", self.matrix.title, self.rank)
-            }
-            _ => self.matrix.title.into(),
+        match self.rank().filter(|_| !self.has_vectors()) {
+            Some(rank) => format!("{}  m = {rank}", self.matrix.title),
+            None => self.matrix.title.into(),
+        }
+    }
+
+    pub fn caption(&self) -> &'static str {
+        if self.matrix.is_used {
+            self.matrix.caption
+        } else {
+            "This method does not use it."
         }
     }
 
     /// Rows and columns.
     pub fn shape(&self) -> (usize, usize) {
         let rows = self.matrix.spans.len();
-        (rows, self.eigenvalues().map_or(rows, <[f32]>::len))
-    }
-
-    /// The values at the two ends of the colour scale. They always differ.
-    pub fn range(&self) -> (f32, f32) {
         match &self.matrix.cells {
-            Cells::Links(graph) => (0.0, graph.heaviest.max(1e-6)),
-            Cells::Eigenvectors(_) => {
-                let entries = self.matrix.spans.len().max(1);
-                let limit = EIGENVECTOR_RANGE / (entries as f32).sqrt();
-                (-limit, limit)
-            }
-            Cells::Chances(_) | Cells::Products(_) | Cells::Depth => (0.0, 1.0),
+            Cells::Eigenvectors(spectrum) => (rows, spectrum.vectors.width),
+            _ => (rows, rows),
         }
     }
 
-    /// The colour a share of the way up the scale.
-    #[inline]
-    pub fn scale(&self) -> impl Fn(f32) -> Rgb + use<> {
-        let table: &ColourTable = match self.matrix.cells {
-            Cells::Eigenvectors(_) => &DIVERGING,
-            _ => &SEQUENTIAL,
+    /// Whether two rows are only linked or not, so that no scale is needed.
+    pub fn is_binary(&self) -> bool {
+        matches!(&self.matrix.cells, Cells::Links(graph) if graph.is_binary())
+    }
+
+    pub fn scale(&self) -> Scale {
+        let cells = &self.matrix.cells;
+        let high = match cells {
+            Cells::Links(graph) => graph.heaviest.max(1e-6),
+            Cells::Weights(graph) => graph.heaviest.clamp(1.0, WEIGHTS_RANGE),
+            Cells::Likeness(_) => LIKENESS_RANGE,
+            Cells::Eigenvectors(spectrum) => {
+                let entries = self.matrix.spans.len() / spectrum.blocks.len();
+                EIGENVECTOR_RANGE / (entries.max(1) as f32).sqrt()
+            }
+            Cells::Products(_) | Cells::Depth => 1.0,
         };
-        // Most links are far weaker than the strongest, and would vanish on a linear scale.
-        let lifts = matches!(self.matrix.cells, Cells::Links(_));
-        move |share| {
-            let step = if lifts {
-                (share.sqrt() + share.sqrt().sqrt()) * (STRONGEST_LINK_STEP / 2.0)
-            } else {
-                share * 255.0
-            };
-            table[usize::from(step as u8)]
+        Scale {
+            low: self.spectrum().map_or(0.0, |_| -high),
+            high,
+            clipped: match cells {
+                Cells::Weights(graph) => [false, graph.heaviest > high],
+                Cells::Likeness(_) | Cells::Eigenvectors(_) => [true; 2],
+                _ => [false; 2],
+            },
+            is_lifted: matches!(cells, Cells::Links(_)),
+            ground: self.ground,
         }
     }
 
@@ -117,33 +182,49 @@ impl<'a> Heatmap<'a> {
         let height = rows.len();
         let width = columns.len();
         match &self.matrix.cells {
-            Cells::Links(graph) | Cells::Chances(graph) => {
+            Cells::Links(graph) | Cells::Weights(graph) | Cells::Likeness(graph) => {
                 Rows::from_fn(height, width, |y, x| graph.weight(rows[y], columns[x]))
             }
-            Cells::Eigenvectors(embedding) => Rows::from_fn(height, width, |y, x| {
-                embedding.vectors.row(rows[y])[columns[x]]
+            Cells::Eigenvectors(spectrum) => Rows::from_fn(height, width, |y, x| {
+                spectrum.vectors.row(rows[y])[columns[x]]
             }),
-            Cells::Products(embedding) => self.products(embedding, rows, columns),
+            Cells::Products(spectrum) => self.products(spectrum, rows, columns),
             Cells::Depth => self.depths(rows, columns),
         }
     }
 
-    /// Y Y^T, with each row of Y scaled to length 1.
-    fn products(&self, embedding: &Embedding, rows: &[usize], columns: &[usize]) -> Rows {
-        let [down, across] = [rows, columns].map(|nodes| {
-            let points = embedding.vectors.select(nodes.iter().copied());
-            points.columns(0..self.rank).unit_rows()
+    /// The rows of Y on as many eigenvectors as count, each scaled to length 1.
+    pub fn points(&self, spectrum: &Spectrum, nodes: &[usize]) -> Rows {
+        let width = self.ranks.iter().copied().max().unwrap_or(0);
+        let points = Rows::build(nodes.len(), width, |index, point| {
+            let rank = self.ranks[spectrum.block_of(nodes[index])];
+            point[..rank].copy_from_slice(&spectrum.vectors.row(nodes[index])[..rank]);
         });
-        if rows.len() == 1 {
+        points.unit_rows()
+    }
+
+    /// Y Y^T. The eigenvectors of one block are zero in all others.
+    fn products(&self, spectrum: &Spectrum, rows: &[usize], columns: &[usize]) -> Rows {
+        let [down, across] = [rows, columns].map(|nodes| self.points(spectrum, nodes));
+        let mut products = if rows.len() == 1 {
             Rows::from_fn(1, columns.len(), |_, x| dot(down.row(0), across.row(x)))
         } else {
             down.products(0..rows.len(), &across, 0..columns.len())
+        };
+        if spectrum.blocks.len() > 1 {
+            for (line, &row) in products.iter_mut().zip(rows) {
+                let own = &spectrum.blocks[spectrum.block_of(row)].nodes;
+                for (cell, column) in line.iter_mut().zip(columns) {
+                    *cell = if own.contains(column) { *cell } else { 0.0 };
+                }
+            }
         }
+        products
     }
 
     /// The share of the levels, from the top, through which two rows keep the same label.
     fn depths(&self, rows: &[usize], columns: &[usize]) -> Rows {
-        let levels = &self.hierarchy.levels;
+        let levels = self.levels;
         let numbers: Vec<Vec<usize>> = levels.iter().map(Level::label_numbers).collect();
         let labels_of = |&node: &usize| -> Vec<usize> {
             let time_s = self.matrix.spans[node].middle_s();
@@ -189,33 +270,47 @@ impl<'a> Heatmap<'a> {
     /// An image, row by row. For eigenvectors, `across` is ignored and all of them are shown.
     pub fn pixels(&self, across: Span, down: Span, [width, height]: [usize; 2]) -> Vec<Rgb> {
         let rows = self.rows_by_pixel(down, height);
-        let columns = match self.eigenvalues() {
-            Some(values) => columns_by_pixel(values.len(), width),
-            None => self.rows_by_pixel(across, width),
+        let columns = if self.has_vectors() {
+            columns_by_pixel(self.shape().1, width)
+        } else {
+            self.rows_by_pixel(across, width)
         };
+        let no_data = self.ground.no_data();
         if rows.iter().all(Range::is_empty) || columns.iter().all(Range::is_empty) {
-            return vec![NO_DATA; width * height];
+            return vec![no_data; width * height];
         }
         let cells = match &self.matrix.cells {
-            Cells::Links(graph) | Cells::Chances(graph) => strongest_links(graph, &rows, &columns),
+            Cells::Links(graph) | Cells::Weights(graph) | Cells::Likeness(graph) => {
+                strongest_links(graph, &rows, &columns)
+            }
             _ => self.values(&middles(&rows), &middles(&columns)),
         };
-
         let scale = self.scale();
-        let (low, high) = self.range();
-        let colour = |value: &f32| scale(((value - low) * (high - low).recip()).max(0.0));
-        let mut pixels: Vec<Rgb> = cells.values.iter().map(colour).collect();
+        let mut pixels: Vec<Rgb> = cells.values.iter().map(|&own| scale.colour(own)).collect();
 
         let empty_columns: Vec<usize> = (0..width).filter(|&x| columns[x].is_empty()).collect();
         for (line, row) in pixels.chunks_mut(width).zip(&rows) {
+            let used = self.used_columns(row.start);
+            for pixel in &mut line[columns.partition_point(|own| own.start < used)..] {
+                *pixel = self.ground.unused(*pixel);
+            }
             if row.is_empty() {
-                line.fill(NO_DATA);
+                line.fill(no_data);
             }
             for &x in &empty_columns {
-                line[x] = NO_DATA;
+                line[x] = no_data;
             }
         }
         pixels
+    }
+
+    /// How many of a row's columns the level was computed from.
+    pub fn used_columns(&self, row: usize) -> usize {
+        match &self.matrix.cells {
+            _ if !self.matrix.is_used => 0,
+            Cells::Eigenvectors(spectrum) => self.ranks[spectrum.block_of(row)],
+            _ => usize::MAX,
+        }
     }
 }
 
@@ -269,13 +364,14 @@ mod tests {
             caption: "",
             spans: spans.into(),
             cells,
+            is_used: true,
         };
         let whole = Span::new(0.0, 1000.0);
         let hierarchy = Hierarchy::flat(Level::named(vec![Section::new(whole, "A")]));
         let heatmap = Heatmap::new(&matrix, &hierarchy, 0);
         let lit = |pixels: Vec<Rgb>| {
             (0..pixels.len())
-                .filter(|&index| pixels[index] == heatmap.scale()(1.0))
+                .filter(|&index| pixels[index] == heatmap.scale().colour(1.0))
                 .collect::<Vec<_>>()
         };
         assert_eq!(lit(heatmap.pixels(whole, whole, [10, 10])), [18, 81]);

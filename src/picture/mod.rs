@@ -10,10 +10,13 @@ mod engraving;
 mod fonts;
 mod heatmap;
 #[cfg(feature = "gui")]
+mod map;
+#[cfg(feature = "gui")]
 mod marks;
 mod palette;
 #[cfg(feature = "gui")]
 mod print;
+mod ramps;
 mod roles;
 mod slide;
 
@@ -25,11 +28,15 @@ pub(crate) use columns::Spread;
 pub(crate) use engraving::with_signs;
 pub(crate) use heatmap::Heatmap;
 #[cfg(feature = "gui")]
+pub(crate) use map::Map;
+#[cfg(feature = "gui")]
 pub(crate) use marks::{Area, Face, Ink, Mark, Placed};
 pub(crate) use palette::tint_colour;
 #[cfg(feature = "gui")]
 pub(crate) use palette::{INK, Rgb};
 #[cfg(feature = "gui")]
 pub(crate) use print::chart_pdf;
+#[cfg(feature = "gui")]
+pub(crate) use ramps::Ground;
 pub(crate) use roles::role_names;
 pub(crate) use slide::{matrix_slide, timeline_slide};

@@ -23,6 +23,8 @@ const HUES: [Rgb; Tint::HUES] = [
     [186, 226, 170],
     [190, 150, 120],
     [205, 210, 250],
+    [250, 170, 160],
+    [140, 190, 70],
 ];
 /// The share of white that is mixed in or, if negative, of black. They alternate, so that phrases
 /// in a row differ, and none is too dark for [`INK`].

@@ -8,7 +8,7 @@ use image::RgbImage;
 
 use super::axis::TimeAxis;
 use super::canvas::{Align, Canvas};
-use super::palette::{INK, Rgb, WHITE, mix};
+use super::palette::{INK, Rgb};
 use super::{Heatmap, role_names, tint_colour};
 use crate::analysis::Analysis;
 use crate::form::{Level, Section};
@@ -145,19 +145,19 @@ impl Timeline {
         }
     }
 
-    /// A thin row for each level. All but the one that is shown above are pale.
+    /// A row for each level. All but the one that is shown above are thin.
     fn levels(&mut self, levels: &[Level], shown: &Level, y_px: Range<f32>) {
         const MAX_ROW_PX: f32 = 22.0;
-        const FILLED_SHARE: f32 = 0.88;
         let row_px = (length(&y_px) / levels.len() as f32).min(MAX_ROW_PX);
         for (row, level) in levels.iter().enumerate() {
             let top_px = y_px.start + row as f32 * row_px;
-            let bottom_px = top_px + row_px * FILLED_SHARE;
-            let paleness = if level == shown { 0.0 } else { 0.5 };
+            let filled_share = if level == shown { 0.85 } else { 0.4 };
+            let top_px = top_px + 0.5 * row_px * (1.0 - filled_share);
+            let bottom_px = top_px + row_px * filled_share;
             for section in &level.sections {
                 let mut x_px = extent(self.axis, section.span);
                 x_px.start += (0.2 * length(&x_px)).min(Self::GAP_PX);
-                let colour = mix(tint_colour(section.tint), WHITE, paleness);
+                let colour = tint_colour(section.tint);
                 self.canvas.fill(x_px, top_px..bottom_px, colour);
             }
         }
@@ -175,11 +175,14 @@ pub(crate) fn matrix_slide(analysis: &Analysis, level: &Level, heatmap: &Heatmap
     slide.heading(&analysis.title());
     slide.cells();
     slide.times_down(level);
-    match heatmap.eigenvalues() {
-        Some(eigenvalues) => slide.eigenvalues_across(eigenvalues),
-        None => slide.times_across(level),
+    if heatmap.has_vectors() {
+        slide.eigenvalues_across(heatmap.eigenvalues());
+    } else {
+        slide.times_across(level);
     }
-    slide.colour_scale();
+    if !heatmap.is_binary() {
+        slide.colour_scale();
+    }
     slide.canvas.image
 }
 
@@ -224,7 +227,7 @@ impl Plot<'_> {
         const SONG_ROOM_PX: f32 = 640.0;
         let canvas = &mut self.canvas;
         let song = canvas.shortened(&one_line(song), BYLINE_PX, SONG_ROOM_PX);
-        let byline = format!("{song}  ·  {}", self.heatmap.matrix.caption);
+        let byline = format!("{song}  ·  {}", self.heatmap.caption());
         canvas.text(
             &self.heatmap.title(),
             (MARGIN_PX, 70.0),
@@ -304,11 +307,12 @@ impl Plot<'_> {
         for up_px in (0..Self::SIDE_PX as u16).map(f32::from) {
             let x_px = Self::RIGHT_PX + 28.0..Self::RIGHT_PX + 56.0;
             let y_px = Self::BOTTOM_PX - up_px - 1.0..Self::BOTTOM_PX - up_px;
-            self.canvas.fill(x_px, y_px, scale(up_px / Self::SIDE_PX));
+            let colour = scale.colour(scale.value_at(up_px / Self::SIDE_PX));
+            self.canvas.fill(x_px, y_px, colour);
         }
-        let (low, high) = self.heatmap.range();
-        for share in [0.0, 0.5, 1.0] {
-            let value = format!("{:.2}", low + (high - low) * share);
+        let [low, high] = scale.ends();
+        let middle = format!("{:.2}", scale.value_at(0.5));
+        for (share, value) in [(0.0, low), (0.5, middle), (1.0, high)] {
             let at = (
                 Self::RIGHT_PX + 68.0,
                 Self::BOTTOM_PX - Self::SIDE_PX * share,
