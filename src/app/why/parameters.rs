@@ -10,7 +10,7 @@ use crate::app::shell::Toggle;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
 use crate::app::{Command, Scene};
-use crate::form::methods::{Criterion, Knob, Links, Model, Settings};
+use crate::form::methods::{Criterion, Cut, Knob, Links, Method, Model, Settings};
 use crate::graph::Modularity;
 use crate::support::text::name_of;
 
@@ -127,15 +127,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                             "Stop at the last level that fits inside the one above (LSDM)",
                         ))
                     }
+                    Knob::Cut => new.cut = choice(ui, "Cut", Cut::value_variants(), old.cut),
                     Knob::Tidy => drop(ui.checkbox(&mut new.tidy, "Tidy").on_hover_text(
                         "Join fragments to their neighbours and move boundaries to bar lines",
                     )),
                 }
             }
-            if method.knobs().is_empty() {
-                ui.weak(
-                    "Fused has none: it adapts to the song. The papers' methods have theirs here.",
-                );
+            if method == Method::Fused {
+                ui.weak("All else adapts to the song.");
             } else {
                 scene.button_with(
                     ui,

@@ -3,6 +3,7 @@
 
 use std::ops::RangeInclusive;
 
+use eframe::egui::emath::GuiRounding;
 use eframe::egui::{
     Align2, Color32, FontId, Id, Mesh, PopupAnchor, Pos2, Rect, Response, Role, Sense, TextureId,
     Tooltip, Ui, UiBuilder, Vec2, pos2, vec2,
@@ -14,12 +15,11 @@ use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::textures::Contents;
-use crate::app::widgets::theme::{Colours, tint};
+use crate::app::widgets::theme::tint;
 use crate::app::widgets::{named, take_wheel};
 use crate::form::Level;
 use crate::form::methods::MatrixKind;
 use crate::picture::{Heatmap, TimeAxis};
-use crate::support::numeric::lane_max;
 use crate::support::{Span, clock};
 
 /// Bounds the work of a frame in which the slider moves.
@@ -27,6 +27,28 @@ const MAX_SIDE_PX: f32 = 640.0;
 /// The width of the section colours along a matrix.
 const EDGE: f32 = 7.0;
 const LABEL_SIZE: f32 = 10.0;
+const AXIS_HEIGHT: f32 = 15.0;
+pub(super) const HINT: &str =
+    "The wheel zooms, a drag moves. Click to hear the column, Shift-click the row.";
+
+/// That of a square matrix with its edges, in a card of this width.
+pub(super) fn height(width: f32) -> f32 {
+    width + 1.0 + AXIS_HEIGHT
+}
+
+/// The width left of a matrix that has times down its side.
+pub(super) fn gutter(song: &OpenSong) -> f32 {
+    // Times are longer with hours or tenths of a second, and with ten minutes.
+    let [_, down_view] = song.matrix_view;
+    let label_width = if song.whole().end_s >= 3600.0 || down_view.duration_s() < 8.0 {
+        42.0
+    } else if song.whole().end_s >= 600.0 {
+        34.0
+    } else {
+        28.0
+    };
+    label_width + EDGE
+}
 
 /// Returns the rectangle of the matrix itself.
 pub(super) fn show(
@@ -38,8 +60,15 @@ pub(super) fn show(
     body: Rect,
 ) -> Rect {
     let [across_view, down_view] = song.matrix_view;
-    let is_square = heatmap.eigenvalues().is_none();
-    let frame = frame_within(body, song, is_square);
+    let is_square = !heatmap.has_vectors();
+    // A small square has the same times on both axes, and needs its room.
+    let has_times_down = !is_square || scene.shell.enlarged.is_some();
+    let left_margin = if has_times_down {
+        gutter(song)
+    } else {
+        EDGE + 1.0
+    };
+    let frame = frame_within(body, left_margin, is_square);
     let across = TimeAxis {
         view: across_view,
         start_px: frame.left(),
@@ -55,12 +84,18 @@ pub(super) fn show(
     let playhead = Playhead {
         now_s: scene.now_s,
         is_cross: is_square,
+        colour: scene.colours.text.gamma_multiply(0.75),
     };
     let response = image(ui, kind, frame, texture, song.matrix_view, playhead);
     let response = named(response, Role::Image, || heatmap.matrix.title.into());
 
     edges(ui, scene, song, frame, is_square.then_some(across), down);
-    eigenvector_columns(ui, scene, heatmap, frame);
+    if has_times_down {
+        times_down(ui, scene, frame, down);
+    }
+    if heatmap.has_vectors() {
+        eigenvector_numbers(ui, scene, heatmap, frame);
+    }
     move_view(ui, scene, song, &response, [across, down]);
     point(ui, scene, heatmap, &response, [across, down]);
     if matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered) {
@@ -69,24 +104,19 @@ pub(super) fn show(
     frame
 }
 
-/// What is left for the cells beside the times, and not much wider than it is high.
-fn frame_within(body: Rect, song: &OpenSong, is_square: bool) -> Rect {
-    // Times are longer with hours or tenths of a second, and with ten minutes.
-    let [_, down_view] = song.matrix_view;
-    let label_width = if song.whole().end_s >= 3600.0 || down_view.duration_s() < 8.0 {
-        42.0
-    } else if song.whole().end_s >= 600.0 {
-        34.0
-    } else {
-        28.0
-    };
+/// What is left for the cells beside the edges and the times.
+fn frame_within(body: Rect, left_margin: f32, is_square: bool) -> Rect {
     let room = Rect::from_min_max(
-        body.min + vec2(label_width + EDGE, EDGE + 2.0),
-        body.max - vec2(0.0, 15.0),
+        body.min + vec2(left_margin, EDGE + 2.0),
+        body.max - vec2(0.0, AXIS_HEIGHT),
     );
-    let widest_ratio = if is_square { 1.15 } else { 1.6 };
-    let width = room.width().min(room.height() * widest_ratio);
-    Rect::from_center_size(room.center(), vec2(width, room.height()))
+    let size = room.size().max(Vec2::splat(1.0));
+    let size = if is_square {
+        Vec2::splat(size.min_elem())
+    } else {
+        size
+    };
+    Rect::from_center_size(room.center(), size).round_to_pixels(1.0)
 }
 
 fn texture(
@@ -98,11 +128,13 @@ fn texture(
     [across, down]: [Span; 2],
 ) -> TextureId {
     let pixels = (frame.size() * ui.pixels_per_point()).min(Vec2::splat(MAX_SIDE_PX));
-    // Eigenvectors need one pixel each, and are the same at every level.
-    let (width, variant) = match heatmap.eigenvalues() {
-        Some(values) => (values.len(), 0),
-        None => (pixels.x as usize, heatmap.rank),
+    // Eigenvectors need one pixel each.
+    let width = match heatmap.has_vectors() {
+        true => heatmap.shape().1,
+        false => pixels.x as usize,
     };
+    // The levels nest, so no two of them that differ have the same sum.
+    let variant = heatmap.ranks.iter().sum();
     let contents = Contents {
         size: [width, pixels.y as usize],
         view: [across, down],
@@ -118,6 +150,7 @@ struct Playhead {
     now_s: f64,
     /// Whether the columns are times too.
     is_cross: bool,
+    colour: Color32,
 }
 
 fn image(
@@ -126,7 +159,11 @@ fn image(
     frame: Rect,
     texture: TextureId,
     [across, down]: [Span; 2],
-    Playhead { now_s, is_cross }: Playhead,
+    Playhead {
+        now_s,
+        is_cross,
+        colour,
+    }: Playhead,
 ) -> Response {
     let plot = Plot::new(kind)
         .width(frame.width())
@@ -149,12 +186,6 @@ fn image(
         PlotBounds::from_min_max([across.start_s, -down.end_s], [across.end_s, -down.start_s]);
     let centre = PlotPoint::new(across.middle_s(), -down.middle_s());
     let size = vec2(across.duration_s() as f32, down.duration_s() as f32);
-    // Square matrices are dark, and eigenvectors pale.
-    let colour = if is_cross {
-        Color32::from_white_alpha(190)
-    } else {
-        Color32::BLACK
-    };
     let mut inside = ui.new_child(UiBuilder::new().max_rect(frame));
     let shown = plot.show(&mut inside, |plot| {
         plot.set_plot_bounds(bounds);
@@ -167,12 +198,18 @@ fn image(
     shown.response
 }
 
-fn label(ui: &Ui, at: Pos2, align: Align2, text: impl ToString, colour: Color32) {
+pub(super) fn label(
+    ui: &Ui,
+    at: Pos2,
+    align: Align2,
+    text: impl ToString,
+    colour: Color32,
+) -> Rect {
     let font = FontId::proportional(LABEL_SIZE);
-    ui.painter().text(at, align, text, font, colour);
+    ui.painter().text(at, align, text, font, colour)
 }
 
-/// The section colours along the edges, and the times beyond them.
+/// The section colours along the edges, their boundaries across the cells, and the times beneath.
 fn edges(
     ui: &Ui,
     scene: &Scene,
@@ -199,11 +236,37 @@ fn edges(
         let beside = frame.left() - EDGE - 1.0..=frame.left() - 2.0;
         mesh.add_colored_rect(Rect::from_x_y_ranges(beside, along), colour);
     }
-    for (time_s, text) in down.marks(40.0) {
-        let at = pos2(frame.left() - EDGE - 4.0, down.px(time_s));
-        label(ui, at, Align2::RIGHT_CENTER, text, faint);
+    // Not white or black, so that it shows on the weakest cells and on the strongest.
+    let line = Color32::GRAY.gamma_multiply(0.42);
+    for x in across.iter().flat_map(|&axis| boundaries(song, axis)) {
+        mesh.add_colored_rect(Rect::from_x_y_ranges(x - 1.0..=x, frame.y_range()), line);
+    }
+    for y in boundaries(song, down) {
+        mesh.add_colored_rect(Rect::from_x_y_ranges(frame.x_range(), y - 1.0..=y), line);
     }
     ui.painter().add(mesh);
+}
+
+/// Where sections start along an axis, unless they are so many that the lines would hide the cells.
+fn boundaries(song: &OpenSong, axis: TimeAxis) -> Vec<f32> {
+    const LEAST_MEAN_DISTANCE: f32 = 9.0;
+    let in_view = song
+        .sections()
+        .into_iter()
+        .flat_map(|level| level.overlapping(axis.view));
+    let starts: Vec<f32> = in_view
+        .skip(1)
+        .map(|own| axis.px(own.start_s()).round())
+        .collect();
+    let has_room = starts.len() as f32 * LEAST_MEAN_DISTANCE <= axis.length_px;
+    if has_room { starts } else { Vec::new() }
+}
+
+fn times_down(ui: &Ui, scene: &Scene, frame: Rect, down: TimeAxis) {
+    for (time_s, text) in down.marks(36.0) {
+        let at = pos2(frame.left() - EDGE - 4.0, down.px(time_s));
+        label(ui, at, Align2::RIGHT_CENTER, text, scene.colours.faint);
+    }
 }
 
 /// Where each section in view lies along an axis, less a hairline if it can spare one.
@@ -221,48 +284,18 @@ fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32
     stripes
 }
 
-/// Numbers the eigenvectors, shows each eigenvalue as a bar, and greys those that the level does
-/// not use.
-fn eigenvector_columns(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
-    let Some(values) = heatmap.eigenvalues() else {
-        return;
-    };
-    let painter = ui.painter();
-    let width = frame.width() / values.len() as f32;
-    let largest = lane_max(values).max(1e-9);
-    let Colours {
-        text: used, faint, ..
-    } = scene.colours;
-    painter.rect_filled(
-        frame.with_min_x(frame.left() + width * heatmap.rank as f32),
-        0.0,
-        scene.colours.card.gamma_multiply(0.7),
-    );
-    let corner = pos2(frame.left() - EDGE - 4.0, frame.top() - 9.0);
-    label(ui, corner, Align2::RIGHT_CENTER, "λ", faint);
-    for (index, value) in values.iter().enumerate() {
-        let x = frame.left() + width * (index as f32 + 0.5);
-        let colour = if index < heatmap.rank { used } else { faint };
-        let half = (0.5 * width - 2.0).max(0.5);
-        let bar = Rect::from_x_y_ranges(
-            x - half..=x + half,
-            frame.top() - 3.0 - 7.0 * value / largest..=frame.top() - 2.0,
-        );
-        painter.rect_filled(bar, 0.0, colour.gamma_multiply(0.7));
-        if index % (14.0 / width).ceil() as usize == 0 {
-            let text = if width > 64.0 {
-                format!("{}: {value:.4}", index + 1)
-            } else {
-                (index + 1).to_string()
-            };
-            label(
-                ui,
-                pos2(x, frame.bottom() + 3.0),
-                Align2::CENTER_TOP,
-                text,
-                colour,
-            );
-        }
+/// Those that the level does not use are faint.
+fn eigenvector_numbers(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
+    /// What two digits need.
+    const LEAST_PITCH: f32 = 14.0;
+    let (_, count) = heatmap.shape();
+    let pitch = frame.width() / count as f32;
+    for index in (0..count).step_by((LEAST_PITCH / pitch).ceil() as usize) {
+        let is_used = heatmap.matrix.is_used && Some(index) < heatmap.rank();
+        let colours = scene.colours;
+        let colour = if is_used { colours.text } else { colours.faint };
+        let at = frame.left_bottom() + vec2(pitch * (index as f32 + 0.5), 3.0);
+        label(ui, at, Align2::CENTER_TOP, index + 1, colour);
     }
 }
 
@@ -310,7 +343,7 @@ fn point(
         return;
     };
     if response.clicked() {
-        let wants_row = heatmap.eigenvalues().is_some() || ui.input(|input| input.modifiers.shift);
+        let wants_row = heatmap.has_vectors() || ui.input(|input| input.modifiers.shift);
         let time_s = if wants_row {
             down.time_s(pointer.y)
         } else {
@@ -339,15 +372,15 @@ fn readout(heatmap: &Heatmap, pointer: Pos2, [across, down]: [TimeAxis; 2]) -> S
         (Some(row), Some(column)) => format!("{:.3}", heatmap.values(&[row], &[column]).values[0]),
         _ => "silence".into(),
     };
-    let Some(eigenvalues) = heatmap.eigenvalues() else {
+    if !heatmap.has_vectors() {
         let column_s = across.time_s(pointer.x);
         let value = value(node(column_s));
         return format!("column {}  ·  row {row_time}:  {value}", clock(column_s, 1));
-    };
+    }
     let share = (pointer.x - across.start_px) / across.length_px;
-    let column = ((share * eigenvalues.len() as f32) as usize).min(eigenvalues.len() - 1);
+    let (_, count) = heatmap.shape();
+    let column = ((share * count as f32) as usize).min(count - 1);
     let number = column + 1;
     let value = value(Some(column));
-    let eigenvalue = eigenvalues[column];
-    format!("{row_time}  ·  eigenvector {number}:  {value}\nIts eigenvalue is {eigenvalue:.5}")
+    format!("{row_time}  ·  eigenvector {number}:  {value}")
 }

@@ -1,10 +1,12 @@
-//! YYᵀ in small for every m. A click goes to the level that comes nearest.
+//! The similarity in small, for each of the first levels. A click goes to that level.
 
 use eframe::egui::{
-    Align2, Color32, CursorIcon, Id, Rect, Response, Role, Sense, Stroke, StrokeKind, TextureId,
-    Ui, Vec2, vec2,
+    Align2, Color32, CursorIcon, Id, Rect, Role, Sense, Stroke, StrokeKind, TextureId, Ui, Vec2,
+    vec2,
 };
 
+use super::card::heatmap;
+use super::eigenvalues::rank_at;
 use crate::analysis::Analysis;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
@@ -12,12 +14,18 @@ use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{GAP, small};
 use crate::app::widgets::{WHOLE_TEXTURE, named};
-use crate::form::methods::{Cells, Matrix};
-use crate::picture::Heatmap;
-use crate::support::Span;
 
-const LABEL_WIDTH: f32 = 52.0;
-const NUMBER_WIDTH: f32 = 18.0;
+/// The levels from m = 2 to 12.
+const MOST_TILES: usize = 11;
+const MARGIN: f32 = 6.0;
+const NAME_HEIGHT: f32 = 15.0;
+/// Larger tiles would draw the eye from the matrices.
+const LARGEST_SIDE: f32 = 80.0;
+
+pub(super) fn height(width: f32) -> f32 {
+    let side = (width / MOST_TILES as f32 - GAP).min(LARGEST_SIDE);
+    side + NAME_HEIGHT + 2.0 * MARGIN
+}
 
 pub(super) fn show(
     ui: &mut Ui,
@@ -26,65 +34,90 @@ pub(super) fn show(
     analysis: &Analysis,
     rect: Rect,
 ) {
-    let Cells::Eigenvectors(embedding) = &analysis.evidence.eigenvectors.cells else {
-        return;
-    };
-    if embedding.vectors.len() < 2 {
-        return;
-    }
-    let matrix = Matrix {
-        cells: Cells::Products(embedding.clone()),
-        ..analysis.evidence.eigenvectors.clone()
-    };
-    let mut heatmap = Heatmap::new(&matrix, &analysis.hierarchy, song.level);
-    let present = heatmap.rank;
     let colours = scene.colours;
-    let at = rect.left_center() + vec2(12.0, 0.0);
-    ui.painter()
-        .text(at, Align2::LEFT_CENTER, "YYᵀ\nby m", small(), colours.faint);
+    ui.painter().rect_filled(rect, 8.0, colours.card);
+    let tiles = tiles(scene, song, analysis);
+    let side = rect.height() - NAME_HEIGHT - 2.0 * MARGIN;
+    let pitch = rect.width() / tiles.len().max(1) as f32;
+    for (place, (level, name)) in tiles.into_iter().enumerate() {
+        let corner = rect.min + vec2((place as f32 + 0.5) * pitch - 0.5 * side, MARGIN + 2.0);
+        let picture = Rect::from_min_size(corner, Vec2::splat(side));
+        let texture = texture(ui, scene, song, analysis, level, side);
+        let response = ui.interact(picture, ui.scope_id().with(("strip", level)), Sense::CLICK);
+        let response = named(response, Role::Button, || format!("Similarity at {name}"));
 
-    let side = rect.height();
-    let pitch = side + NUMBER_WIDTH + GAP;
-    let room = ((rect.width() - LABEL_WIDTH) / pitch) as usize;
-    for m in 1..=embedding.vectors.width.min(room) {
-        let indent = LABEL_WIDTH + NUMBER_WIDTH + (m - 1) as f32 * pitch;
-        let picture = Rect::from_min_size(rect.min + vec2(indent, 0.0), Vec2::splat(side));
-        heatmap.rank = m;
-        let texture = texture(ui, scene, &heatmap, song.whole(), side);
         let painter = ui.painter();
         painter.image(texture, picture, WHOLE_TEXTURE, Color32::WHITE);
-        let at = picture.left_top() - vec2(4.0, 0.0);
-        let colour = if m == present {
+        let is_shown = level == song.level;
+        if is_shown || response.hovered() {
+            let rim = if is_shown {
+                colours.text
+            } else {
+                colours.faint
+            };
+            painter.rect_stroke(picture, 2.0, Stroke::new(2.0, rim), StrokeKind::Outside);
+        }
+        let ink = if is_shown {
             colours.text
         } else {
             colours.faint
         };
-        painter.text(at, Align2::RIGHT_TOP, m, small(), colour);
-        if m == present {
-            let stroke = Stroke::new(2.5, colours.accent);
-            painter.rect_stroke(picture, 2.0, stroke, StrokeKind::Inside);
-        }
-        if button(ui, picture, m).clicked() {
-            scene.send(TimelineCommand::SetLevel(analysis.hierarchy.nearest(m)).into());
-        }
+        let under = picture.center_bottom() + vec2(0.0, 3.0);
+        painter.text(under, Align2::CENTER_TOP, &name, small(), ink);
+        let is_clicked = response.on_hover_cursor(CursorIcon::PointingHand).clicked();
+        scene.send_if(is_clicked, TimelineCommand::SetLevel(level).into());
     }
 }
 
-fn texture(ui: &Ui, scene: &mut Scene, heatmap: &Heatmap, whole: Span, side: f32) -> TextureId {
-    let contents = Contents {
-        size: [(side * ui.pixels_per_point()) as usize; 2],
-        view: [whole; 2],
-        variant: heatmap.rank,
-    };
-    let slot = Id::unique(("strip", heatmap.rank));
-    let paint = |size| heatmap.pixels(whole, whole, size);
-    scene.textures.get(ui.ctx(), slot, contents, paint)
+/// The levels that have a picture of their own, with their names.
+fn tiles(scene: &Scene, song: &OpenSong, analysis: &Analysis) -> Vec<(usize, String)> {
+    let shown = heatmap(
+        scene,
+        song,
+        analysis,
+        &analysis.evidence.similarity,
+        song.level,
+    );
+    let mut tiles: Vec<(usize, String)> = Vec::new();
+    for (index, level) in analysis.hierarchy.levels.iter().enumerate() {
+        if tiles.len() == MOST_TILES || level.parameter.is_phrases() {
+            break;
+        }
+        if level.kinds_within(song.track()) < 2 {
+            continue;
+        }
+        let name = match level.parameter.to_string() {
+            name if name.is_empty() => format!("m = {}", rank_at(analysis, &shown, index)),
+            name => name,
+        };
+        // A track of an album may stand still while the others change.
+        match tiles.last_mut().filter(|(_, last)| *last == name) {
+            Some((last, _)) if index == song.level => *last = index,
+            Some(_) => {}
+            None => tiles.push((index, name)),
+        }
+    }
+    tiles
 }
 
-fn button(ui: &Ui, picture: Rect, m: usize) -> Response {
-    let response = ui.interact(picture, ui.scope_id().with(("strip", m)), Sense::CLICK);
-    let hint = format!("With {m} of the eigenvectors. Click for the nearest level.");
-    named(response, Role::Button, || format!("YYᵀ for m = {m}"))
-        .on_hover_cursor(CursorIcon::PointingHand)
-        .on_hover_text(hint)
+fn texture(
+    ui: &Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    analysis: &Analysis,
+    level: usize,
+    side: f32,
+) -> TextureId {
+    let view = song.track();
+    let contents = Contents {
+        size: [(side * ui.pixels_per_point()) as usize; 2],
+        view: [view; 2],
+        variant: 0,
+    };
+    let mut tile = heatmap(scene, song, analysis, &analysis.evidence.similarity, level);
+    tile.levels = &tile.levels[..=level];
+    let paint = |size| tile.pixels(view, view, size);
+    scene
+        .textures
+        .get(ui.ctx(), Id::unique(("strip", level)), contents, paint)
 }

@@ -1,0 +1,194 @@
+//! One step of the method: which matrix its card shows, and how the card is divided.
+
+use eframe::egui::{Align2, Rect, Ui};
+
+use super::head::{self, Head};
+use super::{curves, eigenvalues, legend, map, plot, tree};
+use crate::analysis::Analysis;
+use crate::app::song::OpenSong;
+use crate::app::widgets::theme::small;
+use crate::app::{Command, Scene};
+use crate::form::methods::{Cells, Matrix, MatrixKind};
+use crate::picture::Heatmap;
+
+/// The share of the eigenvectors' card that their eigenvalues take, and the most.
+const EIGENVALUES_SHARE: f32 = 0.33;
+const HIGHEST_EIGENVALUES: f32 = 130.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Card {
+    Repeats,
+    Affinity,
+    Eigenvectors,
+    Similarity,
+    Map,
+}
+
+impl Card {
+    pub(super) const ALL: [Self; 5] = [
+        Self::Repeats,
+        Self::Affinity,
+        Self::Eigenvectors,
+        Self::Similarity,
+        Self::Map,
+    ];
+
+    /// The matrices that it can show, its own first, each with its name in the card's menu.
+    pub(crate) fn views(self) -> &'static [(MatrixKind, &'static str)] {
+        match self {
+            Self::Repeats => &[
+                (MatrixKind::Recurrence, "Single beats, R"),
+                (MatrixKind::Filtered, "Repeats that last, R′"),
+                (MatrixKind::Chords, "By chords"),
+                (MatrixKind::Sound, "By sound"),
+                (MatrixKind::Drums, "By drums"),
+                (MatrixKind::Words, "By words"),
+            ],
+            Self::Affinity => &[
+                (MatrixKind::Affinity, "The graph, A"),
+                (MatrixKind::Sameness, "The network's chances in it"),
+            ],
+            Self::Eigenvectors => &[(MatrixKind::Eigenvectors, "")],
+            Self::Similarity | Self::Map => &[(MatrixKind::Similarity, "")],
+        }
+    }
+
+    /// The one that the user picked if this method has it, or else the first that it uses.
+    fn shown<'a>(self, scene: &Scene, analysis: &'a Analysis) -> (MatrixKind, &'a Matrix) {
+        let kinds = || self.views().iter().map(|&(kind, _)| kind);
+        let found = || kinds().filter_map(|kind| Some((kind, analysis.evidence.matrix(kind)?)));
+        let picked = found().find(|(kind, _)| scene.shell.picked_matrices.contains(kind));
+        let used = found().find(|(_, matrix)| matrix.is_used);
+        picked
+            .or(used)
+            .or(found().next())
+            .expect("every method has a card's own matrix")
+    }
+
+    /// In plain words first. The longest that fits is shown.
+    fn titles(self, kind: MatrixKind, heatmap: &Heatmap) -> Vec<String> {
+        let is_depth = matches!(heatmap.matrix.cells, Cells::Depth);
+        let fixed: &[&str] = match (self, kind) {
+            (Self::Map, _) if is_depth => &["The tree of communities", "The tree"],
+            (Self::Map, _) => &["The map"],
+            (_, MatrixKind::Recurrence) => &["What repeats  R", "Repeats  R"],
+            (_, MatrixKind::Filtered) => &["What repeats  R′", "Repeats  R′"],
+            (_, MatrixKind::Affinity) => &["What belongs together  A", "Together  A"],
+            (_, MatrixKind::Eigenvectors) => &["How it parts: eigenvectors Y", "Eigenvectors  Y"],
+            _ => &[],
+        };
+        let mut titles: Vec<String> = fixed.iter().map(|&title| title.into()).collect();
+        if let Some(m) = heatmap.rank().filter(|_| self == Self::Similarity) {
+            titles.push(format!("What is one kind  YYᵀ, m = {m}"));
+            titles.push(format!("One kind  YYᵀ, m = {m}"));
+            titles.push(format!("YYᵀ, m = {m}"));
+        }
+        if titles.is_empty() {
+            titles.push(heatmap.title());
+        }
+        titles
+    }
+}
+
+/// That of the inside of a card whose matrix is a square of the full width.
+pub(super) fn height(width: f32) -> f32 {
+    head::height(width) + plot::height(width) + legend::HEIGHT
+}
+
+/// A matrix at the level and in the theme that are shown, about the track that is.
+pub(super) fn heatmap<'a>(
+    scene: &Scene,
+    song: &OpenSong,
+    analysis: &'a Analysis,
+    matrix: &'a Matrix,
+    level: usize,
+) -> Heatmap<'a> {
+    let mut heatmap = Heatmap::new(matrix, &analysis.hierarchy, level);
+    heatmap.ground = scene.colours.ground;
+    heatmap.block = heatmap.block_at(song.here_in_track_s());
+    heatmap
+}
+
+pub(super) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    analysis: &Analysis,
+    card: Card,
+) {
+    let (kind, matrix) = card.shown(scene, analysis);
+    let heatmap = heatmap(scene, song, analysis, matrix, song.level);
+    let is_tree = card == Card::Map && matches!(matrix.cells, Cells::Depth);
+    let is_enlarged = scene.shell.enlarged.is_some();
+    let (name, caption, hint) = match card {
+        Card::Map if is_tree => (tree::NAME, tree::CAPTION, tree::HINT),
+        Card::Map => (map::NAME, map::CAPTION, map::HINT),
+        Card::Eigenvectors => (matrix.title, heatmap.caption(), curves::HINT),
+        _ => (matrix.title, heatmap.caption(), plot::HINT),
+    };
+    let mut head = Head::new(ui, scene, card, name);
+    let is_offered = |(kind, _): &&(MatrixKind, &str)| analysis.evidence.matrix(*kind).is_some();
+    let views: Vec<_> = card.views().iter().filter(is_offered).collect();
+    if views.len() > 1 {
+        head.menu(ui, &format!("Views of {name}"), |ui| {
+            for &&(view, text) in &views {
+                let is_clicked = ui.selectable_label(view == kind, text).clicked();
+                scene.send_if(is_clicked, Command::PickMatrix(card, view));
+            }
+        });
+    }
+    let has_zoom = is_enlarged || card == Card::Similarity;
+    if has_zoom && !matches!(card, Card::Map | Card::Eigenvectors) {
+        head.zoom_out(ui, scene, song);
+    }
+    head.title(ui, scene, &card.titles(kind, &heatmap), matrix.is_used);
+    let body = head.caption(ui, scene, caption, hint);
+
+    let (rows, columns) = heatmap.shape();
+    if rows < 2 || columns == 0 {
+        let text = "Too little sound.";
+        let faint = scene.colours.faint;
+        ui.painter()
+            .text(body.center(), Align2::CENTER_CENTER, text, small(), faint);
+        return;
+    }
+    match card {
+        Card::Map if is_tree => tree::show(ui, scene, song, analysis, body),
+        Card::Map => map::show(ui, scene, song, analysis, &heatmap, body),
+        Card::Eigenvectors if is_enlarged => {
+            let (above, below) = body.split_top_bottom_at_y(body.bottom() - values_height(body));
+            curves::show(ui, scene, song, &heatmap, above);
+            eigenvalues::show(ui, scene, song, analysis, &heatmap, below);
+        }
+        Card::Eigenvectors => {
+            let (above, below) = body.split_top_bottom_at_y(body.top() + values_height(body));
+            eigenvalues::show(ui, scene, song, analysis, &heatmap, above);
+            with_legend(ui, scene, song, &heatmap, kind, below);
+        }
+        _ => with_legend(ui, scene, song, &heatmap, kind, body),
+    }
+}
+
+fn values_height(body: Rect) -> f32 {
+    (EIGENVALUES_SHARE * body.height()).min(HIGHEST_EIGENVALUES)
+}
+
+fn with_legend(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    heatmap: &Heatmap,
+    kind: MatrixKind,
+    body: Rect,
+) {
+    let (above, below) = body.split_top_bottom_at_y(body.bottom() - legend::HEIGHT);
+    let frame = plot::show(ui, scene, song, heatmap, kind, above);
+    if heatmap.matrix.is_used {
+        legend::show(
+            ui,
+            scene,
+            heatmap,
+            Rect::from_x_y_ranges(frame.x_range(), below.y_range()),
+        );
+    }
+}

@@ -1,0 +1,99 @@
+//! The eigenvectors as curves, under the timeline and on its time axis.
+
+use eframe::egui::{Align2, Mesh, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
+
+use super::CARD_MARGIN;
+use super::plot::label;
+use crate::app::Scene;
+use crate::app::song::OpenSong;
+use crate::app::timeline::view::axis_within;
+use crate::app::transport::TransportCommand;
+use crate::app::widgets::named;
+use crate::app::widgets::theme::tint;
+use crate::picture::{Heatmap, TimeAxis};
+
+pub(super) const HINT: &str = "Each is a curve along the timeline, on a scale of its own. The grey ones are not used at this level.";
+/// Lower curves would be flat lines, so the last ones are left out.
+const LEAST_PITCH: f32 = 12.0;
+/// Of a curve's band, on each side of its zero.
+const SWING_SHARE: f32 = 0.46;
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &Heatmap, body: Rect) {
+    let axis = axis_within(body.expand2(CARD_MARGIN).x_range(), song);
+    let across = axis.start_px..=axis.start_px + axis.length_px;
+    let frame = Rect::from_x_y_ranges(across, body.y_range());
+    let colours = scene.colours;
+    let count = heatmap
+        .shape()
+        .1
+        .min((frame.height() / LEAST_PITCH) as usize);
+    let pitch = frame.height() / count.max(1) as f32;
+    let painter = ui.painter_at(frame);
+    for vector in 0..count {
+        let top = frame.top() + pitch * vector as f32;
+        let band = Rect::from_x_y_ranges(frame.x_range(), top..=top + pitch);
+        let is_used = heatmap.matrix.is_used && Some(vector) < heatmap.rank();
+        let ink = if is_used { colours.text } else { colours.faint };
+        let at = band.left_center() - vec2(8.0, 0.0);
+        label(
+            ui,
+            at,
+            Align2::RIGHT_CENTER,
+            format!("y{}", vector + 1),
+            ink,
+        );
+        painter.hline(
+            band.x_range(),
+            band.center().y,
+            Stroke::new(1.0, colours.control),
+        );
+        painter.add(curve(scene, song, heatmap, vector, axis, band));
+    }
+    painter.vline(
+        axis.px(scene.now_s),
+        frame.y_range(),
+        Stroke::new(1.5, colours.text),
+    );
+
+    let response = ui.interact(frame, ui.scope_id().with("curves"), Sense::CLICK);
+    let response = named(response, Role::Image, || heatmap.matrix.title.into());
+    if let Some(pointer) = response
+        .interact_pointer_pos()
+        .filter(|_| response.clicked())
+    {
+        scene.send(TransportCommand::Hear(axis.time_s(pointer.x)).into());
+    }
+}
+
+/// Filled from its zero, in the colours of the sections. Each point of the width shows one row.
+fn curve(
+    scene: &Scene,
+    song: &OpenSong,
+    heatmap: &Heatmap,
+    vector: usize,
+    axis: TimeAxis,
+    band: Rect,
+) -> Mesh {
+    let in_view = heatmap.rows_in(axis.view);
+    let step = in_view.len().div_ceil(band.width() as usize).max(1);
+    let rows: Vec<usize> = in_view.step_by(step).collect();
+    let values = heatmap.values(&rows, &[vector]).values;
+    let largest = values.iter().map(|value| value.abs()).fold(1e-9, f32::max);
+    let spans = &heatmap.matrix.spans;
+    let mut mesh = Mesh::default();
+    for (&row, value) in rows.iter().zip(values) {
+        let last = spans[(row + step).min(spans.len()) - 1];
+        let height = SWING_SHARE * band.height() * value / largest;
+        let from = pos2(axis.px(spans[row].start_s), band.center().y);
+        let to = pos2(axis.px(last.end_s), band.center().y - height);
+        let section = song
+            .method_level()
+            .map(|level| level.at(spans[row].middle_s()));
+        let fill = match section.filter(|_| vector < heatmap.used_columns(row)) {
+            Some(section) => tint(section.tint),
+            None => scene.colours.muted(scene.colours.faint, 0.5),
+        };
+        mesh.add_colored_rect(Rect::from_two_pos(from, to), fill);
+    }
+    mesh
+}
