@@ -8,6 +8,7 @@ use super::library::ListCommand;
 use super::parts::{PartCommand, Toolbar};
 use super::shell::{Notice, Sheet, Toggle};
 use super::song::Loaded;
+use super::why::Card;
 use crate::audio::Source;
 use crate::document::Edits;
 use crate::form::methods::{MatrixKind, Method, Settings};
@@ -46,7 +47,9 @@ pub(crate) enum Command {
     Cancel,
 
     SetVolume(f32),
-    Enlarge(Option<MatrixKind>),
+    Enlarge(Option<Card>),
+    /// Shows this matrix on a card, in place of its other ones.
+    PickMatrix(Card, MatrixKind),
     Toggle(Toggle),
     /// Shows it in place of any other, or hides it.
     ToolbarOrNot(Toolbar),

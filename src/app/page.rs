@@ -1,11 +1,15 @@
 //! Lays out the window. All drawing reads the state and emits commands; none changes it.
 
 use eframe::egui::{
-    Align2, CentralPanel, FontId, Frame, Id, LayerId, Margin, Order, ScrollArea, Theme, Ui,
+    Align2, CentralPanel, FontId, Frame, Id, LayerId, Margin, Order, ScrollArea, Theme, Ui, Vec2,
+    vec2,
 };
 
 use super::parts::Parts;
 use super::shell::{Shell, Toggle, header, notice_cards, sheets, welcome};
+use super::song::OpenSong;
+use super::timeline::Heights;
+use super::timeline::fade::Fade;
 use super::widgets::textures::Textures;
 use super::widgets::theme::{Colours, GAP};
 use super::{Command, State, chart, library, timeline, why};
@@ -16,6 +20,7 @@ pub(crate) struct Scene<'a> {
     pub shell: &'a Shell,
     pub parts: &'a Parts,
     pub colours: Colours,
+    pub fade: Option<Fade<'a>>,
     /// The playhead, read once a frame.
     pub now_s: f64,
     pub textures: &'a mut Textures,
@@ -42,12 +47,15 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         ui.ctx().request_repaint();
     }
     ui.ctx().set_theme(theme);
-    textures.keep_for(state.song.as_ref().and_then(|song| song.analysis.as_ref()));
+    let colours = Colours::of(theme);
+    let song = state.song.as_ref();
+    textures.keep_for(song.and_then(|song| song.analysis.as_ref()), colours.ground);
     let scene = &mut Scene {
         state,
         shell: &state.shell,
         parts: &state.parts,
-        colours: Colours::of(theme),
+        colours,
+        fade: song.and_then(|song| Fade::under_way(ui.ctx(), song)),
         now_s: state.player.position_s(),
         textures,
         commands: Vec::new(),
@@ -76,15 +84,8 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
                 if state.shell.is_on(Toggle::Parameters) {
                     why::parameters::show(ui, scene);
                 }
-                let has_matrices =
-                    state.shell.is_on(Toggle::Matrices) || state.shell.enlarged.is_some();
-                timeline::view::show(ui, scene, song, room, has_matrices);
-                let height = room.y - (ui.cursor().top() - top);
-                if state.shell.is_on(Toggle::Chart) {
-                    chart::view::show(ui, scene, song, height);
-                } else if has_matrices {
-                    why::show(ui, scene, song, height);
-                }
+                let parameters_height = ui.cursor().top() - top;
+                song_page(ui, scene, song, room - vec2(0.0, parameters_height));
             });
         });
     notice_cards::passing(ui.ctx(), scene);
@@ -104,4 +105,26 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         );
     }
     std::mem::take(&mut scene.commands)
+}
+
+/// The timeline, and under it the chart or the evidence.
+fn song_page(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2) {
+    let has_chart = scene.shell.is_on(Toggle::Chart);
+    let has_evidence = scene.shell.is_on(Toggle::Matrices) || scene.shell.enlarged.is_some();
+    let mut heights = Heights::least(scene, song, room);
+    let spare = room.y - heights.total - GAP;
+    if has_evidence {
+        heights.grow(song, spare - why::height(scene, vec2(room.x, spare)));
+    } else if !has_chart {
+        // Less a point, so that rounding brings no scroll bar.
+        heights.grow(song, room.y - heights.total - 1.0);
+    }
+    let top = ui.cursor().top();
+    timeline::view::show(ui, scene, song, &heights);
+    let left = room.y - (ui.cursor().top() - top);
+    if has_chart {
+        chart::view::show(ui, scene, song, left);
+    } else if has_evidence {
+        why::show(ui, scene, song, left);
+    }
 }

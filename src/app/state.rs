@@ -175,7 +175,8 @@ impl State {
                 self.shell.preferences.volume = volume;
                 self.player.set_volume(volume);
             }
-            Enlarge(kind) => self.shell.enlarged = kind.filter(|_| kind != self.shell.enlarged),
+            Enlarge(card) => self.shell.enlarged = card.filter(|_| card != self.shell.enlarged),
+            PickMatrix(card, kind) => self.shell.pick_matrix(card, kind),
             Toggle(toggle) => self.shell.toggle(toggle),
             ToolbarOrNot(toolbar) => self.at_desk(|_, desk| desk.song.show_or_hide(toolbar)),
             Show(sheet) => self.shell.sheet = sheet,

@@ -34,7 +34,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lines: usize
     let Some(view) = song.toolbar.map(Toolbar::view) else {
         return;
     };
-    ui.add_space(2.0);
     if lines > 1 {
         ui.horizontal(|ui| (view.first_half)(ui, scene, song));
     }

@@ -1,10 +1,9 @@
 //! An arrangement's seams on the recurrence matrix. A good one lies on a stripe.
 
-use eframe::egui::{Color32, Rect, Sense, Shape, Stroke, Theme, Ui, Vec2, pos2};
+use eframe::egui::{Rect, Sense, Shape, Stroke, Ui, Vec2, pos2};
 
 use super::seam;
 use crate::app::Scene;
-use crate::app::widgets::theme::Colours;
 use crate::picture::TimeAxis;
 
 const RADIUS: f32 = 6.0;
@@ -14,8 +13,7 @@ pub(crate) fn show(ui: &Ui, scene: &mut Scene, frame: Rect, [across, down]: [Tim
     let painter = ui.painter_at(frame);
     let at = |column_s, row_s| pos2(across.px(column_s), down.px(row_s));
     for seam::Jump { seam, index, .. } in seam::jumps(scene) {
-        // The matrix is dark in both themes.
-        let colour = seam::colour(Colours::of(Theme::Dark), seam.quality());
+        let colour = seam::colour(scene.colours, seam.quality());
         let turn = at(seam.to_s, seam.from_s);
         let way = vec![at(seam.from_s, seam.from_s), turn, at(seam.to_s, seam.to_s)];
         painter.add(Shape::line(way, Stroke::new(1.5, colour)));
@@ -25,7 +23,7 @@ pub(crate) fn show(ui: &Ui, scene: &mut Scene, frame: Rect, [across, down]: [Tim
         let rect = Rect::from_center_size(turn, Vec2::splat(2.0 * RADIUS + 4.0));
         let response = ui.interact(rect, ui.scope_id().with(("seam", index)), Sense::CLICK);
         let radius = RADIUS + f32::from(response.hovered());
-        let rim = Stroke::new(1.5, Color32::WHITE);
+        let rim = Stroke::new(1.5, scene.colours.text);
         ui.painter().circle(turn, radius, colour, rim);
         seam::answer(scene, response, "On the matrix, seam", index, seam);
     }

@@ -1,6 +1,6 @@
-//! The thin row of chords. Each has its name as soon as there is room for it, and the playing one in the gutter.
+//! The thin row of chords: all of them where they can be read, and else only the one that plays.
 
-use eframe::egui::{Align2, Color32, FontId, Mesh, Rect, Role, Sense, Ui, vec2};
+use eframe::egui::{Align2, FontId, Mesh, Painter, Rect, Role, Sense, Ui, pos2, vec2};
 
 use super::ChordCommand;
 use crate::app::Scene;
@@ -13,10 +13,10 @@ use crate::chords::{Chord, Key, engraved};
 use crate::support::Span;
 
 pub(crate) const HEIGHT: f32 = 16.0;
-/// What "Am" needs. Naming the narrower chords that happen to fit would leave out all the minor ones.
-const NARROWEST_NAMED: f32 = 16.0;
-/// Narrower chords run together: the gaps between them would be all that is seen.
-const NARROWEST_PARTED: f32 = 4.0;
+/// What "Am" needs.
+const NARROWEST_NAMED: f32 = 18.0;
+/// With fewer of the chords named, those few would read as sections.
+const LEAST_NAMED_SHARE: f32 = 0.85;
 
 /// The row is there from the start, so that nothing moves when the chords arrive.
 pub(crate) fn is_wanted(scene: &Scene) -> bool {
@@ -29,7 +29,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         return;
     };
     let harmony = &shown.harmony;
-    let colours = scene.colours;
     let name = |chord: Option<Chord>, span: Span| {
         let key = harmony.key_in(span).unwrap_or(Key::C_MAJOR);
         engraved(
@@ -41,56 +40,21 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
                 .typed(),
         )
     };
-    let painter = ui.painter_at(lane.rect);
-    let mut boxes = Mesh::default();
-    let mut names = Vec::new();
-    for own in harmony
+    let in_view = harmony
         .chords
         .iter()
-        .filter(|own| own.span.overlap_s(lane.axis.view) > 0.0)
-    {
-        let Some(chord) = own.chord else { continue };
-        let rect = Rect::from_x_y_ranges(lane.x_range(own.span), lane.rect.y_range());
-        let rect = rect.intersect(lane.rect);
-        let is_playing = own.span.contains(scene.state.player.here_s());
-        let (fill, ink) = if is_playing {
-            (colours.muted(colours.accent, 0.6), colours.text)
-        } else {
-            (colours.muted(colours.control, 0.35), colours.faint)
-        };
-        let gap = if rect.width() < NARROWEST_PARTED {
-            0.0
-        } else {
-            1.0
-        };
-        boxes.add_colored_rect(
-            rect.with_min_x(rect.left().round())
-                .with_max_x(rect.right().round() - gap),
-            fill,
-        );
-        let forms = || [chord, chord.triad()].map(|form| name(Some(form), own.span));
-        if rect.width() >= NARROWEST_NAMED {
-            names.push((rect, forms(), ink));
-        }
-        if is_playing {
-            in_gutter(ui, lane.gutter, forms(), colours.accent);
-        }
-    }
-    painter.add(boxes);
-    for (rect, [whole, triad], ink) in names {
-        let choices = [
-            (&whole, small()),
-            (&triad, small()),
-            (&triad, FontId::proportional(9.0)),
-        ];
-        let fitting = choices.into_iter().find_map(|(text, font)| {
-            let spare = rect.width() - 1.0 - text_width(&painter, text, font.clone());
-            (spare >= 0.0).then_some((text, font, spare))
-        });
-        if let Some((text, font, spare)) = fitting {
-            let left = rect.left_center() + vec2((spare / 2.0).min(4.0), 0.0);
-            painter.text(left, Align2::LEFT_CENTER, text, font, ink);
-        }
+        .filter(|own| own.span.overlap_s(lane.axis.view) > 0.0);
+    let cells: Vec<(Chord, Span)> = in_view
+        .filter_map(|own| Some((own.chord?, own.span)))
+        .collect();
+    let is_wide = |(_, span): &&(Chord, Span)| lane.x_range(*span).span() >= NARROWEST_NAMED;
+    let painter = ui.painter_at(lane.rect);
+    let here_s = scene.state.player.here_s();
+    if cells.iter().filter(is_wide).count() as f32 >= LEAST_NAMED_SHARE * cells.len() as f32 {
+        let forms = |chord: Chord, span| [chord, chord.triad()].map(|form| name(Some(form), span));
+        paint_all(&painter, scene, lane, &cells, forms);
+    } else if let Some(&(chord, span)) = cells.iter().find(|(_, span)| span.contains(here_s)) {
+        paint_playing(&painter, scene, lane, &name(Some(chord), span));
     }
 
     let response = ui.interact(lane.rect, ui.scope_id().with("chords"), Sense::CLICK);
@@ -113,16 +77,65 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     });
 }
 
-fn in_gutter(ui: &Ui, gutter: Rect, forms: [String; 2], ink: Color32) {
-    let [whole, triad] = forms;
+/// `forms` gives a chord's name, and a shorter one.
+fn paint_all(
+    painter: &Painter,
+    scene: &Scene,
+    lane: Lane,
+    cells: &[(Chord, Span)],
+    forms: impl Fn(Chord, Span) -> [String; 2],
+) {
+    let colours = scene.colours;
+    let mut boxes = Mesh::default();
+    let mut names = Vec::new();
+    for &(chord, span) in cells {
+        let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
+        let rect = rect.intersect(lane.rect);
+        let (fill, ink) = if span.contains(scene.state.player.here_s()) {
+            (colours.muted(colours.accent, 0.6), colours.text)
+        } else {
+            (colours.muted(colours.control, 0.35), colours.faint)
+        };
+        let across = rect.left().round()..=rect.right().round() - 1.0;
+        boxes.add_colored_rect(Rect::from_x_y_ranges(across, rect.y_range()), fill);
+        names.push((rect, forms(chord, span), ink));
+    }
+    painter.add(boxes);
+    for (rect, [whole, triad], ink) in names {
+        let choices = [
+            (&whole, small()),
+            (&triad, small()),
+            (&triad, FontId::proportional(9.0)),
+        ];
+        let fitting = choices.into_iter().find_map(|(text, font)| {
+            let spare = rect.width() - 1.0 - text_width(painter, text, font.clone());
+            (spare >= 0.0).then_some((text, font, spare))
+        });
+        if let Some((text, font, spare)) = fitting {
+            let left = rect.left_center() + vec2((spare / 2.0).min(4.0), 0.0);
+            painter.text(left, Align2::LEFT_CENTER, text, font, ink);
+        }
+    }
+}
+
+/// As a flag on the playhead.
+fn paint_playing(painter: &Painter, scene: &Scene, lane: Lane, name: &str) {
+    let colours = scene.colours;
     let font = bold(11.0);
-    let fits = text_width(ui.painter(), &whole, font.clone()) <= gutter.width();
-    let right = gutter.right_center() - vec2(5.0, 0.0);
-    ui.painter().text(
-        right,
-        Align2::RIGHT_CENTER,
-        if fits { whole } else { triad },
+    let width = text_width(painter, name, font.clone()) + 12.0;
+    let x = lane.axis.px(scene.now_s);
+    let left = if x + width < lane.rect.right() {
+        x
+    } else {
+        x - width
+    };
+    let flag = Rect::from_min_size(pos2(left, lane.rect.top()), vec2(width, HEIGHT));
+    painter.rect_filled(flag, 3.0, colours.muted(colours.accent, 0.6));
+    painter.text(
+        flag.center(),
+        Align2::CENTER_CENTER,
+        name,
         font,
-        ink,
+        colours.text,
     );
 }

@@ -29,6 +29,8 @@ const MAX_NOTES: usize = 4;
 pub(crate) struct Reference {
     pub path: PathBuf,
     pub level: Level,
+    /// The same, in the colours of the kinds that it matches.
+    pub coloured: Level,
     /// The names of all who annotated the song in this file.
     pub annotators: Vec<String>,
     /// Whose sections these are.
@@ -129,11 +131,14 @@ impl Part for Comparing {
             show(contents, desk);
         }
         let Some((analysis, reference)) =
-            desk.song.analysis.clone().zip(desk.song.reference.as_ref())
+            desk.song.analysis.clone().zip(desk.song.reference.as_mut())
         else {
             self.scores = Derived::default();
             return;
         };
+        reference
+            .coloured
+            .colour_like(&analysis.hierarchy.levels[desk.song.level]);
         let inputs = (Same(analysis), reference.level.clone());
         let failure = "The levels cannot be scored";
         self.scores.ask(
@@ -219,6 +224,7 @@ fn show(contents: Contents, desk: &mut Desk) {
     desk.song.reference = Some(Reference {
         path: contents.path,
         level: reading.hierarchy.chosen().clone(),
+        coloured: reading.hierarchy.chosen().clone(),
         annotators: reading.annotators,
         annotator: reading.annotator,
     });

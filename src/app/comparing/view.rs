@@ -20,7 +20,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let Some(reference) = &song.reference else {
         return;
     };
-    ui.add_space(2.0);
     ui.horizontal(|ui| {
         let name = reference.name();
         ui.weak(format!(

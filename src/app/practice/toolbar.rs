@@ -9,7 +9,7 @@ use crate::app::parts::Toolbar;
 use crate::app::song::OpenSong;
 use crate::app::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
 use crate::app::widgets::field::Field;
-use crate::app::widgets::slider::slider;
+use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, labelled};
 use crate::app::{Command, Scene};
@@ -83,7 +83,8 @@ fn speed(ui: &mut Ui, scene: &mut Scene) {
         .partition_point(|&percent| percent < scene.parts.practice.dial(dial, &scene.state.player));
     ui.weak("Speed");
     let (_, rect) = ui.allocate_space(vec2(130.0, CONTROL_HEIGHT));
-    if let Some(stop) = slider(ui, scene, rect, "Speed", &stops, present.min(last), &[]) {
+    let slider = Slider::plain("Speed", rect, &stops, present.min(last));
+    if let Some(stop) = slider.show_plain(ui, scene.colours) {
         scene.send(PracticeEdit::Set(dial, percents[stop]).into());
     }
     field(ui, scene, dial, "The pitch is kept (Shift ↓ ↑)");
@@ -143,7 +144,8 @@ fn click(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         .collect();
     let present = (practice.click_volume * steps).round() as usize;
     let (_, rect) = ui.allocate_space(vec2(64.0, CONTROL_HEIGHT));
-    if let Some(stop) = slider(ui, scene, rect, "The click's volume", &stops, present, &[]) {
+    let slider = Slider::plain("The click's volume", rect, &stops, present);
+    if let Some(stop) = slider.show_plain(ui, scene.colours) {
         scene.send(PracticeEdit::ClickVolume(stops[stop]).into());
     }
 }

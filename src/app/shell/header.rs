@@ -237,15 +237,9 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ] {
         ui.menu_button(name, |ui| {
             for &kind in MatrixKind::value_variants() {
-                if kind == MatrixKind::Sameness && analysis.evidence.sameness.is_none() {
-                    continue;
+                if let Some(matrix) = analysis.evidence.matrix(kind) {
+                    scene.item(ui, matrix.title, "", export(format, Some(kind)));
                 }
-                scene.item(
-                    ui,
-                    analysis.evidence.matrix(kind).title,
-                    "",
-                    export(format, Some(kind)),
-                );
             }
             if format == Format::Npy {
                 scene.item(ui, "Times of the rows", "", export(format, None));

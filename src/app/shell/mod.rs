@@ -19,6 +19,7 @@ pub(crate) use preferences::Preferences;
 use crate::app::background::Task;
 use crate::app::chart::ChordPlace;
 use crate::app::files::{Departure, Purpose};
+use crate::app::why::Card;
 use crate::document::Edits;
 use crate::form::methods::MatrixKind;
 use crate::support::Span;
@@ -47,8 +48,6 @@ pub(crate) enum Toggle {
     Chart,
     Bars,
     Arcs,
-    Filtered,
-    Sameness,
     Parameters,
     SnapToBeats,
     ExportMine,
@@ -61,7 +60,9 @@ pub(crate) struct Shell {
     pub preferences: Preferences,
     saving_preferences: Option<Task<()>>,
     toggled: Vec<Toggle>,
-    pub enlarged: Option<MatrixKind>,
+    pub enlarged: Option<Card>,
+    /// At most one for each card.
+    pub picked_matrices: Vec<MatrixKind>,
     pub sheet: Option<Sheet>,
     pub notices: Vec<Notice>,
 }
@@ -75,6 +76,7 @@ impl Shell {
             saving_preferences: None,
             toggled: vec![Toggle::ExportMine],
             enlarged: None,
+            picked_matrices: Vec::new(),
             sheet: None,
             notices: Vec::new(),
         }
@@ -107,6 +109,12 @@ impl Shell {
         if matches!(toggle, Toggle::Light | Toggle::Matrices | Toggle::Chart) {
             self.save_preferences();
         }
+    }
+
+    pub fn pick_matrix(&mut self, card: Card, kind: MatrixKind) {
+        let is_of_card = |picked: &MatrixKind| card.views().iter().any(|(own, _)| own == picked);
+        self.picked_matrices.retain(|picked| !is_of_card(picked));
+        self.picked_matrices.push(kind);
     }
 
     pub fn catch_up(&mut self) {

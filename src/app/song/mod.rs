@@ -177,9 +177,14 @@ impl OpenSong {
                 .as_ref()
                 .map(|analysis| &analysis.hierarchy.levels[self.level]),
             RowId::Mine => self.history.shown().sections.as_ref(),
-            RowId::Reference => self.reference.as_ref().map(|reference| &reference.level),
+            RowId::Reference => self.reference.as_ref().map(|reference| &reference.coloured),
             RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.level),
         }
+    }
+
+    /// The one that the slider is on.
+    pub fn method_level(&self) -> Option<&Level> {
+        self.row(RowId::Method)
     }
 
     /// The active row, or the method's if that one is gone.

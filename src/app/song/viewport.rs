@@ -16,13 +16,18 @@ impl OpenSong {
     /// The track that corrections and the chart are about: the one that is zoomed into, and else the
     /// one that plays. A song is one track.
     pub fn track(&self) -> Span {
-        let time_s = if self.is_zoomed_into_track() {
+        let time_s = self.here_in_track_s();
+        self.effective(false)
+            .map_or(self.whole(), |effective| effective.track_at(time_s))
+    }
+
+    /// A time in that track.
+    pub fn here_in_track_s(&self) -> f64 {
+        if self.is_zoomed_into_track() {
             self.view.middle_s()
         } else {
             self.followed_s
-        };
-        self.effective(false)
-            .map_or(self.whole(), |effective| effective.track_at(time_s))
+        }
     }
 
     /// A view moved and shrunk until it lies within the song.

@@ -65,10 +65,11 @@ fn each_track_has_its_own_corrections_and_keeps_them() {
     let found = window.beat_counts();
 
     window.enter_track(1);
-    let evidence = &window.song().analysis.as_ref().unwrap().evidence;
-    let rows = &evidence
-        .eigenvectors_at(window.song().track().middle_s())
-        .spans;
+    let analysis = window.song().analysis.as_ref().unwrap();
+    let heatmap =
+        crate::picture::Heatmap::new(&analysis.evidence.eigenvectors, &analysis.hierarchy, 0);
+    let block = heatmap.block_at(window.song().track().middle_s()).unwrap();
+    let rows = &heatmap.matrix.spans[heatmap.spectrum().unwrap().blocks[block].nodes.clone()];
     assert_eq!(Span::around(rows), window.tracks()[1]);
     let bpm = TrackBeat::of(window.song()).tempo_bpm().unwrap();
     assert!((bpm - 120.0 * 0.25_f64.exp2()).abs() < 1.0, "{bpm}");

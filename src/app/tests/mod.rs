@@ -4,6 +4,7 @@ mod album;
 mod arranging;
 mod chart;
 mod editing;
+mod evidence;
 mod gate;
 mod grid;
 mod leaving;

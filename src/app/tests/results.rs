@@ -5,11 +5,11 @@ use eframe::egui::Shape;
 use super::*;
 use crate::app::transport::TransportCommand;
 use crate::form::Role;
-use crate::form::methods::Matrix;
+use crate::form::methods::Method;
 use crate::testing::level;
 
 impl Window {
-    fn painted_words(&self) -> Vec<String> {
+    pub(super) fn painted_words(&self) -> Vec<String> {
         let shapes = self.0.output().shapes.iter();
         let words = shapes.filter_map(|clipped| match &clipped.shape {
             Shape::Text(text) => Some(text.galley.text().to_owned()),
@@ -66,20 +66,16 @@ fn a_boundary_is_doubtful_until_the_user_takes_it_over() {
 }
 
 #[test]
-fn the_models_matrix_can_take_the_place_of_the_similarity() {
-    const SWITCH: &str = "The model's chance that two bars are the same section";
+fn a_card_shows_the_view_that_was_picked_if_the_method_has_it() {
     let mut window = Window::on(DEMO, None);
-    window.change_analysis(|analysis| {
-        let title = "Chances";
-        analysis.evidence.sameness = Some(Matrix {
-            title,
-            ..analysis.evidence.affinity.clone()
-        });
-    });
-    window.click(SWITCH);
-    assert!(window.says("Enlarge Chances") && !window.says("Enlarge Similarity"));
-    window.change_analysis(|analysis| analysis.evidence.sameness = None);
-    assert!(window.says("Enlarge Similarity") && !window.says(SWITCH));
+    window.click("Views of Recurrence R′");
+    window.click("By drums");
+    window.click("Views of Affinity A");
+    window.click("The network's chances in it");
+    assert!(window.says("Enlarge Alike by drums") && window.says("Enlarge Same section"));
+    window.send(Command::SetMethod(Method::Laplacian));
+    assert!(window.says("Enlarge Recurrence R") && window.says("Enlarge Affinity A"));
+    assert!(!window.says("Views of Affinity A"));
 }
 
 #[test]
@@ -110,7 +106,6 @@ fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
     assert_eq!(window.song().view, pieces.sections[1].span);
     assert_eq!(window.song().matrix_view, [pieces.sections[1].span; 2]);
     assert_eq!(window.row(RowId::Method), sections);
-    assert!(window.says("Enlarge Same section"));
 
     window.send(TransportCommand::Seek(20.0).into());
     assert_eq!(window.song().view, pieces.sections[0].span);

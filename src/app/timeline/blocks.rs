@@ -4,7 +4,7 @@ use eframe::egui::{
     Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2,
 };
 
-use crate::app::widgets::theme::{bold, colour, small, tint};
+use crate::app::widgets::theme::{bold, colour, small};
 use crate::app::widgets::{fitted_text, text_width};
 use crate::form::Section;
 use crate::picture::{INK, role_names};
@@ -18,6 +18,7 @@ const WIDEST_BLUR: f32 = 14.0;
 pub(crate) struct Block<'a> {
     pub section: &'a Section,
     pub rect: Rect,
+    pub colour: Color32,
     pub is_hovered: bool,
     /// The playing section and its repeats have one.
     pub outline: Option<Color32>,
@@ -26,7 +27,7 @@ pub(crate) struct Block<'a> {
 impl Block<'_> {
     fn fill(&self) -> Color32 {
         let lift = if self.is_hovered { 0.2 } else { 0.0 };
-        tint(self.section.tint).lerp_to_gamma(Color32::WHITE, lift)
+        self.colour.lerp_to_gamma(Color32::WHITE, lift)
     }
 
     fn body(&self) -> Rect {

@@ -8,10 +8,10 @@ use eframe::egui::{
     Align2, Color32, CursorIcon, FontId, Id, Mesh, Rect, Role, Sense, TextureId, Ui, pos2, vec2,
 };
 
+use super::granularity::level_shares;
 use super::{Lane, TimelineCommand};
 use crate::app::Scene;
 use crate::app::comparing::Agreement;
-use crate::app::transport::view::level_shares;
 use crate::app::widgets::named;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{Colours, bold, small};
@@ -24,9 +24,8 @@ use crate::support::text::counted;
 const SMALLEST_WITH_EDGE: f32 = 4.0;
 /// A lower row has no room for its number.
 const LOWEST_NUMBERED: f32 = 9.0;
-/// How strongly the rows show that are not chosen: under the pointer, and otherwise.
-const POINTED_STRENGTH: f32 = 0.7;
-const RESTING_STRENGTH: f32 = 0.42;
+/// The rows that are not chosen step back by being thin. Dimmed, their colours would turn to mud.
+const RESTING_SHARE: f32 = 0.36;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let Some(analysis) = &lane.song.analysis else {
@@ -93,8 +92,7 @@ fn texture(ui: &Ui, scene: &mut Scene, lane: Lane, levels: &[Level]) -> TextureI
     let contents = Contents {
         size: [width_px, levels.len()],
         view: [view; 2],
-        // Enough to tell the themes apart.
-        variant: red.into(),
+        variant: 0,
     };
     let paint = |[width, height]: [usize; 2]| {
         let mut pixels = vec![background; width * height];
@@ -128,16 +126,20 @@ fn paint_line(level: &Level, view: Span, background: Rgb, line: &mut [Rgb]) {
 fn mesh(texture: TextureId, rows: &[Rect], chosen: usize, pointed: Option<usize>) -> Mesh {
     let mut mesh = Mesh::with_texture(texture);
     for (index, &row) in rows.iter().enumerate() {
-        let strength = if index == chosen {
-            1.0
-        } else if pointed == Some(index) {
-            POINTED_STRENGTH
-        } else {
-            RESTING_STRENGTH
-        };
+        let mut bar = body(row);
+        if index == chosen {
+            bar = row.expand2(vec2(0.0, 0.5));
+        } else if pointed != Some(index) {
+            let height = (RESTING_SHARE * row.height())
+                .round()
+                .max(2.0)
+                .min(row.height());
+            let top = (bar.center().y - height / 2.0).round();
+            bar = bar.with_min_y(top).with_max_y(top + height);
+        }
         let v = (index as f32 + 0.5) / rows.len() as f32;
         let line = Rect::from_min_max(pos2(0.0, v), pos2(1.0, v));
-        mesh.add_rect_with_uv(body(row), line, Color32::WHITE.gamma_multiply(strength));
+        mesh.add_rect_with_uv(bar, line, Color32::WHITE);
     }
     mesh
 }
@@ -152,7 +154,7 @@ fn paint_numbers(ui: &Ui, scene: &Scene, lane: Lane, levels: &[Level], rows: &[R
         painter.text(
             at,
             Align2::RIGHT_CENTER,
-            levels[index].kinds(),
+            levels[index].kinds_within(lane.song.track()),
             font,
             colour,
         );

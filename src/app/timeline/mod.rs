@@ -1,6 +1,10 @@
 //! The timeline: which level and which stretch of the song it shows.
 
 pub(crate) mod blocks;
+mod chances;
+pub(crate) mod fade;
+mod granularity;
+mod heights;
 mod lane;
 mod levels;
 pub(crate) mod rows;
@@ -10,6 +14,7 @@ mod waveform;
 
 use eframe::egui::Key;
 
+pub(crate) use heights::Heights;
 pub(crate) use lane::Lane;
 
 use crate::app::Command;
@@ -18,7 +23,7 @@ use crate::app::keys::{PLAIN, SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part};
 use crate::app::shell::Toggle;
 use crate::app::song::{OpenSong, RowId};
-use crate::form::methods::MatrixKind;
+use crate::app::why::Card;
 use crate::support::Span;
 
 #[derive(Clone)]
@@ -47,7 +52,7 @@ impl Part for Timeline {
 
     fn shortcuts() -> Vec<Shortcut> {
         use TimelineCommand::*;
-        let enlarge = |kind| Command::Enlarge(Some(kind));
+        let enlarge = |card| Command::Enlarge(Some(card));
         vec![
             Shortcut::new("↑ ↓", "Coarser or finer")
                 .on(PLAIN, Key::ArrowUp, StepLevel(-1))
@@ -71,11 +76,12 @@ impl Part for Timeline {
                 Key::C,
                 Command::Toggle(Toggle::Chart),
             ),
-            Shortcut::new("1 to 4", "Enlarge a matrix; Esc goes back")
-                .on(PLAIN, Key::Num1, enlarge(MatrixKind::Recurrence))
-                .on(PLAIN, Key::Num2, enlarge(MatrixKind::Affinity))
-                .on(PLAIN, Key::Num3, enlarge(MatrixKind::Eigenvectors))
-                .on(PLAIN, Key::Num4, enlarge(MatrixKind::Similarity)),
+            Shortcut::new("1 to 5", "Enlarge a matrix; Esc goes back")
+                .on(PLAIN, Key::Num1, enlarge(Card::Repeats))
+                .on(PLAIN, Key::Num2, enlarge(Card::Affinity))
+                .on(PLAIN, Key::Num3, enlarge(Card::Eigenvectors))
+                .on(PLAIN, Key::Num4, enlarge(Card::Similarity))
+                .on(PLAIN, Key::Num5, enlarge(Card::Map)),
             Shortcut::plain(Key::T, "Dark or light", Command::Toggle(Toggle::Light)),
         ]
     }
@@ -123,7 +129,9 @@ fn zoom(desk: &mut Desk, factor: f64) {
         song.zoomed(view, factor, fixed_s)
     };
     match desk.shell.enlarged {
-        Some(_) => song.matrix_view = song.matrix_view.map(zoomed),
-        None => song.view = zoomed(song.view),
+        Some(Card::Repeats | Card::Affinity | Card::Similarity) => {
+            song.matrix_view = song.matrix_view.map(zoomed);
+        }
+        _ => song.view = zoomed(song.view),
     }
 }

@@ -5,6 +5,7 @@ use eframe::egui::{
 };
 
 use super::blocks::{self, Block, has_doubtful_start};
+use super::fade::Fade;
 use super::{Lane, TimelineCommand};
 use crate::app::arranging::lane as arranged;
 use crate::app::comparing::CompareCommand;
@@ -12,9 +13,10 @@ use crate::app::editing::EditCommand;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::TransportCommand;
-use crate::app::widgets::theme::{bold, tint};
+use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, named};
 use crate::app::{Command, Scene};
+use crate::form::methods::fused::explained;
 use crate::form::{Edit, Level, Section};
 use crate::support::clock;
 
@@ -59,8 +61,9 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
     for index in level.index_at(lane.axis.view.start_s)..=level.index_at(lane.axis.view.end_s) {
         let section = &level.sections[index];
         let rect = Rect::from_x_y_ranges(lane.x_range(section.span), lane.rect.y_range());
+        let colour = Fade::colour(scene.fade, row, section, section.span.middle_s());
         if rect.width() < NARROWEST_BLOCK {
-            stripes.add_colored_rect(rect, tint(section.tint));
+            stripes.add_colored_rect(rect, colour);
             continue;
         }
         let response = ui
@@ -75,6 +78,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         blocks.push(Block {
             section,
             rect,
+            colour,
             is_hovered: response.hovered(),
             outline: is_playing.then_some(scene.colours.text),
         });
@@ -94,7 +98,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             ui.label(describe(section));
             if are_tracks {
                 ui.weak("Double-click to see its sections.");
-            } else if section.role.is_some() {
+                return;
+            }
+            if let Some(analysis) = &lane.song.analysis
+                && let Some(why) = explained(&analysis.evidence.measures, level, index)
+            {
+                ui.label(why);
+            }
+            if section.role.is_some() {
                 ui.weak("The role is a suggestion.");
             }
         });

@@ -3,11 +3,11 @@
 use eframe::egui::{Mesh, Rect, Role, Sense, Ui};
 
 use super::Lane;
+use super::fade::Fade;
 use crate::app::Scene;
 use crate::app::parts::Toolbar;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
-use crate::app::widgets::theme::tint;
 use crate::support::Span;
 
 /// Lines that stand closer would hide the sound.
@@ -18,8 +18,6 @@ const NARROWEST_WITH_EDGE: f32 = 6.0;
 const MARGINS: f32 = 10.0;
 /// Below 1, so that quiet passages still have a shape.
 const LEVEL_EXPONENT: f32 = 0.8;
-/// How far the sections that are not playing step back.
-const MUTING: f32 = 0.35;
 /// The height of the line under the sung stretches.
 const SUNG_LINE: f32 = 2.0;
 
@@ -35,26 +33,23 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
 /// One for each point of the width.
 fn bars(scene: &Scene, lane: Lane) -> Mesh {
     let level = lane.song.sections();
-    let playing = level.map(|level| level.at(scene.state.player.here_s()).span);
+    let row = lane.song.active_row();
     let mut mesh = Mesh::default();
     let mut last_span = None;
     for column in 0..lane.rect.width() as u16 {
         let x = lane.rect.left() + f32::from(column);
         let mut colour = scene.colours.faint;
-        let mut muting = 0.0;
         if let Some(level) = level {
-            let section = level.at(lane.time_s(x + 0.5));
+            let time_s = lane.time_s(x + 0.5);
+            let section = level.at(time_s);
             let is_edge = last_span.is_some_and(|last| last != section.span);
             last_span = Some(section.span);
             if is_edge && lane.x_range(section.span).span() > NARROWEST_WITH_EDGE {
                 continue;
             }
-            colour = tint(section.tint);
-            if Some(section.span) != playing {
-                muting = MUTING;
-            }
+            colour = Fade::colour(scene.fade, row, section, time_s);
         }
-        mesh.add_colored_rect(bar(lane, x), scene.colours.muted(colour, muting));
+        mesh.add_colored_rect(bar(lane, x), colour);
     }
     mesh
 }

@@ -1,59 +1,89 @@
-//! A slider whose stops may lie anywhere along it, with words at some of them.
+//! A slider whose stops may lie anywhere along it.
 
 use eframe::egui::accesskit::Action;
 use eframe::egui::{
-    Align2, EventFilter, FontId, Key, Painter, Pos2, Rect, Response, Sense, Stroke, Ui, WidgetInfo,
-    pos2, vec2,
+    Color32, EventFilter, Key, Painter, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2,
 };
 
 use super::theme::Colours;
-use crate::app::Scene;
 use crate::support::numeric::arg_max;
 
-/// Room at each end for the knob.
-const END_MARGIN: f32 = 10.0;
-const RAIL_RADIUS: f32 = 2.5;
-/// Dots that stood closer would run together.
-const CLOSEST_DOTS: f32 = 6.0;
-/// Words go below and above the rail in turn, so that neighbours do not collide.
-const WORD_OFFSETS: [f32; 2] = [15.0, -16.0];
+const RAIL_RADIUS: f32 = 2.0;
 
-/// `stops` are shares of its length. Returns the stop that the user moved it to.
-pub(crate) fn slider(
-    ui: &mut Ui,
-    scene: &Scene,
-    rect: Rect,
-    name: &str,
-    stops: &[f32],
-    present: usize,
-    marks: &[(usize, &str)],
-) -> Option<usize> {
-    let slider = Slider {
-        rail: rect.shrink2(vec2(END_MARGIN, 0.0)),
-        stops,
-        present,
-        marks,
-        colours: scene.colours,
-    };
-    let response = ui.interact(rect, ui.scope_id().with(name), Sense::click_and_drag());
-    response.widget_info(|| WidgetInfo::slider(true, present as f64, name));
+pub(crate) struct Slider<'a> {
+    pub name: &'a str,
+    pub rect: Rect,
+    /// Room at each end for the knob.
+    pub margin: f32,
+    /// Shares of its length.
+    pub stops: &'a [f32],
+    pub present: usize,
+}
 
-    slider.paint_rail(ui.painter());
-    if !slider.is_plain() {
-        slider.paint_marks(ui.painter());
+impl<'a> Slider<'a> {
+    pub fn plain(name: &'a str, rect: Rect, stops: &'a [f32], present: usize) -> Self {
+        Self {
+            name,
+            rect,
+            margin: 10.0,
+            stops,
+            present,
+        }
     }
-    slider.paint_knob(ui.painter(), response.has_focus() || response.hovered());
 
-    let stepped = present.checked_add_signed(steps_asked(ui, &response));
-    let wanted = match response.interact_pointer_pos() {
-        Some(pointer) => Some(slider.nearest_stop(pointer.x)),
-        None => stepped.filter(|&stop| stop < stops.len()),
-    };
-    // Where words name the slider already, a tooltip would only get in the way of a drag.
-    if slider.is_plain() {
-        response.on_hover_text(name);
+    pub fn x(&self, share: f32) -> f32 {
+        self.rect.left() + self.margin + share * (self.rect.width() - 2.0 * self.margin)
     }
-    wanted.filter(|&stop| stop != present)
+
+    /// Also gives the stop that the user moved it to.
+    pub fn interact(&self, ui: &Ui) -> (Response, Option<usize>) {
+        let response = ui.interact(
+            self.rect,
+            ui.scope_id().with(self.name),
+            Sense::click_and_drag(),
+        );
+        response.widget_info(|| WidgetInfo::slider(true, self.present as f64, self.name));
+        let stepped = self.present.checked_add_signed(steps_asked(ui, &response));
+        let nearest = |x: f32| arg_max(self.stops.iter().map(|&stop| -(self.x(stop) - x).abs()));
+        let wanted = match response.interact_pointer_pos() {
+            Some(pointer) => Some(nearest(pointer.x)),
+            None => stepped.filter(|&stop| stop < self.stops.len()),
+        };
+        (response, wanted.filter(|&stop| stop != self.present))
+    }
+
+    pub fn paint_rail(
+        &self,
+        painter: &Painter,
+        filled_share: f32,
+        empty: Color32,
+        filled: Color32,
+    ) {
+        let middle = self.rect.center().y;
+        for (share, colour) in [(1.0, empty), (filled_share, filled)] {
+            let across = self.x(0.0) - RAIL_RADIUS..=self.x(share) + RAIL_RADIUS;
+            let rail = Rect::from_x_y_ranges(across, middle - RAIL_RADIUS..=middle + RAIL_RADIUS);
+            painter.rect_filled(rail, RAIL_RADIUS, colour);
+        }
+    }
+
+    /// As a small, quiet one with no names. Returns the stop that the user moved it to.
+    pub fn show_plain(&self, ui: &Ui, colours: Colours) -> Option<usize> {
+        const KNOB_RADIUS: f32 = 6.0;
+        let (response, wanted) = self.interact(ui);
+        let share = self.stops[self.present];
+        self.paint_rail(ui.painter(), share, colours.control, colours.faint);
+        let is_lit = response.has_focus() || response.hovered();
+        let ring = if is_lit {
+            Stroke::new(2.0, colours.accent)
+        } else {
+            Stroke::NONE
+        };
+        let centre = pos2(self.x(share), self.rect.center().y);
+        ui.painter().circle(centre, KNOB_RADIUS, colours.text, ring);
+        response.on_hover_text(self.name);
+        wanted
+    }
 }
 
 /// By the arrow keys or by a screen reader. To the right is positive.
@@ -74,76 +104,4 @@ fn steps_asked(ui: &Ui, response: &Response) -> isize {
         };
         count(Key::ArrowRight, Action::Increment) - count(Key::ArrowLeft, Action::Decrement)
     })
-}
-
-struct Slider<'a> {
-    rail: Rect,
-    stops: &'a [f32],
-    present: usize,
-    marks: &'a [(usize, &'a str)],
-    colours: Colours,
-}
-
-impl Slider<'_> {
-    /// A slider with no marks is a small, quiet one, with no words beside it.
-    fn is_plain(&self) -> bool {
-        self.marks.is_empty()
-    }
-
-    fn at(&self, stop: usize) -> Pos2 {
-        let x = self.rail.left() + self.stops[stop] * self.rail.width();
-        pos2(x, self.rail.center().y)
-    }
-
-    fn nearest_stop(&self, x: f32) -> usize {
-        arg_max((0..self.stops.len()).map(|stop| -(self.at(stop).x - x).abs()))
-    }
-
-    fn paint_rail(&self, painter: &Painter) {
-        let middle = self.rail.center().y;
-        let up_to = |x: f32| {
-            let across = self.rail.left() - 2.0..=x + 2.0;
-            Rect::from_x_y_ranges(across, middle - RAIL_RADIUS..=middle + RAIL_RADIUS)
-        };
-        let Colours {
-            control,
-            faint,
-            accent,
-            ..
-        } = self.colours;
-        let fill = if self.is_plain() { faint } else { accent };
-        painter.rect_filled(up_to(self.rail.right()), RAIL_RADIUS, control);
-        painter.rect_filled(up_to(self.at(self.present).x), RAIL_RADIUS, fill);
-    }
-
-    /// A dot on each inner stop, and the words.
-    fn paint_marks(&self, painter: &Painter) {
-        let Colours { card, faint, .. } = self.colours;
-        for stop in 1..self.stops.len() - 1 {
-            if self.at(stop).x - self.at(stop - 1).x > CLOSEST_DOTS {
-                let colour = if stop < self.present { card } else { faint };
-                painter.circle_filled(self.at(stop), 1.3, colour);
-            }
-        }
-        for (&(stop, word), &offset) in self.marks.iter().zip(WORD_OFFSETS.iter().cycle()) {
-            let at = self.at(stop) + vec2(0.0, offset);
-            painter.text(
-                at,
-                Align2::CENTER_CENTER,
-                word,
-                FontId::proportional(9.5),
-                faint,
-            );
-        }
-    }
-
-    fn paint_knob(&self, painter: &Painter, is_lit: bool) {
-        let radius = if self.is_plain() { 6.0 } else { 9.0 };
-        let ring = if is_lit {
-            Stroke::new(2.0, self.colours.accent)
-        } else {
-            Stroke::NONE
-        };
-        painter.circle(self.at(self.present), radius, self.colours.text, ring);
-    }
 }

@@ -6,16 +6,17 @@ use std::sync::Arc;
 use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOptions};
 
 use crate::analysis::Analysis;
-use crate::picture::Rgb;
+use crate::picture::{Ground, Rgb};
 use crate::support::Span;
 
 #[derive(Default)]
 pub(crate) struct Textures {
     analysis: Option<Arc<Analysis>>,
+    ground: Option<Ground>,
     slots: HashMap<Id, (Contents, TextureHandle)>,
 }
 
-/// Everything besides the analysis that an image depends on.
+/// Everything besides the analysis and the theme that an image depends on.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Contents {
     pub size: [usize; 2],
@@ -24,10 +25,12 @@ pub(crate) struct Contents {
 }
 
 impl Textures {
-    pub(crate) fn keep_for(&mut self, analysis: Option<&Arc<Analysis>>) {
-        if self.analysis.as_ref().map(Arc::as_ptr) != analysis.map(Arc::as_ptr) {
+    pub(crate) fn keep_for(&mut self, analysis: Option<&Arc<Analysis>>, ground: Ground) {
+        let is_same = self.analysis.as_ref().map(Arc::as_ptr) == analysis.map(Arc::as_ptr);
+        if !is_same || self.ground != Some(ground) {
             *self = Self {
                 analysis: analysis.cloned(),
+                ground: Some(ground),
                 slots: HashMap::new(),
             };
         }

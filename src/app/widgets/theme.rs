@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use eframe::egui::{
     self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
-    TextStyle, Theme, vec2,
+    TextStyle, Theme, Vec2, vec2,
 };
 
 use crate::form::Tint;
-use crate::picture::{Rgb, tint_colour};
+use crate::picture::{Ground, Rgb, tint_colour};
 
 pub(crate) const GAP: f32 = 8.0;
+pub(crate) const CARD_MARGIN: Vec2 = vec2(12.0, 8.0);
 pub(crate) const CONTROL_HEIGHT: f32 = 28.0;
 
 #[derive(Clone, Copy)]
@@ -23,6 +24,7 @@ pub(crate) struct Colours {
     pub accent: Color32,
     pub warning: Color32,
     pub error: Color32,
+    pub ground: Ground,
 }
 
 impl Colours {
@@ -41,6 +43,7 @@ impl Colours {
                 accent: rgb(0x56B4E9),
                 warning: rgb(0xF0C050),
                 error: rgb(0xFF8578),
+                ground: Ground::Dark,
             },
             Theme::Light => Self {
                 page: rgb(0xE9EBF0),
@@ -51,6 +54,7 @@ impl Colours {
                 accent: rgb(0x1470B0),
                 warning: rgb(0x956400),
                 error: rgb(0xC02818),
+                ground: Ground::Light,
             },
         }
     }
@@ -59,7 +63,7 @@ impl Colours {
         Frame::NONE
             .fill(self.card)
             .corner_radius(8)
-            .inner_margin(Margin::symmetric(12, 8))
+            .inner_margin(CARD_MARGIN)
     }
 
     /// A colour that has stepped back, towards the card.

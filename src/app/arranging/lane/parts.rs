@@ -64,6 +64,7 @@ pub(crate) fn show(
         blocks.push(Block {
             section,
             rect,
+            colour: tint(section.tint),
             is_hovered: response.hovered(),
             outline: (here == Some(index)).then_some(scene.colours.text),
         });
@@ -115,6 +116,7 @@ fn carry(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, parts: &[PlayedP
     let block = Block {
         section: &section,
         rect,
+        colour: tint(section.tint),
         is_hovered: false,
         outline: Some(scene.colours.card),
     };

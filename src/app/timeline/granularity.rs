@@ -1,0 +1,213 @@
+//! The slider over the levels, with a name at each stop, and the choice of what it runs over.
+
+use eframe::egui::{
+    Align2, Button, Color32, Direction, FontId, Layout, Rect, Stroke, StrokeKind, Ui, UiBuilder,
+    pos2, vec2,
+};
+
+use super::TimelineCommand;
+use crate::app::comparing::Agreement;
+use crate::app::song::OpenSong;
+use crate::app::widgets::slider::Slider;
+use crate::app::widgets::theme::{CONTROL_HEIGHT, bold, small};
+use crate::app::widgets::{labelled, progress, text_width};
+use crate::app::{Command, Scene};
+use crate::form::methods::{Cut, Method, Settings};
+use crate::form::{Hierarchy, Parameter};
+
+pub(super) const HEIGHT: f32 = 30.0;
+const SWITCH_WIDTH: f32 = 58.0;
+const AUTO_WIDTH: f32 = 58.0;
+/// Room at each end of the rail for half a stop's name.
+const END_MARGIN: f32 = 34.0;
+const STOP_HEIGHT: f32 = 20.0;
+const KNOB_HEIGHT: f32 = 24.0;
+const KNOB_GLIDE_S: f32 = 0.08;
+
+/// Each level's share of the slider and of the level rows. Among hundreds of communities one more
+/// changes little, so such levels get little room.
+pub(super) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
+    const ALL_EQUAL_UP_TO: f32 = 20.0;
+    let weight = |level: usize| (ALL_EQUAL_UP_TO / (level + 1) as f32).min(1.0).powi(2);
+    let weights: Vec<f32> = (0..hierarchy.levels.len()).map(weight).collect();
+    let total: f32 = weights.iter().sum();
+    weights.into_iter().map(|weight| weight / total).collect()
+}
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    let (_, line) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
+    let ui = &mut ui.new_child(UiBuilder::new().id_salt("granularity").max_rect(line));
+    if scene.state.awaited().is_some() {
+        return progress(ui, scene, line);
+    }
+    let Some(analysis) = &song.analysis else {
+        return scene.button(ui, "Find the sections", "", Command::Analyse);
+    };
+    let hierarchy = &analysis.hierarchy;
+    let controls = line.shrink2(vec2(0.0, 0.5 * (HEIGHT - CONTROL_HEIGHT)));
+    let (left, rest) = controls.split_left_right_at_x(line.left() + SWITCH_WIDTH);
+    let (middle, right) = rest.split_left_right_at_x(line.right() - AUTO_WIDTH);
+    if analysis.method == Method::Fused {
+        cut_switch(ui, scene, left);
+    } else if let Some((symbol, _)) = hierarchy.chosen().parameter.symbol_and_value() {
+        let text = scene.colours.text;
+        ui.painter().text(
+            left.center(),
+            Align2::CENTER_CENTER,
+            symbol,
+            bold(13.0),
+            text,
+        );
+    }
+    slider(ui, scene, song, hierarchy, middle);
+    let centred = Layout::centered_and_justified(Direction::TopDown);
+    scene.button_with(
+        &mut ui.new_child(UiBuilder::new().max_rect(right).layout(centred)),
+        Button::new("Auto"),
+        song.level != hierarchy.chosen,
+        "Back to the ringed level, which suits this song best (A)",
+        TimelineCommand::AutomaticLevel.into(),
+    );
+}
+
+fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
+    let settings = scene.state.choice.settings();
+    let (left, right) = rect.split_left_right_at_fraction(0.5);
+    let choices = [
+        (
+            left,
+            Cut::Spectral,
+            "m",
+            "Cut by m eigenvectors into m kinds",
+        ),
+        (
+            right,
+            Cut::Communities,
+            "r",
+            "Cut into communities by the resistance r",
+        ),
+    ];
+    ui.painter().rect_filled(rect, 6.0, scene.colours.control);
+    ui.spacing_mut().button_padding.x = 4.0;
+    for (half, cut, symbol, name) in choices {
+        let button = ui.put(half, Button::new(symbol).selected(settings.cut == cut));
+        let is_clicked = labelled(button, name).on_hover_text(name).clicked();
+        scene.send_if(
+            is_clicked,
+            Command::SetSettings(Settings { cut, ..settings }),
+        );
+    }
+}
+
+/// What a stop says. In an album, m is that of the track.
+fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
+    let level = &hierarchy.levels[index];
+    match level.parameter {
+        _ if song.tracks_level() == Some(index) => "pieces".into(),
+        Parameter::Phrases => "phrases".into(),
+        Parameter::HalfPhrases => "halves".into(),
+        Parameter::Resistance(r) => {
+            let decimals = if r.abs() < 2.0 { 2 } else { 1 };
+            format!("{r:.decimals$}").replace('-', "−")
+        }
+        Parameter::Eigenvectors(count) | Parameter::Clusters(count) => count.to_string(),
+        Parameter::None => level.kinds_within(song.track()).to_string(),
+    }
+}
+
+fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy, rect: Rect) {
+    let shares = level_shares(hierarchy);
+    let travel = (1.0 - shares[shares.len() - 1]).max(1e-6);
+    let before = |sum: &mut f32, share: &f32| Some(std::mem::replace(sum, *sum + share) / travel);
+    let stops: Vec<f32> = shares.iter().scan(0.0, before).collect();
+    let slider = Slider {
+        name: "Granularity",
+        rect,
+        margin: END_MARGIN,
+        stops: &stops,
+        present: song.level,
+    };
+    let (response, wanted) = slider.interact(ui);
+    if let Some(stop) = wanted {
+        scene.send(TimelineCommand::SetLevel(stop).into());
+    }
+
+    let colours = scene.colours;
+    let painter = ui.painter();
+    let knob_id = response.id.with("knob");
+    let share = ui
+        .ctx()
+        .animate_value_with_time(knob_id, stops[song.level], KNOB_GLIDE_S);
+    slider.paint_rail(painter, share, colours.control, colours.accent);
+    let capsule = |name: &str, font: FontId, x: f32, height: f32| {
+        let width = (text_width(painter, name, font) + 10.0).max(height);
+        Rect::from_center_size(pos2(x, rect.center().y), vec2(width, height))
+    };
+    let write = |rect: Rect, name: &str, font: FontId, ink: Color32| {
+        painter.text(rect.center(), Align2::CENTER_CENTER, name, font, ink);
+    };
+
+    // The stops that matter most take their room first.
+    let best = Agreement::best(scene.parts.comparing.agreement());
+    let mut taken: Vec<Rect> = Vec::new();
+    for stop in [hierarchy.chosen]
+        .into_iter()
+        .chain(best)
+        .chain(0..stops.len())
+    {
+        let x = slider.x(stops[stop]);
+        if taken
+            .iter()
+            .any(|other| other.x_range().expand(8.0).contains(x))
+        {
+            continue;
+        }
+        let star = if best == Some(stop) { "★ " } else { "" };
+        let name = format!("{star}{}", stop_name(song, hierarchy, stop));
+        let own = capsule(&name, small(), x, STOP_HEIGHT);
+        if taken.iter().any(|other| other.expand(6.0).intersects(own)) {
+            continue;
+        }
+        let is_automatic = stop == hierarchy.chosen;
+        let ring = if is_automatic {
+            Stroke::new(1.5, colours.accent)
+        } else {
+            Stroke::NONE
+        };
+        painter.rect(
+            own,
+            STOP_HEIGHT / 2.0,
+            colours.card,
+            ring,
+            StrokeKind::Inside,
+        );
+        write(
+            own,
+            &name,
+            small(),
+            if stop <= song.level {
+                colours.text
+            } else {
+                colours.faint
+            },
+        );
+        taken.push(own);
+    }
+
+    let name = stop_name(song, hierarchy, song.level);
+    let knob = capsule(&name, bold(12.0), slider.x(share), KNOB_HEIGHT);
+    let is_ringed = response.has_focus() || song.level == hierarchy.chosen;
+    let ring = if is_ringed {
+        Stroke::new(2.0, colours.accent)
+    } else {
+        Stroke::NONE
+    };
+    painter.rect(
+        knob,
+        KNOB_HEIGHT / 2.0,
+        colours.text,
+        ring,
+        StrokeKind::Outside,
+    );
+    write(knob, &name, bold(12.0), colours.card);
+}

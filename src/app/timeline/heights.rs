@@ -1,0 +1,110 @@
+//! Which lanes the timeline has, and how high each is.
+
+use eframe::egui::Vec2;
+
+use super::{chances, granularity};
+use crate::app::arranging::lane as arranged;
+use crate::app::chart::lane as chords;
+use crate::app::parts::Toolbar;
+use crate::app::practice::loops;
+use crate::app::shell::Toggle;
+use crate::app::song::OpenSong;
+use crate::app::transport::view as transport;
+use crate::app::widgets::theme::{CARD_MARGIN, CONTROL_HEIGHT};
+use crate::app::{Scene, toolbar};
+
+/// Between lanes.
+pub(super) const SPACING: f32 = 4.0;
+const LEAST_WAVEFORM: f32 = 30.0;
+/// The rows of the levels share this much at the least, and get this much each at the most.
+const LEAST_LEVELS: f32 = 44.0;
+const HIGHEST_LEVEL: f32 = 20.0;
+/// Of the height that the waveform and the levels have together.
+const LEVELS_SHARE: f32 = 0.58;
+/// A lower window gets lower sections, and no curve under them.
+const ROOMY_HEIGHT: f32 = 640.0;
+
+/// A lane that is `None` is left out.
+pub(crate) struct Heights {
+    pub(super) ruler: f32,
+    pub(super) arcs: Option<f32>,
+    pub(super) loops: Option<f32>,
+    pub(super) seams: Option<f32>,
+    pub(super) sections: f32,
+    pub(super) chances: Option<f32>,
+    pub(super) other_row: f32,
+    pub(super) chords: Option<f32>,
+    pub(super) waveform: Option<f32>,
+    pub(super) levels: Option<f32>,
+    pub(super) arrangement: Option<f32>,
+    pub(super) tool_lines: usize,
+    /// Of the whole card.
+    pub total: f32,
+}
+
+impl Heights {
+    /// With the lowest waveform, and no levels.
+    pub fn least(scene: &Scene, song: &OpenSong, room: Vec2) -> Self {
+        let is_roomy = room.y > ROOMY_HEIGHT;
+        let is_enlarged = scene.shell.enlarged.is_some();
+        let is_arranging = song.is_arranging();
+        let has_loops = song.toolbar == Some(Toolbar::Practise) && !song.edits().loops.is_empty();
+        // The lane is there before the analysis, so that nothing moves when that arrives.
+        let has_chances = song.analysis.is_none() || !chances::of(song).is_empty();
+        let shows_evidence = is_enlarged || scene.shell.is_on(Toggle::Matrices);
+        let wants_chances = is_roomy && shows_evidence && !is_arranging;
+        let mut heights = Self {
+            ruler: 18.0,
+            arcs: scene.shell.is_on(Toggle::Arcs).then_some(46.0),
+            loops: has_loops.then_some(loops::HEIGHT),
+            seams: is_arranging.then_some(arranged::ARCS_HEIGHT),
+            sections: if is_roomy { 38.0 } else { 32.0 },
+            chances: (has_chances && wants_chances).then_some(chances::HEIGHT),
+            other_row: 30.0,
+            chords: (!is_enlarged && chords::is_wanted(scene)).then_some(chords::HEIGHT),
+            waveform: (!is_enlarged).then_some(LEAST_WAVEFORM),
+            levels: None,
+            arrangement: is_arranging.then_some(arranged::HEIGHT),
+            tool_lines: toolbar::line_count(song, room.x),
+            total: 0.0,
+        };
+        heights.total = heights.sum(song);
+        heights
+    }
+
+    fn sum(&self, song: &OpenSong) -> f32 {
+        let mut lines = vec![
+            self.ruler,
+            self.sections,
+            granularity::HEIGHT,
+            transport::HEIGHT,
+        ];
+        let above = [self.arcs, self.loops, self.seams];
+        let below = [self.chances, self.chords, self.waveform, self.arrangement];
+        lines.extend(above.into_iter().chain(below).flatten());
+        lines.extend(song.other_rows().iter().map(|_| self.other_row));
+        let controls = self.tool_lines + usize::from(song.reference.is_some());
+        lines.extend(std::iter::repeat_n(CONTROL_HEIGHT, controls));
+        let gaps = (lines.len() - 1) as f32 * SPACING;
+        lines.iter().sum::<f32>() + gaps + 2.0 * CARD_MARGIN.y
+    }
+
+    /// Gives what the window can spare to the waveform and the levels. An arrangement takes the
+    /// place of the levels.
+    pub fn grow(&mut self, song: &OpenSong, spare: f32) {
+        let Some(waveform) = &mut self.waveform else {
+            return;
+        };
+        let spare = spare.max(0.0);
+        self.total += spare;
+        *waveform += spare;
+        if spare >= LEAST_LEVELS + SPACING && !song.is_arranging() {
+            let analysis = song.analysis.as_ref();
+            let count = analysis.map_or(0, |analysis| analysis.hierarchy.levels.len());
+            let most = (HIGHEST_LEVEL * count as f32).min(spare - SPACING);
+            let levels = (LEVELS_SHARE * *waveform).max(LEAST_LEVELS).min(most);
+            *waveform -= levels + SPACING;
+            self.levels = Some(levels);
+        }
+    }
+}
