@@ -6,7 +6,7 @@ use std::path::Path;
 use super::container::{Container, Facts};
 use super::native::{self, Pick};
 use super::output::{Output, fingerprint_of};
-use super::{Block, Details, Source, ffmpeg, sniff};
+use super::{Block, Details, FileStamp, Source, ffmpeg, sniff};
 use crate::support::{Error, Progress, Result};
 
 /// Nobody has edited less sound than this, and so few packets could be the same in another song.
@@ -27,6 +27,7 @@ pub(crate) fn decode(
         };
     };
     check_file(path)?;
+    let stamp = FileStamp::of(path);
     let facts = Container::open(source, false)?.facts;
     let is_for_ffmpeg = sniff::needs_ffmpeg(path) || (is_spliced(&facts) && ffmpeg::is_installed());
     let lasting_key = if fingerprint && (is_for_ffmpeg || facts.tracks.len() > 1) {
@@ -36,6 +37,7 @@ pub(crate) fn decode(
     };
 
     let mut output = Output::new(fingerprint && lasting_key.is_none(), progress, sink);
+    output.seeks_peak = sniff::may_hold_floats(path);
     let refusal = if is_for_ffmpeg {
         Some("ffmpeg cannot read it".into())
     } else {
@@ -52,6 +54,7 @@ pub(crate) fn decode(
     }
     let mut details = output.finish()?;
     details.fingerprint = lasting_key.or(details.fingerprint);
+    details.stamp = stamp;
     Ok(details)
 }
 

@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 use symphonia::core::audio::Channels;
 
 use super::output::{Output, Stop, check_format};
-use super::tag_text;
+use super::tag_text::tag_text;
 use crate::support::{Progress, Result};
 
 /// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files,

@@ -5,23 +5,27 @@ mod decode;
 mod downmix;
 mod ffmpeg;
 mod guard;
+mod identity;
 mod native;
 mod output;
 #[cfg(feature = "gui")]
 mod recording;
 mod resample;
 mod sniff;
+mod tag_text;
 #[cfg(test)]
 mod tests;
+pub(crate) mod wav_file;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::support::text::one_line;
-
 pub(crate) use decode::decode;
 pub(crate) use downmix::Mono;
 pub(crate) use guard::refuse_sound_file;
+pub(crate) use identity::FileStamp;
+#[cfg(feature = "gui")]
+pub(crate) use identity::{Played, SongKey};
 pub(crate) use output::{MAX_DURATION_S, hush_decoder_panics};
 #[cfg(feature = "gui")]
 pub(crate) use recording::{Recorder, Recording};
@@ -56,7 +60,7 @@ impl Source {
 }
 
 /// A run of finite stereo samples. The rate can change from one block to the next.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(crate) struct Block {
     pub rate_hz: u32,
     pub left: Vec<f32>,
@@ -72,13 +76,27 @@ pub(crate) struct Details {
     pub warnings: Vec<Warning>,
     /// A hash of the compressed audio packets, if asked for. It survives moving and retagging.
     pub fingerprint: Option<String>,
+    /// What the file says to leave out before the song: the encoder's delay, or by an edit list.
+    pub skipped_s: f64,
+    /// The largest sample, in a kind of file that can hold more than full scale. Otherwise 0.
+    pub peak: f32,
+    /// The file as it was before it was read.
+    pub stamp: Option<FileStamp>,
 }
 
-/// A tag as one line of a length that can be shown, unless it is empty.
-fn tag_text(text: &str) -> Option<String> {
-    const MAX_CHARS: usize = 300;
-    let line: String = one_line(text).chars().take(MAX_CHARS).collect();
-    (!line.is_empty()).then_some(line)
+impl Details {
+    /// What brings a song that goes beyond full scale back within it.
+    pub fn gain(&self) -> f32 {
+        self.peak.max(1.0).recip()
+    }
+}
+
+impl Block {
+    pub fn amplify(&mut self, gain: f32) {
+        for sample in self.left.iter_mut().chain(&mut self.right) {
+            *sample *= gain;
+        }
+    }
 }
 
 /// A fault in a file whose sound could be read all the same.

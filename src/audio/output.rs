@@ -47,6 +47,7 @@ pub(super) struct Output<'a> {
     pub details: Details,
     pub hasher: Option<blake3::Hasher>,
     pub stated_s: Option<f64>,
+    pub seeks_peak: bool,
     pub progress: &'a Progress,
     block: Block,
     not_finite: usize,
@@ -63,6 +64,7 @@ impl<'a> Output<'a> {
             details: Details::default(),
             hasher: fingerprint.then(blake3::Hasher::new),
             stated_s: None,
+            seeks_peak: false,
             progress,
             block: Block::default(),
             not_finite: 0,
@@ -150,6 +152,15 @@ impl<'a> Output<'a> {
         let mut block = mem::replace(&mut self.block, next);
         self.not_finite += silence_non_finite(&mut block.left);
         self.not_finite += silence_non_finite(&mut block.right);
+        if self.seeks_peak {
+            let sizes = block
+                .left
+                .iter()
+                .chain(&block.right)
+                .map(|sample| sample.abs().to_bits());
+            // Positive floats sort like their bits, and that loop vectorises.
+            self.details.peak = f32::from_bits(sizes.fold(self.details.peak.to_bits(), u32::max));
+        }
         let read_s = self.details.duration_s;
         let share_done = self.stated_s.map_or(0.0, |stated_s| read_s / stated_s);
         self.progress.report("Reading", share_done as f32)?;

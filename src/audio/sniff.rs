@@ -101,6 +101,21 @@ pub(super) fn needs_ffmpeg(path: &Path) -> bool {
     identify(path).is_some_and(|(_, kind)| kind == Kind::NeedsFfmpeg)
 }
 
+/// A lossy codec overshoots full scale a little too, but every player clips that.
+pub(super) fn may_hold_floats(path: &Path) -> bool {
+    const FORMATS: [&str; 8] = [
+        "WAV",
+        "AIFF",
+        "CAF",
+        "RF64",
+        "BW64",
+        "Wave64",
+        "WavPack",
+        "Sun audio",
+    ];
+    identify(path).is_some_and(|(name, _)| FORMATS.contains(&name))
+}
+
 pub(crate) fn has_audio_extension(path: &Path) -> bool {
     AUDIO_EXTENSIONS.iter().any(|known| {
         path.extension()

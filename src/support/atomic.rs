@@ -52,6 +52,10 @@ impl Destination {
         Err(io::Error::other("its links lead round in a circle"))
     }
 
+    pub fn is_stdout(&self) -> bool {
+        matches!(self, Self::Descriptor(path) if path.ends_with("1"))
+    }
+
     /// Opens what is written to rather than replaced.
     fn open(&self) -> io::Result<File> {
         match self {

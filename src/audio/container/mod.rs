@@ -1,6 +1,7 @@
 //! A song's bytes as symphonia should see them, and the facts in a container that symphonia drops
 //! or gets wrong.
 
+mod id3_tag;
 mod matroska;
 mod mp4;
 mod wav;
@@ -11,12 +12,14 @@ use std::ops::Range;
 
 use symphonia::core::io::MediaSource;
 
-use super::{Source, Warning, tag_text};
+use super::tag_text::{in_any_encoding, tag_text};
+use super::{Source, Warning};
 
 /// No header has more parts in a row. The bound keeps a damaged one from taking long.
 const MAX_CHUNKS: usize = 1000;
 /// More than is shown of any tag.
 const MAX_TAG_BYTES: u64 = 4096;
+const ID3_HEADER_BYTES: u64 = 10;
 
 pub(super) struct Container {
     bytes: Box<dyn MediaSource>,
@@ -35,6 +38,9 @@ pub(super) struct Facts {
     pub stated_s: Option<f64>,
     pub title: Option<String>,
     pub artist: Option<String>,
+    /// These come before any other tag.
+    pub id3_title: Option<String>,
+    pub id3_artist: Option<String>,
     /// The file gives only a number of channels, and symphonia makes their places up.
     pub lacks_layout: bool,
     /// Of MP4 and Matroska, in the file's order.
@@ -87,7 +93,9 @@ impl Container {
             Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => container.study_wav(),
             Some([0x1A, 0x45, 0xDF, 0xA3, ..]) => container.study_matroska(),
             Some([b'I', b'D', b'3', _, _, _, size @ .., _, _]) => {
-                skip_tag.then(|| container.skip_id3(size))
+                let length = id3_length(size);
+                container.read_id3(0..length);
+                skip_tag.then(|| container.skip_id3(length))
             }
             Some([_, _, _, _, name @ .., _, _, _, _]) if mp4::FIRST_BOXES.contains(&&name) => {
                 container.study_mp4()
@@ -98,14 +106,11 @@ impl Container {
         Ok(container)
     }
 
-    fn skip_id3(&mut self, size: [u8; 4]) {
-        const HEADER_BYTES: u64 = 10;
-        let seven_bits_each = |sum: u64, byte: u8| sum << 7 | u64::from(byte & 0x7F);
-        let tag_length = HEADER_BYTES + size.into_iter().fold(0, seven_bits_each);
+    fn skip_id3(&mut self, tag_length: u64) {
         self.skipped = if tag_length < self.length {
             tag_length
         } else {
-            HEADER_BYTES
+            ID3_HEADER_BYTES
         };
         self.length -= self.skipped;
     }
@@ -125,15 +130,16 @@ impl Container {
         Some(bytes)
     }
 
-    /// UTF-8 or, as Windows writes it, Windows-1252.
     fn read_tag(&mut self, at: Range<u64>) -> Option<String> {
         let bytes = self.read_up_to(at.start, (at.end - at.start).min(MAX_TAG_BYTES))?;
         let bytes = bytes.split(|&byte| byte == 0).next()?;
-        match str::from_utf8(bytes) {
-            Ok(text) => tag_text(text),
-            Err(_) => tag_text(&encoding_rs::WINDOWS_1252.decode(bytes).0),
-        }
+        tag_text(&in_any_encoding(bytes))
     }
+}
+
+fn id3_length(size: [u8; 4]) -> u64 {
+    let seven_bits_each = |sum: u64, byte: u8| sum << 7 | u64::from(byte & 0x7F);
+    ID3_HEADER_BYTES + size.into_iter().fold(0, seven_bits_each)
 }
 
 impl Read for Container {

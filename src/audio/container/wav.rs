@@ -27,6 +27,9 @@ impl Container {
                 b"LIST" if &self.read_at(body.start)? == b"INFO" => {
                     self.read_info(body.start + 4..body.end);
                 }
+                b"id3 " | b"ID3 " => {
+                    self.read_id3(body.clone());
+                }
                 _ => {}
             }
             offset = after(&body);

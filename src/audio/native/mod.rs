@@ -61,9 +61,13 @@ pub(super) fn decode(
     output.details.artist = facts.artist.clone();
     let mut reader = probe(container)?;
     tags::read(reader.as_mut(), &mut output.details);
+    let details = &mut output.details;
+    details.title = facts.id3_title.clone().or(details.title.take());
+    details.artist = facts.id3_artist.clone().or(details.artist.take());
 
     let played = facts.played().filter(|_| pick == Pick::Played);
     let stream = Stream::open(reader.as_ref(), played)?;
+    output.details.skipped_s = stream.skipped_s;
     output.stated_s = stream.stated_s;
     if stream
         .stated_s

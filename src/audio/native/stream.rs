@@ -38,6 +38,8 @@ pub(super) struct Stream {
     pub stated_s: Option<f64>,
     /// The same, where the container knows it rather than guesses it.
     pub exact_s: Option<f64>,
+    /// `lead_frames` in seconds.
+    pub skipped_s: f64,
     /// The frames before the song: the encoder's delay, and what an edit list cuts off.
     lead_frames: u64,
     /// The encoder's padding, where the decoder leaves it in. In joined files more sound follows
@@ -97,6 +99,7 @@ impl Stream {
             decoder,
             stated_s,
             exact_s: stated_s.filter(|_| !is_guess),
+            skipped_s: lead_frames as f64 / rate_hz.max(1.0),
             lead_frames,
             padding,
             edit_end,

@@ -1,0 +1,102 @@
+//! The text of tags, whatever encoding it is really in.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
+
+use crate::support::text::one_line;
+
+/// A tag as one line of a length that can be shown, unless it is empty or garbled.
+pub(super) fn tag_text(text: &str) -> Option<String> {
+    const MAX_CHARS: usize = 300;
+    let line: String = one_line(text).chars().take(MAX_CHARS).collect();
+    let is_readable = !line.is_empty() && !line.contains(char::REPLACEMENT_CHARACTER);
+    is_readable.then_some(line)
+}
+
+/// Several values of one tag, such as two artists, each once.
+pub(super) fn listed(values: &[&str]) -> Option<String> {
+    let mut distinct: Vec<&str> = Vec::new();
+    for value in values.iter().map(|value| value.trim()) {
+        if !value.is_empty() && !distinct.contains(&value) {
+            distinct.push(value);
+        }
+    }
+    tag_text(&distinct.join(", "))
+}
+
+/// Text that was read as Latin-1, in the encoding that its bytes really have. Programs put their
+/// system's code page there.
+pub(super) fn reread(text: &str) -> String {
+    let bytes: Result<Vec<u8>, _> = text.chars().map(u8::try_from).collect();
+    bytes.map_or_else(|_| text.into(), |bytes| in_any_encoding(&bytes))
+}
+
+pub(super) fn in_any_encoding(bytes: &[u8]) -> String {
+    /// Western words have no more accented letters in a row.
+    const LONGEST_WESTERN_RUN: usize = 2;
+    const LEAST_LEAD_SHARE: f32 = 0.15;
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
+    // A title is often too short for the detector, so the clear cases come first.
+    if bytes
+        .split(u8::is_ascii)
+        .all(|run| run.len() <= LONGEST_WESTERN_RUN)
+    {
+        return WINDOWS_1252.decode_without_bom_handling(bytes).0.into();
+    }
+    // Kana and the common kanji start with bytes that other encodings hardly use.
+    let leads = bytes.iter().filter(|byte| (0x81..=0x9F).contains(*byte));
+    let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
+    if let Some(text) =
+        japanese.filter(|_| LEAST_LEAD_SHARE * bytes.len() as f32 <= leads.count() as f32)
+    {
+        return text.into();
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let encoding = detector.guess(None, Utf8Detection::Deny);
+    let is_mostly_ascii = 2 * bytes.iter().filter(|byte| byte.is_ascii()).count() > bytes.len();
+    if encoding == WINDOWS_1252 && !is_mostly_ascii {
+        // That is only what it falls back on.
+        return char::REPLACEMENT_CHARACTER.into();
+    }
+    encoding.decode_without_bom_handling(bytes).0.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use encoding_rs::{GBK, UTF_8, WINDOWS_1251};
+
+    use super::*;
+
+    #[test]
+    fn a_tag_that_claims_latin_1_is_read_as_what_it_is() {
+        let cases = [
+            (
+                WINDOWS_1252,
+                &["It’s Late – Live", "Mötley Crüe", "Coração", "Æ", "¿Qué?"][..],
+            ),
+            (UTF_8, &["Café", "夜"]),
+            (
+                WINDOWS_1251,
+                &["Белая ночь", "Песня о друге", "Зимний вечер"],
+            ),
+            (SHIFT_JIS, &["夜の海", "銅の鈴", "上を向いて歩こう"]),
+            (GBK, &["月亮代表我的心"]),
+        ];
+        for (encoding, titles) in cases {
+            for title in titles {
+                let claimed: String = encoding
+                    .encode(title)
+                    .0
+                    .iter()
+                    .copied()
+                    .map(char::from)
+                    .collect();
+                assert_eq!(reread(&claimed), *title);
+            }
+        }
+        assert_eq!(reread("Уже Юникод"), "Уже Юникод");
+    }
+}
