@@ -233,8 +233,13 @@ impl State {
             Purpose::Open | Purpose::OpenFolder => self.open_files(vec![path]),
             Purpose::Compare => self.compare_with(path),
             Purpose::ExportList(format) => {
-                self.library
-                    .export(format, path, &mut self.files, &mut self.shell);
+                self.library.export(
+                    format,
+                    path,
+                    self.song.as_ref(),
+                    &mut self.files,
+                    &mut self.shell,
+                );
             }
             _ => match files::export(self, purpose, path) {
                 Ok(export) => self.files.exports.extend(export),

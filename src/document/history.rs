@@ -63,6 +63,19 @@ impl<T: Clone + PartialEq> History<T> {
         }
     }
 
+    /// Makes a change that is no step of undo, as if it had always been so.
+    pub fn rewrite(&mut self, change: impl FnMut(&mut T)) {
+        let others = self
+            .past
+            .iter_mut()
+            .chain(&mut self.future)
+            .chain(&mut self.displaced);
+        others
+            .chain(&mut self.dragged)
+            .chain([&mut self.present])
+            .for_each(change);
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.past.is_empty()
     }

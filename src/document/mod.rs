@@ -3,6 +3,7 @@
 mod edits;
 mod effective;
 mod history;
+mod merging;
 mod practice;
 mod store;
 mod stored_file;
@@ -13,8 +14,9 @@ mod version;
 pub(crate) use edits::Edits;
 pub(crate) use effective::Effective;
 pub(crate) use history::History;
+pub(crate) use merging::Merge;
 pub(crate) use practice::{NamedLoop, Playback};
-pub(crate) use store::Store;
+pub(crate) use store::{Store, Synced};
 pub(crate) use stored_file::Heading;
 pub(crate) use version::{Shape, Version};
 

@@ -1,11 +1,12 @@
 //! The stored file: JAMS, with whatever JAMS has no place for under `sandbox.songmap`.
 //!
 //! Format 1 held only sections. Format 2 may have none, and adds most fields of [`Edits`].
-//! Format 3 adds the corrections of an album's tracks.
+//! Format 3 adds the corrections of an album's tracks, and says which song it is for.
 
 use serde::{Deserialize, Serialize};
 
 use super::Edits;
+use crate::audio::Played;
 use crate::form::{Level, Role, Section, Tint};
 use crate::formats::jams::{self, Annotation, EDITED, FileMetadata, Observation};
 use crate::support::Span;
@@ -30,6 +31,9 @@ struct Sandbox<T> {
 #[derive(Serialize, Deserialize)]
 struct Extras {
     format: u64,
+    /// Which of the songs with these packets it is for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    played: Option<Played>,
     /// Each section's hue and shade; none for grey.
     #[serde(default)]
     colours: Vec<Option<(usize, usize)>>,
@@ -58,7 +62,38 @@ pub(super) fn duration_s(bytes: &[u8]) -> Option<f64> {
     Some(document.file_metadata.duration)
 }
 
-pub(super) fn encode(edits: &Edits, heading: &Heading) -> std::io::Result<Vec<u8>> {
+/// Whose a stored file is, among the songs that have one hash.
+#[derive(PartialEq)]
+pub(super) enum Owner {
+    /// Also where the file cannot be read.
+    ThisSong,
+    Another,
+    /// The file names only a length, and that differs. Either it is another song's, or an earlier
+    /// version decoded this one otherwise.
+    Unknown,
+}
+
+pub(super) fn owner(bytes: &[u8], song: Played) -> Owner {
+    let Ok(document) = serde_json::from_slice::<Document>(bytes) else {
+        return Owner::ThisSong;
+    };
+    let by_length = Played {
+        duration_s: document.file_metadata.duration,
+        ..song
+    };
+    match document.sandbox.songmap.played {
+        Some(played) if played.is_like(song) => Owner::ThisSong,
+        Some(_) => Owner::Another,
+        None if by_length.is_like(song) => Owner::ThisSong,
+        None => Owner::Unknown,
+    }
+}
+
+pub(super) fn encode(
+    edits: &Edits,
+    heading: &Heading,
+    played: Option<Played>,
+) -> std::io::Result<Vec<u8>> {
     let sections = edits.sections.as_ref().map_or(&[][..], Level::sections);
     let colour = |section: &Section| match section.tint {
         Tint::Colour { hue, shade } => Some((hue, shade)),
@@ -72,6 +107,7 @@ pub(super) fn encode(edits: &Edits, heading: &Heading) -> std::io::Result<Vec<u8
         sandbox: Sandbox {
             songmap: Extras {
                 format: FORMAT,
+                played,
                 colours: sections.iter().map(colour).collect(),
                 roles: sections.iter().map(role).collect(),
                 edits: edits.clone(),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::*;
 use crate::arrange::{Arranged, Seam};
+use crate::audio::{Played, SongKey};
 use crate::chart::tests::{chord, key};
 use crate::chords::HarmonyEdits;
 use crate::form::{Level, Role};
@@ -72,7 +73,20 @@ fn corrected_chords() -> HarmonyEdits {
 }
 
 fn save(store: &mut Store, kept: &Edits) -> Result<Option<String>> {
-    store.save(kept, &Heading::default())
+    Ok(store.sync(kept, &Heading::default())?.warning)
+}
+
+fn store_for(folder: &Path, skipped_s: f64, duration_s: f64) -> Store {
+    let hash = "song".into();
+    let played = Played {
+        skipped_s,
+        duration_s,
+    };
+    Store::new(folder, SongKey { hash, played })
+}
+
+fn store_in(folder: &Path) -> Store {
+    store_for(folder, 0.0, 61.000001)
 }
 
 /// Large enough that writing it takes a while.
@@ -94,7 +108,7 @@ fn stored_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn store_in_child() -> Store {
-    let mut store = Store::new(Path::new(&env::var("FOLDER").unwrap()), "song");
+    let mut store = store_in(Path::new(&env::var("FOLDER").unwrap()));
     store.load().unwrap();
     store
 }
@@ -107,13 +121,13 @@ fn format_1_still_opens_whole() {
         include_str!("../../tests/data/edits-v1.jams"),
     )
     .unwrap();
-    assert_eq!(Store::new(folder.path(), "song").load(), Ok(first()));
+    assert_eq!(store_in(folder.path()).load(), Ok(first()));
 }
 
 #[test]
 fn two_windows_on_one_song_both_keep_their_work() {
     let folder = tempfile::tempdir().unwrap();
-    let [mut one, mut other] = [(); 2].map(|()| Store::new(folder.path(), "song"));
+    let [mut one, mut other] = [(); 2].map(|()| store_in(folder.path()));
     assert_eq!(save(&mut one, &first()).unwrap(), None);
     assert!(
         save(&mut other, &second())
@@ -131,6 +145,74 @@ fn two_windows_on_one_song_both_keep_their_work() {
             && kept.contains(&without_roles())
             && kept.contains(&second().sections.unwrap())
     );
+}
+
+#[test]
+fn changes_to_different_things_are_merged_and_the_loser_of_a_clash_is_told() {
+    let folder = tempfile::tempdir().unwrap();
+    let [mut one, mut other] = [(); 2].map(|()| store_in(folder.path()));
+    let mut faster = Edits::default();
+    faster.playback.speed = 1.2;
+    let both = Edits {
+        playback: faster.playback,
+        ..first()
+    };
+    save(&mut one, &first()).unwrap();
+    let synced = other.sync(&faster, &Heading::default()).unwrap();
+    assert_eq!((synced.edits, synced.warning), (both.clone(), None));
+    assert_eq!(one.sync(&first(), &Heading::default()).unwrap().edits, both);
+
+    // Taking one change back leaves the other.
+    save(&mut other, &first()).unwrap();
+    assert_eq!(store_in(folder.path()).load(), Ok(first()));
+
+    let renamed = |label| only(level(&[(label, 61.000001)]));
+    assert_eq!(save(&mut other, &renamed("x")).unwrap(), None);
+    assert!(
+        save(&mut one, &renamed("y"))
+            .unwrap()
+            .unwrap()
+            .contains("changed the sections.")
+    );
+    let synced = other.sync(&renamed("x"), &Heading::default()).unwrap();
+    assert_eq!(synced.edits, renamed("y"));
+    assert!(synced.warning.unwrap().contains("replaced yours"));
+}
+
+#[test]
+fn the_same_packets_at_another_rate_or_cut_otherwise_are_another_song() {
+    let folder = tempfile::tempdir().unwrap();
+    save(&mut store_in(folder.path()), &first()).unwrap();
+    let kept = Edits {
+        grid: GRID,
+        ..Edits::default()
+    };
+    for (skipped_s, duration_s) in [(0.0, 30.5), (20.0, 61.0)] {
+        let mut other = store_for(folder.path(), skipped_s, duration_s);
+        assert_eq!(other.load(), Ok(Edits::default()));
+        save(&mut other, &kept).unwrap();
+        assert_eq!(
+            store_for(folder.path(), skipped_s, duration_s).load(),
+            Ok(kept.clone())
+        );
+    }
+    // Another container may keep the encoder's delay.
+    assert_eq!(store_for(folder.path(), 0.025, 61.05).load(), Ok(first()));
+}
+
+#[test]
+fn an_old_file_for_another_length_is_read_and_never_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("song.jams");
+    fs::write(&path, FORMAT_2).unwrap();
+    let mut shorter = store_for(folder.path(), 0.0, 30.5);
+    assert_eq!(shorter.load().unwrap().grid, GRID);
+    save(&mut shorter, &Edits::default()).unwrap();
+    assert_eq!(
+        store_for(folder.path(), 0.0, 30.5).load(),
+        Ok(Edits::default())
+    );
+    assert_eq!(fs::read_to_string(path).unwrap(), FORMAT_2);
 }
 
 #[test]
@@ -154,19 +236,19 @@ fn format_2_still_opens_whole() {
     };
     let copy = |duration_s| Store::read_copy(&folder.path().join("song.jams"), duration_s);
     assert_eq!((copy(61.0), copy(90.0)), (Some(expected.clone()), None));
-    assert_eq!(Store::new(folder.path(), "song").load(), Ok(expected));
+    assert_eq!(store_in(folder.path()).load(), Ok(expected));
 }
 
 #[test]
 fn a_grid_is_stored_without_sections_and_nothing_leaves_no_file() {
     let folder = tempfile::tempdir().unwrap();
-    let mut store = Store::new(folder.path(), "song");
+    let mut store = store_in(folder.path());
     let kept = Edits {
         grid: GRID,
         ..Edits::default()
     };
     save(&mut store, &kept).unwrap();
-    assert_eq!(Store::new(folder.path(), "song").load(), Ok(kept));
+    assert_eq!(store_in(folder.path()).load(), Ok(kept));
     save(&mut store, &Edits::default()).unwrap();
     assert!(stored_files(folder.path()).is_empty());
 }
@@ -184,7 +266,7 @@ fn a_damaged_file_is_reported_and_kept() {
     ] {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("song.jams"), &text).unwrap();
-        let mut store = Store::new(folder.path(), "song");
+        let mut store = store_in(folder.path());
         assert!(store.load().unwrap_err().contains("damaged"));
         save(&mut store, &first()).unwrap();
         let files = stored_files(folder.path());
@@ -202,7 +284,7 @@ fn a_file_from_a_newer_version_is_left_as_it_is() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.jams");
     fs::write(&path, NEWER).unwrap();
-    let mut store = Store::new(folder.path(), "song");
+    let mut store = store_in(folder.path());
     assert!(store.load().unwrap_err().contains("newer"));
     for kept in [first(), Edits::default()] {
         let error = save(&mut store, &kept).unwrap_err();
@@ -228,13 +310,13 @@ fn a_copy_is_never_written_over_a_song() {
 #[test]
 fn a_read_only_folder_is_an_error() {
     // Unlike a folder with its permissions taken away, this one stops root too.
-    assert!(save(&mut Store::new(Path::new("/proc/self"), "song"), &first()).is_err());
+    assert!(save(&mut store_in(Path::new("/proc/self")), &first()).is_err());
 }
 
 #[test]
 fn a_full_disk_is_an_error_and_leaves_the_last_version() {
     let folder = tempfile::tempdir().unwrap();
-    save(&mut Store::new(folder.path(), "song"), &first()).unwrap();
+    save(&mut store_in(folder.path()), &first()).unwrap();
     assert_passes(
         child_test(
             "document::tests::save_with_no_room",
@@ -242,7 +324,7 @@ fn a_full_disk_is_an_error_and_leaves_the_last_version() {
         )
         .env("FOLDER", folder.path()),
     );
-    assert_eq!(Store::new(folder.path(), "song").load(), Ok(first()));
+    assert_eq!(store_in(folder.path()).load(), Ok(first()));
     assert_eq!(
         folder.path().read_dir().unwrap().count(),
         2,
@@ -269,7 +351,7 @@ fn a_kill_while_saving_leaves_one_whole_version() {
         });
         std::thread::sleep(std::time::Duration::from_millis(delay_ms));
         child.kill().and_then(|()| child.wait()).unwrap();
-        let mut store = Store::new(folder.path(), "song");
+        let mut store = store_in(folder.path());
         assert!([Ok(first()), Ok(second())].contains(&store.load()));
         assert_eq!(
             save(&mut store, &first()).unwrap(),
@@ -297,7 +379,7 @@ fn format_3_opens_whole() {
         within_s: 30.5,
         correction: GRID,
     };
-    let loaded = Store::new(folder.path(), "song").load().unwrap();
+    let loaded = store_in(folder.path()).load().unwrap();
     assert_eq!(
         (loaded.track_grids, loaded.sections),
         (vec![track], first().sections)

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::analysis::{Song, read_frames};
-use crate::audio::{Block, Details, Recorder, Recording, Source};
+use crate::audio::{Block, Details, Recorder, Recording, Source, decode};
 use crate::chords::Harmony;
 use crate::features::Frames;
 use crate::rhythm::GridCorrections;
@@ -28,6 +28,15 @@ impl Loaded {
             progress,
             Some(&mut |block: &Block| recorder.push(Some(block))),
         )?;
+        if details.gain() < 1.0 {
+            // Its peak was not known in time, so what was kept is clipped.
+            recorder = Recorder::new();
+            decode(&source, false, progress, &mut |mut block| {
+                block.amplify(details.gain());
+                recorder.push(Some(&block));
+                Ok(())
+            })?;
+        }
         let recording = recorder.finish();
         Ok(Self {
             source,

@@ -1,15 +1,15 @@
-//! Saves the edits in the background after every change.
+//! Saves the edits in the background after every change, and takes in those of other windows.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Loaded, OpenSong};
 use crate::app::background::{Outcome, Task};
 use crate::app::shell::{Severity, Shell};
-use crate::document::{Edits, Heading, Store};
+use crate::document::{Edits, Heading, Merge, Store, Synced};
 use crate::support::Span;
 
-/// What was saved, with a warning or with the cause of the failure.
-type Attempt = (Edits, Result<Option<String>, String>);
+/// What was to be saved, with what became of it or with the cause of the failure.
+type Attempt = (Edits, Result<Synced, String>);
 
 /// How far the user's changes have come on their way to the disk.
 pub(crate) struct Saving {
@@ -23,11 +23,12 @@ pub(crate) struct Saving {
     pub given_up: Option<Edits>,
     /// Why the last attempt failed.
     pub failure: Option<String>,
+    had_focus: bool,
 }
 
 impl Saving {
     pub(super) fn load(song: &Loaded, shell: &mut Shell) -> (Self, Edits) {
-        let place = shell.folder.as_ref().zip(song.details.fingerprint.as_ref());
+        let place = shell.folder.as_ref().zip(song.details.key());
         let mut store = place.map(|(folder, key)| Store::new(&folder.join("edits"), key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
         let stored = shell.unless_failed(loaded).unwrap_or_default();
@@ -39,6 +40,7 @@ impl Saving {
             copied: None,
             given_up: None,
             failure: None,
+            had_focus: true,
         };
         (saving, stored)
     }
@@ -77,15 +79,21 @@ impl OpenSong {
             self.saving.failure = None;
             return;
         }
-        let Some(store) = self.saving.store.clone() else {
+        if self.saving.store.is_none() {
             self.saving.failure = Some("this system names no folder for data".into());
+        }
+        self.sync();
+    }
+
+    fn sync(&mut self) {
+        let Some(store) = self.saving.store.clone() else {
             return;
         };
         let edits = self.edits().clone();
         let heading = self.heading();
         let save = move |_: &_| {
             let mut store = store.lock().unwrap_or_else(PoisonError::into_inner);
-            let outcome = store.save(&edits, &heading);
+            let outcome = store.sync(&edits, &heading);
             Ok((edits, outcome.map_err(|error| error.to_string())))
         };
         self.saving.task = Some(Task::start(
@@ -98,6 +106,12 @@ impl OpenSong {
     pub(super) fn follow_saving(&mut self, shell: &mut Shell) {
         let outcome = Task::take_outcome(&mut self.saving.task);
         self.end_save(outcome, shell);
+        // The user may come back from another window on the same song.
+        let has_focus = self.context.input(|input| input.focused);
+        let had_focus = std::mem::replace(&mut self.saving.had_focus, has_focus);
+        if has_focus && !had_focus && !self.saving.is_under_way() {
+            self.sync();
+        }
     }
 
     pub fn save_and_wait(&mut self, shell: &mut Shell) {
@@ -113,13 +127,22 @@ impl OpenSong {
         };
         let is_outdated = *self.edits() != edits;
         match outcome {
-            Ok(warning) => {
-                self.saving.stored = edits;
+            Ok(synced) => {
+                if synced.edits != edits {
+                    let merge = Merge {
+                        base: &edits,
+                        theirs: &synced.edits,
+                    };
+                    self.history.rewrite(|own| drop(merge.apply_to(own)));
+                }
+                self.saving.stored = synced.edits;
                 self.saving.failure = None;
-                if let Some(warning) = warning {
+                if let Some(warning) = synced.warning {
                     shell.notify(Severity::Warning, warning);
                 }
             }
+            // With nothing to save, nothing has failed.
+            Err(_) if edits == self.saving.stored => {}
             Err(cause) => self.saving.failure = Some(cause),
         }
         if is_outdated {

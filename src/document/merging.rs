@@ -1,0 +1,56 @@
+//! Putting together what two windows have changed in one song.
+
+use super::{Edits, Playback};
+
+/// Takes over what `theirs` has changed since `base`.
+pub(crate) struct Merge<'a> {
+    pub base: &'a Edits,
+    pub theirs: &'a Edits,
+}
+
+impl Merge<'_> {
+    /// Where both have changed the same thing, `mine` stays. Returns the names of those things.
+    pub fn apply_to(&self, mine: &mut Edits) -> Vec<&'static str> {
+        let mut clashes = Vec::new();
+        // Every field is named, so that a new one cannot be forgotten here.
+        let Edits {
+            sections,
+            grid,
+            track_grids,
+            playback:
+                Playback {
+                    speed,
+                    semitones,
+                    cents,
+                },
+            loops,
+            arrangement,
+            harmony,
+        } = mine;
+        clashes.extend(self.field("sections", sections, |own| &own.sections));
+        clashes.extend(self.field("beat", grid, |own| &own.grid));
+        clashes.extend(self.field("beat", track_grids, |own| &own.track_grids));
+        clashes.extend(self.field("speed", speed, |own| &own.playback.speed));
+        clashes.extend(self.field("pitch", semitones, |own| &own.playback.semitones));
+        clashes.extend(self.field("pitch", cents, |own| &own.playback.cents));
+        clashes.extend(self.field("loops", loops, |own| &own.loops));
+        clashes.extend(self.field("arrangement", arrangement, |own| &own.arrangement));
+        clashes.extend(self.field("chords", &mut harmony.chords, |own| &own.harmony.chords));
+        clashes.extend(self.field("key", &mut harmony.keys, |own| &own.harmony.keys));
+        clashes.dedup();
+        clashes
+    }
+
+    fn field<T: Clone + PartialEq>(
+        &self,
+        name: &'static str,
+        mine: &mut T,
+        of: impl Fn(&Edits) -> &T,
+    ) -> Option<&'static str> {
+        let [base, theirs] = [self.base, self.theirs].map(of);
+        if mine == base {
+            mine.clone_from(theirs);
+        }
+        (theirs != base && theirs != mine).then_some(name)
+    }
+}
