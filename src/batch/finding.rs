@@ -1,6 +1,9 @@
 //! Finding the songs among files and folders.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
+use std::error::Error;
+use std::ffi::OsStr;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
@@ -34,7 +37,7 @@ pub(crate) fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found
         }
     }
     let mut seen = HashSet::new();
-    found.songs.retain(|song| seen.insert(song.clone()));
+    found.songs.retain(|song| seen.insert(identity(song)));
     Ok(found)
 }
 
@@ -52,6 +55,7 @@ impl Found {
                 }
             }
         }
+        self.songs[songs_before..].sort();
         if self.songs.len() == songs_before && !has_loss {
             self.unread.push(Unread {
                 path: folder.into(),
@@ -63,28 +67,104 @@ impl Found {
     }
 }
 
-/// The files under a folder, in order of name, hidden ones aside.
-pub(crate) fn files_under(folder: &Path) -> impl Iterator<Item = Result<PathBuf, Unread>> {
-    let is_visible = |entry: &walkdir::DirEntry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-    };
-    let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name();
-    let entries = walk.into_iter().filter_entry(is_visible);
-    entries.filter_map(|entry| match entry {
-        Ok(entry) => entry.file_type().is_file().then(|| Ok(entry.into_path())),
-        Err(error) => Some(Err(unread(&error, folder))),
-    })
+/// A song in a folder that can be reached by several ways is one song. A link to a song is another.
+fn identity(song: &Path) -> PathBuf {
+    let in_real_folder = || Some(song.parent()?.canonicalize().ok()?.join(song.file_name()?));
+    in_real_folder().unwrap_or_else(|| song.into())
 }
 
-fn unread(error: &walkdir::Error, folder: &Path) -> Unread {
-    let path = error.path().unwrap_or(folder);
+/// Names such as "...And Justice for All" and ".38 Special" are not those of hidden files.
+fn is_hidden(name: &OsStr) -> bool {
+    let name = name.to_string_lossy();
+    let rest = name.strip_prefix('.');
+    rest.is_some_and(|rest| rest.starts_with(|next: char| next.is_alphabetic() || next == '_'))
+}
+
+/// The files under a folder, hidden ones aside. Each folder is entered once: by its own path if it
+/// lies under this one, and else by the first link to it.
+pub(crate) struct FilesUnder {
+    walk: walkdir::IntoIter,
+    root: PathBuf,
+    /// Those to folders, which wait until the walk is done.
+    links: VecDeque<PathBuf>,
+    entered: HashSet<PathBuf>,
+}
+
+pub(crate) fn files_under(folder: &Path) -> FilesUnder {
+    FilesUnder {
+        walk: walk(folder),
+        root: folder.into(),
+        links: VecDeque::new(),
+        entered: HashSet::new(),
+    }
+}
+
+fn walk(folder: &Path) -> walkdir::IntoIter {
+    WalkDir::new(folder).sort_by_file_name().into_iter()
+}
+
+impl Iterator for FilesUnder {
+    type Item = Result<PathBuf, Unread>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let found = match self.walk.next() {
+                Some(Ok(entry)) => self.visit(entry),
+                Some(Err(error)) => {
+                    let path = error.path().unwrap_or(&self.root).to_owned();
+                    Some(Err(unread(path, error.into())))
+                }
+                None => {
+                    self.walk = walk(&self.links.pop_front()?);
+                    None
+                }
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+    }
+}
+
+impl FilesUnder {
+    fn visit(&mut self, entry: walkdir::DirEntry) -> Option<Result<PathBuf, Unread>> {
+        let is_entered = entry.depth() == 0 || entry.file_type().is_dir();
+        let is_wanted = entry.depth() == 0 || !is_hidden(entry.file_name());
+        let path = entry.into_path();
+        if is_entered {
+            if !is_wanted || !self.entered.insert(path.canonicalize().unwrap_or(path)) {
+                self.walk.skip_current_dir();
+            }
+            return None;
+        }
+        match is_wanted.then(|| path.metadata())? {
+            Ok(target) if target.is_dir() && leads_back(&path) => Some(Err(Unread {
+                path,
+                cause: "this link leads back to a folder above it".into(),
+                is_loss: false,
+            })),
+            Ok(target) if target.is_dir() => {
+                self.links.push_back(path);
+                None
+            }
+            Ok(target) => target.is_file().then_some(Ok(path)),
+            Err(error) => Some(Err(unread(path, error))),
+        }
+    }
+}
+
+fn leads_back(link: &Path) -> bool {
+    let target = link.canonicalize();
+    target.is_ok_and(|target| identity(link).starts_with(target))
+}
+
+fn unread(path: PathBuf, error: io::Error) -> Unread {
+    // The walk wraps the system's error in one that repeats the path.
+    let inner = error.source().map(ToString::to_string);
     Unread {
-        path: path.into(),
-        cause: error.io_error().map_or(
-            "this link leads back to a folder above it".into(),
-            ToString::to_string,
-        ),
-        // A loop hides nothing, and neither does a dead link to what is no song.
-        is_loss: error.io_error().is_some() && (path.is_dir() || looks_like_audio(path)),
+        cause: inner.unwrap_or_else(|| error.to_string()),
+        // A dead link to what is no song hides nothing.
+        is_loss: path.is_dir() || looks_like_audio(&path),
+        path,
     }
 }

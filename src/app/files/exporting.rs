@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use super::{Purpose, file_name};
 use crate::app::background::Task;
-use crate::app::shell::{Notice, Shell, Toggle};
+use crate::app::shell::{Notice, Severity, Shell, Toggle};
 use crate::app::song::OpenSong;
 use crate::app::{Command, State};
 use crate::audio::Source;
 use crate::document::{Effective, Store};
 use crate::form::methods::MatrixKind;
-use crate::formats::{Export, Format};
+use crate::formats::{Export, Format, rekordbox};
 use crate::sound::engine::{Mix, Plan, Practice};
 use crate::sound::player::Player;
 use crate::sound::render::Render;
-use crate::support::text::name_of;
+use crate::support::text::{counted, name_of};
 use crate::support::{Error, Progress, Result, Span};
 
 /// What a sound file is made of.
@@ -117,10 +117,33 @@ fn results(
                 level,
                 uses_own,
             };
-            let export = effective.export(format, &heard, track, naming);
-            save(&Export { matrix, ..export }, path, progress)?;
-            Ok(vec![Command::Notify(Notice::saved(path))])
+            let export = Export {
+                matrix,
+                ..effective.export(format, &heard, track, naming)
+            };
+            save(&export, path, progress)?;
+            let mut notices = vec![Notice::saved(path)];
+            if format == Format::Rekordbox {
+                let tracks = [export.track(progress)?];
+                notices.extend(rekordbox_notice(&tracks));
+            }
+            Ok(notices.into_iter().map(Command::Notify).collect())
         },
+    ))
+}
+
+pub(crate) fn rekordbox_notice(tracks: &[rekordbox::Track]) -> Option<Notice> {
+    let mut unplayable = tracks
+        .iter()
+        .filter_map(|track| Some((&track.path, track.remark()?)));
+    let (path, remark) = unplayable.next()?;
+    let others = match unplayable.count() {
+        0 => String::new(),
+        count => format!(" and {}", counted(count, "other")),
+    };
+    Some(Notice::new(
+        Severity::Warning,
+        format!("{}{others}: {remark}.", file_name(path)),
     ))
 }
 
@@ -142,6 +165,7 @@ fn sound(
         }
     };
     let source = song.loaded.source.clone();
+    let details = song.loaded.details.clone();
     let practice = state.parts.practice.settings(song);
     let grid = song.grid().cloned().unwrap_or_default();
     let effective = song.effective(state.shell.is_on(Toggle::ExportMine));
@@ -153,6 +177,7 @@ fn sound(
             let cause = "songmap writes sound as WAV, so the name must end in .wav";
             return Err(Error::Options(cause.into()));
         }
+        details.check_unchanged(&source, progress)?;
         let render = Render {
             source: &source,
             plan: &plan,

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dialog::{Dialog, OpenDialog};
-pub(crate) use exporting::{RunningExport, SoundExport, export, suggested_path};
+pub(crate) use exporting::{RunningExport, SoundExport, export, rekordbox_notice, suggested_path};
 pub(crate) use leaving::{Departure, Leaving};
 
 use crate::app::Command;

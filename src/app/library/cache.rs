@@ -4,43 +4,27 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::time::UNIX_EPOCH;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::audio::FileStamp;
+
 /// Tells whether a summary is still that of this file by this build of songmap.
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(super) struct Stamp {
-    song: Option<Version>,
-    program: Option<Version>,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-struct Version {
-    bytes: u64,
-    changed: Option<std::time::Duration>,
+    song: Option<FileStamp>,
+    program: Option<FileStamp>,
 }
 
 impl Stamp {
     pub fn of(song: &Path) -> Self {
-        static PROGRAM: LazyLock<Option<Version>> =
-            LazyLock::new(|| Version::of(&std::env::current_exe().ok()?));
+        static PROGRAM: LazyLock<Option<FileStamp>> =
+            LazyLock::new(|| FileStamp::of(&std::env::current_exe().ok()?));
         Self {
-            song: Version::of(song),
+            song: FileStamp::of(song),
             program: *PROGRAM,
         }
-    }
-}
-
-impl Version {
-    fn of(path: &Path) -> Option<Self> {
-        let metadata = fs::metadata(path).ok()?;
-        let changed = metadata.modified().ok();
-        Some(Self {
-            bytes: metadata.len(),
-            changed: changed.and_then(|time| time.duration_since(UNIX_EPOCH).ok()),
-        })
     }
 }
 

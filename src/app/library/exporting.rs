@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use super::{Entry, Row, SongList};
+use super::summary::Shelf;
+use super::{Entry, ListCommand, Row, SongList};
 use crate::analysis::{Options, Song};
 use crate::app::Command;
-use crate::app::files::{Files, RunningExport, file_name};
+use crate::app::files::{Files, RunningExport, file_name, rekordbox_notice};
 use crate::app::shell::{Notice, Severity, Shell};
+use crate::app::song::OpenSong;
 use crate::audio::Source;
 use crate::batch::{for_each_song, output_names, with_cause};
 use crate::chords::Naming;
@@ -67,7 +69,14 @@ impl SongList {
 
 impl super::Library {
     /// `path` is a file for rekordbox, and otherwise a folder.
-    pub fn export(&mut self, format: Format, path: PathBuf, files: &mut Files, shell: &mut Shell) {
+    pub fn export(
+        &mut self,
+        format: Format,
+        path: PathBuf,
+        song: Option<&OpenSong>,
+        files: &mut Files,
+        shell: &mut Shell,
+    ) {
         let Some(list) = &mut self.list else { return };
         if let Err(cause) = list.exportable() {
             return shell.notify(Severity::Error, format!("{cause}, so nothing was written."));
@@ -81,12 +90,18 @@ impl super::Library {
         let total = jobs.len();
         let done = Arc::new(AtomicUsize::new(0));
         let counter = done.clone();
+        let shelf = Shelf::new(shell.folder.as_deref(), song);
         let export = RunningExport::start(shell, path, move |path, progress| {
-            let notices = match format {
+            let (jobs, mut notices) = up_to_date(jobs, &shelf, progress)?;
+            notices.extend(match format {
+                _ if jobs.is_empty() => Vec::new(),
                 Format::Rekordbox => save_collection(&jobs, path)?,
                 _ => save_each(&jobs, format, path, &counter, progress)?,
-            };
-            Ok(notices.into_iter().map(Command::Notify).collect())
+            });
+            let notices = notices.into_iter().map(Command::Notify);
+            Ok(notices
+                .chain([Command::List(ListCommand::Refresh)])
+                .collect())
         });
         let progress = Arc::downgrade(&export.task.progress);
         list.exporting = Some(Exporting {
@@ -96,6 +111,31 @@ impl super::Library {
         });
         files.exports.push(export);
     }
+}
+
+/// A file may have been replaced or deleted since the list was filled.
+fn up_to_date(
+    jobs: Vec<Job>,
+    shelf: &Shelf,
+    progress: &Progress,
+) -> Result<(Vec<Job>, Vec<Notice>)> {
+    let mut current = Vec::new();
+    let mut failures = Vec::new();
+    for Job { song, entry } in jobs {
+        progress.check()?;
+        match with_cause(|| shelf.current(&song, &entry, progress)) {
+            Ok(entry) => current.push(Job { song, entry }),
+            Err(cause) => failures.push(format!("{}: {cause}", file_name(&song))),
+        }
+    }
+    progress.check()?;
+    Ok((current, Vec::from_iter(not_exported(&failures))))
+}
+
+fn not_exported(failures: &[String]) -> Option<Notice> {
+    let songs = counted(failures.len(), "song");
+    let text = format!("{songs} could not be exported. {}.", failures.first()?);
+    Some(Notice::new(Severity::Error, text))
 }
 
 fn saved(count: usize, path: &Path) -> String {
@@ -110,9 +150,13 @@ fn save_collection(jobs: &[Job], path: &Path) -> Result<Vec<Notice>> {
         key: job.entry.key,
         grid: job.entry.summary.grid.clone(),
         sections: job.entry.sections().clone(),
+        skipped_s: job.entry.summary.skipped_s,
     };
-    rekordbox::save(&Vec::from_iter(jobs.iter().map(track)), path)?;
-    Ok(vec![Notice::new(Severity::Hint, saved(jobs.len(), path))])
+    let tracks = Vec::from_iter(jobs.iter().map(track));
+    rekordbox::save(&tracks, path)?;
+    let mut notices = vec![Notice::new(Severity::Hint, saved(jobs.len(), path))];
+    notices.extend(rekordbox_notice(&tracks));
+    Ok(notices)
 }
 
 fn save_each(
@@ -141,12 +185,7 @@ fn save_each(
     let failures = failures
         .into_inner()
         .unwrap_or_else(PoisonError::into_inner);
-    let mut notices = Vec::new();
-    if let Some(first) = failures.first() {
-        let songs = counted(failures.len(), "song");
-        let text = format!("{songs} could not be exported. {first}.");
-        notices.push(Notice::new(Severity::Error, text));
-    }
+    let mut notices = Vec::from_iter(not_exported(&failures));
     let text = saved(jobs.len() - failures.len(), &folder);
     notices.push(if folder == chosen {
         Notice::new(Severity::Hint, text)

@@ -37,6 +37,8 @@ pub(crate) enum ListCommand {
     /// By this column, or the other way round if it is sorted by it already.
     Sort(Column),
     CancelExport,
+    /// Looks again at the songs whose files have changed.
+    Refresh,
 }
 
 /// The songs among the paths that were opened.
@@ -95,11 +97,15 @@ impl SongList {
         self.shown.iter().map(|&index| &self.rows[index])
     }
 
+    fn fill(&mut self, song: Option<&OpenSong>, shell: &Shell) {
+        let shelf = Shelf::new(shell.folder.as_deref(), song);
+        self.filling = Some(Filling::start(&shell.context, shelf, &self.rows));
+    }
+
     /// It is filled anew each time, since the user may have corrected any song since.
     fn show(&mut self, song: Option<&OpenSong>, shell: &mut Shell) {
-        let shelf = Shelf::new(shell.folder.as_deref(), song);
         self.is_in_front = true;
-        self.filling = Some(Filling::start(&shell.context, shelf, &self.rows));
+        self.fill(song, shell);
         if let Some(folder) = &self.folder {
             shell
                 .preferences
@@ -163,6 +169,7 @@ impl Library {
                 list.order = list.order.after_click_on(column);
                 list.arrange();
             }
+            (ListCommand::Refresh, Some(list)) => list.fill(song, shell),
             (ListCommand::CancelExport, Some(list)) => {
                 list.exporting.take().inspect(Exporting::cancel);
             }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::cache::{self, Stamp};
 use crate::analysis::{Options, Song, read_frames};
 use crate::app::song::OpenSong;
-use crate::audio::Source;
+use crate::audio::{SongKey, Source};
 use crate::chords::{Harmony, Key, KeySpan};
 use crate::document::{Edits, Effective, Store};
 use crate::form::Level;
@@ -19,11 +19,12 @@ use crate::support::{Progress, Result, Span};
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Summary {
     stamp: Stamp,
-    fingerprint: Option<String>,
+    key: Option<SongKey>,
     corrections: GridCorrections,
     pub title: String,
     pub artist: Option<String>,
     pub duration_s: f64,
+    pub skipped_s: f64,
     pub warnings: Vec<String>,
     pub grid: BeatGrid,
     keys: Vec<KeySpan>,
@@ -67,23 +68,23 @@ impl Entry {
 /// Where summaries and the user's changes are found.
 pub(super) struct Shelf {
     folder: Option<PathBuf>,
-    /// The open song's fingerprint and changes, which may not have reached the disk.
-    open: Option<(String, Edits)>,
+    /// The open song's key and changes, which may not have reached the disk.
+    open: Option<(SongKey, Edits)>,
 }
 
 impl Shelf {
     pub fn new(folder: Option<&Path>, song: Option<&OpenSong>) -> Self {
-        let fingerprint = song.and_then(|song| song.loaded.details.fingerprint.clone());
+        let key = song.and_then(|song| song.loaded.details.key());
         Self {
             folder: folder.map(Path::to_owned),
-            open: fingerprint.zip(song.map(|song| song.edits().clone())),
+            open: key.zip(song.map(|song| song.edits().clone())),
         }
     }
 
-    fn edits(&self, fingerprint: Option<&str>) -> Edits {
-        match (fingerprint, &self.open, &self.folder) {
+    fn edits(&self, key: Option<&SongKey>) -> Edits {
+        match (key, &self.open, &self.folder) {
             (Some(key), Some((open, edits)), _) if key == open => edits.clone(),
-            (Some(key), _, Some(folder)) => Store::new(&folder.join("edits"), key).peek(),
+            (Some(key), _, Some(folder)) => Store::new(&folder.join("edits"), key.clone()).peek(),
             _ => Edits::default(),
         }
     }
@@ -92,9 +93,15 @@ impl Shelf {
     pub fn recall(&self, path: &Path, known: Option<Arc<Summary>>) -> Option<Entry> {
         let summary =
             known.or_else(|| cache::read::<Summary>(self.folder.as_ref()?, path).map(Arc::new))?;
-        let edits = self.edits(summary.fingerprint.as_deref());
+        let edits = self.edits(summary.key.as_ref());
         let holds = summary.stamp == Stamp::of(path) && summary.corrections == edits.corrections();
         holds.then(|| Entry::new(summary, edits))
+    }
+
+    /// The song as its file is now.
+    pub fn current(&self, path: &Path, known: &Entry, progress: &Progress) -> Result<Entry> {
+        let recalled = self.recall(path, Some(known.summary.clone()));
+        recalled.map_or_else(|| self.summarise(path, progress), Ok)
     }
 
     pub fn summarise(&self, path: &Path, progress: &Progress) -> Result<Entry> {
@@ -103,12 +110,13 @@ impl Shelf {
         let source = Source::File(path.into());
         // Only who looks at the samples is given the fingerprint.
         let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
-        let edits = self.edits(details.fingerprint.as_deref());
+        let edits = self.edits(details.key().as_ref());
         let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
         let analysis = song.analyze_with(&Options::default(), false, progress)?;
         let summary = Summary {
             stamp,
-            fingerprint: song.details.fingerprint.clone(),
+            key: song.details.key(),
+            skipped_s: song.details.skipped_s,
             corrections: edits.corrections(),
             title: crate::support::text::one_line(&analysis.title()),
             artist: song.details.artist.clone(),

@@ -2,6 +2,7 @@
 
 mod album;
 mod arranging;
+mod changing_files;
 mod chart;
 mod editing;
 mod evidence;
