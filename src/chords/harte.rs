@@ -29,7 +29,7 @@ pub(crate) struct Label {
 }
 
 impl Label {
-    pub(super) const NONE: Self = Self {
+    pub const NONE: Self = Self {
         root: None,
         notes: Some(0),
     };

@@ -74,7 +74,11 @@ fn stretches(reference: &[TimedChord], estimate: &[TimedChord]) -> Vec<(f64, Lab
     let Some(first) = reference.first() else {
         return Vec::new();
     };
-    let whole = Span::new(first.span.start_s, end_s(reference));
+    // A last chord with no end lasts as long as the estimate, or else is not scored.
+    let last_start_s = reference[reference.len() - 1].span.start_s;
+    let mut ends_s = [reference, estimate].map(end_s).into_iter();
+    let known_end_s = ends_s.find(|end_s| end_s.is_finite()).unwrap_or(0.0);
+    let whole = Span::new(first.span.start_s, known_end_s.max(last_start_s));
     let touches =
         |own: &TimedChord| own.span.end_s >= whole.start_s && own.span.start_s <= whole.end_s;
     let estimate: Vec<TimedChord> = estimate.iter().copied().filter(touches).collect();

@@ -10,6 +10,7 @@ mod measures;
 mod notation;
 mod recognition;
 mod spelling;
+mod symbols;
 #[cfg(any(test, feature = "gui"))]
 mod typing;
 

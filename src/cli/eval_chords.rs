@@ -18,6 +18,13 @@ pub(super) struct Outcome {
 pub(super) fn score(paths: [&Path; 2], annotator: Option<usize>) -> Result<Outcome, Failure> {
     let [truth, found] = paths.map(read_chords);
     if truth.annotations.is_empty() || found.annotations.is_empty() {
+        for (reading, path) in [(&truth, paths[0]), (&found, paths[1])] {
+            if reading.is_table {
+                let note =
+                    "it holds chords and the other file none, so they are scored as sections";
+                report(about("warning", path, note));
+            }
+        }
         return Ok(Outcome::default());
     }
     // Two tables can be compared as sections too: that measures where the chords change.

@@ -4,10 +4,19 @@ use super::{Record, Row, broken, parse_time_s};
 use crate::support::Result;
 
 // Each list of a column's names is in order of preference.
-const START_NAMES: [&str; 6] = ["start", "starttime", "begin", "onset", "from", "time"];
+const START_NAMES: [&str; 8] = [
+    "start",
+    "starttime",
+    "begin",
+    "onset",
+    "from",
+    "time",
+    "timestamp",
+    "t",
+];
 const END_NAMES: [&str; 5] = ["end", "endtime", "stop", "offset", "to"];
 const DURATION_NAMES: [&str; 2] = ["duration", "length"];
-const LABEL_NAMES: [&str; 8] = [
+const LABEL_NAMES: [&str; 12] = [
     "label",
     "name",
     "section",
@@ -16,6 +25,10 @@ const LABEL_NAMES: [&str; 8] = [
     "text",
     "annotation",
     "structure",
+    "chord",
+    "chords",
+    "chordlabel",
+    "symbol",
 ];
 const MILLISECONDS: [&str; 2] = ["ms", "milliseconds"];
 const SECONDS: [&str; 5] = ["s", "sec", "secs", "seconds", "in"];
