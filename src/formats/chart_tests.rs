@@ -148,3 +148,14 @@ Order: A, B, A, B, B'
     let chart = written(&song, Format::Chart, Notation::default());
     assert!(chart.contains(expected), "{chart}");
 }
+
+#[test]
+fn chordpro_gets_only_notes_that_it_knows_and_any_name_as_it_is() {
+    let song = Written::new(key("F#"), &[("=1+1", "F# | G#/C | C#/F | Fdim")]);
+    let text = written(&song, Format::Chordpro, Notation::default());
+    assert!(
+        text.contains("| G#/C . . . | C#/F . . . | Fdim . . . |"),
+        "{text}"
+    );
+    assert!(text.contains("label=\"=1+1\""), "{text}");
+}

@@ -1,18 +1,14 @@
-//! The chart as plain text and as ChordPro.
+//! The chart as plain text.
 
 use super::Export;
-use crate::chart::{
-    BARS_IN_LINE, Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Part, typed_beats,
-};
-use crate::chords::{Naming, Notation};
+use crate::chart::{Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Part};
+use crate::chords::Notation;
 use crate::support::text::one_line;
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;
 /// The order of a long song is broken into lines of this width.
 const ORDER_WIDTH: usize = 80;
-/// What ChordPro assumes of a grid with no shape.
-const USUAL_BEATS: usize = 4;
 
 impl Export<'_> {
     pub(super) fn chart(&self) -> Chart {
@@ -74,7 +70,7 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
     rows
 }
 
-fn order(chart: &Chart) -> Vec<String> {
+pub(super) fn order(chart: &Chart) -> Vec<String> {
     let mut rows = vec![String::from("Order:")];
     for (index, step) in chart.order.iter().enumerate() {
         let mut word = format!(" {}", chart.parts[step.part].title());
@@ -145,106 +141,5 @@ fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec
             }
         }
     }
-    rows
-}
-
-pub(super) fn chordpro(export: &Export) -> String {
-    let chart = export.chart();
-    let masthead = export.masthead(&chart);
-    // ChordPro's readers transpose names, and few of them know numerals.
-    let notation = export.notation.with_names();
-    let capo = match notation.naming {
-        Naming::Capo(fret @ 1..) => Some(fret.to_string()),
-        _ => None,
-    };
-    let facts = [
-        ("title", Some(masthead.title)),
-        ("artist", masthead.artist),
-        ("key", chart.key.map(|key| notation.tonic_chord(key))),
-        ("capo", capo),
-        ("tempo", chart.tempo_bpm.map(|bpm| format!("{bpm:.0}"))),
-        ("time", chart.metre.map(|metre| format!("{metre}/4"))),
-    ];
-    let mut rows = Vec::new();
-    for (name, value) in facts {
-        rows.extend(value.map(|value| directive(name, &value)));
-    }
-    if chart.parts.is_empty() {
-        rows.push(directive("comment", NO_CHORDS));
-    } else {
-        rows.extend(order(&chart).iter().map(|row| directive("comment", row)));
-        let beats = chart.bars().map(|bar| bar.chords.len()).max();
-        for part in &chart.parts {
-            rows.push(String::new());
-            rows.extend(chordpro_grid(
-                &chart,
-                part,
-                notation,
-                beats.unwrap_or(USUAL_BEATS),
-            ));
-        }
-        rows.extend([String::new(), directive("comment_italic", CAVEAT)]);
-    }
-    rows.join("\n") + "\n"
-}
-
-fn directive(name: &str, value: &str) -> String {
-    format!("{{{name}: {}}}", inert(value))
-}
-
-/// Text that can end no directive and start no chord, markup, attribute or escape.
-fn inert(text: &str) -> String {
-    let replaced = |letter: char| match letter {
-        '{' | '[' | '<' => '(',
-        '}' | ']' | '>' => ')',
-        '"' => '\'',
-        '\\' => '/',
-        '=' => '-',
-        other => other,
-    };
-    one_line(text).chars().map(replaced).collect()
-}
-
-/// `beats` is the length of the chart's longest bar.
-fn chordpro_grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<String> {
-    let label = inert(&part.title());
-    // A bare label that starts with a digit would be taken for a shape.
-    let start = if beats == USUAL_BEATS && label.starts_with(char::is_alphabetic) {
-        directive("start_of_grid", &label)
-    } else {
-        format!("{{start_of_grid: shape=\"1+{BARS_IN_LINE}x{beats}+1\" label=\"{label}\"}}")
-    };
-    let mut rows = vec![start];
-    let mut notes = chart.remarks(part, notation);
-    let mut ending_above: &[usize] = &[];
-    for line in &part.lines {
-        // An ending has a row of its own, with its passes in the margin.
-        for bars in line.bars.chunk_by(|a, b| a.only_in == b.only_in) {
-            let sign = if line.opens_repeat { "|:" } else { "|" };
-            let cells = |bar: &Bar| typed_beats(&bar.chords, notation, part.key).join(" ");
-            let cells: Vec<String> = bars.iter().map(cells).collect();
-            let end = match line.times {
-                1 => "|".into(),
-                times => format!(":| x{times}"),
-            };
-            let goes_on = std::mem::replace(&mut ending_above, &bars[0].only_in) == bars[0].only_in;
-            let margin = if goes_on {
-                String::new()
-            } else {
-                bars[0].ending_label()
-            };
-            let row = format!("{margin} {sign} {} {end}", cells.join(" | "));
-            rows.push(row.trim_start().into());
-            for (bar, number) in bars.iter().zip(1..) {
-                notes.extend(bar.exceptions.iter().map(|exception| {
-                    let place = format!("line {}, bar {number}", rows.len() - 1);
-                    let chords = part.typed(&exception.chords, notation);
-                    format!("{} time, {place}: {chords}", exception.when())
-                }));
-            }
-        }
-    }
-    rows.push("{end_of_grid}".into());
-    rows.extend(notes.iter().map(|note| directive("comment_italic", note)));
     rows
 }

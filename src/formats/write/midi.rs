@@ -1,5 +1,5 @@
-//! A standard MIDI file of type 1: a track with the tempo map, the keys and the markers, and one
-//! with the chords.
+//! A standard MIDI file with the tempo map, the keys, the markers and the chords. It is of type 0,
+//! since Ardour 7 reads markers from no other.
 
 use std::io::Write;
 
@@ -11,9 +11,10 @@ use crate::chords::{Chord, Harmony, Key, Notation, interval};
 use crate::support::Result;
 use crate::support::text::one_line;
 
-/// A time signature also says how often the metronome clicks, in MIDI's 96 clocks to the whole
-/// note.
-const CLOCKS_PER_WHOLE: u8 = 96;
+/// A time signature also says how often the metronome clicks.
+const CLOCKS_PER_QUARTER: u8 = 24;
+/// It gives its note value as a power of two.
+const QUARTER_NOTE: u8 = 2;
 const THIRTY_SECONDS_PER_QUARTER: u8 = 8;
 /// The C below the bass notes, and the F below the chords, which so lie around middle C.
 const LOWEST_BASS: u8 = 36;
@@ -64,24 +65,20 @@ impl Event {
 pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
     let map = TempoMap::new(&export.analysis.grid);
     let harmony = export.harmony();
-    let mut tracks = vec![conductor(export, &harmony, &map)];
-    if !harmony.chords.is_empty() {
-        tracks.push(chords(&harmony, &map));
-    }
+    let mut events = conductor(export, &harmony, &map);
+    events.extend(chords(&harmony, &map));
+    // Events at one tick keep their order.
+    events.sort_by_key(|event| event.tick);
+    let last_tick = events.last().map_or(0, |last| last.tick);
     let end_tick = map.tick_at(export.analysis.details.duration_s);
-    for events in &mut tracks {
-        // Events at one tick keep their order.
-        events.sort_by_key(|event| event.tick);
-        let last_tick = events.last().map_or(0, |last| last.tick);
-        events.push(Event::meta(
-            end_tick.max(last_tick),
-            MetaMessage::EndOfTrack,
-        ));
-    }
+    events.push(Event::meta(
+        end_tick.max(last_tick),
+        MetaMessage::EndOfTrack,
+    ));
     let timing = Timing::Metrical(TICKS_PER_BEAT.into());
     let file = Smf {
-        header: Header::new(midly::Format::Parallel, timing),
-        tracks: tracks.iter().map(|events| track(events)).collect(),
+        header: Header::new(midly::Format::SingleTrack, timing),
+        tracks: vec![track(&events)],
     };
     // midly's own errors would hide the system's.
     let mut bytes = Vec::new();
@@ -107,8 +104,8 @@ fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
     for metre in &map.metres {
         let signature = MetaMessage::TimeSignature(
             metre.count,
-            metre.unit.ilog2() as u8,
-            CLOCKS_PER_WHOLE / metre.unit,
+            QUARTER_NOTE,
+            CLOCKS_PER_QUARTER,
             THIRTY_SECONDS_PER_QUARTER,
         );
         events.push(Event::meta(metre.tick, signature));
@@ -131,7 +128,7 @@ fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
 }
 
 fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
-    let mut events = vec![Event::track_name("Chords")];
+    let mut events = Vec::new();
     for own in &harmony.chords {
         let start = map.tick_at(own.span.start_s);
         let end = map.tick_at(own.span.end_s);

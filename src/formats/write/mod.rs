@@ -1,6 +1,7 @@
 //! A result in each format.
 
 mod charts;
+mod chordpro;
 mod chords;
 mod cue;
 mod jams;
@@ -134,11 +135,13 @@ impl<'a> Export<'a> {
             Format::Cue => cue::sheet(self, None)?,
             Format::Ffmetadata => lists::ffmetadata(level),
             Format::Chart => charts::text(self),
-            Format::Chordpro => charts::chordpro(self),
+            Format::Chordpro => chordpro::text(self),
             Format::Png => return self.write_png(output),
             Format::Npy => return npy::write(self, output),
             Format::Midi => return midi::write(self, output),
-            Format::Rekordbox => return rekordbox::write(&[self.track()?], output),
+            Format::Rekordbox => {
+                return rekordbox::write(&[self.track(&Progress::default())?], output);
+            }
             Format::Wav => {
                 return Err(Error::Options(
                     "sections as WAV files need a folder to go into".into(),

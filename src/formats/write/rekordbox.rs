@@ -18,13 +18,19 @@ use crate::picture::tint_colour;
 use crate::rhythm::BeatGrid;
 use crate::support::atomic::write_atomically;
 use crate::support::text::one_line;
-use crate::support::{Error, Result};
+use crate::support::{Error, Progress, Result};
 
 /// For several songs, where only a folder is named.
 pub(crate) const FILE_NAME: &str = "rekordbox.xml";
 /// A tempo has two decimals, so even a steady grid drifts, and is set right after this much.
 const TOLERANCE_S: f64 = 0.005;
 const HOT_CUES: usize = 8;
+/// rekordbox is reported to drop any more.
+const MEMORY_CUES: usize = 10;
+/// The extensions of the files that it plays.
+const PLAYABLE: [&str; 12] = [
+    "mp3", "m4a", "aac", "wav", "aif", "aiff", "flac", "mp4", "m4v", "mov", "avi", "mpg",
+];
 const MEMORY_CUE: &str = "-1";
 const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'/')
@@ -44,17 +50,53 @@ pub(crate) struct Track {
     pub key: Option<Key>,
     pub grid: BeatGrid,
     pub sections: Level,
+    /// What songmap leaves out before the song.
+    pub skipped_s: f64,
+}
+
+impl Track {
+    fn extension(&self) -> String {
+        let extension = self.path.extension().unwrap_or_default();
+        extension.to_string_lossy().to_lowercase()
+    }
+
+    pub fn remark(&self) -> Option<&'static str> {
+        let is_playable = PLAYABLE.contains(&self.extension().as_str());
+        (!is_playable).then_some(
+            "rekordbox cannot play this kind of file; convert it to FLAC, and export again",
+        )
+    }
+
+    /// How much later rekordbox hears everything, since it keeps the encoder's delay. Mixxx takes
+    /// these amounts off rekordbox's times: 26 ms with a LAME tag, and 48 ms for Apple's delay.
+    fn delay_s(&self) -> f64 {
+        const MP3_DELAY_S: f64 = 0.026;
+        /// An edit list that skips more is a cut, of which nothing is known.
+        const LONGEST_DELAY_S: f64 = 0.1;
+        match self.extension().as_str() {
+            "mp3" if self.skipped_s > 0.0 => MP3_DELAY_S,
+            "m4a" | "mp4" if self.skipped_s < LONGEST_DELAY_S => self.skipped_s,
+            _ => 0.0,
+        }
+    }
+
+    fn time(&self, time_s: f64) -> String {
+        format!("{:.3}", time_s + self.delay_s())
+    }
 }
 
 impl Export<'_> {
-    pub fn track(&self) -> Result<Track> {
+    pub fn track(&self, progress: &Progress) -> Result<Track> {
         let path = self.analysis.source.path().ok_or_else(|| {
             Error::Options("rekordbox needs the song's file, and the demo has none".into())
         })?;
+        let details = &self.analysis.details;
+        details.check_unchanged(&self.analysis.source, progress)?;
         Ok(Track {
+            skipped_s: details.skipped_s,
             path: path::absolute(path)?,
             title: self.analysis.title(),
-            artist: self.analysis.details.artist.clone(),
+            artist: details.artist.clone(),
             key: self.harmony().key_in(self.sections().span()),
             grid: self.analysis.grid.clone(),
             sections: self.sections().clone(),
@@ -147,14 +189,14 @@ fn track(xml: &mut Xml, track: &Track, id: usize) -> io::Result<()> {
         .iter()
         .filter_map(|(name, value)| Some((*name, value.as_deref()?)));
     parent(xml, "TRACK", &Vec::from_iter(known), |xml| {
-        tempos(xml, &track.grid)?;
-        cues(xml, &track.sections)
+        tempos(xml, track)?;
+        cues(xml, track)
     })
 }
 
-fn tempos(xml: &mut Xml, grid: &BeatGrid) -> io::Result<()> {
+fn tempos(xml: &mut Xml, track: &Track) -> io::Result<()> {
     let storable = |period_s: f64| 6000.0 / (6000.0 / period_s).round();
-    let pulses = pulses(grid);
+    let pulses = pulses(&track.grid);
     let times_s: Vec<f64> = pulses.iter().map(|pulse| pulse.time_s).collect();
     let mut start = 0;
     for bars in pulses.chunk_by(|one, next| one.metre == next.metre) {
@@ -163,7 +205,7 @@ fn tempos(xml: &mut Xml, grid: &BeatGrid) -> io::Result<()> {
         for run in steady_runs(&times_s[start..end], TOLERANCE_S, storable) {
             let first = bars[run.first];
             let tempo = [
-                ("Inizio", &*format!("{:.3}", first.time_s)),
+                ("Inizio", &*track.time(first.time_s)),
                 ("Bpm", &format!("{:.2}", 60.0 / run.period_s)),
                 ("Metro", &format!("{}/4", first.metre)),
                 ("Battito", &first.position.to_string()),
@@ -175,15 +217,17 @@ fn tempos(xml: &mut Xml, grid: &BeatGrid) -> io::Result<()> {
     Ok(())
 }
 
-fn cues(xml: &mut Xml, level: &Level) -> io::Result<()> {
-    for section in &level.sections {
-        cue(xml, section, &[("Num", MEMORY_CUE)])?;
+fn cues(xml: &mut Xml, track: &Track) -> io::Result<()> {
+    let hot = hot_cues(&track.sections);
+    for section in memory_cues(&track.sections, &hot) {
+        cue(xml, track, section, &[("Num", MEMORY_CUE)])?;
     }
-    for (pad, section) in hot_cues(level).into_iter().enumerate() {
+    for (pad, section) in hot.into_iter().enumerate() {
         let [red, green, blue] = tint_colour(section.tint).map(|value| value.to_string());
         let pad = pad.to_string();
         cue(
             xml,
+            track,
             section,
             &[
                 ("Num", &pad),
@@ -196,9 +240,9 @@ fn cues(xml: &mut Xml, level: &Level) -> io::Result<()> {
     Ok(())
 }
 
-fn cue(xml: &mut Xml, section: &Section, more: &[(&str, &str)]) -> io::Result<()> {
+fn cue(xml: &mut Xml, track: &Track, section: &Section, more: &[(&str, &str)]) -> io::Result<()> {
     let name = plain(&section.title());
-    let start = format!("{:.3}", section.start_s());
+    let start = track.time(section.start_s());
     let place = [("Name", &*name), ("Type", "0"), ("Start", &start)];
     leaf(xml, "POSITION_MARK", &[&place, more].concat())
 }
@@ -212,6 +256,15 @@ fn hot_cues(level: &Level) -> Vec<&Section> {
         music.partition(|own| seen.insert(own.label.clone()));
     chosen.extend(repeats);
     chosen.truncate(HOT_CUES);
+    chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+    chosen
+}
+
+/// In order of time. Where there are too many, silence goes first, and then what has a hot cue.
+fn memory_cues<'a>(level: &'a Level, hot: &[&Section]) -> Vec<&'a Section> {
+    let mut chosen = Vec::from_iter(&level.sections);
+    chosen.sort_by_key(|section| (!section.is_music(), hot.contains(section)));
+    chosen.truncate(MEMORY_CUES);
     chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
     chosen
 }

@@ -37,13 +37,6 @@ pub(super) fn is_sealed(mut file: &File, names: &Names) -> io::Result<bool> {
     Ok(last.starts_with(CHUNK_HEADER) && last[..] == chunk(file, length, names)?)
 }
 
-/// Whether two files with no seal hold the same.
-pub(super) fn is_same(one: &File, other: &File, names: &Names) -> io::Result<bool> {
-    let length = one.metadata()?.len();
-    Ok(length == other.metadata()?.len()
-        && chunk(one, length, names)? == chunk(other, length, names)?)
-}
-
 /// The seal for the first `length` bytes.
 fn chunk(mut file: &File, length: u64, names: &Names) -> io::Result<Vec<u8>> {
     let mut hasher = blake3::Hasher::new();

@@ -2,7 +2,7 @@
 //! and of nothing else.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, BufReader, Seek};
 use std::path::{Path, PathBuf};
 
 use super::Export;
@@ -89,7 +89,7 @@ impl SoundFolder {
         // Version 0.1 set no seal. Replacing a file by its equal loses nothing.
         if path.exists()
             && !self.is_own(path)
-            && !seal::is_same(&File::open(path)?, pending.file(), &names)?
+            && !have_same_samples(&File::open(path)?, pending.file())?
         {
             return Err(in_the_way(path));
         }
@@ -133,6 +133,17 @@ fn could_hold(path: &Path, duration_s: f64) -> bool {
             let length_s = f64::from(reader.duration()) / f64::from(reader.spec().sample_rate);
             (length_s - duration_s).abs() < SAME_LENGTH_S
         })
+}
+
+fn have_same_samples(one: &File, mut other: &File) -> io::Result<bool> {
+    other.rewind()?;
+    let [Ok(one), Ok(other)] = [one, other].map(|file| hound::WavReader::new(BufReader::new(file)))
+    else {
+        return Ok(false);
+    };
+    let is_alike = one.spec() == other.spec();
+    let [one, other] = [one, other].map(|file| file.into_samples::<i32>().map(Result::ok));
+    Ok(is_alike && one.eq(other))
 }
 
 fn name_of(path: &Path) -> String {

@@ -2,23 +2,21 @@
 //! once.
 
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
-
-use hound::{SampleFormat, WavSpec, WavWriter};
 
 use super::Export;
 use super::sound_folder::SoundFolder;
-use crate::audio::{Block, SteadyRate, decode};
+use crate::audio::{Block, SteadyRate, decode, wav_file};
 use crate::form::Section;
 use crate::support::atomic::Pending;
-use crate::support::{Error, Progress, Result};
-
-const FULL_SCALE: f32 = 8_388_608.0;
-/// WAV counts its bytes in 32 bits.
-const MAX_FRAMES: f64 = 4.29e9 / 6.0;
+use crate::support::{Progress, Result};
 
 pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Result<()> {
+    let analysis = export.analysis;
+    analysis
+        .details
+        .check_unchanged(&analysis.source, progress)?;
     let mut cutter = Cutter {
         sections: &export.sections().sections,
         folder: SoundFolder::open(export, folder)?,
@@ -27,7 +25,8 @@ pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Resul
         started: 0,
         open: None,
     };
-    decode(&export.analysis.source, false, progress, &mut |block| {
+    decode(&analysis.source, false, progress, &mut |mut block| {
+        block.amplify(analysis.details.gain());
         cutter.push(Some(&block))
     })?;
     cutter.push(None)?;
@@ -39,58 +38,72 @@ struct Cutter<'a> {
     sections: &'a [Section],
     folder: SoundFolder,
     steady: SteadyRate,
-    frame: u64,
+    frame: usize,
     started: usize,
-    open: Option<(WavWriter<BufWriter<File>>, Pending)>,
+    open: Option<OpenFile>,
+}
+
+struct OpenFile {
+    writer: BufWriter<File>,
+    pending: Pending,
+    first_frame: usize,
 }
 
 impl Cutter<'_> {
     fn push(&mut self, block: Option<&Block>) -> Result<()> {
-        for frame in self.steady.convert(block) {
-            let rate_hz = f64::from(self.steady.rate_hz);
-            let is_due = |next: &Section| self.frame as f64 + 0.5 >= next.span.start_s * rate_hz;
-            if self.sections.get(self.started).is_some_and(is_due) {
+        let frames: Vec<[f32; 2]> = self.steady.convert(block).collect();
+        let mut rest = frames.as_slice();
+        while !rest.is_empty() {
+            if self.frames_until_next() == 0 {
                 self.start_next()?;
             }
-            if let Some((writer, _)) = &mut self.open {
-                for sample in frame {
-                    let scaled = (sample * FULL_SCALE).round();
-                    let clipped = scaled.clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32;
-                    writer.write_sample(clipped).map_err(io::Error::other)?;
-                }
+            let (own, later) = rest.split_at(self.frames_until_next().clamp(1, rest.len()));
+            if let Some(open) = &mut self.open {
+                wav_file::write_frames(&mut open.writer, own)?;
             }
-            self.frame += 1;
+            self.frame += own.len();
+            rest = later;
         }
         Ok(())
+    }
+
+    fn frames_until_next(&self) -> usize {
+        let next = self.sections.get(self.started);
+        next.map_or(usize::MAX, |next| {
+            self.frames_in(next.start_s()).saturating_sub(self.frame)
+        })
+    }
+
+    fn frames_in(&self, time_s: f64) -> usize {
+        (time_s * f64::from(self.steady.rate_hz) - 0.5).ceil() as usize
     }
 
     fn start_next(&mut self) -> Result<()> {
         self.close()?;
         let index = self.started;
         self.started += 1;
-        if self.sections[index].span.duration_s() * f64::from(self.steady.rate_hz) > MAX_FRAMES {
-            return Err(Error::Limit(format!(
-                "section {} would pass the 4 GiB that a WAV file can hold",
-                self.started
-            )));
-        }
+        // This refuses a section that is too long before it is written.
+        let expected_frames = self.frames_in(self.sections[index].span.duration_s());
+        let header = wav_file::header(self.steady.rate_hz, expected_frames, 0)?;
         let pending = self.folder.start(index)?;
-        let spec = WavSpec {
-            channels: 2,
-            sample_rate: self.steady.rate_hz,
-            bits_per_sample: 24,
-            sample_format: SampleFormat::Int,
-        };
-        let writer = WavWriter::new(pending.writer()?, spec).map_err(io::Error::other)?;
-        self.open = Some((writer, pending));
+        let mut writer = pending.writer()?;
+        writer.write_all(&header)?;
+        self.open = Some(OpenFile {
+            writer,
+            pending,
+            first_frame: self.frame,
+        });
         Ok(())
     }
 
     fn close(&mut self) -> Result<()> {
-        let Some((writer, pending)) = self.open.take() else {
+        let Some(mut open) = self.open.take() else {
             return Ok(());
         };
-        writer.finalize().map_err(io::Error::other)?;
-        self.folder.add(self.started - 1, pending)
+        let header = wav_file::header(self.steady.rate_hz, self.frame - open.first_frame, 0)?;
+        open.writer.rewind()?;
+        open.writer.write_all(&header)?;
+        open.writer.flush()?;
+        self.folder.add(self.started - 1, open.pending)
     }
 }

@@ -5,11 +5,9 @@ use super::pulses::{Pulse, USUAL_METRE, pulses, steady_runs};
 use crate::rhythm::BeatGrid;
 
 pub(super) const TICKS_PER_BEAT: u16 = 960;
-const TICKS_PER_SIXTEENTH: u32 = TICKS_PER_BEAT as u32 / 4;
 /// Beats are given to the millisecond, so less would turn their rounding into changes of tempo.
 const TOLERANCE_S: f64 = 0.002;
-/// A sixteenth at 300 bpm: the shortest bar and the fastest tempo that a DAW can be expected to
-/// have.
+/// A quarter note at 1200 bpm. Some DAWs have no tempo even that fast.
 const SHORTEST_LEAD_IN_S: f64 = 0.05;
 /// MIDI's own default, for music with no pulse.
 const PLAIN_BEAT_S: f64 = 0.5;
@@ -23,15 +21,14 @@ pub(super) struct Tempo {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Metre {
     pub tick: u32,
+    /// Of quarter notes.
     pub count: u8,
-    /// 4 for quarter notes.
-    pub unit: u8,
 }
 
 pub(super) struct TempoMap {
     pub tempos: Vec<Tempo>,
     pub metres: Vec<Metre>,
-    /// At least two. The first is at 0, unless there is a bar of sixteenths before it.
+    /// At least two. The first is at 0, unless there is a bar of one beat before it.
     beats_s: Vec<f64>,
     first_beat_tick: u32,
 }
@@ -71,24 +68,19 @@ impl TempoMap {
         self.first_beat_tick + beat as u32 * u32::from(TICKS_PER_BEAT)
     }
 
-    /// For a first downbeat that comes less than half a beat into the song.
+    /// For a first downbeat that comes less than half a beat into the song. It gets a whole beat
+    /// before it, since Ardour moves every change of tempo to a quarter note.
     fn add_short_lead_in(&mut self) {
         let lead_in_s = self.beats_s[0];
         if lead_in_s == 0.0 {
             return;
         }
-        let sixteenth_s = (self.beats_s[1] - lead_in_s) / 4.0;
-        let count = (lead_in_s / sixteenth_s).round().max(1.0);
-        self.first_beat_tick = count as u32 * TICKS_PER_SIXTEENTH;
+        self.first_beat_tick = TICKS_PER_BEAT.into();
         self.tempos.push(Tempo {
             tick: 0,
-            beat_us: (4e6 * lead_in_s / count).round() as u32,
+            beat_us: (1e6 * lead_in_s).round() as u32,
         });
-        self.metres.push(Metre {
-            tick: 0,
-            count: count as u8,
-            unit: 16,
-        });
+        self.metres.push(Metre { tick: 0, count: 1 });
     }
 
     fn add_tempos(&mut self) {
@@ -111,9 +103,8 @@ impl TempoMap {
                 tick: self.tick_of(beat),
                 // The first bar may lack its first beats.
                 count: pulse.metre + 1 - pulse.position,
-                unit: 4,
             };
-            let goes_on = |last: &Metre| last.count == metre.count && last.unit == metre.unit;
+            let goes_on = |last: &Metre| last.count == metre.count;
             if (beat == 0 || pulse.position == 1) && !self.metres.last().is_some_and(goes_on) {
                 self.metres.push(metre);
             }
@@ -195,15 +186,15 @@ mod tests {
 
     fn is_bar_line(map: &TempoMap, tick: u32) -> bool {
         let metre = map.metres.iter().rfind(|metre| metre.tick <= tick).unwrap();
-        (tick - metre.tick).is_multiple_of(3840 * u32::from(metre.count) / u32::from(metre.unit))
+        (tick - metre.tick).is_multiple_of(960 * u32::from(metre.count))
     }
 
     #[test]
     fn a_steady_song_has_a_lead_in_and_then_one_tempo_and_one_metre() {
-        for (start_s, lead_in) in [(0.2, (2, 16)), (1.1, (2, 4)), (2.6, (1, 4))] {
+        for (start_s, lead_in) in [(0.2, 1), (1.1, 2), (2.6, 1)] {
             let map = TempoMap::new(&grid(1, &[(start_s, 0.4837, 0.0, 4, 240)]));
-            let metres: Vec<_> = map.metres.iter().map(|own| (own.count, own.unit)).collect();
-            assert_eq!(metres, [lead_in, (4, 4)]);
+            let metres: Vec<_> = map.metres.iter().map(|own| own.count).collect();
+            assert_eq!(metres, [lead_in, 4]);
             assert_eq!(map.tempos.len(), 2);
             assert!(map.tempos[1].beat_us.abs_diff(483_700) < 10);
         }
@@ -236,7 +227,7 @@ mod tests {
                 prop_assert!((time_s(&map, tick) - bar_s).abs() < 0.0021, "{bar_s}");
             }
             prop_assert!(map.metres.windows(2).all(|pair| pair[0].tick < pair[1].tick));
-            prop_assert!(map.tempos.iter().all(|tempo| tempo.beat_us < 1 << 24));
+            prop_assert!(map.tempos.iter().all(|tempo| tempo.beat_us < 1 << 24 && tempo.tick % 960 == 0));
         }
     }
 }

@@ -1,0 +1,122 @@
+//! The chart as ChordPro: a grid for each kind of section.
+
+use super::Export;
+use super::charts::order;
+use crate::chart::{BARS_IN_LINE, Bar, CAVEAT, Chart, NO_CHORDS, Part, typed_beats};
+use crate::chords::{Naming, Notation};
+use crate::support::text::one_line;
+
+/// What ChordPro assumes of a grid with no shape.
+const USUAL_BEATS: usize = 4;
+/// So many letters of an ending's label fit one cell of the margin.
+const LETTERS_PER_CELL: usize = 3;
+
+pub(super) fn text(export: &Export) -> String {
+    let chart = export.chart();
+    let masthead = export.masthead(&chart);
+    // ChordPro's readers transpose names, and few of them know numerals.
+    let notation = export.notation.with_names();
+    let capo = match notation.naming {
+        Naming::Capo(fret @ 1..) => Some(fret.to_string()),
+        _ => None,
+    };
+    let facts = [
+        ("title", Some(masthead.title)),
+        ("artist", masthead.artist),
+        (
+            "key",
+            chart.key.map(|key| known_notes(&notation.tonic_chord(key))),
+        ),
+        ("capo", capo),
+        ("tempo", chart.tempo_bpm.map(|bpm| format!("{bpm:.0}"))),
+        ("time", chart.metre.map(|metre| format!("{metre}/4"))),
+    ];
+    let mut rows = Vec::new();
+    for (name, value) in facts {
+        rows.extend(value.map(|value| directive(name, &value)));
+    }
+    if chart.parts.is_empty() {
+        rows.push(directive("comment", NO_CHORDS));
+    } else {
+        rows.extend(order(&chart).iter().map(|row| directive("comment", row)));
+        let beats = chart.bars().map(|bar| bar.chords.len()).max();
+        for part in &chart.parts {
+            rows.push(String::new());
+            rows.extend(grid(&chart, part, notation, beats.unwrap_or(USUAL_BEATS)));
+        }
+        rows.extend([String::new(), directive("comment_italic", CAVEAT)]);
+    }
+    rows.join("\n") + "\n"
+}
+
+fn directive(name: &str, value: &str) -> String {
+    format!("{{{name}: {}}}", inert(value))
+}
+
+/// Chords as they are typed, without the four notes that ChordPro's program does not know.
+fn known_notes(chords: &str) -> String {
+    let names = [("E#", "F"), ("B#", "C"), ("Fb", "E"), ("Cb", "B")];
+    names.iter().fold(chords.into(), |text, (rare, plain)| {
+        text.replace(rare, plain)
+    })
+}
+
+/// Text that can end no directive and start no chord, markup or escape.
+fn inert(text: &str) -> String {
+    let replaced = |letter: char| match letter {
+        '{' | '[' | '<' => '(',
+        '}' | ']' | '>' => ')',
+        '\\' => '/',
+        other => other,
+    };
+    one_line(text).chars().map(replaced).collect()
+}
+
+/// `beats` is the length of the chart's longest bar.
+fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<String> {
+    let label = inert(&part.title());
+    let endings = part.bars().map(|bar| bar.ending_label().chars().count());
+    let margin = endings.max().unwrap_or(0).div_ceil(LETTERS_PER_CELL).max(1);
+    // A bare label could be taken for a shape, or for attributes.
+    let is_plain = label.starts_with(char::is_alphabetic) && !label.contains('=');
+    let start = if beats == USUAL_BEATS && margin == 1 && is_plain {
+        directive("start_of_grid", &label)
+    } else {
+        let label = label.replace('"', "”");
+        format!("{{start_of_grid: shape=\"{margin}+{BARS_IN_LINE}x{beats}+1\" label=\"{label}\"}}")
+    };
+    let mut rows = vec![start];
+    let mut notes = chart.remarks(part, notation);
+    let mut ending_above: &[usize] = &[];
+    for line in &part.lines {
+        // An ending has a row of its own, with its passes in the margin.
+        for bars in line.bars.chunk_by(|a, b| a.only_in == b.only_in) {
+            let sign = if line.opens_repeat { "|:" } else { "|" };
+            let cells =
+                |bar: &Bar| known_notes(&typed_beats(&bar.chords, notation, part.key).join(" "));
+            let cells: Vec<String> = bars.iter().map(cells).collect();
+            let end = match line.times {
+                1 => "|".into(),
+                times => format!(":| x{times}"),
+            };
+            let goes_on = std::mem::replace(&mut ending_above, &bars[0].only_in) == bars[0].only_in;
+            let margin = if goes_on {
+                String::new()
+            } else {
+                bars[0].ending_label()
+            };
+            let row = format!("{margin} {sign} {} {end}", cells.join(" | "));
+            rows.push(row.trim_start().into());
+            for (bar, number) in bars.iter().zip(1..) {
+                notes.extend(bar.exceptions.iter().map(|exception| {
+                    let place = format!("line {}, bar {number}", rows.len() - 1);
+                    let chords = known_notes(&part.typed(&exception.chords, notation));
+                    format!("{} time, {place}: {chords}", exception.when())
+                }));
+            }
+        }
+    }
+    rows.push("{end_of_grid}".into());
+    rows.extend(notes.iter().map(|note| directive("comment_italic", note)));
+    rows
+}
