@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use ab_glyph::{Font, ScaleFont, point};
+use ab_glyph::{Font, point};
 use image::RgbImage;
 
 use super::fonts::Fonts;
 use super::palette::{Rgb, WHITE, mix};
+use super::shaping::{Glyph, glyphs, units_per_em};
 
 /// More letters fit no picture, and each is tried as the place to cut.
 const MAX_LETTERS: usize = 200;
@@ -54,9 +55,10 @@ impl Canvas {
     }
 
     pub fn width_px(&mut self, text: &str, size_px: f32) -> f32 {
-        text.chars()
-            .map(|letter| (self.fonts.for_letter(letter), letter))
-            .map(|(font, letter)| font.as_scaled(size_px).h_advance(font.glyph_id(letter)))
+        let glyphs = glyphs(&self.fonts, text);
+        glyphs
+            .iter()
+            .map(|glyph| glyph.advance * em_px(glyph, size_px))
             .sum()
     }
 
@@ -90,13 +92,13 @@ impl Canvas {
         };
         let mut pen_px = x_px - self.width_px(text, size_px) * share_before;
         let baseline_px = y_px + BASELINE_DROP * size_px;
-        for letter in text.chars() {
-            let font = self.fonts.for_letter(letter);
-            let glyph = font
-                .glyph_id(letter)
-                .with_scale_and_position(size_px, point(pen_px, baseline_px));
-            pen_px += font.as_scaled(size_px).h_advance(glyph.id);
-            let Some(outline) = font.outline_glyph(glyph) else {
+        for glyph in glyphs(&self.fonts, text) {
+            let em_px = em_px(&glyph, size_px);
+            let [right_px, up_px] = glyph.offset.map(|ems| ems * em_px);
+            let origin = point(pen_px + right_px, baseline_px - up_px);
+            pen_px += glyph.advance * em_px;
+            let placed = glyph.id.with_scale_and_position(size_px, origin);
+            let Some(outline) = glyph.face.font.outline_glyph(placed) else {
                 continue;
             };
             let corner = outline.px_bounds().min;
@@ -109,4 +111,10 @@ impl Canvas {
             });
         }
     }
+}
+
+/// A size is the height of the font's line, which is more than its em.
+fn em_px(glyph: &Glyph, size_px: f32) -> f32 {
+    let font = &glyph.face.font;
+    size_px * units_per_em(font) / font.height_unscaled()
 }

@@ -18,6 +18,7 @@ mod palette;
 mod print;
 mod ramps;
 mod roles;
+mod shaping;
 mod slide;
 
 #[cfg(feature = "gui")]

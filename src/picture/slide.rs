@@ -12,6 +12,7 @@ use super::palette::{INK, Rgb};
 use super::{Heatmap, role_names, tint_colour};
 use crate::analysis::Analysis;
 use crate::form::{Level, Section};
+use crate::support::bidi::apart;
 use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Span, clock};
 
@@ -51,7 +52,7 @@ pub(crate) fn timeline_slide(analysis: &Analysis, level: &Level) -> RgbImage {
 
 fn byline(analysis: &Analysis) -> String {
     let mut parts = Vec::new();
-    parts.extend(analysis.details.artist.clone());
+    parts.extend(analysis.details.artist.as_deref().map(apart));
     parts.push(clock(analysis.details.duration_s, 0));
     parts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
     parts.join("  ·  ")

@@ -1,6 +1,7 @@
 //! What every layer uses: errors, times, numbers, progress, trained weights, text and safe writing.
 
 pub(crate) mod atomic;
+pub(crate) mod bidi;
 mod error;
 pub(crate) mod network;
 pub(crate) mod numeric;

@@ -9,6 +9,7 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
 use crate::app::widgets::{fitted_text, labelled, text_width};
 use crate::app::{Command, Scene};
+use crate::support::bidi::apart;
 use crate::support::clock;
 
 const AFTER_TITLE: f32 = 16.0;
@@ -32,7 +33,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 
     let duration = clock(song.whole().end_s, 0);
     let artist = song.loaded.details.artist.as_ref();
-    let with_artist = artist.map(|artist| format!("{artist}  ·  {duration}"));
+    let with_artist = artist.map(|artist| format!("{}  ·  {duration}", apart(artist)));
     let title_width = text_width(ui.painter(), &song.title(), bold(18.0));
     let mut choices = with_artist.into_iter().chain([duration]);
     let facts = choices
@@ -47,12 +48,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         scene.colours.text,
         left_for_title(&facts),
     );
-    let facts = ui.painter().text(
+    let facts = fitted_text(
+        ui.painter(),
         title.right_center() + vec2(AFTER_TITLE, 1.5),
         Align2::LEFT_CENTER,
-        facts,
+        &facts,
         font.clone(),
         scene.colours.faint,
+        f32::INFINITY,
     );
     if let Some(beat) = beat {
         let size = vec2(beat_width, CONTROL_HEIGHT);

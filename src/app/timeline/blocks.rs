@@ -94,10 +94,13 @@ fn words(painter: &Painter, rect: Rect, section: &Section) {
     };
     let width = text_width(painter, label, font.clone());
 
+    let write_label =
+        |at, align| fitted_text(painter, at, align, label, font.clone(), ink, f32::INFINITY);
+
     if let Some(role) = section.role {
         if fits(role.name(), &small(), room - width - 16.0) {
             let left = rect.left_center();
-            painter.text(left + vec2(8.0, 0.0), Align2::LEFT_CENTER, label, font, ink);
+            write_label(left + vec2(8.0, 0.0), Align2::LEFT_CENTER);
             painter.text(
                 left + vec2(width + 14.0, 1.0),
                 Align2::LEFT_CENTER,
@@ -113,13 +116,7 @@ fn words(painter: &Painter, rect: Rect, section: &Section) {
         let choice = choices.find(|(name, font)| fits(name, font, room + 2.0));
         if let Some((name, role_font)) = choice.filter(|_| width <= room + 3.0) {
             let centre = rect.center();
-            painter.text(
-                centre - vec2(0.0, 6.5),
-                Align2::CENTER_CENTER,
-                label,
-                font,
-                ink,
-            );
+            write_label(centre - vec2(0.0, 6.5), Align2::CENTER_CENTER);
             painter.text(
                 centre + vec2(0.0, 7.5),
                 Align2::CENTER_CENTER,
@@ -133,7 +130,7 @@ fn words(painter: &Painter, rect: Rect, section: &Section) {
     if width <= room + 3.0 {
         let indent = (0.5 * (rect.width() - width)).min(8.0);
         let left = pos2(rect.left() + indent, rect.center().y);
-        painter.text(left, Align2::LEFT_CENTER, label, font, ink);
+        write_label(left, Align2::LEFT_CENTER);
     } else if room > 24.0 {
         let left = rect.left_center() + vec2(4.0, 0.0);
         fitted_text(painter, left, Align2::LEFT_CENTER, label, font, ink, room);

@@ -6,7 +6,7 @@ pub(crate) mod slider;
 pub(crate) mod textures;
 pub(crate) mod theme;
 
-use eframe::egui::epaint::text::{LayoutJob, TextWrapping};
+use eframe::egui::epaint::text::{LayoutJob, TextFormat, TextWrapping};
 use eframe::egui::{
     self, Align2, Button, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Shape,
     Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
@@ -16,6 +16,7 @@ use super::Scene;
 use super::shell::Toggle;
 use super::widgets::theme::CONTROL_HEIGHT;
 use crate::app::Command;
+use crate::support::bidi::visual_runs;
 
 pub(crate) const WHOLE_TEXTURE: Rect = Rect {
     min: Pos2::ZERO,
@@ -193,6 +194,20 @@ impl Scene<'_> {
     }
 }
 
+/// For text of the user's, which may run from right to left. egui turns a whole section or none.
+pub(crate) fn one_line_job(text: &str, font: FontId, colour: Color32) -> LayoutJob {
+    let format = TextFormat::simple(font, colour);
+    let mut job = LayoutJob {
+        break_on_newline: false,
+        ..LayoutJob::default()
+    };
+    for run in visual_runs(text) {
+        // With no space at all before it, a section would be joined to the last.
+        job.append(run.text, f32::MIN_POSITIVE, format.clone());
+    }
+    job
+}
+
 /// Paints one line, cut with an ellipsis where it is wider than `room`.
 pub(crate) fn fitted_text(
     painter: &Painter,
@@ -205,7 +220,7 @@ pub(crate) fn fitted_text(
 ) -> Rect {
     let job = LayoutJob {
         wrap: TextWrapping::truncate_at_width(room),
-        ..LayoutJob::simple_singleline(text.into(), font, colour)
+        ..one_line_job(text, font, colour)
     };
     let galley = painter.layout_job(job);
     let rect = anchor.anchor_size(at, galley.size());
@@ -214,10 +229,8 @@ pub(crate) fn fitted_text(
 }
 
 pub(crate) fn text_width(painter: &Painter, text: &str, font: FontId) -> f32 {
-    painter
-        .layout_no_wrap(text.into(), font, Color32::PLACEHOLDER)
-        .size()
-        .x
+    let job = one_line_job(text, font, Color32::PLACEHOLDER);
+    painter.layout_job(job).size().x
 }
 
 /// Takes the wheel and the pinch from the page while the pointer is over `rect`: the factor on the

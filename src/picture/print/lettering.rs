@@ -10,6 +10,7 @@ use subsetter::GlyphRemapper;
 
 use crate::picture::fonts::Fonts;
 use crate::picture::marks::Face;
+use crate::picture::shaping::{Glyph, glyphs, units_per_em};
 use crate::support::Result;
 
 /// A PDF measures glyphs in thousandths of the font's size.
@@ -55,36 +56,38 @@ impl Lettering {
 
     pub fn width(&self, text: &str, face: Face) -> f32 {
         let fonts = &self.weights[usize::from(face.is_bold)].fonts;
-        let advance = |letter: char| {
-            let font = fonts.for_letter(letter);
-            advance_em(&font, font.glyph_id(letter))
-        };
-        face.size * text.chars().map(advance).sum::<f32>()
+        face.size
+            * glyphs(fonts, text)
+                .iter()
+                .map(|glyph| glyph.advance)
+                .sum::<f32>()
     }
 
     /// From the left end of the baseline, where y runs down.
     pub fn write(&mut self, content: &mut Content, text: &str, start: [f32; 2], face: Face) {
         let [mut left, baseline] = start;
-        let index = usize::from(face.is_bold);
-        let built_in = self.weights[index].fonts.built_in();
-        let is_built_in = |letter: &char| built_in.glyph_id(*letter).0 != 0;
-        let letters: Vec<char> = text.chars().collect();
-        for run in letters.chunk_by(|a, b| is_built_in(a) && is_built_in(b)) {
-            let matrix = [face.size, 0.0, 0.0, -face.size, left, baseline];
-            let weight = &mut self.weights[index];
-            if is_built_in(&run[0]) {
+        let weight = &mut self.weights[usize::from(face.is_bold)];
+        // A reader places such glyphs by itself, one after the other.
+        let is_usual = |glyph: &Glyph| {
+            let has_own_advance = glyph.advance == advance_em(&glyph.face.font, glyph.id);
+            glyph.face.number == 0 && glyph.offset == [0.0; 2] && has_own_advance
+        };
+        for run in glyphs(&weight.fonts, text).chunk_by(|a, b| is_usual(a) && is_usual(b)) {
+            let [right, up] = run[0].offset.map(|ems| ems * face.size);
+            let matrix = [face.size, 0.0, 0.0, -face.size, left + right, baseline - up];
+            if run[0].face.number == 0 {
                 let codes = run
                     .iter()
-                    .flat_map(|&letter| weight.code(letter).to_be_bytes());
+                    .flat_map(|glyph| weight.code(glyph).to_be_bytes());
                 let codes: Vec<u8> = codes.collect();
                 content.begin_text().set_font(weight.name, 1.0);
                 content.set_text_matrix(matrix).show(Str(&codes)).end_text();
             } else {
                 content.save_state().transform(matrix);
-                trace(content, &weight.fonts.for_letter(run[0]), run[0]);
+                trace(content, &run[0].face.font, run[0].id);
                 content.restore_state();
             }
-            left += self.width(&String::from_iter(run), face);
+            left += face.size * run.iter().map(|glyph| glyph.advance).sum::<f32>();
         }
     }
 
@@ -96,9 +99,9 @@ impl Lettering {
 }
 
 impl Weight {
-    fn code(&mut self, letter: char) -> u16 {
-        let code = self.glyphs.remap(self.fonts.built_in().glyph_id(letter).0);
-        self.letters.insert(code, letter);
+    fn code(&mut self, glyph: &Glyph) -> u16 {
+        let code = self.glyphs.remap(glyph.id.0);
+        self.letters.insert(code, glyph.letter);
         code
     }
 
@@ -150,17 +153,13 @@ impl Weight {
     }
 }
 
-fn units_per_em(font: &FontArc) -> f32 {
-    font.units_per_em().unwrap_or(PDF_UNITS)
-}
-
 fn advance_em(font: &FontArc, glyph: GlyphId) -> f32 {
     font.h_advance_unscaled(glyph) / units_per_em(font)
 }
 
 /// Fills a letter's outline at a size of 1.
-fn trace(content: &mut Content, font: &FontArc, letter: char) {
-    let Some(outline) = font.outline(font.glyph_id(letter)) else {
+fn trace(content: &mut Content, font: &FontArc, glyph: GlyphId) {
+    let Some(outline) = font.outline(glyph) else {
         return;
     };
     let scale = units_per_em(font).recip();

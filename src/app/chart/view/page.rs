@@ -11,6 +11,7 @@ use crate::app::Scene;
 use crate::app::chart::{ChordCommand, ShownChords};
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
+use crate::app::widgets::one_line_job;
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{named, text_width};
 use crate::chart::{Bar, Chart, Part};
@@ -223,7 +224,8 @@ fn paint(painter: &Painter, colours: Colours, origin: Pos2, placed: &Placed) {
                 ink,
             } => {
                 let colour = ink_colour(ink, colours);
-                let galley = painter.layout_no_wrap(text.clone(), font(face, placed.scale), colour);
+                let galley =
+                    painter.layout_job(one_line_job(text, font(face, placed.scale), colour));
                 let first = galley.rows.first().and_then(|row| row.glyphs.first());
                 let ascent = first.map_or(0.0, |glyph| glyph.pos.y);
                 let start = on_screen(origin, placed.area(Area::new(left, baseline, 0.0, 0.0))).min;
