@@ -52,7 +52,11 @@ impl Jumps {
             let (earlier, later) = ahead.beats;
             [ahead, likeness.judge(later, earlier)]
         };
-        let mut by_cost: Vec<Jump> = best.into_iter().flatten().flat_map(both_ways).collect();
+        let settled = best
+            .into_iter()
+            .flatten()
+            .map(|jump| likeness.settled(jump));
+        let mut by_cost: Vec<Jump> = settled.flat_map(both_ways).collect();
         by_cost.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(Self {
             by_cost,

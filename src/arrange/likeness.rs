@@ -168,7 +168,67 @@ impl Likeness {
         )
     }
 
+    /// The jump, or one that lands a beat or two away if the music clearly repeats there instead.
+    /// That is so where the bars between its ends were miscounted.
+    pub fn settled(&self, jump: Jump) -> Jump {
+        /// The beats on each side that are compared, and how far a landing may move.
+        const REACH: isize = 16;
+        const FARTHEST: isize = 3;
+        /// The other landing's distance must be below this share.
+        const CLEARLY: f32 = 0.8;
+        let (from, to) = jump.beats;
+        let beat = |near: usize, by: isize| {
+            near.checked_add_signed(by)
+                .filter(|&own| own < self.beats_s.len())
+        };
+        let mean_distance = |landing: usize| {
+            let distance = |by| Some(self.distance(beat(from, by)?, beat(landing, by)?));
+            mean(&Vec::from_iter((-REACH..REACH).filter_map(distance)))
+        };
+        // One more is looked at: a landing that is only on the way to a repeat is none.
+        let landings = (-FARTHEST - 1..=FARTHEST + 1).filter_map(|shift| beat(to, shift));
+        let is_near = |landing: usize| landing.abs_diff(to) <= FARTHEST as usize;
+        // Near the diagonal everything is alike.
+        let landings = landings.filter(|landing| landing.abs_diff(from) > CONTEXT.len());
+        let distances = landings.map(|landing| (landing, mean_distance(landing)));
+        match distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((landing, distance))
+                if is_near(landing) && distance < CLEARLY * mean_distance(to) =>
+            {
+                self.judge(from, landing)
+            }
+            _ => jump,
+        }
+    }
+
+    /// That of a seam's change of tempo. There is none if the song itself changes so at either end.
+    fn tempo_mismatch(&self, from: usize, to: usize) -> f32 {
+        /// A seam is fair at best with a change by this share, which most listeners notice.
+        const NOTICED: f64 = 0.04;
+        let last = self.beats_s.len() - 1;
+        let period_s = |first: usize, end: usize| {
+            (end > first).then(|| (self.beats_s[end] - self.beats_s[first]) / (end - first) as f64)
+        };
+        let before_s = |beat: usize| period_s(beat.saturating_sub(CONTEXT.len()), beat);
+        let after_s = |beat: usize| period_s(beat, last.min(beat + CONTEXT.len()));
+        let change = |one_s: Option<f64>, other_s: Option<f64>| {
+            Some(one_s?.max(other_s?) / one_s?.min(other_s?) - 1.0)
+        };
+        let changes = [
+            change(before_s(from), before_s(to)),
+            change(after_s(from), after_s(to)),
+        ];
+        let least = changes
+            .into_iter()
+            .flatten()
+            .reduce(f64::min)
+            .unwrap_or(0.0);
+        (Quality::GOOD_BELOW * (least / NOTICED).sqrt() as f32 * f32::from(least > NOTICED / 2.0))
+            .min(1.0)
+    }
+
     pub fn jump(&self, from: usize, to: usize, mismatch: f32) -> Jump {
+        let mismatch = mismatch.max(self.tempo_mismatch(from, to));
         let place_cost = |beat: usize| {
             let mid_section = f32::from(!self.is_section_edge[beat]);
             // Between exact repeats even a held note goes on unharmed.

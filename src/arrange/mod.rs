@@ -49,6 +49,9 @@ use crate::voice::Voice;
 const SHORTEST_FIT_S: f64 = 10.0;
 /// A plan that starts or ends in the middle of the song does so without a click.
 const EDGE_FADE_S: f64 = 0.01;
+/// Of the silence before a song and after it, a version of another length keeps so much.
+const SILENCE_BEFORE_S: f64 = 0.3;
+const SILENCE_AFTER_S: f64 = 1.0;
 const LONGEST_FADE_S: f64 = 4.0;
 /// Of a faded version's length.
 const FADE_SHARE: f64 = 0.25;
@@ -106,6 +109,8 @@ pub(crate) enum NoPlan {
 /// changes; after that an answer is quick enough to follow a drag.
 pub(crate) struct Arranger {
     song_samples: Arc<dyn SampleSource>,
+    /// The limit of a plan, which may be played faster or slower.
+    pub longest_s: f64,
     /// From the first sound to the last.
     music: Span,
     likeness: Likeness,
@@ -132,6 +137,7 @@ impl Arranger {
         let likeness = Likeness::new(frames, voice, grid, sections, music);
         Ok(Self {
             song_samples,
+            longest_s: MAX_DURATION_S,
             music,
             jumps: Jumps::find(&likeness, progress)?,
             likeness,
@@ -145,12 +151,35 @@ impl Arranger {
         let only = match arrangement {
             Arrangement::Fit(fit) => return self.fit(fit),
             Arrangement::Order(spans) => self.order(spans),
-            Arrangement::Fade { length_s } => {
-                Arranged::fade(*length_s, self.song_samples.duration_s())
-            }
+            Arrangement::Fade { length_s } => self.fade(*length_s),
             Arrangement::Endless { seed } => self.endless(*seed),
         };
         Ok(vec![only?])
+    }
+
+    fn fade(&self, length_s: f64) -> Result<Arranged, NoPlan> {
+        self.check_length(length_s)?;
+        let spare_s = self.song_samples.duration_s() - length_s;
+        if spare_s < 0.0 {
+            return Err(NoPlan::FadeTooLong);
+        }
+        let start_s = (self.music.start_s - SILENCE_BEFORE_S).clamp(0.0, spare_s);
+        let plan = Plan {
+            fade_out_s: LONGEST_FADE_S.min(FADE_SHARE * length_s),
+            ..Plan::of(Span::new(start_s, start_s + length_s))
+        };
+        let seams = Vec::new();
+        Ok(Arranged { plan, seams })
+    }
+
+    fn check_length(&self, length_s: f64) -> Result<(), NoPlan> {
+        if length_s > self.longest_s {
+            Err(NoPlan::TooLong)
+        } else if length_s > 0.0 {
+            Ok(())
+        } else {
+            Err(NoPlan::Empty)
+        }
     }
 
     fn check_repeats(&self) -> Result<(), NoPlan> {
@@ -202,19 +231,6 @@ impl Arranger {
 }
 
 impl Arranged {
-    fn fade(length_s: f64, song_s: f64) -> Result<Self, NoPlan> {
-        check_length(length_s)?;
-        if length_s > song_s {
-            return Err(NoPlan::FadeTooLong);
-        }
-        let plan = Plan {
-            fade_out_s: LONGEST_FADE_S.min(FADE_SHARE * length_s),
-            ..Plan::of(Span::new(0.0, length_s))
-        };
-        let seams = Vec::new();
-        Ok(Self { plan, seams })
-    }
-
     /// That of the worst seam.
     pub fn quality(&self) -> Quality {
         let qualities = self.seams.iter().map(Seam::quality);
@@ -230,15 +246,5 @@ impl Arranged {
     /// The jump that comes next, with its plan time.
     pub fn next_seam(&self, plan_s: f64) -> Option<(f64, &Seam)> {
         self.timed_seams().find(|(time_s, _)| *time_s > plan_s)
-    }
-}
-
-fn check_length(length_s: f64) -> Result<(), NoPlan> {
-    if length_s > MAX_DURATION_S {
-        Err(NoPlan::TooLong)
-    } else if length_s > 0.0 {
-        Ok(())
-    } else {
-        Err(NoPlan::Empty)
     }
 }

@@ -2,7 +2,6 @@
 
 use super::seam::Jump;
 use super::{Arranged, Arranger, NoPlan, Seam};
-use crate::audio::MAX_DURATION_S;
 use crate::support::Span;
 
 /// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five
@@ -26,7 +25,7 @@ impl Arranger {
         let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else {
             return Err(NoPlan::Empty);
         };
-        if pieces.iter().map(|piece| piece.duration_s()).sum::<f64>() > MAX_DURATION_S {
+        if pieces.iter().map(|piece| piece.duration_s()).sum::<f64>() > self.longest_s {
             return Err(NoPlan::TooLong);
         }
         let seam = |pair: &[Span]| match self.best_jump(pair[0], pair[1]) {
@@ -55,7 +54,7 @@ impl Arranger {
             }
         }
         let best = choices.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|(_, jump)| jump)
+        best.map(|(_, jump)| self.likeness.settled(jump))
     }
 
     /// The beats that an edge of a piece can slide to, each with how many beats later it lies.

@@ -12,7 +12,7 @@ pub(crate) struct Seam {
     pub mismatch: f32,
 }
 
-/// From one beat to another with the same place in the bar.
+/// From one beat to another with the same place in the bar, by the grid or else by the repeats.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Jump {
     /// From and to.

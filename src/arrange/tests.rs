@@ -293,3 +293,40 @@ fn a_seam_falls_in_a_rest_or_joins_the_same_words() {
     let with_refrain = arranger_with(&SONG, true, 0.0, voice_with_lines(duration_s, &refrain));
     assert_eq!(quality(&with_refrain), Quality::Good);
 }
+
+#[test]
+fn a_seam_that_changes_the_tempo_is_not_good() {
+    let song = compose("VCVC", &[116.0, 116.0, 128.0], 16_000, 1);
+    let likeness = arranger_for(&song, true).likeness;
+    let half = song.beats_s.len() / 2;
+    assert_ne!(
+        Quality::of(likeness.judge(16, half + 16).mismatch),
+        Quality::Good
+    );
+    assert_eq!(
+        Quality::of(arranger().likeness.judge(32, 96).mismatch),
+        Quality::Good
+    );
+}
+
+#[test]
+fn where_the_bars_are_miscounted_the_repeats_settle_the_seam() {
+    let mut likeness = arranger_for(&SONG, true).likeness;
+    // As if a bar of two had been heard after the first chorus.
+    for place in &mut likeness.places_in_bar[78..] {
+        *place = (*place + 1) % 4 + 1;
+    }
+    let jumps = Jumps::find(&likeness, &Progress::default()).unwrap();
+    let across = jumps
+        .by_cost
+        .iter()
+        .filter(|jump| jump.beats.0 < 78 && jump.beats.1 >= 78);
+    let lags: Vec<usize> = across
+        .take(10)
+        .map(|jump| jump.beats.1 - jump.beats.0)
+        .collect();
+    assert!(
+        lags.len() == 10 && lags.iter().all(|lag| lag % 4 == 0),
+        "{lags:?}"
+    );
+}

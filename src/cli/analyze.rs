@@ -330,7 +330,10 @@ impl Batch<'_> {
             ..Export::new(analysis, format)
         };
         if format == Format::Rekordbox {
-            done.track = Some(export.track().map_err(in_file(path))?);
+            let track = export.track(progress).map_err(in_file(path))?;
+            done.messages
+                .extend(track.remark().map(|remark| about("note", path, remark)));
+            done.track = Some(track);
             return Ok(());
         }
         if let Some(target) = self.targets.get(index) {

@@ -20,6 +20,10 @@ pub(super) struct Rhythm {
 }
 
 impl Rhythm {
+    pub fn is_given(&self) -> bool {
+        self.tempo.is_some() || self.metre.is_some() || self.downbeat.is_some()
+    }
+
     pub fn correction(&self) -> Result<GridCorrections, Failure> {
         let correction = GridCorrection {
             tempo_bpm: self.tempo,

@@ -14,6 +14,7 @@ mod known_form;
 mod layers;
 mod measures;
 mod odd_sound;
+mod ordinary_files;
 mod pieces;
 mod render;
 mod voice;

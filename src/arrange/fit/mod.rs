@@ -6,7 +6,7 @@ mod search;
 use rules::Rules;
 use search::Way;
 
-use super::{Arranged, Arranger, Fit, NoPlan, SHORTEST_FIT_S, check_length};
+use super::{Arranged, Arranger, Fit, NoPlan, SHORTEST_FIT_S};
 
 /// The best plan and the next best.
 pub(crate) const PLANS_OFFERED: usize = 4;
@@ -21,7 +21,7 @@ const SAME_SEAM_S: f64 = 6.0;
 
 impl Arranger {
     pub(super) fn fit(&mut self, fit: &Fit) -> Result<Vec<Arranged>, NoPlan> {
-        check_length(fit.length_s)?;
+        self.check_length(fit.length_s)?;
         let rules = Rules::new(fit, self.song_samples.duration_s(), self.music);
         let cause = if fit.length_s < SHORTEST_FIT_S {
             Err(NoPlan::TooShort)

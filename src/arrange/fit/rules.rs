@@ -1,8 +1,8 @@
 //! What a fitted plan must respect: the opening, the ending and the user's marks.
 
 use super::LARGEST_SPEED_CHANGE;
-use crate::arrange::Fit;
 use crate::arrange::seam::Jump;
+use crate::arrange::{Fit, SILENCE_AFTER_S, SILENCE_BEFORE_S};
 use crate::support::Span;
 
 /// The opening and the ending are each this share of the result, within the bounds below.
@@ -21,7 +21,7 @@ const MARK_SLACK_S: f64 = 0.1;
 
 pub(super) struct Rules {
     pub length_s: f64,
-    /// The whole song, unless its first or last part is left out.
+    /// The whole song, less long silences at its ends, unless its first or last part is left out.
     pub ends: Span,
     /// The first seam leaves no earlier than this.
     pub opening_end_s: f64,
@@ -36,7 +36,7 @@ pub(super) struct Rules {
 
 impl Rules {
     pub fn new(fit: &Fit, duration_s: f64, music: Span) -> Self {
-        let mut ends = Span::new(0.0, duration_s);
+        let mut ends = without_silence(fit, duration_s, music);
         let mut gaps = merged(&fit.leave_out);
         gaps.retain(|gap| gap.overlap_s(ends) > 0.0);
         if gaps
@@ -111,6 +111,29 @@ impl Rules {
             && jump.to_s <= self.ending_start_s
             && !self.keep.iter().any(harms)
     }
+}
+
+/// A length a little short of the file's takes only as much of the silence as it must.
+fn without_silence(fit: &Fit, duration_s: f64, music: Span) -> Span {
+    let mut wanted = Span::new(
+        music.start_s - SILENCE_BEFORE_S,
+        music.end_s + SILENCE_AFTER_S,
+    );
+    for kept in &fit.keep {
+        wanted = Span::new(
+            wanted.start_s.min(kept.start_s),
+            wanted.end_s.max(kept.end_s),
+        );
+    }
+    let is_longer = fit.length_s * (1.0 - LARGEST_SPEED_CHANGE) > duration_s;
+    let excess_s = if is_longer {
+        duration_s
+    } else {
+        (duration_s - fit.length_s).max(0.0)
+    };
+    let after_s = (duration_s - wanted.end_s).clamp(0.0, excess_s);
+    let before_s = wanted.start_s.clamp(0.0, excess_s - after_s);
+    Span::new(before_s, duration_s - after_s)
 }
 
 fn shrunk(span: &Span) -> Span {

@@ -108,6 +108,10 @@ impl Flags {
         self.length.is_some() || !self.order.is_empty()
     }
 
+    pub(super) fn needs_analysis(&self) -> bool {
+        self.is_arranged() || self.click || self.level.is_some() || self.rhythm.is_given()
+    }
+
     pub(super) fn check(&self) -> Result<(), Failure> {
         check_length(self.length.unwrap_or(0.0)).map_err(wrong_call)?;
         let extension = self.output.extension();

@@ -20,8 +20,10 @@ use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
 use crate::form::Level;
+use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
 use crate::sound::render::Render;
+use crate::support::atomic::Destination;
 use crate::support::text::counted;
 use crate::support::{Error, Progress, Span, clock};
 
@@ -49,16 +51,19 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         job.warn(warning);
     }
     let sample_file = Arc::new(sample_file);
-    let song = job.on_song(|progress| Song::open_with(source.clone(), &correction, progress))?;
-    let grid = &song.material.grid;
+    let open = || job.on_song(|progress| Song::open_with(source.clone(), &correction, progress));
+    let song = flags.needs_analysis().then(open).transpose()?;
+    let no_grid = BeatGrid::default();
+    let grid = song.as_ref().map_or(&no_grid, |song| &song.material.grid);
     if practice.click && !grid.has_pulse() {
         return Err(fail(&flags.song, "the song has no steady beat to click on"));
     }
-    let sections = job.sections(&song)?;
-    let arranged = if flags.is_arranged() {
-        job.arrange(&song, &sections, &sample_file)?
-    } else {
-        job.excerpt(sample_file.duration_s())?
+    let sections = song.as_ref().map(|song| job.sections(song)).transpose()?;
+    let arranged = match song.as_ref().zip(sections.as_ref()) {
+        Some((song, sections)) if flags.is_arranged() => {
+            job.arrange(song, sections, &sample_file)?
+        }
+        _ => job.excerpt(sample_file.duration_s())?,
     };
 
     let render = Render {
@@ -66,7 +71,7 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         plan: &arranged.plan,
         practice,
         grid,
-        sections: Some(&sections),
+        sections: sections.as_ref(),
     };
     with_progress_bar(|progress| render.save_from(&sample_file, &flags.output, progress)).map_err(
         |error| match error {
@@ -79,6 +84,10 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         Report::Table => summary.table(),
         Report::Json => summary.json(),
     };
+    if Destination::of(&flags.output).is_ok_and(|output| output.is_stdout()) {
+        report(text.trim_end().into());
+        return Ok(());
+    }
     print(text.as_bytes()).map(drop)
 }
 
@@ -149,14 +158,22 @@ impl Job<'_> {
             )
         })?;
 
-        let refuse = |cause: NoPlan| fail(&flags.song, cause);
+        arranger.longest_s *= self.practice.speed;
+
+        let explain = |cause: NoPlan| match length_s {
+            Some(length_s) if cause == NoPlan::TooShort && self.practice.speed != 1.0 => format!(
+                "at this speed the length holds only {length_s:.1} s of the song, too little for an opening and an ending"
+            ),
+            _ => cause.to_string(),
+        };
+        let refuse = |cause: NoPlan| fail(&flags.song, explain(cause));
         // A fade would ignore the marks.
         let may_fade = flags.keep.is_empty() && flags.leave_out.is_empty() && !flags.fade;
         let mut plans = match (arranger.arrange(&arrangement), length_s) {
             (Err(cause), Some(length_s)) if may_fade => {
                 let faded = arranger.arrange(&Arrangement::Fade { length_s });
                 let faded = faded.map_err(|_| refuse(cause))?;
-                self.warn(format!("{cause}, so this is a plain fade"));
+                self.warn(format!("{}, so this is a plain fade", explain(cause)));
                 faded
             }
             (outcome, _) => outcome.map_err(refuse)?,

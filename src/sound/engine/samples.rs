@@ -61,6 +61,7 @@ impl SampleSource for crate::audio::Recording {
 pub(crate) struct SampleFile {
     rate_hz: u32,
     frame_count: usize,
+    gain: f32,
     file: Mutex<SpoolFile>,
 }
 
@@ -92,6 +93,7 @@ impl SampleFile {
         let sample_file = Self {
             rate_hz: steady.rate_hz,
             frame_count,
+            gain: details.gain(),
             file: Mutex::new(SpoolFile {
                 file,
                 bytes: Vec::new(),
@@ -145,7 +147,7 @@ impl SampleSource for SampleFile {
         }
         let (words, _) = sample_file.bytes.as_chunks();
         for (sample, word) in output.as_flattened_mut().iter_mut().zip(words) {
-            *sample = f32::from_ne_bytes(*word);
+            *sample = self.gain * f32::from_ne_bytes(*word);
         }
     }
 }

@@ -2,23 +2,19 @@
 
 mod markers;
 
-use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::engine::{
-    Engine, Frame, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
+    Engine, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
 };
-use crate::audio::Source;
+use crate::audio::{Source, wav_file};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::support::atomic::write_atomically;
 use crate::support::{Error, Progress, Result};
 
 const BLOCK_FRAMES: usize = 8192;
-const BYTES_PER_SAMPLE: u16 = 3;
-const BYTES_PER_FRAME: u16 = 2 * BYTES_PER_SAMPLE;
-const FULL_SCALE: f32 = 8_388_608.0;
 
 /// One pass through a plan. A file has no loop, and so no trainer and no count-in.
 pub(crate) struct Render<'a> {
@@ -54,10 +50,15 @@ impl Render<'_> {
         }
         let mut engine = Engine::new(sample_file.clone(), self.plan, self.grid, self.practice);
         let frame_count = engine.frame_count() as usize;
+        if frame_count == 0 {
+            return Err(Error::Options(
+                "the result would be shorter than one sample".into(),
+            ));
+        }
         let marker_chunks = self.sections.map_or(Vec::new(), |sections| {
             markers::chunks(self.plan, sections, frame_count)
         });
-        let header = wav_header(sample_file.rate_hz(), frame_count, marker_chunks.len())?;
+        let header = wav_file::header(sample_file.rate_hz(), frame_count, marker_chunks.len())?;
         write_atomically(path, |file| {
             file.write_all(&header)?;
             let mut block = vec![SILENT; BLOCK_FRAMES];
@@ -67,7 +68,7 @@ impl Render<'_> {
                 let wanted = BLOCK_FRAMES.min(frame_count - done);
                 let (len, _) = engine.render(&mut block[..wanted]);
                 sample_file.check()?;
-                write_frames(file, &block[..len])?;
+                wav_file::write_frames(file, &block[..len])?;
                 done += len;
             }
             Ok(file.write_all(&marker_chunks)?)
@@ -79,49 +80,6 @@ impl Render<'_> {
         self.plan.check(self.practice.speed)?;
         self.source.refuse_own_path(path)
     }
-}
-
-/// The length is known beforehand, so unlike a WAV library's writer this one never seeks, and can
-/// write to a pipe.
-fn wav_header(rate_hz: u32, frame_count: usize, trailing_bytes: usize) -> Result<Vec<u8>> {
-    /// From after the RIFF chunk's length to the first sample.
-    const HEADER_REST_BYTES: u32 = 36;
-    const FORMAT_BYTES: u32 = 16;
-    const INTEGER_PCM: u16 = 1;
-    const CHANNELS: u16 = 2;
-
-    let sound_bytes = frame_count as u64 * u64::from(BYTES_PER_FRAME);
-    let riff_bytes = u64::from(HEADER_REST_BYTES) + sound_bytes + trailing_bytes as u64;
-    let riff_bytes = u32::try_from(riff_bytes).map_err(|_| {
-        Error::Limit("the result would pass the 4 GiB that a WAV file can hold".into())
-    })?;
-    let fields: [&[u8]; 12] = [
-        b"RIFF",
-        &riff_bytes.to_le_bytes(),
-        b"WAVEfmt ",
-        &FORMAT_BYTES.to_le_bytes(),
-        &INTEGER_PCM.to_le_bytes(),
-        &CHANNELS.to_le_bytes(),
-        &rate_hz.to_le_bytes(),
-        &(rate_hz * u32::from(BYTES_PER_FRAME)).to_le_bytes(),
-        &BYTES_PER_FRAME.to_le_bytes(),
-        &(8 * BYTES_PER_SAMPLE).to_le_bytes(),
-        b"data",
-        &(sound_bytes as u32).to_le_bytes(),
-    ];
-    Ok(fields.concat())
-}
-
-fn write_frames(file: &mut dyn Write, frames: &[Frame]) -> Result<()> {
-    let encode = |sample: &f32| {
-        let whole = (sample * FULL_SCALE)
-            .round()
-            .clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32;
-        let [low, middle, high, _] = whole.to_le_bytes();
-        [low, middle, high]
-    };
-    let samples: Vec<[u8; 3]> = frames.as_flattened().iter().map(encode).collect();
-    Ok(file.write_all(samples.as_flattened())?)
 }
 
 #[cfg(test)]
