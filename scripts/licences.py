@@ -2,6 +2,7 @@
 
 import json
 import re
+import struct
 import subprocess
 import sys
 from collections import defaultdict
@@ -45,6 +46,19 @@ def notices(crate: dict[str, Any]) -> list[Path]:
     )
 
 
+def font_notice(font: bytes) -> str:
+    """The family, the copyright and the licence that a font states in its table of names."""
+    wanted = {1: "", 0: "", 13: ""}
+    windows_platform = 3
+    (table,) = struct.unpack_from(">I", font, font.index(b"name") + 8)
+    count, strings = struct.unpack_from(">HH", font, table + 2)
+    for index in range(count):
+        platform, _, _, name, length, offset = struct.unpack_from(">6H", font, table + 6 + 12 * index)
+        if platform == windows_platform and name in wanted:
+            wanted[name] = font[table + strings + offset :][:length].decode("utf-16-be")
+    return "The font " + "\n".join(wanted.values()).strip()
+
+
 def main(target: str) -> None:
     print(HEADING)
     owners = defaultdict(list)
@@ -56,6 +70,9 @@ def main(target: str) -> None:
         print(f"{name}: {crate['license'] or 'see below'}{authors}")
         for path in notices(crate):
             owners[path.read_text(encoding="utf-8", errors="replace").strip()].append(name)
+        # A font among the sources is built in, and the crate's own licence does not cover it.
+        for path in sorted(Path(crate["manifest_path"]).parent.glob("src/**/*.[to]tf")):
+            owners[font_notice(path.read_bytes())].append(name)
     for text, names in owners.items():
         print(f"\n{RULE}\n{', '.join(dict.fromkeys(names))}\n{RULE}\n\n{text}")
 
