@@ -8,7 +8,7 @@ use crate::audio::{Block, Details, Source};
 use crate::chords::{Harmony, recognise_chords};
 use crate::features::{FrameExtractor, Frames, listen};
 use crate::form::methods::{
-    self, Evidence, Job, Knob, Material, Method, Outcome, Settings, entropy_rule,
+    self, Evidence, Job, Knob, Material, Method, Outcome, Recipe, Settings, entropy_rule,
 };
 use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
 use crate::rhythm::{BeatGrid, GridCorrections};
@@ -42,6 +42,7 @@ pub struct Options {
 pub struct Song {
     pub(crate) details: Details,
     pub(crate) material: Material,
+    corrections: GridCorrections,
 }
 
 /// A song's form as one method sees it.
@@ -51,12 +52,11 @@ pub struct Analysis {
     pub(crate) details: Details,
     pub(crate) grid: BeatGrid,
     pub(crate) method: Method,
+    pub(crate) recipe: Recipe,
     pub(crate) hierarchy: Hierarchy,
     /// In an album, concert or mix: the level whose sections are its tracks.
-    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub(crate) tracks: Option<usize>,
     /// Where those tracks lie, under any method. A song is one track.
-    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub(crate) track_spans: Vec<Span>,
     pub(crate) evidence: Evidence,
     /// Empty after `analyze_with`, so that only those who need chords wait for them.
@@ -113,6 +113,7 @@ impl Song {
         Ok(Self {
             material: Material::new(source, frames, details.duration_s, corrections, progress)?,
             details,
+            corrections: corrections.clone(),
         })
     }
 
@@ -178,6 +179,13 @@ impl Song {
             details: self.details.clone(),
             grid: material.grid.clone(),
             method,
+            recipe: Recipe {
+                method,
+                settings: options.settings,
+                beats: material.columns.len(),
+                grid: self.corrections.recording,
+                has_given_boundaries: given.is_some(),
+            },
             hierarchy,
             tracks,
             track_spans,

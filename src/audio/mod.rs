@@ -23,9 +23,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use decode::decode;
 pub(crate) use downmix::Mono;
 pub(crate) use guard::refuse_sound_file;
-pub(crate) use identity::FileStamp;
-#[cfg(feature = "gui")]
-pub(crate) use identity::{Played, SongKey};
+pub(crate) use identity::{FileStamp, Played, SongKey};
 pub(crate) use output::{MAX_DURATION_S, hush_decoder_panics};
 #[cfg(feature = "gui")]
 pub(crate) use recording::{Recorder, Recording};

@@ -155,6 +155,7 @@ fn bar(plays: &[(usize, &Played)]) -> Bar {
     Bar {
         chords: usual.chords.clone(),
         exceptions: groups.into_iter().map(exception).collect(),
+        notes: Vec::new(),
         only_in: Vec::new(),
         is_extra: false,
         plays: plays

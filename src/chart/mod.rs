@@ -2,6 +2,7 @@
 
 mod bars;
 mod lines;
+mod notes;
 mod passes;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -49,7 +50,6 @@ pub(crate) struct Step {
 pub(crate) struct Part {
     pub label: String,
     pub role: Option<Role>,
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "text has no colours"))]
     pub tint: Tint,
     /// Its chords are spelled and numbered in this key.
     pub key: Key,
@@ -57,6 +57,10 @@ pub(crate) struct Part {
     pub usual_beats: usize,
     /// About the passes that leave bars out.
     remarks: Vec<String>,
+    /// The user's.
+    pub notes: Vec<String>,
+    /// Each time that it is played.
+    pub passes: Vec<Span>,
     pub lines: Vec<Line>,
 }
 
@@ -76,6 +80,8 @@ pub(crate) struct Bar {
     /// One for each beat.
     pub chords: Vec<Option<Chord>>,
     pub exceptions: Vec<Exception>,
+    /// The user's.
+    pub notes: Vec<String>,
     /// In an ending or a lead-in, the passes that play it. Otherwise empty.
     pub only_in: Vec<usize>,
     /// The other passes have nothing in its place, so it is no numbered ending.
@@ -128,7 +134,6 @@ impl Chart {
     }
 
     /// The written bar that is played at a time, with its part and the beats of that play.
-    #[cfg(feature = "gui")]
     pub fn bar_at(&self, time_s: f64) -> Option<(&Part, &Bar, &[Span])> {
         self.parts.iter().find_map(|part| {
             part.bars()
@@ -224,6 +229,8 @@ impl Part {
             key: harmony.key_in(span_of(first)).unwrap_or(Key::C_MAJOR),
             usual_beats,
             remarks: lines::remarks(family),
+            notes: Vec::new(),
+            passes: family.passes.iter().map(span_of).collect(),
             lines: lines::lines(family),
         }
     }
@@ -252,7 +259,6 @@ impl Part {
 
 impl Bar {
     /// Its beats, if it is played at this time.
-    #[cfg(feature = "gui")]
     pub fn play_at(&self, time_s: f64) -> Option<&[Span]> {
         let mut plays = self.plays.iter().map(Vec::as_slice);
         plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))

@@ -38,7 +38,6 @@ impl<T: Copy> Corrections<T> {
     }
 }
 
-#[cfg(any(test, feature = "gui"))]
 impl<T: Copy> Corrections<T> {
     pub fn set(&mut self, span: Span, value: T) {
         self.clear(span);
@@ -72,7 +71,6 @@ impl<T: Copy> Corrections<T> {
         self.0 = self.0.iter().flat_map(remains).collect();
     }
 
-    #[cfg(feature = "gui")]
     pub fn touch(&self, span: Span) -> bool {
         let mut spans = self.0.iter().map(|own| Span::new(own.start, own.end));
         spans.any(|own| own.overlap_s(span) > 0.0)
@@ -99,7 +97,6 @@ impl HarmonyEdits {
     };
 
     /// Whether the values that were read from a file can be used.
-    #[cfg(any(test, feature = "gui"))]
     pub fn is_valid(&self) -> bool {
         let is_chord = |chord: Chord| chord.root < 12 && chord.bass.is_none_or(|bass| bass < 12);
         self.chords.is_valid(|chord| chord.is_none_or(is_chord))

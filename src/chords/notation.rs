@@ -6,11 +6,8 @@ use super::{Chord, Key, Quality, interval};
 const NO_CHORD: &str = "N.C.";
 const NUMERALS: [&str; 7] = ["I", "II", "III", "IV", "V", "VI", "VII"];
 
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[cfg_attr(
-    not(feature = "gui"),
-    allow(dead_code, reason = "it is chosen in the window")
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Naming {
     #[default]
     Names,
@@ -18,6 +15,11 @@ pub(crate) enum Naming {
     Numerals,
     /// The shapes that a guitarist fingers with a capo at this fret.
     Capo(u8),
+}
+
+impl Naming {
+    /// The guitar's neck meets its body soon after.
+    pub const HIGHEST_CAPO: u8 = 11;
 }
 
 /// How a chart is written. Chords and keys stay at the record's pitch until they pass through here.
@@ -45,7 +47,6 @@ impl Symbol {
 }
 
 /// A typed chord or note with real sharps and flats. No quality has a `b` in it.
-#[cfg(any(test, feature = "gui"))]
 pub(crate) fn engraved(typed: &str) -> String {
     typed.replace('#', "♯").replace('b', "♭")
 }

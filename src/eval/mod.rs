@@ -131,6 +131,13 @@ pub(crate) fn evaluate_with(
     }
 }
 
+/// The L-measure alone, as [`evaluate`] gives it.
+pub(crate) fn l_measure(reference: &Hierarchy, estimate: &[Level]) -> Score {
+    let span = reference.chosen().span();
+    let fit = |levels: &[Level]| Vec::from_iter(levels.iter().map(|level| aligned(level, span)));
+    hierarchical::l_measure(&fit(&reference.levels), &fit(estimate))
+}
+
 /// A level from 0 to `end_s`, by the rules and with the labels of `mir_eval.util.adjust_intervals`.
 fn padded(level: &Level, end_s: f64) -> Level {
     let own = level.span();

@@ -1,19 +1,15 @@
-//! The user's own sections, and every change that can be made to them.
+//! The changes that can be made to one level of the user's own sections.
 
 use std::collections::BTreeMap;
 
 use super::labels::letter;
-use super::{Level, Parameter, Role, Section, Tint};
+use super::{Level, Role, Section, Tint};
 
 /// No edit leaves a section shorter than this: one frame of the measures, and under any beat.
-const SHORTEST_S: f64 = 0.1;
+pub(super) const SHORTEST_S: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Edit {
-    /// Starts over from another level.
-    Replace(Level),
-    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
-    Discard,
     /// Moves the start of a section.
     MoveBoundary {
         section: usize,
@@ -37,42 +33,22 @@ pub(crate) enum Edit {
 }
 
 impl Edit {
-    /// The user's level after the edit. `None` is no level of their own, before or after. An edit
-    /// that makes no sense changes nothing.
-    pub fn applied_to(&self, level: Option<&Level>) -> Option<Level> {
-        let changed = |change: &dyn Fn(&mut Level)| {
-            let mut level = level?.clone();
-            change(&mut level);
-            Some(level)
-        };
+    /// An edit that makes no sense changes nothing.
+    pub fn applied_to(&self, level: &Level) -> Level {
+        let mut level = level.clone();
         match self {
-            Self::Replace(other) => Some(adopted(other)),
-            Self::Discard => None,
-            Self::MoveBoundary { section, to_s } => {
-                changed(&|level| move_boundary(level, *section, *to_s))
-            }
-            Self::Split { at_s } => changed(&|level| split(level, *at_s)),
-            Self::Join { section } => changed(&|level| join(level, *section)),
-            Self::Rename { label, .. } if label.trim().is_empty() => level.cloned(),
+            Self::MoveBoundary { section, to_s } => move_boundary(&mut level, *section, *to_s),
+            Self::Split { at_s } => split(&mut level, *at_s),
+            Self::Join { section } => join(&mut level, *section),
+            Self::Rename { label, .. } if label.trim().is_empty() => {}
             Self::Rename {
                 section,
                 label,
                 repeats_too,
-            } => changed(&|level| rename(level, *section, label.trim(), *repeats_too)),
-            Self::Regroup(groups) => changed(&|level| regroup(level, groups)),
+            } => rename(&mut level, *section, label.trim(), *repeats_too),
+            Self::Regroup(groups) => regroup(&mut level, groups),
         }
-    }
-}
-
-/// The boundaries are the user's now, so none is in doubt.
-fn adopted(level: &Level) -> Level {
-    let mut sections = level.sections.clone();
-    for section in &mut sections {
-        section.doubt = 0.0;
-    }
-    Level {
-        sections,
-        parameter: Parameter::None,
+        level
     }
 }
 
@@ -199,13 +175,13 @@ impl Level {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use proptest::prelude::*;
 
     use super::*;
     use crate::support::Span;
 
-    fn start() -> Level {
+    pub(crate) fn start() -> Level {
         let section = |(index, label): (usize, &str)| {
             Section::new(
                 Span::new(index as f64 * 10.0, index as f64 * 10.0 + 10.0),
@@ -229,8 +205,7 @@ mod tests {
                 label: " chorus ".into(),
                 repeats_too,
             }
-            .applied_to(Some(&start()))
-            .unwrap()
+            .applied_to(&start())
         };
         let all = rename(true);
         let one = rename(false);
@@ -260,10 +235,8 @@ mod tests {
         for (section, role) in found.sections.iter_mut().zip(suggested) {
             section.role = role;
         }
-        let mine = Edit::Replace(found).applied_to(None);
         let roles_after = |edit: Edit| -> Vec<_> {
-            edit.applied_to(mine.as_ref())
-                .unwrap()
+            edit.applied_to(&found)
                 .sections
                 .iter()
                 .map(Section::role)
@@ -298,7 +271,7 @@ mod tests {
         {
             section.label = label.into();
         }
-        let regrouped = Edit::Regroup(start()).applied_to(Some(&mine)).unwrap();
+        let regrouped = Edit::Regroup(start()).applied_to(&mine);
         assert_eq!(
             regrouped
                 .sections
@@ -309,14 +282,13 @@ mod tests {
         );
     }
 
-    fn any_edit() -> impl Strategy<Value = Edit> {
+    pub(crate) fn any_edit() -> impl Strategy<Value = Edit> {
         let time_s = || prop_oneof![8 => -5.0..45.0, 1 => Just(f64::NAN), 1 => Just(10.0)];
         prop_oneof![
             4 => (0..8_usize, time_s()).prop_map(|(section, to_s)| Edit::MoveBoundary { section, to_s }),
             4 => time_s().prop_map(|at_s| Edit::Split { at_s }),
             3 => (0..8_usize).prop_map(|section| Edit::Join { section }),
             3 => (0..8_usize, "[AB c]{0,2}", any::<bool>()).prop_map(|(section, label, repeats_too)| Edit::Rename { section, label, repeats_too }),
-            1 => Just(Edit::Replace(start())),
             1 => Just(Edit::Regroup(start())),
         ]
     }
@@ -327,7 +299,7 @@ mod tests {
         fn any_edits_leave_the_song_tiled(series in prop::collection::vec(any_edit(), 0..30)) {
             let mut level = start();
             for edit in &series {
-                level = edit.applied_to(Some(&level)).unwrap();
+                level = edit.applied_to(&level);
                 crate::testing::assert_tiled(&level, 40.0);
             }
         }

@@ -103,6 +103,11 @@ impl Level {
         )
     }
 
+    /// Where each section but the first starts.
+    pub(crate) fn boundaries_s(&self) -> Vec<f64> {
+        self.sections[1..].iter().map(Section::start_s).collect()
+    }
+
     /// The section at a time; the first or the last one outside the level.
     pub(crate) fn index_at(&self, time_s: f64) -> usize {
         self.sections
@@ -149,11 +154,18 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    #[cfg(test)]
     pub(crate) fn flat(level: Level) -> Self {
         Self {
             levels: vec![level],
             chosen: 0,
+        }
+    }
+
+    /// Every level, cut or stretched at its ends to cover exactly `span`.
+    pub(crate) fn fitted(&self, span: Span) -> Self {
+        Self {
+            levels: self.levels.iter().map(|level| level.fitted(span)).collect(),
+            chosen: self.chosen,
         }
     }
 

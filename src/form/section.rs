@@ -28,7 +28,6 @@ pub enum Role {
 }
 
 impl Role {
-    #[cfg(feature = "gui")]
     pub(crate) const ALL: [Self; 7] = [
         Self::Intro,
         Self::Verse,

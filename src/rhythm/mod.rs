@@ -6,7 +6,6 @@ mod grid;
 mod tracker;
 
 pub(crate) use columns::{Beats, Columns};
-#[cfg(feature = "gui")]
 pub(crate) use correction::TrackCorrection;
 pub(crate) use correction::{GridCorrection, GridCorrections};
 pub(crate) use grid::{Beat, BeatGrid};

@@ -28,13 +28,11 @@ impl Span {
         (self.start_s..self.end_s).contains(&time_s)
     }
 
-    #[cfg(feature = "gui")]
     pub fn shifted(self, by_s: f64) -> Self {
         Self::new(self.start_s + by_s, self.end_s + by_s)
     }
 
     /// Longer or shorter by a factor, with one time staying where it is.
-    #[cfg(feature = "gui")]
     pub fn scaled(self, factor: f64, fixed_s: f64) -> Self {
         Self::new(
             fixed_s + (self.start_s - fixed_s) * factor,
@@ -49,7 +47,6 @@ impl Span {
     }
 
     /// The part that lies in another span.
-    #[cfg(feature = "gui")]
     pub fn within(self, other: Self) -> Option<Self> {
         let shared = Self::new(self.start_s.max(other.start_s), self.end_s.min(other.end_s));
         (shared.duration_s() > 0.0).then_some(shared)

@@ -7,12 +7,14 @@ mod laplacian;
 mod material;
 mod mscom;
 pub(crate) mod predictive;
+mod recipe;
 mod repetition;
 mod settings;
 
 use evidence::Graphs;
 pub(crate) use evidence::{Cells, Evidence, Matrix, MatrixKind, Spectrum};
 pub(crate) use material::Material;
+pub(crate) use recipe::{Recipe, VERSION};
 pub use settings::Method;
 pub(crate) use settings::{Criterion, Cut, Descriptor, Knob, Links, Model, Settings};
 

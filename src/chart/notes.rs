@@ -1,0 +1,53 @@
+//! The user's notes on a chart. A part is written once, so a note says which time it is for.
+
+use super::{Chart, Part};
+use crate::form::{Level, Notes};
+use crate::support::text::{one_line, ordinal};
+
+/// A note's time is a bar line, which rounding could put into the bar before.
+const INTO_BAR_S: f64 = 0.05;
+
+impl Chart {
+    pub fn with_notes(mut self, notes: &Notes, level: &Level) -> Self {
+        for (_, note) in notes.placed(level) {
+            let time_s = note.time_s + INTO_BAR_S;
+            let text = one_line(&note.text);
+            if let Some((part, pass)) = self.nearest_pass(time_s) {
+                let bar_time_s = (!note.is_on_section).then_some(time_s);
+                self.parts[part].add_note(pass, bar_time_s, text);
+            }
+        }
+        self
+    }
+
+    /// The indices of a part and of one of its passes.
+    fn nearest_pass(&self, time_s: f64) -> Option<(usize, usize)> {
+        let mut distances_s = Vec::new();
+        for (part, own) in self.parts.iter().enumerate() {
+            for (pass, span) in own.passes.iter().enumerate() {
+                distances_s.push((
+                    (part, pass),
+                    (span.start_s - time_s).max(time_s - span.end_s),
+                ));
+            }
+        }
+        let nearest = distances_s.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
+        nearest.map(|(place, _)| place)
+    }
+}
+
+impl Part {
+    /// Under the bar at this time, and else beside the heading.
+    fn add_note(&mut self, pass: usize, bar_time_s: Option<f64>, text: String) {
+        let text = match self.passes.len() {
+            1 => text,
+            _ => format!("{}: {text}", ordinal(pass + 1)),
+        };
+        let mut bars = self.lines.iter_mut().flat_map(|line| &mut line.bars);
+        let bar = bar_time_s.and_then(|time_s| bars.find(|bar| bar.play_at(time_s).is_some()));
+        match bar {
+            Some(bar) => bar.notes.push(text),
+            None => self.notes.push(text),
+        }
+    }
+}
