@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{NamedLoop, Playback, Version, is_default, is_stretch};
-use crate::chords::HarmonyEdits;
-use crate::form::Level;
+use crate::chords::{HarmonyEdits, Naming};
+use crate::form::{Hierarchy, Level, Notes};
 use crate::rhythm::{GridCorrection, GridCorrections, TrackCorrection};
 use crate::support::Span;
 
@@ -15,9 +15,9 @@ use crate::support::Span;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Edits {
-    /// "My sections". They are stored apart, as an annotation that other programs can read.
+    /// "My sections", on one level or several. They are stored apart, as an annotation that other programs can read.
     #[serde(skip)]
-    pub sections: Option<Level>,
+    pub sections: Option<Hierarchy>,
     #[serde(skip_serializing_if = "is_default")]
     pub grid: GridCorrection,
     /// Only in an album.
@@ -32,9 +32,23 @@ pub(crate) struct Edits {
     pub arrangement: Version,
     #[serde(skip_serializing_if = "is_default")]
     pub harmony: HarmonyEdits,
+    #[serde(skip_serializing_if = "is_default")]
+    pub naming: Naming,
+    #[serde(skip_serializing_if = "is_default")]
+    pub notes: Notes,
+    /// In place of the song's tags.
+    #[serde(skip_serializing_if = "is_default")]
+    pub title: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub artist: Option<String>,
 }
 
 impl Edits {
+    /// The one of the user's levels that the slider was left on.
+    pub fn level(&self) -> Option<&Level> {
+        self.sections.as_ref().map(Hierarchy::chosen)
+    }
+
     pub fn corrections(&self) -> GridCorrections {
         GridCorrections {
             recording: self.grid,
@@ -44,7 +58,7 @@ impl Edits {
 
     /// With the sections cut or stretched to the song, since two encodings differ a little in length.
     pub fn fitted(self, song: Span) -> Self {
-        let sections = self.sections.map(|level| level.fitted(song));
+        let sections = self.sections.map(|own| own.fitted(song));
         Self { sections, ..self }
     }
 
@@ -55,5 +69,6 @@ impl Edits {
             && self.loops.iter().all(|named| is_stretch(&named.span))
             && self.arrangement.is_valid()
             && self.harmony.is_valid()
+            && !matches!(self.naming, Naming::Capo(fret) if fret > Naming::HIGHEST_CAPO)
     }
 }

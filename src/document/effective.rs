@@ -3,8 +3,8 @@
 
 use super::Edits;
 use crate::analysis::Analysis;
-use crate::chords::{Harmony, Naming, Notation};
-use crate::form::Level;
+use crate::chords::{Harmony, Notation};
+use crate::form::{Hierarchy, Level};
 use crate::formats::{Export, Format};
 use crate::rhythm::{GridCorrection, TrackCorrection};
 use crate::support::Span;
@@ -31,7 +31,7 @@ impl<'a> Effective<'a> {
     }
 
     fn own(self) -> Option<&'a Level> {
-        self.edits.sections.as_ref().filter(|_| self.uses_own)
+        self.edits.level().filter(|_| self.uses_own)
     }
 
     pub fn sections(self) -> &'a Level {
@@ -84,25 +84,29 @@ impl<'a> Effective<'a> {
     }
 
     /// A chart is of `charted`, and at the pitch that the user plays the song at.
-    pub fn export(
-        self,
-        format: Format,
-        heard: &'a Harmony,
-        charted: Span,
-        naming: Naming,
-    ) -> Export<'a> {
-        let own = match format {
-            Format::Chart | Format::Chordpro => Some(self.sections_within_tracks().fitted(charted)),
-            _ => self.own().cloned(),
+    pub fn export(self, format: Format, heard: &'a Harmony, charted: Span) -> Export<'a> {
+        let edits = self.edits;
+        let own = if format.is_chart() {
+            Some(Hierarchy::flat(
+                self.sections_within_tracks().fitted(charted),
+            ))
+        } else {
+            edits.sections.clone().filter(|_| self.uses_own)
         };
-        let semitones = self.edits.playback.semitones;
+        let plain = Export::new(self.analysis, format);
         Export {
             level: self.level,
             own,
             heard,
-            edits: &self.edits.harmony,
-            notation: Notation { naming, semitones },
-            ..Export::new(self.analysis, format)
+            edits: &edits.harmony,
+            notation: Notation {
+                naming: edits.naming,
+                semitones: edits.playback.semitones,
+            },
+            notes: &edits.notes,
+            title: edits.title.as_deref().or(plain.title),
+            artist: edits.artist.as_deref().or(plain.artist),
+            ..plain
         }
     }
 }

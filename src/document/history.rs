@@ -76,6 +76,11 @@ impl<T: Clone + PartialEq> History<T> {
             .for_each(change);
     }
 
+    /// Changes the present alone, with no step of undo.
+    pub fn amend(&mut self, change: impl FnOnce(&mut T)) {
+        change(&mut self.present);
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.past.is_empty()
     }

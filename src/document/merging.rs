@@ -26,6 +26,10 @@ impl Merge<'_> {
             loops,
             arrangement,
             harmony,
+            naming,
+            notes,
+            title,
+            artist,
         } = mine;
         clashes.extend(self.field("sections", sections, |own| &own.sections));
         clashes.extend(self.field("beat", grid, |own| &own.grid));
@@ -37,6 +41,10 @@ impl Merge<'_> {
         clashes.extend(self.field("arrangement", arrangement, |own| &own.arrangement));
         clashes.extend(self.field("chords", &mut harmony.chords, |own| &own.harmony.chords));
         clashes.extend(self.field("key", &mut harmony.keys, |own| &own.harmony.keys));
+        clashes.extend(self.field("notation", naming, |own| &own.naming));
+        clashes.extend(self.field("notes", notes, |own| &own.notes));
+        clashes.extend(self.field("title", title, |own| &own.title));
+        clashes.extend(self.field("artist", artist, |own| &own.artist));
         clashes.dedup();
         clashes
     }

@@ -1,5 +1,6 @@
 //! What the user keeps with a song: the edits, their history and their store.
 
+mod bookmark;
 mod edits;
 mod effective;
 mod history;
@@ -11,6 +12,7 @@ mod stored_file;
 mod tests;
 mod version;
 
+pub(crate) use bookmark::Bookmark;
 pub(crate) use edits::Edits;
 pub(crate) use effective::Effective;
 pub(crate) use history::History;
@@ -19,6 +21,12 @@ pub(crate) use practice::{NamedLoop, Playback};
 pub(crate) use store::{Store, Synced};
 pub(crate) use stored_file::Heading;
 pub(crate) use version::{Shape, Version};
+
+/// Where edits and preferences are kept.
+pub(crate) fn data_folder() -> Option<std::path::PathBuf> {
+    let folders = directories::ProjectDirs::from("", "", "songmap")?;
+    Some(folders.data_dir().into())
+}
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -37,6 +37,10 @@ pub(crate) struct Synced {
 }
 
 impl Store {
+    pub fn within(data_folder: &Path, key: SongKey) -> Self {
+        Self::new(&data_folder.join("edits"), key)
+    }
+
     pub fn new(folder: &Path, key: SongKey) -> Self {
         Self {
             folder: folder.into(),
@@ -79,10 +83,23 @@ impl Store {
 
     /// What is stored, if it can be used. Damage is left for [`Self::load`] to report.
     pub fn peek(&self) -> Edits {
-        let bytes = self.on_disk().ok().and_then(|file| file.bytes);
-        bytes
-            .and_then(|bytes| stored_file::decode(&bytes))
-            .unwrap_or_default()
+        self.read().unwrap_or_default()
+    }
+
+    /// What is stored, with nothing on the disk changed.
+    pub fn read(&self) -> Result<Edits> {
+        let OnDisk { path, bytes, .. } = self.on_disk()?;
+        let Some(bytes) = bytes else {
+            return Ok(Edits::default());
+        };
+        stored_file::decode(&bytes).ok_or_else(|| {
+            let fault = if stored_file::is_newer(&bytes) {
+                "were saved by a newer songmap"
+            } else {
+                "are damaged"
+            };
+            Error::Annotation(format!("its edits in {} {fault}", path.display()))
+        })
     }
 
     /// Stores what this window has changed, and takes in what others have. With nothing to keep,

@@ -1,13 +1,14 @@
 //! The stored file: JAMS, with whatever JAMS has no place for under `sandbox.songmap`.
 //!
 //! Format 1 held only sections. Format 2 may have none, and adds most fields of [`Edits`].
-//! Format 3 adds the corrections of an album's tracks, and says which song it is for.
+//! Format 3 adds further levels, notes, title, artist, notation and the corrections of an album's
+//! tracks, and says which song it is for.
 
 use serde::{Deserialize, Serialize};
 
-use super::Edits;
+use super::{Edits, is_default};
 use crate::audio::Played;
-use crate::form::{Level, Role, Section, Tint};
+use crate::form::{Hierarchy, Level, Role, Section, Tint};
 use crate::formats::jams::{self, Annotation, EDITED, FileMetadata, Observation};
 use crate::support::Span;
 
@@ -34,13 +35,40 @@ struct Extras {
     /// Which of the songs with these packets it is for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     played: Option<Played>,
-    /// Each section's hue and shade; none for grey.
-    #[serde(default)]
-    colours: Vec<Option<(usize, usize)>>,
-    #[serde(default)]
-    roles: Vec<Option<String>>,
+    /// Of the chosen level, which is the first annotation.
+    #[serde(flatten)]
+    looks: Looks,
+    /// Of the other levels, from coarse to fine, which are the further annotations.
+    #[serde(default, skip_serializing_if = "is_default")]
+    other_levels: Vec<Looks>,
+    /// How many of those are coarser than the chosen one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    chosen_level: usize,
     #[serde(flatten)]
     edits: Edits,
+}
+
+/// What an annotation has no place for.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Looks {
+    /// Each section's hue and shade; none for grey.
+    colours: Vec<Option<(usize, usize)>>,
+    roles: Vec<Option<String>>,
+}
+
+impl Looks {
+    fn of(level: &Level) -> Self {
+        let colour = |section: &Section| match section.tint {
+            Tint::Colour { hue, shade } => Some((hue, shade)),
+            Tint::Grey => None,
+        };
+        let role = |section: &Section| section.role.map(|role| role.name().to_owned());
+        Self {
+            colours: level.sections.iter().map(colour).collect(),
+            roles: level.sections.iter().map(role).collect(),
+        }
+    }
 }
 
 /// Goes by the format number alone, since all else may have changed.
@@ -94,22 +122,26 @@ pub(super) fn encode(
     heading: &Heading,
     played: Option<Played>,
 ) -> std::io::Result<Vec<u8>> {
-    let sections = edits.sections.as_ref().map_or(&[][..], Level::sections);
-    let colour = |section: &Section| match section.tint {
-        Tint::Colour { hue, shade } => Some((hue, shade)),
-        Tint::Grey => None,
-    };
-    let role = |section: &Section| section.role.map(|role| role.name().to_owned());
-    let duration_s = sections.last().map_or(heading.duration_s, Section::end_s);
+    let own = edits.sections.as_ref();
+    let chosen_level = own.map_or(0, |own| own.chosen);
+    let mut others: Vec<&Level> = own.iter().flat_map(|own| &own.levels).collect();
+    let chosen = own.map(|_| others.remove(chosen_level));
+    let duration_s = chosen.map_or(heading.duration_s, |level| level.span().end_s);
     let document = Document {
         file_metadata: FileMetadata::new(&heading.title, "", duration_s),
-        annotations: edits.sections.iter().map(annotation).collect(),
+        annotations: chosen
+            .iter()
+            .chain(&others)
+            .copied()
+            .map(annotation)
+            .collect(),
         sandbox: Sandbox {
             songmap: Extras {
                 format: FORMAT,
                 played,
-                colours: sections.iter().map(colour).collect(),
-                roles: sections.iter().map(role).collect(),
+                looks: chosen.map(Looks::of).unwrap_or_default(),
+                other_levels: others.into_iter().map(Looks::of).collect(),
+                chosen_level,
                 edits: edits.clone(),
             },
         },
@@ -128,14 +160,11 @@ fn annotation(level: &Level) -> Annotation<String> {
 pub(super) fn decode(bytes: &[u8]) -> Option<Edits> {
     let document: Document = serde_json::from_slice(bytes).ok()?;
     let extras = document.sandbox.songmap;
-    let sections = match document.annotations.first() {
-        Some(annotation) => Some(level(
-            &annotation.data,
-            &extras,
-            document.file_metadata.duration,
-        )?),
-        None if extras.format == 1 => return None,
-        None => None,
+    let end_s = document.file_metadata.duration;
+    let sections = match &document.annotations[..] {
+        [] if extras.format == 1 => return None,
+        [] => None,
+        annotations => Some(hierarchy(annotations, &extras, end_s)?),
     };
     let is_known = (1..=FORMAT).contains(&extras.format);
     let edits = Edits {
@@ -145,7 +174,25 @@ pub(super) fn decode(bytes: &[u8]) -> Option<Edits> {
     (is_known && edits.is_valid()).then_some(edits)
 }
 
-fn level(data: &[Observation<String>], extras: &Extras, end_s: f64) -> Option<Level> {
+fn hierarchy(annotations: &[Annotation<String>], extras: &Extras, end_s: f64) -> Option<Hierarchy> {
+    let (chosen, others) = annotations.split_first()?;
+    if others.len() < extras.other_levels.len() || extras.chosen_level > extras.other_levels.len() {
+        return None;
+    }
+    let others = others.iter().zip(&extras.other_levels);
+    let others = others.map(|(annotation, looks)| level(&annotation.data, looks, end_s));
+    let mut levels = others.collect::<Option<Vec<Level>>>()?;
+    levels.insert(
+        extras.chosen_level,
+        level(&chosen.data, &extras.looks, end_s)?,
+    );
+    Some(Hierarchy {
+        levels,
+        chosen: extras.chosen_level,
+    })
+}
+
+fn level(data: &[Observation<String>], looks: &Looks, end_s: f64) -> Option<Level> {
     let mut sections = Vec::new();
     for (index, observation) in data.iter().enumerate() {
         // A start plus a duration is not exactly the next start.
@@ -154,10 +201,10 @@ fn level(data: &[Observation<String>], extras: &Extras, end_s: f64) -> Option<Le
             return None;
         }
         let mut section = Section::new(Span::new(observation.time, next_s), &observation.value);
-        if let Some(&Some((hue, shade))) = extras.colours.get(index) {
+        if let Some(&Some((hue, shade))) = looks.colours.get(index) {
             section.tint = Tint::Colour { hue, shade };
         }
-        if let Some(Some(name)) = extras.roles.get(index) {
+        if let Some(Some(name)) = looks.roles.get(index) {
             section.role = Role::ALL.into_iter().find(|role| role.name() == name);
         }
         sections.push(section);

@@ -8,7 +8,7 @@ use crate::arrange::{Arranged, Seam};
 use crate::audio::{Played, SongKey};
 use crate::chart::tests::{chord, key};
 use crate::chords::HarmonyEdits;
-use crate::form::{Level, Role};
+use crate::form::{Hierarchy, Level, Role};
 use crate::rhythm::GridCorrection;
 use crate::sound::engine::Plan;
 use crate::support::{Result, Span};
@@ -27,7 +27,7 @@ fn without_roles() -> Level {
 
 fn only(sections: Level) -> Edits {
     Edits {
-        sections: Some(sections),
+        sections: Some(Hierarchy::flat(sections)),
         ..Edits::default()
     }
 }
@@ -143,7 +143,7 @@ fn two_windows_on_one_song_both_keep_their_work() {
     assert!(
         kept.len() == 2
             && kept.contains(&without_roles())
-            && kept.contains(&second().sections.unwrap())
+            && kept.contains(second().level().unwrap())
     );
 }
 
@@ -380,8 +380,19 @@ fn format_3_opens_whole() {
         correction: GRID,
     };
     let loaded = store_in(folder.path()).load().unwrap();
+    let coarser = level(&[("I", 30.5), ("II", 61.000001)]);
+    let levels = Hierarchy {
+        levels: vec![coarser, first().level().unwrap().clone()],
+        chosen: 1,
+    };
     assert_eq!(
         (loaded.track_grids, loaded.sections),
-        (vec![track], first().sections)
+        (vec![track], Some(levels))
+    );
+    assert_eq!(loaded.naming, crate::chords::Naming::Capo(2));
+    assert_eq!(loaded.notes.all()[0].text, "drums in");
+    assert_eq!(
+        (loaded.title.unwrap(), loaded.artist.unwrap()),
+        ("Mine".into(), "Us".into())
     );
 }

@@ -1,0 +1,71 @@
+//! Where the user left off in a song. It is no edit: it is not undone, and of two windows the
+//! later one counts.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::is_stretch;
+use crate::audio::SongKey;
+use crate::sound::engine::{CountIn, Practice};
+use crate::support::atomic::write_atomically;
+use crate::support::{Result, Span};
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Bookmark {
+    pub position_s: f64,
+    pub looped: Option<Span>,
+    pub click: bool,
+    pub click_volume: f32,
+    pub count_in: CountIn,
+}
+
+impl Default for Bookmark {
+    fn default() -> Self {
+        Self::new(0.0, None, Practice::default())
+    }
+}
+
+impl Bookmark {
+    pub fn new(position_s: f64, looped: Option<Span>, practice: Practice) -> Self {
+        Self {
+            position_s,
+            looped,
+            click: practice.click,
+            click_volume: practice.click_volume,
+            count_in: practice.count_in,
+        }
+    }
+
+    pub fn path(data_folder: &Path, key: &SongKey) -> PathBuf {
+        let name = format!("{}-{:.0}.json", key.hash, key.played.duration_s);
+        data_folder.join("bookmarks").join(name)
+    }
+
+    /// What does not fit the song is left out.
+    pub fn load(path: &Path, song: Span) -> Self {
+        let bytes = fs::read(path).unwrap_or_default();
+        let stored: Self = serde_json::from_slice(&bytes).unwrap_or_default();
+        Self {
+            position_s: if song.contains(stored.position_s) {
+                stored.position_s
+            } else {
+                0.0
+            },
+            looped: stored
+                .looped
+                .and_then(|looped| looped.within(song))
+                .filter(is_stretch),
+            click_volume: stored.click_volume.clamp(0.0, 1.0),
+            ..stored
+        }
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        fs::create_dir_all(path.parent().unwrap_or(path))?;
+        let bytes = serde_json::to_vec(self).map_err(std::io::Error::from)?;
+        write_atomically(path, |output| Ok(output.write_all(&bytes)?))
+    }
+}
