@@ -21,6 +21,9 @@
 //! # Ok::<(), songmap::Error>(())
 //! ```
 
+// The build with the window is the one that finds what nobody uses.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
 // In the order in which data flows: each group imports only from those above it.
 mod support;
 
@@ -47,7 +50,6 @@ mod picture;
 mod formats;
 
 mod batch;
-#[cfg(feature = "gui")]
 mod document;
 
 #[cfg(feature = "gui")]

@@ -11,15 +11,17 @@ use std::{fs, thread};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Analyze;
+use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
-use crate::analysis::{Analysis, Options, Song};
+use crate::analysis::{Analysis, Options};
 use crate::audio::Source;
 use crate::batch::{find_songs, for_each_song, output_names};
+use crate::document::{Edits, Effective};
 use crate::form::methods::Method;
 use crate::formats::{Export, Format, read_for, rekordbox};
 use crate::rhythm::GridCorrections;
 use crate::support::text::{name_of, one_line};
-use crate::support::{Error, Progress};
+use crate::support::{Error, Progress, Span};
 
 /// From one drawing of the progress bar to the next.
 const TICK: Duration = Duration::from_millis(100);
@@ -255,7 +257,9 @@ impl Batch<'_> {
         let mut done = Done::default();
         let outcome = self
             .analyze(&self.songs[index], progress, &mut done.messages)
-            .and_then(|analysis| self.deliver(index, &analysis, progress, &mut done));
+            .and_then(|(analysis, edits)| {
+                self.deliver(index, &analysis, &edits, progress, &mut done)
+            });
         if let Err(Fault { path, error }) = outcome {
             done.messages.push(about("error", path, error));
             done.output.clear();
@@ -269,16 +273,25 @@ impl Batch<'_> {
         path: &'a Path,
         progress: &Progress,
         messages: &mut Vec<String>,
-    ) -> Result<Analysis, Fault<'a>> {
+    ) -> Result<(Analysis, Edits), Fault<'a>> {
         let arguments = self.arguments;
         let in_song = in_file(path);
         let source = Source::File(path.into());
-        let song = Song::open_with(source, &self.correction, progress).map_err(in_song)?;
+        let opening = Opening {
+            uses_edits: arguments.edits,
+            corrections: &self.correction,
+            kinds: arguments.level,
+        };
+        let (song, edits) = opening.open(source, progress).map_err(in_song)?;
         for warning in song.warnings() {
             messages.push(about("warning", path, warning));
         }
 
         let mut options = self.options.clone();
+        // As in the window.
+        if options.method == Method::Predictive {
+            options.boundaries = edits.level().cloned();
+        }
         if let Some(file) = self.boundary_file(path).map_err(in_song)? {
             let reading = read_for(file, Some(song.duration_s())).map_err(in_file(file))?;
             for note in &reading.notes {
@@ -300,7 +313,7 @@ impl Batch<'_> {
         if let Some(kinds) = arguments.level {
             analysis.choose_kinds(kinds as usize);
         }
-        Ok(analysis)
+        Ok((analysis, edits))
     }
 
     fn boundary_file(&self, song: &Path) -> Result<Option<&Path>, Error> {
@@ -320,14 +333,20 @@ impl Batch<'_> {
         &self,
         index: usize,
         analysis: &Analysis,
+        edits: &Edits,
         progress: &Progress,
         done: &mut Done,
     ) -> Result<(), Fault<'_>> {
         let path = &self.songs[index];
         let format = self.arguments.format;
+        let effective = Effective {
+            level: analysis.hierarchy.chosen,
+            ..Effective::usual(analysis, edits)
+        };
+        let whole = Span::new(0.0, analysis.details.duration_s);
         let export = Export {
             matrix: self.arguments.matrix,
-            ..Export::new(analysis, format)
+            ..effective.export(format, &analysis.harmony, whole)
         };
         if format == Format::Rekordbox {
             let track = export.track(progress).map_err(in_file(path))?;

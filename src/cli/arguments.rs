@@ -89,6 +89,10 @@ pub(super) struct Analyze {
     /// name
     #[arg(short, long, value_name = "FILE")]
     pub boundaries: Option<PathBuf>,
+    /// Use what the window has stored for each song: sections, grid, chords, key, notes, title and
+    /// lyrics
+    #[arg(long)]
+    pub edits: bool,
     /// For png and npy: this matrix rather than the timeline or the times of the rows
     #[arg(long, value_enum)]
     pub matrix: Option<MatrixKind>,

@@ -7,6 +7,7 @@ mod eval_chords;
 mod inputs;
 mod render;
 mod rhythm;
+mod stored;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

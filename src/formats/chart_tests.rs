@@ -36,7 +36,7 @@ fn analysis(song: &Written) -> Analysis {
 fn written(song: &Written, format: Format, notation: Notation) -> String {
     let analysis = analysis(song);
     let export = Export {
-        own: Some(song.level.clone()),
+        own: Some(crate::Hierarchy::flat(song.level.clone())),
         notation,
         ..Export::new(&analysis, format)
     };

@@ -12,7 +12,6 @@ pub use read::read_annotation;
 pub(crate) use read::{
     ANNOTATION_EXTENSIONS, ChordReading, Reading, read_annotator, read_chords, read_for,
 };
-#[cfg(feature = "gui")]
 pub(crate) use read::{contents, is_annotation};
 pub(crate) use write::Export;
 pub(crate) use write::rekordbox;
@@ -63,6 +62,11 @@ impl Format {
             self,
             Self::Json | Self::Jams | Self::Midi | Self::Rekordbox | Self::Chart | Self::Chordpro
         )
+    }
+
+    /// Such formats follow the user's pitch and notation, and show one track of an album.
+    pub(crate) fn is_chart(self) -> bool {
+        matches!(self, Self::Chart | Self::Chordpro)
     }
 
     pub(crate) fn extension(self) -> String {

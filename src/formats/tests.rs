@@ -30,7 +30,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Level {
 fn written(own: &Level, format: Format) -> String {
     let mut bytes = Vec::new();
     Export {
-        own: Some(own.clone()),
+        own: Some(crate::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, format)
     }
     .write(&mut bytes)
@@ -169,7 +169,7 @@ fn a_label_cannot_leave_the_folder_of_sound_files() {
         (&"長".repeat(200), DEMO.details.duration_s),
     ]);
     Export {
-        own: Some(own.clone()),
+        own: Some(crate::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, Format::Wav)
     }
     .save(folder.path(), &Default::default())
@@ -185,7 +185,7 @@ fn read_outside(format: Format, script: &str) -> Vec<u8> {
     let own = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
     let file = tempfile::NamedTempFile::new().unwrap();
     let export = Export {
-        own: Some(own.clone()),
+        own: Some(crate::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, format)
     };
     export.save(file.path(), &Default::default()).unwrap();

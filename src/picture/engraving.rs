@@ -124,8 +124,10 @@ impl Engraver<'_> {
         let mut left = chip.right() + 2.0 * CHIP_GAP;
         let mut baseline = centred(chip, NOTE);
         block.height = CHIP_HEIGHT + CHIP_GAP;
-        for remark in self.chart.remarks(part, self.notation) {
-            let remark = with_signs(&remark).replace('-', "–");
+        let remarks = self.chart.remarks(part, self.notation).into_iter();
+        let remarks = remarks.map(|remark| (with_signs(&remark).replace('-', "–"), Ink::Faint));
+        let notes = part.notes.iter().map(|note| (note.clone(), Ink::Strong));
+        for (remark, ink) in remarks.chain(notes) {
             let remark = shortened(&remark, NOTE, self.width, self.measure);
             let width = (self.measure)(&remark, NOTE);
             if left + width > self.width {
@@ -133,7 +135,7 @@ impl Engraver<'_> {
                 baseline = block.height + NOTE.size;
                 block.height += NOTE_HEIGHT + CHIP_GAP;
             }
-            block.text(&remark, left, baseline, NOTE, Ink::Faint);
+            block.text(&remark, left, baseline, NOTE, ink);
             left += width + 3.0 * CHIP_GAP;
         }
     }
@@ -176,6 +178,12 @@ impl Engraver<'_> {
             self.exceptions(block, bar, place(index), part);
             block.places.push(place(index));
         }
+        let exception_rows = line.bars.iter().map(|bar| bar.exceptions.len()).max();
+        block.height += BAR_HEIGHT + NOTE_HEIGHT * exception_rows.unwrap_or(0) as f32;
+        for (index, bar) in line.bars.iter().enumerate() {
+            self.notes(block, bar, place(index));
+        }
+        block.height += LINE_GAP;
         if line.opens_repeat {
             repeat_sign(block, place(0), 1.0);
         }
@@ -191,8 +199,17 @@ impl Engraver<'_> {
                 Ink::Strong,
             );
         }
-        let notes = line.bars.iter().map(|bar| bar.exceptions.len()).max();
-        block.height += BAR_HEIGHT + NOTE_HEIGHT * notes.unwrap_or(0) as f32 + LINE_GAP;
+    }
+
+    /// Each takes a row, from its bar on, or as far left as it needs.
+    fn notes(&self, block: &mut Block, bar: &Bar, area: Area) {
+        for note in &bar.notes {
+            let note = shortened(note, NOTE, self.width, self.measure);
+            let latest = self.width - (self.measure)(&note, NOTE);
+            block.height += NOTE_HEIGHT;
+            let left = (area.left + BAR_PADDING).min(latest);
+            block.text(&note, left, block.height - 4.0, NOTE, Ink::Strong);
+        }
     }
 
     /// A bar of the usual length with one chord, or one for each half, needs no counting. In any

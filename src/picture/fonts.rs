@@ -32,7 +32,6 @@ impl Fonts {
         }
     }
 
-    #[cfg(feature = "gui")]
     pub fn built_in(&self) -> FontArc {
         self.loaded.borrow()[0].font.clone()
     }

@@ -95,7 +95,6 @@ impl<'a> Heatmap<'a> {
         wanted.clamp(1, block.eigenvalues.len())
     }
 
-    #[cfg(feature = "gui")]
     pub fn block_at(&self, time_s: f64) -> Option<usize> {
         let row = self.rows_in(Span::new(time_s, time_s)).start;
         Some(self.spectrum()?.block_of(row))

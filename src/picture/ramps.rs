@@ -8,7 +8,6 @@ use super::palette::{Rgb, mix};
 /// What a matrix is drawn on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Ground {
-    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     Dark,
     Light,
 }

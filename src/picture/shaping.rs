@@ -14,7 +14,6 @@ pub(super) struct Glyph {
     pub face: Typeface,
     pub id: GlyphId,
     /// The letter that it stands for, or the first of them.
-    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
     pub letter: char,
     pub advance: f32,
     /// From the pen, right and up.

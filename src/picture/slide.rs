@@ -11,7 +11,7 @@ use super::canvas::{Align, Canvas};
 use super::palette::{INK, Rgb};
 use super::{Heatmap, role_names, tint_colour};
 use crate::analysis::Analysis;
-use crate::form::{Level, Section};
+use crate::form::{Level, Notes, Section};
 use crate::support::bidi::apart;
 use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Span, clock};
@@ -23,9 +23,27 @@ const MARGIN_PX: f32 = 70.0;
 const BYLINE_PX: f32 = 30.0;
 const MARK_PX: f32 = 26.0;
 const SMALL_PX: f32 = 24.0;
+/// The longest list of parameters fits one line.
+const RECIPE_PX: f32 = 16.0;
+
+/// What a picture shows.
+pub(crate) struct Subject<'a> {
+    pub analysis: &'a Analysis,
+    pub title: String,
+    pub artist: Option<&'a str>,
+    pub level: &'a Level,
+    /// Those that it is one of.
+    pub levels: &'a [Level],
+    /// They are the user's, and not the method's.
+    pub is_own: bool,
+    pub notes: &'a Notes,
+}
 
 /// The sections, the loudness in their colours, and every level beneath.
-pub(crate) fn timeline_slide(analysis: &Analysis, level: &Level) -> RgbImage {
+pub(crate) fn timeline_slide(subject: &Subject) -> RgbImage {
+    let Subject {
+        analysis, level, ..
+    } = *subject;
     // As wide as a full-HD slide, which leaves room for its own title.
     const WIDTH_PX: u32 = 1920;
     const HEIGHT_PX: u32 = 800;
@@ -38,30 +56,44 @@ pub(crate) fn timeline_slide(analysis: &Analysis, level: &Level) -> RgbImage {
         canvas: Canvas::new(WIDTH_PX, HEIGHT_PX),
         axis,
     };
-    slide.line(&analysis.title(), 76.0, 58.0, INK);
-    slide.line(&byline(analysis), 134.0, BYLINE_PX, FAINT);
+    slide.line(&subject.title, 76.0, 58.0, INK);
+    slide.line(&byline(subject), 134.0, BYLINE_PX, FAINT);
     slide.ruler(200.0);
     for section in &level.sections {
         slide.block(section, 236.0..346.0);
     }
-    slide.loudness(&analysis.outline, level, 365.0..535.0);
-    slide.levels(&analysis.hierarchy.levels, level, 556.0..726.0);
-    slide.line(&footer(analysis, level), 756.0, SMALL_PX, FAINT);
+    slide.notes(subject, 364.0);
+    slide.loudness(&analysis.outline, level, 384.0..534.0);
+    if subject.levels.len() > 1 {
+        slide.levels(subject.levels, level, 550.0..716.0);
+    }
+    slide.line(&footer(subject), 742.0, SMALL_PX, FAINT);
+    slide.line(&analysis.recipe.in_words(), 774.0, RECIPE_PX, FAINT);
     slide.canvas.image
 }
 
-fn byline(analysis: &Analysis) -> String {
+fn byline(subject: &Subject) -> String {
+    let analysis = subject.analysis;
     let mut parts = Vec::new();
-    parts.extend(analysis.details.artist.as_deref().map(apart));
+    parts.extend(subject.artist.map(apart));
     parts.push(clock(analysis.details.duration_s, 0));
     parts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
     parts.join("  ·  ")
 }
 
-fn footer(analysis: &Analysis, level: &Level) -> String {
-    let sections = counted(level.sections.len(), "section");
-    let method = name_of(&analysis.method);
-    format!("{sections}. The thin rows are the levels of the {method} method, from coarse to fine.")
+fn footer(subject: &Subject) -> String {
+    let sections = counted(subject.level.sections.len(), "section");
+    let method = name_of(&subject.analysis.method);
+    match (subject.is_own, subject.levels.len()) {
+        (true, 1) => format!("{sections}, edited in songmap."),
+        (true, _) => format!(
+            "{sections}, edited in songmap. The thin rows are their levels, from coarse to fine."
+        ),
+        (false, 1) => format!("{sections}, by the {method} method."),
+        (false, _) => format!(
+            "{sections}. The thin rows are the levels of the {method} method, from coarse to fine."
+        ),
+    }
 }
 
 fn middle(px: &Range<f32>) -> f32 {
@@ -131,6 +163,21 @@ impl Timeline {
         }
     }
 
+    /// Each has the room up to the next.
+    fn notes(&mut self, subject: &Subject, y_px: f32) {
+        let notes = subject.notes.placed(subject.level);
+        for (index, (span, note)) in notes.iter().enumerate() {
+            let until_s = notes
+                .get(index + 1)
+                .map_or(self.axis.view.end_s, |next| next.0.start_s);
+            let x_px = extent(self.axis, Span::new(span.start_s, until_s));
+            let canvas = &mut self.canvas;
+            canvas.fill(x_px.start..x_px.start + 2.0, y_px - 16.0..y_px + 12.0, INK);
+            let text = canvas.shortened(&one_line(&note.text), SMALL_PX, length(&x_px) - 12.0);
+            canvas.text(&text, (x_px.start + 8.0, y_px), Align::Left, SMALL_PX, INK);
+        }
+    }
+
     fn loudness(&mut self, outline: &[f32], level: &Level, y_px: Range<f32>) {
         // Silence is still a line.
         const LEAST_HALF_PX: f32 = 1.0;
@@ -166,14 +213,21 @@ impl Timeline {
 }
 
 /// One matrix with its axes, the section colours along its edges, and its colour scale.
-pub(crate) fn matrix_slide(analysis: &Analysis, level: &Level, heatmap: &Heatmap) -> RgbImage {
+pub(crate) fn matrix_slide(subject: &Subject, heatmap: &Heatmap) -> RgbImage {
     const SIZE_PX: u32 = 1440;
+    let Subject {
+        analysis, level, ..
+    } = *subject;
     let mut slide = Plot {
         canvas: Canvas::new(SIZE_PX, SIZE_PX),
         view: Span::new(0.0, analysis.details.duration_s),
         heatmap,
     };
-    slide.heading(&analysis.title());
+    slide.heading(&subject.title);
+    let recipe = analysis.recipe.in_words();
+    slide
+        .canvas
+        .text(&recipe, (MARGIN_PX, 1418.0), Align::Left, RECIPE_PX, FAINT);
     slide.cells();
     slide.times_down(level);
     if heatmap.has_vectors() {

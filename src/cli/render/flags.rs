@@ -31,14 +31,12 @@ pub(in crate::cli) struct Flags {
     /// From 0.4 to 1.5; the pitch is kept
     #[arg(long, default_value_t = 1.0, allow_negative_numbers = true)]
     speed: f64,
-    /// From -12 to 12; 0.25 is 25 cents
-    #[arg(
-        long,
-        value_name = "SEMITONES",
-        default_value_t = 0.0,
-        allow_negative_numbers = true
-    )]
-    transpose: f64,
+    /// From -12 to 12; 0.25 is 25 cents [default: 0, or with --edits the stored pitch]
+    #[arg(long, value_name = "SEMITONES", allow_negative_numbers = true)]
+    pub(super) transpose: Option<f64>,
+    /// Use the sections, the grid, the pitch and the title that the window has stored for this song
+    #[arg(long)]
+    pub(super) edits: bool,
     /// Start at this time of the song
     #[arg(long, value_name = "TIME", value_parser = parse_time, allow_negative_numbers = true)]
     pub(super) from: Option<f64>,
@@ -87,15 +85,16 @@ pub(in crate::cli) struct Flags {
 
 impl Flags {
     pub(super) fn practice(&self) -> Result<Practice, Failure> {
-        if !(-12.0..=12.0).contains(&self.transpose) {
+        let transpose = self.transpose.unwrap_or(0.0);
+        if !(-12.0..=12.0).contains(&transpose) {
             let cause = "the transposition must be from -12 to 12 semitones";
             return Err(Failure::WrongCall(cause.into()));
         }
-        let semitones = self.transpose.round();
+        let semitones = transpose.round();
         let practice = Practice {
             speed: self.speed,
             semitones: semitones as i32,
-            cents: 100.0 * (self.transpose - semitones),
+            cents: 100.0 * (transpose - semitones),
             mix: self.mix,
             click: self.click,
             ..Practice::default()
@@ -109,7 +108,8 @@ impl Flags {
     }
 
     pub(super) fn needs_analysis(&self) -> bool {
-        self.is_arranged() || self.click || self.level.is_some() || self.rhythm.is_given()
+        let needs_grid = self.click || self.rhythm.is_given();
+        needs_grid || self.is_arranged() || self.level.is_some() || self.edits
     }
 
     pub(super) fn check(&self) -> Result<(), Failure> {

@@ -15,6 +15,7 @@ use flags::wrong_call;
 use summary::Summary;
 
 use super::eval::Report;
+use super::stored::Opening;
 use super::{Failure, about, fail, print, report};
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
@@ -44,21 +45,35 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     source
         .refuse_own_path(&flags.output)
         .map_err(|error| fail(&flags.output, error))?;
-    let job = Job { flags, practice };
+    let mut job = Job { flags, practice };
 
     let (sample_file, details) = job.on_song(|progress| SampleFile::decode(&source, progress))?;
     for warning in &details.warnings {
         job.warn(warning);
     }
     let sample_file = Arc::new(sample_file);
-    let open = || job.on_song(|progress| Song::open_with(source.clone(), &correction, progress));
-    let song = flags.needs_analysis().then(open).transpose()?;
+    let opening = Opening {
+        uses_edits: flags.edits,
+        corrections: &correction,
+        kinds: flags.level,
+    };
+    let open = || job.on_song(|progress| opening.open(source.clone(), progress));
+    let (song, edits) = flags.needs_analysis().then(open).transpose()?.unzip();
+    let edits = edits.unwrap_or_default();
+    if flags.transpose.is_none() {
+        job.practice.semitones = edits.playback.semitones;
+        job.practice.cents = edits.playback.cents;
+    }
+    let practice = job.practice;
     let no_grid = BeatGrid::default();
     let grid = song.as_ref().map_or(&no_grid, |song| &song.material.grid);
     if practice.click && !grid.has_pulse() {
         return Err(fail(&flags.song, "the song has no steady beat to click on"));
     }
-    let sections = song.as_ref().map(|song| job.sections(song)).transpose()?;
+    let sections = match edits.level() {
+        Some(own) => Some(own.clone()),
+        None => song.as_ref().map(|song| job.sections(song)).transpose()?,
+    };
     let arranged = match song.as_ref().zip(sections.as_ref()) {
         Some((song, sections)) if flags.is_arranged() => {
             job.arrange(song, sections, &sample_file)?

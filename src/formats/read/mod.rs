@@ -66,16 +66,11 @@ pub(crate) struct Reading {
     /// A name to show for each annotator. Empty, or one, where there is no choice.
     pub annotators: Vec<String>,
     /// The one that was read, from 0.
-    #[cfg_attr(
-        not(feature = "gui"),
-        allow(dead_code, reason = "only the window shows it")
-    )]
     pub annotator: usize,
     /// The last label has no end, and was left out for want of the song's duration.
     pub is_open_ended: bool,
 }
 
-#[cfg(feature = "gui")]
 pub(crate) fn is_annotation(path: &Path) -> bool {
     ANNOTATION_EXTENSIONS.iter().any(|known| {
         path.extension()

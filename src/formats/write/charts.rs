@@ -1,7 +1,7 @@
 //! The chart as plain text.
 
 use super::Export;
-use crate::chart::{Bar, CAVEAT, Chart, Line, Masthead, NO_CHORDS, Part};
+use crate::chart::{Bar, CAVEAT, Chart, Exception, Line, Masthead, NO_CHORDS, Part};
 use crate::chords::Notation;
 use crate::support::text::one_line;
 
@@ -12,7 +12,8 @@ const ORDER_WIDTH: usize = 80;
 
 impl Export<'_> {
     pub(super) fn chart(&self) -> Chart {
-        Chart::new(self.sections(), &self.analysis.grid, self.heard, self.edits)
+        let level = self.sections();
+        Chart::new(level, &self.analysis.grid, self.heard, self.edits).with_notes(self.notes, level)
     }
 
     pub(super) fn masthead(&self, chart: &Chart) -> Masthead {
@@ -22,8 +23,8 @@ impl Export<'_> {
         directions.extend(chart.tempo_bpm.map(|bpm| format!("{bpm:.0} bpm")));
         directions.extend(chart.metre.map(|metre| format!("in {metre}")));
         Masthead {
-            title: one_line(&self.analysis.title()),
-            artist: self.analysis.details.artist.as_deref().map(one_line),
+            title: one_line(&self.name()),
+            artist: self.artist.map(one_line),
             directions,
         }
     }
@@ -52,7 +53,7 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
 
     let mut rows = order(chart);
     for part in &chart.parts {
-        let remarks = chart.remarks(part, notation);
+        let remarks = [chart.remarks(part, notation), part.notes.clone()].concat();
         let mut heading = format!("[{}]", part.title());
         if !remarks.is_empty() {
             heading += &format!("  {}", remarks.join("; "));
@@ -129,12 +130,15 @@ fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec
     let mut rows: Vec<String> = Vec::new();
     for (bar, place) in line.bars.iter().zip(line.indent..) {
         let left = place * place_width(width) + "| ".len();
-        for exception in &bar.exceptions {
-            let note = format!(
-                "({}: {})",
+        let variant = |exception: &Exception| {
+            format!(
+                "{}: {}",
                 exception.when(),
                 part.typed(&exception.chords, notation)
-            );
+            )
+        };
+        for text in bar.exceptions.iter().map(variant).chain(bar.notes.clone()) {
+            let note = format!("({text})");
             match rows.iter_mut().find(|row| row.chars().count() < left) {
                 Some(row) => *row = format!("{row:left$}{note}"),
                 None => rows.push(format!("{:left$}{note}", "")),

@@ -86,7 +86,7 @@ fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<Str
         format!("{{start_of_grid: shape=\"{margin}+{BARS_IN_LINE}x{beats}+1\" label=\"{label}\"}}")
     };
     let mut rows = vec![start];
-    let mut notes = chart.remarks(part, notation);
+    let mut notes = [chart.remarks(part, notation), part.notes.clone()].concat();
     let mut ending_above: &[usize] = &[];
     for line in &part.lines {
         // An ending has a row of its own, with its passes in the margin.
@@ -108,8 +108,9 @@ fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<Str
             let row = format!("{margin} {sign} {} {end}", cells.join(" | "));
             rows.push(row.trim_start().into());
             for (bar, number) in bars.iter().zip(1..) {
+                let place = format!("line {}, bar {number}", rows.len() - 1);
+                notes.extend(bar.notes.iter().map(|note| format!("{place}: {note}")));
                 notes.extend(bar.exceptions.iter().map(|exception| {
-                    let place = format!("line {}, bar {number}", rows.len() - 1);
                     let chords = known_notes(&part.typed(&exception.chords, notation));
                     format!("{} time, {place}: {chords}", exception.when())
                 }));

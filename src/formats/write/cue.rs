@@ -40,10 +40,10 @@ pub(super) fn sheet(export: &Export, folder: Option<&Path>) -> Result<String> {
         "WAVE"
     };
     let mut sheet = format!("REM DURATION {}\n", seconds(level.span().end_s));
-    if let Some(artist) = &analysis.details.artist {
+    if let Some(artist) = export.artist {
         sheet += &format!("PERFORMER {}\n", quoted(artist));
     }
-    sheet += &format!("TITLE {}\n", quoted(&analysis.title()));
+    sheet += &format!("TITLE {}\n", quoted(&export.name()));
     sheet += &format!("FILE {} {kind}\n", quoted(&file));
     Ok(sheet + &lines(level, track))
 }

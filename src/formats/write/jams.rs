@@ -1,15 +1,15 @@
-//! A result as JAMS: the sections, every level, the beats, the roles, the chords and the keys.
+//! A result as JAMS: the sections, every level, the beats, the roles, the chords, the keys and
+//! the notes.
 
 use super::{Export, chords};
-use crate::form::{Hierarchy, Level, Section};
-use crate::formats::jams::{
-    Annotation, Document, EDITED, Empty, FileMetadata, Observation, ROLES, Value,
-};
+use crate::form::methods::VERSION;
+use crate::form::{Level, Note, Section};
+use crate::formats::jams::{Annotation, Document, EDITED, FileMetadata, Observation, ROLES, Value};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 use crate::support::text::name_of;
 
-pub(super) fn document(export: &Export) -> Document<Value, Empty> {
+pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
     let analysis = export.analysis;
     let chosen = export.sections();
     let method = format!("method {}", name_of(&analysis.method));
@@ -20,7 +20,7 @@ pub(super) fn document(export: &Export) -> Document<Value, Empty> {
     };
     let mut annotations = vec![
         segments(chosen, source, Section::label),
-        levels(&analysis.hierarchy, &method),
+        levels(export.levels(), source),
         beats(&analysis.grid),
     ];
     if chosen.sections.iter().any(|section| section.role.is_some()) {
@@ -28,11 +28,26 @@ pub(super) fn document(export: &Export) -> Document<Value, Empty> {
     }
     annotations.extend(chords::jams_annotations(export));
 
-    let artist = analysis.details.artist.as_deref().unwrap_or_default();
+    let notes = export.placed_notes();
+    if !notes.is_empty() {
+        let tag =
+            |(span, note): (Span, &Note)| Observation::new(span, Value::Text(note.text.clone()));
+        annotations.push(Annotation::new(
+            "tag_open",
+            EDITED,
+            notes.into_iter().map(tag),
+        ));
+    }
+
+    let artist = export.artist.unwrap_or_default();
     Document {
-        file_metadata: FileMetadata::new(&analysis.title(), artist, analysis.details.duration_s),
+        file_metadata: FileMetadata::new(&export.name(), artist, analysis.details.duration_s),
         annotations,
-        sandbox: Empty {},
+        sandbox: serde_json::json!({
+            "method": name_of(&analysis.method),
+            "parameters": analysis.recipe.parameters(),
+            "version": VERSION,
+        }),
     }
 }
 
@@ -49,9 +64,9 @@ fn role(section: &Section) -> &str {
     }
 }
 
-fn levels(hierarchy: &Hierarchy, source: &str) -> Annotation<Value> {
+fn levels(levels: &[Level], source: &str) -> Annotation<Value> {
     let mut data = Vec::new();
-    for (level, own) in hierarchy.levels.iter().enumerate() {
+    for (level, own) in levels.iter().enumerate() {
         for section in &own.sections {
             let label = section.label.clone();
             data.push(Observation::new(

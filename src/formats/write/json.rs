@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
 use crate::chords::key_name;
+use crate::form::methods::VERSION;
 use crate::form::{Level, Role, Section};
 use crate::rhythm::Beat;
 use crate::support::Span;
@@ -30,6 +31,26 @@ pub(super) struct Document<'a> {
     keys: Vec<KeyEntry>,
     chords: Vec<ChordEntry>,
     sung: Vec<SpanEntry>,
+    parameters: serde_json::Map<String, serde_json::Value>,
+    version: &'static str,
+    notes: Vec<TextEntry<'a>>,
+}
+
+#[derive(Serialize)]
+struct TextEntry<'a> {
+    start: f64,
+    end: f64,
+    text: &'a str,
+}
+
+impl<'a> TextEntry<'a> {
+    fn new(span: Span, text: &'a str) -> Self {
+        Self {
+            start: span.start_s,
+            end: span.end_s,
+            text,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -73,11 +94,12 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
     let key = harmony.key_in(Span::new(0.0, details.duration_s));
     let mut warnings: Vec<String> = details.warnings.iter().map(ToString::to_string).collect();
     warnings.extend(analysis.remark.map(String::from));
+    let notes = export.placed_notes().into_iter();
     let path = analysis.source.path();
     Document {
         file: path.map(|path| path.to_string_lossy().into()),
-        title: details.title.as_deref(),
-        artist: details.artist.as_deref(),
+        title: export.title,
+        artist: export.artist,
         duration: details.duration_s,
         tempo: grid.tempo_bpm().map(|bpm| (bpm * 100.0).round() / 100.0),
         metre: grid.metre(),
@@ -87,11 +109,16 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
         warnings,
         level: export.own.is_none().then_some(export.level),
         sections: export.sections().sections.iter().map(section).collect(),
-        levels: analysis.hierarchy.levels.iter().map(level).collect(),
+        levels: export.levels().iter().map(level).collect(),
         beats: grid.beats.iter().map(beat).collect(),
         keys: key_entries(&harmony),
         chords: chord_entries(&harmony),
         sung: analysis.voice.stretches.iter().map(span).collect(),
+        parameters: analysis.recipe.parameters(),
+        version: VERSION,
+        notes: notes
+            .map(|(span, note)| TextEntry::new(span, &note.text))
+            .collect(),
     }
 }
 

@@ -4,11 +4,11 @@
 use std::io;
 
 use super::Export;
-use crate::form::{Level, Section};
+use crate::form::{Level, Note, Section};
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
 use crate::support::text::{counted, name_of, one_line};
-use crate::support::{Result, clock};
+use crate::support::{Result, Span, clock};
 
 /// `line` gets each section with its number, from 1.
 pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {
@@ -33,7 +33,7 @@ pub(super) fn table(export: &Export) -> String {
         let title = one_line(&section.title());
         format!("{start:>9}  {end:>9}  {length_s:>7.1} s  {title}")
     });
-    let title = one_line(&export.analysis.title());
+    let title = one_line(&export.name());
     format!("{title} ({})\n{HEADER}\n{rows}", facts(export))
 }
 
@@ -42,7 +42,10 @@ fn facts(export: &Export) -> String {
     let level = export.sections();
     let mut facts = vec![clock(analysis.details.duration_s, 0)];
     facts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
-    let method = format!("{} {}", name_of(&analysis.method), level.parameter);
+    let method = match export.own {
+        Some(_) => "my sections".into(),
+        None => format!("{} {}", name_of(&analysis.method), level.parameter),
+    };
     facts.push(method.trim().into());
     let sections = counted(level.sections.len(), "section");
     facts.push(format!("{sections} of {}", counted(level.kinds(), "kind")));
@@ -58,22 +61,23 @@ pub(super) fn lab(level: &Level) -> String {
     })
 }
 
-pub(super) fn audacity(level: &Level) -> String {
-    lines(level, |_, section| {
+/// Notes follow the sections, as point labels.
+pub(super) fn audacity(export: &Export) -> String {
+    let mut text = lines(export.sections(), |_, section| {
         let title = one_line(&section.title());
         format!("{:.6}\t{:.6}\t{title}", section.start_s(), section.end_s())
-    })
+    });
+    for (span, note) in export.placed_notes() {
+        text += &format!("{0:.6}\t{0:.6}\t{1}\n", span.start_s, one_line(&note.text));
+    }
+    text
 }
 
-fn spreadsheet<const N: usize>(
-    header: [&str; N],
-    level: &Level,
-    row: impl Fn(usize, &Section) -> [String; N],
-) -> Result<String> {
+fn spreadsheet(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(header).map_err(io::Error::from)?;
-    for (section, number) in level.sections.iter().zip(1..) {
-        let cells = row(number, section).map(|cell| as_plain_text(&cell));
+    for row in rows {
+        let cells = row.iter().map(|cell| as_plain_text(cell));
         writer.write_record(cells).map_err(io::Error::from)?;
     }
     let bytes = writer
@@ -92,25 +96,36 @@ fn as_plain_text(cell: &str) -> String {
     }
 }
 
-pub(super) fn csv(level: &Level) -> Result<String> {
-    let header = ["start", "end", "level", "label", "role"];
-    spreadsheet(header, level, |_, section| {
-        [
+pub(super) fn csv(export: &Export) -> Result<String> {
+    let notes = export.placed_notes();
+    let mut header = vec!["start", "end", "level", "label", "role"];
+    header.extend((!notes.is_empty()).then_some("comments"));
+    let row = |section: &Section| {
+        let own = notes
+            .iter()
+            .filter(|(span, _)| section.span.contains(span.start_s));
+        let comments: Vec<&str> = own.map(|(_, note)| note.text.as_str()).collect();
+        let mut cells = vec![
             seconds(section.start_s()),
             seconds(section.end_s()),
             // TiLiA wants a level, and counts from 1.
             "1".into(),
             section.label.clone(),
             section.role.map_or("", |role| role.name()).into(),
-        ]
-    })
+            comments.join("; "),
+        ];
+        cells.truncate(header.len());
+        cells
+    };
+    spreadsheet(&header, export.sections().sections.iter().map(row))
 }
 
-pub(super) fn reaper(level: &Level) -> Result<String> {
+/// Sections are regions, and notes are markers.
+pub(super) fn reaper(export: &Export) -> Result<String> {
     let header = ["#", "Name", "Start", "End", "Length", "Color"];
-    spreadsheet(header, level, |number, section| {
+    let region = |(section, number): (&Section, usize)| {
         let [red, green, blue] = tint_colour(section.tint);
-        [
+        vec![
             format!("R{number}"),
             section.title(),
             clock(section.start_s(), 3),
@@ -118,7 +133,19 @@ pub(super) fn reaper(level: &Level) -> Result<String> {
             clock(section.span.duration_s(), 3),
             format!("{red:02X}{green:02X}{blue:02X}"),
         ]
-    })
+    };
+    let marker = |((span, note), number): ((Span, &Note), usize)| {
+        let mut cells = vec![
+            format!("M{number}"),
+            note.text.clone(),
+            clock(span.start_s, 3),
+        ];
+        cells.resize(header.len(), String::new());
+        cells
+    };
+    let regions = export.sections().sections.iter().zip(1..).map(region);
+    let markers = export.placed_notes().into_iter().zip(1..).map(marker);
+    spreadsheet(&header, regions.chain(markers))
 }
 
 pub(super) fn ffmetadata(level: &Level) -> String {

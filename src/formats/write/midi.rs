@@ -100,7 +100,7 @@ fn track(events: &[Event]) -> Track<'_> {
 }
 
 fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
-    let mut events = vec![Event::track_name(&export.analysis.title())];
+    let mut events = vec![Event::track_name(&export.name())];
     for metre in &map.metres {
         let signature = MetaMessage::TimeSignature(
             metre.count,
@@ -123,6 +123,10 @@ fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
     events.extend(export.sections().sections.iter().map(|section| Event {
         tick: map.tick_at(section.start_s()),
         what: What::Marker(one_line(&section.title())),
+    }));
+    events.extend(export.placed_notes().into_iter().map(|(span, note)| Event {
+        tick: map.tick_at(span.start_s),
+        what: What::Marker(one_line(&note.text)),
     }));
     events
 }

@@ -19,25 +19,27 @@ mod tempo_map;
 use std::io::Write;
 use std::path::Path;
 
-use image::ImageEncoder;
-
 use super::Format;
 use crate::analysis::Analysis;
 use crate::audio::refuse_sound_file;
 use crate::chords::{Harmony, HarmonyEdits, Notation};
-use crate::form::Level;
 use crate::form::methods::MatrixKind;
-use crate::picture::{Heatmap, matrix_slide, timeline_slide};
+use crate::form::{Hierarchy, Level, Note, Notes};
+use crate::picture::{Heatmap, Subject, matrix_slide, timeline_slide};
 use crate::support::atomic::{Destination, write_atomically};
-use crate::support::{Error, Progress, Result};
+use crate::support::{Error, Progress, Result, Span};
 
 pub(crate) struct Export<'a> {
     pub analysis: &'a Analysis,
     pub format: Format,
     /// The level that the matrices stand at.
     pub level: usize,
-    /// The user's own sections, to be written in place of that level's.
-    pub own: Option<Level>,
+    /// The user's own sections, to be written in place of the method's.
+    pub own: Option<Hierarchy>,
+    pub notes: &'a Notes,
+    /// From the tags, unless the user has corrected them.
+    pub title: Option<&'a str>,
+    pub artist: Option<&'a str>,
     pub matrix: Option<MatrixKind>,
     /// The chords and keys before the user's `edits`. Empty unless [`Format::has_chords`].
     pub heard: &'a Harmony,
@@ -71,6 +73,9 @@ impl<'a> Export<'a> {
             format,
             level: analysis.hierarchy.chosen,
             own: None,
+            notes: Notes::NONE,
+            title: analysis.details.title.as_deref(),
+            artist: analysis.details.artist.as_deref(),
             matrix: None,
             heard: &analysis.harmony,
             edits: HarmonyEdits::NONE,
@@ -79,9 +84,35 @@ impl<'a> Export<'a> {
     }
 
     fn sections(&self) -> &Level {
-        self.own
-            .as_ref()
-            .unwrap_or(&self.analysis.hierarchy.levels[self.level])
+        let found = &self.analysis.hierarchy.levels[self.level];
+        self.own.as_ref().map_or(found, Hierarchy::chosen)
+    }
+
+    /// Those that the sections are one of.
+    fn levels(&self) -> &[Level] {
+        &self.own.as_ref().unwrap_or(&self.analysis.hierarchy).levels
+    }
+
+    fn placed_notes(&self) -> Vec<(Span, &Note)> {
+        self.notes.placed(self.sections())
+    }
+
+    /// The title, or else the file's name.
+    fn name(&self) -> String {
+        self.title
+            .map_or_else(|| self.analysis.source.stem(), String::from)
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        Subject {
+            analysis: self.analysis,
+            title: self.name(),
+            artist: self.artist,
+            level: self.sections(),
+            levels: self.levels(),
+            is_own: self.own.is_some(),
+            notes: self.notes,
+        }
     }
 
     /// The chords and keys as the user has corrected them.
@@ -109,7 +140,6 @@ impl<'a> Export<'a> {
     }
 
     /// The chart as a page to print, whatever the format.
-    #[cfg(feature = "gui")]
     pub fn save_pdf(&self, path: &Path) -> Result<()> {
         self.spare_sound(path)?;
         let chart = self.chart();
@@ -129,9 +159,9 @@ impl<'a> Export<'a> {
             Format::Json => json_line(&json::document(self))?,
             Format::Jams => json_line(&jams::document(self))?,
             Format::Lab => lists::lab(level),
-            Format::Audacity => lists::audacity(level),
-            Format::Csv => lists::csv(level)?,
-            Format::Reaper => lists::reaper(level)?,
+            Format::Audacity => lists::audacity(self),
+            Format::Csv => lists::csv(self)?,
+            Format::Reaper => lists::reaper(self)?,
             Format::Cue => cue::sheet(self, None)?,
             Format::Ffmetadata => lists::ffmetadata(level),
             Format::Chart => charts::text(self),
@@ -152,20 +182,24 @@ impl<'a> Export<'a> {
     }
 
     fn write_png(&self, output: &mut dyn Write) -> Result<()> {
+        let subject = self.subject();
         let image = match self.heatmap() {
-            Some(heatmap) => matrix_slide(self.analysis, self.sections(), &heatmap),
-            None => timeline_slide(self.analysis, self.sections()),
+            Some(heatmap) => matrix_slide(&subject, &heatmap),
+            None => timeline_slide(&subject),
         };
-        let mut bytes = Vec::new();
-        let encoder = image::codecs::png::PngEncoder::new(&mut bytes);
-        encoder
-            .write_image(
-                &image,
-                image.width(),
-                image.height(),
-                image::ExtendedColorType::Rgb8,
-            )
-            .map_err(std::io::Error::other)?;
-        Ok(output.write_all(&bytes)?)
+        let bytes = png_bytes(&image, self.analysis.recipe.in_words());
+        Ok(output.write_all(&bytes.map_err(std::io::Error::other)?)?)
     }
+}
+
+fn png_bytes(image: &image::RgbImage, made_with: String) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.add_text_chunk("Software".into(), made_with)?;
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(image)?;
+    writer.finish()?;
+    Ok(bytes)
 }

@@ -95,8 +95,8 @@ impl Export<'_> {
         Ok(Track {
             skipped_s: details.skipped_s,
             path: path::absolute(path)?,
-            title: self.analysis.title(),
-            artist: details.artist.clone(),
+            title: self.name(),
+            artist: self.artist.map(String::from),
             key: self.harmony().key_in(self.sections().span()),
             grid: self.analysis.grid.clone(),
             sections: self.sections().clone(),
