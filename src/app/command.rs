@@ -43,6 +43,7 @@ pub(crate) enum Command {
 
     SetMethod(Method),
     SetSettings(Settings),
+    CopyAsCommand,
     Analyse,
     Cancel,
 

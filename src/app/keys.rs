@@ -10,6 +10,7 @@ use super::{Command, State};
 
 pub(crate) const PLAIN: Modifiers = Modifiers::NONE;
 pub(crate) const SHIFT: Modifiers = Modifiers::SHIFT;
+pub(crate) const ALT: Modifiers = Modifiers::ALT;
 pub(crate) const CONTROL: Modifiers = Modifiers::COMMAND;
 
 pub(crate) struct Shortcut {
@@ -100,12 +101,15 @@ fn bound_to(key: Key, modifiers: Modifiers) -> Option<(Command, bool)> {
     for shortcut in groups().into_iter().flat_map(|(_, shortcuts)| shortcuts) {
         for (wanted, own, command) in shortcut.bindings {
             if own == key && modifiers.matches_logically(wanted) {
-                matches.push((wanted.shift, (command, shortcut.repeats_while_held)));
+                matches.push((
+                    (wanted.shift, wanted.alt),
+                    (command, shortcut.repeats_while_held),
+                ));
             }
         }
     }
     // Some keyboards need Shift for a sign, so a binding without Shift serves if none has it.
-    let best = matches.into_iter().max_by_key(|(has_shift, _)| *has_shift);
+    let best = matches.into_iter().max_by_key(|(modifiers, _)| *modifiers);
     best.map(|(_, bound)| bound)
 }
 

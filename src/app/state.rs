@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use clap::ValueEnum;
 use eframe::egui::Context;
 
 use super::Command;
@@ -15,9 +16,11 @@ use super::shell::{Severity, Shell};
 use super::song::{Loaded, MethodChoice, OpenSong};
 use crate::audio::Source;
 use crate::document::History;
+use crate::form::methods::Method;
 use crate::formats::is_annotation;
 use crate::sound::player::{Device, Player};
 use crate::support::Progress;
+use crate::support::text::name_of;
 
 /// From one frame to the next while the song plays, and while a progress bar moves.
 const PLAYING_FRAME: Duration = Duration::from_millis(33);
@@ -37,12 +40,14 @@ impl State {
     pub fn new(context: Context, mut player: Player, folder: Option<PathBuf>) -> Self {
         let shell = Shell::new(context, folder);
         player.set_volume(shell.preferences.volume);
+        let mut choice = MethodChoice::default();
+        choice.method = Method::from_str(&shell.preferences.method, true).unwrap_or_default();
         Self {
             shell,
             player,
             files: Files::default(),
             library: Library::default(),
-            choice: MethodChoice::default(),
+            choice,
             song: None,
             parts: Parts::default(),
         }
@@ -112,6 +117,7 @@ impl State {
 
     /// The system may end the program without asking, as at a logout. What can be finished, is.
     pub fn finish(&mut self) {
+        self.leave_bookmark();
         self.depart(|leaving| {
             leaving.finish();
             None
@@ -162,7 +168,11 @@ impl State {
             StopOpening => self.files.opening = None,
             CancelExport(index) => self.files.cancel_export(index),
 
-            SetMethod(method) => self.choice.method = method,
+            SetMethod(method) => {
+                self.choice.method = method;
+                self.shell.preferences.method = name_of(&method);
+            }
+            CopyAsCommand => self.at_desk(|_, desk| files::copy_as_command(desk)),
             SetSettings(settings) => self.choice.set_settings(settings),
             Analyse => self.at_desk(|_, desk| desk.song.analyse_again()),
             Cancel => {
@@ -219,12 +229,19 @@ impl State {
         };
         match decide(&mut leaving) {
             None => {}
-            Some(Departure::Quit) => leaving.quit(),
+            Some(Departure::Quit) => {
+                leaving.quit();
+                self.leave_bookmark();
+            }
             Some(Departure::Open { source, plays }) => {
                 self.files.open_song(source, plays, &self.shell)
             }
             Some(Departure::Show { loaded, plays }) => self.show_song(loaded, plays),
         }
+    }
+
+    fn leave_bookmark(&mut self) {
+        self.at_desk(|parts, desk| parts.practice.leave(desk));
     }
 
     fn use_chosen(&mut self, purpose: Purpose, path: PathBuf) {
@@ -275,6 +292,7 @@ impl State {
     }
 
     fn show_song(&mut self, loaded: Arc<Loaded>, plays: bool) {
+        self.leave_bookmark();
         self.shell.notices.clear();
         self.shell.sheet = None;
         self.files.outdate_dialog();
@@ -282,6 +300,7 @@ impl State {
         self.player.load(loaded.recording.clone());
         self.parts = Parts::default();
         self.song = Some(OpenSong::new(loaded.clone(), &mut self.shell));
+        self.at_desk(|parts, desk| parts.practice.resume(desk));
         // The stored speed must be in force before the first sound.
         self.follow();
         if plays {

@@ -37,7 +37,6 @@ pub(crate) enum ChordCommand {
 pub(crate) struct Charting {
     heard: Derived<GridCorrections, Arc<Harmony>>,
     shown: Derived<ChordInputs, ShownChords>,
-    pub naming: Naming,
 }
 
 impl Part for Charting {
@@ -54,7 +53,7 @@ impl Part for Charting {
 
     fn apply(&mut self, command: ChordCommand, desk: &mut Desk) {
         match command {
-            ChordCommand::Name(naming) => self.naming = naming,
+            ChordCommand::Name(naming) => desk.song.keep(|edits| edits.naming = naming),
             ChordCommand::Correct(time_s) => self.ask_for_chord(time_s, desk),
             ChordCommand::CorrectHere => self.ask_for_chord(desk.player.here_s(), desk),
             ChordCommand::Set(spans, chord) => {
@@ -90,6 +89,7 @@ impl Part for Charting {
                 analysis: Same(analysis.clone()),
                 heard: Same(heard.clone()),
                 edits: effective.edits.harmony.clone(),
+                notes: effective.edits.notes.clone(),
                 level: effective.sections_within_tracks().fitted(song.track()),
             };
             self.shown.compute(inputs, ShownChords::new);
@@ -116,7 +116,7 @@ impl Charting {
     /// Chords and keys are written as much higher as the song is played.
     pub fn notation(&self, song: &OpenSong) -> Notation {
         Notation {
-            naming: self.naming,
+            naming: song.edits().naming,
             semitones: song.history.shown().playback.semitones,
         }
     }

@@ -7,7 +7,7 @@ use crate::analysis::Analysis;
 use crate::app::background::Same;
 use crate::chart::Chart;
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key};
-use crate::form::Level;
+use crate::form::{Level, Notes};
 use crate::support::Span;
 
 /// All that they follow from.
@@ -16,6 +16,7 @@ pub(super) struct ChordInputs {
     pub analysis: Same<Analysis>,
     pub heard: Same<Harmony>,
     pub edits: HarmonyEdits,
+    pub notes: Notes,
     /// The sections of the current track.
     pub level: Level,
 }
@@ -58,9 +59,11 @@ impl ShownChords {
             analysis,
             heard,
             edits,
+            notes,
             level,
         } = &self.inputs;
-        let chart = || Chart::new(level, &analysis.0.grid, &heard.0, edits);
+        let chart =
+            || Chart::new(level, &analysis.0.grid, &heard.0, edits).with_notes(notes, level);
         self.chart.get_or_init(|| Arc::new(chart()))
     }
 

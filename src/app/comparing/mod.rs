@@ -2,6 +2,7 @@
 
 pub(crate) mod view;
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use eframe::egui::Key;
@@ -15,22 +16,24 @@ use crate::app::parts::{Desk, Part};
 use crate::app::shell::{Severity, Sheet};
 use crate::app::song::{NamedLevel, RowId};
 use crate::document::{Edits, Store};
-use crate::eval::{aligned, boundaries, pairwise};
-use crate::form::{Edit, Level};
+use crate::eval::{aligned, boundaries, l_measure, pairwise};
+use crate::form::{Hierarchy, Level, LevelEdit};
 use crate::formats::{Reading, read_annotator, read_for};
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 
 const MAX_PINS: usize = 4;
+/// More would push the matrices out of a small window.
+const MAX_REFERENCE_ROWS: usize = 3;
 /// Of the things that had to be mended in a file, a message has room for this many.
 const MAX_NOTES: usize = 4;
 
 /// An annotation to compare with.
 pub(crate) struct Reference {
     pub path: PathBuf,
-    pub level: Level,
-    /// The same, in the colours of the kinds that it matches.
-    pub coloured: Level,
+    pub hierarchy: Hierarchy,
+    /// Its levels, in the colours of the kinds that they match.
+    pub coloured: Vec<Level>,
     /// The names of all who annotated the song in this file.
     pub annotators: Vec<String>,
     /// Whose sections these are.
@@ -38,6 +41,14 @@ pub(crate) struct Reference {
 }
 
 impl Reference {
+    /// Those that get a row: all, or the chosen one and its neighbours.
+    pub fn shown_levels(&self) -> Range<usize> {
+        let count = self.coloured.len();
+        let shown = count.min(MAX_REFERENCE_ROWS);
+        let first = self.hierarchy.chosen.saturating_sub(1).min(count - shown);
+        first..first + shown
+    }
+
     pub fn name(&self) -> String {
         file_name(&self.path)
     }
@@ -76,6 +87,21 @@ impl Agreement {
     }
 }
 
+/// How a hierarchy agrees with the reference.
+struct Scorecard {
+    levels: Vec<Agreement>,
+    l_measure: f64,
+}
+
+impl Scorecard {
+    fn new(levels: &[Level], reference: &Hierarchy, progress: &Progress) -> Result<Self> {
+        Ok(Self {
+            levels: Agreement::of_each(levels, reference.chosen(), progress)?,
+            l_measure: l_measure(reference, levels).f,
+        })
+    }
+}
+
 #[derive(Clone)]
 pub(crate) enum CompareCommand {
     Read(PathBuf),
@@ -95,7 +121,8 @@ struct Contents {
 #[derive(Default)]
 pub(crate) struct Comparing {
     reading: Option<Task<Contents>>,
-    scores: Derived<(Same<Analysis>, Level), Vec<Agreement>>,
+    scores: Derived<(Same<Analysis>, Hierarchy), Scorecard>,
+    own_scores: Derived<[Hierarchy; 2], Scorecard>,
 }
 
 impl Part for Comparing {
@@ -130,37 +157,53 @@ impl Part for Comparing {
         {
             show(contents, desk);
         }
-        let Some((analysis, reference)) =
-            desk.song.analysis.clone().zip(desk.song.reference.as_mut())
-        else {
-            self.scores = Derived::default();
-            return;
-        };
-        reference
-            .coloured
-            .colour_like(&analysis.hierarchy.levels[desk.song.level]);
-        let inputs = (Same(analysis), reference.level.clone());
-        let failure = "The levels cannot be scored";
-        self.scores.ask(
-            &desk.shell.context,
-            inputs,
-            failure,
-            |(analysis, truth), progress| {
-                Agreement::of_each(&analysis.0.hierarchy.levels, &truth, progress)
-            },
-        );
-        desk.shell.unless_failed(self.scores.poll());
+        self.score(desk);
+        let song = &mut *desk.song;
+        if let Some((model, reference)) = song
+            .row(song.main_row())
+            .cloned()
+            .zip(song.reference.as_mut())
+        {
+            for level in reference.shown_levels() {
+                reference.coloured[level].colour_like(&model);
+            }
+        }
     }
 
     fn is_busy(&self) -> bool {
-        self.reading.is_some() || self.scores.task().is_some()
+        self.reading.is_some() || self.scores.task().is_some() || self.own_scores.task().is_some()
     }
 }
 
 impl Comparing {
     /// With the reference, for each level. Empty until it is worked out.
     pub fn agreement(&self) -> &[Agreement] {
-        self.scores.fresh().map_or(&[], Vec::as_slice)
+        self.scores.fresh().map_or(&[], |card| &card.levels)
+    }
+
+    fn score(&mut self, desk: &mut Desk) {
+        let song = &*desk.song;
+        let Some((analysis, reference)) = song.analysis.clone().zip(song.reference.as_ref()) else {
+            self.scores = Derived::default();
+            self.own_scores = Derived::default();
+            return;
+        };
+        let context = &desk.shell.context;
+        let failure = "The levels cannot be scored";
+        let inputs = (Same(analysis), reference.hierarchy.clone());
+        self.scores
+            .ask(context, inputs, failure, |(analysis, truth), progress| {
+                Scorecard::new(&analysis.0.hierarchy.levels, &truth, progress)
+            });
+        if let Some(own) = song.edits().sections.clone() {
+            let inputs = [own, reference.hierarchy.clone()];
+            self.own_scores
+                .ask(context, inputs, failure, |[own, truth], progress| {
+                    Scorecard::new(&own.levels, &truth, progress)
+                });
+        }
+        desk.shell.unless_failed(self.scores.poll());
+        desk.shell.unless_failed(self.own_scores.poll());
     }
 
     fn read(&mut self, path: PathBuf, annotator: Option<usize>, desk: &Desk) {
@@ -183,15 +226,15 @@ impl Comparing {
 
     fn remove(&mut self, row: RowId, desk: &mut Desk) {
         let song = &mut *desk.song;
-        song.active = RowId::Method;
+        song.active = song.main_row();
         match row {
             RowId::Pinned(index) if index < song.pins.len() => drop(song.pins.remove(index)),
-            RowId::Reference => {
+            RowId::Reference(_) => {
                 song.reference = None;
                 self.reading = None;
             }
             RowId::Mine => {
-                editing::keep(song, &Edit::Discard);
+                editing::keep(song, LevelEdit::Discard);
                 desk.shell
                     .hint("Your sections were deleted. Ctrl+Z brings them back.");
             }
@@ -216,15 +259,21 @@ fn show(contents: Contents, desk: &mut Desk) {
     let Some(reading) = contents.sections else {
         return;
     };
-    let notes = &reading.notes[..reading.notes.len().min(MAX_NOTES)];
+    let mut notes = reading.notes[..reading.notes.len().min(MAX_NOTES)].to_vec();
+    let count = reading.hierarchy.levels.len();
+    if count > MAX_REFERENCE_ROWS {
+        notes.push(format!(
+            "{MAX_REFERENCE_ROWS} of its {count} levels are shown, and all count for L"
+        ));
+    }
     if !notes.is_empty() {
         let text = format!("{}: {}.", file_name(&contents.path), notes.join("; "));
         desk.shell.notify(Severity::Warning, text);
     }
     desk.song.reference = Some(Reference {
         path: contents.path,
-        level: reading.hierarchy.chosen().clone(),
-        coloured: reading.hierarchy.chosen().clone(),
+        coloured: reading.hierarchy.levels.clone(),
+        hierarchy: reading.hierarchy,
         annotators: reading.annotators,
         annotator: reading.annotator,
     });

@@ -1,4 +1,4 @@
-//! The line about the reference: whose it is, and how the level on screen scores against it.
+//! The line about the reference: whose it is, and how the active row scores against it.
 
 use eframe::egui::{Button, RichText, Ui};
 
@@ -10,7 +10,7 @@ use crate::app::song::{OpenSong, RowId};
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
-use crate::support::text::one_line;
+use crate::support::text::{name_of, one_line};
 
 /// With longer names the line does not fit the smallest window.
 const FILE_NAME_CHARACTERS: usize = 22;
@@ -35,7 +35,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             ui,
             "Take over",
             "Make the reference your own sections",
-            EditCommand::TakeOver(RowId::Reference).into(),
+            EditCommand::TakeOver(RowId::Reference(reference.hierarchy.chosen)).into(),
         );
     });
 }
@@ -63,25 +63,40 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
     ));
 }
 
+/// The user's, unless they have none or have turned to the method's row.
 fn scores(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let Some(best) = Agreement::best(scene.parts.comparing.agreement()) else {
+    let comparing = &scene.parts.comparing;
+    let own = song
+        .edits()
+        .sections
+        .as_ref()
+        .filter(|_| song.active != RowId::Method);
+    let (whose, card, level) = match (own, &song.analysis) {
+        (Some(own), _) => ("mine".into(), comparing.own_scores.fresh(), own.chosen),
+        (None, Some(found)) => (name_of(&found.method), comparing.scores.fresh(), song.level),
+        (None, None) => return,
+    };
+    let Some((card, agreement)) = card.and_then(|card| Some((card, card.levels.get(level)?)))
+    else {
         return;
     };
-    let own = scene.parts.comparing.agreement()[song.level];
     let text = format!(
-        "F0.5  {:.2}    F3  {:.2}    pairwise  {:.2}",
-        own.within_half_s, own.within_3_s, own.pairwise
+        "{whose}    F0.5  {:.2}    F3  {:.2}    pairwise  {:.2}    L  {:.2}",
+        agreement.within_half_s, agreement.within_3_s, agreement.pairwise, card.l_measure
     );
     ui.label(RichText::new(text).font(bold(12.0))).on_hover_text(
-        "F-measures, 1 at best: boundaries within 0.5 s, boundaries within 3 s, and pairs of moments with one label",
+        "F-measures, 1 at best: boundaries within 0.5 s and within 3 s, pairs of moments with one label, \
+         and the L-measure of all levels. Click a row to see its scores",
     );
-    scene.button_with(
-        ui,
-        Button::new("Best level"),
-        best != song.level,
-        "The level with the highest F3 and pairwise together, marked ★",
-        TimelineCommand::SetLevel(best).into(),
-    );
+    if let Some(best) = Agreement::best(&card.levels).filter(|_| own.is_none()) {
+        scene.button_with(
+            ui,
+            Button::new("Best level"),
+            best != song.level,
+            "The level with the highest F3 and pairwise together, marked ★",
+            TimelineCommand::SetLevel(best).into(),
+        );
+    }
 }
 
 fn shortened(name: &str, characters: usize) -> String {

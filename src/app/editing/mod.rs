@@ -1,46 +1,79 @@
 //! Changing "My sections".
 
+mod levels;
+pub(crate) mod notes;
+pub(crate) mod sheets;
 mod toolbar;
 
 use eframe::egui::Key;
 
-pub(crate) use toolbar::TOOLBAR;
+use levels::{add_level, take_over, take_over_all};
+pub(crate) use toolbar::{TOOLBAR, reach};
 
-use crate::analysis::Options;
-use crate::app::background::Derived;
+use crate::analysis::{Analysis, Options};
+use crate::app::background::{Derived, Same};
 use crate::app::command::Direction;
-use crate::app::keys::{PLAIN, Shortcut};
+use crate::app::keys::{ALT, PLAIN, SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::seek_section;
-use crate::form::{Edit, Level, Section, UNLABELLED};
+use crate::form::{BeatProfiles, Edit, Level, LevelEdit, Note, Side};
 use crate::rhythm::{BeatGrid, GridCorrections};
-use crate::support::Span;
+use crate::support::clock;
 use crate::support::text::counted;
 
-/// Where a reference leaves out less than this at an end, its section there is stretched instead.
-const SHORTEST_GAP_S: f64 = 0.5;
+/// A hint has room for so many times.
+const MAX_NAMED_REPEATS: usize = 5;
+
+/// Where a split or a moved boundary takes effect.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    Repeats,
+    OnlyHere,
+}
 
 #[derive(Clone)]
 pub(crate) enum EditCommand {
     ShowOrHide,
     TakeOver(RowId),
-    Edit(Edit),
-    /// An edit that is still being dragged.
-    Drag(Edit),
-    SplitHere,
+    /// With all the method's levels.
+    TakeOverAll,
+    Edit(LevelEdit),
+    AddLevel(Side),
+    /// While the pointer is down it is only shown.
+    Drag(Edit, Reach),
+    SplitHere(Reach),
     JoinHere,
     RenameHere,
     /// Moves the start of the playing section by a beat.
-    Nudge(Direction),
+    Nudge(Direction, Reach),
     Regroup,
+    /// Asks for a note on the playing bar.
+    NoteHere,
+    SetNote {
+        old: Option<Note>,
+        new: Note,
+    },
+    /// Empty ones go back to the tags.
+    SetTitle {
+        title: String,
+        artist: String,
+    },
+}
+
+/// Where the last edit was made in the repeats too.
+struct Followed {
+    result: Level,
+    times_s: Vec<f64>,
 }
 
 #[derive(Default)]
 pub(crate) struct Editing {
     /// The user's sections grouped anew, and what they were when that was asked for.
     regrouped: Derived<(Level, GridCorrections), Level>,
+    profiles: Derived<Same<Analysis>, BeatProfiles>,
+    followed: Option<Followed>,
 }
 
 impl Part for Editing {
@@ -49,15 +82,21 @@ impl Part for Editing {
 
     fn shortcuts() -> Vec<Shortcut> {
         use EditCommand::*;
+        use Reach::*;
         vec![
             Shortcut::plain(Key::E, "Edit your own sections", ShowOrHide),
-            Shortcut::plain(Key::S, "Split at the playhead", SplitHere),
+            Shortcut::plain(Key::S, "Split here and in the repeats", SplitHere(Repeats)),
             Shortcut::plain(Key::J, "Join with the section before", JoinHere),
             Shortcut::plain(Key::F2, "Rename or relabel", RenameHere),
             Shortcut::new(",  .", "Move the start by a beat")
-                .on(PLAIN, Key::Comma, Nudge(-1))
-                .on(PLAIN, Key::Period, Nudge(1))
+                .on(PLAIN, Key::Comma, Nudge(-1, Repeats))
+                .on(PLAIN, Key::Period, Nudge(1, Repeats))
                 .repeating(),
+            Shortcut::new("Alt S  ,  .", "The same, in this section only")
+                .on(ALT, Key::S, SplitHere(OnlyHere))
+                .on(ALT, Key::Comma, Nudge(-1, OnlyHere))
+                .on(ALT, Key::Period, Nudge(1, OnlyHere)),
+            Shortcut::new("Shift N", "A note on this bar or section").on(SHIFT, Key::N, NoteHere),
             Shortcut::plain(Key::G, "Regroup", Regroup),
         ]
     }
@@ -77,30 +116,33 @@ impl Part for Editing {
                 }
             }
             EditCommand::TakeOver(row) => take_over(desk, row),
+            EditCommand::TakeOverAll => take_over_all(desk),
             EditCommand::Edit(edit) => {
-                if matches!(edit, Edit::Rename { .. }) {
-                    desk.shell
-                        .sheet
-                        .take_if(|sheet| matches!(sheet, Sheet::Rename(_)));
-                }
-                keep(desk.song, &edit);
+                desk.shell
+                    .sheet
+                    .take_if(|sheet| matches!(sheet, Sheet::Rename(_)));
+                keep(desk.song, edit);
             }
-            EditCommand::Drag(edit) => {
-                desk.drag_or_keep(|edits| {
-                    edits.sections = edit.applied_to(edits.sections.as_ref())
-                });
+            EditCommand::AddLevel(side) => add_level(desk, side),
+            EditCommand::Drag(edit, reach) => self.change(edit, reach, desk),
+            EditCommand::NoteHere => desk.shell.sheet = Some(Sheet::Note(notes::note_here(desk))),
+            EditCommand::SetNote { old, new } => {
+                desk.shell.sheet = None;
+                desk.song
+                    .keep(|edits| edits.notes.replace(old.as_ref(), new));
             }
+            EditCommand::SetTitle { title, artist } => set_title(desk, title, artist),
             // A slip of a finger must not change the sections.
             _ if !desk.song.is_editing() => desk
                 .shell
                 .hint("Press E or Edit first, to work on your own copy of the sections."),
-            EditCommand::SplitHere => split(desk),
+            EditCommand::SplitHere(reach) => self.split(reach, desk),
             EditCommand::JoinHere if here == 0 => {
                 desk.shell.hint("The first section has none before it.")
             }
-            EditCommand::JoinHere => keep(desk.song, &Edit::Join { section: here }),
+            EditCommand::JoinHere => keep(desk.song, Edit::Join { section: here }),
             EditCommand::RenameHere => desk.shell.sheet = Some(Sheet::Rename(here)),
-            EditCommand::Nudge(direction) => nudge(desk, here, direction),
+            EditCommand::Nudge(direction, reach) => self.nudge(here, direction, reach, desk),
             EditCommand::Regroup => self.regroup(desk),
         }
     }
@@ -116,7 +158,7 @@ impl Part for Editing {
                 "Regrouped into {}.",
                 counted(groups.kinds(), "kind")
             ));
-            keep(desk.song, &Edit::Regroup(groups.clone()));
+            keep(desk.song, Edit::Regroup(groups.clone()));
         }
     }
 
@@ -126,6 +168,85 @@ impl Part for Editing {
 }
 
 impl Editing {
+    /// The boundaries that the last edit made or moved besides its own, until something else changes.
+    pub fn followed_s(&self, shown: &Level) -> &[f64] {
+        let followed = self
+            .followed
+            .as_ref()
+            .filter(|followed| followed.result == *shown);
+        followed.map_or(&[], |followed| &followed.times_s)
+    }
+
+    /// With its counterparts, as one step of undo.
+    fn change(&mut self, edit: Edit, reach: Reach, desk: &mut Desk) {
+        let mut edits = match reach {
+            Reach::Repeats => self.counterparts(&edit, desk.song),
+            Reach::OnlyHere => Vec::new(),
+        };
+        let time_of = |edit: &Edit| match *edit {
+            Edit::Split { at_s: time_s } | Edit::MoveBoundary { to_s: time_s, .. } => Some(time_s),
+            _ => None,
+        };
+        let times_s: Vec<f64> = edits.iter().filter_map(time_of).collect();
+        edits.insert(0, edit);
+        let all = LevelEdit::Sections(edits);
+        desk.drag_or_keep(|edits| edits.sections = all.applied_to(edits.sections.as_ref()));
+        if !times_s.is_empty() && !desk.song.history.is_dragging() {
+            desk.shell.hint(also_at(&times_s));
+        }
+        let result = desk.song.row(RowId::Mine).cloned();
+        self.followed = result.map(|result| Followed { result, times_s });
+    }
+
+    fn counterparts(&mut self, edit: &Edit, song: &OpenSong) -> Vec<Edit> {
+        if let Some(analysis) = &song.analysis {
+            self.profiles.compute(Same(analysis.clone()), |_| {
+                BeatProfiles::new(&song.loaded.frames, &analysis.grid, song.whole().end_s)
+            });
+        }
+        let known = self.profiles.value().zip(song.mine());
+        known.map_or(Vec::new(), |(profiles, level)| {
+            profiles.counterparts(level, edit)
+        })
+    }
+
+    fn split(&mut self, reach: Reach, desk: &mut Desk) {
+        let Some(level) = desk.song.mine() else {
+            return;
+        };
+        let span = level.at(desk.player.here_s()).span;
+        let time_s = desk.player.position_s();
+        let lines_s = desk
+            .song
+            .snap_times_s(desk.shell.is_on(Toggle::SnapToBeats));
+        let line_s = BeatGrid::nearest(&lines_s, time_s)
+            .map(|line| lines_s[line])
+            .filter(|&line_s| span.start_s < line_s && line_s < span.end_s);
+        let edit = Edit::Split {
+            at_s: line_s.unwrap_or(time_s),
+        };
+        if edit.applied_to(level) == *level {
+            return desk
+                .shell
+                .hint("The playhead is on a boundary already. Click in the waveform to move it.");
+        }
+        self.change(edit, reach, desk);
+    }
+
+    fn nudge(&mut self, section: usize, direction: Direction, reach: Reach, desk: &mut Desk) {
+        let Some(level) = desk.song.mine().filter(|_| section > 0) else {
+            return;
+        };
+        let beats_s = desk.song.snap_times_s(true);
+        let beat = BeatGrid::nearest(&beats_s, level.sections[section].span.start_s);
+        if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?))
+        {
+            self.change(Edit::MoveBoundary { section, to_s }, reach, desk);
+            // To hear the new start, and to stay in the section for the next nudge.
+            seek_section(desk, RowId::Mine, section);
+        }
+    }
+
     fn regroup(&mut self, desk: &Desk) {
         let Some(basis) = basis(desk.song) else {
             return;
@@ -161,63 +282,29 @@ fn basis(song: &OpenSong) -> Option<(Level, GridCorrections)> {
     Some((song.mine()?.clone(), song.edits().corrections()))
 }
 
-pub(crate) fn keep(song: &mut OpenSong, edit: &Edit) {
+fn also_at(times_s: &[f64]) -> String {
+    let places = if times_s.len() > MAX_NAMED_REPEATS {
+        format!("in {} repeats", times_s.len())
+    } else {
+        let clocks: Vec<String> = times_s.iter().map(|&time_s| clock(time_s, 0)).collect();
+        format!("at {}", clocks.join(", "))
+    };
+    format!("The same was done {places}. Hold Alt to change only one.")
+}
+
+pub(crate) fn keep(song: &mut OpenSong, edit: impl Into<LevelEdit>) {
+    let edit = edit.into();
     song.keep(|edits| edits.sections = edit.applied_to(edits.sections.as_ref()));
 }
 
-fn take_over(desk: &mut Desk, row: RowId) {
-    let Some(mut level) = desk.song.row(row).cloned() else {
-        return;
-    };
-    // A reference may leave out the start or the end.
-    let covered = level.span();
-    let whole = desk.song.whole();
-    let gap = |start_s: f64, end_s: f64| {
-        let span = Span::new(start_s, end_s);
-        (span.duration_s() > SHORTEST_GAP_S).then(|| Section::new(span, UNLABELLED))
-    };
-    level.sections.splice(..0, gap(0.0, covered.start_s));
-    level.sections.extend(gap(covered.end_s, whole.end_s));
-    if desk.song.mine().is_some() {
-        desk.shell
-            .hint("Your earlier sections were replaced. Ctrl+Z brings them back.");
-    }
-    desk.song.toolbar = Some(Toolbar::Edit);
-    keep(desk.song, &Edit::Replace(level.fitted(whole)));
-}
-
-fn split(desk: &mut Desk) {
-    let Some(level) = desk.song.mine() else {
-        return;
-    };
-    let span = level.at(desk.player.here_s()).span;
-    let time_s = desk.player.position_s();
-    let lines_s = desk
-        .song
-        .snap_times_s(desk.shell.is_on(Toggle::SnapToBeats));
-    let line_s = BeatGrid::nearest(&lines_s, time_s)
-        .map(|line| lines_s[line])
-        .filter(|&line_s| span.start_s < line_s && line_s < span.end_s);
-    let edit = Edit::Split {
-        at_s: line_s.unwrap_or(time_s),
-    };
-    if edit.applied_to(Some(level)).as_ref() == Some(level) {
-        return desk
-            .shell
-            .hint("The playhead is on a boundary already. Click in the waveform to move it.");
-    }
-    keep(desk.song, &edit);
-}
-
-fn nudge(desk: &mut Desk, section: usize, direction: Direction) {
-    let Some(level) = desk.song.mine().filter(|_| section > 0) else {
-        return;
-    };
-    let beats_s = desk.song.snap_times_s(true);
-    let beat = BeatGrid::nearest(&beats_s, level.sections[section].span.start_s);
-    if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?)) {
-        keep(desk.song, &Edit::MoveBoundary { section, to_s });
-        // To hear the new start, and to stay in the section for the next nudge.
-        seek_section(desk, RowId::Mine, section);
-    }
+fn set_title(desk: &mut Desk, title: String, artist: String) {
+    let song = &mut *desk.song;
+    let title = Some(title).filter(|title| !title.is_empty() && *title != song.tagged_title());
+    let is_tagged = song.loaded.details.artist.as_ref() == Some(&artist);
+    let artist = Some(artist).filter(|artist| !artist.is_empty() && !is_tagged);
+    desk.shell.sheet = None;
+    song.keep(|edits| {
+        edits.title = title;
+        edits.artist = artist;
+    });
 }

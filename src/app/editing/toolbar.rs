@@ -2,17 +2,18 @@
 
 use eframe::egui::{Button, Ui};
 
-use super::EditCommand;
+use super::{EditCommand, Reach};
 use crate::app::comparing::CompareCommand;
-use crate::app::shell::Toggle;
+use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::toolbar::ToolbarView;
 use crate::app::{Command, Scene};
+use crate::form::{LevelEdit, Side};
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,
     first_half: |_, _, _| {},
-    second_half: |ui, scene, _| show(ui, scene),
+    second_half: show,
     one_line_width: 0.0,
 };
 
@@ -26,12 +27,21 @@ fn button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     );
 }
 
-fn show(ui: &mut Ui, scene: &mut Scene) {
+/// Some desktops take Alt and a drag to move the window, so Ctrl serves too.
+pub(crate) fn reach(ui: &Ui) -> Reach {
+    if ui.input(|input| input.modifiers.alt || input.modifiers.command) {
+        Reach::OnlyHere
+    } else {
+        Reach::Repeats
+    }
+}
+
+fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     scene.button(
         ui,
         "Split",
-        "Split the section at the playhead (S)",
-        EditCommand::SplitHere.into(),
+        "Split at the playhead, and at the same bar of each repeat (S). With Alt, only here",
+        EditCommand::SplitHere(reach(ui)).into(),
     );
     scene.button(
         ui,
@@ -64,9 +74,45 @@ fn show(ui: &mut Ui, scene: &mut Scene) {
         Command::Toggle(Toggle::SnapToBeats),
     );
     ui.menu_button("More ▾", |ui| {
+        scene.item(ui, "A note here…", "Shift N", EditCommand::NoteHere.into());
         scene.item(
             ui,
-            "Start over from the level shown",
+            "Title and artist…",
+            "",
+            Command::Show(Some(Sheet::Title)),
+        );
+        ui.separator();
+        scene.item(
+            ui,
+            "Add a level above",
+            "",
+            EditCommand::AddLevel(Side::Coarser).into(),
+        );
+        scene.item(
+            ui,
+            "Add a level below",
+            "",
+            EditCommand::AddLevel(Side::Finer).into(),
+        );
+        let own = song.edits().sections.as_ref();
+        if own.is_some_and(|own| own.levels.len() > 1) {
+            scene.item(
+                ui,
+                "Remove this level",
+                "",
+                EditCommand::Edit(LevelEdit::RemoveChosen).into(),
+            );
+        }
+        ui.separator();
+        scene.item(
+            ui,
+            "Start over from all the method's levels",
+            "",
+            EditCommand::TakeOverAll.into(),
+        );
+        scene.item(
+            ui,
+            "Start over from the method's row",
             "",
             EditCommand::TakeOver(RowId::Method).into(),
         );

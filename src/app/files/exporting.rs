@@ -23,10 +23,24 @@ use crate::support::{Error, Progress, Result, Span};
 pub(crate) enum SoundExport {
     Song,
     Loop(Span),
+    /// With the length that was asked for.
     Arrangement,
+    /// At the practice speed.
+    PractisedArrangement,
 }
 
 impl SoundExport {
+    fn practice(self, state: &State, song: &OpenSong) -> Practice {
+        let practice = state.parts.practice.settings(song);
+        match self {
+            Self::Arrangement => Practice {
+                speed: 1.0,
+                ..practice
+            },
+            _ => practice,
+        }
+    }
+
     /// The loop if there is one, and else the song.
     pub fn practised(player: &Player) -> Self {
         player.looped().map_or(Self::Song, Self::Loop)
@@ -100,7 +114,6 @@ fn results(
     let level = song.level;
     let track = song.track();
     let uses_own = state.shell.is_on(Toggle::ExportMine);
-    let naming = state.parts.chart.naming;
     Ok(RunningExport::start(
         &state.shell,
         path,
@@ -119,7 +132,7 @@ fn results(
             };
             let export = Export {
                 matrix,
-                ..effective.export(format, &heard, track, naming)
+                ..effective.export(format, &heard, track)
             };
             save(&export, path, progress)?;
             let mut notices = vec![Notice::saved(path)];
@@ -156,7 +169,7 @@ fn sound(
     let plan = match take {
         SoundExport::Song => Plan::of(song.whole()),
         SoundExport::Loop(span) => Plan::of(span),
-        SoundExport::Arrangement => {
+        SoundExport::Arrangement | SoundExport::PractisedArrangement => {
             let arranged = state.parts.arranging.arranged(song);
             arranged
                 .ok_or("Nothing was written, because there is no arrangement.")?
@@ -166,7 +179,7 @@ fn sound(
     };
     let source = song.loaded.source.clone();
     let details = song.loaded.details.clone();
-    let practice = state.parts.practice.settings(song);
+    let practice = take.practice(state, song);
     let grid = song.grid().cloned().unwrap_or_default();
     let effective = song.effective(state.shell.is_on(Toggle::ExportMine));
     let sections = effective.map(Effective::sections).or(song.mine()).cloned();
@@ -238,7 +251,7 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
             let name = state
                 .song
                 .as_ref()
-                .map(|song| sound_name(song, state.parts.practice.settings(song), take));
+                .map(|song| sound_name(song, take.practice(state, song), take));
             name.unwrap_or_default()
         }
         (Purpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
@@ -253,7 +266,9 @@ fn sound_name(song: &OpenSong, practice: Practice, take: SoundExport) -> String 
     match take {
         SoundExport::Song => {}
         SoundExport::Loop(_) => words.push("loop".into()),
-        SoundExport::Arrangement => words.push("arranged".into()),
+        SoundExport::Arrangement | SoundExport::PractisedArrangement => {
+            words.push("arranged".into())
+        }
     }
     if practice.speed != 1.0 || words.len() == 1 {
         words.push(format!("{:.0}%", 100.0 * practice.speed));

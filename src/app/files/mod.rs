@@ -1,6 +1,7 @@
 //! Choosing, opening and exporting files, and leaving a song.
 
 pub(crate) mod browser;
+mod command_line;
 mod dialog;
 mod exporting;
 mod leaving;
@@ -8,6 +9,7 @@ mod leaving;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use command_line::copy_as_command;
 use dialog::{Dialog, OpenDialog};
 pub(crate) use exporting::{RunningExport, SoundExport, export, rekordbox_notice, suggested_path};
 pub(crate) use leaving::{Departure, Leaving};

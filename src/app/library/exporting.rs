@@ -15,7 +15,6 @@ use crate::app::shell::{Notice, Severity, Shell};
 use crate::app::song::OpenSong;
 use crate::audio::Source;
 use crate::batch::{for_each_song, output_names, with_cause};
-use crate::chords::Naming;
 use crate::document::Effective;
 use crate::formats::{Format, rekordbox};
 use crate::support::text::{counted, name_of};
@@ -145,8 +144,8 @@ fn saved(count: usize, path: &Path) -> String {
 fn save_collection(jobs: &[Job], path: &Path) -> Result<Vec<Notice>> {
     let track = |job: &Job| rekordbox::Track {
         path: job.song.clone(),
-        title: job.entry.summary.title.clone(),
-        artist: job.entry.summary.artist.clone(),
+        title: job.entry.title().into(),
+        artist: job.entry.artist().map(String::from),
         key: job.entry.key,
         grid: job.entry.summary.grid.clone(),
         sections: job.entry.sections().clone(),
@@ -224,7 +223,6 @@ fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Resu
         Arc::default()
     };
     let whole = Span::new(0.0, song.duration_s());
-    let export =
-        Effective::usual(&analysis, edits).export(format, &heard, whole, Naming::default());
+    let export = Effective::usual(&analysis, edits).export(format, &heard, whole);
     export.save(path, progress)
 }

@@ -69,7 +69,7 @@ impl Row {
 
     pub fn title(&self) -> String {
         match self.entry() {
-            Some(entry) => entry.summary.title.clone(),
+            Some(entry) => entry.title().into(),
             None => file_name(&self.path),
         }
     }

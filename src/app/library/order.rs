@@ -47,7 +47,7 @@ impl Order {
         Some(match self.column {
             Column::Number => Value::Number(index as f64),
             Column::Title => Value::Text(folded(&row.title())),
-            Column::Artist => Value::Text(folded(summary()?.artist.as_ref()?)),
+            Column::Artist => Value::Text(folded(row.entry()?.artist()?)),
             Column::Tempo => Value::Number(summary()?.grid.tempo_bpm()?),
             Column::Key => Value::Number(place_on_circle(row.entry()?.key?)),
             Column::Length => Value::Number(summary()?.duration_s),
@@ -83,8 +83,8 @@ impl Row {
         let mut words = vec![name.to_string_lossy().into_owned()];
         if let Some(Ok(entry)) = &outcome {
             let summary = &entry.summary;
-            words.push(summary.title.clone());
-            words.extend(summary.artist.clone());
+            words.push(entry.title().into());
+            words.extend(entry.artist().map(String::from));
             words.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
             words.extend(entry.key.map(|key| Notation::default().tonic_chord(key)));
         }

@@ -21,8 +21,8 @@ pub(crate) struct Summary {
     stamp: Stamp,
     key: Option<SongKey>,
     corrections: GridCorrections,
-    pub title: String,
-    pub artist: Option<String>,
+    title: String,
+    artist: Option<String>,
     pub duration_s: f64,
     pub skipped_s: f64,
     pub warnings: Vec<String>,
@@ -58,10 +58,18 @@ impl Entry {
     }
 
     pub fn sections(&self) -> &Level {
+        self.edits.level().unwrap_or(&self.summary.sections)
+    }
+
+    pub fn title(&self) -> &str {
+        self.edits.title.as_ref().unwrap_or(&self.summary.title)
+    }
+
+    pub fn artist(&self) -> Option<&str> {
         self.edits
-            .sections
-            .as_ref()
-            .unwrap_or(&self.summary.sections)
+            .artist
+            .as_deref()
+            .or(self.summary.artist.as_deref())
     }
 }
 
@@ -84,7 +92,7 @@ impl Shelf {
     fn edits(&self, key: Option<&SongKey>) -> Edits {
         match (key, &self.open, &self.folder) {
             (Some(key), Some((open, edits)), _) if key == open => edits.clone(),
-            (Some(key), _, Some(folder)) => Store::new(&folder.join("edits"), key.clone()).peek(),
+            (Some(key), _, Some(folder)) => Store::within(folder, key.clone()).peek(),
             _ => Edits::default(),
         }
     }

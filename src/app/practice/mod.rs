@@ -5,6 +5,8 @@ pub(crate) mod loops;
 pub(crate) mod speed;
 mod toolbar;
 
+use std::path::PathBuf;
+
 use eframe::egui::Key;
 
 pub(crate) use dial::Dial;
@@ -13,12 +15,12 @@ pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::Command;
 use crate::app::command::Direction;
-use crate::app::keys::{CONTROL, SHIFT, Shortcut};
+use crate::app::keys::{CONTROL, PLAIN, SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::shell::Sheet;
 use crate::app::song::OpenSong;
 use crate::app::transport::loop_or_section;
-use crate::document::{NamedLoop, Playback};
+use crate::document::{Bookmark, NamedLoop, Playback};
 use crate::sound::engine::{CountIn, Mix, Practice, Trainer};
 use crate::sound::player::Player;
 use crate::support::Span;
@@ -28,8 +30,9 @@ pub(crate) enum PracticeEdit {
     Set(Dial, i32),
     Step(Dial, Direction),
     Type(Dial, String),
-    /// Back to the song's own speed and pitch.
-    Reset,
+    /// Back to the song's own.
+    ResetSpeed,
+    ResetPitch,
     ClickOrNot,
     ClickVolume(f32),
     CountIn(CountIn),
@@ -42,7 +45,7 @@ pub(crate) enum PracticeEdit {
     ForgetLoop(Span),
 }
 
-/// The settings that last only while the song is open.
+/// The settings that are no edits.
 #[derive(Default)]
 pub(crate) struct Practising {
     /// Its speed and pitch are not used: those are kept with the song.
@@ -85,7 +88,9 @@ impl Part for Practising {
                 CONTROL | SHIFT,
                 Dial::Cents,
             ),
-            Shortcut::plain(Key::Num0, "The song's own speed and pitch", Reset),
+            Shortcut::new("0, Ctrl 0", "The song's own speed, or pitch")
+                .on(PLAIN, Key::Num0, ResetSpeed)
+                .on(CONTROL, Key::Num0, ResetPitch),
             Shortcut::plain(Key::K, "Click on the beats", ClickOrNot),
             Shortcut::new("Shift T", "Trainer: faster each round").on(SHIFT, Key::T, TrainOrNot),
             Shortcut::new("Shift L", "Save this loop").on(SHIFT, Key::L, NameLoop),
@@ -100,10 +105,14 @@ impl Part for Practising {
                 self.turn(dial, value, desk);
             }
             PracticeEdit::Type(dial, text) => self.turn_to_typed(dial, &text, desk),
-            PracticeEdit::Reset => {
+            PracticeEdit::ResetSpeed => {
                 self.aids.trainer = None;
-                desk.song.keep(|edits| edits.playback = Playback::default());
+                desk.song.keep(|edits| edits.playback.speed = 1.0);
             }
+            PracticeEdit::ResetPitch => desk.song.keep(|edits| {
+                edits.playback.semitones = 0;
+                edits.playback.cents = 0.0;
+            }),
             PracticeEdit::ClickOrNot if !desk.song.has_pulse() && !self.aids.click => {
                 desk.shell.hint("There is no steady beat to click on.");
             }
@@ -137,6 +146,34 @@ impl Part for Practising {
 }
 
 impl Practising {
+    /// Goes on where the user left off.
+    pub fn resume(&mut self, desk: &mut Desk) {
+        let Some(path) = bookmark_path(desk) else {
+            return;
+        };
+        let bookmark = Bookmark::load(&path, desk.song.whole());
+        self.aids.click = bookmark.click;
+        self.aids.click_volume = bookmark.click_volume;
+        self.aids.count_in = bookmark.count_in;
+        desk.player
+            .seek_and_loop(bookmark.position_s, bookmark.looped);
+    }
+
+    pub fn leave(&self, desk: &Desk) {
+        let player = &desk.player;
+        let position_s = if player.is_at_end() {
+            0.0
+        } else {
+            player.position_s()
+        };
+        let bookmark = Bookmark::new(position_s, player.looped(), self.aids);
+        let path = bookmark_path(desk);
+        if let Some(path) = path.filter(|path| bookmark != Bookmark::default() || path.exists()) {
+            // A place in a song is not worth holding a departure back for.
+            let _ = bookmark.save(&path);
+        }
+    }
+
     pub fn settings(&self, song: &OpenSong) -> Practice {
         let Playback {
             speed,
@@ -215,6 +252,11 @@ impl Practising {
         self.follow(desk);
         desk.player.play();
     }
+}
+
+fn bookmark_path(desk: &Desk) -> Option<PathBuf> {
+    let key = desk.song.loaded.details.key()?;
+    Some(Bookmark::path(desk.shell.folder.as_ref()?, &key))
 }
 
 /// Saving a loop again renames it.

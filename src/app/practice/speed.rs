@@ -50,8 +50,20 @@ fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, present: i32) {
         scene.button_with(ui, button, true, "", set);
     }
     ui.separator();
-    let reset = PracticeEdit::Reset.into();
-    scene.item(ui, "The song's own speed and pitch", "0", reset);
+    scene.item(
+        ui,
+        "The song's own speed",
+        "0",
+        PracticeEdit::ResetSpeed.into(),
+    );
+    if scene.parts.practice.settings(song).shift() != 0.0 {
+        scene.item(
+            ui,
+            "The song's own pitch",
+            "Ctrl 0",
+            PracticeEdit::ResetPitch.into(),
+        );
+    }
     if song.toolbar != Some(Toolbar::Practise) {
         let open = Command::ToolbarOrNot(Toolbar::Practise);
         scene.item(ui, "Pitch, click and more…", "Shift P", open);

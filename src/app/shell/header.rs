@@ -105,6 +105,7 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
         "P",
         CompareCommand::Pin.into(),
     );
+    scene.item(ui, "Copy as command", "", Command::CopyAsCommand);
 }
 
 fn open_menu(ui: &mut Ui, scene: &mut Scene) {
@@ -195,6 +196,12 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     if version(song).chosen.is_some() {
         let choose = Command::Choose(Purpose::Sound(SoundExport::Arrangement));
         scene.item(ui, "The arrangement", ".wav", choose);
+        let speed = song.edits().playback.speed;
+        if speed != 1.0 {
+            let text = format!("The arrangement at {:.0}%", 100.0 * speed);
+            let choose = Command::Choose(Purpose::Sound(SoundExport::PractisedArrangement));
+            scene.item(ui, &text, ".wav", choose);
+        }
     }
     ui.separator();
     ui.menu_button("Chart of chords", |ui| {

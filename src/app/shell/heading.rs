@@ -1,13 +1,14 @@
-//! The song's title and its facts, of which the beat and the key can be clicked to correct them.
+//! The song's title and its facts, which can be clicked to correct them.
 
-use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Ui, vec2};
+use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Role, Sense, Ui, vec2};
 
 use crate::app::beat::TrackBeat;
 use crate::app::chart::view as chart;
 use crate::app::parts::Toolbar;
+use crate::app::shell::Sheet;
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
-use crate::app::widgets::{fitted_text, labelled, text_width};
+use crate::app::widgets::{fitted_text, labelled, named, text_width};
 use crate::app::{Command, Scene};
 use crate::support::bidi::apart;
 use crate::support::clock;
@@ -32,7 +33,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let left_for_title = |facts: &str| room.width() - AFTER_TITLE - width(facts) - buttons_width;
 
     let duration = clock(song.whole().end_s, 0);
-    let artist = song.loaded.details.artist.as_ref();
+    let artist = song.artist();
     let with_artist = artist.map(|artist| format!("{}  ·  {duration}", apart(artist)));
     let title_width = text_width(ui.painter(), &song.title(), bold(18.0));
     let mut choices = with_artist.into_iter().chain([duration]);
@@ -48,6 +49,12 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         scene.colours.text,
         left_for_title(&facts),
     );
+    let response = ui.interact(title, ui.scope_id().with("title"), Sense::CLICK);
+    let response = named(response, Role::Button, || "Correct the title".into());
+    let is_clicked = response
+        .on_hover_text("Click to correct the title or the artist")
+        .clicked();
+    scene.send_if(is_clicked, Command::Show(Some(Sheet::Title)));
     let facts = fitted_text(
         ui.painter(),
         title.right_center() + vec2(AFTER_TITLE, 1.5),

@@ -21,6 +21,7 @@ use crate::app::chart::ChordPlace;
 use crate::app::files::{Departure, Purpose};
 use crate::app::why::Card;
 use crate::document::Edits;
+use crate::form::Note;
 use crate::form::methods::MatrixKind;
 use crate::support::Span;
 
@@ -31,6 +32,8 @@ pub(crate) enum Sheet {
     /// The window's own file chooser.
     Browse(Purpose),
     Rename(usize),
+    Note(Note),
+    Title,
     NameLoop(Span),
     /// Offers to take over what was saved elsewhere.
     Restore(Box<Edits>),

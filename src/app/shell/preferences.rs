@@ -29,6 +29,8 @@ pub(crate) struct Preferences {
     pub shows_matrices: bool,
     /// In the matrices' place.
     pub shows_chart: bool,
+    /// As on the command line. Any other text means the default one.
+    pub method: String,
     pub recent: Vec<Recent>,
 }
 
@@ -40,6 +42,7 @@ impl Default for Preferences {
             volume: 1.0,
             shows_matrices: true,
             shows_chart: false,
+            method: String::new(),
             recent: Vec::new(),
         }
     }
@@ -126,6 +129,7 @@ mod tests {
                 volume: 0.5,
                 shows_matrices: false,
                 shows_chart: false,
+                method: String::new(),
                 recent
             }
         );

@@ -1,24 +1,22 @@
-//! What lies over the window until it is answered: help, renaming, and the questions before
+//! What lies over the window until it is answered: help, names, and the questions before
 //! leaving.
 
 use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 
 use super::Sheet;
 use crate::app::chart::view as chart;
-use crate::app::editing::EditCommand;
+use crate::app::editing::sheets as editing;
 use crate::app::files::{Departure, Purpose, browser};
 use crate::app::practice::PracticeEdit;
 use crate::app::widgets::sheet_field::{clear_field, field};
-use crate::app::widgets::theme::{bold, colour, tint};
+use crate::app::widgets::theme::bold;
 use crate::app::{Command, Scene, keys};
 use crate::document::{Edits, NamedLoop};
-use crate::form::{Edit, Level};
-use crate::picture::INK;
 use crate::support::{Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
-                     boundary; hold Shift to leave the grid. While arranging, drag sections, right-click them, and click a seam to hear it.";
+                     boundary; its repeats follow, unless you hold Alt; hold Shift to leave the grid. While arranging, drag sections, right-click them, and click a seam to hear it.";
 
 /// A sheet's margins, and a little of the window above and below it.
 const AROUND_SHEET: f32 = 52.0;
@@ -40,7 +38,17 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
             Sheet::Browse(purpose) => browser::show(ui, scene, *purpose),
             Sheet::Rename(section) => {
                 if let Some(level) = scene.state.song.as_ref().and_then(|song| song.mine()) {
-                    rename(ui, scene, level, *section);
+                    editing::rename(ui, scene, level, *section);
+                }
+            }
+            Sheet::Note(note) => {
+                if let Some(song) = &scene.state.song {
+                    editing::note(ui, scene, song, note);
+                }
+            }
+            Sheet::Title => {
+                if let Some(song) = &scene.state.song {
+                    editing::title(ui, scene, song);
                 }
             }
             Sheet::NameLoop(span) => name_loop(ui, scene, *span),
@@ -84,73 +92,6 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
     ui.horizontal(|ui| {
         scene.button(ui, "Close", "", Command::Show(None));
         ui.weak(concat!("songmap ", env!("CARGO_PKG_VERSION")));
-    });
-}
-
-fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usize) {
-    let Some(old) = level.sections.get(section) else {
-        return;
-    };
-    let edit = |label: &str, repeats_too| {
-        EditCommand::Edit(Edit::Rename {
-            section,
-            label: crate::support::text::one_line(label),
-            repeats_too,
-        })
-        .into()
-    };
-    let count = level
-        .sections
-        .iter()
-        .filter(|other| other.label == old.label)
-        .count();
-    ui.set_width(440.0);
-    ui.heading("Name this section");
-    let (label, is_entered) = field(ui, "Name", true, || old.label.clone());
-    scene.send_if(is_entered, edit(&label, true));
-    ui.horizontal(|ui| {
-        if count > 1 {
-            scene.button(
-                ui,
-                &format!("Rename all {count}"),
-                "This section and its repeats (Enter)",
-                edit(&label, true),
-            );
-        }
-        scene.button(
-            ui,
-            if count > 1 { "Only this one" } else { "Rename" },
-            "",
-            edit(&label, false),
-        );
-        scene.button(ui, "Cancel", "", Command::Show(None));
-    });
-    ui.separator();
-    ui.weak("Or relabel it as a repeat of another:");
-    ui.horizontal_wrapped(|ui| {
-        let mut seen = std::collections::HashSet::from([&old.label]);
-        for other in level
-            .sections
-            .iter()
-            .filter(|other| seen.insert(&other.label))
-            .take(30)
-        {
-            let text =
-                RichText::new(other.label.chars().take(24).collect::<String>()).color(colour(INK));
-            scene.button_with(
-                ui,
-                eframe::egui::Button::new(text).fill(tint(other.tint)),
-                true,
-                "",
-                edit(&other.label, false),
-            );
-        }
-        scene.button(
-            ui,
-            "A new kind",
-            "Give it a letter of its own",
-            edit(&level.unused_letter(), false),
-        );
     });
 }
 

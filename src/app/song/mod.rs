@@ -20,7 +20,7 @@ use crate::app::comparing::Reference;
 use crate::app::parts::Toolbar;
 use crate::app::shell::{Severity, Shell};
 use crate::document::{Edits, Effective, History};
-use crate::form::Level;
+use crate::form::{Hierarchy, Level};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 
@@ -29,7 +29,8 @@ pub(crate) enum RowId {
     /// The level that the slider is on.
     Method,
     Mine,
-    Reference,
+    /// One of the reference's levels.
+    Reference(usize),
     Pinned(usize),
 }
 
@@ -150,11 +151,19 @@ impl OpenSong {
     }
 
     pub fn title(&self) -> String {
-        self.loaded
-            .details
-            .title
-            .clone()
-            .unwrap_or_else(|| crate::support::text::one_line(&self.loaded.source.stem()))
+        let corrected = self.edits().title.clone();
+        corrected.unwrap_or_else(|| self.tagged_title())
+    }
+
+    /// Or the file's name.
+    pub fn tagged_title(&self) -> String {
+        let tag = self.loaded.details.title.clone();
+        tag.unwrap_or_else(|| crate::support::text::one_line(&self.loaded.source.stem()))
+    }
+
+    pub fn artist(&self) -> Option<&str> {
+        let corrected = self.edits().artist.as_deref();
+        corrected.or(self.loaded.details.artist.as_deref())
     }
 
     pub fn whole(&self) -> Span {
@@ -163,7 +172,19 @@ impl OpenSong {
 
     /// The user's own sections.
     pub fn mine(&self) -> Option<&Level> {
-        self.edits().sections.as_ref()
+        self.edits().level()
+    }
+
+    /// The user's levels, if the slider runs over them: there are several, and the method's row has
+    /// not been clicked since.
+    pub fn own_levels(&self) -> Option<&Hierarchy> {
+        let own = self.history.shown().sections.as_ref();
+        own.filter(|own| own.levels.len() > 1 && self.active != RowId::Method)
+    }
+
+    /// The large one, on top.
+    pub fn main_row(&self) -> RowId {
+        self.mine().map_or(RowId::Method, |_| RowId::Mine)
     }
 
     pub fn is_editing(&self) -> bool {
@@ -176,8 +197,8 @@ impl OpenSong {
                 .analysis
                 .as_ref()
                 .map(|analysis| &analysis.hierarchy.levels[self.level]),
-            RowId::Mine => self.history.shown().sections.as_ref(),
-            RowId::Reference => self.reference.as_ref().map(|reference| &reference.coloured),
+            RowId::Mine => self.history.shown().level(),
+            RowId::Reference(level) => self.reference.as_ref()?.coloured.get(level),
             RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.level),
         }
     }
@@ -187,12 +208,12 @@ impl OpenSong {
         self.row(RowId::Method)
     }
 
-    /// The active row, or the method's if that one is gone.
+    /// The active row, or the main one if that is gone.
     pub fn active_row(&self) -> RowId {
         if self.row(self.active).is_some() {
             self.active
         } else {
-            RowId::Method
+            self.main_row()
         }
     }
 
@@ -200,12 +221,13 @@ impl OpenSong {
         self.row(self.active_row())
     }
 
-    /// The rows besides the method's, from the top.
+    /// The rows besides the main one, from the top.
     pub fn other_rows(&self) -> Vec<RowId> {
-        let rows = [RowId::Mine, RowId::Reference]
-            .into_iter()
-            .chain((0..self.pins.len()).map(RowId::Pinned));
-        rows.filter(|&row| self.row(row).is_some()).collect()
+        let mut rows = Vec::from_iter(self.mine().map(|_| RowId::Method));
+        let references = self.reference.iter().flat_map(Reference::shown_levels);
+        rows.extend(references.map(RowId::Reference));
+        rows.extend((0..self.pins.len()).map(RowId::Pinned));
+        rows
     }
 
     pub fn grid(&self) -> Option<&BeatGrid> {

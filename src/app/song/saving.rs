@@ -29,7 +29,7 @@ pub(crate) struct Saving {
 impl Saving {
     pub(super) fn load(song: &Loaded, shell: &mut Shell) -> (Self, Edits) {
         let place = shell.folder.as_ref().zip(song.details.key());
-        let mut store = place.map(|(folder, key)| Store::new(&folder.join("edits"), key));
+        let mut store = place.map(|(folder, key)| Store::within(folder, key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
         let stored = shell.unless_failed(loaded).unwrap_or_default();
         let stored = stored.fitted(Span::new(0.0, song.details.duration_s));

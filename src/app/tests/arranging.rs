@@ -4,7 +4,6 @@
 use super::*;
 use crate::app::arranging::{ArrangeEdit, version};
 use crate::app::beat::GridEdit;
-use crate::app::editing::EditCommand;
 use crate::app::transport::TransportCommand;
 use crate::arrange::Arranged;
 use crate::document::Version;
@@ -18,7 +17,7 @@ impl Window {
     fn arranging(folder: &Path) -> Self {
         let mut window = Self::on(DEMO, Some(folder));
         let sections = sections_in(Path::new("assets/demo.lab")).fitted(window.song().whole());
-        window.send(EditCommand::Edit(Edit::Replace(sections)).into());
+        window.send(replace(sections));
         window.click("Arrange");
         window
     }

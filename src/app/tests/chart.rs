@@ -4,7 +4,6 @@ use eframe::egui::PointerButton;
 
 use super::*;
 use crate::app::beat::GridEdit;
-use crate::app::editing::EditCommand;
 use crate::app::files::Purpose;
 use crate::app::shell::Toggle;
 use crate::app::transport::TransportCommand;
@@ -29,7 +28,7 @@ impl Window {
             .zip(ends_s)
             .collect();
         sections.push(("rest", whole.end_s));
-        window.send(EditCommand::Edit(Edit::Replace(level(&sections))).into());
+        window.send(replace(level(&sections)));
 
         let names = "Bb Gm Eb F Cm7 Ab Dm F7 ".repeat(2);
         let bar = |(name, bar): (&str, u8)| ChordSpan {

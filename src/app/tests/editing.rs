@@ -22,7 +22,7 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
     let moved_s = window.row(RowId::Mine).sections[1].start_s();
     assert!((moved_s - 12.4).abs() < 0.1 && window.song().snap_times_s(false).contains(&moved_s));
     window.send(TransportCommand::Seek(33.0).into());
-    window.press(Key::S);
+    window.press_with(Modifiers::ALT, Key::S);
     assert_eq!(
         window.row(RowId::Mine).sections.len(),
         start.sections.len() + 1
@@ -82,11 +82,14 @@ fn regrouping_keeps_the_boundaries_and_finds_the_repeats() {
     window.press(Key::E);
     let start = window.row(RowId::Mine);
     window.send(
-        EditCommand::Edit(crate::form::Edit::Rename {
-            section: 4,
-            label: "odd one".into(),
-            repeats_too: false,
-        })
+        EditCommand::Edit(
+            crate::form::Edit::Rename {
+                section: 4,
+                label: "odd one".into(),
+                repeats_too: false,
+            }
+            .into(),
+        )
         .into(),
     );
     assert_ne!(window.row(RowId::Mine), start);

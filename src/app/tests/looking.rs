@@ -277,10 +277,10 @@ fn any_annotator_of_a_file_can_be_compared_with() {
 
     let mut window = Window::on(DEMO, None);
     window.send(Command::OpenFile(path));
-    assert_eq!(window.row(RowId::Reference).sections[1].start_s(), 20.0);
+    assert_eq!(window.row(RowId::Reference(0)).sections[1].start_s(), 20.0);
     window.click("Annotator");
     window.click("late");
-    assert_eq!(window.row(RowId::Reference).sections[1].start_s(), 30.0);
+    assert_eq!(window.row(RowId::Reference(0)).sections[1].start_s(), 30.0);
     assert!(!window.state().parts.comparing.agreement().is_empty());
 }
 
@@ -293,7 +293,7 @@ fn a_song_that_comes_with_its_annotation_opens_with_it_as_the_reference() {
     ]));
     let reference = sections_in(Path::new("assets/demo.lab"));
     assert_eq!(
-        window.row(RowId::Reference).sections.len(),
+        window.row(RowId::Reference(0)).sections.len(),
         reference.sections.len()
     );
 }

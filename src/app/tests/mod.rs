@@ -12,6 +12,7 @@ mod leaving;
 mod list;
 mod looking;
 mod overlapping;
+mod own_levels;
 mod practising;
 mod results;
 #[cfg(target_os = "linux")]
@@ -34,7 +35,7 @@ use super::song::{OpenSong, RowId};
 use super::{App, Command};
 use crate::analysis::Analysis;
 use crate::app::editing::EditCommand;
-use crate::form::{Edit, Level};
+use crate::form::{Edit, Hierarchy, Level, LevelEdit};
 use crate::sound::player::Player;
 use crate::testing::composer::compose;
 use crate::testing::wait_until;
@@ -52,12 +53,19 @@ fn sections_in(path: &Path) -> Level {
     crate::read_annotation(path).unwrap().chosen().clone()
 }
 
+fn replace(level: Level) -> Command {
+    EditCommand::Edit(LevelEdit::Replace(Hierarchy::flat(level))).into()
+}
+
 fn rename(section: usize, label: &str) -> Command {
-    EditCommand::Edit(Edit::Rename {
-        section,
-        label: label.into(),
-        repeats_too: false,
-    })
+    EditCommand::Edit(
+        Edit::Rename {
+            section,
+            label: label.into(),
+            repeats_too: false,
+        }
+        .into(),
+    )
     .into()
 }
 

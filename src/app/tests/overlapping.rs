@@ -153,7 +153,7 @@ fn editing_goes_on_while_the_disk_is_busy_and_the_last_edit_is_stored() {
     });
 
     window.apply(rename(1, "first"));
-    window.apply(EditCommand::Edit(Edit::Join { section: 3 }).into());
+    window.apply(EditCommand::Edit(Edit::Join { section: 3 }.into()).into());
     window.apply(rename(1, "last"));
     let edited = window.row(RowId::Mine);
     assert!(unlock.send(()).is_ok(), "an edit waited for the disk");

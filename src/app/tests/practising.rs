@@ -66,7 +66,13 @@ fn speed_and_pitch_are_set_by_mouse_and_key_and_are_stored_and_undone() {
     assert_eq!(again.practice(), expected.practice());
     assert!(again.says("Playing at 75%  −2  +5¢"));
     window.press(Key::Num0);
+    assert_eq!(
+        (window.practice().speed, window.practice().semitones),
+        (1.0, -2)
+    );
+    window.press_with(Modifiers::COMMAND, Key::Num0);
     assert_eq!(window.practice(), Practice::default());
+    window.click("Undo");
     window.click("Undo");
     assert_eq!(window.practice(), expected.practice());
     window.send(Command::OpenFile(other_song(folder.path())));

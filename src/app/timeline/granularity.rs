@@ -14,12 +14,13 @@ use crate::app::widgets::{labelled, progress, text_width};
 use crate::app::{Command, Scene};
 use crate::form::methods::{Cut, Method, Settings};
 use crate::form::{Hierarchy, Parameter};
+use crate::support::text::counted;
 
 pub(super) const HEIGHT: f32 = 30.0;
 const SWITCH_WIDTH: f32 = 58.0;
 const AUTO_WIDTH: f32 = 58.0;
 /// Room at each end of the rail for half a stop's name.
-const END_MARGIN: f32 = 34.0;
+const END_MARGIN: f32 = 44.0;
 const STOP_HEIGHT: f32 = 20.0;
 const KNOB_HEIGHT: f32 = 24.0;
 const KNOB_GLIDE_S: f32 = 0.08;
@@ -47,6 +48,17 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let controls = line.shrink2(vec2(0.0, 0.5 * (HEIGHT - CONTROL_HEIGHT)));
     let (left, rest) = controls.split_left_right_at_x(line.left() + SWITCH_WIDTH);
     let (middle, right) = rest.split_left_right_at_x(line.right() - AUTO_WIDTH);
+    if let Some(own) = song.own_levels() {
+        let text = scene.colours.text;
+        ui.painter().text(
+            left.center(),
+            Align2::CENTER_CENTER,
+            "mine",
+            bold(13.0),
+            text,
+        );
+        return slider(ui, scene, song, Stops::own(own), rest);
+    }
     if analysis.method == Method::Fused {
         cut_switch(ui, scene, left);
     } else if let Some((symbol, _)) = hierarchy.chosen().parameter.symbol_and_value() {
@@ -59,7 +71,14 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             text,
         );
     }
-    slider(ui, scene, song, hierarchy, middle);
+    let stops = Stops {
+        hierarchy,
+        present: song.level,
+        automatic: Some(hierarchy.chosen),
+        best: Agreement::best(scene.parts.comparing.agreement()),
+        command: TimelineCommand::SetLevel,
+    };
+    slider(ui, scene, song, stops, middle);
     let centred = Layout::centered_and_justified(Direction::TopDown);
     scene.button_with(
         &mut ui.new_child(UiBuilder::new().max_rect(right).layout(centred)),
@@ -103,6 +122,7 @@ fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
 fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
     let level = &hierarchy.levels[index];
     match level.parameter {
+        _ if song.own_levels().is_some() => counted(level.sections.len(), "section"),
         _ if song.tracks_level() == Some(index) => "pieces".into(),
         Parameter::Phrases => "phrases".into(),
         Parameter::HalfPhrases => "halves".into(),
@@ -115,7 +135,37 @@ fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
     }
 }
 
-fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy, rect: Rect) {
+/// What the slider runs over.
+#[derive(Clone, Copy)]
+struct Stops<'a> {
+    hierarchy: &'a Hierarchy,
+    present: usize,
+    automatic: Option<usize>,
+    /// Against the reference.
+    best: Option<usize>,
+    command: fn(usize) -> TimelineCommand,
+}
+
+impl<'a> Stops<'a> {
+    fn own(hierarchy: &'a Hierarchy) -> Self {
+        Self {
+            hierarchy,
+            present: hierarchy.chosen,
+            automatic: None,
+            best: None,
+            command: TimelineCommand::SetOwnLevel,
+        }
+    }
+}
+
+fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: Rect) {
+    let Stops {
+        hierarchy,
+        present,
+        automatic,
+        best,
+        command,
+    } = levels;
     let shares = level_shares(hierarchy);
     let travel = (1.0 - shares[shares.len() - 1]).max(1e-6);
     let before = |sum: &mut f32, share: &f32| Some(std::mem::replace(sum, *sum + share) / travel);
@@ -125,11 +175,11 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy
         rect,
         margin: END_MARGIN,
         stops: &stops,
-        present: song.level,
+        present,
     };
     let (response, wanted) = slider.interact(ui);
     if let Some(stop) = wanted {
-        scene.send(TimelineCommand::SetLevel(stop).into());
+        scene.send(command(stop).into());
     }
 
     let colours = scene.colours;
@@ -137,7 +187,7 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy
     let knob_id = response.id.with("knob");
     let share = ui
         .ctx()
-        .animate_value_with_time(knob_id, stops[song.level], KNOB_GLIDE_S);
+        .animate_value_with_time(knob_id, stops[present], KNOB_GLIDE_S);
     slider.paint_rail(painter, share, colours.control, colours.accent);
     let capsule = |name: &str, font: FontId, x: f32, height: f32| {
         let width = (text_width(painter, name, font) + 10.0).max(height);
@@ -148,13 +198,8 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy
     };
 
     // The stops that matter most take their room first.
-    let best = Agreement::best(scene.parts.comparing.agreement());
     let mut taken: Vec<Rect> = Vec::new();
-    for stop in [hierarchy.chosen]
-        .into_iter()
-        .chain(best)
-        .chain(0..stops.len())
-    {
+    for stop in automatic.into_iter().chain(best).chain(0..stops.len()) {
         let x = slider.x(stops[stop]);
         if taken
             .iter()
@@ -168,7 +213,7 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy
         if taken.iter().any(|other| other.expand(6.0).intersects(own)) {
             continue;
         }
-        let is_automatic = stop == hierarchy.chosen;
+        let is_automatic = Some(stop) == automatic;
         let ring = if is_automatic {
             Stroke::new(1.5, colours.accent)
         } else {
@@ -185,7 +230,7 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy
             own,
             &name,
             small(),
-            if stop <= song.level {
+            if stop <= present {
                 colours.text
             } else {
                 colours.faint
@@ -194,9 +239,9 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, hierarchy: &Hierarchy
         taken.push(own);
     }
 
-    let name = stop_name(song, hierarchy, song.level);
+    let name = stop_name(song, hierarchy, present);
     let knob = capsule(&name, bold(12.0), slider.x(share), KNOB_HEIGHT);
-    let is_ringed = response.has_focus() || song.level == hierarchy.chosen;
+    let is_ringed = response.has_focus() || Some(present) == automatic;
     let ring = if is_ringed {
         Stroke::new(2.0, colours.accent)
     } else {

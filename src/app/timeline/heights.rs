@@ -5,6 +5,7 @@ use eframe::egui::Vec2;
 use super::{chances, granularity};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
+use crate::app::editing::notes;
 use crate::app::parts::Toolbar;
 use crate::app::practice::loops;
 use crate::app::shell::Toggle;
@@ -31,6 +32,7 @@ pub(crate) struct Heights {
     pub(super) loops: Option<f32>,
     pub(super) seams: Option<f32>,
     pub(super) sections: f32,
+    pub(super) notes: Option<f32>,
     pub(super) chances: Option<f32>,
     pub(super) other_row: f32,
     pub(super) chords: Option<f32>,
@@ -59,8 +61,9 @@ impl Heights {
             loops: has_loops.then_some(loops::HEIGHT),
             seams: is_arranging.then_some(arranged::ARCS_HEIGHT),
             sections: if is_roomy { 38.0 } else { 32.0 },
+            notes: (!song.edits().notes.all().is_empty()).then_some(notes::HEIGHT),
             chances: (has_chances && wants_chances).then_some(chances::HEIGHT),
-            other_row: 30.0,
+            other_row: 26.0,
             chords: (!is_enlarged && chords::is_wanted(scene)).then_some(chords::HEIGHT),
             waveform: (!is_enlarged).then_some(LEAST_WAVEFORM),
             levels: None,
@@ -79,7 +82,7 @@ impl Heights {
             granularity::HEIGHT,
             transport::HEIGHT,
         ];
-        let above = [self.arcs, self.loops, self.seams];
+        let above = [self.arcs, self.loops, self.seams, self.notes];
         let below = [self.chances, self.chords, self.waveform, self.arrangement];
         lines.extend(above.into_iter().chain(below).flatten());
         lines.extend(song.other_rows().iter().map(|_| self.other_row));

@@ -30,9 +30,9 @@ impl Lane<'_> {
         self.axis.time_s(x).clamp(0.0, self.song.whole().end_s)
     }
 
-    /// The time under the pointer, on the nearest bar line or beat unless Shift or Alt is held.
+    /// The time under the pointer, on the nearest bar line or beat unless Shift is held.
     pub fn snapped_s(&self, ui: &Ui, x: f32, to_beats: bool) -> f64 {
-        let lines_s = if ui.input(|input| input.modifiers.shift || input.modifiers.alt) {
+        let lines_s = if ui.input(|input| input.modifiers.shift) {
             Vec::new()
         } else {
             self.song.snap_times_s(to_beats)

@@ -28,7 +28,9 @@ use crate::support::Span;
 
 #[derive(Clone)]
 pub(crate) enum TimelineCommand {
+    /// Of the method.
     SetLevel(usize),
+    SetOwnLevel(usize),
     StepLevel(Direction),
     AutomaticLevel,
     SetView(Span),
@@ -91,7 +93,11 @@ impl Part for Timeline {
         let song = &mut *desk.song;
         match command {
             SetLevel(level) => set_level(song, level),
-            StepLevel(direction) => set_level(song, song.level.saturating_add_signed(direction)),
+            SetOwnLevel(level) => set_own_level(song, level),
+            StepLevel(direction) => match song.own_levels() {
+                Some(own) => set_own_level(song, own.chosen.saturating_add_signed(direction)),
+                None => set_level(song, song.level.saturating_add_signed(direction)),
+            },
             AutomaticLevel => set_level(song, song.automatic_level()),
             SetView(view) => song.view = song.within_song(view),
             Zoom(factor) => zoom(desk, factor),
@@ -114,6 +120,17 @@ fn set_level(song: &mut OpenSong, level: usize) {
         song.level = level.min(analysis.hierarchy.levels.len() - 1);
         song.active = RowId::Method;
     }
+}
+
+/// It is kept with the song, but is no step of undo.
+fn set_own_level(song: &mut OpenSong, level: usize) {
+    song.step_history(|history| {
+        history.amend(|edits| {
+            if let Some(own) = &mut edits.sections {
+                own.chosen = level.min(own.levels.len() - 1);
+            }
+        });
+    });
 }
 
 /// The enlarged matrix if there is one, and else the timeline.

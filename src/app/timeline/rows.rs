@@ -1,7 +1,8 @@
 //! A row of lettered sections: the method's, the user's, a reference or a pinned one.
 
 use eframe::egui::{
-    Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
+    Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2,
+    vec2,
 };
 
 use super::blocks::{self, Block, has_doubtful_start};
@@ -9,7 +10,7 @@ use super::fade::Fade;
 use super::{Lane, TimelineCommand};
 use crate::app::arranging::lane as arranged;
 use crate::app::comparing::CompareCommand;
-use crate::app::editing::EditCommand;
+use crate::app::editing::{EditCommand, reach};
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::TransportCommand;
@@ -114,6 +115,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
     painter.add(stripes);
     if row == RowId::Mine {
         handles(ui, scene, lane, level);
+        followers(ui, scene, lane, level);
     }
 }
 
@@ -136,13 +138,16 @@ fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
                 .map_or(scene.state.choice.method, |analysis| analysis.method),
         ),
         RowId::Mine => "My sections".into(),
-        RowId::Reference => "Reference".into(),
+        RowId::Reference(level) => match &song.reference {
+            Some(reference) if reference.coloured.len() > 1 => format!("Reference {}", level + 1),
+            _ => "Reference".into(),
+        },
         RowId::Pinned(index) => song.pins[index].name.clone(),
     }
 }
 
 fn heading(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, name: &str) {
-    let can_close = matches!(row, RowId::Reference | RowId::Pinned(_));
+    let can_close = matches!(row, RowId::Reference(_) | RowId::Pinned(_));
     let (font, colour) = if row == lane.song.active_row() {
         (bold(12.0), scene.colours.text)
     } else {
@@ -219,10 +224,18 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
             section,
             to_s: lane.snapped_s(ui, pointer.x, scene.shell.is_on(Toggle::SnapToBeats)),
         };
-        scene.send(if response.drag_stopped() {
-            EditCommand::Edit(edit).into()
-        } else {
-            EditCommand::Drag(edit).into()
-        });
+        scene.send(EditCommand::Drag(edit, reach(ui)).into());
+    }
+}
+
+/// Points at the boundaries that followed the last edit.
+fn followers(ui: &Ui, scene: &Scene, lane: Lane, level: &Level) {
+    let times_s = scene.parts.editing.followed_s(level).iter();
+    for &time_s in times_s.filter(|&&time_s| lane.axis.view.contains(time_s)) {
+        let tip = pos2(lane.axis.px(time_s), lane.rect.top() + 6.0);
+        let corners = vec![tip + vec2(-7.0, -11.0), tip + vec2(7.0, -11.0), tip];
+        let edge = Stroke::new(1.5, scene.colours.card);
+        ui.painter()
+            .add(Shape::convex_polygon(corners, scene.colours.accent, edge));
     }
 }

@@ -8,6 +8,7 @@ use super::{Lane, TimelineCommand, chances, granularity, levels, rows, ruler, wa
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
 use crate::app::comparing::view as reference;
+use crate::app::editing::notes;
 use crate::app::practice::loops;
 use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::view as transport;
@@ -69,13 +70,22 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heights: &He
 
         let others = song.other_rows();
         let sections = lane(ui, heights.sections);
-        rows::show(ui, scene, sections, RowId::Method, !others.is_empty());
-        show_if(ui, scene, heights.chances, |ui, scene, lane| {
-            chances::show(ui, scene, lane)
-        });
+        rows::show(ui, scene, sections, song.main_row(), !others.is_empty());
+        show_if(ui, scene, heights.notes, notes::show);
+        // The chances are the method's, and stand under its row.
+        let chances_under = |row: RowId| heights.chances.filter(|_| row == RowId::Method);
+        show_if(
+            ui,
+            scene,
+            chances_under(song.main_row()),
+            |ui, scene, lane| chances::show(ui, scene, lane),
+        );
         for row in others {
             let band = lane(ui, heights.other_row);
             rows::show(ui, scene, band, row, true);
+            show_if(ui, scene, chances_under(row), |ui, scene, lane| {
+                chances::show(ui, scene, lane)
+            });
         }
         show_if(ui, scene, heights.chords, chords::show);
         show_if(ui, scene, heights.waveform, waveform::show);

@@ -5,7 +5,7 @@ use eframe::egui::{Align, Align2, Button, FontId, Layout, Role, Sense, Ui, vec2}
 use super::TransportCommand;
 use crate::app::parts::Toolbar;
 use crate::app::practice::speed;
-use crate::app::song::OpenSong;
+use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, named, paint_icon, text_width};
@@ -61,19 +61,21 @@ fn play_buttons(ui: &mut Ui, scene: &mut Scene) {
     scene.icon(ui, Icon::Next, "Next section (→)", step(1));
 }
 
-/// What the slider's level has.
+/// What the active row has.
 fn summary(song: &OpenSong) -> Option<String> {
-    let level = song.method_level()?;
+    let level = song.sections()?;
     let count = level.sections.iter().filter(|own| own.is_music()).count();
-    Some(if song.shows_tracks() {
-        counted(count, "piece")
-    } else {
-        format!(
-            "{} of {}",
-            counted(count, "section"),
-            counted(level.kinds(), "kind")
-        )
-    })
+    Some(
+        if song.shows_tracks() && song.active_row() == RowId::Method {
+            counted(count, "piece")
+        } else {
+            format!(
+                "{} of {}",
+                counted(count, "section"),
+                counted(level.kinds(), "kind")
+            )
+        },
+    )
 }
 
 /// From right to left.

@@ -87,7 +87,11 @@ fn words(scene: &Scene, song: &OpenSong) -> String {
     }
     let speed = song.history.shown().playback.speed;
     if speed != 1.0 {
-        facts.push(format!("lasts {} at {:.0}%", length(speed), 100.0 * speed));
+        facts.push(format!(
+            "plays for {} at {:.0}%",
+            length(speed),
+            100.0 * speed
+        ));
     }
     facts.join("  ·  ")
 }

@@ -20,8 +20,6 @@ use crate::chords::{Naming, Notation, easiest_capo, engraved};
 
 /// With less room than this the whole window scrolls.
 const LEAST_HEIGHT: f32 = 180.0;
-/// The guitar's neck meets its body soon after.
-const HIGHEST_CAPO: u8 = 11;
 /// Between the buttons of one group.
 const CLOSE_GAP: f32 = 3.0;
 /// In a narrower line the caveat is cut short.
@@ -132,7 +130,7 @@ fn naming(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) 
     };
     let menu = ui.menu_button(format!("{} ▾", describe(capo)), |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        for fret in 0..=HIGHEST_CAPO {
+        for fret in 0..=Naming::HIGHEST_CAPO {
             let remark = if fret == easiest { "easiest" } else { "" };
             let button = Button::new(describe(fret))
                 .shortcut_text(remark)

@@ -97,7 +97,7 @@ fn facts(painter: &Painter, cells: &Cells, entry: &Entry, colours: Colours) {
     words(
         painter,
         cells.artist,
-        summary.artist.as_deref().unwrap_or_default(),
+        entry.artist().unwrap_or_default(),
         colours.faint,
     );
     let tempo = summary
@@ -160,7 +160,7 @@ fn in_words(row: &Row) -> String {
     match &row.outcome {
         Some(Ok(entry)) => {
             let summary = &entry.summary;
-            parts.extend(summary.artist.clone());
+            parts.extend(entry.artist().map(String::from));
             parts.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
             parts.extend(entry.key.map(|key| engraved(&key_name(key, " "))));
             parts.push(clock(summary.duration_s, 0));

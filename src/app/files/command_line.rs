@@ -1,0 +1,62 @@
+//! The call of `songmap analyze` that repeats what the window shows.
+
+use crate::app::parts::Desk;
+use crate::app::shell::Toggle;
+use crate::app::song::RowId;
+use crate::document::Edits;
+
+pub(crate) fn copy_as_command(desk: &mut Desk) {
+    let Some(words) = arguments(desk) else {
+        return desk
+            .shell
+            .hint("Only a song in a file, once analysed, can be named in a command.");
+    };
+    let quoted: Vec<String> = words.iter().map(|word| quoted(word)).collect();
+    let command = format!("songmap {}", quoted.join(" "));
+    desk.shell.hint(format!("Copied: {command}"));
+    desk.shell.context.copy_text(command);
+}
+
+fn arguments(desk: &Desk) -> Option<Vec<String>> {
+    let song = &*desk.song;
+    let analysis = song.analysis.as_ref()?;
+    let path = std::path::absolute(song.loaded.source.path()?).ok()?;
+    let mut words = vec!["analyze".into(), path.to_string_lossy().into_owned()];
+    words.extend(analysis.recipe.method_flags());
+
+    let shows_chart = desk.shell.is_on(Toggle::Chart);
+    let shows_own = song.mine().is_some()
+        && if shows_chart {
+            desk.shell.is_on(Toggle::ExportMine)
+        } else {
+            song.active_row() != RowId::Method
+        };
+    if !shows_own && song.level != analysis.hierarchy.chosen {
+        words.extend([
+            "--level".into(),
+            song.method_level()?.kinds().max(1).to_string(),
+        ]);
+    }
+    // With --edits the user's sections would take the place of the method's.
+    if song.mine().is_some() && !shows_own {
+        words.extend(analysis.recipe.grid_flags());
+    } else if *song.edits() != Edits::default() {
+        words.push("--edits".into());
+    }
+    if shows_chart {
+        words.extend(["--format".into(), "chart".into()]);
+    }
+    Some(words)
+}
+
+/// For the system's shell.
+fn quoted(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_./".contains(letter);
+    if word.chars().all(is_plain) {
+        word.into()
+    } else if cfg!(windows) {
+        format!("\"{word}\"")
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
