@@ -107,7 +107,10 @@ impl BeatProfiles {
                 to_s,
             })
         };
-        let others = (1..sections.len()).filter(|&other| other != section);
+        // A split inside a chorus is not the chorus's start, however alike its halves are.
+        let is_inner = |index: usize| sections[index - 1].label == sections[index].label;
+        let others = (1..sections.len())
+            .filter(|&other| other != section && is_inner(other) == is_inner(section));
         others.filter_map(counterpart).collect()
     }
 

@@ -96,7 +96,7 @@ impl Part for Editing {
                 .on(ALT, Key::S, SplitHere(OnlyHere))
                 .on(ALT, Key::Comma, Nudge(-1, OnlyHere))
                 .on(ALT, Key::Period, Nudge(1, OnlyHere)),
-            Shortcut::new("Shift N", "A note on this bar or section").on(SHIFT, Key::N, NoteHere),
+            Shortcut::new("Shift F2", "A note on this bar or section").on(SHIFT, Key::F2, NoteHere),
             Shortcut::plain(Key::G, "Regroup", Regroup),
         ]
     }

@@ -74,7 +74,7 @@ fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         Command::Toggle(Toggle::SnapToBeats),
     );
     ui.menu_button("More ▾", |ui| {
-        scene.item(ui, "A note here…", "Shift N", EditCommand::NoteHere.into());
+        scene.item(ui, "A note here…", "Shift F2", EditCommand::NoteHere.into());
         scene.item(
             ui,
             "Title and artist…",

@@ -107,7 +107,7 @@ fn notes_and_the_title_reach_the_exports() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::corrected(None);
     window.seek_bar(29.0);
-    window.press_with(Modifiers::SHIFT, Key::N);
+    window.press_with(Modifiers::SHIFT, Key::F2);
     window.type_into("Note", "drums in");
     window.click("Correct the title");
     window.0.get_by_label("Title").type_text("Mine");
@@ -162,6 +162,6 @@ fn the_copied_command_names_what_differs_from_the_defaults() {
     let mut window = Window::on(DEMO, None);
     window.send(Command::SetMethod(crate::Method::Mscom));
     window.press(Key::E);
-    window.send(Command::CopyAsCommand);
+    window.send(Command::CopyCall);
     assert!(window.says("demo.ogg --method mscom --step 0.01 --tidy --edits"));
 }
