@@ -1,0 +1,140 @@
+//! Whisper's decoder: from the tokens so far and the encoded sound to the next token's chances.
+
+use super::checkpoint::Checkpoint;
+use super::layers::{Attention, FeedForward, Linear, Memory, Norm, append, attend, weights};
+use super::vocabulary::Token;
+use crate::support::Result;
+use crate::support::numeric::{Rows, add_to};
+
+pub(super) const MAX_TOKENS: usize = 448;
+
+struct Layer {
+    on_text: Attention,
+    on_sound: Attention,
+    feed_forward: FeedForward,
+}
+
+pub(super) struct Decoder {
+    /// Its rows are the tokens' embeddings too.
+    tokens: Linear,
+    positions: Rows,
+    layers: Vec<Layer>,
+    norm: Norm,
+}
+
+/// The keys and values of a window's sound or of a text: for each layer, each head's.
+#[derive(Clone, Default)]
+pub(super) struct Cache {
+    layers: Vec<Vec<Memory>>,
+    positions: usize,
+}
+
+/// A layer, and one of its heads.
+pub(super) type Head = [usize; 2];
+
+impl Decoder {
+    pub fn read(checkpoint: &Checkpoint, width: usize) -> Result<Self> {
+        let layer = |name: &String| {
+            Ok(Layer {
+                on_text: checkpoint.attention(&format!("{name}.self_attn"), width)?,
+                on_sound: checkpoint.attention(&format!("{name}.encoder_attn"), width)?,
+                feed_forward: checkpoint.feed_forward(name, width)?,
+            })
+        };
+        let token_count = checkpoint.size("decoder.embed_tokens.weight", 0)?;
+        Ok(Self {
+            tokens: checkpoint.linear("decoder.embed_tokens", width, token_count)?,
+            positions: checkpoint.rows("decoder.embed_positions.weight", MAX_TOKENS, width)?,
+            layers: checkpoint
+                .layers("decoder")
+                .iter()
+                .map(layer)
+                .collect::<Result<_>>()?,
+            norm: checkpoint.norm("decoder.layer_norm", width)?,
+        })
+    }
+
+    pub fn token_count(&self) -> usize {
+        self.tokens.weights.len()
+    }
+
+    pub fn listen(&self, encoded: &Rows) -> Cache {
+        let mut layers = vec![Vec::new(); self.layers.len()];
+        for (layer, heads) in self.layers.iter().zip(&mut layers) {
+            layer.on_sound.remember(encoded, heads);
+        }
+        Cache {
+            layers,
+            positions: encoded.len(),
+        }
+    }
+
+    /// Continues each text by an equal share of the `tokens`. Returns a state for each token, and
+    /// the attention to the sound of the `watched` heads.
+    pub fn read_on(
+        &self,
+        sound: &Cache,
+        texts: &mut [Cache],
+        tokens: &[Token],
+        watched: &[Head],
+    ) -> (Rows, Vec<Rows>) {
+        let share = tokens.len() / texts.len();
+        let mut state = Rows::build(tokens.len(), self.positions.width, |index, row| {
+            row.copy_from_slice(self.tokens.weights.row(tokens[index]));
+            add_to(
+                row,
+                self.positions
+                    .row(texts[index / share].positions + index % share),
+            );
+        });
+        for text in texts.iter_mut() {
+            text.layers.resize(self.layers.len(), Vec::new());
+            text.positions += share;
+        }
+        let mut attentions = Vec::new();
+        for (depth, layer) in self.layers.iter().enumerate() {
+            let change = attend_to_texts(&layer.on_text, &state, texts, depth);
+            add_to(&mut state.values, &change.values);
+
+            let queries = layer
+                .on_sound
+                .query
+                .apply(&layer.on_sound.norm.apply(&state));
+            let heads = &sound.layers[depth];
+            for (head, memory) in heads.iter().enumerate() {
+                if watched.contains(&[depth, head]) {
+                    attentions.push(weights(&queries, head, memory, false));
+                }
+            }
+            let change = layer.on_sound.output.apply(&attend(&queries, heads, false));
+            add_to(&mut state.values, &change.values);
+
+            let change = layer.feed_forward.apply(&state);
+            add_to(&mut state.values, &change.values);
+        }
+        (state, attentions)
+    }
+
+    /// For each state, one for each token that may follow.
+    pub fn logits(&self, states: &Rows) -> Rows {
+        self.tokens.apply(&self.norm.apply(states))
+    }
+}
+
+/// The texts share each matrix product, and attend each to itself.
+fn attend_to_texts(attention: &Attention, state: &Rows, texts: &mut [Cache], depth: usize) -> Rows {
+    let normal = attention.norm.apply(state);
+    let [queries, keys, values] =
+        [&attention.query, &attention.key, &attention.value].map(|linear| linear.apply(&normal));
+    let share = state.len() / texts.len();
+    let mut found = Rows::new(state.width);
+    for (index, text) in texts.iter_mut().enumerate() {
+        let own = |rows: &Rows| rows.select(index * share..(index + 1) * share);
+        let heads = &mut text.layers[depth];
+        append(heads, &own(&keys), &own(&values));
+        found
+            .values
+            .extend(attend(&own(&queries), heads, true).values);
+    }
+    attention.output.apply(&found)
+}

@@ -1,0 +1,254 @@
+//! The layers of a transformer, on rten's kernels. Every table has one row for each position.
+
+use rayon::prelude::*;
+use rten_gemm::{BiasVector, GemmExecutor, GemmInputA, GemmInputB, GemmOptions};
+use rten_simd::{SimdOp, SimdUnaryOp};
+use rten_tensor::{Matrix, MatrixLayout};
+use rten_vecmath::{Gelu, Softmax};
+
+use crate::support::numeric::{Rows, dot, lane_sum, mean};
+
+/// In every size of Whisper.
+pub(super) const HEAD_WIDTH: usize = 64;
+/// With no more rows than this the time goes into reading the weights, and packing them for a
+/// matrix product would read them twice.
+const FEW_ROWS: usize = 8;
+/// The share of a layer's outputs that one thread takes at a time.
+const OUTPUTS_PER_TASK: usize = 128;
+/// PyTorch's, for layer normalisation.
+const EPSILON: f32 = 1e-5;
+
+pub(super) struct Linear {
+    /// One row for each output.
+    pub weights: Rows,
+    pub bias: Vec<f32>,
+}
+
+impl Linear {
+    pub fn apply(&self, input: &Rows) -> Rows {
+        if input.len() <= FEW_ROWS {
+            return self.apply_to_few(input);
+        }
+        let weights = view(&self.weights, 0, self.weights.width);
+        product(
+            view(input, 0, input.width),
+            weights.transposed(),
+            Some(&self.bias),
+        )
+    }
+
+    fn apply_to_few(&self, input: &Rows) -> Rows {
+        let mut by_output = Rows::zeros(self.weights.len(), input.len());
+        let outputs = by_output
+            .values
+            .par_chunks_mut(OUTPUTS_PER_TASK * input.len());
+        let weights = self
+            .weights
+            .values
+            .par_chunks(OUTPUTS_PER_TASK * input.width);
+        outputs
+            .zip(weights)
+            .for_each(|(outputs, weights)| dot_each(weights, input, outputs));
+        Rows::from_fn(input.len(), self.bias.len(), |row, output| {
+            by_output.row(output)[row] + self.bias[output]
+        })
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn dot_each(weights: &[f32], input: &Rows, outputs: &mut [f32]) {
+    let by_output = outputs.chunks_mut(input.len());
+    for (weights, outputs) in weights.chunks(input.width).zip(by_output) {
+        for (row, output) in input.iter().zip(outputs) {
+            *output = wide_dot(weights, row);
+        }
+    }
+}
+
+/// With four sums under way at once, so that none waits for its last addition.
+#[inline(always)]
+fn wide_dot(a: &[f32], b: &[f32]) -> f32 {
+    const WIDE: usize = 32;
+    let mut sums = [0.0; WIDE];
+    for (a, b) in a.as_chunks::<WIDE>().0.iter().zip(b.as_chunks::<WIDE>().0) {
+        for lane in 0..WIDE {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    lane_sum(&sums, &sums, |sum, _| sum)
+}
+
+/// Some columns of a table.
+fn view(rows: &Rows, first: usize, width: usize) -> Matrix<'_> {
+    Matrix::from_slice_with_strides([rows.len(), width], &rows.values[first..], [rows.width, 1])
+        .expect("the columns lie within the table")
+}
+
+fn product(left: Matrix, right: Matrix, bias: Option<&[f32]>) -> Rows {
+    let mut result = Rows::zeros(left.rows(), right.cols());
+    let options = GemmOptions {
+        bias: bias.map(BiasVector::Row),
+        ..GemmOptions::default()
+    };
+    GemmExecutor::<f32>::new()
+        .gemm(
+            &mut result.values,
+            GemmInputA::Unpacked(left),
+            GemmInputB::Unpacked(right),
+            options,
+        )
+        .expect("the shapes were checked when the weights were read");
+    result
+}
+
+pub(super) struct Norm {
+    pub scale: Vec<f32>,
+    pub bias: Vec<f32>,
+}
+
+impl Norm {
+    pub fn apply(&self, input: &Rows) -> Rows {
+        let mut output = input.clone();
+        for row in output.iter_mut() {
+            let centre = mean(row);
+            let squares = lane_sum(row, row, |value, _| (value - centre).powi(2));
+            let gain = (squares / row.len() as f32 + EPSILON).sqrt().recip();
+            for ((value, scale), bias) in row.iter_mut().zip(&self.scale).zip(&self.bias) {
+                *value = (*value - centre) * gain * scale + bias;
+            }
+        }
+        output
+    }
+}
+
+pub(super) fn gelu(mut rows: Rows) -> Rows {
+    Gelu {}.map_mut(&mut rows.values);
+    rows
+}
+
+pub(super) struct FeedForward {
+    pub norm: Norm,
+    pub up: Linear,
+    pub down: Linear,
+}
+
+impl FeedForward {
+    pub fn apply(&self, input: &Rows) -> Rows {
+        self.down
+            .apply(&gelu(self.up.apply(&self.norm.apply(input))))
+    }
+}
+
+pub(super) struct Attention {
+    pub norm: Norm,
+    pub query: Linear,
+    pub key: Linear,
+    pub value: Linear,
+    pub output: Linear,
+}
+
+/// What one head can attend to.
+#[derive(Clone)]
+pub(super) struct Memory {
+    keys: Rows,
+    values: Rows,
+}
+
+impl Attention {
+    /// Adds these positions to each head's memory.
+    pub fn remember(&self, source: &Rows, heads: &mut Vec<Memory>) {
+        append(heads, &self.key.apply(source), &self.value.apply(source));
+    }
+}
+
+pub(super) fn append(heads: &mut Vec<Memory>, keys: &Rows, values: &Rows) {
+    let empty = Memory {
+        keys: Rows::new(HEAD_WIDTH),
+        values: Rows::new(HEAD_WIDTH),
+    };
+    heads.resize(keys.width / HEAD_WIDTH, empty);
+    for (head, memory) in heads.iter_mut().enumerate() {
+        let columns = head * HEAD_WIDTH..(head + 1) * HEAD_WIDTH;
+        memory
+            .keys
+            .values
+            .extend(keys.columns(columns.clone()).values);
+        memory.values.values.extend(values.columns(columns).values);
+    }
+}
+
+/// softmax(Q Kᵀ / √d) for one head. With `is_causal` the queries are those of the memory's last
+/// positions, and none sees a later one.
+pub(super) fn weights(queries: &Rows, head: usize, memory: &Memory, is_causal: bool) -> Rows {
+    let scale = (HEAD_WIDTH as f32).sqrt().recip();
+    let own = queries
+        .columns(head * HEAD_WIDTH..(head + 1) * HEAD_WIDTH)
+        .map(|value| value * scale);
+    let mut scores = if own.len() <= FEW_ROWS {
+        few_scores(&own, &memory.keys)
+    } else {
+        product(
+            view(&own, 0, HEAD_WIDTH),
+            view(&memory.keys, 0, HEAD_WIDTH).transposed(),
+            None,
+        )
+    };
+    let last = own.len() - 1;
+    for (query, row) in scores.iter_mut().enumerate() {
+        let hidden = if is_causal { last - query } else { 0 };
+        let (seen, later) = row.split_at_mut(row.len() - hidden);
+        Softmax::new_mut(seen).dispatch();
+        later.fill(0.0);
+    }
+    scores
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn few_scores(queries: &Rows, keys: &Rows) -> Rows {
+    let mut scores = Rows::zeros(queries.len(), keys.len());
+    for (query, row) in queries.iter().zip(scores.iter_mut()) {
+        for (score, key) in row.iter_mut().zip(keys.iter()) {
+            *score = dot(query, key);
+        }
+    }
+    scores
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn few_means(weights: &Rows, values: &Rows) -> Rows {
+    let mut means = Rows::new(HEAD_WIDTH);
+    for weights in weights.iter() {
+        let mut sums = [0.0; HEAD_WIDTH];
+        for (weight, value) in weights
+            .iter()
+            .zip(values.values.as_chunks::<HEAD_WIDTH>().0)
+        {
+            for lane in 0..HEAD_WIDTH {
+                sums[lane] += weight * value[lane];
+            }
+        }
+        means.values.extend(sums);
+    }
+    means
+}
+
+/// What all heads find, side by side.
+pub(super) fn attend(queries: &Rows, heads: &[Memory], is_causal: bool) -> Rows {
+    let of_head = |(head, memory): (usize, &Memory)| {
+        let weights = weights(queries, head, memory, is_causal);
+        if queries.len() <= FEW_ROWS {
+            return few_means(&weights, &memory.values);
+        }
+        product(
+            view(&weights, 0, weights.width),
+            view(&memory.values, 0, HEAD_WIDTH),
+            None,
+        )
+    };
+    let by_head: Vec<Rows> = heads.par_iter().enumerate().map(of_head).collect();
+    Rows::build(queries.len(), queries.width, |query, row| {
+        for (columns, found) in row.chunks_mut(HEAD_WIDTH).zip(&by_head) {
+            columns.copy_from_slice(found.row(query));
+        }
+    })
+}

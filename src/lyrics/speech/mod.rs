@@ -1,0 +1,189 @@
+//! Hears a song's words with Whisper (Radford et al. 2022), on this machine, straight from the
+//! publisher's weights.
+
+mod checkpoint;
+mod decoder;
+mod download;
+mod encoder;
+mod layers;
+mod models;
+mod search;
+mod vocabulary;
+mod whisper;
+mod windows;
+
+pub(crate) use models::{PUBLISHED, SpeechModel};
+
+use super::HeardWord;
+use crate::audio::{Mono, Resampler, Source, decode};
+use crate::support::numeric::add_to;
+use crate::support::{Error, Progress, Result, Span};
+use crate::voice::Voice;
+use decoder::Cache;
+use encoder::RATE_HZ;
+use vocabulary::Token;
+use whisper::{Whisper, token_times_s};
+use windows::Singing;
+
+/// So many windows vote on the language before the first is read.
+const VOTERS: usize = 3;
+/// The model attends to the middle of a token's sound, and a word starts about so much earlier.
+const LEAD_S: f64 = 0.15;
+/// A text that the model finds less likely than this, for each token, is its guess at an instrument.
+const LEAST_LOG_CHANCE: f32 = -1.3;
+
+/// What the words are wanted for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Aim {
+    /// Only sure singing is heard, since the model invents words for anything else.
+    Transcript,
+    /// Doubtful singing too. Invented words match no line, and so do no harm.
+    Timing,
+}
+
+pub(crate) struct Listener<'a> {
+    pub model: &'a SpeechModel,
+    pub source: &'a Source,
+    pub voice: &'a Voice,
+    pub aim: Aim,
+}
+
+fn unusable(cause: impl std::fmt::Display) -> Error {
+    Error::Options(format!("the speech model cannot be used: {cause}"))
+}
+
+impl Listener<'_> {
+    /// Downloads the model if it is not there. `found` is told all words so far, after each window.
+    pub fn hear(
+        &self,
+        progress: &Progress,
+        found: &(dyn Fn(&[HeardWord]) + Sync),
+    ) -> Result<Vec<HeardWord>> {
+        let folder = self.model.fetch(progress)?;
+        progress.report("Loading Whisper", 0.0)?;
+        let whisper = Whisper::load(&folder)?;
+        let samples = samples_of(self.source, progress)?;
+        let singing = Singing::new(
+            self.voice,
+            self.aim,
+            samples.len() as f64 / f64::from(RATE_HZ),
+        );
+        // Threads of its own, so that neither an analysis nor the sound waits behind it.
+        let pool = rayon::ThreadPoolBuilder::new()
+            .start_handler(|_| give_way())
+            .build();
+        let hearing = Hearing {
+            whisper,
+            samples,
+            singing,
+            aim: self.aim,
+            progress,
+        };
+        pool.map_err(std::io::Error::other)?
+            .install(|| hearing.words(found))
+    }
+}
+
+/// Lowers this thread's priority, where the system lets one thread do that.
+fn give_way() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10);
+}
+
+fn samples_of(source: &Source, progress: &Progress) -> Result<Vec<f32>> {
+    let mut mono = Mono::default();
+    let mut resampler = Resampler::new(RATE_HZ);
+    let mut samples = Vec::new();
+    decode(source, false, progress, &mut |block| {
+        resampler.push(block.rate_hz, &mono.mix(&block), &mut samples);
+        Ok(())
+    })?;
+    resampler.flush(&mut samples);
+    Ok(samples)
+}
+
+struct Hearing<'a> {
+    whisper: Whisper,
+    samples: Vec<f32>,
+    singing: Singing<'a>,
+    aim: Aim,
+    progress: &'a Progress,
+}
+
+impl Hearing<'_> {
+    fn words(&self, found: &dyn Fn(&[HeardWord])) -> Result<Vec<HeardWord>> {
+        let mut votes = vec![0.0; self.whisper.vocabulary.special.languages.len()];
+        let mut ahead: Vec<(Span, Cache)> = Vec::new();
+        let planned = std::iter::successors(self.singing.window_from(0.0), |last| {
+            self.singing.window_from(last.end_s)
+        });
+        let mut words = Vec::new();
+        let windows: Vec<Span> = planned.collect();
+        for (index, &window) in windows.iter().enumerate() {
+            self.progress
+                .step("Hearing the words", index, windows.len())?;
+            let sound = self.listen(window)?;
+            add_to(&mut votes, &self.whisper.languages(&sound));
+            ahead.push((window, sound));
+            if index + 1 < VOTERS.min(windows.len()) {
+                continue;
+            }
+            for (window, sound) in ahead.drain(..) {
+                words.extend(self.read_all(window, &sound, &self.whisper.prompt(&votes))?);
+                found(&words);
+            }
+        }
+        Ok(words)
+    }
+
+    fn listen(&self, window: Span) -> Result<Cache> {
+        let [start, end] = [window.start_s, window.end_s].map(|time_s| {
+            self.samples
+                .len()
+                .min((time_s * f64::from(RATE_HZ)) as usize)
+        });
+        let encoded = self
+            .whisper
+            .encoder
+            .encode(&self.samples[start..end], self.progress)?;
+        Ok(self.whisper.decoder.listen(&encoded))
+    }
+
+    /// The model may stop at a pause, or start after one. What it has left out is heard by itself.
+    fn read_all(&self, window: Span, sound: &Cache, prompt: &[Token]) -> Result<Vec<HeardWord>> {
+        let mut words = self.read(window, sound, prompt)?;
+        for gap in self.singing.missed(window, &words) {
+            words.extend(self.read(gap, &self.listen(gap)?, prompt)?);
+        }
+        words.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+        Ok(words)
+    }
+
+    fn read(&self, window: Span, sound: &Cache, prompt: &[Token]) -> Result<Vec<HeardWord>> {
+        let whisper = &self.whisper;
+        let best = whisper.search(sound, prompt, window.duration_s(), self.progress)?;
+        if self.aim == Aim::Transcript && best.mean_log_chance() < LEAST_LOG_CHANCE {
+            return Ok(Vec::new());
+        }
+        let attention = whisper.attention(sound, prompt, &best.tokens, window.duration_s());
+        let mut words: Vec<HeardWord> = Vec::new();
+        let mut bytes = Vec::new();
+        for (&token, time_s) in best.tokens.iter().zip(token_times_s(&attention)) {
+            bytes.extend(whisper.vocabulary.bytes(token));
+            if str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_none()) {
+                continue;
+            }
+            let text = String::from_utf8_lossy(&bytes).replace(char::REPLACEMENT_CHARACTER, "");
+            bytes.clear();
+            let start_s = window.start_s + (time_s - LEAD_S).max(0.0);
+            match words.last_mut() {
+                Some(last) if !super::syllables::starts_word(&text) => last.text += &text,
+                _ => words.push(HeardWord {
+                    text,
+                    start_s: (100.0 * start_s).round() / 100.0,
+                }),
+            }
+        }
+        Ok(words)
+    }
+}

@@ -1,0 +1,187 @@
+//! The sizes of Whisper, and where their files are kept: in Hugging Face's cache, which other
+//! programs share.
+
+use std::convert::Infallible;
+use std::env;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use super::download::{Download, is_there};
+use super::unusable;
+use crate::support::{Progress, Result};
+
+pub(super) const WEIGHTS_FILE: &str = "model.safetensors";
+pub(super) const PIECES_FILE: &str = "vocab.json";
+pub(super) const SPECIAL_FILE: &str = "generation_config.json";
+const HUB: &str = "https://huggingface.co";
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Pinned {
+    pub name: &'static str,
+    pub bytes: u64,
+    pub sha256: &'static str,
+}
+
+/// One of OpenAI's models, at the revision that songmap was tested with.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Published {
+    pub size: &'static str,
+    revision: &'static str,
+    files: [Pinned; 3],
+}
+
+const PIECES: Pinned = Pinned {
+    name: PIECES_FILE,
+    bytes: 835_550,
+    sha256: "8f680bba319e01a653d2e8a5dbc17a9157179e0576e6ce74ce0c06356c6e24f9",
+};
+
+pub(crate) static PUBLISHED: [Published; 3] = [
+    Published {
+        size: "tiny",
+        revision: "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+        files: [
+            PIECES,
+            Pinned {
+                name: SPECIAL_FILE,
+                bytes: 3747,
+                sha256: "a5d5325911f16e74001a72fa13d6e208eee51548f994646de1f4b4cc8b35b512",
+            },
+            Pinned {
+                name: WEIGHTS_FILE,
+                bytes: 151_061_672,
+                sha256: "7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2395",
+            },
+        ],
+    },
+    Published {
+        size: "base",
+        revision: "e37978b90ca9030d5170a5c07aadb050351a65bb",
+        files: [
+            PIECES,
+            Pinned {
+                name: SPECIAL_FILE,
+                bytes: 3807,
+                sha256: "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4",
+            },
+            Pinned {
+                name: WEIGHTS_FILE,
+                bytes: 290_403_936,
+                sha256: "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b",
+            },
+        ],
+    },
+    Published {
+        size: "small",
+        revision: "973afd24965f72e36ca33b3055d56a652f456b4d",
+        files: [
+            PIECES,
+            Pinned {
+                name: SPECIAL_FILE,
+                bytes: 3868,
+                sha256: "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53",
+            },
+            Pinned {
+                name: WEIGHTS_FILE,
+                bytes: 966_995_080,
+                sha256: "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b",
+            },
+        ],
+    },
+];
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum SpeechModel {
+    Published(&'static Published),
+    Folder(PathBuf),
+}
+
+impl Default for SpeechModel {
+    fn default() -> Self {
+        Self::Published(&PUBLISHED[1])
+    }
+}
+
+impl FromStr for SpeechModel {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> Result<Self, Infallible> {
+        let published = PUBLISHED.iter().find(|model| model.size == text);
+        Ok(published.map_or_else(|| Self::Folder(text.into()), Self::Published))
+    }
+}
+
+impl std::fmt::Display for SpeechModel {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Published(model) => f.write_str(model.size),
+            Self::Folder(folder) => folder.display().fmt(f),
+        }
+    }
+}
+
+impl SpeechModel {
+    /// What using it would download. 0 if it is all there.
+    pub fn missing_bytes(&self) -> u64 {
+        let Self::Published(model) = self else {
+            return 0;
+        };
+        let folder = model.folder();
+        let is_missing =
+            |file: &&Pinned| !folder.as_ref().is_ok_and(|folder| is_there(folder, file));
+        model
+            .files
+            .iter()
+            .filter(is_missing)
+            .map(|file| file.bytes)
+            .sum()
+    }
+
+    /// The folder with its files, downloaded where they are missing, and checked.
+    pub(super) fn fetch(&self, progress: &Progress) -> Result<PathBuf> {
+        let model = match self {
+            Self::Folder(folder) if folder.is_dir() => return Ok(folder.clone()),
+            Self::Folder(folder) => {
+                return Err(unusable(format!(
+                    "{} is not tiny, base, small or a folder",
+                    folder.display()
+                )));
+            }
+            Self::Published(model) => model,
+        };
+        let hub =
+            setting("HF_ENDPOINT").map_or(HUB.into(), |hub| hub.to_string_lossy().into_owned());
+        let download = Download {
+            address: format!(
+                "{}/openai/whisper-{}/resolve/{}",
+                hub.trim_end_matches('/'),
+                model.size,
+                model.revision
+            ),
+            folder: model.folder()?,
+            is_forbidden: setting("HF_HUB_OFFLINE").is_some_and(|value| value.as_os_str() != "0"),
+        };
+        for file in &model.files {
+            download.fetch(file, progress)?;
+        }
+        Ok(download.folder)
+    }
+}
+
+fn setting(name: &str) -> Option<PathBuf> {
+    env::var_os(name)
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
+}
+
+impl Published {
+    fn folder(&self) -> Result<PathBuf> {
+        let caches = || setting("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
+        let home = || setting("HF_HOME").or_else(|| Some(caches()?.join("huggingface")));
+        let cache = setting("HF_HUB_CACHE").or_else(|| Some(home()?.join("hub")));
+        let cache =
+            cache.ok_or_else(|| unusable("there is no home folder to keep it in; set HF_HOME"))?;
+        let repository = cache.join(format!("models--openai--whisper-{}", self.size));
+        Ok(repository.join("snapshots").join(self.revision))
+    }
+}

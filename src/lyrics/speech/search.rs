@@ -1,0 +1,159 @@
+//! Finds the likeliest text of a window by beam search.
+
+use rten_simd::SimdOp;
+use rten_vecmath::LogSoftmax;
+
+use super::decoder::{Cache, MAX_TOKENS};
+use super::vocabulary::Token;
+use super::whisper::Whisper;
+use crate::support::{Progress, Result};
+
+/// They share each pass over the weights, so four cost about as much as two searches of one.
+const BEAMS: usize = 4;
+/// The fastest rap has fewer.
+const MOST_TOKENS_PER_S: f64 = 8.0;
+/// A text that ends in one phrase so often, and for so many tokens, is going round in circles.
+const LEAST_ROUNDS: usize = 4;
+const LEAST_CIRCLING_TOKENS: usize = 24;
+
+#[derive(Clone, Default)]
+pub(super) struct Beam {
+    pub tokens: Vec<Token>,
+    log_chance: f32,
+}
+
+impl Beam {
+    /// Its end counts as a token.
+    pub fn mean_log_chance(&self) -> f32 {
+        self.log_chance / (self.tokens.len() + 1) as f32
+    }
+}
+
+/// A way to go on.
+struct Candidate {
+    beam: usize,
+    token: Token,
+    log_chance: f32,
+}
+
+impl Whisper {
+    pub(super) fn search(
+        &self,
+        sound: &Cache,
+        prompt: &[Token],
+        duration_s: f64,
+        progress: &Progress,
+    ) -> Result<Beam> {
+        let (&last, before) = prompt.split_last().expect("a prompt has a start");
+        let mut texts = vec![Cache::default()];
+        self.decoder.read_on(sound, &mut texts, before, &[]);
+        let mut beams = vec![Beam::default()];
+        let mut finished: Vec<Beam> = Vec::new();
+        let most_tokens = ((duration_s + 1.0) * MOST_TOKENS_PER_S) as usize;
+        for _ in 0..most_tokens.min(MAX_TOKENS / 2) {
+            progress.check()?;
+            let newest: Vec<Token> = beams
+                .iter()
+                .map(|beam| *beam.tokens.last().unwrap_or(&last))
+                .collect();
+            let (states, _) = self.decoder.read_on(sound, &mut texts, &newest, &[]);
+            let mut candidates = Vec::new();
+            for (index, logits) in self.decoder.logits(&states).iter_mut().enumerate() {
+                candidates.extend(self.best_candidates(index, &beams[index], logits));
+            }
+            candidates.sort_by(|a, b| b.log_chance.total_cmp(&a.log_chance));
+            let mut longer = Vec::new();
+            let mut their_texts = Vec::new();
+            for Candidate {
+                beam,
+                token,
+                log_chance,
+            } in candidates
+            {
+                if longer.len() == BEAMS {
+                    break;
+                }
+                let mut tokens = beams[beam].tokens.clone();
+                if token == self.vocabulary.special.end {
+                    finished.push(Beam { tokens, log_chance });
+                    continue;
+                }
+                tokens.push(token);
+                if !is_circling(&tokens) {
+                    longer.push(Beam { tokens, log_chance });
+                    their_texts.push(texts[beam].clone());
+                }
+            }
+            if longer.is_empty() || finished.len() >= BEAMS {
+                break;
+            }
+            beams = longer;
+            texts = their_texts;
+        }
+        let choices = if finished.is_empty() { beams } else { finished };
+        let best = choices
+            .into_iter()
+            .max_by(|a, b| a.mean_log_chance().total_cmp(&b.mean_log_chance()));
+        Ok(best.unwrap_or_default())
+    }
+
+    /// One more than there are beams, since one may be the end.
+    fn best_candidates(&self, index: usize, beam: &Beam, logits: &mut [f32]) -> Vec<Candidate> {
+        /// As good as impossible, and still a number.
+        const NEVER: f32 = -1e4;
+        let special = &self.vocabulary.special;
+        let logits = &mut logits[..=special.end];
+        for &token in special
+            .suppressed
+            .iter()
+            .filter(|&&token| token < special.end)
+        {
+            logits[token] = NEVER;
+        }
+        if beam.tokens.is_empty() {
+            logits[special.end] = NEVER;
+        }
+        LogSoftmax::new_mut(logits).dispatch();
+        let mut best: Vec<Candidate> = Vec::new();
+        for (token, own) in logits.iter().enumerate() {
+            let log_chance = beam.log_chance + own;
+            if best
+                .get(BEAMS)
+                .is_none_or(|worst| log_chance > worst.log_chance)
+            {
+                let place = best.partition_point(|other| other.log_chance >= log_chance);
+                best.insert(
+                    place,
+                    Candidate {
+                        beam: index,
+                        token,
+                        log_chance,
+                    },
+                );
+                best.truncate(BEAMS + 1);
+            }
+        }
+        best
+    }
+}
+
+fn is_circling(tokens: &[Token]) -> bool {
+    (1..=tokens.len() / LEAST_ROUNDS).any(|period| {
+        let length = (period * LEAST_ROUNDS).max(LEAST_CIRCLING_TOKENS);
+        let tail = &tokens[tokens.len().saturating_sub(length)..];
+        tail.len() == length && tail.iter().zip(&tail[period..]).all(|(a, b)| a == b)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hook_may_repeat_but_not_for_ever() {
+        assert!(!is_circling(&[1, 2, 3].repeat(4)));
+        assert!(is_circling(&[1, 2, 3].repeat(8)));
+        assert!(!is_circling(&Vec::from_iter(0..10).repeat(3)));
+        assert!(is_circling(&Vec::from_iter(0..10).repeat(4)));
+    }
+}

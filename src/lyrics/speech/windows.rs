@@ -1,0 +1,112 @@
+//! Cuts the singing into windows that the model can take, where the voice rests.
+
+use super::Aim;
+use crate::lyrics::HeardWord;
+use crate::support::Span;
+use crate::voice::Voice;
+
+/// With its margins, a window stays under the model's 30 s.
+const LONGEST_S: f64 = 28.0;
+/// A shorter one gives the model too little context, and costs as much.
+const SHORTEST_CUT_S: f64 = 16.0;
+/// Around the singing, for consonants that the voice network does not count.
+const MARGIN_S: f64 = 0.4;
+/// The length of the rest that is looked for, and the step of that search.
+const REST_S: f64 = 0.5;
+const SEARCH_STEP_S: f64 = 0.1;
+/// The mean chance of singing within a second, from which it is worth hearing for timing.
+const DOUBTFUL_CHANCE: f32 = 0.2;
+/// No word is held so long. If there is as much singing without one, the model has skipped it.
+const LONGEST_WORD_S: f64 = 5.0;
+/// A window with less singing has only an instrument that was taken for a voice.
+const LEAST_SINGING_S: f64 = 1.0;
+
+pub(super) struct Singing<'a> {
+    voice: &'a Voice,
+    stretches: Vec<Span>,
+    duration_s: f64,
+}
+
+impl<'a> Singing<'a> {
+    pub fn new(voice: &'a Voice, aim: Aim, duration_s: f64) -> Self {
+        let seconds = (0..duration_s.ceil() as u32)
+            .map(|second| Span::new(second.into(), f64::from(second + 1)));
+        let stretches = match aim {
+            Aim::Transcript => voice.stretches.clone(),
+            Aim::Timing if voice.stretches.is_empty() => seconds.collect(),
+            Aim::Timing => seconds
+                .filter(|&second| voice.share_of(second) > DOUBTFUL_CHANCE)
+                .collect(),
+        };
+        Self {
+            voice,
+            stretches,
+            duration_s,
+        }
+    }
+
+    fn within(&self, span: Span) -> Vec<Span> {
+        self.stretches
+            .iter()
+            .filter_map(|stretch| stretch.within(span))
+            .collect()
+    }
+
+    fn sung_s(&self, span: Span) -> f64 {
+        self.stretches
+            .iter()
+            .map(|stretch| stretch.overlap_s(span))
+            .sum()
+    }
+
+    /// Around the singing within a span.
+    fn trimmed(&self, span: Span) -> Option<Span> {
+        let sung = self.within(span);
+        Span::new(
+            sung.first()?.start_s - MARGIN_S,
+            sung.last()?.end_s + MARGIN_S,
+        )
+        .within(span)
+    }
+
+    /// The first that starts at this time or later.
+    pub fn window_from(&self, mut time_s: f64) -> Option<Span> {
+        loop {
+            let rest = self.trimmed(Span::new(time_s, self.duration_s))?;
+            time_s = if rest.duration_s() <= LONGEST_S {
+                rest.end_s
+            } else {
+                self.quietest_s(rest.start_s)
+            };
+            let window = Span::new(rest.start_s, time_s);
+            if self.sung_s(window) >= LEAST_SINGING_S {
+                return self.trimmed(window);
+            }
+        }
+    }
+
+    /// Of equal rests, the latest.
+    fn quietest_s(&self, start_s: f64) -> f64 {
+        let steps = ((LONGEST_S - SHORTEST_CUT_S) / SEARCH_STEP_S) as u32;
+        let cuts_s = (0..steps).map(|step| start_s + LONGEST_S - f64::from(step) * SEARCH_STEP_S);
+        // In tenths, so that a slightly quieter rest does not shorten the window.
+        let loudness = |&cut_s: &f64| {
+            (10.0
+                * self
+                    .voice
+                    .share_of(Span::new(cut_s - REST_S / 2.0, cut_s + REST_S / 2.0)))
+                as u8
+        };
+        cuts_s.min_by_key(loudness).unwrap_or(start_s + LONGEST_S)
+    }
+
+    /// The parts of a window in which much is sung and no word was heard.
+    pub fn missed(&self, window: Span, words: &[HeardWord]) -> Vec<Span> {
+        let starts_s = words.iter().map(|word| word.start_s + 2.0 * MARGIN_S);
+        let ends_s = words.iter().map(|word| word.start_s).chain([window.end_s]);
+        let gaps = [window.start_s].into_iter().chain(starts_s).zip(ends_s);
+        let gaps = gaps.map(|(start_s, end_s)| Span::new(start_s, end_s));
+        let missed = gaps.filter(|&gap| gap != window && self.sung_s(gap) > LONGEST_WORD_S);
+        missed.filter_map(|gap| self.trimmed(gap)).collect()
+    }
+}
