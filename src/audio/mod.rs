@@ -70,6 +70,8 @@ pub(crate) struct Block {
 pub(crate) struct Details {
     pub title: Option<String>,
     pub artist: Option<String>,
+    /// From the tags, and then from a file beside the song. Timed ones are LRC.
+    pub lyrics: Option<String>,
     pub duration_s: f64,
     pub warnings: Vec<Warning>,
     /// A hash of the compressed audio packets, if asked for. It survives moving and retagging.

@@ -1,5 +1,9 @@
 //! Small helpers for text that people read.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 /// The word that the command line uses for a choice.
 pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
     choice
@@ -33,4 +37,43 @@ pub(crate) fn ordinal(number: usize) -> String {
         _ => "th",
     };
     format!("{number}{ending}")
+}
+
+/// With no case and no accents, so that "cafe" finds "Café".
+pub(crate) fn folded(text: &str) -> String {
+    let letters = text.nfkd().filter(|&letter| !is_combining_mark(letter));
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// Prose in Unicode or in any old code page. `None` for what is no text.
+pub(crate) fn decode_any(bytes: &[u8]) -> Option<String> {
+    let guess = || {
+        // In UTF-16, at least the spaces and the line ends have a zero.
+        let zeros = |offset: usize| {
+            bytes
+                .iter()
+                .skip(offset)
+                .step_by(2)
+                .filter(|&&byte| byte == 0)
+                .count()
+        };
+        let has_inner_zero = bytes.windows(2).any(|pair| pair[0] == 0 && pair[1] != 0);
+        if has_inner_zero {
+            return if zeros(1) > zeros(0) {
+                UTF_16LE
+            } else {
+                UTF_16BE
+            };
+        }
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(bytes, true);
+        detector.guess(None, Utf8Detection::Allow)
+    };
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(), 0));
+    let text =
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])?;
+    // Old DOS programs end a file with Ctrl+Z.
+    let text = text.trim_end_matches(['\0', '\u{1A}']);
+    let is_binary = text.contains(|letter: char| letter < '\u{8}');
+    (!is_binary).then(|| text.into())
 }

@@ -41,6 +41,7 @@ pub(super) struct Facts {
     /// These come before any other tag.
     pub id3_title: Option<String>,
     pub id3_artist: Option<String>,
+    pub id3_lyrics: Option<String>,
     /// The file gives only a number of channels, and symphonia makes their places up.
     pub lacks_layout: bool,
     /// Of MP4 and Matroska, in the file's order.

@@ -64,6 +64,7 @@ pub(super) fn decode(
     let details = &mut output.details;
     details.title = facts.id3_title.clone().or(details.title.take());
     details.artist = facts.id3_artist.clone().or(details.artist.take());
+    details.lyrics = facts.id3_lyrics.clone().or(details.lyrics.take());
 
     let played = facts.played().filter(|_| pick == Pick::Played);
     let stream = Stream::open(reader.as_ref(), played)?;

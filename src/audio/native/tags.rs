@@ -1,4 +1,4 @@
-//! The title and the artist among the tags that symphonia reads.
+//! The title, the artist and the lyrics among the tags that symphonia reads.
 
 use symphonia::core::formats::FormatReader;
 use symphonia::core::meta::well_known::METADATA_ID_ID3V1;
@@ -19,6 +19,7 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
             match &tag.std {
                 Some(StandardTag::TrackTitle(title)) => titles.push(title.as_str()),
                 Some(StandardTag::Artist(artist)) => artists.push(artist.as_str()),
+                Some(StandardTag::Lyrics(text)) => details.lyrics = Some(text.to_string()),
                 _ => take_unknown(tag, details),
             }
         }
@@ -45,6 +46,10 @@ fn take_unknown(tag: &Tag, details: &mut Details) {
     let field = match name.to_lowercase().as_str() {
         "title" => &mut details.title,
         "artist" => &mut details.artist,
+        "lyrics" | "unsyncedlyrics" | "unsynced lyrics" | "syncedlyrics" => {
+            details.lyrics.get_or_insert_with(|| text.to_string());
+            return;
+        }
         _ => return,
     };
     *field = field.take().or_else(|| tag_text(text));
