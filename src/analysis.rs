@@ -11,6 +11,7 @@ use crate::form::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Recipe, Settings, entropy_rule,
 };
 use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
+use crate::lyrics::beside_or_tagged;
 use crate::rhythm::{BeatGrid, GridCorrections};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
@@ -75,7 +76,8 @@ pub(crate) fn read_frames(
     keep: Option<&mut (dyn FnMut(&Block) + Send)>,
 ) -> Result<(Details, Arc<Frames>)> {
     let mut extractor = FrameExtractor::new();
-    let details = listen(source, progress, keep, |samples| extractor.push(samples))?;
+    let mut details = listen(source, progress, keep, |samples| extractor.push(samples))?;
+    details.lyrics = beside_or_tagged(source.path(), details.lyrics);
     Ok((details, Arc::new(extractor.finish())))
 }
 

@@ -39,6 +39,8 @@ mod form;
 
 mod chords;
 
+mod lyrics;
+
 mod analysis;
 mod chart;
 mod sound;

@@ -20,7 +20,7 @@ const MEAN_REACH_FRAMES: usize = 128;
 const RANGE_DB: f32 = 60.0;
 const UNIT_DB: f32 = 8.0;
 
-const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
+pub(crate) const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
 /// The song is heard in blocks, so that the work stays in the cache and spreads over the cores.
 const BLOCK_STEPS: usize = 448;
 /// As far as the network sees to each side.
@@ -79,6 +79,11 @@ impl Voice {
             stretches: stretches(&chances),
             chances,
         }
+    }
+
+    /// For each step, the chance of singing and the sound of the words.
+    pub fn steps(&self) -> (&[f32], &Rows) {
+        (&self.chances, &self.words)
     }
 
     /// Whether a track of the recording has a singer.
@@ -204,16 +209,23 @@ fn stretches(chances: &[f32]) -> Vec<Span> {
         let chance = chances[step].clamp(1.0 - SUREST, SUREST);
         row[SUNG] = (chance / (1.0 - chance)).ln();
     });
-    let time_s = |step: usize| frame_time_s((step * FRAMES_PER_STEP) as f64);
+
     let mut stretches = Vec::new();
     let mut start = 0;
     for run in sticky_path(&scores, |_| EDGE_COST).chunk_by(|a, b| a == b) {
         if run[0] == SUNG {
-            stretches.push(Span::new(time_s(start), time_s(start + run.len())));
+            stretches.push(Span::new(
+                step_time_s(start),
+                step_time_s(start + run.len()),
+            ));
         }
         start += run.len();
     }
     stretches
+}
+
+pub(crate) fn step_time_s(step: usize) -> f64 {
+    frame_time_s((step * FRAMES_PER_STEP) as f64)
 }
 
 #[cfg(test)]

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{NamedLoop, Playback, Version, is_default, is_stretch};
+use crate::audio::Details;
 use crate::chords::{HarmonyEdits, Naming};
 use crate::form::{Hierarchy, Level, Notes};
+use crate::lyrics::Lyrics;
 use crate::rhythm::{GridCorrection, GridCorrections, TrackCorrection};
 use crate::support::Span;
 
@@ -41,12 +43,21 @@ pub(crate) struct Edits {
     pub title: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub artist: Option<String>,
+    /// In place of those that came with the song.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lyrics: Option<Lyrics>,
 }
 
 impl Edits {
     /// The one of the user's levels that the slider was left on.
     pub fn level(&self) -> Option<&Level> {
         self.sections.as_ref().map(Hierarchy::chosen)
+    }
+
+    /// The user's, or else those that came with the song, which may be none.
+    pub fn lyrics_or_found(&self, details: &Details) -> Lyrics {
+        let found = || Lyrics::typed(details.lyrics.clone().unwrap_or_default());
+        self.lyrics.clone().unwrap_or_else(found)
     }
 
     pub fn corrections(&self) -> GridCorrections {
@@ -69,6 +80,7 @@ impl Edits {
             && self.loops.iter().all(|named| is_stretch(&named.span))
             && self.arrangement.is_valid()
             && self.harmony.is_valid()
+            && self.lyrics.as_ref().is_none_or(Lyrics::is_valid)
             && !matches!(self.naming, Naming::Capo(fret) if fret > Naming::HIGHEST_CAPO)
     }
 }

@@ -104,6 +104,7 @@ impl<'a> Effective<'a> {
                 semitones: edits.playback.semitones,
             },
             notes: &edits.notes,
+            lyrics: edits.lyrics_or_found(&self.analysis.details),
             title: edits.title.as_deref().or(plain.title),
             artist: edits.artist.as_deref().or(plain.artist),
             ..plain

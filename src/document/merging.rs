@@ -30,6 +30,7 @@ impl Merge<'_> {
             notes,
             title,
             artist,
+            lyrics,
         } = mine;
         clashes.extend(self.field("sections", sections, |own| &own.sections));
         clashes.extend(self.field("beat", grid, |own| &own.grid));
@@ -45,6 +46,7 @@ impl Merge<'_> {
         clashes.extend(self.field("notes", notes, |own| &own.notes));
         clashes.extend(self.field("title", title, |own| &own.title));
         clashes.extend(self.field("artist", artist, |own| &own.artist));
+        clashes.extend(self.field("words", lyrics, |own| &own.lyrics));
         clashes.dedup();
         clashes
     }

@@ -1,7 +1,7 @@
 //! The stored file: JAMS, with whatever JAMS has no place for under `sandbox.songmap`.
 //!
 //! Format 1 held only sections. Format 2 may have none, and adds most fields of [`Edits`].
-//! Format 3 adds further levels, notes, title, artist, notation and the corrections of an album's
+//! Format 3 adds further levels, notes, title, artist, lyrics, notation and the corrections of an album's
 //! tracks, and says which song it is for.
 
 use serde::{Deserialize, Serialize};

@@ -1,0 +1,142 @@
+//! Lays lines of text on the singing. A line should start where the voice enters, hold as much
+//! singing as it has syllables, and sound like the other lines with its words. If the speech model
+//! has listened, it should also start where its letters were heard.
+
+mod evidence;
+mod path;
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::matching::{Heard, letters_of};
+use super::{Verse, syllables};
+use crate::support::Span;
+use crate::support::numeric::{Rows, mean};
+use crate::support::text::folded;
+use crate::voice::step_time_s;
+pub(super) use evidence::Singing;
+use evidence::steps_near;
+use path::{Costs, SHORTEST_STEPS, best_path};
+
+/// A line takes as long as this many syllables more, for its last note.
+const EXTRA_SYLLABLES: f32 = 2.0;
+/// Words return if so many in a row stand elsewhere too.
+const RETURNING_WORDS: usize = 4;
+/// Lines that start with so many of the same words are twins.
+const TWIN_WORDS: usize = 3;
+/// Of a twin, these steps are compared: two seconds.
+const TWIN_STEPS: usize = 20;
+/// The weights of the evidence, in units of log chance: for each step of returning words, for
+/// sounding like the twins, and for each letter that was heard.
+const RETURN_WEIGHT: f32 = 0.2;
+const TWIN_WEIGHT: f32 = 4.0;
+const LETTER_WEIGHT: f32 = 0.8;
+/// Lines times steps. Beyond it, as for the words of a whole album, they are only spread out.
+const MOST_CELLS: usize = 3_000_000;
+
+pub(super) fn lay(verses: &[Verse], singing: &Singing, heard: &Heard) -> Vec<Span> {
+    let weight = |verse: &Verse| syllables::starts(&verse.text).len() as f32 + EXTRA_SYLLABLES;
+    let weights: Vec<f32> = verses.iter().map(weight).collect();
+    let per_syllable = singing.total() / weights.iter().sum::<f32>();
+    let amounts: Vec<f32> = weights.iter().map(|weight| weight * per_syllable).collect();
+    let steps = singing.chances.len();
+    if verses.len() * steps > MOST_CELLS || verses.len() * SHORTEST_STEPS > steps {
+        return spread(&amounts, singing);
+    }
+    let words: Vec<Vec<String>> = verses.iter().map(|verse| words_of(&verse.text)).collect();
+    let mut costs = Costs {
+        singing,
+        starts: heard_starts(verses, heard, steps),
+        insides: return_rewards(&words, &amounts, singing),
+        amounts,
+    };
+    let first_try = best_path(&costs);
+    reward_twins(&mut costs.starts, &words, &first_try, singing);
+    let span = |steps: &Range<usize>| Span::new(step_time_s(steps.start), step_time_s(steps.end));
+    best_path(&costs).iter().map(span).collect()
+}
+
+fn spread(amounts: &[f32], singing: &Singing) -> Vec<Span> {
+    let mut before = 0.0;
+    let span = |amount: &f32| {
+        let start_s = singing.time_after(before);
+        before += amount;
+        Span::new(start_s, singing.time_after(before))
+    };
+    amounts.iter().map(span).collect()
+}
+
+fn words_of(line: &str) -> Vec<String> {
+    let plain = folded(line).replace(['\'', '’'], "");
+    let words = plain.split(|letter: char| !letter.is_alphanumeric());
+    words
+        .filter(|word| !word.is_empty())
+        .map(String::from)
+        .collect()
+}
+
+/// For each line, what it gains by starting at each step.
+fn heard_starts(verses: &[Verse], heard: &Heard, steps: usize) -> Rows {
+    Rows::build(verses.len(), steps + 1, |line, rewards| {
+        let scores = heard.scores(&letters_of(&verses[line].text));
+        for (score, &time_s) in scores.into_iter().zip(&heard.times_s) {
+            for (step, doubt) in steps_near(time_s, steps) {
+                rewards[step] = rewards[step].max(LETTER_WEIGHT * score - doubt);
+            }
+        }
+    })
+}
+
+/// For each line, what it gains by each step that it covers: words that stand elsewhere too belong
+/// where the sound of the words returns, and the others where it does not.
+fn return_rewards(words: &[Vec<String>], amounts: &[f32], singing: &Singing) -> Rows {
+    let all: Vec<&String> = words.iter().flatten().collect();
+    let mut counts = HashMap::new();
+    for run in all.windows(RETURNING_WORDS) {
+        *counts.entry(run).or_insert(0) += 1;
+    }
+    let mut returns = vec![0.0; all.len()];
+    for (start, run) in all.windows(RETURNING_WORDS).enumerate() {
+        if counts[run] > 1 {
+            returns[start..start + RETURNING_WORDS].fill(1.0);
+        }
+    }
+    let mut rest = &returns[..];
+    let shares: Vec<f32> = words
+        .iter()
+        .map(|line| mean(rest.split_off(..line.len()).unwrap_or_default()))
+        .collect();
+    let returning: f32 = shares
+        .iter()
+        .zip(amounts)
+        .map(|(share, amount)| share * amount)
+        .sum();
+    let evidence = singing.return_evidence(returning / singing.total());
+    Rows::from_fn(words.len(), evidence.len(), |line, step| {
+        RETURN_WEIGHT * (2.0 * shares[line] - 1.0) * evidence[step]
+    })
+}
+
+fn reward_twins(
+    starts: &mut Rows,
+    words: &[Vec<String>],
+    places: &[Range<usize>],
+    singing: &Singing,
+) {
+    let opening = |line: usize| &words[line][..TWIN_WORDS.min(words[line].len())];
+    let twins_of = |line: usize| {
+        (0..words.len()).filter(move |&other| other != line && opening(other) == opening(line))
+    };
+    for (line, place) in places.iter().enumerate() {
+        let twins: Vec<usize> = twins_of(line).collect();
+        if twins.is_empty() {
+            continue;
+        }
+        let echoes = singing.echoes(place.start..place.end.min(place.start + TWIN_STEPS));
+        for &twin in &twins {
+            for (reward, echo) in starts.row_mut(twin).iter_mut().zip(&echoes) {
+                *reward += TWIN_WEIGHT * echo / twins.len() as f32;
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The best start and end of every line: a Viterbi search through a semi-Markov model. All scores
+//! are in units of log chance.
+
+use std::ops::Range;
+
+use super::evidence::{Singing, sums_before};
+use crate::support::numeric::{Rows, fast_log2, lane_max};
+
+/// From a third of a second to 13 s.
+pub(super) const SHORTEST_STEPS: usize = 3;
+const LONGEST_STEPS: usize = 140;
+/// For each sure step of singing that no line covers, and each sure rest within a line.
+const UNCOVERED_COST: f32 = 0.4;
+const REST_COST: f32 = 0.3;
+/// For starting as the voice enters, and for starting or ending while it goes on.
+const ENTRY_REWARD: f32 = 4.0;
+const START_COST: f32 = 2.0;
+const END_COST: f32 = 1.5;
+/// A line's amount of singing, in octaves from the expected one, follows Student's t with this
+/// scale and 4 degrees of freedom. Its long tails let a line be drawn out.
+const AMOUNT_SCALE: f32 = 0.4;
+const AMOUNT_WEIGHT: f32 = 2.5 * std::f32::consts::LN_2;
+const IMPOSSIBLE: f32 = -1e9;
+
+pub(super) struct Costs<'a> {
+    pub singing: &'a Singing<'a>,
+    /// How much singing each line should hold.
+    pub amounts: Vec<f32>,
+    /// For each line, what it gains by starting at each step, and by covering each.
+    pub starts: Rows,
+    pub insides: Rows,
+}
+
+/// There must be room for all lines.
+pub(super) fn best_path(costs: &Costs) -> Vec<Range<usize>> {
+    let chances = &costs.singing.chances;
+    let steps = chances.len();
+    let chance = |step: usize, back: usize| {
+        step.checked_sub(back)
+            .and_then(|step| chances.get(step))
+            .copied()
+            .unwrap_or(0.0)
+    };
+    let entry = |step: usize| {
+        ENTRY_REWARD * (chance(step + 1, 0) - chance(step, 2)).max(0.0).sqrt()
+            - START_COST * chance(step, 1)
+    };
+    let uncovered = sums_before(
+        chances
+            .iter()
+            .map(|chance| UNCOVERED_COST * chance * chance),
+    );
+
+    // The best score of all lines so far, if they and the gap after them end at each step.
+    let mut totals: Vec<f32> = uncovered.iter().map(|cost| -cost).collect();
+    let mut places: Vec<Vec<Range<usize>>> = Vec::new();
+    for (line, &amount) in costs.amounts.iter().enumerate() {
+        let gains = costs.insides.row(line).iter().zip(chances);
+        let inside =
+            sums_before(gains.map(|(gain, chance)| gain - REST_COST * (1.0 - chance).powi(2)));
+        let opening =
+            |step: usize| totals[step] + entry(step) + costs.starts.row(line)[step] - inside[step];
+        let openings: Vec<f32> = (0..=steps).map(opening).collect();
+        let mut own = vec![0..0; steps + 1];
+        totals.fill(IMPOSSIBLE);
+        for end in SHORTEST_STEPS..=steps {
+            let (start, score) = best_start(&openings, &costs.singing.amounts_before, end, amount);
+            let ending_here = score + inside[end] - END_COST * chance(end, 0);
+            let ending_sooner = totals[end - 1] - (uncovered[end] - uncovered[end - 1]);
+            totals[end] = ending_here.max(ending_sooner);
+            own[end] = if ending_here >= ending_sooner {
+                start..end
+            } else {
+                own[end - 1].clone()
+            };
+        }
+        places.push(own);
+    }
+
+    let mut end = steps;
+    let mut path = Vec::new();
+    for own in places.iter().rev() {
+        path.push(own[end].clone());
+        end = own[end].start;
+    }
+    path.reverse();
+    path
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn best_start(openings: &[f32], amounts_before: &[f32], end: usize, expected: f32) -> (usize, f32) {
+    let starts = end.saturating_sub(LONGEST_STEPS)..end + 1 - SHORTEST_STEPS;
+    let expected_octaves = fast_log2(expected + 1.0);
+    let until_end = amounts_before[end] + 1.0;
+    let mut scores = [IMPOSSIBLE; LONGEST_STEPS];
+    let choices = openings[starts.clone()]
+        .iter()
+        .zip(&amounts_before[starts.clone()]);
+    for (score, (opening, before)) in scores.iter_mut().zip(choices) {
+        let deviation = (fast_log2(until_end - before) - expected_octaves) / AMOUNT_SCALE;
+        *score = opening - AMOUNT_WEIGHT * fast_log2(1.0 + deviation * deviation / 4.0);
+    }
+    let best = lane_max(&scores[..starts.len()]);
+    let place = scores.iter().position(|&score| score == best);
+    (starts.start + place.unwrap_or(0), best)
+}

@@ -1,0 +1,107 @@
+//! Finds a line among the words that the speech model heard, letter by letter. That works where
+//! most words are misheard, since a misheard word keeps many of its letters.
+
+use super::HeardWord;
+use crate::support::Span;
+use crate::support::text::folded;
+
+/// With these, a line scores about 0 against other words, and its length against its own.
+const MATCH: f32 = 1.0;
+const MISMATCH: f32 = -0.5;
+const GAP: f32 = -0.6;
+/// A word's letters follow each other at this pace, or faster if the next word comes sooner.
+const LETTER_S: f64 = 0.08;
+
+/// What is compared of a line: each letter with no case or accent, and its offset in bytes.
+pub(super) fn letters_of(line: &str) -> Vec<(usize, char)> {
+    let mut letters = Vec::new();
+    for (offset, letter) in line.char_indices() {
+        let plain = folded(letter.encode_utf8(&mut [0; 4]));
+        letters.extend(
+            plain
+                .chars()
+                .filter(|own| own.is_alphanumeric())
+                .map(|own| (offset, own)),
+        );
+    }
+    letters
+}
+
+#[derive(Default)]
+pub(super) struct Heard {
+    pub letters: Vec<char>,
+    pub times_s: Vec<f64>,
+}
+
+impl Heard {
+    pub fn new(words: &[HeardWord]) -> Self {
+        let mut heard = Self::default();
+        for (index, word) in words.iter().enumerate() {
+            let letters = letters_of(&word.text);
+            let room_s = words
+                .get(index + 1)
+                .map_or(f64::MAX, |next| next.start_s - word.start_s);
+            let pace_s = LETTER_S.min(room_s / letters.len() as f64);
+            for (place, (_, letter)) in letters.into_iter().enumerate() {
+                heard.letters.push(letter);
+                heard.times_s.push(word.start_s + place as f64 * pace_s);
+            }
+        }
+        heard
+    }
+
+    /// For each heard letter, the score of the whole line if it starts there.
+    pub fn scores(&self, line: &[(usize, char)]) -> Vec<f32> {
+        let mut scores = vec![0.0; self.letters.len() + 1];
+        for &(_, letter) in line.iter().rev() {
+            scores = one_letter_earlier(letter, &self.letters, &scores);
+        }
+        scores.pop();
+        scores
+    }
+
+    /// The line's score within a span, and the times of those of its letters that were heard there.
+    pub fn anchors(&self, line: &[(usize, char)], span: Span) -> (f32, Vec<(usize, f64)>) {
+        let [first, end] = [span.start_s, span.end_s]
+            .map(|edge_s| self.times_s.partition_point(|&time_s| time_s < edge_s));
+        let letters = &self.letters[first..end.max(first)];
+        let mut table = vec![vec![0.0; letters.len() + 1]];
+        for &(_, letter) in line.iter().rev() {
+            table.push(one_letter_earlier(letter, letters, &table[table.len() - 1]));
+        }
+        table.reverse();
+        let mut at = crate::support::numeric::arg_max(&table[0]);
+        let score = table[0][at];
+        let mut anchors = Vec::new();
+        let mut own = 0;
+        while own < line.len() && at < letters.len() {
+            let (offset, letter) = line[own];
+            if table[own][at] == table[own + 1][at + 1] + pair_score(letter, letters[at]) {
+                anchors
+                    .extend((letter == letters[at]).then_some((offset, self.times_s[first + at])));
+                own += 1;
+                at += 1;
+            } else if table[own][at] == table[own + 1][at] + GAP {
+                own += 1;
+            } else {
+                at += 1;
+            }
+        }
+        (score, anchors)
+    }
+}
+
+fn pair_score(one: char, other: char) -> f32 {
+    if one == other { MATCH } else { MISMATCH }
+}
+
+/// A row of Needleman and Wunsch's table, filled from the ends of both texts.
+fn one_letter_earlier(letter: char, heard: &[char], later: &[f32]) -> Vec<f32> {
+    let mut row = later.to_vec();
+    row[heard.len()] += GAP;
+    for at in (0..heard.len()).rev() {
+        let paired = later[at + 1] + pair_score(letter, heard[at]);
+        row[at] = paired.max(later[at] + GAP).max(row[at + 1] + GAP);
+    }
+    row
+}

@@ -1,0 +1,220 @@
+use encoding_rs::{SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+use proptest::prelude::*;
+
+use super::*;
+use crate::support::numeric::Rows;
+use crate::support::text::decode_any;
+use crate::testing::seeded;
+use crate::voice::{STEPS_PER_S, Voice};
+
+const SUNG: [&str; 7] = [
+    "Down by the harbour",
+    "Boats in a row",
+    "Row, row away",
+    "Go go go",
+    "Up on the hillside",
+    "Row, row away",
+    "Go go go",
+];
+
+fn lines(text: &str) -> Vec<String> {
+    read_text(text)
+        .into_iter()
+        .map(|verse| verse.text)
+        .collect()
+}
+
+#[test]
+fn a_text_gives_the_same_lines_however_it_is_written() {
+    for text in [
+        "Down by the harbour\r\nBoats in a row  \r\n\r\nRow, row away\r\nGo go go\r\n\r\nUp on the hillside\rRow, row away\nGo go go",
+        "[Verse 1: Ann]\nDown by the harbour\nBoats in a row\n\n[Chorus]\nRow, row away\nGo go go\n\n[Solo]\n\n[Verse 2]\nUp on the hillside\n\n[Chorus]",
+        "Down by the harbour\nBoats in a row\n\nChorus:\nRow, row away\nGo go go\n\nUp on the hillside\n\n(Repeat chorus)",
+        "VERSE 1\n\nDown by the harbour\nBoats in a row\n\nREFRAIN\n\nRow, row away\nGo go go\n\nVERSE 2\n\nUp on the hillside\n\nREFRAIN",
+        "Down by the harbour\n\nBoats in a row\n\n\nChorus: Row, row away\n\nGo go go\n\n\nUp on the hillside\n\n\nChorus",
+        "Capo 2\nIntro: G D x2\n\nG        D/F#\nDown by the harbour\nA\nBoats in a row\ne|---0---|\n\n[Chorus]\nC | Em7 | N.C.\nRow, row away\nGo go go\n\nUp on the hillside\n\n[Chorus]",
+        "{title: Boats}\n# mine\n[G]Down by the har[D/F#]bour\nBoats in a [C] row\n\n{soc}\nRow, row away\nGo go go\n{eoc}\n{sot}\n0 2 3\n{eot}\nUp on the hillside\n{chorus}",
+        "[ar:Us]\n[00:01.00]Down by <00:01.50>the harbour\n[00:03.00]Boats in a row\n[00:05.00][00:11.00]Row, row away\n[00:07:00][00:13:00]Go go go\n[00:09]Up on the hillside",
+        &SUNG
+            .iter()
+            .zip(1..)
+            .map(|(line, n)| {
+                format!("{n}\n00:00:0{n},000 --> 00:00:0{n},900\n<i>♪ {line} ♪</i>\n\n")
+            })
+            .collect::<String>(),
+    ] {
+        assert_eq!(lines(text), SUNG, "{text}");
+    }
+}
+
+#[test]
+fn counts_are_written_out_and_words_that_look_like_them_stay() {
+    assert_eq!(
+        lines("la (x2)\nlo 3x\nthink twice\nBreak"),
+        ["la", "la", "lo", "lo", "lo", "think twice", "Break"]
+    );
+    assert_eq!(
+        lines("a b\nc d\nx2\n\ne f"),
+        ["a b", "c d", "a b", "c d", "e f"]
+    );
+    assert_eq!(
+        lines("[Chorus x2]\nhey\n\nho\n\nChorus (x3)"),
+        ["hey", "hey", "ho", "hey", "hey", "hey"]
+    );
+    let odd = "I <3 [you] {so} & \"more\"  =1+1";
+    assert_eq!(lines(odd), [odd]);
+}
+
+#[test]
+fn an_offset_shows_the_words_sooner_and_an_empty_line_ends_one() {
+    let verses = read_text("[offset:+500]\n[01:02.50]one\n[01:04.50]\n[01:09.50]two");
+    let times = verses.iter().map(|verse| (verse.start_s, verse.end_s));
+    assert_eq!(
+        Vec::from_iter(times),
+        [(Some(62.0), Some(64.0)), (Some(69.0), None)]
+    );
+}
+
+#[test]
+fn any_encoding_gives_the_same_text() {
+    for (text, encoding) in [
+        (
+            "Près de la rivière, l’été s’achève\nÇa m’est égal",
+            WINDOWS_1252,
+        ),
+        (
+            "Фонари горят над тихой рекой\nИ уходит последний паром",
+            WINDOWS_1251,
+        ),
+        ("港の灯りが消えるころ\nあなたを待っている", SHIFT_JIS),
+    ] {
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = [0xFEFF]
+            .into_iter()
+            .chain(text.encode_utf16())
+            .flat_map(u16::to_be_bytes)
+            .collect();
+        for bytes in [text.as_bytes(), &encoding.encode(text).0, &little, &big] {
+            assert_eq!(decode_any(bytes).as_deref(), Some(text));
+        }
+    }
+    assert_eq!(
+        decode_any(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0"),
+        None
+    );
+}
+
+/// Sings from each start for so long, in a song of 30 s.
+fn singer(stretches: &[(f64, f64)]) -> Voice {
+    let steps = (30.0 * STEPS_PER_S) as usize;
+    let is_sung = |step: usize| {
+        stretches.iter().any(|(start_s, length_s)| {
+            (0.0..*length_s).contains(&(step as f64 / STEPS_PER_S - start_s))
+        })
+    };
+    let chances = (0..steps)
+        .map(|step| if is_sung(step) { 0.97 } else { 0.02 })
+        .collect();
+    let mut random = fastrand::Rng::with_seed(1);
+    Voice::new(chances, Rows::from_fn(steps, 32, |_, _| random.f32() - 0.5))
+}
+
+fn starts_s(words: &Words) -> Vec<f64> {
+    words
+        .lines
+        .iter()
+        .map(|line| line.span.start_s.round())
+        .collect()
+}
+
+#[test]
+fn lines_are_laid_on_the_singing_by_their_syllables() {
+    let lyrics = Lyrics::typed(
+        "Down by the harbour the little boats are rolling\nAway\nUp on the hill".into(),
+    );
+    let words = Words::new(
+        &lyrics,
+        &singer(&[(3.0, 2.0), (6.0, 3.0), (12.0, 1.2), (20.0, 2.0)]),
+        30.0,
+    );
+    assert_eq!(
+        (starts_s(&words), words.misfit),
+        (vec![3.0, 12.0, 20.0], None)
+    );
+    assert!(
+        Words::new(&lyrics, &Voice::default(), 30.0)
+            .misfit
+            .is_some()
+    );
+}
+
+#[test]
+fn misheard_words_still_time_their_lines_and_another_song_does_not_fit() {
+    let heard = [
+        (" down", 2.0),
+        (" buy", 2.4),
+        (" the", 2.7),
+        (" arbor", 3.0),
+        (" goats", 14.0),
+        (" inner", 14.5),
+        (" row", 15.0),
+    ];
+    let mut lyrics = Lyrics {
+        heard: heard
+            .map(|(text, start_s)| HeardWord {
+                text: text.into(),
+                start_s,
+            })
+            .into(),
+        ..Lyrics::typed(SUNG[..2].join("\n"))
+    };
+    let voice = singer(&[(2.0, 20.0)]);
+    let words = Words::new(&lyrics, &voice, 30.0);
+    assert_eq!((starts_s(&words), words.misfit), (vec![2.0, 14.0], None));
+    lyrics.rewrite("Quickly jumps my fuzzy lamb\nSilk sleeps calmly".into());
+    assert!(Words::new(&lyrics, &voice, 30.0).misfit.is_some());
+}
+
+#[test]
+fn a_pin_stays_with_its_line_when_the_text_changes() {
+    let mut lyrics = Lyrics::typed("one\ntwo\nthree".into());
+    lyrics.pin(Pin {
+        line: 2,
+        start_s: 9.0,
+    });
+    lyrics.rewrite("zero\none\ntwo\nthree".into());
+    assert_eq!(
+        lyrics.pins,
+        [Pin {
+            line: 3,
+            start_s: 9.0
+        }]
+    );
+    lyrics.rewrite("all\nnew".into());
+    assert_eq!(lyrics.pins, []);
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn any_text_gets_lines_in_order_and_pins_are_obeyed(
+        text in "(\\[Chorus\\]|x2|\\n|\\n\\n|\\[0:[0-5][0-9]\\]|la |é|港|\\{soc\\}|\\(|\\[|:| C ){0,40}",
+        pins in prop::collection::vec((0..6_usize, 0.0..29.0), 0..4),
+    ) {
+        let mut lyrics = Lyrics::typed(text);
+        for (line, start_s) in pins {
+            lyrics.pin(Pin { line, start_s });
+        }
+        prop_assert!(lyrics.is_valid());
+        let words = Words::new(&lyrics, &singer(&[(3.0, 5.0), (12.0, 9.0)]), 30.0);
+        prop_assert!(words.lines.is_sorted_by(|a, b| a.span.start_s <= b.span.start_s));
+        for line in &words.lines {
+            prop_assert!(0.0 <= line.span.start_s && line.span.start_s <= line.span.end_s && line.span.end_s <= 30.0);
+            prop_assert!(line.syllables.iter().all(|syllable| line.text.is_char_boundary(syllable.offset)));
+        }
+        for pin in lyrics.pins.iter().filter(|pin| pin.line < words.lines.len()) {
+            prop_assert_eq!(words.lines[pin.line].span.start_s, pin.start_s);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Breaks the words that were heard into lines and stanzas.
+
+use super::{HeardWord, Lyrics};
+use crate::support::Span;
+use crate::voice::Voice;
+
+/// From the start of one word to that of the next.
+const STANZA_GAP_S: f64 = 5.0;
+const LINE_GAP_S: f64 = 2.0;
+/// A longer line is broken again. A shorter part of one is left alone.
+const MOST_LETTERS: usize = 44;
+const FEWEST_WORDS: usize = 2;
+
+impl Lyrics {
+    pub fn draft(heard: &[HeardWord], voice: &Voice) -> Self {
+        let within = |gap_s: f64| {
+            move |last: &HeardWord, next: &HeardWord| next.start_s - last.start_s < gap_s
+        };
+        let mut stanzas = Vec::new();
+        for stanza in heard.chunk_by(within(STANZA_GAP_S)) {
+            let lines = stanza
+                .chunk_by(within(LINE_GAP_S))
+                .flat_map(|words| lines(words, voice));
+            stanzas.push(lines.collect::<Vec<_>>().join("\n"));
+        }
+        Self {
+            text: stanzas.join("\n\n"),
+            is_draft: true,
+            heard: heard.to_vec(),
+            pins: Vec::new(),
+        }
+    }
+}
+
+fn lines(words: &[HeardWord], voice: &Voice) -> Vec<String> {
+    let text: String = words.iter().map(|word| word.text.as_str()).collect();
+    let cuts = FEWEST_WORDS..=words.len().saturating_sub(FEWEST_WORDS);
+    let strength = |&cut: &usize| break_strength(&words[cut - 1], &words[cut], voice);
+    match cuts.max_by(|a, b| strength(a).total_cmp(&strength(b))) {
+        Some(cut) if text.chars().count() > MOST_LETTERS => {
+            [lines(&words[..cut], voice), lines(&words[cut..], voice)].concat()
+        }
+        _ => vec![text.trim().into()],
+    }
+}
+
+/// The gap in seconds, and as much again for a breath, and half for a comma or a capital.
+fn break_strength(last: &HeardWord, next: &HeardWord, voice: &Voice) -> f64 {
+    let between = Span::new(last.start_s, next.start_s);
+    let breath = 1.0 - f64::from(voice.least_in(between));
+    let has_stop = !last.text.ends_with(char::is_alphanumeric);
+    let has_capital = next.text.trim_start().starts_with(char::is_uppercase);
+    between.duration_s() + breath + 0.5 * f64::from(u8::from(has_stop) + u8::from(has_capital))
+}
