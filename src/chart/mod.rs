@@ -2,8 +2,10 @@
 
 mod bars;
 mod lines;
+mod names;
 mod notes;
 mod passes;
+mod sheet;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -11,9 +13,12 @@ use passes::{Family, Pass};
 
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
 use crate::form::{Level, Role, Tint};
+use crate::lyrics::Words;
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 use crate::support::text::{one_line, ordinal};
+
+pub(crate) use sheet::{SheetLine, SongSheet, Stanza};
 
 pub(crate) const BARS_IN_LINE: usize = 4;
 pub(crate) const CAVEAT: &str = "Chords are suggestions: trust your ears.";
@@ -25,22 +30,33 @@ pub(crate) struct Chart {
     pub tempo_bpm: Option<f64>,
     pub metre: Option<u8>,
     pub order: Vec<Step>,
+    /// The user has changed a chord, and so has read them.
+    is_corrected: bool,
     /// In order of appearance. There are none for a song with no chords.
     pub parts: Vec<Part>,
 }
 
 /// What stands above a chart.
+#[derive(Default)]
 pub(crate) struct Masthead {
     pub title: String,
     pub artist: Option<String>,
     /// The key, the tempo and the like.
     pub directions: Vec<String>,
+    /// For a set list: the key that it is played in, with any capo, or nothing.
+    pub key: String,
+    pub tempo_bpm: Option<f64>,
+    pub duration_s: f64,
 }
 
 /// A part that is played once or several times in a row.
 #[derive(Debug, Clone)]
 pub(crate) struct Step {
     pub part: usize,
+    /// Such as "Verse 2".
+    pub name: String,
+    /// The first line that is sung in it.
+    pub cue: Option<String>,
     pub times: usize,
     pub span: Span,
 }
@@ -48,8 +64,11 @@ pub(crate) struct Step {
 /// A kind of section. A repeat that has little in common with the others, such as one in a new key, is a part too.
 #[derive(Debug, Clone)]
 pub(crate) struct Part {
-    pub label: String,
-    pub role: Option<Role>,
+    /// Such as "Verse 1, 2", or a letter.
+    pub name: String,
+    role: Option<Role>,
+    /// The first words of each time that has other ones.
+    pub cues: Vec<String>,
     pub tint: Tint,
     /// Its chords are spelled and numbered in this key.
     pub key: Key,
@@ -112,13 +131,38 @@ impl Chart {
         let part = |(variant, family): &(usize, Family)| {
             Part::new(family, *variant, level, &harmony, beats)
         };
+        let mut parts: Vec<Part> = families.iter().map(part).collect();
+        let order = order(&families, &parts);
+        for (index, part) in parts.iter_mut().enumerate() {
+            let own = order.iter().filter(|step| step.part == index);
+            part.name = names::joined(&Vec::from_iter(own.map(|step| step.name.as_str())));
+        }
         Self {
             key: harmony.key_in(level.span()),
             tempo_bpm: grid.tempo_bpm(),
             metre: grid.metre(),
-            order: order(&families),
-            parts: families.iter().map(part).collect(),
+            is_corrected: edits.chords.touch(level.span()),
+            order,
+            parts,
         }
+    }
+
+    /// What a reader should know about the chords.
+    pub fn caveat(&self) -> Option<&'static str> {
+        if self.parts.is_empty() {
+            Some(NO_CHORDS)
+        } else {
+            (!self.is_corrected).then_some(CAVEAT)
+        }
+    }
+
+    pub fn with_cues(mut self, words: &Words) -> Self {
+        for step in &mut self.order {
+            step.cue = words.first_in(step.span).map(opening);
+            let cues = &mut self.parts[step.part].cues;
+            cues.extend(step.cue.clone().filter(|cue| !cues.contains(cue)));
+        }
+        self
     }
 
     /// What stands beside a part's name: its key, if that is not the song's, and which passes leave bars out.
@@ -181,20 +225,40 @@ fn span_of(pass: &Pass) -> Span {
     Span::new(pass.bars[0].span().start_s, last.span().end_s)
 }
 
-fn order(families: &[(usize, Family)]) -> Vec<Step> {
+fn order(families: &[(usize, Family)], parts: &[Part]) -> Vec<Step> {
     let mut steps = Vec::new();
     for (part, (_, family)) in families.iter().enumerate() {
-        steps.extend(family.passes.iter().map(|pass| Step {
-            part,
-            times: 1,
-            span: span_of(pass),
-        }));
+        for passes in family
+            .passes
+            .chunk_by(|one, next| one.section == next.section)
+        {
+            let span = Span::around(&Vec::from_iter(passes.iter().map(span_of)));
+            steps.push(Step {
+                part,
+                name: String::new(),
+                cue: None,
+                times: passes.len(),
+                span,
+            });
+        }
     }
     steps.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s));
+    let entry = |step: &Step| {
+        let part = &parts[step.part];
+        names::Entry {
+            part: step.part,
+            label: &part.name,
+            role: part.role,
+        }
+    };
+    let names = names::names(&Vec::from_iter(steps.iter().map(entry)));
+    for (step, name) in steps.iter_mut().zip(names) {
+        step.name = name;
+    }
     steps.dedup_by(|next, last| {
-        let is_again = next.part == last.part;
+        let is_again = next.part == last.part && next.name == last.name;
         if is_again {
-            last.times += 1;
+            last.times += next.times;
             last.span.end_s = next.span.end_s;
         }
         is_again
@@ -218,7 +282,8 @@ impl Part {
         let has_role = |pass: &Pass| level.sections[pass.section].role == section.role;
         let holders = family.passes.iter().filter(|pass| has_role(pass)).count();
         Self {
-            label: match variant {
+            cues: Vec::new(),
+            name: match variant {
                 0 => label,
                 1 | 2 if label.len() == 1 => label + &"'".repeat(variant),
                 1 => format!("{label} alt"),
@@ -242,14 +307,6 @@ impl Part {
             words.truncate(1);
         }
         words.join(" ")
-    }
-
-    /// The label with the role beside it.
-    pub fn title(&self) -> String {
-        match self.role {
-            Some(role) => format!("{} {}", self.label, role.name()),
-            None => self.label.clone(),
-        }
     }
 
     pub fn bars(&self) -> impl Iterator<Item = &Bar> {
@@ -300,4 +357,14 @@ pub(crate) fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key
         words[beat] = notation.symbol(chord, key).typed();
     }
     words
+}
+
+/// Enough of a line to know it by.
+fn opening(line: &str) -> String {
+    const MOST_LETTERS: usize = 30;
+    let Some((limit, _)) = line.char_indices().nth(MOST_LETTERS) else {
+        return line.into();
+    };
+    let end = line[..limit].rfind(' ').unwrap_or(limit);
+    format!("{}…", line[..end].trim_end_matches([' ', ',']))
 }

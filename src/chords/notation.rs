@@ -88,6 +88,14 @@ impl Notation {
         key_name(key.transposed(self.semitones), " ")
     }
 
+    /// `Bb major, capo 3`.
+    pub fn key_and_capo(self, key: Key) -> String {
+        match self.naming {
+            Naming::Capo(fret @ 1..) => format!("{}, capo {fret}", self.key(key)),
+            _ => self.key(key),
+        }
+    }
+
     /// With a capo, `shapes of G major`.
     pub fn shapes(self, key: Key) -> Option<String> {
         let shapes = key_name(key.transposed(self.written_shift()), " ");

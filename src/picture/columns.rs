@@ -1,12 +1,11 @@
-//! The chart on a screen: as large as fits, in columns of about equal height.
+//! A chart or a song sheet on a screen: as large as fits, in columns of about equal height.
 
-use super::engraving::Engraver;
-use super::marks::{Area, Block, Measure, Placed};
-use crate::chart::Chart;
-use crate::chords::Notation;
+use super::marks::{Area, Block, Placed};
+use super::{Score, Setting};
 
 /// Tried in turn. Below the last, scrolling is better than smaller print.
-const SCALES: [f32; 8] = [1.6, 1.45, 1.3, 1.2, 1.1, 1.0, 0.92, 0.85];
+const CHART_SCALES: [f32; 10] = [1.6, 1.45, 1.3, 1.2, 1.1, 1.0, 0.92, 0.85, 0.78, 0.7];
+const SHEET_SCALES: [f32; 4] = [1.3, 1.15, 1.0, 0.92];
 /// Before scaling. Four bars of two chords each need so much.
 const NARROWEST_COLUMN: f32 = 400.0;
 /// In a wider one the eye loses the line.
@@ -14,8 +13,6 @@ const WIDEST_COLUMN: f32 = 560.0;
 const COLUMN_GAP: f32 = 18.0;
 const PART_GAP: f32 = 8.0;
 const BELOW_ORDER: f32 = 6.0;
-/// A part of about ten lines stays in one column, even if that has to be scrolled.
-const TALLEST_WHOLE: f32 = 440.0;
 /// Columns are made taller by so much until they hold everything.
 const STEP: f32 = 8.0;
 
@@ -26,33 +23,30 @@ pub(crate) struct Spread {
     pub height: f32,
     /// One for each step of the chart's order.
     pub steps: Vec<Area>,
-    /// One for each of the chart's bars.
-    pub bars: Vec<Area>,
+    /// One for each of the chart's bars, or of the sheet's lines.
+    pub places: Vec<Area>,
 }
 
 impl Spread {
-    pub fn new(chart: &Chart, notation: Notation, room: [f32; 2], measure: Measure) -> Self {
-        let [width, height] = room;
+    pub fn new(setting: Setting, room: [f32; 2]) -> Self {
+        let scales: &[f32] = match setting.score {
+            Score::Chart(_) => &CHART_SCALES,
+            Score::Sheet(_) => &SHEET_SCALES,
+        };
         let mut spread = Self::default();
-        for scale in SCALES {
-            let engraver = Engraver {
-                chart,
-                notation,
-                width: width / scale,
-                measure,
-            };
-            spread = Self::at_scale(engraver, height / scale, scale);
-            if spread.height <= height {
+        for &scale in scales {
+            spread = Self::at_scale(setting, room.map(|length| length / scale), scale);
+            if spread.height <= room[1] {
                 break;
             }
         }
         spread
     }
 
-    fn at_scale(mut engraver: Engraver, height: f32, scale: f32) -> Self {
+    fn at_scale(setting: Setting, [width, height]: [f32; 2], scale: f32) -> Self {
         let mut spread = Self::default();
         let mut top = 0.0;
-        for row in engraver.order() {
+        for row in setting.order(width) {
             let row_height = row.height;
             let places = spread.add(row, [0.0, top], scale);
             spread.steps.extend(places);
@@ -60,20 +54,15 @@ impl Spread {
         }
         top += BELOW_ORDER;
 
-        let room = engraver.width + COLUMN_GAP;
+        let room = width + COLUMN_GAP;
         let count = (room / (NARROWEST_COLUMN + COLUMN_GAP)).floor().max(1.0);
-        engraver.width = (room / count - COLUMN_GAP).min(WIDEST_COLUMN);
-        let parts: Vec<_> = engraver
-            .chart
-            .parts
-            .iter()
-            .map(|part| engraver.part(part))
-            .collect();
+        let width = (room / count - COLUMN_GAP).min(WIDEST_COLUMN);
+        let parts = setting.parts(width);
         let corners = balanced(&parts, count as usize, height - top);
         for (block, (column, below)) in parts.into_iter().flatten().zip(corners) {
-            let left = column as f32 * (engraver.width + COLUMN_GAP);
+            let left = column as f32 * (width + COLUMN_GAP);
             let places = spread.add(block, [left, top + below], scale);
-            spread.bars.extend(places);
+            spread.places.extend(places);
         }
         spread
     }
@@ -103,12 +92,11 @@ fn height_of(part: &[Block]) -> f32 {
     part.iter().map(|block| block.height).sum()
 }
 
-/// Each block's column and top, in the shortest columns that will do. Only a very tall part is divided.
+/// Each block's column and top, in the shortest columns that will do. Only a part that is taller than the room is divided.
 fn balanced(parts: &[Vec<Block>], columns: usize, room: f32) -> Vec<(usize, f32)> {
     let heights = || parts.iter().map(|part| height_of(part));
     let tallest = heights().fold(0.0, f32::max);
-    let mut limit =
-        (heights().sum::<f32>() / columns as f32).max(tallest.min(room.max(TALLEST_WHOLE)));
+    let mut limit = (heights().sum::<f32>() / columns as f32).max(tallest.min(room));
     loop {
         let corners = filled(parts, limit);
         if corners.last().is_none_or(|&(column, _)| column < columns) {

@@ -4,17 +4,18 @@
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Part, changes};
 use crate::chords::{Notation, Symbol, engraved};
+use crate::form::Tint;
 
 const ROOT: Face = Face::bold(19.0);
 const QUALITY: Face = Face::plain(14.0);
 const SLASH: Face = Face::plain(14.0);
 const LABEL: Face = Face::bold(12.0);
-const WORDS: Face = Face::plain(12.0);
+
 const NOTE: Face = Face::plain(11.0);
 
-const CHIP_HEIGHT: f32 = 20.0;
+pub(super) const CHIP_HEIGHT: f32 = 20.0;
 const CHIP_PADDING: f32 = 7.0;
-const CHIP_GAP: f32 = 5.0;
+pub(super) const CHIP_GAP: f32 = 5.0;
 /// A user's label may be a sentence.
 const LONGEST_LABEL: f32 = 170.0;
 const BAR_HEIGHT: f32 = 30.0;
@@ -25,10 +26,12 @@ const LINE_GAP: f32 = 7.0;
 const NOTE_HEIGHT: f32 = 14.0;
 const BRACKET_HEIGHT: f32 = 14.0;
 const STROKE: f32 = 1.0;
+/// A heading with more would be taller than its bars.
+const MOST_CUES: usize = 6;
 /// To the right of the lines, for "×4".
 const COUNT_MARGIN: f32 = 30.0;
 
-pub(crate) struct Engraver<'a> {
+pub(super) struct Engraver<'a> {
     pub chart: &'a Chart,
     pub notation: Notation,
     pub width: f32,
@@ -50,11 +53,13 @@ impl Engraver<'_> {
         let mut rows: Vec<Block> = Vec::new();
         let mut left = f32::INFINITY;
         for step in &self.chart.order {
-            let part = &self.chart.parts[step.part];
-            let mut words: Vec<String> = part.role.iter().map(|role| role.name().into()).collect();
-            words.extend((step.times > 1).then(|| format!("×{}", step.times)));
-            let words = words.join(" ");
-            if left + self.chip(&mut Block::default(), part, &words, 0.0).width > self.width {
+            let tint = self.chart.parts[step.part].tint;
+            let name = match step.times {
+                1 => step.name.clone(),
+                times => format!("{} ×{times}", step.name),
+            };
+            if left + chip(&mut Block::default(), &name, tint, 0.0, self.measure).width > self.width
+            {
                 left = 0.0;
                 rows.push(Block {
                     height: CHIP_HEIGHT + CHIP_GAP,
@@ -62,7 +67,7 @@ impl Engraver<'_> {
                 });
             }
             if let Some(row) = rows.last_mut() {
-                let area = self.chip(row, part, &words, left);
+                let area = chip(row, &name, tint, left, self.measure);
                 row.places.push(area);
                 left = area.right() + CHIP_GAP;
             }
@@ -95,39 +100,20 @@ impl Engraver<'_> {
         blocks
     }
 
-    fn chip(&self, block: &mut Block, part: &Part, words: &str, left: f32) -> Area {
-        let label = shortened(&part.label, LABEL, LONGEST_LABEL, self.measure);
-        let label_width = (self.measure)(&label, LABEL);
-        let words = if words.is_empty() {
-            String::new()
-        } else {
-            format!(" {words}")
-        };
-        let width = label_width + (self.measure)(&words, WORDS) + 2.0 * CHIP_PADDING;
-        let area = Area::new(left, 0.0, width, CHIP_HEIGHT);
-        let baseline = centred(area, LABEL);
-        let text_left = left + CHIP_PADDING;
-        block.fill(area, 4.0, Ink::Section(part.tint));
-        block.text(&label, text_left, baseline, LABEL, Ink::OnSection);
-        block.text(
-            &words,
-            text_left + label_width,
-            baseline,
-            WORDS,
-            Ink::OnSection,
-        );
-        area
-    }
-
     fn heading(&self, block: &mut Block, part: &Part) {
-        let chip = self.chip(block, part, part.role.map_or("", |role| role.name()), 0.0);
+        let chip = chip(block, &part.name, part.tint, 0.0, self.measure);
         let mut left = chip.right() + 2.0 * CHIP_GAP;
         let mut baseline = centred(chip, NOTE);
         block.height = CHIP_HEIGHT + CHIP_GAP;
         let remarks = self.chart.remarks(part, self.notation).into_iter();
         let remarks = remarks.map(|remark| (with_signs(&remark).replace('-', "–"), Ink::Faint));
         let notes = part.notes.iter().map(|note| (note.clone(), Ink::Strong));
-        for (remark, ink) in remarks.chain(notes) {
+        let cues = part
+            .cues
+            .iter()
+            .take(MOST_CUES)
+            .map(|cue| (format!("“{cue}”"), Ink::Faint));
+        for (remark, ink) in cues.chain(remarks).chain(notes) {
             let remark = shortened(&remark, NOTE, self.width, self.measure);
             let width = (self.measure)(&remark, NOTE);
             if left + width > self.width {
@@ -280,6 +266,26 @@ impl Engraver<'_> {
             block.text(&note, area.left + BAR_PADDING, baseline, face, Ink::Faint);
         }
     }
+}
+
+/// A section's name on its colour.
+pub(super) fn chip(block: &mut Block, name: &str, tint: Tint, left: f32, measure: Measure) -> Area {
+    let name = shortened(name, LABEL, LONGEST_LABEL, measure);
+    let area = Area::new(
+        left,
+        0.0,
+        measure(&name, LABEL) + 2.0 * CHIP_PADDING,
+        CHIP_HEIGHT,
+    );
+    block.fill(area, 4.0, Ink::Section(tint));
+    block.text(
+        &name,
+        left + CHIP_PADDING,
+        centred(area, LABEL),
+        LABEL,
+        Ink::OnSection,
+    );
+    area
 }
 
 fn pieces(symbol: &Symbol) -> Vec<(String, Face)> {

@@ -18,6 +18,8 @@ pub(crate) enum Ink {
     Faint,
     /// For what should be seen only when looked for.
     Pale,
+    /// Chords among words.
+    Accent,
     Section(Tint),
     OnSection,
 }

@@ -9,6 +9,8 @@ use crate::picture::palette::{INK, Rgb, mix, tint_colour};
 use crate::support::Result;
 
 const PAPER: Rgb = [255; 3];
+/// Nearly black on a printer with no colour.
+const DARK_BLUE: Rgb = [12, 70, 130];
 /// How far from a corner the handles of a Bézier curve lie that is nearly a quarter circle, as a
 /// share of its radius.
 const HANDLE: f32 = 0.448;
@@ -97,6 +99,7 @@ fn colour(ink: Ink) -> Rgb {
         Ink::Strong | Ink::OnSection => INK,
         Ink::Faint => mix(INK, PAPER, 0.3),
         Ink::Pale => mix(INK, PAPER, 0.62),
+        Ink::Accent => DARK_BLUE,
         Ink::Section(tint) => mix(tint_colour(tint), PAPER, 0.4),
     }
 }

@@ -1,0 +1,72 @@
+//! The first page of a set list: its songs with their keys, tempos and lengths.
+
+use super::flow::Flow;
+use super::{Printed, TEXT_WIDTH, heading};
+use crate::chart::Masthead;
+use crate::picture::marks::{Area, Block, Face, Ink, Measure, Placed, shortened};
+use crate::picture::with_signs;
+use crate::support::clock;
+use crate::support::text::counted;
+
+/// Large enough to read from the floor of a stage.
+const TITLE: Face = Face::bold(15.0);
+const FACT: Face = Face::plain(12.0);
+const ROW_HEIGHT: f32 = 26.0;
+const BASELINE: f32 = 18.0;
+/// Where the columns start. The length stands at the right edge.
+const TITLE_LEFT: f32 = 28.0;
+const KEY_LEFT: f32 = 290.0;
+const TEMPO_LEFT: f32 = 404.0;
+
+pub(super) fn pages(name: &str, songs: &[Printed], measure: Measure) -> Vec<Vec<Placed>> {
+    let total_s = songs.iter().map(|song| song.masthead.duration_s).sum();
+    let masthead = Masthead {
+        title: name.into(),
+        directions: vec![
+            counted(songs.len(), "song"),
+            format!("{} in all", clock(total_s, 0)),
+        ],
+        ..Masthead::default()
+    };
+    let mut flow = Flow::new();
+    flow.add(heading(&masthead, measure), 1.0);
+    for (song, number) in songs.iter().zip(1..) {
+        flow.add(row(&song.masthead, number, measure), 1.0);
+    }
+    flow.pages
+}
+
+fn row(song: &Masthead, number: usize, measure: Measure) -> Block {
+    let mut block = Block {
+        height: ROW_HEIGHT,
+        ..Block::default()
+    };
+    block.fill(Area::new(0.0, 0.0, TEXT_WIDTH, 0.5), 0.0, Ink::Pale);
+    let title = shortened(&song.title, TITLE, KEY_LEFT - TITLE_LEFT - 8.0, measure);
+    let tempo = song.tempo_bpm.map(|bpm| format!("{bpm:.0} bpm"));
+    let length = clock(song.duration_s, 0);
+    block.text(&number.to_string(), 0.0, BASELINE, FACT, Ink::Faint);
+    block.text(&title, TITLE_LEFT, BASELINE, TITLE, Ink::Strong);
+    block.text(
+        &with_signs(&song.key),
+        KEY_LEFT,
+        BASELINE,
+        FACT,
+        Ink::Strong,
+    );
+    block.text(
+        &tempo.unwrap_or_default(),
+        TEMPO_LEFT,
+        BASELINE,
+        FACT,
+        Ink::Strong,
+    );
+    block.text(
+        &length,
+        TEXT_WIDTH - measure(&length, FACT),
+        BASELINE,
+        FACT,
+        Ink::Faint,
+    );
+    block
+}

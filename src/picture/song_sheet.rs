@@ -1,0 +1,117 @@
+//! Sets a song sheet: each stanza as a heading and lines of words, with chords above.
+
+use std::ops::Range;
+
+use super::engraving::{CHIP_GAP, CHIP_HEIGHT, chip};
+use super::marks::{Area, Block, Face, Ink, Measure};
+use crate::chart::{SheetLine, Stanza};
+use crate::chords::{Notation, engraved};
+use crate::support::bidi::visual_runs;
+
+const WORDS: Face = Face::plain(15.0);
+const CHORD: Face = Face::bold(12.5);
+const WORDS_HEIGHT: f32 = 20.0;
+const CHORDS_HEIGHT: f32 = 14.0;
+/// From the bottom of a row of words up to its baseline.
+const DESCENT: f32 = 5.0;
+/// Keeps the words clear of the edge of a lit line.
+const INDENT: f32 = 6.0;
+const CHORD_GAP: f32 = 7.0;
+/// Between chords that have no words under them.
+const WIDE_GAP: f32 = 18.0;
+/// No row holds more, and measuring a text of any length would take long.
+const MOST_LETTERS: usize = 120;
+
+pub(super) struct SheetEngraver<'a> {
+    pub notation: Notation,
+    pub width: f32,
+    pub measure: Measure<'a>,
+}
+
+impl SheetEngraver<'_> {
+    /// A block for each line. The first has the heading too.
+    pub fn stanza(&self, stanza: &Stanza) -> Vec<Block> {
+        let mut blocks = vec![Block::default(); stanza.lines.len()];
+        if let Some(first) = blocks.first_mut() {
+            chip(first, &stanza.name, stanza.tint, 0.0, self.measure);
+            first.height = CHIP_HEIGHT + CHIP_GAP;
+        }
+        for (block, line) in blocks.iter_mut().zip(&stanza.lines) {
+            let top = block.height;
+            for row in self.rows(&line.text) {
+                self.row(block, line, row, stanza);
+            }
+            block
+                .places
+                .push(Area::new(0.0, top, self.width, block.height - top));
+        }
+        blocks
+    }
+
+    /// Broken at spaces, or anywhere in a script that has none.
+    fn rows(&self, text: &str) -> Vec<Range<usize>> {
+        let mut rows = Vec::new();
+        let mut start = 0;
+        loop {
+            let rest = &text[start..];
+            let ends = rest
+                .char_indices()
+                .map(|(at, letter)| at + letter.len_utf8());
+            let ends: Vec<usize> = ends.take(MOST_LETTERS).collect();
+            let fitting = ends
+                .partition_point(|&end| (self.measure)(&rest[..end], WORDS) <= self.width - INDENT);
+            let end = ends.get(fitting.max(1) - 1).copied().unwrap_or(0);
+            if end == rest.len() {
+                rows.push(start..text.len());
+                return rows;
+            }
+            let end = rest[..end].rfind(' ').map_or(end, |space| space + 1);
+            rows.push(start..start + end);
+            start += end;
+        }
+    }
+
+    fn row(&self, block: &mut Block, line: &SheetLine, row: Range<usize>, stanza: &Stanza) {
+        let text = &line.text[row.clone()];
+        let is_last = row.end == line.text.len();
+        let chords = line
+            .chords
+            .iter()
+            .filter(|(offset, _)| row.contains(offset) || (is_last && *offset == row.end));
+        let is_mirrored = visual_runs(text).iter().any(|run| run.is_right_to_left);
+        let left_of = |start: f32, width: f32| {
+            if is_mirrored {
+                self.width - start - width
+            } else {
+                start
+            }
+        };
+        let gap = if text.is_empty() { WIDE_GAP } else { CHORD_GAP };
+        let mut pen = f32::INFINITY;
+        for &(offset, chord) in chords {
+            let name = engraved(&self.notation.symbol(Some(chord), stanza.key).typed());
+            let width = (self.measure)(&name, CHORD);
+            let over_syllable = INDENT + (self.measure)(&text[..offset - row.start], WORDS);
+            if pen + width > self.width {
+                block.height += CHORDS_HEIGHT;
+                pen = INDENT;
+            }
+            pen = pen.max(over_syllable.min(self.width - width));
+            block.text(
+                &name,
+                left_of(pen, width),
+                block.height - 1.0,
+                CHORD,
+                Ink::Accent,
+            );
+            pen += width + gap;
+        }
+        if text.is_empty() {
+            block.height += DESCENT;
+            return;
+        }
+        block.height += WORDS_HEIGHT;
+        let left = left_of(INDENT, (self.measure)(text, WORDS));
+        block.text(text, left, block.height - DESCENT, WORDS, Ink::Strong);
+    }
+}
