@@ -32,6 +32,8 @@ struct Batch<'a> {
     arguments: &'a Analyze,
     options: Options,
     correction: GridCorrections,
+    /// That of `--lyrics`.
+    given_text: Option<String>,
     songs: Vec<PathBuf>,
     /// Where each song's result goes; empty for stdout.
     targets: Vec<PathBuf>,
@@ -73,6 +75,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
     let correction = arguments.rhythm.correction()?;
     let is_several = arguments.paths.len() > 1 || arguments.paths[0].is_dir();
     check_output(arguments, is_several)?;
+    let given_text = arguments.words.given_text(is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
         // A broken file is reported once and at once, not after each song is decoded.
         read_for(file, Some(crate::audio::MAX_DURATION_S)).map_err(|error| fail(file, error))?;
@@ -92,6 +95,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         arguments,
         options,
         correction,
+        given_text,
         targets: targets(arguments, &found.songs, is_several)?,
         songs: found.songs,
         boundary_files,
@@ -282,7 +286,7 @@ impl Batch<'_> {
             corrections: &self.correction,
             kinds: arguments.level,
         };
-        let (song, edits) = opening.open(source, progress).map_err(in_song)?;
+        let (song, mut edits) = opening.open(source, progress).map_err(in_song)?;
         for warning in song.warnings() {
             messages.push(about("warning", path, warning));
         }
@@ -313,6 +317,16 @@ impl Batch<'_> {
         if let Some(kinds) = arguments.level {
             analysis.choose_kinds(kinds as usize);
         }
+        let mut lyrics = edits.lyrics_or_found(&analysis.details);
+        if let Some(text) = &self.given_text {
+            lyrics.rewrite(text.clone());
+        }
+        let warning = arguments
+            .words
+            .hear(&mut lyrics, &analysis, progress)
+            .map_err(in_song)?;
+        messages.extend(warning.map(|warning| about("warning", path, warning)));
+        edits.lyrics = Some(lyrics);
         Ok((analysis, edits))
     }
 

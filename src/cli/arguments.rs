@@ -97,6 +97,8 @@ pub(super) struct Analyze {
     #[arg(long, value_enum)]
     pub matrix: Option<MatrixKind>,
     #[command(flatten)]
+    pub words: super::words::WordFlags,
+    #[command(flatten)]
     pub rhythm: Rhythm,
     #[command(flatten)]
     parameters: Parameters,

@@ -8,6 +8,7 @@ mod inputs;
 mod render;
 mod rhythm;
 mod stored;
+mod words;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

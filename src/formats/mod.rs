@@ -51,8 +51,12 @@ pub enum Format {
     Rekordbox,
     /// The form and its chords, as plain text
     Chart,
-    /// The same chart in ChordPro, for songbook programs
+    /// The same chart in ChordPro, for songbook programs, with the words if there are any
     Chordpro,
+    /// The words with the time of each line
+    Lrc,
+    /// The chart, to print; several songs make one set list with a front page
+    Pdf,
 }
 
 impl Format {
@@ -60,13 +64,19 @@ impl Format {
     pub(crate) fn has_chords(self) -> bool {
         matches!(
             self,
-            Self::Json | Self::Jams | Self::Midi | Self::Rekordbox | Self::Chart | Self::Chordpro
+            Self::Json
+                | Self::Jams
+                | Self::Midi
+                | Self::Rekordbox
+                | Self::Chart
+                | Self::Chordpro
+                | Self::Pdf
         )
     }
 
     /// Such formats follow the user's pitch and notation, and show one track of an album.
     pub(crate) fn is_chart(self) -> bool {
-        matches!(self, Self::Chart | Self::Chordpro)
+        matches!(self, Self::Chart | Self::Chordpro | Self::Pdf)
     }
 
     pub(crate) fn extension(self) -> String {

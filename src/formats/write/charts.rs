@@ -1,8 +1,10 @@
 //! The chart as plain text.
 
 use super::Export;
-use crate::chart::{Bar, CAVEAT, Chart, Exception, Line, Masthead, NO_CHORDS, Part};
+use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
 use crate::chords::Notation;
+use crate::lyrics::Words;
+use crate::picture::Printed;
 use crate::support::text::one_line;
 
 /// So that a chart of plain triads is not cramped.
@@ -11,9 +13,29 @@ const NARROWEST_BAR: usize = 7;
 const ORDER_WIDTH: usize = 80;
 
 impl Export<'_> {
-    pub(super) fn chart(&self) -> Chart {
+    pub(super) fn chart(&self, words: &Words) -> Chart {
         let level = self.sections();
-        Chart::new(level, &self.analysis.grid, self.heard, self.edits).with_notes(self.notes, level)
+        let chart = Chart::new(level, &self.analysis.grid, self.heard, self.edits);
+        chart.with_notes(self.notes, level).with_cues(words)
+    }
+
+    /// `None` for a song with no words.
+    pub(super) fn song_sheet(&self, words: &Words, chart: &Chart) -> Option<SongSheet> {
+        (!words.lines.is_empty())
+            .then(|| SongSheet::new(words, chart, self.sections(), &self.harmony()))
+    }
+
+    pub fn printed(&self) -> Printed {
+        let words = self.words();
+        let chart = self.chart(&words);
+        Printed {
+            masthead: self.masthead(&chart),
+            notation: self.notation,
+            sheet: self
+                .song_sheet(&words, &chart)
+                .filter(|_| self.is_song_sheet),
+            chart,
+        }
     }
 
     pub(super) fn masthead(&self, chart: &Chart) -> Masthead {
@@ -26,12 +48,18 @@ impl Export<'_> {
             title: one_line(&self.name()),
             artist: self.artist.map(one_line),
             directions,
+            key: chart
+                .key
+                .map(|key| self.notation.key_and_capo(key))
+                .unwrap_or_default(),
+            tempo_bpm: chart.tempo_bpm,
+            duration_s: self.sections().span().duration_s(),
         }
     }
 }
 
 pub(super) fn text(export: &Export) -> String {
-    let chart = export.chart();
+    let chart = export.chart(&export.words());
     let masthead = export.masthead(&chart);
     let mut rows = vec![masthead.title];
     rows.extend(masthead.artist);
@@ -53,8 +81,9 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
 
     let mut rows = order(chart);
     for part in &chart.parts {
-        let remarks = [chart.remarks(part, notation), part.notes.clone()].concat();
-        let mut heading = format!("[{}]", part.title());
+        let cues = part.cues.iter().map(|cue| format!("\"{cue}\"")).collect();
+        let remarks = [cues, chart.remarks(part, notation), part.notes.clone()].concat();
+        let mut heading = format!("[{}]", part.name);
         if !remarks.is_empty() {
             heading += &format!("  {}", remarks.join("; "));
         }
@@ -67,14 +96,16 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
             rows.extend(exceptions(line, part, notation, width));
         }
     }
-    rows.extend([String::new(), CAVEAT.into()]);
+    if let Some(caveat) = chart.caveat() {
+        rows.extend([String::new(), caveat.into()]);
+    }
     rows
 }
 
 pub(super) fn order(chart: &Chart) -> Vec<String> {
     let mut rows = vec![String::from("Order:")];
     for (index, step) in chart.order.iter().enumerate() {
-        let mut word = format!(" {}", chart.parts[step.part].title());
+        let mut word = format!(" {}", step.name);
         if step.times > 1 {
             word += &format!(" x{}", step.times);
         }

@@ -1,8 +1,8 @@
-//! The chart as ChordPro: a grid for each kind of section.
+//! ChordPro: the words with their chords or, for a song with none, a grid for each kind of section.
 
 use super::Export;
 use super::charts::order;
-use crate::chart::{BARS_IN_LINE, Bar, CAVEAT, Chart, NO_CHORDS, Part, typed_beats};
+use crate::chart::{BARS_IN_LINE, Bar, Chart, NO_CHORDS, Part, SheetLine, Stanza, typed_beats};
 use crate::chords::{Naming, Notation};
 use crate::support::text::one_line;
 
@@ -12,7 +12,8 @@ const USUAL_BEATS: usize = 4;
 const LETTERS_PER_CELL: usize = 3;
 
 pub(super) fn text(export: &Export) -> String {
-    let chart = export.chart();
+    let words = export.words();
+    let chart = export.chart(&words);
     let masthead = export.masthead(&chart);
     // ChordPro's readers transpose names, and few of them know numerals.
     let notation = export.notation.with_names();
@@ -35,7 +36,12 @@ pub(super) fn text(export: &Export) -> String {
     for (name, value) in facts {
         rows.extend(value.map(|value| directive(name, &value)));
     }
-    if chart.parts.is_empty() {
+    if let Some(sheet) = export.song_sheet(&words, &chart) {
+        for stanza in &sheet.stanzas {
+            rows.push(String::new());
+            rows.extend(stanza_rows(stanza, export, notation));
+        }
+    } else if chart.parts.is_empty() {
         rows.push(directive("comment", NO_CHORDS));
     } else {
         rows.extend(order(&chart).iter().map(|row| directive("comment", row)));
@@ -44,7 +50,9 @@ pub(super) fn text(export: &Export) -> String {
             rows.push(String::new());
             rows.extend(grid(&chart, part, notation, beats.unwrap_or(USUAL_BEATS)));
         }
-        rows.extend([String::new(), directive("comment_italic", CAVEAT)]);
+    }
+    if let Some(caveat) = chart.caveat().filter(|_| !chart.parts.is_empty()) {
+        rows.extend([String::new(), directive("comment_italic", caveat)]);
     }
     rows.join("\n") + "\n"
 }
@@ -53,9 +61,15 @@ fn directive(name: &str, value: &str) -> String {
     format!("{{{name}: {}}}", inert(value))
 }
 
-/// Chords as they are typed, without the four notes that ChordPro's program does not know.
+/// Chords as they are typed, less what ChordPro's program does not know.
 fn known_notes(chords: &str) -> String {
-    let names = [("E#", "F"), ("B#", "C"), ("Fb", "E"), ("Cb", "B")];
+    let names = [
+        ("E#", "F"),
+        ("B#", "C"),
+        ("Fb", "E"),
+        ("Cb", "B"),
+        ("6/9", "69"),
+    ];
     names.iter().fold(chords.into(), |text, (rare, plain)| {
         text.replace(rare, plain)
     })
@@ -72,9 +86,61 @@ fn inert(text: &str) -> String {
     one_line(text).chars().map(replaced).collect()
 }
 
+fn stanza_rows(stanza: &Stanza, export: &Export, notation: Notation) -> Vec<String> {
+    let name = inert(&stanza.name).replace('"', "”");
+    let kind = ["chorus", "bridge"]
+        .into_iter()
+        .find(|kind| name.to_lowercase().starts_with(kind));
+    let kind = kind.unwrap_or("verse");
+    let mut rows = vec![match name.contains('=') {
+        true => format!("{{start_of_{kind}: label=\"{name}\"}}"),
+        false => directive(&format!("start_of_{kind}"), &name),
+    }];
+    let notes = export
+        .placed_notes()
+        .into_iter()
+        .filter(|(span, _)| stanza.span.contains(span.middle_s()));
+    rows.extend(notes.map(|(_, note)| directive("comment_italic", &note.text)));
+    rows.extend(
+        stanza
+            .lines
+            .iter()
+            .map(|line| lyric_row(line, stanza, notation)),
+    );
+    rows.push(format!("{{end_of_{kind}}}"));
+    rows
+}
+
+/// `[C]words`. Signs that ChordPro would act on get their wide forms, which it prints as they are.
+fn lyric_row(line: &SheetLine, stanza: &Stanza, notation: Notation) -> String {
+    let as_text = |(offset, letter): (usize, char)| match letter {
+        '[' => '［',
+        ']' => '］',
+        '<' => '＜',
+        '\\' => '＼',
+        '{' => '｛',
+        '#' if offset == 0 => '＃',
+        other => other,
+    };
+    let mut letters = line.text.char_indices().peekable();
+    let mut row = String::new();
+    for &(offset, chord) in &line.chords {
+        row.extend(std::iter::from_fn(|| letters.next_if(|&(at, _)| at < offset)).map(as_text));
+        if offset == line.text.len() && !row.is_empty() {
+            row.push(' ');
+        }
+        row += &format!(
+            "[{}]",
+            known_notes(&notation.symbol(Some(chord), stanza.key).typed())
+        );
+    }
+    row.extend(letters.map(as_text));
+    row
+}
+
 /// `beats` is the length of the chart's longest bar.
 fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<String> {
-    let label = inert(&part.title());
+    let label = inert(&part.name);
     let endings = part.bars().map(|bar| bar.ending_label().chars().count());
     let margin = endings.max().unwrap_or(0).div_ceil(LETTERS_PER_CELL).max(1);
     // A bare label could be taken for a shape, or for attributes.

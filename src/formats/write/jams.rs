@@ -1,10 +1,11 @@
-//! A result as JAMS: the sections, every level, the beats, the roles, the chords, the keys and
-//! the notes.
+//! A result as JAMS: the sections, every level, the beats, the roles, the chords, the keys,
+//! the words and the notes.
 
 use super::{Export, chords};
 use crate::form::methods::VERSION;
 use crate::form::{Level, Note, Section};
 use crate::formats::jams::{Annotation, Document, EDITED, FileMetadata, Observation, ROLES, Value};
+use crate::lyrics::{Line, Timing, Words};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 use crate::support::text::name_of;
@@ -27,6 +28,7 @@ pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
         annotations.push(segments(chosen, ROLES, role));
     }
     annotations.extend(chords::jams_annotations(export));
+    annotations.extend(lyrics(&export.words()));
 
     let notes = export.placed_notes();
     if !notes.is_empty() {
@@ -89,4 +91,16 @@ fn beats(grid: &BeatGrid) -> Annotation<Value> {
         Observation::new(instant, Value::Position(beat.position))
     });
     Annotation::new("beat", source, data)
+}
+
+fn lyrics(words: &Words) -> Option<Annotation<Value>> {
+    let source = match words.timing {
+        _ if words.is_draft => "transcribed by Whisper",
+        Timing::Given => "timed lyrics",
+        Timing::Voice => "laid on the singing by songmap",
+        Timing::Speech => "aligned by songmap with Whisper",
+    };
+    let line = |line: &Line| Observation::new(line.span, Value::Text(line.text.clone()));
+    (!words.lines.is_empty())
+        .then(|| Annotation::new("lyrics", source, words.lines.iter().map(line)))
 }

@@ -33,22 +33,23 @@ pub(super) struct Document<'a> {
     sung: Vec<SpanEntry>,
     parameters: serde_json::Map<String, serde_json::Value>,
     version: &'static str,
-    notes: Vec<TextEntry<'a>>,
+    notes: Vec<TextEntry>,
+    lines: Vec<TextEntry>,
 }
 
 #[derive(Serialize)]
-struct TextEntry<'a> {
+struct TextEntry {
     start: f64,
     end: f64,
-    text: &'a str,
+    text: String,
 }
 
-impl<'a> TextEntry<'a> {
-    fn new(span: Span, text: &'a str) -> Self {
+impl TextEntry {
+    fn new(span: Span, text: &str) -> Self {
         Self {
             start: span.start_s,
             end: span.end_s,
-            text,
+            text: text.into(),
         }
     }
 }
@@ -94,6 +95,8 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
     let key = harmony.key_in(Span::new(0.0, details.duration_s));
     let mut warnings: Vec<String> = details.warnings.iter().map(ToString::to_string).collect();
     warnings.extend(analysis.remark.map(String::from));
+    let words = export.words();
+    warnings.extend(words.warning());
     let notes = export.placed_notes().into_iter();
     let path = analysis.source.path();
     Document {
@@ -118,6 +121,11 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
         version: VERSION,
         notes: notes
             .map(|(span, note)| TextEntry::new(span, &note.text))
+            .collect(),
+        lines: words
+            .lines
+            .iter()
+            .map(|line| TextEntry::new(line.span, &line.text))
             .collect(),
     }
 }

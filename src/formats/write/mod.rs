@@ -7,6 +7,7 @@ mod cue;
 mod jams;
 mod json;
 mod lists;
+mod lrc;
 mod midi;
 mod npy;
 mod pulses;
@@ -25,6 +26,8 @@ use crate::audio::refuse_sound_file;
 use crate::chords::{Harmony, HarmonyEdits, Notation};
 use crate::form::methods::MatrixKind;
 use crate::form::{Hierarchy, Level, Note, Notes};
+use crate::lyrics::{Lyrics, Words};
+use crate::picture::songs_pdf;
 use crate::picture::{Heatmap, Subject, matrix_slide, timeline_slide};
 use crate::support::atomic::{Destination, write_atomically};
 use crate::support::{Error, Progress, Result, Span};
@@ -37,6 +40,8 @@ pub(crate) struct Export<'a> {
     /// The user's own sections, to be written in place of the method's.
     pub own: Option<Hierarchy>,
     pub notes: &'a Notes,
+    /// Their text is empty where the song has none.
+    pub lyrics: Lyrics,
     /// From the tags, unless the user has corrected them.
     pub title: Option<&'a str>,
     pub artist: Option<&'a str>,
@@ -46,6 +51,8 @@ pub(crate) struct Export<'a> {
     pub edits: &'a HarmonyEdits,
     /// For charts. All other formats describe the record, at its own pitch.
     pub notation: Notation,
+    /// A PDF has all the words in place of the chart.
+    pub is_song_sheet: bool,
 }
 
 /// One line, so that several songs make a stream of JSON Lines.
@@ -74,12 +81,14 @@ impl<'a> Export<'a> {
             level: analysis.hierarchy.chosen,
             own: None,
             notes: Notes::NONE,
+            lyrics: Lyrics::typed(analysis.details.lyrics.clone().unwrap_or_default()),
             title: analysis.details.title.as_deref(),
             artist: analysis.details.artist.as_deref(),
             matrix: None,
             heard: &analysis.harmony,
             edits: HarmonyEdits::NONE,
             notation: Notation::default(),
+            is_song_sheet: false,
         }
     }
 
@@ -95,6 +104,14 @@ impl<'a> Export<'a> {
 
     fn placed_notes(&self) -> Vec<(Span, &Note)> {
         self.notes.placed(self.sections())
+    }
+
+    pub fn words(&self) -> Words {
+        Words::new(
+            &self.lyrics,
+            &self.analysis.voice,
+            self.analysis.details.duration_s,
+        )
     }
 
     /// The title, or else the file's name.
@@ -139,14 +156,6 @@ impl<'a> Export<'a> {
         write_atomically(path, |output| self.write(output))
     }
 
-    /// The chart as a page to print, whatever the format.
-    pub fn save_pdf(&self, path: &Path) -> Result<()> {
-        self.spare_sound(path)?;
-        let chart = self.chart();
-        let pdf = crate::picture::chart_pdf(&chart, self.notation, &self.masthead(&chart))?;
-        write_atomically(path, |output| Ok(output.write_all(&pdf)?))
-    }
-
     fn spare_sound(&self, path: &Path) -> Result<()> {
         refuse_sound_file(path)?;
         self.analysis.source.refuse_own_path(path)
@@ -166,7 +175,9 @@ impl<'a> Export<'a> {
             Format::Ffmetadata => lists::ffmetadata(level),
             Format::Chart => charts::text(self),
             Format::Chordpro => chordpro::text(self),
+            Format::Lrc => lrc::text(self)?,
             Format::Png => return self.write_png(output),
+            Format::Pdf => return Ok(output.write_all(&songs_pdf(&[self.printed()], None)?)?),
             Format::Npy => return npy::write(self, output),
             Format::Midi => return midi::write(self, output),
             Format::Rekordbox => {

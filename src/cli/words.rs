@@ -1,0 +1,85 @@
+//! The flags of `analyze` that give a song its words.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use clap::Args;
+
+use super::{Failure, fail};
+use crate::Analysis;
+use crate::lyrics::{Aim, Listener, Lyrics, SpeechModel, Words, read_lyrics, read_text};
+use crate::support::{Progress, Result};
+
+#[derive(Args)]
+#[command(
+    next_help_heading = "Words [default: from the song's tags, or an .lrc or .txt beside it]"
+)]
+pub(super) struct WordFlags {
+    /// Plain text, ChordPro, LRC or SRT
+    #[arg(long, value_name = "FILE")]
+    lyrics: Option<PathBuf>,
+    /// Let Whisper write a draft of the words; downloads it once (base: 291 MB)
+    #[arg(long, conflicts_with = "lyrics")]
+    transcribe: bool,
+    /// The Whisper that transcribes, or times the words; a name downloads it once [default: base
+    /// with --transcribe, else none]
+    #[arg(long, value_name = "tiny|base|small|FOLDER")]
+    speech_model: Option<SpeechModel>,
+}
+
+impl WordFlags {
+    /// The text of `--lyrics`, so that a bad file is reported before any work.
+    pub fn given_text(&self, is_several: bool) -> Result<Option<String>, Failure> {
+        if self.lyrics.is_some() && is_several {
+            let cause =
+                "--lyrics is for one song; for several, put a .txt or .lrc of its name beside each";
+            return Err(Failure::WrongCall(cause.into()));
+        }
+        let read = |path: &Path| read_lyrics(path).map_err(|error| fail(path, error));
+        self.lyrics.as_deref().map(read).transpose()
+    }
+
+    /// Lets the speech model listen, if it was asked for. Returns what the user should know.
+    pub fn hear(
+        &self,
+        lyrics: &mut Lyrics,
+        analysis: &Analysis,
+        progress: &Progress,
+    ) -> Result<Option<String>> {
+        /// The model uses all cores, and there is one download for all songs.
+        static TURN: Mutex<()> = Mutex::new(());
+        let first = read_text(&lyrics.text).into_iter().next();
+        if self.speech_model.is_some() && !self.transcribe && first.is_none() {
+            return Ok(Some(
+                "it has no words to time: give --lyrics, or --transcribe".into(),
+            ));
+        }
+        let wants_timing =
+            self.speech_model.is_some() && first.is_some_and(|line| line.start_s.is_none());
+        if self.transcribe || wants_timing {
+            let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+            let listener = Listener {
+                model: &self.speech_model.clone().unwrap_or_default(),
+                source: &analysis.source,
+                voice: &analysis.voice,
+                aim: if self.transcribe {
+                    Aim::Transcript
+                } else {
+                    Aim::Timing
+                },
+            };
+            lyrics.heard = listener.hear(progress, &|_| {})?;
+        }
+        if self.transcribe {
+            *lyrics = Lyrics::draft(&lyrics.heard, &analysis.voice);
+            return Ok(lyrics
+                .heard
+                .is_empty()
+                .then(|| "no words are heard in it".into()));
+        }
+        let is_asked_for = wants_timing || self.lyrics.is_some();
+        let words = is_asked_for
+            .then(|| Words::unpinned(lyrics, &analysis.voice, analysis.details.duration_s));
+        Ok(words.and_then(|words| words.warning()))
+    }
+}

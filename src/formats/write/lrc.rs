@@ -1,0 +1,45 @@
+//! The words as LRC: a time before each line.
+
+use super::Export;
+use crate::support::text::one_line;
+use crate::support::{Error, Result};
+
+/// After a line that ends so long before the next, an empty one clears the player's screen.
+const PAUSE_S: f64 = 1.0;
+
+pub(super) fn text(export: &Export) -> Result<String> {
+    let lines = export.words().lines;
+    if lines.is_empty() {
+        return Err(Error::Options(
+            "the song has no words: give its lyrics, or transcribe them".into(),
+        ));
+    }
+    let tag = |name: &str, value: &str| {
+        format!(
+            "[{name}:{}]\n",
+            one_line(value).replace('[', "(").replace(']', ")")
+        )
+    };
+    let mut text = tag("ti", &export.name());
+    text.extend(export.artist.map(|artist| tag("ar", artist)));
+    for (index, line) in lines.iter().enumerate() {
+        text += &format!("{}{}\n", stamp(line.span.start_s), line.text);
+        if lines
+            .get(index + 1)
+            .is_none_or(|next| next.span.start_s - line.span.end_s > PAUSE_S)
+        {
+            text += &format!("{}\n", stamp(line.span.end_s));
+        }
+    }
+    Ok(text)
+}
+
+fn stamp(time_s: f64) -> String {
+    let hundredths = (100.0 * time_s).round() as u64;
+    format!(
+        "[{:02}:{:02}.{:02}]",
+        hundredths / 6000,
+        hundredths / 100 % 60,
+        hundredths % 100
+    )
+}
