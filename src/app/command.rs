@@ -43,7 +43,7 @@ pub(crate) enum Command {
 
     SetMethod(Method),
     SetSettings(Settings),
-    CopyAsCommand,
+    CopyCall,
     Analyse,
     Cancel,
 

@@ -124,6 +124,11 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     let mut commands = Vec::new();
     context.input_mut(|input| {
         input.events.retain(|event| {
+            if let Event::Paste(text) = event
+                && state.shown_song().is_some()
+            {
+                commands.push(pasting(text));
+            }
             let &Event::Key {
                 key,
                 modifiers,
@@ -151,4 +156,25 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
         });
     });
     commands
+}
+
+/// Words are shown before they replace any.
+fn pasting(text: &str) -> Command {
+    Command::Show(Some(Sheet::Words(text.into())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_key_has_two_meanings() {
+        let mut seen = Vec::new();
+        for shortcut in groups().into_iter().flat_map(|(_, shortcuts)| shortcuts) {
+            for (modifiers, key, _) in shortcut.bindings {
+                assert!(!seen.contains(&(modifiers, key)), "{}", shortcut.keys);
+                seen.push((modifiers, key));
+            }
+        }
+    }
 }

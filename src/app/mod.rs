@@ -10,6 +10,7 @@ mod editing;
 mod practice;
 mod timeline;
 mod transport;
+mod words;
 
 mod files;
 mod library;

@@ -12,6 +12,7 @@ use super::timeline::Heights;
 use super::timeline::fade::Fade;
 use super::widgets::textures::Textures;
 use super::widgets::theme::{Colours, GAP};
+use super::words;
 use super::{Command, State, chart, library, timeline, why};
 
 /// What every part of the drawing needs.
@@ -99,7 +100,7 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         painter.text(
             window.center(),
             Align2::CENTER_CENTER,
-            "Drop songs or a folder to open them, or an annotation to compare",
+            "Drop songs or a folder to open them, or words or an annotation for this song",
             FontId::proportional(22.0),
             scene.colours.text,
         );
@@ -107,15 +108,16 @@ pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     std::mem::take(&mut scene.commands)
 }
 
-/// The timeline, and under it the chart or the evidence.
+/// The timeline, and under it the evidence, the chart or the words.
 fn song_page(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2) {
     let has_chart = scene.shell.is_on(Toggle::Chart);
+    let has_words = scene.shell.is_on(Toggle::Words);
     let has_evidence = scene.shell.is_on(Toggle::Matrices) || scene.shell.enlarged.is_some();
     let mut heights = Heights::least(scene, song, room);
     let spare = room.y - heights.total - GAP;
     if has_evidence {
         heights.grow(song, spare - why::height(scene, vec2(room.x, spare)));
-    } else if !has_chart {
+    } else if !has_chart && !has_words {
         // Less a point, so that rounding brings no scroll bar.
         heights.grow(song, room.y - heights.total - 1.0);
     }
@@ -124,6 +126,8 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2) {
     let left = room.y - (ui.cursor().top() - top);
     if has_chart {
         chart::view::show(ui, scene, song, left);
+    } else if has_words {
+        words::view::show(ui, scene, song, left);
     } else if has_evidence {
         why::show(ui, scene, song, left);
     }

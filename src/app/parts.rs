@@ -7,6 +7,7 @@ use super::keys::Shortcut;
 use super::shell::Shell;
 use super::song::OpenSong;
 use super::toolbar::ToolbarView;
+use super::words;
 use super::{Command, arranging, beat, chart, comparing, editing, practice, timeline, transport};
 use crate::document::Edits;
 use crate::sound::player::Player;
@@ -118,6 +119,7 @@ parts! {
     timeline: Timeline, TimelineCommand;
     editing: Editing, EditCommand => Edit;
     beat: BeatTools, GridEdit => Grid;
+    words: Wording, WordsCommand;
     chart: Charting, ChordCommand;
     practice: Practising, PracticeEdit => Practise;
     arranging: Arranging, ArrangeEdit => Arrange;

@@ -14,10 +14,12 @@ use super::library::{Library, SongList};
 use super::parts::{Desk, PartCommand, Parts};
 use super::shell::{Severity, Shell};
 use super::song::{Loaded, MethodChoice, OpenSong};
+use super::words::WordsCommand;
 use crate::audio::Source;
 use crate::document::History;
 use crate::form::methods::Method;
 use crate::formats::is_annotation;
+use crate::lyrics::is_lyrics_file;
 use crate::sound::player::{Device, Player};
 use crate::support::Progress;
 use crate::support::text::name_of;
@@ -172,7 +174,7 @@ impl State {
                 self.choice.method = method;
                 self.shell.preferences.method = name_of(&method);
             }
-            CopyAsCommand => self.at_desk(|_, desk| files::copy_as_command(desk)),
+            CopyCall => self.at_desk(|_, desk| files::copy_as_command(desk)),
             SetSettings(settings) => self.choice.set_settings(settings),
             Analyse => self.at_desk(|_, desk| desk.song.analyse_again()),
             Cancel => {
@@ -267,6 +269,13 @@ impl State {
 
     /// Several songs make a list. One song and its annotation do not.
     fn open_files(&mut self, paths: Vec<PathBuf>) {
+        let (mut texts, paths): (Vec<_>, Vec<_>) =
+            paths.into_iter().partition(|path| is_lyrics_file(path));
+        match (texts.pop(), &paths[..]) {
+            (Some(text), []) => return self.read_words(text),
+            (Some(text), [song]) => self.files.waiting_words = Some((song.clone(), text)),
+            _ => {}
+        }
         let is_reference = |path: &PathBuf| !path.is_dir() && is_annotation(path);
         let (mut references, songs): (Vec<_>, Vec<_>) = paths.into_iter().partition(is_reference);
         match (&songs[..], references.pop()) {
@@ -278,6 +287,18 @@ impl State {
             }
             _ => self.files.opening = Some(Library::search(songs, &self.shell)),
         }
+    }
+
+    fn read_words(&mut self, path: PathBuf) {
+        if self.song.is_none() {
+            let text = format!(
+                "{} holds words. Open their song first.",
+                files::file_name(&path)
+            );
+            return self.shell.notify(Severity::Warning, text);
+        }
+        self.library.hide();
+        self.apply(WordsCommand::Read(path).into());
     }
 
     fn compare_with(&mut self, path: PathBuf) {
@@ -305,6 +326,11 @@ impl State {
         self.follow();
         if plays {
             self.player.play();
+        }
+        if let Some((song, text)) = self.files.waiting_words.take()
+            && loaded.source.path() == Some(&song)
+        {
+            self.read_words(text);
         }
         if let Some((song, reference)) = self.files.waiting_reference.take()
             && loaded.source.path() == Some(&song)

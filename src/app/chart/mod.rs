@@ -90,6 +90,7 @@ impl Part for Charting {
                 heard: Same(heard.clone()),
                 edits: effective.edits.harmony.clone(),
                 notes: effective.edits.notes.clone(),
+                words: song.words.clone().map(Same),
                 level: effective.sections_within_tracks().fitted(song.track()),
             };
             self.shown.compute(inputs, ShownChords::new);

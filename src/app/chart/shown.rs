@@ -6,8 +6,10 @@ use std::sync::Arc;
 use crate::analysis::Analysis;
 use crate::app::background::Same;
 use crate::chart::Chart;
+use crate::chart::SongSheet;
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key};
 use crate::form::{Level, Notes};
+use crate::lyrics::Words;
 use crate::support::Span;
 
 /// All that they follow from.
@@ -17,6 +19,7 @@ pub(super) struct ChordInputs {
     pub heard: Same<Harmony>,
     pub edits: HarmonyEdits,
     pub notes: Notes,
+    pub words: Option<Same<Words>>,
     /// The sections of the current track.
     pub level: Level,
 }
@@ -26,6 +29,7 @@ pub(crate) struct ShownChords {
     /// With the user's corrections.
     pub harmony: Harmony,
     chart: OnceCell<Arc<Chart>>,
+    sheet: OnceCell<Arc<SongSheet>>,
 }
 
 /// What the sheet for a correction is about: one bar, and its repeats.
@@ -47,6 +51,7 @@ impl ShownChords {
             harmony: inputs.edits.applied_to(&inputs.heard.0),
             inputs: inputs.clone(),
             chart: OnceCell::new(),
+            sheet: OnceCell::new(),
         }
     }
 
@@ -60,11 +65,25 @@ impl ShownChords {
             heard,
             edits,
             notes,
+            words,
             level,
         } = &self.inputs;
-        let chart =
-            || Chart::new(level, &analysis.0.grid, &heard.0, edits).with_notes(notes, level);
-        self.chart.get_or_init(|| Arc::new(chart()))
+        self.chart.get_or_init(|| {
+            let chart =
+                Chart::new(level, &analysis.0.grid, &heard.0, edits).with_notes(notes, level);
+            Arc::new(
+                words
+                    .iter()
+                    .fold(chart, |chart, words| chart.with_cues(&words.0)),
+            )
+        })
+    }
+
+    /// `None` for a song with no words.
+    pub fn sheet(&self) -> Option<&Arc<SongSheet>> {
+        let words = &self.inputs.words.as_ref()?.0;
+        let sheet = || SongSheet::new(words, self.chart(), self.level(), &self.harmony);
+        Some(self.sheet.get_or_init(|| Arc::new(sheet())))
     }
 
     pub fn key(&self) -> Option<Key> {
@@ -88,7 +107,7 @@ impl ShownChords {
         let mut plays = bar.plays.clone();
         plays.retain(|play| play.len() == beats.len());
         Some(ChordPlace {
-            part: part.title(),
+            part: part.name.clone(),
             key: part.key,
             chosen: (0..beats.len()).map(is_same_chord).collect(),
             chords,

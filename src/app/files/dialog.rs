@@ -10,6 +10,7 @@ use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
 use crate::audio::AUDIO_EXTENSIONS;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
+use crate::lyrics::LYRICS_EXTENSIONS;
 
 /// No person cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(500);
@@ -102,6 +103,10 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
     match question.purpose {
         Purpose::Open => dialog
             .add_filter("Songs", &in_both_cases(&AUDIO_EXTENSIONS))
+            .add_filter(
+                "Words",
+                &in_both_cases(&[&LYRICS_EXTENSIONS[..], &["txt"]].concat()),
+            )
             .add_filter("All files", &["*"])
             .pick_file(),
         Purpose::Compare => dialog

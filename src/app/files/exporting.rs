@@ -84,28 +84,46 @@ pub(crate) fn export(
         Purpose::Export(format, matrix) => results(
             state,
             song,
-            format,
-            matrix,
+            Wanted {
+                format,
+                matrix,
+                is_song_sheet: false,
+            },
             path,
-            |export, path, progress| export.save(path, progress),
         )?,
-        Purpose::Print => results(state, song, Format::Chart, None, path, |export, path, _| {
-            export.save_pdf(path)
-        })?,
+        Purpose::PrintWords => results(
+            state,
+            song,
+            Wanted {
+                format: Format::Pdf,
+                matrix: None,
+                is_song_sheet: true,
+            },
+            path,
+        )?,
         Purpose::Sound(take) => sound(state, song, take, path)?,
         Purpose::SaveElsewhere => copy_of_edits(&state.shell, song, path),
         _ => return Ok(None),
     }))
 }
 
+struct Wanted {
+    format: Format,
+    matrix: Option<MatrixKind>,
+    is_song_sheet: bool,
+}
+
 fn results(
     state: &State,
     song: &OpenSong,
-    format: Format,
-    matrix: Option<MatrixKind>,
+    wanted: Wanted,
     path: PathBuf,
-    save: fn(&Export, &Path, &Progress) -> Result<()>,
 ) -> Result<RunningExport, &'static str> {
+    let Wanted {
+        format,
+        matrix,
+        is_song_sheet,
+    } = wanted;
     let analysed = song.analysis.clone().zip(song.analysed_with().cloned());
     let (analysis, request) =
         analysed.ok_or("Nothing was written, because the song has not been analysed.")?;
@@ -132,9 +150,10 @@ fn results(
             };
             let export = Export {
                 matrix,
+                is_song_sheet,
                 ..effective.export(format, &heard, track)
             };
-            save(&export, path, progress)?;
+            export.save(path, progress)?;
             let mut notices = vec![Notice::saved(path)];
             if format == Format::Rekordbox {
                 let tracks = [export.track(progress)?];
@@ -242,7 +261,8 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
     let name = match (purpose, source.map(Source::stem)) {
         (Purpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
         (Purpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
-        (Purpose::Print, Some(stem)) => format!("{stem} chart.pdf"),
+        (Purpose::Export(Format::Pdf, _), Some(stem)) => format!("{stem} chart.pdf"),
+        (Purpose::PrintWords, Some(stem)) => format!("{stem} words.pdf"),
         (Purpose::Export(format, Some(matrix)), Some(stem)) => {
             format!("{stem} {}.{}", name_of(&matrix), format.extension())
         }

@@ -30,8 +30,8 @@ pub(crate) enum Purpose {
     Compare,
     Export(Format, Option<MatrixKind>),
     Sound(SoundExport),
-    /// The chart as PDF.
-    Print,
+    /// The song sheet as PDF.
+    PrintWords,
     /// A copy of the user's changes, which could not be saved in their usual place.
     SaveElsewhere,
     /// All songs that the list shows.
@@ -64,6 +64,8 @@ pub(crate) struct Files {
     pub opening: Option<Task<Vec<Command>>>,
     /// A song that is being opened, and the annotation that came with it.
     pub waiting_reference: Option<(PathBuf, PathBuf)>,
+    /// The same for a file of words.
+    pub waiting_words: Option<(PathBuf, PathBuf)>,
     pub exports: Vec<RunningExport>,
     is_quitting: bool,
 }
@@ -75,6 +77,7 @@ impl Default for Files {
             open_dialog: None,
             opening: None,
             waiting_reference: None,
+            waiting_words: None,
             exports: Vec::new(),
             is_quitting: false,
         }

@@ -14,6 +14,8 @@ use crate::audio::FileStamp;
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(super) struct Stamp {
     song: Option<FileStamp>,
+    /// Of the files that its words may be in.
+    beside: [Option<FileStamp>; 2],
     program: Option<FileStamp>,
 }
 
@@ -23,6 +25,7 @@ impl Stamp {
             LazyLock::new(|| FileStamp::of(&std::env::current_exe().ok()?));
         Self {
             song: FileStamp::of(song),
+            beside: ["lrc", "txt"].map(|extension| FileStamp::of(&song.with_extension(extension))),
             program: *PROGRAM,
         }
     }

@@ -3,11 +3,9 @@
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
-
 use super::{Entry, Row, SongList};
 use crate::chords::{Key, Notation, key_name};
+use crate::support::text::folded;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) enum Column {
@@ -85,6 +83,7 @@ impl Row {
             let summary = &entry.summary;
             words.push(entry.title().into());
             words.extend(entry.artist().map(String::from));
+            words.extend(entry.lyrics().map(String::from));
             words.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
             words.extend(entry.key.map(|key| Notation::default().tonic_chord(key)));
         }
@@ -126,10 +125,4 @@ fn take_key(words: &mut Vec<&str>) -> Option<Key> {
         }
     }
     None
-}
-
-/// With no case and no accents, so that "cafe" finds "Café".
-fn folded(text: &str) -> String {
-    let letters = text.nfkd().filter(|&letter| !is_combining_mark(letter));
-    letters.flat_map(char::to_lowercase).collect()
 }

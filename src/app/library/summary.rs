@@ -23,6 +23,8 @@ pub(crate) struct Summary {
     corrections: GridCorrections,
     title: String,
     artist: Option<String>,
+    /// Those that came with the song.
+    lyrics: Option<String>,
     pub duration_s: f64,
     pub skipped_s: f64,
     pub warnings: Vec<String>,
@@ -63,6 +65,15 @@ impl Entry {
 
     pub fn title(&self) -> &str {
         self.edits.title.as_ref().unwrap_or(&self.summary.title)
+    }
+
+    pub fn lyrics(&self) -> Option<&str> {
+        let own = self
+            .edits
+            .lyrics
+            .as_ref()
+            .map(|lyrics| lyrics.text.as_str());
+        own.or(self.summary.lyrics.as_deref())
     }
 
     pub fn artist(&self) -> Option<&str> {
@@ -128,6 +139,7 @@ impl Shelf {
             corrections: edits.corrections(),
             title: crate::support::text::one_line(&analysis.title()),
             artist: song.details.artist.clone(),
+            lyrics: song.details.lyrics.clone(),
             duration_s: song.duration_s(),
             warnings: song.warnings(),
             sections: Effective::usual(&analysis, &Edits::default())

@@ -66,13 +66,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                 list::heading(ui, scene, songs);
             }
             if let Some(song) = song {
-                ui.menu_button(
-                    format!("Method: {} ▾", describe(scene.state.choice.method).0),
-                    |ui| method_menu(ui, scene),
-                );
-                let chart = Button::new("Chart").selected(scene.shell.is_on(Toggle::Chart));
-                let tip = "The song's chords on one page, in place of the matrices (Shift+C)";
-                scene.button_with(ui, chart, true, tip, Command::Toggle(Toggle::Chart));
+                ui.menu_button(method_name(ui, scene), |ui| method_menu(ui, scene));
+                tabs(ui, scene);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     list::back_button(ui, scene);
                     heading::show(ui, scene, song);
@@ -80,6 +75,43 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             }
         },
     );
+}
+
+fn method_name(ui: &Ui, scene: &Scene) -> String {
+    /// In a narrower window the title needs the room.
+    const ROOMY_WIDTH: f32 = 1100.0;
+    let word = if ui.ctx().content_rect().width() > ROOMY_WIDTH {
+        "Method: "
+    } else {
+        ""
+    };
+    format!("{word}{} ▾", describe(scene.state.choice.method).0)
+}
+
+/// From right to left.
+fn tabs(ui: &mut Ui, scene: &mut Scene) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        ui.spacing_mut().button_padding.x = 8.0;
+        for (name, tip, toggle) in [
+            ("Words", "The words, with their chords (W)", Toggle::Words),
+            (
+                "Chart",
+                "The song's chords on one page (Shift+C)",
+                Toggle::Chart,
+            ),
+            (
+                "Why",
+                "The matrices that the sections come from (M)",
+                Toggle::Matrices,
+            ),
+        ] {
+            let tab = Button::new(name)
+                .selected(scene.shell.is_on(toggle))
+                .frame_when_inactive(scene.shell.is_on(toggle));
+            scene.button_with(ui, tab, true, tip, Command::Toggle(toggle));
+        }
+    });
 }
 
 fn method_menu(ui: &mut Ui, scene: &mut Scene) {
@@ -105,7 +137,7 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
         "P",
         CompareCommand::Pin.into(),
     );
-    scene.item(ui, "Copy as command", "", Command::CopyAsCommand);
+    scene.item(ui, "Copy as command", "", Command::CopyCall);
 }
 
 fn open_menu(ui: &mut Ui, scene: &mut Scene) {
@@ -155,8 +187,7 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
     if scene.state.shown_list().is_some() {
         return scene.tick(ui, "Light theme", "T", Toggle::Light);
     }
-    scene.tick(ui, "Matrices", "M", Toggle::Matrices);
-    scene.tick(ui, "Chart of chords", "Shift C", Toggle::Chart);
+
     scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
     scene.tick(ui, "Arcs to the repeats", "R", Toggle::Arcs);
     scene.tick(ui, "Light theme", "T", Toggle::Light);
@@ -209,7 +240,7 @@ fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             ui,
             "A page to print",
             ".pdf",
-            Command::Choose(Purpose::Print),
+            Command::Choose(Purpose::Export(Format::Pdf, None)),
         );
         scene.item(ui, "Plain text", ".txt", export(Format::Chart, None));
         scene.item(ui, "ChordPro", ".cho", export(Format::Chordpro, None));

@@ -23,6 +23,7 @@ use crate::app::why::Card;
 use crate::document::Edits;
 use crate::form::Note;
 use crate::form::methods::MatrixKind;
+use crate::lyrics::{Aim, SpeechModel};
 use crate::support::Span;
 
 /// What can lie over the window.
@@ -35,6 +36,9 @@ pub(crate) enum Sheet {
     Note(Note),
     Title,
     NameLoop(Span),
+    /// The text of the words, as far as it is typed.
+    Words(String),
+    Speech(Aim, SpeechModel),
     /// Offers to take over what was saved elsewhere.
     Restore(Box<Edits>),
     Chord(ChordPlace),
@@ -49,11 +53,20 @@ pub(crate) enum Toggle {
     Light,
     Matrices,
     Chart,
+    Words,
     Bars,
     Arcs,
     Parameters,
     SnapToBeats,
     ExportMine,
+}
+
+/// What stands under the timeline.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Tab {
+    Why,
+    Chart,
+    Words,
 }
 
 pub(crate) struct Shell {
@@ -85,11 +98,28 @@ impl Shell {
         }
     }
 
+    fn tab(&self) -> Option<Tab> {
+        match &self.preferences {
+            own if own.shows_words => Some(Tab::Words),
+            own if own.shows_chart => Some(Tab::Chart),
+            own => own.shows_matrices.then_some(Tab::Why),
+        }
+    }
+
+    /// The matrices stay folded away if they were.
+    pub fn show_tab(&mut self, tab: Tab) {
+        self.preferences.shows_chart = tab == Tab::Chart;
+        self.preferences.shows_words = tab == Tab::Words;
+        self.enlarged = None;
+        self.save_preferences();
+    }
+
     pub fn is_on(&self, toggle: Toggle) -> bool {
         match toggle {
             Toggle::Light => self.preferences.is_light,
-            Toggle::Matrices => self.preferences.shows_matrices && !self.preferences.shows_chart,
-            Toggle::Chart => self.preferences.shows_chart && self.enlarged.is_none(),
+            Toggle::Matrices => self.tab() == Some(Tab::Why),
+            Toggle::Chart => self.tab() == Some(Tab::Chart) && self.enlarged.is_none(),
+            Toggle::Words => self.tab() == Some(Tab::Words) && self.enlarged.is_none(),
             _ => self.toggled.contains(&toggle),
         }
     }
@@ -99,17 +129,15 @@ impl Shell {
             Toggle::Light => self.preferences.is_light ^= true,
             Toggle::Matrices => {
                 self.preferences.shows_matrices = !self.is_on(toggle);
-                self.preferences.shows_chart = false;
-                self.enlarged = None;
+                self.show_tab(Tab::Why);
             }
-            Toggle::Chart => {
-                self.preferences.shows_chart = !self.is_on(toggle);
-                self.enlarged = None;
-            }
+            Toggle::Chart | Toggle::Words if self.is_on(toggle) => self.show_tab(Tab::Why),
+            Toggle::Chart => self.show_tab(Tab::Chart),
+            Toggle::Words => self.show_tab(Tab::Words),
             _ if self.is_on(toggle) => self.toggled.retain(|&other| other != toggle),
             _ => self.toggled.push(toggle),
         }
-        if matches!(toggle, Toggle::Light | Toggle::Matrices | Toggle::Chart) {
+        if toggle == Toggle::Light {
             self.save_preferences();
         }
     }

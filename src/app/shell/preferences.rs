@@ -29,6 +29,9 @@ pub(crate) struct Preferences {
     pub shows_matrices: bool,
     /// In the matrices' place.
     pub shows_chart: bool,
+    pub shows_words: bool,
+    /// The one that was used last, as on the command line.
+    pub speech_model: String,
     /// As on the command line. Any other text means the default one.
     pub method: String,
     pub recent: Vec<Recent>,
@@ -42,6 +45,8 @@ impl Default for Preferences {
             volume: 1.0,
             shows_matrices: true,
             shows_chart: false,
+            shows_words: false,
+            speech_model: String::new(),
             method: String::new(),
             recent: Vec::new(),
         }
@@ -129,6 +134,8 @@ mod tests {
                 volume: 0.5,
                 shows_matrices: false,
                 shows_chart: false,
+                shows_words: false,
+                speech_model: String::new(),
                 method: String::new(),
                 recent
             }

@@ -10,6 +10,7 @@ use crate::app::files::{Departure, Purpose, browser};
 use crate::app::practice::PracticeEdit;
 use crate::app::widgets::sheet_field::{clear_field, field};
 use crate::app::widgets::theme::bold;
+use crate::app::words::sheets as words;
 use crate::app::{Command, Scene, keys};
 use crate::document::{Edits, NamedLoop};
 use crate::support::{Span, clock};
@@ -51,6 +52,8 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
                     editing::title(ui, scene, song);
                 }
             }
+            Sheet::Words(draft) => words::text(ui, scene, draft),
+            Sheet::Speech(aim, model) => words::speech(ui, scene, *aim, model),
             Sheet::NameLoop(span) => name_loop(ui, scene, *span),
             Sheet::Restore(copy) => restore(ui, scene, copy),
             Sheet::Chord(place) => {
@@ -61,7 +64,9 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
             Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
             Sheet::Waiting(departure) => waiting(ui, scene, departure),
         });
-    scene.send_if(modal.should_close(), Command::Show(None));
+    // A stray click beside the sheet must not lose what was typed.
+    let is_stray = matches!(sheet, Sheet::Words(_)) && modal.backdrop_response.clicked();
+    scene.send_if(modal.should_close() && !is_stray, Command::Show(None));
 }
 
 fn help(ui: &mut Ui, scene: &mut Scene) {

@@ -21,6 +21,7 @@ use crate::app::parts::Toolbar;
 use crate::app::shell::{Severity, Shell};
 use crate::document::{Edits, Effective, History};
 use crate::form::{Hierarchy, Level};
+use crate::lyrics::{Lyrics, Words};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
 
@@ -47,6 +48,8 @@ pub(crate) struct OpenSong {
     pub analysis: Option<Arc<Analysis>>,
     pub history: History<Edits>,
     pub saving: Saving,
+    /// With their times. `None` until there are any.
+    pub words: Option<Arc<Words>>,
 
     pub level: usize,
     /// The row that keys, loops and the waveform's colours go by.
@@ -82,6 +85,7 @@ impl OpenSong {
                 .map_or(RowId::Method, |_| RowId::Mine),
             history: History::new(edits),
             saving,
+            words: None,
             reference: None,
             pins: Vec::new(),
             toolbar: None,
@@ -164,6 +168,10 @@ impl OpenSong {
     pub fn artist(&self) -> Option<&str> {
         let corrected = self.edits().artist.as_deref();
         corrected.or(self.loaded.details.artist.as_deref())
+    }
+
+    pub fn lyrics(&self) -> Lyrics {
+        self.edits().lyrics_or_found(&self.loaded.details)
     }
 
     pub fn whole(&self) -> Span {

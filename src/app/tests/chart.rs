@@ -173,7 +173,10 @@ fn exports_have_the_corrected_key() {
         Purpose::Export(Format::Chart, None),
         text.clone(),
     ));
-    window.send(Command::Chosen(Purpose::Print, pdf.clone()));
+    window.send(Command::Chosen(
+        Purpose::Export(Format::Pdf, None),
+        pdf.clone(),
+    ));
     let printed = std::process::Command::new("pdftotext")
         .arg(pdf)
         .arg("-")

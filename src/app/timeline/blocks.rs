@@ -1,5 +1,6 @@
 //! Painting a row's sections: their colours, the doubtful boundaries between them, and their words.
 
+use eframe::egui::Vec2;
 use eframe::egui::{
     Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2,
 };
@@ -22,6 +23,7 @@ pub(crate) struct Block<'a> {
     pub is_hovered: bool,
     /// The playing section and its repeats have one.
     pub outline: Option<Color32>,
+    pub first_words: Option<&'a str>,
 }
 
 impl Block<'_> {
@@ -58,7 +60,11 @@ pub(crate) fn paint(painter: &Painter, blocks: &[Block], visible: Rect) {
             let stroke = Stroke::new(2.0, outline);
             painter.rect_stroke(block.body(), block.rounding(), stroke, StrokeKind::Middle);
         }
-        words(painter, block.rect.intersect(visible), block.section);
+        words(
+            painter,
+            first_words(painter, block, block.rect.intersect(visible)),
+            block.section,
+        );
     }
 }
 
@@ -114,7 +120,9 @@ fn words(painter: &Painter, rect: Rect, section: &Section) {
         let mut choices =
             role_names(role).flat_map(|name| [(name, small()), (name, FontId::proportional(9.5))]);
         let choice = choices.find(|(name, font)| fits(name, font, room + 2.0));
-        if let Some((name, role_font)) = choice.filter(|_| width <= room + 3.0) {
+        if let Some((name, role_font)) =
+            choice.filter(|_| width <= room + 3.0 && rect.height() > 24.0)
+        {
             let centre = rect.center();
             write_label(centre - vec2(0.0, 6.5), Align2::CENTER_CENTER);
             painter.text(
@@ -135,4 +143,26 @@ fn words(painter: &Painter, rect: Rect, section: &Section) {
         let left = rect.left_center() + vec2(4.0, 0.0);
         fitted_text(painter, left, Align2::LEFT_CENTER, label, font, ink, room);
     }
+}
+
+/// Writes them along the bottom if there is room. Returns the room that is left for the label.
+fn first_words(painter: &Painter, block: &Block, rect: Rect) -> Rect {
+    const LEAST_SIZE: Vec2 = vec2(90.0, 30.0);
+    const HEIGHT: f32 = 12.0;
+    let has_room = rect.width() >= LEAST_SIZE.x && rect.height() >= LEAST_SIZE.y;
+    let Some(text) = block.first_words.filter(|_| has_room) else {
+        return rect;
+    };
+    let start = rect.left_bottom() + vec2(8.0, -0.1 * rect.height());
+    let ink = colour(INK).gamma_multiply(0.8);
+    fitted_text(
+        painter,
+        start,
+        Align2::LEFT_BOTTOM,
+        text,
+        small(),
+        ink,
+        rect.width() - 14.0,
+    );
+    rect.with_max_y(rect.bottom() - HEIGHT)
 }

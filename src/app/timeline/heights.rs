@@ -12,6 +12,7 @@ use crate::app::shell::Toggle;
 use crate::app::song::OpenSong;
 use crate::app::transport::view as transport;
 use crate::app::widgets::theme::{CARD_MARGIN, CONTROL_HEIGHT};
+use crate::app::words;
 use crate::app::{Scene, toolbar};
 
 /// Between lanes.
@@ -36,6 +37,7 @@ pub(crate) struct Heights {
     pub(super) chances: Option<f32>,
     pub(super) other_row: f32,
     pub(super) chords: Option<f32>,
+    pub(super) lines: Option<f32>,
     pub(super) waveform: Option<f32>,
     pub(super) levels: Option<f32>,
     pub(super) arrangement: Option<f32>,
@@ -65,6 +67,8 @@ impl Heights {
             chances: (has_chances && wants_chances).then_some(chances::HEIGHT),
             other_row: 26.0,
             chords: (!is_enlarged && chords::is_wanted(scene)).then_some(chords::HEIGHT),
+            lines: (song.words.is_some() && scene.shell.is_on(Toggle::Words))
+                .then_some(words::lane::HEIGHT),
             waveform: (!is_enlarged).then_some(LEAST_WAVEFORM),
             levels: None,
             arrangement: is_arranging.then_some(arranged::HEIGHT),
@@ -82,7 +86,7 @@ impl Heights {
             granularity::HEIGHT,
             transport::HEIGHT,
         ];
-        let above = [self.arcs, self.loops, self.seams, self.notes];
+        let above = [self.arcs, self.loops, self.seams, self.notes, self.lines];
         let below = [self.chances, self.chords, self.waveform, self.arrangement];
         lines.extend(above.into_iter().chain(below).flatten());
         lines.extend(song.other_rows().iter().map(|_| self.other_row));

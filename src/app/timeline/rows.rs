@@ -82,6 +82,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             colour,
             is_hovered: response.hovered(),
             outline: is_playing.then_some(scene.colours.text),
+            first_words: lane
+                .song
+                .words
+                .as_ref()
+                .and_then(|words| words.first_in(section.span)),
         });
         scene.send_if(
             response.clicked(),

@@ -14,6 +14,7 @@ use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::view as transport;
 use crate::app::widgets::take_wheel;
 use crate::app::widgets::theme::CARD_MARGIN;
+use crate::app::words;
 use crate::app::{Scene, toolbar};
 use crate::picture::TimeAxis;
 
@@ -89,6 +90,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heights: &He
         }
         show_if(ui, scene, heights.chords, chords::show);
         show_if(ui, scene, heights.waveform, waveform::show);
+        show_if(ui, scene, heights.lines, words::lane::show);
         show_if(ui, scene, heights.levels, levels::show);
 
         let whole = Lane {

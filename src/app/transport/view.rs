@@ -6,9 +6,11 @@ use super::TransportCommand;
 use crate::app::parts::Toolbar;
 use crate::app::practice::speed;
 use crate::app::song::{OpenSong, RowId};
+use crate::app::widgets::fitted_text;
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, named, paint_icon, text_width};
+use crate::app::words::view::line_being_sung;
 use crate::app::{Command, Scene};
 use crate::support::clock;
 use crate::support::text::counted;
@@ -42,8 +44,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             volume(ui, scene);
             ui.add_space(10.0);
-            if let Some(text) = summary(song) {
-                ui.weak(text);
+            match line_being_sung(song, scene.state.player.here_s()) {
+                Some(line) => sung_line(ui, scene, line),
+                None if song.words.is_some() && scene.state.player.is_playing() => {}
+                None => _ = ui.weak(summary(song).unwrap_or_default()),
             }
         });
     });
@@ -59,6 +63,23 @@ fn play_buttons(ui: &mut Ui, scene: &mut Scene) {
     scene.icon(ui, Icon::Previous, "Previous section (←)", step(-1));
     scene.icon(ui, icon, name, TransportCommand::PlayOrPause.into());
     scene.icon(ui, Icon::Next, "Next section (→)", step(1));
+}
+
+fn sung_line(ui: &mut Ui, scene: &Scene, line: &str) {
+    let (response, painter) =
+        ui.allocate_painter(vec2(ui.available_width(), CONTROL_HEIGHT), Sense::hover());
+    let room = response.rect.shrink2(vec2(12.0, 0.0));
+    let font = FontId::proportional(15.0);
+    fitted_text(
+        &painter,
+        room.center(),
+        Align2::CENTER_CENTER,
+        line,
+        font,
+        scene.colours.text,
+        room.width(),
+    );
+    named(response, Role::Status, || format!("Sung now: {line}"));
 }
 
 /// What the active row has.

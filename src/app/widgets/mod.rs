@@ -1,5 +1,6 @@
 //! Small pieces that several parts of the window use.
 
+pub(crate) mod engraved;
 pub(crate) mod field;
 pub(crate) mod sheet_field;
 pub(crate) mod slider;

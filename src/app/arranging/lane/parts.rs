@@ -67,6 +67,7 @@ pub(crate) fn show(
             colour: tint(section.tint),
             is_hovered: response.hovered(),
             outline: (here == Some(index)).then_some(scene.colours.text),
+            first_words: None,
         });
         let hear = ArrangeEdit::Hear(part.place.start_s).into();
         scene.send_if(response.clicked(), hear);
@@ -119,6 +120,7 @@ fn carry(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, parts: &[PlayedP
         colour: tint(section.tint),
         is_hovered: false,
         outline: Some(scene.colours.card),
+        first_words: None,
     };
     blocks::paint(&faint, &[block], rect);
     if !lane.rect.y_range().expand(DROP_REACH).contains(pointer.y) {

@@ -4,32 +4,29 @@ mod correction;
 mod key;
 mod page;
 
-use eframe::egui::{Align, Button, Layout, ScrollArea, Ui, UiBuilder, vec2};
+use eframe::egui::{Align, Button, Layout, ScrollArea, Ui};
 
 pub(crate) use correction::show as correction;
 pub(crate) use key::{menu as key_menu, words as key_in_words};
 
 use super::{ChordCommand, ShownChords};
+use crate::Format;
 use crate::app::files::Purpose;
 use crate::app::parts::Part;
 use crate::app::song::OpenSong;
+use crate::app::widgets::engraved::card;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};
 use crate::chart::{CAVEAT, NO_CHORDS};
 use crate::chords::{Naming, Notation, easiest_capo, engraved};
 
-/// With less room than this the whole window scrolls.
-const LEAST_HEIGHT: f32 = 180.0;
 /// Between the buttons of one group.
 const CLOSE_GAP: f32 = 3.0;
 /// In a narrower line the caveat is cut short.
 const ROOMY_WIDTH: f32 = 1100.0;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
-    let (_, card) = ui.allocate_space(vec2(ui.available_width(), room.max(LEAST_HEIGHT) - 0.5));
-    ui.painter().rect_filled(card, 8.0, scene.colours.card);
-    let inside = card.shrink2(vec2(12.0, 8.0));
-    let ui = &mut ui.new_child(UiBuilder::new().id_salt("chart").max_rect(inside));
+    let ui = &mut card(ui, scene, "chart", room);
     let shown = scene.parts.chart.shown();
     let Some(shown) = shown.filter(|shown| !shown.chart().parts.is_empty()) else {
         let is_waiting = song.analysis_progress().is_some() || scene.parts.chart.is_busy();
@@ -54,7 +51,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
     ui.spacing_mut().item_spacing.x = CLOSE_GAP;
     naming(ui, scene, song, shown);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let print = Command::Choose(Purpose::Print);
+        let print = Command::Choose(Purpose::Export(Format::Pdf, None));
         scene.button(ui, "PDF…", "Save this chart as a page to print", print);
         ui.add_space(12.0);
         let history = &song.history;
@@ -82,11 +79,13 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
             ChordCommand::CorrectHere.into(),
         );
         ui.add_space(12.0);
-        ui.weak(if is_roomy {
-            CAVEAT
-        } else {
-            "Chords are suggestions."
-        });
+        if shown.chart().caveat().is_some() {
+            ui.weak(if is_roomy {
+                CAVEAT
+            } else {
+                "Chords are suggestions."
+            });
+        }
     });
 }
 

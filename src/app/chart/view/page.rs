@@ -1,56 +1,17 @@
 //! The engraved chart: its marks, the playing bar, and clicks on it.
 
-use std::sync::Arc;
+use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 
-use eframe::egui::{
-    Color32, CursorIcon, FontId, Painter, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
-    pos2, vec2,
-};
-
-use crate::app::Scene;
 use crate::app::chart::{ChordCommand, ShownChords};
+use crate::app::page::Scene;
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
-use crate::app::widgets::one_line_job;
-use crate::app::widgets::theme::{Colours, bold, colour, tint};
-use crate::app::widgets::{named, text_width};
+use crate::app::widgets::engraved::{Engraved, Shared, keep_in_view};
+use crate::app::widgets::named;
 use crate::chart::{Bar, Chart, Part};
 use crate::chords::Notation;
 use crate::form::Level;
-use crate::picture::{Area, Face, INK, Ink, Mark, Placed, Spread};
 use crate::support::Span;
-
-/// Keeps outlines clear of the edges that the page is cut at.
-const MARGIN: f32 = 3.0;
-/// When the page is scrolled to the playing bar, about so much of what follows is shown too.
-const LOOK_AHEAD: f32 = 44.0;
-
-/// Engraving measures every chord, which is too slow for each frame.
-struct Engraved {
-    chart: Arc<Chart>,
-    notation: Notation,
-    room: Vec2,
-    spread: Spread,
-}
-
-fn engraved(ui: &Ui, chart: &Arc<Chart>, notation: Notation, room: Vec2) -> Arc<Engraved> {
-    let id = ui.scope_id().with("engraved");
-    let known = ui.data(|data| data.get_temp::<Arc<Engraved>>(id));
-    let is_current = |known: &Arc<Engraved>| {
-        Arc::ptr_eq(&known.chart, chart) && known.notation == notation && known.room == room
-    };
-    known.filter(is_current).unwrap_or_else(|| {
-        let measure = |text: &str, face: Face| text_width(ui.painter(), text, font(face, 1.0));
-        let engraved = Arc::new(Engraved {
-            chart: chart.clone(),
-            notation,
-            room,
-            spread: Spread::new(chart, notation, room.into(), &measure),
-        });
-        ui.data_mut(|data| data.insert_temp(id, engraved.clone()));
-        engraved
-    })
-}
 
 pub(super) fn show(
     ui: &mut Ui,
@@ -61,41 +22,32 @@ pub(super) fn show(
 ) {
     let chart = shown.chart();
     let notation = scene.parts.chart.notation(song);
-    let engraved = engraved(ui, chart, notation, room - Vec2::splat(2.0 * MARGIN));
-    let spread = &engraved.spread;
-    let (_, page) = ui.allocate_space(vec2(ui.available_width(), spread.height + MARGIN));
-    let origin = page.min + Vec2::splat(MARGIN);
-
+    let page = Engraved::place(ui, Shared::Chart(chart.clone()), notation, room);
     let bars = chart
         .parts
         .iter()
         .flat_map(|part| part.bars().map(move |bar| (part, bar)));
-    for (index, ((part, bar), &area)) in bars.zip(&spread.bars).enumerate() {
+    for (index, (part, bar)) in bars.enumerate() {
         let place = BarPlace {
             index,
             part,
             bar,
-            rect: on_screen(origin, area),
+            rect: page.rect_of(index),
         };
         place.light(ui, scene);
         if ui.is_rect_visible(place.rect) {
             place.take_clicks(ui, scene, shown.level(), notation);
         }
     }
-    for placed in &spread.blocks {
-        let area = Area::new(0.0, 0.0, 1.0, placed.block.height);
-        if ui.is_rect_visible(on_screen(origin, placed.area(area))) {
-            paint(ui.painter(), scene.colours, origin, placed);
-        }
-    }
-    order(ui, scene, chart, spread, origin);
+    page.paint(ui, scene.colours);
+    order(ui, scene, chart, &page);
 }
 
-fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, spread: &Spread, origin: Pos2) {
-    for (index, (step, &area)) in chart.order.iter().zip(&spread.steps).enumerate() {
-        let rect = on_screen(origin, area);
+fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &Engraved) {
+    for (index, step) in chart.order.iter().enumerate() {
+        let rect = page.rect_of_step(index);
         let response = ui.interact(rect, ui.scope_id().with(("step", index)), Sense::CLICK);
-        let name = || format!("Step {}: {}", index + 1, chart.parts[step.part].title());
+        let name = || format!("Step {}: {}", index + 1, step.name);
         let response =
             named(response, Role::Button, name).on_hover_cursor(CursorIcon::PointingHand);
         if step.span.contains(scene.state.player.here_s()) {
@@ -132,19 +84,14 @@ impl BarPlace<'_> {
         let line = Rect::from_min_size(self.rect.left_bottom() - vec2(0.0, 2.0), vec2(width, 2.0));
         ui.painter().rect_filled(line, 0.0, colours.accent);
 
-        // Only when the bar changes, so that one can scroll elsewhere.
-        let id = ui.scope_id().with("lit");
-        if ui.data(|data| data.get_temp(id)) != Some(self.index) {
-            ui.data_mut(|data| data.insert_temp(id, self.index));
-            ui.scroll_to_rect(self.rect.expand2(vec2(0.0, LOOK_AHEAD)), None);
-        }
+        keep_in_view(ui, self.rect);
     }
 
     fn take_clicks(&self, ui: &Ui, scene: &mut Scene, level: &Level, notation: Notation) {
         let response = ui.interact(self.rect, ui.scope_id().with(self.index), Sense::CLICK);
         let name = || {
             let chords = self.part.typed(&self.bar.chords, notation);
-            format!("Bar of {}: {chords}", self.part.title())
+            format!("Bar of {}: {chords}", self.part.name)
         };
         let response =
             named(response, Role::Button, name).on_hover_cursor(CursorIcon::PointingHand);
@@ -179,58 +126,5 @@ impl BarPlace<'_> {
             .iter()
             .map(Vec::as_slice)
             .min_by_key(|beats| remoteness(beats))
-    }
-}
-
-fn on_screen(origin: Pos2, area: Area) -> Rect {
-    Rect::from_min_size(
-        origin + vec2(area.left, area.top),
-        vec2(area.width, area.height),
-    )
-}
-
-/// Sizes are rounded, since each one takes room in the atlas of glyphs.
-fn font(face: Face, scale: f32) -> FontId {
-    let size = (2.0 * face.size * scale).floor().max(2.0) / 2.0;
-    if face.is_bold {
-        bold(size)
-    } else {
-        FontId::proportional(size)
-    }
-}
-
-fn ink_colour(ink: Ink, colours: Colours) -> Color32 {
-    match ink {
-        Ink::Strong => colours.text,
-        Ink::Faint => colours.faint,
-        Ink::Pale => colours.muted(colours.faint, 0.45),
-        Ink::Section(own) => tint(own),
-        Ink::OnSection => colour(INK),
-    }
-}
-
-fn paint(painter: &Painter, colours: Colours, origin: Pos2, placed: &Placed) {
-    for mark in &placed.block.marks {
-        match *mark {
-            Mark::Box { area, radius, ink } => {
-                let rect = on_screen(origin, placed.area(area));
-                painter.rect_filled(rect, radius * placed.scale, ink_colour(ink, colours));
-            }
-            Mark::Text {
-                ref text,
-                left,
-                baseline,
-                face,
-                ink,
-            } => {
-                let colour = ink_colour(ink, colours);
-                let galley =
-                    painter.layout_job(one_line_job(text, font(face, placed.scale), colour));
-                let first = galley.rows.first().and_then(|row| row.glyphs.first());
-                let ascent = first.map_or(0.0, |glyph| glyph.pos.y);
-                let start = on_screen(origin, placed.area(Area::new(left, baseline, 0.0, 0.0))).min;
-                painter.galley(pos2(start.x, start.y - ascent), galley, colour);
-            }
-        }
     }
 }

@@ -1,0 +1,186 @@
+//! A chart or a song sheet in a card under the timeline.
+
+use std::sync::Arc;
+
+use eframe::egui::{Color32, FontId, Painter, Pos2, Rect, Ui, UiBuilder, Vec2, pos2, vec2};
+
+use super::theme::{CARD_MARGIN, Colours, bold, colour, tint};
+use super::{one_line_job, text_width};
+use crate::app::background::Same;
+use crate::app::page::Scene;
+use crate::chart::{Chart, SongSheet};
+use crate::chords::Notation;
+use crate::picture::{Area, Face, INK, Ink, Mark, Placed, Score, Setting, Spread};
+
+/// With less room than this the whole window scrolls.
+const LEAST_HEIGHT: f32 = 180.0;
+/// Keeps outlines clear of the edges that the page is cut at.
+const MARGIN: f32 = 3.0;
+/// When the page is scrolled to what plays, about so much of what follows is shown too.
+const LOOK_AHEAD: f32 = 44.0;
+
+/// Takes the room that is left, and gives its inside.
+pub(crate) fn card(ui: &mut Ui, scene: &Scene, name: &str, room: f32) -> Ui {
+    let (_, card) = ui.allocate_space(vec2(ui.available_width(), room.max(LEAST_HEIGHT) - 0.5));
+    ui.painter().rect_filled(card, 8.0, scene.colours.card);
+    ui.new_child(
+        UiBuilder::new()
+            .id_salt(name)
+            .max_rect(card.shrink2(CARD_MARGIN)),
+    )
+}
+
+#[derive(Clone)]
+pub(crate) enum Shared {
+    Chart(Arc<Chart>),
+    Sheet(Arc<SongSheet>),
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Self) -> bool {
+        match (self.clone(), other.clone()) {
+            (Self::Chart(one), Self::Chart(other)) => Same(one) == Same(other),
+            (Self::Sheet(one), Self::Sheet(other)) => Same(one) == Same(other),
+            _ => false,
+        }
+    }
+}
+
+pub(crate) struct Engraved {
+    spread: Arc<Spread>,
+    origin: Pos2,
+}
+
+/// Engraving measures every chord and word, which is too slow for each frame.
+#[derive(Clone)]
+struct Known {
+    inputs: (Shared, Notation, Vec2),
+    spread: Arc<Spread>,
+}
+
+impl Engraved {
+    /// As large as fits the room. It takes more height where it must.
+    pub fn place(ui: &mut Ui, shared: Shared, notation: Notation, room: Vec2) -> Self {
+        let id = ui.scope_id().with("engraved");
+        let inputs = (shared, notation, room);
+        let known = ui
+            .data(|data| data.get_temp::<Known>(id))
+            .filter(|known| known.inputs == inputs);
+        let spread = known.map(|known| known.spread).unwrap_or_else(|| {
+            let measure = |text: &str, face: Face| text_width(ui.painter(), text, font(face, 1.0));
+            let score = match &inputs.0 {
+                Shared::Chart(chart) => Score::Chart(chart),
+                Shared::Sheet(sheet) => Score::Sheet(sheet),
+            };
+            let setting = Setting {
+                score,
+                notation,
+                measure: &measure,
+            };
+            let spread = Arc::new(Spread::new(
+                setting,
+                (room - Vec2::splat(2.0 * MARGIN)).into(),
+            ));
+            ui.data_mut(|data| {
+                data.insert_temp(
+                    id,
+                    Known {
+                        inputs,
+                        spread: spread.clone(),
+                    },
+                )
+            });
+            spread
+        });
+        let (_, page) = ui.allocate_space(vec2(ui.available_width(), spread.height + MARGIN));
+        Self {
+            spread,
+            origin: page.min + Vec2::splat(MARGIN),
+        }
+    }
+
+    /// Of a chart's bar, or a sheet's line.
+    pub fn rect_of(&self, place: usize) -> Rect {
+        on_screen(self.origin, self.spread.places[place])
+    }
+
+    pub fn rect_of_step(&self, step: usize) -> Rect {
+        on_screen(self.origin, self.spread.steps[step])
+    }
+
+    pub fn paint(&self, ui: &Ui, colours: Colours) {
+        for placed in &self.spread.blocks {
+            let area = Area::new(0.0, 0.0, 1.0, placed.block.height);
+            if ui.is_rect_visible(on_screen(self.origin, placed.area(area))) {
+                paint(ui.painter(), colours, self.origin, placed);
+            }
+        }
+    }
+}
+
+/// Scrolls only when the place changes, so that one can look elsewhere.
+pub(crate) fn keep_in_view(ui: &Ui, rect: Rect) {
+    let id = ui.scope_id().with("lit");
+    let place = (rect.min - ui.min_rect().min).round();
+    if ui
+        .data(|data| data.get_temp::<Vec2>(id))
+        .is_none_or(|last| (last - place).length() > 2.0)
+    {
+        ui.data_mut(|data| data.insert_temp(id, place));
+        ui.scroll_to_rect(rect.expand2(vec2(0.0, LOOK_AHEAD)), None);
+    }
+}
+
+fn on_screen(origin: Pos2, area: Area) -> Rect {
+    Rect::from_min_size(
+        origin + vec2(area.left, area.top),
+        vec2(area.width, area.height),
+    )
+}
+
+/// Sizes are rounded, since each one takes room in the atlas of glyphs.
+fn font(face: Face, scale: f32) -> FontId {
+    let size = (2.0 * face.size * scale).floor().max(2.0) / 2.0;
+    if face.is_bold {
+        bold(size)
+    } else {
+        FontId::proportional(size)
+    }
+}
+
+fn ink_colour(ink: Ink, colours: Colours) -> Color32 {
+    match ink {
+        Ink::Strong => colours.text,
+        Ink::Faint => colours.faint,
+        Ink::Pale => colours.muted(colours.faint, 0.45),
+        Ink::Section(own) => tint(own),
+        Ink::OnSection => colour(INK),
+        Ink::Accent => colours.accent,
+    }
+}
+
+fn paint(painter: &Painter, colours: Colours, origin: Pos2, placed: &Placed) {
+    for mark in &placed.block.marks {
+        match *mark {
+            Mark::Box { area, radius, ink } => {
+                let rect = on_screen(origin, placed.area(area));
+                painter.rect_filled(rect, radius * placed.scale, ink_colour(ink, colours));
+            }
+            Mark::Text {
+                ref text,
+                left,
+                baseline,
+                face,
+                ink,
+            } => {
+                let colour = ink_colour(ink, colours);
+                let galley =
+                    painter.layout_job(one_line_job(text, font(face, placed.scale), colour));
+                let first = galley.rows.first().and_then(|row| row.glyphs.first());
+                let ascent = first.map_or(0.0, |glyph| glyph.pos.y);
+                let start = on_screen(origin, placed.area(Area::new(left, baseline, 0.0, 0.0))).min;
+                painter.galley(pos2(start.x, start.y - ascent), galley, colour);
+            }
+        }
+    }
+}

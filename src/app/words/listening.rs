@@ -1,0 +1,76 @@
+//! The speech model at work in the background.
+
+use std::sync::mpsc::{self, Receiver};
+
+use super::change;
+use crate::app::background::Task;
+use crate::app::parts::Desk;
+use crate::app::shell::{Severity, Tab};
+use crate::lyrics::{Aim, HeardWord, Listener, Lyrics, SpeechModel};
+
+pub(crate) struct Listening {
+    pub aim: Aim,
+    pub task: Task<Lyrics>,
+    drafts: Receiver<Lyrics>,
+    /// The transcript so far.
+    pub(super) draft: Option<Lyrics>,
+}
+
+impl Listening {
+    /// `None` until the song is analysed, since the model is given only the singing.
+    pub(super) fn start(aim: Aim, model: SpeechModel, desk: &mut Desk) -> Option<Self> {
+        let voice = desk.song.analysis.as_ref()?.voice.clone();
+        let loaded = desk.song.loaded.clone();
+        desk.shell.sheet = None;
+        desk.shell.preferences.speech_model = model.to_string();
+        desk.shell.show_tab(Tab::Words);
+        let (sender, drafts) = mpsc::channel();
+        let task = Task::start(
+            &desk.shell.context,
+            "The words cannot be heard",
+            move |progress| {
+                loaded.details.check_unchanged(&loaded.source, progress)?;
+                let listener = Listener {
+                    model: &model,
+                    source: &loaded.source,
+                    voice: &voice,
+                    aim,
+                };
+                let found = |heard: &[HeardWord]| _ = sender.send(Lyrics::draft(heard, &voice));
+                Ok(Lyrics::draft(&listener.hear(progress, &found)?, &voice))
+            },
+        );
+        Some(Self {
+            aim,
+            task,
+            drafts,
+            draft: None,
+        })
+    }
+
+    /// Takes in what has been heard, and empties the slot at the end.
+    pub(super) fn follow(slot: &mut Option<Self>, desk: &mut Desk) {
+        let Some(listening) = slot else { return };
+        let aim = listening.aim;
+        if let Some(draft) = listening
+            .drafts
+            .try_iter()
+            .last()
+            .filter(|_| aim == Aim::Transcript)
+        {
+            listening.draft = Some(draft);
+        }
+        let Some(outcome) = listening.task.outcome() else {
+            return;
+        };
+        *slot = None;
+        match desk.shell.unless_failed(Some(outcome)) {
+            None => {}
+            Some(draft) if draft.heard.is_empty() => desk
+                .shell
+                .notify(Severity::Warning, "No words are heard in this song."),
+            Some(draft) if aim == Aim::Transcript => change(desk.song, |lyrics| *lyrics = draft),
+            Some(draft) => change(desk.song, |lyrics| lyrics.heard = draft.heard),
+        }
+    }
+}

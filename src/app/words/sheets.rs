@@ -1,0 +1,120 @@
+//! The sheets that take the text of the words, and that ask before the speech model is downloaded.
+
+use eframe::egui::{Button, Key, ScrollArea, TextEdit, Ui};
+
+use super::WordsCommand;
+use crate::app::Command;
+use crate::app::page::Scene;
+use crate::app::shell::Sheet;
+use crate::app::widgets::labelled;
+use crate::lyrics::{Aim, PUBLISHED, SpeechModel};
+
+const WIDTH: f32 = 560.0;
+/// What the heading, the hint and the buttons take of the window's height.
+const AROUND_TEXT: f32 = 220.0;
+/// In the order of the sizes.
+const MERITS: [&str; 3] = [
+    "fastest",
+    "the usual choice",
+    "hears best, and is three times slower",
+];
+
+pub(crate) fn text(ui: &mut Ui, scene: &mut Scene, draft: &str) {
+    ui.set_width(WIDTH);
+    ui.heading("The words");
+    ui.weak("Paste them as you have them: with headings, chords or times.");
+    let mut text = draft.to_owned();
+    let height = ui.ctx().content_rect().height() - AROUND_TEXT;
+    ScrollArea::vertical()
+        .max_height(height)
+        .min_scrolled_height(height)
+        .show(ui, |ui| {
+            let field = TextEdit::multiline(&mut text)
+                .desired_width(f32::INFINITY)
+                .desired_rows(16)
+                .margin(6);
+            let response = labelled(ui.add(field), "Text of the words");
+            if ui.memory(|memory| memory.focused().is_none()) {
+                response.request_focus();
+            }
+            scene.send_if(
+                response.changed(),
+                Command::Show(Some(Sheet::Words(text.clone()))),
+            );
+        });
+    let save: Command = WordsCommand::SetText(text).into();
+    scene.send_if(
+        ui.input(|input| input.modifiers.command && input.key_pressed(Key::Enter)),
+        save.clone(),
+    );
+    ui.horizontal(|ui| {
+        scene.button(ui, "Save", "Ctrl+Enter", save);
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+}
+
+/// Opens the sheet on the model that was used last.
+pub(super) fn ask_to_listen(scene: &Scene, aim: Aim) -> Command {
+    let last = Some(&scene.shell.preferences.speech_model).filter(|last| !last.is_empty());
+    let model = last.and_then(|last| last.parse().ok()).unwrap_or_default();
+    Command::Show(Some(Sheet::Speech(aim, model)))
+}
+
+fn megabytes(bytes: u64) -> String {
+    format!("{} MB", bytes.div_ceil(1_000_000))
+}
+
+pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: Aim, chosen: &SpeechModel) {
+    let (heading, verb) = match aim {
+        Aim::Transcript => ("Transcribe the words", "Transcribe"),
+        Aim::Timing => ("Time the lines by listening", "Listen"),
+    };
+    let choose = |model| Command::Show(Some(Sheet::Speech(aim, model)));
+    ui.set_width(WIDTH);
+    ui.heading(heading);
+    ui.label("OpenAI's Whisper listens on this machine, and the song is sent nowhere. The model is downloaded once, from Hugging Face.");
+    for (published, merit) in PUBLISHED.iter().zip(MERITS) {
+        let model = SpeechModel::Published(published);
+        let state = match model.missing_bytes() {
+            0 => "downloaded".into(),
+            bytes => megabytes(bytes),
+        };
+        let response = ui.radio(
+            model == *chosen,
+            format!("{}, {merit}: {state}", published.size),
+        );
+        scene.send_if(response.clicked(), choose(model));
+    }
+    let mut folder = match chosen {
+        SpeechModel::Folder(folder) => folder.to_string_lossy().into_owned(),
+        SpeechModel::Published(_) => String::new(),
+    };
+    let field =
+        TextEdit::singleline(&mut folder).hint_text("Or the folder of a Whisper that you have");
+    if labelled(
+        ui.add(field.desired_width(f32::INFINITY).margin(6)),
+        "Folder of the model",
+    )
+    .changed()
+    {
+        scene.send(choose(if folder.is_empty() {
+            SpeechModel::default()
+        } else {
+            SpeechModel::Folder(folder.into())
+        }));
+    }
+    let label = match chosen.missing_bytes() {
+        0 => verb.into(),
+        bytes => format!("Download {} and {}", megabytes(bytes), verb.to_lowercase()),
+    };
+    ui.horizontal(|ui| {
+        scene.button_with(
+            ui,
+            Button::new(label),
+            true,
+            "",
+            WordsCommand::Listen(aim, chosen.clone()).into(),
+        );
+        scene.button(ui, "Cancel", "", Command::Show(None));
+    });
+}

@@ -1,0 +1,269 @@
+//! The Words tab: the song sheet, following the playhead, and its tools.
+
+use eframe::egui::{
+    Align, Button, CursorIcon, Id, Key, Label, Layout, Rect, RichText, Role, ScrollArea, Sense,
+    TextEdit, Ui, Vec2,
+};
+
+use super::WordsCommand;
+use super::headings::named_after_headings;
+use super::sheets::ask_to_listen;
+use crate::app::Command;
+use crate::app::editing::EditCommand;
+use crate::app::files::Purpose;
+use crate::app::page::Scene;
+use crate::app::shell::Toggle;
+use crate::app::song::OpenSong;
+use crate::app::transport::TransportCommand;
+use crate::app::widgets::engraved::{self, Engraved, Shared};
+use crate::app::widgets::{labelled, named, progress_bar};
+use crate::chart::SheetLine;
+use crate::form::{Hierarchy, LevelEdit};
+use crate::lyrics::{Aim, Timing, Words};
+use crate::support::Span;
+
+/// A loop of lines starts so much before them, to breathe in.
+const BREATH_S: f64 = 0.5;
+/// The line stays by the transport for so long after its end, and is there so long before it.
+const LINGER_S: f64 = 1.5;
+
+pub(super) fn search_id() -> Id {
+    Id::unique("words search")
+}
+
+pub(crate) fn line_being_sung(song: &OpenSong, now_s: f64) -> Option<&str> {
+    let words = song.words.as_ref()?;
+    let begun = words.index_at(now_s);
+    let last = begun
+        .map(|index| &words.lines[index])
+        .filter(|line| now_s < line.span.end_s + LINGER_S);
+    let next = words.lines.get(begun.map_or(0, |index| index + 1));
+    let line = last.or(next.filter(|line| line.span.start_s < now_s + LINGER_S))?;
+    Some(&line.text)
+}
+
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
+    let ui = &mut engraved::card(ui, scene, "words", room);
+    if song.words.is_none() && scene.parts.words.listening.is_none() {
+        return invitation(ui, scene, song);
+    }
+    ui.horizontal(|ui| tools(ui, scene, song));
+    let Some(sheet) = scene.parts.chart.shown().and_then(|shown| shown.sheet()) else {
+        return;
+    };
+    let room = ui.available_size();
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        let page = Engraved::place(
+            ui,
+            Shared::Sheet(sheet.clone()),
+            scene.parts.chart.notation(song),
+            room,
+        );
+        for (index, line) in sheet.lines().enumerate() {
+            show_line(ui, scene, song, line, page.rect_of(index));
+        }
+        page.paint(ui, scene.colours);
+    });
+}
+
+fn invitation(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    ui.add_space(0.3 * ui.available_height());
+    ui.vertical_centered(|ui| {
+        ui.weak("This song has no words yet. Paste them, or drop a .txt, .lrc, .srt or ChordPro file here.");
+        scene.button(ui, "Paste or type the words…", "", WordsCommand::Edit.into());
+        let transcribe = ask_to_listen(scene, Aim::Transcript);
+        let tip = "Let Whisper write a draft, on this machine";
+        scene.button_with(ui, Button::new("Transcribe…"), song.analysis.is_some(), tip, transcribe);
+    });
+}
+
+fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+    if let Some(listening) = &scene.parts.words.listening {
+        let (stage, fraction) = listening.task.progress.stage();
+        scene.button(
+            ui,
+            "Stop",
+            "What was downloaded is kept",
+            WordsCommand::StopListening.into(),
+        );
+        progress_bar(ui, scene, stage, fraction, 170.0);
+        ui.weak(format!("{stage}…"));
+        return;
+    }
+    let Some(words) = &song.words else { return };
+    if let Some(next) = scene
+        .parts
+        .words
+        .next_tapped
+        .and_then(|next| words.lines.get(next))
+    {
+        scene.button(ui, "Done", "", WordsCommand::TapOrNot.into());
+        scene.button(ui, "Now", "I", WordsCommand::Tap.into());
+        ui.add(Label::new(format!("Press I when this starts:  {}", next.text)).truncate());
+        return;
+    }
+    scene.button(ui, "Edit the text…", "", WordsCommand::Edit.into());
+    ui.menu_button("Timing ▾", |ui| timing_menu(ui, scene, song, words));
+    offer_names(ui, scene, song, words);
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        scene.button(
+            ui,
+            "PDF…",
+            "Save this song sheet as a page to print",
+            Command::Choose(Purpose::PrintWords),
+        );
+        search(ui, scene);
+        ui.add(Label::new(status(scene, words)).truncate());
+    });
+}
+
+fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
+    let listen = ask_to_listen(scene, Aim::Timing);
+    let tip = "Whisper finds each line in the sound";
+    scene.button_with(
+        ui,
+        Button::new("Time the lines by listening…"),
+        words.timing != Timing::Given,
+        tip,
+        listen,
+    );
+    scene.item(ui, "Tap the lines in", "I", WordsCommand::TapOrNot.into());
+    let has_pins = song
+        .edits()
+        .lyrics
+        .as_ref()
+        .is_some_and(|lyrics| !lyrics.pins.is_empty());
+    scene.button_with(
+        ui,
+        Button::new("Take back my timing"),
+        has_pins,
+        "",
+        WordsCommand::Unpin.into(),
+    );
+    ui.weak("Or drag a line in the timeline.");
+    ui.separator();
+    scene.button(
+        ui,
+        "Transcribe anew…",
+        "A draft replaces this text",
+        ask_to_listen(scene, Aim::Transcript),
+    );
+}
+
+fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
+    let Some(effective) = song.effective(scene.shell.is_on(Toggle::ExportMine)) else {
+        return;
+    };
+    let level = effective.sections_within_tracks();
+    let is_used = |heading: &String| {
+        level
+            .sections
+            .iter()
+            .any(|section| section.label.len() > 2 && heading.starts_with(&section.label))
+    };
+    let headings = || words.lines.iter().filter_map(|line| line.heading.as_ref());
+    if headings().next().is_none() || headings().any(is_used) {
+        return;
+    }
+    if ui
+        .button("Name the sections")
+        .on_hover_text("After the headings in the text")
+        .clicked()
+    {
+        let named = named_after_headings(level, words, &song.snap_times_s(false));
+        let mut own = song
+            .edits()
+            .sections
+            .clone()
+            .unwrap_or_else(|| Hierarchy::flat(named.clone()));
+        own.levels[own.chosen] = named;
+        scene.send(EditCommand::Edit(LevelEdit::Replace(own)).into());
+    }
+}
+
+fn search(ui: &mut Ui, scene: &mut Scene) {
+    let Some(mut query) = scene.parts.words.query.clone() else {
+        return;
+    };
+    let field = TextEdit::singleline(&mut query)
+        .id(search_id())
+        .hint_text("Find")
+        .desired_width(150.0)
+        .margin(6);
+    let response = labelled(ui.add(field), "Find words");
+    scene.send_if(response.changed(), WordsCommand::Search(Some(query)).into());
+    if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+        scene.send(WordsCommand::FindNext.into());
+        response.request_focus();
+    } else if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape)) {
+        scene.send(WordsCommand::Search(None).into());
+    }
+}
+
+fn status(scene: &Scene, words: &Words) -> RichText {
+    let warning = words.warning().or(words
+        .is_draft
+        .then(|| "A draft by Whisper: expect wrong words.".into()));
+    match (warning, words.timing) {
+        (Some(warning), _) => RichText::new(warning).color(scene.colours.warning),
+        (None, Timing::Voice) => RichText::new("The timing is estimated from the singing.").weak(),
+        (None, Timing::Speech) => RichText::new("Timed by Whisper.").weak(),
+        (None, Timing::Given) => RichText::new("Timed as in the text.").weak(),
+    }
+}
+
+fn show_line(ui: &Ui, scene: &mut Scene, song: &OpenSong, line: &SheetLine, rect: Rect) {
+    let colours = scene.colours;
+    let now_s = scene.state.player.here_s();
+    let Some((index, words)) = line.index.zip(song.words.as_ref()) else {
+        if line.span.contains(now_s) {
+            engraved::keep_in_view(ui, rect);
+        }
+        return;
+    };
+    if scene.parts.words.is_found(&line.text) {
+        ui.painter()
+            .rect_filled(rect, 4.0, colours.muted(colours.warning, 0.75));
+    }
+    if words.index_at(now_s) == Some(index) && now_s < line.span.end_s + LINGER_S {
+        let fill = if line.span.contains(now_s) {
+            0.72
+        } else {
+            0.88
+        };
+        ui.painter().rect_filled(
+            rect.shrink2(Vec2::X),
+            4.0,
+            colours.muted(colours.accent, fill),
+        );
+        engraved::keep_in_view(ui, rect);
+    }
+    if !ui.is_rect_visible(rect) {
+        return;
+    }
+    let response = ui.interact(rect, ui.scope_id().with(("sung", index)), Sense::click());
+    let response = named(response, Role::Button, || format!("Line: {}", line.text))
+        .on_hover_cursor(CursorIcon::PointingHand);
+    if response.hovered() || response.has_focus() {
+        ui.painter()
+            .rect_filled(rect, 4.0, colours.text.gamma_multiply(0.07));
+    }
+    if response.clicked() && ui.input(|input| input.modifiers.shift) {
+        let playing = words
+            .index_at(now_s)
+            .map_or(line.span, |index| words.lines[index].span);
+        let both = Span::new(
+            playing.start_s.min(line.span.start_s),
+            playing.end_s.max(line.span.end_s),
+        );
+        scene.send(loop_of(both));
+    } else {
+        scene.send_if(response.clicked(), WordsCommand::Hear(index).into());
+    }
+    scene.send_if(response.double_clicked(), loop_of(line.span));
+    response.on_hover_text("Click to play. Double-click to loop it, or Shift-click to loop from the playing line to here");
+}
+
+fn loop_of(lines: Span) -> Command {
+    TransportCommand::Loop(Span::new((lines.start_s - BREATH_S).max(0.0), lines.end_s)).into()
+}
