@@ -107,6 +107,7 @@ impl HarmonyEdits {
         Harmony {
             chords: self.corrected_chords(heard),
             keys: self.corrected_keys(heard),
+            doubts: heard.doubts.clone(),
         }
     }
 
@@ -180,6 +181,7 @@ mod tests {
             chord: major(root),
         };
         Harmony {
+            doubts: Vec::new(),
             chords: roots.iter().zip(0..).map(second).collect(),
             keys: Vec::new(),
         }

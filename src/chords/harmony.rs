@@ -1,5 +1,6 @@
 //! Chords and keys, as pitch classes. How they are spelled is a matter for the chart.
 
+use super::suffix::{Suffix, degrees_of, semitones};
 use serde::{Deserialize, Serialize};
 
 use crate::support::Span;
@@ -16,6 +17,8 @@ pub(crate) enum Quality {
     Sus4,
     Sus2,
     Diminished,
+    /// Any other. These are typed, and never heard.
+    Other(Suffix),
 }
 
 impl Quality {
@@ -30,17 +33,45 @@ impl Quality {
         Self::Diminished,
     ];
 
-    /// The chord's notes, in semitones above its root.
-    pub fn semitones(self) -> &'static [u8] {
+    /// As it is written after the root.
+    pub fn suffix(&self) -> &str {
         match self {
-            Self::Major => &[0, 4, 7],
-            Self::Minor => &[0, 3, 7],
-            Self::Dominant7 => &[0, 4, 7, 10],
-            Self::Major7 => &[0, 4, 7, 11],
-            Self::Minor7 => &[0, 3, 7, 10],
-            Self::Sus4 => &[0, 5, 7],
-            Self::Sus2 => &[0, 2, 7],
-            Self::Diminished => &[0, 3, 6],
+            Self::Major => "",
+            Self::Minor => "m",
+            Self::Dominant7 => "7",
+            Self::Major7 => "maj7",
+            Self::Minor7 => "m7",
+            Self::Sus4 => "sus4",
+            Self::Sus2 => "sus2",
+            Self::Diminished => "dim",
+            Self::Other(suffix) => suffix.text(),
+        }
+    }
+
+    /// The chord's notes, in semitones above its root, from the root up.
+    pub fn semitones(self) -> Vec<u8> {
+        let mut notes = Vec::new();
+        for note in degrees_of(self.suffix()).into_iter().map(semitones) {
+            notes.extend((!notes.contains(&note)).then_some(note));
+        }
+        notes
+    }
+
+    /// The nearest of major, minor, diminished and the two suspended chords.
+    pub fn triad(self) -> Self {
+        let suffix = self.suffix();
+        let is_minor = suffix.starts_with('m') && !suffix.starts_with("maj");
+        match self {
+            Self::Dominant7 | Self::Major7 => Self::Major,
+            Self::Minor7 => Self::Minor,
+            Self::Other(_) if suffix.starts_with("dim") || (is_minor && suffix.contains("b5")) => {
+                Self::Diminished
+            }
+            Self::Other(_) if is_minor => Self::Minor,
+            Self::Other(_) if suffix.contains("sus2") => Self::Sus2,
+            Self::Other(_) if suffix.contains("sus4") => Self::Sus4,
+            Self::Other(_) => Self::Major,
+            plain => plain,
         }
     }
 }
@@ -81,6 +112,8 @@ pub(crate) struct Harmony {
     pub chords: Vec<ChordSpan>,
     /// In order of time.
     pub keys: Vec<KeySpan>,
+    /// In order: the beats whose chord the recogniser was not sure of.
+    pub doubts: Vec<Span>,
 }
 
 /// A pitch class moved by some semitones.
@@ -96,14 +129,9 @@ pub(crate) fn interval(from: u8, to: u8) -> u8 {
 impl Chord {
     /// Without its seventh and its bass note.
     pub fn triad(self) -> Self {
-        let quality = match self.quality {
-            Quality::Dominant7 | Quality::Major7 => Quality::Major,
-            Quality::Minor7 => Quality::Minor,
-            other => other,
-        };
         Self {
             root: self.root,
-            quality,
+            quality: self.quality.triad(),
             bass: None,
         }
     }
@@ -148,6 +176,13 @@ impl Harmony {
     pub fn chord_at(&self, time_s: f64) -> Option<Chord> {
         let index = self.chords.partition_point(|own| own.span.end_s <= time_s);
         self.chords.get(index)?.chord
+    }
+
+    pub fn is_doubtful_at(&self, time_s: f64) -> bool {
+        let index = self.doubts.partition_point(|span| span.end_s <= time_s);
+        self.doubts
+            .get(index)
+            .is_some_and(|span| span.contains(time_s))
     }
 
     /// The key that holds for longest within a span. Where none does, the next one, or the last.

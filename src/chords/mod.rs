@@ -2,19 +2,19 @@
 
 mod capo;
 mod edits;
-#[allow(dead_code)]
 mod harmony;
 mod harte;
 mod measures;
 mod notation;
 mod recognition;
 mod spelling;
+mod suffix;
 mod symbols;
 mod typing;
 
 pub(crate) use capo::easiest_capo;
 pub(crate) use edits::HarmonyEdits;
-#[allow(unused_imports)]
+
 pub(crate) use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, interval, shifted};
 pub(crate) use harte::Label;
 pub(crate) use measures::{ChordScores, TimedChord, compare_chords};
@@ -22,4 +22,4 @@ pub(crate) use notation::Symbol;
 pub(crate) use notation::engraved;
 pub(crate) use notation::{Naming, Notation, harte, key_name};
 pub(crate) use recognition::{chord_inputs, recognise_chords};
-pub(crate) use typing::read_chord;
+pub(crate) use typing::{read_bar, read_chord};

@@ -1,6 +1,7 @@
 //! Chords and keys in writing: names, numerals or shapes for a capo, and Harte's syntax.
 
 use super::spelling::{self, Note};
+use super::suffix::{Degree, degrees_of};
 use super::{Chord, Key, Quality, interval};
 
 const NO_CHORD: &str = "N.C.";
@@ -34,7 +35,7 @@ pub(crate) struct Notation {
 #[derive(Debug, Clone, PartialEq, Default)]
 pub(crate) struct Symbol {
     pub root: String,
-    pub quality: &'static str,
+    pub quality: String,
     /// With its slash.
     pub bass: String,
 }
@@ -46,7 +47,7 @@ impl Symbol {
     }
 }
 
-/// A typed chord or note with real sharps and flats. No quality has a `b` in it.
+/// A typed chord or note with real sharps and flats.
 pub(crate) fn engraved(typed: &str) -> String {
     typed.replace('#', "♯").replace('b', "♭")
 }
@@ -71,7 +72,7 @@ impl Notation {
     pub fn symbol(self, chord: Option<Chord>, key: Key) -> Symbol {
         let Some(chord) = chord else {
             return Symbol {
-                quality: NO_CHORD,
+                quality: NO_CHORD.into(),
                 ..Symbol::default()
             };
         };
@@ -122,16 +123,7 @@ fn name(chord: Chord, key: Key) -> Symbol {
     let bass = spelling::bass(chord, key).map(|bass| format!("/{}", bass.name()));
     Symbol {
         root: spelling::root(chord, key).name(),
-        quality: match chord.quality {
-            Quality::Major => "",
-            Quality::Minor => "m",
-            Quality::Dominant7 => "7",
-            Quality::Major7 => "maj7",
-            Quality::Minor7 => "m7",
-            Quality::Sus4 => "sus4",
-            Quality::Sus2 => "sus2",
-            Quality::Diminished => "dim",
-        },
+        quality: chord.quality.suffix().into(),
         bass: bass.unwrap_or_default(),
     }
 }
@@ -141,11 +133,16 @@ fn numeral(chord: Chord, key: Key) -> Symbol {
     let degree = spelling::root_degree(chord, key);
     let capital = NUMERALS[degree.degree() - 1];
     let small = capital.to_lowercase();
-    let (numeral, quality) = match chord.quality {
-        Quality::Minor => (small.as_str(), ""),
-        Quality::Minor7 => (small.as_str(), "7"),
-        Quality::Diminished => (small.as_str(), "°"),
-        _ => (capital, name(chord, key).quality),
+    let suffix = chord.quality.suffix();
+    let (numeral, quality) = match chord.quality.triad() {
+        Quality::Minor | Quality::Diminished => (
+            small.as_str(),
+            suffix
+                .strip_prefix('m')
+                .unwrap_or(suffix)
+                .replace("dim", "°"),
+        ),
+        _ => (capital, suffix.into()),
     };
     let bass = spelling::bass_degree(chord, key).map(|bass| format!("/{}", bass.number()));
     Symbol {
@@ -166,20 +163,52 @@ pub(crate) fn harte(chord: Option<Chord>, key: Key) -> String {
     let Some(chord) = chord else {
         return "N".into();
     };
-    let quality = match chord.quality {
-        Quality::Major => "maj",
-        Quality::Minor => "min",
-        Quality::Dominant7 => "7",
-        Quality::Major7 => "maj7",
-        Quality::Minor7 => "min7",
-        Quality::Sus4 => "sus4",
-        Quality::Sus2 => "sus2",
-        Quality::Diminished => "dim",
-    };
+    let quality = harte_quality(chord.quality);
     let root = spelling::root(chord, key).name();
     let bass = chord.bass.map(|bass| interval(chord.root, bass));
     match bass.map(spelling::above_root).map(Note::number) {
         Some(bass) => format!("{root}:{quality}/{bass}"),
         None => format!("{root}:{quality}"),
+    }
+}
+
+/// The longest shorthand that the chord contains, and its further degrees.
+fn harte_quality(quality: Quality) -> String {
+    /// Each as it is typed, and in Harte's syntax. Of two that fit equally, the later counts.
+    const SHORTHANDS: [(&str, &str); 18] = [
+        ("5", "5"),
+        ("sus2", "sus2"),
+        ("sus4", "sus4"),
+        ("aug", "aug"),
+        ("dim", "dim"),
+        ("m", "min"),
+        ("", "maj"),
+        ("6", "maj6"),
+        ("m6", "min6"),
+        ("7", "7"),
+        ("maj7", "maj7"),
+        ("m7", "min7"),
+        ("mM7", "minmaj7"),
+        ("dim7", "dim7"),
+        ("m7b5", "hdim7"),
+        ("9", "9"),
+        ("maj9", "maj9"),
+        ("m9", "min9"),
+    ];
+    let degrees = degrees_of(quality.suffix());
+    let shorthands = SHORTHANDS.map(|(typed, name)| (degrees_of(typed), name));
+    let contained = shorthands
+        .into_iter()
+        .filter(|(own, _)| own.is_subset(&degrees));
+    let (own, name) = contained
+        .max_by_key(|(own, _)| own.len())
+        .unwrap_or_default();
+    let written = |&(number, raised): &Degree| {
+        let sign = if raised < 0 { "b" } else { "#" };
+        format!("{}{number}", sign.repeat(raised.unsigned_abs().into()))
+    };
+    match Vec::from_iter(degrees.difference(&own).map(written)).join(",") {
+        further if further.is_empty() => name.into(),
+        further => format!("{name}({further})"),
     }
 }

@@ -64,8 +64,8 @@ pub(super) fn tonic(key: Key) -> Note {
 pub(super) fn root_degree(chord: Chord, key: Key) -> Note {
     let semitones = interval(key.tonic, chord.root);
     let fifths = FIFTHS[usize::from(semitones)];
-    let is_diminished = chord.quality == Quality::Diminished;
-    let is_minor = matches!(chord.quality, Quality::Minor | Quality::Minor7);
+    let is_diminished = chord.quality.triad() == Quality::Diminished;
+    let is_minor = chord.quality.triad() == Quality::Minor;
     if is_diminished && !is_in_scale(Note(fifths), key) && fifths < 0 {
         // It leads up to the next chord: C♯dim to Dm.
         Note(fifths + ENHARMONIC)
@@ -124,10 +124,8 @@ pub(super) fn bass(chord: Chord, key: Key) -> Option<Note> {
     let Some(tone) = chord_tone(chord, chord.bass?) else {
         return Some(in_key(bass_degree(chord, key)?, key));
     };
-    let note = Note(root(chord, key).0 + tone.0);
-    Some(if note.sharps().abs() > 1 {
-        note.plain()
-    } else {
-        note
-    })
+    Some(in_key(
+        Note(root(chord, key).0 + tone.0 - tonic(key).0),
+        key,
+    ))
 }

@@ -1,6 +1,8 @@
 //! Reads a chord as a musician types it.
 
+use super::suffix::Suffix;
 use super::{Chord, Quality, shifted};
+use crate::support::text::counted;
 
 /// `F#m7/A`, `Bb`, `e-`; `Some(None)` for no chord, and `None` for what is not understood.
 pub(crate) fn read_chord(text: &str) -> Option<Option<Chord>> {
@@ -9,10 +11,11 @@ pub(crate) fn read_chord(text: &str) -> Option<Option<Chord>> {
         return Some(None);
     }
     let (root, rest) = note(&text)?;
-    let (suffix, bass) = match rest.split_once('/') {
-        Some((suffix, bass)) => (suffix, note(bass).filter(|(_, rest)| rest.is_empty())?.0),
-        None => (rest, root),
-    };
+    // The slash of 6/9 is followed by no note.
+    let with_bass = rest.rsplit_once('/').and_then(|(suffix, bass)| {
+        Some((suffix, note(bass).filter(|(_, rest)| rest.is_empty())?.0))
+    });
+    let (suffix, bass) = with_bass.unwrap_or((rest, root));
     Some(Some(Chord {
         root,
         quality: quality(suffix)?,
@@ -34,22 +37,33 @@ fn note(text: &str) -> Option<(u8, &str)> {
     })
 }
 
-fn quality(suffix: &str) -> Option<Quality> {
-    // Only here does the case of a letter matter.
-    let suffix = match suffix {
-        "M" => "maj".into(),
-        "M7" | "Δ" | "Δ7" => "maj7".into(),
-        _ => suffix.to_lowercase(),
-    };
-    Some(match suffix.as_str() {
-        "" | "maj" | "major" => Quality::Major,
-        "m" | "mi" | "min" | "minor" | "-" => Quality::Minor,
-        "7" => Quality::Dominant7,
-        "maj7" | "ma7" => Quality::Major7,
-        "m7" | "mi7" | "min7" | "-7" => Quality::Minor7,
-        "sus" | "sus4" => Quality::Sus4,
-        "sus2" => Quality::Sus2,
-        "dim" | "°" | "o" => Quality::Diminished,
-        _ => return None,
-    })
+fn quality(typed: &str) -> Option<Quality> {
+    let suffix = Suffix::read(typed)?;
+    let heard = Quality::ALL
+        .into_iter()
+        .find(|quality| quality.suffix() == suffix.text());
+    Some(heard.unwrap_or(Quality::Other(suffix)))
+}
+
+/// One chord for each beat. Chords share the bar evenly, and a dot or a slash holds one on. The
+/// error is a sentence.
+pub(crate) fn read_bar(text: &str, beats: usize) -> Result<Vec<Option<Chord>>, String> {
+    let mut chords: Vec<Option<Chord>> = Vec::new();
+    for word in text.split_whitespace() {
+        let held = chords
+            .last()
+            .copied()
+            .filter(|_| [".", "/", "-"].contains(&word));
+        chords.push(
+            held.or_else(|| read_chord(word))
+                .ok_or_else(|| format!("{word} is no chord."))?,
+        );
+    }
+    match chords.len() {
+        0 => Ok(vec![None; beats]),
+        count if count > beats => Err(format!("This bar has only {}.", counted(beats, "beat"))),
+        count => Ok((0..beats)
+            .map(|beat| chords[beat * count / beats])
+            .collect()),
+    }
 }

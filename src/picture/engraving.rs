@@ -132,14 +132,14 @@ impl Engraver<'_> {
 
     /// Over the bars of an ending. One that goes on from the line above has no hook and no number.
     fn bracket(&self, block: &mut Block, line: &Line, ending_above: &[usize]) {
-        let Some(first) = line.bars.iter().position(|bar| !bar.only_in.is_empty()) else {
+        let Some(first) = line.bars.iter().position(Bar::has_bracket) else {
             return;
         };
         let left = (line.indent + first) as f32 * self.bar_width();
         let width = (line.bars.len() - first) as f32 * self.bar_width();
         let top = block.height;
         block.fill(Area::new(left, top, width, STROKE), 0.0, Ink::Strong);
-        if first == 0 && line.bars[0].only_in == ending_above {
+        if first == 0 && line.bars[0].only_in == ending_above && !line.bars[0].is_pickup {
             block.height += CHIP_GAP;
             return;
         }
@@ -153,9 +153,20 @@ impl Engraver<'_> {
     fn line(&self, block: &mut Block, line: &Line, part: &Part) {
         let width = self.bar_width();
         let top = block.height;
-        let place =
-            |index: usize| Area::new((line.indent + index) as f32 * width, top, width, BAR_HEIGHT);
-        for index in 0..=line.bars.len() {
+        let place = |index: usize| {
+            // A pickup is as much narrower as it is shorter, within what a chord needs.
+            let pickup = line.bars.get(index).filter(|bar| bar.is_pickup);
+            let share = pickup.map_or(1.0, |bar| {
+                (bar.chords.len() as f32 / part.usual_beats as f32).clamp(0.4, 1.0)
+            });
+            Area::new(
+                ((line.indent + index + 1) as f32 - share) * width,
+                top,
+                share * width,
+                BAR_HEIGHT,
+            )
+        };
+        for index in usize::from(line.bars[0].is_pickup)..=line.bars.len() {
             let bar_line = Area::new(place(index).left, top, STROKE, BAR_HEIGHT);
             block.fill(bar_line, 0.0, Ink::Faint);
         }
@@ -291,7 +302,7 @@ pub(super) fn chip(block: &mut Block, name: &str, tint: Tint, left: f32, measure
 fn pieces(symbol: &Symbol) -> Vec<(String, Face)> {
     vec![
         (engraved(&symbol.root), ROOT),
-        (symbol.quality.into(), QUALITY),
+        (engraved(&symbol.quality), QUALITY),
         (engraved(&symbol.bass), QUALITY),
     ]
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::chords::Chord;
 use crate::chords::{Quality, chord_inputs};
 use crate::form::methods::Material;
 use crate::support::network::{CHORDS, Input};
@@ -75,4 +76,15 @@ impl Chances {
 pub(super) fn chord_in(column: usize) -> Option<(u8, Quality)> {
     let root = column / Quality::ALL.len();
     (column < NO_CHORD).then(|| (root as u8, Quality::ALL[column % Quality::ALL.len()]))
+}
+
+/// That a beat has this chord, or another on the same triad.
+pub(super) fn of_triad(chances: &[f32], chord: Option<Chord>) -> f32 {
+    let wanted = chord.map(|chord| (chord.root, chord.quality.triad()));
+    let is_alike =
+        |&column: &usize| chord_in(column).map(|(root, quality)| (root, quality.triad())) == wanted;
+    (0..chances.len())
+        .filter(is_alike)
+        .map(|column| chances[column])
+        .sum()
 }

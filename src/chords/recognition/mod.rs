@@ -22,6 +22,9 @@ use crate::support::{Progress, Result, Span};
 /// were misheard.
 const LEAST_TONAL_SHARE: f32 = 0.25;
 
+/// A chart notes that one repeat differs only where the network is at least so sure of the triads.
+const SURE_CHANCE: f32 = 0.7;
+
 /// The key may change at the start of each of the `sections`.
 pub(crate) fn recognise_chords(
     material: &Material,
@@ -44,7 +47,10 @@ pub(crate) fn recognise_chords(
         harmony
             .keys
             .extend(keys::by_section(&own.keys, spans, sections));
-        for (&span, chord) in spans.iter().zip(chords) {
+        for ((&span, chord), chances) in spans.iter().zip(chords).zip(own.chords.iter()) {
+            if chances::of_triad(chances, chord) < SURE_CHANCE {
+                harmony.doubts.push(span);
+            }
             append(&mut harmony.chords, ChordSpan { span, chord });
         }
     }

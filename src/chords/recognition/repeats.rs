@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::chances::{Chances, chord_in};
 use super::runs;
+use crate::chords::Quality;
 use crate::support::numeric::{Rows, dot, mean};
 
 /// Agreement is the Bhattacharyya coefficient of two beats' chances, from 0 to 1. Under the first
@@ -56,7 +57,13 @@ pub(super) fn evened(chances: &Chances, positions: &[Option<u8>]) -> Chances {
 fn triad_roots(chords: &Rows) -> Rows {
     const NO_TRIAD: usize = 2 * 12;
     let triad_in = |column: usize| match chord_in(column) {
-        Some((root, quality)) => 2 * usize::from(root) + usize::from(quality.semitones()[1] == 3),
+        Some((root, quality)) => {
+            2 * usize::from(root)
+                + usize::from(matches!(
+                    quality.triad(),
+                    Quality::Minor | Quality::Diminished
+                ))
+        }
         None => NO_TRIAD,
     };
     let triads: Vec<usize> = (0..chords.width).map(triad_in).collect();

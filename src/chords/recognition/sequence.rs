@@ -56,7 +56,7 @@ fn cost_of_column(column: usize) -> f32 {
     match chord_in(column).map(|(_, quality)| quality) {
         None | Some(Quality::Major | Quality::Minor) => 0.0,
         Some(Quality::Dominant7 | Quality::Major7 | Quality::Minor7) => SEVENTH_COST,
-        Some(Quality::Sus4 | Quality::Sus2 | Quality::Diminished) => RARE_COST,
+        Some(_) => RARE_COST,
     }
 }
 

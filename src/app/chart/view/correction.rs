@@ -13,7 +13,7 @@ use crate::support::clock;
 
 const WIDTH: f32 = 520.0;
 const CLOSE_GAP: f32 = 3.0;
-const NOT_A_CHORD: &str = "Type a chord of one of these kinds, such as F#m7 or D/A.";
+const NOT_A_CHORD: &str = "Type a chord, such as F#m7, E5, C6/9 or D/A.";
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &ChordPlace) {
     let notation = scene.parts.chart.notation(song).with_names();
@@ -145,7 +145,7 @@ fn palette(ui: &mut Ui, place: &ChordPlace, notation: Notation, typed: Option<Op
             let name = match quality {
                 Quality::Major => "major",
                 Quality::Minor => "minor",
-                _ => notation.symbol(Some(chord), place.key).quality,
+                _ => quality.suffix(),
             };
             choice(ui, name, count, present == Some(chord), Some(chord));
         }
