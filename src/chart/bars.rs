@@ -15,6 +15,9 @@ pub(super) struct Played {
     pub chords: Vec<Option<Chord>>,
     /// For each beat, whether the user has set its chord.
     are_corrected: Vec<bool>,
+    /// For each beat, whether its chord was heard surely. No chord is never sure: a thin backing
+    /// is taken for none.
+    are_sure: Vec<bool>,
     /// The song starts in the middle of this bar.
     pub is_pickup: bool,
 }
@@ -28,7 +31,7 @@ impl Played {
     }
 
     fn is_empty(&self) -> bool {
-        self.chords.iter().all(Option::is_none) && !self.are_corrected.contains(&true)
+        self.chords.iter().all(Option::is_none) && !self.is_corrected()
     }
 
     /// Whether one written bar can stand for both. A seventh, a suspension, a bass note or a change that comes a beat
@@ -39,6 +42,38 @@ impl Played {
             is_corrected && self.chords[beat] != other.chords[beat]
         };
         self.share_alike(other) > 0.5 && !(0..self.chords.len()).any(is_overruled)
+    }
+
+    pub fn is_corrected(&self) -> bool {
+        self.are_corrected.contains(&true)
+    }
+
+    /// How much it counts towards what is written for all repeats, in beats.
+    pub fn weight(&self) -> usize {
+        /// What the user says outweighs a doubt, and a sure chord does too.
+        const SURE: usize = 3;
+        let of_beat = |beat: usize| match self.chords[beat] {
+            _ if self.are_corrected[beat] || self.are_sure[beat] => SURE,
+            chord => usize::from(chord.is_some()),
+        };
+        1 + (0..self.chords.len()).map(of_beat).sum::<usize>()
+    }
+
+    /// Whether a player should be told that it is not the other: the user has said so, it has
+    /// another length, or half of it surely has another chord.
+    pub fn differs_clearly(&self, other: &Self) -> bool {
+        if self.reads_like(other) {
+            return false;
+        } else if self.chords.len() != other.chords.len() || self.is_corrected() {
+            return true;
+        }
+        let is_sure = |bar: &Self, beat: usize| bar.are_sure[beat] || bar.are_corrected[beat];
+        let differs = |&beat: &usize| {
+            !is_alike(self.chords[beat], other.chords[beat])
+                && is_sure(self, beat)
+                && is_sure(other, beat)
+        };
+        2 * (0..self.chords.len()).filter(differs).count() >= self.chords.len()
     }
 
     /// Of their beats. Bars of unequal length have nothing in common.
@@ -113,12 +148,17 @@ fn bars(level: &Level, grid: &BeatGrid, harmony: &Harmony, edits: &HarmonyEdits)
                 beats: Vec::new(),
                 chords: Vec::new(),
                 are_corrected: Vec::new(),
+                are_sure: Vec::new(),
                 is_pickup: beat.position.is_some_and(|position| position != 1),
             });
         }
         if let Some(bar) = bars.last_mut() {
             bar.beats.push(span);
             bar.chords.push(harmony.chord_at(span.middle_s()));
+            bar.are_sure.push(
+                harmony.chord_at(span.middle_s()).is_some()
+                    && !harmony.is_doubtful_at(span.middle_s()),
+            );
             bar.are_corrected
                 .push(edits.chords.at(span.middle_s()).is_some());
         }

@@ -7,10 +7,14 @@ use std::ops::Range;
 use super::bars::Played;
 use super::passes::Family;
 use super::{BARS_IN_LINE, Bar, Exception, Line};
+use crate::support::text::counted;
 use crate::support::text::ordinal;
 
 /// The longest run of lines that is looked for between repeat signs.
 const MAX_REPEATED_LINES: usize = 4;
+
+/// A player can keep no more apart at sight.
+const MAX_ENDINGS: usize = 2;
 
 /// Bars that only some passes play, with the numbers of those passes.
 struct Branch<'a> {
@@ -24,11 +28,20 @@ pub(super) fn lines(family: &Family) -> Vec<Line> {
         let bars = lead_in.bars(family, true);
         lines.extend(in_lines(BARS_IN_LINE.saturating_sub(bars.len()), bars));
     }
-    let body = (0..shared).map(|column| bar(&in_column(family, column)));
-    lines.extend(with_repeat_signs(in_lines(0, body.collect())));
-
+    let mut body: Vec<Bar> = (0..shared)
+        .map(|column| bar(&in_column(family, column)))
+        .collect();
+    let Endings {
+        written: endings,
+        unwritten,
+        ..
+    } = Endings::of(family);
+    if let Some(last) = body.last_mut() {
+        last.plays
+            .extend(unwritten.iter().map(|played| played.beats.clone()));
+    }
+    lines.extend(with_repeat_signs(in_lines(0, body)));
     let indent = shared as usize % BARS_IN_LINE;
-    let endings = branches(family, shared..isize::MAX);
     for (index, ending) in endings.iter().enumerate() {
         let mut own = in_lines(indent, ending.bars(family, endings.len() == 1));
         // The first ending finishes the line, and the others stand under it.
@@ -66,7 +79,78 @@ pub(super) fn remarks(family: &Family) -> Vec<String> {
     }
     let remark =
         |(excerpt, times): (String, Vec<String>)| format!("{} time: {excerpt}", times.join(", "));
-    excerpts.into_iter().map(remark).collect()
+    let longer = Endings::of(family).remarks;
+    excerpts.into_iter().map(remark).chain(longer).collect()
+}
+
+/// What the passes play after the bars that they share.
+#[derive(Default)]
+struct Endings<'a> {
+    written: Vec<Branch<'a>>,
+    /// They are lit as the last shared bar.
+    unwritten: Vec<&'a Played>,
+    remarks: Vec<String>,
+}
+
+impl<'a> Endings<'a> {
+    fn of(family: &Family<'a>) -> Self {
+        let shared = shared_bars(family);
+        let mut all = branches(family, shared..isize::MAX);
+        let mut endings = Self::default();
+        let is_held_on = |branch: &mut Branch| {
+            let (number, bars) = branch.passes[0];
+            let before = family.passes[number - 1].at(shared - 1);
+            let is_same = |bar: &Played| before.is_some_and(|before| !bar.differs_clearly(before));
+            shared == family.bars as isize
+                && bars.len() == 1
+                && !branch.is_corrected()
+                && is_same(&bars[0])
+        };
+        for branch in all.extract_if(.., is_held_on) {
+            endings
+                .unwritten
+                .extend(branch.passes.iter().flat_map(|(_, bars)| *bars));
+        }
+        all.sort_by_key(|branch| Reverse((branch.is_corrected(), branch.passes.len())));
+        let kept = all
+            .iter()
+            .filter(|branch| branch.is_corrected())
+            .count()
+            .max(MAX_ENDINGS);
+        let rare = all.split_off(kept.min(all.len()));
+        endings.written = all;
+        for (number, bars) in rare.into_iter().flat_map(|branch| branch.passes) {
+            endings.merge(number, bars);
+        }
+        endings.written.sort_by_key(|branch| branch.passes[0].0);
+        endings
+    }
+
+    /// Into the written ending that is most like it. Where it clearly differs, its bars say so.
+    fn merge(&mut self, number: usize, bars: &'a [Played]) {
+        let distance = |branch: &&mut Branch| {
+            let others = branch.passes[0].1;
+            let differing = bars.iter().zip(others).filter(|(a, b)| !a.reads_like(b));
+            differing.count() + bars.len().abs_diff(others.len())
+        };
+        let Some(nearest) = self.written.iter_mut().min_by_key(distance) else {
+            return;
+        };
+        let length = nearest.passes[0].1.len();
+        let (own, surplus) = bars.split_at(length.min(bars.len()));
+        nearest.passes.push((number, own));
+        self.unwritten.extend(surplus);
+        if bars.len() != length {
+            let word = if surplus.is_empty() {
+                "shorter"
+            } else {
+                "longer"
+            };
+            let difference = counted(bars.len().abs_diff(length), "bar");
+            self.remarks
+                .push(format!("{} time: {difference} {word}", ordinal(number)));
+        }
+    }
 }
 
 /// The bars before the endings, which start where the passes part for good, within the last line.
@@ -93,7 +177,11 @@ fn branches<'a>(family: &Family<'a>, columns: Range<isize>) -> Vec<Branch<'a>> {
         let bars = pass.within(columns.clone());
         let is_alike = |branch: &&mut Branch| {
             let others = branch.passes[0].1;
-            others.len() == bars.len() && bars.iter().zip(others).all(|(a, b)| a.reads_like(b))
+            others.len() == bars.len()
+                && bars
+                    .iter()
+                    .zip(others)
+                    .all(|(a, b)| !a.differs_clearly(b) && !b.differs_clearly(a))
         };
         match branches.iter_mut().find(is_alike) {
             Some(branch) => branch.passes.push((number, bars)),
@@ -107,8 +195,16 @@ fn branches<'a>(family: &Family<'a>, columns: Range<isize>) -> Vec<Branch<'a>> {
 }
 
 impl Branch<'_> {
+    fn is_corrected(&self) -> bool {
+        self.passes
+            .iter()
+            .flat_map(|(_, bars)| *bars)
+            .any(Played::is_corrected)
+    }
+
     fn bars(&self, family: &Family, is_extra: bool) -> Vec<Bar> {
         let mut only_in: Vec<usize> = self.passes.iter().map(|(number, _)| *number).collect();
+        only_in.sort_unstable();
         if only_in.len() == family.passes.len() {
             only_in.clear();
         }
@@ -116,7 +212,7 @@ impl Branch<'_> {
             let plays = self
                 .passes
                 .iter()
-                .map(|(number, bars)| (*number, &bars[index]));
+                .filter_map(|(number, bars)| Some((*number, bars.get(index)?)));
             Bar {
                 only_in: only_in.clone(),
                 is_extra,
@@ -127,11 +223,12 @@ impl Branch<'_> {
     }
 }
 
-/// The commonest reading, and of equals the first. Passes that really differ from it are noted.
+/// The reading with the most weight, and of equals the first. Passes that clearly differ from it
+/// are noted.
 fn bar(plays: &[(usize, &Played)]) -> Bar {
     let mut counts = BTreeMap::new();
     for (_, played) in plays {
-        *counts.entry(&played.chords).or_insert(0) += 1;
+        *counts.entry(&played.chords).or_insert(0) += played.weight();
     }
     let commonest = plays
         .iter()
@@ -139,7 +236,7 @@ fn bar(plays: &[(usize, &Played)]) -> Bar {
     let (_, usual) = commonest.expect("the pattern itself plays every bar");
 
     let mut groups: Vec<(&Played, Vec<usize>)> = Vec::new();
-    for &(number, played) in plays.iter().filter(|(_, own)| !own.reads_like(usual)) {
+    for &(number, played) in plays.iter().filter(|(_, own)| own.differs_clearly(usual)) {
         match groups
             .iter_mut()
             .find(|(other, _)| played.reads_like(other))
@@ -156,6 +253,7 @@ fn bar(plays: &[(usize, &Played)]) -> Bar {
         chords: usual.chords.clone(),
         exceptions: groups.into_iter().map(exception).collect(),
         notes: Vec::new(),
+        is_pickup: usual.is_pickup,
         only_in: Vec::new(),
         is_extra: false,
         plays: plays

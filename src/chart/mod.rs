@@ -8,6 +8,7 @@ mod passes;
 mod sheet;
 #[cfg(test)]
 pub(crate) mod tests;
+mod typing;
 
 use passes::{Family, Pass};
 
@@ -16,9 +17,11 @@ use crate::form::{Level, Role, Tint};
 use crate::lyrics::Words;
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
+use crate::support::text::counted;
 use crate::support::text::{one_line, ordinal};
 
 pub(crate) use sheet::{SheetLine, SongSheet, Stanza};
+pub(crate) use typing::typed_changes;
 
 pub(crate) const BARS_IN_LINE: usize = 4;
 pub(crate) const CAVEAT: &str = "Chords are suggestions: trust your ears.";
@@ -101,6 +104,8 @@ pub(crate) struct Bar {
     pub exceptions: Vec<Exception>,
     /// The user's.
     pub notes: Vec<String>,
+    /// The song starts in the middle of it.
+    pub is_pickup: bool,
     /// In an ending or a lead-in, the passes that play it. Otherwise empty.
     pub only_in: Vec<usize>,
     /// The other passes have nothing in its place, so it is no numbered ending.
@@ -321,8 +326,16 @@ impl Bar {
         plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))
     }
 
+    /// Whether [`Self::ending_label`] stands over it.
+    pub fn has_bracket(&self) -> bool {
+        self.is_pickup || !self.only_in.is_empty()
+    }
+
     /// Over an ending: "1. 3.", or "2nd only".
     pub fn ending_label(&self) -> String {
+        if self.is_pickup {
+            return format!("pickup, {}", counted(self.chords.len(), "beat"));
+        }
         if self.is_extra && !self.only_in.is_empty() {
             return format!("{} only", ordinals(&self.only_in));
         }

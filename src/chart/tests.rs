@@ -42,6 +42,7 @@ impl Written {
                 has_doubtful_metre: false,
             },
             harmony: Harmony {
+                doubts: Vec::new(),
                 chords: chords.iter().enumerate().map(timed).collect(),
                 keys: vec![KeySpan {
                     span: level.span(),

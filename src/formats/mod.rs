@@ -13,8 +13,8 @@ pub(crate) use read::{
     ANNOTATION_EXTENSIONS, ChordReading, Reading, read_annotator, read_chords, read_for,
 };
 pub(crate) use read::{contents, is_annotation};
-pub(crate) use write::Export;
 pub(crate) use write::rekordbox;
+pub(crate) use write::{Export, save_set_list};
 
 /// What a result can be saved as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
@@ -77,6 +77,11 @@ impl Format {
     /// Such formats follow the user's pitch and notation, and show one track of an album.
     pub(crate) fn is_chart(self) -> bool {
         matches!(self, Self::Chart | Self::Chordpro | Self::Pdf)
+    }
+
+    /// Several songs go into one file.
+    pub(crate) fn is_collection(self) -> bool {
+        matches!(self, Self::Rekordbox | Self::Pdf)
     }
 
     pub(crate) fn extension(self) -> String {

@@ -63,6 +63,7 @@ fn counts_are_written_out_and_words_that_look_like_them_stay() {
     );
     let odd = "I <3 [you] {so} & \"more\"  =1+1";
     assert_eq!(lines(odd), [odd]);
+    assert_eq!(lines("one\n[whispered]\ntwo").len(), 3);
 }
 
 #[test]

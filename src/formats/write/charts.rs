@@ -1,11 +1,16 @@
 //! The chart as plain text.
 
 use super::Export;
+use crate::audio::refuse_sound_file;
 use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
 use crate::chords::Notation;
 use crate::lyrics::Words;
 use crate::picture::Printed;
+use crate::picture::songs_pdf;
+use crate::support::Result;
+use crate::support::atomic::write_atomically;
 use crate::support::text::one_line;
+use std::path::Path;
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;
@@ -127,10 +132,10 @@ fn place_width(width: usize) -> usize {
 
 /// Over an ending: `1. 3.____`. One that goes on from the line above has no number.
 fn bracket(line: &Line, width: usize, ending_above: &[usize]) -> Option<String> {
-    let first = line.bars.iter().position(|bar| !bar.only_in.is_empty())?;
+    let first = line.bars.iter().position(Bar::has_bracket)?;
     let before = " ".repeat((line.indent + first) * place_width(width));
     let length = (line.bars.len() - first) * place_width(width);
-    let goes_on = first == 0 && line.bars[0].only_in == ending_above;
+    let goes_on = first == 0 && line.bars[0].only_in == ending_above && !line.bars[0].is_pickup;
     let label = if goes_on {
         String::new()
     } else {
@@ -147,7 +152,11 @@ fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> Stri
         } else {
             "| "
         };
-        text += &format!("{sign} {:width$} ", part.typed(&bar.chords, notation));
+        let chords = part.typed(&bar.chords, notation);
+        text += &match bar.is_pickup {
+            true => format!("{:>1$}", format!("{chords} "), place_width(width)),
+            false => format!("{sign} {chords:width$} "),
+        };
     }
     if line.times > 1 {
         format!("{text}:| x{}", line.times)
@@ -177,4 +186,11 @@ fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec
         }
     }
     rows
+}
+
+/// One PDF: a front page, and then each chart.
+pub(crate) fn save_set_list(name: &str, songs: &[Printed], path: &Path) -> Result<()> {
+    refuse_sound_file(path)?;
+    let pdf = songs_pdf(songs, Some(name))?;
+    write_atomically(path, |output| Ok(output.write_all(&pdf)?))
 }

@@ -165,7 +165,8 @@ fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<Str
                 1 => "|".into(),
                 times => format!(":| x{times}"),
             };
-            let goes_on = std::mem::replace(&mut ending_above, &bars[0].only_in) == bars[0].only_in;
+            let goes_on = std::mem::replace(&mut ending_above, &bars[0].only_in) == bars[0].only_in
+                && !bars[0].is_pickup;
             let margin = if goes_on {
                 String::new()
             } else {

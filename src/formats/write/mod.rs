@@ -17,6 +17,8 @@ mod sound_folder;
 mod sounds;
 mod tempo_map;
 
+pub(crate) use charts::save_set_list;
+
 use std::io::Write;
 use std::path::Path;
 

@@ -32,6 +32,10 @@ pub(super) fn read(lines: &[String]) -> Vec<Row> {
         let count = chords_alone(line);
         count > 1 || (count == 1 && !["A", "Am"].contains(&line.as_str()))
     });
+    let names_part = |row: &Row| matches!(row, Row::Heading { name, .. } if headings::part_named(name).is_some());
+    let has_headings = lines
+        .iter()
+        .any(|line| rows_of_line(line, has_chords).iter().any(names_part));
     let mut rows = Vec::new();
     let mut is_in_grid = false;
     for line in lines {
@@ -49,7 +53,16 @@ pub(super) fn read(lines: &[String]) -> Vec<Row> {
         if line.is_empty() {
             rows.push(Row::Blank);
         } else if !is_in_grid && !is_comment && !is_for_guitar(line) {
-            rows.extend(rows_of_line(&without_bracketed_chords(line), has_chords));
+            let line = without_bracketed_chords(line);
+            // Amid the lines of a text that has no other headings, brackets are part of the words.
+            let is_amid = matches!(rows.last(), Some(Row::Words { .. })) && !has_headings;
+            match &rows_of_line(&line, has_chords)[..] {
+                [Row::Heading { .. }] if is_amid => rows.push(Row::Words {
+                    text: line,
+                    times: 1,
+                }),
+                own => rows.extend_from_slice(own),
+            }
         }
     }
     without_double_spacing(rows)

@@ -28,7 +28,9 @@ pub(super) fn read(lines: &[String]) -> Option<Vec<Verse>> {
     let mut heading = None;
     let mut starts_stanza = true;
     for mut entry in entries {
-        if let Some((name, "")) = headings::split(&entry.text) {
+        if let Some((name, "")) = headings::split(&entry.text)
+            && headings::part_named(name).is_some()
+        {
             heading = Some(name.to_owned());
             starts_stanza = true;
         } else if has_words(&entry.text) {
