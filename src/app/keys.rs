@@ -2,10 +2,12 @@
 
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
+use super::chart::BarCommand;
 use super::files::Purpose;
 use super::library::ListCommand;
 use super::parts::Parts;
 use super::shell::Sheet;
+use super::shell::Toggle;
 use super::{Command, State};
 
 pub(crate) const PLAIN: Modifiers = Modifiers::NONE;
@@ -78,6 +80,9 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
             Key::L,
             Command::List(ListCommand::ShowOrHide),
         ),
+        Shortcut::new("Page ↑ ↓", "The previous or the next song of the list")
+            .on(PLAIN, Key::PageUp, Command::List(ListCommand::Step(-1)))
+            .on(PLAIN, Key::PageDown, Command::List(ListCommand::Step(1))),
         Shortcut::new("Tab, Enter", "Reach and press any control"),
         Shortcut::new("?", "This sheet")
             .on(PLAIN, Key::Questionmark, help.clone())
@@ -124,11 +129,7 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     let mut commands = Vec::new();
     context.input_mut(|input| {
         input.events.retain(|event| {
-            if let Event::Paste(text) = event
-                && state.shown_song().is_some()
-            {
-                commands.push(pasting(text));
-            }
+            commands.extend(clipboard(event, state));
             let &Event::Key {
                 key,
                 modifiers,
@@ -158,9 +159,17 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     commands
 }
 
-/// Words are shown before they replace any.
-fn pasting(text: &str) -> Command {
-    Command::Show(Some(Sheet::Words(text.into())))
+/// On the chart it is about bars, and elsewhere about the words, which are shown before they replace any.
+fn clipboard(event: &Event, state: &State) -> Option<Command> {
+    let has_chart = state
+        .shown_song()
+        .map(|_| state.shell.is_on(Toggle::Chart))?;
+    match event {
+        Event::Copy if has_chart => Some(BarCommand::Copy.into()),
+        Event::Paste(text) if has_chart => Some(BarCommand::Paste(text.clone()).into()),
+        Event::Paste(text) => Some(Command::Show(Some(Sheet::Words(text.clone())))),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{NamedLoop, Playback, Version, is_default, is_stretch};
 use crate::audio::Details;
+use crate::chords::Notation;
 use crate::chords::{HarmonyEdits, Naming};
 use crate::form::{Hierarchy, Level, Notes};
 use crate::lyrics::Lyrics;
@@ -36,6 +37,10 @@ pub(crate) struct Edits {
     pub harmony: HarmonyEdits,
     #[serde(skip_serializing_if = "is_default")]
     pub naming: Naming,
+    /// The chart is written so many semitones above the record. With none, it follows the pitch that
+    /// is played.
+    #[serde(skip_serializing_if = "is_default")]
+    pub written_semitones: Option<i32>,
     #[serde(skip_serializing_if = "is_default")]
     pub notes: Notes,
     /// In place of the song's tags.
@@ -60,6 +65,13 @@ impl Edits {
         self.lyrics.clone().unwrap_or_else(found)
     }
 
+    pub fn notation(&self) -> Notation {
+        Notation {
+            naming: self.naming,
+            semitones: self.written_semitones.unwrap_or(self.playback.semitones),
+        }
+    }
+
     pub fn corrections(&self) -> GridCorrections {
         GridCorrections {
             recording: self.grid,
@@ -80,6 +92,9 @@ impl Edits {
             && self.loops.iter().all(|named| is_stretch(&named.span))
             && self.arrangement.is_valid()
             && self.harmony.is_valid()
+            && self
+                .written_semitones
+                .is_none_or(|semitones| (0..12).contains(&semitones))
             && self.lyrics.as_ref().is_none_or(Lyrics::is_valid)
             && !matches!(self.naming, Naming::Capo(fret) if fret > Naming::HIGHEST_CAPO)
     }

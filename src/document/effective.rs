@@ -3,7 +3,7 @@
 
 use super::Edits;
 use crate::analysis::Analysis;
-use crate::chords::{Harmony, Notation};
+use crate::chords::Harmony;
 use crate::form::{Hierarchy, Level};
 use crate::formats::{Export, Format};
 use crate::rhythm::{GridCorrection, TrackCorrection};
@@ -99,10 +99,7 @@ impl<'a> Effective<'a> {
             own,
             heard,
             edits: &edits.harmony,
-            notation: Notation {
-                naming: edits.naming,
-                semitones: edits.playback.semitones,
-            },
+            notation: edits.notation(),
             notes: &edits.notes,
             lyrics: edits.lyrics_or_found(&self.analysis.details),
             title: edits.title.as_deref().or(plain.title),

@@ -27,6 +27,7 @@ impl Merge<'_> {
             arrangement,
             harmony,
             naming,
+            written_semitones,
             notes,
             title,
             artist,
@@ -43,6 +44,7 @@ impl Merge<'_> {
         clashes.extend(self.field("chords", &mut harmony.chords, |own| &own.harmony.chords));
         clashes.extend(self.field("key", &mut harmony.keys, |own| &own.harmony.keys));
         clashes.extend(self.field("notation", naming, |own| &own.naming));
+        clashes.extend(self.field("notation", written_semitones, |own| &own.written_semitones));
         clashes.extend(self.field("notes", notes, |own| &own.notes));
         clashes.extend(self.field("title", title, |own| &own.title));
         clashes.extend(self.field("artist", artist, |own| &own.artist));

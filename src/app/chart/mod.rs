@@ -2,12 +2,16 @@
 
 pub(crate) mod lane;
 mod shown;
+mod typing;
 pub(crate) mod view;
 
+use super::keys::SHIFT;
 use std::sync::Arc;
 
 use shown::ChordInputs;
 pub(crate) use shown::{ChordPlace, ShownChords};
+pub(crate) use typing::BarCommand;
+use typing::Typing;
 
 use crate::app::background::{Derived, Same};
 use crate::app::keys::Shortcut;
@@ -31,12 +35,16 @@ pub(crate) enum ChordCommand {
     Clear(Vec<Span>),
     /// In place of the key in the header. `None` goes back to what was heard.
     SetKey(Option<Key>),
+    /// So many semitones above the record. `None` follows the pitch that is played.
+    WriteAt(Option<i32>),
+    Bars(BarCommand),
 }
 
 #[derive(Default)]
 pub(crate) struct Charting {
     heard: Derived<GridCorrections, Arc<Harmony>>,
     shown: Derived<ChordInputs, ShownChords>,
+    pub typing: Typing,
 }
 
 impl Part for Charting {
@@ -44,11 +52,19 @@ impl Part for Charting {
     const HELP_HEADING: &str = "Correct";
 
     fn shortcuts() -> Vec<Shortcut> {
-        vec![Shortcut::plain(
-            eframe::egui::Key::H,
-            "Correct the chord here",
-            ChordCommand::CorrectHere,
-        )]
+        vec![
+            Shortcut::plain(
+                eframe::egui::Key::H,
+                "Correct the chord here",
+                ChordCommand::CorrectHere,
+            ),
+            Shortcut::new("Shift H", "Type into the bars; Tab moves on").on(
+                SHIFT,
+                eframe::egui::Key::H,
+                BarCommand::TypeHere,
+            ),
+            Shortcut::new("Ctrl C  V", "Copy and paste the chart's bars"),
+        ]
     }
 
     fn apply(&mut self, command: ChordCommand, desk: &mut Desk) {
@@ -63,6 +79,14 @@ impl Part for Charting {
                 correct(desk, &spans, |edits, span| edits.chords.clear(span))
             }
             ChordCommand::SetKey(key) => self.set_key(key, desk.song),
+            ChordCommand::WriteAt(semitones) => {
+                desk.song.keep(|edits| edits.written_semitones = semitones)
+            }
+            ChordCommand::Bars(command) => {
+                if let Some(shown) = self.shown.value() {
+                    self.typing.apply(command, shown.chart(), desk);
+                }
+            }
         }
     }
 
@@ -114,12 +138,8 @@ impl Charting {
         self.heard.compute(corrections, |_| harmony.into());
     }
 
-    /// Chords and keys are written as much higher as the song is played.
     pub fn notation(&self, song: &OpenSong) -> Notation {
-        Notation {
-            naming: song.edits().naming,
-            semitones: song.history.shown().playback.semitones,
-        }
+        song.history.shown().notation()
     }
 
     fn ask_for_chord(&self, time_s: f64, desk: &mut Desk) {

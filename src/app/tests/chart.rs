@@ -44,7 +44,11 @@ impl Window {
             span: whole,
             key: key("Bb"),
         }];
-        window.hear(Harmony { chords, keys });
+        window.hear(Harmony {
+            chords,
+            keys,
+            doubts: Vec::new(),
+        });
         window.click("Chart");
         window
     }

@@ -4,9 +4,11 @@ use eframe::egui::{Button, Grid, Ui, vec2};
 
 use crate::app::Scene;
 use crate::app::chart::ChordCommand;
+use crate::app::chart::ShownChords;
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
-use crate::chords::{Key, Naming};
+use crate::app::widgets::labelled;
+use crate::chords::{Key, Notation, interval, key_name};
 use crate::picture::with_signs;
 use crate::support::clock;
 
@@ -16,18 +18,58 @@ const LISTED_CHANGES: usize = 4;
 /// It names the capo too, since the row of chords then shows shapes.
 pub(crate) fn words(scene: &Scene, song: &OpenSong) -> Option<String> {
     let notation = scene.parts.chart.notation(song);
-    let key = with_signs(&notation.key(scene.parts.chart.shown()?.key()?));
-    Some(match notation.naming {
-        Naming::Capo(fret @ 1..) => format!("{key}, capo {fret}"),
-        _ => key,
+    let key = scene.parts.chart.shown()?.key()?;
+    let written = with_signs(&notation.key_and_capo(key));
+    let sounding = Notation {
+        semitones: song.history.shown().playback.semitones,
+        ..notation
+    };
+    Some(match sounding.key(key) == notation.key(key) {
+        true => written,
+        false => format!("{}, written in {written}", with_signs(&sounding.key(key))),
     })
+}
+
+/// The chart's own key. It moves the chords, and leaves the sound alone.
+pub(super) fn written_key(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
+    let Some(key) = shown.key() else { return };
+    let name = with_signs(&scene.parts.chart.notation(song).key(key));
+    let menu = ui.menu_button(format!("Write it in {name} ▾"), |ui| {
+        written_keys(ui, scene, song, key)
+    });
+    labelled(menu.response, "Write it in").on_hover_text("Moves the chords to another key");
+}
+
+fn written_keys(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, record: Key) {
+    let chosen = song.edits().written_semitones;
+    ui.spacing_mut().item_spacing.y = 0.0;
+    let follow = Button::new("The key that is played").selected(chosen.is_none());
+    scene.button_with(ui, follow, true, "", ChordCommand::WriteAt(None).into());
+    for tonic in 0..12 {
+        let semitones = i32::from(interval(record.tonic, tonic));
+        let name = with_signs(&key_name(Key { tonic, ..record }, " "));
+        let button = Button::new(name).selected(chosen == Some(semitones));
+        scene.button_with(
+            ui,
+            button,
+            true,
+            "",
+            ChordCommand::WriteAt(Some(semitones)).into(),
+        );
+    }
 }
 
 pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let Some(shown) = scene.parts.chart.shown() else {
         return;
     };
-    let notation = scene.parts.chart.notation(song);
+    if let Some(key) = shown.key() {
+        ui.menu_button("Write it in another key", |ui| {
+            written_keys(ui, scene, song, key)
+        });
+        ui.separator();
+    }
+    let notation = Notation::default();
     let set = |key| ChordCommand::SetKey(key).into();
     let whole = shown.level().span();
     let keys = shown
@@ -49,7 +91,7 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             TransportCommand::Seek(own.span.start_s).into(),
         );
     }
-    ui.weak("The key is a suggestion. Choose another:");
+    ui.weak("The record is in (this moves no chord):");
     Grid::new("keys").spacing([4.0, 0.0]).show(ui, |ui| {
         for sounding in 0..12 {
             // Each beside its relative minor, which it is most often taken for.
@@ -58,7 +100,7 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                     tonic: sounding,
                     is_minor,
                 }
-                .transposed(-below - notation.semitones);
+                .transposed(-below);
                 let button = Button::new(with_signs(&notation.key(key)))
                     .selected(Some(key) == shown.key())
                     .min_size(vec2(128.0, 0.0));

@@ -1,14 +1,17 @@
 //! The chart, in the matrices' place.
 
 mod correction;
+mod field;
 mod key;
 mod page;
 
 use eframe::egui::{Align, Button, Layout, ScrollArea, Ui};
+use eframe::egui::{Label, RichText};
 
 pub(crate) use correction::show as correction;
 pub(crate) use key::{menu as key_menu, words as key_in_words};
 
+use super::BarCommand;
 use super::{ChordCommand, ShownChords};
 use crate::Format;
 use crate::app::files::Purpose;
@@ -49,6 +52,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
 fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
     let is_roomy = ui.available_width() > ROOMY_WIDTH;
     ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+    key::written_key(ui, scene, song, shown);
+    ui.add_space(12.0);
     naming(ui, scene, song, shown);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let print = Command::Choose(Purpose::Export(Format::Pdf, None));
@@ -72,14 +77,12 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
                 Command::Undo,
             );
         }
-        scene.button(
-            ui,
-            "Correct…",
-            "Correct the chord at the playhead (H). Or double-click any chord",
-            ChordCommand::CorrectHere.into(),
-        );
-        ui.add_space(12.0);
-        if shown.chart().caveat().is_some() {
+        let tip = "Type into the bars (Shift+H), or double-click one. A right-click corrects single beats";
+scene.button(ui, "Type chords", tip, BarCommand::TypeHere.into());
+ui.add_space(12.0);
+        if scene.parts.chart.typing.field_s.is_some() {
+ui.add(Label::new(RichText::new("C G, C . . G, % or “same as verse 1”. Tab moves on.").weak()).truncate());
+} else if shown.chart().caveat().is_some() {
             ui.weak(if is_roomy {
                 CAVEAT
             } else {

@@ -1,7 +1,9 @@
 //! The engraved chart: its marks, the playing bar, and clicks on it.
 
+use super::field;
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 
+use crate::app::chart::BarCommand;
 use crate::app::chart::{ChordCommand, ShownChords};
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;
@@ -27,6 +29,13 @@ pub(super) fn show(
         .parts
         .iter()
         .flat_map(|part| part.bars().map(move |bar| (part, bar)));
+    let selected = scene
+        .parts
+        .chart
+        .typing
+        .selected(chart)
+        .filter(|range| range.start() != range.end());
+    let mut typed = None;
     for (index, (part, bar)) in bars.enumerate() {
         let place = BarPlace {
             index,
@@ -35,12 +44,36 @@ pub(super) fn show(
             rect: page.rect_of(index),
         };
         place.light(ui, scene);
+        if selected
+            .as_ref()
+            .is_some_and(|range| range.contains(&index))
+        {
+            ui.painter()
+                .rect_filled(place.rect, 0.0, scene.colours.accent.gamma_multiply(0.25));
+        }
         if ui.is_rect_visible(place.rect) {
             place.take_clicks(ui, scene, shown.level(), notation);
+        }
+        if scene
+            .parts
+            .chart
+            .typing
+            .field_s
+            .is_some_and(|time_s| bar.play_at(time_s).is_some())
+        {
+            typed = Some(place);
         }
     }
     page.paint(ui, scene.colours);
     order(ui, scene, chart, &page);
+    if let Some(place) = typed {
+        field::show(
+            ui,
+            scene,
+            place.rect,
+            place.part.typed(&place.bar.chords, notation.with_names()),
+        );
+    }
 }
 
 fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &Engraved) {
@@ -105,11 +138,17 @@ impl BarPlace<'_> {
         let Some(beats) = self.nearest_play(level, scene.state.player.here_s()) else {
             return;
         };
-        if response.double_clicked() || response.secondary_clicked() {
+        let middle_s = Span::around(beats).middle_s();
+        if response.double_clicked() {
+            scene.send(BarCommand::Type(middle_s).into());
+        } else if response.clicked() && ui.input(|input| input.modifiers.shift) {
+            scene.send(BarCommand::SelectUpTo(middle_s).into());
+        } else if response.secondary_clicked() {
             let share = (pointer.x - self.rect.left()) / self.rect.width();
             let beat = ((share * beats.len() as f32) as usize).min(beats.len() - 1);
             scene.send(ChordCommand::Correct(beats[beat].middle_s()).into());
         } else if response.clicked() {
+            scene.send(BarCommand::Select(middle_s).into());
             scene.send(TransportCommand::Seek(beats[0].start_s).into());
         }
     }

@@ -1,0 +1,130 @@
+//! Typing straight into the chart's bars, and copying and pasting them.
+
+use std::ops::RangeInclusive;
+
+use super::ChordCommand;
+use crate::app::Command;
+use crate::app::command::Direction;
+use crate::app::parts::Desk;
+use crate::app::shell::Tab;
+use crate::chart::{Bar, Chart, typed_changes};
+use crate::support::Span;
+
+/// Bars are named by a time in them, since a correction may lay the chart out anew.
+#[derive(Clone)]
+pub(crate) enum BarCommand {
+    Type(f64),
+    TypeHere,
+    /// Takes the text, and moves on by so many bars. 0 ends the typing.
+    Enter(String, Direction),
+    Stop,
+    Select(f64),
+    SelectUpTo(f64),
+    Copy,
+    Paste(String),
+}
+
+impl From<BarCommand> for Command {
+    fn from(command: BarCommand) -> Self {
+        ChordCommand::Bars(command).into()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Typing {
+    /// In the bar that has the text field.
+    pub field_s: Option<f64>,
+    /// In the first and the last of several selected bars.
+    selection_s: Option<[f64; 2]>,
+}
+
+fn index_at(chart: &Chart, time_s: f64) -> Option<usize> {
+    chart.bars().position(|bar| bar.play_at(time_s).is_some())
+}
+
+fn time_in(bar: &Bar) -> f64 {
+    Span::around(&bar.plays[0]).middle_s()
+}
+
+impl Typing {
+    /// In the order of the written bars.
+    pub fn selected(&self, chart: &Chart) -> Option<RangeInclusive<usize>> {
+        let [one, other] = self.selection_s?.map(|time_s| index_at(chart, time_s));
+        Some(one?.min(other?)..=one?.max(other?))
+    }
+
+    pub(super) fn apply(&mut self, command: BarCommand, chart: &Chart, desk: &mut Desk) {
+        let playing = index_at(chart, desk.player.here_s());
+        match command {
+            BarCommand::Type(time_s) => self.field_s = Some(time_s),
+            BarCommand::TypeHere => {
+                desk.shell.show_tab(Tab::Chart);
+                self.field_s = chart.bars().nth(playing.unwrap_or(0)).map(time_in);
+            }
+            BarCommand::Enter(text, direction) => {
+                let Some(index) = self.field_s.and_then(|time_s| index_at(chart, time_s)) else {
+                    return;
+                };
+                if write(&text, index, chart, desk) {
+                    let step = if direction > 0 {
+                        text.trim_matches(['|', ' ']).split('|').count() as Direction
+                    } else {
+                        direction
+                    };
+                    let next = index.checked_add_signed(step).filter(|_| direction != 0);
+                    self.field_s = next.and_then(|next| chart.bars().nth(next)).map(time_in);
+                }
+            }
+            BarCommand::Stop => self.field_s = None,
+            BarCommand::Select(time_s) => self.selection_s = Some([time_s; 2]),
+            BarCommand::SelectUpTo(time_s) => {
+                let from_s = self
+                    .selection_s
+                    .map_or(desk.player.here_s(), |[from_s, _]| from_s);
+                self.selection_s = Some([from_s, time_s]);
+            }
+            BarCommand::Copy => {
+                let Some(range) = self.selected(chart).or(playing.map(|index| index..=index))
+                else {
+                    return;
+                };
+                let notation = desk.song.edits().notation().with_names();
+                let all = chart
+                    .parts
+                    .iter()
+                    .flat_map(|part| part.bars().map(|bar| part.typed(&bar.chords, notation)));
+                let text = all
+                    .take(range.end() + 1)
+                    .skip(*range.start())
+                    .collect::<Vec<_>>()
+                    .join(" | ");
+                desk.shell.hint(format!("Copied: {text}"));
+                desk.shell.context.copy_text(text);
+            }
+            BarCommand::Paste(text) => {
+                match self.selected(chart).map(|range| *range.start()).or(playing) {
+                    Some(index) => _ = write(&text, index, chart, desk),
+                    None => desk.shell.hint("Click the bar to paste into."),
+                }
+            }
+        }
+    }
+}
+
+/// As one step of undo. Returns whether the text was understood.
+fn write(text: &str, bar: usize, chart: &Chart, desk: &mut Desk) -> bool {
+    match typed_changes(chart, bar, text, desk.song.edits().notation().with_names()) {
+        Ok(changes) => {
+            desk.song.keep(|edits| {
+                for change in changes {
+                    edits.harmony.chords.set(change.span, change.chord);
+                }
+            });
+            true
+        }
+        Err(cause) => {
+            desk.shell.hint(cause);
+            false
+        }
+    }
+}

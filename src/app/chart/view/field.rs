@@ -1,0 +1,64 @@
+//! The text field that lies on a bar of the chart.
+
+use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
+
+use crate::app::chart::BarCommand;
+use crate::app::page::Scene;
+use crate::app::widgets::labelled;
+use crate::app::widgets::theme::bold;
+
+/// It goes by its bar and its frame, so that it outlasts neither.
+#[derive(Clone)]
+struct Draft {
+    bar_s: Option<f64>,
+    frame: u64,
+    text: String,
+}
+
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, written: String) {
+    let id = Id::unique("bar field");
+    let bar_s = scene.parts.chart.typing.field_s;
+    let frame = ui.ctx().cumulative_frame_nr();
+    let draft = ui.data(|data| data.get_temp::<Draft>(id));
+    let draft = draft.filter(|draft| draft.bar_s == bar_s && draft.frame + 1 >= frame);
+    let is_new = draft.is_none();
+    let mut text = draft.map_or(written, |draft| draft.text);
+
+    // With Shift first, since a key with no modifier matches that too.
+    let keys = [
+        (Modifiers::SHIFT, Key::Tab, -1),
+        (Modifiers::NONE, Key::Tab, 1),
+        (Modifiers::NONE, Key::Enter, 0),
+    ];
+    let pressed = ui.input_mut(|input| {
+        keys.into_iter()
+            .find(|&(modifiers, key, _)| input.consume_key(modifiers, key))
+    });
+    let field = TextEdit::singleline(&mut text)
+        .id(id)
+        .font(bold(15.0))
+        .lock_focus(true);
+    let field = field
+        .align(Align2::LEFT_CENTER)
+        .min_size(rect.size())
+        .desired_width(rect.width() - 8.0);
+    let mut output = field.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)));
+    let response = labelled(output.response.response.clone(), "Chords of this bar");
+    if is_new {
+        let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+        output.state.cursor.set_char_range(Some(all));
+        output.state.store(ui.ctx(), id);
+        response.request_focus();
+        ui.scroll_to_rect(rect, None);
+    } else if ui.input(|input| input.key_pressed(Key::Escape)) {
+        scene.send(BarCommand::Stop.into());
+    } else if !response.has_focus() {
+        scene.send(BarCommand::Enter(text.clone(), 0).into());
+        scene.send(BarCommand::Stop.into());
+    }
+    if let Some((_, _, direction)) = pressed {
+        scene.send(BarCommand::Enter(text.clone(), direction).into());
+    }
+    ui.data_mut(|data| data.insert_temp(id, Draft { bar_s, frame, text }));
+}
