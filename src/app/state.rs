@@ -16,6 +16,7 @@ use super::shell::{Severity, Shell};
 use super::song::{Loaded, MethodChoice, OpenSong};
 use super::words::WordsCommand;
 use crate::audio::Source;
+use crate::batch::is_playlist;
 use crate::document::History;
 use crate::form::methods::Method;
 use crate::formats::is_annotation;
@@ -119,6 +120,7 @@ impl State {
 
     /// The system may end the program without asking, as at a logout. What can be finished, is.
     pub fn finish(&mut self) {
+        self.library.finish();
         self.leave_bookmark();
         self.depart(|leaving| {
             leaving.finish();
@@ -251,6 +253,7 @@ impl State {
         match purpose {
             Purpose::Open | Purpose::OpenFolder => self.open_files(vec![path]),
             Purpose::Compare => self.compare_with(path),
+            Purpose::SaveSet => self.library.save_set(path, &mut self.files, &self.shell),
             Purpose::ExportList(format) => {
                 self.library.export(
                     format,
@@ -281,7 +284,7 @@ impl State {
         match (&songs[..], references.pop()) {
             ([], None) => {}
             ([], Some(reference)) => self.compare_with(reference),
-            ([song], reference) if !song.is_dir() => {
+            ([song], reference) if !song.is_dir() && !is_playlist(song) => {
                 self.files.waiting_reference = reference.map(|reference| (song.clone(), reference));
                 self.apply(Command::open(Source::File(song.clone())));
             }

@@ -1,5 +1,6 @@
 //! Finding the songs among files and folders.
 
+use super::playlist::{self, is_playlist};
 use std::collections::{HashSet, VecDeque};
 use std::error::Error;
 use std::ffi::OsStr;
@@ -21,27 +22,65 @@ pub(crate) struct Unread {
 
 #[derive(Default)]
 pub(crate) struct Found {
-    /// Each once, in order.
+    /// In order, and each once unless a playlist repeats it.
     pub songs: Vec<PathBuf>,
     pub unread: Vec<Unread>,
 }
 
-/// Every named file, and the audio in every named folder. A folder with none counts as a loss.
+/// Every named file, and the audio in every named folder or playlist. One with none is a loss.
 pub(crate) fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     let mut found = Found::default();
-    for path in paths {
-        if path.is_dir() {
-            found.add_folder(path, progress)?;
-        } else {
-            found.songs.push(path.clone());
-        }
-    }
     let mut seen = HashSet::new();
-    found.songs.retain(|song| seen.insert(identity(song)));
+    for path in paths {
+        let before = found.songs.len();
+        if is_playlist(path) {
+            // A set may well have a song twice.
+            found.add_playlist(path, progress)?;
+            continue;
+        }
+        found.add(path, progress)?;
+        let new = found.songs.split_off(before);
+        found
+            .songs
+            .extend(new.into_iter().filter(|song| seen.insert(identity(song))));
+    }
     Ok(found)
 }
 
 impl Found {
+    fn add(&mut self, path: &Path, progress: &Progress) -> Result<()> {
+        if path.is_dir() {
+            return self.add_folder(path, progress);
+        }
+        self.songs.push(path.into());
+        Ok(())
+    }
+
+    fn add_playlist(&mut self, path: &Path, progress: &Progress) -> Result<()> {
+        let loss = |cause: String| Unread {
+            path: path.into(),
+            cause,
+            is_loss: true,
+        };
+        match playlist::read(path) {
+            Err(error) => self.unread.push(loss(error.to_string())),
+            Ok(entries) if entries.is_empty() => self
+                .unread
+                .push(loss("there are no songs in this playlist".into())),
+            Ok(entries) => {
+                for entry in entries {
+                    match entry {
+                        Ok(song) => self.add(&song, progress)?,
+                        Err(address) => self
+                            .unread
+                            .push(loss(format!("{address} is no file on this machine"))),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn add_folder(&mut self, folder: &Path, progress: &Progress) -> Result<()> {
         let songs_before = self.songs.len();
         let mut has_loss = false;

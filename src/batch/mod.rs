@@ -2,10 +2,12 @@
 
 mod finding;
 mod naming;
+mod playlist;
 mod workers;
 
 pub(crate) use finding::{Unread, files_under, find_songs};
 pub(crate) use naming::output_names;
+pub(crate) use playlist::{PLAYLIST_EXTENSIONS, PlaylistEntry, is_playlist, save_playlist};
 pub(crate) use workers::for_each_song;
 #[cfg(feature = "gui")]
 pub(crate) use workers::with_cause;

@@ -15,10 +15,13 @@ use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Analysis, Options};
 use crate::audio::Source;
+use crate::batch::is_playlist;
 use crate::batch::{find_songs, for_each_song, output_names};
 use crate::document::{Edits, Effective};
 use crate::form::methods::Method;
+use crate::formats::save_set_list;
 use crate::formats::{Export, Format, read_for, rekordbox};
+use crate::picture::{Printed, songs_pdf};
 use crate::rhythm::GridCorrections;
 use crate::support::text::{name_of, one_line};
 use crate::support::{Error, Progress, Span};
@@ -34,6 +37,7 @@ struct Batch<'a> {
     correction: GridCorrections,
     /// That of `--lyrics`.
     given_text: Option<String>,
+    is_several: bool,
     songs: Vec<PathBuf>,
     /// Where each song's result goes; empty for stdout.
     targets: Vec<PathBuf>,
@@ -45,6 +49,7 @@ struct Done {
     output: Vec<u8>,
     /// In place of output, where all songs go into one file.
     track: Option<rekordbox::Track>,
+    printed: Option<Printed>,
     messages: Vec<String>,
     has_failed: bool,
 }
@@ -53,6 +58,7 @@ struct Done {
 #[derive(Default)]
 struct Summary {
     tracks: Vec<rekordbox::Track>,
+    printed: Vec<Printed>,
     has_failed: bool,
 }
 
@@ -73,7 +79,9 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         settings: arguments.settings()?,
     };
     let correction = arguments.rhythm.correction()?;
-    let is_several = arguments.paths.len() > 1 || arguments.paths[0].is_dir();
+    let is_several = arguments.paths.len() > 1
+        || arguments.paths[0].is_dir()
+        || is_playlist(&arguments.paths[0]);
     check_output(arguments, is_several)?;
     let given_text = arguments.words.given_text(is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
@@ -96,6 +104,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         options,
         correction,
         given_text,
+        is_several,
         targets: targets(arguments, &found.songs, is_several)?,
         songs: found.songs,
         boundary_files,
@@ -103,6 +112,13 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
     let summary = batch.run()?;
     if !summary.tracks.is_empty() {
         write_collection(&summary.tracks, batch.targets.first())?;
+    }
+    if !summary.printed.is_empty() {
+        write_set_list(
+            &set_name(arguments),
+            &summary.printed,
+            batch.targets.first(),
+        )?;
     }
     if summary.has_failed || has_loss {
         Err(Failure::Reported)
@@ -120,6 +136,27 @@ fn write_collection(tracks: &[rekordbox::Track], target: Option<&PathBuf>) -> Re
     print(&text).map(drop)
 }
 
+/// That of its playlist or its folder.
+fn set_name(arguments: &Analyze) -> String {
+    let name = match &arguments.paths[..] {
+        [only] if only.is_dir() => only.file_name(),
+        [only] => only.file_stem(),
+        _ => None,
+    };
+    name.map_or("Set list".into(), |name| one_line(&name.to_string_lossy()))
+}
+
+fn write_set_list(name: &str, songs: &[Printed], target: Option<&PathBuf>) -> Result<(), Failure> {
+    match target {
+        Some(path) => save_set_list(name, songs, path).map_err(|error| fail(path, error)),
+        None => print(
+            &songs_pdf(songs, Some(name))
+                .map_err(|error| fail("standard output".as_ref(), error))?,
+        )
+        .map(drop),
+    }
+}
+
 fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let format = arguments.format;
     let is_stdout = arguments.output.is_none();
@@ -127,8 +164,8 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let of_fused = arguments.matrix.filter(|kind| kind.is_fused_only());
     let name = name_of(&format);
     let has_matrix = matches!(format, Format::Png | Format::Npy);
-    let is_binary = has_matrix || format == Format::Midi;
-    let is_several = is_several && format != Format::Rekordbox;
+    let is_binary = has_matrix || matches!(format, Format::Midi | Format::Pdf);
+    let is_several = is_several && !format.is_collection();
     let can_share_stdout = matches!(format, Format::Json | Format::Jams) || gets_headings(format);
     let mistake = if arguments.matrix.is_some() && !has_matrix {
         "--matrix goes with --format png or npy".into()
@@ -163,8 +200,12 @@ fn targets(
     if !is_several && (!is_folder || arguments.format == Format::Wav) {
         return Ok(vec![output.clone()]);
     }
-    if is_several && arguments.format == Format::Rekordbox {
-        return Ok(vec![collection_target(output, is_folder)?]);
+    if is_several && arguments.format.is_collection() {
+        let name = match arguments.format {
+            Format::Pdf => format!("{}.pdf", set_name(arguments)),
+            _ => rekordbox::FILE_NAME.into(),
+        };
+        return Ok(vec![collection_target(output, is_folder, &name)?]);
     }
     fs::create_dir_all(output).map_err(|error| fail(output, error))?;
     let names = output_names(songs, arguments.format);
@@ -172,10 +213,10 @@ fn targets(
 }
 
 /// It is written last, so a missing folder must be found out before all the work.
-fn collection_target(output: &Path, is_folder: bool) -> Result<PathBuf, Failure> {
+fn collection_target(output: &Path, is_folder: bool, name: &str) -> Result<PathBuf, Failure> {
     // As for the other formats, a new name with no extension means a folder.
     let target = if is_folder || (output.extension().is_none() && !output.exists()) {
-        output.join(rekordbox::FILE_NAME)
+        output.join(name)
     } else {
         output.into()
     };
@@ -232,6 +273,7 @@ impl Batch<'_> {
                 printed += 1;
                 summary.has_failed |= done.has_failed;
                 summary.tracks.extend(done.track);
+                summary.printed.extend(done.printed);
                 for message in done.messages {
                     bar.suspend(|| report(message));
                 }
@@ -367,6 +409,10 @@ impl Batch<'_> {
             done.messages
                 .extend(track.remark().map(|remark| about("note", path, remark)));
             done.track = Some(track);
+            return Ok(());
+        }
+        if format == Format::Pdf && self.is_several {
+            done.printed = Some(export.printed());
             return Ok(());
         }
         if let Some(target) = self.targets.get(index) {

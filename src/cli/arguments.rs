@@ -38,7 +38,7 @@ Exit code: 0 on success, 1 if any song failed (the others are still written), 2 
 #[derive(Parser)]
 #[command(name = "songmap", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// An audio file to open in the window; a folder or several files open as a list
+    /// An audio file to open in the window; a folder, a playlist or several files open as a list
     #[arg(value_name = "SONG")]
     pub songs: Vec<PathBuf>,
     /// Open the window on the built-in demo song
@@ -67,7 +67,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Analyze {
-    /// Audio files, or folders to search for them
+    /// Audio files, folders to search for them, or playlists (.m3u, .m3u8)
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// How to find the sections

@@ -9,6 +9,7 @@ use super::Purpose;
 use crate::app::widgets::sheet_field::{field, set_field};
 use crate::app::{Command, Scene};
 use crate::audio::has_audio_extension;
+use crate::batch::is_playlist;
 use crate::formats::is_annotation;
 
 /// With the field and the buttons, it fits the smallest window.
@@ -128,7 +129,8 @@ fn is_wanted(entry: &Entry, purpose: Purpose, name: &str) -> bool {
     if is_export(purpose) {
         return !entry.is_file;
     }
-    let is_song = purpose == Purpose::Open && has_audio_extension(&entry.path);
+    let is_song =
+        purpose == Purpose::Open && (has_audio_extension(&entry.path) || is_playlist(&entry.path));
     let is_readable = !purpose.wants_folder() && (is_song || is_annotation(&entry.path));
     let is_match = name_of(&entry.path)
         .to_lowercase()

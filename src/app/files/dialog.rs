@@ -9,6 +9,7 @@ use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
 use crate::audio::AUDIO_EXTENSIONS;
+use crate::batch::PLAYLIST_EXTENSIONS;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
 use crate::lyrics::LYRICS_EXTENSIONS;
 
@@ -40,7 +41,7 @@ impl Files {
         if let Some(dialog) = &mut self.open_dialog {
             dialog.is_outdated = !matches!(
                 dialog.purpose,
-                Purpose::Open | Purpose::OpenFolder | Purpose::ExportList(_)
+                Purpose::Open | Purpose::OpenFolder | Purpose::ExportList(_) | Purpose::SaveSet
             );
         }
     }
@@ -102,7 +103,10 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_directory(question.folder);
     match question.purpose {
         Purpose::Open => dialog
-            .add_filter("Songs", &in_both_cases(&AUDIO_EXTENSIONS))
+            .add_filter(
+                "Songs and playlists",
+                &in_both_cases(&[&AUDIO_EXTENSIONS[..], &PLAYLIST_EXTENSIONS].concat()),
+            )
             .add_filter(
                 "Words",
                 &in_both_cases(&[&LYRICS_EXTENSIONS[..], &["txt"]].concat()),

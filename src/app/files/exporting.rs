@@ -238,13 +238,29 @@ fn copy_of_edits(shell: &Shell, song: &OpenSong, path: PathBuf) -> RunningExport
 
 /// The folder that a chooser starts in, and the name that it suggests.
 pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, String) {
-    if let (Purpose::ExportList(format), Some(list)) = (purpose, &state.library.list) {
+    if let (Purpose::ExportList(_) | Purpose::SaveSet, Some(list)) = (purpose, &state.library.list)
+    {
         let beside_songs = list.rows.first().and_then(|row| row.path.parent());
-        let folder = list.folder.as_deref().or(beside_songs);
-        let name = if purpose.wants_folder() {
-            String::new()
-        } else {
-            format!("{}.{}", list.name(), format.extension())
+        let opened = list.folder.as_deref().filter(|opened| {
+            state
+                .shell
+                .folder
+                .as_ref()
+                .is_none_or(|own| !opened.starts_with(own))
+        });
+        let folder = opened
+            .and_then(|opened| {
+                if opened.is_dir() {
+                    Some(opened)
+                } else {
+                    opened.parent()
+                }
+            })
+            .or(beside_songs);
+        let name = match purpose {
+            _ if purpose.wants_folder() => String::new(),
+            Purpose::ExportList(format) => format!("{}.{}", list.name(), format.extension()),
+            _ => format!("{}.m3u8", list.name()),
         };
         return (folder.map(Path::to_owned).unwrap_or_default(), name);
     }

@@ -36,13 +36,15 @@ pub(crate) enum Purpose {
     SaveElsewhere,
     /// All songs that the list shows.
     ExportList(Format),
+    /// The set list, as a playlist.
+    SaveSet,
 }
 
 impl Purpose {
     pub fn wants_folder(self) -> bool {
         match self {
             Self::OpenFolder | Self::Export(Format::Wav, _) => true,
-            Self::ExportList(format) => format != Format::Rekordbox,
+            Self::ExportList(format) => !format.is_collection(),
             _ => false,
         }
     }

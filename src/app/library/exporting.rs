@@ -1,4 +1,4 @@
-//! Exporting all songs that the list shows.
+//! Exporting the set, or else all songs that the list shows.
 
 use std::ffi::OsString;
 use std::fs;
@@ -16,6 +16,7 @@ use crate::app::song::OpenSong;
 use crate::audio::Source;
 use crate::batch::{for_each_song, output_names, with_cause};
 use crate::document::Effective;
+use crate::formats::{Export, save_set_list};
 use crate::formats::{Format, rekordbox};
 use crate::support::text::{counted, name_of};
 use crate::support::{Progress, Result, Span};
@@ -56,10 +57,10 @@ impl SongList {
         if self.exporting.is_some() {
             return Err("An export is under way");
         }
-        if self.shown_rows().any(|row| row.outcome.is_none()) {
+        if self.chosen_rows().any(|row| row.outcome.is_none()) {
             return Err("The songs are still being analysed");
         }
-        match self.shown_rows().filter_map(Row::entry).count() {
+        match self.chosen_rows().filter_map(Row::entry).count() {
             0 => Err("There are no songs to export"),
             count => Ok(count),
         }
@@ -67,7 +68,7 @@ impl SongList {
 }
 
 impl super::Library {
-    /// `path` is a file for rekordbox, and otherwise a folder.
+    /// `path` is a file for rekordbox and for PDF, and otherwise a folder.
     pub fn export(
         &mut self,
         format: Format,
@@ -85,7 +86,8 @@ impl super::Library {
             let song = row.path.clone();
             Some(Job { song, entry })
         };
-        let jobs: Vec<Job> = list.shown_rows().filter_map(job).collect();
+        let jobs: Vec<Job> = list.chosen_rows().filter_map(job).collect();
+        let name = list.name();
         let total = jobs.len();
         let done = Arc::new(AtomicUsize::new(0));
         let counter = done.clone();
@@ -95,6 +97,7 @@ impl super::Library {
             notices.extend(match format {
                 _ if jobs.is_empty() => Vec::new(),
                 Format::Rekordbox => save_collection(&jobs, path)?,
+                Format::Pdf => save_charts(&jobs, &name, path, &counter, progress)?,
                 _ => save_each(&jobs, format, path, &counter, progress)?,
             });
             let notices = notices.into_iter().map(Command::Notify);
@@ -172,9 +175,8 @@ fn save_each(
     let failures = Mutex::new(Vec::new());
     for_each_song(jobs.len(), progress, |index| {
         let job = &jobs[index];
-        if let Err(cause) =
-            with_cause(|| save_one(job, format, &folder.join(&names[index]), progress))
-        {
+        let save = |export: &Export| export.save(&folder.join(&names[index]), progress);
+        if let Err(cause) = with_cause(|| with_export(job, format, progress, save)) {
             let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
             failures.push(format!("{}: {cause}", file_name(&job.song)));
         }
@@ -208,8 +210,36 @@ fn folder_with_room(chosen: &Path, names: &[OsString], format: Format) -> PathBu
     folders.find(|folder| !is_taken(folder)).unwrap_or_default()
 }
 
+fn save_charts(
+    jobs: &[Job],
+    name: &str,
+    path: &Path,
+    done: &AtomicUsize,
+    progress: &Progress,
+) -> Result<Vec<Notice>> {
+    let mut songs = Vec::new();
+    let mut failures = Vec::new();
+    for job in jobs {
+        match with_cause(|| with_export(job, Format::Pdf, progress, |export| Ok(export.printed())))
+        {
+            Ok(printed) => songs.push(printed),
+            Err(cause) => failures.push(format!("{}: {cause}", file_name(&job.song))),
+        }
+        progress.check()?;
+        done.fetch_add(1, Ordering::Relaxed);
+    }
+    save_set_list(name, &songs, path)?;
+    let saved = Notice::new(Severity::Hint, saved(songs.len(), path));
+    Ok(not_exported(&failures).into_iter().chain([saved]).collect())
+}
+
 /// The list keeps too little for most formats, so the song is analysed again.
-fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Result<()> {
+fn with_export<T>(
+    job: &Job,
+    format: Format,
+    progress: &Progress,
+    work: impl FnOnce(&Export) -> Result<T>,
+) -> Result<T> {
     let edits = &job.entry.edits;
     let song = Song::open_with(
         Source::File(job.song.clone()),
@@ -224,5 +254,5 @@ fn save_one(job: &Job, format: Format, path: &Path, progress: &Progress) -> Resu
     };
     let whole = Span::new(0.0, song.duration_s());
     let export = Effective::usual(&analysis, edits).export(format, &heard, whole);
-    export.save(path, progress)
+    work(&export)
 }

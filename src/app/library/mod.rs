@@ -4,9 +4,11 @@ mod cache;
 mod exporting;
 mod filling;
 mod order;
+mod set_list;
 mod summary;
 pub(crate) mod view;
 
+use super::command::Direction;
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
@@ -23,6 +25,7 @@ use crate::app::files::file_name;
 use crate::app::shell::{Severity, Shell};
 use crate::app::song::OpenSong;
 use crate::audio::Source;
+use crate::batch::is_playlist;
 use crate::batch::{Unread, find_songs};
 use crate::support::{Error, Progress, Result};
 
@@ -33,6 +36,11 @@ pub(crate) enum ListCommand {
     ShowOrHide,
     /// The row with this index in [`SongList::rows`].
     Open(usize),
+    /// To the song before or after the open one.
+    Step(Direction),
+    /// Puts a row at the end of the set, or takes it out.
+    PickOrNot(usize),
+    MoveInSet(usize, Direction),
     Search(String),
     /// By this column, or the other way round if it is sorted by it already.
     Sort(Column),
@@ -43,7 +51,7 @@ pub(crate) enum ListCommand {
 
 /// The songs among the paths that were opened.
 pub(crate) struct Found {
-    /// The one folder that was opened, if it was that.
+    /// The one folder or playlist that was opened, if it was that.
     folder: Option<PathBuf>,
     songs: Vec<PathBuf>,
     /// For each place that may hide songs, a sentence.
@@ -82,6 +90,12 @@ pub(crate) struct SongList {
     pub order: Order,
     /// The indices of the rows that match the query, in their order.
     pub shown: Vec<usize>,
+    /// Those of the set list, in its order. They are shown first.
+    pub set: Vec<usize>,
+    kept_at: Option<PathBuf>,
+    keeping: Option<Task<()>>,
+    /// The row that was opened last. A set may have its song twice.
+    opened: Option<usize>,
     pub exporting: Option<Exporting>,
     filling: Option<Filling>,
     /// Otherwise the open song is in front.
@@ -90,9 +104,14 @@ pub(crate) struct SongList {
 
 impl SongList {
     pub fn name(&self) -> String {
-        self.folder.as_deref().map_or("Songs".into(), file_name)
+        match &self.folder {
+            Some(path) if is_playlist(path) => file_name(&path.with_extension("")),
+            Some(path) => file_name(path),
+            None => "Songs".into(),
+        }
     }
 
+    #[cfg(test)]
     pub fn shown_rows(&self) -> impl Iterator<Item = &Row> {
         self.shown.iter().map(|&index| &self.rows[index])
     }
@@ -107,9 +126,14 @@ impl SongList {
         self.is_in_front = true;
         self.fill(song, shell);
         if let Some(folder) = &self.folder {
+            let kind = if is_playlist(folder) {
+                "set list"
+            } else {
+                "folder"
+            };
             shell
                 .preferences
-                .remember(folder, format!("{} (folder)", self.name()));
+                .remember(folder, format!("{} ({kind})", self.name()));
             shell.save_preferences();
         }
         shell.sheet = None;
@@ -154,12 +178,26 @@ impl Library {
             }
             (ListCommand::ShowOrHide, Some(list)) => list.show(song, shell),
             (ListCommand::Open(row), Some(list)) => {
+                list.opened = Some(row);
                 let row = list.rows.get(row)?;
                 if !row.is_of(song) {
                     return Some(Command::open(Source::File(row.path.clone())));
                 }
                 list.is_in_front = false;
                 return Some(Command::StopOpening);
+            }
+            (ListCommand::Step(direction), Some(list)) => match list.neighbour(song, direction) {
+                Some(row) => return Some(Command::List(ListCommand::Open(row))),
+                None if list.is_in_front => {}
+                None => shell.hint("The list ends here."),
+            },
+            (ListCommand::PickOrNot(row), Some(list)) => {
+                list.pick_or_not(row);
+                list.keep_set(shell);
+            }
+            (ListCommand::MoveInSet(row, direction), Some(list)) => {
+                list.move_in_set(row, direction);
+                list.keep_set(shell);
             }
             (ListCommand::Search(query), Some(list)) => {
                 list.query = query;
@@ -179,12 +217,24 @@ impl Library {
 
     fn start(&mut self, found: &Found, song: Option<&OpenSong>, shell: &mut Shell) {
         let row = |path: &PathBuf| Row::new(path.clone(), None, found.folder.as_deref());
+        let is_set = found.folder.as_deref().is_some_and(is_playlist);
+        let is_kept_set = |path: &PathBuf| {
+            is_set
+                && shell
+                    .folder
+                    .as_ref()
+                    .is_some_and(|own| path.starts_with(own))
+        };
         let mut list = SongList {
             folder: found.folder.clone(),
             rows: found.songs.iter().map(row).collect(),
             query: String::new(),
             order: Order::default(),
             shown: Vec::new(),
+            set: Vec::from_iter((0..found.songs.len()).filter(|_| is_set)),
+            kept_at: found.folder.clone().filter(is_kept_set),
+            keeping: None,
+            opened: None,
             exporting: self.list.take().and_then(|old| old.exporting),
             filling: None,
             is_in_front: false,
@@ -207,6 +257,7 @@ impl Library {
     pub fn catch_up(&mut self, shell: &mut Shell) {
         let Some(list) = &mut self.list else { return };
         list.exporting.take_if(|exporting| exporting.has_ended());
+        shell.unless_failed(Task::take_outcome(&mut list.keeping));
         let Some(filling) = &list.filling else { return };
         // Asked first, so that nothing can arrive between the last news and the end.
         let ending = filling.task.outcome();

@@ -110,7 +110,9 @@ impl SongList {
             .map(|(index, row)| (self.order.value(index, row), index))
             .collect();
         valued.sort_by(|(one, _), (other, _)| self.order.compare(one, other));
-        self.shown = valued.into_iter().map(|(_, index)| index).collect();
+        let mut shown: Vec<usize> = valued.into_iter().map(|(_, index)| index).collect();
+        shown.sort_by_key(|&row| self.place_in_set(row).unwrap_or(usize::MAX));
+        self.shown = shown;
     }
 }
 

@@ -10,6 +10,8 @@ use crate::app::{Command, Scene};
 /// On each side of a cell's content.
 pub(super) const PADDING: f32 = 8.0;
 const NUMBER_WIDTH: f32 = 48.0;
+/// A song's place in the set, and the two buttons that move it.
+const SET_WIDTH: f32 = 96.0;
 /// Room for a heading with its arrow, and for "F♯ major".
 const FACT_WIDTH: f32 = 78.0;
 /// Of the room that the narrow columns leave. The form gets the rest.
@@ -25,11 +27,12 @@ pub(super) struct Cells {
     pub tempo: Rect,
     pub key: Rect,
     pub length: Rect,
+    pub set: Rect,
 }
 
 impl Cells {
     pub fn of(line: Rect) -> Self {
-        let wide = line.width() - NUMBER_WIDTH - 3.0 * FACT_WIDTH;
+        let wide = line.width() - NUMBER_WIDTH - SET_WIDTH - 3.0 * FACT_WIDTH;
         let mut corner = line.min;
         let mut next = |width: f32| {
             let cell = Rect::from_min_size(corner, vec2(width, line.height()));
@@ -44,6 +47,7 @@ impl Cells {
             tempo: next(FACT_WIDTH),
             key: next(FACT_WIDTH),
             length: next(FACT_WIDTH),
+            set: next(SET_WIDTH),
         }
     }
 }
@@ -80,9 +84,15 @@ pub(super) fn headings(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
             .text(anchor.pos_in_rect(&cell), anchor, text, font(), colour);
         scene.send_if(response.clicked(), Command::List(ListCommand::Sort(column)));
     }
-    let at = cells.form.left_center();
-    ui.painter()
-        .text(at, Align2::LEFT_CENTER, "Form", font(), scene.colours.faint);
+    for (name, cell) in [("Form", cells.form), ("Set list", cells.set)] {
+        ui.painter().text(
+            cell.left_center(),
+            Align2::LEFT_CENTER,
+            name,
+            font(),
+            scene.colours.faint,
+        );
+    }
     let stroke = Stroke::new(1.0, scene.colours.control);
     ui.painter().hline(line.x_range(), line.bottom(), stroke);
     ui.add_space(4.0);

@@ -2,6 +2,7 @@
 
 mod columns;
 mod row;
+mod set_cell;
 
 use eframe::egui::style::ScrollAnimation;
 use eframe::egui::util::IdTypeMap;
@@ -10,12 +11,14 @@ use eframe::egui::{
     ProgressBar, Response, ScrollArea, TextEdit, Ui, vec2,
 };
 
+use super::Row;
 use super::{ListCommand, SongList};
 use crate::app::files::Purpose;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
 use crate::app::widgets::{fitted_text, labelled, progress, text_width};
 use crate::app::{Command, Scene};
 use crate::formats::Format;
+use crate::support::clock;
 use crate::support::text::counted;
 
 const SEARCH_WIDTH: f32 = 200.0;
@@ -37,12 +40,30 @@ const FORMATS: [(&str, Format); 12] = [
 ];
 
 pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene) {
-    if scene.state.library.list.is_some() {
+    if let Some(list) = &scene.state.library.list {
         let is_cramped = ui.available_width() < ROOMY_HEADING;
         let text = if is_cramped { "‹" } else { "‹ Songs" };
         let response = labelled(ui.button(text), "Back to the songs");
         let response = response.on_hover_text("Back to the list (Ctrl+L)");
         scene.send_if(response.clicked(), Command::List(ListCommand::ShowOrHide));
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.x = 1.0;
+            ui.spacing_mut().button_padding.x = 6.0;
+            for (text, name, direction) in [
+                ("▴", "Previous song (Page Up)", -1),
+                ("▾", "Next song (Page Down)", 1),
+            ] {
+                let has_one = list
+                    .neighbour(scene.state.song.as_ref(), direction)
+                    .is_some();
+                let response =
+                    labelled(ui.add_enabled(has_one, Button::new(text)), name).on_hover_text(name);
+                scene.send_if(
+                    response.clicked(),
+                    Command::List(ListCommand::Step(direction)),
+                );
+            }
+        });
     }
 }
 
@@ -51,12 +72,14 @@ pub(crate) fn export_button(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
     ui.add_enabled_ui(exportable.is_ok(), |ui| {
         let menu = ui.menu_button("Export ▾", |ui| {
             // So that it fits the smallest window.
-            ui.spacing_mut().item_spacing.y = GAP / 2.0;
+            ui.spacing_mut().item_spacing.y = 0.0;
             let export = |format| Command::Choose(Purpose::ExportList(format));
             ui.weak(format!(
                 "{}, in one file",
                 counted(exportable.unwrap_or(0), "song")
             ));
+            scene.item(ui, "Set list with its charts", ".pdf", export(Format::Pdf));
+            scene.item(ui, "Playlist", ".m3u8", Command::Choose(Purpose::SaveSet));
             scene.item(
                 ui,
                 "rekordbox grids and cues",
@@ -121,6 +144,18 @@ fn status(list: &SongList) -> String {
     if list.shown.len() < list.rows.len() {
         parts[0] = format!("{} of {}", list.shown.len(), parts[0]);
     }
+    if !list.set.is_empty() {
+        let total_s = list
+            .chosen_rows()
+            .filter_map(Row::entry)
+            .map(|entry| entry.summary.duration_s)
+            .sum();
+        parts.push(format!(
+            "{} in the set, {}",
+            list.set.len(),
+            clock(total_s, 0)
+        ));
+    }
     let outcomes = || list.rows.iter().map(|row| &row.outcome);
     let waiting = outcomes().filter(|outcome| outcome.is_none()).count();
     let failed = outcomes()
@@ -161,7 +196,7 @@ fn rows(ui: &mut Ui, scene: &mut Scene, list: &SongList, height: f32) {
     let area = ScrollArea::vertical().auto_shrink(false).max_height(height);
     area.show_rows(ui, row::HEIGHT, list.shown.len(), |ui, visible| {
         for &index in &list.shown[visible] {
-            let response = row::show(ui, scene, index, &list.rows[index]);
+            let response = row::show(ui, scene, list, index);
             if std::mem::take(&mut takes_focus) {
                 response.request_focus();
                 ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));

@@ -5,6 +5,8 @@ use eframe::egui::{
 };
 
 use super::columns::Cells;
+use super::set_cell;
+use crate::app::library::SongList;
 use crate::app::library::{Entry, ListCommand, Row};
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{fitted_text, named, text_width};
@@ -19,7 +21,8 @@ const STRIP_HEIGHT: f32 = 18.0;
 /// A narrower section has no gap beside it, or there would be more gap than colour.
 const NARROWEST_BLOCK: f32 = 4.0;
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, index: usize, row: &Row) -> Response {
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, list: &SongList, index: usize) -> Response {
+    let row = &list.rows[index];
     let (_, line) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
     let response = ui.interact(line, Id::unique(("song", index)), Sense::click());
     let response = named(response, Role::Button, || in_words(row));
@@ -64,6 +67,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, index: usize, row: &Row) -> R
             painter.rect_filled(strip, 3.0, colours.muted(colours.control, 0.5));
         }
     }
+    set_cell::show(ui, scene, list, index, cells.set, &response);
     scene.send_if(response.clicked(), Command::List(ListCommand::Open(index)));
     response.on_hover_ui_at_pointer(|ui| tip(ui, row, colours))
 }

@@ -1,0 +1,139 @@
+//! The set list: the songs that the user has picked, in the user's order.
+
+use std::fs;
+use std::path::PathBuf;
+
+use super::{Library, Row, SongList};
+use crate::app::Command;
+use crate::app::background::Task;
+use crate::app::command::Direction;
+use crate::app::files::{Files, RunningExport};
+use crate::app::shell::{Notice, Shell};
+use crate::app::song::OpenSong;
+use crate::batch::{PlaylistEntry, save_playlist};
+
+impl SongList {
+    pub fn place_in_set(&self, row: usize) -> Option<usize> {
+        self.set.iter().position(|&own| own == row)
+    }
+
+    /// What is played through and exported: the set if there is one, and else all that is shown.
+    pub fn chosen(&self) -> &[usize] {
+        if self.set.is_empty() {
+            &self.shown
+        } else {
+            &self.set
+        }
+    }
+
+    pub fn chosen_rows(&self) -> impl Iterator<Item = &Row> {
+        self.chosen().iter().map(|&index| &self.rows[index])
+    }
+
+    pub(super) fn pick_or_not(&mut self, row: usize) {
+        match self.place_in_set(row) {
+            Some(place) => _ = self.set.remove(place),
+            None => self.set.push(row),
+        }
+    }
+
+    pub(super) fn move_in_set(&mut self, row: usize, direction: Direction) {
+        if let Some(place) = self.place_in_set(row)
+            && let Some(other) = place
+                .checked_add_signed(direction)
+                .filter(|&other| other < self.set.len())
+        {
+            self.set.swap(place, other);
+        }
+    }
+
+    /// The row before or after the open song's. One that could not be read is passed over.
+    pub fn neighbour(&self, song: Option<&OpenSong>, direction: Direction) -> Option<usize> {
+        let is_open = |row: &usize| self.rows[*row].is_of(song);
+        let current = self
+            .opened
+            .filter(is_open)
+            .or_else(|| self.chosen().iter().copied().find(is_open))?;
+        let mut order = self.chosen().to_vec();
+        if direction < 0 {
+            order.reverse();
+        }
+        let mut later = order.into_iter().skip_while(|&row| row != current).skip(1);
+        later.find(|&row| !matches!(self.rows[row].outcome, Some(Err(_))))
+    }
+
+    fn playlist(&self) -> Vec<PlaylistEntry> {
+        let entry = |row: &Row| PlaylistEntry {
+            path: row.path.clone(),
+            title: row.title(),
+            duration_s: row.entry().map(|entry| entry.summary.duration_s),
+        };
+        self.chosen_rows().map(entry).collect()
+    }
+
+    /// Keeps the set among songmap's own files and the recent ones, so that quitting loses nothing.
+    /// A playlist of the user's changes only when it is saved.
+    pub(super) fn keep_set(&mut self, shell: &mut Shell) {
+        self.arrange();
+        let Some(folder) = shell.folder.as_ref().filter(|_| !self.set.is_empty()) else {
+            return;
+        };
+        let path = self
+            .kept_at
+            .get_or_insert_with(|| {
+                let name = self
+                    .folder
+                    .as_deref()
+                    .and_then(|own| own.file_stem())
+                    .unwrap_or("Songs".as_ref());
+                let mut paths = (1..).map(|number| {
+                    folder
+                        .join("sets")
+                        .join(format!("{} {number}.m3u8", name.display()))
+                });
+                paths.find(|path| !path.exists()).unwrap_or_default()
+            })
+            .clone();
+        shell.preferences.remember(
+            &path,
+            format!(
+                "{} (set list)",
+                path.file_stem().unwrap_or_default().display()
+            ),
+        );
+        shell.save_preferences();
+        let entries = self.playlist();
+        let earlier = self.keeping.take();
+        self.keeping = Some(Task::start(
+            &shell.context,
+            "The set list cannot be kept",
+            move |_| {
+                earlier.map(Task::wait);
+                fs::create_dir_all(path.parent().unwrap_or(&path))?;
+                save_playlist(&entries, &path)
+            },
+        ));
+    }
+}
+
+impl Library {
+    pub fn save_set(&self, path: PathBuf, files: &mut Files, shell: &Shell) {
+        let Some(entries) = self.list.as_ref().map(SongList::playlist) else {
+            return;
+        };
+        files
+            .exports
+            .push(RunningExport::start(shell, path, move |path, _| {
+                save_playlist(&entries, path)?;
+                Ok(vec![Command::Notify(Notice::saved(path))])
+            }));
+    }
+
+    /// For when the program ends.
+    pub fn finish(&mut self) {
+        self.list
+            .as_mut()
+            .and_then(|list| list.keeping.take())
+            .map(Task::wait);
+    }
+}
