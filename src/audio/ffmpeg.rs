@@ -47,13 +47,13 @@ pub(super) fn is_installed() -> bool {
 }
 
 #[cfg(not(windows))]
-fn command() -> Command {
+pub(super) fn command() -> Command {
     Command::new("ffmpeg")
 }
 
 /// Started from the window, ffmpeg would otherwise get a console of its own on the screen.
 #[cfg(windows)]
-fn command() -> Command {
+pub(super) fn command() -> Command {
     use std::os::windows::process::CommandExt;
     const CREATE_NO_WINDOW: u32 = 0x0800_0000;
     let mut command = Command::new("ffmpeg");

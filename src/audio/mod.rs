@@ -3,6 +3,7 @@
 mod container;
 mod decode;
 mod downmix;
+pub(crate) mod encode;
 mod ffmpeg;
 mod guard;
 mod identity;
@@ -28,9 +29,9 @@ pub(crate) use output::{MAX_DURATION_S, hush_decoder_panics};
 #[cfg(feature = "gui")]
 pub(crate) use recording::{Recorder, Recording};
 pub(crate) use resample::{Resampler, SteadyRate};
-pub(crate) use sniff::looks_like_audio;
 #[cfg(feature = "gui")]
 pub(crate) use sniff::{AUDIO_EXTENSIONS, has_audio_extension};
+pub(crate) use sniff::{browser_type, looks_like_audio};
 
 /// Where a song's bytes are. A source can be decoded any number of times.
 #[derive(Debug, Clone, PartialEq)]

@@ -131,6 +131,13 @@ impl SteadyRate {
         }
     }
 
+    pub fn exactly(rate_hz: u32) -> Self {
+        Self {
+            rate_hz,
+            sides: Some([Resampler::new(rate_hz), Resampler::new(rate_hz)]),
+        }
+    }
+
     /// Takes the next block, or `None` at the end, and gives the frames that are ready.
     pub fn convert(&mut self, block: Option<&Block>) -> impl Iterator<Item = [f32; 2]> + use<> {
         let [left_side, right_side] = self.sides.get_or_insert_with(|| {

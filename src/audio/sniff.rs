@@ -147,3 +147,26 @@ pub(super) fn explain_refusal(path: &Path, cause: &str, tried_ffmpeg: bool) -> S
         (None, true) => "this is no audio format that songmap or ffmpeg knows".into(),
     }
 }
+
+/// The media type of a whole file, if every browser plays it: MP3, FLAC, or AAC in an M4A with no picture.
+pub(crate) fn browser_type(bytes: &[u8]) -> Option<&'static str> {
+    let has = |name: &[u8]| bytes.windows(name.len()).any(|window| window == name);
+    let tag_bytes = match bytes {
+        [b'I', b'D', b'3', _, _, _, size @ ..] => {
+            10 + size
+                .iter()
+                .take(4)
+                .fold(0, |sum, &byte| sum << 7 | usize::from(byte))
+        }
+        _ => 0,
+    };
+    match bytes.get(tag_bytes..)? {
+        // A frame's sync, and layer III.
+        [0xFF, second, ..] if second & 0xE6 == 0xE2 => Some("audio/mpeg"),
+        [b'f', b'L', b'a', b'C', ..] => Some("audio/flac"),
+        [_, _, _, _, b'f', b't', b'y', b'p', ..] if has(b"mp4a") && !has(b"\0\0\0\0vide") => {
+            Some("audio/mp4")
+        }
+        _ => None,
+    }
+}

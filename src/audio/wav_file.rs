@@ -40,12 +40,15 @@ pub(crate) fn header(rate_hz: u32, frame_count: usize, trailing_bytes: usize) ->
 
 pub(crate) fn write_frames(file: &mut dyn Write, frames: &[[f32; 2]]) -> Result<()> {
     let encode = |sample: &f32| {
-        let whole = (sample * FULL_SCALE)
-            .round()
-            .clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32;
-        let [low, middle, high, _] = whole.to_le_bytes();
+        let [low, middle, high, _] = in_24_bits(*sample).to_le_bytes();
         [low, middle, high]
     };
     let samples: Vec<[u8; 3]> = frames.as_flattened().iter().map(encode).collect();
     Ok(file.write_all(samples.as_flattened())?)
+}
+
+pub(super) fn in_24_bits(sample: f32) -> i32 {
+    (sample * FULL_SCALE)
+        .round()
+        .clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32
 }

@@ -64,6 +64,8 @@ fn time_engine(source: &Source, sample_file: &Arc<SampleFile>) -> Result<()> {
             practice,
             grid: &grid,
             sections: None,
+            title: None,
+            artist: None,
         };
         let path = folder.path().join("render.wav");
         let rendering_s = least_s(|| render.save_from(sample_file, &path, &Progress::default()))?;

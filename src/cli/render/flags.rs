@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::audio::encode::SoundFormat;
 use crate::cli::Failure;
 use crate::cli::eval::Report;
 use crate::cli::rhythm::{Rhythm, parse_time};
@@ -12,7 +13,7 @@ use crate::sound::engine::{Mix, Practice, check_length};
 const EXAMPLES: &str = "Examples:
   songmap render song.mp3 -o slow.wav --speed 0.7 --from 1:10 --to 1:42 --click
   songmap render song.mp3 -o lower.wav --transpose -2
-  songmap render song.mp3 -o minute.wav --length 1:00
+  songmap render song.mp3 -o minute.opus --length 1:00
   songmap render song.mp3 -o short.wav --order 1,2,3,3,8
 
 A TIME is seconds or m:ss. The plan that was played is printed.";
@@ -22,8 +23,8 @@ A TIME is seconds or m:ss. The plan that was played is printed.";
 pub(in crate::cli) struct Flags {
     /// An audio file
     pub(super) song: PathBuf,
-    /// The WAV file to write
-    #[arg(short, long, value_name = "FILE.wav")]
+    /// The file to write: WAV, FLAC or Opus, and with ffmpeg MP3 or M4A
+    #[arg(short, long, value_name = "FILE.wav|flac|opus|mp3|m4a")]
     pub(super) output: PathBuf,
     /// How to print the plan
     #[arg(short, long, value_enum, default_value = "table")]
@@ -109,16 +110,16 @@ impl Flags {
 
     pub(super) fn needs_analysis(&self) -> bool {
         let needs_grid = self.click || self.rhythm.is_given();
-        needs_grid || self.is_arranged() || self.level.is_some() || self.edits
+        let has_chapters =
+            SoundFormat::of(&self.output).is_ok_and(|format| format != SoundFormat::Wav);
+        needs_grid || has_chapters || self.is_arranged() || self.level.is_some() || self.edits
     }
 
     pub(super) fn check(&self) -> Result<(), Failure> {
         check_length(self.length.unwrap_or(0.0)).map_err(wrong_call)?;
-        let extension = self.output.extension();
+        SoundFormat::of(&self.output).map_err(wrong_call)?;
         let numbers = [&self.order, &self.keep, &self.leave_out];
-        let cause = if extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("wav")) {
-            "render writes WAV: name the output FILE.wav"
-        } else if self.length == Some(0.0) {
+        let cause = if self.length == Some(0.0) {
             "--length must be more than 0"
         } else if self.to.is_some_and(|to_s| to_s <= self.from.unwrap_or(0.0)) {
             "--to must be later than --from"

@@ -1,4 +1,4 @@
-//! `songmap render`: a song at another speed, pitch or length, as a WAV file.
+//! `songmap render`: a song at another speed, pitch or length, as a sound file.
 
 mod flags;
 mod summary;
@@ -20,6 +20,7 @@ use super::{Failure, about, fail, print, report};
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
+use crate::audio::encode::SoundFormat;
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
@@ -44,6 +45,9 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     let source = Source::File(flags.song.clone());
     source
         .refuse_own_path(&flags.output)
+        .map_err(|error| fail(&flags.output, error))?;
+    SoundFormat::of(&flags.output)
+        .and_then(SoundFormat::check_available)
         .map_err(|error| fail(&flags.output, error))?;
     let mut job = Job { flags, practice };
 
@@ -81,12 +85,19 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         _ => job.excerpt(sample_file.duration_s())?,
     };
 
+    let stem = source.stem();
     let render = Render {
         source: &source,
         plan: &arranged.plan,
         practice,
         grid,
         sections: sections.as_ref(),
+        title: edits
+            .title
+            .as_deref()
+            .or(details.title.as_deref())
+            .or(Some(&stem)),
+        artist: edits.artist.as_deref().or(details.artist.as_deref()),
     };
     with_progress_bar(|progress| render.save_from(&sample_file, &flags.output, progress)).map_err(
         |error| match error {

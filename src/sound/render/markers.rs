@@ -1,6 +1,7 @@
-//! The sections of a rendered file as WAV's cue markers: a `cue ` chunk with their places, and a
+//! The sections of a rendered file as chapters, and as WAV's cue markers: a `cue ` chunk with their places, and a
 //! list of labels.
 
+use crate::audio::encode::Chapter;
 use crate::form::{Level, Section};
 use crate::sound::engine::Plan;
 use crate::support::Span;
@@ -31,6 +32,21 @@ pub(super) fn chunks(plan: &Plan, level: &Level, frame_count: usize) -> Vec<u8> 
         labels.extend(chunk(b"labl", &label));
     }
     [chunk(b"cue ", &points), chunk(b"LIST", &labels)].concat()
+}
+
+/// Of a file that lasts `duration_s`.
+pub(super) fn chapters(plan: &Plan, level: &Level, duration_s: f64) -> Vec<Chapter> {
+    let markers = markers(plan, level);
+    let start_s = |index: usize| match markers.get(index) {
+        Some(_) if index == 0 => 0.0,
+        Some(marker) => marker.plan_s / plan.duration_s() * duration_s,
+        None => duration_s,
+    };
+    let chapter = |(index, marker): (usize, &Marker)| Chapter {
+        span: Span::new(start_s(index), start_s(index + 1)),
+        title: marker.section.title(),
+    };
+    markers.iter().enumerate().map(chapter).collect()
 }
 
 fn chunk(name: &[u8; 4], content: &[u8]) -> Vec<u8> {

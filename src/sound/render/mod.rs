@@ -1,13 +1,15 @@
-//! The engine's sound as a file: 24-bit stereo WAV at the song's own rate.
+//! The engine's sound as a stereo file, at the song's own rate where the format allows it.
 
 mod markers;
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::engine::{
     Engine, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
 };
+use crate::audio::encode::{Bitrate, Sink, Sound, SoundFormat};
 use crate::audio::{Source, wav_file};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
@@ -23,8 +25,10 @@ pub(crate) struct Render<'a> {
     pub practice: Practice,
     /// For the click.
     pub grid: &'a BeatGrid,
-    /// They become the file's cue markers.
+    /// They become the file's chapters or cue markers.
     pub sections: Option<&'a Level>,
+    pub title: Option<&'a str>,
+    pub artist: Option<&'a str>,
 }
 
 impl Render<'_> {
@@ -44,6 +48,20 @@ impl Render<'_> {
         progress: &Progress,
     ) -> Result<()> {
         self.check(path)?;
+        let format = SoundFormat::of(path)?;
+        write_atomically(path, |output| {
+            self.write(sample_file, format, Bitrate::High, output, progress)
+        })
+    }
+
+    pub fn write(
+        &self,
+        sample_file: &Arc<SampleFile>,
+        format: SoundFormat,
+        quality: Bitrate,
+        output: &mut dyn Write,
+        progress: &Progress,
+    ) -> Result<()> {
         if self.practice.mix == Mix::LessSinger && !is_really_stereo(&**sample_file) {
             let cause = "the song is not really stereo, so the singer cannot be taken out";
             return Err(Error::Options(cause.into()));
@@ -55,12 +73,7 @@ impl Render<'_> {
                 "the result would be shorter than one sample".into(),
             ));
         }
-        let marker_chunks = self.sections.map_or(Vec::new(), |sections| {
-            markers::chunks(self.plan, sections, frame_count)
-        });
-        let header = wav_file::header(sample_file.rate_hz(), frame_count, marker_chunks.len())?;
-        write_atomically(path, |file| {
-            file.write_all(&header)?;
+        let mut play = |sink: Sink| {
             let mut block = vec![SILENT; BLOCK_FRAMES];
             let mut done = 0;
             while done < frame_count {
@@ -68,16 +81,43 @@ impl Render<'_> {
                 let wanted = BLOCK_FRAMES.min(frame_count - done);
                 let (len, _) = engine.render(&mut block[..wanted]);
                 sample_file.check()?;
-                wav_file::write_frames(file, &block[..len])?;
+                sink(&block[..len])?;
                 done += len;
             }
-            Ok(file.write_all(&marker_chunks)?)
-        })
+            Ok(())
+        };
+        let rate_hz = sample_file.rate_hz();
+        if format == SoundFormat::Wav {
+            let marker_chunks = self.sections.map_or(Vec::new(), |sections| {
+                markers::chunks(self.plan, sections, frame_count)
+            });
+            output.write_all(&wav_file::header(
+                rate_hz,
+                frame_count,
+                marker_chunks.len(),
+            )?)?;
+            play(&mut |frames| wav_file::write_frames(output, frames))?;
+            return Ok(output.write_all(&marker_chunks)?);
+        }
+        let duration_s = frame_count as f64 / f64::from(rate_hz);
+        let mut sound = Sound {
+            rate_hz,
+            frame_count,
+            title: self.title,
+            artist: self.artist,
+            chapters: self.sections.map_or(Vec::new(), |sections| {
+                markers::chapters(self.plan, sections, duration_s)
+            }),
+            quality,
+            play: &mut play,
+        };
+        sound.encode(format, output)
     }
 
     fn check(&self, path: &Path) -> Result<()> {
         self.practice.check()?;
         self.plan.check(self.practice.speed)?;
+        SoundFormat::of(path)?.check_available()?;
         self.source.refuse_own_path(path)
     }
 }
@@ -93,6 +133,8 @@ mod tests {
         let path = folder.path().join("slow.wav");
         let sections = [("odd", 2.0), ("a\0\ndata", 3.0), ("曲", 9.0)];
         let render = Render {
+            title: None,
+            artist: None,
             source: &Source::File("assets/demo.ogg".into()),
             plan: &Plan::of(Span::new(1.0, 6.0)),
             practice: Practice {
@@ -115,6 +157,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("slow.wav");
         let render = Render {
+            title: None,
+            artist: None,
             source: &Source::File("assets/demo.ogg".into()),
             plan: &Plan::of(Span::new(1.0, 2.0)),
             practice: Practice::default(),
