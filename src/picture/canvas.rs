@@ -1,13 +1,15 @@
-//! Rectangles and text on an image.
+//! Rectangles, dots, lines and text, as pixels or as SVG.
 
 use std::ops::Range;
 
 use ab_glyph::{Font, point};
 use image::RgbImage;
 
+use super::encoding::png_bytes;
 use super::fonts::Fonts;
 use super::palette::{Rgb, WHITE, mix};
 use super::shaping::{Glyph, glyphs, units_per_em};
+use super::svg::Svg;
 
 /// More letters fit no picture, and each is tried as the place to cut.
 const MAX_LETTERS: usize = 200;
@@ -23,30 +25,84 @@ pub(super) enum Align {
     Right,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Medium {
+    Pixels,
+    Vectors,
+}
+
+enum Surface {
+    Pixels(RgbImage),
+    Vectors(Svg),
+}
+
 pub(super) struct Canvas {
-    pub image: RgbImage,
+    surface: Surface,
     fonts: Fonts,
 }
 
 impl Canvas {
-    pub fn new(width_px: u32, height_px: u32) -> Self {
+    pub fn new(width_px: u32, height_px: u32, medium: Medium) -> Self {
+        let surface = match medium {
+            Medium::Pixels => {
+                Surface::Pixels(RgbImage::from_pixel(width_px, height_px, image::Rgb(WHITE)))
+            }
+            Medium::Vectors => Surface::Vectors(Svg::new(width_px, height_px)),
+        };
         Self {
-            image: RgbImage::from_pixel(width_px, height_px, image::Rgb(WHITE)),
+            surface,
             fonts: Fonts::new(dejavu::sans::regular()),
         }
     }
 
+    /// The file's bytes, which record what made them.
+    pub fn finish(self, made_with: &str) -> Vec<u8> {
+        match self.surface {
+            Surface::Pixels(image) => png_bytes(&image, image.width(), Some(made_with)),
+            Surface::Vectors(svg) => svg.finish(made_with).into(),
+        }
+    }
+
     pub fn fill(&mut self, x_px: Range<f32>, y_px: Range<f32>, colour: Rgb) {
-        for y in y_px.start.round() as u32..(y_px.end.round() as u32).min(self.image.height()) {
-            for x in x_px.start.round() as u32..(x_px.end.round() as u32).min(self.image.width()) {
-                self.image.put_pixel(x, y, image::Rgb(colour));
+        let image = match &mut self.surface {
+            Surface::Vectors(svg) => return svg.rectangle(x_px, y_px, colour),
+            Surface::Pixels(image) => image,
+        };
+        for y in y_px.start.round() as u32..(y_px.end.round() as u32).min(image.height()) {
+            for x in x_px.start.round() as u32..(x_px.end.round() as u32).min(image.width()) {
+                image.put_pixel(x, y, image::Rgb(colour));
             }
         }
     }
 
+    /// With round ends, so that one of no length is a dot.
+    pub fn stroke(&mut self, from: [f32; 2], to: [f32; 2], width_px: f32, colour: Rgb) {
+        let image = match &mut self.surface {
+            Surface::Vectors(svg) => return svg.stroke(from, to, width_px, colour),
+            Surface::Pixels(image) => image,
+        };
+        let covered = |axis: usize| {
+            (from[axis].min(to[axis]) - width_px) as u32
+                ..=(from[axis].max(to[axis]) + width_px) as u32
+        };
+        let along = [to[0] - from[0], to[1] - from[1]];
+        let squared_length = (along[0] * along[0] + along[1] * along[1]).max(f32::EPSILON);
+        for (x, y) in covered(0).flat_map(|x| covered(1).map(move |y| (x, y))) {
+            let offset = [x as f32 + 0.5 - from[0], y as f32 + 0.5 - from[1]];
+            let share =
+                ((offset[0] * along[0] + offset[1] * along[1]) / squared_length).clamp(0.0, 1.0);
+            let distance_px = (offset[0] - share * along[0]).hypot(offset[1] - share * along[1]);
+            blend(image, x, y, colour, (width_px + 1.0) / 2.0 - distance_px);
+        }
+    }
+
     pub fn paste(&mut self, left_px: u32, top_px: u32, width_px: usize, pixels: &[Rgb]) {
+        let image = match &mut self.surface {
+            Surface::Vectors(svg) => return svg.image([left_px, top_px], width_px, pixels),
+            Surface::Pixels(image) => image,
+        };
         for (index, &colour) in pixels.iter().enumerate() {
-            self.image.put_pixel(
+            image.put_pixel(
                 left_px + (index % width_px) as u32,
                 top_px + (index / width_px) as u32,
                 image::Rgb(colour),
@@ -92,6 +148,14 @@ impl Canvas {
         };
         let mut pen_px = x_px - self.width_px(text, size_px) * share_before;
         let baseline_px = y_px + BASELINE_DROP * size_px;
+        let image = match &mut self.surface {
+            Surface::Pixels(image) => image,
+            Surface::Vectors(svg) => {
+                let font = self.fonts.built_in();
+                let em_px = size_px * units_per_em(&font) / font.height_unscaled();
+                return svg.text(text, [x_px, baseline_px], align, em_px, colour);
+            }
+        };
         for glyph in glyphs(&self.fonts, text) {
             let em_px = em_px(&glyph, size_px);
             let [right_px, up_px] = glyph.offset.map(|ems| ems * em_px);
@@ -105,9 +169,7 @@ impl Canvas {
             outline.draw(|x, y, coverage| {
                 let x = corner.x as u32 + x;
                 let y = corner.y as u32 + y;
-                if let Some(image::Rgb(pixel)) = self.image.get_pixel_mut_checked(x, y) {
-                    *pixel = mix(*pixel, colour, coverage.clamp(0.0, 1.0));
-                }
+                blend(image, x, y, colour, coverage);
             });
         }
     }
@@ -117,4 +179,10 @@ impl Canvas {
 fn em_px(glyph: &Glyph, size_px: f32) -> f32 {
     let font = &glyph.face.font;
     size_px * units_per_em(font) / font.height_unscaled()
+}
+
+fn blend(image: &mut RgbImage, x: u32, y: u32, colour: Rgb, coverage: f32) {
+    if let Some(image::Rgb(pixel)) = image.get_pixel_mut_checked(x, y) {
+        *pixel = mix(*pixel, colour, coverage.clamp(0.0, 1.0));
+    }
 }

@@ -54,10 +54,7 @@ impl Engraver<'_> {
         let mut left = f32::INFINITY;
         for step in &self.chart.order {
             let tint = self.chart.parts[step.part].tint;
-            let name = match step.times {
-                1 => step.name.clone(),
-                times => format!("{} ×{times}", step.name),
-            };
+            let name = step.title();
             if left + chip(&mut Block::default(), &name, tint, 0.0, self.measure).width > self.width
             {
                 left = 0.0;
@@ -209,15 +206,11 @@ impl Engraver<'_> {
         }
     }
 
-    /// A bar of the usual length with one chord, or one for each half, needs no counting. In any
-    /// other, a slash marks each beat that holds a chord on.
+    /// In a bar that needs counting, a slash marks each beat that holds a chord on.
     fn signs(&self, bar: &Bar, part: &Part) -> Vec<Sign> {
         let beats = bar.chords.len();
         let changes = changes(&bar.chords);
-        let is_even = changes
-            .iter()
-            .all(|&(beat, _)| beat == 0 || 2 * beat == beats);
-        let is_counted = !is_even || beats != part.usual_beats;
+        let is_counted = part.needs_counting(&bar.chords);
         let sign = |beat: usize| {
             let (pieces, ink) = match changes.iter().find(|change| change.0 == beat) {
                 Some(&(_, chord)) => {

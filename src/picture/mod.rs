@@ -4,6 +4,7 @@
 mod axis;
 mod canvas;
 mod columns;
+mod encoding;
 mod engraving;
 mod fonts;
 mod heatmap;
@@ -17,9 +18,12 @@ mod score;
 mod shaping;
 mod slide;
 mod song_sheet;
+mod svg;
 
 pub(crate) use axis::TimeAxis;
+pub(crate) use canvas::Medium;
 pub(crate) use columns::Spread;
+pub(crate) use encoding::{png_address, web_colour};
 pub(crate) use engraving::with_signs;
 pub(crate) use heatmap::Heatmap;
 pub(crate) use map::Map;
@@ -30,4 +34,4 @@ pub(crate) use print::{Printed, songs_pdf};
 pub(crate) use ramps::Ground;
 pub(crate) use roles::role_names;
 pub(crate) use score::{Score, Setting};
-pub(crate) use slide::{Subject, matrix_slide, timeline_slide};
+pub(crate) use slide::{Subject, map_slide, matrix_slide, timeline_slide};

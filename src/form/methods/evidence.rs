@@ -32,6 +32,8 @@ pub(crate) enum MatrixKind {
     Drums,
     /// Under fused, the same for their sung words
     Words,
+    /// For png and svg: the rows of Y as points in a plane
+    Map,
 }
 
 impl MatrixKind {
@@ -221,6 +223,7 @@ impl Evidence {
             MatrixKind::Filtered => Some(&self.filtered),
             MatrixKind::Affinity => Some(&self.affinity),
             MatrixKind::Eigenvectors => Some(&self.eigenvectors),
+            MatrixKind::Map => Some(&self.eigenvectors).filter(|vectors| vectors.is_used),
             MatrixKind::Similarity => Some(&self.similarity),
             _ => {
                 let own = self.learned.iter().find(|(own, _)| *own == kind);
