@@ -305,6 +305,14 @@ impl Part {
         }
     }
 
+    /// A bar of the usual length with one chord, or one for each half, needs no slashes for its beats.
+    pub fn needs_counting(&self, chords: &[Option<Chord>]) -> bool {
+        let is_even = changes(chords)
+            .iter()
+            .all(|&(beat, _)| beat == 0 || 2 * beat == chords.len());
+        !is_even || chords.len() != self.usual_beats
+    }
+
     /// `C . G .`, or just `C` for a whole bar of the usual length.
     pub fn typed(&self, chords: &[Option<Chord>], notation: Notation) -> String {
         let mut words = typed_beats(chords, notation, self.key);
@@ -341,6 +349,16 @@ impl Bar {
         }
         let numbers: Vec<String> = self.only_in.iter().map(|pass| format!("{pass}.")).collect();
         numbers.join(" ")
+    }
+}
+
+impl Step {
+    /// "Chorus ×2"
+    pub fn title(&self) -> String {
+        match self.times {
+            1 => self.name.clone(),
+            times => format!("{} ×{times}", self.name),
+        }
     }
 }
 

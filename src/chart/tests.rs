@@ -140,9 +140,79 @@ fn every_chord_that_is_written_is_read_back_in_every_key() {
         }
     }
     assert_eq!(chord(" bb min7 "), chord("A#m7"));
-    for text in ["", "H", "é", "Cadd9", "C/", "C/E7", "/E"] {
+    for text in ["", "H", "é", "Cadd", "C8", "Chorus", "C/", "C/E7", "/E"] {
         assert_eq!(read_chord(text), None, "{text}");
     }
+}
+
+#[test]
+fn any_chord_is_typed_transposed_and_put_into_hartes_syntax() {
+    let up = Notation {
+        naming: Naming::Names,
+        semitones: 2,
+    };
+    for (typed, written, in_harte) in [
+        ("E5", "F#5", "E:5"),
+        ("E6", "F#6", "E:maj6"),
+        ("E9", "F#9", "E:9"),
+        ("Aadd9", "Badd9", "A:maj(9)"),
+        ("Am(add9)", "Bmadd9", "A:min(9)"),
+        ("Bø7", "C#m7b5", "B:hdim7"),
+        ("E+", "F#aug", "E:aug"),
+        ("E7sus", "F#7sus4", "E:sus4(b7)"),
+        ("E7(♯9)", "F#7#9", "E:7(#9)"),
+        ("C6/9/E", "D6/9/F#", "C:maj6(9)/3"),
+        ("FΔ9", "Gmaj9", "F:maj9"),
+        ("C-Δ", "Dm(maj7)", "C:minmaj7"),
+        ("G13b9/Ab", "A13b9/Bb", "G:7(b9,11,13)/b2"),
+        ("C°7", "Ddim7", "C:dim7"),
+        ("C(b5)", "D(b5)", "C:(1,3,b5)"),
+    ] {
+        assert_eq!(up.symbol(chord(typed), Key::C_MAJOR).typed(), written);
+        assert_eq!(chord(written), chord(typed).map(|own| own.transposed(2)));
+        assert_eq!(crate::chords::harte(chord(typed), Key::C_MAJOR), in_harte);
+    }
+    assert_eq!(spelled(Notation::default(), "E", "G#/C"), "G#/C");
+}
+
+#[test]
+fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
+    let endings = |song: &Written| -> Vec<String> {
+        let chart = song.chart();
+        chart
+            .bars()
+            .filter(|bar| bar.has_bracket())
+            .map(Bar::ending_label)
+            .collect()
+    };
+    let passes = ["G", "Eb", "G", "Bb"].map(|last| format!("C | F | Am | {last}"));
+    let song = Written::new(
+        Key::C_MAJOR,
+        &passes.each_ref().map(|bars| ("A", bars.as_str())),
+    );
+    assert_eq!(endings(&song), ["1. 3. 4.", "2."]);
+
+    let held = [
+        ("A", "C | F | Am | G"),
+        ("B", "D"),
+        ("A", "C | F | Am | G | G"),
+    ];
+    assert_eq!(endings(&Written::new(Key::C_MAJOR, &held)), [""; 0]);
+
+    let mut song = Written::new(
+        Key::C_MAJOR,
+        &[("A", "N.C. | F | Am | G"), ("A", "C | Eb | Am | G")],
+    );
+    let variants = |song: &Written| song.chart().bars().flat_map(|bar| &bar.exceptions).count();
+    assert_eq!(
+        (
+            song.chart().bars().next().unwrap().chords[0],
+            variants(&song)
+        ),
+        (chord("C"), 1)
+    );
+    song.harmony.doubts = vec![Span::new(10.0, 12.0)];
+    assert_eq!(variants(&song), 0);
 }
 
 #[test]
@@ -213,10 +283,13 @@ proptest! {
         let chart = song.chart();
 
         let mut starts_s = Vec::new();
-        for bar in chart.bars() {
+        for (part, bar) in chart.parts.iter().flat_map(|part| part.bars().map(move |bar| (part, bar))) {
             for play in &bar.plays {
                 let played: Vec<_> = play.iter().map(|beat| song.harmony.chord_at(beat.middle_s())).collect();
-                prop_assert!(played == bar.chords || bar.exceptions.iter().any(|own| own.chords == played));
+                let is_written = played == bar.chords || bar.exceptions.iter().any(|own| own.chords == played);
+                // A third ending is only counted.
+                let is_counted = part.remarks.iter().any(|remark| remark.ends_with("longer"));
+                prop_assert!(is_written || is_counted);
                 starts_s.push(play[0].start_s);
             }
         }

@@ -18,7 +18,9 @@ use crate::audio::Source;
 use crate::batch::is_playlist;
 use crate::batch::{find_songs, for_each_song, output_names};
 use crate::document::{Edits, Effective};
+use crate::form::methods::MatrixKind;
 use crate::form::methods::Method;
+use crate::formats::Variant;
 use crate::formats::save_set_list;
 use crate::formats::{Export, Format, read_for, rekordbox};
 use crate::picture::{Printed, songs_pdf};
@@ -163,12 +165,19 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     let is_to_file = arguments.output.as_deref().is_some_and(Path::is_file);
     let of_fused = arguments.matrix.filter(|kind| kind.is_fused_only());
     let name = name_of(&format);
-    let has_matrix = matches!(format, Format::Png | Format::Npy);
-    let is_binary = has_matrix || matches!(format, Format::Midi | Format::Pdf);
+    let has_matrix = matches!(format, Format::Png | Format::Svg | Format::Npy);
+    let is_binary = matches!(
+        format,
+        Format::Png | Format::Npy | Format::Midi | Format::Pdf | Format::Html
+    );
     let is_several = is_several && !format.is_collection();
     let can_share_stdout = matches!(format, Format::Json | Format::Jams) || gets_headings(format);
     let mistake = if arguments.matrix.is_some() && !has_matrix {
-        "--matrix goes with --format png or npy".into()
+        "--matrix goes with --format png, svg or npy".into()
+    } else if arguments.matrix == Some(MatrixKind::Map) && format == Format::Npy {
+        "--matrix map is a picture: its numbers are --matrix eigenvectors".into()
+    } else if arguments.no_sound && format != Format::Html {
+        "--no-sound goes with --format html".into()
     } else if let Some(kind) = of_fused.filter(|_| arguments.method != Method::Fused) {
         format!("--matrix {} belongs to fused", name_of(&kind))
     } else if is_stdout && (format == Format::Wav || (is_several && !can_share_stdout)) {
@@ -346,7 +355,7 @@ impl Batch<'_> {
             options.boundaries = Some(reading.hierarchy.chosen().clone());
         }
 
-        let wants_evidence = arguments.matrix.is_some();
+        let wants_evidence = arguments.matrix.is_some() || arguments.format == Format::Html;
         let mut analysis = song
             .analyze_with(&options, wants_evidence, progress)
             .map_err(in_song)?;
@@ -402,6 +411,11 @@ impl Batch<'_> {
         let whole = Span::new(0.0, analysis.details.duration_s);
         let export = Export {
             matrix: self.arguments.matrix,
+            variant: if self.arguments.no_sound {
+                Variant::WithoutSound
+            } else {
+                Variant::Usual
+            },
             ..effective.export(format, &analysis.harmony, whole)
         };
         if format == Format::Rekordbox {

@@ -19,6 +19,7 @@ const EXAMPLES: &str = "Examples:
   songmap song.mp3                            the window, on your song
   songmap analyze song.mp3                    its sections as a table
   songmap analyze song.mp3 -f chart           its chords, on one page
+  songmap analyze song.mp3 -f html -o a.html  a page that plays it
   songmap analyze song.mp3 -f png -o form.png a picture of its form
   songmap analyze album -f jams -o results    a whole folder
   songmap render a.mp3 -o b.wav --length 60   a minute of it, with its real ending
@@ -56,7 +57,7 @@ pub(super) enum Command {
     /// Score an annotation against a reference, or a folder of them matched by name
     #[command(after_help = "Example:\n  songmap eval references results --format json")]
     Eval(Eval),
-    /// Write a song slower, in another key, or at another length, as a WAV file
+    /// Write a song slower, in another key, or at another length, as a sound file
     Render(super::render::Flags),
     /// Print a completion script for a shell
     #[command(
@@ -93,9 +94,12 @@ pub(super) struct Analyze {
     /// lyrics
     #[arg(long)]
     pub edits: bool,
-    /// For png and npy: this matrix rather than the timeline or the times of the rows
+    /// For png, svg and npy: this matrix rather than the timeline or the times of the rows
     #[arg(long, value_enum)]
     pub matrix: Option<MatrixKind>,
+    /// For html: leave the sound out, so that the page asks for the file
+    #[arg(long)]
+    pub no_sound: bool,
     #[command(flatten)]
     pub words: super::words::WordFlags,
     #[command(flatten)]

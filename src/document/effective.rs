@@ -2,6 +2,7 @@
 //! top. The window, the list of songs and every export ask here.
 
 use super::Edits;
+use super::Playback;
 use crate::analysis::Analysis;
 use crate::chords::Harmony;
 use crate::form::{Hierarchy, Level};
@@ -101,6 +102,11 @@ impl<'a> Effective<'a> {
             edits: &edits.harmony,
             notation: edits.notation(),
             notes: &edits.notes,
+            pitch: Playback {
+                speed: 1.0,
+                ..edits.playback
+            }
+            .practice(),
             lyrics: edits.lyrics_or_found(&self.analysis.details),
             title: edits.title.as_deref().or(plain.title),
             artist: edits.artist.as_deref().or(plain.artist),

@@ -389,6 +389,20 @@ fn format_3_opens_whole() {
         (loaded.track_grids, loaded.sections),
         (vec![track], Some(levels))
     );
+    assert_eq!(
+        loaded.harmony.chords.at(14.5),
+        crate::chords::read_chord("E7#9")
+    );
+    let lyrics = loaded.lyrics.unwrap();
+    assert_eq!(
+        (
+            &*lyrics.text,
+            lyrics.heard[0].start_s,
+            lyrics.pins[0].start_s
+        ),
+        ("[Chorus]\r\nÉté ", 9.5, 9.25)
+    );
+    assert_eq!(loaded.written_semitones, Some(10));
     assert_eq!(loaded.naming, crate::chords::Naming::Capo(2));
     assert_eq!(loaded.notes.all()[0].text, "drums in");
     assert_eq!(

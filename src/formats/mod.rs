@@ -14,7 +14,7 @@ pub(crate) use read::{
 };
 pub(crate) use read::{contents, is_annotation};
 pub(crate) use write::rekordbox;
-pub(crate) use write::{Export, save_set_list};
+pub(crate) use write::{Export, Variant, save_set_list};
 
 /// What a result can be saved as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
@@ -57,6 +57,10 @@ pub enum Format {
     Lrc,
     /// The chart, to print; several songs make one set list with a front page
     Pdf,
+    /// What png draws, with vectors and real text
+    Svg,
+    /// One web page that plays the song, with its timeline, chart and words
+    Html,
 }
 
 impl Format {
@@ -71,6 +75,9 @@ impl Format {
                 | Self::Chart
                 | Self::Chordpro
                 | Self::Pdf
+                | Self::Png
+                | Self::Svg
+                | Self::Html
         )
     }
 

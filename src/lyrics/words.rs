@@ -180,6 +180,13 @@ impl Words {
             .map(|line| line.text.as_str())
     }
 
+    /// What a reader should know, as a sentence.
+    pub fn caveat(&self) -> Option<String> {
+        self.warning().or(self
+            .is_draft
+            .then(|| "A draft by Whisper: expect wrong words.".into()))
+    }
+
     /// A sentence.
     pub fn warning(&self) -> Option<String> {
         self.misfit

@@ -1,6 +1,7 @@
 //! The chart as plain text.
 
 use super::Export;
+use super::Variant;
 use crate::audio::refuse_sound_file;
 use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
 use crate::chords::Notation;
@@ -38,7 +39,7 @@ impl Export<'_> {
             notation: self.notation,
             sheet: self
                 .song_sheet(&words, &chart)
-                .filter(|_| self.is_song_sheet),
+                .filter(|_| self.variant == Variant::SongSheet),
             chart,
         }
     }

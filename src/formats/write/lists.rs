@@ -4,6 +4,7 @@
 use std::io;
 
 use super::Export;
+use crate::audio::encode::{self, Chapter};
 use crate::form::{Level, Note, Section};
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
@@ -149,26 +150,9 @@ pub(super) fn reaper(export: &Export) -> Result<String> {
 }
 
 pub(super) fn ffmetadata(level: &Level) -> String {
-    let chapters = lines(level, |_, section| {
-        let start_ms = (section.start_s() * 1000.0).round();
-        let end_ms = (section.end_s() * 1000.0).round();
-        let title = escaped_for_ffmpeg(&section.title());
-        format!("[CHAPTER]\nTIMEBASE=1/1000\nSTART={start_ms}\nEND={end_ms}\ntitle={title}")
-    });
-    format!(";FFMETADATA1\n{chapters}")
-}
-
-fn escaped_for_ffmpeg(text: &str) -> String {
-    let mut escaped = String::new();
-    for letter in one_line(text).chars() {
-        if r"=;#\".contains(letter) {
-            escaped.push('\\');
-        }
-        escaped.push(letter);
-    }
-    // ffmpeg takes even an escaped backslash at the end of a line for a continuation.
-    if escaped.ends_with('\\') {
-        escaped.push(' ');
-    }
-    escaped
+    let chapter = |section: &Section| Chapter {
+        span: section.span,
+        title: section.title(),
+    };
+    encode::ffmetadata(&[], &Vec::from_iter(level.sections.iter().map(chapter)))
 }

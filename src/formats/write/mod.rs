@@ -10,6 +10,7 @@ mod lists;
 mod lrc;
 mod midi;
 mod npy;
+mod page;
 mod pulses;
 pub(crate) mod rekordbox;
 mod seal;
@@ -31,6 +32,8 @@ use crate::form::{Hierarchy, Level, Note, Notes};
 use crate::lyrics::{Lyrics, Words};
 use crate::picture::songs_pdf;
 use crate::picture::{Heatmap, Subject, matrix_slide, timeline_slide};
+use crate::picture::{Medium, map_slide};
+use crate::sound::engine::Practice;
 use crate::support::atomic::{Destination, write_atomically};
 use crate::support::{Error, Progress, Result, Span};
 
@@ -53,8 +56,18 @@ pub(crate) struct Export<'a> {
     pub edits: &'a HarmonyEdits,
     /// For charts. All other formats describe the record, at its own pitch.
     pub notation: Notation,
+    pub variant: Variant,
+    /// A page plays the song so many semitones higher.
+    pub pitch: Practice,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Variant {
+    Usual,
     /// A PDF has all the words in place of the chart.
-    pub is_song_sheet: bool,
+    SongSheet,
+    /// A page asks for the song's file.
+    WithoutSound,
 }
 
 /// One line, so that several songs make a stream of JSON Lines.
@@ -90,7 +103,8 @@ impl<'a> Export<'a> {
             heard: &analysis.harmony,
             edits: HarmonyEdits::NONE,
             notation: Notation::default(),
-            is_song_sheet: false,
+            variant: Variant::Usual,
+            pitch: Practice::default(),
         }
     }
 
@@ -130,6 +144,12 @@ impl<'a> Export<'a> {
             level: self.sections(),
             levels: self.levels(),
             is_own: self.own.is_some(),
+            key: self.harmony().key_in(self.sections().span()),
+            medium: if self.format == Format::Svg {
+                Medium::Vectors
+            } else {
+                Medium::Pixels
+            },
             notes: self.notes,
         }
     }
@@ -155,7 +175,7 @@ impl<'a> Export<'a> {
             let text = cue::sheet(self, sheet.parent())?;
             return write_atomically(path, |output| Ok(output.write_all(text.as_bytes())?));
         }
-        write_atomically(path, |output| self.write(output))
+        write_atomically(path, |output| self.write_with(output, progress))
     }
 
     fn spare_sound(&self, path: &Path) -> Result<()> {
@@ -164,6 +184,10 @@ impl<'a> Export<'a> {
     }
 
     pub fn write(&self, output: &mut dyn Write) -> Result<()> {
+        self.write_with(output, &Progress::default())
+    }
+
+    fn write_with(&self, output: &mut dyn Write, progress: &Progress) -> Result<()> {
         let level = self.sections();
         let text = match self.format {
             Format::Table => lists::table(self),
@@ -178,12 +202,13 @@ impl<'a> Export<'a> {
             Format::Chart => charts::text(self),
             Format::Chordpro => chordpro::text(self),
             Format::Lrc => lrc::text(self)?,
-            Format::Png => return self.write_png(output),
+            Format::Png | Format::Svg => return Ok(output.write_all(&self.picture()?)?),
+            Format::Html => page::text(self, progress)?,
             Format::Pdf => return Ok(output.write_all(&songs_pdf(&[self.printed()], None)?)?),
             Format::Npy => return npy::write(self, output),
             Format::Midi => return midi::write(self, output),
             Format::Rekordbox => {
-                return rekordbox::write(&[self.track(&Progress::default())?], output);
+                return rekordbox::write(&[self.track(progress)?], output);
             }
             Format::Wav => {
                 return Err(Error::Options(
@@ -194,25 +219,22 @@ impl<'a> Export<'a> {
         Ok(output.write_all(text.as_bytes())?)
     }
 
-    fn write_png(&self, output: &mut dyn Write) -> Result<()> {
+    fn picture(&self) -> Result<Vec<u8>> {
         let subject = self.subject();
-        let image = match self.heatmap() {
+        let is_map = self.matrix == Some(MatrixKind::Map);
+        Ok(match self.heatmap() {
+            Some(heatmap) if is_map => map_slide(
+                &subject,
+                &heatmap,
+                &self.analysis.hierarchy.levels[self.level],
+            ),
             Some(heatmap) => matrix_slide(&subject, &heatmap),
+            None if is_map => {
+                return Err(Error::Options(
+                    "this method uses no eigenvectors, and so has no map".into(),
+                ));
+            }
             None => timeline_slide(&subject),
-        };
-        let bytes = png_bytes(&image, self.analysis.recipe.in_words());
-        Ok(output.write_all(&bytes.map_err(std::io::Error::other)?)?)
+        })
     }
-}
-
-fn png_bytes(image: &image::RgbImage, made_with: String) -> Result<Vec<u8>, png::EncodingError> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.add_text_chunk("Software".into(), made_with)?;
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(image)?;
-    writer.finish()?;
-    Ok(bytes)
 }
