@@ -13,6 +13,7 @@ use crate::app::widgets::labelled;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::{Command, Scene};
 use crate::arrange::PLANS_OFFERED;
+use crate::audio::encode::SoundFormat;
 use crate::document::{Shape, Version};
 use crate::support::clock;
 use crate::support::text::counted;
@@ -143,7 +144,7 @@ fn sections(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         Button::new("Export…"),
         scene.parts.arranging.arranged(song).is_some() && *version(song) != Version::default(),
         "Write the arrangement as you hear it to a WAV file",
-        Command::Choose(Purpose::Sound(SoundExport::Arrangement)),
+        Command::Choose(Purpose::Sound(SoundExport::Arrangement, SoundFormat::Wav)),
     );
 }
 

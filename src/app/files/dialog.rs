@@ -1,5 +1,6 @@
 //! The system's file dialog.
 
+use clap::ValueEnum;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -9,9 +10,11 @@ use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
 use crate::audio::AUDIO_EXTENSIONS;
+use crate::audio::encode::SoundFormat;
 use crate::batch::PLAYLIST_EXTENSIONS;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
 use crate::lyrics::LYRICS_EXTENSIONS;
+use crate::support::text::name_of;
 
 /// No person cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(500);
@@ -124,15 +127,30 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
         purpose if purpose.wants_folder() => {
             dialog.set_title("A folder for the files").pick_folder()
         }
-        _ => ask_where_to_save(dialog, &question.name),
+        Purpose::Sound(_, chosen) => {
+            let others = SoundFormat::value_variants()
+                .iter()
+                .filter(|&&format| format != chosen);
+            ask_where_to_save(dialog, &question.name, &Vec::from_iter(others.map(name_of)))
+        }
+        _ => ask_where_to_save(dialog, &question.name, &[]),
     }
 }
 
-fn ask_where_to_save(dialog: rfd::FileDialog, name: &str) -> Option<PathBuf> {
+fn ask_where_to_save(
+    dialog: rfd::FileDialog,
+    name: &str,
+    other_extensions: &[String],
+) -> Option<PathBuf> {
     let extension = name.rsplit('.').next().unwrap_or_default();
     // With a filter, Windows and macOS add the extension themselves, before they ask about
     // replacing a file.
-    let dialog = dialog.add_filter(extension.to_uppercase(), &[extension]);
+    let extensions = [extension]
+        .into_iter()
+        .chain(other_extensions.iter().map(String::as_str));
+    let dialog = extensions.fold(dialog, |dialog, own| {
+        dialog.add_filter(own.to_uppercase(), &[own])
+    });
     let path = dialog.set_file_name(name).save_file()?;
     Some(with_extension(path, extension))
 }

@@ -11,12 +11,14 @@ use crate::app::{Command, State};
 use crate::audio::Source;
 use crate::document::{Effective, Store};
 use crate::form::methods::MatrixKind;
+use crate::formats::Variant;
 use crate::formats::{Export, Format, rekordbox};
 use crate::sound::engine::{Mix, Plan, Practice};
 use crate::sound::player::Player;
 use crate::sound::render::Render;
+use crate::support::clock;
 use crate::support::text::{counted, name_of};
-use crate::support::{Error, Progress, Result, Span};
+use crate::support::{Progress, Result, Span};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -87,21 +89,21 @@ pub(crate) fn export(
             Wanted {
                 format,
                 matrix,
-                is_song_sheet: false,
+                variant: Variant::Usual,
             },
             path,
         )?,
-        Purpose::PrintWords => results(
+        Purpose::Variant(format, variant) => results(
             state,
             song,
             Wanted {
-                format: Format::Pdf,
+                format,
                 matrix: None,
-                is_song_sheet: true,
+                variant,
             },
             path,
         )?,
-        Purpose::Sound(take) => sound(state, song, take, path)?,
+        Purpose::Sound(take, _) => sound(state, song, take, path)?,
         Purpose::SaveElsewhere => copy_of_edits(&state.shell, song, path),
         _ => return Ok(None),
     }))
@@ -110,7 +112,7 @@ pub(crate) fn export(
 struct Wanted {
     format: Format,
     matrix: Option<MatrixKind>,
-    is_song_sheet: bool,
+    variant: Variant,
 }
 
 fn results(
@@ -122,7 +124,7 @@ fn results(
     let Wanted {
         format,
         matrix,
-        is_song_sheet,
+        variant,
     } = wanted;
     let analysed = song.analysis.clone().zip(song.analysed_with().cloned());
     let (analysis, request) =
@@ -132,36 +134,34 @@ fn results(
     let level = song.level;
     let track = song.track();
     let uses_own = state.shell.is_on(Toggle::ExportMine);
-    Ok(RunningExport::start(
-        &state.shell,
-        path,
-        move |path, progress| {
-            // They may not have reached the window yet.
-            let heard = if format.has_chords() {
-                loaded.harmony(&request.corrections, progress)?
-            } else {
-                Arc::default()
-            };
-            let effective = Effective {
-                analysis: &analysis,
-                edits: &edits,
-                level,
-                uses_own,
-            };
-            let export = Export {
-                matrix,
-                is_song_sheet,
-                ..effective.export(format, &heard, track)
-            };
-            export.save(path, progress)?;
-            let mut notices = vec![Notice::saved(path)];
-            if format == Format::Rekordbox {
-                let tracks = [export.track(progress)?];
-                notices.extend(rekordbox_notice(&tracks));
-            }
-            Ok(notices.into_iter().map(Command::Notify).collect())
-        },
-    ))
+    let shown_as = (format == Format::Html).then(|| file_name(&path));
+    let export = RunningExport::start(&state.shell, path, move |path, progress| {
+        // They may not have reached the window yet.
+        let heard = if format.has_chords() {
+            loaded.harmony(&request.corrections, progress)?
+        } else {
+            Arc::default()
+        };
+        let effective = Effective {
+            analysis: &analysis,
+            edits: &edits,
+            level,
+            uses_own,
+        };
+        let export = Export {
+            matrix,
+            variant,
+            ..effective.export(format, &heard, track)
+        };
+        export.save(path, progress)?;
+        let mut notices = vec![Notice::saved(path)];
+        if format == Format::Rekordbox {
+            let tracks = [export.track(progress)?];
+            notices.extend(rekordbox_notice(&tracks));
+        }
+        Ok(notices.into_iter().map(Command::Notify).collect())
+    });
+    Ok(RunningExport { shown_as, ..export })
 }
 
 pub(crate) fn rekordbox_notice(tracks: &[rekordbox::Track]) -> Option<Notice> {
@@ -196,6 +196,8 @@ fn sound(
                 .clone()
         }
     };
+    let title = song.title();
+    let artist = song.artist().map(String::from);
     let source = song.loaded.source.clone();
     let details = song.loaded.details.clone();
     let practice = take.practice(state, song);
@@ -204,11 +206,6 @@ fn sound(
     let sections = effective.map(Effective::sections).or(song.mine()).cloned();
     let shown_as = Some(file_name(&path));
     let export = RunningExport::start(&state.shell, path, move |path, progress| {
-        let extension = path.extension();
-        if extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("wav")) {
-            let cause = "songmap writes sound as WAV, so the name must end in .wav";
-            return Err(Error::Options(cause.into()));
-        }
         details.check_unchanged(&source, progress)?;
         let render = Render {
             source: &source,
@@ -216,6 +213,8 @@ fn sound(
             practice,
             grid: &grid,
             sections: sections.as_ref(),
+            title: Some(&title),
+            artist: artist.as_deref(),
         };
         render.save(path, progress)?;
         Ok(vec![Command::Notify(Notice::saved(path))])
@@ -278,17 +277,24 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
         (Purpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
         (Purpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
         (Purpose::Export(Format::Pdf, _), Some(stem)) => format!("{stem} chart.pdf"),
-        (Purpose::PrintWords, Some(stem)) => format!("{stem} words.pdf"),
+        (Purpose::Variant(Format::Pdf, _), Some(stem)) => format!("{stem} words.pdf"),
+        (Purpose::Variant(format, _), Some(stem)) => {
+            format!("{stem} without sound.{}", format.extension())
+        }
         (Purpose::Export(format, Some(matrix)), Some(stem)) => {
             format!("{stem} {}.{}", name_of(&matrix), format.extension())
         }
         (Purpose::Export(format, None), Some(stem)) => format!("{stem}.{}", format.extension()),
-        (Purpose::Sound(take), _) => {
-            let name = state
+        (Purpose::Sound(take, format), _) => {
+            let stem = state
                 .song
                 .as_ref()
-                .map(|song| sound_name(song, take.practice(state, song), take));
-            name.unwrap_or_default()
+                .map(|song| sound_stem(state, song, take));
+            free_name(
+                folder.as_deref(),
+                &stem.unwrap_or_default(),
+                &name_of(&format),
+            )
         }
         (Purpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
         _ => String::new(),
@@ -297,13 +303,25 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
 }
 
 /// It says how the sound differs from the song's, and so is never the song's own name.
-fn sound_name(song: &OpenSong, practice: Practice, take: SoundExport) -> String {
+fn sound_stem(state: &State, song: &OpenSong, take: SoundExport) -> String {
+    let practice = take.practice(state, song);
+    // Windows allows no colon in a name.
+    let time = |time_s: f64| clock(time_s.round(), 0).replace(':', "m");
     let mut words = vec![song.loaded.source.stem()];
     match take {
         SoundExport::Song => {}
-        SoundExport::Loop(_) => words.push("loop".into()),
+        SoundExport::Loop(span) => {
+            words.push(format!("loop {}-{}", time(span.start_s), time(span.end_s)))
+        }
         SoundExport::Arrangement | SoundExport::PractisedArrangement => {
-            words.push("arranged".into())
+            words.push("arranged".into());
+            words.extend(
+                state
+                    .parts
+                    .arranging
+                    .arranged(song)
+                    .map(|own| time(own.plan.duration_s())),
+            );
         }
     }
     if practice.speed != 1.0 || words.len() == 1 {
@@ -318,5 +336,14 @@ fn sound_name(song: &OpenSong, practice: Practice, take: SoundExport) -> String 
         Mix::OnlyBass => words.push("bass".into()),
     }
     words.extend(practice.click.then(|| "click".into()));
-    words.join(" ") + ".wav"
+    words.join(" ")
+}
+
+/// Two cuts of one length differ by a number.
+fn free_name(folder: Option<&Path>, stem: &str, extension: &str) -> String {
+    let numbered = (2..).map(|number| format!("{stem} ({number}).{extension}"));
+    let mut names = [format!("{stem}.{extension}")].into_iter().chain(numbered);
+    names
+        .find(|name| folder.is_none_or(|folder| !folder.join(name).exists()))
+        .unwrap_or_default()
 }

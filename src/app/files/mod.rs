@@ -19,8 +19,10 @@ use crate::app::background::Task;
 use crate::app::shell::Shell;
 use crate::app::song::Loaded;
 use crate::audio::Source;
+use crate::audio::encode::SoundFormat;
 use crate::form::methods::MatrixKind;
 use crate::formats::Format;
+use crate::formats::Variant;
 
 /// What a file is being chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,9 +31,9 @@ pub(crate) enum Purpose {
     OpenFolder,
     Compare,
     Export(Format, Option<MatrixKind>),
-    Sound(SoundExport),
-    /// The song sheet as PDF.
-    PrintWords,
+    Sound(SoundExport, SoundFormat),
+    /// The song sheet as PDF, or the page without its sound.
+    Variant(Format, Variant),
     /// A copy of the user's changes, which could not be saved in their usual place.
     SaveElsewhere,
     /// All songs that the list shows.

@@ -246,7 +246,7 @@ fn with_export<T>(
         &edits.corrections(),
         progress,
     )?;
-    let analysis = song.analyze_with(&Options::default(), false, progress)?;
+    let analysis = song.analyze_with(&Options::default(), format == Format::Html, progress)?;
     let heard = if format.has_chords() {
         song.harmony(progress)?
     } else {

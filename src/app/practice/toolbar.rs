@@ -13,6 +13,7 @@ use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, labelled};
 use crate::app::{Command, Scene};
+use crate::audio::encode::SoundFormat;
 use crate::sound::engine::{CountIn, Mix};
 use crate::support::clock;
 
@@ -71,7 +72,12 @@ fn passages(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     } else {
         "Write one round of the loop to a WAV file, at the speed that you set"
     };
-    scene.button(ui, "Export…", tip, Command::Choose(Purpose::Sound(take)));
+    scene.button(
+        ui,
+        "Export…",
+        tip,
+        Command::Choose(Purpose::Sound(take, SoundFormat::Wav)),
+    );
 }
 
 fn speed(ui: &mut Ui, scene: &mut Scene) {

@@ -3,18 +3,18 @@
 use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
 
+use super::export_menu;
 use super::{Sheet, Toggle, heading};
-use crate::app::arranging::version;
+
 use crate::app::comparing::CompareCommand;
-use crate::app::files::{Purpose, SoundExport};
+use crate::app::files::Purpose;
 use crate::app::library::view as list;
-use crate::app::song::OpenSong;
+
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};
 use crate::audio::Source;
-use crate::form::methods::{MatrixKind, Method};
-use crate::formats::Format;
+use crate::form::methods::Method;
 
 fn describe(method: Method) -> (&'static str, &'static str) {
     match method {
@@ -55,7 +55,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             ui.menu_button("View ▾", |ui| view_menu(ui, scene));
             if let Some(song) = song {
                 ui.add_enabled_ui(song.analysis.is_some(), |ui| {
-                    ui.menu_button("Export ▾", |ui| export_menu(ui, scene, song))
+                    ui.menu_button("Export ▾", |ui| export_menu::show(ui, scene, song))
                 });
             }
             if let Some(songs) = scene.state.shown_list() {
@@ -200,95 +200,5 @@ fn view_menu(ui: &mut Ui, scene: &mut Scene) {
             "",
             TimelineCommand::ShowWhole.into(),
         );
-    }
-}
-
-fn export_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let export = |format, matrix| Command::Choose(Purpose::Export(format, matrix));
-    // Any more, and the menu would not fit the smallest window.
-    ui.spacing_mut().item_spacing.y = 0.0;
-    if song.mine().is_some() {
-        let response = ui
-            .checkbox(
-                &mut scene.shell.is_on(Toggle::ExportMine),
-                "Use my sections",
-            )
-            .on_hover_text("Rather than the level that the slider is on");
-        scene.send_if(response.changed(), Command::Toggle(Toggle::ExportMine));
-        ui.separator();
-    }
-    let take = SoundExport::practised(&scene.state.player);
-    let sound = if take == SoundExport::Song {
-        "The song as you hear it"
-    } else {
-        "The loop as you hear it"
-    };
-    scene.item(ui, sound, ".wav", Command::Choose(Purpose::Sound(take)));
-    if version(song).chosen.is_some() {
-        let choose = Command::Choose(Purpose::Sound(SoundExport::Arrangement));
-        scene.item(ui, "The arrangement", ".wav", choose);
-        let speed = song.edits().playback.speed;
-        if speed != 1.0 {
-            let text = format!("The arrangement at {:.0}%", 100.0 * speed);
-            let choose = Command::Choose(Purpose::Sound(SoundExport::PractisedArrangement));
-            scene.item(ui, &text, ".wav", choose);
-        }
-    }
-    ui.separator();
-    ui.menu_button("Chart of chords", |ui| {
-        scene.item(
-            ui,
-            "A page to print",
-            ".pdf",
-            Command::Choose(Purpose::Export(Format::Pdf, None)),
-        );
-        scene.item(ui, "Plain text", ".txt", export(Format::Chart, None));
-        scene.item(ui, "ChordPro", ".cho", export(Format::Chordpro, None));
-    });
-    ui.menu_button("For a DAW, a DJ or an editor", |ui| {
-        let formats = [
-            ("MIDI tempo map and chords", Format::Midi),
-            ("REAPER regions", Format::Reaper),
-            ("rekordbox grid and cues", Format::Rekordbox),
-            ("Audacity labels", Format::Audacity),
-            ("Cue sheet", Format::Cue),
-            ("Chapters for ffmpeg", Format::Ffmetadata),
-        ];
-        export_items(ui, scene, &formats);
-    });
-    let formats = [
-        ("Picture of the timeline", Format::Png),
-        ("One sound file a section", Format::Wav),
-        ("Spreadsheet", Format::Csv),
-        ("JAMS", Format::Jams),
-        ("JSON", Format::Json),
-        ("Lab", Format::Lab),
-    ];
-    export_items(ui, scene, &formats);
-    ui.separator();
-    let Some(analysis) = &song.analysis else {
-        return;
-    };
-    for (name, format) in [
-        ("Picture of a matrix", Format::Png),
-        ("Matrix for NumPy", Format::Npy),
-    ] {
-        ui.menu_button(name, |ui| {
-            for &kind in MatrixKind::value_variants() {
-                if let Some(matrix) = analysis.evidence.matrix(kind) {
-                    scene.item(ui, matrix.title, "", export(format, Some(kind)));
-                }
-            }
-            if format == Format::Npy {
-                scene.item(ui, "Times of the rows", "", export(format, None));
-            }
-        });
-    }
-}
-
-fn export_items(ui: &mut Ui, scene: &mut Scene, formats: &[(&str, Format)]) {
-    for &(name, format) in formats {
-        let choose = Command::Choose(Purpose::Export(format, None));
-        scene.item(ui, name, &format!(".{}", format.extension()), choose);
     }
 }

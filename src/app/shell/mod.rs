@@ -1,6 +1,7 @@
 //! What belongs to the window and not to a song: the header, preferences, messages and sheets.
 
 pub(crate) mod desktop;
+mod export_menu;
 pub(crate) mod header;
 mod heading;
 pub(crate) mod notice_cards;

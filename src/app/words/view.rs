@@ -19,6 +19,7 @@ use crate::app::widgets::engraved::{self, Engraved, Shared};
 use crate::app::widgets::{labelled, named, progress_bar};
 use crate::chart::SheetLine;
 use crate::form::{Hierarchy, LevelEdit};
+use crate::formats::{Format, Variant};
 use crate::lyrics::{Aim, Timing, Words};
 use crate::support::Span;
 
@@ -110,7 +111,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             ui,
             "PDF…",
             "Save this song sheet as a page to print",
-            Command::Choose(Purpose::PrintWords),
+            Command::Choose(Purpose::Variant(Format::Pdf, Variant::SongSheet)),
         );
         search(ui, scene);
         ui.add(Label::new(status(scene, words)).truncate());
@@ -201,10 +202,7 @@ fn search(ui: &mut Ui, scene: &mut Scene) {
 }
 
 fn status(scene: &Scene, words: &Words) -> RichText {
-    let warning = words.warning().or(words
-        .is_draft
-        .then(|| "A draft by Whisper: expect wrong words.".into()));
-    match (warning, words.timing) {
+    match (words.caveat(), words.timing) {
         (Some(warning), _) => RichText::new(warning).color(scene.colours.warning),
         (None, Timing::Voice) => RichText::new("The timing is estimated from the singing.").weak(),
         (None, Timing::Speech) => RichText::new("Timed by Whisper.").weak(),

@@ -24,7 +24,8 @@ use crate::support::text::counted;
 const SEARCH_WIDTH: f32 = 200.0;
 /// With less, the way back gives its word up to the song's title.
 const ROOMY_HEADING: f32 = 600.0;
-const FORMATS: [(&str, Format); 12] = [
+const FORMATS: [(&str, Format); 13] = [
+    ("Pages that play", Format::Html),
     ("MIDI tempo maps and chords", Format::Midi),
     ("Charts of chords", Format::Chart),
     ("ChordPro", Format::Chordpro),
