@@ -8,7 +8,7 @@ use super::{DEMO, Folder};
 fn the_chart_of_the_demo_has_its_verse_once_from_the_program_and_the_library() {
     let chart = Folder::new().sh("$SONGMAP analyze \"$DEMO\" -f chart");
     let words = chart.split_whitespace().collect::<Vec<_>>().join(" ");
-    let verse = "verse] | Am | Em | F | C | | Dm | Am | Dm | G |";
+    let verse = "[Verse 1, 2] | Am | Em | F | C | | Dm | Am | Dm | G |";
     assert!(
         words.contains("Key of C major") && words.matches(verse).count() == 1,
         "{chart}"

@@ -17,7 +17,10 @@ mod odd_sound;
 mod ordinary_files;
 mod pieces;
 mod render;
+mod sending;
+mod set_lists;
 mod voice;
+mod words;
 mod writing;
 
 use std::ffi::OsStr;

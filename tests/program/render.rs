@@ -117,7 +117,7 @@ fn what_cannot_be_done_is_named_and_nothing_is_lost() {
         ("song.wav -o out.wav --from -1", 2, "seconds or m:ss"),
         ("song.wav -o out.wav --order 1,7", 2, "no section 7"),
         ("song.wav -o out.wav --order 0", 2, "numbered from 1"),
-        ("song.wav -o out.mp3", 2, "writes WAV"),
+        ("song.wav -o out.wma", 2, "must end in .wav, .flac"),
         ("missing.wav -o out.wav --length 14400.5", 2, "4 hours"),
         ("missing.wav -o out.wav", 1, "missing.wav"),
         ("song.wav -o song.wav", 1, "the song itself"),

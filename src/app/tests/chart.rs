@@ -120,7 +120,7 @@ fn a_chord_is_corrected_in_all_repeats_or_in_one_and_that_is_stored_and_undone()
 
     window.click("Undo");
     assert_eq!(window.second_bars(), ["G7", "G7"].map(chord));
-    window.click("Correct…");
+    window.press(Key::H);
     window.click("As heard");
     assert_eq!(window.song().edits().harmony, Default::default());
 }
@@ -138,9 +138,9 @@ fn with_a_capo_shapes_are_shown_and_typed_and_what_is_no_chord_is_refused() {
     assert!(window.says("Key: B♭ major, capo 3"));
     window.click("Bar of verse: Em");
     window.press(Key::H);
-    window.type_chord("Eadd9");
+    window.type_chord("Exyz");
     window.press(Key::Enter);
-    assert!(window.says("Type a chord of one of these kinds"));
+    assert!(window.says("Type a chord, such as"));
     window.type_chord("E7");
     window.press(Key::Enter);
     assert_eq!(window.second_bars(), ["G7", "G7"].map(chord));
@@ -213,4 +213,46 @@ fn chords_come_after_the_timeline_and_again_only_for_another_grid() {
     hearing.release();
     window.settle();
     assert!(window.says("Key: C major"));
+}
+
+#[test]
+fn chords_are_typed_from_bar_to_bar_and_copied() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_chart([1280.0, 720.0], folder.path());
+    window.click("Type chords");
+    for (text, key) in [
+        ("E5 . . Aadd9", Key::Tab),
+        ("CΔ", Key::Tab),
+        ("what", Key::Tab),
+        ("%", Key::Enter),
+    ] {
+        window.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        window.0.get_by_label("Chords of this bar").type_text(text);
+        window.press(key);
+    }
+    assert!(window.says("Bar of verse: E5 . . Aadd9") && !window.says("Chords of this bar"));
+    assert_eq!(window.0.get_all_by_label("Bar of verse: Cmaj7").count(), 2);
+    assert!(!window.says("Chords are suggestions"));
+
+    window.click("Bar of chorus: Dm");
+    window
+        .0
+        .event(eframe::egui::Event::Paste("Bø | C6/9".into()));
+    window.settle();
+    assert!(window.says("Bar of chorus: Bm7b5") && window.says("Bar of chorus: C6/9"));
+    window
+        .0
+        .event(eframe::egui::Event::Paste("same as verse 1".into()));
+    window.settle();
+    assert!(window.says("Bar of chorus: E5 . . Aadd9") && window.says("Bar of chorus: F"));
+}
+
+#[test]
+fn the_chart_is_written_in_another_key_and_the_sound_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_chart([1280.0, 720.0], folder.path());
+    window.click("Write it in");
+    window.click("G major");
+    assert!(window.says("Bar of verse: Em") && window.says("Key: B♭ major, written in G major"));
+    assert_eq!(window.song().edits().playback.semitones, 0);
 }

@@ -189,3 +189,32 @@ fn several_songs_make_a_list_and_a_folder_with_none_says_so() {
     window.fill();
     assert_eq!(window.titles(), ["slow", "Café"]);
 }
+
+#[test]
+fn a_set_is_picked_ordered_saved_opened_again_and_stepped_through() {
+    let folder = tempfile::tempdir().unwrap();
+    let songs = crate_in(folder.path());
+    fs::write(songs.join("deep/slow.lrc"), "[00:01.00]Harbour lights").unwrap();
+    let mut window = Window::on(&songs, Some(folder.path()));
+    window.fill();
+    window.click("Add to the set: Café");
+    window.click("Add to the set: slow");
+    window.click("Play sooner: slow");
+    assert_eq!(window.titles(), ["slow", "Café", "broken.mp3"]);
+    let playlist = songs.join("gig.m3u8");
+    window.send(Command::Chosen(Purpose::SaveSet, playlist.clone()));
+    let text = fs::read_to_string(&playlist).unwrap();
+    let paths = text.lines().filter(|line| !line.starts_with('#'));
+    assert_eq!(Vec::from_iter(paths), ["deep/slow.wav", "Café.wav"]);
+
+    window.send(Command::OpenFile(playlist));
+    window.fill();
+    assert_eq!(window.titles(), ["slow", "Café"]);
+    window.send(Command::List(ListCommand::Search("harbour".into())));
+    assert_eq!(window.titles(), ["slow"]);
+    window.send(Command::List(ListCommand::Open(0)));
+    window.press(Key::PageDown);
+    assert_eq!(window.song().title(), "Café");
+    window.click("Previous song (Page Up)");
+    assert_eq!(window.song().title(), "slow");
+}

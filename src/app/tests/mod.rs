@@ -17,6 +17,7 @@ mod practising;
 mod results;
 #[cfg(target_os = "linux")]
 mod sound;
+mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -229,8 +229,13 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
     let song = tone(folder.path());
     let old = fs::read(&song).unwrap();
     let mut window = Window::on(&song, None);
-    let export = |path: &Path| Command::Chosen(Purpose::Sound(SoundExport::Song), path.into());
-    let paths = ["old.wav", "old.mp3"].map(|name| folder.path().join(name));
+    let export = |path: &Path| {
+        Command::Chosen(
+            Purpose::Sound(SoundExport::Song, crate::audio::encode::SoundFormat::Wav),
+            path.into(),
+        )
+    };
+    let paths = ["old.wav", "old.wma"].map(|name| folder.path().join(name));
     for path in &paths {
         fs::write(path, &old).unwrap();
     }
