@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 from fitting import (
+    PEAK_RATE,
     UNKNOWN,
     Shapes,
     descend,
     export,
     known_binary_entropy,
     known_cross_entropy,
+    resume,
     seeded,
 )
 from numpy.typing import NDArray
@@ -35,6 +37,8 @@ DILATIONS = [1, 2, 4, 8, 6, 10, 14, 16]
 CROP_HALVES = 160
 BATCH = 24
 DEFAULT_STEPS = 7000
+# Low, so that what has been learned stays.
+REFINING_RATE = 8e-4
 # The tolerance of the usual beat measure.
 TOLERANCE_S = 0.07
 
@@ -156,7 +160,9 @@ def main() -> None:
             "rightness": 0.5 * known_binary_entropy(rightness[..., 0], targets[..., 2]),
         }
 
-    descend(network, next_losses, arguments.steps)
+    if arguments.refine:
+        resume(network, "beats", arguments.project)
+    descend(network, next_losses, arguments.steps, REFINING_RATE if arguments.refine else PEAK_RATE)
     shapes: Shapes = {name: ["halves", width] for name, width in WIDTHS.items()}
     export(network, "beats", shapes, ["places", "metres", "rightness"], arguments.project)
 

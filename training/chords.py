@@ -30,15 +30,20 @@ QUALITIES = {
 }
 NO_CHORD = 12 * len(QUALITIES)
 MODES = ["maj", "min"]
-CHANNELS = 32
+CHANNELS = 48
 # What one root tells the others.
-SHARED = 4
+SHARED = 6
 # In beats.
 CHORD_DILATIONS = [1, 2, 4]
 KEY_DILATIONS = [2, 4, 8, 16]
 CROP_BEATS = 72
 BATCH = 10
-DEFAULT_STEPS = 5000
+DEFAULT_STEPS = 9000
+# The set of real recordings, which chord_teacher.py has labelled.
+TAUGHT = "taught"
+# The shares of crops that are heard as they are.
+CLEAN_RECORDS = 0.7
+CLEAN_RENDERED = 0.25
 # The third, fifth, seventh and ninth harmonics, as pitch classes above the note.
 OVERTONES = {7: 0.5, 4: 0.25, 10: 0.12, 2: 0.08}
 ROTATIONS = (torch.arange(12)[:, None] + torch.arange(12)) % 12
@@ -93,6 +98,8 @@ class Example:
     targets: NDArray[np.int64]
     # Billboard's tones are pure, where every instrument has overtones.
     is_pure: bool
+    # A record needs none of the roughness that is added to rendered music.
+    is_record: bool
 
 
 def classes_of(harte: str) -> tuple[int, int]:
@@ -126,7 +133,8 @@ def example_of(song: Song) -> Example:
     by_beat = classes[label_indices(labels, inputs["times"].mean(1))]
     keys = np.full((len(by_beat), 1), key_of(song, by_beat[:, 0]))
     profiles = np.concatenate([inputs[name] for name in INPUTS], 1).reshape(-1, PROFILES, 12)
-    return Example(profiles, inputs["downbeats"], np.hstack([by_beat, keys]), song.has(".npy"))
+    targets = np.hstack([by_beat, keys])
+    return Example(profiles, inputs["downbeats"], targets, song.has(".npy"), song.set_name == TAUGHT)
 
 
 def roughened(profiles: Floats, is_pure: bool, random: np.random.Generator) -> Floats:
@@ -161,7 +169,10 @@ def main() -> None:
             example = examples[index]
             start = random.integers(len(example.targets))
             rows = (start + np.arange(CROP_BEATS)) % len(example.targets)
-            profiles.append(roughened(example.profiles[rows], example.is_pure, random))
+            crop = example.profiles[rows]
+            clean_share = CLEAN_RECORDS if example.is_record else CLEAN_RENDERED * (not example.is_pure)
+            is_clean = random.random() < clean_share
+            profiles.append(crop if is_clean else roughened(crop, example.is_pure, random))
             downbeats.append(example.downbeats[rows] * (random.random() > 0.15))
             targets.append(example.targets[rows])
         # The crops are laid end to end, as in a medley.

@@ -1,6 +1,6 @@
 """Writes a set of composed songs with their labels. Needs FluidSynth and its General MIDI sounds.
 
-usage: compose.py songs|ballads|recital FOLDER
+usage: compose.py songs|ballads|recital|idioms FOLDER
 """
 
 import sys
@@ -12,9 +12,15 @@ import soundfile
 from composer.band import Band, Label
 from composer.forms import BALLAD_WEIGHTS, FORM_WEIGHTS, RECITAL_WEIGHTS, draw_plan
 from composer.harmony import NOTE_NAMES
+from composer.idioms import IdiomBand, draw_idiom
 from composer.studio import RATE_HZ, master, synthesise
 
-SEEDS = {"songs": range(220), "recital": range(1000, 1090), "ballads": range(2000, 2070)}
+SEEDS = {
+    "songs": range(220),
+    "recital": range(1000, 1090),
+    "ballads": range(2000, 2070),
+    "idioms": range(3000, 3240),
+}
 WEIGHTS = {"songs": FORM_WEIGHTS, "recital": RECITAL_WEIGHTS, "ballads": BALLAD_WEIGHTS}
 RING_OUT_S = 1.0
 
@@ -24,11 +30,11 @@ def write_labels(path: Path, labels: list[Label]) -> None:
     path.write_text("".join(lines))
 
 
-def compose(folder: Path, seed: int, weights: dict[str, float]) -> None:
+def compose(folder: Path, seed: int, kind: str) -> None:
     random = Random(seed)
-    plan = draw_plan(random, weights)
+    plan = draw_idiom(random) if kind == "idioms" else draw_plan(random, WEIGHTS[kind])
     stem = folder / f"{seed:03}-{plan.form}-{plan.style.name}-{plan.style.beats_per_bar}"
-    performance = Band(random, plan).play()
+    performance = (IdiomBand if kind == "idioms" else Band)(random, plan).play()
     write_labels(stem.with_suffix(".lab"), performance.letters)
     write_labels(stem.with_suffix(".roles"), performance.roles)
     write_labels(stem.with_suffix(".phrases"), performance.phrases)
@@ -47,7 +53,7 @@ def main() -> None:
     kind, folder = sys.argv[1], Path(sys.argv[2])
     folder.mkdir(parents=True, exist_ok=True)
     for seed in SEEDS[kind]:
-        compose(folder, seed, WEIGHTS[kind])
+        compose(folder, seed, kind)
 
 
 if __name__ == "__main__":

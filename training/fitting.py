@@ -14,6 +14,7 @@ from torch import Tensor, nn
 # Marks a target that is not known.
 UNKNOWN = -100
 REPORTS = 10
+PEAK_RATE = 4e-3
 # The shapes of named inputs. A name stands for a length that varies.
 Shapes = dict[str, list[int | str]]
 # The length that every name has in the example that the Rust tests run.
@@ -27,10 +28,15 @@ def seeded() -> np.random.Generator:
     return np.random.default_rng(0)
 
 
-def descend(network: nn.Module, next_losses: Callable[[], dict[str, Tensor]], steps: int) -> None:
+def descend(
+    network: nn.Module,
+    next_losses: Callable[[], dict[str, Tensor]],
+    steps: int,
+    peak_rate: float = PEAK_RATE,
+) -> None:
     """AdamW on the sum of some losses, in one cycle of the learning rate."""
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, steps, pct_start=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, peak_rate, steps, pct_start=0.1)
     sums: dict[str, float] = {}
     network.train()
     for step in range(1, steps + 1):
@@ -46,6 +52,13 @@ def descend(network: nn.Module, next_losses: Callable[[], dict[str, Tensor]], st
             print(step, {name: round(total, 3) for name, total in sums.items()}, flush=True)
             sums.clear()
     network.eval()
+
+
+def resume(network: nn.Module, name: str, root: Path) -> None:
+    """Takes the weights that `export` wrote."""
+    stored = onnx.load(root / "assets" / f"{name}.onnx").graph.initializer
+    weights = {own.name: torch.from_numpy(onnx.numpy_helper.to_array(own).copy()) for own in stored}
+    network.load_state_dict({own: weights[own] for own in network.state_dict()})
 
 
 def known_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:

@@ -49,6 +49,7 @@ def parse_arguments(description: str | None, default_steps: int) -> argparse.Nam
     parser.add_argument("sets", type=Path, nargs="+", help="folders of labelled songs")
     parser.add_argument("--project", type=Path, default=Path(__file__).parent.parent)
     parser.add_argument("--steps", type=int, default=default_steps)
+    parser.add_argument("--refine", action="store_true", help="beats.py: go on from its weights")
     return parser.parse_args()
 
 

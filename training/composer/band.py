@@ -1,5 +1,6 @@
 """Plays a plan: its notes, and its labels."""
 
+import math
 from dataclasses import dataclass, field
 from random import Random
 
@@ -82,6 +83,9 @@ class Band:
         self.beat_s = 60 / plan.bpm
         # How much a phrase's last bar may be held back, as a share of its length.
         self.lingering = 0.0
+        # Of the parts in four, those that end in a shorter bar, and its lengths.
+        self.odd_bar_share = 0.03
+        self.odd_bar_beats = [2]
         if plan.form in RECITAL_WEIGHTS:
             self.drift = random.uniform(0.03, 0.1)
             self.looseness_s = random.uniform(0.015, 0.05)
@@ -119,8 +123,8 @@ class Band:
             self.beat_s *= 1 + self.random.gauss(0, self.drift)
             self.beat_s += 0.15 * (60 / self.plan.bpm - self.beat_s)
             beats = self.plan.style.beats_per_bar
-            if is_last and beats == 4 and self.random.random() < 0.03:
-                beats = 2
+            if is_last and beats == 4 and self.random.random() < self.odd_bar_share:
+                beats = self.odd_bar_beats[len(self.performance.beats) % len(self.odd_bar_beats)]
             usual_beat_s = self.beat_s
             if self.lingering and (is_last or bar % BARS_PER_PHRASE == BARS_PER_PHRASE - 1):
                 self.beat_s *= 1 + self.lingering * self.random.random() * (1 + is_last)
@@ -142,14 +146,14 @@ class Band:
 
     def chord_beats(self, chords: list[Chord], index: int) -> tuple[int, int]:
         beats = self.plan.style.beats_per_bar
-        edges = [0, beats] if len(chords) == 1 else [0, (beats + 1) // 2, beats]
-        return edges[index], edges[index + 1]
+        return math.ceil(index * beats / len(chords)), math.ceil((index + 1) * beats / len(chords))
 
     def chord_at(self, part: Part, bar: int, beat: float) -> Chord:
         if beat + self.push >= self.plan.style.beats_per_bar and bar + 1 < len(part.chords):
             return part.chords[bar + 1][0]
         chords = part.chords[bar]
-        return chords[0] if beat < self.chord_beats(chords, 0)[1] else chords[-1]
+        begun = sum(beat >= self.chord_beats(chords, index)[0] for index in range(len(chords)))
+        return chords[begun - 1]
 
     def time_s(self, beat: float) -> float:
         swung = int(beat) + self.swing if beat % 1 == 0.5 else beat

@@ -15,6 +15,8 @@ const DOWNBEAT: usize = 2;
 /// syncopated passage sounds shifted for several bars, so only what lasts longer is taken for an
 /// odd bar.
 const HALF_BAR_COST: f32 = 50.0;
+/// Syncopation never sounds like this shift, and a second odd bar would be needed to undo it.
+const DROPPED_BEAT_COST: f32 = 42.0;
 const OTHER_SHORT_BAR_COST: f32 = 75.0;
 const METRE_CHANGE_COST: f32 = 85.0;
 /// Losing count altogether. A drifting tracker may slip by half a beat; on a steady grid only the
@@ -75,8 +77,7 @@ impl Place {
         } else if self.metre != next.metre {
             METRE_CHANGE_COST
         } else if self.half + 1 == self.metre {
-            HALF_BAR_COST
-        } else {
+            HALF_BAR_COST } else if self.half + 3 == 2 * self.metre && self.metre == 4 { DROPPED_BEAT_COST } else {
             OTHER_SHORT_BAR_COST
         }
     }

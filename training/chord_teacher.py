@@ -1,0 +1,48 @@
+"""Lets crema (McFee and Bello 2017; ISC) label the chords of real recordings.
+
+usage: chord_teacher.py OUT FOLDER...
+
+OUT gets a link to each recording, and its model-labelled `.chords`. Where crema is in doubt, the
+label is X, for unknown.
+"""
+
+import sys
+from pathlib import Path
+
+import librosa
+from crema.models.chord import ChordModel
+
+RATE_HZ = 44_100
+# Of the chance that crema gives the label, among its 170 classes.
+LEAST_CONFIDENCE = 0.35
+SOUND_SUFFIXES = (".mp3", ".ogg", ".opus", ".flac", ".wav")
+
+
+def label(model: ChordModel, recording: Path, output: Path) -> None:
+    link = output / recording.name
+    if link.with_suffix(".chords").exists():
+        return
+    sound, _ = librosa.load(recording, sr=RATE_HZ)
+    rows = []
+    for chord in model.predict(y=sound, sr=RATE_HZ).data:
+        text = chord.value if chord.confidence >= LEAST_CONFIDENCE else "X"
+        rows.append(f"{chord.time:.3f}\t{chord.time + chord.duration:.3f}\t{text}\n")
+    link.unlink(missing_ok=True)
+    link.symlink_to(recording.resolve())
+    link.with_suffix(".chords").write_text("".join(rows))
+
+
+def main() -> None:
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    output, *folders = map(Path, sys.argv[1:])
+    output.mkdir(parents=True, exist_ok=True)
+    model = ChordModel()
+    for folder in folders:
+        for recording in sorted(folder.iterdir()):
+            if recording.suffix in SOUND_SUFFIXES:
+                label(model, recording, output)
+
+
+if __name__ == "__main__":
+    main()
