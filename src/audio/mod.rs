@@ -5,6 +5,8 @@ mod decode;
 mod downmix;
 pub(crate) mod encode;
 mod ffmpeg;
+#[cfg(feature = "gui")]
+mod frame_store;
 mod guard;
 mod identity;
 mod native;

@@ -1,5 +1,6 @@
 //! The samples that the window keeps for playing, and their outline for drawing.
 
+use super::frame_store::{CHUNK_FRAMES, FrameStore};
 use super::{Block, SteadyRate};
 
 /// Higher rates add memory and nothing that can be heard.
@@ -18,16 +19,23 @@ struct Outline {
 }
 
 impl Outline {
-    fn new(frames: &[[i16; 2]], bin_frames: usize) -> Self {
+    fn new(bin_frames: usize) -> Self {
+        Self {
+            bin_frames,
+            mean_squares: Vec::new(),
+        }
+    }
+
+    /// All but the last call must bring whole bins.
+    fn extend(&mut self, frames: &[[i16; 2]]) {
+        let bin_frames = self.bin_frames;
         let mean_square = |bin: &[[i16; 2]]| {
             let samples = bin.as_flattened().iter();
             let energy: i64 = samples.map(|&x| i64::from(x).pow(2)).sum();
             energy as f32 / bin_frames as f32
         };
-        Self {
-            bin_frames,
-            mean_squares: frames.chunks(bin_frames).map(mean_square).collect(),
-        }
+        self.mean_squares
+            .extend(frames.chunks(bin_frames).map(mean_square));
     }
 
     /// Of the bins from one frame's to another's; 0 past the end.
@@ -43,7 +51,7 @@ impl Outline {
 #[derive(Debug)]
 pub(crate) struct Recording {
     pub rate_hz: u32,
-    pub frames: Vec<[i16; 2]>,
+    pub frames: FrameStore,
     fine: Outline,
     coarse: Outline,
     /// The mean square of the loudest moment.
@@ -51,25 +59,40 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
-    pub fn new(rate_hz: u32, frames: Vec<[i16; 2]>) -> Self {
-        let fine = Outline::new(&frames, FINE_BIN_FRAMES);
-        let coarse = Outline::new(&frames, COARSE_BIN_FRAMES);
-        let loudest = fine
-            .mean_squares
-            .chunks(MOMENT_BINS)
-            .map(|bins| bins.iter().sum::<f32>() / MOMENT_BINS as f32)
-            .fold(1.0, f32::max);
+    fn empty() -> Self {
         Self {
-            rate_hz,
-            frames,
-            fine,
-            coarse,
-            loudest,
+            rate_hz: MAX_RATE_HZ,
+            frames: FrameStore::default(),
+            fine: Outline::new(FINE_BIN_FRAMES),
+            coarse: Outline::new(COARSE_BIN_FRAMES),
+            loudest: 1.0,
         }
     }
 
+    #[cfg(test)]
+    pub fn new(rate_hz: u32, frames: Vec<[i16; 2]>) -> Self {
+        let mut recording = Self {
+            rate_hz,
+            ..Self::empty()
+        };
+        for chunk in frames.chunks(CHUNK_FRAMES) {
+            recording.push(chunk.into());
+        }
+        recording
+    }
+
+    fn push(&mut self, chunk: Vec<[i16; 2]>) {
+        let known = self.fine.mean_squares.len();
+        self.fine.extend(&chunk);
+        self.coarse.extend(&chunk);
+        let moments = self.fine.mean_squares[known..].chunks(MOMENT_BINS);
+        let levels = moments.map(|bins| bins.iter().sum::<f32>() / MOMENT_BINS as f32);
+        self.loudest = levels.fold(self.loudest, f32::max);
+        self.frames.push(chunk);
+    }
+
     pub fn duration_s(&self) -> f64 {
-        self.frames.len() as f64 / f64::from(self.rate_hz)
+        self.frames.count as f64 / f64::from(self.rate_hz)
     }
 
     /// The RMS level between two times, with 1 for the loudest moment of the song.
@@ -87,6 +110,8 @@ impl Recording {
 /// Collects decoded blocks into a [`Recording`].
 pub(crate) struct Recorder {
     steady: SteadyRate,
+    recording: Recording,
+    /// Less than a chunk.
     frames: Vec<[i16; 2]>,
 }
 
@@ -94,6 +119,7 @@ impl Recorder {
     pub fn new() -> Self {
         Self {
             steady: SteadyRate::at_most(MAX_RATE_HZ),
+            recording: Recording::empty(),
             frames: Vec::new(),
         }
     }
@@ -104,11 +130,18 @@ impl Recorder {
         let quantise = |sample: f32| (sample * 32_768.0 + 0.5_f32.copysign(sample)) as i16;
         self.frames
             .extend(self.steady.convert(block).map(|frame| frame.map(quantise)));
+        while self.frames.len() >= CHUNK_FRAMES {
+            self.recording
+                .push(self.frames.drain(..CHUNK_FRAMES).collect());
+        }
     }
 
     pub fn finish(mut self) -> Recording {
         self.push(None);
-        self.frames.shrink_to_fit();
-        Recording::new(self.steady.rate_hz, self.frames)
+        self.recording.push(self.frames);
+        Recording {
+            rate_hz: self.steady.rate_hz,
+            ..self.recording
+        }
     }
 }

@@ -254,7 +254,8 @@ fn an_export_has_the_length_and_the_songs_own_opening_and_ending() {
     window.settle_after_dialog();
 
     let recording = &window.song().loaded.recording;
-    let song = recording.frames.as_flattened();
+    let frames = recording.frames.all();
+    let song = frames.as_flattened();
     let samples = hound::WavReader::open(path).unwrap().into_samples::<i32>();
     let file: Vec<i32> = samples.map(|sample| sample.unwrap() >> 8).collect();
     let per_s = 2 * recording.rate_hz as usize;

@@ -123,7 +123,8 @@ fn with_a_private_server() {
     window.send(Command::OpenFile(folder.join("song.wav")));
     let recording = window.song().loaded.recording.clone();
     let section = window.row(RowId::Method).sections[2].span;
-    let heard_s = || heard_s(folder, &recording.frames);
+    let frames = recording.frames.all();
+    let heard_s = || heard_s(folder, &frames);
 
     window.click("Play (Space)");
     wait_until("the start is heard", || !heard_s().is_empty());

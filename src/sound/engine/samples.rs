@@ -1,4 +1,4 @@
-//! A song's samples, readable at any place: from memory for playing, from a temporary file for
+//! A song's samples, readable at any place: in 16 bits for playing, and at full depth for
 //! rendering.
 
 use std::fs::File;
@@ -46,13 +46,11 @@ impl SampleSource for crate::audio::Recording {
     }
 
     fn frame_count(&self) -> usize {
-        self.frames.len()
+        self.frames.count
     }
 
     fn copy(&self, first: usize, output: &mut [Frame]) {
-        for (frame, kept) in output.iter_mut().zip(&self.frames[first..]) {
-            *frame = kept.map(|sample| f32::from(sample) / 32_768.0);
-        }
+        self.frames.copy(first, output);
     }
 }
 
