@@ -13,6 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::arguments::Analyze;
 use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
+use crate::document::data_folder;
 use crate::analysis::{Analysis, Options};
 use crate::audio::Source;
 use crate::batch::is_playlist;
@@ -333,7 +334,7 @@ impl Batch<'_> {
         let in_song = in_file(path);
         let source = Source::File(path.into());
         let opening = Opening {
-            uses_edits: arguments.edits,
+            folder: data_folder().filter(|_| arguments.edits),
             corrections: &self.correction,
             kinds: arguments.level,
         };

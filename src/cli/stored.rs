@@ -1,14 +1,15 @@
 //! Opening a song with what the window has stored for it.
 
+use std::path::PathBuf;
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
-use crate::document::{Edits, Store, data_folder};
+use crate::document::{Edits, Store};
 use crate::rhythm::{GridCorrection, GridCorrections};
 use crate::support::{Progress, Result, Span};
 
 pub(super) struct Opening<'a> {
-    /// Without this nothing is read, and the edits are empty.
-    pub uses_edits: bool,
+    /// Where the window keeps its data. With none, nothing is read, and the edits are empty.
+pub folder: Option<PathBuf>,
     /// From the flags. They overrule the stored grid.
     pub corrections: &'a GridCorrections,
     /// Chooses among the user's levels.
@@ -17,16 +18,10 @@ pub(super) struct Opening<'a> {
 
 impl Opening<'_> {
     pub fn open(&self, source: Source, progress: &Progress) -> Result<(Song, Edits)> {
-        if !self.uses_edits {
-            return Ok((
-                Song::open_with(source, self.corrections, progress)?,
-                Edits::default(),
-            ));
-        }
+        let Some(folder) = &self.folder else { return Ok((Song::open_with(source, self.corrections, progress)?, Edits::default())); };
         // Only who looks at the samples is given the fingerprint.
         let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
-        let stored = match data_folder().zip(details.key()) {
-            Some((folder, key)) => Store::within(&folder, key).read()?,
+        let stored = match details.key() { Some(key) => Store::within(folder, key).read()?,
             None => Edits::default(),
         };
         let mut edits = stored.fitted(Span::new(0.0, details.duration_s));
@@ -41,5 +36,35 @@ impl Opening<'_> {
         };
         let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
         Ok((song, edits))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::document::Heading;
+
+    #[test]
+    fn stored_edits_count_only_when_asked_for_and_flags_overrule_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let demo = || Source::File("assets/demo.ogg".into());
+        let progress = &Progress::default();
+        let (details, _) = read_frames(&demo(), progress, Some(&mut |_| {})).unwrap();
+        let mut stored = Edits { title: Some("Mine".into()), ..Edits::default() };
+        stored.grid.tempo_bpm = Some(58.0);
+        let mut store = Store::within(folder.path(), details.key().unwrap());
+        store.sync(&stored, &Heading::default()).unwrap();
+
+        let open = |is_asked_for: bool, tempo_bpm: Option<f64>| {
+            let mut corrections = GridCorrections::default();
+            corrections.recording.tempo_bpm = tempo_bpm;
+            let folder = is_asked_for.then(|| folder.path().into());
+            let opening = Opening { folder, corrections: &corrections, kinds: None };
+            let (song, edits) = opening.open(demo(), progress).unwrap();
+            (song.material.grid.tempo_bpm().unwrap().round(), edits.title)
+        };
+        assert_eq!(open(false, None), (116.0, None));
+        assert_eq!(open(true, None), (58.0, stored.title.clone()));
+        assert_eq!(open(true, Some(116.0)), (116.0, stored.title));
     }
 }

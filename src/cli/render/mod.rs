@@ -17,6 +17,7 @@ use summary::Summary;
 use super::eval::Report;
 use super::stored::Opening;
 use super::{Failure, about, fail, print, report};
+use crate::document::data_folder;
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
@@ -57,7 +58,7 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     }
     let sample_file = Arc::new(sample_file);
     let opening = Opening {
-        uses_edits: flags.edits,
+        folder: data_folder().filter(|_| flags.edits),
         corrections: &correction,
         kinds: flags.level,
     };
