@@ -10,7 +10,7 @@ mod sheet;
 pub(crate) mod tests;
 mod typing;
 
-use passes::{Family, Pass};
+use passes::{Family, Pass, SLACK_BARS};
 
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
 use crate::form::{Level, Role, Tint};
@@ -60,6 +60,8 @@ pub(crate) struct Step {
     pub name: String,
     /// The first line that is sung in it.
     pub cue: Option<String>,
+    /// It starts its part from the top.
+    is_whole: bool,
     pub times: usize,
     pub span: Span,
 }
@@ -243,6 +245,7 @@ fn order(families: &[(usize, Family)], parts: &[Part]) -> Vec<Step> {
                 name: String::new(),
                 cue: None,
                 times: passes.len(),
+                is_whole: passes[0].offset <= SLACK_BARS,
                 span,
             });
         }
@@ -254,6 +257,7 @@ fn order(families: &[(usize, Family)], parts: &[Part]) -> Vec<Step> {
             part: step.part,
             label: &part.name,
             role: part.role,
+            is_whole: step.is_whole,
         }
     };
     let names = names::names(&Vec::from_iter(steps.iter().map(entry)));

@@ -7,27 +7,33 @@ pub(super) struct Entry<'a> {
     pub part: usize,
     pub label: &'a str,
     pub role: Option<Role>,
+    /// It starts its part from the top.
+    pub is_whole: bool,
 }
 
-/// One for each entry, in order. Verses are counted through the song. Other roles get a number only
-/// where they have several parts. With no role, the label stands.
+/// One for each entry, in order. Verses are counted through the song, and one that goes on into
+/// other bars is 1b. Other roles get a number only where they have several parts. With no role,
+/// the label stands.
 pub(super) fn names(entries: &[Entry]) -> Vec<String> {
+    let goes_on = |index: usize| {
+        let entry = &entries[index];
+        let before = entries[..index]
+            .last()
+            .filter(|before| before.role == Some(Role::Verse));
+        entry.role == Some(Role::Verse)
+            && before.is_some_and(|before| before.part != entry.part || !entry.is_whole)
+    };
+    let identity = |index: usize| match entries[index].role {
+        Some(Role::Verse) => (0..=index).rfind(|&start| !goes_on(start)).unwrap_or(0),
+        _ => entries[index].part,
+    };
     let name = |(index, entry): (usize, &Entry)| {
         let Some(role) = entry.role else {
             return entry.label.to_owned();
         };
         let mut alike: Vec<usize> = Vec::new();
-        let identity = |index: usize| {
-            if role == Role::Verse {
-                index
-            } else {
-                entries[index].part
-            }
-        };
         for other in (0..entries.len()).filter(|&other| entries[other].role == Some(role)) {
-            if !alike.contains(&identity(other)) {
-                alike.push(identity(other));
-            }
+            alike.extend(Some(identity(other)).filter(|own| !alike.contains(own)));
         }
         let number = alike
             .iter()
@@ -36,10 +42,15 @@ pub(super) fn names(entries: &[Entry]) -> Vec<String> {
             + 1;
         let (initial, rest) = role.name().split_at(1);
         let word = initial.to_uppercase() + rest;
-        if alike.len() > 1 {
-            format!("{word} {number}")
-        } else {
-            word
+        match ('a'..='z')
+            .cycle()
+            .nth(index.saturating_sub(identity(index)))
+        {
+            Some(letter) if goes_on(index) => format!("{word} {number}{letter}"),
+            _ if alike.len() > 1 || (index + 1 < entries.len() && goes_on(index + 1)) => {
+                format!("{word} {number}")
+            }
+            _ => word,
         }
     };
     entries.iter().enumerate().map(name).collect()

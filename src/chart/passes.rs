@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::bars::Played;
 
 /// A boundary may be out by so many bars, or a repeat have so many bars of lead-in.
-const SLACK_BARS: isize = 2;
+pub(super) const SLACK_BARS: isize = 2;
 /// A repeat may also leave out whole lines at its start, up to so many bars.
 const MAX_SKIPPED_BARS: isize = 16;
 /// Only the first sections of a kind are tried as its pattern, which bounds the work on a long recording.

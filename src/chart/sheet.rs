@@ -106,6 +106,7 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<Stanza>
                 part,
                 label: &own.label,
                 role: own.role,
+                is_whole: true,
             })
             .collect();
         let named = level.sections.iter().zip(names(&entries));

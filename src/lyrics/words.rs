@@ -18,8 +18,9 @@ const MOST_LETTERS: usize = 300;
 const LEAST_MATCH: f32 = 0.12;
 /// Syllables for each second of singing: slower than any hymn, and faster than any rap.
 const PLAUSIBLE_PACE: std::ops::Range<f64> = 0.4..14.0;
-/// Words are sung up to so long before the bar line of their section.
+/// So much of a line may be sung before the bar line of its section.
 const PICKUP_S: f64 = 1.5;
+const PICKUP_SHARE: f64 = 0.75;
 
 /// Where the times come from.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -197,7 +198,7 @@ impl Words {
 impl Line {
     /// The time that says which section it belongs to.
     pub fn place_s(&self) -> f64 {
-        self.span.middle_s().min(self.span.start_s + PICKUP_S)
+        self.span.start_s + (PICKUP_SHARE * self.span.duration_s()).min(PICKUP_S)
     }
 
     fn move_to(&mut self, span: Span) {
