@@ -1,11 +1,6 @@
 //! How sharply the sound rises, on a finer clock than the frames: what puts a beat on its onset.
 
-use std::f32::consts::TAU;
-use std::sync::Arc;
-
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
-
+use super::power_spectrum::PowerSpectrum;
 use crate::support::numeric::{fast_log2, lane_max, lane_sum};
 
 /// 5.8 ms. A peak is placed between steps, to about a millisecond.
@@ -23,11 +18,8 @@ const FLOOR: f32 = 3e-6;
 const FADE: f32 = 0.99;
 
 pub(super) struct AttackMeter {
-    fft: Arc<dyn RealToComplex<f32>>,
-    window: Vec<f32>,
-    windowed: Vec<f32>,
-    spectrum: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    spectrum: PowerSpectrum,
+    bin_powers: Vec<f32>,
     loudest: f32,
     one_step_ago: [f32; BANDS],
     two_steps_ago: [f32; BANDS],
@@ -35,17 +27,12 @@ pub(super) struct AttackMeter {
 
 impl AttackMeter {
     pub fn new() -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(WINDOW);
-        let hann = |index: usize| 0.5 - 0.5 * (TAU * index as f32 / WINDOW as f32).cos();
         Self {
-            window: (0..WINDOW).map(hann).collect(),
-            windowed: fft.make_input_vec(),
-            spectrum: fft.make_output_vec(),
-            scratch: fft.make_scratch_vec(),
+            spectrum: PowerSpectrum::new(WINDOW),
+            bin_powers: vec![0.0; WINDOW / 2 + 1],
             loudest: 0.0,
             one_step_ago: [0.0; BANDS],
             two_steps_ago: [0.0; BANDS],
-            fft,
         }
     }
 }
@@ -54,17 +41,8 @@ impl AttackMeter {
 /// power.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn measure(meter: &mut AttackMeter, samples: &[f32]) -> f32 {
-    for ((windowed, sample), weight) in meter.windowed.iter_mut().zip(samples).zip(&meter.window) {
-        *windowed = sample * weight;
-    }
-    meter
-        .fft
-        .process_with_scratch(&mut meter.windowed, &mut meter.spectrum, &mut meter.scratch)
-        .expect("buffers come from the plan");
-    let bin_powers = &mut meter.windowed;
-    for (power, bin) in bin_powers.iter_mut().zip(&meter.spectrum) {
-        *power = bin.norm_sqr();
-    }
+    let bin_powers = &mut meter.bin_powers;
+    meter.spectrum.measure(samples, bin_powers);
     let powers: [f32; BANDS] = std::array::from_fn(|band| {
         let bins = &bin_powers[BAND_EDGES[band]..BAND_EDGES[band + 1]];
         lane_sum(bins, bins, |power, _| power)

@@ -1,12 +1,9 @@
 //! The short-time spectrum on the mel scale, and its cepstrum.
 
-use std::f32::consts::{PI, TAU};
-use std::sync::Arc;
-
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use std::f32::consts::PI;
 
 use super::RATE_HZ;
+use super::power_spectrum::PowerSpectrum;
 use crate::support::numeric::{Rows, dot, lane_sum};
 
 /// 93 ms, as in McFee and Ellis 2014.
@@ -63,28 +60,18 @@ impl Triangle {
 }
 
 pub(super) struct MelSpectrum {
-    fft: Arc<dyn RealToComplex<f32>>,
-    window: Vec<f32>,
+    spectrum: PowerSpectrum,
     filters: Vec<Triangle>,
-    windowed: Vec<f32>,
-    spectrum: Vec<Complex32>,
-    scratch: Vec<Complex32>,
     /// Longer than the spectrum, for the padding of the last filter.
     power: Vec<f32>,
 }
 
 impl MelSpectrum {
     pub fn new() -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(WINDOW);
-        let hann = |index: usize| 0.5 - 0.5 * (TAU * index as f32 / WINDOW as f32).cos();
         Self {
-            window: (0..WINDOW).map(hann).collect(),
+            spectrum: PowerSpectrum::new(WINDOW),
             filters: (0..MEL_BANDS).map(Triangle::new).collect(),
-            windowed: fft.make_input_vec(),
-            spectrum: fft.make_output_vec(),
-            scratch: fft.make_scratch_vec(),
             power: vec![0.0; WINDOW / 2 + 2 * LANES],
-            fft,
         }
     }
 }
@@ -92,15 +79,7 @@ impl MelSpectrum {
 /// Appends the power in each band for one window of samples, and returns their mean square.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn push_frame(mel: &mut MelSpectrum, samples: &[f32], bands: &mut Vec<f32>) -> f32 {
-    for ((windowed, sample), weight) in mel.windowed.iter_mut().zip(samples).zip(&mel.window) {
-        *windowed = sample * weight;
-    }
-    mel.fft
-        .process_with_scratch(&mut mel.windowed, &mut mel.spectrum, &mut mel.scratch)
-        .expect("buffers come from the plan");
-    for (power, bin) in mel.power.iter_mut().zip(&mel.spectrum) {
-        *power = bin.norm_sqr();
-    }
+    mel.spectrum.measure(samples, &mut mel.power);
     for Triangle { first_bin, weights } in &mel.filters {
         bands.push(dot(weights, &mel.power[*first_bin..][..weights.len()]));
     }
@@ -122,6 +101,8 @@ pub(crate) fn cepstrum(mel_db: &Rows, count: usize) -> Rows {
 
 #[cfg(test)]
 mod tests {
+    use std::f32::consts::TAU;
+
     use super::*;
     use crate::support::numeric::arg_max;
 

@@ -9,6 +9,7 @@ mod frames;
 mod listen;
 mod mel;
 mod modulations;
+mod power_spectrum;
 mod silence;
 mod tracks;
 mod tuning;
