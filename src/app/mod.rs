@@ -59,24 +59,24 @@ pub(crate) fn run(opening: Command) -> Result<(), String> {
         .with_icon(icon)
         .with_inner_size(size)
         .with_min_inner_size(desktop::SMALLEST_WINDOW);
+    // Made before the window, so that the song is analysed while the desktop sets up OpenGL.
+    let context = egui::Context::default();
+    let repainter = context.clone();
+    let player = Player::new(move || repainter.request_repaint());
+    let mut app = App::new(&context, player, folder);
+    app.state.apply(opening);
     let create = |creation: &eframe::CreationContext| {
         desktop::fit_on_screen(creation, size.into());
-        let context = creation.egui_ctx.clone();
-        let mut app = App::new(
-            &creation.egui_ctx,
-            Player::new(move || context.request_repaint()),
-            folder,
-        );
-        app.state.apply(opening);
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
-    eframe::run_native(
+    eframe::run_native_ext(
         "songmap",
         eframe::NativeOptions {
             viewport,
             event_loop_builder: Some(Box::new(desktop::leave_quitting_to_the_window)),
             ..Default::default()
         },
+        Some(context),
         Box::new(create),
     )
     .map_err(|error| error.to_string())
