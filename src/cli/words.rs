@@ -18,7 +18,7 @@ pub(super) struct WordFlags {
     /// Plain text, ChordPro, LRC or SRT
     #[arg(long, value_name = "FILE")]
     lyrics: Option<PathBuf>,
-    /// Let Whisper write a draft of the words; downloads it once (base: 291 MB)
+    /// Let Whisper write a draft of the words; downloads it once (base: 292 MB)
     #[arg(long, conflicts_with = "lyrics")]
     transcribe: bool,
     /// The Whisper that transcribes, or times the words; a name downloads it once [default: base

@@ -65,7 +65,7 @@ fn the_library_keeps_its_items() {
     let _ = [
         Table, Json, Jams, Lab, Audacity, Csv, Reaper, Cue, Ffmetadata, Png, Npy, Wav,
     ];
-    let _ = [Midi, Rekordbox, Chart, Chordpro];
+    let _ = [Midi, Rekordbox, Chart, Chordpro, Lrc, Pdf, Svg, Html];
 
     assert_eq!(
         [
@@ -102,7 +102,8 @@ fn the_command_line_keeps_its_commands_flags_and_values() {
              midi rekordbox chart chordpro sameness --tempo --metre --downbeat \
              --matrix recurrence filtered affinity eigenvectors similarity --features cqt chroma mfcc modulations \
              --neighbours --vote-window --mu --max-kinds --nested --lambda --step --smoothing --graph l1 distance \
-             --model mean ar var --criterion aic bic --tidy",
+             --model mean ar var --criterion aic bic --tidy \
+             --cut --edits --lyrics --transcribe --speech-model --no-sound lrc pdf svg html map",
         ),
     ] {
         let help = folder.sh(&format!("$SONGMAP {command} --help"));
