@@ -11,10 +11,35 @@ pub(super) struct Entry<'a> {
     pub is_whole: bool,
 }
 
-/// One for each entry, in order. Verses are counted through the song, and one that goes on into
-/// other bars is 1b. Other roles get a number only where they have several parts. With no role,
-/// the label stands.
+impl Entry<'_> {
+    /// In an album a label is a track's number and a letter.
+    fn track(&self) -> Option<&str> {
+        let number = self
+            .label
+            .trim_end_matches(|letter: char| !letter.is_ascii_digit());
+        let letters = &self.label[number.len()..];
+        let is_lettered = letters.starts_with(|letter: char| letter.is_ascii_uppercase());
+        (is_lettered && number.parse::<usize>().is_ok()).then_some(number)
+    }
+}
+
+/// One for each entry, in order. Each track of an album is counted by itself.
 pub(super) fn names(entries: &[Entry]) -> Vec<String> {
+    let mut names = Vec::new();
+    for song in entries.chunk_by(|last, next| last.track() == next.track()) {
+        for (entry, name) in song.iter().zip(names_in_song(song)) {
+            names.push(match entry.track() {
+                Some(track) if entry.role.is_some() => format!("Track {track} {name}"),
+                _ => name,
+            });
+        }
+    }
+    names
+}
+
+/// Verses are counted through the song, and one that goes on into other bars is 1b. Other roles get
+/// a number only where they have several parts. With no role, the label stands.
+fn names_in_song(entries: &[Entry]) -> Vec<String> {
     let goes_on = |index: usize| {
         let entry = &entries[index];
         let before = entries[..index]

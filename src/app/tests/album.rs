@@ -98,7 +98,7 @@ fn a_key_is_corrected_in_one_track_and_the_list_charts_sections() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(album_in(folder.path()), None);
     let chart = window.export_from_list(folder.path(), Format::Chart);
-    assert!(chart.contains("2B"), "{chart}");
+    assert!(chart.contains("[Track 2 Verse 1, 2, 3]"), "{chart}");
 
     let tracks = window.tracks();
     let in_c = |&span: &Span| KeySpan {
