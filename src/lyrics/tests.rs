@@ -103,6 +103,8 @@ fn any_encoding_gives_the_same_text() {
         decode_any(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0"),
         None
     );
+    let with_stray_zero = SUNG.join("\n").replacen("row", "row\0", 1);
+    assert_eq!(decode_any(with_stray_zero.as_bytes()), None);
 }
 
 /// Sings from each start for so long, in a song of 30 s.
