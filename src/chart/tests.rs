@@ -201,7 +201,10 @@ fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
 
     let mut song = Written::new(
         Key::C_MAJOR,
-        &[("A", "N.C. | F | Am | G"), ("A", "C | Eb | Am | G")],
+        &[
+            ("A", "N.C. | F | Am | G | Dm | Em | F | G"),
+            ("A", "C | Eb | Am | G | Dm | Em | F | G"),
+        ],
     );
     let variants = |song: &Written| song.chart().bars().flat_map(|bar| &bar.exceptions).count();
     assert_eq!(
@@ -211,7 +214,7 @@ fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
         ),
         (chord("C"), 1)
     );
-    song.harmony.doubts = vec![Span::new(10.0, 12.0)];
+    song.harmony.doubts = vec![Span::new(18.0, 20.0)];
     assert_eq!(variants(&song), 0);
 }
 

@@ -87,7 +87,7 @@ fn wrong_calls_exit_with_2_and_say_why() {
             "mfcc, chroma",
         ),
         ("analyze clip.wav --format wav", "--output"),
-        ("analyze clip.wav --matrix affinity", "png or npy"),
+        ("analyze clip.wav --matrix affinity", "png, svg or npy"),
         ("analyze . --output clip.wav", "must be a folder"),
         ("eval . clip.wav", "two files or two folders"),
     ] {

@@ -72,7 +72,7 @@ fn the_exports_carry_the_words_as_text() {
     };
     let chordpro = export("chordpro");
     assert!(
-        chordpro.contains("[Am]＃one two ｛x} ［[Em]y］"),
+        chordpro.contains("＃[Am]one two ｛x} ［[Em]y］"),
         "{chordpro}"
     );
     assert!(export("chart").contains("\"#one two {x} [y]\""));

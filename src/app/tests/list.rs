@@ -172,7 +172,7 @@ fn the_arrows_reach_the_end_of_a_list_that_is_longer_than_the_window() {
     for _ in 0..40 {
         window.press(Key::ArrowDown);
     }
-    assert!(window.0.get_by_label_contains("49.mp3").is_focused());
+    assert!(window.0.get_by_label_contains("49.mp3, ").is_focused());
 }
 
 #[test]
