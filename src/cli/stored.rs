@@ -1,15 +1,15 @@
 //! Opening a song with what the window has stored for it.
 
-use std::path::PathBuf;
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
 use crate::document::{Edits, Store};
 use crate::rhythm::{GridCorrection, GridCorrections};
 use crate::support::{Progress, Result, Span};
+use std::path::PathBuf;
 
 pub(super) struct Opening<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.
-pub folder: Option<PathBuf>,
+    pub folder: Option<PathBuf>,
     /// From the flags. They overrule the stored grid.
     pub corrections: &'a GridCorrections,
     /// Chooses among the user's levels.
@@ -18,10 +18,16 @@ pub folder: Option<PathBuf>,
 
 impl Opening<'_> {
     pub fn open(&self, source: Source, progress: &Progress) -> Result<(Song, Edits)> {
-        let Some(folder) = &self.folder else { return Ok((Song::open_with(source, self.corrections, progress)?, Edits::default())); };
+        let Some(folder) = &self.folder else {
+            return Ok((
+                Song::open_with(source, self.corrections, progress)?,
+                Edits::default(),
+            ));
+        };
         // Only who looks at the samples is given the fingerprint.
         let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
-        let stored = match details.key() { Some(key) => Store::within(folder, key).read()?,
+        let stored = match details.key() {
+            Some(key) => Store::within(folder, key).read()?,
             None => Edits::default(),
         };
         let mut edits = stored.fitted(Span::new(0.0, details.duration_s));
@@ -50,7 +56,10 @@ mod tests {
         let demo = || Source::File("assets/demo.ogg".into());
         let progress = &Progress::default();
         let (details, _) = read_frames(&demo(), progress, Some(&mut |_| {})).unwrap();
-        let mut stored = Edits { title: Some("Mine".into()), ..Edits::default() };
+        let mut stored = Edits {
+            title: Some("Mine".into()),
+            ..Edits::default()
+        };
         stored.grid.tempo_bpm = Some(58.0);
         let mut store = Store::within(folder.path(), details.key().unwrap());
         store.sync(&stored, &Heading::default()).unwrap();
@@ -59,7 +68,11 @@ mod tests {
             let mut corrections = GridCorrections::default();
             corrections.recording.tempo_bpm = tempo_bpm;
             let folder = is_asked_for.then(|| folder.path().into());
-            let opening = Opening { folder, corrections: &corrections, kinds: None };
+            let opening = Opening {
+                folder,
+                corrections: &corrections,
+                kinds: None,
+            };
             let (song, edits) = opening.open(demo(), progress).unwrap();
             (song.material.grid.tempo_bpm().unwrap().round(), edits.title)
         };

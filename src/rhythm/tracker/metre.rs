@@ -77,7 +77,10 @@ impl Place {
         } else if self.metre != next.metre {
             METRE_CHANGE_COST
         } else if self.half + 1 == self.metre {
-            HALF_BAR_COST } else if self.half + 3 == 2 * self.metre && self.metre == 4 { DROPPED_BEAT_COST } else {
+            HALF_BAR_COST
+        } else if self.half + 3 == 2 * self.metre && self.metre == 4 {
+            DROPPED_BEAT_COST
+        } else {
             OTHER_SHORT_BAR_COST
         }
     }
