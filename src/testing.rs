@@ -52,7 +52,6 @@ pub(crate) fn level(sections: &[(&str, f64)]) -> Level {
 }
 
 /// Runs one ignored test in a process of its own, after some lines of shell that set the scene.
-#[cfg(feature = "gui")]
 pub(crate) fn child_test(name: &str, scene: &str) -> Command {
     let mut command = Command::new("sh");
     command
@@ -68,7 +67,6 @@ pub(crate) fn child_test(name: &str, scene: &str) -> Command {
     command
 }
 
-#[cfg(feature = "gui")]
 pub(crate) fn assert_passes(child: &mut Command) {
     let output = child.output().unwrap();
     let report = [output.stdout, output.stderr]
@@ -92,7 +90,6 @@ pub(crate) fn printed(script: &str, file: &std::path::Path) -> Vec<u8> {
 }
 
 /// Polls until something has happened. The limit only keeps a broken test from hanging.
-#[cfg(feature = "gui")]
 pub(crate) fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
     for _ in 0..12_000 {
         if has_happened() {

@@ -20,7 +20,6 @@ pub(crate) struct BeatGrid {
 }
 
 impl BeatGrid {
-    #[cfg(any(feature = "gui", feature = "dev-tools"))]
     pub fn times_s(&self) -> Vec<f64> {
         self.beats.iter().map(|beat| beat.time_s).collect()
     }
