@@ -147,10 +147,14 @@ fn rows_of_directive(name: &str, value: &str) -> Vec<Row> {
 /// Copied from a web page, every line may be followed by an empty one.
 fn without_double_spacing(rows: Vec<Row>) -> Vec<Row> {
     let is_blank = |row: &Row| *row == Row::Blank;
-    // A heading tells nothing, since it may share a line with its first words.
-    let touch =
-        |pair: &[Row]| !pair.iter().any(is_blank) && !matches!(pair[0], Row::Heading { .. });
-    let is_single_spaced = rows.windows(2).any(touch);
+    let has_wide_gaps = rows.windows(2).any(|pair| pair.iter().all(is_blank));
+    let shows_single_spacing = |pair: &[Row]| match pair {
+        [Row::Blank, _] | [_, Row::Blank] => false,
+        // A heading may share a line with its first words.
+        [Row::Heading { .. }, _] => !has_wide_gaps,
+        _ => true,
+    };
+    let is_single_spaced = rows.windows(2).any(shows_single_spacing);
     let runs = rows.chunk_by(|last, next| is_blank(last) && is_blank(next));
     let runs = runs.filter(|run| is_single_spaced || !is_blank(&run[0]) || run.len() > 1);
     runs.map(|run| run[0].clone()).collect()
