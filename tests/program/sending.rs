@@ -6,7 +6,7 @@ use super::Folder;
 fn sound_files_keep_their_length_their_tags_and_their_sections() {
     let folder = Folder::new();
     folder.sh(
-        "ff -i \"$DEMO\" -t 45 -ar 44100 -metadata title='Ça = 1' -metadata artist=Us song.flac",
+        "ff -i \"$DEMO\" -t 45 -ar 44100 -af volume=2,alimiter -sample_fmt s32 -metadata title='Ça = 1' -metadata artist=Us song.flac",
     );
     for (extension, rate_hz) in [
         ("wav", 44_100),
@@ -45,6 +45,9 @@ fn sound_files_keep_their_length_their_tags_and_their_sections() {
     }
     let samples = |file: &str| folder.sh(&format!("ff -i {file} -f s24le - | cksum"));
     assert_eq!(samples("out.flac"), samples("out.wav"));
+    folder.sh("flac --silent --test --warnings-as-errors out.flac; ff -i out.wav theirs.flac");
+    let [ours, theirs] = ["out.flac", "theirs.flac"].map(|file| folder.read(file).len() as f64);
+    assert!(ours < 1.05 * theirs, "{ours} against {theirs}");
     assert!(15 * folder.read("out.opus").len() < 2 * folder.read("out.wav").len());
 
     let ran = folder.shell("PATH= $SONGMAP render song.flac -o new.mp3");
