@@ -4,10 +4,16 @@
 mod checkpoint;
 mod decoder;
 mod download;
+#[cfg(test)]
+mod download_tests;
 mod encoder;
+mod hub_settings;
 mod layers;
 mod models;
+mod proxy;
+mod retry;
 mod search;
+mod system_proxy;
 mod vocabulary;
 mod whisper;
 mod windows;

@@ -6,14 +6,16 @@ use std::env;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use super::download::{Download, is_there};
+use super::download::{Download, is_there, sleep};
+use super::hub_settings::{self, process_environment};
+use super::proxy::proxy_for;
+use super::system_proxy::SystemProxy;
 use super::unusable;
 use crate::support::{Progress, Result};
 
 pub(super) const WEIGHTS_FILE: &str = "model.safetensors";
 pub(super) const PIECES_FILE: &str = "vocab.json";
 pub(super) const SPECIAL_FILE: &str = "generation_config.json";
-const HUB: &str = "https://huggingface.co";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Pinned {
@@ -149,17 +151,18 @@ impl SpeechModel {
             }
             Self::Published(model) => model,
         };
-        let hub =
-            setting("HF_ENDPOINT").map_or(HUB.into(), |hub| hub.to_string_lossy().into_owned());
+        let address = format!(
+            "{}/openai/whisper-{}/resolve/{}",
+            hub_settings::endpoint(&process_environment),
+            model.size,
+            model.revision
+        );
         let download = Download {
-            address: format!(
-                "{}/openai/whisper-{}/resolve/{}",
-                hub.trim_end_matches('/'),
-                model.size,
-                model.revision
-            ),
+            proxy: proxy_for(&address, &process_environment, SystemProxy::current),
+            address,
             folder: model.folder()?,
-            is_forbidden: setting("HF_HUB_OFFLINE").is_some_and(|value| value.as_os_str() != "0"),
+            offline_variable: hub_settings::offline_variable(&process_environment),
+            sleep,
         };
         for file in &model.files {
             download.fetch(file, progress)?;
@@ -168,17 +171,9 @@ impl SpeechModel {
     }
 }
 
-fn setting(name: &str) -> Option<PathBuf> {
-    env::var_os(name)
-        .filter(|value| !value.is_empty())
-        .map(PathBuf::from)
-}
-
 impl Published {
     fn folder(&self) -> Result<PathBuf> {
-        let caches = || setting("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
-        let home = || setting("HF_HOME").or_else(|| Some(caches()?.join("huggingface")));
-        let cache = setting("HF_HUB_CACHE").or_else(|| Some(home()?.join("hub")));
+        let cache = hub_settings::cache_folder(&process_environment, env::home_dir());
         let cache =
             cache.ok_or_else(|| unusable("there is no home folder to keep it in; set HF_HOME"))?;
         let repository = cache.join(format!("models--openai--whisper-{}", self.size));
