@@ -1,9 +1,9 @@
-//! Decoding through an `ffmpeg` on the PATH, for what symphonia refuses.
+//! Decoding through an installed `ffmpeg`, for what symphonia refuses.
 
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::{self, Path};
+use std::path::{self, Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
@@ -39,25 +39,40 @@ const SIGNS_OF_DAMAGE: [&str; 8] = [
     "partial file",
 ];
 
+/// Where Homebrew and MacPorts install. A program that the Finder starts has none of them on its
+/// PATH.
+const MACOS_FOLDERS: [&str; 3] = ["/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin"];
+
+fn find_program() -> Option<PathBuf> {
+    let further_folders = MACOS_FOLDERS.map(Path::new);
+    let is_macos = cfg!(target_os = "macos");
+    find_in(
+        env::var_os("PATH"),
+        if is_macos { &further_folders } else { &[] },
+    )
+}
+
+fn find_in(search_path: Option<OsString>, further_folders: &[&Path]) -> Option<PathBuf> {
+    let name = format!("ffmpeg{}", env::consts::EXE_SUFFIX);
+    let on_path = search_path.iter().flat_map(env::split_paths);
+    let folders = on_path.chain(further_folders.iter().map(PathBuf::from));
+    let mut programs = folders.map(|folder| folder.join(&name));
+    programs.find(|program| program.is_file())
+}
+
 pub(super) fn is_installed() -> bool {
-    let program = format!("ffmpeg{}", env::consts::EXE_SUFFIX);
-    env::var_os("PATH").is_some_and(|folders| {
-        env::split_paths(&folders).any(|folder| folder.join(&program).is_file())
-    })
+    find_program().is_some()
 }
 
-#[cfg(not(windows))]
 pub(super) fn command() -> Command {
-    Command::new("ffmpeg")
-}
-
-/// Started from the window, ffmpeg would otherwise get a console of its own on the screen.
-#[cfg(windows)]
-pub(super) fn command() -> Command {
-    use std::os::windows::process::CommandExt;
-    const CREATE_NO_WINDOW: u32 = 0x0800_0000;
-    let mut command = Command::new("ffmpeg");
-    command.creation_flags(CREATE_NO_WINDOW);
+    #[allow(unused_mut, reason = "only Windows needs a flag")]
+    let mut command = Command::new(find_program().unwrap_or("ffmpeg".into()));
+    // Started from the window, ffmpeg would otherwise get a console of its own on the screen.
+    #[cfg(windows)]
+    {
+        const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+    }
     command
 }
 
@@ -212,5 +227,22 @@ fn read_tags(text: &str, output: &mut Output) {
             "artist" => output.details.artist = tag_text(value),
             _ => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ffmpeg_is_found_in_a_further_folder_if_it_is_not_on_the_path() {
+        let [empty, installed] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        let program = installed
+            .path()
+            .join(format!("ffmpeg{}", env::consts::EXE_SUFFIX));
+        std::fs::write(&program, "").unwrap();
+        let search_path = || Some(empty.path().into());
+        assert_eq!(find_in(search_path(), &[]), None);
+        assert_eq!(find_in(search_path(), &[installed.path()]), Some(program));
     }
 }
