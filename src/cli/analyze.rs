@@ -10,7 +10,7 @@ use std::{fs, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::arguments::Analyze;
+use super::arguments::{Analyze, names_folder};
 use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Analysis, Options};
@@ -86,6 +86,9 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         || arguments.paths[0].is_dir()
         || is_playlist(&arguments.paths[0]);
     check_output(arguments, is_several)?;
+    if let Some((output, warning)) = arguments.output.as_ref().zip(arguments.format_warning()) {
+        report(about("warning", output, warning));
+    }
     let given_text = arguments.words.given_text(is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
         // A broken file is reported once and at once, not after each song is decoded.
@@ -161,7 +164,7 @@ fn write_set_list(name: &str, songs: &[Printed], target: Option<&PathBuf>) -> Re
 }
 
 fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
-    let format = arguments.format;
+    let format = arguments.format();
     let is_stdout = arguments.output.is_none();
     let is_to_file = arguments.output.as_deref().is_some_and(Path::is_file);
     let of_fused = arguments.matrix.filter(|kind| kind.is_fused_only());
@@ -206,19 +209,19 @@ fn targets(
     let Some(output) = arguments.output.as_ref().filter(|_| !songs.is_empty()) else {
         return Ok(Vec::new());
     };
-    let is_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
-    if !is_several && (!is_folder || arguments.format == Format::Wav) {
+    let is_folder = names_folder(output);
+    if !is_several && (!is_folder || arguments.format() == Format::Wav) {
         return Ok(vec![output.clone()]);
     }
-    if is_several && arguments.format.is_collection() {
-        let name = match arguments.format {
+    if is_several && arguments.format().is_collection() {
+        let name = match arguments.format() {
             Format::Pdf => format!("{}.pdf", set_name(arguments)),
             _ => rekordbox::FILE_NAME.into(),
         };
         return Ok(vec![collection_target(output, is_folder, &name)?]);
     }
     fs::create_dir_all(output).map_err(|error| fail(output, error))?;
-    let names = output_names(songs, arguments.format);
+    let names = output_names(songs, arguments.format());
     Ok(names.iter().map(|name| output.join(name)).collect())
 }
 
@@ -356,11 +359,11 @@ impl Batch<'_> {
             options.boundaries = Some(reading.hierarchy.chosen().clone());
         }
 
-        let wants_evidence = arguments.matrix.is_some() || arguments.format == Format::Html;
+        let wants_evidence = arguments.matrix.is_some() || arguments.format() == Format::Html;
         let mut analysis = song
             .analyze_with(&options, wants_evidence, progress)
             .map_err(in_song)?;
-        if arguments.format.has_chords() {
+        if arguments.format().has_chords() {
             analysis.harmony = song.harmony(progress).map_err(in_song)?;
         }
         if let Some(remark) = analysis.remark {
@@ -404,7 +407,7 @@ impl Batch<'_> {
         done: &mut Done,
     ) -> Result<(), Fault<'_>> {
         let path = &self.songs[index];
-        let format = self.arguments.format;
+        let format = self.arguments.format();
         let effective = Effective {
             level: analysis.hierarchy.chosen,
             ..Effective::usual(analysis, edits)

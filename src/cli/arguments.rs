@@ -1,6 +1,6 @@
 //! The commands and their flags.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -19,8 +19,8 @@ const EXAMPLES: &str = "Examples:
   songmap song.mp3                            the window, on your song
   songmap analyze song.mp3                    its sections as a table
   songmap analyze song.mp3 -f chart           its chords, on one page
-  songmap analyze song.mp3 -f html -o a.html  a page that plays it
-  songmap analyze song.mp3 -f png -o form.png a picture of its form
+  songmap analyze song.mp3 -o song.html       a page that plays it
+  songmap analyze song.mp3 -o form.png        a picture of its form
   songmap analyze album -f jams -o results    a whole folder
   songmap render a.mp3 -o b.wav --length 60   a minute of it, with its real ending
   songmap eval references results             scored against references";
@@ -68,7 +68,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Analyze {
-    /// Audio files, folders to search for them, or playlists (.m3u, .m3u8)
+    /// Audio files, folders to search for them, or playlists (.m3u, .m3u8, .pls, .xspf)
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// How to find the sections
@@ -80,9 +80,9 @@ pub(super) struct Analyze {
     /// fused: levels over the number of eigenvectors m, or over the resistance r [default: spectral]
     #[arg(long, value_enum)]
     cut: Option<Cut>,
-    /// What to write
-    #[arg(short, long, value_enum, default_value_t)]
-    pub format: Format,
+    /// What to write [default: the one format with the extension of --output, or else table]
+    #[arg(short, long, value_enum)]
+    format: Option<Format>,
     /// A file; for several songs, a folder that gets <stem>.<extension> [default: stdout]
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
@@ -163,6 +163,36 @@ struct Parameters {
 }
 
 impl Analyze {
+    pub fn format(&self) -> Format {
+        match self.formats_by_extension()[..] {
+            [only] => only,
+            _ => self.format.unwrap_or_default(),
+        }
+    }
+
+    /// Says so if the extension leaves a choice that does not include the default format.
+    pub fn format_warning(&self) -> Option<String> {
+        let formats = self.formats_by_extension();
+        let names: Vec<String> = formats.iter().map(name_of).collect();
+        let is_open = formats.len() > 1 && !formats.contains(&self.format());
+        is_open.then(|| {
+            format!(
+                "this is the text table; for {}, give --format",
+                names.join(" or ")
+            )
+        })
+    }
+
+    /// Empty if `--format` is given, or if the output is a folder.
+    fn formats_by_extension(&self) -> Vec<Format> {
+        match &self.output {
+            Some(output) if self.format.is_none() && !names_folder(output) => {
+                Format::with_extension_of(output)
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// A flag that the method would ignore is a wrong call: nobody should believe that it took
     /// effect.
     pub fn settings(&self) -> Result<Settings, Failure> {
@@ -224,4 +254,8 @@ impl Analyze {
             .map_err(|error| Failure::WrongCall(error.to_string()))?;
         Ok(settings)
     }
+}
+
+pub(super) fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

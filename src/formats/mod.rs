@@ -91,6 +91,20 @@ impl Format {
         matches!(self, Self::Rekordbox | Self::Pdf)
     }
 
+    /// The formats whose files have this path's extension.
+    pub(crate) fn with_extension_of(path: &std::path::Path) -> Vec<Self> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let extension = match extension.to_str().unwrap_or_default() {
+            "midi" => "mid",
+            "htm" => "html",
+            "chordpro" | "chopro" => "cho",
+            other => other,
+        };
+        let all = <Self as clap::ValueEnum>::value_variants().iter().copied();
+        all.filter(|format| format.extension() == extension)
+            .collect()
+    }
+
     pub(crate) fn extension(self) -> String {
         match self {
             Self::Table | Self::Audacity | Self::Chart => "txt".into(),

@@ -147,3 +147,21 @@ fn no_export_goes_over_the_song() {
         );
     }
 }
+
+#[test]
+fn without_a_format_the_extension_chooses_where_it_names_just_one() {
+    let folder = Folder::new();
+    folder.sh("ff -i \"$DEMO\" -t 12 a.wav; mkdir folder.json");
+    let start_of = |arguments: &str, file: &str| {
+        let ran = folder.shell(&format!("$SONGMAP analyze a.wav {arguments}"));
+        assert_eq!(ran.code, 0, "{ran:?}");
+        (folder.read(file)[..4].to_vec(), ran.stderr)
+    };
+    assert_eq!(start_of("-o a.PDF", "a.PDF").0, b"%PDF");
+    assert_eq!(start_of("-o a.mid", "a.mid").0, b"MThd");
+    let table = start_of("-f table -o a.pdf", "a.pdf").0;
+    assert_eq!(start_of("-o b.txt", "b.txt").0, table);
+    assert_eq!(start_of("-o folder.json", "folder.json/a.txt").0, table);
+    let (start, warning) = start_of("-o a.csv", "a.csv");
+    assert!(start == table && warning.contains("for csv or reaper, give --format"));
+}
