@@ -9,6 +9,7 @@ mod progress;
 pub(crate) mod text;
 mod time;
 pub(crate) mod weights;
+pub(crate) mod xml;
 
 pub use error::Error;
 pub(crate) use error::Result;

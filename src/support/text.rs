@@ -1,7 +1,9 @@
 //! Small helpers for text that people read.
 
+use std::ops::RangeInclusive;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, UTF_16BE, UTF_16LE};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 /// The word that the command line uses for a choice.
@@ -68,7 +70,10 @@ pub(crate) fn decode_any(bytes: &[u8]) -> Option<String> {
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(bytes, true);
-        detector.guess(None, Utf8Detection::Allow)
+        match detector.guess(None, Utf8Detection::Allow) {
+            guess if [EUC_JP, BIG5, EUC_KR].contains(&guess) && is_gbk_with_kana(bytes) => GBK,
+            guess => guess,
+        }
     };
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(), 0));
     let text =
@@ -77,4 +82,35 @@ pub(crate) fn decode_any(bytes: &[u8]) -> Option<String> {
     let text = text.trim_end_matches(['\0', '\u{1A}']);
     let is_binary = text.contains(|letter: char| letter < '\u{8}');
     (!is_binary).then(|| text.into())
+}
+
+/// The detector does not expect kana in GBK, which is how Chinese sites have Japanese lyrics with
+/// their translation. EUC-JP has the kana at the same bytes. But read as that, the Chinese is
+/// invalid, or gives runs of kanji that Japanese hardly has.
+fn is_gbk_with_kana(bytes: &[u8]) -> bool {
+    const KANA: RangeInclusive<char> = 'ぁ'..='ヶ';
+    const KANJI: RangeInclusive<char> = '\u{4E00}'..='\u{9FFF}';
+    /// Big5 that is read as GBK has many characters from here.
+    const PRIVATE_USE: RangeInclusive<char> = '\u{E000}'..='\u{F8FF}';
+    const MIN_KANA_SHARE: f64 = 0.1;
+    /// Japanese compounds are shorter, but for a few names.
+    const MIN_CHINESE_RUN: usize = 6;
+    const MIN_CHINESE_SHARE: f64 = 0.3;
+    let decoded = |encoding: &'static Encoding| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes)
+    };
+    let count = |text: &str, range: RangeInclusive<char>| {
+        text.matches(|letter| range.contains(&letter)).count() as f64
+    };
+    let Some(as_gbk) = decoded(GBK).filter(|text| count(text, PRIVATE_USE) == 0.0) else {
+        return false;
+    };
+    let has_chinese = |as_japanese: &str| {
+        let runs = as_japanese.split(|letter| !KANJI.contains(&letter));
+        let lengths = runs.map(|run| run.chars().count());
+        let in_long_runs: usize = lengths.filter(|&length| length >= MIN_CHINESE_RUN).sum();
+        in_long_runs as f64 > MIN_CHINESE_SHARE * count(as_japanese, KANJI)
+    };
+    let has_kana = count(&as_gbk, KANA) > MIN_KANA_SHARE * count(&as_gbk, KANJI);
+    has_kana && decoded(EUC_JP).is_none_or(|text| has_chinese(&text))
 }
