@@ -77,7 +77,7 @@ pub(crate) fn read_frames(
 ) -> Result<(Details, Arc<Frames>)> {
     let mut extractor = FrameExtractor::new();
     let mut details = listen(source, progress, keep, |samples| extractor.push(samples))?;
-    details.lyrics = beside_or_tagged(source.path(), details.lyrics);
+    details.lyrics = beside_or_tagged(source.path(), details.tagged_lyrics.first().cloned());
     Ok((details, Arc::new(extractor.finish())))
 }
 

@@ -27,13 +27,14 @@ pub(crate) use decode::decode;
 pub(crate) use downmix::Mono;
 pub(crate) use guard::refuse_sound_file;
 pub(crate) use identity::{FileStamp, Played, SongKey};
+pub(crate) use native::{Header, read_header};
 pub(crate) use output::{MAX_DURATION_S, hush_decoder_panics};
 #[cfg(feature = "gui")]
 pub(crate) use recording::{Recorder, Recording};
 pub(crate) use resample::{Resampler, SteadyRate};
 #[cfg(feature = "gui")]
-pub(crate) use sniff::{AUDIO_EXTENSIONS, has_audio_extension};
-pub(crate) use sniff::{browser_type, looks_like_audio};
+pub(crate) use sniff::AUDIO_EXTENSIONS;
+pub(crate) use sniff::{browser_type, has_audio_extension, looks_like_audio};
 
 /// Where a song's bytes are. A source can be decoded any number of times.
 #[derive(Debug, Clone, PartialEq)]
@@ -73,7 +74,9 @@ pub(crate) struct Block {
 pub(crate) struct Details {
     pub title: Option<String>,
     pub artist: Option<String>,
-    /// From the tags, and then from a file beside the song. Timed ones are LRC.
+    /// Every text of lyrics in the tags, until one has been chosen. Timed ones are LRC.
+    pub tagged_lyrics: Vec<String>,
+    /// The text that was chosen from the tags and the files beside the song.
     pub lyrics: Option<String>,
     pub duration_s: f64,
     pub warnings: Vec<Warning>,
@@ -111,6 +114,13 @@ pub(crate) enum Warning {
     Gaps { missing_s: f64 },
     WrongChunkLengths,
     NotFinite(usize),
+    UnreadLyrics { place: String, cause: String },
+}
+
+impl Warning {
+    pub fn is_about_sound(&self) -> bool {
+        !matches!(self, Self::UnreadLyrics { .. })
+    }
 }
 
 impl fmt::Display for Warning {
@@ -142,6 +152,9 @@ impl fmt::Display for Warning {
                     f,
                     "the lengths in the WAV header are wrong; all sound in the file was read"
                 )
+            }
+            Self::UnreadLyrics { place, cause } => {
+                write!(f, "the lyrics in {place} are not used: {cause}")
             }
             Self::NotFinite(count) => {
                 write!(

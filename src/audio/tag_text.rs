@@ -24,6 +24,17 @@ pub(super) fn listed(values: &[&str]) -> Option<String> {
     tag_text(&distinct.join(", "))
 }
 
+/// Whether a tag with this key holds lyrics: `LYRICS`, `UNSYNCED LYRICS`, ffmpeg's `lyrics-eng` and
+/// the like.
+pub(super) fn is_lyrics_key(key: &str) -> bool {
+    let key = key
+        .to_lowercase()
+        .replace("unsync", "sync")
+        .replace([' ', '_'], "");
+    let name = key.split(['-', ':']).next().unwrap_or_default();
+    ["lyrics", "lyric", "syncedlyrics", "synclyrics", "uslt"].contains(&name)
+}
+
 /// Text that was read as Latin-1, in the encoding that its bytes really have. Programs put their
 /// system's code page there.
 pub(super) fn reread(text: &str) -> String {
@@ -34,15 +45,18 @@ pub(super) fn reread(text: &str) -> String {
 pub(super) fn in_any_encoding(bytes: &[u8]) -> String {
     /// Western words have no more accented letters in a row.
     const LONGEST_WESTERN_RUN: usize = 2;
+    /// ¡ and ¿, which may be repeated for emphasis.
+    const SPANISH_OPENING_MARKS: [u8; 2] = [0xA1, 0xBF];
     const LEAST_LEAD_SHARE: f32 = 0.15;
     if let Ok(text) = str::from_utf8(bytes) {
         return text.into();
     }
     // A title is often too short for the detector, so the clear cases come first.
-    if bytes
-        .split(u8::is_ascii)
-        .all(|run| run.len() <= LONGEST_WESTERN_RUN)
-    {
+    let is_western = |run: &[u8]| {
+        let is_opening_marks = run.iter().all(|byte| SPANISH_OPENING_MARKS.contains(byte));
+        run.len() <= LONGEST_WESTERN_RUN || is_opening_marks
+    };
+    if bytes.split(u8::is_ascii).all(is_western) {
         return WINDOWS_1252.decode_without_bom_handling(bytes).0.into();
     }
     // Kana and the common kanji start with bytes that other encodings hardly use.
@@ -75,7 +89,14 @@ mod tests {
         let cases = [
             (
                 WINDOWS_1252,
-                &["It’s Late – Live", "Mötley Crüe", "Coração", "Æ", "¿Qué?"][..],
+                &[
+                    "It’s Late – Live",
+                    "Mötley Crüe",
+                    "Coração",
+                    "Æ",
+                    "¿Qué?",
+                    "¡¡¡Mañana!!!",
+                ][..],
             ),
             (UTF_8, &["Café", "夜"]),
             (

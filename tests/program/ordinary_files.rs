@@ -59,6 +59,28 @@ fn tags_are_read_in_a_chunk_with_several_artists_and_in_a_wrong_encoding() {
 }
 
 #[test]
+fn id3_frames_are_read_in_the_encoding_that_they_declare() {
+    let folder = Folder::new();
+    folder.sh("ff -i $DEMO -t 9 -map_metadata -1 -id3v2_version 0 a.mp3");
+    const UTF_16BE: u8 = 2;
+    const UTF_8: u8 = 3;
+    for declared in [UTF_16BE, UTF_8] {
+        let encode = |text: &str| match declared {
+            UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            _ => text.as_bytes().to_vec(),
+        };
+        let title = [vec![declared], encode("ÅÄÖ")].concat();
+        let header = vec![declared, b'e', b'n', b'g', 2, 1];
+        let lyrics = [header, encode("\0Été\0"), 2500_u32.to_be_bytes().into()].concat();
+        let tag = id3(4, &[("SYLT", &lyrics), ("TIT2", &title)]);
+        folder.write("b.mp3", [tag, folder.read("a.mp3")].concat());
+        let result = folder.json("$SONGMAP analyze b.mp3 -f json");
+        let line = &result["lines"][0];
+        assert!(result["title"] == "ÅÄÖ" && line["text"] == "Été" && line["start"] == 2.5);
+    }
+}
+
+#[test]
 fn folders_that_link_to_each_other_give_each_song_once() {
     let folder = Folder::new();
     let listed = folder.sh(

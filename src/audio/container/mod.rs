@@ -1,6 +1,7 @@
 //! A song's bytes as symphonia should see them, and the facts in a container that symphonia drops
 //! or gets wrong.
 
+mod id3_frames;
 mod id3_tag;
 mod matroska;
 mod mp4;
@@ -41,7 +42,7 @@ pub(super) struct Facts {
     /// These come before any other tag.
     pub id3_title: Option<String>,
     pub id3_artist: Option<String>,
-    pub id3_lyrics: Option<String>,
+    pub id3_lyrics: Vec<String>,
     /// The file gives only a number of channels, and symphonia makes their places up.
     pub lacks_layout: bool,
     /// Of MP4 and Matroska, in the file's order.

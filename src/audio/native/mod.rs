@@ -7,6 +7,7 @@ mod stream;
 mod tags;
 
 use std::io::ErrorKind;
+use std::path::Path;
 
 use symphonia::core::common::Limit;
 use symphonia::core::errors::Error as Fault;
@@ -16,9 +17,9 @@ use symphonia::core::formats::{FormatOptions, FormatReader, Track};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::meta::MetadataOptions;
 
-use super::Source;
-use super::container::Container;
-use super::output::{MAX_DURATION_S, Output, Stop, check_duration};
+use super::container::{Container, Facts};
+use super::output::{MAX_DURATION_S, Output, Stop, catch_decoder_panic, check_duration};
+use super::{Details, Source};
 use pass::{End, Pass};
 use stream::Stream;
 
@@ -57,14 +58,11 @@ pub(super) fn decode(
     let container = Container::open(source, skip_tag)?;
     let facts = container.facts.clone();
     output.details.warnings.extend(facts.warning.clone());
+    // They hold also if ffmpeg must take over.
     output.details.title = facts.title.clone();
     output.details.artist = facts.artist.clone();
     let mut reader = probe(container)?;
-    tags::read(reader.as_mut(), &mut output.details);
-    let details = &mut output.details;
-    details.title = facts.id3_title.clone().or(details.title.take());
-    details.artist = facts.id3_artist.clone().or(details.artist.take());
-    details.lyrics = facts.id3_lyrics.clone().or(details.lyrics.take());
+    read_tags(reader.as_mut(), &facts, &mut output.details);
 
     let played = facts.played().filter(|_| pick == Pick::Played);
     let stream = Stream::open(reader.as_ref(), played)?;
@@ -91,6 +89,42 @@ pub(super) fn decode(
         return Err(Stop::Refused("it ends too early".into()));
     }
     Ok(())
+}
+
+/// What a file says about itself before its sound.
+#[derive(Default)]
+pub(crate) struct Header {
+    pub title: Option<String>,
+    pub artist: Option<String>,
+    /// This may be an estimate.
+    pub duration_s: Option<f64>,
+}
+
+/// Decodes nothing. `None` for a file that symphonia cannot open.
+pub(crate) fn read_header(path: &Path) -> Option<Header> {
+    let container = Container::open(&Source::File(path.into()), false).ok()?;
+    let facts = container.facts.clone();
+    let read = || {
+        let mut reader = probe(container).ok()?;
+        let mut details = Details::default();
+        read_tags(reader.as_mut(), &facts, &mut details);
+        Some(Header {
+            title: details.title,
+            artist: details.artist,
+            duration_s: Stream::open(reader.as_ref(), facts.played()).ok()?.stated_s,
+        })
+    };
+    catch_decoder_panic(read)?
+}
+
+/// ID3 comes before the tags that symphonia reads.
+fn read_tags(reader: &mut dyn FormatReader, facts: &Facts, details: &mut Details) {
+    tags::read(reader, details);
+    details.title = facts.id3_title.clone().or(details.title.take());
+    details.artist = facts.id3_artist.clone().or(details.artist.take());
+    if !facts.id3_lyrics.is_empty() {
+        details.tagged_lyrics.clone_from(&facts.id3_lyrics);
+    }
 }
 
 fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {

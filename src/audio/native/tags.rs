@@ -5,7 +5,7 @@ use symphonia::core::meta::well_known::METADATA_ID_ID3V1;
 use symphonia::core::meta::{RawValue, StandardTag, Tag};
 
 use crate::audio::Details;
-use crate::audio::tag_text::{listed, reread, tag_text};
+use crate::audio::tag_text::{is_lyrics_key, listed, reread, tag_text};
 
 /// A later set of tags takes the place of an earlier one.
 pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
@@ -19,7 +19,7 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
             match &tag.std {
                 Some(StandardTag::TrackTitle(title)) => titles.push(title.as_str()),
                 Some(StandardTag::Artist(artist)) => artists.push(artist.as_str()),
-                Some(StandardTag::Lyrics(text)) => details.lyrics = Some(text.to_string()),
+                Some(StandardTag::Lyrics(text)) => details.tagged_lyrics.push(text.to_string()),
                 _ => take_unknown(tag, details),
             }
         }
@@ -46,8 +46,8 @@ fn take_unknown(tag: &Tag, details: &mut Details) {
     let field = match name.to_lowercase().as_str() {
         "title" => &mut details.title,
         "artist" => &mut details.artist,
-        "lyrics" | "unsyncedlyrics" | "unsynced lyrics" | "syncedlyrics" => {
-            details.lyrics.get_or_insert_with(|| text.to_string());
+        key if is_lyrics_key(key) => {
+            details.tagged_lyrics.push(text.to_string());
             return;
         }
         _ => return,

@@ -3,8 +3,8 @@
 use std::fs;
 use std::sync::Arc;
 
-use crate::audio::browser_type;
 use crate::audio::encode::{Bitrate, SoundFormat};
+use crate::audio::{Warning, browser_type};
 use crate::formats::Export;
 use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Plan, SampleFile};
@@ -59,7 +59,7 @@ fn own_bytes(export: &Export) -> Option<Embedded> {
     let path = export.analysis.source.path()?;
     let most_bytes = MOST_OWN_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
     if export.pitch.shift() != 0.0
-        || !details.warnings.is_empty()
+        || details.warnings.iter().any(Warning::is_about_sound)
         || path.metadata().ok()?.len() as f64 > most_bytes
     {
         return None;
