@@ -11,7 +11,7 @@ use crate::form::methods::{
     self, Evidence, Job, Knob, Material, Method, Outcome, Recipe, Settings, entropy_rule,
 };
 use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
-use crate::lyrics::beside_or_tagged;
+use crate::lyrics::find_lyrics;
 use crate::rhythm::{BeatGrid, GridCorrections};
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
@@ -77,7 +77,7 @@ pub(crate) fn read_frames(
 ) -> Result<(Details, Arc<Frames>)> {
     let mut extractor = FrameExtractor::new();
     let mut details = listen(source, progress, keep, |samples| extractor.push(samples))?;
-    details.lyrics = beside_or_tagged(source.path(), details.tagged_lyrics.first().cloned());
+    find_lyrics(source.path(), &mut details);
     Ok((details, Arc::new(extractor.finish())))
 }
 

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::{Failure, fail};
 use crate::Analysis;
-use crate::lyrics::{Aim, Listener, Lyrics, SpeechModel, Words, read_lyrics, read_text};
+use crate::lyrics::{Aim, Listener, Lyrics, SpeechModel, Words, read_lyrics};
 use crate::support::{Progress, Result};
 
 #[derive(Args)]
@@ -15,7 +15,7 @@ use crate::support::{Progress, Result};
     next_help_heading = "Words [default: from the song's tags, or an .lrc or .txt beside it]"
 )]
 pub(super) struct WordFlags {
-    /// Plain text, ChordPro, LRC or SRT
+    /// Plain text, ChordPro, LRC, subtitles, TTML, OpenSong or OpenLyrics
     #[arg(long, value_name = "FILE")]
     lyrics: Option<PathBuf>,
     /// Let Whisper write a draft of the words; downloads it once (base: 292 MB)
@@ -48,7 +48,7 @@ impl WordFlags {
     ) -> Result<Option<String>> {
         /// The model uses all cores, and there is one download for all songs.
         static TURN: Mutex<()> = Mutex::new(());
-        let first = read_text(&lyrics.text).into_iter().next();
+        let first = lyrics.parse().unwrap_or_default().lines.into_iter().next();
         if self.speech_model.is_some() && !self.transcribe && first.is_none() {
             return Ok(Some(
                 "it has no words to time: give --lyrics, or --transcribe".into(),

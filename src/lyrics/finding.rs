@@ -1,52 +1,65 @@
-//! Files of words, and finding those that come with a song.
+//! Reads files of lyrics, and finds the lyrics that come with a song.
 
 use std::fs;
 use std::path::Path;
 
-use super::text::{is_timed, read_text};
+use super::text::{ParsedLyrics, check_size, extensions};
+use crate::audio::{Details, Warning};
 use crate::support::text::decode_any;
 use crate::support::{Error, Result, read_clock};
 
-/// Those of files that hold nothing but words. A `.txt` may hold an annotation too.
-pub(crate) const EXTENSIONS: [&str; 8] = [
-    "lrc", "srt", "vtt", "cho", "chordpro", "chopro", "crd", "pro",
-];
-/// The words of an opera take a tenth of this.
-const MAX_BYTES: u64 = 1 << 20;
+/// A file with one of these may hold lyrics or something else. OpenSong's files have no extension.
+const AMBIGUOUS_EXTENSIONS: [&str; 3] = ["txt", "xml", ""];
 
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension()
-        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        .unwrap_or_default()
+        .eq_ignore_ascii_case(extension)
 }
 
-/// The text as it stands in the file.
-pub(crate) fn read_lyrics(path: &Path) -> Result<String> {
-    let refuse = |cause: &str| Err(Error::Annotation(cause.into()));
+fn read_text(path: &Path) -> Result<String> {
     let metadata = path.metadata()?;
     if !metadata.is_file() {
-        return refuse("this is not a plain file");
-    } else if metadata.len() > MAX_BYTES {
-        return Err(Error::Limit(
-            "it is larger than the limit of 1 MiB for lyrics".into(),
-        ));
+        return Err(Error::Annotation("this is not a plain file".into()));
     }
-    match decode_any(&fs::read(path)?) {
-        None => refuse("this is not a text file"),
-        Some(text) if text.starts_with("{\\rtf") => {
-            refuse("this is rich text; save it as plain text")
-        }
-        Some(text) if read_text(&text).is_empty() => refuse("there are no words in it"),
-        Some(text) => Ok(text),
+    check_size(metadata.len())?;
+    let text = decode_any(&fs::read(path)?);
+    text.ok_or_else(|| Error::Annotation("this is not a text file".into()))
+}
+
+/// The text as it stands in the file, if it can be parsed and has a sung line.
+pub(crate) fn read_lyrics(path: &Path) -> Result<String> {
+    let text = read_text(path)?;
+    let parsed = ParsedLyrics::new(&text)?;
+    if parsed.lines.is_empty() {
+        let cause = match parsed.not_sung.is_empty() {
+            true => "there are no words in it",
+            false => "there are no sung words in it, only credits or notes",
+        };
+        return Err(Error::Annotation(cause.into()));
     }
+    Ok(text)
 }
 
 pub(crate) fn is_lyrics_file(path: &Path) -> bool {
-    EXTENSIONS.iter().any(|known| has_extension(path, known))
-        || (has_extension(path, "txt") && read_lyrics(path).is_ok_and(|text| !is_data(&text)))
+    let has_it = |extension: &str| has_extension(path, extension);
+    let holds_lyrics = || match read_text(path) {
+        Ok(text) if has_it("txt") => !is_data(&text),
+        Ok(text) => text.trim_start().starts_with('<') && ParsedLyrics::new(&text).is_ok(),
+        Err(_) => false,
+    };
+    extensions().any(has_it) || (AMBIGUOUS_EXTENSIONS.into_iter().any(has_it) && holds_lyrics())
 }
 
 /// An annotation, a karaoke game's notes or songmap's own chart, which are saved as `.txt` too.
 fn is_data(text: &str) -> bool {
+    match ParsedLyrics::new(text) {
+        Ok(parsed) if parsed.is_timed() => return false,
+        Ok(parsed) if parsed.lines.is_empty() => return true,
+        // JSON and XML may be annotations.
+        Err(Error::Annotation(_)) if text.trim_start().starts_with(['{', '[', '<']) => return true,
+        _ => {}
+    }
     let has_figures = |line: &&str| {
         let numbers: Vec<&str> = line
             .split([' ', '\t', ',', ';', '"'])
@@ -64,22 +77,37 @@ fn is_data(text: &str) -> bool {
     let is_chart = lines
         .iter()
         .any(|line| line.starts_with("Order: ") || *line == "No chords were heard.");
-    is_chart
-        || (!is_timed(text) && 2 * lines.iter().copied().filter(has_figures).count() >= lines.len())
+    is_chart || 2 * lines.iter().copied().filter(has_figures).count() >= lines.len()
 }
 
-/// An `.lrc` of the song's name comes before its tags, and a `.txt` after them.
-pub(crate) fn beside_or_tagged(song: Option<&Path>, tagged: Option<String>) -> Option<String> {
+/// Chooses a song's lyrics: from an `.lrc` of its name, its timed tags, its other tags, or a `.txt`
+/// of its name, in that order. Lyrics that had to be passed over get a warning.
+pub(crate) fn find_lyrics(song: Option<&Path>, details: &mut Details) {
     let beside = |extensions: [&str; 2]| {
-        let paths = extensions.map(|extension| song.map(|song| song.with_extension(extension)));
-        let path = paths
-            .into_iter()
-            .flatten()
-            .find(|path| path.is_file() && is_lyrics_file(path))?;
-        read_lyrics(&path).ok()
+        let song = song?;
+        let mut paths = extensions.into_iter().map(|own| song.with_extension(own));
+        let path = paths.find(|path| path.is_file() && is_lyrics_file(path))?;
+        let name = path.file_name()?.display().to_string();
+        Some((name, read_text(&path)))
     };
-    let tagged = tagged.filter(|text| !read_text(text).is_empty());
-    beside(["lrc", "LRC"])
-        .or(tagged)
-        .or_else(|| beside(["txt", "TXT"]))
+    let mut tagged = std::mem::take(&mut details.tagged_lyrics);
+    tagged.dedup();
+    tagged.sort_by_cached_key(|text| !ParsedLyrics::new(text).is_ok_and(|own| own.is_timed()));
+    let candidates = beside(["lrc", "LRC"])
+        .into_iter()
+        .chain(tagged.into_iter().map(|text| ("its tags".into(), Ok(text))))
+        .chain(std::iter::once_with(|| beside(["txt", "TXT"])).flatten());
+    for (place, text) in candidates {
+        match text.and_then(|text| Ok((ParsedLyrics::new(&text)?, text))) {
+            Ok((parsed, _)) if parsed.lines.is_empty() => {}
+            Ok((_, text)) => {
+                details.lyrics = Some(text);
+                return;
+            }
+            Err(error) => details.warnings.push(Warning::UnreadLyrics {
+                place,
+                cause: error.to_string(),
+            }),
+        }
+    }
 }

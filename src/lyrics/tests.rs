@@ -1,4 +1,4 @@
-use encoding_rs::{SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::{BIG5, EUC_JP, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use proptest::prelude::*;
 
 use super::*;
@@ -18,7 +18,9 @@ const SUNG: [&str; 7] = [
 ];
 
 fn lines(text: &str) -> Vec<String> {
-    read_text(text)
+    ParsedLyrics::new(text)
+        .unwrap()
+        .lines
         .into_iter()
         .map(|verse| verse.text)
         .collect()
@@ -68,7 +70,9 @@ fn counts_are_written_out_and_words_that_look_like_them_stay() {
 
 #[test]
 fn an_offset_shows_the_words_sooner_and_an_empty_line_ends_one() {
-    let verses = read_text("[offset:+500]\n[01:02.50]one\n[01:04.50]\n[01:09.50]two");
+    let verses = ParsedLyrics::new("[offset:+500]\n[01:02.50]one\n[01:04.50]\n[01:09.50]two")
+        .unwrap()
+        .lines;
     let times = verses.iter().map(|verse| (verse.start_s, verse.end_s));
     assert_eq!(
         Vec::from_iter(times),
@@ -88,6 +92,11 @@ fn any_encoding_gives_the_same_text() {
             WINDOWS_1251,
         ),
         ("港の灯りが消えるころ\nあなたを待っている", SHIFT_JIS),
+        ("港の灯りが消えるころ\nあなたを待っている", EUC_JP),
+        (
+            "あさのふねがまっている\n远方的渡船总是想起一篮土豆\nしずかなはとがかぞえる",
+            GBK,
+        ),
     ] {
         let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = [0xFEFF]
@@ -103,6 +112,9 @@ fn any_encoding_gives_the_same_text() {
         decode_any(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0"),
         None
     );
+    // Its commonest characters lie where GBK has the kana.
+    let chinese = "遠方的渡船慢慢走過\n我一個人在山下等待你";
+    assert_eq!(decode_any(&BIG5.encode(chinese).0).unwrap(), chinese);
     let with_stray_zero = SUNG.join("\n").replacen("row", "row\0", 1);
     assert_eq!(decode_any(with_stray_zero.as_bytes()), None);
 }
@@ -195,6 +207,60 @@ fn a_pin_stays_with_its_line_when_the_text_changes() {
     );
     lyrics.rewrite("all\nnew".into());
     assert_eq!(lyrics.pins, []);
+}
+
+/// Pins every line of `old` at its own number of seconds, and gives the pins after the edit.
+fn pins_after(old: &str, new: &str) -> Vec<(usize, usize)> {
+    let mut lyrics = Lyrics::typed(old.replace('|', "\n"));
+    for line in 0..old.split('|').count() {
+        let start_s = line as f64;
+        lyrics.pin(Pin { line, start_s });
+    }
+    lyrics.rewrite(new.replace('|', "\n"));
+    lyrics
+        .pins
+        .iter()
+        .map(|pin| (pin.start_s as usize, pin.line))
+        .collect()
+}
+
+#[test]
+fn pins_follow_their_lines_through_several_changes_at_once() {
+    let old = "one|two|three|four";
+    assert_eq!(
+        pins_after(old, "first|two|three|four|five"),
+        [(0, 0), (1, 1), (2, 2), (3, 3)]
+    );
+    assert_eq!(
+        pins_after(old, "zero|one|two|four"),
+        [(0, 1), (1, 2), (3, 3)]
+    );
+    assert_eq!(
+        pins_after(old, "one|and|twoo|threee|four"),
+        [(0, 0), (1, 2), (2, 3), (3, 4)]
+    );
+    assert_eq!(
+        pins_after(old, "One,|Two!|THREE|Four."),
+        [(0, 0), (1, 1), (2, 2), (3, 3)]
+    );
+    assert_eq!(
+        pins_after("la|la|end", "lo|la|fin"),
+        [(0, 0), (1, 1), (2, 2)]
+    );
+}
+
+#[test]
+fn lines_before_a_pin_at_the_very_start_stay_within_the_song() {
+    let mut lyrics = Lyrics::typed(SUNG.join("\n"));
+    lyrics.pin(Pin {
+        line: 4,
+        start_s: 0.0,
+    });
+    let words = Words::new(&lyrics, &singer(&[(3.0, 20.0)]), 30.0);
+    assert_eq!(
+        words.within(crate::support::Span::new(0.0, 30.0)),
+        0..SUNG.len()
+    );
 }
 
 proptest! {

@@ -27,7 +27,7 @@ impl Lyrics {
             text: stanzas.join("\n\n"),
             is_draft: true,
             heard: heard.to_vec(),
-            pins: Vec::new(),
+            ..Self::default()
         }
     }
 }

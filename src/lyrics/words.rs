@@ -2,7 +2,7 @@
 
 use super::laying::{Singing, lay};
 use super::matching::{Heard, letters_of};
-use super::{Lyrics, Pin, Verse, read_text, syllables};
+use super::{LyricLine, Lyrics, NotSungLine, ParsedLyrics, Pin, syllables};
 use crate::support::Span;
 use crate::voice::Voice;
 
@@ -54,6 +54,9 @@ pub(crate) struct Syllable {
 pub(crate) struct Words {
     /// In the order of the text, which is that of time.
     pub lines: Vec<Line>,
+    pub not_sung: Vec<NotSungLine>,
+    /// Why a stored text gives no lines.
+    pub parse_error: Option<String>,
     pub timing: Timing,
     pub is_draft: bool,
     /// Why the text seems to belong to another song.
@@ -63,9 +66,18 @@ pub(crate) struct Words {
 impl Words {
     /// Without the pins, which [`Self::pinned`] adds at no cost.
     pub fn unpinned(lyrics: &Lyrics, voice: &Voice, duration_s: f64) -> Self {
-        let verses = read_text(&lyrics.text);
+        let (parsed, parse_error) = match lyrics.parse() {
+            Ok(parsed) => (parsed, None),
+            Err(error) => (ParsedLyrics::default(), Some(error.to_string())),
+        };
+        let verses = parsed.lines;
+        let without_lines = Self {
+            not_sung: parsed.not_sung,
+            parse_error,
+            ..Self::default()
+        };
         if verses.is_empty() {
-            return Self::default();
+            return without_lines;
         }
         let heard = Heard::new(&lyrics.heard);
         let singing = Singing::new(voice, &heard, duration_s);
@@ -114,6 +126,7 @@ impl Words {
             timing,
             is_draft: lyrics.is_draft,
             misfit,
+            ..without_lines
         }
     }
 
@@ -190,8 +203,10 @@ impl Words {
 
     /// A sentence.
     pub fn warning(&self) -> Option<String> {
-        self.misfit
-            .map(|cause| format!("The words do not fit this song: {cause}."))
+        let unread = |cause| format!("The words cannot be read: {cause}.");
+        let misfit = |cause| format!("The words do not fit this song: {cause}.");
+        let parse_error = self.parse_error.as_ref();
+        parse_error.map(unread).or(self.misfit.map(misfit))
     }
 }
 
@@ -215,6 +230,8 @@ fn squeeze(starts_s: &mut [f64], room: Span) {
     let early = starts_s.partition_point(|&start_s| start_s <= room.start_s);
     let late = starts_s.partition_point(|&start_s| start_s < room.end_s);
     let spread = |starts_s: &mut [f64], span: Span| {
+        // The room of the first lines opens just before the song, but no line may start there.
+        let span = Span::new(span.start_s.max(0.0), span.end_s);
         let step_s = span.duration_s() / (starts_s.len() + 1) as f64;
         for (start_s, place) in starts_s.iter_mut().zip(1..) {
             *start_s = span.start_s + f64::from(place) * step_s;
@@ -231,8 +248,8 @@ fn squeeze(starts_s: &mut [f64], room: Span) {
     spread(&mut starts_s[late..], Span::new(kept.end_s, room.end_s));
 }
 
-fn given_spans(verses: &[Verse], duration_s: f64) -> Option<Vec<Span>> {
-    let span = |(index, verse): (usize, &Verse)| {
+fn given_spans(verses: &[LyricLine], duration_s: f64) -> Option<Vec<Span>> {
+    let span = |(index, verse): (usize, &LyricLine)| {
         let start_s = verse.start_s?;
         let next_s = verses[index..]
             .iter()
@@ -248,7 +265,7 @@ fn given_spans(verses: &[Verse], duration_s: f64) -> Option<Vec<Span>> {
 
 /// If the text is just what was heard, each line is where its letters were. It may be only the
 /// first part of the song.
-fn transcript_spans(verses: &[Verse], heard: &Heard, duration_s: f64) -> Option<Vec<Span>> {
+fn transcript_spans(verses: &[LyricLine], heard: &Heard, duration_s: f64) -> Option<Vec<Span>> {
     let mut spans = Vec::new();
     let mut start = 0;
     for verse in verses {

@@ -34,6 +34,26 @@ fn words_come_from_the_tags_or_from_beside_the_song_with_no_asking() {
 }
 
 #[test]
+fn timed_tags_come_first_and_lyrics_that_are_passed_over_are_named() {
+    let folder = Folder::new();
+    for tags in [
+        "-metadata LYRICS='[00:02.00]timed' -metadata UNSYNCEDLYRICS=plain",
+        "-metadata UNSYNCEDLYRICS=plain -metadata lyrics-eng='[00:02.00]timed'",
+    ] {
+        let script =
+            format!("ff -y -i \"$DEMO\" -t 9 {tags} a.flac; $SONGMAP analyze a.flac -f json");
+        assert_eq!(texts(&folder.json(&script)), ["timed"], "{tags}");
+    }
+    folder.write("a.lrc", "[00:01.00]la\n".repeat(6000));
+    let ran = folder.shell("$SONGMAP analyze a.flac -f lrc");
+    assert!(ran.code == 0 && ran.stdout.contains("timed"), "{ran:?}");
+    assert!(
+        ran.stderr
+            .contains("the lyrics in a.lrc are not used: it has 6000 lines")
+    );
+}
+
+#[test]
 fn synchronised_syllables_in_an_id3_tag_make_timed_lines() {
     use id3::TagLike;
     let folder = Folder::new();

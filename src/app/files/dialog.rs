@@ -13,7 +13,7 @@ use crate::audio::AUDIO_EXTENSIONS;
 use crate::audio::encode::SoundFormat;
 use crate::batch::PLAYLIST_EXTENSIONS;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
-use crate::lyrics::LYRICS_EXTENSIONS;
+use crate::lyrics::lyrics_extensions;
 use crate::support::text::name_of;
 
 /// No person cancels a dialog this fast: there was none.
@@ -112,7 +112,7 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
             )
             .add_filter(
                 "Words",
-                &in_both_cases(&[&LYRICS_EXTENSIONS[..], &["txt"]].concat()),
+                &in_both_cases(&Vec::from_iter(lyrics_extensions().chain(["txt"]))),
             )
             .add_filter("All files", &["*"])
             .pick_file(),

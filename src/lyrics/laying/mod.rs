@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::matching::{Heard, letters_of};
-use super::{Verse, syllables};
+use super::{LyricLine, syllables};
 use crate::support::Span;
 use crate::support::numeric::{Rows, mean};
 use crate::support::text::folded;
@@ -34,8 +34,8 @@ const LETTER_WEIGHT: f32 = 0.8;
 /// Lines times steps. Beyond it, as for the words of a whole album, they are only spread out.
 const MOST_CELLS: usize = 3_000_000;
 
-pub(super) fn lay(verses: &[Verse], singing: &Singing, heard: &Heard) -> Vec<Span> {
-    let weight = |verse: &Verse| syllables::starts(&verse.text).len() as f32 + EXTRA_SYLLABLES;
+pub(super) fn lay(verses: &[LyricLine], singing: &Singing, heard: &Heard) -> Vec<Span> {
+    let weight = |verse: &LyricLine| syllables::starts(&verse.text).len() as f32 + EXTRA_SYLLABLES;
     let weights: Vec<f32> = verses.iter().map(weight).collect();
     let per_syllable = singing.total() / weights.iter().sum::<f32>();
     let amounts: Vec<f32> = weights.iter().map(|weight| weight * per_syllable).collect();
@@ -76,7 +76,7 @@ fn words_of(line: &str) -> Vec<String> {
 }
 
 /// For each line, what it gains by starting at each step.
-fn heard_starts(verses: &[Verse], heard: &Heard, steps: usize) -> Rows {
+fn heard_starts(verses: &[LyricLine], heard: &Heard, steps: usize) -> Rows {
     Rows::build(verses.len(), steps + 1, |line, rewards| {
         let scores = heard.scores(&letters_of(&verses[line].text));
         for (score, &time_s) in scores.into_iter().zip(&heard.times_s) {
