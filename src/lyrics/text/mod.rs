@@ -18,6 +18,8 @@ mod repeats;
 mod rolling;
 mod row;
 mod spacing;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 

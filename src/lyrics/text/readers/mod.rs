@@ -1,9 +1,15 @@
 //! One reader for each format of lyrics. The content decides the format, never the file's name.
 
+mod ass;
 mod chordpro;
 mod lrc;
+mod openlyrics;
+mod opensong;
 mod plain;
+mod song_order;
 mod subtitles;
+mod transcript;
+mod ttml;
 mod unsupported;
 
 use super::Heuristics;
@@ -31,11 +37,16 @@ struct Reader {
 }
 
 /// The first reader that recognises a text reads it. Any other text is plain.
-const READERS: [Reader; 4] = [
+const READERS: [Reader; 9] = [
+    ttml::READER,
+    openlyrics::READER,
+    opensong::READER,
     unsupported::READER,
+    ass::READER,
     subtitles::READER,
     lrc::READER,
     chordpro::READER,
+    transcript::READER,
 ];
 
 pub(crate) fn extensions() -> impl Iterator<Item = &'static str> {
