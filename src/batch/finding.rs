@@ -25,6 +25,8 @@ pub(crate) struct Found {
     /// In order, and each once unless a playlist repeats it.
     pub songs: Vec<PathBuf>,
     pub unread: Vec<Unread>,
+    /// Playlists, each with what the user should know about how its songs were found.
+    pub warnings: Vec<(PathBuf, String)>,
 }
 
 /// Every named file, and the audio in every named folder or playlist. One with none is a loss.
@@ -62,21 +64,27 @@ impl Found {
             cause,
             is_loss: true,
         };
-        match playlist::read(path) {
-            Err(error) => self.unread.push(loss(error.to_string())),
-            Ok(entries) if entries.is_empty() => self
-                .unread
-                .push(loss("there are no songs in this playlist".into())),
-            Ok(entries) => {
-                for entry in entries {
-                    match entry {
-                        Ok(song) => self.add(&song, progress)?,
-                        Err(address) => self
-                            .unread
-                            .push(loss(format!("{address} is no file on this machine"))),
-                    }
-                }
+        let located = match playlist::read(path, progress) {
+            Ok(located) => located,
+            Err(error) => {
+                progress.check()?;
+                self.unread.push(loss(error.to_string()));
+                return Ok(());
             }
+        };
+        if located.paths.is_empty() && located.urls.is_empty() {
+            self.unread
+                .push(loss("there are no songs in this playlist".into()));
+        }
+        for url in &located.urls {
+            self.unread
+                .push(loss(format!("{url} is no file on this machine")));
+        }
+        for warning in located.warnings {
+            self.warnings.push((path.into(), warning));
+        }
+        for song in &located.paths {
+            self.add(song, progress)?;
         }
         Ok(())
     }

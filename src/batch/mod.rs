@@ -7,7 +7,7 @@ mod workers;
 
 pub(crate) use finding::{Unread, files_under, find_songs};
 pub(crate) use naming::output_names;
-pub(crate) use playlist::{PLAYLIST_EXTENSIONS, PlaylistEntry, is_playlist, save_playlist};
+pub(crate) use playlist::{PlaylistEntry, is_playlist, playlist_extensions, save_playlist};
 pub(crate) use workers::for_each_song;
 #[cfg(feature = "gui")]
 pub(crate) use workers::with_cause;

@@ -100,6 +100,9 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         .iter()
         .filter(|unread| inputs::report_unread(unread));
     let has_loss = losses.count() > 0;
+    for (playlist, warning) in &found.warnings {
+        report(about("warning", playlist, warning));
+    }
     let boundary_files = arguments
         .boundaries
         .as_deref()

@@ -11,7 +11,7 @@ use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
 use crate::audio::AUDIO_EXTENSIONS;
 use crate::audio::encode::SoundFormat;
-use crate::batch::PLAYLIST_EXTENSIONS;
+use crate::batch::playlist_extensions;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
 use crate::lyrics::lyrics_extensions;
 use crate::support::text::name_of;
@@ -105,21 +105,18 @@ impl Files {
 pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_directory(question.folder);
     match question.purpose {
-        Purpose::Open => dialog
-            .add_filter(
-                "Songs and playlists",
-                &in_both_cases(&[&AUDIO_EXTENSIONS[..], &PLAYLIST_EXTENSIONS].concat()),
-            )
-            .add_filter(
-                "Words",
-                &in_both_cases(&Vec::from_iter(lyrics_extensions().chain(["txt"]))),
-            )
-            .add_filter("All files", &["*"])
-            .pick_file(),
-        Purpose::Compare => dialog
-            .add_filter("Annotations", &in_both_cases(&ANNOTATION_EXTENSIONS))
-            .add_filter("All files", &["*"])
-            .pick_file(),
+        Purpose::Open => {
+            let songs = AUDIO_EXTENSIONS.into_iter().chain(playlist_extensions());
+            let lyrics = lyrics_extensions().chain(["txt", "xml"]);
+            let filters = [
+                ("Songs and playlists", songs.collect()),
+                ("Words", lyrics.collect()),
+            ];
+            with_filters(dialog, &filters).pick_file()
+        }
+        Purpose::Compare => {
+            with_filters(dialog, &[("Annotations", ANNOTATION_EXTENSIONS.into())]).pick_file()
+        }
         Purpose::Export(Format::Wav, _) => {
             dialog.set_title("A folder for the sections").pick_folder()
         }
@@ -135,6 +132,18 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
         }
         _ => ask_where_to_save(dialog, &question.name, &[]),
     }
+}
+
+/// macOS has no menu of filters and no "*": it allows the extensions of all filters together. So it
+/// gets none, and offers all files.
+fn with_filters(mut dialog: rfd::FileDialog, filters: &[(&str, Vec<&str>)]) -> rfd::FileDialog {
+    if cfg!(target_os = "macos") {
+        return dialog;
+    }
+    for (name, extensions) in filters {
+        dialog = dialog.add_filter(*name, &in_both_cases(extensions));
+    }
+    dialog.add_filter("All files", &["*"])
 }
 
 fn ask_where_to_save(

@@ -54,8 +54,9 @@ pub(crate) struct Found {
     /// The one folder or playlist that was opened, if it was that.
     folder: Option<PathBuf>,
     songs: Vec<PathBuf>,
-    /// For each place that may hide songs, a sentence.
-    losses: Vec<String>,
+    /// A sentence for each place that may hide songs, and for songs that were not where a playlist
+    /// says.
+    warnings: Vec<String>,
 }
 
 pub(crate) struct Row {
@@ -242,8 +243,8 @@ impl Library {
         list.arrange();
         shell.notices.clear();
         self.list.insert(list).show(song, shell);
-        for loss in &found.losses {
-            shell.notify(Severity::Warning, loss);
+        for warning in &found.warnings {
+            shell.notify(Severity::Warning, warning);
         }
     }
 
@@ -290,9 +291,14 @@ fn search(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     }
     let in_words =
         |loss: &Unread| format!("{} cannot be read: {}", file_name(&loss.path), loss.cause);
+    let of_playlist =
+        |(path, warning): &(PathBuf, String)| format!("{}: {warning}.", file_name(path));
     Ok(Found {
         folder: paths.first().filter(|_| paths.len() == 1).cloned(),
-        losses: losses.map(in_words).collect(),
+        warnings: losses
+            .map(in_words)
+            .chain(found.warnings.iter().map(of_playlist))
+            .collect(),
         songs: found.songs,
     })
 }
