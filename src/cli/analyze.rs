@@ -344,8 +344,9 @@ impl Batch<'_> {
             corrections: &self.correction,
             kinds: arguments.level,
         };
-        let (song, mut edits) = opening.open(source, progress).map_err(in_song)?;
-        for warning in song.warnings() {
+        let (song, stored) = opening.open(source, progress).map_err(in_song)?;
+        let mut edits = stored.edits;
+        for warning in song.warnings().into_iter().chain(stored.warning) {
             messages.push(about("warning", path, warning));
         }
 

@@ -2,7 +2,7 @@
 
 use crate::analysis::{Song, read_frames};
 use crate::audio::Source;
-use crate::document::{Edits, Store};
+use crate::document::{Store, Synced};
 use crate::rhythm::{GridCorrection, GridCorrections};
 use crate::support::{Progress, Result, Span};
 use std::path::PathBuf;
@@ -17,20 +17,20 @@ pub(super) struct Opening<'a> {
 }
 
 impl Opening<'_> {
-    pub fn open(&self, source: Source, progress: &Progress) -> Result<(Song, Edits)> {
+    pub fn open(&self, source: Source, progress: &Progress) -> Result<(Song, Synced)> {
         let Some(folder) = &self.folder else {
             return Ok((
                 Song::open_with(source, self.corrections, progress)?,
-                Edits::default(),
+                Synced::default(),
             ));
         };
         // Only who looks at the samples is given the fingerprint.
         let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
         let stored = match details.key() {
             Some(key) => Store::within(folder, key).read()?,
-            None => Edits::default(),
+            None => Synced::default(),
         };
-        let mut edits = stored.fitted(Span::new(0.0, details.duration_s));
+        let mut edits = stored.edits.fitted(Span::new(0.0, details.duration_s));
         if let Some((own, kinds)) = edits.sections.as_mut().zip(self.kinds) {
             own.chosen = own.nearest(kinds as usize);
         }
@@ -41,14 +41,14 @@ impl Opening<'_> {
             downbeat_s: given.downbeat_s.or(edits.grid.downbeat_s),
         };
         let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
-        Ok((song, edits))
+        Ok((song, Synced { edits, ..stored }))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::document::Heading;
+    use crate::document::{Edits, Heading};
 
     #[test]
     fn stored_edits_count_only_when_asked_for_and_flags_overrule_them() {
@@ -73,7 +73,7 @@ mod tests {
                 corrections: &corrections,
                 kinds: None,
             };
-            let (song, edits) = opening.open(demo(), progress).unwrap();
+            let (song, Synced { edits, .. }) = opening.open(demo(), progress).unwrap();
             (song.material.grid.tempo_bpm().unwrap().round(), edits.title)
         };
         assert_eq!(open(false, None), (116.0, None));

@@ -10,7 +10,7 @@ use super::is_stretch;
 use crate::audio::SongKey;
 use crate::sound::engine::{CountIn, Practice};
 use crate::support::atomic::write_atomically;
-use crate::support::{Result, Span};
+use crate::support::{Result, Span, lenient_json};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -47,7 +47,8 @@ impl Bookmark {
     /// What does not fit the song is left out.
     pub fn load(path: &Path, song: Span) -> Self {
         let bytes = fs::read(path).unwrap_or_default();
-        let stored: Self = serde_json::from_slice(&bytes).unwrap_or_default();
+        let json = lenient_json::parse(&bytes).unwrap_or_default();
+        let stored: Self = lenient_json::salvage(&json, |_| true).value;
         Self {
             position_s: if song.contains(stored.position_s) {
                 stored.position_s

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::drafts::Drafts;
 use super::{NamedLoop, Playback, Version, is_default, is_stretch};
 use crate::audio::Details;
 use crate::chords::Notation;
@@ -51,6 +52,8 @@ pub(crate) struct Edits {
     /// In place of those that came with the song.
     #[serde(skip_serializing_if = "is_default")]
     pub lyrics: Option<Lyrics>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub drafts: Drafts,
 }
 
 impl Edits {

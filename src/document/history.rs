@@ -81,6 +81,19 @@ impl<T: Clone + PartialEq> History<T> {
         change(&mut self.present);
     }
 
+    /// How many steps can be undone.
+    pub fn depth(&self) -> usize {
+        self.past.len()
+    }
+
+    /// Makes one step of all those since the history had this depth, or none if they changed nothing.
+    pub fn squash_since(&mut self, depth: usize) {
+        self.past.truncate(depth + 1);
+        if self.past.get(depth) == Some(&self.present) {
+            self.past.pop();
+        }
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.past.is_empty()
     }

@@ -32,6 +32,7 @@ impl Merge<'_> {
             title,
             artist,
             lyrics,
+            drafts,
         } = mine;
         clashes.extend(self.field("sections", sections, |own| &own.sections));
         clashes.extend(self.field("beat", grid, |own| &own.grid));
@@ -49,6 +50,8 @@ impl Merge<'_> {
         clashes.extend(self.field("title", title, |own| &own.title));
         clashes.extend(self.field("artist", artist, |own| &own.artist));
         clashes.extend(self.field("words", lyrics, |own| &own.lyrics));
+        let drafts_clash = drafts.merge(&self.base.drafts, &self.theirs.drafts);
+        clashes.extend(drafts_clash.then_some("draft"));
         clashes.dedup();
         clashes
     }

@@ -1,6 +1,7 @@
 //! What the user keeps with a song: the edits, their history and their store.
 
 mod bookmark;
+mod drafts;
 mod edits;
 mod effective;
 mod history;
@@ -8,11 +9,13 @@ mod merging;
 mod practice;
 mod store;
 mod stored_file;
+mod stored_sections;
 #[cfg(test)]
 mod tests;
 mod version;
 
 pub(crate) use bookmark::Bookmark;
+pub(crate) use drafts::DraftField;
 pub(crate) use edits::Edits;
 pub(crate) use effective::Effective;
 pub(crate) use history::History;

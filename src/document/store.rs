@@ -3,14 +3,16 @@
 //! Nothing here destroys what this window did not write or read. A file from a newer version is left
 //! as it is, another window's changes are merged, and what cannot be is set aside and reported.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::stored_file::{self, Owner};
+use super::stored_file::{self, Owner, StoredFile};
 use super::{Edits, Heading, Merge, is_default};
 use crate::audio::{SongKey, refuse_sound_file};
 use crate::support::atomic::write_atomically;
+use crate::support::lenient_json::Salvaged;
+use crate::support::lock::lock_folder;
 use crate::support::{Error, Result, Span};
 
 pub(crate) struct Store {
@@ -19,6 +21,10 @@ pub(crate) struct Store {
     /// The file as this window last read or wrote it, and what it held.
     known: Option<Vec<u8>>,
     base: Edits,
+    /// The file as another window last wrote it.
+    foreign: Option<Vec<u8>>,
+    /// Whether the file has changes of another window that `base` lacks.
+    is_behind: bool,
 }
 
 /// The song's file as it is now.
@@ -30,6 +36,7 @@ struct OnDisk {
     hides_another: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Synced {
     /// What is stored now, with the changes of other windows.
     pub edits: Edits,
@@ -47,58 +54,81 @@ impl Store {
             key,
             known: None,
             base: Edits::default(),
+            foreign: None,
+            is_behind: false,
         }
     }
 
-    /// What is stored, which may be nothing. The error is a message for the user.
-    pub fn load(&mut self) -> Result<Edits, String> {
-        let OnDisk { path, bytes, .. } = self.on_disk().map_err(|error| {
-            format!(
-                "Your changes in {} cannot be read: {error}",
-                self.plain_path().display()
-            )
-        })?;
-        let place = path.display().to_string();
+    /// What is stored, which may be nothing. A damaged file gives what can be used, and is also
+    /// kept as it was. The error is a message for the user.
+    pub fn load(&mut self) -> Result<Synced, String> {
+        let place = self.plain_path().display().to_string();
+        let unreadable = |error| format!("Your changes in {place} cannot be read: {error}");
+        let OnDisk { path, bytes, .. } = self.on_disk().map_err(unreadable)?;
         let Some(bytes) = bytes else {
-            return Ok(Edits::default());
+            return Ok(Synced::default());
         };
-        if stored_file::is_newer(&bytes) {
+        let place = path.display().to_string();
+        if is_newer(&bytes) {
             return Err(format!(
                 "Your changes in {place} were saved by a newer songmap. Update to see them."
             ));
         }
-        let Some(edits) = stored_file::decode(&bytes) else {
-            let aside = self
-                .set_aside(&bytes, "unreadable")
-                .and_then(|aside| Ok(fs::remove_file(&path).map(|()| aside)?));
-            return Err(format!(
-                "Your saved changes are damaged. The file is kept as {}",
-                aside.map_or(place, |aside| aside.display().to_string())
-            ));
+        let salvaged = decode(&bytes);
+        let is_damaged = salvaged.as_ref().is_none_or(|own| !own.dropped.is_empty());
+        let aside = is_damaged
+            .then(|| self.set_aside(&bytes, "unreadable").ok())
+            .flatten();
+        let warning = damage_report(salvaged.as_ref(), aside.as_ref().unwrap_or(&path));
+        let Some(Salvaged { value: edits, .. }) = salvaged else {
+            if aside.is_some() {
+                // If it cannot be removed, the next save replaces it.
+                let _ = fs::remove_file(&path);
+            }
+            return Err(warning);
         };
-        self.known = Some(bytes);
+        // A damaged file with no copy stays unknown, so that the next save makes the copy first.
+        self.known = (!is_damaged || aside.is_some()).then_some(bytes);
         self.base = self.fitted(edits.clone());
-        Ok(edits)
+        let warning = is_damaged.then_some(warning);
+        Ok(Synced { edits, warning })
+    }
+
+    /// Returns what can be used of a file. If that is not all, it sets the file aside, and also
+    /// returns a warning.
+    fn decode_and_keep_damaged(&self, bytes: &[u8]) -> Result<(Option<Edits>, Option<String>)> {
+        let salvaged = decode(bytes);
+        let mut warning = None;
+        if salvaged.as_ref().is_none_or(|own| !own.dropped.is_empty()) {
+            let aside = self.set_aside(bytes, "unreadable")?;
+            warning = Some(damage_report(salvaged.as_ref(), &aside));
+        }
+        Ok((salvaged.map(|own| own.value), warning))
     }
 
     /// What is stored, if it can be used. Damage is left for [`Self::load`] to report.
     pub fn peek(&self) -> Edits {
-        self.read().unwrap_or_default()
+        self.read().unwrap_or_default().edits
     }
 
     /// What is stored, with nothing on the disk changed.
-    pub fn read(&self) -> Result<Edits> {
+    pub fn read(&self) -> Result<Synced> {
         let OnDisk { path, bytes, .. } = self.on_disk()?;
         let Some(bytes) = bytes else {
-            return Ok(Edits::default());
+            return Ok(Synced::default());
         };
-        stored_file::decode(&bytes).ok_or_else(|| {
-            let fault = if stored_file::is_newer(&bytes) {
-                "were saved by a newer songmap"
-            } else {
-                "are damaged"
-            };
-            Error::Annotation(format!("its edits in {} {fault}", path.display()))
+        let about = |fault: &str| format!("its edits in {} {fault}", path.display());
+        if is_newer(&bytes) {
+            return Err(Error::Annotation(about("were saved by a newer songmap")));
+        }
+        let salvaged = decode(&bytes).ok_or_else(|| Error::Annotation(about("are damaged")))?;
+        let left_out = format!(
+            "are damaged, and used without {}",
+            listed(&salvaged.dropped)
+        );
+        Ok(Synced {
+            warning: (!salvaged.dropped.is_empty()).then(|| about(&left_out)),
+            edits: salvaged.value,
         })
     }
 
@@ -107,9 +137,9 @@ impl Store {
     pub fn sync(&mut self, edits: &Edits, heading: &Heading) -> Result<Synced> {
         let has_changes = *edits != self.base;
         // Held to the end, so that no other window saves between the reading and the writing.
-        let _lock = has_changes.then(|| self.lock()).transpose()?;
+        let _lock = has_changes.then(|| lock_folder(&self.folder)).transpose()?;
         let file = self.on_disk()?;
-        if file.bytes.as_deref().is_some_and(stored_file::is_newer) {
+        if file.bytes.as_deref().is_some_and(is_newer) {
             return Err(Error::Annotation(
                 "a newer songmap saved this song's file, so it is left as it is".into(),
             ));
@@ -119,6 +149,10 @@ impl Store {
             warning: None,
         };
         if file.bytes != self.known {
+            self.foreign.clone_from(&file.bytes);
+            self.is_behind = true;
+        }
+        if self.is_behind {
             synced.warning = self.take_in(file.bytes.as_deref(), &mut synced.edits)?;
         }
         self.known = if has_changes {
@@ -127,28 +161,32 @@ impl Store {
             file.bytes
         };
         self.base = synced.edits.clone();
+        self.is_behind = false;
         Ok(synced)
+    }
+
+    /// Says that the window has not taken in what the last [`Self::sync`] returned, and goes on
+    /// from the `edits` that it passed there. The next one merges the other windows' changes again.
+    pub fn postpone_merge(&mut self, edits: Edits) {
+        self.base = edits;
+        self.is_behind = true;
     }
 
     /// Merges another window's file into `edits`. Returns a warning if either has lost anything.
     fn take_in(&self, bytes: Option<&[u8]>, edits: &mut Edits) -> Result<Option<String>> {
-        let theirs = match bytes.map(|bytes| (bytes, stored_file::decode(bytes))) {
-            None => Edits::default(),
-            Some((_, Some(theirs))) => self.fitted(theirs),
-            Some((bytes, None)) => {
-                let aside = self.set_aside(bytes, "unreadable")?;
-                let place = aside.display();
-                return Ok(Some(format!(
-                    "Your saved changes are damaged. The file is kept as {place}"
-                )));
-            }
+        let (theirs, damage) = match bytes {
+            None => (Some(Edits::default()), None),
+            Some(bytes) => self.decode_and_keep_damaged(bytes)?,
+        };
+        let Some(theirs) = theirs.map(|theirs| self.fitted(theirs)) else {
+            return Ok(damage);
         };
         let merge = Merge {
             base: &self.base,
             theirs: &theirs,
         };
         let clashes = merge.apply_to(edits).join(" and the ");
-        if let Some(bytes) = bytes.filter(|_| !clashes.is_empty()) {
+        if let Some(bytes) = self.foreign.as_ref().filter(|_| !clashes.is_empty()) {
             let aside = self.set_aside(bytes, "other-window")?;
             return Ok(Some(format!(
                 "Another window also changed the {clashes}. Yours count, and its are kept as {}: open that file to compare.",
@@ -159,12 +197,13 @@ impl Store {
             .known
             .as_deref()
             .map(|own| self.aside_path(own, "other-window"));
-        Ok(own_aside.filter(|aside| aside.exists()).map(|aside| {
+        let replaced = own_aside.filter(|aside| aside.exists()).map(|aside| {
             format!(
                 "Another window changed the same things, and replaced yours. They are kept as {}: open that file to get them back.",
                 aside.display()
             )
-        }))
+        });
+        Ok(replaced.or(damage))
     }
 
     /// Returns what the file holds now.
@@ -194,18 +233,9 @@ impl Store {
     pub fn read_copy(path: &Path, duration_s: f64) -> Option<Edits> {
         /// Two encodings of one song differ by less.
         const SAME_LENGTH_S: f64 = 0.5;
-        let bytes = crate::formats::contents(path).ok()?;
-        let is_same_song = (stored_file::duration_s(&bytes)? - duration_s).abs() < SAME_LENGTH_S;
-        stored_file::decode(&bytes).filter(|_| is_same_song)
-    }
-
-    fn lock(&self) -> Result<File> {
-        fs::create_dir_all(&self.folder)?;
-        let file = File::create(self.folder.join(".lock"))?;
-        match file.lock() {
-            Err(error) if error.kind() != ErrorKind::Unsupported => Err(error.into()),
-            _ => Ok(file),
-        }
+        let file = StoredFile::parse(&crate::formats::contents(path).ok()?)?;
+        let is_same_song = (file.duration_s()? - duration_s).abs() < SAME_LENGTH_S;
+        (is_same_song && !file.is_newer()).then(|| file.edits().value)
     }
 
     fn plain_path(&self) -> PathBuf {
@@ -223,7 +253,8 @@ impl Store {
         let plain = read_if_there(&self.plain_path())?;
         let owner = plain
             .as_deref()
-            .map_or(Owner::ThisSong, |bytes| stored_file::owner(bytes, *played));
+            .and_then(StoredFile::parse)
+            .map_or(Owner::ThisSong, |file| file.owner(*played));
         let hides_another = owner == Owner::Unknown;
         let (path, bytes) = match owner {
             _ if own.is_some() => (own_path, own),
@@ -249,6 +280,36 @@ impl Store {
         let aside = self.aside_path(bytes, reason);
         write_bytes(&aside, bytes)?;
         Ok(aside)
+    }
+}
+
+fn is_newer(bytes: &[u8]) -> bool {
+    StoredFile::parse(bytes).is_some_and(|file| file.is_newer())
+}
+
+/// `None` if nothing of the file can be read.
+fn decode(bytes: &[u8]) -> Option<Salvaged<Edits>> {
+    Some(StoredFile::parse(bytes)?.edits())
+}
+
+fn damage_report(salvaged: Option<&Salvaged<Edits>>, kept_at: &Path) -> String {
+    let place = kept_at.display();
+    match salvaged {
+        None => format!("Your saved changes are damaged. The file is kept as {place}"),
+        Some(own) => format!(
+            "Your saved changes are damaged, and were opened without {}. The original is kept as {place}",
+            listed(&own.dropped)
+        ),
+    }
+}
+
+/// The first few of the dropped values' paths.
+fn listed(paths: &[String]) -> String {
+    const MAX_NAMED: usize = 5;
+    let named = paths[..paths.len().min(MAX_NAMED)].join(", ");
+    match paths.len().saturating_sub(MAX_NAMED) {
+        0 => named,
+        others => format!("{named} and {others} more"),
     }
 }
 

@@ -15,6 +15,8 @@ use crate::support::{Result, Span};
 use crate::testing::{assert_passes, child_test, level, wait_until};
 
 const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");
+const FORMAT_3: &str = include_str!("../../tests/data/edits-v3.jams");
+const FORMAT_4: &str = include_str!("../../tests/data/edits-v4.jams");
 
 fn without_roles() -> Level {
     level(&[
@@ -76,6 +78,22 @@ fn save(store: &mut Store, kept: &Edits) -> Result<Option<String>> {
     Ok(store.sync(kept, &Heading::default())?.warning)
 }
 
+impl Store {
+    /// Fails the test on a warning.
+    fn load_edits(&mut self) -> Result<Edits, String> {
+        let loaded = self.load()?;
+        assert_eq!(loaded.warning, None);
+        Ok(loaded.edits)
+    }
+}
+
+/// What a stored text opens as, and the warning.
+fn opened(text: &[u8]) -> Synced {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("song.jams"), text).unwrap();
+    store_in(folder.path()).load().unwrap()
+}
+
 fn store_for(folder: &Path, skipped_s: f64, duration_s: f64) -> Store {
     let hash = "song".into();
     let played = Played {
@@ -121,7 +139,7 @@ fn format_1_still_opens_whole() {
         include_str!("../../tests/data/edits-v1.jams"),
     )
     .unwrap();
-    assert_eq!(store_in(folder.path()).load(), Ok(first()));
+    assert_eq!(store_in(folder.path()).load_edits(), Ok(first()));
 }
 
 #[test]
@@ -164,7 +182,7 @@ fn changes_to_different_things_are_merged_and_the_loser_of_a_clash_is_told() {
 
     // Taking one change back leaves the other.
     save(&mut other, &first()).unwrap();
-    assert_eq!(store_in(folder.path()).load(), Ok(first()));
+    assert_eq!(store_in(folder.path()).load_edits(), Ok(first()));
 
     let renamed = |label| only(level(&[(label, 61.000001)]));
     assert_eq!(save(&mut other, &renamed("x")).unwrap(), None);
@@ -189,15 +207,18 @@ fn the_same_packets_at_another_rate_or_cut_otherwise_are_another_song() {
     };
     for (skipped_s, duration_s) in [(0.0, 30.5), (20.0, 61.0)] {
         let mut other = store_for(folder.path(), skipped_s, duration_s);
-        assert_eq!(other.load(), Ok(Edits::default()));
+        assert_eq!(other.load_edits(), Ok(Edits::default()));
         save(&mut other, &kept).unwrap();
         assert_eq!(
-            store_for(folder.path(), skipped_s, duration_s).load(),
+            store_for(folder.path(), skipped_s, duration_s).load_edits(),
             Ok(kept.clone())
         );
     }
     // Another container may keep the encoder's delay.
-    assert_eq!(store_for(folder.path(), 0.025, 61.05).load(), Ok(first()));
+    assert_eq!(
+        store_for(folder.path(), 0.025, 61.05).load_edits(),
+        Ok(first())
+    );
 }
 
 #[test]
@@ -206,10 +227,10 @@ fn an_old_file_for_another_length_is_read_and_never_written() {
     let path = folder.path().join("song.jams");
     fs::write(&path, FORMAT_2).unwrap();
     let mut shorter = store_for(folder.path(), 0.0, 30.5);
-    assert_eq!(shorter.load().unwrap().grid, GRID);
+    assert_eq!(shorter.load().unwrap().edits.grid, GRID);
     save(&mut shorter, &Edits::default()).unwrap();
     assert_eq!(
-        store_for(folder.path(), 0.0, 30.5).load(),
+        store_for(folder.path(), 0.0, 30.5).load_edits(),
         Ok(Edits::default())
     );
     assert_eq!(fs::read_to_string(path).unwrap(), FORMAT_2);
@@ -236,7 +257,7 @@ fn format_2_still_opens_whole() {
     };
     let copy = |duration_s| Store::read_copy(&folder.path().join("song.jams"), duration_s);
     assert_eq!((copy(61.0), copy(90.0)), (Some(expected.clone()), None));
-    assert_eq!(store_in(folder.path()).load(), Ok(expected));
+    assert_eq!(store_in(folder.path()).load_edits(), Ok(expected));
 }
 
 #[test]
@@ -248,7 +269,7 @@ fn a_grid_is_stored_without_sections_and_nothing_leaves_no_file() {
         ..Edits::default()
     };
     save(&mut store, &kept).unwrap();
-    assert_eq!(store_in(folder.path()).load(), Ok(kept));
+    assert_eq!(store_in(folder.path()).load_edits(), Ok(kept));
     save(&mut store, &Edits::default()).unwrap();
     assert!(stored_files(folder.path()).is_empty());
 }
@@ -267,7 +288,8 @@ fn a_damaged_file_is_reported_and_kept() {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("song.jams"), &text).unwrap();
         let mut store = store_in(folder.path());
-        assert!(store.load().unwrap_err().contains("damaged"));
+        let message = store.load().map_or_else(Some, |loaded| loaded.warning);
+        assert!(message.unwrap().contains("damaged"));
         save(&mut store, &first()).unwrap();
         let files = stored_files(folder.path());
         assert!(
@@ -280,12 +302,12 @@ fn a_damaged_file_is_reported_and_kept() {
 
 #[test]
 fn a_file_from_a_newer_version_is_left_as_it_is() {
-    const NEWER: &str = r#"{"sandbox":{"songmap":{"format":4}}}"#;
+    const NEWER: &str = r#"{"sandbox":{"songmap":{"format":5}}}"#;
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.jams");
     fs::write(&path, NEWER).unwrap();
     let mut store = store_in(folder.path());
-    assert!(store.load().unwrap_err().contains("newer"));
+    assert!(store.load_edits().unwrap_err().contains("newer"));
     for kept in [first(), Edits::default()] {
         let error = save(&mut store, &kept).unwrap_err();
         assert!(error.to_string().contains("newer"));
@@ -324,7 +346,7 @@ fn a_full_disk_is_an_error_and_leaves_the_last_version() {
         )
         .env("FOLDER", folder.path()),
     );
-    assert_eq!(store_in(folder.path()).load(), Ok(first()));
+    assert_eq!(store_in(folder.path()).load_edits(), Ok(first()));
     assert_eq!(
         folder.path().read_dir().unwrap().count(),
         2,
@@ -352,7 +374,7 @@ fn a_kill_while_saving_leaves_one_whole_version() {
         std::thread::sleep(std::time::Duration::from_millis(delay_ms));
         child.kill().and_then(|()| child.wait()).unwrap();
         let mut store = store_in(folder.path());
-        assert!([Ok(first()), Ok(second())].contains(&store.load()));
+        assert!([Ok(first()), Ok(second())].contains(&store.load_edits()));
         assert_eq!(
             save(&mut store, &first()).unwrap(),
             None,
@@ -373,13 +395,12 @@ fn save_for_a_long_time() {
 #[test]
 fn format_3_opens_whole() {
     let folder = tempfile::tempdir().unwrap();
-    let sample = include_str!("../../tests/data/edits-v3.jams");
-    fs::write(folder.path().join("song.jams"), sample).unwrap();
+    fs::write(folder.path().join("song.jams"), FORMAT_3).unwrap();
     let track = crate::rhythm::TrackCorrection {
         within_s: 30.5,
         correction: GRID,
     };
-    let loaded = store_in(folder.path()).load().unwrap();
+    let loaded = store_in(folder.path()).load().unwrap().edits;
     let coarser = level(&[("I", 30.5), ("II", 61.000001)]);
     let levels = Hierarchy {
         levels: vec![coarser, first().level().unwrap().clone()],
@@ -409,4 +430,123 @@ fn format_3_opens_whole() {
         (loaded.title.unwrap(), loaded.artist.unwrap()),
         ("Mine".into(), "Us".into())
     );
+}
+
+#[test]
+fn format_4_opens_whole() {
+    let loaded = opened(FORMAT_4.as_bytes());
+    assert_eq!(loaded.warning, None);
+    for (field, text) in [
+        (DraftField::Lyrics, "Été\nhiver"),
+        (DraftField::Title, "Ti"),
+        (DraftField::Artist, "Ar"),
+        (DraftField::NewNote, "new"),
+        (DraftField::NoteAt(8.25), "drums out"),
+        (DraftField::SectionNameAt(32.0), "Bri"),
+        (DraftField::LoopName, "Sol"),
+        (DraftField::ChordAt(9.0), "F#"),
+        (DraftField::BarChordsAt(11.5), "C | G"),
+    ] {
+        assert_eq!(loaded.edits.drafts.get(field), Some(text));
+        assert!(!loaded.edits.drafts.is_outdated(field, ""));
+    }
+    let lyrics = loaded.edits.lyrics.as_ref().unwrap();
+    let lines = lyrics.parse().unwrap().lines;
+    assert_eq!(
+        (lines.len(), &*lines[lyrics.pins[0].line].text),
+        (2, "Embed")
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    save(&mut store_in(folder.path()), &loaded.edits).unwrap();
+    assert_eq!(store_in(folder.path()).load_edits(), Ok(loaded.edits));
+}
+
+#[test]
+fn a_pin_of_format_3_stays_on_its_line_although_credits_no_longer_count() {
+    let text = r"2 Contributors\nHarbour Lyrics\nCapo 2\nH E\none\ntwo\nthree\nfour\nEmbed";
+    let pins = r#"{"line":4,"start_s":9.0},{"line":7,"start_s":20.0}"#;
+    let stored = FORMAT_3
+        .replace(r"[Chorus]\r\nÉté ", text)
+        .replace(r#"{"line":0,"start_s":9.25}"#, pins);
+    let lyrics = opened(stored.as_bytes()).edits.lyrics.unwrap();
+    let lines = lyrics.parse().unwrap().lines;
+    let pinned = lyrics
+        .pins
+        .iter()
+        .map(|pin| (&*lines[pin.line].text, pin.start_s));
+    assert_eq!(Vec::from_iter(pinned), [("two", 9.0), ("Embed", 20.0)]);
+    assert_eq!(lines.len(), 5);
+}
+
+#[test]
+fn a_byte_order_mark_costs_nothing() {
+    let marked = format!("\u{FEFF}{FORMAT_3}");
+    let utf16: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [marked.as_bytes(), &utf16] {
+        let loaded = opened(bytes);
+        assert_eq!(
+            (loaded.edits, loaded.warning),
+            (opened(FORMAT_3.as_bytes()).edits, None)
+        );
+    }
+}
+
+#[test]
+fn only_a_bad_value_is_dropped_and_it_is_named() {
+    type Loss = fn(&mut Edits);
+    let cases: [(&str, &str, &str, Loss); 8] = [
+        (r#""capo":2"#, r#""capo":99"#, "naming.capo", |edits| {
+            edits.naming = Default::default()
+        }),
+        (r#""title":"Mine""#, r#""title":7"#, "title", |edits| {
+            edits.title = None
+        }),
+        (
+            r#""speed":0.7"#,
+            r#""speed":"slow""#,
+            "playback.speed",
+            |edits| edits.playback.speed = 1.0,
+        ),
+        (r#""line":0"#, r#""line":-1"#, "lyrics.pins[0]", |edits| {
+            edits.lyrics.as_mut().unwrap().pins.clear()
+        }),
+        (
+            r#""start":12.0"#,
+            r#""start":99.0"#,
+            "harmony.chords[1]",
+            |edits| edits.harmony.chords.clear(Span::new(12.0, 13.0)),
+        ),
+        (r#""chorus""#, "[]", "roles[1]", |edits| {
+            edits.sections.as_mut().unwrap().levels[1].sections[1].role = None
+        }),
+        (
+            r#""value":"II""#,
+            r#""value":2"#,
+            "annotations[1].data[1].value",
+            |edits| {
+                edits.sections.as_mut().unwrap().levels[0].sections[1].label =
+                    crate::form::UNLABELLED.into();
+            },
+        ),
+        (
+            r#""time":30.5,"duration":30.5"#,
+            r#""time":null,"duration":30.5"#,
+            "annotations[1].data[1].time",
+            |edits| {
+                edits.sections.as_mut().unwrap().levels[0] = level(&[("I", 61.000001)]);
+            },
+        ),
+    ];
+    for (good, bad, name, lose) in cases {
+        let mut expected = opened(FORMAT_3.as_bytes()).edits;
+        lose(&mut expected);
+        let loaded = opened(FORMAT_3.replace(good, bad).as_bytes());
+        assert_eq!(loaded.edits, expected, "{bad}");
+        let warning = loaded.warning.unwrap();
+        assert!(
+            warning.contains(&format!("without {name}. The original is kept")),
+            "{warning}"
+        );
+    }
 }

@@ -1,7 +1,7 @@
 //! JAMS as songmap writes it, for exports and for the store of edits. Other people's JAMS is read
 //! more leniently, in `read/jams.rs`.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::support::Span;
 
@@ -11,18 +11,18 @@ pub(crate) const EDITED: &str = "edited in songmap";
 pub(crate) const ROLES: &str = "suggested roles";
 
 /// `V` is an observation's value, and `S` what JAMS has no place for.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(crate) struct Document<V, S> {
     pub file_metadata: FileMetadata,
     pub annotations: Vec<Annotation<V>>,
     pub sandbox: S,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(crate) struct FileMetadata {
     title: String,
     artist: String,
-    pub duration: f64,
+    duration: f64,
     jams_version: String,
 }
 
@@ -37,11 +37,11 @@ impl FileMetadata {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(crate) struct Annotation<V> {
     namespace: String,
     annotation_metadata: AnnotationMetadata,
-    pub data: Vec<Observation<V>>,
+    data: Vec<Observation<V>>,
     sandbox: Empty,
 }
 
@@ -63,17 +63,17 @@ impl<V> Annotation<V> {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct AnnotationMetadata {
     annotation_tools: String,
     data_source: String,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(crate) struct Observation<V> {
-    pub time: f64,
+    time: f64,
     duration: f64,
-    pub value: V,
+    value: V,
     confidence: Option<f64>,
 }
 
@@ -102,5 +102,5 @@ pub(crate) enum Value {
     Position(Option<u8>),
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(crate) struct Empty {}

@@ -3,6 +3,8 @@
 pub(crate) mod atomic;
 pub(crate) mod bidi;
 mod error;
+pub(crate) mod lenient_json;
+pub(crate) mod lock;
 pub(crate) mod network;
 pub(crate) mod numeric;
 mod progress;

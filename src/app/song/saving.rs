@@ -31,7 +31,7 @@ impl Saving {
         let place = shell.folder.as_ref().zip(song.details.key());
         let mut store = place.map(|(folder, key)| Store::within(folder, key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
-        let stored = shell.unless_failed(loaded).unwrap_or_default();
+        let stored = shell.unless_failed(loaded).unwrap_or_default().edits;
         let stored = stored.fitted(Span::new(0.0, song.details.duration_s));
         let saving = Self {
             store: store.map(|store| Arc::new(Mutex::new(store))),

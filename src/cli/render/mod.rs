@@ -21,7 +21,7 @@ use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::audio::Source;
 use crate::audio::encode::SoundFormat;
-use crate::document::data_folder;
+use crate::document::{Synced, data_folder};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
@@ -63,8 +63,11 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         kinds: flags.level,
     };
     let open = || job.on_song(|progress| opening.open(source.clone(), progress));
-    let (song, edits) = flags.needs_analysis().then(open).transpose()?.unzip();
-    let edits = edits.unwrap_or_default();
+    let (song, stored) = flags.needs_analysis().then(open).transpose()?.unzip();
+    let Synced { edits, warning } = stored.unwrap_or_default();
+    if let Some(warning) = &warning {
+        job.warn(warning);
+    }
     if flags.transpose.is_none() {
         job.practice.semitones = edits.playback.semitones;
         job.practice.cents = edits.playback.cents;
