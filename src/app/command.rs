@@ -10,7 +10,7 @@ use super::shell::{Notice, Sheet, Toggle};
 use super::song::Loaded;
 use super::why::Card;
 use crate::audio::Source;
-use crate::document::Edits;
+use crate::document::{DraftField, Edits};
 use crate::form::methods::{MatrixKind, Method, Settings};
 
 /// Back or forward.
@@ -57,6 +57,17 @@ pub(crate) enum Command {
     Show(Option<Sheet>),
     Notify(Notice),
     Dismiss(usize),
+
+    /// Keeps what a field holds as a draft, unless that is its saved text.
+    SetDraft {
+        field: DraftField,
+        text: String,
+        saved: String,
+    },
+    /// Applies the text of these fields with a command, which takes the place of their drafts.
+    Submit(Vec<DraftField>, Box<Command>),
+    /// Closes the sheet, and removes the drafts of these fields.
+    Discard(Vec<DraftField>),
 
     Undo,
     Redo,

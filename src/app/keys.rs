@@ -1,6 +1,7 @@
 //! The keys. Each part lists its own, and those lists drive both the keyboard and the help sheet.
 
-use eframe::egui::{Context, Event, Key, Modifiers, Popup};
+use eframe::egui::os::OperatingSystem;
+use eframe::egui::{Context, Event, Key, Modifiers, Popup, Ui};
 
 use super::chart::BarCommand;
 use super::files::Purpose;
@@ -8,6 +9,7 @@ use super::library::ListCommand;
 use super::parts::Parts;
 use super::shell::Sheet;
 use super::shell::Toggle;
+use super::words::WordsCommand;
 use super::{Command, State};
 
 pub(crate) const PLAIN: Modifiers = Modifiers::NONE;
@@ -100,6 +102,37 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
     groups
 }
 
+/// A text that names keys, with the names that this system's keyboards have.
+pub(crate) fn for_this_system(context: &Context, text: &str) -> String {
+    if context.os() != OperatingSystem::Mac {
+        return text.into();
+    }
+    let rename = |piece: &str| match piece.trim_end_matches(|sign: char| !sign.is_alphabetic()) {
+        "Ctrl" => piece.replace("Ctrl", "Cmd"),
+        "Alt" => piece.replace("Alt", "Option"),
+        _ => piece.into(),
+    };
+    let pieces = text.split_inclusive(|sign: char| !sign.is_alphabetic());
+    pieces.map(rename).collect()
+}
+
+/// The modifiers that were held during this frame's click. After a quick one, they are up again by
+/// the end of the frame.
+pub(crate) fn click_modifiers(ui: &Ui) -> Modifiers {
+    let of_click = |event: &Event| match event {
+        Event::PointerButton { modifiers, .. } => Some(*modifiers),
+        _ => None,
+    };
+    ui.input(|input| {
+        input
+            .events
+            .iter()
+            .rev()
+            .find_map(of_click)
+            .unwrap_or(input.modifiers)
+    })
+}
+
 /// The command of a key, and whether it repeats while the key is held.
 fn bound_to(key: Key, modifiers: Modifiers) -> Option<(Command, bool)> {
     let mut matches = Vec::new();
@@ -167,7 +200,7 @@ fn clipboard(event: &Event, state: &State) -> Option<Command> {
     match event {
         Event::Copy if has_chart => Some(BarCommand::Copy.into()),
         Event::Paste(text) if has_chart => Some(BarCommand::Paste(text.clone()).into()),
-        Event::Paste(text) => Some(Command::Show(Some(Sheet::Words(text.clone())))),
+        Event::Paste(text) => Some(WordsCommand::Paste(text.clone()).into()),
         _ => None,
     }
 }

@@ -197,8 +197,21 @@ impl State {
             Notify(notice) => self.shell.notify(notice.severity, notice.text),
             Dismiss(index) => self.shell.dismiss(index),
 
-            Undo => self.at_desk(|_, desk| desk.song.step_history(History::undo)),
-            Redo => self.at_desk(|_, desk| desk.song.step_history(History::redo)),
+            SetDraft { field, text, saved } => {
+                self.at_desk(|_, desk| desk.song.set_draft(field, &text, &saved))
+            }
+            Submit(fields, command) => {
+                let start = self.song.as_ref().map_or(0, |song| song.typing_start());
+                self.carry_out(*command);
+                self.at_desk(|_, desk| desk.song.finish_typing(&fields, start));
+            }
+            Discard(fields) => self.at_desk(|_, desk| {
+                desk.shell.sheet = None;
+                desk.song.discard_drafts(&fields);
+            }),
+
+            Undo => self.at_desk(|_, desk| desk.song.undo_or_redo(History::undo, desk.shell)),
+            Redo => self.at_desk(|_, desk| desk.song.undo_or_redo(History::redo, desk.shell)),
             Save => self.at_desk(|_, desk| desk.song.save()),
             SavedElsewhere(edits) => self.at_desk(|_, desk| desk.song.note_copy(*edits)),
             Restore(copy) => self.at_desk(|_, desk| {

@@ -38,6 +38,8 @@ pub(crate) struct SheetLine {
     pub span: Span,
     /// Each with the offset of its syllable. Those after the last have the text's length.
     pub chords: Vec<(usize, Chord)>,
+    /// A credit or an advert in the user's text. Only the window shows these.
+    pub is_not_sung: bool,
 }
 
 impl SongSheet {
@@ -51,6 +53,7 @@ impl SongSheet {
                     text,
                     span,
                     chords: Vec::new(),
+                    is_not_sung: false,
                 });
             }
             let sung_from_s = stanza.lines.first().map(|line| line.span.start_s);
@@ -66,6 +69,7 @@ impl SongSheet {
                         text: String::new(),
                         span,
                         chords: Vec::new(),
+                        is_not_sung: false,
                     },
                 );
             }
@@ -79,6 +83,44 @@ impl SongSheet {
         }
         stanzas.retain(|stanza| !stanza.lines.is_empty());
         Self { stanzas }
+    }
+
+    /// Adds the lines that are not sung, each above the line that follows it in the text. Those
+    /// before and after all sung lines get a stanza with no name.
+    pub fn with_not_sung(mut self, words: &Words) -> Self {
+        let lines_before = |index: usize| {
+            let start = words
+                .not_sung
+                .partition_point(|own| own.before_line < index);
+            let own = words.not_sung[start..].iter();
+            own.take_while(move |own| own.before_line == index)
+                .map(|own| SheetLine {
+                    index: None,
+                    text: own.text.clone(),
+                    span: Span::new(0.0, 0.0),
+                    chords: Vec::new(),
+                    is_not_sung: true,
+                })
+        };
+        for stanza in &mut self.stanzas {
+            for line in std::mem::take(&mut stanza.lines) {
+                if let Some(index @ 1..) = line.index {
+                    stanza.lines.extend(lines_before(index));
+                }
+                stanza.lines.push(line);
+            }
+        }
+        let unnamed = |index: usize| Stanza {
+            name: String::new(),
+            tint: Tint::Grey,
+            span: Span::new(0.0, 0.0),
+            key: Key::C_MAJOR,
+            lines: lines_before(index).collect(),
+        };
+        self.stanzas.insert(0, unnamed(0));
+        self.stanzas.push(unnamed(words.lines.len()));
+        self.stanzas.retain(|stanza| !stanza.lines.is_empty());
+        self
     }
 
     pub fn lines(&self) -> impl Iterator<Item = &SheetLine> {
@@ -210,6 +252,7 @@ fn in_rows(mut line: SheetLine) -> Vec<SheetLine> {
         text: String::new(),
         span,
         chords: chords.into(),
+        is_not_sung: false,
     };
     let sung = line.index.is_some().then_some(line);
     sung.into_iter()

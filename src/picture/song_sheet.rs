@@ -3,13 +3,16 @@
 use std::ops::Range;
 
 use super::engraving::{CHIP_GAP, CHIP_HEIGHT, chip};
-use super::marks::{Area, Block, Face, Ink, Measure};
+use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{SheetLine, Stanza};
 use crate::chords::{Notation, engraved};
 use crate::support::bidi::visual_runs;
 
 const WORDS: Face = Face::plain(15.0);
 const CHORD: Face = Face::bold(12.5);
+const NOT_SUNG: Face = Face::plain(12.0);
+const NOT_SUNG_LABEL: &str = "not sung";
+const NOT_SUNG_HEIGHT: f32 = 17.0;
 const WORDS_HEIGHT: f32 = 20.0;
 const CHORDS_HEIGHT: f32 = 14.0;
 /// From the bottom of a row of words up to its baseline.
@@ -32,20 +35,34 @@ impl SheetEngraver<'_> {
     /// A block for each line. The first has the heading too.
     pub fn stanza(&self, stanza: &Stanza) -> Vec<Block> {
         let mut blocks = vec![Block::default(); stanza.lines.len()];
-        if let Some(first) = blocks.first_mut() {
+        if let Some(first) = blocks.first_mut().filter(|_| !stanza.name.is_empty()) {
             chip(first, &stanza.name, stanza.tint, 0.0, self.measure);
             first.height = CHIP_HEIGHT + CHIP_GAP;
         }
         for (block, line) in blocks.iter_mut().zip(&stanza.lines) {
             let top = block.height;
-            for row in self.rows(&line.text) {
-                self.row(block, line, row, stanza);
+            if line.is_not_sung {
+                self.not_sung_row(block, &line.text);
+            } else {
+                for row in self.rows(&line.text) {
+                    self.row(block, line, row, stanza);
+                }
             }
             block
                 .places
                 .push(Area::new(0.0, top, self.width, block.height - top));
         }
         blocks
+    }
+
+    /// One small grey row, however long the text is.
+    fn not_sung_row(&self, block: &mut Block, text: &str) {
+        block.height += NOT_SUNG_HEIGHT;
+        let baseline = block.height - DESCENT;
+        let text_left = INDENT + (self.measure)(NOT_SUNG_LABEL, NOT_SUNG) + 2.0 * CHORD_GAP;
+        let text = shortened(text, NOT_SUNG, self.width - text_left, self.measure);
+        block.text(NOT_SUNG_LABEL, INDENT, baseline, NOT_SUNG, Ink::Pale);
+        block.text(&text, text_left, baseline, NOT_SUNG, Ink::Faint);
     }
 
     /// Broken at spaces, or anywhere in a script that has none.

@@ -82,7 +82,9 @@ impl ShownChords {
     /// `None` for a song with no words.
     pub fn sheet(&self) -> Option<&Arc<SongSheet>> {
         let words = &self.inputs.words.as_ref()?.0;
-        let sheet = || SongSheet::new(words, self.chart(), self.level(), &self.harmony);
+        let sheet = || {
+            SongSheet::new(words, self.chart(), self.level(), &self.harmony).with_not_sung(words)
+        };
         Some(self.sheet.get_or_init(|| Arc::new(sheet())))
     }
 

@@ -8,6 +8,7 @@ use crate::app::command::Direction;
 use crate::app::parts::Desk;
 use crate::app::shell::Tab;
 use crate::chart::{Bar, Chart, typed_changes};
+use crate::document::DraftField;
 use crate::support::Span;
 
 /// Bars are named by a time in them, since a correction may lay the chart out anew.
@@ -34,6 +35,8 @@ impl From<BarCommand> for Command {
 pub(crate) struct Typing {
     /// In the bar that has the text field.
     pub field_s: Option<f64>,
+    /// False for a bar that was reached by Tab, where another Tab would submit a forgotten draft.
+    pub resumes_draft: bool,
     /// In the first and the last of several selected bars.
     selection_s: Option<[f64; 2]>,
 }
@@ -56,16 +59,21 @@ impl Typing {
     pub(super) fn apply(&mut self, command: BarCommand, chart: &Chart, desk: &mut Desk) {
         let playing = index_at(chart, desk.player.here_s());
         match command {
-            BarCommand::Type(time_s) => self.field_s = Some(time_s),
+            BarCommand::Type(time_s) => {
+                self.field_s = Some(time_s);
+                self.resumes_draft = true;
+            }
             BarCommand::TypeHere => {
                 desk.shell.show_tab(Tab::Chart);
+                self.resumes_draft = true;
                 self.field_s = chart.bars().nth(playing.unwrap_or(0)).map(time_in);
             }
             BarCommand::Enter(text, direction) => {
                 let Some(index) = self.field_s.and_then(|time_s| index_at(chart, time_s)) else {
                     return;
                 };
-                if write(&text, index, chart, desk) {
+                if submit(&text, index, chart, desk) {
+                    self.resumes_draft = false;
                     let step = if direction > 0 {
                         text.trim_matches(['|', ' ']).split('|').count() as Direction
                     } else {
@@ -109,6 +117,25 @@ impl Typing {
             }
         }
     }
+}
+
+/// Writes the text of a bar's field, which then is no draft any more.
+fn submit(text: &str, bar: usize, chart: &Chart, desk: &mut Desk) -> bool {
+    let typing_start = desk.song.typing_start();
+    let is_understood = write(text, bar, chart, desk);
+    let span = chart.bars().nth(bar).map(|bar| Span::around(&bar.plays[0]));
+    let field = span.map(|span| {
+        desk.song
+            .edits()
+            .drafts
+            .field_in(span, DraftField::BarChordsAt)
+    });
+    if let Some(field) =
+        field.filter(|&field| is_understood && desk.song.draft(field) == Some(text))
+    {
+        desk.song.finish_typing(&[field], typing_start);
+    }
+    is_understood
 }
 
 /// As one step of undo. Returns whether the text was understood.

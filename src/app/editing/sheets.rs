@@ -1,13 +1,14 @@
 //! The sheets that name a section, write a note and correct the title.
 
-use eframe::egui::{Id, Key, RichText, TextEdit, Ui};
+use eframe::egui::{Key, RichText, TextEdit, Ui};
 
 use super::EditCommand;
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
-use crate::app::widgets::sheet_field::field;
+use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::widgets::theme::{colour, tint};
 use crate::app::{Command, Scene};
+use crate::document::DraftField;
 use crate::form::{Edit, Level, LevelEdit, Note};
 use crate::picture::INK;
 use crate::support::clock;
@@ -19,13 +20,25 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
     let Some(old) = level.sections.get(section) else {
         return;
     };
+    let mut draft = DraftText::in_span(
+        scene,
+        old.span,
+        DraftField::SectionNameAt,
+        old.label.clone(),
+    );
+    ui.set_width(WIDTH);
+    ui.heading("Name this section");
+    let is_entered = draft.show(ui, scene, "Name");
+    let label = draft.text.clone();
     let renaming = |sections: &[usize], label: &str, repeats_too| {
         let rename = |&section: &usize| Edit::Rename {
             section,
             label: one_line(label),
             repeats_too,
         };
-        EditCommand::Edit(LevelEdit::Sections(sections.iter().map(rename).collect())).into()
+        draft.submit(EditCommand::Edit(LevelEdit::Sections(
+            sections.iter().map(rename).collect(),
+        )))
     };
     let edit = |label: &str, repeats_too| renaming(&[section], label, repeats_too);
     let parts = same_parts(level, section);
@@ -34,9 +47,6 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
         .iter()
         .filter(|other| other.label == old.label)
         .count();
-    ui.set_width(WIDTH);
-    ui.heading("Name this section");
-    let (label, is_entered) = field(ui, "Name", true, || old.label.clone());
     scene.send_if(is_entered, edit(&label, true));
     ui.horizontal(|ui| {
         if count > 1 {
@@ -62,7 +72,7 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
             "",
             edit(&label, false),
         );
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        cancel_button(ui, scene, &[&draft]);
     });
     ui.separator();
     ui.weak("Or relabel it as a repeat of another:");
@@ -108,7 +118,13 @@ fn same_parts(level: &Level, section: usize) -> Vec<usize> {
 pub(crate) fn note(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, old: &Note) {
     ui.set_width(WIDTH);
     ui.heading(format!("A note at {}", clock(old.time_s, 0)));
-    let (typed, is_entered) = field(ui, "Note", true, || old.text.clone());
+    let field = match old.text.as_str() {
+        "" => DraftField::NewNote,
+        _ => DraftField::NoteAt(old.time_s),
+    };
+    let mut draft = DraftText::new(scene, field, old.text.clone());
+    let is_entered = draft.show(ui, scene, "Note");
+    let typed = draft.text.clone();
     let section = song.row(song.main_row()).map(|level| level.at(old.time_s));
     let set = |text: &str, is_on_section: bool| {
         // The middle stays within the section when its boundaries move.
@@ -120,11 +136,10 @@ pub(crate) fn note(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, old: &Note) 
             is_on_section,
             text: one_line(text),
         };
-        EditCommand::SetNote {
+        draft.submit(EditCommand::SetNote {
             old: Some(old.clone()),
             new,
-        }
-        .into()
+        })
     };
     scene.send_if(is_entered, set(&typed, old.is_on_section));
     ui.horizontal(|ui| {
@@ -135,34 +150,34 @@ pub(crate) fn note(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, old: &Note) 
         if !old.text.is_empty() {
             scene.button(ui, "Delete", "", set("", false));
         }
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        cancel_button(ui, scene, &[&draft]);
     });
 }
 
 pub(crate) fn title(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.set_width(WIDTH);
     ui.heading("Title and artist");
-    // It goes by the frame, so that a draft does not outlast its sheet.
-    let id = Id::unique("artist draft");
-    let frame = ui.ctx().cumulative_frame_nr();
-    let draft = ui.data(|data| data.get_temp::<(u64, String)>(id));
-    let draft = draft.filter(|(drawn, _)| drawn + 1 >= frame);
-    let mut artist =
-        draft.map_or_else(|| song.artist().unwrap_or_default().into(), |draft| draft.1);
-    let (title, _) = field(ui, "Title", true, || song.title());
-    let artist_field = TextEdit::singleline(&mut artist)
+    let mut title = DraftText::new(scene, DraftField::Title, song.title());
+    let mut artist = DraftText::new(
+        scene,
+        DraftField::Artist,
+        song.artist().unwrap_or_default().into(),
+    );
+    title.show(ui, scene, "Title");
+    let artist_field = TextEdit::singleline(&mut artist.text)
         .hint_text("Artist")
         .desired_width(f32::INFINITY)
         .margin(6);
     let response = labelled(ui.add(artist_field), "Artist");
-    ui.data_mut(|data| data.insert_temp(id, (frame, artist.clone())));
+    artist.follow(ui, scene, &response);
     ui.weak("The song's file is not touched. An empty field goes back to its tag.");
 
-    let save: Command = EditCommand::SetTitle {
-        title: one_line(&title),
-        artist: one_line(&artist),
-    }
-    .into();
+    let set_title = EditCommand::SetTitle {
+        title: one_line(&title.text),
+        artist: one_line(&artist.text),
+    };
+    let fields = vec![DraftField::Title, DraftField::Artist];
+    let save = Command::Submit(fields, Box::new(set_title.into()));
     let is_typing = response.lost_focus() || ui.ctx().text_edit_focused();
     scene.send_if(
         is_typing && ui.input(|input| input.key_pressed(Key::Enter)),
@@ -170,6 +185,6 @@ pub(crate) fn title(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     );
     ui.horizontal(|ui| {
         scene.button(ui, "Save", "", save);
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        cancel_button(ui, scene, &[&title, &artist]);
     });
 }

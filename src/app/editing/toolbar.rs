@@ -4,6 +4,7 @@ use eframe::egui::{Button, Ui};
 
 use super::{EditCommand, Reach};
 use crate::app::comparing::CompareCommand;
+use crate::app::keys::click_modifiers;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::toolbar::ToolbarView;
@@ -29,7 +30,8 @@ fn button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 
 /// Some desktops take Alt and a drag to move the window, so Ctrl serves too.
 pub(crate) fn reach(ui: &Ui) -> Reach {
-    if ui.input(|input| input.modifiers.alt || input.modifiers.command) {
+    let modifiers = click_modifiers(ui);
+    if modifiers.alt || modifiers.command {
         Reach::OnlyHere
     } else {
         Reach::Repeats

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use eframe::egui::{Button, Id, ScrollArea, Ui};
 
 use super::Purpose;
-use crate::app::widgets::sheet_field::{field, set_field};
+use crate::app::widgets::sheet_field::{scratch_field, set_scratch_field};
 use crate::app::{Command, Scene};
 use crate::audio::has_audio_extension;
 use crate::batch::is_playlist;
@@ -39,7 +39,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
     });
     let (start, suggested) = super::suggested_path(scene.state, purpose);
     let initial = || as_folder(&start) + &suggested;
-    let (text, is_entered) = field(ui, "Path", !is_export(purpose), initial);
+    let (text, is_entered) = scratch_field(ui, "Path", !is_export(purpose), initial);
     let path = resolved(&text, &start);
     if path.is_dir() {
         list(ui, scene, purpose, &path, "");
@@ -108,7 +108,7 @@ fn list(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, folder: &Path, name: &
         } else {
             // An export takes its name along into another folder.
             let kept_name = if is_export(purpose) { name } else { "" };
-            set_field(ui, as_folder(&entry.path) + kept_name);
+            set_scratch_field(ui, as_folder(&entry.path) + kept_name);
         }
     };
     ui.scope(|ui| {

@@ -1,7 +1,7 @@
 //! The call of `songmap analyze` that repeats what the window shows.
 
 use crate::app::parts::Desk;
-use crate::app::shell::Toggle;
+use crate::app::shell::{Severity, Toggle};
 use crate::app::song::RowId;
 use crate::document::Edits;
 
@@ -13,7 +13,8 @@ pub(crate) fn copy_as_command(desk: &mut Desk) {
     };
     let quoted: Vec<String> = words.iter().map(|word| quoted(word)).collect();
     let command = format!("songmap {}", quoted.join(" "));
-    desk.shell.hint(format!("Copied: {command}"));
+    desk.shell
+        .notify(Severity::Hint, format!("Copied: {command}"));
     desk.shell.context.copy_text(command);
 }
 

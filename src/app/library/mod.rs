@@ -22,7 +22,7 @@ use summary::Shelf;
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::files::file_name;
-use crate::app::shell::{Severity, Shell};
+use crate::app::shell::{Recent, Severity, Shell};
 use crate::app::song::OpenSong;
 use crate::audio::Source;
 use crate::batch::is_playlist;
@@ -132,10 +132,7 @@ impl SongList {
             } else {
                 "folder"
             };
-            shell
-                .preferences
-                .remember(folder, format!("{} ({kind})", self.name()));
-            shell.save_preferences();
+            shell.remember(Recent::new(folder, format!("{} ({kind})", self.name())));
         }
         shell.sheet = None;
     }

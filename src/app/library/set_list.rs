@@ -1,14 +1,14 @@
 //! The set list: the songs that the user has picked, in the user's order.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Library, Row, SongList};
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::command::Direction;
 use crate::app::files::{Files, RunningExport};
-use crate::app::shell::{Notice, Shell};
+use crate::app::shell::{Notice, Recent, Shell, sets_folder};
 use crate::app::song::OpenSong;
 use crate::batch::{PlaylistEntry, save_playlist};
 
@@ -72,47 +72,45 @@ impl SongList {
     }
 
     /// Keeps the set among songmap's own files and the recent ones, so that quitting loses nothing.
-    /// A playlist of the user's changes only when it is saved.
+    /// A playlist of the user's changes only when it is saved. A set that was emptied is removed.
     pub(super) fn keep_set(&mut self, shell: &mut Shell) {
         self.arrange();
-        let Some(folder) = shell.folder.as_ref().filter(|_| !self.set.is_empty()) else {
+        let Some(folder) = shell.folder.as_deref().map(sets_folder) else {
             return;
         };
         let path = self
             .kept_at
-            .get_or_insert_with(|| {
-                let name = self
-                    .folder
-                    .as_deref()
-                    .and_then(|own| own.file_stem())
-                    .unwrap_or("Songs".as_ref());
-                let mut paths = (1..).map(|number| {
-                    folder
-                        .join("sets")
-                        .join(format!("{} {number}.m3u8", name.display()))
-                });
-                paths.find(|path| !path.exists()).unwrap_or_default()
-            })
-            .clone();
-        shell.preferences.remember(
-            &path,
-            format!(
-                "{} (set list)",
-                path.file_stem().unwrap_or_default().display()
-            ),
-        );
-        shell.save_preferences();
-        let entries = self.playlist();
+            .take()
+            .unwrap_or_else(|| self.unused_set_path(&folder));
+        self.kept_at = Some(path.clone());
+        let entries = (!self.set.is_empty()).then(|| self.playlist());
+        match entries {
+            Some(_) => shell.remember(Recent::of_set(&path)),
+            None => shell.forget(path.clone()),
+        }
         let earlier = self.keeping.take();
+        let keep = move |_: &_| {
+            earlier.map(Task::wait);
+            fs::create_dir_all(folder)?;
+            match entries {
+                Some(entries) => save_playlist(&entries, &path),
+                None if path.exists() => Ok(fs::remove_file(path)?),
+                None => Ok(()),
+            }
+        };
         self.keeping = Some(Task::start(
             &shell.context,
             "The set list cannot be kept",
-            move |_| {
-                earlier.map(Task::wait);
-                fs::create_dir_all(path.parent().unwrap_or(&path))?;
-                save_playlist(&entries, &path)
-            },
+            keep,
         ));
+    }
+
+    /// Named after the list's folder, with the first number that is free.
+    fn unused_set_path(&self, sets_folder: &Path) -> PathBuf {
+        let name = self.folder.as_deref().and_then(Path::file_stem);
+        let name = name.unwrap_or("Songs".as_ref()).display();
+        let mut paths = (1..).map(|number| sets_folder.join(format!("{name} {number}.m3u8")));
+        paths.find(|path| !path.exists()).unwrap_or_default()
     }
 }
 

@@ -5,6 +5,7 @@ use eframe::egui::{Button, Grid, PopupCloseBehavior, RichText, Ui, vec2};
 
 use super::{Dial, PracticeEdit};
 use crate::app::files::{Purpose, SoundExport};
+use crate::app::keys::for_this_system;
 use crate::app::parts::Toolbar;
 use crate::app::song::OpenSong;
 use crate::app::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
@@ -123,7 +124,12 @@ fn stepper(ui: &mut Ui, scene: &mut Scene, dial: Dial, tip: &str) {
         ui.spacing_mut().button_padding.x = padding;
         let response = labelled(response, &format!("{verb} the {}", dial.name()));
         let command = PracticeEdit::Step(dial, direction).into();
-        scene.send_if(response.on_hover_text(tip).clicked(), command);
+        scene.send_if(
+            response
+                .on_hover_text(for_this_system(ui.ctx(), tip))
+                .clicked(),
+            command,
+        );
     };
     step(ui, scene, -1);
     field(ui, scene, dial, tip);

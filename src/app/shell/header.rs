@@ -1,7 +1,8 @@
 //! The top line: what is open, and the menus.
 
+use super::recent::{Recent, kept_sets};
 use clap::ValueEnum;
-use eframe::egui::{Align, Button, Layout, RichText, Ui, vec2};
+use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
 
 use super::export_menu;
 use super::{Sheet, Toggle, heading};
@@ -164,13 +165,23 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
     }
     ui.separator();
     for recent in &scene.shell.preferences.recent {
-        let title: String = recent.title.chars().take(48).collect();
-        scene.button(
-            ui,
-            &title,
-            &recent.path.to_string_lossy(),
-            Command::OpenFile(recent.path.clone()),
-        );
+        recent_item(ui, scene, recent);
+    }
+    let mut sets = scene
+        .shell
+        .folder
+        .as_deref()
+        .map(kept_sets)
+        .unwrap_or_default();
+    sets.retain(|set| !scene.shell.preferences.recent.contains(set));
+    if !sets.is_empty() {
+        ui.menu_button("Earlier sets", |ui| {
+            ScrollArea::vertical().show(ui, |ui| {
+                for set in &sets {
+                    recent_item(ui, scene, set);
+                }
+            });
+        });
     }
     scene.item(
         ui,
@@ -181,6 +192,16 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
             plays: true,
         },
     );
+}
+
+pub(super) fn recent_button(ui: &mut Ui, scene: &mut Scene, button: Button, recent: &Recent) {
+    let response = ui.add(button).on_hover_text(recent.path.to_string_lossy());
+    scene.send_if(response.clicked(), Command::OpenFile(recent.path.clone()));
+}
+
+fn recent_item(ui: &mut Ui, scene: &mut Scene, recent: &Recent) {
+    let title: String = recent.title.chars().take(48).collect();
+    recent_button(ui, scene, Button::new(title), recent);
 }
 
 fn view_menu(ui: &mut Ui, scene: &mut Scene) {

@@ -7,6 +7,7 @@ mod heading;
 pub(crate) mod notice_cards;
 mod notices;
 mod preferences;
+mod recent;
 pub(crate) mod sheets;
 pub(crate) mod welcome;
 
@@ -16,6 +17,7 @@ use eframe::egui::Context;
 
 pub(crate) use notices::{Notice, Severity};
 pub(crate) use preferences::Preferences;
+pub(crate) use recent::{Recent, sets_folder};
 
 use crate::app::background::Task;
 use crate::app::chart::ChordPlace;
@@ -37,8 +39,8 @@ pub(crate) enum Sheet {
     Note(Note),
     Title,
     NameLoop(Span),
-    /// The text of the words, as far as it is typed.
-    Words(String),
+    /// The editor of the lyrics.
+    Words,
     Speech(Aim, SpeechModel),
     /// Offers to take over what was saved elsewhere.
     Restore(Box<Edits>),
@@ -75,6 +77,8 @@ pub(crate) struct Shell {
     /// Where edits and preferences are kept.
     pub folder: Option<PathBuf>,
     pub preferences: Preferences,
+    /// As this window last read or saved them. Only what differs from these is saved.
+    saved_preferences: Preferences,
     saving_preferences: Option<Task<()>>,
     toggled: Vec<Toggle>,
     pub enlarged: Option<Card>,
@@ -86,9 +90,11 @@ pub(crate) struct Shell {
 
 impl Shell {
     pub fn new(context: Context, folder: Option<PathBuf>) -> Self {
+        let preferences = Preferences::load(folder.as_deref());
         Self {
             context,
-            preferences: Preferences::load(folder.as_deref()),
+            saved_preferences: preferences.clone(),
+            preferences,
             folder,
             saving_preferences: None,
             toggled: vec![Toggle::ExportMine],
@@ -156,6 +162,11 @@ impl Shell {
 
     pub fn is_busy(&self) -> bool {
         self.saving_preferences.is_some()
+    }
+
+    /// Whether a sheet or a text field is open, which shows the song's edits as they were when it opened.
+    pub fn is_editing_text(&self) -> bool {
+        self.sheet.is_some() || self.context.text_edit_focused()
     }
 
     pub fn is_pointer_down(&self) -> bool {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Shell;
 use crate::app::background::Outcome;
+use crate::app::keys::for_this_system;
 
 const MAX_NOTICES: usize = 3;
 const HINT_LASTS: Duration = Duration::from_secs(6);
@@ -54,8 +55,9 @@ impl Shell {
             .drain(..self.notices.len().saturating_sub(MAX_NOTICES));
     }
 
+    /// The text may name keys.
     pub fn hint(&mut self, text: impl Into<String>) {
-        self.notify(Severity::Hint, text);
+        self.notify(Severity::Hint, for_this_system(&self.context, &text.into()));
     }
 
     /// The value of some work that has ended. A failure is told.

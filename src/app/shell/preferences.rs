@@ -5,19 +5,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Shell;
+use super::{Recent, Shell};
 use crate::app::background::Task;
-use crate::support::Result;
 use crate::support::atomic::write_atomically;
+use crate::support::lock::lock_folder;
+use crate::support::{Result, lenient_json};
 
 const FILE_NAME: &str = "preferences.json";
-const MAX_RECENT: usize = 6;
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Recent {
-    pub path: PathBuf,
-    pub title: String,
-}
 
 /// A field that a file lacks takes its default, so fields can be added. None may be renamed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -55,9 +49,9 @@ impl Default for Preferences {
 
 impl Preferences {
     pub fn load(folder: Option<&Path>) -> Self {
-        let stored: Self = folder
-            .and_then(|folder| serde_json::from_slice(&fs::read(folder.join(FILE_NAME)).ok()?).ok())
-            .unwrap_or_default();
+        let json =
+            folder.and_then(|folder| lenient_json::parse(&fs::read(folder.join(FILE_NAME)).ok()?));
+        let stored: Self = lenient_json::salvage(&json.unwrap_or_default(), |_| true).value;
         Self {
             window_size: stored.window_size.map(|side| side.clamp(600.0, 8000.0)),
             volume: stored.volume.clamp(0.0, 1.0),
@@ -65,40 +59,82 @@ impl Preferences {
         }
     }
 
-    fn save(&self, folder: &Path) -> Result<()> {
-        fs::create_dir_all(folder)?;
+    /// Changes the stored preferences, which another window may have saved since they were read.
+    fn update(folder: &Path, change: impl FnOnce(&mut Self)) -> Result<()> {
+        // Where locking fails, saving is still better than not saving.
+        let _lock = lock_folder(folder);
+        let mut stored = Self::load(Some(folder));
+        change(&mut stored);
         write_atomically(&folder.join(FILE_NAME), |output| {
-            Ok(serde_json::to_writer_pretty(output, self).map_err(std::io::Error::from)?)
+            Ok(serde_json::to_writer_pretty(output, &stored).map_err(std::io::Error::from)?)
         })
     }
 
-    pub fn remember(&mut self, path: &Path, title: String) {
-        // JSON cannot hold a path that is not Unicode.
-        let Some(path) = std::path::absolute(path)
-            .ok()
-            .filter(|path| path.to_str().is_some())
-        else {
-            return;
-        };
-        self.recent.retain(|recent| recent.path != path);
-        self.recent.insert(0, Recent { path, title });
-        self.recent.truncate(MAX_RECENT);
+    /// Takes over each setting that differs between `old` and `new`.
+    fn apply_changes(&mut self, old: &Self, new: &Self) {
+        fn apply<T: Clone + PartialEq>(stored: &mut T, old: &T, new: &T) {
+            if old != new {
+                stored.clone_from(new);
+            }
+        }
+        // Every field is named, so that a new one cannot be forgotten here.
+        let Self {
+            window_size,
+            is_light,
+            volume,
+            shows_matrices,
+            shows_chart,
+            shows_words,
+            speech_model,
+            method,
+            recent: _,
+        } = self;
+        apply(window_size, &old.window_size, &new.window_size);
+        apply(is_light, &old.is_light, &new.is_light);
+        apply(volume, &old.volume, &new.volume);
+        apply(shows_matrices, &old.shows_matrices, &new.shows_matrices);
+        apply(shows_chart, &old.shows_chart, &new.shows_chart);
+        apply(shows_words, &old.shows_words, &new.shows_words);
+        apply(speech_model, &old.speech_model, &new.speech_model);
+        apply(method, &old.method, &new.method);
     }
 }
 
 impl Shell {
-    /// In the background, after any earlier save.
+    /// Saves what this window has changed.
     pub fn save_preferences(&mut self) {
+        self.change_recent(|_| {});
+    }
+
+    /// Puts a song or a list first under Open.
+    pub fn remember(&mut self, entry: Option<Recent>) {
+        if let Some(entry) = entry {
+            self.change_recent(move |entries| entry.clone().add_to(entries));
+        }
+    }
+
+    pub fn forget(&mut self, path: PathBuf) {
+        self.change_recent(move |entries| entries.retain(|entry| entry.path != path));
+    }
+
+    /// Changes both this window's list and the stored one, and saves the changed settings with it.
+    /// That happens in the background, after any earlier save.
+    fn change_recent(&mut self, change: impl Fn(&mut Vec<Recent>) + Send + 'static) {
+        change(&mut self.preferences.recent);
         let Some(folder) = self.folder.clone() else {
             return;
         };
-        let preferences = self.preferences.clone();
+        let new = self.preferences.clone();
+        let old = std::mem::replace(&mut self.saved_preferences, new.clone());
         let earlier = self.saving_preferences.take();
         let save = move |_: &_| {
             earlier.map(Task::wait);
             // A window size is not worth a message. If the folder cannot be written, the first edit
             // says so.
-            let _ = preferences.save(&folder);
+            let _ = Preferences::update(&folder, |stored| {
+                stored.apply_changes(&old, &new);
+                change(&mut stored.recent);
+            });
             Ok(())
         };
         self.saving_preferences = Some(Task::start(&self.context, "", save));
@@ -113,6 +149,19 @@ impl Shell {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bad_value_or_a_byte_order_mark_costs_no_other_preference() {
+        let folder = tempfile::tempdir().unwrap();
+        let sample = include_str!("../../../tests/data/preferences-v1.json");
+        let text = format!("\u{FEFF}{}", sample.replace("0.5", "\"loud\""));
+        fs::write(folder.path().join(FILE_NAME), text).unwrap();
+        let loaded = Preferences::load(Some(folder.path()));
+        assert_eq!(
+            (loaded.volume, loaded.is_light, loaded.recent.len()),
+            (1.0, true, 1)
+        );
+    }
 
     #[test]
     fn the_first_format_still_loads() {

@@ -8,11 +8,10 @@ use crate::app::chart::view as chart;
 use crate::app::editing::sheets as editing;
 use crate::app::files::{Departure, Purpose, browser};
 use crate::app::practice::PracticeEdit;
-use crate::app::widgets::sheet_field::{clear_field, field};
+use crate::app::widgets::sheet_field::{DraftText, cancel_button, forget_fields};
 use crate::app::widgets::theme::bold;
-use crate::app::words::sheets as words;
-use crate::app::{Command, Scene, keys};
-use crate::document::{Edits, NamedLoop};
+use crate::app::{Command, Scene, keys, words};
+use crate::document::{DraftField, Edits, NamedLoop};
 use crate::support::{Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
@@ -24,7 +23,7 @@ const AROUND_SHEET: f32 = 52.0;
 
 pub(crate) fn show(context: &Context, scene: &mut Scene) {
     let Some(sheet) = &scene.shell.sheet else {
-        return clear_field(context);
+        return forget_fields(context);
     };
     let modal = Modal::new(Id::unique(std::mem::discriminant(sheet)))
         .frame(scene.colours.card().inner_margin(18))
@@ -52,8 +51,12 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
                     editing::title(ui, scene, song);
                 }
             }
-            Sheet::Words(draft) => words::text(ui, scene, draft),
-            Sheet::Speech(aim, model) => words::speech(ui, scene, *aim, model),
+            Sheet::Words => {
+                if let Some(song) = &scene.state.song {
+                    words::editor::show(ui, scene, song);
+                }
+            }
+            Sheet::Speech(aim, model) => words::sheets::speech(ui, scene, *aim, model),
             Sheet::NameLoop(span) => name_loop(ui, scene, *span),
             Sheet::Restore(copy) => restore(ui, scene, copy),
             Sheet::Chord(place) => {
@@ -64,15 +67,15 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
             Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
             Sheet::Waiting(departure) => waiting(ui, scene, departure),
         });
-    // A stray click beside the sheet must not lose what was typed.
-    let is_stray = matches!(sheet, Sheet::Words(_)) && modal.backdrop_response.clicked();
+    // A stray click beside the sheet must not close the editor.
+    let is_stray = matches!(sheet, Sheet::Words) && modal.backdrop_response.clicked();
     scene.send_if(modal.should_close() && !is_stray, Command::Show(None));
 }
 
 fn help(ui: &mut Ui, scene: &mut Scene) {
     ui.set_width(720.0);
     ui.heading("Sections with one letter and colour are the same music");
-    ui.label(MOUSE);
+    ui.label(keys::for_this_system(ui.ctx(), MOUSE));
     ui.columns(2, |columns| {
         for (index, (title, shortcuts)) in keys::groups().into_iter().enumerate() {
             let ui = &mut columns[index % 2];
@@ -87,8 +90,9 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
                 .min_col_width(96.0)
                 .show(ui, |ui| {
                     for shortcut in shortcuts {
-                        ui.label(RichText::new(shortcut.keys).font(bold(12.0)));
-                        ui.label(shortcut.meaning);
+                        let names = keys::for_this_system(ui.ctx(), shortcut.keys);
+                        ui.label(RichText::new(names).font(bold(12.0)));
+                        ui.label(keys::for_this_system(ui.ctx(), shortcut.meaning));
                         ui.end_row();
                     }
                 });
@@ -117,21 +121,23 @@ fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
     };
     ui.set_width(440.0);
     ui.heading(format!("Name the loop from {start} to {end}"));
-    let (text, is_entered) = field(ui, "Name", true, suggestion);
-    let name = Some(crate::support::text::one_line(&text)).filter(|name| !name.is_empty());
+    let mut draft = DraftText::new(scene, DraftField::LoopName, suggestion());
+    let is_entered = draft.show(ui, scene, "Name");
+    let name = Some(crate::support::text::one_line(&draft.text)).filter(|name| !name.is_empty());
     let name = name.unwrap_or(start);
-    let save: Command = PracticeEdit::SaveLoop(NamedLoop { name, span }).into();
+    let save = draft.submit(PracticeEdit::SaveLoop(NamedLoop { name, span }));
     scene.send_if(is_entered, save.clone());
     ui.horizontal(|ui| {
         scene.button(ui, "Save", "", save);
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        cancel_button(ui, scene, &[&draft]);
     });
 }
 
 fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Edits) {
     ui.set_width(440.0);
     ui.heading("This file holds changes made in songmap");
-    ui.label("Taking them over replaces all your present changes to this song. Ctrl+Z brings those back.");
+    let text = "Taking them over replaces all your present changes to this song. Ctrl+Z brings those back.";
+    ui.label(keys::for_this_system(ui.ctx(), text));
     ui.horizontal(|ui| {
         let take_over = Command::Restore(Box::new(copy.clone()));
         scene.button(ui, "Take them all over", "", take_over);

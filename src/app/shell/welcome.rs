@@ -3,6 +3,7 @@
 use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
 
 use super::desktop;
+use super::header::recent_button;
 use crate::app::files::Purpose;
 use crate::app::widgets::progress;
 use crate::app::widgets::theme::{bold, colour, tint};
@@ -65,13 +66,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             let button = Button::new(&song.title)
                 .frame_when_inactive(false)
                 .truncate();
-            scene.button_with(
-                ui,
-                button,
-                true,
-                &song.path.to_string_lossy(),
-                Command::OpenFile(song.path.clone()),
-            );
+            recent_button(ui, scene, button, song);
         }
     });
 }

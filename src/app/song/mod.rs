@@ -1,6 +1,7 @@
 //! The open song: its sound, its analysis, the user's edits, and its rows of sections.
 
 mod analysing;
+mod drafts;
 mod loaded;
 mod saving;
 mod viewport;
@@ -18,7 +19,7 @@ use crate::analysis::Analysis;
 use crate::app::background::Derived;
 use crate::app::comparing::Reference;
 use crate::app::parts::Toolbar;
-use crate::app::shell::{Severity, Shell};
+use crate::app::shell::{Recent, Severity, Shell};
 use crate::document::{Edits, Effective, History};
 use crate::form::{Hierarchy, Level};
 use crate::lyrics::{Lyrics, Words};
@@ -48,6 +49,9 @@ pub(crate) struct OpenSong {
     pub analysis: Option<Arc<Analysis>>,
     pub history: History<Edits>,
     pub saving: Saving,
+    /// While text is being typed: the depth of the history before that.
+    typing_start: Option<usize>,
+    draft_before_paste: Option<String>,
     /// With their times. `None` until there are any.
     pub words: Option<Arc<Words>>,
 
@@ -85,6 +89,8 @@ impl OpenSong {
                 .map_or(RowId::Method, |_| RowId::Mine),
             history: History::new(edits),
             saving,
+            typing_start: None,
+            draft_before_paste: None,
             words: None,
             reference: None,
             pins: Vec::new(),
@@ -94,13 +100,13 @@ impl OpenSong {
             followed_s: 0.0,
         };
         if let Some(path) = song.loaded.source.path() {
-            shell.preferences.remember(path, song.title());
+            shell.remember(Recent::new(path, song.title()));
         }
-        shell.save_preferences();
         song
     }
 
     pub fn follow(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
+        self.follow_typing(shell);
         self.follow_saving(shell);
         self.follow_analysis(choice, shell);
     }
@@ -121,6 +127,7 @@ impl OpenSong {
     pub fn step_history(&mut self, step: impl FnOnce(&mut History<Edits>)) {
         let before = self.edits().clone();
         step(&mut self.history);
+        self.typing_start = None;
         if self.edits().sections != before.sections {
             self.active = RowId::Mine;
         }

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use eframe::egui::Event;
+
 use super::{Loaded, OpenSong};
 use crate::app::background::{Outcome, Task};
 use crate::app::shell::{Severity, Shell};
@@ -24,6 +26,8 @@ pub(crate) struct Saving {
     /// Why the last attempt failed.
     pub failure: Option<String>,
     had_focus: bool,
+    /// Whether changes of another window may wait to be taken in.
+    needs_merge: bool,
 }
 
 impl Saving {
@@ -31,8 +35,11 @@ impl Saving {
         let place = shell.folder.as_ref().zip(song.details.key());
         let mut store = place.map(|(folder, key)| Store::within(folder, key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
-        let stored = shell.unless_failed(loaded).unwrap_or_default().edits;
-        let stored = stored.fitted(Span::new(0.0, song.details.duration_s));
+        let loaded = shell.unless_failed(loaded).unwrap_or_default();
+        if let Some(warning) = loaded.warning {
+            shell.notify(Severity::Warning, warning);
+        }
+        let stored = loaded.edits.fitted(Span::new(0.0, song.details.duration_s));
         let saving = Self {
             store: store.map(|store| Arc::new(Mutex::new(store))),
             task: None,
@@ -41,6 +48,7 @@ impl Saving {
             given_up: None,
             failure: None,
             had_focus: true,
+            needs_merge: false,
         };
         (saving, stored)
     }
@@ -89,6 +97,7 @@ impl OpenSong {
         let Some(store) = self.saving.store.clone() else {
             return;
         };
+        self.saving.needs_merge = false;
         let edits = self.edits().clone();
         let heading = self.heading();
         let save = move |_: &_| {
@@ -107,9 +116,16 @@ impl OpenSong {
         let outcome = Task::take_outcome(&mut self.saving.task);
         self.end_save(outcome, shell);
         // The user may come back from another window on the same song.
-        let has_focus = self.context.input(|input| input.focused);
+        let (has_focus, has_focus_event) = self.context.input(|input| {
+            // A window that was covered has drawn no frame without the focus.
+            (
+                input.focused,
+                input.events.contains(&Event::WindowFocused(true)),
+            )
+        });
         let had_focus = std::mem::replace(&mut self.saving.had_focus, has_focus);
-        if has_focus && !had_focus && !self.saving.is_under_way() {
+        self.saving.needs_merge |= has_focus_event || (has_focus && !had_focus);
+        if self.saving.needs_merge && !shell.is_editing_text() && !self.saving.is_under_way() {
             self.sync();
         }
     }
@@ -128,14 +144,16 @@ impl OpenSong {
         let is_outdated = *self.edits() != edits;
         match outcome {
             Ok(synced) => {
-                if synced.edits != edits {
-                    let merge = Merge {
-                        base: &edits,
-                        theirs: &synced.edits,
-                    };
-                    self.history.rewrite(|own| drop(merge.apply_to(own)));
+                // A text in an open field, or a change made during the save, has not seen the other
+                // window's changes. Taking those in now would hide a clash with them.
+                let may_clash = is_outdated || shell.is_editing_text();
+                if synced.edits == edits {
+                    self.saving.stored = edits;
+                } else if may_clash {
+                    self.postpone_merge(edits);
+                } else {
+                    self.take_in(&edits, synced.edits);
                 }
-                self.saving.stored = synced.edits;
                 self.saving.failure = None;
                 if let Some(warning) = synced.warning {
                     shell.notify(Severity::Warning, warning);
@@ -148,6 +166,25 @@ impl OpenSong {
         if is_outdated {
             self.save();
         }
+    }
+
+    fn postpone_merge(&mut self, saved: Edits) {
+        if let Some(store) = &self.saving.store {
+            let mut store = store.lock().unwrap_or_else(PoisonError::into_inner);
+            store.postpone_merge(saved.clone());
+        }
+        self.saving.stored = saved;
+        self.saving.needs_merge = true;
+    }
+
+    /// `merged` is what was `saved`, with the changes of other windows.
+    fn take_in(&mut self, saved: &Edits, merged: Edits) {
+        let merge = Merge {
+            base: saved,
+            theirs: &merged,
+        };
+        self.history.rewrite(|own| drop(merge.apply_to(own)));
+        self.saving.stored = merged;
     }
 
     pub fn note_copy(&mut self, copy: Edits) {

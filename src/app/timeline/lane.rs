@@ -2,6 +2,7 @@
 
 use eframe::egui::{Rangef, Rect, Ui};
 
+use crate::app::keys::click_modifiers;
 use crate::app::song::OpenSong;
 use crate::picture::TimeAxis;
 use crate::rhythm::BeatGrid;
@@ -32,7 +33,7 @@ impl Lane<'_> {
 
     /// The time under the pointer, on the nearest bar line or beat unless Shift is held.
     pub fn snapped_s(&self, ui: &Ui, x: f32, to_beats: bool) -> f64 {
-        let lines_s = if ui.input(|input| input.modifiers.shift) {
+        let lines_s = if click_modifiers(ui).shift {
             Vec::new()
         } else {
             self.song.snap_times_s(to_beats)

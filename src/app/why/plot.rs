@@ -11,6 +11,7 @@ use eframe::egui::{
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
 
 use crate::app::Scene;
+use crate::app::keys::click_modifiers;
 use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
@@ -343,7 +344,7 @@ fn point(
         return;
     };
     if response.clicked() {
-        let wants_row = heatmap.has_vectors() || ui.input(|input| input.modifiers.shift);
+        let wants_row = heatmap.has_vectors() || click_modifiers(ui).shift;
         let time_s = if wants_row {
             down.time_s(pointer.y)
         } else {

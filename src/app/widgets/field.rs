@@ -4,6 +4,7 @@ use eframe::egui::text::CCursorRange;
 use eframe::egui::{Align2, Key, TextEdit, Ui, vec2};
 
 use super::labelled;
+use crate::app::keys::for_this_system;
 
 pub(crate) struct Field<'a> {
     pub name: &'a str,
@@ -23,8 +24,8 @@ impl Field<'_> {
             .align(Align2::CENTER_CENTER)
             .margin(vec2(4.0, 6.0))
             .show(ui);
-        let response =
-            labelled(output.response.response.clone(), self.name).on_hover_text(self.tip);
+        let response = labelled(output.response.response.clone(), self.name)
+            .on_hover_text(for_this_system(ui.ctx(), self.tip));
         if response.gained_focus() || response.clicked() {
             let all = CCursorRange::select_all(&output.galley);
             output.state.cursor.set_char_range(Some(all));

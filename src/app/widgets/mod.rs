@@ -14,6 +14,7 @@ use eframe::egui::{
 };
 
 use super::Scene;
+use super::keys::for_this_system;
 use super::shell::Toggle;
 use super::widgets::theme::CONTROL_HEIGHT;
 use crate::app::Command;
@@ -175,13 +176,15 @@ impl Scene<'_> {
         let response = if tip.is_empty() {
             response
         } else {
-            response.on_hover_text(tip).on_disabled_hover_text(tip)
+            let tip = for_this_system(ui.ctx(), tip);
+            response.on_hover_text(&tip).on_disabled_hover_text(tip)
         };
         self.send_if(response.clicked(), command);
     }
 
     /// A line of a menu, with its key.
     pub(crate) fn item(&mut self, ui: &mut Ui, text: &str, key: &str, command: Command) {
+        let key = for_this_system(ui.ctx(), key);
         self.button_with(ui, Button::new(text).shortcut_text(key), true, "", command);
     }
 

@@ -1,5 +1,6 @@
 //! The song's words: getting them, timing them, and following them as it plays.
 
+pub(crate) mod editor;
 mod headings;
 pub(crate) mod lane;
 mod listening;
@@ -18,8 +19,9 @@ use super::keys::{CONTROL, Shortcut};
 use super::parts::{Desk, Part};
 use super::shell::{Severity, Sheet, Tab, Toggle};
 use super::song::OpenSong;
+use crate::document::DraftField;
 use crate::lyrics::{Aim, Lyrics, Pin, SpeechModel, Words, read_lyrics};
-use crate::support::text::folded;
+use crate::support::text::{counted, folded};
 use crate::voice::Voice;
 use listening::Listening;
 
@@ -30,6 +32,8 @@ const RUN_UP_S: f64 = 3.0;
 pub(crate) enum WordsCommand {
     /// Opens the text for typing.
     Edit,
+    /// Opens a pasted text as a draft, so that it is seen before it replaces the words.
+    Paste(String),
     SetText(String),
     Read(PathBuf),
     /// Downloads the model if it is not there.
@@ -37,7 +41,13 @@ pub(crate) enum WordsCommand {
     StopListening,
     /// Plays the line with this index.
     Hear(usize),
+    /// Moves a line by dragging, as far as the other pins allow.
     Place(Pin),
+    /// Overrules whether the lines with this text are sung.
+    SetSung {
+        text: String,
+        is_sung: bool,
+    },
     Unpin,
     TapOrNot,
     /// The next line starts now.
@@ -79,7 +89,8 @@ impl Part for Wording {
 
     fn apply(&mut self, command: WordsCommand, desk: &mut Desk) {
         match command {
-            WordsCommand::Edit => desk.shell.sheet = Some(Sheet::Words(desk.song.lyrics().text)),
+            WordsCommand::Edit => desk.shell.sheet = Some(Sheet::Words),
+            WordsCommand::Paste(text) => paste(&text, desk),
             WordsCommand::SetText(text) => self.set_text(text, desk),
             WordsCommand::Read(path) => {
                 let failure = format!("{} cannot be read", file_name(&path));
@@ -90,10 +101,9 @@ impl Part for Wording {
             WordsCommand::Listen(aim, model) => self.listening = Listening::start(aim, model, desk),
             WordsCommand::StopListening => self.listening = None,
             WordsCommand::Hear(line) => self.hear(line, desk),
-            WordsCommand::Place(pin) => {
-                let mut lyrics = desk.song.lyrics();
-                lyrics.pin(pin);
-                desk.drag_or_keep(|edits| edits.lyrics = Some(lyrics));
+            WordsCommand::Place(pin) => place(pin, desk),
+            WordsCommand::SetSung { text, is_sung } => {
+                change_lines(desk, |lyrics| lyrics.set_sung(&text, is_sung));
             }
             WordsCommand::Unpin => change(desk.song, |lyrics| lyrics.pins.clear()),
             WordsCommand::TapOrNot if self.next_tapped.is_some() => self.next_tapped = None,
@@ -166,7 +176,57 @@ fn change(song: &mut OpenSong, change: impl FnOnce(&mut Lyrics)) {
     }
 }
 
+/// A change to which lines there are. It says so if pins go with their lines.
+fn change_lines(desk: &mut Desk, edit: impl FnOnce(&mut Lyrics)) {
+    let pins_before = desk.song.lyrics().pins.len();
+    change(desk.song, edit);
+    let lost = pins_before - desk.song.lyrics().pins.len();
+    if lost > 0 {
+        desk.shell.hint(format!(
+            "This removed {} that you had timed. Ctrl+Z takes it back.",
+            counted(lost, "line")
+        ));
+    }
+}
+
+fn paste(text: &str, desk: &mut Desk) {
+    if let Some(refusal) = editor::paste_refusal(text) {
+        return desk.shell.notify(Severity::Error, refusal);
+    }
+    if desk
+        .song
+        .draft(DraftField::Lyrics)
+        .is_some_and(|draft| draft != text)
+    {
+        desk.shell
+            .hint("This takes the place of your earlier draft. Discard brings that back.");
+    }
+    desk.shell.sheet = Some(Sheet::Words);
+    desk.song.paste_lyrics_draft(text);
+}
+
+fn place(pin: Pin, desk: &mut Desk) {
+    let mut lyrics = desk.song.lyrics();
+    let line_count = desk
+        .song
+        .words
+        .as_ref()
+        .map_or(0, |words| words.lines.len());
+    let Some(start_s) = lyrics.nearest_free_s(pin, line_count, desk.song.whole().end_s) else {
+        return desk
+            .shell
+            .hint("There is no room here. Move the next timed line first.");
+    };
+    lyrics.pin(Pin { start_s, ..pin });
+    desk.drag_or_keep(|edits| edits.lyrics = Some(lyrics));
+}
+
 impl Wording {
+    /// Also for a text that gives no sung line, unlike the song's own [`OpenSong::words`].
+    pub fn timed_words(&self) -> Option<&Words> {
+        self.pinned.value().map(|words| &**words)
+    }
+
     fn lay(&mut self, desk: &mut Desk) {
         let Some(analysis) = &desk.song.analysis else {
             return;
@@ -196,7 +256,7 @@ impl Wording {
             .take_if(|listening| listening.aim == Aim::Transcript);
         desk.shell.sheet = None;
         desk.shell.show_tab(Tab::Words);
-        change(desk.song, |lyrics| lyrics.rewrite(text));
+        change_lines(desk, |lyrics| lyrics.rewrite(text));
     }
 
     fn hear(&mut self, line: usize, desk: &mut Desk) {

@@ -1,6 +1,6 @@
-//! The sheets that take the text of the words, and that ask before the speech model is downloaded.
+//! The sheet that asks before the speech model is downloaded.
 
-use eframe::egui::{Button, Key, ScrollArea, TextEdit, Ui};
+use eframe::egui::{Button, TextEdit, Ui};
 
 use super::WordsCommand;
 use crate::app::Command;
@@ -10,48 +10,12 @@ use crate::app::widgets::labelled;
 use crate::lyrics::{Aim, PUBLISHED, SpeechModel};
 
 const WIDTH: f32 = 560.0;
-/// What the heading, the hint and the buttons take of the window's height.
-const AROUND_TEXT: f32 = 220.0;
 /// In the order of the sizes.
 const MERITS: [&str; 3] = [
     "fastest",
     "the usual choice",
     "hears best, and is three times slower",
 ];
-
-pub(crate) fn text(ui: &mut Ui, scene: &mut Scene, draft: &str) {
-    ui.set_width(WIDTH);
-    ui.heading("The words");
-    ui.weak("Paste them as you have them: with headings, chords or times.");
-    let mut text = draft.to_owned();
-    let height = ui.ctx().content_rect().height() - AROUND_TEXT;
-    ScrollArea::vertical()
-        .max_height(height)
-        .min_scrolled_height(height)
-        .show(ui, |ui| {
-            let field = TextEdit::multiline(&mut text)
-                .desired_width(f32::INFINITY)
-                .desired_rows(16)
-                .margin(6);
-            let response = labelled(ui.add(field), "Text of the words");
-            if ui.memory(|memory| memory.focused().is_none()) {
-                response.request_focus();
-            }
-            scene.send_if(
-                response.changed(),
-                Command::Show(Some(Sheet::Words(text.clone()))),
-            );
-        });
-    let save: Command = WordsCommand::SetText(text).into();
-    scene.send_if(
-        ui.input(|input| input.modifiers.command && input.key_pressed(Key::Enter)),
-        save.clone(),
-    );
-    ui.horizontal(|ui| {
-        scene.button(ui, "Save", "Ctrl+Enter", save);
-        scene.button(ui, "Cancel", "", Command::Show(None));
-    });
-}
 
 /// Opens the sheet on the model that was used last.
 pub(super) fn ask_to_listen(scene: &Scene, aim: Aim) -> Command {

@@ -11,13 +11,14 @@ use super::sheets::ask_to_listen;
 use crate::app::Command;
 use crate::app::editing::EditCommand;
 use crate::app::files::Purpose;
+use crate::app::keys::click_modifiers;
 use crate::app::page::Scene;
-use crate::app::shell::Toggle;
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::engraved::{self, Engraved, Shared};
 use crate::app::widgets::{labelled, named, progress_bar};
 use crate::chart::SheetLine;
+use crate::document::DraftField;
 use crate::form::{Hierarchy, LevelEdit};
 use crate::formats::{Format, Variant};
 use crate::lyrics::{Aim, Timing, Words};
@@ -27,6 +28,9 @@ use crate::support::Span;
 const BREATH_S: f64 = 0.5;
 /// The line stays by the transport for so long after its end, and is there so long before it.
 const LINGER_S: f64 = 1.5;
+
+/// Of a text with no sung line, so many lines fit the smallest window.
+const MAX_OFFERED_LINES: usize = 3;
 
 pub(super) fn search_id() -> Id {
     Id::unique("words search")
@@ -61,7 +65,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
             room,
         );
         for (index, line) in sheet.lines().enumerate() {
-            show_line(ui, scene, song, line, page.rect_of(index));
+            if line.is_not_sung {
+                show_not_sung(ui, scene, &line.text, index, page.rect_of(index));
+            } else {
+                show_line(ui, scene, song, line, page.rect_of(index));
+            }
         }
         page.paint(ui, scene.colours);
     });
@@ -70,12 +78,32 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
 fn invitation(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.add_space(0.3 * ui.available_height());
     ui.vertical_centered(|ui| {
-        ui.weak("This song has no words yet. Paste them, or drop a .txt, .lrc, .srt or ChordPro file here.");
-        scene.button(ui, "Paste or type the words…", "", WordsCommand::Edit.into());
+        let words = scene.parts.words.timed_words();
+        let not_sung = words.map_or(&[][..], |words| &words.not_sung);
+        if let Some(warning) = words.and_then(Words::warning) {
+            ui.colored_label(scene.colours.warning, warning);
+        } else if not_sung.is_empty() {
+            ui.weak("This song has no words yet. Paste them, or drop a file of lyrics or subtitles here.");
+        } else {
+            ui.weak("No line of the text seems to be sung. Click one that is.");
+        }
+        for line in not_sung.iter().take(MAX_OFFERED_LINES) {
+            let button = Button::new(RichText::new(&line.text).weak()).frame_when_inactive(false);
+            scene.button_with(ui, button.truncate(), true, "", set_sung(&line.text, true));
+        }
+        edit_button(ui, scene, song, "Paste or type the words…");
         let transcribe = ask_to_listen(scene, Aim::Transcript);
         let tip = "Let Whisper write a draft, on this machine";
         scene.button_with(ui, Button::new("Transcribe…"), song.analysis.is_some(), tip, transcribe);
     });
+}
+
+fn edit_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, usual_text: &str) {
+    let text = match song.draft(DraftField::Lyrics) {
+        Some(_) => "Continue your draft…",
+        None => usual_text,
+    };
+    scene.button(ui, text, "", WordsCommand::Edit.into());
 }
 
 fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
@@ -103,7 +131,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ui.add(Label::new(format!("Press I when this starts:  {}", next.text)).truncate());
         return;
     }
-    scene.button(ui, "Edit the text…", "", WordsCommand::Edit.into());
+    edit_button(ui, scene, song, "Edit the text…");
     ui.menu_button("Timing ▾", |ui| timing_menu(ui, scene, song, words));
     offer_names(ui, scene, song, words);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -151,8 +179,9 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
     );
 }
 
+/// The result becomes the user's own sections, so it starts from those whenever there are any.
 fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
-    let Some(effective) = song.effective(scene.shell.is_on(Toggle::ExportMine)) else {
+    let Some(effective) = song.effective(true) else {
         return;
     };
     let level = effective.sections_within_tracks();
@@ -246,7 +275,7 @@ fn show_line(ui: &Ui, scene: &mut Scene, song: &OpenSong, line: &SheetLine, rect
         ui.painter()
             .rect_filled(rect, 4.0, colours.text.gamma_multiply(0.07));
     }
-    if response.clicked() && ui.input(|input| input.modifiers.shift) {
+    if response.clicked() && click_modifiers(ui).shift {
         let playing = words
             .index_at(now_s)
             .map_or(line.span, |index| words.lines[index].span);
@@ -259,7 +288,34 @@ fn show_line(ui: &Ui, scene: &mut Scene, song: &OpenSong, line: &SheetLine, rect
         scene.send_if(response.clicked(), WordsCommand::Hear(index).into());
     }
     scene.send_if(response.double_clicked(), loop_of(line.span));
+    response.context_menu(|ui| {
+        scene.button(ui, "This line is not sung", "", set_sung(&line.text, false));
+    });
     response.on_hover_text("Click to play. Double-click to loop it, or Shift-click to loop from the playing line to here");
+}
+
+fn show_not_sung(ui: &Ui, scene: &mut Scene, text: &str, place: usize, rect: Rect) {
+    if !ui.is_rect_visible(rect) {
+        return;
+    }
+    let response = ui.interact(
+        rect,
+        ui.scope_id().with(("not sung", place)),
+        Sense::click(),
+    );
+    let response = named(response, Role::Button, || format!("Not sung: {text}"))
+        .on_hover_cursor(CursorIcon::PointingHand)
+        .on_hover_text("This seems to be no part of the song. Click it if it is sung");
+    if response.hovered() || response.has_focus() {
+        ui.painter()
+            .rect_filled(rect, 4.0, scene.colours.text.gamma_multiply(0.07));
+    }
+    scene.send_if(response.clicked(), set_sung(text, true));
+}
+
+fn set_sung(text: &str, is_sung: bool) -> Command {
+    let text = text.into();
+    WordsCommand::SetSung { text, is_sung }.into()
 }
 
 fn loop_of(lines: Span) -> Command {

@@ -6,10 +6,11 @@ use crate::app::chart::{ChordCommand, ChordPlace};
 use crate::app::shell::Sheet;
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
-use crate::app::widgets::sheet_field::{field, set_field};
+use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::{Command, Scene};
 use crate::chords::{Chord, Notation, Quality, engraved, read_chord};
-use crate::support::clock;
+use crate::document::DraftField;
+use crate::support::{Span, clock};
 
 const WIDTH: f32 = 520.0;
 const CLOSE_GAP: f32 = 3.0;
@@ -33,18 +34,28 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
             .symbol(place.chords[first.unwrap_or(0)], place.key)
             .typed()
     };
-    let (text, is_entered) = field(ui, "Chord", true, old);
+    let mut draft = DraftText::in_span(
+        scene,
+        Span::around(&place.beats),
+        DraftField::ChordAt,
+        old(),
+    );
+    let is_entered = draft.show(ui, scene, "Chord");
     // What is typed is at the written pitch, and what is kept at the record's.
     let from_written = |chord: Chord| chord.transposed(-notation.written_shift());
-    let typed = read_chord(&text).map(|chord| chord.map(from_written));
-    palette(ui, place, notation, typed);
+    let typed = read_chord(&draft.text).map(|chord| chord.map(from_written));
+    if let Some(symbol) = palette(ui, place, notation, typed) {
+        draft.text = symbol;
+        draft.keep(scene);
+    }
     if typed.is_none() {
         ui.label(RichText::new(NOT_A_CHORD).color(scene.colours.warning));
     }
     ui.add_space(4.0);
 
     let is_ready = typed.is_some() && first.is_some();
-    let set = |repeats_too| ChordCommand::Set(place.spans(repeats_too), typed.flatten()).into();
+    let set =
+        |repeats_too| draft.submit(ChordCommand::Set(place.spans(repeats_too), typed.flatten()));
     scene.send_if(is_entered && is_ready, set(true));
     ui.horizontal(|ui| {
         let count = place.plays.len();
@@ -66,7 +77,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
         let spans = place.spans(true);
         let edits = &song.edits().harmony.chords;
         if spans.iter().any(|&span| edits.touch(span)) {
-            let clear = ChordCommand::Clear(spans).into();
+            let clear = draft.submit(ChordCommand::Clear(spans));
             scene.button(
                 ui,
                 "As heard",
@@ -74,7 +85,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
                 clear,
             );
         }
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        cancel_button(ui, scene, &[&draft]);
     });
 }
 
@@ -107,8 +118,13 @@ fn beats(ui: &mut Ui, scene: &mut Scene, place: &ChordPlace, notation: Notation)
     });
 }
 
-/// Roots and kinds, for those who would rather not type. Each fills in the field.
-fn palette(ui: &mut Ui, place: &ChordPlace, notation: Notation, typed: Option<Option<Chord>>) {
+/// Roots and kinds, for those who would rather not type. Returns the chord that was clicked.
+fn palette(
+    ui: &mut Ui,
+    place: &ChordPlace,
+    notation: Notation,
+    typed: Option<Option<Chord>>,
+) -> Option<String> {
     let tonic = Chord {
         root: place.key.tonic,
         quality: Quality::Major,
@@ -116,15 +132,17 @@ fn palette(ui: &mut Ui, place: &ChordPlace, notation: Notation, typed: Option<Op
     };
     let present = typed.flatten();
     let base = present.unwrap_or(tonic);
-    let choice = |ui: &mut Ui, text: &str, count: usize, is_chosen: bool, chord: Option<Chord>| {
-        let button = Button::new(text).selected(is_chosen);
-        if ui
-            .add_sized([shared_width(count), ui.spacing().interact_size.y], button)
-            .clicked()
-        {
-            set_field(ui, notation.symbol(chord, place.key).typed());
-        }
-    };
+    let mut clicked = None;
+    let mut choice =
+        |ui: &mut Ui, text: &str, count: usize, is_chosen: bool, chord: Option<Chord>| {
+            let button = Button::new(text).selected(is_chosen);
+            if ui
+                .add_sized([shared_width(count), ui.spacing().interact_size.y], button)
+                .clicked()
+            {
+                clicked = Some(notation.symbol(chord, place.key).typed());
+            }
+        };
     row(ui, |ui| {
         for written in 0..12 {
             let chord = Chord {
@@ -151,4 +169,5 @@ fn palette(ui: &mut Ui, place: &ChordPlace, notation: Notation, typed: Option<Op
         }
         choice(ui, "none", count, typed == Some(None), None);
     });
+    clicked
 }

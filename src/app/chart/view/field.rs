@@ -6,24 +6,32 @@ use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
 use crate::app::chart::BarCommand;
 use crate::app::page::Scene;
 use crate::app::widgets::labelled;
+use crate::app::widgets::sheet_field::DraftText;
 use crate::app::widgets::theme::bold;
+use crate::document::DraftField;
+use crate::support::Span;
 
 /// It goes by its bar and its frame, so that it outlasts neither.
 #[derive(Clone)]
-struct Draft {
+struct OpenField {
     bar_s: Option<f64>,
     frame: u64,
     text: String,
 }
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, written: String) {
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, bar: Span, written: String) {
     let id = Id::unique("bar field");
     let bar_s = scene.parts.chart.typing.field_s;
     let frame = ui.ctx().cumulative_frame_nr();
-    let draft = ui.data(|data| data.get_temp::<Draft>(id));
-    let draft = draft.filter(|draft| draft.bar_s == bar_s && draft.frame + 1 >= frame);
-    let is_new = draft.is_none();
-    let mut text = draft.map_or(written, |draft| draft.text);
+    let open = ui.data(|data| data.get_temp::<OpenField>(id));
+    let open = open.filter(|open| open.bar_s == bar_s && open.frame + 1 >= frame);
+    let is_new = open.is_none();
+    let mut draft = DraftText::in_span(scene, bar, DraftField::BarChordsAt, written.clone());
+    let mut text = match open {
+        Some(open) => open.text,
+        None if scene.parts.chart.typing.resumes_draft => draft.text.clone(),
+        None => written,
+    };
 
     // With Shift first, since a key with no modifier matches that too.
     let keys = [
@@ -45,6 +53,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, written: String) 
         .desired_width(rect.width() - 8.0);
     let mut output = field.show(&mut ui.new_child(UiBuilder::new().max_rect(rect)));
     let response = labelled(output.response.response.clone(), "Chords of this bar");
+    if response.changed() {
+        draft.text.clone_from(&text);
+        draft.keep(scene);
+    }
     if is_new {
         let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
         output.state.cursor.set_char_range(Some(all));
@@ -60,5 +72,5 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, written: String) 
     if let Some((_, _, direction)) = pressed {
         scene.send(BarCommand::Enter(text.clone(), direction).into());
     }
-    ui.data_mut(|data| data.insert_temp(id, Draft { bar_s, frame, text }));
+    ui.data_mut(|data| data.insert_temp(id, OpenField { bar_s, frame, text }));
 }

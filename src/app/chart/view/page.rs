@@ -5,6 +5,7 @@ use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, 
 
 use crate::app::chart::BarCommand;
 use crate::app::chart::{ChordCommand, ShownChords};
+use crate::app::keys::click_modifiers;
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
@@ -71,6 +72,7 @@ pub(super) fn show(
             ui,
             scene,
             place.rect,
+            Span::around(&place.bar.plays[0]),
             place.part.typed(&place.bar.chords, notation.with_names()),
         );
     }
@@ -141,7 +143,7 @@ impl BarPlace<'_> {
         let middle_s = Span::around(beats).middle_s();
         if response.double_clicked() {
             scene.send(BarCommand::Type(middle_s).into());
-        } else if response.clicked() && ui.input(|input| input.modifiers.shift) {
+        } else if response.clicked() && click_modifiers(ui).shift {
             scene.send(BarCommand::SelectUpTo(middle_s).into());
         } else if response.secondary_clicked() {
             let share = (pointer.x - self.rect.left()) / self.rect.width();

@@ -14,6 +14,7 @@ use eframe::egui::{
 use super::Row;
 use super::{ListCommand, SongList};
 use crate::app::files::Purpose;
+use crate::app::keys::for_this_system;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
 use crate::app::widgets::{fitted_text, labelled, progress, text_width};
 use crate::app::{Command, Scene};
@@ -45,7 +46,8 @@ pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene) {
         let is_cramped = ui.available_width() < ROOMY_HEADING;
         let text = if is_cramped { "‹" } else { "‹ Songs" };
         let response = labelled(ui.button(text), "Back to the songs");
-        let response = response.on_hover_text("Back to the list (Ctrl+L)");
+        let response =
+            response.on_hover_text(for_this_system(ui.ctx(), "Back to the list (Ctrl+L)"));
         scene.send_if(response.clicked(), Command::List(ListCommand::ShowOrHide));
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.x = 1.0;

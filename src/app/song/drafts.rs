@@ -1,0 +1,89 @@
+//! Keeps what the user types as a draft among the edits, so that it is saved with every key.
+//!
+//! All typing into one dialog is one step of undo. Submitting the text puts the real change in the
+//! place of that step.
+
+use super::OpenSong;
+use crate::app::shell::Shell;
+use crate::document::{DraftField, Edits, History};
+
+impl OpenSong {
+    pub fn draft(&self, field: DraftField) -> Option<&str> {
+        self.edits().drafts.get(field)
+    }
+
+    pub fn set_draft(&mut self, field: DraftField, text: &str, saved: &str) {
+        let start = self.typing_start();
+        self.change_drafts_since(start, |edits| edits.drafts.set(field, text, saved));
+        self.typing_start = Some(start);
+    }
+
+    /// Starts a new draft of the lyrics. Until the editor closes, discarding it brings back the
+    /// one that it replaces.
+    pub fn paste_lyrics_draft(&mut self, text: &str) {
+        self.draft_before_paste = self.draft(DraftField::Lyrics).map(String::from);
+        self.set_draft(DraftField::Lyrics, text, &self.lyrics().text);
+    }
+
+    /// The depth of the history before the typing that is going on.
+    pub fn typing_start(&self) -> usize {
+        self.typing_start.unwrap_or(self.history.depth())
+    }
+
+    /// Call this after the typed text was applied, with the [`Self::typing_start`] from before.
+    pub fn finish_typing(&mut self, fields: &[DraftField], start: usize) {
+        self.change_drafts_since(start, |edits| remove(fields, edits));
+    }
+
+    /// It is a step of its own, so that undo brings the text back.
+    pub fn discard_drafts(&mut self, fields: &[DraftField]) {
+        let saved = self.lyrics().text;
+        match self.draft_before_paste.take() {
+            Some(earlier) => {
+                self.keep(|edits| edits.drafts.set(DraftField::Lyrics, &earlier, &saved))
+            }
+            None => self.keep(|edits| remove(fields, edits)),
+        }
+    }
+
+    fn change_drafts_since(&mut self, start: usize, change: impl FnOnce(&mut Edits)) {
+        self.step_history(|history| {
+            history.change(change);
+            history.squash_since(start);
+        });
+    }
+
+    /// Ends the typing when its field has closed.
+    pub(super) fn follow_typing(&mut self, shell: &mut Shell) {
+        if shell.is_editing_text() {
+            return;
+        }
+        self.draft_before_paste = None;
+        if self
+            .typing_start
+            .take()
+            .is_some_and(|start| start < self.history.depth())
+        {
+            shell.hint("What you typed is kept as a draft. It is there when you open this again.");
+        }
+    }
+
+    /// Undo or redo. A draft is not on the screen, so a step that changes only that is announced.
+    pub fn undo_or_redo(&mut self, step: fn(&mut History<Edits>), shell: &mut Shell) {
+        let mut before = self.edits().clone();
+        self.step_history(step);
+        let has_other_drafts = before.drafts != self.edits().drafts;
+        before.drafts = self.edits().drafts.clone();
+        if has_other_drafts && before == *self.edits() {
+            shell.hint(
+                "That changed only your unsaved draft. Ctrl+Z and Ctrl+Y step back and forth.",
+            );
+        }
+    }
+}
+
+fn remove(fields: &[DraftField], edits: &mut Edits) {
+    for &field in fields {
+        edits.drafts.remove(field);
+    }
+}
