@@ -11,9 +11,11 @@ mod grid;
 mod leaving;
 mod list;
 mod looking;
+mod lost_work;
 mod overlapping;
 mod own_levels;
 mod practising;
+mod random_edits;
 mod results;
 #[cfg(target_os = "linux")]
 mod sound;

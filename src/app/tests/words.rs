@@ -7,7 +7,9 @@ use super::{DEMO, Window};
 use crate::app::Command;
 use crate::app::files::Purpose;
 use crate::app::song::RowId;
+use crate::app::words::WordsCommand;
 use crate::formats::{Format, Variant};
+use crate::lyrics::Pin;
 
 /// For the demo, whose verse starts at 8.3 s and whose chorus at 24.8 s.
 const TIMED: &str = "[00:08.00][Verse 1]\n[00:08.40]Down by the harbour\n[00:16.60]Boats in a row\n[00:24.50][Refrain]\n[00:24.90]Row, row away\n";
@@ -110,4 +112,58 @@ fn a_dropped_text_is_words_or_an_annotation_by_what_it_holds() {
     }
     assert_eq!(window.row(RowId::Reference(0)).kinds(), 2);
     assert!(window.says("Line: Boats in a row") && window.says("no singer is heard"));
+}
+
+#[test]
+fn credits_are_greyed_and_one_click_overrules_that_without_moving_a_pin() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::on(DEMO, Some(folder.path()));
+    let text = format!("[00:01.00]Words by Ann Lee\n{TIMED}");
+    window.send(WordsCommand::SetText(text.clone()).into());
+    let pin = Pin {
+        line: 1,
+        start_s: 18.0,
+    };
+    window.send(WordsCommand::Place(pin).into());
+    assert_eq!(window.line_starts_s(), [8.4, 18.0, 24.9]);
+    window.click("Not sung: Words by Ann Lee");
+
+    let mut window = Window::on(DEMO, Some(folder.path()));
+    assert_eq!(window.line_starts_s(), [1.0, 8.4, 18.0, 24.9]);
+    window
+        .0
+        .get_by_label("Line: Words by Ann Lee")
+        .click_secondary();
+    window.settle();
+    window.click("This line is not sung");
+    assert_eq!(window.line_starts_s(), [8.4, 18.0, 24.9]);
+    assert_eq!(window.song().lyrics().text, text);
+}
+
+#[test]
+fn a_paste_that_is_too_large_or_is_markup_is_refused_with_its_cause() {
+    let mut window = Window::on(DEMO, None);
+    for opens_editor in [false, true] {
+        if opens_editor {
+            window.send(WordsCommand::Edit.into());
+        }
+        window.0.event(Event::Paste("la la\n".repeat(400_000)));
+        window.settle();
+        assert!(window.says("not pasted: it is larger than the limit of 1 MiB"));
+        assert_eq!(*window.song().edits(), Default::default());
+        window.send(Command::Dismiss(0));
+    }
+    window
+        .0
+        .event(Event::Paste("<html><p>la</p></html>".into()));
+    window.press_with(Modifiers::COMMAND, Key::Enter);
+    assert!(window.says("This cannot be saved: this is HTML") && window.song().words.is_none());
+}
+
+#[test]
+fn the_help_names_the_keys_of_a_mac_there() {
+    let mut window = Window::on(DEMO, None);
+    window.0.ctx.set_os(eframe::egui::os::OperatingSystem::Mac);
+    window.press(Key::F1);
+    assert!(window.says("Cmd V") && window.says("hold Option") && !window.says("Ctrl"));
 }
