@@ -6,7 +6,7 @@ use crate::support::{Error, Result};
 
 const BYTES_PER_SAMPLE: u16 = 3;
 const BYTES_PER_FRAME: u16 = 2 * BYTES_PER_SAMPLE;
-const FULL_SCALE: f32 = 8_388_608.0;
+const FULL_SCALE: f64 = 8_388_608.0;
 
 /// With the length known beforehand nothing needs to seek, so the file may be a pipe.
 pub(crate) fn header(rate_hz: u32, frame_count: usize, trailing_bytes: usize) -> Result<Vec<u8>> {
@@ -48,7 +48,7 @@ pub(crate) fn write_frames(file: &mut dyn Write, frames: &[[f32; 2]]) -> Result<
 }
 
 pub(super) fn in_24_bits(sample: f32) -> i32 {
-    (sample * FULL_SCALE)
-        .round()
-        .clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32
+    // Rounds half away from zero. `round` is a library call on x86-64, and several times slower.
+    let scaled = f64::from(sample) * FULL_SCALE;
+    (scaled + 0.5_f64.copysign(scaled)).clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32
 }

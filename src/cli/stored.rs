@@ -1,7 +1,7 @@
 //! Opening a song with what the window has stored for it.
 
 use crate::analysis::{Song, read_frames};
-use crate::audio::Source;
+use crate::audio::{Block, Source};
 use crate::document::{Store, Synced};
 use crate::rhythm::{GridCorrection, GridCorrections};
 use crate::support::{Progress, Result, Span};
@@ -18,14 +18,24 @@ pub(super) struct Opening<'a> {
 
 impl Opening<'_> {
     pub fn open(&self, source: Source, progress: &Progress) -> Result<(Song, Synced)> {
-        let Some(folder) = &self.folder else {
-            return Ok((
-                Song::open_with(source, self.corrections, progress)?,
-                Synced::default(),
-            ));
-        };
         // Only who looks at the samples is given the fingerprint.
-        let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
+        let mut ignore = |_: &Block| {};
+        let keep = self.folder.as_ref().map(|_| &mut ignore as _);
+        self.open_keeping(source, progress, keep)
+    }
+
+    /// `keep` sees the decoded sound.
+    pub fn open_keeping(
+        &self,
+        source: Source,
+        progress: &Progress,
+        keep: Option<&mut (dyn FnMut(&Block) + Send)>,
+    ) -> Result<(Song, Synced)> {
+        let (details, frames) = read_frames(&source, progress, keep)?;
+        let Some(folder) = &self.folder else {
+            let song = Song::from_frames(source, details, frames, self.corrections, progress)?;
+            return Ok((song, Synced::default()));
+        };
         let stored = match details.key() {
             Some(key) => Store::within(folder, key).read()?,
             None => Synced::default(),

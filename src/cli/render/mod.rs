@@ -19,11 +19,12 @@ use super::stored::Opening;
 use super::{Failure, about, fail, print, report};
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
-use crate::audio::Source;
 use crate::audio::encode::SoundFormat;
+use crate::audio::{Block, Source};
 use crate::document::{Synced, data_folder};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
+use crate::sound::engine::SampleFileWriter;
 use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
 use crate::sound::render::Render;
 use crate::support::atomic::Destination;
@@ -52,18 +53,28 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         .map_err(|error| fail(&flags.output, error))?;
     let mut job = Job { flags, practice };
 
-    let (sample_file, details) = job.on_song(|progress| SampleFile::decode(&source, progress))?;
-    for warning in &details.warnings {
-        job.warn(warning);
-    }
-    let sample_file = Arc::new(sample_file);
     let opening = Opening {
         folder: data_folder().filter(|_| flags.edits),
         corrections: &correction,
         kinds: flags.level,
     };
-    let open = || job.on_song(|progress| opening.open(source.clone(), progress));
-    let (song, stored) = flags.needs_analysis().then(open).transpose()?.unzip();
+    let (sample_file, details, opened) = job.on_song(|progress| {
+        if !flags.needs_analysis() {
+            let (sample_file, details) = SampleFile::decode(&source, progress)?;
+            return Ok((sample_file, details, None));
+        }
+        // One decoding serves both the analysis and the sound.
+        let mut writer = SampleFileWriter::new()?;
+        let mut keep = |block: &Block| writer.push(Some(block));
+        let (song, stored) = opening.open_keeping(source.clone(), progress, Some(&mut keep))?;
+        let details = song.details.clone();
+        Ok((writer.finish(&details)?, details, Some((song, stored))))
+    })?;
+    for warning in details.warnings.iter().filter(|own| own.is_about_sound()) {
+        job.warn(warning);
+    }
+    let sample_file = Arc::new(sample_file);
+    let (song, stored) = opened.unzip();
     let Synced { edits, warning } = stored.unwrap_or_default();
     if let Some(warning) = &warning {
         job.warn(warning);

@@ -28,7 +28,7 @@ pub(crate) use converter::Converter;
 pub(crate) use mix::{Mix, is_really_stereo};
 pub(crate) use plan::{Plan, check_length};
 pub(crate) use practice::{CountIn, Practice, Trainer};
-pub(crate) use samples::{SampleFile, SampleSource};
+pub(crate) use samples::{SampleFile, SampleFileWriter, SampleSource};
 pub(crate) use transport::{Engine, Stamp};
 
 /// One sample for the left and one for the right, with full scale at 1.

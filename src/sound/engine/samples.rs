@@ -72,33 +72,12 @@ struct SpoolFile {
 
 impl SampleFile {
     pub fn decode(source: &Source, progress: &Progress) -> Result<(Self, Details)> {
-        let mut file = tempfile::tempfile().map_err(in_temporary_folder)?;
-        let mut steady = SteadyRate::at_most(u32::MAX);
-        let mut frame_count = 0;
-        let mut append = |block: Option<&Block>| {
-            let frames: Vec<[[u8; 4]; 2]> = steady
-                .convert(block)
-                .map(|frame| frame.map(f32::to_ne_bytes))
-                .collect();
-            frame_count += frames.len();
-            file.write_all(frames.as_flattened().as_flattened())
-                .map_err(in_temporary_folder)
-        };
+        let mut writer = SampleFileWriter::new()?;
         let details = decode(source, false, progress, &mut |block| {
-            Ok(append(Some(&block))?)
+            writer.push(Some(&block));
+            writer.check()
         })?;
-        append(None)?;
-        let sample_file = Self {
-            rate_hz: steady.rate_hz,
-            frame_count,
-            gain: details.gain(),
-            file: Mutex::new(SpoolFile {
-                file,
-                bytes: Vec::new(),
-                failure: None,
-            }),
-        };
-        Ok((sample_file, details))
+        Ok((writer.finish(&details)?, details))
     }
 
     /// Fails if any read has failed.
@@ -111,6 +90,62 @@ impl SampleFile {
 
     fn lock(&self) -> MutexGuard<'_, SpoolFile> {
         self.file.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Makes a [`SampleFile`] from blocks as they are decoded.
+pub(crate) struct SampleFileWriter {
+    file: File,
+    steady: SteadyRate,
+    frame_count: usize,
+    /// The first write that failed. None is tried after it.
+    failure: Option<io::Error>,
+}
+
+impl SampleFileWriter {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            file: tempfile::tempfile().map_err(in_temporary_folder)?,
+            steady: SteadyRate::at_most(u32::MAX),
+            frame_count: 0,
+            failure: None,
+        })
+    }
+
+    /// `None` ends the song.
+    pub fn push(&mut self, block: Option<&Block>) {
+        if self.failure.is_some() {
+            return;
+        }
+        let frames = self.steady.convert(block);
+        let frames: Vec<[[u8; 4]; 2]> = frames.map(|frame| frame.map(f32::to_ne_bytes)).collect();
+        self.frame_count += frames.len();
+        self.failure = self
+            .file
+            .write_all(frames.as_flattened().as_flattened())
+            .err();
+    }
+
+    fn check(&mut self) -> Result<()> {
+        match self.failure.take() {
+            Some(failure) => Err(in_temporary_folder(failure).into()),
+            None => Ok(()),
+        }
+    }
+
+    pub fn finish(mut self, details: &Details) -> Result<SampleFile> {
+        self.push(None);
+        self.check()?;
+        Ok(SampleFile {
+            rate_hz: self.steady.rate_hz,
+            frame_count: self.frame_count,
+            gain: details.gain(),
+            file: Mutex::new(SpoolFile {
+                file: self.file,
+                bytes: Vec::new(),
+                failure: None,
+            }),
+        })
     }
 }
 

@@ -59,11 +59,12 @@ pub(super) fn encode(samples: &[[i32; 2]], number: u32, rate_hz: u32) -> Vec<u8>
     bytes
 }
 
-/// For each sample, up to a constant: the logarithm of the size of the second differences.
+/// For each sample, up to a constant: the logarithm of the size of the second differences, less
+/// the low bits that are zero in all samples.
 fn estimated_bits(samples: &[i32]) -> f64 {
     let difference = |[a, b, c]: &[i32; 3]| u64::from((a - 2 * b + c).unsigned_abs());
     let total: u64 = samples.array_windows().map(difference).sum();
-    (1.0 + total as f64).log2()
+    (1.0 + total.unbounded_shr(subframe::wasted_bits(samples)) as f64).log2()
 }
 
 fn header(length: usize, number: u32, rate_hz: u32, channel_code: u8) -> Vec<u8> {

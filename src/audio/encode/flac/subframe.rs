@@ -21,11 +21,7 @@ pub(super) fn write(writer: &mut BitWriter, samples: &[i32], bit_depth: u32) {
         writer.write_signed(samples[0], bit_depth);
         return;
     }
-    // Sound that came from 16 bits has eight zeros at the end of every sample.
-    let wasted_bits = samples
-        .iter()
-        .fold(0, |bits, sample| bits | sample)
-        .trailing_zeros();
+    let wasted_bits = wasted_bits(samples);
     let bit_depth = bit_depth - wasted_bits;
     let samples: Vec<i32> = samples.iter().map(|sample| sample >> wasted_bits).collect();
 
@@ -51,6 +47,12 @@ pub(super) fn write(writer: &mut BitWriter, samples: &[i32], bit_depth: u32) {
         writer.write_signed(coefficient, COEFFICIENT_BITS);
     }
     write_residual(writer, &residual, samples.len());
+}
+
+/// How many of the lowest bits are zero in all samples. Sound that came from 16 bits has eight.
+pub(super) fn wasted_bits(samples: &[i32]) -> u32 {
+    let all_bits = samples.iter().fold(0, |bits, sample| bits | sample);
+    all_bits.trailing_zeros()
 }
 
 fn write_header(writer: &mut BitWriter, subframe_type: u32, wasted_bits: u32) {
