@@ -142,6 +142,8 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
 }
 
 fn open_menu(ui: &mut Ui, scene: &mut Scene) {
+    // So that it fits the smallest window.
+    ui.spacing_mut().item_spacing.y = 0.0;
     scene.item(ui, "A song…", "Ctrl O", Command::Choose(Purpose::Open));
     scene.item(
         ui,
