@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::text::{ParsedLyrics, check_size, extensions};
+use super::text::{Heuristics, LineOverrides, ParsedLyrics, check_size, extensions, parse_lyrics};
 use crate::audio::{Details, Warning};
 use crate::support::text::decode_any;
 use crate::support::{Error, Result, read_clock};
@@ -53,7 +53,8 @@ pub(crate) fn is_lyrics_file(path: &Path) -> bool {
 
 /// An annotation, a karaoke game's notes or songmap's own chart, which are saved as `.txt` too.
 fn is_data(text: &str) -> bool {
-    match ParsedLyrics::new(text) {
+    // With the heuristics, a list such as "0:08 Verse" would pass for a transcript.
+    match parse_lyrics(text, Heuristics::Off, &LineOverrides::default()) {
         Ok(parsed) if parsed.is_timed() => return false,
         Ok(parsed) if parsed.lines.is_empty() => return true,
         // JSON and XML may be annotations.
