@@ -270,6 +270,12 @@ fn other_markup_is_refused_by_name() {
 }
 
 #[test]
+fn a_tag_quoted_in_a_line_does_not_make_a_web_page() {
+    let line = "we wrote <script>love</script> on the wall";
+    assert_eq!(lines(&format!("[00:09.00]{line}")), [line]);
+}
+
+#[test]
 fn a_text_past_a_limit_is_refused_and_never_cut() {
     let lrc = |count| String::from_iter((0..count).map(|second| format!("[{second}:00]la\n")));
     assert_eq!(lines(&lrc(5000)).len(), 5000);

@@ -18,8 +18,8 @@ pub(super) const READER: Reader = Reader {
     },
 };
 
-/// A fragment of HTML is read without its tags, but not one with these.
-const PARTS_OF_A_PAGE: [&str; 4] = ["</script>", "</html>", "</table>", "</nav>"];
+/// A fragment of HTML is read without its tags, but not one with these elements.
+const PAGE_ELEMENTS: [&str; 4] = ["script", "html", "table", "nav"];
 /// How the text of a format starts.
 const OPENINGS: [(&str, &str); 6] = [
     ("{\\rtf", "rich text (RTF)"),
@@ -43,7 +43,7 @@ const ROW_STARTS: [(&[&str], &str); 8] = [
 
 fn format_name(source: &SourceText) -> Option<String> {
     let text = source.text.trim();
-    if PARTS_OF_A_PAGE.iter().any(|tag| text.contains(tag)) {
+    if is_web_page(source) {
         return Some("HTML".into());
     }
     let is_style_element = |root: &&str| is_style_tag(root) && !text.starts_with("<?");
@@ -73,6 +73,14 @@ fn format_name(source: &SourceText) -> Option<String> {
         return None;
     };
     Some(name.into())
+}
+
+/// A tag quoted in a lyric line does not make a page: in a page, rows start with tags.
+fn is_web_page(source: &SourceText) -> bool {
+    let has_element = |name: &&str| {
+        source.text.contains(&format!("<{name}")) && source.text.contains(&format!("</{name}>"))
+    };
+    PAGE_ELEMENTS.iter().any(has_element) && source.rows.iter().any(|row| row.starts_with('<'))
 }
 
 /// Also several values in a row, and a document that is cut off.
