@@ -7,8 +7,7 @@ use super::chart::BarCommand;
 use super::files::Purpose;
 use super::library::ListCommand;
 use super::parts::Parts;
-use super::shell::Sheet;
-use super::shell::Toggle;
+use super::shell::{Sheet, Toggle};
 use super::words::WordsCommand;
 use super::{Command, State};
 

@@ -29,9 +29,8 @@ mod tests;
 mod toolbar;
 mod widgets;
 
-use eframe::egui::{self, ViewportCommand};
-
 pub(crate) use command::Command;
+use eframe::egui::{self, ViewportCommand};
 use page::Scene;
 pub(crate) use shell::desktop::tell_without_console;
 use shell::{Preferences, desktop};

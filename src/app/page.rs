@@ -12,8 +12,7 @@ use super::timeline::Heights;
 use super::timeline::fade::Fade;
 use super::widgets::textures::Textures;
 use super::widgets::theme::{Colours, GAP};
-use super::words;
-use super::{Command, State, chart, library, timeline, why};
+use super::{Command, State, chart, library, timeline, why, words};
 
 /// What every part of the drawing needs.
 pub(crate) struct Scene<'a> {

@@ -7,8 +7,9 @@ use super::keys::Shortcut;
 use super::shell::Shell;
 use super::song::OpenSong;
 use super::toolbar::ToolbarView;
-use super::words;
-use super::{Command, arranging, beat, chart, comparing, editing, practice, timeline, transport};
+use super::{
+    Command, arranging, beat, chart, comparing, editing, practice, timeline, transport, words,
+};
 use crate::document::Edits;
 use crate::sound::player::Player;
 

@@ -28,14 +28,13 @@ mod tests;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use fit::PLANS_OFFERED;
 use jumps::Jumps;
 use likeness::Likeness;
 pub(crate) use order::joined;
 use seam::Jump;
 pub(crate) use seam::{Quality, Seam};
+use serde::{Deserialize, Serialize};
 
 use crate::audio::MAX_DURATION_S;
 use crate::features::{Frames, sounding_spans};

@@ -1,6 +1,5 @@
 //! Finding the songs among files and folders.
 
-use super::playlist::{self, is_playlist};
 use std::collections::{HashSet, VecDeque};
 use std::error::Error;
 use std::ffi::OsStr;
@@ -9,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::playlist::{self, is_playlist};
 use crate::audio::looks_like_audio;
 use crate::support::{Progress, Result};
 

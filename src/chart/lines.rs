@@ -7,8 +7,7 @@ use std::ops::Range;
 use super::bars::Played;
 use super::passes::Family;
 use super::{BARS_IN_LINE, Bar, Exception, Line};
-use crate::support::text::counted;
-use crate::support::text::ordinal;
+use crate::support::text::{counted, ordinal};
 
 /// The longest run of lines that is looked for between repeat signs.
 const MAX_REPEATED_LINES: usize = 4;

@@ -1,8 +1,8 @@
 //! Chords and keys, as pitch classes. How they are spelled is a matter for the chart.
 
-use super::suffix::{Suffix, degrees_of, semitones};
 use serde::{Deserialize, Serialize};
 
+use super::suffix::{Suffix, degrees_of, semitones};
 use crate::support::Span;
 
 /// What is built on a chord's root.

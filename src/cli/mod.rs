@@ -13,9 +13,8 @@ mod words;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
-
 use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
 
 /// How a command ends badly.
 enum Failure {

@@ -1,11 +1,12 @@
 //! Opening a song with what the window has stored for it.
 
+use std::path::PathBuf;
+
 use crate::analysis::{Song, read_frames};
 use crate::audio::{Block, Source};
 use crate::document::{Store, Synced};
 use crate::rhythm::{GridCorrection, GridCorrections};
 use crate::support::{Progress, Result, Span};
-use std::path::PathBuf;
 
 pub(super) struct Opening<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.

@@ -1,8 +1,7 @@
 //! The one answer to which sections, grid and chords hold: the analysis with the user's edits on
 //! top. The window, the list of songs and every export ask here.
 
-use super::Edits;
-use super::Playback;
+use super::{Edits, Playback};
 use crate::analysis::Analysis;
 use crate::chords::Harmony;
 use crate::form::{Hierarchy, Level};

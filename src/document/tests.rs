@@ -1,7 +1,5 @@
-use std::env;
-
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use super::*;
 use crate::arrange::{Arranged, Seam};

@@ -4,9 +4,8 @@
 mod flat;
 mod hierarchical;
 
-use serde::Serialize;
-
 pub(crate) use flat::{boundaries, pairwise};
+use serde::Serialize;
 
 use crate::form::{Hierarchy, Level, Section};
 use crate::support::Span;

@@ -10,11 +10,10 @@ mod write;
 
 pub use read::read_annotation;
 pub(crate) use read::{
-    ANNOTATION_EXTENSIONS, ChordReading, Reading, read_annotator, read_chords, read_for,
+    ANNOTATION_EXTENSIONS, ChordReading, Reading, contents, is_annotation, read_annotator,
+    read_chords, read_for,
 };
-pub(crate) use read::{contents, is_annotation};
-pub(crate) use write::rekordbox;
-pub(crate) use write::{Export, Variant, save_set_list};
+pub(crate) use write::{Export, Variant, rekordbox, save_set_list};
 
 /// What a result can be saved as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]

@@ -12,18 +12,17 @@ mod text;
 mod transcript;
 mod words;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use finding::{find_lyrics, is_lyrics_file, read_lyrics};
+use line_diff::match_lines;
+use serde::{Deserialize, Serialize};
 pub(crate) use speech::{Aim, Listener, PUBLISHED, SpeechModel};
+use text::{Heuristics, LineOverrides, parse_lyrics};
 pub(crate) use text::{
     LyricLine, NotSungLine, ParsedLyrics, check_size, extensions as lyrics_extensions,
 };
 pub(crate) use words::{Line, Timing, Words};
 
 use crate::support::Result;
-use line_diff::match_lines;
-use text::{Heuristics, LineOverrides, parse_lyrics};
 
 /// What is kept of a song's words. [`Words`] follows from it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

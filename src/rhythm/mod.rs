@@ -6,8 +6,7 @@ mod grid;
 mod tracker;
 
 pub(crate) use columns::{Beats, Columns};
-pub(crate) use correction::TrackCorrection;
-pub(crate) use correction::{GridCorrection, GridCorrections};
+pub(crate) use correction::{GridCorrection, GridCorrections, TrackCorrection};
 pub(crate) use grid::{Beat, BeatGrid};
 #[cfg(feature = "dev-tools")]
 pub(crate) use tracker::inputs as rhythm_inputs;

@@ -187,8 +187,9 @@ fn link_into(
     file: &File,
     finish: &dyn Fn(&File) -> io::Result<()>,
 ) -> io::Result<TempPath> {
-    use rustix::fs::{AtFlags, CWD, linkat};
     use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, linkat};
 
     finish(file)?;
     let own = format!("/proc/self/fd/{}", file.as_raw_fd());

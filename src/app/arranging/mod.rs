@@ -11,9 +11,8 @@ mod toolbar;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use eframe::egui::Key;
-
 pub(crate) use changing::{Mark, PartEdit};
+use eframe::egui::Key;
 pub(crate) use parts::{PlayedPart, Shown};
 pub(crate) use toolbar::TOOLBAR;
 

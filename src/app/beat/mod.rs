@@ -6,7 +6,6 @@ mod toolbar;
 use std::time::Duration;
 
 use eframe::egui::Key;
-
 use taps::{FEWEST_TAPS, Taps};
 pub(crate) use toolbar::TOOLBAR;
 

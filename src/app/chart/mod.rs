@@ -5,7 +5,6 @@ mod shown;
 mod typing;
 pub(crate) mod view;
 
-use super::keys::SHIFT;
 use std::sync::Arc;
 
 use shown::ChordInputs;
@@ -13,6 +12,7 @@ pub(crate) use shown::{ChordPlace, ShownChords};
 pub(crate) use typing::BarCommand;
 use typing::Typing;
 
+use super::keys::SHIFT;
 use crate::app::background::{Derived, Same};
 use crate::app::keys::Shortcut;
 use crate::app::parts::{Desk, Part};

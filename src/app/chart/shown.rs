@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use crate::analysis::Analysis;
 use crate::app::background::Same;
-use crate::chart::Chart;
-use crate::chart::SongSheet;
+use crate::chart::{Chart, SongSheet};
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key};
 use crate::form::{Level, Notes};
 use crate::lyrics::Words;

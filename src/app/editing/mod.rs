@@ -6,7 +6,6 @@ pub(crate) mod sheets;
 mod toolbar;
 
 use eframe::egui::Key;
-
 use levels::{add_level, take_over, take_over_all};
 pub(crate) use toolbar::{TOOLBAR, reach};
 

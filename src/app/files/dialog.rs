@@ -1,9 +1,10 @@
 //! The system's file dialog.
 
-use clap::ValueEnum;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
 
 use super::{Files, Purpose};
 use crate::app::Command;

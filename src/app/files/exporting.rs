@@ -11,14 +11,12 @@ use crate::app::{Command, State};
 use crate::audio::Source;
 use crate::document::{Effective, Store};
 use crate::form::methods::MatrixKind;
-use crate::formats::Variant;
-use crate::formats::{Export, Format, rekordbox};
+use crate::formats::{Export, Format, Variant, rekordbox};
 use crate::sound::engine::{Mix, Plan, Practice};
 use crate::sound::player::Player;
 use crate::sound::render::Render;
-use crate::support::clock;
 use crate::support::text::{counted, name_of};
-use crate::support::{Progress, Result, Span};
+use crate::support::{Progress, Result, Span, clock};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -21,8 +21,7 @@ use crate::app::song::Loaded;
 use crate::audio::Source;
 use crate::audio::encode::SoundFormat;
 use crate::form::methods::MatrixKind;
-use crate::formats::Format;
-use crate::formats::Variant;
+use crate::formats::{Format, Variant};
 
 /// What a file is being chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]

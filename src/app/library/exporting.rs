@@ -16,8 +16,7 @@ use crate::app::song::OpenSong;
 use crate::audio::Source;
 use crate::batch::{for_each_song, output_names, with_cause};
 use crate::document::Effective;
-use crate::formats::{Export, save_set_list};
-use crate::formats::{Format, rekordbox};
+use crate::formats::{Export, Format, rekordbox, save_set_list};
 use crate::support::text::{counted, name_of};
 use crate::support::{Progress, Result, Span};
 

@@ -8,25 +8,23 @@ mod set_list;
 mod summary;
 pub(crate) mod view;
 
-use super::command::Direction;
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use order::{Column, Order};
-pub(crate) use summary::Entry;
-
 use exporting::Exporting;
 use filling::Filling;
+pub(crate) use order::{Column, Order};
+pub(crate) use summary::Entry;
 use summary::Shelf;
 
+use super::command::Direction;
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::files::file_name;
 use crate::app::shell::{Recent, Severity, Shell};
 use crate::app::song::OpenSong;
 use crate::audio::Source;
-use crate::batch::is_playlist;
-use crate::batch::{Unread, find_songs};
+use crate::batch::{Unread, find_songs, is_playlist};
 use crate::support::{Error, Progress, Result};
 
 #[derive(Clone)]

@@ -7,10 +7,9 @@ mod toolbar;
 
 use std::path::PathBuf;
 
-use eframe::egui::Key;
-
 pub(crate) use dial::Dial;
 use dial::percent;
+use eframe::egui::Key;
 pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::Command;

@@ -1,16 +1,13 @@
 //! The top line: what is open, and the menus.
 
-use super::recent::{Recent, kept_sets};
 use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
 
-use super::export_menu;
-use super::{Sheet, Toggle, heading};
-
+use super::recent::{Recent, kept_sets};
+use super::{Sheet, Toggle, export_menu, heading};
 use crate::app::comparing::CompareCommand;
 use crate::app::files::Purpose;
 use crate::app::library::view as list;
-
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};

@@ -14,7 +14,6 @@ pub(crate) mod welcome;
 use std::path::PathBuf;
 
 use eframe::egui::Context;
-
 pub(crate) use notices::{Notice, Severity};
 pub(crate) use preferences::Preferences;
 pub(crate) use recent::{Recent, sets_folder};

@@ -8,10 +8,9 @@ mod viewport;
 
 use std::sync::Arc;
 
-use eframe::egui::Context;
-
 pub(crate) use analysing::MethodChoice;
 use analysing::Request;
+use eframe::egui::Context;
 pub(crate) use loaded::Loaded;
 use saving::Saving;
 

@@ -31,7 +31,6 @@ use eframe::egui::{
 };
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
-
 pub(super) use gate::Gate;
 
 use super::song::{OpenSong, RowId};

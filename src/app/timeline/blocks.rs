@@ -1,8 +1,7 @@
 //! Painting a row's sections: their colours, the doubtful boundaries between them, and their words.
 
-use eframe::egui::Vec2;
 use eframe::egui::{
-    Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, pos2, vec2,
+    Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2,
 };
 
 use crate::app::widgets::theme::{bold, colour, small};

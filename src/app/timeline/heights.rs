@@ -12,8 +12,7 @@ use crate::app::shell::Toggle;
 use crate::app::song::OpenSong;
 use crate::app::transport::view as transport;
 use crate::app::widgets::theme::{CARD_MARGIN, CONTROL_HEIGHT};
-use crate::app::words;
-use crate::app::{Scene, toolbar};
+use crate::app::{Scene, toolbar, words};
 
 /// Between lanes.
 pub(super) const SPACING: f32 = 4.0;

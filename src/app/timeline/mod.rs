@@ -13,7 +13,6 @@ pub(crate) mod view;
 mod waveform;
 
 use eframe::egui::Key;
-
 pub(crate) use heights::Heights;
 pub(crate) use lane::Lane;
 

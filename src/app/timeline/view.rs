@@ -14,8 +14,7 @@ use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::view as transport;
 use crate::app::widgets::take_wheel;
 use crate::app::widgets::theme::CARD_MARGIN;
-use crate::app::words;
-use crate::app::{Scene, toolbar};
+use crate::app::{Scene, toolbar, words};
 use crate::picture::TimeAxis;
 
 /// The width left of the time axis, for the rows' names.

@@ -4,7 +4,6 @@ mod repeats;
 pub(crate) mod view;
 
 use eframe::egui::Key;
-
 pub(crate) use repeats::repeats_of;
 
 use crate::app::command::Direction;

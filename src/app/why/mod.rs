@@ -12,9 +12,8 @@ mod plot;
 mod strip;
 mod tree;
 
-use eframe::egui::{Rect, Ui, UiBuilder, Vec2, vec2};
-
 pub(crate) use card::Card;
+use eframe::egui::{Rect, Ui, UiBuilder, Vec2, vec2};
 
 use super::Scene;
 use super::song::OpenSong;

@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::Key;
+use listening::Listening;
 
 use super::Command;
 use super::background::{Derived, Same, Task};
@@ -23,7 +24,6 @@ use crate::document::DraftField;
 use crate::lyrics::{Aim, Lyrics, Pin, SpeechModel, Words, read_lyrics};
 use crate::support::text::{counted, folded};
 use crate::voice::Voice;
-use listening::Listening;
 
 /// A line that is to be tapped in is played from so much earlier.
 const RUN_UP_S: f64 = 3.0;

@@ -8,11 +8,11 @@ use std::io::Write;
 use std::path::Path;
 
 use clap::ValueEnum;
+pub(crate) use through_ffmpeg::ffmetadata;
 
 use super::{Block, SteadyRate, ffmpeg};
 use crate::support::text::{name_of, one_line};
 use crate::support::{Error, Result, Span, clock};
-pub(crate) use through_ffmpeg::ffmetadata;
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum SoundFormat {

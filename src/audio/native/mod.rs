@@ -9,6 +9,8 @@ mod tags;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use pass::{End, Pass};
+use stream::Stream;
 use symphonia::core::common::Limit;
 use symphonia::core::errors::Error as Fault;
 use symphonia::core::formats::probe::Hint;
@@ -20,8 +22,6 @@ use symphonia::core::meta::MetadataOptions;
 use super::container::{Container, Facts};
 use super::output::{MAX_DURATION_S, Output, Stop, catch_decoder_panic, check_duration};
 use super::{Details, Source};
-use pass::{End, Pass};
-use stream::Stream;
 
 /// No codec's packet lasts longer: a larger figure is damage.
 const MAX_PACKET_S: f64 = 10.0;

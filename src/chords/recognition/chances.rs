@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::chords::Chord;
-use crate::chords::{Quality, chord_inputs};
+use crate::chords::{Chord, Quality, chord_inputs};
 use crate::form::methods::Material;
 use crate::support::network::{CHORDS, Input};
 use crate::support::numeric::Rows;

@@ -8,10 +8,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
-
 pub(super) use flags::Flags;
 use flags::wrong_call;
+use indicatif::{ProgressBar, ProgressStyle};
 use summary::Summary;
 
 use super::eval::Report;
@@ -24,8 +23,7 @@ use crate::audio::{Block, Source};
 use crate::document::{Synced, data_folder};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
-use crate::sound::engine::SampleFileWriter;
-use crate::sound::engine::{Plan, Practice, SampleFile, SampleSource};
+use crate::sound::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
 use crate::sound::render::Render;
 use crate::support::atomic::Destination;
 use crate::support::text::counted;

@@ -9,7 +9,6 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-
 use corpus::{gather, true_beats_s};
 pub use dump::{dump_bars, dump_hypotheses};
 use optimise::{Choice, fit_choices};

@@ -1,17 +1,16 @@
 //! The chart as plain text.
 
-use super::Export;
-use super::Variant;
+use std::path::Path;
+
+use super::{Export, Variant};
 use crate::audio::refuse_sound_file;
 use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
 use crate::chords::Notation;
 use crate::lyrics::Words;
-use crate::picture::Printed;
-use crate::picture::songs_pdf;
+use crate::picture::{Printed, songs_pdf};
 use crate::support::Result;
 use crate::support::atomic::write_atomically;
 use crate::support::text::one_line;
-use std::path::Path;
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;

@@ -18,10 +18,10 @@ mod sound_folder;
 mod sounds;
 mod tempo_map;
 
-pub(crate) use charts::save_set_list;
-
 use std::io::Write;
 use std::path::Path;
+
+pub(crate) use charts::save_set_list;
 
 use super::Format;
 use crate::analysis::Analysis;
@@ -30,9 +30,9 @@ use crate::chords::{Harmony, HarmonyEdits, Notation};
 use crate::form::methods::MatrixKind;
 use crate::form::{Hierarchy, Level, Note, Notes};
 use crate::lyrics::{Lyrics, Words};
-use crate::picture::songs_pdf;
-use crate::picture::{Heatmap, Subject, matrix_slide, timeline_slide};
-use crate::picture::{Medium, map_slide};
+use crate::picture::{
+    Heatmap, Medium, Subject, map_slide, matrix_slide, songs_pdf, timeline_slide,
+};
 use crate::sound::engine::Practice;
 use crate::support::atomic::{Destination, write_atomically};
 use crate::support::{Error, Progress, Result, Span};

@@ -8,15 +8,16 @@ mod path;
 use std::collections::HashMap;
 use std::ops::Range;
 
+pub(super) use evidence::Singing;
+use evidence::steps_near;
+use path::{Costs, SHORTEST_STEPS, best_path};
+
 use super::matching::{Heard, letters_of};
 use super::{LyricLine, syllables};
 use crate::support::Span;
 use crate::support::numeric::{Rows, mean};
 use crate::support::text::folded;
 use crate::voice::step_time_s;
-pub(super) use evidence::Singing;
-use evidence::steps_near;
-use path::{Costs, SHORTEST_STEPS, best_path};
 
 /// A line takes as long as this many syllables more, for its last note.
 const EXTRA_SYLLABLES: f32 = 2.0;

@@ -18,18 +18,18 @@ mod vocabulary;
 mod whisper;
 mod windows;
 
+use decoder::Cache;
+use encoder::RATE_HZ;
 pub(crate) use models::{PUBLISHED, SpeechModel};
+use vocabulary::Token;
+use whisper::{Whisper, token_times_s};
+use windows::Singing;
 
 use super::HeardWord;
 use crate::audio::{Mono, Resampler, Source, decode};
 use crate::support::numeric::add_to;
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
-use decoder::Cache;
-use encoder::RATE_HZ;
-use vocabulary::Token;
-use whisper::{Whisper, token_times_s};
-use windows::Singing;
 
 /// So many windows vote on the language before the first is read.
 const VOTERS: usize = 3;

@@ -21,11 +21,10 @@ mod spacing;
 #[cfg(test)]
 mod tests;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use limits::check_size;
 pub(crate) use readers::extensions;
 use row::Row;
+use serde::{Deserialize, Serialize};
 
 use crate::chords::Chord;
 use crate::support::Result;

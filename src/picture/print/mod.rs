@@ -5,14 +5,15 @@ mod flow;
 mod front_page;
 mod lettering;
 
+use document::Document;
+use flow::Flow;
+use lettering::Lettering;
+
 use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
 use super::{Score, Setting, with_signs};
 use crate::chart::{Chart, Masthead, SongSheet};
 use crate::chords::Notation;
 use crate::support::Result;
-use document::Document;
-use flow::Flow;
-use lettering::Lettering;
 
 /// A4, in points.
 const PAGE_WIDTH: f32 = 595.0;

@@ -8,15 +8,16 @@ mod timeline;
 
 use std::ops::Range;
 
+pub(crate) use map::map_slide;
+pub(crate) use matrix::matrix_slide;
+pub(crate) use timeline::timeline_slide;
+
 use super::canvas::Medium;
 use super::{Rgb, TimeAxis};
 use crate::Analysis;
 use crate::chords::Key;
 use crate::form::{Level, Notes};
 use crate::support::Span;
-pub(crate) use map::map_slide;
-pub(crate) use matrix::matrix_slide;
-pub(crate) use timeline::timeline_slide;
 
 /// For text of the second rank.
 const FAINT: Rgb = [96, 101, 114];

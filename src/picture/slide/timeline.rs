@@ -10,8 +10,7 @@ use crate::form::{Level, Section};
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{INK, Rgb, TimeAxis, role_names, tint_colour, with_signs};
 use crate::support::bidi::apart;
-use crate::support::text::one_line;
-use crate::support::text::{counted, name_of};
+use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Span, clock};
 
 /// The sections, the loudness in their colours, and every level beneath.

@@ -21,11 +21,10 @@ mod regions;
 mod steady;
 mod tempo;
 
-use rayon::prelude::*;
-
 use click::Lines;
 use counting::Count;
 use observations::Observations;
+use rayon::prelude::*;
 use regions::{TempoRegion, regions};
 
 use super::{Beat, BeatGrid, GridCorrection, GridCorrections};

@@ -7,7 +7,6 @@ mod verdict;
 use eframe::egui::{
     CursorIcon, Id, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
 };
-
 pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
 use super::seam::{self, TAG_HEIGHT};

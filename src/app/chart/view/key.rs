@@ -3,8 +3,7 @@
 use eframe::egui::{Button, Grid, Ui, vec2};
 
 use crate::app::Scene;
-use crate::app::chart::ChordCommand;
-use crate::app::chart::ShownChords;
+use crate::app::chart::{ChordCommand, ShownChords};
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::labelled;

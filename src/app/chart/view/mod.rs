@@ -5,14 +5,11 @@ mod field;
 mod key;
 mod page;
 
-use eframe::egui::{Align, Button, Layout, ScrollArea, Ui};
-use eframe::egui::{Label, RichText};
-
 pub(crate) use correction::show as correction;
+use eframe::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui};
 pub(crate) use key::{menu as key_menu, words as key_in_words};
 
-use super::BarCommand;
-use super::{ChordCommand, ShownChords};
+use super::{BarCommand, ChordCommand, ShownChords};
 use crate::Format;
 use crate::app::files::Purpose;
 use crate::app::parts::Part;

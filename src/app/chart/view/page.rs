@@ -1,10 +1,9 @@
 //! The engraved chart: its marks, the playing bar, and clicks on it.
 
-use super::field;
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 
-use crate::app::chart::BarCommand;
-use crate::app::chart::{ChordCommand, ShownChords};
+use super::field;
+use crate::app::chart::{BarCommand, ChordCommand, ShownChords};
 use crate::app::keys::click_modifiers;
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;

@@ -11,8 +11,7 @@ use eframe::egui::{
     ProgressBar, Response, ScrollArea, TextEdit, Ui, vec2,
 };
 
-use super::Row;
-use super::{ListCommand, SongList};
+use super::{ListCommand, Row, SongList};
 use crate::app::files::Purpose;
 use crate::app::keys::for_this_system;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};

@@ -6,8 +6,7 @@ use eframe::egui::{
 
 use super::columns::Cells;
 use super::set_cell;
-use crate::app::library::SongList;
-use crate::app::library::{Entry, ListCommand, Row};
+use crate::app::library::{Entry, ListCommand, Row, SongList};
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{fitted_text, named, text_width};
 use crate::app::{Command, Scene};

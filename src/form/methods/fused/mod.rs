@@ -32,8 +32,6 @@ mod views;
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 pub(crate) use descriptors::BarMeasures;
 #[cfg(feature = "gui")]
 pub(crate) use explaining::explained;
@@ -41,6 +39,7 @@ use pieces::Pieces;
 use prediction::Prediction;
 #[cfg(feature = "dev-tools")]
 pub(crate) use prediction::form_example;
+use rayon::prelude::*;
 use sections::BarSegment;
 
 use super::{Cut, Job, Material, Outcome};

@@ -8,11 +8,12 @@ mod records;
 
 use std::collections::BTreeMap;
 
+use layout::Layout;
+use records::{DELIMITERS, Record, is_blank, quoted_records, spaced_cells, starts_with_time};
+
 use super::text::parse_time_s;
 use super::{Parsed, Row, broken};
 use crate::support::{Error, Result};
-use layout::Layout;
-use records::{DELIMITERS, Record, is_blank, quoted_records, spaced_cells, starts_with_time};
 
 /// A header is looked for in so many lines.
 const MAX_TITLE_LINES: usize = 50;
