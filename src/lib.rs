@@ -30,6 +30,8 @@ mod support;
 mod audio;
 
 mod features;
+mod models;
+mod numeric;
 
 mod graph;
 mod rhythm;
@@ -44,6 +46,7 @@ mod lyrics;
 mod analysis;
 mod chart;
 mod sound;
+mod speech;
 
 mod arrange;
 mod eval;

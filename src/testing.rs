@@ -9,8 +9,8 @@ use std::process::Command;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::form::{Level, Section};
+use crate::numeric::Rows;
 use crate::support::Span;
-use crate::support::numeric::Rows;
 use crate::voice::Voice;
 
 pub(crate) fn seeded(cases: u32) -> Config {

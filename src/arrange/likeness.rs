@@ -8,9 +8,9 @@ use super::seam::Jump;
 use super::singer::Singer;
 use crate::features::Frames;
 use crate::form::Level;
+use crate::numeric::{Rows, dot, mean, squared_distance};
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
-use crate::support::numeric::{Rows, dot, mean, squared_distance};
 use crate::voice::Voice;
 
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which

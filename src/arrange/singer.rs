@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::numeric::logistic;
 use crate::support::Span;
-use crate::support::numeric::logistic;
 use crate::voice::Voice;
 
 /// A line that starts or ends this near a beat does so on it.

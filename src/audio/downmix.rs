@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use symphonia::core::audio::{Channels, Position};
 
 use super::Block;
-use crate::support::numeric::lane_sum;
+use crate::support::simd::lane_sum;
 
 /// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1
 /// cannot clip.

@@ -60,11 +60,11 @@ fn find_in(search_path: Option<OsString>, further_folders: &[&Path]) -> Option<P
     programs.find(|program| program.is_file())
 }
 
-pub(super) fn is_installed() -> bool {
+pub(crate) fn is_installed() -> bool {
     find_program().is_some()
 }
 
-pub(super) fn command() -> Command {
+pub(crate) fn command() -> Command {
     #[allow(unused_mut, reason = "only Windows needs a flag")]
     let mut command = Command::new(find_program().unwrap_or("ffmpeg".into()));
     // Started from the window, ffmpeg would otherwise get a console of its own on the screen.
@@ -167,7 +167,7 @@ fn without_speaker(line: &str) -> &str {
 
 /// Hashes the packets of the first sound track, whichever is played: that is the key of stored
 /// edits.
-pub(super) fn hash_packets(
+pub(crate) fn hash_packets(
     path: &Path,
     hasher: &mut blake3::Hasher,
     progress: &Progress,

@@ -3,8 +3,7 @@
 mod container;
 mod decode;
 mod downmix;
-pub(crate) mod encode;
-mod ffmpeg;
+pub(crate) mod ffmpeg;
 #[cfg(feature = "gui")]
 mod frame_store;
 mod guard;

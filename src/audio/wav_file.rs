@@ -47,7 +47,7 @@ pub(crate) fn write_frames(file: &mut dyn Write, frames: &[[f32; 2]]) -> Result<
     Ok(file.write_all(samples.as_flattened())?)
 }
 
-pub(super) fn in_24_bits(sample: f32) -> i32 {
+pub(crate) fn in_24_bits(sample: f32) -> i32 {
     // Rounds half away from zero. `round` is a library call on x86-64, and several times slower.
     let scaled = f64::from(sample) * FULL_SCALE;
     (scaled + 0.5_f64.copysign(scaled)).clamp(-FULL_SCALE, FULL_SCALE - 1.0) as i32

@@ -4,8 +4,8 @@
 use serde::Serialize;
 
 use super::harte::{Label, MAJOR, MINOR, SEVENTHS};
+use crate::numeric::share;
 use crate::support::Span;
-use crate::support::numeric::share;
 
 /// From the root to the fifth.
 const UP_TO_FIFTH: u16 = 0xFF;

@@ -7,7 +7,8 @@ use clap::Args;
 
 use super::{Failure, fail};
 use crate::Analysis;
-use crate::lyrics::{Aim, Listener, Lyrics, SpeechModel, Words, read_lyrics};
+use crate::lyrics::{Lyrics, Words, read_lyrics};
+use crate::speech::{Aim, Listener, SpeechModel};
 use crate::support::{Progress, Result};
 
 #[derive(Args)]

@@ -11,8 +11,8 @@ use crate::analysis::{Options, Song};
 use crate::app::{App, Command, TimelineCommand};
 use crate::audio::Source;
 use crate::form::methods::Method;
+use crate::numeric::quantile;
 use crate::sound::player::Player;
-use crate::support::numeric::quantile;
 use crate::support::text::name_of;
 use crate::support::{Progress, Result};
 

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::is_stretch;
 use crate::audio::SongKey;
+use crate::document::lenient_json;
 use crate::sound::engine::{CountIn, Practice};
 use crate::support::atomic::write_atomically;
-use crate::support::{Result, Span, lenient_json};
+use crate::support::{Result, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -5,6 +5,7 @@ mod drafts;
 mod edits;
 mod effective;
 mod history;
+pub(crate) mod lenient_json;
 mod merging;
 mod practice;
 mod store;

@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use super::stored_file::{self, Owner, StoredFile};
 use super::{Edits, Heading, Merge, is_default};
 use crate::audio::{SongKey, refuse_sound_file};
+use crate::document::lenient_json::Salvaged;
 use crate::support::atomic::write_atomically;
-use crate::support::lenient_json::Salvaged;
 use crate::support::lock::lock_folder;
 use crate::support::{Error, Result, Span};
 

@@ -11,8 +11,8 @@ use serde_json::Value;
 use super::Edits;
 use super::stored_sections::{self, LevelDecoder, LevelDetails};
 use crate::audio::Played;
+use crate::document::lenient_json::{self, Salvaged, salvage};
 use crate::formats::jams::{Document, FileMetadata};
-use crate::support::lenient_json::{self, Salvaged, salvage};
 
 const FORMAT: u64 = 4;
 

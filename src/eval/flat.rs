@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use super::{FRAME_S, Score};
 use crate::form::Level;
-use crate::support::numeric::share;
+use crate::numeric::share;
 
 /// mir_eval rounds boundaries to five decimals.
 const TICKS_PER_S: f64 = 1e5;

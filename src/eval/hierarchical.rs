@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{FRAME_S, Score, pairwise};
 use crate::form::Level;
-use crate::support::numeric::share;
+use crate::numeric::share;
 
 /// Section 4.2.1: the mean pairwise recall of each level's pairs in the level above.
 pub(super) fn monotonicity(levels: &[Level]) -> f64 {

@@ -8,8 +8,8 @@ pub(crate) use flat::{boundaries, pairwise};
 use serde::Serialize;
 
 use crate::form::{Hierarchy, Level, Section};
+use crate::numeric::{arg_max, share};
 use crate::support::Span;
-use crate::support::numeric::{arg_max, share};
 
 const FRAME_S: f64 = 0.1;
 

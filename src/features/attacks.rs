@@ -1,7 +1,7 @@
 //! How sharply the sound rises, on a finer clock than the frames: what puts a beat on its onset.
 
 use super::power_spectrum::PowerSpectrum;
-use crate::support::numeric::{fast_log2, lane_max, lane_sum};
+use crate::numeric::{fast_log2, lane_max, lane_sum};
 
 /// 5.8 ms. A peak is placed between steps, to about a millisecond.
 pub(crate) const STEP: usize = 128;

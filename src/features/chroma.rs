@@ -2,7 +2,7 @@
 
 use std::f32::consts::LN_10;
 
-use crate::support::numeric::{Rows, add_to, fast_exp, moving_mean};
+use crate::numeric::{Rows, add_to, fast_exp, moving_mean};
 
 const SEMITONES: usize = 12;
 

@@ -10,7 +10,7 @@ use super::attacks::{self, AttackMeter};
 use super::constant_q::{self, BLOCK, ConstantQ, MARGIN_FRAMES, SEMITONE_Q};
 use super::mel::{self, MEL_BANDS, MelSpectrum, WINDOW};
 use super::tuning::Tuner;
-use crate::support::numeric::{Rows, fast_log2, lane_max};
+use crate::numeric::{Rows, fast_log2, lane_max};
 
 const C1_HZ: f32 = 32.703;
 /// Six octaves, as in McFee and Ellis 2014.

@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use super::RATE_HZ;
 use super::power_spectrum::PowerSpectrum;
-use crate::support::numeric::{Rows, dot, lane_sum};
+use crate::numeric::{Rows, dot, lane_sum};
 
 /// 93 ms, as in McFee and Ellis 2014.
 pub(super) const WINDOW: usize = 2048;
@@ -104,7 +104,7 @@ mod tests {
     use std::f32::consts::TAU;
 
     use super::*;
-    use crate::support::numeric::arg_max;
+    use crate::numeric::arg_max;
 
     #[test]
     fn a_tone_lands_in_its_band_with_its_mean_square() {

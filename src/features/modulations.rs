@@ -4,8 +4,8 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::cochlea::{self, CHANNELS, Channels, Cochlea, DECIMATION, ENVELOPE_RATE_HZ};
+use crate::numeric::Rows;
 use crate::support::Span;
-use crate::support::numeric::Rows;
 
 /// The paper's rates.
 const RATES_HZ: [f64; 8] = [2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0];
@@ -119,7 +119,7 @@ fn add_magnitudes(filters: &mut [RateFilter], envelope: &Channels, sums: &mut [f
 mod tests {
     use super::super::RATE_HZ;
     use super::*;
-    use crate::support::numeric::arg_max;
+    use crate::numeric::arg_max;
 
     #[test]
     fn the_ear_spans_the_range_that_the_paper_states() {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{FRAMES_PER_S, Frames, frame_time_s};
+use crate::numeric::{mean, moving_mean, squared_distance};
 use crate::support::Span;
-use crate::support::numeric::{mean, moving_mean, squared_distance};
 
 /// Silence is this far below the loudest second of the song.
 const SILENCE_DB: f32 = 52.0;

@@ -5,8 +5,8 @@
 use rayon::prelude::*;
 
 use super::{FRAMES_PER_S, Frames, frame_time_s};
+use crate::numeric::{Rows, arg_max, mean, moving_mean, quantile};
 use crate::support::Span;
-use crate::support::numeric::{Rows, arg_max, mean, moving_mean, quantile};
 
 /// Less music than this is one track, unless a long silence parts it.
 const SHORTEST_ALBUM_S: usize = 7 * 60;

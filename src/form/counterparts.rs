@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::{Edit, Level};
 use crate::features::Frames;
+use crate::numeric::Rows;
 use crate::rhythm::BeatGrid;
 use crate::support::Span;
-use crate::support::numeric::Rows;
 
 /// Beats this far from the edit count 0.6 as much as those at it, so that a bar that is added
 /// elsewhere in a repeat does not mislead.

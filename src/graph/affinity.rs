@@ -1,7 +1,7 @@
 //! From a recurrence matrix to the affinity matrix of McFee and Ellis 2014.
 
 use super::{Graph, Neighbours};
-use crate::support::numeric::{Rows, squared_distance};
+use crate::numeric::{Rows, squared_distance};
 
 /// A beat unlike both its neighbours would otherwise hang loose, and take an eigenvector for
 /// itself.

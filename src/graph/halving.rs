@@ -1,6 +1,6 @@
 //! Two-means for weighted points that come in groups, by the best cut along a line (Boley 1998).
 
-use crate::support::numeric::{Rows, arg_max, dot};
+use crate::numeric::{Rows, arg_max, dot};
 
 /// Enough for the main direction of a few dozen points to settle.
 const POWER_ITERATIONS: usize = 30;
@@ -103,7 +103,7 @@ impl Cloud {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::numeric::squared_distance;
+    use crate::numeric::squared_distance;
 
     fn spread(points: &Rows, weights: &[f32], chosen: &[usize]) -> f32 {
         let total: f32 = chosen.iter().map(|&point| weights[point]).sum();

@@ -1,7 +1,7 @@
 //! k-means with k-means++ starts (Arthur and Vassilvitskii 2007).
 
 use super::Embedding;
-use crate::support::numeric::{Rows, add_to, squared_distance};
+use crate::numeric::{Rows, add_to, squared_distance};
 use crate::support::{Progress, Result};
 
 /// Each start may end in another local optimum. More of them cost time in proportion.

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Graph;
-use crate::support::numeric::{Rows, blocks, dot, fast_exp, lane_sum, mean};
+use crate::numeric::{Rows, blocks, dot, fast_exp, lane_sum, mean};
 use crate::support::{Progress, Result};
 
 /// Fixed, so that results are the same on any number of threads.
@@ -146,7 +146,7 @@ fn smallest(squared_distances: &[f32], count: usize, origin: usize) -> Vec<Neigh
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::numeric::squared_distance;
+    use crate::numeric::squared_distance;
 
     #[test]
     fn agrees_with_sorting_all_distances() {

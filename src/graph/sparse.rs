@@ -2,7 +2,7 @@
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
-use crate::support::numeric::Rows;
+use crate::numeric::Rows;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Graph {

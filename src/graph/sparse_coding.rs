@@ -12,7 +12,7 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::{Graph, Neighbours};
-use crate::support::numeric::{Rows, blocks, squared_distance};
+use crate::numeric::{Rows, blocks, squared_distance};
 use crate::support::{Progress, Result};
 
 /// Points that are solved together. Fixed, so that results are the same on any number of threads.

@@ -7,7 +7,7 @@
 use nalgebra::DMatrix;
 
 use super::Graph;
-use crate::support::numeric::{Rows, arg_max};
+use crate::numeric::{Rows, arg_max};
 use crate::support::{Progress, Result};
 
 /// Every wanted vector must have |L y - lambda y| below this: about one step of the `f32` that

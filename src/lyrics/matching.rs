@@ -70,7 +70,7 @@ impl Heard {
             table.push(one_letter_earlier(letter, letters, &table[table.len() - 1]));
         }
         table.reverse();
-        let mut at = crate::support::numeric::arg_max(&table[0]);
+        let mut at = crate::numeric::arg_max(&table[0]);
         let score = table[0][at];
         let mut anchors = Vec::new();
         let mut own = 0;

@@ -4,8 +4,7 @@ mod finding;
 mod laying;
 mod line_diff;
 mod matching;
-mod speech;
-mod syllables;
+pub(crate) mod syllables;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -15,7 +14,6 @@ mod words;
 pub(crate) use finding::{find_lyrics, is_lyrics_file, read_lyrics};
 use line_diff::match_lines;
 use serde::{Deserialize, Serialize};
-pub(crate) use speech::{Aim, Listener, PUBLISHED, SpeechModel};
 use text::{Heuristics, LineOverrides, parse_lyrics};
 pub(crate) use text::{
     LyricLine, NotSungLine, ParsedLyrics, check_size, extensions as lyrics_extensions,

@@ -11,7 +11,7 @@ fn is_whole_syllable(letter: char) -> bool {
 }
 
 /// Whether a piece of a transcript is a new word. Some scripts have no spaces to say so.
-pub(super) fn starts_word(piece: &str) -> bool {
+pub(crate) fn starts_word(piece: &str) -> bool {
     piece.starts_with(|first: char| {
         first == ' ' || is_whole_syllable(first) || ('\u{0E00}'..='\u{0EFF}').contains(&first)
     })
@@ -23,7 +23,7 @@ fn is_vowel(letter: char) -> bool {
 }
 
 /// Their offsets in bytes. A line has at least one.
-pub(super) fn starts(line: &str) -> Vec<usize> {
+pub(crate) fn starts(line: &str) -> Vec<usize> {
     let letters: Vec<(usize, char)> = line
         .char_indices()
         .filter(|&(_, letter)| !is_combining_mark(letter))

@@ -2,7 +2,7 @@ use encoding_rs::{BIG5, EUC_JP, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use proptest::prelude::*;
 
 use super::*;
-use crate::support::numeric::Rows;
+use crate::numeric::Rows;
 use crate::support::text::decode_any;
 use crate::testing::seeded;
 use crate::voice::{STEPS_PER_S, Voice};

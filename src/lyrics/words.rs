@@ -217,7 +217,7 @@ impl Line {
     }
 
     fn move_to(&mut self, span: Span) {
-        let scale = crate::support::numeric::share(span.duration_s(), self.span.duration_s());
+        let scale = crate::numeric::share(span.duration_s(), self.span.duration_s());
         for syllable in &mut self.syllables {
             syllable.start_s = span.start_s + scale * (syllable.start_s - self.span.start_s);
         }

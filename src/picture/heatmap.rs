@@ -7,8 +7,8 @@ use super::ramps::Ground;
 use crate::form::methods::{Cells, Matrix, Spectrum};
 use crate::form::{Hierarchy, Level};
 use crate::graph::Graph;
+use crate::numeric::{Rows, dot};
 use crate::support::Span;
-use crate::support::numeric::{Rows, dot};
 
 /// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
 /// pale for the sake of a few extremes.

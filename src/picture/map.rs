@@ -8,8 +8,8 @@ use std::f32::consts::TAU;
 
 use super::Heatmap;
 use crate::form::Level;
+use crate::numeric::{Rows, add_to, dot};
 use crate::support::Span;
-use crate::support::numeric::{Rows, add_to, dot};
 
 /// A long recording shows every few rows, since more points would only cover each other.
 const MOST_POINTS: usize = 600;

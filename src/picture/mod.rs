@@ -2,6 +2,7 @@
 //! and the engraved chart.
 
 mod axis;
+pub(crate) mod bidi;
 mod canvas;
 mod columns;
 mod encoding;

@@ -4,7 +4,7 @@ use ab_glyph::{Font, FontArc, GlyphId};
 use harfrust::{Direction, FontRef, ShapeOptions, ShaperData, UnicodeBuffer};
 
 use super::fonts::{Fonts, Typeface};
-use crate::support::bidi::visual_runs;
+use crate::picture::bidi::visual_runs;
 
 /// From Hebrew to Mongolian, a letter's form or place depends on its neighbours.
 const SHAPED_LETTERS: std::ops::Range<char> = '\u{0590}'..'\u{18B0}';

@@ -6,7 +6,7 @@ use super::engraving::{CHIP_GAP, CHIP_HEIGHT, chip};
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{SheetLine, Stanza};
 use crate::chords::{Notation, engraved};
-use crate::support::bidi::visual_runs;
+use crate::picture::bidi::visual_runs;
 
 const WORDS: Face = Face::plain(15.0);
 const CHORD: Face = Face::bold(12.5);

@@ -1,7 +1,7 @@
 //! Beats and bars.
 
+use crate::numeric::quantile;
 use crate::support::Span;
-use crate::support::numeric::quantile;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Beat {

@@ -1,16 +1,12 @@
-//! What every layer uses: errors, times, numbers, progress, trained weights, text and safe writing.
+//! What every layer uses: errors, time spans, progress, text, XML and atomic writes.
 
 pub(crate) mod atomic;
-pub(crate) mod bidi;
 mod error;
-pub(crate) mod lenient_json;
 pub(crate) mod lock;
-pub(crate) mod network;
-pub(crate) mod numeric;
 mod progress;
+pub(crate) mod simd;
 pub(crate) mod text;
 mod time;
-pub(crate) mod weights;
 pub(crate) mod xml;
 
 pub use error::Error;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: &str = "support audio features graph rhythm voice form chords lyrics analysis chart sound arrange eval picture \
+const LAYERS: &str = "support audio numeric models features graph rhythm voice form chords lyrics analysis speech chart sound arrange eval picture \
                       formats batch document app cli dev_tools";
 
 /// The first name of each path from `crate`: `a` and `c` in `crate::{a::{b}, c}`.

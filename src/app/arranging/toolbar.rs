@@ -13,8 +13,8 @@ use crate::app::widgets::labelled;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::{Command, Scene};
 use crate::arrange::PLANS_OFFERED;
-use crate::audio::encode::SoundFormat;
 use crate::document::{Shape, Version};
+use crate::sound::encode::SoundFormat;
 use crate::support::clock;
 use crate::support::text::counted;
 

@@ -66,9 +66,7 @@ impl Agreement {
     /// The level that does best on boundaries within 3 s and on pairs together.
     pub fn best(levels: &[Self]) -> Option<usize> {
         (!levels.is_empty()).then(|| {
-            crate::support::numeric::arg_max(
-                levels.iter().map(|level| level.within_3_s + level.pairwise),
-            )
+            crate::numeric::arg_max(levels.iter().map(|level| level.within_3_s + level.pairwise))
         })
     }
 

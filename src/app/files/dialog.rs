@@ -11,10 +11,10 @@ use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
 use crate::audio::AUDIO_EXTENSIONS;
-use crate::audio::encode::SoundFormat;
 use crate::batch::playlist_extensions;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
 use crate::lyrics::lyrics_extensions;
+use crate::sound::encode::SoundFormat;
 use crate::support::text::name_of;
 
 /// No person cancels a dialog this fast: there was none.

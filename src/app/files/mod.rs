@@ -19,9 +19,9 @@ use crate::app::background::Task;
 use crate::app::shell::Shell;
 use crate::app::song::Loaded;
 use crate::audio::Source;
-use crate::audio::encode::SoundFormat;
 use crate::form::methods::MatrixKind;
 use crate::formats::{Format, Variant};
+use crate::sound::encode::SoundFormat;
 
 /// What a file is being chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]

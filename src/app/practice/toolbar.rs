@@ -14,7 +14,7 @@ use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, labelled};
 use crate::app::{Command, Scene};
-use crate::audio::encode::SoundFormat;
+use crate::sound::encode::SoundFormat;
 use crate::sound::engine::{CountIn, Mix};
 use crate::support::clock;
 

@@ -9,9 +9,9 @@ use crate::app::arranging::version;
 use crate::app::files::{Purpose, SoundExport};
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;
-use crate::audio::encode::SoundFormat;
 use crate::form::methods::MatrixKind;
 use crate::formats::{Format, Variant};
+use crate::sound::encode::SoundFormat;
 use crate::support::text::name_of;
 
 const FOR_A_DAW: [(&str, Format); 7] = [

@@ -10,7 +10,7 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
 use crate::app::widgets::{fitted_text, labelled, named, text_width};
 use crate::app::{Command, Scene};
-use crate::support::bidi::apart;
+use crate::picture::bidi::apart;
 use crate::support::clock;
 
 const AFTER_TITLE: f32 = 16.0;

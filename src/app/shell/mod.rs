@@ -25,7 +25,7 @@ use crate::app::why::Card;
 use crate::document::Edits;
 use crate::form::Note;
 use crate::form::methods::MatrixKind;
-use crate::lyrics::{Aim, SpeechModel};
+use crate::speech::{Aim, SpeechModel};
 use crate::support::Span;
 
 /// What can lie over the window.

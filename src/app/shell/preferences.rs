@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Recent, Shell};
 use crate::app::background::Task;
+use crate::document::lenient_json;
+use crate::support::Result;
 use crate::support::atomic::write_atomically;
 use crate::support::lock::lock_folder;
-use crate::support::{Result, lenient_json};
 
 const FILE_NAME: &str = "preferences.json";
 

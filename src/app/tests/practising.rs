@@ -231,7 +231,7 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
     let mut window = Window::on(&song, None);
     let export = |path: &Path| {
         Command::Chosen(
-            Purpose::Sound(SoundExport::Song, crate::audio::encode::SoundFormat::Wav),
+            Purpose::Sound(SoundExport::Song, crate::sound::encode::SoundFormat::Wav),
             path.into(),
         )
     };

@@ -6,8 +6,8 @@ use super::Lane;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::widgets::named;
+use crate::numeric::arg_max;
 use crate::support::clock;
-use crate::support::numeric::arg_max;
 
 pub(super) const HEIGHT: f32 = 14.0;
 

@@ -8,8 +8,8 @@ use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
+use crate::numeric::lane_max;
 use crate::picture::Heatmap;
-use crate::support::numeric::lane_max;
 
 /// Above the highest point and below zero.
 const MARGIN: f32 = 7.0;

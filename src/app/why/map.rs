@@ -13,9 +13,9 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{bold, tint};
 use crate::form::Section;
+use crate::numeric::arg_max;
 use crate::picture::{Heatmap, Map};
 use crate::support::clock;
-use crate::support::numeric::arg_max;
 
 pub(super) const NAME: &str = "The map";
 pub(super) const CAPTION: &str = "Each row of Y is a point, joined in time.";

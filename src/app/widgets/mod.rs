@@ -18,7 +18,7 @@ use super::keys::for_this_system;
 use super::shell::Toggle;
 use super::widgets::theme::CONTROL_HEIGHT;
 use crate::app::Command;
-use crate::support::bidi::visual_runs;
+use crate::picture::bidi::visual_runs;
 
 pub(crate) const WHOLE_TEXTURE: Rect = Rect {
     min: Pos2::ZERO,

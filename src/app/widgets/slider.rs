@@ -6,7 +6,7 @@ use eframe::egui::{
 };
 
 use super::theme::Colours;
-use crate::support::numeric::arg_max;
+use crate::numeric::arg_max;
 
 const RAIL_RADIUS: f32 = 2.0;
 

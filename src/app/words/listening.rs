@@ -6,7 +6,8 @@ use super::change;
 use crate::app::background::Task;
 use crate::app::parts::Desk;
 use crate::app::shell::{Severity, Tab};
-use crate::lyrics::{Aim, HeardWord, Listener, Lyrics, SpeechModel};
+use crate::lyrics::{HeardWord, Lyrics};
+use crate::speech::{Aim, Listener, SpeechModel};
 
 pub(crate) struct Listening {
     pub aim: Aim,

@@ -21,7 +21,8 @@ use super::parts::{Desk, Part};
 use super::shell::{Severity, Sheet, Tab, Toggle};
 use super::song::OpenSong;
 use crate::document::DraftField;
-use crate::lyrics::{Aim, Lyrics, Pin, SpeechModel, Words, read_lyrics};
+use crate::lyrics::{Lyrics, Pin, Words, read_lyrics};
+use crate::speech::{Aim, SpeechModel};
 use crate::support::text::{counted, folded};
 use crate::voice::Voice;
 

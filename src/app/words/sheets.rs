@@ -7,7 +7,7 @@ use crate::app::Command;
 use crate::app::page::Scene;
 use crate::app::shell::Sheet;
 use crate::app::widgets::labelled;
-use crate::lyrics::{Aim, PUBLISHED, SpeechModel};
+use crate::speech::{Aim, PUBLISHED, SpeechModel};
 
 const WIDTH: f32 = 560.0;
 /// In the order of the sizes.

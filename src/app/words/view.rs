@@ -21,7 +21,8 @@ use crate::chart::SheetLine;
 use crate::document::DraftField;
 use crate::form::{Hierarchy, LevelEdit};
 use crate::formats::{Format, Variant};
-use crate::lyrics::{Aim, Timing, Words};
+use crate::lyrics::{Timing, Words};
+use crate::speech::Aim;
 use crate::support::Span;
 
 /// A loop of lines starts so much before them, to breathe in.

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use crate::chords::{Chord, Quality, chord_inputs};
 use crate::form::methods::Material;
-use crate::support::network::{CHORDS, Input};
-use crate::support::numeric::Rows;
+use crate::models::network::{CHORDS, Input};
+use crate::numeric::Rows;
 use crate::support::{Progress, Result};
 
 /// The column for no chord. Before it come the qualities on C, then those on C sharp, and so on.

@@ -1,9 +1,9 @@
 //! What the chord network hears: the bass and the treble as pitch classes, in each half of a beat.
 
 use crate::features::{Frames, compressed, prominences_db};
+use crate::models::network::Input;
+use crate::numeric::{Rows, lane_max, mean, moving_mean};
 use crate::rhythm::Columns;
-use crate::support::network::Input;
-use crate::support::numeric::{Rows, lane_max, mean, moving_mean};
 
 const HALVES: usize = 2;
 const RANGE_DB: f32 = 50.0;

@@ -2,8 +2,8 @@
 
 use super::runs;
 use crate::chords::{Key, KeySpan};
+use crate::numeric::{Rows, arg_max, sticky_path};
 use crate::support::Span;
-use crate::support::numeric::{Rows, arg_max, sticky_path};
 
 /// In units of log chance, of which a beat in the wrong key loses about 2: a new key must hold for
 /// some six bars.

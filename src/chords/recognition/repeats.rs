@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::chances::{Chances, chord_in};
 use super::runs;
 use crate::chords::Quality;
-use crate::support::numeric::{Rows, dot, mean};
+use crate::numeric::{Rows, dot, mean};
 
 /// Agreement is the Bhattacharyya coefficient of two beats' chances, from 0 to 1. Under the first
 /// figure two bars really differ, and under the second they lie in different passages.

@@ -3,7 +3,7 @@
 use super::chances::{Chances, NO_CHORD, chord_in};
 use super::runs;
 use crate::chords::{Chord, Quality};
-use crate::support::numeric::{Rows, arg_max, sticky_path};
+use crate::numeric::{Rows, arg_max, sticky_path};
 
 /// In units of log chance: what a change of chord costs on the first beat of a bar, on its third,
 /// and elsewhere.

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::audio::encode::SoundFormat;
 use crate::cli::Failure;
 use crate::cli::eval::Report;
 use crate::cli::rhythm::{Rhythm, parse_time};
+use crate::sound::encode::SoundFormat;
 use crate::sound::engine::{Mix, Practice, check_length};
 
 const EXAMPLES: &str = "Examples:

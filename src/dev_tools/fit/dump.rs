@@ -14,9 +14,9 @@ use crate::audio::Source;
 use crate::chords::chord_inputs;
 use crate::features::sounding_spans;
 use crate::form::methods::fused::form_example;
+use crate::models::network::Input;
+use crate::numeric::Rows;
 use crate::rhythm::rhythm_inputs::hypothesis_examples;
-use crate::support::network::Input;
-use crate::support::numeric::Rows;
 use crate::support::{Progress, Result, Span};
 
 /// Writes `<folder>/<set>/<song>.hypotheses` for the beat network.

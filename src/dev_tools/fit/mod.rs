@@ -20,9 +20,9 @@ use crate::form::Section;
 use crate::form::methods::predictive::{link_name, section_distances, term_names};
 use crate::form::methods::{Method, Model};
 use crate::formats::read_annotation;
+use crate::models::weights::{Named, Weights};
+use crate::numeric::Rows;
 use crate::rhythm::rhythm_inputs::tempo_cue_names;
-use crate::support::numeric::Rows;
-use crate::support::weights::{Named, Weights};
 use crate::support::{Progress, Result, Span};
 
 /// Enough to keep cues that say nearly the same from growing large and opposite.

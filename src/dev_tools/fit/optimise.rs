@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use crate::support::numeric::{Rows, dot};
+use crate::numeric::{Rows, dot};
 
 const MAX_STEPS: usize = 150;
 

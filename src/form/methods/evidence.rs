@@ -7,8 +7,8 @@ use clap::ValueEnum;
 
 use super::fused::BarMeasures;
 use crate::graph::{Embedding, Graph};
+use crate::numeric::Rows;
 use crate::support::Span;
-use crate::support::numeric::Rows;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
 pub(crate) enum MatrixKind {

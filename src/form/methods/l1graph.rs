@@ -7,7 +7,7 @@ use super::repetition::Recipe;
 use super::{Evidence, Graphs, Job, Links, Method, Outcome};
 use crate::form::Parameter;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
-use crate::support::numeric::{Rows, mean};
+use crate::numeric::{Rows, mean};
 use crate::support::{Progress, Result};
 
 /// The distance matrix is whole up to this many beats. In a longer song each beat keeps as many of

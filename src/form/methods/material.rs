@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Descriptor;
 use crate::audio::Source;
 use crate::features::{Frames, Modulations, listen, sounding_spans, tracks};
+use crate::numeric::Rows;
 use crate::rhythm::{BeatGrid, Columns, GridCorrections, track_beats};
-use crate::support::numeric::Rows;
 use crate::support::{Error, Progress, Result};
 use crate::voice::Voice;
 

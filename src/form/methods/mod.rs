@@ -19,7 +19,7 @@ pub use settings::Method;
 pub(crate) use settings::{Criterion, Cut, Descriptor, Knob, Links, Model, Settings};
 
 use super::Draft;
-use crate::support::numeric::arg_max;
+use crate::numeric::arg_max;
 use crate::support::{Progress, Result, Span};
 
 /// One run of a method.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Descriptor, Graphs, Job, Method, Settings};
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
-use crate::support::numeric::{Rows, squared_distance};
+use crate::numeric::{Rows, squared_distance};
 use crate::support::{Progress, Result};
 
 /// Section 4.2: a beat is not linked to the three on either side, which are mostly in its own bar.

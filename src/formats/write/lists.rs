@@ -4,10 +4,10 @@
 use std::io;
 
 use super::Export;
-use crate::audio::encode::{self, Chapter};
 use crate::form::{Level, Note, Section};
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
+use crate::sound::encode::{self, Chapter};
 use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Result, Span, clock};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::lyrics::matching::Heard;
-use crate::support::numeric::{Rows, add_to, dot, moving_mean, squared_distance};
+use crate::numeric::{Rows, add_to, dot, moving_mean, squared_distance};
 use crate::voice::{STEPS_PER_S, Voice, step_time_s};
 
 /// Where the speech model has heard a letter, someone sings at least so surely.

@@ -14,8 +14,8 @@ use path::{Costs, SHORTEST_STEPS, best_path};
 
 use super::matching::{Heard, letters_of};
 use super::{LyricLine, syllables};
+use crate::numeric::{Rows, mean};
 use crate::support::Span;
-use crate::support::numeric::{Rows, mean};
 use crate::support::text::folded;
 use crate::voice::step_time_s;
 

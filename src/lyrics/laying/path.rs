@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::evidence::{Singing, sums_before};
-use crate::support::numeric::{Rows, fast_log2, lane_max};
+use crate::numeric::{Rows, fast_log2, lane_max};
 
 /// From a third of a second to 13 s.
 pub(super) const SHORTEST_STEPS: usize = 3;

@@ -7,9 +7,9 @@ use super::{
 };
 use crate::chords::key_name;
 use crate::form::{Level, Section};
+use crate::picture::bidi::apart;
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{INK, Rgb, TimeAxis, role_names, tint_colour, with_signs};
-use crate::support::bidi::apart;
 use crate::support::text::{counted, name_of, one_line};
 use crate::support::{Span, clock};
 

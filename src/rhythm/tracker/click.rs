@@ -7,8 +7,8 @@ use realfft::RealFftPlanner;
 
 use super::onsets::{MEL_RANGE_DB, normalised, rises};
 use crate::features::{FRAMES_PER_S, Frames};
+use crate::numeric::{add_to, arg_max, moving_mean};
 use crate::support::Span;
-use crate::support::numeric::{add_to, arg_max, moving_mean};
 
 /// Each group of so many mel bands has its own envelope, so a voice need not be in phase with a bass.
 const GROUP_BANDS: usize = 4;

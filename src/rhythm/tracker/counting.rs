@@ -7,8 +7,8 @@ use super::metre::{Place, Verdict, force_downbeat};
 use super::observations::Observations;
 use super::regions::TempoRegion;
 use super::tempo::octaves_apart;
+use crate::numeric::{logistic, mean};
 use crate::rhythm::{Beat, BeatGrid, GridCorrection};
-use crate::support::numeric::{logistic, mean};
 
 /// What a unit of salience is worth, in the network's log odds.
 const SALIENCE_WEIGHT: f32 = 0.3;

@@ -6,10 +6,10 @@ use super::hypotheses::Hypothesis;
 use super::observations::Observations;
 use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
 use crate::features::{FRAMES_PER_S, compressed, fold_octaves};
+use crate::models::network::Input;
+use crate::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
 use crate::rhythm::GridCorrection;
 use crate::support::Span;
-use crate::support::network::Input;
-use crate::support::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
 
 /// Twelve to the beat hold both sixteenths and triplets.
 const TICKS: usize = 6;

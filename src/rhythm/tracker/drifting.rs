@@ -3,8 +3,8 @@
 use super::attacks::Attacks;
 use super::onsets::LEAD_FRAMES;
 use crate::features::FRAMES_PER_S;
+use crate::numeric::arg_max;
 use crate::support::Span;
-use crate::support::numeric::arg_max;
 
 /// The cost of a beat interval is this times its squared log ratio to the period.
 const TIGHTNESS: f32 = 400.0;

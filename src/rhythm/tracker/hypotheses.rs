@@ -4,8 +4,8 @@ use super::observations::Observations;
 use super::regions::{TempoRegion, steady_regions};
 use super::steady::Grid;
 use super::tempo::{octaves_apart, tempo_of};
+use crate::numeric::quantile;
 use crate::support::Span;
-use crate::support::numeric::quantile;
 
 /// The beat's period over the pulse's.
 const RATIOS: [f64; 11] = [

@@ -7,9 +7,9 @@ use super::regions::regions;
 use super::tempo::{STEP_S, tempo_cues};
 pub(crate) use super::tempo::{tempo_cue_names, tempo_of};
 use crate::features::Frames;
+use crate::models::network::Input;
+use crate::numeric::Rows;
 use crate::support::Span;
-use crate::support::network::Input;
-use crate::support::numeric::Rows;
 
 /// Calls `visit` at each step with its time, and one row of cues for each tempo.
 pub(crate) fn visit_tempo_cues(frames: &Frames, mut visit: impl FnMut(f64, &Rows)) {

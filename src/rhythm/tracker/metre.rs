@@ -3,9 +3,9 @@
 use super::cues::cues;
 use super::hypotheses::Hypothesis;
 use super::observations::Observations;
+use crate::models::network::BEATS;
+use crate::numeric::{Rows, arg_max, mean, trace_back};
 use crate::rhythm::GridCorrection;
-use crate::support::network::BEATS;
-use crate::support::numeric::{Rows, arg_max, mean, trace_back};
 
 /// The columns of the network's `places`.
 const OFF_BEAT: usize = 0;

@@ -29,7 +29,7 @@ use regions::{TempoRegion, regions};
 
 use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
 use crate::features::Frames;
-use crate::support::numeric::{arg_max, moving_mean};
+use crate::numeric::{arg_max, moving_mean};
 use crate::support::{Progress, Result, Span};
 
 /// What stands in for the beat where there is no pulse.

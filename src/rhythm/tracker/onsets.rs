@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::features::Frames;
-use crate::support::numeric::{Rows, lane_sum, mean, moving_mean};
+use crate::numeric::{Rows, lane_sum, mean, moving_mean};
 
 /// Bass drum, low, middle and high mel bands. A fifth envelope is of pitched sound.
 pub(super) const MEL_GROUPS: [Range<usize>; 4] = [0..3, 3..16, 16..44, 44..64];

@@ -6,8 +6,8 @@ use super::click;
 use super::drifting::SNAP_REACH_S;
 use super::observations::Observations;
 use super::steady::Grid;
+use crate::numeric::{arg_max, mean, trace_back};
 use crate::support::Span;
-use crate::support::numeric::{arg_max, mean, trace_back};
 
 /// A tempo is judged over windows of 12 s, and bars need a few of them.
 const SHORTEST_S: f64 = 8.0;

@@ -3,8 +3,8 @@
 use realfft::RealFftPlanner;
 
 use super::attacks::{Attacks, Peak, STEP_S};
+use crate::numeric::{arg_max, mean};
 use crate::support::Span;
-use crate::support::numeric::{arg_max, mean};
 
 /// A rough period is known to about this share of itself.
 const SEARCH: f64 = 0.035;

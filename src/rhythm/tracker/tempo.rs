@@ -8,9 +8,9 @@ use realfft::RealFftPlanner;
 
 use super::onsets::{BANDS, blend};
 use crate::features::FRAMES_PER_S;
+use crate::models::weights::Weights;
+use crate::numeric::{Rows, arg_max, dot, mean, trace_back};
 use crate::support::Span;
-use crate::support::numeric::{Rows, arg_max, dot, mean, trace_back};
-use crate::support::weights::Weights;
 
 const STEP_FRAMES: usize = 128;
 pub(super) const STEP_S: f64 = STEP_FRAMES as f64 / FRAMES_PER_S;

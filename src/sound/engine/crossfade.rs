@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use super::Frame;
-use crate::support::numeric::dot;
+use crate::numeric::dot;
 
 /// Fades `leaving` out and `entering` in over their whole length, and leaves the sum in `entering`.
 ///

@@ -1,8 +1,8 @@
 //! The sections of a rendered file as chapters, and as WAV's cue markers: a `cue ` chunk with their places, and a
 //! list of labels.
 
-use crate::audio::encode::Chapter;
 use crate::form::{Level, Section};
+use crate::sound::encode::Chapter;
 use crate::sound::engine::Plan;
 use crate::support::Span;
 use crate::support::text::one_line;

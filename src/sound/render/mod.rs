@@ -9,10 +9,10 @@ use std::sync::Arc;
 use super::engine::{
     Engine, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
 };
-use crate::audio::encode::{Bitrate, Sink, Sound, SoundFormat};
 use crate::audio::{Source, wav_file};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
+use crate::sound::encode::{Bitrate, Sink, Sound, SoundFormat};
 use crate::support::atomic::write_atomically;
 use crate::support::{Error, Progress, Result};
 

@@ -7,7 +7,7 @@ use super::pieces::Pieces;
 use super::prediction::Prediction;
 use super::sections::{BarSegment, between, of_bars};
 use crate::graph::Graph;
-use crate::support::numeric::Rows;
+use crate::numeric::Rows;
 
 /// How much of the link between two bars of the same section needs them to be the same part too.
 const PART_SHARE: f32 = 0.8;

@@ -7,7 +7,7 @@ use super::{Layer, Layers, Track, levels};
 use crate::form::Parameter;
 use crate::form::methods::mscom::{Resolution, Search, hierarchy};
 use crate::graph::{Graph, Modularity, members};
-use crate::support::numeric::arg_max;
+use crate::numeric::arg_max;
 use crate::support::{Progress, Result};
 
 /// The step in r, as a share of a bar's mean strength. Coarser steps skip the first splits.

@@ -7,8 +7,8 @@ use super::prediction::Prediction;
 use super::sections::start_chances;
 use crate::form::methods::{Cells, Cut, Evidence, Graphs, Job, Matrix, MatrixKind};
 use crate::graph::Graph;
+use crate::numeric::{Rows, standardised};
 use crate::support::Span;
-use crate::support::numeric::{Rows, standardised};
 
 pub(super) fn evidence(job: &Job, tracks: &[Track]) -> Evidence {
     let predictions = || tracks.iter().map(|track| track.prediction);

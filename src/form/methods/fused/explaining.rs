@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::BarMeasures;
 use super::transposed::{FEWEST_BARS, LEAST_MATCH, correlations};
 use crate::form::{Level, Section};
-use crate::support::numeric::{arg_max, mean};
+use crate::numeric::{arg_max, mean};
 use crate::support::{Span, clock};
 
 /// Correlations of two progressions. The repeats on records mostly lie above the first. In another
@@ -199,7 +199,7 @@ impl Pair<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::support::numeric::Rows;
+    use crate::numeric::Rows;
     use crate::testing::level;
 
     /// Bars of one second: eight, ten that repeat them a tone up and louder, and eight of others.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::prediction::Prediction;
 use super::sections::{BarSegment, LEAST_START, between, doubt, group, peak};
-use crate::support::numeric::mean;
+use crate::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
 const LONGEST_WHOLE_S: f32 = 5.5;

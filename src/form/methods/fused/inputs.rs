@@ -6,10 +6,10 @@ use super::descriptors::{Descriptors, TUNE_BINS};
 use crate::features::Frames;
 use crate::form::methods::Material;
 use crate::graph::Graph;
+use crate::models::network::Input;
+use crate::numeric::{Rows, dot, mean, quantile, standardised};
 use crate::rhythm::Columns;
 use crate::support::Span;
-use crate::support::network::Input;
-use crate::support::numeric::{Rows, dot, mean, quantile, standardised};
 use crate::voice::Voice;
 
 /// In standard deviations, so that no single cell can force a result.

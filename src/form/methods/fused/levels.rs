@@ -5,7 +5,7 @@ use super::pieces::Pieces;
 use super::sections::{BarSegment, group};
 use super::{Layer, Track, finer};
 use crate::form::Parameter;
-use crate::support::numeric::Rows;
+use crate::numeric::Rows;
 
 /// Joins the leaves into segments. One ends where the kind changes, and also before a section that
 /// is of the same kind on the automatic level: two choruses in a row stay two.

@@ -1,6 +1,6 @@
 //! Average-linkage clustering of weighted items, one merge at a time.
 
-use crate::support::numeric::{Rows, arg_max, lane_max};
+use crate::numeric::{Rows, arg_max, lane_max};
 
 pub(super) struct Linkage {
     /// Between groups, each known by one of its items. A group's own cell, and those of merged

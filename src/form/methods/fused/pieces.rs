@@ -4,8 +4,8 @@
 use super::prediction::Prediction;
 use super::sections::{self, BarSegment};
 use super::{finer, roles, transposed};
+use crate::numeric::Rows;
 use crate::rhythm::Columns;
-use crate::support::numeric::Rows;
 
 pub(super) struct Pieces {
     /// With their roles.

@@ -9,9 +9,9 @@ use super::inputs::{Comparisons, LOUDNESS_RANGE_DB, inputs};
 use super::views::Views;
 use crate::form::Role;
 use crate::form::methods::Material;
+use crate::models::network::{FORM, Input};
+use crate::numeric::Rows;
 use crate::rhythm::Beats;
-use crate::support::network::{FORM, Input};
-use crate::support::numeric::Rows;
 use crate::support::{Progress, Result, Span};
 
 /// The columns of the network's `roles`. The last is for music with no such form.

@@ -4,7 +4,7 @@
 use crate::form::methods::repetition::GAP_BEATS;
 use crate::form::methods::settings::neighbour_count;
 use crate::graph::Graph;
-use crate::support::numeric::Rows;
+use crate::numeric::Rows;
 
 /// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a
 /// lost beat.

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::prediction::{NO_ROLE, Prediction, ROLES};
 use super::sections::BarSegment;
+use crate::numeric::{Rows, arg_max, mean, quantile};
 use crate::rhythm::{Beats, Columns};
-use crate::support::numeric::{Rows, arg_max, mean, quantile};
 
 /// With no singer, verse-and-chorus music keeps its tempo to within this share. Rubato does not.
 const STEADY_TEMPO: f32 = 0.025;

@@ -7,7 +7,7 @@ use super::pieces::Pieces;
 use super::{Layer, Layers, Track, levels};
 use crate::form::Parameter;
 use crate::graph::{Embedding, best_halving, members};
-use crate::support::numeric::{Rows, arg_max};
+use crate::numeric::{Rows, arg_max};
 use crate::support::{Progress, Result};
 
 /// The slider has at least so many before it goes on to phrases.

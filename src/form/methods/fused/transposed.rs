@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::sections::BarSegment;
-use crate::support::numeric::{Rows, dot};
+use crate::numeric::{Rows, dot};
 
 /// Up or down by one to three semitones. A fourth or a fifth away lie a song's ordinary chords.
 const TRANSPOSITIONS: [usize; 6] = [1, 2, 3, 9, 10, 11];

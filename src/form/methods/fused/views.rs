@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::descriptors::MEL_RANGE_DB;
 use crate::features::{Frames, fold_octaves};
+use crate::numeric::{Rows, dot, fast_exp, mean};
 use crate::support::Span;
-use crate::support::numeric::{Rows, dot, fast_exp, mean};
 
 /// From middle C up.
 const MELODY_BINS: Range<usize> = 24..60;

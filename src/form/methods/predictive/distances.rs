@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::models::{autoregression, vector_autoregression};
 use crate::form::methods::{Descriptor, Material, Model};
 use crate::graph::Eigenpairs;
-use crate::support::numeric::Rows;
+use crate::numeric::Rows;
 use crate::support::{Progress, Result, Span};
 
 /// Section 4.1: ten frames a second, and the twelve MFCCs after the zeroth.

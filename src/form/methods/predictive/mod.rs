@@ -11,9 +11,9 @@ pub(crate) use distances::section_distances;
 use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
 use crate::form::{Draft, Parameter, Segment};
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
-use crate::support::numeric::{Rows, arg_max, dot, logistic};
+use crate::models::weights::Weights;
+use crate::numeric::{Rows, arg_max, dot, logistic};
 use crate::support::text::name_of;
-use crate::support::weights::Weights;
 use crate::support::{Result, Span};
 
 /// As many kinds as the other methods can be asked for. Each number of groups costs a clustering.

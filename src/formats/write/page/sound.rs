@@ -3,10 +3,10 @@
 use std::fs;
 use std::sync::Arc;
 
-use crate::audio::encode::{Bitrate, SoundFormat};
 use crate::audio::{Warning, browser_type};
 use crate::formats::Export;
 use crate::rhythm::BeatGrid;
+use crate::sound::encode::{Bitrate, SoundFormat};
 use crate::sound::engine::{Plan, SampleFile};
 use crate::sound::render::Render;
 use crate::support::{Error, Progress, Result, Span};

@@ -25,9 +25,9 @@ use vocabulary::Token;
 use whisper::{Whisper, token_times_s};
 use windows::Singing;
 
-use super::HeardWord;
 use crate::audio::{Mono, Resampler, Source, decode};
-use crate::support::numeric::add_to;
+use crate::lyrics::HeardWord;
+use crate::numeric::add_to;
 use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
@@ -183,7 +183,7 @@ impl Hearing<'_> {
             bytes.clear();
             let start_s = window.start_s + (time_s - LEAD_S).max(0.0);
             match words.last_mut() {
-                Some(last) if !super::syllables::starts_word(&text) => last.text += &text,
+                Some(last) if !crate::lyrics::syllables::starts_word(&text) => last.text += &text,
                 _ => words.push(HeardWord {
                     text,
                     start_s: (100.0 * start_s).round() / 100.0,

@@ -3,8 +3,8 @@
 use super::checkpoint::Checkpoint;
 use super::layers::{Attention, FeedForward, Linear, Memory, Norm, append, attend, weights};
 use super::vocabulary::Token;
+use crate::numeric::{Rows, add_to};
 use crate::support::Result;
-use crate::support::numeric::{Rows, add_to};
 
 pub(super) const MAX_TOKENS: usize = 448;
 

@@ -9,7 +9,7 @@ use std::{panic, thread};
 
 use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
 
-use super::numeric::Rows;
+use crate::numeric::Rows;
 
 pub(crate) static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../assets/beats.onnx")));

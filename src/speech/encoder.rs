@@ -7,7 +7,7 @@ use realfft::RealFftPlanner;
 use super::checkpoint::Checkpoint;
 use super::layers::{Attention, FeedForward, HEAD_WIDTH, Linear, Norm, attend, gelu};
 use super::unusable;
-use crate::support::numeric::{Rows, add_to, dot, lane_max};
+use crate::numeric::{Rows, add_to, dot, lane_max};
 use crate::support::{Progress, Result};
 
 pub(super) const RATE_HZ: u32 = 16_000;

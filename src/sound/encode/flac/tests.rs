@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::audio::encode::{Bitrate, Sink};
+use crate::sound::encode::{Bitrate, Sink};
 use crate::testing::{printed, seeded};
 
 /// Silence, noise at full scale, a tone with 16 bits, single clicks, the extremes in opposite phase,

@@ -9,8 +9,8 @@ use serde::Deserialize;
 
 use super::layers::{Attention, FeedForward, Linear, Norm};
 use super::unusable;
+use crate::numeric::Rows;
 use crate::support::Result;
-use crate::support::numeric::Rows;
 
 /// The table's length stands first, in so many bytes.
 const LENGTH_BYTES: u64 = 8;

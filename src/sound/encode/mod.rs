@@ -10,7 +10,7 @@ use std::path::Path;
 use clap::ValueEnum;
 pub(crate) use through_ffmpeg::ffmetadata;
 
-use super::{Block, SteadyRate, ffmpeg};
+use crate::audio::{Block, SteadyRate, ffmpeg};
 use crate::support::text::{name_of, one_line};
 use crate::support::{Error, Result, Span, clock};
 

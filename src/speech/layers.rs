@@ -6,7 +6,7 @@ use rten_simd::{SimdOp, SimdUnaryOp};
 use rten_tensor::{Matrix, MatrixLayout};
 use rten_vecmath::{Gelu, Softmax};
 
-use crate::support::numeric::{Rows, dot, lane_sum, mean};
+use crate::numeric::{Rows, dot, lane_sum, mean};
 
 /// In every size of Whisper.
 pub(super) const HEAD_WIDTH: usize = 64;
