@@ -1,10 +1,9 @@
 //! Composes the demo song into `assets/demo.ogg` and its form into `assets/demo.lab`. Needs
 //! `oggenc`.
 
-#[path = "../tests/composer/mod.rs"]
-mod composer;
-
 use std::process::Command;
+
+use songmap_testing::composer;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let song = composer::compose("IVCVCBCO", &[116.0], 44_100, 1);

@@ -21,6 +21,7 @@
 //! # Ok::<(), songmap::Error>(())
 //! ```
 
+#![warn(missing_docs)]
 // The build with the window is the one that finds what nobody uses.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 

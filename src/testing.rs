@@ -1,26 +1,10 @@
 //! What several modules' tests share.
 
-#[path = "../tests/composer/mod.rs"]
-#[allow(dead_code, reason = "the unit tests use only part of it")]
-pub(crate) mod composer;
-
-use std::process::Command;
-
-use proptest::test_runner::{Config, RngSeed};
-
+use crate::chords::{Chord, Key, Quality, read_chord};
 use crate::form::{Level, Section};
 use crate::numeric::Rows;
 use crate::support::Span;
 use crate::voice::Voice;
-
-pub(crate) fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    }
-}
 
 pub(crate) fn assert_tiled(level: &Level, duration_s: f64) {
     assert_eq!(level.span(), Span::new(0.0, duration_s));
@@ -51,62 +35,6 @@ pub(crate) fn level(sections: &[(&str, f64)]) -> Level {
     Level::named(spans.collect())
 }
 
-/// Runs one ignored test in a process of its own, after some lines of shell that set the scene.
-pub(crate) fn child_test(name: &str, scene: &str) -> Command {
-    let mut command = Command::new("sh");
-    command
-        .args([
-            "-c",
-            &format!("{scene}\nexec \"$0\" --exact {name} --ignored --quiet"),
-        ])
-        .arg(std::env::current_exe().unwrap());
-    command
-        .stdin(std::process::Stdio::null())
-        .stdout(std::process::Stdio::piped())
-        .stderr(std::process::Stdio::piped());
-    command
-}
-
-pub(crate) fn assert_passes(child: &mut Command) {
-    let output = child.output().unwrap();
-    let report = [output.stdout, output.stderr]
-        .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
-        .concat();
-    assert!(
-        output.status.success() && report.contains("1 passed"),
-        "{report}"
-    );
-}
-
-/// What a line of shell prints, in which `$0` is the file.
-pub(crate) fn printed(script: &str, file: &std::path::Path) -> Vec<u8> {
-    let output = Command::new("sh")
-        .args(["-ec", script])
-        .arg(file)
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{output:?}");
-    output.stdout
-}
-
-/// Polls until something has happened. The limit only keeps a broken test from hanging.
-pub(crate) fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
-    for _ in 0..12_000 {
-        if has_happened() {
-            return;
-        }
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    panic!("never happened: {what}");
-}
-
-/// A composition as the program hears it. Its file is gone, so it cannot be decoded again.
-pub(crate) fn opened(sound: &composer::Composition) -> crate::analysis::Song {
-    let file = tempfile::NamedTempFile::with_suffix(".wav").unwrap();
-    sound.write_wav(file.path()).unwrap();
-    crate::analysis::Song::open(file.path()).unwrap()
-}
-
 /// A singer who is heard without fault. Each line has its start, its end and a number for its words.
 pub(crate) fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> Voice {
     let step = |time_s: f64| (time_s * crate::features::FRAMES_PER_S / 4.0).round() as usize;
@@ -119,4 +47,17 @@ pub(crate) fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> Vo
         words.values[32 * steps.start..32 * steps.end].fill_with(|| random.f32() - 0.5);
     }
     Voice::new(chances, words)
+}
+
+pub(crate) fn chord(name: &str) -> Option<Chord> {
+    read_chord(name).unwrap()
+}
+
+/// The key of which this chord is the tonic.
+pub(crate) fn key(name: &str) -> Key {
+    let tonic = chord(name).unwrap();
+    Key {
+        tonic: tonic.root,
+        is_minor: tonic.quality == Quality::Minor,
+    }
 }

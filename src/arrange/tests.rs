@@ -3,6 +3,8 @@
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use proptest::prelude::*;
+use songmap_testing::composer::{Composition, compose};
+use songmap_testing::seeded;
 
 use super::*;
 use crate::analysis::read_frames;
@@ -10,8 +12,7 @@ use crate::audio::Source;
 use crate::form::Section;
 use crate::rhythm::Beat;
 use crate::sound::engine::tests::Samples;
-use crate::testing::composer::{Composition, compose};
-use crate::testing::{seeded, voice_with_lines};
+use crate::testing::voice_with_lines;
 
 const FORM: &str = "IVCVCBCO";
 const BAR_S: f64 = 2.0;

@@ -23,7 +23,7 @@ impl Studio {
     fn new() -> Self {
         let studio = Self(tempfile::tempdir().unwrap());
         let demo = studio.0.path().join("demo.ogg");
-        fs::copy("assets/demo.ogg", demo).unwrap();
+        fs::copy(songmap_testing::DEMO, demo).unwrap();
         studio.ffmpeg("-ss 30 -i demo.ogg -t 6 -ar 48000 -map_metadata -1 song.wav");
         studio.ffmpeg("-f lavfi -i sine=440:r=48000:d=2 tone.wav");
         studio

@@ -1,9 +1,10 @@
 use proptest::prelude::*;
+use songmap_testing::seeded;
 
 use super::*;
 use crate::chords::{ChordSpan, KeySpan, Naming, Quality, easiest_capo, engraved, read_chord};
 use crate::rhythm::Beat;
-use crate::testing::{level, seeded};
+use crate::testing::{chord, key, level};
 
 const BEAT_S: f64 = 0.5;
 
@@ -55,19 +56,6 @@ impl Written {
 
     pub fn chart(&self) -> Chart {
         Chart::new(&self.level, &self.grid, &self.harmony, HarmonyEdits::NONE)
-    }
-}
-
-pub(crate) fn chord(name: &str) -> Option<Chord> {
-    read_chord(name).unwrap()
-}
-
-/// The key of which this chord is the tonic.
-pub(crate) fn key(name: &str) -> Key {
-    let tonic = chord(name).unwrap();
-    Key {
-        tonic: tonic.root,
-        is_minor: tonic.quality == Quality::Minor,
     }
 }
 

@@ -199,7 +199,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(200))]
+        #![proptest_config(songmap_testing::seeded(200))]
         #[test]
         fn the_last_word_on_each_second_counts(
             roots in prop::collection::vec(0..3_u8, usize::from(SECONDS)),

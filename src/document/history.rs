@@ -138,7 +138,7 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(100))]
+        #![proptest_config(songmap_testing::seeded(100))]
         #[test]
         fn undo_and_redo_pass_each_different_value_once(series in prop::collection::vec(0..3, 0..20)) {
             let mut history = History::new(0);

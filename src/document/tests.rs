@@ -1,16 +1,17 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use songmap_testing::{assert_passes, child_test, wait_until};
+
 use super::*;
 use crate::arrange::{Arranged, Seam};
 use crate::audio::{Played, SongKey};
-use crate::chart::tests::{chord, key};
 use crate::chords::HarmonyEdits;
 use crate::form::{Hierarchy, Level, Role};
 use crate::rhythm::GridCorrection;
 use crate::sound::engine::Plan;
 use crate::support::{Result, Span};
-use crate::testing::{assert_passes, child_test, level, wait_until};
+use crate::testing::{chord, key, level};
 
 const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");
 const FORMAT_3: &str = include_str!("../../tests/data/edits-v3.jams");
@@ -318,11 +319,11 @@ fn a_file_from_a_newer_version_is_left_as_it_is() {
 fn a_copy_is_never_written_over_a_song() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.ogg");
-    fs::copy("assets/demo.ogg", &path).unwrap();
+    fs::copy(songmap_testing::DEMO, &path).unwrap();
     assert!(Store::save_copy(&first(), &Heading::default(), &path).is_err());
     assert_eq!(
         fs::read(path).unwrap(),
-        fs::read("assets/demo.ogg").unwrap()
+        fs::read(songmap_testing::DEMO).unwrap()
     );
 }
 

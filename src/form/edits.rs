@@ -294,7 +294,7 @@ pub(super) mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(200))]
+        #![proptest_config(songmap_testing::seeded(200))]
         #[test]
         fn any_edits_leave_the_song_tiled(series in prop::collection::vec(any_edit(), 0..30)) {
             let mut level = start();

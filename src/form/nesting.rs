@@ -177,10 +177,11 @@ fn add_boundaries(level: &mut Level, wanted_s: &[f64], reach_s: f64) {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use songmap_testing::seeded;
 
     use super::*;
     use crate::form::edits::tests::{any_edit, start};
-    use crate::testing::{assert_tiled, level, seeded};
+    use crate::testing::{assert_tiled, level};
 
     fn crooked() -> Hierarchy {
         let halves = level(&[("I", 19.0), ("II", 40.0)]);

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use super::tests::DEMO;
 use super::{Export, Format};
 use crate::analysis::Analysis;
-use crate::chart::tests::{Written, key};
+use crate::chart::tests::Written;
 use crate::chords::{Naming, Notation};
+use crate::testing::key;
 
 const VERSE: &str = "G | D/F# | Em7 | C D | G | D/F# | Em7 | C D";
 

@@ -1,14 +1,15 @@
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
+use songmap_testing::seeded;
 
 use super::{Export, Format};
 use crate::analysis::{Analysis, Options, Song};
 use crate::form::{Level, Section};
-use crate::testing::{assert_tiled, level, seeded};
+use crate::testing::{assert_tiled, level};
 
 pub(super) static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
-    Song::open("assets/demo.ogg")
+    Song::open(songmap_testing::DEMO)
         .unwrap()
         .analyze(&Options::default())
         .unwrap()
@@ -189,7 +190,7 @@ fn read_outside(format: Format, script: &str) -> Vec<u8> {
         ..Export::new(&DEMO, format)
     };
     export.save(file.path(), &Default::default()).unwrap();
-    crate::testing::printed(script, file.path())
+    songmap_testing::printed(script, file.path())
 }
 
 #[test]

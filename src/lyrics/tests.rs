@@ -1,10 +1,10 @@
 use encoding_rs::{BIG5, EUC_JP, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use proptest::prelude::*;
+use songmap_testing::seeded;
 
 use super::*;
 use crate::numeric::Rows;
 use crate::support::text::decode_any;
-use crate::testing::seeded;
 use crate::voice::{STEPS_PER_S, Voice};
 
 const SUNG: [&str; 7] = [

@@ -1,8 +1,8 @@
 //! Containers and codecs: ordinary, odd, broken and too large.
 
 use songmap::{Method, Song, evaluate};
+use songmap_testing::composer::compose;
 
-use super::composer::compose;
 use super::{Folder, analyse};
 
 /// A folder with a minute of music as `song.wav`.

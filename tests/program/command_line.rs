@@ -1,7 +1,8 @@
 //! Folders, names, exit codes and wrong calls.
 
+use songmap_testing::composer::compose;
+
 use super::Folder;
-use super::composer::compose;
 
 fn with_clip() -> Folder {
     let folder = Folder::new();

@@ -1,6 +1,6 @@
 //! A band that plays any metre, bar by bar, and knows where its beats were.
 
-use super::composer::instruments::{Instrument, Mixer};
+use songmap_testing::composer::instruments::{Instrument, Mixer};
 
 pub const RATE_HZ: u32 = 22_050;
 /// A verse and a chorus, as each bar's root in semitones above C.

@@ -1,8 +1,8 @@
 //! Songs whose form, beats and bars are known because a program composed them.
 
 use songmap::{Method, Role, evaluate};
+use songmap_testing::composer::{Composition, compose};
 
-use super::composer::{Composition, compose};
 use super::{Folder, METHODS, analyse, labels};
 
 #[test]

@@ -5,8 +5,6 @@ mod audio_files;
 mod beats;
 mod chart;
 mod command_line;
-#[path = "../composer/mod.rs"]
-mod composer;
 mod evidence;
 mod exports;
 mod grooves;
@@ -27,8 +25,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use composer::Composition;
 use songmap::{Hierarchy, Method, Options, Song};
+use songmap_testing::composer::Composition;
 
 const METHODS: [Method; 6] = [
     Method::Fused,

@@ -1,8 +1,8 @@
 //! Sound that is hardly music, and music that was recorded badly.
 
 use songmap::{Method, evaluate};
+use songmap_testing::composer::compose;
 
-use super::composer::compose;
 use super::{Folder, METHODS, analyse, labels};
 
 const RATE_HZ: u32 = 16_000;

@@ -1,7 +1,8 @@
 //! Files and folders as people really have them, and what other programs need of ours.
 
+use songmap_testing::composer::compose;
+
 use super::Folder;
-use super::composer::compose;
 
 fn id3(version: u8, frames: &[(&str, &[u8])]) -> Vec<u8> {
     let mut body = Vec::new();

@@ -1,8 +1,8 @@
 //! Albums and hidden tracks: each piece is a song of its own.
 
 use songmap::{Hierarchy, Level, Method, Role};
+use songmap_testing::composer::compose;
 
-use super::composer::compose;
 use super::{Folder, analyse};
 
 const RATE_HZ: u32 = 11_025;

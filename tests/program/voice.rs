@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use serde_json::Value;
+use songmap_testing::composer::compose;
 
 use super::Folder;
-use super::composer::compose;
 
 const RATE_HZ: u32 = 22_050;
 

@@ -10,10 +10,10 @@ use crate::app::library::ListCommand;
 use crate::app::practice::{Dial, PracticeEdit};
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::chart::tests::key;
 use crate::chords::{Harmony, KeySpan};
 use crate::formats::Format;
 use crate::support::Span;
+use crate::testing::key;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.
 fn album_in(folder: &Path) -> PathBuf {

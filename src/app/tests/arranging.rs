@@ -270,7 +270,7 @@ fn an_export_has_the_length_and_the_songs_own_opening_and_ending() {
 #[test]
 fn a_single_sample_can_be_arranged_and_practised() {
     let folder = tempfile::tempdir().unwrap();
-    let sound = crate::testing::composer::Composition {
+    let sound = songmap_testing::composer::Composition {
         rate_hz: 8000,
         frames: vec![[0.5; 2]],
         sections: Vec::new(),

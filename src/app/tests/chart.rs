@@ -7,11 +7,10 @@ use crate::app::beat::GridEdit;
 use crate::app::files::Purpose;
 use crate::app::shell::Toggle;
 use crate::app::transport::TransportCommand;
-use crate::chart::tests::{chord, key};
 use crate::chords::{ChordSpan, Harmony, KeySpan};
 use crate::formats::Format;
 use crate::support::Span;
-use crate::testing::level;
+use crate::testing::{chord, key, level};
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 

@@ -135,7 +135,7 @@ fn exported_sound_has_the_markers_of_the_level_when_my_sections_are_not_used() {
             path.clone(),
         ));
         window.send(Command::Toggle(Toggle::ExportMine));
-        let chapters = crate::testing::printed("ffprobe -v error -show_chapters \"$0\"", &path);
+        let chapters = songmap_testing::printed("ffprobe -v error -show_chapters \"$0\"", &path);
         String::from_utf8(chapters).unwrap()
     };
     assert!(markers("with.wav").contains("title=mine"));

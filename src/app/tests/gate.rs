@@ -3,8 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex};
 
 use eframe::egui::{Context, Id};
-
-use crate::testing::wait_until;
+use songmap_testing::wait_until;
 
 #[derive(Clone, Default)]
 pub(crate) struct Gate(Arc<Latch>);

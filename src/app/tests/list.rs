@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
+use songmap_testing::composer::compose;
 
 use super::{Window, rename, sections_in};
 use crate::app::Command;
@@ -14,7 +15,6 @@ use crate::app::files::Purpose;
 use crate::app::library::{ListCommand, SongList};
 use crate::app::song::RowId;
 use crate::formats::Format;
-use crate::testing::composer::compose;
 
 /// Two songs, a broken one, and what is no song.
 fn crate_in(folder: &Path) -> PathBuf {

@@ -194,7 +194,7 @@ fn nothing_repaints_while_nothing_moves() {
 fn silence_and_a_single_sample_can_be_shown() {
     let folder = tempfile::tempdir().unwrap();
     for frames in [vec![[0.5; 2]], vec![[0.0; 2]; 200_000]] {
-        let sound = crate::testing::composer::Composition {
+        let sound = songmap_testing::composer::Composition {
             rate_hz: 8000,
             frames,
             sections: Vec::new(),

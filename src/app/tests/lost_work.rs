@@ -221,7 +221,7 @@ fn a_line_that_is_dragged_past_either_edge_pushes_no_line_and_no_pin_out() {
     let path = folder.path().join("song.cho");
     let purpose = Purpose::Export(Format::Chordpro, None);
     window.send(Command::Chosen(purpose, path.clone()));
-    let exported = crate::testing::printed("sed 's/\\[[^]]*\\]//g' \"$0\"", &path);
+    let exported = songmap_testing::printed("sed 's/\\[[^]]*\\]//g' \"$0\"", &path);
     let exported = String::from_utf8(exported).unwrap();
     for number in 1..=8 {
         assert!(window.says(&format!("Line: line {number}")), "{number}");

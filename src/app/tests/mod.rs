@@ -32,6 +32,8 @@ use eframe::egui::{
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 pub(super) use gate::Gate;
+use songmap_testing::composer::compose;
+use songmap_testing::wait_until;
 
 use super::song::{OpenSong, RowId};
 use super::{App, Command};
@@ -39,8 +41,6 @@ use crate::analysis::Analysis;
 use crate::app::editing::EditCommand;
 use crate::form::{Edit, Hierarchy, Level, LevelEdit};
 use crate::sound::player::Player;
-use crate::testing::composer::compose;
-use crate::testing::wait_until;
 
 const DEMO: &str = "assets/demo.ogg";
 

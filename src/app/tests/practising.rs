@@ -3,6 +3,7 @@
 use std::fs;
 
 use eframe::egui::Role as Widget;
+use songmap_testing::composer::Composition;
 
 use super::*;
 use crate::app::beat::GridEdit;
@@ -13,7 +14,6 @@ use crate::app::transport::TransportCommand;
 use crate::document::Playback;
 use crate::sound::engine::{CountIn, Mix, Practice};
 use crate::support::Span;
-use crate::testing::composer::Composition;
 
 const SPEED: &str = "The speed in percent";
 

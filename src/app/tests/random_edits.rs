@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 
 use eframe::egui::Context;
 use proptest::prelude::*;
+use songmap_testing::{seeded, wait_until};
 
 use super::{other_song, rename, replace};
 use crate::app::editing::EditCommand;
@@ -21,7 +22,7 @@ use crate::form::Note;
 use crate::lyrics::Pin;
 use crate::sound::player::Player;
 use crate::support::{Progress, Span};
-use crate::testing::{level, seeded, wait_until};
+use crate::testing::level;
 
 static SONG: LazyLock<Arc<Loaded>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();

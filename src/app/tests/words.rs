@@ -52,7 +52,7 @@ fn pasted_words_are_followed_found_printed_and_kept_as_typed() {
         Purpose::Variant(Format::Pdf, Variant::SongSheet),
         pdf.clone(),
     ));
-    let printed = String::from_utf8(crate::testing::printed("pdftotext \"$0\" -", &pdf)).unwrap();
+    let printed = String::from_utf8(songmap_testing::printed("pdftotext \"$0\" -", &pdf)).unwrap();
     assert!(
         printed.contains("Boats in a row") && printed.contains("Am"),
         "{printed}"

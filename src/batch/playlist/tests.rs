@@ -96,7 +96,7 @@ fn another_song_of_the_same_name_is_never_taken_silently() {
 fn a_song_by_another_artist_is_not_taken() {
     let folder = tempfile::tempdir().unwrap();
     let script = "ffmpeg -v error -f lavfi -i sine=d=1 -metadata title=Intro -metadata artist='The Herons' \"$0\"";
-    crate::testing::printed(script, &folder.path().join("Intro.flac"));
+    songmap_testing::printed(script, &folder.path().join("Intro.flac"));
     let read = |artist: &str| {
         let text = format!("#EXTINF:1,{artist} - Intro\nAlbum/Intro.flac");
         read_list(folder.path(), "set.m3u", &text)

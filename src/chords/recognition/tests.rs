@@ -1,17 +1,20 @@
 //! Chords and keys of songs whose score is known.
 
+use songmap_testing::composer::instruments::{Instrument, Mixer};
+use songmap_testing::composer::{Composition, compose};
+
 use super::*;
+use crate::analysis::Song;
 use crate::chords::{Key, Quality};
-use crate::testing::composer::instruments::{Instrument, Mixer};
-use crate::testing::composer::{Composition, compose};
-use crate::testing::opened;
 
 const RATE_HZ: u32 = 22_050;
 /// The composer's verse and chorus, bar by bar.
 const SCORE: &str = "Am Em F C Dm Am Dm G C G Am F Em F G C";
 
 fn harmony_of(sound: &Composition) -> Harmony {
-    let song = opened(sound);
+    let file = tempfile::NamedTempFile::with_suffix(".wav").unwrap();
+    sound.write_wav(file.path()).unwrap();
+    let song = Song::open(file.path()).unwrap();
     Harmony::clone(&song.harmony(&Progress::default()).unwrap())
 }
 

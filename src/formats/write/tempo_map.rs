@@ -141,10 +141,10 @@ fn from_the_start(heard: Vec<Pulse>) -> Vec<Pulse> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use songmap_testing::seeded;
 
     use super::*;
     use crate::rhythm::Beat;
-    use crate::testing::seeded;
 
     /// A stretch: the silence before it, its beats' length and drift, its metre, and its number of
     /// beats.

@@ -1,10 +1,10 @@
 //! All lyrics and names here are made up.
 
 use proptest::prelude::*;
+use songmap_testing::seeded;
 
 use super::*;
 use crate::chords::read_chord;
-use crate::testing::seeded;
 
 const VERSE: &str = "Down by the harbour the boats come in\nNets on the railing and salt on the skin\nNobody asks where the summer has been";
 const CHORUS: &str = "Row, row away from the shore\nWe never look back any more";

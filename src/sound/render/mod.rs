@@ -135,7 +135,7 @@ mod tests {
         let render = Render {
             title: None,
             artist: None,
-            source: &Source::File("assets/demo.ogg".into()),
+            source: &Source::File(songmap_testing::DEMO.into()),
             plan: &Plan::of(Span::new(1.0, 6.0)),
             practice: Practice {
                 speed: 0.5,
@@ -147,7 +147,7 @@ mod tests {
         render.save(&path, &Progress::default()).unwrap();
         let script = "ffprobe -v error -show_chapters -of csv=p=0 \"$0\" | cut -d, -f4,6,7";
         assert_eq!(
-            String::from_utf8(crate::testing::printed(script, &path)).unwrap(),
+            String::from_utf8(songmap_testing::printed(script, &path)).unwrap(),
             "0.000000,2.000000,odd\n2.000000,4.000000,a  data\n4.000000,10.000000,曲\n"
         );
     }
@@ -159,7 +159,7 @@ mod tests {
         let render = Render {
             title: None,
             artist: None,
-            source: &Source::File("assets/demo.ogg".into()),
+            source: &Source::File(songmap_testing::DEMO.into()),
             plan: &Plan::of(Span::new(1.0, 2.0)),
             practice: Practice::default(),
             grid: &BeatGrid::default(),

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
+use songmap_testing::{printed, seeded};
 
 use super::*;
 use crate::sound::encode::{Bitrate, Sink};
-use crate::testing::{printed, seeded};
 
 /// Silence, noise at full scale, a tone with 16 bits, single clicks, the extremes in opposite phase,
 /// a constant, and a tone on one side.
