@@ -4,7 +4,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::audio::{Block, Details, Source};
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::{Block, Details, Source};
+
 use crate::chords::{Harmony, recognise_chords};
 use crate::features::{FrameExtractor, Frames, listen};
 use crate::form::methods::{
@@ -13,7 +15,6 @@ use crate::form::methods::{
 use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
 use crate::lyrics::find_lyrics;
 use crate::rhythm::{BeatGrid, GridCorrections};
-use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
 /// Less music than this is one section, whatever the method.

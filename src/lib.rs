@@ -26,9 +26,6 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 // In the order in which data flows: each group imports only from those above it.
-mod support;
-
-mod audio;
 
 mod features;
 mod models;
@@ -75,4 +72,4 @@ pub use eval::{Best, Score, Scores, evaluate};
 pub use form::methods::Method;
 pub use form::{Hierarchy, Level, Role, Section};
 pub use formats::{Format, read_annotation};
-pub use support::Error;
+pub use songmap_audio::support::Error;

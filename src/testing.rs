@@ -1,9 +1,10 @@
 //! What several modules' tests share.
 
+use songmap_audio::support::Span;
+
 use crate::chords::{Chord, Key, Quality, read_chord};
 use crate::form::{Level, Section};
 use crate::numeric::Rows;
-use crate::support::Span;
 use crate::voice::Voice;
 
 pub(crate) fn assert_tiled(level: &Level, duration_s: f64) {

@@ -7,11 +7,11 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result, Span};
 
 use crate::features::{FRAMES_PER_S, Frames, frame_time_s};
 use crate::models::network::{Input, VOICE};
 use crate::numeric::{Rows, add_to, blocks, dot, mean, moving_mean, sticky_path};
-use crate::support::{Progress, Result, Span};
 
 /// From 50 Hz to 7.6 kHz. These five constants are also the trainer's.
 const BANDS: Range<usize> = 1..57;

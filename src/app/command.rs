@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use songmap_audio::Source;
+
 use super::files::{Departure, Purpose};
 use super::library::ListCommand;
 use super::parts::{PartCommand, Toolbar};
 use super::shell::{Notice, Sheet, Toggle};
 use super::song::Loaded;
 use super::why::Card;
-use crate::audio::Source;
 use crate::document::{DraftField, Edits};
 use crate::form::methods::{MatrixKind, Method, Settings};
 

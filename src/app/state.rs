@@ -6,6 +6,9 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use eframe::egui::Context;
+use songmap_audio::Source;
+use songmap_audio::support::Progress;
+use songmap_audio::support::text::name_of;
 
 use super::Command;
 use super::comparing::CompareCommand;
@@ -15,15 +18,12 @@ use super::parts::{Desk, PartCommand, Parts};
 use super::shell::{Severity, Shell};
 use super::song::{Loaded, MethodChoice, OpenSong};
 use super::words::WordsCommand;
-use crate::audio::Source;
 use crate::batch::is_playlist;
 use crate::document::History;
 use crate::form::methods::Method;
 use crate::formats::is_annotation;
 use crate::lyrics::is_lyrics_file;
 use crate::sound::player::{Device, Player};
-use crate::support::Progress;
-use crate::support::text::name_of;
 
 /// From one frame to the next while the song plays, and while a progress bar moves.
 const PLAYING_FRAME: Duration = Duration::from_millis(33);

@@ -1,8 +1,9 @@
 //! Keeps the song going by jumping along its best seams.
 
+use songmap_audio::support::Span;
+
 use super::seam::Jump;
 use super::{Arranged, Arranger, NoPlan, Quality};
-use crate::support::Span;
 
 const LENGTH_S: f64 = 24.0 * 3600.0;
 /// Enough for variety, and few enough to align at once.

@@ -1,8 +1,9 @@
 //! The candidates for a seam: the best jump from each region of the song to each other.
 
+use songmap_audio::support::{Progress, Result};
+
 use super::likeness::Likeness;
 use super::seam::Jump;
-use crate::support::{Progress, Result};
 
 /// A region is one bar. In a long song only so many at each end are, since a short version needs a
 /// fine choice there.

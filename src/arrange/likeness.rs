@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use songmap_audio::support::Span;
+
 use super::Quality;
 use super::seam::Jump;
 use super::singer::Singer;
@@ -10,7 +12,6 @@ use crate::features::Frames;
 use crate::form::Level;
 use crate::numeric::{Rows, dot, mean, squared_distance};
 use crate::rhythm::BeatGrid;
-use crate::support::Span;
 use crate::voice::Voice;
 
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which

@@ -35,13 +35,13 @@ pub(crate) use order::joined;
 use seam::Jump;
 pub(crate) use seam::{Quality, Seam};
 use serde::{Deserialize, Serialize};
+use songmap_audio::MAX_DURATION_S;
+use songmap_audio::support::{Progress, Result, Span};
 
-use crate::audio::MAX_DURATION_S;
 use crate::features::{Frames, sounding_spans};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Plan, SampleSource};
-use crate::support::{Progress, Result, Span};
 use crate::voice::Voice;
 
 /// Below this there is no room for an opening and an ending.

@@ -1,8 +1,9 @@
 //! Plays stretches of the song in the user's order.
 
+use songmap_audio::support::Span;
+
 use super::seam::Jump;
 use super::{Arranged, Arranger, NoPlan, Seam};
-use crate::support::Span;
 
 /// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five
 /// meet.

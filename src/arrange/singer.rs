@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::Span;
+
 use crate::numeric::logistic;
-use crate::support::Span;
 use crate::voice::Voice;
 
 /// A line that starts or ends this near a beat does so on it.

@@ -3,12 +3,12 @@
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use proptest::prelude::*;
+use songmap_audio::Source;
 use songmap_testing::composer::{Composition, compose};
 use songmap_testing::seeded;
 
 use super::*;
 use crate::analysis::read_frames;
-use crate::audio::Source;
 use crate::form::Section;
 use crate::rhythm::Beat;
 use crate::sound::engine::tests::Samples;

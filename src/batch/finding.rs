@@ -6,11 +6,11 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use songmap_audio::looks_like_audio;
+use songmap_audio::support::{Progress, Result};
 use walkdir::WalkDir;
 
 use super::playlist::{self, is_playlist};
-use crate::audio::looks_like_audio;
-use crate::support::{Progress, Result};
 
 /// A part of a folder that could not be followed.
 pub(crate) struct Unread {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::support::{Progress, Result};
+use songmap_audio::support::{Progress, Result};
 
 /// Bounds memory on a machine with many cores.
 const MAX_WORKERS: usize = 8;

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use songmap_audio::support::text::{counted, ordinal};
+
 use super::bars::Played;
 use super::passes::Family;
 use super::{BARS_IN_LINE, Bar, Exception, Line};
-use crate::support::text::{counted, ordinal};
 
 /// The longest run of lines that is looked for between repeat signs.
 const MAX_REPEATED_LINES: usize = 4;

@@ -1,7 +1,8 @@
 //! Where a capo makes a song easiest on the guitar.
 
+use songmap_audio::support::Span;
+
 use super::{Chord, Harmony, Quality};
-use crate::support::Span;
 
 /// Above this the frets are narrow and the sound is thin.
 const HIGHEST_SUGGESTED: u8 = 7;

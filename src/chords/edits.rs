@@ -4,9 +4,9 @@
 //! better recogniser.
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Span;
 
 use super::{Chord, ChordSpan, Harmony, Key, KeySpan};
-use crate::support::Span;
 
 /// What is left of a chord beside a correction is dropped below this length: it is less than any
 /// beat, and comes from a grid that has moved a little.

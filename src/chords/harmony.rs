@@ -1,9 +1,9 @@
 //! Chords and keys, as pitch classes. How they are spelled is a matter for the chart.
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Span;
 
 use super::suffix::{Suffix, degrees_of, semitones};
-use crate::support::Span;
 
 /// What is built on a chord's root.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

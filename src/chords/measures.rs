@@ -2,10 +2,10 @@
 //! comparisons.
 
 use serde::Serialize;
+use songmap_audio::support::Span;
 
 use super::harte::{Label, MAJOR, MINOR, SEVENTHS};
 use crate::numeric::share;
-use crate::support::Span;
 
 /// From the root to the fifth.
 const UP_TO_FIFTH: u16 = 0xFF;

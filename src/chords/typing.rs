@@ -1,8 +1,9 @@
 //! Reads a chord as a musician types it.
 
+use songmap_audio::support::text::counted;
+
 use super::suffix::Suffix;
 use super::{Chord, Quality, shifted};
-use crate::support::text::counted;
 
 /// `F#m7/A`, `Bb`, `e-`; `Some(None)` for no chord, and `None` for what is not understood.
 pub(crate) fn read_chord(text: &str) -> Option<Option<Chord>> {

@@ -9,20 +9,20 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use songmap_audio::Source;
+use songmap_audio::support::text::{name_of, one_line};
+use songmap_audio::support::{Error, Progress, Span};
 
 use super::arguments::{Analyze, names_folder};
 use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
 use crate::analysis::{Analysis, Options};
-use crate::audio::Source;
 use crate::batch::{find_songs, for_each_song, is_playlist, output_names};
 use crate::document::{Edits, Effective, data_folder};
 use crate::form::methods::{MatrixKind, Method};
 use crate::formats::{Export, Format, Variant, read_for, rekordbox, save_set_list};
 use crate::picture::{Printed, songs_pdf};
 use crate::rhythm::GridCorrections;
-use crate::support::text::{name_of, one_line};
-use crate::support::{Error, Progress, Span};
 
 /// From one drawing of the progress bar to the next.
 const TICK: Duration = Duration::from_millis(100);
@@ -87,7 +87,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
     let given_text = arguments.words.given_text(is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
         // A broken file is reported once and at once, not after each song is decoded.
-        read_for(file, Some(crate::audio::MAX_DURATION_S)).map_err(|error| fail(file, error))?;
+        read_for(file, Some(songmap_audio::MAX_DURATION_S)).map_err(|error| fail(file, error))?;
     }
     let found = find_songs(&arguments.paths, &Progress::default()).unwrap_or_default();
     let losses = found

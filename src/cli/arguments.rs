@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use songmap_audio::support::text::name_of;
 
 use super::Failure;
 use super::eval::Eval;
@@ -12,7 +13,6 @@ use crate::form::methods::{
 };
 use crate::formats::Format;
 use crate::graph::Modularity;
-use crate::support::text::name_of;
 
 const EXAMPLES: &str = "Examples:
   songmap --demo                              the window, on a built-in song

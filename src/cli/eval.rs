@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::{Value, json};
+use songmap_audio::support::text::one_line;
 
 use super::{Failure, about, eval_chords, fail, inputs, print, report};
 use crate::chords::ChordScores;
 use crate::eval::{Conventions, Scores, evaluate_with};
 use crate::form::Hierarchy;
 use crate::formats::{Reading, read_annotator, read_for};
-use crate::support::text::one_line;
 
 #[derive(Args)]
 pub(super) struct Eval {

@@ -26,7 +26,7 @@ enum Failure {
 
 /// Runs the program with the arguments of this process.
 pub fn main() -> ExitCode {
-    crate::audio::hush_decoder_panics();
+    songmap_audio::hush_decoder_panics();
     #[cfg(windows)]
     let arguments = Arguments::parse_from(wild::args_os());
     #[cfg(not(windows))]
@@ -66,7 +66,7 @@ fn open_window(arguments: Arguments) -> Result<(), Failure> {
         )));
     }
     let opening = if arguments.demo {
-        Command::open(crate::audio::Source::Demo)
+        Command::open(songmap_audio::Source::Demo)
     } else {
         Command::OpenFiles(arguments.songs)
     };
@@ -101,7 +101,7 @@ fn report(line: String) {
 }
 
 fn about(kind: &str, path: &std::path::Path, message: impl std::fmt::Display) -> String {
-    crate::support::text::one_line(&format!("{kind}: {}: {message}", path.display()))
+    songmap_audio::support::text::one_line(&format!("{kind}: {}: {message}", path.display()))
 }
 
 fn fail(path: &std::path::Path, cause: impl std::fmt::Display) -> Failure {

@@ -38,5 +38,6 @@ impl Rhythm {
 }
 
 pub(super) fn parse_time(text: &str) -> Result<f64, &'static str> {
-    crate::support::read_clock(text).ok_or("a time is seconds or m:ss, such as 83.5 or 1:23.5")
+    songmap_audio::support::read_clock(text)
+        .ok_or("a time is seconds or m:ss, such as 83.5 or 1:23.5")
 }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use songmap_audio::support::{Progress, Result, Span};
+use songmap_audio::{Block, Source};
+
 use crate::analysis::{Song, read_frames};
-use crate::audio::{Block, Source};
 use crate::document::{Store, Synced};
 use crate::rhythm::{GridCorrection, GridCorrections};
-use crate::support::{Progress, Result, Span};
 
 pub(super) struct Opening<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
+use songmap_audio::support::{Progress, Result};
 
 use super::{Failure, fail};
 use crate::Analysis;
 use crate::lyrics::{Lyrics, Words, read_lyrics};
 use crate::speech::{Aim, Listener, SpeechModel};
-use crate::support::{Progress, Result};
 
 #[derive(Args)]
 #[command(

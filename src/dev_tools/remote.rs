@@ -4,10 +4,11 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::audio::{Recorder, Source, decode};
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::{Recorder, Source, decode};
+
 use crate::sound::engine::Practice;
 use crate::sound::player::Player;
-use crate::support::{Error, Progress, Result, Span};
 
 /// Obeys a line of stdin at a time, and answers each with the playhead.
 pub fn remote(path: &Path) -> Result<()> {

@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
+use songmap_audio::Source;
+use songmap_audio::support::text::name_of;
+use songmap_audio::support::{Progress, Result};
 
 use crate::analysis::{Options, Song};
 use crate::app::{App, Command, TimelineCommand};
-use crate::audio::Source;
 use crate::form::methods::Method;
 use crate::numeric::quantile;
 use crate::sound::player::Player;
-use crate::support::text::name_of;
-use crate::support::{Progress, Result};
 
 const FRAMES: usize = 300;
 const CANCEL_AFTER_MS: [u64; 8] = [10, 30, 100, 250, 600, 1500, 4000, 9000];

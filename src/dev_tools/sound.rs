@@ -4,13 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use songmap_audio::Source;
+use songmap_audio::support::{Progress, Result, Span};
+
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arrangement, Arranger, Fit};
-use crate::audio::Source;
 use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Engine, Plan, Practice, SILENT, SampleFile, SampleSource, frames_in};
 use crate::sound::render::Render;
-use crate::support::{Progress, Result, Span};
 
 /// Each time is the least of so many runs.
 const RUNS: usize = 3;

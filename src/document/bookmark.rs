@@ -5,13 +5,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::SongKey;
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::{Result, Span};
 
 use super::is_stretch;
-use crate::audio::SongKey;
 use crate::document::lenient_json;
 use crate::sound::engine::{CountIn, Practice};
-use crate::support::atomic::write_atomically;
-use crate::support::{Result, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -1,8 +1,7 @@
 //! Text that the user has typed into a field, and has neither saved nor discarded yet.
 
 use serde::{Deserialize, Serialize};
-
-use crate::support::Span;
+use songmap_audio::support::Span;
 
 /// The text field that a draft belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -36,6 +36,6 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-fn is_stretch(span: &crate::support::Span) -> bool {
+fn is_stretch(span: &songmap_audio::support::Span) -> bool {
     span.start_s >= 0.0 && span.duration_s() > 0.0
 }

@@ -1,9 +1,9 @@
 //! What is kept of practising a song.
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Span;
 
 use crate::sound::engine::Practice;
-use crate::support::Span;
 
 /// The speed and the pitch that a song is played at. The default is the song's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -7,13 +7,14 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::lock::lock_folder;
+use songmap_audio::support::{Error, Result, Span};
+use songmap_audio::{SongKey, refuse_sound_file};
+
 use super::stored_file::{self, Owner, StoredFile};
 use super::{Edits, Heading, Merge, is_default};
-use crate::audio::{SongKey, refuse_sound_file};
 use crate::document::lenient_json::Salvaged;
-use crate::support::atomic::write_atomically;
-use crate::support::lock::lock_folder;
-use crate::support::{Error, Result, Span};
 
 pub(crate) struct Store {
     folder: PathBuf,

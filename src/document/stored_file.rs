@@ -7,10 +7,10 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use songmap_audio::Played;
 
 use super::Edits;
 use super::stored_sections::{self, LevelDecoder, LevelDetails};
-use crate::audio::Played;
 use crate::document::lenient_json::{self, Salvaged, salvage};
 use crate::formats::jams::{Document, FileMetadata};
 

@@ -3,10 +3,10 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use songmap_audio::support::Span;
 
 use crate::form::{Hierarchy, Level, Role, Section, Tint, UNLABELLED};
 use crate::formats::jams::{Annotation, EDITED, Observation};
-use crate::support::Span;
 
 /// What the sandbox says about the levels.
 #[derive(Default, Serialize)]

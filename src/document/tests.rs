@@ -1,16 +1,16 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use songmap_audio::support::{Result, Span};
+use songmap_audio::{Played, SongKey};
 use songmap_testing::{assert_passes, child_test, wait_until};
 
 use super::*;
 use crate::arrange::{Arranged, Seam};
-use crate::audio::{Played, SongKey};
 use crate::chords::HarmonyEdits;
 use crate::form::{Hierarchy, Level, Role};
 use crate::rhythm::GridCorrection;
 use crate::sound::engine::Plan;
-use crate::support::{Result, Span};
 use crate::testing::{chord, key, level};
 
 const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");

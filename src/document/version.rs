@@ -1,12 +1,12 @@
 //! What is kept of arranging a song.
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::MAX_DURATION_S;
+use songmap_audio::support::Span;
 
 use super::{is_default, is_stretch};
 use crate::arrange::Arranged;
-use crate::audio::MAX_DURATION_S;
 use crate::sound::engine::Practice;
-use crate::support::Span;
 
 /// The user's version of a song. The default is the song as it is.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -6,10 +6,10 @@ mod hierarchical;
 
 pub(crate) use flat::{boundaries, pairwise};
 use serde::Serialize;
+use songmap_audio::support::Span;
 
 use crate::form::{Hierarchy, Level, Section};
 use crate::numeric::{arg_max, share};
-use crate::support::Span;
 
 const FRAME_S: f64 = 0.1;
 

@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::chroma::{fold_octaves, prominences_db};
 use super::silence::DIGITAL_SILENCE_DB;
 use super::{FRAMES_PER_S, Frames, cepstrum};
 use crate::numeric::{Rows, mean};
-use crate::support::Span;
 
 /// The range of levels that the papers' features keep.
 const RANGE_DB: f32 = 80.0;

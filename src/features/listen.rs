@@ -3,9 +3,10 @@
 use std::sync::mpsc::{self, SyncSender};
 use std::{mem, panic, thread};
 
+use songmap_audio::support::{Error, Progress, Result};
+use songmap_audio::{Block, Details, Mono, Resampler, Source};
+
 use super::RATE_HZ;
-use crate::audio::{self, Block, Details, Mono, Resampler, Source};
-use crate::support::{Error, Progress, Result};
 
 /// Bounds memory when the decoder is the faster of the two.
 const BATCHES_IN_FLIGHT: usize = 4;
@@ -41,7 +42,7 @@ fn send_blocks(
     sender: SyncSender<Vec<Block>>,
 ) -> Result<Details> {
     let mut batch = Vec::new();
-    let details = audio::decode(source, fingerprint, progress, &mut |block| {
+    let details = songmap_audio::decode(source, fingerprint, progress, &mut |block| {
         batch.push(block);
         if batch.len() == BLOCKS_PER_BATCH {
             let full = mem::take(&mut batch);

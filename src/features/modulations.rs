@@ -3,9 +3,10 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
+use songmap_audio::support::Span;
+
 use super::cochlea::{self, CHANNELS, Channels, Cochlea, DECIMATION, ENVELOPE_RATE_HZ};
 use crate::numeric::Rows;
-use crate::support::Span;
 
 /// The paper's rates.
 const RATES_HZ: [f64; 8] = [2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0];

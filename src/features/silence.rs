@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::{FRAMES_PER_S, Frames, frame_time_s};
 use crate::numeric::{mean, moving_mean, squared_distance};
-use crate::support::Span;
 
 /// Silence is this far below the loudest second of the song.
 const SILENCE_DB: f32 = 52.0;

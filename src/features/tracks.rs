@@ -3,10 +3,10 @@
 //! They are found before the beat, on a clock of seconds, since each track has a tempo of its own.
 
 use rayon::prelude::*;
+use songmap_audio::support::Span;
 
 use super::{FRAMES_PER_S, Frames, frame_time_s};
 use crate::numeric::{Rows, arg_max, mean, moving_mean, quantile};
-use crate::support::Span;
 
 /// Less music than this is one track, unless a long silence parts it.
 const SHORTEST_ALBUM_S: usize = 7 * 60;

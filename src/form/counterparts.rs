@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::{Edit, Level};
 use crate::features::Frames;
 use crate::numeric::Rows;
 use crate::rhythm::BeatGrid;
-use crate::support::Span;
 
 /// Beats this far from the edit count 0.6 as much as those at it, so that a bar that is added
 /// elsewhere in a repeat does not mislead.

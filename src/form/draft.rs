@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use songmap_audio::support::Span;
+
 use super::{Parameter, Role};
 use crate::rhythm::Columns;
-use crate::support::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Segment {

@@ -177,9 +177,9 @@ impl Level {
 #[cfg(test)]
 pub(super) mod tests {
     use proptest::prelude::*;
+    use songmap_audio::support::Span;
 
     use super::*;
-    use crate::support::Span;
 
     pub(crate) fn start() -> Level {
         let section = |(index, label): (usize, &str)| {

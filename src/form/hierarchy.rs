@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
+use songmap_audio::support::Span;
+
 use super::{Section, Tint};
-use crate::support::Span;
 
 /// The setting of a method that gave a level.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]

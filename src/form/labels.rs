@@ -3,8 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use songmap_audio::support::Span;
+
 use super::{Draft, Hierarchy, Level, SILENCE, Section, Segment, Tint};
-use crate::support::Span;
 
 /// A to Z, then AA, AB and so on.
 pub(crate) fn letter(index: usize) -> String {

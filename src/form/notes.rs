@@ -1,9 +1,9 @@
 //! Short texts that the user puts on a bar or a section.
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Span;
 
 use super::Level;
-use crate::support::Span;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Note {

@@ -1,6 +1,6 @@
 //! One labelled stretch of a song.
 
-use crate::support::Span;
+use songmap_audio::support::Span;
 
 /// The label of a stretch with no sound.
 pub(crate) const SILENCE: &str = "silence";

@@ -4,9 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use songmap_audio::support::{Progress, Result};
+
 use super::{Draft, Segment};
 use crate::rhythm::BeatGrid;
-use crate::support::{Progress, Result};
 
 /// A little under two bars, so that two bars played slightly fast stay.
 const SHORTEST_BARS: f64 = 0.95 * 2.0;

@@ -2,8 +2,7 @@
 //! more leniently, in `read/jams.rs`.
 
 use serde::Serialize;
-
-use crate::support::Span;
+use songmap_audio::support::Span;
 
 /// The `data_source` of what the user has changed.
 pub(crate) const EDITED: &str = "edited in songmap";

@@ -111,7 +111,7 @@ impl Format {
             Self::Reaper => "csv".into(),
             Self::Midi => "mid".into(),
             Self::Rekordbox => "xml".into(),
-            _ => crate::support::text::name_of(&self),
+            _ => songmap_audio::support::text::name_of(&self),
         }
     }
 }

@@ -15,7 +15,7 @@ pub(super) static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
         .unwrap()
 });
 
-fn parse(bytes: &[u8], duration_s: Option<f64>) -> crate::support::Result<super::Reading> {
+fn parse(bytes: &[u8], duration_s: Option<f64>) -> songmap_audio::support::Result<super::Reading> {
     super::read::parse(bytes, duration_s, None)
 }
 

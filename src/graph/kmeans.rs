@@ -1,8 +1,9 @@
 //! k-means with k-means++ starts (Arthur and Vassilvitskii 2007).
 
+use songmap_audio::support::{Progress, Result};
+
 use super::Embedding;
 use crate::numeric::{Rows, add_to, squared_distance};
-use crate::support::{Progress, Result};
 
 /// Each start may end in another local optimum. More of them cost time in proportion.
 const STARTS: u64 = 8;

@@ -16,8 +16,9 @@
 use std::collections::VecDeque;
 use std::ops::{AddAssign, SubAssign};
 
+use songmap_audio::support::{Progress, Result};
+
 use super::Graph;
-use crate::support::{Progress, Result};
 
 /// A total strength, or a difference in quality, below this is rounding.
 const ROUNDING: f64 = 1e-9;

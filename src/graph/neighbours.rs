@@ -1,10 +1,10 @@
 //! Nearest neighbours by blocks of matrix products: |a - b|^2 = |a|^2 + |b|^2 - 2 a.b.
 
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result};
 
 use super::Graph;
 use crate::numeric::{Rows, blocks, dot, fast_exp, lane_sum, mean};
-use crate::support::{Progress, Result};
 
 /// Fixed, so that results are the same on any number of threads.
 const BLOCK_ROWS: usize = 128;

@@ -10,10 +10,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result};
 
 use super::{Graph, Neighbours};
 use crate::numeric::{Rows, blocks, squared_distance};
-use crate::support::{Progress, Result};
 
 /// Points that are solved together. Fixed, so that results are the same on any number of threads.
 const BLOCK_POINTS: usize = 64;

@@ -5,10 +5,10 @@
 //! repeated eigenvalues, as in a disconnected graph, need no special care.
 
 use nalgebra::DMatrix;
+use songmap_audio::support::{Progress, Result};
 
 use super::Graph;
 use crate::numeric::{Rows, arg_max};
-use crate::support::{Progress, Result};
 
 /// Every wanted vector must have |L y - lambda y| below this: about one step of the `f32` that
 /// holds the result.

@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::Path;
 
+use songmap_audio::support::text::decode_any;
+use songmap_audio::support::{Error, Result, read_clock};
+use songmap_audio::{Details, Warning};
+
 use super::text::{Heuristics, LineOverrides, ParsedLyrics, check_size, extensions, parse_lyrics};
-use crate::audio::{Details, Warning};
-use crate::support::text::decode_any;
-use crate::support::{Error, Result, read_clock};
 
 /// A file with one of these may hold lyrics or something else. OpenSong's files have no extension.
 const AMBIGUOUS_EXTENSIONS: [&str; 3] = ["txt", "xml", ""];

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use crate::support::text::folded;
+use songmap_audio::support::text::folded;
 
 /// The score of a pair of changed lines runs from 1, with nothing in common, to this.
 const MAX_CHANGED_SCORE: u64 = 100;

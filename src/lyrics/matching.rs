@@ -1,9 +1,10 @@
 //! Finds a line among the words that the speech model heard, letter by letter. That works where
 //! most words are misheard, since a misheard word keeps many of its letters.
 
+use songmap_audio::support::Span;
+use songmap_audio::support::text::folded;
+
 use super::HeardWord;
-use crate::support::Span;
-use crate::support::text::folded;
 
 /// With these, a line scores about 0 against other words, and its length against its own.
 const MATCH: f32 = 1.0;

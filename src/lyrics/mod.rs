@@ -14,13 +14,12 @@ mod words;
 pub(crate) use finding::{find_lyrics, is_lyrics_file, read_lyrics};
 use line_diff::match_lines;
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Result;
 use text::{Heuristics, LineOverrides, parse_lyrics};
 pub(crate) use text::{
     LyricLine, NotSungLine, ParsedLyrics, check_size, extensions as lyrics_extensions,
 };
 pub(crate) use words::{Line, Timing, Words};
-
-use crate::support::Result;
 
 /// What is kept of a song's words. [`Words`] follows from it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -1,10 +1,10 @@
 use encoding_rs::{BIG5, EUC_JP, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use proptest::prelude::*;
+use songmap_audio::support::text::decode_any;
 use songmap_testing::seeded;
 
 use super::*;
 use crate::numeric::Rows;
-use crate::support::text::decode_any;
 use crate::voice::{STEPS_PER_S, Voice};
 
 const SUNG: [&str; 7] = [
@@ -258,7 +258,7 @@ fn lines_before_a_pin_at_the_very_start_stay_within_the_song() {
     });
     let words = Words::new(&lyrics, &singer(&[(3.0, 20.0)]), 30.0);
     assert_eq!(
-        words.within(crate::support::Span::new(0.0, 30.0)),
+        words.within(songmap_audio::support::Span::new(0.0, 30.0)),
         0..SUNG.len()
     );
 }

@@ -1,7 +1,8 @@
 //! Breaks the words that were heard into lines and stanzas.
 
+use songmap_audio::support::Span;
+
 use super::{HeardWord, Lyrics};
-use crate::support::Span;
 use crate::voice::Voice;
 
 /// From the start of one word to that of the next.

@@ -1,9 +1,10 @@
 //! A song's lines with their times.
 
+use songmap_audio::support::Span;
+
 use super::laying::{Singing, lay};
 use super::matching::{Heard, letters_of};
 use super::{LyricLine, Lyrics, NotSungLine, ParsedLyrics, Pin, syllables};
-use crate::support::Span;
 use crate::voice::Voice;
 
 /// A timed line with no end lasts until the next, but no longer than this.

@@ -6,9 +6,8 @@ use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::ops::Range;
 
 pub(crate) use rows::Rows;
-
-use crate::support::simd::LANES;
-pub(crate) use crate::support::simd::lane_sum;
+use songmap_audio::support::simd::LANES;
+pub(crate) use songmap_audio::support::simd::lane_sum;
 
 /// Of an `f32`: the exponent lies above them.
 const MANTISSA_BITS: u32 = 23;

@@ -1,6 +1,6 @@
 //! Time to pixels and back.
 
-use crate::support::{Span, clock};
+use songmap_audio::support::{Span, clock};
 
 /// Seconds between marks that read well on a clock.
 const STEPS_S: [f64; 15] = [

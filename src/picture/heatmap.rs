@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::palette::Rgb;
 use super::ramps::Ground;
 use crate::form::methods::{Cells, Matrix, Spectrum};
 use crate::form::{Hierarchy, Level};
 use crate::graph::Graph;
 use crate::numeric::{Rows, dot};
-use crate::support::Span;
 
 /// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
 /// pale for the sake of a few extremes.

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::{Beat, BeatGrid};
 use crate::features::SHORTEST_SILENCE_S;
-use crate::support::Span;
 
 /// Less sound than this before the first beat, or after the last, joins that beat's column. It is
 /// about the shortest beat that the tracker finds.

@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
-
-use crate::support::{Error, Result, Span};
+use songmap_audio::support::{Error, Result, Span};
 
 /// The default corrects nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]

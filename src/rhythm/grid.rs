@@ -1,7 +1,8 @@
 //! Beats and bars.
 
+use songmap_audio::support::Span;
+
 use crate::numeric::quantile;
-use crate::support::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Beat {

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ring::digest::{Context, SHA256};
+use songmap_audio::support::{Error, Progress, Result};
 use ureq::http::StatusCode;
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
 use super::models::Pinned;
 use super::retry::RequestFailure;
-use crate::support::{Error, Progress, Result};
 
 /// For each step of a request. A body that takes longer is asked for again from where it stopped,
 /// so only a line that delivers nothing in this time fails.

@@ -8,12 +8,13 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, SystemTime};
 
+use songmap_audio::support::{Error, Progress, Result};
+
 use super::download::{Download, is_there, sleep};
 use super::hub_settings::tests::environment;
 use super::models::Pinned;
 use super::proxy::proxy_for;
 use super::system_proxy::SystemProxy;
-use crate::support::{Error, Progress, Result};
 
 /// The first test vector of FIPS 180-2.
 const ABC: Pinned = Pinned {

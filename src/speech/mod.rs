@@ -21,14 +21,14 @@ mod windows;
 use decoder::Cache;
 use encoder::RATE_HZ;
 pub(crate) use models::{PUBLISHED, SpeechModel};
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::{Mono, Resampler, Source, decode};
 use vocabulary::Token;
 use whisper::{Whisper, token_times_s};
 use windows::Singing;
 
-use crate::audio::{Mono, Resampler, Source, decode};
 use crate::lyrics::HeardWord;
 use crate::numeric::add_to;
-use crate::support::{Error, Progress, Result, Span};
 use crate::voice::Voice;
 
 /// So many windows vote on the language before the first is read.

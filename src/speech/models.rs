@@ -6,12 +6,13 @@ use std::env;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use songmap_audio::support::{Progress, Result};
+
 use super::download::{Download, is_there, sleep};
 use super::hub_settings::{self, process_environment};
 use super::proxy::proxy_for;
 use super::system_proxy::SystemProxy;
 use super::unusable;
-use crate::support::{Progress, Result};
 
 pub(super) const WEIGHTS_FILE: &str = "model.safetensors";
 pub(super) const PIECES_FILE: &str = "vocab.json";

@@ -2,11 +2,11 @@
 
 use rten_simd::SimdOp;
 use rten_vecmath::LogSoftmax;
+use songmap_audio::support::{Progress, Result};
 
 use super::decoder::{Cache, MAX_TOKENS};
 use super::vocabulary::Token;
 use super::whisper::Whisper;
-use crate::support::{Progress, Result};
 
 /// They share each pass over the weights, so four cost about as much as two searches of one.
 const BEAMS: usize = 4;

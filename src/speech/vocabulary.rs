@@ -7,10 +7,10 @@ use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use songmap_audio::support::Result;
 
 use super::decoder::Head;
 use super::unusable;
-use crate::support::Result;
 
 pub(super) type Token = usize;
 

@@ -1,8 +1,9 @@
 //! Cuts the singing into windows that the model can take, where the voice rests.
 
+use songmap_audio::support::Span;
+
 use super::Aim;
 use crate::lyrics::HeardWord;
-use crate::support::Span;
 use crate::voice::Voice;
 
 /// With its margins, a window stays under the model's 30 s.

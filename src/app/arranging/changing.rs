@@ -1,14 +1,15 @@
 //! Changing the user's version: its length, its marks, and the order of its parts.
 
+use songmap_audio::MAX_DURATION_S;
+use songmap_audio::support::{Span, read_clock};
+
 use super::parts::without;
 use super::{Arranging, Offers, request, version};
 use crate::app::command::Direction;
 use crate::app::parts::{Desk, Part};
 use crate::app::song::OpenSong;
 use crate::arrange::{Arranged, NoPlan};
-use crate::audio::MAX_DURATION_S;
 use crate::document::{Shape, Version};
-use crate::support::{Span, read_clock};
 
 const SHORTEST_S: f64 = 1.0;
 

@@ -14,6 +14,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) use changing::{Mark, PartEdit};
 use eframe::egui::Key;
 pub(crate) use parts::{PlayedPart, Shown};
+use songmap_audio::support::Span;
 pub(crate) use toolbar::TOOLBAR;
 
 use crate::analysis::Analysis;
@@ -25,7 +26,6 @@ use crate::app::song::OpenSong;
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
 use crate::document::{Effective, Shape, Version};
 use crate::form::Level;
-use crate::support::Span;
 
 /// A part or a seam is named by its index. With none, the playhead says which is meant.
 #[derive(Clone)]

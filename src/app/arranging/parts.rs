@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::Span;
+
 use crate::arrange::Arranged;
 use crate::form::Level;
 use crate::sound::engine::Plan;
-use crate::support::Span;
 
 /// Aligning a seam moves it across a section's edge by less than this. What lies between is no part
 /// of its own.

@@ -1,6 +1,8 @@
 //! The tools for a shorter, longer or reordered song.
 
 use eframe::egui::{Button, Ui, vec2};
+use songmap_audio::support::clock;
+use songmap_audio::support::text::counted;
 
 use super::{ArrangeEdit, Mark, PartEdit};
 use crate::app::arranging::version;
@@ -15,8 +17,6 @@ use crate::app::{Command, Scene};
 use crate::arrange::PLANS_OFFERED;
 use crate::document::{Shape, Version};
 use crate::sound::encode::SoundFormat;
-use crate::support::clock;
-use crate::support::text::counted;
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use eframe::egui::Context;
+use songmap_audio::support::{Progress, Result};
 
 use super::{Outcome, Task};
-use crate::support::{Progress, Result};
 
 /// Its owner states the inputs after every command, and need not know what has changed them.
 pub(crate) struct Derived<I, V> {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 
 use eframe::egui::Context;
+use songmap_audio::support::{Progress, Result};
 
 use crate::batch::with_cause;
-use crate::support::{Progress, Result};
 
 /// The error is a sentence for the user, or `None` if the work was cancelled.
 pub(crate) type Outcome<T> = Result<T, Option<String>>;

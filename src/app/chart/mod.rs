@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use shown::ChordInputs;
 pub(crate) use shown::{ChordPlace, ShownChords};
+use songmap_audio::support::Span;
 pub(crate) use typing::BarCommand;
 use typing::Typing;
 
@@ -21,7 +22,6 @@ use crate::app::song::OpenSong;
 use crate::chart::NO_CHORDS;
 use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
 use crate::rhythm::GridCorrections;
-use crate::support::Span;
 
 /// Chords and keys are at the record's pitch.
 #[derive(Clone)]

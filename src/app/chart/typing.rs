@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use songmap_audio::support::Span;
+
 use super::ChordCommand;
 use crate::app::Command;
 use crate::app::command::Direction;
@@ -9,7 +11,6 @@ use crate::app::parts::Desk;
 use crate::app::shell::Tab;
 use crate::chart::{Bar, Chart, typed_changes};
 use crate::document::DraftField;
-use crate::support::Span;
 
 /// Bars are named by a time in them, since a correction may lay the chart out anew.
 #[derive(Clone)]

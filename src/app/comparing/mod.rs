@@ -6,6 +6,8 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use eframe::egui::Key;
+use songmap_audio::support::text::name_of;
+use songmap_audio::support::{Progress, Result};
 
 use crate::analysis::Analysis;
 use crate::app::background::{Derived, Same, Task};
@@ -19,8 +21,6 @@ use crate::document::{Edits, Store};
 use crate::eval::{aligned, boundaries, l_measure, pairwise};
 use crate::form::{Hierarchy, Level, LevelEdit};
 use crate::formats::{Reading, read_annotator, read_for};
-use crate::support::text::name_of;
-use crate::support::{Progress, Result};
 
 const MAX_PINS: usize = 4;
 /// More would push the matrices out of a small window.

@@ -1,6 +1,7 @@
 //! The line about the reference: whose it is, and how the active row scores against it.
 
 use eframe::egui::{Button, RichText, Ui};
+use songmap_audio::support::text::{name_of, one_line};
 
 use super::CompareCommand;
 use crate::app::Scene;
@@ -10,7 +11,6 @@ use crate::app::song::{OpenSong, RowId};
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
-use crate::support::text::{name_of, one_line};
 
 /// With longer names the line does not fit the smallest window.
 const FILE_NAME_CHARACTERS: usize = 22;

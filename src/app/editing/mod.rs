@@ -7,6 +7,8 @@ mod toolbar;
 
 use eframe::egui::Key;
 use levels::{add_level, take_over, take_over_all};
+use songmap_audio::support::clock;
+use songmap_audio::support::text::counted;
 pub(crate) use toolbar::{TOOLBAR, reach};
 
 use crate::analysis::{Analysis, Options};
@@ -19,8 +21,6 @@ use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::seek_section;
 use crate::form::{BeatProfiles, Edit, Level, LevelEdit, Note, Side};
 use crate::rhythm::{BeatGrid, GridCorrections};
-use crate::support::clock;
-use crate::support::text::counted;
 
 /// A hint has room for so many times.
 const MAX_NAMED_REPEATS: usize = 5;

@@ -1,6 +1,8 @@
 //! The sheets that name a section, write a note and correct the title.
 
 use eframe::egui::{Key, RichText, TextEdit, Ui};
+use songmap_audio::support::clock;
+use songmap_audio::support::text::one_line;
 
 use super::EditCommand;
 use crate::app::song::OpenSong;
@@ -11,8 +13,6 @@ use crate::app::{Command, Scene};
 use crate::document::DraftField;
 use crate::form::{Edit, Level, LevelEdit, Note};
 use crate::picture::INK;
-use crate::support::clock;
-use crate::support::text::one_line;
 
 const WIDTH: f32 = 440.0;
 

@@ -4,11 +4,11 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::{Button, Id, ScrollArea, Ui};
+use songmap_audio::has_audio_extension;
 
 use super::Purpose;
 use crate::app::widgets::sheet_field::{scratch_field, set_scratch_field};
 use crate::app::{Command, Scene};
-use crate::audio::has_audio_extension;
 use crate::batch::is_playlist;
 use crate::formats::is_annotation;
 

@@ -5,17 +5,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
+use songmap_audio::AUDIO_EXTENSIONS;
+use songmap_audio::support::text::name_of;
 
 use super::{Files, Purpose};
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
-use crate::audio::AUDIO_EXTENSIONS;
 use crate::batch::playlist_extensions;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
 use crate::lyrics::lyrics_extensions;
 use crate::sound::encode::SoundFormat;
-use crate::support::text::name_of;
 
 /// No person cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(500);

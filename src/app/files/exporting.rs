@@ -3,20 +3,21 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use songmap_audio::Source;
+use songmap_audio::support::text::{counted, name_of};
+use songmap_audio::support::{Progress, Result, Span, clock};
+
 use super::{Purpose, file_name};
 use crate::app::background::Task;
 use crate::app::shell::{Notice, Severity, Shell, Toggle};
 use crate::app::song::OpenSong;
 use crate::app::{Command, State};
-use crate::audio::Source;
 use crate::document::{Effective, Store};
 use crate::form::methods::MatrixKind;
 use crate::formats::{Export, Format, Variant, rekordbox};
 use crate::sound::engine::{Mix, Plan, Practice};
 use crate::sound::player::Player;
 use crate::sound::render::Render;
-use crate::support::text::{counted, name_of};
-use crate::support::{Progress, Result, Span, clock};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use eframe::egui::ViewportCommand;
+use songmap_audio::Source;
 
 use super::Files;
 use crate::app::shell::{Sheet, Shell};
 use crate::app::song::{Loaded, OpenSong};
-use crate::audio::Source;
 
 /// A step that ends in the open song being closed.
 #[derive(Clone)]

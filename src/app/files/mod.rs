@@ -13,12 +13,12 @@ pub(crate) use command_line::copy_as_command;
 use dialog::{Dialog, OpenDialog};
 pub(crate) use exporting::{RunningExport, SoundExport, export, rekordbox_notice, suggested_path};
 pub(crate) use leaving::{Departure, Leaving};
+use songmap_audio::Source;
 
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::Shell;
 use crate::app::song::Loaded;
-use crate::audio::Source;
 use crate::form::methods::MatrixKind;
 use crate::formats::{Format, Variant};
 use crate::sound::encode::SoundFormat;
@@ -52,7 +52,7 @@ impl Purpose {
 }
 
 pub(crate) fn file_name(path: &Path) -> String {
-    crate::support::text::one_line(
+    songmap_audio::support::text::one_line(
         &path
             .file_name()
             .unwrap_or(path.as_os_str())

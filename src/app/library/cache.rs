@@ -7,8 +7,7 @@ use std::sync::LazyLock;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-use crate::audio::FileStamp;
+use songmap_audio::FileStamp;
 
 /// Tells whether a summary is still that of this file by this build of songmap.
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -51,9 +50,9 @@ pub(super) fn write(folder: &Path, song: &Path, summary: &impl Serialize) -> Opt
 pub(super) mod level {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use songmap_audio::support::Span;
 
     use crate::form::{Level, Role, Section, Tint};
-    use crate::support::Span;
 
     #[derive(Serialize, Deserialize)]
     struct Stored {

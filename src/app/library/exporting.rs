@@ -6,6 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use songmap_audio::Source;
+use songmap_audio::support::text::{counted, name_of};
+use songmap_audio::support::{Progress, Result, Span};
+
 use super::summary::Shelf;
 use super::{Entry, ListCommand, Row, SongList};
 use crate::analysis::{Options, Song};
@@ -13,12 +17,9 @@ use crate::app::Command;
 use crate::app::files::{Files, RunningExport, file_name, rekordbox_notice};
 use crate::app::shell::{Notice, Severity, Shell};
 use crate::app::song::OpenSong;
-use crate::audio::Source;
 use crate::batch::{for_each_song, output_names, with_cause};
 use crate::document::Effective;
 use crate::formats::{Export, Format, rekordbox, save_set_list};
-use crate::support::text::{counted, name_of};
-use crate::support::{Progress, Result, Span};
 
 /// An export that is under way. Its task is among the window's exports, so that quitting waits for
 /// it.

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 
 use eframe::egui::Context;
+use songmap_audio::support::{Progress, Result};
 
 use super::summary::Shelf;
 use super::{Entry, Row};
 use crate::app::background::Task;
 use crate::batch::{for_each_song, with_cause};
-use crate::support::{Progress, Result};
 
 /// Dropping it stops the work.
 pub(super) struct Filling {

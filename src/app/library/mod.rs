@@ -14,6 +14,8 @@ use std::sync::Arc;
 use exporting::Exporting;
 use filling::Filling;
 pub(crate) use order::{Column, Order};
+use songmap_audio::Source;
+use songmap_audio::support::{Error, Progress, Result};
 pub(crate) use summary::Entry;
 use summary::Shelf;
 
@@ -23,9 +25,7 @@ use crate::app::background::Task;
 use crate::app::files::file_name;
 use crate::app::shell::{Recent, Severity, Shell};
 use crate::app::song::OpenSong;
-use crate::audio::Source;
 use crate::batch::{Unread, find_songs, is_playlist};
-use crate::support::{Error, Progress, Result};
 
 #[derive(Clone)]
 pub(crate) enum ListCommand {

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::{Progress, Result, Span};
+use songmap_audio::{SongKey, Source};
 
 use super::cache::{self, Stamp};
 use crate::analysis::{Options, Song, read_frames};
 use crate::app::song::OpenSong;
-use crate::audio::{SongKey, Source};
 use crate::chords::{Harmony, Key, KeySpan};
 use crate::document::{Edits, Effective, Store};
 use crate::form::Level;
 use crate::rhythm::{BeatGrid, GridCorrections};
-use crate::support::{Progress, Result, Span};
 
 /// The default method's result, with nothing that takes room.
 #[derive(Serialize, Deserialize)]
@@ -137,7 +137,7 @@ impl Shelf {
             key: song.details.key(),
             skipped_s: song.details.skipped_s,
             corrections: edits.corrections(),
-            title: crate::support::text::one_line(&analysis.title()),
+            title: songmap_audio::support::text::one_line(&analysis.title()),
             artist: song.details.artist.clone(),
             lyrics: song.details.lyrics.clone(),
             duration_s: song.duration_s(),

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 pub(crate) use dial::Dial;
 use dial::percent;
 use eframe::egui::Key;
+use songmap_audio::support::Span;
 pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::Command;
@@ -22,7 +23,6 @@ use crate::app::transport::loop_or_section;
 use crate::document::{Bookmark, NamedLoop, Playback};
 use crate::sound::engine::{CountIn, Mix, Practice, Trainer};
 use crate::sound::player::Player;
-use crate::support::Span;
 
 #[derive(Debug, Clone)]
 pub(crate) enum PracticeEdit {

@@ -2,6 +2,7 @@
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{Button, Grid, PopupCloseBehavior, RichText, Ui, vec2};
+use songmap_audio::support::clock;
 
 use super::{Dial, PracticeEdit};
 use crate::app::files::{Purpose, SoundExport};
@@ -16,7 +17,6 @@ use crate::app::widgets::{Icon, labelled};
 use crate::app::{Command, Scene};
 use crate::sound::encode::SoundFormat;
 use crate::sound::engine::{CountIn, Mix};
-use crate::support::clock;
 
 const NO_PULSE: &str = "There is no steady beat to click on";
 const VOLUME_STEPS: u8 = 10;

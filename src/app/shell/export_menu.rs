@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 use eframe::egui::{Button, Ui};
+use songmap_audio::support::text::name_of;
 
 use super::Toggle;
 use crate::app::Command;
@@ -12,7 +13,6 @@ use crate::app::song::OpenSong;
 use crate::form::methods::MatrixKind;
 use crate::formats::{Format, Variant};
 use crate::sound::encode::SoundFormat;
-use crate::support::text::name_of;
 
 const FOR_A_DAW: [(&str, Format); 7] = [
     ("MIDI tempo map and chords", Format::Midi),

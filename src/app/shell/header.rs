@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
+use songmap_audio::Source;
 
 use super::recent::{Recent, kept_sets};
 use super::{Sheet, Toggle, export_menu, heading};
@@ -11,7 +12,6 @@ use crate::app::library::view as list;
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};
-use crate::audio::Source;
 use crate::form::methods::Method;
 
 fn describe(method: Method) -> (&'static str, &'static str) {

@@ -17,6 +17,7 @@ use eframe::egui::Context;
 pub(crate) use notices::{Notice, Severity};
 pub(crate) use preferences::Preferences;
 pub(crate) use recent::{Recent, sets_folder};
+use songmap_audio::support::Span;
 
 use crate::app::background::Task;
 use crate::app::chart::ChordPlace;
@@ -26,7 +27,6 @@ use crate::document::Edits;
 use crate::form::Note;
 use crate::form::methods::MatrixKind;
 use crate::speech::{Aim, SpeechModel};
-use crate::support::Span;
 
 /// What can lie over the window.
 #[derive(Clone)]

@@ -4,13 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Result;
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::lock::lock_folder;
 
 use super::{Recent, Shell};
 use crate::app::background::Task;
 use crate::document::lenient_json;
-use crate::support::Result;
-use crate::support::atomic::write_atomically;
-use crate::support::lock::lock_folder;
 
 const FILE_NAME: &str = "preferences.json";
 

@@ -2,6 +2,7 @@
 //! leaving.
 
 use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
+use songmap_audio::support::{Span, clock};
 
 use super::Sheet;
 use crate::app::chart::view as chart;
@@ -12,7 +13,6 @@ use crate::app::widgets::sheet_field::{DraftText, cancel_button, forget_fields};
 use crate::app::widgets::theme::bold;
 use crate::app::{Command, Scene, keys, words};
 use crate::document::{DraftField, Edits, NamedLoop};
-use crate::support::{Span, clock};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
@@ -123,7 +123,8 @@ fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
     ui.heading(format!("Name the loop from {start} to {end}"));
     let mut draft = DraftText::new(scene, DraftField::LoopName, suggestion());
     let is_entered = draft.show(ui, scene, "Name");
-    let name = Some(crate::support::text::one_line(&draft.text)).filter(|name| !name.is_empty());
+    let name =
+        Some(songmap_audio::support::text::one_line(&draft.text)).filter(|name| !name.is_empty());
     let name = name.unwrap_or(start);
     let save = draft.submit(PracticeEdit::SaveLoop(NamedLoop { name, span }));
     scene.send_if(is_entered, save.clone());

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::Progress;
+
 use super::OpenSong;
 use crate::analysis::{Analysis, Options};
 use crate::app::shell::{Severity, Shell};
 use crate::form::methods::{Method, Settings};
 use crate::rhythm::GridCorrections;
-use crate::support::Progress;
 
 /// More than this leave no room for their letters.
 const CROWDED_SECTIONS: usize = 80;

@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use songmap_audio::support::{Progress, Result};
+use songmap_audio::{Block, Details, Recorder, Recording, Source, decode};
+
 use crate::analysis::{Song, read_frames};
-use crate::audio::{Block, Details, Recorder, Recording, Source, decode};
 use crate::chords::Harmony;
 use crate::features::Frames;
 use crate::rhythm::GridCorrections;
 use crate::sound::engine::is_really_stereo;
-use crate::support::{Progress, Result};
 
 pub(crate) struct Loaded {
     pub source: Source,

@@ -13,6 +13,7 @@ use analysing::Request;
 use eframe::egui::Context;
 pub(crate) use loaded::Loaded;
 use saving::Saving;
+use songmap_audio::support::Span;
 
 use crate::analysis::Analysis;
 use crate::app::background::Derived;
@@ -23,7 +24,6 @@ use crate::document::{Edits, Effective, History};
 use crate::form::{Hierarchy, Level};
 use crate::lyrics::{Lyrics, Words};
 use crate::rhythm::BeatGrid;
-use crate::support::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum RowId {
@@ -168,7 +168,7 @@ impl OpenSong {
     /// Or the file's name.
     pub fn tagged_title(&self) -> String {
         let tag = self.loaded.details.title.clone();
-        tag.unwrap_or_else(|| crate::support::text::one_line(&self.loaded.source.stem()))
+        tag.unwrap_or_else(|| songmap_audio::support::text::one_line(&self.loaded.source.stem()))
     }
 
     pub fn artist(&self) -> Option<&str> {

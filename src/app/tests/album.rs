@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use songmap_audio::support::Span;
+
 use super::*;
 use crate::app::beat::{GridEdit, TrackBeat};
 use crate::app::chart::ChordCommand;
@@ -12,7 +14,6 @@ use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
 use crate::chords::{Harmony, KeySpan};
 use crate::formats::Format;
-use crate::support::Span;
 use crate::testing::key;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.

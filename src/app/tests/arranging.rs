@@ -1,13 +1,14 @@
 //! A shorter, longer or reordered demo. Its bars are known, since it was composed at 116 beats a
 //! minute.
 
+use songmap_audio::support::Span;
+
 use super::*;
 use crate::app::arranging::{ArrangeEdit, version};
 use crate::app::beat::GridEdit;
 use crate::app::transport::TransportCommand;
 use crate::arrange::Arranged;
 use crate::document::Version;
-use crate::support::Span;
 
 const LENGTH: &str = "The arrangement's length";
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;

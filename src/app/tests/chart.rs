@@ -1,6 +1,7 @@
 //! The chart and the row of chords. The demo is given chords that are written here: four bars for each kind of section.
 
 use eframe::egui::PointerButton;
+use songmap_audio::support::Span;
 
 use super::*;
 use crate::app::beat::GridEdit;
@@ -9,7 +10,6 @@ use crate::app::shell::Toggle;
 use crate::app::transport::TransportCommand;
 use crate::chords::{ChordSpan, Harmony, KeySpan};
 use crate::formats::Format;
-use crate::support::Span;
 use crate::testing::{chord, key, level};
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;

@@ -1,3 +1,5 @@
+use songmap_audio::support::Span;
+
 use super::*;
 use crate::app::chart::ChordCommand;
 use crate::app::files::Purpose;
@@ -6,7 +8,6 @@ use crate::app::transport::TransportCommand;
 use crate::chords::Naming;
 use crate::form::Side;
 use crate::formats::Format;
-use crate::support::Span;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 

@@ -3,6 +3,7 @@
 use std::fs;
 
 use eframe::egui::Role as Widget;
+use songmap_audio::support::Span;
 use songmap_testing::composer::Composition;
 
 use super::*;
@@ -13,7 +14,6 @@ use crate::app::practice::{Dial, PracticeEdit};
 use crate::app::transport::TransportCommand;
 use crate::document::Playback;
 use crate::sound::engine::{CountIn, Mix, Practice};
-use crate::support::Span;
 
 const SPEED: &str = "The speed in percent";
 

@@ -7,6 +7,8 @@ use std::sync::{Arc, LazyLock};
 
 use eframe::egui::Context;
 use proptest::prelude::*;
+use songmap_audio::Source;
+use songmap_audio::support::{Progress, Span};
 use songmap_testing::{seeded, wait_until};
 
 use super::{other_song, rename, replace};
@@ -16,12 +18,10 @@ use crate::app::shell::{Severity, Sheet};
 use crate::app::song::Loaded;
 use crate::app::words::WordsCommand;
 use crate::app::{Command, State};
-use crate::audio::Source;
 use crate::document::{DraftField, Edits, NamedLoop};
 use crate::form::Note;
 use crate::lyrics::Pin;
 use crate::sound::player::Player;
-use crate::support::{Progress, Span};
 use crate::testing::level;
 
 static SONG: LazyLock<Arc<Loaded>> = LazyLock::new(|| {

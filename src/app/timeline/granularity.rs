@@ -4,6 +4,7 @@ use eframe::egui::{
     Align2, Button, Color32, Direction, FontId, Layout, Rect, Stroke, StrokeKind, Ui, UiBuilder,
     pos2, vec2,
 };
+use songmap_audio::support::text::counted;
 
 use super::TimelineCommand;
 use crate::app::comparing::Agreement;
@@ -14,7 +15,6 @@ use crate::app::widgets::{labelled, progress, text_width};
 use crate::app::{Command, Scene};
 use crate::form::methods::{Cut, Method, Settings};
 use crate::form::{Hierarchy, Parameter};
-use crate::support::text::counted;
 
 pub(super) const HEIGHT: f32 = 30.0;
 const SWITCH_WIDTH: f32 = 58.0;

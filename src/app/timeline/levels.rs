@@ -7,6 +7,8 @@ use eframe::egui::epaint::TextShape;
 use eframe::egui::{
     Align2, Color32, CursorIcon, FontId, Id, Mesh, Rect, Role, Sense, TextureId, Ui, pos2, vec2,
 };
+use songmap_audio::support::Span;
+use songmap_audio::support::text::counted;
 
 use super::granularity::level_shares;
 use super::{Lane, TimelineCommand};
@@ -17,8 +19,6 @@ use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{Colours, bold, small};
 use crate::form::{Hierarchy, Level};
 use crate::picture::{Rgb, TimeAxis, tint_colour};
-use crate::support::Span;
-use crate::support::text::counted;
 
 /// A row or a section must be larger than this to spare a hairline.
 const SMALLEST_WITH_EDGE: f32 = 4.0;

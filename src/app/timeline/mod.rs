@@ -15,6 +15,7 @@ mod waveform;
 use eframe::egui::Key;
 pub(crate) use heights::Heights;
 pub(crate) use lane::Lane;
+use songmap_audio::support::Span;
 
 use crate::app::Command;
 use crate::app::command::Direction;
@@ -23,7 +24,6 @@ use crate::app::parts::{Desk, Part};
 use crate::app::shell::Toggle;
 use crate::app::song::{OpenSong, RowId};
 use crate::app::why::Card;
-use crate::support::Span;
 
 #[derive(Clone)]
 pub(crate) enum TimelineCommand {

@@ -4,6 +4,7 @@ use eframe::egui::{
     Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2,
     vec2,
 };
+use songmap_audio::support::clock;
 
 use super::blocks::{self, Block, has_doubtful_start};
 use super::fade::Fade;
@@ -19,7 +20,6 @@ use crate::app::widgets::{Icon, fitted_text, named};
 use crate::app::{Command, Scene};
 use crate::form::methods::fused::explained;
 use crate::form::{Edit, Level, Section};
-use crate::support::clock;
 
 /// A narrower section is only a stripe of colour.
 pub(crate) const NARROWEST_BLOCK: f32 = 7.0;
@@ -136,7 +136,7 @@ fn describe(section: &Section) -> String {
 
 fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
     match row {
-        RowId::Method => crate::support::text::name_of(
+        RowId::Method => songmap_audio::support::text::name_of(
             &song
                 .analysis
                 .as_ref()

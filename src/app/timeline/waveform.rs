@@ -1,6 +1,7 @@
 //! The sound's level in the colours of its sections.
 
 use eframe::egui::{Mesh, Rect, Role, Sense, Ui};
+use songmap_audio::support::Span;
 
 use super::Lane;
 use super::fade::Fade;
@@ -8,7 +9,6 @@ use crate::app::Scene;
 use crate::app::parts::Toolbar;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
-use crate::support::Span;
 
 /// Lines that stand closer would hide the sound.
 const CLOSEST_LINES: f32 = 6.0;

@@ -5,6 +5,7 @@ pub(crate) mod view;
 
 use eframe::egui::Key;
 pub(crate) use repeats::repeats_of;
+use songmap_audio::support::Span;
 
 use crate::app::command::Direction;
 use crate::app::keys::{PLAIN, SHIFT, Shortcut};
@@ -13,7 +14,6 @@ use crate::app::song::RowId;
 use crate::form::{Level, Role, Section};
 use crate::rhythm::BeatGrid;
 use crate::sound::player::Player;
-use crate::support::Span;
 
 /// Later than this in a section, "back" goes to its own start.
 pub(crate) const JUST_STARTED_S: f64 = 1.5;

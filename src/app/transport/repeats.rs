@@ -1,9 +1,10 @@
 //! The same point in the repeats of a section.
 
+use songmap_audio::support::Span;
+
 use crate::app::song::OpenSong;
 use crate::form::methods::Cells;
 use crate::sound::player::Player;
-use crate::support::Span;
 
 /// The point in `repeat` that answers to `time_s` in `section`: as many beats in, and as far
 /// into the beat. Where the recurrence matrix links this beat to one near there, that one is

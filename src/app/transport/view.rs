@@ -1,6 +1,8 @@
 //! The line under the slider: play, loop, the toolbars' buttons, volume.
 
 use eframe::egui::{Align, Align2, Button, FontId, Layout, Role, Sense, Ui, vec2};
+use songmap_audio::support::clock;
+use songmap_audio::support::text::counted;
 
 use super::TransportCommand;
 use crate::app::parts::Toolbar;
@@ -11,8 +13,6 @@ use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, fitted_text, named, paint_icon, text_width};
 use crate::app::words::view::line_being_sung;
 use crate::app::{Command, Scene};
-use crate::support::clock;
-use crate::support::text::counted;
 
 pub(crate) const HEIGHT: f32 = 34.0;
 

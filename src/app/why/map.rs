@@ -5,6 +5,7 @@ use std::sync::Arc;
 use eframe::egui::{
     Align2, CursorIcon, Id, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, vec2,
 };
+use songmap_audio::support::clock;
 
 use crate::analysis::Analysis;
 use crate::app::Scene;
@@ -15,7 +16,6 @@ use crate::app::widgets::theme::{bold, tint};
 use crate::form::Section;
 use crate::numeric::arg_max;
 use crate::picture::{Heatmap, Map};
-use crate::support::clock;
 
 pub(super) const NAME: &str = "The map";
 pub(super) const CAPTION: &str = "Each row of Y is a point, joined in time.";

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use clap::ValueEnum;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{Button, DragValue, RichText, Ui};
+use songmap_audio::support::text::name_of;
 
 use crate::app::shell::Toggle;
 use crate::app::widgets::labelled;
@@ -12,7 +13,6 @@ use crate::app::widgets::theme::bold;
 use crate::app::{Command, Scene};
 use crate::form::methods::{Criterion, Cut, Knob, Links, Method, Model, Settings};
 use crate::graph::Modularity;
-use crate::support::text::name_of;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let method = scene.state.choice.method;

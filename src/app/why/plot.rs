@@ -9,6 +9,7 @@ use eframe::egui::{
     Tooltip, Ui, UiBuilder, Vec2, pos2, vec2,
 };
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
+use songmap_audio::support::{Span, clock};
 
 use crate::app::Scene;
 use crate::app::keys::click_modifiers;
@@ -21,7 +22,6 @@ use crate::app::widgets::{named, take_wheel};
 use crate::form::Level;
 use crate::form::methods::MatrixKind;
 use crate::picture::{Heatmap, TimeAxis};
-use crate::support::{Span, clock};
 
 /// Bounds the work of a frame in which the slider moves.
 const MAX_SIDE_PX: f32 = 640.0;

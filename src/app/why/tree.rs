@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use eframe::egui::{Align2, CursorIcon, Mesh, Rangef, Rect, Role, Sense, Stroke, Ui, pos2};
+use songmap_audio::support::Span;
 
 use super::plot::label;
 use crate::analysis::Analysis;
@@ -12,7 +13,6 @@ use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
 use crate::form::{Level, Parameter, Tint};
-use crate::support::Span;
 
 pub(super) const NAME: &str = "The tree of communities";
 pub(super) const CAPTION: &str = "As r grows, the communities split.";

@@ -2,12 +2,12 @@
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Align2, Context, Id, Key, Response, TextEdit, Ui, vec2};
+use songmap_audio::support::Span;
 
 use super::labelled;
 use super::theme::small;
 use crate::app::{Command, Scene};
 use crate::document::DraftField;
-use crate::support::Span;
 
 /// Set while a sheet's main field is on the screen.
 fn is_open_id() -> Id {

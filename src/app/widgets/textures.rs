@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOptions};
+use songmap_audio::support::Span;
 
 use crate::analysis::Analysis;
 use crate::picture::{Ground, Rgb};
-use crate::support::Span;
 
 #[derive(Default)]
 pub(crate) struct Textures {

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use eframe::egui::Key;
 use listening::Listening;
+use songmap_audio::support::text::{counted, folded};
 
 use super::Command;
 use super::background::{Derived, Same, Task};
@@ -23,7 +24,6 @@ use super::song::OpenSong;
 use crate::document::DraftField;
 use crate::lyrics::{Lyrics, Pin, Words, read_lyrics};
 use crate::speech::{Aim, SpeechModel};
-use crate::support::text::{counted, folded};
 use crate::voice::Voice;
 
 /// A line that is to be tapped in is played from so much earlier.

@@ -4,6 +4,7 @@ use eframe::egui::{
     Align, Button, CursorIcon, Id, Key, Label, Layout, Rect, RichText, Role, ScrollArea, Sense,
     TextEdit, Ui, Vec2,
 };
+use songmap_audio::support::Span;
 
 use super::WordsCommand;
 use super::headings::named_after_headings;
@@ -23,7 +24,6 @@ use crate::form::{Hierarchy, LevelEdit};
 use crate::formats::{Format, Variant};
 use crate::lyrics::{Timing, Words};
 use crate::speech::Aim;
-use crate::support::Span;
 
 /// A loop of lines starts so much before them, to breathe in.
 const BREATH_S: f64 = 0.5;

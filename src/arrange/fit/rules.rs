@@ -1,9 +1,10 @@
 //! What a fitted plan must respect: the opening, the ending and the user's marks.
 
+use songmap_audio::support::Span;
+
 use super::LARGEST_SPEED_CHANGE;
 use crate::arrange::seam::Jump;
 use crate::arrange::{Fit, SILENCE_AFTER_S, SILENCE_BEFORE_S};
-use crate::support::Span;
 
 /// The opening and the ending are each this share of the result, within the bounds below.
 const END_SHARE: f64 = 0.12;

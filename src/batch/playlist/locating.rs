@@ -9,13 +9,13 @@ use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
 
+use songmap_audio::support::text::{counted, folded};
+use songmap_audio::support::{Progress, Result, clock};
+use songmap_audio::{Header, Source, decode, read_header};
 use unicode_normalization::UnicodeNormalization;
 
 use super::ListedSong;
 use super::location::possible_paths;
-use crate::audio::{Header, Source, decode, read_header};
-use crate::support::text::{counted, folded};
-use crate::support::{Progress, Result, clock};
 
 /// Lists round lengths to seconds, and two rips of a song differ by their pauses.
 const LENGTH_TOLERANCE_S: f64 = 3.0;

@@ -2,12 +2,13 @@
 
 use std::path::{self, Path, PathBuf};
 
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::text::one_line;
+use songmap_audio::support::{Result, xml};
+use songmap_audio::{has_audio_extension, refuse_sound_file};
+
 use super::location::file_url;
 use super::{ListedSong, PlaylistReader, read_duration, rows};
-use crate::audio::{has_audio_extension, refuse_sound_file};
-use crate::support::atomic::write_atomically;
-use crate::support::text::one_line;
-use crate::support::{Result, xml};
 
 pub(super) const READER: PlaylistReader = PlaylistReader {
     extensions: &["m3u8", "m3u"],

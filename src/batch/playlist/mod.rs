@@ -12,9 +12,8 @@ use std::path::Path;
 
 pub(super) use locating::LocatedSongs;
 pub(crate) use m3u::{PlaylistEntry, save_playlist};
-
-use crate::support::text::decode_any;
-use crate::support::{Error, Progress, Result, xml};
+use songmap_audio::support::text::decode_any;
+use songmap_audio::support::{Error, Progress, Result, xml};
 
 /// Some 50,000 songs.
 const MAX_BYTES: u64 = 16 << 20;

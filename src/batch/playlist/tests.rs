@@ -10,7 +10,7 @@ fn folder_with(names: &[&str]) -> tempfile::TempDir {
         let path = folder.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         let frames = if name.contains("long") { 80_000 } else { 8000 };
-        let header = crate::audio::wav_file::header(8000, frames, 0).unwrap();
+        let header = songmap_audio::wav_file::header(8000, frames, 0).unwrap();
         fs::write(path, [header, vec![0; 6 * frames]].concat()).unwrap();
     }
     folder

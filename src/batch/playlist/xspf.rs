@@ -1,8 +1,9 @@
 //! XSPF, the XML playlist of VLC and others. Its locations are URLs.
 
+use songmap_audio::support::Result;
+use songmap_audio::support::xml::{self, Element};
+
 use super::{ListedSong, PlaylistReader, read_duration};
-use crate::support::Result;
-use crate::support::xml::{self, Element};
 
 pub(super) const READER: PlaylistReader = PlaylistReader {
     extensions: &["xspf"],

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result};
 
 use crate::chords::{Chord, Quality, chord_inputs};
 use crate::form::methods::Material;
 use crate::models::network::{CHORDS, Input};
 use crate::numeric::Rows;
-use crate::support::{Progress, Result};
 
 /// The column for no chord. Before it come the qualities on C, then those on C sharp, and so on.
 pub(super) const NO_CHORD: usize = 12 * Quality::ALL.len();

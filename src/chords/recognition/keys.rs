@@ -1,9 +1,10 @@
 //! The key of each section.
 
+use songmap_audio::support::Span;
+
 use super::runs;
 use crate::chords::{Key, KeySpan};
 use crate::numeric::{Rows, arg_max, sticky_path};
-use crate::support::Span;
 
 /// In units of log chance, of which a beat in the wrong key loses about 2: a new key must hold for
 /// some six bars.

@@ -13,10 +13,10 @@ use std::ops::Range;
 
 use chances::Chances;
 pub(crate) use inputs::chord_inputs;
+use songmap_audio::support::{Progress, Result, Span};
 
 use super::{ChordSpan, Harmony};
 use crate::form::methods::Material;
-use crate::support::{Progress, Result, Span};
 
 /// With chords for less than this share of its sound, a track is drums, talk or noise, and they
 /// were misheard.

@@ -11,6 +11,10 @@ use std::time::Duration;
 pub(super) use flags::Flags;
 use flags::wrong_call;
 use indicatif::{ProgressBar, ProgressStyle};
+use songmap_audio::support::atomic::Destination;
+use songmap_audio::support::text::counted;
+use songmap_audio::support::{Error, Progress, Span, clock};
+use songmap_audio::{Block, Source};
 use summary::Summary;
 
 use super::eval::Report;
@@ -18,16 +22,12 @@ use super::stored::Opening;
 use super::{Failure, about, fail, print, report};
 use crate::analysis::{Options, Song};
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
-use crate::audio::{Block, Source};
 use crate::document::{Synced, data_folder};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::sound::encode::SoundFormat;
 use crate::sound::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
 use crate::sound::render::Render;
-use crate::support::atomic::Destination;
-use crate::support::text::counted;
-use crate::support::{Error, Progress, Span, clock};
 
 const TICK: Duration = Duration::from_millis(100);
 /// A length that was read off a clock may be rounded up by this much.

@@ -1,10 +1,10 @@
 //! The plan that `songmap render` prints.
 
 use serde::Serialize;
+use songmap_audio::support::clock;
 
 use crate::arrange::Arranged;
 use crate::sound::engine::Practice;
-use crate::support::clock;
 
 #[derive(Serialize)]
 pub(super) struct Summary {

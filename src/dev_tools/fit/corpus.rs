@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{fs, panic, thread};
 
-use crate::audio::looks_like_audio;
-use crate::support::Result;
+use songmap_audio::looks_like_audio;
+use songmap_audio::support::Result;
 
 /// Visits every song of the sets, and gathers what it gives in the songs' order.
 pub(super) fn gather<T: Send>(

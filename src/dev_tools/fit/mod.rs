@@ -12,10 +12,11 @@ use clap::ValueEnum;
 use corpus::{gather, true_beats_s};
 pub use dump::{dump_bars, dump_hypotheses};
 use optimise::{Choice, fit_choices};
+use songmap_audio::Source;
+use songmap_audio::support::{Progress, Result, Span};
 use tempo::tempo_choices;
 
 use crate::analysis::{Song, read_frames};
-use crate::audio::Source;
 use crate::form::Section;
 use crate::form::methods::predictive::{link_name, section_distances, term_names};
 use crate::form::methods::{Method, Model};
@@ -23,7 +24,6 @@ use crate::formats::read_annotation;
 use crate::models::weights::{Named, Weights};
 use crate::numeric::Rows;
 use crate::rhythm::rhythm_inputs::tempo_cue_names;
-use crate::support::{Progress, Result, Span};
 
 /// Enough to keep cues that say nearly the same from growing large and opposite.
 const TEMPO_RIDGE: f64 = 1e-3;

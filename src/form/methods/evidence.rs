@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use clap::ValueEnum;
+use songmap_audio::support::Span;
 
 use super::fused::BarMeasures;
 use crate::graph::{Embedding, Graph};
 use crate::numeric::Rows;
-use crate::support::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
 pub(crate) enum MatrixKind {

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::{Progress, Result};
+
 use super::laplacian::spectral_levels;
 use super::repetition::Recipe;
 use super::{Evidence, Graphs, Job, Links, Method, Outcome};
 use crate::form::Parameter;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
 use crate::numeric::{Rows, mean};
-use crate::support::{Progress, Result};
 
 /// The distance matrix is whole up to this many beats. In a longer song each beat keeps as many of
 /// its nearest as the l1 graph may draw on.

@@ -4,12 +4,12 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
+use songmap_audio::support::Result;
 
 use super::repetition::Recipe;
 use super::{Evidence, Job, Method, Outcome};
 use crate::form::{Draft, Parameter};
 use crate::graph::{Embedding, spectral_clusters};
-use crate::support::Result;
 
 /// Algorithm 2.
 pub(super) fn run(job: &Job) -> Result<Outcome> {

@@ -3,12 +3,13 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use songmap_audio::Source;
+use songmap_audio::support::{Error, Progress, Result};
+
 use super::Descriptor;
-use crate::audio::Source;
 use crate::features::{Frames, Modulations, listen, sounding_spans, tracks};
 use crate::numeric::Rows;
 use crate::rhythm::{BeatGrid, Columns, GridCorrections, track_beats};
-use crate::support::{Error, Progress, Result};
 use crate::voice::Voice;
 
 /// Enough for every method's own version of a step, and few enough that dragging a parameter fills

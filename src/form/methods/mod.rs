@@ -17,10 +17,10 @@ pub(crate) use material::Material;
 pub(crate) use recipe::{Recipe, VERSION};
 pub use settings::Method;
 pub(crate) use settings::{Criterion, Cut, Descriptor, Knob, Links, Model, Settings};
+use songmap_audio::support::{Progress, Result, Span};
 
 use super::Draft;
 use crate::numeric::arg_max;
-use crate::support::{Progress, Result, Span};
 
 /// One run of a method.
 pub(crate) struct Job<'a> {

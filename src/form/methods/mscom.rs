@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result};
 
 use super::repetition::Recipe;
 use super::{Evidence, Job, Method, Outcome};
 use crate::form::{Draft, Parameter};
 use crate::graph::{Graph, Modularity, best_partition, members};
-use crate::support::{Progress, Result};
 
 /// The method does not use them; they show its graph as the Laplacian method would see it.
 const SHOWN_EIGENVECTORS: usize = 10;

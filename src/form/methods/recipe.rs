@@ -1,10 +1,10 @@
 //! All that a result follows from, so that it can be recorded and made again.
 
 use serde_json::{Map, Value, json};
+use songmap_audio::support::text::name_of;
 
 use super::{Knob, Method, Settings};
 use crate::rhythm::GridCorrection;
-use crate::support::text::name_of;
 
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::{Progress, Result};
+
 use super::{Descriptor, Graphs, Job, Method, Settings};
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
 use crate::numeric::{Rows, squared_distance};
-use crate::support::{Progress, Result};
 
 /// Section 4.2: a beat is not linked to the three on either side, which are mostly in its own bar.
 pub(super) const GAP_BEATS: usize = 4;

@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
+use songmap_audio::support::text::name_of;
+use songmap_audio::support::{Error, Result};
 
 use crate::graph::Modularity;
-use crate::support::text::name_of;
-use crate::support::{Error, Result};
 
 /// A way to find the form of a song.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]

@@ -1,7 +1,7 @@
 //! The choice among several annotators of one song.
 
-use crate::support::text::{counted, one_line};
-use crate::support::{Error, Result};
+use songmap_audio::support::text::{counted, one_line};
+use songmap_audio::support::{Error, Result};
 
 /// A name has to fit a menu.
 const MAX_NAME_CHARS: usize = 40;

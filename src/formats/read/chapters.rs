@@ -1,7 +1,8 @@
 //! Cue sheets and ffmpeg's metadata.
 
+use songmap_audio::support::Result;
+
 use super::{Parsed, Row, broken};
-use crate::support::Result;
 
 /// The sectors of a second of a CD.
 const CUE_FRAMES_PER_S: u32 = 75;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde_json::Value;
+use songmap_audio::support::{Error, Result};
 
 use super::values::{label, seconds};
 use super::{Annotators, Parsed, Row, broken};
 use crate::formats::jams::ROLES;
-use crate::support::{Error, Result};
 
 const UPPER: &str = "segment_salami_upper";
 const LOWER: &str = "segment_salami_lower";

@@ -1,10 +1,10 @@
 //! JSON: songmap's own, all-in-one's and SongFormer's. JAMS is recognised here and read next door.
 
 use serde_json::Value;
+use songmap_audio::support::{Error, Result};
 
 use super::values::{label, seconds};
 use super::{Parsed, Row, jams};
-use crate::support::{Error, Result};
 
 /// What Python writes for numbers that JSON does not have.
 const NOT_FINITE: [&str; 3] = ["NaN", "-Infinity", "Infinity"];

@@ -19,9 +19,9 @@ use std::path::Path;
 
 use annotators::Annotators;
 pub(crate) use chords::{ChordReading, read_chords};
+use songmap_audio::support::{Error, Result};
 
 use crate::form::Hierarchy;
-use crate::support::{Error, Result};
 
 const MAX_BYTES: u64 = 64 << 20;
 /// In the order in which they are preferred where a folder has several for one song.

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
+use songmap_audio::support::{Error, Result};
 
 use super::{Annotators, Parsed, Row, broken};
-use crate::support::{Error, Result};
 
 /// Far more than a session holds. Naming them takes quadratic time.
 const MAX_LAYERS: usize = 2000;

@@ -1,9 +1,9 @@
 //! Bytes to text, and text to times.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use songmap_audio::support::{Error, Result};
 
 use super::values::LEAST_TIME_S;
-use crate::support::{Error, Result};
 
 /// The text with plain line ends, and a note if its encoding had to be assumed.
 pub(super) fn decode(bytes: &[u8]) -> Result<(String, Option<String>)> {

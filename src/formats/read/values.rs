@@ -1,9 +1,9 @@
 //! Times and labels in JSON of any kind.
 
 use serde_json::Value;
+use songmap_audio::support::Result;
 
 use super::broken;
-use crate::support::Result;
 
 /// Rounding in other programs leaves starts such as -1e-15.
 pub(super) const LEAST_TIME_S: f64 = -1e-6;

@@ -2,15 +2,16 @@
 
 use std::path::Path;
 
+use songmap_audio::refuse_sound_file;
+use songmap_audio::support::Result;
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::text::one_line;
+
 use super::{Export, Variant};
-use crate::audio::refuse_sound_file;
 use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
 use crate::chords::Notation;
 use crate::lyrics::Words;
 use crate::picture::{Printed, songs_pdf};
-use crate::support::Result;
-use crate::support::atomic::write_atomically;
-use crate::support::text::one_line;
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;

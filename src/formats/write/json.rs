@@ -1,6 +1,8 @@
 //! songmap's own JSON. The names and the order of the fields are those of the file.
 
 use serde::Serialize;
+use songmap_audio::support::Span;
+use songmap_audio::support::text::name_of;
 
 use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
@@ -8,8 +10,6 @@ use crate::chords::key_name;
 use crate::form::methods::VERSION;
 use crate::form::{Level, Role, Section};
 use crate::rhythm::Beat;
-use crate::support::Span;
-use crate::support::text::name_of;
 
 #[derive(Serialize)]
 pub(super) struct Document<'a> {

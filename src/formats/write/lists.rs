@@ -3,13 +3,14 @@
 
 use std::io;
 
+use songmap_audio::support::text::{counted, name_of, one_line};
+use songmap_audio::support::{Result, Span, clock};
+
 use super::Export;
 use crate::form::{Level, Note, Section};
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
 use crate::sound::encode::{self, Chapter};
-use crate::support::text::{counted, name_of, one_line};
-use crate::support::{Result, Span, clock};
 
 /// `line` gets each section with its number, from 1.
 pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {

@@ -1,8 +1,9 @@
 //! The words as LRC: a time before each line.
 
+use songmap_audio::support::text::one_line;
+use songmap_audio::support::{Error, Result};
+
 use super::Export;
-use crate::support::text::one_line;
-use crate::support::{Error, Result};
 
 /// After a line that ends so long before the next, an empty one clears the player's screen.
 const PAUSE_S: f64 = 1.0;

@@ -22,10 +22,12 @@ use std::io::Write;
 use std::path::Path;
 
 pub(crate) use charts::save_set_list;
+use songmap_audio::refuse_sound_file;
+use songmap_audio::support::atomic::{Destination, write_atomically};
+use songmap_audio::support::{Error, Progress, Result, Span};
 
 use super::Format;
 use crate::analysis::Analysis;
-use crate::audio::refuse_sound_file;
 use crate::chords::{Harmony, HarmonyEdits, Notation};
 use crate::form::methods::MatrixKind;
 use crate::form::{Hierarchy, Level, Note, Notes};
@@ -34,8 +36,6 @@ use crate::picture::{
     Heatmap, Medium, Subject, map_slide, matrix_slide, songs_pdf, timeline_slide,
 };
 use crate::sound::engine::Practice;
-use crate::support::atomic::{Destination, write_atomically};
-use crate::support::{Error, Progress, Result, Span};
 
 pub(crate) struct Export<'a> {
     pub analysis: &'a Analysis,

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
+use songmap_audio::support::{Result, Span};
+
 use super::Export;
 use crate::picture::Heatmap;
-use crate::support::{Result, Span};
 
 /// Some 30 MB for the longest song, and still whole matrix products.
 const ROWS_AT_ONCE: usize = 256;

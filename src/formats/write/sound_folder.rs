@@ -5,10 +5,11 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Seek};
 use std::path::{Path, PathBuf};
 
+use songmap_audio::support::atomic::{Pending, check_writable};
+use songmap_audio::support::{Error, Result};
+
 use super::Export;
 use super::seal::{self, Names};
-use crate::support::atomic::{Pending, check_writable};
-use crate::support::{Error, Result};
 
 /// Two such parts, a number and an extension fit the 255 bytes of a file name.
 const MAX_NAME_PART_BYTES: usize = 100;

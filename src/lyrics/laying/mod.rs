@@ -11,12 +11,12 @@ use std::ops::Range;
 pub(super) use evidence::Singing;
 use evidence::steps_near;
 use path::{Costs, SHORTEST_STEPS, best_path};
+use songmap_audio::support::Span;
+use songmap_audio::support::text::folded;
 
 use super::matching::{Heard, letters_of};
 use super::{LyricLine, syllables};
 use crate::numeric::{Rows, mean};
-use crate::support::Span;
-use crate::support::text::folded;
 use crate::voice::step_time_s;
 
 /// A line takes as long as this many syllables more, for its last note.

@@ -1,7 +1,8 @@
 //! Limits on the size of lyrics, both as they are written and with their repeats written out.
 
+use songmap_audio::support::{Error, Result};
+
 use super::row::Row;
-use crate::support::{Error, Result};
 
 /// The libretto of an opera takes a tenth of this.
 const MAX_BYTES: u64 = 1 << 20;

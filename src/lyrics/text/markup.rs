@@ -1,8 +1,7 @@
 //! Splits a text into rows, and removes the tags and entities that appear in lyrics of any format.
 
 use html_escape::decode_html_entities;
-
-use crate::support::read_clock;
+use songmap_audio::support::read_clock;
 
 /// The elements of HTML, WebVTT and ChordPro's markup that only style the text in them.
 const STYLE_TAGS: [&str; 26] = [

@@ -25,9 +25,9 @@ pub(crate) use limits::check_size;
 pub(crate) use readers::extensions;
 use row::Row;
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::Result;
 
 use crate::chords::Chord;
-use crate::support::Result;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct ParsedLyrics {

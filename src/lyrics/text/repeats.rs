@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use songmap_audio::support::Result;
+
 use super::headings::{is_instrumental, is_verse, section_named};
 use super::limits::ExpansionBudget;
 use super::row::Row;
 use super::{ChordRow, LyricLine, NotSungLine, ParsedLyrics};
-use crate::support::Result;
 
 #[derive(Default)]
 struct Stanza<'a> {

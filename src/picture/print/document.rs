@@ -1,12 +1,12 @@
 //! Marks as the pages of a PDF file.
 
 use pdf_writer::{Content, Finish, Pdf, Rect, Ref, TextStr};
+use songmap_audio::support::Result;
 
 use super::lettering::Lettering;
 use super::{PAGE_HEIGHT, PAGE_WIDTH};
 use crate::picture::marks::{Area, Ink, Mark, Placed};
 use crate::picture::palette::{INK, Rgb, mix, tint_colour};
-use crate::support::Result;
 
 const PAPER: Rgb = [255; 3];
 /// Nearly black on a printer with no colour.

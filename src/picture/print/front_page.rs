@@ -1,12 +1,13 @@
 //! The first page of a set list: its songs with their keys, tempos and lengths.
 
+use songmap_audio::support::clock;
+use songmap_audio::support::text::counted;
+
 use super::flow::Flow;
 use super::{Printed, TEXT_WIDTH, heading};
 use crate::chart::Masthead;
 use crate::picture::marks::{Area, Block, Face, Ink, Measure, Placed, shortened};
 use crate::picture::with_signs;
-use crate::support::clock;
-use crate::support::text::counted;
 
 /// Large enough to read from the floor of a stage.
 const TITLE: Face = Face::bold(15.0);

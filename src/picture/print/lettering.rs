@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use ab_glyph::{Font, FontArc, GlyphId, OutlineCurve, Point};
 use pdf_writer::types::{CidFontType, FontFlags, SystemInfo, UnicodeCmap};
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str};
+use songmap_audio::support::Result;
 use subsetter::GlyphRemapper;
 
 use crate::picture::fonts::Fonts;
 use crate::picture::marks::Face;
 use crate::picture::shaping::{Glyph, glyphs, units_per_em};
-use crate::support::Result;
 
 /// A PDF measures glyphs in thousandths of the font's size.
 const PDF_UNITS: f32 = 1000.0;

@@ -1,10 +1,11 @@
 //! The map as a picture.
 
+use songmap_audio::support::text::one_line;
+
 use super::{BYLINE_PX, FAINT, MARGIN_PX, RECIPE_PX, Subject};
 use crate::form::Level;
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{Heatmap, INK, Map, Rgb, tint_colour};
-use crate::support::text::one_line;
 
 const SIZE_PX: u32 = 1440;
 const CENTRE_PX: [f32; 2] = [720.0, 780.0];

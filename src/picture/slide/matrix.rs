@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+use songmap_audio::support::text::one_line;
+
 use super::{
     BYLINE_PX, FAINT, MARGIN_PX, MARK_PX, RECIPE_PX, SMALL_PX, Subject, extent, length, middle,
 };
 use crate::form::{Level, Section};
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{Heatmap, INK, TimeAxis, tint_colour};
-use crate::support::Span;
-use crate::support::text::one_line;
 
 /// One matrix with its axes, the section colours along its edges, and its colour scale.
 pub(crate) fn matrix_slide(subject: &Subject, heatmap: &Heatmap) -> Vec<u8> {

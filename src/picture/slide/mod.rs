@@ -10,6 +10,7 @@ use std::ops::Range;
 
 pub(crate) use map::map_slide;
 pub(crate) use matrix::matrix_slide;
+use songmap_audio::support::Span;
 pub(crate) use timeline::timeline_slide;
 
 use super::canvas::Medium;
@@ -17,7 +18,6 @@ use super::{Rgb, TimeAxis};
 use crate::Analysis;
 use crate::chords::Key;
 use crate::form::{Level, Notes};
-use crate::support::Span;
 
 /// For text of the second rank.
 const FAINT: Rgb = [96, 101, 114];

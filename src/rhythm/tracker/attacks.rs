@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::onsets::normalised;
 use crate::features::attacks::STEP;
 use crate::features::{Frames, HOP, RATE_HZ};
-use crate::support::Span;
 
 pub(super) const STEP_S: f64 = STEP as f64 / RATE_HZ as f64;
 /// The envelope of a click peaks so long before the click, when it enters the window.

@@ -4,11 +4,11 @@
 //! onsets of a whole song that adds up to lines, which speech and free playing do not have.
 
 use realfft::RealFftPlanner;
+use songmap_audio::support::Span;
 
 use super::onsets::{MEL_RANGE_DB, normalised, rises};
 use crate::features::{FRAMES_PER_S, Frames};
 use crate::numeric::{add_to, arg_max, moving_mean};
-use crate::support::Span;
 
 /// Each group of so many mel bands has its own envelope, so a voice need not be in phase with a bass.
 const GROUP_BANDS: usize = 4;

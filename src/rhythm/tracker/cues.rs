@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::hypotheses::Hypothesis;
 use super::observations::Observations;
 use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
@@ -9,7 +11,6 @@ use crate::features::{FRAMES_PER_S, compressed, fold_octaves};
 use crate::models::network::Input;
 use crate::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
 use crate::rhythm::GridCorrection;
-use crate::support::Span;
 
 /// Twelve to the beat hold both sixteenths and triplets.
 const TICKS: usize = 6;

@@ -1,10 +1,11 @@
 //! Beats by dynamic programming (Ellis 2007), along a tempo that may drift.
 
+use songmap_audio::support::Span;
+
 use super::attacks::Attacks;
 use super::onsets::LEAD_FRAMES;
 use crate::features::FRAMES_PER_S;
 use crate::numeric::arg_max;
-use crate::support::Span;
 
 /// The cost of a beat interval is this times its squared log ratio to the period.
 const TIGHTNESS: f32 = 400.0;

@@ -1,11 +1,12 @@
 //! The ways to hear a region: its pulse as the beat, or a simple multiple of it.
 
+use songmap_audio::support::Span;
+
 use super::observations::Observations;
 use super::regions::{TempoRegion, steady_regions};
 use super::steady::Grid;
 use super::tempo::{octaves_apart, tempo_of};
 use crate::numeric::quantile;
-use crate::support::Span;
 
 /// The beat's period over the pulse's.
 const RATIOS: [f64; 11] = [

@@ -1,5 +1,7 @@
 //! What the beat tracker's two models are given for a song. `dev_tools/fit` learns from these.
 
+use songmap_audio::support::Span;
+
 use super::cues::cues;
 use super::observations::Observations;
 use super::onsets::onset_envelopes;
@@ -9,7 +11,6 @@ pub(crate) use super::tempo::{tempo_cue_names, tempo_of};
 use crate::features::Frames;
 use crate::models::network::Input;
 use crate::numeric::Rows;
-use crate::support::Span;
 
 /// Calls `visit` at each step with its time, and one row of cues for each tempo.
 pub(crate) fn visit_tempo_cues(frames: &Frames, mut visit: impl FnMut(f64, &Rows)) {

@@ -26,11 +26,11 @@ use counting::Count;
 use observations::Observations;
 use rayon::prelude::*;
 use regions::{TempoRegion, regions};
+use songmap_audio::support::{Progress, Result, Span};
 
 use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
 use crate::features::Frames;
 use crate::numeric::{arg_max, moving_mean};
-use crate::support::{Progress, Result, Span};
 
 /// What stands in for the beat where there is no pulse.
 const EVEN_GRID_S: f64 = 0.5;

@@ -1,11 +1,12 @@
 //! Everything that the tracker knows of a song before it decides anything.
 
+use songmap_audio::support::Span;
+
 use super::attacks::Attacks;
 use super::drifting;
 use super::onsets::{BANDS, blend, onset_envelopes};
 use super::tempo::Tempogram;
 use crate::features::Frames;
-use crate::support::Span;
 
 /// The saliences of no pulse at all, and of a band with a drummer.
 const NO_PULSE: f32 = 1.5;

@@ -1,13 +1,14 @@
 //! Cuts the sound into regions that each have one pulse: a steady grid where one explains the onsets, and a
 //! drifting tempo elsewhere.
 
+use songmap_audio::support::Span;
+
 use super::attacks::Peak;
 use super::click;
 use super::drifting::SNAP_REACH_S;
 use super::observations::Observations;
 use super::steady::Grid;
 use crate::numeric::{arg_max, mean, trace_back};
-use crate::support::Span;
 
 /// A tempo is judged over windows of 12 s, and bars need a few of them.
 const SHORTEST_S: f64 = 8.0;

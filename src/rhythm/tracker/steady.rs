@@ -1,10 +1,10 @@
 //! One exact grid, for music that was made to a click.
 
 use realfft::RealFftPlanner;
+use songmap_audio::support::Span;
 
 use super::attacks::{Attacks, Peak, STEP_S};
 use crate::numeric::{arg_max, mean};
-use crate::support::Span;
 
 /// A rough period is known to about this share of itself.
 const SEARCH: f64 = 0.035;

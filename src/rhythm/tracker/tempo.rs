@@ -5,12 +5,12 @@ use std::f32::consts::PI;
 use std::ops::Range;
 
 use realfft::RealFftPlanner;
+use songmap_audio::support::Span;
 
 use super::onsets::{BANDS, blend};
 use crate::features::FRAMES_PER_S;
 use crate::models::weights::Weights;
 use crate::numeric::{Rows, arg_max, dot, mean, trace_back};
-use crate::support::Span;
 
 const STEP_FRAMES: usize = 128;
 pub(super) const STEP_S: f64 = STEP_FRAMES as f64 / FRAMES_PER_S;

@@ -8,11 +8,10 @@ use std::io::Write;
 use std::path::Path;
 
 use clap::ValueEnum;
+use songmap_audio::support::text::{name_of, one_line};
+use songmap_audio::support::{Error, Result, Span, clock};
+use songmap_audio::{Block, SteadyRate, ffmpeg};
 pub(crate) use through_ffmpeg::ffmetadata;
-
-use crate::audio::{Block, SteadyRate, ffmpeg};
-use crate::support::text::{name_of, one_line};
-use crate::support::{Error, Result, Span, clock};
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum SoundFormat {

@@ -4,9 +4,9 @@ use std::io::Write;
 
 use ogg::{PacketWriteEndInfo, PacketWriter};
 use opusic_c::{Application, Channels, Encoder, SampleRate};
+use songmap_audio::support::Result;
 
 use super::{Bitrate, Sound, failure};
-use crate::support::Result;
 
 const RATE_HZ: u32 = 48_000;
 /// 20 ms.

@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::process::Stdio;
 
+use songmap_audio::ffmpeg;
+use songmap_audio::support::Result;
+use songmap_audio::support::text::one_line;
+
 use super::{Bitrate, Chapter, Sound, SoundFormat};
-use crate::audio::ffmpeg;
-use crate::support::Result;
-use crate::support::text::one_line;
 
 /// ffmpeg writes to a file, since it goes back to note the exact length.
 pub(super) fn write(sound: &mut Sound, format: SoundFormat, output: &mut dyn Write) -> Result<()> {

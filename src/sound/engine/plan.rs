@@ -1,9 +1,8 @@
 //! What is played: pieces of the song in an order.
 
 use serde::{Deserialize, Serialize};
-
-use crate::audio::MAX_DURATION_S;
-use crate::support::{Error, Result, Span, clock};
+use songmap_audio::MAX_DURATION_S;
+use songmap_audio::support::{Error, Result, Span, clock};
 
 /// Pieces of a song, played one after the other with a crossfade at each seam.
 ///

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+use songmap_audio::support::{Error, Result};
 
 use super::Mix;
-use crate::support::{Error, Result};
 
 /// The default plays the song as it is.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -6,9 +6,10 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use songmap_audio::support::{Progress, Result};
+use songmap_audio::{Block, Details, Source, SteadyRate, decode};
+
 use super::{Frame, SILENT};
-use crate::audio::{Block, Details, Source, SteadyRate, decode};
-use crate::support::{Progress, Result};
 
 pub(crate) trait SampleSource: Send + Sync {
     fn rate_hz(&self) -> u32;
@@ -40,7 +41,7 @@ pub(super) fn overlap(first: i64, len: usize, range: Range<i64>) -> Range<usize>
 }
 
 #[cfg(feature = "gui")]
-impl SampleSource for crate::audio::Recording {
+impl SampleSource for songmap_audio::Recording {
     fn rate_hz(&self) -> u32 {
         self.rate_hz
     }

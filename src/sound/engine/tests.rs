@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use proptest::prelude::*;
+use songmap_audio::support::Span;
 use songmap_testing::seeded;
 
 use super::*;
 use crate::rhythm::{Beat, BeatGrid};
-use crate::support::Span;
 
 const RATE_HZ: u32 = 22_050;
 const RATE: f64 = RATE_HZ as f64;

@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use songmap_audio::support::Span;
+
 use super::click::{Count, Metronome, Tick};
 use super::crossfade::crossfade;
 use super::limiter::Limiter;
@@ -11,7 +13,6 @@ use super::splicer::Splicer;
 use super::stretcher::{Processing, Stretcher};
 use super::{CountIn, Frame, Plan, Practice, SILENT, SampleSource, frames_in};
 use crate::rhythm::BeatGrid;
-use crate::support::Span;
 
 /// Long enough not to click, short enough to keep a drum's attack.
 const JUMP_FADE_S: f64 = 0.006;

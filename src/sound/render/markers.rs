@@ -1,11 +1,12 @@
 //! The sections of a rendered file as chapters, and as WAV's cue markers: a `cue ` chunk with their places, and a
 //! list of labels.
 
+use songmap_audio::support::Span;
+use songmap_audio::support::text::one_line;
+
 use crate::form::{Level, Section};
 use crate::sound::encode::Chapter;
 use crate::sound::engine::Plan;
-use crate::support::Span;
-use crate::support::text::one_line;
 
 /// A seam slides by up to two and a half beats, so it may take in this much of a section that
 /// nobody asked for.

@@ -6,15 +6,16 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::{Error, Progress, Result};
+use songmap_audio::{Source, wav_file};
+
 use super::engine::{
     Engine, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
 };
-use crate::audio::{Source, wav_file};
 use crate::form::Level;
 use crate::rhythm::BeatGrid;
 use crate::sound::encode::{Bitrate, Sink, Sound, SoundFormat};
-use crate::support::atomic::write_atomically;
-use crate::support::{Error, Progress, Result};
 
 const BLOCK_FRAMES: usize = 8192;
 
@@ -124,8 +125,9 @@ impl Render<'_> {
 
 #[cfg(test)]
 mod tests {
+    use songmap_audio::support::Span;
+
     use super::*;
-    use crate::support::Span;
 
     #[test]
     fn ffprobe_finds_the_sections_at_their_new_times_whatever_they_are_called() {

@@ -7,6 +7,7 @@ mod verdict;
 use eframe::egui::{
     CursorIcon, Id, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
 };
+use songmap_audio::support::Span;
 pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
 use super::seam::{self, TAG_HEIGHT};
@@ -16,7 +17,6 @@ use crate::app::song::OpenSong;
 use crate::app::timeline::{Lane, ruler};
 use crate::app::widgets::{Icon, named};
 use crate::picture::TimeAxis;
-use crate::support::Span;
 
 const VERDICT_HEIGHT: f32 = 22.0;
 const RULER_HEIGHT: f32 = 18.0;

@@ -5,6 +5,7 @@ use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{
     Button, Color32, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
 };
+use songmap_audio::support::Span;
 
 use super::Carried;
 use crate::app::Scene;
@@ -13,7 +14,6 @@ use crate::app::arranging::{ArrangeEdit, Mark, version};
 use crate::app::song::OpenSong;
 use crate::app::timeline::Lane;
 use crate::app::widgets::named;
-use crate::support::Span;
 
 pub(crate) const ARCS_HEIGHT: f32 = 44.0;
 /// A cubic with both handles at one height peaks at this share of it.

@@ -1,6 +1,8 @@
 //! The line above the result, which says what came out and how good it is.
 
 use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
+use songmap_audio::support::clock;
+use songmap_audio::support::text::counted;
 
 use crate::app::Scene;
 use crate::app::arranging::{ArrangeEdit, version};
@@ -9,8 +11,6 @@ use crate::app::timeline::Lane;
 use crate::app::widgets::theme::bold;
 use crate::arrange::{Arranged, Quality};
 use crate::document::Version;
-use crate::support::clock;
-use crate::support::text::counted;
 
 const INVITATION: &str =
     "Type a length or drag the end. Or drag sections into another order, also down from the song.";

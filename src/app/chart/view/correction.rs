@@ -1,6 +1,7 @@
 //! The sheet that corrects a chord.
 
 use eframe::egui::{Button, RichText, Ui, vec2};
+use songmap_audio::support::{Span, clock};
 
 use crate::app::chart::{ChordCommand, ChordPlace};
 use crate::app::shell::Sheet;
@@ -10,7 +11,6 @@ use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::{Command, Scene};
 use crate::chords::{Chord, Notation, Quality, engraved, read_chord};
 use crate::document::DraftField;
-use crate::support::{Span, clock};
 
 const WIDTH: f32 = 520.0;
 const CLOSE_GAP: f32 = 3.0;

@@ -2,6 +2,7 @@
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
+use songmap_audio::support::Span;
 
 use crate::app::chart::BarCommand;
 use crate::app::page::Scene;
@@ -9,7 +10,6 @@ use crate::app::widgets::labelled;
 use crate::app::widgets::sheet_field::DraftText;
 use crate::app::widgets::theme::bold;
 use crate::document::DraftField;
-use crate::support::Span;
 
 /// It goes by its bar and its frame, so that it outlasts neither.
 #[derive(Clone)]

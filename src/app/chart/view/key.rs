@@ -1,6 +1,7 @@
 //! The key in the header, and the menu that corrects it.
 
 use eframe::egui::{Button, Grid, Ui, vec2};
+use songmap_audio::support::clock;
 
 use crate::app::Scene;
 use crate::app::chart::{ChordCommand, ShownChords};
@@ -9,7 +10,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::labelled;
 use crate::chords::{Key, Notation, interval, key_name};
 use crate::picture::with_signs;
-use crate::support::clock;
 
 /// A song that changes key more often has only the first changes listed.
 const LISTED_CHANGES: usize = 4;

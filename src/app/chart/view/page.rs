@@ -1,6 +1,7 @@
 //! The engraved chart: its marks, the playing bar, and clicks on it.
 
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
+use songmap_audio::support::Span;
 
 use super::field;
 use crate::app::chart::{BarCommand, ChordCommand, ShownChords};
@@ -13,7 +14,6 @@ use crate::app::widgets::named;
 use crate::chart::{Bar, Chart, Part};
 use crate::chords::Notation;
 use crate::form::Level;
-use crate::support::Span;
 
 pub(super) fn show(
     ui: &mut Ui,

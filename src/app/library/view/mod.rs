@@ -10,6 +10,8 @@ use eframe::egui::{
     Align, Align2, Button, FocusDirection, FontId, Id, Key, Label, Layout, Modifiers, Popup,
     ProgressBar, Response, ScrollArea, TextEdit, Ui, vec2,
 };
+use songmap_audio::support::clock;
+use songmap_audio::support::text::counted;
 
 use super::{ListCommand, Row, SongList};
 use crate::app::files::Purpose;
@@ -18,8 +20,6 @@ use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
 use crate::app::widgets::{fitted_text, labelled, progress, text_width};
 use crate::app::{Command, Scene};
 use crate::formats::Format;
-use crate::support::clock;
-use crate::support::text::counted;
 
 const SEARCH_WIDTH: f32 = 200.0;
 /// With less, the way back gives its word up to the song's title.

@@ -3,6 +3,7 @@
 use eframe::egui::{
     Align2, Color32, FontId, Id, Painter, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2,
 };
+use songmap_audio::support::clock;
 
 use super::columns::Cells;
 use super::set_cell;
@@ -13,7 +14,6 @@ use crate::app::{Command, Scene};
 use crate::chords::{engraved, key_name};
 use crate::form::Level;
 use crate::picture::INK;
-use crate::support::clock;
 
 pub(super) const HEIGHT: f32 = 32.0;
 const STRIP_HEIGHT: f32 = 18.0;

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use crate::rhythm::{Beats, Columns};
-use crate::support::Span;
 
 /// Where there are no bar lines, four beats of the even grid make two seconds.
 const BEATS_WITHOUT_METRE: usize = 4;

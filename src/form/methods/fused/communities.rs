@@ -3,12 +3,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use songmap_audio::support::{Progress, Result};
+
 use super::{Layer, Layers, Track, levels};
 use crate::form::Parameter;
 use crate::form::methods::mscom::{Resolution, Search, hierarchy};
 use crate::graph::{Graph, Modularity, members};
 use crate::numeric::arg_max;
-use crate::support::{Progress, Result};
 
 /// The step in r, as a share of a bar's mean strength. Coarser steps skip the first splits.
 const STEP_SHARE: f64 = 0.01;

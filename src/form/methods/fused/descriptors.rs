@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::bars::Bars;
 use crate::features::{Frames, fold_octaves};
 use crate::numeric::{Rows, mean, squared_distance};
-use crate::support::Span;
 
 /// Narrow enough that a noise floor, or its absence, changes nothing.
 pub(super) const MEL_RANGE_DB: f32 = 70.0;

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::Span;
+
 use super::Track;
 use super::prediction::Prediction;
 use super::sections::start_chances;
 use crate::form::methods::{Cells, Cut, Evidence, Graphs, Job, Matrix, MatrixKind};
 use crate::graph::Graph;
 use crate::numeric::{Rows, standardised};
-use crate::support::Span;
 
 pub(super) fn evidence(job: &Job, tracks: &[Track]) -> Evidence {
     let predictions = || tracks.iter().map(|track| track.prediction);

@@ -4,11 +4,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use songmap_audio::support::{Span, clock};
+
 use super::BarMeasures;
 use super::transposed::{FEWEST_BARS, LEAST_MATCH, correlations};
 use crate::form::{Level, Section};
 use crate::numeric::{arg_max, mean};
-use crate::support::{Span, clock};
 
 /// Correlations of two progressions. The repeats on records mostly lie above the first. In another
 /// key a match must be better, since there are eleven more to choose from.

@@ -4,11 +4,11 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result};
 
 use super::repeats::{Paths, mutual_best};
 use super::views::{Views, self_similarity};
 use crate::graph::Graph;
-use crate::support::{Progress, Result};
 
 /// A track up to this many beats is one window.
 const MAX_WHOLE_BEATS: usize = 1100;

@@ -1,6 +1,8 @@
 //! What the form network is given. All of it is on the song's own scale, which carries over between
 //! kinds of music.
 
+use songmap_audio::support::Span;
+
 use super::bars::Bars;
 use super::descriptors::{Descriptors, TUNE_BINS};
 use crate::features::Frames;
@@ -9,7 +11,6 @@ use crate::graph::Graph;
 use crate::models::network::Input;
 use crate::numeric::{Rows, dot, mean, quantile, standardised};
 use crate::rhythm::Columns;
-use crate::support::Span;
 use crate::voice::Voice;
 
 /// In standard deviations, so that no single cell can force a result.

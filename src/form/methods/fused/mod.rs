@@ -41,11 +41,11 @@ use prediction::Prediction;
 pub(crate) use prediction::form_example;
 use rayon::prelude::*;
 use sections::BarSegment;
+use songmap_audio::support::{Progress, Result, Span};
 
 use super::{Cut, Job, Material, Outcome};
 use crate::form::{Draft, Parameter, Segment};
 use crate::graph::{Embedding, Graph, embed_dense};
-use crate::support::{Progress, Result, Span};
 
 /// One track, ready to be cut.
 struct Track<'a> {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use songmap_audio::support::{Progress, Result, Span};
+
 use super::bars::Bars;
 use super::descriptors::{BarMeasures, Descriptors};
 use super::graphs::Graphs;
@@ -12,7 +14,6 @@ use crate::form::methods::Material;
 use crate::models::network::{FORM, Input};
 use crate::numeric::Rows;
 use crate::rhythm::Beats;
-use crate::support::{Progress, Result, Span};
 
 /// The columns of the network's `roles`. The last is for music with no such form.
 pub(super) const ROLES: [Option<Role>; 8] = [

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::bars::Bars;
 use super::linkage::Linkage;
 use super::prediction::{NO_ROLE, Prediction};
 use crate::form::Segment;
 use crate::numeric::{Rows, mean};
-use crate::support::Span;
 
 /// To maximise an F-measure, keep what is likelier than somewhat under half of it.
 pub(super) const LEAST_START: f32 = 0.35;

@@ -2,13 +2,13 @@
 //! the first m eigenvectors. So each level has exactly m kinds, and nests in the one before.
 
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result};
 
 use super::pieces::Pieces;
 use super::{Layer, Layers, Track, levels};
 use crate::form::Parameter;
 use crate::graph::{Embedding, best_halving, members};
 use crate::numeric::{Rows, arg_max};
-use crate::support::{Progress, Result};
 
 /// The slider has at least so many before it goes on to phrases.
 pub(super) const FINEST_KINDS: usize = 12;

@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
+use songmap_audio::support::Span;
+
 use super::descriptors::MEL_RANGE_DB;
 use crate::features::{Frames, fold_octaves};
 use crate::numeric::{Rows, dot, fast_exp, mean};
-use crate::support::Span;
 
 /// From middle C up.
 const MELODY_BINS: Range<usize> = 24..60;

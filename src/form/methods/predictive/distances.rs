@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result, Span};
 
 use super::models::{autoregression, vector_autoregression};
 use crate::form::methods::{Descriptor, Material, Model};
 use crate::graph::Eigenpairs;
 use crate::numeric::Rows;
-use crate::support::{Progress, Result, Span};
 
 /// Section 4.1: ten frames a second, and the twelve MFCCs after the zeroth.
 const FRAME_S: f64 = 0.1;

@@ -7,14 +7,14 @@ mod models;
 use std::sync::Arc;
 
 pub(crate) use distances::section_distances;
+use songmap_audio::support::text::name_of;
+use songmap_audio::support::{Result, Span};
 
 use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
 use crate::form::{Draft, Parameter, Segment};
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
 use crate::models::weights::Weights;
 use crate::numeric::{Rows, arg_max, dot, logistic};
-use crate::support::text::name_of;
-use crate::support::{Result, Span};
 
 /// As many kinds as the other methods can be asked for. Each number of groups costs a clustering.
 const MAX_GROUPS: usize = 40;

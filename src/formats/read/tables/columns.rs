@@ -1,8 +1,9 @@
 //! What the columns of a table with no header mean: of the possible readings, the one under which
 //! the rows tile time.
 
+use songmap_audio::support::Result;
+
 use super::{Layout, Record, broken};
-use crate::support::Result;
 
 /// An end meets the next start if it is this near. Times printed to a tenth of a second must still
 /// meet.

@@ -1,7 +1,8 @@
 //! Which cell holds what, and a header's way of saying so.
 
+use songmap_audio::support::Result;
+
 use super::{Record, Row, broken, parse_time_s};
-use crate::support::Result;
 
 // Each list of a column's names is in order of preference.
 const START_NAMES: [&str; 8] = [

@@ -1,7 +1,8 @@
 //! A table's levels: which is the main one, their order, and what stands where one has nothing.
 
+use songmap_audio::support::Span;
+
 use super::{Parsed, Row};
-use crate::support::Span;
 
 /// A level covers the song if it has this share of the widest one's time. People leave out a
 /// lead-in or a fade.

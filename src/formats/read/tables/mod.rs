@@ -10,10 +10,10 @@ use std::collections::BTreeMap;
 
 use layout::Layout;
 use records::{DELIMITERS, Record, is_blank, quoted_records, spaced_cells, starts_with_time};
+use songmap_audio::support::{Error, Result};
 
 use super::text::parse_time_s;
 use super::{Parsed, Row, broken};
-use crate::support::{Error, Result};
 
 /// A header is looked for in so many lines.
 const MAX_TITLE_LINES: usize = 50;

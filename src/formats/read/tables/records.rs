@@ -1,8 +1,9 @@
 //! Lines to cells.
 
+use songmap_audio::support::{Error, Result};
+
 use super::{broken, parse_time_s};
 use crate::formats::is_formula;
-use crate::support::{Error, Result};
 
 pub(super) const DELIMITERS: [u8; 4] = *b"\t;,|";
 /// These are cells, though they start like a comment.

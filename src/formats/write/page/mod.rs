@@ -7,10 +7,10 @@ mod sound;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use quick_xml::escape::escape;
+use songmap_audio::support::text::one_line;
+use songmap_audio::support::{Progress, Result};
 
 use super::{Export, Variant};
-use crate::support::text::one_line;
-use crate::support::{Progress, Result};
 
 const TEMPLATE: &str = include_str!("../../../../assets/page/page.html");
 const STYLE: &str = include_str!("../../../../assets/page/page.css");

@@ -1,13 +1,13 @@
 //! The chart and the words of a page, with every chord already written out.
 
 use serde::Serialize;
+use songmap_audio::support::Span;
 
 use crate::chart::{self, Chart, SheetLine, changes};
 use crate::chords::{Chord, Key, Notation, engraved};
 use crate::formats::Export;
 use crate::lyrics::Words;
 use crate::picture::{tint_colour, web_colour, with_signs};
-use crate::support::Span;
 
 /// Its start and its end, in seconds.
 type Times = [f64; 2];

@@ -3,13 +3,14 @@
 use std::fs;
 use std::sync::Arc;
 
-use crate::audio::{Warning, browser_type};
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::{Warning, browser_type};
+
 use crate::formats::Export;
 use crate::rhythm::BeatGrid;
 use crate::sound::encode::{Bitrate, SoundFormat};
 use crate::sound::engine::{Plan, SampleFile};
 use crate::sound::render::Render;
-use crate::support::{Error, Progress, Result, Span};
 
 /// For up to four minutes, and in proportion beyond. As text it takes a third more, and the page
 /// stays under 7 MB.

@@ -1,10 +1,10 @@
 //! What one row says, by itself, about whether it is sung.
 
+use songmap_audio::support::text::folded;
 use unicode_normalization::UnicodeNormalization;
 
 use super::vocabulary::{self as words, has, matches_any};
 use crate::lyrics::text::chord_rows::ChordNames;
-use crate::support::text::folded;
 
 /// The score from which a row is not sung, wherever it stands.
 pub(super) const CERTAIN: u32 = 6;

@@ -1,11 +1,12 @@
 //! Advanced SubStation Alpha (ASS) and SSA, the subtitle formats of karaoke videos.
 
+use songmap_audio::support::{Error, Result, read_clock};
+
 use super::{Reader, SourceText};
 use crate::lyrics::text::cues;
 use crate::lyrics::text::markup::without_tags;
 use crate::lyrics::text::rolling::{self, Caption};
 use crate::lyrics::text::row::Row;
-use crate::support::{Error, Result, read_clock};
 
 pub(super) const READER: Reader = Reader {
     extensions: &["ass", "ssa"],

@@ -1,12 +1,13 @@
 //! ChordPro: plain text with chords in brackets, and directives in braces.
 
+use songmap_audio::support::Result;
+
 use super::plain::RowParser;
 use super::{Reader, SourceText};
 use crate::lyrics::text::limits::ExpansionBudget;
 use crate::lyrics::text::markup::{split_marked_up_rows, split_rows};
 use crate::lyrics::text::row::Row;
 use crate::lyrics::text::{Heuristics, headings, spacing};
-use crate::support::Result;
 
 pub(super) const READER: Reader = Reader {
     extensions: &["cho", "chordpro", "chopro", "pro"],

@@ -2,6 +2,7 @@
 //! passed over.
 
 use serde::Deserialize;
+use songmap_audio::support::Result;
 
 use super::{Reader, SourceText, plain};
 use crate::lyrics::text::cues::{self, cue};
@@ -9,7 +10,6 @@ use crate::lyrics::text::has_words;
 use crate::lyrics::text::limits::{ExpansionBudget, check_line_count};
 use crate::lyrics::text::markup::{read_stamp_s, without_markup, without_tags};
 use crate::lyrics::text::row::{Row, TextRow};
-use crate::support::Result;
 
 pub(super) const READER: Reader = Reader {
     extensions: &["lrc"],

@@ -12,12 +12,13 @@ mod transcript;
 mod ttml;
 mod unsupported;
 
+use songmap_audio::support::Result;
+use songmap_audio::support::xml::{self, Element};
+
 use super::Heuristics;
 use super::limits::check_row_count;
 use super::markup::split_rows;
 use super::row::Row;
-use crate::support::Result;
-use crate::support::xml::{self, Element};
 
 /// A text in the forms that the readers need.
 struct SourceText<'a> {

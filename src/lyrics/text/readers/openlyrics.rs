@@ -1,13 +1,14 @@
 //! OpenLyrics, the XML format of OpenLP, in versions 0.7 to 0.9.
 
+use songmap_audio::support::Result;
+use songmap_audio::support::xml::{Element, Node};
+
 use super::song_order::{NamedStanza, in_order};
 use super::{Reader, SourceText};
 use crate::chords::read_chord;
 use crate::lyrics::text::limits::ExpansionBudget;
 use crate::lyrics::text::row::{ChordAtColumn, Row, TextRow};
 use crate::lyrics::text::{PlacedChord, has_words};
-use crate::support::Result;
-use crate::support::xml::{Element, Node};
 
 pub(super) const READER: Reader = Reader {
     extensions: &[],

@@ -1,13 +1,14 @@
 //! OpenSong: XML around a text in which the first character of each row says what the row is.
 
+use songmap_audio::support::Result;
+use songmap_audio::support::xml::Element;
+
 use super::song_order::{NamedStanza, in_order};
 use super::{Reader, SourceText};
 use crate::lyrics::text::chord_rows::ChordNames;
 use crate::lyrics::text::has_words;
 use crate::lyrics::text::markup::{collapse_spaces, split_rows};
 use crate::lyrics::text::row::{ChordAtColumn, Row, TextRow};
-use crate::support::Result;
-use crate::support::xml::Element;
 
 pub(super) const READER: Reader = Reader {
     extensions: &[],

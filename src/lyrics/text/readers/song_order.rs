@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use songmap_audio::support::{Error, Result};
+
 use crate::lyrics::text::headings::from_abbreviation;
 use crate::lyrics::text::limits::ExpansionBudget;
 use crate::lyrics::text::row::Row;
-use crate::support::{Error, Result};
 
 pub(super) struct NamedStanza {
     /// Such as `v1` or `C`.

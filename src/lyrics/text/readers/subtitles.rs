@@ -1,11 +1,12 @@
 //! SRT, WebVTT and SubViewer (SBV): blocks of text, each under its start and its end.
 
+use songmap_audio::support::{Result, read_clock};
+
 use super::{Reader, SourceText};
 use crate::lyrics::text::markup::without_tags;
 use crate::lyrics::text::rolling::{self, Caption};
 use crate::lyrics::text::row::Row;
 use crate::lyrics::text::{Heuristics, cues};
-use crate::support::{Result, read_clock};
 
 pub(super) const READER: Reader = Reader {
     extensions: &["srt", "vtt", "sbv"],

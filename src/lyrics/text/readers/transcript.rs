@@ -1,11 +1,12 @@
 //! A transcript as it is copied from a video site: each line under its time, or after it.
 
+use songmap_audio::support::{Result, read_clock};
+
 use super::{Reader, SourceText};
 use crate::lyrics::text::Heuristics;
 use crate::lyrics::text::cues::{self, cue};
 use crate::lyrics::text::markup::without_markup;
 use crate::lyrics::text::row::{Row, TextRow};
-use crate::support::{Result, read_clock};
 
 pub(super) const READER: Reader = Reader {
     extensions: &[],

@@ -1,13 +1,14 @@
 //! Timed Text Markup Language (TTML, formerly DFXP), with Apple Music's names of the sections.
 
+use songmap_audio::support::xml::{Element, Node};
+use songmap_audio::support::{Error, Result, read_clock};
+
 use super::{Reader, SourceText};
 use crate::lyrics::text::cues::{self, cue};
 use crate::lyrics::text::has_words;
 use crate::lyrics::text::markup::collapse_spaces;
 use crate::lyrics::text::rolling::{self, Caption};
 use crate::lyrics::text::row::{Row, TextRow};
-use crate::support::xml::{Element, Node};
-use crate::support::{Error, Result, read_clock};
 
 pub(super) const READER: Reader = Reader {
     extensions: &["ttml", "dfxp"],

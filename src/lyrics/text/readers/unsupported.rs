@@ -2,10 +2,10 @@
 //! lyrics.
 
 use serde::de::IgnoredAny;
+use songmap_audio::support::{Error, xml};
 
 use super::{Reader, SourceText};
 use crate::lyrics::text::markup::is_style_tag;
-use crate::support::{Error, xml};
 
 pub(super) const READER: Reader = Reader {
     extensions: &[],

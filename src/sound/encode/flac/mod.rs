@@ -12,9 +12,10 @@ mod tests;
 
 use std::io::{self, Seek, Write};
 
+use songmap_audio::support::{Error, Result};
+use songmap_audio::wav_file::{in_24_bits, write_frames};
+
 use super::Sound;
-use crate::audio::wav_file::{in_24_bits, write_frames};
-use crate::support::{Error, Result};
 
 const BLOCK_FRAMES: usize = 4096;
 const CHANNELS: u64 = 2;

@@ -46,7 +46,7 @@ proptest! {
         let script = "flac --silent --test --warnings-as-errors \"$0\"
                       flac --silent --decode --stdout --force-raw-format --endian little --sign signed \"$0\"";
         let mut expected = Vec::new();
-        crate::audio::wav_file::write_frames(&mut expected, &frames).unwrap();
+        songmap_audio::wav_file::write_frames(&mut expected, &frames).unwrap();
         prop_assert!(printed(script, file.path()) == expected);
     }
 }

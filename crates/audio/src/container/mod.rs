@@ -1,0 +1,181 @@
+//! A song's bytes as symphonia should see them, and the facts in a container that symphonia drops
+//! or gets wrong.
+
+mod id3_frames;
+mod id3_tag;
+mod matroska;
+mod mp4;
+mod wav;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+use symphonia::core::io::MediaSource;
+
+use super::tag_text::{in_any_encoding, tag_text};
+use super::{Source, Warning};
+
+/// No header has more parts in a row. The bound keeps a damaged one from taking long.
+const MAX_CHUNKS: usize = 1000;
+/// More than is shown of any tag.
+const MAX_TAG_BYTES: u64 = 4096;
+const ID3_HEADER_BYTES: u64 = 10;
+
+pub(super) struct Container {
+    bytes: Box<dyn MediaSource>,
+    skipped: u64,
+    length: u64,
+    position: u64,
+    /// Bytes that replace the file's own, by offset.
+    patches: Vec<(u64, Vec<u8>)>,
+    pub facts: Facts,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Facts {
+    pub warning: Option<Warning>,
+    /// The length that a cut-off WAV file states.
+    pub stated_s: Option<f64>,
+    pub title: Option<String>,
+    pub artist: Option<String>,
+    /// These come before any other tag.
+    pub id3_title: Option<String>,
+    pub id3_artist: Option<String>,
+    pub id3_lyrics: Vec<String>,
+    /// The file gives only a number of channels, and symphonia makes their places up.
+    pub lacks_layout: bool,
+    /// Of MP4 and Matroska, in the file's order.
+    pub tracks: Vec<SoundTrack>,
+    /// Where a Matroska file's sound begins.
+    pub first_cluster: Option<u64>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct SoundTrack {
+    pub id: u32,
+    pub is_default: bool,
+    /// The stretches that an MP4 edit list plays, in seconds of the track. Empty for all of it.
+    pub edits_s: Vec<Range<f64>>,
+}
+
+impl Facts {
+    /// Which of the sound tracks a player would play, from 0.
+    pub fn played_index(&self) -> usize {
+        let mut tracks = self.tracks.iter();
+        tracks.position(|track| track.is_default).unwrap_or(0)
+    }
+
+    pub fn played(&self) -> Option<&SoundTrack> {
+        self.tracks.get(self.played_index())
+    }
+}
+
+impl Container {
+    /// With `skip_tag`, a leading ID3 tag is passed over unread: a malformed one must not hide the
+    /// sound behind it.
+    pub fn open(source: &Source, skip_tag: bool) -> io::Result<Self> {
+        let bytes: Box<dyn MediaSource> = match source {
+            Source::File(path) => Box::new(File::open(path)?),
+            #[cfg(feature = "demo")]
+            Source::Demo => Box::new(io::Cursor::new(
+                &include_bytes!("../../../../assets/demo.ogg")[..],
+            )),
+        };
+        let mut container = Self {
+            length: bytes.byte_len().unwrap_or(0),
+            bytes,
+            skipped: 0,
+            position: 0,
+            patches: Vec::new(),
+            facts: Facts::default(),
+        };
+        // Each of these stops at what it cannot make sense of, and leaves the verdict to symphonia.
+        match container.read_at::<12>(0) {
+            Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => container.study_wav(),
+            Some([0x1A, 0x45, 0xDF, 0xA3, ..]) => container.study_matroska(),
+            Some([b'I', b'D', b'3', _, _, _, size @ .., _, _]) => {
+                let length = id3_length(size);
+                container.read_id3(0..length);
+                skip_tag.then(|| container.skip_id3(length))
+            }
+            Some([_, _, _, _, name @ .., _, _, _, _]) if mp4::FIRST_BOXES.contains(&&name) => {
+                container.study_mp4()
+            }
+            _ => None,
+        };
+        container.seek(SeekFrom::Start(0))?;
+        Ok(container)
+    }
+
+    fn skip_id3(&mut self, tag_length: u64) {
+        self.skipped = if tag_length < self.length {
+            tag_length
+        } else {
+            ID3_HEADER_BYTES
+        };
+        self.length -= self.skipped;
+    }
+
+    fn read_at<const N: usize>(&mut self, offset: u64) -> Option<[u8; N]> {
+        let mut bytes = [0; N];
+        self.bytes.seek(SeekFrom::Start(offset)).ok()?;
+        self.bytes.read_exact(&mut bytes).ok()?;
+        Some(bytes)
+    }
+
+    /// Fewer bytes where the file ends sooner.
+    fn read_up_to(&mut self, offset: u64, count: u64) -> Option<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(count as usize);
+        self.bytes.seek(SeekFrom::Start(offset)).ok()?;
+        (&mut self.bytes).take(count).read_to_end(&mut bytes).ok()?;
+        Some(bytes)
+    }
+
+    fn read_tag(&mut self, at: Range<u64>) -> Option<String> {
+        let bytes = self.read_up_to(at.start, (at.end - at.start).min(MAX_TAG_BYTES))?;
+        let bytes = bytes.split(|&byte| byte == 0).next()?;
+        tag_text(&in_any_encoding(bytes))
+    }
+}
+
+fn id3_length(size: [u8; 4]) -> u64 {
+    let seven_bits_each = |sum: u64, byte: u8| sum << 7 | u64::from(byte & 0x7F);
+    ID3_HEADER_BYTES + size.into_iter().fold(0, seven_bits_each)
+}
+
+impl Read for Container {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        let read = self.position..self.position + count as u64;
+        for (offset, bytes) in &self.patches {
+            for (at, byte) in (*offset..).zip(bytes).filter(|(at, _)| read.contains(at)) {
+                buffer[(at - read.start) as usize] = *byte;
+            }
+        }
+        self.position = read.end;
+        Ok(count)
+    }
+}
+
+impl Seek for Container {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let to = if let SeekFrom::Start(offset) = to {
+            SeekFrom::Start(offset.saturating_add(self.skipped))
+        } else {
+            to
+        };
+        self.position = self.bytes.seek(to)?.saturating_sub(self.skipped);
+        Ok(self.position)
+    }
+}
+
+impl MediaSource for Container {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        Some(self.length)
+    }
+}

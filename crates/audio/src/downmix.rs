@@ -1,0 +1,163 @@
+//! Many channels to two, and two to one.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use symphonia::core::audio::{Channels, Position};
+
+use super::Block;
+use crate::support::simd::lane_sum;
+
+/// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1
+/// cannot clip.
+pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
+    const SCALE: f32 = 1.0 / (1.0 + 2.0 * FRAC_1_SQRT_2);
+    let positions = match channels {
+        Channels::Positioned(positions) => Some(*positions),
+        // These are no loudspeakers. The first holds the sound from all sides.
+        Channels::Ambisonic(_) => None,
+        _ => usual_layout(channels.count()),
+    };
+    let Some(positions) = positions else {
+        return vec![[1.0 / channels.count() as f32; 2]; channels.count()];
+    };
+    let gains = |position| match position {
+        Position::FRONT_LEFT => [1.0, 0.0],
+        Position::FRONT_RIGHT => [0.0, 1.0],
+        Position::REAR_LEFT | Position::SIDE_LEFT | Position::FRONT_LEFT_CENTER => {
+            [FRAC_1_SQRT_2, 0.0]
+        }
+        Position::REAR_RIGHT | Position::SIDE_RIGHT | Position::FRONT_RIGHT_CENTER => {
+            [0.0, FRAC_1_SQRT_2]
+        }
+        Position::LFE1 | Position::LFE2 => [0.25, 0.25],
+        _ => [FRAC_1_SQRT_2; 2],
+    };
+    positions
+        .iter()
+        .map(|position| gains(position).map(|gain| gain * SCALE))
+        .collect()
+}
+
+/// What so many channels are where a file does not say: 3.0, quad, 5.0, 5.1, 6.1 and 7.1, in WAV's
+/// order, as in FLAC.
+fn usual_layout(count: usize) -> Option<Position> {
+    let front = Position::FRONT_LEFT | Position::FRONT_RIGHT;
+    let rear = Position::REAR_LEFT | Position::REAR_RIGHT;
+    let side = Position::SIDE_LEFT | Position::SIDE_RIGHT;
+    let centre = Position::FRONT_CENTER;
+    Some(match count {
+        3 => front | centre,
+        4 => front | rear,
+        5 => front | centre | rear,
+        6 => front | centre | Position::LFE1 | rear,
+        7 => front | centre | Position::LFE1 | Position::REAR_CENTER | side,
+        8 => front | centre | Position::LFE1 | rear | side,
+        _ => return None,
+    })
+}
+
+/// Sums two channels so that neither opposite phase nor a DC offset changes the result.
+#[derive(Default)]
+pub struct Mono {
+    covariance: f64,
+    /// As it stood at the end of the last block.
+    last: Option<Correction>,
+}
+
+#[derive(Clone, Copy)]
+struct Correction {
+    left_offset: f32,
+    right_offset: f32,
+    right_sign: f32,
+}
+
+impl Mono {
+    /// For each block of a quarter second, so that the phase is remembered for half a minute.
+    const COVARIANCE_KEPT: f64 = 0.99;
+    /// Likewise: the offset follows within two seconds.
+    const OFFSET_STEP: f32 = 0.125;
+    /// The sign turns in the first of so many parts of a block, 8 ms: a jump would be an onset.
+    const SIGN_HASTE: f32 = 32.0;
+
+    pub fn mix(&mut self, block: &Block) -> Vec<f32> {
+        let wanted = self.measure(block);
+        let from = self.last.unwrap_or(wanted);
+        let to = Correction {
+            left_offset: glide(from.left_offset, wanted.left_offset, Self::OFFSET_STEP),
+            right_offset: glide(from.right_offset, wanted.right_offset, Self::OFFSET_STEP),
+            right_sign: wanted.right_sign,
+        };
+        self.last = Some(to);
+
+        let count = block.left.len() as f32;
+        let frames = block.left.iter().zip(&block.right).enumerate();
+        let mixed = frames.map(|(index, (left, right))| {
+            // By way of `i32`, which converts in vectors.
+            let share = index as i32 as f32 / count;
+            let left = left - glide(from.left_offset, to.left_offset, share);
+            let right = right - glide(from.right_offset, to.right_offset, share);
+            let turned = (share * Self::SIGN_HASTE).min(1.0);
+            0.5 * (left + right * glide(from.right_sign, to.right_sign, turned))
+        });
+        mixed.collect()
+    }
+
+    /// The offsets of this block, and the sign that the song so far calls for.
+    fn measure(&mut self, block: &Block) -> Correction {
+        let left_offset = offset(&block.left);
+        let right_offset = offset(&block.right);
+        let covariance = lane_sum(&block.left, &block.right, |left, right| {
+            (left - left_offset) * (right - right_offset)
+        });
+        self.covariance = self.covariance * Self::COVARIANCE_KEPT + f64::from(covariance);
+        Correction {
+            left_offset,
+            right_offset,
+            right_sign: if self.covariance < 0.0 { -1.0 } else { 1.0 },
+        }
+    }
+}
+
+/// The mean, summed from the first sample so that it is exact for a constant.
+fn offset(samples: &[f32]) -> f32 {
+    let first = samples[0];
+    first + lane_sum(samples, samples, |x, _| x - first) / samples.len() as f32
+}
+
+fn glide(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tone() -> Vec<f32> {
+        (0..4000)
+            .map(|i| (i as f32 * std::f32::consts::TAU / 40.0).sin())
+            .collect()
+    }
+
+    #[test]
+    fn opposite_phase_and_an_offset_leave_the_sound_as_it_is() {
+        let block = Block {
+            rate_hz: 16_000,
+            left: tone().iter().map(|x| x + 0.3).collect(),
+            right: tone().iter().map(|x| 0.3 - x).collect(),
+        };
+        let mixed = Mono::default().mix(&block);
+        assert!(
+            mixed
+                .iter()
+                .zip(tone())
+                .all(|(mixed, tone)| (mixed - tone).abs() < 1e-4)
+        );
+    }
+
+    #[test]
+    fn the_centre_of_a_surround_mix_reaches_both_sides() {
+        let gains = stereo_gains(&Position::from_wave_channel_count(6).unwrap().into());
+        assert!(gains[2][0] > 0.25 && gains[2][0] == gains[2][1]);
+        assert_eq!((gains[0][1], gains[1][0]), (0.0, 0.0));
+    }
+}

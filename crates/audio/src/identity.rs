@@ -1,0 +1,94 @@
+//! Telling one song from another: by its sound for stored edits, and by its file between two reads.
+
+use std::fs;
+use std::path::Path;
+use std::time::{Duration, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Block, Details, Source, decode};
+use crate::support::{Error, Progress, Result};
+
+/// What stored edits belong to.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SongKey {
+    /// Of the compressed packets. It survives moving and retagging.
+    pub hash: String,
+    pub played: Played,
+}
+
+/// What is played of those packets. Another sample rate or edit list makes another song of them.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Played {
+    pub skipped_s: f64,
+    pub duration_s: f64,
+}
+
+impl Played {
+    pub fn is_like(self, other: Self) -> bool {
+        /// Containers and decoders differ by a codec's delay and padding.
+        const SLACK_S: f64 = 0.15;
+        (self.skipped_s - other.skipped_s).abs() < SLACK_S
+            && (self.duration_s - other.duration_s).abs() < SLACK_S
+    }
+}
+
+/// Changes when a file is written or replaced.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct FileStamp {
+    bytes: u64,
+    changed: Option<Duration>,
+}
+
+impl FileStamp {
+    pub fn of(path: &Path) -> Option<Self> {
+        let metadata = fs::metadata(path).ok()?;
+        let changed = metadata.modified().ok();
+        Some(Self {
+            bytes: metadata.len(),
+            changed: changed.and_then(|time| time.duration_since(UNIX_EPOCH).ok()),
+        })
+    }
+}
+
+impl Details {
+    /// Only where the fingerprint was asked for.
+    pub fn key(&self) -> Option<SongKey> {
+        Some(SongKey {
+            hash: self.fingerprint.clone()?,
+            played: Played {
+                skipped_s: self.skipped_s,
+                duration_s: self.duration_s,
+            },
+        })
+    }
+
+    /// For what is about to read the song's file again, or to name it. New tags are no change.
+    pub fn check_unchanged(&self, source: &Source, progress: &Progress) -> Result<()> {
+        let Some(path) = source.path() else {
+            return Ok(());
+        };
+        let refuse = |what: &str| {
+            let song = path.display();
+            Err(Error::Audio(format!(
+                "the song {song} {what} since it was opened: open it again"
+            )))
+        };
+        let Some(stamp) = FileStamp::of(path) else {
+            return refuse("has been moved or deleted");
+        };
+        if self.stamp == Some(stamp) {
+            return Ok(());
+        }
+        if let Some(key) = self.key() {
+            match decode(source, true, progress, &mut |_: Block| Ok(())).map(|now| now.key()) {
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Ok(Some(now)) if now.hash == key.hash && now.played.is_like(key.played) => {
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+        refuse("has changed")
+    }
+}

@@ -1,0 +1,168 @@
+//! Decodes an audio file to samples: containers, tags, limits, downmixing and resampling.
+//!
+//! Start at [`decode`], which sends the samples of a [`Source`] to a callback block by block.
+//! [`support`] holds what every other crate uses: errors, time spans, progress and atomic writes.
+//!
+//! This crate is internal to songmap, and its interface may change in any release. The stable
+//! interface is the `songmap` crate.
+
+mod container;
+mod decode;
+mod downmix;
+pub mod ffmpeg;
+mod frame_store;
+mod guard;
+mod identity;
+mod native;
+mod output;
+mod recording;
+mod resample;
+mod sniff;
+pub mod support;
+mod tag_text;
+#[cfg(test)]
+mod tests;
+pub mod wav_file;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use decode::decode;
+pub use downmix::Mono;
+pub use guard::refuse_sound_file;
+pub use identity::{FileStamp, Played, SongKey};
+pub use native::{Header, read_header};
+pub use output::{MAX_DURATION_S, hush_decoder_panics};
+pub use recording::{Recorder, Recording};
+pub use resample::{Resampler, SteadyRate};
+pub use sniff::{AUDIO_EXTENSIONS, browser_type, has_audio_extension, looks_like_audio};
+
+/// Where a song's bytes are. A source can be decoded any number of times.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Source {
+    File(PathBuf),
+    #[cfg(feature = "demo")]
+    Demo,
+}
+
+impl Source {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            #[cfg(feature = "demo")]
+            Self::Demo => None,
+        }
+    }
+
+    /// The file's name without its extension.
+    pub fn stem(&self) -> String {
+        self.path()
+            .and_then(Path::file_stem)
+            .map_or("demo".into(), |stem| stem.to_string_lossy().into_owned())
+    }
+}
+
+/// A run of finite stereo samples. The rate can change from one block to the next.
+#[derive(Debug, Default, Clone)]
+pub struct Block {
+    pub rate_hz: u32,
+    pub left: Vec<f32>,
+    pub right: Vec<f32>,
+}
+
+/// What decoding learnt besides the samples.
+#[derive(Debug, Clone, Default)]
+pub struct Details {
+    pub title: Option<String>,
+    pub artist: Option<String>,
+    /// Every text of lyrics in the tags, until one has been chosen. Timed ones are LRC.
+    pub tagged_lyrics: Vec<String>,
+    /// The text that was chosen from the tags and the files beside the song.
+    pub lyrics: Option<String>,
+    pub duration_s: f64,
+    pub warnings: Vec<Warning>,
+    /// A hash of the compressed audio packets, if asked for. It survives moving and retagging.
+    pub fingerprint: Option<String>,
+    /// What the file says to leave out before the song: the encoder's delay, or by an edit list.
+    pub skipped_s: f64,
+    /// The largest sample, in a kind of file that can hold more than full scale. Otherwise 0.
+    pub peak: f32,
+    /// The file as it was before it was read.
+    pub stamp: Option<FileStamp>,
+}
+
+impl Details {
+    /// What brings a song that goes beyond full scale back within it.
+    pub fn gain(&self) -> f32 {
+        self.peak.max(1.0).recip()
+    }
+}
+
+impl Block {
+    pub fn amplify(&mut self, gain: f32) {
+        for sample in self.left.iter_mut().chain(&mut self.right) {
+            *sample *= gain;
+        }
+    }
+}
+
+/// A fault in a file whose sound could be read all the same.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Warning {
+    Short { read_s: f64, stated_s: f64 },
+    BrokenOff { read_s: f64, cause: String },
+    DamagedPackets(usize),
+    Gaps { missing_s: f64 },
+    WrongChunkLengths,
+    NotFinite(usize),
+    UnreadLyrics { place: String, cause: String },
+}
+
+impl Warning {
+    pub fn is_about_sound(&self) -> bool {
+        !matches!(self, Self::UnreadLyrics { .. })
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Short { read_s, stated_s } => {
+                write!(
+                    f,
+                    "the file is cut short or damaged: {read_s:.1} s of the stated {stated_s:.1} s could be read"
+                )
+            }
+            Self::BrokenOff { read_s, cause } => {
+                write!(
+                    f,
+                    "the file is damaged ({cause}): {read_s:.1} s could be read"
+                )
+            }
+            Self::DamagedPackets(count) => {
+                write!(f, "{count} damaged packets were replaced by silence")
+            }
+            Self::Gaps { missing_s } => {
+                write!(
+                    f,
+                    "{missing_s:.1} s are damaged or missing, and were replaced by silence"
+                )
+            }
+            Self::WrongChunkLengths => {
+                write!(
+                    f,
+                    "the lengths in the WAV header are wrong; all sound in the file was read"
+                )
+            }
+            Self::UnreadLyrics { place, cause } => {
+                write!(f, "the lyrics in {place} are not used: {cause}")
+            }
+            Self::NotFinite(count) => {
+                write!(
+                    f,
+                    "{count} samples were NaN, infinite or absurdly large, and count as silence"
+                )
+            }
+        }
+    }
+}

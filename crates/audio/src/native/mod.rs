@@ -1,0 +1,159 @@
+//! Decoding with symphonia.
+
+mod ahead;
+mod gaps;
+mod pass;
+mod stream;
+mod tags;
+
+use std::io::ErrorKind;
+use std::path::Path;
+
+use pass::{End, Pass};
+use stream::Stream;
+use symphonia::core::common::Limit;
+use symphonia::core::errors::Error as Fault;
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::well_known::FORMAT_ID_OGG;
+use symphonia::core::formats::{FormatOptions, FormatReader, Track};
+use symphonia::core::io::{MediaSource, MediaSourceStream};
+use symphonia::core::meta::MetadataOptions;
+
+use super::container::{Container, Facts};
+use super::output::{MAX_DURATION_S, Output, Stop, catch_decoder_panic, check_duration};
+use super::{Details, Source};
+
+/// No codec's packet lasts longer: a larger figure is damage.
+const MAX_PACKET_S: f64 = 10.0;
+/// A damaged tag may claim any length, for which symphonia would set memory aside.
+const MAX_TAG_BYTES: usize = 1 << 20;
+
+/// Which of several sound tracks to decode.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pick {
+    /// The one that a player would play.
+    Played,
+    /// The one whose packets are the key of stored edits: symphonia's own choice.
+    Keyed,
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Refused(match fault {
+            Fault::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                "it ends too early".into()
+            }
+            fault => fault.to_string(),
+        })
+    }
+}
+
+/// With `skip_tag`, a leading ID3 tag is passed over unread.
+pub(super) fn decode(
+    source: &Source,
+    skip_tag: bool,
+    pick: Pick,
+    output: &mut Output,
+) -> Result<(), Stop> {
+    let container = Container::open(source, skip_tag)?;
+    let facts = container.facts.clone();
+    output.details.warnings.extend(facts.warning.clone());
+    // They hold also if ffmpeg must take over.
+    output.details.title = facts.title.clone();
+    output.details.artist = facts.artist.clone();
+    let mut reader = probe(container)?;
+    read_tags(reader.as_mut(), &facts, &mut output.details);
+
+    let played = facts.played().filter(|_| pick == Pick::Played);
+    let stream = Stream::open(reader.as_ref(), played)?;
+    output.details.skipped_s = stream.skipped_s;
+    output.stated_s = stream.stated_s;
+    if stream
+        .stated_s
+        .is_none_or(|stated_s| stated_s > MAX_DURATION_S)
+    {
+        let reader = probe(Container::open(source, skip_tag)?)?;
+        output.stated_s = Some(measure(reader, &stream.track, output)?);
+    }
+
+    let mut pass = Pass::new(stream, reader.as_ref(), &facts);
+    let mut end = pass.read(reader.as_mut(), output);
+    if pass.gaps.is_some() {
+        // The key covers the packets up to the first damage, however much more can be read.
+        let hasher = output.hasher.take();
+        end = pass.read_past_damage(source, end, output);
+        output.hasher = hasher;
+    }
+    let is_short = pass.warn(output, matches!(end, Ok(End::Abrupt)));
+    if end? == End::Abrupt && !is_short && reader.format_info().format == FORMAT_ID_OGG {
+        return Err(Stop::Refused("it ends too early".into()));
+    }
+    Ok(())
+}
+
+/// What a file says about itself before its sound.
+#[derive(Default)]
+pub struct Header {
+    pub title: Option<String>,
+    pub artist: Option<String>,
+    /// This may be an estimate.
+    pub duration_s: Option<f64>,
+}
+
+/// Decodes nothing. `None` for a file that symphonia cannot open.
+pub fn read_header(path: &Path) -> Option<Header> {
+    let container = Container::open(&Source::File(path.into()), false).ok()?;
+    let facts = container.facts.clone();
+    let read = || {
+        let mut reader = probe(container).ok()?;
+        let mut details = Details::default();
+        read_tags(reader.as_mut(), &facts, &mut details);
+        Some(Header {
+            title: details.title,
+            artist: details.artist,
+            duration_s: Stream::open(reader.as_ref(), facts.played()).ok()?.stated_s,
+        })
+    };
+    catch_decoder_panic(read)?
+}
+
+/// ID3 comes before the tags that symphonia reads.
+fn read_tags(reader: &mut dyn FormatReader, facts: &Facts, details: &mut Details) {
+    tags::read(reader, details);
+    details.title = facts.id3_title.clone().or(details.title.take());
+    details.artist = facts.id3_artist.clone().or(details.artist.take());
+    if !facts.id3_lyrics.is_empty() {
+        details.tagged_lyrics.clone_from(&facts.id3_lyrics);
+    }
+}
+
+fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {
+    let stream = MediaSourceStream::new(
+        Box::new(container) as Box<dyn MediaSource>,
+        Default::default(),
+    );
+    let tags = MetadataOptions::default()
+        .limit_visual_bytes(Limit::Maximum(0))
+        .limit_tag_bytes(Limit::Maximum(MAX_TAG_BYTES));
+    Ok(symphonia::default::get_probe().probe(
+        &Hint::new(),
+        stream,
+        FormatOptions::default(),
+        tags,
+    )?)
+}
+
+/// Adds up the packets that are really there, without decoding them: an overlong file is refused in
+/// moments.
+fn measure(mut reader: Box<dyn FormatReader>, track: &Track, output: &Output) -> Result<f64, Stop> {
+    let mut duration_s = 0.0;
+    while let (Ok(Some(packet)), Some(time_base)) = (reader.next_packet(), track.time_base) {
+        if packet.track_id == track.id {
+            let stated = time_base.calc_duration_saturating(packet.dur);
+            duration_s += stated.as_secs_f64().min(MAX_PACKET_S);
+        }
+        check_duration(duration_s)?;
+        output.progress.check()?;
+    }
+    Ok(duration_s.max(1.0))
+}

@@ -1,0 +1,254 @@
+//! Takes a song's packets to the output, and keeps the time right where they are damaged.
+
+use std::io::ErrorKind;
+use std::{mem, thread};
+
+use symphonia::core::audio::{AudioSpec, Channels};
+use symphonia::core::errors::Error as Fault;
+use symphonia::core::formats::FormatReader;
+use symphonia::core::packet::Packet;
+
+use super::ahead::{Ahead, SHARED_PACKETS, Sound};
+use super::gaps::Gaps;
+use super::probe;
+use super::stream::Stream;
+use crate::container::{Container, Facts};
+use crate::output::{Output, Stop, catch_decoder_panic};
+use crate::{Source, Warning};
+
+/// After so many bad packets in a row, the rest is not audio.
+const MAX_BAD_RUN: usize = 200;
+/// Each damaged stretch costs another reading of the headers.
+const MAX_RESUMPTIONS: usize = 200;
+/// Stated lengths may include a codec's padding.
+const LENGTH_TOLERANCE_S: f64 = 0.15;
+
+/// How a reader ran out of packets.
+#[derive(PartialEq)]
+pub(super) enum End {
+    Proper,
+    /// In the middle of something. Some formats have no other way to end.
+    Abrupt,
+}
+
+/// One pass over a song's packets.
+pub(super) struct Pass {
+    stream: Stream,
+    lacks_layout: bool,
+    /// The last packet's sound.
+    planes: Vec<Vec<f32>>,
+    damaged: usize,
+    bad_run: usize,
+    /// The length that should come out, or 0 if that is not known.
+    stated_s: f64,
+    /// For Matroska, whose packets carry their time.
+    pub gaps: Option<Gaps>,
+}
+
+impl Pass {
+    pub fn new(stream: Stream, reader: &dyn FormatReader, facts: &Facts) -> Self {
+        Self {
+            lacks_layout: facts.lacks_layout,
+            planes: Vec::new(),
+            damaged: 0,
+            bad_run: 0,
+            stated_s: facts.stated_s.or(stream.exact_s).unwrap_or(0.0),
+            gaps: facts.first_cluster.and(Gaps::new(reader, &stream.track)),
+            stream,
+        }
+    }
+
+    pub fn read(
+        &mut self,
+        reader: &mut dyn FormatReader,
+        output: &mut Output,
+    ) -> Result<End, Stop> {
+        let mut waiting = Vec::new();
+        loop {
+            output.progress.check()?;
+            let next = reader.next_packet();
+            if !matches!(next, Ok(Some(_))) {
+                self.take_each(&mem::take(&mut waiting), output)?;
+            }
+            match next {
+                Ok(Some(packet)) if packet.track_id == self.stream.track.id => {
+                    waiting.push(packet);
+                    if !self.can_share() {
+                        self.take_each(&mem::take(&mut waiting), output)?;
+                    } else if waiting.len() == SHARED_PACKETS {
+                        self.take_shared(&mem::take(&mut waiting), output)?;
+                    }
+                }
+                Ok(Some(_)) => {}
+                Ok(None) => return Ok(End::Proper),
+                Err(Fault::ResetRequired) => {
+                    self.stream = Stream::open(reader, None)?;
+                    self.stated_s += self.stream.exact_s.unwrap_or(0.0);
+                }
+                Err(Fault::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    return Ok(End::Abrupt);
+                }
+                Err(fault) => return Err(fault.into()),
+            }
+        }
+    }
+
+    /// Where there may be gaps, some packets must never reach a decoder.
+    fn can_share(&self) -> bool {
+        self.stream.is_mp3() && self.gaps.is_none()
+    }
+
+    fn take_each(&mut self, packets: &[Packet], output: &mut Output) -> Result<(), Stop> {
+        for packet in packets {
+            self.take(packet, None, output)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the earlier half, while another thread decodes the later one.
+    fn take_shared(&mut self, packets: &[Packet], output: &mut Output) -> Result<(), Stop> {
+        let (earlier, later) = packets.split_at(packets.len() / 2);
+        let decoder = self.stream.new_decoder()?;
+        let decode_ahead = || catch_decoder_panic(|| Ahead::decode(decoder, earlier, later));
+        let (taken, ahead) = thread::scope(|scope| {
+            let helper = scope.spawn(decode_ahead);
+            let taken = self.take_each(earlier, output);
+            (taken, helper.join().ok().flatten().flatten())
+        });
+        taken?;
+
+        let is_in_step = |ahead: &Ahead| self.bad_run == 0 && ahead.overlap.planes == self.planes;
+        let Some(ahead) = ahead.filter(is_in_step) else {
+            return self.take_each(later, output);
+        };
+        self.stream.decoder = ahead.decoder;
+        for (packet, sound) in later.iter().zip(ahead.sounds) {
+            self.take(packet, Some(sound), output)?;
+        }
+        Ok(())
+    }
+
+    /// `sound` is the packet's, if it has been decoded already.
+    fn take(
+        &mut self,
+        packet: &Packet,
+        sound: Option<Sound>,
+        output: &mut Output,
+    ) -> Result<(), Stop> {
+        if let Some(hasher) = &mut output.hasher {
+            hasher.update(&packet.data);
+        }
+        if self.stream.is_past_edit() {
+            return Ok(());
+        }
+        if let Some(gaps) = &mut self.gaps {
+            if gaps.is_repeat(packet) {
+                return Ok(());
+            }
+            output.push_silence(gaps.before(packet, output.details.duration_s))?;
+        }
+        let spec = match sound {
+            Some(Sound { spec, planes }) => {
+                self.planes = planes;
+                spec
+            }
+            None => self.decode(packet)?,
+        };
+        let Some(frames) = self.planes.first().map(Vec::len) else {
+            return Ok(());
+        };
+        let kept = self.stream.keep(frames);
+        let planes: Vec<&[f32]> = self
+            .planes
+            .iter()
+            .map(|plane| &plane[kept.clone()])
+            .collect();
+        let unplaced = Channels::Discrete(planes.len() as u16);
+        let channels = if self.lacks_layout {
+            &unplaced
+        } else {
+            spec.channels()
+        };
+        Ok(output.push(spec.rate(), channels, &planes)?)
+    }
+
+    /// Leaves the packet's sound in `planes`.
+    fn decode(&mut self, packet: &Packet) -> Result<AudioSpec, Fault> {
+        match self.stream.decoder.decode(packet) {
+            Ok(sound) => {
+                sound.copy_to_vecs_planar(&mut self.planes);
+                self.bad_run = 0;
+                Ok(sound.spec().clone())
+            }
+            Err(Fault::DecodeError(_) | Fault::IoError(_)) if self.bad_run < MAX_BAD_RUN => {
+                self.damaged += 1;
+                self.bad_run += 1;
+                // Silence as long as the last good packet keeps later times right.
+                for plane in &mut self.planes {
+                    plane.fill(0.0);
+                }
+                Ok(self.stream.decoder.last_decoded().spec().clone())
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+
+    /// Symphonia stops at damage in Matroska, at times as if the file had ended. Goes on from the
+    /// next whole cluster.
+    pub fn read_past_damage(
+        &mut self,
+        source: &Source,
+        mut end: Result<End, Stop>,
+        output: &mut Output,
+    ) -> Result<End, Stop> {
+        let mut offset = 0;
+        for _ in 0..MAX_RESUMPTIONS {
+            let read_s = output.details.duration_s;
+            if read_s == 0.0 || matches!(end, Err(Stop::Fatal(_))) {
+                break;
+            }
+            let mut container = Container::open(source, false)?;
+            let timestamp = self.gaps.as_mut().map_or(0, Gaps::resume);
+            let Some(cluster) = container.resume_after(offset, timestamp) else {
+                break;
+            };
+            offset = cluster;
+            let Ok(mut reader) = probe(container) else {
+                continue;
+            };
+            self.bad_run = 0;
+            self.stream.decoder.reset();
+            let next_end = self.read(reader.as_mut(), output);
+            if output.details.duration_s > read_s || matches!(next_end, Err(Stop::Fatal(_))) {
+                end = next_end;
+            } else if next_end.is_ok() {
+                // Only the picture goes on.
+                break;
+            }
+        }
+        end
+    }
+
+    /// Reports what was lost. Returns whether the sound is shorter than stated.
+    pub fn warn(&self, output: &mut Output, is_abrupt: bool) -> bool {
+        let read_s = output.details.duration_s;
+        let warnings = &mut output.details.warnings;
+        let mut stated_s = self.stated_s;
+        if self.damaged > 0 {
+            warnings.push(Warning::DamagedPackets(self.damaged));
+        }
+        if let Some(gaps) = &self.gaps {
+            if gaps.missing_s > 0.0 {
+                let missing_s = gaps.missing_s;
+                warnings.push(Warning::Gaps { missing_s });
+            }
+            // In a whole file, it may be the picture that lasts so long.
+            stated_s = gaps.file_s.filter(|_| is_abrupt).unwrap_or(stated_s);
+        }
+        let is_short = read_s < stated_s - LENGTH_TOLERANCE_S;
+        if is_short {
+            warnings.push(Warning::Short { read_s, stated_s });
+        }
+        is_short
+    }
+}

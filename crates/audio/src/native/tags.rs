@@ -1,0 +1,56 @@
+//! The title, the artist and the lyrics among the tags that symphonia reads.
+
+use symphonia::core::formats::FormatReader;
+use symphonia::core::meta::well_known::METADATA_ID_ID3V1;
+use symphonia::core::meta::{RawValue, StandardTag, Tag};
+
+use crate::Details;
+use crate::tag_text::{is_lyrics_key, listed, reread, tag_text};
+
+/// A later set of tags takes the place of an earlier one.
+pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
+    let mut metadata = reader.metadata();
+    while let Some(revision) = metadata.current() {
+        let per_track = revision.per_track.iter();
+        let per_track = per_track.flat_map(|track| &track.metadata.tags);
+        let mut titles = Vec::new();
+        let mut artists = Vec::new();
+        for tag in revision.media.tags.iter().chain(per_track) {
+            match &tag.std {
+                Some(StandardTag::TrackTitle(title)) => titles.push(title.as_str()),
+                Some(StandardTag::Artist(artist)) => artists.push(artist.as_str()),
+                Some(StandardTag::Lyrics(text)) => details.tagged_lyrics.push(text.to_string()),
+                _ => take_unknown(tag, details),
+            }
+        }
+        let names_no_encoding = revision.info.metadata == METADATA_ID_ID3V1;
+        let text = |values: &[&str]| match values {
+            [only] if names_no_encoding => tag_text(&reread(only)),
+            _ => listed(values),
+        };
+        let last_title = &titles[titles.len().saturating_sub(1)..];
+        details.title = text(last_title).or(details.title.take());
+        details.artist = text(&artists).or(details.artist.take());
+        if metadata.pop().is_none() {
+            break;
+        }
+    }
+}
+
+/// Matroska's tags are about a whole album or film unless they say otherwise, which few programs do.
+fn take_unknown(tag: &Tag, details: &mut Details) {
+    let RawValue::String(text) = &tag.raw.value else {
+        return;
+    };
+    let name = tag.raw.key.rsplit('@').next().unwrap_or_default();
+    let field = match name.to_lowercase().as_str() {
+        "title" => &mut details.title,
+        "artist" => &mut details.artist,
+        key if is_lyrics_key(key) => {
+            details.tagged_lyrics.push(text.to_string());
+            return;
+        }
+        _ => return,
+    };
+    *field = field.take().or_else(|| tag_text(text));
+}

@@ -1,0 +1,14 @@
+//! What every layer uses: errors, time spans, progress, text, XML and atomic writes.
+
+pub mod atomic;
+mod error;
+pub mod lock;
+mod progress;
+pub mod simd;
+pub mod text;
+mod time;
+pub mod xml;
+
+pub use error::{Error, Result};
+pub use progress::Progress;
+pub use time::{Span, clock, read_clock};
