@@ -27,27 +27,12 @@
 
 // In the order in which data flows: each group imports only from those above it.
 
-mod features;
-mod models;
-mod numeric;
-
-mod graph;
-mod rhythm;
-mod voice;
-
-mod form;
-
-mod chords;
-
-mod lyrics;
-
-mod analysis;
+mod api;
 mod chart;
 mod sound;
 mod speech;
 
 mod arrange;
-mod eval;
 mod picture;
 
 mod formats;
@@ -62,14 +47,13 @@ mod cli;
 #[cfg(feature = "dev-tools")]
 #[doc(hidden)]
 pub mod dev_tools;
-#[cfg(test)]
-mod testing;
 
-pub use analysis::{Analysis, Options, Song};
+pub use api::{Analysis, Song};
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use eval::{Best, Score, Scores, evaluate};
-pub use form::methods::Method;
-pub use form::{Hierarchy, Level, Role, Section};
 pub use formats::{Format, read_annotation};
+pub use songmap_analysis::Options;
+pub use songmap_analysis::eval::{Best, Score, Scores, evaluate};
+pub use songmap_analysis::form::methods::Method;
+pub use songmap_analysis::form::{Hierarchy, Level, Role, Section};
 pub use songmap_audio::support::Error;

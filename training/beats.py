@@ -1,4 +1,4 @@
-"""Trains assets/beats.onnx, which judges a hypothesis of the pulse half-beat by half-beat."""
+"""Trains beats.onnx, which judges a hypothesis of the pulse half-beat by half-beat."""
 
 from dataclasses import dataclass
 

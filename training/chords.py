@@ -1,4 +1,4 @@
-"""Trains assets/chords.onnx, which hears chords, their bass and the key, beat by beat.
+"""Trains chords.onnx, which hears chords, their bass and the key, beat by beat.
 
 Every weight is shared by the twelve transpositions, so that no key is favoured.
 """

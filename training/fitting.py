@@ -56,7 +56,7 @@ def descend(
 
 def resume(network: nn.Module, name: str, root: Path) -> None:
     """Takes the weights that `export` wrote."""
-    stored = onnx.load(root / "assets" / f"{name}.onnx").graph.initializer
+    stored = onnx.load(root / "crates/analysis/weights" / f"{name}.onnx").graph.initializer
     weights = {own.name: torch.from_numpy(onnx.numpy_helper.to_array(own).copy()) for own in stored}
     network.load_state_dict({own: weights[own] for own in network.state_dict()})
 
@@ -94,7 +94,7 @@ def export(network: nn.Module, name: str, shapes: Shapes, outputs: list[str], ro
         name: {axis: size for axis, size in enumerate(shape) if isinstance(size, str)}
         for name, shape in shapes.items()
     }
-    path = root / "assets" / f"{name}.onnx"
+    path = root / "crates/analysis/weights" / f"{name}.onnx"
     with warnings.catch_warnings(action="ignore"):
         torch.onnx.export(
             network.eval(),
@@ -110,7 +110,7 @@ def export(network: nn.Module, name: str, shapes: Shapes, outputs: list[str], ro
         results = [result.double().flatten().round(decimals=4) for result in network(*inputs)]
     expected = {name: result.tolist() for name, result in zip(outputs, results, strict=True)}
     example = json.dumps({"inputs": sizes, "outputs": expected})
-    (root / "tests" / "data" / f"{name}-network.json").write_text(example + "\n")
+    (root / "crates/analysis/test-data" / f"{name}-network.json").write_text(example + "\n")
     operators = sorted({node.op_type for node in onnx.load(path).graph.node})
     count = sum(weights.numel() for weights in network.parameters())
     print(f"{path.name}: {count} weights, operators {', '.join(operators)}")

@@ -1,4 +1,4 @@
-"""Trains assets/form.onnx, which reads a song's form from the similarity of its bars.
+"""Trains form.onnx, which reads a song's form from the similarity of its bars.
 
 The sets' labellers had two habits. McGill Billboard names a whole verse, and RWC cuts it into A and
 B. Each habit has outputs of its own, so that the network gains nothing by telling the sets apart.

@@ -1,4 +1,4 @@
-"""Trains assets/voice.onnx, which hears where someone sings and what the words sound like."""
+"""Trains voice.onnx, which hears where someone sings and what the words sound like."""
 
 import argparse
 import json
@@ -67,7 +67,7 @@ def write_example_levels(root: Path) -> None:
     mel = spectra.spectrum(sound.astype(np.float32)) @ spectra.FILTERS
     levels = spectra.levels(mel, np.sort(mel.max(1))[-20])
     rows = {frame: levels[frame].astype(float).round(3).tolist() for frame in (10, 170, 300)}
-    (root / "tests" / "data" / "voice-levels.json").write_text(json.dumps(rows) + "\n")
+    (root / "crates/analysis/test-data" / "voice-levels.json").write_text(json.dumps(rows) + "\n")
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use songmap_analysis::form::methods::{MatrixKind, Method, Settings};
 use songmap_audio::Source;
 
 use super::files::{Departure, Purpose};
@@ -12,7 +13,6 @@ use super::shell::{Notice, Sheet, Toggle};
 use super::song::Loaded;
 use super::why::Card;
 use crate::document::{DraftField, Edits};
-use crate::form::methods::{MatrixKind, Method, Settings};
 
 /// Back or forward.
 pub(crate) type Direction = isize;

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 use eframe::egui::Context;
+use songmap_analysis::form::methods::Method;
+use songmap_analysis::lyrics::is_lyrics_file;
 use songmap_audio::Source;
 use songmap_audio::support::Progress;
 use songmap_audio::support::text::name_of;
@@ -20,9 +22,7 @@ use super::song::{Loaded, MethodChoice, OpenSong};
 use super::words::WordsCommand;
 use crate::batch::is_playlist;
 use crate::document::History;
-use crate::form::methods::Method;
 use crate::formats::is_annotation;
-use crate::lyrics::is_lyrics_file;
 use crate::sound::player::{Device, Player};
 
 /// From one frame to the next while the song plays, and while a progress bar moves.

@@ -1,7 +1,8 @@
 //! Places a seam to the sample: first the attacks on its two sides are lined up, and then the
 //! waves.
 
-use crate::numeric::{arg_max, dot};
+use songmap_analysis::numeric::{arg_max, dot};
+
 use crate::sound::engine::{SILENT, SampleSource, frames_in};
 
 /// About the error of two tracked beats together.
@@ -67,7 +68,7 @@ fn attacks(samples: &[f32], step: usize) -> Vec<f32> {
     let level = |energies: &[f32]| energies.iter().sum::<f32>().sqrt();
     let rise = |run: &[f32]| (level(&run[ATTACK_STEPS..]) - level(&run[..ATTACK_STEPS])).max(0.0);
     let rises: Vec<f32> = energies.windows(2 * ATTACK_STEPS).map(rise).collect();
-    let mean = crate::numeric::mean(&rises);
+    let mean = songmap_analysis::numeric::mean(&rises);
     rises.iter().map(|rise| rise - mean).collect()
 }
 

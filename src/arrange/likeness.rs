@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use songmap_analysis::features::Frames;
+use songmap_analysis::form::Level;
+use songmap_analysis::numeric::{Rows, dot, mean, squared_distance};
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_analysis::voice::Voice;
 use songmap_audio::support::Span;
 
 use super::Quality;
 use super::seam::Jump;
 use super::singer::Singer;
-use crate::features::Frames;
-use crate::form::Level;
-use crate::numeric::{Rows, dot, mean, squared_distance};
-use crate::rhythm::BeatGrid;
-use crate::voice::Voice;
 
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which
 /// the first counts most.

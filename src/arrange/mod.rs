@@ -35,14 +35,14 @@ pub(crate) use order::joined;
 use seam::Jump;
 pub(crate) use seam::{Quality, Seam};
 use serde::{Deserialize, Serialize};
+use songmap_analysis::features::{Frames, sounding_spans};
+use songmap_analysis::form::Level;
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_analysis::voice::Voice;
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::{Progress, Result, Span};
 
-use crate::features::{Frames, sounding_spans};
-use crate::form::Level;
-use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Plan, SampleSource};
-use crate::voice::Voice;
 
 /// Below this there is no room for an opening and an ending.
 const SHORTEST_FIT_S: f64 = 10.0;

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use songmap_analysis::numeric::logistic;
+use songmap_analysis::voice::Voice;
 use songmap_audio::support::Span;
-
-use crate::numeric::logistic;
-use crate::voice::Voice;
 
 /// A line that starts or ends this near a beat does so on it.
 const SLACK_S: f64 = 0.08;

@@ -3,16 +3,16 @@
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use proptest::prelude::*;
+use songmap_analysis::form::Section;
+use songmap_analysis::read_frames;
+use songmap_analysis::rhythm::Beat;
+use songmap_analysis::testing::voice_with_lines;
 use songmap_audio::Source;
 use songmap_testing::composer::{Composition, compose};
 use songmap_testing::seeded;
 
 use super::*;
-use crate::analysis::read_frames;
-use crate::form::Section;
-use crate::rhythm::Beat;
 use crate::sound::engine::tests::Samples;
-use crate::testing::voice_with_lines;
 
 const FORM: &str = "IVCVCBCO";
 const BAR_S: f64 = 2.0;

@@ -1,10 +1,9 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
+use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Quality};
+use songmap_analysis::form::Level;
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
-
-use crate::chords::{Chord, Harmony, HarmonyEdits, Quality};
-use crate::form::Level;
-use crate::rhythm::BeatGrid;
 
 /// Where no metre was found, beats are counted off in fours from the start of each section.
 pub(super) const BEATS_WITHOUT_METRE: usize = 4;

@@ -12,14 +12,13 @@ mod typing;
 
 use passes::{Family, Pass, SLACK_BARS};
 pub(crate) use sheet::{SheetLine, SongSheet, Stanza};
+use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
+use songmap_analysis::form::{Level, Role, Tint};
+use songmap_analysis::lyrics::Words;
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 use songmap_audio::support::text::{counted, one_line, ordinal};
 pub(crate) use typing::typed_changes;
-
-use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
-use crate::form::{Level, Role, Tint};
-use crate::lyrics::Words;
-use crate::rhythm::BeatGrid;
 
 pub(crate) const BARS_IN_LINE: usize = 4;
 pub(crate) const CAVEAT: &str = "Chords are suggestions: trust your ears.";

@@ -1,6 +1,6 @@
 //! What players call the sections: Verse 1, Chorus. A letter beside a name would read as a chord.
 
-use crate::form::Role;
+use songmap_analysis::form::Role;
 
 /// A section of the song, and the written part that it plays.
 pub(super) struct Entry<'a> {

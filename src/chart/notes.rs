@@ -1,9 +1,9 @@
 //! The user's notes on a chart. A part is written once, so a note says which time it is for.
 
+use songmap_analysis::form::{Level, Notes};
 use songmap_audio::support::text::{one_line, ordinal};
 
 use super::{Chart, Part};
-use crate::form::{Level, Notes};
 
 /// A note's time is a bar line, which rounding could put into the bar before.
 const INTO_BAR_S: f64 = 0.05;

@@ -1,14 +1,14 @@
 //! The song sheet: all the words, section by section, with the chords over the syllables where
 //! they change.
 
+use songmap_analysis::chords::{Chord, Harmony, Key};
+use songmap_analysis::form::{Level, Tint};
+use songmap_analysis::lyrics::{Line, Words};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
 use super::Chart;
 use super::names::{Entry, names};
-use crate::chords::{Chord, Harmony, Key};
-use crate::form::{Level, Tint};
-use crate::lyrics::{Line, Words};
 
 /// A chord that comes no sooner than this before a line is that line's first.
 const BEFORE_LINE_S: f64 = 1.0;

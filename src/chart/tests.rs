@@ -1,10 +1,12 @@
 use proptest::prelude::*;
+use songmap_analysis::chords::{
+    ChordSpan, KeySpan, Naming, Quality, easiest_capo, engraved, read_chord,
+};
+use songmap_analysis::rhythm::Beat;
+use songmap_analysis::testing::{chord, key, level};
 use songmap_testing::seeded;
 
 use super::*;
-use crate::chords::{ChordSpan, KeySpan, Naming, Quality, easiest_capo, engraved, read_chord};
-use crate::rhythm::Beat;
-use crate::testing::{chord, key, level};
 
 const BEAT_S: f64 = 0.5;
 
@@ -158,7 +160,10 @@ fn any_chord_is_typed_transposed_and_put_into_hartes_syntax() {
     ] {
         assert_eq!(up.symbol(chord(typed), Key::C_MAJOR).typed(), written);
         assert_eq!(chord(written), chord(typed).map(|own| own.transposed(2)));
-        assert_eq!(crate::chords::harte(chord(typed), Key::C_MAJOR), in_harte);
+        assert_eq!(
+            songmap_analysis::chords::harte(chord(typed), Key::C_MAJOR),
+            in_harte
+        );
     }
     assert_eq!(spelled(Notation::default(), "E", "G#/C"), "G#/C");
 }

@@ -1,10 +1,10 @@
 //! What a text that is typed into a bar changes: `C G`, `C . . G | Am`, `%` or "same as verse 1".
 
+use songmap_analysis::chords::{Chord, ChordSpan, Notation, read_bar};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::counted;
 
 use super::{Bar, Chart, Part, changes};
-use crate::chords::{Chord, ChordSpan, Notation, read_bar};
 
 /// From the written bar with this index on, in all repeats. A bar that is typed as it stands is left
 /// alone. The error is a sentence.

@@ -9,6 +9,9 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use songmap_analysis::form::methods::{MatrixKind, Method};
+use songmap_analysis::rhythm::GridCorrections;
+use songmap_analysis::{Analysis, Options};
 use songmap_audio::Source;
 use songmap_audio::support::text::{name_of, one_line};
 use songmap_audio::support::{Error, Progress, Span};
@@ -16,13 +19,10 @@ use songmap_audio::support::{Error, Progress, Span};
 use super::arguments::{Analyze, names_folder};
 use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
-use crate::analysis::{Analysis, Options};
 use crate::batch::{find_songs, for_each_song, is_playlist, output_names};
 use crate::document::{Edits, Effective, data_folder};
-use crate::form::methods::{MatrixKind, Method};
 use crate::formats::{Export, Format, Variant, read_for, rekordbox, save_set_list};
 use crate::picture::{Printed, songs_pdf};
-use crate::rhythm::GridCorrections;
 
 /// From one drawing of the progress bar to the next.
 const TICK: Duration = Duration::from_millis(100);
@@ -71,11 +71,7 @@ fn in_file<'a>(path: &'a Path) -> impl Fn(Error) -> Fault<'a> + Copy {
 }
 
 pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
-    let options = Options {
-        method: arguments.method,
-        boundaries: None,
-        settings: arguments.settings()?,
-    };
+    let options = Options::new(arguments.method, arguments.settings()?);
     let correction = arguments.rhythm.correction()?;
     let is_several = arguments.paths.len() > 1
         || arguments.paths[0].is_dir()

@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use songmap_analysis::form::methods::{
+    Criterion, Cut, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings,
+};
+use songmap_analysis::graph::Modularity;
 use songmap_audio::support::text::name_of;
 
 use super::Failure;
 use super::eval::Eval;
 use super::rhythm::Rhythm;
-use crate::form::methods::{
-    Criterion, Cut, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings,
-};
 use crate::formats::Format;
-use crate::graph::Modularity;
 
 const EXAMPLES: &str = "Examples:
   songmap --demo                              the window, on a built-in song

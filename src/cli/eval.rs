@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use serde_json::{Value, json};
+use songmap_analysis::chords::ChordScores;
+use songmap_analysis::eval::{Conventions, Scores, evaluate_with};
+use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::text::one_line;
 
 use super::{Failure, about, eval_chords, fail, inputs, print, report};
-use crate::chords::ChordScores;
-use crate::eval::{Conventions, Scores, evaluate_with};
-use crate::form::Hierarchy;
 use crate::formats::{Reading, read_annotator, read_for};
 
 #[derive(Args)]

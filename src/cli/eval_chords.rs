@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use songmap_analysis::chords::{ChordScores, compare_chords};
+
 use super::{Failure, about, fail, report};
-use crate::chords::{ChordScores, compare_chords};
 use crate::formats::{ChordReading, read_chords};
 
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! The flags that correct the beat, and times as people write them.
 
 use clap::Args;
+use songmap_analysis::rhythm::{GridCorrection, GridCorrections};
 
 use super::Failure;
-use crate::rhythm::{GridCorrection, GridCorrections};
 
 #[derive(Args)]
 #[command(next_help_heading = "If the beat is wrong")]

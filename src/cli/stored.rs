@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use songmap_analysis::rhythm::{GridCorrection, GridCorrections};
+use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{Block, Source};
 
-use crate::analysis::{Song, read_frames};
 use crate::document::{Store, Synced};
-use crate::rhythm::{GridCorrection, GridCorrections};
 
 pub(super) struct Opening<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.

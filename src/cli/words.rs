@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
+use songmap_analysis::Analysis;
+use songmap_analysis::lyrics::{Lyrics, Words, read_lyrics};
 use songmap_audio::support::{Progress, Result};
 
 use super::{Failure, fail};
-use crate::Analysis;
-use crate::lyrics::{Lyrics, Words, read_lyrics};
 use crate::speech::{Aim, Listener, SpeechModel};
 
 #[derive(Args)]

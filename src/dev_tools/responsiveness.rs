@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
+use songmap_analysis::form::methods::Method;
+use songmap_analysis::numeric::quantile;
+use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
 
-use crate::analysis::{Options, Song};
 use crate::app::{App, Command, TimelineCommand};
-use crate::form::methods::Method;
-use crate::numeric::quantile;
 use crate::sound::player::Player;
 
 const FRAMES: usize = 300;
@@ -79,14 +79,9 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
 
 /// From the request to the moment that the work has stopped, at several points of the work after decoding.
 fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
-    let (source, options) = (
-        Source::File(path.into()),
-        Options {
-            method,
-            ..Options::default()
-        },
-    );
-    let (details, frames) = crate::analysis::read_frames(&source, &Progress::default(), None)?;
+    let source = Source::File(path.into());
+    let options = Options::new(method, Default::default());
+    let (details, frames) = songmap_analysis::read_frames(&source, &Progress::default(), None)?;
     let mut slowest = Duration::ZERO;
     for after_ms in CANCEL_AFTER_MS {
         let progress = &Progress::default();

@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Result, Span};
 
-use crate::analysis::{Options, Song};
 use crate::arrange::{Arrangement, Arranger, Fit};
-use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Engine, Plan, Practice, SILENT, SampleFile, SampleSource, frames_in};
 use crate::sound::render::Render;
 

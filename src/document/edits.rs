@@ -1,15 +1,15 @@
 //! What a user keeps with a song.
 
 use serde::{Deserialize, Serialize};
+use songmap_analysis::chords::{HarmonyEdits, Naming, Notation};
+use songmap_analysis::form::{Hierarchy, Level, Notes};
+use songmap_analysis::lyrics::Lyrics;
+use songmap_analysis::rhythm::{GridCorrection, GridCorrections, TrackCorrection};
 use songmap_audio::Details;
 use songmap_audio::support::Span;
 
 use super::drafts::Drafts;
 use super::{NamedLoop, Playback, Version, is_default, is_stretch};
-use crate::chords::{HarmonyEdits, Naming, Notation};
-use crate::form::{Hierarchy, Level, Notes};
-use crate::lyrics::Lyrics;
-use crate::rhythm::{GridCorrection, GridCorrections, TrackCorrection};
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
 ///

@@ -1,14 +1,14 @@
 //! The one answer to which sections, grid and chords hold: the analysis with the user's edits on
 //! top. The window, the list of songs and every export ask here.
 
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::Harmony;
+use songmap_analysis::form::{Hierarchy, Level};
+use songmap_analysis::rhythm::{GridCorrection, TrackCorrection};
 use songmap_audio::support::Span;
 
 use super::{Edits, Playback};
-use crate::analysis::Analysis;
-use crate::chords::Harmony;
-use crate::form::{Hierarchy, Level};
 use crate::formats::{Export, Format};
-use crate::rhythm::{GridCorrection, TrackCorrection};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Effective<'a> {

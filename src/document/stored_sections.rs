@@ -3,9 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use songmap_analysis::form::{Hierarchy, Level, Role, Section, Tint, UNLABELLED};
 use songmap_audio::support::Span;
 
-use crate::form::{Hierarchy, Level, Role, Section, Tint, UNLABELLED};
 use crate::formats::jams::{Annotation, EDITED, Observation};
 
 /// What the sandbox says about the levels.

@@ -1,17 +1,17 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use songmap_analysis::chords::HarmonyEdits;
+use songmap_analysis::form::{Hierarchy, Level, Role};
+use songmap_analysis::rhythm::GridCorrection;
+use songmap_analysis::testing::{chord, key, level};
 use songmap_audio::support::{Result, Span};
 use songmap_audio::{Played, SongKey};
 use songmap_testing::{assert_passes, child_test, wait_until};
 
 use super::*;
 use crate::arrange::{Arranged, Seam};
-use crate::chords::HarmonyEdits;
-use crate::form::{Hierarchy, Level, Role};
-use crate::rhythm::GridCorrection;
 use crate::sound::engine::Plan;
-use crate::testing::{chord, key, level};
 
 const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");
 const FORMAT_3: &str = include_str!("../../tests/data/edits-v3.jams");
@@ -395,7 +395,7 @@ fn save_for_a_long_time() {
 fn format_3_opens_whole() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("song.jams"), FORMAT_3).unwrap();
-    let track = crate::rhythm::TrackCorrection {
+    let track = songmap_analysis::rhythm::TrackCorrection {
         within_s: 30.5,
         correction: GRID,
     };
@@ -411,7 +411,7 @@ fn format_3_opens_whole() {
     );
     assert_eq!(
         loaded.harmony.chords.at(14.5),
-        crate::chords::read_chord("E7#9")
+        songmap_analysis::chords::read_chord("E7#9")
     );
     let lyrics = loaded.lyrics.unwrap();
     assert_eq!(
@@ -423,7 +423,7 @@ fn format_3_opens_whole() {
         ("[Chorus]\r\nÉté ", 9.5, 9.25)
     );
     assert_eq!(loaded.written_semitones, Some(10));
-    assert_eq!(loaded.naming, crate::chords::Naming::Capo(2));
+    assert_eq!(loaded.naming, songmap_analysis::chords::Naming::Capo(2));
     assert_eq!(loaded.notes.all()[0].text, "drums in");
     assert_eq!(
         (loaded.title.unwrap(), loaded.artist.unwrap()),
@@ -525,7 +525,7 @@ fn only_a_bad_value_is_dropped_and_it_is_named() {
             "annotations[1].data[1].value",
             |edits| {
                 edits.sections.as_mut().unwrap().levels[0].sections[1].label =
-                    crate::form::UNLABELLED.into();
+                    songmap_analysis::form::UNLABELLED.into();
             },
         ),
         (

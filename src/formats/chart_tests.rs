@@ -1,13 +1,13 @@
 //! Chords in the exports.
 
 use serde_json::{Value, json};
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::{Naming, Notation};
+use songmap_analysis::testing::key;
 
 use super::tests::DEMO;
 use super::{Export, Format};
-use crate::analysis::Analysis;
 use crate::chart::tests::Written;
-use crate::chords::{Naming, Notation};
-use crate::testing::key;
 
 const VERSE: &str = "G | D/F# | Em7 | C D | G | D/F# | Em7 | C D";
 
@@ -37,7 +37,7 @@ fn analysis(song: &Written) -> Analysis {
 fn written(song: &Written, format: Format, notation: Notation) -> String {
     let analysis = analysis(song);
     let export = Export {
-        own: Some(crate::Hierarchy::flat(song.level.clone())),
+        own: Some(songmap_analysis::form::Hierarchy::flat(song.level.clone())),
         notation,
         ..Export::new(&analysis, format)
     };

@@ -1,12 +1,12 @@
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
+use songmap_analysis::form::{Level, Section};
+use songmap_analysis::testing::{assert_tiled, level};
+use songmap_analysis::{Analysis, Options, Song};
 use songmap_testing::seeded;
 
 use super::{Export, Format};
-use crate::analysis::{Analysis, Options, Song};
-use crate::form::{Level, Section};
-use crate::testing::{assert_tiled, level};
 
 pub(super) static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
     Song::open(songmap_testing::DEMO)
@@ -31,7 +31,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Level {
 fn written(own: &Level, format: Format) -> String {
     let mut bytes = Vec::new();
     Export {
-        own: Some(crate::Hierarchy::flat(own.clone())),
+        own: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, format)
     }
     .write(&mut bytes)
@@ -170,7 +170,7 @@ fn a_label_cannot_leave_the_folder_of_sound_files() {
         (&"長".repeat(200), DEMO.details.duration_s),
     ]);
     Export {
-        own: Some(crate::Hierarchy::flat(own.clone())),
+        own: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, Format::Wav)
     }
     .save(folder.path(), &Default::default())
@@ -186,7 +186,7 @@ fn read_outside(format: Format, script: &str) -> Vec<u8> {
     let own = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
     let file = tempfile::NamedTempFile::new().unwrap();
     let export = Export {
-        own: Some(crate::Hierarchy::flat(own.clone())),
+        own: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, format)
     };
     export.save(file.path(), &Default::default()).unwrap();

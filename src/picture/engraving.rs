@@ -1,10 +1,11 @@
 //! Sets a chart: the order of its sections as a row of chips, and each part as a heading and lines
 //! of bars.
 
+use songmap_analysis::chords::{Notation, Symbol, engraved};
+use songmap_analysis::form::Tint;
+
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Part, changes};
-use crate::chords::{Notation, Symbol, engraved};
-use crate::form::Tint;
 
 const ROOT: Face = Face::bold(19.0);
 const QUALITY: Face = Face::plain(14.0);

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
+use songmap_analysis::form::methods::{Cells, Matrix, Spectrum};
+use songmap_analysis::form::{Hierarchy, Level};
+use songmap_analysis::graph::Graph;
+use songmap_analysis::numeric::{Rows, dot};
 use songmap_audio::support::Span;
 
 use super::palette::Rgb;
 use super::ramps::Ground;
-use crate::form::methods::{Cells, Matrix, Spectrum};
-use crate::form::{Hierarchy, Level};
-use crate::graph::Graph;
-use crate::numeric::{Rows, dot};
 
 /// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
 /// pale for the sake of a few extremes.
@@ -350,8 +350,9 @@ fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>
 
 #[cfg(test)]
 mod tests {
+    use songmap_analysis::form::Section;
+
     use super::*;
-    use crate::form::Section;
 
     #[test]
     fn a_single_link_survives_shrinking_and_fills_its_cell_when_enlarged() {

@@ -6,11 +6,11 @@
 
 use std::f32::consts::TAU;
 
+use songmap_analysis::form::Level;
+use songmap_analysis::numeric::{Rows, add_to, dot};
 use songmap_audio::support::Span;
 
 use super::Heatmap;
-use crate::form::Level;
-use crate::numeric::{Rows, add_to, dot};
 
 /// A long recording shows every few rows, since more points would only cover each other.
 const MOST_POINTS: usize = 600;

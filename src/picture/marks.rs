@@ -1,7 +1,7 @@
 //! Text and boxes at their places, which the window and the PDF both draw. Lengths are points, and
 //! y runs down.
 
-use crate::form::Tint;
+use songmap_analysis::form::Tint;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Area {

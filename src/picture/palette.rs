@@ -1,6 +1,6 @@
 //! Section colours.
 
-use crate::form::Tint;
+use songmap_analysis::form::Tint;
 
 pub(crate) type Rgb = [u8; 3];
 

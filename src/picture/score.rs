@@ -1,10 +1,11 @@
 //! What can be set on a page or a screen: the chart, or the song sheet.
 
+use songmap_analysis::chords::Notation;
+
 use super::engraving::Engraver;
 use super::marks::{Block, Measure};
 use super::song_sheet::SheetEngraver;
 use crate::chart::{Chart, SongSheet};
-use crate::chords::Notation;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Score<'a> {

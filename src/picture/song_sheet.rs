@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use songmap_analysis::chords::{Notation, engraved};
+
 use super::engraving::{CHIP_GAP, CHIP_HEIGHT, chip};
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
 use crate::chart::{SheetLine, Stanza};
-use crate::chords::{Notation, engraved};
 use crate::picture::bidi::visual_runs;
 
 const WORDS: Face = Face::plain(15.0);

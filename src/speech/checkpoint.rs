@@ -6,11 +6,11 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use serde::Deserialize;
+use songmap_analysis::numeric::Rows;
 use songmap_audio::support::Result;
 
 use super::layers::{Attention, FeedForward, Linear, Norm};
 use super::unusable;
-use crate::numeric::Rows;
 
 /// The table's length stands first, in so many bytes.
 const LENGTH_BYTES: u64 = 8;

@@ -1,11 +1,11 @@
 //! Whisper's decoder: from the tokens so far and the encoded sound to the next token's chances.
 
+use songmap_analysis::numeric::{Rows, add_to};
 use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
 use super::layers::{Attention, FeedForward, Linear, Memory, Norm, append, attend, weights};
 use super::vocabulary::Token;
-use crate::numeric::{Rows, add_to};
 
 pub(super) const MAX_TOKENS: usize = 448;
 

@@ -3,12 +3,12 @@
 use std::f32::consts::TAU;
 
 use realfft::RealFftPlanner;
+use songmap_analysis::numeric::{Rows, add_to, dot, lane_max};
 use songmap_audio::support::{Progress, Result};
 
 use super::checkpoint::Checkpoint;
 use super::layers::{Attention, FeedForward, HEAD_WIDTH, Linear, Norm, attend, gelu};
 use super::unusable;
-use crate::numeric::{Rows, add_to, dot, lane_max};
 
 pub(super) const RATE_HZ: u32 = 16_000;
 pub(super) const POSITIONS_PER_S: f64 = 50.0;

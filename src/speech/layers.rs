@@ -5,8 +5,7 @@ use rten_gemm::{BiasVector, GemmExecutor, GemmInputA, GemmInputB, GemmOptions};
 use rten_simd::{SimdOp, SimdUnaryOp};
 use rten_tensor::{Matrix, MatrixLayout};
 use rten_vecmath::{Gelu, Softmax};
-
-use crate::numeric::{Rows, dot, lane_sum, mean};
+use songmap_analysis::numeric::{Rows, dot, lane_sum, mean};
 
 /// In every size of Whisper.
 pub(super) const HEAD_WIDTH: usize = 64;

@@ -21,15 +21,14 @@ mod windows;
 use decoder::Cache;
 use encoder::RATE_HZ;
 pub(crate) use models::{PUBLISHED, SpeechModel};
+use songmap_analysis::lyrics::HeardWord;
+use songmap_analysis::numeric::add_to;
+use songmap_analysis::voice::Voice;
 use songmap_audio::support::{Error, Progress, Result, Span};
 use songmap_audio::{Mono, Resampler, Source, decode};
 use vocabulary::Token;
 use whisper::{Whisper, token_times_s};
 use windows::Singing;
-
-use crate::lyrics::HeardWord;
-use crate::numeric::add_to;
-use crate::voice::Voice;
 
 /// So many windows vote on the language before the first is read.
 const VOTERS: usize = 3;
@@ -183,7 +182,9 @@ impl Hearing<'_> {
             bytes.clear();
             let start_s = window.start_s + (time_s - LEAD_S).max(0.0);
             match words.last_mut() {
-                Some(last) if !crate::lyrics::syllables::starts_word(&text) => last.text += &text,
+                Some(last) if !songmap_analysis::lyrics::syllables::starts_word(&text) => {
+                    last.text += &text
+                }
                 _ => words.push(HeardWord {
                     text,
                     start_s: (100.0 * start_s).round() / 100.0,

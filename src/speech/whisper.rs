@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use songmap_analysis::numeric::{Rows, add_to, arg_max, lane_max, moving_mean};
 use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
@@ -10,7 +11,6 @@ use super::encoder::{Encoder, POSITIONS_PER_S};
 use super::models::{PIECES_FILE, SPECIAL_FILE, WEIGHTS_FILE};
 use super::unusable;
 use super::vocabulary::{Token, Vocabulary};
-use crate::numeric::{Rows, add_to, arg_max, lane_max, moving_mean};
 
 /// Attention is smoothed over so many positions to each side.
 const SMOOTHING: usize = 3;

@@ -1,10 +1,10 @@
 //! Cuts the singing into windows that the model can take, where the voice rests.
 
+use songmap_analysis::lyrics::HeardWord;
+use songmap_analysis::voice::Voice;
 use songmap_audio::support::Span;
 
 use super::Aim;
-use crate::lyrics::HeardWord;
-use crate::voice::Voice;
 
 /// With its margins, a window stays under the model's 30 s.
 const LONGEST_S: f64 = 28.0;

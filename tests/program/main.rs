@@ -9,7 +9,6 @@ mod evidence;
 mod exports;
 mod grooves;
 mod known_form;
-mod layers;
 mod measures;
 mod odd_sound;
 mod ordinary_files;

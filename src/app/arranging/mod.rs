@@ -14,10 +14,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) use changing::{Mark, PartEdit};
 use eframe::egui::Key;
 pub(crate) use parts::{PlayedPart, Shown};
+use songmap_analysis::Analysis;
+use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
 pub(crate) use toolbar::TOOLBAR;
 
-use crate::analysis::Analysis;
 use crate::app::Command;
 use crate::app::background::{Derived, Same};
 use crate::app::keys::{CONTROL, PLAIN, SHIFT, Shortcut};
@@ -25,7 +26,6 @@ use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::song::OpenSong;
 use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
 use crate::document::{Effective, Shape, Version};
-use crate::form::Level;
 
 /// A part or a seam is named by its index. With none, the playhead says which is meant.
 #[derive(Clone)]

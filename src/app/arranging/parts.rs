@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
 
 use crate::arrange::Arranged;
-use crate::form::Level;
 use crate::sound::engine::Plan;
 
 /// Aligning a seam moves it across a section's edge by less than this. What lies between is no part

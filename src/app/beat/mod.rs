@@ -6,6 +6,7 @@ mod toolbar;
 use std::time::Duration;
 
 use eframe::egui::Key;
+use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
 use taps::{FEWEST_TAPS, Taps};
 pub(crate) use toolbar::TOOLBAR;
 
@@ -14,7 +15,6 @@ use crate::app::keys::{SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::shell::Shell;
 use crate::app::song::OpenSong;
-use crate::rhythm::{BeatGrid, GridCorrection};
 
 #[derive(Debug, Clone)]
 pub(crate) enum GridEdit {

@@ -1,6 +1,6 @@
 //! A tempo from taps.
 
-use crate::rhythm::GridCorrection;
+use songmap_analysis::rhythm::GridCorrection;
 
 /// Three intervals, so that one bad one is outvoted.
 pub(super) const FEWEST_TAPS: usize = 4;

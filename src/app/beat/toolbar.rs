@@ -1,6 +1,7 @@
 //! The tools for the tempo, the metre and the downbeat.
 
 use eframe::egui::{Button, CursorIcon, Role, Sense, Stroke, Ui, vec2};
+use songmap_analysis::rhythm::{Beat, GridCorrection};
 
 use super::{GridEdit, TrackBeat};
 use crate::app::Scene;
@@ -9,7 +10,6 @@ use crate::app::toolbar::{CLOSE_GAP, ToolbarView};
 use crate::app::widgets::field::Field;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{labelled, named};
-use crate::rhythm::{Beat, GridCorrection};
 
 const LIGHT_PITCH: f32 = 14.0;
 /// In a narrower line the tools move closer together, and signs stand in for words.

@@ -1,6 +1,7 @@
 //! The thin row of chords: all of them where they can be read, and else only the one that plays.
 
 use eframe::egui::{Align2, FontId, Mesh, Painter, Rect, Role, Sense, Ui, pos2, vec2};
+use songmap_analysis::chords::{Chord, Key, engraved};
 use songmap_audio::support::Span;
 
 use super::ChordCommand;
@@ -10,7 +11,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::theme::{bold, small};
 use crate::app::widgets::{named, text_width};
 use crate::chart::CAVEAT;
-use crate::chords::{Chord, Key, engraved};
 
 pub(crate) const HEIGHT: f32 = 16.0;
 /// What "Am" needs.

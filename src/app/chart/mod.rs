@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use shown::ChordInputs;
 pub(crate) use shown::{ChordPlace, ShownChords};
+use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
+use songmap_analysis::rhythm::GridCorrections;
 use songmap_audio::support::Span;
 pub(crate) use typing::BarCommand;
 use typing::Typing;
@@ -20,8 +22,6 @@ use crate::app::parts::{Desk, Part};
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::OpenSong;
 use crate::chart::NO_CHORDS;
-use crate::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
-use crate::rhythm::GridCorrections;
 
 /// Chords and keys are at the record's pitch.
 #[derive(Clone)]

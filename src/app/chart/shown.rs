@@ -3,14 +3,14 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key};
+use songmap_analysis::form::{Level, Notes};
+use songmap_analysis::lyrics::Words;
 use songmap_audio::support::Span;
 
-use crate::analysis::Analysis;
 use crate::app::background::Same;
 use crate::chart::{Chart, SongSheet};
-use crate::chords::{Chord, Harmony, HarmonyEdits, Key};
-use crate::form::{Level, Notes};
-use crate::lyrics::Words;
 
 /// All that they follow from.
 #[derive(Clone, PartialEq)]

@@ -6,10 +6,12 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use eframe::egui::Key;
+use songmap_analysis::Analysis;
+use songmap_analysis::eval::{aligned, boundaries, l_measure, pairwise};
+use songmap_analysis::form::{Hierarchy, Level, LevelEdit};
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
 
-use crate::analysis::Analysis;
 use crate::app::background::{Derived, Same, Task};
 use crate::app::editing;
 use crate::app::files::file_name;
@@ -18,8 +20,6 @@ use crate::app::parts::{Desk, Part};
 use crate::app::shell::{Severity, Sheet};
 use crate::app::song::{NamedLevel, RowId};
 use crate::document::{Edits, Store};
-use crate::eval::{aligned, boundaries, l_measure, pairwise};
-use crate::form::{Hierarchy, Level, LevelEdit};
 use crate::formats::{Reading, read_annotator, read_for};
 
 const MAX_PINS: usize = 4;
@@ -66,7 +66,9 @@ impl Agreement {
     /// The level that does best on boundaries within 3 s and on pairs together.
     pub fn best(levels: &[Self]) -> Option<usize> {
         (!levels.is_empty()).then(|| {
-            crate::numeric::arg_max(levels.iter().map(|level| level.within_3_s + level.pairwise))
+            songmap_analysis::numeric::arg_max(
+                levels.iter().map(|level| level.within_3_s + level.pairwise),
+            )
         })
     }
 

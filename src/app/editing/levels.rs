@@ -1,11 +1,11 @@
 //! Where the user's levels come from.
 
+use songmap_analysis::form::{Hierarchy, Level, LevelEdit, Section, Side, UNLABELLED};
 use songmap_audio::support::Span;
 
 use super::keep;
 use crate::app::parts::{Desk, Toolbar};
 use crate::app::song::RowId;
-use crate::form::{Hierarchy, Level, LevelEdit, Section, Side, UNLABELLED};
 
 /// Where a reference leaves out less than this at an end, its section there is stretched instead.
 const SHORTEST_GAP_S: f64 = 0.5;

@@ -7,11 +7,13 @@ mod toolbar;
 
 use eframe::egui::Key;
 use levels::{add_level, take_over, take_over_all};
+use songmap_analysis::Analysis;
+use songmap_analysis::form::{BeatProfiles, Edit, Level, LevelEdit, Note, Side};
+use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 pub(crate) use toolbar::{TOOLBAR, reach};
 
-use crate::analysis::{Analysis, Options};
 use crate::app::background::{Derived, Same};
 use crate::app::command::Direction;
 use crate::app::keys::{ALT, PLAIN, SHIFT, Shortcut};
@@ -19,8 +21,6 @@ use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::transport::seek_section;
-use crate::form::{BeatProfiles, Edit, Level, LevelEdit, Note, Side};
-use crate::rhythm::{BeatGrid, GridCorrections};
 
 /// A hint has room for so many times.
 const MAX_NAMED_REPEATS: usize = 5;
@@ -262,10 +262,8 @@ impl Editing {
             basis,
             failure,
             move |(level, corrections), progress| {
-                let options = Options {
-                    boundaries: Some(level),
-                    ..shown.unwrap_or_default()
-                };
+                let mut options = shown.unwrap_or_default();
+                options.boundaries = Some(level);
                 let song = loaded.song(&corrections, progress)?;
                 Ok(song
                     .analyze_with(&options, false, progress)?

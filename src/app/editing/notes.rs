@@ -1,6 +1,7 @@
 //! The user's notes, in a lane under the sections.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, Ui, vec2};
+use songmap_analysis::form::Note;
 use songmap_audio::support::Span;
 
 use crate::app::parts::Desk;
@@ -9,7 +10,6 @@ use crate::app::timeline::Lane;
 use crate::app::widgets::theme::small;
 use crate::app::widgets::{fitted_text, named};
 use crate::app::{Command, Scene};
-use crate::form::Note;
 
 pub(crate) const HEIGHT: f32 = 14.0;
 /// From a note's tick to its text.

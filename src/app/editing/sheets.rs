@@ -1,6 +1,7 @@
 //! The sheets that name a section, write a note and correct the title.
 
 use eframe::egui::{Key, RichText, TextEdit, Ui};
+use songmap_analysis::form::{Edit, Level, LevelEdit, Note};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::one_line;
 
@@ -11,7 +12,6 @@ use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::widgets::theme::{colour, tint};
 use crate::app::{Command, Scene};
 use crate::document::DraftField;
-use crate::form::{Edit, Level, LevelEdit, Note};
 use crate::picture::INK;
 
 const WIDTH: f32 = 440.0;

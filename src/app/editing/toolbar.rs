@@ -1,6 +1,7 @@
 //! The tools for "My sections". Each works on the section under the playhead.
 
 use eframe::egui::{Button, Ui};
+use songmap_analysis::form::{LevelEdit, Side};
 
 use super::{EditCommand, Reach};
 use crate::app::comparing::CompareCommand;
@@ -9,7 +10,6 @@ use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::toolbar::ToolbarView;
 use crate::app::{Command, Scene};
-use crate::form::{LevelEdit, Side};
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,

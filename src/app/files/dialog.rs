@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
+use songmap_analysis::lyrics::lyrics_extensions;
 use songmap_audio::AUDIO_EXTENSIONS;
 use songmap_audio::support::text::name_of;
 
@@ -14,7 +15,6 @@ use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
 use crate::batch::playlist_extensions;
 use crate::formats::{ANNOTATION_EXTENSIONS, Format};
-use crate::lyrics::lyrics_extensions;
 use crate::sound::encode::SoundFormat;
 
 /// No person cancels a dialog this fast: there was none.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span, clock};
@@ -13,7 +14,6 @@ use crate::app::shell::{Notice, Severity, Shell, Toggle};
 use crate::app::song::OpenSong;
 use crate::app::{Command, State};
 use crate::document::{Effective, Store};
-use crate::form::methods::MatrixKind;
 use crate::formats::{Export, Format, Variant, rekordbox};
 use crate::sound::engine::{Mix, Plan, Practice};
 use crate::sound::player::Player;

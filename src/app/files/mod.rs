@@ -13,13 +13,13 @@ pub(crate) use command_line::copy_as_command;
 use dialog::{Dialog, OpenDialog};
 pub(crate) use exporting::{RunningExport, SoundExport, export, rekordbox_notice, suggested_path};
 pub(crate) use leaving::{Departure, Leaving};
+use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
 
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::Shell;
 use crate::app::song::Loaded;
-use crate::form::methods::MatrixKind;
 use crate::formats::{Format, Variant};
 use crate::sound::encode::SoundFormat;
 

@@ -46,13 +46,12 @@ pub(super) fn write(folder: &Path, song: &Path, summary: &impl Serialize) -> Opt
     fs::write(path, serde_json::to_vec(summary).ok()?).ok()
 }
 
-/// [`Level`](crate::Level) is public, and its layout is not to become a promise by way of serde.
+/// [`Level`](songmap_analysis::form::Level) is public, and its layout is not to become a promise by way of serde.
 pub(super) mod level {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use songmap_analysis::form::{Level, Role, Section, Tint};
     use songmap_audio::support::Span;
-
-    use crate::form::{Level, Role, Section, Tint};
 
     #[derive(Serialize, Deserialize)]
     struct Stored {

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::summary::Shelf;
 use super::{Entry, ListCommand, Row, SongList};
-use crate::analysis::{Options, Song};
 use crate::app::Command;
 use crate::app::files::{Files, RunningExport, file_name, rekordbox_notice};
 use crate::app::shell::{Notice, Severity, Shell};

@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
+use songmap_analysis::chords::{Key, Notation, key_name};
 use songmap_audio::support::text::folded;
 
 use super::{Entry, Row, SongList};
-use crate::chords::{Key, Notation, key_name};
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) enum Column {

@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use songmap_analysis::chords::{Harmony, Key, KeySpan};
+use songmap_analysis::form::Level;
+use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
+use songmap_analysis::{Options, Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{SongKey, Source};
 
 use super::cache::{self, Stamp};
-use crate::analysis::{Options, Song, read_frames};
 use crate::app::song::OpenSong;
-use crate::chords::{Harmony, Key, KeySpan};
 use crate::document::{Edits, Effective, Store};
-use crate::form::Level;
-use crate::rhythm::{BeatGrid, GridCorrections};
 
 /// The default method's result, with nothing that takes room.
 #[derive(Serialize, Deserialize)]

@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 use eframe::egui::{Button, Ui};
+use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::text::name_of;
 
 use super::Toggle;
@@ -10,7 +11,6 @@ use crate::app::arranging::version;
 use crate::app::files::{Purpose, SoundExport};
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;
-use crate::form::methods::MatrixKind;
 use crate::formats::{Format, Variant};
 use crate::sound::encode::SoundFormat;
 

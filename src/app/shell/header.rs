@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
+use songmap_analysis::form::methods::{Method, describe_method};
 use songmap_audio::Source;
 
 use super::recent::{Recent, kept_sets};
@@ -12,33 +13,6 @@ use crate::app::library::view as list;
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};
-use crate::form::methods::Method;
-
-fn describe(method: Method) -> (&'static str, &'static str) {
-    match method {
-        Method::Fused => (
-            "Fused",
-            "The most accurate. Sections on bar lines, with roles.",
-        ),
-        Method::Laplacian => (
-            "Laplacian",
-            "Clusters beats by their repeats. McFee and Ellis 2014.",
-        ),
-        Method::Mscom => (
-            "MSCOM",
-            "Nested groups, down to single beats. De Berardinis et al. 2020.",
-        ),
-        Method::Dmscom => ("DMSCOM", "MSCOM with weak repeats filtered out first."),
-        Method::L1graph => (
-            "l1 graph",
-            "Goes by how the sound pulses. Slower. Panagakis et al. 2011.",
-        ),
-        Method::Predictive => (
-            "Predictive",
-            "Groups your sections, or else Fused's. Foster et al. 2012.",
-        ),
-    }
-}
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let song = scene.state.shown_song();
@@ -83,7 +57,7 @@ fn method_name(ui: &Ui, scene: &Scene) -> String {
     } else {
         ""
     };
-    format!("{word}{} ▾", describe(scene.state.choice.method).0)
+    format!("{word}{} ▾", describe_method(scene.state.choice.method).0)
 }
 
 /// From right to left.
@@ -114,7 +88,7 @@ fn tabs(ui: &mut Ui, scene: &mut Scene) {
 
 fn method_menu(ui: &mut Ui, scene: &mut Scene) {
     for &method in Method::value_variants() {
-        let (name, about) = describe(method);
+        let (name, about) = describe_method(method);
         let is_chosen = method == scene.state.choice.method;
         let colour = if is_chosen {
             scene.colours.text

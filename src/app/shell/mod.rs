@@ -17,6 +17,8 @@ use eframe::egui::Context;
 pub(crate) use notices::{Notice, Severity};
 pub(crate) use preferences::Preferences;
 pub(crate) use recent::{Recent, sets_folder};
+use songmap_analysis::form::Note;
+use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::Span;
 
 use crate::app::background::Task;
@@ -24,8 +26,6 @@ use crate::app::chart::ChordPlace;
 use crate::app::files::{Departure, Purpose};
 use crate::app::why::Card;
 use crate::document::Edits;
-use crate::form::Note;
-use crate::form::methods::MatrixKind;
 use crate::speech::{Aim, SpeechModel};
 
 /// What can lie over the window.

@@ -1,6 +1,7 @@
 //! The window with no song.
 
 use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
+use songmap_analysis::form::Tint;
 use songmap_audio::Source;
 
 use super::desktop;
@@ -9,7 +10,6 @@ use crate::app::files::Purpose;
 use crate::app::widgets::progress;
 use crate::app::widgets::theme::{bold, colour, tint};
 use crate::app::{Command, Scene};
-use crate::form::Tint;
 use crate::picture::INK;
 
 const WIDTH: f32 = 440.0;

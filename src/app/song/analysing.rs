@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use songmap_analysis::form::methods::{Method, Settings};
+use songmap_analysis::rhythm::GridCorrections;
+use songmap_analysis::{Analysis, Options};
 use songmap_audio::support::Progress;
 
 use super::OpenSong;
-use crate::analysis::{Analysis, Options};
 use crate::app::shell::{Severity, Shell};
-use crate::form::methods::{Method, Settings};
-use crate::rhythm::GridCorrections;
 
 /// More than this leave no room for their letters.
 const CROWDED_SECTIONS: usize = 80;
@@ -71,12 +71,10 @@ impl OpenSong {
 
     pub(super) fn follow_analysis(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
         let groups_mine = choice.method == Method::Predictive;
+        let mut options = Options::new(choice.method, choice.settings());
+        options.boundaries = self.mine().filter(|_| groups_mine).cloned();
         let request = Request {
-            options: Options {
-                method: choice.method,
-                boundaries: self.mine().filter(|_| groups_mine).cloned(),
-                settings: choice.settings(),
-            },
+            options,
             corrections: self.edits().corrections(),
         };
         let loaded = self.loaded.clone();

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use songmap_analysis::chords::Harmony;
+use songmap_analysis::features::Frames;
+use songmap_analysis::rhythm::GridCorrections;
+use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result};
 use songmap_audio::{Block, Details, Recorder, Recording, Source, decode};
 
-use crate::analysis::{Song, read_frames};
-use crate::chords::Harmony;
-use crate::features::Frames;
-use crate::rhythm::GridCorrections;
 use crate::sound::engine::is_really_stereo;
 
 pub(crate) struct Loaded {

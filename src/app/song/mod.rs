@@ -13,17 +13,17 @@ use analysing::Request;
 use eframe::egui::Context;
 pub(crate) use loaded::Loaded;
 use saving::Saving;
+use songmap_analysis::Analysis;
+use songmap_analysis::form::{Hierarchy, Level};
+use songmap_analysis::lyrics::{Lyrics, Words};
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 
-use crate::analysis::Analysis;
 use crate::app::background::Derived;
 use crate::app::comparing::Reference;
 use crate::app::parts::Toolbar;
 use crate::app::shell::{Recent, Severity, Shell};
 use crate::document::{Edits, Effective, History};
-use crate::form::{Hierarchy, Level};
-use crate::lyrics::{Lyrics, Words};
-use crate::rhythm::BeatGrid;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum RowId {

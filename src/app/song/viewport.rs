@@ -1,10 +1,10 @@
 //! Which stretch of the song is on screen: zooming, the tracks of a long recording, and following
 //! the playhead.
 
+use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
 
 use super::{OpenSong, RowId};
-use crate::form::Level;
 
 /// The closest zoom: a few beats.
 const SHORTEST_VIEW_S: f64 = 2.0;

@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use songmap_analysis::chords::{Harmony, KeySpan};
+use songmap_analysis::testing::key;
 use songmap_audio::support::Span;
 
 use super::*;
@@ -12,9 +14,7 @@ use crate::app::library::ListCommand;
 use crate::app::practice::{Dial, PracticeEdit};
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::chords::{Harmony, KeySpan};
 use crate::formats::Format;
-use crate::testing::key;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.
 fn album_in(folder: &Path) -> PathBuf {

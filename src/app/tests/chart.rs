@@ -1,6 +1,8 @@
 //! The chart and the row of chords. The demo is given chords that are written here: four bars for each kind of section.
 
 use eframe::egui::PointerButton;
+use songmap_analysis::chords::{ChordSpan, Harmony, KeySpan};
+use songmap_analysis::testing::{chord, key, level};
 use songmap_audio::support::Span;
 
 use super::*;
@@ -8,9 +10,7 @@ use crate::app::beat::GridEdit;
 use crate::app::files::Purpose;
 use crate::app::shell::Toggle;
 use crate::app::transport::TransportCommand;
-use crate::chords::{ChordSpan, Harmony, KeySpan};
 use crate::formats::Format;
-use crate::testing::{chord, key, level};
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 
@@ -58,7 +58,7 @@ impl Window {
     }
 
     /// The second bar of each verse.
-    fn second_bars(&self) -> [Option<crate::chords::Chord>; 2] {
+    fn second_bars(&self) -> [Option<songmap_analysis::chords::Chord>; 2] {
         let harmony = &self.state().parts.chart.shown().unwrap().harmony;
         [1.9, 9.9].map(|bars| harmony.chord_at(bars * BAR_S))
     }
@@ -200,7 +200,9 @@ fn chords_come_after_the_timeline_and_again_only_for_another_grid() {
     let mut window = Window::with_chart([1440.0, 900.0], folder.path());
     window.hear(Harmony::default());
     assert!(window.says("No chords were heard") && !window.says("Key: "));
-    window.send(Command::SetMethod(crate::Method::Laplacian));
+    window.send(Command::SetMethod(
+        songmap_analysis::form::methods::Method::Laplacian,
+    ));
     assert!(window.says("No chords were heard"));
 
     let analysing = window.start_held(GridEdit::Tempo(58.0).into());

@@ -1,4 +1,5 @@
 use eframe::egui::Modifiers;
+use songmap_analysis::form::methods::Method;
 
 use super::*;
 use crate::app::editing::EditCommand;
@@ -6,7 +7,6 @@ use crate::app::files::{Purpose, SoundExport};
 use crate::app::shell::Toggle;
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::form::methods::Method;
 
 #[test]
 fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
@@ -83,7 +83,7 @@ fn regrouping_keeps_the_boundaries_and_finds_the_repeats() {
     let start = window.row(RowId::Mine);
     window.send(
         EditCommand::Edit(
-            crate::form::Edit::Rename {
+            songmap_analysis::form::Edit::Rename {
                 section: 4,
                 label: "odd one".into(),
                 repeats_too: false,

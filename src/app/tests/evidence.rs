@@ -1,10 +1,10 @@
 //! The slider over m and r, and the cards under it.
 
 use eframe::egui::{Rect, Role as Widget};
+use songmap_analysis::form::Parameter;
 
 use super::*;
 use crate::app::parts::Toolbar;
-use crate::form::Parameter;
 
 impl Window {
     fn parameter(&self) -> Parameter {

@@ -1,10 +1,11 @@
 //! Correcting the beat. The demo is in 4, at 116 beats a minute.
 
+use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
+
 use super::*;
 use crate::app::beat::{GridEdit, TrackBeat};
 use crate::app::parts::Toolbar;
 use crate::app::transport::TransportCommand;
-use crate::rhythm::{BeatGrid, GridCorrection};
 
 impl Window {
     fn with_grid_tools(folder: &Path) -> Self {

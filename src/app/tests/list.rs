@@ -64,7 +64,7 @@ fn a_folder_is_listed_searched_sorted_and_opened_by_keyboard() {
     window.click("Sort by Tempo");
     assert_eq!(window.titles(), ["Café", "slow", "broken.mp3"]);
     let key = window.list().rows[0].entry().unwrap().key.unwrap();
-    let in_key = |key| format!("caf {}", crate::chords::key_name(key, " "));
+    let in_key = |key| format!("caf {}", songmap_analysis::chords::key_name(key, " "));
     let queries = [in_key(key), in_key(key.transposed(1))];
     for (query, found) in [
         (&*queries[0], 1),

@@ -2,14 +2,14 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 use eframe::egui::{Modifiers, Role as Widget};
+use songmap_analysis::form::Role;
+use songmap_analysis::form::methods::{Method, Settings};
 
 use super::*;
 use crate::app::files::Purpose;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::form::Role;
-use crate::form::methods::{Method, Settings};
 use crate::formats::Format;
 
 #[test]

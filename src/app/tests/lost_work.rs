@@ -4,6 +4,7 @@ use std::path::Path;
 
 use eframe::egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
+use songmap_analysis::testing::level;
 use songmap_audio::support::Span;
 
 use super::{DEMO, Window, other_song, replace};
@@ -17,7 +18,6 @@ use crate::app::song::RowId;
 use crate::app::words::WordsCommand;
 use crate::formats::Format;
 use crate::sound::player::Player;
-use crate::testing::level;
 
 const EDITOR: &str = "Text of the words";
 

@@ -32,14 +32,14 @@ use eframe::egui::{
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 pub(super) use gate::Gate;
+use songmap_analysis::Analysis;
+use songmap_analysis::form::{Edit, Hierarchy, Level, LevelEdit};
 use songmap_testing::composer::compose;
 use songmap_testing::wait_until;
 
 use super::song::{OpenSong, RowId};
 use super::{App, Command};
-use crate::analysis::Analysis;
 use crate::app::editing::EditCommand;
-use crate::form::{Edit, Hierarchy, Level, LevelEdit};
 use crate::sound::player::Player;
 
 const DEMO: &str = "assets/demo.ogg";

@@ -4,11 +4,12 @@ use std::fs::{self, File};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use songmap_analysis::form::methods::{Method, Settings};
+use songmap_analysis::form::{Edit, SILENCE};
+
 use super::*;
 use crate::app::editing::EditCommand;
 use crate::app::files::Purpose;
-use crate::form::methods::{Method, Settings};
-use crate::form::{Edit, SILENCE};
 use crate::formats::Format;
 
 const LAB: Purpose = Purpose::Export(Format::Lab, None);

@@ -1,3 +1,5 @@
+use songmap_analysis::chords::Naming;
+use songmap_analysis::form::Side;
 use songmap_audio::support::Span;
 
 use super::*;
@@ -5,8 +7,6 @@ use crate::app::chart::ChordCommand;
 use crate::app::files::Purpose;
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::chords::Naming;
-use crate::form::Side;
 use crate::formats::Format;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
@@ -161,7 +161,9 @@ fn a_song_comes_back_as_it_was_left() {
 #[test]
 fn the_copied_command_names_what_differs_from_the_defaults() {
     let mut window = Window::on(DEMO, None);
-    window.send(Command::SetMethod(crate::Method::Mscom));
+    window.send(Command::SetMethod(
+        songmap_analysis::form::methods::Method::Mscom,
+    ));
     window.press(Key::E);
     window.send(Command::CopyCall);
     assert!(window.says("demo.ogg --method mscom --step 0.01 --tidy --edits"));

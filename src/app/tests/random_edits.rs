@@ -7,6 +7,9 @@ use std::sync::{Arc, LazyLock};
 
 use eframe::egui::Context;
 use proptest::prelude::*;
+use songmap_analysis::form::Note;
+use songmap_analysis::lyrics::Pin;
+use songmap_analysis::testing::level;
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Span};
 use songmap_testing::{seeded, wait_until};
@@ -19,10 +22,7 @@ use crate::app::song::Loaded;
 use crate::app::words::WordsCommand;
 use crate::app::{Command, State};
 use crate::document::{DraftField, Edits, NamedLoop};
-use crate::form::Note;
-use crate::lyrics::Pin;
 use crate::sound::player::Player;
-use crate::testing::level;
 
 static SONG: LazyLock<Arc<Loaded>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();

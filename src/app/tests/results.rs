@@ -1,12 +1,12 @@
 //! What only some results have: roles, doubt, the model's matrix, and pieces.
 
 use eframe::egui::Shape;
+use songmap_analysis::form::Role;
+use songmap_analysis::form::methods::Method;
+use songmap_analysis::testing::level;
 
 use super::*;
 use crate::app::transport::TransportCommand;
-use crate::form::Role;
-use crate::form::methods::Method;
-use crate::testing::level;
 
 impl Window {
     pub(super) fn painted_words(&self) -> Vec<String> {
@@ -42,7 +42,7 @@ fn every_role_is_still_named_on_a_narrow_section() {
     });
     let words = window.painted_words();
     for role in Role::ALL {
-        let mut names = crate::picture::role_names(role);
+        let mut names = songmap_analysis::form::role_names(role);
         assert!(names.any(|name| words.contains(&name.into())), "{role:?}");
     }
 }

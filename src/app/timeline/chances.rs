@@ -1,13 +1,13 @@
 //! Under the sections: the network's chance that one starts, bar line by bar line.
 
 use eframe::egui::{Align2, FontId, Mesh, Role, Sense, Stroke, Ui, pos2, vec2};
+use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
 
 use super::Lane;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::widgets::named;
-use crate::numeric::arg_max;
 
 pub(super) const HEIGHT: f32 = 14.0;
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use eframe::egui::{Color32, Context, Id};
+use songmap_analysis::form::{Level, Section};
 
 use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::theme::tint;
-use crate::form::{Level, Section};
 
 /// Long enough to see what splits, and short enough to keep up with a drag.
 const FADE_S: f64 = 0.18;

@@ -4,6 +4,8 @@ use eframe::egui::{
     Align2, Button, Color32, Direction, FontId, Layout, Rect, Stroke, StrokeKind, Ui, UiBuilder,
     pos2, vec2,
 };
+use songmap_analysis::form::methods::{Cut, Method, Settings};
+use songmap_analysis::form::{Hierarchy, Parameter};
 use songmap_audio::support::text::counted;
 
 use super::TimelineCommand;
@@ -13,8 +15,6 @@ use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold, small};
 use crate::app::widgets::{labelled, progress, text_width};
 use crate::app::{Command, Scene};
-use crate::form::methods::{Cut, Method, Settings};
-use crate::form::{Hierarchy, Parameter};
 
 pub(super) const HEIGHT: f32 = 30.0;
 const SWITCH_WIDTH: f32 = 58.0;

@@ -1,12 +1,12 @@
 //! A band of the timeline, and the times under its points.
 
 use eframe::egui::{Rangef, Rect, Ui};
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 
 use crate::app::keys::click_modifiers;
 use crate::app::song::OpenSong;
 use crate::picture::TimeAxis;
-use crate::rhythm::BeatGrid;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lane<'a> {

@@ -7,6 +7,7 @@ use eframe::egui::epaint::TextShape;
 use eframe::egui::{
     Align2, Color32, CursorIcon, FontId, Id, Mesh, Rect, Role, Sense, TextureId, Ui, pos2, vec2,
 };
+use songmap_analysis::form::{Hierarchy, Level};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::counted;
 
@@ -17,7 +18,6 @@ use crate::app::comparing::Agreement;
 use crate::app::widgets::named;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{Colours, bold, small};
-use crate::form::{Hierarchy, Level};
 use crate::picture::{Rgb, TimeAxis, tint_colour};
 
 /// A row or a section must be larger than this to spare a hairline.

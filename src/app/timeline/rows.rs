@@ -4,6 +4,8 @@ use eframe::egui::{
     Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2,
     vec2,
 };
+use songmap_analysis::form::methods::fused::explained;
+use songmap_analysis::form::{Edit, Level, Section};
 use songmap_audio::support::clock;
 
 use super::blocks::{self, Block, has_doubtful_start};
@@ -18,8 +20,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, named};
 use crate::app::{Command, Scene};
-use crate::form::methods::fused::explained;
-use crate::form::{Edit, Level, Section};
 
 /// A narrower section is only a stripe of colour.
 pub(crate) const NARROWEST_BLOCK: f32 = 7.0;

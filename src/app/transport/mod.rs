@@ -5,14 +5,14 @@ pub(crate) mod view;
 
 use eframe::egui::Key;
 pub(crate) use repeats::repeats_of;
+use songmap_analysis::form::{Level, Role, Section};
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 
 use crate::app::command::Direction;
 use crate::app::keys::{PLAIN, SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part};
 use crate::app::song::RowId;
-use crate::form::{Level, Role, Section};
-use crate::rhythm::BeatGrid;
 use crate::sound::player::Player;
 
 /// Later than this in a section, "back" goes to its own start.

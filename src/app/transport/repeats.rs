@@ -1,9 +1,9 @@
 //! The same point in the repeats of a section.
 
+use songmap_analysis::form::methods::Cells;
 use songmap_audio::support::Span;
 
 use crate::app::song::OpenSong;
-use crate::form::methods::Cells;
 use crate::sound::player::Player;
 
 /// The point in `repeat` that answers to `time_s` in `section`: as many beats in, and as far

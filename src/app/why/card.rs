@@ -1,14 +1,14 @@
 //! One step of the method: which matrix its card shows, and how the card is divided.
 
 use eframe::egui::{Align2, Rect, Ui};
+use songmap_analysis::Analysis;
+use songmap_analysis::form::methods::{Cells, Matrix, MatrixKind};
 
 use super::head::{self, Head};
 use super::{curves, eigenvalues, legend, map, plot, tree};
-use crate::analysis::Analysis;
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::small;
 use crate::app::{Command, Scene};
-use crate::form::methods::{Cells, Matrix, MatrixKind};
 use crate::picture::Heatmap;
 
 /// The share of the eigenvectors' card that their eigenvalues take, and the most.

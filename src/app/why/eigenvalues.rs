@@ -1,14 +1,14 @@
 //! The eigenvalues, each above its eigenvector. A small one is a clean cut.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
+use songmap_analysis::Analysis;
+use songmap_analysis::numeric::lane_max;
 
 use super::plot::{self, label};
-use crate::analysis::Analysis;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
-use crate::numeric::lane_max;
 use crate::picture::Heatmap;
 
 /// Above the highest point and below zero.

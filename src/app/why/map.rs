@@ -5,16 +5,16 @@ use std::sync::Arc;
 use eframe::egui::{
     Align2, CursorIcon, Id, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, vec2,
 };
+use songmap_analysis::Analysis;
+use songmap_analysis::form::Section;
+use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
 
-use crate::analysis::Analysis;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{bold, tint};
-use crate::form::Section;
-use crate::numeric::arg_max;
 use crate::picture::{Heatmap, Map};
 
 pub(super) const NAME: &str = "The map";

@@ -5,14 +5,14 @@ use std::ops::RangeInclusive;
 use clap::ValueEnum;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{Button, DragValue, RichText, Ui};
+use songmap_analysis::form::methods::{Criterion, Cut, Knob, Links, Method, Model, Settings};
+use songmap_analysis::graph::Modularity;
 use songmap_audio::support::text::name_of;
 
 use crate::app::shell::Toggle;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
 use crate::app::{Command, Scene};
-use crate::form::methods::{Criterion, Cut, Knob, Links, Method, Model, Settings};
-use crate::graph::Modularity;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let method = scene.state.choice.method;

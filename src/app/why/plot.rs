@@ -9,6 +9,8 @@ use eframe::egui::{
     Tooltip, Ui, UiBuilder, Vec2, pos2, vec2,
 };
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
+use songmap_analysis::form::Level;
+use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::{Span, clock};
 
 use crate::app::Scene;
@@ -19,8 +21,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::tint;
 use crate::app::widgets::{named, take_wheel};
-use crate::form::Level;
-use crate::form::methods::MatrixKind;
 use crate::picture::{Heatmap, TimeAxis};
 
 /// Bounds the work of a frame in which the slider moves.

@@ -4,10 +4,10 @@ use eframe::egui::{
     Align2, Color32, CursorIcon, Id, Rect, Role, Sense, Stroke, StrokeKind, TextureId, Ui, Vec2,
     vec2,
 };
+use songmap_analysis::Analysis;
 
 use super::card::heatmap;
 use super::eigenvalues::rank_at;
-use crate::analysis::Analysis;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;

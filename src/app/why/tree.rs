@@ -3,16 +3,16 @@
 use std::collections::HashMap;
 
 use eframe::egui::{Align2, CursorIcon, Mesh, Rangef, Rect, Role, Sense, Stroke, Ui, pos2};
+use songmap_analysis::Analysis;
+use songmap_analysis::form::{Level, Parameter, Tint};
 use songmap_audio::support::Span;
 
 use super::plot::label;
-use crate::analysis::Analysis;
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
-use crate::form::{Level, Parameter, Tint};
 
 pub(super) const NAME: &str = "The tree of communities";
 pub(super) const CAPTION: &str = "As r grows, the communities split.";

@@ -4,9 +4,9 @@ use eframe::egui::accesskit::Action;
 use eframe::egui::{
     Color32, EventFilter, Key, Painter, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2,
 };
+use songmap_analysis::numeric::arg_max;
 
 use super::theme::Colours;
-use crate::numeric::arg_max;
 
 const RAIL_RADIUS: f32 = 2.0;
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOptions};
+use songmap_analysis::Analysis;
 use songmap_audio::support::Span;
 
-use crate::analysis::Analysis;
 use crate::picture::{Ground, Rgb};
 
 #[derive(Default)]

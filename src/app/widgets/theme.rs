@@ -6,8 +6,8 @@ use eframe::egui::{
     self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
     TextStyle, Theme, Vec2, vec2,
 };
+use songmap_analysis::form::Tint;
 
-use crate::form::Tint;
 use crate::picture::{Ground, Rgb, tint_colour};
 
 pub(crate) const GAP: f32 = 8.0;

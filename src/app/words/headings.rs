@@ -1,9 +1,8 @@
 //! Naming the sections after the headings in the words.
 
+use songmap_analysis::form::{Edit, Level};
+use songmap_analysis::lyrics::Words;
 use songmap_audio::support::Span;
-
-use crate::form::{Edit, Level};
-use crate::lyrics::Words;
 
 /// A heading this far into a section, and from its end, starts a new one.
 const SHORTEST_SECTION_S: f64 = 5.0;

@@ -1,13 +1,13 @@
 //! The lines on the timeline, where they can be dragged. It is there with the Words tab.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, vec2};
+use songmap_analysis::lyrics::Pin;
 
 use super::WordsCommand;
 use crate::app::page::Scene;
 use crate::app::timeline::Lane;
 use crate::app::widgets::theme::small;
 use crate::app::widgets::{fitted_text, named};
-use crate::lyrics::Pin;
 
 pub(crate) const HEIGHT: f32 = 18.0;
 /// A narrower line shows no text.

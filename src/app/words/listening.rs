@@ -2,11 +2,12 @@
 
 use std::sync::mpsc::{self, Receiver};
 
+use songmap_analysis::lyrics::{HeardWord, Lyrics};
+
 use super::change;
 use crate::app::background::Task;
 use crate::app::parts::Desk;
 use crate::app::shell::{Severity, Tab};
-use crate::lyrics::{HeardWord, Lyrics};
 use crate::speech::{Aim, Listener, SpeechModel};
 
 pub(crate) struct Listening {

@@ -12,6 +12,8 @@ use std::sync::Arc;
 
 use eframe::egui::Key;
 use listening::Listening;
+use songmap_analysis::lyrics::{Lyrics, Pin, Words, read_lyrics};
+use songmap_analysis::voice::Voice;
 use songmap_audio::support::text::{counted, folded};
 
 use super::Command;
@@ -22,9 +24,7 @@ use super::parts::{Desk, Part};
 use super::shell::{Severity, Sheet, Tab, Toggle};
 use super::song::OpenSong;
 use crate::document::DraftField;
-use crate::lyrics::{Lyrics, Pin, Words, read_lyrics};
 use crate::speech::{Aim, SpeechModel};
-use crate::voice::Voice;
 
 /// A line that is to be tapped in is played from so much earlier.
 const RUN_UP_S: f64 = 3.0;

@@ -4,6 +4,8 @@ use eframe::egui::{
     Align, Button, CursorIcon, Id, Key, Label, Layout, Rect, RichText, Role, ScrollArea, Sense,
     TextEdit, Ui, Vec2,
 };
+use songmap_analysis::form::{Hierarchy, LevelEdit};
+use songmap_analysis::lyrics::{Timing, Words};
 use songmap_audio::support::Span;
 
 use super::WordsCommand;
@@ -20,9 +22,7 @@ use crate::app::widgets::engraved::{self, Engraved, Shared};
 use crate::app::widgets::{labelled, named, progress_bar};
 use crate::chart::SheetLine;
 use crate::document::DraftField;
-use crate::form::{Hierarchy, LevelEdit};
 use crate::formats::{Format, Variant};
-use crate::lyrics::{Timing, Words};
 use crate::speech::Aim;
 
 /// A loop of lines starts so much before them, to breathe in.

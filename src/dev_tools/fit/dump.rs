@@ -7,17 +7,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
+use songmap_analysis::chords::chord_inputs;
+use songmap_analysis::features::sounding_spans;
+use songmap_analysis::form::methods::fused::form_example;
+use songmap_analysis::models::network::Input;
+use songmap_analysis::numeric::Rows;
+use songmap_analysis::rhythm::rhythm_inputs::hypothesis_examples;
+use songmap_analysis::{Song, read_frames};
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::corpus::gather;
-use crate::analysis::{Song, read_frames};
-use crate::chords::chord_inputs;
-use crate::features::sounding_spans;
-use crate::form::methods::fused::form_example;
-use crate::models::network::Input;
-use crate::numeric::Rows;
-use crate::rhythm::rhythm_inputs::hypothesis_examples;
 
 /// Writes `<folder>/<set>/<song>.hypotheses` for the beat network.
 pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {

@@ -12,18 +12,18 @@ use clap::ValueEnum;
 use corpus::{gather, true_beats_s};
 pub use dump::{dump_bars, dump_hypotheses};
 use optimise::{Choice, fit_choices};
+use songmap_analysis::form::Section;
+use songmap_analysis::form::methods::predictive::{link_name, section_distances, term_names};
+use songmap_analysis::form::methods::{Method, Model};
+use songmap_analysis::models::weights::{Named, Weights};
+use songmap_analysis::numeric::Rows;
+use songmap_analysis::rhythm::rhythm_inputs::tempo_cue_names;
+use songmap_analysis::{Song, read_frames};
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Result, Span};
 use tempo::tempo_choices;
 
-use crate::analysis::{Song, read_frames};
-use crate::form::Section;
-use crate::form::methods::predictive::{link_name, section_distances, term_names};
-use crate::form::methods::{Method, Model};
 use crate::formats::read_annotation;
-use crate::models::weights::{Named, Weights};
-use crate::numeric::Rows;
-use crate::rhythm::rhythm_inputs::tempo_cue_names;
 
 /// Enough to keep cues that say nearly the same from growing large and opposite.
 const TEMPO_RIDGE: f64 = 1e-3;

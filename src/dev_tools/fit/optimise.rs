@@ -2,8 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
-
-use crate::numeric::{Rows, dot};
+use songmap_analysis::numeric::{Rows, dot};
 
 const MAX_STEPS: usize = 150;
 

@@ -1,9 +1,10 @@
 //! What the tempo's weights are fitted to: at steps through a song, the cues of all tempos, and
 //! which one is right.
 
+use songmap_analysis::features::Frames;
+use songmap_analysis::rhythm::rhythm_inputs::{tempo_of, visit_tempo_cues};
+
 use super::optimise::Choice;
-use crate::features::Frames;
-use crate::rhythm::rhythm_inputs::{tempo_of, visit_tempo_cues};
 
 /// Windows overlap, so that every sixth step says nearly all that there is to say.
 const STEPS_PER_EXAMPLE: usize = 6;

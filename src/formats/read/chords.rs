@@ -4,10 +4,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use songmap_analysis::chords::{Label, TimedChord};
 use songmap_audio::support::{Result, Span};
 
 use super::{Row, broken, contents, jams, json, tables, text};
-use crate::chords::{Label, TimedChord};
 
 /// A message quotes so much of a label.
 const QUOTED_CHARS: usize = 40;

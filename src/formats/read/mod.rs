@@ -19,9 +19,8 @@ use std::path::Path;
 
 use annotators::Annotators;
 pub(crate) use chords::{ChordReading, read_chords};
+use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::{Error, Result};
-
-use crate::form::Hierarchy;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// In the order in which they are preferred where a folder has several for one song.

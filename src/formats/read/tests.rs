@@ -1,11 +1,11 @@
 //! Files in the shapes that data sets and other programs give them.
 
 use proptest::prelude::*;
+use songmap_analysis::form::Level;
+use songmap_analysis::testing::level;
 use songmap_testing::seeded;
 
 use super::{Reading, parse};
-use crate::form::Level;
-use crate::testing::level;
 
 const SONG_S: f64 = 75.0;
 

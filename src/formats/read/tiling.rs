@@ -3,13 +3,13 @@
 
 use std::collections::HashSet;
 
+use songmap_analysis::form::{Hierarchy, Level, Section, UNLABELLED};
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::text::{counted, one_line};
 use songmap_audio::support::{Error, Result, Span, clock};
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Parsed, Reading, Row, broken};
-use crate::form::{Hierarchy, Level, Section, UNLABELLED};
 
 /// Smaller gaps and overlaps come from rounding, and are closed without a word.
 const ROUNDING_S: f64 = 0.02;

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use songmap_analysis::chords::Notation;
+use songmap_analysis::lyrics::Words;
 use songmap_audio::refuse_sound_file;
 use songmap_audio::support::Result;
 use songmap_audio::support::atomic::write_atomically;
@@ -9,8 +11,6 @@ use songmap_audio::support::text::one_line;
 
 use super::{Export, Variant};
 use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
-use crate::chords::Notation;
-use crate::lyrics::Words;
 use crate::picture::{Printed, songs_pdf};
 
 /// So that a chart of plain triads is not cramped.

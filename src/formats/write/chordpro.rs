@@ -1,11 +1,11 @@
 //! ChordPro: the words with their chords or, for a song with none, a grid for each kind of section.
 
+use songmap_analysis::chords::{Naming, Notation};
 use songmap_audio::support::text::one_line;
 
 use super::Export;
 use super::charts::order;
 use crate::chart::{BARS_IN_LINE, Bar, Chart, NO_CHORDS, Part, SheetLine, Stanza, typed_beats};
-use crate::chords::{Naming, Notation};
 
 /// What ChordPro assumes of a grid with no shape.
 const USUAL_BEATS: usize = 4;

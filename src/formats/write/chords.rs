@@ -1,9 +1,11 @@
 //! Chords and keys in the two JSON formats.
 
 use serde::Serialize;
+use songmap_analysis::chords::{
+    ChordSpan, Harmony, HarmonyEdits, Key, KeySpan, Notation, harte, key_name,
+};
 
 use super::Export;
-use crate::chords::{ChordSpan, Harmony, HarmonyEdits, Key, KeySpan, Notation, harte, key_name};
 use crate::formats::jams::{Annotation, EDITED, Observation, Value};
 
 #[derive(Serialize)]

@@ -3,12 +3,12 @@
 use std::io;
 use std::path::{self, Path, PathBuf};
 
+use songmap_analysis::form::Section;
 use songmap_audio::support::text::one_line;
 use songmap_audio::support::{Error, Result};
 
 use super::Export;
 use super::lists::{lines, seconds};
-use crate::form::Section;
 
 // Both come from the CD, which the format describes.
 const CUE_FRAMES_PER_S: u64 = 75;

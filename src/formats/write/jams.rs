@@ -1,15 +1,15 @@
 //! A result as JAMS: the sections, every level, the beats, the roles, the chords, the keys,
 //! the words and the notes.
 
+use songmap_analysis::form::methods::VERSION;
+use songmap_analysis::form::{Level, Note, Section};
+use songmap_analysis::lyrics::{Line, Timing, Words};
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 use songmap_audio::support::text::name_of;
 
 use super::{Export, chords};
-use crate::form::methods::VERSION;
-use crate::form::{Level, Note, Section};
 use crate::formats::jams::{Annotation, Document, EDITED, FileMetadata, Observation, ROLES, Value};
-use crate::lyrics::{Line, Timing, Words};
-use crate::rhythm::BeatGrid;
 
 pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
     let analysis = export.analysis;

@@ -1,15 +1,15 @@
 //! songmap's own JSON. The names and the order of the fields are those of the file.
 
 use serde::Serialize;
+use songmap_analysis::chords::key_name;
+use songmap_analysis::form::methods::VERSION;
+use songmap_analysis::form::{Level, Role, Section};
+use songmap_analysis::rhythm::Beat;
 use songmap_audio::support::Span;
 use songmap_audio::support::text::name_of;
 
 use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
-use crate::chords::key_name;
-use crate::form::methods::VERSION;
-use crate::form::{Level, Role, Section};
-use crate::rhythm::Beat;
 
 #[derive(Serialize)]
 pub(super) struct Document<'a> {

@@ -3,11 +3,11 @@
 
 use std::io;
 
+use songmap_analysis::form::{Level, Note, Section};
 use songmap_audio::support::text::{counted, name_of, one_line};
 use songmap_audio::support::{Result, Span, clock};
 
 use super::Export;
-use crate::form::{Level, Note, Section};
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
 use crate::sound::encode::{self, Chapter};

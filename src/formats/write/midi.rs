@@ -4,12 +4,12 @@
 use std::io::Write;
 
 use midly::{Header, MetaMessage, MidiMessage, Smf, Timing, Track, TrackEvent, TrackEventKind};
+use songmap_analysis::chords::{Chord, Harmony, Key, Notation, interval};
 use songmap_audio::support::Result;
 use songmap_audio::support::text::one_line;
 
 use super::Export;
 use super::tempo_map::{TICKS_PER_BEAT, TempoMap};
-use crate::chords::{Chord, Harmony, Key, Notation, interval};
 
 /// A time signature also says how often the metronome clicks.
 const CLOCKS_PER_QUARTER: u8 = 24;

@@ -22,16 +22,16 @@ use std::io::Write;
 use std::path::Path;
 
 pub(crate) use charts::save_set_list;
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::{Harmony, HarmonyEdits, Notation};
+use songmap_analysis::form::methods::MatrixKind;
+use songmap_analysis::form::{Hierarchy, Level, Note, Notes};
+use songmap_analysis::lyrics::{Lyrics, Words};
 use songmap_audio::refuse_sound_file;
 use songmap_audio::support::atomic::{Destination, write_atomically};
 use songmap_audio::support::{Error, Progress, Result, Span};
 
 use super::Format;
-use crate::analysis::Analysis;
-use crate::chords::{Harmony, HarmonyEdits, Notation};
-use crate::form::methods::MatrixKind;
-use crate::form::{Hierarchy, Level, Note, Notes};
-use crate::lyrics::{Lyrics, Words};
 use crate::picture::{
     Heatmap, Medium, Subject, map_slide, matrix_slide, songs_pdf, timeline_slide,
 };
@@ -73,19 +73,6 @@ pub(crate) enum Variant {
 /// One line, so that several songs make a stream of JSON Lines.
 fn json_line(document: &impl serde::Serialize) -> std::io::Result<String> {
     Ok(serde_json::to_string(document)? + "\n")
-}
-
-impl Analysis {
-    /// Writes the chosen level to a file, atomically and never over a song. For [`Format::Wav`],
-    /// `path` is a folder.
-    pub fn save(&self, format: Format, path: impl AsRef<Path>) -> Result<()> {
-        Export::new(self, format).save(path.as_ref(), &Progress::default())
-    }
-
-    /// Writes the chosen level in any format but [`Format::Wav`].
-    pub fn write(&self, format: Format, mut output: impl Write) -> Result<()> {
-        Export::new(self, format).write(&mut output)
-    }
 }
 
 impl<'a> Export<'a> {

@@ -1,6 +1,6 @@
 //! The beat grid as a DAW or a DJ's deck needs it: with no holes, in bars, and in few tempos.
 
-use crate::rhythm::{Beat, BeatGrid, GridCorrection};
+use songmap_analysis::rhythm::{Beat, BeatGrid, GridCorrection};
 
 /// For stretches in which no bars were heard.
 pub(super) const USUAL_METRE: u8 = 4;

@@ -8,6 +8,9 @@ use std::path::{self, Path, PathBuf};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, Event};
+use songmap_analysis::chords::{Key, Notation};
+use songmap_analysis::form::{Level, Section};
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::text::one_line;
 use songmap_audio::support::{Error, Progress, Result};
@@ -15,10 +18,7 @@ use songmap_audio::{Source, refuse_sound_file};
 
 use super::Export;
 use super::pulses::{pulses, steady_runs};
-use crate::chords::{Key, Notation};
-use crate::form::{Level, Section};
 use crate::picture::tint_colour;
-use crate::rhythm::BeatGrid;
 
 /// For several songs, where only a folder is named.
 pub(crate) const FILE_NAME: &str = "rekordbox.xml";

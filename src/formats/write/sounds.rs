@@ -5,13 +5,13 @@ use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
+use songmap_analysis::form::Section;
 use songmap_audio::support::atomic::Pending;
 use songmap_audio::support::{Progress, Result};
 use songmap_audio::{Block, SteadyRate, decode, wav_file};
 
 use super::Export;
 use super::sound_folder::SoundFolder;
-use crate::form::Section;
 
 pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Result<()> {
     let analysis = export.analysis;

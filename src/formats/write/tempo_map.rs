@@ -1,8 +1,9 @@
 //! Tempos and metres that put a DAW's bar lines on the song's, if both start at time 0. A beat is a
 //! quarter note.
 
+use songmap_analysis::rhythm::BeatGrid;
+
 use super::pulses::{Pulse, USUAL_METRE, pulses, steady_runs};
-use crate::rhythm::BeatGrid;
 
 pub(super) const TICKS_PER_BEAT: u16 = 960;
 /// Beats are given to the millisecond, so less would turn their rounding into changes of tempo.
@@ -141,10 +142,10 @@ fn from_the_start(heard: Vec<Pulse>) -> Vec<Pulse> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use songmap_analysis::rhythm::Beat;
     use songmap_testing::seeded;
 
     use super::*;
-    use crate::rhythm::Beat;
 
     /// A stretch: the silence before it, its beats' length and drift, its metre, and its number of
     /// beats.

@@ -8,12 +8,12 @@ mod lettering;
 use document::Document;
 use flow::Flow;
 use lettering::Lettering;
+use songmap_analysis::chords::Notation;
 use songmap_audio::support::Result;
 
 use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
 use super::{Score, Setting, with_signs};
 use crate::chart::{Chart, Masthead, SongSheet};
-use crate::chords::Notation;
 
 /// A4, in points.
 const PAGE_WIDTH: f32 = 595.0;

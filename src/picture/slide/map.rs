@@ -1,9 +1,9 @@
 //! The map as a picture.
 
+use songmap_analysis::form::Level;
 use songmap_audio::support::text::one_line;
 
 use super::{BYLINE_PX, FAINT, MARGIN_PX, RECIPE_PX, Subject};
-use crate::form::Level;
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{Heatmap, INK, Map, Rgb, tint_colour};
 

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
 use super::{
     BYLINE_PX, FAINT, MARGIN_PX, MARK_PX, RECIPE_PX, SMALL_PX, Subject, extent, length, middle,
 };
-use crate::form::{Level, Section};
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{Heatmap, INK, TimeAxis, tint_colour};
 

@@ -10,14 +10,14 @@ use std::ops::Range;
 
 pub(crate) use map::map_slide;
 pub(crate) use matrix::matrix_slide;
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::Key;
+use songmap_analysis::form::{Level, Notes};
 use songmap_audio::support::Span;
 pub(crate) use timeline::timeline_slide;
 
 use super::canvas::Medium;
 use super::{Rgb, TimeAxis};
-use crate::Analysis;
-use crate::chords::Key;
-use crate::form::{Level, Notes};
 
 /// For text of the second rank.
 const FAINT: Rgb = [96, 101, 114];

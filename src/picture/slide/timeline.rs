@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
+use songmap_analysis::chords::key_name;
+use songmap_analysis::form::{Level, Section, role_names};
 use songmap_audio::support::text::{counted, name_of, one_line};
 use songmap_audio::support::{Span, clock};
 
 use super::{
     BYLINE_PX, FAINT, MARGIN_PX, MARK_PX, RECIPE_PX, SMALL_PX, Subject, extent, length, middle,
 };
-use crate::chords::key_name;
-use crate::form::{Level, Section};
 use crate::picture::bidi::apart;
 use crate::picture::canvas::{Align, Canvas};
-use crate::picture::{INK, Rgb, TimeAxis, role_names, tint_colour, with_signs};
+use crate::picture::{INK, Rgb, TimeAxis, tint_colour, with_signs};
 
 /// The sections, the loudness in their colours, and every level beneath.
 pub(crate) fn timeline_slide(subject: &Subject) -> Vec<u8> {

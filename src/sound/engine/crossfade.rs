@@ -2,8 +2,9 @@
 
 use std::f32::consts::PI;
 
+use songmap_analysis::numeric::dot;
+
 use super::Frame;
-use crate::numeric::dot;
 
 /// Fades `leaving` out and `entering` in over their whole length, and leaves the sum in `entering`.
 ///

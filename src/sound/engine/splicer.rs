@@ -4,13 +4,13 @@ use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 use std::sync::Arc;
 
+use songmap_analysis::rhythm::Beat;
 use songmap_audio::support::Span;
 
 use super::click::Tick;
 use super::crossfade::crossfade;
 use super::samples::overlap;
 use super::{Frame, Plan, SILENT, SampleSource, frames_in};
-use crate::rhythm::Beat;
 
 /// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to
 /// double a note.

@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use proptest::prelude::*;
+use songmap_analysis::rhythm::{Beat, BeatGrid};
 use songmap_audio::support::Span;
 use songmap_testing::seeded;
 
 use super::*;
-use crate::rhythm::{Beat, BeatGrid};
 
 const RATE_HZ: u32 = 22_050;
 const RATE: f64 = RATE_HZ as f64;
@@ -407,7 +407,7 @@ fn the_click_is_silent_where_the_song_has_no_pulse() {
         rate_hz: 8000,
         frames: vec![SILENT; 8 * 8000],
     };
-    let beat = |index: u8| crate::rhythm::Beat {
+    let beat = |index: u8| songmap_analysis::rhythm::Beat {
         time_s: 0.5 * f64::from(index),
         position: (index < 8).then_some(index % 4 + 1),
     };

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 
 use super::click::{Count, Metronome, Tick};
@@ -12,7 +13,6 @@ use super::limiter::Limiter;
 use super::splicer::Splicer;
 use super::stretcher::{Processing, Stretcher};
 use super::{CountIn, Frame, Plan, Practice, SILENT, SampleSource, frames_in};
-use crate::rhythm::BeatGrid;
 
 /// Long enough not to click, short enough to keep a drum's attack.
 const JUMP_FADE_S: f64 = 0.006;

@@ -5,12 +5,12 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rtrb::{Producer, RingBuffer};
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::Recording;
 use songmap_audio::support::Span;
 
 use super::clock::{Clock, Entry};
 use super::speaker::Speaker;
-use crate::rhythm::BeatGrid;
 use crate::sound::engine::{Converter, Engine, Frame, Plan, Practice, SILENT, frames_in};
 
 /// What the device is to ask for at once. It holds two of these, which with the ring is how late a

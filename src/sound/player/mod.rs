@@ -17,11 +17,11 @@ use clock::Clock;
 use feeder::{Message, Move};
 pub(crate) use output::Device;
 use output::Output;
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::Recording;
 use songmap_audio::support::Span;
 
 use super::engine::{Plan, Practice, Stamp};
-use crate::rhythm::BeatGrid;
 
 /// Plays one song at a time, or an arrangement of it. With no sound device the position can still
 /// be set and read.

@@ -1,10 +1,10 @@
 //! The sections of a rendered file as chapters, and as WAV's cue markers: a `cue ` chunk with their places, and a
 //! list of labels.
 
+use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
-use crate::form::{Level, Section};
 use crate::sound::encode::Chapter;
 use crate::sound::engine::Plan;
 
@@ -80,8 +80,9 @@ fn is_heard(section: &Section, piece: Span) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use songmap_analysis::testing::level;
+
     use super::*;
-    use crate::testing::level;
 
     fn marked(pieces: &[(f64, f64)]) -> Vec<(f64, String)> {
         let level = level(&[("A", 10.0), ("B", 30.0), ("C", 31.0), ("B", 51.0)]);

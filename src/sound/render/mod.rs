@@ -6,6 +6,8 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use songmap_analysis::form::Level;
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::{Error, Progress, Result};
 use songmap_audio::{Source, wav_file};
@@ -13,8 +15,6 @@ use songmap_audio::{Source, wav_file};
 use super::engine::{
     Engine, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
 };
-use crate::form::Level;
-use crate::rhythm::BeatGrid;
 use crate::sound::encode::{Bitrate, Sink, Sound, SoundFormat};
 
 const BLOCK_FRAMES: usize = 8192;
@@ -144,7 +144,7 @@ mod tests {
                 ..Practice::default()
             },
             grid: &BeatGrid::default(),
-            sections: Some(&crate::testing::level(&sections)),
+            sections: Some(&songmap_analysis::testing::level(&sections)),
         };
         render.save(&path, &Progress::default()).unwrap();
         let script = "ffprobe -v error -show_chapters -of csv=p=0 \"$0\" | cut -d, -f4,6,7";

@@ -3,6 +3,7 @@
 use eframe::egui::{
     CursorIcon, DragAndDrop, LayerId, Mesh, Order, Rect, Response, Role, Sense, Stroke, Ui, vec2,
 };
+use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::{Span, clock};
 
 use super::Carried;
@@ -13,7 +14,6 @@ use crate::app::timeline::blocks::{self, Block};
 use crate::app::timeline::rows::NARROWEST_BLOCK;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
-use crate::form::{Level, Section};
 
 /// A drop this far above or below the row still counts.
 const DROP_REACH: f32 = 40.0;

@@ -1,6 +1,7 @@
 //! The sheet that corrects a chord.
 
 use eframe::egui::{Button, RichText, Ui, vec2};
+use songmap_analysis::chords::{Chord, Notation, Quality, engraved, read_chord};
 use songmap_audio::support::{Span, clock};
 
 use crate::app::chart::{ChordCommand, ChordPlace};
@@ -9,7 +10,6 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
 use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::{Command, Scene};
-use crate::chords::{Chord, Notation, Quality, engraved, read_chord};
 use crate::document::DraftField;
 
 const WIDTH: f32 = 520.0;

@@ -1,6 +1,7 @@
 //! The key in the header, and the menu that corrects it.
 
 use eframe::egui::{Button, Grid, Ui, vec2};
+use songmap_analysis::chords::{Key, Notation, interval, key_name};
 use songmap_audio::support::clock;
 
 use crate::app::Scene;
@@ -8,7 +9,6 @@ use crate::app::chart::{ChordCommand, ShownChords};
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::labelled;
-use crate::chords::{Key, Notation, interval, key_name};
 use crate::picture::with_signs;
 
 /// A song that changes key more often has only the first changes listed.

@@ -8,6 +8,7 @@ mod page;
 pub(crate) use correction::show as correction;
 use eframe::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui};
 pub(crate) use key::{menu as key_menu, words as key_in_words};
+use songmap_analysis::chords::{Naming, Notation, easiest_capo, engraved};
 
 use super::{BarCommand, ChordCommand, ShownChords};
 use crate::Format;
@@ -18,7 +19,6 @@ use crate::app::widgets::engraved::card;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};
 use crate::chart::{CAVEAT, NO_CHORDS};
-use crate::chords::{Naming, Notation, easiest_capo, engraved};
 
 /// Between the buttons of one group.
 const CLOSE_GAP: f32 = 3.0;

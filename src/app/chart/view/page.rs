@@ -1,6 +1,8 @@
 //! The engraved chart: its marks, the playing bar, and clicks on it.
 
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
+use songmap_analysis::chords::Notation;
+use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
 
 use super::field;
@@ -12,8 +14,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::engraved::{Engraved, Shared, keep_in_view};
 use crate::app::widgets::named;
 use crate::chart::{Bar, Chart, Part};
-use crate::chords::Notation;
-use crate::form::Level;
 
 pub(super) fn show(
     ui: &mut Ui,

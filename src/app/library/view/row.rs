@@ -3,6 +3,8 @@
 use eframe::egui::{
     Align2, Color32, FontId, Id, Painter, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2,
 };
+use songmap_analysis::chords::{engraved, key_name};
+use songmap_analysis::form::Level;
 use songmap_audio::support::clock;
 
 use super::columns::Cells;
@@ -11,8 +13,6 @@ use crate::app::library::{Entry, ListCommand, Row, SongList};
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{fitted_text, named, text_width};
 use crate::app::{Command, Scene};
-use crate::chords::{engraved, key_name};
-use crate::form::Level;
 use crate::picture::INK;
 
 pub(super) const HEIGHT: f32 = 32.0;

@@ -1,16 +1,14 @@
 //! What a page shows. `assets/page/song.d.ts` declares the same.
 
 use serde::Serialize;
+use songmap_analysis::form::methods::Matrix;
+use songmap_analysis::form::{Level, Parameter, Role, Section, role_names};
+use songmap_analysis::lyrics::Words;
 use songmap_audio::support::clock;
 
 use super::score::{Score, score};
-use crate::form::methods::Matrix;
-use crate::form::{Level, Parameter, Role, Section};
 use crate::formats::Export;
-use crate::lyrics::Words;
-use crate::picture::{
-    Ground, Heatmap, png_address, role_names, tint_colour, web_colour, with_signs,
-};
+use crate::picture::{Ground, Heatmap, png_address, tint_colour, web_colour, with_signs};
 
 /// Enough for a phone's width. The matrices that change with the level are blocks, and need less.
 const MATRIX_PX: usize = 256;
@@ -91,7 +89,7 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> Song {
     );
     let (levels, chosen) = stops(export, &words);
     let evidence = &analysis.evidence;
-    let note = |(span, note): (songmap_audio::support::Span, &crate::form::Note)| Note {
+    let note = |(span, note): (songmap_audio::support::Span, &songmap_analysis::form::Note)| Note {
         start_s: span.start_s,
         text: note.text.clone(),
     };

@@ -1,12 +1,12 @@
 //! The chart and the words of a page, with every chord already written out.
 
 use serde::Serialize;
+use songmap_analysis::chords::{Chord, Key, Notation, engraved};
+use songmap_analysis::lyrics::Words;
 use songmap_audio::support::Span;
 
 use crate::chart::{self, Chart, SheetLine, changes};
-use crate::chords::{Chord, Key, Notation, engraved};
 use crate::formats::Export;
-use crate::lyrics::Words;
 use crate::picture::{tint_colour, web_colour, with_signs};
 
 /// Its start and its end, in seconds.

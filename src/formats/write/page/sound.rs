@@ -3,11 +3,11 @@
 use std::fs;
 use std::sync::Arc;
 
+use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::{Error, Progress, Result, Span};
 use songmap_audio::{Warning, browser_type};
 
 use crate::formats::Export;
-use crate::rhythm::BeatGrid;
 use crate::sound::encode::{Bitrate, SoundFormat};
 use crate::sound::engine::{Plan, SampleFile};
 use crate::sound::render::Render;

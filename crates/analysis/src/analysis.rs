@@ -1,0 +1,351 @@
+//! Runs a method on a song, with progress and cancellation, and returns the hierarchy with its
+//! evidence.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::{Block, Details, Source};
+
+use crate::chords::{Harmony, recognise_chords};
+use crate::features::{FrameExtractor, Frames, listen};
+use crate::form::methods::{
+    self, Evidence, Job, Knob, Material, Method, Outcome, Recipe, Settings, entropy_rule,
+};
+use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
+use crate::lyrics::find_lyrics;
+use crate::rhythm::{BeatGrid, GridCorrections};
+use crate::voice::Voice;
+
+/// Less music than this is one section, whatever the method.
+const SHORTEST_MUSIC_S: f64 = 8.0;
+/// Sections are compared pair by pair.
+const MAX_GIVEN_SECTIONS: usize = 2000;
+/// Given boundaries this near an end of the song are that end.
+const END_TOLERANCE_S: f64 = 0.5;
+/// A given boundary nearer than this to the end is the end, rounded by its file.
+const SLIVER_S: f64 = 1e-3;
+/// About one for every two pixels of a slide.
+const OUTLINE_STEPS: usize = 900;
+
+/// How to analyse a song. Start from [`Options::default`].
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method, with its default parameters.
+    pub method: Method,
+    /// Keep the boundaries of this level and only group its sections.
+    pub boundaries: Option<Level>,
+    #[doc(hidden)]
+    pub settings: Settings,
+}
+
+impl Options {
+    #[doc(hidden)]
+    pub fn new(method: Method, settings: Settings) -> Self {
+        Self {
+            method,
+            boundaries: None,
+            settings,
+        }
+    }
+}
+
+/// A decoded song: its features and beats, ready for any number of analyses. The samples are not
+/// kept.
+pub struct Song {
+    pub details: Details,
+    pub material: Material,
+    corrections: GridCorrections,
+}
+
+/// A song's form as one method sees it.
+#[derive(Debug, Clone)]
+pub struct Analysis {
+    pub source: Source,
+    pub details: Details,
+    pub grid: BeatGrid,
+    pub method: Method,
+    pub recipe: Recipe,
+    pub hierarchy: Hierarchy,
+    /// In an album, concert or mix: the level whose sections are its tracks.
+    pub tracks: Option<usize>,
+    /// Where those tracks lie, under any method. A song is one track.
+    pub track_spans: Vec<Span>,
+    pub evidence: Evidence,
+    /// Empty after `analyze_with`, so that only those who need chords wait for them.
+    pub harmony: Arc<Harmony>,
+    /// The level in equal steps through the song, with 1 for the loudest.
+    pub outline: Vec<f32>,
+    pub voice: Arc<Voice>,
+    /// What a reader should know about this result, such as that the music has no pulse.
+    pub remark: Option<&'static str>,
+}
+
+/// The first half of opening a song. `keep` sees the decoded sound.
+pub fn read_frames(
+    source: &Source,
+    progress: &Progress,
+    keep: Option<&mut (dyn FnMut(&Block) + Send)>,
+) -> Result<(Details, Arc<Frames>)> {
+    let mut extractor = FrameExtractor::new();
+    let mut details = listen(source, progress, keep, |samples| extractor.push(samples))?;
+    find_lyrics(source.path(), &mut details);
+    Ok((details, Arc::new(extractor.finish())))
+}
+
+impl Song {
+    /// Decodes an audio file, computes its features and tracks its beats.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let source = Source::File(path.as_ref().into());
+        Self::open_with(source, &GridCorrections::default(), &Progress::default())
+    }
+
+    pub fn open_with(
+        source: Source,
+        corrections: &GridCorrections,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let (details, frames) = read_frames(&source, progress, None)?;
+        Self::from_frames(source, details, frames, corrections, progress)
+    }
+
+    pub fn from_frames(
+        source: Source,
+        details: Details,
+        frames: Arc<Frames>,
+        corrections: &GridCorrections,
+        progress: &Progress,
+    ) -> Result<Self> {
+        if let Some(time_s) = corrections.recording.downbeat_s
+            && time_s > details.duration_s
+        {
+            return Err(Error::Options(format!(
+                "the downbeat at {time_s} s is past the song's end, at {:.1} s",
+                details.duration_s
+            )));
+        }
+        Ok(Self {
+            material: Material::new(source, frames, details.duration_s, corrections, progress)?,
+            details,
+            corrections: corrections.clone(),
+        })
+    }
+
+    /// The length of what was decoded, in seconds.
+    pub fn duration_s(&self) -> f64 {
+        self.details.duration_s
+    }
+
+    /// Faults in the file that did not stop it from being read, as sentences.
+    pub fn warnings(&self) -> Vec<String> {
+        self.details
+            .warnings
+            .iter()
+            .map(ToString::to_string)
+            .collect()
+    }
+
+    /// Finds the song's form. The result is the same on every run and on any number of threads.
+    pub fn analyze(&self, options: &Options) -> Result<Analysis> {
+        let progress = Progress::default();
+        let mut analysis = self.analyze_with(options, true, &progress)?;
+        analysis.harmony = self.harmony(&progress)?;
+        Ok(analysis)
+    }
+
+    pub fn analyze_with(
+        &self,
+        options: &Options,
+        wants_evidence: bool,
+        progress: &Progress,
+    ) -> Result<Analysis> {
+        let material = &self.material;
+        let method = options.method;
+        options.settings.check(method)?;
+        let given = match &options.boundaries {
+            Some(level) => Some(self.spans_between(level)?),
+            None => None,
+        };
+        let given = given.as_deref();
+
+        let mut outcome = self.run_method(options, given, wants_evidence, progress)?;
+        if material.columns.music_s() < SHORTEST_MUSIC_S {
+            self.make_one_section(&mut outcome);
+        }
+        let is_tidied = options.settings.tidy && method.knobs().contains(&Knob::Tidy);
+        if is_tidied {
+            outcome.drafts = tidy(&outcome.drafts, &material.grid, progress)?;
+        }
+        // A method that chooses its own level has also kept the given boundaries by itself.
+        let chosen = match outcome.automatic {
+            Some(chosen) => chosen,
+            None => settle_levels(&mut outcome.drafts, given, is_tidied),
+        };
+        let tracks = outcome.tracks;
+        let track_spans = material.columns.track_spans();
+        let coloured_apart = tracks.map_or(&[][..], |_| &track_spans);
+        let mut hierarchy = stable_hierarchy(outcome.drafts, chosen, coloured_apart);
+        if let Some(level) = tracks {
+            letter_by_track(&mut hierarchy, level);
+        }
+        Ok(Analysis {
+            source: material.source.clone(),
+            details: self.details.clone(),
+            grid: material.grid.clone(),
+            method,
+            recipe: Recipe {
+                method,
+                settings: options.settings,
+                beats: material.columns.len(),
+                grid: self.corrections.recording,
+                has_given_boundaries: given.is_some(),
+            },
+            hierarchy,
+            tracks,
+            track_spans,
+            evidence: outcome.evidence,
+            harmony: Arc::default(),
+            outline: material.frames.outline(OUTLINE_STEPS),
+            voice: material.voice.clone(),
+            remark: self.remark(),
+        })
+    }
+
+    fn run_method(
+        &self,
+        options: &Options,
+        boundaries: Option<&[Span]>,
+        wants_evidence: bool,
+        progress: &Progress,
+    ) -> Result<Outcome> {
+        let method = options.method;
+        // Tidying comes after the method, so switching it reuses the outcome.
+        let settings = Settings {
+            tidy: false,
+            ..options.settings
+        };
+        let job = Job {
+            material: &self.material,
+            settings: &settings,
+            boundaries,
+            wants_evidence,
+            progress,
+        };
+        let inputs = (
+            method,
+            settings,
+            boundaries.map(<[Span]>::to_vec),
+            wants_evidence,
+        );
+        let run = || methods::run(method, &job);
+        let outcome = self.material.remember("outcome", inputs, run)?;
+        Ok(Outcome::clone(&outcome))
+    }
+
+    /// Leaves only the method's matrices.
+    fn make_one_section(&self, outcome: &mut Outcome) {
+        let columns = &self.material.columns;
+        outcome.drafts = vec![Draft::of_columns(
+            columns,
+            &vec![0; columns.len()],
+            Default::default(),
+        )];
+        outcome.automatic = None;
+        outcome.tracks = None;
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        match self.material.columns.music_s() {
+            0.0 => Some("There is only silence here."),
+            ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
+            _ if !self.material.grid.has_pulse() => {
+                Some("No steady beat was found, so an even grid stands in for it.")
+            }
+            _ => None,
+        }
+    }
+
+    /// The chords and keys. They do not depend on the method: a key may change where the default
+    /// one starts a section.
+    pub fn harmony(&self, progress: &Progress) -> Result<Arc<Harmony>> {
+        self.material.remember("harmony", (), || {
+            let sections = methods::fused::section_spans(&self.material, progress)?;
+            recognise_chords(&self.material, &sections, progress)
+        })
+    }
+
+    /// Tiles the song at a level's boundaries. Where the level starts late or ends early, the rest
+    /// is a section too.
+    pub fn spans_between(&self, level: &Level) -> Result<Vec<Span>> {
+        if level.sections.len() > MAX_GIVEN_SECTIONS {
+            return Err(Error::Limit(format!(
+                "{} sections were given; the limit is {MAX_GIVEN_SECTIONS}",
+                level.sections.len()
+            )));
+        }
+        let duration_s = self.duration_s();
+        let covered = level.span();
+        let mut inner_s = Vec::new();
+        if covered.start_s > END_TOLERANCE_S {
+            inner_s.push(covered.start_s);
+        }
+        inner_s.extend(
+            level.sections[1..]
+                .iter()
+                .map(|section| section.span.start_s),
+        );
+        if covered.end_s < duration_s - END_TOLERANCE_S {
+            inner_s.push(covered.end_s);
+        }
+        inner_s.retain(|&edge_s| edge_s < duration_s - SLIVER_S);
+
+        let edges_s = [&[0.0], inner_s.as_slice(), &[duration_s]].concat();
+        let spans = edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1]));
+        Ok(spans.collect())
+    }
+}
+
+/// Puts levels of single beats on the given boundaries, drops those that this or tidying has made
+/// alike, and chooses one.
+fn settle_levels(drafts: &mut Vec<Draft>, given: Option<&[Span]>, is_tidied: bool) -> usize {
+    if let Some(spans) = given {
+        for draft in drafts.iter_mut() {
+            *draft = draft.imposed_on(spans);
+        }
+    }
+    if is_tidied || given.is_some() {
+        drafts.dedup_by(|next, last| next.is_same_as(last));
+    }
+    entropy_rule(drafts)
+}
+
+impl std::fmt::Debug for Song {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Song")
+            .field("source", &self.material.source)
+            .field("duration_s", &self.duration_s())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Analysis {
+    /// The levels, with the automatic one chosen.
+    pub fn hierarchy(&self) -> &Hierarchy {
+        &self.hierarchy
+    }
+
+    /// Chooses the level with this many kinds of section, or the nearest, for [`Self::hierarchy`]
+    /// and for saving.
+    pub fn choose_kinds(&mut self, kinds: usize) {
+        self.hierarchy.chosen = self.hierarchy.nearest(kinds);
+    }
+
+    /// The title from the tags, or else the file's name.
+    pub fn title(&self) -> String {
+        self.details
+            .title
+            .clone()
+            .unwrap_or_else(|| self.source.stem())
+    }
+}

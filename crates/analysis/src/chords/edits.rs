@@ -1,0 +1,231 @@
+//! What the user says about chords and key, which counts for more than what was heard.
+//!
+//! A correction names a time and not a bar, so it outlasts another grid, other sections and a
+//! better recogniser.
+
+use serde::{Deserialize, Serialize};
+use songmap_audio::support::Span;
+
+use super::{Chord, ChordSpan, Harmony, Key, KeySpan};
+
+/// What is left of a chord beside a correction is dropped below this length: it is less than any
+/// beat, and comes from a grid that has moved a little.
+const SLIVER_S: f64 = 0.1;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Correction<T> {
+    start: f64,
+    end: f64,
+    value: T,
+}
+
+/// In order of time, with no overlap.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Corrections<T>(Vec<Correction<T>>);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct HarmonyEdits {
+    pub chords: Corrections<Option<Chord>>,
+    pub keys: Corrections<Key>,
+}
+
+impl<T: Copy> Corrections<T> {
+    pub fn at(&self, time_s: f64) -> Option<T> {
+        let index = self.0.partition_point(|own| own.end <= time_s);
+        let correction = self.0.get(index).filter(|own| own.start <= time_s)?;
+        Some(correction.value)
+    }
+}
+
+impl<T: Copy> Corrections<T> {
+    pub fn set(&mut self, span: Span, value: T) {
+        self.clear(span);
+        let index = self.0.partition_point(|own| own.start < span.start_s);
+        let correction = Correction {
+            start: span.start_s,
+            end: span.end_s,
+            value,
+        };
+        self.0.insert(index, correction);
+    }
+
+    /// Goes back to what was heard.
+    pub fn clear(&mut self, span: Span) {
+        let remains = |own: &Correction<T>| {
+            if Span::new(own.start, own.end).overlap_s(span) == 0.0 {
+                return vec![*own];
+            }
+            let before = Correction {
+                end: span.start_s,
+                ..*own
+            };
+            let after = Correction {
+                start: span.end_s,
+                ..*own
+            };
+            let mut pieces = vec![before, after];
+            pieces.retain(|piece| piece.end - piece.start >= SLIVER_S);
+            pieces
+        };
+        self.0 = self.0.iter().flat_map(remains).collect();
+    }
+
+    pub fn touch(&self, span: Span) -> bool {
+        let mut spans = self.0.iter().map(|own| Span::new(own.start, own.end));
+        spans.any(|own| own.overlap_s(span) > 0.0)
+    }
+
+    fn is_valid(&self, is_value: impl Fn(T) -> bool) -> bool {
+        self.0
+            .iter()
+            .all(|own| own.start < own.end && is_value(own.value))
+            && self.0.is_sorted_by(|one, next| one.end <= next.start)
+    }
+}
+
+impl Default for HarmonyEdits {
+    fn default() -> Self {
+        Self::NONE.clone()
+    }
+}
+
+impl HarmonyEdits {
+    pub const NONE: &Self = &Self {
+        chords: Corrections(Vec::new()),
+        keys: Corrections(Vec::new()),
+    };
+
+    /// Whether the values that were read from a file can be used.
+    pub fn is_valid(&self) -> bool {
+        let is_chord = |chord: Chord| chord.root < 12 && chord.bass.is_none_or(|bass| bass < 12);
+        self.chords.is_valid(|chord| chord.is_none_or(is_chord))
+            && self.keys.is_valid(|key| key.tonic < 12)
+    }
+
+    pub fn applied_to(&self, heard: &Harmony) -> Harmony {
+        Harmony {
+            chords: self.corrected_chords(heard),
+            keys: self.corrected_keys(heard),
+            doubts: heard.doubts.clone(),
+        }
+    }
+
+    fn corrected_keys(&self, heard: &Harmony) -> Vec<KeySpan> {
+        let mut keys: Vec<KeySpan> = Vec::new();
+        for &KeySpan { span, key } in &heard.keys {
+            let key = self.keys.at(span.middle_s()).unwrap_or(key);
+            match keys.last_mut() {
+                Some(last) if last.key == key && last.span.end_s == span.start_s => {
+                    last.span.end_s = span.end_s;
+                }
+                _ => keys.push(KeySpan { span, key }),
+            }
+        }
+        keys
+    }
+
+    fn corrected_chords(&self, heard: &Harmony) -> Vec<ChordSpan> {
+        let (Some(first), Some(last)) = (heard.chords.first(), heard.chords.last()) else {
+            return Vec::new();
+        };
+        let whole = Span::new(first.span.start_s, last.span.end_s);
+        let own_edges_s = self.chords.0.iter().flat_map(|own| [own.start, own.end]);
+        let is_clear = |time_s: &f64| {
+            let near_s = [time_s - SLIVER_S, *time_s, time_s + SLIVER_S];
+            near_s
+                .iter()
+                .all(|&near_s| self.chords.at(near_s).is_none())
+        };
+        let heard_edges_s = heard.chords.iter().map(|own| own.span.start_s);
+        let mut edges_s: Vec<f64> = heard_edges_s.filter(is_clear).chain(own_edges_s).collect();
+        edges_s.retain(|&edge_s| whole.contains(edge_s));
+        edges_s.extend([whole.start_s, whole.end_s]);
+        edges_s.sort_by(f64::total_cmp);
+        edges_s.dedup();
+
+        let mut chords: Vec<ChordSpan> = Vec::new();
+        for pair in edges_s.windows(2) {
+            let span = Span::new(pair[0], pair[1]);
+            let corrected = self.chords.at(span.middle_s());
+            let chord = corrected.unwrap_or_else(|| heard.chord_at(span.middle_s()));
+            match chords.last_mut() {
+                Some(last) if last.chord == chord => last.span.end_s = span.end_s,
+                _ => chords.push(ChordSpan { span, chord }),
+            }
+        }
+        chords
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::chords::Quality;
+
+    const SECONDS: u8 = 20;
+
+    fn major(root: u8) -> Option<Chord> {
+        Some(Chord {
+            root,
+            quality: Quality::Major,
+            bass: None,
+        })
+    }
+
+    fn heard(roots: &[u8]) -> Harmony {
+        let second = |(&root, start): (&u8, u8)| ChordSpan {
+            span: Span::new(start.into(), (start + 1).into()),
+            chord: major(root),
+        };
+        Harmony {
+            doubts: Vec::new(),
+            chords: roots.iter().zip(0..).map(second).collect(),
+            keys: Vec::new(),
+        }
+    }
+
+    #[test]
+    fn a_grid_that_has_moved_a_little_leaves_no_sliver() {
+        let mut edits = HarmonyEdits::default();
+        edits.chords.set(Span::new(1.03, 1.98), major(9));
+        let corrected = edits.applied_to(&heard(&[0, 2, 4]));
+        let chords: Vec<_> = corrected.chords.iter().map(|own| own.chord).collect();
+        assert_eq!(chords, [0, 9, 4].map(major));
+        edits.chords.clear(Span::new(1.05, 2.0));
+        assert_eq!(edits, *HarmonyEdits::NONE);
+    }
+
+    proptest! {
+        #![proptest_config(songmap_testing::seeded(200))]
+        #[test]
+        fn the_last_word_on_each_second_counts(
+            roots in prop::collection::vec(0..3_u8, usize::from(SECONDS)),
+            steps in prop::collection::vec((0..SECONDS, 1..6_u8, prop::option::of(0..12_u8)), 0..8),
+        ) {
+            let mut expected = roots.clone();
+            let mut edits = HarmonyEdits::default();
+            for (start, length, root) in steps {
+                let end = (start + length).min(SECONDS);
+                let span = Span::new(start.into(), end.into());
+                match root {
+                    Some(root) => edits.chords.set(span, major(root)),
+                    None => edits.chords.clear(span),
+                }
+                for second in usize::from(start)..usize::from(end) {
+                    expected[second] = root.unwrap_or(roots[second]);
+                }
+            }
+            prop_assert!(edits.is_valid());
+            let corrected = edits.applied_to(&heard(&roots));
+            for (second, &root) in expected.iter().enumerate() {
+                prop_assert_eq!(corrected.chord_at(second as f64 + 0.5), major(root));
+            }
+            for pair in corrected.chords.windows(2) {
+                prop_assert!(pair[0].span.end_s == pair[1].span.start_s && pair[0].chord != pair[1].chord);
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The share of the time for which two annotations have the same chord, by three of mir_eval's
+//! comparisons.
+
+use serde::Serialize;
+use songmap_audio::support::Span;
+
+use super::harte::{Label, MAJOR, MINOR, SEVENTHS};
+use crate::numeric::share;
+
+/// From the root to the fifth.
+const UP_TO_FIFTH: u16 = 0xFF;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct TimedChord {
+    pub span: Span,
+    pub label: Label,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct ChordScores {
+    root: f64,
+    majmin: f64,
+    sevenths: f64,
+}
+
+/// Both lists are in order of time. As in `mir_eval.chord.evaluate`, the reference's time is
+/// scored, a chord lasts through a gap after it, and the estimate has no chord before its first and
+/// after its last.
+pub fn compare_chords(reference: &[TimedChord], estimate: &[TimedChord]) -> ChordScores {
+    let stretches = stretches(reference, estimate);
+    // A comparison gives nothing where the reference is outside its vocabulary.
+    let score = |compare: fn(Label, Label) -> Option<bool>| {
+        let mut right_s = 0.0;
+        let mut judged_s = 0.0;
+        for &(duration_s, truth, found) in &stretches {
+            if let Some(is_right) = compare(truth, found) {
+                judged_s += duration_s;
+                right_s += if is_right { duration_s } else { 0.0 };
+            }
+        }
+        share(right_s, judged_s)
+    };
+    ChordScores {
+        root: score(root),
+        majmin: score(majmin),
+        sevenths: score(sevenths),
+    }
+}
+
+fn root(truth: Label, found: Label) -> Option<bool> {
+    truth.notes.map(|_| truth.root == found.root)
+}
+
+fn majmin(truth: Label, found: Label) -> Option<bool> {
+    let triad = |label: Label| label.notes.map(|notes| notes & UP_TO_FIFTH);
+    let is_judged = [0, MAJOR, MINOR].contains(&triad(truth)?) && has_notes_or_is_none(truth);
+    is_judged.then(|| truth.root == found.root && triad(truth) == triad(found))
+}
+
+/// A chord whose triad is all left out is not the same as no chord.
+fn has_notes_or_is_none(label: Label) -> bool {
+    label.root.is_none() || label.notes.is_some_and(|notes| notes & UP_TO_FIFTH != 0)
+}
+
+fn sevenths(truth: Label, found: Label) -> Option<bool> {
+    let notes = truth.notes?;
+    let is_judged = [0, MAJOR, MINOR].contains(&notes) || SEVENTHS.contains(&notes);
+    is_judged.then_some(truth == found)
+}
+
+/// The length and the two chords of each stretch in which neither changes.
+fn stretches(reference: &[TimedChord], estimate: &[TimedChord]) -> Vec<(f64, Label, Label)> {
+    let end_s = |chords: &[TimedChord]| chords.iter().map(|own| own.span.end_s).fold(0.0, f64::max);
+    let Some(first) = reference.first() else {
+        return Vec::new();
+    };
+    // A last chord with no end lasts as long as the estimate, or else is not scored.
+    let last_start_s = reference[reference.len() - 1].span.start_s;
+    let mut ends_s = [reference, estimate].map(end_s).into_iter();
+    let known_end_s = ends_s.find(|end_s| end_s.is_finite()).unwrap_or(0.0);
+    let whole = Span::new(first.span.start_s, known_end_s.max(last_start_s));
+    let touches =
+        |own: &TimedChord| own.span.end_s >= whole.start_s && own.span.start_s <= whole.end_s;
+    let estimate: Vec<TimedChord> = estimate.iter().copied().filter(touches).collect();
+    let estimate_end_s = end_s(&estimate);
+
+    let starts_s = reference
+        .iter()
+        .chain(&estimate)
+        .map(|own| own.span.start_s);
+    let edges_s = starts_s.chain([estimate_end_s, whole.end_s]);
+    let mut edges_s: Vec<f64> = edges_s
+        .map(|s| s.max(whole.start_s).min(whole.end_s))
+        .collect();
+    edges_s.sort_by(f64::total_cmp);
+
+    let at = |chords: &[TimedChord], time_s: f64| {
+        let started = chords.partition_point(|own| own.span.start_s <= time_s);
+        chords[..started]
+            .last()
+            .map_or(Label::NONE, |own| own.label)
+    };
+    let stretch = |pair: &[f64]| {
+        let found = if pair[0] < estimate_end_s {
+            at(&estimate, pair[0])
+        } else {
+            Label::NONE
+        };
+        (pair[1] - pair[0], at(reference, pair[0]), found)
+    };
+    edges_s.windows(2).map(stretch).collect()
+}

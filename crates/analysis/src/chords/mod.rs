@@ -1,0 +1,22 @@
+//! Chords and keys: recognising, correcting, spelling, typing and scoring them.
+
+mod capo;
+mod edits;
+mod harmony;
+mod harte;
+mod measures;
+mod notation;
+mod recognition;
+mod spelling;
+mod suffix;
+mod symbols;
+mod typing;
+
+pub use capo::easiest_capo;
+pub use edits::HarmonyEdits;
+pub use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, interval, shifted};
+pub use harte::Label;
+pub use measures::{ChordScores, TimedChord, compare_chords};
+pub use notation::{Naming, Notation, Symbol, engraved, harte, key_name};
+pub use recognition::{chord_inputs, recognise_chords};
+pub use typing::{read_bar, read_chord};

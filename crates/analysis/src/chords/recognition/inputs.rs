@@ -1,0 +1,72 @@
+//! What the chord network hears: the bass and the treble as pitch classes, in each half of a beat.
+
+use crate::features::{Frames, compressed, prominences_db};
+use crate::models::network::Input;
+use crate::numeric::{Rows, lane_max, mean, moving_mean};
+use crate::rhythm::Columns;
+
+const HALVES: usize = 2;
+const RANGE_DB: f32 = 50.0;
+/// Over these bins, an octave up from 92 Hz, a note counts ever less as bass and ever more as
+/// treble.
+const CROSSOVER_BINS: std::ops::Range<f32> = 6.0..18.0;
+/// From this bin, at 740 Hz, there are ever more overtones and fewer notes.
+const HIGH_BIN: f32 = 42.0;
+/// Levels are set against those of the two bars on each side, so that a quiet verse counts like a
+/// loud chorus.
+const AROUND_HALVES: usize = 16;
+
+pub fn chord_inputs(frames: &Frames, columns: &Columns) -> Vec<Input> {
+    let ranges = frames.ranges(&columns.sounding, HALVES);
+    let pitches_db = frames.pitch.means(&ranges, frames.pitch_peak_db - RANGE_DB);
+    let notes = prominences_db(pitches_db.clone());
+    let levels = compressed(pitches_db, frames.pitch_peak_db).map(|root| root * root);
+    let [bass_notes, treble_notes] = registers(&notes);
+    let [bass_levels, treble_levels] = registers(&levels);
+    let downbeats = columns
+        .positions
+        .iter()
+        .map(|&position| f32::from(position == Some(1)));
+    vec![
+        Input::new("bass_notes", bass_notes),
+        Input::new("treble_notes", treble_notes),
+        Input::new("bass_levels", bass_levels),
+        Input::new("treble_levels", treble_levels),
+        Input::new("downbeats", Rows::from_columns(&[downbeats.collect()])),
+    ]
+}
+
+/// The bass and the treble, one row a beat, with a usual strongest class at about 1.
+fn registers(pitches: &Rows) -> [Rows; 2] {
+    let treble_share = |bin: f32| {
+        ((bin - CROSSOVER_BINS.start) / (CROSSOVER_BINS.end - CROSSOVER_BINS.start)).clamp(0.0, 1.0)
+    };
+    let fading = |bin: f32| 1.0 - ((bin - HIGH_BIN) / 24.0).max(0.0);
+    let bass = folded(pitches, |bin| 1.0 - treble_share(bin));
+    let treble = folded(pitches, |bin| treble_share(bin) * fading(bin));
+    [bass, treble].map(|classes| levelled(classes).reshaped(HALVES * 12))
+}
+
+fn folded(pitches: &Rows, weight_of_bin: impl Fn(f32) -> f32) -> Rows {
+    let weights: Vec<f32> = (0..pitches.width)
+        .map(|bin| weight_of_bin(bin as f32))
+        .collect();
+    Rows::build(pitches.len(), 12, |half, classes| {
+        for (bin, (level, weight)) in pitches.row(half).iter().zip(&weights).enumerate() {
+            classes[bin % 12] += weight * level;
+        }
+    })
+}
+
+fn levelled(mut classes: Rows) -> Rows {
+    /// Part of the scale is the whole song's, so that a rest is not raised into a chord.
+    const SONG_SHARE: f32 = 0.25;
+    let tops: Vec<f32> = classes.iter().map(lane_max).collect();
+    let of_song = SONG_SHARE * mean(&tops) + f32::MIN_POSITIVE;
+    for (row, around) in classes.iter_mut().zip(moving_mean(&tops, AROUND_HALVES)) {
+        for class in row {
+            *class /= (1.0 - SONG_SHARE) * around + of_song;
+        }
+    }
+    classes
+}

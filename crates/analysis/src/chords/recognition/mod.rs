@@ -1,0 +1,88 @@
+//! Chords and keys: a small network's chances for each beat, evened out among repeats and read as a
+//! sequence.
+
+mod chances;
+mod inputs;
+mod keys;
+mod repeats;
+mod sequence;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use chances::Chances;
+pub use inputs::chord_inputs;
+use songmap_audio::support::{Progress, Result, Span};
+
+use super::{ChordSpan, Harmony};
+use crate::form::methods::Material;
+
+/// With chords for less than this share of its sound, a track is drums, talk or noise, and they
+/// were misheard.
+const LEAST_TONAL_SHARE: f32 = 0.25;
+
+/// A chart notes that one repeat differs only where the network is at least so sure of the triads.
+const SURE_CHANCE: f32 = 0.7;
+
+/// The key may change at the start of each of the `sections`.
+pub fn recognise_chords(
+    material: &Material,
+    sections: &[Span],
+    progress: &Progress,
+) -> Result<Harmony> {
+    let columns = &material.columns;
+    let chances = Chances::new(material, progress)?;
+    let mut harmony = Harmony::default();
+    for &track in &columns.tracks {
+        progress.check()?;
+        let own = chances.within(track.indices());
+        let positions = track.of(&columns.positions);
+        let chords = sequence::chords(&repeats::evened(&own, positions), positions);
+        let tonal_share = chords.iter().flatten().count() as f32 / chords.len() as f32;
+        if tonal_share < LEAST_TONAL_SHARE {
+            continue;
+        }
+        let spans = track.of(&columns.spans);
+        harmony
+            .keys
+            .extend(keys::by_section(&own.keys, spans, sections));
+        for ((&span, chord), chances) in spans.iter().zip(chords).zip(own.chords.iter()) {
+            if chances::of_triad(chances, chord) < SURE_CHANCE {
+                harmony.doubts.push(span);
+            }
+            append(&mut harmony.chords, ChordSpan { span, chord });
+        }
+    }
+    if !harmony.chords.is_empty() {
+        let span = Span::new(columns.duration_s, columns.duration_s);
+        append(&mut harmony.chords, ChordSpan { span, chord: None });
+    }
+    Ok(harmony)
+}
+
+/// Keeps the list a tiling: a gap has no chord, and a chord that goes on is one entry.
+fn append(chords: &mut Vec<ChordSpan>, next: ChordSpan) {
+    let covered_s = chords.last().map_or(0.0, |last| last.span.end_s);
+    let gap = ChordSpan {
+        span: Span::new(covered_s, next.span.start_s),
+        chord: None,
+    };
+    for entry in [gap, next] {
+        match chords.last_mut() {
+            _ if entry.span.duration_s() <= 0.0 => {}
+            Some(last) if last.chord == entry.chord => last.span.end_s = entry.span.end_s,
+            _ => chords.push(entry),
+        }
+    }
+}
+
+/// The ranges of the runs of items that belong with the one before.
+fn runs<T>(items: &[T], goes_on: impl FnMut(&T, &T) -> bool) -> Vec<Range<usize>> {
+    let mut ranges: Vec<Range<usize>> = Vec::new();
+    for run in items.chunk_by(goes_on) {
+        let start = ranges.last().map_or(0, |last| last.end);
+        ranges.push(start..start + run.len());
+    }
+    ranges
+}

@@ -1,0 +1,79 @@
+//! Decodes on one thread while a second one turns the sound into descriptors.
+
+use std::sync::mpsc::{self, SyncSender};
+use std::{mem, panic, thread};
+
+use songmap_audio::support::{Error, Progress, Result};
+use songmap_audio::{Block, Details, Mono, Resampler, Source};
+
+use super::RATE_HZ;
+
+/// Bounds memory when the decoder is the faster of the two.
+const BATCHES_IN_FLIGHT: usize = 4;
+/// A thread that is woken for every block tends to be run on the core of the one that wakes it.
+const BLOCKS_PER_BATCH: usize = 16;
+
+/// Feeds a song to `hear` as mono samples at [`RATE_HZ`]. `keep` sees each stereo block too, and
+/// with it the fingerprint is taken.
+pub fn listen(
+    source: &Source,
+    progress: &Progress,
+    keep: Option<&mut (dyn FnMut(&Block) + Send)>,
+    hear: impl FnMut(&[f32]) + Send,
+) -> Result<Details> {
+    let fingerprint = keep.is_some();
+    let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
+    thread::scope(|scope| {
+        let listener =
+            scope.spawn(move || hear_blocks(batches.into_iter().flatten(), progress, keep, hear));
+        let details = send_blocks(source, fingerprint, progress, sender);
+        match listener.join() {
+            Ok(heard) => heard.and(details),
+            Err(cause) => panic::resume_unwind(cause),
+        }
+    })
+}
+
+/// Takes the sender, since dropping it is what ends the listener.
+fn send_blocks(
+    source: &Source,
+    fingerprint: bool,
+    progress: &Progress,
+    sender: SyncSender<Vec<Block>>,
+) -> Result<Details> {
+    let mut batch = Vec::new();
+    let details = songmap_audio::decode(source, fingerprint, progress, &mut |block| {
+        batch.push(block);
+        if batch.len() == BLOCKS_PER_BATCH {
+            let full = mem::take(&mut batch);
+            sender.send(full).map_err(|_| Error::Cancelled)?;
+        }
+        Ok(())
+    });
+    // This fails only if the listener has stopped, which joining it reports.
+    let _ = sender.send(batch);
+    details
+}
+
+fn hear_blocks(
+    blocks: impl Iterator<Item = Block>,
+    progress: &Progress,
+    mut keep: Option<&mut (dyn FnMut(&Block) + Send)>,
+    mut hear: impl FnMut(&[f32]),
+) -> Result<()> {
+    let mut mono = Mono::default();
+    let mut resampler = Resampler::new(RATE_HZ);
+    let mut samples = Vec::new();
+    for block in blocks {
+        progress.check()?;
+        if let Some(keep) = &mut keep {
+            keep(&block);
+        }
+        resampler.push(block.rate_hz, &mono.mix(&block), &mut samples);
+        hear(&samples);
+        samples.clear();
+    }
+    resampler.flush(&mut samples);
+    hear(&samples);
+    Ok(())
+}

@@ -1,0 +1,34 @@
+//! Samples to descriptors: spectrum, constant-Q, mel and MFCC, chroma, cochlea; silences and tracks.
+
+pub mod attacks;
+mod averages;
+mod chroma;
+mod cochlea;
+mod constant_q;
+mod frames;
+mod listen;
+mod mel;
+mod modulations;
+mod power_spectrum;
+mod silence;
+mod tracks;
+mod tuning;
+
+pub use chroma::{compressed, fold_octaves, prominences_db};
+pub use frames::{FrameExtractor, Frames};
+pub use listen::listen;
+use mel::cepstrum;
+pub use modulations::Modulations;
+pub use silence::{SHORTEST_SILENCE_S, sounding_spans};
+pub use tracks::tracks;
+
+/// All analysis runs on mono sound at this rate.
+pub const RATE_HZ: u32 = 22_050;
+/// Samples from one frame to the next.
+pub const HOP: usize = 512;
+pub const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
+
+/// In whole milliseconds, so that every file format holds a time exactly.
+pub fn frame_time_s(frame: f64) -> f64 {
+    (frame / FRAMES_PER_S * 1000.0).round() / 1000.0
+}

@@ -1,0 +1,177 @@
+//! The same edit in the repeats of a section, at the beat where the music is the same.
+
+use std::ops::Range;
+
+use songmap_audio::support::Span;
+
+use super::{Edit, Level};
+use crate::features::Frames;
+use crate::numeric::Rows;
+use crate::rhythm::BeatGrid;
+
+/// Beats this far from the edit count 0.6 as much as those at it, so that a bar that is added
+/// elsewhere in a repeat does not mislead.
+const REACH_BEATS: f32 = 12.0;
+/// Unrelated beats of one song are alike by 0, and repeats by about 0.6.
+const LEAST_LIKENESS: f32 = 0.2;
+/// In music over one loop every round fits. This much likeness for each beat away from the counted
+/// place decides between them.
+const COST_PER_BEAT: f32 = 0.004;
+/// A repeat's boundary that is further than this from the matching place marks something else.
+const BOUNDARY_SLACK_BEATS: usize = 8;
+/// Harmony says more about the place in a section than timbre does.
+const TIMBRE_WEIGHT: f32 = 0.5;
+
+/// What each beat sounds like.
+pub struct BeatProfiles {
+    beats_s: Vec<f64>,
+    places_in_bar: Vec<Option<u8>>,
+    /// Of length 1, and centred on the song.
+    rows: Rows,
+}
+
+impl BeatProfiles {
+    pub fn new(frames: &Frames, grid: &BeatGrid, duration_s: f64) -> Self {
+        let beats_s = grid.times_s();
+        let ends_s = beats_s.iter().skip(1).chain([&duration_s]);
+        let spans = beats_s.iter().zip(ends_s);
+        let spans: Vec<Span> = spans
+            .map(|(&start_s, &end_s)| Span::new(start_s, end_s))
+            .collect();
+        let notes = frames.notes_db(&spans, 1).centred().unit_rows();
+        let timbre = frames.timbre(&spans).standardised_columns().unit_rows();
+        let value = |beat: usize, column: usize| match column.checked_sub(notes.width) {
+            None => notes.row(beat)[column],
+            Some(coefficient) => TIMBRE_WEIGHT * timbre.row(beat)[coefficient],
+        };
+        let rows = Rows::from_fn(spans.len(), notes.width + timbre.width, value).unit_rows();
+        Self {
+            beats_s,
+            places_in_bar: grid.beats.iter().map(|beat| beat.position).collect(),
+            rows,
+        }
+    }
+
+    /// Splits and moved boundaries have counterparts. Other edits have none.
+    pub fn counterparts(&self, level: &Level, edit: &Edit) -> Vec<Edit> {
+        match *edit {
+            _ if self.beats_s.is_empty() => Vec::new(),
+            Edit::Split { at_s } => self.splits(level, at_s),
+            Edit::MoveBoundary { section, .. } if (1..level.sections.len()).contains(&section) => {
+                let to_s = edit.applied_to(level).sections[section].start_s();
+                self.moves(level, section, to_s)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn splits(&self, level: &Level, at_s: f64) -> Vec<Edit> {
+        let own = level.at(at_s);
+        let repeats = level
+            .sections
+            .iter()
+            .filter(|other| other.is_music() && other.label == own.label && other.span != own.span);
+        let counted_s = |repeat: Span| repeat.start_s + (at_s - own.start_s());
+        repeats
+            .filter_map(|repeat| {
+                self.matching_s(at_s, own.span, repeat.span, counted_s(repeat.span))
+            })
+            .map(|at_s| Edit::Split { at_s })
+            .collect()
+    }
+
+    /// Of the starts of the same section, and of the ends of the section that the move cuts short.
+    fn moves(&self, level: &Level, section: usize, to_s: f64) -> Vec<Edit> {
+        let sections = &level.sections;
+        let from_s = sections[section].start_s();
+        if to_s == from_s {
+            return Vec::new();
+        }
+        let counterpart = |other: usize| {
+            let is_repeat = |back: usize| {
+                let repeat = &sections[other - back];
+                repeat.is_music() && repeat.label == sections[section - back].label
+            };
+            let back = [0, 1].into_iter().find(|&back| is_repeat(back))?;
+            if back == 1 && to_s > from_s {
+                return None;
+            }
+            let boundary_s = sections[other].start_s();
+            let around = Span::new(sections[other - 1].start_s(), sections[other].end_s());
+            let shared = sections[section - back].span;
+            let counted_s = boundary_s + (to_s - from_s);
+            let to_s = self.matching_s(to_s, shared, around, counted_s)?;
+            let slip_beats = self.beat_at(to_s).abs_diff(self.beat_at(counted_s));
+            let is_news = slip_beats <= BOUNDARY_SLACK_BEATS && to_s != boundary_s;
+            is_news.then_some(Edit::MoveBoundary {
+                section: other,
+                to_s,
+            })
+        };
+        // A split inside a chorus is not the chorus's start, however alike its halves are.
+        let is_inner = |index: usize| sections[index - 1].label == sections[index].label;
+        let others = (1..sections.len())
+            .filter(|&other| other != section && is_inner(other) == is_inner(section));
+        others.filter_map(counterpart).collect()
+    }
+
+    /// The time within `target` that is to the music around it as `time_s` is to `source`.
+    fn matching_s(&self, time_s: f64, source: Span, target: Span, counted_s: f64) -> Option<f64> {
+        let beat = self.beat_at(time_s);
+        let counted = self.beat_at(counted_s);
+        let [source_beats, target_beats] = [source, target].map(|span| self.beats_in(span));
+        // The best place may lie outside a repeat that is cut short, which then has no counterpart.
+        let reach = source_beats.len();
+        let last = (target_beats.end + reach).min(self.beats_s.len());
+        let (found, _) = (target_beats.start.saturating_sub(reach)..last)
+            .filter(|&other| self.places_in_bar[other] == self.places_in_bar[beat])
+            .map(|other| {
+                (
+                    other,
+                    self.likeness([beat, other], &source_beats, &target_beats),
+                )
+            })
+            .filter(|&(_, likeness)| likeness >= LEAST_LIKENESS)
+            .map(|(other, likeness)| {
+                (
+                    other,
+                    likeness - COST_PER_BEAT * other.abs_diff(counted) as f32,
+                )
+            })
+            .max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let found_s = self.beats_s[found] + (time_s - self.beats_s[beat]);
+        (target_beats.start < found && found < target_beats.end).then_some(found_s)
+    }
+
+    /// The mean over the source's beats, when its `beat` is laid on the target's `other`.
+    fn likeness(
+        &self,
+        [beat, other]: [usize; 2],
+        source: &Range<usize>,
+        target: &Range<usize>,
+    ) -> f32 {
+        let mut sum = 0.0;
+        let mut total_weight = f32::EPSILON;
+        for own in source.clone() {
+            let distance = own.abs_diff(beat) as f32 / REACH_BEATS;
+            let weight = (-0.5 * distance * distance).exp();
+            total_weight += weight;
+            if let Some(laid) = (own + other)
+                .checked_sub(beat)
+                .filter(|laid| target.contains(laid))
+            {
+                let pairs = self.rows.row(own).iter().zip(self.rows.row(laid));
+                sum += weight * pairs.map(|(a, b)| a * b).sum::<f32>();
+            }
+        }
+        sum / total_weight
+    }
+
+    fn beat_at(&self, time_s: f64) -> usize {
+        BeatGrid::nearest(&self.beats_s, time_s).unwrap_or(0)
+    }
+
+    fn beats_in(&self, span: Span) -> Range<usize> {
+        self.beat_at(span.start_s)..self.beat_at(span.end_s)
+    }
+}

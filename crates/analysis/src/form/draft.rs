@@ -1,0 +1,158 @@
+//! A level as a method makes it: numbered kinds, not yet letters and colours.
+
+use std::collections::BTreeMap;
+
+use songmap_audio::support::Span;
+
+use super::{Parameter, Role};
+use crate::rhythm::Columns;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Segment {
+    pub span: Span,
+    /// `None` is silence.
+    pub kind: Option<usize>,
+    pub role: Option<Role>,
+    /// Of the boundary at its start, from 0 to 1.
+    pub doubt: f32,
+}
+
+impl Segment {
+    pub fn new(span: Span, kind: Option<usize>) -> Self {
+        Self {
+            span,
+            kind,
+            role: None,
+            doubt: 0.0,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Draft {
+    /// These tile the song.
+    pub segments: Vec<Segment>,
+    pub parameter: Parameter,
+}
+
+impl Draft {
+    /// Tiles a song with ordered segments. Whatever they leave out is silence.
+    pub fn tiling(
+        music: impl IntoIterator<Item = Segment>,
+        duration_s: f64,
+        parameter: Parameter,
+    ) -> Self {
+        let mut segments = Vec::new();
+        let mut covered_s = 0.0;
+        for segment in music {
+            if segment.span.start_s > covered_s {
+                segments.push(Segment::new(
+                    Span::new(covered_s, segment.span.start_s),
+                    None,
+                ));
+            }
+            covered_s = segment.span.end_s;
+            segments.push(segment);
+        }
+        if covered_s < duration_s || segments.is_empty() {
+            segments.push(Segment::new(Span::new(covered_s, duration_s), None));
+        }
+        Self {
+            segments,
+            parameter,
+        }
+    }
+
+    /// A level from one kind for each column: boundaries are where the kind changes.
+    pub fn of_columns(columns: &Columns, kinds: &[usize], parameter: Parameter) -> Self {
+        debug_assert_eq!(kinds.len(), columns.len());
+        let spans = columns.spans.iter().zip(kinds);
+        let segments = spans.map(|(&span, &kind)| Segment::new(span, Some(kind)));
+        Self::tiling(segments, columns.duration_s, parameter).joined()
+    }
+
+    /// Whether the segments follow each other from 0, with no gap and no overlap.
+    pub fn is_tiling(&self) -> bool {
+        let meet = |pair: &[Segment]| pair[0].span.end_s == pair[1].span.start_s;
+        let start_s = self.segments.first().map(|segment| segment.span.start_s);
+        start_s == Some(0.0) && self.segments.windows(2).all(meet)
+    }
+
+    /// Makes one segment of neighbours that are of one kind.
+    pub fn joined(mut self) -> Self {
+        self.segments.dedup_by(|next, last| {
+            let is_same = next.kind == last.kind;
+            if is_same {
+                last.span.end_s = next.span.end_s;
+                last.role = last.role.filter(|_| last.role == next.role);
+            }
+            is_same
+        });
+        self
+    }
+
+    /// The segment at a time; the first or the last one outside the song.
+    pub fn at(&self, time_s: f64) -> &Segment {
+        let started = self
+            .segments
+            .partition_point(|segment| segment.span.start_s <= time_s);
+        &self.segments[started.saturating_sub(1)]
+    }
+
+    pub fn overlapping(&self, span: Span) -> impl Iterator<Item = &Segment> {
+        let first = self
+            .segments
+            .partition_point(|segment| segment.span.end_s <= span.start_s);
+        self.segments[first..]
+            .iter()
+            .take_while(move |segment| segment.span.start_s < span.end_s)
+    }
+
+    /// The same grouping on other boundaries: each span takes the kind that fills most of it.
+    pub fn imposed_on(&self, spans: &[Span]) -> Self {
+        Self {
+            segments: spans.iter().map(|&span| self.prevailing(span)).collect(),
+            ..*self
+        }
+    }
+
+    /// A segment of the kind that fills most of a span, in the role that this kind first has there.
+    fn prevailing(&self, span: Span) -> Segment {
+        let mut filled_s: BTreeMap<Option<usize>, f64> = BTreeMap::new();
+        for segment in self.overlapping(span) {
+            *filled_s.entry(segment.kind).or_default() += segment.span.overlap_s(span);
+        }
+        let most = filled_s
+            .into_iter()
+            .max_by(|(_, a_s), (_, b_s)| a_s.total_cmp(b_s));
+        let kind = most.and_then(|(kind, _)| kind);
+        let first = self.overlapping(span).find(|segment| segment.kind == kind);
+        Segment {
+            role: first.and_then(|segment| segment.role),
+            ..Segment::new(span, kind)
+        }
+    }
+
+    /// Whether both divide and group the song alike, whatever numbers their kinds have.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let mut forward = BTreeMap::new();
+        let mut backward = BTreeMap::new();
+        self.segments.len() == other.segments.len()
+            && self.segments.iter().zip(&other.segments).all(|(a, b)| {
+                a.span == b.span
+                    && *forward.entry(a.kind).or_insert(b.kind) == b.kind
+                    && *backward.entry(b.kind).or_insert(a.kind) == a.kind
+            })
+    }
+
+    /// How long each kind sounds.
+    pub fn durations_s(&self) -> BTreeMap<usize, f64> {
+        let mut durations_s = BTreeMap::new();
+        for segment in &self.segments {
+            if let Some(kind) = segment.kind {
+                *durations_s.entry(kind).or_default() += segment.span.duration_s();
+            }
+        }
+        durations_s
+    }
+}

@@ -1,0 +1,58 @@
+//! Colouring one level after another, so that the eye can compare them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Level, Tint};
+
+impl Level {
+    /// Each label takes the colour of the kind in `model` that it shares most time with, unless
+    /// another has more claim to it. The rest get colours that `model` does not have.
+    pub fn colour_like(&mut self, model: &Level) {
+        let mut shared_s: BTreeMap<(&str, &str), (f64, Tint)> = BTreeMap::new();
+        for own in self.sections.iter().filter(|own| own.is_music()) {
+            for other in model.overlapping(own.span).filter(|other| other.is_music()) {
+                let pair = shared_s.entry((&own.label, &other.label));
+                pair.or_insert((0.0, other.tint)).0 += own.span.overlap_s(other.span);
+            }
+        }
+        let mut claims = Vec::from_iter(shared_s);
+        claims.sort_by(|(_, (a_s, _)), (_, (b_s, _))| b_s.total_cmp(a_s));
+        let mut tints: HashMap<String, Tint> = HashMap::new();
+        for ((label, _), (_, tint)) in claims {
+            if !tints.contains_key(label) && tints.values().all(|&taken| taken != tint) {
+                tints.insert(label.into(), tint);
+            }
+        }
+        let is_unused = |tint: &Tint| model.sections.iter().all(|other| other.tint != *tint);
+        let mut unused = (0..).map(Tint::nth).filter(is_unused);
+        for section in self.sections.iter_mut().filter(|own| own.is_music()) {
+            let tint = tints.entry(section.label.clone());
+            section.tint = *tint.or_insert_with(|| unused.next().unwrap_or_default());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::level;
+
+    #[test]
+    fn a_label_takes_the_colour_of_its_match_and_no_two_share_one() {
+        let model = level(&[("A", 30.0), ("B", 50.0), ("A", 80.0)]);
+        let mut reference = level(&[
+            ("intro", 8.0),
+            ("verse", 31.0),
+            ("chorus", 50.0),
+            ("verse", 80.0),
+        ]);
+        reference.colour_like(&model);
+        assert_eq!(reference.at(20.0).tint, model.at(20.0).tint);
+        assert_eq!(reference.at(40.0).tint, model.at(40.0).tint);
+        assert!(
+            model
+                .sections
+                .iter()
+                .all(|own| own.tint != reference.at(1.0).tint)
+        );
+    }
+}

@@ -1,0 +1,234 @@
+//! The matrices behind a result, described so that what shows them need not know the method.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use songmap_audio::support::Span;
+
+use super::fused::BarMeasures;
+use crate::graph::{Embedding, Graph};
+use crate::numeric::Rows;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
+pub enum MatrixKind {
+    /// R: which beats are each other's nearest neighbours
+    Recurrence,
+    /// R': only the repeats that last
+    Filtered,
+    /// A: the graph that the method cuts
+    Affinity,
+    /// Y: the bottom eigenvectors of its Laplacian
+    Eigenvectors,
+    /// Y Y^T at the chosen level; with communities, how deep two rows stay together
+    Similarity,
+    /// Under fused, the model's chance that two bars are the same section
+    Sameness,
+    /// Under fused, how alike two bars are in their chords
+    Chords,
+    /// Under fused, the same for their timbre
+    Sound,
+    /// Under fused, the same for their timbre eighth by eighth, which keeps the drum pattern
+    Drums,
+    /// Under fused, the same for their sung words
+    Words,
+    /// For png and svg: the rows of Y as points in a plane
+    Map,
+}
+
+impl MatrixKind {
+    /// Whether only the default method has it.
+    pub fn is_fused_only(self) -> bool {
+        use MatrixKind::*;
+        matches!(self, Sameness | Chords | Sound | Drums | Words)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Cells {
+    /// Few pairs have one, and most are weak.
+    Links(Arc<Graph>),
+    /// Mostly up to 1, and shown on an even scale. A pair with no link has the weight 0.
+    Weights(Arc<Graph>),
+    /// In standard deviations above the mean of all pairs. A pair below the mean has no link.
+    Likeness(Arc<Graph>),
+    Eigenvectors(Arc<Spectrum>),
+    /// Y Y^T on as many eigenvectors as the level has.
+    Products(Arc<Spectrum>),
+    /// The share of the levels on which two times have one label.
+    Depth,
+}
+
+/// The bottom eigenvectors of a graph. Each track of an album is a graph of its own.
+#[derive(Debug, Default)]
+pub struct Spectrum {
+    /// One row a node. Column k holds the k-th eigenvector of each block.
+    pub vectors: Rows,
+    /// There is at least one.
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Debug)]
+pub struct Block {
+    pub nodes: Range<usize>,
+    /// Ascending.
+    pub eigenvalues: Vec<f32>,
+}
+
+impl Spectrum {
+    pub(super) fn of_blocks(embeddings: &[&Embedding]) -> Self {
+        let widths = embeddings.iter().map(|own| own.vectors.width);
+        let mut vectors = Rows::new(widths.max().unwrap_or(0));
+        let mut blocks = Vec::new();
+        for embedding in embeddings {
+            let first = vectors.len();
+            for row in embedding.vectors.iter() {
+                let end = vectors.values.len() + vectors.width;
+                vectors.values.extend(row);
+                vectors.values.resize(end, 0.0);
+            }
+            blocks.push(Block {
+                nodes: first..vectors.len(),
+                eigenvalues: embedding.eigenvalues.clone(),
+            });
+        }
+        if blocks.is_empty() {
+            return Self::of_blocks(&[&Embedding::default()]);
+        }
+        Self { vectors, blocks }
+    }
+
+    pub fn block_of(&self, node: usize) -> usize {
+        let earlier = self.blocks.partition_point(|block| block.nodes.end <= node);
+        earlier.min(self.blocks.len() - 1)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Matrix {
+    /// As the papers call it.
+    pub title: &'static str,
+    /// One plain sentence.
+    pub caption: &'static str,
+    /// The time that each row stands for.
+    pub spans: Arc<[Span]>,
+    pub cells: Cells,
+    /// If not, the method has no such step, and the matrix is there for comparison.
+    pub is_used: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Evidence {
+    pub recurrence: Matrix,
+    pub filtered: Matrix,
+    pub affinity: Matrix,
+    pub eigenvectors: Matrix,
+    pub similarity: Matrix,
+    /// What only the default method has: its network's inputs and chances.
+    pub learned: Vec<(MatrixKind, Matrix)>,
+    /// Each bar line in seconds, with the network's chance that a section starts there.
+    pub start_chances: Vec<(f64, f32)>,
+    /// For each track, what sections can be compared by.
+    pub measures: Vec<Arc<BarMeasures>>,
+}
+
+/// The stages of a method's graph, all on the same nodes.
+#[derive(Clone)]
+pub(super) struct Graphs {
+    /// R: which nodes are each other's nearest neighbours.
+    pub recurrence: Arc<Graph>,
+    /// R': only the repeats that last.
+    pub filtered: Arc<Graph>,
+    /// A: the graph that is cut.
+    pub affinity: Arc<Graph>,
+}
+
+impl Graphs {
+    /// For a graph that has no earlier stages, and so stands in for them.
+    pub fn only(affinity: Arc<Graph>) -> Self {
+        Self {
+            recurrence: affinity.clone(),
+            filtered: affinity.clone(),
+            affinity,
+        }
+    }
+}
+
+impl Evidence {
+    /// `spans` has the time of each node. There is one embedding for each block of them.
+    pub(super) fn new(spans: &[Span], graphs: Graphs, embeddings: &[&Embedding]) -> Self {
+        debug_assert_eq!(graphs.recurrence.len(), spans.len());
+        debug_assert_eq!(graphs.filtered.len(), spans.len());
+        debug_assert_eq!(graphs.affinity.len(), spans.len());
+        let spans: Arc<[Span]> = spans.into();
+        let spectrum = Arc::new(Spectrum::of_blocks(embeddings));
+        let matrix = |title, caption, cells| Matrix {
+            title,
+            caption,
+            spans: spans.clone(),
+            cells,
+            is_used: true,
+        };
+        Self {
+            recurrence: matrix(
+                "Recurrence R",
+                "Stripes are passages that come back.",
+                Cells::Links(graphs.recurrence),
+            ),
+            filtered: matrix(
+                "Recurrence R′",
+                "Only the repeats that last are kept.",
+                Cells::Links(graphs.filtered),
+            ),
+            affinity: matrix(
+                "Affinity A",
+                "Lasting repeats, and each next beat.",
+                Cells::Links(graphs.affinity),
+            ),
+            eigenvectors: matrix(
+                "Eigenvectors Y",
+                "Each column sets one part off.",
+                Cells::Eigenvectors(spectrum.clone()),
+            ),
+            similarity: matrix(
+                "Similarity YYᵀ",
+                "Strong blocks are of one kind.",
+                Cells::Products(spectrum),
+            ),
+            learned: Vec::new(),
+            start_chances: Vec::new(),
+            measures: Vec::new(),
+        }
+    }
+
+    /// For levels that are communities, which need no eigenvectors.
+    pub(super) fn of_communities(mut self) -> Self {
+        self.eigenvectors.is_used = false;
+        self.similarity.title = "Depth together";
+        self.similarity.caption = "Stronger stays together for longer.";
+        self.similarity.cells = Cells::Depth;
+        self
+    }
+
+    /// For a method that finds repeats in no matrix of this kind.
+    pub(super) fn without_recurrence(mut self) -> Self {
+        self.recurrence.is_used = false;
+        self.filtered.is_used = false;
+        self
+    }
+
+    pub fn matrix(&self, kind: MatrixKind) -> Option<&Matrix> {
+        match kind {
+            MatrixKind::Recurrence => Some(&self.recurrence),
+            MatrixKind::Filtered => Some(&self.filtered),
+            MatrixKind::Affinity => Some(&self.affinity),
+            MatrixKind::Eigenvectors => Some(&self.eigenvectors),
+            MatrixKind::Map => Some(&self.eigenvectors).filter(|vectors| vectors.is_used),
+            MatrixKind::Similarity => Some(&self.similarity),
+            _ => {
+                let own = self.learned.iter().find(|(own, _)| *own == kind);
+                own.map(|(_, matrix)| matrix)
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! What the methods work on: one song's features, and the steps that earlier runs have taken.
+
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use songmap_audio::Source;
+use songmap_audio::support::{Error, Progress, Result};
+
+use super::Descriptor;
+use crate::features::{Frames, Modulations, listen, sounding_spans, tracks};
+use crate::numeric::Rows;
+use crate::rhythm::{BeatGrid, Columns, GridCorrections, track_beats};
+use crate::voice::Voice;
+
+/// Enough for every method's own version of a step, and few enough that dragging a parameter fills
+/// no memory.
+const KEPT_PER_STEP: usize = 6;
+
+/// The steps that have been taken, the oldest first.
+#[derive(Default)]
+struct Memories(Vec<Memory>);
+
+struct Memory {
+    step: &'static str,
+    inputs: Box<dyn Any + Send>,
+    result: Arc<dyn Any + Send + Sync>,
+}
+
+impl Memories {
+    fn find<K, V>(&self, step: &str, inputs: &K) -> Option<Arc<V>>
+    where
+        K: PartialEq + 'static,
+        V: Send + Sync + 'static,
+    {
+        let Self(memories) = self;
+        let mut versions = memories.iter().filter(|memory| memory.step == step);
+        let memory = versions.find(|memory| memory.inputs.downcast_ref() == Some(inputs))?;
+        memory.result.clone().downcast().ok()
+    }
+
+    fn keep(&mut self, new: Memory) {
+        let Self(memories) = self;
+        let is_version = |memory: &Memory| memory.step == new.step;
+        let versions = memories.iter().filter(|memory| is_version(memory)).count();
+        if versions >= KEPT_PER_STEP
+            && let Some(oldest) = memories.iter().position(is_version)
+        {
+            memories.remove(oldest);
+        }
+        memories.push(new);
+    }
+}
+
+pub struct Material {
+    pub source: Source,
+    pub frames: Arc<Frames>,
+    pub grid: BeatGrid,
+    pub columns: Columns,
+    pub voice: Arc<Voice>,
+    memories: Mutex<Memories>,
+}
+
+impl Material {
+    pub fn new(
+        source: Source,
+        frames: Arc<Frames>,
+        duration_s: f64,
+        corrections: &GridCorrections,
+        progress: &Progress,
+    ) -> Result<Self> {
+        corrections.check()?;
+        let tracks = tracks(&frames, &sounding_spans(&frames, duration_s));
+        let (grid, voice) = rayon::join(
+            || track_beats(&frames, &tracks, corrections, progress),
+            || Voice::hear(&frames, progress),
+        );
+        let grid = grid?;
+        let columns = Columns::new(&grid, &tracks, duration_s);
+        Ok(Self {
+            source,
+            frames,
+            grid,
+            columns,
+            voice: Arc::new(voice?),
+            memories: Mutex::default(),
+        })
+    }
+
+    /// Takes a step unless it was taken before. `inputs` must hold every setting that the step
+    /// depends on.
+    pub fn remember<K, V>(
+        &self,
+        step: &'static str,
+        inputs: K,
+        take: impl FnOnce() -> Result<V>,
+    ) -> Result<Arc<V>>
+    where
+        K: PartialEq + Send + 'static,
+        V: Send + Sync + 'static,
+    {
+        let memories = || self.memories.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = memories().find(step, &inputs) {
+            return Ok(known);
+        }
+        // No lock is held meanwhile, since a step may remember others.
+        let result = Arc::new(take()?);
+        memories().keep(Memory {
+            step,
+            inputs: Box::new(inputs),
+            result: result.clone(),
+        });
+        Ok(result)
+    }
+
+    /// One row for each column.
+    pub(super) fn describe(
+        &self,
+        descriptor: Descriptor,
+        progress: &Progress,
+    ) -> Result<Arc<Rows>> {
+        let frames = &self.frames;
+        let spans = &self.columns.sounding;
+        self.remember("descriptors", descriptor, || match descriptor {
+            Descriptor::Cqt => Ok(frames.log_constant_q(spans)),
+            Descriptor::Chroma => Ok(frames.chroma(spans)),
+            // Without the zeroth, which is loudness, as in Panagakis et al. 2011.
+            Descriptor::Mfcc => Ok(frames.timbre(spans).columns(1..13).centred()),
+            Descriptor::Modulations => self.modulations(progress),
+        })
+    }
+
+    /// The ear needs the samples, which are not kept: the song is decoded once more.
+    fn modulations(&self, progress: &Progress) -> Result<Rows> {
+        let mut modulations = Modulations::new(&self.columns.sounding, self.frames.loudest_db());
+        let details = listen(&self.source, progress, None, |samples| {
+            modulations.push(samples)
+        })?;
+        if details.duration_s != self.columns.duration_s {
+            return Err(Error::Audio(
+                "the file has changed since it was opened: open it again".into(),
+            ));
+        }
+        Ok(modulations.finish())
+    }
+}

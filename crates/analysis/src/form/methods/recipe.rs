@@ -1,0 +1,127 @@
+//! All that a result follows from, so that it can be recorded and made again.
+
+use serde_json::{Map, Value, json};
+use songmap_audio::support::text::name_of;
+
+use super::{Knob, Method, Settings};
+use crate::rhythm::GridCorrection;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Debug, Clone, Copy)]
+pub struct Recipe {
+    pub method: Method,
+    pub settings: Settings,
+    /// The usual number of neighbours depends on it.
+    pub beats: usize,
+    pub grid: GridCorrection,
+    pub has_given_boundaries: bool,
+}
+
+impl Recipe {
+    /// Every parameter of the method with the value that was used, under the name of its flag, and
+    /// then what was given besides.
+    pub fn parameters(&self) -> Map<String, Value> {
+        let own = self.method.knobs().iter().map(|&knob| self.parameter(knob));
+        let boundaries = self
+            .has_given_boundaries
+            .then(|| ("boundaries", json!("given")));
+        own.chain(self.grid_parameters())
+            .chain(boundaries)
+            .map(|(name, value)| (name.into(), value))
+            .collect()
+    }
+
+    /// "songmap 0.1.0, method fused, cut spectral"
+    pub fn in_words(&self) -> String {
+        let mut words = vec![
+            format!("songmap {VERSION}"),
+            format!("method {}", name_of(&self.method)),
+        ];
+        let parameters = self.parameters();
+        words.extend(
+            parameters
+                .iter()
+                .map(|(name, value)| format!("{name} {}", plain(value))),
+        );
+        words.join(", ")
+    }
+
+    /// What `analyze` needs for this method and these parameters.
+    pub fn method_flags(&self) -> Vec<String> {
+        // mscom's usual k and mu depend on this one.
+        let settings = Settings {
+            sparse: self.settings.sparse,
+            ..Settings::PAPER
+        };
+        let usual = Self { settings, ..*self };
+        let changed = self.method.knobs().iter().filter(|&&knob| match knob {
+            Knob::Sparse => self.settings.sparse,
+            Knob::Smoothing => self.settings.smoothing.is_some(),
+            _ => self.parameter(knob) != usual.parameter(knob),
+        });
+        let mut words = vec!["--method".into(), name_of(&self.method)];
+        words.extend(changed.map(|&knob| self.parameter(knob)).flat_map(flag));
+        words
+    }
+
+    pub fn grid_flags(&self) -> Vec<String> {
+        self.grid_parameters().flat_map(flag).collect()
+    }
+
+    fn grid_parameters(&self) -> impl Iterator<Item = (&'static str, Value)> {
+        let all = [
+            ("tempo", json!(self.grid.tempo_bpm)),
+            ("metre", json!(self.grid.metre)),
+            ("downbeat", json!(self.grid.downbeat_s)),
+        ];
+        all.into_iter().filter(|(_, value)| !value.is_null())
+    }
+
+    fn parameter(&self, knob: Knob) -> (&'static str, Value) {
+        let Self {
+            method, settings, ..
+        } = *self;
+        match knob {
+            Knob::Neighbours => {
+                let usual = settings.usual_neighbours(method, self.beats);
+                ("neighbours", json!(settings.neighbours.unwrap_or(usual)))
+            }
+            Knob::Mu => {
+                let mu = settings.mu.or(settings.usual_mu(method));
+                ("mu", mu.map_or(json!("balanced"), as_typed))
+            }
+            Knob::VoteWindow => ("vote-window", json!(settings.vote_window)),
+            Knob::MaxKinds => ("max-kinds", json!(settings.max_kinds)),
+            Knob::Lambda => ("lambda", as_typed(settings.lambda)),
+            Knob::Step => ("step", json!(settings.step)),
+            Knob::Sparse => ("sparse", json!(settings.sparse)),
+            Knob::Modularity => ("modularity", json!(name_of(&settings.modularity))),
+            Knob::Features => ("features", json!(name_of(&settings.descriptor(method)))),
+            Knob::Graph => ("graph", json!(name_of(&settings.graph))),
+            Knob::Smoothing => ("smoothing", json!(settings.smoothing_beats())),
+            Knob::Model => ("model", json!(name_of(&settings.model))),
+            Knob::Criterion => ("criterion", json!(name_of(&settings.criterion))),
+            Knob::Nested => ("nested", json!(settings.nested)),
+            Knob::Tidy => ("tidy", json!(settings.tidy)),
+            Knob::Cut => ("cut", json!(name_of(&settings.cut))),
+        }
+    }
+}
+
+/// 0.05, where widening to 64 bits would give 0.05000000074505806.
+fn as_typed(number: f32) -> Value {
+    number.to_string().parse().unwrap_or_default()
+}
+
+fn plain(value: &Value) -> String {
+    value
+        .as_str()
+        .map_or_else(|| value.to_string(), String::from)
+}
+
+fn flag((name, value): (&str, Value)) -> Vec<String> {
+    let mut words = vec![format!("--{name}")];
+    words.extend((!value.is_boolean()).then(|| plain(&value)));
+    words
+}

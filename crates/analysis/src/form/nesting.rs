@@ -1,0 +1,248 @@
+//! The user's own levels. They stay nested: a boundary of one level is a boundary of every finer one.
+
+use super::edits::SHORTEST_S;
+use super::{Edit, Hierarchy, Level, Parameter};
+use crate::rhythm::BeatGrid;
+
+/// MSCOM can give hundreds of levels, which nobody corrects by hand.
+const MAX_LEVELS: usize = 20;
+/// A finer boundary this near a coarser one is the same boundary, placed a little differently.
+const SAME_BOUNDARY_S: f64 = 0.5;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Side {
+    Coarser,
+    Finer,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum LevelEdit {
+    /// Starts over from other levels.
+    Replace(Hierarchy),
+    Discard,
+    /// A copy of the chosen level, which becomes the chosen one.
+    Add(Side),
+    RemoveChosen,
+    /// Of the chosen level, one after the other.
+    Sections(Vec<Edit>),
+}
+
+impl From<Edit> for LevelEdit {
+    fn from(edit: Edit) -> Self {
+        Self::Sections(vec![edit])
+    }
+}
+
+impl LevelEdit {
+    /// `None` is no levels of their own, before or after.
+    pub fn applied_to(&self, own: Option<&Hierarchy>) -> Option<Hierarchy> {
+        match self {
+            Self::Replace(other) => Some(adopted(other)),
+            Self::Discard => None,
+            Self::Add(side) => Some(with_copy(own?.clone(), *side)),
+            Self::RemoveChosen => without_chosen(own?.clone()),
+            Self::Sections(edits) => Some(edits.iter().fold(own?.clone(), edited)),
+        }
+    }
+}
+
+fn adopted(other: &Hierarchy) -> Hierarchy {
+    let stride = other.levels.len().div_ceil(MAX_LEVELS);
+    let kept = other
+        .levels
+        .iter()
+        .skip(other.chosen % stride)
+        .step_by(stride);
+    let mut own = Hierarchy {
+        levels: kept.cloned().collect(),
+        chosen: other.chosen / stride,
+    };
+    for level in &mut own.levels {
+        level.parameter = Parameter::None;
+        // The boundaries are the user's now, so none is in doubt.
+        for section in &mut level.sections {
+            section.doubt = 0.0;
+        }
+    }
+    for index in (0..own.chosen).rev() {
+        let finer_s = own.levels[index + 1].boundaries_s();
+        snap_boundaries(&mut own.levels[index], &finer_s);
+    }
+    for index in own.chosen + 1..own.levels.len() {
+        let coarser_s = own.levels[index - 1].boundaries_s();
+        add_boundaries(&mut own.levels[index], &coarser_s, SAME_BOUNDARY_S);
+    }
+    own
+}
+
+fn with_copy(mut own: Hierarchy, side: Side) -> Hierarchy {
+    if own.levels.len() < MAX_LEVELS {
+        own.levels.insert(own.chosen, own.chosen().clone());
+        own.chosen += usize::from(side == Side::Finer);
+    }
+    own
+}
+
+fn without_chosen(mut own: Hierarchy) -> Option<Hierarchy> {
+    own.levels.remove(own.chosen);
+    own.chosen = own.chosen.min(own.levels.len().checked_sub(1)?);
+    Some(own)
+}
+
+/// The chosen level gets the edit, and the others give way to it.
+fn edited(mut own: Hierarchy, edit: &Edit) -> Hierarchy {
+    let before = own.chosen().clone();
+    let after = edit.applied_to(&before);
+    if let Edit::MoveBoundary { section, .. } = *edit
+        && after != before
+    {
+        let [from_s, to_s] = [&before, &after].map(|level| level.sections[section].start_s());
+        for level in &mut own.levels {
+            carry_boundary(level, from_s, to_s);
+        }
+    }
+    let boundaries_s = after.boundaries_s();
+    own.levels[own.chosen] = after;
+    for level in &mut own.levels[..own.chosen] {
+        keep_boundaries(level, &boundaries_s);
+    }
+    for level in &mut own.levels[own.chosen + 1..] {
+        add_boundaries(level, &boundaries_s, SHORTEST_S);
+    }
+    own
+}
+
+/// Moves a boundary if the level has it, unless that would swallow a section.
+fn carry_boundary(level: &mut Level, from_s: f64, to_s: f64) {
+    let index = level.index_at(from_s);
+    let has_it = index > 0 && level.sections[index].start_s() == from_s;
+    if has_it && level.sections[index - 1].start_s() < to_s && to_s < level.sections[index].end_s()
+    {
+        set_start(level, index, to_s);
+    }
+}
+
+fn set_start(level: &mut Level, index: usize, start_s: f64) {
+    level.sections[index - 1].span.end_s = start_s;
+    level.sections[index].span.start_s = start_s;
+}
+
+/// Joins the sections at every other boundary.
+fn keep_boundaries(level: &mut Level, allowed_s: &[f64]) {
+    level.sections.dedup_by(|next, last| {
+        let joins = !allowed_s.contains(&next.start_s());
+        if joins {
+            last.span.end_s = next.end_s();
+        }
+        joins
+    });
+}
+
+/// Moves each boundary to the nearest allowed one. Sections that this leaves empty go.
+fn snap_boundaries(level: &mut Level, allowed_s: &[f64]) {
+    if allowed_s.is_empty() {
+        return keep_boundaries(level, allowed_s);
+    }
+    for index in 1..level.sections.len() {
+        if let Some(nearest) = BeatGrid::nearest(allowed_s, level.sections[index].start_s()) {
+            set_start(level, index, allowed_s[nearest]);
+        }
+    }
+    level
+        .sections
+        .retain(|section| section.span.duration_s() > 0.0);
+}
+
+/// Splits at each of these times, or moves a boundary there that is within `reach_s` and not wanted
+/// itself.
+fn add_boundaries(level: &mut Level, wanted_s: &[f64], reach_s: f64) {
+    for &time_s in wanted_s {
+        let index = level.index_at(time_s);
+        let span = level.sections[index].span;
+        let can_move =
+            |edge_s: f64| (edge_s - time_s).abs() < reach_s && !wanted_s.contains(&edge_s);
+        if time_s <= span.start_s || time_s >= span.end_s {
+            continue;
+        } else if index > 0 && can_move(span.start_s) {
+            set_start(level, index, time_s);
+        } else if index + 1 < level.sections.len() && can_move(span.end_s) {
+            set_start(level, index + 1, time_s);
+        } else {
+            level.sections.insert(index, level.sections[index].clone());
+            set_start(level, index + 1, time_s);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use songmap_testing::seeded;
+
+    use super::*;
+    use crate::form::edits::tests::{any_edit, start};
+    use crate::testing::{assert_tiled, level};
+
+    fn crooked() -> Hierarchy {
+        let halves = level(&[("I", 19.0), ("II", 40.0)]);
+        let phrases = level(&[("a", 5.0), ("b", 10.2), ("c", 25.0), ("d", 40.0)]);
+        Hierarchy {
+            levels: vec![halves, start(), phrases],
+            chosen: 1,
+        }
+    }
+
+    fn boundaries_s(own: &Hierarchy) -> Vec<Vec<f64>> {
+        own.levels.iter().map(Level::boundaries_s).collect()
+    }
+
+    #[test]
+    fn levels_that_are_taken_over_give_way_to_the_chosen_one() {
+        let expected = [
+            &[20.0][..],
+            &[10.0, 20.0, 30.0],
+            &[5.0, 10.0, 20.0, 25.0, 30.0],
+        ];
+        assert_eq!(boundaries_s(&adopted(&crooked())), expected);
+    }
+
+    #[test]
+    fn a_boundary_moves_on_every_level_and_swallows_no_phrase() {
+        let moved = |to_s| {
+            edited(
+                adopted(&crooked()),
+                &Edit::MoveBoundary { section: 2, to_s },
+            )
+        };
+        let near = [
+            &[22.0][..],
+            &[10.0, 22.0, 30.0],
+            &[5.0, 10.0, 22.0, 25.0, 30.0],
+        ];
+        assert_eq!(boundaries_s(&moved(22.0)), near);
+        assert_eq!(
+            boundaries_s(&moved(27.0))[2],
+            [5.0, 10.0, 20.0, 25.0, 27.0, 30.0]
+        );
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+        #[test]
+        fn any_edits_on_any_level_leave_the_levels_nested(
+            series in prop::collection::vec((0..3_usize, any_edit()), 0..30),
+        ) {
+            let mut own = adopted(&crooked());
+            for (chosen, edit) in &series {
+                own.chosen = *chosen;
+                let expected = edit.applied_to(own.chosen());
+                own = edited(own, edit);
+                prop_assert_eq!(own.chosen(), &expected);
+                own.levels.iter().for_each(|level| assert_tiled(level, 40.0));
+                for pair in boundaries_s(&own).windows(2) {
+                    prop_assert!(pair[0].iter().all(|time_s| pair[1].contains(time_s)));
+                }
+            }
+        }
+    }
+}

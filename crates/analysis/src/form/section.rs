@@ -1,0 +1,129 @@
+//! One labelled stretch of a song.
+
+use songmap_audio::support::Span;
+
+/// The label of a stretch with no sound.
+pub const SILENCE: &str = "silence";
+/// The label of a stretch that an annotation leaves out.
+pub const UNLABELLED: &str = "(gap)";
+
+/// The part that a section seems to play in a song of verses and choruses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// What comes before the first verse or chorus.
+    Intro,
+    /// A repeated section that leads to a chorus.
+    Verse,
+    /// The repeated section that the song turns around.
+    Chorus,
+    /// A contrasting section in the later part of the song.
+    Bridge,
+    /// What follows the last verse or chorus.
+    Outro,
+    /// What leads from a verse into a chorus.
+    PreChorus,
+    /// A solo, break or interlude.
+    Instrumental,
+}
+
+impl Role {
+    pub const ALL: [Self; 7] = [
+        Self::Intro,
+        Self::Verse,
+        Self::Chorus,
+        Self::Bridge,
+        Self::Outro,
+        Self::PreChorus,
+        Self::Instrumental,
+    ];
+
+    /// The role as one lower-case word, as it is written to files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Intro => "intro",
+            Self::Verse => "verse",
+            Self::Chorus => "chorus",
+            Self::Bridge => "bridge",
+            Self::Outro => "outro",
+            Self::PreChorus => "pre-chorus",
+            Self::Instrumental => "instrumental",
+        }
+    }
+}
+
+/// A section's place in the palette.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
+pub enum Tint {
+    #[default]
+    Grey,
+    /// Shade 0 is the hue itself.
+    Colour { hue: usize, shade: usize },
+}
+
+impl Tint {
+    pub const HUES: usize = 12;
+
+    /// Hues come round again, in another shade, when they run out.
+    pub fn nth(index: usize) -> Self {
+        Self::Colour {
+            hue: index % Self::HUES,
+            shade: index / Self::HUES,
+        }
+    }
+}
+
+/// A labelled stretch of a song. Within a level, equal labels mean the same music.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Section {
+    pub span: Span,
+    pub label: String,
+    pub role: Option<Role>,
+    pub tint: Tint,
+    /// Of the boundary at its start: 0 is sure, and 1 is as likely wrong as not.
+    pub doubt: f32,
+}
+
+impl Section {
+    pub fn new(span: Span, label: impl Into<String>) -> Self {
+        Self {
+            span,
+            label: label.into(),
+            role: None,
+            tint: Tint::Grey,
+            doubt: 0.0,
+        }
+    }
+
+    /// Where it starts, in seconds.
+    pub fn start_s(&self) -> f64 {
+        self.span.start_s
+    }
+
+    /// Where it ends, in seconds.
+    pub fn end_s(&self) -> f64 {
+        self.span.end_s
+    }
+
+    /// A letter such as `A`, a phrase such as `A2`, `silence`, or whatever an annotation called it.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The suggested role, if the method suggests one.
+    pub fn role(&self) -> Option<Role> {
+        self.role
+    }
+
+    pub fn is_music(&self) -> bool {
+        self.label != SILENCE && self.label != UNLABELLED
+    }
+
+    /// The label with the role beside it.
+    pub fn title(&self) -> String {
+        match self.role {
+            Some(role) => format!("{} {}", self.label, role.name()),
+            None => self.label.clone(),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Descriptors to sparse graphs, and the mathematics of graphs: neighbours, affinity,
+//! eigenvectors, k-means, modularity.
+
+mod affinity;
+mod halving;
+mod kmeans;
+mod modularity;
+mod neighbours;
+mod sparse;
+mod sparse_coding;
+mod spectrum;
+
+pub use affinity::{balanced, gaussian_chain, majority_vote};
+pub use halving::best_halving;
+pub use kmeans::spectral_clusters;
+pub use modularity::{Modularity, best_partition, members};
+pub use neighbours::Neighbours;
+pub use sparse::Graph;
+pub use sparse_coding::l1_graph;
+pub use spectrum::{Eigenpairs, Embedding, embed, embed_dense};

@@ -1,0 +1,65 @@
+//! Where syllables start, roughly, in any script.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+const VOWELS: &str = "aeiouyæøœıаеиоуыэюяієαεηιουω";
+
+/// Kana, Han and Hangul.
+fn is_whole_syllable(letter: char) -> bool {
+    matches!(letter, '\u{3040}'..='\u{9FFF}' | '\u{AC00}'..='\u{D7AF}')
+}
+
+/// Whether a piece of a transcript is a new word. Some scripts have no spaces to say so.
+pub fn starts_word(piece: &str) -> bool {
+    piece.starts_with(|first: char| {
+        first == ' ' || is_whole_syllable(first) || ('\u{0E00}'..='\u{0EFF}').contains(&first)
+    })
+}
+
+fn is_vowel(letter: char) -> bool {
+    let base = letter.to_lowercase().nfd().next();
+    base.is_some_and(|base| VOWELS.contains(base))
+}
+
+/// Their offsets in bytes. A line has at least one.
+pub fn starts(line: &str) -> Vec<usize> {
+    let letters: Vec<(usize, char)> = line
+        .char_indices()
+        .filter(|&(_, letter)| !is_combining_mark(letter))
+        .collect();
+    let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '\'' | '’');
+    let goes_on = |a: &(usize, char), b: &(usize, char)| {
+        [a.1, b.1]
+            .into_iter()
+            .all(|own| is_in_word(own) && !is_whole_syllable(own))
+    };
+    let words = letters
+        .chunk_by(goes_on)
+        .filter(|word| word.iter().any(|(_, letter)| letter.is_alphanumeric()));
+    let mut starts: Vec<usize> = words.flat_map(starts_in_word).collect();
+    if starts.is_empty() {
+        starts.push(0);
+    }
+    starts
+}
+
+/// Each later group of vowels starts one, with the consonant before it. A script that writes no
+/// vowels, or whose vowels are not known here, gets one for every two letters.
+fn starts_in_word(word: &[(usize, char)]) -> Vec<usize> {
+    let Some(first) = word.iter().position(|&(_, letter)| is_vowel(letter)) else {
+        let step = if word[0].1.is_ascii() { word.len() } else { 2 };
+        return word
+            .iter()
+            .step_by(step)
+            .map(|&(offset, _)| offset)
+            .collect();
+    };
+    let onsets = word[first..]
+        .windows(2)
+        .filter(|pair| !is_vowel(pair[0].1) && is_vowel(pair[1].1));
+    [word[0].0]
+        .into_iter()
+        .chain(onsets.map(|pair| pair[0].0))
+        .collect()
+}

@@ -1,0 +1,342 @@
+//! A song's lines with their times.
+
+use songmap_audio::support::Span;
+
+use super::laying::{Singing, lay};
+use super::matching::{Heard, letters_of};
+use super::{LyricLine, Lyrics, NotSungLine, ParsedLyrics, Pin, syllables};
+use crate::voice::Voice;
+
+/// A timed line with no end lasts until the next, but no longer than this.
+const LONGEST_LINE_S: f64 = 12.0;
+/// Of a transcript's line, after its last letter was heard.
+const LAST_NOTE_S: f64 = 0.6;
+/// A line's letters are looked for this far around it.
+const SLACK_S: f64 = 0.6;
+/// No sung line has more letters. Of a longer one, the rest is not compared.
+const MOST_LETTERS: usize = 300;
+/// The matching score for each letter. Another song's words stay below it.
+const LEAST_MATCH: f32 = 0.12;
+/// Syllables for each second of singing: slower than any hymn, and faster than any rap.
+const PLAUSIBLE_PACE: std::ops::Range<f64> = 0.4..14.0;
+/// So much of a line may be sung before the bar line of its section.
+const PICKUP_S: f64 = 1.5;
+const PICKUP_SHARE: f64 = 0.75;
+
+/// Where the times come from.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Timing {
+    /// They came with the text.
+    Given,
+    /// From where the voice is heard: an estimate.
+    #[default]
+    Voice,
+    Speech,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Line {
+    pub text: String,
+    pub span: Span,
+    pub heading: Option<String>,
+    pub starts_stanza: bool,
+    /// In order. There is at least one.
+    pub syllables: Vec<Syllable>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Syllable {
+    /// In bytes of its line.
+    pub offset: usize,
+    pub start_s: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Words {
+    /// In the order of the text, which is that of time.
+    pub lines: Vec<Line>,
+    pub not_sung: Vec<NotSungLine>,
+    /// Why a stored text gives no lines.
+    pub parse_error: Option<String>,
+    pub timing: Timing,
+    pub is_draft: bool,
+    /// Why the text seems to belong to another song.
+    pub misfit: Option<&'static str>,
+}
+
+impl Words {
+    /// Without the pins, which [`Self::pinned`] adds at no cost.
+    pub fn unpinned(lyrics: &Lyrics, voice: &Voice, duration_s: f64) -> Self {
+        let (parsed, parse_error) = match lyrics.parse() {
+            Ok(parsed) => (parsed, None),
+            Err(error) => (ParsedLyrics::default(), Some(error.to_string())),
+        };
+        let verses = parsed.lines;
+        let without_lines = Self {
+            not_sung: parsed.not_sung,
+            parse_error,
+            ..Self::default()
+        };
+        if verses.is_empty() {
+            return without_lines;
+        }
+        let heard = Heard::new(&lyrics.heard);
+        let singing = Singing::new(voice, &heard, duration_s);
+        let (timing, spans) = match given_spans(&verses, duration_s) {
+            Some(spans) => (Timing::Given, spans),
+            None if heard.letters.is_empty() => (Timing::Voice, lay(&verses, &singing, &heard)),
+            None => {
+                let spans = transcript_spans(&verses, &heard, duration_s);
+                (
+                    Timing::Speech,
+                    spans.unwrap_or_else(|| lay(&verses, &singing, &heard)),
+                )
+            }
+        };
+        let is_too_long = verses.iter().any(|verse| verse.start_s > Some(duration_s));
+        let mut lines = Vec::new();
+        let mut score = 0.0;
+        let mut letter_count = 0;
+        for (verse, span) in verses.into_iter().zip(spans) {
+            let mut letters = letters_of(&verse.text);
+            letters.truncate(MOST_LETTERS);
+            let (own_score, anchors) = heard.anchors(
+                &letters,
+                Span::new(span.start_s - SLACK_S, span.end_s + SLACK_S),
+            );
+            score += own_score.max(0.0);
+            letter_count += letters.len();
+            lines.push(Line {
+                syllables: timed_syllables(&verse.text, span, &anchors, &singing),
+                text: verse.text,
+                span,
+                heading: verse.heading,
+                starts_stanza: verse.starts_stanza,
+            });
+        }
+        let misfit = match timing {
+            _ if is_too_long => Some("their times run past its end"),
+            _ if !heard.letters.is_empty() => {
+                (score < LEAST_MATCH * letter_count as f32).then_some("few of them are heard in it")
+            }
+            Timing::Voice => misfit_with_voice(&lines, voice),
+            _ => None,
+        };
+        Self {
+            lines,
+            timing,
+            is_draft: lyrics.is_draft,
+            misfit,
+            ..without_lines
+        }
+    }
+
+    pub fn new(lyrics: &Lyrics, voice: &Voice, duration_s: f64) -> Self {
+        Self::unpinned(lyrics, voice, duration_s).pinned(&lyrics.pins, duration_s)
+    }
+
+    /// Lines that the pins leave no room for where they were are spread between those.
+    pub fn pinned(&self, pins: &[Pin], duration_s: f64) -> Self {
+        let mut starts_s: Vec<f64> = self.lines.iter().map(|line| line.span.start_s).collect();
+        let last = Pin {
+            line: starts_s.len(),
+            start_s: duration_s,
+        };
+        let mut first_free = 0;
+        let mut after_s = -f64::EPSILON;
+        for pin in pins
+            .iter()
+            .filter(|pin| pin.line < last.line && pin.start_s < duration_s)
+            .chain([&last])
+        {
+            if !pins.is_empty() {
+                squeeze(
+                    &mut starts_s[first_free..pin.line],
+                    Span::new(after_s, pin.start_s),
+                );
+            }
+            if let Some(start_s) = starts_s.get_mut(pin.line) {
+                *start_s = pin.start_s;
+            }
+            first_free = pin.line + 1;
+            after_s = pin.start_s;
+        }
+        let mut words = self.clone();
+        for (index, line) in words.lines.iter_mut().enumerate() {
+            let next_s = starts_s.get(index + 1).copied().unwrap_or(duration_s);
+            if starts_s[index] != line.span.start_s
+                || (!pins.is_empty() && next_s < line.span.end_s)
+            {
+                line.move_to(Span::new(
+                    starts_s[index],
+                    next_s.min(starts_s[index] + line.span.duration_s()),
+                ));
+            }
+        }
+        words
+    }
+
+    /// The line that was last begun at a time.
+    pub fn index_at(&self, time_s: f64) -> Option<usize> {
+        self.lines
+            .partition_point(|line| line.span.start_s <= time_s)
+            .checked_sub(1)
+    }
+
+    /// Those that belong to a section.
+    pub fn within(&self, section: Span) -> std::ops::Range<usize> {
+        let before = |edge_s: f64| self.lines.partition_point(|line| line.place_s() < edge_s);
+        before(section.start_s)..before(section.end_s).max(before(section.start_s))
+    }
+
+    pub fn first_in(&self, section: Span) -> Option<&str> {
+        self.lines[self.within(section)]
+            .first()
+            .map(|line| line.text.as_str())
+    }
+
+    /// What a reader should know, as a sentence.
+    pub fn caveat(&self) -> Option<String> {
+        self.warning().or(self
+            .is_draft
+            .then(|| "A draft by Whisper: expect wrong words.".into()))
+    }
+
+    /// A sentence.
+    pub fn warning(&self) -> Option<String> {
+        let unread = |cause| format!("The words cannot be read: {cause}.");
+        let misfit = |cause| format!("The words do not fit this song: {cause}.");
+        let parse_error = self.parse_error.as_ref();
+        parse_error.map(unread).or(self.misfit.map(misfit))
+    }
+}
+
+impl Line {
+    /// The time that says which section it belongs to.
+    pub fn place_s(&self) -> f64 {
+        self.span.start_s + (PICKUP_SHARE * self.span.duration_s()).min(PICKUP_S)
+    }
+
+    fn move_to(&mut self, span: Span) {
+        let scale = crate::numeric::share(span.duration_s(), self.span.duration_s());
+        for syllable in &mut self.syllables {
+            syllable.start_s = span.start_s + scale * (syllable.start_s - self.span.start_s);
+        }
+        self.span = span;
+    }
+}
+
+/// Brings rising times strictly within a span, and leaves those alone that are.
+fn squeeze(starts_s: &mut [f64], room: Span) {
+    let early = starts_s.partition_point(|&start_s| start_s <= room.start_s);
+    let late = starts_s.partition_point(|&start_s| start_s < room.end_s);
+    let spread = |starts_s: &mut [f64], span: Span| {
+        // The room of the first lines opens just before the song, but no line may start there.
+        let span = Span::new(span.start_s.max(0.0), span.end_s);
+        let step_s = span.duration_s() / (starts_s.len() + 1) as f64;
+        for (start_s, place) in starts_s.iter_mut().zip(1..) {
+            *start_s = span.start_s + f64::from(place) * step_s;
+        }
+    };
+    if early >= late {
+        return spread(starts_s, room);
+    }
+    let kept = Span::new(starts_s[early], starts_s[late - 1]);
+    spread(
+        &mut starts_s[..early],
+        Span::new(room.start_s, kept.start_s),
+    );
+    spread(&mut starts_s[late..], Span::new(kept.end_s, room.end_s));
+}
+
+fn given_spans(verses: &[LyricLine], duration_s: f64) -> Option<Vec<Span>> {
+    let span = |(index, verse): (usize, &LyricLine)| {
+        let start_s = verse.start_s?;
+        let next_s = verses[index..]
+            .iter()
+            .filter_map(|next| next.start_s)
+            .find(|&next_s| next_s > start_s);
+        let end_s = verse
+            .end_s
+            .unwrap_or(next_s.unwrap_or(f64::MAX).min(start_s + LONGEST_LINE_S));
+        Some(Span::new(start_s.min(duration_s), end_s.min(duration_s)))
+    };
+    verses.iter().enumerate().map(span).collect()
+}
+
+/// If the text is just what was heard, each line is where its letters were. It may be only the
+/// first part of the song.
+fn transcript_spans(verses: &[LyricLine], heard: &Heard, duration_s: f64) -> Option<Vec<Span>> {
+    let mut spans = Vec::new();
+    let mut start = 0;
+    for verse in verses {
+        let letters: Vec<char> = letters_of(&verse.text)
+            .into_iter()
+            .map(|(_, letter)| letter)
+            .collect();
+        let end = start + letters.len();
+        if letters.is_empty() || heard.letters.get(start..end)? != letters {
+            return None;
+        }
+        let next_s = heard.times_s.get(end).copied().unwrap_or(f64::MAX);
+        let end_s = next_s.min(heard.times_s[end - 1] + LAST_NOTE_S);
+        spans.push(Span::new(
+            heard.times_s[start].min(duration_s),
+            end_s.min(duration_s),
+        ));
+        start = end;
+    }
+    (start == heard.letters.len()).then_some(spans)
+}
+
+/// Each is where a letter of it was heard, or else has its share of the singing.
+fn timed_syllables(
+    text: &str,
+    span: Span,
+    anchors: &[(usize, f64)],
+    singing: &Singing,
+) -> Vec<Syllable> {
+    let offsets = syllables::starts(text);
+    let mut known = vec![(0, span.start_s)];
+    for (index, offset) in offsets.iter().enumerate().skip(1) {
+        let anchor = anchors.iter().find(|(own, _)| own == offset);
+        known.extend(
+            anchor
+                .filter(|(_, time_s)| span.contains(*time_s))
+                .map(|&(_, time_s)| (index, time_s)),
+        );
+    }
+    // The last syllable is held for as long as two.
+    known.push((offsets.len() + 1, span.end_s));
+    let syllable = |(index, &offset): (usize, &usize)| {
+        let next = known.partition_point(|&(own, _)| own <= index);
+        let [(first, from_s), (last, to_s)] = [known[next - 1], known[next]];
+        let share = (index - first) as f32 / (last - first) as f32;
+        let [from, to] = [from_s, to_s].map(|time_s| singing.amount_before(time_s));
+        let start_s = if index == first || to - from < 1.0 {
+            from_s + f64::from(share) * (to_s - from_s)
+        } else {
+            singing
+                .time_after(from + share * (to - from))
+                .min(to_s)
+                .max(from_s)
+        };
+        Syllable { offset, start_s }
+    };
+    offsets.iter().enumerate().map(syllable).collect()
+}
+
+fn misfit_with_voice(lines: &[Line], voice: &Voice) -> Option<&'static str> {
+    let sung_s: f64 = voice
+        .stretches
+        .iter()
+        .map(|stretch| stretch.duration_s())
+        .sum();
+    let syllables: usize = lines.iter().map(|line| line.syllables.len()).sum();
+    match syllables as f64 / sung_s {
+        _ if sung_s == 0.0 => Some("no singer is heard in it"),
+        pace if pace < PLAUSIBLE_PACE.start => Some("much more is sung"),
+        pace if pace > PLAUSIBLE_PACE.end => Some("much less is sung"),
+        _ => None,
+    }
+}

@@ -1,0 +1,72 @@
+//! The weights of the linear models, by the names of their cues. `training/train` writes
+//! `weights/weights.json`.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Weights {
+    /// The salience of a tempo.
+    pub tempo: Named,
+    /// The logistic link of `predictive`, by model and features.
+    pub links: BTreeMap<String, Named>,
+}
+
+/// One weight for each cue.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Named(pub BTreeMap<String, f32>);
+
+impl Weights {
+    pub fn fitted() -> &'static Self {
+        static FITTED: LazyLock<Weights> = LazyLock::new(|| {
+            serde_json::from_str(include_str!("../../weights/weights.json"))
+                .expect("the embedded weights are valid")
+        });
+        &FITTED
+    }
+}
+
+impl Named {
+    /// The weights in the order of the cues. Panics unless the file and the code have exactly the
+    /// same cues.
+    pub fn ordered(&self, cues: &[String]) -> Vec<f32> {
+        if let Some(spare) = self.0.keys().find(|name| !cues.contains(name)) {
+            panic!("the weight \"{spare}\" has no cue");
+        }
+        let weight = |cue: &String| match self.0.get(cue) {
+            Some(&weight) => weight,
+            None => panic!("the cue \"{cue}\" has no weight"),
+        };
+        cues.iter().map(weight).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn order(cues: &[&str]) -> Vec<f32> {
+        let named: Named = serde_json::from_str(r#"{"bass": 1, "treble": 2}"#).unwrap();
+        named.ordered(&cues.iter().map(|&cue| cue.into()).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn weights_follow_the_order_of_the_code() {
+        assert_eq!(order(&["treble", "bass"]), [2.0, 1.0]);
+    }
+
+    #[test]
+    #[should_panic(expected = "the cue \"middle\" has no weight")]
+    fn a_new_cue_fails_at_once() {
+        order(&["bass", "middle", "treble"]);
+    }
+
+    #[test]
+    #[should_panic(expected = "the weight \"treble\" has no cue")]
+    fn a_dropped_cue_fails_at_once() {
+        order(&["bass"]);
+    }
+}

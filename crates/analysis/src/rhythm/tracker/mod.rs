@@ -1,0 +1,192 @@
+//! Beats and bars.
+//!
+//! 1. `observations`: onsets by band, a fine envelope of `attacks`, and the salience of each `tempo` through time.
+//! 2. `regions`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
+//!    Where the onsets are too soft to follow, `click` looks for a grid in the whole span.
+//! 3. `hypotheses`: the pulse of each region at its simple multiples.
+//! 4. `counting`: a network judges each hypothesis by its `cues`, and `metre` counts the bars of the best.
+
+mod attacks;
+mod click;
+mod counting;
+mod cues;
+mod drifting;
+mod hypotheses;
+#[cfg(feature = "dev-tools")]
+pub mod inputs;
+mod metre;
+mod observations;
+mod onsets;
+mod regions;
+mod steady;
+mod tempo;
+
+use click::Lines;
+use counting::Count;
+use observations::Observations;
+use rayon::prelude::*;
+use regions::{TempoRegion, regions};
+use songmap_audio::support::{Progress, Result, Span};
+
+use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
+use crate::features::Frames;
+use crate::numeric::{arg_max, moving_mean};
+
+/// What stands in for the beat where there is no pulse.
+const EVEN_GRID_S: f64 = 0.5;
+/// Beats nearer than this, where two regions meet, are on one onset.
+const SHORTEST_BEAT_S: f64 = 0.12;
+/// A break in a song is shorter than this. Longer talk or applause gets no bars.
+const LONGEST_BREAK_S: f64 = 20.0;
+/// Unless one steady grid runs into it and out of it again.
+const LONGEST_BRIDGED_S: f64 = 60.0;
+/// There is no pulse where the salience is that of speech, and the network doubts the beats too.
+const LEAST_FIRMNESS: f32 = 0.3;
+const LEAST_RIGHTNESS: f32 = 0.35;
+/// A steady grid may be carried on into applause, and the network trusts it there too. This is the firmness of noise.
+const NOISE_FIRMNESS: f32 = 0.05;
+/// All are averaged over two bars of four on each side.
+const AROUND_BEATS: usize = 8;
+
+/// A region, and its beats if it has a pulse.
+struct Counted {
+    region: TempoRegion,
+    count: Option<Count>,
+}
+
+/// Finds the beats within each track's spans of sound.
+pub fn track_beats(
+    frames: &Frames,
+    tracks: &[Vec<Span>],
+    corrections: &GridCorrections,
+    progress: &Progress,
+) -> Result<BeatGrid> {
+    progress.report("Finding the beat", 0.0)?;
+    let observations = Observations::new(frames);
+    let wholes: Vec<Span> = tracks.iter().map(|spans| Span::around(spans)).collect();
+    let longest = arg_max(wholes.iter().map(|track| track.duration_s()));
+    let correction_of = |track: usize| corrections.of_track(wholes[track], &wholes);
+    let count = |(track, spans): (usize, &Vec<Span>)| {
+        count_track(&observations, spans, correction_of(track), progress)
+    };
+    let by_track: Vec<Vec<Counted>> = tracks
+        .par_iter()
+        .enumerate()
+        .map(count)
+        .collect::<Result<_>>()?;
+
+    let mut grid = BeatGrid::default();
+    for (track, regions) in by_track.iter().enumerate() {
+        let is_insisted_on = correction_of(track).tempo_bpm.is_some();
+        for Counted { region, count } in regions {
+            let beats = match count {
+                Some(count) if is_insisted_on => {
+                    count.beats().into_iter().map(|(beat, _)| beat).collect()
+                }
+                Some(count) => without_pulseless_runs(&observations, count),
+                None => even_grid(region.span),
+            };
+            append(&mut grid, beats, region.span);
+        }
+    }
+    let pulses = by_track.iter().enumerate().flat_map(|(track, regions)| {
+        regions.iter().filter_map(move |Counted { region, count }| {
+            let rank = (track == longest, region.span.duration_s() as u32);
+            Some((rank, count.as_ref()?))
+        })
+    });
+    let has_bars = grid.beats.iter().any(|beat| beat.position.is_some());
+    if let Some((_, count)) = pulses.max_by_key(|(rank, _)| *rank).filter(|_| has_bars) {
+        grid.tempo_bpm = Some(60.0 / count.hypothesis.period_s);
+        grid.has_doubtful_metre = count.has_doubtful_metre;
+    }
+    Ok(grid)
+}
+
+/// The longest region goes first, so that the others can lean on it.
+fn count_track(
+    observations: &Observations,
+    sounding: &[Span],
+    correction: GridCorrection,
+    progress: &Progress,
+) -> Result<Vec<Counted>> {
+    progress.check()?;
+    let by_span = sounding
+        .iter()
+        .flat_map(|&span| regions(observations, span));
+    let regions: Vec<TempoRegion> = by_span.collect();
+    let longest = arg_max(regions.iter().map(|region| region.span.duration_s()));
+    let main = Count::of(observations, regions[longest], correction, None);
+    let count_other = |(index, &region): (usize, &TempoRegion)| {
+        progress.check()?;
+        let count = || Count::of(observations, region, correction, main.as_ref());
+        Ok(Counted {
+            region,
+            count: (index != longest).then(count).flatten(),
+        })
+    };
+    let others = regions.par_iter().enumerate().map(count_other);
+    let mut counted: Vec<Counted> = others.collect::<Result<_>>()?;
+    counted[longest].count = main;
+    Ok(counted)
+}
+
+fn append(grid: &mut BeatGrid, beats: Vec<Beat>, span: Span) {
+    for beat in beats {
+        // Whole milliseconds, so that every file format holds the time exactly.
+        let time_s = (beat.time_s * 1000.0).round() / 1000.0;
+        let last = grid.beats.last();
+        if time_s < span.end_s && last.is_none_or(|last| time_s > last.time_s + SHORTEST_BEAT_S) {
+            grid.beats.push(Beat { time_s, ..beat });
+        }
+    }
+}
+
+fn even_grid(span: Span) -> Vec<Beat> {
+    let index = |time_s: f64| (time_s / EVEN_GRID_S).ceil() as u32;
+    let beat = |index: u32| Beat {
+        time_s: f64::from(index) * EVEN_GRID_S,
+        position: None,
+    };
+    (index(span.start_s)..index(span.end_s)).map(beat).collect()
+}
+
+/// Puts the even grid in place of long runs of beats that nothing in the sound bears out.
+fn without_pulseless_runs(observations: &Observations, count: &Count) -> Vec<Beat> {
+    let (beats, rightness): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
+    let firmness: Vec<f32> = beats
+        .iter()
+        .map(|beat| observations.firmness_at(beat.time_s))
+        .collect();
+    let is_steady = count.hypothesis.grid.is_some();
+    let has_no_pulse = |(firmness, rightness): (f32, f32)| {
+        let is_doubted = firmness < LEAST_FIRMNESS && rightness < LEAST_RIGHTNESS;
+        is_doubted || (is_steady && firmness < NOISE_FIRMNESS)
+    };
+    let is_faint: Vec<bool> = moving_mean(&firmness, AROUND_BEATS)
+        .into_iter()
+        .zip(moving_mean(&rightness, AROUND_BEATS))
+        .map(has_no_pulse)
+        .collect();
+    let mut kept = Vec::new();
+    let mut start = 0;
+    for run in is_faint.chunk_by(|a, b| a == b) {
+        let end = start + run.len();
+        let span = Span::new(beats[start].time_s, beats[end - 1].time_s);
+        let is_bridged = is_steady && start > 0 && end < beats.len();
+        let longest_s = if is_bridged {
+            LONGEST_BRIDGED_S
+        } else {
+            LONGEST_BREAK_S
+        };
+        let is_on_the_click =
+            || is_steady && Lines::new(observations.frames, span).show(count.hypothesis.period_s);
+        if run[0] && span.duration_s() > longest_s && !is_on_the_click() {
+            kept.extend(even_grid(span));
+        } else {
+            kept.extend(&beats[start..end]);
+        }
+        start = end;
+    }
+    kept
+}

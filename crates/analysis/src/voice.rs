@@ -1,0 +1,287 @@
+//! Where someone sings, and which words come again.
+//!
+//! A network (`training/voice.py`) gives, for each step of 93 ms, the chance of singing and a
+//! vector for the sound of the words. Two lines with the same words have like vectors, whatever
+//! the band plays. Two verses with only the same tune do not.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use songmap_audio::support::{Progress, Result, Span};
+
+use crate::features::{FRAMES_PER_S, Frames, frame_time_s};
+use crate::models::network::{Input, VOICE};
+use crate::numeric::{Rows, add_to, blocks, dot, mean, moving_mean, sticky_path};
+
+/// From 50 Hz to 7.6 kHz. These five constants are also the trainer's.
+const BANDS: Range<usize> = 1..57;
+const FRAMES_PER_STEP: usize = 4;
+const MEAN_REACH_FRAMES: usize = 128;
+const RANGE_DB: f32 = 60.0;
+const UNIT_DB: f32 = 8.0;
+
+pub const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
+/// The song is heard in blocks, so that the work stays in the cache and spreads over the cores.
+const BLOCK_STEPS: usize = 448;
+/// As far as the network sees to each side.
+const MARGIN_STEPS: usize = 19;
+/// In log odds, for each start and end of a stretch: half a second of sure singing pays for both.
+const EDGE_COST: f32 = 5.0;
+/// No single step counts as surer than this.
+const SUREST: f32 = 0.98;
+/// An instrument can pass for a voice for a phrase or two. A singer is sure for longer.
+const SURELY_SUNG: f32 = 0.9;
+const LEAST_SURE_SHARE: f32 = 0.12;
+/// That share is looked for in any stretch as long as a song, so that an album may have one singer.
+const SONG_STEPS: usize = (180.0 * STEPS_PER_S) as usize;
+/// Added to the amount of singing that is compared, so that one like syllable is no like line.
+const DOUBT_STEPS: f32 = 3.0;
+
+#[derive(Debug, Default)]
+pub struct Voice {
+    /// That a sung line runs through each step. All are 0 in music with no singer.
+    chances: Vec<f32>,
+    /// Each as long as the root of its step's chance.
+    words: Rows,
+    /// Where someone sings, in order.
+    pub stretches: Vec<Span>,
+}
+
+impl Voice {
+    pub fn hear(frames: &Frames, progress: &Progress) -> Result<Self> {
+        let steps = frames.mel.len() / FRAMES_PER_STEP;
+        let hear_block = |block: Range<usize>| {
+            progress.check()?;
+            let start = block.start.saturating_sub(MARGIN_STEPS);
+            let end = steps.min(block.end + MARGIN_STEPS);
+            let heard = start * FRAMES_PER_STEP..end * FRAMES_PER_STEP;
+            let input = Input::new("levels", levels(&frames.mel, frames.mel_peak_db, heard));
+            let outputs = VOICE.run(&[input], ["sung", "words"]);
+            Ok(outputs.map(|rows| rows.select(block.start - start..block.end - start)))
+        };
+        let by_block = blocks(steps, BLOCK_STEPS).into_par_iter().map(hear_block);
+        let mut chances = Vec::new();
+        let mut words = Rows::default();
+        for [sung, said] in by_block.collect::<Result<Vec<_>>>()? {
+            chances.extend(sung.values);
+            words.width = said.width;
+            words.values.extend(said.values);
+        }
+        Ok(Self::new(chances, words))
+    }
+
+    pub fn new(chances: Vec<f32>, words: Rows) -> Self {
+        if !has_singer(&chances) {
+            return Self::default();
+        }
+        Self {
+            words: without_the_singers_own(words, &chances),
+            stretches: stretches(&chances),
+            chances,
+        }
+    }
+
+    /// For each step, the chance of singing and the sound of the words.
+    pub fn steps(&self) -> (&[f32], &Rows) {
+        (&self.chances, &self.words)
+    }
+
+    /// Whether a track of the recording has a singer.
+    pub fn sings_in(&self, span: Span) -> bool {
+        has_singer(&self.chances[self.steps_of(span)])
+    }
+
+    /// The mean chance of singing.
+    pub fn share_of(&self, span: Span) -> f32 {
+        mean(&self.chances[self.steps_of(span)])
+    }
+
+    /// The lowest chance of singing, which is low if the singer so much as breathes.
+    pub fn least_in(&self, span: Span) -> f32 {
+        let chances = self.chances[self.steps_of(span)].iter().copied();
+        chances.reduce(f32::min).unwrap_or(0.0)
+    }
+
+    /// How alike the words of a span are to those so much later: about 0 for other words.
+    pub fn likeness(&self, span: Span, lag_s: f64) -> f32 {
+        let lag = (lag_s * STEPS_PER_S).round() as usize;
+        let steps = self.steps_of(span);
+        let steps = steps.start..steps.end.min(self.chances.len().saturating_sub(lag));
+        if steps.is_empty() {
+            return 0.0;
+        }
+        let later = steps.start + lag..steps.end + lag;
+        let product = |step: usize| dot(self.words.row(step), self.words.row(step + lag));
+        let sum: f32 = steps.clone().map(product).sum();
+        sum / (self.amount(steps) * self.amount(later)).sqrt()
+    }
+
+    /// For each two of some spans in order, the likeness of the words of one to the best match
+    /// whose middle lies in the other. So it does not depend on where the bar lines were put.
+    pub fn likenesses(&self, spans: &[Span]) -> Rows {
+        let ranges: Vec<Range<usize>> = spans.iter().map(|&span| self.steps_of(span)).collect();
+        let mut one_way = Rows::zeros(spans.len(), spans.len());
+        let rows = one_way.values.par_chunks_mut(spans.len()).zip(&ranges);
+        rows.for_each(|(row, own)| self.find_matches(own.clone(), &ranges, row));
+        Rows::from_fn(spans.len(), spans.len(), |i, j| {
+            0.5 * (one_way.row(i)[j] + one_way.row(j)[i])
+        })
+    }
+
+    fn find_matches(&self, own: Range<usize>, ranges: &[Range<usize>], best: &mut [f32]) {
+        if own.is_empty() {
+            return;
+        }
+        let all = ranges[0].start..ranges[ranges.len() - 1].end;
+        let products = self.words.products(own.clone(), &self.words, all.clone());
+        // Along the diagonals: one sum for each step that the match may start at.
+        let mut sums = vec![0.0; all.len() + 1 - own.len()];
+        for (offset, row) in products.iter().enumerate() {
+            add_to(&mut sums, &row[offset..]);
+        }
+        let own_amount = self.amount(own.clone());
+        let last_start = all.end - own.len();
+        for (best, range) in best.iter_mut().zip(ranges) {
+            for middle in range.clone() {
+                let start = middle.saturating_sub(own.len() / 2);
+                let start = start.clamp(all.start, last_start);
+                let amounts = own_amount * self.amount(start..start + own.len());
+                *best = best.max(sums[start - all.start] / amounts.sqrt());
+            }
+        }
+    }
+
+    fn amount(&self, steps: Range<usize>) -> f32 {
+        DOUBT_STEPS + steps.len() as f32 * mean(&self.chances[steps])
+    }
+
+    /// At least one, unless the span lies past the last.
+    fn steps_of(&self, span: Span) -> Range<usize> {
+        let step = |time_s: f64| (time_s * STEPS_PER_S).round() as usize;
+        let start = step(span.start_s);
+        let end = step(span.end_s).max(start + 1);
+        start.min(self.chances.len())..end.min(self.chances.len())
+    }
+}
+
+/// Each band's level against its own mean around that moment, so that no equaliser changes it.
+fn levels(mel_db: &Rows, peak_db: f32, frames: Range<usize>) -> Rows {
+    let first = frames.start.saturating_sub(MEAN_REACH_FRAMES);
+    let around = first..mel_db.len().min(frames.end + MEAN_REACH_FRAMES);
+    let of_band = |band: usize| {
+        let level_db = |frame: usize| (mel_db.row(frame)[band] - peak_db).max(-RANGE_DB);
+        let levels_db: Vec<f32> = around.clone().map(level_db).collect();
+        let means_db = moving_mean(&levels_db, MEAN_REACH_FRAMES);
+        let level = |frame: usize| (levels_db[frame - first] - means_db[frame - first]) / UNIT_DB;
+        frames.clone().map(level).collect()
+    };
+    Rows::from_columns(&BANDS.map(of_band).collect::<Vec<_>>())
+}
+
+fn has_singer(chances: &[f32]) -> bool {
+    let is_sure = |&chance: &f32| f32::from(chance > SURELY_SUNG);
+    let sure: Vec<f32> = chances.iter().map(is_sure).collect();
+    let mut songs = sure.windows(SONG_STEPS.min(sure.len()).max(1));
+    songs.any(|song| mean(song) >= LEAST_SURE_SHARE)
+}
+
+/// What all the sung steps share is the singer's timbre, and says nothing of the words.
+fn without_the_singers_own(words: Rows, chances: &[f32]) -> Rows {
+    let mut words = words.unit_rows();
+    let total: f32 = chances.iter().sum();
+    let by_axis = words.transposed();
+    let usual: Vec<f32> = by_axis
+        .iter()
+        .map(|axis| -dot(axis, chances) / total)
+        .collect();
+    for row in words.iter_mut() {
+        add_to(row, &usual);
+    }
+    let words = words.unit_rows();
+    Rows::from_fn(words.len(), words.width, |step, axis| {
+        words.row(step)[axis] * chances[step].sqrt()
+    })
+}
+
+fn stretches(chances: &[f32]) -> Vec<Span> {
+    const SUNG: usize = 1;
+    let scores = Rows::build(chances.len(), 2, |step, row| {
+        let chance = chances[step].clamp(1.0 - SUREST, SUREST);
+        row[SUNG] = (chance / (1.0 - chance)).ln();
+    });
+
+    let mut stretches = Vec::new();
+    let mut start = 0;
+    for run in sticky_path(&scores, |_| EDGE_COST).chunk_by(|a, b| a == b) {
+        if run[0] == SUNG {
+            stretches.push(Span::new(
+                step_time_s(start),
+                step_time_s(start + run.len()),
+            ));
+        }
+        start += run.len();
+    }
+    stretches
+}
+
+pub fn step_time_s(step: usize) -> f64 {
+    frame_time_s((step * FRAMES_PER_STEP) as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::features::FrameExtractor;
+    use crate::testing::voice_with_lines;
+
+    #[test]
+    fn the_network_is_given_what_its_trainer_gave_it() {
+        let sample = |index: u32| {
+            let time_s = f64::from(index) / 22_050.0;
+            let square = (TAU * 110.3 * time_s).sin().signum() * f64::from(index > 0);
+            ((TAU * 450.0 * time_s * time_s).sin() + square / 9.0) as f32
+        };
+        let mut extractor = FrameExtractor::new();
+        extractor.push(&(0..8 * 22_050).map(sample).collect::<Vec<_>>());
+        let frames = extractor.finish();
+        let mel_db = frames.mel.select(0..frames.mel.len() / 4 * 4);
+        let expected: BTreeMap<usize, Vec<f32>> =
+            serde_json::from_str(include_str!("../test-data/voice-levels.json")).unwrap();
+        assert_eq!(expected.len(), 3);
+        for (frame, expected) in expected {
+            let found = levels(&mel_db, frames.mel_peak_db, frame..frame + 1).values;
+            assert_eq!(found.len(), expected.len());
+            for (found, expected) in found.iter().zip(expected) {
+                assert!(
+                    (found - expected).abs() < 0.01,
+                    "{frame}: {found} {expected}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn returning_words_are_found_wherever_the_bar_lines_lie() {
+        let voice = voice_with_lines(40.0, &[(2.0, 6.0, 1), (10.0, 14.0, 2), (21.0, 25.0, 1)]);
+        let bar = |index: u8| Span::new(2.0 * f64::from(index), 2.0 * f64::from(index + 1));
+        let likenesses = voice.likenesses(&(0..20).map(bar).collect::<Vec<_>>());
+        let first_line = likenesses.row(1);
+        assert!(first_line[10].max(first_line[11]) > 0.55, "{first_line:?}");
+        assert!(first_line[5].max(first_line[6]) < 0.25, "{first_line:?}");
+        assert!(first_line[17] < 0.05, "{first_line:?}");
+
+        assert_eq!(voice.stretches.len(), 3);
+        assert!((voice.stretches[2].start_s - 21.0).abs() < 0.1);
+        assert!((voice.stretches[2].end_s - 25.0).abs() < 0.1);
+    }
+
+    #[test]
+    fn a_phrase_that_only_sounds_like_a_voice_makes_no_singer() {
+        let voice = voice_with_lines(200.0, &[(50.0, 55.0, 1)]);
+        assert!(voice.stretches.is_empty());
+        assert_eq!(voice.share_of(Span::new(50.0, 55.0)), 0.0);
+    }
+}

@@ -1,4 +1,0 @@
-//! The trained models, whose weights are embedded in the program.
-
-pub(crate) mod network;
-pub(crate) mod weights;
