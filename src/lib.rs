@@ -30,7 +30,6 @@
 mod api;
 mod chart;
 mod sound;
-mod speech;
 
 mod arrange;
 mod picture;

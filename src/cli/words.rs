@@ -7,9 +7,9 @@ use clap::Args;
 use songmap_analysis::Analysis;
 use songmap_analysis::lyrics::{Lyrics, Words, read_lyrics};
 use songmap_audio::support::{Progress, Result};
+use songmap_whisper::{Aim, Listener, SpeechModel};
 
 use super::{Failure, fail};
-use crate::speech::{Aim, Listener, SpeechModel};
 
 #[derive(Args)]
 #[command(

@@ -3,12 +3,12 @@
 use std::sync::mpsc::{self, Receiver};
 
 use songmap_analysis::lyrics::{HeardWord, Lyrics};
+use songmap_whisper::{Aim, Listener, SpeechModel};
 
 use super::change;
 use crate::app::background::Task;
 use crate::app::parts::Desk;
 use crate::app::shell::{Severity, Tab};
-use crate::speech::{Aim, Listener, SpeechModel};
 
 pub(crate) struct Listening {
     pub aim: Aim,

@@ -1,13 +1,13 @@
 //! The sheet that asks before the speech model is downloaded.
 
 use eframe::egui::{Button, TextEdit, Ui};
+use songmap_whisper::{Aim, PUBLISHED, SpeechModel};
 
 use super::WordsCommand;
 use crate::app::Command;
 use crate::app::page::Scene;
 use crate::app::shell::Sheet;
 use crate::app::widgets::labelled;
-use crate::speech::{Aim, PUBLISHED, SpeechModel};
 
 const WIDTH: f32 = 560.0;
 /// In the order of the sizes.

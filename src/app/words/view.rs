@@ -7,6 +7,7 @@ use eframe::egui::{
 use songmap_analysis::form::{Hierarchy, LevelEdit};
 use songmap_analysis::lyrics::{Timing, Words};
 use songmap_audio::support::Span;
+use songmap_whisper::Aim;
 
 use super::WordsCommand;
 use super::headings::named_after_headings;
@@ -23,7 +24,6 @@ use crate::app::widgets::{labelled, named, progress_bar};
 use crate::chart::SheetLine;
 use crate::document::DraftField;
 use crate::formats::{Format, Variant};
-use crate::speech::Aim;
 
 /// A loop of lines starts so much before them, to breathe in.
 const BREATH_S: f64 = 0.5;

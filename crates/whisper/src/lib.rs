@@ -1,5 +1,8 @@
 //! Hears a song's words with Whisper (Radford et al. 2022), on this machine, straight from the
 //! publisher's weights.
+//!
+//! This crate is internal to songmap, and its interface may change in any release. The stable
+//! interface is the `songmap` crate.
 
 mod checkpoint;
 mod decoder;
@@ -20,7 +23,7 @@ mod windows;
 
 use decoder::Cache;
 use encoder::RATE_HZ;
-pub(crate) use models::{PUBLISHED, SpeechModel};
+pub use models::{PUBLISHED, SpeechModel};
 use songmap_analysis::lyrics::HeardWord;
 use songmap_analysis::numeric::add_to;
 use songmap_analysis::voice::Voice;
@@ -39,14 +42,14 @@ const LEAST_LOG_CHANCE: f32 = -1.3;
 
 /// What the words are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Aim {
+pub enum Aim {
     /// Only sure singing is heard, since the model invents words for anything else.
     Transcript,
     /// Doubtful singing too. Invented words match no line, and so do no harm.
     Timing,
 }
 
-pub(crate) struct Listener<'a> {
+pub struct Listener<'a> {
     pub model: &'a SpeechModel,
     pub source: &'a Source,
     pub voice: &'a Voice,

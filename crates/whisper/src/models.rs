@@ -27,7 +27,7 @@ pub(super) struct Pinned {
 
 /// One of OpenAI's models, at the revision that songmap was tested with.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Published {
+pub struct Published {
     pub size: &'static str,
     revision: &'static str,
     files: [Pinned; 3],
@@ -39,7 +39,7 @@ const PIECES: Pinned = Pinned {
     sha256: "8f680bba319e01a653d2e8a5dbc17a9157179e0576e6ce74ce0c06356c6e24f9",
 };
 
-pub(crate) static PUBLISHED: [Published; 3] = [
+pub static PUBLISHED: [Published; 3] = [
     Published {
         size: "tiny",
         revision: "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
@@ -94,7 +94,7 @@ pub(crate) static PUBLISHED: [Published; 3] = [
 ];
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum SpeechModel {
+pub enum SpeechModel {
     Published(&'static Published),
     Folder(PathBuf),
 }

@@ -95,7 +95,7 @@ fn with_exceptions(address: &str, exceptions: &str) -> Result<Proxy, ureq::Error
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::speech::hub_settings::tests::environment;
+    use crate::hub_settings::tests::environment;
 
     const URL: &str = "https://hub.invalid/file";
 
