@@ -29,9 +29,7 @@
 
 mod api;
 mod chart;
-mod sound;
 
-mod arrange;
 mod picture;
 
 mod formats;

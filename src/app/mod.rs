@@ -34,12 +34,11 @@ use eframe::egui::{self, ViewportCommand};
 use page::Scene;
 pub(crate) use shell::desktop::tell_without_console;
 use shell::{Preferences, desktop};
+use songmap_playback::player::Player;
 pub(crate) use state::State;
 #[cfg(feature = "dev-tools")]
 pub(crate) use timeline::TimelineCommand;
 use widgets::textures::Textures;
-
-use crate::sound::player::Player;
 
 pub(crate) struct App {
     pub state: State,

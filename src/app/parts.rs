@@ -3,6 +3,8 @@
 
 use std::time::Duration;
 
+use songmap_playback::player::Player;
+
 use super::keys::Shortcut;
 use super::shell::Shell;
 use super::song::OpenSong;
@@ -11,7 +13,6 @@ use super::{
     Command, arranging, beat, chart, comparing, editing, practice, timeline, transport, words,
 };
 use crate::document::Edits;
-use crate::sound::player::Player;
 
 /// All that a part may touch besides itself.
 pub(crate) struct Desk<'a> {

@@ -6,9 +6,8 @@ use std::sync::Arc;
 
 use songmap_audio::support::{Error, Progress, Result, Span};
 use songmap_audio::{Recorder, Source, decode};
-
-use crate::sound::engine::Practice;
-use crate::sound::player::Player;
+use songmap_playback::engine::Practice;
+use songmap_playback::player::Player;
 
 /// Obeys a line of stdin at a time, and answers each with the playhead.
 pub fn remote(path: &Path) -> Result<()> {

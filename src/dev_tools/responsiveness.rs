@@ -12,9 +12,9 @@ use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
+use songmap_playback::player::Player;
 
 use crate::app::{App, Command, TimelineCommand};
-use crate::sound::player::Player;
 
 const FRAMES: usize = 300;
 const CANCEL_AFTER_MS: [u64; 8] = [10, 30, 100, 250, 600, 1500, 4000, 9000];

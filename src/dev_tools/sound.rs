@@ -8,10 +8,11 @@ use songmap_analysis::rhythm::BeatGrid;
 use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Result, Span};
-
-use crate::arrange::{Arrangement, Arranger, Fit};
-use crate::sound::engine::{Engine, Plan, Practice, SILENT, SampleFile, SampleSource, frames_in};
-use crate::sound::render::Render;
+use songmap_playback::arrange::{Arrangement, Arranger, Fit};
+use songmap_playback::engine::{
+    Engine, Plan, Practice, SILENT, SampleFile, SampleSource, frames_in,
+};
+use songmap_playback::render::Render;
 
 /// Each time is the least of so many runs.
 const RUNS: usize = 3;

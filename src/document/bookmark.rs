@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use songmap_audio::SongKey;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::{Result, Span};
+use songmap_playback::engine::{CountIn, Practice};
 
 use super::is_stretch;
 use crate::document::lenient_json;
-use crate::sound::engine::{CountIn, Practice};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use songmap_audio::support::Span;
-
-use crate::sound::engine::Practice;
+use songmap_playback::engine::Practice;
 
 /// The speed and the pitch that a song is played at. The default is the song's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

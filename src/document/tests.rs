@@ -7,11 +7,11 @@ use songmap_analysis::rhythm::GridCorrection;
 use songmap_analysis::testing::{chord, key, level};
 use songmap_audio::support::{Result, Span};
 use songmap_audio::{Played, SongKey};
+use songmap_playback::arrange::{Arranged, Seam};
+use songmap_playback::engine::Plan;
 use songmap_testing::{assert_passes, child_test, wait_until};
 
 use super::*;
-use crate::arrange::{Arranged, Seam};
-use crate::sound::engine::Plan;
 
 const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");
 const FORMAT_3: &str = include_str!("../../tests/data/edits-v3.jams");

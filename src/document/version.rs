@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::Span;
+use songmap_playback::arrange::Arranged;
+use songmap_playback::engine::Practice;
 
 use super::{is_default, is_stretch};
-use crate::arrange::Arranged;
-use crate::sound::engine::Practice;
 
 /// The user's version of a song. The default is the song as it is.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, PoisonError};
 
+use songmap_playback::arrange::Arrangement;
+use songmap_playback::player::Player;
+
 use super::{Arranging, PlayedPart, Shown};
 use crate::app::parts::Desk;
 use crate::app::shell::Severity;
 use crate::app::song::OpenSong;
 use crate::app::transport::{JUST_STARTED_S, TransportCommand};
-use crate::arrange::Arrangement;
-use crate::sound::player::Player;
 
 /// So much is played on each side of a seam: two bars, to get into the music and to hear it go on.
 const AROUND_SEAM_S: f64 = 4.0;

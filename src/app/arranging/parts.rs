@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
-
-use crate::arrange::Arranged;
-use crate::sound::engine::Plan;
+use songmap_playback::arrange::Arranged;
+use songmap_playback::engine::Plan;
 
 /// Aligning a seam moves it across a section's edge by less than this. What lies between is no part
 /// of its own.

@@ -4,12 +4,12 @@ use eframe::egui::{
     Align2, Color32, CursorIcon, Pos2, Rect, Response, Role, Stroke, StrokeKind, Ui, vec2,
 };
 use songmap_audio::support::clock;
+use songmap_playback::arrange::{Quality, Seam};
 
 use super::ArrangeEdit;
 use crate::app::Scene;
 use crate::app::widgets::theme::{Colours, small};
 use crate::app::widgets::{named, text_width};
-use crate::arrange::{Quality, Seam};
 
 pub(crate) const TAG_HEIGHT: f32 = 16.0;
 /// More would hide each other. A long version takes few jumps, each many times.

@@ -3,6 +3,8 @@
 use eframe::egui::{Button, Ui, vec2};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
+use songmap_playback::arrange::PLANS_OFFERED;
+use songmap_playback::encode::SoundFormat;
 
 use super::{ArrangeEdit, Mark, PartEdit};
 use crate::app::arranging::version;
@@ -14,9 +16,7 @@ use crate::app::widgets::field::Field;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::{Command, Scene};
-use crate::arrange::PLANS_OFFERED;
 use crate::document::{Shape, Version};
-use crate::sound::encode::SoundFormat;
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,

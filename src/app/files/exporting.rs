@@ -7,6 +7,9 @@ use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span, clock};
+use songmap_playback::engine::{Mix, Plan, Practice};
+use songmap_playback::player::Player;
+use songmap_playback::render::Render;
 
 use super::{Purpose, file_name};
 use crate::app::background::Task;
@@ -15,9 +18,6 @@ use crate::app::song::OpenSong;
 use crate::app::{Command, State};
 use crate::document::{Effective, Store};
 use crate::formats::{Export, Format, Variant, rekordbox};
-use crate::sound::engine::{Mix, Plan, Practice};
-use crate::sound::player::Player;
-use crate::sound::render::Render;
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]

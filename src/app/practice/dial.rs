@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use songmap_playback::engine::Practice;
+
 use crate::app::command::Direction;
-use crate::sound::engine::Practice;
 
 /// A number that can be stepped and typed, in the unit that the user sees.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

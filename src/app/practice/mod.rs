@@ -11,6 +11,8 @@ pub(crate) use dial::Dial;
 use dial::percent;
 use eframe::egui::Key;
 use songmap_audio::support::Span;
+use songmap_playback::engine::{CountIn, Mix, Practice, Trainer};
+use songmap_playback::player::Player;
 pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::Command;
@@ -21,8 +23,6 @@ use crate::app::shell::Sheet;
 use crate::app::song::OpenSong;
 use crate::app::transport::loop_or_section;
 use crate::document::{Bookmark, NamedLoop, Playback};
-use crate::sound::engine::{CountIn, Mix, Practice, Trainer};
-use crate::sound::player::Player;
 
 #[derive(Debug, Clone)]
 pub(crate) enum PracticeEdit {

@@ -3,6 +3,8 @@
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{Button, Grid, PopupCloseBehavior, RichText, Ui, vec2};
 use songmap_audio::support::clock;
+use songmap_playback::encode::SoundFormat;
+use songmap_playback::engine::{CountIn, Mix};
 
 use super::{Dial, PracticeEdit};
 use crate::app::files::{Purpose, SoundExport};
@@ -15,8 +17,6 @@ use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, labelled};
 use crate::app::{Command, Scene};
-use crate::sound::encode::SoundFormat;
-use crate::sound::engine::{CountIn, Mix};
 
 const NO_PULSE: &str = "There is no steady beat to click on";
 const VOLUME_STEPS: u8 = 10;

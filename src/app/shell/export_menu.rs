@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use eframe::egui::{Button, Ui};
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::text::name_of;
+use songmap_playback::encode::SoundFormat;
 
 use super::Toggle;
 use crate::app::Command;
@@ -12,7 +13,6 @@ use crate::app::files::{Purpose, SoundExport};
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;
 use crate::formats::{Format, Variant};
-use crate::sound::encode::SoundFormat;
 
 const FOR_A_DAW: [(&str, Format); 7] = [
     ("MIDI tempo map and chords", Format::Midi),

@@ -3,6 +3,7 @@
 use eframe::egui::{
     Align, Align2, Area, Color32, Context, Id, Label, Layout, Order, RichText, Stroke, Ui, vec2,
 };
+use songmap_playback::player::Device;
 
 use super::Severity;
 use crate::app::files::Purpose;
@@ -11,7 +12,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, progress_bar, text_width};
 use crate::app::{Command, Scene};
-use crate::sound::player::Device;
 
 fn card(
     ui: &mut Ui,

@@ -8,8 +8,7 @@ use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result};
 use songmap_audio::{Block, Details, Recorder, Recording, Source, decode};
-
-use crate::sound::engine::is_really_stereo;
+use songmap_playback::engine::is_really_stereo;
 
 pub(crate) struct Loaded {
     pub source: Source,

@@ -2,12 +2,12 @@
 //! minute.
 
 use songmap_audio::support::Span;
+use songmap_playback::arrange::Arranged;
 
 use super::*;
 use crate::app::arranging::{ArrangeEdit, version};
 use crate::app::beat::GridEdit;
 use crate::app::transport::TransportCommand;
-use crate::arrange::Arranged;
 use crate::document::Version;
 
 const LENGTH: &str = "The arrangement's length";

@@ -54,7 +54,10 @@ fn the_sound_of_a_replaced_or_moved_song_is_refused_but_not_that_of_a_touched_on
     let mut window = Window::on(&song, None);
     let export = |window: &mut Window, name: &str| {
         let purposes = [
-            Purpose::Sound(SoundExport::Song, crate::sound::encode::SoundFormat::Wav),
+            Purpose::Sound(
+                SoundExport::Song,
+                songmap_playback::encode::SoundFormat::Wav,
+            ),
             Purpose::Export(Format::Wav, None),
         ];
         let paths = [".wav", ""].map(|ending| folder.path().join(format!("{name}{ending}")));

@@ -131,7 +131,10 @@ fn exported_sound_has_the_markers_of_the_level_when_my_sections_are_not_used() {
     let mut markers = |name: &str| {
         let path = folder.path().join(name);
         window.send(Command::Chosen(
-            Purpose::Sound(SoundExport::Song, crate::sound::encode::SoundFormat::Wav),
+            Purpose::Sound(
+                SoundExport::Song,
+                songmap_playback::encode::SoundFormat::Wav,
+            ),
             path.clone(),
         ));
         window.send(Command::Toggle(Toggle::ExportMine));

@@ -34,13 +34,13 @@ use egui_kittest::kittest::Queryable;
 pub(super) use gate::Gate;
 use songmap_analysis::Analysis;
 use songmap_analysis::form::{Edit, Hierarchy, Level, LevelEdit};
+use songmap_playback::player::Player;
 use songmap_testing::composer::compose;
 use songmap_testing::wait_until;
 
 use super::song::{OpenSong, RowId};
 use super::{App, Command};
 use crate::app::editing::EditCommand;
-use crate::sound::player::Player;
 
 const DEMO: &str = "assets/demo.ogg";
 

@@ -4,6 +4,7 @@ use std::fs;
 
 use eframe::egui::Role as Widget;
 use songmap_audio::support::Span;
+use songmap_playback::engine::{CountIn, Mix, Practice};
 use songmap_testing::composer::Composition;
 
 use super::*;
@@ -13,7 +14,6 @@ use crate::app::parts::Toolbar;
 use crate::app::practice::{Dial, PracticeEdit};
 use crate::app::transport::TransportCommand;
 use crate::document::Playback;
-use crate::sound::engine::{CountIn, Mix, Practice};
 
 const SPEED: &str = "The speed in percent";
 
@@ -231,7 +231,10 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
     let mut window = Window::on(&song, None);
     let export = |path: &Path| {
         Command::Chosen(
-            Purpose::Sound(SoundExport::Song, crate::sound::encode::SoundFormat::Wav),
+            Purpose::Sound(
+                SoundExport::Song,
+                songmap_playback::encode::SoundFormat::Wav,
+            ),
             path.into(),
         )
     };

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::{Child, Command as Program, Stdio};
 
+use songmap_playback::player::Device;
 use songmap_testing::{assert_passes, child_test};
 
 use super::*;
-use crate::sound::player::Device;
 
 /// A sound server with one output, which is recorded.
 struct Server([Child; 2]);

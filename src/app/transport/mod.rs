@@ -8,12 +8,12 @@ pub(crate) use repeats::repeats_of;
 use songmap_analysis::form::{Level, Role, Section};
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
+use songmap_playback::player::Player;
 
 use crate::app::command::Direction;
 use crate::app::keys::{PLAIN, SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part};
 use crate::app::song::RowId;
-use crate::sound::player::Player;
 
 /// Later than this in a section, "back" goes to its own start.
 pub(crate) const JUST_STARTED_S: f64 = 1.5;

@@ -2,9 +2,9 @@
 
 use songmap_analysis::form::methods::Cells;
 use songmap_audio::support::Span;
+use songmap_playback::player::Player;
 
 use crate::app::song::OpenSong;
-use crate::sound::player::Player;
 
 /// The point in `repeat` that answers to `time_s` in `section`: as many beats in, and as far
 /// into the beat. Where the recurrence matrix links this beat to one near there, that one is

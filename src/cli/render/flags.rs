@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use songmap_playback::encode::SoundFormat;
+use songmap_playback::engine::{Mix, Practice, check_length};
 
 use crate::cli::Failure;
 use crate::cli::eval::Report;
 use crate::cli::rhythm::{Rhythm, parse_time};
-use crate::sound::encode::SoundFormat;
-use crate::sound::engine::{Mix, Practice, check_length};
 
 const EXAMPLES: &str = "Examples:
   songmap render song.mp3 -o slow.wav --speed 0.7 --from 1:10 --to 1:42 --click

@@ -18,16 +18,16 @@ use songmap_audio::support::atomic::Destination;
 use songmap_audio::support::text::counted;
 use songmap_audio::support::{Error, Progress, Span, clock};
 use songmap_audio::{Block, Source};
+use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
+use songmap_playback::encode::SoundFormat;
+use songmap_playback::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
+use songmap_playback::render::Render;
 use summary::Summary;
 
 use super::eval::Report;
 use super::stored::Opening;
 use super::{Failure, about, fail, print, report};
-use crate::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use crate::document::{Synced, data_folder};
-use crate::sound::encode::SoundFormat;
-use crate::sound::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
-use crate::sound::render::Render;
 
 const TICK: Duration = Duration::from_millis(100);
 /// A length that was read off a clock may be rounded up by this much.

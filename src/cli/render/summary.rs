@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 use songmap_audio::support::clock;
-
-use crate::arrange::Arranged;
-use crate::sound::engine::Practice;
+use songmap_playback::arrange::Arranged;
+use songmap_playback::engine::Practice;
 
 #[derive(Serialize)]
 pub(super) struct Summary {

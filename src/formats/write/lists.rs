@@ -6,11 +6,11 @@ use std::io;
 use songmap_analysis::form::{Level, Note, Section};
 use songmap_audio::support::text::{counted, name_of, one_line};
 use songmap_audio::support::{Result, Span, clock};
+use songmap_playback::encode::{self, Chapter};
 
 use super::Export;
 use crate::formats::is_formula;
 use crate::picture::tint_colour;
-use crate::sound::encode::{self, Chapter};
 
 /// `line` gets each section with its number, from 1.
 pub(super) fn lines(level: &Level, line: impl Fn(usize, &Section) -> String) -> String {

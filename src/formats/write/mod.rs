@@ -30,12 +30,12 @@ use songmap_analysis::lyrics::{Lyrics, Words};
 use songmap_audio::refuse_sound_file;
 use songmap_audio::support::atomic::{Destination, write_atomically};
 use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_playback::engine::Practice;
 
 use super::Format;
 use crate::picture::{
     Heatmap, Medium, Subject, map_slide, matrix_slide, songs_pdf, timeline_slide,
 };
-use crate::sound::engine::Practice;
 
 pub(crate) struct Export<'a> {
     pub analysis: &'a Analysis,

@@ -3,13 +3,13 @@
 use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
+use songmap_playback::arrange::{Arranged, Quality};
 
 use crate::app::Scene;
 use crate::app::arranging::{ArrangeEdit, version};
 use crate::app::song::OpenSong;
 use crate::app::timeline::Lane;
 use crate::app::widgets::theme::bold;
-use crate::arrange::{Arranged, Quality};
 use crate::document::Version;
 
 const INVITATION: &str =

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::{Error, Progress, Result, Span};
 use songmap_audio::{Warning, browser_type};
+use songmap_playback::encode::{Bitrate, SoundFormat};
+use songmap_playback::engine::{Plan, SampleFile};
+use songmap_playback::render::Render;
 
 use crate::formats::Export;
-use crate::sound::encode::{Bitrate, SoundFormat};
-use crate::sound::engine::{Plan, SampleFile};
-use crate::sound::render::Render;
 
 /// For up to four minutes, and in proportion beyond. As text it takes a third more, and the page
 /// stays under 7 MB.

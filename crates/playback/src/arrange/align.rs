@@ -1,0 +1,91 @@
+//! Places a seam to the sample: first the attacks on its two sides are lined up, and then the
+//! waves.
+
+use songmap_analysis::numeric::{arg_max, dot};
+
+use crate::engine::{SILENT, SampleSource, frames_in};
+
+/// About the error of two tracked beats together.
+const LARGEST_SHIFT_S: f64 = 0.04;
+/// The attacks of so much music on each side of the seam are compared.
+const ATTACKS_REACH_S: f64 = 1.5;
+const STEP_S: f64 = 0.001;
+/// An attack is the rise in level from so many steps to the next so many.
+const ATTACK_STEPS: usize = 6;
+/// Attacks that are less alike than this at their best say less than the beats do.
+const LEAST_CORRELATION: f32 = 0.25;
+/// Half a wave at 125 Hz, and too little to hear as a fault in time.
+const LARGEST_WAVE_SHIFT_S: f64 = 0.004;
+/// Twice the crossfade's.
+const WAVES_REACH_S: f64 = 0.05;
+/// What the largest shift loses against none, so that the nearest of equal matches wins.
+const SHIFT_HANDICAP: f32 = 0.1;
+
+/// The time near `to_s` where the rhythm best carries on from `from_s`.
+pub(super) fn by_attacks_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
+    let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
+    let from = frames(from_s);
+    let mut to = frames(to_s);
+
+    let step = frames(STEP_S).max(1);
+    let reach = frames(ATTACKS_REACH_S) / step * step;
+    let leeway = frames(LARGEST_SHIFT_S) / step * step;
+    let (steps, correlation) = best_shift(
+        &attacks(&around(song_samples, from, reach), step as usize),
+        &attacks(&around(song_samples, to, reach + leeway), step as usize),
+    );
+    if correlation >= LEAST_CORRELATION {
+        to += steps * step;
+    }
+    to as f64 / f64::from(song_samples.rate_hz())
+}
+
+/// The same for the waves, within a few milliseconds.
+pub(super) fn by_waves_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
+    let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
+    let from = frames(from_s);
+    let to = frames(to_s);
+    let reach = frames(WAVES_REACH_S);
+    let (shift, _) = best_shift(
+        &around(song_samples, from, reach),
+        &around(song_samples, to, reach + frames(LARGEST_WAVE_SHIFT_S)),
+    );
+    (to + shift).max(0) as f64 / f64::from(song_samples.rate_hz())
+}
+
+/// In mono.
+fn around(song_samples: &dyn SampleSource, centre: i64, reach: i64) -> Vec<f32> {
+    let mut frames = vec![SILENT; 2 * reach as usize];
+    song_samples.read(centre - reach, &mut frames);
+    frames.iter().map(|[left, right]| left + right).collect()
+}
+
+/// One value a step, with a mean of 0. Differences of samples favour the treble, where attacks are
+/// sharpest.
+fn attacks(samples: &[f32], step: usize) -> Vec<f32> {
+    let energy = |run: &[f32]| run.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+    let energies: Vec<f32> = samples.chunks_exact(step).map(energy).collect();
+    let level = |energies: &[f32]| energies.iter().sum::<f32>().sqrt();
+    let rise = |run: &[f32]| (level(&run[ATTACK_STEPS..]) - level(&run[..ATTACK_STEPS])).max(0.0);
+    let rises: Vec<f32> = energies.windows(2 * ATTACK_STEPS).map(rise).collect();
+    let mean = songmap_analysis::numeric::mean(&rises);
+    rises.iter().map(|rise| rise - mean).collect()
+}
+
+/// How far from the middle of `field` the shorter `pattern` fits best, and the correlation there.
+fn best_shift(pattern: &[f32], field: &[f32]) -> (i64, f32) {
+    let leeway = (field.len() - pattern.len()) as i64 / 2;
+    let pattern_length = dot(pattern, pattern).sqrt();
+    let correlation = |run: &[f32]| {
+        dot(pattern, run) / (pattern_length * dot(run, run).sqrt()).max(f32::MIN_POSITIVE)
+    };
+    let correlations: Vec<f32> = field.windows(pattern.len()).map(correlation).collect();
+    let scores = correlations
+        .iter()
+        .zip(-leeway..)
+        .map(|(correlation, shift)| {
+            correlation - SHIFT_HANDICAP * (shift as f32 / leeway.max(1) as f32).powi(2)
+        });
+    let best = arg_max(scores);
+    (best as i64 - leeway, correlations[best])
+}

@@ -1,0 +1,240 @@
+//! The song at another length or in another order, cut where it repeats.
+//!
+//! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers
+//! with [`Arranged`] plans for the engine. `likeness` and `singer` judge a seam, `jumps` lists the candidates,
+//! `fit`, `order` and `endless` choose among them, and `align` places the chosen ones to the
+//! sample.
+
+mod align;
+mod endless;
+mod fit;
+mod jumps;
+mod likeness;
+mod order;
+mod seam;
+mod singer;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub use fit::PLANS_OFFERED;
+use jumps::Jumps;
+use likeness::Likeness;
+pub use order::joined;
+use seam::Jump;
+pub use seam::{Quality, Seam};
+use serde::{Deserialize, Serialize};
+use songmap_analysis::features::{Frames, sounding_spans};
+use songmap_analysis::form::Level;
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_analysis::voice::Voice;
+use songmap_audio::MAX_DURATION_S;
+use songmap_audio::support::{Progress, Result, Span};
+
+use crate::engine::{Plan, SampleSource};
+
+/// Below this there is no room for an opening and an ending.
+const SHORTEST_FIT_S: f64 = 10.0;
+/// A plan that starts or ends in the middle of the song does so without a click.
+const EDGE_FADE_S: f64 = 0.01;
+/// Of the silence before a song and after it, a version of another length keeps so much.
+const SILENCE_BEFORE_S: f64 = 0.3;
+const SILENCE_AFTER_S: f64 = 1.0;
+const LONGEST_FADE_S: f64 = 4.0;
+/// Of a faded version's length.
+const FADE_SHARE: f64 = 0.25;
+
+/// What the user asks for. All times are the song's, so it outlives a change of level or method.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Arrangement {
+    /// The opening, the true ending, and the least audible way between them.
+    Fit(Fit),
+    /// These stretches in this order. Each seam slides to the best beat nearby.
+    Order(Vec<Span>),
+    /// The start of the song, faded out: what is left to offer where there is [`NoPlan`].
+    Fade { length_s: f64 },
+    /// A day's worth of jumps along the best seams. Another seed takes another way.
+    Endless { seed: u64 },
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Fit {
+    pub length_s: f64,
+    /// Each is played whole at least once.
+    pub keep: Vec<Span>,
+    pub leave_out: Vec<Span>,
+}
+
+/// A plan with the verdict on its seams. Seam n lies between pieces n and n + 1.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Arranged {
+    pub plan: Plan,
+    pub seams: Vec<Seam>,
+}
+
+/// Why an arrangement cannot be made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum NoPlan {
+    #[error("the song has no steady beat to cut on")]
+    NoPulse,
+    #[error("nothing in the song repeats closely enough to hide a cut")]
+    NothingRepeats,
+    #[error("less than {SHORTEST_FIT_S} seconds leave no room for an opening and an ending")]
+    TooShort,
+    #[error("the result would pass the limit of 4 hours")]
+    TooLong,
+    #[error("no way through the song has this length")]
+    NoWay,
+    #[error("no way through the song has this length and follows the marks")]
+    Marks,
+    #[error("a fade cannot make the song longer")]
+    FadeTooLong,
+    #[error("there is nothing to play")]
+    Empty,
+}
+
+/// Knows where one song can be cut. Make it off the window's thread, and again when the grid
+/// changes; after that an answer is quick enough to follow a drag.
+pub struct Arranger {
+    song_samples: Arc<dyn SampleSource>,
+    /// The limit of a plan, which may be played faster or slower.
+    pub longest_s: f64,
+    /// From the first sound to the last.
+    music: Span,
+    likeness: Likeness,
+    jumps: Jumps,
+    /// The seams that have been aligned, by the beats that they join.
+    aligned: HashMap<(usize, usize), Seam>,
+}
+
+impl Arranger {
+    /// Seams on the edges of `sections` are preferred.
+    pub fn new(
+        song_samples: Arc<dyn SampleSource>,
+        frames: &Frames,
+        voice: &Arc<Voice>,
+        grid: &BeatGrid,
+        sections: &Level,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let sounding = sounding_spans(frames, song_samples.duration_s());
+        let music = Span::new(
+            sounding.first().map_or(0.0, |span| span.start_s),
+            sounding.last().map_or(0.0, |span| span.end_s),
+        );
+        let likeness = Likeness::new(frames, voice, grid, sections, music);
+        Ok(Self {
+            song_samples,
+            longest_s: MAX_DURATION_S,
+            music,
+            jumps: Jumps::find(&likeness, progress)?,
+            likeness,
+            aligned: HashMap::new(),
+        })
+    }
+
+    /// At least one plan, the best first. Only a fit has next best ones. A plan can have poor
+    /// seams: see [`Arranged::quality`].
+    pub fn arrange(&mut self, arrangement: &Arrangement) -> Result<Vec<Arranged>, NoPlan> {
+        let only = match arrangement {
+            Arrangement::Fit(fit) => return self.fit(fit),
+            Arrangement::Order(spans) => self.order(spans),
+            Arrangement::Fade { length_s } => self.fade(*length_s),
+            Arrangement::Endless { seed } => self.endless(*seed),
+        };
+        Ok(vec![only?])
+    }
+
+    fn fade(&self, length_s: f64) -> Result<Arranged, NoPlan> {
+        self.check_length(length_s)?;
+        let spare_s = self.song_samples.duration_s() - length_s;
+        if spare_s < 0.0 {
+            return Err(NoPlan::FadeTooLong);
+        }
+        let start_s = (self.music.start_s - SILENCE_BEFORE_S).clamp(0.0, spare_s);
+        let plan = Plan {
+            fade_out_s: LONGEST_FADE_S.min(FADE_SHARE * length_s),
+            ..Plan::of(Span::new(start_s, start_s + length_s))
+        };
+        let seams = Vec::new();
+        Ok(Arranged { plan, seams })
+    }
+
+    fn check_length(&self, length_s: f64) -> Result<(), NoPlan> {
+        if length_s > self.longest_s {
+            Err(NoPlan::TooLong)
+        } else if length_s > 0.0 {
+            Ok(())
+        } else {
+            Err(NoPlan::Empty)
+        }
+    }
+
+    fn check_repeats(&self) -> Result<(), NoPlan> {
+        let is_usable = |jump: &Jump| Quality::of(jump.mismatch) != Quality::Poor;
+        if self.likeness.beats_s.is_empty() {
+            Err(NoPlan::NoPulse)
+        } else if !self.jumps.by_cost.iter().any(is_usable) {
+            Err(NoPlan::NothingRepeats)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn seam(&mut self, jump: &Jump) -> Seam {
+        let align = || {
+            let song_samples = &*self.song_samples;
+            // A grid that was fitted to the whole song knows better than a few seconds of attacks.
+            let near_s = if self.likeness.share_one_grid(jump.beats) {
+                jump.to_s
+            } else {
+                align::by_attacks_s(song_samples, jump.from_s, jump.to_s)
+            };
+            Seam {
+                from_s: jump.from_s,
+                to_s: align::by_waves_s(song_samples, jump.from_s, near_s),
+                mismatch: jump.mismatch,
+            }
+        };
+        *self.aligned.entry(jump.beats).or_insert_with(align)
+    }
+
+    /// The plan that starts and ends with `ends`, and takes these seams on the way.
+    fn through(&self, ends: Span, seams: Vec<Seam>) -> Arranged {
+        let landings_s = seams.iter().map(|seam| seam.to_s);
+        let departures_s = seams.iter().map(|seam| seam.from_s);
+        let starts_s = [ends.start_s].into_iter().chain(landings_s);
+        let pieces = starts_s
+            .zip(departures_s.chain([ends.end_s]))
+            .map(|(start_s, end_s)| Span::new(start_s, end_s));
+        let fade_s = |is_cut: bool| if is_cut { EDGE_FADE_S } else { 0.0 };
+        let plan = Plan {
+            pieces: pieces.collect(),
+            speed: 1.0,
+            fade_in_s: fade_s(ends.start_s > 0.0),
+            fade_out_s: fade_s(ends.end_s < self.song_samples.duration_s() - EDGE_FADE_S),
+        };
+        Arranged { plan, seams }
+    }
+}
+
+impl Arranged {
+    /// That of the worst seam.
+    pub fn quality(&self) -> Quality {
+        let qualities = self.seams.iter().map(Seam::quality);
+        qualities.max().unwrap_or(Quality::Good)
+    }
+
+    /// Each seam with its plan time. To audition one, start a few seconds before that.
+    pub fn timed_seams(&self) -> impl Iterator<Item = (f64, &Seam)> {
+        let times_s = self.plan.places().map(|place| place.end_s);
+        times_s.zip(&self.seams)
+    }
+
+    /// The jump that comes next, with its plan time.
+    pub fn next_seam(&self, plan_s: f64) -> Option<(f64, &Seam)> {
+        self.timed_seams().find(|(time_s, _)| *time_s > plan_s)
+    }
+}

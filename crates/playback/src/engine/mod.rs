@@ -1,0 +1,39 @@
+//! The sound engine: a song, a [`Plan`] and the [`Practice`] settings in, samples stamped with song
+//! time out.
+//!
+//! The player feeds it to the device and `render` to a file, so what is exported is what was heard.
+//! Sound flows from a [`SampleSource`] through the `splicer`, which joins the plan's pieces, and the `stretcher`,
+//! which stretches and filters, to the `transport`, which loops, counts in, and adds the click.
+
+mod click;
+mod converter;
+mod crossfade;
+mod limiter;
+mod mix;
+mod plan;
+mod practice;
+mod samples;
+mod splicer;
+mod stretcher;
+#[cfg(test)]
+pub mod tests;
+#[cfg(feature = "stretch")]
+mod time_stretch;
+mod transport;
+
+pub use converter::Converter;
+pub use mix::{Mix, is_really_stereo};
+pub use plan::{Plan, check_length};
+pub use practice::{CountIn, Practice, Trainer};
+pub use samples::{SampleFile, SampleFileWriter, SampleSource};
+pub use transport::{Engine, Stamp};
+
+/// One sample for the left and one for the right, with full scale at 1.
+pub type Frame = [f32; 2];
+
+pub const SILENT: Frame = [0.0; 2];
+
+/// The nearest whole number of frames.
+pub fn frames_in(duration_s: f64, rate_hz: u32) -> i64 {
+    (duration_s * f64::from(rate_hz)).round() as i64
+}

@@ -1,0 +1,109 @@
+//! Which sound is being heard. The feeder says what each frame stands for, and the speaker when it
+//! is due.
+
+use std::collections::VecDeque;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::engine::Stamp;
+
+/// More than the sound on its way through the slowest wireless speaker.
+const REMEMBERED_S: f64 = 3.0;
+
+pub(super) struct Clock {
+    epoch: Instant,
+    /// How many frames the speaker has taken, and the millisecond at which the next will be heard.
+    /// They share one word so that the callback need not lock, and both wrap around.
+    taken: AtomicU64,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    device_rate_hz: u32,
+    entries: VecDeque<Entry>,
+}
+
+/// A run of frames, up to the next entry.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// Counted as the speaker does.
+    pub first_frame: u32,
+    /// That of the last move before it.
+    pub serial: u32,
+    pub stamp: Stamp,
+}
+
+impl Clock {
+    pub fn new() -> Self {
+        Self {
+            epoch: Instant::now(),
+            taken: AtomicU64::new(0),
+            log: Mutex::default(),
+        }
+    }
+
+    /// Starts counting frames from 0 for another stream. Until that is heard, the time stays where
+    /// it was.
+    pub fn restart(&self, device_rate_hz: u32) {
+        let mut log = self.log();
+        let last = self.heard_in(&log).map(|entry| Entry {
+            first_frame: 0,
+            ..entry
+        });
+        log.entries = last.into_iter().collect();
+        log.device_rate_hz = device_rate_hz;
+        self.publish(0, Duration::ZERO);
+    }
+
+    pub fn note(&self, entry: Entry) {
+        let mut log = self.log();
+        let remembered_frames = (REMEMBERED_S * f64::from(log.device_rate_hz)) as u32;
+        let is_old =
+            |old: &Entry| entry.first_frame.wrapping_sub(old.first_frame) > remembered_frames;
+        while log.entries.front().is_some_and(is_old) {
+            log.entries.pop_front();
+        }
+        log.entries.push_back(entry);
+    }
+
+    /// For the callback: it neither locks nor allocates.
+    pub fn publish(&self, frames_taken: u32, next_heard_in: Duration) {
+        let word = u64::from(frames_taken) << 32 | u64::from(self.millisecond(next_heard_in));
+        self.taken.store(word, SeqCst);
+    }
+
+    /// `None` until the move with this serial is heard. The time never runs past what the speaker has taken, so it
+    /// stops when the device does.
+    pub fn heard(&self, serial: u32) -> Option<Stamp> {
+        let entry = self.heard_in(&self.log())?;
+        (entry.serial == serial).then_some(entry.stamp)
+    }
+
+    fn heard_in(&self, log: &Log) -> Option<Entry> {
+        let word = self.taken.load(SeqCst);
+        let frames_taken = (word >> 32) as u32;
+        let ahead_ms = (word as u32).wrapping_sub(self.millisecond(Duration::ZERO)) as i32;
+        let on_its_way_s = f64::from(ahead_ms.max(0)) / 1000.0;
+        let since_s = |entry: &Entry| {
+            let frames = frames_taken.wrapping_sub(entry.first_frame) as i32;
+            f64::from(frames) / f64::from(log.device_rate_hz) - on_its_way_s
+        };
+        let begun = log.entries.iter().rfind(|entry| since_s(entry) >= 0.0);
+        let mut entry = *begun.or(log.entries.front())?;
+        if !entry.stamp.is_counting_in {
+            entry.stamp.plan_s += since_s(&entry).max(0.0) * entry.stamp.speed;
+        }
+        Some(entry)
+    }
+
+    fn millisecond(&self, from_now: Duration) -> u32 {
+        (self.epoch.elapsed() + from_now).as_millis() as u32
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

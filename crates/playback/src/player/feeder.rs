@@ -1,0 +1,239 @@
+//! Runs the engine as the player says, and keeps the ring buffer just full enough.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rtrb::{Producer, RingBuffer};
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_audio::Recording;
+use songmap_audio::support::Span;
+
+use super::clock::{Clock, Entry};
+use super::speaker::Speaker;
+use crate::engine::{Converter, Engine, Frame, Plan, Practice, SILENT, frames_in};
+
+/// What the device is to ask for at once. It holds two of these, which with the ring is how late a
+/// seek is heard.
+pub(super) const PERIOD_S: f64 = 0.021;
+/// The ring holds one of the device's requests and this much more. It is how late this thread may
+/// wake without a dropout, and it delays every seek and change.
+const MARGIN_S: f64 = 0.023;
+/// Room for a device that asks for very much at once.
+const CAPACITY_S: f64 = 2.0;
+const BLOCK_S: f64 = 0.003;
+/// For pausing and for the volume.
+const GAIN_FADE_S: f32 = 0.006;
+
+pub(super) enum Message {
+    Load(Arc<Recording>),
+    /// With its serial number.
+    Move(u32, Move),
+    Pause,
+    Loop(Option<Span>),
+    Practice(Practice),
+    Grid(BeatGrid),
+    Gain(f32),
+    RetryDevice,
+}
+
+/// In plan time.
+pub(super) enum Move {
+    Start(f64),
+    /// With the loop that holds after it. Sent apart, the old loop could catch the move in between.
+    Seek(f64, Option<Span>),
+    /// By so much, and likewise with the loop.
+    Jump(f64, Option<Span>),
+    /// `None` for the song itself.
+    ToPlan(Option<Arc<Plan>>, f64),
+}
+
+pub(super) struct Feeder {
+    clock: Arc<Clock>,
+    song: Option<Song>,
+    line: Option<Line>,
+    is_playing: bool,
+    serial: u32,
+    volume_gain: f32,
+    /// It follows the volume, and goes to 0 for a pause.
+    gain: f32,
+    block: Vec<Frame>,
+}
+
+struct Song {
+    rate_hz: u32,
+    whole: Plan,
+    grid: BeatGrid,
+    engine: Engine,
+}
+
+/// The way to one stream of the device.
+struct Line {
+    ring: Producer<Frame>,
+    appetite: Arc<AtomicUsize>,
+    device_rate_hz: u32,
+    /// Made for a song when it first plays.
+    converter: Option<Converter>,
+    frames_sent: u32,
+}
+
+impl Feeder {
+    pub fn new(clock: Arc<Clock>) -> Self {
+        Self {
+            clock,
+            song: None,
+            line: None,
+            is_playing: false,
+            serial: 0,
+            volume_gain: 1.0,
+            gain: 0.0,
+            block: Vec::new(),
+        }
+    }
+
+    /// Also while a pause is still fading out.
+    pub fn is_sounding(&self) -> bool {
+        self.is_playing || self.gain > 0.0
+    }
+
+    /// Opens a line to a new stream, and returns its other end.
+    pub fn connect(&mut self, device_rate_hz: u32) -> Speaker {
+        let (producer, consumer) = RingBuffer::new(frames_in(CAPACITY_S, device_rate_hz) as usize);
+        let appetite = Arc::new(AtomicUsize::new(
+            frames_in(PERIOD_S, device_rate_hz) as usize
+        ));
+        self.clock.restart(device_rate_hz);
+        self.line = Some(Line {
+            ring: producer,
+            appetite: appetite.clone(),
+            device_rate_hz,
+            converter: None,
+            frames_sent: 0,
+        });
+        Speaker {
+            ring: consumer,
+            clock: self.clock.clone(),
+            appetite,
+            device_rate_hz,
+            frames_taken: 0,
+            is_dry: true,
+        }
+    }
+
+    pub fn disconnect(&mut self) {
+        self.line = None;
+        self.gain = 0.0;
+    }
+
+    pub fn obey(&mut self, message: Message) {
+        match (message, &mut self.song) {
+            (Message::Load(recording), _) => self.load(recording),
+            (Message::Pause, _) => self.is_playing = false,
+            (Message::Gain(gain), _) => self.volume_gain = gain,
+            (Message::RetryDevice, _) | (_, None) => {}
+            (Message::Loop(looped), Some(song)) => song.engine.set_loop(looped),
+            (Message::Practice(practice), Some(song)) => song.engine.set_practice(practice),
+            (Message::Grid(grid), Some(song)) => {
+                song.engine.set_grid(&grid);
+                song.grid = grid;
+            }
+            (Message::Move(serial, movement), Some(song)) => {
+                self.serial = serial;
+                self.is_playing |= matches!(movement, Move::Start(_));
+                song.make(movement);
+            }
+        }
+    }
+
+    fn load(&mut self, recording: Arc<Recording>) {
+        // The last song fades out first.
+        self.feed_while(|feeder| feeder.gain > 0.0 && !feeder.is_playing);
+        if let Some(line) = &mut self.line {
+            line.converter = None;
+        }
+        let whole = Plan::of(Span::new(0.0, recording.duration_s()));
+        let grid = BeatGrid::default();
+        self.song = Some(Song {
+            rate_hz: recording.rate_hz,
+            engine: Engine::new(recording, &whole, &grid, Practice::default()),
+            whole,
+            grid,
+        });
+    }
+
+    /// Tops the ring up.
+    pub fn feed(&mut self) {
+        self.feed_while(|feeder| {
+            feeder.is_sounding() && feeder.line.as_ref().is_some_and(Line::is_low)
+        });
+    }
+
+    fn feed_while(&mut self, is_wanted: impl Fn(&Self) -> bool) {
+        while is_wanted(self) {
+            let (Some(song), Some(line)) = (&mut self.song, &mut self.line) else {
+                return;
+            };
+            self.block
+                .resize(frames_in(BLOCK_S, song.rate_hz) as usize, SILENT);
+            let (len, stamp) = song.engine.render(&mut self.block);
+            self.clock.note(Entry {
+                first_frame: line.frames_sent,
+                serial: self.serial,
+                stamp,
+            });
+
+            let wanted_gain = if self.is_playing {
+                self.volume_gain
+            } else {
+                0.0
+            };
+            let largest_step = (GAIN_FADE_S * song.rate_hz as f32).recip();
+            for frame in &mut self.block[..len] {
+                self.gain += (wanted_gain - self.gain).clamp(-largest_step, largest_step);
+                *frame = frame.map(|sample| sample * self.gain);
+            }
+            line.send(&self.block[..len], song.rate_hz);
+        }
+    }
+}
+
+impl Song {
+    fn make(&mut self, movement: Move) {
+        match movement {
+            Move::Start(plan_s) => self.engine.start(plan_s),
+            Move::Seek(plan_s, looped) => {
+                self.engine.set_loop(looped);
+                self.engine.seek(plan_s);
+            }
+            Move::Jump(by_s, looped) => {
+                self.engine.jump(by_s);
+                self.engine.set_loop(looped);
+            }
+            Move::ToPlan(plan, plan_s) => {
+                let plan = plan.as_deref().unwrap_or(&self.whole);
+                self.engine.set_plan(plan, &self.grid, plan_s);
+            }
+        }
+    }
+}
+
+impl Line {
+    fn is_low(&self) -> bool {
+        let capacity = self.ring.buffer().capacity();
+        let margin = frames_in(MARGIN_S, self.device_rate_hz) as usize;
+        let wanted = (self.appetite.load(Relaxed) + margin).min(capacity / 2);
+        capacity - self.ring.slots() < wanted
+    }
+
+    fn send(&mut self, frames: &[Frame], song_rate_hz: u32) {
+        let step = f64::from(song_rate_hz) / f64::from(self.device_rate_hz);
+        let converter = self.converter.get_or_insert_with(|| Converter::new(step));
+        converter.push(frames);
+        while let Some(frame) = converter.pop() {
+            // The ring is never filled beyond half.
+            if self.ring.push(frame).is_ok() {
+                self.frames_sent = self.frames_sent.wrapping_add(1);
+            }
+        }
+    }
+}

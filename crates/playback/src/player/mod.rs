@@ -1,0 +1,282 @@
+//! Sound output and the playback clock.
+//!
+//! [`Player`] sends messages to a thread, where the `feeder` runs the engine into a ring buffer and
+//! `output` minds the device. The `speaker`, in the device's callback, only empties the ring. The
+//! `clock` tells what is being heard.
+
+mod clock;
+mod feeder;
+mod output;
+mod speaker;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use clock::Clock;
+use feeder::{Message, Move};
+pub use output::Device;
+use output::Output;
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_audio::Recording;
+use songmap_audio::support::Span;
+
+use super::engine::{Plan, Practice, Stamp};
+
+/// Plays one song at a time, or an arrangement of it. With no sound device the position can still
+/// be set and read.
+///
+/// Times are the song's unless a name says `plan`. The setters do nothing if the value is the one
+/// in force, so they can be called with every frame.
+pub struct Player {
+    output: Option<Output>,
+    clock: Arc<Clock>,
+    song_duration_s: Option<f64>,
+    /// What plays in the song's place.
+    plan: Option<Arc<Plan>>,
+    is_playing: bool,
+    /// The plan time while paused, and until the last move is heard.
+    rest_s: f64,
+    /// Counts the moves, to tell sound from before the last one.
+    serial: u32,
+    looped: Option<Span>,
+    /// The loop's round while paused, and until the last move is heard.
+    rest_round: u32,
+    practice: Practice,
+    grid: BeatGrid,
+}
+
+impl Player {
+    pub const SLACK_S: f64 = 0.002;
+
+    /// `on_change` is called from another thread when the device comes or goes.
+    pub fn new(on_change: impl Fn() + Send + 'static) -> Self {
+        let mut player = Self::without_device();
+        player.output = Some(Output::start(player.clock.clone(), on_change));
+        player
+    }
+
+    pub fn without_device() -> Self {
+        Self {
+            output: None,
+            clock: Arc::new(Clock::new()),
+            song_duration_s: None,
+            plan: None,
+            is_playing: false,
+            rest_s: 0.0,
+            serial: 0,
+            looped: None,
+            rest_round: 0,
+            practice: Practice::default(),
+            grid: BeatGrid::default(),
+        }
+    }
+
+    /// Stands at the start of another song, with no loop, plan, grid or practice settings.
+    pub fn load(&mut self, recording: Arc<Recording>) {
+        self.pause();
+        self.song_duration_s = Some(recording.duration_s());
+        self.plan = None;
+        self.rest_s = 0.0;
+        self.looped = None;
+        self.practice = Practice::default();
+        self.grid = BeatGrid::default();
+        self.send(Message::Load(recording));
+    }
+
+    /// One that was released during a pause counts as ready.
+    pub fn device(&self) -> Device {
+        self.output
+            .as_ref()
+            .map_or(Device::Missing("none was asked for".into()), Output::device)
+    }
+
+    pub fn retry_device(&self) {
+        self.send(Message::RetryDevice);
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.is_playing
+    }
+
+    /// The time of the song that is coming out of the speakers now.
+    pub fn position_s(&self) -> f64 {
+        let plan_s = self.plan_position_s();
+        self.plan
+            .as_ref()
+            .map_or(plan_s, |plan| plan.song_time_s(plan_s))
+    }
+
+    /// The same, for finding a section. Positions are rounded to samples, so one just short of a
+    /// boundary counts as on it.
+    pub fn here_s(&self) -> f64 {
+        self.position_s() + Self::SLACK_S
+    }
+
+    /// The speed that is in force, which in a loop may be the trainer's.
+    pub fn speed(&self) -> f64 {
+        let trainer = self.practice.trainer.filter(|_| self.looped.is_some());
+        trainer.map_or(self.practice.speed, |trainer| {
+            trainer.speed_in(self.round())
+        })
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.looped.is_none()
+            && self.song_duration_s.is_some()
+            && self.plan_position_s() >= self.plan_duration_s() - 1e-4
+    }
+
+    pub fn play(&mut self) {
+        if self.song_duration_s.is_none() || self.is_playing && !self.is_at_end() {
+            return;
+        }
+        if self.is_at_end() {
+            self.rest_s = 0.0;
+        }
+        self.is_playing = true;
+        self.make(Move::Start(self.rest_s));
+    }
+
+    pub fn pause(&mut self) {
+        self.rest_s = self.plan_position_s();
+        self.rest_round = self.round();
+        self.is_playing = false;
+        self.send(Message::Pause);
+    }
+
+    /// Goes to a time in the song itself, and so leaves any plan.
+    pub fn seek(&mut self, time_s: f64) {
+        self.go_to(None, time_s);
+    }
+
+    /// Goes to a time of the song and changes the loop, as one change.
+    pub fn seek_and_loop(&mut self, time_s: f64, looped: Option<Span>) {
+        if self.plan.is_some() {
+            // Leaving a plan ends any loop, so there is none to catch the move.
+            self.seek(time_s);
+            return self.set_loop(looped);
+        }
+        let is_new_loop = std::mem::replace(&mut self.looped, looped) != looped;
+        self.seek(time_s);
+        if is_new_loop {
+            self.rest_round = 0;
+        }
+    }
+
+    /// Moves by so much without losing the beat: the engine, which runs ahead of the sound, makes
+    /// the jump itself. If it is playing in a loop, that goes along.
+    pub fn jump(&mut self, by_s: f64) {
+        let target_s = self.position_s() + by_s;
+        if self.plan.is_none() && self.heard().is_some() {
+            self.rest_s = target_s.clamp(0.0, self.plan_duration_s());
+            if let Some(left) = self.looped.filter(|looped| !looped.contains(target_s)) {
+                self.looped = Some(left.shifted(by_s));
+            }
+            self.make(Move::Jump(by_s, self.looped));
+        } else {
+            self.seek(target_s);
+        }
+    }
+
+    pub fn looped(&self) -> Option<Span> {
+        self.looped
+    }
+
+    /// A loop is a part of the song itself, so setting one leaves any plan.
+    pub fn set_loop(&mut self, looped: Option<Span>) {
+        if looped.is_some() && self.plan.is_some() {
+            self.seek(self.position_s());
+        }
+        if looped != self.looped {
+            self.looped = looped;
+            self.rest_round = 0;
+            self.send(Message::Loop(looped));
+        }
+    }
+
+    /// From 0 to 1, squared so that the slider feels even.
+    pub fn set_volume(&mut self, volume: f32) {
+        self.send(Message::Gain(volume * volume));
+    }
+
+    /// The plan time that is being heard. With no plan that is the song's time.
+    pub fn plan_position_s(&self) -> f64 {
+        let plan_s = self.heard().map_or(self.rest_s, |stamp| stamp.plan_s);
+        plan_s.min(self.plan_duration_s())
+    }
+
+    /// The speed, the loop's round and the count-in, as they are heard. `None` while paused, and
+    /// for the moment that a seek takes to be heard.
+    pub fn heard(&self) -> Option<Stamp> {
+        self.clock.heard(self.serial).filter(|_| self.is_playing)
+    }
+
+    /// How often the loop has come round.
+    pub fn round(&self) -> u32 {
+        self.heard().map_or(self.rest_round, |stamp| stamp.round)
+    }
+
+    fn plan_duration_s(&self) -> f64 {
+        let song_s = self.song_duration_s.unwrap_or(0.0);
+        self.plan.as_ref().map_or(song_s, |plan| plan.duration_s())
+    }
+
+    fn go_to(&mut self, plan: Option<Arc<Plan>>, plan_s: f64) {
+        let is_same_plan = plan == self.plan;
+        self.plan = plan;
+        self.rest_s = plan_s.clamp(0.0, self.plan_duration_s());
+        if is_same_plan {
+            self.make(Move::Seek(self.rest_s, self.looped));
+        } else {
+            self.looped = None;
+            self.make(Move::ToPlan(self.plan.clone(), self.rest_s));
+        }
+    }
+
+    fn make(&mut self, movement: Move) {
+        self.rest_round = self.round();
+        self.serial = self.serial.wrapping_add(1);
+        self.send(Message::Move(self.serial, movement));
+    }
+
+    fn send(&self, message: Message) {
+        if let Some(output) = &self.output {
+            output.send(message);
+        }
+    }
+
+    /// Settings that fail [`Practice::check`] are ignored.
+    pub fn set_practice(&mut self, practice: Practice) {
+        if practice != self.practice && practice.check().is_ok() {
+            if practice.trainer != self.practice.trainer {
+                self.rest_round = 0;
+            }
+            self.practice = practice;
+            self.send(Message::Practice(practice));
+        }
+    }
+
+    pub fn practice(&self) -> Practice {
+        self.practice
+    }
+
+    /// The beats for the click and the count-in.
+    pub fn set_grid(&mut self, grid: &BeatGrid) {
+        if *grid != self.grid {
+            self.grid = grid.clone();
+            self.send(Message::Grid(grid.clone()));
+        }
+    }
+
+    /// Goes to a time of a plan, which plays in the song's place until the next [`Self::seek`]. It
+    /// ends the loop.
+    pub fn seek_in(&mut self, plan: Arc<Plan>, plan_s: f64) {
+        self.go_to(Some(plan), plan_s);
+    }
+
+    /// What plays in the song's place.
+    pub fn plan(&self) -> Option<&Arc<Plan>> {
+        self.plan.as_ref()
+    }
+}

@@ -1,0 +1,215 @@
+//! The sound thread. It runs the feeder and minds the device, which can be slow to open and can go
+//! away.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{BufferSize, ErrorKind, SampleFormat, StreamConfig};
+
+use super::clock::Clock;
+use super::feeder::{Feeder, Message, PERIOD_S};
+use super::speaker::Speaker;
+use crate::engine::frames_in;
+
+const FEED_EVERY: Duration = Duration::from_millis(3);
+const CHECK_EVERY: Duration = Duration::from_millis(400);
+/// Most errors of a stream pass. One that asks for no sound for this long has not.
+const LONGEST_STALL: Duration = Duration::from_secs(3);
+/// An open stream keeps the computer awake, but opening one takes a moment: it outlasts a short
+/// pause.
+const RELEASE_AFTER: Duration = Duration::from_secs(10);
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Device {
+    Opening,
+    Ready,
+    Missing(String),
+}
+
+pub(super) struct Output {
+    messages: Sender<Message>,
+    device: Arc<Mutex<Device>>,
+}
+
+impl Output {
+    pub fn start(clock: Arc<Clock>, on_change: impl Fn() + Send + 'static) -> Self {
+        let (output, inbox) = Self::unattended();
+        let device = output.device.clone();
+        let show = move |state: Device| {
+            let mut shown = device.lock().unwrap_or_else(PoisonError::into_inner);
+            if *shown != state {
+                *shown = state;
+                drop(shown);
+                on_change();
+            }
+        };
+        thread::spawn(move || run(&inbox, Feeder::new(clock), show));
+        output
+    }
+
+    /// With no thread yet to take its messages.
+    pub fn unattended() -> (Self, Receiver<Message>) {
+        let (messages, inbox) = mpsc::channel();
+        let device = Arc::new(Mutex::new(Device::Opening));
+        (Self { messages, device }, inbox)
+    }
+
+    pub fn send(&self, message: Message) {
+        // Sending fails only if the thread has died, and then there is no one to tell.
+        let _ = self.messages.send(message);
+    }
+
+    pub fn device(&self) -> Device {
+        self.device
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+}
+
+#[derive(Default)]
+struct Health {
+    callbacks: AtomicU32,
+    is_lost: AtomicBool,
+}
+
+struct Connection {
+    _stream: cpal::Stream,
+    health: Arc<Health>,
+    last_seen: (u32, Instant),
+}
+
+impl Connection {
+    fn is_alive(&mut self) -> bool {
+        let callbacks = self.health.callbacks.load(Ordering::Relaxed);
+        if callbacks != self.last_seen.0 {
+            self.last_seen = (callbacks, Instant::now());
+        }
+        !self.health.is_lost.load(Ordering::Relaxed) && self.last_seen.1.elapsed() < LONGEST_STALL
+    }
+}
+
+/// The device is opened for a new song, on request, and for as long as someone wants to hear.
+fn run(inbox: &Receiver<Message>, mut feeder: Feeder, show: impl Fn(Device)) {
+    let mut connection: Option<Connection> = None;
+    let mut last_needed = Instant::now();
+    let mut next_try = Instant::now();
+    loop {
+        let patience = match (&connection, feeder.is_sounding()) {
+            (Some(_), true) => FEED_EVERY,
+            (None, false) => Duration::MAX,
+            _ => CHECK_EVERY,
+        };
+        let first = match inbox.recv_timeout(patience) {
+            Err(RecvTimeoutError::Disconnected) => return,
+            received => received.ok(),
+        };
+        let mut is_asked_for = false;
+        for message in first.into_iter().chain(inbox.try_iter()) {
+            is_asked_for |= matches!(message, Message::Load(_) | Message::RetryDevice);
+            feeder.obey(message);
+        }
+
+        if is_asked_for || feeder.is_sounding() {
+            last_needed = Instant::now();
+        }
+        let is_lost = connection.as_mut().is_some_and(|open| !open.is_alive());
+        if is_lost || last_needed.elapsed() > RELEASE_AFTER {
+            connection = None;
+            feeder.disconnect();
+        }
+        let is_due = (is_lost || feeder.is_sounding()) && Instant::now() >= next_try;
+        if connection.is_none() && (is_asked_for || is_due) {
+            hush_alsa();
+            match connect(&mut feeder) {
+                Ok(open) => {
+                    connection = Some(open);
+                    show(Device::Ready);
+                }
+                Err(cause) => {
+                    feeder.disconnect();
+                    show(Device::Missing(cause));
+                }
+            }
+            next_try = Instant::now() + CHECK_EVERY;
+        }
+        feeder.feed();
+    }
+}
+
+/// ALSA prints a dozen lines to the terminal for each failed try, and the window already says what
+/// is wrong. This sends those of the calling thread to a fresh buffer instead.
+fn hush_alsa() {
+    // If that fails they are printed, and no harm is done.
+    #[cfg(target_os = "linux")]
+    let _ = alsa::Output::local_error_handler();
+}
+
+/// Only ever the default device: another may be one that discards all sound.
+fn connect(feeder: &mut Feeder) -> Result<Connection, String> {
+    let device = cpal::default_host()
+        .default_output_device()
+        .ok_or("the system has none")?;
+    let supported = device
+        .default_output_config()
+        .map_err(|error| error.to_string())?;
+    let health = Arc::new(Health::default());
+    let build = match supported.sample_format() {
+        SampleFormat::I16 => build::<i16>,
+        SampleFormat::I24 => build::<cpal::I24>,
+        SampleFormat::I32 => build::<i32>,
+        SampleFormat::U8 => build::<u8>,
+        SampleFormat::U16 => build::<u16>,
+        SampleFormat::F64 => build::<f64>,
+        _ => build::<f32>,
+    };
+    let rate_hz = supported.config().sample_rate;
+    let mut open = |buffer_size| {
+        let config = StreamConfig {
+            buffer_size,
+            ..supported.config()
+        };
+        build(&device, config, feeder.connect(rate_hz), &health)
+    };
+    let stream = open(BufferSize::Fixed(frames_in(PERIOD_S, rate_hz) as u32))
+        .or_else(|_| open(BufferSize::Default))
+        .map_err(|error| error.to_string())?;
+    stream.play().map_err(|error| error.to_string())?;
+    Ok(Connection {
+        _stream: stream,
+        health,
+        last_seen: (0, Instant::now()),
+    })
+}
+
+fn build<T>(
+    device: &cpal::Device,
+    config: StreamConfig,
+    mut speaker: Speaker,
+    health: &Arc<Health>,
+) -> Result<cpal::Stream, cpal::Error>
+where
+    T: cpal::SizedSample + cpal::FromSample<f32>,
+{
+    let channels = usize::from(config.channels).max(1);
+    let beating = health.clone();
+    let fill = move |output: &mut [T], info: &cpal::OutputCallbackInfo| {
+        let times = info.timestamp();
+        let latency = times.playback.saturating_duration_since(times.callback);
+        speaker.fill(output, channels, latency);
+        beating.callbacks.fetch_add(1, Ordering::Relaxed);
+    };
+    let failing = health.clone();
+    let on_error = move |error: cpal::Error| {
+        let is_lost = matches!(
+            error.kind(),
+            ErrorKind::DeviceNotAvailable | ErrorKind::StreamInvalidated
+        );
+        failing.is_lost.fetch_or(is_lost, Ordering::Relaxed);
+    };
+    device.build_output_stream(config, fill, on_error, Some(LONGEST_STALL))
+}
