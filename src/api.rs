@@ -6,8 +6,7 @@ use std::path::Path;
 use songmap_analysis::Options;
 use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::{Progress, Result};
-
-use crate::formats::{Export, Format};
+use songmap_formats::{Export, Format};
 
 /// A decoded song: its features and beats, ready for any number of analyses. The samples are not
 /// kept.

@@ -28,11 +28,6 @@
 // In the order in which data flows: each group imports only from those above it.
 
 mod api;
-mod chart;
-
-mod picture;
-
-mod formats;
 
 mod batch;
 mod document;
@@ -48,9 +43,9 @@ pub mod dev_tools;
 pub use api::{Analysis, Song};
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use formats::{Format, read_annotation};
 pub use songmap_analysis::Options;
 pub use songmap_analysis::eval::{Best, Score, Scores, evaluate};
 pub use songmap_analysis::form::methods::Method;
 pub use songmap_analysis::form::{Hierarchy, Level, Role, Section};
 pub use songmap_audio::support::Error;
+pub use songmap_formats::{Format, read_annotation};

@@ -11,6 +11,7 @@ use songmap_analysis::lyrics::is_lyrics_file;
 use songmap_audio::Source;
 use songmap_audio::support::Progress;
 use songmap_audio::support::text::name_of;
+use songmap_formats::is_annotation;
 use songmap_playback::player::{Device, Player};
 
 use super::Command;
@@ -23,7 +24,6 @@ use super::song::{Loaded, MethodChoice, OpenSong};
 use super::words::WordsCommand;
 use crate::batch::is_playlist;
 use crate::document::History;
-use crate::formats::is_annotation;
 
 /// From one frame to the next while the song plays, and while a progress bar moves.
 const PLAYING_FRAME: Duration = Duration::from_millis(33);

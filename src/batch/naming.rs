@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use crate::formats::Format;
+use songmap_formats::Format;
 
 /// The name of each song's result, which for [`Format::Wav`] is a folder.
 pub(crate) fn output_names(songs: &[PathBuf], format: Format) -> Vec<OsString> {

@@ -8,11 +8,11 @@ use songmap_analysis::form::methods::{
 };
 use songmap_analysis::graph::Modularity;
 use songmap_audio::support::text::name_of;
+use songmap_formats::Format;
 
 use super::Failure;
 use super::eval::Eval;
 use super::rhythm::Rhythm;
-use crate::formats::Format;
 
 const EXAMPLES: &str = "Examples:
   songmap --demo                              the window, on a built-in song

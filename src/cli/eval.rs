@@ -9,9 +9,9 @@ use songmap_analysis::chords::ChordScores;
 use songmap_analysis::eval::{Conventions, Scores, evaluate_with};
 use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::text::one_line;
+use songmap_formats::{Reading, read_annotator, read_for};
 
 use super::{Failure, about, eval_chords, fail, inputs, print, report};
-use crate::formats::{Reading, read_annotator, read_for};
 
 #[derive(Args)]
 pub(super) struct Eval {

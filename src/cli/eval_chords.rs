@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use songmap_analysis::chords::{ChordScores, compare_chords};
+use songmap_formats::{ChordReading, read_chords};
 
 use super::{Failure, about, fail, report};
-use crate::formats::{ChordReading, read_chords};
 
 #[derive(Default)]
 pub(super) struct Outcome {

@@ -6,9 +6,9 @@ use songmap_analysis::chords::Harmony;
 use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::rhythm::{GridCorrection, TrackCorrection};
 use songmap_audio::support::Span;
+use songmap_formats::{Export, Format};
 
 use super::{Edits, Playback};
-use crate::formats::{Export, Format};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Effective<'a> {

@@ -234,7 +234,7 @@ impl Store {
     pub fn read_copy(path: &Path, duration_s: f64) -> Option<Edits> {
         /// Two encodings of one song differ by less.
         const SAME_LENGTH_S: f64 = 0.5;
-        let file = StoredFile::parse(&crate::formats::contents(path).ok()?)?;
+        let file = StoredFile::parse(&songmap_formats::contents(path).ok()?)?;
         let is_same_song = (file.duration_s()? - duration_s).abs() < SAME_LENGTH_S;
         (is_same_song && !file.is_newer()).then(|| file.edits().value)
     }

@@ -8,11 +8,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use songmap_audio::Played;
+use songmap_formats::jams::{Document, FileMetadata};
 
 use super::Edits;
 use super::stored_sections::{self, LevelDecoder, LevelDetails};
 use crate::document::lenient_json::{self, Salvaged, salvage};
-use crate::formats::jams::{Document, FileMetadata};
 
 const FORMAT: u64 = 4;
 

@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use songmap_analysis::form::{Hierarchy, Level, Role, Section, Tint, UNLABELLED};
 use songmap_audio::support::Span;
-
-use crate::formats::jams::{Annotation, EDITED, Observation};
+use songmap_formats::jams::{Annotation, EDITED, Observation};
 
 /// What the sandbox says about the levels.
 #[derive(Default, Serialize)]

@@ -155,7 +155,12 @@ fn two_windows_on_one_song_both_keep_their_work() {
     assert_eq!(save(&mut other, &second()).unwrap(), None);
     let kept: Vec<Level> = stored_files(folder.path())
         .iter()
-        .map(|path| crate::read_annotation(path).unwrap().chosen().clone())
+        .map(|path| {
+            songmap_formats::read_annotation(path)
+                .unwrap()
+                .chosen()
+                .clone()
+        })
         .collect();
     assert!(
         kept.len() == 2

@@ -1,10 +1,10 @@
 //! An arrangement's seams on the recurrence matrix. A good one lies on a stripe.
 
 use eframe::egui::{Rect, Sense, Shape, Stroke, Ui, Vec2, pos2};
+use songmap_formats::picture::TimeAxis;
 
 use super::seam;
 use crate::app::Scene;
-use crate::picture::TimeAxis;
 
 const RADIUS: f32 = 6.0;
 

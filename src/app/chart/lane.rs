@@ -3,6 +3,7 @@
 use eframe::egui::{Align2, FontId, Mesh, Painter, Rect, Role, Sense, Ui, pos2, vec2};
 use songmap_analysis::chords::{Chord, Key, engraved};
 use songmap_audio::support::Span;
+use songmap_formats::chart::CAVEAT;
 
 use super::ChordCommand;
 use crate::app::Scene;
@@ -10,7 +11,6 @@ use crate::app::timeline::Lane;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::theme::{bold, small};
 use crate::app::widgets::{named, text_width};
-use crate::chart::CAVEAT;
 
 pub(crate) const HEIGHT: f32 = 16.0;
 /// What "Am" needs.

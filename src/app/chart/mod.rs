@@ -12,6 +12,7 @@ pub(crate) use shown::{ChordPlace, ShownChords};
 use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_audio::support::Span;
+use songmap_formats::chart::NO_CHORDS;
 pub(crate) use typing::BarCommand;
 use typing::Typing;
 
@@ -21,7 +22,6 @@ use crate::app::keys::Shortcut;
 use crate::app::parts::{Desk, Part};
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::OpenSong;
-use crate::chart::NO_CHORDS;
 
 /// Chords and keys are at the record's pitch.
 #[derive(Clone)]

@@ -8,9 +8,9 @@ use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key};
 use songmap_analysis::form::{Level, Notes};
 use songmap_analysis::lyrics::Words;
 use songmap_audio::support::Span;
+use songmap_formats::chart::{Chart, SongSheet};
 
 use crate::app::background::Same;
-use crate::chart::{Chart, SongSheet};
 
 /// All that they follow from.
 #[derive(Clone, PartialEq)]

@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 use songmap_audio::support::Span;
+use songmap_formats::chart::{Bar, Chart, typed_changes};
 
 use super::ChordCommand;
 use crate::app::Command;
 use crate::app::command::Direction;
 use crate::app::parts::Desk;
 use crate::app::shell::Tab;
-use crate::chart::{Bar, Chart, typed_changes};
 use crate::document::DraftField;
 
 /// Bars are named by a time in them, since a correction may lay the chart out anew.

@@ -7,6 +7,7 @@ use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span, clock};
+use songmap_formats::{Export, Format, Variant, rekordbox};
 use songmap_playback::engine::{Mix, Plan, Practice};
 use songmap_playback::player::Player;
 use songmap_playback::render::Render;
@@ -17,7 +18,6 @@ use crate::app::shell::{Notice, Severity, Shell, Toggle};
 use crate::app::song::OpenSong;
 use crate::app::{Command, State};
 use crate::document::{Effective, Store};
-use crate::formats::{Export, Format, Variant, rekordbox};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -15,13 +15,13 @@ pub(crate) use exporting::{RunningExport, SoundExport, export, rekordbox_notice,
 pub(crate) use leaving::{Departure, Leaving};
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
+use songmap_formats::{Format, Variant};
 use songmap_playback::encode::SoundFormat;
 
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::Shell;
 use crate::app::song::Loaded;
-use crate::formats::{Format, Variant};
 
 /// What a file is being chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -10,6 +10,7 @@ use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span};
+use songmap_formats::{Export, Format, rekordbox, save_set_list};
 
 use super::summary::Shelf;
 use super::{Entry, ListCommand, Row, SongList};
@@ -19,7 +20,6 @@ use crate::app::shell::{Notice, Severity, Shell};
 use crate::app::song::OpenSong;
 use crate::batch::{for_each_song, output_names, with_cause};
 use crate::document::Effective;
-use crate::formats::{Export, Format, rekordbox, save_set_list};
 
 /// An export that is under way. Its task is among the window's exports, so that quitting waits for
 /// it.

@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use eframe::egui::{Button, Ui};
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::text::name_of;
+use songmap_formats::{Format, Variant};
 use songmap_playback::encode::SoundFormat;
 
 use super::Toggle;
@@ -12,7 +13,6 @@ use crate::app::arranging::version;
 use crate::app::files::{Purpose, SoundExport};
 use crate::app::page::Scene;
 use crate::app::song::OpenSong;
-use crate::formats::{Format, Variant};
 
 const FOR_A_DAW: [(&str, Format); 7] = [
     ("MIDI tempo map and chords", Format::Midi),

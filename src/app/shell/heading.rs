@@ -2,6 +2,7 @@
 
 use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Role, Sense, Ui, vec2};
 use songmap_audio::support::clock;
+use songmap_formats::picture::bidi::apart;
 
 use crate::app::beat::TrackBeat;
 use crate::app::chart::view as chart;
@@ -11,7 +12,6 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
 use crate::app::widgets::{fitted_text, labelled, named, text_width};
 use crate::app::{Command, Scene};
-use crate::picture::bidi::apart;
 
 const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;

@@ -3,6 +3,7 @@
 use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
 use songmap_analysis::form::Tint;
 use songmap_audio::Source;
+use songmap_formats::picture::INK;
 
 use super::desktop;
 use super::header::recent_button;
@@ -10,7 +11,6 @@ use crate::app::files::Purpose;
 use crate::app::widgets::progress;
 use crate::app::widgets::theme::{bold, colour, tint};
 use crate::app::{Command, Scene};
-use crate::picture::INK;
 
 const WIDTH: f32 = 440.0;
 

@@ -5,6 +5,7 @@ use std::fs;
 use songmap_analysis::chords::{Harmony, KeySpan};
 use songmap_analysis::testing::key;
 use songmap_audio::support::Span;
+use songmap_formats::Format;
 
 use super::*;
 use crate::app::beat::{GridEdit, TrackBeat};
@@ -14,7 +15,6 @@ use crate::app::library::ListCommand;
 use crate::app::practice::{Dial, PracticeEdit};
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::formats::Format;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.
 fn album_in(folder: &Path) -> PathBuf {
@@ -67,8 +67,11 @@ fn each_track_has_its_own_corrections_and_keeps_them() {
 
     window.enter_track(1);
     let analysis = window.song().analysis.as_ref().unwrap();
-    let heatmap =
-        crate::picture::Heatmap::new(&analysis.evidence.eigenvectors, &analysis.hierarchy, 0);
+    let heatmap = songmap_formats::picture::Heatmap::new(
+        &analysis.evidence.eigenvectors,
+        &analysis.hierarchy,
+        0,
+    );
     let block = heatmap.block_at(window.song().track().middle_s()).unwrap();
     let rows = &heatmap.matrix.spans[heatmap.spectrum().unwrap().blocks[block].nodes.clone()];
     assert_eq!(Span::around(rows), window.tracks()[1]);

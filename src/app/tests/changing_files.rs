@@ -2,11 +2,11 @@
 
 use std::fs;
 
+use songmap_formats::Format;
 use songmap_testing::printed;
 
 use super::*;
 use crate::app::files::{Purpose, SoundExport};
-use crate::formats::Format;
 
 #[test]
 fn two_windows_keep_both_changes_and_each_undoes_only_its_own() {

@@ -4,13 +4,13 @@ use eframe::egui::PointerButton;
 use songmap_analysis::chords::{ChordSpan, Harmony, KeySpan};
 use songmap_analysis::testing::{chord, key, level};
 use songmap_audio::support::Span;
+use songmap_formats::Format;
 
 use super::*;
 use crate::app::beat::GridEdit;
 use crate::app::files::Purpose;
 use crate::app::shell::Toggle;
 use crate::app::transport::TransportCommand;
-use crate::formats::Format;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
+use songmap_formats::Format;
 use songmap_testing::composer::compose;
 
 use super::{Window, rename, sections_in};
@@ -14,7 +15,6 @@ use crate::app::editing::EditCommand;
 use crate::app::files::Purpose;
 use crate::app::library::{ListCommand, SongList};
 use crate::app::song::RowId;
-use crate::formats::Format;
 
 /// Two songs, a broken one, and what is no song.
 fn crate_in(folder: &Path) -> PathBuf {

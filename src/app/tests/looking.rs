@@ -4,13 +4,13 @@ use clap::ValueEnum;
 use eframe::egui::{Modifiers, Role as Widget};
 use songmap_analysis::form::Role;
 use songmap_analysis::form::methods::{Method, Settings};
+use songmap_formats::Format;
 
 use super::*;
 use crate::app::files::Purpose;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::formats::Format;
 
 #[test]
 fn dragging_the_slider_recolours_without_analysing_again() {
@@ -250,7 +250,7 @@ fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
         .type_text(folder.path().join("mine.lab").to_str().unwrap());
     window.press(Key::Enter);
     assert_eq!(
-        *crate::read_annotation(folder.path().join("mine.lab"))
+        *songmap_formats::read_annotation(folder.path().join("mine.lab"))
             .unwrap()
             .chosen(),
         window.row(RowId::Mine)

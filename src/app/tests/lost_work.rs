@@ -6,6 +6,7 @@ use eframe::egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 use songmap_analysis::testing::level;
 use songmap_audio::support::Span;
+use songmap_formats::Format;
 use songmap_playback::player::Player;
 
 use super::{DEMO, Window, other_song, replace};
@@ -17,7 +18,6 @@ use crate::app::library::ListCommand;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::RowId;
 use crate::app::words::WordsCommand;
-use crate::formats::Format;
 
 const EDITOR: &str = "Text of the words";
 

@@ -52,7 +52,10 @@ fn other_song(folder: &Path) -> PathBuf {
 }
 
 fn sections_in(path: &Path) -> Level {
-    crate::read_annotation(path).unwrap().chosen().clone()
+    songmap_formats::read_annotation(path)
+        .unwrap()
+        .chosen()
+        .clone()
 }
 
 fn replace(level: Level) -> Command {

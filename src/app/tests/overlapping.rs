@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use songmap_analysis::form::methods::{Method, Settings};
 use songmap_analysis::form::{Edit, SILENCE};
+use songmap_formats::Format;
 
 use super::*;
 use crate::app::editing::EditCommand;
 use crate::app::files::Purpose;
-use crate::formats::Format;
 
 const LAB: Purpose = Purpose::Export(Format::Lab, None);
 

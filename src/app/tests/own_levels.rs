@@ -1,13 +1,13 @@
 use songmap_analysis::chords::Naming;
 use songmap_analysis::form::Side;
 use songmap_audio::support::Span;
+use songmap_formats::Format;
 
 use super::*;
 use crate::app::chart::ChordCommand;
 use crate::app::files::Purpose;
 use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
-use crate::formats::Format;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 

@@ -3,13 +3,13 @@
 use eframe::egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 use songmap_analysis::lyrics::Pin;
+use songmap_formats::{Format, Variant};
 
 use super::{DEMO, Window};
 use crate::app::Command;
 use crate::app::files::Purpose;
 use crate::app::song::RowId;
 use crate::app::words::WordsCommand;
-use crate::formats::{Format, Variant};
 
 /// For the demo, whose verse starts at 8.3 s and whose chorus at 24.8 s.
 const TIMED: &str = "[00:08.00][Verse 1]\n[00:08.40]Down by the harbour\n[00:16.60]Boats in a row\n[00:24.50][Refrain]\n[00:24.90]Row, row away\n";

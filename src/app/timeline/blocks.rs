@@ -4,10 +4,10 @@ use eframe::egui::{
     Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2,
 };
 use songmap_analysis::form::{Section, role_names};
+use songmap_formats::picture::INK;
 
 use crate::app::widgets::theme::{bold, colour, small};
 use crate::app::widgets::{fitted_text, text_width};
-use crate::picture::INK;
 
 /// From here on a boundary is shown as doubtful: halfway from sure to as likely wrong as not.
 const DOUBTFUL: f32 = 0.5;

@@ -3,10 +3,10 @@
 use eframe::egui::{Rangef, Rect, Ui};
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
+use songmap_formats::picture::TimeAxis;
 
 use crate::app::keys::click_modifiers;
 use crate::app::song::OpenSong;
-use crate::picture::TimeAxis;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lane<'a> {

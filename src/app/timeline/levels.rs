@@ -10,6 +10,7 @@ use eframe::egui::{
 use songmap_analysis::form::{Hierarchy, Level};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::counted;
+use songmap_formats::picture::{Rgb, TimeAxis, tint_colour};
 
 use super::granularity::level_shares;
 use super::{Lane, TimelineCommand};
@@ -18,7 +19,6 @@ use crate::app::comparing::Agreement;
 use crate::app::widgets::named;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{Colours, bold, small};
-use crate::picture::{Rgb, TimeAxis, tint_colour};
 
 /// A row or a section must be larger than this to spare a hairline.
 const SMALLEST_WITH_EDGE: f32 = 4.0;

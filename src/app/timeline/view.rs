@@ -2,6 +2,7 @@
 //! axis.
 
 use eframe::egui::{Rangef, Rect, Stroke, Ui, vec2};
+use songmap_formats::picture::TimeAxis;
 
 use super::heights::{Heights, SPACING};
 use super::{Lane, TimelineCommand, chances, granularity, levels, rows, ruler, waveform};
@@ -15,7 +16,6 @@ use crate::app::transport::view as transport;
 use crate::app::widgets::take_wheel;
 use crate::app::widgets::theme::CARD_MARGIN;
 use crate::app::{Scene, toolbar, words};
-use crate::picture::TimeAxis;
 
 /// The width left of the time axis, for the rows' names.
 const NARROW_GUTTER: f32 = 40.0;

@@ -3,13 +3,13 @@
 use eframe::egui::{Align2, Rect, Ui};
 use songmap_analysis::Analysis;
 use songmap_analysis::form::methods::{Cells, Matrix, MatrixKind};
+use songmap_formats::picture::Heatmap;
 
 use super::head::{self, Head};
 use super::{curves, eigenvalues, legend, map, plot, tree};
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::small;
 use crate::app::{Command, Scene};
-use crate::picture::Heatmap;
 
 /// The share of the eigenvectors' card that their eigenvalues take, and the most.
 const EIGENVALUES_SHARE: f32 = 0.33;

@@ -1,6 +1,7 @@
 //! The eigenvectors as curves, under the timeline and on its time axis.
 
 use eframe::egui::{Align2, Mesh, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
+use songmap_formats::picture::{Heatmap, TimeAxis};
 
 use super::CARD_MARGIN;
 use super::plot::label;
@@ -10,7 +11,6 @@ use crate::app::timeline::view::axis_within;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
-use crate::picture::{Heatmap, TimeAxis};
 
 pub(super) const HINT: &str = "Each is a curve along the timeline, on a scale of its own. The grey ones are not used at this level.";
 /// Lower curves would be flat lines, so the last ones are left out.

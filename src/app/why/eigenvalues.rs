@@ -3,13 +3,13 @@
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
 use songmap_analysis::Analysis;
 use songmap_analysis::numeric::lane_max;
+use songmap_formats::picture::Heatmap;
 
 use super::plot::{self, label};
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
-use crate::picture::Heatmap;
 
 /// Above the highest point and below zero.
 const MARGIN: f32 = 7.0;

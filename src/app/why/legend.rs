@@ -1,11 +1,11 @@
 //! Under a matrix: what its colours mean.
 
 use eframe::egui::{Align2, Mesh, Rect, Ui, Vec2, pos2, vec2};
+use songmap_formats::picture::Heatmap;
 
 use super::plot::label;
 use crate::app::Scene;
 use crate::app::widgets::theme::colour;
-use crate::picture::Heatmap;
 
 pub(super) const HEIGHT: f32 = 13.0;
 const BAR_HEIGHT: f32 = 6.0;

@@ -9,13 +9,13 @@ use songmap_analysis::Analysis;
 use songmap_analysis::form::Section;
 use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
+use songmap_formats::picture::{Heatmap, Map};
 
 use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{bold, tint};
-use crate::picture::{Heatmap, Map};
 
 pub(super) const NAME: &str = "The map";
 pub(super) const CAPTION: &str = "Each row of Y is a point, joined in time.";

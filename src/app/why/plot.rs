@@ -12,6 +12,7 @@ use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
 use songmap_analysis::form::Level;
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::{Span, clock};
+use songmap_formats::picture::{Heatmap, TimeAxis};
 
 use crate::app::Scene;
 use crate::app::keys::click_modifiers;
@@ -21,7 +22,6 @@ use crate::app::transport::TransportCommand;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::tint;
 use crate::app::widgets::{named, take_wheel};
-use crate::picture::{Heatmap, TimeAxis};
 
 /// Bounds the work of a frame in which the slider moves.
 const MAX_SIDE_PX: f32 = 640.0;

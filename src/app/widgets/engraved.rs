@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use eframe::egui::{Color32, FontId, Painter, Pos2, Rect, Ui, UiBuilder, Vec2, pos2, vec2};
 use songmap_analysis::chords::Notation;
+use songmap_formats::chart::{Chart, SongSheet};
+use songmap_formats::picture::{Area, Face, INK, Ink, Mark, Placed, Score, Setting, Spread};
 
 use super::theme::{CARD_MARGIN, Colours, bold, colour, tint};
 use super::{one_line_job, text_width};
 use crate::app::background::Same;
 use crate::app::page::Scene;
-use crate::chart::{Chart, SongSheet};
-use crate::picture::{Area, Face, INK, Ink, Mark, Placed, Score, Setting, Spread};
 
 /// With less room than this the whole window scrolls.
 const LEAST_HEIGHT: f32 = 180.0;

@@ -12,13 +12,13 @@ use eframe::egui::{
     self, Align2, Button, Color32, FontId, Painter, Pos2, Rect, Response, Role, Sense, Shape,
     Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
+use songmap_formats::picture::bidi::visual_runs;
 
 use super::Scene;
 use super::keys::for_this_system;
 use super::shell::Toggle;
 use super::widgets::theme::CONTROL_HEIGHT;
 use crate::app::Command;
-use crate::picture::bidi::visual_runs;
 
 pub(crate) const WHOLE_TEXTURE: Rect = Rect {
     min: Pos2::ZERO,

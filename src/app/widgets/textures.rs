@@ -6,8 +6,7 @@ use std::sync::Arc;
 use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOptions};
 use songmap_analysis::Analysis;
 use songmap_audio::support::Span;
-
-use crate::picture::{Ground, Rgb};
+use songmap_formats::picture::{Ground, Rgb};
 
 #[derive(Default)]
 pub(crate) struct Textures {

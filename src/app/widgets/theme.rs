@@ -7,8 +7,7 @@ use eframe::egui::{
     TextStyle, Theme, Vec2, vec2,
 };
 use songmap_analysis::form::Tint;
-
-use crate::picture::{Ground, Rgb, tint_colour};
+use songmap_formats::picture::{Ground, Rgb, tint_colour};
 
 pub(crate) const GAP: f32 = 8.0;
 pub(crate) const CARD_MARGIN: Vec2 = vec2(12.0, 8.0);

@@ -7,6 +7,8 @@ use eframe::egui::{
 use songmap_analysis::form::{Hierarchy, LevelEdit};
 use songmap_analysis::lyrics::{Timing, Words};
 use songmap_audio::support::Span;
+use songmap_formats::chart::SheetLine;
+use songmap_formats::{Format, Variant};
 use songmap_whisper::Aim;
 
 use super::WordsCommand;
@@ -21,9 +23,7 @@ use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::engraved::{self, Engraved, Shared};
 use crate::app::widgets::{labelled, named, progress_bar};
-use crate::chart::SheetLine;
 use crate::document::DraftField;
-use crate::formats::{Format, Variant};
 
 /// A loop of lines starts so much before them, to breathe in.
 const BREATH_S: f64 = 0.5;

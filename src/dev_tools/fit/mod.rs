@@ -21,9 +21,8 @@ use songmap_analysis::rhythm::rhythm_inputs::tempo_cue_names;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Result, Span};
+use songmap_formats::read_annotation;
 use tempo::tempo_choices;
-
-use crate::formats::read_annotation;
 
 /// Enough to keep cues that say nearly the same from growing large and opposite.
 const TEMPO_RIDGE: f64 = 1e-3;

@@ -8,6 +8,7 @@ use eframe::egui::{
     CursorIcon, Id, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
 };
 use songmap_audio::support::Span;
+use songmap_formats::picture::TimeAxis;
 pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
 use super::seam::{self, TAG_HEIGHT};
@@ -16,7 +17,6 @@ use crate::app::Scene;
 use crate::app::song::OpenSong;
 use crate::app::timeline::{Lane, ruler};
 use crate::app::widgets::{Icon, named};
-use crate::picture::TimeAxis;
 
 const VERDICT_HEIGHT: f32 = 22.0;
 const RULER_HEIGHT: f32 = 18.0;

@@ -3,13 +3,13 @@
 use eframe::egui::{Button, Grid, Ui, vec2};
 use songmap_analysis::chords::{Key, Notation, interval, key_name};
 use songmap_audio::support::clock;
+use songmap_formats::picture::with_signs;
 
 use crate::app::Scene;
 use crate::app::chart::{ChordCommand, ShownChords};
 use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::labelled;
-use crate::picture::with_signs;
 
 /// A song that changes key more often has only the first changes listed.
 const LISTED_CHANGES: usize = 4;

@@ -9,16 +9,16 @@ pub(crate) use correction::show as correction;
 use eframe::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui};
 pub(crate) use key::{menu as key_menu, words as key_in_words};
 use songmap_analysis::chords::{Naming, Notation, easiest_capo, engraved};
+use songmap_formats::Format;
+use songmap_formats::chart::{CAVEAT, NO_CHORDS};
 
 use super::{BarCommand, ChordCommand, ShownChords};
-use crate::Format;
 use crate::app::files::Purpose;
 use crate::app::parts::Part;
 use crate::app::song::OpenSong;
 use crate::app::widgets::engraved::card;
 use crate::app::widgets::labelled;
 use crate::app::{Command, Scene};
-use crate::chart::{CAVEAT, NO_CHORDS};
 
 /// Between the buttons of one group.
 const CLOSE_GAP: f32 = 3.0;

@@ -4,6 +4,7 @@ use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, 
 use songmap_analysis::chords::Notation;
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
+use songmap_formats::chart::{Bar, Chart, Part};
 
 use super::field;
 use crate::app::chart::{BarCommand, ChordCommand, ShownChords};
@@ -13,7 +14,6 @@ use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::engraved::{Engraved, Shared, keep_in_view};
 use crate::app::widgets::named;
-use crate::chart::{Bar, Chart, Part};
 
 pub(super) fn show(
     ui: &mut Ui,

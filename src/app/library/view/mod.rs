@@ -12,6 +12,7 @@ use eframe::egui::{
 };
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
+use songmap_formats::Format;
 
 use super::{ListCommand, Row, SongList};
 use crate::app::files::Purpose;
@@ -19,7 +20,6 @@ use crate::app::keys::for_this_system;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
 use crate::app::widgets::{fitted_text, labelled, progress, text_width};
 use crate::app::{Command, Scene};
-use crate::formats::Format;
 
 const SEARCH_WIDTH: f32 = 200.0;
 /// With less, the way back gives its word up to the song's title.

@@ -6,6 +6,7 @@ use eframe::egui::{
 use songmap_analysis::chords::{engraved, key_name};
 use songmap_analysis::form::Level;
 use songmap_audio::support::clock;
+use songmap_formats::picture::INK;
 
 use super::columns::Cells;
 use super::set_cell;
@@ -13,7 +14,6 @@ use crate::app::library::{Entry, ListCommand, Row, SongList};
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{fitted_text, named, text_width};
 use crate::app::{Command, Scene};
-use crate::picture::INK;
 
 pub(super) const HEIGHT: f32 = 32.0;
 const STRIP_HEIGHT: f32 = 18.0;

@@ -1,0 +1,402 @@
+//! The song on one page: the order of its sections, and the chords of each kind of section, written once.
+
+mod bars;
+mod lines;
+mod names;
+mod notes;
+mod passes;
+mod sheet;
+#[cfg(test)]
+pub mod tests;
+mod typing;
+
+use passes::{Family, Pass, SLACK_BARS};
+pub use sheet::{SheetLine, SongSheet, Stanza};
+use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
+use songmap_analysis::form::{Level, Role, Tint};
+use songmap_analysis::lyrics::Words;
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_audio::support::Span;
+use songmap_audio::support::text::{counted, one_line, ordinal};
+pub use typing::typed_changes;
+
+pub const BARS_IN_LINE: usize = 4;
+pub const CAVEAT: &str = "Chords are suggestions: trust your ears.";
+pub const NO_CHORDS: &str = "No chords were heard.";
+
+#[derive(Debug, Clone, Default)]
+pub struct Chart {
+    pub key: Option<Key>,
+    pub tempo_bpm: Option<f64>,
+    pub metre: Option<u8>,
+    pub order: Vec<Step>,
+    /// The user has changed a chord, and so has read them.
+    is_corrected: bool,
+    /// In order of appearance. There are none for a song with no chords.
+    pub parts: Vec<Part>,
+}
+
+/// What stands above a chart.
+#[derive(Default)]
+pub struct Masthead {
+    pub title: String,
+    pub artist: Option<String>,
+    /// The key, the tempo and the like.
+    pub directions: Vec<String>,
+    /// For a set list: the key that it is played in, with any capo, or nothing.
+    pub key: String,
+    pub tempo_bpm: Option<f64>,
+    pub duration_s: f64,
+}
+
+/// A part that is played once or several times in a row.
+#[derive(Debug, Clone)]
+pub struct Step {
+    pub part: usize,
+    /// Such as "Verse 2".
+    pub name: String,
+    /// The first line that is sung in it.
+    pub cue: Option<String>,
+    /// It starts its part from the top.
+    is_whole: bool,
+    pub times: usize,
+    pub span: Span,
+}
+
+/// A kind of section. A repeat that has little in common with the others, such as one in a new key, is a part too.
+#[derive(Debug, Clone)]
+pub struct Part {
+    /// Such as "Verse 1, 2", or a letter.
+    pub name: String,
+    role: Option<Role>,
+    /// The first words of each time that has other ones.
+    pub cues: Vec<String>,
+    pub tint: Tint,
+    /// Its chords are spelled and numbered in this key.
+    pub key: Key,
+    /// A bar of another length has its beats written out.
+    pub usual_beats: usize,
+    /// About the passes that leave bars out.
+    remarks: Vec<String>,
+    /// The user's.
+    pub notes: Vec<String>,
+    /// Each time that it is played.
+    pub passes: Vec<Span>,
+    pub lines: Vec<Line>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Line {
+    /// The empty places before its first bar.
+    pub indent: usize,
+    pub bars: Vec<Bar>,
+    pub opens_repeat: bool,
+    /// Above 1 it closes a repeat, which is played so often.
+    pub times: usize,
+}
+
+/// A written bar. The times that its part is played are its passes, counted from 1 through the whole song.
+#[derive(Debug, Clone)]
+pub struct Bar {
+    /// One for each beat.
+    pub chords: Vec<Option<Chord>>,
+    pub exceptions: Vec<Exception>,
+    /// The user's.
+    pub notes: Vec<String>,
+    /// The song starts in the middle of it.
+    pub is_pickup: bool,
+    /// In an ending or a lead-in, the passes that play it. Otherwise empty.
+    pub only_in: Vec<usize>,
+    /// The other passes have nothing in its place, so it is no numbered ending.
+    is_extra: bool,
+    /// The beats of each time that it is played.
+    pub plays: Vec<Vec<Span>>,
+}
+
+/// What some passes play in place of a written bar.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Exception {
+    pub passes: Vec<usize>,
+    pub chords: Vec<Option<Chord>>,
+}
+
+impl Chart {
+    pub fn new(level: &Level, grid: &BeatGrid, heard: &Harmony, edits: &HarmonyEdits) -> Self {
+        let harmony = edits.applied_to(heard);
+        let grid = &grid.within(level.span());
+        let bars = bars::by_section(level, grid, &harmony, edits);
+        let joined = bars::joined(level, &bars);
+        let mut families: Vec<(usize, Family)> = Vec::new();
+        for (apart, joined) in kinds(level, &bars).into_iter().zip(kinds(level, &joined)) {
+            families.extend(simpler_families(apart, joined).into_iter().enumerate());
+        }
+        families.sort_by_key(|(_, family)| family.passes[0].section);
+        let beats = grid.metre().map_or(bars::BEATS_WITHOUT_METRE, usize::from);
+        let part = |(variant, family): &(usize, Family)| {
+            Part::new(family, *variant, level, &harmony, beats)
+        };
+        let mut parts: Vec<Part> = families.iter().map(part).collect();
+        let order = order(&families, &parts);
+        for (index, part) in parts.iter_mut().enumerate() {
+            let own = order.iter().filter(|step| step.part == index);
+            part.name = names::joined(&Vec::from_iter(own.map(|step| step.name.as_str())));
+        }
+        Self {
+            key: harmony.key_in(level.span()),
+            tempo_bpm: grid.tempo_bpm(),
+            metre: grid.metre(),
+            is_corrected: edits.chords.touch(level.span()),
+            order,
+            parts,
+        }
+    }
+
+    /// What a reader should know about the chords.
+    pub fn caveat(&self) -> Option<&'static str> {
+        if self.parts.is_empty() {
+            Some(NO_CHORDS)
+        } else {
+            (!self.is_corrected).then_some(CAVEAT)
+        }
+    }
+
+    pub fn with_cues(mut self, words: &Words) -> Self {
+        for step in &mut self.order {
+            step.cue = words.first_in(step.span).map(opening);
+            let cues = &mut self.parts[step.part].cues;
+            cues.extend(step.cue.clone().filter(|cue| !cues.contains(cue)));
+        }
+        self
+    }
+
+    /// What stands beside a part's name: its key, if that is not the song's, and which passes leave bars out.
+    pub fn remarks(&self, part: &Part, notation: Notation) -> Vec<String> {
+        let key = (Some(part.key) != self.key).then(|| {
+            let key = format!("in {}", notation.key(part.key));
+            let words: Vec<String> = std::iter::once(key)
+                .chain(notation.shapes(part.key))
+                .collect();
+            words.join(", ")
+        });
+        key.into_iter().chain(part.remarks.clone()).collect()
+    }
+
+    /// The written bar that is played at a time, with its part and the beats of that play.
+    pub fn bar_at(&self, time_s: f64) -> Option<(&Part, &Bar, &[Span])> {
+        self.parts.iter().find_map(|part| {
+            part.bars()
+                .find_map(|bar| Some((part, bar, bar.play_at(time_s)?)))
+        })
+    }
+
+    pub fn bars(&self) -> impl Iterator<Item = &Bar> {
+        self.parts.iter().flat_map(Part::bars)
+    }
+}
+
+/// The sections of each kind that have any bars.
+fn kinds<'a>(level: &Level, bars: &'a [Vec<bars::Played>]) -> Vec<Vec<Pass<'a>>> {
+    let mut kinds = std::collections::BTreeMap::<&str, Vec<Pass>>::new();
+    for (index, (section, bars)) in level.sections.iter().zip(bars).enumerate() {
+        if section.is_music() && !bars.is_empty() {
+            kinds.entry(section.label()).or_default().push(Pass {
+                section: index,
+                bars,
+                offset: 0,
+            });
+        }
+    }
+    kinds.into_values().collect()
+}
+
+/// A verse that is cut in two at one place and whole at another reads better with its halves joined.
+fn simpler_families<'a>(apart: Vec<Pass<'a>>, joined: Vec<Pass<'a>>) -> Vec<Family<'a>> {
+    let remarks = |families: &[Family]| families.iter().flat_map(lines::remarks).count();
+    let length =
+        |families: &[Family]| families.iter().flat_map(lines::lines).count() + remarks(families);
+    let can_join = joined.len() < apart.len();
+    let apart = passes::families(apart);
+    if !can_join || remarks(&apart) == 0 {
+        return apart;
+    }
+    let joined = passes::families(joined);
+    let is_simpler = remarks(&joined) < remarks(&apart) && length(&joined) <= length(&apart);
+    if is_simpler { joined } else { apart }
+}
+
+fn span_of(pass: &Pass) -> Span {
+    let last = &pass.bars[pass.bars.len() - 1];
+    Span::new(pass.bars[0].span().start_s, last.span().end_s)
+}
+
+fn order(families: &[(usize, Family)], parts: &[Part]) -> Vec<Step> {
+    let mut steps = Vec::new();
+    for (part, (_, family)) in families.iter().enumerate() {
+        for passes in family
+            .passes
+            .chunk_by(|one, next| one.section == next.section)
+        {
+            let span = Span::around(&Vec::from_iter(passes.iter().map(span_of)));
+            steps.push(Step {
+                part,
+                name: String::new(),
+                cue: None,
+                times: passes.len(),
+                is_whole: passes[0].offset <= SLACK_BARS,
+                span,
+            });
+        }
+    }
+    steps.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s));
+    let entry = |step: &Step| {
+        let part = &parts[step.part];
+        names::Entry {
+            part: step.part,
+            label: &part.name,
+            role: part.role,
+            is_whole: step.is_whole,
+        }
+    };
+    let names = names::names(&Vec::from_iter(steps.iter().map(entry)));
+    for (step, name) in steps.iter_mut().zip(names) {
+        step.name = name;
+    }
+    steps.dedup_by(|next, last| {
+        let is_again = next.part == last.part && next.name == last.name;
+        if is_again {
+            last.times += next.times;
+            last.span.end_s = next.span.end_s;
+        }
+        is_again
+    });
+    steps
+}
+
+impl Part {
+    /// `variant` counts the parts of one kind from 0.
+    fn new(
+        family: &Family,
+        variant: usize,
+        level: &Level,
+        harmony: &Harmony,
+        usual_beats: usize,
+    ) -> Self {
+        let first = &family.passes[0];
+        let section = &level.sections[first.section];
+        let label = one_line(section.label());
+        // What both opens and closes a song is neither its intro nor its outro.
+        let has_role = |pass: &Pass| level.sections[pass.section].role == section.role;
+        let holders = family.passes.iter().filter(|pass| has_role(pass)).count();
+        Self {
+            cues: Vec::new(),
+            name: match variant {
+                0 => label,
+                1 | 2 if label.len() == 1 => label + &"'".repeat(variant),
+                1 => format!("{label} alt"),
+                _ => format!("{label} alt {variant}"),
+            },
+            role: section.role.filter(|_| 2 * holders > family.passes.len()),
+            tint: section.tint,
+            key: harmony.key_in(span_of(first)).unwrap_or(Key::C_MAJOR),
+            usual_beats,
+            remarks: lines::remarks(family),
+            notes: Vec::new(),
+            passes: family.passes.iter().map(span_of).collect(),
+            lines: lines::lines(family),
+        }
+    }
+
+    /// A bar of the usual length with one chord, or one for each half, needs no slashes for its beats.
+    pub fn needs_counting(&self, chords: &[Option<Chord>]) -> bool {
+        let is_even = changes(chords)
+            .iter()
+            .all(|&(beat, _)| beat == 0 || 2 * beat == chords.len());
+        !is_even || chords.len() != self.usual_beats
+    }
+
+    /// `C . G .`, or just `C` for a whole bar of the usual length.
+    pub fn typed(&self, chords: &[Option<Chord>], notation: Notation) -> String {
+        let mut words = typed_beats(chords, notation, self.key);
+        if changes(chords).len() == 1 && chords.len() == self.usual_beats {
+            words.truncate(1);
+        }
+        words.join(" ")
+    }
+
+    pub fn bars(&self) -> impl Iterator<Item = &Bar> {
+        self.lines.iter().flat_map(|line| &line.bars)
+    }
+}
+
+impl Bar {
+    /// Its beats, if it is played at this time.
+    pub fn play_at(&self, time_s: f64) -> Option<&[Span]> {
+        let mut plays = self.plays.iter().map(Vec::as_slice);
+        plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))
+    }
+
+    /// Whether [`Self::ending_label`] stands over it.
+    pub fn has_bracket(&self) -> bool {
+        self.is_pickup || !self.only_in.is_empty()
+    }
+
+    /// Over an ending: "1. 3.", or "2nd only".
+    pub fn ending_label(&self) -> String {
+        if self.is_pickup {
+            return format!("pickup, {}", counted(self.chords.len(), "beat"));
+        }
+        if self.is_extra && !self.only_in.is_empty() {
+            return format!("{} only", ordinals(&self.only_in));
+        }
+        let numbers: Vec<String> = self.only_in.iter().map(|pass| format!("{pass}.")).collect();
+        numbers.join(" ")
+    }
+}
+
+impl Step {
+    /// "Chorus ×2"
+    pub fn title(&self) -> String {
+        match self.times {
+            1 => self.name.clone(),
+            times => format!("{} ×{times}", self.name),
+        }
+    }
+}
+
+impl Exception {
+    /// "2nd, 4th"
+    pub fn when(&self) -> String {
+        ordinals(&self.passes)
+    }
+}
+
+fn ordinals(passes: &[usize]) -> String {
+    let words: Vec<String> = passes.iter().copied().map(ordinal).collect();
+    words.join(", ")
+}
+
+/// Each chord of a bar, with the beat that it starts on.
+pub fn changes(chords: &[Option<Chord>]) -> Vec<(usize, Option<Chord>)> {
+    let mut changes: Vec<_> = chords.iter().copied().enumerate().collect();
+    changes.dedup_by_key(|(_, chord)| *chord);
+    changes
+}
+
+/// One word for each beat: a chord, or a dot where it holds on.
+pub fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Vec<String> {
+    let mut words = vec![String::from("."); chords.len()];
+    for (beat, chord) in changes(chords) {
+        words[beat] = notation.symbol(chord, key).typed();
+    }
+    words
+}
+
+/// Enough of a line to know it by.
+fn opening(line: &str) -> String {
+    const MOST_LETTERS: usize = 30;
+    let Some((limit, _)) = line.char_indices().nth(MOST_LETTERS) else {
+        return line.into();
+    };
+    let end = line[..limit].rfind(' ').unwrap_or(limit);
+    format!("{}…", line[..end].trim_end_matches([' ', ',']))
+}

@@ -1,0 +1,262 @@
+//! The song sheet: all the words, section by section, with the chords over the syllables where
+//! they change.
+
+use songmap_analysis::chords::{Chord, Harmony, Key};
+use songmap_analysis::form::{Level, Tint};
+use songmap_analysis::lyrics::{Line, Words};
+use songmap_audio::support::Span;
+use songmap_audio::support::text::one_line;
+
+use super::Chart;
+use super::names::{Entry, names};
+
+/// A chord that comes no sooner than this before a line is that line's first.
+const BEFORE_LINE_S: f64 = 1.0;
+/// What is played for longer before a section's first line gets a row of its own.
+const LEAD_IN_S: f64 = 4.0;
+const CHORDS_IN_ROW: usize = 8;
+
+#[derive(Debug, Clone, Default)]
+pub struct SongSheet {
+    pub stanzas: Vec<Stanza>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Stanza {
+    pub name: String,
+    pub tint: Tint,
+    pub span: Span,
+    /// Its chords are spelled in it.
+    pub key: Key,
+    pub lines: Vec<SheetLine>,
+}
+
+#[derive(Debug, Clone)]
+pub struct SheetLine {
+    /// Its place among the words. A row of chords alone has none, and no text.
+    pub index: Option<usize>,
+    pub text: String,
+    pub span: Span,
+    /// Each with the offset of its syllable. Those after the last have the text's length.
+    pub chords: Vec<(usize, Chord)>,
+    /// A credit or an advert in the user's text. Only the window shows these.
+    pub is_not_sung: bool,
+}
+
+impl SongSheet {
+    pub fn new(words: &Words, chart: &Chart, level: &Level, harmony: &Harmony) -> Self {
+        let mut stanzas = empty_stanzas(chart, level, harmony);
+        for stanza in &mut stanzas {
+            for index in words.within(stanza.span) {
+                let Line { text, span, .. } = words.lines[index].clone();
+                stanza.lines.push(SheetLine {
+                    index: Some(index),
+                    text,
+                    span,
+                    chords: Vec::new(),
+                    is_not_sung: false,
+                });
+            }
+            let sung_from_s = stanza.lines.first().map(|line| line.span.start_s);
+            if sung_from_s.is_none_or(|from_s| from_s > stanza.span.start_s + LEAD_IN_S) {
+                let span = Span::new(
+                    stanza.span.start_s,
+                    sung_from_s.unwrap_or(stanza.span.end_s),
+                );
+                stanza.lines.insert(
+                    0,
+                    SheetLine {
+                        index: None,
+                        text: String::new(),
+                        span,
+                        chords: Vec::new(),
+                        is_not_sung: false,
+                    },
+                );
+            }
+        }
+        place_chords(&mut stanzas, words, harmony);
+        for stanza in &mut stanzas {
+            stanza.lines = std::mem::take(&mut stanza.lines)
+                .into_iter()
+                .flat_map(in_rows)
+                .collect();
+        }
+        stanzas.retain(|stanza| !stanza.lines.is_empty());
+        Self { stanzas }
+    }
+
+    /// Adds the lines that are not sung, each above the line that follows it in the text. Those
+    /// before and after all sung lines get a stanza with no name.
+    pub fn with_not_sung(mut self, words: &Words) -> Self {
+        let lines_before = |index: usize| {
+            let start = words
+                .not_sung
+                .partition_point(|own| own.before_line < index);
+            let own = words.not_sung[start..].iter();
+            own.take_while(move |own| own.before_line == index)
+                .map(|own| SheetLine {
+                    index: None,
+                    text: own.text.clone(),
+                    span: Span::new(0.0, 0.0),
+                    chords: Vec::new(),
+                    is_not_sung: true,
+                })
+        };
+        for stanza in &mut self.stanzas {
+            for line in std::mem::take(&mut stanza.lines) {
+                if let Some(index @ 1..) = line.index {
+                    stanza.lines.extend(lines_before(index));
+                }
+                stanza.lines.push(line);
+            }
+        }
+        let unnamed = |index: usize| Stanza {
+            name: String::new(),
+            tint: Tint::Grey,
+            span: Span::new(0.0, 0.0),
+            key: Key::C_MAJOR,
+            lines: lines_before(index).collect(),
+        };
+        self.stanzas.insert(0, unnamed(0));
+        self.stanzas.push(unnamed(words.lines.len()));
+        self.stanzas.retain(|stanza| !stanza.lines.is_empty());
+        self
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &SheetLine> {
+        self.stanzas.iter().flat_map(|stanza| &stanza.lines)
+    }
+}
+
+/// They tile the level. A song with no chords has no chart, and goes by its sections.
+fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<Stanza> {
+    let stanza = |name: String, tint: Tint, span: Span| Stanza {
+        name,
+        tint,
+        span,
+        key: harmony.key_in(span).unwrap_or(Key::C_MAJOR),
+        lines: Vec::new(),
+    };
+    let steps = chart.order.iter();
+    let mut stanzas: Vec<Stanza> = steps
+        .map(|step| stanza(step.name.clone(), chart.parts[step.part].tint, step.span))
+        .collect();
+    if stanzas.is_empty() {
+        let sections = level.sections.iter().zip(level.label_numbers());
+        let entries: Vec<Entry> = sections
+            .map(|(own, part)| Entry {
+                part,
+                label: &own.label,
+                role: own.role,
+                is_whole: true,
+            })
+            .collect();
+        let named = level.sections.iter().zip(names(&entries));
+        stanzas.extend(named.map(|(own, name)| stanza(one_line(&name), own.tint, own.span)));
+    }
+    let mut end_s = level.span().end_s.next_up();
+    for stanza in stanzas.iter_mut().rev() {
+        stanza.span.end_s = std::mem::replace(&mut end_s, stanza.span.start_s);
+    }
+    stanzas[0].span.start_s = level.span().start_s;
+    stanzas
+}
+
+/// Each change goes to the last line that has begun, and a stanza starts with the chord that sounds.
+fn place_chords(stanzas: &mut [Stanza], words: &Words, harmony: &Harmony) {
+    let whole = Span::new(
+        stanzas[0].span.start_s,
+        stanzas[stanzas.len() - 1].span.end_s,
+    );
+    let mut lines: Vec<&mut SheetLine> = stanzas
+        .iter_mut()
+        .flat_map(|stanza| &mut stanza.lines)
+        .collect();
+    for own in harmony
+        .chords
+        .iter()
+        .filter(|own| whole.contains(own.span.start_s))
+    {
+        let Some(chord) = own.chord else { continue };
+        let time_s = own.span.start_s;
+        let begun = lines
+            .iter()
+            .take_while(|line| line.span.start_s <= time_s)
+            .count();
+        let opens = |next: &&mut SheetLine| {
+            let is_in_a_rest =
+                begun == 0 || time_s > lines[begun - 1].span.end_s - BEFORE_LINE_S / 2.0;
+            is_in_a_rest
+                && next.span.start_s - time_s < BEFORE_LINE_S
+                && own.span.contains(next.span.start_s)
+        };
+        let owner = if lines.get(begun).is_some_and(opens) {
+            begun
+        } else {
+            begun.saturating_sub(1)
+        };
+        let line = &mut lines[owner];
+        let offset = line
+            .index
+            .map_or(0, |index| offset_at(&words.lines[index], time_s));
+        line.chords.push((offset, chord));
+    }
+    for first in stanzas
+        .iter_mut()
+        .filter_map(|stanza| stanza.lines.first_mut())
+    {
+        let changes_soon = harmony.chord_at(first.span.start_s)
+            != harmony.chord_at(first.span.start_s + BEFORE_LINE_S);
+        let has_own = first
+            .chords
+            .first()
+            .is_some_and(|&(offset, _)| offset == 0 || changes_soon);
+        if let Some(chord) = harmony.chord_at(first.span.start_s).filter(|_| !has_own) {
+            first.chords.insert(0, (0, chord));
+        }
+    }
+}
+
+/// Of the syllable that starts nearest to a time.
+fn offset_at(line: &Line, time_s: f64) -> usize {
+    let places = line
+        .syllables
+        .iter()
+        .map(|syllable| (syllable.offset, syllable.start_s));
+    let places = places.chain([(line.text.len(), line.span.end_s)]);
+    let nearest = places.min_by(|a, b| (a.1 - time_s).abs().total_cmp(&(b.1 - time_s).abs()));
+    nearest.map_or(0, |(offset, _)| offset)
+}
+
+/// A sung line keeps a few chords after its end. More of them, and chords alone, fill rows.
+fn in_rows(mut line: SheetLine) -> Vec<SheetLine> {
+    const MOST_TRAILING: usize = 3;
+    let within = line
+        .chords
+        .partition_point(|&(offset, _)| offset < line.text.len());
+    if line.index.is_some() && line.chords.len() - within <= MOST_TRAILING {
+        return vec![line];
+    }
+    let unsung: Vec<(usize, Chord)> = line
+        .chords
+        .drain(within..)
+        .map(|(_, chord)| (0, chord))
+        .collect();
+    let span = if line.index.is_some() {
+        Span::new(line.span.end_s, line.span.end_s)
+    } else {
+        line.span
+    };
+    let row = |chords: &[(usize, Chord)]| SheetLine {
+        index: None,
+        text: String::new(),
+        span,
+        chords: chords.into(),
+        is_not_sung: false,
+    };
+    let sung = line.index.is_some().then_some(line);
+    sung.into_iter()
+        .chain(unsung.chunks(CHORDS_IN_ROW).map(row))
+        .collect()
+}

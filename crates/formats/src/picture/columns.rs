@@ -1,0 +1,132 @@
+//! A chart or a song sheet on a screen: as large as fits, in columns of about equal height.
+
+use super::marks::{Area, Block, Placed};
+use super::{Score, Setting};
+
+/// Tried in turn. Below the last, scrolling is better than smaller print.
+const CHART_SCALES: [f32; 10] = [1.6, 1.45, 1.3, 1.2, 1.1, 1.0, 0.92, 0.85, 0.78, 0.7];
+const SHEET_SCALES: [f32; 4] = [1.3, 1.15, 1.0, 0.92];
+/// Before scaling. Four bars of two chords each need so much.
+const NARROWEST_COLUMN: f32 = 400.0;
+/// In a wider one the eye loses the line.
+const WIDEST_COLUMN: f32 = 560.0;
+const COLUMN_GAP: f32 = 18.0;
+const PART_GAP: f32 = 8.0;
+const BELOW_ORDER: f32 = 6.0;
+/// Columns are made taller by so much until they hold everything.
+const STEP: f32 = 8.0;
+
+/// All lengths are the screen's.
+#[derive(Default)]
+pub struct Spread {
+    pub blocks: Vec<Placed>,
+    pub height: f32,
+    /// One for each step of the chart's order.
+    pub steps: Vec<Area>,
+    /// One for each of the chart's bars, or of the sheet's lines.
+    pub places: Vec<Area>,
+}
+
+impl Spread {
+    pub fn new(setting: Setting, room: [f32; 2]) -> Self {
+        let scales: &[f32] = match setting.score {
+            Score::Chart(_) => &CHART_SCALES,
+            Score::Sheet(_) => &SHEET_SCALES,
+        };
+        let mut spread = Self::default();
+        for &scale in scales {
+            spread = Self::at_scale(setting, room.map(|length| length / scale), scale);
+            if spread.height <= room[1] {
+                break;
+            }
+        }
+        spread
+    }
+
+    fn at_scale(setting: Setting, [width, height]: [f32; 2], scale: f32) -> Self {
+        let mut spread = Self::default();
+        let mut top = 0.0;
+        for row in setting.order(width) {
+            let row_height = row.height;
+            let places = spread.add(row, [0.0, top], scale);
+            spread.steps.extend(places);
+            top += row_height;
+        }
+        top += BELOW_ORDER;
+
+        let room = width + COLUMN_GAP;
+        let count = (room / (NARROWEST_COLUMN + COLUMN_GAP)).floor().max(1.0);
+        let width = (room / count - COLUMN_GAP).min(WIDEST_COLUMN);
+        let parts = setting.parts(width);
+        let corners = balanced(&parts, count as usize, height - top);
+        for (block, (column, below)) in parts.into_iter().flatten().zip(corners) {
+            let left = column as f32 * (width + COLUMN_GAP);
+            let places = spread.add(block, [left, top + below], scale);
+            spread.places.extend(places);
+        }
+        spread
+    }
+
+    /// Returns where the block's places have come to lie.
+    fn add(&mut self, block: Block, corner: [f32; 2], scale: f32) -> Vec<Area> {
+        let [left, top] = corner.map(|length| length * scale);
+        self.height = self.height.max(top + block.height * scale);
+        let placed = Placed {
+            block,
+            left,
+            top,
+            scale,
+        };
+        let places = placed
+            .block
+            .places
+            .iter()
+            .map(|&area| placed.area(area))
+            .collect();
+        self.blocks.push(placed);
+        places
+    }
+}
+
+fn height_of(part: &[Block]) -> f32 {
+    part.iter().map(|block| block.height).sum()
+}
+
+/// Each block's column and top, in the shortest columns that will do. Only a part that is taller than the room is divided.
+fn balanced(parts: &[Vec<Block>], columns: usize, room: f32) -> Vec<(usize, f32)> {
+    let heights = || parts.iter().map(|part| height_of(part));
+    let tallest = heights().fold(0.0, f32::max);
+    let mut limit = (heights().sum::<f32>() / columns as f32).max(tallest.min(room));
+    loop {
+        let corners = filled(parts, limit);
+        if corners.last().is_none_or(|&(column, _)| column < columns) {
+            return corners;
+        }
+        limit += STEP.max(limit / 100.0);
+    }
+}
+
+fn filled(parts: &[Vec<Block>], limit: f32) -> Vec<(usize, f32)> {
+    let mut corners = Vec::new();
+    let mut column = 0;
+    let mut top = 0.0;
+    for part in parts {
+        let height = height_of(part);
+        let stays_whole = height <= limit;
+        for (index, block) in part.iter().enumerate() {
+            let needed = match index {
+                _ if !stays_whole => block.height,
+                0 => height,
+                _ => 0.0,
+            };
+            if top > 0.0 && top + needed > limit {
+                column += 1;
+                top = 0.0;
+            }
+            corners.push((column, top));
+            top += block.height;
+        }
+        top += PART_GAP;
+    }
+    corners
+}

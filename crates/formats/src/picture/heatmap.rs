@@ -1,0 +1,384 @@
+//! A matrix as numbers and as pixels. Both axes are linear in time, however uneven the beats.
+
+use std::ops::Range;
+
+use songmap_analysis::form::methods::{Cells, Matrix, Spectrum};
+use songmap_analysis::form::{Hierarchy, Level};
+use songmap_analysis::graph::Graph;
+use songmap_analysis::numeric::{Rows, dot};
+use songmap_audio::support::Span;
+
+use super::palette::Rgb;
+use super::ramps::Ground;
+
+/// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
+/// pale for the sake of a few extremes.
+const EIGENVECTOR_RANGE: f32 = 2.5;
+/// In standard deviations: about where the true repeats lie.
+const LIKENESS_RANGE: f32 = 2.5;
+/// The few links in time are far heavier, and would leave the blocks dim.
+const WEIGHTS_RANGE: f32 = 1.25;
+
+/// A matrix as it stands at one level.
+pub struct Heatmap<'a> {
+    pub matrix: &'a Matrix,
+    /// Those that `Cells::Depth` counts.
+    pub levels: &'a [Level],
+    /// How many eigenvectors count, in each block of the graph.
+    pub ranks: Vec<usize>,
+    /// The block that eigenvalues and titles are about. An album as a whole has none.
+    pub block: Option<usize>,
+    pub ground: Ground,
+}
+
+/// The values that a matrix's colours stand for.
+pub struct Scale {
+    pub low: f32,
+    pub high: f32,
+    /// Whether there may be values beyond each end, which take the colour there.
+    clipped: [bool; 2],
+    /// Most links are far weaker than the strongest, and would vanish on an even scale.
+    is_lifted: bool,
+    ground: Ground,
+}
+
+impl Scale {
+    #[inline]
+    pub fn colour(&self, value: f32) -> Rgb {
+        let strength = value / self.high;
+        let lifted = || 0.5 * (strength.sqrt() + strength.sqrt().sqrt());
+        let ramp = self.ground.ramp();
+        ramp.colour(if self.is_lifted { lifted() } else { strength })
+    }
+
+    /// The value a share of the way up.
+    pub fn value_at(&self, share: f32) -> f32 {
+        self.low + share * (self.high - self.low)
+    }
+
+    /// What to write at the low end and at the high one.
+    pub fn ends(&self) -> [String; 2] {
+        let [below, above] = self.clipped;
+        [(below, "≤", self.low), (above, "≥", self.high)].map(|(is_clipped, sign, value)| {
+            let sign = if is_clipped { sign } else { "" };
+            let number = format!("{value:.2}").replace('-', "−");
+            format!("{sign}{}", number.trim_end_matches(".00"))
+        })
+    }
+}
+
+impl<'a> Heatmap<'a> {
+    pub fn new(matrix: &'a Matrix, hierarchy: &'a Hierarchy, level: usize) -> Self {
+        let level = &hierarchy.levels[level];
+        let mut heatmap = Self {
+            matrix,
+            levels: &hierarchy.levels,
+            ranks: Vec::new(),
+            block: None,
+            ground: Ground::Light,
+        };
+        let blocks = heatmap.spectrum().map_or(0, |own| own.blocks.len());
+        heatmap.ranks = (0..blocks)
+            .map(|block| heatmap.rank_in(block, level))
+            .collect();
+        heatmap.block = (blocks == 1).then_some(0);
+        heatmap
+    }
+
+    /// How many of a block's eigenvectors a level was cut from.
+    pub fn rank_in(&self, block: usize, level: &Level) -> usize {
+        let block = self.spectrum().map(|spectrum| &spectrum.blocks[block]);
+        let Some(block) = block.filter(|block| !block.eigenvalues.is_empty()) else {
+            return 0;
+        };
+        let kinds = || level.kinds_within(Span::around(&self.matrix.spans[block.nodes.clone()]));
+        let wanted = level.parameter.count().unwrap_or_else(kinds);
+        wanted.clamp(1, block.eigenvalues.len())
+    }
+
+    pub fn block_at(&self, time_s: f64) -> Option<usize> {
+        let row = self.rows_in(Span::new(time_s, time_s)).start;
+        Some(self.spectrum()?.block_of(row))
+    }
+
+    pub fn spectrum(&self) -> Option<&'a Spectrum> {
+        match &self.matrix.cells {
+            Cells::Eigenvectors(spectrum) | Cells::Products(spectrum) => Some(spectrum),
+            _ => None,
+        }
+    }
+
+    /// Whether the columns are eigenvectors rather than times.
+    pub fn has_vectors(&self) -> bool {
+        matches!(self.matrix.cells, Cells::Eigenvectors(_))
+    }
+
+    pub fn eigenvalues(&self) -> &'a [f32] {
+        let own = self.spectrum().zip(self.block);
+        own.map_or(&[], |(spectrum, block)| &spectrum.blocks[block].eigenvalues)
+    }
+
+    /// The m of the level.
+    pub fn rank(&self) -> Option<usize> {
+        self.block.map(|block| self.ranks[block]).filter(|&m| m > 0)
+    }
+
+    pub fn title(&self) -> String {
+        match self.rank().filter(|_| !self.has_vectors()) {
+            Some(rank) => format!("{}  m = {rank}", self.matrix.title),
+            None => self.matrix.title.into(),
+        }
+    }
+
+    pub fn caption(&self) -> &'static str {
+        if self.matrix.is_used {
+            self.matrix.caption
+        } else {
+            "This method does not use it."
+        }
+    }
+
+    /// Rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        let rows = self.matrix.spans.len();
+        match &self.matrix.cells {
+            Cells::Eigenvectors(spectrum) => (rows, spectrum.vectors.width),
+            _ => (rows, rows),
+        }
+    }
+
+    /// Whether two rows are only linked or not, so that no scale is needed.
+    pub fn is_binary(&self) -> bool {
+        matches!(&self.matrix.cells, Cells::Links(graph) if graph.is_binary())
+    }
+
+    pub fn scale(&self) -> Scale {
+        let cells = &self.matrix.cells;
+        let high = match cells {
+            Cells::Links(graph) => graph.heaviest.max(1e-6),
+            Cells::Weights(graph) => graph.heaviest.clamp(1.0, WEIGHTS_RANGE),
+            Cells::Likeness(_) => LIKENESS_RANGE,
+            Cells::Eigenvectors(spectrum) => {
+                let entries = self.matrix.spans.len() / spectrum.blocks.len();
+                EIGENVECTOR_RANGE / (entries.max(1) as f32).sqrt()
+            }
+            Cells::Products(_) | Cells::Depth => 1.0,
+        };
+        Scale {
+            low: self.spectrum().map_or(0.0, |_| -high),
+            high,
+            clipped: match cells {
+                Cells::Weights(graph) => [false, graph.heaviest > high],
+                Cells::Likeness(_) | Cells::Eigenvectors(_) => [true; 2],
+                _ => [false; 2],
+            },
+            is_lifted: matches!(cells, Cells::Links(_)),
+            ground: self.ground,
+        }
+    }
+
+    /// The values at some rows and columns.
+    pub fn values(&self, rows: &[usize], columns: &[usize]) -> Rows {
+        let height = rows.len();
+        let width = columns.len();
+        match &self.matrix.cells {
+            Cells::Links(graph) | Cells::Weights(graph) | Cells::Likeness(graph) => {
+                Rows::from_fn(height, width, |y, x| graph.weight(rows[y], columns[x]))
+            }
+            Cells::Eigenvectors(spectrum) => Rows::from_fn(height, width, |y, x| {
+                spectrum.vectors.row(rows[y])[columns[x]]
+            }),
+            Cells::Products(spectrum) => self.products(spectrum, rows, columns),
+            Cells::Depth => self.depths(rows, columns),
+        }
+    }
+
+    /// The rows of Y on as many eigenvectors as count, each scaled to length 1.
+    pub fn points(&self, spectrum: &Spectrum, nodes: &[usize]) -> Rows {
+        let width = self.ranks.iter().copied().max().unwrap_or(0);
+        let points = Rows::build(nodes.len(), width, |index, point| {
+            let rank = self.ranks[spectrum.block_of(nodes[index])];
+            point[..rank].copy_from_slice(&spectrum.vectors.row(nodes[index])[..rank]);
+        });
+        points.unit_rows()
+    }
+
+    /// Y Y^T. The eigenvectors of one block are zero in all others.
+    fn products(&self, spectrum: &Spectrum, rows: &[usize], columns: &[usize]) -> Rows {
+        let [down, across] = [rows, columns].map(|nodes| self.points(spectrum, nodes));
+        let mut products = if rows.len() == 1 {
+            Rows::from_fn(1, columns.len(), |_, x| dot(down.row(0), across.row(x)))
+        } else {
+            down.products(0..rows.len(), &across, 0..columns.len())
+        };
+        if spectrum.blocks.len() > 1 {
+            for (line, &row) in products.iter_mut().zip(rows) {
+                let own = &spectrum.blocks[spectrum.block_of(row)].nodes;
+                for (cell, column) in line.iter_mut().zip(columns) {
+                    *cell = if own.contains(column) { *cell } else { 0.0 };
+                }
+            }
+        }
+        products
+    }
+
+    /// The share of the levels, from the top, through which two rows keep the same label.
+    fn depths(&self, rows: &[usize], columns: &[usize]) -> Rows {
+        let levels = self.levels;
+        let numbers: Vec<Vec<usize>> = levels.iter().map(Level::label_numbers).collect();
+        let labels_of = |&node: &usize| -> Vec<usize> {
+            let time_s = self.matrix.spans[node].middle_s();
+            let by_level = levels.iter().zip(&numbers);
+            by_level
+                .map(|(level, numbers)| numbers[level.index_at(time_s)])
+                .collect()
+        };
+        let down: Vec<_> = rows.iter().map(labels_of).collect();
+        let across: Vec<_> = columns.iter().map(labels_of).collect();
+        Rows::from_fn(rows.len(), columns.len(), |y, x| {
+            let shared = down[y].iter().zip(&across[x]).take_while(|(a, b)| a == b);
+            shared.count() as f32 / levels.len() as f32
+        })
+    }
+
+    /// The rows that overlap a span of time.
+    pub fn rows_in(&self, span: Span) -> Range<usize> {
+        let spans = &self.matrix.spans;
+        let start = spans.partition_point(|row| row.end_s <= span.start_s);
+        let end = spans.partition_point(|row| row.start_s <= span.end_s);
+        start..end
+    }
+
+    /// Each row belongs to the pixel that holds its middle. A pixel that holds none shows the row
+    /// that covers it, if there is one.
+    fn rows_by_pixel(&self, view: Span, pixels: usize) -> Vec<Range<usize>> {
+        let spans = &self.matrix.spans;
+        let edge_s = |edge: usize| view.start_s + view.duration_s() * edge as f64 / pixels as f64;
+        let rows_before = |time_s: f64| spans.partition_point(|row| row.middle_s() < time_s);
+        let rows_of = |pixel: usize| {
+            let own = Span::new(edge_s(pixel), edge_s(pixel + 1));
+            let held = rows_before(own.start_s)..rows_before(own.end_s);
+            if held.is_empty() {
+                self.rows_in(Span::new(own.middle_s(), own.middle_s()))
+            } else {
+                held
+            }
+        };
+        (0..pixels).map(rows_of).collect()
+    }
+
+    /// An image, row by row. For eigenvectors, `across` is ignored and all of them are shown.
+    pub fn pixels(&self, across: Span, down: Span, [width, height]: [usize; 2]) -> Vec<Rgb> {
+        let rows = self.rows_by_pixel(down, height);
+        let columns = if self.has_vectors() {
+            columns_by_pixel(self.shape().1, width)
+        } else {
+            self.rows_by_pixel(across, width)
+        };
+        let no_data = self.ground.no_data();
+        if rows.iter().all(Range::is_empty) || columns.iter().all(Range::is_empty) {
+            return vec![no_data; width * height];
+        }
+        let cells = match &self.matrix.cells {
+            Cells::Links(graph) | Cells::Weights(graph) | Cells::Likeness(graph) => {
+                strongest_links(graph, &rows, &columns)
+            }
+            _ => self.values(&middles(&rows), &middles(&columns)),
+        };
+        let scale = self.scale();
+        let mut pixels: Vec<Rgb> = cells.values.iter().map(|&own| scale.colour(own)).collect();
+
+        let empty_columns: Vec<usize> = (0..width).filter(|&x| columns[x].is_empty()).collect();
+        for (line, row) in pixels.chunks_mut(width).zip(&rows) {
+            let used = self.used_columns(row.start);
+            for pixel in &mut line[columns.partition_point(|own| own.start < used)..] {
+                *pixel = self.ground.unused(*pixel);
+            }
+            if row.is_empty() {
+                line.fill(no_data);
+            }
+            for &x in &empty_columns {
+                line[x] = no_data;
+            }
+        }
+        pixels
+    }
+
+    /// How many of a row's columns the level was computed from.
+    pub fn used_columns(&self, row: usize) -> usize {
+        match &self.matrix.cells {
+            _ if !self.matrix.is_used => 0,
+            Cells::Eigenvectors(spectrum) => self.ranks[spectrum.block_of(row)],
+            _ => usize::MAX,
+        }
+    }
+}
+
+/// For columns of equal width.
+fn columns_by_pixel(columns: usize, pixels: usize) -> Vec<Range<usize>> {
+    (0..pixels)
+        .map(|x| x * columns / pixels)
+        .map(|column| column..columns.min(column + 1))
+        .collect()
+}
+
+fn middles(ranges: &[Range<usize>]) -> Vec<usize> {
+    let middle = |range: &Range<usize>| (range.start + range.end).saturating_sub(1) / 2;
+    ranges.iter().map(middle).collect()
+}
+
+/// Shrinks by maximum, so that a stripe one beat wide survives.
+fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>]) -> Rows {
+    let mut pixels_of_node = vec![0..0; graph.len()];
+    for (x, nodes) in columns.iter().enumerate() {
+        for pixels in &mut pixels_of_node[nodes.clone()] {
+            let is_first = pixels.end == 0;
+            if is_first {
+                pixels.start = x;
+            }
+            pixels.end = x + 1;
+        }
+    }
+    Rows::build(rows.len(), columns.len(), |y, line| {
+        for (other, weight) in rows[y].clone().flat_map(|node| graph.row(node)) {
+            for cell in &mut line[pixels_of_node[other].clone()] {
+                *cell = cell.max(weight);
+            }
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use songmap_analysis::form::Section;
+
+    use super::*;
+
+    #[test]
+    fn a_single_link_survives_shrinking_and_fills_its_cell_when_enlarged() {
+        let spans: Vec<Span> = (0..1000)
+            .map(|beat| Span::new(beat.into(), f64::from(beat + 1)))
+            .collect();
+        let cells = Cells::Links(Graph::from_edges(1000, [(123, 877, 1.0)]).into());
+        let matrix = Matrix {
+            title: "",
+            caption: "",
+            spans: spans.into(),
+            cells,
+            is_used: true,
+        };
+        let whole = Span::new(0.0, 1000.0);
+        let hierarchy = Hierarchy::flat(Level::named(vec![Section::new(whole, "A")]));
+        let heatmap = Heatmap::new(&matrix, &hierarchy, 0);
+        let lit = |pixels: Vec<Rgb>| {
+            (0..pixels.len())
+                .filter(|&index| pixels[index] == heatmap.scale().colour(1.0))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(lit(heatmap.pixels(whole, whole, [10, 10])), [18, 81]);
+        assert_eq!(
+            lit(heatmap.pixels(Span::new(876.0, 878.0), Span::new(123.0, 125.0), [4, 4])),
+            [2, 3, 6, 7]
+        );
+    }
+}

@@ -1,0 +1,103 @@
+//! The rows of Y in a plane.
+//!
+//! A row has m dimensions. Each kind is given a direction in the plane, round the clock in order of
+//! appearance, and a point lies as far in it as it lies along the kind's mean. That is one linear
+//! projection: what is near among the eigenvectors is near on the map.
+
+use std::f32::consts::TAU;
+
+use songmap_analysis::form::Level;
+use songmap_analysis::numeric::{Rows, add_to, dot};
+use songmap_audio::support::Span;
+
+use super::Heatmap;
+
+/// A long recording shows every few rows, since more points would only cover each other.
+const MOST_POINTS: usize = 600;
+
+#[derive(Default)]
+pub struct Map {
+    /// The time of each point.
+    pub spans: Vec<Span>,
+    /// Right and down, from -1 to 1.
+    pub places: Vec<[f32; 2]>,
+}
+
+impl Map {
+    /// Of the block that the heatmap is about.
+    pub fn new(heatmap: &Heatmap, level: &Level) -> Self {
+        let Some((spectrum, block)) = heatmap.spectrum().zip(heatmap.block) else {
+            return Self::default();
+        };
+        let all = spectrum.blocks[block].nodes.clone();
+        let step = all.len().div_ceil(MOST_POINTS).max(1);
+        let nodes: Vec<usize> = all.step_by(step).collect();
+        let spans: Vec<Span> = nodes
+            .iter()
+            .map(|&node| heatmap.matrix.spans[node])
+            .collect();
+        let points = heatmap.points(spectrum, &nodes);
+        let axes = axes(&means(&points, &spans, level));
+        let project = |point: &[f32]| axes.each_ref().map(|axis| dot(axis, point));
+        Self {
+            places: fitted(points.iter().map(project).collect()),
+            spans,
+        }
+    }
+}
+
+/// The direction of each kind among the eigenvectors, in order of appearance.
+fn means(points: &Rows, spans: &[Span], level: &Level) -> Rows {
+    let mut labels = Vec::new();
+    let mut sums = Rows::new(points.width);
+    for (point, span) in points.iter().zip(spans) {
+        let label = level.at(span.middle_s()).label();
+        match labels.iter().position(|&known| known == label) {
+            Some(kind) => add_to(sums.row_mut(kind), point),
+            None => {
+                labels.push(label);
+                sums.values.extend(point);
+            }
+        }
+    }
+    sums.unit_rows()
+}
+
+/// What is right, and what is down.
+fn axes(means: &Rows) -> [Vec<f32>; 2] {
+    // Two kinds in opposite directions would leave only a line.
+    let (first_turns, directions) = match means.len() {
+        2 => (-0.125, 4),
+        count => (0.0, count),
+    };
+    let mut right = vec![0.0; means.width];
+    let mut down = vec![0.0; means.width];
+    for (kind, mean) in means.iter().enumerate() {
+        let angle = TAU * (first_turns + kind as f32 / directions as f32);
+        for (axis, value) in mean.iter().enumerate() {
+            right[axis] += value * angle.sin();
+            down[axis] -= value * angle.cos();
+        }
+    }
+    [right, down]
+}
+
+/// Centred, and scaled alike both ways until the places fill the square.
+fn fitted(places: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
+    /// Rounding is not blown up to look like structure.
+    const LEAST_REACH: f32 = 0.1;
+    let ends = [0, 1].map(|axis| {
+        let values = || places.iter().map(|place| place[axis]);
+        [
+            values().fold(f32::MAX, f32::min),
+            values().fold(f32::MIN, f32::max),
+        ]
+    });
+    let centre = ends.map(|[low, high]| low.midpoint(high));
+    let reach = ends
+        .iter()
+        .map(|[low, high]| 0.5 * (high - low))
+        .fold(LEAST_REACH, f32::max);
+    let fit = |place: &[f32; 2]| [0, 1].map(|axis| (place[axis] - centre[axis]) / reach);
+    places.iter().map(fit).collect()
+}

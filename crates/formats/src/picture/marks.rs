@@ -1,0 +1,151 @@
+//! Text and boxes at their places, which the window and the PDF both draw. Lengths are points, and
+//! y runs down.
+
+use songmap_analysis::form::Tint;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Area {
+    pub left: f32,
+    pub top: f32,
+    pub width: f32,
+    pub height: f32,
+}
+
+/// A colour by its job, since paper and the two themes differ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Ink {
+    Strong,
+    Faint,
+    /// For what should be seen only when looked for.
+    Pale,
+    /// Chords among words.
+    Accent,
+    Section(Tint),
+    OnSection,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Face {
+    pub size: f32,
+    pub is_bold: bool,
+}
+
+#[derive(Debug, Clone)]
+pub enum Mark {
+    Text {
+        text: String,
+        left: f32,
+        baseline: f32,
+        face: Face,
+        ink: Ink,
+    },
+    Box {
+        area: Area,
+        radius: f32,
+        ink: Ink,
+    },
+}
+
+/// The width of a text.
+pub type Measure<'a> = &'a dyn Fn(&str, Face) -> f32;
+
+/// Marks that stay together on a page or in a column.
+#[derive(Debug, Clone, Default)]
+pub struct Block {
+    pub height: f32,
+    pub marks: Vec<Mark>,
+    /// Where its bars are, or the steps of the order, from first to last.
+    pub places: Vec<Area>,
+}
+
+/// A block with its corner on a page.
+pub struct Placed {
+    pub block: Block,
+    pub left: f32,
+    pub top: f32,
+    pub scale: f32,
+}
+
+impl Placed {
+    /// Where an area of the block lies on the page.
+    pub fn area(&self, area: Area) -> Area {
+        Area {
+            left: self.left + self.scale * area.left,
+            top: self.top + self.scale * area.top,
+            width: self.scale * area.width,
+            height: self.scale * area.height,
+        }
+    }
+}
+
+impl Area {
+    pub fn new(left: f32, top: f32, width: f32, height: f32) -> Self {
+        Self {
+            left,
+            top,
+            width,
+            height,
+        }
+    }
+
+    pub fn right(self) -> f32 {
+        self.left + self.width
+    }
+
+    pub fn bottom(self) -> f32 {
+        self.top + self.height
+    }
+}
+
+impl Face {
+    pub const fn plain(size: f32) -> Self {
+        Self {
+            size,
+            is_bold: false,
+        }
+    }
+
+    pub const fn bold(size: f32) -> Self {
+        Self {
+            size,
+            is_bold: true,
+        }
+    }
+
+    pub(super) fn scaled(self, factor: f32) -> Self {
+        Self {
+            size: self.size * factor,
+            ..self
+        }
+    }
+}
+
+impl Block {
+    pub(super) fn text(&mut self, text: &str, left: f32, baseline: f32, face: Face, ink: Ink) {
+        if !text.is_empty() {
+            self.marks.push(Mark::Text {
+                text: text.into(),
+                left,
+                baseline,
+                face,
+                ink,
+            });
+        }
+    }
+
+    pub(super) fn fill(&mut self, area: Area, radius: f32, ink: Ink) {
+        self.marks.push(Mark::Box { area, radius, ink });
+    }
+}
+
+/// The text, or as much of it as fits with an ellipsis.
+pub(super) fn shortened(text: &str, face: Face, room: f32, measure: Measure) -> String {
+    // No line holds more, and measuring a label of any length would take long.
+    const MAX_LETTERS: usize = 200;
+    let mut kept: String = text.chars().take(MAX_LETTERS).collect();
+    if kept == text && measure(text, face) <= room {
+        return kept;
+    }
+    while measure(&format!("{kept}…"), face) > room && kept.pop().is_some() {}
+    kept + "…"
+}

@@ -1,0 +1,173 @@
+//! Charts, song sheets and set lists on paper, as PDF.
+
+mod document;
+mod flow;
+mod front_page;
+mod lettering;
+
+use document::Document;
+use flow::Flow;
+use lettering::Lettering;
+use songmap_analysis::chords::Notation;
+use songmap_audio::support::Result;
+
+use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
+use super::{Score, Setting, with_signs};
+use crate::chart::{Chart, Masthead, SongSheet};
+
+/// A4, in points.
+const PAGE_WIDTH: f32 = 595.0;
+const PAGE_HEIGHT: f32 = 842.0;
+/// Wide enough that US Letter, which is 50 points shorter, loses nothing.
+const MARGIN: f32 = 46.0;
+const TEXT_WIDTH: f32 = PAGE_WIDTH - 2.0 * MARGIN;
+const FOOTER_HEIGHT: f32 = 16.0;
+const PART_GAP: f32 = 9.0;
+/// Tried in turn until the song fits one page, since no hand is free to turn it. The last still
+/// reads from a stand.
+const CHART_LAYOUTS: [Layout; 8] = [
+    Layout::new(1.15, 1),
+    Layout::new(1.0, 1),
+    Layout::new(0.9, 1),
+    Layout::new(0.8, 1),
+    Layout::new(0.72, 1),
+    Layout::new(0.66, 1),
+    Layout::new(0.68, 2),
+    Layout::new(0.6, 2),
+];
+const SHEET_LAYOUTS: [Layout; 6] = [
+    Layout::new(1.0, 1),
+    Layout::new(0.85, 1),
+    Layout::new(0.8, 2),
+    Layout::new(0.72, 2),
+    Layout::new(0.66, 2),
+    Layout::new(0.6, 2),
+];
+/// For a song that needs several pages anyway.
+const LONG: Layout = Layout::new(0.68, 2);
+
+#[derive(Clone, Copy)]
+struct Layout {
+    scale: f32,
+    columns: usize,
+}
+
+/// A song as it is to be printed.
+pub struct Printed {
+    pub masthead: Masthead,
+    pub notation: Notation,
+    pub chart: Chart,
+    /// In the chart's place.
+    pub sheet: Option<SongSheet>,
+}
+
+/// With the name of a set list, a front page comes first.
+pub fn songs_pdf(songs: &[Printed], set_name: Option<&str>) -> Result<Vec<u8>> {
+    let lettering = Lettering::new();
+    let measure = |text: &str, face: Face| lettering.width(text, face);
+    let front = set_name.map(|name| (front_page::pages(name, songs, &measure), ""));
+    let own = songs.iter().map(|song| {
+        (
+            song.pages(&measure),
+            song.chart.caveat().unwrap_or_default(),
+        )
+    });
+    let mut document = Document::new(Lettering::new());
+    for (pages, note) in front.into_iter().chain(own) {
+        let count = pages.len();
+        for (mut page, number) in pages.into_iter().zip(1..) {
+            page.push(footer(note, number, count, &measure));
+            document.add_page(&page);
+        }
+    }
+    let first_title = songs.first().map(|song| song.masthead.title.as_str());
+    document.finish(set_name.or(first_title).unwrap_or_default())
+}
+
+impl Printed {
+    fn pages(&self, measure: Measure) -> Vec<Vec<Placed>> {
+        let (score, layouts) = match &self.sheet {
+            Some(sheet) => (Score::Sheet(sheet), &SHEET_LAYOUTS[..]),
+            None => (Score::Chart(&self.chart), &CHART_LAYOUTS[..]),
+        };
+        let setting = Setting {
+            score,
+            notation: self.notation,
+            measure,
+        };
+        let mut flows = layouts
+            .iter()
+            .map(|layout| layout.flow(setting, &self.masthead));
+        let single = flows.find(|flow| flow.pages.len() == 1 && !flow.is_lopsided());
+        single
+            .unwrap_or_else(|| LONG.flow(setting, &self.masthead))
+            .pages
+    }
+}
+
+impl Layout {
+    const fn new(scale: f32, columns: usize) -> Self {
+        Self { scale, columns }
+    }
+
+    fn flow(self, setting: Setting, masthead: &Masthead) -> Flow {
+        let mut flow = Flow::new();
+        flow.add(heading(masthead, setting.measure), 1.0);
+        for row in setting.order(flow.column_width() / self.scale) {
+            flow.add(row, self.scale);
+        }
+        flow.top += PART_GAP;
+        flow.divide(self.columns);
+        let parts = setting.parts(flow.column_width() / self.scale);
+        let height =
+            |part: &Vec<Block>| self.scale * part.iter().map(|block| block.height).sum::<f32>();
+        let total_height = parts
+            .iter()
+            .map(|part| height(part) + self.scale * PART_GAP)
+            .sum();
+        for part in parts {
+            flow.make_room(height(&part), total_height);
+            for block in part {
+                flow.add(block, self.scale);
+            }
+            flow.top += PART_GAP * self.scale;
+        }
+        flow
+    }
+}
+
+fn heading(masthead: &Masthead, measure: Measure) -> Block {
+    let directions = with_signs(&masthead.directions.join("  ·  "));
+    let rows = [
+        (Some(&masthead.title), Face::bold(22.0), Ink::Strong),
+        (masthead.artist.as_ref(), Face::plain(12.0), Ink::Faint),
+        (Some(&directions), Face::plain(11.0), Ink::Strong),
+    ];
+    let mut block = Block::default();
+    for (text, face, ink) in rows {
+        let Some(text) = text else { continue };
+        let text = shortened(text, face, TEXT_WIDTH, measure);
+        block.text(&text, 0.0, block.height + face.size, face, ink);
+        block.height += face.size + 8.0;
+    }
+    block.height += 6.0;
+    block
+}
+
+fn footer(note: &str, page: usize, pages: usize, measure: Measure) -> Placed {
+    const FACE: Face = Face::plain(8.0);
+    let credit = match pages {
+        1 => "songmap".into(),
+        _ => format!("songmap  ·  page {page} of {pages}"),
+    };
+    let credit_left = TEXT_WIDTH - measure(&credit, FACE);
+    let mut block = Block::default();
+    block.text(note, 0.0, FOOTER_HEIGHT, FACE, Ink::Faint);
+    block.text(&credit, credit_left, FOOTER_HEIGHT, FACE, Ink::Faint);
+    Placed {
+        block,
+        left: MARGIN,
+        top: Flow::BOTTOM,
+        scale: 1.0,
+    }
+}

@@ -1,0 +1,82 @@
+//! The colours of a matrix's values. Zero is the colour of the ground, blue is more and rose is
+//! less, so that the only other hues in sight are those of sections.
+
+use std::sync::LazyLock;
+
+use super::palette::{Rgb, mix};
+
+/// What a matrix is drawn on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Ground {
+    Dark,
+    Light,
+}
+
+/// Colours at even steps from zero outward.
+type Anchors = [Rgb; 4];
+
+const DARK_POSITIVE: Anchors = [[15, 17, 24], [36, 88, 168], [76, 166, 230], [186, 230, 255]];
+const DARK_NEGATIVE: Anchors = [[15, 17, 24], [140, 44, 84], [232, 98, 130], [255, 196, 204]];
+const LIGHT_POSITIVE: Anchors = [
+    [246, 248, 252],
+    [150, 198, 238],
+    [42, 122, 198],
+    [12, 40, 100],
+];
+const LIGHT_NEGATIVE: Anchors = [
+    [246, 248, 252],
+    [246, 178, 186],
+    [216, 80, 112],
+    [118, 16, 54],
+];
+
+/// From the most negative value, through zero in the middle, to the most positive.
+const STEPS: usize = 511;
+const ZERO_STEP: f32 = (STEPS / 2) as f32;
+
+pub struct Ramp([Rgb; STEPS]);
+
+static DARK: LazyLock<Ramp> = LazyLock::new(|| Ramp::new(DARK_NEGATIVE, DARK_POSITIVE));
+static LIGHT: LazyLock<Ramp> = LazyLock::new(|| Ramp::new(LIGHT_NEGATIVE, LIGHT_POSITIVE));
+
+impl Ramp {
+    fn new(negative: Anchors, positive: Anchors) -> Self {
+        Self(std::array::from_fn(|step| {
+            let strength = step as f32 / ZERO_STEP - 1.0;
+            let anchors = if strength < 0.0 { negative } else { positive };
+            let place = strength.abs() * (anchors.len() - 1) as f32;
+            let lower = (place as usize).min(anchors.len() - 2);
+            mix(anchors[lower], anchors[lower + 1], place - lower as f32)
+        }))
+    }
+
+    /// `strength` runs from -1 to 1. Beyond that the colour stays.
+    #[inline]
+    pub fn colour(&self, strength: f32) -> Rgb {
+        let step = (strength + 1.0) * ZERO_STEP + 0.5;
+        self.0[(step as usize).min(STEPS - 1)]
+    }
+}
+
+impl Ground {
+    pub fn ramp(self) -> &'static Ramp {
+        match self {
+            Self::Dark => &DARK,
+            Self::Light => &LIGHT,
+        }
+    }
+
+    /// For silence, which has no row.
+    pub(super) fn no_data(self) -> Rgb {
+        match self {
+            Self::Dark => [52, 54, 62],
+            Self::Light => [214, 216, 222],
+        }
+    }
+
+    /// A colour that has stepped back: grey, and halfway to the ground.
+    pub(super) fn unused(self, colour: Rgb) -> Rgb {
+        let sum: u16 = colour.iter().copied().map(u16::from).sum();
+        mix([(sum / 3) as u8; 3], self.ramp().colour(0.0), 0.55)
+    }
+}

@@ -1,0 +1,71 @@
+//! What can be set on a page or a screen: the chart, or the song sheet.
+
+use songmap_analysis::chords::Notation;
+
+use super::engraving::Engraver;
+use super::marks::{Block, Measure};
+use super::song_sheet::SheetEngraver;
+use crate::chart::{Chart, SongSheet};
+
+#[derive(Clone, Copy)]
+pub enum Score<'a> {
+    Chart(&'a Chart),
+    Sheet(&'a SongSheet),
+}
+
+/// A score with all that it takes to set it at any width.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub score: Score<'a>,
+    pub notation: Notation,
+    pub measure: Measure<'a>,
+}
+
+impl Setting<'_> {
+    /// The rows that run across all columns.
+    pub(super) fn order(self, width: f32) -> Vec<Block> {
+        let Self {
+            notation, measure, ..
+        } = self;
+        match self.score {
+            Score::Chart(chart) => Engraver {
+                chart,
+                notation,
+                width,
+                measure,
+            }
+            .order(),
+            Score::Sheet(_) => Vec::new(),
+        }
+    }
+
+    /// The lines of each part or stanza.
+    pub(super) fn parts(self, width: f32) -> Vec<Vec<Block>> {
+        let Self {
+            notation, measure, ..
+        } = self;
+        match self.score {
+            Score::Chart(chart) => {
+                let engraver = Engraver {
+                    chart,
+                    notation,
+                    width,
+                    measure,
+                };
+                chart.parts.iter().map(|part| engraver.part(part)).collect()
+            }
+            Score::Sheet(sheet) => {
+                let engraver = SheetEngraver {
+                    notation,
+                    width,
+                    measure,
+                };
+                sheet
+                    .stanzas
+                    .iter()
+                    .map(|stanza| engraver.stanza(stanza))
+                    .collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The map as a picture.
+
+use songmap_analysis::form::Level;
+use songmap_audio::support::text::one_line;
+
+use super::{BYLINE_PX, FAINT, MARGIN_PX, RECIPE_PX, Subject};
+use crate::picture::canvas::{Align, Canvas};
+use crate::picture::{Heatmap, INK, Map, Rgb, tint_colour};
+
+const SIZE_PX: u32 = 1440;
+const CENTRE_PX: [f32; 2] = [720.0, 780.0];
+const REACH_PX: f32 = 510.0;
+const PATH: Rgb = [190, 194, 204];
+const DOT_PX: f32 = 22.0;
+const LABEL_PX: f32 = 44.0;
+
+/// `level` is the method's, whose kinds the eigenvectors were cut into.
+pub fn map_slide(subject: &Subject, heatmap: &Heatmap, level: &Level) -> Vec<u8> {
+    let mut canvas = Canvas::new(SIZE_PX, SIZE_PX, subject.medium);
+    let recipe = subject.analysis.recipe.in_words();
+    let song = canvas.shortened(&one_line(&subject.title), BYLINE_PX, SIZE_PX as f32 / 2.0);
+    let title = heatmap
+        .rank()
+        .map_or("The map".into(), |rank| format!("The map, m = {rank}"));
+    let byline = format!("{song}  ·  Each row of Y is a point, joined in time.");
+    canvas.text(&title, (MARGIN_PX, 70.0), Align::Left, 54.0, INK);
+    canvas.text(&byline, (MARGIN_PX, 130.0), Align::Left, BYLINE_PX, FAINT);
+    canvas.text(&recipe, (MARGIN_PX, 1418.0), Align::Left, RECIPE_PX, FAINT);
+
+    let map = Map::new(heatmap, level);
+    let on_slide = |place: &[f32; 2]| [0, 1].map(|axis| CENTRE_PX[axis] + REACH_PX * place[axis]);
+    let points: Vec<[f32; 2]> = map.places.iter().map(on_slide).collect();
+    let sections: Vec<_> = map
+        .spans
+        .iter()
+        .map(|span| level.at(span.middle_s()))
+        .collect();
+    for pair in points.windows(2) {
+        canvas.stroke(pair[0], pair[1], 2.0, PATH);
+    }
+    for (&point, section) in points.iter().zip(&sections) {
+        canvas.stroke(point, point, DOT_PX, tint_colour(section.tint));
+    }
+    let mut labels: Vec<&str> = sections.iter().map(|section| section.label()).collect();
+    labels.sort_unstable();
+    labels.dedup();
+    for label in labels {
+        let own: Vec<_> = points
+            .iter()
+            .zip(&sections)
+            .filter(|(_, section)| section.label == label)
+            .collect();
+        let [x, y] = [0, 1]
+            .map(|axis| own.iter().map(|(point, _)| point[axis]).sum::<f32>() / own.len() as f32);
+        let outward = if y < CENTRE_PX[1] {
+            -LABEL_PX
+        } else {
+            LABEL_PX
+        };
+        canvas.text(label, (x, y + outward), Align::Centre, LABEL_PX, INK);
+    }
+    canvas.finish(&recipe)
+}

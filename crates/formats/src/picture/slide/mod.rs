@@ -1,0 +1,57 @@
+//! The timeline, the matrices and the map as pictures that stand by themselves.
+//!
+//! Positions and sizes are in pixels. Text is centred on its y.
+
+mod map;
+mod matrix;
+mod timeline;
+
+use std::ops::Range;
+
+pub use map::map_slide;
+pub use matrix::matrix_slide;
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::Key;
+use songmap_analysis::form::{Level, Notes};
+use songmap_audio::support::Span;
+pub use timeline::timeline_slide;
+
+use super::canvas::Medium;
+use super::{Rgb, TimeAxis};
+
+/// For text of the second rank.
+const FAINT: Rgb = [96, 101, 114];
+const MARGIN_PX: f32 = 70.0;
+/// Sizes of text: under a heading, along an axis, and the smallest that carries a name.
+const BYLINE_PX: f32 = 30.0;
+const MARK_PX: f32 = 26.0;
+const SMALL_PX: f32 = 24.0;
+/// The longest list of parameters fits one line.
+const RECIPE_PX: f32 = 16.0;
+
+/// What a picture shows.
+pub struct Subject<'a> {
+    pub analysis: &'a Analysis,
+    pub title: String,
+    pub artist: Option<&'a str>,
+    pub level: &'a Level,
+    /// Those that it is one of.
+    pub levels: &'a [Level],
+    /// They are the user's, and not the method's.
+    pub is_own: bool,
+    pub notes: &'a Notes,
+    pub key: Option<Key>,
+    pub medium: Medium,
+}
+
+fn middle(px: &Range<f32>) -> f32 {
+    0.5 * (px.start + px.end)
+}
+
+fn length(px: &Range<f32>) -> f32 {
+    px.end - px.start
+}
+
+fn extent(axis: TimeAxis, span: Span) -> Range<f32> {
+    axis.px(span.start_s)..axis.px(span.end_s)
+}

@@ -1,0 +1,193 @@
+//! The timeline as a picture.
+
+use std::ops::Range;
+
+use songmap_analysis::chords::key_name;
+use songmap_analysis::form::{Level, Section, role_names};
+use songmap_audio::support::text::{counted, name_of, one_line};
+use songmap_audio::support::{Span, clock};
+
+use super::{
+    BYLINE_PX, FAINT, MARGIN_PX, MARK_PX, RECIPE_PX, SMALL_PX, Subject, extent, length, middle,
+};
+use crate::picture::bidi::apart;
+use crate::picture::canvas::{Align, Canvas};
+use crate::picture::{INK, Rgb, TimeAxis, tint_colour, with_signs};
+
+/// The sections, the loudness in their colours, and every level beneath.
+pub fn timeline_slide(subject: &Subject) -> Vec<u8> {
+    let Subject {
+        analysis, level, ..
+    } = *subject;
+    // As wide as a full-HD slide, which leaves room for its own title.
+    const WIDTH_PX: u32 = 1920;
+    const HEIGHT_PX: u32 = 800;
+    let axis = TimeAxis {
+        view: level.span(),
+        start_px: MARGIN_PX,
+        length_px: WIDTH_PX as f32 - 2.0 * MARGIN_PX,
+    };
+    let mut slide = Timeline {
+        canvas: Canvas::new(WIDTH_PX, HEIGHT_PX, subject.medium),
+        axis,
+    };
+    slide.line(&subject.title, 76.0, 58.0, INK);
+    slide.line(&byline(subject), 134.0, BYLINE_PX, FAINT);
+    slide.ruler(200.0);
+    let bars_s = analysis.grid.bars_s();
+    for section in &level.sections {
+        // A boundary may be a little off its bar line.
+        let bars = bars_s
+            .windows(2)
+            .filter(|bar| section.span.contains(bar[0].midpoint(bar[1])));
+        let is_last = section.end_s() == level.span().end_s;
+        let last_bar = bars_s
+            .last()
+            .filter(|&&start_s| is_last && section.span.contains(start_s));
+        slide.block(
+            section,
+            bars.count() + last_bar.iter().count(),
+            236.0..346.0,
+        );
+    }
+    slide.notes(subject, 364.0);
+    slide.loudness(&analysis.outline, level, 384.0..534.0);
+    if subject.levels.len() > 1 {
+        slide.levels(subject.levels, level, 550.0..716.0);
+    }
+    slide.line(&footer(subject), 742.0, SMALL_PX, FAINT);
+    slide.line(&analysis.recipe.in_words(), 774.0, RECIPE_PX, FAINT);
+    slide.canvas.finish(&analysis.recipe.in_words())
+}
+
+fn byline(subject: &Subject) -> String {
+    let analysis = subject.analysis;
+    let mut parts = Vec::new();
+    parts.extend(subject.artist.map(apart));
+    parts.push(clock(analysis.details.duration_s, 0));
+    parts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
+    parts.extend(subject.key.map(|key| with_signs(&key_name(key, " "))));
+    parts.join("  ·  ")
+}
+
+fn footer(subject: &Subject) -> String {
+    let sections = counted(subject.level.sections.len(), "section");
+    let method = name_of(&subject.analysis.method);
+    match (subject.is_own, subject.levels.len()) {
+        (true, 1) => format!("{sections}, edited in songmap."),
+        (true, _) => format!(
+            "{sections}, edited in songmap. The thin rows are their levels, from coarse to fine."
+        ),
+        (false, 1) => format!("{sections}, by the {method} method."),
+        (false, _) => format!(
+            "{sections}. The thin rows are the levels of the {method} method, from coarse to fine."
+        ),
+    }
+}
+
+struct Timeline {
+    canvas: Canvas,
+    axis: TimeAxis,
+}
+
+impl Timeline {
+    /// Between sections. Narrow ones give up only a share of their width.
+    const GAP_PX: f32 = 2.0;
+
+    fn line(&mut self, text: &str, y_px: f32, size_px: f32, colour: Rgb) {
+        let canvas = &mut self.canvas;
+        let text = canvas.shortened(&one_line(text), size_px, self.axis.length_px);
+        canvas.text(&text, (MARGIN_PX, y_px), Align::Left, size_px, colour);
+    }
+
+    /// Times, each with a tick beneath it.
+    fn ruler(&mut self, y_px: f32) {
+        const SPACING_PX: f32 = 130.0;
+        let canvas = &mut self.canvas;
+        for (time_s, text) in self.axis.marks(SPACING_PX) {
+            let x_px = self.axis.px(time_s);
+            canvas.text(&text, (x_px, y_px), Align::Centre, MARK_PX, FAINT);
+            canvas.fill(x_px - 1.0..x_px + 1.0, y_px + 20.0..y_px + 30.0, FAINT);
+        }
+    }
+
+    /// A section with its label as large as fits, and its role and its bars if they fit.
+    fn block(&mut self, section: &Section, bars: usize, y_px: Range<f32>) {
+        const PADDING_PX: f32 = 12.0;
+        const BARS_PX: f32 = 19.0;
+        let canvas = &mut self.canvas;
+        let x_px = extent(self.axis, section.span);
+        let gap_px = (0.15 * length(&x_px)).min(Self::GAP_PX);
+        let inside_px = x_px.start + gap_px..x_px.end - gap_px;
+        canvas.fill(inside_px, y_px.clone(), tint_colour(section.tint));
+
+        let room_px = length(&x_px) - PADDING_PX;
+        let mut names = section.role.into_iter().flat_map(role_names);
+        let role = names.find(|name| canvas.width_px(name, SMALL_PX) <= room_px);
+        let size_px = [44.0, 32.0]
+            .into_iter()
+            .find(|&size_px| canvas.width_px(&section.label, size_px) <= room_px)
+            .unwrap_or(SMALL_PX);
+        let label = canvas.shortened(&one_line(&section.label), size_px, room_px);
+        let lengths = [counted(bars, "bar"), bars.to_string()]
+            .into_iter()
+            .filter(|_| bars > 0 && section.is_music());
+        let mut fitting = lengths.filter(|text| canvas.width_px(text, BARS_PX) <= room_px);
+        let length = fitting.next().unwrap_or_default();
+        let mut write = |text: &str, below_middle_px: f32, size_px: f32| {
+            let at = (middle(&x_px), middle(&y_px) + below_middle_px);
+            canvas.text(text, at, Align::Centre, size_px, INK);
+        };
+        write(&label, if role.is_some() { -26.0 } else { -10.0 }, size_px);
+        write(role.unwrap_or_default(), 11.0, SMALL_PX);
+        write(&length, 38.0, BARS_PX);
+    }
+
+    /// Each has the room up to the next.
+    fn notes(&mut self, subject: &Subject, y_px: f32) {
+        let notes = subject.notes.placed(subject.level);
+        for (index, (span, note)) in notes.iter().enumerate() {
+            let until_s = notes
+                .get(index + 1)
+                .map_or(self.axis.view.end_s, |next| next.0.start_s);
+            let x_px = extent(self.axis, Span::new(span.start_s, until_s));
+            let canvas = &mut self.canvas;
+            canvas.fill(x_px.start..x_px.start + 2.0, y_px - 16.0..y_px + 12.0, INK);
+            let text = canvas.shortened(&one_line(&note.text), SMALL_PX, length(&x_px) - 12.0);
+            canvas.text(&text, (x_px.start + 8.0, y_px), Align::Left, SMALL_PX, INK);
+        }
+    }
+
+    fn loudness(&mut self, outline: &[f32], level: &Level, y_px: Range<f32>) {
+        // Silence is still a line.
+        const LEAST_HALF_PX: f32 = 1.0;
+        let swing_px = length(&y_px) / 2.0 - LEAST_HALF_PX;
+        for column in 0..self.axis.length_px as u16 {
+            let x_px = self.axis.start_px + f32::from(column);
+            let time_s = self.axis.time_s(x_px + 0.5);
+            let step = (time_s / self.axis.view.end_s * outline.len() as f64) as usize;
+            let half_px = LEAST_HALF_PX + swing_px * outline[step.min(outline.len() - 1)];
+            let bar_px = middle(&y_px) - half_px..middle(&y_px) + half_px;
+            let colour = tint_colour(level.at(time_s).tint);
+            self.canvas.fill(x_px..x_px + 1.0, bar_px, colour);
+        }
+    }
+
+    /// A row for each level. All but the one that is shown above are thin.
+    fn levels(&mut self, levels: &[Level], shown: &Level, y_px: Range<f32>) {
+        const MAX_ROW_PX: f32 = 22.0;
+        let row_px = (length(&y_px) / levels.len() as f32).min(MAX_ROW_PX);
+        for (row, level) in levels.iter().enumerate() {
+            let top_px = y_px.start + row as f32 * row_px;
+            let filled_share = if level == shown { 0.85 } else { 0.4 };
+            let top_px = top_px + 0.5 * row_px * (1.0 - filled_share);
+            let bottom_px = top_px + row_px * filled_share;
+            for section in &level.sections {
+                let mut x_px = extent(self.axis, section.span);
+                x_px.start += (0.2 * length(&x_px)).min(Self::GAP_PX);
+                let colour = tint_colour(section.tint);
+                self.canvas.fill(x_px, top_px..bottom_px, colour);
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Chords and keys in the two JSON formats.
+
+use serde::Serialize;
+use songmap_analysis::chords::{
+    ChordSpan, Harmony, HarmonyEdits, Key, KeySpan, Notation, harte, key_name,
+};
+
+use super::Export;
+use crate::jams::{Annotation, EDITED, Observation, Value};
+
+#[derive(Serialize)]
+pub(super) struct ChordEntry {
+    start: f64,
+    end: f64,
+    /// In Harte's syntax.
+    label: String,
+    /// As a chart has it.
+    name: String,
+}
+
+#[derive(Serialize)]
+pub(super) struct KeyEntry {
+    start: f64,
+    end: f64,
+    key: String,
+}
+
+/// The key that a chord is spelled in.
+fn key_of(chord: &ChordSpan, harmony: &Harmony) -> Key {
+    harmony.key_in(chord.span).unwrap_or(Key::C_MAJOR)
+}
+
+pub(super) fn chord_entries(harmony: &Harmony) -> Vec<ChordEntry> {
+    let entry = |own: &ChordSpan| {
+        let key = key_of(own, harmony);
+        ChordEntry {
+            start: own.span.start_s,
+            end: own.span.end_s,
+            label: harte(own.chord, key),
+            name: Notation::default().symbol(own.chord, key).typed(),
+        }
+    };
+    harmony.chords.iter().map(entry).collect()
+}
+
+pub(super) fn key_entries(harmony: &Harmony) -> Vec<KeyEntry> {
+    let entry = |own: &KeySpan| KeyEntry {
+        start: own.span.start_s,
+        end: own.span.end_s,
+        key: key_name(own.key, " "),
+    };
+    harmony.keys.iter().map(entry).collect()
+}
+
+/// `chord` and `key_mode`. They have no observations where no chords were heard.
+pub(super) fn jams_annotations(export: &Export) -> [Annotation<Value>; 2] {
+    let harmony = export.harmony();
+    let source = |is_untouched: bool| {
+        if is_untouched {
+            "suggested by songmap"
+        } else {
+            EDITED
+        }
+    };
+    let chord = |own: &ChordSpan| {
+        let label = harte(own.chord, key_of(own, &harmony));
+        Observation::new(own.span, Value::Text(label))
+    };
+    let key = |own: &KeySpan| Observation::new(own.span, Value::Text(key_name(own.key, ":")));
+    let of_chords = source(export.edits.chords == HarmonyEdits::NONE.chords);
+    let of_keys = source(export.edits.keys == HarmonyEdits::NONE.keys);
+    [
+        Annotation::new("chord", of_chords, harmony.chords.iter().map(chord)),
+        Annotation::new("key_mode", of_keys, harmony.keys.iter().map(key)),
+    ]
+}

@@ -1,0 +1,107 @@
+//! A result as JAMS: the sections, every level, the beats, the roles, the chords, the keys,
+//! the words and the notes.
+
+use songmap_analysis::form::methods::VERSION;
+use songmap_analysis::form::{Level, Note, Section};
+use songmap_analysis::lyrics::{Line, Timing, Words};
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_audio::support::Span;
+use songmap_audio::support::text::name_of;
+
+use super::{Export, chords};
+use crate::jams::{Annotation, Document, EDITED, FileMetadata, Observation, ROLES, Value};
+
+pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
+    let analysis = export.analysis;
+    let chosen = export.sections();
+    let method = format!("method {}", name_of(&analysis.method));
+    let source = if export.own.is_some() {
+        EDITED
+    } else {
+        &method
+    };
+    let mut annotations = vec![
+        segments(chosen, source, Section::label),
+        levels(export.levels(), source),
+        beats(&analysis.grid),
+    ];
+    if chosen.sections.iter().any(|section| section.role.is_some()) {
+        annotations.push(segments(chosen, ROLES, role));
+    }
+    annotations.extend(chords::jams_annotations(export));
+    annotations.extend(lyrics(&export.words()));
+
+    let notes = export.placed_notes();
+    if !notes.is_empty() {
+        let tag =
+            |(span, note): (Span, &Note)| Observation::new(span, Value::Text(note.text.clone()));
+        annotations.push(Annotation::new(
+            "tag_open",
+            EDITED,
+            notes.into_iter().map(tag),
+        ));
+    }
+
+    let artist = export.artist.unwrap_or_default();
+    Document {
+        file_metadata: FileMetadata::new(&export.name(), artist, analysis.details.duration_s),
+        annotations,
+        sandbox: serde_json::json!({
+            "method": name_of(&analysis.method),
+            "parameters": analysis.recipe.parameters(),
+            "version": VERSION,
+        }),
+    }
+}
+
+fn segments(level: &Level, source: &str, name: fn(&Section) -> &str) -> Annotation<Value> {
+    let segment = |own: &Section| Observation::new(own.span, Value::Text(name(own).into()));
+    Annotation::new("segment_open", source, level.sections.iter().map(segment))
+}
+
+fn role(section: &Section) -> &str {
+    match section.role {
+        Some(role) => role.name(),
+        None if section.is_music() => "other",
+        None => "silence",
+    }
+}
+
+fn levels(levels: &[Level], source: &str) -> Annotation<Value> {
+    let mut data = Vec::new();
+    for (level, own) in levels.iter().enumerate() {
+        for section in &own.sections {
+            let label = section.label.clone();
+            data.push(Observation::new(
+                section.span,
+                Value::OnLevel { label, level },
+            ));
+        }
+    }
+    Annotation::new("multi_segment", source, data)
+}
+
+fn beats(grid: &BeatGrid) -> Annotation<Value> {
+    let source = if grid.has_pulse() {
+        "beat tracker"
+    } else {
+        "even grid: no pulse was found"
+    };
+    let data = grid.beats.iter().map(|beat| {
+        let instant = Span::new(beat.time_s, beat.time_s);
+        Observation::new(instant, Value::Position(beat.position))
+    });
+    Annotation::new("beat", source, data)
+}
+
+fn lyrics(words: &Words) -> Option<Annotation<Value>> {
+    let source = match words.timing {
+        _ if words.is_draft => "transcribed by Whisper",
+        Timing::Given => "timed lyrics",
+        Timing::Voice => "laid on the singing by songmap",
+        Timing::Speech => "aligned by songmap with Whisper",
+    };
+    let line = |line: &Line| Observation::new(line.span, Value::Text(line.text.clone()));
+    (!words.lines.is_empty())
+        .then(|| Annotation::new("lyrics", source, words.lines.iter().map(line)))
+}

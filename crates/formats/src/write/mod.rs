@@ -1,0 +1,227 @@
+//! A result in each format.
+
+mod charts;
+mod chordpro;
+mod chords;
+mod cue;
+mod jams;
+mod json;
+mod lists;
+mod lrc;
+mod midi;
+mod npy;
+mod page;
+mod pulses;
+pub mod rekordbox;
+mod seal;
+mod sound_folder;
+mod sounds;
+mod tempo_map;
+
+use std::io::Write;
+use std::path::Path;
+
+pub use charts::save_set_list;
+use songmap_analysis::Analysis;
+use songmap_analysis::chords::{Harmony, HarmonyEdits, Notation};
+use songmap_analysis::form::methods::MatrixKind;
+use songmap_analysis::form::{Hierarchy, Level, Note, Notes};
+use songmap_analysis::lyrics::{Lyrics, Words};
+use songmap_audio::refuse_sound_file;
+use songmap_audio::support::atomic::{Destination, write_atomically};
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_playback::engine::Practice;
+
+use super::Format;
+use crate::picture::{
+    Heatmap, Medium, Subject, map_slide, matrix_slide, songs_pdf, timeline_slide,
+};
+
+pub struct Export<'a> {
+    pub analysis: &'a Analysis,
+    pub format: Format,
+    /// The level that the matrices stand at.
+    pub level: usize,
+    /// The user's own sections, to be written in place of the method's.
+    pub own: Option<Hierarchy>,
+    pub notes: &'a Notes,
+    /// Their text is empty where the song has none.
+    pub lyrics: Lyrics,
+    /// From the tags, unless the user has corrected them.
+    pub title: Option<&'a str>,
+    pub artist: Option<&'a str>,
+    pub matrix: Option<MatrixKind>,
+    /// The chords and keys before the user's `edits`. Empty unless [`Format::has_chords`].
+    pub heard: &'a Harmony,
+    pub edits: &'a HarmonyEdits,
+    /// For charts. All other formats describe the record, at its own pitch.
+    pub notation: Notation,
+    pub variant: Variant,
+    /// A page plays the song so many semitones higher.
+    pub pitch: Practice,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Variant {
+    Usual,
+    /// A PDF has all the words in place of the chart.
+    SongSheet,
+    /// A page asks for the song's file.
+    WithoutSound,
+}
+
+/// One line, so that several songs make a stream of JSON Lines.
+fn json_line(document: &impl serde::Serialize) -> std::io::Result<String> {
+    Ok(serde_json::to_string(document)? + "\n")
+}
+
+impl<'a> Export<'a> {
+    pub fn new(analysis: &'a Analysis, format: Format) -> Self {
+        Self {
+            analysis,
+            format,
+            level: analysis.hierarchy.chosen,
+            own: None,
+            notes: Notes::NONE,
+            lyrics: Lyrics::typed(analysis.details.lyrics.clone().unwrap_or_default()),
+            title: analysis.details.title.as_deref(),
+            artist: analysis.details.artist.as_deref(),
+            matrix: None,
+            heard: &analysis.harmony,
+            edits: HarmonyEdits::NONE,
+            notation: Notation::default(),
+            variant: Variant::Usual,
+            pitch: Practice::default(),
+        }
+    }
+
+    fn sections(&self) -> &Level {
+        let found = &self.analysis.hierarchy.levels[self.level];
+        self.own.as_ref().map_or(found, Hierarchy::chosen)
+    }
+
+    /// Those that the sections are one of.
+    fn levels(&self) -> &[Level] {
+        &self.own.as_ref().unwrap_or(&self.analysis.hierarchy).levels
+    }
+
+    fn placed_notes(&self) -> Vec<(Span, &Note)> {
+        self.notes.placed(self.sections())
+    }
+
+    pub fn words(&self) -> Words {
+        Words::new(
+            &self.lyrics,
+            &self.analysis.voice,
+            self.analysis.details.duration_s,
+        )
+    }
+
+    /// The title, or else the file's name.
+    fn name(&self) -> String {
+        self.title
+            .map_or_else(|| self.analysis.source.stem(), String::from)
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        Subject {
+            analysis: self.analysis,
+            title: self.name(),
+            artist: self.artist,
+            level: self.sections(),
+            levels: self.levels(),
+            is_own: self.own.is_some(),
+            key: self.harmony().key_in(self.sections().span()),
+            medium: if self.format == Format::Svg {
+                Medium::Vectors
+            } else {
+                Medium::Pixels
+            },
+            notes: self.notes,
+        }
+    }
+
+    /// The chords and keys as the user has corrected them.
+    fn harmony(&self) -> Harmony {
+        self.edits.applied_to(self.heard)
+    }
+
+    fn heatmap(&self) -> Option<Heatmap<'_>> {
+        let matrix = self.analysis.evidence.matrix(self.matrix?)?;
+        Some(Heatmap::new(matrix, &self.analysis.hierarchy, self.level))
+    }
+
+    pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
+        if self.format == Format::Wav {
+            return sounds::save(self, path, progress);
+        }
+        self.spare_sound(path)?;
+        if self.format == Format::Cue
+            && let Destination::File(sheet) = Destination::of(path)?
+        {
+            let text = cue::sheet(self, sheet.parent())?;
+            return write_atomically(path, |output| Ok(output.write_all(text.as_bytes())?));
+        }
+        write_atomically(path, |output| self.write_with(output, progress))
+    }
+
+    fn spare_sound(&self, path: &Path) -> Result<()> {
+        refuse_sound_file(path)?;
+        self.analysis.source.refuse_own_path(path)
+    }
+
+    pub fn write(&self, output: &mut dyn Write) -> Result<()> {
+        self.write_with(output, &Progress::default())
+    }
+
+    fn write_with(&self, output: &mut dyn Write, progress: &Progress) -> Result<()> {
+        let level = self.sections();
+        let text = match self.format {
+            Format::Table => lists::table(self),
+            Format::Json => json_line(&json::document(self))?,
+            Format::Jams => json_line(&jams::document(self))?,
+            Format::Lab => lists::lab(level),
+            Format::Audacity => lists::audacity(self),
+            Format::Csv => lists::csv(self)?,
+            Format::Reaper => lists::reaper(self)?,
+            Format::Cue => cue::sheet(self, None)?,
+            Format::Ffmetadata => lists::ffmetadata(level),
+            Format::Chart => charts::text(self),
+            Format::Chordpro => chordpro::text(self),
+            Format::Lrc => lrc::text(self)?,
+            Format::Png | Format::Svg => return Ok(output.write_all(&self.picture()?)?),
+            Format::Html => page::text(self, progress)?,
+            Format::Pdf => return Ok(output.write_all(&songs_pdf(&[self.printed()], None)?)?),
+            Format::Npy => return npy::write(self, output),
+            Format::Midi => return midi::write(self, output),
+            Format::Rekordbox => {
+                return rekordbox::write(&[self.track(progress)?], output);
+            }
+            Format::Wav => {
+                return Err(Error::Options(
+                    "sections as WAV files need a folder to go into".into(),
+                ));
+            }
+        };
+        Ok(output.write_all(text.as_bytes())?)
+    }
+
+    fn picture(&self) -> Result<Vec<u8>> {
+        let subject = self.subject();
+        let is_map = self.matrix == Some(MatrixKind::Map);
+        Ok(match self.heatmap() {
+            Some(heatmap) if is_map => map_slide(
+                &subject,
+                &heatmap,
+                &self.analysis.hierarchy.levels[self.level],
+            ),
+            Some(heatmap) => matrix_slide(&subject, &heatmap),
+            None if is_map => {
+                return Err(Error::Options(
+                    "this method uses no eigenvectors, and so has no map".into(),
+                ));
+            }
+            None => timeline_slide(&subject),
+        })
+    }
+}

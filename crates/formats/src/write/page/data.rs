@@ -1,0 +1,213 @@
+//! What a page shows. `page/song.d.ts` declares the same.
+
+use serde::Serialize;
+use songmap_analysis::form::methods::Matrix;
+use songmap_analysis::form::{Level, Parameter, Role, Section, role_names};
+use songmap_analysis::lyrics::Words;
+use songmap_audio::support::clock;
+
+use super::score::{Score, score};
+use crate::Export;
+use crate::picture::{Ground, Heatmap, png_address, tint_colour, web_colour, with_signs};
+
+/// Enough for a phone's width. The matrices that change with the level are blocks, and need less.
+const MATRIX_PX: usize = 256;
+const LEVEL_MATRIX_PX: usize = 160;
+/// MSCOM has hundreds. The finer ones tell a listener nothing.
+const MOST_LEVELS: usize = 16;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Song {
+    title: String,
+    facts: Vec<String>,
+    duration_s: f64,
+    /// `None` where the page asks for the file.
+    sound_type: Option<&'static str>,
+    file_name: String,
+    /// In percent of the loudest, in equal steps through the song.
+    outline: Vec<u8>,
+    levels: Vec<Stop>,
+    chosen: usize,
+    notes: Vec<Note>,
+    matrices: Vec<Picture>,
+    #[serde(flatten)]
+    score: Score,
+    made_with: String,
+}
+
+/// A level, as a stop of the slider.
+#[derive(Serialize)]
+struct Stop {
+    name: String,
+    sections: Vec<Block>,
+    /// Those that depend on the level. The user's own have none.
+    matrices: Vec<Picture>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Block {
+    start_s: f64,
+    end_s: f64,
+    label: String,
+    /// The role, and its short forms.
+    roles: Vec<&'static str>,
+    colour: String,
+    words: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Note {
+    start_s: f64,
+    text: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Picture {
+    title: String,
+    caption: &'static str,
+    has_time_across: bool,
+    dark: String,
+    light: String,
+}
+
+pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> Song {
+    let analysis = export.analysis;
+    let words = export.words();
+    let chart = export.chart(&words);
+    let masthead = export.masthead(&chart);
+    let mut facts = Vec::from_iter(masthead.artist);
+    facts.push(clock(analysis.details.duration_s, 0));
+    facts.extend(
+        masthead
+            .directions
+            .iter()
+            .map(|direction| with_signs(direction)),
+    );
+    let (levels, chosen) = stops(export, &words);
+    let evidence = &analysis.evidence;
+    let note = |(span, note): (songmap_audio::support::Span, &songmap_analysis::form::Note)| Note {
+        start_s: span.start_s,
+        text: note.text.clone(),
+    };
+    let file_name = analysis
+        .source
+        .path()
+        .and_then(|path| path.file_name())
+        .unwrap_or_default();
+    Song {
+        title: masthead.title,
+        facts,
+        duration_s: analysis.details.duration_s,
+        sound_type,
+        file_name: file_name.to_string_lossy().into(),
+        outline: analysis
+            .outline
+            .iter()
+            .map(|level| (100.0 * level) as u8)
+            .collect(),
+        levels,
+        chosen,
+        notes: export.placed_notes().into_iter().map(note).collect(),
+        matrices: pictures(
+            export,
+            [&evidence.filtered, &evidence.affinity],
+            export.level,
+            MATRIX_PX,
+        ),
+        score: score(export, &chart, &words),
+        made_with: analysis.recipe.in_words(),
+    }
+}
+
+/// With the one to start on. A single level of the user's stands among the method's.
+fn stops(export: &Export, words: &Words) -> (Vec<Stop>, usize) {
+    let stop = |name: String, level: &Level| Stop {
+        name,
+        sections: level
+            .sections
+            .iter()
+            .map(|section| block(section, words))
+            .collect(),
+        matrices: Vec::new(),
+    };
+    if let Some(own) = export.own.as_ref().filter(|own| own.levels.len() > 1) {
+        let named = own
+            .levels
+            .iter()
+            .map(|level| stop(level.sections.len().to_string(), level));
+        return (named.collect(), own.chosen);
+    }
+    let evidence = &export.analysis.evidence;
+    let levels = &export.analysis.hierarchy.levels;
+    let kept: Vec<usize> = (0..levels.len())
+        .filter(|&index| index < MOST_LEVELS || index == export.level)
+        .collect();
+    let of_method = |&index: &usize| Stop {
+        matrices: pictures(
+            export,
+            [&evidence.eigenvectors, &evidence.similarity],
+            index,
+            LEVEL_MATRIX_PX,
+        ),
+        ..stop(name_of(&levels[index]), &levels[index])
+    };
+    let mut stops: Vec<Stop> = kept.iter().map(of_method).collect();
+    let Some(own) = &export.own else {
+        return (stops, export.level.min(MOST_LEVELS));
+    };
+    let place = kept.partition_point(|&index| levels[index].kinds() <= own.chosen().kinds());
+    stops.insert(place, stop("mine".into(), own.chosen()));
+    (stops, place)
+}
+
+fn name_of(level: &Level) -> String {
+    match level.parameter {
+        Parameter::Phrases => "phrases".into(),
+        Parameter::HalfPhrases => "halves".into(),
+        _ => level.kinds().to_string(),
+    }
+}
+
+fn block(section: &Section, words: &Words) -> Block {
+    let names = |role: Role| role_names(role).collect();
+    Block {
+        start_s: section.start_s(),
+        end_s: section.end_s(),
+        label: section.label.clone(),
+        roles: section.role.map(names).unwrap_or_default(),
+        colour: web_colour(tint_colour(section.tint)),
+        words: words.first_in(section.span).map(String::from),
+    }
+}
+
+/// Only of those that the method used.
+fn pictures(export: &Export, matrices: [&Matrix; 2], level: usize, side_px: usize) -> Vec<Picture> {
+    let hierarchy = &export.analysis.hierarchy;
+    let whole = hierarchy.chosen().span();
+    let picture = |matrix: &Matrix| {
+        let heatmap = |ground| Heatmap {
+            ground,
+            ..Heatmap::new(matrix, hierarchy, level)
+        };
+        let [dark, light] = [Ground::Dark, Ground::Light].map(|ground| {
+            png_address(&heatmap(ground).pixels(whole, whole, [side_px; 2]), side_px)
+        });
+        let heatmap = heatmap(Ground::Dark);
+        Picture {
+            title: heatmap.title(),
+            caption: heatmap.caption(),
+            has_time_across: !heatmap.has_vectors(),
+            dark,
+            light,
+        }
+    };
+    matrices
+        .into_iter()
+        .filter(|matrix| matrix.is_used && !matrix.spans.is_empty())
+        .map(picture)
+        .collect()
+}

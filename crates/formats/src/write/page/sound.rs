@@ -1,0 +1,73 @@
+//! The sound that a page holds.
+
+use std::fs;
+use std::sync::Arc;
+
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::{Warning, browser_type};
+use songmap_playback::encode::{Bitrate, SoundFormat};
+use songmap_playback::engine::{Plan, SampleFile};
+use songmap_playback::render::Render;
+
+use crate::Export;
+
+/// For up to four minutes, and in proportion beyond. As text it takes a third more, and the page
+/// stays under 7 MB.
+const MOST_OWN_BYTES: f64 = 4.7e6;
+const USUAL_SONG_S: f64 = 240.0;
+
+pub(super) struct Embedded {
+    pub media_type: &'static str,
+    pub bytes: Vec<u8>,
+}
+
+pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embedded> {
+    let analysis = export.analysis;
+    analysis
+        .details
+        .check_unchanged(&analysis.source, progress)?;
+    if let Some(own) = own_bytes(export) {
+        return Ok(own);
+    }
+    let (sample_file, _) = SampleFile::decode(&analysis.source, progress)?;
+    let sample_file = Arc::new(sample_file);
+    let render = Render {
+        source: &analysis.source,
+        plan: &Plan::of(Span::new(0.0, analysis.details.duration_s)),
+        practice: export.pitch,
+        grid: &BeatGrid::default(),
+        sections: None,
+        title: None,
+        artist: None,
+    };
+    let encode = |format, media_type| {
+        let mut bytes = Vec::new();
+        render.write(&sample_file, format, Bitrate::Small, &mut bytes, progress)?;
+        Ok(Embedded { media_type, bytes })
+    };
+    // Older iPhones play no Opus, so that is only for a machine that cannot write MP3.
+    match encode(SoundFormat::Mp3, "audio/mpeg") {
+        Err(Error::Io(_) | Error::Options(_)) => {
+            encode(SoundFormat::Opus, "audio/ogg; codecs=opus")
+        }
+        outcome => outcome,
+    }
+}
+
+fn own_bytes(export: &Export) -> Option<Embedded> {
+    let details = &export.analysis.details;
+    let path = export.analysis.source.path()?;
+    let most_bytes = MOST_OWN_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
+    if export.pitch.shift() != 0.0
+        || details.warnings.iter().any(Warning::is_about_sound)
+        || path.metadata().ok()?.len() as f64 > most_bytes
+    {
+        return None;
+    }
+    let bytes = fs::read(path).ok()?;
+    Some(Embedded {
+        media_type: browser_type(&bytes)?,
+        bytes,
+    })
+}

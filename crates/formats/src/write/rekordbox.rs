@@ -1,0 +1,296 @@
+//! rekordbox's XML: any number of songs, each with its beat grid and its cues, and a playlist of
+//! them all.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::{self, Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, Event};
+use songmap_analysis::chords::{Key, Notation};
+use songmap_analysis::form::{Level, Section};
+use songmap_analysis::rhythm::BeatGrid;
+use songmap_audio::support::atomic::write_atomically;
+use songmap_audio::support::text::one_line;
+use songmap_audio::support::{Error, Progress, Result};
+use songmap_audio::{Source, refuse_sound_file};
+
+use super::Export;
+use super::pulses::{pulses, steady_runs};
+use crate::picture::tint_colour;
+
+/// For several songs, where only a folder is named.
+pub const FILE_NAME: &str = "rekordbox.xml";
+/// A tempo has two decimals, so even a steady grid drifts, and is set right after this much.
+const TOLERANCE_S: f64 = 0.005;
+const HOT_CUES: usize = 8;
+/// rekordbox is reported to drop any more.
+const MEMORY_CUES: usize = 10;
+/// The extensions of the files that it plays.
+const PLAYABLE: [&str; 12] = [
+    "mp3", "m4a", "aac", "wav", "aif", "aiff", "flac", "mp4", "m4v", "mov", "avi", "mpg",
+];
+const MEMORY_CUE: &str = "-1";
+const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b':')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_');
+
+type Xml = Writer<Vec<u8>>;
+
+/// All that is written of one song.
+pub struct Track {
+    /// Absolute.
+    pub path: PathBuf,
+    pub title: String,
+    pub artist: Option<String>,
+    pub key: Option<Key>,
+    pub grid: BeatGrid,
+    pub sections: Level,
+    /// What songmap leaves out before the song.
+    pub skipped_s: f64,
+}
+
+impl Track {
+    fn extension(&self) -> String {
+        let extension = self.path.extension().unwrap_or_default();
+        extension.to_string_lossy().to_lowercase()
+    }
+
+    pub fn remark(&self) -> Option<&'static str> {
+        let is_playable = PLAYABLE.contains(&self.extension().as_str());
+        (!is_playable).then_some(
+            "rekordbox cannot play this kind of file; convert it to FLAC, and export again",
+        )
+    }
+
+    /// How much later rekordbox hears everything, since it keeps the encoder's delay. Mixxx takes
+    /// these amounts off rekordbox's times: 26 ms with a LAME tag, and 48 ms for Apple's delay.
+    fn delay_s(&self) -> f64 {
+        const MP3_DELAY_S: f64 = 0.026;
+        /// An edit list that skips more is a cut, of which nothing is known.
+        const LONGEST_DELAY_S: f64 = 0.1;
+        match self.extension().as_str() {
+            "mp3" if self.skipped_s > 0.0 => MP3_DELAY_S,
+            "m4a" | "mp4" if self.skipped_s < LONGEST_DELAY_S => self.skipped_s,
+            _ => 0.0,
+        }
+    }
+
+    fn time(&self, time_s: f64) -> String {
+        format!("{:.3}", time_s + self.delay_s())
+    }
+}
+
+impl Export<'_> {
+    pub fn track(&self, progress: &Progress) -> Result<Track> {
+        let path = self.analysis.source.path().ok_or_else(|| {
+            Error::Options("rekordbox needs the song's file, and the demo has none".into())
+        })?;
+        let details = &self.analysis.details;
+        details.check_unchanged(&self.analysis.source, progress)?;
+        Ok(Track {
+            skipped_s: details.skipped_s,
+            path: path::absolute(path)?,
+            title: self.name(),
+            artist: self.artist.map(String::from),
+            key: self.harmony().key_in(self.sections().span()),
+            grid: self.analysis.grid.clone(),
+            sections: self.sections().clone(),
+        })
+    }
+}
+
+pub fn save(tracks: &[Track], path: &Path) -> Result<()> {
+    refuse_sound_file(path)?;
+    for track in tracks {
+        Source::File(track.path.clone()).refuse_own_path(path)?;
+    }
+    write_atomically(path, |output| write(tracks, output))
+}
+
+pub fn write(tracks: &[Track], output: &mut dyn Write) -> Result<()> {
+    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    parent(&mut xml, "DJ_PLAYLISTS", &[("Version", "1.0.0")], |xml| {
+        let version = env!("CARGO_PKG_VERSION");
+        let product = [("Name", "songmap"), ("Version", version), ("Company", "")];
+        leaf(xml, "PRODUCT", &product)?;
+        let count = tracks.len().to_string();
+        parent(xml, "COLLECTION", &[("Entries", &count)], |xml| {
+            let mut numbered = tracks.iter().zip(1..);
+            numbered.try_for_each(|(own, id)| track(xml, own, id))
+        })?;
+        parent(xml, "PLAYLISTS", &[], |xml| playlist(xml, tracks.len()))
+    })?;
+    let mut text = xml.into_inner();
+    text.push(b'\n');
+    Ok(output.write_all(&text)?)
+}
+
+fn leaf(xml: &mut Xml, name: &str, attributes: &[(&str, &str)]) -> io::Result<()> {
+    let element = xml
+        .create_element(name)
+        .with_attributes(attributes.iter().copied());
+    element.write_empty().map(drop)
+}
+
+fn parent(
+    xml: &mut Xml,
+    name: &str,
+    attributes: &[(&str, &str)],
+    children: impl FnOnce(&mut Xml) -> io::Result<()>,
+) -> io::Result<()> {
+    let element = xml
+        .create_element(name)
+        .with_attributes(attributes.iter().copied());
+    element.write_inner_content(children).map(drop)
+}
+
+fn playlist(xml: &mut Xml, track_count: usize) -> io::Result<()> {
+    let folder = [("Type", "0"), ("Name", "ROOT"), ("Count", "1")];
+    let entries = track_count.to_string();
+    let list = [
+        ("Type", "1"),
+        ("Name", "songmap"),
+        ("KeyType", "0"),
+        ("Entries", &entries),
+    ];
+    parent(xml, "NODE", &folder, |xml| {
+        parent(xml, "NODE", &list, |xml| {
+            (1..=track_count).try_for_each(|id| leaf(xml, "TRACK", &[("Key", &id.to_string())]))
+        })
+    })
+}
+
+fn track(xml: &mut Xml, track: &Track, id: usize) -> io::Result<()> {
+    let facts = [
+        ("TrackID", Some(id.to_string())),
+        ("Name", Some(plain(&track.title))),
+        ("Artist", track.artist.as_deref().map(plain)),
+        (
+            "TotalTime",
+            Some(format!("{:.0}", track.sections.span().end_s)),
+        ),
+        (
+            "AverageBpm",
+            track.grid.tempo_bpm().map(|bpm| format!("{bpm:.2}")),
+        ),
+        (
+            "Tonality",
+            track.key.map(|key| Notation::default().tonic_chord(key)),
+        ),
+        ("Location", Some(location(&track.path))),
+    ];
+    let known = facts
+        .iter()
+        .filter_map(|(name, value)| Some((*name, value.as_deref()?)));
+    parent(xml, "TRACK", &Vec::from_iter(known), |xml| {
+        tempos(xml, track)?;
+        cues(xml, track)
+    })
+}
+
+fn tempos(xml: &mut Xml, track: &Track) -> io::Result<()> {
+    let storable = |period_s: f64| 6000.0 / (6000.0 / period_s).round();
+    let pulses = pulses(&track.grid);
+    let times_s: Vec<f64> = pulses.iter().map(|pulse| pulse.time_s).collect();
+    let mut start = 0;
+    for bars in pulses.chunk_by(|one, next| one.metre == next.metre) {
+        // The last beat lasts until the first of the next metre.
+        let end = times_s.len().min(start + bars.len() + 1);
+        for run in steady_runs(&times_s[start..end], TOLERANCE_S, storable) {
+            let first = bars[run.first];
+            let tempo = [
+                ("Inizio", &*track.time(first.time_s)),
+                ("Bpm", &format!("{:.2}", 60.0 / run.period_s)),
+                ("Metro", &format!("{}/4", first.metre)),
+                ("Battito", &first.position.to_string()),
+            ];
+            leaf(xml, "TEMPO", &tempo)?;
+        }
+        start += bars.len();
+    }
+    Ok(())
+}
+
+fn cues(xml: &mut Xml, track: &Track) -> io::Result<()> {
+    let hot = hot_cues(&track.sections);
+    for section in memory_cues(&track.sections, &hot) {
+        cue(xml, track, section, &[("Num", MEMORY_CUE)])?;
+    }
+    for (pad, section) in hot.into_iter().enumerate() {
+        let [red, green, blue] = tint_colour(section.tint).map(|value| value.to_string());
+        let pad = pad.to_string();
+        cue(
+            xml,
+            track,
+            section,
+            &[
+                ("Num", &pad),
+                ("Red", &red),
+                ("Green", &green),
+                ("Blue", &blue),
+            ],
+        )?;
+    }
+    Ok(())
+}
+
+fn cue(xml: &mut Xml, track: &Track, section: &Section, more: &[(&str, &str)]) -> io::Result<()> {
+    let name = plain(&section.title());
+    let start = track.time(section.start_s());
+    let place = [("Name", &*name), ("Type", "0"), ("Start", &start)];
+    leaf(xml, "POSITION_MARK", &[&place, more].concat())
+}
+
+/// In order of time. Where there are too few pads, the first section of each kind comes before any
+/// repeat.
+fn hot_cues(level: &Level) -> Vec<&Section> {
+    let mut seen = HashSet::new();
+    let music = level.sections.iter().filter(|section| section.is_music());
+    let (mut chosen, repeats): (Vec<_>, Vec<_>) =
+        music.partition(|own| seen.insert(own.label.clone()));
+    chosen.extend(repeats);
+    chosen.truncate(HOT_CUES);
+    chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+    chosen
+}
+
+/// In order of time. Where there are too many, silence goes first, and then what has a hot cue.
+fn memory_cues<'a>(level: &'a Level, hot: &[&Section]) -> Vec<&'a Section> {
+    let mut chosen = Vec::from_iter(&level.sections);
+    chosen.sort_by_key(|section| (!section.is_music(), hot.contains(section)));
+    chosen.truncate(MEMORY_CUES);
+    chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+    chosen
+}
+
+/// XML has no escape for control characters, nor for these two.
+fn plain(text: &str) -> String {
+    one_line(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}")
+}
+
+fn location(path: &Path) -> String {
+    let path = without_steps_up(path);
+    let mut bytes = path.as_os_str().as_encoded_bytes().to_vec();
+    if cfg!(windows) {
+        let text = path.to_string_lossy();
+        bytes = format!("/{}", text.trim_start_matches(r"\\?\").replace('\\', "/")).into();
+    }
+    format!(
+        "file://localhost{}",
+        percent_encode(&bytes, ESCAPED_IN_PATH)
+    )
+}
+
+/// rekordbox knows a song by its location, so `a/../b` would be a second song. Other links stay as
+/// the user named them.
+fn without_steps_up(path: &Path) -> PathBuf {
+    let last_step = path.ancestors().find(|way| way.ends_with(".."));
+    let resolve = |way: &Path| Some(way.canonicalize().ok()?.join(path.strip_prefix(way).ok()?));
+    last_step.and_then(resolve).unwrap_or_else(|| path.into())
+}
