@@ -171,5 +171,5 @@ if __name__ == "__main__":
         for name in ("fused", "laplacian", "dmscom", "predictive"):
             check(sys.argv[1], name, Path(scratch))
         check_crate(sys.argv[1], Path(scratch))
-    jams.load(str(ROOT / "tests/data/edits-v1.jams"), validate=True)
+    jams.load(str(ROOT / "crates/document/test-data/edits-v1.jams"), validate=True)
     print("jams, mir_eval, NumPy, csv, mido and pyrekordbox read the exports")

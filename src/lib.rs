@@ -29,9 +29,6 @@
 
 mod api;
 
-mod batch;
-mod document;
-
 #[cfg(feature = "gui")]
 mod app;
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use songmap_analysis::form::methods::{MatrixKind, Method, Settings};
 use songmap_audio::Source;
+use songmap_document::{DraftField, Edits};
 
 use super::files::{Departure, Purpose};
 use super::library::ListCommand;
@@ -12,7 +13,6 @@ use super::parts::{PartCommand, Toolbar};
 use super::shell::{Notice, Sheet, Toggle};
 use super::song::Loaded;
 use super::why::Card;
-use crate::document::{DraftField, Edits};
 
 /// Back or forward.
 pub(crate) type Direction = isize;

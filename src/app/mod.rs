@@ -48,7 +48,7 @@ pub(crate) struct App {
 
 /// `opening` is the first thing that the window does.
 pub(crate) fn run(opening: Command) -> Result<(), String> {
-    let folder = crate::document::data_folder();
+    let folder = songmap_document::data_folder();
     let size = Preferences::load(folder.as_deref()).window_size;
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/songmap.png"))
         .unwrap_or_default();

@@ -3,6 +3,7 @@
 
 use std::time::Duration;
 
+use songmap_document::Edits;
 use songmap_playback::player::Player;
 
 use super::keys::Shortcut;
@@ -12,7 +13,6 @@ use super::toolbar::ToolbarView;
 use super::{
     Command, arranging, beat, chart, comparing, editing, practice, timeline, transport, words,
 };
-use crate::document::Edits;
 
 /// All that a part may touch besides itself.
 pub(crate) struct Desk<'a> {

@@ -11,6 +11,8 @@ use songmap_analysis::lyrics::is_lyrics_file;
 use songmap_audio::Source;
 use songmap_audio::support::Progress;
 use songmap_audio::support::text::name_of;
+use songmap_document::History;
+use songmap_document::batch::is_playlist;
 use songmap_formats::is_annotation;
 use songmap_playback::player::{Device, Player};
 
@@ -22,8 +24,6 @@ use super::parts::{Desk, PartCommand, Parts};
 use super::shell::{Severity, Shell};
 use super::song::{Loaded, MethodChoice, OpenSong};
 use super::words::WordsCommand;
-use crate::batch::is_playlist;
-use crate::document::History;
 
 /// From one frame to the next while the song plays, and while a progress bar moves.
 const PLAYING_FRAME: Duration = Duration::from_millis(33);

@@ -15,14 +15,14 @@ use songmap_analysis::{Analysis, Options};
 use songmap_audio::Source;
 use songmap_audio::support::text::{name_of, one_line};
 use songmap_audio::support::{Error, Progress, Span};
+use songmap_document::batch::{find_songs, for_each_song, is_playlist, output_names};
+use songmap_document::{Edits, Effective, data_folder};
 use songmap_formats::picture::{Printed, songs_pdf};
 use songmap_formats::{Export, Format, Variant, read_for, rekordbox, save_set_list};
 
 use super::arguments::{Analyze, names_folder};
 use super::stored::Opening;
 use super::{Failure, about, fail, inputs, print, report};
-use crate::batch::{find_songs, for_each_song, is_playlist, output_names};
-use crate::document::{Edits, Effective, data_folder};
 
 /// From one drawing of the progress bar to the next.
 const TICK: Duration = Duration::from_millis(100);

@@ -5,10 +5,10 @@ use std::collections::btree_map::Entry;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use songmap_document::batch::{Unread, files_under};
 use songmap_formats::ANNOTATION_EXTENSIONS;
 
 use super::{about, report};
-use crate::batch::{Unread, files_under};
 
 /// Says what could not be read. Returns whether a song may have been missed.
 pub(super) fn report_unread(unread: &Unread) -> bool {

@@ -6,8 +6,7 @@ use songmap_analysis::rhythm::{GridCorrection, GridCorrections};
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{Block, Source};
-
-use crate::document::{Store, Synced};
+use songmap_document::{Store, Synced};
 
 pub(super) struct Opening<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.
@@ -59,8 +58,9 @@ impl Opening<'_> {
 
 #[cfg(test)]
 mod tests {
+    use songmap_document::{Edits, Heading};
+
     use super::*;
-    use crate::document::{Edits, Heading};
 
     #[test]
     fn stored_edits_count_only_when_asked_for_and_flags_overrule_them() {

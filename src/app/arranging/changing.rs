@@ -2,6 +2,7 @@
 
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::{Span, read_clock};
+use songmap_document::{Shape, Version};
 use songmap_playback::arrange::{Arranged, NoPlan};
 
 use super::parts::without;
@@ -9,7 +10,6 @@ use super::{Arranging, Offers, request, version};
 use crate::app::command::Direction;
 use crate::app::parts::{Desk, Part};
 use crate::app::song::OpenSong;
-use crate::document::{Shape, Version};
 
 const SHORTEST_S: f64 = 1.0;
 

@@ -17,6 +17,7 @@ pub(crate) use parts::{PlayedPart, Shown};
 use songmap_analysis::Analysis;
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
+use songmap_document::{Effective, Shape, Version};
 use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
 pub(crate) use toolbar::TOOLBAR;
 
@@ -25,7 +26,6 @@ use crate::app::background::{Derived, Same};
 use crate::app::keys::{CONTROL, PLAIN, SHIFT, Shortcut};
 use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::song::OpenSong;
-use crate::document::{Effective, Shape, Version};
 
 /// A part or a seam is named by its index. With none, the playhead says which is meant.
 #[derive(Clone)]

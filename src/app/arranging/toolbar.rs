@@ -3,6 +3,7 @@
 use eframe::egui::{Button, Ui, vec2};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
+use songmap_document::{Shape, Version};
 use songmap_playback::arrange::PLANS_OFFERED;
 use songmap_playback::encode::SoundFormat;
 
@@ -16,7 +17,6 @@ use crate::app::widgets::field::Field;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::{Command, Scene};
-use crate::document::{Shape, Version};
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,

@@ -5,8 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 
 use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};
-
-use crate::batch::with_cause;
+use songmap_document::batch::with_cause;
 
 /// The error is a sentence for the user, or `None` if the work was cancelled.
 pub(crate) type Outcome<T> = Result<T, Option<String>>;

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use songmap_audio::support::Span;
+use songmap_document::DraftField;
 use songmap_formats::chart::{Bar, Chart, typed_changes};
 
 use super::ChordCommand;
@@ -10,7 +11,6 @@ use crate::app::Command;
 use crate::app::command::Direction;
 use crate::app::parts::Desk;
 use crate::app::shell::Tab;
-use crate::document::DraftField;
 
 /// Bars are named by a time in them, since a correction may lay the chart out anew.
 #[derive(Clone)]

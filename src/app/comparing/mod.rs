@@ -11,6 +11,7 @@ use songmap_analysis::eval::{aligned, boundaries, l_measure, pairwise};
 use songmap_analysis::form::{Hierarchy, Level, LevelEdit};
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
+use songmap_document::{Edits, Store};
 use songmap_formats::{Reading, read_annotator, read_for};
 
 use crate::app::background::{Derived, Same, Task};
@@ -20,7 +21,6 @@ use crate::app::keys::Shortcut;
 use crate::app::parts::{Desk, Part};
 use crate::app::shell::{Severity, Sheet};
 use crate::app::song::{NamedLevel, RowId};
-use crate::document::{Edits, Store};
 
 const MAX_PINS: usize = 4;
 /// More would push the matrices out of a small window.

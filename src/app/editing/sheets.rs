@@ -4,6 +4,7 @@ use eframe::egui::{Key, RichText, TextEdit, Ui};
 use songmap_analysis::form::{Edit, Level, LevelEdit, Note};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::one_line;
+use songmap_document::DraftField;
 use songmap_formats::picture::INK;
 
 use super::EditCommand;
@@ -12,7 +13,6 @@ use crate::app::widgets::labelled;
 use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::widgets::theme::{colour, tint};
 use crate::app::{Command, Scene};
-use crate::document::DraftField;
 
 const WIDTH: f32 = 440.0;
 

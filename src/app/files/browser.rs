@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use eframe::egui::{Button, Id, ScrollArea, Ui};
 use songmap_audio::has_audio_extension;
+use songmap_document::batch::is_playlist;
 use songmap_formats::is_annotation;
 
 use super::Purpose;
 use crate::app::widgets::sheet_field::{scratch_field, set_scratch_field};
 use crate::app::{Command, Scene};
-use crate::batch::is_playlist;
 
 /// With the field and the buttons, it fits the smallest window.
 const LIST_HEIGHT: f32 = 280.0;

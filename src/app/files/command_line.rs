@@ -1,9 +1,10 @@
 //! The call of `songmap analyze` that repeats what the window shows.
 
+use songmap_document::Edits;
+
 use crate::app::parts::Desk;
 use crate::app::shell::{Severity, Toggle};
 use crate::app::song::RowId;
-use crate::document::Edits;
 
 pub(crate) fn copy_as_command(desk: &mut Desk) {
     let Some(words) = arguments(desk) else {

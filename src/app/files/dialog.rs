@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use songmap_analysis::lyrics::lyrics_extensions;
 use songmap_audio::AUDIO_EXTENSIONS;
 use songmap_audio::support::text::name_of;
+use songmap_document::batch::playlist_extensions;
 use songmap_formats::{ANNOTATION_EXTENSIONS, Format};
 use songmap_playback::encode::SoundFormat;
 
@@ -15,7 +16,6 @@ use super::{Files, Purpose};
 use crate::app::Command;
 use crate::app::background::Task;
 use crate::app::shell::{Severity, Sheet, Shell};
-use crate::batch::playlist_extensions;
 
 /// No person cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(500);

@@ -7,6 +7,7 @@ use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span, clock};
+use songmap_document::{Effective, Store};
 use songmap_formats::{Export, Format, Variant, rekordbox};
 use songmap_playback::engine::{Mix, Plan, Practice};
 use songmap_playback::player::Player;
@@ -17,7 +18,6 @@ use crate::app::background::Task;
 use crate::app::shell::{Notice, Severity, Shell, Toggle};
 use crate::app::song::OpenSong;
 use crate::app::{Command, State};
-use crate::document::{Effective, Store};
 
 /// What a sound file is made of.
 #[derive(Debug, Clone, Copy, PartialEq)]

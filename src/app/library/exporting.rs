@@ -10,6 +10,8 @@ use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span};
+use songmap_document::Effective;
+use songmap_document::batch::{for_each_song, output_names, with_cause};
 use songmap_formats::{Export, Format, rekordbox, save_set_list};
 
 use super::summary::Shelf;
@@ -18,8 +20,6 @@ use crate::app::Command;
 use crate::app::files::{Files, RunningExport, file_name, rekordbox_notice};
 use crate::app::shell::{Notice, Severity, Shell};
 use crate::app::song::OpenSong;
-use crate::batch::{for_each_song, output_names, with_cause};
-use crate::document::Effective;
 
 /// An export that is under way. Its task is among the window's exports, so that quitting waits for
 /// it.

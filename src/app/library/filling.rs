@@ -5,11 +5,11 @@ use std::sync::mpsc::{self, Receiver};
 
 use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};
+use songmap_document::batch::{for_each_song, with_cause};
 
 use super::summary::Shelf;
 use super::{Entry, Row};
 use crate::app::background::Task;
-use crate::batch::{for_each_song, with_cause};
 
 /// Dropping it stops the work.
 pub(super) struct Filling {

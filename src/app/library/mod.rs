@@ -16,6 +16,7 @@ use filling::Filling;
 pub(crate) use order::{Column, Order};
 use songmap_audio::Source;
 use songmap_audio::support::{Error, Progress, Result};
+use songmap_document::batch::{Unread, find_songs, is_playlist};
 pub(crate) use summary::Entry;
 use summary::Shelf;
 
@@ -25,7 +26,6 @@ use crate::app::background::Task;
 use crate::app::files::file_name;
 use crate::app::shell::{Recent, Severity, Shell};
 use crate::app::song::OpenSong;
-use crate::batch::{Unread, find_songs, is_playlist};
 
 #[derive(Clone)]
 pub(crate) enum ListCommand {

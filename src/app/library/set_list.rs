@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use songmap_document::batch::{PlaylistEntry, save_playlist};
+
 use super::{Library, Row, SongList};
 use crate::app::Command;
 use crate::app::background::Task;
@@ -10,7 +12,6 @@ use crate::app::command::Direction;
 use crate::app::files::{Files, RunningExport};
 use crate::app::shell::{Notice, Recent, Shell, sets_folder};
 use crate::app::song::OpenSong;
-use crate::batch::{PlaylistEntry, save_playlist};
 
 impl SongList {
     pub fn place_in_set(&self, row: usize) -> Option<usize> {

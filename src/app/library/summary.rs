@@ -10,10 +10,10 @@ use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_analysis::{Options, Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{SongKey, Source};
+use songmap_document::{Edits, Effective, Store};
 
 use super::cache::{self, Stamp};
 use crate::app::song::OpenSong;
-use crate::document::{Edits, Effective, Store};
 
 /// The default method's result, with nothing that takes room.
 #[derive(Serialize, Deserialize)]

@@ -11,6 +11,7 @@ pub(crate) use dial::Dial;
 use dial::percent;
 use eframe::egui::Key;
 use songmap_audio::support::Span;
+use songmap_document::{Bookmark, NamedLoop, Playback};
 use songmap_playback::engine::{CountIn, Mix, Practice, Trainer};
 use songmap_playback::player::Player;
 pub(crate) use toolbar::TOOLBAR;
@@ -22,7 +23,6 @@ use crate::app::parts::{Desk, Part, Toolbar};
 use crate::app::shell::Sheet;
 use crate::app::song::OpenSong;
 use crate::app::transport::loop_or_section;
-use crate::document::{Bookmark, NamedLoop, Playback};
 
 #[derive(Debug, Clone)]
 pub(crate) enum PracticeEdit {

@@ -20,13 +20,13 @@ pub(crate) use recent::{Recent, sets_folder};
 use songmap_analysis::form::Note;
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::Span;
+use songmap_document::Edits;
 use songmap_whisper::{Aim, SpeechModel};
 
 use crate::app::background::Task;
 use crate::app::chart::ChordPlace;
 use crate::app::files::{Departure, Purpose};
 use crate::app::why::Card;
-use crate::document::Edits;
 
 /// What can lie over the window.
 #[derive(Clone)]

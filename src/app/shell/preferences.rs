@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use songmap_audio::support::Result;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::lock::lock_folder;
+use songmap_document::lenient_json;
 
 use super::{Recent, Shell};
 use crate::app::background::Task;
-use crate::document::lenient_json;
 
 const FILE_NAME: &str = "preferences.json";
 

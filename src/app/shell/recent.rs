@@ -3,8 +3,7 @@
 use std::path::{self, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-
-use crate::batch::is_playlist;
+use songmap_document::batch::is_playlist;
 
 const MAX_SONGS: usize = 6;
 /// Lists are counted apart, so that playing through one does not push it out.

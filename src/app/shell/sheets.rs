@@ -3,6 +3,7 @@
 
 use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 use songmap_audio::support::{Span, clock};
+use songmap_document::{DraftField, Edits, NamedLoop};
 
 use super::Sheet;
 use crate::app::chart::view as chart;
@@ -12,7 +13,6 @@ use crate::app::practice::PracticeEdit;
 use crate::app::widgets::sheet_field::{DraftText, cancel_button, forget_fields};
 use crate::app::widgets::theme::bold;
 use crate::app::{Command, Scene, keys, words};
-use crate::document::{DraftField, Edits, NamedLoop};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \

@@ -3,9 +3,10 @@
 //! All typing into one dialog is one step of undo. Submitting the text puts the real change in the
 //! place of that step.
 
+use songmap_document::{DraftField, Edits, History};
+
 use super::OpenSong;
 use crate::app::shell::Shell;
-use crate::document::{DraftField, Edits, History};
 
 impl OpenSong {
     pub fn draft(&self, field: DraftField) -> Option<&str> {

@@ -18,12 +18,12 @@ use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::lyrics::{Lyrics, Words};
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
+use songmap_document::{Edits, Effective, History};
 
 use crate::app::background::Derived;
 use crate::app::comparing::Reference;
 use crate::app::parts::Toolbar;
 use crate::app::shell::{Recent, Severity, Shell};
-use crate::document::{Edits, Effective, History};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum RowId {

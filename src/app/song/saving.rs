@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use eframe::egui::Event;
 use songmap_audio::support::Span;
+use songmap_document::{Edits, Heading, Merge, Store, Synced};
 
 use super::{Loaded, OpenSong};
 use crate::app::background::{Outcome, Task};
 use crate::app::shell::{Severity, Shell};
-use crate::document::{Edits, Heading, Merge, Store, Synced};
 
 /// What was to be saved, with what became of it or with the cause of the failure.
 type Attempt = (Edits, Result<Synced, String>);

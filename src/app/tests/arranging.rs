@@ -2,13 +2,13 @@
 //! minute.
 
 use songmap_audio::support::Span;
+use songmap_document::Version;
 use songmap_playback::arrange::Arranged;
 
 use super::*;
 use crate::app::arranging::{ArrangeEdit, version};
 use crate::app::beat::GridEdit;
 use crate::app::transport::TransportCommand;
-use crate::document::Version;
 
 const LENGTH: &str = "The arrangement's length";
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;

@@ -4,6 +4,7 @@ use std::fs;
 
 use eframe::egui::Role as Widget;
 use songmap_audio::support::Span;
+use songmap_document::Playback;
 use songmap_playback::engine::{CountIn, Mix, Practice};
 use songmap_testing::composer::Composition;
 
@@ -13,7 +14,6 @@ use crate::app::files::{Purpose, SoundExport};
 use crate::app::parts::Toolbar;
 use crate::app::practice::{Dial, PracticeEdit};
 use crate::app::transport::TransportCommand;
-use crate::document::Playback;
 
 const SPEED: &str = "The speed in percent";
 

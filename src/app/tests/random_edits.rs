@@ -12,6 +12,7 @@ use songmap_analysis::lyrics::Pin;
 use songmap_analysis::testing::level;
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Span};
+use songmap_document::{DraftField, Edits, NamedLoop};
 use songmap_playback::player::Player;
 use songmap_testing::{seeded, wait_until};
 
@@ -22,7 +23,6 @@ use crate::app::shell::{Severity, Sheet};
 use crate::app::song::Loaded;
 use crate::app::words::WordsCommand;
 use crate::app::{Command, State};
-use crate::document::{DraftField, Edits, NamedLoop};
 
 static SONG: LazyLock<Arc<Loaded>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();

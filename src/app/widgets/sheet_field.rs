@@ -3,11 +3,11 @@
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Align2, Context, Id, Key, Response, TextEdit, Ui, vec2};
 use songmap_audio::support::Span;
+use songmap_document::DraftField;
 
 use super::labelled;
 use super::theme::small;
 use crate::app::{Command, Scene};
-use crate::document::DraftField;
 
 /// Set while a sheet's main field is on the screen.
 fn is_open_id() -> Id {

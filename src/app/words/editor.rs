@@ -5,6 +5,7 @@ use std::sync::Arc;
 use eframe::egui::{Button, Event, Id, Key, Label, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 use songmap_analysis::lyrics::{Lyrics, ParsedLyrics, check_size};
 use songmap_audio::support::text::counted;
+use songmap_document::DraftField;
 
 use super::WordsCommand;
 use crate::app::Command;
@@ -13,7 +14,6 @@ use crate::app::shell::{Notice, Severity};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
 use crate::app::widgets::sheet_field::{DraftText, cancel_button};
-use crate::document::DraftField;
 
 const WIDTH: f32 = 560.0;
 /// What the heading, the hint, the summary and the buttons take of the window's height.

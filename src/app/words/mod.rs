@@ -15,6 +15,7 @@ use listening::Listening;
 use songmap_analysis::lyrics::{Lyrics, Pin, Words, read_lyrics};
 use songmap_analysis::voice::Voice;
 use songmap_audio::support::text::{counted, folded};
+use songmap_document::DraftField;
 use songmap_whisper::{Aim, SpeechModel};
 
 use super::Command;
@@ -24,7 +25,6 @@ use super::keys::{CONTROL, Shortcut};
 use super::parts::{Desk, Part};
 use super::shell::{Severity, Sheet, Tab, Toggle};
 use super::song::OpenSong;
-use crate::document::DraftField;
 
 /// A line that is to be tapped in is played from so much earlier.
 const RUN_UP_S: f64 = 3.0;

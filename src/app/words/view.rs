@@ -7,6 +7,7 @@ use eframe::egui::{
 use songmap_analysis::form::{Hierarchy, LevelEdit};
 use songmap_analysis::lyrics::{Timing, Words};
 use songmap_audio::support::Span;
+use songmap_document::DraftField;
 use songmap_formats::chart::SheetLine;
 use songmap_formats::{Format, Variant};
 use songmap_whisper::Aim;
@@ -23,7 +24,6 @@ use crate::app::song::OpenSong;
 use crate::app::transport::TransportCommand;
 use crate::app::widgets::engraved::{self, Engraved, Shared};
 use crate::app::widgets::{labelled, named, progress_bar};
-use crate::document::DraftField;
 
 /// A loop of lines starts so much before them, to breathe in.
 const BREATH_S: f64 = 0.5;

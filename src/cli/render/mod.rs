@@ -18,6 +18,7 @@ use songmap_audio::support::atomic::Destination;
 use songmap_audio::support::text::counted;
 use songmap_audio::support::{Error, Progress, Span, clock};
 use songmap_audio::{Block, Source};
+use songmap_document::{Synced, data_folder};
 use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
@@ -27,7 +28,6 @@ use summary::Summary;
 use super::eval::Report;
 use super::stored::Opening;
 use super::{Failure, about, fail, print, report};
-use crate::document::{Synced, data_folder};
 
 const TICK: Duration = Duration::from_millis(100);
 /// A length that was read off a clock may be rounded up by this much.

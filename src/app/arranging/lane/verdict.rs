@@ -3,6 +3,7 @@
 use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
+use songmap_document::Version;
 use songmap_playback::arrange::{Arranged, Quality};
 
 use crate::app::Scene;
@@ -10,7 +11,6 @@ use crate::app::arranging::{ArrangeEdit, version};
 use crate::app::song::OpenSong;
 use crate::app::timeline::Lane;
 use crate::app::widgets::theme::bold;
-use crate::document::Version;
 
 const INVITATION: &str =
     "Type a length or drag the end. Or drag sections into another order, also down from the song.";

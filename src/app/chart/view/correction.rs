@@ -3,6 +3,7 @@
 use eframe::egui::{Button, RichText, Ui, vec2};
 use songmap_analysis::chords::{Chord, Notation, Quality, engraved, read_chord};
 use songmap_audio::support::{Span, clock};
+use songmap_document::DraftField;
 
 use crate::app::chart::{ChordCommand, ChordPlace};
 use crate::app::shell::Sheet;
@@ -10,7 +11,6 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
 use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::{Command, Scene};
-use crate::document::DraftField;
 
 const WIDTH: f32 = 520.0;
 const CLOSE_GAP: f32 = 3.0;

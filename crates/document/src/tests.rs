@@ -13,9 +13,9 @@ use songmap_testing::{assert_passes, child_test, wait_until};
 
 use super::*;
 
-const FORMAT_2: &str = include_str!("../../tests/data/edits-v2.jams");
-const FORMAT_3: &str = include_str!("../../tests/data/edits-v3.jams");
-const FORMAT_4: &str = include_str!("../../tests/data/edits-v4.jams");
+const FORMAT_2: &str = include_str!("../test-data/edits-v2.jams");
+const FORMAT_3: &str = include_str!("../test-data/edits-v3.jams");
+const FORMAT_4: &str = include_str!("../test-data/edits-v4.jams");
 
 fn without_roles() -> Level {
     level(&[
@@ -135,7 +135,7 @@ fn format_1_still_opens_whole() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(
         folder.path().join("song.jams"),
-        include_str!("../../tests/data/edits-v1.jams"),
+        include_str!("../test-data/edits-v1.jams"),
     )
     .unwrap();
     assert_eq!(store_in(folder.path()).load_edits(), Ok(first()));
@@ -344,11 +344,8 @@ fn a_full_disk_is_an_error_and_leaves_the_last_version() {
     let folder = tempfile::tempdir().unwrap();
     save(&mut store_in(folder.path()), &first()).unwrap();
     assert_passes(
-        child_test(
-            "document::tests::save_with_no_room",
-            "trap '' XFSZ; ulimit -f 8",
-        )
-        .env("FOLDER", folder.path()),
+        child_test("tests::save_with_no_room", "trap '' XFSZ; ulimit -f 8")
+            .env("FOLDER", folder.path()),
     );
     assert_eq!(store_in(folder.path()).load_edits(), Ok(first()));
     assert_eq!(
@@ -368,7 +365,7 @@ fn save_with_no_room() {
 fn a_kill_while_saving_leaves_one_whole_version() {
     for delay_ms in 0..12 {
         let folder = tempfile::tempdir().unwrap();
-        let mut child = child_test("document::tests::save_for_a_long_time", "")
+        let mut child = child_test("tests::save_for_a_long_time", "")
             .env("FOLDER", folder.path())
             .spawn()
             .unwrap();

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use songmap_formats::Format;
 
 /// The name of each song's result, which for [`Format::Wav`] is a folder.
-pub(crate) fn output_names(songs: &[PathBuf], format: Format) -> Vec<OsString> {
+pub fn output_names(songs: &[PathBuf], format: Format) -> Vec<OsString> {
     let mut names = output_stems(songs);
     if format != Format::Wav {
         for name in &mut names {

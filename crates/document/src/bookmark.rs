@@ -11,11 +11,11 @@ use songmap_audio::support::{Result, Span};
 use songmap_playback::engine::{CountIn, Practice};
 
 use super::is_stretch;
-use crate::document::lenient_json;
+use crate::lenient_json;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Bookmark {
+pub struct Bookmark {
     pub position_s: f64,
     pub looped: Option<Span>,
     pub click: bool,

@@ -6,7 +6,7 @@ use songmap_audio::support::Span;
 /// The text field that a draft belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum DraftField {
+pub enum DraftField {
     Lyrics,
     Title,
     Artist,
@@ -33,7 +33,7 @@ struct Draft {
 
 /// At most one for each field.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Drafts(Vec<Draft>);
+pub struct Drafts(Vec<Draft>);
 
 fn hash(text: &str) -> String {
     blake3::hash(text.as_bytes()).to_hex()[..16].into()

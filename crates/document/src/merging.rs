@@ -3,7 +3,7 @@
 use super::{Edits, Playback};
 
 /// Takes over what `theirs` has changed since `base`.
-pub(crate) struct Merge<'a> {
+pub struct Merge<'a> {
     pub base: &'a Edits,
     pub theirs: &'a Edits,
 }

@@ -14,9 +14,9 @@ use songmap_audio::{SongKey, refuse_sound_file};
 
 use super::stored_file::{self, Owner, StoredFile};
 use super::{Edits, Heading, Merge, is_default};
-use crate::document::lenient_json::Salvaged;
+use crate::lenient_json::Salvaged;
 
-pub(crate) struct Store {
+pub struct Store {
     folder: PathBuf,
     key: SongKey,
     /// The file as this window last read or wrote it, and what it held.
@@ -38,7 +38,7 @@ struct OnDisk {
 }
 
 #[derive(Default)]
-pub(crate) struct Synced {
+pub struct Synced {
     /// What is stored now, with the changes of other windows.
     pub edits: Edits,
     pub warning: Option<String>,

@@ -9,14 +9,14 @@ use serde_json::{Map, Value};
 /// Each check deserialises all that has been kept so far. A file that needs more is ruined.
 const MAX_CHECKS: usize = 1000;
 
-pub(crate) struct Salvaged<T> {
+pub struct Salvaged<T> {
     pub value: T,
     /// The paths of the values that could not be used, such as `playback.speed` or `notes[2]`.
     pub dropped: Vec<String>,
 }
 
 /// Accepts the byte order marks that Windows' editors add.
-pub(crate) fn parse(bytes: &[u8]) -> Option<Value> {
+pub fn parse(bytes: &[u8]) -> Option<Value> {
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
     let text =
         encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])?;
@@ -24,7 +24,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Option<Value> {
 }
 
 /// Keeps as much of `json` as deserialises to a valid `T`. The fields of `T` must have defaults.
-pub(crate) fn salvage<T: DeserializeOwned + Default>(
+pub fn salvage<T: DeserializeOwned + Default>(
     json: &Value,
     is_valid: impl Fn(&T) -> bool,
 ) -> Salvaged<T> {

@@ -1,7 +1,7 @@
 //! A value with its undo and redo.
 
 #[derive(Debug)]
-pub(crate) struct History<T> {
+pub struct History<T> {
     present: T,
     past: Vec<T>,
     future: Vec<T>,

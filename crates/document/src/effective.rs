@@ -11,7 +11,7 @@ use songmap_formats::{Export, Format};
 use super::{Edits, Playback};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Effective<'a> {
+pub struct Effective<'a> {
     pub analysis: &'a Analysis,
     pub edits: &'a Edits,
     /// The level that the slider is on.

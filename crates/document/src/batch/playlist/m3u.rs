@@ -37,14 +37,14 @@ fn may_be_a_song(comment: &str) -> bool {
     has_audio_extension(Path::new(comment)) && !comment.starts_with("#EXT")
 }
 
-pub(crate) struct PlaylistEntry {
+pub struct PlaylistEntry {
     pub path: PathBuf,
     pub title: String,
     pub duration_s: Option<f64>,
 }
 
 /// Songs under the list's folder get relative paths, so that the folder can be moved.
-pub(crate) fn save_playlist(entries: &[PlaylistEntry], path: &Path) -> Result<()> {
+pub fn save_playlist(entries: &[PlaylistEntry], path: &Path) -> Result<()> {
     refuse_sound_file(path)?;
     let playlist = path::absolute(path)?;
     let folder = playlist.parent().unwrap_or(&playlist);

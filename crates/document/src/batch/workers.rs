@@ -9,11 +9,7 @@ const MAX_WORKERS: usize = 8;
 
 /// Calls `work` with each index, until all are done or `progress` is cancelled. It has threads of
 /// its own: on the shared ones, a song in the window would wait behind the others.
-pub(crate) fn for_each_song(
-    count: usize,
-    progress: &Progress,
-    work: impl Fn(usize) + Sync,
-) -> Result<()> {
+pub fn for_each_song(count: usize, progress: &Progress, work: impl Fn(usize) + Sync) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(rayon::current_num_threads().min(MAX_WORKERS))
         .build()
@@ -31,8 +27,7 @@ pub(crate) fn for_each_song(
 }
 
 /// The cause of a failure in words, even of a panic, which must not stop other work.
-#[cfg(feature = "gui")]
-pub(crate) fn with_cause<T>(work: impl FnOnce() -> Result<T>) -> Result<T, String> {
+pub fn with_cause<T>(work: impl FnOnce() -> Result<T>) -> Result<T, String> {
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)) {
         Ok(outcome) => outcome.map_err(|error| error.to_string()),
         Err(_) => Err("songmap has a fault here; the details are on the terminal".into()),

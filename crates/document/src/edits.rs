@@ -17,7 +17,7 @@ use super::{NamedLoop, Playback, Version, is_default, is_stretch};
 /// has been released, a new field also needs a new format number, or that release would drop it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Edits {
+pub struct Edits {
     /// "My sections", on one level or several. They are stored apart, as an annotation that other programs can read.
     #[serde(skip)]
     pub sections: Option<Hierarchy>,

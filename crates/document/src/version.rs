@@ -11,7 +11,7 @@ use super::{is_default, is_stretch};
 /// The user's version of a song. The default is the song as it is.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Version {
+pub struct Version {
     pub shape: Shape,
     #[serde(skip_serializing_if = "is_default")]
     pub keep: Vec<Span>,
@@ -24,7 +24,7 @@ pub(crate) struct Version {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Shape {
+pub enum Shape {
     #[default]
     Whole,
     LengthS(f64),

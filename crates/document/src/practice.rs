@@ -7,7 +7,7 @@ use songmap_playback::engine::Practice;
 /// The speed and the pitch that a song is played at. The default is the song's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Playback {
+pub struct Playback {
     pub speed: f64,
     pub semitones: i32,
     pub cents: f64,
@@ -36,7 +36,7 @@ impl Playback {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct NamedLoop {
+pub struct NamedLoop {
     pub name: String,
     #[serde(flatten)]
     pub span: Span,

@@ -12,13 +12,13 @@ use songmap_formats::jams::{Document, FileMetadata};
 
 use super::Edits;
 use super::stored_sections::{self, LevelDecoder, LevelDetails};
-use crate::document::lenient_json::{self, Salvaged, salvage};
+use crate::lenient_json::{self, Salvaged, salvage};
 
 const FORMAT: u64 = 4;
 
 /// The song that a file belongs to, for whoever opens the file by itself.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Heading {
+pub struct Heading {
     pub title: String,
     pub duration_s: f64,
 }

@@ -13,7 +13,7 @@ use walkdir::WalkDir;
 use super::playlist::{self, is_playlist};
 
 /// A part of a folder that could not be followed.
-pub(crate) struct Unread {
+pub struct Unread {
     pub path: PathBuf,
     pub cause: String,
     /// Whether a song may have been missed for it.
@@ -21,7 +21,7 @@ pub(crate) struct Unread {
 }
 
 #[derive(Default)]
-pub(crate) struct Found {
+pub struct Found {
     /// In order, and each once unless a playlist repeats it.
     pub songs: Vec<PathBuf>,
     pub unread: Vec<Unread>,
@@ -30,7 +30,7 @@ pub(crate) struct Found {
 }
 
 /// Every named file, and the audio in every named folder or playlist. One with none is a loss.
-pub(crate) fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
+pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     let mut found = Found::default();
     let mut seen = HashSet::new();
     for path in paths {
@@ -129,7 +129,7 @@ fn is_hidden(name: &OsStr) -> bool {
 
 /// The files under a folder, hidden ones aside. Each folder is entered once: by its own path if it
 /// lies under this one, and else by the first link to it.
-pub(crate) struct FilesUnder {
+pub struct FilesUnder {
     walk: walkdir::IntoIter,
     root: PathBuf,
     /// Those to folders, which wait until the walk is done.
@@ -137,7 +137,7 @@ pub(crate) struct FilesUnder {
     entered: HashSet<PathBuf>,
 }
 
-pub(crate) fn files_under(folder: &Path) -> FilesUnder {
+pub fn files_under(folder: &Path) -> FilesUnder {
     FilesUnder {
         walk: walk(folder),
         root: folder.into(),

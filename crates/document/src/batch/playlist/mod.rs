@@ -11,7 +11,7 @@ mod xspf;
 use std::path::Path;
 
 pub(super) use locating::LocatedSongs;
-pub(crate) use m3u::{PlaylistEntry, save_playlist};
+pub use m3u::{PlaylistEntry, save_playlist};
 use songmap_audio::support::text::decode_any;
 use songmap_audio::support::{Error, Progress, Result, xml};
 
@@ -39,11 +39,11 @@ struct PlaylistReader {
 /// The content decides the format. The first reader that recognises a text reads it.
 const READERS: [PlaylistReader; 3] = [xspf::READER, pls::READER, m3u::READER];
 
-pub(crate) fn playlist_extensions() -> impl Iterator<Item = &'static str> {
+pub fn playlist_extensions() -> impl Iterator<Item = &'static str> {
     READERS.iter().flat_map(|reader| reader.extensions).copied()
 }
 
-pub(crate) fn is_playlist(path: &Path) -> bool {
+pub fn is_playlist(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     playlist_extensions().any(|known| extension.eq_ignore_ascii_case(known)) && !path.is_dir()
 }

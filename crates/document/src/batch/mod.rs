@@ -1,0 +1,11 @@
+//! Many songs at once, for the command line and for the window's list.
+
+mod finding;
+mod naming;
+mod playlist;
+mod workers;
+
+pub use finding::{Unread, files_under, find_songs};
+pub use naming::output_names;
+pub use playlist::{PlaylistEntry, is_playlist, playlist_extensions, save_playlist};
+pub use workers::{for_each_song, with_cause};
