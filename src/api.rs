@@ -5,7 +5,8 @@ use std::path::Path;
 
 use songmap_analysis::Options;
 use songmap_analysis::form::Hierarchy;
-use songmap_audio::support::{Progress, Result};
+use songmap_audio::support::{Progress, Result, Span};
+use songmap_document::{Edits, Effective};
 use songmap_formats::{Export, Format};
 
 /// A decoded song: its features and beats, ready for any number of analyses. The samples are not
@@ -54,11 +55,24 @@ impl Analysis {
     /// Writes the chosen level to a file, atomically and never over a song. For [`Format::Wav`],
     /// `path` is a folder.
     pub fn save(&self, format: Format, path: impl AsRef<Path>) -> Result<()> {
-        Export::new(&self.0, format).save(path.as_ref(), &Progress::default())
+        self.export(format, &Edits::default())
+            .save(path.as_ref(), &Progress::default())
     }
 
     /// Writes the chosen level in any format but [`Format::Wav`].
     pub fn write(&self, format: Format, mut output: impl Write) -> Result<()> {
-        Export::new(&self.0, format).write(&mut output)
+        self.export(format, &Edits::default()).write(&mut output)
+    }
+
+    fn export<'a>(&'a self, format: Format, edits: &'a Edits) -> Export<'a> {
+        let analysis = &self.0;
+        let resolved = Effective {
+            analysis,
+            edits,
+            level: analysis.hierarchy.chosen,
+            uses_own: false,
+        };
+        let whole = Span::new(0.0, analysis.details.duration_s);
+        resolved.export(format, &analysis.harmony, whole)
     }
 }

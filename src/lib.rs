@@ -25,13 +25,9 @@
 // The build with the window is the one that finds what nobody uses.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-// In the order in which data flows: each group imports only from those above it.
-
 mod api;
-
 #[cfg(feature = "gui")]
 mod app;
-
 mod cli;
 #[cfg(feature = "dev-tools")]
 #[doc(hidden)]

@@ -9,14 +9,14 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use songmap_analysis::Options;
 use songmap_analysis::form::methods::{MatrixKind, Method};
 use songmap_analysis::rhythm::GridCorrections;
-use songmap_analysis::{Analysis, Options};
 use songmap_audio::Source;
 use songmap_audio::support::text::{name_of, one_line};
-use songmap_audio::support::{Error, Progress, Span};
+use songmap_audio::support::{Error, Progress};
 use songmap_document::batch::{find_songs, for_each_song, is_playlist, output_names};
-use songmap_document::{Edits, Effective, data_folder};
+use songmap_document::{ExportRequest, LevelChoice};
 use songmap_formats::picture::{Printed, songs_pdf};
 use songmap_formats::{Export, Format, Variant, read_for, rekordbox, save_set_list};
 
@@ -35,6 +35,8 @@ struct Batch<'a> {
     correction: GridCorrections,
     /// That of `--lyrics`.
     given_text: Option<String>,
+    /// The folder of stored edits, with `--edits`.
+    edits_folder: Option<PathBuf>,
     is_several: bool,
     songs: Vec<PathBuf>,
     /// Where each song's result goes; empty for stdout.
@@ -70,7 +72,7 @@ fn in_file<'a>(path: &'a Path) -> impl Fn(Error) -> Fault<'a> + Copy {
     move |error| Fault { path, error }
 }
 
-pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
+pub(super) fn run(arguments: &Analyze, data_folder: Option<PathBuf>) -> Result<(), Failure> {
     let options = Options::new(arguments.method, arguments.settings()?);
     let correction = arguments.rhythm.correction()?;
     let is_several = arguments.paths.len() > 1
@@ -104,6 +106,7 @@ pub(super) fn run(arguments: &Analyze) -> Result<(), Failure> {
         options,
         correction,
         given_text,
+        edits_folder: data_folder.filter(|_| arguments.edits),
         is_several,
         targets: targets(arguments, &found.songs, is_several)?,
         songs: found.songs,
@@ -308,11 +311,7 @@ impl Batch<'_> {
 
     fn process(&self, index: usize, progress: &Progress) -> Done {
         let mut done = Done::default();
-        let outcome = self
-            .analyze(&self.songs[index], progress, &mut done.messages)
-            .and_then(|(analysis, edits)| {
-                self.deliver(index, &analysis, &edits, progress, &mut done)
-            });
+        let outcome = self.export(index, progress, &mut done);
         if let Err(Fault { path, error }) = outcome {
             done.messages.push(about("error", path, error));
             done.output.clear();
@@ -321,31 +320,24 @@ impl Batch<'_> {
         done
     }
 
-    fn analyze<'a>(
-        &'a self,
-        path: &'a Path,
-        progress: &Progress,
-        messages: &mut Vec<String>,
-    ) -> Result<(Analysis, Edits), Fault<'a>> {
+    fn export(&self, index: usize, progress: &Progress, done: &mut Done) -> Result<(), Fault<'_>> {
+        let path = &self.songs[index];
+        let messages = &mut done.messages;
         let arguments = self.arguments;
         let in_song = in_file(path);
         let source = Source::File(path.into());
         let opening = Opening {
-            folder: data_folder().filter(|_| arguments.edits),
+            folder: self.edits_folder.clone(),
             corrections: &self.correction,
             kinds: arguments.level,
         };
-        let (song, stored) = opening.open(source, progress).map_err(in_song)?;
-        let mut edits = stored.edits;
-        for warning in song.warnings().into_iter().chain(stored.warning) {
+        let (mut opened, stored_warning) = opening.open(source, progress).map_err(in_song)?;
+        let song = &opened.song;
+        for warning in song.warnings().into_iter().chain(stored_warning) {
             messages.push(about("warning", path, warning));
         }
 
         let mut options = self.options.clone();
-        // As in the window.
-        if options.method == Method::Predictive {
-            options.boundaries = edits.level().cloned();
-        }
         if let Some(file) = self.boundary_file(path).map_err(in_song)? {
             let reading = read_for(file, Some(song.duration_s())).map_err(in_file(file))?;
             for note in &reading.notes {
@@ -354,30 +346,35 @@ impl Batch<'_> {
             options.boundaries = Some(reading.hierarchy.chosen().clone());
         }
 
-        let wants_evidence = arguments.matrix.is_some() || arguments.format() == Format::Html;
-        let mut analysis = song
-            .analyze_with(&options, wants_evidence, progress)
-            .map_err(in_song)?;
-        if arguments.format().has_chords() {
-            analysis.harmony = song.harmony(progress).map_err(in_song)?;
-        }
-        if let Some(remark) = analysis.remark {
+        if let Some(remark) = song.remark() {
             messages.push(about("note", path, remark));
         }
-        if let Some(kinds) = arguments.level {
-            analysis.choose_kinds(kinds as usize);
-        }
-        let mut lyrics = edits.lyrics_or_found(&analysis.details);
+        let mut lyrics = opened.edits.lyrics_or_found(&song.details);
         if let Some(text) = &self.given_text {
             lyrics.rewrite(text.clone());
         }
         let warning = arguments
             .words
-            .hear(&mut lyrics, &analysis, progress)
+            .hear(&mut lyrics, song, progress)
             .map_err(in_song)?;
         messages.extend(warning.map(|warning| about("warning", path, warning)));
-        edits.lyrics = Some(lyrics);
-        Ok((analysis, edits))
+        opened.edits.lyrics = Some(lyrics);
+
+        let request = ExportRequest {
+            matrix: arguments.matrix,
+            variant: if arguments.no_sound {
+                Variant::WithoutSound
+            } else {
+                Variant::Usual
+            },
+            options,
+            level: LevelChoice::from_clusters(arguments.level),
+            ..ExportRequest::new(arguments.format())
+        };
+        let deliver = |export: &Export| self.deliver(index, export, progress, done);
+        opened
+            .export(&request, progress, deliver)
+            .map_err(in_song)?
     }
 
     fn boundary_file(&self, song: &Path) -> Result<Option<&Path>, Error> {
@@ -396,27 +393,12 @@ impl Batch<'_> {
     fn deliver(
         &self,
         index: usize,
-        analysis: &Analysis,
-        edits: &Edits,
+        export: &Export,
         progress: &Progress,
         done: &mut Done,
     ) -> Result<(), Fault<'_>> {
         let path = &self.songs[index];
         let format = self.arguments.format();
-        let effective = Effective {
-            level: analysis.hierarchy.chosen,
-            ..Effective::usual(analysis, edits)
-        };
-        let whole = Span::new(0.0, analysis.details.duration_s);
-        let export = Export {
-            matrix: self.arguments.matrix,
-            variant: if self.arguments.no_sound {
-                Variant::WithoutSound
-            } else {
-                Variant::Usual
-            },
-            ..effective.export(format, &analysis.harmony, whole)
-        };
         if format == Format::Rekordbox {
             let track = export.track(progress).map_err(in_file(path))?;
             done.messages

@@ -31,10 +31,20 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse_from(wild::args_os());
     #[cfg(not(windows))]
     let arguments = Arguments::parse();
+    run(arguments, songmap_document::data_folder())
+}
+
+/// Runs a command line in this process, with the stored edits of `data_folder`.
+#[cfg(test)]
+pub(crate) fn run_words(words: &[&str], data_folder: &std::path::Path) -> ExitCode {
+    run(Arguments::parse_from(words), Some(data_folder.into()))
+}
+
+fn run(arguments: Arguments, data_folder: Option<std::path::PathBuf>) -> ExitCode {
     let outcome = match arguments.command {
-        Some(Command::Analyze(analyze)) => analyze::run(&analyze),
+        Some(Command::Analyze(analyze)) => analyze::run(&analyze, data_folder),
         Some(Command::Eval(eval)) => eval::run(&eval),
-        Some(Command::Render(flags)) => render::run(&flags),
+        Some(Command::Render(flags)) => render::run(&flags, data_folder),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "songmap", &mut script);

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use songmap_analysis::rhythm::{GridCorrection, GridCorrections};
-use songmap_analysis::{Song, read_frames};
-use songmap_audio::support::{Progress, Result, Span};
+use songmap_audio::support::{Progress, Result};
 use songmap_audio::{Block, Source};
-use songmap_document::{Store, Synced};
+use songmap_document::{EditedSong, Store, Synced};
 
 pub(super) struct Opening<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.
@@ -18,46 +17,50 @@ pub(super) struct Opening<'a> {
 }
 
 impl Opening<'_> {
-    pub fn open(&self, source: Source, progress: &Progress) -> Result<(Song, Synced)> {
+    pub fn open(
+        &self,
+        source: Source,
+        progress: &Progress,
+    ) -> Result<(EditedSong, Option<String>)> {
         // Only who looks at the samples is given the fingerprint.
         let mut ignore = |_: &Block| {};
         let keep = self.folder.as_ref().map(|_| &mut ignore as _);
         self.open_keeping(source, progress, keep)
     }
 
-    /// `keep` sees the decoded sound.
+    /// `keep` sees the decoded sound. Returns the song, and any warning about its stored edits.
     pub fn open_keeping(
         &self,
         source: Source,
         progress: &Progress,
         keep: Option<&mut (dyn FnMut(&Block) + Send)>,
-    ) -> Result<(Song, Synced)> {
-        let (details, frames) = read_frames(&source, progress, keep)?;
-        let Some(folder) = &self.folder else {
-            let song = Song::from_frames(source, details, frames, self.corrections, progress)?;
-            return Ok((song, Synced::default()));
-        };
-        let stored = match details.key() {
-            Some(key) => Store::within(folder, key).read()?,
-            None => Synced::default(),
-        };
-        let mut edits = stored.edits.fitted(Span::new(0.0, details.duration_s));
-        if let Some((own, kinds)) = edits.sections.as_mut().zip(self.kinds) {
-            own.chosen = own.nearest(kinds as usize);
-        }
-        let given = self.corrections.recording;
-        edits.grid = GridCorrection {
-            tempo_bpm: given.tempo_bpm.or(edits.grid.tempo_bpm),
-            metre: given.metre.or(edits.grid.metre),
-            downbeat_s: given.downbeat_s.or(edits.grid.downbeat_s),
-        };
-        let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
-        Ok((song, Synced { edits, ..stored }))
+    ) -> Result<(EditedSong, Option<String>)> {
+        let mut warning = None;
+        let opened = EditedSong::open(source, keep, progress, |details| {
+            let stored = match self.folder.as_ref().zip(details.key()) {
+                Some((folder, key)) => Store::within(folder, key).read()?,
+                None => Synced::default(),
+            };
+            warning = stored.warning;
+            let mut edits = stored.edits;
+            if let Some((own, kinds)) = edits.sections.as_mut().zip(self.kinds) {
+                own.chosen = own.nearest(kinds as usize);
+            }
+            let given = self.corrections.recording;
+            edits.grid = GridCorrection {
+                tempo_bpm: given.tempo_bpm.or(edits.grid.tempo_bpm),
+                metre: given.metre.or(edits.grid.metre),
+                downbeat_s: given.downbeat_s.or(edits.grid.downbeat_s),
+            };
+            Ok(edits)
+        })?;
+        Ok((opened, warning))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use songmap_analysis::read_frames;
     use songmap_document::{Edits, Heading};
 
     use super::*;
@@ -85,7 +88,7 @@ mod tests {
                 corrections: &corrections,
                 kinds: None,
             };
-            let (song, Synced { edits, .. }) = opening.open(demo(), progress).unwrap();
+            let (EditedSong { song, edits }, _) = opening.open(demo(), progress).unwrap();
             (song.material.grid.tempo_bpm().unwrap().round(), edits.title)
         };
         assert_eq!(open(false, None), (116.0, None));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
-use songmap_analysis::Analysis;
+use songmap_analysis::Song;
 use songmap_analysis::lyrics::{Lyrics, Words, read_lyrics};
 use songmap_audio::support::{Progress, Result};
 use songmap_whisper::{Aim, Listener, SpeechModel};
@@ -44,7 +44,7 @@ impl WordFlags {
     pub fn hear(
         &self,
         lyrics: &mut Lyrics,
-        analysis: &Analysis,
+        song: &Song,
         progress: &Progress,
     ) -> Result<Option<String>> {
         /// The model uses all cores, and there is one download for all songs.
@@ -61,8 +61,8 @@ impl WordFlags {
             let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
             let listener = Listener {
                 model: &self.speech_model.clone().unwrap_or_default(),
-                source: &analysis.source,
-                voice: &analysis.voice,
+                source: &song.material.source,
+                voice: &song.material.voice,
                 aim: if self.transcribe {
                     Aim::Transcript
                 } else {
@@ -72,15 +72,15 @@ impl WordFlags {
             lyrics.heard = listener.hear(progress, &|_| {})?;
         }
         if self.transcribe {
-            *lyrics = Lyrics::draft(&lyrics.heard, &analysis.voice);
+            *lyrics = Lyrics::draft(&lyrics.heard, &song.material.voice);
             return Ok(lyrics
                 .heard
                 .is_empty()
                 .then(|| "no words are heard in it".into()));
         }
         let is_asked_for = wants_timing || self.lyrics.is_some();
-        let words = is_asked_for
-            .then(|| Words::unpinned(lyrics, &analysis.voice, analysis.details.duration_s));
+        let words =
+            is_asked_for.then(|| Words::unpinned(lyrics, &song.material.voice, song.duration_s()));
         Ok(words.and_then(|words| words.warning()))
     }
 }

@@ -98,16 +98,15 @@ impl Song {
     /// Decodes an audio file, computes its features and tracks its beats.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::File(path.as_ref().into());
-        Self::open_with(source, &GridCorrections::default(), &Progress::default())
-    }
-
-    pub fn open_with(
-        source: Source,
-        corrections: &GridCorrections,
-        progress: &Progress,
-    ) -> Result<Self> {
+        let progress = &Progress::default();
         let (details, frames) = read_frames(&source, progress, None)?;
-        Self::from_frames(source, details, frames, corrections, progress)
+        Self::from_frames(
+            source,
+            details,
+            frames,
+            &GridCorrections::default(),
+            progress,
+        )
     }
 
     pub fn from_frames(
@@ -255,7 +254,8 @@ impl Song {
         outcome.tracks = None;
     }
 
-    fn remark(&self) -> Option<&'static str> {
+    /// What a reader should know about any result, such as that the music has no pulse.
+    pub fn remark(&self) -> Option<&'static str> {
         match self.material.columns.music_s() {
             0.0 => Some("There is only silence here."),
             ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
@@ -330,22 +330,9 @@ impl std::fmt::Debug for Song {
 }
 
 impl Analysis {
-    /// The levels, with the automatic one chosen.
-    pub fn hierarchy(&self) -> &Hierarchy {
-        &self.hierarchy
-    }
-
     /// Chooses the level with this many kinds of section, or the nearest, for [`Self::hierarchy`]
     /// and for saving.
     pub fn choose_kinds(&mut self, kinds: usize) {
         self.hierarchy.chosen = self.hierarchy.nearest(kinds);
-    }
-
-    /// The title from the tags, or else the file's name.
-    pub fn title(&self) -> String {
-        self.details
-            .title
-            .clone()
-            .unwrap_or_else(|| self.source.stem())
     }
 }

@@ -60,6 +60,11 @@ impl Source {
             .and_then(Path::file_stem)
             .map_or("demo".into(), |stem| stem.to_string_lossy().into_owned())
     }
+
+    /// The name to show for the song: its title, or else the stem.
+    pub fn display_name(&self, title: Option<&str>) -> String {
+        title.map_or_else(|| support::text::one_line(&self.stem()), String::from)
+    }
 }
 
 /// A run of finite stereo samples. The rate can change from one block to the next.

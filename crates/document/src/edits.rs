@@ -61,6 +61,21 @@ impl Edits {
         self.sections.as_ref().map(Hierarchy::chosen)
     }
 
+    /// The user's sections, or else the estimated ones.
+    pub fn sections_or<'a>(&'a self, estimated: &'a Level) -> &'a Level {
+        self.level().unwrap_or(estimated)
+    }
+
+    /// The user's title, or else that of the tags.
+    pub fn title_or_tag<'a>(&'a self, details: &'a Details) -> Option<&'a str> {
+        self.title.as_deref().or(details.title.as_deref())
+    }
+
+    /// The user's artist, or else that of the tags.
+    pub fn artist_or_tag<'a>(&'a self, details: &'a Details) -> Option<&'a str> {
+        self.artist.as_deref().or(details.artist.as_deref())
+    }
+
     /// The user's, or else those that came with the song, which may be none.
     pub fn lyrics_or_found(&self, details: &Details) -> Lyrics {
         let found = || Lyrics::typed(details.lyrics.clone().unwrap_or_default());

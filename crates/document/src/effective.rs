@@ -6,7 +6,7 @@ use songmap_analysis::chords::Harmony;
 use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::rhythm::{GridCorrection, TrackCorrection};
 use songmap_audio::support::Span;
-use songmap_formats::{Export, Format};
+use songmap_formats::{Export, Format, Variant};
 
 use super::{Edits, Playback};
 
@@ -36,8 +36,12 @@ impl<'a> Effective<'a> {
     }
 
     pub fn sections(self) -> &'a Level {
-        self.own()
-            .unwrap_or(&self.analysis.hierarchy.levels[self.level])
+        let estimated = &self.analysis.hierarchy.levels[self.level];
+        if self.uses_own {
+            self.edits.sections_or(estimated)
+        } else {
+            estimated
+        }
     }
 
     /// The same, but never whole tracks, which are of no use to a chart or an arrangement.
@@ -94,8 +98,10 @@ impl<'a> Effective<'a> {
         } else {
             edits.sections.clone().filter(|_| self.uses_own)
         };
-        let plain = Export::new(self.analysis, format);
+        let details = &self.analysis.details;
         Export {
+            analysis: self.analysis,
+            format,
             level: self.level,
             own,
             heard,
@@ -107,10 +113,11 @@ impl<'a> Effective<'a> {
                 ..edits.playback
             }
             .practice(),
-            lyrics: edits.lyrics_or_found(&self.analysis.details),
-            title: edits.title.as_deref().or(plain.title),
-            artist: edits.artist.as_deref().or(plain.artist),
-            ..plain
+            lyrics: edits.lyrics_or_found(details),
+            title: edits.title_or_tag(details),
+            artist: edits.artist_or_tag(details),
+            matrix: None,
+            variant: Variant::Usual,
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The user's edits of a song, their undo history and their store.
 //!
-//! Start at [`Edits`], which is everything that is stored with a song. [`batch`] finds the songs of
-//! folders and playlists, and processes them in parallel.
+//! Start at [`Edits`], which is everything that is stored with a song, and at [`EditedSong`], the path
+//! from a file to an export. [`batch`] finds the songs of folders and playlists, and processes them
+//! in parallel.
 //!
 //! This crate is internal to songmap, and its interface may change in any release. The stable
 //! interface is the `songmap` crate.
@@ -9,6 +10,7 @@
 pub mod batch;
 mod bookmark;
 mod drafts;
+mod edited_song;
 mod edits;
 mod effective;
 mod history;
@@ -24,6 +26,7 @@ mod version;
 
 pub use bookmark::Bookmark;
 pub use drafts::DraftField;
+pub use edited_song::{EditedSong, ExportRequest, LevelChoice, with_own_boundaries};
 pub use edits::Edits;
 pub use effective::Effective;
 pub use history::History;

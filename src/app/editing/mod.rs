@@ -296,7 +296,9 @@ pub(crate) fn keep(song: &mut OpenSong, edit: impl Into<LevelEdit>) {
 
 fn set_title(desk: &mut Desk, title: String, artist: String) {
     let song = &mut *desk.song;
-    let title = Some(title).filter(|title| !title.is_empty() && *title != song.tagged_title());
+    let loaded = &song.loaded;
+    let original_title = loaded.source.display_name(loaded.details.title.as_deref());
+    let title = Some(title).filter(|title| !title.is_empty() && *title != original_title);
     let is_tagged = song.loaded.details.artist.as_ref() == Some(&artist);
     let artist = Some(artist).filter(|artist| !artist.is_empty() && !is_tagged);
     desk.shell.sheet = None;

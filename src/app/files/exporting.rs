@@ -1,14 +1,12 @@
 //! Exporting the open song: its results, its sound as it is heard, and a copy of its edits.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result, Span, clock};
-use songmap_document::{Effective, Store};
-use songmap_formats::{Export, Format, Variant, rekordbox};
+use songmap_document::{EditedSong, Effective, ExportRequest, LevelChoice, Store};
+use songmap_formats::{Format, rekordbox};
 use songmap_playback::engine::{Mix, Plan, Practice};
 use songmap_playback::player::Player;
 use songmap_playback::render::Render;
@@ -82,83 +80,57 @@ pub(crate) fn export(
         return Ok(None);
     };
     Ok(Some(match purpose {
-        Purpose::Export(format, matrix) => results(
-            state,
-            song,
-            Wanted {
-                format,
+        Purpose::Export(format, matrix) => {
+            let request = ExportRequest {
                 matrix,
-                variant: Variant::Usual,
-            },
-            path,
-        )?,
-        Purpose::Variant(format, variant) => results(
-            state,
-            song,
-            Wanted {
-                format,
-                matrix: None,
+                ..ExportRequest::new(format)
+            };
+            results(state, song, request, path)?
+        }
+        Purpose::Variant(format, variant) => {
+            let request = ExportRequest {
                 variant,
-            },
-            path,
-        )?,
+                ..ExportRequest::new(format)
+            };
+            results(state, song, request, path)?
+        }
         Purpose::Sound(take, _) => sound(state, song, take, path)?,
         Purpose::SaveElsewhere => copy_of_edits(&state.shell, song, path),
         _ => return Ok(None),
     }))
 }
 
-struct Wanted {
-    format: Format,
-    matrix: Option<MatrixKind>,
-    variant: Variant,
-}
-
+/// Exports the analysis and the level that are on screen.
 fn results(
     state: &State,
     song: &OpenSong,
-    wanted: Wanted,
+    request: ExportRequest,
     path: PathBuf,
 ) -> Result<RunningExport, &'static str> {
-    let Wanted {
-        format,
-        matrix,
-        variant,
-    } = wanted;
     let analysed = song.analysis.clone().zip(song.analysed_with().cloned());
-    let (analysis, request) =
+    let (analysis, inputs) =
         analysed.ok_or("Nothing was written, because the song has not been analysed.")?;
+    let request = ExportRequest {
+        options: inputs.options,
+        analysis: Some(analysis),
+        level: LevelChoice::Index(song.level),
+        uses_own: state.shell.is_on(Toggle::ExportMine),
+        charted_track: Some(song.track()),
+        ..request
+    };
     let loaded = song.loaded.clone();
     let edits = song.edits().clone();
-    let level = song.level;
-    let track = song.track();
-    let uses_own = state.shell.is_on(Toggle::ExportMine);
-    let shown_as = (format == Format::Html).then(|| file_name(&path));
+    let shown_as = (request.format == Format::Html).then(|| file_name(&path));
     let export = RunningExport::start(&state.shell, path, move |path, progress| {
-        // They may not have reached the window yet.
-        let heard = if format.has_chords() {
-            loaded.harmony(&request.corrections, progress)?
-        } else {
-            Arc::default()
-        };
-        let effective = Effective {
-            analysis: &analysis,
-            edits: &edits,
-            level,
-            uses_own,
-        };
-        let export = Export {
-            matrix,
-            variant,
-            ..effective.export(format, &heard, track)
-        };
-        export.save(path, progress)?;
-        let mut notices = vec![Notice::saved(path)];
-        if format == Format::Rekordbox {
-            let tracks = [export.track(progress)?];
-            notices.extend(rekordbox_notice(&tracks));
-        }
-        Ok(notices.into_iter().map(Command::Notify).collect())
+        let song = loaded.song(&inputs.corrections, progress)?;
+        EditedSong { song, edits }.export(&request, progress, |export| {
+            export.save(path, progress)?;
+            let mut notices = vec![Notice::saved(path)];
+            if request.format == Format::Rekordbox {
+                notices.extend(rekordbox_notice(&[export.track(progress)?]));
+            }
+            Ok(notices.into_iter().map(Command::Notify).collect())
+        })?
     });
     Ok(RunningExport { shown_as, ..export })
 }

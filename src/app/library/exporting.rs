@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use songmap_analysis::{Options, Song};
 use songmap_audio::Source;
 use songmap_audio::support::text::{counted, name_of};
-use songmap_audio::support::{Progress, Result, Span};
-use songmap_document::Effective;
+use songmap_audio::support::{Progress, Result};
 use songmap_document::batch::{for_each_song, output_names, with_cause};
+use songmap_document::{EditedSong, ExportRequest};
 use songmap_formats::{Export, Format, rekordbox, save_set_list};
 
 use super::summary::Shelf;
@@ -96,7 +95,7 @@ impl super::Library {
             let (jobs, mut notices) = up_to_date(jobs, &shelf, progress)?;
             notices.extend(match format {
                 _ if jobs.is_empty() => Vec::new(),
-                Format::Rekordbox => save_collection(&jobs, path)?,
+                Format::Rekordbox => save_collection(&jobs, path, progress)?,
                 Format::Pdf => save_charts(&jobs, &name, path, &counter, progress)?,
                 _ => save_each(&jobs, format, path, &counter, progress)?,
             });
@@ -144,17 +143,29 @@ fn saved(count: usize, path: &Path) -> String {
     format!("Saved {} in {}", counted(count, "song"), path.display())
 }
 
-fn save_collection(jobs: &[Job], path: &Path) -> Result<Vec<Notice>> {
-    let track = |job: &Job| rekordbox::Track {
+/// A song's summary has all that rekordbox needs, so a large collection is written at once. An
+/// album's summary lacks the sections within its tracks.
+fn rekordbox_track(job: &Job, progress: &Progress) -> Result<rekordbox::Track> {
+    let entry = &job.entry;
+    if entry.summary.is_album {
+        return with_export(job, Format::Rekordbox, progress, |export| {
+            export.track(progress)
+        });
+    }
+    Ok(rekordbox::Track {
         path: job.song.clone(),
-        title: job.entry.title().into(),
-        artist: job.entry.artist().map(String::from),
-        key: job.entry.key,
-        grid: job.entry.summary.grid.clone(),
-        sections: job.entry.sections().clone(),
-        skipped_s: job.entry.summary.skipped_s,
-    };
-    let tracks = Vec::from_iter(jobs.iter().map(track));
+        title: entry.title.clone(),
+        artist: entry.artist.clone(),
+        key: entry.key,
+        grid: entry.summary.grid.clone(),
+        sections: entry.sections().clone(),
+        skipped_s: entry.summary.skipped_s,
+    })
+}
+
+fn save_collection(jobs: &[Job], path: &Path, progress: &Progress) -> Result<Vec<Notice>> {
+    let tracks = jobs.iter().map(|job| rekordbox_track(job, progress));
+    let tracks = tracks.collect::<Result<Vec<_>>>()?;
     rekordbox::save(&tracks, path)?;
     let mut notices = vec![Notice::new(Severity::Hint, saved(jobs.len(), path))];
     notices.extend(rekordbox_notice(&tracks));
@@ -240,19 +251,7 @@ fn with_export<T>(
     progress: &Progress,
     work: impl FnOnce(&Export) -> Result<T>,
 ) -> Result<T> {
-    let edits = &job.entry.edits;
-    let song = Song::open_with(
-        Source::File(job.song.clone()),
-        &edits.corrections(),
-        progress,
-    )?;
-    let analysis = song.analyze_with(&Options::default(), format == Format::Html, progress)?;
-    let heard = if format.has_chords() {
-        song.harmony(progress)?
-    } else {
-        Arc::default()
-    };
-    let whole = Span::new(0.0, song.duration_s());
-    let export = Effective::usual(&analysis, edits).export(format, &heard, whole);
-    work(&export)
+    let source = Source::File(job.song.clone());
+    let song = EditedSong::open(source, None, progress, |_| Ok(job.entry.edits.clone()))?;
+    song.export(&ExportRequest::new(format), progress, work)?
 }

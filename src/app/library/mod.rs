@@ -76,7 +76,7 @@ impl Row {
 
     pub fn title(&self) -> String {
         match self.entry() {
-            Some(entry) => entry.title().into(),
+            Some(entry) => entry.title.clone(),
             None => file_name(&self.path),
         }
     }

@@ -46,7 +46,7 @@ impl Order {
         Some(match self.column {
             Column::Number => Value::Number(index as f64),
             Column::Title => Value::Text(folded(&row.title())),
-            Column::Artist => Value::Text(folded(row.entry()?.artist()?)),
+            Column::Artist => Value::Text(folded(row.entry()?.artist.as_ref()?)),
             Column::Tempo => Value::Number(summary()?.grid.tempo_bpm()?),
             Column::Key => Value::Number(place_on_circle(row.entry()?.key?)),
             Column::Length => Value::Number(summary()?.duration_s),
@@ -82,9 +82,9 @@ impl Row {
         let mut words = vec![name.to_string_lossy().into_owned()];
         if let Some(Ok(entry)) = &outcome {
             let summary = &entry.summary;
-            words.push(entry.title().into());
-            words.extend(entry.artist().map(String::from));
-            words.extend(entry.lyrics().map(String::from));
+            words.push(entry.title.clone());
+            words.extend(entry.artist.clone());
+            words.push(entry.lyrics.clone());
             words.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
             words.extend(entry.key.map(|key| Notation::default().tonic_chord(key)));
         }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use songmap_analysis::Options;
 use songmap_analysis::chords::{Harmony, Key, KeySpan};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
-use songmap_analysis::{Options, Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
-use songmap_audio::{SongKey, Source};
-use songmap_document::{Edits, Effective, Store};
+use songmap_audio::{Details, SongKey, Source};
+use songmap_document::{EditedSong, Edits, Effective, Store};
 
 use super::cache::{self, Stamp};
 use crate::app::song::OpenSong;
@@ -21,12 +21,15 @@ pub(crate) struct Summary {
     stamp: Stamp,
     key: Option<SongKey>,
     corrections: GridCorrections,
+    /// The title of the tags, or else the stem.
     title: String,
     artist: Option<String>,
     /// Those that came with the song.
     lyrics: Option<String>,
     pub duration_s: f64,
     pub skipped_s: f64,
+    /// Whether the file has several tracks, which are then its `sections`.
+    pub is_album: bool,
     pub warnings: Vec<String>,
     pub grid: BeatGrid,
     keys: Vec<KeySpan>,
@@ -39,6 +42,10 @@ pub(crate) struct Summary {
 pub(crate) struct Entry {
     pub summary: Arc<Summary>,
     pub edits: Edits,
+    pub title: String,
+    pub artist: Option<String>,
+    /// Empty if the song has none.
+    pub lyrics: String,
     /// The one that holds for longest.
     pub key: Option<Key>,
 }
@@ -52,7 +59,16 @@ impl Entry {
             ..Harmony::default()
         };
         let key = edits.harmony.applied_to(&heard).key_in(whole);
+        let tags = Details {
+            title: Some(summary.title.clone()),
+            artist: summary.artist.clone(),
+            lyrics: summary.lyrics.clone(),
+            ..Details::default()
+        };
         Self {
+            title: edits.title_or_tag(&tags).unwrap_or_default().into(),
+            artist: edits.artist_or_tag(&tags).map(String::from),
+            lyrics: edits.lyrics_or_found(&tags).text,
             summary,
             edits,
             key,
@@ -60,27 +76,7 @@ impl Entry {
     }
 
     pub fn sections(&self) -> &Level {
-        self.edits.level().unwrap_or(&self.summary.sections)
-    }
-
-    pub fn title(&self) -> &str {
-        self.edits.title.as_ref().unwrap_or(&self.summary.title)
-    }
-
-    pub fn lyrics(&self) -> Option<&str> {
-        let own = self
-            .edits
-            .lyrics
-            .as_ref()
-            .map(|lyrics| lyrics.text.as_str());
-        own.or(self.summary.lyrics.as_deref())
-    }
-
-    pub fn artist(&self) -> Option<&str> {
-        self.edits
-            .artist
-            .as_deref()
-            .or(self.summary.artist.as_deref())
+        self.edits.sections_or(&self.summary.sections)
     }
 }
 
@@ -127,17 +123,17 @@ impl Shelf {
         // Taken first, so that a file which changes meanwhile is read again next time.
         let stamp = Stamp::of(path);
         let source = Source::File(path.into());
-        // Only who looks at the samples is given the fingerprint.
-        let (details, frames) = read_frames(&source, progress, Some(&mut |_| {}))?;
-        let edits = self.edits(details.key().as_ref());
-        let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
+        let find_edits = |details: &Details| Ok(self.edits(details.key().as_ref()));
+        let EditedSong { song, edits } =
+            EditedSong::open(source, Some(&mut |_| {}), progress, find_edits)?;
         let analysis = song.analyze_with(&Options::default(), false, progress)?;
         let summary = Summary {
             stamp,
             key: song.details.key(),
+            is_album: analysis.tracks.is_some(),
             skipped_s: song.details.skipped_s,
             corrections: edits.corrections(),
-            title: songmap_audio::support::text::one_line(&analysis.title()),
+            title: analysis.source.display_name(song.details.title.as_deref()),
             artist: song.details.artist.clone(),
             lyrics: song.details.lyrics.clone(),
             duration_s: song.duration_s(),

@@ -6,6 +6,7 @@ use songmap_analysis::form::methods::{Method, Settings};
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Analysis, Options};
 use songmap_audio::support::Progress;
+use songmap_document::with_own_boundaries;
 
 use super::OpenSong;
 use crate::app::shell::{Severity, Shell};
@@ -70,11 +71,9 @@ impl OpenSong {
     }
 
     pub(super) fn follow_analysis(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
-        let groups_mine = choice.method == Method::Predictive;
-        let mut options = Options::new(choice.method, choice.settings());
-        options.boundaries = self.mine().filter(|_| groups_mine).cloned();
+        let options = Options::new(choice.method, choice.settings());
         let request = Request {
-            options,
+            options: with_own_boundaries(options, self.edits()),
             corrections: self.edits().corrections(),
         };
         let loaded = self.loaded.clone();

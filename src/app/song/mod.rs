@@ -161,19 +161,12 @@ impl OpenSong {
     }
 
     pub fn title(&self) -> String {
-        let corrected = self.edits().title.clone();
-        corrected.unwrap_or_else(|| self.tagged_title())
-    }
-
-    /// Or the file's name.
-    pub fn tagged_title(&self) -> String {
-        let tag = self.loaded.details.title.clone();
-        tag.unwrap_or_else(|| songmap_audio::support::text::one_line(&self.loaded.source.stem()))
+        let title = self.edits().title_or_tag(&self.loaded.details);
+        self.loaded.source.display_name(title)
     }
 
     pub fn artist(&self) -> Option<&str> {
-        let corrected = self.edits().artist.as_deref();
-        corrected.or(self.loaded.details.artist.as_deref())
+        self.edits().artist_or_tag(&self.loaded.details)
     }
 
     pub fn lyrics(&self) -> Lyrics {

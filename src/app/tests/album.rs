@@ -17,7 +17,7 @@ use crate::app::timeline::TimelineCommand;
 use crate::app::transport::TransportCommand;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.
-fn album_in(folder: &Path) -> PathBuf {
+pub(super) fn album_in(folder: &Path) -> PathBuf {
     let [mut album, second, third] = [0.0, 3.0, -4.0].map(|semitones: f64| {
         let rate_hz = 11_025.0 / (semitones / 12.0).exp2();
         compose("IVCVCBCVCCO", &[120.0], rate_hz as u32, 4)

@@ -77,7 +77,7 @@ fn what_is_typed_into_any_field_survives_escape_and_a_restart() {
         window.type_text(&format!("draft {index}"));
         window.press(Key::Escape);
     }
-    assert_eq!(window.song().title(), window.song().tagged_title());
+    assert_eq!(window.song().edits().title, None);
 
     let mut window = Window::on(DEMO, Some(folder.path()));
     for (index, (field, open)) in fields.iter().enumerate() {

@@ -12,6 +12,7 @@ mod leaving;
 mod list;
 mod looking;
 mod lost_work;
+mod one_path;
 mod overlapping;
 mod own_levels;
 mod practising;

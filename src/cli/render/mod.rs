@@ -18,7 +18,7 @@ use songmap_audio::support::atomic::Destination;
 use songmap_audio::support::text::counted;
 use songmap_audio::support::{Error, Progress, Span, clock};
 use songmap_audio::{Block, Source};
-use songmap_document::{Synced, data_folder};
+use songmap_document::{EditedSong, LevelChoice};
 use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
@@ -38,7 +38,7 @@ struct Job<'a> {
     practice: Practice,
 }
 
-pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
+pub(super) fn run(flags: &Flags, data_folder: Option<std::path::PathBuf>) -> Result<(), Failure> {
     let practice = flags.practice()?;
     let correction = flags.rhythm.correction()?;
     flags.check()?;
@@ -52,7 +52,7 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     let mut job = Job { flags, practice };
 
     let opening = Opening {
-        folder: data_folder().filter(|_| flags.edits),
+        folder: data_folder.filter(|_| flags.edits),
         corrections: &correction,
         kinds: flags.level,
     };
@@ -64,19 +64,22 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
         // One decoding serves both the analysis and the sound.
         let mut writer = SampleFileWriter::new()?;
         let mut keep = |block: &Block| writer.push(Some(block));
-        let (song, stored) = opening.open_keeping(source.clone(), progress, Some(&mut keep))?;
-        let details = song.details.clone();
-        Ok((writer.finish(&details)?, details, Some((song, stored))))
+        let (opened, warning) = opening.open_keeping(source.clone(), progress, Some(&mut keep))?;
+        let details = opened.song.details.clone();
+        Ok((writer.finish(&details)?, details, Some((opened, warning))))
     })?;
     for warning in details.warnings.iter().filter(|own| own.is_about_sound()) {
         job.warn(warning);
     }
     let sample_file = Arc::new(sample_file);
-    let (song, stored) = opened.unzip();
-    let Synced { edits, warning } = stored.unwrap_or_default();
-    if let Some(warning) = &warning {
+    let (opened, warning) = opened.unzip();
+    if let Some(warning) = warning.flatten() {
         job.warn(warning);
     }
+    let (song, edits) = match opened {
+        Some(EditedSong { song, edits }) => (Some(song), edits),
+        None => Default::default(),
+    };
     if flags.transpose.is_none() {
         job.practice.semitones = edits.playback.semitones;
         job.practice.cents = edits.playback.cents;
@@ -87,30 +90,24 @@ pub(super) fn run(flags: &Flags) -> Result<(), Failure> {
     if practice.click && !grid.has_pulse() {
         return Err(fail(&flags.song, "the song has no steady beat to click on"));
     }
-    let sections = match edits.level() {
-        Some(own) => Some(own.clone()),
-        None => song.as_ref().map(|song| job.sections(song)).transpose()?,
-    };
-    let arranged = match song.as_ref().zip(sections.as_ref()) {
+    let estimated = song.as_ref().map(|song| job.sections(song)).transpose()?;
+    let sections = estimated.as_ref().map(|level| edits.sections_or(level));
+    let arranged = match song.as_ref().zip(sections) {
         Some((song, sections)) if flags.is_arranged() => {
             job.arrange(song, sections, &sample_file)?
         }
         _ => job.excerpt(sample_file.duration_s())?,
     };
 
-    let stem = source.stem();
+    let title = source.display_name(edits.title_or_tag(&details));
     let render = Render {
         source: &source,
         plan: &arranged.plan,
         practice,
         grid,
-        sections: sections.as_ref(),
-        title: edits
-            .title
-            .as_deref()
-            .or(details.title.as_deref())
-            .or(Some(&stem)),
-        artist: edits.artist.as_deref().or(details.artist.as_deref()),
+        sections,
+        title: Some(&title),
+        artist: edits.artist_or_tag(&details),
     };
     with_progress_bar(|progress| render.save_from(&sample_file, &flags.output, progress)).map_err(
         |error| match error {
@@ -159,12 +156,10 @@ impl Job<'_> {
     }
 
     fn sections(&self, song: &Song) -> Result<Level, Failure> {
-        let mut analysis =
+        let analysis =
             self.on_song(|progress| song.analyze_with(&Options::default(), false, progress))?;
-        if let Some(kinds) = self.flags.level {
-            analysis.choose_kinds(kinds as usize);
-        }
-        Ok(analysis.hierarchy.chosen().clone())
+        let level = LevelChoice::from_clusters(self.flags.level).index_in(&analysis);
+        Ok(analysis.hierarchy.levels[level].clone())
     }
 
     fn arrange(

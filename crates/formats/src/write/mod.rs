@@ -76,6 +76,7 @@ fn json_line(document: &impl serde::Serialize) -> std::io::Result<String> {
 }
 
 impl<'a> Export<'a> {
+    #[cfg(test)]
     pub fn new(analysis: &'a Analysis, format: Format) -> Self {
         Self {
             analysis,
@@ -119,8 +120,7 @@ impl<'a> Export<'a> {
 
     /// The title, or else the file's name.
     fn name(&self) -> String {
-        self.title
-            .map_or_else(|| self.analysis.source.stem(), String::from)
+        self.analysis.source.display_name(self.title)
     }
 
     fn subject(&self) -> Subject<'_> {

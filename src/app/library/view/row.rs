@@ -100,7 +100,7 @@ fn facts(painter: &Painter, cells: &Cells, entry: &Entry, colours: Colours) {
     words(
         painter,
         cells.artist,
-        entry.artist().unwrap_or_default(),
+        entry.artist.as_deref().unwrap_or_default(),
         colours.faint,
     );
     let tempo = summary
@@ -163,7 +163,7 @@ fn in_words(row: &Row) -> String {
     match &row.outcome {
         Some(Ok(entry)) => {
             let summary = &entry.summary;
-            parts.extend(entry.artist().map(String::from));
+            parts.extend(entry.artist.clone());
             parts.extend(summary.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
             parts.extend(entry.key.map(|key| engraved(&key_name(key, " "))));
             parts.push(clock(summary.duration_s, 0));

@@ -1,0 +1,138 @@
+//! The path from a file to an export: open, analyse, apply the edits, write.
+//!
+//! The window, the list of songs and the command line all export through [`EditedSong::export`].
+
+use std::sync::Arc;
+
+use songmap_analysis::form::methods::{MatrixKind, Method};
+use songmap_analysis::{Analysis, Options, Song, read_frames};
+use songmap_audio::support::{Progress, Result, Span};
+use songmap_audio::{Block, Details, Source};
+use songmap_formats::{Export, Format, Variant};
+
+use crate::{Edits, Effective};
+
+/// A decoded song with the user's edits. Its beats follow the corrections in the edits.
+pub struct EditedSong {
+    pub song: Arc<Song>,
+    pub edits: Edits,
+}
+
+/// What to export, and from which analysis.
+pub struct ExportRequest {
+    pub format: Format,
+    pub matrix: Option<MatrixKind>,
+    pub variant: Variant,
+    pub options: Options,
+    /// The result of `options`, if the caller already has it.
+    pub analysis: Option<Arc<Analysis>>,
+    pub level: LevelChoice,
+    /// Whether the user's sections, if there are any, replace the method's.
+    pub uses_own: bool,
+    /// The track that a chart covers. `None` is the whole file.
+    pub charted_track: Option<Span>,
+}
+
+/// Selects one level of a method's hierarchy.
+#[derive(Debug, Clone, Copy)]
+pub enum LevelChoice {
+    Automatic,
+    /// The level whose number of clusters is nearest to this.
+    Clusters(usize),
+    Index(usize),
+}
+
+impl ExportRequest {
+    /// The whole file, at the default method's automatic level or with the user's sections.
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            matrix: None,
+            variant: Variant::Usual,
+            options: Options::default(),
+            analysis: None,
+            level: LevelChoice::Automatic,
+            uses_own: true,
+            charted_track: None,
+        }
+    }
+}
+
+impl LevelChoice {
+    /// With `--level`, or else the automatic level.
+    pub fn from_clusters(clusters: Option<u32>) -> Self {
+        clusters.map_or(Self::Automatic, |count| Self::Clusters(count as usize))
+    }
+
+    pub fn index_in(self, analysis: &Analysis) -> usize {
+        match self {
+            Self::Automatic => analysis.hierarchy.chosen,
+            Self::Clusters(count) => analysis.hierarchy.nearest(count),
+            Self::Index(index) => index,
+        }
+    }
+}
+
+/// Adds the user's boundaries to the options of the predictive method, which only groups sections.
+pub fn with_own_boundaries(mut options: Options, edits: &Edits) -> Options {
+    if options.method == Method::Predictive && options.boundaries.is_none() {
+        options.boundaries = edits.level().cloned();
+    }
+    options
+}
+
+impl EditedSong {
+    /// Decodes a file, asks `find_edits` for its edits, and tracks its beats.
+    ///
+    /// `on_block` receives the decoded audio. Only with it do the details have the fingerprint that
+    /// identifies stored edits.
+    pub fn open(
+        source: Source,
+        on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+        progress: &Progress,
+        find_edits: impl FnOnce(&Details) -> Result<Edits>,
+    ) -> Result<Self> {
+        let (details, frames) = read_frames(&source, progress, on_block)?;
+        let edits = find_edits(&details)?.fitted(Span::new(0.0, details.duration_s));
+        let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
+        Ok(Self {
+            song: Arc::new(song),
+            edits,
+        })
+    }
+
+    /// Runs the analysis that the format needs, applies the edits, and passes the result to `write`.
+    pub fn export<T>(
+        &self,
+        request: &ExportRequest,
+        progress: &Progress,
+        write: impl FnOnce(&Export) -> T,
+    ) -> Result<T> {
+        let analysis = match &request.analysis {
+            Some(analysis) => analysis.clone(),
+            None => {
+                let options = with_own_boundaries(request.options.clone(), &self.edits);
+                let wants_evidence = request.matrix.is_some() || request.format == Format::Html;
+                Arc::new(self.song.analyze_with(&options, wants_evidence, progress)?)
+            }
+        };
+        let harmony = if request.format.has_chords() {
+            self.song.harmony(progress)?
+        } else {
+            Arc::default()
+        };
+        let resolved = Effective {
+            analysis: &analysis,
+            edits: &self.edits,
+            level: request.level.index_in(&analysis),
+            uses_own: request.uses_own,
+        };
+        let whole = Span::new(0.0, self.song.duration_s());
+        let charted = request.charted_track.unwrap_or(whole);
+        Ok(write(&Export {
+            matrix: request.matrix,
+            variant: request.variant,
+            ..resolved.export(request.format, &harmony, charted)
+        }))
+    }
+}
