@@ -1,56 +1,12 @@
 //! The keys. Each part lists its own, and those lists drive both the keyboard and the help sheet.
 
-use eframe::egui::os::OperatingSystem;
-use eframe::egui::{Context, Event, Key, Modifiers, Popup, Ui};
+use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
-use super::chart::BarCommand;
-use super::files::Purpose;
-use super::library::ListCommand;
+use super::command::{BarCommand, Command, ListCommand, WordsCommand};
 use super::parts::Parts;
-use super::shell::{Sheet, Toggle};
-use super::words::WordsCommand;
-use super::{Command, State};
-
-pub(crate) const PLAIN: Modifiers = Modifiers::NONE;
-pub(crate) const SHIFT: Modifiers = Modifiers::SHIFT;
-pub(crate) const ALT: Modifiers = Modifiers::ALT;
-pub(crate) const CONTROL: Modifiers = Modifiers::COMMAND;
-
-pub(crate) struct Shortcut {
-    /// As the help sheet writes them.
-    pub keys: &'static str,
-    pub meaning: &'static str,
-    bindings: Vec<(Modifiers, Key, Command)>,
-    repeats_while_held: bool,
-}
-
-impl Shortcut {
-    pub fn new(keys: &'static str, meaning: &'static str) -> Self {
-        Self {
-            keys,
-            meaning,
-            bindings: Vec::new(),
-            repeats_while_held: false,
-        }
-    }
-
-    pub fn plain(key: Key, meaning: &'static str, command: impl Into<Command>) -> Self {
-        Self::new(key.name(), meaning).on(PLAIN, key, command)
-    }
-
-    pub fn on(mut self, modifiers: Modifiers, key: Key, command: impl Into<Command>) -> Self {
-        self.bindings.push((modifiers, key, command.into()));
-        self
-    }
-
-    /// Arrows do so anyway.
-    pub fn repeating(self) -> Self {
-        Self {
-            repeats_while_held: true,
-            ..self
-        }
-    }
-}
+use super::shell::{Purpose, Sheet, Toggle};
+use super::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
+use super::state::State;
 
 /// Under the headings of the help sheet.
 pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
@@ -99,37 +55,6 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
         }
     }
     groups
-}
-
-/// A text that names keys, with the names that this system's keyboards have.
-pub(crate) fn for_this_system(context: &Context, text: &str) -> String {
-    if context.os() != OperatingSystem::Mac {
-        return text.into();
-    }
-    let rename = |piece: &str| match piece.trim_end_matches(|sign: char| !sign.is_alphabetic()) {
-        "Ctrl" => piece.replace("Ctrl", "Cmd"),
-        "Alt" => piece.replace("Alt", "Option"),
-        _ => piece.into(),
-    };
-    let pieces = text.split_inclusive(|sign: char| !sign.is_alphabetic());
-    pieces.map(rename).collect()
-}
-
-/// The modifiers that were held during this frame's click. After a quick one, they are up again by
-/// the end of the frame.
-pub(crate) fn click_modifiers(ui: &Ui) -> Modifiers {
-    let of_click = |event: &Event| match event {
-        Event::PointerButton { modifiers, .. } => Some(*modifiers),
-        _ => None,
-    };
-    ui.input(|input| {
-        input
-            .events
-            .iter()
-            .rev()
-            .find_map(of_click)
-            .unwrap_or(input.modifiers)
-    })
 }
 
 /// The command of a key, and whether it repeats while the key is held.

@@ -1,43 +1,52 @@
 //! The window. Views read the state and emit [`Command`]s, and [`State`] applies them. Mouse, keys,
 //! background work and tests all use those commands.
 
-// The parts that work on the open song, which `parts` lists.
+// Each group imports only from the groups above it.
+
+// The data that commands and views share.
+mod background;
+mod command;
+mod loaded;
+mod shell;
+mod song;
+mod widgets;
+
+// What a panel is built from.
+mod drawing;
+mod panel;
+mod shortcut;
+
+// The panels, the matrices, the list of songs and the file dialogs.
 mod arranging;
 mod beat;
 mod chart;
 mod comparing;
 mod editing;
+mod files;
+mod library;
 mod practice;
 mod timeline;
 mod transport;
+mod why;
 mod words;
 
-mod files;
-mod library;
-mod shell;
-mod song;
-mod why;
-
-mod background;
-mod command;
+// What puts them together.
 mod keys;
-mod page;
+mod layout;
 mod parts;
 mod state;
 #[cfg(test)]
 mod tests;
-mod toolbar;
-mod widgets;
 
 pub(crate) use command::Command;
-use eframe::egui::{self, ViewportCommand};
-use page::Scene;
+#[cfg(feature = "dev-tools")]
+pub(crate) use command::TimelineCommand;
+use eframe::egui;
+use eframe::egui::ViewportCommand;
 pub(crate) use shell::desktop::tell_without_console;
 use shell::{Preferences, desktop};
 use songmap_playback::player::Player;
 pub(crate) use state::State;
-#[cfg(feature = "dev-tools")]
-pub(crate) use timeline::TimelineCommand;
 use widgets::textures::Textures;
 
 pub(crate) struct App {
@@ -111,7 +120,7 @@ impl App {
             let paths: Vec<_> = dropped.map(|file| file.path().into()).collect();
             commands.extend((!paths.is_empty()).then_some(Command::OpenFiles(paths)));
         });
-        commands.extend(page::show(ui, &self.state, &mut self.textures));
+        commands.extend(layout::show(ui, &self.state, &mut self.textures));
         if !commands.is_empty() {
             context.request_repaint();
         }

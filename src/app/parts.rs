@@ -3,91 +3,20 @@
 
 use std::time::Duration;
 
-use songmap_document::Edits;
-use songmap_playback::player::Player;
-
-use super::keys::Shortcut;
+use super::command::PartCommand;
+use super::drawing::toolbar::ToolbarView;
+use super::panel::{Desk, Part};
 use super::shell::Shell;
-use super::song::OpenSong;
-use super::toolbar::ToolbarView;
-use super::{
-    Command, arranging, beat, chart, comparing, editing, practice, timeline, transport, words,
-};
+use super::shortcut::Shortcut;
+use super::song::Toolbar;
+use super::{arranging, beat, chart, comparing, editing, practice, timeline, transport, words};
 
-/// All that a part may touch besides itself.
-pub(crate) struct Desk<'a> {
-    pub song: &'a mut OpenSong,
-    pub player: &'a mut Player,
-    pub shell: &'a mut Shell,
-}
-
-impl Desk<'_> {
-    /// A change that may come from a drag: while the pointer is down it is only shown.
-    pub fn drag_or_keep(&mut self, change: impl FnOnce(&mut Edits)) {
-        if self.shell.is_pointer_down() {
-            self.song.history.drag(change);
-        } else {
-            self.song.keep(change);
-        }
-    }
-}
-
-/// A part starts afresh with each song.
-pub(crate) trait Part: Default {
-    type Command;
-    /// Where the help sheet lists its keys.
-    const HELP_HEADING: &str;
-
-    fn shortcuts() -> Vec<Shortcut>;
-
-    fn apply(&mut self, command: Self::Command, desk: &mut Desk);
-
-    /// Runs after every command and before every frame, so it also follows undo and a new analysis.
-    fn follow(&mut self, _: &mut Desk) {}
-
-    fn is_busy(&self) -> bool {
-        false
-    }
-
-    /// When it needs a frame although nothing else happens.
-    fn next_repaint(&self, _: &Shell) -> Option<Duration> {
-        None
-    }
-}
-
-/// Each line is a part's folder, its state, its command, and the name of its toolbar if it has one.
+/// Each line gives a panel's folder and its type.
 macro_rules! parts {
-    ($($folder:ident: $state:ident, $command:ident $(=> $toolbar:ident)?;)*) => {
+    ($($folder:ident: $state:ident;)*) => {
         #[derive(Default)]
         pub(crate) struct Parts {
             $(pub $folder: $folder::$state,)*
-        }
-
-        #[derive(Clone)]
-        pub(crate) enum PartCommand {
-            $($state($folder::$command),)*
-        }
-
-        $(impl From<$folder::$command> for Command {
-            fn from(command: $folder::$command) -> Self {
-                Self::Part(PartCommand::$state(command))
-            }
-        })*
-
-        /// A line of tools under the timeline. At most one is shown.
-        #[derive(Debug, Clone, Copy, PartialEq)]
-        pub(crate) enum Toolbar {
-            $($($toolbar,)?)*
-        }
-
-        impl Toolbar {
-            pub const ALL: &[Self] = &[$($(Self::$toolbar,)?)*];
-
-            pub fn view(self) -> ToolbarView {
-                match self {
-                    $($(Self::$toolbar => $folder::TOOLBAR,)?)*
-                }
-            }
         }
 
         impl Parts {
@@ -117,13 +46,24 @@ macro_rules! parts {
 }
 
 parts! {
-    transport: Transport, TransportCommand;
-    timeline: Timeline, TimelineCommand;
-    editing: Editing, EditCommand => Edit;
-    beat: BeatTools, GridEdit => Grid;
-    words: Wording, WordsCommand;
-    chart: Charting, ChordCommand;
-    practice: Practising, PracticeEdit => Practise;
-    arranging: Arranging, ArrangeEdit => Arrange;
-    comparing: Comparing, CompareCommand;
+    transport: Transport;
+    timeline: Timeline;
+    editing: Editing;
+    beat: BeatTools;
+    words: Wording;
+    chart: Charting;
+    practice: Practising;
+    arranging: Arranging;
+    comparing: Comparing;
+}
+
+impl Toolbar {
+    pub fn view(self) -> ToolbarView {
+        match self {
+            Self::Edit => editing::TOOLBAR,
+            Self::Grid => beat::TOOLBAR,
+            Self::Practise => practice::TOOLBAR,
+            Self::Arrange => arranging::TOOLBAR,
+        }
+    }
 }

@@ -7,17 +7,11 @@ use songmap_playback::arrange::{Arranged, NoPlan};
 
 use super::parts::without;
 use super::{Arranging, Offers, request, version};
-use crate::app::command::Direction;
-use crate::app::parts::{Desk, Part};
+use crate::app::command::{Mark, PartEdit};
+use crate::app::panel::{Desk, Part};
 use crate::app::song::OpenSong;
 
 const SHORTEST_S: f64 = 1.0;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Mark {
-    Keep,
-    LeaveOut,
-}
 
 impl Mark {
     pub fn spans(self, version: &Version) -> &[Span] {
@@ -26,15 +20,6 @@ impl Mark {
             Self::LeaveOut => &version.leave_out,
         }
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum PartEdit {
-    Double,
-    Delete,
-    Step(Direction),
-    /// Before the part that has this index now, or to the end.
-    MoveBefore(usize),
 }
 
 impl PartEdit {

@@ -6,10 +6,11 @@ use songmap_playback::arrange::Arrangement;
 use songmap_playback::player::Player;
 
 use super::{Arranging, PlayedPart, Shown};
-use crate::app::parts::Desk;
+use crate::app::command::TransportCommand;
+use crate::app::panel::Desk;
 use crate::app::shell::Severity;
 use crate::app::song::OpenSong;
-use crate::app::transport::{JUST_STARTED_S, TransportCommand};
+use crate::app::transport::JUST_STARTED_S;
 
 /// So much is played on each side of a seam: two bars, to get into the music and to hear it go on.
 const AROUND_SEAM_S: f64 = 4.0;

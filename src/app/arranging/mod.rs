@@ -11,7 +11,6 @@ mod toolbar;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use changing::{Mark, PartEdit};
 use eframe::egui::Key;
 pub(crate) use parts::{PlayedPart, Shown};
 use songmap_analysis::Analysis;
@@ -21,33 +20,11 @@ use songmap_document::{Effective, Shape, Version};
 use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
 pub(crate) use toolbar::TOOLBAR;
 
-use crate::app::Command;
 use crate::app::background::{Derived, Same};
-use crate::app::keys::{CONTROL, PLAIN, SHIFT, Shortcut};
-use crate::app::parts::{Desk, Part, Toolbar};
-use crate::app::song::OpenSong;
-
-/// A part or a seam is named by its index. With none, the playhead says which is meant.
-#[derive(Clone)]
-pub(crate) enum ArrangeEdit {
-    Length(f64),
-    TypedLength(String),
-    Choose(usize),
-    Fade,
-    /// Sets a mark, or takes the same mark away.
-    Mark(Mark, Option<Span>),
-    Part(Option<usize>, PartEdit),
-    /// Puts a stretch of the song before a part, or at the end.
-    Insert {
-        span: Option<Span>,
-        before: usize,
-    },
-    StartOver,
-    /// Plays from a time of the result.
-    Hear(f64),
-    HearSeam(Option<usize>),
-    EndlessOrNot,
-}
+use crate::app::command::{ArrangeEdit, Command, Mark, PartEdit};
+use crate::app::panel::{Desk, Part};
+use crate::app::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
+use crate::app::song::{OpenSong, Toolbar};
 
 /// What the planner has to offer for one request.
 pub(crate) struct Offers {

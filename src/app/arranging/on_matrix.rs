@@ -4,7 +4,7 @@ use eframe::egui::{Rect, Sense, Shape, Stroke, Ui, Vec2, pos2};
 use songmap_formats::picture::TimeAxis;
 
 use super::seam;
-use crate::app::Scene;
+use crate::app::drawing::Scene;
 
 const RADIUS: f32 = 6.0;
 

@@ -6,8 +6,8 @@ use eframe::egui::{
 use songmap_audio::support::clock;
 use songmap_playback::arrange::{Quality, Seam};
 
-use super::ArrangeEdit;
-use crate::app::Scene;
+use crate::app::command::ArrangeEdit;
+use crate::app::drawing::Scene;
 use crate::app::widgets::theme::{Colours, small};
 use crate::app::widgets::{named, text_width};
 

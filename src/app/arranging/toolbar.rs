@@ -7,16 +7,15 @@ use songmap_document::{Shape, Version};
 use songmap_playback::arrange::PLANS_OFFERED;
 use songmap_playback::encode::SoundFormat;
 
-use super::{ArrangeEdit, Mark, PartEdit};
-use crate::app::arranging::version;
-use crate::app::files::{Purpose, SoundExport};
-use crate::app::parts::Toolbar;
-use crate::app::song::OpenSong;
-use crate::app::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
+use super::version;
+use crate::app::command::{ArrangeEdit, Command, Mark, PartEdit};
+use crate::app::drawing::Scene;
+use crate::app::drawing::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
+use crate::app::shell::{Purpose, SoundExport};
+use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::field::Field;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
-use crate::app::{Command, Scene};
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,

@@ -1,7 +1,7 @@
 //! One piece of work on another thread.
 
-use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::Receiver;
+use std::sync::{Arc, mpsc};
 
 use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};

@@ -10,23 +10,11 @@ use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
 use taps::{FEWEST_TAPS, Taps};
 pub(crate) use toolbar::TOOLBAR;
 
-use crate::app::Command;
-use crate::app::keys::{SHIFT, Shortcut};
-use crate::app::parts::{Desk, Part, Toolbar};
+use crate::app::command::{Command, GridEdit};
+use crate::app::panel::{Desk, Part};
 use crate::app::shell::Shell;
-use crate::app::song::OpenSong;
-
-#[derive(Debug, Clone)]
-pub(crate) enum GridEdit {
-    Tempo(f64),
-    TypedTempo(String),
-    Tap,
-    Metre(u8),
-    Downbeat(f64),
-    /// On the beat nearest to the playhead.
-    DownbeatHere,
-    Automatic,
-}
+use crate::app::shortcut::{SHIFT, Shortcut};
+use crate::app::song::{OpenSong, Toolbar};
 
 /// The beat of the current track: what was found, and what the user has said of it.
 #[derive(Default)]

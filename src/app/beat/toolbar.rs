@@ -3,10 +3,11 @@
 use eframe::egui::{Button, CursorIcon, Role, Sense, Stroke, Ui, vec2};
 use songmap_analysis::rhythm::{Beat, GridCorrection};
 
-use super::{GridEdit, TrackBeat};
-use crate::app::Scene;
+use super::TrackBeat;
+use crate::app::command::GridEdit;
+use crate::app::drawing::Scene;
+use crate::app::drawing::toolbar::{CLOSE_GAP, ToolbarView};
 use crate::app::song::OpenSong;
-use crate::app::toolbar::{CLOSE_GAP, ToolbarView};
 use crate::app::widgets::field::Field;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{labelled, named};

@@ -5,10 +5,9 @@ use songmap_analysis::chords::{Chord, Key, engraved};
 use songmap_audio::support::Span;
 use songmap_formats::chart::CAVEAT;
 
-use super::ChordCommand;
-use crate::app::Scene;
-use crate::app::timeline::Lane;
-use crate::app::transport::TransportCommand;
+use crate::app::command::{ChordCommand, TransportCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::widgets::theme::{bold, small};
 use crate::app::widgets::{named, text_width};
 

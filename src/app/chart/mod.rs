@@ -8,37 +8,19 @@ pub(crate) mod view;
 use std::sync::Arc;
 
 use shown::ChordInputs;
-pub(crate) use shown::{ChordPlace, ShownChords};
-use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Naming, Notation};
+pub(crate) use shown::ShownChords;
+use songmap_analysis::chords::{Harmony, HarmonyEdits, Key, Notation};
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_audio::support::Span;
 use songmap_formats::chart::NO_CHORDS;
-pub(crate) use typing::BarCommand;
 use typing::Typing;
 
-use super::keys::SHIFT;
 use crate::app::background::{Derived, Same};
-use crate::app::keys::Shortcut;
-use crate::app::parts::{Desk, Part};
+use crate::app::command::{BarCommand, ChordCommand};
+use crate::app::panel::{Desk, Part};
 use crate::app::shell::{Sheet, Toggle};
+use crate::app::shortcut::{SHIFT, Shortcut};
 use crate::app::song::OpenSong;
-
-/// Chords and keys are at the record's pitch.
-#[derive(Clone)]
-pub(crate) enum ChordCommand {
-    Name(Naming),
-    /// Asks what the chord at this time should be.
-    Correct(f64),
-    CorrectHere,
-    Set(Vec<Span>, Option<Chord>),
-    /// Back to what was heard.
-    Clear(Vec<Span>),
-    /// In place of the key in the header. `None` goes back to what was heard.
-    SetKey(Option<Key>),
-    /// So many semitones above the record. `None` follows the pitch that is played.
-    WriteAt(Option<i32>),
-    Bars(BarCommand),
-}
 
 #[derive(Default)]
 pub(crate) struct Charting {

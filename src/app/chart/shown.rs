@@ -4,13 +4,14 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use songmap_analysis::Analysis;
-use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key};
+use songmap_analysis::chords::{Harmony, HarmonyEdits, Key};
 use songmap_analysis::form::{Level, Notes};
 use songmap_analysis::lyrics::Words;
 use songmap_audio::support::Span;
 use songmap_formats::chart::{Chart, SongSheet};
 
 use crate::app::background::Same;
+use crate::app::shell::ChordPlace;
 
 /// All that they follow from.
 #[derive(Clone, PartialEq)]
@@ -30,19 +31,6 @@ pub(crate) struct ShownChords {
     pub harmony: Harmony,
     chart: OnceCell<Arc<Chart>>,
     sheet: OnceCell<Arc<SongSheet>>,
-}
-
-/// What the sheet for a correction is about: one bar, and its repeats.
-#[derive(Clone)]
-pub(crate) struct ChordPlace {
-    pub part: String,
-    pub key: Key,
-    /// For each beat.
-    pub chords: Vec<Option<Chord>>,
-    pub chosen: Vec<bool>,
-    pub beats: Vec<Span>,
-    /// The beats of each time that the bar is played, this one included.
-    pub plays: Vec<Vec<Span>>,
 }
 
 impl ShownChords {
@@ -116,29 +104,5 @@ impl ShownChords {
             beats: beats.to_vec(),
             plays,
         })
-    }
-}
-
-impl ChordPlace {
-    /// The chosen beats, here or in all repeats.
-    pub fn spans(&self, repeats_too: bool) -> Vec<Span> {
-        let plays = if repeats_too {
-            &self.plays
-        } else {
-            std::slice::from_ref(&self.beats)
-        };
-        let beats = plays.iter().flat_map(|play| play.iter().zip(&self.chosen));
-        let mut spans: Vec<Span> = beats
-            .filter(|(_, is)| **is)
-            .map(|(span, _)| *span)
-            .collect();
-        spans.dedup_by(|next, last| {
-            let goes_on = last.end_s == next.start_s;
-            if goes_on {
-                last.end_s = next.end_s;
-            }
-            goes_on
-        });
-        spans
     }
 }

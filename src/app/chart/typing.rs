@@ -6,31 +6,9 @@ use songmap_audio::support::Span;
 use songmap_document::DraftField;
 use songmap_formats::chart::{Bar, Chart, typed_changes};
 
-use super::ChordCommand;
-use crate::app::Command;
-use crate::app::command::Direction;
-use crate::app::parts::Desk;
+use crate::app::command::{BarCommand, Direction};
+use crate::app::panel::Desk;
 use crate::app::shell::Tab;
-
-/// Bars are named by a time in them, since a correction may lay the chart out anew.
-#[derive(Clone)]
-pub(crate) enum BarCommand {
-    Type(f64),
-    TypeHere,
-    /// Takes the text, and moves on by so many bars. 0 ends the typing.
-    Enter(String, Direction),
-    Stop,
-    Select(f64),
-    SelectUpTo(f64),
-    Copy,
-    Paste(String),
-}
-
-impl From<BarCommand> for Command {
-    fn from(command: BarCommand) -> Self {
-        ChordCommand::Bars(command).into()
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Typing {

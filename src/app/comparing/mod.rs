@@ -2,7 +2,6 @@
 
 pub(crate) mod view;
 
-use std::ops::Range;
 use std::path::PathBuf;
 
 use eframe::egui::Key;
@@ -15,44 +14,16 @@ use songmap_document::{Edits, Store};
 use songmap_formats::{Reading, read_annotator, read_for};
 
 use crate::app::background::{Derived, Same, Task};
+use crate::app::command::CompareCommand;
 use crate::app::editing;
-use crate::app::files::file_name;
-use crate::app::keys::Shortcut;
-use crate::app::parts::{Desk, Part};
-use crate::app::shell::{Severity, Sheet};
-use crate::app::song::{NamedLevel, RowId};
+use crate::app::panel::{Desk, Part};
+use crate::app::shell::{Severity, Sheet, file_name};
+use crate::app::shortcut::Shortcut;
+use crate::app::song::{MAX_REFERENCE_ROWS, NamedLevel, Reference, RowId};
 
 const MAX_PINS: usize = 4;
-/// More would push the matrices out of a small window.
-const MAX_REFERENCE_ROWS: usize = 3;
 /// Of the things that had to be mended in a file, a message has room for this many.
 const MAX_NOTES: usize = 4;
-
-/// An annotation to compare with.
-pub(crate) struct Reference {
-    pub path: PathBuf,
-    pub hierarchy: Hierarchy,
-    /// Its levels, in the colours of the kinds that they match.
-    pub coloured: Vec<Level>,
-    /// The names of all who annotated the song in this file.
-    pub annotators: Vec<String>,
-    /// Whose sections these are.
-    pub annotator: usize,
-}
-
-impl Reference {
-    /// Those that get a row: all, or the chosen one and its neighbours.
-    pub fn shown_levels(&self) -> Range<usize> {
-        let count = self.coloured.len();
-        let shown = count.min(MAX_REFERENCE_ROWS);
-        let first = self.hierarchy.chosen.saturating_sub(1).min(count - shown);
-        first..first + shown
-    }
-
-    pub fn name(&self) -> String {
-        file_name(&self.path)
-    }
-}
 
 /// One level's F-measures against the reference.
 #[derive(Debug, Clone, Copy)]
@@ -100,14 +71,6 @@ impl Scorecard {
             l_measure: l_measure(reference, levels).f,
         })
     }
-}
-
-#[derive(Clone)]
-pub(crate) enum CompareCommand {
-    Read(PathBuf),
-    ChooseAnnotator(usize),
-    Pin,
-    Remove(RowId),
 }
 
 /// What an annotation's file holds.

@@ -3,12 +3,10 @@
 use eframe::egui::{Button, RichText, Ui};
 use songmap_audio::support::text::{name_of, one_line};
 
-use super::CompareCommand;
-use crate::app::Scene;
-use crate::app::comparing::{Agreement, Reference};
-use crate::app::editing::EditCommand;
-use crate::app::song::{OpenSong, RowId};
-use crate::app::timeline::TimelineCommand;
+use super::Agreement;
+use crate::app::command::{CompareCommand, EditCommand, TimelineCommand};
+use crate::app::drawing::Scene;
+use crate::app::song::{OpenSong, Reference, RowId};
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
 

@@ -4,8 +4,8 @@ use songmap_analysis::form::{Hierarchy, Level, LevelEdit, Section, Side, UNLABEL
 use songmap_audio::support::Span;
 
 use super::keep;
-use crate::app::parts::{Desk, Toolbar};
-use crate::app::song::RowId;
+use crate::app::panel::Desk;
+use crate::app::song::{RowId, Toolbar};
 
 /// Where a reference leaves out less than this at an end, its section there is stretched instead.
 const SHORTEST_GAP_S: f64 = 0.5;

@@ -8,58 +8,22 @@ mod toolbar;
 use eframe::egui::Key;
 use levels::{add_level, take_over, take_over_all};
 use songmap_analysis::Analysis;
-use songmap_analysis::form::{BeatProfiles, Edit, Level, LevelEdit, Note, Side};
+use songmap_analysis::form::{BeatProfiles, Edit, Level, LevelEdit};
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 pub(crate) use toolbar::{TOOLBAR, reach};
 
 use crate::app::background::{Derived, Same};
-use crate::app::command::Direction;
-use crate::app::keys::{ALT, PLAIN, SHIFT, Shortcut};
-use crate::app::parts::{Desk, Part, Toolbar};
+use crate::app::command::{Direction, EditCommand, Reach};
+use crate::app::panel::{Desk, Part};
 use crate::app::shell::{Sheet, Toggle};
-use crate::app::song::{OpenSong, RowId};
+use crate::app::shortcut::{ALT, PLAIN, SHIFT, Shortcut};
+use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::transport::seek_section;
 
 /// A hint has room for so many times.
 const MAX_NAMED_REPEATS: usize = 5;
-
-/// Where a split or a moved boundary takes effect.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reach {
-    Repeats,
-    OnlyHere,
-}
-
-#[derive(Clone)]
-pub(crate) enum EditCommand {
-    ShowOrHide,
-    TakeOver(RowId),
-    /// With all the method's levels.
-    TakeOverAll,
-    Edit(LevelEdit),
-    AddLevel(Side),
-    /// While the pointer is down it is only shown.
-    Drag(Edit, Reach),
-    SplitHere(Reach),
-    JoinHere,
-    RenameHere,
-    /// Moves the start of the playing section by a beat.
-    Nudge(Direction, Reach),
-    Regroup,
-    /// Asks for a note on the playing bar.
-    NoteHere,
-    SetNote {
-        old: Option<Note>,
-        new: Note,
-    },
-    /// Empty ones go back to the tags.
-    SetTitle {
-        title: String,
-        artist: String,
-    },
-}
 
 /// Where the last edit was made in the repeats too.
 struct Followed {

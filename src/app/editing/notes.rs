@@ -4,12 +4,13 @@ use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, Ui, vec2};
 use songmap_analysis::form::Note;
 use songmap_audio::support::Span;
 
-use crate::app::parts::Desk;
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
+use crate::app::panel::Desk;
 use crate::app::shell::Sheet;
-use crate::app::timeline::Lane;
 use crate::app::widgets::theme::small;
 use crate::app::widgets::{fitted_text, named};
-use crate::app::{Command, Scene};
 
 pub(crate) const HEIGHT: f32 = 14.0;
 /// From a note's tick to its text.

@@ -7,12 +7,12 @@ use songmap_audio::support::text::one_line;
 use songmap_document::DraftField;
 use songmap_formats::picture::INK;
 
-use super::EditCommand;
+use crate::app::command::{Command, EditCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::sheet_field::{DraftText, cancel_button};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
-use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 use crate::app::widgets::theme::{colour, tint};
-use crate::app::{Command, Scene};
 
 const WIDTH: f32 = 440.0;
 

@@ -3,13 +3,12 @@
 use eframe::egui::{Button, Ui};
 use songmap_analysis::form::{LevelEdit, Side};
 
-use super::{EditCommand, Reach};
-use crate::app::comparing::CompareCommand;
-use crate::app::keys::click_modifiers;
+use crate::app::command::{Command, CompareCommand, EditCommand, Reach};
+use crate::app::drawing::Scene;
+use crate::app::drawing::toolbar::ToolbarView;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
-use crate::app::toolbar::ToolbarView;
-use crate::app::{Command, Scene};
+use crate::app::widgets::click_modifiers;
 
 pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
     button,

@@ -8,9 +8,10 @@ use songmap_audio::has_audio_extension;
 use songmap_document::batch::is_playlist;
 use songmap_formats::is_annotation;
 
-use super::Purpose;
-use crate::app::widgets::sheet_field::{scratch_field, set_scratch_field};
-use crate::app::{Command, Scene};
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::drawing::sheet_field::{scratch_field, set_scratch_field};
+use crate::app::shell::Purpose;
 
 /// With the field and the buttons, it fits the smallest window.
 const LIST_HEIGHT: f32 = 280.0;
@@ -37,7 +38,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
     } else {
         "Open"
     });
-    let (start, suggested) = super::suggested_path(scene.state, purpose);
+    let (start, suggested) = crate::app::state::suggested_path(scene.state, purpose);
     let initial = || as_folder(&start) + &suggested;
     let (text, is_entered) = scratch_field(ui, "Path", !is_export(purpose), initial);
     let path = resolved(&text, &start);

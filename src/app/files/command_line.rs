@@ -2,7 +2,7 @@
 
 use songmap_document::Edits;
 
-use crate::app::parts::Desk;
+use crate::app::panel::Desk;
 use crate::app::shell::{Severity, Toggle};
 use crate::app::song::RowId;
 

@@ -12,10 +12,10 @@ use songmap_document::batch::playlist_extensions;
 use songmap_formats::{ANNOTATION_EXTENSIONS, Format};
 use songmap_playback::encode::SoundFormat;
 
-use super::{Files, Purpose};
-use crate::app::Command;
+use super::Files;
 use crate::app::background::Task;
-use crate::app::shell::{Severity, Sheet, Shell};
+use crate::app::command::Command;
+use crate::app::shell::{Purpose, Severity, Sheet, Shell};
 
 /// No person cancels a dialog this fast: there was none.
 const NO_DIALOG: Duration = Duration::from_millis(500);

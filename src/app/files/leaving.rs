@@ -1,28 +1,10 @@
 //! Leaving a song, for another or for good, without losing work.
 
-use std::sync::Arc;
-
 use eframe::egui::ViewportCommand;
-use songmap_audio::Source;
 
 use super::Files;
-use crate::app::shell::{Sheet, Shell};
-use crate::app::song::{Loaded, OpenSong};
-
-/// A step that ends in the open song being closed.
-#[derive(Clone)]
-pub(crate) enum Departure {
-    Quit,
-    /// The song that is open stays so until the new one has been read.
-    Open {
-        source: Source,
-        plays: bool,
-    },
-    Show {
-        loaded: Arc<Loaded>,
-        plays: bool,
-    },
-}
+use crate::app::shell::{Departure, Sheet, Shell};
+use crate::app::song::OpenSong;
 
 /// Decides whether a departure may take place. Its methods return the departure if so, and else
 /// show a sheet that holds it back.

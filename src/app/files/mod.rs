@@ -3,62 +3,22 @@
 pub(crate) mod browser;
 mod command_line;
 mod dialog;
-mod exporting;
 mod leaving;
+mod running_export;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use command_line::copy_as_command;
 use dialog::{Dialog, OpenDialog};
-pub(crate) use exporting::{RunningExport, SoundExport, export, rekordbox_notice, suggested_path};
-pub(crate) use leaving::{Departure, Leaving};
-use songmap_analysis::form::methods::MatrixKind;
+pub(crate) use leaving::Leaving;
+pub(crate) use running_export::{RunningExport, rekordbox_notice};
 use songmap_audio::Source;
-use songmap_formats::{Format, Variant};
-use songmap_playback::encode::SoundFormat;
 
-use crate::app::Command;
 use crate::app::background::Task;
-use crate::app::shell::Shell;
-use crate::app::song::Loaded;
-
-/// What a file is being chosen for.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Purpose {
-    Open,
-    OpenFolder,
-    Compare,
-    Export(Format, Option<MatrixKind>),
-    Sound(SoundExport, SoundFormat),
-    /// The song sheet as PDF, or the page without its sound.
-    Variant(Format, Variant),
-    /// A copy of the user's changes, which could not be saved in their usual place.
-    SaveElsewhere,
-    /// All songs that the list shows.
-    ExportList(Format),
-    /// The set list, as a playlist.
-    SaveSet,
-}
-
-impl Purpose {
-    pub fn wants_folder(self) -> bool {
-        match self {
-            Self::OpenFolder | Self::Export(Format::Wav, _) => true,
-            Self::ExportList(format) => !format.is_collection(),
-            _ => false,
-        }
-    }
-}
-
-pub(crate) fn file_name(path: &Path) -> String {
-    songmap_audio::support::text::one_line(
-        &path
-            .file_name()
-            .unwrap_or(path.as_os_str())
-            .to_string_lossy(),
-    )
-}
+use crate::app::command::Command;
+use crate::app::loaded::Loaded;
+use crate::app::shell::{Departure, Shell, file_name};
 
 /// The work that belongs to no song, or may outlast one.
 pub(crate) struct Files {

@@ -14,10 +14,10 @@ use songmap_document::{EditedSong, ExportRequest};
 use songmap_formats::{Export, Format, rekordbox, save_set_list};
 
 use super::summary::Shelf;
-use super::{Entry, ListCommand, Row, SongList};
-use crate::app::Command;
-use crate::app::files::{Files, RunningExport, file_name, rekordbox_notice};
-use crate::app::shell::{Notice, Severity, Shell};
+use super::{Entry, Row, SongList};
+use crate::app::command::{Command, ListCommand};
+use crate::app::files::{Files, RunningExport, rekordbox_notice};
+use crate::app::shell::{Notice, Severity, Shell, file_name};
 use crate::app::song::OpenSong;
 
 /// An export that is under way. Its task is among the window's exports, so that quitting waits for

@@ -1,7 +1,8 @@
 //! Working through the songs of a list in the background.
 
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc;
+use std::sync::mpsc::Receiver;
 
 use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};

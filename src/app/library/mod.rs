@@ -8,54 +8,23 @@ mod set_list;
 mod summary;
 pub(crate) mod view;
 
-use std::path::{self, PathBuf};
+use std::path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use exporting::Exporting;
 use filling::Filling;
-pub(crate) use order::{Column, Order};
+pub(crate) use order::Order;
 use songmap_audio::Source;
 use songmap_audio::support::{Error, Progress, Result};
 use songmap_document::batch::{Unread, find_songs, is_playlist};
 pub(crate) use summary::Entry;
 use summary::Shelf;
 
-use super::command::Direction;
-use crate::app::Command;
 use crate::app::background::Task;
-use crate::app::files::file_name;
-use crate::app::shell::{Recent, Severity, Shell};
+use crate::app::command::{Command, Found, ListCommand};
+use crate::app::shell::{Recent, Severity, Shell, file_name};
 use crate::app::song::OpenSong;
-
-#[derive(Clone)]
-pub(crate) enum ListCommand {
-    Found(Arc<Found>),
-    /// From the open song to the list, or back.
-    ShowOrHide,
-    /// The row with this index in [`SongList::rows`].
-    Open(usize),
-    /// To the song before or after the open one.
-    Step(Direction),
-    /// Puts a row at the end of the set, or takes it out.
-    PickOrNot(usize),
-    MoveInSet(usize, Direction),
-    Search(String),
-    /// By this column, or the other way round if it is sorted by it already.
-    Sort(Column),
-    CancelExport,
-    /// Looks again at the songs whose files have changed.
-    Refresh,
-}
-
-/// The songs among the paths that were opened.
-pub(crate) struct Found {
-    /// The one folder or playlist that was opened, if it was that.
-    folder: Option<PathBuf>,
-    songs: Vec<PathBuf>,
-    /// A sentence for each place that may hide songs, and for songs that were not where a playlist
-    /// says.
-    warnings: Vec<String>,
-}
 
 pub(crate) struct Row {
     pub path: PathBuf,

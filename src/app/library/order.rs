@@ -7,18 +7,7 @@ use songmap_analysis::chords::{Key, Notation, key_name};
 use songmap_audio::support::text::folded;
 
 use super::{Entry, Row, SongList};
-
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(crate) enum Column {
-    /// The order in which the songs were found.
-    #[default]
-    Number,
-    Title,
-    Artist,
-    Tempo,
-    Key,
-    Length,
-}
+use crate::app::command::Column;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Order {

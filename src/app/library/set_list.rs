@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use songmap_document::batch::{PlaylistEntry, save_playlist};
 
 use super::{Library, Row, SongList};
-use crate::app::Command;
 use crate::app::background::Task;
-use crate::app::command::Direction;
+use crate::app::command::{Command, Direction};
 use crate::app::files::{Files, RunningExport};
 use crate::app::shell::{Notice, Recent, Shell, sets_folder};
 use crate::app::song::OpenSong;

@@ -12,7 +12,8 @@ use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{Details, SongKey, Source};
 use songmap_document::{EditedSong, Edits, Effective, Store};
 
-use super::cache::{self, Stamp};
+use super::cache;
+use super::cache::Stamp;
 use crate::app::song::OpenSong;
 
 /// The default method's result, with nothing that takes room.

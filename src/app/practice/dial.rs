@@ -4,18 +4,7 @@ use std::ops::RangeInclusive;
 
 use songmap_playback::engine::Practice;
 
-use crate::app::command::Direction;
-
-/// A number that can be stepped and typed, in the unit that the user sees.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Dial {
-    Speed,
-    Semitones,
-    Cents,
-    TrainerStart,
-    TrainerStep,
-    TrainerGoal,
-}
+use crate::app::command::{Dial, Direction};
 
 impl Dial {
     pub fn name(self) -> &'static str {

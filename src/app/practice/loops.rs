@@ -2,9 +2,9 @@
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 
-use super::PracticeEdit;
-use crate::app::Scene;
-use crate::app::timeline::Lane;
+use crate::app::command::PracticeEdit;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::widgets::theme::small;
 use crate::app::widgets::{fitted_text, named};
 

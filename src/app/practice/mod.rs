@@ -7,42 +7,20 @@ mod toolbar;
 
 use std::path::PathBuf;
 
-pub(crate) use dial::Dial;
 use dial::percent;
 use eframe::egui::Key;
 use songmap_audio::support::Span;
 use songmap_document::{Bookmark, NamedLoop, Playback};
-use songmap_playback::engine::{CountIn, Mix, Practice, Trainer};
+use songmap_playback::engine::{Practice, Trainer};
 use songmap_playback::player::Player;
 pub(crate) use toolbar::TOOLBAR;
 
-use crate::app::Command;
-use crate::app::command::Direction;
-use crate::app::keys::{CONTROL, PLAIN, SHIFT, Shortcut};
-use crate::app::parts::{Desk, Part, Toolbar};
+use crate::app::command::{Command, Dial, PracticeEdit};
+use crate::app::panel::{Desk, Part};
 use crate::app::shell::Sheet;
-use crate::app::song::OpenSong;
+use crate::app::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
+use crate::app::song::{OpenSong, Toolbar};
 use crate::app::transport::loop_or_section;
-
-#[derive(Debug, Clone)]
-pub(crate) enum PracticeEdit {
-    Set(Dial, i32),
-    Step(Dial, Direction),
-    Type(Dial, String),
-    /// Back to the song's own.
-    ResetSpeed,
-    ResetPitch,
-    ClickOrNot,
-    ClickVolume(f32),
-    CountIn(CountIn),
-    TrainOrNot,
-    Mix(Mix),
-    /// Asks for a name for the loop, or with no loop for the playing section.
-    NameLoop,
-    SaveLoop(NamedLoop),
-    PlayLoop(Span),
-    ForgetLoop(Span),
-}
 
 /// The settings that are no edits.
 #[derive(Default)]

@@ -3,11 +3,10 @@
 use eframe::egui::containers::menu::MenuButton;
 use eframe::egui::{Button, RichText, Ui, vec2};
 
-use super::{Dial, PracticeEdit};
-use crate::app::parts::Toolbar;
-use crate::app::song::OpenSong;
+use crate::app::command::{Command, Dial, PracticeEdit};
+use crate::app::drawing::Scene;
+use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::labelled;
-use crate::app::{Command, Scene};
 
 const USUAL_PERCENTS: [i32; 8] = [50, 60, 70, 80, 90, 100, 110, 125];
 /// That of "100% ▾", so that nothing beside it moves with the speed.

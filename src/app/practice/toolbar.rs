@@ -6,17 +6,15 @@ use songmap_audio::support::clock;
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{CountIn, Mix};
 
-use super::{Dial, PracticeEdit};
-use crate::app::files::{Purpose, SoundExport};
-use crate::app::keys::for_this_system;
-use crate::app::parts::Toolbar;
-use crate::app::song::OpenSong;
-use crate::app::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
+use crate::app::command::{Command, Dial, PracticeEdit};
+use crate::app::drawing::Scene;
+use crate::app::drawing::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
+use crate::app::shell::{Purpose, SoundExport};
+use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::field::Field;
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
-use crate::app::widgets::{Icon, labelled};
-use crate::app::{Command, Scene};
+use crate::app::widgets::{Icon, for_this_system, labelled};
 
 const NO_PULSE: &str = "There is no steady beat to click on";
 const VOLUME_STEPS: u8 = 10;

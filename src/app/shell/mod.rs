@@ -1,54 +1,25 @@
 //! What belongs to the window and not to a song: the header, preferences, messages and sheets.
 
+mod card;
 pub(crate) mod desktop;
-mod export_menu;
-pub(crate) mod header;
-mod heading;
-pub(crate) mod notice_cards;
 mod notices;
 mod preferences;
-mod recent;
-pub(crate) mod sheets;
-pub(crate) mod welcome;
+mod purpose;
+pub(crate) mod recent;
+mod sheet;
 
 use std::path::PathBuf;
 
+pub(crate) use card::Card;
 use eframe::egui::Context;
 pub(crate) use notices::{Notice, Severity};
 pub(crate) use preferences::Preferences;
+pub(crate) use purpose::{Purpose, SoundExport, file_name};
 pub(crate) use recent::{Recent, sets_folder};
-use songmap_analysis::form::Note;
+pub(crate) use sheet::{ChordPlace, Departure, Sheet};
 use songmap_analysis::form::methods::MatrixKind;
-use songmap_audio::support::Span;
-use songmap_document::Edits;
-use songmap_whisper::{Aim, SpeechModel};
 
 use crate::app::background::Task;
-use crate::app::chart::ChordPlace;
-use crate::app::files::{Departure, Purpose};
-use crate::app::why::Card;
-
-/// What can lie over the window.
-#[derive(Clone)]
-pub(crate) enum Sheet {
-    Help,
-    /// The window's own file chooser.
-    Browse(Purpose),
-    Rename(usize),
-    Note(Note),
-    Title,
-    NameLoop(Span),
-    /// The editor of the lyrics.
-    Words,
-    Speech(Aim, SpeechModel),
-    /// Offers to take over what was saved elsewhere.
-    Restore(Box<Edits>),
-    Chord(ChordPlace),
-    /// Asks before changes that could not be saved are lost.
-    Unsaved(Departure),
-    /// Holds a departure back until the files that are being written are whole.
-    Waiting(Departure),
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Toggle {

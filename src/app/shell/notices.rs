@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Shell;
 use crate::app::background::Outcome;
-use crate::app::keys::for_this_system;
+use crate::app::widgets::for_this_system;
 
 const MAX_NOTICES: usize = 3;
 const HINT_LASTS: Duration = Duration::from_secs(6);

@@ -1,6 +1,7 @@
 //! What the Open menu offers again: recent songs, recent lists, and every set that songmap keeps.
 
-use std::path::{self, Path, PathBuf};
+use std::path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use songmap_document::batch::is_playlist;
@@ -31,7 +32,7 @@ impl Recent {
     }
 
     /// Puts it first, and drops the oldest entry of its kind if there are too many.
-    pub(super) fn add_to(self, entries: &mut Vec<Self>) {
+    pub(crate) fn add_to(self, entries: &mut Vec<Self>) {
         let is_list = self.is_list();
         let limit = if is_list { MAX_LISTS } else { MAX_SONGS };
         entries.retain(|other| other.path != self.path);
@@ -50,7 +51,7 @@ pub(crate) fn sets_folder(data_folder: &Path) -> PathBuf {
 }
 
 /// The newest first.
-pub(super) fn kept_sets(data_folder: &Path) -> Vec<Recent> {
+pub(crate) fn kept_sets(data_folder: &Path) -> Vec<Recent> {
     let entries = sets_folder(data_folder).read_dir().into_iter().flatten();
     let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
     paths.retain(|path| is_playlist(path));

@@ -2,7 +2,7 @@
 
 mod analysing;
 mod drafts;
-mod loaded;
+mod reference;
 mod saving;
 mod viewport;
 
@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub(crate) use analysing::MethodChoice;
 use analysing::Request;
 use eframe::egui::Context;
-pub(crate) use loaded::Loaded;
+pub(crate) use reference::{MAX_REFERENCE_ROWS, Reference};
 use saving::Saving;
 use songmap_analysis::Analysis;
 use songmap_analysis::form::{Hierarchy, Level};
@@ -21,8 +21,7 @@ use songmap_audio::support::Span;
 use songmap_document::{Edits, Effective, History};
 
 use crate::app::background::Derived;
-use crate::app::comparing::Reference;
-use crate::app::parts::Toolbar;
+use crate::app::loaded::Loaded;
 use crate::app::shell::{Recent, Severity, Shell};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,6 +32,19 @@ pub(crate) enum RowId {
     /// One of the reference's levels.
     Reference(usize),
     Pinned(usize),
+}
+
+/// A line of tools under the timeline. At most one is shown.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Toolbar {
+    Edit,
+    Grid,
+    Practise,
+    Arrange,
+}
+
+impl Toolbar {
+    pub const ALL: [Self; 4] = [Self::Edit, Self::Grid, Self::Practise, Self::Arrange];
 }
 
 pub(crate) struct NamedLevel {

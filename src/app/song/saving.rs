@@ -6,8 +6,9 @@ use eframe::egui::Event;
 use songmap_audio::support::Span;
 use songmap_document::{Edits, Heading, Merge, Store, Synced};
 
-use super::{Loaded, OpenSong};
+use super::OpenSong;
 use crate::app::background::{Outcome, Task};
+use crate::app::loaded::Loaded;
 use crate::app::shell::{Severity, Shell};
 
 /// What was to be saved, with what became of it or with the cause of the failure.

@@ -8,13 +8,11 @@ use songmap_audio::support::Span;
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::beat::{GridEdit, TrackBeat};
-use crate::app::chart::ChordCommand;
-use crate::app::files::Purpose;
-use crate::app::library::ListCommand;
-use crate::app::practice::{Dial, PracticeEdit};
-use crate::app::timeline::TimelineCommand;
-use crate::app::transport::TransportCommand;
+use crate::app::beat::TrackBeat;
+use crate::app::command::{
+    ChordCommand, Dial, GridEdit, ListCommand, PracticeEdit, TimelineCommand, TransportCommand,
+};
+use crate::app::shell::Purpose;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.
 pub(super) fn album_in(folder: &Path) -> PathBuf {

@@ -6,9 +6,8 @@ use songmap_document::Version;
 use songmap_playback::arrange::Arranged;
 
 use super::*;
-use crate::app::arranging::{ArrangeEdit, version};
-use crate::app::beat::GridEdit;
-use crate::app::transport::TransportCommand;
+use crate::app::arranging::version;
+use crate::app::command::{ArrangeEdit, GridEdit, TransportCommand};
 
 const LENGTH: &str = "The arrangement's length";
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;

@@ -6,7 +6,7 @@ use songmap_formats::Format;
 use songmap_testing::printed;
 
 use super::*;
-use crate::app::files::{Purpose, SoundExport};
+use crate::app::shell::{Purpose, SoundExport};
 
 #[test]
 fn two_windows_keep_both_changes_and_each_undoes_only_its_own() {

@@ -7,10 +7,8 @@ use songmap_audio::support::Span;
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::beat::GridEdit;
-use crate::app::files::Purpose;
-use crate::app::shell::Toggle;
-use crate::app::transport::TransportCommand;
+use crate::app::command::{GridEdit, TransportCommand};
+use crate::app::shell::{Purpose, Toggle};
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 

@@ -2,11 +2,8 @@ use eframe::egui::Modifiers;
 use songmap_analysis::form::methods::Method;
 
 use super::*;
-use crate::app::editing::EditCommand;
-use crate::app::files::{Purpose, SoundExport};
-use crate::app::shell::Toggle;
-use crate::app::timeline::TimelineCommand;
-use crate::app::transport::TransportCommand;
+use crate::app::command::{EditCommand, TimelineCommand, TransportCommand};
+use crate::app::shell::{Purpose, SoundExport, Toggle};
 
 #[test]
 fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {

@@ -4,7 +4,7 @@ use eframe::egui::{Rect, Role as Widget};
 use songmap_analysis::form::Parameter;
 
 use super::*;
-use crate::app::parts::Toolbar;
+use crate::app::song::Toolbar;
 
 impl Window {
     fn parameter(&self) -> Parameter {
@@ -74,7 +74,7 @@ fn nothing_is_cut_off_in_a_small_window_with_any_toolbar() {
         let mut window = Window::new(size, Player::without_device(), None);
         window.click("Play the demo");
         let screen = Rect::from_min_size(Pos2::ZERO, size.into());
-        for &toolbar in Toolbar::ALL {
+        for toolbar in Toolbar::ALL {
             window.send(Command::ToolbarOrNot(toolbar));
             for role in [Widget::Button, Widget::Slider, Widget::Image] {
                 for node in window.0.query_all_by_role(role) {

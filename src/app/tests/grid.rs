@@ -3,9 +3,9 @@
 use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
 
 use super::*;
-use crate::app::beat::{GridEdit, TrackBeat};
-use crate::app::parts::Toolbar;
-use crate::app::transport::TransportCommand;
+use crate::app::beat::TrackBeat;
+use crate::app::command::{GridEdit, TransportCommand};
+use crate::app::song::Toolbar;
 
 impl Window {
     fn with_grid_tools(folder: &Path) -> Self {

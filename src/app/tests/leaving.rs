@@ -3,9 +3,7 @@
 use std::fs;
 
 use super::*;
-use crate::app::comparing::CompareCommand;
-use crate::app::editing::EditCommand;
-use crate::app::practice::{Dial, PracticeEdit};
+use crate::app::command::{CompareCommand, Dial, EditCommand, PracticeEdit};
 use crate::app::shell::{Preferences, Toggle};
 
 /// The demo with sections of the user's own, which cannot be stored.

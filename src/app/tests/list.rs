@@ -9,11 +9,9 @@ use songmap_formats::Format;
 use songmap_testing::composer::compose;
 
 use super::{Window, rename, sections_in};
-use crate::app::Command;
-use crate::app::beat::GridEdit;
-use crate::app::editing::EditCommand;
-use crate::app::files::Purpose;
-use crate::app::library::{ListCommand, SongList};
+use crate::app::command::{Command, EditCommand, GridEdit, ListCommand};
+use crate::app::library::SongList;
+use crate::app::shell::Purpose;
 use crate::app::song::RowId;
 
 /// Two songs, a broken one, and what is no song.

@@ -7,10 +7,8 @@ use songmap_analysis::form::methods::{Method, Settings};
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::files::Purpose;
-use crate::app::shell::{Sheet, Toggle};
-use crate::app::timeline::TimelineCommand;
-use crate::app::transport::TransportCommand;
+use crate::app::command::{TimelineCommand, TransportCommand};
+use crate::app::shell::{Purpose, Sheet, Toggle};
 
 #[test]
 fn dragging_the_slider_recolours_without_analysing_again() {

@@ -10,14 +10,11 @@ use songmap_formats::Format;
 use songmap_playback::player::Player;
 
 use super::{DEMO, Window, other_song, replace};
-use crate::app::Command;
-use crate::app::chart::{BarCommand, ChordCommand};
-use crate::app::editing::EditCommand;
-use crate::app::files::Purpose;
-use crate::app::library::ListCommand;
-use crate::app::shell::{Sheet, Toggle};
+use crate::app::command::{
+    BarCommand, ChordCommand, Command, EditCommand, ListCommand, WordsCommand,
+};
+use crate::app::shell::{Purpose, Sheet, Toggle};
 use crate::app::song::RowId;
-use crate::app::words::WordsCommand;
 
 const EDITOR: &str = "Text of the words";
 

@@ -24,8 +24,8 @@ mod words;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex};
+use std::sync::mpsc::Sender;
+use std::sync::{Arc, Mutex, mpsc};
 
 use eframe::egui::{
     Context, Key, Modifiers, Pos2, RawInput, Vec2, ViewportCommand, ViewportEvent, ViewportId,
@@ -39,9 +39,9 @@ use songmap_playback::player::Player;
 use songmap_testing::composer::compose;
 use songmap_testing::wait_until;
 
-use super::song::{OpenSong, RowId};
-use super::{App, Command};
-use crate::app::editing::EditCommand;
+use crate::app::App;
+use crate::app::command::{Command, EditCommand};
+use crate::app::song::{OpenSong, RowId};
 
 const DEMO: &str = "assets/demo.ogg";
 

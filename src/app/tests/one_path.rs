@@ -8,9 +8,8 @@ use songmap_formats::Format;
 
 use super::album::album_in;
 use super::*;
-use crate::app::files::Purpose;
-use crate::app::library::ListCommand;
-use crate::app::timeline::TimelineCommand;
+use crate::app::command::{ListCommand, TimelineCommand};
+use crate::app::shell::Purpose;
 
 const FORMATS: [Format; 8] = [
     Format::Lab,

@@ -1,6 +1,7 @@
 //! Work in the background that is still going on when the user does the next thing.
 
-use std::fs::{self, File};
+use std::fs;
+use std::fs::File;
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -9,8 +10,8 @@ use songmap_analysis::form::{Edit, SILENCE};
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::editing::EditCommand;
-use crate::app::files::Purpose;
+use crate::app::command::EditCommand;
+use crate::app::shell::Purpose;
 
 const LAB: Purpose = Purpose::Export(Format::Lab, None);
 

@@ -4,10 +4,8 @@ use songmap_audio::support::Span;
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::chart::ChordCommand;
-use crate::app::files::Purpose;
-use crate::app::timeline::TimelineCommand;
-use crate::app::transport::TransportCommand;
+use crate::app::command::{ChordCommand, TimelineCommand, TransportCommand};
+use crate::app::shell::Purpose;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 

@@ -9,11 +9,9 @@ use songmap_playback::engine::{CountIn, Mix, Practice};
 use songmap_testing::composer::Composition;
 
 use super::*;
-use crate::app::beat::GridEdit;
-use crate::app::files::{Purpose, SoundExport};
-use crate::app::parts::Toolbar;
-use crate::app::practice::{Dial, PracticeEdit};
-use crate::app::transport::TransportCommand;
+use crate::app::command::{Dial, GridEdit, PracticeEdit, TransportCommand};
+use crate::app::shell::{Purpose, SoundExport};
+use crate::app::song::Toolbar;
 
 const SPEED: &str = "The speed in percent";
 

@@ -17,12 +17,10 @@ use songmap_playback::player::Player;
 use songmap_testing::{seeded, wait_until};
 
 use super::{other_song, rename, replace};
-use crate::app::editing::EditCommand;
-use crate::app::practice::PracticeEdit;
+use crate::app::command::{Command, EditCommand, PracticeEdit, WordsCommand};
+use crate::app::loaded::Loaded;
 use crate::app::shell::{Severity, Sheet};
-use crate::app::song::Loaded;
-use crate::app::words::WordsCommand;
-use crate::app::{Command, State};
+use crate::app::state::State;
 
 static SONG: LazyLock<Arc<Loaded>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();

@@ -6,7 +6,7 @@ use songmap_analysis::form::methods::Method;
 use songmap_analysis::testing::level;
 
 use super::*;
-use crate::app::transport::TransportCommand;
+use crate::app::command::TransportCommand;
 
 impl Window {
     pub(super) fn painted_words(&self) -> Vec<String> {

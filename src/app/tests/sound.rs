@@ -1,6 +1,7 @@
 //! Plays through a PulseAudio of its own, and listens to what comes out.
 
-use std::fs::{self, File};
+use std::fs;
+use std::fs::File;
 use std::path::PathBuf;
 use std::process::{Child, Command as Program, Stdio};
 

@@ -6,10 +6,9 @@ use songmap_analysis::lyrics::Pin;
 use songmap_formats::{Format, Variant};
 
 use super::{DEMO, Window};
-use crate::app::Command;
-use crate::app::files::Purpose;
+use crate::app::command::{Command, WordsCommand};
+use crate::app::shell::Purpose;
 use crate::app::song::RowId;
-use crate::app::words::WordsCommand;
 
 /// For the demo, whose verse starts at 8.3 s and whose chorus at 24.8 s.
 const TIMED: &str = "[00:08.00][Verse 1]\n[00:08.40]Down by the harbour\n[00:16.60]Boats in a row\n[00:24.50][Refrain]\n[00:24.90]Row, row away\n";
@@ -86,7 +85,7 @@ fn a_line_is_dragged_or_tapped_in_and_that_is_undone() {
     window.0.get_by_label_contains("Tap the lines in").click();
     window.settle();
     window.app().state.player.pause();
-    window.send(crate::app::transport::TransportCommand::Seek(5.0).into());
+    window.send(crate::app::command::TransportCommand::Seek(5.0).into());
     window.press(Key::I);
     assert_eq!(
         Window::on(DEMO, Some(folder.path())).line_starts_s(),

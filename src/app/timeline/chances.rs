@@ -4,20 +4,20 @@ use eframe::egui::{Align2, FontId, Mesh, Role, Sense, Stroke, Ui, pos2, vec2};
 use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
 
-use super::Lane;
-use crate::app::Scene;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::song::OpenSong;
 use crate::app::widgets::named;
 
-pub(super) const HEIGHT: f32 = 14.0;
+pub(crate) const HEIGHT: f32 = 14.0;
 
-pub(super) fn of(song: &OpenSong) -> &[(f64, f32)] {
+pub(crate) fn of(song: &OpenSong) -> &[(f64, f32)] {
     let analysis = song.analysis.as_ref();
     analysis.map_or(&[], |analysis| &analysis.evidence.start_chances)
 }
 
 /// It hangs from the sections, so that each peak points away from its boundary.
-pub(super) fn show(ui: &mut Ui, scene: &Scene, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &Scene, lane: Lane) {
     let all = of(lane.song);
     let index_of = |time_s: f64| all.partition_point(|&(line_s, _)| line_s < time_s);
     let view = lane.axis.view;

@@ -8,15 +8,16 @@ use songmap_analysis::form::methods::{Cut, Method, Settings};
 use songmap_analysis::form::{Hierarchy, Parameter};
 use songmap_audio::support::text::counted;
 
-use super::TimelineCommand;
+use crate::app::command::{Command, TimelineCommand};
 use crate::app::comparing::Agreement;
+use crate::app::drawing::Scene;
+use crate::app::drawing::controls::progress;
 use crate::app::song::OpenSong;
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold, small};
-use crate::app::widgets::{labelled, progress, text_width};
-use crate::app::{Command, Scene};
+use crate::app::widgets::{labelled, text_width};
 
-pub(super) const HEIGHT: f32 = 30.0;
+pub(crate) const HEIGHT: f32 = 30.0;
 const SWITCH_WIDTH: f32 = 58.0;
 const AUTO_WIDTH: f32 = 58.0;
 /// Room at each end of the rail for half a stop's name.
@@ -27,7 +28,7 @@ const KNOB_GLIDE_S: f32 = 0.08;
 
 /// Each level's share of the slider and of the level rows. Among hundreds of communities one more
 /// changes little, so such levels get little room.
-pub(super) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
+pub(crate) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
     const ALL_EQUAL_UP_TO: f32 = 20.0;
     let weight = |level: usize| (ALL_EQUAL_UP_TO / (level + 1) as f32).min(1.0).powi(2);
     let weights: Vec<f32> = (0..hierarchy.levels.len()).map(weight).collect();
@@ -35,7 +36,7 @@ pub(super) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
     weights.into_iter().map(|weight| weight / total).collect()
 }
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let (_, line) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
     let ui = &mut ui.new_child(UiBuilder::new().id_salt("granularity").max_rect(line));
     if scene.state.awaited().is_some() {

@@ -13,9 +13,10 @@ use songmap_audio::support::text::counted;
 use songmap_formats::picture::{Rgb, TimeAxis, tint_colour};
 
 use super::granularity::level_shares;
-use super::{Lane, TimelineCommand};
-use crate::app::Scene;
+use crate::app::command::TimelineCommand;
 use crate::app::comparing::Agreement;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::widgets::named;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{Colours, bold, small};
@@ -27,7 +28,7 @@ const LOWEST_NUMBERED: f32 = 9.0;
 /// The rows that are not chosen step back by being thin. Dimmed, their colours would turn to mud.
 const RESTING_SHARE: f32 = 0.36;
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let Some(analysis) = &lane.song.analysis else {
         return;
     };

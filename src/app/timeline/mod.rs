@@ -1,47 +1,20 @@
 //! The timeline: which level and which stretch of the song it shows.
 
-pub(crate) mod blocks;
-mod chances;
-pub(crate) mod fade;
-mod granularity;
-mod heights;
-mod lane;
-mod levels;
+pub(crate) mod chances;
+pub(crate) mod granularity;
+pub(crate) mod levels;
 pub(crate) mod rows;
 pub(crate) mod ruler;
-pub(crate) mod view;
-mod waveform;
+pub(crate) mod waveform;
 
 use eframe::egui::Key;
-pub(crate) use heights::Heights;
-pub(crate) use lane::Lane;
 use songmap_audio::support::Span;
 
-use crate::app::Command;
-use crate::app::command::Direction;
-use crate::app::keys::{PLAIN, SHIFT, Shortcut};
-use crate::app::parts::{Desk, Part};
-use crate::app::shell::Toggle;
+use crate::app::command::{Command, TimelineCommand};
+use crate::app::panel::{Desk, Part};
+use crate::app::shell::{Card, Toggle};
+use crate::app::shortcut::{PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId};
-use crate::app::why::Card;
-
-#[derive(Clone)]
-pub(crate) enum TimelineCommand {
-    /// Of the method.
-    SetLevel(usize),
-    SetOwnLevel(usize),
-    StepLevel(Direction),
-    AutomaticLevel,
-    SetView(Span),
-    /// By a factor, around the playhead.
-    Zoom(f64),
-    /// Into the track at this time, or in a single song into the section.
-    ZoomInto(f64),
-    ZoomHereOrOut,
-    ShowWhole,
-    /// The times across and down.
-    SetMatrixView(Span, Span),
-}
 
 /// Its state is the song's level and views, which every other part reads.
 #[derive(Default)]

@@ -8,21 +8,19 @@ use songmap_analysis::form::methods::fused::explained;
 use songmap_analysis::form::{Edit, Level, Section};
 use songmap_audio::support::clock;
 
-use super::blocks::{self, Block, has_doubtful_start};
-use super::fade::Fade;
-use super::{Lane, TimelineCommand};
 use crate::app::arranging::lane as arranged;
-use crate::app::comparing::CompareCommand;
-use crate::app::editing::{EditCommand, reach};
+use crate::app::command::{
+    Command, CompareCommand, EditCommand, TimelineCommand, TransportCommand,
+};
+use crate::app::drawing::blocks::{Block, NARROWEST_BLOCK, has_doubtful_start};
+use crate::app::drawing::fade::Fade;
+use crate::app::drawing::lane::Lane;
+use crate::app::drawing::{Scene, blocks};
+use crate::app::editing::reach;
 use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
-use crate::app::transport::TransportCommand;
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, named};
-use crate::app::{Command, Scene};
-
-/// A narrower section is only a stripe of colour.
-pub(crate) const NARROWEST_BLOCK: f32 = 7.0;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_name: bool) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 2.0)));

@@ -3,14 +3,12 @@
 use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{Align2, Color32, Role, Sense, Stroke, Ui, pos2, vec2};
 
-use super::{Lane, TimelineCommand};
-use crate::app::Scene;
+use crate::app::command::{TimelineCommand, TransportCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::{Lane, MARK_SPACING, paint_marks};
 use crate::app::shell::Toggle;
-use crate::app::transport::TransportCommand;
+use crate::app::widgets::named;
 use crate::app::widgets::theme::{small, tint};
-use crate::app::widgets::{named, text_width};
-
-pub(crate) const MARK_SPACING: f32 = 80.0;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let bars = scene
@@ -62,28 +60,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
         scene
             .send(TransportCommand::Seek(lane.time_s(lane.rect.x_range().clamp(pointer.x))).into());
-    }
-}
-
-pub(crate) fn paint_marks(ui: &Ui, scene: &Scene, lane: Lane, marks: Vec<(f64, String)>) {
-    let painter = ui.painter();
-    let faint = scene.colours.faint;
-    for (time_s, text) in marks {
-        let x = lane.axis.px(time_s);
-        painter.vline(
-            x,
-            lane.rect.top() + 3.0..=lane.rect.bottom(),
-            Stroke::new(1.0, scene.colours.muted(faint, 0.55)),
-        );
-        if x + 4.0 + text_width(painter, &text, small()) < lane.rect.right() {
-            painter.text(
-                pos2(x + 4.0, lane.rect.top()),
-                Align2::LEFT_TOP,
-                text,
-                small(),
-                faint,
-            );
-        }
     }
 }
 

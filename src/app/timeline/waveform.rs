@@ -3,11 +3,11 @@
 use eframe::egui::{Mesh, Rect, Role, Sense, Ui};
 use songmap_audio::support::Span;
 
-use super::Lane;
-use super::fade::Fade;
-use crate::app::Scene;
-use crate::app::parts::Toolbar;
-use crate::app::transport::TransportCommand;
+use crate::app::command::TransportCommand;
+use crate::app::drawing::Scene;
+use crate::app::drawing::fade::Fade;
+use crate::app::drawing::lane::Lane;
+use crate::app::song::Toolbar;
 use crate::app::widgets::named;
 
 /// Lines that stand closer would hide the sound.
@@ -21,7 +21,7 @@ const LEVEL_EXPONENT: f32 = 0.8;
 /// The height of the line under the sung stretches.
 const SUNG_LINE: f32 = 2.0;
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     ui.painter().add(bars(scene, lane));
     sung_stretches(ui, scene, lane);
     if lane.song.toolbar == Some(Toolbar::Grid) {

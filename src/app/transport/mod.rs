@@ -1,7 +1,6 @@
 //! Playing, and moving through the song by sections, repeats and loops.
 
 mod repeats;
-pub(crate) mod view;
 
 use eframe::egui::Key;
 pub(crate) use repeats::repeats_of;
@@ -10,34 +9,14 @@ use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 use songmap_playback::player::Player;
 
-use crate::app::command::Direction;
-use crate::app::keys::{PLAIN, SHIFT, Shortcut};
-use crate::app::parts::{Desk, Part};
+use crate::app::command::{Direction, TransportCommand};
+use crate::app::panel::{Desk, Part};
+use crate::app::shortcut::{PLAIN, SHIFT, Shortcut};
 use crate::app::song::RowId;
 
 /// Later than this in a section, "back" goes to its own start.
 pub(crate) const JUST_STARTED_S: f64 = 1.5;
 const SHORTEST_LOOP_S: f64 = 0.1;
-
-#[derive(Clone)]
-pub(crate) enum TransportCommand {
-    PlayOrPause,
-    Seek(f64),
-    ToStart,
-    /// Plays from a time.
-    Hear(f64),
-    /// Plays a section, whose row becomes the one that keys and loops go by.
-    HearSection(RowId, usize),
-    StepSection(Direction),
-    StepBar(Direction),
-    NextRepeat,
-    NextChorus,
-    LoopOrNot,
-    Loop(Span),
-    /// Moves the loop's start (back) or end (forward) to the playhead.
-    LoopEdge(Direction),
-    RetrySound,
-}
 
 /// Its state is the player's.
 #[derive(Default)]

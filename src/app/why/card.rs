@@ -5,54 +5,19 @@ use songmap_analysis::Analysis;
 use songmap_analysis::form::methods::{Cells, Matrix, MatrixKind};
 use songmap_formats::picture::Heatmap;
 
-use super::head::{self, Head};
-use super::{curves, eigenvalues, legend, map, plot, tree};
+use super::head::Head;
+use super::{curves, eigenvalues, head, legend, map, plot, tree};
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::shell::Card;
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::small;
-use crate::app::{Command, Scene};
 
 /// The share of the eigenvectors' card that their eigenvalues take, and the most.
 const EIGENVALUES_SHARE: f32 = 0.33;
 const HIGHEST_EIGENVALUES: f32 = 130.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Card {
-    Repeats,
-    Affinity,
-    Eigenvectors,
-    Similarity,
-    Map,
-}
-
 impl Card {
-    pub(super) const ALL: [Self; 5] = [
-        Self::Repeats,
-        Self::Affinity,
-        Self::Eigenvectors,
-        Self::Similarity,
-        Self::Map,
-    ];
-
-    /// The matrices that it can show, its own first, each with its name in the card's menu.
-    pub(crate) fn views(self) -> &'static [(MatrixKind, &'static str)] {
-        match self {
-            Self::Repeats => &[
-                (MatrixKind::Recurrence, "Single beats, R"),
-                (MatrixKind::Filtered, "Repeats that last, R′"),
-                (MatrixKind::Chords, "By chords"),
-                (MatrixKind::Sound, "By sound"),
-                (MatrixKind::Drums, "By drums"),
-                (MatrixKind::Words, "By words"),
-            ],
-            Self::Affinity => &[
-                (MatrixKind::Affinity, "The graph, A"),
-                (MatrixKind::Sameness, "The network's chances in it"),
-            ],
-            Self::Eigenvectors => &[(MatrixKind::Eigenvectors, "")],
-            Self::Similarity | Self::Map => &[(MatrixKind::Similarity, "")],
-        }
-    }
-
     /// The one that the user picked if this method has it, or else the first that it uses.
     fn shown<'a>(self, scene: &Scene, analysis: &'a Analysis) -> (MatrixKind, &'a Matrix) {
         let kinds = || self.views().iter().map(|&(kind, _)| kind);

@@ -5,10 +5,10 @@ use songmap_formats::picture::{Heatmap, TimeAxis};
 
 use super::CARD_MARGIN;
 use super::plot::label;
-use crate::app::Scene;
+use crate::app::command::TransportCommand;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::axis_within;
 use crate::app::song::OpenSong;
-use crate::app::timeline::view::axis_within;
-use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
 

@@ -5,10 +5,11 @@ use songmap_analysis::Analysis;
 use songmap_analysis::numeric::lane_max;
 use songmap_formats::picture::Heatmap;
 
-use super::plot::{self, label};
-use crate::app::Scene;
+use super::plot;
+use super::plot::label;
+use crate::app::command::TimelineCommand;
+use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
 
 /// Above the highest point and below zero.

@@ -2,12 +2,12 @@
 
 use eframe::egui::{Align2, Button, FontId, Rect, Sense, Ui, UiBuilder, Vec2, vec2};
 
-use super::Card;
+use crate::app::command::{Command, TimelineCommand};
+use crate::app::drawing::Scene;
+use crate::app::shell::Card;
 use crate::app::song::OpenSong;
-use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, labelled, text_width};
-use crate::app::{Command, Scene};
 
 const TITLE_HEIGHT: f32 = 22.0;
 const CAPTION_HEIGHT: f32 = 19.0;

@@ -4,7 +4,7 @@ use eframe::egui::{Align2, Mesh, Rect, Ui, Vec2, pos2, vec2};
 use songmap_formats::picture::Heatmap;
 
 use super::plot::label;
-use crate::app::Scene;
+use crate::app::drawing::Scene;
 use crate::app::widgets::theme::colour;
 
 pub(super) const HEIGHT: f32 = 13.0;

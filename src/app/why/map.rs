@@ -11,9 +11,9 @@ use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
 use songmap_formats::picture::{Heatmap, Map};
 
-use crate::app::Scene;
+use crate::app::command::TransportCommand;
+use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::transport::TransportCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{bold, tint};
 

@@ -12,12 +12,12 @@ mod plot;
 mod strip;
 mod tree;
 
-pub(crate) use card::Card;
 use eframe::egui::{Rect, Ui, UiBuilder, Vec2, vec2};
 
-use super::Scene;
-use super::song::OpenSong;
-use super::widgets::theme::GAP;
+use crate::app::drawing::Scene;
+use crate::app::shell::Card;
+use crate::app::song::OpenSong;
+use crate::app::widgets::theme::GAP;
 
 /// Lower cards would show nothing but their titles.
 const LEAST_HEIGHT: f32 = 120.0;

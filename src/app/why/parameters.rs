@@ -9,10 +9,11 @@ use songmap_analysis::form::methods::{Criterion, Cut, Knob, Links, Method, Model
 use songmap_analysis::graph::Modularity;
 use songmap_audio::support::text::name_of;
 
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
 use crate::app::shell::Toggle;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
-use crate::app::{Command, Scene};
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let method = scene.state.choice.method;

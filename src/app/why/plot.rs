@@ -14,14 +14,12 @@ use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::{Span, clock};
 use songmap_formats::picture::{Heatmap, TimeAxis};
 
-use crate::app::Scene;
-use crate::app::keys::click_modifiers;
+use crate::app::command::{TimelineCommand, TransportCommand};
+use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::timeline::TimelineCommand;
-use crate::app::transport::TransportCommand;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::tint;
-use crate::app::widgets::{named, take_wheel};
+use crate::app::widgets::{click_modifiers, named, take_wheel};
 
 /// Bounds the work of a frame in which the slider moves.
 const MAX_SIDE_PX: f32 = 640.0;

@@ -8,9 +8,9 @@ use songmap_analysis::Analysis;
 
 use super::card::heatmap;
 use super::eigenvalues::rank_at;
-use crate::app::Scene;
+use crate::app::command::TimelineCommand;
+use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::textures::Contents;
 use crate::app::widgets::theme::{GAP, small};
 use crate::app::widgets::{WHOLE_TEXTURE, named};

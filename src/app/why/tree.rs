@@ -8,9 +8,9 @@ use songmap_analysis::form::{Level, Parameter, Tint};
 use songmap_audio::support::Span;
 
 use super::plot::label;
-use crate::app::Scene;
+use crate::app::command::TimelineCommand;
+use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::timeline::TimelineCommand;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
 

@@ -3,8 +3,7 @@
 use eframe::egui::text::CCursorRange;
 use eframe::egui::{Align2, Key, TextEdit, Ui, vec2};
 
-use super::labelled;
-use crate::app::keys::for_this_system;
+use super::{for_this_system, labelled};
 
 pub(crate) struct Field<'a> {
     pub name: &'a str,

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use eframe::egui;
 use eframe::egui::{
-    self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
+    Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Stroke,
     TextStyle, Theme, Vec2, vec2,
 };
 use songmap_analysis::form::Tint;

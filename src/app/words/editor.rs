@@ -7,13 +7,12 @@ use songmap_analysis::lyrics::{Lyrics, ParsedLyrics, check_size};
 use songmap_audio::support::text::counted;
 use songmap_document::DraftField;
 
-use super::WordsCommand;
-use crate::app::Command;
-use crate::app::page::Scene;
+use crate::app::command::{Command, WordsCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::sheet_field::{DraftText, cancel_button};
 use crate::app::shell::{Notice, Severity};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
-use crate::app::widgets::sheet_field::{DraftText, cancel_button};
 
 const WIDTH: f32 = 560.0;
 /// What the heading, the hint, the summary and the buttons take of the window's height.

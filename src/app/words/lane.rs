@@ -3,9 +3,9 @@
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, vec2};
 use songmap_analysis::lyrics::Pin;
 
-use super::WordsCommand;
-use crate::app::page::Scene;
-use crate::app::timeline::Lane;
+use crate::app::command::WordsCommand;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::widgets::theme::small;
 use crate::app::widgets::{fitted_text, named};
 

@@ -1,13 +1,14 @@
 //! The speech model at work in the background.
 
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc;
+use std::sync::mpsc::Receiver;
 
 use songmap_analysis::lyrics::{HeardWord, Lyrics};
 use songmap_whisper::{Aim, Listener, SpeechModel};
 
 use super::change;
 use crate::app::background::Task;
-use crate::app::parts::Desk;
+use crate::app::panel::Desk;
 use crate::app::shell::{Severity, Tab};
 
 pub(crate) struct Listening {

@@ -7,7 +7,6 @@ mod listening;
 pub(crate) mod sheets;
 pub(crate) mod view;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::Key;
@@ -16,48 +15,17 @@ use songmap_analysis::lyrics::{Lyrics, Pin, Words, read_lyrics};
 use songmap_analysis::voice::Voice;
 use songmap_audio::support::text::{counted, folded};
 use songmap_document::DraftField;
-use songmap_whisper::{Aim, SpeechModel};
+use songmap_whisper::Aim;
 
-use super::Command;
-use super::background::{Derived, Same, Task};
-use super::files::file_name;
-use super::keys::{CONTROL, Shortcut};
-use super::parts::{Desk, Part};
-use super::shell::{Severity, Sheet, Tab, Toggle};
-use super::song::OpenSong;
+use crate::app::background::{Derived, Same, Task};
+use crate::app::command::{Command, WordsCommand};
+use crate::app::panel::{Desk, Part};
+use crate::app::shell::{Severity, Sheet, Tab, Toggle, file_name};
+use crate::app::shortcut::{CONTROL, Shortcut};
+use crate::app::song::OpenSong;
 
 /// A line that is to be tapped in is played from so much earlier.
 const RUN_UP_S: f64 = 3.0;
-
-#[derive(Clone)]
-pub(crate) enum WordsCommand {
-    /// Opens the text for typing.
-    Edit,
-    /// Opens a pasted text as a draft, so that it is seen before it replaces the words.
-    Paste(String),
-    SetText(String),
-    Read(PathBuf),
-    /// Downloads the model if it is not there.
-    Listen(Aim, SpeechModel),
-    StopListening,
-    /// Plays the line with this index.
-    Hear(usize),
-    /// Moves a line by dragging, as far as the other pins allow.
-    Place(Pin),
-    /// Overrules whether the lines with this text are sung.
-    SetSung {
-        text: String,
-        is_sung: bool,
-    },
-    Unpin,
-    TapOrNot,
-    /// The next line starts now.
-    Tap,
-    OpenSearch,
-    /// `None` closes the search.
-    Search(Option<String>),
-    FindNext,
-}
 
 #[derive(Default)]
 pub(crate) struct Wording {

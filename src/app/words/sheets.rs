@@ -3,9 +3,8 @@
 use eframe::egui::{Button, TextEdit, Ui};
 use songmap_whisper::{Aim, PUBLISHED, SpeechModel};
 
-use super::WordsCommand;
-use crate::app::Command;
-use crate::app::page::Scene;
+use crate::app::command::{Command, WordsCommand};
+use crate::app::drawing::Scene;
 use crate::app::shell::Sheet;
 use crate::app::widgets::labelled;
 

@@ -12,18 +12,15 @@ use songmap_formats::chart::SheetLine;
 use songmap_formats::{Format, Variant};
 use songmap_whisper::Aim;
 
-use super::WordsCommand;
 use super::headings::named_after_headings;
 use super::sheets::ask_to_listen;
-use crate::app::Command;
-use crate::app::editing::EditCommand;
-use crate::app::files::Purpose;
-use crate::app::keys::click_modifiers;
-use crate::app::page::Scene;
+use crate::app::command::{Command, EditCommand, TransportCommand, WordsCommand};
+use crate::app::drawing::controls::progress_bar;
+use crate::app::drawing::engraved::{Engraved, Shared};
+use crate::app::drawing::{Scene, engraved};
+use crate::app::shell::Purpose;
 use crate::app::song::OpenSong;
-use crate::app::transport::TransportCommand;
-use crate::app::widgets::engraved::{self, Engraved, Shared};
-use crate::app::widgets::{labelled, named, progress_bar};
+use crate::app::widgets::{click_modifiers, labelled, named};
 
 /// A loop of lines starts so much before them, to breathe in.
 const BREATH_S: f64 = 0.5;

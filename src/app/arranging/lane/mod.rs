@@ -11,11 +11,12 @@ use songmap_audio::support::Span;
 use songmap_formats::picture::TimeAxis;
 pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
-use super::seam::{self, TAG_HEIGHT};
-use super::{ArrangeEdit, Shown};
-use crate::app::Scene;
+use super::seam::TAG_HEIGHT;
+use super::{Shown, seam};
+use crate::app::command::ArrangeEdit;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::{Lane, MARK_SPACING, paint_marks};
 use crate::app::song::OpenSong;
-use crate::app::timeline::{Lane, ruler};
 use crate::app::widgets::{Icon, named};
 
 const VERDICT_HEIGHT: f32 = 22.0;
@@ -86,7 +87,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
     let width = whole.gutter.left()..=whole.rect.right();
     ui.painter().hline(width, whole.rect.top(), rule);
     verdict::show(ui, scene, words);
-    ruler::paint_marks(ui, scene, times, axis.marks(ruler::MARK_SPACING));
+    paint_marks(ui, scene, times, axis.marks(MARK_SPACING));
     ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
 
     // Under the parts, so that it also takes clicks on those that are too narrow for their own.

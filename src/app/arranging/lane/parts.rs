@@ -7,11 +7,11 @@ use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::{Span, clock};
 
 use super::Carried;
-use crate::app::Scene;
-use crate::app::arranging::{ArrangeEdit, PartEdit, PlayedPart};
-use crate::app::timeline::Lane;
-use crate::app::timeline::blocks::{self, Block};
-use crate::app::timeline::rows::NARROWEST_BLOCK;
+use crate::app::arranging::PlayedPart;
+use crate::app::command::{ArrangeEdit, PartEdit};
+use crate::app::drawing::blocks::{Block, NARROWEST_BLOCK};
+use crate::app::drawing::lane::Lane;
+use crate::app::drawing::{Scene, blocks};
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
 

@@ -8,11 +8,12 @@ use eframe::egui::{
 use songmap_audio::support::Span;
 
 use super::Carried;
-use crate::app::Scene;
-use crate::app::arranging::seam::{self, TAG_HEIGHT};
-use crate::app::arranging::{ArrangeEdit, Mark, version};
+use crate::app::arranging::seam::TAG_HEIGHT;
+use crate::app::arranging::{seam, version};
+use crate::app::command::{ArrangeEdit, Mark};
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::song::OpenSong;
-use crate::app::timeline::Lane;
 use crate::app::widgets::named;
 
 pub(crate) const ARCS_HEIGHT: f32 = 44.0;

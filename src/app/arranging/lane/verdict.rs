@@ -6,10 +6,11 @@ use songmap_audio::support::text::counted;
 use songmap_document::Version;
 use songmap_playback::arrange::{Arranged, Quality};
 
-use crate::app::Scene;
-use crate::app::arranging::{ArrangeEdit, version};
+use crate::app::arranging::version;
+use crate::app::command::ArrangeEdit;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::Lane;
 use crate::app::song::OpenSong;
-use crate::app::timeline::Lane;
 use crate::app::widgets::theme::bold;
 
 const INVITATION: &str =

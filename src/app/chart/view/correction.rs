@@ -5,12 +5,12 @@ use songmap_analysis::chords::{Chord, Notation, Quality, engraved, read_chord};
 use songmap_audio::support::{Span, clock};
 use songmap_document::DraftField;
 
-use crate::app::chart::{ChordCommand, ChordPlace};
-use crate::app::shell::Sheet;
+use crate::app::command::{ChordCommand, Command};
+use crate::app::drawing::Scene;
+use crate::app::drawing::sheet_field::{DraftText, cancel_button};
+use crate::app::shell::{ChordPlace, Sheet};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
-use crate::app::widgets::sheet_field::{DraftText, cancel_button};
-use crate::app::{Command, Scene};
 
 const WIDTH: f32 = 520.0;
 const CLOSE_GAP: f32 = 3.0;

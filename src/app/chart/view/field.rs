@@ -5,10 +5,10 @@ use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
 
-use crate::app::chart::BarCommand;
-use crate::app::page::Scene;
+use crate::app::command::BarCommand;
+use crate::app::drawing::Scene;
+use crate::app::drawing::sheet_field::DraftText;
 use crate::app::widgets::labelled;
-use crate::app::widgets::sheet_field::DraftText;
 use crate::app::widgets::theme::bold;
 
 /// It goes by its bar and its frame, so that it outlasts neither.

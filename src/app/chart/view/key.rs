@@ -5,10 +5,10 @@ use songmap_analysis::chords::{Key, Notation, interval, key_name};
 use songmap_audio::support::clock;
 use songmap_formats::picture::with_signs;
 
-use crate::app::Scene;
-use crate::app::chart::{ChordCommand, ShownChords};
+use crate::app::chart::ShownChords;
+use crate::app::command::{ChordCommand, TransportCommand};
+use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::transport::TransportCommand;
 use crate::app::widgets::labelled;
 
 /// A song that changes key more often has only the first changes listed.

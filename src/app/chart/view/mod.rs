@@ -12,13 +12,14 @@ use songmap_analysis::chords::{Naming, Notation, easiest_capo, engraved};
 use songmap_formats::Format;
 use songmap_formats::chart::{CAVEAT, NO_CHORDS};
 
-use super::{BarCommand, ChordCommand, ShownChords};
-use crate::app::files::Purpose;
-use crate::app::parts::Part;
+use super::ShownChords;
+use crate::app::command::{BarCommand, ChordCommand, Command};
+use crate::app::drawing::Scene;
+use crate::app::drawing::engraved::card;
+use crate::app::panel::Part;
+use crate::app::shell::Purpose;
 use crate::app::song::OpenSong;
-use crate::app::widgets::engraved::card;
 use crate::app::widgets::labelled;
-use crate::app::{Command, Scene};
 
 /// Between the buttons of one group.
 const CLOSE_GAP: f32 = 3.0;

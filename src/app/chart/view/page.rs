@@ -7,13 +7,12 @@ use songmap_audio::support::Span;
 use songmap_formats::chart::{Bar, Chart, Part};
 
 use super::field;
-use crate::app::chart::{BarCommand, ChordCommand, ShownChords};
-use crate::app::keys::click_modifiers;
-use crate::app::page::Scene;
+use crate::app::chart::ShownChords;
+use crate::app::command::{BarCommand, ChordCommand, TransportCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::engraved::{Engraved, Shared, keep_in_view};
 use crate::app::song::OpenSong;
-use crate::app::transport::TransportCommand;
-use crate::app::widgets::engraved::{Engraved, Shared, keep_in_view};
-use crate::app::widgets::named;
+use crate::app::widgets::{click_modifiers, named};
 
 pub(super) fn show(
     ui: &mut Ui,

@@ -2,10 +2,11 @@
 
 use eframe::egui::{Align, Align2, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 
-use crate::app::library::{Column, ListCommand, SongList};
+use crate::app::command::{Column, Command, ListCommand};
+use crate::app::drawing::Scene;
+use crate::app::library::SongList;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
-use crate::app::{Command, Scene};
 
 /// On each side of a cell's content.
 pub(super) const PADDING: f32 = 8.0;

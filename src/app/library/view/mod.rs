@@ -14,12 +14,13 @@ use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 use songmap_formats::Format;
 
-use super::{ListCommand, Row, SongList};
-use crate::app::files::Purpose;
-use crate::app::keys::for_this_system;
+use super::{Row, SongList};
+use crate::app::command::{Command, ListCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::controls::progress;
+use crate::app::shell::Purpose;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
-use crate::app::widgets::{fitted_text, labelled, progress, text_width};
-use crate::app::{Command, Scene};
+use crate::app::widgets::{fitted_text, for_this_system, labelled, text_width};
 
 const SEARCH_WIDTH: f32 = 200.0;
 /// With less, the way back gives its word up to the song's title.

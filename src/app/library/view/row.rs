@@ -10,10 +10,11 @@ use songmap_formats::picture::INK;
 
 use super::columns::Cells;
 use super::set_cell;
-use crate::app::library::{Entry, ListCommand, Row, SongList};
+use crate::app::command::{Command, ListCommand};
+use crate::app::drawing::Scene;
+use crate::app::library::{Entry, Row, SongList};
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{fitted_text, named, text_width};
-use crate::app::{Command, Scene};
 
 pub(super) const HEIGHT: f32 = 32.0;
 const STRIP_HEIGHT: f32 = 18.0;

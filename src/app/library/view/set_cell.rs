@@ -2,9 +2,9 @@
 
 use eframe::egui::{Align2, Color32, Id, Key, Modifiers, Rect, Response, Role, Sense, Ui, vec2};
 
-use crate::app::Command;
-use crate::app::library::{ListCommand, SongList};
-use crate::app::page::Scene;
+use crate::app::command::{Command, ListCommand};
+use crate::app::drawing::Scene;
+use crate::app::library::SongList;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::bold;
 

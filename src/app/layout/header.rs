@@ -5,14 +5,13 @@ use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
 use songmap_analysis::form::methods::{Method, describe_method};
 use songmap_audio::Source;
 
-use super::recent::{Recent, kept_sets};
-use super::{Sheet, Toggle, export_menu, heading};
-use crate::app::comparing::CompareCommand;
-use crate::app::files::Purpose;
+use super::{export_menu, heading};
+use crate::app::command::{Command, CompareCommand, TimelineCommand};
+use crate::app::drawing::Scene;
 use crate::app::library::view as list;
-use crate::app::timeline::TimelineCommand;
+use crate::app::shell::recent::{Recent, kept_sets};
+use crate::app::shell::{Purpose, Sheet, Toggle};
 use crate::app::widgets::labelled;
-use crate::app::{Command, Scene};
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
     let song = scene.state.shown_song();
@@ -167,7 +166,7 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
     );
 }
 
-pub(super) fn recent_button(ui: &mut Ui, scene: &mut Scene, button: Button, recent: &Recent) {
+pub(crate) fn recent_button(ui: &mut Ui, scene: &mut Scene, button: Button, recent: &Recent) {
     let response = ui.add(button).on_hover_text(recent.path.to_string_lossy());
     scene.send_if(response.clicked(), Command::OpenFile(recent.path.clone()));
 }

@@ -1,40 +1,22 @@
 //! The timeline card: ruler, sections, chords, waveform, further rows and all levels, on one time
 //! axis.
 
-use eframe::egui::{Rangef, Rect, Stroke, Ui, vec2};
-use songmap_formats::picture::TimeAxis;
+use eframe::egui::{Rect, Stroke, Ui, vec2};
 
 use super::heights::{Heights, SPACING};
-use super::{Lane, TimelineCommand, chances, granularity, levels, rows, ruler, waveform};
+use super::{toolbar, transport_bar as transport};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
+use crate::app::command::TimelineCommand;
 use crate::app::comparing::view as reference;
+use crate::app::drawing::Scene;
+use crate::app::drawing::lane::{Lane, axis_within};
 use crate::app::editing::notes;
 use crate::app::practice::loops;
 use crate::app::song::{OpenSong, RowId};
-use crate::app::transport::view as transport;
+use crate::app::timeline::{chances, granularity, levels, rows, ruler, waveform};
 use crate::app::widgets::take_wheel;
-use crate::app::widgets::theme::CARD_MARGIN;
-use crate::app::{Scene, toolbar, words};
-
-/// The width left of the time axis, for the rows' names.
-const NARROW_GUTTER: f32 = 40.0;
-const WIDE_GUTTER: f32 = 116.0;
-
-/// The time axis of a card that reaches so far across the window.
-pub(crate) fn axis_within(card: Rangef, song: &OpenSong) -> TimeAxis {
-    let has_names = !song.other_rows().is_empty();
-    let gutter = if has_names {
-        WIDE_GUTTER
-    } else {
-        NARROW_GUTTER
-    };
-    TimeAxis {
-        view: song.view,
-        start_px: card.min + CARD_MARGIN.x + gutter,
-        length_px: card.span() - 2.0 * CARD_MARGIN.x - gutter,
-    }
-}
+use crate::app::words;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heights: &Heights) {
     let axis = axis_within(ui.available_rect_before_wrap().x_range(), song);

@@ -1,43 +1,33 @@
 //! Lays out the window. All drawing reads the state and emits commands; none changes it.
 
+mod export_menu;
+mod header;
+mod heading;
+mod heights;
+mod notice_cards;
+mod sheets;
+mod timeline_card;
+mod toolbar;
+mod transport_bar;
+mod welcome;
+
 use eframe::egui::{
     Align2, CentralPanel, FontId, Frame, Id, LayerId, Margin, Order, ScrollArea, Theme, Ui, Vec2,
     vec2,
 };
+use heights::Heights;
 
-use super::parts::Parts;
-use super::shell::{Shell, Toggle, header, notice_cards, sheets, welcome};
-use super::song::OpenSong;
-use super::timeline::Heights;
-use super::timeline::fade::Fade;
-use super::widgets::textures::Textures;
-use super::widgets::theme::{Colours, GAP};
-use super::{Command, State, chart, library, timeline, why, words};
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::drawing::fade::Fade;
+use crate::app::shell::Toggle;
+use crate::app::song::OpenSong;
+use crate::app::state::State;
+use crate::app::widgets::textures::Textures;
+use crate::app::widgets::theme::{Colours, GAP};
+use crate::app::{chart, library, why, words};
 
-/// What every part of the drawing needs.
-pub(crate) struct Scene<'a> {
-    pub state: &'a State,
-    pub shell: &'a Shell,
-    pub parts: &'a Parts,
-    pub colours: Colours,
-    pub fade: Option<Fade<'a>>,
-    /// The playhead, read once a frame.
-    pub now_s: f64,
-    pub textures: &'a mut Textures,
-    commands: Vec<Command>,
-}
-
-impl Scene<'_> {
-    pub fn send(&mut self, command: Command) {
-        self.commands.push(command);
-    }
-
-    pub fn send_if(&mut self, happened: bool, command: Command) {
-        self.commands.extend(happened.then_some(command));
-    }
-}
-
-pub(super) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<Command> {
+pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<Command> {
     let theme = if state.shell.is_on(Toggle::Light) {
         Theme::Light
     } else {
@@ -121,7 +111,7 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2) {
         heights.grow(song, room.y - heights.total - 1.0);
     }
     let top = ui.cursor().top();
-    timeline::view::show(ui, scene, song, &heights);
+    timeline_card::show(ui, scene, song, &heights);
     let left = room.y - (ui.cursor().top() - top);
     if has_chart {
         chart::view::show(ui, scene, song, left);

@@ -7,10 +7,10 @@ use songmap_analysis::chords::Notation;
 use songmap_formats::chart::{Chart, SongSheet};
 use songmap_formats::picture::{Area, Face, INK, Ink, Mark, Placed, Score, Setting, Spread};
 
-use super::theme::{CARD_MARGIN, Colours, bold, colour, tint};
-use super::{one_line_job, text_width};
+use super::Scene;
 use crate::app::background::Same;
-use crate::app::page::Scene;
+use crate::app::widgets::theme::{CARD_MARGIN, Colours, bold, colour, tint};
+use crate::app::widgets::{one_line_job, text_width};
 
 /// With less room than this the whole window scrolls.
 const LEAST_HEIGHT: f32 = 180.0;

@@ -165,3 +165,6 @@ fn first_words(painter: &Painter, block: &Block, rect: Rect) -> Rect {
     );
     rect.with_max_y(rect.bottom() - HEIGHT)
 }
+
+/// A narrower section is only a stripe of colour.
+pub(crate) const NARROWEST_BLOCK: f32 = 7.0;

@@ -5,13 +5,13 @@ use eframe::egui::{
 };
 use songmap_playback::player::Device;
 
-use super::Severity;
-use crate::app::files::Purpose;
+use crate::app::command::{Command, TransportCommand};
+use crate::app::drawing::Scene;
+use crate::app::drawing::controls::progress_bar;
+use crate::app::shell::{Purpose, Severity};
 use crate::app::song::OpenSong;
-use crate::app::transport::TransportCommand;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
-use crate::app::widgets::{Icon, progress_bar, text_width};
-use crate::app::{Command, Scene};
+use crate::app::widgets::{Icon, text_width};
 
 fn card(
     ui: &mut Ui,

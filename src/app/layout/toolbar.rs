@@ -2,28 +2,12 @@
 
 use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
-use super::Scene;
-use super::parts::Toolbar;
-use super::song::OpenSong;
-use crate::app::Command;
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::song::{OpenSong, Toolbar};
 
 /// What "Saved as you go" needs. A failure is also told above the timeline, so it can be left out.
 const STATUS_WIDTH: f32 = 120.0;
-/// Between the buttons of one group, and between groups.
-pub(crate) const CLOSE_GAP: f32 = 3.0;
-pub(crate) const GROUP_GAP: f32 = 14.0;
-
-type Controls = fn(&mut Ui, &mut Scene, &OpenSong);
-
-/// How a part draws its toolbar.
-pub(crate) struct ToolbarView {
-    /// What opens it from the transport's line.
-    pub button: Controls,
-    pub first_half: Controls,
-    pub second_half: Controls,
-    /// In a narrower window each half takes a line.
-    pub one_line_width: f32,
-}
 
 pub(crate) fn line_count(song: &OpenSong, width: f32) -> usize {
     let lines = |toolbar: Toolbar| 1 + usize::from(width < toolbar.view().one_line_width);

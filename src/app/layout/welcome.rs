@@ -5,12 +5,12 @@ use songmap_analysis::form::Tint;
 use songmap_audio::Source;
 use songmap_formats::picture::INK;
 
-use super::desktop;
 use super::header::recent_button;
-use crate::app::files::Purpose;
-use crate::app::widgets::progress;
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::drawing::controls::progress;
+use crate::app::shell::{Purpose, desktop};
 use crate::app::widgets::theme::{bold, colour, tint};
-use crate::app::{Command, Scene};
 
 const WIDTH: f32 = 440.0;
 

@@ -1,5 +1,8 @@
 //! Owns the window's parts, and hands each command to the one that it is for.
 
+mod exporting;
+mod suggested_path;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,15 +18,17 @@ use songmap_document::History;
 use songmap_document::batch::is_playlist;
 use songmap_formats::is_annotation;
 use songmap_playback::player::{Device, Player};
+pub(crate) use suggested_path::suggested_path;
 
-use super::Command;
-use super::comparing::CompareCommand;
-use super::files::{self, Departure, Files, Leaving, Purpose};
-use super::library::{Library, SongList};
-use super::parts::{Desk, PartCommand, Parts};
-use super::shell::{Severity, Shell};
-use super::song::{Loaded, MethodChoice, OpenSong};
-use super::words::WordsCommand;
+use crate::app::command::{Command, CompareCommand, PartCommand, WordsCommand};
+use crate::app::files;
+use crate::app::files::{Files, Leaving};
+use crate::app::library::{Library, SongList};
+use crate::app::loaded::Loaded;
+use crate::app::panel::Desk;
+use crate::app::parts::Parts;
+use crate::app::shell::{Departure, Purpose, Severity, Shell, file_name};
+use crate::app::song::{MethodChoice, OpenSong};
 
 /// From one frame to the next while the song plays, and while a progress bar moves.
 const PLAYING_FRAME: Duration = Duration::from_millis(33);
@@ -155,7 +160,7 @@ impl State {
             }
 
             Choose(purpose) => {
-                let suggestion = files::suggested_path(self, purpose);
+                let suggestion = suggested_path(self, purpose);
                 self.files.choose(purpose, suggestion, &mut self.shell);
             }
             Chosen(purpose, path) => self.use_chosen(purpose, path),
@@ -276,7 +281,7 @@ impl State {
                     &mut self.shell,
                 );
             }
-            _ => match files::export(self, purpose, path) {
+            _ => match exporting::export(self, purpose, path) {
                 Ok(export) => self.files.exports.extend(export),
                 Err(cause) => self.shell.notify(Severity::Error, cause),
             },
@@ -307,10 +312,7 @@ impl State {
 
     fn read_words(&mut self, path: PathBuf) {
         if self.song.is_none() {
-            let text = format!(
-                "{} holds words. Open their song first.",
-                files::file_name(&path)
-            );
+            let text = format!("{} holds words. Open their song first.", file_name(&path));
             return self.shell.notify(Severity::Warning, text);
         }
         self.library.hide();
@@ -319,7 +321,7 @@ impl State {
 
     fn compare_with(&mut self, path: PathBuf) {
         if self.song.is_none() {
-            let name = files::file_name(&path);
+            let name = file_name(&path);
             let text =
                 format!("{name} is an annotation. Open its song first, then it can be compared.");
             return self.shell.notify(Severity::Warning, text);

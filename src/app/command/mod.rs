@@ -1,18 +1,20 @@
 //! Everything that can happen to the window's state. The parts have commands of their own.
 
+mod list;
+mod panels;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(crate) use list::*;
+pub(crate) use panels::*;
 use songmap_analysis::form::methods::{MatrixKind, Method, Settings};
 use songmap_audio::Source;
 use songmap_document::{DraftField, Edits};
 
-use super::files::{Departure, Purpose};
-use super::library::ListCommand;
-use super::parts::{PartCommand, Toolbar};
-use super::shell::{Notice, Sheet, Toggle};
-use super::song::Loaded;
-use super::why::Card;
+use crate::app::loaded::Loaded;
+use crate::app::shell::{Card, Departure, Notice, Purpose, Sheet, Toggle};
+use crate::app::song::Toolbar;
 
 /// Back or forward.
 pub(crate) type Direction = isize;
@@ -94,4 +96,38 @@ impl Command {
             plays: false,
         }
     }
+}
+
+impl From<BarCommand> for Command {
+    fn from(command: BarCommand) -> Self {
+        ChordCommand::Bars(command).into()
+    }
+}
+
+/// Defines `PartCommand`, and the conversion of each panel's command into a [`Command`].
+macro_rules! panel_commands {
+    ($($panel:ident($command:ident),)*) => {
+        #[derive(Clone)]
+        pub(crate) enum PartCommand {
+            $($panel($command),)*
+        }
+
+        $(impl From<$command> for Command {
+            fn from(command: $command) -> Self {
+                Self::Part(PartCommand::$panel(command))
+            }
+        })*
+    };
+}
+
+panel_commands! {
+    Transport(TransportCommand),
+    Timeline(TimelineCommand),
+    Editing(EditCommand),
+    BeatTools(GridEdit),
+    Wording(WordsCommand),
+    Charting(ChordCommand),
+    Practising(PracticeEdit),
+    Arranging(ArrangeEdit),
+    Comparing(CompareCommand),
 }

@@ -2,20 +2,20 @@
 
 use eframe::egui::Vec2;
 
-use super::{chances, granularity};
+use super::{toolbar, transport_bar as transport};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
+use crate::app::drawing::Scene;
 use crate::app::editing::notes;
-use crate::app::parts::Toolbar;
 use crate::app::practice::loops;
 use crate::app::shell::Toggle;
-use crate::app::song::OpenSong;
-use crate::app::transport::view as transport;
+use crate::app::song::{OpenSong, Toolbar};
+use crate::app::timeline::{chances, granularity};
 use crate::app::widgets::theme::{CARD_MARGIN, CONTROL_HEIGHT};
-use crate::app::{Scene, toolbar, words};
+use crate::app::words;
 
 /// Between lanes.
-pub(super) const SPACING: f32 = 4.0;
+pub(crate) const SPACING: f32 = 4.0;
 const LEAST_WAVEFORM: f32 = 30.0;
 /// The rows of the levels share this much at the least, and get this much each at the most.
 const LEAST_LEVELS: f32 = 44.0;
@@ -27,20 +27,20 @@ const ROOMY_HEIGHT: f32 = 640.0;
 
 /// A lane that is `None` is left out.
 pub(crate) struct Heights {
-    pub(super) ruler: f32,
-    pub(super) arcs: Option<f32>,
-    pub(super) loops: Option<f32>,
-    pub(super) seams: Option<f32>,
-    pub(super) sections: f32,
-    pub(super) notes: Option<f32>,
-    pub(super) chances: Option<f32>,
-    pub(super) other_row: f32,
-    pub(super) chords: Option<f32>,
-    pub(super) lines: Option<f32>,
-    pub(super) waveform: Option<f32>,
-    pub(super) levels: Option<f32>,
-    pub(super) arrangement: Option<f32>,
-    pub(super) tool_lines: usize,
+    pub(crate) ruler: f32,
+    pub(crate) arcs: Option<f32>,
+    pub(crate) loops: Option<f32>,
+    pub(crate) seams: Option<f32>,
+    pub(crate) sections: f32,
+    pub(crate) notes: Option<f32>,
+    pub(crate) chances: Option<f32>,
+    pub(crate) other_row: f32,
+    pub(crate) chords: Option<f32>,
+    pub(crate) lines: Option<f32>,
+    pub(crate) waveform: Option<f32>,
+    pub(crate) levels: Option<f32>,
+    pub(crate) arrangement: Option<f32>,
+    pub(crate) tool_lines: usize,
     /// Of the whole card.
     pub total: f32,
 }

@@ -5,14 +5,16 @@ use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 use songmap_audio::support::{Span, clock};
 use songmap_document::{DraftField, Edits, NamedLoop};
 
-use super::Sheet;
 use crate::app::chart::view as chart;
+use crate::app::command::{Command, PracticeEdit};
+use crate::app::drawing::Scene;
+use crate::app::drawing::sheet_field::{DraftText, cancel_button, forget_fields};
 use crate::app::editing::sheets as editing;
-use crate::app::files::{Departure, Purpose, browser};
-use crate::app::practice::PracticeEdit;
-use crate::app::widgets::sheet_field::{DraftText, cancel_button, forget_fields};
+use crate::app::files::browser;
+use crate::app::shell::{Departure, Purpose, Sheet};
+use crate::app::widgets::for_this_system;
 use crate::app::widgets::theme::bold;
-use crate::app::{Command, Scene, keys, words};
+use crate::app::{keys, words};
 
 const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Drag across the waveform to loop that stretch. The wheel \
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
@@ -75,7 +77,7 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
 fn help(ui: &mut Ui, scene: &mut Scene) {
     ui.set_width(720.0);
     ui.heading("Sections with one letter and colour are the same music");
-    ui.label(keys::for_this_system(ui.ctx(), MOUSE));
+    ui.label(for_this_system(ui.ctx(), MOUSE));
     ui.columns(2, |columns| {
         for (index, (title, shortcuts)) in keys::groups().into_iter().enumerate() {
             let ui = &mut columns[index % 2];
@@ -90,9 +92,9 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
                 .min_col_width(96.0)
                 .show(ui, |ui| {
                     for shortcut in shortcuts {
-                        let names = keys::for_this_system(ui.ctx(), shortcut.keys);
+                        let names = for_this_system(ui.ctx(), shortcut.keys);
                         ui.label(RichText::new(names).font(bold(12.0)));
-                        ui.label(keys::for_this_system(ui.ctx(), shortcut.meaning));
+                        ui.label(for_this_system(ui.ctx(), shortcut.meaning));
                         ui.end_row();
                     }
                 });
@@ -138,7 +140,7 @@ fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Edits) {
     ui.set_width(440.0);
     ui.heading("This file holds changes made in songmap");
     let text = "Taking them over replaces all your present changes to this song. Ctrl+Z brings those back.";
-    ui.label(keys::for_this_system(ui.ctx(), text));
+    ui.label(for_this_system(ui.ctx(), text));
     ui.horizontal(|ui| {
         let take_over = Command::Restore(Box::new(copy.clone()));
         scene.button(ui, "Take them all over", "", take_over);

@@ -6,12 +6,12 @@ use songmap_formats::picture::bidi::apart;
 
 use crate::app::beat::TrackBeat;
 use crate::app::chart::view as chart;
-use crate::app::parts::Toolbar;
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
 use crate::app::shell::Sheet;
-use crate::app::song::OpenSong;
+use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
 use crate::app::widgets::{fitted_text, labelled, named, text_width};
-use crate::app::{Command, Scene};
 
 const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;

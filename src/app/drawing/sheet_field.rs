@@ -5,9 +5,10 @@ use eframe::egui::{Align2, Context, Id, Key, Response, TextEdit, Ui, vec2};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
 
-use super::labelled;
-use super::theme::small;
-use crate::app::{Command, Scene};
+use super::Scene;
+use crate::app::command::Command;
+use crate::app::widgets::labelled;
+use crate::app::widgets::theme::small;
 
 /// Set while a sheet's main field is on the screen.
 fn is_open_id() -> Id {

@@ -4,15 +4,14 @@ use eframe::egui::{Align, Align2, Button, FontId, Layout, Role, Sense, Ui, vec2}
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 
-use super::TransportCommand;
-use crate::app::parts::Toolbar;
+use crate::app::command::{Command, TransportCommand};
+use crate::app::drawing::Scene;
 use crate::app::practice::speed;
-use crate::app::song::{OpenSong, RowId};
+use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, fitted_text, named, paint_icon, text_width};
 use crate::app::words::view::line_being_sung;
-use crate::app::{Command, Scene};
 
 pub(crate) const HEIGHT: f32 = 34.0;
 

@@ -7,11 +7,10 @@ use songmap_audio::support::text::name_of;
 use songmap_formats::{Format, Variant};
 use songmap_playback::encode::SoundFormat;
 
-use super::Toggle;
-use crate::app::Command;
 use crate::app::arranging::version;
-use crate::app::files::{Purpose, SoundExport};
-use crate::app::page::Scene;
+use crate::app::command::Command;
+use crate::app::drawing::Scene;
+use crate::app::shell::{Purpose, SoundExport, Toggle};
 use crate::app::song::OpenSong;
 
 const FOR_A_DAW: [(&str, Format); 7] = [
@@ -30,7 +29,7 @@ const FOR_RESEARCH: [(&str, Format); 4] = [
     ("Spreadsheet", Format::Csv),
 ];
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     // Any more, and the menu would not fit the smallest window.
     ui.spacing_mut().item_spacing.y = 0.0;
     if song.mine().is_some() {

@@ -1,0 +1,237 @@
+//! The commands of each panel.
+
+use std::path::PathBuf;
+
+use songmap_analysis::chords::{Chord, Key, Naming};
+use songmap_analysis::form::{Edit, LevelEdit, Note, Side};
+use songmap_analysis::lyrics::Pin;
+use songmap_audio::support::Span;
+use songmap_document::NamedLoop;
+use songmap_playback::engine::{CountIn, Mix};
+use songmap_whisper::{Aim, SpeechModel};
+
+use super::Direction;
+use crate::app::song::RowId;
+
+#[derive(Clone)]
+pub(crate) enum TransportCommand {
+    PlayOrPause,
+    Seek(f64),
+    ToStart,
+    /// Plays from a time.
+    Hear(f64),
+    /// Plays a section, whose row becomes the one that keys and loops go by.
+    HearSection(RowId, usize),
+    StepSection(Direction),
+    StepBar(Direction),
+    NextRepeat,
+    NextChorus,
+    LoopOrNot,
+    Loop(Span),
+    /// Moves the loop's start (back) or end (forward) to the playhead.
+    LoopEdge(Direction),
+    RetrySound,
+}
+
+#[derive(Clone)]
+pub(crate) enum TimelineCommand {
+    /// Of the method.
+    SetLevel(usize),
+    SetOwnLevel(usize),
+    StepLevel(Direction),
+    AutomaticLevel,
+    SetView(Span),
+    /// By a factor, around the playhead.
+    Zoom(f64),
+    /// Into the track at this time, or in a single song into the section.
+    ZoomInto(f64),
+    ZoomHereOrOut,
+    ShowWhole,
+    /// The times across and down.
+    SetMatrixView(Span, Span),
+}
+
+#[derive(Clone)]
+pub(crate) enum EditCommand {
+    ShowOrHide,
+    TakeOver(RowId),
+    /// With all the method's levels.
+    TakeOverAll,
+    Edit(LevelEdit),
+    AddLevel(Side),
+    /// While the pointer is down it is only shown.
+    Drag(Edit, Reach),
+    SplitHere(Reach),
+    JoinHere,
+    RenameHere,
+    /// Moves the start of the playing section by a beat.
+    Nudge(Direction, Reach),
+    Regroup,
+    /// Asks for a note on the playing bar.
+    NoteHere,
+    SetNote {
+        old: Option<Note>,
+        new: Note,
+    },
+    /// Empty ones go back to the tags.
+    SetTitle {
+        title: String,
+        artist: String,
+    },
+}
+
+/// Where a split or a moved boundary takes effect.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    Repeats,
+    OnlyHere,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum GridEdit {
+    Tempo(f64),
+    TypedTempo(String),
+    Tap,
+    Metre(u8),
+    Downbeat(f64),
+    /// On the beat nearest to the playhead.
+    DownbeatHere,
+    Automatic,
+}
+
+#[derive(Clone)]
+pub(crate) enum WordsCommand {
+    /// Opens the text for typing.
+    Edit,
+    /// Opens a pasted text as a draft, so that it is seen before it replaces the words.
+    Paste(String),
+    SetText(String),
+    Read(PathBuf),
+    /// Downloads the model if it is not there.
+    Listen(Aim, SpeechModel),
+    StopListening,
+    /// Plays the line with this index.
+    Hear(usize),
+    /// Moves a line by dragging, as far as the other pins allow.
+    Place(Pin),
+    /// Overrules whether the lines with this text are sung.
+    SetSung {
+        text: String,
+        is_sung: bool,
+    },
+    Unpin,
+    TapOrNot,
+    /// The next line starts now.
+    Tap,
+    OpenSearch,
+    /// `None` closes the search.
+    Search(Option<String>),
+    FindNext,
+}
+
+/// Chords and keys are at the record's pitch.
+#[derive(Clone)]
+pub(crate) enum ChordCommand {
+    Name(Naming),
+    /// Asks what the chord at this time should be.
+    Correct(f64),
+    CorrectHere,
+    Set(Vec<Span>, Option<Chord>),
+    /// Back to what was heard.
+    Clear(Vec<Span>),
+    /// In place of the key in the header. `None` goes back to what was heard.
+    SetKey(Option<Key>),
+    /// So many semitones above the record. `None` follows the pitch that is played.
+    WriteAt(Option<i32>),
+    Bars(BarCommand),
+}
+
+/// Bars are named by a time in them, since a correction may lay the chart out anew.
+#[derive(Clone)]
+pub(crate) enum BarCommand {
+    Type(f64),
+    TypeHere,
+    /// Takes the text, and moves on by so many bars. 0 ends the typing.
+    Enter(String, Direction),
+    Stop,
+    Select(f64),
+    SelectUpTo(f64),
+    Copy,
+    Paste(String),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum PracticeEdit {
+    Set(Dial, i32),
+    Step(Dial, Direction),
+    Type(Dial, String),
+    /// Back to the song's own.
+    ResetSpeed,
+    ResetPitch,
+    ClickOrNot,
+    ClickVolume(f32),
+    CountIn(CountIn),
+    TrainOrNot,
+    Mix(Mix),
+    /// Asks for a name for the loop, or with no loop for the playing section.
+    NameLoop,
+    SaveLoop(NamedLoop),
+    PlayLoop(Span),
+    ForgetLoop(Span),
+}
+
+/// A number that can be stepped and typed, in the unit that the user sees.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Dial {
+    Speed,
+    Semitones,
+    Cents,
+    TrainerStart,
+    TrainerStep,
+    TrainerGoal,
+}
+
+/// A part or a seam is named by its index. With none, the playhead says which is meant.
+#[derive(Clone)]
+pub(crate) enum ArrangeEdit {
+    Length(f64),
+    TypedLength(String),
+    Choose(usize),
+    Fade,
+    /// Sets a mark, or takes the same mark away.
+    Mark(Mark, Option<Span>),
+    Part(Option<usize>, PartEdit),
+    /// Puts a stretch of the song before a part, or at the end.
+    Insert {
+        span: Option<Span>,
+        before: usize,
+    },
+    StartOver,
+    /// Plays from a time of the result.
+    Hear(f64),
+    HearSeam(Option<usize>),
+    EndlessOrNot,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Mark {
+    Keep,
+    LeaveOut,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum PartEdit {
+    Double,
+    Delete,
+    Step(Direction),
+    /// Before the part that has this index now, or to the end.
+    MoveBefore(usize),
+}
+
+#[derive(Clone)]
+pub(crate) enum CompareCommand {
+    Read(PathBuf),
+    ChooseAnnotator(usize),
+    Pin,
+    Remove(RowId),
+}

@@ -1,0 +1,126 @@
+//! The folder and the file name that a file dialog starts with.
+
+use std::path::{Path, PathBuf};
+
+use songmap_audio::Source;
+use songmap_audio::support::clock;
+use songmap_audio::support::text::name_of;
+use songmap_formats::Format;
+use songmap_playback::engine::Mix;
+
+use super::State;
+use crate::app::shell::{Purpose, SoundExport};
+use crate::app::song::OpenSong;
+
+/// The folder that a chooser starts in, and the name that it suggests.
+pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, String) {
+    if let (Purpose::ExportList(_) | Purpose::SaveSet, Some(list)) = (purpose, &state.library.list)
+    {
+        let beside_songs = list.rows.first().and_then(|row| row.path.parent());
+        let opened = list.folder.as_deref().filter(|opened| {
+            state
+                .shell
+                .folder
+                .as_ref()
+                .is_none_or(|own| !opened.starts_with(own))
+        });
+        let folder = opened
+            .and_then(|opened| {
+                if opened.is_dir() {
+                    Some(opened)
+                } else {
+                    opened.parent()
+                }
+            })
+            .or(beside_songs);
+        let name = match purpose {
+            _ if purpose.wants_folder() => String::new(),
+            Purpose::ExportList(format) => format!("{}.{}", list.name(), format.extension()),
+            _ => format!("{}.m3u8", list.name()),
+        };
+        return (folder.map(Path::to_owned).unwrap_or_default(), name);
+    }
+    let source = state.song.as_ref().map(|song| &song.loaded.source);
+    let near = source.and_then(Source::path).or(state
+        .shell
+        .preferences
+        .recent
+        .first()
+        .map(|recent| recent.path.as_path()));
+    let folder = near
+        .and_then(|song| Some(std::path::absolute(song).ok()?.parent()?.to_owned()))
+        .filter(|folder| folder.is_dir());
+    let name = match (purpose, source.map(Source::stem)) {
+        (Purpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
+        (Purpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
+        (Purpose::Export(Format::Pdf, _), Some(stem)) => format!("{stem} chart.pdf"),
+        (Purpose::Variant(Format::Pdf, _), Some(stem)) => format!("{stem} words.pdf"),
+        (Purpose::Variant(format, _), Some(stem)) => {
+            format!("{stem} without sound.{}", format.extension())
+        }
+        (Purpose::Export(format, Some(matrix)), Some(stem)) => {
+            format!("{stem} {}.{}", name_of(&matrix), format.extension())
+        }
+        (Purpose::Export(format, None), Some(stem)) => format!("{stem}.{}", format.extension()),
+        (Purpose::Sound(take, format), _) => {
+            let stem = state
+                .song
+                .as_ref()
+                .map(|song| sound_stem(state, song, take));
+            free_name(
+                folder.as_deref(),
+                &stem.unwrap_or_default(),
+                &name_of(&format),
+            )
+        }
+        (Purpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
+        _ => String::new(),
+    };
+    (folder.or_else(std::env::home_dir).unwrap_or_default(), name)
+}
+
+/// It says how the sound differs from the song's, and so is never the song's own name.
+fn sound_stem(state: &State, song: &OpenSong, take: SoundExport) -> String {
+    let practice = take.practice(state, song);
+    // Windows allows no colon in a name.
+    let time = |time_s: f64| clock(time_s.round(), 0).replace(':', "m");
+    let mut words = vec![song.loaded.source.stem()];
+    match take {
+        SoundExport::Song => {}
+        SoundExport::Loop(span) => {
+            words.push(format!("loop {}-{}", time(span.start_s), time(span.end_s)))
+        }
+        SoundExport::Arrangement | SoundExport::PractisedArrangement => {
+            words.push("arranged".into());
+            words.extend(
+                state
+                    .parts
+                    .arranging
+                    .arranged(song)
+                    .map(|own| time(own.plan.duration_s())),
+            );
+        }
+    }
+    if practice.speed != 1.0 || words.len() == 1 {
+        words.push(format!("{:.0}%", 100.0 * practice.speed));
+    }
+    if practice.shift() != 0.0 {
+        words.push(format!("{:+}", (100.0 * practice.shift()).round() / 100.0));
+    }
+    match practice.mix {
+        Mix::Whole => {}
+        Mix::LessSinger => words.push("less singer".into()),
+        Mix::OnlyBass => words.push("bass".into()),
+    }
+    words.extend(practice.click.then(|| "click".into()));
+    words.join(" ")
+}
+
+/// Two cuts of one length differ by a number.
+fn free_name(folder: Option<&Path>, stem: &str, extension: &str) -> String {
+    let numbered = (2..).map(|number| format!("{stem} ({number}).{extension}"));
+    let mut names = [format!("{stem}.{extension}")].into_iter().chain(numbered);
+    names
+        .find(|name| folder.is_none_or(|folder| !folder.join(name).exists()))
+        .unwrap_or_default()
+}
