@@ -57,13 +57,13 @@ parts! {
     comparing: Comparing;
 }
 
-impl Toolbar {
-    pub fn view(self) -> ToolbarView {
-        match self {
-            Self::Edit => editing::TOOLBAR,
-            Self::Grid => beat::TOOLBAR,
-            Self::Practise => practice::TOOLBAR,
-            Self::Arrange => arranging::TOOLBAR,
+impl Parts {
+    pub fn toolbar(&self, toolbar: Toolbar) -> &dyn ToolbarView {
+        match toolbar {
+            Toolbar::Edit => &self.editing,
+            Toolbar::Grid => &self.beat,
+            Toolbar::Practise => &self.practice,
+            Toolbar::Arrange => &self.arranging,
         }
     }
 }

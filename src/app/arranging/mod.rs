@@ -18,7 +18,6 @@ use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
 use songmap_document::{Effective, Shape, Version};
 use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
-pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::background::{Derived, Same};
 use crate::app::command::{ArrangeEdit, Command, Mark, PartEdit};

@@ -1,18 +1,19 @@
 //! An arrangement's seams on the recurrence matrix. A good one lies on a stripe.
 
 use eframe::egui::{Rect, Sense, Shape, Stroke, Ui, Vec2, pos2};
-use songmap_formats::picture::TimeAxis;
 
-use super::seam;
+use super::{Arranging, seam};
 use crate::app::drawing::Scene;
+use crate::app::song::OpenSong;
 
 const RADIUS: f32 = 6.0;
 
 /// The way leaves the diagonal along a row, turns at the seam, and comes back along a column.
-pub(crate) fn show(ui: &Ui, scene: &mut Scene, frame: Rect, [across, down]: [TimeAxis; 2]) {
+pub(crate) fn show(ui: &Ui, scene: &mut Scene, panel: &Arranging, song: &OpenSong, frame: Rect) {
+    let [across, down] = song.matrix_axes(frame);
     let painter = ui.painter_at(frame);
     let at = |column_s, row_s| pos2(across.px(column_s), down.px(row_s));
-    for seam::Jump { seam, index, .. } in seam::jumps(scene) {
+    for seam::Jump { seam, index, .. } in seam::jumps(scene, panel) {
         let colour = seam::colour(scene.colours, seam.quality());
         let turn = at(seam.to_s, seam.from_s);
         let way = vec![at(seam.from_s, seam.from_s), turn, at(seam.to_s, seam.to_s)];

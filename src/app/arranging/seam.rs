@@ -6,6 +6,7 @@ use eframe::egui::{
 use songmap_audio::support::clock;
 use songmap_playback::arrange::{Quality, Seam};
 
+use super::Arranging;
 use crate::app::command::ArrangeEdit;
 use crate::app::drawing::Scene;
 use crate::app::widgets::theme::{Colours, small};
@@ -33,8 +34,8 @@ pub(crate) struct Jump {
 
 /// What to draw on the song's own time: each different seam, or in endless play only the coming
 /// one.
-pub(crate) fn jumps(scene: &Scene) -> Vec<Jump> {
-    let Some(shown) = scene.parts.arranging.shown() else {
+pub(crate) fn jumps(scene: &Scene, panel: &Arranging) -> Vec<Jump> {
+    let Some(shown) = panel.shown() else {
         return Vec::new();
     };
     let mut seams = shown.arranged.timed_seams().enumerate();
@@ -43,12 +44,8 @@ pub(crate) fn jumps(scene: &Scene) -> Vec<Jump> {
         index,
         times: 1,
     };
-    if scene.parts.arranging.endless.is_some() {
-        let now_s = scene
-            .parts
-            .arranging
-            .position_s(&scene.state.player)
-            .unwrap_or(0.0);
+    if panel.endless.is_some() {
+        let now_s = panel.position_s(scene.player).unwrap_or(0.0);
         let coming = seams.find(|(_, (time_s, _))| *time_s > now_s);
         return Vec::from_iter(coming.map(once));
     }

@@ -8,7 +8,6 @@ use std::time::Duration;
 use eframe::egui::Key;
 use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
 use taps::{FEWEST_TAPS, Taps};
-pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::command::{Command, GridEdit};
 use crate::app::panel::{Desk, Part};

@@ -3,7 +3,7 @@
 use eframe::egui::{Button, CursorIcon, Role, Sense, Stroke, Ui, vec2};
 use songmap_analysis::rhythm::{Beat, GridCorrection};
 
-use super::TrackBeat;
+use super::{BeatTools, TrackBeat};
 use crate::app::command::GridEdit;
 use crate::app::drawing::Scene;
 use crate::app::drawing::toolbar::{CLOSE_GAP, ToolbarView};
@@ -16,39 +16,33 @@ const LIGHT_PITCH: f32 = 14.0;
 /// In a narrower line the tools move closer together, and signs stand in for words.
 const ROOMY_WIDTH: f32 = 1100.0;
 
-pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
-    // The tempo in the header opens it.
-    button: |_, _, _| {},
-    first_half: |_, _, _| {},
-    second_half: show,
-    one_line_width: 0.0,
-};
-
-fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let is_roomy = ui.available_width() > ROOMY_WIDTH;
-    let group_gap = if is_roomy { 24.0 } else { 6.0 };
-    ui.spacing_mut().item_spacing.x = CLOSE_GAP;
-    if !is_roomy {
-        ui.spacing_mut().button_padding.x = 7.0;
+impl ToolbarView for BeatTools {
+    fn first_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+        let is_roomy = ui.available_width() > ROOMY_WIDTH;
+        let group_gap = if is_roomy { 24.0 } else { 6.0 };
+        ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+        if !is_roomy {
+            ui.spacing_mut().button_padding.x = 7.0;
+        }
+        tempo(ui, scene, self, song, is_roomy);
+        ui.add_space(group_gap);
+        metre(ui, scene, song);
+        ui.add_space(group_gap);
+        downbeat(ui, scene, song);
+        ui.add_space(group_gap);
+        scene.button_with(
+            ui,
+            Button::new("Automatic"),
+            TrackBeat::of(song).is_corrected(),
+            "Back to the tempo, metre and downbeat that songmap hears",
+            GridEdit::Automatic.into(),
+        );
     }
-    tempo(ui, scene, song, is_roomy);
-    ui.add_space(group_gap);
-    metre(ui, scene, song);
-    ui.add_space(group_gap);
-    downbeat(ui, scene, song);
-    ui.add_space(group_gap);
-    scene.button_with(
-        ui,
-        Button::new("Automatic"),
-        TrackBeat::of(song).is_corrected(),
-        "Back to the tempo, metre and downbeat that songmap hears",
-        GridEdit::Automatic.into(),
-    );
 }
 
-fn tempo(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, is_roomy: bool) {
+fn tempo(ui: &mut Ui, scene: &mut Scene, panel: &BeatTools, song: &OpenSong, is_roomy: bool) {
     let tempo_bpm = TrackBeat::of(song).tempo_bpm();
-    tempo_field(ui, scene, scene.parts.beat.taps.tempo_bpm().or(tempo_bpm));
+    tempo_field(ui, scene, panel.taps.tempo_bpm().or(tempo_bpm));
     ui.weak("bpm ");
     for (name, sign, factor) in [("Halve", "÷2", 0.5), ("Double", "×2", 2.0)] {
         let bpm = factor * tempo_bpm.unwrap_or(0.0);
@@ -60,7 +54,7 @@ fn tempo(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, is_roomy: bool) {
     }
     scene.button_with(
         ui,
-        Button::new("Tap").selected(scene.parts.beat.taps.count() > 0),
+        Button::new("Tap").selected(panel.taps.count() > 0),
         true,
         "Click along with four beats or more, then stop",
         GridEdit::Tap.into(),
@@ -120,7 +114,7 @@ fn downbeat(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 /// One light for each beat of the bar, to check the grid against the ear. A click on one makes it
 /// the downbeat, which takes no sense of timing.
 fn lights(ui: &mut Ui, scene: &mut Scene, beats: &[Beat], metre: u8) {
-    let now_s = scene.state.player.here_s();
+    let now_s = scene.player.here_s();
     let playing = beats
         .partition_point(|beat| beat.time_s <= now_s)
         .saturating_sub(1);

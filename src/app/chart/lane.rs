@@ -5,6 +5,7 @@ use songmap_analysis::chords::{Chord, Key, engraved};
 use songmap_audio::support::Span;
 use songmap_formats::chart::CAVEAT;
 
+use super::Charting;
 use crate::app::command::{ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
@@ -18,26 +19,19 @@ const NARROWEST_NAMED: f32 = 18.0;
 const LEAST_NAMED_SHARE: f32 = 0.85;
 
 /// The row is there from the start, so that nothing moves when the chords arrive.
-pub(crate) fn is_wanted(scene: &Scene) -> bool {
-    let shown = scene.parts.chart.shown();
+pub(crate) fn is_wanted(panel: &Charting) -> bool {
+    let shown = panel.shown();
     shown.is_none_or(|shown| !shown.harmony.chords.is_empty())
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
-    let Some(shown) = scene.parts.chart.shown() else {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, lane: Lane) {
+    let Some(shown) = panel.shown() else {
         return;
     };
     let harmony = &shown.harmony;
     let name = |chord: Option<Chord>, span: Span| {
         let key = harmony.key_in(span).unwrap_or(Key::C_MAJOR);
-        engraved(
-            &scene
-                .parts
-                .chart
-                .notation(lane.song)
-                .symbol(chord, key)
-                .typed(),
-        )
+        engraved(&lane.song.notation().symbol(chord, key).typed())
     };
     let in_view = harmony
         .chords
@@ -48,7 +42,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         .collect();
     let is_wide = |(_, span): &&(Chord, Span)| lane.x_range(*span).span() >= NARROWEST_NAMED;
     let painter = ui.painter_at(lane.rect);
-    let here_s = scene.state.player.here_s();
+    let here_s = scene.player.here_s();
     if cells.iter().filter(is_wide).count() as f32 >= LEAST_NAMED_SHARE * cells.len() as f32 {
         let forms = |chord: Chord, span| [chord, chord.triad()].map(|form| name(Some(form), span));
         paint_all(&painter, scene, lane, &cells, forms);
@@ -90,7 +84,7 @@ fn paint_all(
     for &(chord, span) in cells {
         let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
         let rect = rect.intersect(lane.rect);
-        let (fill, ink) = if span.contains(scene.state.player.here_s()) {
+        let (fill, ink) = if span.contains(scene.player.here_s()) {
             (colours.muted(colours.accent, 0.6), colours.text)
         } else {
             (colours.muted(colours.control, 0.35), colours.faint)

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use shown::ChordInputs;
 pub(crate) use shown::ShownChords;
-use songmap_analysis::chords::{Harmony, HarmonyEdits, Key, Notation};
+use songmap_analysis::chords::{Harmony, HarmonyEdits, Key};
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_audio::support::Span;
 use songmap_formats::chart::NO_CHORDS;
@@ -118,10 +118,6 @@ impl Charting {
         let corrections = self.heard.inputs().cloned().unwrap();
         self.heard = Derived::default();
         self.heard.compute(corrections, |_| harmony.into());
-    }
-
-    pub fn notation(&self, song: &OpenSong) -> Notation {
-        song.history.shown().notation()
     }
 
     fn ask_for_chord(&self, time_s: f64, desk: &mut Desk) {

@@ -3,7 +3,7 @@
 use eframe::egui::{Button, RichText, Ui};
 use songmap_audio::support::text::{name_of, one_line};
 
-use super::Agreement;
+use super::{Agreement, Comparing};
 use crate::app::command::{CompareCommand, EditCommand, TimelineCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::{OpenSong, Reference, RowId};
@@ -14,7 +14,7 @@ use crate::app::widgets::theme::bold;
 const FILE_NAME_CHARACTERS: usize = 22;
 const ANNOTATOR_CHARACTERS: usize = 16;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Comparing, song: &OpenSong) {
     let Some(reference) = &song.reference else {
         return;
     };
@@ -28,7 +28,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         if reference.annotators.len() > 1 {
             annotator_menu(ui, scene, reference);
         }
-        scores(ui, scene, song);
+        scores(ui, scene, panel, song);
         scene.button(
             ui,
             "Take over",
@@ -62,16 +62,15 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
 }
 
 /// The user's, unless they have none or have turned to the method's row.
-fn scores(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let comparing = &scene.parts.comparing;
+fn scores(ui: &mut Ui, scene: &mut Scene, panel: &Comparing, song: &OpenSong) {
     let own = song
         .edits()
         .sections
         .as_ref()
         .filter(|_| song.active != RowId::Method);
     let (whose, card, level) = match (own, &song.analysis) {
-        (Some(own), _) => ("mine".into(), comparing.own_scores.fresh(), own.chosen),
-        (None, Some(found)) => (name_of(&found.method), comparing.scores.fresh(), song.level),
+        (Some(own), _) => ("mine".into(), panel.own_scores.fresh(), own.chosen),
+        (None, Some(found)) => (name_of(&found.method), panel.scores.fresh(), song.level),
         (None, None) => return,
     };
     let Some((card, agreement)) = card.and_then(|card| Some((card, card.levels.get(level)?)))

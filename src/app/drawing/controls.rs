@@ -97,7 +97,7 @@ impl Scene<'_> {
     }
 
     pub(crate) fn tick(&mut self, ui: &mut Ui, text: &str, key: &str, toggle: Toggle) {
-        let mark = if self.state.shell.is_on(toggle) {
+        let mark = if self.shell.is_on(toggle) {
             "☑"
         } else {
             "☐"
@@ -108,7 +108,7 @@ impl Scene<'_> {
 
 /// The stage of the work under way, its progress, and a way to stop it.
 pub(crate) fn progress(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
-    let Some(awaited) = scene.state.awaited() else {
+    let Some(awaited) = scene.awaited else {
         return;
     };
     let (stage, fraction) = awaited.stage();

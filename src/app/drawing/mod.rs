@@ -9,19 +9,25 @@ pub(crate) mod sheet_field;
 pub(crate) mod toolbar;
 
 use fade::Fade;
+use songmap_audio::support::Progress;
+use songmap_playback::player::Player;
 
 use crate::app::command::Command;
-use crate::app::parts::Parts;
 use crate::app::shell::Shell;
-use crate::app::state::State;
+use crate::app::song::{MethodChoice, OpenSong};
 use crate::app::widgets::textures::Textures;
 use crate::app::widgets::theme::Colours;
 
-/// What every part of the drawing needs.
+/// The read-only data that all views share, and the commands that they emit.
+///
+/// It holds no panel. A panel's views get that panel as an argument.
 pub(crate) struct Scene<'a> {
-    pub state: &'a State,
     pub shell: &'a Shell,
-    pub parts: &'a Parts,
+    pub player: &'a Player,
+    pub song: Option<&'a OpenSong>,
+    pub choice: &'a MethodChoice,
+    /// The work that the user is waiting for, and can cancel.
+    pub awaited: Option<&'a Progress>,
     pub colours: Colours,
     pub fade: Option<Fade<'a>>,
     /// The playhead, read once a frame.

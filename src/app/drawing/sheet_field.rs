@@ -82,7 +82,7 @@ pub(crate) struct DraftText {
 
 impl DraftText {
     pub fn new(scene: &Scene, field: DraftField, saved: String) -> Self {
-        let draft = scene.state.song.as_ref().and_then(|song| song.draft(field));
+        let draft = scene.song.and_then(|song| song.draft(field));
         let text = draft.unwrap_or(&saved).to_owned();
         Self { field, saved, text }
     }
@@ -94,7 +94,7 @@ impl DraftText {
         field_at: fn(f64) -> DraftField,
         saved: String,
     ) -> Self {
-        let song = scene.state.song.as_ref();
+        let song = scene.song;
         let field = song.map(|song| song.edits().drafts.field_in(span, field_at));
         Self::new(scene, field.unwrap_or(field_at(span.middle_s())), saved)
     }

@@ -10,14 +10,17 @@ pub(crate) const CLOSE_GAP: f32 = 3.0;
 
 pub(crate) const GROUP_GAP: f32 = 14.0;
 
-type Controls = fn(&mut Ui, &mut Scene, &OpenSong);
+/// How a panel draws its toolbar.
+pub(crate) trait ToolbarView {
+    /// The button in the transport bar that opens the toolbar, if it has one.
+    fn button(&self, _: &mut Ui, _: &mut Scene, _: &OpenSong) {}
 
-/// How a part draws its toolbar.
-pub(crate) struct ToolbarView {
-    /// What opens it from the transport's line.
-    pub button: Controls,
-    pub first_half: Controls,
-    pub second_half: Controls,
+    fn first_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong);
+
+    fn second_half(&self, _: &mut Ui, _: &mut Scene, _: &OpenSong) {}
+
     /// In a narrower window each half takes a line.
-    pub one_line_width: f32,
+    fn one_line_width(&self) -> f32 {
+        0.0
+    }
 }

@@ -1,5 +1,6 @@
 //! Changing "My sections".
 
+pub(crate) mod followers;
 mod levels;
 pub(crate) mod notes;
 pub(crate) mod sheets;
@@ -12,7 +13,7 @@ use songmap_analysis::form::{BeatProfiles, Edit, Level, LevelEdit};
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
-pub(crate) use toolbar::{TOOLBAR, reach};
+pub(crate) use toolbar::reach;
 
 use crate::app::background::{Derived, Same};
 use crate::app::command::{Direction, EditCommand, Reach};

@@ -3,6 +3,7 @@
 use eframe::egui::{Button, Ui};
 use songmap_analysis::form::{LevelEdit, Side};
 
+use super::Editing;
 use crate::app::command::{Command, CompareCommand, EditCommand, Reach};
 use crate::app::drawing::Scene;
 use crate::app::drawing::toolbar::ToolbarView;
@@ -10,21 +11,105 @@ use crate::app::shell::{Sheet, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::click_modifiers;
 
-pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
-    button,
-    first_half: |_, _, _| {},
-    second_half: show,
-    one_line_width: 0.0,
-};
+impl ToolbarView for Editing {
+    fn button(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+        scene.button_with(
+            ui,
+            Button::new("Edit").selected(song.is_editing()),
+            song.sections().is_some(),
+            "Correct and name the sections, in a row of your own (E)",
+            EditCommand::ShowOrHide.into(),
+        );
+    }
 
-fn button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    scene.button_with(
-        ui,
-        Button::new("Edit").selected(song.is_editing()),
-        song.sections().is_some(),
-        "Correct and name the sections, in a row of your own (E)",
-        EditCommand::ShowOrHide.into(),
-    );
+    fn first_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+        scene.button(
+            ui,
+            "Split",
+            "Split at the playhead, and at the same bar of each repeat (S). With Alt, only here",
+            EditCommand::SplitHere(reach(ui)).into(),
+        );
+        scene.button(
+            ui,
+            "Join",
+            "Join the playing section to the one before it (J)",
+            EditCommand::JoinHere.into(),
+        );
+        scene.button(
+            ui,
+            "Rename…",
+            "Name the playing section, or make it a repeat of another (F2)",
+            EditCommand::RenameHere.into(),
+        );
+        scene.button(
+            ui,
+            "Regroup",
+            "Keep your boundaries and work out again which sections are the same (G)",
+            EditCommand::Regroup.into(),
+        );
+        ui.add_space(8.0);
+        let snap = if scene.shell.is_on(Toggle::SnapToBeats) {
+            "Snap: beats"
+        } else {
+            "Snap: bars"
+        };
+        scene.button(
+            ui,
+            snap,
+            "Where dragged boundaries land. Hold Shift to place one freely",
+            Command::Toggle(Toggle::SnapToBeats),
+        );
+        ui.menu_button("More ▾", |ui| {
+            scene.item(ui, "A note here…", "Shift F2", EditCommand::NoteHere.into());
+            scene.item(
+                ui,
+                "Title and artist…",
+                "",
+                Command::Show(Some(Sheet::Title)),
+            );
+            ui.separator();
+            scene.item(
+                ui,
+                "Add a level above",
+                "",
+                EditCommand::AddLevel(Side::Coarser).into(),
+            );
+            scene.item(
+                ui,
+                "Add a level below",
+                "",
+                EditCommand::AddLevel(Side::Finer).into(),
+            );
+            let own = song.edits().sections.as_ref();
+            if own.is_some_and(|own| own.levels.len() > 1) {
+                scene.item(
+                    ui,
+                    "Remove this level",
+                    "",
+                    EditCommand::Edit(LevelEdit::RemoveChosen).into(),
+                );
+            }
+            ui.separator();
+            scene.item(
+                ui,
+                "Start over from all the method's levels",
+                "",
+                EditCommand::TakeOverAll.into(),
+            );
+            scene.item(
+                ui,
+                "Start over from the method's row",
+                "",
+                EditCommand::TakeOver(RowId::Method).into(),
+            );
+            scene.item(
+                ui,
+                "Delete my sections",
+                "",
+                CompareCommand::Remove(RowId::Mine).into(),
+            );
+        });
+    }
 }
 
 /// Some desktops take Alt and a drag to move the window, so Ctrl serves too.
@@ -35,93 +120,4 @@ pub(crate) fn reach(ui: &Ui) -> Reach {
     } else {
         Reach::Repeats
     }
-}
-
-fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    scene.button(
-        ui,
-        "Split",
-        "Split at the playhead, and at the same bar of each repeat (S). With Alt, only here",
-        EditCommand::SplitHere(reach(ui)).into(),
-    );
-    scene.button(
-        ui,
-        "Join",
-        "Join the playing section to the one before it (J)",
-        EditCommand::JoinHere.into(),
-    );
-    scene.button(
-        ui,
-        "Rename…",
-        "Name the playing section, or make it a repeat of another (F2)",
-        EditCommand::RenameHere.into(),
-    );
-    scene.button(
-        ui,
-        "Regroup",
-        "Keep your boundaries and work out again which sections are the same (G)",
-        EditCommand::Regroup.into(),
-    );
-    ui.add_space(8.0);
-    let snap = if scene.shell.is_on(Toggle::SnapToBeats) {
-        "Snap: beats"
-    } else {
-        "Snap: bars"
-    };
-    scene.button(
-        ui,
-        snap,
-        "Where dragged boundaries land. Hold Shift to place one freely",
-        Command::Toggle(Toggle::SnapToBeats),
-    );
-    ui.menu_button("More ▾", |ui| {
-        scene.item(ui, "A note here…", "Shift F2", EditCommand::NoteHere.into());
-        scene.item(
-            ui,
-            "Title and artist…",
-            "",
-            Command::Show(Some(Sheet::Title)),
-        );
-        ui.separator();
-        scene.item(
-            ui,
-            "Add a level above",
-            "",
-            EditCommand::AddLevel(Side::Coarser).into(),
-        );
-        scene.item(
-            ui,
-            "Add a level below",
-            "",
-            EditCommand::AddLevel(Side::Finer).into(),
-        );
-        let own = song.edits().sections.as_ref();
-        if own.is_some_and(|own| own.levels.len() > 1) {
-            scene.item(
-                ui,
-                "Remove this level",
-                "",
-                EditCommand::Edit(LevelEdit::RemoveChosen).into(),
-            );
-        }
-        ui.separator();
-        scene.item(
-            ui,
-            "Start over from all the method's levels",
-            "",
-            EditCommand::TakeOverAll.into(),
-        );
-        scene.item(
-            ui,
-            "Start over from the method's row",
-            "",
-            EditCommand::TakeOver(RowId::Method).into(),
-        );
-        scene.item(
-            ui,
-            "Delete my sections",
-            "",
-            CompareCommand::Remove(RowId::Mine).into(),
-        );
-    });
 }

@@ -31,14 +31,19 @@ struct Listing {
     entries: Arc<Vec<Entry>>,
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, purpose: Purpose) {
+pub(crate) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    suggestion: (PathBuf, String),
+    purpose: Purpose,
+) {
     ui.set_width(600.0);
     ui.heading(if is_export(purpose) {
         "Export to"
     } else {
         "Open"
     });
-    let (start, suggested) = crate::app::state::suggested_path(scene.state, purpose);
+    let (start, suggested) = suggestion;
     let initial = || as_folder(&start) + &suggested;
     let (text, is_entered) = scratch_field(ui, "Path", !is_export(purpose), initial);
     let path = resolved(&text, &start);

@@ -62,7 +62,7 @@ fn to_send(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     items(ui, scene, &[("A page that plays", Format::Html)]);
     let silent = Command::Choose(Purpose::Variant(Format::Html, Variant::WithoutSound));
     scene.item(ui, "The page without the sound", ".html", silent);
-    let take = SoundExport::practised(&scene.state.player);
+    let take = SoundExport::practised(scene.player);
     let what = if take == SoundExport::Song {
         "song"
     } else {

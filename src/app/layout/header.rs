@@ -11,10 +11,11 @@ use crate::app::drawing::Scene;
 use crate::app::library::view as list;
 use crate::app::shell::recent::{Recent, kept_sets};
 use crate::app::shell::{Purpose, Sheet, Toggle};
+use crate::app::state::State;
 use crate::app::widgets::labelled;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
-    let song = scene.state.shown_song();
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, state: &State) {
+    let song = state.shown_song();
     ui.allocate_ui_with_layout(
         vec2(ui.available_width(), 34.0),
         Layout::right_to_left(Align::Center),
@@ -23,25 +24,25 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             let help =
                 labelled(ui.button("?"), "Help").on_hover_text("What the keys and the mouse do");
             scene.send_if(help.clicked(), Command::Show(Some(Sheet::Help)));
-            ui.menu_button("View ▾", |ui| view_menu(ui, scene));
+            ui.menu_button("View ▾", |ui| view_menu(ui, scene, state));
             if let Some(song) = song {
                 ui.add_enabled_ui(song.analysis.is_some(), |ui| {
                     ui.menu_button("Export ▾", |ui| export_menu::show(ui, scene, song))
                 });
             }
-            if let Some(songs) = scene.state.shown_list() {
+            if let Some(songs) = state.shown_list() {
                 list::export_button(ui, scene, songs);
             }
-            ui.menu_button("Open ▾", |ui| open_menu(ui, scene));
-            if let Some(songs) = scene.state.shown_list() {
+            ui.menu_button("Open ▾", |ui| open_menu(ui, scene, state));
+            if let Some(songs) = state.shown_list() {
                 list::heading(ui, scene, songs);
             }
             if let Some(song) = song {
                 ui.menu_button(method_name(ui, scene), |ui| method_menu(ui, scene));
                 tabs(ui, scene);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    list::back_button(ui, scene);
-                    heading::show(ui, scene, song);
+                    list::back_button(ui, scene, state.library.list.as_ref());
+                    heading::show(ui, scene, &state.parts.chart, song);
                 });
             }
         },
@@ -56,7 +57,7 @@ fn method_name(ui: &Ui, scene: &Scene) -> String {
     } else {
         ""
     };
-    format!("{word}{} ▾", describe_method(scene.state.choice.method).0)
+    format!("{word}{} ▾", describe_method(scene.choice.method).0)
 }
 
 /// From right to left.
@@ -88,7 +89,7 @@ fn tabs(ui: &mut Ui, scene: &mut Scene) {
 fn method_menu(ui: &mut Ui, scene: &mut Scene) {
     for &method in Method::value_variants() {
         let (name, about) = describe_method(method);
-        let is_chosen = method == scene.state.choice.method;
+        let is_chosen = method == scene.choice.method;
         let colour = if is_chosen {
             scene.colours.text
         } else {
@@ -111,7 +112,7 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
     scene.item(ui, "Copy as command", "", Command::CopyCall);
 }
 
-fn open_menu(ui: &mut Ui, scene: &mut Scene) {
+fn open_menu(ui: &mut Ui, scene: &mut Scene, state: &State) {
     // So that it fits the smallest window.
     ui.spacing_mut().item_spacing.y = 0.0;
     scene.item(ui, "A song…", "Ctrl O", Command::Choose(Purpose::Open));
@@ -127,7 +128,7 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene) {
         "Ctrl Shift O",
         Command::Show(Some(Sheet::Browse(Purpose::Open))),
     );
-    if scene.state.shown_song().is_some() {
+    if state.shown_song().is_some() {
         scene.item(
             ui,
             "An annotation to compare…",
@@ -176,15 +177,15 @@ fn recent_item(ui: &mut Ui, scene: &mut Scene, recent: &Recent) {
     recent_button(ui, scene, Button::new(title), recent);
 }
 
-fn view_menu(ui: &mut Ui, scene: &mut Scene) {
-    if scene.state.shown_list().is_some() {
+fn view_menu(ui: &mut Ui, scene: &mut Scene, state: &State) {
+    if state.shown_list().is_some() {
         return scene.tick(ui, "Light theme", "T", Toggle::Light);
     }
 
     scene.tick(ui, "Bars on the ruler", "B", Toggle::Bars);
     scene.tick(ui, "Arcs to the repeats", "R", Toggle::Arcs);
     scene.tick(ui, "Light theme", "T", Toggle::Light);
-    if scene.state.shown_song().is_some() {
+    if state.shown_song().is_some() {
         ui.separator();
         scene.item(ui, "Zoom in", "+", TimelineCommand::Zoom(0.5).into());
         scene.item(

@@ -5,7 +5,7 @@ use songmap_audio::support::clock;
 use songmap_formats::picture::bidi::apart;
 
 use crate::app::beat::TrackBeat;
-use crate::app::chart::view as chart;
+use crate::app::chart::{Charting, view as chart};
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
 use crate::app::shell::Sheet;
@@ -17,7 +17,7 @@ const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;
 
 /// The artist gives way, and then the duration, before the title is cut.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong) {
     let room = ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0));
     let font = FontId::proportional(13.0);
     let width = |text: &str| text_width(ui.painter(), text, font.clone());
@@ -25,7 +25,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let beat_width = beat
         .as_ref()
         .map_or(0.0, |beat| width(beat) + 2.0 * BEAT_PADDING);
-    let key = chart::key_in_words(scene, song).map(|key| format!("{key} ▾"));
+    let key = chart::key_in_words(panel, song).map(|key| format!("{key} ▾"));
     let key_width = key
         .as_ref()
         .map_or(0.0, |key| width(key) + 2.0 * BEAT_PADDING);
@@ -71,7 +71,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         beat_button(ui, scene, song, rect, beat);
         if let Some(key) = key {
             let rect = Rect::from_min_size(rect.right_top(), vec2(key_width, CONTROL_HEIGHT));
-            key_button(ui, scene, song, rect, &key);
+            key_button(ui, scene, panel, song, rect, &key);
         }
     }
 }
@@ -112,12 +112,15 @@ fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text
     scene.send_if(response.clicked(), Command::ToolbarOrNot(Toolbar::Grid));
 }
 
-fn key_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text: &str) {
-    let is_corrected = scene
-        .parts
-        .chart
-        .shown()
-        .is_some_and(|shown| shown.is_key_corrected());
+fn key_button(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    panel: &Charting,
+    song: &OpenSong,
+    rect: Rect,
+    text: &str,
+) {
+    let is_corrected = panel.shown().is_some_and(|shown| shown.is_key_corrected());
     let colour = if is_corrected {
         scene.colours.text
     } else {
@@ -128,5 +131,5 @@ fn key_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text:
         .wrap_mode(eframe::egui::TextWrapMode::Extend);
     let name = format!("Key: {}", text.trim_end_matches(" ▾"));
     let response = labelled(ui.put(rect, button), &name).on_hover_text("Click to correct the key");
-    Popup::menu(&response).show(|ui| chart::key_menu(ui, scene, song));
+    Popup::menu(&response).show(|ui| chart::key_menu(ui, scene, panel, song));
 }

@@ -7,6 +7,7 @@ use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
 use crate::app::drawing::Scene;
 use crate::app::editing::notes;
+use crate::app::parts::Parts;
 use crate::app::practice::loops;
 use crate::app::shell::Toggle;
 use crate::app::song::{OpenSong, Toolbar};
@@ -47,7 +48,7 @@ pub(crate) struct Heights {
 
 impl Heights {
     /// With the lowest waveform, and no levels.
-    pub fn least(scene: &Scene, song: &OpenSong, room: Vec2) -> Self {
+    pub fn least(scene: &Scene, parts: &Parts, song: &OpenSong, room: Vec2) -> Self {
         let is_roomy = room.y > ROOMY_HEIGHT;
         let is_enlarged = scene.shell.enlarged.is_some();
         let is_arranging = song.is_arranging();
@@ -65,13 +66,13 @@ impl Heights {
             notes: (!song.edits().notes.all().is_empty()).then_some(notes::HEIGHT),
             chances: (has_chances && wants_chances).then_some(chances::HEIGHT),
             other_row: 26.0,
-            chords: (!is_enlarged && chords::is_wanted(scene)).then_some(chords::HEIGHT),
+            chords: (!is_enlarged && chords::is_wanted(&parts.chart)).then_some(chords::HEIGHT),
             lines: (song.words.is_some() && scene.shell.is_on(Toggle::Words))
                 .then_some(words::lane::HEIGHT),
             waveform: (!is_enlarged).then_some(LEAST_WAVEFORM),
             levels: None,
             arrangement: is_arranging.then_some(arranged::HEIGHT),
-            tool_lines: toolbar::line_count(song, room.x),
+            tool_lines: toolbar::line_count(parts, song, room.x),
             total: 0.0,
         };
         heights.total = heights.sum(song);

@@ -20,12 +20,13 @@ use heights::Heights;
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
 use crate::app::drawing::fade::Fade;
+use crate::app::parts::Parts;
 use crate::app::shell::Toggle;
 use crate::app::song::OpenSong;
 use crate::app::state::State;
 use crate::app::widgets::textures::Textures;
 use crate::app::widgets::theme::{Colours, GAP};
-use crate::app::{chart, library, why, words};
+use crate::app::{arranging, chart, library, why, words};
 
 pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<Command> {
     let theme = if state.shell.is_on(Toggle::Light) {
@@ -41,9 +42,11 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     let song = state.song.as_ref();
     textures.keep_for(song.and_then(|song| song.analysis.as_ref()), colours.ground);
     let scene = &mut Scene {
-        state,
         shell: &state.shell,
-        parts: &state.parts,
+        player: &state.player,
+        song,
+        choice: &state.choice,
+        awaited: state.awaited(),
         colours,
         fade: song.and_then(|song| Fade::under_way(ui.ctx(), song)),
         now_s: state.player.position_s(),
@@ -58,12 +61,12 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
                 .inner_margin(Margin::same(GAP as i8)),
         )
         .show(ui, |ui| {
-            header::show(ui, scene);
+            header::show(ui, scene, state);
             if let Some(song) = &state.song {
                 notice_cards::lasting(ui, scene, song);
             }
             if let Some(list) = state.shown_list() {
-                return library::view::show(ui, scene, list);
+                return library::view::show(ui, scene, state.files.opening.is_some(), list);
             }
             let Some(song) = &state.song else {
                 return welcome::show(ui, scene);
@@ -75,11 +78,12 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
                     why::parameters::show(ui, scene);
                 }
                 let parameters_height = ui.cursor().top() - top;
-                song_page(ui, scene, song, room - vec2(0.0, parameters_height));
+                let room = room - vec2(0.0, parameters_height);
+                song_page(ui, scene, &state.parts, song, room);
             });
         });
-    notice_cards::passing(ui.ctx(), scene);
-    sheets::show(ui.ctx(), scene);
+    notice_cards::passing(ui.ctx(), scene, &state.files);
+    sheets::show(ui.ctx(), scene, state);
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         let painter = ui
             .ctx()
@@ -98,11 +102,11 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
 }
 
 /// The timeline, and under it the evidence, the chart or the words.
-fn song_page(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2) {
+fn song_page(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong, room: Vec2) {
     let has_chart = scene.shell.is_on(Toggle::Chart);
     let has_words = scene.shell.is_on(Toggle::Words);
     let has_evidence = scene.shell.is_on(Toggle::Matrices) || scene.shell.enlarged.is_some();
-    let mut heights = Heights::least(scene, song, room);
+    let mut heights = Heights::least(scene, parts, song, room);
     let spare = room.y - heights.total - GAP;
     if has_evidence {
         heights.grow(song, spare - why::height(scene, vec2(room.x, spare)));
@@ -111,13 +115,14 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: Vec2) {
         heights.grow(song, room.y - heights.total - 1.0);
     }
     let top = ui.cursor().top();
-    timeline_card::show(ui, scene, song, &heights);
+    timeline_card::show(ui, scene, parts, song, &heights);
     let left = room.y - (ui.cursor().top() - top);
     if has_chart {
-        chart::view::show(ui, scene, song, left);
+        chart::view::show(ui, scene, &parts.chart, song, left);
     } else if has_words {
-        words::view::show(ui, scene, song, left);
-    } else if has_evidence {
-        why::show(ui, scene, song, left);
+        let sheet = parts.chart.shown().and_then(|shown| shown.sheet());
+        words::view::show(ui, scene, &parts.words, sheet, song, left);
+    } else if has_evidence && let Some(frame) = why::show(ui, scene, song, left) {
+        arranging::on_matrix::show(ui, scene, &parts.arranging, song, frame);
     }
 }

@@ -8,6 +8,7 @@ use songmap_playback::player::Device;
 use crate::app::command::{Command, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::controls::progress_bar;
+use crate::app::files::Files;
 use crate::app::shell::{Purpose, Severity};
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
@@ -58,8 +59,8 @@ pub(crate) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             },
         );
     }
-    if let Device::Missing(cause) = scene.state.player.device() {
-        let outlook = if scene.state.player.is_playing() {
+    if let Device::Missing(cause) = scene.player.device() {
+        let outlook = if scene.player.is_playing() {
             "The song goes on as soon as there is one."
         } else {
             "Everything but listening works."
@@ -74,9 +75,9 @@ pub(crate) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     }
 }
 
-pub(crate) fn passing(context: &Context, scene: &mut Scene) {
+pub(crate) fn passing(context: &Context, scene: &mut Scene, files: &Files) {
     let notices = &scene.shell.notices;
-    let exports = scene.state.files.exports.iter().enumerate();
+    let exports = files.exports.iter().enumerate();
     let exports: Vec<_> = exports
         .filter_map(|(index, export)| {
             Some((

@@ -12,6 +12,7 @@ use crate::app::drawing::sheet_field::{DraftText, cancel_button, forget_fields};
 use crate::app::editing::sheets as editing;
 use crate::app::files::browser;
 use crate::app::shell::{Departure, Purpose, Sheet};
+use crate::app::state::{State, suggested_path};
 use crate::app::widgets::for_this_system;
 use crate::app::widgets::theme::bold;
 use crate::app::{keys, words};
@@ -23,7 +24,7 @@ const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Dr
 /// A sheet's margins, and a little of the window above and below it.
 const AROUND_SHEET: f32 = 52.0;
 
-pub(crate) fn show(context: &Context, scene: &mut Scene) {
+pub(crate) fn show(context: &Context, scene: &mut Scene, state: &State) {
     let Some(sheet) = &scene.shell.sheet else {
         return forget_fields(context);
     };
@@ -37,24 +38,26 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
                     .min_scrolled_height(height);
                 area.show(ui, |ui| help(ui, scene));
             }
-            Sheet::Browse(purpose) => browser::show(ui, scene, *purpose),
+            Sheet::Browse(purpose) => {
+                browser::show(ui, scene, suggested_path(state, *purpose), *purpose)
+            }
             Sheet::Rename(section) => {
-                if let Some(level) = scene.state.song.as_ref().and_then(|song| song.mine()) {
+                if let Some(level) = scene.song.and_then(|song| song.mine()) {
                     editing::rename(ui, scene, level, *section);
                 }
             }
             Sheet::Note(note) => {
-                if let Some(song) = &scene.state.song {
+                if let Some(song) = scene.song {
                     editing::note(ui, scene, song, note);
                 }
             }
             Sheet::Title => {
-                if let Some(song) = &scene.state.song {
+                if let Some(song) = scene.song {
                     editing::title(ui, scene, song);
                 }
             }
             Sheet::Words => {
-                if let Some(song) = &scene.state.song {
+                if let Some(song) = scene.song {
                     words::editor::show(ui, scene, song);
                 }
             }
@@ -62,12 +65,12 @@ pub(crate) fn show(context: &Context, scene: &mut Scene) {
             Sheet::NameLoop(span) => name_loop(ui, scene, *span),
             Sheet::Restore(copy) => restore(ui, scene, copy),
             Sheet::Chord(place) => {
-                if let Some(song) = &scene.state.song {
+                if let Some(song) = scene.song {
                     chart::correction(ui, scene, song, place);
                 }
             }
             Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
-            Sheet::Waiting(departure) => waiting(ui, scene, departure),
+            Sheet::Waiting(departure) => waiting(ui, scene, state, departure),
         });
     // A stray click beside the sheet must not close the editor.
     let is_stray = matches!(sheet, Sheet::Words) && modal.backdrop_response.clicked();
@@ -107,7 +110,7 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
 }
 
 fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
-    let Some(song) = &scene.state.song else {
+    let Some(song) = scene.song else {
         return;
     };
     let [start, end] = [span.start_s, span.end_s].map(|time_s| clock(time_s, 0));
@@ -174,9 +177,9 @@ fn unsaved(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
     });
 }
 
-fn waiting(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
+fn waiting(ui: &mut Ui, scene: &mut Scene, state: &State, departure: &Departure) {
     ui.set_width(440.0);
-    ui.heading(if scene.state.files.hold_back(departure) {
+    ui.heading(if state.files.hold_back(departure) {
         "An export is still being written"
     } else {
         "Your changes are still being saved"

@@ -8,17 +8,24 @@ use super::{toolbar, transport_bar as transport};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
 use crate::app::command::TimelineCommand;
-use crate::app::comparing::view as reference;
+use crate::app::comparing::{Agreement, view as reference};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::{Lane, axis_within};
-use crate::app::editing::notes;
+use crate::app::editing::{followers, notes};
+use crate::app::parts::Parts;
 use crate::app::practice::loops;
 use crate::app::song::{OpenSong, RowId};
 use crate::app::timeline::{chances, granularity, levels, rows, ruler, waveform};
 use crate::app::widgets::take_wheel;
 use crate::app::words;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heights: &Heights) {
+pub(crate) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    parts: &Parts,
+    song: &OpenSong,
+    heights: &Heights,
+) {
     let axis = axis_within(ui.available_rect_before_wrap().x_range(), song);
     let lane = |ui: &mut Ui, height: f32| {
         let (_, band) = ui.allocate_space(vec2(ui.available_width(), height));
@@ -30,49 +37,53 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heights: &He
             gutter,
         }
     };
-    let show_if = |ui: &mut Ui, scene: &mut Scene, height: Option<f32>, show: Painting| {
-        if let Some(height) = height {
-            let lane = lane(ui, height);
-            show(ui, scene, lane);
-        }
-    };
+    let lane_if = |ui: &mut Ui, height: Option<f32>| height.map(|height| lane(ui, height));
+    let best = Agreement::best(parts.comparing.agreement());
     scene.colours.card().show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = SPACING;
         let ruler = lane(ui, heights.ruler);
         ruler::show(ui, scene, ruler);
-        show_if(ui, scene, heights.arcs, |ui, scene, lane| {
-            ruler::arcs(ui, scene, lane)
-        });
-        show_if(ui, scene, heights.loops, |ui, scene, lane| {
-            loops::show(ui, scene, lane)
-        });
-        show_if(ui, scene, heights.seams, |ui, scene, lane| {
-            arranged::arcs(ui, scene, lane)
-        });
+        if let Some(lane) = lane_if(ui, heights.arcs) {
+            ruler::arcs(ui, scene, lane);
+        }
+        if let Some(lane) = lane_if(ui, heights.loops) {
+            loops::show(ui, scene, lane);
+        }
+        if let Some(lane) = lane_if(ui, heights.seams) {
+            arranged::arcs(ui, scene, &parts.arranging, lane);
+        }
 
         let others = song.other_rows();
         let sections = lane(ui, heights.sections);
         rows::show(ui, scene, sections, song.main_row(), !others.is_empty());
-        show_if(ui, scene, heights.notes, notes::show);
-        // The chances are the method's, and stand under its row.
+        followers::show(ui, scene, &parts.editing, sections);
+        if let Some(lane) = lane_if(ui, heights.notes) {
+            notes::show(ui, scene, lane);
+        }
+        // The boundary probabilities belong under the method's row.
         let chances_under = |row: RowId| heights.chances.filter(|_| row == RowId::Method);
-        show_if(
-            ui,
-            scene,
-            chances_under(song.main_row()),
-            |ui, scene, lane| chances::show(ui, scene, lane),
-        );
+        if let Some(lane) = lane_if(ui, chances_under(song.main_row())) {
+            chances::show(ui, scene, lane);
+        }
         for row in others {
             let band = lane(ui, heights.other_row);
             rows::show(ui, scene, band, row, true);
-            show_if(ui, scene, chances_under(row), |ui, scene, lane| {
-                chances::show(ui, scene, lane)
-            });
+            if let Some(lane) = lane_if(ui, chances_under(row)) {
+                chances::show(ui, scene, lane);
+            }
         }
-        show_if(ui, scene, heights.chords, chords::show);
-        show_if(ui, scene, heights.waveform, waveform::show);
-        show_if(ui, scene, heights.lines, words::lane::show);
-        show_if(ui, scene, heights.levels, levels::show);
+        if let Some(lane) = lane_if(ui, heights.chords) {
+            chords::show(ui, scene, &parts.chart, lane);
+        }
+        if let Some(lane) = lane_if(ui, heights.waveform) {
+            waveform::show(ui, scene, lane);
+        }
+        if let Some(lane) = lane_if(ui, heights.lines) {
+            words::lane::show(ui, scene, lane);
+        }
+        if let Some(lane) = lane_if(ui, heights.levels) {
+            levels::show(ui, scene, best, lane);
+        }
 
         let whole = Lane {
             rect: ruler.rect.with_max_y(ui.cursor().top() - SPACING),
@@ -82,28 +93,26 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heights: &He
             rect: whole.rect.with_min_y(sections.rect.top()),
             ..whole
         };
-        arranged::veil(ui, scene, music);
+        arranged::veil(ui, scene, &parts.arranging, music);
         overlay(ui, scene, whole);
         if song.is_arranging() {
-            arranged::marks(ui, scene, music);
+            arranged::marks(ui, scene, &parts.arranging, music);
         }
-        show_if(ui, scene, heights.arrangement, |ui, scene, lane| {
-            arranged::show(ui, scene, lane)
-        });
-        granularity::show(ui, scene, song);
-        reference::show(ui, scene, song);
-        transport::show(ui, scene, song);
-        toolbar::show(ui, scene, song, heights.tool_lines);
+        if let Some(lane) = lane_if(ui, heights.arrangement) {
+            arranged::show(ui, scene, &parts.arranging, lane);
+        }
+        granularity::show(ui, scene, best, song);
+        reference::show(ui, scene, &parts.comparing, song);
+        transport::show(ui, scene, parts, song);
+        toolbar::show(ui, scene, parts, song, heights.tool_lines);
     });
 }
-
-type Painting = fn(&mut Ui, &mut Scene, Lane);
 
 /// What spans all bands: the loop, the playhead, and the wheel.
 fn overlay(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 0.0)));
     let colours = scene.colours;
-    if let Some(looped) = scene.state.player.looped() {
+    if let Some(looped) = scene.player.looped() {
         let band = Rect::from_x_y_ranges(lane.x_range(looped), lane.rect.y_range());
         painter.rect_filled(band, 0.0, colours.text.gamma_multiply(0.08));
         painter.rect_filled(

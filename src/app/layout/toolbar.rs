@@ -4,28 +4,29 @@ use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
+use crate::app::parts::Parts;
 use crate::app::song::{OpenSong, Toolbar};
 
 /// What "Saved as you go" needs. A failure is also told above the timeline, so it can be left out.
 const STATUS_WIDTH: f32 = 120.0;
 
-pub(crate) fn line_count(song: &OpenSong, width: f32) -> usize {
-    let lines = |toolbar: Toolbar| 1 + usize::from(width < toolbar.view().one_line_width);
+pub(crate) fn line_count(parts: &Parts, song: &OpenSong, width: f32) -> usize {
+    let lines = |toolbar: Toolbar| 1 + usize::from(width < parts.toolbar(toolbar).one_line_width());
     song.toolbar.map_or(0, lines)
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lines: usize) {
-    let Some(view) = song.toolbar.map(Toolbar::view) else {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong, lines: usize) {
+    let Some(view) = song.toolbar.map(|toolbar| parts.toolbar(toolbar)) else {
         return;
     };
     if lines > 1 {
-        ui.horizontal(|ui| (view.first_half)(ui, scene, song));
+        ui.horizontal(|ui| view.first_half(ui, scene, song));
     }
     ui.horizontal(|ui| {
         if lines == 1 {
-            (view.first_half)(ui, scene, song);
+            view.first_half(ui, scene, song);
         }
-        (view.second_half)(ui, scene, song);
+        view.second_half(ui, scene, song);
         ui.add_space(8.0);
         history(ui, scene, song);
     });

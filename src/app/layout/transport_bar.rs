@@ -6,6 +6,7 @@ use songmap_audio::support::text::counted;
 
 use crate::app::command::{Command, TransportCommand};
 use crate::app::drawing::Scene;
+use crate::app::parts::Parts;
 use crate::app::practice::speed;
 use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::widgets::slider::Slider;
@@ -15,7 +16,7 @@ use crate::app::words::view::line_being_sung;
 
 pub(crate) const HEIGHT: f32 = 34.0;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong) {
     let size = vec2(ui.available_width(), HEIGHT);
     ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
         ui.set_min_height(HEIGHT);
@@ -28,23 +29,23 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             &format!("{now} / {total}"),
             &format!("{total} / {total}"),
         );
-        speed::show(ui, scene, song);
+        speed::show(ui, scene, &parts.practice, song);
         scene.button_with(
             ui,
-            Button::new("Loop").selected(scene.state.player.looped().is_some()),
+            Button::new("Loop").selected(scene.player.looped().is_some()),
             true,
             "Repeat the playing section (L). Or drag across the waveform",
             TransportCommand::LoopOrNot.into(),
         );
         for toolbar in Toolbar::ALL {
-            (toolbar.view().button)(ui, scene, song);
+            parts.toolbar(toolbar).button(ui, scene, song);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             volume(ui, scene);
             ui.add_space(10.0);
-            match line_being_sung(song, scene.state.player.here_s()) {
+            match line_being_sung(song, scene.player.here_s()) {
                 Some(line) => sung_line(ui, scene, line),
-                None if song.words.is_some() && scene.state.player.is_playing() => {}
+                None if song.words.is_some() && scene.player.is_playing() => {}
                 None => _ = ui.weak(summary(song).unwrap_or_default()),
             }
         });
@@ -53,7 +54,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 
 fn play_buttons(ui: &mut Ui, scene: &mut Scene) {
     let step = |by| TransportCommand::StepSection(by).into();
-    let (icon, name) = if scene.state.player.is_playing() {
+    let (icon, name) = if scene.player.is_playing() {
         (Icon::Pause, "Pause (Space)")
     } else {
         (Icon::Play, "Play (Space)")

@@ -26,7 +26,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                 .size(15.0),
         );
         ui.add_space(12.0);
-        if scene.state.files.opening.is_some() {
+        if scene.awaited.is_some() {
             let (_, rect) = ui.allocate_space(vec2(WIDTH, 40.0));
             return progress(ui, scene, rect);
         }

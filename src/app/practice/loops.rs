@@ -24,7 +24,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         }
         let response = ui.interact(rect, ui.scope_id().with(("loop", index)), Sense::CLICK);
         let response = named(response, Role::Button, || format!("Loop {}", saved.name));
-        let is_lit = response.hovered() || scene.state.player.looped() == Some(saved.span);
+        let is_lit = response.hovered() || scene.player.looped() == Some(saved.span);
         let fill = colours.muted(colours.accent, if is_lit { 0.5 } else { 0.75 });
         let edge = Stroke::new(1.0, colours.card);
         painter.rect(rect, 4.0, fill, edge, StrokeKind::Inside);

@@ -13,7 +13,6 @@ use songmap_audio::support::Span;
 use songmap_document::{Bookmark, NamedLoop, Playback};
 use songmap_playback::engine::{Practice, Trainer};
 use songmap_playback::player::Player;
-pub(crate) use toolbar::TOOLBAR;
 
 use crate::app::command::{Command, Dial, PracticeEdit};
 use crate::app::panel::{Desk, Part};

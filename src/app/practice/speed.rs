@@ -3,6 +3,7 @@
 use eframe::egui::containers::menu::MenuButton;
 use eframe::egui::{Button, RichText, Ui, vec2};
 
+use super::Practising;
 use crate::app::command::{Command, Dial, PracticeEdit};
 use crate::app::drawing::Scene;
 use crate::app::song::{OpenSong, Toolbar};
@@ -13,8 +14,8 @@ const USUAL_PERCENTS: [i32; 8] = [50, 60, 70, 80, 90, 100, 110, 125];
 const WIDTH: f32 = 60.0;
 
 /// A song comes back at the speed and pitch that it was left at, so any but its own stand out.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let percent = scene.parts.practice.dial(Dial::Speed, &scene.state.player);
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+    let percent = panel.dial(Dial::Speed, scene.player);
     let playback = song.history.shown().playback;
     let mut text = Dial::Speed.text(percent);
     if playback.semitones != 0 {
@@ -23,7 +24,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     if playback.cents != 0.0 {
         text += &format!(
             "  {}¢",
-            Dial::Cents.text(scene.parts.practice.dial(Dial::Cents, &scene.state.player))
+            Dial::Cents.text(panel.dial(Dial::Cents, scene.player))
         );
     }
     let colour = if text == "100%" {
@@ -35,13 +36,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         .frame_when_inactive(false)
         .min_size(vec2(WIDTH, 0.0));
     let padding = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 5.0);
-    let (response, _) = MenuButton::from_button(button).ui(ui, |ui| menu(ui, scene, song, percent));
+    let (response, _) =
+        MenuButton::from_button(button).ui(ui, |ui| menu(ui, scene, panel, song, percent));
     ui.spacing_mut().button_padding.x = padding;
     labelled(response, &format!("Playing at {text}"))
         .on_hover_text("Slower or faster, with the pitch kept (Shift ↓ ↑)");
 }
 
-fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, present: i32) {
+fn menu(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong, present: i32) {
     ui.spacing_mut().item_spacing.y = 0.0;
     for percent in USUAL_PERCENTS {
         let button = Button::new(Dial::Speed.text(percent)).selected(percent == present);
@@ -55,7 +57,7 @@ fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, present: i32) {
         "0",
         PracticeEdit::ResetSpeed.into(),
     );
-    if scene.parts.practice.settings(song).shift() != 0.0 {
+    if panel.settings(song).shift() != 0.0 {
         scene.item(
             ui,
             "The song's own pitch",

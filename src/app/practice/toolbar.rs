@@ -6,6 +6,7 @@ use songmap_audio::support::clock;
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{CountIn, Mix};
 
+use super::Practising;
 use crate::app::command::{Command, Dial, PracticeEdit};
 use crate::app::drawing::Scene;
 use crate::app::drawing::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
@@ -21,96 +22,91 @@ const VOLUME_STEPS: u8 = 10;
 /// A longer name would widen the menu past the window.
 const LONGEST_NAME: usize = 40;
 
-pub(crate) const TOOLBAR: ToolbarView = ToolbarView {
-    button,
-    first_half: sound,
-    second_half: passages,
-    one_line_width: 1320.0,
-};
-
-fn button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let is_practising = song.toolbar == Some(Toolbar::Practise);
-    let mut text = RichText::new("Practise");
-    // The click and the mix stay on when the bar is closed, and this is where to turn them off.
-    if scene.parts.practice.has_aids() && !is_practising {
-        text = text.color(scene.colours.accent);
+impl ToolbarView for Practising {
+    fn button(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+        let is_practising = song.toolbar == Some(Toolbar::Practise);
+        let mut text = RichText::new("Practise");
+        // The click and the mix stay on when the bar is closed, and this is where to turn them off.
+        if self.has_aids() && !is_practising {
+            text = text.color(scene.colours.accent);
+        }
+        scene.button_with(
+            ui,
+            Button::new(text).selected(is_practising),
+            true,
+            "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
+            Command::ToolbarOrNot(Toolbar::Practise),
+        );
     }
-    scene.button_with(
-        ui,
-        Button::new(text).selected(is_practising),
-        true,
-        "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
-        Command::ToolbarOrNot(Toolbar::Practise),
-    );
+
+    /// Speed, pitch and click.
+    fn first_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+        ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+        speed(ui, scene, self);
+        ui.add_space(GROUP_GAP);
+        ui.weak("Pitch ");
+        stepper(ui, scene, self, Dial::Semitones, "In semitones (Ctrl ↓ ↑)");
+        ui.weak("  cents ");
+        stepper(ui, scene, self, Dial::Cents, "In cents (Ctrl Shift ↓ ↑)");
+        ui.add_space(GROUP_GAP);
+        click(ui, scene, self, song);
+        count_in(ui, scene, self, song);
+    }
+
+    /// Loops, the mix and the export.
+    fn second_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+        ui.spacing_mut().item_spacing.x = CLOSE_GAP;
+        trainer(ui, scene, self, song);
+        ui.menu_button("Loops ▾", |ui| loops(ui, scene, song));
+        mix(ui, scene, self, song);
+        ui.add_space(GROUP_GAP);
+        let take = SoundExport::practised(scene.player);
+        let tip = if take == SoundExport::Song {
+            "Write the song as you hear it to a WAV file"
+        } else {
+            "Write one round of the loop to a WAV file, at the speed that you set"
+        };
+        scene.button(
+            ui,
+            "Export…",
+            tip,
+            Command::Choose(Purpose::Sound(take, SoundFormat::Wav)),
+        );
+    }
+
+    fn one_line_width(&self) -> f32 {
+        1320.0
+    }
 }
 
-/// Speed, pitch and click.
-fn sound(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    ui.spacing_mut().item_spacing.x = CLOSE_GAP;
-    speed(ui, scene);
-    ui.add_space(GROUP_GAP);
-    ui.weak("Pitch ");
-    stepper(ui, scene, Dial::Semitones, "In semitones (Ctrl ↓ ↑)");
-    ui.weak("  cents ");
-    stepper(ui, scene, Dial::Cents, "In cents (Ctrl Shift ↓ ↑)");
-    ui.add_space(GROUP_GAP);
-    click(ui, scene, song);
-    count_in(ui, scene, song);
-}
-
-/// Loops, the mix and the export.
-fn passages(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    ui.spacing_mut().item_spacing.x = CLOSE_GAP;
-    trainer(ui, scene, song);
-    ui.menu_button("Loops ▾", |ui| loops(ui, scene, song));
-    mix(ui, scene, song);
-    ui.add_space(GROUP_GAP);
-    let take = SoundExport::practised(&scene.state.player);
-    let tip = if take == SoundExport::Song {
-        "Write the song as you hear it to a WAV file"
-    } else {
-        "Write one round of the loop to a WAV file, at the speed that you set"
-    };
-    scene.button(
-        ui,
-        "Export…",
-        tip,
-        Command::Choose(Purpose::Sound(take, SoundFormat::Wav)),
-    );
-}
-
-fn speed(ui: &mut Ui, scene: &mut Scene) {
+fn speed(ui: &mut Ui, scene: &mut Scene, panel: &Practising) {
     let dial = Dial::Speed;
     let percents: Vec<i32> = dial.range().step_by(dial.step() as usize).collect();
     let last = percents.len() - 1;
     let stops: Vec<f32> = (0..=last).map(|stop| stop as f32 / last as f32).collect();
-    let present = percents
-        .partition_point(|&percent| percent < scene.parts.practice.dial(dial, &scene.state.player));
+    let present = percents.partition_point(|&percent| percent < panel.dial(dial, scene.player));
     ui.weak("Speed");
     let (_, rect) = ui.allocate_space(vec2(130.0, CONTROL_HEIGHT));
     let slider = Slider::plain("Speed", rect, &stops, present.min(last));
     if let Some(stop) = slider.show_plain(ui, scene.colours) {
         scene.send(PracticeEdit::Set(dial, percents[stop]).into());
     }
-    field(ui, scene, dial, "The pitch is kept (Shift ↓ ↑)");
+    field(ui, scene, panel, dial, "The pitch is kept (Shift ↓ ↑)");
 }
 
-fn field(ui: &mut Ui, scene: &mut Scene, dial: Dial, tip: &str) {
+fn field(ui: &mut Ui, scene: &mut Scene, panel: &Practising, dial: Dial, tip: &str) {
     let field = Field {
         name: &format!("The {} in {}", dial.name(), dial.unit()),
         tip,
         width: if dial.unit() == "percent" { 48.0 } else { 38.0 },
     };
-    if let Some(typed) = field.show(
-        ui,
-        dial.text(scene.parts.practice.dial(dial, &scene.state.player)),
-    ) {
+    if let Some(typed) = field.show(ui, dial.text(panel.dial(dial, scene.player))) {
         scene.send(PracticeEdit::Type(dial, typed).into());
     }
 }
 
-fn stepper(ui: &mut Ui, scene: &mut Scene, dial: Dial, tip: &str) {
-    let value = scene.parts.practice.dial(dial, &scene.state.player);
+fn stepper(ui: &mut Ui, scene: &mut Scene, panel: &Practising, dial: Dial, tip: &str) {
+    let value = panel.dial(dial, scene.player);
     let step = |ui: &mut Ui, scene: &mut Scene, direction| {
         let (sign, verb, limit) = if direction < 0 {
             ("−", "Lower", *dial.range().start())
@@ -130,12 +126,12 @@ fn stepper(ui: &mut Ui, scene: &mut Scene, dial: Dial, tip: &str) {
         );
     };
     step(ui, scene, -1);
-    field(ui, scene, dial, tip);
+    field(ui, scene, panel, dial, tip);
     step(ui, scene, 1);
 }
 
-fn click(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let practice = scene.parts.practice.settings(song);
+fn click(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+    let practice = panel.settings(song);
     let tip = if song.has_pulse() {
         "A click on each beat, accented on the bar (K)"
     } else {
@@ -160,8 +156,8 @@ fn click(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     }
 }
 
-fn count_in(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let present = scene.parts.practice.settings(song).count_in;
+fn count_in(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+    let present = panel.settings(song).count_in;
     let choices = [
         (CountIn::Never, "No count-in"),
         (CountIn::BeforePlaying, "One bar before playing"),
@@ -182,8 +178,8 @@ fn count_in(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     });
 }
 
-fn trainer(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let is_on = scene.parts.practice.settings(song).trainer.is_some();
+fn trainer(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+    let is_on = panel.settings(song).trainer.is_some();
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     let button = MenuButton::from_button(Button::new("Trainer ▾").selected(is_on));
     button.config(stays_open).ui(ui, |ui| {
@@ -195,7 +191,7 @@ fn trainer(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                 (Dial::TrainerGoal, "Up to"),
             ] {
                 ui.label(text);
-                ui.horizontal(|ui| stepper(ui, scene, dial, "Of the song's own speed"));
+                ui.horizontal(|ui| stepper(ui, scene, panel, dial, "Of the song's own speed"));
                 ui.end_row();
             }
         });
@@ -213,7 +209,7 @@ fn trainer(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 }
 
 fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let looped = scene.state.player.looped();
+    let looped = scene.player.looped();
     for (index, named) in song.edits().loops.iter().enumerate() {
         let [start, end] = [named.span.start_s, named.span.end_s].map(|time_s| clock(time_s, 0));
         let name: String = named.name.chars().take(LONGEST_NAME).collect();
@@ -242,13 +238,13 @@ fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     scene.item(ui, text, "Shift L", name);
 }
 
-fn mix(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+fn mix(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
     let name = |mix| match mix {
         Mix::Whole => "Whole band",
         Mix::LessSinger => "Less singer",
         Mix::OnlyBass => "Only bass",
     };
-    let present = scene.parts.practice.settings(song).mix;
+    let present = panel.settings(song).mix;
     let button = Button::new(format!("{} ▾", name(present))).selected(present != Mix::Whole);
     MenuButton::from_button(button).ui(ui, |ui| {
         for mix in [Mix::Whole, Mix::LessSinger, Mix::OnlyBass] {

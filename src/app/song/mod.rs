@@ -14,6 +14,7 @@ use eframe::egui::Context;
 pub(crate) use reference::{MAX_REFERENCE_ROWS, Reference};
 use saving::Saving;
 use songmap_analysis::Analysis;
+use songmap_analysis::chords::Notation;
 use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::lyrics::{Lyrics, Words};
 use songmap_analysis::rhythm::BeatGrid;
@@ -183,6 +184,10 @@ impl OpenSong {
 
     pub fn lyrics(&self) -> Lyrics {
         self.edits().lyrics_or_found(&self.loaded.details)
+    }
+
+    pub fn notation(&self) -> Notation {
+        self.history.shown().notation()
     }
 
     pub fn whole(&self) -> Span {

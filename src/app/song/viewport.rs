@@ -1,8 +1,10 @@
 //! Which stretch of the song is on screen: zooming, the tracks of a long recording, and following
 //! the playhead.
 
+use eframe::egui::{Rangef, Rect};
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
+use songmap_formats::picture::TimeAxis;
 
 use super::{OpenSong, RowId};
 
@@ -40,6 +42,17 @@ impl OpenSong {
         let start_s =
             (view.middle_s() - duration_s / 2.0).clamp(0.0, self.whole().end_s - duration_s);
         Span::new(start_s, start_s + duration_s)
+    }
+
+    /// The horizontal and the vertical time axis of a matrix that is drawn in `frame`.
+    pub fn matrix_axes(&self, frame: Rect) -> [TimeAxis; 2] {
+        let axis = |view, range: Rangef| TimeAxis {
+            view,
+            start_px: range.min,
+            length_px: range.span(),
+        };
+        let [across, down] = self.matrix_view;
+        [axis(across, frame.x_range()), axis(down, frame.y_range())]
     }
 
     /// A view scaled around a time. At the closest zoom it stays where it is.

@@ -9,7 +9,6 @@ use songmap_analysis::form::{Hierarchy, Parameter};
 use songmap_audio::support::text::counted;
 
 use crate::app::command::{Command, TimelineCommand};
-use crate::app::comparing::Agreement;
 use crate::app::drawing::Scene;
 use crate::app::drawing::controls::progress;
 use crate::app::song::OpenSong;
@@ -36,10 +35,10 @@ pub(crate) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
     weights.into_iter().map(|weight| weight / total).collect()
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &OpenSong) {
     let (_, line) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
     let ui = &mut ui.new_child(UiBuilder::new().id_salt("granularity").max_rect(line));
-    if scene.state.awaited().is_some() {
+    if scene.awaited.is_some() {
         return progress(ui, scene, line);
     }
     let Some(analysis) = &song.analysis else {
@@ -76,7 +75,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         hierarchy,
         present: song.level,
         automatic: Some(hierarchy.chosen),
-        best: Agreement::best(scene.parts.comparing.agreement()),
+        best,
         command: TimelineCommand::SetLevel,
     };
     slider(ui, scene, song, stops, middle);
@@ -91,7 +90,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 }
 
 fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
-    let settings = scene.state.choice.settings();
+    let settings = scene.choice.settings();
     let (left, right) = rect.split_left_right_at_fraction(0.5);
     let choices = [
         (

@@ -14,7 +14,6 @@ use songmap_formats::picture::{Rgb, TimeAxis, tint_colour};
 
 use super::granularity::level_shares;
 use crate::app::command::TimelineCommand;
-use crate::app::comparing::Agreement;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::widgets::named;
@@ -28,7 +27,7 @@ const LOWEST_NUMBERED: f32 = 9.0;
 /// The rows that are not chosen step back by being thin. Dimmed, their colours would turn to mud.
 const RESTING_SHARE: f32 = 0.36;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, lane: Lane) {
     let Some(analysis) = &lane.song.analysis else {
         return;
     };
@@ -47,7 +46,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let texture = texture(ui, scene, lane, levels);
     ui.painter()
         .add(mesh(texture, &rows, lane.song.level, pointed));
-    paint_numbers(ui, scene, lane, levels, &rows);
+    paint_numbers(ui, scene, best, lane, levels, &rows);
     paint_caption(ui, scene.colours, lane);
 
     let Some(index) = pointed else { return };
@@ -146,7 +145,14 @@ fn mesh(texture: TextureId, rows: &[Rect], chosen: usize, pointed: Option<usize>
 }
 
 /// Left of each row: its number of kinds, and a star if it agrees best with the reference.
-fn paint_numbers(ui: &Ui, scene: &Scene, lane: Lane, levels: &[Level], rows: &[Rect]) {
+fn paint_numbers(
+    ui: &Ui,
+    scene: &Scene,
+    best: Option<usize>,
+    lane: Lane,
+    levels: &[Level],
+    rows: &[Rect],
+) {
     let colours = scene.colours;
     let painter = ui.painter();
     let chosen = lane.song.level;
@@ -160,7 +166,6 @@ fn paint_numbers(ui: &Ui, scene: &Scene, lane: Lane, levels: &[Level], rows: &[R
             colour,
         );
     };
-    let best = Agreement::best(scene.parts.comparing.agreement());
     for (index, &row) in rows.iter().enumerate() {
         if index != chosen && body(row).height() >= LOWEST_NUMBERED {
             number(index, FontId::proportional(9.5), colours.faint);

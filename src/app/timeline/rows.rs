@@ -1,8 +1,7 @@
 //! A row of lettered sections: the method's, the user's, a reference or a pinned one.
 
 use eframe::egui::{
-    Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2,
-    vec2,
+    Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 use songmap_analysis::form::methods::fused::explained;
 use songmap_analysis::form::{Edit, Level, Section};
@@ -48,7 +47,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         );
     }
 
-    let playing = level.at(scene.state.player.here_s());
+    let playing = level.at(scene.player.here_s());
     let are_tracks = row == RowId::Method && lane.song.shows_tracks();
     let sense = if lane.song.is_arranging() {
         Sense::CLICK | Sense::DRAG
@@ -118,7 +117,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
     painter.add(stripes);
     if row == RowId::Mine {
         handles(ui, scene, lane, level);
-        followers(ui, scene, lane, level);
     }
 }
 
@@ -138,7 +136,7 @@ fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
             &song
                 .analysis
                 .as_ref()
-                .map_or(scene.state.choice.method, |analysis| analysis.method),
+                .map_or(scene.choice.method, |analysis| analysis.method),
         ),
         RowId::Mine => "My sections".into(),
         RowId::Reference(level) => match &song.reference {
@@ -228,17 +226,5 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
             to_s: lane.snapped_s(ui, pointer.x, scene.shell.is_on(Toggle::SnapToBeats)),
         };
         scene.send(EditCommand::Drag(edit, reach(ui)).into());
-    }
-}
-
-/// Points at the boundaries that followed the last edit.
-fn followers(ui: &Ui, scene: &Scene, lane: Lane, level: &Level) {
-    let times_s = scene.parts.editing.followed_s(level).iter();
-    for &time_s in times_s.filter(|&&time_s| lane.axis.view.contains(time_s)) {
-        let tip = pos2(lane.axis.px(time_s), lane.rect.top() + 6.0);
-        let corners = vec![tip + vec2(-7.0, -11.0), tip + vec2(7.0, -11.0), tip];
-        let edge = Stroke::new(1.5, scene.colours.card);
-        ui.painter()
-            .add(Shape::convex_polygon(corners, scene.colours.accent, edge));
     }
 }

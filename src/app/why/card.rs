@@ -6,6 +6,7 @@ use songmap_analysis::form::methods::{Cells, Matrix, MatrixKind};
 use songmap_formats::picture::Heatmap;
 
 use super::head::Head;
+use super::plot::CardData;
 use super::{curves, eigenvalues, head, legend, map, plot, tree};
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
@@ -74,13 +75,14 @@ pub(super) fn heatmap<'a>(
     heatmap
 }
 
+/// Returns the rectangle of the recurrence matrix, if the card shows it.
 pub(super) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
     song: &OpenSong,
     analysis: &Analysis,
     card: Card,
-) {
+) -> Option<Rect> {
     let (kind, matrix) = card.shown(scene, analysis);
     let heatmap = heatmap(scene, song, analysis, matrix, song.level);
     let is_tree = card == Card::Map && matches!(matrix.cells, Cells::Depth);
@@ -115,45 +117,46 @@ pub(super) fn show(
         let faint = scene.colours.faint;
         ui.painter()
             .text(body.center(), Align2::CENTER_CENTER, text, small(), faint);
-        return;
+        return None;
     }
+    let data = CardData {
+        song,
+        analysis,
+        heatmap: &heatmap,
+        kind,
+    };
     match card {
         Card::Map if is_tree => tree::show(ui, scene, song, analysis, body),
-        Card::Map => map::show(ui, scene, song, analysis, &heatmap, body),
+        Card::Map => map::show(ui, scene, data, body),
         Card::Eigenvectors if is_enlarged => {
             let (above, below) = body.split_top_bottom_at_y(body.bottom() - values_height(body));
             curves::show(ui, scene, song, &heatmap, above);
-            eigenvalues::show(ui, scene, song, analysis, &heatmap, below);
+            eigenvalues::show(ui, scene, data, below);
         }
         Card::Eigenvectors => {
             let (above, below) = body.split_top_bottom_at_y(body.top() + values_height(body));
-            eigenvalues::show(ui, scene, song, analysis, &heatmap, above);
-            with_legend(ui, scene, song, &heatmap, kind, below);
+            eigenvalues::show(ui, scene, data, above);
+            with_legend(ui, scene, data, below);
         }
-        _ => with_legend(ui, scene, song, &heatmap, kind, body),
+        _ => {
+            let frame = with_legend(ui, scene, data, body);
+            return matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered).then_some(frame);
+        }
     }
+    None
 }
 
 fn values_height(body: Rect) -> f32 {
     (EIGENVALUES_SHARE * body.height()).min(HIGHEST_EIGENVALUES)
 }
 
-fn with_legend(
-    ui: &mut Ui,
-    scene: &mut Scene,
-    song: &OpenSong,
-    heatmap: &Heatmap,
-    kind: MatrixKind,
-    body: Rect,
-) {
+/// Returns the rectangle of the matrix itself.
+fn with_legend(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) -> Rect {
     let (above, below) = body.split_top_bottom_at_y(body.bottom() - legend::HEIGHT);
-    let frame = plot::show(ui, scene, song, heatmap, kind, above);
-    if heatmap.matrix.is_used {
-        legend::show(
-            ui,
-            scene,
-            heatmap,
-            Rect::from_x_y_ranges(frame.x_range(), below.y_range()),
-        );
+    let frame = plot::show(ui, scene, data, above);
+    if data.heatmap.matrix.is_used {
+        let rect = Rect::from_x_y_ranges(frame.x_range(), below.y_range());
+        legend::show(ui, scene, data.heatmap, rect);
     }
+    frame
 }

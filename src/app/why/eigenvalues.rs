@@ -6,23 +6,21 @@ use songmap_analysis::numeric::lane_max;
 use songmap_formats::picture::Heatmap;
 
 use super::plot;
-use super::plot::label;
+use super::plot::{CardData, label};
 use crate::app::command::TimelineCommand;
 use crate::app::drawing::Scene;
-use crate::app::song::OpenSong;
 use crate::app::widgets::named;
 
 /// Above the highest point and below zero.
 const MARGIN: f32 = 7.0;
 
-pub(super) fn show(
-    ui: &mut Ui,
-    scene: &mut Scene,
-    song: &OpenSong,
-    analysis: &Analysis,
-    heatmap: &Heatmap,
-    body: Rect,
-) {
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
+    let CardData {
+        song,
+        analysis,
+        heatmap,
+        ..
+    } = data;
     let values = heatmap.eigenvalues();
     let frame = body
         .with_min_x(body.left() + plot::gutter(song))

@@ -5,15 +5,14 @@ use std::sync::Arc;
 use eframe::egui::{
     Align2, CursorIcon, Id, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, vec2,
 };
-use songmap_analysis::Analysis;
 use songmap_analysis::form::Section;
 use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
-use songmap_formats::picture::{Heatmap, Map};
+use songmap_formats::picture::Map;
 
+use super::plot::CardData;
 use crate::app::command::TransportCommand;
 use crate::app::drawing::Scene;
-use crate::app::song::OpenSong;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{bold, tint};
 
@@ -30,14 +29,13 @@ const ARRIVED: f32 = 0.002;
 /// How far from a point a click still means it.
 const REACH: f32 = 14.0;
 
-pub(super) fn show(
-    ui: &mut Ui,
-    scene: &mut Scene,
-    song: &OpenSong,
-    analysis: &Analysis,
-    heatmap: &Heatmap,
-    body: Rect,
-) {
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
+    let CardData {
+        song,
+        analysis,
+        heatmap,
+        ..
+    } = data;
     let level = &analysis.hierarchy.levels[song.level];
     let map = Map::new(heatmap, level);
     let side = (body.size().min_elem() - 2.0 * MARGIN).max(1.0);

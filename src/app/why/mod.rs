@@ -50,10 +50,11 @@ pub(crate) fn height(scene: &Scene, room: Vec2) -> f32 {
     }
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, height: f32) {
+/// Returns the rectangle of the recurrence matrix, if that is on screen.
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, height: f32) -> Option<Rect> {
     // Rather than scroll a low window for matrices too small to read, they make way.
     if height < LEAST_HEIGHT {
-        return;
+        return None;
     }
     let width = ui.available_width();
     // Less half a point, so that rounding brings no scroll bar.
@@ -70,6 +71,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, height: f32)
         .as_ref()
         .map_or(&Card::ALL[..], std::slice::from_ref);
     let size = vec2(card_width(width, cards.len()), area.height());
+    let mut recurrence_frame = None;
     for (index, &card) in cards.iter().enumerate() {
         let rect = Rect::from_min_size(area.min + vec2(index as f32 * (size.x + GAP), 0.0), size);
         ui.painter().rect_filled(rect, 8.0, scene.colours.card);
@@ -77,7 +79,9 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, height: f32)
             let inside = UiBuilder::new()
                 .id_salt(card)
                 .max_rect(rect.shrink2(CARD_MARGIN));
-            card::show(&mut ui.new_child(inside), scene, song, analysis, card);
+            let frame = card::show(&mut ui.new_child(inside), scene, song, analysis, card);
+            recurrence_frame = recurrence_frame.or(frame);
         }
     }
+    recurrence_frame
 }

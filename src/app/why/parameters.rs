@@ -16,12 +16,10 @@ use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
-    let method = scene.state.choice.method;
-    let old = scene.state.choice.settings();
+    let method = scene.choice.method;
+    let old = scene.choice.settings();
     let beats = scene
-        .state
         .song
-        .as_ref()
         .and_then(|song| song.analysis.as_ref())
         .map_or(0, |analysis| analysis.evidence.recurrence.spans.len());
     let mut new = old;
@@ -145,7 +143,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                     Command::SetSettings(Settings::PAPER),
                 );
             }
-            let default = scene.state.choice.default_settings();
+            let default = scene.choice.default_settings();
             if method.knobs().contains(&Knob::Step) {
                 scene.button_with(
                     ui,

@@ -9,6 +9,7 @@ use eframe::egui::{
     Tooltip, Ui, UiBuilder, Vec2, pos2, vec2,
 };
 use egui_plot::{HLine, Plot, PlotBounds, PlotImage, PlotPoint, VLine};
+use songmap_analysis::Analysis;
 use songmap_analysis::form::Level;
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::{Span, clock};
@@ -30,6 +31,15 @@ const AXIS_HEIGHT: f32 = 15.0;
 pub(super) const HINT: &str =
     "The wheel zooms, a drag moves. Click to hear the column, Shift-click the row.";
 
+/// What a card's plots are drawn from.
+#[derive(Clone, Copy)]
+pub(super) struct CardData<'a> {
+    pub song: &'a OpenSong,
+    pub analysis: &'a Analysis,
+    pub heatmap: &'a Heatmap<'a>,
+    pub kind: MatrixKind,
+}
+
 /// That of a square matrix with its edges, in a card of this width.
 pub(super) fn height(width: f32) -> f32 {
     width + 1.0 + AXIS_HEIGHT
@@ -50,15 +60,13 @@ pub(super) fn gutter(song: &OpenSong) -> f32 {
 }
 
 /// Returns the rectangle of the matrix itself.
-pub(super) fn show(
-    ui: &mut Ui,
-    scene: &mut Scene,
-    song: &OpenSong,
-    heatmap: &Heatmap,
-    kind: MatrixKind,
-    body: Rect,
-) -> Rect {
-    let [across_view, down_view] = song.matrix_view;
+pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) -> Rect {
+    let CardData {
+        song,
+        heatmap,
+        kind,
+        ..
+    } = data;
     let is_square = !heatmap.has_vectors();
     // A small square has the same times on both axes, and needs its room.
     let has_times_down = !is_square || scene.shell.enlarged.is_some();
@@ -68,17 +76,7 @@ pub(super) fn show(
         EDGE + 1.0
     };
     let frame = frame_within(body, left_margin, is_square);
-    let across = TimeAxis {
-        view: across_view,
-        start_px: frame.left(),
-        length_px: frame.width(),
-    };
-    let down = TimeAxis {
-        view: down_view,
-        start_px: frame.top(),
-        length_px: frame.height(),
-    };
-
+    let [across, down] = song.matrix_axes(frame);
     let texture = texture(ui, scene, heatmap, kind, frame, song.matrix_view);
     let playhead = Playhead {
         now_s: scene.now_s,
@@ -97,9 +95,6 @@ pub(super) fn show(
     }
     move_view(ui, scene, song, &response, [across, down]);
     point(ui, scene, heatmap, &response, [across, down]);
-    if matches!(kind, MatrixKind::Recurrence | MatrixKind::Filtered) {
-        crate::app::arranging::on_matrix::show(ui, scene, frame, [across, down]);
-    }
     frame
 }
 

@@ -1,5 +1,7 @@
 //! The Words tab: the song sheet, following the playhead, and its tools.
 
+use std::sync::Arc;
+
 use eframe::egui::{
     Align, Button, CursorIcon, Id, Key, Label, Layout, Rect, RichText, Role, ScrollArea, Sense,
     TextEdit, Ui, Vec2,
@@ -8,10 +10,11 @@ use songmap_analysis::form::{Hierarchy, LevelEdit};
 use songmap_analysis::lyrics::{Timing, Words};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
-use songmap_formats::chart::SheetLine;
+use songmap_formats::chart::{SheetLine, SongSheet};
 use songmap_formats::{Format, Variant};
 use songmap_whisper::Aim;
 
+use super::Wording;
 use super::headings::named_after_headings;
 use super::sheets::ask_to_listen;
 use crate::app::command::{Command, EditCommand, TransportCommand, WordsCommand};
@@ -45,38 +48,40 @@ pub(crate) fn line_being_sung(song: &OpenSong, now_s: f64) -> Option<&str> {
     Some(&line.text)
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
+pub(crate) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    panel: &Wording,
+    sheet: Option<&Arc<SongSheet>>,
+    song: &OpenSong,
+    room: f32,
+) {
     let ui = &mut engraved::card(ui, scene, "words", room);
-    if song.words.is_none() && scene.parts.words.listening.is_none() {
-        return invitation(ui, scene, song);
+    if song.words.is_none() && panel.listening.is_none() {
+        return invitation(ui, scene, panel, song);
     }
-    ui.horizontal(|ui| tools(ui, scene, song));
-    let Some(sheet) = scene.parts.chart.shown().and_then(|shown| shown.sheet()) else {
+    ui.horizontal(|ui| tools(ui, scene, panel, song));
+    let Some(sheet) = sheet else {
         return;
     };
     let room = ui.available_size();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        let page = Engraved::place(
-            ui,
-            Shared::Sheet(sheet.clone()),
-            scene.parts.chart.notation(song),
-            room,
-        );
+        let page = Engraved::place(ui, Shared::Sheet(sheet.clone()), song.notation(), room);
         for (index, line) in sheet.lines().enumerate() {
             if line.is_not_sung {
                 show_not_sung(ui, scene, &line.text, index, page.rect_of(index));
             } else {
-                show_line(ui, scene, song, line, page.rect_of(index));
+                show_line(ui, scene, panel, song, line, page.rect_of(index));
             }
         }
         page.paint(ui, scene.colours);
     });
 }
 
-fn invitation(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
     ui.add_space(0.3 * ui.available_height());
     ui.vertical_centered(|ui| {
-        let words = scene.parts.words.timed_words();
+        let words = panel.timed_words();
         let not_sung = words.map_or(&[][..], |words| &words.not_sung);
         if let Some(warning) = words.and_then(Words::warning) {
             ui.colored_label(scene.colours.warning, warning);
@@ -104,8 +109,8 @@ fn edit_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, usual_text: &str
     scene.button(ui, text, "", WordsCommand::Edit.into());
 }
 
-fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    if let Some(listening) = &scene.parts.words.listening {
+fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
+    if let Some(listening) = &panel.listening {
         let (stage, fraction) = listening.task.progress.stage();
         scene.button(
             ui,
@@ -118,12 +123,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         return;
     }
     let Some(words) = &song.words else { return };
-    if let Some(next) = scene
-        .parts
-        .words
-        .next_tapped
-        .and_then(|next| words.lines.get(next))
-    {
+    if let Some(next) = panel.next_tapped.and_then(|next| words.lines.get(next)) {
         scene.button(ui, "Done", "", WordsCommand::TapOrNot.into());
         scene.button(ui, "Now", "I", WordsCommand::Tap.into());
         ui.add(Label::new(format!("Press I when this starts:  {}", next.text)).truncate());
@@ -139,7 +139,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             "Save this song sheet as a page to print",
             Command::Choose(Purpose::Variant(Format::Pdf, Variant::SongSheet)),
         );
-        search(ui, scene);
+        search(ui, scene, panel);
         ui.add(Label::new(status(scene, words)).truncate());
     });
 }
@@ -209,8 +209,8 @@ fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
     }
 }
 
-fn search(ui: &mut Ui, scene: &mut Scene) {
-    let Some(mut query) = scene.parts.words.query.clone() else {
+fn search(ui: &mut Ui, scene: &mut Scene, panel: &Wording) {
+    let Some(mut query) = panel.query.clone() else {
         return;
     };
     let field = TextEdit::singleline(&mut query)
@@ -237,16 +237,23 @@ fn status(scene: &Scene, words: &Words) -> RichText {
     }
 }
 
-fn show_line(ui: &Ui, scene: &mut Scene, song: &OpenSong, line: &SheetLine, rect: Rect) {
+fn show_line(
+    ui: &Ui,
+    scene: &mut Scene,
+    panel: &Wording,
+    song: &OpenSong,
+    line: &SheetLine,
+    rect: Rect,
+) {
     let colours = scene.colours;
-    let now_s = scene.state.player.here_s();
+    let now_s = scene.player.here_s();
     let Some((index, words)) = line.index.zip(song.words.as_ref()) else {
         if line.span.contains(now_s) {
             engraved::keep_in_view(ui, rect);
         }
         return;
     };
-    if scene.parts.words.is_found(&line.text) {
+    if panel.is_found(&line.text) {
         ui.painter()
             .rect_filled(rect, 4.0, colours.muted(colours.warning, 0.75));
     }

@@ -12,7 +12,7 @@ use songmap_formats::picture::TimeAxis;
 pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
 use super::seam::TAG_HEIGHT;
-use super::{Shown, seam};
+use super::{Arranging, Shown, seam};
 use crate::app::command::ArrangeEdit;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::{Lane, MARK_SPACING, paint_marks};
@@ -42,33 +42,28 @@ fn end_id() -> Id {
     Id::unique("end of the arrangement")
 }
 
-fn view(ui: &Ui, scene: &Scene, song: &OpenSong) -> Span {
+fn view(ui: &Ui, scene: &Scene, panel: &Arranging, song: &OpenSong) -> Span {
     let song_s = song.whole().end_s;
-    if scene.parts.arranging.endless.is_some() {
+    if panel.endless.is_some() {
         let page_s = PAGE_SHARE * song_s;
-        let now_s = scene
-            .parts
-            .arranging
-            .position_s(&scene.state.player)
-            .unwrap_or(0.0);
+        let now_s = panel.position_s(scene.player).unwrap_or(0.0);
         return song.whole().shifted((now_s / page_s).floor() * page_s);
     }
     // It stands still under a drag.
     let held = ui.data(|data| data.get_temp(end_id()));
     let view = held.filter(|_| ui.ctx().is_being_dragged(end_id()));
     let view = view.unwrap_or_else(|| {
-        let [least_s, most_s] =
-            AXIS_OVER_LENGTH.map(|factor| factor * scene.parts.arranging.length_s(song));
+        let [least_s, most_s] = AXIS_OVER_LENGTH.map(|factor| factor * panel.length_s(song));
         Span::new(0.0, song_s.clamp(least_s, most_s))
     });
     ui.data_mut(|data| data.insert_temp(end_id(), view));
     view
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, whole: Lane) {
     let song = whole.song;
     let axis = TimeAxis {
-        view: view(ui, scene, song),
+        view: view(ui, scene, panel, song),
         ..whole.axis
     };
     let mut top = whole.rect.top();
@@ -86,7 +81,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
     let rule = Stroke::new(1.0, scene.colours.control);
     let width = whole.gutter.left()..=whole.rect.right();
     ui.painter().hline(width, whole.rect.top(), rule);
-    verdict::show(ui, scene, words);
+    verdict::show(ui, scene, panel, words);
     paint_marks(ui, scene, times, axis.marks(MARK_SPACING));
     ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
 
@@ -94,7 +89,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
     let area = times.rect.union(row.rect);
     let response = ui.interact(area, ui.scope_id().with("result ruler"), Sense::CLICK);
     let response = named(response, Role::Canvas, || "The arrangement's ruler".into());
-    let shown = scene.parts.arranging.shown();
+    let shown = panel.shown();
     let clicked = response
         .interact_pointer_pos()
         .filter(|_| response.clicked());
@@ -105,15 +100,15 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, whole: Lane) {
     }
     if let Some(level) = song.sections() {
         let parts = shown.map(|shown| shown.parts_near(level, axis.view));
-        parts::show(ui, scene, row, level, &parts.unwrap_or_default());
+        parts::show(ui, scene, panel, row, level, &parts.unwrap_or_default());
     }
     if let Some(shown) = shown {
         paint_fade(ui, scene, row, shown);
         seams(ui, scene, row, tags, shown);
-        playhead(ui, scene, times, row);
+        playhead(ui, scene, panel, times, row);
     }
-    if scene.parts.arranging.endless.is_none() && scene.parts.arranging.is_ready() {
-        end(ui, scene, row);
+    if panel.endless.is_none() && panel.is_ready() {
+        end(ui, scene, panel, row);
     }
 }
 
@@ -156,13 +151,13 @@ fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &Shown) {
     }
 }
 
-fn playhead(ui: &mut Ui, scene: &mut Scene, times: Lane, row: Lane) {
+fn playhead(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, times: Lane, row: Lane) {
     let centre = row.gutter.right_center() - vec2(22.0, 0.0);
     let rect = Rect::from_center_size(centre, Vec2::splat(26.0));
     let name = "Play the arrangement from its start";
     scene.icon_at(ui, rect, Icon::Play, name, ArrangeEdit::Hear(0.0).into());
 
-    if let Some(plan_s) = scene.parts.arranging.position_s(&scene.state.player) {
+    if let Some(plan_s) = panel.position_s(scene.player) {
         let heights = times.rect.bottom() - 4.0..=row.rect.bottom() + 2.0;
         let stroke = Stroke::new(2.0, scene.colours.text);
         ui.painter().vline(row.axis.px(plan_s), heights, stroke);
@@ -170,9 +165,9 @@ fn playhead(ui: &mut Ui, scene: &mut Scene, times: Lane, row: Lane) {
 }
 
 /// The grip that sets the length, in whole seconds.
-fn end(ui: &Ui, scene: &mut Scene, row: Lane) {
+fn end(ui: &Ui, scene: &mut Scene, panel: &Arranging, row: Lane) {
     const GRIP_WIDTH: f32 = 14.0;
-    let x = row.axis.px(scene.parts.arranging.length_s(row.song));
+    let x = row.axis.px(panel.length_s(row.song));
     let grip = Rect::from_x_y_ranges(x..=x + GRIP_WIDTH, row.rect.y_range());
     // The last section's edge is where people aim.
     let response = ui.interact(grip.with_min_x(x - 0.5 * GRIP_WIDTH), end_id(), Sense::DRAG);

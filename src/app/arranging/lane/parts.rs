@@ -7,7 +7,7 @@ use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::{Span, clock};
 
 use super::Carried;
-use crate::app::arranging::PlayedPart;
+use crate::app::arranging::{Arranging, PlayedPart};
 use crate::app::command::{ArrangeEdit, PartEdit};
 use crate::app::drawing::blocks::{Block, NARROWEST_BLOCK};
 use crate::app::drawing::lane::Lane;
@@ -30,20 +30,18 @@ fn placed(level: &Level, in_song: Span, span: Span) -> Section {
 pub(crate) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
+    panel: &Arranging,
     lane: Lane,
     level: &Level,
     parts: &[PlayedPart],
 ) {
-    let is_editable = scene.parts.arranging.endless.is_none();
+    let is_editable = panel.endless.is_none();
     let sense = if is_editable {
         Sense::CLICK | Sense::DRAG
     } else {
         Sense::CLICK
     };
-    let here = scene
-        .parts
-        .arranging
-        .part_here(lane.song, &scene.state.player);
+    let here = panel.part_here(lane.song, scene.player);
     let section_of = |part: &PlayedPart| placed(level, part.in_song, part.place);
     let sections: Vec<Section> = parts.iter().map(section_of).collect();
     let mut stripes = Mesh::default();
@@ -59,7 +57,7 @@ pub(crate) fn show(
         let id = ui.scope_id().with(("part", index));
         let response = ui.interact(rect.intersect(lane.rect), id, sense);
         let response = named(response, Role::Button, || {
-            format!("PlayedPart {}: {words}", index + 1)
+            format!("Part {}: {words}", index + 1)
         });
         blocks.push(Block {
             section,

@@ -9,7 +9,7 @@ use songmap_audio::support::Span;
 
 use super::Carried;
 use crate::app::arranging::seam::TAG_HEIGHT;
-use crate::app::arranging::{seam, version};
+use crate::app::arranging::{Arranging, seam, version};
 use crate::app::command::{ArrangeEdit, Mark};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
@@ -20,11 +20,11 @@ pub(crate) const ARCS_HEIGHT: f32 = 44.0;
 /// A cubic with both handles at one height peaks at this share of it.
 const PEAK_SHARE: f32 = 0.75;
 
-pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 3.0)));
     let highest = lane.rect.height() - 0.5 * TAG_HEIGHT;
     let mut tags: Vec<(Rect, String, seam::Jump)> = Vec::new();
-    for jump in seam::jumps(scene) {
+    for jump in seam::jumps(scene, panel) {
         let colour = seam::colour(scene.colours, jump.seam.quality());
         let [from, to] = [jump.seam.from_s, jump.seam.to_s]
             .map(|time_s| pos2(lane.axis.px(time_s), lane.rect.bottom()));
@@ -63,9 +63,8 @@ pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
 }
 
 /// Dims what is not played. `lane` covers the rows of sections and the waveform.
-pub(crate) fn veil(ui: &Ui, scene: &Scene, lane: Lane) {
-    let arranging = &scene.parts.arranging;
-    let Some(shown) = arranging.shown().filter(|_| arranging.endless.is_none()) else {
+pub(crate) fn veil(ui: &Ui, scene: &Scene, panel: &Arranging, lane: Lane) {
+    let Some(shown) = panel.shown().filter(|_| panel.endless.is_none()) else {
         return;
     };
     let painter = ui.painter_at(lane.rect.expand(2.0));
@@ -75,9 +74,9 @@ pub(crate) fn veil(ui: &Ui, scene: &Scene, lane: Lane) {
     }
 }
 
-pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane) {
     // It takes no notice of them.
-    if scene.parts.arranging.endless.is_some() {
+    if panel.endless.is_some() {
         return;
     }
     let painter = ui.painter_at(lane.rect.expand(2.0));

@@ -6,7 +6,7 @@ use songmap_audio::support::text::counted;
 use songmap_document::Version;
 use songmap_playback::arrange::{Arranged, Quality};
 
-use crate::app::arranging::version;
+use crate::app::arranging::{Arranging, version};
 use crate::app::command::ArrangeEdit;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
@@ -18,14 +18,12 @@ const INVITATION: &str =
 /// A smaller change of speed would be printed as 0.0%.
 const LEAST_SAID_PERCENT: f64 = 0.05;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane) {
     let song = lane.song;
-    let is_endless = scene.parts.arranging.endless.is_some();
+    let is_endless = panel.endless.is_some();
     let is_poor = |arranged: &Arranged| arranged.quality() == Quality::Poor;
-    let is_bad = scene.parts.arranging.is_ready()
-        && !is_endless
-        && scene.parts.arranging.arranged(song).is_none_or(is_poor);
-    let offers = scene.parts.arranging.offers();
+    let is_bad = panel.is_ready() && !is_endless && panel.arranged(song).is_none_or(is_poor);
+    let offers = panel.offers();
     let offers_fade = is_bad && offers.is_some_and(|offers| offers.fade.is_some());
 
     let line = UiBuilder::new().id_salt("verdict").max_rect(lane.rect);
@@ -43,7 +41,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         /// What the button takes.
         const FADE_WIDTH: f32 = 140.0;
         ui.set_max_width(ui.available_width() - FADE_WIDTH * f32::from(offers_fade));
-        ui.add(Label::new(RichText::new(words(scene, song)).color(colour)).truncate());
+        ui.add(Label::new(RichText::new(words(scene, panel, song)).color(colour)).truncate());
     });
     if offers_fade {
         let tip = "Play the song from its start, and fade out at this length";
@@ -51,22 +49,18 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     }
 }
 
-fn words(scene: &Scene, song: &OpenSong) -> String {
-    if let Some(endless) = &scene.parts.arranging.endless {
-        let now_s = scene
-            .parts
-            .arranging
-            .position_s(&scene.state.player)
-            .unwrap_or(0.0);
+fn words(scene: &Scene, panel: &Arranging, song: &OpenSong) -> String {
+    if let Some(endless) = &panel.endless {
+        let now_s = panel.position_s(scene.player).unwrap_or(0.0);
         let Some((time_s, seam)) = endless.arranged.next_seam(now_s) else {
             return "After a day of playing, the song comes to its end.".into();
         };
-        let wait_s = ((time_s - now_s) / scene.state.player.speed()).ceil();
+        let wait_s = ((time_s - now_s) / scene.player.speed()).ceil();
         let [from, to] = [seam.from_s, seam.to_s].map(|time_s| clock(time_s, 0));
         return format!("The next jump, in {wait_s} s, is from {from} to {to}.");
     }
-    let Some(arranged) = scene.parts.arranging.arranged(song) else {
-        return match scene.parts.arranging.offers().map(|offers| &offers.plans) {
+    let Some(arranged) = panel.arranged(song) else {
+        return match panel.offers().map(|offers| &offers.plans) {
             Some(Err(cause)) => format!("There is no plan: {cause}."),
             _ => "Looking for seams…".into(),
         };
@@ -74,9 +68,9 @@ fn words(scene: &Scene, song: &OpenSong) -> String {
     if *version(song) == Version::default() {
         return INVITATION.into();
     }
-    let length = |speed: f64| clock(scene.parts.arranging.length_s(song) / speed, 0);
+    let length = |speed: f64| clock(panel.length_s(song) / speed, 0);
     let mut facts = vec![length(1.0)];
-    facts.push(if scene.parts.arranging.is_faded(song) {
+    facts.push(if panel.is_faded(song) {
         "a plain fade, without the song's ending".into()
     } else {
         seams(arranged)

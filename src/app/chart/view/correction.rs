@@ -17,7 +17,7 @@ const CLOSE_GAP: f32 = 3.0;
 const NOT_A_CHORD: &str = "Type a chord, such as F#m7, E5, C6/9 or D/A.";
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &ChordPlace) {
-    let notation = scene.parts.chart.notation(song).with_names();
+    let notation = song.notation().with_names();
     ui.set_width(WIDTH);
     ui.heading("Correct this chord");
     let part: String = place.part.chars().take(40).collect();

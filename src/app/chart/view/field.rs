@@ -5,6 +5,7 @@ use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
 
+use crate::app::chart::Charting;
 use crate::app::command::BarCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::sheet_field::DraftText;
@@ -19,9 +20,16 @@ struct OpenField {
     text: String,
 }
 
-pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, bar: Span, written: String) {
+pub(super) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    panel: &Charting,
+    rect: Rect,
+    bar: Span,
+    written: String,
+) {
     let id = Id::unique("bar field");
-    let bar_s = scene.parts.chart.typing.field_s;
+    let bar_s = panel.typing.field_s;
     let frame = ui.ctx().cumulative_frame_nr();
     let open = ui.data(|data| data.get_temp::<OpenField>(id));
     let open = open.filter(|open| open.bar_s == bar_s && open.frame + 1 >= frame);
@@ -29,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, rect: Rect, bar: Span, writte
     let mut draft = DraftText::in_span(scene, bar, DraftField::BarChordsAt, written.clone());
     let mut text = match open {
         Some(open) => open.text,
-        None if scene.parts.chart.typing.resumes_draft => draft.text.clone(),
+        None if panel.typing.resumes_draft => draft.text.clone(),
         None => written,
     };
 

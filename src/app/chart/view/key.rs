@@ -5,7 +5,7 @@ use songmap_analysis::chords::{Key, Notation, interval, key_name};
 use songmap_audio::support::clock;
 use songmap_formats::picture::with_signs;
 
-use crate::app::chart::ShownChords;
+use crate::app::chart::{Charting, ShownChords};
 use crate::app::command::{ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
@@ -15,9 +15,9 @@ use crate::app::widgets::labelled;
 const LISTED_CHANGES: usize = 4;
 
 /// It names the capo too, since the row of chords then shows shapes.
-pub(crate) fn words(scene: &Scene, song: &OpenSong) -> Option<String> {
-    let notation = scene.parts.chart.notation(song);
-    let key = scene.parts.chart.shown()?.key()?;
+pub(crate) fn words(panel: &Charting, song: &OpenSong) -> Option<String> {
+    let notation = song.notation();
+    let key = panel.shown()?.key()?;
     let written = with_signs(&notation.key_and_capo(key));
     let sounding = Notation {
         semitones: song.history.shown().playback.semitones,
@@ -32,7 +32,7 @@ pub(crate) fn words(scene: &Scene, song: &OpenSong) -> Option<String> {
 /// The chart's own key. It moves the chords, and leaves the sound alone.
 pub(super) fn written_key(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
     let Some(key) = shown.key() else { return };
-    let name = with_signs(&scene.parts.chart.notation(song).key(key));
+    let name = with_signs(&song.notation().key(key));
     let menu = ui.menu_button(format!("Write it in {name} ▾"), |ui| {
         written_keys(ui, scene, song, key)
     });
@@ -58,8 +58,8 @@ fn written_keys(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, record: Key) {
     }
 }
 
-pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    let Some(shown) = scene.parts.chart.shown() else {
+pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong) {
+    let Some(shown) = panel.shown() else {
         return;
     };
     if let Some(key) = shown.key() {

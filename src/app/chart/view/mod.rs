@@ -12,7 +12,7 @@ use songmap_analysis::chords::{Naming, Notation, easiest_capo, engraved};
 use songmap_formats::Format;
 use songmap_formats::chart::{CAVEAT, NO_CHORDS};
 
-use super::ShownChords;
+use super::{Charting, ShownChords};
 use crate::app::command::{BarCommand, ChordCommand, Command};
 use crate::app::drawing::Scene;
 use crate::app::drawing::engraved::card;
@@ -26,11 +26,11 @@ const CLOSE_GAP: f32 = 3.0;
 /// In a narrower line the caveat is cut short.
 const ROOMY_WIDTH: f32 = 1100.0;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong, room: f32) {
     let ui = &mut card(ui, scene, "chart", room);
-    let shown = scene.parts.chart.shown();
+    let shown = panel.shown();
     let Some(shown) = shown.filter(|shown| !shown.chart().parts.is_empty()) else {
-        let is_waiting = song.analysis_progress().is_some() || scene.parts.chart.is_busy();
+        let is_waiting = song.analysis_progress().is_some() || panel.is_busy();
         let text = match shown {
             _ if is_waiting => "Listening for chords…",
             Some(_) => NO_CHORDS,
@@ -39,15 +39,15 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, room: f32) {
         ui.centered_and_justified(|ui| ui.weak(text));
         return;
     };
-    ui.horizontal(|ui| tools(ui, scene, song, shown));
+    ui.horizontal(|ui| tools(ui, scene, panel, song, shown));
     ui.add_space(2.0);
     let room = ui.available_size();
     ScrollArea::vertical()
         .auto_shrink(false)
-        .show(ui, |ui| page::show(ui, scene, song, shown, room));
+        .show(ui, |ui| page::show(ui, scene, panel, song, shown, room));
 }
 
-fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
+fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong, shown: &ShownChords) {
     let is_roomy = ui.available_width() > ROOMY_WIDTH;
     ui.spacing_mut().item_spacing.x = CLOSE_GAP;
     key::written_key(ui, scene, song, shown);
@@ -78,7 +78,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
         let tip = "Type into the bars (Shift+H), or double-click one. A right-click corrects single beats";
 scene.button(ui, "Type chords", tip, BarCommand::TypeHere.into());
 ui.add_space(12.0);
-        if scene.parts.chart.typing.field_s.is_some() {
+        if panel.typing.field_s.is_some() {
 ui.add(Label::new(RichText::new("C G, C . . G, % or “same as verse 1”. Tab moves on.").weak()).truncate());
 } else if shown.chart().caveat().is_some() {
             ui.weak(if is_roomy {
@@ -91,7 +91,7 @@ ui.add(Label::new(RichText::new("C G, C . . G, % or “same as verse 1”. Tab m
 }
 
 fn naming(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
-    let notation = scene.parts.chart.notation(song);
+    let notation = song.notation();
     let name = |naming| ChordCommand::Name(naming).into();
     let easiest = easiest_capo(&shown.harmony, shown.level().span(), notation.semitones);
     let capo = match notation.naming {

@@ -7,7 +7,7 @@ use songmap_audio::support::Span;
 use songmap_formats::chart::{Bar, Chart, Part};
 
 use super::field;
-use crate::app::chart::ShownChords;
+use crate::app::chart::{Charting, ShownChords};
 use crate::app::command::{BarCommand, ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::engraved::{Engraved, Shared, keep_in_view};
@@ -17,20 +17,19 @@ use crate::app::widgets::{click_modifiers, named};
 pub(super) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
+    panel: &Charting,
     song: &OpenSong,
     shown: &ShownChords,
     room: Vec2,
 ) {
     let chart = shown.chart();
-    let notation = scene.parts.chart.notation(song);
+    let notation = song.notation();
     let page = Engraved::place(ui, Shared::Chart(chart.clone()), notation, room);
     let bars = chart
         .parts
         .iter()
         .flat_map(|part| part.bars().map(move |bar| (part, bar)));
-    let selected = scene
-        .parts
-        .chart
+    let selected = panel
         .typing
         .selected(chart)
         .filter(|range| range.start() != range.end());
@@ -53,9 +52,7 @@ pub(super) fn show(
         if ui.is_rect_visible(place.rect) {
             place.take_clicks(ui, scene, shown.level(), notation);
         }
-        if scene
-            .parts
-            .chart
+        if panel
             .typing
             .field_s
             .is_some_and(|time_s| bar.play_at(time_s).is_some())
@@ -69,6 +66,7 @@ pub(super) fn show(
         field::show(
             ui,
             scene,
+            panel,
             place.rect,
             Span::around(&place.bar.plays[0]),
             place.part.typed(&place.bar.chords, notation.with_names()),
@@ -83,7 +81,7 @@ fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &Engraved) {
         let name = || format!("Step {}: {}", index + 1, step.name);
         let response =
             named(response, Role::Button, name).on_hover_cursor(CursorIcon::PointingHand);
-        if step.span.contains(scene.state.player.here_s()) {
+        if step.span.contains(scene.player.here_s()) {
             let stroke = Stroke::new(2.0, scene.colours.text);
             ui.painter()
                 .rect_stroke(rect, 4.0, stroke, StrokeKind::Middle);
@@ -105,7 +103,7 @@ struct BarPlace<'a> {
 impl BarPlace<'_> {
     /// If it is playing, with a line under the beats that have begun.
     fn light(&self, ui: &Ui, scene: &Scene) {
-        let now_s = scene.state.player.here_s();
+        let now_s = scene.player.here_s();
         let Some(beats) = self.bar.play_at(now_s) else {
             return;
         };
@@ -135,7 +133,7 @@ impl BarPlace<'_> {
         let Some(pointer) = response.interact_pointer_pos() else {
             return;
         };
-        let Some(beats) = self.nearest_play(level, scene.state.player.here_s()) else {
+        let Some(beats) = self.nearest_play(level, scene.player.here_s()) else {
             return;
         };
         let middle_s = Span::around(beats).middle_s();

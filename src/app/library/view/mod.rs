@@ -41,8 +41,8 @@ const FORMATS: [(&str, Format); 13] = [
     ("Lab", Format::Lab),
 ];
 
-pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene) {
-    if let Some(list) = &scene.state.library.list {
+pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene, list: Option<&SongList>) {
+    if let Some(list) = list {
         let is_cramped = ui.available_width() < ROOMY_HEADING;
         let text = if is_cramped { "‹" } else { "‹ Songs" };
         let response = labelled(ui.button(text), "Back to the songs");
@@ -56,9 +56,7 @@ pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene) {
                 ("▴", "Previous song (Page Up)", -1),
                 ("▾", "Next song (Page Down)", 1),
             ] {
-                let has_one = list
-                    .neighbour(scene.state.song.as_ref(), direction)
-                    .is_some();
+                let has_one = list.neighbour(scene.song, direction).is_some();
                 let response =
                     labelled(ui.add_enabled(has_one, Button::new(text)), name).on_hover_text(name);
                 scene.send_if(
@@ -170,8 +168,8 @@ fn status(list: &SongList) -> String {
     parts.join("  ·  ")
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
-    let has_footer = scene.state.files.opening.is_some() || list.exporting.is_some();
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, is_opening: bool, list: &SongList) {
+    let has_footer = is_opening || list.exporting.is_some();
     scene.colours.card().show(ui, |ui| {
         ui.set_min_size(ui.available_size());
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -184,7 +182,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
         rows(ui, scene, list, ui.available_height() - footer_height);
         if has_footer {
             ui.add_space(GAP);
-            footer(ui, scene, list);
+            footer(ui, scene, is_opening, list);
         }
     });
 }
@@ -230,12 +228,8 @@ fn is_entered_by_key(ui: &Ui, scene: &Scene) -> bool {
     is_outside && !is_covered && ui.input(|input| input.key_pressed(Key::ArrowDown))
 }
 
-fn footer(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
-    let Some(exporting) = list
-        .exporting
-        .as_ref()
-        .filter(|_| scene.state.files.opening.is_none())
-    else {
+fn footer(ui: &mut Ui, scene: &mut Scene, is_opening: bool, list: &SongList) {
+    let Some(exporting) = list.exporting.as_ref().filter(|_| !is_opening) else {
         return progress(ui, scene, ui.available_rect_before_wrap());
     };
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -28,7 +28,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, list: &SongList, index: usize
     let response = named(response, Role::Button, || in_words(row));
     let colours = scene.colours;
     let painter = ui.painter();
-    if row.is_of(scene.state.song.as_ref()) {
+    if row.is_of(scene.song) {
         painter.rect_filled(line, 6.0, colours.muted(colours.accent, 0.82));
     } else if response.hovered() {
         painter.rect_filled(line, 6.0, colours.muted(colours.control, 0.4));
