@@ -2,9 +2,9 @@
 
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
-use super::command::{BarCommand, Command, ListCommand, WordsCommand};
-use super::parts::Parts;
-use super::shell::{Purpose, Sheet, Toggle};
+use super::command::{BarCommand, Command, ListCommand, LyricsCommand};
+use super::panels::Panels;
+use super::shell::{Dialog, FilePurpose, Toggle};
 use super::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
 use super::state::State;
 
@@ -19,13 +19,13 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
             .on(CONTROL | SHIFT, Key::Z, Command::Redo)
             .repeating(),
     ];
-    let help = Command::Show(Some(Sheet::Help));
-    let browse = Command::Show(Some(Sheet::Browse(Purpose::Open)));
+    let help = Command::ShowDialog(Some(Dialog::Help));
+    let browse = Command::ShowDialog(Some(Dialog::Browse(FilePurpose::Open)));
     let files = vec![
         Shortcut::new("Ctrl O", "Open a song or an annotation").on(
             CONTROL,
             Key::O,
-            Command::Choose(Purpose::Open),
+            Command::ChooseFile(FilePurpose::Open),
         ),
         Shortcut::new("Ctrl Shift O", "The same, by typing its path").on(
             CONTROL | SHIFT,
@@ -35,7 +35,7 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
         Shortcut::new("Ctrl L", "The list of songs; Ctrl F searches it").on(
             CONTROL,
             Key::L,
-            Command::List(ListCommand::ShowOrHide),
+            Command::List(ListCommand::ToggleVisible),
         ),
         Shortcut::new("Page ↑ ↓", "The previous or the next song of the list")
             .on(PLAIN, Key::PageUp, Command::List(ListCommand::Step(-1)))
@@ -48,7 +48,7 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
     ];
     let mut groups: Vec<(&str, Vec<Shortcut>)> = Vec::new();
     let own = [("Correct", undo), ("Files and more", files)];
-    for (heading, shortcuts) in Parts::shortcuts().into_iter().chain(own) {
+    for (heading, shortcuts) in Panels::shortcuts().into_iter().chain(own) {
         match groups.iter_mut().find(|group| group.0 == heading) {
             Some((_, group)) => group.extend(shortcuts),
             None => groups.push((heading, shortcuts)),
@@ -77,7 +77,7 @@ fn bound_to(key: Key, modifiers: Modifiers) -> Option<(Command, bool)> {
 
 /// Takes the key presses that are shortcuts out of the input.
 pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
-    if state.shell.sheet.is_some() || context.text_edit_focused() || Popup::is_any_open(context) {
+    if state.shell.dialog.is_some() || context.text_edit_focused() || Popup::is_any_open(context) {
         let quits = context.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Q));
         return Vec::from_iter(quits.then_some(Command::Quit));
     }
@@ -104,8 +104,9 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
             let ends_enlarging = key == Key::Escape && state.shell.enlarged.is_some();
             let bound = bound_to(key, modifiers)
                 .or(ends_enlarging.then_some((Command::Enlarge(None), false)));
-            let bound =
-                bound.filter(|(command, _)| state.shown_list().is_none() || command.suits_list());
+            let bound = bound.filter(|(command, _)| {
+                state.shown_list().is_none() || command.is_allowed_in_list()
+            });
             let Some((command, repeats)) = bound.filter(|_| !(is_arrow && has_focus)) else {
                 return true;
             };
@@ -124,7 +125,7 @@ fn clipboard(event: &Event, state: &State) -> Option<Command> {
     match event {
         Event::Copy if has_chart => Some(BarCommand::Copy.into()),
         Event::Paste(text) if has_chart => Some(BarCommand::Paste(text.clone()).into()),
-        Event::Paste(text) => Some(WordsCommand::Paste(text.clone()).into()),
+        Event::Paste(text) => Some(LyricsCommand::Paste(text.clone()).into()),
         _ => None,
     }
 }

@@ -10,7 +10,7 @@ use songmap_audio::support::{Progress, Result};
 use songmap_audio::{Block, Details, Recorder, Recording, Source, decode};
 use songmap_playback::engine::is_really_stereo;
 
-pub(crate) struct Loaded {
+pub(crate) struct LoadedSong {
     pub source: Source,
     pub details: Details,
     pub recording: Arc<Recording>,
@@ -20,7 +20,7 @@ pub(crate) struct Loaded {
     tracked: Mutex<Option<(GridCorrections, Arc<Song>)>>,
 }
 
-impl Loaded {
+impl LoadedSong {
     pub fn read(source: Source, progress: &Progress) -> Result<Self> {
         let mut recorder = Recorder::new();
         let (details, frames) = read_frames(

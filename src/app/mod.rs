@@ -33,7 +33,7 @@ mod words;
 // What puts them together.
 mod keys;
 mod layout;
-mod parts;
+mod panels;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -105,8 +105,8 @@ impl App {
     }
 
     /// Runs before each frame, and also while the window is minimised and draws none.
-    pub fn think(&mut self, context: &egui::Context) {
-        self.state.catch_up();
+    pub fn update_state(&mut self, context: &egui::Context) {
+        self.state.poll();
         if context.input(|input| input.viewport().close_requested()) {
             self.state.apply(Command::Quit);
         }
@@ -145,7 +145,7 @@ impl App {
 
 impl eframe::App for App {
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
-        self.think(context);
+        self.update_state(context);
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {

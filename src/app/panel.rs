@@ -10,35 +10,35 @@ use super::shortcut::Shortcut;
 use super::song::OpenSong;
 
 /// All that a part may touch besides itself.
-pub(crate) struct Desk<'a> {
+pub(crate) struct PanelContext<'a> {
     pub song: &'a mut OpenSong,
     pub player: &'a mut Player,
     pub shell: &'a mut Shell,
 }
 
-impl Desk<'_> {
+impl PanelContext<'_> {
     /// A change that may come from a drag: while the pointer is down it is only shown.
-    pub fn drag_or_keep(&mut self, change: impl FnOnce(&mut Edits)) {
+    pub fn drag_or_edit(&mut self, change: impl FnOnce(&mut Edits)) {
         if self.shell.is_pointer_down() {
             self.song.history.drag(change);
         } else {
-            self.song.keep(change);
+            self.song.edit(change);
         }
     }
 }
 
 /// A part starts afresh with each song.
-pub(crate) trait Part: Default {
+pub(crate) trait Panel: Default {
     type Command;
     /// Where the help sheet lists its keys.
     const HELP_HEADING: &str;
 
     fn shortcuts() -> Vec<Shortcut>;
 
-    fn apply(&mut self, command: Self::Command, desk: &mut Desk);
+    fn apply(&mut self, command: Self::Command, context: &mut PanelContext);
 
     /// Runs after every command and before every frame, so it also follows undo and a new analysis.
-    fn follow(&mut self, _: &mut Desk) {}
+    fn update(&mut self, _: &mut PanelContext) {}
 
     fn is_busy(&self) -> bool {
         false

@@ -52,7 +52,7 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
         };
         let started = Instant::now();
         let mut output = context.run_ui(input, |ui| {
-            app.think(ui.ctx());
+            app.update_state(ui.ctx());
             app.show(ui);
         });
         output.textures_delta.clear();

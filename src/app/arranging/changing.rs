@@ -5,15 +5,15 @@ use songmap_audio::support::{Span, read_clock};
 use songmap_document::{Shape, Version};
 use songmap_playback::arrange::{Arranged, NoPlan};
 
-use super::parts::without;
-use super::{Arranging, Offers, request, version};
-use crate::app::command::{Mark, PartEdit};
-use crate::app::panel::{Desk, Part};
+use super::clips::without;
+use super::{ArrangementPanel, PlanCandidates, arrangement_edits, request};
+use crate::app::command::{ClipEdit, SectionMark};
+use crate::app::panel::{Panel, PanelContext};
 use crate::app::song::OpenSong;
 
 const SHORTEST_S: f64 = 1.0;
 
-impl Mark {
+impl SectionMark {
     pub fn spans(self, version: &Version) -> &[Span] {
         match self {
             Self::Keep => &version.keep,
@@ -22,18 +22,18 @@ impl Mark {
     }
 }
 
-impl PartEdit {
+impl ClipEdit {
     /// Returns the part's new index, unless it is gone.
-    fn apply(self, order: &mut Vec<Span>, part: usize) -> Option<usize> {
-        let span = order.remove(part);
+    fn apply(self, order: &mut Vec<Span>, clip: usize) -> Option<usize> {
+        let span = order.remove(clip);
         let place = match self {
             Self::Delete => return None,
             Self::Double => {
-                order.insert(part, span);
-                part
+                order.insert(clip, span);
+                clip
             }
-            Self::Step(direction) => part.saturating_add_signed(direction),
-            Self::MoveBefore(other) => other - usize::from(other > part),
+            Self::Step(direction) => clip.saturating_add_signed(direction),
+            Self::MoveBefore(other) => other - usize::from(other > clip),
         };
         let place = place.min(order.len());
         order.insert(place, span);
@@ -41,132 +41,155 @@ impl PartEdit {
     }
 }
 
-impl Arranging {
+impl ArrangementPanel {
     /// Plans it anew and takes the best plan. A fade stays for as long as there is no other.
-    fn change_version(&mut self, desk: &mut Desk, change: impl FnOnce(&mut Version)) {
-        let mut changed = version(desk.song).clone();
+    fn change_arrangement(
+        &mut self,
+        context: &mut PanelContext,
+        change: impl FnOnce(&mut Version),
+    ) {
+        let mut changed = arrangement_edits(context.song).clone();
         change(&mut changed);
-        if changed == *version(desk.song) {
+        if changed == *arrangement_edits(context.song) {
             return;
         }
-        let was_faded = self.is_faded(desk.song);
+        let was_faded = self.is_faded(context.song);
         changed.chosen = None;
         if changed != Version::default() {
             changed.chosen = self
-                .offers_for(request(&changed, desk.song.whole()))
-                .and_then(|offers| {
-                    let fade = offers.fade.as_ref().filter(|_| was_faded);
-                    offers.plans().first().or(fade).cloned()
+                .candidates_for(request(&changed, context.song.whole()))
+                .and_then(|candidates| {
+                    let fade = candidates.fade.as_ref().filter(|_| was_faded);
+                    candidates.plans().first().or(fade).cloned()
                 });
         }
-        desk.drag_or_keep(|edits| edits.arrangement = changed);
+        context.drag_or_edit(|edits| edits.arrangement = changed);
     }
 
-    pub(super) fn set_typed_length(&mut self, text: &str, desk: &mut Desk) {
+    pub(super) fn set_typed_length(&mut self, text: &str, context: &mut PanelContext) {
         let text = text.replace(',', ".");
         let cause = match read_clock(text.trim().trim_end_matches('s')) {
             Some(length_s) if length_s > MAX_DURATION_S => NoPlan::TooLong.to_string(),
-            Some(length_s) if length_s >= SHORTEST_S => return self.set_length(length_s, desk),
+            Some(length_s) if length_s >= SHORTEST_S => return self.set_length(length_s, context),
             _ => "a length is a second or more, such as 60 or 2:30".into(),
         };
-        desk.shell.hint(format!("Nothing was changed: {cause}."));
+        context.shell.hint(format!("Nothing was changed: {cause}."));
     }
 
-    pub(super) fn set_length(&mut self, length_s: f64, desk: &mut Desk) {
-        if matches!(version(desk.song).shape, Shape::Order(_)) {
-            desk.shell
+    pub(super) fn set_length(&mut self, length_s: f64, context: &mut PanelContext) {
+        if matches!(arrangement_edits(context.song).shape, Shape::Order(_)) {
+            context
+                .shell
                 .hint("A length takes the place of your own order. Ctrl+Z brings that back.");
         }
         let length_s = length_s.clamp(SHORTEST_S, MAX_DURATION_S);
-        self.change_version(desk, |version| version.shape = Shape::LengthS(length_s));
+        self.change_arrangement(context, |version| version.shape = Shape::LengthS(length_s));
     }
 
     pub(super) fn choose_plan(
         &self,
         song: &mut OpenSong,
-        choose: impl FnOnce(&Offers) -> Option<&Arranged>,
+        choose: impl FnOnce(&PlanCandidates) -> Option<&Arranged>,
     ) {
-        let chosen = self.offers().and_then(choose);
+        let chosen = self.candidates().and_then(choose);
         if chosen.is_some() && chosen != self.arranged(song) {
-            song.keep(|edits| edits.arrangement.chosen = chosen.cloned());
+            song.edit(|edits| edits.arrangement.chosen = chosen.cloned());
         }
     }
 
-    pub(super) fn mark(&mut self, mark: Mark, span: Option<Span>, desk: &mut Desk) {
-        let Some(span) = span.or(section_here(desk)) else {
+    pub(super) fn mark(
+        &mut self,
+        mark: SectionMark,
+        span: Option<Span>,
+        context: &mut PanelContext,
+    ) {
+        let Some(span) = span.or(section_here(context)) else {
             return;
         };
-        let is_set = mark.spans(version(desk.song)).contains(&span);
-        let has_length = matches!(version(desk.song).shape, Shape::LengthS(_));
-        if mark == Mark::Keep && !is_set && !has_length {
-            desk.shell
+        let is_set = mark.spans(arrangement_edits(context.song)).contains(&span);
+        let has_length = matches!(arrangement_edits(context.song).shape, Shape::LengthS(_));
+        if mark == SectionMark::Keep && !is_set && !has_length {
+            context
+                .shell
                 .hint("It stays whole at any length that you set.");
         }
-        self.change_version(desk, |version| {
+        self.change_arrangement(context, |version| {
             for spans in [&mut version.keep, &mut version.leave_out] {
                 *spans = without(std::mem::take(spans), &[span]);
             }
             match mark {
                 _ if is_set => {}
-                Mark::Keep => version.keep.push(span),
-                Mark::LeaveOut => version.leave_out.push(span),
+                SectionMark::Keep => version.keep.push(span),
+                SectionMark::LeaveOut => version.leave_out.push(span),
             }
         });
     }
 
     /// The stretches of the song that the result is made of.
     fn order(&self, song: &OpenSong) -> Vec<Span> {
-        let shown = self.version_shown.as_ref().zip(song.sections());
-        let parts = shown
+        let shown = self.shown_arrangement.as_ref().zip(song.sections());
+        let clips = shown
             .into_iter()
-            .flat_map(|(shown, level)| shown.parts(level));
-        parts.map(|part| part.in_song).collect()
+            .flat_map(|(shown, level)| shown.clips(level));
+        clips.map(|clip| clip.in_song).collect()
     }
 
     /// The marks have done their work: what they left out is not in the order.
-    fn set_order(&mut self, order: Vec<Span>, desk: &mut Desk) {
-        self.change_version(desk, |version| {
+    fn set_order(&mut self, order: Vec<Span>, context: &mut PanelContext) {
+        self.change_arrangement(context, |version| {
             version.shape = Shape::Order(order);
             version.keep.clear();
             version.leave_out.clear();
         });
     }
 
-    pub(super) fn edit_part(&mut self, part: Option<usize>, edit: PartEdit, desk: &mut Desk) {
-        let old = self.order(desk.song);
-        let here = self.part_here(desk.song, desk.player);
-        let Some(part) = part.or(here).filter(|&part| part < old.len()) else {
-            return desk.shell.hint("Click a section of the arrangement first.");
+    pub(super) fn edit_clip(
+        &mut self,
+        clip: Option<usize>,
+        edit: ClipEdit,
+        context: &mut PanelContext,
+    ) {
+        let old = self.order(context.song);
+        let here = self.clip_at_playhead(context.song, context.player);
+        let Some(clip) = clip.or(here).filter(|&clip| clip < old.len()) else {
+            return context
+                .shell
+                .hint("Click a section of the arrangement first.");
         };
         let mut order = old.clone();
-        let new_index = edit.apply(&mut order, part);
+        let new_index = edit.apply(&mut order, clip);
         if order.is_empty() {
-            return desk.shell.hint("That is all that is left of the song.");
+            return context.shell.hint("That is all that is left of the song.");
         } else if order == old {
             return;
         }
-        let played_s = (here == Some(part)).then(|| self.played_of_part_s(part, desk));
-        self.set_order(order, desk);
+        let played_s = (here == Some(clip)).then(|| self.offset_in_clip_s(clip, context));
+        self.set_order(order, context);
         // The playhead goes along, so that the next key means the same part. After one that is
         // gone, the next follows.
         if let Some(played_s) = played_s {
-            self.follow(desk);
+            self.update(context);
             match new_index {
-                Some(index) => self.seek_part(index, played_s, desk),
-                None => self.seek_part(part, 0.0, desk),
+                Some(index) => self.seek_clip(index, played_s, context),
+                None => self.seek_clip(clip, 0.0, context),
             }
         }
     }
 
-    pub(super) fn insert_part(&mut self, span: Option<Span>, before: usize, desk: &mut Desk) {
-        if let Some(span) = span.or(section_here(desk)) {
-            let mut order = self.order(desk.song);
+    pub(super) fn insert_clip(
+        &mut self,
+        span: Option<Span>,
+        before: usize,
+        context: &mut PanelContext,
+    ) {
+        if let Some(span) = span.or(section_here(context)) {
+            let mut order = self.order(context.song);
             order.insert(before.min(order.len()), span);
-            self.set_order(order, desk);
+            self.set_order(order, context);
         }
     }
 }
 
-fn section_here(desk: &Desk) -> Option<Span> {
-    Some(desk.song.sections()?.at(desk.player.here_s()).span)
+fn section_here(context: &PanelContext) -> Option<Span> {
+    Some(context.song.sections()?.at(context.player.here_s()).span)
 }

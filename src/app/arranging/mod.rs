@@ -2,38 +2,38 @@
 //! it.
 
 mod changing;
-mod hearing;
+mod clips;
 pub(crate) mod lane;
 pub(crate) mod on_matrix;
-mod parts;
+mod playback;
 mod seam;
 mod toolbar;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use clips::{Clip, ShownArrangement};
 use eframe::egui::Key;
-pub(crate) use parts::{PlayedPart, Shown};
 use songmap_analysis::Analysis;
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
 use songmap_document::{Effective, Shape, Version};
 use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
 
-use crate::app::background::{Derived, Same};
-use crate::app::command::{ArrangeEdit, Command, Mark, PartEdit};
-use crate::app::panel::{Desk, Part};
+use crate::app::background::{ByIdentity, Derived};
+use crate::app::command::{ArrangeCommand, ClipEdit, Command, SectionMark};
+use crate::app::panel::{Panel, PanelContext};
 use crate::app::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, Toolbar};
 
 /// What the planner has to offer for one request.
-pub(crate) struct Offers {
+pub(crate) struct PlanCandidates {
     /// The best first.
     pub plans: Result<Vec<Arranged>, NoPlan>,
     /// For a length that is shorter than the song.
     pub fade: Option<Arranged>,
 }
 
-impl Offers {
+impl PlanCandidates {
     fn new(arranger: &Mutex<Arranger>, request: &Arrangement) -> Self {
         let mut arranger = arranger.lock().unwrap_or_else(PoisonError::into_inner);
         let fades = match *request {
@@ -54,97 +54,107 @@ impl Offers {
 }
 
 #[derive(Default)]
-pub(crate) struct Arranging {
-    arranger: Derived<(Same<Analysis>, Level), Arc<Mutex<Arranger>>>,
-    offers: Derived<(Same<Mutex<Arranger>>, Arrangement), Offers>,
+pub(crate) struct ArrangementPanel {
+    arranger: Derived<(ByIdentity<Analysis>, Level), Arc<Mutex<Arranger>>>,
+    candidates: Derived<(ByIdentity<Mutex<Arranger>>, Arrangement), PlanCandidates>,
     /// Only while the Arrange bar is shown.
-    version_shown: Option<Shown>,
+    shown_arrangement: Option<ShownArrangement>,
     /// The player has yet to change over to it.
-    is_cue_due: bool,
+    needs_plan_switch: bool,
     /// It takes the version's place for as long as it plays, and is not kept.
-    pub endless: Option<Shown>,
+    pub endless: Option<ShownArrangement>,
     /// The plan time at which playing around a seam stops.
     audition_end_s: Option<f64>,
 }
 
-impl Part for Arranging {
-    type Command = ArrangeEdit;
+impl Panel for ArrangementPanel {
+    type Command = ArrangeCommand;
     const HELP_HEADING: &str = "Arrange";
 
     fn shortcuts() -> Vec<Shortcut> {
-        let mark = |mark| ArrangeEdit::Mark(mark, None);
-        let on_part = |edit| ArrangeEdit::Part(None, edit);
+        let mark = |mark| ArrangeCommand::SectionMark(mark, None);
+        let on_clip = |edit| ArrangeCommand::Clip(None, edit);
         vec![
             Shortcut::new("Shift A", "The tools for arranging").on(
                 SHIFT,
                 Key::A,
-                Command::ToolbarOrNot(Toolbar::Arrange),
+                Command::ToggleToolbar(Toolbar::Arrange),
             ),
-            Shortcut::new("Shift K", "Keep this section").on(SHIFT, Key::K, mark(Mark::Keep)),
-            Shortcut::plain(Key::X, "Leave this section out", mark(Mark::LeaveOut)),
-            Shortcut::new("Shift D", "Double it").on(SHIFT, Key::D, on_part(PartEdit::Double)),
-            Shortcut::plain(Key::Delete, "Delete it", on_part(PartEdit::Delete)).on(
+            Shortcut::new("Shift K", "Keep this section").on(
+                SHIFT,
+                Key::K,
+                mark(SectionMark::Keep),
+            ),
+            Shortcut::plain(
+                Key::X,
+                "Leave this section out",
+                mark(SectionMark::LeaveOut),
+            ),
+            Shortcut::new("Shift D", "Double it").on(SHIFT, Key::D, on_clip(ClipEdit::Double)),
+            Shortcut::plain(Key::Delete, "Delete it", on_clip(ClipEdit::Delete)).on(
                 PLAIN,
                 Key::Backspace,
-                on_part(PartEdit::Delete),
+                on_clip(ClipEdit::Delete),
             ),
             Shortcut::new("Ctrl ← →", "Move it earlier or later")
-                .on(CONTROL, Key::ArrowLeft, on_part(PartEdit::Step(-1)))
-                .on(CONTROL, Key::ArrowRight, on_part(PartEdit::Step(1))),
+                .on(CONTROL, Key::ArrowLeft, on_clip(ClipEdit::Step(-1)))
+                .on(CONTROL, Key::ArrowRight, on_clip(ClipEdit::Step(1))),
             Shortcut::new("Shift N", "Hear the next seam").on(
                 SHIFT,
                 Key::N,
-                ArrangeEdit::HearSeam(None),
+                ArrangeCommand::PlaySeam(None),
             ),
             Shortcut::new("Shift E", "Play without end").on(
                 SHIFT,
                 Key::E,
-                ArrangeEdit::EndlessOrNot,
+                ArrangeCommand::ToggleEndless,
             ),
         ]
     }
 
-    fn apply(&mut self, edit: ArrangeEdit, desk: &mut Desk) {
+    fn apply(&mut self, edit: ArrangeCommand, context: &mut PanelContext) {
         match edit {
-            _ if !desk.song.is_arranging() => desk
+            _ if !context.song.is_arranging() => context
                 .shell
                 .hint("Press Shift+A or Arrange first, to make your own version of the song."),
-            ArrangeEdit::Hear(plan_s) => self.hear_result(plan_s, desk.player),
-            ArrangeEdit::HearSeam(seam) => self.hear_seam(seam, desk),
-            _ if !self.is_ready() => desk.shell.hint("songmap is still looking for seams."),
-            ArrangeEdit::Length(length_s) => self.set_length(length_s, desk),
-            ArrangeEdit::TypedLength(text) => self.set_typed_length(&text, desk),
-            ArrangeEdit::Choose(index) => {
-                self.choose_plan(desk.song, |offers| offers.plans().get(index))
+            ArrangeCommand::PlayFrom(plan_s) => self.play_arrangement(plan_s, context.player),
+            ArrangeCommand::PlaySeam(seam) => self.play_seam(seam, context),
+            _ if !self.is_ready() => context.shell.hint("songmap is still looking for seams."),
+            ArrangeCommand::Length(length_s) => self.set_length(length_s, context),
+            ArrangeCommand::TypedLength(text) => self.set_typed_length(&text, context),
+            ArrangeCommand::Choose(index) => {
+                self.choose_plan(context.song, |candidates| candidates.plans().get(index))
             }
-            ArrangeEdit::Fade => self.choose_plan(desk.song, |offers| offers.fade.as_ref()),
-            ArrangeEdit::Mark(mark, span) => self.mark(mark, span, desk),
-            ArrangeEdit::Part(part, edit) => self.edit_part(part, edit, desk),
-            ArrangeEdit::Insert { span, before } => self.insert_part(span, before, desk),
-            ArrangeEdit::StartOver => desk
+            ArrangeCommand::Fade => {
+                self.choose_plan(context.song, |candidates| candidates.fade.as_ref())
+            }
+            ArrangeCommand::SectionMark(mark, span) => self.mark(mark, span, context),
+            ArrangeCommand::Clip(clip, edit) => self.edit_clip(clip, edit, context),
+            ArrangeCommand::Insert { span, before } => self.insert_clip(span, before, context),
+            ArrangeCommand::StartOver => context
                 .song
-                .keep(|edits| edits.arrangement = Version::default()),
-            ArrangeEdit::EndlessOrNot => self.endless_or_not(desk),
+                .edit(|edits| edits.arrangement = Version::default()),
+            ArrangeCommand::ToggleEndless => self.toggle_endless(context),
         }
     }
 
-    fn follow(&mut self, desk: &mut Desk) {
-        desk.shell.unless_failed(self.arranger.poll());
-        if !desk.song.is_arranging() {
-            self.version_shown = None;
+    fn update(&mut self, context: &mut PanelContext) {
+        context.shell.report_failure(self.arranger.poll());
+        if !context.song.is_arranging() {
+            self.shown_arrangement = None;
             self.endless = None;
-            return hearing::leave_result(desk.player);
+            return playback::leave_arrangement(context.player);
         }
-        let is_first = self.version_shown.is_none();
-        if self.update_shown(desk.song) {
+        let is_first = self.shown_arrangement.is_none();
+        if self.update_shown(context.song) {
             // Merely opening the bar disturbs neither the song nor a loop.
-            let is_busy =
-                *version(desk.song) == Version::default() || desk.player.looped().is_some();
-            self.is_cue_due = !(is_first && is_busy);
+            let is_busy = *arrangement_edits(context.song) == Version::default()
+                || context.player.looped().is_some();
+            self.needs_plan_switch = !(is_first && is_busy);
             self.endless = None;
         }
-        self.prepare_arranger(desk);
-        self.follow_result(desk);
+        self.prepare_arranger(context);
+        self.update_playback(context);
     }
 
     fn is_busy(&self) -> bool {
@@ -153,37 +163,37 @@ impl Part for Arranging {
 }
 
 /// As it is shown, also during a drag.
-pub(crate) fn version(song: &OpenSong) -> &Version {
+pub(crate) fn arrangement_edits(song: &OpenSong) -> &Version {
     &song.history.shown().arrangement
 }
 
-impl Arranging {
-    pub fn shown(&self) -> Option<&Shown> {
-        self.endless.as_ref().or(self.version_shown.as_ref())
+impl ArrangementPanel {
+    pub fn shown(&self) -> Option<&ShownArrangement> {
+        self.endless.as_ref().or(self.shown_arrangement.as_ref())
     }
 
     pub fn is_ready(&self) -> bool {
         self.arranger.value().is_some()
     }
 
-    pub fn offers(&self) -> Option<&Offers> {
-        self.offers.value()
+    pub fn candidates(&self) -> Option<&PlanCandidates> {
+        self.candidates.value()
     }
 
     /// The version's plan. One that had none may have got one since, from a corrected grid.
     pub fn arranged<'a>(&'a self, song: &'a OpenSong) -> Option<&'a Arranged> {
         let best = || {
-            self.offers()?
+            self.candidates()?
                 .plans()
                 .first()
                 .filter(|_| song.is_arranging())
         };
-        version(song).chosen.as_ref().or_else(best)
+        arrangement_edits(song).chosen.as_ref().or_else(best)
     }
 
     /// The length that was asked for, or else the one that came out.
     pub fn length_s(&self, song: &OpenSong) -> f64 {
-        match (&version(song).shape, self.arranged(song)) {
+        match (&arrangement_edits(song).shape, self.arranged(song)) {
             (Shape::LengthS(length_s), _) => *length_s,
             (_, Some(arranged)) => arranged.plan.duration_s(),
             (_, None) => song.whole().end_s,
@@ -191,48 +201,52 @@ impl Arranging {
     }
 
     pub fn is_faded(&self, song: &OpenSong) -> bool {
-        let fade = self.offers().and_then(|offers| offers.fade.as_ref());
+        let fade = self
+            .candidates()
+            .and_then(|candidates| candidates.fade.as_ref());
         fade.is_some() && fade == self.arranged(song)
     }
 
-    fn offers_for(&mut self, request: Arrangement) -> Option<&Offers> {
-        let inputs = (Same(self.arranger.value()?.clone()), request);
-        self.offers.compute(inputs, |(arranger, request)| {
-            Offers::new(&arranger.0, request)
+    fn candidates_for(&mut self, request: Arrangement) -> Option<&PlanCandidates> {
+        let inputs = (ByIdentity(self.arranger.value()?.clone()), request);
+        self.candidates.compute(inputs, |(arranger, request)| {
+            PlanCandidates::new(&arranger.0, request)
         });
-        self.offers()
+        self.candidates()
     }
 
     /// Returns whether that changed it.
     fn update_shown(&mut self, song: &OpenSong) -> bool {
-        let request = request(version(song), song.whole());
+        let request = request(arrangement_edits(song), song.whole());
         let asked = match &request {
             Arrangement::Order(spans) => joined(spans, song.whole().end_s),
             _ => Vec::new(),
         };
-        self.offers_for(request);
-        let old = self.version_shown.as_ref();
-        if old.map(|old| (&old.arranged, &old.asked)) == self.arranged(song).zip(Some(&asked)) {
+        self.candidates_for(request);
+        let old = self.shown_arrangement.as_ref();
+        if old.map(|old| (&old.arranged, &old.requested_spans))
+            == self.arranged(song).zip(Some(&asked))
+        {
             return false;
         }
         let new = self.arranged(song).cloned();
-        self.version_shown = new.map(|arranged| Shown::new(arranged, asked));
+        self.shown_arrangement = new.map(|arranged| ShownArrangement::new(arranged, asked));
         true
     }
 
-    fn prepare_arranger(&mut self, desk: &Desk) {
-        let Some(analysis) = desk.song.analysis.clone() else {
+    fn prepare_arranger(&mut self, context: &PanelContext) {
+        let Some(analysis) = context.song.analysis.clone() else {
             return;
         };
         // Not the slider's level, or every move of it would look for seams again.
-        let sections = Effective::usual(&analysis, desk.song.edits())
+        let sections = Effective::usual(&analysis, context.song.edits())
             .sections_within_tracks()
             .clone();
-        let loaded = desk.song.loaded.clone();
-        let inputs = (Same(analysis), sections);
+        let loaded = context.song.loaded.clone();
+        let inputs = (ByIdentity(analysis), sections);
         let failure = "The song cannot be arranged";
-        self.arranger.ask(
-            &desk.shell.context,
+        self.arranger.request(
+            &context.shell.egui,
             inputs,
             failure,
             move |(analysis, sections), progress| {
@@ -258,5 +272,5 @@ fn request(version: &Version, whole: Span) -> Arrangement {
             });
         }
     };
-    Arrangement::Order(parts::without(order, &version.leave_out))
+    Arrangement::Order(clips::without(order, &version.leave_out))
 }

@@ -2,18 +2,24 @@
 
 use eframe::egui::{Rect, Sense, Shape, Stroke, Ui, Vec2, pos2};
 
-use super::{Arranging, seam};
+use super::{ArrangementPanel, seam};
 use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
 
 const RADIUS: f32 = 6.0;
 
 /// The way leaves the diagonal along a row, turns at the seam, and comes back along a column.
-pub(crate) fn show(ui: &Ui, scene: &mut Scene, panel: &Arranging, song: &OpenSong, frame: Rect) {
+pub(crate) fn show(
+    ui: &Ui,
+    scene: &mut Scene,
+    panel: &ArrangementPanel,
+    song: &OpenSong,
+    frame: Rect,
+) {
     let [across, down] = song.matrix_axes(frame);
     let painter = ui.painter_at(frame);
     let at = |column_s, row_s| pos2(across.px(column_s), down.px(row_s));
-    for seam::Jump { seam, index, .. } in seam::jumps(scene, panel) {
+    for seam::DrawnSeam { seam, index, .. } in seam::jumps(scene, panel) {
         let colour = seam::colour(scene.colours, seam.quality());
         let turn = at(seam.to_s, seam.from_s);
         let way = vec![at(seam.from_s, seam.from_s), turn, at(seam.to_s, seam.to_s)];
@@ -26,6 +32,6 @@ pub(crate) fn show(ui: &Ui, scene: &mut Scene, panel: &Arranging, song: &OpenSon
         let radius = RADIUS + f32::from(response.hovered());
         let rim = Stroke::new(1.5, scene.colours.text);
         ui.painter().circle(turn, radius, colour, rim);
-        seam::answer(scene, response, "On the matrix, seam", index, seam);
+        seam::interact(scene, response, "On the matrix, seam", index, seam);
     }
 }

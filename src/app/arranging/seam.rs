@@ -6,8 +6,8 @@ use eframe::egui::{
 use songmap_audio::support::clock;
 use songmap_playback::arrange::{Quality, Seam};
 
-use super::Arranging;
-use crate::app::command::ArrangeEdit;
+use super::ArrangementPanel;
+use crate::app::command::ArrangeCommand;
 use crate::app::drawing::Scene;
 use crate::app::widgets::theme::{Colours, small};
 use crate::app::widgets::{named, text_width};
@@ -25,7 +25,7 @@ pub(crate) fn colour(colours: Colours, quality: Quality) -> Color32 {
 }
 
 /// A seam, which may be taken several times.
-pub(crate) struct Jump {
+pub(crate) struct DrawnSeam {
     pub seam: Seam,
     /// Of the first time.
     pub index: usize,
@@ -34,12 +34,12 @@ pub(crate) struct Jump {
 
 /// What to draw on the song's own time: each different seam, or in endless play only the coming
 /// one.
-pub(crate) fn jumps(scene: &Scene, panel: &Arranging) -> Vec<Jump> {
+pub(crate) fn jumps(scene: &Scene, panel: &ArrangementPanel) -> Vec<DrawnSeam> {
     let Some(shown) = panel.shown() else {
         return Vec::new();
     };
     let mut seams = shown.arranged.timed_seams().enumerate();
-    let once = |(index, (_, &seam)): (usize, (f64, &Seam))| Jump {
+    let once = |(index, (_, &seam)): (usize, (f64, &Seam))| DrawnSeam {
         seam,
         index,
         times: 1,
@@ -49,7 +49,7 @@ pub(crate) fn jumps(scene: &Scene, panel: &Arranging) -> Vec<Jump> {
         let coming = seams.find(|(_, (time_s, _))| *time_s > now_s);
         return Vec::from_iter(coming.map(once));
     }
-    let mut jumps: Vec<Jump> = Vec::new();
+    let mut jumps: Vec<DrawnSeam> = Vec::new();
     for jump in seams.map(once) {
         match jumps.iter_mut().find(|other| other.seam == jump.seam) {
             Some(other) => other.times += 1,
@@ -81,7 +81,13 @@ pub(crate) fn paint_tag(ui: &Ui, scene: &Scene, response: &Response, text: &str,
 
 /// Names it, explains it under the pointer, and plays around it on a click. `kind` tells its
 /// drawings apart.
-pub(crate) fn answer(scene: &mut Scene, response: Response, kind: &str, index: usize, seam: Seam) {
+pub(crate) fn interact(
+    scene: &mut Scene,
+    response: Response,
+    kind: &str,
+    index: usize,
+    seam: Seam,
+) {
     let [from, to] = [seam.from_s, seam.to_s].map(|time_s| clock(time_s, 0));
     let quality = seam.quality();
     let response = named(response, Role::Button, || {
@@ -102,6 +108,6 @@ pub(crate) fn answer(scene: &mut Scene, response: Response, kind: &str, index: u
             ui.label(format!("A jump from {from} to {to}. {verdict}"));
             ui.weak("Click to hear the seconds around it.");
         });
-    let hear = ArrangeEdit::HearSeam(Some(index)).into();
+    let hear = ArrangeCommand::PlaySeam(Some(index)).into();
     scene.send_if(response.clicked(), hear);
 }

@@ -3,5 +3,5 @@
 mod derived;
 mod task;
 
-pub(crate) use derived::{Derived, Same};
-pub(crate) use task::{Outcome, Task};
+pub(crate) use derived::{ByIdentity, Derived};
+pub(crate) use task::{Task, TaskOutcome};

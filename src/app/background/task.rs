@@ -8,12 +8,12 @@ use songmap_audio::support::{Progress, Result};
 use songmap_document::batch::with_cause;
 
 /// The error is a sentence for the user, or `None` if the work was cancelled.
-pub(crate) type Outcome<T> = Result<T, Option<String>>;
+pub(crate) type TaskOutcome<T> = Result<T, Option<String>>;
 
 /// Dropping a task cancels it, and its outcome is never heard.
 pub(crate) struct Task<T> {
     pub progress: Arc<Progress>,
-    outcome: Receiver<Outcome<T>>,
+    outcome: Receiver<TaskOutcome<T>>,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -49,18 +49,18 @@ impl<T: Send + 'static> Task<T> {
         Self { progress, outcome }
     }
 
-    pub fn outcome(&self) -> Option<Outcome<T>> {
+    pub fn outcome(&self) -> Option<TaskOutcome<T>> {
         self.outcome.try_recv().ok()
     }
 
     /// Empties the slot if its task has finished.
-    pub fn take_outcome(slot: &mut Option<Self>) -> Option<Outcome<T>> {
+    pub fn take_outcome(slot: &mut Option<Self>) -> Option<TaskOutcome<T>> {
         let outcome = slot.as_ref()?.outcome()?;
         *slot = None;
         Some(outcome)
     }
 
-    pub fn wait(self) -> Outcome<T> {
+    pub fn wait(self) -> TaskOutcome<T> {
         self.outcome.recv().unwrap_or(Err(None))
     }
 }

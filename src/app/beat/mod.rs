@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use eframe::egui::Key;
 use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
-use taps::{FEWEST_TAPS, Taps};
+use taps::{MIN_TAPS, Taps};
 
-use crate::app::command::{Command, GridEdit};
-use crate::app::panel::{Desk, Part};
+use crate::app::command::{BeatCommand, Command};
+use crate::app::panel::{Panel, PanelContext};
 use crate::app::shell::Shell;
 use crate::app::shortcut::{SHIFT, Shortcut};
 use crate::app::song::{OpenSong, Toolbar};
@@ -26,7 +26,7 @@ pub(crate) struct TrackBeat {
 
 impl TrackBeat {
     pub fn of(song: &OpenSong) -> Self {
-        let Some((effective, request)) = song.effective(false).zip(song.analysed_with()) else {
+        let Some((effective, request)) = song.resolved(false).zip(song.analysed_with()) else {
             let correction = song.edits().grid;
             return Self {
                 correction,
@@ -66,12 +66,12 @@ impl TrackBeat {
 }
 
 #[derive(Default)]
-pub(crate) struct BeatTools {
+pub(crate) struct BeatPanel {
     taps: Taps,
 }
 
-impl Part for BeatTools {
-    type Command = GridEdit;
+impl Panel for BeatPanel {
+    type Command = BeatCommand;
     const HELP_HEADING: &str = "Correct";
 
     fn shortcuts() -> Vec<Shortcut> {
@@ -79,63 +79,66 @@ impl Part for BeatTools {
             Shortcut::new("Shift B", "Correct the tempo and the metre").on(
                 SHIFT,
                 Key::B,
-                Command::ToolbarOrNot(Toolbar::Grid),
+                Command::ToggleToolbar(Toolbar::Grid),
             ),
             Shortcut::plain(
                 Key::D,
                 "Make this beat the downbeat",
-                GridEdit::DownbeatHere,
+                BeatCommand::DownbeatHere,
             ),
         ]
     }
 
-    fn apply(&mut self, edit: GridEdit, desk: &mut Desk) {
+    fn apply(&mut self, edit: BeatCommand, context: &mut PanelContext) {
         match edit {
-            GridEdit::Tempo(bpm) => correct(desk, |grid| grid.tempo_bpm = Some(bpm)),
-            GridEdit::TypedTempo(text) => {
+            BeatCommand::Tempo(bpm) => correct(context, |grid| grid.tempo_bpm = Some(bpm)),
+            BeatCommand::TypedTempo(text) => {
                 let number = text.to_lowercase().replace("bpm", "").replace(',', ".");
                 match number.trim().parse() {
-                    Ok(bpm) => self.apply(GridEdit::Tempo(bpm), desk),
-                    Err(_) => desk
+                    Ok(bpm) => self.apply(BeatCommand::Tempo(bpm), context),
+                    Err(_) => context
                         .shell
                         .hint("Nothing was changed: a tempo is a number, such as 96 or 127.5."),
                 }
             }
-            GridEdit::Tap => {
-                let speed = if desk.player.is_playing() {
-                    desk.player.speed()
+            BeatCommand::Tap => {
+                let speed = if context.player.is_playing() {
+                    context.player.speed()
                 } else {
                     1.0
                 };
-                self.taps.push(clock_s(desk.shell), speed);
+                self.taps.push(clock_s(context.shell), speed);
             }
-            GridEdit::Metre(beats) => correct(desk, |grid| grid.metre = Some(beats)),
-            GridEdit::Downbeat(time_s) => correct(desk, |grid| grid.downbeat_s = Some(time_s)),
+            BeatCommand::Metre(beats) => correct(context, |grid| grid.metre = Some(beats)),
+            BeatCommand::Downbeat(time_s) => {
+                correct(context, |grid| grid.downbeat_s = Some(time_s))
+            }
             // Its key works only while the tools are shown, so that a slip does not change the song.
-            GridEdit::DownbeatHere if desk.song.toolbar != Some(Toolbar::Grid) => {
-                desk.shell
+            BeatCommand::DownbeatHere if context.song.toolbar != Some(Toolbar::Grid) => {
+                context
+                    .shell
                     .hint("Click the tempo at the top first, to correct the beat.");
             }
-            GridEdit::DownbeatHere => {
-                let beats_s = desk.song.snap_times_s(true);
-                if let Some(beat) = BeatGrid::nearest(&beats_s, desk.player.position_s()) {
-                    self.apply(GridEdit::Downbeat(beats_s[beat]), desk);
+            BeatCommand::DownbeatHere => {
+                let beats_s = context.song.snap_times_s(true);
+                if let Some(beat) = BeatGrid::nearest(&beats_s, context.player.position_s()) {
+                    self.apply(BeatCommand::Downbeat(beats_s[beat]), context);
                 }
             }
-            GridEdit::Automatic => correct(desk, |grid| *grid = GridCorrection::default()),
+            BeatCommand::Automatic => correct(context, |grid| *grid = GridCorrection::default()),
         }
     }
 
     /// The tempo is set once, when the taps have stopped: one analysis, and one step of undo.
-    fn follow(&mut self, desk: &mut Desk) {
-        if self.next_repaint(desk.shell) != Some(Duration::ZERO) {
+    fn update(&mut self, context: &mut PanelContext) {
+        if self.next_repaint(context.shell) != Some(Duration::ZERO) {
             return;
         }
         match std::mem::take(&mut self.taps).tempo_bpm() {
-            Some(bpm) => self.apply(GridEdit::Tempo(bpm), desk),
-            None => desk
+            Some(bpm) => self.apply(BeatCommand::Tempo(bpm), context),
+            None => context
                 .shell
-                .hint(format!("Tap along with at least {FEWEST_TAPS} beats.")),
+                .hint(format!("Tap along with at least {MIN_TAPS} beats.")),
         }
     }
 
@@ -147,21 +150,21 @@ impl Part for BeatTools {
 }
 
 fn clock_s(shell: &Shell) -> f64 {
-    shell.context.input(|input| input.time)
+    shell.egui.input(|input| input.time)
 }
 
-fn correct(desk: &mut Desk, change: impl FnOnce(&mut GridCorrection)) {
-    let song = &mut *desk.song;
+fn correct(context: &mut PanelContext, change: impl FnOnce(&mut GridCorrection)) {
+    let song = &mut *context.song;
     let mut correction = TrackBeat::of(song).correction;
     change(&mut correction);
     if let Err(error) = correction.check() {
-        return desk.shell.hint(format!("Nothing was changed: {error}."));
+        return context.shell.hint(format!("Nothing was changed: {error}."));
     }
     match song
-        .effective(false)
+        .resolved(false)
         .map(|effective| effective.corrected(song.track(), correction))
     {
-        Some(corrected) => song.keep(|edits| *edits = corrected),
-        None => song.keep(|edits| edits.grid = correction),
+        Some(corrected) => song.edit(|edits| *edits = corrected),
+        None => song.edit(|edits| edits.grid = correction),
     }
 }

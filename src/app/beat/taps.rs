@@ -3,11 +3,11 @@
 use songmap_analysis::rhythm::GridCorrection;
 
 /// Three intervals, so that one bad one is outvoted.
-pub(super) const FEWEST_TAPS: usize = 4;
+pub(super) const MIN_TAPS: usize = 4;
 /// The tapping is over after a pause of this many beats. One missed tap does not end it.
 const PAUSE_BEATS: f64 = 2.5;
 /// An interval that differs from the median by more than this share is a missed or a double tap.
-const STRAY_SHARE: f64 = 0.3;
+const OUTLIER_SHARE: f64 = 0.3;
 
 pub(crate) struct Taps {
     /// By the window's clock.
@@ -39,7 +39,7 @@ impl Taps {
 
     /// That of the song itself.
     pub fn tempo_bpm(&self) -> Option<f64> {
-        let period_s = self.period_s().filter(|_| self.count() >= FEWEST_TAPS)?;
+        let period_s = self.period_s().filter(|_| self.count() >= MIN_TAPS)?;
         Some(60.0 / period_s / self.speed)
     }
 
@@ -61,7 +61,7 @@ impl Taps {
             .collect();
         intervals_s.sort_by(f64::total_cmp);
         let median_s = *intervals_s.get(intervals_s.len() / 2)?;
-        intervals_s.retain(|interval_s| (interval_s / median_s - 1.0).abs() <= STRAY_SHARE);
+        intervals_s.retain(|interval_s| (interval_s / median_s - 1.0).abs() <= OUTLIER_SHARE);
         Some(intervals_s.iter().sum::<f64>() / intervals_s.len() as f64)
     }
 }

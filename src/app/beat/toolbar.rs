@@ -3,12 +3,12 @@
 use eframe::egui::{Button, CursorIcon, Role, Sense, Stroke, Ui, vec2};
 use songmap_analysis::rhythm::{Beat, GridCorrection};
 
-use super::{BeatTools, TrackBeat};
-use crate::app::command::GridEdit;
+use super::{BeatPanel, TrackBeat};
+use crate::app::command::BeatCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::toolbar::{CLOSE_GAP, ToolbarView};
 use crate::app::song::OpenSong;
-use crate::app::widgets::field::Field;
+use crate::app::widgets::field::ValueField;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{labelled, named};
 
@@ -16,7 +16,7 @@ const LIGHT_PITCH: f32 = 14.0;
 /// In a narrower line the tools move closer together, and signs stand in for words.
 const ROOMY_WIDTH: f32 = 1100.0;
 
-impl ToolbarView for BeatTools {
+impl ToolbarView for BeatPanel {
     fn first_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         let is_roomy = ui.available_width() > ROOMY_WIDTH;
         let group_gap = if is_roomy { 24.0 } else { 6.0 };
@@ -35,12 +35,12 @@ impl ToolbarView for BeatTools {
             Button::new("Automatic"),
             TrackBeat::of(song).is_corrected(),
             "Back to the tempo, metre and downbeat that songmap hears",
-            GridEdit::Automatic.into(),
+            BeatCommand::Automatic.into(),
         );
     }
 }
 
-fn tempo(ui: &mut Ui, scene: &mut Scene, panel: &BeatTools, song: &OpenSong, is_roomy: bool) {
+fn tempo(ui: &mut Ui, scene: &mut Scene, panel: &BeatPanel, song: &OpenSong, is_roomy: bool) {
     let tempo_bpm = TrackBeat::of(song).tempo_bpm();
     tempo_field(ui, scene, panel.taps.tempo_bpm().or(tempo_bpm));
     ui.weak("bpm ");
@@ -50,26 +50,26 @@ fn tempo(ui: &mut Ui, scene: &mut Scene, panel: &BeatTools, song: &OpenSong, is_
         let response = ui.add_enabled(GridCorrection::TEMPO_BPM.contains(&bpm), button);
         let response =
             labelled(response, name).on_hover_text(format!("{name} the tempo, to {bpm:.0}"));
-        scene.send_if(response.clicked(), GridEdit::Tempo(bpm).into());
+        scene.send_if(response.clicked(), BeatCommand::Tempo(bpm).into());
     }
     scene.button_with(
         ui,
         Button::new("Tap").selected(panel.taps.count() > 0),
         true,
         "Click along with four beats or more, then stop",
-        GridEdit::Tap.into(),
+        BeatCommand::Tap.into(),
     );
 }
 
 fn tempo_field(ui: &mut Ui, scene: &mut Scene, tempo_bpm: Option<f64>) {
-    let field = Field {
+    let field = ValueField {
         name: "Tempo",
         tip: "Type roughly the tempo. The exact one comes from the sound",
         width: 54.0,
     };
     let shown = tempo_bpm.map_or(String::new(), |bpm| format!("{bpm:.1}"));
     if let Some(typed) = field.show(ui, shown) {
-        scene.send(GridEdit::TypedTempo(typed).into());
+        scene.send(BeatCommand::TypedTempo(typed).into());
     }
 }
 
@@ -93,7 +93,7 @@ fn metre(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             .selected(is_chosen)
             .min_size(vec2(CONTROL_HEIGHT, 0.0));
         let response = labelled(ui.add(button), &name).on_hover_text(tip);
-        scene.send_if(response.clicked(), GridEdit::Metre(beats).into());
+        scene.send_if(response.clicked(), BeatCommand::Metre(beats).into());
     }
 }
 
@@ -107,7 +107,7 @@ fn downbeat(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         Button::new("Downbeat here"),
         grid.is_some(),
         "Start a bar on the beat at the playhead (D)",
-        GridEdit::DownbeatHere.into(),
+        BeatCommand::DownbeatHere.into(),
     );
 }
 
@@ -154,7 +154,7 @@ fn lights(ui: &mut Ui, scene: &mut Scene, beats: &[Beat], metre: u8) {
                 .filter(|&beat| beats[beat].position == Some(position))
                 .min_by_key(|beat| beat.abs_diff(playing));
             if let Some(beat) = nearest {
-                scene.send(GridEdit::Downbeat(beats[beat].time_s).into());
+                scene.send(BeatCommand::Downbeat(beats[beat].time_s).into());
             }
         }
     }

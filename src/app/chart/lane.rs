@@ -5,7 +5,7 @@ use songmap_analysis::chords::{Chord, Key, engraved};
 use songmap_audio::support::Span;
 use songmap_formats::chart::CAVEAT;
 
-use super::Charting;
+use super::ChartPanel;
 use crate::app::command::{ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
@@ -19,12 +19,12 @@ const NARROWEST_NAMED: f32 = 18.0;
 const LEAST_NAMED_SHARE: f32 = 0.85;
 
 /// The row is there from the start, so that nothing moves when the chords arrive.
-pub(crate) fn is_wanted(panel: &Charting) -> bool {
+pub(crate) fn is_wanted(panel: &ChartPanel) -> bool {
     let shown = panel.shown();
     shown.is_none_or(|shown| !shown.harmony.chords.is_empty())
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lane) {
     let Some(shown) = panel.shown() else {
         return;
     };

@@ -15,21 +15,21 @@ use songmap_audio::support::Span;
 use songmap_formats::chart::NO_CHORDS;
 use typing::Typing;
 
-use crate::app::background::{Derived, Same};
+use crate::app::background::{ByIdentity, Derived};
 use crate::app::command::{BarCommand, ChordCommand};
-use crate::app::panel::{Desk, Part};
-use crate::app::shell::{Sheet, Toggle};
+use crate::app::panel::{Panel, PanelContext};
+use crate::app::shell::{Dialog, Toggle};
 use crate::app::shortcut::{SHIFT, Shortcut};
 use crate::app::song::OpenSong;
 
 #[derive(Default)]
-pub(crate) struct Charting {
-    heard: Derived<GridCorrections, Arc<Harmony>>,
+pub(crate) struct ChartPanel {
+    estimated: Derived<GridCorrections, Arc<Harmony>>,
     shown: Derived<ChordInputs, ShownChords>,
     pub typing: Typing,
 }
 
-impl Part for Charting {
+impl Panel for ChartPanel {
     type Command = ChordCommand;
     const HELP_HEADING: &str = "Correct";
 
@@ -49,54 +49,54 @@ impl Part for Charting {
         ]
     }
 
-    fn apply(&mut self, command: ChordCommand, desk: &mut Desk) {
+    fn apply(&mut self, command: ChordCommand, context: &mut PanelContext) {
         match command {
-            ChordCommand::Name(naming) => desk.song.keep(|edits| edits.naming = naming),
-            ChordCommand::Correct(time_s) => self.ask_for_chord(time_s, desk),
-            ChordCommand::CorrectHere => self.ask_for_chord(desk.player.here_s(), desk),
+            ChordCommand::Name(naming) => context.song.edit(|edits| edits.naming = naming),
+            ChordCommand::Correct(time_s) => self.ask_for_chord(time_s, context),
+            ChordCommand::CorrectHere => self.ask_for_chord(context.player.here_s(), context),
             ChordCommand::Set(spans, chord) => {
-                correct(desk, &spans, |edits, span| edits.chords.set(span, chord))
+                correct(context, &spans, |edits, span| edits.chords.set(span, chord))
             }
             ChordCommand::Clear(spans) => {
-                correct(desk, &spans, |edits, span| edits.chords.clear(span))
+                correct(context, &spans, |edits, span| edits.chords.clear(span))
             }
-            ChordCommand::SetKey(key) => self.set_key(key, desk.song),
-            ChordCommand::WriteAt(semitones) => {
-                desk.song.keep(|edits| edits.written_semitones = semitones)
-            }
+            ChordCommand::SetKey(key) => self.set_key(key, context.song),
+            ChordCommand::WriteAt(semitones) => context
+                .song
+                .edit(|edits| edits.written_semitones = semitones),
             ChordCommand::Bars(command) => {
                 if let Some(shown) = self.shown.value() {
-                    self.typing.apply(command, shown.chart(), desk);
+                    self.typing.apply(command, shown.chart(), context);
                 }
             }
         }
     }
 
     /// The chords follow an analysis, so that the timeline never waits for them.
-    fn follow(&mut self, desk: &mut Desk) {
-        let song = &*desk.song;
+    fn update(&mut self, context: &mut PanelContext) {
+        let song = &*context.song;
         let Some((analysis, request)) = song.analysis.as_ref().zip(song.analysed_with()) else {
             return;
         };
         let loaded = song.loaded.clone();
         let hear = move |corrections, progress: &_| loaded.harmony(&corrections, progress);
         let failure = "The chords cannot be worked out";
-        self.heard.ask(
-            &desk.shell.context,
+        self.estimated.request(
+            &context.shell.egui,
             request.corrections.clone(),
             failure,
             hear,
         );
-        desk.shell.unless_failed(self.heard.poll());
+        context.shell.report_failure(self.estimated.poll());
 
-        let effective = song.effective(desk.shell.is_on(Toggle::ExportMine));
-        if let Some((effective, heard)) = effective.zip(self.heard.value()) {
+        let effective = song.resolved(context.shell.is_on(Toggle::ExportMine));
+        if let Some((effective, heard)) = effective.zip(self.estimated.value()) {
             let inputs = ChordInputs {
-                analysis: Same(analysis.clone()),
-                heard: Same(heard.clone()),
+                analysis: ByIdentity(analysis.clone()),
+                estimated: ByIdentity(heard.clone()),
                 edits: effective.edits.harmony.clone(),
                 notes: effective.edits.notes.clone(),
-                words: song.words.clone().map(Same),
+                words: song.words.clone().map(ByIdentity),
                 level: effective.sections_within_tracks().fitted(song.track()),
             };
             self.shown.compute(inputs, ShownChords::new);
@@ -104,30 +104,30 @@ impl Part for Charting {
     }
 
     fn is_busy(&self) -> bool {
-        self.heard.task().is_some()
+        self.estimated.task().is_some()
     }
 }
 
-impl Charting {
+impl ChartPanel {
     pub fn shown(&self) -> Option<&ShownChords> {
         self.shown.value()
     }
 
     #[cfg(test)]
-    pub fn pretend_to_hear(&mut self, harmony: Harmony) {
-        let corrections = self.heard.inputs().cloned().unwrap();
-        self.heard = Derived::default();
-        self.heard.compute(corrections, |_| harmony.into());
+    pub fn set_estimated_chords(&mut self, harmony: Harmony) {
+        let corrections = self.estimated.inputs().cloned().unwrap();
+        self.estimated = Derived::default();
+        self.estimated.compute(corrections, |_| harmony.into());
     }
 
-    fn ask_for_chord(&self, time_s: f64, desk: &mut Desk) {
+    fn ask_for_chord(&self, time_s: f64, context: &mut PanelContext) {
         let Some(shown) = self.shown() else {
-            return desk.shell.hint("The chords are not there yet.");
+            return context.shell.hint("The chords are not there yet.");
         };
         match shown.place_at(time_s) {
-            Some(place) => desk.shell.sheet = Some(Sheet::Chord(place)),
-            None if shown.harmony.chords.is_empty() => desk.shell.hint(NO_CHORDS),
-            None => desk
+            Some(place) => context.shell.dialog = Some(Dialog::Chord(place)),
+            None if shown.harmony.chords.is_empty() => context.shell.hint(NO_CHORDS),
+            None => context
                 .shell
                 .hint("The chart has no bar here. Click one first."),
         }
@@ -143,7 +143,7 @@ impl Charting {
             .keys
             .iter()
             .filter(|own| Some(own.key) == old_key);
-        song.keep(|edits| match key {
+        song.edit(|edits| match key {
             Some(key) if Some(key) == old_key => {}
             Some(key) => {
                 for span in in_old_key.filter_map(|own| own.span.within(track)) {
@@ -155,11 +155,12 @@ impl Charting {
     }
 }
 
-fn correct(desk: &mut Desk, spans: &[Span], change: impl Fn(&mut HarmonyEdits, Span)) {
-    desk.shell
-        .sheet
-        .take_if(|sheet| matches!(sheet, Sheet::Chord(_)));
-    desk.song.keep(|edits| {
+fn correct(context: &mut PanelContext, spans: &[Span], change: impl Fn(&mut HarmonyEdits, Span)) {
+    context
+        .shell
+        .dialog
+        .take_if(|dialog| matches!(dialog, Dialog::Chord(_)));
+    context.song.edit(|edits| {
         for &span in spans {
             change(&mut edits.harmony, span);
         }

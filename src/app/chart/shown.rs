@@ -10,17 +10,17 @@ use songmap_analysis::lyrics::Words;
 use songmap_audio::support::Span;
 use songmap_formats::chart::{Chart, SongSheet};
 
-use crate::app::background::Same;
+use crate::app::background::ByIdentity;
 use crate::app::shell::ChordPlace;
 
 /// All that they follow from.
 #[derive(Clone, PartialEq)]
 pub(super) struct ChordInputs {
-    pub analysis: Same<Analysis>,
-    pub heard: Same<Harmony>,
+    pub analysis: ByIdentity<Analysis>,
+    pub estimated: ByIdentity<Harmony>,
     pub edits: HarmonyEdits,
     pub notes: Notes,
-    pub words: Option<Same<Words>>,
+    pub words: Option<ByIdentity<Words>>,
     /// The sections of the current track.
     pub level: Level,
 }
@@ -36,7 +36,7 @@ pub(crate) struct ShownChords {
 impl ShownChords {
     pub(super) fn new(inputs: &ChordInputs) -> Self {
         Self {
-            harmony: inputs.edits.applied_to(&inputs.heard.0),
+            harmony: inputs.edits.applied_to(&inputs.estimated.0),
             inputs: inputs.clone(),
             chart: OnceCell::new(),
             sheet: OnceCell::new(),
@@ -50,7 +50,7 @@ impl ShownChords {
     pub fn chart(&self) -> &Arc<Chart> {
         let ChordInputs {
             analysis,
-            heard,
+            estimated: heard,
             edits,
             notes,
             words,
@@ -81,7 +81,7 @@ impl ShownChords {
     }
 
     pub fn is_key_corrected(&self) -> bool {
-        self.inputs.heard.0.key_in(self.level().span()) != self.key()
+        self.inputs.estimated.0.key_in(self.level().span()) != self.key()
     }
 
     /// The bar at this time, with the beats of the chord there chosen.

@@ -7,7 +7,7 @@ use songmap_document::DraftField;
 use songmap_formats::chart::{Bar, Chart, typed_changes};
 
 use crate::app::command::{BarCommand, Direction};
-use crate::app::panel::Desk;
+use crate::app::panel::PanelContext;
 use crate::app::shell::Tab;
 
 #[derive(Default)]
@@ -35,15 +35,15 @@ impl Typing {
         Some(one?.min(other?)..=one?.max(other?))
     }
 
-    pub(super) fn apply(&mut self, command: BarCommand, chart: &Chart, desk: &mut Desk) {
-        let playing = index_at(chart, desk.player.here_s());
+    pub(super) fn apply(&mut self, command: BarCommand, chart: &Chart, context: &mut PanelContext) {
+        let playing = index_at(chart, context.player.here_s());
         match command {
             BarCommand::Type(time_s) => {
                 self.field_s = Some(time_s);
                 self.resumes_draft = true;
             }
             BarCommand::TypeHere => {
-                desk.shell.show_tab(Tab::Chart);
+                context.shell.show_tab(Tab::Chart);
                 self.resumes_draft = true;
                 self.field_s = chart.bars().nth(playing.unwrap_or(0)).map(time_in);
             }
@@ -51,7 +51,7 @@ impl Typing {
                 let Some(index) = self.field_s.and_then(|time_s| index_at(chart, time_s)) else {
                     return;
                 };
-                if submit(&text, index, chart, desk) {
+                if submit(&text, index, chart, context) {
                     self.resumes_draft = false;
                     let step = if direction > 0 {
                         text.trim_matches(['|', ' ']).split('|').count() as Direction
@@ -67,7 +67,7 @@ impl Typing {
             BarCommand::SelectUpTo(time_s) => {
                 let from_s = self
                     .selection_s
-                    .map_or(desk.player.here_s(), |[from_s, _]| from_s);
+                    .map_or(context.player.here_s(), |[from_s, _]| from_s);
                 self.selection_s = Some([from_s, time_s]);
             }
             BarCommand::Copy => {
@@ -75,7 +75,7 @@ impl Typing {
                 else {
                     return;
                 };
-                let notation = desk.song.edits().notation().with_names();
+                let notation = context.song.edits().notation().with_names();
                 let all = chart
                     .parts
                     .iter()
@@ -85,13 +85,13 @@ impl Typing {
                     .skip(*range.start())
                     .collect::<Vec<_>>()
                     .join(" | ");
-                desk.shell.hint(format!("Copied: {text}"));
-                desk.shell.context.copy_text(text);
+                context.shell.hint(format!("Copied: {text}"));
+                context.shell.egui.copy_text(text);
             }
             BarCommand::Paste(text) => {
                 match self.selected(chart).map(|range| *range.start()).or(playing) {
-                    Some(index) => _ = write(&text, index, chart, desk),
-                    None => desk.shell.hint("Click the bar to paste into."),
+                    Some(index) => _ = write(&text, index, chart, context),
+                    None => context.shell.hint("Click the bar to paste into."),
                 }
             }
         }
@@ -99,29 +99,35 @@ impl Typing {
 }
 
 /// Writes the text of a bar's field, which then is no draft any more.
-fn submit(text: &str, bar: usize, chart: &Chart, desk: &mut Desk) -> bool {
-    let typing_start = desk.song.typing_start();
-    let is_understood = write(text, bar, chart, desk);
+fn submit(text: &str, bar: usize, chart: &Chart, context: &mut PanelContext) -> bool {
+    let typing_start = context.song.typing_start();
+    let is_understood = write(text, bar, chart, context);
     let span = chart.bars().nth(bar).map(|bar| Span::around(&bar.plays[0]));
     let field = span.map(|span| {
-        desk.song
+        context
+            .song
             .edits()
             .drafts
             .field_in(span, DraftField::BarChordsAt)
     });
     if let Some(field) =
-        field.filter(|&field| is_understood && desk.song.draft(field) == Some(text))
+        field.filter(|&field| is_understood && context.song.draft(field) == Some(text))
     {
-        desk.song.finish_typing(&[field], typing_start);
+        context.song.finish_typing(&[field], typing_start);
     }
     is_understood
 }
 
 /// As one step of undo. Returns whether the text was understood.
-fn write(text: &str, bar: usize, chart: &Chart, desk: &mut Desk) -> bool {
-    match typed_changes(chart, bar, text, desk.song.edits().notation().with_names()) {
+fn write(text: &str, bar: usize, chart: &Chart, context: &mut PanelContext) -> bool {
+    match typed_changes(
+        chart,
+        bar,
+        text,
+        context.song.edits().notation().with_names(),
+    ) {
         Ok(changes) => {
-            desk.song.keep(|edits| {
+            context.song.edit(|edits| {
                 for change in changes {
                     edits.harmony.chords.set(change.span, change.chord);
                 }
@@ -129,7 +135,7 @@ fn write(text: &str, bar: usize, chart: &Chart, desk: &mut Desk) -> bool {
             true
         }
         Err(cause) => {
-            desk.shell.hint(cause);
+            context.shell.hint(cause);
             false
         }
     }

@@ -7,26 +7,26 @@ use super::Direction;
 
 #[derive(Clone)]
 pub(crate) enum ListCommand {
-    Found(Arc<Found>),
+    FoundSongs(Arc<FoundSongs>),
     /// From the open song to the list, or back.
-    ShowOrHide,
+    ToggleVisible,
     /// The row with this index.
     Open(usize),
     /// To the song before or after the open one.
     Step(Direction),
     /// Puts a row at the end of the set, or takes it out.
-    PickOrNot(usize),
+    ToggleInSet(usize),
     MoveInSet(usize, Direction),
     Search(String),
     /// By this column, or the other way round if it is sorted by it already.
-    Sort(Column),
+    Sort(SortColumn),
     CancelExport,
     /// Looks again at the songs whose files have changed.
     Refresh,
 }
 
 /// The songs among the paths that were opened.
-pub(crate) struct Found {
+pub(crate) struct FoundSongs {
     /// The one folder or playlist that was opened, if it was that.
     pub folder: Option<PathBuf>,
     pub songs: Vec<PathBuf>,
@@ -36,7 +36,7 @@ pub(crate) struct Found {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(crate) enum Column {
+pub(crate) enum SortColumn {
     /// The order in which the songs were found.
     #[default]
     Number,

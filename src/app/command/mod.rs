@@ -12,8 +12,8 @@ use songmap_analysis::form::methods::{MatrixKind, Method, Settings};
 use songmap_audio::Source;
 use songmap_document::{DraftField, Edits};
 
-use crate::app::loaded::Loaded;
-use crate::app::shell::{Card, Departure, Notice, Purpose, Sheet, Toggle};
+use crate::app::loaded::LoadedSong;
+use crate::app::shell::{Card, CloseRequest, Dialog, FilePurpose, Notice, Toggle};
 use crate::app::song::Toolbar;
 
 /// Back or forward.
@@ -21,12 +21,12 @@ pub(crate) type Direction = isize;
 
 #[derive(Clone)]
 pub(crate) enum Command {
-    Part(PartCommand),
+    Panel(PanelCommand),
     List(ListCommand),
 
     /// Asks for a file with the system's dialog.
-    Choose(Purpose),
-    Chosen(Purpose, PathBuf),
+    ChooseFile(FilePurpose),
+    FileChosen(FilePurpose, PathBuf),
     /// A song, a folder or an annotation, whichever it is.
     OpenFile(PathBuf),
     OpenFiles(Vec<PathBuf>),
@@ -35,18 +35,18 @@ pub(crate) enum Command {
         plays: bool,
     },
     Opened {
-        loaded: Arc<Loaded>,
+        loaded: Arc<LoadedSong>,
         plays: bool,
     },
     StopOpening,
     CancelExport(usize),
     Quit,
     /// Goes on, although work is lost by it.
-    Regardless(Departure),
+    ForceClose(CloseRequest),
 
     SetMethod(Method),
     SetSettings(Settings),
-    CopyCall,
+    CopyCommandLine,
     Analyse,
     Cancel,
 
@@ -56,8 +56,8 @@ pub(crate) enum Command {
     PickMatrix(Card, MatrixKind),
     Toggle(Toggle),
     /// Shows it in place of any other, or hides it.
-    ToolbarOrNot(Toolbar),
-    Show(Option<Sheet>),
+    ToggleToolbar(Toolbar),
+    ShowDialog(Option<Dialog>),
     Notify(Notice),
     Dismiss(usize),
 
@@ -82,11 +82,11 @@ pub(crate) enum Command {
 
 impl Command {
     /// Whether it makes sense while the list of songs covers the open one.
-    pub fn suits_list(&self) -> bool {
+    pub fn is_allowed_in_list(&self) -> bool {
         use Command::*;
         matches!(
             self,
-            Choose(_) | Show(_) | List(_) | Quit | Toggle(self::Toggle::Light)
+            ChooseFile(_) | ShowDialog(_) | List(_) | Quit | Toggle(self::Toggle::Light)
         )
     }
 
@@ -104,30 +104,30 @@ impl From<BarCommand> for Command {
     }
 }
 
-/// Defines `PartCommand`, and the conversion of each panel's command into a [`Command`].
+/// Defines `PanelCommand`, and the conversion of each panel's command into a [`Command`].
 macro_rules! panel_commands {
     ($($panel:ident($command:ident),)*) => {
         #[derive(Clone)]
-        pub(crate) enum PartCommand {
+        pub(crate) enum PanelCommand {
             $($panel($command),)*
         }
 
         $(impl From<$command> for Command {
             fn from(command: $command) -> Self {
-                Self::Part(PartCommand::$panel(command))
+                Self::Panel(PanelCommand::$panel(command))
             }
         })*
     };
 }
 
 panel_commands! {
-    Transport(TransportCommand),
-    Timeline(TimelineCommand),
-    Editing(EditCommand),
-    BeatTools(GridEdit),
-    Wording(WordsCommand),
-    Charting(ChordCommand),
-    Practising(PracticeEdit),
-    Arranging(ArrangeEdit),
-    Comparing(CompareCommand),
+    TransportPanel(TransportCommand),
+    TimelinePanel(TimelineCommand),
+    EditingPanel(EditCommand),
+    BeatPanel(BeatCommand),
+    LyricsPanel(LyricsCommand),
+    ChartPanel(ChordCommand),
+    PracticePanel(PracticeCommand),
+    ArrangementPanel(ArrangeCommand),
+    ComparisonPanel(CompareCommand),
 }

@@ -19,14 +19,14 @@ pub(crate) enum TransportCommand {
     Seek(f64),
     ToStart,
     /// Plays from a time.
-    Hear(f64),
+    PlayFrom(f64),
     /// Plays a section, whose row becomes the one that keys and loops go by.
-    HearSection(RowId, usize),
+    PlaySection(RowId, usize),
     StepSection(Direction),
     StepBar(Direction),
     NextRepeat,
     NextChorus,
-    LoopOrNot,
+    ToggleLoop,
     Loop(Span),
     /// Moves the loop's start (back) or end (forward) to the playhead.
     LoopEdge(Direction),
@@ -53,19 +53,19 @@ pub(crate) enum TimelineCommand {
 
 #[derive(Clone)]
 pub(crate) enum EditCommand {
-    ShowOrHide,
+    ToggleVisible,
     TakeOver(RowId),
     /// With all the method's levels.
     TakeOverAll,
     Edit(LevelEdit),
     AddLevel(Side),
     /// While the pointer is down it is only shown.
-    Drag(Edit, Reach),
-    SplitHere(Reach),
+    Drag(Edit, EditScope),
+    SplitHere(EditScope),
     JoinHere,
     RenameHere,
     /// Moves the start of the playing section by a beat.
-    Nudge(Direction, Reach),
+    Nudge(Direction, EditScope),
     Regroup,
     /// Asks for a note on the playing bar.
     NoteHere,
@@ -82,13 +82,13 @@ pub(crate) enum EditCommand {
 
 /// Where a split or a moved boundary takes effect.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reach {
+pub(crate) enum EditScope {
     Repeats,
     OnlyHere,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum GridEdit {
+pub(crate) enum BeatCommand {
     Tempo(f64),
     TypedTempo(String),
     Tap,
@@ -100,7 +100,7 @@ pub(crate) enum GridEdit {
 }
 
 #[derive(Clone)]
-pub(crate) enum WordsCommand {
+pub(crate) enum LyricsCommand {
     /// Opens the text for typing.
     Edit,
     /// Opens a pasted text as a draft, so that it is seen before it replaces the words.
@@ -108,10 +108,10 @@ pub(crate) enum WordsCommand {
     SetText(String),
     Read(PathBuf),
     /// Downloads the model if it is not there.
-    Listen(Aim, SpeechModel),
-    StopListening,
+    RunSpeechModel(Aim, SpeechModel),
+    StopSpeechModel,
     /// Plays the line with this index.
-    Hear(usize),
+    PlayFrom(usize),
     /// Moves a line by dragging, as far as the other pins allow.
     Place(Pin),
     /// Overrules whether the lines with this text are sung.
@@ -120,7 +120,7 @@ pub(crate) enum WordsCommand {
         is_sung: bool,
     },
     Unpin,
-    TapOrNot,
+    ToggleTapping,
     /// The next line starts now.
     Tap,
     OpenSearch,
@@ -161,17 +161,17 @@ pub(crate) enum BarCommand {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum PracticeEdit {
+pub(crate) enum PracticeCommand {
     Set(Dial, i32),
     Step(Dial, Direction),
     Type(Dial, String),
     /// Back to the song's own.
     ResetSpeed,
     ResetPitch,
-    ClickOrNot,
+    ToggleClick,
     ClickVolume(f32),
     CountIn(CountIn),
-    TrainOrNot,
+    ToggleTrainer,
     Mix(Mix),
     /// Asks for a name for the loop, or with no loop for the playing section.
     NameLoop,
@@ -193,14 +193,14 @@ pub(crate) enum Dial {
 
 /// A part or a seam is named by its index. With none, the playhead says which is meant.
 #[derive(Clone)]
-pub(crate) enum ArrangeEdit {
+pub(crate) enum ArrangeCommand {
     Length(f64),
     TypedLength(String),
     Choose(usize),
     Fade,
     /// Sets a mark, or takes the same mark away.
-    Mark(Mark, Option<Span>),
-    Part(Option<usize>, PartEdit),
+    SectionMark(SectionMark, Option<Span>),
+    Clip(Option<usize>, ClipEdit),
     /// Puts a stretch of the song before a part, or at the end.
     Insert {
         span: Option<Span>,
@@ -208,19 +208,19 @@ pub(crate) enum ArrangeEdit {
     },
     StartOver,
     /// Plays from a time of the result.
-    Hear(f64),
-    HearSeam(Option<usize>),
-    EndlessOrNot,
+    PlayFrom(f64),
+    PlaySeam(Option<usize>),
+    ToggleEndless,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Mark {
+pub(crate) enum SectionMark {
     Keep,
     LeaveOut,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum PartEdit {
+pub(crate) enum ClipEdit {
     Double,
     Delete,
     Step(Direction),

@@ -13,11 +13,11 @@ use songmap_audio::support::{Progress, Result};
 use songmap_document::{Edits, Store};
 use songmap_formats::{Reading, read_annotator, read_for};
 
-use crate::app::background::{Derived, Same, Task};
+use crate::app::background::{ByIdentity, Derived, Task};
 use crate::app::command::CompareCommand;
 use crate::app::editing;
-use crate::app::panel::{Desk, Part};
-use crate::app::shell::{Severity, Sheet, file_name};
+use crate::app::panel::{Panel, PanelContext};
+use crate::app::shell::{Dialog, Severity, file_name};
 use crate::app::shortcut::Shortcut;
 use crate::app::song::{MAX_REFERENCE_ROWS, NamedLevel, Reference, RowId};
 
@@ -27,13 +27,13 @@ const MAX_NOTES: usize = 4;
 
 /// One level's F-measures against the reference.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Agreement {
+pub(crate) struct LevelScores {
     pub within_half_s: f64,
     pub within_3_s: f64,
     pub pairwise: f64,
 }
 
-impl Agreement {
+impl LevelScores {
     /// The level that does best on boundaries within 3 s and on pairs together.
     pub fn best(levels: &[Self]) -> Option<usize> {
         (!levels.is_empty()).then(|| {
@@ -59,22 +59,22 @@ impl Agreement {
 }
 
 /// How a hierarchy agrees with the reference.
-struct Scorecard {
-    levels: Vec<Agreement>,
+struct HierarchyScores {
+    levels: Vec<LevelScores>,
     l_measure: f64,
 }
 
-impl Scorecard {
+impl HierarchyScores {
     fn new(levels: &[Level], reference: &Hierarchy, progress: &Progress) -> Result<Self> {
         Ok(Self {
-            levels: Agreement::of_each(levels, reference.chosen(), progress)?,
+            levels: LevelScores::of_each(levels, reference.chosen(), progress)?,
             l_measure: l_measure(reference, levels).f,
         })
     }
 }
 
 /// What an annotation's file holds.
-struct Contents {
+struct AnnotationFile {
     path: PathBuf,
     sections: Option<Reading>,
     /// If it is a copy of someone's edits, with more than sections.
@@ -82,13 +82,13 @@ struct Contents {
 }
 
 #[derive(Default)]
-pub(crate) struct Comparing {
-    reading: Option<Task<Contents>>,
-    scores: Derived<(Same<Analysis>, Hierarchy), Scorecard>,
-    own_scores: Derived<[Hierarchy; 2], Scorecard>,
+pub(crate) struct ComparisonPanel {
+    reading: Option<Task<AnnotationFile>>,
+    scores: Derived<(ByIdentity<Analysis>, Hierarchy), HierarchyScores>,
+    own_scores: Derived<[Hierarchy; 2], HierarchyScores>,
 }
 
-impl Part for Comparing {
+impl Panel for ComparisonPanel {
     type Command = CompareCommand;
     const HELP_HEADING: &str = "Files and more";
 
@@ -100,28 +100,28 @@ impl Part for Comparing {
         )]
     }
 
-    fn apply(&mut self, command: CompareCommand, desk: &mut Desk) {
+    fn apply(&mut self, command: CompareCommand, context: &mut PanelContext) {
         match command {
-            CompareCommand::Read(path) => self.read(path, None, desk),
+            CompareCommand::Read(path) => self.read(path, None, context),
             CompareCommand::ChooseAnnotator(annotator) => {
-                if let Some(reference) = &desk.song.reference {
-                    self.read(reference.path.clone(), Some(annotator), desk);
+                if let Some(reference) = &context.song.reference {
+                    self.read(reference.path.clone(), Some(annotator), context);
                 }
             }
-            CompareCommand::Pin => pin(desk),
-            CompareCommand::Remove(row) => self.remove(row, desk),
+            CompareCommand::Pin => pin(context),
+            CompareCommand::Remove(row) => self.remove(row, context),
         }
     }
 
-    fn follow(&mut self, desk: &mut Desk) {
-        if let Some(contents) = desk
+    fn update(&mut self, context: &mut PanelContext) {
+        if let Some(contents) = context
             .shell
-            .unless_failed(Task::take_outcome(&mut self.reading))
+            .report_failure(Task::take_outcome(&mut self.reading))
         {
-            show(contents, desk);
+            show(contents, context);
         }
-        self.score(desk);
-        let song = &mut *desk.song;
+        self.score(context);
+        let song = &mut *context.song;
         if let Some((model, reference)) = song
             .row(song.main_row())
             .cloned()
@@ -138,48 +138,48 @@ impl Part for Comparing {
     }
 }
 
-impl Comparing {
+impl ComparisonPanel {
     /// With the reference, for each level. Empty until it is worked out.
-    pub fn agreement(&self) -> &[Agreement] {
+    pub fn level_scores(&self) -> &[LevelScores] {
         self.scores.fresh().map_or(&[], |card| &card.levels)
     }
 
-    fn score(&mut self, desk: &mut Desk) {
-        let song = &*desk.song;
+    fn score(&mut self, context: &mut PanelContext) {
+        let song = &*context.song;
         let Some((analysis, reference)) = song.analysis.clone().zip(song.reference.as_ref()) else {
             self.scores = Derived::default();
             self.own_scores = Derived::default();
             return;
         };
-        let context = &desk.shell.context;
+        let egui = &context.shell.egui;
         let failure = "The levels cannot be scored";
-        let inputs = (Same(analysis), reference.hierarchy.clone());
+        let inputs = (ByIdentity(analysis), reference.hierarchy.clone());
         self.scores
-            .ask(context, inputs, failure, |(analysis, truth), progress| {
-                Scorecard::new(&analysis.0.hierarchy.levels, &truth, progress)
+            .request(egui, inputs, failure, |(analysis, truth), progress| {
+                HierarchyScores::new(&analysis.0.hierarchy.levels, &truth, progress)
             });
         if let Some(own) = song.edits().sections.clone() {
             let inputs = [own, reference.hierarchy.clone()];
             self.own_scores
-                .ask(context, inputs, failure, |[own, truth], progress| {
-                    Scorecard::new(&own.levels, &truth, progress)
+                .request(egui, inputs, failure, |[own, truth], progress| {
+                    HierarchyScores::new(&own.levels, &truth, progress)
                 });
         }
-        desk.shell.unless_failed(self.scores.poll());
-        desk.shell.unless_failed(self.own_scores.poll());
+        context.shell.report_failure(self.scores.poll());
+        context.shell.report_failure(self.own_scores.poll());
     }
 
-    fn read(&mut self, path: PathBuf, annotator: Option<usize>, desk: &Desk) {
+    fn read(&mut self, path: PathBuf, annotator: Option<usize>, context: &PanelContext) {
         let failure = format!("{} cannot be read", file_name(&path));
-        let duration_s = desk.song.whole().end_s;
-        self.reading = Some(Task::start(&desk.shell.context, failure, move |_| {
+        let duration_s = context.song.whole().end_s;
+        self.reading = Some(Task::start(&context.shell.egui, failure, move |_| {
             let edits = Store::read_copy(&path, duration_s).filter(has_more_than_sections);
             let sections = match annotator {
                 _ if edits.as_ref().is_some_and(|copy| copy.sections.is_none()) => None,
                 Some(annotator) => Some(read_annotator(&path, Some(duration_s), annotator)?),
                 None => Some(read_for(&path, Some(duration_s))?),
             };
-            Ok(Contents {
+            Ok(AnnotationFile {
                 path,
                 sections,
                 edits,
@@ -187,8 +187,8 @@ impl Comparing {
         }));
     }
 
-    fn remove(&mut self, row: RowId, desk: &mut Desk) {
-        let song = &mut *desk.song;
+    fn remove(&mut self, row: RowId, context: &mut PanelContext) {
+        let song = &mut *context.song;
         song.active = song.main_row();
         match row {
             RowId::Pinned(index) if index < song.pins.len() => drop(song.pins.remove(index)),
@@ -197,8 +197,9 @@ impl Comparing {
                 self.reading = None;
             }
             RowId::Mine => {
-                editing::keep(song, LevelEdit::Discard);
-                desk.shell
+                editing::apply_edit(song, LevelEdit::Discard);
+                context
+                    .shell
                     .hint("Your sections were deleted. Ctrl+Z brings them back.");
             }
             _ => {}
@@ -215,9 +216,9 @@ fn has_more_than_sections(copy: &Edits) -> bool {
         }
 }
 
-fn show(contents: Contents, desk: &mut Desk) {
+fn show(contents: AnnotationFile, context: &mut PanelContext) {
     if let Some(copy) = contents.edits {
-        desk.shell.sheet = Some(Sheet::Restore(Box::new(copy)));
+        context.shell.dialog = Some(Dialog::Restore(Box::new(copy)));
     }
     let Some(reading) = contents.sections else {
         return;
@@ -231,9 +232,9 @@ fn show(contents: Contents, desk: &mut Desk) {
     }
     if !notes.is_empty() {
         let text = format!("{}: {}.", file_name(&contents.path), notes.join("; "));
-        desk.shell.notify(Severity::Warning, text);
+        context.shell.notify(Severity::Warning, text);
     }
-    desk.song.reference = Some(Reference {
+    context.song.reference = Some(Reference {
         path: contents.path,
         coloured: reading.hierarchy.levels.clone(),
         hierarchy: reading.hierarchy,
@@ -242,14 +243,14 @@ fn show(contents: Contents, desk: &mut Desk) {
     });
 }
 
-fn pin(desk: &mut Desk) {
-    let song = &mut *desk.song;
+fn pin(context: &mut PanelContext) {
+    let song = &mut *context.song;
     let Some((analysis, level)) = song.analysis.as_ref().zip(song.row(RowId::Method).cloned())
     else {
         return;
     };
     if song.pins.len() == MAX_PINS {
-        return desk.shell.hint(format!(
+        return context.shell.hint(format!(
             "{MAX_PINS} rows are pinned already. Remove one first."
         ));
     }

@@ -3,7 +3,7 @@
 use eframe::egui::{Button, RichText, Ui};
 use songmap_audio::support::text::{name_of, one_line};
 
-use super::{Agreement, Comparing};
+use super::{ComparisonPanel, LevelScores};
 use crate::app::command::{CompareCommand, EditCommand, TimelineCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::{OpenSong, Reference, RowId};
@@ -14,7 +14,7 @@ use crate::app::widgets::theme::bold;
 const FILE_NAME_CHARACTERS: usize = 22;
 const ANNOTATOR_CHARACTERS: usize = 16;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Comparing, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSong) {
     let Some(reference) = &song.reference else {
         return;
     };
@@ -62,7 +62,7 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
 }
 
 /// The user's, unless they have none or have turned to the method's row.
-fn scores(ui: &mut Ui, scene: &mut Scene, panel: &Comparing, song: &OpenSong) {
+fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSong) {
     let own = song
         .edits()
         .sections
@@ -85,7 +85,7 @@ fn scores(ui: &mut Ui, scene: &mut Scene, panel: &Comparing, song: &OpenSong) {
         "F-measures, 1 at best: boundaries within 0.5 s and within 3 s, pairs of moments with one label, \
          and the L-measure of all levels. Click a row to see its scores",
     );
-    if let Some(best) = Agreement::best(&card.levels).filter(|_| own.is_none()) {
+    if let Some(best) = LevelScores::best(&card.levels).filter(|_| own.is_none()) {
         scene.button_with(
             ui,
             Button::new("Best level"),

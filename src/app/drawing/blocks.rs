@@ -10,12 +10,12 @@ use crate::app::widgets::theme::{bold, colour, small};
 use crate::app::widgets::{fitted_text, text_width};
 
 /// From here on a boundary is shown as doubtful: halfway from sure to as likely wrong as not.
-const DOUBTFUL: f32 = 0.5;
+const UNCERTAINTY_THRESHOLD: f32 = 0.5;
 /// How far two colours run into each other on either side, at the greatest doubt.
 const WIDEST_BLUR: f32 = 14.0;
 
 /// A section that is wide enough to be more than a stripe.
-pub(crate) struct Block<'a> {
+pub(crate) struct SectionBlock<'a> {
     pub section: &'a Section,
     pub rect: Rect,
     pub colour: Color32,
@@ -25,7 +25,7 @@ pub(crate) struct Block<'a> {
     pub first_words: Option<&'a str>,
 }
 
-impl Block<'_> {
+impl SectionBlock<'_> {
     fn fill(&self) -> Color32 {
         let lift = if self.is_hovered { 0.2 } else { 0.0 };
         self.colour.lerp_to_gamma(Color32::WHITE, lift)
@@ -40,17 +40,17 @@ impl Block<'_> {
     }
 }
 
-pub(crate) fn has_doubtful_start(section: &Section) -> bool {
-    section.doubt >= DOUBTFUL && section.start_s() > 0.0
+pub(crate) fn has_uncertain_start(section: &Section) -> bool {
+    section.doubt >= UNCERTAINTY_THRESHOLD && section.start_s() > 0.0
 }
 
-pub(crate) fn paint(painter: &Painter, blocks: &[Block], visible: Rect) {
+pub(crate) fn paint(painter: &Painter, blocks: &[SectionBlock], visible: Rect) {
     for block in blocks {
         painter.rect_filled(block.body(), block.rounding(), block.fill());
     }
     for pair in blocks.windows(2) {
         let are_neighbours = pair[0].section.end_s() == pair[1].section.start_s();
-        if are_neighbours && has_doubtful_start(pair[1].section) {
+        if are_neighbours && has_uncertain_start(pair[1].section) {
             blur(painter, &pair[0], &pair[1]);
         }
     }
@@ -59,7 +59,7 @@ pub(crate) fn paint(painter: &Painter, blocks: &[Block], visible: Rect) {
             let stroke = Stroke::new(2.0, outline);
             painter.rect_stroke(block.body(), block.rounding(), stroke, StrokeKind::Middle);
         }
-        words(
+        paint_label(
             painter,
             first_words(painter, block, block.rect.intersect(visible)),
             block.section,
@@ -68,7 +68,7 @@ pub(crate) fn paint(painter: &Painter, blocks: &[Block], visible: Rect) {
 }
 
 /// A sure boundary is a gap. At a doubtful one the colours run together, under a dashed line.
-fn blur(painter: &Painter, before: &Block, after: &Block) {
+fn blur(painter: &Painter, before: &SectionBlock, after: &SectionBlock) {
     let narrower = before.rect.width().min(after.rect.width());
     let reach = (WIDEST_BLUR * after.section.doubt).min(narrower / 2.5);
     let top = after.rect.left_top();
@@ -86,7 +86,7 @@ fn blur(painter: &Painter, before: &Block, after: &Block) {
 }
 
 /// The label, and the role beside it or under it, as long as there is room for.
-fn words(painter: &Painter, rect: Rect, section: &Section) {
+fn paint_label(painter: &Painter, rect: Rect, section: &Section) {
     let ink = colour(INK);
     let room = rect.width() - 6.0;
     let label = &section.label;
@@ -145,7 +145,7 @@ fn words(painter: &Painter, rect: Rect, section: &Section) {
 }
 
 /// Writes them along the bottom if there is room. Returns the room that is left for the label.
-fn first_words(painter: &Painter, block: &Block, rect: Rect) -> Rect {
+fn first_words(painter: &Painter, block: &SectionBlock, rect: Rect) -> Rect {
     const LEAST_SIZE: Vec2 = vec2(90.0, 30.0);
     const HEIGHT: f32 = 12.0;
     let has_room = rect.width() >= LEAST_SIZE.x && rect.height() >= LEAST_SIZE.y;

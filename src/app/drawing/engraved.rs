@@ -8,7 +8,7 @@ use songmap_formats::chart::{Chart, SongSheet};
 use songmap_formats::picture::{Area, Face, INK, Ink, Mark, Placed, Score, Setting, Spread};
 
 use super::Scene;
-use crate::app::background::Same;
+use crate::app::background::ByIdentity;
 use crate::app::widgets::theme::{CARD_MARGIN, Colours, bold, colour, tint};
 use crate::app::widgets::{one_line_job, text_width};
 
@@ -31,46 +31,46 @@ pub(crate) fn card(ui: &mut Ui, scene: &Scene, name: &str, room: f32) -> Ui {
 }
 
 #[derive(Clone)]
-pub(crate) enum Shared {
+pub(crate) enum SharedScore {
     Chart(Arc<Chart>),
     Sheet(Arc<SongSheet>),
 }
 
-impl PartialEq for Shared {
+impl PartialEq for SharedScore {
     fn eq(&self, other: &Self) -> bool {
         match (self.clone(), other.clone()) {
-            (Self::Chart(one), Self::Chart(other)) => Same(one) == Same(other),
-            (Self::Sheet(one), Self::Sheet(other)) => Same(one) == Same(other),
+            (Self::Chart(one), Self::Chart(other)) => ByIdentity(one) == ByIdentity(other),
+            (Self::Sheet(one), Self::Sheet(other)) => ByIdentity(one) == ByIdentity(other),
             _ => false,
         }
     }
 }
 
-pub(crate) struct Engraved {
+pub(crate) struct EngravedPage {
     spread: Arc<Spread>,
     origin: Pos2,
 }
 
 /// Engraving measures every chord and word, which is too slow for each frame.
 #[derive(Clone)]
-struct Known {
-    inputs: (Shared, Notation, Vec2),
+struct CachedLayout {
+    inputs: (SharedScore, Notation, Vec2),
     spread: Arc<Spread>,
 }
 
-impl Engraved {
+impl EngravedPage {
     /// As large as fits the room. It takes more height where it must.
-    pub fn place(ui: &mut Ui, shared: Shared, notation: Notation, room: Vec2) -> Self {
+    pub fn place(ui: &mut Ui, shared: SharedScore, notation: Notation, room: Vec2) -> Self {
         let id = ui.scope_id().with("engraved");
         let inputs = (shared, notation, room);
         let known = ui
-            .data(|data| data.get_temp::<Known>(id))
+            .data(|data| data.get_temp::<CachedLayout>(id))
             .filter(|known| known.inputs == inputs);
         let spread = known.map(|known| known.spread).unwrap_or_else(|| {
             let measure = |text: &str, face: Face| text_width(ui.painter(), text, font(face, 1.0));
             let score = match &inputs.0 {
-                Shared::Chart(chart) => Score::Chart(chart),
-                Shared::Sheet(sheet) => Score::Sheet(sheet),
+                SharedScore::Chart(chart) => Score::Chart(chart),
+                SharedScore::Sheet(sheet) => Score::Sheet(sheet),
             };
             let setting = Setting {
                 score,
@@ -84,7 +84,7 @@ impl Engraved {
             ui.data_mut(|data| {
                 data.insert_temp(
                     id,
-                    Known {
+                    CachedLayout {
                         inputs,
                         spread: spread.clone(),
                     },

@@ -20,7 +20,7 @@ pub(crate) struct Fade<'a> {
 
 /// The last move of the slider.
 #[derive(Clone, Copy)]
-struct Move {
+struct LevelChange {
     /// Tells one analysis from the next.
     analysis: usize,
     from: usize,
@@ -30,20 +30,20 @@ struct Move {
 
 impl<'a> Fade<'a> {
     /// Asks for frames as long as it lasts.
-    pub fn under_way(context: &Context, song: &'a OpenSong) -> Option<Self> {
+    pub fn current(context: &Context, song: &'a OpenSong) -> Option<Self> {
         let analysis = song.analysis.as_ref()?;
         let id = Id::unique("fade");
         let now_s = context.input(|input| input.time);
-        let at_rest = Move {
+        let at_rest = LevelChange {
             analysis: Arc::as_ptr(analysis).addr(),
             from: song.level,
             to: song.level,
             time_s: now_s,
         };
-        let stored: Option<Move> = context.data(|data| data.get_temp(id));
+        let stored: Option<LevelChange> = context.data(|data| data.get_temp(id));
         let last = match stored.filter(|last| last.analysis == at_rest.analysis) {
             Some(last) if last.to == song.level => last,
-            Some(last) => Move {
+            Some(last) => LevelChange {
                 from: last.to,
                 ..at_rest
             },

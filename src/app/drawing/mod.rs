@@ -2,10 +2,10 @@
 
 pub(crate) mod blocks;
 pub(crate) mod controls;
+pub(crate) mod dialog_field;
 pub(crate) mod engraved;
 pub(crate) mod fade;
 pub(crate) mod lane;
-pub(crate) mod sheet_field;
 pub(crate) mod toolbar;
 
 use fade::Fade;

@@ -2,12 +2,12 @@
 
 use eframe::egui::{Shape, Stroke, Ui, pos2, vec2};
 
-use super::Editing;
+use super::EditingPanel;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::song::RowId;
 
-pub(crate) fn show(ui: &Ui, scene: &Scene, panel: &Editing, lane: Lane) {
+pub(crate) fn show(ui: &Ui, scene: &Scene, panel: &EditingPanel, lane: Lane) {
     let Some(level) = lane.song.row(RowId::Mine) else {
         return;
     };

@@ -3,56 +3,57 @@
 use songmap_analysis::form::{Hierarchy, Level, LevelEdit, Section, Side, UNLABELLED};
 use songmap_audio::support::Span;
 
-use super::keep;
-use crate::app::panel::Desk;
+use super::apply_edit;
+use crate::app::panel::PanelContext;
 use crate::app::song::{RowId, Toolbar};
 
 /// Where a reference leaves out less than this at an end, its section there is stretched instead.
 const SHORTEST_GAP_S: f64 = 0.5;
 
 /// A reference comes with all its levels.
-pub(super) fn take_over(desk: &mut Desk, row: RowId) {
-    let levels = match (row, &desk.song.reference) {
+pub(super) fn take_over(context: &mut PanelContext, row: RowId) {
+    let levels = match (row, &context.song.reference) {
         (RowId::Reference(chosen), Some(reference)) => Some(Hierarchy {
             levels: reference.coloured.clone(),
             chosen,
         }),
-        _ => desk.song.row(row).cloned().map(Hierarchy::flat),
+        _ => context.song.row(row).cloned().map(Hierarchy::flat),
     };
     if let Some(levels) = levels {
-        replace(desk, levels);
+        replace(context, levels);
     }
 }
 
-pub(super) fn take_over_all(desk: &mut Desk) {
-    if let Some(analysis) = &desk.song.analysis {
+pub(super) fn take_over_all(context: &mut PanelContext) {
+    if let Some(analysis) = &context.song.analysis {
         let levels = Hierarchy {
             levels: analysis.hierarchy.levels.clone(),
-            chosen: desk.song.level,
+            chosen: context.song.level,
         };
-        replace(desk, levels);
+        replace(context, levels);
     }
 }
 
-pub(super) fn add_level(desk: &mut Desk, side: Side) {
-    keep(desk.song, LevelEdit::Add(side));
-    desk.shell.hint(match side {
+pub(super) fn add_level(context: &mut PanelContext, side: Side) {
+    apply_edit(context.song, LevelEdit::Add(side));
+    context.shell.hint(match side {
         Side::Coarser => "The new level is a copy. Join its sections with J; the slider goes back.",
         Side::Finer => "The new level is a copy. Split its sections with S; the slider goes back.",
     });
 }
 
-fn replace(desk: &mut Desk, mut other: Hierarchy) {
-    let whole = desk.song.whole();
+fn replace(context: &mut PanelContext, mut other: Hierarchy) {
+    let whole = context.song.whole();
     for level in &mut other.levels {
         fill_ends(level, whole);
     }
-    if desk.song.mine().is_some() {
-        desk.shell
+    if context.song.user_level().is_some() {
+        context
+            .shell
             .hint("Your earlier sections were replaced. Ctrl+Z brings them back.");
     }
-    desk.song.toolbar = Some(Toolbar::Edit);
-    keep(desk.song, LevelEdit::Replace(other.fitted(whole)));
+    context.song.toolbar = Some(Toolbar::Edit);
+    apply_edit(context.song, LevelEdit::Replace(other.fitted(whole)));
 }
 
 /// A reference may leave out the start or the end.

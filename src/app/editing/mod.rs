@@ -1,9 +1,9 @@
 //! Changing "My sections".
 
+pub(crate) mod dialogs;
 pub(crate) mod followers;
 mod levels;
 pub(crate) mod notes;
-pub(crate) mod sheets;
 mod toolbar;
 
 use eframe::egui::Key;
@@ -13,12 +13,12 @@ use songmap_analysis::form::{BeatProfiles, Edit, Level, LevelEdit};
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
-pub(crate) use toolbar::reach;
+pub(crate) use toolbar::edit_scope;
 
-use crate::app::background::{Derived, Same};
-use crate::app::command::{Direction, EditCommand, Reach};
-use crate::app::panel::{Desk, Part};
-use crate::app::shell::{Sheet, Toggle};
+use crate::app::background::{ByIdentity, Derived};
+use crate::app::command::{Direction, EditCommand, EditScope};
+use crate::app::panel::{Panel, PanelContext};
+use crate::app::shell::{Dialog, Toggle};
 use crate::app::shortcut::{ALT, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::transport::seek_section;
@@ -27,28 +27,28 @@ use crate::app::transport::seek_section;
 const MAX_NAMED_REPEATS: usize = 5;
 
 /// Where the last edit was made in the repeats too.
-struct Followed {
+struct RepeatedEdit {
     result: Level,
     times_s: Vec<f64>,
 }
 
 #[derive(Default)]
-pub(crate) struct Editing {
+pub(crate) struct EditingPanel {
     /// The user's sections grouped anew, and what they were when that was asked for.
     regrouped: Derived<(Level, GridCorrections), Level>,
-    profiles: Derived<Same<Analysis>, BeatProfiles>,
-    followed: Option<Followed>,
+    profiles: Derived<ByIdentity<Analysis>, BeatProfiles>,
+    followed: Option<RepeatedEdit>,
 }
 
-impl Part for Editing {
+impl Panel for EditingPanel {
     type Command = EditCommand;
     const HELP_HEADING: &str = "Correct";
 
     fn shortcuts() -> Vec<Shortcut> {
         use EditCommand::*;
-        use Reach::*;
+        use EditScope::*;
         vec![
-            Shortcut::plain(Key::E, "Edit your own sections", ShowOrHide),
+            Shortcut::plain(Key::E, "Edit your own sections", ToggleVisible),
             Shortcut::plain(Key::S, "Split here and in the repeats", SplitHere(Repeats)),
             Shortcut::plain(Key::J, "Join with the section before", JoinHere),
             Shortcut::plain(Key::F2, "Rename or relabel", RenameHere),
@@ -65,64 +65,70 @@ impl Part for Editing {
         ]
     }
 
-    fn apply(&mut self, command: EditCommand, desk: &mut Desk) {
-        let here = desk
+    fn apply(&mut self, command: EditCommand, context: &mut PanelContext) {
+        let here = context
             .song
-            .mine()
-            .map_or(0, |level| level.index_at(desk.player.here_s()));
+            .user_level()
+            .map_or(0, |level| level.index_at(context.player.here_s()));
         match command {
             // With no sections of their own yet, the user starts from the level on screen.
-            EditCommand::ShowOrHide if desk.song.mine().is_none() => take_over(desk, RowId::Method),
-            EditCommand::ShowOrHide => {
-                desk.song.show_or_hide(Toolbar::Edit);
-                if desk.song.is_editing() {
-                    desk.song.active = RowId::Mine;
+            EditCommand::ToggleVisible if context.song.user_level().is_none() => {
+                take_over(context, RowId::Method)
+            }
+            EditCommand::ToggleVisible => {
+                context.song.toggle_toolbar(Toolbar::Edit);
+                if context.song.is_editing() {
+                    context.song.active = RowId::Mine;
                 }
             }
-            EditCommand::TakeOver(row) => take_over(desk, row),
-            EditCommand::TakeOverAll => take_over_all(desk),
+            EditCommand::TakeOver(row) => take_over(context, row),
+            EditCommand::TakeOverAll => take_over_all(context),
             EditCommand::Edit(edit) => {
-                desk.shell
-                    .sheet
-                    .take_if(|sheet| matches!(sheet, Sheet::Rename(_)));
-                keep(desk.song, edit);
+                context
+                    .shell
+                    .dialog
+                    .take_if(|dialog| matches!(dialog, Dialog::Rename(_)));
+                apply_edit(context.song, edit);
             }
-            EditCommand::AddLevel(side) => add_level(desk, side),
-            EditCommand::Drag(edit, reach) => self.change(edit, reach, desk),
-            EditCommand::NoteHere => desk.shell.sheet = Some(Sheet::Note(notes::note_here(desk))),
+            EditCommand::AddLevel(side) => add_level(context, side),
+            EditCommand::Drag(edit, reach) => self.change(edit, reach, context),
+            EditCommand::NoteHere => {
+                context.shell.dialog = Some(Dialog::Note(notes::note_here(context)))
+            }
             EditCommand::SetNote { old, new } => {
-                desk.shell.sheet = None;
-                desk.song
-                    .keep(|edits| edits.notes.replace(old.as_ref(), new));
+                context.shell.dialog = None;
+                context
+                    .song
+                    .edit(|edits| edits.notes.replace(old.as_ref(), new));
             }
-            EditCommand::SetTitle { title, artist } => set_title(desk, title, artist),
+            EditCommand::SetTitle { title, artist } => set_title(context, title, artist),
             // A slip of a finger must not change the sections.
-            _ if !desk.song.is_editing() => desk
+            _ if !context.song.is_editing() => context
                 .shell
                 .hint("Press E or Edit first, to work on your own copy of the sections."),
-            EditCommand::SplitHere(reach) => self.split(reach, desk),
+            EditCommand::SplitHere(reach) => self.split(reach, context),
             EditCommand::JoinHere if here == 0 => {
-                desk.shell.hint("The first section has none before it.")
+                context.shell.hint("The first section has none before it.")
             }
-            EditCommand::JoinHere => keep(desk.song, Edit::Join { section: here }),
-            EditCommand::RenameHere => desk.shell.sheet = Some(Sheet::Rename(here)),
-            EditCommand::Nudge(direction, reach) => self.nudge(here, direction, reach, desk),
-            EditCommand::Regroup => self.regroup(desk),
+            EditCommand::JoinHere => apply_edit(context.song, Edit::Join { section: here }),
+            EditCommand::RenameHere => context.shell.dialog = Some(Dialog::Rename(here)),
+            EditCommand::Nudge(direction, reach) => self.nudge(here, direction, reach, context),
+            EditCommand::Regroup => self.regroup(context),
         }
     }
 
-    fn follow(&mut self, desk: &mut Desk) {
-        if self.is_busy() && self.regrouped.asked() != basis(desk.song).as_ref() {
+    fn update(&mut self, context: &mut PanelContext) {
+        if self.is_busy() && self.regrouped.requested() != regroup_inputs(context.song).as_ref() {
             self.regrouped.cancel();
-            desk.shell.hint("Regroup was stopped by your change.");
+            context.shell.hint("Regroup was stopped by your change.");
         }
-        let has_ended = desk.shell.unless_failed(self.regrouped.poll());
+        let has_ended = context.shell.report_failure(self.regrouped.poll());
         if let Some(groups) = has_ended.and(self.regrouped.value()) {
-            desk.shell.hint(format!(
+            context.shell.hint(format!(
                 "Regrouped into {}.",
                 counted(groups.kinds(), "kind")
             ));
-            keep(desk.song, Edit::Regroup(groups.clone()));
+            apply_edit(context.song, Edit::Regroup(groups.clone()));
         }
     }
 
@@ -131,7 +137,7 @@ impl Part for Editing {
     }
 }
 
-impl Editing {
+impl EditingPanel {
     /// The boundaries that the last edit made or moved besides its own, until something else changes.
     pub fn followed_s(&self, shown: &Level) -> &[f64] {
         let followed = self
@@ -142,10 +148,10 @@ impl Editing {
     }
 
     /// With its counterparts, as one step of undo.
-    fn change(&mut self, edit: Edit, reach: Reach, desk: &mut Desk) {
+    fn change(&mut self, edit: Edit, reach: EditScope, context: &mut PanelContext) {
         let mut edits = match reach {
-            Reach::Repeats => self.counterparts(&edit, desk.song),
-            Reach::OnlyHere => Vec::new(),
+            EditScope::Repeats => self.counterparts(&edit, context.song),
+            EditScope::OnlyHere => Vec::new(),
         };
         let time_of = |edit: &Edit| match *edit {
             Edit::Split { at_s: time_s } | Edit::MoveBoundary { to_s: time_s, .. } => Some(time_s),
@@ -154,35 +160,35 @@ impl Editing {
         let times_s: Vec<f64> = edits.iter().filter_map(time_of).collect();
         edits.insert(0, edit);
         let all = LevelEdit::Sections(edits);
-        desk.drag_or_keep(|edits| edits.sections = all.applied_to(edits.sections.as_ref()));
-        if !times_s.is_empty() && !desk.song.history.is_dragging() {
-            desk.shell.hint(also_at(&times_s));
+        context.drag_or_edit(|edits| edits.sections = all.applied_to(edits.sections.as_ref()));
+        if !times_s.is_empty() && !context.song.history.is_dragging() {
+            context.shell.hint(also_at(&times_s));
         }
-        let result = desk.song.row(RowId::Mine).cloned();
-        self.followed = result.map(|result| Followed { result, times_s });
+        let result = context.song.row(RowId::Mine).cloned();
+        self.followed = result.map(|result| RepeatedEdit { result, times_s });
     }
 
     fn counterparts(&mut self, edit: &Edit, song: &OpenSong) -> Vec<Edit> {
         if let Some(analysis) = &song.analysis {
-            self.profiles.compute(Same(analysis.clone()), |_| {
+            self.profiles.compute(ByIdentity(analysis.clone()), |_| {
                 BeatProfiles::new(&song.loaded.frames, &analysis.grid, song.whole().end_s)
             });
         }
-        let known = self.profiles.value().zip(song.mine());
+        let known = self.profiles.value().zip(song.user_level());
         known.map_or(Vec::new(), |(profiles, level)| {
             profiles.counterparts(level, edit)
         })
     }
 
-    fn split(&mut self, reach: Reach, desk: &mut Desk) {
-        let Some(level) = desk.song.mine() else {
+    fn split(&mut self, reach: EditScope, context: &mut PanelContext) {
+        let Some(level) = context.song.user_level() else {
             return;
         };
-        let span = level.at(desk.player.here_s()).span;
-        let time_s = desk.player.position_s();
-        let lines_s = desk
+        let span = level.at(context.player.here_s()).span;
+        let time_s = context.player.position_s();
+        let lines_s = context
             .song
-            .snap_times_s(desk.shell.is_on(Toggle::SnapToBeats));
+            .snap_times_s(context.shell.is_on(Toggle::SnapToBeats));
         let line_s = BeatGrid::nearest(&lines_s, time_s)
             .map(|line| lines_s[line])
             .filter(|&line_s| span.start_s < line_s && line_s < span.end_s);
@@ -190,40 +196,46 @@ impl Editing {
             at_s: line_s.unwrap_or(time_s),
         };
         if edit.applied_to(level) == *level {
-            return desk
+            return context
                 .shell
                 .hint("The playhead is on a boundary already. Click in the waveform to move it.");
         }
-        self.change(edit, reach, desk);
+        self.change(edit, reach, context);
     }
 
-    fn nudge(&mut self, section: usize, direction: Direction, reach: Reach, desk: &mut Desk) {
-        let Some(level) = desk.song.mine().filter(|_| section > 0) else {
+    fn nudge(
+        &mut self,
+        section: usize,
+        direction: Direction,
+        reach: EditScope,
+        context: &mut PanelContext,
+    ) {
+        let Some(level) = context.song.user_level().filter(|_| section > 0) else {
             return;
         };
-        let beats_s = desk.song.snap_times_s(true);
+        let beats_s = context.song.snap_times_s(true);
         let beat = BeatGrid::nearest(&beats_s, level.sections[section].span.start_s);
         if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?))
         {
-            self.change(Edit::MoveBoundary { section, to_s }, reach, desk);
+            self.change(Edit::MoveBoundary { section, to_s }, reach, context);
             // To hear the new start, and to stay in the section for the next nudge.
-            seek_section(desk, RowId::Mine, section);
+            seek_section(context, RowId::Mine, section);
         }
     }
 
-    fn regroup(&mut self, desk: &Desk) {
-        let Some(basis) = basis(desk.song) else {
+    fn regroup(&mut self, context: &PanelContext) {
+        let Some(basis) = regroup_inputs(context.song) else {
             return;
         };
-        let shown = desk
+        let shown = context
             .song
             .analysed_with()
             .map(|request| request.options.clone());
-        let loaded = desk.song.loaded.clone();
+        let loaded = context.song.loaded.clone();
         let failure = "The sections cannot be regrouped";
         self.regrouped = Derived::default();
-        self.regrouped.ask(
-            &desk.shell.context,
+        self.regrouped.request(
+            &context.shell.egui,
             basis,
             failure,
             move |(level, corrections), progress| {
@@ -240,8 +252,8 @@ impl Editing {
     }
 }
 
-fn basis(song: &OpenSong) -> Option<(Level, GridCorrections)> {
-    Some((song.mine()?.clone(), song.edits().corrections()))
+fn regroup_inputs(song: &OpenSong) -> Option<(Level, GridCorrections)> {
+    Some((song.user_level()?.clone(), song.edits().corrections()))
 }
 
 fn also_at(times_s: &[f64]) -> String {
@@ -254,20 +266,20 @@ fn also_at(times_s: &[f64]) -> String {
     format!("The same was done {places}. Hold Alt to change only one.")
 }
 
-pub(crate) fn keep(song: &mut OpenSong, edit: impl Into<LevelEdit>) {
+pub(crate) fn apply_edit(song: &mut OpenSong, edit: impl Into<LevelEdit>) {
     let edit = edit.into();
-    song.keep(|edits| edits.sections = edit.applied_to(edits.sections.as_ref()));
+    song.edit(|edits| edits.sections = edit.applied_to(edits.sections.as_ref()));
 }
 
-fn set_title(desk: &mut Desk, title: String, artist: String) {
-    let song = &mut *desk.song;
+fn set_title(context: &mut PanelContext, title: String, artist: String) {
+    let song = &mut *context.song;
     let loaded = &song.loaded;
     let original_title = loaded.source.display_name(loaded.details.title.as_deref());
     let title = Some(title).filter(|title| !title.is_empty() && *title != original_title);
     let is_tagged = song.loaded.details.artist.as_ref() == Some(&artist);
     let artist = Some(artist).filter(|artist| !artist.is_empty() && !is_tagged);
-    desk.shell.sheet = None;
-    song.keep(|edits| {
+    context.shell.dialog = None;
+    song.edit(|edits| {
         edits.title = title;
         edits.artist = artist;
     });

@@ -7,8 +7,8 @@ use songmap_audio::support::Span;
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
-use crate::app::panel::Desk;
-use crate::app::shell::Sheet;
+use crate::app::panel::PanelContext;
+use crate::app::shell::Dialog;
 use crate::app::widgets::theme::small;
 use crate::app::widgets::{fitted_text, named};
 
@@ -17,16 +17,16 @@ pub(crate) const HEIGHT: f32 = 14.0;
 const INDENT: f32 = 5.0;
 
 /// The note of the playing bar, or an empty one for it.
-pub(super) fn note_here(desk: &Desk) -> Note {
-    let here_s = desk.player.here_s();
-    let bars_s = desk.song.snap_times_s(false);
+pub(super) fn note_here(context: &PanelContext) -> Note {
+    let here_s = context.player.here_s();
+    let bars_s = context.song.snap_times_s(false);
     let bar_s = bars_s.into_iter().rfind(|&bar_s| bar_s <= here_s);
     let empty = Note {
         time_s: bar_s.unwrap_or(0.0),
         is_on_section: false,
         text: String::new(),
     };
-    let mut notes = desk.song.edits().notes.all().iter();
+    let mut notes = context.song.edits().notes.all().iter();
     let known = notes.find(|note| note.time_s == empty.time_s && !note.is_on_section);
     known.cloned().unwrap_or(empty)
 }
@@ -74,7 +74,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
             .on_hover_text(&note.text);
         scene.send_if(
             response.clicked(),
-            Command::Show(Some(Sheet::Note(note.clone()))),
+            Command::ShowDialog(Some(Dialog::Note(note.clone()))),
         );
     }
 }

@@ -3,22 +3,22 @@
 use eframe::egui::{Button, Ui};
 use songmap_analysis::form::{LevelEdit, Side};
 
-use super::Editing;
-use crate::app::command::{Command, CompareCommand, EditCommand, Reach};
+use super::EditingPanel;
+use crate::app::command::{Command, CompareCommand, EditCommand, EditScope};
 use crate::app::drawing::Scene;
 use crate::app::drawing::toolbar::ToolbarView;
-use crate::app::shell::{Sheet, Toggle};
+use crate::app::shell::{Dialog, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::click_modifiers;
 
-impl ToolbarView for Editing {
+impl ToolbarView for EditingPanel {
     fn button(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         scene.button_with(
             ui,
             Button::new("Edit").selected(song.is_editing()),
             song.sections().is_some(),
             "Correct and name the sections, in a row of your own (E)",
-            EditCommand::ShowOrHide.into(),
+            EditCommand::ToggleVisible.into(),
         );
     }
 
@@ -27,7 +27,7 @@ impl ToolbarView for Editing {
             ui,
             "Split",
             "Split at the playhead, and at the same bar of each repeat (S). With Alt, only here",
-            EditCommand::SplitHere(reach(ui)).into(),
+            EditCommand::SplitHere(edit_scope(ui)).into(),
         );
         scene.button(
             ui,
@@ -65,7 +65,7 @@ impl ToolbarView for Editing {
                 ui,
                 "Title and artist…",
                 "",
-                Command::Show(Some(Sheet::Title)),
+                Command::ShowDialog(Some(Dialog::Title)),
             );
             ui.separator();
             scene.item(
@@ -113,11 +113,11 @@ impl ToolbarView for Editing {
 }
 
 /// Some desktops take Alt and a drag to move the window, so Ctrl serves too.
-pub(crate) fn reach(ui: &Ui) -> Reach {
+pub(crate) fn edit_scope(ui: &Ui) -> EditScope {
     let modifiers = click_modifiers(ui);
     if modifiers.alt || modifiers.command {
-        Reach::OnlyHere
+        EditScope::OnlyHere
     } else {
-        Reach::Repeats
+        EditScope::Repeats
     }
 }

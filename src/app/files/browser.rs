@@ -10,15 +10,15 @@ use songmap_formats::is_annotation;
 
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
-use crate::app::drawing::sheet_field::{scratch_field, set_scratch_field};
-use crate::app::shell::Purpose;
+use crate::app::drawing::dialog_field::{scratch_field, set_scratch_field};
+use crate::app::shell::FilePurpose;
 
 /// With the field and the buttons, it fits the smallest window.
 const LIST_HEIGHT: f32 = 280.0;
 
 /// Folders sort first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+struct FolderEntry {
     is_file: bool,
     path: PathBuf,
 }
@@ -28,14 +28,14 @@ struct Listing {
     folder: PathBuf,
     /// The last frame in which it was shown.
     frame: u64,
-    entries: Arc<Vec<Entry>>,
+    entries: Arc<Vec<FolderEntry>>,
 }
 
 pub(crate) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
     suggestion: (PathBuf, String),
-    purpose: Purpose,
+    purpose: FilePurpose,
 ) {
     ui.set_width(600.0);
     ui.heading(if is_export(purpose) {
@@ -61,10 +61,10 @@ pub(crate) fn show(
     buttons(ui, scene, purpose, path, is_entered);
 }
 
-fn is_export(purpose: Purpose) -> bool {
+fn is_export(purpose: FilePurpose) -> bool {
     !matches!(
         purpose,
-        Purpose::Open | Purpose::OpenFolder | Purpose::Compare
+        FilePurpose::Open | FilePurpose::OpenFolder | FilePurpose::Compare
     )
 }
 
@@ -88,16 +88,16 @@ fn name_of(path: &Path) -> String {
 }
 
 /// The way up, and what in `folder` suits the purpose and the name that has been typed.
-fn list(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, folder: &Path, name: &str) {
-    let up = folder.parent().map(|parent| Entry {
+fn list(ui: &mut Ui, scene: &mut Scene, purpose: FilePurpose, folder: &Path, name: &str) {
+    let up = folder.parent().map(|parent| FolderEntry {
         is_file: false,
         path: parent.to_owned(),
     });
     let all = entries(ui, folder);
     let wanted = all.iter().filter(|entry| is_wanted(entry, purpose, name));
-    let shown: Vec<&Entry> = up.iter().chain(wanted).collect();
+    let shown: Vec<&FolderEntry> = up.iter().chain(wanted).collect();
 
-    let mut row = |ui: &mut Ui, entry: &Entry| {
+    let mut row = |ui: &mut Ui, entry: &FolderEntry| {
         let text = if Some(entry) == up.as_ref() {
             "↑  Up".into()
         } else if entry.is_file {
@@ -110,7 +110,7 @@ fn list(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, folder: &Path, name: &
             return;
         }
         if entry.is_file {
-            scene.send(Command::Chosen(purpose, entry.path.clone()));
+            scene.send(Command::FileChosen(purpose, entry.path.clone()));
         } else {
             // An export takes its name along into another folder.
             let kept_name = if is_export(purpose) { name } else { "" };
@@ -131,12 +131,12 @@ fn list(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, folder: &Path, name: &
     });
 }
 
-fn is_wanted(entry: &Entry, purpose: Purpose, name: &str) -> bool {
+fn is_wanted(entry: &FolderEntry, purpose: FilePurpose, name: &str) -> bool {
     if is_export(purpose) {
         return !entry.is_file;
     }
-    let is_song =
-        purpose == Purpose::Open && (has_audio_extension(&entry.path) || is_playlist(&entry.path));
+    let is_song = purpose == FilePurpose::Open
+        && (has_audio_extension(&entry.path) || is_playlist(&entry.path));
     let is_readable = !purpose.wants_folder() && (is_song || is_annotation(&entry.path));
     let is_match = name_of(&entry.path)
         .to_lowercase()
@@ -145,7 +145,7 @@ fn is_wanted(entry: &Entry, purpose: Purpose, name: &str) -> bool {
 }
 
 /// Read once for as long as the folder stays on screen.
-fn entries(ui: &Ui, folder: &Path) -> Arc<Vec<Entry>> {
+fn entries(ui: &Ui, folder: &Path) -> Arc<Vec<FolderEntry>> {
     let id = Id::unique("listing");
     let frame = ui.ctx().cumulative_pass_nr();
     let entries = match ui.data(|data| data.get_temp::<Listing>(id)) {
@@ -162,24 +162,24 @@ fn entries(ui: &Ui, folder: &Path) -> Arc<Vec<Entry>> {
 }
 
 /// Hidden entries, and what cannot be read, are left out.
-fn read_entries(folder: &Path) -> Vec<Entry> {
+fn read_entries(folder: &Path) -> Vec<FolderEntry> {
     let mut entries = Vec::new();
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         if !entry.file_name().as_encoded_bytes().starts_with(b".") {
             let path = entry.path();
             let is_file = !path.is_dir();
-            entries.push(Entry { is_file, path });
+            entries.push(FolderEntry { is_file, path });
         }
     }
     entries.sort();
     entries
 }
 
-fn buttons(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, path: PathBuf, is_entered: bool) {
+fn buttons(ui: &mut Ui, scene: &mut Scene, purpose: FilePurpose, path: PathBuf, is_entered: bool) {
     let is_usable = match purpose {
-        Purpose::Open => path.exists(),
-        Purpose::OpenFolder => path.is_dir(),
-        Purpose::Compare => path.is_file(),
+        FilePurpose::Open => path.exists(),
+        FilePurpose::OpenFolder => path.is_dir(),
+        FilePurpose::Compare => path.is_file(),
         _ if purpose.wants_folder() => !path.is_file(),
         _ => !path.is_dir(),
     };
@@ -193,11 +193,11 @@ fn buttons(ui: &mut Ui, scene: &mut Scene, purpose: Purpose, path: PathBuf, is_e
     } else {
         "Open"
     };
-    let choose = Command::Chosen(purpose, path);
+    let choose = Command::FileChosen(purpose, path);
     // Enter never replaces a file: that takes the button which says so.
     scene.send_if(is_entered && is_usable && !replaces, choose.clone());
     ui.horizontal(|ui| {
         scene.button_with(ui, Button::new(verb), is_usable, "", choose);
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        scene.button(ui, "Cancel", "", Command::ShowDialog(None));
     });
 }

@@ -2,34 +2,35 @@
 
 use songmap_document::Edits;
 
-use crate::app::panel::Desk;
+use crate::app::panel::PanelContext;
 use crate::app::shell::{Severity, Toggle};
 use crate::app::song::RowId;
 
-pub(crate) fn copy_as_command(desk: &mut Desk) {
-    let Some(words) = arguments(desk) else {
-        return desk
+pub(crate) fn copy_as_command(context: &mut PanelContext) {
+    let Some(words) = arguments(context) else {
+        return context
             .shell
             .hint("Only a song in a file, once analysed, can be named in a command.");
     };
     let quoted: Vec<String> = words.iter().map(|word| quoted(word)).collect();
     let command = format!("songmap {}", quoted.join(" "));
-    desk.shell
+    context
+        .shell
         .notify(Severity::Hint, format!("Copied: {command}"));
-    desk.shell.context.copy_text(command);
+    context.shell.egui.copy_text(command);
 }
 
-fn arguments(desk: &Desk) -> Option<Vec<String>> {
-    let song = &*desk.song;
+fn arguments(context: &PanelContext) -> Option<Vec<String>> {
+    let song = &*context.song;
     let analysis = song.analysis.as_ref()?;
     let path = std::path::absolute(song.loaded.source.path()?).ok()?;
     let mut words = vec!["analyze".into(), path.to_string_lossy().into_owned()];
     words.extend(analysis.recipe.method_flags());
 
-    let shows_chart = desk.shell.is_on(Toggle::Chart);
-    let shows_own = song.mine().is_some()
+    let shows_chart = context.shell.is_on(Toggle::Chart);
+    let shows_own = song.user_level().is_some()
         && if shows_chart {
-            desk.shell.is_on(Toggle::ExportMine)
+            context.shell.is_on(Toggle::ExportMine)
         } else {
             song.active_row() != RowId::Method
         };
@@ -40,7 +41,7 @@ fn arguments(desk: &Desk) -> Option<Vec<String>> {
         ]);
     }
     // With --edits the user's sections would take the place of the method's.
-    if song.mine().is_some() && !shows_own {
+    if song.user_level().is_some() && !shows_own {
         words.extend(analysis.recipe.grid_flags());
     } else if *song.edits() != Edits::default() {
         words.push("--edits".into());

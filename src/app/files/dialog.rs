@@ -15,13 +15,13 @@ use songmap_playback::encode::SoundFormat;
 use super::Files;
 use crate::app::background::Task;
 use crate::app::command::Command;
-use crate::app::shell::{Purpose, Severity, Sheet, Shell};
+use crate::app::shell::{Dialog, FilePurpose, Severity, Shell};
 
 /// No person cancels a dialog this fast: there was none.
-const NO_DIALOG: Duration = Duration::from_millis(500);
+const MIN_DIALOG_DURATION: Duration = Duration::from_millis(500);
 
-pub(crate) struct Question {
-    pub purpose: Purpose,
+pub(crate) struct FileRequest {
+    pub purpose: FilePurpose,
     /// Where the dialog starts.
     pub folder: PathBuf,
     /// The name that it suggests for a new file.
@@ -29,13 +29,13 @@ pub(crate) struct Question {
 }
 
 /// Asks for a file and waits for the answer, so it is never called on the window's thread.
-pub(crate) type Dialog = Arc<dyn Fn(Question) -> Option<PathBuf> + Send + Sync>;
+pub(crate) type FileChooser = Arc<dyn Fn(FileRequest) -> Option<PathBuf> + Send + Sync>;
 
 /// A dialog on the screen. It cannot be closed from here, so it may outlast the song that it is
 /// about.
-pub(crate) struct OpenDialog {
+pub(crate) struct PendingFileDialog {
     task: Task<Vec<Command>>,
-    purpose: Purpose,
+    purpose: FilePurpose,
     is_outdated: bool,
 }
 
@@ -45,21 +45,24 @@ impl Files {
         if let Some(dialog) = &mut self.open_dialog {
             dialog.is_outdated = !matches!(
                 dialog.purpose,
-                Purpose::Open | Purpose::OpenFolder | Purpose::ExportList(_) | Purpose::SaveSet
+                FilePurpose::Open
+                    | FilePurpose::OpenFolder
+                    | FilePurpose::ExportList(_)
+                    | FilePurpose::SaveSet
             );
         }
     }
 
     pub fn choose(
         &mut self,
-        purpose: Purpose,
+        purpose: FilePurpose,
         (folder, name): (PathBuf, String),
         shell: &mut Shell,
     ) {
         if self.open_dialog.is_some() {
             return shell.hint("A file dialog is open already. If you cannot see it, Ctrl+Shift+O opens a song without it.");
         }
-        let question = Question {
+        let question = FileRequest {
             purpose,
             folder,
             name,
@@ -68,15 +71,15 @@ impl Files {
         let ask = move |_: &_| {
             let asked = Instant::now();
             Ok(match dialog(question) {
-                Some(path) => vec![Command::Chosen(purpose, path)],
-                None if asked.elapsed() < NO_DIALOG => {
-                    vec![Command::Show(Some(Sheet::Browse(purpose)))]
+                Some(path) => vec![Command::FileChosen(purpose, path)],
+                None if asked.elapsed() < MIN_DIALOG_DURATION => {
+                    vec![Command::ShowDialog(Some(Dialog::Browse(purpose)))]
                 }
                 None => Vec::new(),
             })
         };
-        self.open_dialog = Some(OpenDialog {
-            task: Task::start(&shell.context, "The file dialog failed", ask),
+        self.open_dialog = Some(PendingFileDialog {
+            task: Task::start(&shell.egui, "The file dialog failed", ask),
             purpose,
             is_outdated: false,
         });
@@ -94,7 +97,7 @@ impl Files {
             .open_dialog
             .take()
             .is_some_and(|dialog| dialog.is_outdated);
-        let mut commands = shell.unless_failed(Some(outcome)).unwrap_or_default();
+        let mut commands = shell.report_failure(Some(outcome)).unwrap_or_default();
         if is_outdated && !commands.is_empty() {
             commands.clear();
             shell.notify(Severity::Warning, "That dialog was for the song before this one, so it no longer applies. Nothing was read or written.");
@@ -103,10 +106,10 @@ impl Files {
     }
 }
 
-pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
+pub(super) fn show_system_dialog(question: FileRequest) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_directory(question.folder);
     match question.purpose {
-        Purpose::Open => {
+        FilePurpose::Open => {
             let songs = AUDIO_EXTENSIONS.into_iter().chain(playlist_extensions());
             let lyrics = lyrics_extensions().chain(["txt", "xml"]);
             let filters = [
@@ -115,17 +118,17 @@ pub(super) fn ask_the_system(question: Question) -> Option<PathBuf> {
             ];
             with_filters(dialog, &filters).pick_file()
         }
-        Purpose::Compare => {
+        FilePurpose::Compare => {
             with_filters(dialog, &[("Annotations", ANNOTATION_EXTENSIONS.into())]).pick_file()
         }
-        Purpose::Export(Format::Wav, _) => {
+        FilePurpose::Export(Format::Wav, _) => {
             dialog.set_title("A folder for the sections").pick_folder()
         }
-        Purpose::OpenFolder => dialog.set_title("A folder of songs").pick_folder(),
+        FilePurpose::OpenFolder => dialog.set_title("A folder of songs").pick_folder(),
         purpose if purpose.wants_folder() => {
             dialog.set_title("A folder for the files").pick_folder()
         }
-        Purpose::Sound(_, chosen) => {
+        FilePurpose::Sound(_, chosen) => {
             let others = SoundFormat::value_variants()
                 .iter()
                 .filter(|&&format| format != chosen);

@@ -1,29 +1,29 @@
 //! Choosing, opening and exporting files, and leaving a song.
 
 pub(crate) mod browser;
+mod close_guard;
 mod command_line;
 mod dialog;
-mod leaving;
 mod running_export;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub(crate) use close_guard::CloseGuard;
 pub(crate) use command_line::copy_as_command;
-use dialog::{Dialog, OpenDialog};
-pub(crate) use leaving::Leaving;
+use dialog::{FileChooser, PendingFileDialog};
 pub(crate) use running_export::{RunningExport, rekordbox_notice};
 use songmap_audio::Source;
 
 use crate::app::background::Task;
 use crate::app::command::Command;
-use crate::app::loaded::Loaded;
-use crate::app::shell::{Departure, Shell, file_name};
+use crate::app::loaded::LoadedSong;
+use crate::app::shell::{CloseRequest, Shell, file_name};
 
 /// The work that belongs to no song, or may outlast one.
 pub(crate) struct Files {
-    pub dialog: Dialog,
-    pub open_dialog: Option<OpenDialog>,
+    pub dialog: FileChooser,
+    pub open_dialog: Option<PendingFileDialog>,
     pub opening: Option<Task<Vec<Command>>>,
     /// A song that is being opened, and the annotation that came with it.
     pub waiting_reference: Option<(PathBuf, PathBuf)>,
@@ -36,7 +36,7 @@ pub(crate) struct Files {
 impl Default for Files {
     fn default() -> Self {
         Self {
-            dialog: Arc::new(dialog::ask_the_system),
+            dialog: Arc::new(dialog::show_system_dialog),
             open_dialog: None,
             opening: None,
             waiting_reference: None,
@@ -63,7 +63,7 @@ impl Files {
             goes_on
         });
         for outcome in outcomes {
-            commands.extend(shell.unless_failed(outcome).into_iter().flatten());
+            commands.extend(shell.report_failure(outcome).into_iter().flatten());
         }
         commands
     }
@@ -71,11 +71,11 @@ impl Files {
     pub fn open_song(&mut self, source: Source, plays: bool, shell: &Shell) {
         let name = source.path().map_or("The demo".into(), file_name);
         let read = move |progress: &_| {
-            let loaded = Arc::new(Loaded::read(source, progress)?);
+            let loaded = Arc::new(LoadedSong::read(source, progress)?);
             Ok(vec![Command::Opened { loaded, plays }])
         };
         self.opening = Some(Task::start(
-            &shell.context,
+            &shell.egui,
             format!("{name} cannot be opened"),
             read,
         ));
@@ -88,7 +88,7 @@ impl Files {
     }
 
     /// An export holds all that it needs, so only quitting would cut it short.
-    pub fn hold_back(&self, departure: &Departure) -> bool {
-        matches!(departure, Departure::Quit) && !self.exports.is_empty()
+    pub fn delays(&self, request: &CloseRequest) -> bool {
+        matches!(request, CloseRequest::Quit) && !self.exports.is_empty()
     }
 }

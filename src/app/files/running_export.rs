@@ -24,9 +24,7 @@ impl RunningExport {
         write: impl FnOnce(&Path, &Progress) -> Result<Vec<Command>> + Send + 'static,
     ) -> Self {
         let failure = format!("{} cannot be written", file_name(&path));
-        let task = Task::start(&shell.context, failure, move |progress| {
-            write(&path, progress)
-        });
+        let task = Task::start(&shell.egui, failure, move |progress| write(&path, progress));
         Self {
             task,
             shown_as: None,

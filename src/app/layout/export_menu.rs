@@ -7,10 +7,10 @@ use songmap_audio::support::text::name_of;
 use songmap_formats::{Format, Variant};
 use songmap_playback::encode::SoundFormat;
 
-use crate::app::arranging::version;
+use crate::app::arranging::arrangement_edits;
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
-use crate::app::shell::{Purpose, SoundExport, Toggle};
+use crate::app::shell::{FilePurpose, SoundExport, Toggle};
 use crate::app::song::OpenSong;
 
 const FOR_A_DAW: [(&str, Format); 7] = [
@@ -32,7 +32,7 @@ const FOR_RESEARCH: [(&str, Format); 4] = [
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     // Any more, and the menu would not fit the smallest window.
     ui.spacing_mut().item_spacing.y = 0.0;
-    if song.mine().is_some() {
+    if song.user_level().is_some() {
         let response = ui
             .checkbox(
                 &mut scene.shell.is_on(Toggle::ExportMine),
@@ -52,7 +52,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 
 fn items(ui: &mut Ui, scene: &mut Scene, formats: &[(&str, Format)]) {
     for &(name, format) in formats {
-        let choose = Command::Choose(Purpose::Export(format, None));
+        let choose = Command::ChooseFile(FilePurpose::Export(format, None));
         scene.item(ui, name, &format!(".{}", format.extension()), choose);
     }
 }
@@ -60,7 +60,7 @@ fn items(ui: &mut Ui, scene: &mut Scene, formats: &[(&str, Format)]) {
 fn to_send(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.weak("Send");
     items(ui, scene, &[("A page that plays", Format::Html)]);
-    let silent = Command::Choose(Purpose::Variant(Format::Html, Variant::WithoutSound));
+    let silent = Command::ChooseFile(FilePurpose::Variant(Format::Html, Variant::WithoutSound));
     scene.item(ui, "The page without the sound", ".html", silent);
     let take = SoundExport::practised(scene.player);
     let what = if take == SoundExport::Song {
@@ -69,7 +69,7 @@ fn to_send(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         "loop"
     };
     sound_menu(ui, scene, &format!("The {what} as you hear it"), take);
-    if version(song).chosen.is_some() {
+    if arrangement_edits(song).chosen.is_some() {
         sound_menu(ui, scene, "The arrangement", SoundExport::Arrangement);
         let speed = song.edits().playback.speed;
         if speed != 1.0 {
@@ -94,7 +94,7 @@ fn sound_menu(ui: &mut Ui, scene: &mut Scene, name: &str, take: SoundExport) {
                 .err()
                 .map(|error| error.to_string());
             let button = Button::new(merit).shortcut_text(format!(".{}", name_of(&format)));
-            let choose = Command::Choose(Purpose::Sound(take, format));
+            let choose = Command::ChooseFile(FilePurpose::Sound(take, format));
             scene.button_with(
                 ui,
                 button,
@@ -110,7 +110,7 @@ fn to_print(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.weak("Print");
     items(ui, scene, &[("The chart", Format::Pdf)]);
     if song.words.is_some() {
-        let sheet = Command::Choose(Purpose::Variant(Format::Pdf, Variant::SongSheet));
+        let sheet = Command::ChooseFile(FilePurpose::Variant(Format::Pdf, Variant::SongSheet));
         scene.item(ui, "The song sheet", ".pdf", sheet);
     }
     ui.menu_button("Chart and words as text", |ui| {
@@ -146,7 +146,7 @@ fn for_research(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ("A figure as SVG", Format::Svg),
         ("A matrix for NumPy", Format::Npy),
     ] {
-        let export = |matrix| Command::Choose(Purpose::Export(format, matrix));
+        let export = |matrix| Command::ChooseFile(FilePurpose::Export(format, matrix));
         ui.menu_button(name, |ui| {
             for &kind in MatrixKind::value_variants() {
                 match (analysis.evidence.matrix(kind), kind) {

@@ -10,7 +10,7 @@ use crate::app::command::{Command, CompareCommand, TimelineCommand};
 use crate::app::drawing::Scene;
 use crate::app::library::view as list;
 use crate::app::shell::recent::{Recent, kept_sets};
-use crate::app::shell::{Purpose, Sheet, Toggle};
+use crate::app::shell::{Dialog, FilePurpose, Toggle};
 use crate::app::state::State;
 use crate::app::widgets::labelled;
 
@@ -23,7 +23,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, state: &State) {
             ui.set_min_height(34.0);
             let help =
                 labelled(ui.button("?"), "Help").on_hover_text("What the keys and the mouse do");
-            scene.send_if(help.clicked(), Command::Show(Some(Sheet::Help)));
+            scene.send_if(help.clicked(), Command::ShowDialog(Some(Dialog::Help)));
             ui.menu_button("View ▾", |ui| view_menu(ui, scene, state));
             if let Some(song) = song {
                 ui.add_enabled_ui(song.analysis.is_some(), |ui| {
@@ -42,7 +42,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, state: &State) {
                 tabs(ui, scene);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     list::back_button(ui, scene, state.library.list.as_ref());
-                    heading::show(ui, scene, &state.parts.chart, song);
+                    heading::show(ui, scene, &state.panels.chart, song);
                 });
             }
         },
@@ -109,31 +109,36 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
         "P",
         CompareCommand::Pin.into(),
     );
-    scene.item(ui, "Copy as command", "", Command::CopyCall);
+    scene.item(ui, "Copy as command", "", Command::CopyCommandLine);
 }
 
 fn open_menu(ui: &mut Ui, scene: &mut Scene, state: &State) {
     // So that it fits the smallest window.
     ui.spacing_mut().item_spacing.y = 0.0;
-    scene.item(ui, "A song…", "Ctrl O", Command::Choose(Purpose::Open));
+    scene.item(
+        ui,
+        "A song…",
+        "Ctrl O",
+        Command::ChooseFile(FilePurpose::Open),
+    );
     scene.item(
         ui,
         "A folder of songs…",
         "",
-        Command::Choose(Purpose::OpenFolder),
+        Command::ChooseFile(FilePurpose::OpenFolder),
     );
     scene.item(
         ui,
         "By its path…",
         "Ctrl Shift O",
-        Command::Show(Some(Sheet::Browse(Purpose::Open))),
+        Command::ShowDialog(Some(Dialog::Browse(FilePurpose::Open))),
     );
     if state.shown_song().is_some() {
         scene.item(
             ui,
             "An annotation to compare…",
             "",
-            Command::Choose(Purpose::Compare),
+            Command::ChooseFile(FilePurpose::Compare),
         );
     }
     ui.separator();

@@ -5,10 +5,10 @@ use songmap_audio::support::clock;
 use songmap_formats::picture::bidi::apart;
 
 use crate::app::beat::TrackBeat;
-use crate::app::chart::{Charting, view as chart};
+use crate::app::chart::{ChartPanel, view as chart};
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
-use crate::app::shell::Sheet;
+use crate::app::shell::Dialog;
 use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold};
 use crate::app::widgets::{fitted_text, labelled, named, text_width};
@@ -17,7 +17,7 @@ const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;
 
 /// The artist gives way, and then the duration, before the title is cut.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong) {
     let room = ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0));
     let font = FontId::proportional(13.0);
     let width = |text: &str| text_width(ui.painter(), text, font.clone());
@@ -54,7 +54,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &Open
     let is_clicked = response
         .on_hover_text("Click to correct the title or the artist")
         .clicked();
-    scene.send_if(is_clicked, Command::Show(Some(Sheet::Title)));
+    scene.send_if(is_clicked, Command::ShowDialog(Some(Dialog::Title)));
     let facts = fitted_text(
         ui.painter(),
         title.right_center() + vec2(AFTER_TITLE, 1.5),
@@ -109,13 +109,13 @@ fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text
     };
     ui.spacing_mut().button_padding.x = BEAT_PADDING;
     let response = ui.put(rect, button).on_hover_text(tip);
-    scene.send_if(response.clicked(), Command::ToolbarOrNot(Toolbar::Grid));
+    scene.send_if(response.clicked(), Command::ToggleToolbar(Toolbar::Grid));
 }
 
 fn key_button(
     ui: &mut Ui,
     scene: &mut Scene,
-    panel: &Charting,
+    panel: &ChartPanel,
     song: &OpenSong,
     rect: Rect,
     text: &str,

@@ -7,11 +7,11 @@ use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
 use crate::app::drawing::Scene;
 use crate::app::editing::notes;
-use crate::app::parts::Parts;
+use crate::app::panels::Panels;
 use crate::app::practice::loops;
 use crate::app::shell::Toggle;
 use crate::app::song::{OpenSong, Toolbar};
-use crate::app::timeline::{chances, granularity};
+use crate::app::timeline::{granularity, probabilities};
 use crate::app::widgets::theme::{CARD_MARGIN, CONTROL_HEIGHT};
 use crate::app::words;
 
@@ -48,13 +48,13 @@ pub(crate) struct Heights {
 
 impl Heights {
     /// With the lowest waveform, and no levels.
-    pub fn least(scene: &Scene, parts: &Parts, song: &OpenSong, room: Vec2) -> Self {
+    pub fn minimal(scene: &Scene, panels: &Panels, song: &OpenSong, room: Vec2) -> Self {
         let is_roomy = room.y > ROOMY_HEIGHT;
         let is_enlarged = scene.shell.enlarged.is_some();
         let is_arranging = song.is_arranging();
         let has_loops = song.toolbar == Some(Toolbar::Practise) && !song.edits().loops.is_empty();
         // The lane is there before the analysis, so that nothing moves when that arrives.
-        let has_chances = song.analysis.is_none() || !chances::of(song).is_empty();
+        let has_chances = song.analysis.is_none() || !probabilities::of(song).is_empty();
         let shows_evidence = is_enlarged || scene.shell.is_on(Toggle::Matrices);
         let wants_chances = is_roomy && shows_evidence && !is_arranging;
         let mut heights = Self {
@@ -64,15 +64,15 @@ impl Heights {
             seams: is_arranging.then_some(arranged::ARCS_HEIGHT),
             sections: if is_roomy { 38.0 } else { 32.0 },
             notes: (!song.edits().notes.all().is_empty()).then_some(notes::HEIGHT),
-            chances: (has_chances && wants_chances).then_some(chances::HEIGHT),
+            chances: (has_chances && wants_chances).then_some(probabilities::HEIGHT),
             other_row: 26.0,
-            chords: (!is_enlarged && chords::is_wanted(&parts.chart)).then_some(chords::HEIGHT),
+            chords: (!is_enlarged && chords::is_wanted(&panels.chart)).then_some(chords::HEIGHT),
             lines: (song.words.is_some() && scene.shell.is_on(Toggle::Words))
                 .then_some(words::lane::HEIGHT),
             waveform: (!is_enlarged).then_some(LEAST_WAVEFORM),
             levels: None,
             arrangement: is_arranging.then_some(arranged::HEIGHT),
-            tool_lines: toolbar::line_count(parts, song, room.x),
+            tool_lines: toolbar::line_count(panels, song, room.x),
             total: 0.0,
         };
         heights.total = heights.sum(song);

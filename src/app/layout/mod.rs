@@ -1,11 +1,11 @@
 //! Lays out the window. All drawing reads the state and emits commands; none changes it.
 
+mod dialogs;
 mod export_menu;
 mod header;
 mod heading;
 mod heights;
 mod notice_cards;
-mod sheets;
 mod timeline_card;
 mod toolbar;
 mod transport_bar;
@@ -20,7 +20,7 @@ use heights::Heights;
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
 use crate::app::drawing::fade::Fade;
-use crate::app::parts::Parts;
+use crate::app::panels::Panels;
 use crate::app::shell::Toggle;
 use crate::app::song::OpenSong;
 use crate::app::state::State;
@@ -40,15 +40,15 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     ui.ctx().set_theme(theme);
     let colours = Colours::of(theme);
     let song = state.song.as_ref();
-    textures.keep_for(song.and_then(|song| song.analysis.as_ref()), colours.ground);
+    textures.reset_unless_for(song.and_then(|song| song.analysis.as_ref()), colours.ground);
     let scene = &mut Scene {
         shell: &state.shell,
         player: &state.player,
         song,
         choice: &state.choice,
-        awaited: state.awaited(),
+        awaited: state.awaited_progress(),
         colours,
-        fade: song.and_then(|song| Fade::under_way(ui.ctx(), song)),
+        fade: song.and_then(|song| Fade::current(ui.ctx(), song)),
         now_s: state.player.position_s(),
         textures,
         commands: Vec::new(),
@@ -63,7 +63,7 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
         .show(ui, |ui| {
             header::show(ui, scene, state);
             if let Some(song) = &state.song {
-                notice_cards::lasting(ui, scene, song);
+                notice_cards::show_banners(ui, scene, song);
             }
             if let Some(list) = state.shown_list() {
                 return library::view::show(ui, scene, state.files.opening.is_some(), list);
@@ -79,11 +79,11 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
                 }
                 let parameters_height = ui.cursor().top() - top;
                 let room = room - vec2(0.0, parameters_height);
-                song_page(ui, scene, &state.parts, song, room);
+                song_page(ui, scene, &state.panels, song, room);
             });
         });
-    notice_cards::passing(ui.ctx(), scene, &state.files);
-    sheets::show(ui.ctx(), scene, state);
+    notice_cards::show_toasts(ui.ctx(), scene, &state.files);
+    dialogs::show(ui.ctx(), scene, state);
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         let painter = ui
             .ctx()
@@ -102,11 +102,11 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
 }
 
 /// The timeline, and under it the evidence, the chart or the words.
-fn song_page(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong, room: Vec2) {
+fn song_page(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, room: Vec2) {
     let has_chart = scene.shell.is_on(Toggle::Chart);
     let has_words = scene.shell.is_on(Toggle::Words);
     let has_evidence = scene.shell.is_on(Toggle::Matrices) || scene.shell.enlarged.is_some();
-    let mut heights = Heights::least(scene, parts, song, room);
+    let mut heights = Heights::minimal(scene, panels, song, room);
     let spare = room.y - heights.total - GAP;
     if has_evidence {
         heights.grow(song, spare - why::height(scene, vec2(room.x, spare)));
@@ -115,14 +115,14 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong, roo
         heights.grow(song, room.y - heights.total - 1.0);
     }
     let top = ui.cursor().top();
-    timeline_card::show(ui, scene, parts, song, &heights);
+    timeline_card::show(ui, scene, panels, song, &heights);
     let left = room.y - (ui.cursor().top() - top);
     if has_chart {
-        chart::view::show(ui, scene, &parts.chart, song, left);
+        chart::view::show(ui, scene, &panels.chart, song, left);
     } else if has_words {
-        let sheet = parts.chart.shown().and_then(|shown| shown.sheet());
-        words::view::show(ui, scene, &parts.words, sheet, song, left);
+        let sheet = panels.chart.shown().and_then(|shown| shown.sheet());
+        words::view::show(ui, scene, &panels.words, sheet, song, left);
     } else if has_evidence && let Some(frame) = why::show(ui, scene, song, left) {
-        arranging::on_matrix::show(ui, scene, &parts.arranging, song, frame);
+        arranging::on_matrix::show(ui, scene, &panels.arranging, song, frame);
     }
 }

@@ -9,7 +9,7 @@ use crate::app::command::{Command, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::controls::progress_bar;
 use crate::app::files::Files;
-use crate::app::shell::{Purpose, Severity};
+use crate::app::shell::{FilePurpose, Severity};
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, text_width};
@@ -41,7 +41,7 @@ fn card(
     });
 }
 
-pub(crate) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
+pub(crate) fn show_banners(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     if let Some(cause) = &song.saving.failure {
         card(
             ui,
@@ -53,7 +53,7 @@ pub(crate) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
                     ui,
                     "Save elsewhere…",
                     "To a JAMS file. Open it later with the song, to get them all back",
-                    Command::Choose(Purpose::SaveElsewhere),
+                    Command::ChooseFile(FilePurpose::SaveElsewhere),
                 );
                 scene.button(ui, "Try again", "", Command::Save);
             },
@@ -75,7 +75,7 @@ pub(crate) fn lasting(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     }
 }
 
-pub(crate) fn passing(context: &Context, scene: &mut Scene, files: &Files) {
+pub(crate) fn show_toasts(context: &Context, scene: &mut Scene, files: &Files) {
     let notices = &scene.shell.notices;
     let exports = files.exports.iter().enumerate();
     let exports: Vec<_> = exports

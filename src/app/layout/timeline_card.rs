@@ -8,21 +8,21 @@ use super::{toolbar, transport_bar as transport};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
 use crate::app::command::TimelineCommand;
-use crate::app::comparing::{Agreement, view as reference};
+use crate::app::comparing::{LevelScores, view as reference};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::{Lane, axis_within};
 use crate::app::editing::{followers, notes};
-use crate::app::parts::Parts;
+use crate::app::panels::Panels;
 use crate::app::practice::loops;
 use crate::app::song::{OpenSong, RowId};
-use crate::app::timeline::{chances, granularity, levels, rows, ruler, waveform};
+use crate::app::timeline::{granularity, levels, probabilities, rows, ruler, waveform};
 use crate::app::widgets::take_wheel;
 use crate::app::words;
 
 pub(crate) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
-    parts: &Parts,
+    panels: &Panels,
     song: &OpenSong,
     heights: &Heights,
 ) {
@@ -38,7 +38,7 @@ pub(crate) fn show(
         }
     };
     let lane_if = |ui: &mut Ui, height: Option<f32>| height.map(|height| lane(ui, height));
-    let best = Agreement::best(parts.comparing.agreement());
+    let best = LevelScores::best(panels.comparing.level_scores());
     scene.colours.card().show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = SPACING;
         let ruler = lane(ui, heights.ruler);
@@ -50,30 +50,30 @@ pub(crate) fn show(
             loops::show(ui, scene, lane);
         }
         if let Some(lane) = lane_if(ui, heights.seams) {
-            arranged::arcs(ui, scene, &parts.arranging, lane);
+            arranged::arcs(ui, scene, &panels.arranging, lane);
         }
 
         let others = song.other_rows();
         let sections = lane(ui, heights.sections);
         rows::show(ui, scene, sections, song.main_row(), !others.is_empty());
-        followers::show(ui, scene, &parts.editing, sections);
+        followers::show(ui, scene, &panels.editing, sections);
         if let Some(lane) = lane_if(ui, heights.notes) {
             notes::show(ui, scene, lane);
         }
         // The boundary probabilities belong under the method's row.
         let chances_under = |row: RowId| heights.chances.filter(|_| row == RowId::Method);
         if let Some(lane) = lane_if(ui, chances_under(song.main_row())) {
-            chances::show(ui, scene, lane);
+            probabilities::show(ui, scene, lane);
         }
         for row in others {
             let band = lane(ui, heights.other_row);
             rows::show(ui, scene, band, row, true);
             if let Some(lane) = lane_if(ui, chances_under(row)) {
-                chances::show(ui, scene, lane);
+                probabilities::show(ui, scene, lane);
             }
         }
         if let Some(lane) = lane_if(ui, heights.chords) {
-            chords::show(ui, scene, &parts.chart, lane);
+            chords::show(ui, scene, &panels.chart, lane);
         }
         if let Some(lane) = lane_if(ui, heights.waveform) {
             waveform::show(ui, scene, lane);
@@ -93,18 +93,18 @@ pub(crate) fn show(
             rect: whole.rect.with_min_y(sections.rect.top()),
             ..whole
         };
-        arranged::veil(ui, scene, &parts.arranging, music);
+        arranged::veil(ui, scene, &panels.arranging, music);
         overlay(ui, scene, whole);
         if song.is_arranging() {
-            arranged::marks(ui, scene, &parts.arranging, music);
+            arranged::marks(ui, scene, &panels.arranging, music);
         }
         if let Some(lane) = lane_if(ui, heights.arrangement) {
-            arranged::show(ui, scene, &parts.arranging, lane);
+            arranged::show(ui, scene, &panels.arranging, lane);
         }
         granularity::show(ui, scene, best, song);
-        reference::show(ui, scene, &parts.comparing, song);
-        transport::show(ui, scene, parts, song);
-        toolbar::show(ui, scene, parts, song, heights.tool_lines);
+        reference::show(ui, scene, &panels.comparing, song);
+        transport::show(ui, scene, panels, song);
+        toolbar::show(ui, scene, panels, song, heights.tool_lines);
     });
 }
 

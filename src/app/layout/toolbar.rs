@@ -4,19 +4,20 @@ use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
-use crate::app::parts::Parts;
+use crate::app::panels::Panels;
 use crate::app::song::{OpenSong, Toolbar};
 
 /// What "Saved as you go" needs. A failure is also told above the timeline, so it can be left out.
 const STATUS_WIDTH: f32 = 120.0;
 
-pub(crate) fn line_count(parts: &Parts, song: &OpenSong, width: f32) -> usize {
-    let lines = |toolbar: Toolbar| 1 + usize::from(width < parts.toolbar(toolbar).one_line_width());
+pub(crate) fn line_count(panels: &Panels, song: &OpenSong, width: f32) -> usize {
+    let lines =
+        |toolbar: Toolbar| 1 + usize::from(width < panels.toolbar(toolbar).one_line_width());
     song.toolbar.map_or(0, lines)
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong, lines: usize) {
-    let Some(view) = song.toolbar.map(|toolbar| parts.toolbar(toolbar)) else {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, lines: usize) {
+    let Some(view) = song.toolbar.map(|toolbar| panels.toolbar(toolbar)) else {
         return;
     };
     if lines > 1 {

@@ -6,7 +6,7 @@ use songmap_audio::support::text::counted;
 
 use crate::app::command::{Command, TransportCommand};
 use crate::app::drawing::Scene;
-use crate::app::parts::Parts;
+use crate::app::panels::Panels;
 use crate::app::practice::speed;
 use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::widgets::slider::Slider;
@@ -16,7 +16,7 @@ use crate::app::words::view::line_being_sung;
 
 pub(crate) const HEIGHT: f32 = 34.0;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong) {
     let size = vec2(ui.available_width(), HEIGHT);
     ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
         ui.set_min_height(HEIGHT);
@@ -29,16 +29,16 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, parts: &Parts, song: &OpenSon
             &format!("{now} / {total}"),
             &format!("{total} / {total}"),
         );
-        speed::show(ui, scene, &parts.practice, song);
+        speed::show(ui, scene, &panels.practice, song);
         scene.button_with(
             ui,
             Button::new("Loop").selected(scene.player.looped().is_some()),
             true,
             "Repeat the playing section (L). Or drag across the waveform",
-            TransportCommand::LoopOrNot.into(),
+            TransportCommand::ToggleLoop.into(),
         );
         for toolbar in Toolbar::ALL {
-            parts.toolbar(toolbar).button(ui, scene, song);
+            panels.toolbar(toolbar).button(ui, scene, song);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             volume(ui, scene);
@@ -105,8 +105,8 @@ fn volume(ui: &mut Ui, scene: &mut Scene) {
         .map(|step| f32::from(step) / f32::from(STEPS))
         .collect();
     let (_, rect) = ui.allocate_space(vec2(84.0, CONTROL_HEIGHT));
-    let present = (scene.shell.preferences.volume * f32::from(STEPS)).round() as usize;
-    let slider = Slider::plain("Volume", rect, &stops, present);
+    let current = (scene.shell.preferences.volume * f32::from(STEPS)).round() as usize;
+    let slider = Slider::plain("Volume", rect, &stops, current);
     if let Some(stop) = slider.show_plain(ui, scene.colours) {
         scene.send(Command::SetVolume(stops[stop]));
     }

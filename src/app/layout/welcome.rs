@@ -9,7 +9,7 @@ use super::header::recent_button;
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
 use crate::app::drawing::controls::progress;
-use crate::app::shell::{Purpose, desktop};
+use crate::app::shell::{FilePurpose, desktop};
 use crate::app::widgets::theme::{bold, colour, tint};
 
 const WIDTH: f32 = 440.0;
@@ -36,7 +36,13 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                     |text: RichText| Button::new(text.size(15.0)).min_size(vec2(160.0, 40.0));
                 let open = large(RichText::new("Open a song…").color(scene.colours.card))
                     .fill(scene.colours.accent);
-                scene.button_with(ui, open, true, "Ctrl+O", Command::Choose(Purpose::Open));
+                scene.button_with(
+                    ui,
+                    open,
+                    true,
+                    "Ctrl+O",
+                    Command::ChooseFile(FilePurpose::Open),
+                );
                 scene.button_with(
                     ui,
                     large("Play the demo".into()),

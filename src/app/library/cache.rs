@@ -11,14 +11,14 @@ use songmap_audio::FileStamp;
 
 /// Tells whether a summary is still that of this file by this build of songmap.
 #[derive(PartialEq, Serialize, Deserialize)]
-pub(super) struct Stamp {
+pub(super) struct CacheStamp {
     song: Option<FileStamp>,
     /// Of the files that its words may be in.
     beside: [Option<FileStamp>; 2],
     program: Option<FileStamp>,
 }
 
-impl Stamp {
+impl CacheStamp {
     pub fn of(song: &Path) -> Self {
         static PROGRAM: LazyLock<Option<FileStamp>> =
             LazyLock::new(|| FileStamp::of(&std::env::current_exe().ok()?));
@@ -30,18 +30,18 @@ impl Stamp {
     }
 }
 
-fn place(folder: &Path, song: &Path) -> PathBuf {
+fn cache_path(folder: &Path, song: &Path) -> PathBuf {
     let name = blake3::hash(song.as_os_str().as_encoded_bytes());
     folder.join("summaries").join(format!("{name}.json"))
 }
 
 pub(super) fn read<T: DeserializeOwned>(folder: &Path, song: &Path) -> Option<T> {
-    serde_json::from_slice(&fs::read(place(folder, song)).ok()?).ok()
+    serde_json::from_slice(&fs::read(cache_path(folder, song)).ok()?).ok()
 }
 
 /// A file that was cut short is no JSON, so this needs none of the care that edits get.
 pub(super) fn write(folder: &Path, song: &Path, summary: &impl Serialize) -> Option<()> {
-    let path = place(folder, song);
+    let path = cache_path(folder, song);
     fs::create_dir_all(path.parent()?).ok()?;
     fs::write(path, serde_json::to_vec(summary).ok()?).ok()
 }
@@ -54,7 +54,7 @@ pub(super) mod level {
     use songmap_audio::support::Span;
 
     #[derive(Serialize, Deserialize)]
-    struct Stored {
+    struct CachedSection {
         span: Span,
         label: String,
         role: Option<String>,
@@ -62,7 +62,7 @@ pub(super) mod level {
     }
 
     pub fn serialize<S: Serializer>(level: &Level, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(level.sections.iter().map(|section| Stored {
+        serializer.collect_seq(level.sections.iter().map(|section| CachedSection {
             span: section.span,
             label: section.label.clone(),
             role: section.role.map(|role| role.name().into()),
@@ -71,11 +71,11 @@ pub(super) mod level {
     }
 
     pub fn deserialize<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Level, D::Error> {
-        let stored = Vec::<Stored>::deserialize(deserializer)?;
+        let stored = Vec::<CachedSection>::deserialize(deserializer)?;
         if stored.is_empty() {
             return Err(D::Error::custom("a level has sections"));
         }
-        let section = |own: Stored| Section {
+        let section = |own: CachedSection| Section {
             role: Role::ALL
                 .into_iter()
                 .find(|role| Some(role.name()) == own.role.as_deref()),

@@ -13,8 +13,8 @@ use songmap_document::batch::{for_each_song, output_names, with_cause};
 use songmap_document::{EditedSong, ExportRequest};
 use songmap_formats::{Export, Format, rekordbox, save_set_list};
 
-use super::summary::Shelf;
-use super::{Entry, Row, SongList};
+use super::summary::SummaryStore;
+use super::{LibraryEntry, SongList, SongRow};
 use crate::app::command::{Command, ListCommand};
 use crate::app::files::{Files, RunningExport, rekordbox_notice};
 use crate::app::shell::{Notice, Severity, Shell, file_name};
@@ -22,13 +22,13 @@ use crate::app::song::OpenSong;
 
 /// An export that is under way. Its task is among the window's exports, so that quitting waits for
 /// it.
-pub(crate) struct Exporting {
+pub(crate) struct ListExport {
     progress: Weak<Progress>,
     done: Arc<AtomicUsize>,
     pub total: usize,
 }
 
-impl Exporting {
+impl ListExport {
     pub fn done(&self) -> usize {
         self.done.load(Ordering::Relaxed)
     }
@@ -45,9 +45,9 @@ impl Exporting {
     }
 }
 
-struct Job {
+struct ExportJob {
     song: PathBuf,
-    entry: Entry,
+    entry: LibraryEntry,
 }
 
 impl SongList {
@@ -59,7 +59,7 @@ impl SongList {
         if self.chosen_rows().any(|row| row.outcome.is_none()) {
             return Err("The songs are still being analysed");
         }
-        match self.chosen_rows().filter_map(Row::entry).count() {
+        match self.chosen_rows().filter_map(SongRow::entry).count() {
             0 => Err("There are no songs to export"),
             count => Ok(count),
         }
@@ -80,19 +80,19 @@ impl super::Library {
         if let Err(cause) = list.exportable() {
             return shell.notify(Severity::Error, format!("{cause}, so nothing was written."));
         }
-        let job = |row: &Row| {
+        let job = |row: &SongRow| {
             let entry = row.entry()?.clone();
             let song = row.path.clone();
-            Some(Job { song, entry })
+            Some(ExportJob { song, entry })
         };
-        let jobs: Vec<Job> = list.chosen_rows().filter_map(job).collect();
+        let jobs: Vec<ExportJob> = list.chosen_rows().filter_map(job).collect();
         let name = list.name();
         let total = jobs.len();
         let done = Arc::new(AtomicUsize::new(0));
         let counter = done.clone();
-        let shelf = Shelf::new(shell.folder.as_deref(), song);
+        let store = SummaryStore::new(shell.folder.as_deref(), song);
         let export = RunningExport::start(shell, path, move |path, progress| {
-            let (jobs, mut notices) = up_to_date(jobs, &shelf, progress)?;
+            let (jobs, mut notices) = up_to_date(jobs, &store, progress)?;
             notices.extend(match format {
                 _ if jobs.is_empty() => Vec::new(),
                 Format::Rekordbox => save_collection(&jobs, path, progress)?,
@@ -105,7 +105,7 @@ impl super::Library {
                 .collect())
         });
         let progress = Arc::downgrade(&export.task.progress);
-        list.exporting = Some(Exporting {
+        list.exporting = Some(ListExport {
             progress,
             done,
             total,
@@ -116,16 +116,16 @@ impl super::Library {
 
 /// A file may have been replaced or deleted since the list was filled.
 fn up_to_date(
-    jobs: Vec<Job>,
-    shelf: &Shelf,
+    jobs: Vec<ExportJob>,
+    store: &SummaryStore,
     progress: &Progress,
-) -> Result<(Vec<Job>, Vec<Notice>)> {
+) -> Result<(Vec<ExportJob>, Vec<Notice>)> {
     let mut current = Vec::new();
     let mut failures = Vec::new();
-    for Job { song, entry } in jobs {
+    for ExportJob { song, entry } in jobs {
         progress.check()?;
-        match with_cause(|| shelf.current(&song, &entry, progress)) {
-            Ok(entry) => current.push(Job { song, entry }),
+        match with_cause(|| store.current(&song, &entry, progress)) {
+            Ok(entry) => current.push(ExportJob { song, entry }),
             Err(cause) => failures.push(format!("{}: {cause}", file_name(&song))),
         }
     }
@@ -145,7 +145,7 @@ fn saved(count: usize, path: &Path) -> String {
 
 /// A song's summary has all that rekordbox needs, so a large collection is written at once. An
 /// album's summary lacks the sections within its tracks.
-fn rekordbox_track(job: &Job, progress: &Progress) -> Result<rekordbox::Track> {
+fn rekordbox_track(job: &ExportJob, progress: &Progress) -> Result<rekordbox::Track> {
     let entry = &job.entry;
     if entry.summary.is_album {
         return with_export(job, Format::Rekordbox, progress, |export| {
@@ -163,7 +163,7 @@ fn rekordbox_track(job: &Job, progress: &Progress) -> Result<rekordbox::Track> {
     })
 }
 
-fn save_collection(jobs: &[Job], path: &Path, progress: &Progress) -> Result<Vec<Notice>> {
+fn save_collection(jobs: &[ExportJob], path: &Path, progress: &Progress) -> Result<Vec<Notice>> {
     let tracks = jobs.iter().map(|job| rekordbox_track(job, progress));
     let tracks = tracks.collect::<Result<Vec<_>>>()?;
     rekordbox::save(&tracks, path)?;
@@ -173,7 +173,7 @@ fn save_collection(jobs: &[Job], path: &Path, progress: &Progress) -> Result<Vec
 }
 
 fn save_each(
-    jobs: &[Job],
+    jobs: &[ExportJob],
     format: Format,
     chosen: &Path,
     done: &AtomicUsize,
@@ -222,7 +222,7 @@ fn folder_with_room(chosen: &Path, names: &[OsString], format: Format) -> PathBu
 }
 
 fn save_charts(
-    jobs: &[Job],
+    jobs: &[ExportJob],
     name: &str,
     path: &Path,
     done: &AtomicUsize,
@@ -246,7 +246,7 @@ fn save_charts(
 
 /// The list keeps too little for most formats, so the song is analysed again.
 fn with_export<T>(
-    job: &Job,
+    job: &ExportJob,
     format: Format,
     progress: &Progress,
     work: impl FnOnce(&Export) -> Result<T>,

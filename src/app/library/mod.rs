@@ -2,8 +2,8 @@
 
 mod cache;
 mod exporting;
-mod filling;
 mod order;
+mod scan;
 mod set_list;
 mod summary;
 pub(crate) mod view;
@@ -12,30 +12,30 @@ use std::path;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use exporting::Exporting;
-use filling::Filling;
-pub(crate) use order::Order;
+use exporting::ListExport;
+pub(crate) use order::SortOrder;
+use scan::LibraryScan;
 use songmap_audio::Source;
 use songmap_audio::support::{Error, Progress, Result};
 use songmap_document::batch::{Unread, find_songs, is_playlist};
-pub(crate) use summary::Entry;
-use summary::Shelf;
+pub(crate) use summary::LibraryEntry;
+use summary::SummaryStore;
 
 use crate::app::background::Task;
-use crate::app::command::{Command, Found, ListCommand};
+use crate::app::command::{Command, FoundSongs, ListCommand};
 use crate::app::shell::{Recent, Severity, Shell, file_name};
 use crate::app::song::OpenSong;
 
-pub(crate) struct Row {
+pub(crate) struct SongRow {
     pub path: PathBuf,
     /// `None` until the song has had its turn. An error is its cause.
-    pub outcome: Option<Result<Entry, String>>,
+    pub outcome: Option<Result<LibraryEntry, String>>,
     /// What a search goes through.
-    words: String,
+    search_text: String,
 }
 
-impl Row {
-    pub fn entry(&self) -> Option<&Entry> {
+impl SongRow {
+    pub fn entry(&self) -> Option<&LibraryEntry> {
         self.outcome.as_ref()?.as_ref().ok()
     }
 
@@ -53,19 +53,19 @@ impl Row {
 
 pub(crate) struct SongList {
     pub folder: Option<PathBuf>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<SongRow>,
     pub query: String,
-    pub order: Order,
+    pub order: SortOrder,
     /// The indices of the rows that match the query, in their order.
     pub shown: Vec<usize>,
     /// Those of the set list, in its order. They are shown first.
     pub set: Vec<usize>,
-    kept_at: Option<PathBuf>,
-    keeping: Option<Task<()>>,
+    set_path: Option<PathBuf>,
+    saving_set: Option<Task<()>>,
     /// The row that was opened last. A set may have its song twice.
     opened: Option<usize>,
-    pub exporting: Option<Exporting>,
-    filling: Option<Filling>,
+    pub exporting: Option<ListExport>,
+    scan: Option<LibraryScan>,
     /// Otherwise the open song is in front.
     pub is_in_front: bool,
 }
@@ -80,19 +80,19 @@ impl SongList {
     }
 
     #[cfg(test)]
-    pub fn shown_rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn shown_rows(&self) -> impl Iterator<Item = &SongRow> {
         self.shown.iter().map(|&index| &self.rows[index])
     }
 
-    fn fill(&mut self, song: Option<&OpenSong>, shell: &Shell) {
-        let shelf = Shelf::new(shell.folder.as_deref(), song);
-        self.filling = Some(Filling::start(&shell.context, shelf, &self.rows));
+    fn start_scan(&mut self, song: Option<&OpenSong>, shell: &Shell) {
+        let store = SummaryStore::new(shell.folder.as_deref(), song);
+        self.scan = Some(LibraryScan::start(&shell.egui, store, &self.rows));
     }
 
     /// It is filled anew each time, since the user may have corrected any song since.
     fn show(&mut self, song: Option<&OpenSong>, shell: &mut Shell) {
         self.is_in_front = true;
-        self.fill(song, shell);
+        self.start_scan(song, shell);
         if let Some(folder) = &self.folder {
             let kind = if is_playlist(folder) {
                 "set list"
@@ -101,12 +101,12 @@ impl SongList {
             };
             shell.remember(Recent::new(folder, format!("{} ({kind})", self.name())));
         }
-        shell.sheet = None;
+        shell.dialog = None;
     }
 
     #[cfg(test)]
-    pub fn is_filling(&self) -> bool {
-        self.filling.is_some()
+    pub fn is_scanning(&self) -> bool {
+        self.scan.is_some()
     }
 }
 
@@ -122,9 +122,9 @@ impl Library {
             [folder] => format!("{} cannot be opened", file_name(folder)),
             _ => "These files cannot be opened".into(),
         };
-        Task::start(&shell.context, failure, move |progress| {
+        Task::start(&shell.egui, failure, move |progress| {
             let found = Arc::new(search(&paths, progress)?);
-            Ok(vec![Command::List(ListCommand::Found(found))])
+            Ok(vec![Command::List(ListCommand::FoundSongs(found))])
         })
     }
 
@@ -136,12 +136,12 @@ impl Library {
         shell: &mut Shell,
     ) -> Option<Command> {
         match (command, &mut self.list) {
-            (ListCommand::Found(found), _) => self.start(&found, song, shell),
+            (ListCommand::FoundSongs(found), _) => self.start(&found, song, shell),
             (_, None) => {}
-            (ListCommand::ShowOrHide, Some(list)) if list.is_in_front => {
+            (ListCommand::ToggleVisible, Some(list)) if list.is_in_front => {
                 list.is_in_front = song.is_none()
             }
-            (ListCommand::ShowOrHide, Some(list)) => list.show(song, shell),
+            (ListCommand::ToggleVisible, Some(list)) => list.show(song, shell),
             (ListCommand::Open(row), Some(list)) => {
                 list.opened = Some(row);
                 let row = list.rows.get(row)?;
@@ -156,32 +156,32 @@ impl Library {
                 None if list.is_in_front => {}
                 None => shell.hint("The list ends here."),
             },
-            (ListCommand::PickOrNot(row), Some(list)) => {
-                list.pick_or_not(row);
-                list.keep_set(shell);
+            (ListCommand::ToggleInSet(row), Some(list)) => {
+                list.toggle_in_set(row);
+                list.autosave_set(shell);
             }
             (ListCommand::MoveInSet(row, direction), Some(list)) => {
                 list.move_in_set(row, direction);
-                list.keep_set(shell);
+                list.autosave_set(shell);
             }
             (ListCommand::Search(query), Some(list)) => {
                 list.query = query;
-                list.arrange();
+                list.filter_and_sort();
             }
             (ListCommand::Sort(column), Some(list)) => {
                 list.order = list.order.after_click_on(column);
-                list.arrange();
+                list.filter_and_sort();
             }
-            (ListCommand::Refresh, Some(list)) => list.fill(song, shell),
+            (ListCommand::Refresh, Some(list)) => list.start_scan(song, shell),
             (ListCommand::CancelExport, Some(list)) => {
-                list.exporting.take().inspect(Exporting::cancel);
+                list.exporting.take().inspect(ListExport::cancel);
             }
         }
         None
     }
 
-    fn start(&mut self, found: &Found, song: Option<&OpenSong>, shell: &mut Shell) {
-        let row = |path: &PathBuf| Row::new(path.clone(), None, found.folder.as_deref());
+    fn start(&mut self, found: &FoundSongs, song: Option<&OpenSong>, shell: &mut Shell) {
+        let row = |path: &PathBuf| SongRow::new(path.clone(), None, found.folder.as_deref());
         let is_set = found.folder.as_deref().is_some_and(is_playlist);
         let is_kept_set = |path: &PathBuf| {
             is_set
@@ -194,17 +194,17 @@ impl Library {
             folder: found.folder.clone(),
             rows: found.songs.iter().map(row).collect(),
             query: String::new(),
-            order: Order::default(),
+            order: SortOrder::default(),
             shown: Vec::new(),
             set: Vec::from_iter((0..found.songs.len()).filter(|_| is_set)),
-            kept_at: found.folder.clone().filter(is_kept_set),
-            keeping: None,
+            set_path: found.folder.clone().filter(is_kept_set),
+            saving_set: None,
             opened: None,
             exporting: self.list.take().and_then(|old| old.exporting),
-            filling: None,
+            scan: None,
             is_in_front: false,
         };
-        list.arrange();
+        list.filter_and_sort();
         shell.notices.clear();
         self.list.insert(list).show(song, shell);
         for warning in &found.warnings {
@@ -219,30 +219,30 @@ impl Library {
         }
     }
 
-    pub fn catch_up(&mut self, shell: &mut Shell) {
+    pub fn poll(&mut self, shell: &mut Shell) {
         let Some(list) = &mut self.list else { return };
         list.exporting.take_if(|exporting| exporting.has_ended());
-        shell.unless_failed(Task::take_outcome(&mut list.keeping));
-        let Some(filling) = &list.filling else { return };
+        shell.report_failure(Task::take_outcome(&mut list.saving_set));
+        let Some(filling) = &list.scan else { return };
         // Asked first, so that nothing can arrive between the last news and the end.
         let ending = filling.task.outcome();
-        let news: Vec<_> = filling.news.try_iter().collect();
+        let news: Vec<_> = filling.results.try_iter().collect();
         let has_news = !news.is_empty();
         for (index, outcome) in news {
             let path = list.rows[index].path.clone();
-            list.rows[index] = Row::new(path, Some(outcome), list.folder.as_deref());
+            list.rows[index] = SongRow::new(path, Some(outcome), list.folder.as_deref());
         }
         if has_news {
-            list.arrange();
+            list.filter_and_sort();
         }
         if ending.is_some() {
-            list.filling = None;
-            shell.unless_failed(ending);
+            list.scan = None;
+            shell.report_failure(ending);
         }
     }
 }
 
-fn search(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
+fn search(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> {
     let paths = paths
         .iter()
         .map(path::absolute)
@@ -257,7 +257,7 @@ fn search(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
         |loss: &Unread| format!("{} cannot be read: {}", file_name(&loss.path), loss.cause);
     let of_playlist =
         |(path, warning): &(PathBuf, String)| format!("{}: {warning}.", file_name(path));
-    Ok(Found {
+    Ok(FoundSongs {
         folder: paths.first().filter(|_| paths.len() == 1).cloned(),
         warnings: losses
             .map(in_words)

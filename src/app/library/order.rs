@@ -6,23 +6,23 @@ use std::path::{Path, PathBuf};
 use songmap_analysis::chords::{Key, Notation, key_name};
 use songmap_audio::support::text::folded;
 
-use super::{Entry, Row, SongList};
-use crate::app::command::Column;
+use super::{LibraryEntry, SongList, SongRow};
+use crate::app::command::SortColumn;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(crate) struct Order {
-    pub column: Column,
+pub(crate) struct SortOrder {
+    pub column: SortColumn,
     pub is_reversed: bool,
 }
 
 #[derive(PartialEq, PartialOrd)]
-enum Value {
+enum SortKey {
     Number(f64),
     Text(String),
 }
 
-impl Order {
-    pub(super) fn after_click_on(self, column: Column) -> Self {
+impl SortOrder {
+    pub(super) fn after_click_on(self, column: SortColumn) -> Self {
         let is_reversed = self.column == column && !self.is_reversed;
         Self {
             column,
@@ -30,20 +30,20 @@ impl Order {
         }
     }
 
-    fn value(self, index: usize, row: &Row) -> Option<Value> {
+    fn value(self, index: usize, row: &SongRow) -> Option<SortKey> {
         let summary = || row.entry().map(|entry| &entry.summary);
         Some(match self.column {
-            Column::Number => Value::Number(index as f64),
-            Column::Title => Value::Text(folded(&row.title())),
-            Column::Artist => Value::Text(folded(row.entry()?.artist.as_ref()?)),
-            Column::Tempo => Value::Number(summary()?.grid.tempo_bpm()?),
-            Column::Key => Value::Number(place_on_circle(row.entry()?.key?)),
-            Column::Length => Value::Number(summary()?.duration_s),
+            SortColumn::Number => SortKey::Number(index as f64),
+            SortColumn::Title => SortKey::Text(folded(&row.title())),
+            SortColumn::Artist => SortKey::Text(folded(row.entry()?.artist.as_ref()?)),
+            SortColumn::Tempo => SortKey::Number(summary()?.grid.tempo_bpm()?),
+            SortColumn::Key => SortKey::Number(place_on_circle(row.entry()?.key?)),
+            SortColumn::Length => SortKey::Number(summary()?.duration_s),
         })
     }
 
     /// What is not known comes last, either way round.
-    fn compare(self, one: &Option<Value>, other: &Option<Value>) -> Ordering {
+    fn compare(self, one: &Option<SortKey>, other: &Option<SortKey>) -> Ordering {
         let rising = one.partial_cmp(other).unwrap_or(Ordering::Equal);
         let by_value = if self.is_reversed {
             rising.reverse()
@@ -59,10 +59,10 @@ fn place_on_circle(key: Key) -> f64 {
     f64::from(2 * key.sharps().rem_euclid(12) + i8::from(key.is_minor))
 }
 
-impl Row {
+impl SongRow {
     pub(super) fn new(
         path: PathBuf,
-        outcome: Option<Result<Entry, String>>,
+        outcome: Option<Result<LibraryEntry, String>>,
         folder: Option<&Path>,
     ) -> Self {
         // The folder's own name is in every path, and would match every song.
@@ -81,19 +81,19 @@ impl Row {
         Self {
             path,
             outcome,
-            words,
+            search_text: words,
         }
     }
 }
 
 impl SongList {
-    pub(super) fn arrange(&mut self) {
+    pub(super) fn filter_and_sort(&mut self) {
         let query = folded(&self.query);
         let mut words: Vec<&str> = query.split_whitespace().collect();
         let key = take_key(&mut words);
-        let matches = |row: &Row| {
+        let matches = |row: &SongRow| {
             let is_in_key = key.is_none() || row.entry().is_some_and(|entry| entry.key == key);
-            is_in_key && words.iter().all(|word| row.words.contains(word))
+            is_in_key && words.iter().all(|word| row.search_text.contains(word))
         };
         let rows = self.rows.iter().enumerate().filter(|(_, row)| matches(row));
         let mut valued: Vec<_> = rows

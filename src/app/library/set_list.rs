@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use songmap_document::batch::{PlaylistEntry, save_playlist};
 
-use super::{Library, Row, SongList};
+use super::{Library, SongList, SongRow};
 use crate::app::background::Task;
 use crate::app::command::{Command, Direction};
 use crate::app::files::{Files, RunningExport};
@@ -26,11 +26,11 @@ impl SongList {
         }
     }
 
-    pub fn chosen_rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn chosen_rows(&self) -> impl Iterator<Item = &SongRow> {
         self.chosen().iter().map(|&index| &self.rows[index])
     }
 
-    pub(super) fn pick_or_not(&mut self, row: usize) {
+    pub(super) fn toggle_in_set(&mut self, row: usize) {
         match self.place_in_set(row) {
             Some(place) => _ = self.set.remove(place),
             None => self.set.push(row),
@@ -63,7 +63,7 @@ impl SongList {
     }
 
     fn playlist(&self) -> Vec<PlaylistEntry> {
-        let entry = |row: &Row| PlaylistEntry {
+        let entry = |row: &SongRow| PlaylistEntry {
             path: row.path.clone(),
             title: row.title(),
             duration_s: row.entry().map(|entry| entry.summary.duration_s),
@@ -73,22 +73,22 @@ impl SongList {
 
     /// Keeps the set among songmap's own files and the recent ones, so that quitting loses nothing.
     /// A playlist of the user's changes only when it is saved. A set that was emptied is removed.
-    pub(super) fn keep_set(&mut self, shell: &mut Shell) {
-        self.arrange();
+    pub(super) fn autosave_set(&mut self, shell: &mut Shell) {
+        self.filter_and_sort();
         let Some(folder) = shell.folder.as_deref().map(sets_folder) else {
             return;
         };
         let path = self
-            .kept_at
+            .set_path
             .take()
             .unwrap_or_else(|| self.unused_set_path(&folder));
-        self.kept_at = Some(path.clone());
+        self.set_path = Some(path.clone());
         let entries = (!self.set.is_empty()).then(|| self.playlist());
         match entries {
             Some(_) => shell.remember(Recent::of_set(&path)),
             None => shell.forget(path.clone()),
         }
-        let earlier = self.keeping.take();
+        let earlier = self.saving_set.take();
         let keep = move |_: &_| {
             earlier.map(Task::wait);
             fs::create_dir_all(folder)?;
@@ -98,8 +98,8 @@ impl SongList {
                 None => Ok(()),
             }
         };
-        self.keeping = Some(Task::start(
-            &shell.context,
+        self.saving_set = Some(Task::start(
+            &shell.egui,
             "The set list cannot be kept",
             keep,
         ));
@@ -131,7 +131,7 @@ impl Library {
     pub fn finish(&mut self) {
         self.list
             .as_mut()
-            .and_then(|list| list.keeping.take())
+            .and_then(|list| list.saving_set.take())
             .map(Task::wait);
     }
 }

@@ -13,13 +13,13 @@ use songmap_audio::{Details, SongKey, Source};
 use songmap_document::{EditedSong, Edits, Effective, Store};
 
 use super::cache;
-use super::cache::Stamp;
+use super::cache::CacheStamp;
 use crate::app::song::OpenSong;
 
 /// The default method's result, with nothing that takes room.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Summary {
-    stamp: Stamp,
+pub(crate) struct SongSummary {
+    stamp: CacheStamp,
     key: Option<SongKey>,
     corrections: GridCorrections,
     /// The title of the tags, or else the stem.
@@ -40,8 +40,8 @@ pub(crate) struct Summary {
 
 /// A song with the user's changes to it.
 #[derive(Clone)]
-pub(crate) struct Entry {
-    pub summary: Arc<Summary>,
+pub(crate) struct LibraryEntry {
+    pub summary: Arc<SongSummary>,
     pub edits: Edits,
     pub title: String,
     pub artist: Option<String>,
@@ -51,8 +51,8 @@ pub(crate) struct Entry {
     pub key: Option<Key>,
 }
 
-impl Entry {
-    fn new(summary: Arc<Summary>, edits: Edits) -> Self {
+impl LibraryEntry {
+    fn new(summary: Arc<SongSummary>, edits: Edits) -> Self {
         let whole = Span::new(0.0, summary.duration_s);
         let edits = edits.fitted(whole);
         let heard = Harmony {
@@ -82,13 +82,13 @@ impl Entry {
 }
 
 /// Where summaries and the user's changes are found.
-pub(super) struct Shelf {
+pub(super) struct SummaryStore {
     folder: Option<PathBuf>,
     /// The open song's key and changes, which may not have reached the disk.
     open: Option<(SongKey, Edits)>,
 }
 
-impl Shelf {
+impl SummaryStore {
     pub fn new(folder: Option<&Path>, song: Option<&OpenSong>) -> Self {
         let key = song.and_then(|song| song.loaded.details.key());
         Self {
@@ -106,29 +106,35 @@ impl Shelf {
     }
 
     /// With no analysis, if neither the file nor its grid has changed since the last one.
-    pub fn recall(&self, path: &Path, known: Option<Arc<Summary>>) -> Option<Entry> {
-        let summary =
-            known.or_else(|| cache::read::<Summary>(self.folder.as_ref()?, path).map(Arc::new))?;
+    pub fn cached(&self, path: &Path, known: Option<Arc<SongSummary>>) -> Option<LibraryEntry> {
+        let summary = known
+            .or_else(|| cache::read::<SongSummary>(self.folder.as_ref()?, path).map(Arc::new))?;
         let edits = self.edits(summary.key.as_ref());
-        let holds = summary.stamp == Stamp::of(path) && summary.corrections == edits.corrections();
-        holds.then(|| Entry::new(summary, edits))
+        let holds =
+            summary.stamp == CacheStamp::of(path) && summary.corrections == edits.corrections();
+        holds.then(|| LibraryEntry::new(summary, edits))
     }
 
     /// The song as its file is now.
-    pub fn current(&self, path: &Path, known: &Entry, progress: &Progress) -> Result<Entry> {
-        let recalled = self.recall(path, Some(known.summary.clone()));
+    pub fn current(
+        &self,
+        path: &Path,
+        known: &LibraryEntry,
+        progress: &Progress,
+    ) -> Result<LibraryEntry> {
+        let recalled = self.cached(path, Some(known.summary.clone()));
         recalled.map_or_else(|| self.summarise(path, progress), Ok)
     }
 
-    pub fn summarise(&self, path: &Path, progress: &Progress) -> Result<Entry> {
+    pub fn summarise(&self, path: &Path, progress: &Progress) -> Result<LibraryEntry> {
         // Taken first, so that a file which changes meanwhile is read again next time.
-        let stamp = Stamp::of(path);
+        let stamp = CacheStamp::of(path);
         let source = Source::File(path.into());
         let find_edits = |details: &Details| Ok(self.edits(details.key().as_ref()));
         let EditedSong { song, edits } =
             EditedSong::open(source, Some(&mut |_| {}), progress, find_edits)?;
         let analysis = song.analyze_with(&Options::default(), false, progress)?;
-        let summary = Summary {
+        let summary = SongSummary {
             stamp,
             key: song.details.key(),
             is_album: analysis.tracks.is_some(),
@@ -148,6 +154,6 @@ impl Shelf {
         if let Some(folder) = &self.folder {
             cache::write(folder, path, &summary);
         }
-        Ok(Entry::new(Arc::new(summary), edits))
+        Ok(LibraryEntry::new(Arc::new(summary), edits))
     }
 }

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 
-use crate::app::command::PracticeEdit;
+use crate::app::command::PracticeCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::widgets::theme::small;
@@ -40,7 +40,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         let response = response
             .on_hover_cursor(CursorIcon::PointingHand)
             .on_hover_text(&saved.name);
-        let play = PracticeEdit::PlayLoop(saved.span).into();
+        let play = PracticeCommand::PlayLoop(saved.span).into();
         scene.send_if(response.clicked(), play);
     }
 }

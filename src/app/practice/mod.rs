@@ -14,28 +14,28 @@ use songmap_document::{Bookmark, NamedLoop, Playback};
 use songmap_playback::engine::{Practice, Trainer};
 use songmap_playback::player::Player;
 
-use crate::app::command::{Command, Dial, PracticeEdit};
-use crate::app::panel::{Desk, Part};
-use crate::app::shell::Sheet;
+use crate::app::command::{Command, Dial, PracticeCommand};
+use crate::app::panel::{Panel, PanelContext};
+use crate::app::shell::Dialog;
 use crate::app::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, Toolbar};
 use crate::app::transport::loop_or_section;
 
 /// The settings that are no edits.
 #[derive(Default)]
-pub(crate) struct Practising {
+pub(crate) struct PracticePanel {
     /// Its speed and pitch are not used: those are kept with the song.
     aids: Practice,
     /// Remembered while the trainer is off.
     trainer: Trainer,
 }
 
-impl Part for Practising {
-    type Command = PracticeEdit;
+impl Panel for PracticePanel {
+    type Command = PracticeCommand;
     const HELP_HEADING: &str = "Practise";
 
     fn shortcuts() -> Vec<Shortcut> {
-        use PracticeEdit::*;
+        use PracticeCommand::*;
         let arrows = |shortcut: Shortcut, modifiers, dial| {
             shortcut.on(modifiers, Key::ArrowDown, Step(dial, -1)).on(
                 modifiers,
@@ -47,7 +47,7 @@ impl Part for Practising {
             Shortcut::new("Shift P", "The tools for practising").on(
                 SHIFT,
                 Key::P,
-                Command::ToolbarOrNot(Toolbar::Practise),
+                Command::ToggleToolbar(Toolbar::Practise),
             ),
             arrows(
                 Shortcut::new("Shift ↓ ↑", "Slower or faster"),
@@ -67,83 +67,87 @@ impl Part for Practising {
             Shortcut::new("0, Ctrl 0", "The song's own speed, or pitch")
                 .on(PLAIN, Key::Num0, ResetSpeed)
                 .on(CONTROL, Key::Num0, ResetPitch),
-            Shortcut::plain(Key::K, "Click on the beats", ClickOrNot),
-            Shortcut::new("Shift T", "Trainer: faster each round").on(SHIFT, Key::T, TrainOrNot),
+            Shortcut::plain(Key::K, "Click on the beats", ToggleClick),
+            Shortcut::new("Shift T", "Trainer: faster each round").on(SHIFT, Key::T, ToggleTrainer),
             Shortcut::new("Shift L", "Save this loop").on(SHIFT, Key::L, NameLoop),
         ]
     }
 
-    fn apply(&mut self, edit: PracticeEdit, desk: &mut Desk) {
+    fn apply(&mut self, edit: PracticeCommand, context: &mut PanelContext) {
         match edit {
-            PracticeEdit::Set(dial, value) => self.turn(dial, value, desk),
-            PracticeEdit::Step(dial, direction) => {
-                let value = dial.stepped(self.dial(dial, desk.player), direction);
-                self.turn(dial, value, desk);
+            PracticeCommand::Set(dial, value) => self.turn(dial, value, context),
+            PracticeCommand::Step(dial, direction) => {
+                let value = dial.stepped(self.dial(dial, context.player), direction);
+                self.turn(dial, value, context);
             }
-            PracticeEdit::Type(dial, text) => self.turn_to_typed(dial, &text, desk),
-            PracticeEdit::ResetSpeed => {
+            PracticeCommand::Type(dial, text) => self.turn_to_typed(dial, &text, context),
+            PracticeCommand::ResetSpeed => {
                 self.aids.trainer = None;
-                desk.song.keep(|edits| edits.playback.speed = 1.0);
+                context.song.edit(|edits| edits.playback.speed = 1.0);
             }
-            PracticeEdit::ResetPitch => desk.song.keep(|edits| {
+            PracticeCommand::ResetPitch => context.song.edit(|edits| {
                 edits.playback.semitones = 0;
                 edits.playback.cents = 0.0;
             }),
-            PracticeEdit::ClickOrNot if !desk.song.has_pulse() && !self.aids.click => {
-                desk.shell.hint("There is no steady beat to click on.");
+            PracticeCommand::ToggleClick if !context.song.has_pulse() && !self.aids.click => {
+                context.shell.hint("There is no steady beat to click on.");
             }
-            PracticeEdit::ClickOrNot => self.aids.click ^= true,
-            PracticeEdit::ClickVolume(volume) => self.aids.click_volume = volume,
-            PracticeEdit::CountIn(count_in) => self.aids.count_in = count_in,
-            PracticeEdit::TrainOrNot if self.aids.trainer.is_some() => self.aids.trainer = None,
-            PracticeEdit::TrainOrNot => {
+            PracticeCommand::ToggleClick => self.aids.click ^= true,
+            PracticeCommand::ClickVolume(volume) => self.aids.click_volume = volume,
+            PracticeCommand::CountIn(count_in) => self.aids.count_in = count_in,
+            PracticeCommand::ToggleTrainer if self.aids.trainer.is_some() => {
+                self.aids.trainer = None
+            }
+            PracticeCommand::ToggleTrainer => {
                 self.aids.trainer = Some(self.trainer);
-                self.play_loop(loop_or_section(desk), desk);
+                self.play_loop(loop_or_section(context), context);
             }
-            PracticeEdit::Mix(mix) => self.aids.mix = mix,
-            PracticeEdit::NameLoop => {
-                desk.shell.sheet = Some(Sheet::NameLoop(loop_or_section(desk)))
+            PracticeCommand::Mix(mix) => self.aids.mix = mix,
+            PracticeCommand::NameLoop => {
+                context.shell.dialog = Some(Dialog::NameLoop(loop_or_section(context)))
             }
-            PracticeEdit::SaveLoop(named) => save_loop(named, desk),
-            PracticeEdit::PlayLoop(span) => self.play_loop(span, desk),
-            PracticeEdit::ForgetLoop(span) => {
-                desk.song
-                    .keep(|edits| edits.loops.retain(|named| named.span != span));
+            PracticeCommand::SaveLoop(named) => save_loop(named, context),
+            PracticeCommand::PlayLoop(span) => self.play_loop(span, context),
+            PracticeCommand::ForgetLoop(span) => {
+                context
+                    .song
+                    .edit(|edits| edits.loops.retain(|named| named.span != span));
             }
         }
     }
 
-    fn follow(&mut self, desk: &mut Desk) {
-        desk.player.set_practice(self.settings(desk.song));
-        if let Some(grid) = desk.song.grid() {
-            desk.player.set_grid(grid);
+    fn update(&mut self, context: &mut PanelContext) {
+        context.player.set_practice(self.settings(context.song));
+        if let Some(grid) = context.song.grid() {
+            context.player.set_grid(grid);
         }
     }
 }
 
-impl Practising {
+impl PracticePanel {
     /// Goes on where the user left off.
-    pub fn resume(&mut self, desk: &mut Desk) {
-        let Some(path) = bookmark_path(desk) else {
+    pub fn resume(&mut self, context: &mut PanelContext) {
+        let Some(path) = bookmark_path(context) else {
             return;
         };
-        let bookmark = Bookmark::load(&path, desk.song.whole());
+        let bookmark = Bookmark::load(&path, context.song.whole());
         self.aids.click = bookmark.click;
         self.aids.click_volume = bookmark.click_volume;
         self.aids.count_in = bookmark.count_in;
-        desk.player
+        context
+            .player
             .seek_and_loop(bookmark.position_s, bookmark.looped);
     }
 
-    pub fn leave(&self, desk: &Desk) {
-        let player = &desk.player;
+    pub fn leave(&self, context: &PanelContext) {
+        let player = &context.player;
         let position_s = if player.is_at_end() {
             0.0
         } else {
             player.position_s()
         };
         let bookmark = Bookmark::new(position_s, player.looped(), self.aids);
-        let path = bookmark_path(desk);
+        let path = bookmark_path(context);
         if let Some(path) = path.filter(|path| bookmark != Bookmark::default() || path.exists()) {
             // A place in a song is not worth holding a departure back for.
             let _ = bookmark.save(&path);
@@ -184,20 +188,20 @@ impl Practising {
         }
     }
 
-    fn turn_to_typed(&mut self, dial: Dial, text: &str, desk: &mut Desk) {
+    fn turn_to_typed(&mut self, dial: Dial, text: &str, context: &mut PanelContext) {
         if let Some(value) = dial.read(text) {
-            return self.turn(dial, value, desk);
+            return self.turn(dial, value, context);
         }
         let (least, most) = dial.range().into_inner();
         let name = dial.name();
         let unit = dial.unit();
-        desk.shell.hint(format!(
+        context.shell.hint(format!(
             "Nothing was changed: the {name} is a whole number of {unit}, from {least} to {most}."
         ));
     }
 
-    fn turn(&mut self, dial: Dial, value: i32, desk: &mut Desk) {
-        let mut playback = desk.song.history.shown().playback;
+    fn turn(&mut self, dial: Dial, value: i32, context: &mut PanelContext) {
+        let mut playback = context.song.history.shown().playback;
         let Self { aids, trainer } = self;
         let share = f64::from(value) / 100.0;
         match dial {
@@ -219,26 +223,26 @@ impl Practising {
             }
         }
         aids.trainer = aids.trainer.and(Some(*trainer));
-        desk.drag_or_keep(|edits| edits.playback = playback);
+        context.drag_or_edit(|edits| edits.playback = playback);
     }
 
-    fn play_loop(&mut self, span: Span, desk: &mut Desk) {
-        desk.player.seek_and_loop(span.start_s, Some(span));
+    fn play_loop(&mut self, span: Span, context: &mut PanelContext) {
+        context.player.seek_and_loop(span.start_s, Some(span));
         // A count-in takes its speed from the settings in force when it starts.
-        self.follow(desk);
-        desk.player.play();
+        self.update(context);
+        context.player.play();
     }
 }
 
-fn bookmark_path(desk: &Desk) -> Option<PathBuf> {
-    let key = desk.song.loaded.details.key()?;
-    Some(Bookmark::path(desk.shell.folder.as_ref()?, &key))
+fn bookmark_path(context: &PanelContext) -> Option<PathBuf> {
+    let key = context.song.loaded.details.key()?;
+    Some(Bookmark::path(context.shell.folder.as_ref()?, &key))
 }
 
 /// Saving a loop again renames it.
-fn save_loop(named: NamedLoop, desk: &mut Desk) {
-    desk.shell.sheet = None;
-    desk.song.keep(|edits| {
+fn save_loop(named: NamedLoop, context: &mut PanelContext) {
+    context.shell.dialog = None;
+    context.song.edit(|edits| {
         let loops = &mut edits.loops;
         loops.retain(|other| other.span != named.span);
         let place = loops.partition_point(|other| other.span.start_s <= named.span.start_s);

@@ -3,8 +3,8 @@
 use eframe::egui::containers::menu::MenuButton;
 use eframe::egui::{Button, RichText, Ui, vec2};
 
-use super::Practising;
-use crate::app::command::{Command, Dial, PracticeEdit};
+use super::PracticePanel;
+use crate::app::command::{Command, Dial, PracticeCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::labelled;
@@ -14,7 +14,7 @@ const USUAL_PERCENTS: [i32; 8] = [50, 60, 70, 80, 90, 100, 110, 125];
 const WIDTH: f32 = 60.0;
 
 /// A song comes back at the speed and pitch that it was left at, so any but its own stand out.
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
     let percent = panel.dial(Dial::Speed, scene.player);
     let playback = song.history.shown().playback;
     let mut text = Dial::Speed.text(percent);
@@ -43,11 +43,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &Op
         .on_hover_text("Slower or faster, with the pitch kept (Shift ↓ ↑)");
 }
 
-fn menu(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong, present: i32) {
+fn menu(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong, current: i32) {
     ui.spacing_mut().item_spacing.y = 0.0;
     for percent in USUAL_PERCENTS {
-        let button = Button::new(Dial::Speed.text(percent)).selected(percent == present);
-        let set = PracticeEdit::Set(Dial::Speed, percent).into();
+        let button = Button::new(Dial::Speed.text(percent)).selected(percent == current);
+        let set = PracticeCommand::Set(Dial::Speed, percent).into();
         scene.button_with(ui, button, true, "", set);
     }
     ui.separator();
@@ -55,18 +55,18 @@ fn menu(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong, pre
         ui,
         "The song's own speed",
         "0",
-        PracticeEdit::ResetSpeed.into(),
+        PracticeCommand::ResetSpeed.into(),
     );
     if panel.settings(song).shift() != 0.0 {
         scene.item(
             ui,
             "The song's own pitch",
             "Ctrl 0",
-            PracticeEdit::ResetPitch.into(),
+            PracticeCommand::ResetPitch.into(),
         );
     }
     if song.toolbar != Some(Toolbar::Practise) {
-        let open = Command::ToolbarOrNot(Toolbar::Practise);
+        let open = Command::ToggleToolbar(Toolbar::Practise);
         scene.item(ui, "Pitch, click and more…", "Shift P", open);
     }
 }

@@ -6,13 +6,13 @@ use songmap_audio::support::clock;
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{CountIn, Mix};
 
-use super::Practising;
-use crate::app::command::{Command, Dial, PracticeEdit};
+use super::PracticePanel;
+use crate::app::command::{Command, Dial, PracticeCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::toolbar::{CLOSE_GAP, GROUP_GAP, ToolbarView};
-use crate::app::shell::{Purpose, SoundExport};
+use crate::app::shell::{FilePurpose, SoundExport};
 use crate::app::song::{OpenSong, Toolbar};
-use crate::app::widgets::field::Field;
+use crate::app::widgets::field::ValueField;
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{Icon, for_this_system, labelled};
@@ -22,7 +22,7 @@ const VOLUME_STEPS: u8 = 10;
 /// A longer name would widen the menu past the window.
 const LONGEST_NAME: usize = 40;
 
-impl ToolbarView for Practising {
+impl ToolbarView for PracticePanel {
     fn button(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         let is_practising = song.toolbar == Some(Toolbar::Practise);
         let mut text = RichText::new("Practise");
@@ -35,7 +35,7 @@ impl ToolbarView for Practising {
             Button::new(text).selected(is_practising),
             true,
             "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
-            Command::ToolbarOrNot(Toolbar::Practise),
+            Command::ToggleToolbar(Toolbar::Practise),
         );
     }
 
@@ -70,7 +70,7 @@ impl ToolbarView for Practising {
             ui,
             "Export…",
             tip,
-            Command::Choose(Purpose::Sound(take, SoundFormat::Wav)),
+            Command::ChooseFile(FilePurpose::Sound(take, SoundFormat::Wav)),
         );
     }
 
@@ -79,33 +79,33 @@ impl ToolbarView for Practising {
     }
 }
 
-fn speed(ui: &mut Ui, scene: &mut Scene, panel: &Practising) {
+fn speed(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel) {
     let dial = Dial::Speed;
     let percents: Vec<i32> = dial.range().step_by(dial.step() as usize).collect();
     let last = percents.len() - 1;
     let stops: Vec<f32> = (0..=last).map(|stop| stop as f32 / last as f32).collect();
-    let present = percents.partition_point(|&percent| percent < panel.dial(dial, scene.player));
+    let current = percents.partition_point(|&percent| percent < panel.dial(dial, scene.player));
     ui.weak("Speed");
     let (_, rect) = ui.allocate_space(vec2(130.0, CONTROL_HEIGHT));
-    let slider = Slider::plain("Speed", rect, &stops, present.min(last));
+    let slider = Slider::plain("Speed", rect, &stops, current.min(last));
     if let Some(stop) = slider.show_plain(ui, scene.colours) {
-        scene.send(PracticeEdit::Set(dial, percents[stop]).into());
+        scene.send(PracticeCommand::Set(dial, percents[stop]).into());
     }
     field(ui, scene, panel, dial, "The pitch is kept (Shift ↓ ↑)");
 }
 
-fn field(ui: &mut Ui, scene: &mut Scene, panel: &Practising, dial: Dial, tip: &str) {
-    let field = Field {
+fn field(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, dial: Dial, tip: &str) {
+    let field = ValueField {
         name: &format!("The {} in {}", dial.name(), dial.unit()),
         tip,
         width: if dial.unit() == "percent" { 48.0 } else { 38.0 },
     };
     if let Some(typed) = field.show(ui, dial.text(panel.dial(dial, scene.player))) {
-        scene.send(PracticeEdit::Type(dial, typed).into());
+        scene.send(PracticeCommand::Type(dial, typed).into());
     }
 }
 
-fn stepper(ui: &mut Ui, scene: &mut Scene, panel: &Practising, dial: Dial, tip: &str) {
+fn stepper(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, dial: Dial, tip: &str) {
     let value = panel.dial(dial, scene.player);
     let step = |ui: &mut Ui, scene: &mut Scene, direction| {
         let (sign, verb, limit) = if direction < 0 {
@@ -117,7 +117,7 @@ fn stepper(ui: &mut Ui, scene: &mut Scene, panel: &Practising, dial: Dial, tip: 
         let response = ui.add_enabled(value != limit, Button::new(sign));
         ui.spacing_mut().button_padding.x = padding;
         let response = labelled(response, &format!("{verb} the {}", dial.name()));
-        let command = PracticeEdit::Step(dial, direction).into();
+        let command = PracticeCommand::Step(dial, direction).into();
         scene.send_if(
             response
                 .on_hover_text(for_this_system(ui.ctx(), tip))
@@ -130,7 +130,7 @@ fn stepper(ui: &mut Ui, scene: &mut Scene, panel: &Practising, dial: Dial, tip: 
     step(ui, scene, 1);
 }
 
-fn click(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+fn click(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
     let practice = panel.settings(song);
     let tip = if song.has_pulse() {
         "A click on each beat, accented on the bar (K)"
@@ -142,43 +142,43 @@ fn click(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
         Button::new("Click").selected(practice.click),
         song.has_pulse() || practice.click,
         tip,
-        PracticeEdit::ClickOrNot.into(),
+        PracticeCommand::ToggleClick.into(),
     );
     let steps = f32::from(VOLUME_STEPS);
     let stops: Vec<f32> = (0..=VOLUME_STEPS)
         .map(|step| f32::from(step) / steps)
         .collect();
-    let present = (practice.click_volume * steps).round() as usize;
+    let current = (practice.click_volume * steps).round() as usize;
     let (_, rect) = ui.allocate_space(vec2(64.0, CONTROL_HEIGHT));
-    let slider = Slider::plain("The click's volume", rect, &stops, present);
+    let slider = Slider::plain("The click's volume", rect, &stops, current);
     if let Some(stop) = slider.show_plain(ui, scene.colours) {
-        scene.send(PracticeEdit::ClickVolume(stops[stop]).into());
+        scene.send(PracticeCommand::ClickVolume(stops[stop]).into());
     }
 }
 
-fn count_in(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
-    let present = panel.settings(song).count_in;
+fn count_in(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
+    let current = panel.settings(song).count_in;
     let choices = [
         (CountIn::Never, "No count-in"),
         (CountIn::BeforePlaying, "One bar before playing"),
         (CountIn::EachRound, "One bar before each round of a loop"),
     ];
-    let button = Button::new("Count-in ▾").selected(present != CountIn::Never);
+    let button = Button::new("Count-in ▾").selected(current != CountIn::Never);
     MenuButton::from_button(button).ui(ui, |ui| {
         for (count_in, text) in choices {
             let is_possible = song.has_pulse() || count_in == CountIn::Never;
             scene.button_with(
                 ui,
-                Button::new(text).selected(count_in == present),
+                Button::new(text).selected(count_in == current),
                 is_possible,
                 if is_possible { "" } else { NO_PULSE },
-                PracticeEdit::CountIn(count_in).into(),
+                PracticeCommand::CountIn(count_in).into(),
             );
         }
     });
 }
 
-fn trainer(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+fn trainer(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
     let is_on = panel.settings(song).trainer.is_some();
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     let button = MenuButton::from_button(Button::new("Trainer ▾").selected(is_on));
@@ -202,7 +202,7 @@ fn trainer(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) 
             "Start training"
         };
         if ui.add(Button::new(text).shortcut_text("Shift T")).clicked() {
-            scene.send(PracticeEdit::TrainOrNot.into());
+            scene.send(PracticeCommand::ToggleTrainer.into());
             ui.close();
         }
     });
@@ -218,9 +218,9 @@ fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             .selected(looped == Some(named.span))
             .min_size(vec2(240.0, 0.0));
         let row = |ui: &mut Ui| {
-            let play = PracticeEdit::PlayLoop(named.span).into();
+            let play = PracticeCommand::PlayLoop(named.span).into();
             scene.button_with(ui, button, true, "", play);
-            let forget = PracticeEdit::ForgetLoop(named.span).into();
+            let forget = PracticeCommand::ForgetLoop(named.span).into();
             scene.icon(ui, Icon::Close, &format!("Forget {}", named.name), forget);
         };
         ui.push_id(index, |ui| ui.horizontal(row));
@@ -234,18 +234,18 @@ fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         Some(_) => "Save this loop…",
         None => "Save this section as a loop…",
     };
-    let name = PracticeEdit::NameLoop.into();
+    let name = PracticeCommand::NameLoop.into();
     scene.item(ui, text, "Shift L", name);
 }
 
-fn mix(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
+fn mix(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
     let name = |mix| match mix {
         Mix::Whole => "Whole band",
         Mix::LessSinger => "Less singer",
         Mix::OnlyBass => "Only bass",
     };
-    let present = panel.settings(song).mix;
-    let button = Button::new(format!("{} ▾", name(present))).selected(present != Mix::Whole);
+    let current = panel.settings(song).mix;
+    let button = Button::new(format!("{} ▾", name(current))).selected(current != Mix::Whole);
     MenuButton::from_button(button).ui(ui, |ui| {
         for mix in [Mix::Whole, Mix::LessSinger, Mix::OnlyBass] {
             let is_possible = mix != Mix::LessSinger || song.loaded.is_really_stereo;
@@ -254,8 +254,8 @@ fn mix(ui: &mut Ui, scene: &mut Scene, panel: &Practising, song: &OpenSong) {
                 Mix::LessSinger => "This song is not really stereo, so nothing would be left",
                 Mix::Whole | Mix::OnlyBass => "",
             };
-            let button = Button::new(name(mix)).selected(mix == present);
-            let choose = PracticeEdit::Mix(mix).into();
+            let button = Button::new(name(mix)).selected(mix == current);
+            let choose = PracticeCommand::Mix(mix).into();
             scene.button_with(ui, button, is_possible, tip, choose);
         }
     });

@@ -2,21 +2,21 @@
 
 mod card;
 pub(crate) mod desktop;
+mod dialog;
 mod notices;
 mod preferences;
 mod purpose;
 pub(crate) mod recent;
-mod sheet;
 
 use std::path::PathBuf;
 
 pub(crate) use card::Card;
+pub(crate) use dialog::{ChordPlace, CloseRequest, Dialog};
 use eframe::egui::Context;
 pub(crate) use notices::{Notice, Severity};
 pub(crate) use preferences::Preferences;
-pub(crate) use purpose::{Purpose, SoundExport, file_name};
+pub(crate) use purpose::{FilePurpose, SoundExport, file_name};
 pub(crate) use recent::{Recent, sets_folder};
-pub(crate) use sheet::{ChordPlace, Departure, Sheet};
 use songmap_analysis::form::methods::MatrixKind;
 
 use crate::app::background::Task;
@@ -43,7 +43,7 @@ pub(crate) enum Tab {
 }
 
 pub(crate) struct Shell {
-    pub context: Context,
+    pub egui: Context,
     /// Where edits and preferences are kept.
     pub folder: Option<PathBuf>,
     pub preferences: Preferences,
@@ -54,7 +54,7 @@ pub(crate) struct Shell {
     pub enlarged: Option<Card>,
     /// At most one for each card.
     pub picked_matrices: Vec<MatrixKind>,
-    pub sheet: Option<Sheet>,
+    pub dialog: Option<Dialog>,
     pub notices: Vec<Notice>,
 }
 
@@ -62,7 +62,7 @@ impl Shell {
     pub fn new(context: Context, folder: Option<PathBuf>) -> Self {
         let preferences = Preferences::load(folder.as_deref());
         Self {
-            context,
+            egui: context,
             saved_preferences: preferences.clone(),
             preferences,
             folder,
@@ -70,7 +70,7 @@ impl Shell {
             toggled: vec![Toggle::ExportMine],
             enlarged: None,
             picked_matrices: Vec::new(),
-            sheet: None,
+            dialog: None,
             notices: Vec::new(),
         }
     }
@@ -125,7 +125,7 @@ impl Shell {
         self.picked_matrices.push(kind);
     }
 
-    pub fn catch_up(&mut self) {
+    pub fn poll(&mut self) {
         Task::take_outcome(&mut self.saving_preferences);
         self.drop_old_hints();
     }
@@ -136,10 +136,10 @@ impl Shell {
 
     /// Whether a sheet or a text field is open, which shows the song's edits as they were when it opened.
     pub fn is_editing_text(&self) -> bool {
-        self.sheet.is_some() || self.context.text_edit_focused()
+        self.dialog.is_some() || self.egui.text_edit_focused()
     }
 
     pub fn is_pointer_down(&self) -> bool {
-        self.context.input(|input| input.pointer.primary_down())
+        self.egui.input(|input| input.pointer.primary_down())
     }
 }

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::Shell;
-use crate::app::background::Outcome;
+use crate::app::background::TaskOutcome;
 use crate::app::widgets::for_this_system;
 
 const MAX_NOTICES: usize = 3;
-const HINT_LASTS: Duration = Duration::from_secs(6);
+const HINT_DURATION: Duration = Duration::from_secs(6);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Severity {
@@ -36,7 +36,7 @@ impl Notice {
 
     /// `None` for one that stays until it is dismissed.
     pub fn time_left(&self) -> Option<Duration> {
-        let left = HINT_LASTS.saturating_sub(self.since.elapsed());
+        let left = HINT_DURATION.saturating_sub(self.since.elapsed());
         (self.severity == Severity::Hint).then_some(left)
     }
 
@@ -57,11 +57,11 @@ impl Shell {
 
     /// The text may name keys.
     pub fn hint(&mut self, text: impl Into<String>) {
-        self.notify(Severity::Hint, for_this_system(&self.context, &text.into()));
+        self.notify(Severity::Hint, for_this_system(&self.egui, &text.into()));
     }
 
     /// The value of some work that has ended. A failure is told.
-    pub fn unless_failed<T>(&mut self, outcome: Option<Outcome<T>>) -> Option<T> {
+    pub fn report_failure<T>(&mut self, outcome: Option<TaskOutcome<T>>) -> Option<T> {
         if let Some(Err(Some(message))) = &outcome {
             self.notify(Severity::Error, message);
         }

@@ -138,7 +138,7 @@ impl Shell {
             });
             Ok(())
         };
-        self.saving_preferences = Some(Task::start(&self.context, "", save));
+        self.saving_preferences = Some(Task::start(&self.egui, "", save));
     }
 
     pub fn save_preferences_and_wait(&mut self) {

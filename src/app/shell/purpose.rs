@@ -10,7 +10,7 @@ use songmap_playback::player::Player;
 
 /// What a file is being chosen for.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Purpose {
+pub(crate) enum FilePurpose {
     Open,
     OpenFolder,
     Compare,
@@ -26,7 +26,7 @@ pub(crate) enum Purpose {
     SaveSet,
 }
 
-impl Purpose {
+impl FilePurpose {
     pub fn wants_folder(self) -> bool {
         match self {
             Self::OpenFolder | Self::Export(Format::Wav, _) => true,

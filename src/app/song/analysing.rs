@@ -50,36 +50,36 @@ impl MethodChoice {
 
 /// All that an analysis of the song follows from.
 #[derive(Clone, PartialEq)]
-pub(crate) struct Request {
+pub(crate) struct AnalysisInputs {
     pub options: Options,
     pub corrections: GridCorrections,
 }
 
 impl OpenSong {
     /// That of the analysis on screen.
-    pub fn analysed_with(&self) -> Option<&Request> {
-        self.analysing.inputs()
+    pub fn analysed_with(&self) -> Option<&AnalysisInputs> {
+        self.analysis_task.inputs()
     }
 
     /// `None` unless an analysis is under way.
     pub fn analysis_progress(&self) -> Option<&Progress> {
-        self.analysing.task().map(|task| &*task.progress)
+        self.analysis_task.task().map(|task| &*task.progress)
     }
 
     pub fn analyse_again(&mut self) {
-        self.analysing.try_again();
+        self.analysis_task.try_again();
     }
 
-    pub(super) fn follow_analysis(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
+    pub(super) fn update_analysis(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
         let options = Options::new(choice.method, choice.settings());
-        let request = Request {
+        let request = AnalysisInputs {
             options: with_own_boundaries(options, self.edits()),
             corrections: self.edits().corrections(),
         };
         let loaded = self.loaded.clone();
         let failure = "The song cannot be analysed";
-        self.analysing
-            .ask(&self.context, request, failure, move |request, progress| {
+        self.analysis_task
+            .request(&self.context, request, failure, move |request, progress| {
                 let song = loaded.song(&request.corrections, progress)?;
                 Ok(Arc::new(song.analyze_with(
                     &request.options,
@@ -87,12 +87,12 @@ impl OpenSong {
                     progress,
                 )?))
             });
-        let Some(outcome) = self.analysing.poll() else {
+        let Some(outcome) = self.analysis_task.poll() else {
             return;
         };
         match shell
-            .unless_failed(Some(outcome))
-            .and(self.analysing.value())
+            .report_failure(Some(outcome))
+            .and(self.analysis_task.value())
         {
             Some(analysis) => self.show_analysis(analysis.clone(), shell),
             None => self.cancel_analysis(choice),
@@ -109,8 +109,8 @@ impl OpenSong {
 
     /// Puts the controls back to where they stood for the result on screen.
     pub fn cancel_analysis(&mut self, choice: &mut MethodChoice) {
-        self.analysing.cancel();
-        let Some(Request {
+        self.analysis_task.cancel();
+        let Some(AnalysisInputs {
             options,
             corrections,
         }) = self.analysed_with().cloned()

@@ -41,9 +41,9 @@ impl OpenSong {
         let saved = self.lyrics().text;
         match self.draft_before_paste.take() {
             Some(earlier) => {
-                self.keep(|edits| edits.drafts.set(DraftField::Lyrics, &earlier, &saved))
+                self.edit(|edits| edits.drafts.set(DraftField::Lyrics, &earlier, &saved))
             }
-            None => self.keep(|edits| remove(fields, edits)),
+            None => self.edit(|edits| remove(fields, edits)),
         }
     }
 
@@ -55,7 +55,7 @@ impl OpenSong {
     }
 
     /// Ends the typing when its field has closed.
-    pub(super) fn follow_typing(&mut self, shell: &mut Shell) {
+    pub(super) fn update_typing(&mut self, shell: &mut Shell) {
         if shell.is_editing_text() {
             return;
         }

@@ -8,11 +8,11 @@ mod viewport;
 
 use std::sync::Arc;
 
+use analysing::AnalysisInputs;
 pub(crate) use analysing::MethodChoice;
-use analysing::Request;
 use eframe::egui::Context;
 pub(crate) use reference::{MAX_REFERENCE_ROWS, Reference};
-use saving::Saving;
+use saving::SaveState;
 use songmap_analysis::Analysis;
 use songmap_analysis::chords::Notation;
 use songmap_analysis::form::{Hierarchy, Level};
@@ -22,7 +22,7 @@ use songmap_audio::support::Span;
 use songmap_document::{Edits, Effective, History};
 
 use crate::app::background::Derived;
-use crate::app::loaded::Loaded;
+use crate::app::loaded::LoadedSong;
 use crate::app::shell::{Recent, Severity, Shell};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,12 +55,12 @@ pub(crate) struct NamedLevel {
 
 pub(crate) struct OpenSong {
     context: Context,
-    pub loaded: Arc<Loaded>,
-    analysing: Derived<Request, Arc<Analysis>>,
+    pub loaded: Arc<LoadedSong>,
+    analysis_task: Derived<AnalysisInputs, Arc<Analysis>>,
     /// The one on screen.
     pub analysis: Option<Arc<Analysis>>,
     pub history: History<Edits>,
-    pub saving: Saving,
+    pub saving: SaveState,
     /// While text is being typed: the depth of the history before that.
     typing_start: Option<usize>,
     draft_before_paste: Option<String>,
@@ -83,16 +83,16 @@ pub(crate) struct OpenSong {
 
 impl OpenSong {
     /// Loads the song's edits, and tells of anything that is wrong with them or with the song.
-    pub fn new(loaded: Arc<Loaded>, shell: &mut Shell) -> Self {
+    pub fn new(loaded: Arc<LoadedSong>, shell: &mut Shell) -> Self {
         let whole = Span::new(0.0, loaded.details.duration_s);
-        let (saving, edits) = Saving::load(&loaded, shell);
+        let (saving, edits) = SaveState::load(&loaded, shell);
         for warning in &loaded.details.warnings {
             shell.notify(Severity::Warning, format!("Note that {warning}."));
         }
         let song = Self {
-            context: shell.context.clone(),
+            context: shell.egui.clone(),
             loaded,
-            analysing: Derived::default(),
+            analysis_task: Derived::default(),
             analysis: None,
             level: 0,
             active: edits
@@ -117,14 +117,14 @@ impl OpenSong {
         song
     }
 
-    pub fn follow(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
-        self.follow_typing(shell);
-        self.follow_saving(shell);
-        self.follow_analysis(choice, shell);
+    pub fn update(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
+        self.update_typing(shell);
+        self.update_saving(shell);
+        self.update_analysis(choice, shell);
     }
 
     pub fn is_busy(&self) -> bool {
-        self.analysis_progress().is_some() || self.saving.is_under_way()
+        self.analysis_progress().is_some() || self.saving.is_running()
     }
 
     pub fn edits(&self) -> &Edits {
@@ -132,7 +132,7 @@ impl OpenSong {
     }
 
     /// The way to change anything that is kept with the song: one step of undo, and saved.
-    pub fn keep(&mut self, change: impl FnOnce(&mut Edits)) {
+    pub fn edit(&mut self, change: impl FnOnce(&mut Edits)) {
         self.step_history(|history| history.change(change));
     }
 
@@ -143,7 +143,7 @@ impl OpenSong {
         if self.edits().sections != before.sections {
             self.active = RowId::Mine;
         }
-        if self.is_editing() && self.mine().is_none() {
+        if self.is_editing() && self.user_level().is_none() {
             self.toolbar = None;
         }
         if *self.edits() != before {
@@ -152,7 +152,7 @@ impl OpenSong {
     }
 
     /// What holds, with the edits as they are shown.
-    pub fn effective(&self, uses_own: bool) -> Option<Effective<'_>> {
+    pub fn resolved(&self, uses_own: bool) -> Option<Effective<'_>> {
         Some(Effective {
             analysis: self.analysis.as_ref()?,
             edits: self.history.shown(),
@@ -161,7 +161,7 @@ impl OpenSong {
         })
     }
 
-    pub fn show_or_hide(&mut self, toolbar: Toolbar) {
+    pub fn toggle_toolbar(&mut self, toolbar: Toolbar) {
         self.toolbar = Some(toolbar).filter(|_| self.toolbar != Some(toolbar));
     }
 
@@ -195,20 +195,20 @@ impl OpenSong {
     }
 
     /// The user's own sections.
-    pub fn mine(&self) -> Option<&Level> {
+    pub fn user_level(&self) -> Option<&Level> {
         self.edits().level()
     }
 
     /// The user's levels, if the slider runs over them: there are several, and the method's row has
     /// not been clicked since.
-    pub fn own_levels(&self) -> Option<&Hierarchy> {
+    pub fn user_levels(&self) -> Option<&Hierarchy> {
         let own = self.history.shown().sections.as_ref();
         own.filter(|own| own.levels.len() > 1 && self.active != RowId::Method)
     }
 
     /// The large one, on top.
     pub fn main_row(&self) -> RowId {
-        self.mine().map_or(RowId::Method, |_| RowId::Mine)
+        self.user_level().map_or(RowId::Method, |_| RowId::Mine)
     }
 
     pub fn is_editing(&self) -> bool {
@@ -247,7 +247,7 @@ impl OpenSong {
 
     /// The rows besides the main one, from the top.
     pub fn other_rows(&self) -> Vec<RowId> {
-        let mut rows = Vec::from_iter(self.mine().map(|_| RowId::Method));
+        let mut rows = Vec::from_iter(self.user_level().map(|_| RowId::Method));
         let references = self.reference.iter().flat_map(Reference::shown_levels);
         rows.extend(references.map(RowId::Reference));
         rows.extend((0..self.pins.len()).map(RowId::Pinned));

@@ -7,23 +7,23 @@ use songmap_audio::support::Span;
 use songmap_document::{Edits, Heading, Merge, Store, Synced};
 
 use super::OpenSong;
-use crate::app::background::{Outcome, Task};
-use crate::app::loaded::Loaded;
+use crate::app::background::{Task, TaskOutcome};
+use crate::app::loaded::LoadedSong;
 use crate::app::shell::{Severity, Shell};
 
 /// What was to be saved, with what became of it or with the cause of the failure.
-type Attempt = (Edits, Result<Synced, String>);
+type SaveAttempt = (Edits, Result<Synced, String>);
 
 /// How far the user's changes have come on their way to the disk.
-pub(crate) struct Saving {
+pub(crate) struct SaveState {
     /// Locked only by the one task that saves.
     store: Option<Arc<Mutex<Store>>>,
-    task: Option<Task<Attempt>>,
+    task: Option<Task<SaveAttempt>>,
     stored: Edits,
     /// What the user last saved elsewhere.
     copied: Option<Edits>,
     /// What the user has agreed to lose, for the departure that is under way.
-    pub given_up: Option<Edits>,
+    pub abandoned: Option<Edits>,
     /// Why the last attempt failed.
     pub failure: Option<String>,
     had_focus: bool,
@@ -31,12 +31,12 @@ pub(crate) struct Saving {
     needs_merge: bool,
 }
 
-impl Saving {
-    pub(super) fn load(song: &Loaded, shell: &mut Shell) -> (Self, Edits) {
+impl SaveState {
+    pub(super) fn load(song: &LoadedSong, shell: &mut Shell) -> (Self, Edits) {
         let place = shell.folder.as_ref().zip(song.details.key());
         let mut store = place.map(|(folder, key)| Store::within(folder, key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
-        let loaded = shell.unless_failed(loaded).unwrap_or_default();
+        let loaded = shell.report_failure(loaded).unwrap_or_default();
         if let Some(warning) = loaded.warning {
             shell.notify(Severity::Warning, warning);
         }
@@ -46,7 +46,7 @@ impl Saving {
             task: None,
             stored: stored.clone(),
             copied: None,
-            given_up: None,
+            abandoned: None,
             failure: None,
             had_focus: true,
             needs_merge: false,
@@ -54,7 +54,7 @@ impl Saving {
         (saving, stored)
     }
 
-    pub fn is_under_way(&self) -> bool {
+    pub fn is_running(&self) -> bool {
         self.task.is_some()
     }
 }
@@ -63,13 +63,13 @@ impl OpenSong {
     /// Whether closing the song now would lose something that the user still wants.
     pub fn has_changes_at_risk(&self) -> bool {
         let present = Some(self.edits());
-        if self.saving.given_up.as_ref() == present {
+        if self.saving.abandoned.as_ref() == present {
             return false;
         }
         let is_on_disk =
             Some(&self.saving.stored) == present || self.saving.copied.as_ref() == present;
         // A save that is under way may yet replace the stored version by one that was undone.
-        !is_on_disk || self.saving.is_under_way()
+        !is_on_disk || self.saving.is_running()
     }
 
     pub fn heading(&self) -> Heading {
@@ -81,7 +81,7 @@ impl OpenSong {
 
     /// One save runs at a time. Changes that are made meanwhile are saved together after it.
     pub fn save(&mut self) {
-        if self.saving.is_under_way() {
+        if self.saving.is_running() {
             return;
         }
         if *self.edits() == self.saving.stored {
@@ -113,7 +113,7 @@ impl OpenSong {
         ));
     }
 
-    pub(super) fn follow_saving(&mut self, shell: &mut Shell) {
+    pub(super) fn update_saving(&mut self, shell: &mut Shell) {
         let outcome = Task::take_outcome(&mut self.saving.task);
         self.end_save(outcome, shell);
         // The user may come back from another window on the same song.
@@ -126,7 +126,7 @@ impl OpenSong {
         });
         let had_focus = std::mem::replace(&mut self.saving.had_focus, has_focus);
         self.saving.needs_merge |= has_focus_event || (has_focus && !had_focus);
-        if self.saving.needs_merge && !shell.is_editing_text() && !self.saving.is_under_way() {
+        if self.saving.needs_merge && !shell.is_editing_text() && !self.saving.is_running() {
             self.sync();
         }
     }
@@ -138,8 +138,8 @@ impl OpenSong {
         }
     }
 
-    fn end_save(&mut self, outcome: Option<Outcome<Attempt>>, shell: &mut Shell) {
-        let Some((edits, outcome)) = shell.unless_failed(outcome) else {
+    fn end_save(&mut self, outcome: Option<TaskOutcome<SaveAttempt>>, shell: &mut Shell) {
+        let Some((edits, outcome)) = shell.report_failure(outcome) else {
             return;
         };
         let is_outdated = *self.edits() != edits;
@@ -153,7 +153,7 @@ impl OpenSong {
                 } else if may_clash {
                     self.postpone_merge(edits);
                 } else {
-                    self.take_in(&edits, synced.edits);
+                    self.merge_external(&edits, synced.edits);
                 }
                 self.saving.failure = None;
                 if let Some(warning) = synced.warning {
@@ -179,7 +179,7 @@ impl OpenSong {
     }
 
     /// `merged` is what was `saved`, with the changes of other windows.
-    fn take_in(&mut self, saved: &Edits, merged: Edits) {
+    fn merge_external(&mut self, saved: &Edits, merged: Edits) {
         let merge = Merge {
             base: saved,
             theirs: &merged,

@@ -20,7 +20,7 @@ impl OpenSong {
     /// one that plays. A song is one track.
     pub fn track(&self) -> Span {
         let time_s = self.here_in_track_s();
-        self.effective(false)
+        self.resolved(false)
             .map_or(self.whole(), |effective| effective.track_at(time_s))
     }
 

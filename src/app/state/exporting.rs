@@ -11,12 +11,12 @@ use songmap_playback::render::Render;
 use super::State;
 use crate::app::command::Command;
 use crate::app::files::{RunningExport, rekordbox_notice};
-use crate::app::shell::{Notice, Purpose, Shell, SoundExport, Toggle, file_name};
+use crate::app::shell::{FilePurpose, Notice, Shell, SoundExport, Toggle, file_name};
 use crate::app::song::OpenSong;
 
 impl SoundExport {
     pub(super) fn practice(self, state: &State, song: &OpenSong) -> Practice {
-        let practice = state.parts.practice.settings(song);
+        let practice = state.panels.practice.settings(song);
         match self {
             Self::Arrangement => Practice {
                 speed: 1.0,
@@ -30,29 +30,29 @@ impl SoundExport {
 /// Starts what a file was chosen for. The error is a sentence for the user.
 pub(crate) fn export(
     state: &State,
-    purpose: Purpose,
+    purpose: FilePurpose,
     path: PathBuf,
 ) -> Result<Option<RunningExport>, &'static str> {
     let Some(song) = &state.song else {
         return Ok(None);
     };
     Ok(Some(match purpose {
-        Purpose::Export(format, matrix) => {
+        FilePurpose::Export(format, matrix) => {
             let request = ExportRequest {
                 matrix,
                 ..ExportRequest::new(format)
             };
             results(state, song, request, path)?
         }
-        Purpose::Variant(format, variant) => {
+        FilePurpose::Variant(format, variant) => {
             let request = ExportRequest {
                 variant,
                 ..ExportRequest::new(format)
             };
             results(state, song, request, path)?
         }
-        Purpose::Sound(take, _) => sound(state, song, take, path)?,
-        Purpose::SaveElsewhere => copy_of_edits(&state.shell, song, path),
+        FilePurpose::Sound(take, _) => sound(state, song, take, path)?,
+        FilePurpose::SaveElsewhere => copy_of_edits(&state.shell, song, path),
         _ => return Ok(None),
     }))
 }
@@ -102,7 +102,7 @@ fn sound(
         SoundExport::Song => Plan::of(song.whole()),
         SoundExport::Loop(span) => Plan::of(span),
         SoundExport::Arrangement | SoundExport::PractisedArrangement => {
-            let arranged = state.parts.arranging.arranged(song);
+            let arranged = state.panels.arranging.arranged(song);
             arranged
                 .ok_or("Nothing was written, because there is no arrangement.")?
                 .plan
@@ -115,8 +115,11 @@ fn sound(
     let details = song.loaded.details.clone();
     let practice = take.practice(state, song);
     let grid = song.grid().cloned().unwrap_or_default();
-    let effective = song.effective(state.shell.is_on(Toggle::ExportMine));
-    let sections = effective.map(Effective::sections).or(song.mine()).cloned();
+    let effective = song.resolved(state.shell.is_on(Toggle::ExportMine));
+    let sections = effective
+        .map(Effective::sections)
+        .or(song.user_level())
+        .cloned();
     let shown_as = Some(file_name(&path));
     let export = RunningExport::start(&state.shell, path, move |path, progress| {
         details.check_unchanged(&source, progress)?;

@@ -20,14 +20,14 @@ use songmap_formats::is_annotation;
 use songmap_playback::player::{Device, Player};
 pub(crate) use suggested_path::suggested_path;
 
-use crate::app::command::{Command, CompareCommand, PartCommand, WordsCommand};
+use crate::app::command::{Command, CompareCommand, LyricsCommand, PanelCommand};
 use crate::app::files;
-use crate::app::files::{Files, Leaving};
+use crate::app::files::{CloseGuard, Files};
 use crate::app::library::{Library, SongList};
-use crate::app::loaded::Loaded;
-use crate::app::panel::Desk;
-use crate::app::parts::Parts;
-use crate::app::shell::{Departure, Purpose, Severity, Shell, file_name};
+use crate::app::loaded::LoadedSong;
+use crate::app::panel::PanelContext;
+use crate::app::panels::Panels;
+use crate::app::shell::{CloseRequest, FilePurpose, Severity, Shell, file_name};
 use crate::app::song::{MethodChoice, OpenSong};
 
 /// From one frame to the next while the song plays, and while a progress bar moves.
@@ -41,7 +41,7 @@ pub(crate) struct State {
     pub library: Library,
     pub choice: MethodChoice,
     pub song: Option<OpenSong>,
-    pub parts: Parts,
+    pub panels: Panels,
 }
 
 impl State {
@@ -57,7 +57,7 @@ impl State {
             library: Library::default(),
             choice,
             song: None,
-            parts: Parts::default(),
+            panels: Panels::default(),
         }
     }
 
@@ -73,19 +73,19 @@ impl State {
     /// An open dialog does not count: it waits for the user.
     pub fn is_busy(&self) -> bool {
         let is_song_busy = self.song.as_ref().is_some_and(OpenSong::is_busy);
-        is_song_busy || self.parts.is_busy() || self.files.is_busy() || self.shell.is_busy()
+        is_song_busy || self.panels.is_busy() || self.files.is_busy() || self.shell.is_busy()
     }
 
     /// The work that the user is waiting for, and can cancel.
-    pub fn awaited(&self) -> Option<&Progress> {
+    pub fn awaited_progress(&self) -> Option<&Progress> {
         let opening = self.files.opening.as_ref().map(|task| &*task.progress);
         opening.or_else(|| self.song.as_ref()?.analysis_progress())
     }
 
     /// Takes in what has happened since the last frame.
-    pub fn catch_up(&mut self) {
-        self.shell.catch_up();
-        self.library.catch_up(&mut self.shell);
+    pub fn poll(&mut self) {
+        self.shell.poll();
+        self.library.poll(&mut self.shell);
         let commands = self.files.finished(&mut self.shell);
         self.apply_all(commands);
         if let Some(song) = self.song.as_mut().filter(|song| song.history.is_dragging())
@@ -93,8 +93,8 @@ impl State {
         {
             song.step_history(History::end_drag);
         }
-        self.follow();
-        self.depart(|leaving| leaving.when_ready());
+        self.update();
+        self.request_close(|guard| guard.when_ready());
     }
 
     /// When the next frame is due with no input. `None` while nothing moves.
@@ -108,7 +108,7 @@ impl State {
         hints
             .chain(is_heard.then_some(PLAYING_FRAME))
             .chain(self.is_busy().then_some(WORKING_FRAME))
-            .chain(self.parts.next_repaint(&self.shell))
+            .chain(self.panels.next_repaint(&self.shell))
             .min()
     }
 
@@ -119,35 +119,36 @@ impl State {
     }
 
     pub fn apply(&mut self, command: Command) {
-        self.carry_out(command);
-        self.follow();
+        self.execute(command);
+        self.update();
     }
 
     /// The system may end the program without asking, as at a logout. What can be finished, is.
     pub fn finish(&mut self) {
         self.library.finish();
         self.leave_bookmark();
-        self.depart(|leaving| {
-            leaving.finish();
+        self.request_close(|guard| {
+            guard.finish();
             None
         });
     }
 
     /// Brings all that is derived from the edits and the controls up to date.
-    fn follow(&mut self) {
+    fn update(&mut self) {
         if let Some(song) = &mut self.song {
-            song.follow(&mut self.choice, &mut self.shell);
+            song.update(&mut self.choice, &mut self.shell);
         }
-        self.at_desk(Parts::follow);
+        self.with_panels(Panels::update);
     }
 
-    fn carry_out(&mut self, command: Command) {
+    fn execute(&mut self, command: Command) {
         use Command::*;
         match command {
-            Part(command) => self.at_desk(|parts, desk| match &command {
+            Panel(command) => self.with_panels(|panels, context| match &command {
                 // While an arrangement plays, steps go by its parts.
-                PartCommand::Transport(step) if parts.arranging.takes(step, desk) => {}
-                _ => parts.apply(command, desk),
+                PanelCommand::TransportPanel(step)
+                    if panels.arranging.handle_transport(step, context) => {}
+                _ => panels.apply(command, context),
             }),
             List(command) => {
                 let song = self.song.as_ref();
@@ -159,21 +160,21 @@ impl State {
                 }
             }
 
-            Choose(purpose) => {
+            ChooseFile(purpose) => {
                 let suggestion = suggested_path(self, purpose);
                 self.files.choose(purpose, suggestion, &mut self.shell);
             }
-            Chosen(purpose, path) => self.use_chosen(purpose, path),
+            FileChosen(purpose, path) => self.use_chosen(purpose, path),
             OpenFile(path) => self.open_files(vec![path]),
             OpenFiles(paths) => self.open_files(paths),
             OpenSong { source, plays } => {
-                self.depart(|leaving| leaving.ask(Departure::Open { source, plays }))
+                self.request_close(|guard| guard.ask(CloseRequest::Open { source, plays }))
             }
             Opened { loaded, plays } => {
-                self.depart(|leaving| leaving.go(Departure::Show { loaded, plays }))
+                self.request_close(|guard| guard.go(CloseRequest::Show { loaded, plays }))
             }
-            Quit => self.depart(|leaving| leaving.ask(Departure::Quit)),
-            Regardless(departure) => self.depart(|leaving| leaving.regardless(departure)),
+            Quit => self.request_close(|guard| guard.ask(CloseRequest::Quit)),
+            ForceClose(request) => self.request_close(|guard| guard.force(request)),
             StopOpening => self.files.opening = None,
             CancelExport(index) => self.files.cancel_export(index),
 
@@ -181,9 +182,9 @@ impl State {
                 self.choice.method = method;
                 self.shell.preferences.method = name_of(&method);
             }
-            CopyCall => self.at_desk(|_, desk| files::copy_as_command(desk)),
+            CopyCommandLine => self.with_panels(|_, context| files::copy_as_command(context)),
             SetSettings(settings) => self.choice.set_settings(settings),
-            Analyse => self.at_desk(|_, desk| desk.song.analyse_again()),
+            Analyse => self.with_panels(|_, context| context.song.analyse_again()),
             Cancel => {
                 if let (None, Some(song)) = (self.files.opening.take(), &mut self.song) {
                     song.cancel_analysis(&mut self.choice);
@@ -197,43 +198,47 @@ impl State {
             Enlarge(card) => self.shell.enlarged = card.filter(|_| card != self.shell.enlarged),
             PickMatrix(card, kind) => self.shell.pick_matrix(card, kind),
             Toggle(toggle) => self.shell.toggle(toggle),
-            ToolbarOrNot(toolbar) => self.at_desk(|_, desk| desk.song.show_or_hide(toolbar)),
-            Show(sheet) => self.shell.sheet = sheet,
+            ToggleToolbar(toolbar) => {
+                self.with_panels(|_, context| context.song.toggle_toolbar(toolbar))
+            }
+            ShowDialog(dialog) => self.shell.dialog = dialog,
             Notify(notice) => self.shell.notify(notice.severity, notice.text),
             Dismiss(index) => self.shell.dismiss(index),
 
             SetDraft { field, text, saved } => {
-                self.at_desk(|_, desk| desk.song.set_draft(field, &text, &saved))
+                self.with_panels(|_, context| context.song.set_draft(field, &text, &saved))
             }
             Submit(fields, command) => {
                 let start = self.song.as_ref().map_or(0, |song| song.typing_start());
-                self.carry_out(*command);
-                self.at_desk(|_, desk| desk.song.finish_typing(&fields, start));
+                self.execute(*command);
+                self.with_panels(|_, context| context.song.finish_typing(&fields, start));
             }
-            Discard(fields) => self.at_desk(|_, desk| {
-                desk.shell.sheet = None;
-                desk.song.discard_drafts(&fields);
+            Discard(fields) => self.with_panels(|_, context| {
+                context.shell.dialog = None;
+                context.song.discard_drafts(&fields);
             }),
 
-            Undo => self.at_desk(|_, desk| desk.song.undo_or_redo(History::undo, desk.shell)),
-            Redo => self.at_desk(|_, desk| desk.song.undo_or_redo(History::redo, desk.shell)),
-            Save => self.at_desk(|_, desk| desk.song.save()),
-            SavedElsewhere(edits) => self.at_desk(|_, desk| desk.song.note_copy(*edits)),
-            Restore(copy) => self.at_desk(|_, desk| {
-                let copy = copy.fitted(desk.song.whole());
-                desk.shell.sheet = None;
-                desk.song.keep(|edits| *edits = copy);
+            Undo => self
+                .with_panels(|_, context| context.song.undo_or_redo(History::undo, context.shell)),
+            Redo => self
+                .with_panels(|_, context| context.song.undo_or_redo(History::redo, context.shell)),
+            Save => self.with_panels(|_, context| context.song.save()),
+            SavedElsewhere(edits) => self.with_panels(|_, context| context.song.note_copy(*edits)),
+            Restore(copy) => self.with_panels(|_, context| {
+                let copy = copy.fitted(context.song.whole());
+                context.shell.dialog = None;
+                context.song.edit(|edits| *edits = copy);
             }),
         }
     }
 
     /// With no song open, nothing is done.
-    fn at_desk(&mut self, work: impl FnOnce(&mut Parts, &mut Desk)) {
+    fn with_panels(&mut self, work: impl FnOnce(&mut Panels, &mut PanelContext)) {
         if let Some(song) = &mut self.song {
             let (player, shell) = (&mut self.player, &mut self.shell);
             work(
-                &mut self.parts,
-                &mut Desk {
+                &mut self.panels,
+                &mut PanelContext {
                     song,
                     player,
                     shell,
@@ -243,36 +248,36 @@ impl State {
     }
 
     /// `decide` gives the departure that may now take place.
-    fn depart(&mut self, decide: impl FnOnce(&mut Leaving) -> Option<Departure>) {
-        let mut leaving = Leaving {
+    fn request_close(&mut self, decide: impl FnOnce(&mut CloseGuard) -> Option<CloseRequest>) {
+        let mut guard = CloseGuard {
             song: self.song.as_mut(),
             files: &mut self.files,
             shell: &mut self.shell,
         };
-        match decide(&mut leaving) {
+        match decide(&mut guard) {
             None => {}
-            Some(Departure::Quit) => {
-                leaving.quit();
+            Some(CloseRequest::Quit) => {
+                guard.quit();
                 self.leave_bookmark();
             }
-            Some(Departure::Open { source, plays }) => {
+            Some(CloseRequest::Open { source, plays }) => {
                 self.files.open_song(source, plays, &self.shell)
             }
-            Some(Departure::Show { loaded, plays }) => self.show_song(loaded, plays),
+            Some(CloseRequest::Show { loaded, plays }) => self.show_song(loaded, plays),
         }
     }
 
     fn leave_bookmark(&mut self) {
-        self.at_desk(|parts, desk| parts.practice.leave(desk));
+        self.with_panels(|panels, context| panels.practice.leave(context));
     }
 
-    fn use_chosen(&mut self, purpose: Purpose, path: PathBuf) {
-        self.shell.sheet = None;
+    fn use_chosen(&mut self, purpose: FilePurpose, path: PathBuf) {
+        self.shell.dialog = None;
         match purpose {
-            Purpose::Open | Purpose::OpenFolder => self.open_files(vec![path]),
-            Purpose::Compare => self.compare_with(path),
-            Purpose::SaveSet => self.library.save_set(path, &mut self.files, &self.shell),
-            Purpose::ExportList(format) => {
+            FilePurpose::Open | FilePurpose::OpenFolder => self.open_files(vec![path]),
+            FilePurpose::Compare => self.compare_with(path),
+            FilePurpose::SaveSet => self.library.save_set(path, &mut self.files, &self.shell),
+            FilePurpose::ExportList(format) => {
                 self.library.export(
                     format,
                     path,
@@ -316,7 +321,7 @@ impl State {
             return self.shell.notify(Severity::Warning, text);
         }
         self.library.hide();
-        self.apply(WordsCommand::Read(path).into());
+        self.apply(LyricsCommand::Read(path).into());
     }
 
     fn compare_with(&mut self, path: PathBuf) {
@@ -330,18 +335,18 @@ impl State {
         self.apply(CompareCommand::Read(path).into());
     }
 
-    fn show_song(&mut self, loaded: Arc<Loaded>, plays: bool) {
+    fn show_song(&mut self, loaded: Arc<LoadedSong>, plays: bool) {
         self.leave_bookmark();
         self.shell.notices.clear();
-        self.shell.sheet = None;
+        self.shell.dialog = None;
         self.files.outdate_dialog();
         self.library.hide();
         self.player.load(loaded.recording.clone());
-        self.parts = Parts::default();
+        self.panels = Panels::default();
         self.song = Some(OpenSong::new(loaded.clone(), &mut self.shell));
-        self.at_desk(|parts, desk| parts.practice.resume(desk));
+        self.with_panels(|panels, context| panels.practice.resume(context));
         // The stored speed must be in force before the first sound.
-        self.follow();
+        self.update();
         if plays {
             self.player.play();
         }

@@ -9,12 +9,13 @@ use songmap_formats::Format;
 use songmap_playback::engine::Mix;
 
 use super::State;
-use crate::app::shell::{Purpose, SoundExport};
+use crate::app::shell::{FilePurpose, SoundExport};
 use crate::app::song::OpenSong;
 
 /// The folder that a chooser starts in, and the name that it suggests.
-pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, String) {
-    if let (Purpose::ExportList(_) | Purpose::SaveSet, Some(list)) = (purpose, &state.library.list)
+pub(crate) fn suggested_path(state: &State, purpose: FilePurpose) -> (PathBuf, String) {
+    if let (FilePurpose::ExportList(_) | FilePurpose::SaveSet, Some(list)) =
+        (purpose, &state.library.list)
     {
         let beside_songs = list.rows.first().and_then(|row| row.path.parent());
         let opened = list.folder.as_deref().filter(|opened| {
@@ -35,7 +36,7 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
             .or(beside_songs);
         let name = match purpose {
             _ if purpose.wants_folder() => String::new(),
-            Purpose::ExportList(format) => format!("{}.{}", list.name(), format.extension()),
+            FilePurpose::ExportList(format) => format!("{}.{}", list.name(), format.extension()),
             _ => format!("{}.m3u8", list.name()),
         };
         return (folder.map(Path::to_owned).unwrap_or_default(), name);
@@ -51,18 +52,18 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
         .and_then(|song| Some(std::path::absolute(song).ok()?.parent()?.to_owned()))
         .filter(|folder| folder.is_dir());
     let name = match (purpose, source.map(Source::stem)) {
-        (Purpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
-        (Purpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
-        (Purpose::Export(Format::Pdf, _), Some(stem)) => format!("{stem} chart.pdf"),
-        (Purpose::Variant(Format::Pdf, _), Some(stem)) => format!("{stem} words.pdf"),
-        (Purpose::Variant(format, _), Some(stem)) => {
+        (FilePurpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
+        (FilePurpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
+        (FilePurpose::Export(Format::Pdf, _), Some(stem)) => format!("{stem} chart.pdf"),
+        (FilePurpose::Variant(Format::Pdf, _), Some(stem)) => format!("{stem} words.pdf"),
+        (FilePurpose::Variant(format, _), Some(stem)) => {
             format!("{stem} without sound.{}", format.extension())
         }
-        (Purpose::Export(format, Some(matrix)), Some(stem)) => {
+        (FilePurpose::Export(format, Some(matrix)), Some(stem)) => {
             format!("{stem} {}.{}", name_of(&matrix), format.extension())
         }
-        (Purpose::Export(format, None), Some(stem)) => format!("{stem}.{}", format.extension()),
-        (Purpose::Sound(take, format), _) => {
+        (FilePurpose::Export(format, None), Some(stem)) => format!("{stem}.{}", format.extension()),
+        (FilePurpose::Sound(take, format), _) => {
             let stem = state
                 .song
                 .as_ref()
@@ -73,7 +74,7 @@ pub(crate) fn suggested_path(state: &State, purpose: Purpose) -> (PathBuf, Strin
                 &name_of(&format),
             )
         }
-        (Purpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
+        (FilePurpose::SaveElsewhere, Some(stem)) => format!("{stem} edits.jams"),
         _ => String::new(),
     };
     (folder.or_else(std::env::home_dir).unwrap_or_default(), name)
@@ -94,7 +95,7 @@ fn sound_stem(state: &State, song: &OpenSong, take: SoundExport) -> String {
             words.push("arranged".into());
             words.extend(
                 state
-                    .parts
+                    .panels
                     .arranging
                     .arranged(song)
                     .map(|own| time(own.plan.duration_s())),

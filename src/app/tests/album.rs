@@ -10,9 +10,10 @@ use songmap_formats::Format;
 use super::*;
 use crate::app::beat::TrackBeat;
 use crate::app::command::{
-    ChordCommand, Dial, GridEdit, ListCommand, PracticeEdit, TimelineCommand, TransportCommand,
+    BeatCommand, ChordCommand, Dial, ListCommand, PracticeCommand, TimelineCommand,
+    TransportCommand,
 };
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 
 /// Three songs in three keys and tempos, of which the second is the shortest.
 pub(super) fn album_in(folder: &Path) -> PathBuf {
@@ -46,11 +47,11 @@ impl Window {
         let output = tempfile::tempdir().unwrap();
         self.send(Command::OpenFile(folder.into()));
         self.fill();
-        self.send(Command::Chosen(
-            Purpose::ExportList(format),
+        self.send(Command::FileChosen(
+            FilePurpose::ExportList(format),
             output.path().into(),
         ));
-        self.send(Command::List(ListCommand::ShowOrHide));
+        self.send(Command::List(ListCommand::ToggleVisible));
         let file = output.path().read_dir().unwrap().next().unwrap().unwrap();
         fs::read_to_string(file.path()).unwrap()
     }
@@ -75,7 +76,7 @@ fn each_track_has_its_own_corrections_and_keeps_them() {
     assert_eq!(Span::around(rows), window.tracks()[1]);
     let bpm = TrackBeat::of(window.song()).tempo_bpm().unwrap();
     assert!((bpm - 120.0 * 0.25_f64.exp2()).abs() < 1.0, "{bpm}");
-    window.send(GridEdit::Tempo(bpm / 2.0).into());
+    window.send(BeatCommand::Tempo(bpm / 2.0).into());
     let corrected = window.beat_counts();
     assert_eq!([corrected[0], corrected[2]], [found[0], found[2]]);
     assert!(corrected[1].abs_diff(found[1] / 2) <= 2, "{corrected:?}");
@@ -87,7 +88,7 @@ fn each_track_has_its_own_corrections_and_keeps_them() {
         let beats = TrackBeat::of(window.song()).found.beats;
         let second = beats[100..].iter().find(|beat| beat.position == Some(2));
         downbeats_s.push(second.unwrap().time_s);
-        window.send(GridEdit::Downbeat(second.unwrap().time_s).into());
+        window.send(BeatCommand::Downbeat(second.unwrap().time_s).into());
     }
     let again = Window::on(&album, Some(folder.path()));
     assert_eq!(again.beat_counts(), corrected);
@@ -115,7 +116,7 @@ fn a_key_is_corrected_in_one_track_and_the_list_charts_sections() {
     });
     window.enter_track(1);
     window.send(ChordCommand::SetKey(Some(key("D"))).into());
-    let harmony = &window.state().parts.chart.shown().unwrap().harmony;
+    let harmony = &window.state().panels.chart.shown().unwrap().harmony;
     let keys: Vec<_> = tracks
         .iter()
         .map(|&track| harmony.key_in(track).unwrap())
@@ -128,10 +129,10 @@ fn the_list_writes_a_chart_in_the_key_that_the_song_is_played_in() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(other_song(folder.path()), None);
     let as_recorded = window.export_from_list(folder.path(), Format::Chordpro);
-    window.send(PracticeEdit::Set(Dial::Semitones, -2).into());
+    window.send(PracticeCommand::Set(Dial::Semitones, -2).into());
     let own = folder.path().join("own.cho");
-    window.send(Command::Chosen(
-        Purpose::Export(Format::Chordpro, None),
+    window.send(Command::FileChosen(
+        FilePurpose::Export(Format::Chordpro, None),
         own.clone(),
     ));
     let from_list = window.export_from_list(folder.path(), Format::Chordpro);

@@ -6,8 +6,8 @@ use songmap_document::Version;
 use songmap_playback::arrange::Arranged;
 
 use super::*;
-use crate::app::arranging::version;
-use crate::app::command::{ArrangeEdit, GridEdit, TransportCommand};
+use crate::app::arranging::arrangement_edits;
+use crate::app::command::{ArrangeCommand, BeatCommand, TransportCommand};
 
 const LENGTH: &str = "The arrangement's length";
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
@@ -24,7 +24,7 @@ impl Window {
 
     fn arranged(&self) -> Arranged {
         self.state()
-            .parts
+            .panels
             .arranging
             .arranged(self.song())
             .unwrap()
@@ -45,7 +45,7 @@ impl Window {
     /// The first letter of each section of the result.
     fn form(&self) -> String {
         let level = self.row(RowId::Mine);
-        let parts = self.state().parts.arranging.shown().unwrap().parts(&level);
+        let parts = self.state().panels.arranging.shown().unwrap().clips(&level);
         let labels = parts.iter().map(|part| level.at(part.in_song.middle_s()));
         labels.map(|section| &section.label[..1]).collect()
     }
@@ -84,7 +84,7 @@ fn a_typed_length_is_planned_played_stored_and_undone() {
     assert_ne!(second, best);
     window.assert_player_has_the_result();
     let mut again = Window::on(DEMO, Some(folder.path()));
-    again.send(GridEdit::Metre(3).into());
+    again.send(BeatCommand::Metre(3).into());
     again.click("Arrange");
     assert_eq!(again.arranged(), second, "nothing plans it anew unasked");
 
@@ -114,7 +114,7 @@ fn the_result_follows_a_drag_of_its_end_which_is_one_step_of_undo() {
     window.settle();
     window.assert_player_has_the_result();
     window.click("Undo");
-    assert_eq!(*version(window.song()), Version::default());
+    assert_eq!(*arrangement_edits(window.song()), Version::default());
 }
 
 #[test]
@@ -174,7 +174,7 @@ fn one_click_plays_the_seconds_around_a_seam() {
         window.click_on(drawing);
         let start_s = window
             .state()
-            .parts
+            .panels
             .arranging
             .position_s(&window.state().player)
             .unwrap();
@@ -200,11 +200,11 @@ fn endless_play_starts_here_shows_the_coming_jump_and_is_not_kept() {
     assert!((window.position_s() - 3.0).abs() < 0.01);
     assert!(window.says("The next jump") && window.says("Arc of seam 1,"));
     let first_s = player.plan().unwrap().pieces[0].end_s;
-    window.send(ArrangeEdit::Hear(first_s + 1.0).into());
+    window.send(ArrangeCommand::PlayFrom(first_s + 1.0).into());
     assert!(window.says("Arc of seam 2,") && !window.says("Arc of seam 1,"));
     window.click_section(1);
     assert!(!window.says("The next jump") && window.state().player.plan().is_none());
-    assert_eq!(*version(window.song()), Version::default());
+    assert_eq!(*arrangement_edits(window.song()), Version::default());
 }
 
 #[test]
@@ -219,13 +219,13 @@ fn where_there_is_no_plan_the_cause_is_said_and_a_fade_is_offered() {
         window.type_into(LENGTH, text);
         assert!(window.says(message), "{text}");
     }
-    assert_eq!(*version(window.song()), Version::default());
+    assert_eq!(*arrangement_edits(window.song()), Version::default());
     window.type_into(LENGTH, "5");
     assert!(
         window.says("leave no room")
             && window
                 .state()
-                .parts
+                .panels
                 .arranging
                 .arranged(window.song())
                 .is_none()

@@ -6,7 +6,7 @@ use songmap_formats::Format;
 use songmap_testing::printed;
 
 use super::*;
-use crate::app::shell::{Purpose, SoundExport};
+use crate::app::shell::{FilePurpose, SoundExport};
 
 #[test]
 fn two_windows_keep_both_changes_and_each_undoes_only_its_own() {
@@ -39,7 +39,7 @@ fn the_same_samples_at_another_rate_leave_a_songs_sections_alone() {
         fast.song().loaded.details.fingerprint,
         window.song().loaded.details.fingerprint
     );
-    assert!(fast.song().mine().is_none());
+    assert!(fast.song().user_level().is_none());
     fast.press_with(Modifiers::SHIFT, Key::ArrowDown);
     assert_eq!(
         Window::on(&song, Some(folder.path())).song().edits(),
@@ -54,15 +54,15 @@ fn the_sound_of_a_replaced_or_moved_song_is_refused_but_not_that_of_a_touched_on
     let mut window = Window::on(&song, None);
     let export = |window: &mut Window, name: &str| {
         let purposes = [
-            Purpose::Sound(
+            FilePurpose::Sound(
                 SoundExport::Song,
                 songmap_playback::encode::SoundFormat::Wav,
             ),
-            Purpose::Export(Format::Wav, None),
+            FilePurpose::Export(Format::Wav, None),
         ];
         let paths = [".wav", ""].map(|ending| folder.path().join(format!("{name}{ending}")));
         for (purpose, path) in purposes.into_iter().zip(&paths) {
-            window.send(Command::Chosen(purpose, path.clone()));
+            window.send(Command::FileChosen(purpose, path.clone()));
         }
         paths.map(|path| path.exists())
     };
@@ -87,8 +87,8 @@ fn a_list_exports_its_songs_as_they_are_now() {
     compose("VC", &[100.0], 16_000, 3).write_wav(&song).unwrap();
     fs::remove_file(gone).unwrap();
     let path = folder.path().join("all.xml");
-    window.send(Command::Chosen(
-        Purpose::ExportList(Format::Rekordbox),
+    window.send(Command::FileChosen(
+        FilePurpose::ExportList(Format::Rekordbox),
         path.clone(),
     ));
     let xml = fs::read_to_string(path).unwrap();

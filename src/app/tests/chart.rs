@@ -7,8 +7,8 @@ use songmap_audio::support::Span;
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::command::{GridEdit, TransportCommand};
-use crate::app::shell::{Purpose, Toggle};
+use crate::app::command::{BeatCommand, TransportCommand};
+use crate::app::shell::{FilePurpose, Toggle};
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 
@@ -51,13 +51,13 @@ impl Window {
     }
 
     pub(super) fn hear(&mut self, harmony: Harmony) {
-        self.app().state.parts.chart.pretend_to_hear(harmony);
+        self.app().state.panels.chart.set_estimated_chords(harmony);
         self.settle();
     }
 
     /// The second bar of each verse.
     fn second_bars(&self) -> [Option<songmap_analysis::chords::Chord>; 2] {
-        let harmony = &self.state().parts.chart.shown().unwrap().harmony;
+        let harmony = &self.state().panels.chart.shown().unwrap().harmony;
         [1.9, 9.9].map(|bars| harmony.chord_at(bars * BAR_S))
     }
 
@@ -109,7 +109,7 @@ fn a_chord_is_corrected_in_all_repeats_or_in_one_and_that_is_stored_and_undone()
     window.click("E♭");
     window.click("Only here");
     assert_eq!(window.second_bars(), ["G7", "Eb7"].map(chord));
-    let harmony = &window.state().parts.chart.shown().unwrap().harmony;
+    let harmony = &window.state().panels.chart.shown().unwrap().harmony;
     assert_eq!(harmony.chord_at(9.1 * BAR_S), chord("G7"));
     let again = Window::on(DEMO, Some(folder.path()));
     assert_eq!(again.song().edits().harmony, window.song().edits().harmony);
@@ -170,12 +170,12 @@ fn exports_have_the_corrected_key() {
     assert!(window.says("Key: G minor"));
     let text = folder.path().join("chart.txt");
     let pdf = folder.path().join("chart.pdf");
-    window.send(Command::Chosen(
-        Purpose::Export(Format::Chart, None),
+    window.send(Command::FileChosen(
+        FilePurpose::Export(Format::Chart, None),
         text.clone(),
     ));
-    window.send(Command::Chosen(
-        Purpose::Export(Format::Pdf, None),
+    window.send(Command::FileChosen(
+        FilePurpose::Export(Format::Pdf, None),
         pdf.clone(),
     ));
     let printed = std::process::Command::new("pdftotext")
@@ -203,12 +203,12 @@ fn chords_come_after_the_timeline_and_again_only_for_another_grid() {
     ));
     assert!(window.says("No chords were heard"));
 
-    let analysing = window.start_held(GridEdit::Tempo(58.0).into());
+    let analysing = window.start_held(BeatCommand::Tempo(58.0).into());
     let hearing = window.held(|window| {
         analysing.release();
         window.run_until("the timeline appears", |window| window.says("58 bpm"));
     });
-    assert!(window.state().awaited().is_none() && window.says("Listening for chords"));
+    assert!(window.state().awaited_progress().is_none() && window.says("Listening for chords"));
     hearing.release();
     window.settle();
     assert!(window.says("Key: C major"));

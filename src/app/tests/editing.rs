@@ -3,7 +3,7 @@ use songmap_analysis::form::methods::Method;
 
 use super::*;
 use crate::app::command::{EditCommand, TimelineCommand, TransportCommand};
-use crate::app::shell::{Purpose, SoundExport, Toggle};
+use crate::app::shell::{FilePurpose, SoundExport, Toggle};
 
 #[test]
 fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
@@ -114,7 +114,7 @@ fn edits_that_cannot_be_saved_are_not_dropped_without_asking() {
         !window.says("not saved")
             && Window::on(DEMO, Some(folder.path()))
                 .song()
-                .mine()
+                .user_level()
                 .is_some()
     );
 }
@@ -127,8 +127,8 @@ fn exported_sound_has_the_markers_of_the_level_when_my_sections_are_not_used() {
     window.send(rename(0, "mine"));
     let mut markers = |name: &str| {
         let path = folder.path().join(name);
-        window.send(Command::Chosen(
-            Purpose::Sound(
+        window.send(Command::FileChosen(
+            FilePurpose::Sound(
                 SoundExport::Song,
                 songmap_playback::encode::SoundFormat::Wav,
             ),

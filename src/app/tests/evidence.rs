@@ -75,7 +75,7 @@ fn nothing_is_cut_off_in_a_small_window_with_any_toolbar() {
         window.click("Play the demo");
         let screen = Rect::from_min_size(Pos2::ZERO, size.into());
         for toolbar in Toolbar::ALL {
-            window.send(Command::ToolbarOrNot(toolbar));
+            window.send(Command::ToggleToolbar(toolbar));
             for role in [Widget::Button, Widget::Slider, Widget::Image] {
                 for node in window.0.query_all_by_role(role) {
                     assert!(

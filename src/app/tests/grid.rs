@@ -4,7 +4,7 @@ use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
 
 use super::*;
 use crate::app::beat::TrackBeat;
-use crate::app::command::{GridEdit, TransportCommand};
+use crate::app::command::{BeatCommand, TransportCommand};
 use crate::app::song::Toolbar;
 
 impl Window {
@@ -63,7 +63,7 @@ fn a_correction_is_analysed_stored_and_undone_in_turn_with_other_edits() {
     for (metre, has_sections) in [(Some(3), true), (None, true), (None, false)] {
         window.click("Undo");
         assert_eq!(window.correction().metre, metre);
-        assert_eq!(window.song().mine().is_some(), has_sections);
+        assert_eq!(window.song().user_level().is_some(), has_sections);
     }
     window.click("Undo");
     assert_eq!(window.song().grid(), Some(&first.grid));
@@ -93,7 +93,7 @@ fn taps_set_the_tempo_once_they_stop() {
     let mut window = Window::with_grid_tools(folder.path());
     for _ in 0..5 {
         // A second, in frames of 50 ms.
-        window.app().state.apply(GridEdit::Tap.into());
+        window.app().state.apply(BeatCommand::Tap.into());
         window.0.run_steps(20);
         assert_eq!(window.asked_bpm(), None);
     }
@@ -126,7 +126,7 @@ fn the_downbeat_is_set_at_the_playhead_or_by_its_light() {
 fn a_cancelled_correction_is_taken_back() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::with_grid_tools(folder.path());
-    let analysing = window.start_held(GridEdit::Metre(5).into());
+    let analysing = window.start_held(BeatCommand::Metre(5).into());
     window.apply(Command::Cancel);
     analysing.release();
     window.settle();
@@ -149,7 +149,7 @@ fn a_doubtful_metre_and_a_missing_pulse_are_said() {
 fn the_tools_fit_the_smallest_window_in_the_longest_metre() {
     let mut window = Window::new([900.0, 600.0], Player::without_device(), None);
     window.click("Play the demo");
-    window.send(Command::ToolbarOrNot(Toolbar::Grid));
+    window.send(Command::ToggleToolbar(Toolbar::Grid));
     window.change_found_grid(|grid| {
         grid.has_doubtful_metre = true;
         for (beat, position) in grid.beats.iter_mut().zip((1..=7).cycle()) {
@@ -166,7 +166,7 @@ fn a_cancelled_analysis_leaves_what_could_be_redone() {
     window.press(Key::E);
     window.send(rename(0, "mine"));
     window.send(Command::Undo);
-    let analysing = window.start_held(GridEdit::Metre(5).into());
+    let analysing = window.start_held(BeatCommand::Metre(5).into());
     window.apply(Command::Cancel);
     analysing.release();
     window.send(Command::Redo);

@@ -9,9 +9,9 @@ use songmap_formats::Format;
 use songmap_testing::composer::compose;
 
 use super::{Window, rename, sections_in};
-use crate::app::command::{Command, EditCommand, GridEdit, ListCommand};
+use crate::app::command::{BeatCommand, Command, EditCommand, ListCommand};
 use crate::app::library::SongList;
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 use crate::app::song::RowId;
 
 /// Two songs, a broken one, and what is no song.
@@ -34,7 +34,7 @@ impl Window {
 
     pub(super) fn fill(&mut self) {
         self.settle();
-        self.run_until("the list is full", |window| !window.list().is_filling());
+        self.run_until("the list is full", |window| !window.list().is_scanning());
         self.settle();
     }
 
@@ -85,7 +85,7 @@ fn a_folder_is_listed_searched_sorted_and_opened_by_keyboard() {
     // No key may change a song that cannot be seen.
     window.click("Back to the songs");
     window.press(Key::E);
-    assert!(window.state().shown_list().is_some() && window.song().mine().is_none());
+    assert!(window.state().shown_list().is_some() && window.song().user_level().is_none());
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn corrections_show_in_the_list_and_in_its_exports_which_replace_nothing() {
     window.fill();
     window.0.get_by_label_contains("slow, 100 bpm").click();
     window.settle();
-    window.send(GridEdit::Tempo(50.0).into());
+    window.send(BeatCommand::Tempo(50.0).into());
     window.send(EditCommand::TakeOver(RowId::Method).into());
     window.send(rename(0, "Mine"));
     // The changes are now known only from the disk.
@@ -106,15 +106,15 @@ fn corrections_show_in_the_list_and_in_its_exports_which_replace_nothing() {
     assert!(window.tempo_bpm(2) == 50.0 && window.says("form Mine"));
 
     let xml = folder.path().join("all.xml");
-    window.send(Command::Chosen(
-        Purpose::ExportList(Format::Rekordbox),
+    window.send(Command::FileChosen(
+        FilePurpose::ExportList(Format::Rekordbox),
         xml.clone(),
     ));
     let text = fs::read_to_string(xml).unwrap();
     assert!(text.contains("<COLLECTION Entries=\"2\">") && text.contains("Name=\"Mine\""));
 
-    window.send(Command::Chosen(
-        Purpose::ExportList(Format::Lab),
+    window.send(Command::FileChosen(
+        FilePurpose::ExportList(Format::Lab),
         songs.clone(),
     ));
     assert_eq!(fs::read(songs.join("slow.lab")).unwrap(), b"0 1 mine");
@@ -200,7 +200,7 @@ fn a_set_is_picked_ordered_saved_opened_again_and_stepped_through() {
     window.click("Play sooner: slow");
     assert_eq!(window.titles(), ["slow", "Café", "broken.mp3"]);
     let playlist = songs.join("gig.m3u8");
-    window.send(Command::Chosen(Purpose::SaveSet, playlist.clone()));
+    window.send(Command::FileChosen(FilePurpose::SaveSet, playlist.clone()));
     let text = fs::read_to_string(&playlist).unwrap();
     let paths = text.lines().filter(|line| !line.starts_with('#'));
     assert_eq!(Vec::from_iter(paths), ["deep/slow.wav", "Café.wav"]);

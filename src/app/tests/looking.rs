@@ -8,7 +8,7 @@ use songmap_formats::Format;
 
 use super::*;
 use crate::app::command::{TimelineCommand, TransportCommand};
-use crate::app::shell::{Purpose, Sheet, Toggle};
+use crate::app::shell::{Dialog, FilePurpose, Toggle};
 
 #[test]
 fn dragging_the_slider_recolours_without_analysing_again() {
@@ -237,10 +237,9 @@ fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
     assert_eq!(window.row(RowId::Mine).sections[2].label, "chorus");
 
     // With no file dialog, an export goes through the window's own chooser.
-    window.send(Command::Show(Some(Sheet::Browse(Purpose::Export(
-        Format::Lab,
-        None,
-    )))));
+    window.send(Command::ShowDialog(Some(Dialog::Browse(
+        FilePurpose::Export(Format::Lab, None),
+    ))));
     window.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
     window
         .0
@@ -279,7 +278,7 @@ fn any_annotator_of_a_file_can_be_compared_with() {
     window.click("Annotator");
     window.click("late");
     assert_eq!(window.row(RowId::Reference(0)).sections[1].start_s(), 30.0);
-    assert!(!window.state().parts.comparing.agreement().is_empty());
+    assert!(!window.state().panels.comparing.level_scores().is_empty());
 }
 
 #[test]

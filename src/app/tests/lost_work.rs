@@ -11,9 +11,9 @@ use songmap_playback::player::Player;
 
 use super::{DEMO, Window, other_song, replace};
 use crate::app::command::{
-    BarCommand, ChordCommand, Command, EditCommand, ListCommand, WordsCommand,
+    BarCommand, ChordCommand, Command, EditCommand, ListCommand, LyricsCommand,
 };
-use crate::app::shell::{Purpose, Sheet, Toggle};
+use crate::app::shell::{Dialog, FilePurpose, Toggle};
 use crate::app::song::RowId;
 
 const EDITOR: &str = "Text of the words";
@@ -21,7 +21,7 @@ const EDITOR: &str = "Text of the words";
 impl Window {
     fn with_lyrics(text: &str, folder: &Path) -> Self {
         let mut window = Self::on(DEMO, Some(folder));
-        window.send(WordsCommand::SetText(text.into()).into());
+        window.send(LyricsCommand::SetText(text.into()).into());
         window
     }
 
@@ -54,13 +54,13 @@ pub(super) fn files_in(folder: &Path) -> Vec<String> {
 #[test]
 fn what_is_typed_into_any_field_survives_escape_and_a_restart() {
     let fields: [(&str, Command); 7] = [
-        (EDITOR, WordsCommand::Edit.into()),
-        ("Title", Command::Show(Some(Sheet::Title))),
+        (EDITOR, LyricsCommand::Edit.into()),
+        ("Title", Command::ShowDialog(Some(Dialog::Title))),
         ("Note", EditCommand::NoteHere.into()),
-        ("Name", Command::Show(Some(Sheet::Rename(1)))),
+        ("Name", Command::ShowDialog(Some(Dialog::Rename(1)))),
         (
             "Name",
-            Command::Show(Some(Sheet::NameLoop(Span::new(8.0, 16.0)))),
+            Command::ShowDialog(Some(Dialog::NameLoop(Span::new(8.0, 16.0)))),
         ),
         ("Chords of this bar", BarCommand::Type(9.0).into()),
         ("Chord", ChordCommand::Correct(9.0).into()),
@@ -95,7 +95,7 @@ fn a_pasted_text_survives_quitting_with_the_editor_open() {
 
     let mut window = Window::on(DEMO, Some(folder.path()));
     assert!(window.song().words.is_none());
-    window.send(WordsCommand::Edit.into());
+    window.send(LyricsCommand::Edit.into());
     assert_eq!(window.text_of(EDITOR), "one\ntwo");
 }
 
@@ -105,7 +105,7 @@ fn a_draft_is_a_step_of_undo_until_it_is_saved() {
     let mut window = Window::with_lyrics("one", folder.path());
     let before = window.song().edits().clone();
     let type_two_lines = |window: &mut Window| {
-        window.send(WordsCommand::Edit.into());
+        window.send(LyricsCommand::Edit.into());
         window.type_text("\ntwo");
         window.type_text("\nthree");
     };
@@ -125,13 +125,13 @@ fn a_draft_is_a_step_of_undo_until_it_is_saved() {
 fn a_kept_draft_outlasts_a_stray_paste_and_says_if_the_words_have_changed() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::with_lyrics("one", folder.path());
-    window.send(WordsCommand::Edit.into());
+    window.send(LyricsCommand::Edit.into());
     window.type_text("\nmine");
     window.press(Key::Escape);
     window.0.event(Event::Paste("stray".into()));
     window.settle();
     window.click("Discard");
-    window.send(WordsCommand::SetText("from a file".into()).into());
+    window.send(LyricsCommand::SetText("from a file".into()).into());
     window.click("Continue your draft…");
     assert_eq!(window.text_of(EDITOR), "one\nmine");
     assert!(window.says("The words have changed since you began this draft"));
@@ -142,18 +142,18 @@ fn the_draft_of_a_name_follows_its_section_when_a_boundary_moves() {
     let mut window = Window::on(DEMO, None);
     let end_s = window.song().whole().end_s;
     window.send(replace(level(&[("x", 40.0), ("y", end_s)])));
-    window.send(Command::Show(Some(Sheet::Rename(1))));
+    window.send(Command::ShowDialog(Some(Dialog::Rename(1))));
     window.type_text("Bri");
     window.press(Key::Escape);
     window.send(replace(level(&[("x", 44.0), ("y", end_s)])));
-    window.send(Command::Show(Some(Sheet::Rename(1))));
+    window.send(Command::ShowDialog(Some(Dialog::Rename(1))));
     assert_eq!(window.text_of("Name"), "Bri");
 }
 
 #[test]
 fn a_quick_ctrl_enter_saves_the_lyrics() {
     let mut window = Window::on(DEMO, None);
-    window.send(WordsCommand::Edit.into());
+    window.send(LyricsCommand::Edit.into());
     window.type_text("one");
     // Ctrl is up again by the end of the frame.
     window.0.input_mut().events.push(Event::Key {
@@ -172,8 +172,8 @@ fn saving_an_editor_that_was_open_while_another_window_saved_warns_and_keeps_a_c
     let folder = tempfile::tempdir().unwrap();
     let mut first = Window::with_lyrics("one", folder.path());
     let mut second = Window::on(DEMO, Some(folder.path()));
-    first.send(WordsCommand::Edit.into());
-    second.send(WordsCommand::SetText("one\ntheirs".into()).into());
+    first.send(LyricsCommand::Edit.into());
+    second.send(LyricsCommand::SetText("one\ntheirs".into()).into());
     first.regain_focus();
     first.type_text("\nmine");
     first.click("Save");
@@ -216,8 +216,8 @@ fn a_line_that_is_dragged_past_either_edge_pushes_no_line_and_no_pin_out() {
     assert_eq!(window.song().lyrics().pins.len(), 3);
 
     let path = folder.path().join("song.cho");
-    let purpose = Purpose::Export(Format::Chordpro, None);
-    window.send(Command::Chosen(purpose, path.clone()));
+    let purpose = FilePurpose::Export(Format::Chordpro, None);
+    window.send(Command::FileChosen(purpose, path.clone()));
     let exported = songmap_testing::printed("sed 's/\\[[^]]*\\]//g' \"$0\"", &path);
     let exported = String::from_utf8(exported).unwrap();
     for number in 1..=8 {
@@ -239,7 +239,7 @@ fn a_set_stays_under_open_after_its_songs_were_played_and_another_window_saved()
     let start = || Window::new([1440.0, 900.0], Player::without_device(), Some(data.path()));
     let mut older = start();
     let mut window = Window::on(&songs, Some(data.path()));
-    for command in [ListCommand::PickOrNot, ListCommand::Open] {
+    for command in [ListCommand::ToggleInSet, ListCommand::Open] {
         for row in 0..7 {
             window.send(Command::List(command(row)));
         }

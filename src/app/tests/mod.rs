@@ -4,11 +4,11 @@ mod album;
 mod arranging;
 mod changing_files;
 mod chart;
+mod closing;
 mod editing;
 mod evidence;
 mod gate;
 mod grid;
-mod leaving;
 mod list;
 mod looking;
 mod lost_work;
@@ -103,7 +103,7 @@ impl Window {
         // Fonts are installed by one frame for the next.
         let show = move |ui: &mut eframe::egui::Ui, app: &mut Option<App>| match app {
             Some(app) => {
-                app.think(ui.ctx());
+                app.update_state(ui.ctx());
                 app.show(ui);
             }
             None => {

@@ -9,7 +9,7 @@ use songmap_formats::Format;
 use super::album::album_in;
 use super::*;
 use crate::app::command::{ListCommand, TimelineCommand};
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 
 const FORMATS: [Format; 8] = [
     Format::Lab,
@@ -25,7 +25,10 @@ const FORMATS: [Format; 8] = [
 fn from_window(window: &mut Window, format: Format) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("export");
-    window.send(Command::Chosen(Purpose::Export(format, None), path.clone()));
+    window.send(Command::FileChosen(
+        FilePurpose::Export(format, None),
+        path.clone(),
+    ));
     fs::read(path).unwrap()
 }
 
@@ -36,7 +39,7 @@ fn from_list(window: &mut Window, format: Format) -> Vec<u8> {
     } else {
         folder.path().into()
     };
-    window.send(Command::Chosen(Purpose::ExportList(format), target));
+    window.send(Command::FileChosen(FilePurpose::ExportList(format), target));
     let file = folder.path().read_dir().unwrap().next().unwrap().unwrap();
     fs::read(file.path()).unwrap()
 }
@@ -79,7 +82,7 @@ fn assert_equal_exports(window: &mut Window, song: &Path, data_folder: &Path) ->
     for (format, expected) in FORMATS.into_iter().zip(&expected) {
         assert!(from_list(window, format) == *expected, "list, {format:?}");
     }
-    window.send(Command::List(ListCommand::ShowOrHide));
+    window.send(Command::List(ListCommand::ToggleVisible));
     expected
 }
 
@@ -92,7 +95,7 @@ fn assert_equal_with_and_without_edits(song: &Path) {
 
     window.send(replace(window.row(RowId::Method)));
     window.send(rename(1, "Mine"));
-    window.app().state.song.as_mut().unwrap().keep(|edits| {
+    window.app().state.song.as_mut().unwrap().edit(|edits| {
         edits.title = Some("My title".into());
         edits.artist = Some("My band".into());
         edits.lyrics = Some(songmap_analysis::lyrics::Lyrics::typed(

@@ -11,16 +11,16 @@ use songmap_formats::Format;
 
 use super::*;
 use crate::app::command::EditCommand;
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 
-const LAB: Purpose = Purpose::Export(Format::Lab, None);
+const LAB: FilePurpose = FilePurpose::Export(Format::Lab, None);
 
 #[test]
 fn a_dialog_that_outlasts_its_song_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, None);
     let answer = window.script_dialog();
-    window.send(Command::Choose(LAB));
+    window.send(Command::ChooseFile(LAB));
     window.send(Command::OpenFile(other_song(folder.path())));
     answer.send(folder.path().join("demo.lab")).unwrap();
     window.settle_after_dialog();
@@ -48,7 +48,7 @@ fn an_export_under_way_ends_with_its_own_song() {
     let path = folder.path().join("demo.lab");
     let mut window = Window::on(DEMO, None);
     let duration_s = window.song().whole().end_s;
-    let export = window.start_held(Command::Chosen(LAB, path.clone()));
+    let export = window.start_held(Command::FileChosen(LAB, path.clone()));
     window.apply(Command::OpenFile(other_song(folder.path())));
     window.run_until("the other song opens", |window| {
         window.song().title() == "other"
@@ -63,7 +63,7 @@ fn quitting_waits_for_an_export() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("demo.lab");
     let mut window = Window::on(DEMO, None);
-    let export = window.start_held(Command::Chosen(LAB, path.clone()));
+    let export = window.start_held(Command::FileChosen(LAB, path.clone()));
     assert!(!window.close_while_minimised());
     window.run_until("the wait is explained", |window| {
         window.says("An export is still being written")
@@ -141,7 +141,7 @@ fn after_a_method_has_failed_the_menu_names_the_one_that_is_shown() {
 #[test]
 fn editing_goes_on_while_the_disk_is_busy_and_the_last_edit_is_stored() {
     /// Only keeps a window that waits for the disk from hanging the test.
-    const PATIENCE: Duration = Duration::from_secs(20);
+    const TIMEOUT: Duration = Duration::from_secs(20);
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.press(Key::E);
@@ -149,7 +149,7 @@ fn editing_goes_on_while_the_disk_is_busy_and_the_last_edit_is_stored() {
     lock.lock().unwrap();
     let (unlock, unlocking) = mpsc::channel();
     let other_window = std::thread::spawn(move || {
-        let was_asked = unlocking.recv_timeout(PATIENCE).is_ok();
+        let was_asked = unlocking.recv_timeout(TIMEOUT).is_ok();
         drop(lock);
         was_asked
     });

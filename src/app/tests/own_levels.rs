@@ -5,7 +5,7 @@ use songmap_formats::Format;
 
 use super::*;
 use crate::app::command::{ChordCommand, TimelineCommand, TransportCommand};
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
 
@@ -34,7 +34,10 @@ impl Window {
 
     fn exported(&mut self, format: Format, folder: &Path) -> PathBuf {
         let path = folder.join(format!("{format:?}.{}", format.extension()));
-        self.send(Command::Chosen(Purpose::Export(format, None), path.clone()));
+        self.send(Command::FileChosen(
+            FilePurpose::Export(format, None),
+            path.clone(),
+        ));
         path
     }
 }
@@ -163,6 +166,6 @@ fn the_copied_command_names_what_differs_from_the_defaults() {
         songmap_analysis::form::methods::Method::Mscom,
     ));
     window.press(Key::E);
-    window.send(Command::CopyCall);
+    window.send(Command::CopyCommandLine);
     assert!(window.says("demo.ogg --method mscom --step 0.01 --tidy --edits"));
 }

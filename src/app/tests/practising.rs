@@ -9,8 +9,8 @@ use songmap_playback::engine::{CountIn, Mix, Practice};
 use songmap_testing::composer::Composition;
 
 use super::*;
-use crate::app::command::{Dial, GridEdit, PracticeEdit, TransportCommand};
-use crate::app::shell::{Purpose, SoundExport};
+use crate::app::command::{BeatCommand, Dial, PracticeCommand, TransportCommand};
+use crate::app::shell::{FilePurpose, SoundExport};
 use crate::app::song::Toolbar;
 
 const SPEED: &str = "The speed in percent";
@@ -188,11 +188,11 @@ fn the_click_needs_a_beat_and_less_singer_needs_stereo() {
 #[test]
 fn taps_along_with_a_slowed_song_give_its_own_tempo() {
     let mut window = Window::on(DEMO, None);
-    window.send(PracticeEdit::Set(Dial::Speed, 50).into());
+    window.send(PracticeCommand::Set(Dial::Speed, 50).into());
     window.press(Key::Space);
     for _ in 0..5 {
         // A second, in frames of 50 ms.
-        window.app().state.apply(GridEdit::Tap.into());
+        window.app().state.apply(BeatCommand::Tap.into());
         window.0.run_steps(20);
     }
     window.0.run_steps(40);
@@ -228,8 +228,8 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
     let old = fs::read(&song).unwrap();
     let mut window = Window::on(&song, None);
     let export = |path: &Path| {
-        Command::Chosen(
-            Purpose::Sound(
+        Command::FileChosen(
+            FilePurpose::Sound(
                 SoundExport::Song,
                 songmap_playback::encode::SoundFormat::Wav,
             ),
@@ -261,7 +261,7 @@ fn an_export_that_is_cancelled_or_refused_leaves_the_old_file() {
 fn the_tools_fit_at_every_width_and_nothing_repaints() {
     let mut window = Window::on(DEMO, None);
     for toolbar in [Toolbar::Practise, Toolbar::Arrange] {
-        window.send(Command::ToolbarOrNot(toolbar));
+        window.send(Command::ToggleToolbar(toolbar));
         for width in [900.0, 1061.0, 1107.0, 1341.0, 1400.0] {
             window.0.set_size(Vec2::new(width, 600.0));
             window.settle();

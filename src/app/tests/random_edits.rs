@@ -17,15 +17,15 @@ use songmap_playback::player::Player;
 use songmap_testing::{seeded, wait_until};
 
 use super::{other_song, rename, replace};
-use crate::app::command::{Command, EditCommand, PracticeEdit, WordsCommand};
-use crate::app::loaded::Loaded;
-use crate::app::shell::{Severity, Sheet};
+use crate::app::command::{Command, EditCommand, LyricsCommand, PracticeCommand};
+use crate::app::loaded::LoadedSong;
+use crate::app::shell::{Dialog, Severity};
 use crate::app::state::State;
 
-static SONG: LazyLock<Arc<Loaded>> = LazyLock::new(|| {
+static SONG: LazyLock<Arc<LoadedSong>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
     let source = Source::File(other_song(folder.path()));
-    Arc::new(Loaded::read(source, &Progress::default()).unwrap())
+    Arc::new(LoadedSong::read(source, &Progress::default()).unwrap())
 });
 
 /// A number in a step picks a line, modulo their count.
@@ -122,7 +122,7 @@ impl UserWork {
                 self.notes_and_loops.insert(new_text.clone());
                 let span = Span::new(place_s, place_s + 1.0);
                 vec![
-                    PracticeEdit::SaveLoop(NamedLoop {
+                    PracticeCommand::SaveLoop(NamedLoop {
                         name: new_text,
                         span,
                     })
@@ -149,7 +149,11 @@ impl UserWork {
             UserStep::TypeDraft => {
                 self.draft = Some(format!("{}\n{new_text}", self.text()));
                 let typing = typed(format!("{}\n{new_text}", self.text()));
-                vec![WordsCommand::Edit.into(), typing, Command::Show(None)]
+                vec![
+                    LyricsCommand::Edit.into(),
+                    typing,
+                    Command::ShowDialog(None),
+                ]
             }
             UserStep::DiscardDraft => {
                 self.draft = None;
@@ -161,9 +165,9 @@ impl UserWork {
 
     fn save_text(&mut self) -> Vec<Command> {
         self.draft = None;
-        let set_text = Box::new(WordsCommand::SetText(self.text()).into());
+        let set_text = Box::new(LyricsCommand::SetText(self.text()).into());
         vec![
-            Command::Show(Some(Sheet::Words)),
+            Command::ShowDialog(Some(Dialog::Words)),
             typed(self.text()),
             Command::Submit(vec![DraftField::Lyrics], set_text),
         ]
@@ -172,7 +176,7 @@ impl UserWork {
     /// Drags a line past the left edge. Where it lands is the program's choice.
     fn pin(&mut self, line: usize) -> Vec<Command> {
         self.lines[line].1 = Some(f64::NAN);
-        vec![WordsCommand::Place(Pin { line, start_s: 0.0 }).into()]
+        vec![LyricsCommand::Place(Pin { line, start_s: 0.0 }).into()]
     }
 }
 
@@ -187,7 +191,7 @@ fn typed(text: String) -> Command {
 fn send(state: &mut State, commands: Vec<Command>) {
     state.apply_all(commands);
     wait_until("the work ends", || {
-        state.catch_up();
+        state.poll();
         !state.is_busy()
     });
 }
@@ -280,7 +284,7 @@ proptest! {
             match choice {
                 0 => send(state, work.perform(UserStep::AddNote, number)),
                 1 => send(state, work.perform(UserStep::AddLoop, number)),
-                2 => send(state, vec![Command::Show(Some(Sheet::Words))]),
+                2 => send(state, vec![Command::ShowDialog(Some(Dialog::Words))]),
                 _ => {
                     work.lines.push((format!("line {number} of mine"), None));
                     send(state, work.save_text());

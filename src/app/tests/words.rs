@@ -6,8 +6,8 @@ use songmap_analysis::lyrics::Pin;
 use songmap_formats::{Format, Variant};
 
 use super::{DEMO, Window};
-use crate::app::command::{Command, WordsCommand};
-use crate::app::shell::Purpose;
+use crate::app::command::{Command, LyricsCommand};
+use crate::app::shell::FilePurpose;
 use crate::app::song::RowId;
 
 /// For the demo, whose verse starts at 8.3 s and whose chorus at 24.8 s.
@@ -47,8 +47,8 @@ fn pasted_words_are_followed_found_printed_and_kept_as_typed() {
     assert!(looped.contains(16.6) && looped.contains(26.0) && !looped.contains(15.0));
 
     let pdf = folder.path().join("words.pdf");
-    window.send(Command::Chosen(
-        Purpose::Variant(Format::Pdf, Variant::SongSheet),
+    window.send(Command::FileChosen(
+        FilePurpose::Variant(Format::Pdf, Variant::SongSheet),
         pdf.clone(),
     ));
     let printed = String::from_utf8(songmap_testing::printed("pdftotext \"$0\" -", &pdf)).unwrap();
@@ -118,12 +118,12 @@ fn credits_are_greyed_and_one_click_overrules_that_without_moving_a_pin() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     let text = format!("[00:01.00]Words by Ann Lee\n{TIMED}");
-    window.send(WordsCommand::SetText(text.clone()).into());
+    window.send(LyricsCommand::SetText(text.clone()).into());
     let pin = Pin {
         line: 1,
         start_s: 18.0,
     };
-    window.send(WordsCommand::Place(pin).into());
+    window.send(LyricsCommand::Place(pin).into());
     assert_eq!(window.line_starts_s(), [8.4, 18.0, 24.9]);
     window.click("Not sung: Words by Ann Lee");
 
@@ -144,7 +144,7 @@ fn a_paste_that_is_too_large_or_is_markup_is_refused_with_its_cause() {
     let mut window = Window::on(DEMO, None);
     for opens_editor in [false, true] {
         if opens_editor {
-            window.send(WordsCommand::Edit.into());
+            window.send(LyricsCommand::Edit.into());
         }
         window.0.event(Event::Paste("la la\n".repeat(400_000)));
         window.settle();

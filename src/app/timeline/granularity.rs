@@ -48,7 +48,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &O
     let controls = line.shrink2(vec2(0.0, 0.5 * (HEIGHT - CONTROL_HEIGHT)));
     let (left, rest) = controls.split_left_right_at_x(line.left() + SWITCH_WIDTH);
     let (middle, right) = rest.split_left_right_at_x(line.right() - AUTO_WIDTH);
-    if let Some(own) = song.own_levels() {
+    if let Some(own) = song.user_levels() {
         let text = scene.colours.text;
         ui.painter().text(
             left.center(),
@@ -73,7 +73,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &O
     }
     let stops = Stops {
         hierarchy,
-        present: song.level,
+        current: song.level,
         automatic: Some(hierarchy.chosen),
         best,
         command: TimelineCommand::SetLevel,
@@ -122,7 +122,7 @@ fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
 fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
     let level = &hierarchy.levels[index];
     match level.parameter {
-        _ if song.own_levels().is_some() => counted(level.sections.len(), "section"),
+        _ if song.user_levels().is_some() => counted(level.sections.len(), "section"),
         _ if song.tracks_level() == Some(index) => "pieces".into(),
         Parameter::Phrases => "phrases".into(),
         Parameter::HalfPhrases => "halves".into(),
@@ -139,7 +139,7 @@ fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
 #[derive(Clone, Copy)]
 struct Stops<'a> {
     hierarchy: &'a Hierarchy,
-    present: usize,
+    current: usize,
     automatic: Option<usize>,
     /// Against the reference.
     best: Option<usize>,
@@ -150,7 +150,7 @@ impl<'a> Stops<'a> {
     fn own(hierarchy: &'a Hierarchy) -> Self {
         Self {
             hierarchy,
-            present: hierarchy.chosen,
+            current: hierarchy.chosen,
             automatic: None,
             best: None,
             command: TimelineCommand::SetOwnLevel,
@@ -161,7 +161,7 @@ impl<'a> Stops<'a> {
 fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: Rect) {
     let Stops {
         hierarchy,
-        present,
+        current: present,
         automatic,
         best,
         command,
@@ -175,7 +175,7 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: 
         rect,
         margin: END_MARGIN,
         stops: &stops,
-        present,
+        current: present,
     };
     let (response, wanted) = slider.interact(ui);
     if let Some(stop) = wanted {

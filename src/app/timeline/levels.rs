@@ -17,7 +17,7 @@ use crate::app::command::TimelineCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::widgets::named;
-use crate::app::widgets::textures::Contents;
+use crate::app::widgets::textures::TextureKey;
 use crate::app::widgets::theme::{Colours, bold, small};
 
 /// A row or a section must be larger than this to spare a hairline.
@@ -89,7 +89,7 @@ fn texture(ui: &Ui, scene: &mut Scene, lane: Lane, levels: &[Level]) -> TextureI
     let [red, green, blue, _] = scene.colours.card.to_array();
     let background = [red, green, blue];
     let width_px = (lane.rect.width() * ui.pixels_per_point()) as usize;
-    let contents = Contents {
+    let contents = TextureKey {
         size: [width_px, levels.len()],
         view: [view; 2],
         variant: 0,

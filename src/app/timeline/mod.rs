@@ -1,8 +1,8 @@
 //! The timeline: which level and which stretch of the song it shows.
 
-pub(crate) mod chances;
 pub(crate) mod granularity;
 pub(crate) mod levels;
+pub(crate) mod probabilities;
 pub(crate) mod rows;
 pub(crate) mod ruler;
 pub(crate) mod waveform;
@@ -11,16 +11,16 @@ use eframe::egui::Key;
 use songmap_audio::support::Span;
 
 use crate::app::command::{Command, TimelineCommand};
-use crate::app::panel::{Desk, Part};
+use crate::app::panel::{Panel, PanelContext};
 use crate::app::shell::{Card, Toggle};
 use crate::app::shortcut::{PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId};
 
 /// Its state is the song's level and views, which every other part reads.
 #[derive(Default)]
-pub(crate) struct Timeline;
+pub(crate) struct TimelinePanel;
 
-impl Part for Timeline {
+impl Panel for TimelinePanel {
     type Command = TimelineCommand;
     const HELP_HEADING: &str = "Look";
 
@@ -60,21 +60,21 @@ impl Part for Timeline {
         ]
     }
 
-    fn apply(&mut self, command: TimelineCommand, desk: &mut Desk) {
+    fn apply(&mut self, command: TimelineCommand, context: &mut PanelContext) {
         use TimelineCommand::*;
-        let song = &mut *desk.song;
+        let song = &mut *context.song;
         match command {
             SetLevel(level) => set_level(song, level),
             SetOwnLevel(level) => set_own_level(song, level),
-            StepLevel(direction) => match song.own_levels() {
+            StepLevel(direction) => match song.user_levels() {
                 Some(own) => set_own_level(song, own.chosen.saturating_add_signed(direction)),
                 None => set_level(song, song.level.saturating_add_signed(direction)),
             },
             AutomaticLevel => set_level(song, song.automatic_level()),
             SetView(view) => song.view = song.within_song(view),
-            Zoom(factor) => zoom(desk, factor),
+            Zoom(factor) => zoom(context, factor),
             ZoomInto(time_s) => song.zoom_into(time_s),
-            ZoomHereOrOut if song.view == song.whole() => song.zoom_into(desk.player.here_s()),
+            ZoomHereOrOut if song.view == song.whole() => song.zoom_into(context.player.here_s()),
             ZoomHereOrOut | ShowWhole => song.show_whole(),
             SetMatrixView(across, down) => {
                 song.matrix_view = [across, down].map(|view| song.within_song(view));
@@ -82,8 +82,8 @@ impl Part for Timeline {
         }
     }
 
-    fn follow(&mut self, desk: &mut Desk) {
-        desk.song.follow_playhead(desk.player.here_s());
+    fn update(&mut self, context: &mut PanelContext) {
+        context.song.follow_playhead(context.player.here_s());
     }
 }
 
@@ -106,9 +106,9 @@ fn set_own_level(song: &mut OpenSong, level: usize) {
 }
 
 /// The enlarged matrix if there is one, and else the timeline.
-fn zoom(desk: &mut Desk, factor: f64) {
-    let time_s = desk.player.position_s();
-    let song = &mut *desk.song;
+fn zoom(context: &mut PanelContext, factor: f64) {
+    let time_s = context.player.position_s();
+    let song = &mut *context.song;
     let zoomed = |view: Span| {
         let fixed_s = if view.contains(time_s) {
             time_s
@@ -117,7 +117,7 @@ fn zoom(desk: &mut Desk, factor: f64) {
         };
         song.zoomed(view, factor, fixed_s)
     };
-    match desk.shell.enlarged {
+    match context.shell.enlarged {
         Some(Card::Repeats | Card::Affinity | Card::Similarity) => {
             song.matrix_view = song.matrix_view.map(zoomed);
         }

@@ -11,12 +11,12 @@ use crate::app::arranging::lane as arranged;
 use crate::app::command::{
     Command, CompareCommand, EditCommand, TimelineCommand, TransportCommand,
 };
-use crate::app::drawing::blocks::{Block, NARROWEST_BLOCK, has_doubtful_start};
+use crate::app::drawing::blocks::{NARROWEST_BLOCK, SectionBlock, has_uncertain_start};
 use crate::app::drawing::fade::Fade;
 use crate::app::drawing::lane::Lane;
 use crate::app::drawing::{Scene, blocks};
-use crate::app::editing::reach;
-use crate::app::shell::{Sheet, Toggle};
+use crate::app::editing::edit_scope;
+use crate::app::shell::{Dialog, Toggle};
 use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, named};
@@ -43,7 +43,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
     );
     if let Some(pointer) = whole.interact_pointer_pos().filter(|_| whole.clicked()) {
         scene.send(
-            TransportCommand::HearSection(row, level.index_at(lane.time_s(pointer.x))).into(),
+            TransportCommand::PlaySection(row, level.index_at(lane.time_s(pointer.x))).into(),
         );
     }
 
@@ -73,7 +73,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         });
         let is_playing =
             row == lane.song.active_row() && section.label == playing.label && section.is_music();
-        blocks.push(Block {
+        blocks.push(SectionBlock {
             section,
             rect,
             colour,
@@ -87,13 +87,13 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         });
         scene.send_if(
             response.clicked(),
-            TransportCommand::HearSection(row, index).into(),
+            TransportCommand::PlaySection(row, index).into(),
         );
         if lane.song.is_arranging() {
             arranged::section_gestures(scene, lane.song, &response, section.span);
         }
         if response.double_clicked() && row == RowId::Mine {
-            scene.send(Command::Show(Some(Sheet::Rename(index))));
+            scene.send(Command::ShowDialog(Some(Dialog::Rename(index))));
         } else if response.double_clicked() && are_tracks {
             scene.send(TimelineCommand::ZoomInto(section.span.middle_s()).into());
         }
@@ -122,7 +122,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
 
 fn describe(section: &Section) -> String {
     let [start, end] = [section.start_s(), section.end_s()].map(|time_s| clock(time_s, 0));
-    let doubt = if has_doubtful_start(section) {
+    let doubt = if has_uncertain_start(section) {
         ". Its start is doubtful"
     } else {
         ""
@@ -225,6 +225,6 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
             section,
             to_s: lane.snapped_s(ui, pointer.x, scene.shell.is_on(Toggle::SnapToBeats)),
         };
-        scene.send(EditCommand::Drag(edit, reach(ui)).into());
+        scene.send(EditCommand::Drag(edit, edit_scope(ui)).into());
     }
 }

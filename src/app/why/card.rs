@@ -5,7 +5,7 @@ use songmap_analysis::Analysis;
 use songmap_analysis::form::methods::{Cells, Matrix, MatrixKind};
 use songmap_formats::picture::Heatmap;
 
-use super::head::Head;
+use super::head::CardHeader;
 use super::plot::CardData;
 use super::{curves, eigenvalues, head, legend, map, plot, tree};
 use crate::app::command::Command;
@@ -93,7 +93,7 @@ pub(super) fn show(
         Card::Eigenvectors => (matrix.title, heatmap.caption(), curves::HINT),
         _ => (matrix.title, heatmap.caption(), plot::HINT),
     };
-    let mut head = Head::new(ui, scene, card, name);
+    let mut head = CardHeader::new(ui, scene, card, name);
     let is_offered = |(kind, _): &&(MatrixKind, &str)| analysis.evidence.matrix(*kind).is_some();
     let views: Vec<_> = card.views().iter().filter(is_offered).collect();
     if views.len() > 1 {

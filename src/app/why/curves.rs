@@ -61,7 +61,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &He
         .interact_pointer_pos()
         .filter(|_| response.clicked())
     {
-        scene.send(TransportCommand::Hear(axis.time_s(pointer.x)).into());
+        scene.send(TransportCommand::PlayFrom(axis.time_s(pointer.x)).into());
     }
 }
 

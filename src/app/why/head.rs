@@ -18,12 +18,12 @@ pub(super) fn height(width: f32) -> f32 {
     TITLE_HEIGHT + CAPTION_HEIGHT * f32::from(width >= LEAST_CAPTION_WIDTH)
 }
 
-pub(super) struct Head {
+pub(super) struct CardHeader {
     /// What the buttons, laid out from the right, have left of the first line.
     free: Rect,
 }
 
-impl Head {
+impl CardHeader {
     /// Starts with the button that enlarges the card, or ends that.
     pub fn new(ui: &mut Ui, scene: &mut Scene, card: Card, name: &str) -> Self {
         let inside = ui.max_rect();

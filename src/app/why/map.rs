@@ -82,7 +82,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
             Stroke::new(1.5, colours.accent),
         );
         let start_s = map.spans[nearest].start_s;
-        scene.send_if(response.clicked(), TransportCommand::Hear(start_s).into());
+        scene.send_if(
+            response.clicked(),
+            TransportCommand::PlayFrom(start_s).into(),
+        );
         let text = format!("{}, {}", sections[nearest].title(), clock(start_s, 0));
         response
             .on_hover_cursor(CursorIcon::PointingHand)

@@ -18,7 +18,7 @@ use songmap_formats::picture::{Heatmap, TimeAxis};
 use crate::app::command::{TimelineCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::widgets::textures::Contents;
+use crate::app::widgets::textures::TextureKey;
 use crate::app::widgets::theme::tint;
 use crate::app::widgets::{click_modifiers, named, take_wheel};
 
@@ -129,7 +129,7 @@ fn texture(
     };
     // The levels nest, so no two of them that differ have the same sum.
     let variant = heatmap.ranks.iter().sum();
-    let contents = Contents {
+    let contents = TextureKey {
         size: [width, pixels.y as usize],
         view: [across, down],
         variant,
@@ -343,7 +343,7 @@ fn point(
         } else {
             across.time_s(pointer.x)
         };
-        scene.send(TransportCommand::Hear(time_s).into());
+        scene.send(TransportCommand::PlayFrom(time_s).into());
     }
     if response.hovered() && !response.dragged() {
         let context = ui.ctx().clone();

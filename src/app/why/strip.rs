@@ -11,7 +11,7 @@ use super::eigenvalues::rank_at;
 use crate::app::command::TimelineCommand;
 use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
-use crate::app::widgets::textures::Contents;
+use crate::app::widgets::textures::TextureKey;
 use crate::app::widgets::theme::{GAP, small};
 use crate::app::widgets::{WHOLE_TEXTURE, named};
 
@@ -109,7 +109,7 @@ fn texture(
     side: f32,
 ) -> TextureId {
     let view = song.track();
-    let contents = Contents {
+    let contents = TextureKey {
         size: [(side * ui.pixels_per_point()) as usize; 2],
         view: [view; 2],
         variant: 0,

@@ -36,7 +36,7 @@ struct Branch {
 }
 
 /// A level, from the r at which it begins.
-struct Stage<'a> {
+struct TreeLevel<'a> {
     index: usize,
     level: &'a Level,
     r: f64,
@@ -138,13 +138,13 @@ fn round_step(least: f64) -> (f64, usize) {
     (step, (-step.log10().floor()).max(0.0) as usize)
 }
 
-fn stages(levels: &[Level], track: Span) -> Vec<Stage<'_>> {
-    let mut stages: Vec<Stage> = Vec::new();
+fn stages(levels: &[Level], track: Span) -> Vec<TreeLevel<'_>> {
+    let mut stages: Vec<TreeLevel> = Vec::new();
     for (index, level) in levels.iter().enumerate() {
         let Parameter::Resistance(r) = level.parameter else {
             continue;
         };
-        let mut stage = Stage {
+        let mut stage = TreeLevel {
             index,
             level,
             r,
@@ -161,8 +161,8 @@ fn stages(levels: &[Level], track: Span) -> Vec<Stage<'_>> {
     stages
 }
 
-impl Stage<'_> {
-    fn gather(&mut self, track: Span, before: Option<&Stage>) {
+impl TreeLevel<'_> {
+    fn gather(&mut self, track: Span, before: Option<&TreeLevel>) {
         for section in self.level.overlapping(track).filter(|own| own.is_music()) {
             let parent = || {
                 let above = before?.level.at(section.span.middle_s());
@@ -182,7 +182,7 @@ impl Stage<'_> {
     }
 
     /// Lays the branches one under the other, in the order of their parents.
-    fn stack(&mut self, before: Option<&Stage>) {
+    fn stack(&mut self, before: Option<&TreeLevel>) {
         let total_s: f64 = self.branches.iter().map(|branch| branch.duration_s).sum();
         let parent_top = |branch: &Branch| {
             let parent = before.and_then(|stage| stage.branches.get(branch.parent));

@@ -5,13 +5,13 @@ use eframe::egui::{Align2, Key, TextEdit, Ui, vec2};
 
 use super::{for_this_system, labelled};
 
-pub(crate) struct Field<'a> {
+pub(crate) struct ValueField<'a> {
     pub name: &'a str,
     pub tip: &'a str,
     pub width: f32,
 }
 
-impl Field<'_> {
+impl ValueField<'_> {
     /// Returns what was typed when the field is left, other than by Escape.
     pub fn show(&self, ui: &mut Ui, value: String) -> Option<String> {
         let id = ui.scope_id().with(("field", self.name));

@@ -17,7 +17,7 @@ pub(crate) struct Slider<'a> {
     pub margin: f32,
     /// Shares of its length.
     pub stops: &'a [f32],
-    pub present: usize,
+    pub current: usize,
 }
 
 impl<'a> Slider<'a> {
@@ -27,7 +27,7 @@ impl<'a> Slider<'a> {
             rect,
             margin: 10.0,
             stops,
-            present,
+            current: present,
         }
     }
 
@@ -42,14 +42,14 @@ impl<'a> Slider<'a> {
             ui.scope_id().with(self.name),
             Sense::click_and_drag(),
         );
-        response.widget_info(|| WidgetInfo::slider(true, self.present as f64, self.name));
-        let stepped = self.present.checked_add_signed(steps_asked(ui, &response));
+        response.widget_info(|| WidgetInfo::slider(true, self.current as f64, self.name));
+        let stepped = self.current.checked_add_signed(steps_asked(ui, &response));
         let nearest = |x: f32| arg_max(self.stops.iter().map(|&stop| -(self.x(stop) - x).abs()));
         let wanted = match response.interact_pointer_pos() {
             Some(pointer) => Some(nearest(pointer.x)),
             None => stepped.filter(|&stop| stop < self.stops.len()),
         };
-        (response, wanted.filter(|&stop| stop != self.present))
+        (response, wanted.filter(|&stop| stop != self.current))
     }
 
     pub fn paint_rail(
@@ -71,7 +71,7 @@ impl<'a> Slider<'a> {
     pub fn show_plain(&self, ui: &Ui, colours: Colours) -> Option<usize> {
         const KNOB_RADIUS: f32 = 6.0;
         let (response, wanted) = self.interact(ui);
-        let share = self.stops[self.present];
+        let share = self.stops[self.current];
         self.paint_rail(ui.painter(), share, colours.control, colours.faint);
         let is_lit = response.has_focus() || response.hovered();
         let ring = if is_lit {

@@ -12,19 +12,19 @@ use songmap_formats::picture::{Ground, Rgb};
 pub(crate) struct Textures {
     analysis: Option<Arc<Analysis>>,
     ground: Option<Ground>,
-    slots: HashMap<Id, (Contents, TextureHandle)>,
+    slots: HashMap<Id, (TextureKey, TextureHandle)>,
 }
 
 /// Everything besides the analysis and the theme that an image depends on.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Contents {
+pub(crate) struct TextureKey {
     pub size: [usize; 2],
     pub view: [Span; 2],
     pub variant: usize,
 }
 
 impl Textures {
-    pub(crate) fn keep_for(&mut self, analysis: Option<&Arc<Analysis>>, ground: Ground) {
+    pub(crate) fn reset_unless_for(&mut self, analysis: Option<&Arc<Analysis>>, ground: Ground) {
         let is_same = self.analysis.as_ref().map(Arc::as_ptr) == analysis.map(Arc::as_ptr);
         if !is_same || self.ground != Some(ground) {
             *self = Self {
@@ -40,7 +40,7 @@ impl Textures {
         &mut self,
         context: &Context,
         slot: Id,
-        contents: Contents,
+        contents: TextureKey,
         paint: impl FnOnce([usize; 2]) -> Vec<Rgb>,
     ) -> TextureId {
         if let Some((_, texture)) = self.slots.get(&slot).filter(|(held, _)| *held == contents) {

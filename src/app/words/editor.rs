@@ -7,9 +7,9 @@ use songmap_analysis::lyrics::{Lyrics, ParsedLyrics, check_size};
 use songmap_audio::support::text::counted;
 use songmap_document::DraftField;
 
-use crate::app::command::{Command, WordsCommand};
+use crate::app::command::{Command, LyricsCommand};
 use crate::app::drawing::Scene;
-use crate::app::drawing::sheet_field::{DraftText, cancel_button};
+use crate::app::drawing::dialog_field::{DraftText, cancel_button};
 use crate::app::shell::{Notice, Severity};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
@@ -21,7 +21,7 @@ const OUTDATED: &str =
     "The words have changed since you began this draft. Saving it replaces them.";
 
 /// What a text is read as, or why it cannot be read.
-type Summary = Result<String, String>;
+type ParseSummary = Result<String, String>;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.set_width(WIDTH);
@@ -46,7 +46,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             response.request_focus();
         }
         if response.changed() {
-            draft.keep(scene);
+            draft.save_draft(scene);
         }
     });
 
@@ -61,12 +61,12 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         Err(text) => RichText::new(text).color(scene.colours.warning),
     };
     ui.add(Label::new(summary_text).wrap());
-    let save = draft.submit(WordsCommand::SetText(draft.text.clone()));
+    let save = draft.submit(LyricsCommand::SetText(draft.text.clone()));
     scene.send_if(wants_saving && summary.is_ok(), save.clone());
     ui.horizontal(|ui| {
         scene.button_with(ui, Button::new("Save"), summary.is_ok(), "Ctrl+Enter", save);
         if draft.is_changed() {
-            scene.button(ui, "Keep as a draft", "Esc", Command::Show(None));
+            scene.button(ui, "Keep as a draft", "Esc", Command::ShowDialog(None));
         }
         cancel_button(ui, scene, &[&draft]);
     });
@@ -95,11 +95,11 @@ fn refuse_oversized_pastes(ui: &Ui, scene: &mut Scene) {
 }
 
 /// The text is parsed only when it has changed.
-fn cached_summary(ui: &Ui, mut lyrics: Lyrics, text: &str) -> Summary {
+fn cached_summary(ui: &Ui, mut lyrics: Lyrics, text: &str) -> ParseSummary {
     let id = Id::unique("lyrics summary");
     lyrics.pins.clear();
     lyrics.rewrite(text.into());
-    let cached = ui.data(|data| data.get_temp::<Arc<(Lyrics, Summary)>>(id));
+    let cached = ui.data(|data| data.get_temp::<Arc<(Lyrics, ParseSummary)>>(id));
     if let Some(cached) = cached.filter(|cached| cached.0 == lyrics) {
         return cached.1.clone();
     }

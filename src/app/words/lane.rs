@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, vec2};
 use songmap_analysis::lyrics::Pin;
 
-use crate::app::command::WordsCommand;
+use crate::app::command::LyricsCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::widgets::theme::small;
@@ -68,14 +68,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         {
             let start_s = lane.time_s(lane.axis.px(from_s) + moved.x);
             scene.send(
-                WordsCommand::Place(Pin {
+                LyricsCommand::Place(Pin {
                     line: index,
                     start_s,
                 })
                 .into(),
             );
         }
-        scene.send_if(response.clicked(), WordsCommand::Hear(index).into());
+        scene.send_if(response.clicked(), LyricsCommand::PlayFrom(index).into());
         response
             .on_hover_and_drag_cursor(CursorIcon::Grab)
             .on_hover_text(&line.text);

@@ -1,26 +1,26 @@
 //! The song's words: getting them, timing them, and following them as it plays.
 
+pub(crate) mod dialogs;
 pub(crate) mod editor;
 mod headings;
 pub(crate) mod lane;
-mod listening;
-pub(crate) mod sheets;
+mod transcription;
 pub(crate) mod view;
 
 use std::sync::Arc;
 
 use eframe::egui::Key;
-use listening::Listening;
 use songmap_analysis::lyrics::{Lyrics, Pin, Words, read_lyrics};
 use songmap_analysis::voice::Voice;
 use songmap_audio::support::text::{counted, folded};
 use songmap_document::DraftField;
 use songmap_whisper::Aim;
+use transcription::SpeechTask;
 
-use crate::app::background::{Derived, Same, Task};
-use crate::app::command::{Command, WordsCommand};
-use crate::app::panel::{Desk, Part};
-use crate::app::shell::{Severity, Sheet, Tab, Toggle, file_name};
+use crate::app::background::{ByIdentity, Derived, Task};
+use crate::app::command::{Command, LyricsCommand};
+use crate::app::panel::{Panel, PanelContext};
+use crate::app::shell::{Dialog, Severity, Tab, Toggle, file_name};
 use crate::app::shortcut::{CONTROL, Shortcut};
 use crate::app::song::OpenSong;
 
@@ -28,111 +28,114 @@ use crate::app::song::OpenSong;
 const RUN_UP_S: f64 = 3.0;
 
 #[derive(Default)]
-pub(crate) struct Wording {
+pub(crate) struct LyricsPanel {
     reading: Option<Task<String>>,
-    pub listening: Option<Listening>,
+    pub speech_task: Option<SpeechTask>,
     /// For the lyrics without their pins.
-    laid: Derived<(Lyrics, Same<Voice>), Arc<Words>>,
-    pinned: Derived<(Same<Words>, Vec<Pin>), Arc<Words>>,
+    aligned: Derived<(Lyrics, ByIdentity<Voice>), Arc<Words>>,
+    pinned: Derived<(ByIdentity<Words>, Vec<Pin>), Arc<Words>>,
     /// While lines are tapped in: the one that the next tap starts.
     pub next_tapped: Option<usize>,
     pub query: Option<String>,
 }
 
-impl Part for Wording {
-    type Command = WordsCommand;
+impl Panel for LyricsPanel {
+    type Command = LyricsCommand;
     const HELP_HEADING: &str = "Words";
 
     fn shortcuts() -> Vec<Shortcut> {
         vec![
             Shortcut::plain(Key::W, "The words", Command::Toggle(Toggle::Words)),
             Shortcut::new("Ctrl V", "Paste the words"),
-            Shortcut::new("Ctrl F", "Find words").on(CONTROL, Key::F, WordsCommand::OpenSearch),
+            Shortcut::new("Ctrl F", "Find words").on(CONTROL, Key::F, LyricsCommand::OpenSearch),
             Shortcut::plain(
                 Key::I,
                 "While tapping lines in: the next starts now",
-                WordsCommand::Tap,
+                LyricsCommand::Tap,
             ),
         ]
     }
 
-    fn apply(&mut self, command: WordsCommand, desk: &mut Desk) {
+    fn apply(&mut self, command: LyricsCommand, context: &mut PanelContext) {
         match command {
-            WordsCommand::Edit => desk.shell.sheet = Some(Sheet::Words),
-            WordsCommand::Paste(text) => paste(&text, desk),
-            WordsCommand::SetText(text) => self.set_text(text, desk),
-            WordsCommand::Read(path) => {
+            LyricsCommand::Edit => context.shell.dialog = Some(Dialog::Words),
+            LyricsCommand::Paste(text) => paste(&text, context),
+            LyricsCommand::SetText(text) => self.set_text(text, context),
+            LyricsCommand::Read(path) => {
                 let failure = format!("{} cannot be read", file_name(&path));
-                self.reading = Some(Task::start(&desk.shell.context, failure, move |_| {
+                self.reading = Some(Task::start(&context.shell.egui, failure, move |_| {
                     read_lyrics(&path)
                 }));
             }
-            WordsCommand::Listen(aim, model) => self.listening = Listening::start(aim, model, desk),
-            WordsCommand::StopListening => self.listening = None,
-            WordsCommand::Hear(line) => self.hear(line, desk),
-            WordsCommand::Place(pin) => place(pin, desk),
-            WordsCommand::SetSung { text, is_sung } => {
-                change_lines(desk, |lyrics| lyrics.set_sung(&text, is_sung));
+            LyricsCommand::RunSpeechModel(aim, model) => {
+                self.speech_task = SpeechTask::start(aim, model, context)
             }
-            WordsCommand::Unpin => change(desk.song, |lyrics| lyrics.pins.clear()),
-            WordsCommand::TapOrNot if self.next_tapped.is_some() => self.next_tapped = None,
-            WordsCommand::TapOrNot => {
-                let words = desk.song.words.as_ref();
+            LyricsCommand::StopSpeechModel => self.speech_task = None,
+            LyricsCommand::PlayFrom(line) => self.play_line(line, context),
+            LyricsCommand::Place(pin) => place(pin, context),
+            LyricsCommand::SetSung { text, is_sung } => {
+                change_lines(context, |lyrics| lyrics.set_sung(&text, is_sung));
+            }
+            LyricsCommand::Unpin => change(context.song, |lyrics| lyrics.pins.clear()),
+            LyricsCommand::ToggleTapping if self.next_tapped.is_some() => self.next_tapped = None,
+            LyricsCommand::ToggleTapping => {
+                let words = context.song.words.as_ref();
                 let begun = |words: &Arc<Words>| {
                     words
                         .lines
-                        .partition_point(|line| line.span.start_s < desk.player.here_s())
+                        .partition_point(|line| line.span.start_s < context.player.here_s())
                 };
                 self.next_tapped = words.map(begun);
-                desk.player.play();
+                context.player.play();
             }
-            WordsCommand::Tap => self.tap(desk),
-            WordsCommand::OpenSearch => {
-                desk.shell.show_tab(Tab::Words);
+            LyricsCommand::Tap => self.tap(context),
+            LyricsCommand::OpenSearch => {
+                context.shell.show_tab(Tab::Words);
                 self.query.get_or_insert_default();
-                desk.shell
-                    .context
+                context
+                    .shell
+                    .egui
                     .memory_mut(|memory| memory.request_focus(view::search_id()));
             }
-            WordsCommand::Search(query) => self.query = query,
-            WordsCommand::FindNext => self.find_next(desk),
+            LyricsCommand::Search(query) => self.query = query,
+            LyricsCommand::FindNext => self.find_next(context),
         }
     }
 
-    fn follow(&mut self, desk: &mut Desk) {
-        if let Some(text) = desk
+    fn update(&mut self, context: &mut PanelContext) {
+        if let Some(text) = context
             .shell
-            .unless_failed(Task::take_outcome(&mut self.reading))
+            .report_failure(Task::take_outcome(&mut self.reading))
         {
-            self.set_text(text, desk);
+            self.set_text(text, context);
         }
-        Listening::follow(&mut self.listening, desk);
-        self.lay(desk);
-        let duration_s = desk.song.whole().end_s;
-        let lyrics = desk.song.history.shown().lyrics.as_ref();
+        SpeechTask::poll(&mut self.speech_task, context);
+        self.align(context);
+        let duration_s = context.song.whole().end_s;
+        let lyrics = context.song.history.shown().lyrics.as_ref();
         let pins = lyrics.map_or(&[][..], |lyrics| &lyrics.pins);
-        if let Some(laid) = self.laid.fresh() {
-            self.pinned
-                .compute((Same(laid.clone()), pins.into()), |(laid, pins)| {
-                    Arc::new(laid.0.pinned(pins, duration_s))
-                });
+        if let Some(aligned) = self.aligned.fresh() {
+            self.pinned.compute(
+                (ByIdentity(aligned.clone()), pins.into()),
+                |(aligned, pins)| Arc::new(aligned.0.pinned(pins, duration_s)),
+            );
         }
-        desk.song.words = self
+        context.song.words = self
             .pinned
             .value()
             .filter(|words| !words.lines.is_empty())
             .cloned();
-        let line_count = desk
+        let line_count = context
             .song
             .words
             .as_ref()
             .map_or(0, |words| words.lines.len());
         self.next_tapped
-            .take_if(|next| *next >= line_count || !desk.shell.is_on(Toggle::Words));
+            .take_if(|next| *next >= line_count || !context.shell.is_on(Toggle::Words));
     }
 
     fn is_busy(&self) -> bool {
-        self.reading.is_some() || self.listening.is_some() || self.laid.task().is_some()
+        self.reading.is_some() || self.speech_task.is_some() || self.aligned.task().is_some()
     }
 }
 
@@ -141,95 +144,96 @@ fn change(song: &mut OpenSong, change: impl FnOnce(&mut Lyrics)) {
     let mut lyrics = old.clone();
     change(&mut lyrics);
     if lyrics != old {
-        song.keep(|edits| edits.lyrics = Some(lyrics));
+        song.edit(|edits| edits.lyrics = Some(lyrics));
     }
 }
 
 /// A change to which lines there are. It says so if pins go with their lines.
-fn change_lines(desk: &mut Desk, edit: impl FnOnce(&mut Lyrics)) {
-    let pins_before = desk.song.lyrics().pins.len();
-    change(desk.song, edit);
-    let lost = pins_before - desk.song.lyrics().pins.len();
+fn change_lines(context: &mut PanelContext, edit: impl FnOnce(&mut Lyrics)) {
+    let pins_before = context.song.lyrics().pins.len();
+    change(context.song, edit);
+    let lost = pins_before - context.song.lyrics().pins.len();
     if lost > 0 {
-        desk.shell.hint(format!(
+        context.shell.hint(format!(
             "This removed {} that you had timed. Ctrl+Z takes it back.",
             counted(lost, "line")
         ));
     }
 }
 
-fn paste(text: &str, desk: &mut Desk) {
+fn paste(text: &str, context: &mut PanelContext) {
     if let Some(refusal) = editor::paste_refusal(text) {
-        return desk.shell.notify(Severity::Error, refusal);
+        return context.shell.notify(Severity::Error, refusal);
     }
-    if desk
+    if context
         .song
         .draft(DraftField::Lyrics)
         .is_some_and(|draft| draft != text)
     {
-        desk.shell
+        context
+            .shell
             .hint("This takes the place of your earlier draft. Discard brings that back.");
     }
-    desk.shell.sheet = Some(Sheet::Words);
-    desk.song.paste_lyrics_draft(text);
+    context.shell.dialog = Some(Dialog::Words);
+    context.song.paste_lyrics_draft(text);
 }
 
-fn place(pin: Pin, desk: &mut Desk) {
-    let mut lyrics = desk.song.lyrics();
-    let line_count = desk
+fn place(pin: Pin, context: &mut PanelContext) {
+    let mut lyrics = context.song.lyrics();
+    let line_count = context
         .song
         .words
         .as_ref()
         .map_or(0, |words| words.lines.len());
-    let Some(start_s) = lyrics.nearest_free_s(pin, line_count, desk.song.whole().end_s) else {
-        return desk
+    let Some(start_s) = lyrics.nearest_free_s(pin, line_count, context.song.whole().end_s) else {
+        return context
             .shell
             .hint("There is no room here. Move the next timed line first.");
     };
     lyrics.pin(Pin { start_s, ..pin });
-    desk.drag_or_keep(|edits| edits.lyrics = Some(lyrics));
+    context.drag_or_edit(|edits| edits.lyrics = Some(lyrics));
 }
 
-impl Wording {
+impl LyricsPanel {
     /// Also for a text that gives no sung line, unlike the song's own [`OpenSong::words`].
     pub fn timed_words(&self) -> Option<&Words> {
         self.pinned.value().map(|words| &**words)
     }
 
-    fn lay(&mut self, desk: &mut Desk) {
-        let Some(analysis) = &desk.song.analysis else {
+    fn align(&mut self, context: &mut PanelContext) {
+        let Some(analysis) = &context.song.analysis else {
             return;
         };
         let draft = self
-            .listening
+            .speech_task
             .as_ref()
             .and_then(|listening| listening.draft.clone());
         let lyrics = Lyrics {
             pins: Vec::new(),
-            ..draft.unwrap_or_else(|| desk.song.lyrics())
+            ..draft.unwrap_or_else(|| context.song.lyrics())
         };
-        let duration_s = desk.song.whole().end_s;
-        let inputs = (lyrics, Same(analysis.voice.clone()));
-        self.laid.ask(
-            &desk.shell.context,
+        let duration_s = context.song.whole().end_s;
+        let inputs = (lyrics, ByIdentity(analysis.voice.clone()));
+        self.aligned.request(
+            &context.shell.egui,
             inputs,
             "The words cannot be timed",
             move |(lyrics, voice), _| Ok(Arc::new(Words::unpinned(&lyrics, &voice.0, duration_s))),
         );
-        desk.shell.unless_failed(self.laid.poll());
+        context.shell.report_failure(self.aligned.poll());
     }
 
     /// A transcript that is still being made must not replace it.
-    fn set_text(&mut self, text: String, desk: &mut Desk) {
-        self.listening
+    fn set_text(&mut self, text: String, context: &mut PanelContext) {
+        self.speech_task
             .take_if(|listening| listening.aim == Aim::Transcript);
-        desk.shell.sheet = None;
-        desk.shell.show_tab(Tab::Words);
-        change_lines(desk, |lyrics| lyrics.rewrite(text));
+        context.shell.dialog = None;
+        context.shell.show_tab(Tab::Words);
+        change_lines(context, |lyrics| lyrics.rewrite(text));
     }
 
-    fn hear(&mut self, line: usize, desk: &mut Desk) {
-        let Some(own) = desk
+    fn play_line(&mut self, line: usize, context: &mut PanelContext) {
+        let Some(own) = context
             .song
             .words
             .as_ref()
@@ -239,24 +243,25 @@ impl Wording {
         };
         let run_up_s = self.next_tapped.map_or(0.0, |_| RUN_UP_S);
         let start_s = (own.span.start_s - run_up_s).max(0.0);
-        desk.player.seek_and_loop(
+        context.player.seek_and_loop(
             start_s,
-            desk.player
+            context
+                .player
                 .looped()
                 .filter(|looped| looped.contains(start_s)),
         );
-        desk.player.play();
+        context.player.play();
         self.next_tapped = self.next_tapped.map(|_| line);
     }
 
-    fn tap(&mut self, desk: &mut Desk) {
+    fn tap(&mut self, context: &mut PanelContext) {
         let Some(line) = self.next_tapped else {
-            return desk
+            return context
                 .shell
                 .hint("Under Words, choose Timing and then Tap the lines in.");
         };
-        let start_s = desk.player.position_s();
-        change(desk.song, |lyrics| lyrics.pin(Pin { line, start_s }));
+        let start_s = context.player.position_s();
+        change(context.song, |lyrics| lyrics.pin(Pin { line, start_s }));
         self.next_tapped = Some(line + 1);
     }
 
@@ -266,19 +271,19 @@ impl Wording {
     }
 
     /// From the playhead on, and round again.
-    fn find_next(&self, desk: &mut Desk) {
-        let lines = desk.song.words.iter().flat_map(|words| &words.lines);
+    fn find_next(&self, context: &mut PanelContext) {
+        let lines = context.song.words.iter().flat_map(|words| &words.lines);
         let starts_s: Vec<f64> = lines
             .filter(|line| self.is_found(&line.text))
             .map(|line| line.span.start_s)
             .collect();
         match starts_s
             .iter()
-            .find(|&&start_s| start_s > desk.player.here_s())
+            .find(|&&start_s| start_s > context.player.here_s())
             .or(starts_s.first())
         {
-            Some(&start_s) => desk.player.seek_and_loop(start_s, None),
-            None => desk
+            Some(&start_s) => context.player.seek_and_loop(start_s, None),
+            None => context
                 .shell
                 .notify(Severity::Hint, "No line has these words."),
         }

@@ -14,14 +14,14 @@ use songmap_formats::chart::{SheetLine, SongSheet};
 use songmap_formats::{Format, Variant};
 use songmap_whisper::Aim;
 
-use super::Wording;
+use super::LyricsPanel;
+use super::dialogs::open_speech_dialog;
 use super::headings::named_after_headings;
-use super::sheets::ask_to_listen;
-use crate::app::command::{Command, EditCommand, TransportCommand, WordsCommand};
+use crate::app::command::{Command, EditCommand, LyricsCommand, TransportCommand};
 use crate::app::drawing::controls::progress_bar;
-use crate::app::drawing::engraved::{Engraved, Shared};
+use crate::app::drawing::engraved::{EngravedPage, SharedScore};
 use crate::app::drawing::{Scene, engraved};
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 use crate::app::song::OpenSong;
 use crate::app::widgets::{click_modifiers, labelled, named};
 
@@ -51,13 +51,13 @@ pub(crate) fn line_being_sung(song: &OpenSong, now_s: f64) -> Option<&str> {
 pub(crate) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
-    panel: &Wording,
+    panel: &LyricsPanel,
     sheet: Option<&Arc<SongSheet>>,
     song: &OpenSong,
     room: f32,
 ) {
     let ui = &mut engraved::card(ui, scene, "words", room);
-    if song.words.is_none() && panel.listening.is_none() {
+    if song.words.is_none() && panel.speech_task.is_none() {
         return invitation(ui, scene, panel, song);
     }
     ui.horizontal(|ui| tools(ui, scene, panel, song));
@@ -66,7 +66,8 @@ pub(crate) fn show(
     };
     let room = ui.available_size();
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        let page = Engraved::place(ui, Shared::Sheet(sheet.clone()), song.notation(), room);
+        let page =
+            EngravedPage::place(ui, SharedScore::Sheet(sheet.clone()), song.notation(), room);
         for (index, line) in sheet.lines().enumerate() {
             if line.is_not_sung {
                 show_not_sung(ui, scene, &line.text, index, page.rect_of(index));
@@ -78,7 +79,7 @@ pub(crate) fn show(
     });
 }
 
-fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
+fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
     ui.add_space(0.3 * ui.available_height());
     ui.vertical_centered(|ui| {
         let words = panel.timed_words();
@@ -95,7 +96,7 @@ fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) 
             scene.button_with(ui, button.truncate(), true, "", set_sung(&line.text, true));
         }
         edit_button(ui, scene, song, "Paste or type the words…");
-        let transcribe = ask_to_listen(scene, Aim::Transcript);
+        let transcribe = open_speech_dialog(scene, Aim::Transcript);
         let tip = "Let Whisper write a draft, on this machine";
         scene.button_with(ui, Button::new("Transcribe…"), song.analysis.is_some(), tip, transcribe);
     });
@@ -106,17 +107,17 @@ fn edit_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, usual_text: &str
         Some(_) => "Continue your draft…",
         None => usual_text,
     };
-    scene.button(ui, text, "", WordsCommand::Edit.into());
+    scene.button(ui, text, "", LyricsCommand::Edit.into());
 }
 
-fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
-    if let Some(listening) = &panel.listening {
+fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
+    if let Some(listening) = &panel.speech_task {
         let (stage, fraction) = listening.task.progress.stage();
         scene.button(
             ui,
             "Stop",
             "What was downloaded is kept",
-            WordsCommand::StopListening.into(),
+            LyricsCommand::StopSpeechModel.into(),
         );
         progress_bar(ui, scene, stage, fraction, 170.0);
         ui.weak(format!("{stage}…"));
@@ -124,8 +125,8 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
     }
     let Some(words) = &song.words else { return };
     if let Some(next) = panel.next_tapped.and_then(|next| words.lines.get(next)) {
-        scene.button(ui, "Done", "", WordsCommand::TapOrNot.into());
-        scene.button(ui, "Now", "I", WordsCommand::Tap.into());
+        scene.button(ui, "Done", "", LyricsCommand::ToggleTapping.into());
+        scene.button(ui, "Now", "I", LyricsCommand::Tap.into());
         ui.add(Label::new(format!("Press I when this starts:  {}", next.text)).truncate());
         return;
     }
@@ -137,7 +138,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
             ui,
             "PDF…",
             "Save this song sheet as a page to print",
-            Command::Choose(Purpose::Variant(Format::Pdf, Variant::SongSheet)),
+            Command::ChooseFile(FilePurpose::Variant(Format::Pdf, Variant::SongSheet)),
         );
         search(ui, scene, panel);
         ui.add(Label::new(status(scene, words)).truncate());
@@ -145,7 +146,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Wording, song: &OpenSong) {
 }
 
 fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
-    let listen = ask_to_listen(scene, Aim::Timing);
+    let listen = open_speech_dialog(scene, Aim::Timing);
     let tip = "Whisper finds each line in the sound";
     scene.button_with(
         ui,
@@ -154,7 +155,12 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
         tip,
         listen,
     );
-    scene.item(ui, "Tap the lines in", "I", WordsCommand::TapOrNot.into());
+    scene.item(
+        ui,
+        "Tap the lines in",
+        "I",
+        LyricsCommand::ToggleTapping.into(),
+    );
     let has_pins = song
         .edits()
         .lyrics
@@ -165,7 +171,7 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
         Button::new("Take back my timing"),
         has_pins,
         "",
-        WordsCommand::Unpin.into(),
+        LyricsCommand::Unpin.into(),
     );
     ui.weak("Or drag a line in the timeline.");
     ui.separator();
@@ -173,13 +179,13 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
         ui,
         "Transcribe anew…",
         "A draft replaces this text",
-        ask_to_listen(scene, Aim::Transcript),
+        open_speech_dialog(scene, Aim::Transcript),
     );
 }
 
 /// The result becomes the user's own sections, so it starts from those whenever there are any.
 fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
-    let Some(effective) = song.effective(true) else {
+    let Some(effective) = song.resolved(true) else {
         return;
     };
     let level = effective.sections_within_tracks();
@@ -209,7 +215,7 @@ fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
     }
 }
 
-fn search(ui: &mut Ui, scene: &mut Scene, panel: &Wording) {
+fn search(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel) {
     let Some(mut query) = panel.query.clone() else {
         return;
     };
@@ -219,12 +225,15 @@ fn search(ui: &mut Ui, scene: &mut Scene, panel: &Wording) {
         .desired_width(150.0)
         .margin(6);
     let response = labelled(ui.add(field), "Find words");
-    scene.send_if(response.changed(), WordsCommand::Search(Some(query)).into());
+    scene.send_if(
+        response.changed(),
+        LyricsCommand::Search(Some(query)).into(),
+    );
     if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        scene.send(WordsCommand::FindNext.into());
+        scene.send(LyricsCommand::FindNext.into());
         response.request_focus();
     } else if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape)) {
-        scene.send(WordsCommand::Search(None).into());
+        scene.send(LyricsCommand::Search(None).into());
     }
 }
 
@@ -240,7 +249,7 @@ fn status(scene: &Scene, words: &Words) -> RichText {
 fn show_line(
     ui: &Ui,
     scene: &mut Scene,
-    panel: &Wording,
+    panel: &LyricsPanel,
     song: &OpenSong,
     line: &SheetLine,
     rect: Rect,
@@ -290,7 +299,7 @@ fn show_line(
         );
         scene.send(loop_of(both));
     } else {
-        scene.send_if(response.clicked(), WordsCommand::Hear(index).into());
+        scene.send_if(response.clicked(), LyricsCommand::PlayFrom(index).into());
     }
     scene.send_if(response.double_clicked(), loop_of(line.span));
     response.context_menu(|ui| {
@@ -320,7 +329,7 @@ fn show_not_sung(ui: &Ui, scene: &mut Scene, text: &str, place: usize, rect: Rec
 
 fn set_sung(text: &str, is_sung: bool) -> Command {
     let text = text.into();
-    WordsCommand::SetSung { text, is_sung }.into()
+    LyricsCommand::SetSung { text, is_sung }.into()
 }
 
 fn loop_of(lines: Span) -> Command {

@@ -1,8 +1,8 @@
 //! The second timeline: the arrangement, in the song's colours and on a time axis of its own.
 
-mod parts;
+mod clips;
 mod source;
-mod verdict;
+mod summary;
 
 use eframe::egui::{
     CursorIcon, Id, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
@@ -12,8 +12,8 @@ use songmap_formats::picture::TimeAxis;
 pub(crate) use source::{ARCS_HEIGHT, arcs, marks, section_gestures, veil};
 
 use super::seam::TAG_HEIGHT;
-use super::{Arranging, Shown, seam};
-use crate::app::command::ArrangeEdit;
+use super::{ArrangementPanel, ShownArrangement, seam};
+use crate::app::command::ArrangeCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::{Lane, MARK_SPACING, paint_marks};
 use crate::app::song::OpenSong;
@@ -32,17 +32,17 @@ const AXIS_OVER_LENGTH: [f64; 2] = [1.2, 8.0];
 const PAGE_SHARE: f64 = 0.5;
 
 /// A stretch of the song on its way to a place in the result.
-struct Carried {
+struct DraggedClip {
     span: Span,
     /// Where it is taken from, unless that is the song itself.
-    part: Option<usize>,
+    clip: Option<usize>,
 }
 
 fn end_id() -> Id {
     Id::unique("end of the arrangement")
 }
 
-fn view(ui: &Ui, scene: &Scene, panel: &Arranging, song: &OpenSong) -> Span {
+fn view(ui: &Ui, scene: &Scene, panel: &ArrangementPanel, song: &OpenSong) -> Span {
     let song_s = song.whole().end_s;
     if panel.endless.is_some() {
         let page_s = PAGE_SHARE * song_s;
@@ -60,7 +60,7 @@ fn view(ui: &Ui, scene: &Scene, panel: &Arranging, song: &OpenSong) -> Span {
     view
 }
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, whole: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, whole: Lane) {
     let song = whole.song;
     let axis = TimeAxis {
         view: view(ui, scene, panel, song),
@@ -81,7 +81,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, whole: Lan
     let rule = Stroke::new(1.0, scene.colours.control);
     let width = whole.gutter.left()..=whole.rect.right();
     ui.painter().hline(width, whole.rect.top(), rule);
-    verdict::show(ui, scene, panel, words);
+    summary::show(ui, scene, panel, words);
     paint_marks(ui, scene, times, axis.marks(MARK_SPACING));
     ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
 
@@ -95,12 +95,12 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, whole: Lan
         .filter(|_| response.clicked());
     if let Some((pointer, shown)) = clicked.zip(shown) {
         let plan_s = axis.time_s(pointer.x);
-        let hear = ArrangeEdit::Hear(plan_s).into();
+        let hear = ArrangeCommand::PlayFrom(plan_s).into();
         scene.send_if(plan_s < shown.plan.duration_s(), hear);
     }
     if let Some(level) = song.sections() {
-        let parts = shown.map(|shown| shown.parts_near(level, axis.view));
-        parts::show(ui, scene, panel, row, level, &parts.unwrap_or_default());
+        let clips = shown.map(|shown| shown.clips_near(level, axis.view));
+        clips::show(ui, scene, panel, row, level, &clips.unwrap_or_default());
     }
     if let Some(shown) = shown {
         paint_fade(ui, scene, row, shown);
@@ -113,7 +113,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, whole: Lan
 }
 
 /// The row runs out into a wedge.
-fn paint_fade(ui: &Ui, scene: &Scene, row: Lane, shown: &Shown) {
+fn paint_fade(ui: &Ui, scene: &Scene, row: Lane, shown: &ShownArrangement) {
     let end_s = shown.plan.duration_s();
     let across = row.x_range(Span::new(end_s - shown.plan.fade_out_s, end_s));
     if across.span() >= 2.0 {
@@ -124,7 +124,7 @@ fn paint_fade(ui: &Ui, scene: &Scene, row: Lane, shown: &Shown) {
     }
 }
 
-fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &Shown) {
+fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &ShownArrangement) {
     let mut free_x = f32::MIN;
     for (index, (time_s, &seam)) in shown.arranged.timed_seams().enumerate() {
         if !row.axis.view.contains(time_s) {
@@ -146,16 +146,22 @@ fn seams(ui: &Ui, scene: &mut Scene, row: Lane, tags: Lane, shown: &Shown) {
             free_x = rect.right();
             let response = ui.interact(rect, ui.scope_id().with(("seam", index)), Sense::click());
             seam::paint_tag(ui, scene, &response, text, colour);
-            seam::answer(scene, response, "Seam", index, seam);
+            seam::interact(scene, response, "Seam", index, seam);
         }
     }
 }
 
-fn playhead(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, times: Lane, row: Lane) {
+fn playhead(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, times: Lane, row: Lane) {
     let centre = row.gutter.right_center() - vec2(22.0, 0.0);
     let rect = Rect::from_center_size(centre, Vec2::splat(26.0));
     let name = "Play the arrangement from its start";
-    scene.icon_at(ui, rect, Icon::Play, name, ArrangeEdit::Hear(0.0).into());
+    scene.icon_at(
+        ui,
+        rect,
+        Icon::Play,
+        name,
+        ArrangeCommand::PlayFrom(0.0).into(),
+    );
 
     if let Some(plan_s) = panel.position_s(scene.player) {
         let heights = times.rect.bottom() - 4.0..=row.rect.bottom() + 2.0;
@@ -165,7 +171,7 @@ fn playhead(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, times: Lane, row:
 }
 
 /// The grip that sets the length, in whole seconds.
-fn end(ui: &Ui, scene: &mut Scene, panel: &Arranging, row: Lane) {
+fn end(ui: &Ui, scene: &mut Scene, panel: &ArrangementPanel, row: Lane) {
     const GRIP_WIDTH: f32 = 14.0;
     let x = row.axis.px(panel.length_s(row.song));
     let grip = Rect::from_x_y_ranges(x..=x + GRIP_WIDTH, row.rect.y_range());
@@ -186,6 +192,6 @@ fn end(ui: &Ui, scene: &mut Scene, panel: &Arranging, row: Lane) {
     let has_moved = response.drag_delta().x != 0.0;
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
         let length_s = row.axis.time_s(pointer.x - 0.5 * GRIP_WIDTH).round();
-        scene.send(ArrangeEdit::Length(length_s).into());
+        scene.send(ArrangeCommand::Length(length_s).into());
     }
 }

@@ -7,10 +7,10 @@ use eframe::egui::{
 };
 use songmap_audio::support::Span;
 
-use super::Carried;
+use super::DraggedClip;
 use crate::app::arranging::seam::TAG_HEIGHT;
-use crate::app::arranging::{Arranging, seam, version};
-use crate::app::command::{ArrangeEdit, Mark};
+use crate::app::arranging::{ArrangementPanel, arrangement_edits, seam};
+use crate::app::command::{ArrangeCommand, SectionMark};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::song::OpenSong;
@@ -20,10 +20,10 @@ pub(crate) const ARCS_HEIGHT: f32 = 44.0;
 /// A cubic with both handles at one height peaks at this share of it.
 const PEAK_SHARE: f32 = 0.75;
 
-pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane) {
+pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lane: Lane) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 3.0)));
     let highest = lane.rect.height() - 0.5 * TAG_HEIGHT;
-    let mut tags: Vec<(Rect, String, seam::Jump)> = Vec::new();
+    let mut tags: Vec<(Rect, String, seam::DrawnSeam)> = Vec::new();
     for jump in seam::jumps(scene, panel) {
         let colour = seam::colour(scene.colours, jump.seam.quality());
         let [from, to] = [jump.seam.from_s, jump.seam.to_s]
@@ -57,13 +57,13 @@ pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane
             let response = ui.interact(rect, id, Sense::CLICK);
             let colour = seam::colour(scene.colours, jump.seam.quality());
             seam::paint_tag(ui, scene, &response, &text, colour);
-            seam::answer(scene, response, "Arc of seam", jump.index, jump.seam);
+            seam::interact(scene, response, "Arc of seam", jump.index, jump.seam);
         }
     }
 }
 
 /// Dims what is not played. `lane` covers the rows of sections and the waveform.
-pub(crate) fn veil(ui: &Ui, scene: &Scene, panel: &Arranging, lane: Lane) {
+pub(crate) fn veil(ui: &Ui, scene: &Scene, panel: &ArrangementPanel, lane: Lane) {
     let Some(shown) = panel.shown().filter(|_| panel.endless.is_none()) else {
         return;
     };
@@ -74,17 +74,17 @@ pub(crate) fn veil(ui: &Ui, scene: &Scene, panel: &Arranging, lane: Lane) {
     }
 }
 
-pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane) {
+pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lane: Lane) {
     // It takes no notice of them.
     if panel.endless.is_some() {
         return;
     }
     let painter = ui.painter_at(lane.rect.expand(2.0));
     for (mark, word, colour) in [
-        (Mark::Keep, "keep", scene.colours.accent),
-        (Mark::LeaveOut, "leave out", scene.colours.error),
+        (SectionMark::Keep, "keep", scene.colours.accent),
+        (SectionMark::LeaveOut, "leave out", scene.colours.error),
     ] {
-        for (index, &span) in mark.spans(version(lane.song)).iter().enumerate() {
+        for (index, &span) in mark.spans(arrangement_edits(lane.song)).iter().enumerate() {
             let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
             painter.rect_stroke(rect, 5.0, Stroke::new(2.0, colour), StrokeKind::Inside);
             let centre = rect.center_bottom() - vec2(0.0, 0.5 * TAG_HEIGHT + 4.0);
@@ -100,7 +100,7 @@ pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lan
             seam::paint_tag(ui, scene, &response, &text, colour);
             let name = format!("Remove the mark: {word}");
             let response = named(response, Role::Button, || name.clone()).on_hover_text(name);
-            let unmark = ArrangeEdit::Mark(mark, Some(span)).into();
+            let unmark = ArrangeCommand::SectionMark(mark, Some(span)).into();
             scene.send_if(response.clicked(), unmark);
         }
     }
@@ -113,14 +113,18 @@ pub(crate) fn section_gestures(
     response: &Response,
     span: Span,
 ) {
-    response.dnd_set_drag_payload(Carried { span, part: None });
+    response.dnd_set_drag_payload(DraggedClip { span, clip: None });
     response.context_menu(|ui| {
-        for (mark, text) in [(Mark::Keep, "Keep it"), (Mark::LeaveOut, "Leave it out")] {
-            let button = Button::new(text).selected(mark.spans(version(song)).contains(&span));
-            let command = ArrangeEdit::Mark(mark, Some(span)).into();
+        for (mark, text) in [
+            (SectionMark::Keep, "Keep it"),
+            (SectionMark::LeaveOut, "Leave it out"),
+        ] {
+            let button =
+                Button::new(text).selected(mark.spans(arrangement_edits(song)).contains(&span));
+            let command = ArrangeCommand::SectionMark(mark, Some(span)).into();
             scene.button_with(ui, button, true, "", command);
         }
-        let append = ArrangeEdit::Insert {
+        let append = ArrangeCommand::Insert {
             span: Some(span),
             before: usize::MAX,
         };

@@ -7,8 +7,8 @@ use songmap_document::DraftField;
 
 use crate::app::command::{ChordCommand, Command};
 use crate::app::drawing::Scene;
-use crate::app::drawing::sheet_field::{DraftText, cancel_button};
-use crate::app::shell::{ChordPlace, Sheet};
+use crate::app::drawing::dialog_field::{DraftText, cancel_button};
+use crate::app::shell::{ChordPlace, Dialog};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
 
@@ -46,7 +46,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
     let typed = read_chord(&draft.text).map(|chord| chord.map(from_written));
     if let Some(symbol) = palette(ui, place, notation, typed) {
         draft.text = symbol;
-        draft.keep(scene);
+        draft.save_draft(scene);
     }
     if typed.is_none() {
         ui.label(RichText::new(NOT_A_CHORD).color(scene.colours.warning));
@@ -112,7 +112,7 @@ fn beats(ui: &mut Ui, scene: &mut Scene, place: &ChordPlace, notation: Notation)
             if labelled(ui.add(button), &format!("Beat {}: {name}", beat + 1)).clicked() {
                 let mut place = place.clone();
                 place.chosen[beat] ^= true;
-                scene.send(Command::Show(Some(Sheet::Chord(place))));
+                scene.send(Command::ShowDialog(Some(Dialog::Chord(place))));
             }
         }
     });

@@ -5,10 +5,10 @@ use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
 
-use crate::app::chart::Charting;
+use crate::app::chart::ChartPanel;
 use crate::app::command::BarCommand;
 use crate::app::drawing::Scene;
-use crate::app::drawing::sheet_field::DraftText;
+use crate::app::drawing::dialog_field::DraftText;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
 
@@ -23,7 +23,7 @@ struct OpenField {
 pub(super) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
-    panel: &Charting,
+    panel: &ChartPanel,
     rect: Rect,
     bar: Span,
     written: String,
@@ -63,7 +63,7 @@ pub(super) fn show(
     let response = labelled(output.response.response.clone(), "Chords of this bar");
     if response.changed() {
         draft.text.clone_from(&text);
-        draft.keep(scene);
+        draft.save_draft(scene);
     }
     if is_new {
         let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));

@@ -5,7 +5,7 @@ use songmap_analysis::chords::{Key, Notation, interval, key_name};
 use songmap_audio::support::clock;
 use songmap_formats::picture::with_signs;
 
-use crate::app::chart::{Charting, ShownChords};
+use crate::app::chart::{ChartPanel, ShownChords};
 use crate::app::command::{ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
@@ -15,7 +15,7 @@ use crate::app::widgets::labelled;
 const LISTED_CHANGES: usize = 4;
 
 /// It names the capo too, since the row of chords then shows shapes.
-pub(crate) fn words(panel: &Charting, song: &OpenSong) -> Option<String> {
+pub(crate) fn words(panel: &ChartPanel, song: &OpenSong) -> Option<String> {
     let notation = song.notation();
     let key = panel.shown()?.key()?;
     let written = with_signs(&notation.key_and_capo(key));
@@ -42,8 +42,8 @@ pub(super) fn written_key(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown
 fn written_keys(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, record: Key) {
     let chosen = song.edits().written_semitones;
     ui.spacing_mut().item_spacing.y = 0.0;
-    let follow = Button::new("The key that is played").selected(chosen.is_none());
-    scene.button_with(ui, follow, true, "", ChordCommand::WriteAt(None).into());
+    let update = Button::new("The key that is played").selected(chosen.is_none());
+    scene.button_with(ui, update, true, "", ChordCommand::WriteAt(None).into());
     for tonic in 0..12 {
         let semitones = i32::from(interval(record.tonic, tonic));
         let name = with_signs(&key_name(Key { tonic, ..record }, " "));
@@ -58,7 +58,7 @@ fn written_keys(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, record: Key) {
     }
 }
 
-pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong) {
+pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong) {
     let Some(shown) = panel.shown() else {
         return;
     };

@@ -12,12 +12,12 @@ use songmap_analysis::chords::{Naming, Notation, easiest_capo, engraved};
 use songmap_formats::Format;
 use songmap_formats::chart::{CAVEAT, NO_CHORDS};
 
-use super::{Charting, ShownChords};
+use super::{ChartPanel, ShownChords};
 use crate::app::command::{BarCommand, ChordCommand, Command};
 use crate::app::drawing::Scene;
 use crate::app::drawing::engraved::card;
-use crate::app::panel::Part;
-use crate::app::shell::Purpose;
+use crate::app::panel::Panel;
+use crate::app::shell::FilePurpose;
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
 
@@ -26,7 +26,7 @@ const CLOSE_GAP: f32 = 3.0;
 /// In a narrower line the caveat is cut short.
 const ROOMY_WIDTH: f32 = 1100.0;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong, room: f32) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong, room: f32) {
     let ui = &mut card(ui, scene, "chart", room);
     let shown = panel.shown();
     let Some(shown) = shown.filter(|shown| !shown.chart().parts.is_empty()) else {
@@ -47,14 +47,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &Open
         .show(ui, |ui| page::show(ui, scene, panel, song, shown, room));
 }
 
-fn tools(ui: &mut Ui, scene: &mut Scene, panel: &Charting, song: &OpenSong, shown: &ShownChords) {
+fn tools(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong, shown: &ShownChords) {
     let is_roomy = ui.available_width() > ROOMY_WIDTH;
     ui.spacing_mut().item_spacing.x = CLOSE_GAP;
     key::written_key(ui, scene, song, shown);
     ui.add_space(12.0);
     naming(ui, scene, song, shown);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let print = Command::Choose(Purpose::Export(Format::Pdf, None));
+        let print = Command::ChooseFile(FilePurpose::Export(Format::Pdf, None));
         scene.button(ui, "PDF…", "Save this chart as a page to print", print);
         ui.add_space(12.0);
         let history = &song.history;

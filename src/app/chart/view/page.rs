@@ -7,24 +7,24 @@ use songmap_audio::support::Span;
 use songmap_formats::chart::{Bar, Chart, Part};
 
 use super::field;
-use crate::app::chart::{Charting, ShownChords};
+use crate::app::chart::{ChartPanel, ShownChords};
 use crate::app::command::{BarCommand, ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
-use crate::app::drawing::engraved::{Engraved, Shared, keep_in_view};
+use crate::app::drawing::engraved::{EngravedPage, SharedScore, keep_in_view};
 use crate::app::song::OpenSong;
 use crate::app::widgets::{click_modifiers, named};
 
 pub(super) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
-    panel: &Charting,
+    panel: &ChartPanel,
     song: &OpenSong,
     shown: &ShownChords,
     room: Vec2,
 ) {
     let chart = shown.chart();
     let notation = song.notation();
-    let page = Engraved::place(ui, Shared::Chart(chart.clone()), notation, room);
+    let page = EngravedPage::place(ui, SharedScore::Chart(chart.clone()), notation, room);
     let bars = chart
         .parts
         .iter()
@@ -41,7 +41,7 @@ pub(super) fn show(
             bar,
             rect: page.rect_of(index),
         };
-        place.light(ui, scene);
+        place.highlight(ui, scene);
         if selected
             .as_ref()
             .is_some_and(|range| range.contains(&index))
@@ -74,7 +74,7 @@ pub(super) fn show(
     }
 }
 
-fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &Engraved) {
+fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &EngravedPage) {
     for (index, step) in chart.order.iter().enumerate() {
         let rect = page.rect_of_step(index);
         let response = ui.interact(rect, ui.scope_id().with(("step", index)), Sense::CLICK);
@@ -102,7 +102,7 @@ struct BarPlace<'a> {
 
 impl BarPlace<'_> {
     /// If it is playing, with a line under the beats that have begun.
-    fn light(&self, ui: &Ui, scene: &Scene) {
+    fn highlight(&self, ui: &Ui, scene: &Scene) {
         let now_s = scene.player.here_s();
         let Some(beats) = self.bar.play_at(now_s) else {
             return;

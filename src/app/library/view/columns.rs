@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align, Align2, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 
-use crate::app::command::{Column, Command, ListCommand};
+use crate::app::command::{Command, ListCommand, SortColumn};
 use crate::app::drawing::Scene;
 use crate::app::library::SongList;
 use crate::app::widgets::named;
@@ -20,7 +20,7 @@ const TITLE_SHARE: f32 = 0.29;
 const ARTIST_SHARE: f32 = 0.19;
 
 /// One line of the table.
-pub(super) struct Cells {
+pub(super) struct TableCells {
     pub number: Rect,
     pub title: Rect,
     pub artist: Rect,
@@ -31,7 +31,7 @@ pub(super) struct Cells {
     pub set: Rect,
 }
 
-impl Cells {
+impl TableCells {
     pub fn of(line: Rect) -> Self {
         let wide = line.width() - NUMBER_WIDTH - SET_WIDTH - 3.0 * FACT_WIDTH;
         let mut corner = line.min;
@@ -55,14 +55,14 @@ impl Cells {
 
 pub(super) fn headings(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
     let (_, line) = ui.allocate_space(vec2(ui.available_width(), CONTROL_HEIGHT));
-    let cells = Cells::of(line);
+    let cells = TableCells::of(line);
     for (name, column, cell, side) in [
-        ("No.", Column::Number, cells.number, Align::Max),
-        ("Title", Column::Title, cells.title, Align::Min),
-        ("Artist", Column::Artist, cells.artist, Align::Min),
-        ("Tempo", Column::Tempo, cells.tempo, Align::Max),
-        ("Key", Column::Key, cells.key, Align::Max),
-        ("Length", Column::Length, cells.length, Align::Max),
+        ("No.", SortColumn::Number, cells.number, Align::Max),
+        ("Title", SortColumn::Title, cells.title, Align::Min),
+        ("Artist", SortColumn::Artist, cells.artist, Align::Min),
+        ("Tempo", SortColumn::Tempo, cells.tempo, Align::Max),
+        ("Key", SortColumn::Key, cells.key, Align::Max),
+        ("Length", SortColumn::Length, cells.length, Align::Max),
     ] {
         let area = cell.expand2(vec2(PADDING, -2.0));
         let response = ui.interact(area, ui.scope_id().with(name), Sense::click());

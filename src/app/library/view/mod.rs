@@ -14,11 +14,11 @@ use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 use songmap_formats::Format;
 
-use super::{Row, SongList};
+use super::{SongList, SongRow};
 use crate::app::command::{Command, ListCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::controls::progress;
-use crate::app::shell::Purpose;
+use crate::app::shell::FilePurpose;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
 use crate::app::widgets::{fitted_text, for_this_system, labelled, text_width};
 
@@ -48,7 +48,10 @@ pub(crate) fn back_button(ui: &mut Ui, scene: &mut Scene, list: Option<&SongList
         let response = labelled(ui.button(text), "Back to the songs");
         let response =
             response.on_hover_text(for_this_system(ui.ctx(), "Back to the list (Ctrl+L)"));
-        scene.send_if(response.clicked(), Command::List(ListCommand::ShowOrHide));
+        scene.send_if(
+            response.clicked(),
+            Command::List(ListCommand::ToggleVisible),
+        );
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
             ui.spacing_mut().button_padding.x = 6.0;
@@ -74,13 +77,18 @@ pub(crate) fn export_button(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
         let menu = ui.menu_button("Export ▾", |ui| {
             // So that it fits the smallest window.
             ui.spacing_mut().item_spacing.y = 0.0;
-            let export = |format| Command::Choose(Purpose::ExportList(format));
+            let export = |format| Command::ChooseFile(FilePurpose::ExportList(format));
             ui.weak(format!(
                 "{}, in one file",
                 counted(exportable.unwrap_or(0), "song")
             ));
             scene.item(ui, "Set list with its charts", ".pdf", export(Format::Pdf));
-            scene.item(ui, "Playlist", ".m3u8", Command::Choose(Purpose::SaveSet));
+            scene.item(
+                ui,
+                "Playlist",
+                ".m3u8",
+                Command::ChooseFile(FilePurpose::SaveSet),
+            );
             scene.item(
                 ui,
                 "rekordbox grids and cues",
@@ -113,7 +121,7 @@ pub(crate) fn heading(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
         .desired_width(SEARCH_WIDTH)
         .margin(vec2(10.0, 6.0));
     let response = labelled(ui.add(field), "Search");
-    if scene.shell.sheet.is_none()
+    if scene.shell.dialog.is_none()
         && ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::F))
     {
         response.request_focus();
@@ -148,7 +156,7 @@ fn status(list: &SongList) -> String {
     if !list.set.is_empty() {
         let total_s = list
             .chosen_rows()
-            .filter_map(Row::entry)
+            .filter_map(SongRow::entry)
             .map(|entry| entry.summary.duration_s)
             .sum();
         parts.push(format!(
@@ -224,7 +232,7 @@ fn has_new_focus(response: &Response) -> bool {
 fn is_entered_by_key(ui: &Ui, scene: &Scene) -> bool {
     let focused = ui.memory(|memory| memory.focused());
     let is_outside = focused.is_none_or(|id| id == Id::unique("search"));
-    let is_covered = scene.shell.sheet.is_some() || Popup::is_any_open(ui.ctx());
+    let is_covered = scene.shell.dialog.is_some() || Popup::is_any_open(ui.ctx());
     is_outside && !is_covered && ui.input(|input| input.key_pressed(Key::ArrowDown))
 }
 

@@ -8,11 +8,11 @@ use songmap_analysis::form::Level;
 use songmap_audio::support::clock;
 use songmap_formats::picture::INK;
 
-use super::columns::Cells;
+use super::columns::TableCells;
 use super::set_cell;
 use crate::app::command::{Command, ListCommand};
 use crate::app::drawing::Scene;
-use crate::app::library::{Entry, Row, SongList};
+use crate::app::library::{LibraryEntry, SongList, SongRow};
 use crate::app::widgets::theme::{Colours, bold, colour, tint};
 use crate::app::widgets::{fitted_text, named, text_width};
 
@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, list: &SongList, index: usize
         );
     }
 
-    let cells = Cells::of(line);
+    let cells = TableCells::of(line);
     let strip = Rect::from_center_size(cells.form.center(), vec2(cells.form.width(), STRIP_HEIGHT));
     let title_colour = row.entry().map_or(colours.faint, |_| colours.text);
     figure(
@@ -96,7 +96,7 @@ fn figure(painter: &Painter, cell: Rect, text: &str, colour: Color32) {
     );
 }
 
-fn facts(painter: &Painter, cells: &Cells, entry: &Entry, colours: Colours) {
+fn facts(painter: &Painter, cells: &TableCells, entry: &LibraryEntry, colours: Colours) {
     let summary = &entry.summary;
     words(
         painter,
@@ -148,7 +148,7 @@ fn form(painter: &Painter, strip: Rect, level: &Level) {
     }
 }
 
-fn tip(ui: &mut Ui, row: &Row, colours: Colours) {
+fn tip(ui: &mut Ui, row: &SongRow, colours: Colours) {
     ui.label(row.path.to_string_lossy());
     if let Some(Err(cause)) = &row.outcome {
         ui.colored_label(colours.error, cause);
@@ -159,7 +159,7 @@ fn tip(ui: &mut Ui, row: &Row, colours: Colours) {
 }
 
 /// For a screen reader.
-fn in_words(row: &Row) -> String {
+fn in_words(row: &SongRow) -> String {
     let mut parts = vec![row.title()];
     match &row.outcome {
         Some(Ok(entry)) => {

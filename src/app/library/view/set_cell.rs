@@ -57,7 +57,7 @@ pub(super) fn show(
             "+",
             plain,
             ("Add to the set", Key::S),
-            ListCommand::PickOrNot(index),
+            ListCommand::ToggleInSet(index),
         );
     };
     let picked = colours.muted(colours.accent, 0.55);
@@ -66,7 +66,7 @@ pub(super) fn show(
         &(place + 1).to_string(),
         picked,
         ("Take out of the set", Key::S),
-        ListCommand::PickOrNot(index),
+        ListCommand::ToggleInSet(index),
     );
     button(
         1,

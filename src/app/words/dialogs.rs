@@ -3,24 +3,24 @@
 use eframe::egui::{Button, TextEdit, Ui};
 use songmap_whisper::{Aim, PUBLISHED, SpeechModel};
 
-use crate::app::command::{Command, WordsCommand};
+use crate::app::command::{Command, LyricsCommand};
 use crate::app::drawing::Scene;
-use crate::app::shell::Sheet;
+use crate::app::shell::Dialog;
 use crate::app::widgets::labelled;
 
 const WIDTH: f32 = 560.0;
 /// In the order of the sizes.
-const MERITS: [&str; 3] = [
+const MODEL_DESCRIPTIONS: [&str; 3] = [
     "fastest",
     "the usual choice",
     "hears best, and is three times slower",
 ];
 
 /// Opens the sheet on the model that was used last.
-pub(super) fn ask_to_listen(scene: &Scene, aim: Aim) -> Command {
+pub(super) fn open_speech_dialog(scene: &Scene, aim: Aim) -> Command {
     let last = Some(&scene.shell.preferences.speech_model).filter(|last| !last.is_empty());
     let model = last.and_then(|last| last.parse().ok()).unwrap_or_default();
-    Command::Show(Some(Sheet::Speech(aim, model)))
+    Command::ShowDialog(Some(Dialog::Speech(aim, model)))
 }
 
 fn megabytes(bytes: u64) -> String {
@@ -32,11 +32,11 @@ pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: Aim, chosen: &SpeechMo
         Aim::Transcript => ("Transcribe the words", "Transcribe"),
         Aim::Timing => ("Time the lines by listening", "Listen"),
     };
-    let choose = |model| Command::Show(Some(Sheet::Speech(aim, model)));
+    let choose = |model| Command::ShowDialog(Some(Dialog::Speech(aim, model)));
     ui.set_width(WIDTH);
     ui.heading(heading);
     ui.label("OpenAI's Whisper listens on this machine, and the song is sent nowhere. The model is downloaded once, from Hugging Face.");
-    for (published, merit) in PUBLISHED.iter().zip(MERITS) {
+    for (published, merit) in PUBLISHED.iter().zip(MODEL_DESCRIPTIONS) {
         let model = SpeechModel::Published(published);
         let state = match model.missing_bytes() {
             0 => "downloaded".into(),
@@ -76,8 +76,8 @@ pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: Aim, chosen: &SpeechMo
             Button::new(label),
             true,
             "",
-            WordsCommand::Listen(aim, chosen.clone()).into(),
+            LyricsCommand::RunSpeechModel(aim, chosen.clone()).into(),
         );
-        scene.button(ui, "Cancel", "", Command::Show(None));
+        scene.button(ui, "Cancel", "", Command::ShowDialog(None));
     });
 }

@@ -6,12 +6,12 @@ use songmap_audio::support::{Span, clock};
 use songmap_document::{DraftField, Edits, NamedLoop};
 
 use crate::app::chart::view as chart;
-use crate::app::command::{Command, PracticeEdit};
+use crate::app::command::{Command, PracticeCommand};
 use crate::app::drawing::Scene;
-use crate::app::drawing::sheet_field::{DraftText, cancel_button, forget_fields};
-use crate::app::editing::sheets as editing;
+use crate::app::drawing::dialog_field::{DraftText, cancel_button, forget_fields};
+use crate::app::editing::dialogs as editing;
 use crate::app::files::browser;
-use crate::app::shell::{Departure, Purpose, Sheet};
+use crate::app::shell::{CloseRequest, Dialog, FilePurpose};
 use crate::app::state::{State, suggested_path};
 use crate::app::widgets::for_this_system;
 use crate::app::widgets::theme::bold;
@@ -22,59 +22,59 @@ const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Dr
                      boundary; its repeats follow, unless you hold Alt; hold Shift to leave the grid. While arranging, drag sections, right-click them, and click a seam to hear it.";
 
 /// A sheet's margins, and a little of the window above and below it.
-const AROUND_SHEET: f32 = 52.0;
+const DIALOG_MARGIN: f32 = 52.0;
 
 pub(crate) fn show(context: &Context, scene: &mut Scene, state: &State) {
-    let Some(sheet) = &scene.shell.sheet else {
+    let Some(dialog) = &scene.shell.dialog else {
         return forget_fields(context);
     };
-    let modal = Modal::new(Id::unique(std::mem::discriminant(sheet)))
+    let modal = Modal::new(Id::unique(std::mem::discriminant(dialog)))
         .frame(scene.colours.card().inner_margin(18))
-        .show(context, |ui| match sheet {
-            Sheet::Help => {
-                let height = context.content_rect().height() - AROUND_SHEET;
+        .show(context, |ui| match dialog {
+            Dialog::Help => {
+                let height = context.content_rect().height() - DIALOG_MARGIN;
                 let area = ScrollArea::vertical()
                     .max_height(height)
                     .min_scrolled_height(height);
                 area.show(ui, |ui| help(ui, scene));
             }
-            Sheet::Browse(purpose) => {
+            Dialog::Browse(purpose) => {
                 browser::show(ui, scene, suggested_path(state, *purpose), *purpose)
             }
-            Sheet::Rename(section) => {
-                if let Some(level) = scene.song.and_then(|song| song.mine()) {
+            Dialog::Rename(section) => {
+                if let Some(level) = scene.song.and_then(|song| song.user_level()) {
                     editing::rename(ui, scene, level, *section);
                 }
             }
-            Sheet::Note(note) => {
+            Dialog::Note(note) => {
                 if let Some(song) = scene.song {
                     editing::note(ui, scene, song, note);
                 }
             }
-            Sheet::Title => {
+            Dialog::Title => {
                 if let Some(song) = scene.song {
                     editing::title(ui, scene, song);
                 }
             }
-            Sheet::Words => {
+            Dialog::Words => {
                 if let Some(song) = scene.song {
                     words::editor::show(ui, scene, song);
                 }
             }
-            Sheet::Speech(aim, model) => words::sheets::speech(ui, scene, *aim, model),
-            Sheet::NameLoop(span) => name_loop(ui, scene, *span),
-            Sheet::Restore(copy) => restore(ui, scene, copy),
-            Sheet::Chord(place) => {
+            Dialog::Speech(aim, model) => words::dialogs::speech(ui, scene, *aim, model),
+            Dialog::NameLoop(span) => name_loop(ui, scene, *span),
+            Dialog::Restore(copy) => restore(ui, scene, copy),
+            Dialog::Chord(place) => {
                 if let Some(song) = scene.song {
                     chart::correction(ui, scene, song, place);
                 }
             }
-            Sheet::Unsaved(departure) => unsaved(ui, scene, departure),
-            Sheet::Waiting(departure) => waiting(ui, scene, state, departure),
+            Dialog::Unsaved(request) => unsaved(ui, scene, request),
+            Dialog::Waiting(request) => waiting(ui, scene, state, request),
         });
     // A stray click beside the sheet must not close the editor.
-    let is_stray = matches!(sheet, Sheet::Words) && modal.backdrop_response.clicked();
-    scene.send_if(modal.should_close() && !is_stray, Command::Show(None));
+    let is_stray = matches!(dialog, Dialog::Words) && modal.backdrop_response.clicked();
+    scene.send_if(modal.should_close() && !is_stray, Command::ShowDialog(None));
 }
 
 fn help(ui: &mut Ui, scene: &mut Scene) {
@@ -104,7 +104,7 @@ fn help(ui: &mut Ui, scene: &mut Scene) {
         }
     });
     ui.horizontal(|ui| {
-        scene.button(ui, "Close", "", Command::Show(None));
+        scene.button(ui, "Close", "", Command::ShowDialog(None));
         ui.weak(concat!("songmap ", env!("CARGO_PKG_VERSION")));
     });
 }
@@ -131,7 +131,7 @@ fn name_loop(ui: &mut Ui, scene: &mut Scene, span: Span) {
     let name =
         Some(songmap_audio::support::text::one_line(&draft.text)).filter(|name| !name.is_empty());
     let name = name.unwrap_or(start);
-    let save = draft.submit(PracticeEdit::SaveLoop(NamedLoop { name, span }));
+    let save = draft.submit(PracticeCommand::SaveLoop(NamedLoop { name, span }));
     scene.send_if(is_entered, save.clone());
     ui.horizontal(|ui| {
         scene.button(ui, "Save", "", save);
@@ -152,46 +152,46 @@ fn restore(ui: &mut Ui, scene: &mut Scene, copy: &Edits) {
         } else {
             "Cancel"
         };
-        scene.button(ui, other, "", Command::Show(None));
+        scene.button(ui, other, "", Command::ShowDialog(None));
     });
 }
 
-fn unsaved(ui: &mut Ui, scene: &mut Scene, departure: &Departure) {
+fn unsaved(ui: &mut Ui, scene: &mut Scene, request: &CloseRequest) {
     ui.set_width(440.0);
     ui.heading("Your changes are not saved");
     ui.label("If you go on now, your last changes are lost.");
     ui.horizontal(|ui| {
-        scene.button(ui, "Stay", "", Command::Show(None));
+        scene.button(ui, "Stay", "", Command::ShowDialog(None));
         scene.button(
             ui,
             "Export them…",
             "To a JAMS file. Open it later with the song, to get them all back",
-            Command::Choose(Purpose::SaveElsewhere),
+            Command::ChooseFile(FilePurpose::SaveElsewhere),
         );
         scene.button(
             ui,
             "Go on without them",
             "",
-            Command::Regardless(departure.clone()),
+            Command::ForceClose(request.clone()),
         );
     });
 }
 
-fn waiting(ui: &mut Ui, scene: &mut Scene, state: &State, departure: &Departure) {
+fn waiting(ui: &mut Ui, scene: &mut Scene, state: &State, request: &CloseRequest) {
     ui.set_width(440.0);
-    ui.heading(if state.files.hold_back(departure) {
+    ui.heading(if state.files.delays(request) {
         "An export is still being written"
     } else {
         "Your changes are still being saved"
     });
     ui.label("songmap goes on by itself when that is done.");
     ui.horizontal(|ui| {
-        scene.button(ui, "Stay", "", Command::Show(None));
+        scene.button(ui, "Stay", "", Command::ShowDialog(None));
         scene.button(
             ui,
             "Do not wait",
             "What has not been written yet is lost",
-            Command::Regardless(departure.clone()),
+            Command::ForceClose(request.clone()),
         );
     });
 }

@@ -104,7 +104,7 @@ impl DraftText {
     }
 
     /// Call this after the text was changed.
-    pub fn keep(&self, scene: &mut Scene) {
+    pub fn save_draft(&self, scene: &mut Scene) {
         scene.send(Command::SetDraft {
             field: self.field,
             text: self.text.clone(),
@@ -115,16 +115,16 @@ impl DraftText {
     /// Shows it as the sheet's main field. Returns whether Enter was pressed.
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, name: &str) -> bool {
         let (response, is_entered) = main_field(ui, name, true, &mut self.text);
-        self.follow(ui, scene, &response);
+        self.handle_response(ui, scene, &response);
         is_entered
     }
 
     /// Keeps what was typed into a one-line field, and marks the field while it holds a draft.
-    pub fn follow(&self, ui: &Ui, scene: &mut Scene, response: &Response) {
+    pub fn handle_response(&self, ui: &Ui, scene: &mut Scene, response: &Response) {
         /// A longer text would run into the mark.
         const MAX_MARKED_CHARS: usize = 40;
         if response.changed() {
-            self.keep(scene);
+            self.save_draft(scene);
         }
         if self.is_changed() && self.text.chars().count() <= MAX_MARKED_CHARS {
             let at = response.rect.right_center() - vec2(8.0, 0.0);

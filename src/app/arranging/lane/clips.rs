@@ -6,10 +6,10 @@ use eframe::egui::{
 use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::{Span, clock};
 
-use super::Carried;
-use crate::app::arranging::{Arranging, PlayedPart};
-use crate::app::command::{ArrangeEdit, PartEdit};
-use crate::app::drawing::blocks::{Block, NARROWEST_BLOCK};
+use super::DraggedClip;
+use crate::app::arranging::{ArrangementPanel, Clip};
+use crate::app::command::{ArrangeCommand, ClipEdit};
+use crate::app::drawing::blocks::{NARROWEST_BLOCK, SectionBlock};
 use crate::app::drawing::lane::Lane;
 use crate::app::drawing::{Scene, blocks};
 use crate::app::widgets::named;
@@ -30,10 +30,10 @@ fn placed(level: &Level, in_song: Span, span: Span) -> Section {
 pub(crate) fn show(
     ui: &mut Ui,
     scene: &mut Scene,
-    panel: &Arranging,
+    panel: &ArrangementPanel,
     lane: Lane,
     level: &Level,
-    parts: &[PlayedPart],
+    clips: &[Clip],
 ) {
     let is_editable = panel.endless.is_none();
     let sense = if is_editable {
@@ -41,25 +41,25 @@ pub(crate) fn show(
     } else {
         Sense::CLICK
     };
-    let here = panel.part_here(lane.song, scene.player);
-    let section_of = |part: &PlayedPart| placed(level, part.in_song, part.place);
-    let sections: Vec<Section> = parts.iter().map(section_of).collect();
+    let here = panel.clip_at_playhead(lane.song, scene.player);
+    let section_of = |clip: &Clip| placed(level, clip.in_song, clip.in_plan);
+    let sections: Vec<Section> = clips.iter().map(section_of).collect();
     let mut stripes = Mesh::default();
     let mut blocks = Vec::new();
-    for (index, (part, section)) in parts.iter().zip(&sections).enumerate() {
-        let rect = Rect::from_x_y_ranges(lane.x_range(part.place), lane.rect.y_range());
+    for (index, (clip, section)) in clips.iter().zip(&sections).enumerate() {
+        let rect = Rect::from_x_y_ranges(lane.x_range(clip.in_plan), lane.rect.y_range());
         if rect.intersect(lane.rect).width() < NARROWEST_BLOCK {
             stripes.add_colored_rect(rect, tint(section.tint));
             continue;
         }
-        let [start, end] = [part.in_song.start_s, part.in_song.end_s].map(|at_s| clock(at_s, 0));
+        let [start, end] = [clip.in_song.start_s, clip.in_song.end_s].map(|at_s| clock(at_s, 0));
         let words = format!("{}, {start} to {end} of the song", section.title());
         let id = ui.scope_id().with(("part", index));
         let response = ui.interact(rect.intersect(lane.rect), id, sense);
         let response = named(response, Role::Button, || {
             format!("Part {}: {words}", index + 1)
         });
-        blocks.push(Block {
+        blocks.push(SectionBlock {
             section,
             rect,
             colour: tint(section.tint),
@@ -67,10 +67,10 @@ pub(crate) fn show(
             outline: (here == Some(index)).then_some(scene.colours.text),
             first_words: None,
         });
-        let hear = ArrangeEdit::Hear(part.place.start_s).into();
+        let hear = ArrangeCommand::PlayFrom(clip.in_plan.start_s).into();
         scene.send_if(response.clicked(), hear);
         if is_editable {
-            gestures(scene, &response, index, part);
+            gestures(scene, &response, index, clip);
         }
         response
             .on_hover_cursor(CursorIcon::PointingHand)
@@ -80,29 +80,29 @@ pub(crate) fn show(
     blocks::paint(&painter, &blocks, lane.rect);
     painter.add(stripes);
     if is_editable {
-        carry(ui, scene, lane, level, parts);
+        show_drag(ui, scene, lane, level, clips);
     }
 }
 
-fn gestures(scene: &mut Scene, response: &Response, index: usize, part: &PlayedPart) {
-    response.dnd_set_drag_payload(Carried {
-        span: part.in_song,
-        part: Some(index),
+fn gestures(scene: &mut Scene, response: &Response, index: usize, clip: &Clip) {
+    response.dnd_set_drag_payload(DraggedClip {
+        span: clip.in_song,
+        clip: Some(index),
     });
     response.context_menu(|ui| {
         for (text, edit) in [
-            ("Double it", PartEdit::Double),
-            ("Delete it", PartEdit::Delete),
+            ("Double it", ClipEdit::Double),
+            ("Delete it", ClipEdit::Delete),
         ] {
-            let command = ArrangeEdit::Part(Some(index), edit).into();
+            let command = ArrangeCommand::Clip(Some(index), edit).into();
             scene.item(ui, text, "", command);
         }
     });
 }
 
 /// Draws a section that is being dragged and the gap that it would go to, and drops it there.
-fn carry(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, parts: &[PlayedPart]) {
-    let carried = DragAndDrop::payload::<Carried>(ui.ctx());
+fn show_drag(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, clips: &[Clip]) {
+    let carried = DragAndDrop::payload::<DraggedClip>(ui.ctx());
     let Some((carried, pointer)) = carried.zip(ui.ctx().pointer_interact_pos()) else {
         return;
     };
@@ -112,7 +112,7 @@ fn carry(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, parts: &[PlayedP
     faint.set_opacity(0.8);
     let section = placed(level, carried.span, carried.span);
     let rect = Rect::from_center_size(pointer - vec2(0.0, 20.0), vec2(84.0, 28.0));
-    let block = Block {
+    let block = SectionBlock {
         section: &section,
         rect,
         colour: tint(section.tint),
@@ -126,13 +126,15 @@ fn carry(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, parts: &[PlayedP
     }
 
     let time_s = lane.axis.time_s(pointer.x);
-    let before = parts.partition_point(|part| part.place.middle_s() < time_s);
-    let gap_s = parts[..before].last().map_or(0.0, |part| part.place.end_s);
+    let before = clips.partition_point(|clip| clip.in_plan.middle_s() < time_s);
+    let gap_s = clips[..before]
+        .last()
+        .map_or(0.0, |clip| clip.in_plan.end_s);
     let stroke = Stroke::new(4.0, scene.colours.text);
     painter.vline(lane.axis.px(gap_s), lane.rect.y_range().expand(6.0), stroke);
-    let edit = match carried.part {
-        Some(part) => ArrangeEdit::Part(Some(part), PartEdit::MoveBefore(before)),
-        None => ArrangeEdit::Insert {
+    let edit = match carried.clip {
+        Some(clip) => ArrangeCommand::Clip(Some(clip), ClipEdit::MoveBefore(before)),
+        None => ArrangeCommand::Insert {
             span: Some(carried.span),
             before,
         },

@@ -3,9 +3,9 @@
 
 use std::time::Duration;
 
-use super::command::PartCommand;
+use super::command::PanelCommand;
 use super::drawing::toolbar::ToolbarView;
-use super::panel::{Desk, Part};
+use super::panel::{Panel, PanelContext};
 use super::shell::Shell;
 use super::shortcut::Shortcut;
 use super::song::Toolbar;
@@ -15,23 +15,23 @@ use super::{arranging, beat, chart, comparing, editing, practice, timeline, tran
 macro_rules! parts {
     ($($folder:ident: $state:ident;)*) => {
         #[derive(Default)]
-        pub(crate) struct Parts {
+        pub(crate) struct Panels {
             $(pub $folder: $folder::$state,)*
         }
 
-        impl Parts {
+        impl Panels {
             pub fn shortcuts() -> Vec<(&'static str, Vec<Shortcut>)> {
                 vec![$(($folder::$state::HELP_HEADING, $folder::$state::shortcuts()),)*]
             }
 
-            pub fn apply(&mut self, command: PartCommand, desk: &mut Desk) {
+            pub fn apply(&mut self, command: PanelCommand, context: &mut PanelContext) {
                 match command {
-                    $(PartCommand::$state(command) => self.$folder.apply(command, desk),)*
+                    $(PanelCommand::$state(command) => self.$folder.apply(command, context),)*
                 }
             }
 
-            pub fn follow(&mut self, desk: &mut Desk) {
-                $(self.$folder.follow(desk);)*
+            pub fn update(&mut self, context: &mut PanelContext) {
+                $(self.$folder.update(context);)*
             }
 
             pub fn is_busy(&self) -> bool {
@@ -46,18 +46,18 @@ macro_rules! parts {
 }
 
 parts! {
-    transport: Transport;
-    timeline: Timeline;
-    editing: Editing;
-    beat: BeatTools;
-    words: Wording;
-    chart: Charting;
-    practice: Practising;
-    arranging: Arranging;
-    comparing: Comparing;
+    transport: TransportPanel;
+    timeline: TimelinePanel;
+    editing: EditingPanel;
+    beat: BeatPanel;
+    words: LyricsPanel;
+    chart: ChartPanel;
+    practice: PracticePanel;
+    arranging: ArrangementPanel;
+    comparing: ComparisonPanel;
 }
 
-impl Parts {
+impl Panels {
     pub fn toolbar(&self, toolbar: Toolbar) -> &dyn ToolbarView {
         match toolbar {
             Toolbar::Edit => &self.editing,

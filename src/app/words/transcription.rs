@@ -8,10 +8,10 @@ use songmap_whisper::{Aim, Listener, SpeechModel};
 
 use super::change;
 use crate::app::background::Task;
-use crate::app::panel::Desk;
+use crate::app::panel::PanelContext;
 use crate::app::shell::{Severity, Tab};
 
-pub(crate) struct Listening {
+pub(crate) struct SpeechTask {
     pub aim: Aim,
     pub task: Task<Lyrics>,
     drafts: Receiver<Lyrics>,
@@ -19,17 +19,17 @@ pub(crate) struct Listening {
     pub(super) draft: Option<Lyrics>,
 }
 
-impl Listening {
+impl SpeechTask {
     /// `None` until the song is analysed, since the model is given only the singing.
-    pub(super) fn start(aim: Aim, model: SpeechModel, desk: &mut Desk) -> Option<Self> {
-        let voice = desk.song.analysis.as_ref()?.voice.clone();
-        let loaded = desk.song.loaded.clone();
-        desk.shell.sheet = None;
-        desk.shell.preferences.speech_model = model.to_string();
-        desk.shell.show_tab(Tab::Words);
+    pub(super) fn start(aim: Aim, model: SpeechModel, context: &mut PanelContext) -> Option<Self> {
+        let voice = context.song.analysis.as_ref()?.voice.clone();
+        let loaded = context.song.loaded.clone();
+        context.shell.dialog = None;
+        context.shell.preferences.speech_model = model.to_string();
+        context.shell.show_tab(Tab::Words);
         let (sender, drafts) = mpsc::channel();
         let task = Task::start(
-            &desk.shell.context,
+            &context.shell.egui,
             "The words cannot be heard",
             move |progress| {
                 loaded.details.check_unchanged(&loaded.source, progress)?;
@@ -52,7 +52,7 @@ impl Listening {
     }
 
     /// Takes in what has been heard, and empties the slot at the end.
-    pub(super) fn follow(slot: &mut Option<Self>, desk: &mut Desk) {
+    pub(super) fn poll(slot: &mut Option<Self>, context: &mut PanelContext) {
         let Some(listening) = slot else { return };
         let aim = listening.aim;
         if let Some(draft) = listening
@@ -67,13 +67,13 @@ impl Listening {
             return;
         };
         *slot = None;
-        match desk.shell.unless_failed(Some(outcome)) {
+        match context.shell.report_failure(Some(outcome)) {
             None => {}
-            Some(draft) if draft.heard.is_empty() => desk
+            Some(draft) if draft.heard.is_empty() => context
                 .shell
                 .notify(Severity::Warning, "No words are heard in this song."),
-            Some(draft) if aim == Aim::Transcript => change(desk.song, |lyrics| *lyrics = draft),
-            Some(draft) => change(desk.song, |lyrics| lyrics.heard = draft.heard),
+            Some(draft) if aim == Aim::Transcript => change(context.song, |lyrics| *lyrics = draft),
+            Some(draft) => change(context.song, |lyrics| lyrics.heard = draft.heard),
         }
     }
 }

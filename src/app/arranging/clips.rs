@@ -11,66 +11,66 @@ use songmap_playback::engine::Plan;
 /// of its own.
 const SLIVER_S: f64 = 0.15;
 
-pub(crate) struct Shown {
+pub(crate) struct ShownArrangement {
     pub arranged: Arranged,
     /// The same plan, as the player holds it.
     pub plan: Arc<Plan>,
     /// For an order, each piece as it was before its seams slid to a beat.
-    pub(super) asked: Vec<Span>,
+    pub(super) requested_spans: Vec<Span>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct PlayedPart {
+pub(crate) struct Clip {
     pub in_song: Span,
     /// In plan time.
-    pub place: Span,
+    pub in_plan: Span,
 }
 
-impl Shown {
+impl ShownArrangement {
     pub(super) fn new(arranged: Arranged, asked: Vec<Span>) -> Self {
         Self {
             plan: Arc::new(arranged.plan.clone()),
             arranged,
-            asked,
+            requested_spans: asked,
         }
     }
 
     /// They tile the result.
-    pub fn parts(&self, level: &Level) -> Vec<PlayedPart> {
-        self.parts_near(level, Span::new(0.0, f64::MAX))
+    pub fn clips(&self, level: &Level) -> Vec<Clip> {
+        self.clips_near(level, Span::new(0.0, f64::MAX))
     }
 
     /// The parts of those pieces that reach into a stretch of plan time.
-    pub fn parts_near(&self, level: &Level, near: Span) -> Vec<PlayedPart> {
+    pub fn clips_near(&self, level: &Level, near: Span) -> Vec<Clip> {
         let plan = &self.plan;
-        let mut parts = Vec::new();
+        let mut clips = Vec::new();
         for (index, (piece, place)) in plan.pieces.iter().zip(plan.places()).enumerate() {
             if place.overlap_s(near) == 0.0 {
                 continue;
             }
-            let asked = self.asked.get(index).unwrap_or(piece);
+            let asked = self.requested_spans.get(index).unwrap_or(piece);
             let first = level.index_at(asked.start_s + SLIVER_S);
             let later = level.sections[first + 1..].iter();
             let edges_s = later
                 .map(|section| section.start_s())
                 .take_while(|&edge_s| edge_s < asked.end_s - SLIVER_S);
-            let mut rest = PlayedPart {
+            let mut rest = Clip {
                 in_song: *asked,
-                place,
+                in_plan: place,
             };
             for edge_s in edges_s {
                 let placed_s = place.start_s + (edge_s - piece.start_s) / plan.speed;
                 let placed_s = placed_s.clamp(place.start_s, place.end_s);
-                parts.push(PlayedPart {
+                clips.push(Clip {
                     in_song: Span::new(rest.in_song.start_s, edge_s),
-                    place: Span::new(rest.place.start_s, placed_s),
+                    in_plan: Span::new(rest.in_plan.start_s, placed_s),
                 });
                 rest.in_song.start_s = edge_s;
-                rest.place.start_s = placed_s;
+                rest.in_plan.start_s = placed_s;
             }
-            parts.push(rest);
+            clips.push(rest);
         }
-        parts
+        clips
     }
 
     /// What is never played of the song.

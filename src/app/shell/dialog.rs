@@ -9,15 +9,15 @@ use songmap_audio::support::Span;
 use songmap_document::Edits;
 use songmap_whisper::{Aim, SpeechModel};
 
-use super::Purpose;
-use crate::app::loaded::Loaded;
+use super::FilePurpose;
+use crate::app::loaded::LoadedSong;
 
 /// What can lie over the window.
 #[derive(Clone)]
-pub(crate) enum Sheet {
+pub(crate) enum Dialog {
     Help,
     /// The window's own file chooser.
-    Browse(Purpose),
+    Browse(FilePurpose),
     Rename(usize),
     Note(Note),
     Title,
@@ -29,9 +29,9 @@ pub(crate) enum Sheet {
     Restore(Box<Edits>),
     Chord(ChordPlace),
     /// Asks before changes that could not be saved are lost.
-    Unsaved(Departure),
+    Unsaved(CloseRequest),
     /// Holds a departure back until the files that are being written are whole.
-    Waiting(Departure),
+    Waiting(CloseRequest),
 }
 
 /// What the sheet for a correction is about: one bar, and its repeats.
@@ -73,7 +73,7 @@ impl ChordPlace {
 
 /// A step that ends in the open song being closed.
 #[derive(Clone)]
-pub(crate) enum Departure {
+pub(crate) enum CloseRequest {
     Quit,
     /// The song that is open stays so until the new one has been read.
     Open {
@@ -81,7 +81,7 @@ pub(crate) enum Departure {
         plays: bool,
     },
     Show {
-        loaded: Arc<Loaded>,
+        loaded: Arc<LoadedSong>,
         plays: bool,
     },
 }

@@ -9,7 +9,7 @@ use songmap_formats::picture::INK;
 
 use crate::app::command::{Command, EditCommand};
 use crate::app::drawing::Scene;
-use crate::app::drawing::sheet_field::{DraftText, cancel_button};
+use crate::app::drawing::dialog_field::{DraftText, cancel_button};
 use crate::app::song::OpenSong;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::{colour, tint};
@@ -169,7 +169,7 @@ pub(crate) fn title(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         .desired_width(f32::INFINITY)
         .margin(6);
     let response = labelled(ui.add(artist_field), "Artist");
-    artist.follow(ui, scene, &response);
+    artist.handle_response(ui, scene, &response);
     ui.weak("The song's file is not touched. An empty field goes back to its tag.");
 
     let set_title = EditCommand::SetTitle {

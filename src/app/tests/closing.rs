@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::*;
-use crate::app::command::{CompareCommand, Dial, EditCommand, PracticeEdit};
+use crate::app::command::{CompareCommand, Dial, EditCommand, PracticeCommand};
 use crate::app::shell::{Preferences, Toggle};
 
 /// The demo with sections of the user's own, which cannot be stored.
@@ -33,7 +33,7 @@ fn all_that_was_saved_elsewhere_can_be_taken_over_with_or_without_sections() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("copy.jams");
     let mut window = with_unsaved_edits(folder.path());
-    window.send(PracticeEdit::Set(Dial::Speed, 70).into());
+    window.send(PracticeCommand::Set(Dial::Speed, 70).into());
     window.press_with(Modifiers::SHIFT, Key::L);
     window.press(Key::Enter);
     for has_sections in [true, false] {
@@ -127,7 +127,7 @@ fn quitting_from_the_system_saves_the_preferences_and_the_last_edit() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
     window.send(Command::SetVolume(0.25));
-    let saving = window.start_held(EditCommand::ShowOrHide.into());
+    let saving = window.start_held(EditCommand::ToggleVisible.into());
     window.apply(rename(1, "last"));
     saving.release();
     eframe::App::on_exit(window.app(), None);

@@ -8,20 +8,20 @@ use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};
 use songmap_document::batch::{for_each_song, with_cause};
 
-use super::summary::Shelf;
-use super::{Entry, Row};
+use super::summary::SummaryStore;
+use super::{LibraryEntry, SongRow};
 use crate::app::background::Task;
 
 /// Dropping it stops the work.
-pub(super) struct Filling {
+pub(super) struct LibraryScan {
     pub task: Task<()>,
     /// The index of a row, and what became of its song.
-    pub news: Receiver<(usize, Result<Entry, String>)>,
+    pub results: Receiver<(usize, Result<LibraryEntry, String>)>,
 }
 
-impl Filling {
-    pub fn start(context: &Context, shelf: Shelf, rows: &[Row]) -> Self {
-        let job = |row: &Row| {
+impl LibraryScan {
+    pub fn start(context: &Context, store: SummaryStore, rows: &[SongRow]) -> Self {
+        let job = |row: &SongRow| {
             (
                 row.path.clone(),
                 row.entry().map(|entry| entry.summary.clone()),
@@ -40,17 +40,20 @@ impl Filling {
             let mut unknown: Vec<(usize, PathBuf)> = Vec::new();
             for (index, (path, known)) in jobs.into_iter().enumerate() {
                 progress.check()?;
-                match shelf.recall(&path, known) {
+                match store.cached(&path, known) {
                     Some(entry) => tell(index, Ok(entry)),
                     None => unknown.push((index, path)),
                 }
             }
             for_each_song(unknown.len(), progress, |turn| {
                 let (index, path) = &unknown[turn];
-                tell(*index, with_cause(|| shelf.summarise(path, progress)));
+                tell(*index, with_cause(|| store.summarise(path, progress)));
             })
         };
         let task = Task::start(context, "The songs cannot be analysed", fill);
-        Self { task, news }
+        Self {
+            task,
+            results: news,
+        }
     }
 }

@@ -6,8 +6,8 @@ use songmap_audio::support::text::counted;
 use songmap_document::Version;
 use songmap_playback::arrange::{Arranged, Quality};
 
-use crate::app::arranging::{Arranging, version};
-use crate::app::command::ArrangeEdit;
+use crate::app::arranging::{ArrangementPanel, arrangement_edits};
+use crate::app::command::ArrangeCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
 use crate::app::song::OpenSong;
@@ -16,15 +16,15 @@ use crate::app::widgets::theme::bold;
 const INVITATION: &str =
     "Type a length or drag the end. Or drag sections into another order, also down from the song.";
 /// A smaller change of speed would be printed as 0.0%.
-const LEAST_SAID_PERCENT: f64 = 0.05;
+const MIN_SHOWN_PERCENT: f64 = 0.05;
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lane: Lane) {
     let song = lane.song;
     let is_endless = panel.endless.is_some();
     let is_poor = |arranged: &Arranged| arranged.quality() == Quality::Poor;
     let is_bad = panel.is_ready() && !is_endless && panel.arranged(song).is_none_or(is_poor);
-    let offers = panel.offers();
-    let offers_fade = is_bad && offers.is_some_and(|offers| offers.fade.is_some());
+    let candidates = panel.candidates();
+    let offers_fade = is_bad && candidates.is_some_and(|candidates| candidates.fade.is_some());
 
     let line = UiBuilder::new().id_salt("verdict").max_rect(lane.rect);
     let ui = &mut ui.new_child(line.layout(Layout::left_to_right(Align::Center)));
@@ -45,11 +45,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &Arranging, lane: Lane
     });
     if offers_fade {
         let tip = "Play the song from its start, and fade out at this length";
-        scene.button(ui, "Use a plain fade", tip, ArrangeEdit::Fade.into());
+        scene.button(ui, "Use a plain fade", tip, ArrangeCommand::Fade.into());
     }
 }
 
-fn words(scene: &Scene, panel: &Arranging, song: &OpenSong) -> String {
+fn words(scene: &Scene, panel: &ArrangementPanel, song: &OpenSong) -> String {
     if let Some(endless) = &panel.endless {
         let now_s = panel.position_s(scene.player).unwrap_or(0.0);
         let Some((time_s, seam)) = endless.arranged.next_seam(now_s) else {
@@ -60,12 +60,12 @@ fn words(scene: &Scene, panel: &Arranging, song: &OpenSong) -> String {
         return format!("The next jump, in {wait_s} s, is from {from} to {to}.");
     }
     let Some(arranged) = panel.arranged(song) else {
-        return match panel.offers().map(|offers| &offers.plans) {
+        return match panel.candidates().map(|candidates| &candidates.plans) {
             Some(Err(cause)) => format!("There is no plan: {cause}."),
             _ => "Looking for seams…".into(),
         };
     };
-    if *version(song) == Version::default() {
+    if *arrangement_edits(song) == Version::default() {
         return INVITATION.into();
     }
     let length = |speed: f64| clock(panel.length_s(song) / speed, 0);
@@ -76,7 +76,7 @@ fn words(scene: &Scene, panel: &Arranging, song: &OpenSong) -> String {
         seams(arranged)
     });
     let percent = 100.0 * (arranged.plan.speed - 1.0);
-    if percent.abs() >= LEAST_SAID_PERCENT {
+    if percent.abs() >= MIN_SHOWN_PERCENT {
         let way = if percent > 0.0 { "faster" } else { "slower" };
         facts.push(format!("{:.1}% {way} to fit", percent.abs()));
     }
