@@ -1,4 +1,4 @@
-//! The keys. Each part lists its own, and those lists drive both the keyboard and the help sheet.
+//! Turns key presses into commands. The panels' shortcut lists drive both this and the help dialog.
 
 use eframe::egui::{Context, Event, Key, Modifiers, Popup};
 
@@ -8,7 +8,7 @@ use super::shell::{Dialog, FilePurpose, Toggle};
 use super::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
 use super::state::State;
 
-/// Under the headings of the help sheet.
+/// All shortcuts, grouped under the headings of the help dialog.
 pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
     let undo = vec![
         Shortcut::new("Ctrl Z", "Undo")
@@ -70,12 +70,12 @@ fn bound_to(key: Key, modifiers: Modifiers) -> Option<(Command, bool)> {
             }
         }
     }
-    // Some keyboards need Shift for a sign, so a binding without Shift serves if none has it.
+    // Some layouts need Shift for a symbol, so fall back to a binding without Shift.
     let best = matches.into_iter().max_by_key(|(modifiers, _)| *modifiers);
     best.map(|(_, bound)| bound)
 }
 
-/// Takes the key presses that are shortcuts out of the input.
+/// Consumes the key presses that are shortcuts, and returns their commands.
 pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     if state.shell.dialog.is_some() || context.text_edit_focused() || Popup::is_any_open(context) {
         let quits = context.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Q));
@@ -117,7 +117,7 @@ pub(super) fn commands(context: &Context, state: &State) -> Vec<Command> {
     commands
 }
 
-/// On the chart it is about bars, and elsewhere about the words, which are shown before they replace any.
+/// Copy and paste act on bars in the Chart tab. Elsewhere, a paste opens the lyrics editor.
 fn clipboard(event: &Event, state: &State) -> Option<Command> {
     let has_chart = state
         .shown_song()

@@ -1,4 +1,4 @@
-//! A song as soon as it can be played.
+//! A decoded song, which can be played before it is analysed.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,7 +16,7 @@ pub(crate) struct LoadedSong {
     pub recording: Arc<Recording>,
     pub is_really_stereo: bool,
     pub frames: Arc<Frames>,
-    /// The song on the grid that was last asked for.
+    /// The song with its beats, cached for the latest grid corrections.
     tracked: Mutex<Option<(GridCorrections, Arc<Song>)>>,
 }
 
@@ -29,7 +29,8 @@ impl LoadedSong {
             Some(&mut |block: &Block| recorder.push(Some(block))),
         )?;
         if details.gain() < 1.0 {
-            // Its peak was not known in time, so what was kept is clipped.
+            // The peak exceeds full scale, so the first recording is clipped. Decode again with
+            // gain.
             recorder = Recorder::new();
             decode(&source, false, progress, &mut |mut block| {
                 block.amplify(details.gain());

@@ -55,7 +55,7 @@ pub(crate) struct App {
     title: String,
 }
 
-/// `opening` is the first thing that the window does.
+/// Runs the window until it is closed. `opening` is applied first.
 pub(crate) fn run(opening: Command) -> Result<(), String> {
     let folder = songmap_document::data_folder();
     let size = Preferences::load(folder.as_deref()).window_size;

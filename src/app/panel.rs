@@ -9,7 +9,7 @@ use super::shell::Shell;
 use super::shortcut::Shortcut;
 use super::song::OpenSong;
 
-/// All that a part may touch besides itself.
+/// The state that a panel may change besides its own.
 pub(crate) struct PanelContext<'a> {
     pub song: &'a mut OpenSong,
     pub player: &'a mut Player,
@@ -17,7 +17,7 @@ pub(crate) struct PanelContext<'a> {
 }
 
 impl PanelContext<'_> {
-    /// A change that may come from a drag: while the pointer is down it is only shown.
+    /// Applies an edit, or only previews it while the pointer is down.
     pub fn drag_or_edit(&mut self, change: impl FnOnce(&mut Edits)) {
         if self.shell.is_pointer_down() {
             self.song.history.drag(change);
@@ -27,24 +27,25 @@ impl PanelContext<'_> {
     }
 }
 
-/// A part starts afresh with each song.
+/// A panel has its own state, commands and shortcuts. It is reset for each song.
 pub(crate) trait Panel: Default {
     type Command;
-    /// Where the help sheet lists its keys.
+    /// The heading of its shortcuts in the help dialog.
     const HELP_HEADING: &str;
 
     fn shortcuts() -> Vec<Shortcut>;
 
     fn apply(&mut self, command: Self::Command, context: &mut PanelContext);
 
-    /// Runs after every command and before every frame, so it also follows undo and a new analysis.
+    /// Updates derived state. Runs after every command and before every frame, so it also covers
+    /// undo and new analyses.
     fn update(&mut self, _: &mut PanelContext) {}
 
     fn is_busy(&self) -> bool {
         false
     }
 
-    /// When it needs a frame although nothing else happens.
+    /// The time until the panel needs a frame, if there is no input.
     fn next_repaint(&self, _: &Shell) -> Option<Duration> {
         None
     }

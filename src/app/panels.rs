@@ -1,5 +1,4 @@
-//! The parts of the window that work on the open song. Each has a folder with its state, its
-//! commands, its keys and its view, and sees no other part.
+//! Lists the panels, and forwards commands and updates to them.
 
 use std::time::Duration;
 

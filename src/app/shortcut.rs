@@ -13,7 +13,7 @@ pub(crate) const ALT: Modifiers = Modifiers::ALT;
 pub(crate) const CONTROL: Modifiers = Modifiers::COMMAND;
 
 pub(crate) struct Shortcut {
-    /// As the help sheet writes them.
+    /// The keys as the help dialog names them.
     pub keys: &'static str,
     pub meaning: &'static str,
     pub bindings: Vec<(Modifiers, Key, Command)>,
@@ -39,7 +39,7 @@ impl Shortcut {
         self
     }
 
-    /// Arrows do so anyway.
+    /// Makes the shortcut repeat while it is held. Arrow keys always repeat.
     pub fn repeating(self) -> Self {
         Self {
             repeats_while_held: true,

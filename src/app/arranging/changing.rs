@@ -1,4 +1,4 @@
-//! Changing the user's version: its length, its marks, and the order of its parts.
+//! Edits the user's arrangement: its length, its marks and the order of its clips.
 
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::{Span, read_clock};
@@ -23,7 +23,7 @@ impl SectionMark {
 }
 
 impl ClipEdit {
-    /// Returns the part's new index, unless it is gone.
+    /// Returns the clip's new index, or `None` if it was deleted.
     fn apply(self, order: &mut Vec<Span>, clip: usize) -> Option<usize> {
         let span = order.remove(clip);
         let place = match self {
@@ -42,7 +42,8 @@ impl ClipEdit {
 }
 
 impl ArrangementPanel {
-    /// Plans it anew and takes the best plan. A fade stays for as long as there is no other.
+    /// Applies `change`, plans again and selects the best plan. A fade is kept only if there is no
+    /// other.
     fn change_arrangement(
         &mut self,
         context: &mut PanelContext,
@@ -125,7 +126,7 @@ impl ArrangementPanel {
         });
     }
 
-    /// The stretches of the song that the result is made of.
+    /// The song's spans that make up the arrangement, in playing order.
     fn order(&self, song: &OpenSong) -> Vec<Span> {
         let shown = self.shown_arrangement.as_ref().zip(song.sections());
         let clips = shown
@@ -134,7 +135,7 @@ impl ArrangementPanel {
         clips.map(|clip| clip.in_song).collect()
     }
 
-    /// The marks have done their work: what they left out is not in the order.
+    /// Sets an explicit order. The marks are cleared, since the order already reflects them.
     fn set_order(&mut self, order: Vec<Span>, context: &mut PanelContext) {
         self.change_arrangement(context, |version| {
             version.shape = Shape::Order(order);
@@ -165,8 +166,8 @@ impl ArrangementPanel {
         }
         let played_s = (here == Some(clip)).then(|| self.offset_in_clip_s(clip, context));
         self.set_order(order, context);
-        // The playhead goes along, so that the next key means the same part. After one that is
-        // gone, the next follows.
+        // The playhead moves with the clip, so that the next key edits the same one. After a
+        // deletion it moves to the next clip.
         if let Some(played_s) = played_s {
             self.update(context);
             match new_index {

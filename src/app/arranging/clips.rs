@@ -1,4 +1,4 @@
-//! A plan as the user sees it: sections of the song, or what the seams leave of them.
+//! Divides a plan into clips: the song's sections, or what the seams leave of them.
 
 use std::sync::Arc;
 
@@ -7,22 +7,21 @@ use songmap_audio::support::Span;
 use songmap_playback::arrange::Arranged;
 use songmap_playback::engine::Plan;
 
-/// Aligning a seam moves it across a section's edge by less than this. What lies between is no part
-/// of its own.
+/// Aligning a seam moves it by less than this. A shorter remainder of a section is not a clip.
 const SLIVER_S: f64 = 0.15;
 
 pub(crate) struct ShownArrangement {
     pub arranged: Arranged,
-    /// The same plan, as the player holds it.
+    /// The same plan, shared with the player.
     pub plan: Arc<Plan>,
-    /// For an order, each piece as it was before its seams slid to a beat.
+    /// For an explicit order, the spans before their seams were aligned to beats.
     pub(super) requested_spans: Vec<Span>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Clip {
     pub in_song: Span,
-    /// In plan time.
+    /// The clip's span in the arrangement.
     pub in_plan: Span,
 }
 
@@ -35,12 +34,12 @@ impl ShownArrangement {
         }
     }
 
-    /// They tile the result.
+    /// Returns the clips, which cover the arrangement without gaps.
     pub fn clips(&self, level: &Level) -> Vec<Clip> {
         self.clips_near(level, Span::new(0.0, f64::MAX))
     }
 
-    /// The parts of those pieces that reach into a stretch of plan time.
+    /// Returns the clips of the plan's spans that overlap `near`, which is in plan time.
     pub fn clips_near(&self, level: &Level, near: Span) -> Vec<Clip> {
         let plan = &self.plan;
         let mut clips = Vec::new();
@@ -73,12 +72,12 @@ impl ShownArrangement {
         clips
     }
 
-    /// What is never played of the song.
+    /// The spans of the song that are never played.
     pub fn unplayed(&self, whole: Span) -> Vec<Span> {
         without(vec![whole], &self.plan.pieces)
     }
 
-    /// Each plan time at which a time of the song is played.
+    /// Every plan time at which the song time `song_s` is played.
     pub(super) fn places_s(&self, song_s: f64) -> impl Iterator<Item = f64> {
         let pieces = self.plan.pieces.iter().zip(self.plan.places());
         pieces
@@ -87,7 +86,7 @@ impl ShownArrangement {
     }
 }
 
-/// What is left of some stretches, in their order, when others are cut out.
+/// Subtracts `cuts` from `spans`, keeping their order.
 pub(super) fn without(mut spans: Vec<Span>, cuts: &[Span]) -> Vec<Span> {
     for cut in cuts {
         let rests = |span: Span| {

@@ -1,5 +1,5 @@
-//! The user's version of the song: planning it, and keeping what is shown and heard in step with
-//! it.
+//! The arrangement panel: plans a shorter, longer or reordered song, and keeps the view and the
+//! player in sync with the plan.
 
 mod changing;
 mod clips;
@@ -25,11 +25,11 @@ use crate::app::panel::{Panel, PanelContext};
 use crate::app::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, Toolbar};
 
-/// What the planner has to offer for one request.
+/// The plans found for one request.
 pub(crate) struct PlanCandidates {
-    /// The best first.
+    /// Sorted best first.
     pub plans: Result<Vec<Arranged>, NoPlan>,
-    /// For a length that is shorter than the song.
+    /// A plain fade-out, if the requested length is shorter than the song.
     pub fade: Option<Arranged>,
 }
 
@@ -57,11 +57,11 @@ impl PlanCandidates {
 pub(crate) struct ArrangementPanel {
     arranger: Derived<(ByIdentity<Analysis>, Level), Arc<Mutex<Arranger>>>,
     candidates: Derived<(ByIdentity<Mutex<Arranger>>, Arrangement), PlanCandidates>,
-    /// Only while the Arrange bar is shown.
+    /// `None` while the Arrange toolbar is hidden.
     shown_arrangement: Option<ShownArrangement>,
-    /// The player has yet to change over to it.
+    /// Whether the player still has to switch to the shown plan.
     needs_plan_switch: bool,
-    /// It takes the version's place for as long as it plays, and is not kept.
+    /// The plan of endless play. It replaces the arrangement while it plays, and is not saved.
     pub endless: Option<ShownArrangement>,
     /// The plan time at which playing around a seam stops.
     audition_end_s: Option<f64>,
@@ -147,7 +147,7 @@ impl Panel for ArrangementPanel {
         }
         let is_first = self.shown_arrangement.is_none();
         if self.update_shown(context.song) {
-            // Merely opening the bar disturbs neither the song nor a loop.
+            // Opening the toolbar must not interrupt the song or a loop.
             let is_busy = *arrangement_edits(context.song) == Version::default()
                 || context.player.looped().is_some();
             self.needs_plan_switch = !(is_first && is_busy);
@@ -162,7 +162,7 @@ impl Panel for ArrangementPanel {
     }
 }
 
-/// As it is shown, also during a drag.
+/// The arrangement's edits as shown, including a drag in progress.
 pub(crate) fn arrangement_edits(song: &OpenSong) -> &Version {
     &song.history.shown().arrangement
 }
@@ -180,7 +180,8 @@ impl ArrangementPanel {
         self.candidates.value()
     }
 
-    /// The version's plan. One that had none may have got one since, from a corrected grid.
+    /// The chosen plan, or else the best candidate. A corrected grid can make a plan possible that
+    /// was not before.
     pub fn arranged<'a>(&'a self, song: &'a OpenSong) -> Option<&'a Arranged> {
         let best = || {
             self.candidates()?
@@ -191,7 +192,7 @@ impl ArrangementPanel {
         arrangement_edits(song).chosen.as_ref().or_else(best)
     }
 
-    /// The length that was asked for, or else the one that came out.
+    /// The requested length, or else the length of the plan.
     pub fn length_s(&self, song: &OpenSong) -> f64 {
         match (&arrangement_edits(song).shape, self.arranged(song)) {
             (Shape::LengthS(length_s), _) => *length_s,
@@ -215,7 +216,7 @@ impl ArrangementPanel {
         self.candidates()
     }
 
-    /// Returns whether that changed it.
+    /// Updates the shown arrangement, and returns whether it changed.
     fn update_shown(&mut self, song: &OpenSong) -> bool {
         let request = request(arrangement_edits(song), song.whole());
         let asked = match &request {
@@ -238,7 +239,7 @@ impl ArrangementPanel {
         let Some(analysis) = context.song.analysis.clone() else {
             return;
         };
-        // Not the slider's level, or every move of it would look for seams again.
+        // Use the default level, so that moving the slider does not repeat the search for seams.
         let sections = Effective::usual(&analysis, context.song.edits())
             .sections_within_tracks()
             .clone();

@@ -1,4 +1,4 @@
-//! An arrangement's seams on the recurrence matrix. A good one lies on a stripe.
+//! Draws an arrangement's seams on the recurrence matrix. A good seam lies on a diagonal stripe.
 
 use eframe::egui::{Rect, Sense, Shape, Stroke, Ui, Vec2, pos2};
 
@@ -8,7 +8,8 @@ use crate::app::song::OpenSong;
 
 const RADIUS: f32 = 6.0;
 
-/// The way leaves the diagonal along a row, turns at the seam, and comes back along a column.
+/// Draws each jump as a path from the main diagonal along a row to the seam, and back along a
+/// column.
 pub(crate) fn show(
     ui: &Ui,
     scene: &mut Scene,

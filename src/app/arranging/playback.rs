@@ -1,4 +1,4 @@
-//! Playing the result: from any place, around a seam, or without end.
+//! Plays the arrangement: from any position, around a seam, or endlessly.
 
 use std::sync::{Arc, PoisonError};
 
@@ -12,11 +12,11 @@ use crate::app::shell::Severity;
 use crate::app::song::OpenSong;
 use crate::app::transport::JUST_STARTED_S;
 
-/// So much is played on each side of a seam: two bars, to get into the music and to hear it go on.
+/// The time played on each side of a seam: about two bars.
 const AROUND_SEAM_S: f64 = 4.0;
 
 impl ArrangementPanel {
-    /// The playhead in the result. `None` while the song itself is on.
+    /// The playhead's position in the arrangement, or `None` while the original song plays.
     pub fn position_s(&self, player: &Player) -> Option<f64> {
         let is_on = Arc::ptr_eq(&self.shown()?.plan, player.plan()?);
         is_on.then(|| player.plan_position_s())
@@ -27,8 +27,8 @@ impl ArrangementPanel {
         shown.map_or(Vec::new(), |(shown, level)| shown.clips(level))
     }
 
-    /// The part that plays, or while the song itself does, the first one that holds the playhead's
-    /// time.
+    /// The index of the playing clip. While the original song plays, the first clip that contains
+    /// the playhead.
     pub fn clip_at_playhead(&self, song: &OpenSong, player: &Player) -> Option<usize> {
         let clips = self.clips(song);
         match self.position_s(player) {
@@ -38,7 +38,7 @@ impl ArrangementPanel {
         }
     }
 
-    /// How far the playhead is into the part that it is in.
+    /// The playhead's offset from the start of the clip at `index`.
     pub(super) fn offset_in_clip_s(&self, index: usize, context: &PanelContext) -> f64 {
         let clip = self.clips(context.song)[index];
         match self.position_s(context.player) {
@@ -56,7 +56,7 @@ impl ArrangementPanel {
         }
     }
 
-    /// Takes a step within the result, if that is on. Returns whether it did.
+    /// Handles a transport command while the arrangement plays. Returns whether it was handled.
     pub fn handle_transport(
         &mut self,
         step: &TransportCommand,
@@ -92,7 +92,7 @@ impl ArrangementPanel {
         player.play();
     }
 
-    /// With no index it is the next one, and after the last the first.
+    /// Plays around a seam. `None` selects the next one, wrapping around.
     pub(super) fn play_seam(&mut self, seam: Option<usize>, context: &mut PanelContext) {
         let seams = self.shown().map(|shown| shown.arranged.timed_seams());
         let times_s: Vec<f64> = seams.into_iter().flatten().map(|seam| seam.0).collect();
@@ -110,7 +110,7 @@ impl ArrangementPanel {
 
     pub(super) fn toggle_endless(&mut self, context: &mut PanelContext) {
         if self.endless.take().is_some() {
-            // The song goes on to its end.
+            // Switch back to the original song.
             return leave_arrangement(context.player);
         }
         let Some(arranger) = self.arranger.value().cloned() else {
@@ -127,7 +127,7 @@ impl ArrangementPanel {
             ),
             Ok(mut plans) => {
                 let endless = ShownArrangement::new(plans.swap_remove(0), Vec::new());
-                // After the last jump there is only the ending.
+                // No jump follows a position in the ending, so start from the beginning instead.
                 let first_s = endless.places_s(context.player.here_s()).next();
                 let start_s = first_s.filter(|&at_s| endless.arranged.next_seam(at_s).is_some());
                 self.endless = Some(endless);
@@ -153,8 +153,8 @@ impl ArrangementPanel {
         }
     }
 
-    /// Changes over to a new result where it has the same music, and else at the seam that passes
-    /// that by.
+    /// Switches the player to a new plan at the same point of the music, or else at the nearest
+    /// seam.
     fn switch_plan(&mut self, player: &mut Player) {
         let Some(shown) = self.shown() else {
             return leave_arrangement(player);

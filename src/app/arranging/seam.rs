@@ -1,4 +1,4 @@
-//! How a seam looks and answers, wherever it is drawn.
+//! Draws a seam's label, and handles hovering and clicking on it.
 
 use eframe::egui::{
     Align2, Color32, CursorIcon, Pos2, Rect, Response, Role, Stroke, StrokeKind, Ui, vec2,
@@ -13,7 +13,7 @@ use crate::app::widgets::theme::{Colours, small};
 use crate::app::widgets::{named, text_width};
 
 pub(crate) const TAG_HEIGHT: f32 = 16.0;
-/// More would hide each other. A long version takes few jumps, each many times.
+/// More seams would overlap. A long arrangement repeats a few distinct jumps.
 const MOST_DRAWN: usize = 24;
 
 pub(crate) fn colour(colours: Colours, quality: Quality) -> Color32 {
@@ -27,13 +27,12 @@ pub(crate) fn colour(colours: Colours, quality: Quality) -> Color32 {
 /// A seam, which may be taken several times.
 pub(crate) struct DrawnSeam {
     pub seam: Seam,
-    /// Of the first time.
+    /// The index of its first occurrence.
     pub index: usize,
     pub times: usize,
 }
 
-/// What to draw on the song's own time: each different seam, or in endless play only the coming
-/// one.
+/// The seams to draw on the song's time axis: each distinct one, or in endless play only the next.
 pub(crate) fn jumps(scene: &Scene, panel: &ArrangementPanel) -> Vec<DrawnSeam> {
     let Some(shown) = panel.shown() else {
         return Vec::new();
@@ -65,7 +64,7 @@ pub(crate) fn tag_rect(ui: &Ui, text: &str, centre: Pos2) -> Rect {
     Rect::from_center_size(centre, vec2(width, TAG_HEIGHT))
 }
 
-/// A word in a small coloured frame.
+/// Draws a label in a small coloured frame.
 pub(crate) fn paint_tag(ui: &Ui, scene: &Scene, response: &Response, text: &str, colour: Color32) {
     let is_lit = response.hovered() || response.has_focus();
     let fill = scene
@@ -79,8 +78,8 @@ pub(crate) fn paint_tag(ui: &Ui, scene: &Scene, response: &Response, text: &str,
     painter.text(rect.center(), Align2::CENTER_CENTER, text, small(), ink);
 }
 
-/// Names it, explains it under the pointer, and plays around it on a click. `kind` tells its
-/// drawings apart.
+/// Adds the accessible name, the tooltip and the click that plays the seam. `kind` distinguishes
+/// the places where it is drawn.
 pub(crate) fn interact(
     scene: &mut Scene,
     response: Response,

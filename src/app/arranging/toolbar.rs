@@ -28,7 +28,7 @@ impl ToolbarView for ArrangementPanel {
         );
     }
 
-    /// The length, and the ways to reach it.
+    /// The length field, the plans and endless play.
     fn first_half(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ui.spacing_mut().item_spacing.x = CLOSE_GAP;
         ui.weak("Length ");

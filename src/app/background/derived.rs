@@ -1,4 +1,4 @@
-//! A value that follows from some inputs. It is stale exactly when they have changed.
+//! A cached value that is recomputed in the background when its inputs change.
 
 use std::sync::Arc;
 
@@ -7,12 +7,12 @@ use songmap_audio::support::{Progress, Result};
 
 use super::{Task, TaskOutcome};
 
-/// Its owner states the inputs after every command, and need not know what has changed them.
+/// The owner passes the current inputs after every command, and need not track what changed them.
 pub(crate) struct Derived<I, V> {
-    /// Work that failed or was cancelled is not tried again until these change.
+    /// The latest inputs. Failed or cancelled work is not retried until they change.
     requested: Option<I>,
     task: Option<Task<V>>,
-    /// It stays until a newer value is there.
+    /// The latest value with its inputs. It is kept until a newer one is ready.
     completed: Option<(I, V)>,
 }
 
@@ -27,7 +27,7 @@ impl<I, V> Default for Derived<I, V> {
 }
 
 impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
-    /// Starts `work` in the background if the inputs are new. `failure` says what could not be done.
+    /// Starts `work` in the background if the inputs changed. `failure` prefixes any error message.
     pub fn request(
         &mut self,
         context: &Context,
@@ -44,7 +44,7 @@ impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
             (!is_done).then(|| Task::start(context, failure, |progress| work(inputs, progress)));
     }
 
-    /// The same at once, for quick work.
+    /// Runs `work` on this thread if the inputs changed.
     pub fn compute(&mut self, inputs: I, work: impl FnOnce(&I) -> V) {
         if self.inputs() != Some(&inputs) {
             let value = work(&inputs);
@@ -52,7 +52,7 @@ impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
         }
     }
 
-    /// Takes in work that has ended since the last call.
+    /// Stores the result of finished work, and returns its outcome.
     pub fn poll(&mut self) -> Option<TaskOutcome<()>> {
         let outcome = Task::take_outcome(&mut self.task)?;
         Some(outcome.map(|value| self.completed = self.requested.clone().zip(Some(value))))
@@ -62,17 +62,17 @@ impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
         self.completed.as_ref().map(|(_, value)| value)
     }
 
-    /// The inputs that were stated last.
+    /// The inputs of the latest request.
     pub fn requested(&self) -> Option<&I> {
         self.requested.as_ref()
     }
 
-    /// Those of the value.
+    /// The inputs that the current value was computed from.
     pub fn inputs(&self) -> Option<&I> {
         self.completed.as_ref().map(|(inputs, _)| inputs)
     }
 
-    /// `None` while the value is that of earlier inputs.
+    /// The value, unless it is stale.
     pub fn fresh(&self) -> Option<&V> {
         self.value()
             .filter(|_| self.inputs() == self.requested.as_ref())
@@ -91,7 +91,7 @@ impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
     }
 }
 
-/// An input that is too large to compare: it is the same only if it is the very same value.
+/// Compares an input by pointer identity, for values too large to compare by content.
 pub(crate) struct ByIdentity<T>(pub Arc<T>);
 
 impl<T> Clone for ByIdentity<T> {

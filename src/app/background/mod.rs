@@ -1,4 +1,4 @@
-//! Work on other threads, and the one way to tell whether its result is stale.
+//! Background tasks, and values that are recomputed when their inputs change.
 
 mod derived;
 mod task;

@@ -1,4 +1,4 @@
-//! One piece of work on another thread.
+//! Runs a cancellable task on another thread.
 
 use std::sync::mpsc::Receiver;
 use std::sync::{Arc, mpsc};
@@ -10,14 +10,14 @@ use songmap_document::batch::with_cause;
 /// The error is a sentence for the user, or `None` if the work was cancelled.
 pub(crate) type TaskOutcome<T> = Result<T, Option<String>>;
 
-/// Dropping a task cancels it, and its outcome is never heard.
+/// Dropping a task cancels it and discards its outcome.
 pub(crate) struct Task<T> {
     pub progress: Arc<Progress>,
     outcome: Receiver<TaskOutcome<T>>,
 }
 
 impl<T: Send + 'static> Task<T> {
-    /// An error is reported after `failure`, which says what could not be done.
+    /// Starts `work` on a new thread. `failure` prefixes any error message.
     pub fn start(
         context: &Context,
         failure: impl Into<String>,

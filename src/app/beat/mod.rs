@@ -1,4 +1,4 @@
-//! Correcting the tempo, the metre and the downbeat of the current track.
+//! The beat panel: corrects the tempo, the metre and the downbeat of the current track.
 
 mod taps;
 mod toolbar;
@@ -15,12 +15,12 @@ use crate::app::shell::Shell;
 use crate::app::shortcut::{SHIFT, Shortcut};
 use crate::app::song::{OpenSong, Toolbar};
 
-/// The beat of the current track: what was found, and what the user has said of it.
+/// The current track's estimated grid, with the user's correction.
 #[derive(Default)]
 pub(crate) struct TrackBeat {
     pub found: BeatGrid,
     pub correction: GridCorrection,
-    /// An analysis with another tempo is on its way.
+    /// Whether an analysis with a corrected tempo is still running.
     awaits_tempo: bool,
 }
 
@@ -55,7 +55,7 @@ impl TrackBeat {
         self.correction.metre.or_else(|| self.found.metre())
     }
 
-    /// What the user has set is not in doubt.
+    /// Whether the metre is an uncertain estimate. A metre that the user set is never uncertain.
     pub fn is_metre_doubtful(&self) -> bool {
         self.correction.metre.is_none() && self.found.is_metre_doubtful()
     }
@@ -113,7 +113,7 @@ impl Panel for BeatPanel {
             BeatCommand::Downbeat(time_s) => {
                 correct(context, |grid| grid.downbeat_s = Some(time_s))
             }
-            // Its key works only while the tools are shown, so that a slip does not change the song.
+            // The key works only while the toolbar is shown, so that a stray press changes nothing.
             BeatCommand::DownbeatHere if context.song.toolbar != Some(Toolbar::Grid) => {
                 context
                     .shell
@@ -129,7 +129,7 @@ impl Panel for BeatPanel {
         }
     }
 
-    /// The tempo is set once, when the taps have stopped: one analysis, and one step of undo.
+    /// Sets the tempo once the taps have stopped, which takes one analysis and one undo step.
     fn update(&mut self, context: &mut PanelContext) {
         if self.next_repaint(context.shell) != Some(Duration::ZERO) {
             return;
@@ -142,7 +142,7 @@ impl Panel for BeatPanel {
         }
     }
 
-    /// When the tapping counts as over.
+    /// The time until the tapping times out.
     fn next_repaint(&self, shell: &Shell) -> Option<Duration> {
         let left_s = self.taps.end_s()? - clock_s(shell);
         Some(Duration::from_secs_f64(left_s.max(0.0)))

@@ -1,8 +1,8 @@
-//! A tempo from taps.
+//! Estimates a tempo from taps.
 
 use songmap_analysis::rhythm::GridCorrection;
 
-/// Three intervals, so that one bad one is outvoted.
+/// Four taps give three intervals, whose median rejects one outlier.
 pub(super) const MIN_TAPS: usize = 4;
 /// The tapping is over after a pause of this many beats. One missed tap does not end it.
 const PAUSE_BEATS: f64 = 2.5;
@@ -10,9 +10,9 @@ const PAUSE_BEATS: f64 = 2.5;
 const OUTLIER_SHARE: f64 = 0.3;
 
 pub(crate) struct Taps {
-    /// By the window's clock.
+    /// In egui's input time.
     times_s: Vec<f64>,
-    /// Of the music that is tapped along with.
+    /// The playback speed during the taps.
     speed: f64,
 }
 
@@ -37,13 +37,13 @@ impl Taps {
         self.times_s.len()
     }
 
-    /// That of the song itself.
+    /// The tempo of the recording, corrected for the playback speed.
     pub fn tempo_bpm(&self) -> Option<f64> {
         let period_s = self.period_s().filter(|_| self.count() >= MIN_TAPS)?;
         Some(60.0 / period_s / self.speed)
     }
 
-    /// When the tapping counts as over, unless another tap comes.
+    /// The time at which the tapping ends, unless another tap comes.
     pub(super) fn end_s(&self) -> Option<f64> {
         let slowest_s = 60.0 / GridCorrection::TEMPO_BPM.start();
         let pause_s = match self.tempo_bpm() {

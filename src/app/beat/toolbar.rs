@@ -13,7 +13,7 @@ use crate::app::widgets::theme::CONTROL_HEIGHT;
 use crate::app::widgets::{labelled, named};
 
 const LIGHT_PITCH: f32 = 14.0;
-/// In a narrower line the tools move closer together, and signs stand in for words.
+/// Below this width the buttons are closer together, and show symbols in place of words.
 const ROOMY_WIDTH: f32 = 1100.0;
 
 impl ToolbarView for BeatPanel {
@@ -111,8 +111,8 @@ fn downbeat(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     );
 }
 
-/// One light for each beat of the bar, to check the grid against the ear. A click on one makes it
-/// the downbeat, which takes no sense of timing.
+/// Draws one light for each beat of the bar, to check the grid while listening. Clicking a light
+/// makes that beat the downbeat.
 fn lights(ui: &mut Ui, scene: &mut Scene, beats: &[Beat], metre: u8) {
     let now_s = scene.player.here_s();
     let playing = beats

@@ -1,4 +1,4 @@
-//! The thin row of chords: all of them where they can be read, and else only the one that plays.
+//! Draws the lane of chords: all of them if their names fit, or else only the playing one.
 
 use eframe::egui::{Align2, FontId, Mesh, Painter, Rect, Role, Sense, Ui, pos2, vec2};
 use songmap_analysis::chords::{Chord, Key, engraved};
@@ -13,12 +13,12 @@ use crate::app::widgets::theme::{bold, small};
 use crate::app::widgets::{named, text_width};
 
 pub(crate) const HEIGHT: f32 = 16.0;
-/// What "Am" needs.
+/// The width of "Am".
 const NARROWEST_NAMED: f32 = 18.0;
-/// With fewer of the chords named, those few would read as sections.
+/// If fewer of the names fit, the few that are shown would look like sections.
 const LEAST_NAMED_SHARE: f32 = 0.85;
 
-/// The row is there from the start, so that nothing moves when the chords arrive.
+/// The lane is reserved before the chords are estimated, so that the layout does not jump.
 pub(crate) fn is_wanted(panel: &ChartPanel) -> bool {
     let shown = panel.shown();
     shown.is_none_or(|shown| !shown.harmony.chords.is_empty())
@@ -111,7 +111,7 @@ fn paint_all(
     }
 }
 
-/// As a flag on the playhead.
+/// Draws the playing chord as a flag on the playhead.
 fn paint_playing(painter: &Painter, scene: &Scene, lane: Lane, name: &str) {
     let colours = scene.colours;
     let font = bold(11.0);

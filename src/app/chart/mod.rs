@@ -1,4 +1,4 @@
-//! The song's chords: working them out, keeping the chart up to date, and correcting them.
+//! The chart panel: estimates the chords, keeps the chart up to date, and applies corrections.
 
 pub(crate) mod lane;
 mod shown;
@@ -72,7 +72,7 @@ impl Panel for ChartPanel {
         }
     }
 
-    /// The chords follow an analysis, so that the timeline never waits for them.
+    /// Chords are estimated after the analysis, so that they never delay the timeline.
     fn update(&mut self, context: &mut PanelContext) {
         let song = &*context.song;
         let Some((analysis, request)) = song.analysis.as_ref().zip(song.analysed_with()) else {
@@ -133,7 +133,8 @@ impl ChartPanel {
         }
     }
 
-    /// A section in another key stays in that, and so does a neighbouring track in the same one.
+    /// Replaces the main key of the current track. Sections in other keys and other tracks keep
+    /// theirs.
     fn set_key(&self, key: Option<Key>, song: &mut OpenSong) {
         let Some(shown) = self.shown() else { return };
         let track = song.track();

@@ -1,4 +1,4 @@
-//! The chords as they are on screen.
+//! The corrected chords, with the chart and the song sheet that are built from them on demand.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use songmap_formats::chart::{Chart, SongSheet};
 use crate::app::background::ByIdentity;
 use crate::app::shell::ChordPlace;
 
-/// All that they follow from.
+/// Everything that the shown chords depend on.
 #[derive(Clone, PartialEq)]
 pub(super) struct ChordInputs {
     pub analysis: ByIdentity<Analysis>,
@@ -84,7 +84,7 @@ impl ShownChords {
         self.inputs.estimated.0.key_in(self.level().span()) != self.key()
     }
 
-    /// The bar at this time, with the beats of the chord there chosen.
+    /// The bar at this time, with the beats of the chord at that time selected.
     pub(super) fn place_at(&self, time_s: f64) -> Option<ChordPlace> {
         let (part, bar, beats) = self.chart().bar_at(time_s)?;
         let chord_on = |beat: &Span| self.harmony.chord_at(beat.middle_s());

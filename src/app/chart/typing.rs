@@ -1,4 +1,4 @@
-//! Typing straight into the chart's bars, and copying and pasting them.
+//! Types, copies and pastes chords in the chart's bars.
 
 use std::ops::RangeInclusive;
 
@@ -12,11 +12,11 @@ use crate::app::shell::Tab;
 
 #[derive(Default)]
 pub(crate) struct Typing {
-    /// In the bar that has the text field.
+    /// A time in the bar that has the text field.
     pub field_s: Option<f64>,
     /// False for a bar that was reached by Tab, where another Tab would submit a forgotten draft.
     pub resumes_draft: bool,
-    /// In the first and the last of several selected bars.
+    /// Times in the first and the last selected bar.
     selection_s: Option<[f64; 2]>,
 }
 
@@ -29,7 +29,7 @@ fn time_in(bar: &Bar) -> f64 {
 }
 
 impl Typing {
-    /// In the order of the written bars.
+    /// The selected bars, as indices in written order.
     pub fn selected(&self, chart: &Chart) -> Option<RangeInclusive<usize>> {
         let [one, other] = self.selection_s?.map(|time_s| index_at(chart, time_s));
         Some(one?.min(other?)..=one?.max(other?))
@@ -98,7 +98,7 @@ impl Typing {
     }
 }
 
-/// Writes the text of a bar's field, which then is no draft any more.
+/// Applies the text of a bar's field and removes its draft. Returns whether the text was valid.
 fn submit(text: &str, bar: usize, chart: &Chart, context: &mut PanelContext) -> bool {
     let typing_start = context.song.typing_start();
     let is_understood = write(text, bar, chart, context);
@@ -118,7 +118,7 @@ fn submit(text: &str, bar: usize, chart: &Chart, context: &mut PanelContext) -> 
     is_understood
 }
 
-/// As one step of undo. Returns whether the text was understood.
+/// Applies typed chords as one undo step. Returns whether the text was valid.
 fn write(text: &str, bar: usize, chart: &Chart, context: &mut PanelContext) -> bool {
     match typed_changes(
         chart,

@@ -8,30 +8,29 @@ use super::Direction;
 #[derive(Clone)]
 pub(crate) enum ListCommand {
     FoundSongs(Arc<FoundSongs>),
-    /// From the open song to the list, or back.
+    /// Switches between the open song and the list.
     ToggleVisible,
     /// The row with this index.
     Open(usize),
-    /// To the song before or after the open one.
+    /// Opens the previous or the next song.
     Step(Direction),
-    /// Puts a row at the end of the set, or takes it out.
+    /// Appends a row to the set, or removes it.
     ToggleInSet(usize),
     MoveInSet(usize, Direction),
     Search(String),
-    /// By this column, or the other way round if it is sorted by it already.
+    /// Sorts by this column, or reverses the order if it is already sorted by it.
     Sort(SortColumn),
     CancelExport,
-    /// Looks again at the songs whose files have changed.
+    /// Analyses again the songs whose files have changed.
     Refresh,
 }
 
 /// The songs among the paths that were opened.
 pub(crate) struct FoundSongs {
-    /// The one folder or playlist that was opened, if it was that.
+    /// The path that was opened, if it was a single folder or playlist.
     pub folder: Option<PathBuf>,
     pub songs: Vec<PathBuf>,
-    /// A sentence for each place that may hide songs, and for songs that were not where a playlist
-    /// says.
+    /// Messages about unreadable folders, and about playlist entries that were relocated.
     pub warnings: Vec<String>,
 }
 

@@ -1,4 +1,4 @@
-//! Everything that can happen to the window's state. The parts have commands of their own.
+//! The commands that change the window's state.
 
 mod list;
 mod panels;
@@ -16,7 +16,7 @@ use crate::app::loaded::LoadedSong;
 use crate::app::shell::{Card, CloseRequest, Dialog, FilePurpose, Notice, Toggle};
 use crate::app::song::Toolbar;
 
-/// Back or forward.
+/// -1 for backward, 1 for forward.
 pub(crate) type Direction = isize;
 
 #[derive(Clone)]
@@ -27,7 +27,7 @@ pub(crate) enum Command {
     /// Asks for a file with the system's dialog.
     ChooseFile(FilePurpose),
     FileChosen(FilePurpose, PathBuf),
-    /// A song, a folder or an annotation, whichever it is.
+    /// Opens a song, a folder or an annotation, depending on the path.
     OpenFile(PathBuf),
     OpenFiles(Vec<PathBuf>),
     OpenSong {
@@ -41,7 +41,7 @@ pub(crate) enum Command {
     StopOpening,
     CancelExport(usize),
     Quit,
-    /// Goes on, although work is lost by it.
+    /// Closes the song even though work will be lost.
     ForceClose(CloseRequest),
 
     SetMethod(Method),
@@ -52,31 +52,31 @@ pub(crate) enum Command {
 
     SetVolume(f32),
     Enlarge(Option<Card>),
-    /// Shows this matrix on a card, in place of its other ones.
+    /// Selects which matrix a card shows.
     PickMatrix(Card, MatrixKind),
     Toggle(Toggle),
-    /// Shows it in place of any other, or hides it.
+    /// Shows this toolbar in place of any other, or hides it.
     ToggleToolbar(Toolbar),
     ShowDialog(Option<Dialog>),
     Notify(Notice),
     Dismiss(usize),
 
-    /// Keeps what a field holds as a draft, unless that is its saved text.
+    /// Stores a field's text as a draft, unless it equals the saved text.
     SetDraft {
         field: DraftField,
         text: String,
         saved: String,
     },
-    /// Applies the text of these fields with a command, which takes the place of their drafts.
+    /// Runs the command that applies these fields, and removes their drafts in the same undo step.
     Submit(Vec<DraftField>, Box<Command>),
-    /// Closes the sheet, and removes the drafts of these fields.
+    /// Closes the dialog, and removes the drafts of these fields.
     Discard(Vec<DraftField>),
 
     Undo,
     Redo,
     Save,
     SavedElsewhere(Box<Edits>),
-    /// Takes over all that was saved elsewhere.
+    /// Replaces all edits with a copy that was saved elsewhere.
     Restore(Box<Edits>),
 }
 

@@ -20,7 +20,7 @@ pub(crate) enum TransportCommand {
     ToStart,
     /// Plays from a time.
     PlayFrom(f64),
-    /// Plays a section, whose row becomes the one that keys and loops go by.
+    /// Plays a section, and makes its row the active one.
     PlaySection(RowId, usize),
     StepSection(Direction),
     StepBar(Direction),
@@ -35,15 +35,15 @@ pub(crate) enum TransportCommand {
 
 #[derive(Clone)]
 pub(crate) enum TimelineCommand {
-    /// Of the method.
+    /// Selects one of the method's levels.
     SetLevel(usize),
     SetOwnLevel(usize),
     StepLevel(Direction),
     AutomaticLevel,
     SetView(Span),
-    /// By a factor, around the playhead.
+    /// Zooms by a factor around the playhead.
     Zoom(f64),
-    /// Into the track at this time, or in a single song into the section.
+    /// Zooms into the track at this time, or in a single song into the section.
     ZoomInto(f64),
     ZoomHereOrOut,
     ShowWhole,
@@ -55,11 +55,11 @@ pub(crate) enum TimelineCommand {
 pub(crate) enum EditCommand {
     ToggleVisible,
     TakeOver(RowId),
-    /// With all the method's levels.
+    /// Copies all of the method's levels.
     TakeOverAll,
     Edit(LevelEdit),
     AddLevel(Side),
-    /// While the pointer is down it is only shown.
+    /// Previews an edit, which is committed when the pointer is released.
     Drag(Edit, EditScope),
     SplitHere(EditScope),
     JoinHere,
@@ -73,7 +73,7 @@ pub(crate) enum EditCommand {
         old: Option<Note>,
         new: Note,
     },
-    /// Empty ones go back to the tags.
+    /// An empty string restores the tag.
     SetTitle {
         title: String,
         artist: String,
@@ -94,7 +94,7 @@ pub(crate) enum BeatCommand {
     Tap,
     Metre(u8),
     Downbeat(f64),
-    /// On the beat nearest to the playhead.
+    /// Makes the beat nearest to the playhead a downbeat.
     DownbeatHere,
     Automatic,
 }
@@ -107,7 +107,7 @@ pub(crate) enum LyricsCommand {
     Paste(String),
     SetText(String),
     Read(PathBuf),
-    /// Downloads the model if it is not there.
+    /// Runs the speech model, and downloads it first if necessary.
     RunSpeechModel(Aim, SpeechModel),
     StopSpeechModel,
     /// Plays the line with this index.
@@ -133,25 +133,25 @@ pub(crate) enum LyricsCommand {
 #[derive(Clone)]
 pub(crate) enum ChordCommand {
     Name(Naming),
-    /// Asks what the chord at this time should be.
+    /// Opens the correction dialog for the chord at this time.
     Correct(f64),
     CorrectHere,
     Set(Vec<Span>, Option<Chord>),
-    /// Back to what was heard.
+    /// Restores the estimated chords.
     Clear(Vec<Span>),
-    /// In place of the key in the header. `None` goes back to what was heard.
+    /// Replaces the key shown in the header. `None` restores the estimate.
     SetKey(Option<Key>),
-    /// So many semitones above the record. `None` follows the pitch that is played.
+    /// Transposes the chart by this many semitones. `None` follows the playback pitch.
     WriteAt(Option<i32>),
     Bars(BarCommand),
 }
 
-/// Bars are named by a time in them, since a correction may lay the chart out anew.
+/// A bar is identified by a time within it, since a correction can change the chart's layout.
 #[derive(Clone)]
 pub(crate) enum BarCommand {
     Type(f64),
     TypeHere,
-    /// Takes the text, and moves on by so many bars. 0 ends the typing.
+    /// Submits the text and moves by this many bars. 0 ends the typing.
     Enter(String, Direction),
     Stop,
     Select(f64),
@@ -165,7 +165,7 @@ pub(crate) enum PracticeCommand {
     Set(Dial, i32),
     Step(Dial, Direction),
     Type(Dial, String),
-    /// Back to the song's own.
+    /// Restores the original speed.
     ResetSpeed,
     ResetPitch,
     ToggleClick,
@@ -191,23 +191,23 @@ pub(crate) enum Dial {
     TrainerGoal,
 }
 
-/// A part or a seam is named by its index. With none, the playhead says which is meant.
+/// Clips and seams are given by index. `None` means the one at the playhead.
 #[derive(Clone)]
 pub(crate) enum ArrangeCommand {
     Length(f64),
     TypedLength(String),
     Choose(usize),
     Fade,
-    /// Sets a mark, or takes the same mark away.
+    /// Toggles a mark on a section.
     SectionMark(SectionMark, Option<Span>),
     Clip(Option<usize>, ClipEdit),
-    /// Puts a stretch of the song before a part, or at the end.
+    /// Inserts a span of the song before a clip, or at the end.
     Insert {
         span: Option<Span>,
         before: usize,
     },
     StartOver,
-    /// Plays from a time of the result.
+    /// Plays from a time in the arrangement.
     PlayFrom(f64),
     PlaySeam(Option<usize>),
     ToggleEndless,
@@ -224,7 +224,7 @@ pub(crate) enum ClipEdit {
     Double,
     Delete,
     Step(Direction),
-    /// Before the part that has this index now, or to the end.
+    /// Moves the clip before the one that now has this index, or to the end.
     MoveBefore(usize),
 }
 

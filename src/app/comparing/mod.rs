@@ -1,4 +1,4 @@
-//! Other rows beside the method's: a reference with its scores, and pinned levels.
+//! The comparison panel: a reference annotation with its scores, and pinned levels.
 
 pub(crate) mod view;
 
@@ -22,7 +22,7 @@ use crate::app::shortcut::Shortcut;
 use crate::app::song::{MAX_REFERENCE_ROWS, NamedLevel, Reference, RowId};
 
 const MAX_PINS: usize = 4;
-/// Of the things that had to be mended in a file, a message has room for this many.
+/// The number of the reader's warnings that fit in one message.
 const MAX_NOTES: usize = 4;
 
 /// One level's F-measures against the reference.
@@ -34,7 +34,7 @@ pub(crate) struct LevelScores {
 }
 
 impl LevelScores {
-    /// The level that does best on boundaries within 3 s and on pairs together.
+    /// The index of the level with the highest sum of the 3 s boundary and the pairwise F-measures.
     pub fn best(levels: &[Self]) -> Option<usize> {
         (!levels.is_empty()).then(|| {
             songmap_analysis::numeric::arg_max(
@@ -58,7 +58,7 @@ impl LevelScores {
     }
 }
 
-/// How a hierarchy agrees with the reference.
+/// A hierarchy's scores against the reference.
 struct HierarchyScores {
     levels: Vec<LevelScores>,
     l_measure: f64,
@@ -73,11 +73,11 @@ impl HierarchyScores {
     }
 }
 
-/// What an annotation's file holds.
+/// The contents of an annotation file.
 struct AnnotationFile {
     path: PathBuf,
     sections: Option<Reading>,
-    /// If it is a copy of someone's edits, with more than sections.
+    /// Set if the file is a copy of edits that has more than sections.
     edits: Option<Edits>,
 }
 
@@ -139,7 +139,7 @@ impl Panel for ComparisonPanel {
 }
 
 impl ComparisonPanel {
-    /// With the reference, for each level. Empty until it is worked out.
+    /// The scores of each of the method's levels. Empty until they are computed.
     pub fn level_scores(&self) -> &[LevelScores] {
         self.scores.fresh().map_or(&[], |card| &card.levels)
     }

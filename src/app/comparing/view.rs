@@ -1,4 +1,4 @@
-//! The line about the reference: whose it is, and how the active row scores against it.
+//! Draws the reference's name, and the active row's scores against it.
 
 use eframe::egui::{Button, RichText, Ui};
 use songmap_audio::support::text::{name_of, one_line};
@@ -61,7 +61,7 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
     ));
 }
 
-/// The user's, unless they have none or have turned to the method's row.
+/// Draws the scores of the user's sections, or of the method's if its row is active.
 fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSong) {
     let own = song
         .edits()

@@ -1,4 +1,4 @@
-//! Painting a row's sections: their colours, the doubtful boundaries between them, and their words.
+//! Paints a row's sections: their colours, uncertain boundaries and labels.
 
 use eframe::egui::{
     Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2,
@@ -9,9 +9,9 @@ use songmap_formats::picture::INK;
 use crate::app::widgets::theme::{bold, colour, small};
 use crate::app::widgets::{fitted_text, text_width};
 
-/// From here on a boundary is shown as doubtful: halfway from sure to as likely wrong as not.
+/// A boundary is drawn as uncertain from here: halfway between certain and even odds.
 const UNCERTAINTY_THRESHOLD: f32 = 0.5;
-/// How far two colours run into each other on either side, at the greatest doubt.
+/// The width of the colour blend on each side of the most uncertain boundary.
 const WIDEST_BLUR: f32 = 14.0;
 
 /// A section that is wide enough to be more than a stripe.
@@ -20,7 +20,7 @@ pub(crate) struct SectionBlock<'a> {
     pub rect: Rect,
     pub colour: Color32,
     pub is_hovered: bool,
-    /// The playing section and its repeats have one.
+    /// Set for the playing section and its repeats.
     pub outline: Option<Color32>,
     pub first_words: Option<&'a str>,
 }
@@ -67,7 +67,7 @@ pub(crate) fn paint(painter: &Painter, blocks: &[SectionBlock], visible: Rect) {
     }
 }
 
-/// A sure boundary is a gap. At a doubtful one the colours run together, under a dashed line.
+/// Draws an uncertain boundary as a blend under a dashed line. A certain one is a gap.
 fn blur(painter: &Painter, before: &SectionBlock, after: &SectionBlock) {
     let narrower = before.rect.width().min(after.rect.width());
     let reach = (WIDEST_BLUR * after.section.doubt).min(narrower / 2.5);
@@ -85,7 +85,7 @@ fn blur(painter: &Painter, before: &SectionBlock, after: &SectionBlock) {
     painter.extend(Shape::dashed_line(&[top, bottom], stroke, 3.0, 3.0));
 }
 
-/// The label, and the role beside it or under it, as long as there is room for.
+/// Draws the label, and the role beside or under it if there is room.
 fn paint_label(painter: &Painter, rect: Rect, section: &Section) {
     let ink = colour(INK);
     let room = rect.width() - 6.0;
@@ -144,7 +144,7 @@ fn paint_label(painter: &Painter, rect: Rect, section: &Section) {
     }
 }
 
-/// Writes them along the bottom if there is room. Returns the room that is left for the label.
+/// Draws the first lyrics along the bottom if they fit. Returns the room left for the label.
 fn first_words(painter: &Painter, block: &SectionBlock, rect: Rect) -> Rect {
     const LEAST_SIZE: Vec2 = vec2(90.0, 30.0);
     const HEIGHT: f32 = 12.0;

@@ -90,7 +90,7 @@ impl Scene<'_> {
         self.send_if(response.clicked(), command);
     }
 
-    /// A line of a menu, with its key.
+    /// Draws a menu item with its shortcut.
     pub(crate) fn item(&mut self, ui: &mut Ui, text: &str, key: &str, command: Command) {
         let key = for_this_system(ui.ctx(), key);
         self.button_with(ui, Button::new(text).shortcut_text(key), true, "", command);
@@ -106,7 +106,7 @@ impl Scene<'_> {
     }
 }
 
-/// The stage of the work under way, its progress, and a way to stop it.
+/// Draws the stage and the progress of the awaited work, with a Cancel button.
 pub(crate) fn progress(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
     let Some(awaited) = scene.awaited else {
         return;

@@ -1,4 +1,4 @@
-//! The one-line text fields of the sheets.
+//! The one-line text fields of the dialogs.
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Align2, Context, Id, Key, Response, TextEdit, Ui, vec2};
@@ -10,17 +10,18 @@ use crate::app::command::Command;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::small;
 
-/// Set while a sheet's main field is on the screen.
+/// The id of a flag that is set while a dialog's main field is shown.
 fn is_open_id() -> Id {
     Id::unique("sheet field is open")
 }
 
-/// Holds the text of a field that is no part of a song, for as long as its sheet is open.
+/// The id of the text of a field that is not stored as a draft.
 fn scratch_id() -> Id {
     Id::unique("sheet field text")
 }
 
-/// A sheet's main field, which starts with the focus. Returns whether Enter was pressed, too.
+/// Draws a dialog's main field, which starts with the focus. Also returns whether Enter was
+/// pressed.
 fn main_field(ui: &mut Ui, name: &str, selects: bool, text: &mut String) -> (Response, bool) {
     let was_open = ui
         .data(|data| data.get_temp::<bool>(is_open_id()))
@@ -46,7 +47,7 @@ fn main_field(ui: &mut Ui, name: &str, selects: bool, text: &mut String) -> (Res
     (response, is_entered)
 }
 
-/// For a path. Returns its text, and whether Enter was pressed.
+/// Draws a field without a draft, as for a path. Returns its text, and whether Enter was pressed.
 pub(crate) fn scratch_field(
     ui: &mut Ui,
     name: &str,
@@ -64,7 +65,7 @@ pub(crate) fn set_scratch_field(ui: &Ui, text: String) {
     ui.data_mut(|data| data.insert_temp(scratch_id(), text));
 }
 
-/// For when no sheet is open.
+/// Clears the fields' state when no dialog is open.
 pub(crate) fn forget_fields(context: &Context) {
     context.data_mut(|data| {
         data.remove::<bool>(is_open_id());
@@ -87,7 +88,7 @@ impl DraftText {
         Self { field, saved, text }
     }
 
-    /// For the field of a section or a bar.
+    /// Finds the draft of the section or bar at `span`.
     pub fn in_span(
         scene: &Scene,
         span: Span,
@@ -103,7 +104,7 @@ impl DraftText {
         self.text != self.saved
     }
 
-    /// Call this after the text was changed.
+    /// Stores the text as a draft. Call this after it was changed.
     pub fn save_draft(&self, scene: &mut Scene) {
         scene.send(Command::SetDraft {
             field: self.field,
@@ -112,14 +113,14 @@ impl DraftText {
         });
     }
 
-    /// Shows it as the sheet's main field. Returns whether Enter was pressed.
+    /// Draws the dialog's main field. Returns whether Enter was pressed.
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, name: &str) -> bool {
         let (response, is_entered) = main_field(ui, name, true, &mut self.text);
         self.handle_response(ui, scene, &response);
         is_entered
     }
 
-    /// Keeps what was typed into a one-line field, and marks the field while it holds a draft.
+    /// Stores typed text as a draft, and marks the field while it holds one.
     pub fn handle_response(&self, ui: &Ui, scene: &mut Scene, response: &Response) {
         /// A longer text would run into the mark.
         const MAX_MARKED_CHARS: usize = 40;
@@ -140,7 +141,7 @@ impl DraftText {
     }
 }
 
-/// The last button of a sheet: Cancel or, once something is typed, Discard.
+/// Draws a dialog's last button: Cancel or, once something is typed, Discard.
 pub(crate) fn cancel_button(ui: &mut Ui, scene: &mut Scene, texts: &[&DraftText]) {
     let discard = Command::Discard(texts.iter().map(|text| text.field).collect());
     if texts.iter().any(|text| text.is_changed()) {

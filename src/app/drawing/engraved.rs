@@ -1,4 +1,4 @@
-//! A chart or a song sheet in a card under the timeline.
+//! Draws an engraved chart or song sheet in a card under the timeline.
 
 use std::sync::Arc;
 
@@ -14,12 +14,12 @@ use crate::app::widgets::{one_line_job, text_width};
 
 /// With less room than this the whole window scrolls.
 const LEAST_HEIGHT: f32 = 180.0;
-/// Keeps outlines clear of the edges that the page is cut at.
+/// Keeps outlines inside the clip rectangle.
 const MARGIN: f32 = 3.0;
-/// When the page is scrolled to what plays, about so much of what follows is shown too.
+/// The height kept visible below the playing line when scrolling.
 const LOOK_AHEAD: f32 = 44.0;
 
-/// Takes the room that is left, and gives its inside.
+/// Draws a card in the remaining room, and returns its inner `Ui`.
 pub(crate) fn card(ui: &mut Ui, scene: &Scene, name: &str, room: f32) -> Ui {
     let (_, card) = ui.allocate_space(vec2(ui.available_width(), room.max(LEAST_HEIGHT) - 0.5));
     ui.painter().rect_filled(card, 8.0, scene.colours.card);
@@ -51,7 +51,7 @@ pub(crate) struct EngravedPage {
     origin: Pos2,
 }
 
-/// Engraving measures every chord and word, which is too slow for each frame.
+/// A cached layout. Engraving measures every chord and word, which is too slow for each frame.
 #[derive(Clone)]
 struct CachedLayout {
     inputs: (SharedScore, Notation, Vec2),
@@ -59,7 +59,7 @@ struct CachedLayout {
 }
 
 impl EngravedPage {
-    /// As large as fits the room. It takes more height where it must.
+    /// Engraves at the largest size that fits `room`, and allocates more height if necessary.
     pub fn place(ui: &mut Ui, shared: SharedScore, notation: Notation, room: Vec2) -> Self {
         let id = ui.scope_id().with("engraved");
         let inputs = (shared, notation, room);
@@ -99,7 +99,7 @@ impl EngravedPage {
         }
     }
 
-    /// Of a chart's bar, or a sheet's line.
+    /// The rectangle of a chart's bar, or of a sheet's line.
     pub fn rect_of(&self, place: usize) -> Rect {
         on_screen(self.origin, self.spread.places[place])
     }
@@ -118,7 +118,7 @@ impl EngravedPage {
     }
 }
 
-/// Scrolls only when the place changes, so that one can look elsewhere.
+/// Scrolls to `rect`, but only when it changes, so that the user can scroll away.
 pub(crate) fn keep_in_view(ui: &Ui, rect: Rect) {
     let id = ui.scope_id().with("lit");
     let place = (rect.min - ui.min_rect().min).round();

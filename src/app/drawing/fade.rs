@@ -1,4 +1,4 @@
-//! When the slider moves, the old level's colours fade into the new one's.
+//! Cross-fades the colours of two levels when the slider moves.
 
 use std::sync::Arc;
 
@@ -14,14 +14,14 @@ const FADE_S: f64 = 0.18;
 #[derive(Clone, Copy)]
 pub(crate) struct Fade<'a> {
     pub from: &'a Level,
-    /// How much of it still shows, from 1 down to 0.
+    /// The old level's opacity, from 1 down to 0.
     pub strength: f32,
 }
 
 /// The last move of the slider.
 #[derive(Clone, Copy)]
 struct LevelChange {
-    /// Tells one analysis from the next.
+    /// The analysis's address, to detect a new one.
     analysis: usize,
     from: usize,
     to: usize,
@@ -29,7 +29,7 @@ struct LevelChange {
 }
 
 impl<'a> Fade<'a> {
-    /// Asks for frames as long as it lasts.
+    /// Returns the running fade, if any, and requests the next frame.
     pub fn current(context: &Context, song: &'a OpenSong) -> Option<Self> {
         let analysis = song.analysis.as_ref()?;
         let id = Id::unique("fade");

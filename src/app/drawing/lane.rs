@@ -1,4 +1,4 @@
-//! A band of the timeline, and the times under its points.
+//! A horizontal lane of the timeline, with its time axis.
 
 use eframe::egui::{Align2, Rangef, Rect, Stroke, Ui, pos2};
 use songmap_analysis::rhythm::BeatGrid;
@@ -53,7 +53,7 @@ const NARROW_GUTTER: f32 = 40.0;
 
 const WIDE_GUTTER: f32 = 116.0;
 
-/// The time axis of a card that reaches so far across the window.
+/// The time axis of a card with this horizontal range.
 pub(crate) fn axis_within(card: Rangef, song: &OpenSong) -> TimeAxis {
     let has_names = !song.other_rows().is_empty();
     let gutter = if has_names {

@@ -1,4 +1,4 @@
-//! The sheets that name a section, write a note and correct the title.
+//! The dialogs that name a section, write a note and correct the title.
 
 use eframe::egui::{Key, RichText, TextEdit, Ui};
 use songmap_analysis::form::{Edit, Level, LevelEdit, Note};
@@ -103,7 +103,8 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
     });
 }
 
-/// Where a split has cut each repeat into parts: the same part of each. Empty otherwise.
+/// If a split has divided each repeat into subsections, returns the same subsection of each. Empty
+/// otherwise.
 fn same_parts(level: &Level, section: usize) -> Vec<usize> {
     let indices: Vec<usize> = (0..level.sections.len()).collect();
     let label = |index: usize| level.sections[index].label();

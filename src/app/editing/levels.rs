@@ -1,4 +1,4 @@
-//! Where the user's levels come from.
+//! Creates the user's levels from a row, from the method's hierarchy, or by copying a level.
 
 use songmap_analysis::form::{Hierarchy, Level, LevelEdit, Section, Side, UNLABELLED};
 use songmap_audio::support::Span;
@@ -7,10 +7,10 @@ use super::apply_edit;
 use crate::app::panel::PanelContext;
 use crate::app::song::{RowId, Toolbar};
 
-/// Where a reference leaves out less than this at an end, its section there is stretched instead.
+/// A shorter gap at either end of a reference is closed by extending the section there.
 const SHORTEST_GAP_S: f64 = 0.5;
 
-/// A reference comes with all its levels.
+/// Copies a row into the user's sections. A reference brings all its levels.
 pub(super) fn take_over(context: &mut PanelContext, row: RowId) {
     let levels = match (row, &context.song.reference) {
         (RowId::Reference(chosen), Some(reference)) => Some(Hierarchy {
@@ -56,7 +56,7 @@ fn replace(context: &mut PanelContext, mut other: Hierarchy) {
     apply_edit(context.song, LevelEdit::Replace(other.fitted(whole)));
 }
 
-/// A reference may leave out the start or the end.
+/// Fills gaps at the start and the end with unlabelled sections.
 fn fill_ends(level: &mut Level, whole: Span) {
     let covered = level.span();
     let gap = |start_s: f64, end_s: f64| {

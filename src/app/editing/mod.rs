@@ -1,4 +1,4 @@
-//! Changing "My sections".
+//! The editing panel: changes "My sections", notes and the title.
 
 pub(crate) mod dialogs;
 pub(crate) mod followers;
@@ -23,10 +23,10 @@ use crate::app::shortcut::{ALT, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::transport::seek_section;
 
-/// A hint has room for so many times.
+/// The number of times that fit in a hint.
 const MAX_NAMED_REPEATS: usize = 5;
 
-/// Where the last edit was made in the repeats too.
+/// The times at which the last edit was applied to repeats, and the level that resulted.
 struct RepeatedEdit {
     result: Level,
     times_s: Vec<f64>,
@@ -34,7 +34,7 @@ struct RepeatedEdit {
 
 #[derive(Default)]
 pub(crate) struct EditingPanel {
-    /// The user's sections grouped anew, and what they were when that was asked for.
+    /// The user's sections clustered again, keyed by the sections at the time of the request.
     regrouped: Derived<(Level, GridCorrections), Level>,
     profiles: Derived<ByIdentity<Analysis>, BeatProfiles>,
     followed: Option<RepeatedEdit>,
@@ -71,7 +71,7 @@ impl Panel for EditingPanel {
             .user_level()
             .map_or(0, |level| level.index_at(context.player.here_s()));
         match command {
-            // With no sections of their own yet, the user starts from the level on screen.
+            // A user without sections starts from the level on screen.
             EditCommand::ToggleVisible if context.song.user_level().is_none() => {
                 take_over(context, RowId::Method)
             }
@@ -102,7 +102,7 @@ impl Panel for EditingPanel {
                     .edit(|edits| edits.notes.replace(old.as_ref(), new));
             }
             EditCommand::SetTitle { title, artist } => set_title(context, title, artist),
-            // A slip of a finger must not change the sections.
+            // A stray key press must not change the sections.
             _ if !context.song.is_editing() => context
                 .shell
                 .hint("Press E or Edit first, to work on your own copy of the sections."),
@@ -138,7 +138,7 @@ impl Panel for EditingPanel {
 }
 
 impl EditingPanel {
-    /// The boundaries that the last edit made or moved besides its own, until something else changes.
+    /// The boundaries in repeats that the last edit changed. Empty once the level changes again.
     pub fn followed_s(&self, shown: &Level) -> &[f64] {
         let followed = self
             .followed
@@ -147,7 +147,7 @@ impl EditingPanel {
         followed.map_or(&[], |followed| &followed.times_s)
     }
 
-    /// With its counterparts, as one step of undo.
+    /// Applies an edit, and its counterparts in the repeats, as one undo step.
     fn change(&mut self, edit: Edit, reach: EditScope, context: &mut PanelContext) {
         let mut edits = match reach {
             EditScope::Repeats => self.counterparts(&edit, context.song),
@@ -218,7 +218,7 @@ impl EditingPanel {
         if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?))
         {
             self.change(Edit::MoveBoundary { section, to_s }, reach, context);
-            // To hear the new start, and to stay in the section for the next nudge.
+            // Seek to the new start, so that the next nudge edits the same section.
             seek_section(context, RowId::Mine, section);
         }
     }

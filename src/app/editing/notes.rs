@@ -1,4 +1,4 @@
-//! The user's notes, in a lane under the sections.
+//! Draws the user's notes in a lane under the sections.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, Ui, vec2};
 use songmap_analysis::form::Note;

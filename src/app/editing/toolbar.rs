@@ -112,7 +112,8 @@ impl ToolbarView for EditingPanel {
     }
 }
 
-/// Some desktops take Alt and a drag to move the window, so Ctrl serves too.
+/// Alt limits an edit to one section. So does Ctrl, since some desktops use Alt-drag to move
+/// windows.
 pub(crate) fn edit_scope(ui: &Ui) -> EditScope {
     let modifiers = click_modifiers(ui);
     if modifiers.alt || modifiers.command {

@@ -1,4 +1,4 @@
-//! The window's own file chooser, for a desktop that offers no dialog.
+//! A built-in file chooser, for desktops that offer no file dialog.
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::Arc;
@@ -87,7 +87,7 @@ fn name_of(path: &Path) -> String {
     name.to_string_lossy().into_owned()
 }
 
-/// The way up, and what in `folder` suits the purpose and the name that has been typed.
+/// Lists the parent folder, and the entries that match the purpose and the typed name.
 fn list(ui: &mut Ui, scene: &mut Scene, purpose: FilePurpose, folder: &Path, name: &str) {
     let up = folder.parent().map(|parent| FolderEntry {
         is_file: false,
@@ -112,7 +112,7 @@ fn list(ui: &mut Ui, scene: &mut Scene, purpose: FilePurpose, folder: &Path, nam
         if entry.is_file {
             scene.send(Command::FileChosen(purpose, entry.path.clone()));
         } else {
-            // An export takes its name along into another folder.
+            // An export keeps its file name when the folder changes.
             let kept_name = if is_export(purpose) { name } else { "" };
             set_scratch_field(ui, as_folder(&entry.path) + kept_name);
         }
@@ -144,7 +144,7 @@ fn is_wanted(entry: &FolderEntry, purpose: FilePurpose, name: &str) -> bool {
     is_match && (!entry.is_file || is_readable)
 }
 
-/// Read once for as long as the folder stays on screen.
+/// Returns a folder's entries, cached while it stays on screen.
 fn entries(ui: &Ui, folder: &Path) -> Arc<Vec<FolderEntry>> {
     let id = Id::unique("listing");
     let frame = ui.ctx().cumulative_pass_nr();
@@ -161,7 +161,7 @@ fn entries(ui: &Ui, folder: &Path) -> Arc<Vec<FolderEntry>> {
     entries
 }
 
-/// Hidden entries, and what cannot be read, are left out.
+/// Skips hidden and unreadable entries.
 fn read_entries(folder: &Path) -> Vec<FolderEntry> {
     let mut entries = Vec::new();
     for entry in folder.read_dir().into_iter().flatten().flatten() {
@@ -194,7 +194,7 @@ fn buttons(ui: &mut Ui, scene: &mut Scene, purpose: FilePurpose, path: PathBuf, 
         "Open"
     };
     let choose = Command::FileChosen(purpose, path);
-    // Enter never replaces a file: that takes the button which says so.
+    // Enter never overwrites a file. That needs a click on the button that says so.
     scene.send_if(is_entered && is_usable && !replaces, choose.clone());
     ui.horizontal(|ui| {
         scene.button_with(ui, Button::new(verb), is_usable, "", choose);

@@ -1,4 +1,4 @@
-//! Leaving a song, for another or for good, without losing work.
+//! Prevents the loss of unsaved edits and running exports when a song is closed.
 
 use eframe::egui::ViewportCommand;
 
@@ -6,8 +6,8 @@ use super::Files;
 use crate::app::shell::{CloseRequest, Dialog, Shell};
 use crate::app::song::OpenSong;
 
-/// Decides whether a departure may take place. Its methods return the departure if so, and else
-/// show a sheet that holds it back.
+/// Decides whether the song may be closed. Its methods return the request if so, and otherwise show
+/// a dialog.
 pub(crate) struct CloseGuard<'a> {
     pub song: Option<&'a mut OpenSong>,
     pub files: &'a mut Files,
@@ -15,8 +15,8 @@ pub(crate) struct CloseGuard<'a> {
 }
 
 impl CloseGuard<'_> {
-    /// A new wish to leave. What was given up for an earlier one, which came to nothing, counts
-    /// again.
+    /// Handles a new request. Edits that were abandoned for an earlier, failed request are
+    /// protected again.
     pub fn ask(&mut self, request: CloseRequest) -> Option<CloseRequest> {
         if self.files.is_quitting {
             return None;
@@ -27,7 +27,7 @@ impl CloseGuard<'_> {
         self.go(request)
     }
 
-    /// Tries once more to save what could not be saved.
+    /// Retries any failed save, and then closes if that is safe.
     pub fn go(&mut self, request: CloseRequest) -> Option<CloseRequest> {
         if let Some(song) = self.song.as_mut().filter(|song| song.has_changes_at_risk()) {
             song.save();
@@ -35,7 +35,7 @@ impl CloseGuard<'_> {
         self.close_if_safe(request)
     }
 
-    /// The answer to the sheet that holds the departure back.
+    /// Proceeds after the user has chosen to lose the work that a dialog warned about.
     pub fn force(&mut self, request: CloseRequest) -> Option<CloseRequest> {
         let skips_waiting = matches!(self.shell.dialog.take(), Some(Dialog::Waiting(_)));
         if skips_waiting && self.files.delays(&request) {
@@ -97,7 +97,7 @@ impl CloseGuard<'_> {
         self.shell.egui.send_viewport_cmd(ViewportCommand::Close);
     }
 
-    /// Waits for all that is being written, unless the user has quit and so was asked already.
+    /// Blocks until all writes finish, unless the user has already confirmed quitting.
     pub fn finish(&mut self) {
         if self.files.is_quitting {
             return;

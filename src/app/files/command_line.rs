@@ -1,4 +1,4 @@
-//! The call of `songmap analyze` that repeats what the window shows.
+//! Builds the `songmap analyze` command that reproduces what the window shows.
 
 use songmap_document::Edits;
 
@@ -52,7 +52,7 @@ fn arguments(context: &PanelContext) -> Option<Vec<String>> {
     Some(words)
 }
 
-/// For the system's shell.
+/// Quotes an argument for the system's shell.
 fn quoted(word: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_./".contains(letter);
     if word.chars().all(is_plain) {

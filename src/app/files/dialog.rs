@@ -17,7 +17,7 @@ use crate::app::background::Task;
 use crate::app::command::Command;
 use crate::app::shell::{Dialog, FilePurpose, Severity, Shell};
 
-/// No person cancels a dialog this fast: there was none.
+/// A dialog that returns faster than this was never shown.
 const MIN_DIALOG_DURATION: Duration = Duration::from_millis(500);
 
 pub(crate) struct FileRequest {
@@ -28,11 +28,10 @@ pub(crate) struct FileRequest {
     pub name: String,
 }
 
-/// Asks for a file and waits for the answer, so it is never called on the window's thread.
+/// Shows a file dialog and blocks until it closes. Never called on the window's thread.
 pub(crate) type FileChooser = Arc<dyn Fn(FileRequest) -> Option<PathBuf> + Send + Sync>;
 
-/// A dialog on the screen. It cannot be closed from here, so it may outlast the song that it is
-/// about.
+/// A system dialog that is on screen. It cannot be closed from here, so it may outlive its song.
 pub(crate) struct PendingFileDialog {
     task: Task<Vec<Command>>,
     purpose: FilePurpose,
@@ -40,7 +39,7 @@ pub(crate) struct PendingFileDialog {
 }
 
 impl Files {
-    /// For when another song is opened.
+    /// Marks a dialog that belongs to the previous song, so that its answer is ignored.
     pub fn outdate_dialog(&mut self) {
         if let Some(dialog) = &mut self.open_dialog {
             dialog.is_outdated = !matches!(
@@ -168,10 +167,10 @@ fn ask_where_to_save(
     Some(with_extension(path, extension))
 }
 
-/// The name stays as it was typed where the longer one would replace a file that nobody was asked
+/// Appends a missing extension, unless that would overwrite a file that the dialog did not ask
 /// about.
 fn with_extension(path: PathBuf, extension: &str) -> PathBuf {
-    // That of "Mr. Blue" or "take 1.2" is none.
+    // "Mr. Blue" and "take 1.2" have no extension.
     let is_extension =
         |own: &str| own.starts_with(char::is_alphabetic) && own.chars().all(char::is_alphanumeric);
     let has_one = path

@@ -1,4 +1,4 @@
-//! Choosing, opening and exporting files, and leaving a song.
+//! Chooses, opens and exports files, and closes the song safely.
 
 pub(crate) mod browser;
 mod close_guard;
@@ -20,14 +20,14 @@ use crate::app::command::Command;
 use crate::app::loaded::LoadedSong;
 use crate::app::shell::{CloseRequest, Shell, file_name};
 
-/// The work that belongs to no song, or may outlast one.
+/// File operations that belong to no song, or may outlive one.
 pub(crate) struct Files {
     pub dialog: FileChooser,
     pub open_dialog: Option<PendingFileDialog>,
     pub opening: Option<Task<Vec<Command>>>,
     /// A song that is being opened, and the annotation that came with it.
     pub waiting_reference: Option<(PathBuf, PathBuf)>,
-    /// The same for a file of words.
+    /// A song that is being opened, and the lyrics file that came with it.
     pub waiting_words: Option<(PathBuf, PathBuf)>,
     pub exports: Vec<RunningExport>,
     is_quitting: bool,
@@ -52,7 +52,7 @@ impl Files {
         self.opening.is_some() || !self.exports.is_empty()
     }
 
-    /// What follows from the work that has ended since the last call.
+    /// Returns the commands of the tasks that have finished since the last call.
     pub fn finished(&mut self, shell: &mut Shell) -> Vec<Command> {
         let mut commands = self.take_dialog_answer(shell);
         let mut outcomes = vec![Task::take_outcome(&mut self.opening)];
@@ -87,7 +87,8 @@ impl Files {
         }
     }
 
-    /// An export holds all that it needs, so only quitting would cut it short.
+    /// Whether running exports delay this request. They own their data, so only quitting affects
+    /// them.
     pub fn delays(&self, request: &CloseRequest) -> bool {
         matches!(request, CloseRequest::Quit) && !self.exports.is_empty()
     }

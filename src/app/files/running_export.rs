@@ -10,7 +10,7 @@ use crate::app::background::Task;
 use crate::app::command::Command;
 use crate::app::shell::{Notice, Severity, Shell, file_name};
 
-/// It goes on when another song is opened, and quitting waits for it.
+/// An export continues when another song is opened, and quitting waits for it.
 pub(crate) struct RunningExport {
     pub task: Task<Vec<Command>>,
     /// The file's name, if it takes long enough to show its progress.

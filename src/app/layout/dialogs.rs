@@ -1,5 +1,4 @@
-//! What lies over the window until it is answered: help, names, and the questions before
-//! leaving.
+//! Draws the open modal dialog.
 
 use eframe::egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 use songmap_audio::support::{Span, clock};
@@ -21,7 +20,7 @@ const MOUSE: &str = "Click a section to hear it, or the waveform to go there. Dr
                      zooms. In a matrix, a click plays the column's time and a Shift-click the row's. In your own row, drag a \
                      boundary; its repeats follow, unless you hold Alt; hold Shift to leave the grid. While arranging, drag sections, right-click them, and click a seam to hear it.";
 
-/// A sheet's margins, and a little of the window above and below it.
+/// A dialog's margins, and some of the window above and below it.
 const DIALOG_MARGIN: f32 = 52.0;
 
 pub(crate) fn show(context: &Context, scene: &mut Scene, state: &State) {
@@ -72,7 +71,7 @@ pub(crate) fn show(context: &Context, scene: &mut Scene, state: &State) {
             Dialog::Unsaved(request) => unsaved(ui, scene, request),
             Dialog::Waiting(request) => waiting(ui, scene, state, request),
         });
-    // A stray click beside the sheet must not close the editor.
+    // A stray click beside the dialog must not close the editor.
     let is_stray = matches!(dialog, Dialog::Words) && modal.backdrop_response.clicked();
     scene.send_if(modal.should_close() && !is_stray, Command::ShowDialog(None));
 }

@@ -1,4 +1,4 @@
-//! The top line: what is open, and the menus.
+//! Draws the header: the open song or list, and the menus.
 
 use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};

@@ -1,4 +1,4 @@
-//! The song's title and its facts, which can be clicked to correct them.
+//! Draws the song's title, tempo and key, which can be clicked to correct them.
 
 use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Role, Sense, Ui, vec2};
 use songmap_audio::support::clock;
@@ -16,7 +16,7 @@ use crate::app::widgets::{fitted_text, labelled, named, text_width};
 const AFTER_TITLE: f32 = 16.0;
 const BEAT_PADDING: f32 = 8.0;
 
-/// The artist gives way, and then the duration, before the title is cut.
+/// When space is short, the artist is dropped first, then the duration, and then the title is cut.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong) {
     let room = ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0));
     let font = FontId::proportional(13.0);

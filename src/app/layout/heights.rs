@@ -18,10 +18,10 @@ use crate::app::words;
 /// Between lanes.
 pub(crate) const SPACING: f32 = 4.0;
 const LEAST_WAVEFORM: f32 = 30.0;
-/// The rows of the levels share this much at the least, and get this much each at the most.
+/// The minimum height of all level rows together, and the maximum height of one.
 const LEAST_LEVELS: f32 = 44.0;
 const HIGHEST_LEVEL: f32 = 20.0;
-/// Of the height that the waveform and the levels have together.
+/// The level rows' share of the height that they have with the waveform.
 const LEVELS_SHARE: f32 = 0.58;
 /// A lower window gets lower sections, and no curve under them.
 const ROOMY_HEIGHT: f32 = 640.0;
@@ -42,12 +42,12 @@ pub(crate) struct Heights {
     pub(crate) levels: Option<f32>,
     pub(crate) arrangement: Option<f32>,
     pub(crate) tool_lines: usize,
-    /// Of the whole card.
+    /// The height of the whole card.
     pub total: f32,
 }
 
 impl Heights {
-    /// With the lowest waveform, and no levels.
+    /// The smallest layout: the lowest waveform, and no level rows.
     pub fn minimal(scene: &Scene, panels: &Panels, song: &OpenSong, room: Vec2) -> Self {
         let is_roomy = room.y > ROOMY_HEIGHT;
         let is_enlarged = scene.shell.enlarged.is_some();
@@ -96,8 +96,8 @@ impl Heights {
         lines.iter().sum::<f32>() + gaps + 2.0 * CARD_MARGIN.y
     }
 
-    /// Gives what the window can spare to the waveform and the levels. An arrangement takes the
-    /// place of the levels.
+    /// Distributes spare height to the waveform and the level rows. An arrangement replaces the
+    /// level rows.
     pub fn grow(&mut self, song: &OpenSong, spare: f32) {
         let Some(waveform) = &mut self.waveform else {
             return;

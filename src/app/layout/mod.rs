@@ -101,7 +101,7 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     std::mem::take(&mut scene.commands)
 }
 
-/// The timeline, and under it the evidence, the chart or the words.
+/// Draws the timeline, and under it the matrices, the chart or the lyrics.
 fn song_page(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, room: Vec2) {
     let has_chart = scene.shell.is_on(Toggle::Chart);
     let has_words = scene.shell.is_on(Toggle::Words);
@@ -111,7 +111,7 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, r
     if has_evidence {
         heights.grow(song, spare - why::height(scene, vec2(room.x, spare)));
     } else if !has_chart && !has_words {
-        // Less a point, so that rounding brings no scroll bar.
+        // Subtract one point, so that rounding does not add a scroll bar.
         heights.grow(song, room.y - heights.total - 1.0);
     }
     let top = ui.cursor().top();

@@ -1,4 +1,4 @@
-//! Messages: states that last as bars under the header, events as cards at the bottom.
+//! Draws messages: lasting states as banners under the header, and events as toasts at the bottom.
 
 use eframe::egui::{
     Align, Align2, Area, Color32, Context, Id, Label, Layout, Order, RichText, Stroke, Ui, vec2,
@@ -90,7 +90,7 @@ pub(crate) fn show_toasts(context: &Context, scene: &mut Scene, files: &Files) {
     if notices.is_empty() && exports.is_empty() {
         return;
     }
-    // A new id for new words, so that the area is measured again.
+    // Derive the id from the text, so that egui measures the area again when that changes.
     let id = Id::unique(
         notices
             .iter()

@@ -108,7 +108,7 @@ pub(crate) fn show(
     });
 }
 
-/// What spans all bands: the loop, the playhead, and the wheel.
+/// Draws the loop and the playhead across all lanes, and handles the wheel.
 fn overlay(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 0.0)));
     let colours = scene.colours;

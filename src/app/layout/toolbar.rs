@@ -1,4 +1,4 @@
-//! The one bar of tools that can be shown under the timeline. Each ends in undo and redo.
+//! Draws the open toolbar under the timeline, followed by Undo and Redo.
 
 use eframe::egui::{Align, Button, Layout, RichText, Ui};
 
@@ -7,7 +7,7 @@ use crate::app::drawing::Scene;
 use crate::app::panels::Panels;
 use crate::app::song::{OpenSong, Toolbar};
 
-/// What "Saved as you go" needs. A failure is also told above the timeline, so it can be left out.
+/// The width of "Saved as you go". It can be omitted, since a failure also has a banner.
 const STATUS_WIDTH: f32 = 120.0;
 
 pub(crate) fn line_count(panels: &Panels, song: &OpenSong, width: f32) -> usize {

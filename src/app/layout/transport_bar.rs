@@ -1,4 +1,4 @@
-//! The line under the slider: play, loop, the toolbars' buttons, volume.
+//! Draws the transport bar: play, loop, the toolbars' buttons and the volume.
 
 use eframe::egui::{Align, Align2, Button, FontId, Layout, Role, Sense, Ui, vec2};
 use songmap_audio::support::clock;
@@ -81,7 +81,7 @@ fn sung_line(ui: &mut Ui, scene: &Scene, line: &str) {
     named(response, Role::Status, || format!("Sung now: {line}"));
 }
 
-/// What the active row has.
+/// The number of sections and clusters in the active row.
 fn summary(song: &OpenSong) -> Option<String> {
     let level = song.sections()?;
     let count = level.sections.iter().filter(|own| own.is_music()).count();
@@ -120,7 +120,7 @@ fn volume(ui: &mut Ui, scene: &mut Scene) {
     );
 }
 
-/// Text in a place as wide as its widest form, so that nothing beside it moves.
+/// Draws text in the width of `widest`, so that the layout does not move.
 fn readout(ui: &mut Ui, scene: &Scene, text: &str, widest: &str) {
     let font = FontId::proportional(13.0);
     let width = text_width(ui.painter(), widest, font.clone()) + 8.0;

@@ -1,4 +1,4 @@
-//! The window with no song.
+//! Draws the welcome screen, which is shown when no song is open.
 
 use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
 use songmap_analysis::form::Tint;

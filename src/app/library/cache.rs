@@ -1,5 +1,4 @@
-//! Summaries on the disk, one small file a song. Any of them can be made again, so no failure here
-//! is reported.
+//! Caches each song's summary in a small file. Summaries can be recomputed, so errors are ignored.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,11 +8,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use songmap_audio::FileStamp;
 
-/// Tells whether a summary is still that of this file by this build of songmap.
+/// The sizes and times of the song and the program, which invalidate a cached summary.
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(super) struct CacheStamp {
     song: Option<FileStamp>,
-    /// Of the files that its words may be in.
+    /// The stamps of the lyrics files beside the song.
     beside: [Option<FileStamp>; 2],
     program: Option<FileStamp>,
 }
@@ -39,14 +38,15 @@ pub(super) fn read<T: DeserializeOwned>(folder: &Path, song: &Path) -> Option<T>
     serde_json::from_slice(&fs::read(cache_path(folder, song)).ok()?).ok()
 }
 
-/// A file that was cut short is no JSON, so this needs none of the care that edits get.
+/// A truncated file fails to parse and is recomputed, so this write need not be atomic.
 pub(super) fn write(folder: &Path, song: &Path, summary: &impl Serialize) -> Option<()> {
     let path = cache_path(folder, song);
     fs::create_dir_all(path.parent()?).ok()?;
     fs::write(path, serde_json::to_vec(summary).ok()?).ok()
 }
 
-/// [`Level`](songmap_analysis::form::Level) is public, and its layout is not to become a promise by way of serde.
+/// Serialises a [`Level`](songmap_analysis::form::Level) here, since serde traits on that public
+/// type would become part of the stable interface.
 pub(super) mod level {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};

@@ -1,4 +1,4 @@
-//! Exporting the set, or else all songs that the list shows.
+//! Exports the set list, or else all songs that the list shows.
 
 use std::ffi::OsString;
 use std::fs;
@@ -20,8 +20,8 @@ use crate::app::files::{Files, RunningExport, rekordbox_notice};
 use crate::app::shell::{Notice, Severity, Shell, file_name};
 use crate::app::song::OpenSong;
 
-/// An export that is under way. Its task is among the window's exports, so that quitting waits for
-/// it.
+/// The progress of a running export. Its task is in the window's exports, so that quitting waits
+/// for it.
 pub(crate) struct ListExport {
     progress: Weak<Progress>,
     done: Arc<AtomicUsize>,
@@ -33,7 +33,7 @@ impl ListExport {
         self.done.load(Ordering::Relaxed)
     }
 
-    /// Only the task holds the count besides.
+    /// The task holds the only other reference to the counter.
     pub(super) fn has_ended(&self) -> bool {
         Arc::strong_count(&self.done) == 1
     }
@@ -114,7 +114,7 @@ impl super::Library {
     }
 }
 
-/// A file may have been replaced or deleted since the list was filled.
+/// Refreshes the jobs whose files were replaced or deleted since the list was scanned.
 fn up_to_date(
     jobs: Vec<ExportJob>,
     store: &SummaryStore,
@@ -210,8 +210,8 @@ fn save_each(
     Ok(notices)
 }
 
-/// No dialog has asked about these names. If one is taken, they all go into a new folder within the
-/// chosen one.
+/// Returns `chosen`, or a new subfolder if any name is taken, since no dialog has asked about
+/// overwriting.
 fn folder_with_room(chosen: &Path, names: &[OsString], format: Format) -> PathBuf {
     let is_taken = |path: &Path| path.symlink_metadata().is_ok();
     if !names.iter().any(|name| is_taken(&chosen.join(name))) {
@@ -244,7 +244,7 @@ fn save_charts(
     Ok(not_exported(&failures).into_iter().chain([saved]).collect())
 }
 
-/// The list keeps too little for most formats, so the song is analysed again.
+/// Opens and analyses the song again, since a summary lacks what most formats need.
 fn with_export<T>(
     job: &ExportJob,
     format: Format,

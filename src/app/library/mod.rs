@@ -1,4 +1,4 @@
-//! Many songs at once: a list that fills in the background.
+//! The list of songs, which is analysed in the background.
 
 mod cache;
 mod exporting;
@@ -28,9 +28,9 @@ use crate::app::song::OpenSong;
 
 pub(crate) struct SongRow {
     pub path: PathBuf,
-    /// `None` until the song has had its turn. An error is its cause.
+    /// `None` until the song is analysed. An error holds its cause.
     pub outcome: Option<Result<LibraryEntry, String>>,
-    /// What a search goes through.
+    /// The case-folded text that the search matches.
     search_text: String,
 }
 
@@ -58,7 +58,7 @@ pub(crate) struct SongList {
     pub order: SortOrder,
     /// The indices of the rows that match the query, in their order.
     pub shown: Vec<usize>,
-    /// Those of the set list, in its order. They are shown first.
+    /// The rows of the set list, in playing order. They are shown first.
     pub set: Vec<usize>,
     set_path: Option<PathBuf>,
     saving_set: Option<Task<()>>,
@@ -66,7 +66,7 @@ pub(crate) struct SongList {
     opened: Option<usize>,
     pub exporting: Option<ListExport>,
     scan: Option<LibraryScan>,
-    /// Otherwise the open song is in front.
+    /// Whether the list covers the open song.
     pub is_in_front: bool,
 }
 
@@ -89,7 +89,7 @@ impl SongList {
         self.scan = Some(LibraryScan::start(&shell.egui, store, &self.rows));
     }
 
-    /// It is filled anew each time, since the user may have corrected any song since.
+    /// Shows the list and scans it again, since any song may have been edited.
     fn show(&mut self, song: Option<&OpenSong>, shell: &mut Shell) {
         self.is_in_front = true;
         self.start_scan(song, shell);
@@ -128,7 +128,7 @@ impl Library {
         })
     }
 
-    /// Returns what the rest of the window is to do.
+    /// Applies a command, and returns any follow-up command for the window.
     pub fn apply(
         &mut self,
         command: ListCommand,
@@ -224,7 +224,7 @@ impl Library {
         list.exporting.take_if(|exporting| exporting.has_ended());
         shell.report_failure(Task::take_outcome(&mut list.saving_set));
         let Some(filling) = &list.scan else { return };
-        // Asked first, so that nothing can arrive between the last news and the end.
+        // Check for the end first, so that no result can arrive between the last read and the end.
         let ending = filling.task.outcome();
         let news: Vec<_> = filling.results.try_iter().collect();
         let has_news = !news.is_empty();

@@ -1,4 +1,4 @@
-//! Searching and sorting the list.
+//! Filters and sorts the list.
 
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
@@ -42,7 +42,7 @@ impl SortOrder {
         })
     }
 
-    /// What is not known comes last, either way round.
+    /// Missing values sort last in both directions.
     fn compare(self, one: &Option<SortKey>, other: &Option<SortKey>) -> Ordering {
         let rising = one.partial_cmp(other).unwrap_or(Ordering::Equal);
         let by_value = if self.is_reversed {
@@ -54,7 +54,8 @@ impl SortOrder {
     }
 }
 
-/// From C major and A minor on by fifths, so that neighbours in the list mix well.
+/// The key's position on the circle of fifths, from C major and A minor, so that neighbours mix
+/// well.
 fn place_on_circle(key: Key) -> f64 {
     f64::from(2 * key.sharps().rem_euclid(12) + i8::from(key.is_minor))
 }
@@ -106,7 +107,7 @@ impl SongList {
     }
 }
 
-/// Takes out two words such as "a minor", of which the first would be found in any title.
+/// Removes a key such as "a minor" from the query, since "a" alone would match any title.
 fn take_key(words: &mut Vec<&str>) -> Option<Key> {
     let keys = (0..12).flat_map(|tonic| [false, true].map(|is_minor| Key { tonic, is_minor }));
     for key in keys {

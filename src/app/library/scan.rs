@@ -1,4 +1,4 @@
-//! Working through the songs of a list in the background.
+//! Summarises the songs of a list in the background.
 
 use std::path::PathBuf;
 use std::sync::mpsc;
@@ -15,7 +15,7 @@ use crate::app::background::Task;
 /// Dropping it stops the work.
 pub(super) struct LibraryScan {
     pub task: Task<()>,
-    /// The index of a row, and what became of its song.
+    /// A row's index, with its entry or the cause of the failure.
     pub results: Receiver<(usize, Result<LibraryEntry, String>)>,
 }
 
@@ -36,7 +36,7 @@ impl LibraryScan {
             }
         };
         let fill = move |progress: &Progress| {
-            // What is known comes first, so that it waits for no analysis.
+            // Send the cached songs first, so that they do not wait for any analysis.
             let mut unknown: Vec<(usize, PathBuf)> = Vec::new();
             for (index, (path, known)) in jobs.into_iter().enumerate() {
                 progress.check()?;

@@ -17,7 +17,7 @@ impl SongList {
         self.set.iter().position(|&own| own == row)
     }
 
-    /// What is played through and exported: the set if there is one, and else all that is shown.
+    /// The rows to play and export: the set if there is one, or else all shown rows.
     pub fn chosen(&self) -> &[usize] {
         if self.set.is_empty() {
             &self.shown
@@ -47,7 +47,7 @@ impl SongList {
         }
     }
 
-    /// The row before or after the open song's. One that could not be read is passed over.
+    /// The row before or after the open song, skipping unreadable ones.
     pub fn neighbour(&self, song: Option<&OpenSong>, direction: Direction) -> Option<usize> {
         let is_open = |row: &usize| self.rows[*row].is_of(song);
         let current = self
@@ -71,8 +71,8 @@ impl SongList {
         self.chosen_rows().map(entry).collect()
     }
 
-    /// Keeps the set among songmap's own files and the recent ones, so that quitting loses nothing.
-    /// A playlist of the user's changes only when it is saved. A set that was emptied is removed.
+    /// Saves the set in the data folder and lists it under Open, so that quitting loses nothing.
+    /// The user's own playlist is not changed. An empty set is deleted.
     pub(super) fn autosave_set(&mut self, shell: &mut Shell) {
         self.filter_and_sort();
         let Some(folder) = shell.folder.as_deref().map(sets_folder) else {
@@ -127,7 +127,7 @@ impl Library {
             }));
     }
 
-    /// For when the program ends.
+    /// Waits for the set to be saved, before the program exits.
     pub fn finish(&mut self) {
         self.list
             .as_mut()

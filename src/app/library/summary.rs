@@ -1,4 +1,4 @@
-//! What the list knows of one song, and where it gets that.
+//! Computes the summary that the list shows for one song.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use super::cache;
 use super::cache::CacheStamp;
 use crate::app::song::OpenSong;
 
-/// The default method's result, with nothing that takes room.
+/// The default method's result, without its matrices and features.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SongSummary {
     stamp: CacheStamp,
@@ -25,7 +25,7 @@ pub(crate) struct SongSummary {
     /// The title of the tags, or else the stem.
     title: String,
     artist: Option<String>,
-    /// Those that came with the song.
+    /// The lyrics from the tags, or from a file beside the song.
     lyrics: Option<String>,
     pub duration_s: f64,
     pub skipped_s: f64,
@@ -38,7 +38,7 @@ pub(crate) struct SongSummary {
     sections: Level,
 }
 
-/// A song with the user's changes to it.
+/// A summary with the user's edits applied.
 #[derive(Clone)]
 pub(crate) struct LibraryEntry {
     pub summary: Arc<SongSummary>,
@@ -47,7 +47,7 @@ pub(crate) struct LibraryEntry {
     pub artist: Option<String>,
     /// Empty if the song has none.
     pub lyrics: String,
-    /// The one that holds for longest.
+    /// The key that lasts longest.
     pub key: Option<Key>,
 }
 
@@ -81,10 +81,10 @@ impl LibraryEntry {
     }
 }
 
-/// Where summaries and the user's changes are found.
+/// Looks up summaries and edits.
 pub(super) struct SummaryStore {
     folder: Option<PathBuf>,
-    /// The open song's key and changes, which may not have reached the disk.
+    /// The open song's key and edits, which may not be saved yet.
     open: Option<(SongKey, Edits)>,
 }
 
@@ -105,7 +105,7 @@ impl SummaryStore {
         }
     }
 
-    /// With no analysis, if neither the file nor its grid has changed since the last one.
+    /// Returns the cached entry, unless the file or its grid corrections have changed.
     pub fn cached(&self, path: &Path, known: Option<Arc<SongSummary>>) -> Option<LibraryEntry> {
         let summary = known
             .or_else(|| cache::read::<SongSummary>(self.folder.as_ref()?, path).map(Arc::new))?;
@@ -115,7 +115,7 @@ impl SummaryStore {
         holds.then(|| LibraryEntry::new(summary, edits))
     }
 
-    /// The song as its file is now.
+    /// Returns an up-to-date entry, analysing the song again if necessary.
     pub fn current(
         &self,
         path: &Path,

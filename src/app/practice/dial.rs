@@ -1,4 +1,4 @@
-//! The numbers that a musician turns while practising.
+//! The ranges, steps and text of the practice settings.
 
 use std::ops::RangeInclusive;
 
@@ -37,7 +37,7 @@ impl Dial {
         }
     }
 
-    /// About the least change that is heard.
+    /// The step size: about the smallest audible change.
     pub fn step(self) -> i32 {
         match self {
             Self::Semitones | Self::TrainerStep => 1,

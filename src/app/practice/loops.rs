@@ -1,4 +1,4 @@
-//! The named loops, as a thin band while the Practise bar is shown.
+//! Draws the named loops while the Practise toolbar is shown.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 

@@ -1,4 +1,4 @@
-//! Playing along: speed and pitch, the click, the trainer, and named loops.
+//! The practice panel: speed and pitch, the click, the speed trainer and named loops.
 
 mod dial;
 pub(crate) mod loops;
@@ -21,10 +21,10 @@ use crate::app::shortcut::{CONTROL, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, Toolbar};
 use crate::app::transport::loop_or_section;
 
-/// The settings that are no edits.
+/// The practice settings that are not stored as edits.
 #[derive(Default)]
 pub(crate) struct PracticePanel {
-    /// Its speed and pitch are not used: those are kept with the song.
+    /// Its speed and pitch are unused, since those are stored with the song.
     aids: Practice,
     /// Remembered while the trainer is off.
     trainer: Trainer,
@@ -125,7 +125,7 @@ impl Panel for PracticePanel {
 }
 
 impl PracticePanel {
-    /// Goes on where the user left off.
+    /// Restores the position, the loop and the click from the song's bookmark.
     pub fn resume(&mut self, context: &mut PanelContext) {
         let Some(path) = bookmark_path(context) else {
             return;
@@ -149,7 +149,7 @@ impl PracticePanel {
         let bookmark = Bookmark::new(position_s, player.looped(), self.aids);
         let path = bookmark_path(context);
         if let Some(path) = path.filter(|path| bookmark != Bookmark::default() || path.exists()) {
-            // A place in a song is not worth holding a departure back for.
+            // A failure to save the position should not prevent closing.
             let _ = bookmark.save(&path);
         }
     }
@@ -168,7 +168,7 @@ impl PracticePanel {
         }
     }
 
-    /// Whether anything but speed and pitch makes it sound unlike the song.
+    /// Whether the click, the count-in, the trainer or the mix is on.
     pub fn has_aids(&self) -> bool {
         let plain = Practice {
             click_volume: self.aids.click_volume,
@@ -207,7 +207,7 @@ impl PracticePanel {
         match dial {
             Dial::Speed => {
                 playback.speed = share;
-                // It would overrule the user.
+                // The trainer would override the speed that the user sets.
                 aids.trainer = None;
             }
             Dial::Semitones => playback.semitones = value,

@@ -1,4 +1,4 @@
-//! The quiet speed control in the line under the timeline.
+//! Draws the speed menu in the transport bar.
 
 use eframe::egui::containers::menu::MenuButton;
 use eframe::egui::{Button, RichText, Ui, vec2};
@@ -10,10 +10,10 @@ use crate::app::song::{OpenSong, Toolbar};
 use crate::app::widgets::labelled;
 
 const USUAL_PERCENTS: [i32; 8] = [50, 60, 70, 80, 90, 100, 110, 125];
-/// That of "100% ▾", so that nothing beside it moves with the speed.
+/// The width of "100% ▾", so that the layout does not move with the speed.
 const WIDTH: f32 = 60.0;
 
-/// A song comes back at the speed and pitch that it was left at, so any but its own stand out.
+/// Speed and pitch are restored with a song, so values other than the original are highlighted.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
     let percent = panel.dial(Dial::Speed, scene.player);
     let playback = song.history.shown().playback;

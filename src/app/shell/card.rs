@@ -20,7 +20,7 @@ impl Card {
         Self::Map,
     ];
 
-    /// The matrices that it can show, its own first, each with its name in the card's menu.
+    /// The matrices that the card can show, default first, with their names in its menu.
     pub(crate) fn views(self) -> &'static [(MatrixKind, &'static str)] {
         match self {
             Self::Repeats => &[

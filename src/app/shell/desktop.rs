@@ -1,4 +1,4 @@
-//! What differs from one screen and one desktop to the next.
+//! Handles differences between screens and desktops.
 
 use std::io::IsTerminal;
 
@@ -6,8 +6,7 @@ use eframe::egui::{Vec2, ViewportCommand, vec2};
 use eframe::{CreationContext, EventLoopBuilder, UserEvent};
 
 pub(crate) const SMALLEST_WINDOW: Vec2 = vec2(900.0, 600.0);
-/// No desktop is asked how much of the screen it takes. This leaves room for a title bar, a menu
-/// bar and a dock.
+/// The room reserved for a title bar, a menu bar and a dock. The real sizes are not queried.
 const TAKEN_BY_DESKTOP: Vec2 = vec2(40.0, 120.0);
 
 /// Shrinks a new window that would reach past the edge of its screen.
@@ -32,14 +31,13 @@ fn fitted(wanted: Vec2, screen: Vec2) -> Vec2 {
     wanted.min(screen - TAKEN_BY_DESKTOP).max(SMALLEST_WINDOW)
 }
 
-/// The menu that winit makes on macOS takes Cmd+Q and ends the program with no chance to ask about
-/// unsaved changes. Without it the key reaches the window.
+/// Removes winit's default macOS menu, whose Cmd+Q exits without asking about unsaved changes.
 pub(crate) fn leave_quitting_to_the_window(_builder: &mut EventLoopBuilder<UserEvent>) {
     #[cfg(target_os = "macos")]
     winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(_builder, false);
 }
 
-/// On Windows a program that was started by a click has nowhere to print.
+/// Shows an error in a message box on Windows, where a program started by a click has no console.
 pub(crate) fn tell_without_console(error: &str) {
     if cfg!(windows) && !std::io::stderr().is_terminal() {
         let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error);

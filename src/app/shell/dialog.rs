@@ -12,7 +12,7 @@ use songmap_whisper::{Aim, SpeechModel};
 use super::FilePurpose;
 use crate::app::loaded::LoadedSong;
 
-/// What can lie over the window.
+/// A modal dialog.
 #[derive(Clone)]
 pub(crate) enum Dialog {
     Help,
@@ -25,16 +25,16 @@ pub(crate) enum Dialog {
     /// The editor of the lyrics.
     Words,
     Speech(Aim, SpeechModel),
-    /// Offers to take over what was saved elsewhere.
+    /// Offers to restore edits that were saved elsewhere.
     Restore(Box<Edits>),
     Chord(ChordPlace),
     /// Asks before changes that could not be saved are lost.
     Unsaved(CloseRequest),
-    /// Holds a departure back until the files that are being written are whole.
+    /// Delays closing until running saves and exports finish.
     Waiting(CloseRequest),
 }
 
-/// What the sheet for a correction is about: one bar, and its repeats.
+/// The bar that the chord dialog corrects, with its repeats.
 #[derive(Clone)]
 pub(crate) struct ChordPlace {
     pub part: String,
@@ -43,12 +43,12 @@ pub(crate) struct ChordPlace {
     pub chords: Vec<Option<Chord>>,
     pub chosen: Vec<bool>,
     pub beats: Vec<Span>,
-    /// The beats of each time that the bar is played, this one included.
+    /// The beats of every occurrence of the bar, including this one.
     pub plays: Vec<Vec<Span>>,
 }
 
 impl ChordPlace {
-    /// The chosen beats, here or in all repeats.
+    /// The spans of the selected beats, in this bar or in all its repeats.
     pub fn spans(&self, repeats_too: bool) -> Vec<Span> {
         let plays = if repeats_too {
             &self.plays
@@ -71,11 +71,11 @@ impl ChordPlace {
     }
 }
 
-/// A step that ends in the open song being closed.
+/// An action that closes the open song.
 #[derive(Clone)]
 pub(crate) enum CloseRequest {
     Quit,
-    /// The song that is open stays so until the new one has been read.
+    /// The current song stays open until the new one is decoded.
     Open {
         source: Source,
         plays: bool,

@@ -1,4 +1,4 @@
-//! What belongs to the window and not to a song: the header, preferences, messages and sheets.
+//! The window's state that belongs to no song: preferences, messages, toggles and the open dialog.
 
 mod card;
 pub(crate) mod desktop;
@@ -34,7 +34,7 @@ pub(crate) enum Toggle {
     ExportMine,
 }
 
-/// What stands under the timeline.
+/// The view under the timeline.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Tab {
     Why,
@@ -47,7 +47,8 @@ pub(crate) struct Shell {
     /// Where edits and preferences are kept.
     pub folder: Option<PathBuf>,
     pub preferences: Preferences,
-    /// As this window last read or saved them. Only what differs from these is saved.
+    /// The preferences as this window last read or saved them. Only differences from these are
+    /// written.
     saved_preferences: Preferences,
     saving_preferences: Option<Task<()>>,
     toggled: Vec<Toggle>,
@@ -83,7 +84,7 @@ impl Shell {
         }
     }
 
-    /// The matrices stay folded away if they were.
+    /// Selects a tab. Folded matrices stay folded.
     pub fn show_tab(&mut self, tab: Tab) {
         self.preferences.shows_chart = tab == Tab::Chart;
         self.preferences.shows_words = tab == Tab::Words;
@@ -134,7 +135,7 @@ impl Shell {
         self.saving_preferences.is_some()
     }
 
-    /// Whether a sheet or a text field is open, which shows the song's edits as they were when it opened.
+    /// Whether a dialog or a text field is open. It shows the edits as they were when it opened.
     pub fn is_editing_text(&self) -> bool {
         self.dialog.is_some() || self.egui.text_edit_focused()
     }

@@ -55,12 +55,12 @@ impl Shell {
             .drain(..self.notices.len().saturating_sub(MAX_NOTICES));
     }
 
-    /// The text may name keys.
+    /// Shows a hint. Key names in the text are adapted to the system.
     pub fn hint(&mut self, text: impl Into<String>) {
         self.notify(Severity::Hint, for_this_system(&self.egui, &text.into()));
     }
 
-    /// The value of some work that has ended. A failure is told.
+    /// Returns the value of a finished task, or shows its error.
     pub fn report_failure<T>(&mut self, outcome: Option<TaskOutcome<T>>) -> Option<T> {
         if let Some(Err(Some(message))) = &outcome {
             self.notify(Severity::Error, message);

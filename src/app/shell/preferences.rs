@@ -1,4 +1,4 @@
-//! What is remembered from one run to the next, besides edits.
+//! The preferences that are saved between runs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,12 +22,12 @@ pub(crate) struct Preferences {
     pub is_light: bool,
     pub volume: f32,
     pub shows_matrices: bool,
-    /// In the matrices' place.
+    /// Whether the chart replaces the matrices.
     pub shows_chart: bool,
     pub shows_words: bool,
-    /// The one that was used last, as on the command line.
+    /// The speech model that was used last, by its command-line name.
     pub speech_model: String,
-    /// As on the command line. Any other text means the default one.
+    /// The method's command-line name. Any other text means the default.
     pub method: String,
     pub recent: Vec<Recent>,
 }
@@ -71,7 +71,7 @@ impl Preferences {
         })
     }
 
-    /// Takes over each setting that differs between `old` and `new`.
+    /// Copies each setting that differs between `old` and `new`.
     fn apply_changes(&mut self, old: &Self, new: &Self) {
         fn apply<T: Clone + PartialEq>(stored: &mut T, old: &T, new: &T) {
             if old != new {

@@ -36,14 +36,14 @@ impl FilePurpose {
     }
 }
 
-/// What a sound file is made of.
+/// Which audio to render.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum SoundExport {
     Song,
     Loop(Span),
-    /// With the length that was asked for.
+    /// The arrangement at normal speed, so that it has the requested length.
     Arrangement,
-    /// At the practice speed.
+    /// The arrangement at the practice speed.
     PractisedArrangement,
 }
 

@@ -1,4 +1,4 @@
-//! What the Open menu offers again: recent songs, recent lists, and every set that songmap keeps.
+//! The recent songs, lists and sets of the Open menu.
 
 use std::path;
 use std::path::{Path, PathBuf};
@@ -45,12 +45,12 @@ impl Recent {
     }
 }
 
-/// Where the sets that the user has not saved elsewhere are kept.
+/// The folder of automatically saved sets.
 pub(crate) fn sets_folder(data_folder: &Path) -> PathBuf {
     data_folder.join("sets")
 }
 
-/// The newest first.
+/// The automatically saved sets, newest first.
 pub(crate) fn kept_sets(data_folder: &Path) -> Vec<Recent> {
     let entries = sets_folder(data_folder).read_dir().into_iter().flatten();
     let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();

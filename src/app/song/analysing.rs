@@ -1,4 +1,4 @@
-//! Keeping the analysis in step with the method, its parameters and the edits.
+//! Runs the analysis again when the method, its parameters or the edits change.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::app::shell::{Severity, Shell};
 /// More than this leave no room for their letters.
 const CROWDED_SECTIONS: usize = 80;
 
-/// The method, and each method's parameters. They outlast a song.
+/// The selected method, and each method's parameters. They are kept from song to song.
 #[derive(Default)]
 pub(crate) struct MethodChoice {
     pub method: Method,
@@ -22,8 +22,8 @@ pub(crate) struct MethodChoice {
 }
 
 impl MethodChoice {
-    /// The paper's step in r skips the first splits, which are the useful ones, and communities
-    /// come in fragments.
+    /// The window's defaults. For (D)MSCOM they differ from the paper's, whose step in r skips the
+    /// first and most useful splits, and whose communities are fragmented.
     pub fn default_settings(&self) -> Settings {
         match self.method {
             Method::Mscom | Method::Dmscom => Settings {
@@ -48,7 +48,7 @@ impl MethodChoice {
     }
 }
 
-/// All that an analysis of the song follows from.
+/// Everything that the song's analysis depends on.
 #[derive(Clone, PartialEq)]
 pub(crate) struct AnalysisInputs {
     pub options: Options,
@@ -56,7 +56,7 @@ pub(crate) struct AnalysisInputs {
 }
 
 impl OpenSong {
-    /// That of the analysis on screen.
+    /// The inputs of the analysis on screen.
     pub fn analysed_with(&self) -> Option<&AnalysisInputs> {
         self.analysis_task.inputs()
     }
@@ -107,7 +107,7 @@ impl OpenSong {
         }
     }
 
-    /// Puts the controls back to where they stood for the result on screen.
+    /// Cancels the analysis, and resets the controls to match the result on screen.
     pub fn cancel_analysis(&mut self, choice: &mut MethodChoice) {
         self.analysis_task.cancel();
         let Some(AnalysisInputs {

@@ -1,7 +1,7 @@
-//! Keeps what the user types as a draft among the edits, so that it is saved with every key.
+//! Stores typed text as a draft in the edits, so that it is saved with every key press.
 //!
-//! All typing into one dialog is one step of undo. Submitting the text puts the real change in the
-//! place of that step.
+//! All typing in one dialog is one undo step. Submitting the text replaces that step with the real
+//! edit.
 
 use songmap_document::{DraftField, Edits, History};
 
@@ -26,7 +26,7 @@ impl OpenSong {
         self.set_draft(DraftField::Lyrics, text, &self.lyrics().text);
     }
 
-    /// The depth of the history before the typing that is going on.
+    /// The depth of the undo history before the current typing began.
     pub fn typing_start(&self) -> usize {
         self.typing_start.unwrap_or(self.history.depth())
     }
@@ -36,7 +36,7 @@ impl OpenSong {
         self.change_drafts_since(start, |edits| remove(fields, edits));
     }
 
-    /// It is a step of its own, so that undo brings the text back.
+    /// Removes drafts in an undo step of its own, so that undo restores the text.
     pub fn discard_drafts(&mut self, fields: &[DraftField]) {
         let saved = self.lyrics().text;
         match self.draft_before_paste.take() {

@@ -64,25 +64,25 @@ pub(crate) struct OpenSong {
     /// While text is being typed: the depth of the history before that.
     typing_start: Option<usize>,
     draft_before_paste: Option<String>,
-    /// With their times. `None` until there are any.
+    /// The timed lyrics, or `None` if there are none yet.
     pub words: Option<Arc<Words>>,
 
     pub level: usize,
-    /// The row that keys, loops and the waveform's colours go by.
+    /// The row that keys, loops and the waveform's colours follow.
     pub active: RowId,
     pub reference: Option<Reference>,
     pub pins: Vec<NamedLevel>,
 
     pub toolbar: Option<Toolbar>,
     pub view: Span,
-    /// The times across and down.
+    /// The horizontal and the vertical time range of the matrices.
     pub matrix_view: [Span; 2],
     /// Where the playhead was after the last command or frame.
     followed_s: f64,
 }
 
 impl OpenSong {
-    /// Loads the song's edits, and tells of anything that is wrong with them or with the song.
+    /// Loads the song's edits, and reports any warnings about them or the song.
     pub fn new(loaded: Arc<LoadedSong>, shell: &mut Shell) -> Self {
         let whole = Span::new(0.0, loaded.details.duration_s);
         let (saving, edits) = SaveState::load(&loaded, shell);
@@ -131,7 +131,7 @@ impl OpenSong {
         self.history.present()
     }
 
-    /// The way to change anything that is kept with the song: one step of undo, and saved.
+    /// Changes the edits as one undo step, and saves them.
     pub fn edit(&mut self, change: impl FnOnce(&mut Edits)) {
         self.step_history(|history| history.change(change));
     }
@@ -151,7 +151,7 @@ impl OpenSong {
         }
     }
 
-    /// What holds, with the edits as they are shown.
+    /// The analysis with the edits applied, including a drag in progress.
     pub fn resolved(&self, uses_own: bool) -> Option<Effective<'_>> {
         Some(Effective {
             analysis: self.analysis.as_ref()?,
@@ -206,7 +206,7 @@ impl OpenSong {
         own.filter(|own| own.levels.len() > 1 && self.active != RowId::Method)
     }
 
-    /// The large one, on top.
+    /// The large row at the top.
     pub fn main_row(&self) -> RowId {
         self.user_level().map_or(RowId::Method, |_| RowId::Mine)
     }
@@ -227,7 +227,7 @@ impl OpenSong {
         }
     }
 
-    /// The one that the slider is on.
+    /// The method's level that the slider is on.
     pub fn method_level(&self) -> Option<&Level> {
         self.row(RowId::Method)
     }

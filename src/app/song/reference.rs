@@ -14,16 +14,16 @@ pub(crate) const MAX_REFERENCE_ROWS: usize = 3;
 pub(crate) struct Reference {
     pub path: PathBuf,
     pub hierarchy: Hierarchy,
-    /// Its levels, in the colours of the kinds that they match.
+    /// The levels, with each label in the colour of the cluster that it matches.
     pub coloured: Vec<Level>,
     /// The names of all who annotated the song in this file.
     pub annotators: Vec<String>,
-    /// Whose sections these are.
+    /// The index of the chosen annotator.
     pub annotator: usize,
 }
 
 impl Reference {
-    /// Those that get a row: all, or the chosen one and its neighbours.
+    /// The levels that get a row: all, or else the chosen one and its neighbours.
     pub fn shown_levels(&self) -> Range<usize> {
         let count = self.coloured.len();
         let shown = count.min(MAX_REFERENCE_ROWS);

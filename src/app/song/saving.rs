@@ -1,4 +1,4 @@
-//! Saves the edits in the background after every change, and takes in those of other windows.
+//! Saves the edits in the background after every change, and merges those of other windows.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -11,10 +11,10 @@ use crate::app::background::{Task, TaskOutcome};
 use crate::app::loaded::LoadedSong;
 use crate::app::shell::{Severity, Shell};
 
-/// What was to be saved, with what became of it or with the cause of the failure.
+/// The edits that were saved, with the result or the cause of the failure.
 type SaveAttempt = (Edits, Result<Synced, String>);
 
-/// How far the user's changes have come on their way to the disk.
+/// The state of saving the song's edits.
 pub(crate) struct SaveState {
     /// Locked only by the one task that saves.
     store: Option<Arc<Mutex<Store>>>,
@@ -22,12 +22,12 @@ pub(crate) struct SaveState {
     stored: Edits,
     /// What the user last saved elsewhere.
     copied: Option<Edits>,
-    /// What the user has agreed to lose, for the departure that is under way.
+    /// The edits that the user has agreed to lose when closing.
     pub abandoned: Option<Edits>,
     /// Why the last attempt failed.
     pub failure: Option<String>,
     had_focus: bool,
-    /// Whether changes of another window may wait to be taken in.
+    /// Whether another window may have saved changes that are not merged yet.
     needs_merge: bool,
 }
 
@@ -145,8 +145,8 @@ impl OpenSong {
         let is_outdated = *self.edits() != edits;
         match outcome {
             Ok(synced) => {
-                // A text in an open field, or a change made during the save, has not seen the other
-                // window's changes. Taking those in now would hide a clash with them.
+                // An open text field, or an edit made during the save, is based on the old state.
+                // Merging now would hide a conflict with the other window.
                 let may_clash = is_outdated || shell.is_editing_text();
                 if synced.edits == edits {
                     self.saving.stored = edits;
@@ -178,7 +178,7 @@ impl OpenSong {
         self.saving.needs_merge = true;
     }
 
-    /// `merged` is what was `saved`, with the changes of other windows.
+    /// Merges other windows' changes into the history. `merged` is `saved` plus those changes.
     fn merge_external(&mut self, saved: &Edits, merged: Edits) {
         let merge = Merge {
             base: saved,

@@ -1,5 +1,4 @@
-//! Which stretch of the song is on screen: zooming, the tracks of a long recording, and following
-//! the playhead.
+//! The visible time range: zooming, the tracks of an album, and following the playhead.
 
 use eframe::egui::{Rangef, Rect};
 use songmap_analysis::form::Level;
@@ -10,7 +9,7 @@ use super::{OpenSong, RowId};
 
 /// The closest zoom: a few beats.
 const SHORTEST_VIEW_S: f64 = 2.0;
-/// A playhead that has moved further in one frame was sent there.
+/// A playhead that moves further than this in one frame has been moved by a seek.
 const SEEK_S: f64 = 1.0;
 /// The share of a new page that lies before the playhead.
 const PAGE_LEAD: f64 = 0.05;
@@ -24,7 +23,7 @@ impl OpenSong {
             .map_or(self.whole(), |effective| effective.track_at(time_s))
     }
 
-    /// A time in that track.
+    /// A time within [`Self::track`].
     pub fn here_in_track_s(&self) -> f64 {
         if self.is_zoomed_into_track() {
             self.view.middle_s()
@@ -33,7 +32,7 @@ impl OpenSong {
         }
     }
 
-    /// A view moved and shrunk until it lies within the song.
+    /// Shifts and shrinks a view until it lies within the song.
     pub fn within_song(&self, view: Span) -> Span {
         let duration_s = view
             .duration_s()
@@ -89,7 +88,8 @@ impl OpenSong {
         self.matrix_view = [self.view; 2];
     }
 
-    /// Into the track at this time, showing its own sections; in a single song, into the section.
+    /// Zooms into the track at this time and shows its sections. In a single song, zooms into the
+    /// section.
     pub fn zoom_into(&mut self, time_s: f64) {
         let Some(level) = self.tracks().or(self.sections()) else {
             return;
@@ -101,7 +101,7 @@ impl OpenSong {
         }
     }
 
-    /// Takes back all that `zoom_into` did, unless the user has changed it since.
+    /// Reverses `zoom_into`, except for what the user has changed since.
     pub fn show_whole(&mut self) {
         if self.matrix_view == [self.view; 2] || self.tracks().is_some() {
             self.matrix_view = [self.whole(); 2];
@@ -112,8 +112,8 @@ impl OpenSong {
         }
     }
 
-    /// Turns the page when the playhead leaves the view. Someone who has scrolled away is left
-    /// there, until they seek.
+    /// Scrolls by a page when the playhead leaves the view. If the user has scrolled away, the view
+    /// stays until they seek.
     pub fn follow_playhead(&mut self, time_s: f64) {
         let before_s = std::mem::replace(&mut self.followed_s, time_s);
         let is_followed = self.view.contains(before_s) || (time_s - before_s).abs() > SEEK_S;

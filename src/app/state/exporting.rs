@@ -1,4 +1,5 @@
-//! Exporting the open song: its results, its sound as it is heard, and a copy of its edits.
+//! Exports the open song: its results, its audio with the practice settings, and a copy of its
+//! edits.
 
 use std::path::PathBuf;
 
@@ -27,7 +28,7 @@ impl SoundExport {
     }
 }
 
-/// Starts what a file was chosen for. The error is a sentence for the user.
+/// Starts the export that `path` was chosen for. The error is a sentence for the user.
 pub(crate) fn export(
     state: &State,
     purpose: FilePurpose,
@@ -138,7 +139,7 @@ fn sound(
     Ok(RunningExport { shown_as, ..export })
 }
 
-/// Needs no analysis, and takes no notice of what exports are set to use.
+/// Saves all edits to a file. Needs no analysis, and ignores "Use my sections".
 fn copy_of_edits(shell: &Shell, song: &OpenSong, path: PathBuf) -> RunningExport {
     let edits = song.edits().clone();
     let heading = song.heading();

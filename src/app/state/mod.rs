@@ -1,4 +1,4 @@
-//! Owns the window's parts, and hands each command to the one that it is for.
+//! Owns the window's state, and dispatches each command.
 
 mod exporting;
 mod suggested_path;
@@ -30,7 +30,7 @@ use crate::app::panels::Panels;
 use crate::app::shell::{CloseRequest, FilePurpose, Severity, Shell, file_name};
 use crate::app::song::{MethodChoice, OpenSong};
 
-/// From one frame to the next while the song plays, and while a progress bar moves.
+/// The frame interval while the song plays, and while a progress bar moves.
 const PLAYING_FRAME: Duration = Duration::from_millis(33);
 const WORKING_FRAME: Duration = Duration::from_millis(80);
 
@@ -70,7 +70,7 @@ impl State {
         self.song.as_ref().filter(|_| self.shown_list().is_none())
     }
 
-    /// An open dialog does not count: it waits for the user.
+    /// Whether background work is running. An open file dialog does not count.
     pub fn is_busy(&self) -> bool {
         let is_song_busy = self.song.as_ref().is_some_and(OpenSong::is_busy);
         is_song_busy || self.panels.is_busy() || self.files.is_busy() || self.shell.is_busy()
@@ -82,7 +82,7 @@ impl State {
         opening.or_else(|| self.song.as_ref()?.analysis_progress())
     }
 
-    /// Takes in what has happened since the last frame.
+    /// Handles the results of background work since the last frame.
     pub fn poll(&mut self) {
         self.shell.poll();
         self.library.poll(&mut self.shell);
@@ -123,7 +123,7 @@ impl State {
         self.update();
     }
 
-    /// The system may end the program without asking, as at a logout. What can be finished, is.
+    /// Finishes pending writes when the system ends the program without asking, as at a logout.
     pub fn finish(&mut self) {
         self.library.finish();
         self.leave_bookmark();
@@ -145,7 +145,7 @@ impl State {
         use Command::*;
         match command {
             Panel(command) => self.with_panels(|panels, context| match &command {
-                // While an arrangement plays, steps go by its parts.
+                // While an arrangement plays, the transport steps through its clips.
                 PanelCommand::TransportPanel(step)
                     if panels.arranging.handle_transport(step, context) => {}
                 _ => panels.apply(command, context),
@@ -154,7 +154,7 @@ impl State {
                 let song = self.song.as_ref();
                 let next = self.library.apply(command, song, &mut self.shell);
                 self.apply_all(Vec::from_iter(next));
-                // Nothing on the screen would show what plays.
+                // The list has no transport, so pause while it is shown.
                 if self.shown_list().is_some() && self.player.is_playing() {
                     self.player.pause();
                 }
@@ -232,7 +232,7 @@ impl State {
         }
     }
 
-    /// With no song open, nothing is done.
+    /// Runs `work` on the panels, if a song is open.
     fn with_panels(&mut self, work: impl FnOnce(&mut Panels, &mut PanelContext)) {
         if let Some(song) = &mut self.song {
             let (player, shell) = (&mut self.player, &mut self.shell);
@@ -247,7 +247,7 @@ impl State {
         }
     }
 
-    /// `decide` gives the departure that may now take place.
+    /// Carries out the close request that `decide` returns, if any.
     fn request_close(&mut self, decide: impl FnOnce(&mut CloseGuard) -> Option<CloseRequest>) {
         let mut guard = CloseGuard {
             song: self.song.as_mut(),
@@ -293,7 +293,7 @@ impl State {
         }
     }
 
-    /// Several songs make a list. One song and its annotation do not.
+    /// Opens several songs as a list, or one song with its annotation or lyrics.
     fn open_files(&mut self, paths: Vec<PathBuf>) {
         let (mut texts, paths): (Vec<_>, Vec<_>) =
             paths.into_iter().partition(|path| is_lyrics_file(path));

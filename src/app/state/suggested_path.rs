@@ -80,7 +80,7 @@ pub(crate) fn suggested_path(state: &State, purpose: FilePurpose) -> (PathBuf, S
     (folder.or_else(std::env::home_dir).unwrap_or_default(), name)
 }
 
-/// It says how the sound differs from the song's, and so is never the song's own name.
+/// A file stem that lists how the audio differs from the song. It never equals the song's own stem.
 fn sound_stem(state: &State, song: &OpenSong, take: SoundExport) -> String {
     let practice = take.practice(state, song);
     // Windows allows no colon in a name.
@@ -117,7 +117,7 @@ fn sound_stem(state: &State, song: &OpenSong, take: SoundExport) -> String {
     words.join(" ")
 }
 
-/// Two cuts of one length differ by a number.
+/// Appends a number to the stem if the file exists.
 fn free_name(folder: Option<&Path>, stem: &str, extension: &str) -> String {
     let numbered = (2..).map(|number| format!("{stem} ({number}).{extension}"));
     let mut names = [format!("{stem}.{extension}")].into_iter().chain(numbered);

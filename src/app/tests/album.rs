@@ -1,4 +1,4 @@
-//! Albums, crossed with corrections and exports. Each track has its own tempo, key and chart.
+//! Tests corrections and exports on albums. Each track has its own tempo, key and chart.
 
 use std::fs;
 

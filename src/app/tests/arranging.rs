@@ -180,7 +180,7 @@ fn one_click_plays_the_seconds_around_a_seam() {
             .unwrap();
         assert!((start_s - (seam_s - 4.0)).abs() < 1e-6, "{drawing}");
         for (later_s, plays) in [(3.0, true), (4.1, false)] {
-            // With no device, time passes only like this.
+            // Without a device, time advances only by seeking.
             let player = &mut window.app().state.player;
             player.seek_in(player.plan().unwrap().clone(), seam_s + later_s);
             window.settle();

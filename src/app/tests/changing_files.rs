@@ -1,4 +1,4 @@
-//! What else happens to a song's files while the window has them open.
+//! Tests files that are changed or moved while the window has them open.
 
 use std::fs;
 

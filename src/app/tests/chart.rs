@@ -1,4 +1,4 @@
-//! The chart and the row of chords. The demo is given chords that are written here: four bars for each kind of section.
+//! Tests the chart and the chord lane. The demo is given fixed chords: four bars for each cluster.
 
 use eframe::egui::PointerButton;
 use songmap_analysis::chords::{ChordSpan, Harmony, KeySpan};

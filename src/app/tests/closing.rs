@@ -1,4 +1,4 @@
-//! Edits that cannot be saved, and every way to leave a song.
+//! Tests edits that cannot be saved, and every way to close a song.
 
 use std::fs;
 

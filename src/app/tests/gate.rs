@@ -1,4 +1,4 @@
-//! Holds work in the background, so that a test decides what it overlaps with.
+//! Blocks background work, so that a test controls what it overlaps with.
 
 use std::sync::{Arc, Condvar, Mutex};
 

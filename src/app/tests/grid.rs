@@ -28,7 +28,7 @@ impl Window {
         self.press(last_key);
     }
 
-    /// As if the tracker had heard something else.
+    /// Replaces the estimated grid.
     fn change_found_grid(&mut self, change: impl FnOnce(&mut BeatGrid)) {
         self.change_analysis(|analysis| change(&mut analysis.grid));
     }

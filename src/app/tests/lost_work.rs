@@ -1,4 +1,4 @@
-//! Steps after which something that the user made could be lost.
+//! Tests the sequences of steps that could lose the user's work.
 
 use std::path::Path;
 

@@ -75,7 +75,7 @@ fn rename(section: usize, label: &str) -> Command {
     .into()
 }
 
-/// Plays the part of the desktop, by noting when the window asks to be closed.
+/// Stands in for the desktop, and records when the window asks to be closed.
 #[derive(Clone, Default)]
 struct Desktop {
     has_closed: Arc<AtomicBool>,

@@ -140,7 +140,7 @@ fn after_a_method_has_failed_the_menu_names_the_one_that_is_shown() {
 
 #[test]
 fn editing_goes_on_while_the_disk_is_busy_and_the_last_edit_is_stored() {
-    /// Only keeps a window that waits for the disk from hanging the test.
+    /// Only prevents a window that waits for the disk from hanging the test.
     const TIMEOUT: Duration = Duration::from_secs(20);
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));

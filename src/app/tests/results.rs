@@ -1,4 +1,5 @@
-//! What only some results have: roles, doubt, the model's matrix, and pieces.
+//! Tests what only some results have: roles, uncertain boundaries, the network's matrix, and
+//! tracks.
 
 use eframe::egui::Shape;
 use songmap_analysis::form::Role;

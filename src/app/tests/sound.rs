@@ -1,4 +1,4 @@
-//! Plays through a PulseAudio of its own, and listens to what comes out.
+//! Plays through a private PulseAudio server, and checks the recorded output.
 
 use std::fs;
 use std::fs::File;
@@ -67,7 +67,7 @@ impl Drop for Server {
     }
 }
 
-/// The times in the song of what has been heard so far, by looking up short runs of samples.
+/// The song times of the output so far, found by looking up short runs of samples.
 fn heard_s(folder: &Path, song: &[[i16; 2]]) -> Vec<f64> {
     const RUN: usize = 16;
     let bytes = fs::read(folder.join("heard")).unwrap();

@@ -1,4 +1,4 @@
-//! The slider over the levels, with a name at each stop, and the choice of what it runs over.
+//! Draws the granularity slider with a label at each stop, and the switch between m and r.
 
 use eframe::egui::{
     Align2, Button, Color32, Direction, FontId, Layout, Rect, Stroke, StrokeKind, Ui, UiBuilder,
@@ -118,7 +118,7 @@ fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
     }
 }
 
-/// What a stop says. In an album, m is that of the track.
+/// The label of a stop. In an album, m is that of the current track.
 fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
     let level = &hierarchy.levels[index];
     match level.parameter {
@@ -135,13 +135,13 @@ fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
     }
 }
 
-/// What the slider runs over.
+/// The levels that the slider selects from.
 #[derive(Clone, Copy)]
 struct Stops<'a> {
     hierarchy: &'a Hierarchy,
     current: usize,
     automatic: Option<usize>,
-    /// Against the reference.
+    /// The level that scores best against the reference.
     best: Option<usize>,
     command: fn(usize) -> TimelineCommand,
 }
@@ -197,7 +197,7 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: 
         painter.text(rect.center(), Align2::CENTER_CENTER, name, font, ink);
     };
 
-    // The stops that matter most take their room first.
+    // Place the most important labels first.
     let mut taken: Vec<Rect> = Vec::new();
     for stop in automatic.into_iter().chain(best).chain(0..stops.len()) {
         let x = slider.x(stops[stop]);

@@ -20,11 +20,11 @@ use crate::app::widgets::named;
 use crate::app::widgets::textures::TextureKey;
 use crate::app::widgets::theme::{Colours, bold, small};
 
-/// A row or a section must be larger than this to spare a hairline.
+/// A smaller row or section is drawn without a gap.
 const SMALLEST_WITH_EDGE: f32 = 4.0;
 /// A lower row has no room for its number.
 const LOWEST_NUMBERED: f32 = 9.0;
-/// The rows that are not chosen step back by being thin. Dimmed, their colours would turn to mud.
+/// Unselected rows are drawn at this share of their height. Dimming them would muddy their colours.
 const RESTING_SHARE: f32 = 0.36;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, lane: Lane) {
@@ -144,7 +144,7 @@ fn mesh(texture: TextureId, rows: &[Rect], chosen: usize, pointed: Option<usize>
     mesh
 }
 
-/// Left of each row: its number of kinds, and a star if it agrees best with the reference.
+/// Draws each row's number of clusters, and a star at the best level against the reference.
 fn paint_numbers(
     ui: &Ui,
     scene: &Scene,
@@ -178,7 +178,7 @@ fn paint_numbers(
     number(chosen, bold(10.0), colours.text);
 }
 
-/// What the numbers are, written upwards if the lane is high enough.
+/// Draws the vertical caption of the numbers, if the lane is high enough.
 fn paint_caption(ui: &Ui, colours: Colours, lane: Lane) {
     let painter = ui.painter();
     let word = painter.layout_no_wrap("kinds".into(), small(), colours.faint);

@@ -1,4 +1,4 @@
-//! The timeline: which level and which stretch of the song it shows.
+//! The timeline panel: selects the level and the visible time range.
 
 pub(crate) mod granularity;
 pub(crate) mod levels;
@@ -16,7 +16,7 @@ use crate::app::shell::{Card, Toggle};
 use crate::app::shortcut::{PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId};
 
-/// Its state is the song's level and views, which every other part reads.
+/// It has no state of its own: the level and the views are in the song, where all panels read them.
 #[derive(Default)]
 pub(crate) struct TimelinePanel;
 
@@ -94,7 +94,7 @@ fn set_level(song: &mut OpenSong, level: usize) {
     }
 }
 
-/// It is kept with the song, but is no step of undo.
+/// Selects one of the user's levels. The choice is saved, but is no undo step.
 fn set_own_level(song: &mut OpenSong, level: usize) {
     song.step_history(|history| {
         history.amend(|edits| {
@@ -105,7 +105,7 @@ fn set_own_level(song: &mut OpenSong, level: usize) {
     });
 }
 
-/// The enlarged matrix if there is one, and else the timeline.
+/// Zooms the enlarged matrix if there is one, or else the timeline.
 fn zoom(context: &mut PanelContext, factor: f64) {
     let time_s = context.player.position_s();
     let song = &mut *context.song;

@@ -1,4 +1,4 @@
-//! Under the sections: the network's chance that one starts, bar line by bar line.
+//! Draws the network's boundary probability at each bar line, under the sections.
 
 use eframe::egui::{Align2, FontId, Mesh, Role, Sense, Stroke, Ui, pos2, vec2};
 use songmap_analysis::numeric::arg_max;
@@ -16,7 +16,7 @@ pub(crate) fn of(song: &OpenSong) -> &[(f64, f32)] {
     analysis.map_or(&[], |analysis| &analysis.evidence.start_chances)
 }
 
-/// It hangs from the sections, so that each peak points away from its boundary.
+/// The curve hangs down from the sections, with a peak under each boundary.
 pub(crate) fn show(ui: &mut Ui, scene: &Scene, lane: Lane) {
     let all = of(lane.song);
     let index_of = |time_s: f64| all.partition_point(|&(line_s, _)| line_s < time_s);

@@ -1,4 +1,4 @@
-//! A row of lettered sections: the method's, the user's, a reference or a pinned one.
+//! Draws a row of sections: the method's, the user's, a reference or a pinned level.
 
 use eframe::egui::{
     Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
@@ -178,7 +178,7 @@ fn heading(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, name: &str) {
     }
 }
 
-/// Each boundary of the user's row can be dragged.
+/// Draws the drag handles on the boundaries of the user's row.
 fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
     for (section, start_s) in level
         .sections

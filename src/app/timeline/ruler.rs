@@ -1,4 +1,4 @@
-//! The bands above the sections: the ruler, and the arcs to the repeats.
+//! Draws the ruler, and the arcs to the repeats.
 
 use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{Align2, Color32, Role, Sense, Stroke, Ui, pos2, vec2};
@@ -55,7 +55,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         Role::Canvas,
         || "Ruler".into(),
     );
-    // Only when the pointer moves: a finger at rest would hold the song in a stutter.
+    // Seek only when the pointer moves, or a held pointer would make the song stutter.
     let has_moved = ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0);
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| has_moved) {
         scene
@@ -63,7 +63,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     }
 }
 
-/// Every bar, or every second, fourth and so on. `None` if the song has no bars.
+/// Marks every 1st, 2nd, 4th, ... bar, as space allows. `None` if the song has no bars.
 fn bar_marks(lane: Lane) -> Option<Vec<(f64, String)>> {
     let bars_s = lane
         .song
@@ -86,7 +86,7 @@ fn bar_marks(lane: Lane) -> Option<Vec<(f64, String)>> {
     )
 }
 
-/// From the playhead to the same point in each repeat.
+/// Draws an arc from the playhead to the same point in each repeat.
 pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     const MAX_ARCS: usize = 40;
     let Some(level) = lane.song.sections() else {

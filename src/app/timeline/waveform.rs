@@ -1,4 +1,4 @@
-//! The sound's level in the colours of its sections.
+//! Draws the waveform's envelope in the colours of its sections.
 
 use eframe::egui::{Mesh, Rect, Role, Sense, Ui};
 use songmap_audio::support::Span;
@@ -10,11 +10,11 @@ use crate::app::drawing::lane::Lane;
 use crate::app::song::Toolbar;
 use crate::app::widgets::named;
 
-/// Lines that stand closer would hide the sound.
+/// Grid lines that are closer than this would hide the waveform.
 const CLOSEST_LINES: f32 = 6.0;
 /// A narrower section cannot spare a hairline at its start.
 const NARROWEST_WITH_EDGE: f32 = 6.0;
-/// Above and below the loudest moment together.
+/// The sum of the top and bottom margins.
 const MARGINS: f32 = 10.0;
 /// Below 1, so that quiet passages still have a shape.
 const LEVEL_EXPONENT: f32 = 0.8;
@@ -30,7 +30,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     seek_or_loop(ui, scene, lane);
 }
 
-/// One for each point of the width.
+/// Builds one vertical bar for each point of the width.
 fn bars(scene: &Scene, lane: Lane) -> Mesh {
     let level = lane.song.sections();
     let row = lane.song.active_row();
@@ -54,7 +54,7 @@ fn bars(scene: &Scene, lane: Lane) -> Mesh {
     mesh
 }
 
-/// Each looks at twice its own width, which smooths the outline. Silence is still a line.
+/// A bar covers twice its own width of audio, which smooths the envelope. Silence is a thin line.
 fn bar(lane: Lane, x: f32) -> Rect {
     let recording = &lane.song.loaded.recording;
     let level = recording.level(lane.time_s(x - 0.5), lane.time_s(x + 1.5));
@@ -63,7 +63,7 @@ fn bar(lane: Lane, x: f32) -> Rect {
     Rect::from_x_y_ranges(x..=x + 1.0, middle - half..=middle + half)
 }
 
-/// A quiet line under the sound, wherever a voice was heard.
+/// Underlines the spans with detected singing.
 fn sung_stretches(ui: &Ui, scene: &Scene, lane: Lane) {
     let Some(analysis) = &lane.song.analysis else {
         return;
@@ -92,7 +92,7 @@ fn seek_or_loop(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         response.clicked(),
         TransportCommand::Seek(lane.time_s(pointer.x)).into(),
     );
-    // The press is forgotten by the frame in which the drag ends.
+    // egui clears the press origin before the frame in which the drag ends, so store it.
     if let Some(origin) = ui
         .input(|input| input.pointer.press_origin())
         .filter(|_| response.dragged())

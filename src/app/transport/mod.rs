@@ -1,4 +1,4 @@
-//! Playing, and moving through the song by sections, repeats and loops.
+//! The transport panel: plays, and moves through the song by sections, repeats and loops.
 
 mod repeats;
 
@@ -18,7 +18,7 @@ use crate::app::song::RowId;
 pub(crate) const JUST_STARTED_S: f64 = 1.5;
 const SHORTEST_LOOP_S: f64 = 0.1;
 
-/// Its state is the player's.
+/// It has no state besides the player's.
 #[derive(Default)]
 pub(crate) struct TransportPanel;
 
@@ -80,7 +80,7 @@ impl Panel for TransportPanel {
     }
 }
 
-/// Leaving a loop ends it.
+/// Seeks, and ends the loop if the new position is outside it.
 fn seek(player: &mut Player, time_s: f64) {
     player.seek_and_loop(
         time_s,
@@ -88,7 +88,7 @@ fn seek(player: &mut Player, time_s: f64) {
     );
 }
 
-/// A loop goes along to the new section.
+/// Seeks to a section. An active loop moves to it.
 fn go_to(player: &mut Player, section: Span) {
     player.seek_and_loop(section.start_s, player.looped().map(|_| section));
 }
@@ -104,7 +104,7 @@ pub(crate) fn seek_section(context: &mut PanelContext, row: RowId, index: usize)
     }
 }
 
-/// With neither, the whole song.
+/// The loop, or else the playing section, or else the whole song.
 pub(crate) fn loop_or_section(context: &PanelContext) -> Span {
     let section = context
         .song
@@ -167,7 +167,7 @@ fn choruses(level: &Level) -> Vec<Span> {
         .collect()
 }
 
-/// By the user's own names if they have a chorus, and else by the suggestions at the automatic level.
+/// Seeks to the next chorus, by the user's labels if they name one, or else by the estimated roles.
 fn next_chorus(context: &mut PanelContext) {
     let song = &context.song;
     let named = song

@@ -1,4 +1,4 @@
-//! The same point in the repeats of a section.
+//! Finds the corresponding time in each repeat of a section.
 
 use songmap_analysis::form::methods::Cells;
 use songmap_audio::support::Span;
@@ -6,9 +6,8 @@ use songmap_playback::player::Player;
 
 use crate::app::song::OpenSong;
 
-/// The point in `repeat` that answers to `time_s` in `section`: as many beats in, and as far
-/// into the beat. Where the recurrence matrix links this beat to one near there, that one is
-/// better.
+/// The time in `repeat` that corresponds to `time_s` in `section`, by counting beats. A nearby link
+/// in the recurrence matrix takes precedence.
 fn same_point_s(song: &OpenSong, time_s: f64, section: Span, repeat: Span) -> f64 {
     let by_clock_s = repeat.start_s + (time_s - section.start_s).max(0.0) % repeat.duration_s();
     let Some(matrix) = song
@@ -28,7 +27,7 @@ fn same_point_s(song: &OpenSong, time_s: f64, section: Span, repeat: Span) -> f6
     let beat = beat_at(time_s);
     let first = beat_at(repeat.start_s);
     let last = beat_at(repeat.end_s - 2.0 * Player::SLACK_S);
-    // Whole bars are taken off if the repeat is too short.
+    // Wrap around by whole bars if the repeat is shorter.
     let counted = first
         + beat.saturating_sub(beat_at(section.start_s))
             % ((last + 1).saturating_sub(first) / 4 * 4).max(1);

@@ -1,4 +1,4 @@
-//! One step of the method: which matrix its card shows, and how the card is divided.
+//! Draws one card: selects its matrix, and lays out its header and plots.
 
 use eframe::egui::{Align2, Rect, Ui};
 use songmap_analysis::Analysis;
@@ -14,12 +14,13 @@ use crate::app::shell::Card;
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::small;
 
-/// The share of the eigenvectors' card that their eigenvalues take, and the most.
+/// The eigenvalue plot's share of its card, and its maximum height.
 const EIGENVALUES_SHARE: f32 = 0.33;
 const HIGHEST_EIGENVALUES: f32 = 130.0;
 
 impl Card {
-    /// The one that the user picked if this method has it, or else the first that it uses.
+    /// The matrix that the user picked if this method has it, or else the first that the method
+    /// uses.
     fn shown<'a>(self, scene: &Scene, analysis: &'a Analysis) -> (MatrixKind, &'a Matrix) {
         let kinds = || self.views().iter().map(|&(kind, _)| kind);
         let found = || kinds().filter_map(|kind| Some((kind, analysis.evidence.matrix(kind)?)));
@@ -31,7 +32,7 @@ impl Card {
             .expect("every method has a card's own matrix")
     }
 
-    /// In plain words first. The longest that fits is shown.
+    /// The card's titles, from longest to shortest. The first that fits is shown.
     fn titles(self, kind: MatrixKind, heatmap: &Heatmap) -> Vec<String> {
         let is_depth = matches!(heatmap.matrix.cells, Cells::Depth);
         let fixed: &[&str] = match (self, kind) {
@@ -56,12 +57,12 @@ impl Card {
     }
 }
 
-/// That of the inside of a card whose matrix is a square of the full width.
+/// The inner height of a card whose square matrix fills its width.
 pub(super) fn height(width: f32) -> f32 {
     head::height(width) + plot::height(width) + legend::HEIGHT
 }
 
-/// A matrix at the level and in the theme that are shown, about the track that is.
+/// The heatmap of a matrix for the current level, theme and track.
 pub(super) fn heatmap<'a>(
     scene: &Scene,
     song: &OpenSong,

@@ -1,4 +1,4 @@
-//! The eigenvectors as curves, under the timeline and on its time axis.
+//! Draws the eigenvectors as curves on the timeline's axis.
 
 use eframe::egui::{Align2, Mesh, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
 use songmap_formats::picture::{Heatmap, TimeAxis};
@@ -13,9 +13,9 @@ use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
 
 pub(super) const HINT: &str = "Each is a curve along the timeline, on a scale of its own. The grey ones are not used at this level.";
-/// Lower curves would be flat lines, so the last ones are left out.
+/// The minimum height of a curve. Eigenvectors that do not fit are omitted.
 const LEAST_PITCH: f32 = 12.0;
-/// Of a curve's band, on each side of its zero.
+/// A curve's amplitude, as a share of its band's height.
 const SWING_SHARE: f32 = 0.46;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &Heatmap, body: Rect) {
@@ -65,7 +65,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &He
     }
 }
 
-/// Filled from its zero, in the colours of the sections. Each point of the width shows one row.
+/// Builds one eigenvector's filled curve in the section colours, with at most one row per point of
+/// width.
 fn curve(
     scene: &Scene,
     song: &OpenSong,

@@ -1,4 +1,4 @@
-//! The eigenvalues, each above its eigenvector. A small one is a clean cut.
+//! Plots the eigenvalues, each above its eigenvector. A small eigenvalue means a clean cut.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
 use songmap_analysis::Analysis;
@@ -87,7 +87,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
     }
 }
 
-/// The m of another level, in the same track.
+/// The number of eigenvectors m that a level uses in the heatmap's track.
 pub(super) fn rank_at(analysis: &Analysis, heatmap: &Heatmap, level: usize) -> usize {
     let level = &analysis.hierarchy.levels[level];
     heatmap
@@ -95,7 +95,7 @@ pub(super) fn rank_at(analysis: &Analysis, heatmap: &Heatmap, level: usize) -> u
         .map_or(0, |block| heatmap.rank_in(block, level))
 }
 
-/// The next number with one digit that is not zero.
+/// Rounds up to one significant digit.
 fn round_above(value: f32) -> f32 {
     let value = value.max(1e-4);
     let unit = 10.0_f32.powf(value.log10().floor());

@@ -1,4 +1,4 @@
-//! The top of a card: its title, its caption and the buttons in its corner.
+//! Draws a card's header: its title, caption and buttons.
 
 use eframe::egui::{Align2, Button, FontId, Rect, Sense, Ui, UiBuilder, Vec2, vec2};
 
@@ -19,12 +19,12 @@ pub(super) fn height(width: f32) -> f32 {
 }
 
 pub(super) struct CardHeader {
-    /// What the buttons, laid out from the right, have left of the first line.
+    /// The part of the title line that the buttons leave free.
     free: Rect,
 }
 
 impl CardHeader {
-    /// Starts with the button that enlarges the card, or ends that.
+    /// Starts the header with the button that enlarges or restores the card.
     pub fn new(ui: &mut Ui, scene: &mut Scene, card: Card, name: &str) -> Self {
         let inside = ui.max_rect();
         // An icon has a margin of its own.
@@ -61,7 +61,7 @@ impl CardHeader {
         labelled(menu.response, name).on_hover_text(name);
     }
 
-    /// Only while the matrices are zoomed.
+    /// Draws the button that resets the zoom, while the matrices are zoomed.
     pub fn zoom_out(&mut self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         const NAME: &str = "Show the whole matrix";
         if song.matrix_view != [song.whole(); 2] {
@@ -74,7 +74,7 @@ impl CardHeader {
         }
     }
 
-    /// The first of `titles` that fits.
+    /// Draws the first of `titles` that fits.
     pub fn title(&self, ui: &Ui, scene: &Scene, titles: &[String], is_used: bool) {
         let painter = ui.painter();
         let room = self.free.width() - 2.0;
@@ -90,7 +90,7 @@ impl CardHeader {
         fitted_text(painter, at, Align2::LEFT_CENTER, title, font, colour, room);
     }
 
-    /// Returns what is left of the card. The hint shows in an enlarged one.
+    /// Draws the caption, and returns the rest of the card. Only an enlarged card shows the hint.
     pub fn caption(self, ui: &Ui, scene: &Scene, caption: &str, hint: &str) -> Rect {
         let inside = ui.max_rect();
         let body = inside.with_min_y(inside.top() + height(inside.width()));

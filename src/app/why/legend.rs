@@ -1,4 +1,4 @@
-//! Under a matrix: what its colours mean.
+//! Draws the colour scale under a matrix.
 
 use eframe::egui::{Align2, Mesh, Rect, Ui, Vec2, pos2, vec2};
 use songmap_formats::picture::Heatmap;

@@ -1,4 +1,4 @@
-//! The rows of Y as points, coloured by kind and joined in time.
+//! Plots the spectral embedding: the rows of Y as points, coloured by cluster and joined in time.
 
 use std::sync::Arc;
 
@@ -22,11 +22,11 @@ pub(super) const HINT: &str =
     "The m dimensions are seen from the side that parts the kinds. Click a point to hear it.";
 /// Room for the letters around the points.
 const MARGIN: f32 = 22.0;
-/// In this time a point covers nine tenths of its way.
+/// The time in which an animated point covers 90% of its distance.
 const GLIDE_S: f32 = 0.25;
-/// A point this near its place, as a share of the map, has arrived.
+/// The animation ends within this distance of the target, as a share of the map.
 const ARRIVED: f32 = 0.002;
-/// How far from a point a click still means it.
+/// The click radius of a point.
 const REACH: f32 = 14.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
@@ -93,7 +93,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
     }
 }
 
-/// Moves the points that were last drawn some of the way to their places.
+/// Advances the animation from the last drawn positions towards the current ones.
 fn glided(ui: &Ui, map: &Map) -> Arc<[Vec2]> {
     let id = Id::unique("map");
     let places: Arc<[Vec2]> = map.places.iter().map(|&[x, y]| vec2(x, y)).collect();
@@ -105,7 +105,7 @@ fn glided(ui: &Ui, map: &Map) -> Arc<[Vec2]> {
     let shown = match before.filter(is_on_way) {
         Some(before) => {
             ui.ctx().request_repaint();
-            // The first frame after a rest has that whole rest behind it.
+            // Limit the step, since the first frame after an idle period has a long delta time.
             let elapsed_s = ui.input(|input| input.stable_dt).min(0.05);
             let share = 1.0 - 0.1_f32.powf(elapsed_s / GLIDE_S);
             let ways = before.iter().zip(&*places);
@@ -118,7 +118,7 @@ fn glided(ui: &Ui, map: &Map) -> Arc<[Vec2]> {
     shown
 }
 
-/// Each kind's letter, just outside its points.
+/// Draws each cluster's label just outside its points.
 fn letters(painter: &Painter, scene: &Scene, points: &[Pos2], sections: &[&Section], centre: Pos2) {
     /// More would cover each other.
     const MOST: usize = 16;
@@ -150,7 +150,7 @@ fn letters(painter: &Painter, scene: &Scene, points: &[Pos2], sections: &[&Secti
     }
 }
 
-/// The point that plays. Towards its end it travels on to the next.
+/// The position of the playhead, which moves towards the next point near the end of a row.
 fn playing(map: &Map, points: &[Pos2], now_s: f64) -> Option<Pos2> {
     const TRAVEL_S: f64 = 0.5;
     let started = map.spans.partition_point(|span| span.start_s <= now_s);

@@ -1,5 +1,5 @@
-//! The evidence: five cards from the repeats to the map, or one of them enlarged, and the strip of
-//! every level's similarity.
+//! Draws the Why tab: five cards from the recurrence matrix to the map, and a thumbnail of each
+//! level's similarity.
 
 mod card;
 mod curves;
@@ -27,15 +27,15 @@ fn card_width(width: f32, count: usize) -> f32 {
     (width + GAP) / count as f32 - GAP
 }
 
-/// That of a row of cards whose matrices are as large as their width allows.
+/// The height of a row of cards whose matrices fill their width.
 fn cards_height(width: f32) -> f32 {
     let inner_width = card_width(width, Card::ALL.len()) - 2.0 * CARD_MARGIN.x;
     card::height(inner_width) + 2.0 * CARD_MARGIN.y
 }
 
-/// How much of the `room` that the timeline can spare is put to use here.
+/// The height to use for the cards and the thumbnails, out of the available `room`.
 pub(crate) fn height(scene: &Scene, room: Vec2) -> f32 {
-    /// The strip may not squeeze the timeline to its least.
+    /// The thumbnails are shown only if the timeline keeps this much extra height.
     const LEFT_TO_TIMELINE: f32 = 70.0;
     let cards = cards_height(room.x);
     let with_strip = cards + GAP + strip::height(room.x);
@@ -52,12 +52,12 @@ pub(crate) fn height(scene: &Scene, room: Vec2) -> f32 {
 
 /// Returns the rectangle of the recurrence matrix, if that is on screen.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, height: f32) -> Option<Rect> {
-    // Rather than scroll a low window for matrices too small to read, they make way.
+    // In a low window, omit the matrices rather than scroll.
     if height < LEAST_HEIGHT {
         return None;
     }
     let width = ui.available_width();
-    // Less half a point, so that rounding brings no scroll bar.
+    // Subtract half a point, so that rounding does not add a scroll bar.
     let (_, mut area) = ui.allocate_space(vec2(width, height - 0.5));
     let enlarged = scene.shell.enlarged;
     let strip_top = area.bottom() - strip::height(width);

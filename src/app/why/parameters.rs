@@ -1,4 +1,4 @@
-//! The parameters of the chosen method.
+//! Draws the controls for the chosen method's parameters.
 
 use std::ops::RangeInclusive;
 
@@ -193,7 +193,7 @@ fn number<T: Numeric>(
     .on_hover_text(tip);
 }
 
-/// A number that the paper's formula sets until the user does.
+/// Draws a number that follows the paper's formula until the user sets it.
 fn automatic<T: Numeric>(
     ui: &mut Ui,
     name: &str,

@@ -1,5 +1,5 @@
-//! One matrix with its axes, section colours and playhead. Time runs right and down, so a plot's y
-//! is minus the time.
+//! Plots one matrix with its axes, section colours and playhead. Time runs right and down, so the
+//! plot's y is negative time.
 
 use std::ops::RangeInclusive;
 
@@ -40,7 +40,7 @@ pub(super) struct CardData<'a> {
     pub kind: MatrixKind,
 }
 
-/// That of a square matrix with its edges, in a card of this width.
+/// The height of a square matrix with its axes, in a card of this width.
 pub(super) fn height(width: f32) -> f32 {
     width + 1.0 + AXIS_HEIGHT
 }
@@ -98,7 +98,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) -
     frame
 }
 
-/// What is left for the cells beside the edges and the times.
+/// The rectangle of the cells, inside the section colours and the time labels.
 fn frame_within(body: Rect, left_margin: f32, is_square: bool) -> Rect {
     let room = Rect::from_min_max(
         body.min + vec2(left_margin, EDGE + 2.0),
@@ -127,7 +127,7 @@ fn texture(
         true => heatmap.shape().1,
         false => pixels.x as usize,
     };
-    // The levels nest, so no two of them that differ have the same sum.
+    // The levels are nested, so different levels have different sums.
     let variant = heatmap.ranks.iter().sum();
     let contents = TextureKey {
         size: [width, pixels.y as usize],
@@ -203,7 +203,7 @@ pub(super) fn label(
     ui.painter().text(at, align, text, font, colour)
 }
 
-/// The section colours along the edges, their boundaries across the cells, and the times beneath.
+/// Draws the section colours along the edges, the boundaries across the cells, and the time labels.
 fn edges(
     ui: &Ui,
     scene: &Scene,
@@ -263,7 +263,7 @@ fn times_down(ui: &Ui, scene: &Scene, frame: Rect, down: TimeAxis) {
     }
 }
 
-/// Where each section in view lies along an axis, less a hairline if it can spare one.
+/// The range and colour of each visible section along an axis, with a gap if it is wide enough.
 fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32)> {
     let px = |time_s: f64| axis.px(time_s.clamp(axis.view.start_s, axis.view.end_s));
     let mut stripes = Vec::new();
@@ -278,9 +278,9 @@ fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32
     stripes
 }
 
-/// Those that the level does not use are faint.
+/// Numbers the eigenvectors. Those that the level does not use are faint.
 fn eigenvector_numbers(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
-    /// What two digits need.
+    /// The width of two digits.
     const LEAST_PITCH: f32 = 14.0;
     let (_, count) = heatmap.shape();
     let pitch = frame.width() / count as f32;

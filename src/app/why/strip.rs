@@ -1,4 +1,5 @@
-//! The similarity in small, for each of the first levels. A click goes to that level.
+//! Draws a thumbnail of the similarity matrix for each of the first levels. A click selects the
+//! level.
 
 use eframe::egui::{
     Align2, Color32, CursorIcon, Id, Rect, Role, Sense, Stroke, StrokeKind, TextureId, Ui, Vec2,
@@ -90,7 +91,7 @@ fn tiles(scene: &Scene, song: &OpenSong, analysis: &Analysis) -> Vec<(usize, Str
             name if name.is_empty() => format!("m = {}", rank_at(analysis, &shown, index)),
             name => name,
         };
-        // A track of an album may stand still while the others change.
+        // In an album, consecutive levels may be equal within one track.
         match tiles.last_mut().filter(|(_, last)| *last == name) {
             Some((last, _)) if index == song.level => *last = index,
             Some(_) => {}

@@ -1,4 +1,5 @@
-//! The communities as a tree along the resistance: a branch is as thick as its kind is long.
+//! Draws the community dendrogram over the resistance r. A branch's thickness is its cluster's
+//! duration.
 
 use std::collections::HashMap;
 
@@ -20,22 +21,22 @@ pub(super) const HINT: &str = "Click to go to a level.";
 const AXIS_HEIGHT: f32 = 28.0;
 /// More branches would be thinner than a line. The tree ends there.
 const MOST_KINDS: usize = 40;
-/// Of the height that is its share, a branch fills this much.
+/// The share of its band that a branch fills.
 const FILLED_SHARE: f32 = 0.5;
-/// The last level has no end, and is drawn for this share of the others.
+/// The width of the last level, which has no upper r, as a share of the range of r.
 const LAST_LEVEL_SHARE: f64 = 0.08;
 
-/// A kind on one level.
+/// One cluster at one level.
 struct Branch {
     tint: Tint,
-    /// Its place among the branches of the level before.
+    /// The index of its parent in the previous level.
     parent: usize,
     duration_s: f64,
     /// Its share of the height, from 0 to 1.
     band: Rangef,
 }
 
-/// A level, from the r at which it begins.
+/// One level of the dendrogram, with the r at which it begins.
 struct TreeLevel<'a> {
     index: usize,
     level: &'a Level,
@@ -130,7 +131,8 @@ pub(super) fn show(
     }
 }
 
-/// The least of 1, 2 and 5 times a power of ten that is no less, and the decimals that it needs.
+/// The smallest step of 1, 2 or 5 times a power of ten that is at least the argument, and its
+/// number of decimals.
 fn round_step(least: f64) -> (f64, usize) {
     let unit = 10.0_f64.powf(least.log10().floor());
     let mut steps = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * unit);
@@ -181,7 +183,7 @@ impl TreeLevel<'_> {
         }
     }
 
-    /// Lays the branches one under the other, in the order of their parents.
+    /// Stacks the branches vertically, in the order of their parents.
     fn stack(&mut self, before: Option<&TreeLevel>) {
         let total_s: f64 = self.branches.iter().map(|branch| branch.duration_s).sum();
         let parent_top = |branch: &Branch| {

@@ -12,7 +12,7 @@ pub(crate) struct ValueField<'a> {
 }
 
 impl ValueField<'_> {
-    /// Returns what was typed when the field is left, other than by Escape.
+    /// Returns the typed text when the field loses the focus, unless by Escape.
     pub fn show(&self, ui: &mut Ui, value: String) -> Option<String> {
         let id = ui.scope_id().with(("field", self.name));
         let draft_id = id.with("draft");

@@ -1,4 +1,4 @@
-//! Small pieces that several parts of the window use.
+//! Widgets and painting helpers that know nothing of the window's state.
 
 pub(crate) mod field;
 mod modifiers;
@@ -87,7 +87,7 @@ pub(crate) fn named(response: Response, role: Role, name: impl Fn() -> String) -
     response
 }
 
-/// The same for a widget that has a role already.
+/// Sets the accessible name of a widget that already has a role.
 pub(crate) fn labelled(response: Response, name: &str) -> Response {
     response
         .ctx
@@ -95,7 +95,7 @@ pub(crate) fn labelled(response: Response, name: &str) -> Response {
     response
 }
 
-/// For text of the user's, which may run from right to left. egui turns a whole section or none.
+/// Lays out one line of bidirectional text. egui gives each layout section a single direction.
 pub(crate) fn one_line_job(text: &str, font: FontId, colour: Color32) -> LayoutJob {
     let format = TextFormat::simple(font, colour);
     let mut job = LayoutJob {
@@ -134,8 +134,8 @@ pub(crate) fn text_width(painter: &Painter, text: &str, font: FontId) -> f32 {
     painter.layout_job(job).size().x
 }
 
-/// Takes the wheel and the pinch from the page while the pointer is over `rect`: the factor on the
-/// time shown, and the sideways movement in points.
+/// Consumes wheel and pinch input over `rect`. Returns the zoom factor of the time range, the
+/// horizontal scroll in points, and the pointer.
 pub(crate) fn take_wheel(ui: &Ui, rect: Rect) -> Option<(f64, f32, Pos2)> {
     let pointer = ui
         .ctx()

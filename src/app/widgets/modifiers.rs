@@ -3,7 +3,7 @@
 use eframe::egui::os::OperatingSystem;
 use eframe::egui::{Context, Event, Modifiers, Ui};
 
-/// A text that names keys, with the names that this system's keyboards have.
+/// Replaces "Ctrl" and "Alt" with "Cmd" and "Option" on macOS.
 pub(crate) fn for_this_system(context: &Context, text: &str) -> String {
     if context.os() != OperatingSystem::Mac {
         return text.into();

@@ -15,7 +15,7 @@ pub(crate) struct Slider<'a> {
     pub rect: Rect,
     /// Room at each end for the knob.
     pub margin: f32,
-    /// Shares of its length.
+    /// The stops' positions, from 0 to 1.
     pub stops: &'a [f32],
     pub current: usize,
 }
@@ -35,7 +35,7 @@ impl<'a> Slider<'a> {
         self.rect.left() + self.margin + share * (self.rect.width() - 2.0 * self.margin)
     }
 
-    /// Also gives the stop that the user moved it to.
+    /// Handles input. Also returns the stop that the user moved to.
     pub fn interact(&self, ui: &Ui) -> (Response, Option<usize>) {
         let response = ui.interact(
             self.rect,
@@ -67,7 +67,7 @@ impl<'a> Slider<'a> {
         }
     }
 
-    /// As a small, quiet one with no names. Returns the stop that the user moved it to.
+    /// Draws a small slider without labels. Returns the stop that the user moved to.
     pub fn show_plain(&self, ui: &Ui, colours: Colours) -> Option<usize> {
         const KNOB_RADIUS: f32 = 6.0;
         let (response, wanted) = self.interact(ui);
@@ -86,11 +86,11 @@ impl<'a> Slider<'a> {
     }
 }
 
-/// By the arrow keys or by a screen reader. To the right is positive.
+/// The steps requested by arrow keys or a screen reader. Right is positive.
 fn steps_asked(ui: &Ui, response: &Response) -> isize {
     let has_focus = response.has_focus();
     if has_focus {
-        // Or they would move the focus on.
+        // Keep the arrow keys from moving the focus.
         let arrows = EventFilter {
             horizontal_arrows: true,
             ..Default::default()

@@ -1,4 +1,4 @@
-//! Images that are painted again only when what they show has changed.
+//! Caches textures, and repaints one only when its contents change.
 
 use std::collections::HashMap;
 use std::sync::Arc;

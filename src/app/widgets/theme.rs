@@ -66,7 +66,7 @@ impl Colours {
             .inner_margin(CARD_MARGIN)
     }
 
-    /// A colour that has stepped back, towards the card.
+    /// Blends a colour towards the card's background.
     pub fn muted(self, colour: Color32, share: f32) -> Color32 {
         colour.lerp_to_gamma(self.card, share)
     }

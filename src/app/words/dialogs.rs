@@ -1,4 +1,4 @@
-//! The sheet that asks before the speech model is downloaded.
+//! The dialog that selects a speech model, and asks before downloading it.
 
 use eframe::egui::{Button, TextEdit, Ui};
 use songmap_whisper::{Aim, PUBLISHED, SpeechModel};
@@ -16,7 +16,7 @@ const MODEL_DESCRIPTIONS: [&str; 3] = [
     "hears best, and is three times slower",
 ];
 
-/// Opens the sheet on the model that was used last.
+/// The command that opens the dialog with the model that was used last.
 pub(super) fn open_speech_dialog(scene: &Scene, aim: Aim) -> Command {
     let last = Some(&scene.shell.preferences.speech_model).filter(|last| !last.is_empty());
     let model = last.and_then(|last| last.parse().ok()).unwrap_or_default();

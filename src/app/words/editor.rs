@@ -1,4 +1,4 @@
-//! The sheet in which the lyrics are pasted or typed.
+//! The dialog in which lyrics are pasted or typed.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ const AROUND_TEXT: f32 = 244.0;
 const OUTDATED: &str =
     "The words have changed since you began this draft. Saving it replaces them.";
 
-/// What a text is read as, or why it cannot be read.
+/// A description of the parsed text, or the cause of the error.
 type ParseSummary = Result<String, String>;
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
@@ -78,7 +78,7 @@ pub(super) fn paste_refusal(text: &str) -> Option<String> {
     Some(format!("The text was not pasted: {error}."))
 }
 
-/// Takes them out of the input, since merely laying out such a text stalls the window.
+/// Removes oversized pastes from the input, since laying them out would stall the window.
 fn refuse_oversized_pastes(ui: &Ui, scene: &mut Scene) {
     ui.input_mut(|input| {
         input.events.retain(|event| {

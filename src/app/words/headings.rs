@@ -1,4 +1,4 @@
-//! Naming the sections after the headings in the words.
+//! Names the sections after the headings in the lyrics.
 
 use songmap_analysis::form::{Edit, Level};
 use songmap_analysis::lyrics::Words;

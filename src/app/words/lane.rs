@@ -1,4 +1,4 @@
-//! The lines on the timeline, where they can be dragged. It is there with the Words tab.
+//! Draws the lyric lines on the timeline while the Words tab is shown. They can be dragged.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Ui, vec2};
 use songmap_analysis::lyrics::Pin;

@@ -1,4 +1,4 @@
-//! The song's words: getting them, timing them, and following them as it plays.
+//! The lyrics panel: imports, aligns, pins and searches the song's lyrics.
 
 pub(crate) mod dialogs;
 pub(crate) mod editor;
@@ -24,17 +24,17 @@ use crate::app::shell::{Dialog, Severity, Tab, Toggle, file_name};
 use crate::app::shortcut::{CONTROL, Shortcut};
 use crate::app::song::OpenSong;
 
-/// A line that is to be tapped in is played from so much earlier.
+/// While tapping, a line is played from this much before its start.
 const RUN_UP_S: f64 = 3.0;
 
 #[derive(Default)]
 pub(crate) struct LyricsPanel {
     reading: Option<Task<String>>,
     pub speech_task: Option<SpeechTask>,
-    /// For the lyrics without their pins.
+    /// The alignment of the lyrics, ignoring the pins.
     aligned: Derived<(Lyrics, ByIdentity<Voice>), Arc<Words>>,
     pinned: Derived<(ByIdentity<Words>, Vec<Pin>), Arc<Words>>,
-    /// While lines are tapped in: the one that the next tap starts.
+    /// While lines are being tapped in, the index of the line that the next tap starts.
     pub next_tapped: Option<usize>,
     pub query: Option<String>,
 }
@@ -148,7 +148,7 @@ fn change(song: &mut OpenSong, change: impl FnOnce(&mut Lyrics)) {
     }
 }
 
-/// A change to which lines there are. It says so if pins go with their lines.
+/// Applies an edit that may remove lines, and shows a hint if pins were removed with them.
 fn change_lines(context: &mut PanelContext, edit: impl FnOnce(&mut Lyrics)) {
     let pins_before = context.song.lyrics().pins.len();
     change(context.song, edit);
@@ -195,7 +195,7 @@ fn place(pin: Pin, context: &mut PanelContext) {
 }
 
 impl LyricsPanel {
-    /// Also for a text that gives no sung line, unlike the song's own [`OpenSong::words`].
+    /// The timed lyrics. Unlike [`OpenSong::words`], they are also given if no line is sung.
     pub fn timed_words(&self) -> Option<&Words> {
         self.pinned.value().map(|words| &**words)
     }
@@ -223,7 +223,7 @@ impl LyricsPanel {
         context.shell.report_failure(self.aligned.poll());
     }
 
-    /// A transcript that is still being made must not replace it.
+    /// Replaces the text, and cancels any running transcription, which would overwrite it.
     fn set_text(&mut self, text: String, context: &mut PanelContext) {
         self.speech_task
             .take_if(|listening| listening.aim == Aim::Transcript);
@@ -270,7 +270,7 @@ impl LyricsPanel {
         !query.is_empty() && folded(text).contains(&folded(query))
     }
 
-    /// From the playhead on, and round again.
+    /// Seeks to the next matching line, wrapping around.
     fn find_next(&self, context: &mut PanelContext) {
         let lines = context.song.words.iter().flat_map(|words| &words.lines);
         let starts_s: Vec<f64> = lines

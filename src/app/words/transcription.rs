@@ -1,4 +1,4 @@
-//! The speech model at work in the background.
+//! Runs the speech model in the background.
 
 use std::sync::mpsc;
 use std::sync::mpsc::Receiver;
@@ -51,7 +51,7 @@ impl SpeechTask {
         })
     }
 
-    /// Takes in what has been heard, and empties the slot at the end.
+    /// Collects partial and final results, and empties `slot` when the task ends.
     pub(super) fn poll(slot: &mut Option<Self>, context: &mut PanelContext) {
         let Some(listening) = slot else { return };
         let aim = listening.aim;

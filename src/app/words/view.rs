@@ -25,12 +25,12 @@ use crate::app::shell::FilePurpose;
 use crate::app::song::OpenSong;
 use crate::app::widgets::{click_modifiers, labelled, named};
 
-/// A loop of lines starts so much before them, to breathe in.
+/// A loop of lines starts this much earlier, to leave time to breathe.
 const BREATH_S: f64 = 0.5;
-/// The line stays by the transport for so long after its end, and is there so long before it.
+/// The transport bar shows a line for this long before and after it is sung.
 const LINGER_S: f64 = 1.5;
 
-/// Of a text with no sung line, so many lines fit the smallest window.
+/// The number of unsung lines that fit the smallest window.
 const MAX_OFFERED_LINES: usize = 3;
 
 pub(super) fn search_id() -> Id {
@@ -183,7 +183,8 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
     );
 }
 
-/// The result becomes the user's own sections, so it starts from those whenever there are any.
+/// Draws "Name the sections". The result replaces the user's sections, so it starts from those if
+/// there are any.
 fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
     let Some(effective) = song.resolved(true) else {
         return;

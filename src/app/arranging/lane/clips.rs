@@ -1,4 +1,4 @@
-//! The result's row of sections, which can be played, dragged, doubled and deleted.
+//! Draws the arrangement's clips, which can be played, dragged, doubled and deleted.
 
 use eframe::egui::{
     CursorIcon, DragAndDrop, LayerId, Mesh, Order, Rect, Response, Role, Sense, Stroke, Ui, vec2,
@@ -18,7 +18,7 @@ use crate::app::widgets::theme::tint;
 /// A drop this far above or below the row still counts.
 const DROP_REACH: f32 = 40.0;
 
-/// The section that a stretch of the song belongs to, in another place.
+/// A copy of the section that contains `in_song`, moved to `span`.
 fn placed(level: &Level, in_song: Span, span: Span) -> Section {
     Section {
         span,
@@ -100,7 +100,7 @@ fn gestures(scene: &mut Scene, response: &Response, index: usize, clip: &Clip) {
     });
 }
 
-/// Draws a section that is being dragged and the gap that it would go to, and drops it there.
+/// Draws the dragged section and its insertion point, and handles the drop.
 fn show_drag(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, clips: &[Clip]) {
     let carried = DragAndDrop::payload::<DraggedClip>(ui.ctx());
     let Some((carried, pointer)) = carried.zip(ui.ctx().pointer_interact_pos()) else {

@@ -1,4 +1,4 @@
-//! The second timeline: the arrangement, in the song's colours and on a time axis of its own.
+//! Draws the arrangement as a second timeline, with its own time axis.
 
 mod clips;
 mod source;
@@ -25,16 +25,16 @@ const ROW_HEIGHT: f32 = 36.0;
 const GAP: f32 = 4.0;
 pub(crate) const HEIGHT: f32 = VERDICT_HEIGHT + RULER_HEIGHT + ROW_HEIGHT + TAG_HEIGHT + 4.0 * GAP;
 
-/// The axis is the song's, so that a shorter version looks shorter. But it leaves room to drag the
-/// end further, and does not shrink the result to a speck.
+/// The axis has the song's length, so that a shorter arrangement looks shorter. It is clamped to
+/// these multiples of the arrangement's length, which leaves room to drag the end.
 const AXIS_OVER_LENGTH: [f64; 2] = [1.2, 8.0];
-/// In endless play the page turns after this share of it, so that what comes is in view.
+/// In endless play the view scrolls after this share of its width, to show what comes next.
 const PAGE_SHARE: f64 = 0.5;
 
-/// A stretch of the song on its way to a place in the result.
+/// The drag-and-drop payload of a section or a clip.
 struct DraggedClip {
     span: Span,
-    /// Where it is taken from, unless that is the song itself.
+    /// The index of the dragged clip, or `None` for a section from the song's timeline.
     clip: Option<usize>,
 }
 
@@ -49,7 +49,7 @@ fn view(ui: &Ui, scene: &Scene, panel: &ArrangementPanel, song: &OpenSong) -> Sp
         let now_s = panel.position_s(scene.player).unwrap_or(0.0);
         return song.whole().shifted((now_s / page_s).floor() * page_s);
     }
-    // It stands still under a drag.
+    // The axis is frozen during a drag.
     let held = ui.data(|data| data.get_temp(end_id()));
     let view = held.filter(|_| ui.ctx().is_being_dragged(end_id()));
     let view = view.unwrap_or_else(|| {
@@ -85,7 +85,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, who
     paint_marks(ui, scene, times, axis.marks(MARK_SPACING));
     ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
 
-    // Under the parts, so that it also takes clicks on those that are too narrow for their own.
+    // Added before the clips, so that it receives clicks on clips too narrow for their own widget.
     let area = times.rect.union(row.rect);
     let response = ui.interact(area, ui.scope_id().with("result ruler"), Sense::CLICK);
     let response = named(response, Role::Canvas, || "The arrangement's ruler".into());
@@ -112,7 +112,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, who
     }
 }
 
-/// The row runs out into a wedge.
+/// Draws the fade-out as a wedge.
 fn paint_fade(ui: &Ui, scene: &Scene, row: Lane, shown: &ShownArrangement) {
     let end_s = shown.plan.duration_s();
     let across = row.x_range(Span::new(end_s - shown.plan.fade_out_s, end_s));
@@ -170,12 +170,12 @@ fn playhead(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, times: Lan
     }
 }
 
-/// The grip that sets the length, in whole seconds.
+/// Draws the handle that sets the length, in whole seconds.
 fn end(ui: &Ui, scene: &mut Scene, panel: &ArrangementPanel, row: Lane) {
     const GRIP_WIDTH: f32 = 14.0;
     let x = row.axis.px(panel.length_s(row.song));
     let grip = Rect::from_x_y_ranges(x..=x + GRIP_WIDTH, row.rect.y_range());
-    // The last section's edge is where people aim.
+    // The hit area includes the last clip's edge, where people aim.
     let response = ui.interact(grip.with_min_x(x - 0.5 * GRIP_WIDTH), end_id(), Sense::DRAG);
     let response = named(response, Role::Splitter, || "The arrangement's end".into())
         .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal)

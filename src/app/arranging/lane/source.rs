@@ -1,5 +1,4 @@
-//! What arranging adds to the song's own timeline: the seams as arcs, the marks, and a veil over
-//! what is not played.
+//! Draws the arrangement over the song's timeline: seams as arcs, marks, and dimmed unplayed spans.
 
 use eframe::egui::epaint::CubicBezierShape;
 use eframe::egui::{
@@ -17,7 +16,7 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::named;
 
 pub(crate) const ARCS_HEIGHT: f32 = 44.0;
-/// A cubic with both handles at one height peaks at this share of it.
+/// A cubic Bézier curve with both control points at one height peaks at this share of it.
 const PEAK_SHARE: f32 = 0.75;
 
 pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lane: Lane) {
@@ -32,7 +31,7 @@ pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lan
         if jump.times > 1 {
             text += &format!(" ×{}", jump.times);
         }
-        // An arc is as high as it can be without its word hiding another's.
+        // Use the highest arc whose label covers no other.
         let tag_at = |height| seam::tag_rect(ui, &text, from.lerp(to, 0.5) - vec2(0.0, height));
         let is_free = |height: &f32| !tags.iter().any(|tag| tag.0.intersects(tag_at(*height)));
         let heights = [highest, highest - TAG_HEIGHT - 1.0];
@@ -75,7 +74,7 @@ pub(crate) fn veil(ui: &Ui, scene: &Scene, panel: &ArrangementPanel, lane: Lane)
 }
 
 pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lane: Lane) {
-    // It takes no notice of them.
+    // Endless play ignores the marks.
     if panel.endless.is_some() {
         return;
     }
@@ -106,7 +105,7 @@ pub(crate) fn marks(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, la
     }
 }
 
-/// A section of the song can be dragged into the result, and has a menu.
+/// Makes a section draggable into the arrangement, and gives it a context menu.
 pub(crate) fn section_gestures(
     scene: &mut Scene,
     song: &OpenSong,

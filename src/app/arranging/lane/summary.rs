@@ -1,4 +1,4 @@
-//! The line above the result, which says what came out and how good it is.
+//! Summarises the arrangement in one line: its length, and the quality of its seams.
 
 use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
 use songmap_audio::support::clock;
@@ -38,7 +38,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lan
         scene.colours.faint
     };
     ui.scope(|ui| {
-        /// What the button takes.
+        /// The width of the fade button.
         const FADE_WIDTH: f32 = 140.0;
         ui.set_max_width(ui.available_width() - FADE_WIDTH * f32::from(offers_fade));
         ui.add(Label::new(RichText::new(words(scene, panel, song)).color(colour)).truncate());

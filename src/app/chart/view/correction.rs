@@ -1,4 +1,4 @@
-//! The sheet that corrects a chord.
+//! The dialog that corrects a chord.
 
 use eframe::egui::{Button, RichText, Ui, vec2};
 use songmap_analysis::chords::{Chord, Notation, Quality, engraved, read_chord};
@@ -41,7 +41,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
         old(),
     );
     let is_entered = draft.show(ui, scene, "Chord");
-    // What is typed is at the written pitch, and what is kept at the record's.
+    // Chords are typed at the written pitch, and stored at the recording's pitch.
     let from_written = |chord: Chord| chord.transposed(-notation.written_shift());
     let typed = read_chord(&draft.text).map(|chord| chord.map(from_written));
     if let Some(symbol) = palette(ui, place, notation, typed) {
@@ -89,7 +89,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
     });
 }
 
-/// The width of each of so many buttons that fill a row.
+/// The width of each button when `count` of them fill a row.
 fn shared_width(count: usize) -> f32 {
     ((WIDTH + CLOSE_GAP) / count as f32 - CLOSE_GAP).floor()
 }
@@ -118,7 +118,7 @@ fn beats(ui: &mut Ui, scene: &mut Scene, place: &ChordPlace, notation: Notation)
     });
 }
 
-/// Roots and kinds, for those who would rather not type. Returns the chord that was clicked.
+/// Draws buttons for roots and qualities. Returns the chord that was clicked.
 fn palette(
     ui: &mut Ui,
     place: &ChordPlace,

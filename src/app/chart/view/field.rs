@@ -1,4 +1,4 @@
-//! The text field that lies on a bar of the chart.
+//! The text field for typing into a bar of the chart.
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{Align2, Id, Key, Modifiers, Rect, TextEdit, Ui, UiBuilder};
@@ -12,7 +12,7 @@ use crate::app::drawing::dialog_field::DraftText;
 use crate::app::widgets::labelled;
 use crate::app::widgets::theme::bold;
 
-/// It goes by its bar and its frame, so that it outlasts neither.
+/// The field's text, valid only for the same bar in consecutive frames.
 #[derive(Clone)]
 struct OpenField {
     bar_s: Option<f64>,
@@ -41,7 +41,7 @@ pub(super) fn show(
         None => written,
     };
 
-    // With Shift first, since a key with no modifier matches that too.
+    // Shift+Tab comes first, because egui's pattern without modifiers matches it too.
     let keys = [
         (Modifiers::SHIFT, Key::Tab, -1),
         (Modifiers::NONE, Key::Tab, 1),

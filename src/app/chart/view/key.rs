@@ -14,7 +14,7 @@ use crate::app::widgets::labelled;
 /// A song that changes key more often has only the first changes listed.
 const LISTED_CHANGES: usize = 4;
 
-/// It names the capo too, since the row of chords then shows shapes.
+/// The key as shown in the header. It includes the capo, since the chord lane then shows shapes.
 pub(crate) fn words(panel: &ChartPanel, song: &OpenSong) -> Option<String> {
     let notation = song.notation();
     let key = panel.shown()?.key()?;
@@ -29,7 +29,7 @@ pub(crate) fn words(panel: &ChartPanel, song: &OpenSong) -> Option<String> {
     })
 }
 
-/// The chart's own key. It moves the chords, and leaves the sound alone.
+/// The menu that transposes the chart without changing the playback pitch.
 pub(super) fn written_key(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
     let Some(key) = shown.key() else { return };
     let name = with_signs(&song.notation().key(key));
@@ -93,7 +93,8 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
     ui.weak("The record is in (this moves no chord):");
     Grid::new("keys").spacing([4.0, 0.0]).show(ui, |ui| {
         for sounding in 0..12 {
-            // Each beside its relative minor, which it is most often taken for.
+            // Each major key stands beside its relative minor, which it is most often confused
+            // with.
             for (is_minor, below) in [(false, 0), (true, 3)] {
                 let key = Key {
                     tonic: sounding,

@@ -1,4 +1,4 @@
-//! The chart, in the matrices' place.
+//! Draws the Chart tab under the timeline.
 
 mod correction;
 mod field;
@@ -58,7 +58,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong, sh
         scene.button(ui, "PDF…", "Save this chart as a page to print", print);
         ui.add_space(12.0);
         let history = &song.history;
-        // A line of tools has its own.
+        // An open toolbar already has these buttons.
         if song.toolbar.is_none() && (history.can_undo() || history.can_redo()) {
             scene.button_with(
                 ui,

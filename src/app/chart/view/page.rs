@@ -1,4 +1,4 @@
-//! The engraved chart: its marks, the playing bar, and clicks on it.
+//! Draws the engraved chart, highlights the playing bar, and handles clicks.
 
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 use songmap_analysis::chords::Notation;
@@ -101,7 +101,7 @@ struct BarPlace<'a> {
 }
 
 impl BarPlace<'_> {
-    /// If it is playing, with a line under the beats that have begun.
+    /// Highlights the bar while it plays, and underlines the beats that have started.
     fn highlight(&self, ui: &Ui, scene: &Scene) {
         let now_s = scene.player.here_s();
         let Some(beats) = self.bar.play_at(now_s) else {
@@ -151,7 +151,7 @@ impl BarPlace<'_> {
         }
     }
 
-    /// Within the playing section, if the bar comes there.
+    /// The occurrence of the bar nearest to the playhead, preferring the playing section.
     fn nearest_play(&self, level: &Level, now_s: f64) -> Option<&[Span]> {
         let remoteness = |beats: &[Span]| {
             let middle_s = beats[beats.len() / 2].start_s;

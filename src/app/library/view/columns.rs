@@ -1,4 +1,4 @@
-//! Where the table's columns lie, and their headings, which sort it.
+//! Lays out the table's columns, and draws the headings that sort it.
 
 use eframe::egui::{Align, Align2, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 

@@ -1,4 +1,4 @@
-//! The list of songs: its title, search and Export in the header, and the table.
+//! Draws the list of songs: its title, search field, Export menu and table.
 
 mod columns;
 mod row;
@@ -23,7 +23,7 @@ use crate::app::widgets::theme::{CONTROL_HEIGHT, GAP, bold};
 use crate::app::widgets::{fitted_text, for_this_system, labelled, text_width};
 
 const SEARCH_WIDTH: f32 = 200.0;
-/// With less, the way back gives its word up to the song's title.
+/// Below this width the back button drops its text, to leave room for the title.
 const ROOMY_HEADING: f32 = 600.0;
 const FORMATS: [(&str, Format); 13] = [
     ("Pages that play", Format::Html),
@@ -111,7 +111,7 @@ pub(crate) fn export_button(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
     });
 }
 
-/// The search field, and in the room that is left the list's name and how far it has come.
+/// Draws the search field, the list's name and its status.
 pub(crate) fn heading(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
     let mut query = list.query.clone();
     let field = TextEdit::singleline(&mut query)
@@ -211,7 +211,7 @@ fn rows(ui: &mut Ui, scene: &mut Scene, list: &SongList, height: f32) {
                 ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
             }
             if has_new_focus(&response) {
-                // Only rows that are drawn can take the focus, so its neighbours must be.
+                // Only drawn rows can take the focus, so scroll its neighbours into view too.
                 let with_neighbours = response.rect.expand2(vec2(0.0, row::HEIGHT));
                 ui.scroll_to_rect_animation(with_neighbours, None, ScrollAnimation::none());
             }
@@ -228,7 +228,7 @@ fn has_new_focus(response: &Response) -> bool {
     response.has_focus() && response.ctx.data_mut(swap)
 }
 
-/// ↓ leads into the rows from the search field, or from nowhere. Among them, egui moves the focus.
+/// Whether ↓ should move the focus into the rows. Between rows, egui moves it.
 fn is_entered_by_key(ui: &Ui, scene: &Scene) -> bool {
     let focused = ui.memory(|memory| memory.focused());
     let is_outside = focused.is_none_or(|id| id == Id::unique("search"));

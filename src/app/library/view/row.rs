@@ -1,4 +1,4 @@
-//! One song in the list.
+//! Draws one row of the list.
 
 use eframe::egui::{
     Align2, Color32, FontId, Id, Painter, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2,
@@ -158,7 +158,7 @@ fn tip(ui: &mut Ui, row: &SongRow, colours: Colours) {
     }
 }
 
-/// For a screen reader.
+/// The row's accessible name.
 fn in_words(row: &SongRow) -> String {
     let mut parts = vec![row.title()];
     match &row.outcome {

@@ -1,4 +1,4 @@
-//! A song's place in the set list, with the buttons and keys that change it.
+//! Draws a song's position in the set list, with the buttons that change it.
 
 use eframe::egui::{Align2, Color32, Id, Key, Modifiers, Rect, Response, Role, Sense, Ui, vec2};
 
