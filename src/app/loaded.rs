@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use songmap_analysis::chords::Harmony;
-use songmap_analysis::features::Frames;
+use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result};
@@ -15,7 +15,7 @@ pub(crate) struct LoadedSong {
     pub details: Details,
     pub recording: Arc<Recording>,
     pub is_really_stereo: bool,
-    pub frames: Arc<Frames>,
+    pub frames: Arc<FrameFeatures>,
     /// The song with its beats, cached for the latest grid corrections.
     tracked: Mutex<Option<(GridCorrections, Arc<Song>)>>,
 }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use songmap_analysis::form::methods::{
-    Criterion, Cut, Descriptor, Knob, Links, MatrixKind, Method, Model, Settings,
+    Criterion, Cut, Descriptor, GraphKind, MatrixKind, Method, MethodParameter, PredictorKind,
+    Settings,
 };
 use songmap_analysis::graph::Modularity;
 use songmap_audio::support::text::name_of;
@@ -146,13 +147,13 @@ struct Parameters {
     modularity: Option<Modularity>,
     /// l1graph: the graph that is cut [default: l1]
     #[arg(long, value_enum)]
-    graph: Option<Links>,
+    graph: Option<GraphKind>,
     /// l1graph: average each beat with so many on each side [default: 4 for modulations, else 0]
     #[arg(long, value_name = "BEATS")]
     smoothing: Option<usize>,
     /// predictive: the predictor [default: mean]
     #[arg(long, value_enum)]
-    model: Option<Model>,
+    model: Option<PredictorKind>,
     /// predictive: what chooses the number of groups [default: bic]
     #[arg(long, value_enum)]
     criterion: Option<Criterion>,
@@ -199,30 +200,62 @@ impl Analyze {
         let given = &self.parameters;
         let default = Settings::default();
         let flags = [
-            (Knob::Features, "features", given.features.is_some()),
-            (Knob::Neighbours, "neighbours", given.neighbours.is_some()),
-            (Knob::VoteWindow, "vote-window", given.vote_window.is_some()),
-            (Knob::Mu, "mu", given.mu.is_some()),
-            (Knob::MaxKinds, "max-kinds", given.max_kinds.is_some()),
-            (Knob::Nested, "nested", given.nested),
-            (Knob::Lambda, "lambda", given.lambda.is_some()),
-            (Knob::Step, "step", given.step.is_some()),
-            (Knob::Sparse, "sparse", given.sparse),
-            (Knob::Modularity, "modularity", given.modularity.is_some()),
-            (Knob::Graph, "graph", given.graph.is_some()),
-            (Knob::Smoothing, "smoothing", given.smoothing.is_some()),
-            (Knob::Model, "model", given.model.is_some()),
-            (Knob::Criterion, "criterion", given.criterion.is_some()),
-            (Knob::Tidy, "tidy", given.tidy),
-            (Knob::Cut, "cut", self.cut.is_some()),
+            (
+                MethodParameter::Features,
+                "features",
+                given.features.is_some(),
+            ),
+            (
+                MethodParameter::Neighbours,
+                "neighbours",
+                given.neighbours.is_some(),
+            ),
+            (
+                MethodParameter::VoteWindow,
+                "vote-window",
+                given.vote_window.is_some(),
+            ),
+            (MethodParameter::Mu, "mu", given.mu.is_some()),
+            (
+                MethodParameter::MaxKinds,
+                "max-kinds",
+                given.max_kinds.is_some(),
+            ),
+            (MethodParameter::Nested, "nested", given.nested),
+            (MethodParameter::Lambda, "lambda", given.lambda.is_some()),
+            (MethodParameter::Step, "step", given.step.is_some()),
+            (MethodParameter::Sparse, "sparse", given.sparse),
+            (
+                MethodParameter::Modularity,
+                "modularity",
+                given.modularity.is_some(),
+            ),
+            (MethodParameter::Graph, "graph", given.graph.is_some()),
+            (
+                MethodParameter::Smoothing,
+                "smoothing",
+                given.smoothing.is_some(),
+            ),
+            (
+                MethodParameter::PredictorKind,
+                "model",
+                given.model.is_some(),
+            ),
+            (
+                MethodParameter::Criterion,
+                "criterion",
+                given.criterion.is_some(),
+            ),
+            (MethodParameter::Tidy, "tidy", given.tidy),
+            (MethodParameter::Cut, "cut", self.cut.is_some()),
         ];
         if let Some((knob, flag, _)) = flags
             .iter()
-            .find(|(knob, _, is_given)| *is_given && !self.method.knobs().contains(knob))
+            .find(|(knob, _, is_given)| *is_given && !self.method.parameters().contains(knob))
         {
             let owners: Vec<String> = Method::value_variants()
                 .iter()
-                .filter(|method| method.knobs().contains(knob))
+                .filter(|method| method.parameters().contains(knob))
                 .map(name_of)
                 .collect();
             return Err(Failure::WrongCall(format!(

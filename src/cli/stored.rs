@@ -89,7 +89,7 @@ mod tests {
                 kinds: None,
             };
             let (EditedSong { song, edits }, _) = opening.open(demo(), progress).unwrap();
-            (song.material.grid.tempo_bpm().unwrap().round(), edits.title)
+            (song.cache.grid.tempo_bpm().unwrap().round(), edits.title)
         };
         assert_eq!(open(false, None), (116.0, None));
         assert_eq!(open(true, None), (58.0, stored.title.clone()));

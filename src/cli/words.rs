@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
 use songmap_analysis::Song;
-use songmap_analysis::lyrics::{Lyrics, Words, read_lyrics};
+use songmap_analysis::lyrics::{Lyrics, TimedLyrics, read_lyrics};
 use songmap_audio::support::{Progress, Result};
 use songmap_whisper::{Aim, Listener, SpeechModel};
 
@@ -61,8 +61,8 @@ impl WordFlags {
             let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
             let listener = Listener {
                 model: &self.speech_model.clone().unwrap_or_default(),
-                source: &song.material.source,
-                voice: &song.material.voice,
+                source: &song.cache.source,
+                voice: &song.cache.voice,
                 aim: if self.transcribe {
                     Aim::Transcript
                 } else {
@@ -72,15 +72,15 @@ impl WordFlags {
             lyrics.heard = listener.hear(progress, &|_| {})?;
         }
         if self.transcribe {
-            *lyrics = Lyrics::draft(&lyrics.heard, &song.material.voice);
+            *lyrics = Lyrics::draft(&lyrics.heard, &song.cache.voice);
             return Ok(lyrics
                 .heard
                 .is_empty()
                 .then(|| "no words are heard in it".into()));
         }
         let is_asked_for = wants_timing || self.lyrics.is_some();
-        let words =
-            is_asked_for.then(|| Words::unpinned(lyrics, &song.material.voice, song.duration_s()));
+        let words = is_asked_for
+            .then(|| TimedLyrics::unpinned(lyrics, &song.cache.voice, song.duration_s()));
         Ok(words.and_then(|words| words.warning()))
     }
 }

@@ -29,14 +29,14 @@ pub fn sound(path: &Path) -> Result<()> {
     time_planner(&Song::open(path)?, &sample_file)
 }
 
-fn least_s<T>(mut work: impl FnMut() -> Result<T>) -> Result<f64> {
-    let mut least_s = f64::MAX;
+fn min_s<T>(mut work: impl FnMut() -> Result<T>) -> Result<f64> {
+    let mut min_s = f64::MAX;
     for _ in 0..RUNS {
         let start = Instant::now();
         std::hint::black_box(work()?);
-        least_s = least_s.min(start.elapsed().as_secs_f64());
+        min_s = min_s.min(start.elapsed().as_secs_f64());
     }
-    Ok(least_s)
+    Ok(min_s)
 }
 
 fn time_engine(source: &Source, sample_file: &Arc<SampleFile>) -> Result<()> {
@@ -52,7 +52,7 @@ fn time_engine(source: &Source, sample_file: &Arc<SampleFile>) -> Result<()> {
             semitones,
             ..Practice::default()
         };
-        let playing_s = least_s(|| {
+        let playing_s = min_s(|| {
             let mut engine = Engine::new(sample_file.clone(), &plan, &grid, practice);
             let mut block = vec![SILENT; frames_in(BLOCK_S, sample_file.rate_hz()) as usize];
             for _ in 0..BLOCKS {
@@ -70,7 +70,7 @@ fn time_engine(source: &Source, sample_file: &Arc<SampleFile>) -> Result<()> {
             artist: None,
         };
         let path = folder.path().join("render.wav");
-        let rendering_s = least_s(|| render.save_from(sample_file, &path, &Progress::default()))?;
+        let rendering_s = min_s(|| render.save_from(sample_file, &path, &Progress::default()))?;
         println!(
             "speed {speed:.1}, {semitones:+3} semitones: playing takes {:.1}% of a core; \
              rendering is {:.0} times faster than the song",
@@ -85,7 +85,7 @@ fn time_planner(song: &Song, sample_file: &Arc<SampleFile>) -> Result<()> {
     let analysis = song.analyze(&Options::default())?;
     let sections = analysis.hierarchy.chosen();
     let start = Instant::now();
-    let frames = &song.material.frames;
+    let frames = &song.cache.frames;
     let progress = Progress::default();
     let mut arranger = Arranger::new(
         sample_file.clone(),

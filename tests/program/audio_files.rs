@@ -106,10 +106,10 @@ fn broken_files_give_what_can_be_read_with_a_warning() {
         (overwritten("song.wav", 4, &[100, 0, 0, 0]), 57.0),
         (overwritten("song.wav", 40, &[0; 4]), 57.0),
     ];
-    for (index, (bytes, least_s)) in cases.into_iter().enumerate() {
+    for (index, (bytes, min_s)) in cases.into_iter().enumerate() {
         let song = Song::open(folder.write("broken", bytes)).unwrap();
         assert!(
-            song.duration_s() >= least_s && !song.warnings().is_empty(),
+            song.duration_s() >= min_s && !song.warnings().is_empty(),
             "case {index}: {song:?}"
         );
     }

@@ -8,14 +8,15 @@ use songmap_audio::support::{Error, Progress, Result, Span};
 use songmap_audio::{Block, Details, Source};
 
 use crate::chords::{Harmony, recognise_chords};
-use crate::features::{FrameExtractor, Frames, listen};
+use crate::features::{FrameExtractor, FrameFeatures, stream_mono};
 use crate::form::methods::{
-    self, Evidence, Job, Knob, Material, Method, Outcome, Recipe, Settings, entropy_rule,
+    self, Evidence, FeatureCache, Method, MethodInput, MethodParameter, MethodResult, Provenance,
+    Settings, entropy_rule,
 };
-use crate::form::{Draft, Hierarchy, Level, letter_by_track, stable_hierarchy, tidy};
+use crate::form::{Hierarchy, Level, Segmentation, letter_by_track, stable_hierarchy, tidy};
 use crate::lyrics::find_lyrics;
 use crate::rhythm::{BeatGrid, GridCorrections};
-use crate::voice::Voice;
+use crate::voice::VocalFeatures;
 
 /// Less music than this is one section, whatever the method.
 const SHORTEST_MUSIC_S: f64 = 8.0;
@@ -55,7 +56,7 @@ impl Options {
 /// kept.
 pub struct Song {
     pub details: Details,
-    pub material: Material,
+    pub cache: FeatureCache,
     corrections: GridCorrections,
 }
 
@@ -66,7 +67,7 @@ pub struct Analysis {
     pub details: Details,
     pub grid: BeatGrid,
     pub method: Method,
-    pub recipe: Recipe,
+    pub provenance: Provenance,
     pub hierarchy: Hierarchy,
     /// In an album, concert or mix: the level whose sections are its tracks.
     pub tracks: Option<usize>,
@@ -77,19 +78,21 @@ pub struct Analysis {
     pub harmony: Arc<Harmony>,
     /// The level in equal steps through the song, with 1 for the loudest.
     pub outline: Vec<f32>,
-    pub voice: Arc<Voice>,
+    pub voice: Arc<VocalFeatures>,
     /// What a reader should know about this result, such as that the music has no pulse.
     pub remark: Option<&'static str>,
 }
 
-/// The first half of opening a song. `keep` sees the decoded sound.
+/// The first half of opening a song. `on_block` sees the decoded sound.
 pub fn read_frames(
     source: &Source,
     progress: &Progress,
-    keep: Option<&mut (dyn FnMut(&Block) + Send)>,
-) -> Result<(Details, Arc<Frames>)> {
+    on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+) -> Result<(Details, Arc<FrameFeatures>)> {
     let mut extractor = FrameExtractor::new();
-    let mut details = listen(source, progress, keep, |samples| extractor.push(samples))?;
+    let mut details = stream_mono(source, progress, on_block, |samples| {
+        extractor.push(samples)
+    })?;
     find_lyrics(source.path(), &mut details);
     Ok((details, Arc::new(extractor.finish())))
 }
@@ -112,7 +115,7 @@ impl Song {
     pub fn from_frames(
         source: Source,
         details: Details,
-        frames: Arc<Frames>,
+        frames: Arc<FrameFeatures>,
         corrections: &GridCorrections,
         progress: &Progress,
     ) -> Result<Self> {
@@ -125,7 +128,7 @@ impl Song {
             )));
         }
         Ok(Self {
-            material: Material::new(source, frames, details.duration_s, corrections, progress)?,
+            cache: FeatureCache::new(source, frames, details.duration_s, corrections, progress)?,
             details,
             corrections: corrections.clone(),
         })
@@ -159,7 +162,7 @@ impl Song {
         wants_evidence: bool,
         progress: &Progress,
     ) -> Result<Analysis> {
-        let material = &self.material;
+        let cache = &self.cache;
         let method = options.method;
         options.settings.check(method)?;
         let given = match &options.boundaries {
@@ -168,45 +171,46 @@ impl Song {
         };
         let given = given.as_deref();
 
-        let mut outcome = self.run_method(options, given, wants_evidence, progress)?;
-        if material.columns.music_s() < SHORTEST_MUSIC_S {
-            self.make_one_section(&mut outcome);
+        let mut result = self.run_method(options, given, wants_evidence, progress)?;
+        if cache.columns.music_s() < SHORTEST_MUSIC_S {
+            self.make_one_section(&mut result);
         }
-        let is_tidied = options.settings.tidy && method.knobs().contains(&Knob::Tidy);
+        let is_tidied =
+            options.settings.tidy && method.parameters().contains(&MethodParameter::Tidy);
         if is_tidied {
-            outcome.drafts = tidy(&outcome.drafts, &material.grid, progress)?;
+            result.segmentations = tidy(&result.segmentations, &cache.grid, progress)?;
         }
         // A method that chooses its own level has also kept the given boundaries by itself.
-        let chosen = match outcome.automatic {
+        let chosen = match result.automatic {
             Some(chosen) => chosen,
-            None => settle_levels(&mut outcome.drafts, given, is_tidied),
+            None => choose_level(&mut result.segmentations, given, is_tidied),
         };
-        let tracks = outcome.tracks;
-        let track_spans = material.columns.track_spans();
+        let tracks = result.tracks;
+        let track_spans = cache.columns.track_spans();
         let coloured_apart = tracks.map_or(&[][..], |_| &track_spans);
-        let mut hierarchy = stable_hierarchy(outcome.drafts, chosen, coloured_apart);
+        let mut hierarchy = stable_hierarchy(result.segmentations, chosen, coloured_apart);
         if let Some(level) = tracks {
             letter_by_track(&mut hierarchy, level);
         }
         Ok(Analysis {
-            source: material.source.clone(),
+            source: cache.source.clone(),
             details: self.details.clone(),
-            grid: material.grid.clone(),
+            grid: cache.grid.clone(),
             method,
-            recipe: Recipe {
+            provenance: Provenance {
                 method,
                 settings: options.settings,
-                beats: material.columns.len(),
+                beats: cache.columns.len(),
                 grid: self.corrections.recording,
                 has_given_boundaries: given.is_some(),
             },
             hierarchy,
             tracks,
             track_spans,
-            evidence: outcome.evidence,
+            evidence: result.evidence,
             harmony: Arc::default(),
-            outline: material.frames.outline(OUTLINE_STEPS),
-            voice: material.voice.clone(),
+            outline: cache.frames.outline(OUTLINE_STEPS),
+            voice: cache.voice.clone(),
             remark: self.remark(),
         })
     }
@@ -217,15 +221,15 @@ impl Song {
         boundaries: Option<&[Span]>,
         wants_evidence: bool,
         progress: &Progress,
-    ) -> Result<Outcome> {
+    ) -> Result<MethodResult> {
         let method = options.method;
         // Tidying comes after the method, so switching it reuses the outcome.
         let settings = Settings {
             tidy: false,
             ..options.settings
         };
-        let job = Job {
-            material: &self.material,
+        let input = MethodInput {
+            cache: &self.cache,
             settings: &settings,
             boundaries,
             wants_evidence,
@@ -237,29 +241,29 @@ impl Song {
             boundaries.map(<[Span]>::to_vec),
             wants_evidence,
         );
-        let run = || methods::run(method, &job);
-        let outcome = self.material.remember("outcome", inputs, run)?;
-        Ok(Outcome::clone(&outcome))
+        let run = || methods::run(method, &input);
+        let result = self.cache.cached("outcome", inputs, run)?;
+        Ok(MethodResult::clone(&result))
     }
 
     /// Leaves only the method's matrices.
-    fn make_one_section(&self, outcome: &mut Outcome) {
-        let columns = &self.material.columns;
-        outcome.drafts = vec![Draft::of_columns(
+    fn make_one_section(&self, result: &mut MethodResult) {
+        let columns = &self.cache.columns;
+        result.segmentations = vec![Segmentation::from_column_labels(
             columns,
             &vec![0; columns.len()],
             Default::default(),
         )];
-        outcome.automatic = None;
-        outcome.tracks = None;
+        result.automatic = None;
+        result.tracks = None;
     }
 
     /// What a reader should know about any result, such as that the music has no pulse.
     pub fn remark(&self) -> Option<&'static str> {
-        match self.material.columns.music_s() {
+        match self.cache.columns.music_s() {
             0.0 => Some("There is only silence here."),
             ..SHORTEST_MUSIC_S => Some("This is too short to have a form."),
-            _ if !self.material.grid.has_pulse() => {
+            _ if !self.cache.grid.has_pulse() => {
                 Some("No steady beat was found, so an even grid stands in for it.")
             }
             _ => None,
@@ -269,9 +273,9 @@ impl Song {
     /// The chords and keys. They do not depend on the method: a key may change where the default
     /// one starts a section.
     pub fn harmony(&self, progress: &Progress) -> Result<Arc<Harmony>> {
-        self.material.remember("harmony", (), || {
-            let sections = methods::fused::section_spans(&self.material, progress)?;
-            recognise_chords(&self.material, &sections, progress)
+        self.cache.cached("harmony", (), || {
+            let sections = methods::fused::section_spans(&self.cache, progress)?;
+            recognise_chords(&self.cache, &sections, progress)
         })
     }
 
@@ -308,22 +312,26 @@ impl Song {
 
 /// Puts levels of single beats on the given boundaries, drops those that this or tidying has made
 /// alike, and chooses one.
-fn settle_levels(drafts: &mut Vec<Draft>, given: Option<&[Span]>, is_tidied: bool) -> usize {
+fn choose_level(
+    segmentations: &mut Vec<Segmentation>,
+    given: Option<&[Span]>,
+    is_tidied: bool,
+) -> usize {
     if let Some(spans) = given {
-        for draft in drafts.iter_mut() {
-            *draft = draft.imposed_on(spans);
+        for segmentation in segmentations.iter_mut() {
+            *segmentation = segmentation.with_boundaries(spans);
         }
     }
     if is_tidied || given.is_some() {
-        drafts.dedup_by(|next, last| next.is_same_as(last));
+        segmentations.dedup_by(|next, last| next.is_same_as(last));
     }
-    entropy_rule(drafts)
+    entropy_rule(segmentations)
 }
 
 impl std::fmt::Debug for Song {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         f.debug_struct("Song")
-            .field("source", &self.material.source)
+            .field("source", &self.cache.source)
             .field("duration_s", &self.duration_s())
             .finish_non_exhaustive()
     }

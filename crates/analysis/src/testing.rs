@@ -2,10 +2,10 @@
 
 use songmap_audio::support::Span;
 
-use crate::chords::{Chord, Key, Quality, read_chord};
+use crate::chords::{Chord, ChordQuality, Key, read_chord};
 use crate::form::{Level, Section};
-use crate::numeric::Rows;
-use crate::voice::Voice;
+use crate::numeric::RowMatrix;
+use crate::voice::VocalFeatures;
 
 pub fn assert_tiled(level: &Level, duration_s: f64) {
     assert_eq!(level.span(), Span::new(0.0, duration_s));
@@ -37,17 +37,17 @@ pub fn level(sections: &[(&str, f64)]) -> Level {
 }
 
 /// A singer who is heard without fault. Each line has its start, its end and a number for its words.
-pub fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> Voice {
+pub fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> VocalFeatures {
     let step = |time_s: f64| (time_s * crate::features::FRAMES_PER_S / 4.0).round() as usize;
-    let mut chances = vec![0.0; step(duration_s)];
-    let mut words = Rows::zeros(chances.len(), 32);
+    let mut probabilities = vec![0.0; step(duration_s)];
+    let mut words = RowMatrix::zeros(probabilities.len(), 32);
     for &(start_s, end_s, text) in lines {
         let mut random = fastrand::Rng::with_seed(text);
         let steps = step(start_s)..step(end_s);
-        chances[steps.clone()].fill(1.0);
+        probabilities[steps.clone()].fill(1.0);
         words.values[32 * steps.start..32 * steps.end].fill_with(|| random.f32() - 0.5);
     }
-    Voice::new(chances, words)
+    VocalFeatures::new(probabilities, words)
 }
 
 pub fn chord(name: &str) -> Option<Chord> {
@@ -59,6 +59,6 @@ pub fn key(name: &str) -> Key {
     let tonic = chord(name).unwrap();
     Key {
         tonic: tonic.root,
-        is_minor: tonic.quality == Quality::Minor,
+        is_minor: tonic.quality == ChordQuality::Minor,
     }
 }

@@ -9,9 +9,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result, Span};
 
-use crate::features::{FRAMES_PER_S, Frames, frame_time_s};
-use crate::models::network::{Input, VOICE};
-use crate::numeric::{Rows, add_to, blocks, dot, mean, moving_mean, sticky_path};
+use crate::features::{FRAMES_PER_S, FrameFeatures, frame_time_s};
+use crate::models::network::{NetworkInput, VOICE};
+use crate::numeric::{RowMatrix, add_to, blocks, dot, mean, moving_mean, viterbi_with_switch_cost};
 
 /// From 50 Hz to 7.6 kHz. These five constants are also the trainer's.
 const BANDS: Range<usize> = 1..57;
@@ -28,85 +28,85 @@ const MARGIN_STEPS: usize = 19;
 /// In log odds, for each start and end of a stretch: half a second of sure singing pays for both.
 const EDGE_COST: f32 = 5.0;
 /// No single step counts as surer than this.
-const SUREST: f32 = 0.98;
+const MAX_PROBABILITY: f32 = 0.98;
 /// An instrument can pass for a voice for a phrase or two. A singer is sure for longer.
 const SURELY_SUNG: f32 = 0.9;
-const LEAST_SURE_SHARE: f32 = 0.12;
+const MIN_SURE_SHARE: f32 = 0.12;
 /// That share is looked for in any stretch as long as a song, so that an album may have one singer.
 const SONG_STEPS: usize = (180.0 * STEPS_PER_S) as usize;
 /// Added to the amount of singing that is compared, so that one like syllable is no like line.
-const DOUBT_STEPS: f32 = 3.0;
+const PRIOR_STEPS: f32 = 3.0;
 
 #[derive(Debug, Default)]
-pub struct Voice {
+pub struct VocalFeatures {
     /// That a sung line runs through each step. All are 0 in music with no singer.
-    chances: Vec<f32>,
+    probabilities: Vec<f32>,
     /// Each as long as the root of its step's chance.
-    words: Rows,
+    words: RowMatrix,
     /// Where someone sings, in order.
     pub stretches: Vec<Span>,
 }
 
-impl Voice {
-    pub fn hear(frames: &Frames, progress: &Progress) -> Result<Self> {
+impl VocalFeatures {
+    pub fn detect(frames: &FrameFeatures, progress: &Progress) -> Result<Self> {
         let steps = frames.mel.len() / FRAMES_PER_STEP;
         let hear_block = |block: Range<usize>| {
             progress.check()?;
             let start = block.start.saturating_sub(MARGIN_STEPS);
             let end = steps.min(block.end + MARGIN_STEPS);
             let heard = start * FRAMES_PER_STEP..end * FRAMES_PER_STEP;
-            let input = Input::new("levels", levels(&frames.mel, frames.mel_peak_db, heard));
+            let input = NetworkInput::new("levels", levels(&frames.mel, frames.mel_peak_db, heard));
             let outputs = VOICE.run(&[input], ["sung", "words"]);
             Ok(outputs.map(|rows| rows.select(block.start - start..block.end - start)))
         };
         let by_block = blocks(steps, BLOCK_STEPS).into_par_iter().map(hear_block);
-        let mut chances = Vec::new();
-        let mut words = Rows::default();
+        let mut probabilities = Vec::new();
+        let mut words = RowMatrix::default();
         for [sung, said] in by_block.collect::<Result<Vec<_>>>()? {
-            chances.extend(sung.values);
+            probabilities.extend(sung.values);
             words.width = said.width;
             words.values.extend(said.values);
         }
-        Ok(Self::new(chances, words))
+        Ok(Self::new(probabilities, words))
     }
 
-    pub fn new(chances: Vec<f32>, words: Rows) -> Self {
-        if !has_singer(&chances) {
+    pub fn new(probabilities: Vec<f32>, words: RowMatrix) -> Self {
+        if !has_singer(&probabilities) {
             return Self::default();
         }
         Self {
-            words: without_the_singers_own(words, &chances),
-            stretches: stretches(&chances),
-            chances,
+            words: without_mean_timbre(words, &probabilities),
+            stretches: stretches(&probabilities),
+            probabilities,
         }
     }
 
     /// For each step, the chance of singing and the sound of the words.
-    pub fn steps(&self) -> (&[f32], &Rows) {
-        (&self.chances, &self.words)
+    pub fn steps(&self) -> (&[f32], &RowMatrix) {
+        (&self.probabilities, &self.words)
     }
 
     /// Whether a track of the recording has a singer.
     pub fn sings_in(&self, span: Span) -> bool {
-        has_singer(&self.chances[self.steps_of(span)])
+        has_singer(&self.probabilities[self.steps_of(span)])
     }
 
     /// The mean chance of singing.
-    pub fn share_of(&self, span: Span) -> f32 {
-        mean(&self.chances[self.steps_of(span)])
+    pub fn mean_probability_in(&self, span: Span) -> f32 {
+        mean(&self.probabilities[self.steps_of(span)])
     }
 
     /// The lowest chance of singing, which is low if the singer so much as breathes.
-    pub fn least_in(&self, span: Span) -> f32 {
-        let chances = self.chances[self.steps_of(span)].iter().copied();
-        chances.reduce(f32::min).unwrap_or(0.0)
+    pub fn min_probability_in(&self, span: Span) -> f32 {
+        let probabilities = self.probabilities[self.steps_of(span)].iter().copied();
+        probabilities.reduce(f32::min).unwrap_or(0.0)
     }
 
     /// How alike the words of a span are to those so much later: about 0 for other words.
-    pub fn likeness(&self, span: Span, lag_s: f64) -> f32 {
+    pub fn similarity(&self, span: Span, lag_s: f64) -> f32 {
         let lag = (lag_s * STEPS_PER_S).round() as usize;
         let steps = self.steps_of(span);
-        let steps = steps.start..steps.end.min(self.chances.len().saturating_sub(lag));
+        let steps = steps.start..steps.end.min(self.probabilities.len().saturating_sub(lag));
         if steps.is_empty() {
             return 0.0;
         }
@@ -118,12 +118,12 @@ impl Voice {
 
     /// For each two of some spans in order, the likeness of the words of one to the best match
     /// whose middle lies in the other. So it does not depend on where the bar lines were put.
-    pub fn likenesses(&self, spans: &[Span]) -> Rows {
+    pub fn similarities(&self, spans: &[Span]) -> RowMatrix {
         let ranges: Vec<Range<usize>> = spans.iter().map(|&span| self.steps_of(span)).collect();
-        let mut one_way = Rows::zeros(spans.len(), spans.len());
+        let mut one_way = RowMatrix::zeros(spans.len(), spans.len());
         let rows = one_way.values.par_chunks_mut(spans.len()).zip(&ranges);
         rows.for_each(|(row, own)| self.find_matches(own.clone(), &ranges, row));
-        Rows::from_fn(spans.len(), spans.len(), |i, j| {
+        RowMatrix::from_fn(spans.len(), spans.len(), |i, j| {
             0.5 * (one_way.row(i)[j] + one_way.row(j)[i])
         })
     }
@@ -152,7 +152,7 @@ impl Voice {
     }
 
     fn amount(&self, steps: Range<usize>) -> f32 {
-        DOUBT_STEPS + steps.len() as f32 * mean(&self.chances[steps])
+        PRIOR_STEPS + steps.len() as f32 * mean(&self.probabilities[steps])
     }
 
     /// At least one, unless the span lies past the last.
@@ -160,12 +160,12 @@ impl Voice {
         let step = |time_s: f64| (time_s * STEPS_PER_S).round() as usize;
         let start = step(span.start_s);
         let end = step(span.end_s).max(start + 1);
-        start.min(self.chances.len())..end.min(self.chances.len())
+        start.min(self.probabilities.len())..end.min(self.probabilities.len())
     }
 }
 
 /// Each band's level against its own mean around that moment, so that no equaliser changes it.
-fn levels(mel_db: &Rows, peak_db: f32, frames: Range<usize>) -> Rows {
+fn levels(mel_db: &RowMatrix, peak_db: f32, frames: Range<usize>) -> RowMatrix {
     let first = frames.start.saturating_sub(MEAN_REACH_FRAMES);
     let around = first..mel_db.len().min(frames.end + MEAN_REACH_FRAMES);
     let of_band = |band: usize| {
@@ -175,44 +175,44 @@ fn levels(mel_db: &Rows, peak_db: f32, frames: Range<usize>) -> Rows {
         let level = |frame: usize| (levels_db[frame - first] - means_db[frame - first]) / UNIT_DB;
         frames.clone().map(level).collect()
     };
-    Rows::from_columns(&BANDS.map(of_band).collect::<Vec<_>>())
+    RowMatrix::from_columns(&BANDS.map(of_band).collect::<Vec<_>>())
 }
 
-fn has_singer(chances: &[f32]) -> bool {
-    let is_sure = |&chance: &f32| f32::from(chance > SURELY_SUNG);
-    let sure: Vec<f32> = chances.iter().map(is_sure).collect();
+fn has_singer(probabilities: &[f32]) -> bool {
+    let is_sure = |&probability: &f32| f32::from(probability > SURELY_SUNG);
+    let sure: Vec<f32> = probabilities.iter().map(is_sure).collect();
     let mut songs = sure.windows(SONG_STEPS.min(sure.len()).max(1));
-    songs.any(|song| mean(song) >= LEAST_SURE_SHARE)
+    songs.any(|song| mean(song) >= MIN_SURE_SHARE)
 }
 
 /// What all the sung steps share is the singer's timbre, and says nothing of the words.
-fn without_the_singers_own(words: Rows, chances: &[f32]) -> Rows {
+fn without_mean_timbre(words: RowMatrix, probabilities: &[f32]) -> RowMatrix {
     let mut words = words.unit_rows();
-    let total: f32 = chances.iter().sum();
+    let total: f32 = probabilities.iter().sum();
     let by_axis = words.transposed();
     let usual: Vec<f32> = by_axis
         .iter()
-        .map(|axis| -dot(axis, chances) / total)
+        .map(|axis| -dot(axis, probabilities) / total)
         .collect();
     for row in words.iter_mut() {
         add_to(row, &usual);
     }
     let words = words.unit_rows();
-    Rows::from_fn(words.len(), words.width, |step, axis| {
-        words.row(step)[axis] * chances[step].sqrt()
+    RowMatrix::from_fn(words.len(), words.width, |step, axis| {
+        words.row(step)[axis] * probabilities[step].sqrt()
     })
 }
 
-fn stretches(chances: &[f32]) -> Vec<Span> {
+fn stretches(probabilities: &[f32]) -> Vec<Span> {
     const SUNG: usize = 1;
-    let scores = Rows::build(chances.len(), 2, |step, row| {
-        let chance = chances[step].clamp(1.0 - SUREST, SUREST);
-        row[SUNG] = (chance / (1.0 - chance)).ln();
+    let scores = RowMatrix::build(probabilities.len(), 2, |step, row| {
+        let probability = probabilities[step].clamp(1.0 - MAX_PROBABILITY, MAX_PROBABILITY);
+        row[SUNG] = (probability / (1.0 - probability)).ln();
     });
 
     let mut stretches = Vec::new();
     let mut start = 0;
-    for run in sticky_path(&scores, |_| EDGE_COST).chunk_by(|a, b| a == b) {
+    for run in viterbi_with_switch_cost(&scores, |_| EDGE_COST).chunk_by(|a, b| a == b) {
         if run[0] == SUNG {
             stretches.push(Span::new(
                 step_time_s(start),
@@ -267,8 +267,8 @@ mod tests {
     fn returning_words_are_found_wherever_the_bar_lines_lie() {
         let voice = voice_with_lines(40.0, &[(2.0, 6.0, 1), (10.0, 14.0, 2), (21.0, 25.0, 1)]);
         let bar = |index: u8| Span::new(2.0 * f64::from(index), 2.0 * f64::from(index + 1));
-        let likenesses = voice.likenesses(&(0..20).map(bar).collect::<Vec<_>>());
-        let first_line = likenesses.row(1);
+        let similarities = voice.similarities(&(0..20).map(bar).collect::<Vec<_>>());
+        let first_line = similarities.row(1);
         assert!(first_line[10].max(first_line[11]) > 0.55, "{first_line:?}");
         assert!(first_line[5].max(first_line[6]) < 0.25, "{first_line:?}");
         assert!(first_line[17] < 0.05, "{first_line:?}");
@@ -282,6 +282,6 @@ mod tests {
     fn a_phrase_that_only_sounds_like_a_voice_makes_no_singer() {
         let voice = voice_with_lines(200.0, &[(50.0, 55.0, 1)]);
         assert!(voice.stretches.is_empty());
-        assert_eq!(voice.share_of(Span::new(50.0, 55.0)), 0.0);
+        assert_eq!(voice.mean_probability_in(Span::new(50.0, 55.0)), 0.0);
     }
 }

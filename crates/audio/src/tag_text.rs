@@ -47,7 +47,7 @@ pub(super) fn in_any_encoding(bytes: &[u8]) -> String {
     const LONGEST_WESTERN_RUN: usize = 2;
     /// ¡ and ¿, which may be repeated for emphasis.
     const SPANISH_OPENING_MARKS: [u8; 2] = [0xA1, 0xBF];
-    const LEAST_LEAD_SHARE: f32 = 0.15;
+    const MIN_LEAD_SHARE: f32 = 0.15;
     if let Ok(text) = str::from_utf8(bytes) {
         return text.into();
     }
@@ -63,7 +63,7 @@ pub(super) fn in_any_encoding(bytes: &[u8]) -> String {
     let leads = bytes.iter().filter(|byte| (0x81..=0x9F).contains(*byte));
     let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
     if let Some(text) =
-        japanese.filter(|_| LEAST_LEAD_SHARE * bytes.len() as f32 <= leads.count() as f32)
+        japanese.filter(|_| MIN_LEAD_SHARE * bytes.len() as f32 <= leads.count() as f32)
     {
         return text.into();
     }

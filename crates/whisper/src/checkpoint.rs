@@ -6,7 +6,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use serde::Deserialize;
-use songmap_analysis::numeric::Rows;
+use songmap_analysis::numeric::RowMatrix;
 use songmap_audio::support::Result;
 
 use super::layers::{Attention, FeedForward, Linear, Norm};
@@ -77,7 +77,7 @@ impl Checkpoint {
             .collect()
     }
 
-    pub fn rows(&self, name: &str, len: usize, width: usize) -> Result<Rows> {
+    pub fn rows(&self, name: &str, len: usize, width: usize) -> Result<RowMatrix> {
         let entry = self.entry(name)?;
         let [start, end] = entry.data_offsets;
         if entry.dtype != "F32" {
@@ -106,7 +106,7 @@ impl Checkpoint {
         if !values.iter().all(|value| value.is_finite()) {
             return Err(unusable(format!("{name} is damaged")));
         }
-        Ok(Rows { width, values })
+        Ok(RowMatrix { width, values })
     }
 
     pub fn linear(&self, name: &str, inputs: usize, outputs: usize) -> Result<Linear> {

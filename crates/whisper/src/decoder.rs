@@ -1,6 +1,6 @@
 //! Whisper's decoder: from the tokens so far and the encoded sound to the next token's chances.
 
-use songmap_analysis::numeric::{Rows, add_to};
+use songmap_analysis::numeric::{RowMatrix, add_to};
 use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
@@ -18,7 +18,7 @@ struct Layer {
 pub(super) struct Decoder {
     /// Its rows are the tokens' embeddings too.
     tokens: Linear,
-    positions: Rows,
+    positions: RowMatrix,
     layers: Vec<Layer>,
     norm: Norm,
 }
@@ -59,7 +59,7 @@ impl Decoder {
         self.tokens.weights.len()
     }
 
-    pub fn listen(&self, encoded: &Rows) -> Cache {
+    pub fn listen(&self, encoded: &RowMatrix) -> Cache {
         let mut layers = vec![Vec::new(); self.layers.len()];
         for (layer, heads) in self.layers.iter().zip(&mut layers) {
             layer.on_sound.remember(encoded, heads);
@@ -78,9 +78,9 @@ impl Decoder {
         texts: &mut [Cache],
         tokens: &[Token],
         watched: &[Head],
-    ) -> (Rows, Vec<Rows>) {
+    ) -> (RowMatrix, Vec<RowMatrix>) {
         let share = tokens.len() / texts.len();
-        let mut state = Rows::build(tokens.len(), self.positions.width, |index, row| {
+        let mut state = RowMatrix::build(tokens.len(), self.positions.width, |index, row| {
             row.copy_from_slice(self.tokens.weights.row(tokens[index]));
             add_to(
                 row,
@@ -117,20 +117,25 @@ impl Decoder {
     }
 
     /// For each state, one for each token that may follow.
-    pub fn logits(&self, states: &Rows) -> Rows {
+    pub fn logits(&self, states: &RowMatrix) -> RowMatrix {
         self.tokens.apply(&self.norm.apply(states))
     }
 }
 
 /// The texts share each matrix product, and attend each to itself.
-fn attend_to_texts(attention: &Attention, state: &Rows, texts: &mut [Cache], depth: usize) -> Rows {
+fn attend_to_texts(
+    attention: &Attention,
+    state: &RowMatrix,
+    texts: &mut [Cache],
+    depth: usize,
+) -> RowMatrix {
     let normal = attention.norm.apply(state);
     let [queries, keys, values] =
         [&attention.query, &attention.key, &attention.value].map(|linear| linear.apply(&normal));
     let share = state.len() / texts.len();
-    let mut found = Rows::new(state.width);
+    let mut found = RowMatrix::new(state.width);
     for (index, text) in texts.iter_mut().enumerate() {
-        let own = |rows: &Rows| rows.select(index * share..(index + 1) * share);
+        let own = |rows: &RowMatrix| rows.select(index * share..(index + 1) * share);
         let heads = &mut text.layers[depth];
         append(heads, &own(&keys), &own(&values));
         found

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use realfft::RealFftPlanner;
-use songmap_analysis::numeric::{Rows, add_to, dot, lane_max};
+use songmap_analysis::numeric::{RowMatrix, add_to, dot, lane_max};
 use songmap_audio::support::{Progress, Result};
 
 use super::checkpoint::Checkpoint;
@@ -20,9 +20,9 @@ const HOP_SAMPLES: usize = 160;
 const TAPS: usize = 3;
 
 pub(super) struct Encoder {
-    mel_filters: Rows,
+    mel_filters: RowMatrix,
     convolutions: [Linear; 2],
-    positions: Rows,
+    positions: RowMatrix,
     layers: Vec<(Attention, FeedForward)>,
     norm: Norm,
 }
@@ -59,7 +59,7 @@ impl Encoder {
     }
 
     /// Silence fills up the 30 s.
-    pub fn encode(&self, samples: &[f32], progress: &Progress) -> Result<Rows> {
+    pub fn encode(&self, samples: &[f32], progress: &Progress) -> Result<RowMatrix> {
         let [first, second] = &self.convolutions;
         let state = gelu(first.apply(&neighbourhoods(&self.log_mel(samples), 1)));
         let mut state = gelu(second.apply(&neighbourhoods(&state, 2)));
@@ -78,13 +78,13 @@ impl Encoder {
     }
 
     /// 80 dB of range, scaled to lie about between -1 and 1.
-    fn log_mel(&self, samples: &[f32]) -> Rows {
+    fn log_mel(&self, samples: &[f32]) -> RowMatrix {
         let fft = RealFftPlanner::new().plan_fft_forward(FRAME_SAMPLES);
         let hann = |index: usize| 0.5 - 0.5 * (TAU * index as f32 / FRAME_SAMPLES as f32).cos();
         let window: Vec<f32> = (0..FRAME_SAMPLES).map(hann).collect();
         let mut frame = fft.make_input_vec();
         let mut spectrum = fft.make_output_vec();
-        let logs = Rows::build(2 * POSITIONS, self.mel_filters.len(), |index, bands| {
+        let logs = RowMatrix::build(2 * POSITIONS, self.mel_filters.len(), |index, bands| {
             for (offset, (sample, weight)) in frame.iter_mut().zip(&window).enumerate() {
                 // Before the first sample, the sound is mirrored.
                 let at = (index * HOP_SAMPLES + offset).abs_diff(FRAME_SAMPLES / 2);
@@ -103,7 +103,7 @@ impl Encoder {
 }
 
 /// Slaney's triangles of equal area, up to half the rate.
-fn mel_filters(bands: usize) -> Rows {
+fn mel_filters(bands: usize) -> RowMatrix {
     /// The scale is linear up to 1 kHz, which is so many mels.
     const KNEE: f32 = 15.0;
     let step = 6.4_f32.ln() / 27.0;
@@ -112,7 +112,7 @@ fn mel_filters(bands: usize) -> Rows {
         mel @ ..KNEE => 1000.0 * mel / KNEE,
         mel => 1000.0 * (step * (mel - KNEE)).exp(),
     };
-    Rows::from_fn(bands, FRAME_SAMPLES / 2 + 1, |band, bin| {
+    RowMatrix::from_fn(bands, FRAME_SAMPLES / 2 + 1, |band, bin| {
         let [low, middle, high] = [band, band + 1, band + 2].map(corner_hz);
         let hz = bin as f32 * RATE_HZ as f32 / FRAME_SAMPLES as f32;
         let height = ((hz - low) / (middle - low)).min((high - hz) / (high - middle));
@@ -121,8 +121,8 @@ fn mel_filters(bands: usize) -> Rows {
 }
 
 /// Each `stride`th row with its two neighbours, which makes a convolution a matrix product.
-fn neighbourhoods(rows: &Rows, stride: usize) -> Rows {
-    Rows::build(rows.len() / stride, TAPS * rows.width, |index, gathered| {
+fn neighbourhoods(rows: &RowMatrix, stride: usize) -> RowMatrix {
+    RowMatrix::build(rows.len() / stride, TAPS * rows.width, |index, gathered| {
         for tap in 0..TAPS {
             let source = (index * stride + tap)
                 .checked_sub(1)

@@ -5,7 +5,7 @@ use rten_gemm::{BiasVector, GemmExecutor, GemmInputA, GemmInputB, GemmOptions};
 use rten_simd::{SimdOp, SimdUnaryOp};
 use rten_tensor::{Matrix, MatrixLayout};
 use rten_vecmath::{Gelu, Softmax};
-use songmap_analysis::numeric::{Rows, dot, lane_sum, mean};
+use songmap_analysis::numeric::{RowMatrix, dot, lane_sum, mean};
 
 /// In every size of Whisper.
 pub(super) const HEAD_WIDTH: usize = 64;
@@ -19,12 +19,12 @@ const EPSILON: f32 = 1e-5;
 
 pub(super) struct Linear {
     /// One row for each output.
-    pub weights: Rows,
+    pub weights: RowMatrix,
     pub bias: Vec<f32>,
 }
 
 impl Linear {
-    pub fn apply(&self, input: &Rows) -> Rows {
+    pub fn apply(&self, input: &RowMatrix) -> RowMatrix {
         if input.len() <= FEW_ROWS {
             return self.apply_to_few(input);
         }
@@ -36,8 +36,8 @@ impl Linear {
         )
     }
 
-    fn apply_to_few(&self, input: &Rows) -> Rows {
-        let mut by_output = Rows::zeros(self.weights.len(), input.len());
+    fn apply_to_few(&self, input: &RowMatrix) -> RowMatrix {
+        let mut by_output = RowMatrix::zeros(self.weights.len(), input.len());
         let outputs = by_output
             .values
             .par_chunks_mut(OUTPUTS_PER_TASK * input.len());
@@ -48,14 +48,14 @@ impl Linear {
         outputs
             .zip(weights)
             .for_each(|(outputs, weights)| dot_each(weights, input, outputs));
-        Rows::from_fn(input.len(), self.bias.len(), |row, output| {
+        RowMatrix::from_fn(input.len(), self.bias.len(), |row, output| {
             by_output.row(output)[row] + self.bias[output]
         })
     }
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn dot_each(weights: &[f32], input: &Rows, outputs: &mut [f32]) {
+fn dot_each(weights: &[f32], input: &RowMatrix, outputs: &mut [f32]) {
     let by_output = outputs.chunks_mut(input.len());
     for (weights, outputs) in weights.chunks(input.width).zip(by_output) {
         for (row, output) in input.iter().zip(outputs) {
@@ -78,13 +78,13 @@ fn wide_dot(a: &[f32], b: &[f32]) -> f32 {
 }
 
 /// Some columns of a table.
-fn view(rows: &Rows, first: usize, width: usize) -> Matrix<'_> {
+fn view(rows: &RowMatrix, first: usize, width: usize) -> Matrix<'_> {
     Matrix::from_slice_with_strides([rows.len(), width], &rows.values[first..], [rows.width, 1])
         .expect("the columns lie within the table")
 }
 
-fn product(left: Matrix, right: Matrix, bias: Option<&[f32]>) -> Rows {
-    let mut result = Rows::zeros(left.rows(), right.cols());
+fn product(left: Matrix, right: Matrix, bias: Option<&[f32]>) -> RowMatrix {
+    let mut result = RowMatrix::zeros(left.rows(), right.cols());
     let options = GemmOptions {
         bias: bias.map(BiasVector::Row),
         ..GemmOptions::default()
@@ -106,7 +106,7 @@ pub(super) struct Norm {
 }
 
 impl Norm {
-    pub fn apply(&self, input: &Rows) -> Rows {
+    pub fn apply(&self, input: &RowMatrix) -> RowMatrix {
         let mut output = input.clone();
         for row in output.iter_mut() {
             let centre = mean(row);
@@ -120,7 +120,7 @@ impl Norm {
     }
 }
 
-pub(super) fn gelu(mut rows: Rows) -> Rows {
+pub(super) fn gelu(mut rows: RowMatrix) -> RowMatrix {
     Gelu {}.map_mut(&mut rows.values);
     rows
 }
@@ -132,7 +132,7 @@ pub(super) struct FeedForward {
 }
 
 impl FeedForward {
-    pub fn apply(&self, input: &Rows) -> Rows {
+    pub fn apply(&self, input: &RowMatrix) -> RowMatrix {
         self.down
             .apply(&gelu(self.up.apply(&self.norm.apply(input))))
     }
@@ -149,21 +149,21 @@ pub(super) struct Attention {
 /// What one head can attend to.
 #[derive(Clone)]
 pub(super) struct Memory {
-    keys: Rows,
-    values: Rows,
+    keys: RowMatrix,
+    values: RowMatrix,
 }
 
 impl Attention {
     /// Adds these positions to each head's memory.
-    pub fn remember(&self, source: &Rows, heads: &mut Vec<Memory>) {
+    pub fn remember(&self, source: &RowMatrix, heads: &mut Vec<Memory>) {
         append(heads, &self.key.apply(source), &self.value.apply(source));
     }
 }
 
-pub(super) fn append(heads: &mut Vec<Memory>, keys: &Rows, values: &Rows) {
+pub(super) fn append(heads: &mut Vec<Memory>, keys: &RowMatrix, values: &RowMatrix) {
     let empty = Memory {
-        keys: Rows::new(HEAD_WIDTH),
-        values: Rows::new(HEAD_WIDTH),
+        keys: RowMatrix::new(HEAD_WIDTH),
+        values: RowMatrix::new(HEAD_WIDTH),
     };
     heads.resize(keys.width / HEAD_WIDTH, empty);
     for (head, memory) in heads.iter_mut().enumerate() {
@@ -178,7 +178,12 @@ pub(super) fn append(heads: &mut Vec<Memory>, keys: &Rows, values: &Rows) {
 
 /// softmax(Q Kᵀ / √d) for one head. With `is_causal` the queries are those of the memory's last
 /// positions, and none sees a later one.
-pub(super) fn weights(queries: &Rows, head: usize, memory: &Memory, is_causal: bool) -> Rows {
+pub(super) fn weights(
+    queries: &RowMatrix,
+    head: usize,
+    memory: &Memory,
+    is_causal: bool,
+) -> RowMatrix {
     let scale = (HEAD_WIDTH as f32).sqrt().recip();
     let own = queries
         .columns(head * HEAD_WIDTH..(head + 1) * HEAD_WIDTH)
@@ -203,8 +208,8 @@ pub(super) fn weights(queries: &Rows, head: usize, memory: &Memory, is_causal: b
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn few_scores(queries: &Rows, keys: &Rows) -> Rows {
-    let mut scores = Rows::zeros(queries.len(), keys.len());
+fn few_scores(queries: &RowMatrix, keys: &RowMatrix) -> RowMatrix {
+    let mut scores = RowMatrix::zeros(queries.len(), keys.len());
     for (query, row) in queries.iter().zip(scores.iter_mut()) {
         for (score, key) in row.iter_mut().zip(keys.iter()) {
             *score = dot(query, key);
@@ -214,8 +219,8 @@ fn few_scores(queries: &Rows, keys: &Rows) -> Rows {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn few_means(weights: &Rows, values: &Rows) -> Rows {
-    let mut means = Rows::new(HEAD_WIDTH);
+fn few_means(weights: &RowMatrix, values: &RowMatrix) -> RowMatrix {
+    let mut means = RowMatrix::new(HEAD_WIDTH);
     for weights in weights.iter() {
         let mut sums = [0.0; HEAD_WIDTH];
         for (weight, value) in weights
@@ -232,7 +237,7 @@ fn few_means(weights: &Rows, values: &Rows) -> Rows {
 }
 
 /// What all heads find, side by side.
-pub(super) fn attend(queries: &Rows, heads: &[Memory], is_causal: bool) -> Rows {
+pub(super) fn attend(queries: &RowMatrix, heads: &[Memory], is_causal: bool) -> RowMatrix {
     let of_head = |(head, memory): (usize, &Memory)| {
         let weights = weights(queries, head, memory, is_causal);
         if queries.len() <= FEW_ROWS {
@@ -244,8 +249,8 @@ pub(super) fn attend(queries: &Rows, heads: &[Memory], is_causal: bool) -> Rows 
             None,
         )
     };
-    let by_head: Vec<Rows> = heads.par_iter().enumerate().map(of_head).collect();
-    Rows::build(queries.len(), queries.width, |query, row| {
+    let by_head: Vec<RowMatrix> = heads.par_iter().enumerate().map(of_head).collect();
+    RowMatrix::build(queries.len(), queries.width, |query, row| {
         for (columns, found) in row.chunks_mut(HEAD_WIDTH).zip(&by_head) {
             columns.copy_from_slice(found.row(query));
         }

@@ -24,9 +24,9 @@ mod windows;
 use decoder::Cache;
 use encoder::RATE_HZ;
 pub use models::{PUBLISHED, SpeechModel};
-use songmap_analysis::lyrics::HeardWord;
+use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::numeric::add_to;
-use songmap_analysis::voice::Voice;
+use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::{Error, Progress, Result, Span};
 use songmap_audio::{Mono, Resampler, Source, decode};
 use vocabulary::Token;
@@ -38,7 +38,7 @@ const VOTERS: usize = 3;
 /// The model attends to the middle of a token's sound, and a word starts about so much earlier.
 const LEAD_S: f64 = 0.15;
 /// A text that the model finds less likely than this, for each token, is its guess at an instrument.
-const LEAST_LOG_CHANCE: f32 = -1.3;
+const MIN_LOG_PROBABILITY: f32 = -1.3;
 
 /// What the words are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,7 +52,7 @@ pub enum Aim {
 pub struct Listener<'a> {
     pub model: &'a SpeechModel,
     pub source: &'a Source,
-    pub voice: &'a Voice,
+    pub voice: &'a VocalFeatures,
     pub aim: Aim,
 }
 
@@ -65,8 +65,8 @@ impl Listener<'_> {
     pub fn hear(
         &self,
         progress: &Progress,
-        found: &(dyn Fn(&[HeardWord]) + Sync),
-    ) -> Result<Vec<HeardWord>> {
+        found: &(dyn Fn(&[TranscribedWord]) + Sync),
+    ) -> Result<Vec<TranscribedWord>> {
         let folder = self.model.fetch(progress)?;
         progress.report("Loading Whisper", 0.0)?;
         let whisper = Whisper::load(&folder)?;
@@ -119,7 +119,7 @@ struct Hearing<'a> {
 }
 
 impl Hearing<'_> {
-    fn words(&self, found: &dyn Fn(&[HeardWord])) -> Result<Vec<HeardWord>> {
+    fn words(&self, found: &dyn Fn(&[TranscribedWord])) -> Result<Vec<TranscribedWord>> {
         let mut votes = vec![0.0; self.whisper.vocabulary.special.languages.len()];
         let mut ahead: Vec<(Span, Cache)> = Vec::new();
         let planned = std::iter::successors(self.singing.window_from(0.0), |last| {
@@ -158,7 +158,12 @@ impl Hearing<'_> {
     }
 
     /// The model may stop at a pause, or start after one. What it has left out is heard by itself.
-    fn read_all(&self, window: Span, sound: &Cache, prompt: &[Token]) -> Result<Vec<HeardWord>> {
+    fn read_all(
+        &self,
+        window: Span,
+        sound: &Cache,
+        prompt: &[Token],
+    ) -> Result<Vec<TranscribedWord>> {
         let mut words = self.read(window, sound, prompt)?;
         for gap in self.singing.missed(window, &words) {
             words.extend(self.read(gap, &self.listen(gap)?, prompt)?);
@@ -167,14 +172,14 @@ impl Hearing<'_> {
         Ok(words)
     }
 
-    fn read(&self, window: Span, sound: &Cache, prompt: &[Token]) -> Result<Vec<HeardWord>> {
+    fn read(&self, window: Span, sound: &Cache, prompt: &[Token]) -> Result<Vec<TranscribedWord>> {
         let whisper = &self.whisper;
         let best = whisper.search(sound, prompt, window.duration_s(), self.progress)?;
-        if self.aim == Aim::Transcript && best.mean_log_chance() < LEAST_LOG_CHANCE {
+        if self.aim == Aim::Transcript && best.mean_log_probability() < MIN_LOG_PROBABILITY {
             return Ok(Vec::new());
         }
         let attention = whisper.attention(sound, prompt, &best.tokens, window.duration_s());
-        let mut words: Vec<HeardWord> = Vec::new();
+        let mut words: Vec<TranscribedWord> = Vec::new();
         let mut bytes = Vec::new();
         for (&token, time_s) in best.tokens.iter().zip(token_times_s(&attention)) {
             bytes.extend(whisper.vocabulary.bytes(token));
@@ -188,7 +193,7 @@ impl Hearing<'_> {
                 Some(last) if !songmap_analysis::lyrics::syllables::starts_word(&text) => {
                     last.text += &text
                 }
-                _ => words.push(HeardWord {
+                _ => words.push(TranscribedWord {
                     text,
                     start_s: (100.0 * start_s).round() / 100.0,
                 }),

@@ -11,21 +11,21 @@ use super::whisper::Whisper;
 /// They share each pass over the weights, so four cost about as much as two searches of one.
 const BEAMS: usize = 4;
 /// The fastest rap has fewer.
-const MOST_TOKENS_PER_S: f64 = 8.0;
+const MAX_TOKENS_PER_S: f64 = 8.0;
 /// A text that ends in one phrase so often, and for so many tokens, is going round in circles.
-const LEAST_ROUNDS: usize = 4;
-const LEAST_CIRCLING_TOKENS: usize = 24;
+const MIN_ROUNDS: usize = 4;
+const MIN_CIRCLING_TOKENS: usize = 24;
 
 #[derive(Clone, Default)]
 pub(super) struct Beam {
     pub tokens: Vec<Token>,
-    log_chance: f32,
+    log_probability: f32,
 }
 
 impl Beam {
     /// Its end counts as a token.
-    pub fn mean_log_chance(&self) -> f32 {
-        self.log_chance / (self.tokens.len() + 1) as f32
+    pub fn mean_log_probability(&self) -> f32 {
+        self.log_probability / (self.tokens.len() + 1) as f32
     }
 }
 
@@ -33,7 +33,7 @@ impl Beam {
 struct Candidate {
     beam: usize,
     token: Token,
-    log_chance: f32,
+    log_probability: f32,
 }
 
 impl Whisper {
@@ -49,8 +49,8 @@ impl Whisper {
         self.decoder.read_on(sound, &mut texts, before, &[]);
         let mut beams = vec![Beam::default()];
         let mut finished: Vec<Beam> = Vec::new();
-        let most_tokens = ((duration_s + 1.0) * MOST_TOKENS_PER_S) as usize;
-        for _ in 0..most_tokens.min(MAX_TOKENS / 2) {
+        let max_tokens = ((duration_s + 1.0) * MAX_TOKENS_PER_S) as usize;
+        for _ in 0..max_tokens.min(MAX_TOKENS / 2) {
             progress.check()?;
             let newest: Vec<Token> = beams
                 .iter()
@@ -61,13 +61,13 @@ impl Whisper {
             for (index, logits) in self.decoder.logits(&states).iter_mut().enumerate() {
                 candidates.extend(self.best_candidates(index, &beams[index], logits));
             }
-            candidates.sort_by(|a, b| b.log_chance.total_cmp(&a.log_chance));
+            candidates.sort_by(|a, b| b.log_probability.total_cmp(&a.log_probability));
             let mut longer = Vec::new();
             let mut their_texts = Vec::new();
             for Candidate {
                 beam,
                 token,
-                log_chance,
+                log_probability,
             } in candidates
             {
                 if longer.len() == BEAMS {
@@ -75,12 +75,18 @@ impl Whisper {
                 }
                 let mut tokens = beams[beam].tokens.clone();
                 if token == self.vocabulary.special.end {
-                    finished.push(Beam { tokens, log_chance });
+                    finished.push(Beam {
+                        tokens,
+                        log_probability,
+                    });
                     continue;
                 }
                 tokens.push(token);
                 if !is_circling(&tokens) {
-                    longer.push(Beam { tokens, log_chance });
+                    longer.push(Beam {
+                        tokens,
+                        log_probability,
+                    });
                     their_texts.push(texts[beam].clone());
                 }
             }
@@ -91,9 +97,10 @@ impl Whisper {
             texts = their_texts;
         }
         let choices = if finished.is_empty() { beams } else { finished };
-        let best = choices
-            .into_iter()
-            .max_by(|a, b| a.mean_log_chance().total_cmp(&b.mean_log_chance()));
+        let best = choices.into_iter().max_by(|a, b| {
+            a.mean_log_probability()
+                .total_cmp(&b.mean_log_probability())
+        });
         Ok(best.unwrap_or_default())
     }
 
@@ -116,18 +123,18 @@ impl Whisper {
         LogSoftmax::new_mut(logits).dispatch();
         let mut best: Vec<Candidate> = Vec::new();
         for (token, own) in logits.iter().enumerate() {
-            let log_chance = beam.log_chance + own;
+            let log_probability = beam.log_probability + own;
             if best
                 .get(BEAMS)
-                .is_none_or(|worst| log_chance > worst.log_chance)
+                .is_none_or(|worst| log_probability > worst.log_probability)
             {
-                let place = best.partition_point(|other| other.log_chance >= log_chance);
+                let place = best.partition_point(|other| other.log_probability >= log_probability);
                 best.insert(
                     place,
                     Candidate {
                         beam: index,
                         token,
-                        log_chance,
+                        log_probability,
                     },
                 );
                 best.truncate(BEAMS + 1);
@@ -138,8 +145,8 @@ impl Whisper {
 }
 
 fn is_circling(tokens: &[Token]) -> bool {
-    (1..=tokens.len() / LEAST_ROUNDS).any(|period| {
-        let length = (period * LEAST_ROUNDS).max(LEAST_CIRCLING_TOKENS);
+    (1..=tokens.len() / MIN_ROUNDS).any(|period| {
+        let length = (period * MIN_ROUNDS).max(MIN_CIRCLING_TOKENS);
         let tail = &tokens[tokens.len().saturating_sub(length)..];
         tail.len() == length && tail.iter().zip(&tail[period..]).all(|(a, b)| a == b)
     })

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use songmap_analysis::numeric::{Rows, add_to, arg_max, lane_max, moving_mean};
+use songmap_analysis::numeric::{RowMatrix, add_to, arg_max, lane_max, moving_mean};
 use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
@@ -78,7 +78,7 @@ impl Whisper {
         prompt: &[Token],
         tokens: &[Token],
         duration_s: f64,
-    ) -> Rows {
+    ) -> RowMatrix {
         let heads = &self.vocabulary.special.alignment_heads;
         let (_, by_head) = self.decoder.read_on(
             sound,
@@ -87,14 +87,14 @@ impl Whisper {
             heads,
         );
         let positions = ((duration_s * POSITIONS_PER_S) as usize).max(1);
-        let mut sums = Rows::zeros(tokens.len() + 1, positions);
+        let mut sums = RowMatrix::zeros(tokens.len() + 1, positions);
         for attention in &by_head {
             let own = attention
                 .select(prompt.len() - 1..attention.len())
                 .columns(0..positions);
             add_to(&mut sums.values, &own.unit_rows().values);
         }
-        Rows::build(sums.len(), positions, |token, row| {
+        RowMatrix::build(sums.len(), positions, |token, row| {
             row.copy_from_slice(&moving_mean(sums.row(token), SMOOTHING));
         })
     }
@@ -102,8 +102,8 @@ impl Whisper {
 
 /// When each token is heard, in seconds from the window's start: the positions, in order, that
 /// have the most attention in all. So the pause before a word is not taken for its start.
-pub(super) fn token_times_s(attention: &Rows) -> Vec<f64> {
-    let mut totals = Rows::zeros(attention.len(), attention.width);
+pub(super) fn token_times_s(attention: &RowMatrix) -> Vec<f64> {
+    let mut totals = RowMatrix::zeros(attention.len(), attention.width);
     for token in 0..attention.len() {
         let mut best_before = 0.0_f32;
         for position in 0..attention.width {
@@ -128,7 +128,7 @@ mod tests {
 
     #[test]
     fn tokens_stay_in_order_although_one_looks_back() {
-        let mut attention = Rows::zeros(3, 100);
+        let mut attention = RowMatrix::zeros(3, 100);
         for (token, position, weight) in [(0, 20, 1.0), (1, 5, 0.6), (1, 50, 0.4), (2, 80, 1.0)] {
             attention.row_mut(token)[position] = weight;
         }

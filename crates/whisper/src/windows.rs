@@ -1,7 +1,7 @@
 //! Cuts the singing into windows that the model can take, where the voice rests.
 
-use songmap_analysis::lyrics::HeardWord;
-use songmap_analysis::voice::Voice;
+use songmap_analysis::lyrics::TranscribedWord;
+use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
 use super::Aim;
@@ -16,27 +16,27 @@ const MARGIN_S: f64 = 0.4;
 const REST_S: f64 = 0.5;
 const SEARCH_STEP_S: f64 = 0.1;
 /// The mean chance of singing within a second, from which it is worth hearing for timing.
-const DOUBTFUL_CHANCE: f32 = 0.2;
+const DOUBTFUL_PROBABILITY: f32 = 0.2;
 /// No word is held so long. If there is as much singing without one, the model has skipped it.
 const LONGEST_WORD_S: f64 = 5.0;
 /// A window with less singing has only an instrument that was taken for a voice.
-const LEAST_SINGING_S: f64 = 1.0;
+const MIN_SINGING_S: f64 = 1.0;
 
 pub(super) struct Singing<'a> {
-    voice: &'a Voice,
+    voice: &'a VocalFeatures,
     stretches: Vec<Span>,
     duration_s: f64,
 }
 
 impl<'a> Singing<'a> {
-    pub fn new(voice: &'a Voice, aim: Aim, duration_s: f64) -> Self {
+    pub fn new(voice: &'a VocalFeatures, aim: Aim, duration_s: f64) -> Self {
         let seconds = (0..duration_s.ceil() as u32)
             .map(|second| Span::new(second.into(), f64::from(second + 1)));
         let stretches = match aim {
             Aim::Transcript => voice.stretches.clone(),
             Aim::Timing if voice.stretches.is_empty() => seconds.collect(),
             Aim::Timing => seconds
-                .filter(|&second| voice.share_of(second) > DOUBTFUL_CHANCE)
+                .filter(|&second| voice.mean_probability_in(second) > DOUBTFUL_PROBABILITY)
                 .collect(),
         };
         Self {
@@ -80,7 +80,7 @@ impl<'a> Singing<'a> {
                 self.quietest_s(rest.start_s)
             };
             let window = Span::new(rest.start_s, time_s);
-            if self.sung_s(window) >= LEAST_SINGING_S {
+            if self.sung_s(window) >= MIN_SINGING_S {
                 return self.trimmed(window);
             }
         }
@@ -95,14 +95,14 @@ impl<'a> Singing<'a> {
             (10.0
                 * self
                     .voice
-                    .share_of(Span::new(cut_s - REST_S / 2.0, cut_s + REST_S / 2.0)))
+                    .mean_probability_in(Span::new(cut_s - REST_S / 2.0, cut_s + REST_S / 2.0)))
                 as u8
         };
         cuts_s.min_by_key(loudness).unwrap_or(start_s + LONGEST_S)
     }
 
     /// The parts of a window in which much is sung and no word was heard.
-    pub fn missed(&self, window: Span, words: &[HeardWord]) -> Vec<Span> {
+    pub fn missed(&self, window: Span, words: &[TranscribedWord]) -> Vec<Span> {
         let starts_s = words.iter().map(|word| word.start_s + 2.0 * MARGIN_S);
         let ends_s = words.iter().map(|word| word.start_s).chain([window.end_s]);
         let gaps = [window.start_s].into_iter().chain(starts_s).zip(ends_s);

@@ -14,7 +14,7 @@ use crate::app::widgets::{named, text_width};
 
 pub(crate) const TAG_HEIGHT: f32 = 16.0;
 /// More seams would overlap. A long arrangement repeats a few distinct jumps.
-const MOST_DRAWN: usize = 24;
+const MAX_DRAWN: usize = 24;
 
 pub(crate) fn colour(colours: Colours, quality: Quality) -> Color32 {
     match quality {
@@ -55,7 +55,7 @@ pub(crate) fn jumps(scene: &Scene, panel: &ArrangementPanel) -> Vec<DrawnSeam> {
             None => jumps.push(jump),
         }
     }
-    jumps.truncate(MOST_DRAWN);
+    jumps.truncate(MAX_DRAWN);
     jumps
 }
 

@@ -56,8 +56,8 @@ impl TrackBeat {
     }
 
     /// Whether the metre is an uncertain estimate. A metre that the user set is never uncertain.
-    pub fn is_metre_doubtful(&self) -> bool {
-        self.correction.metre.is_none() && self.found.is_metre_doubtful()
+    pub fn is_metre_uncertain(&self) -> bool {
+        self.correction.metre.is_none() && self.found.is_metre_uncertain()
     }
 
     pub fn is_corrected(&self) -> bool {

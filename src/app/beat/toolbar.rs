@@ -85,7 +85,7 @@ fn metre(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         };
         let name = format!("{beats} beats in a bar");
         let mut tip = name.clone();
-        if is_chosen && beat.is_metre_doubtful() {
+        if is_chosen && beat.is_metre_uncertain() {
             text.push('?');
             tip.push_str(". This is a guess: click if it is right");
         }

@@ -16,7 +16,7 @@ pub(crate) const HEIGHT: f32 = 16.0;
 /// The width of "Am".
 const NARROWEST_NAMED: f32 = 18.0;
 /// If fewer of the names fit, the few that are shown would look like sections.
-const LEAST_NAMED_SHARE: f32 = 0.85;
+const MIN_NAMED_SHARE: f32 = 0.85;
 
 /// The lane is reserved before the chords are estimated, so that the layout does not jump.
 pub(crate) fn is_wanted(panel: &ChartPanel) -> bool {
@@ -43,7 +43,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
     let is_wide = |(_, span): &&(Chord, Span)| lane.x_range(*span).span() >= NARROWEST_NAMED;
     let painter = ui.painter_at(lane.rect);
     let here_s = scene.player.here_s();
-    if cells.iter().filter(is_wide).count() as f32 >= LEAST_NAMED_SHARE * cells.len() as f32 {
+    if cells.iter().filter(is_wide).count() as f32 >= MIN_NAMED_SHARE * cells.len() as f32 {
         let forms = |chord: Chord, span| [chord, chord.triad()].map(|form| name(Some(form), span));
         paint_all(&painter, scene, lane, &cells, forms);
     } else if let Some(&(chord, span)) = cells.iter().find(|(_, span)| span.contains(here_s)) {

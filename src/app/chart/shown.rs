@@ -6,7 +6,7 @@ use std::sync::Arc;
 use songmap_analysis::Analysis;
 use songmap_analysis::chords::{Harmony, HarmonyEdits, Key};
 use songmap_analysis::form::{Level, Notes};
-use songmap_analysis::lyrics::Words;
+use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::support::Span;
 use songmap_formats::chart::{Chart, SongSheet};
 
@@ -20,7 +20,7 @@ pub(super) struct ChordInputs {
     pub estimated: ByIdentity<Harmony>,
     pub edits: HarmonyEdits,
     pub notes: Notes,
-    pub words: Option<ByIdentity<Words>>,
+    pub words: Option<ByIdentity<TimedLyrics>>,
     /// The sections of the current track.
     pub level: Level,
 }

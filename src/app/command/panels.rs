@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use songmap_analysis::chords::{Chord, Key, Naming};
-use songmap_analysis::form::{Edit, LevelEdit, Note, Side};
+use songmap_analysis::form::{LevelEdit, Note, SectionEdit, Side};
 use songmap_analysis::lyrics::Pin;
 use songmap_audio::support::Span;
 use songmap_document::NamedLoop;
@@ -60,7 +60,7 @@ pub(crate) enum EditCommand {
     Edit(LevelEdit),
     AddLevel(Side),
     /// Previews an edit, which is committed when the pointer is released.
-    Drag(Edit, EditScope),
+    Drag(SectionEdit, EditScope),
     SplitHere(EditScope),
     JoinHere,
     RenameHere,

@@ -41,7 +41,7 @@ impl SectionBlock<'_> {
 }
 
 pub(crate) fn has_uncertain_start(section: &Section) -> bool {
-    section.doubt >= UNCERTAINTY_THRESHOLD && section.start_s() > 0.0
+    section.uncertainty >= UNCERTAINTY_THRESHOLD && section.start_s() > 0.0
 }
 
 pub(crate) fn paint(painter: &Painter, blocks: &[SectionBlock], visible: Rect) {
@@ -70,7 +70,7 @@ pub(crate) fn paint(painter: &Painter, blocks: &[SectionBlock], visible: Rect) {
 /// Draws an uncertain boundary as a blend under a dashed line. A certain one is a gap.
 fn blur(painter: &Painter, before: &SectionBlock, after: &SectionBlock) {
     let narrower = before.rect.width().min(after.rect.width());
-    let reach = (WIDEST_BLUR * after.section.doubt).min(narrower / 2.5);
+    let reach = (WIDEST_BLUR * after.section.uncertainty).min(narrower / 2.5);
     let top = after.rect.left_top();
     let bottom = after.rect.left_bottom();
     let mut mesh = Mesh::default();
@@ -146,9 +146,9 @@ fn paint_label(painter: &Painter, rect: Rect, section: &Section) {
 
 /// Draws the first lyrics along the bottom if they fit. Returns the room left for the label.
 fn first_words(painter: &Painter, block: &SectionBlock, rect: Rect) -> Rect {
-    const LEAST_SIZE: Vec2 = vec2(90.0, 30.0);
+    const MIN_SIZE: Vec2 = vec2(90.0, 30.0);
     const HEIGHT: f32 = 12.0;
-    let has_room = rect.width() >= LEAST_SIZE.x && rect.height() >= LEAST_SIZE.y;
+    let has_room = rect.width() >= MIN_SIZE.x && rect.height() >= MIN_SIZE.y;
     let Some(text) = block.first_words.filter(|_| has_room) else {
         return rect;
     };

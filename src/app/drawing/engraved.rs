@@ -13,7 +13,7 @@ use crate::app::widgets::theme::{CARD_MARGIN, Colours, bold, colour, tint};
 use crate::app::widgets::{one_line_job, text_width};
 
 /// With less room than this the whole window scrolls.
-const LEAST_HEIGHT: f32 = 180.0;
+const MIN_HEIGHT: f32 = 180.0;
 /// Keeps outlines inside the clip rectangle.
 const MARGIN: f32 = 3.0;
 /// The height kept visible below the playing line when scrolling.
@@ -21,7 +21,7 @@ const LOOK_AHEAD: f32 = 44.0;
 
 /// Draws a card in the remaining room, and returns its inner `Ui`.
 pub(crate) fn card(ui: &mut Ui, scene: &Scene, name: &str, room: f32) -> Ui {
-    let (_, card) = ui.allocate_space(vec2(ui.available_width(), room.max(LEAST_HEIGHT) - 0.5));
+    let (_, card) = ui.allocate_space(vec2(ui.available_width(), room.max(MIN_HEIGHT) - 0.5));
     ui.painter().rect_filled(card, 8.0, scene.colours.card);
     ui.new_child(
         UiBuilder::new()

@@ -1,7 +1,7 @@
 //! The dialogs that name a section, write a note and correct the title.
 
 use eframe::egui::{Key, RichText, TextEdit, Ui};
-use songmap_analysis::form::{Edit, Level, LevelEdit, Note};
+use songmap_analysis::form::{Level, LevelEdit, Note, SectionEdit};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::one_line;
 use songmap_document::DraftField;
@@ -31,7 +31,7 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
     let is_entered = draft.show(ui, scene, "Name");
     let label = draft.text.clone();
     let renaming = |sections: &[usize], label: &str, repeats_too| {
-        let rename = |&section: &usize| Edit::Rename {
+        let rename = |&section: &usize| SectionEdit::Rename {
             section,
             label: one_line(label),
             repeats_too,

@@ -9,7 +9,7 @@ mod toolbar;
 use eframe::egui::Key;
 use levels::{add_level, take_over, take_over_all};
 use songmap_analysis::Analysis;
-use songmap_analysis::form::{BeatProfiles, Edit, Level, LevelEdit};
+use songmap_analysis::form::{BeatProfiles, Level, LevelEdit, SectionEdit};
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
@@ -110,7 +110,7 @@ impl Panel for EditingPanel {
             EditCommand::JoinHere if here == 0 => {
                 context.shell.hint("The first section has none before it.")
             }
-            EditCommand::JoinHere => apply_edit(context.song, Edit::Join { section: here }),
+            EditCommand::JoinHere => apply_edit(context.song, SectionEdit::Join { section: here }),
             EditCommand::RenameHere => context.shell.dialog = Some(Dialog::Rename(here)),
             EditCommand::Nudge(direction, reach) => self.nudge(here, direction, reach, context),
             EditCommand::Regroup => self.regroup(context),
@@ -128,7 +128,7 @@ impl Panel for EditingPanel {
                 "Regrouped into {}.",
                 counted(groups.kinds(), "kind")
             ));
-            apply_edit(context.song, Edit::Regroup(groups.clone()));
+            apply_edit(context.song, SectionEdit::Regroup(groups.clone()));
         }
     }
 
@@ -148,13 +148,14 @@ impl EditingPanel {
     }
 
     /// Applies an edit, and its counterparts in the repeats, as one undo step.
-    fn change(&mut self, edit: Edit, reach: EditScope, context: &mut PanelContext) {
+    fn change(&mut self, edit: SectionEdit, reach: EditScope, context: &mut PanelContext) {
         let mut edits = match reach {
             EditScope::Repeats => self.counterparts(&edit, context.song),
             EditScope::OnlyHere => Vec::new(),
         };
-        let time_of = |edit: &Edit| match *edit {
-            Edit::Split { at_s: time_s } | Edit::MoveBoundary { to_s: time_s, .. } => Some(time_s),
+        let time_of = |edit: &SectionEdit| match *edit {
+            SectionEdit::Split { at_s: time_s }
+            | SectionEdit::MoveBoundary { to_s: time_s, .. } => Some(time_s),
             _ => None,
         };
         let times_s: Vec<f64> = edits.iter().filter_map(time_of).collect();
@@ -168,7 +169,7 @@ impl EditingPanel {
         self.followed = result.map(|result| RepeatedEdit { result, times_s });
     }
 
-    fn counterparts(&mut self, edit: &Edit, song: &OpenSong) -> Vec<Edit> {
+    fn counterparts(&mut self, edit: &SectionEdit, song: &OpenSong) -> Vec<SectionEdit> {
         if let Some(analysis) = &song.analysis {
             self.profiles.compute(ByIdentity(analysis.clone()), |_| {
                 BeatProfiles::new(&song.loaded.frames, &analysis.grid, song.whole().end_s)
@@ -192,7 +193,7 @@ impl EditingPanel {
         let line_s = BeatGrid::nearest(&lines_s, time_s)
             .map(|line| lines_s[line])
             .filter(|&line_s| span.start_s < line_s && line_s < span.end_s);
-        let edit = Edit::Split {
+        let edit = SectionEdit::Split {
             at_s: line_s.unwrap_or(time_s),
         };
         if edit.applied_to(level) == *level {
@@ -217,7 +218,7 @@ impl EditingPanel {
         let beat = BeatGrid::nearest(&beats_s, level.sections[section].span.start_s);
         if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?))
         {
-            self.change(Edit::MoveBoundary { section, to_s }, reach, context);
+            self.change(SectionEdit::MoveBoundary { section, to_s }, reach, context);
             // Seek to the new start, so that the next nudge edits the same section.
             seek_section(context, RowId::Mine, section);
         }

@@ -25,7 +25,7 @@ fn arguments(context: &PanelContext) -> Option<Vec<String>> {
     let analysis = song.analysis.as_ref()?;
     let path = std::path::absolute(song.loaded.source.path()?).ok()?;
     let mut words = vec!["analyze".into(), path.to_string_lossy().into_owned()];
-    words.extend(analysis.recipe.method_flags());
+    words.extend(analysis.provenance.method_flags());
 
     let shows_chart = context.shell.is_on(Toggle::Chart);
     let shows_own = song.user_level().is_some()
@@ -42,7 +42,7 @@ fn arguments(context: &PanelContext) -> Option<Vec<String>> {
     }
     // With --edits the user's sections would take the place of the method's.
     if song.user_level().is_some() && !shows_own {
-        words.extend(analysis.recipe.grid_flags());
+        words.extend(analysis.provenance.grid_flags());
     } else if *song.edits() != Edits::default() {
         words.push("--edits".into());
     }

@@ -83,7 +83,7 @@ fn beat_in_words(song: &OpenSong) -> Option<String> {
         return Some("no steady beat ▾".into());
     };
     let metre = match beat.found.metre() {
-        Some(beats) if beat.is_metre_doubtful() => format!("perhaps in {beats}"),
+        Some(beats) if beat.is_metre_uncertain() => format!("perhaps in {beats}"),
         Some(beats) => format!("in {beats}"),
         None => "no clear metre".into(),
     };

@@ -17,9 +17,9 @@ use crate::app::words;
 
 /// Between lanes.
 pub(crate) const SPACING: f32 = 4.0;
-const LEAST_WAVEFORM: f32 = 30.0;
+const MIN_WAVEFORM: f32 = 30.0;
 /// The minimum height of all level rows together, and the maximum height of one.
-const LEAST_LEVELS: f32 = 44.0;
+const MIN_LEVELS: f32 = 44.0;
 const HIGHEST_LEVEL: f32 = 20.0;
 /// The level rows' share of the height that they have with the waveform.
 const LEVELS_SHARE: f32 = 0.58;
@@ -34,7 +34,7 @@ pub(crate) struct Heights {
     pub(crate) seams: Option<f32>,
     pub(crate) sections: f32,
     pub(crate) notes: Option<f32>,
-    pub(crate) chances: Option<f32>,
+    pub(crate) probabilities: Option<f32>,
     pub(crate) other_row: f32,
     pub(crate) chords: Option<f32>,
     pub(crate) lines: Option<f32>,
@@ -54,9 +54,9 @@ impl Heights {
         let is_arranging = song.is_arranging();
         let has_loops = song.toolbar == Some(Toolbar::Practise) && !song.edits().loops.is_empty();
         // The lane is there before the analysis, so that nothing moves when that arrives.
-        let has_chances = song.analysis.is_none() || !probabilities::of(song).is_empty();
+        let has_probabilities = song.analysis.is_none() || !probabilities::of(song).is_empty();
         let shows_evidence = is_enlarged || scene.shell.is_on(Toggle::Matrices);
-        let wants_chances = is_roomy && shows_evidence && !is_arranging;
+        let wants_probabilities = is_roomy && shows_evidence && !is_arranging;
         let mut heights = Self {
             ruler: 18.0,
             arcs: scene.shell.is_on(Toggle::Arcs).then_some(46.0),
@@ -64,12 +64,13 @@ impl Heights {
             seams: is_arranging.then_some(arranged::ARCS_HEIGHT),
             sections: if is_roomy { 38.0 } else { 32.0 },
             notes: (!song.edits().notes.all().is_empty()).then_some(notes::HEIGHT),
-            chances: (has_chances && wants_chances).then_some(probabilities::HEIGHT),
+            probabilities: (has_probabilities && wants_probabilities)
+                .then_some(probabilities::HEIGHT),
             other_row: 26.0,
             chords: (!is_enlarged && chords::is_wanted(&panels.chart)).then_some(chords::HEIGHT),
             lines: (song.words.is_some() && scene.shell.is_on(Toggle::Words))
                 .then_some(words::lane::HEIGHT),
-            waveform: (!is_enlarged).then_some(LEAST_WAVEFORM),
+            waveform: (!is_enlarged).then_some(MIN_WAVEFORM),
             levels: None,
             arrangement: is_arranging.then_some(arranged::HEIGHT),
             tool_lines: toolbar::line_count(panels, song, room.x),
@@ -87,7 +88,12 @@ impl Heights {
             transport::HEIGHT,
         ];
         let above = [self.arcs, self.loops, self.seams, self.notes, self.lines];
-        let below = [self.chances, self.chords, self.waveform, self.arrangement];
+        let below = [
+            self.probabilities,
+            self.chords,
+            self.waveform,
+            self.arrangement,
+        ];
         lines.extend(above.into_iter().chain(below).flatten());
         lines.extend(song.other_rows().iter().map(|_| self.other_row));
         let controls = self.tool_lines + usize::from(song.reference.is_some());
@@ -105,11 +111,11 @@ impl Heights {
         let spare = spare.max(0.0);
         self.total += spare;
         *waveform += spare;
-        if spare >= LEAST_LEVELS + SPACING && !song.is_arranging() {
+        if spare >= MIN_LEVELS + SPACING && !song.is_arranging() {
             let analysis = song.analysis.as_ref();
             let count = analysis.map_or(0, |analysis| analysis.hierarchy.levels.len());
-            let most = (HIGHEST_LEVEL * count as f32).min(spare - SPACING);
-            let levels = (LEVELS_SHARE * *waveform).max(LEAST_LEVELS).min(most);
+            let maximum = (HIGHEST_LEVEL * count as f32).min(spare - SPACING);
+            let levels = (LEVELS_SHARE * *waveform).max(MIN_LEVELS).min(maximum);
             *waveform -= levels + SPACING;
             self.levels = Some(levels);
         }

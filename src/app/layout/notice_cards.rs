@@ -112,8 +112,8 @@ pub(crate) fn show_toasts(context: &Context, scene: &mut Scene, files: &Files) {
                     )
                 })
                 .fold(0.0, f32::max);
-            let least = if exports.is_empty() { 0.0 } else { 620.0 };
-            ui.set_width((widest + 72.0).clamp(least, 760.0));
+            let minimum = if exports.is_empty() { 0.0 } else { 620.0 };
+            ui.set_width((widest + 72.0).clamp(minimum, 760.0));
             for &(index, name, (stage, fraction)) in &exports {
                 let text = format!("Writing {name}");
                 ui.push_id(("export", index), |ui| {

@@ -61,14 +61,15 @@ pub(crate) fn show(
             notes::show(ui, scene, lane);
         }
         // The boundary probabilities belong under the method's row.
-        let chances_under = |row: RowId| heights.chances.filter(|_| row == RowId::Method);
-        if let Some(lane) = lane_if(ui, chances_under(song.main_row())) {
+        let probabilities_under =
+            |row: RowId| heights.probabilities.filter(|_| row == RowId::Method);
+        if let Some(lane) = lane_if(ui, probabilities_under(song.main_row())) {
             probabilities::show(ui, scene, lane);
         }
         for row in others {
             let band = lane(ui, heights.other_row);
             rows::show(ui, scene, band, row, true);
-            if let Some(lane) = lane_if(ui, chances_under(row)) {
+            if let Some(lane) = lane_if(ui, probabilities_under(row)) {
                 probabilities::show(ui, scene, lane);
             }
         }

@@ -192,11 +192,11 @@ impl PracticePanel {
         if let Some(value) = dial.read(text) {
             return self.turn(dial, value, context);
         }
-        let (least, most) = dial.range().into_inner();
+        let (minimum, maximum) = dial.range().into_inner();
         let name = dial.name();
         let unit = dial.unit();
         context.shell.hint(format!(
-            "Nothing was changed: the {name} is a whole number of {unit}, from {least} to {most}."
+            "Nothing was changed: the {name} is a whole number of {unit}, from {minimum} to {maximum}."
         ));
     }
 

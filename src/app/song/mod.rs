@@ -16,7 +16,7 @@ use saving::SaveState;
 use songmap_analysis::Analysis;
 use songmap_analysis::chords::Notation;
 use songmap_analysis::form::{Hierarchy, Level};
-use songmap_analysis::lyrics::{Lyrics, Words};
+use songmap_analysis::lyrics::{Lyrics, TimedLyrics};
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 use songmap_document::{Edits, Effective, History};
@@ -65,7 +65,7 @@ pub(crate) struct OpenSong {
     typing_start: Option<usize>,
     draft_before_paste: Option<String>,
     /// The timed lyrics, or `None` if there are none yet.
-    pub words: Option<Arc<Words>>,
+    pub words: Option<Arc<TimedLyrics>>,
 
     pub level: usize,
     /// The row that keys, loops and the waveform's colours follow.

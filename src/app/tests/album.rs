@@ -110,7 +110,7 @@ fn a_key_is_corrected_in_one_track_and_the_list_charts_sections() {
     };
     let keys = tracks.iter().map(in_c).collect();
     window.hear(Harmony {
-        doubts: Vec::new(),
+        uncertain_spans: Vec::new(),
         keys,
         ..Harmony::default()
     });

@@ -44,7 +44,7 @@ impl Window {
         window.hear(Harmony {
             chords,
             keys,
-            doubts: Vec::new(),
+            uncertain_spans: Vec::new(),
         });
         window.click("Chart");
         window

@@ -1,13 +1,13 @@
 //! The slider over m and r, and the cards under it.
 
 use eframe::egui::{Rect, Role as Widget};
-use songmap_analysis::form::Parameter;
+use songmap_analysis::form::LevelParameter;
 
 use super::*;
 use crate::app::song::Toolbar;
 
 impl Window {
-    fn parameter(&self) -> Parameter {
+    fn parameter(&self) -> LevelParameter {
         self.row(RowId::Method).parameter
     }
 }
@@ -17,7 +17,7 @@ fn each_thumbnail_goes_to_its_own_m() {
     let mut window = Window::on(DEMO, None);
     for m in 2..=12 {
         window.click(&format!("Similarity at m = {m}"));
-        assert_eq!(window.parameter(), Parameter::Eigenvectors(m));
+        assert_eq!(window.parameter(), LevelParameter::Eigenvectors(m));
     }
     window.0.run_steps(40);
     assert!(!window.0.ctx.has_requested_repaint());
@@ -27,7 +27,7 @@ fn each_thumbnail_goes_to_its_own_m() {
 fn under_r_the_tree_takes_the_place_of_the_map_and_picks_levels() {
     let mut window = Window::on(DEMO, None);
     window.click("Cut into communities by the resistance r");
-    assert!(matches!(window.parameter(), Parameter::Resistance(_)));
+    assert!(matches!(window.parameter(), LevelParameter::Resistance(_)));
     assert!(!window.says("The map"));
     assert!(
         window

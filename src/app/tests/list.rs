@@ -152,7 +152,7 @@ fn a_song_is_read_again_only_if_its_file_has_changed() {
         level
             .sections
             .iter_mut()
-            .for_each(|section| section.doubt = 0.0);
+            .for_each(|section| section.uncertainty = 0.0);
         level.sections
     };
     assert_eq!(sections(&first), sections(&second));

@@ -34,7 +34,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 pub(super) use gate::Gate;
 use songmap_analysis::Analysis;
-use songmap_analysis::form::{Edit, Hierarchy, Level, LevelEdit};
+use songmap_analysis::form::{Hierarchy, Level, LevelEdit, SectionEdit};
 use songmap_playback::player::Player;
 use songmap_testing::composer::compose;
 use songmap_testing::wait_until;
@@ -65,7 +65,7 @@ fn replace(level: Level) -> Command {
 
 fn rename(section: usize, label: &str) -> Command {
     EditCommand::Edit(
-        Edit::Rename {
+        SectionEdit::Rename {
             section,
             label: label.into(),
             repeats_too: false,

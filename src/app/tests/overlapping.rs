@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use songmap_analysis::form::methods::{Method, Settings};
-use songmap_analysis::form::{Edit, SILENCE};
+use songmap_analysis::form::{SILENCE, SectionEdit};
 use songmap_formats::Format;
 
 use super::*;
@@ -155,7 +155,7 @@ fn editing_goes_on_while_the_disk_is_busy_and_the_last_edit_is_stored() {
     });
 
     window.apply(rename(1, "first"));
-    window.apply(EditCommand::Edit(Edit::Join { section: 3 }.into()).into());
+    window.apply(EditCommand::Edit(SectionEdit::Join { section: 3 }.into()).into());
     window.apply(rename(1, "last"));
     let edited = window.row(RowId::Mine);
     assert!(unlock.send(()).is_ok(), "an edit waited for the disk");

@@ -45,7 +45,7 @@ impl Window {
 #[test]
 fn a_split_follows_the_music_into_a_repeat_that_starts_a_bar_early() {
     let mut window = Window::corrected(None);
-    let early = Edit::MoveBoundary {
+    let early = SectionEdit::MoveBoundary {
         section: 4,
         to_s: 27.0 * BAR_S,
     };

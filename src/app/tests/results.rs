@@ -53,7 +53,7 @@ fn a_boundary_is_doubtful_until_the_user_takes_it_over() {
     let mut window = Window::on(DEMO, None);
     window.change_automatic_level(|automatic| {
         for (index, section) in automatic.sections.iter_mut().enumerate() {
-            section.doubt = if index == 2 { 0.9 } else { 0.1 };
+            section.uncertainty = if index == 2 { 0.9 } else { 0.1 };
         }
     });
     window.press(Key::E);

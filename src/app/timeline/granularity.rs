@@ -5,7 +5,7 @@ use eframe::egui::{
     pos2, vec2,
 };
 use songmap_analysis::form::methods::{Cut, Method, Settings};
-use songmap_analysis::form::{Hierarchy, Parameter};
+use songmap_analysis::form::{Hierarchy, LevelParameter};
 use songmap_audio::support::text::counted;
 
 use crate::app::command::{Command, TimelineCommand};
@@ -124,14 +124,14 @@ fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
     match level.parameter {
         _ if song.user_levels().is_some() => counted(level.sections.len(), "section"),
         _ if song.tracks_level() == Some(index) => "pieces".into(),
-        Parameter::Phrases => "phrases".into(),
-        Parameter::HalfPhrases => "halves".into(),
-        Parameter::Resistance(r) => {
+        LevelParameter::Phrases => "phrases".into(),
+        LevelParameter::HalfPhrases => "halves".into(),
+        LevelParameter::Resistance(r) => {
             let decimals = if r.abs() < 2.0 { 2 } else { 1 };
             format!("{r:.decimals$}").replace('-', "−")
         }
-        Parameter::Eigenvectors(count) | Parameter::Clusters(count) => count.to_string(),
-        Parameter::None => level.kinds_within(song.track()).to_string(),
+        LevelParameter::Eigenvectors(count) | LevelParameter::Clusters(count) => count.to_string(),
+        LevelParameter::None => level.clusters_within(song.track()).to_string(),
     }
 }
 

@@ -161,7 +161,7 @@ fn paint_numbers(
         painter.text(
             at,
             Align2::RIGHT_CENTER,
-            levels[index].kinds_within(lane.song.track()),
+            levels[index].clusters_within(lane.song.track()),
             font,
             colour,
         );

@@ -13,7 +13,7 @@ pub(crate) const HEIGHT: f32 = 14.0;
 
 pub(crate) fn of(song: &OpenSong) -> &[(f64, f32)] {
     let analysis = song.analysis.as_ref();
-    analysis.map_or(&[], |analysis| &analysis.evidence.start_chances)
+    analysis.map_or(&[], |analysis| &analysis.evidence.boundary_probabilities)
 }
 
 /// The curve hangs down from the sections, with a peak under each boundary.
@@ -27,10 +27,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &Scene, lane: Lane) {
     let top = lane.rect.top();
     let fill = scene.colours.faint;
     let mut mesh = Mesh::default();
-    for (index, &(line_s, chance)) in (0..).zip(shown) {
+    for (index, &(line_s, probability)) in (0..).zip(shown) {
         let x = lane.axis.px(line_s);
         mesh.colored_vertex(pos2(x, top), fill);
-        mesh.colored_vertex(pos2(x, top + HEIGHT * chance), fill);
+        mesh.colored_vertex(pos2(x, top + HEIGHT * probability), fill);
         if index > 0 {
             mesh.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
             mesh.add_triangle(2 * index - 1, 2 * index, 2 * index + 1);
@@ -56,8 +56,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &Scene, lane: Lane) {
     let response = named(response, Role::Canvas, || "Chance of a boundary".into());
     if let Some(pointer) = response.hover_pos().filter(|_| !shown.is_empty()) {
         let nearness = |&(line_s, _): &(f64, f32)| -(lane.axis.px(line_s) - pointer.x).abs();
-        let (line_s, chance) = shown[arg_max(shown.iter().map(nearness))];
-        let percent = 100.0 * chance;
+        let (line_s, probability) = shown[arg_max(shown.iter().map(nearness))];
+        let percent = 100.0 * probability;
         let time = clock(line_s, 0);
         response.on_hover_text_at_pointer(format!(
             "The chance that a section starts at {time}: {percent:.0}%"

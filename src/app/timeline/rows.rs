@@ -3,8 +3,8 @@
 use eframe::egui::{
     Align2, CursorIcon, FontId, Mesh, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
-use songmap_analysis::form::methods::fused::explained;
-use songmap_analysis::form::{Edit, Level, Section};
+use songmap_analysis::form::methods::fused::explain_section;
+use songmap_analysis::form::{Level, Section, SectionEdit};
 use songmap_audio::support::clock;
 
 use crate::app::arranging::lane as arranged;
@@ -104,7 +104,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
                 return;
             }
             if let Some(analysis) = &lane.song.analysis
-                && let Some(why) = explained(&analysis.evidence.measures, level, index)
+                && let Some(why) = explain_section(&analysis.evidence.measures, level, index)
             {
                 ui.label(why);
             }
@@ -122,12 +122,12 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
 
 fn describe(section: &Section) -> String {
     let [start, end] = [section.start_s(), section.end_s()].map(|time_s| clock(time_s, 0));
-    let doubt = if has_uncertain_start(section) {
+    let uncertainty = if has_uncertain_start(section) {
         ". Its start is doubtful"
     } else {
         ""
     };
-    format!("{}, {start} to {end}{doubt}", section.title())
+    format!("{}, {start} to {end}{uncertainty}", section.title())
 }
 
 fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
@@ -221,7 +221,7 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
         else {
             continue;
         };
-        let edit = Edit::MoveBoundary {
+        let edit = SectionEdit::MoveBoundary {
             section,
             to_s: lane.snapped_s(ui, pointer.x, scene.shell.is_on(Toggle::SnapToBeats)),
         };

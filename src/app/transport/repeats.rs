@@ -1,6 +1,6 @@
 //! Finds the corresponding time in each repeat of a section.
 
-use songmap_analysis::form::methods::Cells;
+use songmap_analysis::form::methods::MatrixCells;
 use songmap_audio::support::Span;
 use songmap_playback::player::Player;
 
@@ -31,7 +31,7 @@ fn same_point_s(song: &OpenSong, time_s: f64, section: Span, repeat: Span) -> f6
     let counted = first
         + beat.saturating_sub(beat_at(section.start_s))
             % ((last + 1).saturating_sub(first) / 4 * 4).max(1);
-    let Cells::Links(links) = &matrix.cells else {
+    let MatrixCells::Links(links) = &matrix.cells else {
         return by_clock_s;
     };
     let linked = links

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align2, Rect, Ui};
 use songmap_analysis::Analysis;
-use songmap_analysis::form::methods::{Cells, Matrix, MatrixKind};
+use songmap_analysis::form::methods::{EvidenceMatrix, MatrixCells, MatrixKind};
 use songmap_formats::picture::Heatmap;
 
 use super::head::CardHeader;
@@ -21,7 +21,7 @@ const HIGHEST_EIGENVALUES: f32 = 130.0;
 impl Card {
     /// The matrix that the user picked if this method has it, or else the first that the method
     /// uses.
-    fn shown<'a>(self, scene: &Scene, analysis: &'a Analysis) -> (MatrixKind, &'a Matrix) {
+    fn shown<'a>(self, scene: &Scene, analysis: &'a Analysis) -> (MatrixKind, &'a EvidenceMatrix) {
         let kinds = || self.views().iter().map(|&(kind, _)| kind);
         let found = || kinds().filter_map(|kind| Some((kind, analysis.evidence.matrix(kind)?)));
         let picked = found().find(|(kind, _)| scene.shell.picked_matrices.contains(kind));
@@ -34,7 +34,7 @@ impl Card {
 
     /// The card's titles, from longest to shortest. The first that fits is shown.
     fn titles(self, kind: MatrixKind, heatmap: &Heatmap) -> Vec<String> {
-        let is_depth = matches!(heatmap.matrix.cells, Cells::Depth);
+        let is_depth = matches!(heatmap.matrix.cells, MatrixCells::Depth);
         let fixed: &[&str] = match (self, kind) {
             (Self::Map, _) if is_depth => &["The tree of communities", "The tree"],
             (Self::Map, _) => &["The map"],
@@ -67,7 +67,7 @@ pub(super) fn heatmap<'a>(
     scene: &Scene,
     song: &OpenSong,
     analysis: &'a Analysis,
-    matrix: &'a Matrix,
+    matrix: &'a EvidenceMatrix,
     level: usize,
 ) -> Heatmap<'a> {
     let mut heatmap = Heatmap::new(matrix, &analysis.hierarchy, level);
@@ -86,7 +86,7 @@ pub(super) fn show(
 ) -> Option<Rect> {
     let (kind, matrix) = card.shown(scene, analysis);
     let heatmap = heatmap(scene, song, analysis, matrix, song.level);
-    let is_tree = card == Card::Map && matches!(matrix.cells, Cells::Depth);
+    let is_tree = card == Card::Map && matches!(matrix.cells, MatrixCells::Depth);
     let is_enlarged = scene.shell.enlarged.is_some();
     let (name, caption, hint) = match card {
         Card::Map if is_tree => (tree::NAME, tree::CAPTION, tree::HINT),

@@ -14,7 +14,7 @@ use crate::app::widgets::theme::tint;
 
 pub(super) const HINT: &str = "Each is a curve along the timeline, on a scale of its own. The grey ones are not used at this level.";
 /// The minimum height of a curve. Eigenvectors that do not fit are omitted.
-const LEAST_PITCH: f32 = 12.0;
+const MIN_PITCH: f32 = 12.0;
 /// A curve's amplitude, as a share of its band's height.
 const SWING_SHARE: f32 = 0.46;
 
@@ -23,10 +23,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &He
     let across = axis.start_px..=axis.start_px + axis.length_px;
     let frame = Rect::from_x_y_ranges(across, body.y_range());
     let colours = scene.colours;
-    let count = heatmap
-        .shape()
-        .1
-        .min((frame.height() / LEAST_PITCH) as usize);
+    let count = heatmap.shape().1.min((frame.height() / MIN_PITCH) as usize);
     let pitch = frame.height() / count.max(1) as f32;
     let painter = ui.painter_at(frame);
     for vector in 0..count {

@@ -12,10 +12,10 @@ use crate::app::widgets::{Icon, fitted_text, labelled, text_width};
 const TITLE_HEIGHT: f32 = 22.0;
 const CAPTION_HEIGHT: f32 = 19.0;
 /// In a narrower card the caption is the title's tooltip.
-const LEAST_CAPTION_WIDTH: f32 = 215.0;
+const MIN_CAPTION_WIDTH: f32 = 215.0;
 
 pub(super) fn height(width: f32) -> f32 {
-    TITLE_HEIGHT + CAPTION_HEIGHT * f32::from(width >= LEAST_CAPTION_WIDTH)
+    TITLE_HEIGHT + CAPTION_HEIGHT * f32::from(width >= MIN_CAPTION_WIDTH)
 }
 
 pub(super) struct CardHeader {
@@ -78,7 +78,7 @@ impl CardHeader {
     pub fn title(&self, ui: &Ui, scene: &Scene, titles: &[String], is_used: bool) {
         let painter = ui.painter();
         let room = self.free.width() - 2.0;
-        let is_roomy = ui.max_rect().width() >= LEAST_CAPTION_WIDTH;
+        let is_roomy = ui.max_rect().width() >= MIN_CAPTION_WIDTH;
         let font = bold(if is_roomy { 12.5 } else { 11.5 });
         let fits = |title: &&String| text_width(painter, title, font.clone()) <= room;
         let Some(title) = titles.iter().find(fits).or(titles.last()) else {
@@ -94,7 +94,7 @@ impl CardHeader {
     pub fn caption(self, ui: &Ui, scene: &Scene, caption: &str, hint: &str) -> Rect {
         let inside = ui.max_rect();
         let body = inside.with_min_y(inside.top() + height(inside.width()));
-        if inside.width() < LEAST_CAPTION_WIDTH {
+        if inside.width() < MIN_CAPTION_WIDTH {
             let title = ui.interact(self.free, ui.scope_id().with("title"), Sense::hover());
             title.on_hover_text(caption);
             return body;

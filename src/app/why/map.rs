@@ -121,7 +121,7 @@ fn glided(ui: &Ui, map: &Map) -> Arc<[Vec2]> {
 /// Draws each cluster's label just outside its points.
 fn letters(painter: &Painter, scene: &Scene, points: &[Pos2], sections: &[&Section], centre: Pos2) {
     /// More would cover each other.
-    const MOST: usize = 16;
+    const MAX: usize = 16;
     const OUTSIDE: f32 = 14.0;
     let mut outermost: Vec<(&str, Pos2)> = Vec::new();
     for (&point, section) in points.iter().zip(sections) {
@@ -133,7 +133,7 @@ fn letters(painter: &Painter, scene: &Scene, points: &[Pos2], sections: &[&Secti
             Some(_) => {}
             None => outermost.push((&section.label, point)),
         }
-        if outermost.len() > MOST {
+        if outermost.len() > MAX {
             return;
         }
     }

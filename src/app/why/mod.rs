@@ -20,7 +20,7 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::theme::GAP;
 
 /// Lower cards would show nothing but their titles.
-const LEAST_HEIGHT: f32 = 120.0;
+const MIN_HEIGHT: f32 = 120.0;
 const CARD_MARGIN: Vec2 = vec2(10.0, 8.0);
 
 fn card_width(width: f32, count: usize) -> f32 {
@@ -43,7 +43,7 @@ pub(crate) fn height(scene: &Scene, room: Vec2) -> f32 {
         room.y
     } else if with_strip + LEFT_TO_TIMELINE <= room.y {
         with_strip
-    } else if room.y < LEAST_HEIGHT {
+    } else if room.y < MIN_HEIGHT {
         0.0
     } else {
         cards.min(room.y)
@@ -53,7 +53,7 @@ pub(crate) fn height(scene: &Scene, room: Vec2) -> f32 {
 /// Returns the rectangle of the recurrence matrix, if that is on screen.
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, height: f32) -> Option<Rect> {
     // In a low window, omit the matrices rather than scroll.
-    if height < LEAST_HEIGHT {
+    if height < MIN_HEIGHT {
         return None;
     }
     let width = ui.available_width();

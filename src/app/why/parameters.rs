@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 use clap::ValueEnum;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{Button, DragValue, RichText, Ui};
-use songmap_analysis::form::methods::{Criterion, Cut, Knob, Links, Method, Model, Settings};
+use songmap_analysis::form::methods::{
+    Criterion, Cut, GraphKind, Method, MethodParameter, PredictorKind, Settings,
+};
 use songmap_analysis::graph::Modularity;
 use songmap_audio::support::text::name_of;
 
@@ -27,14 +29,14 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         ui.set_width(ui.available_width());
         ui.horizontal_wrapped(|ui| {
             ui.label(RichText::new("Parameters").font(bold(13.0)));
-            for &knob in method.knobs() {
+            for &knob in method.parameters() {
                 // Measured ahead, so that a name and its control wrap together.
                 if ui.available_size_before_wrap().x < 270.0 {
                     ui.end_row();
                 }
                 ui.add_space(8.0);
                 match knob {
-                    Knob::Features => {
+                    MethodParameter::Features => {
                         new.features = Some(choice(
                             ui,
                             "Features",
@@ -43,7 +45,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         ))
                         .filter(|&own| own != method.descriptors()[0])
                     }
-                    Knob::Neighbours => automatic(
+                    MethodParameter::Neighbours => automatic(
                         ui,
                         "k",
                         "How many similar beats each beat may link to",
@@ -51,7 +53,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         old.usual_neighbours(method, beats),
                         Settings::NEIGHBOURS,
                     ),
-                    Knob::VoteWindow => number(
+                    MethodParameter::VoteWindow => number(
                         ui,
                         "w",
                         "How many beats a repeat must last",
@@ -59,7 +61,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         Settings::VOTE_WINDOW,
                         0.2,
                     ),
-                    Knob::MaxKinds => number(
+                    MethodParameter::MaxKinds => number(
                         ui,
                         "M",
                         "The kinds of section on the finest level",
@@ -67,7 +69,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         Settings::MAX_KINDS,
                         0.1,
                     ),
-                    Knob::Mu => automatic(
+                    MethodParameter::Mu => automatic(
                         ui,
                         "μ",
                         "The weight of repeats against sequence",
@@ -75,7 +77,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         old.usual_mu(method).unwrap_or(0.5),
                         Settings::MU,
                     ),
-                    Knob::Lambda => number(
+                    MethodParameter::Lambda => number(
                         ui,
                         "λ",
                         "Lower drops more of the weak repeats. At the paper's 4, none is dropped",
@@ -83,7 +85,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         Settings::LAMBDA,
                         0.02,
                     ),
-                    Knob::Step => number(
+                    MethodParameter::Step => number(
                         ui,
                         "Step in r",
                         "Smaller gives more levels",
@@ -91,11 +93,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         Settings::STEP,
                         0.001,
                     ),
-                    Knob::Sparse => drop(
+                    MethodParameter::Sparse => drop(
                         ui.checkbox(&mut new.sparse, "Sparse")
                             .on_hover_text("Take k and μ as the Laplacian method does"),
                     ),
-                    Knob::Modularity => {
+                    MethodParameter::Modularity => {
                         new.modularity = choice(
                             ui,
                             "Modularity",
@@ -103,10 +105,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                             old.modularity,
                         )
                     }
-                    Knob::Graph => {
-                        new.graph = choice(ui, "Graph", Links::value_variants(), old.graph)
+                    MethodParameter::Graph => {
+                        new.graph = choice(ui, "Graph", GraphKind::value_variants(), old.graph)
                     }
-                    Knob::Smoothing => automatic(
+                    MethodParameter::Smoothing => automatic(
                         ui,
                         "Smoothing",
                         "The beats on each side that a beat is averaged with",
@@ -114,22 +116,26 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                         old.smoothing_beats(),
                         Settings::SMOOTHING,
                     ),
-                    Knob::Model => {
-                        new.model = choice(ui, "Model", Model::value_variants(), old.model)
+                    MethodParameter::PredictorKind => {
+                        new.model = choice(ui, "Model", PredictorKind::value_variants(), old.model)
                     }
-                    Knob::Criterion => {
+                    MethodParameter::Criterion => {
                         new.criterion =
                             choice(ui, "Criterion", Criterion::value_variants(), old.criterion)
                     }
-                    Knob::Nested => {
+                    MethodParameter::Nested => {
                         drop(ui.checkbox(&mut new.nested, "Nested only").on_hover_text(
                             "Stop at the last level that fits inside the one above (LSDM)",
                         ))
                     }
-                    Knob::Cut => new.cut = choice(ui, "Cut", Cut::value_variants(), old.cut),
-                    Knob::Tidy => drop(ui.checkbox(&mut new.tidy, "Tidy").on_hover_text(
-                        "Join fragments to their neighbours and move boundaries to bar lines",
-                    )),
+                    MethodParameter::Cut => {
+                        new.cut = choice(ui, "Cut", Cut::value_variants(), old.cut)
+                    }
+                    MethodParameter::Tidy => {
+                        drop(ui.checkbox(&mut new.tidy, "Tidy").on_hover_text(
+                            "Join fragments to their neighbours and move boundaries to bar lines",
+                        ))
+                    }
                 }
             }
             if method == Method::Fused {
@@ -144,7 +150,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                 );
             }
             let default = scene.choice.default_settings();
-            if method.knobs().contains(&Knob::Step) {
+            if method.parameters().contains(&MethodParameter::Step) {
                 scene.button_with(
                     ui,
                     Button::new("Defaults"),

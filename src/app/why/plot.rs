@@ -243,7 +243,7 @@ fn edges(
 
 /// Where sections start along an axis, unless they are so many that the lines would hide the cells.
 fn boundaries(song: &OpenSong, axis: TimeAxis) -> Vec<f32> {
-    const LEAST_MEAN_DISTANCE: f32 = 9.0;
+    const MIN_MEAN_DISTANCE: f32 = 9.0;
     let in_view = song
         .sections()
         .into_iter()
@@ -252,7 +252,7 @@ fn boundaries(song: &OpenSong, axis: TimeAxis) -> Vec<f32> {
         .skip(1)
         .map(|own| axis.px(own.start_s()).round())
         .collect();
-    let has_room = starts.len() as f32 * LEAST_MEAN_DISTANCE <= axis.length_px;
+    let has_room = starts.len() as f32 * MIN_MEAN_DISTANCE <= axis.length_px;
     if has_room { starts } else { Vec::new() }
 }
 
@@ -281,10 +281,10 @@ fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32
 /// Numbers the eigenvectors. Those that the level does not use are faint.
 fn eigenvector_numbers(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
     /// The width of two digits.
-    const LEAST_PITCH: f32 = 14.0;
+    const MIN_PITCH: f32 = 14.0;
     let (_, count) = heatmap.shape();
     let pitch = frame.width() / count as f32;
-    for index in (0..count).step_by((LEAST_PITCH / pitch).ceil() as usize) {
+    for index in (0..count).step_by((MIN_PITCH / pitch).ceil() as usize) {
         let is_used = heatmap.matrix.is_used && Some(index) < heatmap.rank();
         let colours = scene.colours;
         let colour = if is_used { colours.text } else { colours.faint };

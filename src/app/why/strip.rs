@@ -17,14 +17,14 @@ use crate::app::widgets::theme::{GAP, small};
 use crate::app::widgets::{WHOLE_TEXTURE, named};
 
 /// The levels from m = 2 to 12.
-const MOST_TILES: usize = 11;
+const MAX_TILES: usize = 11;
 const MARGIN: f32 = 6.0;
 const NAME_HEIGHT: f32 = 15.0;
 /// Larger tiles would draw the eye from the matrices.
 const LARGEST_SIDE: f32 = 80.0;
 
 pub(super) fn height(width: f32) -> f32 {
-    let side = (width / MOST_TILES as f32 - GAP).min(LARGEST_SIDE);
+    let side = (width / MAX_TILES as f32 - GAP).min(LARGEST_SIDE);
     side + NAME_HEIGHT + 2.0 * MARGIN
 }
 
@@ -81,10 +81,10 @@ fn tiles(scene: &Scene, song: &OpenSong, analysis: &Analysis) -> Vec<(usize, Str
     );
     let mut tiles: Vec<(usize, String)> = Vec::new();
     for (index, level) in analysis.hierarchy.levels.iter().enumerate() {
-        if tiles.len() == MOST_TILES || level.parameter.is_phrases() {
+        if tiles.len() == MAX_TILES || level.parameter.is_phrases() {
             break;
         }
-        if level.kinds_within(song.track()) < 2 {
+        if level.clusters_within(song.track()) < 2 {
             continue;
         }
         let name = match level.parameter.to_string() {

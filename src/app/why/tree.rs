@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use eframe::egui::{Align2, CursorIcon, Mesh, Rangef, Rect, Role, Sense, Stroke, Ui, pos2};
 use songmap_analysis::Analysis;
-use songmap_analysis::form::{Level, Parameter, Tint};
+use songmap_analysis::form::{Level, LevelParameter, Tint};
 use songmap_audio::support::Span;
 
 use super::plot::label;
@@ -20,7 +20,7 @@ pub(super) const CAPTION: &str = "As r grows, the communities split.";
 pub(super) const HINT: &str = "Click to go to a level.";
 const AXIS_HEIGHT: f32 = 28.0;
 /// More branches would be thinner than a line. The tree ends there.
-const MOST_KINDS: usize = 40;
+const MAX_KINDS: usize = 40;
 /// The share of its band that a branch fills.
 const FILLED_SHARE: f32 = 0.5;
 /// The width of the last level, which has no upper r, as a share of the range of r.
@@ -133,17 +133,17 @@ pub(super) fn show(
 
 /// The smallest step of 1, 2 or 5 times a power of ten that is at least the argument, and its
 /// number of decimals.
-fn round_step(least: f64) -> (f64, usize) {
-    let unit = 10.0_f64.powf(least.log10().floor());
+fn round_step(minimum: f64) -> (f64, usize) {
+    let unit = 10.0_f64.powf(minimum.log10().floor());
     let mut steps = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * unit);
-    let step = steps.find(|&step| step >= least).unwrap_or(10.0 * unit);
+    let step = steps.find(|&step| step >= minimum).unwrap_or(10.0 * unit);
     (step, (-step.log10().floor()).max(0.0) as usize)
 }
 
 fn stages(levels: &[Level], track: Span) -> Vec<TreeLevel<'_>> {
     let mut stages: Vec<TreeLevel> = Vec::new();
     for (index, level) in levels.iter().enumerate() {
-        let Parameter::Resistance(r) = level.parameter else {
+        let LevelParameter::Resistance(r) = level.parameter else {
             continue;
         };
         let mut stage = TreeLevel {
@@ -154,7 +154,7 @@ fn stages(levels: &[Level], track: Span) -> Vec<TreeLevel<'_>> {
             branch_of: HashMap::new(),
         };
         stage.gather(track, stages.last());
-        if stage.branches.len() > MOST_KINDS {
+        if stage.branches.len() > MAX_KINDS {
             break;
         }
         stage.stack(stages.last());

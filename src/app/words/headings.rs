@@ -1,7 +1,7 @@
 //! Names the sections after the headings in the lyrics.
 
-use songmap_analysis::form::{Edit, Level};
-use songmap_analysis::lyrics::Words;
+use songmap_analysis::form::{Level, SectionEdit};
+use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::support::Span;
 
 /// A heading this far into a section, and from its end, starts a new one.
@@ -9,7 +9,7 @@ const SHORTEST_SECTION_S: f64 = 5.0;
 
 /// The level, cut at a bar line where a heading starts within a section, and renamed. Equal names
 /// mean the same music, so "Verse 1" and "Verse 2" both become "Verse".
-pub(super) fn named_after_headings(level: &Level, words: &Words, bars_s: &[f64]) -> Level {
+pub(super) fn named_after_headings(level: &Level, words: &TimedLyrics, bars_s: &[f64]) -> Level {
     let mut level = level.clone();
     for pair in words
         .lines
@@ -24,7 +24,7 @@ pub(super) fn named_after_headings(level: &Level, words: &Words, bars_s: &[f64])
         let at_s = at_s.unwrap_or(start_s);
         let Span { start_s, end_s } = level.at(at_s).span;
         if (at_s - start_s).min(end_s - at_s) > SHORTEST_SECTION_S {
-            level = Edit::Split { at_s }.applied_to(&level);
+            level = SectionEdit::Split { at_s }.applied_to(&level);
         }
     }
     for section in 0..level.sections.len() {
@@ -36,7 +36,7 @@ pub(super) fn named_after_headings(level: &Level, words: &Words, bars_s: &[f64])
         let name = heading
             .map(|heading| heading.trim_end_matches(|last: char| last.is_numeric() || last == ' '));
         if let Some(label) = name.filter(|name| !name.is_empty()) {
-            level = Edit::Rename {
+            level = SectionEdit::Rename {
                 section,
                 label: label.into(),
                 repeats_too: false,

@@ -10,8 +10,8 @@ pub(crate) mod view;
 use std::sync::Arc;
 
 use eframe::egui::Key;
-use songmap_analysis::lyrics::{Lyrics, Pin, Words, read_lyrics};
-use songmap_analysis::voice::Voice;
+use songmap_analysis::lyrics::{Lyrics, Pin, TimedLyrics, read_lyrics};
+use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::text::{counted, folded};
 use songmap_document::DraftField;
 use songmap_whisper::Aim;
@@ -32,8 +32,8 @@ pub(crate) struct LyricsPanel {
     reading: Option<Task<String>>,
     pub speech_task: Option<SpeechTask>,
     /// The alignment of the lyrics, ignoring the pins.
-    aligned: Derived<(Lyrics, ByIdentity<Voice>), Arc<Words>>,
-    pinned: Derived<(ByIdentity<Words>, Vec<Pin>), Arc<Words>>,
+    aligned: Derived<(Lyrics, ByIdentity<VocalFeatures>), Arc<TimedLyrics>>,
+    pinned: Derived<(ByIdentity<TimedLyrics>, Vec<Pin>), Arc<TimedLyrics>>,
     /// While lines are being tapped in, the index of the line that the next tap starts.
     pub next_tapped: Option<usize>,
     pub query: Option<String>,
@@ -80,7 +80,7 @@ impl Panel for LyricsPanel {
             LyricsCommand::ToggleTapping if self.next_tapped.is_some() => self.next_tapped = None,
             LyricsCommand::ToggleTapping => {
                 let words = context.song.words.as_ref();
-                let begun = |words: &Arc<Words>| {
+                let begun = |words: &Arc<TimedLyrics>| {
                     words
                         .lines
                         .partition_point(|line| line.span.start_s < context.player.here_s())
@@ -196,7 +196,7 @@ fn place(pin: Pin, context: &mut PanelContext) {
 
 impl LyricsPanel {
     /// The timed lyrics. Unlike [`OpenSong::words`], they are also given if no line is sung.
-    pub fn timed_words(&self) -> Option<&Words> {
+    pub fn timed_words(&self) -> Option<&TimedLyrics> {
         self.pinned.value().map(|words| &**words)
     }
 
@@ -218,7 +218,11 @@ impl LyricsPanel {
             &context.shell.egui,
             inputs,
             "The words cannot be timed",
-            move |(lyrics, voice), _| Ok(Arc::new(Words::unpinned(&lyrics, &voice.0, duration_s))),
+            move |(lyrics, voice), _| {
+                Ok(Arc::new(TimedLyrics::unpinned(
+                    &lyrics, &voice.0, duration_s,
+                )))
+            },
         );
         context.shell.report_failure(self.aligned.poll());
     }

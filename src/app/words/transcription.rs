@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 use std::sync::mpsc::Receiver;
 
-use songmap_analysis::lyrics::{HeardWord, Lyrics};
+use songmap_analysis::lyrics::{Lyrics, TranscribedWord};
 use songmap_whisper::{Aim, Listener, SpeechModel};
 
 use super::change;
@@ -39,7 +39,8 @@ impl SpeechTask {
                     voice: &voice,
                     aim,
                 };
-                let found = |heard: &[HeardWord]| _ = sender.send(Lyrics::draft(heard, &voice));
+                let found =
+                    |heard: &[TranscribedWord]| _ = sender.send(Lyrics::draft(heard, &voice));
                 Ok(Lyrics::draft(&listener.hear(progress, &found)?, &voice))
             },
         );

@@ -7,7 +7,7 @@ use eframe::egui::{
     TextEdit, Ui, Vec2,
 };
 use songmap_analysis::form::{Hierarchy, LevelEdit};
-use songmap_analysis::lyrics::{Timing, Words};
+use songmap_analysis::lyrics::{TimedLyrics, TimingSource};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
 use songmap_formats::chart::{SheetLine, SongSheet};
@@ -84,7 +84,7 @@ fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSo
     ui.vertical_centered(|ui| {
         let words = panel.timed_words();
         let not_sung = words.map_or(&[][..], |words| &words.not_sung);
-        if let Some(warning) = words.and_then(Words::warning) {
+        if let Some(warning) = words.and_then(TimedLyrics::warning) {
             ui.colored_label(scene.colours.warning, warning);
         } else if not_sung.is_empty() {
             ui.weak("This song has no words yet. Paste them, or drop a file of lyrics or subtitles here.");
@@ -145,13 +145,13 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
     });
 }
 
-fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
+fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyrics) {
     let listen = open_speech_dialog(scene, Aim::Timing);
     let tip = "Whisper finds each line in the sound";
     scene.button_with(
         ui,
         Button::new("Time the lines by listening…"),
-        words.timing != Timing::Given,
+        words.timing != TimingSource::Given,
         tip,
         listen,
     );
@@ -185,7 +185,7 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
 
 /// Draws "Name the sections". The result replaces the user's sections, so it starts from those if
 /// there are any.
-fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &Words) {
+fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyrics) {
     let Some(effective) = song.resolved(true) else {
         return;
     };
@@ -238,12 +238,14 @@ fn search(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel) {
     }
 }
 
-fn status(scene: &Scene, words: &Words) -> RichText {
+fn status(scene: &Scene, words: &TimedLyrics) -> RichText {
     match (words.caveat(), words.timing) {
         (Some(warning), _) => RichText::new(warning).color(scene.colours.warning),
-        (None, Timing::Voice) => RichText::new("The timing is estimated from the singing.").weak(),
-        (None, Timing::Speech) => RichText::new("Timed by Whisper.").weak(),
-        (None, Timing::Given) => RichText::new("Timed as in the text.").weak(),
+        (None, TimingSource::VocalFeatures) => {
+            RichText::new("The timing is estimated from the singing.").weak()
+        }
+        (None, TimingSource::Speech) => RichText::new("Timed by Whisper.").weak(),
+        (None, TimingSource::Given) => RichText::new("Timed as in the text.").weak(),
     }
 }
 

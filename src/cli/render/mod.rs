@@ -86,7 +86,7 @@ pub(super) fn run(flags: &Flags, data_folder: Option<std::path::PathBuf>) -> Res
     }
     let practice = job.practice;
     let no_grid = BeatGrid::default();
-    let grid = song.as_ref().map_or(&no_grid, |song| &song.material.grid);
+    let grid = song.as_ref().map_or(&no_grid, |song| &song.cache.grid);
     if practice.click && !grid.has_pulse() {
         return Err(fail(&flags.song, "the song has no steady beat to click on"));
     }
@@ -180,13 +180,13 @@ impl Job<'_> {
                 leave_out: spans(sections, &flags.leave_out)?,
             }),
         };
-        let frames = &song.material.frames;
+        let frames = &song.cache.frames;
         let mut arranger = self.on_song(|progress| {
             Arranger::new(
                 sample_file.clone(),
                 frames,
-                &song.material.voice,
-                &song.material.grid,
+                &song.cache.voice,
+                &song.cache.grid,
                 sections,
                 progress,
             )

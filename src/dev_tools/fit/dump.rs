@@ -10,8 +10,8 @@ use serde_json::json;
 use songmap_analysis::chords::chord_inputs;
 use songmap_analysis::features::sounding_spans;
 use songmap_analysis::form::methods::fused::form_example;
-use songmap_analysis::models::network::Input;
-use songmap_analysis::numeric::Rows;
+use songmap_analysis::models::network::NetworkInput;
+use songmap_analysis::numeric::RowMatrix;
 use songmap_analysis::rhythm::rhythm_inputs::hypothesis_examples;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::Source;
@@ -39,31 +39,36 @@ pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
 /// Writes `<folder>/<set>/<song>.form` and `.harmony`, for the networks that stand on the beats.
 pub fn dump_bars(sets: &[PathBuf], folder: &Path) -> Result<()> {
     gather(sets, |path| {
-        let material = Song::open(path)?.material;
-        let (inputs, bars) = form_example(&material)?;
+        let cache = Song::open(path)?.cache;
+        let (inputs, bars) = form_example(&cache)?;
         write(folder, path, "form", &[with_times(inputs, &bars)])?;
-        let inputs = chord_inputs(&material.frames, &material.columns);
+        let inputs = chord_inputs(&cache.frames, &cache.columns);
         write(
             folder,
             path,
             "harmony",
-            &[with_times(inputs, &material.columns.sounding)],
+            &[with_times(inputs, &cache.columns.sounding)],
         )?;
         Ok(Vec::<()>::new())
     })?;
     Ok(())
 }
 
-fn with_times(mut inputs: Vec<Input>, spans: &[Span]) -> Vec<Input> {
-    let times = Rows::build(spans.len(), 2, |index, row| {
+fn with_times(mut inputs: Vec<NetworkInput>, spans: &[Span]) -> Vec<NetworkInput> {
+    let times = RowMatrix::build(spans.len(), 2, |index, row| {
         row.copy_from_slice(&[spans[index].start_s as f32, spans[index].end_s as f32]);
     });
-    inputs.push(Input::new("times", times));
+    inputs.push(NetworkInput::new("times", times));
     inputs
 }
 
-fn write(folder: &Path, song: &Path, extension: &str, examples: &[Vec<Input>]) -> Result<()> {
-    let describe = |input: &Input| json!({ "name": input.name, "shape": input.shape });
+fn write(
+    folder: &Path,
+    song: &Path,
+    extension: &str,
+    examples: &[Vec<NetworkInput>],
+) -> Result<()> {
+    let describe = |input: &NetworkInput| json!({ "name": input.name, "shape": input.shape });
     let header: Vec<Vec<_>> = examples
         .iter()
         .map(|inputs| inputs.iter().map(describe).collect())

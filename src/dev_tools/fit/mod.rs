@@ -14,10 +14,10 @@ pub use dump::{dump_bars, dump_hypotheses};
 use optimise::{Choice, fit_choices};
 use songmap_analysis::form::Section;
 use songmap_analysis::form::methods::predictive::{link_name, section_distances, term_names};
-use songmap_analysis::form::methods::{Method, Model};
-use songmap_analysis::models::weights::{Named, Weights};
-use songmap_analysis::numeric::Rows;
-use songmap_analysis::rhythm::rhythm_inputs::tempo_cue_names;
+use songmap_analysis::form::methods::{Method, PredictorKind};
+use songmap_analysis::models::weights::{NamedWeights, Weights};
+use songmap_analysis::numeric::RowMatrix;
+use songmap_analysis::rhythm::rhythm_inputs::tempo_feature_names;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::Source;
 use songmap_audio::support::{Progress, Result, Span};
@@ -36,7 +36,7 @@ pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
         Ok(tempo_choices(&frames, &true_beats_s(song)?))
     })?;
     as_json(&Weights {
-        tempo: named(tempo_cue_names(), fit_choices(&choices, TEMPO_RIDGE)),
+        tempo: named(tempo_feature_names(), fit_choices(&choices, TEMPO_RIDGE)),
         ..Weights::fitted().clone()
     })
 }
@@ -64,11 +64,10 @@ fn link_choices(path: &Path) -> Result<Vec<(String, Choice)>> {
     let sections = reference.chosen().sections();
     let spans: Vec<Span> = sections.iter().map(|section| section.span).collect();
     let mut choices = Vec::new();
-    for &model in Model::value_variants() {
+    for &model in PredictorKind::value_variants() {
         for &descriptor in Method::Predictive.descriptors() {
             let progress = Progress::default();
-            let distances =
-                section_distances(&song.material, &spans, model, descriptor, &progress)?;
+            let distances = section_distances(&song.cache, &spans, model, descriptor, &progress)?;
             let pairs = pair_choices(sections, &distances, song.duration_s());
             choices.extend(
                 pairs
@@ -81,7 +80,7 @@ fn link_choices(path: &Path) -> Result<Vec<(String, Choice)>> {
 }
 
 /// Pairs count by their durations, as they do in the pairwise F-measure.
-fn pair_choices(sections: &[Section], distances: &Rows, duration_s: f64) -> Vec<Choice> {
+fn pair_choices(sections: &[Section], distances: &RowMatrix, duration_s: f64) -> Vec<Choice> {
     let share = |section: &Section| (section.span.duration_s() / duration_s) as f32;
     let mut choices = Vec::new();
     for (i, a) in sections.iter().enumerate() {
@@ -94,9 +93,9 @@ fn pair_choices(sections: &[Section], distances: &Rows, duration_s: f64) -> Vec<
     choices
 }
 
-fn named(cues: Vec<String>, weights: Vec<f32>) -> Named {
-    assert_eq!(cues.len(), weights.len(), "each cue has one weight");
-    Named(cues.into_iter().zip(weights).collect())
+fn named(features: Vec<String>, weights: Vec<f32>) -> NamedWeights {
+    assert_eq!(features.len(), weights.len(), "each cue has one weight");
+    NamedWeights(features.into_iter().zip(weights).collect())
 }
 
 fn as_json(weights: &Weights) -> Result<String> {

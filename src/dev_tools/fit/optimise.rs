@@ -2,19 +2,19 @@
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
-use songmap_analysis::numeric::{Rows, dot};
+use songmap_analysis::numeric::{RowMatrix, dot};
 
 const MAX_STEPS: usize = 150;
 
 /// A choice among options, each a row of cues, whose chances are the softmax of their weighted sums.
 pub(super) struct Choice {
-    pub options: Rows,
+    pub options: RowMatrix,
     /// How much weight the truth puts on each option.
     pub truth: Vec<f32>,
 }
 
 impl Choice {
-    pub fn of(options: Rows, right: usize, weight: f32) -> Self {
+    pub fn of(options: RowMatrix, right: usize, weight: f32) -> Self {
         Self {
             truth: (0..options.len())
                 .map(|option| f32::from(option == right) * weight)
@@ -24,10 +24,10 @@ impl Choice {
     }
 
     /// Logistic regression: the cues against nothing, with a truth from 0 to 1.
-    pub fn yes_or_no(cues: &[f32], yes: f32, weight: f32) -> Self {
-        let options = Rows {
-            width: cues.len(),
-            values: [cues, &vec![0.0; cues.len()]].concat(),
+    pub fn yes_or_no(features: &[f32], yes: f32, weight: f32) -> Self {
+        let options = RowMatrix {
+            width: features.len(),
+            values: [features, &vec![0.0; features.len()]].concat(),
         };
         Self {
             options,
@@ -39,7 +39,7 @@ impl Choice {
         let scores: Vec<f64> = self
             .options
             .iter()
-            .map(|cues| dot(cues, weights).into())
+            .map(|features| dot(features, weights).into())
             .collect();
         let top = scores.iter().copied().fold(f64::MIN, f64::max);
         let log_total = top
@@ -49,13 +49,13 @@ impl Choice {
                 .sum::<f64>()
                 .ln();
         let weight = f64::from(self.truth.iter().sum::<f32>());
-        for ((cues, score), &truth) in self.options.iter().zip(scores).zip(&self.truth) {
+        for ((features, score), &truth) in self.options.iter().zip(scores).zip(&self.truth) {
             *loss += f64::from(truth) * (log_total - score);
             let excess = weight * (score - log_total).exp() - f64::from(truth);
             gradient
                 .iter_mut()
-                .zip(cues)
-                .for_each(|(sum, &cue)| *sum += excess * f64::from(cue));
+                .zip(features)
+                .for_each(|(sum, &feature)| *sum += excess * f64::from(feature));
         }
     }
 }
@@ -137,8 +137,10 @@ fn minimise<T: Sync>(
 mod tests {
     use super::*;
 
-    fn random_options(random: &mut fastrand::Rng) -> Rows {
-        Rows::build(4, 3, |_, cues| cues.fill_with(|| 4.0 * random.f32() - 2.0))
+    fn random_options(random: &mut fastrand::Rng) -> RowMatrix {
+        RowMatrix::build(4, 3, |_, features| {
+            features.fill_with(|| 4.0 * random.f32() - 2.0)
+        })
     }
 
     #[test]
@@ -174,7 +176,7 @@ mod tests {
             let options = random_options(&mut random);
             let truth = options
                 .iter()
-                .map(|cues| dot(cues, &hidden).exp())
+                .map(|features| dot(features, &hidden).exp())
                 .collect();
             Choice { options, truth }
         };

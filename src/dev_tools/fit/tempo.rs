@@ -1,8 +1,8 @@
 //! What the tempo's weights are fitted to: at steps through a song, the cues of all tempos, and
 //! which one is right.
 
-use songmap_analysis::features::Frames;
-use songmap_analysis::rhythm::rhythm_inputs::{tempo_of, visit_tempo_cues};
+use songmap_analysis::features::FrameFeatures;
+use songmap_analysis::rhythm::rhythm_inputs::{tempo_of, visit_tempo_features};
 
 use super::optimise::Choice;
 
@@ -11,14 +11,14 @@ const STEPS_PER_EXAMPLE: usize = 6;
 /// The true period is the mean over so many beats on each side, which evens out a player's timing.
 const REACH_BEATS: usize = 4;
 
-pub(super) fn tempo_choices(frames: &Frames, true_beats_s: &[f64]) -> Vec<Choice> {
+pub(super) fn tempo_choices(frames: &FrameFeatures, true_beats_s: &[f64]) -> Vec<Choice> {
     let mut choices = Vec::new();
     let mut step = 0;
-    visit_tempo_cues(frames, |time_s, cues| {
+    visit_tempo_features(frames, |time_s, features| {
         if step % STEPS_PER_EXAMPLE == 0
             && let Some(tempo) = period_s(true_beats_s, time_s).and_then(tempo_of)
         {
-            choices.push(Choice::of(cues.clone(), tempo, 1.0));
+            choices.push(Choice::of(features.clone(), tempo, 1.0));
         }
         step += 1;
     });

@@ -2,7 +2,7 @@
 
 use songmap_audio::support::Span;
 
-use super::{Chord, Harmony, Quality};
+use super::{Chord, ChordQuality, Harmony};
 
 /// Above this the frets are narrow and the sound is thin.
 const HIGHEST_SUGGESTED: u8 = 7;
@@ -20,12 +20,12 @@ const B: u8 = 11;
 /// 0 for an open chord, 1 for a barre, and half for the two barres that every player has learnt.
 fn effort(shape: Chord) -> f64 {
     match (shape.quality, shape.root) {
-        (Quality::Major | Quality::Sus4, C | D | E | G | A)
-        | (Quality::Minor | Quality::Minor7, D | E | A)
-        | (Quality::Dominant7, C | D | E | G | A | B)
-        | (Quality::Major7, C | D | F | G | A)
-        | (Quality::Sus2, C | D | A) => 0.0,
-        (Quality::Major, F) | (Quality::Minor | Quality::Minor7, B) => 0.5,
+        (ChordQuality::Major | ChordQuality::Sus4, C | D | E | G | A)
+        | (ChordQuality::Minor | ChordQuality::Minor7, D | E | A)
+        | (ChordQuality::Dominant7, C | D | E | G | A | B)
+        | (ChordQuality::Major7, C | D | F | G | A)
+        | (ChordQuality::Sus2, C | D | A) => 0.0,
+        (ChordQuality::Major, F) | (ChordQuality::Minor | ChordQuality::Minor7, B) => 0.5,
         _ => 1.0,
     }
 }

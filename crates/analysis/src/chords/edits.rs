@@ -103,17 +103,17 @@ impl HarmonyEdits {
             && self.keys.is_valid(|key| key.tonic < 12)
     }
 
-    pub fn applied_to(&self, heard: &Harmony) -> Harmony {
+    pub fn applied_to(&self, estimated: &Harmony) -> Harmony {
         Harmony {
-            chords: self.corrected_chords(heard),
-            keys: self.corrected_keys(heard),
-            doubts: heard.doubts.clone(),
+            chords: self.corrected_chords(estimated),
+            keys: self.corrected_keys(estimated),
+            uncertain_spans: estimated.uncertain_spans.clone(),
         }
     }
 
-    fn corrected_keys(&self, heard: &Harmony) -> Vec<KeySpan> {
+    fn corrected_keys(&self, estimated: &Harmony) -> Vec<KeySpan> {
         let mut keys: Vec<KeySpan> = Vec::new();
-        for &KeySpan { span, key } in &heard.keys {
+        for &KeySpan { span, key } in &estimated.keys {
             let key = self.keys.at(span.middle_s()).unwrap_or(key);
             match keys.last_mut() {
                 Some(last) if last.key == key && last.span.end_s == span.start_s => {
@@ -125,8 +125,8 @@ impl HarmonyEdits {
         keys
     }
 
-    fn corrected_chords(&self, heard: &Harmony) -> Vec<ChordSpan> {
-        let (Some(first), Some(last)) = (heard.chords.first(), heard.chords.last()) else {
+    fn corrected_chords(&self, estimated: &Harmony) -> Vec<ChordSpan> {
+        let (Some(first), Some(last)) = (estimated.chords.first(), estimated.chords.last()) else {
             return Vec::new();
         };
         let whole = Span::new(first.span.start_s, last.span.end_s);
@@ -137,8 +137,11 @@ impl HarmonyEdits {
                 .iter()
                 .all(|&near_s| self.chords.at(near_s).is_none())
         };
-        let heard_edges_s = heard.chords.iter().map(|own| own.span.start_s);
-        let mut edges_s: Vec<f64> = heard_edges_s.filter(is_clear).chain(own_edges_s).collect();
+        let estimated_edges_s = estimated.chords.iter().map(|own| own.span.start_s);
+        let mut edges_s: Vec<f64> = estimated_edges_s
+            .filter(is_clear)
+            .chain(own_edges_s)
+            .collect();
         edges_s.retain(|&edge_s| whole.contains(edge_s));
         edges_s.extend([whole.start_s, whole.end_s]);
         edges_s.sort_by(f64::total_cmp);
@@ -148,7 +151,7 @@ impl HarmonyEdits {
         for pair in edges_s.windows(2) {
             let span = Span::new(pair[0], pair[1]);
             let corrected = self.chords.at(span.middle_s());
-            let chord = corrected.unwrap_or_else(|| heard.chord_at(span.middle_s()));
+            let chord = corrected.unwrap_or_else(|| estimated.chord_at(span.middle_s()));
             match chords.last_mut() {
                 Some(last) if last.chord == chord => last.span.end_s = span.end_s,
                 _ => chords.push(ChordSpan { span, chord }),
@@ -163,25 +166,25 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::chords::Quality;
+    use crate::chords::ChordQuality;
 
     const SECONDS: u8 = 20;
 
     fn major(root: u8) -> Option<Chord> {
         Some(Chord {
             root,
-            quality: Quality::Major,
+            quality: ChordQuality::Major,
             bass: None,
         })
     }
 
-    fn heard(roots: &[u8]) -> Harmony {
+    fn estimated(roots: &[u8]) -> Harmony {
         let second = |(&root, start): (&u8, u8)| ChordSpan {
             span: Span::new(start.into(), (start + 1).into()),
             chord: major(root),
         };
         Harmony {
-            doubts: Vec::new(),
+            uncertain_spans: Vec::new(),
             chords: roots.iter().zip(0..).map(second).collect(),
             keys: Vec::new(),
         }
@@ -191,7 +194,7 @@ mod tests {
     fn a_grid_that_has_moved_a_little_leaves_no_sliver() {
         let mut edits = HarmonyEdits::default();
         edits.chords.set(Span::new(1.03, 1.98), major(9));
-        let corrected = edits.applied_to(&heard(&[0, 2, 4]));
+        let corrected = edits.applied_to(&estimated(&[0, 2, 4]));
         let chords: Vec<_> = corrected.chords.iter().map(|own| own.chord).collect();
         assert_eq!(chords, [0, 9, 4].map(major));
         edits.chords.clear(Span::new(1.05, 2.0));
@@ -219,7 +222,7 @@ mod tests {
                 }
             }
             prop_assert!(edits.is_valid());
-            let corrected = edits.applied_to(&heard(&roots));
+            let corrected = edits.applied_to(&estimated(&roots));
             for (second, &root) in expected.iter().enumerate() {
                 prop_assert_eq!(corrected.chord_at(second as f64 + 0.5), major(root));
             }

@@ -8,7 +8,7 @@ use super::suffix::{Suffix, degrees_of, semitones};
 /// What is built on a chord's root.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Quality {
+pub enum ChordQuality {
     Major,
     Minor,
     Dominant7,
@@ -21,7 +21,7 @@ pub enum Quality {
     Other(Suffix),
 }
 
-impl Quality {
+impl ChordQuality {
     pub const ALL: [Self; 8] = [
         Self::Major,
         Self::Minor,
@@ -80,7 +80,7 @@ impl Quality {
 pub struct Chord {
     /// A pitch class, with 0 for C.
     pub root: u8,
-    pub quality: Quality,
+    pub quality: ChordQuality,
     /// The pitch class of the lowest note, only when that is not the root.
     pub bass: Option<u8>,
 }
@@ -113,7 +113,7 @@ pub struct Harmony {
     /// In order of time.
     pub keys: Vec<KeySpan>,
     /// In order: the beats whose chord the recogniser was not sure of.
-    pub doubts: Vec<Span>,
+    pub uncertain_spans: Vec<Span>,
 }
 
 /// A pitch class moved by some semitones.
@@ -156,8 +156,8 @@ impl Key {
     pub fn sharps(self) -> i8 {
         let major_tonic = shifted(self.tonic, if self.is_minor { 3 } else { 0 });
         let fifths = (major_tonic * 7 % 12) as i8;
-        let most_sharps = if self.is_minor { 5 } else { 6 };
-        if fifths > most_sharps {
+        let max_sharps = if self.is_minor { 5 } else { 6 };
+        if fifths > max_sharps {
             fifths - 12
         } else {
             fifths
@@ -178,9 +178,11 @@ impl Harmony {
         self.chords.get(index)?.chord
     }
 
-    pub fn is_doubtful_at(&self, time_s: f64) -> bool {
-        let index = self.doubts.partition_point(|span| span.end_s <= time_s);
-        self.doubts
+    pub fn is_uncertain_at(&self, time_s: f64) -> bool {
+        let index = self
+            .uncertain_spans
+            .partition_point(|span| span.end_s <= time_s);
+        self.uncertain_spans
             .get(index)
             .is_some_and(|span| span.contains(time_s))
     }

@@ -21,14 +21,14 @@ pub(super) const SEVENTHS: [u16; 3] = [DOMINANT_7, MAJOR_7, MINOR_7];
 const DEGREES: [i32; 13] = [0, 2, 4, 5, 7, 9, 11, 12, 14, 16, 17, 19, 21];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Label {
+pub struct ChordLabel {
     /// `None` for `N`, no chord, and for `X`, an unknown one.
     pub(super) root: Option<i32>,
     /// Those within an octave of the root, and the bass. `None` for `X`.
     pub(super) notes: Option<u16>,
 }
 
-impl Label {
+impl ChordLabel {
     pub const NONE: Self = Self {
         root: None,
         notes: Some(0),

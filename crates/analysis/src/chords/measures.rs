@@ -4,7 +4,7 @@
 use serde::Serialize;
 use songmap_audio::support::Span;
 
-use super::harte::{Label, MAJOR, MINOR, SEVENTHS};
+use super::harte::{ChordLabel, MAJOR, MINOR, SEVENTHS};
 use crate::numeric::share;
 
 /// From the root to the fifth.
@@ -13,7 +13,7 @@ const UP_TO_FIFTH: u16 = 0xFF;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct TimedChord {
     pub span: Span,
-    pub label: Label,
+    pub label: ChordLabel,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -29,16 +29,16 @@ pub struct ChordScores {
 pub fn compare_chords(reference: &[TimedChord], estimate: &[TimedChord]) -> ChordScores {
     let stretches = stretches(reference, estimate);
     // A comparison gives nothing where the reference is outside its vocabulary.
-    let score = |compare: fn(Label, Label) -> Option<bool>| {
+    let score = |compare: fn(ChordLabel, ChordLabel) -> Option<bool>| {
         let mut right_s = 0.0;
-        let mut judged_s = 0.0;
+        let mut scored_s = 0.0;
         for &(duration_s, truth, found) in &stretches {
             if let Some(is_right) = compare(truth, found) {
-                judged_s += duration_s;
+                scored_s += duration_s;
                 right_s += if is_right { duration_s } else { 0.0 };
             }
         }
-        share(right_s, judged_s)
+        share(right_s, scored_s)
     };
     ChordScores {
         root: score(root),
@@ -47,29 +47,32 @@ pub fn compare_chords(reference: &[TimedChord], estimate: &[TimedChord]) -> Chor
     }
 }
 
-fn root(truth: Label, found: Label) -> Option<bool> {
+fn root(truth: ChordLabel, found: ChordLabel) -> Option<bool> {
     truth.notes.map(|_| truth.root == found.root)
 }
 
-fn majmin(truth: Label, found: Label) -> Option<bool> {
-    let triad = |label: Label| label.notes.map(|notes| notes & UP_TO_FIFTH);
-    let is_judged = [0, MAJOR, MINOR].contains(&triad(truth)?) && has_notes_or_is_none(truth);
-    is_judged.then(|| truth.root == found.root && triad(truth) == triad(found))
+fn majmin(truth: ChordLabel, found: ChordLabel) -> Option<bool> {
+    let triad = |label: ChordLabel| label.notes.map(|notes| notes & UP_TO_FIFTH);
+    let is_scored = [0, MAJOR, MINOR].contains(&triad(truth)?) && has_notes_or_is_none(truth);
+    is_scored.then(|| truth.root == found.root && triad(truth) == triad(found))
 }
 
 /// A chord whose triad is all left out is not the same as no chord.
-fn has_notes_or_is_none(label: Label) -> bool {
+fn has_notes_or_is_none(label: ChordLabel) -> bool {
     label.root.is_none() || label.notes.is_some_and(|notes| notes & UP_TO_FIFTH != 0)
 }
 
-fn sevenths(truth: Label, found: Label) -> Option<bool> {
+fn sevenths(truth: ChordLabel, found: ChordLabel) -> Option<bool> {
     let notes = truth.notes?;
-    let is_judged = [0, MAJOR, MINOR].contains(&notes) || SEVENTHS.contains(&notes);
-    is_judged.then_some(truth == found)
+    let is_scored = [0, MAJOR, MINOR].contains(&notes) || SEVENTHS.contains(&notes);
+    is_scored.then_some(truth == found)
 }
 
 /// The length and the two chords of each stretch in which neither changes.
-fn stretches(reference: &[TimedChord], estimate: &[TimedChord]) -> Vec<(f64, Label, Label)> {
+fn stretches(
+    reference: &[TimedChord],
+    estimate: &[TimedChord],
+) -> Vec<(f64, ChordLabel, ChordLabel)> {
     let end_s = |chords: &[TimedChord]| chords.iter().map(|own| own.span.end_s).fold(0.0, f64::max);
     let Some(first) = reference.first() else {
         return Vec::new();
@@ -98,13 +101,13 @@ fn stretches(reference: &[TimedChord], estimate: &[TimedChord]) -> Vec<(f64, Lab
         let started = chords.partition_point(|own| own.span.start_s <= time_s);
         chords[..started]
             .last()
-            .map_or(Label::NONE, |own| own.label)
+            .map_or(ChordLabel::NONE, |own| own.label)
     };
     let stretch = |pair: &[f64]| {
         let found = if pair[0] < estimate_end_s {
             at(&estimate, pair[0])
         } else {
-            Label::NONE
+            ChordLabel::NONE
         };
         (pair[1] - pair[0], at(reference, pair[0]), found)
     };

@@ -14,9 +14,9 @@ mod typing;
 
 pub use capo::easiest_capo;
 pub use edits::HarmonyEdits;
-pub use harmony::{Chord, ChordSpan, Harmony, Key, KeySpan, Quality, interval, shifted};
-pub use harte::Label;
+pub use harmony::{Chord, ChordQuality, ChordSpan, Harmony, Key, KeySpan, interval, shifted};
+pub use harte::ChordLabel;
 pub use measures::{ChordScores, TimedChord, compare_chords};
-pub use notation::{Naming, Notation, Symbol, engraved, harte, key_name};
+pub use notation::{ChordSymbol, Naming, Notation, engraved, harte, key_name};
 pub use recognition::{chord_inputs, recognise_chords};
 pub use typing::{read_bar, read_chord};

@@ -1,8 +1,8 @@
 //! Chords and keys in writing: names, numerals or shapes for a capo, and Harte's syntax.
 
-use super::spelling::{self, Note};
+use super::spelling::{self, SpelledNote};
 use super::suffix::{Degree, degrees_of};
-use super::{Chord, Key, Quality, interval};
+use super::{Chord, ChordQuality, Key, interval};
 
 const NO_CHORD: &str = "N.C.";
 const NUMERALS: [&str; 7] = ["I", "II", "III", "IV", "V", "VI", "VII"];
@@ -33,14 +33,14 @@ pub struct Notation {
 
 /// A chord in three parts, since they are set in different sizes.
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Symbol {
+pub struct ChordSymbol {
     pub root: String,
     pub quality: String,
     /// With its slash.
     pub bass: String,
 }
 
-impl Symbol {
+impl ChordSymbol {
     /// With `#` and `b`, as chords are typed.
     pub fn typed(&self) -> String {
         format!("{}{}{}", self.root, self.quality, self.bass)
@@ -69,11 +69,11 @@ impl Notation {
         }
     }
 
-    pub fn symbol(self, chord: Option<Chord>, key: Key) -> Symbol {
+    pub fn symbol(self, chord: Option<Chord>, key: Key) -> ChordSymbol {
         let Some(chord) = chord else {
-            return Symbol {
+            return ChordSymbol {
                 quality: NO_CHORD.into(),
-                ..Symbol::default()
+                ..ChordSymbol::default()
             };
         };
         let chord = chord.transposed(self.written_shift());
@@ -119,9 +119,9 @@ impl Notation {
     }
 }
 
-fn name(chord: Chord, key: Key) -> Symbol {
+fn name(chord: Chord, key: Key) -> ChordSymbol {
     let bass = spelling::bass(chord, key).map(|bass| format!("/{}", bass.name()));
-    Symbol {
+    ChordSymbol {
         root: spelling::root(chord, key).name(),
         quality: chord.quality.suffix().into(),
         bass: bass.unwrap_or_default(),
@@ -129,13 +129,13 @@ fn name(chord: Chord, key: Key) -> Symbol {
 }
 
 /// The bass is a degree of the scale, as in the Nashville system: V/7.
-fn numeral(chord: Chord, key: Key) -> Symbol {
+fn numeral(chord: Chord, key: Key) -> ChordSymbol {
     let degree = spelling::root_degree(chord, key);
     let capital = NUMERALS[degree.degree() - 1];
     let small = capital.to_lowercase();
     let suffix = chord.quality.suffix();
     let (numeral, quality) = match chord.quality.triad() {
-        Quality::Minor | Quality::Diminished => (
+        ChordQuality::Minor | ChordQuality::Diminished => (
             small.as_str(),
             suffix
                 .strip_prefix('m')
@@ -145,7 +145,7 @@ fn numeral(chord: Chord, key: Key) -> Symbol {
         _ => (capital, suffix.into()),
     };
     let bass = spelling::bass_degree(chord, key).map(|bass| format!("/{}", bass.number()));
-    Symbol {
+    ChordSymbol {
         root: degree.accidental() + numeral,
         quality,
         bass: bass.unwrap_or_default(),
@@ -166,14 +166,14 @@ pub fn harte(chord: Option<Chord>, key: Key) -> String {
     let quality = harte_quality(chord.quality);
     let root = spelling::root(chord, key).name();
     let bass = chord.bass.map(|bass| interval(chord.root, bass));
-    match bass.map(spelling::above_root).map(Note::number) {
+    match bass.map(spelling::above_root).map(SpelledNote::number) {
         Some(bass) => format!("{root}:{quality}/{bass}"),
         None => format!("{root}:{quality}"),
     }
 }
 
 /// The longest shorthand that the chord contains, and its further degrees.
-fn harte_quality(quality: Quality) -> String {
+fn harte_quality(quality: ChordQuality) -> String {
     /// Each as it is typed, and in Harte's syntax. Of two that fit equally, the later counts.
     const SHORTHANDS: [(&str, &str); 18] = [
         ("5", "5"),

@@ -1,7 +1,7 @@
 //! Which letter a note gets. Notes are kept on the line of fifths, where an interval is a
 //! difference.
 
-use super::{Chord, Key, Quality, interval};
+use super::{Chord, ChordQuality, Key, interval};
 
 /// The usual spelling of each interval, in fifths: 1, ♭2, 2, ♭3, 3, 4, ♯4, 5, ♭6, 6, ♭7, 7.
 const FIFTHS: [i32; 12] = [0, -5, 2, -3, 4, -1, 6, 1, -4, 3, -2, 5];
@@ -10,9 +10,9 @@ const ENHARMONIC: i32 = 12;
 
 /// A spelled note, in fifths above C, or a spelled interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Note(i32);
+pub(super) struct SpelledNote(i32);
 
-impl Note {
+impl SpelledNote {
     /// Negative for flats.
     fn sharps(self) -> i32 {
         (self.0 + 1).div_euclid(7)
@@ -50,10 +50,10 @@ impl Note {
 }
 
 /// The key with the fewer accidentals. Of six, F♯ major and E♭ minor.
-pub(super) fn tonic(key: Key) -> Note {
+pub(super) fn tonic(key: Key) -> SpelledNote {
     let fifths = FIFTHS[usize::from(key.tonic)];
     let is_sharp = key.is_minor && fifths < -3;
-    Note(if is_sharp {
+    SpelledNote(if is_sharp {
         fifths + ENHARMONIC
     } else {
         fifths
@@ -61,32 +61,32 @@ pub(super) fn tonic(key: Key) -> Note {
 }
 
 /// The root as an interval above the tonic.
-pub(super) fn root_degree(chord: Chord, key: Key) -> Note {
+pub(super) fn root_degree(chord: Chord, key: Key) -> SpelledNote {
     let semitones = interval(key.tonic, chord.root);
     let fifths = FIFTHS[usize::from(semitones)];
-    let is_diminished = chord.quality.triad() == Quality::Diminished;
-    let is_minor = chord.quality.triad() == Quality::Minor;
-    if is_diminished && !is_in_scale(Note(fifths), key) && fifths < 0 {
+    let is_diminished = chord.quality.triad() == ChordQuality::Diminished;
+    let is_minor = chord.quality.triad() == ChordQuality::Minor;
+    if is_diminished && !is_in_scale(SpelledNote(fifths), key) && fifths < 0 {
         // It leads up to the next chord: C♯dim to Dm.
-        Note(fifths + ENHARMONIC)
+        SpelledNote(fifths + ENHARMONIC)
     } else if semitones == 6 && !is_diminished && !is_minor {
-        Note(fifths - ENHARMONIC)
+        SpelledNote(fifths - ENHARMONIC)
     } else {
-        Note(fifths)
+        SpelledNote(fifths)
     }
 }
 
 /// The bass as an interval above the root, if it is a note of the chord or a seventh.
-fn chord_tone(chord: Chord, bass: u8) -> Option<Note> {
+fn chord_tone(chord: Chord, bass: u8) -> Option<SpelledNote> {
     let semitones = interval(chord.root, bass);
     let is_tone = chord.quality.semitones().contains(&semitones) || semitones >= 10;
     is_tone.then(|| above_root(semitones))
 }
 
 /// In a chord, six semitones are a flat fifth.
-pub(super) fn above_root(semitones: u8) -> Note {
+pub(super) fn above_root(semitones: u8) -> SpelledNote {
     let fifths = FIFTHS[usize::from(semitones)];
-    Note(if semitones == 6 {
+    SpelledNote(if semitones == 6 {
         fifths - ENHARMONIC
     } else {
         fifths
@@ -94,21 +94,22 @@ pub(super) fn above_root(semitones: u8) -> Note {
 }
 
 /// The bass as an interval above the tonic.
-pub(super) fn bass_degree(chord: Chord, key: Key) -> Option<Note> {
+pub(super) fn bass_degree(chord: Chord, key: Key) -> Option<SpelledNote> {
     let bass = chord.bass?;
-    let by_key = Note(FIFTHS[usize::from(interval(key.tonic, bass))]);
-    let by_chord = chord_tone(chord, bass).map(|tone| Note(root_degree(chord, key).0 + tone.0));
-    Some(by_chord.map_or(by_key, Note::plain))
+    let by_key = SpelledNote(FIFTHS[usize::from(interval(key.tonic, bass))]);
+    let by_chord =
+        chord_tone(chord, bass).map(|tone| SpelledNote(root_degree(chord, key).0 + tone.0));
+    Some(by_chord.map_or(by_key, SpelledNote::plain))
 }
 
-fn is_in_scale(degree: Note, key: Key) -> bool {
+fn is_in_scale(degree: SpelledNote, key: Key) -> bool {
     let scale = if key.is_minor { -4..=2 } else { -1..=5 };
     scale.contains(&degree.0)
 }
 
 /// C♭ and E♯ are written only where the key has them.
-fn in_key(degree: Note, key: Key) -> Note {
-    let note = Note(tonic(key).0 + degree.0);
+fn in_key(degree: SpelledNote, key: Key) -> SpelledNote {
+    let note = SpelledNote(tonic(key).0 + degree.0);
     if is_in_scale(degree, key) {
         note
     } else {
@@ -116,16 +117,16 @@ fn in_key(degree: Note, key: Key) -> Note {
     }
 }
 
-pub(super) fn root(chord: Chord, key: Key) -> Note {
+pub(super) fn root(chord: Chord, key: Key) -> SpelledNote {
     in_key(root_degree(chord, key), key)
 }
 
-pub(super) fn bass(chord: Chord, key: Key) -> Option<Note> {
+pub(super) fn bass(chord: Chord, key: Key) -> Option<SpelledNote> {
     let Some(tone) = chord_tone(chord, chord.bass?) else {
         return Some(in_key(bass_degree(chord, key)?, key));
     };
     Some(in_key(
-        Note(root(chord, key).0 + tone.0 - tonic(key).0),
+        SpelledNote(root(chord, key).0 + tone.0 - tonic(key).0),
         key,
     ))
 }

@@ -1,8 +1,8 @@
 //! Reads a chord symbol of a lead sheet, such as `Gm7/Bb`, by putting it into Harte's syntax.
 
-use super::{Key, Label, harte, read_chord};
+use super::{ChordLabel, Key, harte, read_chord};
 
-impl Label {
+impl ChordLabel {
     /// Harte's syntax, or else a symbol.
     pub fn read_any(text: &str) -> Option<Self> {
         // In a table, "a" and "B2" are the names of sections.
@@ -30,13 +30,13 @@ mod tests {
         ];
         for (symbol, harte) in pairs {
             assert_eq!(
-                Label::read_any(symbol).unwrap(),
-                Label::read(harte).unwrap(),
+                ChordLabel::read_any(symbol).unwrap(),
+                ChordLabel::read(harte).unwrap(),
                 "{symbol}"
             );
         }
         for word in ["Bridge", "Chorus", "A1", "end", "", "é"] {
-            assert_eq!(Label::read_any(word), None, "{word}");
+            assert_eq!(ChordLabel::read_any(word), None, "{word}");
         }
     }
 }

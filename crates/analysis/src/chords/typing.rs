@@ -3,7 +3,7 @@
 use songmap_audio::support::text::counted;
 
 use super::suffix::Suffix;
-use super::{Chord, Quality, shifted};
+use super::{Chord, ChordQuality, shifted};
 
 /// `F#m7/A`, `Bb`, `e-`; `Some(None)` for no chord, and `None` for what is not understood.
 pub fn read_chord(text: &str) -> Option<Option<Chord>> {
@@ -38,12 +38,12 @@ fn note(text: &str) -> Option<(u8, &str)> {
     })
 }
 
-fn quality(typed: &str) -> Option<Quality> {
+fn quality(typed: &str) -> Option<ChordQuality> {
     let suffix = Suffix::read(typed)?;
-    let heard = Quality::ALL
+    let known = ChordQuality::ALL
         .into_iter()
         .find(|quality| quality.suffix() == suffix.text());
-    Some(heard.unwrap_or(Quality::Other(suffix)))
+    Some(known.unwrap_or(ChordQuality::Other(suffix)))
 }
 
 /// One chord for each beat. Chords share the bar evenly, and a dot or a slash holds one on. The

@@ -67,21 +67,21 @@ pub(super) fn l_measure(reference: &[Level], estimate: &[Level]) -> Score {
 }
 
 /// Frames that have the same label on every level. They see the same, and are counted together.
-struct Class {
+struct FrameClass {
     /// A label for each level.
     in_reference: Vec<u32>,
     in_estimate: Vec<u32>,
     frames: f64,
 }
 
-fn classes(reference: &[Level], estimate: &[Level]) -> Vec<Class> {
+fn classes(reference: &[Level], estimate: &[Level]) -> Vec<FrameClass> {
     let by_level: Vec<Vec<u32>> = reference.iter().chain(estimate).map(frame_labels).collect();
     let mut counts: BTreeMap<Vec<u32>, f64> = BTreeMap::new();
     for frame in 0..by_level[0].len() {
         let labels = by_level.iter().map(|labels| labels[frame]).collect();
         *counts.entry(labels).or_default() += 1.0;
     }
-    let class = |(labels, frames): (Vec<u32>, f64)| Class {
+    let class = |(labels, frames): (Vec<u32>, f64)| FrameClass {
         in_reference: labels[..reference.len()].to_vec(),
         in_estimate: labels[reference.len()..].to_vec(),
         frames,
@@ -91,7 +91,7 @@ fn classes(reference: &[Level], estimate: &[Level]) -> Vec<Class> {
 
 /// How many other frames a frame of `class` meets at each depth of the reference (down) and of the
 /// estimate (across).
-fn meetings(class: &Class, classes: &[Class]) -> Vec<Vec<f64>> {
+fn meetings(class: &FrameClass, classes: &[FrameClass]) -> Vec<Vec<f64>> {
     let reference_depth = class.in_reference.len();
     let estimate_depth = class.in_estimate.len();
     let mut table = vec![vec![0.0; estimate_depth + 1]; reference_depth + 1];

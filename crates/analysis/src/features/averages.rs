@@ -9,17 +9,17 @@ use songmap_audio::support::Span;
 
 use super::chroma::{fold_octaves, prominences_db};
 use super::silence::DIGITAL_SILENCE_DB;
-use super::{FRAMES_PER_S, Frames, cepstrum};
-use crate::numeric::{Rows, mean};
+use super::{FRAMES_PER_S, FrameFeatures, cepstrum};
+use crate::numeric::{RowMatrix, mean};
 
 /// The range of levels that the papers' features keep.
 const RANGE_DB: f32 = 80.0;
 /// Less for notes: a wider range lets the ripple of quiet noise stand out as they do.
 const NOTE_RANGE_DB: f32 = 50.0;
 /// An outline is scaled to its loudest step, but to no less than this, so that silence is flat.
-const LEAST_OUTLINE_TOP_DB: f32 = DIGITAL_SILENCE_DB + 60.0;
+const MIN_OUTLINE_TOP_DB: f32 = DIGITAL_SILENCE_DB + 60.0;
 
-impl Frames {
+impl FrameFeatures {
     /// The frames of each part of each span: always at least one.
     pub fn ranges(&self, spans: &[Span], parts: usize) -> Vec<Range<usize>> {
         let len = self.mel.len();
@@ -37,13 +37,13 @@ impl Frames {
         ranges
     }
 
-    pub fn log_constant_q(&self, spans: &[Span]) -> Rows {
+    pub fn log_constant_q(&self, spans: &[Span]) -> RowMatrix {
         let floor_db = self.constant_q_peak_db - RANGE_DB;
         self.constant_q.means(&self.ranges(spans, 1), floor_db)
     }
 
     /// The first `count` coefficients, the zeroth counted from the song's peak.
-    pub fn mfcc(&self, spans: &[Span], parts: usize, count: usize, range_db: f32) -> Rows {
+    pub fn mfcc(&self, spans: &[Span], parts: usize, count: usize, range_db: f32) -> RowMatrix {
         let floor_db = self.mel_peak_db - range_db;
         let levels_db = self.mel.means(&self.ranges(spans, parts), floor_db);
         let from_peak_db = levels_db.map(|level_db| level_db - self.mel_peak_db);
@@ -51,18 +51,18 @@ impl Frames {
     }
 
     /// Coefficients 0 to 12, as the papers use them.
-    pub fn timbre(&self, spans: &[Span]) -> Rows {
+    pub fn timbre(&self, spans: &[Span]) -> RowMatrix {
         self.mfcc(spans, 1, 13, RANGE_DB)
     }
 
     /// How far each of 60 semitones stands out.
-    pub fn notes_db(&self, spans: &[Span], parts: usize) -> Rows {
+    pub fn notes_db(&self, spans: &[Span], parts: usize) -> RowMatrix {
         let floor_db = self.pitch_peak_db - NOTE_RANGE_DB;
         prominences_db(self.pitch.means(&self.ranges(spans, parts), floor_db))
     }
 
     /// Twelve pitch classes, scaled to length 1.
-    pub fn chroma(&self, spans: &[Span]) -> Rows {
+    pub fn chroma(&self, spans: &[Span]) -> RowMatrix {
         fold_octaves(&self.notes_db(spans, 1)).unit_rows()
     }
 
@@ -70,10 +70,7 @@ impl Frames {
     pub fn outline(&self, steps: usize) -> Vec<f32> {
         let step_frames = self.loudness_db.len().div_ceil(steps);
         let levels_db: Vec<f32> = self.loudness_db.chunks(step_frames).map(mean).collect();
-        let top_db = levels_db
-            .iter()
-            .copied()
-            .fold(LEAST_OUTLINE_TOP_DB, f32::max);
+        let top_db = levels_db.iter().copied().fold(MIN_OUTLINE_TOP_DB, f32::max);
         levels_db
             .into_iter()
             .map(|level_db| 10.0_f32.powf((level_db - top_db) / 20.0))

@@ -2,13 +2,13 @@
 
 use std::f32::consts::LN_10;
 
-use crate::numeric::{Rows, add_to, fast_exp, moving_mean};
+use crate::numeric::{RowMatrix, add_to, fast_exp, moving_mean};
 
 const SEMITONES: usize = 12;
 
 /// The square root of the amplitude relative to the peak: between raw power, where one note hides
 /// the rest, and decibels, where noise does.
-pub fn compressed(pitch_db: Rows, peak_db: f32) -> Rows {
+pub fn compressed(pitch_db: RowMatrix, peak_db: f32) -> RowMatrix {
     // A few frames lie above the peak, and `fast_exp` takes no positive exponent.
     const HEADROOM_DB: f32 = 20.0;
     // The root of an amplitude is 10^(dB / 40).
@@ -17,8 +17,8 @@ pub fn compressed(pitch_db: Rows, peak_db: f32) -> Rows {
 }
 
 /// Sums the octaves.
-pub fn fold_octaves(pitches: &Rows) -> Rows {
-    Rows::build(pitches.len(), SEMITONES, |index, classes| {
+pub fn fold_octaves(pitches: &RowMatrix) -> RowMatrix {
+    RowMatrix::build(pitches.len(), SEMITONES, |index, classes| {
         for octave in pitches.row(index).chunks(SEMITONES) {
             add_to(classes, octave);
         }
@@ -27,7 +27,7 @@ pub fn fold_octaves(pitches: &Rows) -> Rows {
 
 /// How far each pitch rises above the octave around it. That is a note, whichever instrument plays
 /// it.
-pub fn prominences_db(mut pitch_db: Rows) -> Rows {
+pub fn prominences_db(mut pitch_db: RowMatrix) -> RowMatrix {
     for levels_db in pitch_db.iter_mut() {
         let around_db = moving_mean(levels_db, SEMITONES / 2);
         for (level_db, around_db) in levels_db.iter_mut().zip(around_db) {

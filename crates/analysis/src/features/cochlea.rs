@@ -187,31 +187,35 @@ impl Cochlea {
 
 /// Turns some samples into one value of each channel's envelope.
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub(super) fn hear(ear: &mut Cochlea, samples: &[f32; DECIMATION]) -> Channels {
+pub(super) fn process(cochlea_model: &mut Cochlea, samples: &[f32; DECIMATION]) -> Channels {
     let mut levels = [0.0; CHANNELS];
     let mut envelope = [0.0; CHANNELS];
     for &sample in samples {
-        let mut input = f64::from(sample) + DITHER * (ear.dither.f64() - 0.5);
-        for (filter, state) in ear.front.iter().zip(&mut ear.front_states) {
+        let mut input = f64::from(sample) + DITHER * (cochlea_model.dither.f64() - 0.5);
+        for (filter, state) in cochlea_model
+            .front
+            .iter()
+            .zip(&mut cochlea_model.front_states)
+        {
             input = filter.step(state, input);
         }
         // Every stage takes what the one above gave a sample ago, so all run side by side.
-        ear.taps[0] = input as f32;
-        let inputs = ear.taps;
-        let Biquad { b0, b1, b2, a1, a2 } = &ear.cascade;
-        let [first, second] = &mut ear.cascade_states;
+        cochlea_model.taps[0] = input as f32;
+        let inputs = cochlea_model.taps;
+        let Biquad { b0, b1, b2, a1, a2 } = &cochlea_model.cascade;
+        let [first, second] = &mut cochlea_model.cascade_states;
         for c in 0..CHANNELS {
             let output = b0[c] * inputs[c] + first[c];
             first[c] = b1[c] * inputs[c] - a1[c] * output + second[c];
             second[c] = b2[c] * inputs[c] - a2[c] * output;
-            ear.taps[c + 1] = output;
+            cochlea_model.taps[c + 1] = output;
             levels[c] += output.max(0.0);
 
-            let above = inputs[c].max(0.0) * ear.gains[c];
-            let own = output.max(0.0) * ear.gains[c + 1];
+            let above = inputs[c].max(0.0) * cochlea_model.gains[c];
+            let own = output.max(0.0) * cochlea_model.gains[c + 1];
             envelope[c] += (above - own).max(0.0);
         }
     }
-    ear.control_gain(levels.map(|sum| sum / DECIMATION as f32));
+    cochlea_model.control_gain(levels.map(|sum| sum / DECIMATION as f32));
     envelope.map(|sum| sum / DECIMATION as f32)
 }

@@ -31,12 +31,12 @@ const POINTS: usize = BLOCK / HOP * POINTS_PER_FRAME;
 const LOBES: f32 = 3.0;
 
 /// One bin's filter, on the bins of the long FFT.
-struct Filter {
+struct BinFilter {
     first: usize,
     response: Vec<f32>,
 }
 
-impl Filter {
+impl BinFilter {
     fn new(hz: f32, q: f32) -> Self {
         let centre = hz * BLOCK as f32 / RATE_HZ as f32;
         let width = centre / q;
@@ -65,7 +65,7 @@ fn sinc(x: f32) -> f32 {
 }
 
 pub(super) struct ConstantQ {
-    filters: Vec<Filter>,
+    filters: Vec<BinFilter>,
     inverse: Arc<dyn Fft<f32>>,
     folded: Vec<Complex32>,
     scratch: Vec<Complex32>,
@@ -74,7 +74,7 @@ pub(super) struct ConstantQ {
 impl ConstantQ {
     /// One bin for each semitone from `lowest_hz` up.
     pub fn new(lowest_hz: f32, bins: usize, q: f32) -> Self {
-        let filter = |bin: usize| Filter::new(lowest_hz * (bin as f32 / 12.0).exp2(), q);
+        let filter = |bin: usize| BinFilter::new(lowest_hz * (bin as f32 / 12.0).exp2(), q);
         let inverse = FftPlanner::new().plan_fft_inverse(POINTS);
         Self {
             filters: (0..bins).map(filter).collect(),

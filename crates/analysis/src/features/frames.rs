@@ -10,7 +10,7 @@ use super::attacks::{self, AttackMeter};
 use super::constant_q::{self, BLOCK, ConstantQ, MARGIN_FRAMES, SEMITONE_Q};
 use super::mel::{self, MEL_BANDS, MelSpectrum, WINDOW};
 use super::tuning::Tuner;
-use crate::numeric::{Rows, fast_log2, lane_max};
+use crate::numeric::{RowMatrix, fast_log2, lane_max};
 
 const C1_HZ: f32 = 32.703;
 /// Six octaves, as in McFee and Ellis 2014.
@@ -25,13 +25,13 @@ const FRAMES_PER_BLOCK: usize = BLOCK / HOP - 2 * MARGIN_FRAMES;
 
 /// Levels in decibels, one row a frame. Frame t is centred on sample t * HOP.
 #[derive(Debug, Default)]
-pub struct Frames {
-    pub mel: Rows,
+pub struct FrameFeatures {
+    pub mel: RowMatrix,
     /// Six octaves from 32.7 Hz.
-    pub constant_q: Rows,
+    pub constant_q: RowMatrix,
     /// Five octaves from 65.4 Hz at twice the Q, so that semitones stand apart, and in the record's
     /// own tuning.
-    pub pitch: Rows,
+    pub pitch: RowMatrix,
     pub loudness_db: Vec<f32>,
     /// Rises in level, several to a frame: see [`attacks`].
     pub attacks: Vec<f32>,
@@ -42,9 +42,9 @@ pub struct Frames {
 }
 
 pub struct FrameExtractor {
-    frames: Frames,
+    frames: FrameFeatures,
     /// Starts one margin before the next frame.
-    waiting: Vec<f32>,
+    pending: Vec<f32>,
     mel: MelSpectrum,
     constant_q: ConstantQ,
     pitch: ConstantQ,
@@ -62,13 +62,13 @@ impl FrameExtractor {
     pub fn new() -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(BLOCK);
         Self {
-            frames: Frames {
-                mel: Rows::new(MEL_BANDS),
-                constant_q: Rows::new(CONSTANT_Q_BINS),
-                pitch: Rows::new(PITCH_BINS),
-                ..Frames::default()
+            frames: FrameFeatures {
+                mel: RowMatrix::new(MEL_BANDS),
+                constant_q: RowMatrix::new(CONSTANT_Q_BINS),
+                pitch: RowMatrix::new(PITCH_BINS),
+                ..FrameFeatures::default()
             },
-            waiting: vec![0.0; MARGIN_FRAMES * HOP],
+            pending: vec![0.0; MARGIN_FRAMES * HOP],
             mel: MelSpectrum::new(),
             constant_q: ConstantQ::new(C1_HZ, CONSTANT_Q_BINS, SEMITONE_Q),
             pitch: pitch_filters(0.0),
@@ -84,23 +84,23 @@ impl FrameExtractor {
 
     /// Takes mono samples at [`super::RATE_HZ`].
     pub fn push(&mut self, samples: &[f32]) {
-        self.waiting.extend_from_slice(samples);
-        while self.waiting.len() >= BLOCK {
+        self.pending.extend_from_slice(samples);
+        while self.pending.len() >= BLOCK {
             self.extract(FRAMES_PER_BLOCK);
         }
     }
 
-    pub fn finish(mut self) -> Frames {
-        let mut frames_left = (self.waiting.len() - MARGIN_FRAMES * HOP) / HOP + 1;
+    pub fn finish(mut self) -> FrameFeatures {
+        let mut frames_left = (self.pending.len() - MARGIN_FRAMES * HOP) / HOP + 1;
         while frames_left > 0 {
-            self.waiting.resize(BLOCK, 0.0);
+            self.pending.resize(BLOCK, 0.0);
             self.extract(frames_left.min(FRAMES_PER_BLOCK));
             frames_left = frames_left.saturating_sub(FRAMES_PER_BLOCK);
         }
-        self.agree_on_note_names();
+        self.align_pitch_bins();
 
         let frames = self.frames;
-        Frames {
+        FrameFeatures {
             mel_peak_db: peak_db(&frames.mel),
             constant_q_peak_db: peak_db(&frames.constant_q),
             pitch_peak_db: peak_db(&frames.pitch),
@@ -110,7 +110,7 @@ impl FrameExtractor {
 
     /// A record tuned a quarter tone off is heard now as sharp and now as flat. This puts its notes
     /// in one bin.
-    fn agree_on_note_names(&mut self) {
+    fn align_pitch_bins(&mut self) {
         let overall_cents = self.tuner.overall_cents();
         let pitch_db = &mut self.frames.pitch.values;
         let blocks = pitch_db.chunks_mut(FRAMES_PER_BLOCK * PITCH_BINS);
@@ -127,10 +127,10 @@ impl FrameExtractor {
     }
 
     fn retune(&mut self) {
-        let heard_cents = self.tuner.hear(&self.spectrum);
+        let estimated_cents = self.tuner.update(&self.spectrum);
         let mut cents = self.tunings_cents.last().copied().unwrap_or(0.0);
-        if (heard_cents - cents).abs() > RETUNE_CENTS {
-            cents = heard_cents;
+        if (estimated_cents - cents).abs() > RETUNE_CENTS {
+            cents = estimated_cents;
             self.pitch = pitch_filters(cents);
         }
         self.tunings_cents.push(cents);
@@ -138,7 +138,7 @@ impl FrameExtractor {
 
     /// Adds `count` frames from the first block of what is waiting.
     fn extract(&mut self, count: usize) {
-        self.block.copy_from_slice(&self.waiting[..BLOCK]);
+        self.block.copy_from_slice(&self.pending[..BLOCK]);
         self.fft
             .process_with_scratch(&mut self.block, &mut self.spectrum, &mut self.scratch)
             .expect("buffers come from the plan");
@@ -147,7 +147,7 @@ impl FrameExtractor {
         let frames = &mut self.frames;
         let done = frames.loudness_db.len();
         let centres = MARGIN_FRAMES * HOP..(MARGIN_FRAMES + count) * HOP;
-        let around = |centre: usize, len: usize| &self.waiting[centre - len / 2..][..len];
+        let around = |centre: usize, len: usize| &self.pending[centre - len / 2..][..len];
         for centre in centres.clone().step_by(HOP) {
             let samples = around(centre, WINDOW);
             let power = mel::push_frame(&mut self.mel, samples, &mut frames.mel.values);
@@ -169,11 +169,11 @@ impl FrameExtractor {
         for rows in [&mut frames.mel, &mut frames.constant_q, &mut frames.pitch] {
             to_decibels(&mut rows.values[done * rows.width..]);
         }
-        self.waiting.drain(..FRAMES_PER_BLOCK * HOP);
+        self.pending.drain(..FRAMES_PER_BLOCK * HOP);
     }
 }
 
-fn peak_db(levels_db: &Rows) -> f32 {
+fn peak_db(levels_db: &RowMatrix) -> f32 {
     let mut tops_db: Vec<f32> = levels_db.iter().map(lane_max).collect();
     let rank = tops_db.len().saturating_sub(PEAK_FRAMES);
     let (_, peak_db, _) = tops_db.select_nth_unstable_by(rank, f32::total_cmp);
@@ -188,8 +188,8 @@ fn pitch_filters(tuning_cents: f32) -> ConstantQ {
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn to_decibels(powers: &mut [f32]) {
     // Far below any floor that is later set against the song's own peak, so gain changes nothing.
-    const LEAST_POWER: f32 = 1e-25;
+    const MIN_POWER: f32 = 1e-25;
     for power in powers {
-        *power = 10.0 * std::f32::consts::LOG10_2 * fast_log2(*power + LEAST_POWER);
+        *power = 10.0 * std::f32::consts::LOG10_2 * fast_log2(*power + MIN_POWER);
     }
 }

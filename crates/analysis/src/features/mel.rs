@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use super::RATE_HZ;
 use super::power_spectrum::PowerSpectrum;
-use crate::numeric::{Rows, dot, lane_sum};
+use crate::numeric::{RowMatrix, dot, lane_sum};
 
 /// 93 ms, as in McFee and Ellis 2014.
 pub(super) const WINDOW: usize = 2048;
@@ -31,12 +31,12 @@ fn mel_to_hz(mel: f32) -> f32 {
 }
 
 /// The weights of one band's bins, with an area of 1.
-struct Triangle {
+struct MelFilter {
     first_bin: usize,
     weights: Vec<f32>,
 }
 
-impl Triangle {
+impl MelFilter {
     /// Each band reaches from the peak of the one below to that of the one above.
     fn new(band: usize) -> Self {
         let nyquist_hz = RATE_HZ as f32 / 2.0;
@@ -61,7 +61,7 @@ impl Triangle {
 
 pub(super) struct MelSpectrum {
     spectrum: PowerSpectrum,
-    filters: Vec<Triangle>,
+    filters: Vec<MelFilter>,
     /// Longer than the spectrum, for the padding of the last filter.
     power: Vec<f32>,
 }
@@ -70,7 +70,7 @@ impl MelSpectrum {
     pub fn new() -> Self {
         Self {
             spectrum: PowerSpectrum::new(WINDOW),
-            filters: (0..MEL_BANDS).map(Triangle::new).collect(),
+            filters: (0..MEL_BANDS).map(MelFilter::new).collect(),
             power: vec![0.0; WINDOW / 2 + 2 * LANES],
         }
     }
@@ -80,7 +80,7 @@ impl MelSpectrum {
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn push_frame(mel: &mut MelSpectrum, samples: &[f32], bands: &mut Vec<f32>) -> f32 {
     mel.spectrum.measure(samples, &mut mel.power);
-    for Triangle { first_bin, weights } in &mel.filters {
+    for MelFilter { first_bin, weights } in &mel.filters {
         bands.push(dot(weights, &mel.power[*first_bin..][..weights.len()]));
     }
     // Parseval. This is half of the spectrum, and a Hann window keeps 3 / 8 of the power.
@@ -90,9 +90,9 @@ pub(super) fn push_frame(mel: &mut MelSpectrum, samples: &[f32], bands: &mut Vec
 }
 
 /// The first `count` coefficients of the orthonormal DCT-II of each row of mel levels.
-pub fn cepstrum(mel_db: &Rows, count: usize) -> Rows {
+pub fn cepstrum(mel_db: &RowMatrix, count: usize) -> RowMatrix {
     let bands = mel_db.width as f32;
-    let basis = Rows::from_fn(count, mel_db.width, |order, band| {
+    let basis = RowMatrix::from_fn(count, mel_db.width, |order, band| {
         let weight = if order == 0 { 1.0 } else { 2.0 };
         (weight / bands).sqrt() * (PI * order as f32 * (band as f32 + 0.5) / bands).cos()
     });
@@ -120,8 +120,8 @@ mod tests {
 
     #[test]
     fn the_full_cepstrum_keeps_lengths() {
-        let levels = Rows::from_fn(1, MEL_BANDS, |_, band| (band * band % 7) as f32);
-        let energy = |rows: &Rows| dot(&rows.values, &rows.values);
+        let levels = RowMatrix::from_fn(1, MEL_BANDS, |_, band| (band * band % 7) as f32);
+        let energy = |rows: &RowMatrix| dot(&rows.values, &rows.values);
         let ratio = energy(&cepstrum(&levels, MEL_BANDS)) / energy(&levels);
         assert!((ratio - 1.0).abs() < 1e-4);
     }

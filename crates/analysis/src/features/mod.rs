@@ -6,20 +6,20 @@ mod chroma;
 mod cochlea;
 mod constant_q;
 mod frames;
-mod listen;
 mod mel;
 mod modulations;
 mod power_spectrum;
 mod silence;
+mod streaming;
 mod tracks;
 mod tuning;
 
 pub use chroma::{compressed, fold_octaves, prominences_db};
-pub use frames::{FrameExtractor, Frames};
-pub use listen::listen;
+pub use frames::{FrameExtractor, FrameFeatures};
 use mel::cepstrum;
 pub use modulations::Modulations;
 pub use silence::{SHORTEST_SILENCE_S, sounding_spans};
+pub use streaming::stream_mono;
 pub use tracks::tracks;
 
 /// All analysis runs on mono sound at this rate.

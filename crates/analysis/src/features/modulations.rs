@@ -6,7 +6,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use songmap_audio::support::Span;
 
 use super::cochlea::{self, CHANNELS, Channels, Cochlea, DECIMATION, ENVELOPE_RATE_HZ};
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 /// The paper's rates.
 const RATES_HZ: [f64; 8] = [2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0];
@@ -41,14 +41,14 @@ impl RateFilter {
 pub struct Modulations<'a> {
     spans: &'a [Span],
     gain: f32,
-    ear: Cochlea,
+    cochlea_model: Cochlea,
     filters: [RateFilter; RATES_HZ.len()],
     /// Samples that do not yet fill a step of the envelope.
     waiting: Vec<f32>,
     steps_done: usize,
     /// The span that is being heard, or the next one.
     span: usize,
-    sums: Rows,
+    sums: RowMatrix,
 }
 
 impl<'a> Modulations<'a> {
@@ -56,12 +56,12 @@ impl<'a> Modulations<'a> {
         Self {
             spans,
             gain: LOUDEST_RMS / 10.0_f32.powf(loudest_db / 20.0),
-            ear: Cochlea::new(),
+            cochlea_model: Cochlea::new(),
             filters: RATES_HZ.map(RateFilter::new),
             waiting: Vec::new(),
             steps_done: 0,
             span: 0,
-            sums: Rows::zeros(spans.len(), WIDTH),
+            sums: RowMatrix::zeros(spans.len(), WIDTH),
         }
     }
 
@@ -83,14 +83,14 @@ impl<'a> Modulations<'a> {
                 Some(span) if span.contains(time_s) => self.sums.row_mut(self.span),
                 _ => &mut discarded,
             };
-            let envelope = cochlea::hear(&mut self.ear, step);
+            let envelope = cochlea::process(&mut self.cochlea_model, step);
             add_magnitudes(&mut self.filters, &envelope, sums);
         }
         self.waiting = rest.to_vec();
     }
 
     /// One row for each span: 96 channels at the slowest rate, then at the next, and so on.
-    pub fn finish(mut self) -> Rows {
+    pub fn finish(mut self) -> RowMatrix {
         for (row, span) in self.sums.iter_mut().zip(self.spans) {
             let steps = (span.duration_s() * ENVELOPE_RATE_HZ) as f32;
             for sum in row {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use songmap_audio::support::Span;
 
-use super::{FRAMES_PER_S, Frames, frame_time_s};
+use super::{FRAMES_PER_S, FrameFeatures, frame_time_s};
 use crate::numeric::{mean, moving_mean, squared_distance};
 
 /// Silence is this far below the loudest second of the song.
@@ -23,7 +23,7 @@ const SHORTEST_BACKGROUND_S: usize = 12;
 const SECOND_FRAMES: usize = FRAMES_PER_S as usize;
 
 /// The stretches between the silences. Silence at either end is left out however short it is.
-pub fn sounding_spans(frames: &Frames, duration_s: f64) -> Vec<Span> {
+pub fn sounding_spans(frames: &FrameFeatures, duration_s: f64) -> Vec<Span> {
     let loudness_db = &frames.loudness_db;
     let powers: Vec<f32> = loudness_db
         .iter()
@@ -66,7 +66,7 @@ pub fn sounding_spans(frames: &Frames, duration_s: f64) -> Vec<Span> {
 }
 
 /// The frames of each long, quiet sound that does not change.
-fn backgrounds(frames: &Frames, loudest_db: f32) -> Vec<Range<usize>> {
+fn backgrounds(frames: &FrameFeatures, loudest_db: f32) -> Vec<Range<usize>> {
     /// Narrow enough that bands with nothing in them do not count.
     const RANGE_DB: f32 = 90.0;
     let frames_of =

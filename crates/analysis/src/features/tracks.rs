@@ -5,8 +5,8 @@
 use rayon::prelude::*;
 use songmap_audio::support::Span;
 
-use super::{FRAMES_PER_S, Frames, frame_time_s};
-use crate::numeric::{Rows, arg_max, mean, moving_mean, quantile};
+use super::{FRAMES_PER_S, FrameFeatures, frame_time_s};
+use crate::numeric::{RowMatrix, arg_max, mean, moving_mean, quantile};
 
 /// Less music than this is one track, unless a long silence parts it.
 const SHORTEST_ALBUM_S: usize = 7 * 60;
@@ -17,21 +17,21 @@ const SHORTEST_TRACK_S: usize = 60;
 const NEAREST_LINK_S: usize = 12;
 const FURTHEST_LINK_S: usize = 240;
 /// A join is judged by the links of the moments this near to it.
-const JUDGED_S: usize = 75;
+const SCORED_RADIUS_S: usize = 75;
 const LINKS: usize = 6;
 /// The seconds that describe a moment: about a bar on each side.
 const CONTEXT_S: usize = 5;
 const MFCCS: usize = 14;
 /// A join needs less than this share of links across it, plus an allowance for the dip in level
 /// there. On joined records it was under 0.04 at the joins, and over 0.06 elsewhere.
-const MOST_CROSSING: f32 = 0.04;
+const MAX_CROSSING: f32 = 0.04;
 const ALLOWANCE_OF_FULL_DIP: f32 = 0.13;
 /// A rest within a song is rarely deeper than the first; the gap between two tracks reaches the
 /// second.
 const DIP_DB: std::ops::Range<f32> = 12.0..36.0;
 
 /// Sorts the stretches that sound into tracks, cutting them where one track runs into the next.
-pub fn tracks(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Span>> {
+pub fn tracks(frames: &FrameFeatures, sounding: &[Span]) -> Vec<Vec<Span>> {
     let joins_s = joins_s(frames, sounding);
     let mut tracks = vec![Vec::new(); joins_s.len() + 1];
     for span in sounding {
@@ -49,7 +49,7 @@ pub fn tracks(frames: &Frames, sounding: &[Span]) -> Vec<Vec<Span>> {
     tracks
 }
 
-fn joins_s(frames: &Frames, sounding: &[Span]) -> Vec<f64> {
+fn joins_s(frames: &FrameFeatures, sounding: &[Span]) -> Vec<f64> {
     let seconds: Vec<Span> = sounding
         .iter()
         .flat_map(|&span| whole_seconds(span))
@@ -68,7 +68,7 @@ fn joins_s(frames: &Frames, sounding: &[Span]) -> Vec<f64> {
     let links = mutual_links(&moments(frames, &seconds));
     let dips = dips(frames, &seconds);
     let margin = |second: usize| {
-        MOST_CROSSING + ALLOWANCE_OF_FULL_DIP * dips[second] - crossing_share(&links, second)
+        MAX_CROSSING + ALLOWANCE_OF_FULL_DIP * dips[second] - crossing_share(&links, second)
     };
     let mut ranked: Vec<(usize, f32)> = candidates
         .into_iter()
@@ -98,14 +98,14 @@ fn whole_seconds(span: Span) -> impl Iterator<Item = Span> {
 }
 
 /// Each second's timbre and harmony, beside those of the seconds that follow. Rows have length 1.
-fn moments(frames: &Frames, seconds: &[Span]) -> Rows {
+fn moments(frames: &FrameFeatures, seconds: &[Span]) -> RowMatrix {
     let timbre = frames.mfcc(seconds, 1, MFCCS, 70.0).columns(1..MFCCS);
     let views = [
         timbre.standardised_columns(),
         frames.chroma(seconds).standardised_columns(),
     ];
     let last = seconds.len() - 1;
-    let mut moments = Rows::new(CONTEXT_S * (views[0].width + views[1].width));
+    let mut moments = RowMatrix::new(CONTEXT_S * (views[0].width + views[1].width));
     for second in 0..=last {
         for offset in 0..CONTEXT_S {
             let other = (second + offset).saturating_sub(CONTEXT_S / 2).min(last);
@@ -118,7 +118,7 @@ fn moments(frames: &Frames, seconds: &[Span]) -> Rows {
 }
 
 /// For each moment, those that it and that count it among their most alike.
-fn mutual_links(moments: &Rows) -> Vec<Vec<usize>> {
+fn mutual_links(moments: &RowMatrix) -> Vec<Vec<usize>> {
     /// Rows that are compared in one matrix product.
     const BATCH: usize = 128;
     let len = moments.len();
@@ -130,9 +130,10 @@ fn mutual_links(moments: &Rows) -> Vec<Vec<usize>> {
             let is_in_range =
                 |other: &usize| (NEAREST_LINK_S..=FURTHEST_LINK_S).contains(&other.abs_diff(own));
             let mut others: Vec<usize> = reach.clone().filter(is_in_range).collect();
-            let likeness = |other: &usize| products.row(own - first)[other - reach.start];
+            let similarity = |other: &usize| products.row(own - first)[other - reach.start];
             if others.len() > LINKS {
-                others.select_nth_unstable_by(LINKS, |a, b| likeness(b).total_cmp(&likeness(a)));
+                others
+                    .select_nth_unstable_by(LINKS, |a, b| similarity(b).total_cmp(&similarity(a)));
             }
             others[..others.len().min(LINKS)].to_vec()
         })
@@ -157,13 +158,13 @@ fn crossing_share(links: &[Vec<usize>], cut: usize) -> f32 {
         let crossing = ends.clone().filter(|&&end| (end < cut) != is_before);
         crossing.count() as f32 / (ends.count() + 1) as f32
     };
-    let before = share(cut.saturating_sub(JUDGED_S)..cut);
-    let after = share(cut..links.len().min(cut + JUDGED_S));
+    let before = share(cut.saturating_sub(SCORED_RADIUS_S)..cut);
+    let after = share(cut..links.len().min(cut + SCORED_RADIUS_S));
     0.5 * (before + after)
 }
 
 /// How far the level dips just before each second, from 0 to 1. A silence is a full dip.
-fn dips(frames: &Frames, seconds: &[Span]) -> Vec<f32> {
+fn dips(frames: &FrameFeatures, seconds: &[Span]) -> Vec<f32> {
     let levels_db = frames.loudness_db(seconds, 80.0);
     let dip = |second: usize| {
         let Some(before) = second.checked_sub(1) else {
@@ -181,7 +182,7 @@ fn dips(frames: &Frames, seconds: &[Span]) -> Vec<f32> {
 }
 
 /// Where the next track comes in: the steepest rise in level after the quietest moment near a join.
-fn entry_s(frames: &Frames, seconds: &[Span], join: usize) -> f64 {
+fn entry_s(frames: &FrameFeatures, seconds: &[Span], join: usize) -> f64 {
     const REACH_S: f64 = 3.0;
     /// A tenth of a second.
     const RISE_FRAMES: usize = 4;

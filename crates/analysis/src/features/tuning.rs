@@ -13,7 +13,7 @@ use super::constant_q::BLOCK;
 const RANGE_HZ: Range<f32> = 130.0..1800.0;
 /// What is left of the evidence after a block: half in a minute, so that each track of an album has
 /// its own tuning.
-const MEMORY: f32 = 0.97;
+const DECAY: f32 = 0.97;
 /// The evidence for 440 Hz before any is heard: more than drums give, less than one block of
 /// chords.
 const PRIOR: f32 = 0.04;
@@ -43,7 +43,7 @@ impl Tuner {
     }
 
     /// Hears a block's spectrum, and gives the tuning of late, from -50 to 50 cents.
-    pub fn hear(&mut self, spectrum: &[Complex32]) -> f32 {
+    pub fn update(&mut self, spectrum: &[Complex32]) -> f32 {
         let mut evidence = Complex32::ZERO;
         let mut total = f32::MIN_POSITIVE;
         for (bin, direction) in spectrum[self.first_bin..].iter().zip(&self.directions) {
@@ -51,7 +51,7 @@ impl Tuner {
             evidence += direction * amplitude;
             total += amplitude;
         }
-        self.recent = self.recent * MEMORY + evidence / total;
+        self.recent = self.recent * DECAY + evidence / total;
         self.whole += evidence / total;
         cents(self.recent)
     }

@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use songmap_audio::support::Span;
 
-use super::{Edit, Level};
-use crate::features::Frames;
-use crate::numeric::Rows;
+use super::{Level, SectionEdit};
+use crate::features::FrameFeatures;
+use crate::numeric::RowMatrix;
 use crate::rhythm::BeatGrid;
 
 /// Beats this far from the edit count 0.6 as much as those at it, so that a bar that is added
 /// elsewhere in a repeat does not mislead.
 const REACH_BEATS: f32 = 12.0;
 /// Unrelated beats of one song are alike by 0, and repeats by about 0.6.
-const LEAST_LIKENESS: f32 = 0.2;
+const MIN_SIMILARITY: f32 = 0.2;
 /// In music over one loop every round fits. This much likeness for each beat away from the counted
 /// place decides between them.
 const COST_PER_BEAT: f32 = 0.004;
@@ -27,11 +27,11 @@ pub struct BeatProfiles {
     beats_s: Vec<f64>,
     places_in_bar: Vec<Option<u8>>,
     /// Of length 1, and centred on the song.
-    rows: Rows,
+    rows: RowMatrix,
 }
 
 impl BeatProfiles {
-    pub fn new(frames: &Frames, grid: &BeatGrid, duration_s: f64) -> Self {
+    pub fn new(frames: &FrameFeatures, grid: &BeatGrid, duration_s: f64) -> Self {
         let beats_s = grid.times_s();
         let ends_s = beats_s.iter().skip(1).chain([&duration_s]);
         let spans = beats_s.iter().zip(ends_s);
@@ -44,7 +44,7 @@ impl BeatProfiles {
             None => notes.row(beat)[column],
             Some(coefficient) => TIMBRE_WEIGHT * timbre.row(beat)[coefficient],
         };
-        let rows = Rows::from_fn(spans.len(), notes.width + timbre.width, value).unit_rows();
+        let rows = RowMatrix::from_fn(spans.len(), notes.width + timbre.width, value).unit_rows();
         Self {
             beats_s,
             places_in_bar: grid.beats.iter().map(|beat| beat.position).collect(),
@@ -53,11 +53,13 @@ impl BeatProfiles {
     }
 
     /// Splits and moved boundaries have counterparts. Other edits have none.
-    pub fn counterparts(&self, level: &Level, edit: &Edit) -> Vec<Edit> {
+    pub fn counterparts(&self, level: &Level, edit: &SectionEdit) -> Vec<SectionEdit> {
         match *edit {
             _ if self.beats_s.is_empty() => Vec::new(),
-            Edit::Split { at_s } => self.splits(level, at_s),
-            Edit::MoveBoundary { section, .. } if (1..level.sections.len()).contains(&section) => {
+            SectionEdit::Split { at_s } => self.splits(level, at_s),
+            SectionEdit::MoveBoundary { section, .. }
+                if (1..level.sections.len()).contains(&section) =>
+            {
                 let to_s = edit.applied_to(level).sections[section].start_s();
                 self.moves(level, section, to_s)
             }
@@ -65,7 +67,7 @@ impl BeatProfiles {
         }
     }
 
-    fn splits(&self, level: &Level, at_s: f64) -> Vec<Edit> {
+    fn splits(&self, level: &Level, at_s: f64) -> Vec<SectionEdit> {
         let own = level.at(at_s);
         let repeats = level
             .sections
@@ -76,12 +78,12 @@ impl BeatProfiles {
             .filter_map(|repeat| {
                 self.matching_s(at_s, own.span, repeat.span, counted_s(repeat.span))
             })
-            .map(|at_s| Edit::Split { at_s })
+            .map(|at_s| SectionEdit::Split { at_s })
             .collect()
     }
 
     /// Of the starts of the same section, and of the ends of the section that the move cuts short.
-    fn moves(&self, level: &Level, section: usize, to_s: f64) -> Vec<Edit> {
+    fn moves(&self, level: &Level, section: usize, to_s: f64) -> Vec<SectionEdit> {
         let sections = &level.sections;
         let from_s = sections[section].start_s();
         if to_s == from_s {
@@ -102,8 +104,8 @@ impl BeatProfiles {
             let counted_s = boundary_s + (to_s - from_s);
             let to_s = self.matching_s(to_s, shared, around, counted_s)?;
             let slip_beats = self.beat_at(to_s).abs_diff(self.beat_at(counted_s));
-            let is_news = slip_beats <= BOUNDARY_SLACK_BEATS && to_s != boundary_s;
-            is_news.then_some(Edit::MoveBoundary {
+            let is_change = slip_beats <= BOUNDARY_SLACK_BEATS && to_s != boundary_s;
+            is_change.then_some(SectionEdit::MoveBoundary {
                 section: other,
                 to_s,
             })
@@ -128,14 +130,14 @@ impl BeatProfiles {
             .map(|other| {
                 (
                     other,
-                    self.likeness([beat, other], &source_beats, &target_beats),
+                    self.similarity([beat, other], &source_beats, &target_beats),
                 )
             })
-            .filter(|&(_, likeness)| likeness >= LEAST_LIKENESS)
-            .map(|(other, likeness)| {
+            .filter(|&(_, similarity)| similarity >= MIN_SIMILARITY)
+            .map(|(other, similarity)| {
                 (
                     other,
-                    likeness - COST_PER_BEAT * other.abs_diff(counted) as f32,
+                    similarity - COST_PER_BEAT * other.abs_diff(counted) as f32,
                 )
             })
             .max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -144,7 +146,7 @@ impl BeatProfiles {
     }
 
     /// The mean over the source's beats, when its `beat` is laid on the target's `other`.
-    fn likeness(
+    fn similarity(
         &self,
         [beat, other]: [usize; 2],
         source: &Range<usize>,
@@ -156,11 +158,11 @@ impl BeatProfiles {
             let distance = own.abs_diff(beat) as f32 / REACH_BEATS;
             let weight = (-0.5 * distance * distance).exp();
             total_weight += weight;
-            if let Some(laid) = (own + other)
+            if let Some(aligned) = (own + other)
                 .checked_sub(beat)
-                .filter(|laid| target.contains(laid))
+                .filter(|aligned| target.contains(aligned))
             {
-                let pairs = self.rows.row(own).iter().zip(self.rows.row(laid));
+                let pairs = self.rows.row(own).iter().zip(self.rows.row(aligned));
                 sum += weight * pairs.map(|(a, b)| a * b).sum::<f32>();
             }
         }

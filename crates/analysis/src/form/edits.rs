@@ -9,7 +9,7 @@ use super::{Level, Role, Section, Tint};
 pub(super) const SHORTEST_S: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Edit {
+pub enum SectionEdit {
     /// Moves the start of a section.
     MoveBoundary {
         section: usize,
@@ -32,7 +32,7 @@ pub enum Edit {
     Regroup(Level),
 }
 
-impl Edit {
+impl SectionEdit {
     /// An edit that makes no sense changes nothing.
     pub fn applied_to(&self, level: &Level) -> Level {
         let mut level = level.clone();
@@ -200,7 +200,7 @@ pub(super) mod tests {
     #[test]
     fn renaming_all_repeats_keeps_their_colour_and_renaming_one_gives_it_another() {
         let rename = |repeats_too| {
-            Edit::Rename {
+            SectionEdit::Rename {
                 section: 1,
                 label: " chorus ".into(),
                 repeats_too,
@@ -235,19 +235,19 @@ pub(super) mod tests {
         for (section, role) in found.sections.iter_mut().zip(suggested) {
             section.role = role;
         }
-        let roles_after = |edit: Edit| -> Vec<_> {
+        let roles_after = |edit: SectionEdit| -> Vec<_> {
             edit.applied_to(&found)
                 .sections
                 .iter()
                 .map(Section::role)
                 .collect()
         };
-        let rename = |section, label: &str| Edit::Rename {
+        let rename = |section, label: &str| SectionEdit::Rename {
             section,
             label: label.into(),
             repeats_too: false,
         };
-        assert_eq!(roles_after(Edit::Regroup(start())), suggested);
+        assert_eq!(roles_after(SectionEdit::Regroup(start())), suggested);
         assert_eq!(
             roles_after(rename(1, "solo"))[1..],
             [None, Some(Role::Verse), Some(Role::Chorus)]
@@ -271,7 +271,7 @@ pub(super) mod tests {
         {
             section.label = label.into();
         }
-        let regrouped = Edit::Regroup(start()).applied_to(&mine);
+        let regrouped = SectionEdit::Regroup(start()).applied_to(&mine);
         assert_eq!(
             regrouped
                 .sections
@@ -282,14 +282,14 @@ pub(super) mod tests {
         );
     }
 
-    pub fn any_edit() -> impl Strategy<Value = Edit> {
+    pub fn any_edit() -> impl Strategy<Value = SectionEdit> {
         let time_s = || prop_oneof![8 => -5.0..45.0, 1 => Just(f64::NAN), 1 => Just(10.0)];
         prop_oneof![
-            4 => (0..8_usize, time_s()).prop_map(|(section, to_s)| Edit::MoveBoundary { section, to_s }),
-            4 => time_s().prop_map(|at_s| Edit::Split { at_s }),
-            3 => (0..8_usize).prop_map(|section| Edit::Join { section }),
-            3 => (0..8_usize, "[AB c]{0,2}", any::<bool>()).prop_map(|(section, label, repeats_too)| Edit::Rename { section, label, repeats_too }),
-            1 => Just(Edit::Regroup(start())),
+            4 => (0..8_usize, time_s()).prop_map(|(section, to_s)| SectionEdit::MoveBoundary { section, to_s }),
+            4 => time_s().prop_map(|at_s| SectionEdit::Split { at_s }),
+            3 => (0..8_usize).prop_map(|section| SectionEdit::Join { section }),
+            3 => (0..8_usize, "[AB c]{0,2}", any::<bool>()).prop_map(|(section, label, repeats_too)| SectionEdit::Rename { section, label, repeats_too }),
+            1 => Just(SectionEdit::Regroup(start())),
         ]
     }
 

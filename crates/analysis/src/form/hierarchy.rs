@@ -9,7 +9,7 @@ use super::{Section, Tint};
 
 /// The setting of a method that gave a level.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub enum Parameter {
+pub enum LevelParameter {
     #[default]
     None,
     Eigenvectors(usize),
@@ -20,7 +20,7 @@ pub enum Parameter {
     HalfPhrases,
 }
 
-impl Parameter {
+impl LevelParameter {
     /// The number of eigenvectors that the level was made from.
     pub fn count(self) -> Option<usize> {
         match self {
@@ -44,7 +44,7 @@ impl Parameter {
     }
 }
 
-impl fmt::Display for Parameter {
+impl fmt::Display for LevelParameter {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match (self, self.symbol_and_value()) {
             (Self::Resistance(r), _) => write!(f, "r = {r:.3}"),
@@ -59,7 +59,7 @@ impl fmt::Display for Parameter {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Level {
     pub sections: Vec<Section>,
-    pub parameter: Parameter,
+    pub parameter: LevelParameter,
 }
 
 impl Level {
@@ -72,7 +72,7 @@ impl Level {
         }
         Self {
             sections,
-            parameter: Parameter::None,
+            parameter: LevelParameter::None,
         }
     }
 
@@ -83,10 +83,10 @@ impl Level {
 
     /// How many different labels there are, silence aside.
     pub fn kinds(&self) -> usize {
-        self.kinds_within(Span::new(f64::NEG_INFINITY, f64::INFINITY))
+        self.clusters_within(Span::new(f64::NEG_INFINITY, f64::INFINITY))
     }
 
-    pub fn kinds_within(&self, span: Span) -> usize {
+    pub fn clusters_within(&self, span: Span) -> usize {
         let music = self.overlapping(span).filter(|section| section.is_music());
         let labels: HashSet<&str> = music.map(Section::label).collect();
         labels.len()

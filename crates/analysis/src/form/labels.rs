@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use songmap_audio::support::Span;
 
-use super::{Draft, Hierarchy, Level, SILENCE, Section, Segment, Tint};
+use super::{Hierarchy, Level, SILENCE, Section, Segment, Segmentation, Tint};
 
 /// A to Z, then AA, AB and so on.
 pub fn letter(index: usize) -> String {
@@ -18,26 +18,32 @@ pub fn letter(index: usize) -> String {
 }
 
 /// Names the drafts, coarse to fine. Each of `tracks` has all the colours to itself.
-pub fn stable_hierarchy(mut drafts: Vec<Draft>, chosen: usize, tracks: &[Span]) -> Hierarchy {
-    debug_assert!(drafts.iter().all(Draft::is_tiling));
+pub fn stable_hierarchy(
+    mut segmentations: Vec<Segmentation>,
+    chosen: usize,
+    tracks: &[Span],
+) -> Hierarchy {
+    debug_assert!(segmentations.iter().all(Segmentation::is_tiling));
     let mut tints = Tints {
-        parents: number_kinds(&mut drafts),
+        parents: number_clusters(&mut segmentations),
         track_starts_s: tracks.iter().map(|track| track.start_s).collect(),
         ..Tints::default()
     };
     // The chosen level has the first pick of colours.
-    let chosen_sections = tints.sections(&drafts[chosen], true);
+    let chosen_sections = tints.sections(&segmentations[chosen], true);
     let mut levels: Vec<Level> = Vec::new();
-    for (index, draft) in drafts.iter().enumerate() {
+    for (index, segmentation) in segmentations.iter().enumerate() {
         let above = levels.iter().rfind(|level| !level.parameter.is_phrases());
         let sections = match above {
-            Some(above) if draft.parameter.is_phrases() => phrases(draft, &levels[chosen], above),
+            Some(above) if segmentation.parameter.is_phrases() => {
+                phrases(segmentation, &levels[chosen], above)
+            }
             _ if index == chosen => chosen_sections.clone(),
-            _ => tints.sections(draft, index < chosen),
+            _ => tints.sections(segmentation, index < chosen),
         };
         levels.push(Level {
             sections,
-            parameter: draft.parameter,
+            parameter: segmentation.parameter,
         });
     }
     Hierarchy { levels, chosen }
@@ -79,24 +85,24 @@ fn rank_among<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
 
 /// Makes a kind's number the same on every level. Returns, by number, the kind that each split
 /// from.
-fn number_kinds(drafts: &mut [Draft]) -> Vec<Option<usize>> {
+fn number_clusters(segmentations: &mut [Segmentation]) -> Vec<Option<usize>> {
     let mut parents = Vec::new();
-    for index in 0..drafts.len() {
+    for index in 0..segmentations.len() {
         let overlaps = match index.checked_sub(1) {
-            Some(above) => overlaps(&drafts[index], &drafts[above]),
+            Some(above) => overlaps(&segmentations[index], &segmentations[above]),
             None => Vec::new(),
         };
-        inherit(&mut drafts[index], &overlaps, &mut parents);
+        inherit(&mut segmentations[index], &overlaps, &mut parents);
     }
     parents
 }
 
 /// The pairs of a finer and a coarser kind that share any time, those that share most first.
-fn overlaps(finer: &Draft, coarser: &Draft) -> Vec<(usize, usize)> {
+fn overlaps(finer: &Segmentation, coarser: &Segmentation) -> Vec<(usize, usize)> {
     let mut overlaps_s: BTreeMap<(usize, usize), f64> = BTreeMap::new();
     for segment in &finer.segments {
         for above in coarser.overlapping(segment.span) {
-            if let Some(pair) = segment.kind.zip(above.kind) {
+            if let Some(pair) = segment.cluster.zip(above.cluster) {
                 *overlaps_s.entry(pair).or_default() += segment.span.overlap_s(above.span);
             }
         }
@@ -107,23 +113,29 @@ fn overlaps(finer: &Draft, coarser: &Draft) -> Vec<(usize, usize)> {
 }
 
 /// Gives each coarser kind's number to the finer kind that overlaps it most. The rest get new ones.
-fn inherit(draft: &mut Draft, overlaps: &[(usize, usize)], parents: &mut Vec<Option<usize>>) {
+fn inherit(
+    segmentation: &mut Segmentation,
+    overlaps: &[(usize, usize)],
+    parents: &mut Vec<Option<usize>>,
+) {
     let mut numbers = BTreeMap::new();
     let mut closest = BTreeMap::new();
     let mut taken = BTreeSet::new();
-    for &(kind, above) in overlaps {
-        closest.entry(kind).or_insert(above);
-        if !numbers.contains_key(&kind) && taken.insert(above) {
-            numbers.insert(kind, above);
+    for &(cluster, above) in overlaps {
+        closest.entry(cluster).or_insert(above);
+        if !numbers.contains_key(&cluster) && taken.insert(above) {
+            numbers.insert(cluster, above);
         }
     }
-    for segment in &mut draft.segments {
-        let Some(kind) = segment.kind else { continue };
-        let number = numbers.entry(kind).or_insert_with(|| {
-            parents.push(closest.get(&kind).copied());
+    for segment in &mut segmentation.segments {
+        let Some(cluster) = segment.cluster else {
+            continue;
+        };
+        let number = numbers.entry(cluster).or_insert_with(|| {
+            parents.push(closest.get(&cluster).copied());
             parents.len() - 1
         });
-        segment.kind = Some(*number);
+        segment.cluster = Some(*number);
     }
 }
 
@@ -133,7 +145,7 @@ fn section(segment: &Segment, label: String, tint: Tint) -> Section {
         label,
         role: segment.role,
         tint,
-        doubt: segment.doubt,
+        uncertainty: segment.uncertainty,
     }
 }
 
@@ -142,7 +154,7 @@ fn section(segment: &Segment, label: String, tint: Tint) -> Section {
 struct Tints {
     parents: Vec<Option<usize>>,
     track_starts_s: Vec<f64>,
-    by_kind: HashMap<usize, Tint>,
+    by_cluster: HashMap<usize, Tint>,
     /// How many kinds of each track have a colour.
     counts: HashMap<usize, usize>,
     shades_used: [usize; Tint::HUES],
@@ -150,15 +162,15 @@ struct Tints {
 
 impl Tints {
     /// A hue of its own while there are any left, and then a shade of its parent's.
-    fn of(&mut self, kind: usize, time_s: f64, wants_own_hue: bool) -> Tint {
-        if let Some(&tint) = self.by_kind.get(&kind) {
+    fn of(&mut self, cluster: usize, time_s: f64, wants_own_hue: bool) -> Tint {
+        if let Some(&tint) = self.by_cluster.get(&cluster) {
             return tint;
         }
         let track = self
             .track_starts_s
             .partition_point(|&start_s| start_s <= time_s);
         let count = self.counts.entry(track).or_default();
-        let parent = self.parents[kind].and_then(|parent| self.by_kind.get(&parent));
+        let parent = self.parents[cluster].and_then(|parent| self.by_cluster.get(&parent));
         let tint = match parent {
             Some(&Tint::Colour { hue, .. }) if *count >= Tint::HUES && !wants_own_hue => {
                 self.shades_used[hue] += 1;
@@ -168,31 +180,32 @@ impl Tints {
             _ => Tint::nth(*count),
         };
         *count += 1;
-        self.by_kind.insert(kind, tint);
+        self.by_cluster.insert(cluster, tint);
         tint
     }
 
-    fn sections(&mut self, draft: &Draft, wants_own_hues: bool) -> Vec<Section> {
+    fn sections(&mut self, segmentation: &Segmentation, wants_own_hues: bool) -> Vec<Section> {
         let mut ranks = HashMap::new();
         let named = |segment: &Segment| {
-            let Some(kind) = segment.kind else {
+            let Some(cluster) = segment.cluster else {
                 return section(segment, SILENCE.into(), Tint::Grey);
             };
             let next = ranks.len();
-            let rank = *ranks.entry(kind).or_insert(next);
-            let tint = self.of(kind, segment.span.middle_s(), wants_own_hues);
+            let rank = *ranks.entry(cluster).or_insert(next);
+            let tint = self.of(cluster, segment.span.middle_s(), wants_own_hues);
             section(segment, letter(rank), tint)
         };
-        draft.segments.iter().map(named).collect()
+        segmentation.segments.iter().map(named).collect()
     }
 }
 
 /// The phrases of the chosen level's A are A1, A2 and so on, in shades of their colours on the
 /// level `above`. A section of one phrase keeps its name.
-fn phrases(draft: &Draft, chosen: &Level, above: &Level) -> Vec<Section> {
-    let [(families, ranks), (_, shades)] = [chosen, above].map(|level| ranks_within(draft, level));
+fn phrases(segmentation: &Segmentation, chosen: &Level, above: &Level) -> Vec<Section> {
+    let [(families, ranks), (_, shades)] =
+        [chosen, above].map(|level| ranks_within(segmentation, level));
     let mut sections = Vec::new();
-    for (index, segment) in draft.segments.iter().enumerate() {
+    for (index, segment) in segmentation.segments.iter().enumerate() {
         let time_s = segment.span.middle_s();
         let mut label = chosen.at(time_s).label.clone();
         if families[label.as_str()].len() > 1 {
@@ -211,12 +224,15 @@ fn phrases(draft: &Draft, chosen: &Level, above: &Level) -> Vec<Section> {
 type Families<'a> = HashMap<&'a str, Vec<Option<usize>>>;
 
 /// Also gives each segment's place in its family.
-fn ranks_within<'a>(draft: &Draft, coarser: &'a Level) -> (Families<'a>, Vec<usize>) {
+fn ranks_within<'a>(segmentation: &Segmentation, coarser: &'a Level) -> (Families<'a>, Vec<usize>) {
     let mut families = Families::new();
     let mut ranks = Vec::new();
-    for segment in &draft.segments {
+    for segment in &segmentation.segments {
         let label = coarser.at(segment.span.middle_s()).label();
-        ranks.push(rank_among(families.entry(label).or_default(), segment.kind));
+        ranks.push(rank_among(
+            families.entry(label).or_default(),
+            segment.cluster,
+        ));
     }
     (families, ranks)
 }
@@ -224,17 +240,17 @@ fn ranks_within<'a>(draft: &Draft, coarser: &'a Level) -> (Families<'a>, Vec<usi
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
-    use crate::form::Parameter;
+    use crate::form::LevelParameter;
 
     /// One digit a second; a space is silence.
-    pub fn draft(kinds: &str) -> Draft {
-        let segments = kinds.chars().enumerate().filter_map(|(second, kind)| {
+    pub fn segmentation(kinds: &str) -> Segmentation {
+        let segments = kinds.chars().enumerate().filter_map(|(second, cluster)| {
             Some(Segment::new(
                 Span::new(second as f64, second as f64 + 1.0),
-                Some(kind.to_digit(10)? as usize),
+                Some(cluster.to_digit(10)? as usize),
             ))
         });
-        Draft::tiling(segments, kinds.len() as f64, Parameter::None).joined()
+        Segmentation::tiling(segments, kinds.len() as f64, LevelParameter::None).joined()
     }
 
     fn labels(level: &Level) -> String {
@@ -248,12 +264,16 @@ pub(super) mod tests {
 
     #[test]
     fn letters_run_in_order_and_only_what_splits_off_gets_a_new_colour() {
-        let phrases = Draft {
-            parameter: Parameter::Phrases,
-            ..draft("0123334555 ")
+        let phrases = Segmentation {
+            parameter: LevelParameter::Phrases,
+            ..segmentation("0123334555 ")
         };
         let hierarchy = stable_hierarchy(
-            vec![draft("1110001111 "), draft("5227775555 "), phrases],
+            vec![
+                segmentation("1110001111 "),
+                segmentation("5227775555 "),
+                phrases,
+            ],
             1,
             &[],
         );

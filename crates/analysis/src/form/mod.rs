@@ -1,7 +1,6 @@
 //! A song's form: sections, levels, their labels and edits, and the methods that find them.
 
 mod counterparts;
-mod draft;
 mod edits;
 mod hierarchy;
 mod labels;
@@ -11,15 +10,16 @@ mod nesting;
 mod notes;
 mod role_names;
 mod section;
+mod segmentation;
 mod tidy;
 
 pub use counterparts::BeatProfiles;
-pub use draft::{Draft, Segment};
-pub use edits::Edit;
-pub use hierarchy::{Hierarchy, Level, Parameter};
+pub use edits::SectionEdit;
+pub use hierarchy::{Hierarchy, Level, LevelParameter};
 pub use labels::{letter_by_track, stable_hierarchy};
 pub use nesting::{LevelEdit, Side};
 pub use notes::{Note, Notes};
 pub use role_names::role_names;
 pub use section::{Role, SILENCE, Section, Tint, UNLABELLED};
+pub use segmentation::{Segment, Segmentation};
 pub use tidy::tidy;

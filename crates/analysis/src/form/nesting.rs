@@ -1,7 +1,7 @@
 //! The user's own levels. They stay nested: a boundary of one level is a boundary of every finer one.
 
 use super::edits::SHORTEST_S;
-use super::{Edit, Hierarchy, Level, Parameter};
+use super::{Hierarchy, Level, LevelParameter, SectionEdit};
 use crate::rhythm::BeatGrid;
 
 /// MSCOM can give hundreds of levels, which nobody corrects by hand.
@@ -24,11 +24,11 @@ pub enum LevelEdit {
     Add(Side),
     RemoveChosen,
     /// Of the chosen level, one after the other.
-    Sections(Vec<Edit>),
+    Sections(Vec<SectionEdit>),
 }
 
-impl From<Edit> for LevelEdit {
-    fn from(edit: Edit) -> Self {
+impl From<SectionEdit> for LevelEdit {
+    fn from(edit: SectionEdit) -> Self {
         Self::Sections(vec![edit])
     }
 }
@@ -58,10 +58,10 @@ fn adopted(other: &Hierarchy) -> Hierarchy {
         chosen: other.chosen / stride,
     };
     for level in &mut own.levels {
-        level.parameter = Parameter::None;
+        level.parameter = LevelParameter::None;
         // The boundaries are the user's now, so none is in doubt.
         for section in &mut level.sections {
-            section.doubt = 0.0;
+            section.uncertainty = 0.0;
         }
     }
     for index in (0..own.chosen).rev() {
@@ -90,10 +90,10 @@ fn without_chosen(mut own: Hierarchy) -> Option<Hierarchy> {
 }
 
 /// The chosen level gets the edit, and the others give way to it.
-fn edited(mut own: Hierarchy, edit: &Edit) -> Hierarchy {
+fn edited(mut own: Hierarchy, edit: &SectionEdit) -> Hierarchy {
     let before = own.chosen().clone();
     let after = edit.applied_to(&before);
-    if let Edit::MoveBoundary { section, .. } = *edit
+    if let SectionEdit::MoveBoundary { section, .. } = *edit
         && after != before
     {
         let [from_s, to_s] = [&before, &after].map(|level| level.sections[section].start_s());
@@ -211,7 +211,7 @@ mod tests {
         let moved = |to_s| {
             edited(
                 adopted(&crooked()),
-                &Edit::MoveBoundary { section: 2, to_s },
+                &SectionEdit::MoveBoundary { section: 2, to_s },
             )
         };
         let near = [

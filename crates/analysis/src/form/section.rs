@@ -81,7 +81,7 @@ pub struct Section {
     pub role: Option<Role>,
     pub tint: Tint,
     /// Of the boundary at its start: 0 is sure, and 1 is as likely wrong as not.
-    pub doubt: f32,
+    pub uncertainty: f32,
 }
 
 impl Section {
@@ -91,7 +91,7 @@ impl Section {
             label: label.into(),
             role: None,
             tint: Tint::Grey,
-            doubt: 0.0,
+            uncertainty: 0.0,
         }
     }
 

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use songmap_audio::support::{Progress, Result};
 
-use super::{Draft, Segment};
+use super::{Segment, Segmentation};
 use crate::rhythm::BeatGrid;
 
 /// A little under two bars, so that two bars played slightly fast stay.
@@ -18,32 +18,41 @@ const TYPICAL_BAR_S: f64 = 2.0;
 const MAX_MOVE_BARS: f64 = 0.75;
 
 /// Joins each short section to a neighbour, and moves the boundaries to bar lines.
-pub fn tidy(drafts: &[Draft], grid: &BeatGrid, progress: &Progress) -> Result<Vec<Draft>> {
+pub fn tidy(
+    segmentations: &[Segmentation],
+    grid: &BeatGrid,
+    progress: &Progress,
+) -> Result<Vec<Segmentation>> {
     let bar_s = match (grid.tempo_bpm(), grid.metre()) {
         (Some(bpm), Some(beats)) => 60.0 / bpm * f64::from(beats),
         _ => TYPICAL_BAR_S,
     };
     let bars_s = grid.bars_s();
     let mut tidied = Vec::new();
-    for (index, draft) in drafts.iter().enumerate() {
+    for (index, segmentation) in segmentations.iter().enumerate() {
         progress.check()?;
-        let draft = absorb_short(draft, &drafts[..index], SHORTEST_BARS * bar_s);
-        tidied.push(snap(draft, &bars_s, MAX_MOVE_BARS * bar_s));
+        let segmentation =
+            absorb_short(segmentation, &segmentations[..index], SHORTEST_BARS * bar_s);
+        tidied.push(snap(segmentation, &bars_s, MAX_MOVE_BARS * bar_s));
     }
     Ok(tidied)
 }
 
 /// Shortest first, each joins the neighbour that the nearest coarser level puts it with, or else
 /// the longer one.
-fn absorb_short(draft: &Draft, coarser: &[Draft], shortest_s: f64) -> Draft {
+fn absorb_short(
+    segmentation: &Segmentation,
+    coarser: &[Segmentation],
+    shortest_s: f64,
+) -> Segmentation {
     // Coarser levels are asked about the middle that a segment had before it grew.
     let deepest_together = |a: usize, b: usize| {
-        let [a_s, b_s] = [a, b].map(|index| draft.segments[index].span.middle_s());
-        let is_together = |level: &Draft| level.at(a_s).kind == level.at(b_s).kind;
+        let [a_s, b_s] = [a, b].map(|index| segmentation.segments[index].span.middle_s());
+        let is_together = |level: &Segmentation| level.at(a_s).cluster == level.at(b_s).cluster;
         coarser.iter().rposition(is_together)
     };
-    let mut chain = Chain::new(&draft.segments);
-    let mut queue: BinaryHeap<_> = (0..draft.segments.len())
+    let mut chain = SegmentList::new(&segmentation.segments);
+    let mut queue: BinaryHeap<_> = (0..segmentation.segments.len())
         .map(|index| Reverse((chain.length(index), index)))
         .collect();
 
@@ -52,14 +61,14 @@ fn absorb_short(draft: &Draft, coarser: &[Draft], shortest_s: f64) -> Draft {
         // A segment that has grown is in the queue again, with its new length.
         let is_outdated = link.is_gone || length != chain.length(short);
         let is_fragment =
-            link.segment.kind.is_some() && link.segment.span.duration_s() < shortest_s;
+            link.segment.cluster.is_some() && link.segment.span.duration_s() < shortest_s;
         if is_outdated || !is_fragment {
             continue;
         }
         let host = [link.before, link.after]
             .into_iter()
             .flatten()
-            .filter(|&other| chain.kind(other).is_some())
+            .filter(|&other| chain.cluster(other).is_some())
             .max_by_key(|&other| (deepest_together(short, other), chain.length(other)));
         if let Some(host) = host {
             chain.absorb(host, short);
@@ -67,28 +76,28 @@ fn absorb_short(draft: &Draft, coarser: &[Draft], shortest_s: f64) -> Draft {
         }
     }
     let left = chain.links.iter().filter(|link| !link.is_gone);
-    Draft {
+    Segmentation {
         segments: left.map(|link| link.segment).collect(),
-        ..*draft
+        ..*segmentation
     }
 }
 
 /// Pieces as a linked list, in which each keeps its index while others go.
-struct Chain {
-    links: Vec<Link>,
+struct SegmentList {
+    links: Vec<SegmentNode>,
 }
 
 #[derive(Clone, Copy)]
-struct Link {
+struct SegmentNode {
     segment: Segment,
     before: Option<usize>,
     after: Option<usize>,
     is_gone: bool,
 }
 
-impl Chain {
+impl SegmentList {
     fn new(segments: &[Segment]) -> Self {
-        let link = |index: usize| Link {
+        let link = |index: usize| SegmentNode {
             segment: segments[index],
             before: index.checked_sub(1),
             after: (index + 1 < segments.len()).then_some(index + 1),
@@ -99,8 +108,8 @@ impl Chain {
         }
     }
 
-    fn kind(&self, index: usize) -> Option<usize> {
-        self.links[index].segment.kind
+    fn cluster(&self, index: usize) -> Option<usize> {
+        self.links[index].segment.cluster
     }
 
     /// A key to order by: positive floats sort like their bits.
@@ -112,7 +121,7 @@ impl Chain {
     fn absorb(&mut self, host: usize, neighbour: usize) {
         let mut beyond = self.take_in(host, neighbour);
         while let Some(next) = beyond
-            && self.kind(next) == self.kind(host)
+            && self.cluster(next) == self.cluster(host)
         {
             beyond = self.take_in(host, next);
         }
@@ -140,40 +149,43 @@ impl Chain {
 }
 
 /// Moves each boundary within the music to the nearest bar line, if both its segments survive that.
-fn snap(mut draft: Draft, bars_s: &[f64], max_move_s: f64) -> Draft {
-    for index in 1..draft.segments.len() {
-        let before = draft.segments[index - 1];
-        let after = draft.segments[index];
+fn snap(mut segmentation: Segmentation, bars_s: &[f64], max_move_s: f64) -> Segmentation {
+    for index in 1..segmentation.segments.len() {
+        let before = segmentation.segments[index - 1];
+        let after = segmentation.segments[index];
         let Some(nearest) = BeatGrid::nearest(bars_s, after.span.start_s) else {
             break;
         };
         let line_s = bars_s[nearest];
         let is_near = (line_s - after.span.start_s).abs() < max_move_s;
-        let is_in_music = before.kind.is_some() && after.kind.is_some();
+        let is_in_music = before.cluster.is_some() && after.cluster.is_some();
         let leaves_both = before.span.start_s < line_s && line_s < after.span.end_s;
         if is_near && is_in_music && leaves_both {
-            draft.segments[index - 1].span.end_s = line_s;
-            draft.segments[index].span.start_s = line_s;
+            segmentation.segments[index - 1].span.end_s = line_s;
+            segmentation.segments[index].span.start_s = line_s;
         }
     }
-    draft
+    segmentation
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::labels::tests::draft;
+    use super::super::labels::tests::segmentation;
     use super::*;
     use crate::rhythm::Beat;
 
     #[test]
     fn a_fragment_joins_the_neighbour_it_came_from_even_if_that_is_shorter() {
         let tidied = tidy(
-            &[draft("0000000011111111"), draft("0000300022111111")],
+            &[
+                segmentation("0000000011111111"),
+                segmentation("0000300022111111"),
+            ],
             &BeatGrid::default(),
             &Progress::default(),
         )
         .unwrap();
-        assert_eq!(tidied[1], draft("0000000011111111"));
+        assert_eq!(tidied[1], segmentation("0000000011111111"));
     }
 
     #[test]
@@ -185,7 +197,7 @@ mod tests {
             })
             .collect();
         let tidied = tidy(
-            &[draft(" 0000000111111  ")],
+            &[segmentation(" 0000000111111  ")],
             &BeatGrid {
                 beats,
                 tempo_bpm: Some(120.0),

@@ -1,7 +1,7 @@
 //! From a recurrence matrix to the affinity matrix of McFee and Ellis 2014.
 
 use super::{Graph, Neighbours};
-use crate::numeric::{Rows, squared_distance};
+use crate::numeric::{RowMatrix, squared_distance};
 
 /// A beat unlike both its neighbours would otherwise hang loose, and take an eigenvector for
 /// itself.
@@ -11,7 +11,7 @@ const MAX_MU: f32 = 0.99;
 
 /// An entry (i, i + lag) of a recurrence matrix. Entries sort diagonal by diagonal.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+struct DiagonalEntry {
     lag: usize,
     i: usize,
 }
@@ -21,9 +21,9 @@ struct Entry {
 pub fn majority_vote(recurrence: &Graph, taps: usize) -> Graph {
     let reach = taps / 2;
     let majority = reach + 1;
-    let mut entries: Vec<Entry> = recurrence
+    let mut entries: Vec<DiagonalEntry> = recurrence
         .edges()
-        .map(|(i, j, _)| Entry { lag: j - i, i })
+        .map(|(i, j, _)| DiagonalEntry { lag: j - i, i })
         .collect();
     entries.sort_unstable();
 
@@ -45,7 +45,7 @@ pub fn majority_vote(recurrence: &Graph, taps: usize) -> Graph {
 }
 
 /// Equation 3, weighted: links each point to the next by the Gaussian kernel of their distance.
-pub fn gaussian_chain(points: &Rows, neighbours: &Neighbours) -> Graph {
+pub fn gaussian_chain(points: &RowMatrix, neighbours: &Neighbours) -> Graph {
     let edges = (1..points.len()).map(|i| {
         let step = squared_distance(points.row(i - 1), points.row(i));
         (i - 1, i, neighbours.kernel(step).max(WEAKEST_LINK))

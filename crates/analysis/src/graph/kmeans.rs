@@ -3,7 +3,7 @@
 use songmap_audio::support::{Progress, Result};
 
 use super::Embedding;
-use crate::numeric::{Rows, add_to, squared_distance};
+use crate::numeric::{RowMatrix, add_to, squared_distance};
 
 /// Each start may end in another local optimum. More of them cost time in proportion.
 const STARTS: u64 = 8;
@@ -28,7 +28,7 @@ pub fn spectral_clusters(
 }
 
 /// The best of several seeded runs. Identical points can leave fewer than `count` clusters.
-fn k_means(points: &Rows, count: usize, progress: &Progress) -> Result<Vec<usize>> {
+fn k_means(points: &RowMatrix, count: usize, progress: &Progress) -> Result<Vec<usize>> {
     if count < 2 {
         return Ok(vec![0; points.len()]);
     }
@@ -42,31 +42,31 @@ fn k_means(points: &Rows, count: usize, progress: &Progress) -> Result<Vec<usize
     };
     for seed in 0..STARTS {
         let mut centres = spread_centres(points, count, &mut fastrand::Rng::with_seed(seed));
-        let mut present = assign(&coordinates, &centres);
+        let mut current = assign(&coordinates, &centres);
         for _ in 0..MAX_ITERATIONS {
             progress.check()?;
-            move_centres(points, &present.labels, &mut centres);
-            let earlier = present;
-            present = assign(&coordinates, &centres);
-            if present.labels == earlier.labels {
+            move_centres(points, &current.labels, &mut centres);
+            let earlier = current;
+            current = assign(&coordinates, &centres);
+            if current.labels == earlier.labels {
                 break;
             }
         }
-        if present.cost < best.cost {
-            best = present;
+        if current.cost < best.cost {
+            best = current;
         }
     }
     Ok(best.labels.iter().map(|&label| label as usize).collect())
 }
 
 /// Draws each centre with a chance that grows with its squared distance from those drawn before.
-fn spread_centres(points: &Rows, count: usize, random: &mut fastrand::Rng) -> Rows {
+fn spread_centres(points: &RowMatrix, count: usize, random: &mut fastrand::Rng) -> RowMatrix {
     let mut chosen = vec![random.usize(..points.len())];
     let mut distances = vec![f32::INFINITY; points.len()];
     while chosen.len() < count {
         let newest = points.row(chosen[chosen.len() - 1]);
-        for (least, point) in distances.iter_mut().zip(points.iter()) {
-            *least = least.min(squared_distance(point, newest));
+        for (minimum, point) in distances.iter_mut().zip(points.iter()) {
+            *minimum = minimum.min(squared_distance(point, newest));
         }
         chosen.push(draw(&distances, random));
     }
@@ -87,10 +87,10 @@ fn draw(weights: &[f32], random: &mut fastrand::Rng) -> usize {
 
 /// `coordinates` has one row for each axis, so that the loops run over points and vectorise.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn assign(coordinates: &Rows, centres: &Rows) -> Assignment {
+fn assign(coordinates: &RowMatrix, centres: &RowMatrix) -> Assignment {
     let len = coordinates.width;
     let mut labels = vec![0; len];
-    let mut least = vec![f32::INFINITY; len];
+    let mut minimum = vec![f32::INFINITY; len];
     let mut distances = vec![0.0; len];
     for (label, centre) in (0..).zip(centres.iter()) {
         distances.fill(0.0);
@@ -99,22 +99,22 @@ fn assign(coordinates: &Rows, centres: &Rows) -> Assignment {
                 *sum += (x - middle) * (x - middle);
             }
         }
-        for ((least, nearest), &distance) in least.iter_mut().zip(&mut labels).zip(&distances) {
+        for ((minimum, nearest), &distance) in minimum.iter_mut().zip(&mut labels).zip(&distances) {
             // Both are always written: a branch would not vectorise.
-            let is_nearer = distance < *least;
-            *least = if is_nearer { distance } else { *least };
+            let is_nearer = distance < *minimum;
+            *minimum = if is_nearer { distance } else { *minimum };
             *nearest = if is_nearer { label } else { *nearest };
         }
     }
     Assignment {
         labels,
-        cost: least.iter().sum(),
+        cost: minimum.iter().sum(),
     }
 }
 
 /// Moves each centre to the mean of its points. One that has none stays.
-fn move_centres(points: &Rows, labels: &[u32], centres: &mut Rows) {
-    let mut sums = Rows::zeros(centres.len(), centres.width);
+fn move_centres(points: &RowMatrix, labels: &[u32], centres: &mut RowMatrix) {
+    let mut sums = RowMatrix::zeros(centres.len(), centres.width);
     let mut sizes = vec![0.0; centres.len()];
     for (point, &label) in points.iter().zip(labels) {
         add_to(sums.row_mut(label as usize), point);
@@ -136,7 +136,7 @@ mod tests {
     #[test]
     fn planted_clusters_are_found() {
         let mut random = fastrand::Rng::with_seed(4);
-        let points = Rows::from_fn(240, 6, |i, axis| {
+        let points = RowMatrix::from_fn(240, 6, |i, axis| {
             f32::from(axis == i % 6) + 0.2 * random.f32()
         });
         let labels = k_means(&points, 6, &Progress::default()).unwrap();

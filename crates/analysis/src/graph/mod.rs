@@ -2,7 +2,7 @@
 //! eigenvectors, k-means, modularity.
 
 mod affinity;
-mod halving;
+mod bisection;
 mod kmeans;
 mod modularity;
 mod neighbours;
@@ -11,7 +11,7 @@ mod sparse_coding;
 mod spectrum;
 
 pub use affinity::{balanced, gaussian_chain, majority_vote};
-pub use halving::best_halving;
+pub use bisection::best_bisection;
 pub use kmeans::spectral_clusters;
 pub use modularity::{Modularity, best_partition, members};
 pub use neighbours::Neighbours;

@@ -24,9 +24,9 @@ use super::Graph;
 const ROUNDING: f64 = 1e-9;
 /// A node moves only for this share more than it has at home, so that rounding cannot swap it back
 /// and forth.
-const LEAST_MOVE_GAIN: f64 = 1e-10;
+const MIN_MOVE_GAIN: f64 = 1e-10;
 /// Passes end when one adds less than this to Q, or after so many.
-const LEAST_PASS_GAIN: f64 = 1e-6;
+const MIN_PASS_GAIN: f64 = 1e-6;
 const MAX_PASSES: usize = 10;
 /// Starts from single nodes, which differ in the order of the moves.
 const SINGLE_STARTS: u64 = 2;
@@ -53,7 +53,7 @@ pub fn best_partition(
     modularity: Modularity,
     progress: &Progress,
 ) -> Result<Option<Vec<usize>>> {
-    let network = Network::new(graph, resistance, modularity);
+    let network = ModularityGraph::new(graph, resistance, modularity);
     if graph.len() < 2 || network.total_strength <= ROUNDING {
         return Ok(None);
     }
@@ -106,20 +106,20 @@ struct Partition {
 
 /// What the null model knows of a node or a group.
 #[derive(Clone, Copy, Default)]
-struct Mass {
+struct NodeMass {
     strength: f64,
     /// How many of the original nodes it stands for.
     nodes: f64,
 }
 
-impl AddAssign for Mass {
+impl AddAssign for NodeMass {
     fn add_assign(&mut self, other: Self) {
         self.strength += other.strength;
         self.nodes += other.nodes;
     }
 }
 
-impl SubAssign for Mass {
+impl SubAssign for NodeMass {
     fn sub_assign(&mut self, other: Self) {
         self.strength -= other.strength;
         self.nodes -= other.nodes;
@@ -127,19 +127,19 @@ impl SubAssign for Mass {
 }
 
 #[derive(Clone, Copy)]
-struct Link {
+struct Edge {
     to: usize,
     weight: f64,
 }
 
 /// Sums of weights by group, cleared in time proportional to their number.
-struct Tally {
+struct GroupWeights {
     weights: Vec<f64>,
     /// Those that have any weight, in the order that they were met.
     groups: Vec<usize>,
 }
 
-impl Tally {
+impl GroupWeights {
     fn new(len: usize) -> Self {
         Self {
             weights: vec![0.0; len],
@@ -148,7 +148,7 @@ impl Tally {
     }
 
     /// Starts afresh, and sums the links by the group that each leads to.
-    fn count<'a>(&mut self, links: impl IntoIterator<Item = &'a Link>, group_of: &[usize]) {
+    fn count<'a>(&mut self, links: impl IntoIterator<Item = &'a Edge>, group_of: &[usize]) {
         for group in self.groups.drain(..) {
             self.weights[group] = 0.0;
         }
@@ -163,14 +163,14 @@ impl Tally {
 }
 
 /// The communities while nodes move among them. There are as many as nodes, most of them empty.
-struct Census {
-    masses: Vec<Mass>,
+struct CommunityTotals {
+    masses: Vec<NodeMass>,
     sizes: Vec<usize>,
     empty: Vec<usize>,
 }
 
-impl Census {
-    fn new(network: &Network, communities: &[usize]) -> Self {
+impl CommunityTotals {
+    fn new(network: &ModularityGraph, communities: &[usize]) -> Self {
         let mut sizes = vec![0; network.len()];
         for &community in communities {
             sizes[community] += 1;
@@ -184,7 +184,7 @@ impl Census {
         }
     }
 
-    fn leave(&mut self, home: usize, mass: Mass) {
+    fn leave(&mut self, home: usize, mass: NodeMass) {
         self.masses[home] -= mass;
         self.sizes[home] -= 1;
     }
@@ -194,12 +194,12 @@ impl Census {
         self.empty.last().copied().filter(|_| self.sizes[home] > 0)
     }
 
-    fn settle(&mut self, home: usize, target: usize, mass: Mass) {
+    fn settle(&mut self, home: usize, target: usize, mass: NodeMass) {
         if target != home {
             self.empty.pop_if(|last| *last == target);
             if self.sizes[home] == 0 {
                 // Exactly nothing, whatever rounding has left.
-                self.masses[home] = Mass::default();
+                self.masses[home] = NodeMass::default();
                 self.empty.push(home);
             }
         }
@@ -209,20 +209,20 @@ impl Census {
 }
 
 /// A graph without its loops, whose nodes may stand for groups of the original ones.
-struct Network {
-    links: Vec<Vec<Link>>,
-    masses: Vec<Mass>,
+struct ModularityGraph {
+    links: Vec<Vec<Edge>>,
+    masses: Vec<NodeMass>,
     /// 2w.
     total_strength: f64,
     /// |r| / n under signed modularity: what any two nodes gain by being together.
     attraction: f64,
 }
 
-impl Network {
+impl ModularityGraph {
     fn new(graph: &Graph, resistance: f64, modularity: Modularity) -> Self {
         let links_of = |node: usize| {
             let others = graph.row(node).filter(|&(to, _)| to != node);
-            let link = |(to, weight): (usize, f32)| Link {
+            let link = |(to, weight): (usize, f32)| Edge {
                 to,
                 weight: weight.into(),
             };
@@ -232,11 +232,11 @@ impl Network {
             Modularity::Signed => resistance.min(0.0),
             Modularity::Plain => 0.0,
         };
-        let mass = |degree: f64| Mass {
+        let mass = |degree: f64| NodeMass {
             strength: degree + resistance - negative,
             nodes: 1.0,
         };
-        let masses: Vec<Mass> = graph.degrees().into_iter().map(mass).collect();
+        let masses: Vec<NodeMass> = graph.degrees().into_iter().map(mass).collect();
         Self {
             links: (0..graph.len()).map(links_of).collect(),
             total_strength: masses.iter().map(|mass| mass.strength).sum(),
@@ -250,12 +250,12 @@ impl Network {
     }
 
     /// The weight between two nodes or groups in the null model.
-    fn expected(&self, a: Mass, b: Mass) -> f64 {
+    fn expected(&self, a: NodeMass, b: NodeMass) -> f64 {
         a.strength * b.strength / self.total_strength - self.attraction * a.nodes * b.nodes
     }
 
-    fn masses_of(&self, groups: &[usize]) -> Vec<Mass> {
-        let mut sums = vec![Mass::default(); self.len()];
+    fn masses_of(&self, groups: &[usize]) -> Vec<NodeMass> {
+        let mut sums = vec![NodeMass::default(); self.len()];
         for (&group, &mass) in groups.iter().zip(&self.masses) {
             sums[group] += mass;
         }
@@ -263,7 +263,7 @@ impl Network {
     }
 
     /// A node's links within its own community.
-    fn links_inside(&self, node: usize, communities: &[usize]) -> impl Iterator<Item = &Link> {
+    fn links_inside(&self, node: usize, communities: &[usize]) -> impl Iterator<Item = &Edge> {
         let links = self.links[node].iter();
         links.filter(move |link| communities[link.to] == communities[node])
     }
@@ -294,7 +294,7 @@ impl Network {
             progress.check()?;
             let communities = self.pass(best.communities.clone(), &mut random);
             let quality = self.quality(&communities);
-            if quality <= best.quality + LEAST_PASS_GAIN * self.total_strength {
+            if quality <= best.quality + MIN_PASS_GAIN * self.total_strength {
                 break;
             }
             best = Partition {
@@ -330,8 +330,8 @@ impl Network {
 
     /// Each node goes where it gains most. A move puts the neighbours that it leaves in line again.
     fn move_nodes(&self, communities: &mut [usize], order: &[usize]) {
-        let mut census = Census::new(self, communities);
-        let mut tally = Tally::new(self.len());
+        let mut totals = CommunityTotals::new(self, communities);
+        let mut tally = GroupWeights::new(self.len());
         let mut queue = VecDeque::from(order.to_vec());
         let mut is_queued = vec![true; self.len()];
 
@@ -339,10 +339,10 @@ impl Network {
             is_queued[node] = false;
             let home = communities[node];
             let mass = self.masses[node];
-            census.leave(home, mass);
+            totals.leave(home, mass);
             tally.count(&self.links[node], communities);
-            let target = self.best_community(mass, home, &tally, &census);
-            census.settle(home, target, mass);
+            let target = self.best_community(mass, home, &tally, &totals);
+            totals.settle(home, target, mass);
             if target == home {
                 continue;
             }
@@ -357,13 +357,19 @@ impl Network {
     }
 
     /// For a node that has left `home`, and whose links are in `tally`.
-    fn best_community(&self, mass: Mass, home: usize, tally: &Tally, census: &Census) -> usize {
+    fn best_community(
+        &self,
+        mass: NodeMass,
+        home: usize,
+        tally: &GroupWeights,
+        totals: &CommunityTotals,
+    ) -> usize {
         let gain = |community: usize| {
-            tally.weights[community] - self.expected(mass, census.masses[community])
+            tally.weights[community] - self.expected(mass, totals.masses[community])
         };
-        let margin = LEAST_MOVE_GAIN * (1.0 + gain(home).abs());
+        let margin = MIN_MOVE_GAIN * (1.0 + gain(home).abs());
         let mut best = home;
-        for choice in tally.groups.iter().copied().chain(census.vacancy(home)) {
+        for choice in tally.groups.iter().copied().chain(totals.vacancy(home)) {
             if gain(choice) > gain(best) + margin {
                 best = choice;
             }
@@ -376,7 +382,7 @@ impl Network {
         let mut parts: Vec<usize> = (0..self.len()).collect();
         let mut masses = self.masses.clone();
         let mut is_alone = vec![true; self.len()];
-        let mut tally = Tally::new(self.len());
+        let mut tally = GroupWeights::new(self.len());
         for &node in order {
             if !is_alone[node] {
                 continue;
@@ -399,12 +405,12 @@ impl Network {
     /// The network with one node for each part.
     fn aggregate(&self, parts: &[usize]) -> Self {
         let members = members(parts);
-        let mut tally = Tally::new(members.len());
+        let mut tally = GroupWeights::new(members.len());
         let mut links = Vec::new();
         for (part, nodes) in members.iter().enumerate() {
             let all = nodes.iter().flat_map(|&node| &self.links[node]);
             tally.count(all.filter(|link| parts[link.to] != part), parts);
-            let link = |&to: &usize| Link {
+            let link = |&to: &usize| Edge {
                 to,
                 weight: tally.weights[to],
             };
@@ -497,7 +503,7 @@ mod tests {
         let graph = Graph::from_edges(5, edges);
         let degrees = graph.degrees();
         let total: f64 = degrees.iter().sum();
-        let network = Network::new(&graph, -0.7, Modularity::Signed);
+        let network = ModularityGraph::new(&graph, -0.7, Modularity::Signed);
         for partition in all_partitions(5) {
             let pairs = (0..5).flat_map(|i| (0..5).map(move |j| (i, j)));
             let expected: f64 = pairs

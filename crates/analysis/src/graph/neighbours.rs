@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
 
 use super::Graph;
-use crate::numeric::{Rows, blocks, dot, fast_exp, lane_sum, mean};
+use crate::numeric::{RowMatrix, blocks, dot, fast_exp, lane_sum, mean};
 
 /// Fixed, so that results are the same on any number of threads.
 const BLOCK_ROWS: usize = 128;
@@ -12,9 +12,9 @@ const BLOCK_ROWS: usize = 128;
 /// rounding. It is about a hundred steps of an `f32`.
 const RELATIVE_RESOLUTION: f32 = 1e-5;
 /// Keeps the resolution above 0 where all points are the same.
-const LEAST_RESOLUTION: f32 = 1e-12;
+const MIN_RESOLUTION: f32 = 1e-12;
 /// Exact repeats are at no distance. The bandwidth then stays this far above the rounding.
-const LEAST_BANDWIDTH_IN_RESOLUTIONS: f32 = 100.0;
+const MIN_BANDWIDTH_IN_RESOLUTIONS: f32 = 100.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Neighbour {
@@ -33,11 +33,11 @@ pub struct Neighbours {
 
 impl Neighbours {
     /// Points fewer than `gap` places apart do not count as neighbours.
-    pub fn find(points: &Rows, count: usize, gap: usize, progress: &Progress) -> Result<Self> {
+    pub fn find(points: &RowMatrix, count: usize, gap: usize, progress: &Progress) -> Result<Self> {
         let len = points.len();
         let points = points.clone().centred();
         let norms = squared_norms(&points);
-        let resolution = RELATIVE_RESOLUTION * mean(&norms) + LEAST_RESOLUTION;
+        let resolution = RELATIVE_RESOLUTION * mean(&norms) + MIN_RESOLUTION;
 
         // Turns a row of products into distances where it stands.
         let nearest_to = |i: usize, distances: &mut [f32]| {
@@ -65,7 +65,7 @@ impl Neighbours {
             .iter()
             .filter_map(|list| Some(list.last()?.squared_distance))
             .collect();
-        let bandwidth = mean(&farthest).max(LEAST_BANDWIDTH_IN_RESOLUTIONS * resolution);
+        let bandwidth = mean(&farthest).max(MIN_BANDWIDTH_IN_RESOLUTIONS * resolution);
         Ok(Self { lists, bandwidth })
     }
 
@@ -83,7 +83,7 @@ impl Neighbours {
     }
 
     /// The kernel's mean over all pairs of different points.
-    pub fn mean_kernel(&self, points: &Rows, progress: &Progress) -> Result<f32> {
+    pub fn mean_kernel(&self, points: &RowMatrix, progress: &Progress) -> Result<f32> {
         let len = points.len();
         let points = points.clone().centred();
         let norms = squared_norms(&points);
@@ -110,7 +110,7 @@ impl Neighbours {
     }
 }
 
-fn squared_norms(points: &Rows) -> Vec<f32> {
+fn squared_norms(points: &RowMatrix) -> Vec<f32> {
     points.iter().map(|point| dot(point, point)).collect()
 }
 
@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn agrees_with_sorting_all_distances() {
         let mut random = fastrand::Rng::with_seed(5);
-        let points = Rows::build(300, 20, |_, row| row.fill_with(|| random.f32() + 50.0));
+        let points = RowMatrix::build(300, 20, |_, row| row.fill_with(|| random.f32() + 50.0));
         let found = Neighbours::find(&points, 7, 4, &Progress::default()).unwrap();
         for (i, list) in found.lists.iter().enumerate() {
             let distance = |j: &usize| squared_distance(points.row(i), points.row(*j));
@@ -179,7 +179,7 @@ mod tests {
 
     #[test]
     fn identical_points_have_a_usable_kernel() {
-        let found = Neighbours::find(&Rows::zeros(20, 8), 3, 1, &Progress::default()).unwrap();
+        let found = Neighbours::find(&RowMatrix::zeros(20, 8), 3, 1, &Progress::default()).unwrap();
         assert_eq!(found.kernel(0.0), 1.0);
     }
 }

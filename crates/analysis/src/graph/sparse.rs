@@ -2,13 +2,13 @@
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Graph {
     matrix: CsrMatrix<f32>,
     /// The largest weight.
-    pub heaviest: f32,
+    pub max_weight: f32,
 }
 
 impl Default for Graph {
@@ -33,13 +33,13 @@ impl Graph {
         }
         let matrix = CsrMatrix::from(&entries);
         Self {
-            heaviest: matrix.values().iter().copied().fold(0.0, f32::max),
+            max_weight: matrix.values().iter().copied().fold(0.0, f32::max),
             matrix,
         }
     }
 
     /// Several graphs as one, each with its nodes after those of the one before.
-    pub fn side_by_side<'a>(graphs: impl IntoIterator<Item = &'a Self>) -> Self {
+    pub fn block_diagonal<'a>(graphs: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut nodes = 0;
         let mut edges = Vec::new();
         for graph in graphs {
@@ -54,7 +54,7 @@ impl Graph {
     }
 
     /// The positive cells of a symmetric matrix.
-    pub fn of_dense(cells: &Rows) -> Self {
+    pub fn of_dense(cells: &RowMatrix) -> Self {
         let pairs = (0..cells.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
         Self::from_edges(
             cells.len(),
@@ -108,7 +108,7 @@ impl Graph {
     }
 
     /// The graph among some nodes, given in ascending order, renumbered from 0.
-    pub fn among(&self, nodes: &[usize]) -> Self {
+    pub fn subgraph(&self, nodes: &[usize]) -> Self {
         debug_assert!(nodes.is_sorted());
         let mut edges = Vec::new();
         for (i, &node) in nodes.iter().enumerate() {

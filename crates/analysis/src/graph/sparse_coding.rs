@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
 
 use super::{Graph, Neighbours};
-use crate::numeric::{Rows, blocks, squared_distance};
+use crate::numeric::{RowMatrix, blocks, squared_distance};
 
 /// Points that are solved together. Fixed, so that results are the same on any number of threads.
 const BLOCK_POINTS: usize = 64;
@@ -35,7 +35,7 @@ const TOLERANCE: f32 = 1.5e-3;
 const MAX_STEPS: usize = 1000;
 
 /// Algorithm 1, and line 2 of algorithm 2: the symmetric weights (|W| + |W^T|) / 2.
-pub fn l1_graph(points: &Rows, progress: &Progress) -> Result<Graph> {
+pub fn l1_graph(points: &RowMatrix, progress: &Progress) -> Result<Graph> {
     let len = points.len();
     let points = &points.clone().unit_rows();
     let atoms = if len <= MAX_ATOMS {
@@ -101,7 +101,7 @@ fn nearest_atoms(neighbours: &Neighbours, block: &[usize]) -> Vec<usize> {
         .collect()
 }
 
-fn as_columns(points: &Rows, indices: &[usize]) -> DMatrix<f32> {
+fn as_columns(points: &RowMatrix, indices: &[usize]) -> DMatrix<f32> {
     let selected = points.select(indices.iter().copied());
     DMatrix::from_vec(points.width, indices.len(), selected.values)
 }
@@ -124,7 +124,7 @@ struct Dictionary {
 }
 
 impl Dictionary {
-    fn new(points: &Rows, atoms: Vec<usize>) -> Self {
+    fn new(points: &RowMatrix, atoms: Vec<usize>) -> Self {
         let matrix = as_columns(points, &atoms);
         let error_threshold = ERROR_THRESHOLD / (points.width as f32).sqrt();
         let exact = matrix.clone().cast::<f64>();
@@ -146,7 +146,7 @@ impl Dictionary {
     /// Equation 3: one column of coefficients for each point of the block.
     fn solve(
         &self,
-        points: &Rows,
+        points: &RowMatrix,
         block: &[usize],
         tolerance: f32,
         progress: &Progress,
@@ -166,10 +166,10 @@ impl Dictionary {
             codes.gemm(1.0, &self.from_points, &wanted_points, 1.0);
             let misfits = &targets - &self.matrix * &codes;
 
-            let of_codes = sparse.follow(&codes, |index, value| {
+            let of_codes = sparse.update(&codes, |index, value| {
                 is_other[index] * shrink(value, COEFFICIENT_THRESHOLD)
             });
-            let of_errors = errors.follow(&misfits, |_, value| shrink(value, self.error_threshold));
+            let of_errors = errors.update(&misfits, |_, value| shrink(value, self.error_threshold));
             if of_codes + of_errors < tolerance * tolerance * block.len() as f32 {
                 break;
             }
@@ -194,7 +194,7 @@ impl Thresholded {
     }
 
     /// One step towards `original`. Returns the sum of the squared primal and dual residuals.
-    fn follow(&mut self, original: &DMatrix<f32>, threshold: impl Fn(usize, f32) -> f32) -> f32 {
+    fn update(&mut self, original: &DMatrix<f32>, threshold: impl Fn(usize, f32) -> f32) -> f32 {
         let original = original.as_slice();
         let copies = self.copy.as_mut_slice();
         let before = copies.to_vec();
@@ -212,9 +212,9 @@ impl Thresholded {
 mod tests {
     use super::*;
 
-    fn random_rows(len: usize, width: usize, seed: u64) -> Rows {
+    fn random_rows(len: usize, width: usize, seed: u64) -> RowMatrix {
         let mut random = fastrand::Rng::with_seed(seed);
-        Rows::build(len, width, |_, row| row.fill_with(|| random.f32() - 0.5))
+        RowMatrix::build(len, width, |_, row| row.fill_with(|| random.f32() - 0.5))
     }
 
     #[test]
@@ -223,7 +223,7 @@ mod tests {
         for len in [120, 700] {
             let bases = random_rows(4 * 3, 60, 1);
             let mixes = random_rows(len, 3, 2);
-            let points = Rows::from_fn(len, 60, |i, axis| {
+            let points = RowMatrix::from_fn(len, 60, |i, axis| {
                 let term = |k: usize| mixes.row(i)[k] * bases.row(i % 4 * 3 + k)[axis];
                 (0..3).map(term).sum()
             });
@@ -253,7 +253,7 @@ mod tests {
         let cost = code.abs().sum() + (&target - &dictionary.matrix * &code).abs().sum();
 
         // An optimum uses three columns of [X | I].
-        let columns = Rows {
+        let columns = RowMatrix {
             width: 3,
             values: [
                 &points.values[3..],

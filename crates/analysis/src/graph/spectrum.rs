@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use songmap_audio::support::{Progress, Result};
 
 use super::Graph;
-use crate::numeric::{Rows, arg_max};
+use crate::numeric::{RowMatrix, arg_max};
 
 /// Every wanted vector must have |L y - lambda y| below this: about one step of the `f32` that
 /// holds the result.
@@ -35,12 +35,12 @@ pub struct Embedding {
     /// Ascending.
     pub eigenvalues: Vec<f32>,
     /// One row a node, one column an eigenvector.
-    pub vectors: Rows,
+    pub vectors: RowMatrix,
 }
 
 impl Embedding {
     /// Each node's first `count` coordinates, scaled to length 1.
-    pub fn points(&self, count: usize) -> Rows {
+    pub fn points(&self, count: usize) -> RowMatrix {
         self.vectors
             .columns(0..count.min(self.vectors.width))
             .unit_rows()
@@ -63,7 +63,7 @@ impl Embedding {
         let of_laplacian = |value: &f64| (1.0 - value).max(0.0) as f32;
         Self {
             eigenvalues: values[..count].iter().map(of_laplacian).collect(),
-            vectors: Rows::from_fn(vectors.nrows(), count, entry),
+            vectors: RowMatrix::from_fn(vectors.nrows(), count, entry),
         }
     }
 }
@@ -74,14 +74,14 @@ pub fn embed(graph: &Graph, count: usize, progress: &Progress) -> Result<Embeddi
     if graph.len() <= DENSE_NODES_PER_VECTOR * width {
         return Ok(embed_dense(graph, count));
     }
-    let walk = Walk::new(graph);
+    let adjacency = NormalisedAdjacency::new(graph);
     let mut random = fastrand::Rng::with_seed(2014);
     let mut pairs = Eigenpairs {
         values: Vec::new(),
         vectors: DMatrix::from_fn(graph.len(), width, |_, _| random.f64() - 0.5),
     };
     for _ in 0..MAX_ROUNDS {
-        let residual = walk.rayleigh_ritz(&mut pairs, count, progress)?;
+        let residual = adjacency.rayleigh_ritz(&mut pairs, count, progress)?;
         if residual < RESIDUAL {
             return Ok(Embedding::new(&pairs, count));
         }
@@ -92,7 +92,7 @@ pub fn embed(graph: &Graph, count: usize, progress: &Progress) -> Result<Embeddi
         let cut = pairs.values[width - 1].clamp(LOWEST_CUT, HIGHEST_CUT);
         let log_growth_per_degree = ((3.0 - cut) / (1.0 + cut)).acosh();
         let degree = (MAX_LOG_GROWTH / log_growth_per_degree).clamp(2.0, MAX_DEGREE);
-        pairs.vectors = walk.filter(&pairs.vectors, cut, degree as usize, progress)?;
+        pairs.vectors = adjacency.filter(&pairs.vectors, cut, degree as usize, progress)?;
     }
     // Of eigenvalues so close, any basis of their span serves as well as another.
     pairs.vectors = pairs.vectors.qr().q();
@@ -105,10 +105,10 @@ pub fn embed_dense(graph: &Graph, count: usize) -> Embedding {
     if len == 0 {
         return Embedding::default();
     }
-    let walk = Walk::new(graph);
+    let adjacency = NormalisedAdjacency::new(graph);
     let mut matrix = DMatrix::zeros(len, len);
     for i in 0..len {
-        for &(j, weight) in walk.row(i) {
+        for &(j, weight) in adjacency.row(i) {
             matrix[(i, j)] = weight;
         }
     }
@@ -135,14 +135,14 @@ impl Eigenpairs {
 }
 
 /// W = D^-1/2 A D^-1/2, by rows. A node with no edges is a component of its own.
-struct Walk {
+struct NormalisedAdjacency {
     /// Where each row starts in `entries`, and where the last one ends.
     offsets: Vec<usize>,
     /// Column and weight.
     entries: Vec<(usize, f64)>,
 }
 
-impl Walk {
+impl NormalisedAdjacency {
     fn new(graph: &Graph) -> Self {
         let degrees = graph.degrees();
         let mut offsets = vec![0];
@@ -201,19 +201,19 @@ impl Walk {
         let radius = (cut + 1.0) / 2.0;
         let mut filtered = vectors.clone();
         for first in (0..vectors.ncols()).step_by(LANES) {
-            let mut present: Vec<[f64; LANES]> = vectors
+            let mut current: Vec<[f64; LANES]> = vectors
                 .row_iter()
                 .map(|row| std::array::from_fn(|lane| row[first + lane]))
                 .collect();
-            let mut before = vec![[0.0; LANES]; present.len()];
+            let mut before = vec![[0.0; LANES]; current.len()];
             // T_1(x) = x, and from then on T_n+1(x) = 2 x T_n(x) - T_n-1(x).
             for step in 0..degree {
                 progress.check()?;
                 let factor = if step == 0 { 1.0 } else { 2.0 };
-                chebyshev_step(self, &present, &mut before, centre, factor / radius);
-                std::mem::swap(&mut present, &mut before);
+                chebyshev_step(self, &current, &mut before, centre, factor / radius);
+                std::mem::swap(&mut current, &mut before);
             }
-            for (node, lanes) in present.iter().enumerate() {
+            for (node, lanes) in current.iter().enumerate() {
                 for (lane, &entry) in lanes.iter().enumerate() {
                     filtered[(node, first + lane)] = entry;
                 }
@@ -226,16 +226,16 @@ impl Walk {
 /// before = scale (W - centre) present - before
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn chebyshev_step(
-    walk: &Walk,
-    present: &[[f64; LANES]],
+    adjacency: &NormalisedAdjacency,
+    current: &[[f64; LANES]],
     before: &mut [[f64; LANES]],
     centre: f64,
     scale: f64,
 ) {
     for (node, before) in before.iter_mut().enumerate() {
-        let mut sums = present[node].map(|entry| -centre * entry);
-        for &(other, weight) in walk.row(node) {
-            for (sum, entry) in sums.iter_mut().zip(&present[other]) {
+        let mut sums = current[node].map(|entry| -centre * entry);
+        for &(other, weight) in adjacency.row(node) {
+            for (sum, entry) in sums.iter_mut().zip(&current[other]) {
                 *sum += weight * entry;
             }
         }

@@ -4,7 +4,7 @@
 use songmap_audio::support::Span;
 use songmap_audio::support::text::folded;
 
-use super::HeardWord;
+use super::TranscribedWord;
 
 /// With these, a line scores about 0 against other words, and its length against its own.
 const MATCH: f32 = 1.0;
@@ -29,14 +29,14 @@ pub(super) fn letters_of(line: &str) -> Vec<(usize, char)> {
 }
 
 #[derive(Default)]
-pub(super) struct Heard {
+pub(super) struct TranscribedLetters {
     pub letters: Vec<char>,
     pub times_s: Vec<f64>,
 }
 
-impl Heard {
-    pub fn new(words: &[HeardWord]) -> Self {
-        let mut heard = Self::default();
+impl TranscribedLetters {
+    pub fn new(words: &[TranscribedWord]) -> Self {
+        let mut transcript = Self::default();
         for (index, word) in words.iter().enumerate() {
             let letters = letters_of(&word.text);
             let room_s = words
@@ -44,11 +44,13 @@ impl Heard {
                 .map_or(f64::MAX, |next| next.start_s - word.start_s);
             let pace_s = LETTER_S.min(room_s / letters.len() as f64);
             for (place, (_, letter)) in letters.into_iter().enumerate() {
-                heard.letters.push(letter);
-                heard.times_s.push(word.start_s + place as f64 * pace_s);
+                transcript.letters.push(letter);
+                transcript
+                    .times_s
+                    .push(word.start_s + place as f64 * pace_s);
             }
         }
-        heard
+        transcript
     }
 
     /// For each heard letter, the score of the whole line if it starts there.
@@ -97,11 +99,11 @@ fn pair_score(one: char, other: char) -> f32 {
 }
 
 /// A row of Needleman and Wunsch's table, filled from the ends of both texts.
-fn one_letter_earlier(letter: char, heard: &[char], later: &[f32]) -> Vec<f32> {
+fn one_letter_earlier(letter: char, transcript: &[char], later: &[f32]) -> Vec<f32> {
     let mut row = later.to_vec();
-    row[heard.len()] += GAP;
-    for at in (0..heard.len()).rev() {
-        let paired = later[at + 1] + pair_score(letter, heard[at]);
+    row[transcript.len()] += GAP;
+    for at in (0..transcript.len()).rev() {
+        let paired = later[at + 1] + pair_score(letter, transcript[at]);
         row[at] = paired.max(later[at] + GAP).max(row[at + 1] + GAP);
     }
     row

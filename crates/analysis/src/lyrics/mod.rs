@@ -1,7 +1,7 @@
 //! A song's words: reading them as people have them, hearing them, and timing their lines.
 
+mod alignment;
 mod finding;
-mod laying;
 mod line_diff;
 mod matching;
 pub mod syllables;
@@ -17,9 +17,9 @@ use serde::{Deserialize, Serialize};
 use songmap_audio::support::Result;
 use text::{Heuristics, LineOverrides, parse_lyrics};
 pub use text::{LyricLine, NotSungLine, ParsedLyrics, check_size, extensions as lyrics_extensions};
-pub use words::{Line, Timing, Words};
+pub use words::{TimedLine, TimedLyrics, TimingSource};
 
-/// What is kept of a song's words. [`Words`] follows from it.
+/// What is kept of a song's words. [`TimedLyrics`] follows from it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Lyrics {
@@ -28,7 +28,7 @@ pub struct Lyrics {
     /// The speech model wrote it, and nobody has corrected it.
     pub is_draft: bool,
     /// What the speech model heard. It times any text, so it outlasts a change of this one.
-    pub heard: Vec<HeardWord>,
+    pub heard: Vec<TranscribedWord>,
     /// In the order of the lines, and of time.
     pub pins: Vec<Pin>,
     #[serde(skip_serializing_if = "LineOverrides::is_empty")]
@@ -36,7 +36,7 @@ pub struct Lyrics {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct HeardWord {
+pub struct TranscribedWord {
     /// With the space before it, if it has one.
     pub text: String,
     pub start_s: f64,

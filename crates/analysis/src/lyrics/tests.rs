@@ -4,8 +4,8 @@ use songmap_audio::support::text::decode_any;
 use songmap_testing::seeded;
 
 use super::*;
-use crate::numeric::Rows;
-use crate::voice::{STEPS_PER_S, Voice};
+use crate::numeric::RowMatrix;
+use crate::voice::{STEPS_PER_S, VocalFeatures};
 
 const SUNG: [&str; 7] = [
     "Down by the harbour",
@@ -120,21 +120,24 @@ fn any_encoding_gives_the_same_text() {
 }
 
 /// Sings from each start for so long, in a song of 30 s.
-fn singer(stretches: &[(f64, f64)]) -> Voice {
+fn singer(stretches: &[(f64, f64)]) -> VocalFeatures {
     let steps = (30.0 * STEPS_PER_S) as usize;
     let is_sung = |step: usize| {
         stretches.iter().any(|(start_s, length_s)| {
             (0.0..*length_s).contains(&(step as f64 / STEPS_PER_S - start_s))
         })
     };
-    let chances = (0..steps)
+    let probabilities = (0..steps)
         .map(|step| if is_sung(step) { 0.97 } else { 0.02 })
         .collect();
     let mut random = fastrand::Rng::with_seed(1);
-    Voice::new(chances, Rows::from_fn(steps, 32, |_, _| random.f32() - 0.5))
+    VocalFeatures::new(
+        probabilities,
+        RowMatrix::from_fn(steps, 32, |_, _| random.f32() - 0.5),
+    )
 }
 
-fn starts_s(words: &Words) -> Vec<f64> {
+fn starts_s(words: &TimedLyrics) -> Vec<f64> {
     words
         .lines
         .iter()
@@ -147,18 +150,18 @@ fn lines_are_laid_on_the_singing_by_their_syllables() {
     let lyrics = Lyrics::typed(
         "Down by the harbour the little boats are rolling\nAway\nUp on the hill".into(),
     );
-    let words = Words::new(
+    let words = TimedLyrics::new(
         &lyrics,
         &singer(&[(3.0, 2.0), (6.0, 3.0), (12.0, 1.2), (20.0, 2.0)]),
         30.0,
     );
     assert_eq!(
-        (starts_s(&words), words.misfit),
+        (starts_s(&words), words.mismatch),
         (vec![3.0, 12.0, 20.0], None)
     );
     assert!(
-        Words::new(&lyrics, &Voice::default(), 30.0)
-            .misfit
+        TimedLyrics::new(&lyrics, &VocalFeatures::default(), 30.0)
+            .mismatch
             .is_some()
     );
 }
@@ -176,7 +179,7 @@ fn misheard_words_still_time_their_lines_and_another_song_does_not_fit() {
     ];
     let mut lyrics = Lyrics {
         heard: heard
-            .map(|(text, start_s)| HeardWord {
+            .map(|(text, start_s)| TranscribedWord {
                 text: text.into(),
                 start_s,
             })
@@ -184,10 +187,10 @@ fn misheard_words_still_time_their_lines_and_another_song_does_not_fit() {
         ..Lyrics::typed(SUNG[..2].join("\n"))
     };
     let voice = singer(&[(2.0, 20.0)]);
-    let words = Words::new(&lyrics, &voice, 30.0);
-    assert_eq!((starts_s(&words), words.misfit), (vec![2.0, 14.0], None));
+    let words = TimedLyrics::new(&lyrics, &voice, 30.0);
+    assert_eq!((starts_s(&words), words.mismatch), (vec![2.0, 14.0], None));
     lyrics.rewrite("Quickly jumps my fuzzy lamb\nSilk sleeps calmly".into());
-    assert!(Words::new(&lyrics, &voice, 30.0).misfit.is_some());
+    assert!(TimedLyrics::new(&lyrics, &voice, 30.0).mismatch.is_some());
 }
 
 #[test]
@@ -256,7 +259,7 @@ fn lines_before_a_pin_at_the_very_start_stay_within_the_song() {
         line: 4,
         start_s: 0.0,
     });
-    let words = Words::new(&lyrics, &singer(&[(3.0, 20.0)]), 30.0);
+    let words = TimedLyrics::new(&lyrics, &singer(&[(3.0, 20.0)]), 30.0);
     assert_eq!(
         words.within(songmap_audio::support::Span::new(0.0, 30.0)),
         0..SUNG.len()
@@ -276,7 +279,7 @@ proptest! {
             lyrics.pin(Pin { line, start_s });
         }
         prop_assert!(lyrics.is_valid());
-        let words = Words::new(&lyrics, &singer(&[(3.0, 5.0), (12.0, 9.0)]), 30.0);
+        let words = TimedLyrics::new(&lyrics, &singer(&[(3.0, 5.0), (12.0, 9.0)]), 30.0);
         prop_assert!(words.lines.is_sorted_by(|a, b| a.span.start_s <= b.span.start_s));
         for line in &words.lines {
             prop_assert!(0.0 <= line.span.start_s && line.span.start_s <= line.span.end_s && line.span.end_s <= 30.0);

@@ -2,20 +2,22 @@
 
 use songmap_audio::support::Span;
 
-use super::{HeardWord, Lyrics};
-use crate::voice::Voice;
+use super::{Lyrics, TranscribedWord};
+use crate::voice::VocalFeatures;
 
 /// From the start of one word to that of the next.
 const STANZA_GAP_S: f64 = 5.0;
 const LINE_GAP_S: f64 = 2.0;
 /// A longer line is broken again. A shorter part of one is left alone.
-const MOST_LETTERS: usize = 44;
-const FEWEST_WORDS: usize = 2;
+const MAX_LETTERS: usize = 44;
+const MIN_WORDS: usize = 2;
 
 impl Lyrics {
-    pub fn draft(heard: &[HeardWord], voice: &Voice) -> Self {
+    pub fn draft(heard: &[TranscribedWord], voice: &VocalFeatures) -> Self {
         let within = |gap_s: f64| {
-            move |last: &HeardWord, next: &HeardWord| next.start_s - last.start_s < gap_s
+            move |last: &TranscribedWord, next: &TranscribedWord| {
+                next.start_s - last.start_s < gap_s
+            }
         };
         let mut stanzas = Vec::new();
         for stanza in heard.chunk_by(within(STANZA_GAP_S)) {
@@ -33,12 +35,12 @@ impl Lyrics {
     }
 }
 
-fn lines(words: &[HeardWord], voice: &Voice) -> Vec<String> {
+fn lines(words: &[TranscribedWord], voice: &VocalFeatures) -> Vec<String> {
     let text: String = words.iter().map(|word| word.text.as_str()).collect();
-    let cuts = FEWEST_WORDS..=words.len().saturating_sub(FEWEST_WORDS);
+    let cuts = MIN_WORDS..=words.len().saturating_sub(MIN_WORDS);
     let strength = |&cut: &usize| break_strength(&words[cut - 1], &words[cut], voice);
     match cuts.max_by(|a, b| strength(a).total_cmp(&strength(b))) {
-        Some(cut) if text.chars().count() > MOST_LETTERS => {
+        Some(cut) if text.chars().count() > MAX_LETTERS => {
             [lines(&words[..cut], voice), lines(&words[cut..], voice)].concat()
         }
         _ => vec![text.trim().into()],
@@ -46,9 +48,9 @@ fn lines(words: &[HeardWord], voice: &Voice) -> Vec<String> {
 }
 
 /// The gap in seconds, and as much again for a breath, and half for a comma or a capital.
-fn break_strength(last: &HeardWord, next: &HeardWord, voice: &Voice) -> f64 {
+fn break_strength(last: &TranscribedWord, next: &TranscribedWord, voice: &VocalFeatures) -> f64 {
     let between = Span::new(last.start_s, next.start_s);
-    let breath = 1.0 - f64::from(voice.least_in(between));
+    let breath = 1.0 - f64::from(voice.min_probability_in(between));
     let has_stop = !last.text.ends_with(char::is_alphanumeric);
     let has_capital = next.text.trim_start().starts_with(char::is_uppercase);
     between.duration_s() + breath + 0.5 * f64::from(u8::from(has_stop) + u8::from(has_capital))

@@ -2,10 +2,10 @@
 
 use songmap_audio::support::Span;
 
-use super::laying::{Singing, lay};
-use super::matching::{Heard, letters_of};
+use super::alignment::{SingingEvidence, align_lines};
+use super::matching::{TranscribedLetters, letters_of};
 use super::{LyricLine, Lyrics, NotSungLine, ParsedLyrics, Pin, syllables};
-use crate::voice::Voice;
+use crate::voice::VocalFeatures;
 
 /// A timed line with no end lasts until the next, but no longer than this.
 const LONGEST_LINE_S: f64 = 12.0;
@@ -14,9 +14,9 @@ const LAST_NOTE_S: f64 = 0.6;
 /// A line's letters are looked for this far around it.
 const SLACK_S: f64 = 0.6;
 /// No sung line has more letters. Of a longer one, the rest is not compared.
-const MOST_LETTERS: usize = 300;
+const MAX_LETTERS: usize = 300;
 /// The matching score for each letter. Another song's words stay below it.
-const LEAST_MATCH: f32 = 0.12;
+const MIN_MATCH: f32 = 0.12;
 /// Syllables for each second of singing: slower than any hymn, and faster than any rap.
 const PLAUSIBLE_PACE: std::ops::Range<f64> = 0.4..14.0;
 /// So much of a line may be sung before the bar line of its section.
@@ -25,17 +25,17 @@ const PICKUP_SHARE: f64 = 0.75;
 
 /// Where the times come from.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub enum Timing {
+pub enum TimingSource {
     /// They came with the text.
     Given,
     /// From where the voice is heard: an estimate.
     #[default]
-    Voice,
+    VocalFeatures,
     Speech,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Line {
+pub struct TimedLine {
     pub text: String,
     pub span: Span,
     pub heading: Option<String>,
@@ -52,86 +52,91 @@ pub struct Syllable {
 }
 
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Words {
+pub struct TimedLyrics {
     /// In the order of the text, which is that of time.
-    pub lines: Vec<Line>,
+    pub lines: Vec<TimedLine>,
     pub not_sung: Vec<NotSungLine>,
     /// Why a stored text gives no lines.
     pub parse_error: Option<String>,
-    pub timing: Timing,
+    pub timing: TimingSource,
     pub is_draft: bool,
     /// Why the text seems to belong to another song.
-    pub misfit: Option<&'static str>,
+    pub mismatch: Option<&'static str>,
 }
 
-impl Words {
+impl TimedLyrics {
     /// Without the pins, which [`Self::pinned`] adds at no cost.
-    pub fn unpinned(lyrics: &Lyrics, voice: &Voice, duration_s: f64) -> Self {
+    pub fn unpinned(lyrics: &Lyrics, voice: &VocalFeatures, duration_s: f64) -> Self {
         let (parsed, parse_error) = match lyrics.parse() {
             Ok(parsed) => (parsed, None),
             Err(error) => (ParsedLyrics::default(), Some(error.to_string())),
         };
-        let verses = parsed.lines;
+        let lyric_lines = parsed.lines;
         let without_lines = Self {
             not_sung: parsed.not_sung,
             parse_error,
             ..Self::default()
         };
-        if verses.is_empty() {
+        if lyric_lines.is_empty() {
             return without_lines;
         }
-        let heard = Heard::new(&lyrics.heard);
-        let singing = Singing::new(voice, &heard, duration_s);
-        let (timing, spans) = match given_spans(&verses, duration_s) {
-            Some(spans) => (Timing::Given, spans),
-            None if heard.letters.is_empty() => (Timing::Voice, lay(&verses, &singing, &heard)),
+        let heard = TranscribedLetters::new(&lyrics.heard);
+        let singing = SingingEvidence::new(voice, &heard, duration_s);
+        let (timing, spans) = match given_spans(&lyric_lines, duration_s) {
+            Some(spans) => (TimingSource::Given, spans),
+            None if heard.letters.is_empty() => (
+                TimingSource::VocalFeatures,
+                align_lines(&lyric_lines, &singing, &heard),
+            ),
             None => {
-                let spans = transcript_spans(&verses, &heard, duration_s);
+                let spans = transcript_spans(&lyric_lines, &heard, duration_s);
                 (
-                    Timing::Speech,
-                    spans.unwrap_or_else(|| lay(&verses, &singing, &heard)),
+                    TimingSource::Speech,
+                    spans.unwrap_or_else(|| align_lines(&lyric_lines, &singing, &heard)),
                 )
             }
         };
-        let is_too_long = verses.iter().any(|verse| verse.start_s > Some(duration_s));
+        let is_too_long = lyric_lines
+            .iter()
+            .any(|lyric_line| lyric_line.start_s > Some(duration_s));
         let mut lines = Vec::new();
         let mut score = 0.0;
         let mut letter_count = 0;
-        for (verse, span) in verses.into_iter().zip(spans) {
-            let mut letters = letters_of(&verse.text);
-            letters.truncate(MOST_LETTERS);
+        for (lyric_line, span) in lyric_lines.into_iter().zip(spans) {
+            let mut letters = letters_of(&lyric_line.text);
+            letters.truncate(MAX_LETTERS);
             let (own_score, anchors) = heard.anchors(
                 &letters,
                 Span::new(span.start_s - SLACK_S, span.end_s + SLACK_S),
             );
             score += own_score.max(0.0);
             letter_count += letters.len();
-            lines.push(Line {
-                syllables: timed_syllables(&verse.text, span, &anchors, &singing),
-                text: verse.text,
+            lines.push(TimedLine {
+                syllables: timed_syllables(&lyric_line.text, span, &anchors, &singing),
+                text: lyric_line.text,
                 span,
-                heading: verse.heading,
-                starts_stanza: verse.starts_stanza,
+                heading: lyric_line.heading,
+                starts_stanza: lyric_line.starts_stanza,
             });
         }
         let misfit = match timing {
             _ if is_too_long => Some("their times run past its end"),
             _ if !heard.letters.is_empty() => {
-                (score < LEAST_MATCH * letter_count as f32).then_some("few of them are heard in it")
+                (score < MIN_MATCH * letter_count as f32).then_some("few of them are heard in it")
             }
-            Timing::Voice => misfit_with_voice(&lines, voice),
+            TimingSource::VocalFeatures => mismatch_with_voice(&lines, voice),
             _ => None,
         };
         Self {
             lines,
             timing,
             is_draft: lyrics.is_draft,
-            misfit,
+            mismatch: misfit,
             ..without_lines
         }
     }
 
-    pub fn new(lyrics: &Lyrics, voice: &Voice, duration_s: f64) -> Self {
+    pub fn new(lyrics: &Lyrics, voice: &VocalFeatures, duration_s: f64) -> Self {
         Self::unpinned(lyrics, voice, duration_s).pinned(&lyrics.pins, duration_s)
     }
 
@@ -207,11 +212,11 @@ impl Words {
         let unread = |cause| format!("The words cannot be read: {cause}.");
         let misfit = |cause| format!("The words do not fit this song: {cause}.");
         let parse_error = self.parse_error.as_ref();
-        parse_error.map(unread).or(self.misfit.map(misfit))
+        parse_error.map(unread).or(self.mismatch.map(misfit))
     }
 }
 
-impl Line {
+impl TimedLine {
     /// The time that says which section it belongs to.
     pub fn place_s(&self) -> f64 {
         self.span.start_s + (PICKUP_SHARE * self.span.duration_s()).min(PICKUP_S)
@@ -249,28 +254,32 @@ fn squeeze(starts_s: &mut [f64], room: Span) {
     spread(&mut starts_s[late..], Span::new(kept.end_s, room.end_s));
 }
 
-fn given_spans(verses: &[LyricLine], duration_s: f64) -> Option<Vec<Span>> {
-    let span = |(index, verse): (usize, &LyricLine)| {
-        let start_s = verse.start_s?;
-        let next_s = verses[index..]
+fn given_spans(lyric_lines: &[LyricLine], duration_s: f64) -> Option<Vec<Span>> {
+    let span = |(index, lyric_line): (usize, &LyricLine)| {
+        let start_s = lyric_line.start_s?;
+        let next_s = lyric_lines[index..]
             .iter()
             .filter_map(|next| next.start_s)
             .find(|&next_s| next_s > start_s);
-        let end_s = verse
+        let end_s = lyric_line
             .end_s
             .unwrap_or(next_s.unwrap_or(f64::MAX).min(start_s + LONGEST_LINE_S));
         Some(Span::new(start_s.min(duration_s), end_s.min(duration_s)))
     };
-    verses.iter().enumerate().map(span).collect()
+    lyric_lines.iter().enumerate().map(span).collect()
 }
 
 /// If the text is just what was heard, each line is where its letters were. It may be only the
 /// first part of the song.
-fn transcript_spans(verses: &[LyricLine], heard: &Heard, duration_s: f64) -> Option<Vec<Span>> {
+fn transcript_spans(
+    lyric_lines: &[LyricLine],
+    heard: &TranscribedLetters,
+    duration_s: f64,
+) -> Option<Vec<Span>> {
     let mut spans = Vec::new();
     let mut start = 0;
-    for verse in verses {
-        let letters: Vec<char> = letters_of(&verse.text)
+    for lyric_line in lyric_lines {
+        let letters: Vec<char> = letters_of(&lyric_line.text)
             .into_iter()
             .map(|(_, letter)| letter)
             .collect();
@@ -294,7 +303,7 @@ fn timed_syllables(
     text: &str,
     span: Span,
     anchors: &[(usize, f64)],
-    singing: &Singing,
+    singing: &SingingEvidence,
 ) -> Vec<Syllable> {
     let offsets = syllables::starts(text);
     let mut known = vec![(0, span.start_s)];
@@ -326,7 +335,7 @@ fn timed_syllables(
     offsets.iter().enumerate().map(syllable).collect()
 }
 
-fn misfit_with_voice(lines: &[Line], voice: &Voice) -> Option<&'static str> {
+fn mismatch_with_voice(lines: &[TimedLine], voice: &VocalFeatures) -> Option<&'static str> {
     let sung_s: f64 = voice
         .stretches
         .iter()

@@ -9,7 +9,7 @@ use std::{panic, thread};
 
 use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
 
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 pub static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/beats.onnx")));
@@ -21,14 +21,14 @@ pub static CHORDS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/chords.onnx")));
 
 #[derive(Debug, Clone)]
-pub struct Input {
+pub struct NetworkInput {
     pub name: &'static str,
     pub shape: Vec<usize>,
     pub values: Vec<f32>,
 }
 
-impl Input {
-    pub fn new(name: &'static str, rows: Rows) -> Self {
+impl NetworkInput {
+    pub fn new(name: &'static str, rows: RowMatrix) -> Self {
         Self {
             name,
             shape: vec![rows.len(), rows.width],
@@ -47,7 +47,7 @@ impl Input {
     }
 
     /// Tables of one shape, one behind the other.
-    pub fn stacked<const N: usize>(name: &'static str, tables: [Rows; N]) -> Self {
+    pub fn stacked<const N: usize>(name: &'static str, tables: [RowMatrix; N]) -> Self {
         Self {
             name,
             shape: vec![N, tables[0].len(), tables[0].width],
@@ -96,7 +96,11 @@ impl Network {
     }
 
     /// Every output is a table.
-    pub fn run<const N: usize>(&self, inputs: &[Input], outputs: [&str; N]) -> [Rows; N] {
+    pub fn run<const N: usize>(
+        &self,
+        inputs: &[NetworkInput],
+        outputs: [&str; N],
+    ) -> [RowMatrix; N] {
         let node = |name: &str| self.0.node_id(name).expect("the network has this name");
         let named = inputs.iter().map(|input| {
             let view = ValueView::from_shape(input.shape.as_slice(), input.values.as_slice());
@@ -110,7 +114,7 @@ impl Network {
         });
         results.expect("the inputs fit the network").map(|value| {
             let ([_, width], values) = value.into_shape_vec().expect("the output is a table");
-            Rows { width, values }
+            RowMatrix { width, values }
         })
     }
 }
@@ -142,10 +146,10 @@ mod tests {
         outputs: BTreeMap<String, Vec<f32>>,
     }
 
-    fn waves(name: &'static str, shape: Vec<usize>) -> Input {
+    fn waves(name: &'static str, shape: Vec<usize>) -> NetworkInput {
         let count = shape.iter().product();
         let values = (0..count).map(|index| (0.37 * index as f64).sin() as f32);
-        Input {
+        NetworkInput {
             name,
             shape,
             values: values.collect(),
@@ -155,7 +159,7 @@ mod tests {
     fn assert_agrees(network: &Network, example: &'static str) {
         let example: Example = serde_json::from_str(example).unwrap();
         let inputs = example.inputs.into_iter();
-        let inputs: Vec<Input> = inputs.map(|(name, shape)| waves(name, shape)).collect();
+        let inputs: Vec<NetworkInput> = inputs.map(|(name, shape)| waves(name, shape)).collect();
         assert!(!example.outputs.is_empty());
         for (name, expected) in example.outputs {
             let [found] = network.run(&inputs, [&name]);

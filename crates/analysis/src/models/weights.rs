@@ -10,14 +10,14 @@ use serde::{Deserialize, Serialize};
 #[serde(deny_unknown_fields)]
 pub struct Weights {
     /// The salience of a tempo.
-    pub tempo: Named,
+    pub tempo: NamedWeights,
     /// The logistic link of `predictive`, by model and features.
-    pub links: BTreeMap<String, Named>,
+    pub links: BTreeMap<String, NamedWeights>,
 }
 
 /// One weight for each cue.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Named(pub BTreeMap<String, f32>);
+pub struct NamedWeights(pub BTreeMap<String, f32>);
 
 impl Weights {
     pub fn fitted() -> &'static Self {
@@ -29,18 +29,18 @@ impl Weights {
     }
 }
 
-impl Named {
+impl NamedWeights {
     /// The weights in the order of the cues. Panics unless the file and the code have exactly the
     /// same cues.
-    pub fn ordered(&self, cues: &[String]) -> Vec<f32> {
-        if let Some(spare) = self.0.keys().find(|name| !cues.contains(name)) {
+    pub fn ordered(&self, features: &[String]) -> Vec<f32> {
+        if let Some(spare) = self.0.keys().find(|name| !features.contains(name)) {
             panic!("the weight \"{spare}\" has no cue");
         }
-        let weight = |cue: &String| match self.0.get(cue) {
+        let weight = |feature: &String| match self.0.get(feature) {
             Some(&weight) => weight,
-            None => panic!("the cue \"{cue}\" has no weight"),
+            None => panic!("the cue \"{feature}\" has no weight"),
         };
-        cues.iter().map(weight).collect()
+        features.iter().map(weight).collect()
     }
 }
 
@@ -48,9 +48,14 @@ impl Named {
 mod tests {
     use super::*;
 
-    fn order(cues: &[&str]) -> Vec<f32> {
-        let named: Named = serde_json::from_str(r#"{"bass": 1, "treble": 2}"#).unwrap();
-        named.ordered(&cues.iter().map(|&cue| cue.into()).collect::<Vec<_>>())
+    fn order(features: &[&str]) -> Vec<f32> {
+        let named: NamedWeights = serde_json::from_str(r#"{"bass": 1, "treble": 2}"#).unwrap();
+        named.ordered(
+            &features
+                .iter()
+                .map(|&feature| feature.into())
+                .collect::<Vec<_>>(),
+        )
     }
 
     #[test]

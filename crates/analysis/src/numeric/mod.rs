@@ -5,7 +5,7 @@ mod rows;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::ops::Range;
 
-pub use rows::Rows;
+pub use rows::RowMatrix;
 use songmap_audio::support::simd::LANES;
 pub use songmap_audio::support::simd::lane_sum;
 
@@ -122,12 +122,12 @@ pub fn moving_mean(values: &[f32], reach: usize) -> Vec<f32> {
 /// Shifts and scales to mean 0 and deviation 1. Values that do not vary become 0.
 pub fn standardised(mut values: Vec<f32>) -> Vec<f32> {
     // Added to the deviation, so that rounding is not blown up to a signal.
-    const LEAST_DEVIATION: f32 = 1e-6;
+    const MIN_DEVIATION: f32 = 1e-6;
     let centre = mean(&values);
     let squares = lane_sum(&values, &values, |value, _| (value - centre).powi(2));
     let deviation = (squares / values.len().max(1) as f32).sqrt();
     for value in &mut values {
-        *value = (*value - centre) / (deviation + LEAST_DEVIATION);
+        *value = (*value - centre) / (deviation + MIN_DEVIATION);
     }
     values
 }
@@ -156,7 +156,10 @@ pub fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
 
 /// The columns, one a row, with the highest total score, where a change of column at a row has a
 /// cost.
-pub fn sticky_path(scores: &Rows, change_cost: impl Fn(usize) -> f32) -> Vec<usize> {
+pub fn viterbi_with_switch_cost(
+    scores: &RowMatrix,
+    change_cost: impl Fn(usize) -> f32,
+) -> Vec<usize> {
     let mut totals = vec![0.0; scores.width];
     let mut origins = Vec::new();
     for (step, row) in scores.iter().enumerate() {
@@ -183,7 +186,7 @@ mod tests {
     fn the_sticky_path_is_the_best_of_all_paths() {
         let mut random = fastrand::Rng::with_seed(5);
         for _ in 0..30 {
-            let scores = Rows::build(6, 3, |_, row| row.fill_with(|| random.f32()));
+            let scores = RowMatrix::build(6, 3, |_, row| row.fill_with(|| random.f32()));
             let cost = |step: usize| 0.1 * step as f32;
             let total = |path: &[usize]| -> f32 {
                 let changes = (1..6).filter(|&step| path[step] != path[step - 1]);
@@ -194,7 +197,7 @@ mod tests {
             let best = (0..729)
                 .map(|code| total(&path(code)))
                 .fold(f32::MIN, f32::max);
-            assert!(total(&sticky_path(&scores, cost)) > best - 1e-5);
+            assert!(total(&viterbi_with_switch_cost(&scores, cost)) > best - 1e-5);
         }
     }
 

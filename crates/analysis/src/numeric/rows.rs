@@ -7,19 +7,19 @@ use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 use super::{dot, squared_distance, standardised};
 
 /// A row shorter than this is taken to be zero. Its square is still a normal `f32`.
-const LEAST_LENGTH: f32 = 1e-18;
+const MIN_LENGTH: f32 = 1e-18;
 /// Where a side is no longer than this, nalgebra multiplies by a path of its own, which needs
 /// contiguous columns.
 const THIN_MATRIX: usize = 5;
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Rows {
+pub struct RowMatrix {
     pub width: usize,
     /// Row after row.
     pub values: Vec<f32>,
 }
 
-impl Rows {
+impl RowMatrix {
     pub fn new(width: usize) -> Self {
         Self {
             width,
@@ -121,7 +121,7 @@ impl Rows {
 
     /// For each row, the distance between the mean of the `reach` rows before it and of those from
     /// it on. With `by_direction`, both means are first scaled to length 1.
-    pub fn change(&self, reach: usize, by_direction: bool) -> Vec<f32> {
+    pub fn novelty(&self, reach: usize, by_direction: bool) -> Vec<f32> {
         let len = self.len();
         let means = |range: &dyn Fn(usize) -> Range<usize>| {
             let means = self.means(&(0..len).map(range).collect::<Vec<_>>(), f32::MIN);
@@ -174,7 +174,7 @@ impl Rows {
     /// Scales each row to length 1. A zero row stays zero.
     pub fn unit_rows(mut self) -> Self {
         for row in self.iter_mut() {
-            let length = dot(row, row).sqrt().max(LEAST_LENGTH);
+            let length = dot(row, row).sqrt().max(MIN_LENGTH);
             for value in row {
                 *value /= length;
             }
@@ -222,7 +222,7 @@ mod tests {
     fn products_match_dot_products_at_every_shape() {
         let mut random = fastrand::Rng::with_seed(1);
         for (len, width) in [(3, 2), (40, 3), (4, 30), (40, 30)] {
-            let rows = Rows::build(len, width, |_, row| row.fill_with(|| random.f32()));
+            let rows = RowMatrix::build(len, width, |_, row| row.fill_with(|| random.f32()));
             let products = rows.products(1..len, &rows, 2..len);
             for (i, j) in (1..len).flat_map(|i| (2..len).map(move |j| (i, j))) {
                 assert!((products.row(i - 1)[j - 2] - dot(rows.row(i), rows.row(j))).abs() < 1e-4);

@@ -17,12 +17,12 @@ const SHORTEST_COLUMN_S: f64 = 0.25;
 /// A run of columns, counted from the start of the recording. A plain range beside it counts
 /// something else: frames, bars, or places within one track.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Beats {
+pub struct BeatRange {
     pub start: usize,
     pub end: usize,
 }
 
-impl Beats {
+impl BeatRange {
     pub fn new(start: usize, end: usize) -> Self {
         debug_assert!(start <= end);
         Self { start, end }
@@ -48,7 +48,7 @@ impl Beats {
 }
 
 #[derive(Debug, Default)]
-pub struct Columns {
+pub struct BeatColumns {
     pub duration_s: f64,
     /// What each column stands for. The first and last take in a short silence at the song's ends.
     pub spans: Vec<Span>,
@@ -57,10 +57,10 @@ pub struct Columns {
     /// The place in the bar of the beat that each starts on.
     pub positions: Vec<Option<u8>>,
     /// The columns of each track. A song is one track, and silence alone has none.
-    pub tracks: Vec<Beats>,
+    pub tracks: Vec<BeatRange>,
 }
 
-impl Columns {
+impl BeatColumns {
     /// `tracks` has each track's spans of sound.
     pub fn new(grid: &BeatGrid, tracks: &[Vec<Span>], duration_s: f64) -> Self {
         let mut columns = Self {
@@ -74,7 +74,7 @@ impl Columns {
             }
             columns
                 .tracks
-                .push(Beats::new(first, columns.sounding.len()));
+                .push(BeatRange::new(first, columns.sounding.len()));
         }
         columns.spans = columns.sounding.clone();
         if let Some(first) = columns.spans.first_mut()
@@ -118,18 +118,18 @@ impl Columns {
     }
 
     /// The runs between silences, among some columns.
-    pub fn runs_within(&self, beats: Beats) -> Vec<Beats> {
+    pub fn runs_within(&self, beats: BeatRange) -> Vec<BeatRange> {
         let mut runs = Vec::new();
         let mut start = beats.start;
         for spans in beats.of(&self.spans).chunk_by(|a, b| a.end_s == b.start_s) {
-            runs.push(Beats::new(start, start + spans.len()));
+            runs.push(BeatRange::new(start, start + spans.len()));
             start += spans.len();
         }
         runs
     }
 
     /// What some columns stand for.
-    pub fn span_of(&self, beats: Beats) -> Span {
+    pub fn span_of(&self, beats: BeatRange) -> Span {
         Span::around(beats.of(&self.spans))
     }
 
@@ -145,7 +145,7 @@ impl Columns {
     }
 
     /// From where they start to sound to where they stop.
-    pub fn sounding_of(&self, beats: Beats) -> Span {
+    pub fn sounding_of(&self, beats: BeatRange) -> Span {
         Span::around(beats.of(&self.sounding))
     }
 }

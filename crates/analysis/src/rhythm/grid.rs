@@ -26,10 +26,10 @@ impl BeatGrid {
     }
 
     /// The beats that were heard, without the even grid that fills a passage with no pulse.
-    pub fn heard_beats(&self) -> Vec<Beat> {
+    pub fn detected_beats(&self) -> Vec<Beat> {
         let has_bars = self.beats.iter().any(|beat| beat.position.is_some());
-        let is_heard = |beat: &&Beat| self.has_pulse() && (beat.position.is_some() || !has_bars);
-        self.beats.iter().filter(is_heard).copied().collect()
+        let is_detected = |beat: &&Beat| self.has_pulse() && (beat.position.is_some() || !has_bars);
+        self.beats.iter().filter(is_detected).copied().collect()
     }
 
     /// The bar lines. There are none where no metre was found.
@@ -49,7 +49,7 @@ impl BeatGrid {
         self.tempo_bpm.is_some()
     }
 
-    pub fn is_metre_doubtful(&self) -> bool {
+    pub fn is_metre_uncertain(&self) -> bool {
         self.has_doubtful_metre
     }
 

@@ -5,7 +5,7 @@ mod correction;
 mod grid;
 mod tracker;
 
-pub use columns::{Beats, Columns};
+pub use columns::{BeatColumns, BeatRange};
 pub use correction::{GridCorrection, GridCorrections, TrackCorrection};
 pub use grid::{Beat, BeatGrid};
 #[cfg(feature = "dev-tools")]

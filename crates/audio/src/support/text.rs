@@ -50,7 +50,7 @@ pub fn folded(text: &str) -> String {
 /// Prose in Unicode or in any old code page. `None` for what is no text.
 pub fn decode_any(bytes: &[u8]) -> Option<String> {
     // In UTF-16, at least the spaces and the line ends have a zero. A stray one makes no UTF-16.
-    const MOST_BYTES_PER_ZERO: usize = 64;
+    const MAX_BYTES_PER_ZERO: usize = 64;
     let guess = || {
         let zeros = |offset: usize| {
             bytes
@@ -61,7 +61,7 @@ pub fn decode_any(bytes: &[u8]) -> Option<String> {
                 .count()
         };
         let has_inner_zero = bytes.windows(2).any(|pair| pair[0] == 0 && pair[1] != 0);
-        if has_inner_zero && (zeros(0) + zeros(1)) * MOST_BYTES_PER_ZERO >= bytes.len() {
+        if has_inner_zero && (zeros(0) + zeros(1)) * MAX_BYTES_PER_ZERO >= bytes.len() {
             return if zeros(1) > zeros(0) {
                 UTF_16LE
             } else {

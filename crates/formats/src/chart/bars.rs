@@ -1,6 +1,6 @@
 //! The song as it is played: each section's bars, with a chord on every beat.
 
-use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Quality};
+use songmap_analysis::chords::{Chord, ChordQuality, Harmony, HarmonyEdits};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
@@ -91,7 +91,8 @@ fn is_alike(one: Option<Chord>, other: Option<Chord>) -> bool {
     let (Some(one), Some(other)) = (one, other) else {
         return one == other;
     };
-    let is_suspended = |chord: Chord| matches!(chord.quality, Quality::Sus2 | Quality::Sus4);
+    let is_suspended =
+        |chord: Chord| matches!(chord.quality, ChordQuality::Sus2 | ChordQuality::Sus4);
     one.triad() == other.triad()
         || (one.root == other.root && (is_suspended(one) || is_suspended(other)))
 }
@@ -157,7 +158,7 @@ fn bars(level: &Level, grid: &BeatGrid, harmony: &Harmony, edits: &HarmonyEdits)
             bar.chords.push(harmony.chord_at(span.middle_s()));
             bar.are_sure.push(
                 harmony.chord_at(span.middle_s()).is_some()
-                    && !harmony.is_doubtful_at(span.middle_s()),
+                    && !harmony.is_uncertain_at(span.middle_s()),
             );
             bar.are_corrected
                 .push(edits.chords.at(span.middle_s()).is_some());

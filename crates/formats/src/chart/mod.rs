@@ -14,7 +14,7 @@ use passes::{Family, Pass, SLACK_BARS};
 pub use sheet::{SheetLine, SongSheet, Stanza};
 use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
 use songmap_analysis::form::{Level, Role, Tint};
-use songmap_analysis::lyrics::Words;
+use songmap_analysis::lyrics::TimedLyrics;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 use songmap_audio::support::text::{counted, one_line, ordinal};
@@ -160,7 +160,7 @@ impl Chart {
         }
     }
 
-    pub fn with_cues(mut self, words: &Words) -> Self {
+    pub fn with_cues(mut self, words: &TimedLyrics) -> Self {
         for step in &mut self.order {
             step.cue = words.first_in(step.span).map(opening);
             let cues = &mut self.parts[step.part].cues;
@@ -393,8 +393,8 @@ pub fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Ve
 
 /// Enough of a line to know it by.
 fn opening(line: &str) -> String {
-    const MOST_LETTERS: usize = 30;
-    let Some((limit, _)) = line.char_indices().nth(MOST_LETTERS) else {
+    const MAX_LETTERS: usize = 30;
+    let Some((limit, _)) = line.char_indices().nth(MAX_LETTERS) else {
         return line.into();
     };
     let end = line[..limit].rfind(' ').unwrap_or(limit);

@@ -13,7 +13,7 @@ const MAX_CANDIDATES: usize = 8;
 /// After so many patterns for one kind, each section that is left stands alone, for the same reason.
 const MAX_PATTERNS: usize = 8;
 /// Just under three bars of a line. With less in common, notes on what differs are harder to read than a second part.
-const LEAST_SHARE_ALIKE: f32 = 0.7;
+const MIN_SHARE_ALIKE: f32 = 0.7;
 /// What a reader pays, in bars, for a remark such as "from bar 2", and for a heading.
 const COST_OF_A_REMARK: usize = 2;
 
@@ -57,7 +57,7 @@ impl<'a> Pass<'a> {
         let alike = |(bar, column): (&Played, isize)| Some(self.at(column)?.share_alike(bar));
         let alike_bars: f32 = pattern.iter().zip(0..).filter_map(alike).sum();
         let overlap = self.within(0..pattern.len() as isize).len();
-        alike_bars >= LEAST_SHARE_ALIKE * overlap.max(1) as f32
+        alike_bars >= MIN_SHARE_ALIKE * overlap.max(1) as f32
             && 2.0 * alike_bars >= self.bars.len() as f32
     }
 

@@ -3,7 +3,7 @@
 
 use songmap_analysis::chords::{Chord, Harmony, Key};
 use songmap_analysis::form::{Level, Tint};
-use songmap_analysis::lyrics::{Line, Words};
+use songmap_analysis::lyrics::{TimedLine, TimedLyrics};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
@@ -44,11 +44,11 @@ pub struct SheetLine {
 }
 
 impl SongSheet {
-    pub fn new(words: &Words, chart: &Chart, level: &Level, harmony: &Harmony) -> Self {
+    pub fn new(words: &TimedLyrics, chart: &Chart, level: &Level, harmony: &Harmony) -> Self {
         let mut stanzas = empty_stanzas(chart, level, harmony);
         for stanza in &mut stanzas {
             for index in words.within(stanza.span) {
-                let Line { text, span, .. } = words.lines[index].clone();
+                let TimedLine { text, span, .. } = words.lines[index].clone();
                 stanza.lines.push(SheetLine {
                     index: Some(index),
                     text,
@@ -88,7 +88,7 @@ impl SongSheet {
 
     /// Adds the lines that are not sung, each above the line that follows it in the text. Those
     /// before and after all sung lines get a stanza with no name.
-    pub fn with_not_sung(mut self, words: &Words) -> Self {
+    pub fn with_not_sung(mut self, words: &TimedLyrics) -> Self {
         let lines_before = |index: usize| {
             let start = words
                 .not_sung
@@ -164,7 +164,7 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<Stanza>
 }
 
 /// Each change goes to the last line that has begun, and a stanza starts with the chord that sounds.
-fn place_chords(stanzas: &mut [Stanza], words: &Words, harmony: &Harmony) {
+fn place_chords(stanzas: &mut [Stanza], words: &TimedLyrics, harmony: &Harmony) {
     let whole = Span::new(
         stanzas[0].span.start_s,
         stanzas[stanzas.len() - 1].span.end_s,
@@ -219,7 +219,7 @@ fn place_chords(stanzas: &mut [Stanza], words: &Words, harmony: &Harmony) {
 }
 
 /// Of the syllable that starts nearest to a time.
-fn offset_at(line: &Line, time_s: f64) -> usize {
+fn offset_at(line: &TimedLine, time_s: f64) -> usize {
     let places = line
         .syllables
         .iter()
@@ -231,11 +231,11 @@ fn offset_at(line: &Line, time_s: f64) -> usize {
 
 /// A sung line keeps a few chords after its end. More of them, and chords alone, fill rows.
 fn in_rows(mut line: SheetLine) -> Vec<SheetLine> {
-    const MOST_TRAILING: usize = 3;
+    const MAX_TRAILING: usize = 3;
     let within = line
         .chords
         .partition_point(|&(offset, _)| offset < line.text.len());
-    if line.index.is_some() && line.chords.len() - within <= MOST_TRAILING {
+    if line.index.is_some() && line.chords.len() - within <= MAX_TRAILING {
         return vec![line];
     }
     let unsung: Vec<(usize, Chord)> = line

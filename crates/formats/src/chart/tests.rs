@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 use songmap_analysis::chords::{
-    ChordSpan, KeySpan, Naming, Quality, easiest_capo, engraved, read_chord,
+    ChordQuality, ChordSpan, KeySpan, Naming, easiest_capo, engraved, read_chord,
 };
 use songmap_analysis::rhythm::Beat;
 use songmap_analysis::testing::{chord, key, level};
@@ -45,7 +45,7 @@ impl Written {
                 has_doubtful_metre: false,
             },
             harmony: Harmony {
-                doubts: Vec::new(),
+                uncertain_spans: Vec::new(),
                 chords: chords.iter().enumerate().map(timed).collect(),
                 keys: vec![KeySpan {
                     span: level.span(),
@@ -114,7 +114,7 @@ fn the_capo_goes_where_the_chords_are_open() {
 fn every_chord_that_is_written_is_read_back_in_every_key() {
     for (tonic, is_minor) in (0..12).flat_map(|tonic| [(tonic, false), (tonic, true)]) {
         for (root, bass) in (0..12).flat_map(|root| (0..12).map(move |bass| (root, bass))) {
-            for quality in Quality::ALL {
+            for quality in ChordQuality::ALL {
                 let bass = (bass != root).then_some(bass);
                 let chord = Some(Chord {
                     root,
@@ -207,7 +207,7 @@ fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
         ),
         (chord("C"), 1)
     );
-    song.harmony.doubts = vec![Span::new(18.0, 20.0)];
+    song.harmony.uncertain_spans = vec![Span::new(18.0, 20.0)];
     assert_eq!(variants(&song), 0);
 }
 

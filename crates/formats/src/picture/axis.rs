@@ -29,10 +29,10 @@ impl TimeAxis {
 
     /// Round times at least `spacing_px` apart, with their text.
     pub fn marks(&self, spacing_px: f32) -> Vec<(f64, String)> {
-        let least_s = self.time_s(self.start_px + spacing_px) - self.view.start_s;
+        let min_s = self.time_s(self.start_px + spacing_px) - self.view.start_s;
         let step_s = STEPS_S
             .into_iter()
-            .find(|&step_s| step_s >= least_s)
+            .find(|&step_s| step_s >= min_s)
             .unwrap_or(WIDEST_STEP_S);
         let decimals = if step_s < 1.0 { 1 } else { 0 };
         let first = (self.view.start_s / step_s).ceil() as usize;

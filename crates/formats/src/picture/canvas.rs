@@ -14,7 +14,7 @@ use super::svg::Svg;
 /// More letters fit no picture, and each is tried as the place to cut.
 const MAX_LETTERS: usize = 200;
 /// Fewer letters before an ellipsis say no more than the first alone.
-const LEAST_BEFORE_ELLIPSIS: usize = 3;
+const MIN_BEFORE_ELLIPSIS: usize = 3;
 /// From the middle of a line down to its baseline, as a share of the size.
 const BASELINE_DROP: f32 = 0.3;
 
@@ -123,7 +123,7 @@ impl Canvas {
         let letters: Vec<char> = text.chars().take(MAX_LETTERS).collect();
         let whole = String::from_iter(&letters);
         let cut = |len: usize| String::from_iter(&letters[..len]) + "…";
-        let cuts = (LEAST_BEFORE_ELLIPSIS..letters.len()).rev().map(cut);
+        let cuts = (MIN_BEFORE_ELLIPSIS..letters.len()).rev().map(cut);
         let mut choices = std::iter::once(whole)
             .chain(cuts)
             .chain(letters.first().map(char::to_string));

@@ -1,7 +1,7 @@
 //! Sets a chart: the order of its sections as a row of chips, and each part as a heading and lines
 //! of bars.
 
-use songmap_analysis::chords::{Notation, Symbol, engraved};
+use songmap_analysis::chords::{ChordSymbol, Notation, engraved};
 use songmap_analysis::form::Tint;
 
 use super::marks::{Area, Block, Face, Ink, Measure, shortened};
@@ -28,7 +28,7 @@ const NOTE_HEIGHT: f32 = 14.0;
 const BRACKET_HEIGHT: f32 = 14.0;
 const STROKE: f32 = 1.0;
 /// A heading with more would be taller than its bars.
-const MOST_CUES: usize = 6;
+const MAX_CUES: usize = 6;
 /// To the right of the lines, for "×4".
 const COUNT_MARGIN: f32 = 30.0;
 
@@ -109,7 +109,7 @@ impl Engraver<'_> {
         let cues = part
             .cues
             .iter()
-            .take(MOST_CUES)
+            .take(MAX_CUES)
             .map(|cue| (format!("“{cue}”"), Ink::Faint));
         for (remark, ink) in cues.chain(remarks).chain(notes) {
             let remark = shortened(&remark, NOTE, self.width, self.measure);
@@ -293,7 +293,7 @@ pub(super) fn chip(block: &mut Block, name: &str, tint: Tint, left: f32, measure
     area
 }
 
-fn pieces(symbol: &Symbol) -> Vec<(String, Face)> {
+fn pieces(symbol: &ChordSymbol) -> Vec<(String, Face)> {
     vec![
         (engraved(&symbol.root), ROOT),
         (engraved(&symbol.quality), QUALITY),

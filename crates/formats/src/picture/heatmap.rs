@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use songmap_analysis::form::methods::{Cells, Matrix, Spectrum};
+use songmap_analysis::form::methods::{EvidenceMatrix, MatrixCells, Spectrum};
 use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::graph::Graph;
-use songmap_analysis::numeric::{Rows, dot};
+use songmap_analysis::numeric::{RowMatrix, dot};
 use songmap_audio::support::Span;
 
 use super::palette::Rgb;
@@ -15,14 +15,14 @@ use super::ramps::Ground;
 /// pale for the sake of a few extremes.
 const EIGENVECTOR_RANGE: f32 = 2.5;
 /// In standard deviations: about where the true repeats lie.
-const LIKENESS_RANGE: f32 = 2.5;
+const SIMILARITY_RANGE: f32 = 2.5;
 /// The few links in time are far heavier, and would leave the blocks dim.
 const WEIGHTS_RANGE: f32 = 1.25;
 
 /// A matrix as it stands at one level.
 pub struct Heatmap<'a> {
-    pub matrix: &'a Matrix,
-    /// Those that `Cells::Depth` counts.
+    pub matrix: &'a EvidenceMatrix,
+    /// Those that `MatrixCells::Depth` counts.
     pub levels: &'a [Level],
     /// How many eigenvectors count, in each block of the graph.
     pub ranks: Vec<usize>,
@@ -68,7 +68,7 @@ impl Scale {
 }
 
 impl<'a> Heatmap<'a> {
-    pub fn new(matrix: &'a Matrix, hierarchy: &'a Hierarchy, level: usize) -> Self {
+    pub fn new(matrix: &'a EvidenceMatrix, hierarchy: &'a Hierarchy, level: usize) -> Self {
         let level = &hierarchy.levels[level];
         let mut heatmap = Self {
             matrix,
@@ -91,7 +91,7 @@ impl<'a> Heatmap<'a> {
         let Some(block) = block.filter(|block| !block.eigenvalues.is_empty()) else {
             return 0;
         };
-        let kinds = || level.kinds_within(Span::around(&self.matrix.spans[block.nodes.clone()]));
+        let kinds = || level.clusters_within(Span::around(&self.matrix.spans[block.nodes.clone()]));
         let wanted = level.parameter.count().unwrap_or_else(kinds);
         wanted.clamp(1, block.eigenvalues.len())
     }
@@ -103,14 +103,14 @@ impl<'a> Heatmap<'a> {
 
     pub fn spectrum(&self) -> Option<&'a Spectrum> {
         match &self.matrix.cells {
-            Cells::Eigenvectors(spectrum) | Cells::Products(spectrum) => Some(spectrum),
+            MatrixCells::Eigenvectors(spectrum) | MatrixCells::Products(spectrum) => Some(spectrum),
             _ => None,
         }
     }
 
     /// Whether the columns are eigenvectors rather than times.
     pub fn has_vectors(&self) -> bool {
-        matches!(self.matrix.cells, Cells::Eigenvectors(_))
+        matches!(self.matrix.cells, MatrixCells::Eigenvectors(_))
     }
 
     pub fn eigenvalues(&self) -> &'a [f32] {
@@ -142,61 +142,63 @@ impl<'a> Heatmap<'a> {
     pub fn shape(&self) -> (usize, usize) {
         let rows = self.matrix.spans.len();
         match &self.matrix.cells {
-            Cells::Eigenvectors(spectrum) => (rows, spectrum.vectors.width),
+            MatrixCells::Eigenvectors(spectrum) => (rows, spectrum.vectors.width),
             _ => (rows, rows),
         }
     }
 
     /// Whether two rows are only linked or not, so that no scale is needed.
     pub fn is_binary(&self) -> bool {
-        matches!(&self.matrix.cells, Cells::Links(graph) if graph.is_binary())
+        matches!(&self.matrix.cells, MatrixCells::Links(graph) if graph.is_binary())
     }
 
     pub fn scale(&self) -> Scale {
         let cells = &self.matrix.cells;
         let high = match cells {
-            Cells::Links(graph) => graph.heaviest.max(1e-6),
-            Cells::Weights(graph) => graph.heaviest.clamp(1.0, WEIGHTS_RANGE),
-            Cells::Likeness(_) => LIKENESS_RANGE,
-            Cells::Eigenvectors(spectrum) => {
+            MatrixCells::Links(graph) => graph.max_weight.max(1e-6),
+            MatrixCells::Weights(graph) => graph.max_weight.clamp(1.0, WEIGHTS_RANGE),
+            MatrixCells::Similarity(_) => SIMILARITY_RANGE,
+            MatrixCells::Eigenvectors(spectrum) => {
                 let entries = self.matrix.spans.len() / spectrum.blocks.len();
                 EIGENVECTOR_RANGE / (entries.max(1) as f32).sqrt()
             }
-            Cells::Products(_) | Cells::Depth => 1.0,
+            MatrixCells::Products(_) | MatrixCells::Depth => 1.0,
         };
         Scale {
             low: self.spectrum().map_or(0.0, |_| -high),
             high,
             clipped: match cells {
-                Cells::Weights(graph) => [false, graph.heaviest > high],
-                Cells::Likeness(_) | Cells::Eigenvectors(_) => [true; 2],
+                MatrixCells::Weights(graph) => [false, graph.max_weight > high],
+                MatrixCells::Similarity(_) | MatrixCells::Eigenvectors(_) => [true; 2],
                 _ => [false; 2],
             },
-            is_lifted: matches!(cells, Cells::Links(_)),
+            is_lifted: matches!(cells, MatrixCells::Links(_)),
             ground: self.ground,
         }
     }
 
     /// The values at some rows and columns.
-    pub fn values(&self, rows: &[usize], columns: &[usize]) -> Rows {
+    pub fn values(&self, rows: &[usize], columns: &[usize]) -> RowMatrix {
         let height = rows.len();
         let width = columns.len();
         match &self.matrix.cells {
-            Cells::Links(graph) | Cells::Weights(graph) | Cells::Likeness(graph) => {
-                Rows::from_fn(height, width, |y, x| graph.weight(rows[y], columns[x]))
+            MatrixCells::Links(graph)
+            | MatrixCells::Weights(graph)
+            | MatrixCells::Similarity(graph) => {
+                RowMatrix::from_fn(height, width, |y, x| graph.weight(rows[y], columns[x]))
             }
-            Cells::Eigenvectors(spectrum) => Rows::from_fn(height, width, |y, x| {
+            MatrixCells::Eigenvectors(spectrum) => RowMatrix::from_fn(height, width, |y, x| {
                 spectrum.vectors.row(rows[y])[columns[x]]
             }),
-            Cells::Products(spectrum) => self.products(spectrum, rows, columns),
-            Cells::Depth => self.depths(rows, columns),
+            MatrixCells::Products(spectrum) => self.products(spectrum, rows, columns),
+            MatrixCells::Depth => self.depths(rows, columns),
         }
     }
 
     /// The rows of Y on as many eigenvectors as count, each scaled to length 1.
-    pub fn points(&self, spectrum: &Spectrum, nodes: &[usize]) -> Rows {
+    pub fn points(&self, spectrum: &Spectrum, nodes: &[usize]) -> RowMatrix {
         let width = self.ranks.iter().copied().max().unwrap_or(0);
-        let points = Rows::build(nodes.len(), width, |index, point| {
+        let points = RowMatrix::build(nodes.len(), width, |index, point| {
             let rank = self.ranks[spectrum.block_of(nodes[index])];
             point[..rank].copy_from_slice(&spectrum.vectors.row(nodes[index])[..rank]);
         });
@@ -204,10 +206,10 @@ impl<'a> Heatmap<'a> {
     }
 
     /// Y Y^T. The eigenvectors of one block are zero in all others.
-    fn products(&self, spectrum: &Spectrum, rows: &[usize], columns: &[usize]) -> Rows {
+    fn products(&self, spectrum: &Spectrum, rows: &[usize], columns: &[usize]) -> RowMatrix {
         let [down, across] = [rows, columns].map(|nodes| self.points(spectrum, nodes));
         let mut products = if rows.len() == 1 {
-            Rows::from_fn(1, columns.len(), |_, x| dot(down.row(0), across.row(x)))
+            RowMatrix::from_fn(1, columns.len(), |_, x| dot(down.row(0), across.row(x)))
         } else {
             down.products(0..rows.len(), &across, 0..columns.len())
         };
@@ -223,7 +225,7 @@ impl<'a> Heatmap<'a> {
     }
 
     /// The share of the levels, from the top, through which two rows keep the same label.
-    fn depths(&self, rows: &[usize], columns: &[usize]) -> Rows {
+    fn depths(&self, rows: &[usize], columns: &[usize]) -> RowMatrix {
         let levels = self.levels;
         let numbers: Vec<Vec<usize>> = levels.iter().map(Level::label_numbers).collect();
         let labels_of = |&node: &usize| -> Vec<usize> {
@@ -235,7 +237,7 @@ impl<'a> Heatmap<'a> {
         };
         let down: Vec<_> = rows.iter().map(labels_of).collect();
         let across: Vec<_> = columns.iter().map(labels_of).collect();
-        Rows::from_fn(rows.len(), columns.len(), |y, x| {
+        RowMatrix::from_fn(rows.len(), columns.len(), |y, x| {
             let shared = down[y].iter().zip(&across[x]).take_while(|(a, b)| a == b);
             shared.count() as f32 / levels.len() as f32
         })
@@ -280,9 +282,9 @@ impl<'a> Heatmap<'a> {
             return vec![no_data; width * height];
         }
         let cells = match &self.matrix.cells {
-            Cells::Links(graph) | Cells::Weights(graph) | Cells::Likeness(graph) => {
-                strongest_links(graph, &rows, &columns)
-            }
+            MatrixCells::Links(graph)
+            | MatrixCells::Weights(graph)
+            | MatrixCells::Similarity(graph) => strongest_links(graph, &rows, &columns),
             _ => self.values(&middles(&rows), &middles(&columns)),
         };
         let scale = self.scale();
@@ -308,7 +310,7 @@ impl<'a> Heatmap<'a> {
     pub fn used_columns(&self, row: usize) -> usize {
         match &self.matrix.cells {
             _ if !self.matrix.is_used => 0,
-            Cells::Eigenvectors(spectrum) => self.ranks[spectrum.block_of(row)],
+            MatrixCells::Eigenvectors(spectrum) => self.ranks[spectrum.block_of(row)],
             _ => usize::MAX,
         }
     }
@@ -328,7 +330,7 @@ fn middles(ranges: &[Range<usize>]) -> Vec<usize> {
 }
 
 /// Shrinks by maximum, so that a stripe one beat wide survives.
-fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>]) -> Rows {
+fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>]) -> RowMatrix {
     let mut pixels_of_node = vec![0..0; graph.len()];
     for (x, nodes) in columns.iter().enumerate() {
         for pixels in &mut pixels_of_node[nodes.clone()] {
@@ -339,7 +341,7 @@ fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>
             pixels.end = x + 1;
         }
     }
-    Rows::build(rows.len(), columns.len(), |y, line| {
+    RowMatrix::build(rows.len(), columns.len(), |y, line| {
         for (other, weight) in rows[y].clone().flat_map(|node| graph.row(node)) {
             for cell in &mut line[pixels_of_node[other].clone()] {
                 *cell = cell.max(weight);
@@ -359,8 +361,8 @@ mod tests {
         let spans: Vec<Span> = (0..1000)
             .map(|beat| Span::new(beat.into(), f64::from(beat + 1)))
             .collect();
-        let cells = Cells::Links(Graph::from_edges(1000, [(123, 877, 1.0)]).into());
-        let matrix = Matrix {
+        let cells = MatrixCells::Links(Graph::from_edges(1000, [(123, 877, 1.0)]).into());
+        let matrix = EvidenceMatrix {
             title: "",
             caption: "",
             spans: spans.into(),

@@ -7,13 +7,13 @@
 use std::f32::consts::TAU;
 
 use songmap_analysis::form::Level;
-use songmap_analysis::numeric::{Rows, add_to, dot};
+use songmap_analysis::numeric::{RowMatrix, add_to, dot};
 use songmap_audio::support::Span;
 
 use super::Heatmap;
 
 /// A long recording shows every few rows, since more points would only cover each other.
-const MOST_POINTS: usize = 600;
+const MAX_POINTS: usize = 600;
 
 #[derive(Default)]
 pub struct Map {
@@ -30,7 +30,7 @@ impl Map {
             return Self::default();
         };
         let all = spectrum.blocks[block].nodes.clone();
-        let step = all.len().div_ceil(MOST_POINTS).max(1);
+        let step = all.len().div_ceil(MAX_POINTS).max(1);
         let nodes: Vec<usize> = all.step_by(step).collect();
         let spans: Vec<Span> = nodes
             .iter()
@@ -47,9 +47,9 @@ impl Map {
 }
 
 /// The direction of each kind among the eigenvectors, in order of appearance.
-fn means(points: &Rows, spans: &[Span], level: &Level) -> Rows {
+fn means(points: &RowMatrix, spans: &[Span], level: &Level) -> RowMatrix {
     let mut labels = Vec::new();
-    let mut sums = Rows::new(points.width);
+    let mut sums = RowMatrix::new(points.width);
     for (point, span) in points.iter().zip(spans) {
         let label = level.at(span.middle_s()).label();
         match labels.iter().position(|&known| known == label) {
@@ -64,7 +64,7 @@ fn means(points: &Rows, spans: &[Span], level: &Level) -> Rows {
 }
 
 /// What is right, and what is down.
-fn axes(means: &Rows) -> [Vec<f32>; 2] {
+fn axes(means: &RowMatrix) -> [Vec<f32>; 2] {
     // Two kinds in opposite directions would leave only a line.
     let (first_turns, directions) = match means.len() {
         2 => (-0.125, 4),
@@ -85,7 +85,7 @@ fn axes(means: &Rows) -> [Vec<f32>; 2] {
 /// Centred, and scaled alike both ways until the places fill the square.
 fn fitted(places: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
     /// Rounding is not blown up to look like structure.
-    const LEAST_REACH: f32 = 0.1;
+    const MIN_REACH: f32 = 0.1;
     let ends = [0, 1].map(|axis| {
         let values = || places.iter().map(|place| place[axis]);
         [
@@ -97,7 +97,7 @@ fn fitted(places: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
     let reach = ends
         .iter()
         .map(|[low, high]| 0.5 * (high - low))
-        .fold(LEAST_REACH, f32::max);
+        .fold(MIN_REACH, f32::max);
     let fit = |place: &[f32; 2]| [0, 1].map(|axis| (place[axis] - centre[axis]) / reach);
     places.iter().map(fit).collect()
 }

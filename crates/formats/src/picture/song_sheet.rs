@@ -24,7 +24,7 @@ const CHORD_GAP: f32 = 7.0;
 /// Between chords that have no words under them.
 const WIDE_GAP: f32 = 18.0;
 /// No row holds more, and measuring a text of any length would take long.
-const MOST_LETTERS: usize = 120;
+const MAX_LETTERS: usize = 120;
 
 pub(super) struct SheetEngraver<'a> {
     pub notation: Notation,
@@ -75,7 +75,7 @@ impl SheetEngraver<'_> {
             let ends = rest
                 .char_indices()
                 .map(|(at, letter)| at + letter.len_utf8());
-            let ends: Vec<usize> = ends.take(MOST_LETTERS).collect();
+            let ends: Vec<usize> = ends.take(MAX_LETTERS).collect();
             let fitting = ends
                 .partition_point(|&end| (self.measure)(&rest[..end], WORDS) <= self.width - INDENT);
             let end = ends.get(fitting.max(1) - 1).copied().unwrap_or(0);

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use songmap_analysis::chords::{Label, TimedChord};
+use songmap_analysis::chords::{ChordLabel, TimedChord};
 use songmap_audio::support::{Result, Span};
 
 use super::{Row, broken, contents, jams, json, tables, text};
@@ -42,13 +42,13 @@ fn in_json(text: &str) -> Option<ChordReading> {
     if let Some(annotations) = document["annotations"].as_array() {
         reading.lacks_sections = !annotations.iter().any(jams::is_segmentation);
         reading.annotations = jams::chord_rows(annotations)
-            .map(|rows| chords(&rows?, Label::read))
+            .map(|rows| chords(&rows?, ChordLabel::read))
             .collect();
     } else if document["chords"].is_array() {
         let rows = json::rows(&document["chords"], "chord");
         reading
             .annotations
-            .push(rows.and_then(|rows| chords(&rows, Label::read)));
+            .push(rows.and_then(|rows| chords(&rows, ChordLabel::read)));
     }
     Some(reading)
 }
@@ -58,7 +58,7 @@ fn in_table(text: &str) -> Option<ChordReading> {
     let mut levels = std::iter::once(&parsed.main).chain(&parsed.levels);
     let rows = levels.find(|rows| !rows.is_empty())?;
     are_chords(rows).then(|| ChordReading {
-        annotations: vec![chords(rows, Label::read_any)],
+        annotations: vec![chords(rows, ChordLabel::read_any)],
         lacks_sections: false,
         is_table: true,
     })
@@ -70,7 +70,7 @@ fn are_chords(rows: &[Row]) -> bool {
     const LONGEST_MEAN_S: f64 = 5.0;
     let labels = rows.iter().map(|row| row.label.trim());
     let known: Vec<&str> = labels
-        .filter(|label| Label::read_any(label).is_some())
+        .filter(|label| ChordLabel::read_any(label).is_some())
         .collect();
     if known.iter().any(|label| label.contains(':')) {
         return 2 * known.len() > rows.len();
@@ -89,7 +89,7 @@ fn are_chords(rows: &[Row]) -> bool {
 }
 
 /// A chord with no end lasts until the next, and the last such for ever.
-fn chords(rows: &[Row], read: fn(&str) -> Option<Label>) -> Result<Vec<TimedChord>> {
+fn chords(rows: &[Row], read: fn(&str) -> Option<ChordLabel>) -> Result<Vec<TimedChord>> {
     let mut rows = Vec::from_iter(rows);
     rows.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     let mut chords = Vec::new();
@@ -102,7 +102,7 @@ fn chords(rows: &[Row], read: fn(&str) -> Option<Label>) -> Result<Vec<TimedChor
         let next_s = match rows.get(index + 1) {
             Some(next) => next.start_s,
             // This only marks the end.
-            None if label == Label::NONE => row.start_s,
+            None if label == ChordLabel::NONE => row.start_s,
             None => f64::INFINITY,
         };
         let span = Span::new(row.start_s, row.end_s.unwrap_or(next_s));

@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use songmap_audio::support::{Error, Result};
 
-use super::values::LEAST_TIME_S;
+use super::values::MIN_TIME_S;
 
 /// The text with plain line ends, and a note if its encoding had to be assumed.
 pub(super) fn decode(bytes: &[u8]) -> Result<(String, Option<String>)> {
@@ -74,7 +74,7 @@ pub(super) fn parse_time_s(cell: &str) -> Result<f64, String> {
         if parts.len() > 3 || !value.is_finite() || (!is_seconds && value.fract() != 0.0) {
             return Err(format!("\"{shown}\" is not a time"));
         }
-        if value < LEAST_TIME_S || (part.starts_with('-') && parts.len() > 1) {
+        if value < MIN_TIME_S || (part.starts_with('-') && parts.len() > 1) {
             return Err(format!("the time {shown} is negative"));
         }
         if index > 0 && value > 60.0 {

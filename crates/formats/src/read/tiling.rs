@@ -254,12 +254,12 @@ struct Painter<'a> {
 impl Painter<'_> {
     /// Paints the topmost stroke, then what comes out from under it. One that goes on stays open.
     fn paint_until(&mut self, until_s: f64) {
-        let mut least_s = 0.0;
+        let mut min_s = 0.0;
         while let Some(stroke) = self.open.last() {
             let end_s = stroke.span.end_s;
             let reaches = end_s > until_s - ROUNDING_S;
             let stop_s = if reaches { until_s } else { end_s };
-            if stop_s > self.now_s + least_s && end_s > self.now_s {
+            if stop_s > self.now_s + min_s && end_s > self.now_s {
                 let span = Span::new(self.now_s, stop_s);
                 self.sections.push(Section::new(span, stroke.label()));
                 self.now_s = stop_s;
@@ -269,7 +269,7 @@ impl Painter<'_> {
             }
             self.open.pop();
             // What is left of a covered stroke may be no more than rounding.
-            least_s = ROUNDING_S;
+            min_s = ROUNDING_S;
         }
     }
 

@@ -6,12 +6,12 @@ use songmap_audio::support::Result;
 use super::broken;
 
 /// Rounding in other programs leaves starts such as -1e-15.
-pub(super) const LEAST_TIME_S: f64 = -1e-6;
+pub(super) const MIN_TIME_S: f64 = -1e-6;
 
 pub(super) fn seconds(value: &Value, name: &str, place: &str) -> Result<f64> {
     value
         .as_f64()
-        .filter(|&time_s| time_s > LEAST_TIME_S)
+        .filter(|&time_s| time_s > MIN_TIME_S)
         .map(|time_s| time_s.max(0.0))
         .ok_or_else(|| broken(place, format!("\"{name}\" is not a time in seconds")))
 }

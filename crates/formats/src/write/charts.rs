@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use songmap_analysis::chords::Notation;
-use songmap_analysis::lyrics::Words;
+use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::refuse_sound_file;
 use songmap_audio::support::Result;
 use songmap_audio::support::atomic::write_atomically;
@@ -19,14 +19,14 @@ const NARROWEST_BAR: usize = 7;
 const ORDER_WIDTH: usize = 80;
 
 impl Export<'_> {
-    pub(super) fn chart(&self, words: &Words) -> Chart {
+    pub(super) fn chart(&self, words: &TimedLyrics) -> Chart {
         let level = self.sections();
         let chart = Chart::new(level, &self.analysis.grid, self.heard, self.edits);
         chart.with_notes(self.notes, level).with_cues(words)
     }
 
     /// `None` for a song with no words.
-    pub(super) fn song_sheet(&self, words: &Words, chart: &Chart) -> Option<SongSheet> {
+    pub(super) fn song_sheet(&self, words: &TimedLyrics, chart: &Chart) -> Option<SongSheet> {
         (!words.lines.is_empty())
             .then(|| SongSheet::new(words, chart, self.sections(), &self.harmony()))
     }

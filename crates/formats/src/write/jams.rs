@@ -3,7 +3,7 @@
 
 use songmap_analysis::form::methods::VERSION;
 use songmap_analysis::form::{Level, Note, Section};
-use songmap_analysis::lyrics::{Line, Timing, Words};
+use songmap_analysis::lyrics::{TimedLine, TimedLyrics, TimingSource};
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 use songmap_audio::support::text::name_of;
@@ -48,7 +48,7 @@ pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
         annotations,
         sandbox: serde_json::json!({
             "method": name_of(&analysis.method),
-            "parameters": analysis.recipe.parameters(),
+            "parameters": analysis.provenance.parameters(),
             "version": VERSION,
         }),
     }
@@ -94,14 +94,14 @@ fn beats(grid: &BeatGrid) -> Annotation<Value> {
     Annotation::new("beat", source, data)
 }
 
-fn lyrics(words: &Words) -> Option<Annotation<Value>> {
+fn lyrics(words: &TimedLyrics) -> Option<Annotation<Value>> {
     let source = match words.timing {
         _ if words.is_draft => "transcribed by Whisper",
-        Timing::Given => "timed lyrics",
-        Timing::Voice => "laid on the singing by songmap",
-        Timing::Speech => "aligned by songmap with Whisper",
+        TimingSource::Given => "timed lyrics",
+        TimingSource::VocalFeatures => "laid on the singing by songmap",
+        TimingSource::Speech => "aligned by songmap with Whisper",
     };
-    let line = |line: &Line| Observation::new(line.span, Value::Text(line.text.clone()));
+    let line = |line: &TimedLine| Observation::new(line.span, Value::Text(line.text.clone()));
     (!words.lines.is_empty())
         .then(|| Annotation::new("lyrics", source, words.lines.iter().map(line)))
 }

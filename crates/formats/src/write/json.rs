@@ -106,7 +106,7 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
         duration: details.duration_s,
         tempo: grid.tempo_bpm().map(|bpm| (bpm * 100.0).round() / 100.0),
         metre: grid.metre(),
-        metre_is_doubtful: grid.is_metre_doubtful(),
+        metre_is_doubtful: grid.is_metre_uncertain(),
         key: key.map(|key| key_name(key, " ")),
         method: name_of(&analysis.method),
         warnings,
@@ -117,7 +117,7 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
         keys: key_entries(&harmony),
         chords: chord_entries(&harmony),
         sung: analysis.voice.stretches.iter().map(span).collect(),
-        parameters: analysis.recipe.parameters(),
+        parameters: analysis.provenance.parameters(),
         version: VERSION,
         notes: notes
             .map(|(span, note)| TextEntry::new(span, &note.text))

@@ -26,7 +26,7 @@ use songmap_analysis::Analysis;
 use songmap_analysis::chords::{Harmony, HarmonyEdits, Notation};
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_analysis::form::{Hierarchy, Level, Note, Notes};
-use songmap_analysis::lyrics::{Lyrics, Words};
+use songmap_analysis::lyrics::{Lyrics, TimedLyrics};
 use songmap_audio::refuse_sound_file;
 use songmap_audio::support::atomic::{Destination, write_atomically};
 use songmap_audio::support::{Error, Progress, Result, Span};
@@ -110,8 +110,8 @@ impl<'a> Export<'a> {
         self.notes.placed(self.sections())
     }
 
-    pub fn words(&self) -> Words {
-        Words::new(
+    pub fn words(&self) -> TimedLyrics {
+        TimedLyrics::new(
             &self.lyrics,
             &self.analysis.voice,
             self.analysis.details.duration_s,

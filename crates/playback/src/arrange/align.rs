@@ -13,7 +13,7 @@ const STEP_S: f64 = 0.001;
 /// An attack is the rise in level from so many steps to the next so many.
 const ATTACK_STEPS: usize = 6;
 /// Attacks that are less alike than this at their best say less than the beats do.
-const LEAST_CORRELATION: f32 = 0.25;
+const MIN_CORRELATION: f32 = 0.25;
 /// Half a wave at 125 Hz, and too little to hear as a fault in time.
 const LARGEST_WAVE_SHIFT_S: f64 = 0.004;
 /// Twice the crossfade's.
@@ -34,7 +34,7 @@ pub(super) fn by_attacks_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f
         &attacks(&around(song_samples, from, reach), step as usize),
         &attacks(&around(song_samples, to, reach + leeway), step as usize),
     );
-    if correlation >= LEAST_CORRELATION {
+    if correlation >= MIN_CORRELATION {
         to += steps * step;
     }
     to as f64 / f64::from(song_samples.rate_hz())

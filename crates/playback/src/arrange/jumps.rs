@@ -2,8 +2,8 @@
 
 use songmap_audio::support::{Progress, Result};
 
-use super::likeness::Likeness;
 use super::seam::Jump;
+use super::similarity::Likeness;
 
 /// A region is one bar. In a long song only so many at each end are, since a short version needs a
 /// fine choice there.
@@ -20,8 +20,8 @@ pub(super) struct Jumps {
 }
 
 impl Jumps {
-    pub fn find(likeness: &Likeness, progress: &Progress) -> Result<Self> {
-        let places = &likeness.places_in_bar;
+    pub fn find(similarity: &Likeness, progress: &Progress) -> Result<Self> {
+        let places = &similarity.places_in_bar;
         let regions = regions(places);
         let region_count = regions.last().map_or(0, |last| last + 1);
         let mut best: Vec<Option<Jump>> = vec![None; region_count * region_count];
@@ -37,12 +37,12 @@ impl Jumps {
             distances.extend(
                 starts
                     .clone()
-                    .map(|beat| likeness.distance(beat, beat + lag)),
+                    .map(|beat| similarity.distance(beat, beat + lag)),
             );
             for earlier in starts.filter(is_same_place) {
                 let later = earlier + lag;
-                let mismatch = likeness.mismatch(earlier, later, |beat| distances[beat]);
-                let jump = likeness.jump(earlier, later, mismatch);
+                let mismatch = similarity.mismatch(earlier, later, |beat| distances[beat]);
+                let jump = similarity.jump(earlier, later, mismatch);
                 let kept = &mut best[regions[earlier] * region_count + regions[later]];
                 if kept.is_none_or(|kept| jump.cost < kept.cost) {
                     *kept = Some(jump);
@@ -51,12 +51,12 @@ impl Jumps {
         }
         let both_ways = |ahead: Jump| {
             let (earlier, later) = ahead.beats;
-            [ahead, likeness.judge(later, earlier)]
+            [ahead, similarity.judge(later, earlier)]
         };
         let settled = best
             .into_iter()
             .flatten()
-            .map(|jump| likeness.settled(jump));
+            .map(|jump| similarity.settled(jump));
         let mut by_cost: Vec<Jump> = settled.flat_map(both_ways).collect();
         by_cost.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(Self {

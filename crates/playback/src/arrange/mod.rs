@@ -1,7 +1,7 @@
 //! The song at another length or in another order, cut where it repeats.
 //!
 //! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers
-//! with [`Arranged`] plans for the engine. `likeness` and `singer` judge a seam, `jumps` lists the candidates,
+//! with [`Arranged`] plans for the engine. `similarity` and `singer` judge a seam, `jumps` lists the candidates,
 //! `fit`, `order` and `endless` choose among them, and `align` places the chosen ones to the
 //! sample.
 
@@ -9,9 +9,9 @@ mod align;
 mod endless;
 mod fit;
 mod jumps;
-mod likeness;
 mod order;
 mod seam;
+mod similarity;
 mod singer;
 #[cfg(test)]
 mod tests;
@@ -21,15 +21,15 @@ use std::sync::Arc;
 
 pub use fit::PLANS_OFFERED;
 use jumps::Jumps;
-use likeness::Likeness;
 pub use order::joined;
 use seam::Jump;
 pub use seam::{Quality, Seam};
 use serde::{Deserialize, Serialize};
-use songmap_analysis::features::{Frames, sounding_spans};
+use similarity::Likeness;
+use songmap_analysis::features::{FrameFeatures, sounding_spans};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
-use songmap_analysis::voice::Voice;
+use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::{Progress, Result, Span};
 
@@ -103,7 +103,7 @@ pub struct Arranger {
     pub longest_s: f64,
     /// From the first sound to the last.
     music: Span,
-    likeness: Likeness,
+    similarity: Likeness,
     jumps: Jumps,
     /// The seams that have been aligned, by the beats that they join.
     aligned: HashMap<(usize, usize), Seam>,
@@ -113,8 +113,8 @@ impl Arranger {
     /// Seams on the edges of `sections` are preferred.
     pub fn new(
         song_samples: Arc<dyn SampleSource>,
-        frames: &Frames,
-        voice: &Arc<Voice>,
+        frames: &FrameFeatures,
+        voice: &Arc<VocalFeatures>,
         grid: &BeatGrid,
         sections: &Level,
         progress: &Progress,
@@ -124,13 +124,13 @@ impl Arranger {
             sounding.first().map_or(0.0, |span| span.start_s),
             sounding.last().map_or(0.0, |span| span.end_s),
         );
-        let likeness = Likeness::new(frames, voice, grid, sections, music);
+        let similarity = Likeness::new(frames, voice, grid, sections, music);
         Ok(Self {
             song_samples,
             longest_s: MAX_DURATION_S,
             music,
-            jumps: Jumps::find(&likeness, progress)?,
-            likeness,
+            jumps: Jumps::find(&similarity, progress)?,
+            similarity,
             aligned: HashMap::new(),
         })
     }
@@ -174,7 +174,7 @@ impl Arranger {
 
     fn check_repeats(&self) -> Result<(), NoPlan> {
         let is_usable = |jump: &Jump| Quality::of(jump.mismatch) != Quality::Poor;
-        if self.likeness.beats_s.is_empty() {
+        if self.similarity.beats_s.is_empty() {
             Err(NoPlan::NoPulse)
         } else if !self.jumps.by_cost.iter().any(is_usable) {
             Err(NoPlan::NothingRepeats)
@@ -187,7 +187,7 @@ impl Arranger {
         let align = || {
             let song_samples = &*self.song_samples;
             // A grid that was fitted to the whole song knows better than a few seconds of attacks.
-            let near_s = if self.likeness.share_one_grid(jump.beats) {
+            let near_s = if self.similarity.share_one_grid(jump.beats) {
                 jump.to_s
             } else {
                 align::by_attacks_s(song_samples, jump.from_s, jump.to_s)

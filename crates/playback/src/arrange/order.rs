@@ -42,12 +42,12 @@ impl Arranger {
     }
 
     fn best_jump(&self, left: Span, entered: Span) -> Option<Jump> {
-        let places = &self.likeness.places_in_bar;
+        let places = &self.similarity.places_in_bar;
         let mut choices = Vec::new();
         for (from, from_slide) in self.beats_near(left.end_s, left) {
             for (to, to_slide) in self.beats_near(entered.start_s, entered) {
                 if places[from] == places[to] && from != to {
-                    let jump = self.likeness.judge(from, to);
+                    let jump = self.similarity.judge(from, to);
                     let sliding = SLIDE_COST * (from_slide.abs() + to_slide.abs());
                     let lengthening = LENGTH_COST * (from_slide - to_slide).abs();
                     choices.push((jump.cost + sliding + lengthening, jump));
@@ -55,14 +55,14 @@ impl Arranger {
             }
         }
         let best = choices.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|(_, jump)| self.likeness.settled(jump))
+        best.map(|(_, jump)| self.similarity.settled(jump))
     }
 
     /// The beats that an edge of a piece can slide to, each with how many beats later it lies.
     fn beats_near(&self, edge_s: f64, piece: Span) -> Vec<(usize, f32)> {
         /// In a shorter piece, aligning could move one end past the other.
         const SHORTEST_SLIDING_S: f64 = 0.2;
-        let beats_s = &self.likeness.beats_s;
+        let beats_s = &self.similarity.beats_s;
         if beats_s.len() < 2 || piece.duration_s() < SHORTEST_SLIDING_S {
             return Vec::new();
         }

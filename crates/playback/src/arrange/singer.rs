@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use songmap_analysis::numeric::logistic;
-use songmap_analysis::voice::Voice;
+use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
 /// A line that starts or ends this near a beat does so on it.
@@ -13,19 +13,19 @@ const COMPARED_S: f64 = 1.2;
 /// At this likeness, two places are as likely to have the same words as not.
 const SAME_WORDS: f32 = 0.5;
 /// A likeness this much higher makes the odds e times better.
-const LIKENESS_UNIT: f32 = 0.05;
+const SIMILARITY_UNIT: f32 = 0.05;
 
 #[derive(Default)]
 pub(super) struct Singer {
-    voice: Arc<Voice>,
+    voice: Arc<VocalFeatures>,
     beats_s: Vec<f64>,
     /// For each beat, the chance that a line runs across it.
     in_line: Vec<f32>,
 }
 
 impl Singer {
-    pub fn new(voice: &Arc<Voice>, beats_s: &[f64]) -> Self {
-        let in_line = |&time_s: &f64| voice.least_in(around(time_s, SLACK_S));
+    pub fn new(voice: &Arc<VocalFeatures>, beats_s: &[f64]) -> Self {
+        let in_line = |&time_s: &f64| voice.min_probability_in(around(time_s, SLACK_S));
         Self {
             voice: voice.clone(),
             beats_s: beats_s.to_vec(),
@@ -34,15 +34,15 @@ impl Singer {
     }
 
     /// The words are compared only if `is_like_music`, which few of all pairs of beats are.
-    pub fn chance_of_cutting(&self, from: usize, to: usize, is_like_music: bool) -> f32 {
+    pub fn probability_of_cutting(&self, from: usize, to: usize, is_like_music: bool) -> f32 {
         let both_rest = (1.0 - self.in_line[from]) * (1.0 - self.in_line[to]);
         if !is_like_music {
             return 1.0 - both_rest;
         }
         let earlier_s = self.beats_s[from.min(to)];
         let lag_s = self.beats_s[from.max(to)] - earlier_s;
-        let likeness = self.voice.likeness(around(earlier_s, COMPARED_S), lag_s);
-        let other_words = logistic((SAME_WORDS - likeness) / LIKENESS_UNIT);
+        let similarity = self.voice.similarity(around(earlier_s, COMPARED_S), lag_s);
+        let other_words = logistic((SAME_WORDS - similarity) / SIMILARITY_UNIT);
         (1.0 - both_rest) * other_words
     }
 }

@@ -26,10 +26,15 @@ fn section(index: usize) -> Span {
 
 /// Its beats are off by up to 15 ms, as a tracker's are.
 fn arranger_for(song: &Composition, has_pulse: bool) -> Arranger {
-    arranger_with(song, has_pulse, 0.015, Voice::default())
+    arranger_with(song, has_pulse, 0.015, VocalFeatures::default())
 }
 
-fn arranger_with(song: &Composition, has_pulse: bool, beat_error_s: f64, voice: Voice) -> Arranger {
+fn arranger_with(
+    song: &Composition,
+    has_pulse: bool,
+    beat_error_s: f64,
+    voice: VocalFeatures,
+) -> Arranger {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.wav");
     song.write_wav(&path).unwrap();
@@ -196,7 +201,8 @@ fn a_band_that_drags_behind_an_exact_grid_does_not_pull_the_seam_along() {
     song.frames[half..].rotate_right((LATE_S * 8000.0) as usize);
     let order = Arrangement::Order(vec![Span::new(0.0, 8.0), Span::new(40.0, 48.0)]);
     for (beat_error_s, expected_s) in [(0.0, 32.0), (0.003, 32.0 + LATE_S)] {
-        let plans = arranger_with(&song, true, beat_error_s, Voice::default()).arrange(&order);
+        let plans =
+            arranger_with(&song, true, beat_error_s, VocalFeatures::default()).arrange(&order);
         let seam = plans.unwrap()[0].seams[0];
         assert!(
             (seam.to_s - seam.from_s - expected_s).abs() < 0.008,
@@ -284,7 +290,7 @@ fn a_seam_falls_in_a_rest_or_joins_the_same_words() {
     // From the start of one chorus to that of the next: 32 s, and in the middle of a line.
     let beat = |section_index| (section(section_index).start_s / 0.5).round() as usize;
     let quality =
-        |arranger: &Arranger| Quality::of(arranger.likeness.judge(beat(2), beat(4)).mismatch);
+        |arranger: &Arranger| Quality::of(arranger.similarity.judge(beat(2), beat(4)).mismatch);
     assert_eq!(quality(&arranger()), Quality::Good);
     assert_eq!(quality(&with_singer), Quality::Fair);
     let refrain: Vec<_> = lines
@@ -298,26 +304,26 @@ fn a_seam_falls_in_a_rest_or_joins_the_same_words() {
 #[test]
 fn a_seam_that_changes_the_tempo_is_not_good() {
     let song = compose("VCVC", &[116.0, 116.0, 128.0], 16_000, 1);
-    let likeness = arranger_for(&song, true).likeness;
+    let similarity = arranger_for(&song, true).similarity;
     let half = song.beats_s.len() / 2;
     assert_ne!(
-        Quality::of(likeness.judge(16, half + 16).mismatch),
+        Quality::of(similarity.judge(16, half + 16).mismatch),
         Quality::Good
     );
     assert_eq!(
-        Quality::of(arranger().likeness.judge(32, 96).mismatch),
+        Quality::of(arranger().similarity.judge(32, 96).mismatch),
         Quality::Good
     );
 }
 
 #[test]
 fn where_the_bars_are_miscounted_the_repeats_settle_the_seam() {
-    let mut likeness = arranger_for(&SONG, true).likeness;
+    let mut similarity = arranger_for(&SONG, true).similarity;
     // As if a bar of two had been heard after the first chorus.
-    for place in &mut likeness.places_in_bar[78..] {
+    for place in &mut similarity.places_in_bar[78..] {
         *place = (*place + 1) % 4 + 1;
     }
-    let jumps = Jumps::find(&likeness, &Progress::default()).unwrap();
+    let jumps = Jumps::find(&similarity, &Progress::default()).unwrap();
     let across = jumps
         .by_cost
         .iter()

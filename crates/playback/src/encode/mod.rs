@@ -84,14 +84,14 @@ impl Sound<'_> {
     /// Vorbis comments, which FLAC and Opus share, with the chapters as Xiph proposes them.
     fn comments(&self) -> Vec<u8> {
         /// They are numbered with three digits.
-        const MOST_CHAPTERS: usize = 1000;
+        const MAX_CHAPTERS: usize = 1000;
         let mut comments =
             Vec::from_iter(self.title.map(|title| format!("TITLE={}", one_line(title))));
         comments.extend(
             self.artist
                 .map(|artist| format!("ARTIST={}", one_line(artist))),
         );
-        for (number, chapter) in self.chapters.iter().take(MOST_CHAPTERS).enumerate() {
+        for (number, chapter) in self.chapters.iter().take(MAX_CHAPTERS).enumerate() {
             let hours = (chapter.span.start_s / 3600.0).floor();
             let rest = clock((chapter.span.start_s - 3600.0 * hours).min(3599.999), 3);
             comments.push(format!("CHAPTER{number:03}={hours:02}:{rest:0>9}"));

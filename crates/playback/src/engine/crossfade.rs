@@ -14,12 +14,12 @@ use super::Frame;
 pub(super) fn crossfade(leaving: &[Frame], entering: &mut [Frame]) {
     debug_assert_eq!(leaving.len(), entering.len());
     // Sounds that cancel would need a gain without bound, and are left to dip.
-    let likeness = correlation(leaving.as_flattened(), entering.as_flattened()).max(0.0);
+    let similarity = correlation(leaving.as_flattened(), entering.as_flattened()).max(0.0);
     let len = leaving.len() as f32;
     for (index, (old, new)) in leaving.iter().zip(entering).enumerate() {
         let out = 0.5 + 0.5 * (PI * (index as f32 + 0.5) / len).cos();
         let into = 1.0 - out;
-        let level = (out * out + into * into + 2.0 * likeness * out * into).sqrt();
+        let level = (out * out + into * into + 2.0 * similarity * out * into).sqrt();
         *new = [0, 1].map(|side| (out * old[side] + into * new[side]) / level);
     }
 }

@@ -65,9 +65,9 @@ pub fn is_really_stereo(song_samples: &dyn SampleSource) -> bool {
     const EXCERPT_FRAMES: usize = 4096;
     /// The share of one side's power that the other does not explain: −17 dB. Codecs leave less
     /// than this.
-    const LEAST_UNSHARED: f64 = 0.02;
+    const MIN_UNSHARED: f64 = 0.02;
     /// A side 20 dB below the other is a dead channel.
-    const LEAST_BALANCE: f64 = 0.01;
+    const MIN_BALANCE: f64 = 0.01;
 
     let mut excerpt = vec![SILENT; EXCERPT_FRAMES];
     let mut left_power = 0.0;
@@ -91,8 +91,8 @@ pub fn is_really_stereo(song_samples: &dyn SampleSource) -> bool {
             shared += left * right;
         }
     }
-    let has_both_sides = left_power.min(right_power) > LEAST_BALANCE * left_power.max(right_power);
-    has_both_sides && 1.0 - shared * shared / (left_power * right_power) > LEAST_UNSHARED
+    let has_both_sides = left_power.min(right_power) > MIN_BALANCE * left_power.max(right_power);
+    has_both_sides && 1.0 - shared * shared / (left_power * right_power) > MIN_UNSHARED
 }
 
 /// A fourth-order Butterworth filter, as two state-variable stages with trapezoidal integrators.

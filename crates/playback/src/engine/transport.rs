@@ -96,7 +96,7 @@ impl Engine {
     }
 
     pub fn set_grid(&mut self, grid: &BeatGrid) {
-        self.ticks = self.splicer.ticks(&grid.heard_beats());
+        self.ticks = self.splicer.ticks(&grid.detected_beats());
         self.find_next_tick(0.0);
     }
 

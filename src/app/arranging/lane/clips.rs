@@ -22,7 +22,7 @@ const DROP_REACH: f32 = 40.0;
 fn placed(level: &Level, in_song: Span, span: Span) -> Section {
     Section {
         span,
-        doubt: 0.0,
+        uncertainty: 0.0,
         ..level.at(in_song.middle_s()).clone()
     }
 }

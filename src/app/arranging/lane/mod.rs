@@ -53,8 +53,8 @@ fn view(ui: &Ui, scene: &Scene, panel: &ArrangementPanel, song: &OpenSong) -> Sp
     let held = ui.data(|data| data.get_temp(end_id()));
     let view = held.filter(|_| ui.ctx().is_being_dragged(end_id()));
     let view = view.unwrap_or_else(|| {
-        let [least_s, most_s] = AXIS_OVER_LENGTH.map(|factor| factor * panel.length_s(song));
-        Span::new(0.0, song_s.clamp(least_s, most_s))
+        let [min_s, max_s] = AXIS_OVER_LENGTH.map(|factor| factor * panel.length_s(song));
+        Span::new(0.0, song_s.clamp(min_s, max_s))
     });
     ui.data_mut(|data| data.insert_temp(end_id(), view));
     view

@@ -1,7 +1,7 @@
 //! The dialog that corrects a chord.
 
 use eframe::egui::{Button, RichText, Ui, vec2};
-use songmap_analysis::chords::{Chord, Notation, Quality, engraved, read_chord};
+use songmap_analysis::chords::{Chord, ChordQuality, Notation, engraved, read_chord};
 use songmap_audio::support::{Span, clock};
 use songmap_document::DraftField;
 
@@ -127,7 +127,7 @@ fn palette(
 ) -> Option<String> {
     let tonic = Chord {
         root: place.key.tonic,
-        quality: Quality::Major,
+        quality: ChordQuality::Major,
         bass: None,
     };
     let present = typed.flatten();
@@ -157,12 +157,12 @@ fn palette(
         }
     });
     row(ui, |ui| {
-        let count = Quality::ALL.len() + 1;
-        for quality in Quality::ALL {
+        let count = ChordQuality::ALL.len() + 1;
+        for quality in ChordQuality::ALL {
             let chord = Chord { quality, ..base };
             let name = match quality {
-                Quality::Major => "major",
-                Quality::Minor => "minor",
+                ChordQuality::Major => "major",
+                ChordQuality::Minor => "minor",
                 _ => quality.suffix(),
             };
             choice(ui, name, count, present == Some(chord), Some(chord));

@@ -1,9 +1,9 @@
 //! What the chord network hears: the bass and the treble as pitch classes, in each half of a beat.
 
-use crate::features::{Frames, compressed, prominences_db};
-use crate::models::network::Input;
-use crate::numeric::{Rows, lane_max, mean, moving_mean};
-use crate::rhythm::Columns;
+use crate::features::{FrameFeatures, compressed, prominences_db};
+use crate::models::network::NetworkInput;
+use crate::numeric::{RowMatrix, lane_max, mean, moving_mean};
+use crate::rhythm::BeatColumns;
 
 const HALVES: usize = 2;
 const RANGE_DB: f32 = 50.0;
@@ -16,7 +16,7 @@ const HIGH_BIN: f32 = 42.0;
 /// loud chorus.
 const AROUND_HALVES: usize = 16;
 
-pub fn chord_inputs(frames: &Frames, columns: &Columns) -> Vec<Input> {
+pub fn chord_inputs(frames: &FrameFeatures, columns: &BeatColumns) -> Vec<NetworkInput> {
     let ranges = frames.ranges(&columns.sounding, HALVES);
     let pitches_db = frames.pitch.means(&ranges, frames.pitch_peak_db - RANGE_DB);
     let notes = prominences_db(pitches_db.clone());
@@ -28,16 +28,16 @@ pub fn chord_inputs(frames: &Frames, columns: &Columns) -> Vec<Input> {
         .iter()
         .map(|&position| f32::from(position == Some(1)));
     vec![
-        Input::new("bass_notes", bass_notes),
-        Input::new("treble_notes", treble_notes),
-        Input::new("bass_levels", bass_levels),
-        Input::new("treble_levels", treble_levels),
-        Input::new("downbeats", Rows::from_columns(&[downbeats.collect()])),
+        NetworkInput::new("bass_notes", bass_notes),
+        NetworkInput::new("treble_notes", treble_notes),
+        NetworkInput::new("bass_levels", bass_levels),
+        NetworkInput::new("treble_levels", treble_levels),
+        NetworkInput::new("downbeats", RowMatrix::from_columns(&[downbeats.collect()])),
     ]
 }
 
 /// The bass and the treble, one row a beat, with a usual strongest class at about 1.
-fn registers(pitches: &Rows) -> [Rows; 2] {
+fn registers(pitches: &RowMatrix) -> [RowMatrix; 2] {
     let treble_share = |bin: f32| {
         ((bin - CROSSOVER_BINS.start) / (CROSSOVER_BINS.end - CROSSOVER_BINS.start)).clamp(0.0, 1.0)
     };
@@ -47,18 +47,18 @@ fn registers(pitches: &Rows) -> [Rows; 2] {
     [bass, treble].map(|classes| levelled(classes).reshaped(HALVES * 12))
 }
 
-fn folded(pitches: &Rows, weight_of_bin: impl Fn(f32) -> f32) -> Rows {
+fn folded(pitches: &RowMatrix, weight_of_bin: impl Fn(f32) -> f32) -> RowMatrix {
     let weights: Vec<f32> = (0..pitches.width)
         .map(|bin| weight_of_bin(bin as f32))
         .collect();
-    Rows::build(pitches.len(), 12, |half, classes| {
+    RowMatrix::build(pitches.len(), 12, |half, classes| {
         for (bin, (level, weight)) in pitches.row(half).iter().zip(&weights).enumerate() {
             classes[bin % 12] += weight * level;
         }
     })
 }
 
-fn levelled(mut classes: Rows) -> Rows {
+fn levelled(mut classes: RowMatrix) -> RowMatrix {
     /// Part of the scale is the whole song's, so that a rest is not raised into a chord.
     const SONG_SHARE: f32 = 0.25;
     let tops: Vec<f32> = classes.iter().map(lane_max).collect();

@@ -1,9 +1,9 @@
 //! Chords and keys: a small network's chances for each beat, evened out among repeats and read as a
 //! sequence.
 
-mod chances;
 mod inputs;
 mod keys;
+mod probabilities;
 mod repeats;
 mod sequence;
 #[cfg(test)]
@@ -11,45 +11,45 @@ mod tests;
 
 use std::ops::Range;
 
-use chances::Chances;
 pub use inputs::chord_inputs;
+use probabilities::ChordProbabilities;
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::{ChordSpan, Harmony};
-use crate::form::methods::Material;
+use crate::form::methods::FeatureCache;
 
 /// With chords for less than this share of its sound, a track is drums, talk or noise, and they
 /// were misheard.
-const LEAST_TONAL_SHARE: f32 = 0.25;
+const MIN_TONAL_SHARE: f32 = 0.25;
 
 /// A chart notes that one repeat differs only where the network is at least so sure of the triads.
-const SURE_CHANCE: f32 = 0.7;
+const CONFIDENT_PROBABILITY: f32 = 0.7;
 
 /// The key may change at the start of each of the `sections`.
 pub fn recognise_chords(
-    material: &Material,
+    cache: &FeatureCache,
     sections: &[Span],
     progress: &Progress,
 ) -> Result<Harmony> {
-    let columns = &material.columns;
-    let chances = Chances::new(material, progress)?;
+    let columns = &cache.columns;
+    let probabilities = ChordProbabilities::new(cache, progress)?;
     let mut harmony = Harmony::default();
     for &track in &columns.tracks {
         progress.check()?;
-        let own = chances.within(track.indices());
+        let own = probabilities.within(track.indices());
         let positions = track.of(&columns.positions);
-        let chords = sequence::chords(&repeats::evened(&own, positions), positions);
+        let chords = sequence::chords(&repeats::averaged_over_repeats(&own, positions), positions);
         let tonal_share = chords.iter().flatten().count() as f32 / chords.len() as f32;
-        if tonal_share < LEAST_TONAL_SHARE {
+        if tonal_share < MIN_TONAL_SHARE {
             continue;
         }
         let spans = track.of(&columns.spans);
         harmony
             .keys
             .extend(keys::by_section(&own.keys, spans, sections));
-        for ((&span, chord), chances) in spans.iter().zip(chords).zip(own.chords.iter()) {
-            if chances::of_triad(chances, chord) < SURE_CHANCE {
-                harmony.doubts.push(span);
+        for ((&span, chord), probabilities) in spans.iter().zip(chords).zip(own.chords.iter()) {
+            if probabilities::of_triad(probabilities, chord) < CONFIDENT_PROBABILITY {
+                harmony.uncertain_spans.push(span);
             }
             append(&mut harmony.chords, ChordSpan { span, chord });
         }

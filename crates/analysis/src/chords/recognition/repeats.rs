@@ -3,25 +3,28 @@
 
 use std::ops::Range;
 
-use super::chances::{Chances, chord_in};
+use super::probabilities::{ChordProbabilities, chord_in};
 use super::runs;
-use crate::chords::Quality;
-use crate::numeric::{Rows, dot, mean};
+use crate::chords::ChordQuality;
+use crate::numeric::{RowMatrix, dot, mean};
 
 /// Agreement is the Bhattacharyya coefficient of two beats' chances, from 0 to 1. Under the first
 /// figure two bars really differ, and under the second they lie in different passages.
-const LEAST_AGREEMENT: f32 = 0.6;
-const LEAST_CONTEXT: f32 = 0.75;
+const MIN_AGREEMENT: f32 = 0.6;
+const MIN_CONTEXT: f32 = 0.75;
 /// The bars on one side or the other that are a bar's context.
 const CONTEXT_BARS: usize = 3;
 /// Further than the repeats of a long song.
 const FURTHEST_BARS: usize = 200;
 
-pub(super) fn evened(chances: &Chances, positions: &[Option<u8>]) -> Chances {
+pub(super) fn averaged_over_repeats(
+    probabilities: &ChordProbabilities,
+    positions: &[Option<u8>],
+) -> ChordProbabilities {
     let bars = runs(positions, |_, next| {
         next.is_some_and(|position| position > 1)
     });
-    let triads = triad_roots(&chances.chords);
+    let triads = triad_roots(&probabilities.chords);
     let mut repeats: Vec<Vec<usize>> = bars.iter().map(|bar| vec![bar.start]).collect();
     for lag in 1..bars.len().min(FURTHEST_BARS) {
         let pairs = bars.iter().zip(&bars[lag..]);
@@ -33,49 +36,49 @@ pub(super) fn evened(chances: &Chances, positions: &[Option<u8>]) -> Chances {
             }
         }
     }
-    let mut evened = chances.clone();
+    let mut evened = probabilities.clone();
     for (bar, starts) in bars.iter().zip(repeats) {
         for (offset, beat) in bar.clone().enumerate() {
-            let shared = |rows: &Rows| {
+            let shared = |rows: &RowMatrix| {
                 rows.select(starts.iter().map(|start| start + offset))
                     .pooled(starts.len())
             };
             evened
                 .chords
                 .row_mut(beat)
-                .copy_from_slice(&shared(&chances.chords).values);
+                .copy_from_slice(&shared(&probabilities.chords).values);
             evened
                 .basses
                 .row_mut(beat)
-                .copy_from_slice(&shared(&chances.basses).values);
+                .copy_from_slice(&shared(&probabilities.basses).values);
         }
     }
     evened
 }
 
 /// The square roots of the chances of each root with a major or a minor third, and of no chord.
-fn triad_roots(chords: &Rows) -> Rows {
+fn triad_roots(chords: &RowMatrix) -> RowMatrix {
     const NO_TRIAD: usize = 2 * 12;
     let triad_in = |column: usize| match chord_in(column) {
         Some((root, quality)) => {
             2 * usize::from(root)
                 + usize::from(matches!(
                     quality.triad(),
-                    Quality::Minor | Quality::Diminished
+                    ChordQuality::Minor | ChordQuality::Diminished
                 ))
         }
         None => NO_TRIAD,
     };
     let triads: Vec<usize> = (0..chords.width).map(triad_in).collect();
-    let sums = Rows::build(chords.len(), NO_TRIAD + 1, |beat, row| {
-        for (&triad, chance) in triads.iter().zip(chords.row(beat)) {
-            row[triad] += chance;
+    let sums = RowMatrix::build(chords.len(), NO_TRIAD + 1, |beat, row| {
+        for (&triad, probability) in triads.iter().zip(chords.row(beat)) {
+            row[triad] += probability;
         }
     });
     sums.map(f32::sqrt)
 }
 
-fn agreement(triads: &Rows, a: &Range<usize>, b: &Range<usize>) -> f32 {
+fn agreement(triads: &RowMatrix, a: &Range<usize>, b: &Range<usize>) -> f32 {
     let values =
         |bar: &Range<usize>| &triads.values[bar.start * triads.width..bar.end * triads.width];
     if a.len() == b.len() {
@@ -91,5 +94,5 @@ fn is_repeat(agreements: &[f32], bar: usize) -> bool {
     let before = agreements.get(bar.wrapping_sub(CONTEXT_BARS)..bar);
     let after = agreements.get(bar + 1..=bar + CONTEXT_BARS);
     let mut sides = [before, after].into_iter().flatten();
-    agreements[bar] >= LEAST_AGREEMENT && sides.any(|side| mean(side) >= LEAST_CONTEXT)
+    agreements[bar] >= MIN_AGREEMENT && sides.any(|side| mean(side) >= MIN_CONTEXT)
 }

@@ -5,7 +5,7 @@ use songmap_testing::composer::{Composition, compose};
 
 use super::*;
 use crate::analysis::Song;
-use crate::chords::{Key, Quality};
+use crate::chords::{ChordQuality, Key};
 
 const RATE_HZ: u32 = 22_050;
 /// The composer's verse and chorus, bar by bar.
@@ -28,7 +28,7 @@ fn triad_at(harmony: &Harmony, time_s: f64, semitones: u8) -> String {
     let Some(chord) = entry.chord else {
         return "none".into();
     };
-    let is_minor = matches!(chord.quality, Quality::Minor | Quality::Minor7);
+    let is_minor = matches!(chord.quality, ChordQuality::Minor | ChordQuality::Minor7);
     let root = NOTES[usize::from((chord.root + 12 - semitones) % 12)];
     format!("{root}{}", if is_minor { "m" } else { "" })
 }

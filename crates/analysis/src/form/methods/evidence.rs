@@ -8,7 +8,7 @@ use songmap_audio::support::Span;
 
 use super::fused::BarMeasures;
 use crate::graph::{Embedding, Graph};
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
 pub enum MatrixKind {
@@ -45,13 +45,13 @@ impl MatrixKind {
 }
 
 #[derive(Debug, Clone)]
-pub enum Cells {
+pub enum MatrixCells {
     /// Few pairs have one, and most are weak.
     Links(Arc<Graph>),
     /// Mostly up to 1, and shown on an even scale. A pair with no link has the weight 0.
     Weights(Arc<Graph>),
     /// In standard deviations above the mean of all pairs. A pair below the mean has no link.
-    Likeness(Arc<Graph>),
+    Similarity(Arc<Graph>),
     Eigenvectors(Arc<Spectrum>),
     /// Y Y^T on as many eigenvectors as the level has.
     Products(Arc<Spectrum>),
@@ -63,13 +63,13 @@ pub enum Cells {
 #[derive(Debug, Default)]
 pub struct Spectrum {
     /// One row a node. Column k holds the k-th eigenvector of each block.
-    pub vectors: Rows,
+    pub vectors: RowMatrix,
     /// There is at least one.
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<EigenBlock>,
 }
 
 #[derive(Debug)]
-pub struct Block {
+pub struct EigenBlock {
     pub nodes: Range<usize>,
     /// Ascending.
     pub eigenvalues: Vec<f32>,
@@ -78,7 +78,7 @@ pub struct Block {
 impl Spectrum {
     pub(super) fn of_blocks(embeddings: &[&Embedding]) -> Self {
         let widths = embeddings.iter().map(|own| own.vectors.width);
-        let mut vectors = Rows::new(widths.max().unwrap_or(0));
+        let mut vectors = RowMatrix::new(widths.max().unwrap_or(0));
         let mut blocks = Vec::new();
         for embedding in embeddings {
             let first = vectors.len();
@@ -87,7 +87,7 @@ impl Spectrum {
                 vectors.values.extend(row);
                 vectors.values.resize(end, 0.0);
             }
-            blocks.push(Block {
+            blocks.push(EigenBlock {
                 nodes: first..vectors.len(),
                 eigenvalues: embedding.eigenvalues.clone(),
             });
@@ -105,36 +105,36 @@ impl Spectrum {
 }
 
 #[derive(Debug, Clone)]
-pub struct Matrix {
+pub struct EvidenceMatrix {
     /// As the papers call it.
     pub title: &'static str,
     /// One plain sentence.
     pub caption: &'static str,
     /// The time that each row stands for.
     pub spans: Arc<[Span]>,
-    pub cells: Cells,
+    pub cells: MatrixCells,
     /// If not, the method has no such step, and the matrix is there for comparison.
     pub is_used: bool,
 }
 
 #[derive(Debug, Clone)]
 pub struct Evidence {
-    pub recurrence: Matrix,
-    pub filtered: Matrix,
-    pub affinity: Matrix,
-    pub eigenvectors: Matrix,
-    pub similarity: Matrix,
+    pub recurrence: EvidenceMatrix,
+    pub filtered: EvidenceMatrix,
+    pub affinity: EvidenceMatrix,
+    pub eigenvectors: EvidenceMatrix,
+    pub similarity: EvidenceMatrix,
     /// What only the default method has: its network's inputs and chances.
-    pub learned: Vec<(MatrixKind, Matrix)>,
+    pub learned: Vec<(MatrixKind, EvidenceMatrix)>,
     /// Each bar line in seconds, with the network's chance that a section starts there.
-    pub start_chances: Vec<(f64, f32)>,
+    pub boundary_probabilities: Vec<(f64, f32)>,
     /// For each track, what sections can be compared by.
     pub measures: Vec<Arc<BarMeasures>>,
 }
 
 /// The stages of a method's graph, all on the same nodes.
 #[derive(Clone)]
-pub(super) struct Graphs {
+pub(super) struct GraphStages {
     /// R: which nodes are each other's nearest neighbours.
     pub recurrence: Arc<Graph>,
     /// R': only the repeats that last.
@@ -143,7 +143,7 @@ pub(super) struct Graphs {
     pub affinity: Arc<Graph>,
 }
 
-impl Graphs {
+impl GraphStages {
     /// For a graph that has no earlier stages, and so stands in for them.
     pub fn only(affinity: Arc<Graph>) -> Self {
         Self {
@@ -156,13 +156,13 @@ impl Graphs {
 
 impl Evidence {
     /// `spans` has the time of each node. There is one embedding for each block of them.
-    pub(super) fn new(spans: &[Span], graphs: Graphs, embeddings: &[&Embedding]) -> Self {
+    pub(super) fn new(spans: &[Span], graphs: GraphStages, embeddings: &[&Embedding]) -> Self {
         debug_assert_eq!(graphs.recurrence.len(), spans.len());
         debug_assert_eq!(graphs.filtered.len(), spans.len());
         debug_assert_eq!(graphs.affinity.len(), spans.len());
         let spans: Arc<[Span]> = spans.into();
         let spectrum = Arc::new(Spectrum::of_blocks(embeddings));
-        let matrix = |title, caption, cells| Matrix {
+        let matrix = |title, caption, cells| EvidenceMatrix {
             title,
             caption,
             spans: spans.clone(),
@@ -173,30 +173,30 @@ impl Evidence {
             recurrence: matrix(
                 "Recurrence R",
                 "Stripes are passages that come back.",
-                Cells::Links(graphs.recurrence),
+                MatrixCells::Links(graphs.recurrence),
             ),
             filtered: matrix(
                 "Recurrence R′",
                 "Only the repeats that last are kept.",
-                Cells::Links(graphs.filtered),
+                MatrixCells::Links(graphs.filtered),
             ),
             affinity: matrix(
                 "Affinity A",
                 "Lasting repeats, and each next beat.",
-                Cells::Links(graphs.affinity),
+                MatrixCells::Links(graphs.affinity),
             ),
             eigenvectors: matrix(
                 "Eigenvectors Y",
                 "Each column sets one part off.",
-                Cells::Eigenvectors(spectrum.clone()),
+                MatrixCells::Eigenvectors(spectrum.clone()),
             ),
             similarity: matrix(
                 "Similarity YYᵀ",
                 "Strong blocks are of one kind.",
-                Cells::Products(spectrum),
+                MatrixCells::Products(spectrum),
             ),
             learned: Vec::new(),
-            start_chances: Vec::new(),
+            boundary_probabilities: Vec::new(),
             measures: Vec::new(),
         }
     }
@@ -206,7 +206,7 @@ impl Evidence {
         self.eigenvectors.is_used = false;
         self.similarity.title = "Depth together";
         self.similarity.caption = "Stronger stays together for longer.";
-        self.similarity.cells = Cells::Depth;
+        self.similarity.cells = MatrixCells::Depth;
         self
     }
 
@@ -217,7 +217,7 @@ impl Evidence {
         self
     }
 
-    pub fn matrix(&self, kind: MatrixKind) -> Option<&Matrix> {
+    pub fn matrix(&self, kind: MatrixKind) -> Option<&EvidenceMatrix> {
         match kind {
             MatrixKind::Recurrence => Some(&self.recurrence),
             MatrixKind::Filtered => Some(&self.filtered),

@@ -5,66 +5,66 @@ use std::sync::Arc;
 use songmap_audio::support::{Progress, Result};
 
 use super::laplacian::spectral_levels;
-use super::repetition::Recipe;
-use super::{Evidence, Graphs, Job, Links, Method, Outcome};
-use crate::form::Parameter;
+use super::repetition::GraphSettings;
+use super::{Evidence, GraphKind, GraphStages, Method, MethodInput, MethodResult};
+use crate::form::LevelParameter;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
-use crate::numeric::{Rows, mean};
+use crate::numeric::{RowMatrix, mean};
 
 /// The distance matrix is whole up to this many beats. In a longer song each beat keeps as many of
 /// its nearest as the l1 graph may draw on.
 const MAX_DISTANCES: usize = 640;
 
 /// Algorithm 2, for each K.
-pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let material = job.material;
-    let settings = job.settings;
+pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
+    let cache = input.cache;
+    let settings = input.settings;
     let descriptor = settings.descriptor(Method::L1graph);
     let reach = settings.smoothing_beats();
 
     // Lines 1 and 2: the symmetric weights.
     let inputs = (descriptor, settings.graph, reach);
-    let graph = material.remember("l1 graph", inputs, || {
-        let features = material.describe(descriptor, job.progress)?;
+    let graph = cache.cached("l1 graph", inputs, || {
+        let features = cache.beat_features(descriptor, input.progress)?;
         let points = smoothed(&features, reach);
         match settings.graph {
-            Links::L1 => l1_graph(&points, job.progress),
-            Links::Distance => distance_graph(&points, job.progress),
+            GraphKind::L1 => l1_graph(&points, input.progress),
+            GraphKind::Distance => distance_graph(&points, input.progress),
         }
     })?;
 
     // Line 3: normalised cuts.
-    let embedding = material.remember("normalised cuts", (inputs, settings.max_kinds), || {
-        embed(&graph, settings.max_kinds, job.progress)
+    let embedding = cache.cached("normalised cuts", (inputs, settings.max_kinds), || {
+        embed(&graph, settings.max_kinds, input.progress)
     })?;
-    Ok(Outcome {
-        drafts: spectral_levels(job, &embedding, Parameter::Clusters)?,
+    Ok(MethodResult {
+        segmentations: spectral_levels(input, &embedding, LevelParameter::Clusters)?,
         automatic: None,
         tracks: None,
-        evidence: evidence(job, graph, &embedding)?,
+        evidence: evidence(input, graph, &embedding)?,
     })
 }
 
-fn evidence(job: &Job, affinity: Arc<Graph>, embedding: &Embedding) -> Result<Evidence> {
+fn evidence(input: &MethodInput, affinity: Arc<Graph>, embedding: &Embedding) -> Result<Evidence> {
     // The method has no recurrence matrix. That of its features is shown for comparison.
-    let graphs = if job.wants_evidence {
-        let descriptor = job.settings.descriptor(Method::L1graph);
-        let recipe = Recipe::new(job, Method::Laplacian, None).on(descriptor);
-        Graphs {
+    let graphs = if input.wants_evidence {
+        let descriptor = input.settings.descriptor(Method::L1graph);
+        let recipe = GraphSettings::new(input, Method::Laplacian, None).on(descriptor);
+        GraphStages {
             affinity,
-            ..recipe.graphs(job)?
+            ..recipe.graphs(input)?
         }
     } else {
-        Graphs::only(affinity)
+        GraphStages::only(affinity)
     };
-    let spans = &job.material.columns.spans;
+    let spans = &input.cache.columns.spans;
     let mut evidence = Evidence::new(spans, graphs, &[embedding]).without_recurrence();
-    match job.settings.graph {
-        Links::L1 => {
+    match input.settings.graph {
+        GraphKind::L1 => {
             evidence.affinity.title = "Affinity: l1 graph";
             evidence.affinity.caption = "Each beat is rebuilt from a few others.";
         }
-        Links::Distance => {
+        GraphKind::Distance => {
             evidence.affinity.title = "Affinity: distances";
             evidence.affinity.caption = "Stronger beats sound more alike.";
         }
@@ -73,11 +73,11 @@ fn evidence(job: &Job, affinity: Arc<Graph>, embedding: &Embedding) -> Result<Ev
 }
 
 /// A triangular average, as two flat ones.
-fn smoothed(points: &Rows, reach: usize) -> Rows {
+fn smoothed(points: &RowMatrix, reach: usize) -> RowMatrix {
     flat_average(&flat_average(points, reach / 2), reach.div_ceil(2))
 }
 
-fn flat_average(points: &Rows, reach: usize) -> Rows {
+fn flat_average(points: &RowMatrix, reach: usize) -> RowMatrix {
     let around = |beat: usize| beat.saturating_sub(reach)..points.len().min(beat + reach + 1);
     let windows: Vec<_> = (0..points.len()).map(around).collect();
     points.means(&windows, f32::MIN)
@@ -85,7 +85,7 @@ fn flat_average(points: &Rows, reach: usize) -> Rows {
 
 /// The paper's baseline. It does not say how distances become weights: here they do by
 /// exp(-d^2 / mean d^2).
-fn distance_graph(points: &Rows, progress: &Progress) -> Result<Graph> {
+fn distance_graph(points: &RowMatrix, progress: &Progress) -> Result<Graph> {
     let lists = Neighbours::find(points, MAX_DISTANCES, 1, progress)?.lists;
     let all = lists.iter().flatten();
     let squared_distances: Vec<f32> = all.map(|near| near.squared_distance).collect();

@@ -6,43 +6,43 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 use songmap_audio::support::Result;
 
-use super::repetition::Recipe;
-use super::{Evidence, Job, Method, Outcome};
-use crate::form::{Draft, Parameter};
+use super::repetition::GraphSettings;
+use super::{Evidence, Method, MethodInput, MethodResult};
+use crate::form::{LevelParameter, Segmentation};
 use crate::graph::{Embedding, spectral_clusters};
 
 /// Algorithm 2.
-pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let recipe = Recipe::new(job, Method::Laplacian, None);
+pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
+    let recipe = GraphSettings::new(input, Method::Laplacian, None);
     // Lines 2 to 4: R, R' and A, by equations 1, 2 and 9.
-    let graphs = recipe.graphs(job)?;
+    let graphs = recipe.graphs(input)?;
     // Lines 5 and 7: the bottom M eigenvectors of L, which is equation 10.
-    let embedding = recipe.embedding(job, &graphs.affinity, job.settings.max_kinds)?;
+    let embedding = recipe.embedding(input, &graphs.affinity, input.settings.max_kinds)?;
     // Lines 6 and 8.
-    let mut drafts = spectral_levels(job, &embedding, Parameter::Eigenvectors)?;
-    if job.settings.nested {
-        drafts.truncate(count_nested(&drafts));
+    let mut segmentations = spectral_levels(input, &embedding, LevelParameter::Eigenvectors)?;
+    if input.settings.nested {
+        segmentations.truncate(count_nested(&segmentations));
     }
-    Ok(Outcome {
-        drafts,
+    Ok(MethodResult {
+        segmentations,
         automatic: None,
         tracks: None,
-        evidence: Evidence::new(&job.material.columns.spans, graphs, &[&embedding]),
+        evidence: Evidence::new(&input.cache.columns.spans, graphs, &[&embedding]),
     })
 }
 
 /// Algorithm 1 for each m from 2 up: cluster the beats, and put a boundary wherever the cluster
 /// changes.
 pub(super) fn spectral_levels(
-    job: &Job,
+    input: &MethodInput,
     embedding: &Embedding,
-    parameter: fn(usize) -> Parameter,
-) -> Result<Vec<Draft>> {
-    job.progress.report("Grouping", 0.9)?;
+    parameter: fn(usize) -> LevelParameter,
+) -> Result<Vec<Segmentation>> {
+    input.progress.report("Grouping", 0.9)?;
     let level = |m| {
-        let clusters = spectral_clusters(embedding, m, job.progress)?;
-        Ok(Draft::of_columns(
-            &job.material.columns,
+        let clusters = spectral_clusters(embedding, m, input.progress)?;
+        Ok(Segmentation::from_column_labels(
+            &input.cache.columns,
             &clusters,
             parameter(m),
         ))
@@ -52,19 +52,19 @@ pub(super) fn spectral_levels(
 }
 
 /// The levels that LSDM keeps (de Berardinis et al. 2020, section 4.3).
-fn count_nested(drafts: &[Draft]) -> usize {
-    (1..drafts.len())
-        .find(|&level| !is_nested(&drafts[level], &drafts[level - 1]))
-        .unwrap_or(drafts.len())
+fn count_nested(segmentations: &[Segmentation]) -> usize {
+    (1..segmentations.len())
+        .find(|&level| !is_nested(&segmentations[level], &segmentations[level - 1]))
+        .unwrap_or(segmentations.len())
 }
 
 /// Whether every finer kind lies within one coarser kind.
-fn is_nested(finer: &Draft, coarser: &Draft) -> bool {
+fn is_nested(finer: &Segmentation, coarser: &Segmentation) -> bool {
     let mut parents = HashMap::new();
     for segment in &finer.segments {
         for above in coarser.overlapping(segment.span) {
-            let parent = *parents.entry(segment.kind).or_insert(above.kind);
-            if parent != above.kind {
+            let parent = *parents.entry(segment.cluster).or_insert(above.cluster);
+            if parent != above.cluster {
                 return false;
             }
         }

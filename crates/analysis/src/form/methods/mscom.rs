@@ -6,47 +6,53 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
 
-use super::repetition::Recipe;
-use super::{Evidence, Job, Method, Outcome};
-use crate::form::{Draft, Parameter};
+use super::repetition::GraphSettings;
+use super::{Evidence, Method, MethodInput, MethodResult};
+use crate::form::{LevelParameter, Segmentation};
 use crate::graph::{Graph, Modularity, best_partition, members};
 
 /// The method does not use them; they show its graph as the Laplacian method would see it.
 const SHOWN_EIGENVECTORS: usize = 10;
 
 /// With `lambda`, the dynamic variant of section 3.3.
-pub(super) fn run(job: &Job, lambda: Option<f32>) -> Result<Outcome> {
-    let columns = &job.material.columns;
-    let step = job.settings.step;
-    let modularity = job.settings.modularity;
+pub(super) fn run(input: &MethodInput, lambda: Option<f32>) -> Result<MethodResult> {
+    let columns = &input.cache.columns;
+    let step = input.settings.step;
+    let modularity = input.settings.modularity;
 
     // Section 3.1: the music graph.
-    let recipe = Recipe::new(job, Method::Mscom, lambda);
-    let graphs = recipe.graphs(job)?;
+    let recipe = GraphSettings::new(input, Method::Mscom, lambda);
+    let graphs = recipe.graphs(input)?;
 
     // Section 3.2: its communities at every resolution.
-    let search = Search {
+    let search = CommunitySearch {
         step,
         modularity,
-        most_communities: graphs.affinity.len(),
+        max_communities: graphs.affinity.len(),
     };
-    let find = || hierarchy(&graphs.affinity, search, job.progress);
-    let levels = job
-        .material
-        .remember("communities", (recipe, step, modularity), find)?;
-    let drafts = levels
+    let find = || hierarchy(&graphs.affinity, search, input.progress);
+    let levels = input
+        .cache
+        .cached("communities", (recipe, step, modularity), find)?;
+    let segmentations = levels
         .iter()
-        .map(|level| Draft::of_columns(columns, &level.labels, Parameter::Resistance(level.r)))
+        .map(|level| {
+            Segmentation::from_column_labels(
+                columns,
+                &level.labels,
+                LevelParameter::Resistance(level.r),
+            )
+        })
         .collect();
 
-    let embedding = if job.wants_evidence {
-        recipe.embedding(job, &graphs.affinity, SHOWN_EIGENVECTORS)?
+    let embedding = if input.wants_evidence {
+        recipe.embedding(input, &graphs.affinity, SHOWN_EIGENVECTORS)?
     } else {
         Arc::default()
     };
     let evidence = Evidence::new(&columns.spans, graphs, &[&embedding]).of_communities();
-    Ok(Outcome {
-        drafts,
+    Ok(MethodResult {
+        segmentations,
         automatic: None,
         tracks: None,
         evidence,
@@ -61,12 +67,12 @@ pub(super) struct Resolution {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Search {
+pub(super) struct CommunitySearch {
     /// From one r to the next.
     pub step: f64,
     pub modularity: Modularity,
     /// The search ends with this many, or with single nodes.
-    pub most_communities: usize,
+    pub max_communities: usize,
 }
 
 struct Community {
@@ -78,29 +84,29 @@ struct Community {
 /// Algorithm 1: from one community down to single beats.
 pub(super) fn hierarchy(
     graph: &Graph,
-    search: Search,
+    search: CommunitySearch,
     progress: &Progress,
 ) -> Result<Vec<Resolution>> {
     let len = graph.len();
-    let most = search.most_communities.min(len);
+    let maximum = search.max_communities.min(len);
     // Lines 2 and 4: at r = -2w / N, all nodes are one community.
-    let least_r = -graph.degrees().iter().sum::<f64>() / len.max(1) as f64;
+    let min_r = -graph.degrees().iter().sum::<f64>() / len.max(1) as f64;
     let mut communities = vec![Community {
         nodes: (0..len).collect(),
         graph: graph.clone(),
     }];
-    let mut levels = vec![Resolution::new(least_r, &communities)];
+    let mut levels = vec![Resolution::new(min_r, &communities)];
 
     let mut steps = 0;
-    while communities.len() < most {
+    while communities.len() < maximum {
         let count = communities.len();
         progress.report(
             "Finding communities",
-            (count as f32).ln() / (most as f32).ln(),
+            (count as f32).ln() / (maximum as f32).ln(),
         )?;
         // Line 12 comes first, since modularity is undefined at the least r itself.
         steps += 1;
-        let r = least_r + search.step * f64::from(steps);
+        let r = min_r + search.step * f64::from(steps);
         // Lines 8 to 11.
         let parts: Vec<Vec<Community>> = communities
             .into_par_iter()
@@ -122,7 +128,7 @@ impl Community {
         };
         let part = |indices: &Vec<usize>| Self {
             nodes: indices.iter().map(|&index| self.nodes[index]).collect(),
-            graph: self.graph.among(indices),
+            graph: self.graph.subgraph(indices),
         };
         Ok(members(&labels).iter().map(part).collect())
     }
@@ -161,10 +167,10 @@ mod tests {
             45,
             (0..45).flat_map(|i| (0..i).map(move |j| (i, j, weight(i, j)))),
         );
-        let search = Search {
+        let search = CommunitySearch {
             step: 0.1,
             modularity: Modularity::Plain,
-            most_communities: 45,
+            max_communities: 45,
         };
         let levels = hierarchy(&graph, search, &Progress::default()).unwrap();
         assert_eq!(levels.len(), 4);

@@ -3,13 +3,13 @@
 use serde_json::{Map, Value, json};
 use songmap_audio::support::text::name_of;
 
-use super::{Knob, Method, Settings};
+use super::{Method, MethodParameter, Settings};
 use crate::rhythm::GridCorrection;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Debug, Clone, Copy)]
-pub struct Recipe {
+pub struct Provenance {
     pub method: Method,
     pub settings: Settings,
     /// The usual number of neighbours depends on it.
@@ -18,11 +18,15 @@ pub struct Recipe {
     pub has_given_boundaries: bool,
 }
 
-impl Recipe {
+impl Provenance {
     /// Every parameter of the method with the value that was used, under the name of its flag, and
     /// then what was given besides.
     pub fn parameters(&self) -> Map<String, Value> {
-        let own = self.method.knobs().iter().map(|&knob| self.parameter(knob));
+        let own = self
+            .method
+            .parameters()
+            .iter()
+            .map(|&knob| self.parameter(knob));
         let boundaries = self
             .has_given_boundaries
             .then(|| ("boundaries", json!("given")));
@@ -33,7 +37,7 @@ impl Recipe {
     }
 
     /// "songmap 0.1.0, method fused, cut spectral"
-    pub fn in_words(&self) -> String {
+    pub fn describe(&self) -> String {
         let mut words = vec![
             format!("songmap {VERSION}"),
             format!("method {}", name_of(&self.method)),
@@ -55,9 +59,9 @@ impl Recipe {
             ..Settings::PAPER
         };
         let usual = Self { settings, ..*self };
-        let changed = self.method.knobs().iter().filter(|&&knob| match knob {
-            Knob::Sparse => self.settings.sparse,
-            Knob::Smoothing => self.settings.smoothing.is_some(),
+        let changed = self.method.parameters().iter().filter(|&&knob| match knob {
+            MethodParameter::Sparse => self.settings.sparse,
+            MethodParameter::Smoothing => self.settings.smoothing.is_some(),
             _ => self.parameter(knob) != usual.parameter(knob),
         });
         let mut words = vec!["--method".into(), name_of(&self.method)];
@@ -78,33 +82,33 @@ impl Recipe {
         all.into_iter().filter(|(_, value)| !value.is_null())
     }
 
-    fn parameter(&self, knob: Knob) -> (&'static str, Value) {
+    fn parameter(&self, knob: MethodParameter) -> (&'static str, Value) {
         let Self {
             method, settings, ..
         } = *self;
         match knob {
-            Knob::Neighbours => {
+            MethodParameter::Neighbours => {
                 let usual = settings.usual_neighbours(method, self.beats);
                 ("neighbours", json!(settings.neighbours.unwrap_or(usual)))
             }
-            Knob::Mu => {
+            MethodParameter::Mu => {
                 let mu = settings.mu.or(settings.usual_mu(method));
                 ("mu", mu.map_or(json!("balanced"), as_typed))
             }
-            Knob::VoteWindow => ("vote-window", json!(settings.vote_window)),
-            Knob::MaxKinds => ("max-kinds", json!(settings.max_kinds)),
-            Knob::Lambda => ("lambda", as_typed(settings.lambda)),
-            Knob::Step => ("step", json!(settings.step)),
-            Knob::Sparse => ("sparse", json!(settings.sparse)),
-            Knob::Modularity => ("modularity", json!(name_of(&settings.modularity))),
-            Knob::Features => ("features", json!(name_of(&settings.descriptor(method)))),
-            Knob::Graph => ("graph", json!(name_of(&settings.graph))),
-            Knob::Smoothing => ("smoothing", json!(settings.smoothing_beats())),
-            Knob::Model => ("model", json!(name_of(&settings.model))),
-            Knob::Criterion => ("criterion", json!(name_of(&settings.criterion))),
-            Knob::Nested => ("nested", json!(settings.nested)),
-            Knob::Tidy => ("tidy", json!(settings.tidy)),
-            Knob::Cut => ("cut", json!(name_of(&settings.cut))),
+            MethodParameter::VoteWindow => ("vote-window", json!(settings.vote_window)),
+            MethodParameter::MaxKinds => ("max-kinds", json!(settings.max_kinds)),
+            MethodParameter::Lambda => ("lambda", as_typed(settings.lambda)),
+            MethodParameter::Step => ("step", json!(settings.step)),
+            MethodParameter::Sparse => ("sparse", json!(settings.sparse)),
+            MethodParameter::Modularity => ("modularity", json!(name_of(&settings.modularity))),
+            MethodParameter::Features => ("features", json!(name_of(&settings.descriptor(method)))),
+            MethodParameter::Graph => ("graph", json!(name_of(&settings.graph))),
+            MethodParameter::Smoothing => ("smoothing", json!(settings.smoothing_beats())),
+            MethodParameter::PredictorKind => ("model", json!(name_of(&settings.model))),
+            MethodParameter::Criterion => ("criterion", json!(name_of(&settings.criterion))),
+            MethodParameter::Nested => ("nested", json!(settings.nested)),
+            MethodParameter::Tidy => ("tidy", json!(settings.tidy)),
+            MethodParameter::Cut => ("cut", json!(name_of(&settings.cut))),
         }
     }
 }

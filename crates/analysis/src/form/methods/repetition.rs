@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use songmap_audio::support::{Progress, Result};
 
-use super::{Descriptor, Graphs, Job, Method, Settings};
+use super::{Descriptor, GraphStages, Method, MethodInput, Settings};
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
-use crate::numeric::{Rows, squared_distance};
+use crate::numeric::{RowMatrix, squared_distance};
 
 /// Section 4.2: a beat is not linked to the three on either side, which are mostly in its own bar.
 pub(super) const GAP_BEATS: usize = 4;
 
 /// Everything that the graph depends on.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Recipe {
+pub(super) struct GraphSettings {
     descriptor: Descriptor,
     neighbours: usize,
     /// DMSCOM's filtration.
@@ -22,14 +22,14 @@ pub(super) struct Recipe {
     mu: Option<f32>,
 }
 
-impl Recipe {
-    pub fn new(job: &Job, method: Method, lambda: Option<f32>) -> Self {
+impl GraphSettings {
+    pub fn new(input: &MethodInput, method: Method, lambda: Option<f32>) -> Self {
         let settings = Settings {
             // Only repeats can group given sections, and in the dense graph they weigh little.
-            sparse: job.settings.sparse || job.boundaries.is_some(),
-            ..*job.settings
+            sparse: input.settings.sparse || input.boundaries.is_some(),
+            ..*input.settings
         };
-        let usual_neighbours = settings.usual_neighbours(method, job.material.columns.len());
+        let usual_neighbours = settings.usual_neighbours(method, input.cache.columns.len());
         Self {
             descriptor: settings.descriptor(method),
             neighbours: settings.neighbours.unwrap_or(usual_neighbours),
@@ -44,14 +44,14 @@ impl Recipe {
     }
 
     /// Lines 2 to 4 of algorithm 2.
-    pub fn graphs(self, job: &Job) -> Result<Graphs> {
-        let repeats = self.repeats(job)?;
-        let chain = self.chain(job)?;
-        let graphs = job.material.remember("affinity", self, || {
+    pub fn graphs(self, input: &MethodInput) -> Result<GraphStages> {
+        let repeats = self.repeats(input)?;
+        let chain = self.chain(input)?;
+        let graphs = input.cache.cached("affinity", self, || {
             // Equation 1.
             let mut recurrence = repeats.neighbours.mutual();
             if let Some(lambda) = self.lambda {
-                recurrence = repeats.only_strong(&recurrence, lambda, job.progress)?;
+                recurrence = repeats.only_strong(&recurrence, lambda, input.progress)?;
             }
             // Equation 2.
             let filtered = majority_vote(&recurrence, self.vote_window);
@@ -59,49 +59,54 @@ impl Recipe {
             let weighted = filtered.reweighted(|i, j, _| repeats.similarity(i, j));
             // Equations 7 and 9.
             let affinity = balanced(&weighted, &chain, self.mu);
-            Ok(Graphs {
+            Ok(GraphStages {
                 recurrence: recurrence.into(),
                 filtered: filtered.into(),
                 affinity: affinity.into(),
             })
         })?;
-        Ok(Graphs::clone(&graphs))
+        Ok(GraphStages::clone(&graphs))
     }
 
-    fn repeats(self, job: &Job) -> Result<Arc<Repeats>> {
+    fn repeats(self, input: &MethodInput) -> Result<Arc<RepeatFeatures>> {
         let inputs = (self.descriptor, self.neighbours);
-        job.material.remember("repeats", inputs, || {
-            let features = job.material.describe(self.descriptor, job.progress)?;
-            let points = with_history(&features);
-            let neighbours = Neighbours::find(&points, self.neighbours, GAP_BEATS, job.progress)?;
-            Ok(Repeats { points, neighbours })
+        input.cache.cached("repeats", inputs, || {
+            let features = input.cache.beat_features(self.descriptor, input.progress)?;
+            let points = time_delay_embedding(&features);
+            let neighbours = Neighbours::find(&points, self.neighbours, GAP_BEATS, input.progress)?;
+            Ok(RepeatFeatures { points, neighbours })
         })
     }
 
     /// Delta, weighted by S^loc: each beat is linked to the next by how alike they sound.
-    fn chain(self, job: &Job) -> Result<Arc<Graph>> {
-        let material = job.material;
-        material.remember("chain", self.neighbours, || {
-            let timbre = material.frames.timbre(&material.columns.sounding);
-            let neighbours = Neighbours::find(&timbre, self.neighbours, 1, job.progress)?;
+    fn chain(self, input: &MethodInput) -> Result<Arc<Graph>> {
+        let cache = input.cache;
+        cache.cached("chain", self.neighbours, || {
+            let timbre = cache.frames.timbre(&cache.columns.sounding);
+            let neighbours = Neighbours::find(&timbre, self.neighbours, 1, input.progress)?;
             Ok(gaussian_chain(&timbre, &neighbours))
         })
     }
 
-    pub fn embedding(self, job: &Job, affinity: &Graph, count: usize) -> Result<Arc<Embedding>> {
-        job.material.remember("eigenvectors", (self, count), || {
-            embed(affinity, count, job.progress)
+    pub fn embedding(
+        self,
+        input: &MethodInput,
+        affinity: &Graph,
+        count: usize,
+    ) -> Result<Arc<Embedding>> {
+        input.cache.cached("eigenvectors", (self, count), || {
+            embed(affinity, count, input.progress)
         })
     }
 }
 
 /// The beats as repeats are looked for among them.
-struct Repeats {
-    points: Rows,
+struct RepeatFeatures {
+    points: RowMatrix,
     neighbours: Neighbours,
 }
 
-impl Repeats {
+impl RepeatFeatures {
     /// S^rep.
     fn similarity(&self, i: usize, j: usize) -> f32 {
         let distance = squared_distance(self.points.row(i), self.points.row(j));
@@ -111,13 +116,13 @@ impl Repeats {
     /// Equation 6 of de Berardinis et al. 2020. They drop weak entries before ranking the
     /// neighbours, which comes to the same.
     fn only_strong(&self, recurrence: &Graph, lambda: f32, progress: &Progress) -> Result<Graph> {
-        let least = self.neighbours.mean_kernel(&self.points, progress)? / lambda;
-        Ok(recurrence.reweighted(|i, j, _| f32::from(self.similarity(i, j) > least)))
+        let minimum = self.neighbours.mean_kernel(&self.points, progress)? / lambda;
+        Ok(recurrence.reweighted(|i, j, _| f32::from(self.similarity(i, j) > minimum)))
     }
 }
 
 /// Time-delay embedding: each beat beside the one before it.
-fn with_history(points: &Rows) -> Rows {
+fn time_delay_embedding(points: &RowMatrix) -> RowMatrix {
     let pairs = (0..points.len()).flat_map(|beat| [beat, beat.saturating_sub(1)]);
     points.select(pairs).reshaped(2 * points.width)
 }

@@ -30,7 +30,7 @@ pub enum Method {
 
 /// A parameter that some methods have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Knob {
+pub enum MethodParameter {
     Neighbours,
     VoteWindow,
     MaxKinds,
@@ -42,7 +42,7 @@ pub enum Knob {
     Features,
     Graph,
     Smoothing,
-    Model,
+    PredictorKind,
     Criterion,
     Nested,
     Tidy,
@@ -50,8 +50,8 @@ pub enum Knob {
 }
 
 impl Method {
-    pub fn knobs(self) -> &'static [Knob] {
-        use Knob::*;
+    pub fn parameters(self) -> &'static [MethodParameter] {
+        use MethodParameter::*;
         match self {
             Self::Fused => &[Cut],
             Self::Laplacian => &[Features, Neighbours, VoteWindow, Mu, MaxKinds, Nested, Tidy],
@@ -62,7 +62,7 @@ impl Method {
                 Features, Neighbours, VoteWindow, Mu, Sparse, Lambda, Modularity, Step, Tidy,
             ],
             Self::L1graph => &[Features, Graph, Smoothing, MaxKinds, Tidy],
-            Self::Predictive => &[Features, Model, Criterion],
+            Self::Predictive => &[Features, PredictorKind, Criterion],
         }
     }
 
@@ -87,13 +87,13 @@ pub enum Descriptor {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Links {
+pub enum GraphKind {
     L1,
     Distance,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Model {
+pub enum PredictorKind {
     Mean,
     Ar,
     Var,
@@ -133,10 +133,10 @@ pub struct Settings {
     pub sparse: bool,
     pub modularity: Modularity,
     pub features: Option<Descriptor>,
-    pub graph: Links,
+    pub graph: GraphKind,
     /// See [`Self::smoothing_beats`].
     pub smoothing: Option<usize>,
-    pub model: Model,
+    pub model: PredictorKind,
     pub criterion: Criterion,
     /// Whether laplacian stops at the last level that nests.
     pub nested: bool,
@@ -161,9 +161,9 @@ impl Settings {
         sparse: false,
         modularity: Modularity::Plain,
         features: None,
-        graph: Links::L1,
+        graph: GraphKind::L1,
         smoothing: None,
-        model: Model::Mean,
+        model: PredictorKind::Mean,
         criterion: Criterion::Bic,
         nested: false,
         tidy: false,
@@ -190,9 +190,9 @@ impl Settings {
     /// about two repeats, and communities cut across phrases.
     pub fn usual_neighbours(&self, method: Method, beats: usize) -> usize {
         /// That of a song of eight minutes. A longer recording has more songs, not more repeats.
-        const MOST: usize = 64;
+        const MAX: usize = 64;
         if self.is_dense(method) {
-            ((2.0 * (beats as f64).sqrt()).ceil() as usize).clamp(1, MOST)
+            ((2.0 * (beats as f64).sqrt()).ceil() as usize).clamp(1, MAX)
         } else {
             neighbour_count(beats)
         }
@@ -257,9 +257,9 @@ where
 {
     match value {
         Some(value) if !range.contains(&value) => {
-            let (least, most) = range.into_inner();
+            let (minimum, maximum) = range.into_inner();
             Err(Error::Options(format!(
-                "{name} must be from {least} to {most}, not {value}"
+                "{name} must be from {minimum} to {maximum}, not {value}"
             )))
         }
         _ => Ok(()),

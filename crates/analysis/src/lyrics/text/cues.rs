@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::markup::{collapse_spaces, without_tags};
 use super::not_sung::{describes_sound, is_name};
-use super::row::{Row, TextRow};
+use super::row::{SourceRow, TextRow};
 use super::{Heuristics, has_words, headings};
 
 /// The voice tags of the LRC dialects: voices by number, and male, female and duet.
@@ -24,7 +24,7 @@ pub(super) fn cue(text: &str, start_s: f64, end_s: Option<f64>) -> TextRow {
     }
 }
 
-pub(super) fn to_rows(mut cues: Vec<TextRow>, heuristics: Heuristics) -> Vec<Row> {
+pub(super) fn to_rows(mut cues: Vec<TextRow>, heuristics: Heuristics) -> Vec<SourceRow> {
     cues.sort_by(|a, b| {
         let [a_s, b_s] = [a, b].map(|cue| cue.start_s.unwrap_or(0.0));
         a_s.total_cmp(&b_s)
@@ -41,15 +41,15 @@ pub(super) fn to_rows(mut cues: Vec<TextRow>, heuristics: Heuristics) -> Vec<Row
         if let Some((name, "")) = headings::split(&cue.text)
             && headings::section_named(name).is_some()
         {
-            rows.push(Row::heading(name));
+            rows.push(SourceRow::heading(name));
             continue;
         }
         let ends_last_line = !has_words(&cue.text);
         if !ends_last_line {
-            rows.push(Row::Text(cue));
+            rows.push(SourceRow::Text(cue));
             continue;
         }
-        let mut earlier = rows.iter_mut().rev().filter_map(Row::text_mut);
+        let mut earlier = rows.iter_mut().rev().filter_map(SourceRow::text_mut);
         if let Some(last) = earlier.find(|line| line.is_sung)
             && cue.start_s > last.start_s
         {

@@ -2,7 +2,7 @@
 
 use songmap_audio::support::{Error, Result};
 
-use super::row::Row;
+use super::row::SourceRow;
 
 /// The libretto of an opera takes a tenth of this.
 const MAX_BYTES: u64 = 1 << 20;
@@ -50,15 +50,15 @@ pub(super) struct ExpansionBudget {
 
 impl ExpansionBudget {
     /// Call this before the row is copied.
-    pub fn spend(&mut self, row: &Row) -> Result<()> {
+    pub fn spend(&mut self, row: &SourceRow) -> Result<()> {
         self.rows += 1;
         self.lines += usize::from(row.text().is_some());
         // A chord counts as one byte, which is the least that it takes in a text.
         self.spend_bytes(match row {
-            Row::Text(line) => line.text.len() + line.chords.len(),
-            Row::Heading { name, .. } => name.len(),
-            Row::Chords(chords) => chords.len(),
-            Row::Blank | Row::Notation | Row::Count(_) => 0,
+            SourceRow::Text(line) => line.text.len() + line.chords.len(),
+            SourceRow::Heading { name, .. } => name.len(),
+            SourceRow::Chords(chords) => chords.len(),
+            SourceRow::Blank | SourceRow::Notation | SourceRow::Count(_) => 0,
         })
     }
 
@@ -76,7 +76,7 @@ impl ExpansionBudget {
         )))
     }
 
-    pub fn copy(&mut self, rows: &[Row]) -> Result<Vec<Row>> {
+    pub fn copy(&mut self, rows: &[SourceRow]) -> Result<Vec<SourceRow>> {
         rows.iter().try_for_each(|row| self.spend(row))?;
         Ok(rows.to_vec())
     }

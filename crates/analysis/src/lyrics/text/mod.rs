@@ -1,6 +1,6 @@
 //! Parses lyrics as people have them into the lines that are sung, in performance order.
 //!
-//! 1. The reader of the text's format, from [`readers`], turns it into [`Row`]s.
+//! 1. The reader of the text's format, from [`readers`], turns it into [`SourceRow`]s.
 //! 2. [`not_sung`] marks credits, adverts and other rows that only came along with the lyrics.
 //! 3. [`repeats`] writes out the stanzas and lines that the text only names or counts.
 //!
@@ -23,7 +23,7 @@ mod tests;
 
 pub use limits::check_size;
 pub use readers::extensions;
-use row::Row;
+use row::SourceRow;
 use serde::{Deserialize, Serialize};
 use songmap_audio::support::Result;
 
@@ -102,7 +102,7 @@ pub fn parse_lyrics(
 ) -> Result<ParsedLyrics> {
     check_size(text.len() as u64)?;
     let mut rows = readers::read(text, heuristics)?;
-    limits::check_line_count(rows.iter().filter_map(Row::text).count())?;
+    limits::check_line_count(rows.iter().filter_map(SourceRow::text).count())?;
     if heuristics == Heuristics::On {
         not_sung::mark(&mut rows);
     }
@@ -143,8 +143,8 @@ impl LineOverrides {
         }
     }
 
-    fn apply_to(&self, rows: &mut [Row]) {
-        for row in rows.iter_mut().filter_map(Row::text_mut) {
+    fn apply_to(&self, rows: &mut [SourceRow]) {
+        for row in rows.iter_mut().filter_map(SourceRow::text_mut) {
             if self.sung.contains(&row.text) {
                 row.is_sung = true;
             } else if self.not_sung.contains(&row.text) {

@@ -6,28 +6,28 @@ use songmap_audio::support::Result;
 
 use super::headings::{is_instrumental, is_verse, section_named};
 use super::limits::ExpansionBudget;
-use super::row::Row;
+use super::row::SourceRow;
 use super::{ChordRow, LyricLine, NotSungLine, ParsedLyrics};
 
 #[derive(Default)]
-struct Stanza<'a> {
+struct SourceStanza<'a> {
     heading: Option<&'a str>,
     /// Sung lines and rows of chords, each with its index among all rows.
-    rows: Vec<(usize, &'a Row)>,
+    rows: Vec<(usize, &'a SourceRow)>,
     times: usize,
 }
 
-impl Stanza<'_> {
+impl SourceStanza<'_> {
     fn first_line(&self) -> Option<&str> {
         let line = self.rows.iter().find_map(|(_, row)| row.text())?;
         Some(&line.text)
     }
 }
 
-pub(super) fn expand(rows: Vec<Row>) -> Result<ParsedLyrics> {
+pub(super) fn expand(rows: Vec<SourceRow>) -> Result<ParsedLyrics> {
     let is_timed = rows
         .iter()
-        .filter_map(Row::text)
+        .filter_map(SourceRow::text)
         .any(|line| line.start_s.is_some());
     let mut writer = LineWriter::default();
     let mut written = WrittenStanzas::default();
@@ -38,7 +38,7 @@ pub(super) fn expand(rows: Vec<Row>) -> Result<ParsedLyrics> {
         let is_bare = stanza.first_line().is_none() && !is_timed;
         if let Some(heading) = stanza.heading.filter(|_| is_bare) {
             let earlier = written.find(heading);
-            let is_its_own = |next: &Stanza| {
+            let is_its_own = |next: &SourceStanza| {
                 let is_written_again =
                     earlier.is_some_and(|earlier| earlier.first_line() == next.first_line());
                 let is_new = earlier.is_none() && !is_instrumental(heading);
@@ -60,24 +60,24 @@ pub(super) fn expand(rows: Vec<Row>) -> Result<ParsedLyrics> {
 }
 
 /// A heading that is followed by an empty row is a stanza with no lines.
-fn split_stanzas(rows: &[Row]) -> Vec<Stanza<'_>> {
+fn split_stanzas(rows: &[SourceRow]) -> Vec<SourceStanza<'_>> {
     let mut stanzas = Vec::new();
-    let mut open = Stanza::default();
+    let mut open = SourceStanza::default();
     for (index, row) in rows.iter().enumerate() {
         match row {
-            Row::Blank => stanzas.push(std::mem::take(&mut open)),
-            Row::Heading { name, times } => {
-                let next = Stanza {
+            SourceRow::Blank => stanzas.push(std::mem::take(&mut open)),
+            SourceRow::Heading { name, times } => {
+                let next = SourceStanza {
                     heading: Some(name),
                     rows: Vec::new(),
                     times: *times,
                 };
                 stanzas.push(std::mem::replace(&mut open, next));
             }
-            Row::Text(line) if !line.is_sung => {}
-            Row::Text(_) | Row::Chords(_) => open.rows.push((index, row)),
-            Row::Notation => {}
-            Row::Count(times) => match stanzas.last_mut() {
+            SourceRow::Text(line) if !line.is_sung => {}
+            SourceRow::Text(_) | SourceRow::Chords(_) => open.rows.push((index, row)),
+            SourceRow::Notation => {}
+            SourceRow::Count(times) => match stanzas.last_mut() {
                 Some(last) if open.rows.is_empty() && open.heading.is_none() => last.times = *times,
                 _ => open.times = *times,
             },
@@ -91,7 +91,7 @@ fn split_stanzas(rows: &[Row]) -> Vec<Stanza<'_>> {
 /// The stanzas that a later heading may recall.
 #[derive(Default)]
 struct WrittenStanzas<'a> {
-    stanzas: Vec<Stanza<'a>>,
+    stanzas: Vec<SourceStanza<'a>>,
     last_by_heading: HashMap<String, usize>,
     last_by_section: HashMap<String, usize>,
 }
@@ -101,7 +101,7 @@ fn heading_key(heading: &str) -> String {
 }
 
 impl<'a> WrittenStanzas<'a> {
-    fn remember(&mut self, stanza: Stanza<'a>) {
+    fn remember(&mut self, stanza: SourceStanza<'a>) {
         let Some(heading) = stanza.heading.filter(|_| stanza.first_line().is_some()) else {
             return;
         };
@@ -115,7 +115,7 @@ impl<'a> WrittenStanzas<'a> {
 
     /// The last one with this very heading. Failing that, "Repeat chorus" or "Chorus 2" mean the
     /// last chorus, but "Verse 2" is never verse 1.
-    fn find(&self, heading: &str) -> Option<&Stanza<'a>> {
+    fn find(&self, heading: &str) -> Option<&SourceStanza<'a>> {
         let by_section = || {
             let section = section_named(heading).filter(|_| !is_verse(heading))?;
             self.last_by_section.get(&section)
@@ -134,7 +134,7 @@ struct LineWriter {
 }
 
 impl LineWriter {
-    fn write(&mut self, stanza: &Stanza) -> Result<()> {
+    fn write(&mut self, stanza: &SourceStanza) -> Result<()> {
         for _ in 0..stanza.times.max(1) {
             let first_line = self.parsed.lines.len();
             for &(index, row) in &stanza.rows {
@@ -150,20 +150,20 @@ impl LineWriter {
     fn write_row(
         &mut self,
         index: usize,
-        row: &Row,
+        row: &SourceRow,
         heading: Option<&str>,
         starts_stanza: bool,
     ) -> Result<()> {
         self.budget.spend(row)?;
         self.budget.spend_bytes(heading.map_or(0, str::len))?;
         let heading = heading.map(String::from);
-        if let Row::Chords(chords) = row {
+        if let SourceRow::Chords(chords) = row {
             self.parsed.chord_rows.push(ChordRow {
                 before_line: self.parsed.lines.len(),
                 heading,
                 chords: chords.iter().map(|placed| placed.chord).collect(),
             });
-        } else if let Row::Text(line) = row {
+        } else if let SourceRow::Text(line) = row {
             self.parsed.lines.push(LyricLine {
                 text: line.text.clone(),
                 chords: line.chords.clone(),
@@ -179,7 +179,7 @@ impl LineWriter {
     }
 
     /// Adds the rows that are not sung, each before the first line that stands under it.
-    fn finish(mut self, rows: &[Row]) -> ParsedLyrics {
+    fn finish(mut self, rows: &[SourceRow]) -> ParsedLyrics {
         for (index, row) in rows.iter().enumerate() {
             if let Some(line) = row.text().filter(|line| !line.is_sung) {
                 self.parsed.not_sung.push(NotSungLine {

@@ -4,7 +4,7 @@ use super::PlacedChord;
 use crate::chords::Chord;
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Row {
+pub(super) enum SourceRow {
     /// The end of a stanza.
     Blank,
     /// With no lines under it, a heading recalls the earlier stanza of its name.
@@ -69,7 +69,7 @@ impl TextRow {
     }
 }
 
-impl Row {
+impl SourceRow {
     pub fn heading(name: impl Into<String>) -> Self {
         Self::Heading {
             name: name.into(),

@@ -6,7 +6,7 @@ use songmap_audio::support::Span;
 
 use super::onsets::normalised;
 use crate::features::attacks::STEP;
-use crate::features::{Frames, HOP, RATE_HZ};
+use crate::features::{FrameFeatures, HOP, RATE_HZ};
 
 pub(super) const STEP_S: f64 = STEP as f64 / RATE_HZ as f64;
 /// The envelope of a click peaks so long before the click, when it enters the window.
@@ -30,7 +30,7 @@ impl Peak {
 }
 
 impl Attacks {
-    pub fn new(frames: &Frames) -> Self {
+    pub fn new(frames: &FrameFeatures) -> Self {
         Self(normalised(frames.attacks.clone(), HOP / STEP))
     }
 

@@ -7,7 +7,7 @@ use realfft::RealFftPlanner;
 use songmap_audio::support::Span;
 
 use super::onsets::{MEL_RANGE_DB, normalised, rises};
-use crate::features::{FRAMES_PER_S, Frames};
+use crate::features::{FRAMES_PER_S, FrameFeatures};
 use crate::numeric::{add_to, arg_max, moving_mean};
 
 /// Each group of so many mel bands has its own envelope, so a voice need not be in phase with a bass.
@@ -25,20 +25,20 @@ const FASTEST_HZ: f64 = 3.2;
 const COMBS: [[f64; 4]; 2] = [[0.5, 1.0, 2.0, 4.0], [0.5, 1.0, 2.0, 3.0]];
 /// The sum of a comb's log heights. The best of all tempos reaches 4.2 in speech, 5.6 in a lied at
 /// a walking pace, and 6 to 12 on records that have lost their drums.
-const LEAST_PROOF: f32 = 5.8;
+const MIN_EVIDENCE: f32 = 5.8;
 /// The same for a tempo that is known already, where chance has but one try.
-const LEAST_WITNESS: f32 = 2.0;
+const KNOWN_TEMPO_THRESHOLD: f32 = 2.0;
 /// A shorter span has lines too wide to tell from chance.
 const SHORTEST_S: f64 = 30.0;
 
 /// The spectrum of a span's onsets, as log heights over its surroundings.
-pub(super) struct Lines {
+pub(super) struct OnsetSpectrum {
     heights: Vec<f32>,
     bin_hz: f64,
 }
 
-impl Lines {
-    pub fn new(frames: &Frames, span: Span) -> Self {
+impl OnsetSpectrum {
+    pub fn new(frames: &FrameFeatures, span: Span) -> Self {
         let within = frames.ranges(&[span], 1).remove(0);
         let mel_db = frames.mel.select(within);
         let size = (PADDING * mel_db.len()).next_power_of_two();
@@ -67,11 +67,11 @@ impl Lines {
     }
 
     /// Whether they bear out a period that was found elsewhere.
-    pub fn show(&self, period_s: f64) -> bool {
-        self.proof(period_s.recip()) >= LEAST_WITNESS
+    pub fn supports(&self, period_s: f64) -> bool {
+        self.comb_score(period_s.recip()) >= KNOWN_TEMPO_THRESHOLD
     }
 
-    fn proof(&self, pulse_hz: f64) -> f32 {
+    fn comb_score(&self, pulse_hz: f64) -> f32 {
         let height = |harmonic: f64| {
             let bin = (harmonic * pulse_hz / self.bin_hz).round() as usize;
             self.heights.get(bin).copied().unwrap_or(0.0)
@@ -83,24 +83,24 @@ impl Lines {
 
 /// A band in which nothing happens is flat, at the height of no line.
 fn whitened(powers: &[f32], reach: usize) -> Vec<f32> {
-    const LEAST_POWER: f32 = 1e-3;
+    const MIN_POWER: f32 = 1e-3;
     let pairs = powers.iter().zip(moving_mean(powers, reach));
-    let ratio = |(power, usual): (&f32, f32)| (power + LEAST_POWER) / (usual.abs() + LEAST_POWER);
+    let ratio = |(power, usual): (&f32, f32)| (power + MIN_POWER) / (usual.abs() + MIN_POWER);
     pairs.map(ratio).collect()
 }
 
 /// The exact period of a span's click, or of a simple multiple of it.
-pub(super) fn period_s(frames: &Frames, span: Span) -> Option<f64> {
+pub(super) fn period_s(frames: &FrameFeatures, span: Span) -> Option<f64> {
     if span.duration_s() < SHORTEST_S {
         return None;
     }
-    let lines = Lines::new(frames, span);
+    let lines = OnsetSpectrum::new(frames, span);
     // Fine enough to step through every bin of the highest harmonic.
     let step_hz = lines.bin_hz / 4.0;
     let pulse_hz = |index: usize| SLOWEST_HZ + index as f64 * step_hz;
     let count = ((FASTEST_HZ - SLOWEST_HZ) / step_hz) as usize;
     let best_hz = pulse_hz(arg_max(
-        (0..count).map(|index| lines.proof(pulse_hz(index))),
+        (0..count).map(|index| lines.comb_score(pulse_hz(index))),
     ));
-    (lines.proof(best_hz) >= LEAST_PROOF).then(|| best_hz.recip())
+    (lines.comb_score(best_hz) >= MIN_EVIDENCE).then(|| best_hz.recip())
 }

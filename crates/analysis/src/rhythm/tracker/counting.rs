@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::hypotheses::Hypothesis;
-use super::metre::{Place, Verdict, force_downbeat};
+use super::metre::{BarPosition, BeatPrediction, force_downbeat};
 use super::observations::Observations;
 use super::regions::TempoRegion;
 use super::tempo::octaves_apart;
@@ -16,23 +16,23 @@ const SALIENCE_WEIGHT: f32 = 0.3;
 const SAME_TEMPO_BONUS: f32 = 2.0;
 const SAME_TEMPO_OCTAVES: f64 = 0.1;
 /// Noise, speech and the freest playing stay under this merit. A steady grid is proof enough.
-const LEAST_MERIT: f32 = -1.0;
+const MIN_PULSE_SCORE: f32 = -1.0;
 /// Below this chance, or this contrast of the downbeats, the metre is said to be doubtful.
-const SURE_METRE: f32 = 0.6;
-const SURE_DOWNBEAT: f32 = 0.25;
+const CONFIDENT_METRE: f32 = 0.6;
+const CONFIDENT_DOWNBEAT: f32 = 0.25;
 /// A time must be this near an off-beat, in beats, to mean the off-beat rather than the nearest beat.
 const OFF_BEAT_REACH: f64 = 0.125;
 
 /// A region with its beats and bars.
-pub(super) struct Count {
+pub(super) struct CountedBeats {
     pub hypothesis: Hypothesis,
-    places: Vec<Place>,
+    places: Vec<BarPosition>,
     /// For each half-beat, the chance that it is one.
-    rightness: Vec<f32>,
+    validity: Vec<f32>,
     pub has_doubtful_metre: bool,
 }
 
-impl Count {
+impl CountedBeats {
     /// `main` is the count of the song's longest region, unless this is it. `None` means that there is no pulse.
     pub fn of(
         observations: &Observations,
@@ -52,40 +52,40 @@ impl Count {
             .downbeat_s
             .is_some_and(|at_s| region.span.contains(at_s));
         let has_hint = correction.tempo_bpm.is_some() || correction.metre.is_some();
-        let is_insisted_on = has_downbeat || (has_hint && main.is_none());
+        let is_forced = has_downbeat || (has_hint && main.is_none());
         let hypotheses = hinted.unwrap_or_else(|| region.likely_hypotheses(observations));
-        let judged: Vec<(Hypothesis, Verdict)> = hypotheses
+        let scored: Vec<(Hypothesis, BeatPrediction)> = hypotheses
             .into_par_iter()
             .map(|hypothesis| {
-                let verdict = Verdict::on(observations, &hypothesis);
-                (hypothesis, verdict)
+                let prediction = BeatPrediction::on(observations, &hypothesis);
+                (hypothesis, prediction)
             })
             .collect();
-        let merit = |(hypothesis, verdict): &(Hypothesis, Verdict)| {
+        let score = |(hypothesis, prediction): &(Hypothesis, BeatPrediction)| {
             let is_as_main = main.is_some_and(|main| {
                 octaves_apart(main.hypothesis.period_s, hypothesis.period_s) < SAME_TEMPO_OCTAVES
             });
-            mean(&verdict.rightness)
+            mean(&prediction.validity)
                 + SALIENCE_WEIGHT * hypothesis.salience
                 + SAME_TEMPO_BONUS * f32::from(is_as_main)
         };
-        let is_convincing = |pair| merit(pair) >= LEAST_MERIT;
-        let has_pulse = is_insisted_on || region.grid.is_some() || judged.iter().any(is_convincing);
-        let (hypothesis, verdict) = judged
+        let is_convincing = |pair| score(pair) >= MIN_PULSE_SCORE;
+        let has_pulse = is_forced || region.grid.is_some() || scored.iter().any(is_convincing);
+        let (hypothesis, prediction) = scored
             .into_iter()
-            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .max_by(|a, b| score(a).total_cmp(&score(b)))
             .filter(|_| has_pulse)?;
 
         let places = match correction.metre {
-            Some(metre) => verdict.count(&[metre]),
-            None => verdict.count(&GridCorrection::METRES),
+            Some(metre) => prediction.count(&[metre]),
+            None => prediction.count(&GridCorrection::METRES),
         };
-        let is_sure = verdict.metre_chance(&places) >= SURE_METRE
-            && verdict.downbeat_contrast(&places) >= SURE_DOWNBEAT;
+        let is_sure = prediction.metre_probability(&places) >= CONFIDENT_METRE
+            && prediction.downbeat_contrast(&places) >= CONFIDENT_DOWNBEAT;
         let mut count = Self {
             hypothesis,
             places,
-            rightness: verdict.rightness.into_iter().map(logistic).collect(),
+            validity: prediction.validity.into_iter().map(logistic).collect(),
             has_doubtful_metre: correction.metre.is_none() && !is_sure,
         };
         if let Some(time_s) = correction.downbeat_s {
@@ -126,7 +126,7 @@ impl Count {
                 _ => place.half / 2 + 1,
             });
             let time_s = self.hypothesis.halves_s[half].max(0.0);
-            beats.push((Beat { time_s, position }, self.rightness[half]));
+            beats.push((Beat { time_s, position }, self.validity[half]));
         }
         beats
     }

@@ -14,7 +14,7 @@ pub(super) const SNAP_REACH_S: f64 = 0.03;
 
 /// The beats that have the most onset strength at the steadiest intervals, and the points between
 /// them.
-pub(super) fn follow(
+pub(super) fn track(
     strength: &[f32],
     attacks: &Attacks,
     span: Span,

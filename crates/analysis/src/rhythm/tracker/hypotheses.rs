@@ -4,7 +4,7 @@ use songmap_audio::support::Span;
 
 use super::observations::Observations;
 use super::regions::{TempoRegion, steady_regions};
-use super::steady::Grid;
+use super::steady::SteadyGrid;
 use super::tempo::{octaves_apart, tempo_of};
 use crate::numeric::quantile;
 
@@ -23,13 +23,13 @@ const RATIOS: [f64; 11] = [
     0.25,
 ];
 /// Hypotheses whose salience is this far below the best are not tried.
-const HOPELESS: f32 = 9.0;
+const MAX_SALIENCE_GAP: f32 = 9.0;
 const MAX_TEMPOS: usize = 5;
 /// A tapped tempo is right to about 8%.
 const HINT_OCTAVES: f64 = 0.11;
 /// A beat this near the start of the sound is on its first onset.
 const EDGE_S: f64 = 0.05;
-const FEWEST_HALVES: usize = 7;
+const MIN_HALVES: usize = 7;
 
 pub(super) struct Hypothesis {
     /// The beats and the points between them. Which are which is still open.
@@ -38,7 +38,7 @@ pub(super) struct Hypothesis {
     pub period_s: f64,
     pub salience: f32,
     /// `None` where the tempo drifts.
-    pub grid: Option<Grid>,
+    pub grid: Option<SteadyGrid>,
 }
 
 impl TempoRegion {
@@ -68,10 +68,12 @@ impl TempoRegion {
             .map(|ratio| (ratio, self.salience(observations, ratio)))
             .collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let least = ranked.first().map_or(0.0, |(_, best)| best - HOPELESS);
+        let minimum = ranked
+            .first()
+            .map_or(0.0, |(_, best)| best - MAX_SALIENCE_GAP);
         let likely = ranked.into_iter().take(MAX_TEMPOS);
         likely
-            .filter(|(_, salience)| *salience > least)
+            .filter(|(_, salience)| *salience > minimum)
             .flat_map(|(ratio, _)| self.hypotheses_at(observations, ratio))
             .collect()
     }
@@ -97,7 +99,7 @@ impl TempoRegion {
             return Self { span, ..*held }.hypotheses_at(observations, 1.0);
         }
         let salience = observations.tempogram.salience_of(self.span, |_| period_s);
-        let halves_s = observations.follow(self.span, |_| period_s);
+        let halves_s = observations.track_drifting(self.span, |_| period_s);
         Hypothesis::drifting(halves_s, salience)
             .into_iter()
             .collect()
@@ -107,14 +109,14 @@ impl TempoRegion {
         let salience = self.salience(observations, ratio);
         let Some(pulse) = self.grid else {
             let period_s_at = |time_s| ratio * self.period_s_at(observations, time_s);
-            let halves_s = observations.follow(self.span, period_s_at);
+            let halves_s = observations.track_drifting(self.span, period_s_at);
             return Hypothesis::drifting(halves_s, salience)
                 .into_iter()
                 .collect();
         };
         let reach = Span::new(self.span.start_s - EDGE_S, self.span.end_s);
-        let hypothesis = |grid: Grid| {
-            let grid = grid.settled(&observations.attacks, self.span);
+        let hypothesis = |grid: SteadyGrid| {
+            let grid = grid.refined(&observations.attacks, self.span);
             Hypothesis {
                 halves_s: grid.halves_s(reach).collect(),
                 period_s: grid.period_s,
@@ -122,10 +124,10 @@ impl TempoRegion {
                 salience,
             }
         };
-        let grids = Grid::phased(&observations.attacks, self.span, ratio * pulse.period_s);
+        let grids = SteadyGrid::phased(&observations.attacks, self.span, ratio * pulse.period_s);
         let hypotheses = grids.into_iter().map(hypothesis);
         hypotheses
-            .filter(|hypothesis| hypothesis.halves_s.len() >= FEWEST_HALVES)
+            .filter(|hypothesis| hypothesis.halves_s.len() >= MIN_HALVES)
             .collect()
     }
 }
@@ -134,7 +136,7 @@ impl Hypothesis {
     fn drifting(halves_s: Vec<f64>, salience: f32) -> Option<Self> {
         // A bar at a time, which evens out swing and loose playing.
         let halves = halves_s.len().min(9);
-        if halves < FEWEST_HALVES {
+        if halves < MIN_HALVES {
             return None;
         }
         let period_s = |run: &[f64]| (run[halves - 1] - run[0]) as f32 / (halves - 1) as f32 * 2.0;

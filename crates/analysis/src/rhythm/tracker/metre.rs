@@ -1,10 +1,10 @@
 //! Metre and downbeats: a hidden Markov model over half-beats, on the beat network's chances.
 
-use super::cues::cues;
 use super::hypotheses::Hypothesis;
+use super::network_inputs::features;
 use super::observations::Observations;
 use crate::models::network::BEATS;
-use crate::numeric::{Rows, arg_max, mean, trace_back};
+use crate::numeric::{RowMatrix, arg_max, mean, trace_back};
 use crate::rhythm::GridCorrection;
 
 /// The columns of the network's `places`.
@@ -26,28 +26,28 @@ const STEADY_SLIP_COST: f32 = 400.0;
 /// Neighbouring half-beats hear the same evidence for a metre, so each counts for little.
 const METRE_WEIGHT: f32 = 0.15;
 /// No single half-beat is trusted beyond this log chance.
-const LEAST_LOG_CHANCE: f32 = -4.0;
+const MIN_LOG_PROBABILITY: f32 = -4.0;
 
 /// What the network makes of a hypothesis. All are log chances, one row for each half-beat.
-pub(super) struct Verdict {
+pub(super) struct BeatPrediction {
     /// Off-beat, beat or downbeat, if the hypothesis is right.
-    places: Rows,
+    places: RowMatrix,
     /// One column for each of [`GridCorrection::METRES`].
-    metres: Rows,
+    metres: RowMatrix,
     /// Log odds that these are the music's half-beats.
-    pub rightness: Vec<f32>,
+    pub validity: Vec<f32>,
     slip_cost: f32,
 }
 
 /// Where a half-beat lies in its bar.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Place {
+pub(super) struct BarPosition {
     pub metre: u8,
     /// From 0, the downbeat. Even ones are beats.
     pub half: u8,
 }
 
-impl Place {
+impl BarPosition {
     pub fn is_beat(self) -> bool {
         self.half.is_multiple_of(2)
     }
@@ -86,15 +86,15 @@ impl Place {
     }
 }
 
-impl Verdict {
+impl BeatPrediction {
     pub fn on(observations: &Observations, hypothesis: &Hypothesis) -> Self {
-        let inputs = cues(observations, hypothesis);
-        let [places, metres, rightness] = BEATS.run(&inputs, ["places", "metres", "rightness"]);
+        let inputs = features(observations, hypothesis);
+        let [places, metres, validity] = BEATS.run(&inputs, ["places", "metres", "rightness"]);
         Self {
-            places: places.map(|log_chance| log_chance.max(LEAST_LOG_CHANCE)),
-            metres: metres.map(|log_chance| log_chance.max(LEAST_LOG_CHANCE)),
-            rightness: rightness
-                .map(|odds| odds.clamp(LEAST_LOG_CHANCE, -2.0 * LEAST_LOG_CHANCE))
+            places: places.map(|log_probability| log_probability.max(MIN_LOG_PROBABILITY)),
+            metres: metres.map(|log_probability| log_probability.max(MIN_LOG_PROBABILITY)),
+            validity: validity
+                .map(|odds| odds.clamp(MIN_LOG_PROBABILITY, -2.0 * MIN_LOG_PROBABILITY))
                 .values,
             slip_cost: if hypothesis.grid.is_some() {
                 STEADY_SLIP_COST
@@ -104,18 +104,18 @@ impl Verdict {
         }
     }
 
-    fn metre_log_chance(&self, half: usize, metre: u8) -> f32 {
+    fn metre_log_probability(&self, half: usize, metre: u8) -> f32 {
         let column = GridCorrection::METRES.partition_point(|&other| other < metre);
         self.metres.row(half)[column]
     }
 
     /// The Viterbi path through the places of some metres' bars.
-    pub fn count(&self, metres: &[u8]) -> Vec<Place> {
-        let states: Vec<Place> = metres
+    pub fn count(&self, metres: &[u8]) -> Vec<BarPosition> {
+        let states: Vec<BarPosition> = metres
             .iter()
-            .flat_map(|&metre| (0..2 * metre).map(move |half| Place { metre, half }))
+            .flat_map(|&metre| (0..2 * metre).map(move |half| BarPosition { metre, half }))
             .collect();
-        let costs = Rows::build(states.len(), states.len(), |to, row| {
+        let costs = RowMatrix::build(states.len(), states.len(), |to, row| {
             for (cost, from) in row.iter_mut().zip(&states) {
                 *cost = from.cost_of_going_to(states[to], self.slip_cost);
             }
@@ -126,10 +126,10 @@ impl Verdict {
             let best_origin =
                 |costs: &[f32]| arg_max(totals.iter().zip(costs).map(|(total, cost)| total - cost));
             let from: Vec<usize> = costs.iter().map(best_origin).collect();
-            let total = |(to, place): (usize, &Place)| {
+            let total = |(to, place): (usize, &BarPosition)| {
                 totals[from[to]] - costs.row(to)[from[to]]
                     + self.places.row(half)[place.role()]
-                    + METRE_WEIGHT * self.metre_log_chance(half, place.metre)
+                    + METRE_WEIGHT * self.metre_log_probability(half, place.metre)
             };
             totals = states.iter().enumerate().map(total).collect();
             origins.push(from);
@@ -139,15 +139,22 @@ impl Verdict {
     }
 
     /// The mean chance of the metre that was counted.
-    pub fn metre_chance(&self, places: &[Place]) -> f32 {
-        let chance =
-            |(half, place): (usize, &Place)| self.metre_log_chance(half, place.metre).exp();
-        mean(&places.iter().enumerate().map(chance).collect::<Vec<_>>())
+    pub fn metre_probability(&self, places: &[BarPosition]) -> f32 {
+        let probability = |(half, place): (usize, &BarPosition)| {
+            self.metre_log_probability(half, place.metre).exp()
+        };
+        mean(
+            &places
+                .iter()
+                .enumerate()
+                .map(probability)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// How much likelier a downbeat is where one was counted than on the other beats.
-    pub fn downbeat_contrast(&self, places: &[Place]) -> f32 {
-        let mean_chance_on = |role: usize| {
+    pub fn downbeat_contrast(&self, places: &[BarPosition]) -> f32 {
+        let mean_probability_on = |role: usize| {
             let rows = self.places.iter().zip(places);
             let chosen = rows.filter(|(_, place)| place.role() == role);
             mean(
@@ -156,14 +163,14 @@ impl Verdict {
                     .collect::<Vec<_>>(),
             )
         };
-        mean_chance_on(DOWNBEAT) - mean_chance_on(BEAT)
+        mean_probability_on(DOWNBEAT) - mean_probability_on(BEAT)
     }
 }
 
 /// Makes one half-beat a downbeat. If that puts its run of regular bars in step with a neighbouring
 /// run, the odd bar between them was the mistake. Otherwise the whole count was off, and all of it
 /// moves.
-pub(super) fn force_downbeat(places: &mut [Place], downbeat: usize) {
+pub(super) fn force_downbeat(places: &mut [BarPosition], downbeat: usize) {
     let shift = usize::from(2 * places[downbeat].metre - places[downbeat].half);
     let is_run_start = |half: &usize| places[half - 1].advanced(1) != places[*half];
     let start = (1..=downbeat).rfind(is_run_start).unwrap_or(0);
@@ -185,11 +192,11 @@ mod tests {
     use super::*;
 
     fn forced(halves: &str, downbeat: usize) -> String {
-        let place = |digit: u8| Place {
+        let place = |digit: u8| BarPosition {
             metre: 2,
             half: digit - b'0',
         };
-        let mut places: Vec<Place> = halves.bytes().map(place).collect();
+        let mut places: Vec<BarPosition> = halves.bytes().map(place).collect();
         force_downbeat(&mut places, downbeat);
         places.iter().map(|place| place.half.to_string()).collect()
     }

@@ -4,32 +4,32 @@
 //! 2. `regions`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
 //!    Where the onsets are too soft to follow, `click` looks for a grid in the whole span.
 //! 3. `hypotheses`: the pulse of each region at its simple multiples.
-//! 4. `counting`: a network judges each hypothesis by its `cues`, and `metre` counts the bars of the best.
+//! 4. `counting`: a network judges each hypothesis by its `features`, and `metre` counts the bars of the best.
 
 mod attacks;
 mod click;
 mod counting;
-mod cues;
 mod drifting;
 mod hypotheses;
 #[cfg(feature = "dev-tools")]
 pub mod inputs;
 mod metre;
+mod network_inputs;
 mod observations;
 mod onsets;
 mod regions;
 mod steady;
 mod tempo;
 
-use click::Lines;
-use counting::Count;
+use click::OnsetSpectrum;
+use counting::CountedBeats;
 use observations::Observations;
 use rayon::prelude::*;
 use regions::{TempoRegion, regions};
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
-use crate::features::Frames;
+use crate::features::FrameFeatures;
 use crate::numeric::{arg_max, moving_mean};
 
 /// What stands in for the beat where there is no pulse.
@@ -41,22 +41,22 @@ const LONGEST_BREAK_S: f64 = 20.0;
 /// Unless one steady grid runs into it and out of it again.
 const LONGEST_BRIDGED_S: f64 = 60.0;
 /// There is no pulse where the salience is that of speech, and the network doubts the beats too.
-const LEAST_FIRMNESS: f32 = 0.3;
-const LEAST_RIGHTNESS: f32 = 0.35;
+const MIN_PULSE_STRENGTH: f32 = 0.3;
+const MIN_VALIDITY: f32 = 0.35;
 /// A steady grid may be carried on into applause, and the network trusts it there too. This is the firmness of noise.
-const NOISE_FIRMNESS: f32 = 0.05;
+const NOISE_PULSE_STRENGTH: f32 = 0.05;
 /// All are averaged over two bars of four on each side.
 const AROUND_BEATS: usize = 8;
 
 /// A region, and its beats if it has a pulse.
-struct Counted {
+struct CountedRegion {
     region: TempoRegion,
-    count: Option<Count>,
+    count: Option<CountedBeats>,
 }
 
 /// Finds the beats within each track's spans of sound.
 pub fn track_beats(
-    frames: &Frames,
+    frames: &FrameFeatures,
     tracks: &[Vec<Span>],
     corrections: &GridCorrections,
     progress: &Progress,
@@ -69,7 +69,7 @@ pub fn track_beats(
     let count = |(track, spans): (usize, &Vec<Span>)| {
         count_track(&observations, spans, correction_of(track), progress)
     };
-    let by_track: Vec<Vec<Counted>> = tracks
+    let by_track: Vec<Vec<CountedRegion>> = tracks
         .par_iter()
         .enumerate()
         .map(count)
@@ -77,10 +77,10 @@ pub fn track_beats(
 
     let mut grid = BeatGrid::default();
     for (track, regions) in by_track.iter().enumerate() {
-        let is_insisted_on = correction_of(track).tempo_bpm.is_some();
-        for Counted { region, count } in regions {
+        let is_forced = correction_of(track).tempo_bpm.is_some();
+        for CountedRegion { region, count } in regions {
             let beats = match count {
-                Some(count) if is_insisted_on => {
+                Some(count) if is_forced => {
                     count.beats().into_iter().map(|(beat, _)| beat).collect()
                 }
                 Some(count) => without_pulseless_runs(&observations, count),
@@ -90,10 +90,12 @@ pub fn track_beats(
         }
     }
     let pulses = by_track.iter().enumerate().flat_map(|(track, regions)| {
-        regions.iter().filter_map(move |Counted { region, count }| {
-            let rank = (track == longest, region.span.duration_s() as u32);
-            Some((rank, count.as_ref()?))
-        })
+        regions
+            .iter()
+            .filter_map(move |CountedRegion { region, count }| {
+                let rank = (track == longest, region.span.duration_s() as u32);
+                Some((rank, count.as_ref()?))
+            })
     });
     let has_bars = grid.beats.iter().any(|beat| beat.position.is_some());
     if let Some((_, count)) = pulses.max_by_key(|(rank, _)| *rank).filter(|_| has_bars) {
@@ -109,24 +111,24 @@ fn count_track(
     sounding: &[Span],
     correction: GridCorrection,
     progress: &Progress,
-) -> Result<Vec<Counted>> {
+) -> Result<Vec<CountedRegion>> {
     progress.check()?;
     let by_span = sounding
         .iter()
         .flat_map(|&span| regions(observations, span));
     let regions: Vec<TempoRegion> = by_span.collect();
     let longest = arg_max(regions.iter().map(|region| region.span.duration_s()));
-    let main = Count::of(observations, regions[longest], correction, None);
+    let main = CountedBeats::of(observations, regions[longest], correction, None);
     let count_other = |(index, &region): (usize, &TempoRegion)| {
         progress.check()?;
-        let count = || Count::of(observations, region, correction, main.as_ref());
-        Ok(Counted {
+        let count = || CountedBeats::of(observations, region, correction, main.as_ref());
+        Ok(CountedRegion {
             region,
             count: (index != longest).then(count).flatten(),
         })
     };
     let others = regions.par_iter().enumerate().map(count_other);
-    let mut counted: Vec<Counted> = others.collect::<Result<_>>()?;
+    let mut counted: Vec<CountedRegion> = others.collect::<Result<_>>()?;
     counted[longest].count = main;
     Ok(counted)
 }
@@ -152,20 +154,20 @@ fn even_grid(span: Span) -> Vec<Beat> {
 }
 
 /// Puts the even grid in place of long runs of beats that nothing in the sound bears out.
-fn without_pulseless_runs(observations: &Observations, count: &Count) -> Vec<Beat> {
-    let (beats, rightness): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
-    let firmness: Vec<f32> = beats
+fn without_pulseless_runs(observations: &Observations, count: &CountedBeats) -> Vec<Beat> {
+    let (beats, validity): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
+    let pulse_strength: Vec<f32> = beats
         .iter()
-        .map(|beat| observations.firmness_at(beat.time_s))
+        .map(|beat| observations.pulse_strength_at(beat.time_s))
         .collect();
     let is_steady = count.hypothesis.grid.is_some();
-    let has_no_pulse = |(firmness, rightness): (f32, f32)| {
-        let is_doubted = firmness < LEAST_FIRMNESS && rightness < LEAST_RIGHTNESS;
-        is_doubted || (is_steady && firmness < NOISE_FIRMNESS)
+    let has_no_pulse = |(pulse_strength, validity): (f32, f32)| {
+        let is_uncertain = pulse_strength < MIN_PULSE_STRENGTH && validity < MIN_VALIDITY;
+        is_uncertain || (is_steady && pulse_strength < NOISE_PULSE_STRENGTH)
     };
-    let is_faint: Vec<bool> = moving_mean(&firmness, AROUND_BEATS)
+    let is_faint: Vec<bool> = moving_mean(&pulse_strength, AROUND_BEATS)
         .into_iter()
-        .zip(moving_mean(&rightness, AROUND_BEATS))
+        .zip(moving_mean(&validity, AROUND_BEATS))
         .map(has_no_pulse)
         .collect();
     let mut kept = Vec::new();
@@ -179,8 +181,10 @@ fn without_pulseless_runs(observations: &Observations, count: &Count) -> Vec<Bea
         } else {
             LONGEST_BREAK_S
         };
-        let is_on_the_click =
-            || is_steady && Lines::new(observations.frames, span).show(count.hypothesis.period_s);
+        let is_on_the_click = || {
+            is_steady
+                && OnsetSpectrum::new(observations.frames, span).supports(count.hypothesis.period_s)
+        };
         if run[0] && span.duration_s() > longest_s && !is_on_the_click() {
             kept.extend(even_grid(span));
         } else {

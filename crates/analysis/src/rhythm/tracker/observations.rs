@@ -6,14 +6,14 @@ use super::attacks::Attacks;
 use super::drifting;
 use super::onsets::{BANDS, blend, onset_envelopes};
 use super::tempo::Tempogram;
-use crate::features::Frames;
+use crate::features::FrameFeatures;
 
 /// The saliences of no pulse at all, and of a band with a drummer.
 const NO_PULSE: f32 = 1.5;
 const FIRM_PULSE: f32 = 8.0;
 
 pub(super) struct Observations<'a> {
-    pub frames: &'a Frames,
+    pub frames: &'a FrameFeatures,
     pub onsets: [Vec<f32>; BANDS],
     pub attacks: Attacks,
     pub tempogram: Tempogram,
@@ -22,7 +22,7 @@ pub(super) struct Observations<'a> {
 }
 
 impl<'a> Observations<'a> {
-    pub fn new(frames: &'a Frames) -> Self {
+    pub fn new(frames: &'a FrameFeatures) -> Self {
         let onsets = onset_envelopes(frames);
         let (tempogram, attacks) = rayon::join(|| Tempogram::new(&onsets), || Attacks::new(frames));
         Self {
@@ -35,13 +35,13 @@ impl<'a> Observations<'a> {
     }
 
     /// How plainly there is a pulse, from 0 to 1.
-    pub fn firmness_at(&self, time_s: f64) -> f32 {
+    pub fn pulse_strength_at(&self, time_s: f64) -> f32 {
         let salience = self.tempogram.salience_at(time_s);
         ((salience - NO_PULSE) / (FIRM_PULSE - NO_PULSE)).clamp(0.0, 1.0)
     }
 
     /// Beats and the points between them, along a tempo that may drift.
-    pub fn follow(&self, span: Span, period_s_at: impl Fn(f64) -> f64) -> Vec<f64> {
-        drifting::follow(&self.strength, &self.attacks, span, period_s_at)
+    pub fn track_drifting(&self, span: Span, period_s_at: impl Fn(f64) -> f64) -> Vec<f64> {
+        drifting::track(&self.strength, &self.attacks, span, period_s_at)
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::features::Frames;
-use crate::numeric::{Rows, lane_sum, mean, moving_mean};
+use crate::features::FrameFeatures;
+use crate::numeric::{RowMatrix, lane_sum, mean, moving_mean};
 
 /// Bass drum, low, middle and high mel bands. A fifth envelope is of pitched sound.
 pub(super) const MEL_GROUPS: [Range<usize>; 4] = [0..3, 3..16, 16..44, 44..64];
@@ -18,7 +18,7 @@ pub(super) const LEAD_FRAMES: f64 = 1.3;
 
 /// Rises in level, each band without its trend and scaled to its surroundings, so quiet passages
 /// count too.
-pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
+pub(super) fn onset_envelopes(frames: &FrameFeatures) -> [Vec<f32>; BANDS] {
     std::array::from_fn(|band| {
         let rises = match MEL_GROUPS.get(band) {
             Some(group) => rises(
@@ -39,7 +39,12 @@ pub(super) fn onset_envelopes(frames: &Frames) -> [Vec<f32>; BANDS] {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub(super) fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: usize) -> Vec<f32> {
+pub(super) fn rises(
+    levels_db: &RowMatrix,
+    bins: Range<usize>,
+    floor_db: f32,
+    reach: usize,
+) -> Vec<f32> {
     let mut rises = vec![0.0; levels_db.len()];
     for (frame, rise) in rises
         .iter_mut()
@@ -59,7 +64,7 @@ pub(super) fn rises(levels_db: &Rows, bins: Range<usize>, floor_db: f32, reach: 
 /// Takes out an envelope's trend and scales it to its surroundings.
 pub(super) fn normalised(mut envelope: Vec<f32>, steps_per_frame: usize) -> Vec<f32> {
     /// Ripple far below a decibel is a steady sound, and must not be blown up into onsets.
-    const LEAST_LEVEL_DB: f32 = 0.05;
+    const MIN_LEVEL_DB: f32 = 0.05;
     /// Nor is a quiet passage raised without limit: its scale has this share of the song's.
     const SONG_SHARE: f32 = 0.3;
     let trend = moving_mean(&envelope, TREND_REACH * steps_per_frame);
@@ -71,7 +76,7 @@ pub(super) fn normalised(mut envelope: Vec<f32>, steps_per_frame: usize) -> Vec<
         .into_iter()
         .map(|square| square.max(0.0).sqrt())
         .collect();
-    let floor = SONG_SHARE * mean(&levels) + LEAST_LEVEL_DB;
+    let floor = SONG_SHARE * mean(&levels) + MIN_LEVEL_DB;
     for (value, level) in envelope.iter_mut().zip(levels) {
         *value /= level + floor;
     }

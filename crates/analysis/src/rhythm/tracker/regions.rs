@@ -7,7 +7,7 @@ use super::attacks::Peak;
 use super::click;
 use super::drifting::SNAP_REACH_S;
 use super::observations::Observations;
-use super::steady::Grid;
+use super::steady::SteadyGrid;
 use crate::numeric::{arg_max, mean, trace_back};
 
 /// A tempo is judged over windows of 12 s, and bars need a few of them.
@@ -15,11 +15,11 @@ const SHORTEST_S: f64 = 8.0;
 /// In log odds: about four bars of plain onsets off the grid are needed to leave it.
 const SWITCH_COST: f32 = 14.0;
 /// A grid must hold for this share of the onsets. A live band stays near one for less, by chance.
-const LEAST_SHARE: f32 = 0.8;
+const MIN_SHARE: f32 = 0.8;
 /// The mean log odds of an onset where a grid holds. With no grid the mean is below 0.
-const LEAST_FIT: f32 = 0.2;
+const MIN_FIT: f32 = 0.2;
 /// The log odds of all its onsets together. Speech can reach 10 by chance, since the grid is fitted to it.
-const LEAST_PROOF: f32 = 16.0;
+const MIN_EVIDENCE: f32 = 16.0;
 /// The tempo's path may jump this far from where the music changes.
 const JUNCTION_REACH_S: f64 = 9.0;
 
@@ -27,11 +27,11 @@ const JUNCTION_REACH_S: f64 = 9.0;
 pub(super) struct TempoRegion {
     pub span: Span,
     /// `None` where the tempo drifts. The grid may be at a multiple of the beat.
-    pub grid: Option<Grid>,
+    pub grid: Option<SteadyGrid>,
 }
 
 /// An onset that the drifting tracker met, and what it says of a grid.
-struct Witness {
+struct OnsetEvidence {
     time_s: f64,
     weight: f32,
     log_odds: f32,
@@ -49,18 +49,18 @@ pub(super) fn regions(observations: &Observations, span: Span) -> Vec<TempoRegio
 }
 
 /// Firm onsets that leave every grid belong to a tempo that drifts, and are better followed.
-fn faint_click(observations: &Observations, span: Span) -> Option<Grid> {
+fn faint_click(observations: &Observations, span: Span) -> Option<SteadyGrid> {
     /// Half way from no pulse to a drummer's.
     const FAINT: f32 = 0.5;
     let seconds = span.start_s as u32..=span.end_s as u32;
-    let firmness: Vec<f32> = seconds
-        .map(|at_s| observations.firmness_at(at_s.into()))
+    let pulse_strength: Vec<f32> = seconds
+        .map(|at_s| observations.pulse_strength_at(at_s.into()))
         .collect();
-    if mean(&firmness) > FAINT {
+    if mean(&pulse_strength) > FAINT {
         return None;
     }
     let period_s = click::period_s(observations.frames, span)?;
-    Some(Grid::phased(&observations.attacks, span, period_s)[0])
+    Some(SteadyGrid::phased(&observations.attacks, span, period_s)[0])
 }
 
 /// Moves the junctions of neighbouring regions to where the music changes.
@@ -109,13 +109,13 @@ fn has_another_tempo(observations: &Observations, part: Span, period_s: f64) -> 
     /// A cross-rhythm rarely lasts longer.
     const SHORTEST_CHANGE_S: f64 = 15.0;
     /// About half of what a band with a drummer has.
-    const LEAST_LEAD: f32 = 8.0;
+    const MIN_LEAD: f32 = 8.0;
     let tempogram = &observations.tempogram;
     let own_s = tempogram.best_period_s(part);
     let own = tempogram.salience_of(part, |_| own_s);
     // Half or double time is a feel, not another tempo.
     let old = [0.5, 1.0, 2.0].map(|factor| tempogram.salience_of(part, |_| factor * period_s));
-    part.duration_s() >= SHORTEST_CHANGE_S && own - old[arg_max(old)] >= LEAST_LEAD
+    part.duration_s() >= SHORTEST_CHANGE_S && own - old[arg_max(old)] >= MIN_LEAD
 }
 
 /// The parts of a span where one grid near a period holds. There are none unless it holds nearly throughout.
@@ -127,31 +127,31 @@ pub(super) fn steady_regions(
     if span.duration_s() < SHORTEST_S {
         return Vec::new();
     }
-    let grid = Grid::fit(&observations.attacks, span, rough_period_s);
-    let witnesses = witnesses(observations, span, grid);
-    let holds = where_it_holds(&witnesses);
+    let grid = SteadyGrid::fit(&observations.attacks, span, rough_period_s);
+    let onset_evidence = onset_evidence(observations, span, grid);
+    let holds = on_grid_path(&onset_evidence);
 
     let mut regions: Vec<TempoRegion> = Vec::new();
     let mut held_weight = 0.0;
     let mut held_log_odds = 0.0;
-    for (index, witness) in witnesses
+    for (index, onset) in onset_evidence
         .iter()
         .enumerate()
         .filter(|(index, _)| holds[*index])
     {
-        held_weight += witness.weight;
-        held_log_odds += witness.log_odds;
+        held_weight += onset.weight;
+        held_log_odds += onset.log_odds;
         match regions.last_mut() {
-            Some(last) if holds[index - 1] => last.span.end_s = witness.time_s,
+            Some(last) if holds[index - 1] => last.span.end_s = onset.time_s,
             _ => regions.push(TempoRegion {
-                span: Span::new(witness.time_s, witness.time_s),
+                span: Span::new(onset.time_s, onset.time_s),
                 grid: Some(grid),
             }),
         }
     }
-    let total_weight: f32 = witnesses.iter().map(|witness| witness.weight).sum();
-    if held_weight < LEAST_SHARE * total_weight
-        || held_log_odds < LEAST_PROOF.max(LEAST_FIT * held_weight)
+    let total_weight: f32 = onset_evidence.iter().map(|onset| onset.weight).sum();
+    if held_weight < MIN_SHARE * total_weight
+        || held_log_odds < MIN_EVIDENCE.max(MIN_FIT * held_weight)
     {
         return Vec::new();
     }
@@ -159,8 +159,9 @@ pub(super) fn steady_regions(
     regions
 }
 
-fn witnesses(observations: &Observations, span: Span, grid: Grid) -> Vec<Witness> {
-    let halves_s = observations.follow(span, |time_s| observations.tempogram.period_s_at(time_s));
+fn onset_evidence(observations: &Observations, span: Span, grid: SteadyGrid) -> Vec<OnsetEvidence> {
+    let halves_s =
+        observations.track_drifting(span, |time_s| observations.tempogram.period_s_at(time_s));
     let peaks: Vec<Peak> = halves_s
         .into_iter()
         .filter_map(|time_s| observations.attacks.peak_near(time_s, SNAP_REACH_S))
@@ -168,30 +169,30 @@ fn witnesses(observations: &Observations, span: Span, grid: Grid) -> Vec<Witness
     // Sixteenths or triplets, but not both: together they would explain another tempo too.
     let total = |parts: u8| -> f32 { peaks.iter().map(|&peak| grid.log_odds(peak, parts)).sum() };
     let parts = [4, 6][arg_max([total(4), total(6)])];
-    let witness = |&peak: &Peak| {
-        let firmness = observations.firmness_at(peak.time_s);
-        Witness {
+    let onset = |&peak: &Peak| {
+        let pulse_strength = observations.pulse_strength_at(peak.time_s);
+        OnsetEvidence {
             time_s: peak.time_s.clamp(span.start_s, span.end_s),
-            weight: firmness * peak.clarity(),
-            log_odds: firmness * grid.log_odds(peak, parts),
+            weight: pulse_strength * peak.clarity(),
+            log_odds: pulse_strength * grid.log_odds(peak, parts),
         }
     };
-    peaks.iter().map(witness).collect()
+    peaks.iter().map(onset).collect()
 }
 
 /// The Viterbi path through two states, off the grid and on it. A break with no onsets says nothing, and is bridged.
-fn where_it_holds(witnesses: &[Witness]) -> Vec<bool> {
+fn on_grid_path(onset_evidence: &[OnsetEvidence]) -> Vec<bool> {
     const OFF: usize = 0;
     const ON: usize = 1;
     let mut lead_of_on: f32 = 0.0;
     let mut origins = Vec::new();
-    for witness in witnesses {
+    for onset in onset_evidence {
         origins.push(match lead_of_on {
             SWITCH_COST.. => [ON, ON],
             lead if lead <= -SWITCH_COST => [OFF, OFF],
             _ => [OFF, ON],
         });
-        lead_of_on = lead_of_on.clamp(-SWITCH_COST, SWITCH_COST) + witness.log_odds;
+        lead_of_on = lead_of_on.clamp(-SWITCH_COST, SWITCH_COST) + onset.log_odds;
     }
     let last = if lead_of_on >= 0.0 { ON } else { OFF };
     let states = trace_back(&origins, last);

@@ -16,28 +16,28 @@ const PHASE_STEP_S: f64 = 0.004;
 /// How far from the grid an onset is looked for, in the rounds of fitting.
 const FITTING_REACHES_S: [f64; 3] = [0.025, 0.015, 0.012];
 /// The spread of a tight player around a click, with our own error.
-const LOOSENESS_S: f64 = 0.012;
+const TIMING_DEVIATION_S: f64 = 0.012;
 /// The share of onsets that lie off the grid even where there is one: fills, flams and voices.
-const STRAY_SHARE: f64 = 0.15;
+const OUTLIER_SHARE: f64 = 0.15;
 /// A second set of onsets this strong may be the beat, and the first its swung off-beat.
 const RIVAL_SHARE: f32 = 0.6;
 
 /// Beats at `phase_s` plus whole periods.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Grid {
+pub(super) struct SteadyGrid {
     pub period_s: f64,
     pub phase_s: f64,
 }
 
-impl Grid {
+impl SteadyGrid {
     /// The grid near a rough period that lies best on a span's attacks. It may be on the off-beats.
     pub fn fit(attacks: &Attacks, span: Span, rough_period_s: f64) -> Self {
         let period_s = strongest_period_s(attacks.within(span), rough_period_s);
-        Self::phased(attacks, span, period_s)[0].settled(attacks, span)
+        Self::phased(attacks, span, period_s)[0].refined(attacks, span)
     }
 
     /// Fitted ever closer to the onsets near it.
-    pub fn settled(mut self, attacks: &Attacks, span: Span) -> Self {
+    pub fn refined(mut self, attacks: &Attacks, span: Span) -> Self {
         for reach_s in FITTING_REACHES_S {
             self = self.regressed(attacks, span, reach_s);
         }
@@ -104,10 +104,10 @@ impl Grid {
     pub fn log_odds(self, peak: Peak, parts: u8) -> f32 {
         let part_s = self.period_s / f64::from(parts);
         let position = (peak.time_s - self.phase_s) / part_s;
-        let deviations = (position - position.round()) * part_s / LOOSENESS_S;
-        let density =
-            (-0.5 * deviations * deviations).exp() / (LOOSENESS_S * std::f64::consts::TAU.sqrt());
-        let odds = STRAY_SHARE + (1.0 - STRAY_SHARE) * density * part_s;
+        let deviations = (position - position.round()) * part_s / TIMING_DEVIATION_S;
+        let density = (-0.5 * deviations * deviations).exp()
+            / (TIMING_DEVIATION_S * std::f64::consts::TAU.sqrt());
+        let odds = OUTLIER_SHARE + (1.0 - OUTLIER_SHARE) * density * part_s;
         peak.clarity() * odds.ln() as f32
     }
 }

@@ -10,7 +10,7 @@ use songmap_audio::support::Span;
 use super::onsets::{BANDS, blend};
 use crate::features::FRAMES_PER_S;
 use crate::models::weights::Weights;
-use crate::numeric::{Rows, arg_max, dot, mean, trace_back};
+use crate::numeric::{RowMatrix, arg_max, dot, mean, trace_back};
 
 const STEP_FRAMES: usize = 128;
 pub(super) const STEP_S: f64 = STEP_FRAMES as f64 / FRAMES_PER_S;
@@ -49,8 +49,8 @@ pub(super) fn octaves_apart(a: f64, b: f64) -> f64 {
     (a / b).log2().abs()
 }
 
-/// The columns of [`tempo_cues`].
-pub fn tempo_cue_names() -> Vec<String> {
+/// The columns of [`tempo_features`].
+pub fn tempo_feature_names() -> Vec<String> {
     let mut names = Vec::new();
     for (group, _) in GROUPS {
         names.extend(LAGS_BEATS.map(|lag| format!("{group} after {lag:.2} beats")));
@@ -61,38 +61,38 @@ pub fn tempo_cue_names() -> Vec<String> {
 }
 
 /// Calls `visit` for each step with one row of cues for each tempo.
-pub(super) fn tempo_cues(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&Rows)) {
+pub(super) fn tempo_features(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&RowMatrix)) {
     let mut correlate = autocorrelator();
     let smoothed: Vec<Vec<f32>> = onsets.chunks(1).map(blend).collect();
     let periods_frames: Vec<f32> = (0..TEMPOS)
         .map(|tempo| (period_s(tempo) * FRAMES_PER_S) as f32)
         .collect();
-    let repeat_cues = GROUPS.len() * LAGS_BEATS.len();
-    let mut cues = Rows::build(TEMPOS, tempo_cue_names().len(), |tempo, row| {
+    let repeat_features = GROUPS.len() * LAGS_BEATS.len();
+    let mut features = RowMatrix::build(TEMPOS, tempo_feature_names().len(), |tempo, row| {
         let octaves = (60.0 / period_s(tempo) / USUAL_BPM).log2() as f32;
-        row[repeat_cues..].copy_from_slice(&[octaves, octaves * octaves]);
+        row[repeat_features..].copy_from_slice(&[octaves, octaves * octaves]);
     });
 
     for centre in (0..onsets[0].len()).step_by(STEP_FRAMES) {
         for (group, (_, bands)) in GROUPS.into_iter().enumerate() {
             let repeats = correlate(&smoothed[bands], centre);
-            for (row, period_frames) in cues.iter_mut().zip(&periods_frames) {
-                let own_cues = &mut row[group * LAGS_BEATS.len()..];
-                for (cue, lag_beats) in own_cues.iter_mut().zip(LAGS_BEATS) {
+            for (row, period_frames) in features.iter_mut().zip(&periods_frames) {
+                let group_features = &mut row[group * LAGS_BEATS.len()..];
+                for (feature, lag_beats) in group_features.iter_mut().zip(LAGS_BEATS) {
                     let lag = period_frames * lag_beats;
                     let below = repeats[lag as usize];
-                    *cue = below + (repeats[lag as usize + 1] - below) * lag.fract();
+                    *feature = below + (repeats[lag as usize + 1] - below) * lag.fract();
                 }
             }
         }
-        visit(&cues);
+        visit(&features);
     }
 }
 
 /// Gives some bands' mean autocorrelation around a frame, by lag.
 fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2] {
     /// Keeps a window with hardly any onsets from seeming periodic.
-    const LEAST_ENERGY: f32 = 0.02 * WINDOW_FRAMES as f32;
+    const MIN_ENERGY: f32 = 0.02 * WINDOW_FRAMES as f32;
     let mut planner = RealFftPlanner::new();
     let forward = planner.plan_fft_forward(2 * WINDOW_FRAMES);
     let inverse = planner.plan_fft_inverse(2 * WINDOW_FRAMES);
@@ -118,7 +118,7 @@ fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2
             inverse
                 .process(&mut spectrum, &mut lags)
                 .expect("a power spectrum is real");
-            let scale = (lags[0] + LEAST_ENERGY) * bands.len() as f32;
+            let scale = (lags[0] + MIN_ENERGY) * bands.len() as f32;
             for (sum, lag) in repeats.iter_mut().zip(&lags) {
                 *sum += lag / scale;
             }
@@ -129,7 +129,7 @@ fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2
 
 pub(super) struct Tempogram {
     /// One row a step, one column a tempo.
-    salience: Rows,
+    salience: RowMatrix,
     /// The likeliest tempo of each step.
     path: Vec<usize>,
     /// The path's periods, with its changes of mind undone.
@@ -138,10 +138,10 @@ pub(super) struct Tempogram {
 
 impl Tempogram {
     pub fn new(onsets: &[Vec<f32>; BANDS]) -> Self {
-        let weights = Weights::fitted().tempo.ordered(&tempo_cue_names());
-        let mut salience = Rows::new(TEMPOS);
-        tempo_cues(onsets, |cues| {
-            let row = cues.iter().map(|cues| dot(cues, &weights));
+        let weights = Weights::fitted().tempo.ordered(&tempo_feature_names());
+        let mut salience = RowMatrix::new(TEMPOS);
+        tempo_features(onsets, |features| {
+            let row = features.iter().map(|features| dot(features, &weights));
             salience.values.extend(row);
         });
         let path = best_path(&salience);
@@ -228,7 +228,7 @@ fn without_excursions(periods_s: &[f64]) -> Vec<f64> {
 }
 
 /// The Viterbi path: a tempo for each step.
-fn best_path(salience: &Rows) -> Vec<usize> {
+fn best_path(salience: &RowMatrix) -> Vec<usize> {
     let mut scores = [0.0; TEMPOS];
     let mut origins = Vec::new();
     for row in salience.iter() {

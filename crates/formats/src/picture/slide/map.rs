@@ -17,7 +17,7 @@ const LABEL_PX: f32 = 44.0;
 /// `level` is the method's, whose kinds the eigenvectors were cut into.
 pub fn map_slide(subject: &Subject, heatmap: &Heatmap, level: &Level) -> Vec<u8> {
     let mut canvas = Canvas::new(SIZE_PX, SIZE_PX, subject.medium);
-    let recipe = subject.analysis.recipe.in_words();
+    let recipe = subject.analysis.provenance.describe();
     let song = canvas.shortened(&one_line(&subject.title), BYLINE_PX, SIZE_PX as f32 / 2.0);
     let title = heatmap
         .rank()

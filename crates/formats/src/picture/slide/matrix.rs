@@ -24,7 +24,7 @@ pub fn matrix_slide(subject: &Subject, heatmap: &Heatmap) -> Vec<u8> {
         heatmap,
     };
     slide.heading(&subject.title);
-    let recipe = analysis.recipe.in_words();
+    let recipe = analysis.provenance.describe();
     slide
         .canvas
         .text(&recipe, (MARGIN_PX, 1418.0), Align::Left, RECIPE_PX, FAINT);

@@ -56,8 +56,8 @@ pub fn timeline_slide(subject: &Subject) -> Vec<u8> {
         slide.levels(subject.levels, level, 550.0..716.0);
     }
     slide.line(&footer(subject), 742.0, SMALL_PX, FAINT);
-    slide.line(&analysis.recipe.in_words(), 774.0, RECIPE_PX, FAINT);
-    slide.canvas.finish(&analysis.recipe.in_words())
+    slide.line(&analysis.provenance.describe(), 774.0, RECIPE_PX, FAINT);
+    slide.canvas.finish(&analysis.provenance.describe())
 }
 
 fn byline(subject: &Subject) -> String {
@@ -160,13 +160,13 @@ impl Timeline {
 
     fn loudness(&mut self, outline: &[f32], level: &Level, y_px: Range<f32>) {
         // Silence is still a line.
-        const LEAST_HALF_PX: f32 = 1.0;
-        let swing_px = length(&y_px) / 2.0 - LEAST_HALF_PX;
+        const MIN_HALF_PX: f32 = 1.0;
+        let swing_px = length(&y_px) / 2.0 - MIN_HALF_PX;
         for column in 0..self.axis.length_px as u16 {
             let x_px = self.axis.start_px + f32::from(column);
             let time_s = self.axis.time_s(x_px + 0.5);
             let step = (time_s / self.axis.view.end_s * outline.len() as f64) as usize;
-            let half_px = LEAST_HALF_PX + swing_px * outline[step.min(outline.len() - 1)];
+            let half_px = MIN_HALF_PX + swing_px * outline[step.min(outline.len() - 1)];
             let bar_px = middle(&y_px) - half_px..middle(&y_px) + half_px;
             let colour = tint_colour(level.at(time_s).tint);
             self.canvas.fill(x_px..x_px + 1.0, bar_px, colour);

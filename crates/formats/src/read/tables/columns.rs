@@ -30,7 +30,7 @@ pub(super) fn choose(
     is_delimited: bool,
     notes: &mut Vec<String>,
 ) -> Result<Layout> {
-    let most = |test: &dyn Fn(&Record) -> bool| {
+    let maximum = |test: &dyn Fn(&Record) -> bool| {
         2 * records.iter().filter(|record| test(record)).count() >= records.len()
     };
     let Some(first) = records.first() else {
@@ -42,9 +42,9 @@ pub(super) fn choose(
         let second_s = record.time_s(1);
         second_s.is_some() && (record.cells.len() > 2 || second_s > record.time_s(0))
     };
-    let has_three_numbers = most(&|record| record.has_number(1) && record.has_number(2));
+    let has_three_numbers = maximum(&|record| record.has_number(1) && record.has_number(2));
     let has_value_and_label =
-        is_delimited && has_three_numbers && most(&|record| !record.cell(3).is_empty());
+        is_delimited && has_three_numbers && maximum(&|record| !record.cell(3).is_empty());
     let unclear = |why: &str| {
         let remedy = "add a header such as start,end,label, and use decimal points";
         let cause = format!("it is unclear which numbers are the times{why}: {remedy}");
@@ -63,7 +63,7 @@ pub(super) fn choose(
         ]
     } else if has_three_numbers {
         &[Columns::End, Columns::ValueDuration, Columns::DurationValue]
-    } else if most(&has_second_time) {
+    } else if maximum(&has_second_time) {
         &[Columns::End, Columns::Duration]
     } else {
         &[Columns::Label]
@@ -91,7 +91,7 @@ pub(super) fn choose(
                 other.describe()
             ));
         }
-        [] if has_value_and_label || (has_three_numbers && !most(&is_forwards)) => {
+        [] if has_value_and_label || (has_three_numbers && !maximum(&is_forwards)) => {
             notes.push(Columns::ValueDuration.note());
             Columns::ValueDuration
         }
@@ -107,13 +107,13 @@ fn best_tiling(possible: &[Columns], records: &[Record]) -> Vec<Columns> {
         .iter()
         .map(|columns| columns.meetings(records))
         .collect();
-    let most = meetings.iter().copied().max().unwrap_or(0);
-    if most == 0 || 2 * most < records.len() - 1 {
+    let maximum = meetings.iter().copied().max().unwrap_or(0);
+    if maximum == 0 || 2 * maximum < records.len() - 1 {
         return Vec::new();
     }
     let scored = possible.iter().zip(meetings);
     scored
-        .filter(|(_, meetings)| *meetings == most)
+        .filter(|(_, meetings)| *meetings == maximum)
         .map(|(columns, _)| *columns)
         .collect()
 }

@@ -1,9 +1,9 @@
 //! What a page shows. `page/song.d.ts` declares the same.
 
 use serde::Serialize;
-use songmap_analysis::form::methods::Matrix;
-use songmap_analysis::form::{Level, Parameter, Role, Section, role_names};
-use songmap_analysis::lyrics::Words;
+use songmap_analysis::form::methods::EvidenceMatrix;
+use songmap_analysis::form::{Level, LevelParameter, Role, Section, role_names};
+use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::support::clock;
 
 use super::score::{Score, score};
@@ -14,7 +14,7 @@ use crate::picture::{Ground, Heatmap, png_address, tint_colour, web_colour, with
 const MATRIX_PX: usize = 256;
 const LEVEL_MATRIX_PX: usize = 160;
 /// MSCOM has hundreds. The finer ones tell a listener nothing.
-const MOST_LEVELS: usize = 16;
+const MAX_LEVELS: usize = 16;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -119,12 +119,12 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> Song {
             MATRIX_PX,
         ),
         score: score(export, &chart, &words),
-        made_with: analysis.recipe.in_words(),
+        made_with: analysis.provenance.describe(),
     }
 }
 
 /// With the one to start on. A single level of the user's stands among the method's.
-fn stops(export: &Export, words: &Words) -> (Vec<Stop>, usize) {
+fn stops(export: &Export, words: &TimedLyrics) -> (Vec<Stop>, usize) {
     let stop = |name: String, level: &Level| Stop {
         name,
         sections: level
@@ -144,7 +144,7 @@ fn stops(export: &Export, words: &Words) -> (Vec<Stop>, usize) {
     let evidence = &export.analysis.evidence;
     let levels = &export.analysis.hierarchy.levels;
     let kept: Vec<usize> = (0..levels.len())
-        .filter(|&index| index < MOST_LEVELS || index == export.level)
+        .filter(|&index| index < MAX_LEVELS || index == export.level)
         .collect();
     let of_method = |&index: &usize| Stop {
         matrices: pictures(
@@ -157,7 +157,7 @@ fn stops(export: &Export, words: &Words) -> (Vec<Stop>, usize) {
     };
     let mut stops: Vec<Stop> = kept.iter().map(of_method).collect();
     let Some(own) = &export.own else {
-        return (stops, export.level.min(MOST_LEVELS));
+        return (stops, export.level.min(MAX_LEVELS));
     };
     let place = kept.partition_point(|&index| levels[index].kinds() <= own.chosen().kinds());
     stops.insert(place, stop("mine".into(), own.chosen()));
@@ -166,13 +166,13 @@ fn stops(export: &Export, words: &Words) -> (Vec<Stop>, usize) {
 
 fn name_of(level: &Level) -> String {
     match level.parameter {
-        Parameter::Phrases => "phrases".into(),
-        Parameter::HalfPhrases => "halves".into(),
+        LevelParameter::Phrases => "phrases".into(),
+        LevelParameter::HalfPhrases => "halves".into(),
         _ => level.kinds().to_string(),
     }
 }
 
-fn block(section: &Section, words: &Words) -> Block {
+fn block(section: &Section, words: &TimedLyrics) -> Block {
     let names = |role: Role| role_names(role).collect();
     Block {
         start_s: section.start_s(),
@@ -185,10 +185,15 @@ fn block(section: &Section, words: &Words) -> Block {
 }
 
 /// Only of those that the method used.
-fn pictures(export: &Export, matrices: [&Matrix; 2], level: usize, side_px: usize) -> Vec<Picture> {
+fn pictures(
+    export: &Export,
+    matrices: [&EvidenceMatrix; 2],
+    level: usize,
+    side_px: usize,
+) -> Vec<Picture> {
     let hierarchy = &export.analysis.hierarchy;
     let whole = hierarchy.chosen().span();
-    let picture = |matrix: &Matrix| {
+    let picture = |matrix: &EvidenceMatrix| {
         let heatmap = |ground| Heatmap {
             ground,
             ..Heatmap::new(matrix, hierarchy, level)

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use songmap_analysis::chords::{Chord, Key, Notation, engraved};
-use songmap_analysis::lyrics::Words;
+use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::support::Span;
 
 use crate::Export;
@@ -78,7 +78,7 @@ fn written(chord: Option<Chord>, notation: Notation, key: Key) -> String {
     engraved(&notation.symbol(chord, key).typed())
 }
 
-pub(super) fn score(export: &Export, chart: &Chart, words: &Words) -> Score {
+pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Score {
     let notation = export.notation;
     let step = |step: &chart::Step| Step {
         name: step.title(),

@@ -14,7 +14,7 @@ use crate::Export;
 
 /// For up to four minutes, and in proportion beyond. As text it takes a third more, and the page
 /// stays under 7 MB.
-const MOST_OWN_BYTES: f64 = 4.7e6;
+const MAX_OWN_BYTES: f64 = 4.7e6;
 const USUAL_SONG_S: f64 = 240.0;
 
 pub(super) struct Embedded {
@@ -58,10 +58,10 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
 fn own_bytes(export: &Export) -> Option<Embedded> {
     let details = &export.analysis.details;
     let path = export.analysis.source.path()?;
-    let most_bytes = MOST_OWN_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
+    let max_bytes = MAX_OWN_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
     if export.pitch.shift() != 0.0
         || details.warnings.iter().any(Warning::is_about_sound)
-        || path.metadata().ok()?.len() as f64 > most_bytes
+        || path.metadata().ok()?.len() as f64 > max_bytes
     {
         return None;
     }

@@ -10,9 +10,9 @@ use super::rules::Rules;
 use crate::arrange::jumps::Jumps;
 use crate::arrange::seam::Jump;
 
-/// Each mark allows one more, up to [`MOST_ROUNDS`].
+/// Each mark allows one more, up to [`MAX_ROUNDS`].
 const ROUNDS: usize = 3;
-const MOST_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 12;
 /// The steps in which gains are told apart.
 const GAIN_STEPS: usize = 512;
 /// After the first round the search takes the cheapest so many jumps, and the cheapest of each
@@ -112,7 +112,7 @@ impl Search<'_> {
     fn run(&mut self) {
         self.list_legs();
         let mut first_fresh = 0;
-        for _ in 0..MOST_ROUNDS.min(ROUNDS + self.rules.mark_count()) {
+        for _ in 0..MAX_ROUNDS.min(ROUNDS + self.rules.mark_count()) {
             let mut fresh = self.extend(first_fresh);
             fresh.sort_by(|a, b| a.landing_s.total_cmp(&b.landing_s));
             first_fresh = self.steps.len();

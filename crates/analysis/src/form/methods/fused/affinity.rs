@@ -3,14 +3,14 @@
 //! Chances and repeats are averaged over the network's own pieces. The eigenvectors then step
 //! where a boundary may lie, and clusters need not be moved there afterwards.
 
-use super::pieces::Pieces;
+use super::candidates::CandidateSegments;
 use super::prediction::Prediction;
-use super::sections::{BarSegment, between, of_bars};
+use super::sections::{BarSegment, of_bars, pairwise_means};
 use crate::graph::Graph;
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 /// How much of the link between two bars of the same section needs them to be the same part too.
-const PART_SHARE: f32 = 0.8;
+const SUBSECTION_SHARE: f32 = 0.8;
 /// A stripe is one bar wide and a block many, so repeats decide only within a kind.
 const REPEATS_WEIGHT: f32 = 1.5;
 /// What each bar has to share among those of its own phrase.
@@ -18,76 +18,78 @@ const PHRASE_WEIGHT: f32 = 2.0;
 /// From one bar to the next, where nothing starts.
 const TIME_WEIGHT: f32 = 2.0;
 /// The least share of that, and the share across the start of a section.
-const LEAST_TIME_SHARE: f32 = 0.01;
+const MIN_TIME_SHARE: f32 = 0.01;
 const ACROSS_SECTIONS_SHARE: f32 = 0.1;
 /// Between any two bars. It keeps a short stray section from taking the first eigenvector.
 const BACKGROUND: f32 = 0.005;
 /// Two bars repeat each other if R′ links them by this share of its strongest.
-const LEAST_REPEAT: f32 = 0.1;
+const MIN_REPEAT: f32 = 0.1;
 
-pub(super) fn graph(prediction: &Prediction, pieces: &Pieces) -> Graph {
+pub(super) fn graph(prediction: &Prediction, pieces: &CandidateSegments) -> Graph {
     let len = prediction.bars.len();
     if pieces.sections.is_empty() {
         return Graph::from_edges(len, []);
     }
-    let [section, part, phrase] =
-        [&pieces.sections, &pieces.parts, &pieces.phrases].map(|own| of_bars(own, len));
-    let same_part = between(&pieces.parts, &prediction.same_part);
-    let repeats = between(&pieces.phrases, &prediction.compared.repeats);
-    let overlooked = overlooked(prediction, pieces);
+    let [section, subsection, phrase] =
+        [&pieces.sections, &pieces.subsections, &pieces.phrases].map(|own| of_bars(own, len));
+    let same_subsection = pairwise_means(&pieces.subsections, &prediction.same_subsection);
+    let repeats = pairwise_means(&pieces.phrases, &prediction.compared.repeats);
+    let overlooked = missed_repeats(prediction, pieces);
 
     let weight = |i: usize, j: usize| {
-        let same = pieces.sameness.row(section[i])[section[j]];
-        let by_part = 1.0 - PART_SHARE * (1.0 - same_part.row(part[i])[part[j]]);
-        let by_chances = (same * same * by_part).max(overlooked.row(section[i])[section[j]]);
+        let same = pieces.same_probability.row(section[i])[section[j]];
+        let by_subsection =
+            1.0 - SUBSECTION_SHARE * (1.0 - same_subsection.row(subsection[i])[subsection[j]]);
+        let by_probabilities =
+            (same * same * by_subsection).max(overlooked.row(section[i])[section[j]]);
         let mut by_repeats = REPEATS_WEIGHT * repeats.row(phrase[i])[phrase[j]];
         if phrase[i] == phrase[j] {
             by_repeats += PHRASE_WEIGHT / pieces.phrases[phrase[i]].bars.len() as f32;
         }
         let by_time = match j - i {
-            1 if section[i] == section[j] => TIME_WEIGHT * going_on(prediction, j),
+            1 if section[i] == section[j] => TIME_WEIGHT * continuation_probability(prediction, j),
             1 => TIME_WEIGHT * ACROSS_SECTIONS_SHARE,
             _ => 0.0,
         };
-        by_chances + same * by_repeats * f32::from(i != j) + by_time + BACKGROUND
+        by_probabilities + same * by_repeats * f32::from(i != j) + by_time + BACKGROUND
     };
     let pairs = (0..len).flat_map(|j| (0..=j).map(move |i| (i, j)));
     Graph::from_edges(len, pairs.map(|(i, j)| (i, j, weight(i, j))))
 }
 
 /// How surely a bar only goes on from the one before.
-fn going_on(prediction: &Prediction, bar: usize) -> f32 {
-    let starts = prediction.part_starts[bar].max(prediction.phrase_starts[bar]);
-    (1.0 - starts).powi(2).max(LEAST_TIME_SHARE)
+fn continuation_probability(prediction: &Prediction, bar: usize) -> f32 {
+    let starts = prediction.subsection_starts[bar].max(prediction.phrase_starts[bar]);
+    (1.0 - starts).powi(2).max(MIN_TIME_SHARE)
 }
 
 /// For two sections that repeat each other from end to end, or in another key: how far the network
 /// has missed that.
-fn overlooked(prediction: &Prediction, pieces: &Pieces) -> Rows {
+fn missed_repeats(prediction: &Prediction, pieces: &CandidateSegments) -> RowMatrix {
     let covered = coverage(&pieces.sections, &prediction.compared.repeats);
-    Rows::from_fn(covered.len(), covered.len(), |a, b| {
+    RowMatrix::from_fn(covered.len(), covered.len(), |a, b| {
         let is_transposed = pieces.originals[a] == pieces.originals[b];
         let share = if is_transposed {
             1.0
         } else {
             covered.row(a)[b]
         };
-        share * share * (1.0 - pieces.sameness.row(a)[b]) * f32::from(a != b)
+        share * share * (1.0 - pieces.same_probability.row(a)[b]) * f32::from(a != b)
     })
 }
 
 /// For two segments, the share of the bars of one that have a repeat in the other, or the reverse
 /// if that is less.
-pub(super) fn coverage(segments: &[BarSegment], repeats: &Rows) -> Rows {
-    let one_way = Rows::from_fn(segments.len(), segments.len(), |a, b| {
+pub(super) fn coverage(segments: &[BarSegment], repeats: &RowMatrix) -> RowMatrix {
+    let one_way = RowMatrix::from_fn(segments.len(), segments.len(), |a, b| {
         let has_repeat = |&bar: &usize| {
             let links = &repeats.row(bar)[segments[b].bars.clone()];
-            links.iter().any(|&link| link > LEAST_REPEAT)
+            links.iter().any(|&link| link > MIN_REPEAT)
         };
         let own = segments[a].bars.clone();
         own.clone().filter(has_repeat).count() as f32 / own.len() as f32
     });
-    Rows::from_fn(segments.len(), segments.len(), |a, b| {
+    RowMatrix::from_fn(segments.len(), segments.len(), |a, b| {
         one_way.row(a)[b].min(one_way.row(b)[a])
     })
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use songmap_audio::support::Span;
 
-use crate::rhythm::{Beats, Columns};
+use crate::rhythm::{BeatColumns, BeatRange};
 
 /// Where there are no bar lines, four beats of the even grid make two seconds.
 const BEATS_WITHOUT_METRE: usize = 4;
@@ -14,9 +14,9 @@ const LONGEST_BAR_S: f64 = 3.6;
 const MAX_BARS: usize = 480;
 
 #[derive(Debug, Default)]
-pub(super) struct Bars {
+pub(super) struct TrackBars {
     /// The beats of each. Together they are the track.
-    pub columns: Vec<Beats>,
+    pub columns: Vec<BeatRange>,
     /// The part of each that sounds.
     pub sounding: Vec<Span>,
     /// What each stands for on the timeline.
@@ -24,10 +24,10 @@ pub(super) struct Bars {
 }
 
 /// The columns that are judged together: each track, or equal windows of a very long one.
-pub(super) fn windows(columns: &Columns) -> Vec<Beats> {
+pub(super) fn windows(columns: &BeatColumns) -> Vec<BeatRange> {
     let mut windows = Vec::new();
     for &track in &columns.tracks {
-        let bars = Bars::new(columns, track).columns;
+        let bars = TrackBars::new(columns, track).columns;
         let count = bars.len().div_ceil(MAX_BARS);
         for window in bars.chunks(bars.len().div_ceil(count)) {
             windows.push(window[0].through(window[window.len() - 1]));
@@ -36,10 +36,10 @@ pub(super) fn windows(columns: &Columns) -> Vec<Beats> {
     windows
 }
 
-impl Bars {
-    pub fn new(columns: &Columns, track: Beats) -> Self {
+impl TrackBars {
+    pub fn new(columns: &BeatColumns, track: BeatRange) -> Self {
         let runs = columns.runs_within(track).into_iter();
-        let bars: Vec<Beats> = runs.flat_map(|run| bars_of_run(columns, run)).collect();
+        let bars: Vec<BeatRange> = runs.flat_map(|run| bars_of_run(columns, run)).collect();
         debug_assert!(
             bars.iter()
                 .flat_map(|bar| bar.indices())
@@ -83,7 +83,7 @@ impl Bars {
     }
 }
 
-fn bars_of_run(columns: &Columns, run: Beats) -> Vec<Beats> {
+fn bars_of_run(columns: &BeatColumns, run: BeatRange) -> Vec<BeatRange> {
     let mut starts = vec![run.start];
     for column in run.indices().skip(1) {
         let beats = column - starts[starts.len() - 1];
@@ -99,7 +99,7 @@ fn bars_of_run(columns: &Columns, run: Beats) -> Vec<Beats> {
 
     let mut bars = Vec::new();
     for pair in starts.windows(2) {
-        let bar = Beats::new(pair[0], pair[1]);
+        let bar = BeatRange::new(pair[0], pair[1]);
         let duration_s: f64 = bar
             .of(&columns.sounding)
             .iter()
@@ -107,7 +107,10 @@ fn bars_of_run(columns: &Columns, run: Beats) -> Vec<Beats> {
             .sum();
         if duration_s > LONGEST_BAR_S && bar.len() >= 4 {
             let middle = bar.start + bar.len().div_ceil(2);
-            bars.extend([Beats::new(bar.start, middle), Beats::new(middle, bar.end)]);
+            bars.extend([
+                BeatRange::new(bar.start, middle),
+                BeatRange::new(middle, bar.end),
+            ]);
         } else {
             bars.push(bar);
         }

@@ -5,85 +5,85 @@ use std::collections::{BTreeMap, HashMap};
 
 use songmap_audio::support::{Progress, Result};
 
-use super::{Layer, Layers, Track, levels};
-use crate::form::Parameter;
-use crate::form::methods::mscom::{Resolution, Search, hierarchy};
+use super::{FusedLevel, FusedLevels, TrackGraph, levels};
+use crate::form::LevelParameter;
+use crate::form::methods::mscom::{CommunitySearch, Resolution, hierarchy};
 use crate::graph::{Graph, Modularity, members};
 use crate::numeric::arg_max;
 
 /// The step in r, as a share of a bar's mean strength. Coarser steps skip the first splits.
 const STEP_SHARE: f64 = 0.01;
 /// In each track. More are single bars, which no phrase follows.
-const MOST_COMMUNITIES: usize = 48;
+const MAX_COMMUNITIES: usize = 48;
 
 /// The kinds of each track's leaves, from some r on.
-struct Stage {
+struct CommunityLevel {
     r: f64,
-    kinds: Vec<Vec<usize>>,
+    clusters: Vec<Vec<usize>>,
 }
 
-pub(super) fn layers(tracks: &[Track], progress: &Progress) -> Result<Layers> {
-    let graph = Graph::side_by_side(tracks.iter().map(|track| &track.affinity));
+pub(super) fn layers(tracks: &[TrackGraph], progress: &Progress) -> Result<FusedLevels> {
+    let graph = Graph::block_diagonal(tracks.iter().map(|track| &track.affinity));
     let mean_strength = graph.degrees().iter().sum::<f64>() / graph.len().max(1) as f64;
-    let search = Search {
+    let search = CommunitySearch {
         step: STEP_SHARE * mean_strength.max(1.0),
         // Strengths differ widely here, and a plain negative r would outweigh those of short sections.
         modularity: Modularity::Signed,
-        most_communities: MOST_COMMUNITIES * tracks.len(),
+        max_communities: MAX_COMMUNITIES * tracks.len(),
     };
     let stages = stages(tracks, &hierarchy(&graph, search, progress)?);
 
-    let agreement = |stage: &Stage| -> f32 {
-        let by_track = tracks.iter().zip(&stage.kinds);
+    let agreement = |stage: &CommunityLevel| -> f32 {
+        let by_track = tracks.iter().zip(&stage.clusters);
         by_track
-            .map(|(track, kinds)| track.pieces.agreement(kinds))
+            .map(|(track, clusters)| track.candidates.agreement(clusters))
             .sum()
     };
     let automatic = arg_max(stages.iter().map(agreement));
-    let layer = |stage: &Stage| {
-        let of_track = |(index, track): (usize, &Track)| {
+    let layer = |stage: &CommunityLevel| {
+        let of_track = |(index, track): (usize, &TrackGraph)| {
             levels::segments(
-                &track.pieces,
-                &stage.kinds[index],
-                &stages[automatic].kinds[index],
+                &track.candidates,
+                &stage.clusters[index],
+                &stages[automatic].clusters[index],
             )
         };
-        Layer {
+        FusedLevel {
             by_track: tracks.iter().enumerate().map(of_track).collect(),
-            parameter: Parameter::Resistance(stage.r),
+            parameter: LevelParameter::Resistance(stage.r),
         }
     };
-    Ok(Layers {
+    Ok(FusedLevels {
         all: stages.iter().map(layer).collect(),
         automatic,
     })
 }
 
 /// Those resolutions at which a phrase changes its community.
-fn stages(tracks: &[Track], resolutions: &[Resolution]) -> Vec<Stage> {
+fn stages(tracks: &[TrackGraph], resolutions: &[Resolution]) -> Vec<CommunityLevel> {
     let mut first_bar = 0;
     let mut by_track = Vec::new();
     for track in tracks {
-        by_track.push(kinds_by_majority(track, first_bar, resolutions));
+        by_track.push(clusters_by_majority(track, first_bar, resolutions));
         first_bar += track.affinity.len();
     }
-    let stage = |(index, resolution): (usize, &Resolution)| Stage {
+    let stage = |(index, resolution): (usize, &Resolution)| CommunityLevel {
         r: resolution.r,
-        kinds: by_track.iter().map(|own| own[index].clone()).collect(),
+        clusters: by_track.iter().map(|own| own[index].clone()).collect(),
     };
-    let mut stages: Vec<Stage> = resolutions.iter().enumerate().map(stage).collect();
-    stages.dedup_by(|next, last| next.kinds == last.kinds);
+    let mut stages: Vec<CommunityLevel> = resolutions.iter().enumerate().map(stage).collect();
+    stages.dedup_by(|next, last| next.clusters == last.clusters);
     stages
 }
 
 /// For each resolution, the kinds of a track's leaves, numbered in order of appearance. A phrase
 /// goes with most of the bars that it has gone with so far, so that the levels still nest.
-fn kinds_by_majority(
-    track: &Track,
+fn clusters_by_majority(
+    track: &TrackGraph,
     first_bar: usize,
     resolutions: &[Resolution],
 ) -> Vec<Vec<usize>> {
-    let pieces = &track.pieces;
+    let pieces = &track.candidates;
     let mut phrase_of_leaf = pieces.of_leaves(&pieces.phrases);
     if track.prediction.is_uniform && !pieces.are_given {
         phrase_of_leaf.fill(0);

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use songmap_audio::support::Span;
 
-use super::bars::Bars;
-use crate::features::{Frames, fold_octaves};
-use crate::numeric::{Rows, mean, squared_distance};
+use super::bars::TrackBars;
+use crate::features::{FrameFeatures, fold_octaves};
+use crate::numeric::{RowMatrix, mean, squared_distance};
 
 /// Narrow enough that a noise floor, or its absence, changes nothing.
 pub(super) const MEL_RANGE_DB: f32 = 70.0;
@@ -24,17 +24,17 @@ const LOOP_LAGS: [isize; 6] = [-4, -2, -1, 1, 2, 4];
 /// Each has one row a bar.
 pub(super) struct Descriptors {
     /// Twelve pitch classes for each quarter.
-    pub chords: Rows,
-    pub bass: Rows,
+    pub chords: RowMatrix,
+    pub bass: RowMatrix,
     /// Twelve pitch classes for the whole bar.
-    pub mean_chord: Rows,
+    pub mean_chord: RowMatrix,
     /// How far the notes in a singer's range stand out, for each eighth.
-    pub tune: Rows,
+    pub tune: RowMatrix,
     /// What is left of the tune without the notes that loop: most often the melody.
-    pub lead: Rows,
+    pub lead: RowMatrix,
     /// MFCCs for each eighth, which keeps the drum pattern.
-    pub texture: Rows,
-    pub timbre: Rows,
+    pub texture: RowMatrix,
+    pub timbre: RowMatrix,
 }
 
 /// What two stretches of a track can be compared by, in words. Each has one entry or row a bar.
@@ -44,16 +44,16 @@ pub struct BarMeasures {
     /// Not so where a slow bar was halved, or there is no metre.
     pub(super) is_on_bar_line: Vec<bool>,
     /// Twelve pitch classes for each quarter.
-    pub(super) chords: Rows,
+    pub(super) chords: RowMatrix,
     /// The likeness of the words to those of each other bar.
-    pub(super) words: Rows,
+    pub(super) words: RowMatrix,
     /// The mean chance of singing.
     pub(super) sung: Vec<f32>,
     pub(super) loudness_db: Vec<f32>,
 }
 
 impl Descriptors {
-    pub fn new(frames: &Frames, bars: &Bars) -> Self {
+    pub fn new(frames: &FrameFeatures, bars: &TrackBars) -> Self {
         let notes_db = frames.notes_db(&bars.sounding, EIGHTHS);
         let by_quarter_db = notes_db.pooled(EIGHTHS / QUARTERS);
         // Roots of shares, so that a quiet passage counts like a loud one and no single note hides
@@ -85,10 +85,10 @@ impl Descriptors {
     pub fn are_uniform(&self) -> bool {
         /// A longer loop is a section that repeats.
         const LONGEST_LOOP_BARS: usize = 4;
-        const FEWEST_LOOPS: usize = 3;
+        const MIN_LOOPS: usize = 3;
         /// The squared distance of two bars' MFCCs, in decibels. Noise has about 5, and music 100
         /// or more.
-        const LEAST_CHANGE: f32 = 20.0;
+        const MIN_CHANGE: f32 = 20.0;
         // The first and last bar hold the sound's own start and end.
         let inner = 1..self.timbre.len() - 1;
         let mean_change = |lag: usize| {
@@ -97,14 +97,14 @@ impl Descriptors {
             let changes: Vec<f32> = (inner.start..inner.end - lag).map(change).collect();
             mean(&changes)
         };
-        inner.len() >= FEWEST_LOOPS * LONGEST_LOOP_BARS
-            && (1..=LONGEST_LOOP_BARS).any(|lag| mean_change(lag) < LEAST_CHANGE)
+        inner.len() >= MIN_LOOPS * LONGEST_LOOP_BARS
+            && (1..=LONGEST_LOOP_BARS).any(|lag| mean_change(lag) < MIN_CHANGE)
     }
 }
 
 /// Takes from each note the median of the same note in the bars around.
-fn without_loops(tune: &Rows) -> Rows {
-    Rows::build(tune.len(), tune.width, |bar, row| {
+fn without_loops(tune: &RowMatrix) -> RowMatrix {
+    RowMatrix::build(tune.len(), tune.width, |bar, row| {
         let others =
             LOOP_LAGS.map(|lag| tune.row(bar.saturating_add_signed(lag).min(tune.len() - 1)));
         for (note, level_db) in row.iter_mut().enumerate() {

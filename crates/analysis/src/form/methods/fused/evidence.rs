@@ -4,84 +4,87 @@ use std::sync::Arc;
 
 use songmap_audio::support::Span;
 
-use super::Track;
+use super::TrackGraph;
 use super::prediction::Prediction;
-use super::sections::start_chances;
-use crate::form::methods::{Cells, Cut, Evidence, Graphs, Job, Matrix, MatrixKind};
+use super::sections::boundary_probabilities;
+use crate::form::methods::{
+    Cut, Evidence, EvidenceMatrix, GraphStages, MatrixCells, MatrixKind, MethodInput,
+};
 use crate::graph::Graph;
-use crate::numeric::{Rows, standardised};
+use crate::numeric::{RowMatrix, standardised};
 
-pub(super) fn evidence(job: &Job, tracks: &[Track]) -> Evidence {
+pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     let predictions = || tracks.iter().map(|track| track.prediction);
     let bars: Vec<Span> = predictions()
         .flat_map(|own| own.bars.spans.clone())
         .collect();
-    let affinity = Arc::new(Graph::side_by_side(
+    let affinity = Arc::new(Graph::block_diagonal(
         tracks.iter().map(|track| &track.affinity),
     ));
     let embeddings: Vec<_> = tracks.iter().map(|track| &track.embedding).collect();
-    let mut evidence = Evidence::new(&bars, Graphs::only(affinity.clone()), &embeddings);
+    let mut evidence = Evidence::new(&bars, GraphStages::only(affinity.clone()), &embeddings);
     evidence.affinity.caption = "Learned chances, repeats and time.";
-    evidence.affinity.cells = Cells::Weights(affinity);
+    evidence.affinity.cells = MatrixCells::Weights(affinity);
 
-    let beats: Arc<[Span]> = job.material.columns.spans.as_slice().into();
-    let recurrence = Graph::side_by_side(predictions().map(|own| &own.graphs.recurrence));
-    let repeats = Graph::side_by_side(predictions().map(|own| &own.graphs.repeats));
+    let beats: Arc<[Span]> = input.cache.columns.spans.as_slice().into();
+    let recurrence = Graph::block_diagonal(predictions().map(|own| &own.graphs.recurrence));
+    let repeats = Graph::block_diagonal(predictions().map(|own| &own.graphs.repeats));
     for (matrix, links) in [
         (&mut evidence.recurrence, recurrence),
         (&mut evidence.filtered, repeats),
     ] {
         matrix.spans = beats.clone();
-        matrix.cells = Cells::Links(links.into());
+        matrix.cells = MatrixCells::Links(links.into());
     }
     evidence.recurrence.is_used = false;
     evidence.filtered.caption = evidence.recurrence.caption;
 
-    if job.wants_evidence {
+    if input.wants_evidence {
         evidence.learned = learned(tracks, &evidence.affinity.spans);
-        evidence.start_chances = predictions().flat_map(chances_by_time).collect();
+        evidence.boundary_probabilities = predictions().flat_map(probabilities_by_time).collect();
         evidence.measures = predictions().map(|own| own.measures.clone()).collect();
     }
-    match job.settings.cut {
+    match input.settings.cut {
         Cut::Spectral => evidence,
         Cut::Communities => evidence.of_communities(),
     }
 }
 
 /// The start of a track needs no chance.
-fn chances_by_time(prediction: &Prediction) -> Vec<(f64, f32)> {
-    let mut chances = start_chances(prediction);
-    chances[0] = 0.0;
-    let bars = prediction.bars.spans.iter().zip(chances);
-    bars.map(|(bar, chance)| (bar.start_s, chance.min(1.0)))
+fn probabilities_by_time(prediction: &Prediction) -> Vec<(f64, f32)> {
+    let mut probabilities = boundary_probabilities(prediction);
+    probabilities[0] = 0.0;
+    let bars = prediction.bars.spans.iter().zip(probabilities);
+    bars.map(|(bar, probability)| (bar.start_s, probability.min(1.0)))
         .collect()
 }
 
-fn learned(tracks: &[Track], bars: &Arc<[Span]>) -> Vec<(MatrixKind, Matrix)> {
-    let joined = |cells: &dyn Fn(&Prediction) -> Rows| {
-        let of_track = |track: &Track| Graph::of_dense(&cells(track.prediction));
+fn learned(tracks: &[TrackGraph], bars: &Arc<[Span]>) -> Vec<(MatrixKind, EvidenceMatrix)> {
+    let joined = |cells: &dyn Fn(&Prediction) -> RowMatrix| {
+        let of_track = |track: &TrackGraph| Graph::of_dense(&cells(track.prediction));
         let graphs: Vec<Graph> = tracks.iter().map(of_track).collect();
-        Arc::new(Graph::side_by_side(&graphs))
+        Arc::new(Graph::block_diagonal(&graphs))
     };
-    let likeness = |pick: fn(&Prediction) -> &Rows| {
-        Cells::Likeness(joined(&|prediction| Rows {
+    let similarity = |pick: fn(&Prediction) -> &RowMatrix| {
+        MatrixCells::Similarity(joined(&|prediction| RowMatrix {
             width: prediction.bars.len(),
             values: standardised(pick(prediction).values.clone()),
         }))
     };
-    let matrix = |title, caption, cells| Matrix {
+    let matrix = |title, caption, cells| EvidenceMatrix {
         title,
         caption,
         spans: bars.clone(),
         cells,
         is_used: true,
     };
-    let sameness = Cells::Weights(joined(&|prediction| prediction.same_section.clone()));
+    let same_probability =
+        MatrixCells::Weights(joined(&|prediction| prediction.same_section.clone()));
     let view = |title, pick| {
         matrix(
             title,
             "Standard deviations above the usual.",
-            likeness(pick),
+            similarity(pick),
         )
     };
     vec![
@@ -90,7 +93,7 @@ fn learned(tracks: &[Track], bars: &Arc<[Span]>) -> Vec<(MatrixKind, Matrix)> {
             matrix(
                 "Same section",
                 "The network's chance, for two bars.",
-                sameness,
+                same_probability,
             ),
         ),
         (

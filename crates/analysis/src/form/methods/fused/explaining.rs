@@ -7,7 +7,7 @@ use std::sync::Arc;
 use songmap_audio::support::{Span, clock};
 
 use super::BarMeasures;
-use super::transposed::{FEWEST_BARS, LEAST_MATCH, correlations};
+use super::transposed::{MIN_BARS, MIN_MATCH, correlations};
 use crate::form::{Level, Section};
 use crate::numeric::{arg_max, mean};
 
@@ -38,12 +38,12 @@ const INTERVALS: [&str; 6] = [
 
 /// Compares a section with the first of its label that is about as long, or else the nearest in length.
 /// `None` if nothing can be said.
-pub fn explained(tracks: &[Arc<BarMeasures>], level: &Level, index: usize) -> Option<String> {
+pub fn explain_section(tracks: &[Arc<BarMeasures>], level: &Level, index: usize) -> Option<String> {
     let own = level.sections.get(index).filter(|own| own.is_music())?;
     let has_own = |track: &&Arc<BarMeasures>| !track.bars_in(own.span).is_empty();
     let measures = tracks.iter().find(has_own)?;
     let is_repeat = |other: &&Section| other.label == own.label && other.span != own.span;
-    let unlikeness = |other: &&Section| {
+    let length_mismatch = |other: &&Section| {
         let ratio = other.span.duration_s() / own.span.duration_s();
         (ratio.ln().abs() / ABOUT_AS_LONG) as usize
     };
@@ -51,11 +51,11 @@ pub fn explained(tracks: &[Arc<BarMeasures>], level: &Level, index: usize) -> Op
         .sections
         .iter()
         .filter(is_repeat)
-        .min_by_key(unlikeness)
+        .min_by_key(length_mismatch)
     else {
         return Some("No other section is of this kind.".into());
     };
-    let pair = Pair {
+    let pair = SectionPair {
         measures,
         own: measures.bars_in(own.span),
         other: measures.bars_in(other.span),
@@ -70,7 +70,7 @@ impl BarMeasures {
     }
 }
 
-struct Pair<'a> {
+struct SectionPair<'a> {
     measures: &'a BarMeasures,
     own: Range<usize>,
     other: Range<usize>,
@@ -82,7 +82,7 @@ struct Findings {
     different: Vec<String>,
 }
 
-impl Pair<'_> {
+impl SectionPair<'_> {
     fn sentences(&self, other_time: &str) -> String {
         let mut found = Findings::default();
         found.different.extend(self.length());
@@ -103,12 +103,12 @@ impl Pair<'_> {
     /// Each way to lay the shorter section inside the longer: own bars, and the other's.
     fn alignments(&self) -> impl Iterator<Item = [Range<usize>; 2]> {
         let shared = self.own.len().min(self.other.len());
-        let laid = move |bars: &Range<usize>, shift: usize| {
+        let aligned = move |bars: &Range<usize>, shift: usize| {
             let start = (bars.start + shift).min(bars.end - shared);
             start..start + shared
         };
         let shifts = 0..=self.own.len().abs_diff(self.other.len());
-        shifts.map(move |shift| [laid(&self.own, shift), laid(&self.other, shift)])
+        shifts.map(move |shift| [aligned(&self.own, shift), aligned(&self.other, shift)])
     }
 
     fn compare_chords(&self, found: &mut Findings) {
@@ -122,8 +122,8 @@ impl Pair<'_> {
             }
         }
         let interval = arg_max(best);
-        let is_long = self.own.len().min(self.other.len()) >= FEWEST_BARS;
-        if is_long && interval > 0 && best[interval] > LEAST_MATCH {
+        let is_long = self.own.len().min(self.other.len()) >= MIN_BARS;
+        if is_long && interval > 0 && best[interval] > MIN_MATCH {
             found.same.push("chords");
             let size = INTERVALS[interval.min(12 - interval) - 1];
             let way = if interval < 6 { "higher" } else { "lower" };
@@ -143,7 +143,7 @@ impl Pair<'_> {
         } else if own_sung < NOT_SUNG && other_sung > SURELY_SUNG {
             found.different.push("no singing".into());
         } else if own_sung.min(other_sung) > SURELY_SUNG {
-            let likeness = |[own, other]: [Range<usize>; 2]| {
+            let similarity = |[own, other]: [Range<usize>; 2]| {
                 let pairs = || own.clone().zip(other.clone());
                 let sum: f32 = pairs()
                     .map(|(a, b)| words.row(a)[b] * sung[a] * sung[b])
@@ -153,7 +153,7 @@ impl Pair<'_> {
                     .sum::<f32>()
                     .max(1e-3)
             };
-            match self.alignments().map(likeness).fold(f32::MIN, f32::max) {
+            match self.alignments().map(similarity).fold(f32::MIN, f32::max) {
                 SAME_WORDS.. => found.same.push("words"),
                 ..OTHER_WORDS => found.different.push("other words".into()),
                 _ => {}
@@ -196,11 +196,11 @@ impl Pair<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::Rows;
+    use crate::numeric::RowMatrix;
     use crate::testing::level;
 
     /// Bars of one second: eight, ten that repeat them a tone up and louder, and eight of others.
-    fn measures(words_likeness: f32) -> Vec<Arc<BarMeasures>> {
+    fn measures(words_similarity: f32) -> Vec<Arc<BarMeasures>> {
         const ROOTS: [usize; 26] = [
             0, 5, 7, 9, 2, 5, 7, 0, 2, 7, 9, 11, 4, 7, 9, 2, 2, 2, 3, 3, 8, 1, 6, 6, 10, 3,
         ];
@@ -211,11 +211,11 @@ mod tests {
                 .map(|bar| Span::new(bar.into(), f64::from(bar + 1)))
                 .collect(),
             is_on_bar_line: vec![true; 26],
-            chords: Rows::from_fn(26, 48, |bar, column| {
+            chords: RowMatrix::from_fn(26, 48, |bar, column| {
                 f32::from(is_in_triad(bar, column % 12))
             }),
-            words: Rows::from_fn(26, 26, |a, b| {
-                words_likeness * f32::from(a.abs_diff(b) == 8)
+            words: RowMatrix::from_fn(26, 26, |a, b| {
+                words_similarity * f32::from(a.abs_diff(b) == 8)
             }),
             sung: (0..26).map(|bar| f32::from(bar < 18)).collect(),
             loudness_db: (0..26)
@@ -227,7 +227,8 @@ mod tests {
     #[test]
     fn a_repeat_is_told_by_what_it_shares_and_what_differs() {
         let sections = level(&[("A", 8.0), ("A", 18.0), ("B", 26.0)]);
-        let said = |likeness, index| explained(&measures(likeness), &sections, index).unwrap();
+        let said =
+            |similarity, index| explain_section(&measures(similarity), &sections, index).unwrap();
         assert_eq!(
             said(0.8, 1),
             "Same chords and words as 0:00. Two bars longer, louder, a tone higher."
@@ -243,7 +244,7 @@ mod tests {
     #[test]
     fn one_label_on_other_music_claims_nothing_shared() {
         let sections = level(&[("A", 8.0), ("B", 18.0), ("A", 26.0)]);
-        let said = explained(&measures(0.8), &sections, 2).unwrap();
+        let said = explain_section(&measures(0.8), &sections, 2).unwrap();
         assert_eq!(said, "Of one kind with 0:00. Other chords, no singing.");
     }
 }

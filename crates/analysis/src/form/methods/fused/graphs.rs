@@ -6,8 +6,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
 
-use super::repeats::{Paths, mutual_best};
-use super::views::{Views, self_similarity};
+use super::repeats::{DiagonalPaths, mutual_neighbours};
+use super::views::{BeatFeatures, self_similarity};
 use crate::graph::Graph;
 
 /// A track up to this many beats is one window.
@@ -17,7 +17,7 @@ const MARGIN_BEATS: usize = 128;
 /// Repeats are followed for about a bar and a half.
 const PATH_BEATS: f32 = 6.0;
 
-pub(super) struct Graphs {
+pub(super) struct BeatGraphs {
     /// The best matches of single beats. It is only shown: `repeats` is not made from it.
     pub recurrence: Graph,
     /// Only the repeats that last.
@@ -25,29 +25,29 @@ pub(super) struct Graphs {
 }
 
 /// Some beats that are compared, and those among them whose links count.
-struct Window {
+struct BeatWindow {
     whole: Range<usize>,
     core: Range<usize>,
 }
 
-impl Graphs {
-    pub fn new(views: &Views, progress: &Progress) -> Result<Self> {
+impl BeatGraphs {
+    pub fn new(views: &BeatFeatures, progress: &Progress) -> Result<Self> {
         let len = views.texture.len();
         let count = if len <= MAX_WHOLE_BEATS {
             1
         } else {
             len.div_ceil(CORE_BEATS)
         };
-        let survey = |index: usize| {
+        let window_graphs = |index: usize| {
             progress.check()?;
             let core = index * len / count..(index + 1) * len / count;
             let whole = core.start.saturating_sub(MARGIN_BEATS)..len.min(core.end + MARGIN_BEATS);
             let graphs = Self::within(views, whole.clone());
-            Ok((Window { whole, core }, graphs))
+            Ok((BeatWindow { whole, core }, graphs))
         };
-        let surveys: Vec<(Window, Self)> = (0..count)
+        let surveys: Vec<(BeatWindow, Self)> = (0..count)
             .into_par_iter()
-            .map(survey)
+            .map(window_graphs)
             .collect::<Result<_>>()?;
         let joined = |pick: fn(&Self) -> &Graph| {
             let edges = surveys.iter().flat_map(|(window, graphs)| {
@@ -65,7 +65,7 @@ impl Graphs {
         })
     }
 
-    fn within(views: &Views, window: Range<usize>) -> Self {
+    fn within(views: &BeatFeatures, window: Range<usize>) -> Self {
         let compared = [&views.texture, &views.melody, &views.chords];
         let mut each: Vec<_> = compared
             .par_iter()
@@ -79,8 +79,8 @@ impl Graphs {
         }
         let similarity = similarity.map(|sum| sum / compared.len() as f32);
         let (recurrence, repeats) = rayon::join(
-            || mutual_best(&similarity).reweighted(|_, _, _| 1.0),
-            || mutual_best(&Paths::new(&similarity, PATH_BEATS).through()),
+            || mutual_neighbours(&similarity).reweighted(|_, _, _| 1.0),
+            || mutual_neighbours(&DiagonalPaths::new(&similarity, PATH_BEATS).through()),
         );
         Self {
             recurrence,

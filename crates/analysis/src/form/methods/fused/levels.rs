@@ -1,15 +1,19 @@
 //! From the kinds of a track's leaves to its sections, and on to phrases.
 
 use super::affinity::coverage;
-use super::pieces::Pieces;
+use super::candidates::CandidateSegments;
 use super::sections::{BarSegment, group};
-use super::{Layer, Track, finer};
-use crate::form::Parameter;
-use crate::numeric::Rows;
+use super::{FusedLevel, TrackGraph, subdivision};
+use crate::form::LevelParameter;
+use crate::numeric::RowMatrix;
 
 /// Joins the leaves into segments. One ends where the kind changes, and also before a section that
 /// is of the same kind on the automatic level: two choruses in a row stay two.
-pub(super) fn segments(pieces: &Pieces, kinds: &[usize], automatic: &[usize]) -> Vec<BarSegment> {
+pub(super) fn segments(
+    pieces: &CandidateSegments,
+    clusters: &[usize],
+    automatic: &[usize],
+) -> Vec<BarSegment> {
     let sections = pieces.of_leaves(&pieces.sections);
     let mut segments: Vec<BarSegment> = Vec::new();
     for (index, leaf) in pieces.leaves.iter().enumerate() {
@@ -18,7 +22,7 @@ pub(super) fn segments(pieces: &Pieces, kinds: &[usize], automatic: &[usize]) ->
             let is_repeat =
                 sections[before] != sections[index] && automatic[before] == automatic[index];
             let is_joined = last.placed.span.end_s == leaf.placed.span.start_s;
-            last.kind() == kinds[index] && is_joined && !is_repeat && !pieces.are_given
+            last.cluster() == clusters[index] && is_joined && !is_repeat && !pieces.are_given
         };
         if let Some(last) = segments.last_mut().filter(goes_on) {
             last.bars.end = leaf.bars.end;
@@ -29,7 +33,7 @@ pub(super) fn segments(pieces: &Pieces, kinds: &[usize], automatic: &[usize]) ->
                 .filter(|&role| Some(role) == leaf.placed.role);
         } else {
             let mut segment = leaf.clone();
-            segment.placed.kind = Some(kinds[index]);
+            segment.placed.cluster = Some(clusters[index]);
             segments.push(segment);
         }
     }
@@ -37,13 +41,13 @@ pub(super) fn segments(pieces: &Pieces, kinds: &[usize], automatic: &[usize]) ->
 }
 
 /// Cuts the finest layer into phrases, and those into halves.
-pub(super) fn add_phrases(tracks: &[Track], layers: &mut Vec<Layer>) {
-    for parameter in [Parameter::Phrases, Parameter::HalfPhrases] {
+pub(super) fn add_phrases(tracks: &[TrackGraph], layers: &mut Vec<FusedLevel>) {
+    for parameter in [LevelParameter::Phrases, LevelParameter::HalfPhrases] {
         let Some(above) = layers.last() else { return };
-        let of_track = |(track, wholes): (&Track, &Vec<BarSegment>)| match parameter {
+        let of_track = |(track, wholes): (&TrackGraph, &Vec<BarSegment>)| match parameter {
             _ if track.prediction.is_uniform => wholes.clone(),
-            Parameter::Phrases => lettered(track, wholes, &track.pieces.phrases),
-            _ => lettered(track, wholes, &track.pieces.halves),
+            LevelParameter::Phrases => lettered(track, wholes, &track.candidates.phrases),
+            _ => lettered(track, wholes, &track.candidates.halves),
         };
         let by_track: Vec<_> = tracks.iter().zip(&above.by_track).map(of_track).collect();
         let count = |by_track: &[Vec<BarSegment>]| by_track.iter().map(Vec::len).sum::<usize>();
@@ -52,9 +56,9 @@ pub(super) fn add_phrases(tracks: &[Track], layers: &mut Vec<Layer>) {
             let parameter = if above.parameter.is_phrases() {
                 parameter
             } else {
-                Parameter::Phrases
+                LevelParameter::Phrases
             };
-            layers.push(Layer {
+            layers.push(FusedLevel {
                 by_track,
                 parameter,
             });
@@ -64,26 +68,26 @@ pub(super) fn add_phrases(tracks: &[Track], layers: &mut Vec<Layer>) {
 
 /// Cuts segments where some pieces start. Within a kind, cuttings share a letter if they repeat
 /// each other, or have the same place in two segments.
-fn lettered(track: &Track, wholes: &[BarSegment], pieces: &[BarSegment]) -> Vec<BarSegment> {
+fn lettered(track: &TrackGraph, wholes: &[BarSegment], pieces: &[BarSegment]) -> Vec<BarSegment> {
     let starts_in = |whole: &BarSegment| {
         let starts = pieces
             .iter()
-            .map(|piece| (piece.bars.start, piece.placed.doubt));
+            .map(|piece| (piece.bars.start, piece.placed.uncertainty));
         let inside = whole.bars.start + 1..whole.bars.end;
         starts.filter(|(bar, _)| inside.contains(bar)).collect()
     };
-    let mut cuttings = finer::cut(track.prediction, wholes, starts_in);
-    let bars_into_whole = |cutting: &BarSegment| {
-        let whole = wholes.partition_point(|whole| whole.bars.start <= cutting.bars.start) - 1;
-        cutting.bars.start - wholes[whole].bars.start
+    let mut children = subdivision::cut(track.prediction, wholes, starts_in);
+    let bars_into_whole = |child: &BarSegment| {
+        let whole = wholes.partition_point(|whole| whole.bars.start <= child.bars.start) - 1;
+        child.bars.start - wholes[whole].bars.start
     };
-    let places: Vec<usize> = cuttings.iter().map(bars_into_whole).collect();
-    let repeated = coverage(&cuttings, &track.prediction.compared.repeats);
-    let sameness = Rows::from_fn(cuttings.len(), cuttings.len(), |a, b| {
-        let is_of_kind = cuttings[a].kind() == cuttings[b].kind();
+    let places: Vec<usize> = children.iter().map(bars_into_whole).collect();
+    let repeated = coverage(&children, &track.prediction.compared.repeats);
+    let same_probability = RowMatrix::from_fn(children.len(), children.len(), |a, b| {
+        let is_same_cluster = children[a].cluster() == children[b].cluster();
         let alike = repeated.row(a)[b].max(f32::from(places[a] == places[b]));
-        alike * f32::from(is_of_kind)
+        alike * f32::from(is_same_cluster)
     });
-    group(&mut cuttings, sameness);
-    cuttings
+    group(&mut children, same_probability);
+    children
 }

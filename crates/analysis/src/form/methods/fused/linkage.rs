@@ -1,22 +1,22 @@
 //! Average-linkage clustering of weighted items, one merge at a time.
 
-use crate::numeric::{Rows, arg_max, lane_max};
+use crate::numeric::{RowMatrix, arg_max, lane_max};
 
 pub(super) struct Linkage {
     /// Between groups, each known by one of its items. A group's own cell, and those of merged
-    /// ones, are `GONE`.
-    affinities: Rows,
+    /// ones, are `EXCLUDED`.
+    affinities: RowMatrix,
     weights: Vec<f32>,
     /// Each item's group.
     pub groups: Vec<usize>,
 }
 
-const GONE: f32 = f32::MIN;
+const EXCLUDED: f32 = f32::MIN;
 
 impl Linkage {
-    pub fn new(mut affinities: Rows, weights: Vec<f32>) -> Self {
+    pub fn new(mut affinities: RowMatrix, weights: Vec<f32>) -> Self {
         for (item, row) in affinities.iter_mut().enumerate() {
-            row[item] = GONE;
+            row[item] = EXCLUDED;
         }
         Self {
             affinities,
@@ -35,12 +35,12 @@ impl Linkage {
             if self.groups[group] == group {
                 lane_max(row)
             } else {
-                GONE
+                EXCLUDED
             }
         };
         let a = arg_max(self.affinities.iter().enumerate().map(best));
         let b = arg_max(self.affinities.iter().nth(a)?);
-        (self.affinity(a, b) > GONE).then(|| (a, b, self.affinity(a, b)))
+        (self.affinity(a, b) > EXCLUDED).then(|| (a, b, self.affinity(a, b)))
     }
 
     /// Group `gone` becomes part of group `kept`.
@@ -49,12 +49,12 @@ impl Linkage {
         for other in 0..self.groups.len() {
             let own = self.affinity(kept, other);
             let theirs = self.affinity(gone, other);
-            let mixed = if own.min(theirs) == GONE {
-                GONE
+            let mixed = if own.min(theirs) == EXCLUDED {
+                EXCLUDED
             } else {
                 own + share * (theirs - own)
             };
-            for (group, value) in [(kept, mixed), (gone, GONE)] {
+            for (group, value) in [(kept, mixed), (gone, EXCLUDED)] {
                 self.affinities.row_mut(group)[other] = value;
                 self.affinities.row_mut(other)[group] = value;
             }

@@ -11,29 +11,29 @@
 
 mod affinity;
 mod bars;
+mod candidates;
 mod communities;
 mod descriptors;
 mod evidence;
 mod explaining;
-mod finer;
 mod graphs;
 mod inputs;
 mod levels;
 mod linkage;
-mod pieces;
 mod prediction;
 mod repeats;
 mod roles;
 mod sections;
 mod spectral;
+mod subdivision;
 mod transposed;
 mod views;
 
 use std::sync::Arc;
 
+use candidates::CandidateSegments;
 pub use descriptors::BarMeasures;
-pub use explaining::explained;
-use pieces::Pieces;
+pub use explaining::explain_section;
 use prediction::Prediction;
 #[cfg(feature = "dev-tools")]
 pub use prediction::form_example;
@@ -41,91 +41,91 @@ use rayon::prelude::*;
 use sections::BarSegment;
 use songmap_audio::support::{Progress, Result, Span};
 
-use super::{Cut, Job, Material, Outcome};
-use crate::form::{Draft, Parameter, Segment};
+use super::{Cut, FeatureCache, MethodInput, MethodResult};
+use crate::form::{LevelParameter, Segment, Segmentation};
 use crate::graph::{Embedding, Graph, embed_dense};
 
 /// One track, ready to be cut.
-struct Track<'a> {
+struct TrackGraph<'a> {
     prediction: &'a Prediction,
-    pieces: Pieces,
+    candidates: CandidateSegments,
     affinity: Graph,
     embedding: Embedding,
 }
 
 /// A level of the whole recording, with the segments of each track.
-struct Layer {
+struct FusedLevel {
     by_track: Vec<Vec<BarSegment>>,
-    parameter: Parameter,
+    parameter: LevelParameter,
 }
 
 /// Coarse to fine; at least one.
-struct Layers {
-    all: Vec<Layer>,
+struct FusedLevels {
+    all: Vec<FusedLevel>,
     automatic: usize,
 }
 
-fn predictions(material: &Material, progress: &Progress) -> Result<Arc<Vec<Prediction>>> {
-    material.remember("predictions", (), || {
-        let judge = |window| Prediction::new(material, window, progress);
-        let windows = bars::windows(&material.columns);
-        windows.into_par_iter().map(judge).collect()
+fn predictions(cache: &FeatureCache, progress: &Progress) -> Result<Arc<Vec<Prediction>>> {
+    cache.cached("predictions", (), || {
+        let predict = |window| Prediction::new(cache, window, progress);
+        let windows = bars::windows(&cache.columns);
+        windows.into_par_iter().map(predict).collect()
     })
 }
 
 /// The sections of the automatic level.
-pub fn section_spans(material: &Material, progress: &Progress) -> Result<Vec<Span>> {
-    let predictions = predictions(material, progress)?;
-    let sections = predictions.iter().flat_map(sections::found);
+pub fn section_spans(cache: &FeatureCache, progress: &Progress) -> Result<Vec<Span>> {
+    let predictions = predictions(cache, progress)?;
+    let sections = predictions.iter().flat_map(sections::detect);
     Ok(sections.map(|section| section.placed.span).collect())
 }
 
-pub(super) fn run(job: &Job) -> Result<Outcome> {
-    let predictions = predictions(job.material, job.progress)?;
-    let mut tracks: Vec<Track> = (0..predictions.len())
+pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
+    let predictions = predictions(input.cache, input.progress)?;
+    let mut tracks: Vec<TrackGraph> = (0..predictions.len())
         .into_par_iter()
-        .map(|track| Track::new(job, &predictions, track))
+        .map(|track| TrackGraph::new(input, &predictions, track))
         .collect::<Result<_>>()?;
-    let mut layers = match job.settings.cut {
-        Cut::Spectral => spectral::layers(&mut tracks, job.progress)?,
+    let mut layers = match input.settings.cut {
+        Cut::Spectral => spectral::layers(&mut tracks, input.progress)?,
         Cut::Communities => {
             // They are only shown for comparison.
             for track in &mut tracks {
-                track.embedding.truncate(spectral::FINEST_KINDS);
+                track.embedding.truncate(spectral::MIN_SLIDER_CLUSTERS);
             }
-            communities::layers(&tracks, job.progress)?
+            communities::layers(&tracks, input.progress)?
         }
     };
-    if job.settings.cut == Cut::Spectral && job.boundaries.is_none() {
+    if input.settings.cut == Cut::Spectral && input.boundaries.is_none() {
         levels::add_phrases(&tracks, &mut layers.all);
     }
 
-    let has_tracks = job.material.columns.tracks.len() > 1 && job.boundaries.is_none();
-    let mut drafts = Vec::from_iter(has_tracks.then(|| whole_tracks(job)));
-    let automatic = drafts.len() + layers.automatic;
-    drafts.extend(layers.all.iter().map(|layer| draft(job, layer)));
-    Ok(Outcome {
-        drafts,
+    let has_tracks = input.cache.columns.tracks.len() > 1 && input.boundaries.is_none();
+    let mut segmentations = Vec::from_iter(has_tracks.then(|| whole_tracks(input)));
+    let automatic = segmentations.len() + layers.automatic;
+    segmentations.extend(layers.all.iter().map(|layer| segmentation(input, layer)));
+    Ok(MethodResult {
+        segmentations,
         automatic: Some(automatic),
         tracks: has_tracks.then_some(0),
-        evidence: evidence::evidence(job, &tracks),
+        evidence: evidence::evidence(input, &tracks),
     })
 }
 
-impl<'a> Track<'a> {
-    fn new(job: &Job, predictions: &'a [Prediction], track: usize) -> Result<Self> {
-        job.progress.report("Solving for eigenvectors", 0.9)?;
+impl<'a> TrackGraph<'a> {
+    fn new(input: &MethodInput, predictions: &'a [Prediction], track: usize) -> Result<Self> {
+        input.progress.report("Solving for eigenvectors", 0.9)?;
         let prediction = &predictions[track];
         let share = share_of_time(predictions, track);
-        let given = job
+        let given = input
             .boundaries
             .map(|spans| sections::given(&prediction.bars, share, spans));
-        let pieces = Pieces::new(prediction, &job.material.columns, given);
+        let pieces = CandidateSegments::new(prediction, &input.cache.columns, given);
         let affinity = affinity::graph(prediction, &pieces);
         Ok(Self {
             prediction,
-            pieces,
-            embedding: embed_dense(&affinity, spectral::MOST_KINDS),
+            candidates: pieces,
+            embedding: embed_dense(&affinity, spectral::MAX_CLUSTERS),
             affinity,
         })
     }
@@ -146,29 +146,34 @@ fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
 }
 
 /// No two tracks share a kind.
-fn draft(job: &Job, layer: &Layer) -> Draft {
+fn segmentation(input: &MethodInput, layer: &FusedLevel) -> Segmentation {
     let mut placed: Vec<Segment> = Vec::new();
-    let mut first_kind = 0;
+    let mut first_cluster = 0;
     for segments in &layer.by_track {
         placed.extend(segments.iter().map(|segment| Segment {
-            kind: Some(first_kind + segment.kind()),
+            cluster: Some(first_cluster + segment.cluster()),
             ..segment.placed
         }));
-        first_kind += segments.iter().map(|own| own.kind() + 1).max().unwrap_or(0);
+        first_cluster += segments
+            .iter()
+            .map(|own| own.cluster() + 1)
+            .max()
+            .unwrap_or(0);
     }
-    let draft = Draft::tiling(placed, job.material.columns.duration_s, layer.parameter);
-    match job.boundaries {
+    let segmentation =
+        Segmentation::tiling(placed, input.cache.columns.duration_s, layer.parameter);
+    match input.boundaries {
         // This restores the boundaries between given sections that are silent.
-        Some(spans) => draft.imposed_on(spans),
-        None => draft,
+        Some(spans) => segmentation.with_boundaries(spans),
+        None => segmentation,
     }
 }
 
-fn whole_tracks(job: &Job) -> Draft {
-    let columns = &job.material.columns;
+fn whole_tracks(input: &MethodInput) -> Segmentation {
+    let columns = &input.cache.columns;
     let tracks = columns.tracks.iter().enumerate();
-    let kinds: Vec<usize> = tracks
+    let clusters: Vec<usize> = tracks
         .flat_map(|(track, beats)| beats.indices().map(move |_| track))
         .collect();
-    Draft::of_columns(columns, &kinds, Parameter::None)
+    Segmentation::from_column_labels(columns, &clusters, LevelParameter::None)
 }

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use songmap_audio::support::{Progress, Result, Span};
 
-use super::bars::Bars;
+use super::bars::TrackBars;
 use super::descriptors::{BarMeasures, Descriptors};
-use super::graphs::Graphs;
+use super::graphs::BeatGraphs;
 use super::inputs::{Comparisons, LOUDNESS_RANGE_DB, inputs};
-use super::views::Views;
+use super::views::BeatFeatures;
 use crate::form::Role;
-use crate::form::methods::Material;
-use crate::models::network::{FORM, Input};
-use crate::numeric::Rows;
-use crate::rhythm::Beats;
+use crate::form::methods::FeatureCache;
+use crate::models::network::{FORM, NetworkInput};
+use crate::numeric::RowMatrix;
+use crate::rhythm::BeatRange;
 
 /// The columns of the network's `roles`. The last is for music with no such form.
 pub(super) const ROLES: [Option<Role>; 8] = [
@@ -30,21 +30,21 @@ pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 
 /// Chances, each with one entry or row for each bar.
 pub(super) struct Prediction {
-    pub bars: Bars,
-    pub graphs: Graphs,
+    pub bars: TrackBars,
+    pub graphs: BeatGraphs,
     pub compared: Comparisons,
     pub measures: Arc<BarMeasures>,
     /// That a whole verse or chorus starts here.
     pub section_starts: Vec<f32>,
     /// That a part of one does, such as verse B.
-    pub part_starts: Vec<f32>,
+    pub subsection_starts: Vec<f32>,
     pub phrase_starts: Vec<f32>,
     /// That two bars lie in the same kind of section.
-    pub same_section: Rows,
+    pub same_section: RowMatrix,
     /// That they lie in the same kind of part.
-    pub same_part: Rows,
+    pub same_subsection: RowMatrix,
     /// One column for each of [`ROLES`].
-    pub roles: Rows,
+    pub roles: RowMatrix,
     pub has_singer: bool,
     /// Nothing ever changes, so there is nothing to cut.
     pub is_uniform: bool,
@@ -52,58 +52,61 @@ pub(super) struct Prediction {
 
 /// All that the network is asked about.
 struct NetworkInputs {
-    bars: Bars,
-    graphs: Graphs,
-    inputs: Vec<Input>,
+    bars: TrackBars,
+    graphs: BeatGraphs,
+    inputs: Vec<NetworkInput>,
     compared: Comparisons,
-    heard: Descriptors,
+    descriptors: Descriptors,
 }
 
 impl NetworkInputs {
-    fn new(material: &Material, track: Beats, progress: &Progress) -> Result<Self> {
-        let Material {
+    fn new(cache: &FeatureCache, track: BeatRange, progress: &Progress) -> Result<Self> {
+        let FeatureCache {
             frames, columns, ..
-        } = material;
-        let bars = Bars::new(columns, track);
-        let (graphs, heard) = rayon::join(
-            || Graphs::new(&Views::new(frames, track.of(&columns.sounding)), progress),
+        } = cache;
+        let bars = TrackBars::new(columns, track);
+        let (graphs, descriptors) = rayon::join(
+            || {
+                BeatGraphs::new(
+                    &BeatFeatures::new(frames, track.of(&columns.sounding)),
+                    progress,
+                )
+            },
             || Descriptors::new(frames, &bars),
         );
         let graphs = graphs?;
-        let (inputs, compared) = inputs(material, &bars, &heard, &graphs.repeats);
+        let (inputs, compared) = inputs(cache, &bars, &descriptors, &graphs.repeats);
         Ok(Self {
             inputs,
             compared,
-            heard,
+            descriptors,
             bars,
             graphs,
         })
     }
 
-    fn measures(&self, material: &Material) -> BarMeasures {
+    fn measures(&self, cache: &FeatureCache) -> BarMeasures {
         let bars = &self.bars;
-        let is_on_bar_line = |bar: &Beats| material.columns.positions[bar.start] == Some(1);
+        let is_on_bar_line = |bar: &BeatRange| cache.columns.positions[bar.start] == Some(1);
         BarMeasures {
             spans: bars.sounding.clone(),
             is_on_bar_line: bars.columns.iter().map(is_on_bar_line).collect(),
-            chords: self.heard.chords.clone(),
+            chords: self.descriptors.chords.clone(),
             words: self.compared.words.clone(),
             sung: bars
                 .sounding
                 .iter()
-                .map(|&bar| material.voice.share_of(bar))
+                .map(|&bar| cache.voice.mean_probability_in(bar))
                 .collect(),
-            loudness_db: material
-                .frames
-                .loudness_db(&bars.sounding, LOUDNESS_RANGE_DB),
+            loudness_db: cache.frames.loudness_db(&bars.sounding, LOUDNESS_RANGE_DB),
         }
     }
 }
 
 impl Prediction {
-    pub fn new(material: &Material, track: Beats, progress: &Progress) -> Result<Self> {
-        progress.step("Comparing bars", track.start, material.columns.len())?;
-        let given = NetworkInputs::new(material, track, progress)?;
+    pub fn new(cache: &FeatureCache, track: BeatRange, progress: &Progress) -> Result<Self> {
+        progress.step("Comparing bars", track.start, cache.columns.len())?;
+        let given = NetworkInputs::new(cache, track, progress)?;
         progress.check()?;
         let outputs = [
             "section_starts",
@@ -115,26 +118,26 @@ impl Prediction {
         ];
         let [
             section_starts,
-            part_starts,
+            subsection_starts,
             phrase_starts,
             same_section,
-            same_part,
+            same_subsection,
             roles,
         ] = FORM.run(&given.inputs, outputs);
         let span = Span::around(&given.bars.sounding);
-        let has_singer = material.voice.sings_in(span);
+        let has_singer = cache.voice.sings_in(span);
         Ok(Self {
             has_singer,
-            measures: Arc::new(given.measures(material)),
+            measures: Arc::new(given.measures(cache)),
             compared: given.compared,
             bars: given.bars,
             graphs: given.graphs,
-            is_uniform: given.heard.are_uniform(),
+            is_uniform: given.descriptors.are_uniform(),
             section_starts: section_starts.values,
-            part_starts: part_starts.values,
+            subsection_starts: subsection_starts.values,
             phrase_starts: phrase_starts.values,
             same_section,
-            same_part,
+            same_subsection,
             roles: if has_singer {
                 with_more_pre_choruses(roles)
             } else {
@@ -145,18 +148,18 @@ impl Prediction {
 }
 
 /// Most labellers leave a pre-chorus in its verse, so the network has learned too low a prior for it.
-fn with_more_pre_choruses(mut roles: Rows) -> Rows {
+fn with_more_pre_choruses(mut roles: RowMatrix) -> RowMatrix {
     /// In training, about one in so many was named.
     const ODDS_FACTOR: f32 = 4.0;
-    for chances in roles.iter_mut() {
-        for (chance, role) in chances.iter_mut().zip(ROLES) {
+    for probabilities in roles.iter_mut() {
+        for (probability, role) in probabilities.iter_mut().zip(ROLES) {
             if role == Some(Role::PreChorus) {
-                *chance *= ODDS_FACTOR;
+                *probability *= ODDS_FACTOR;
             }
         }
-        let total: f32 = chances.iter().sum();
-        for chance in chances {
-            *chance /= total;
+        let total: f32 = probabilities.iter().sum();
+        for probability in probabilities {
+            *probability /= total;
         }
     }
     roles
@@ -164,8 +167,8 @@ fn with_more_pre_choruses(mut roles: Rows) -> Rows {
 
 /// For the trainer: the network's inputs for a whole song, and the time of each bar.
 #[cfg(feature = "dev-tools")]
-pub fn form_example(material: &Material) -> Result<(Vec<Input>, Vec<Span>)> {
-    let whole = Beats::new(0, material.columns.len());
-    let given = NetworkInputs::new(material, whole, &Progress::default())?;
+pub fn form_example(cache: &FeatureCache) -> Result<(Vec<NetworkInput>, Vec<Span>)> {
+    let whole = BeatRange::new(0, cache.columns.len());
+    let given = NetworkInputs::new(cache, whole, &Progress::default())?;
     Ok((given.inputs, given.bars.sounding))
 }

@@ -4,39 +4,39 @@
 use crate::form::methods::repetition::GAP_BEATS;
 use crate::form::methods::settings::neighbour_count;
 use crate::graph::Graph;
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 /// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a
 /// lost beat.
-const BEND: f32 = 0.85;
+const BEND_PENALTY: f32 = 0.85;
 
 /// For beats i and j, how alike the music is from them on, and how alike it was up to them.
-pub(super) struct Paths {
-    pub ahead: Rows,
-    pub behind: Rows,
+pub(super) struct DiagonalPaths {
+    pub ahead: RowMatrix,
+    pub behind: RowMatrix,
 }
 
-impl Paths {
+impl DiagonalPaths {
     /// Each is an average that fades over about `length` beats.
-    pub fn new(similarity: &Rows, length: f32) -> Self {
+    pub fn new(similarity: &RowMatrix, length: f32) -> Self {
         let len = similarity.len();
         let mut mirrored = similarity.clone();
         mirrored.values.reverse();
-        let mut up_to = follow(&mirrored, length);
+        let mut up_to = smooth_diagonals(&mirrored, length);
         up_to.values.reverse();
-        let behind = Rows::build(len, len, |i, row| {
+        let behind = RowMatrix::build(len, len, |i, row| {
             if i > 0 {
                 row[1..].copy_from_slice(&up_to.row(i - 1)[..len - 1]);
             }
         });
         Self {
-            ahead: follow(similarity, length),
+            ahead: smooth_diagonals(similarity, length),
             behind,
         }
     }
 
-    pub fn through(&self) -> Rows {
-        Rows {
+    pub fn through(&self) -> RowMatrix {
+        RowMatrix {
             width: self.ahead.width,
             values: self
                 .ahead
@@ -52,10 +52,10 @@ impl Paths {
 /// F(i, j) = S(i, j) / length + (1 - 1 / length) max(F(i+1, j+1), BEND F(i+1, j+2), BEND F(i+2,
 /// j+1))
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn follow(similarity: &Rows, length: f32) -> Rows {
+fn smooth_diagonals(similarity: &RowMatrix, length: f32) -> RowMatrix {
     let len = similarity.len();
     let step = length.recip();
-    let mut paths = Rows::zeros(len, len);
+    let mut paths = RowMatrix::zeros(len, len);
     let [mut own, mut next, mut after_next] = [(); 3].map(|()| vec![0.0_f32; len + 2]);
     for i in (0..len).rev() {
         own[..len].copy_from_slice(similarity.row(i));
@@ -66,7 +66,7 @@ fn follow(similarity: &Rows, length: f32) -> Rows {
             .zip(&next[2..])
             .zip(&after_next[1..])
         {
-            *cell = step * *cell + (1.0 - step) * straight.max(BEND * wide.max(*tall));
+            *cell = step * *cell + (1.0 - step) * straight.max(BEND_PENALTY * wide.max(*tall));
         }
         paths.row_mut(i).copy_from_slice(&own[..len]);
         (own, next, after_next) = (after_next, own, next);
@@ -75,21 +75,21 @@ fn follow(similarity: &Rows, length: f32) -> Rows {
 }
 
 /// Links the beats that are among each other's most similar, with that similarity.
-pub(super) fn mutual_best(similarity: &Rows) -> Graph {
+pub(super) fn mutual_neighbours(similarity: &RowMatrix) -> Graph {
     let len = similarity.len();
     let rank = len.saturating_sub(neighbour_count(len));
     let mut bits = Vec::with_capacity(len);
-    let least = |(i, row): (usize, &[f32])| {
+    let minimum = |(i, row): (usize, &[f32])| {
         bits.clear();
         bits.extend(row.iter().map(|value| value.to_bits()));
         bits[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0);
         f32::from_bits(*bits.select_nth_unstable(rank).1)
     };
-    let least: &Vec<f32> = &similarity.iter().enumerate().map(least).collect();
+    let minimum: &Vec<f32> = &similarity.iter().enumerate().map(minimum).collect();
     // Strictly above, so that a steady tone, where all beats tie, makes no dense graph.
     let edges = similarity.iter().enumerate().flat_map(|(i, row)| {
         (i + GAP_BEATS..len)
-            .filter(move |&j| row[j] > least[i] && row[j] > least[j])
+            .filter(move |&j| row[j] > minimum[i] && row[j] > minimum[j])
             .map(move |j| (i, j, row[j]))
     });
     Graph::from_edges(len, edges)

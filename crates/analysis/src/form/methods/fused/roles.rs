@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::prediction::{NO_ROLE, Prediction, ROLES};
 use super::sections::BarSegment;
-use crate::numeric::{Rows, arg_max, mean, quantile};
-use crate::rhythm::{Beats, Columns};
+use crate::numeric::{RowMatrix, arg_max, mean, quantile};
+use crate::rhythm::{BeatColumns, BeatRange};
 
 /// With no singer, verse-and-chorus music keeps its tempo to within this share. Rubato does not.
 const STEADY_TEMPO: f32 = 0.025;
@@ -16,16 +16,16 @@ const RUN_BEATS: usize = 8;
 /// and more did worse on the tuning songs.
 const REPEATS_SHARE: f32 = 0.15;
 
-pub(super) fn suggest(prediction: &Prediction, columns: &Columns, sections: &mut [BarSegment]) {
+pub(super) fn suggest(prediction: &Prediction, columns: &BeatColumns, sections: &mut [BarSegment]) {
     let bars = &prediction.bars;
     let beats = bars.columns[0].through(bars.columns[bars.len() - 1]);
     let by_bar = prediction.roles.iter();
-    let no_role: Vec<f32> = by_bar.map(|chances| chances[NO_ROLE]).collect();
-    let may_be_a_song = prediction.has_singer || keeps_time(columns, beats);
+    let no_role: Vec<f32> = by_bar.map(|probabilities| probabilities[NO_ROLE]).collect();
+    let may_be_a_song = prediction.has_singer || has_steady_tempo(columns, beats);
     if mean(&no_role) > 0.5 || !may_be_a_song {
         return;
     }
-    let roles = likeliest(&prediction.roles, sections);
+    let roles = most_probable_roles(&prediction.roles, sections);
     if has_contrast_and_return(&roles) {
         for (section, role) in sections.iter_mut().zip(roles) {
             section.placed.role = ROLES[role];
@@ -34,18 +34,18 @@ pub(super) fn suggest(prediction: &Prediction, columns: &Columns, sections: &mut
 }
 
 /// For each section, a column of [`ROLES`].
-fn likeliest(by_bar: &Rows, sections: &[BarSegment]) -> Vec<usize> {
+fn most_probable_roles(by_bar: &RowMatrix, sections: &[BarSegment]) -> Vec<usize> {
     let ranges: Vec<Range<usize>> = sections
         .iter()
         .map(|section| section.bars.clone())
         .collect();
     let by_section = by_bar.means(&ranges, 0.0);
     let role_of = |(section, own): (&BarSegment, &[f32])| {
-        let is_repeat = |&other: &usize| sections[other].kind() == section.kind();
+        let is_repeat = |&other: &usize| sections[other].cluster() == section.cluster();
         let repeats = by_section.select((0..sections.len()).filter(is_repeat));
-        let of_kind = repeats.pooled(repeats.len()).values;
-        let chance = |role: usize| own[role] + REPEATS_SHARE * (of_kind[role] - own[role]);
-        arg_max((0..NO_ROLE).map(chance))
+        let of_cluster = repeats.pooled(repeats.len()).values;
+        let probability = |role: usize| own[role] + REPEATS_SHARE * (of_cluster[role] - own[role]);
+        arg_max((0..NO_ROLE).map(probability))
     };
     sections
         .iter()
@@ -60,7 +60,7 @@ fn has_contrast_and_return(roles: &[usize]) -> bool {
     1 < distinct && distinct < roles.len()
 }
 
-fn keeps_time(columns: &Columns, beats: Beats) -> bool {
+fn has_steady_tempo(columns: &BeatColumns, beats: BeatRange) -> bool {
     let counted = beats.of(&columns.positions).iter().flatten().count();
     let runs = beats.of(&columns.sounding).windows(RUN_BEATS);
     let runs_s: Vec<f64> = runs

@@ -4,22 +4,22 @@ use std::ops::Range;
 
 use songmap_audio::support::Span;
 
-use super::bars::Bars;
+use super::bars::TrackBars;
 use super::linkage::Linkage;
 use super::prediction::{NO_ROLE, Prediction};
 use crate::form::Segment;
-use crate::numeric::{Rows, mean};
+use crate::numeric::{RowMatrix, mean};
 
 /// To maximise an F-measure, keep what is likelier than somewhat under half of it.
-pub(super) const LEAST_START: f32 = 0.35;
+pub(super) const BOUNDARY_THRESHOLD: f32 = 0.35;
 /// A boundary this likely is drawn as sure.
-const SURE_START: f32 = 0.75;
+const CONFIDENT_BOUNDARY: f32 = 0.75;
 /// A neighbouring bar's chance speaks for the same boundary, placed a little otherwise.
 const NEIGHBOUR_SHARE: f32 = 0.5;
 /// Two peaks nearer than two bars of a usual tempo are one boundary, such as an upbeat and its downbeat.
 const CLOSEST_STARTS_S: f64 = 4.2;
 /// Sections are of one kind if that is likelier than not.
-pub(super) const LEAST_SAMENESS: f32 = 0.5;
+pub(super) const SAME_SECTION_THRESHOLD: f32 = 0.5;
 
 /// A section, part or phrase, with the bars that it is judged by.
 #[derive(Debug, Clone)]
@@ -29,18 +29,18 @@ pub(super) struct BarSegment {
 }
 
 impl BarSegment {
-    pub fn new(all: &Bars, bars: Range<usize>, doubt: f32) -> Self {
+    pub fn new(all: &TrackBars, bars: Range<usize>, uncertainty: f32) -> Self {
         Self {
             placed: Segment {
-                doubt,
+                uncertainty,
                 ..Segment::new(all.span_of(&bars), Some(0))
             },
             bars,
         }
     }
 
-    pub fn kind(&self) -> usize {
-        self.placed.kind.unwrap_or(0)
+    pub fn cluster(&self) -> usize {
+        self.placed.cluster.unwrap_or(0)
     }
 
     pub fn duration_s(&self) -> f32 {
@@ -49,38 +49,38 @@ impl BarSegment {
 }
 
 /// The chance of a boundary at a bar, if no neighbour has more.
-pub(super) fn peak(chances: &[f32], bar: usize) -> Option<f32> {
-    let before = chances[bar - 1];
-    let after = chances.get(bar + 1).copied().unwrap_or(0.0);
-    let is_peak = chances[bar] > before && chances[bar] >= after;
-    is_peak.then_some(chances[bar] + NEIGHBOUR_SHARE * (before + after))
+pub(super) fn peak(probabilities: &[f32], bar: usize) -> Option<f32> {
+    let before = probabilities[bar - 1];
+    let after = probabilities.get(bar + 1).copied().unwrap_or(0.0);
+    let is_peak = probabilities[bar] > before && probabilities[bar] >= after;
+    is_peak.then_some(probabilities[bar] + NEIGHBOUR_SHARE * (before + after))
 }
 
 /// From 0 for a sure boundary to 1 for one that was only just kept.
-pub(super) fn doubt(chance: f32) -> f32 {
-    ((SURE_START - chance) / (SURE_START - LEAST_START)).clamp(0.0, 1.0)
+pub(super) fn uncertainty(probability: f32) -> f32 {
+    ((CONFIDENT_BOUNDARY - probability) / (CONFIDENT_BOUNDARY - BOUNDARY_THRESHOLD)).clamp(0.0, 1.0)
 }
 
 /// Each bar's chance of starting a section. A part starts one too as far as the role changes there:
 /// a chorus is a section of its own, however smoothly the verse leads into it.
-pub(super) fn start_chances(prediction: &Prediction) -> Vec<f32> {
+pub(super) fn boundary_probabilities(prediction: &Prediction) -> Vec<f32> {
     /// A phrase.
     const COMPARED_BARS: usize = 4;
     let roles = &prediction.roles;
-    let mut chances = prediction.section_starts.clone();
-    for (bar, chance) in chances.iter_mut().enumerate().skip(1) {
+    let mut probabilities = prediction.section_starts.clone();
+    for (bar, probability) in probabilities.iter_mut().enumerate().skip(1) {
         let before = bar.saturating_sub(COMPARED_BARS)..bar;
         let after = bar..roles.len().min(bar + COMPARED_BARS);
         let sides = roles.means(&[before, after], 0.0);
         let shift = |role: usize| (sides.row(0)[role] - sides.row(1)[role]).abs();
         // The total variation distance, from 0 to 1.
         let change = 0.5 * (0..NO_ROLE).map(shift).sum::<f32>();
-        *chance += change * prediction.part_starts[bar];
+        *probability += change * prediction.subsection_starts[bar];
     }
-    chances
+    probabilities
 }
 
-pub(super) fn found(prediction: &Prediction) -> Vec<BarSegment> {
+pub(super) fn detect(prediction: &Prediction) -> Vec<BarSegment> {
     /// Less at either end is an upbeat or a last chord, and belongs to its neighbour.
     const SHORTEST_S: f64 = 2.5;
     let bars = &prediction.bars;
@@ -89,20 +89,23 @@ pub(super) fn found(prediction: &Prediction) -> Vec<BarSegment> {
         let after_s = bars.sounding[bars.len() - 1].end_s - bars.sounding[bar].start_s;
         before_s.min(after_s) >= SHORTEST_S
     };
-    let chances = start_chances(prediction);
+    let probabilities = boundary_probabilities(prediction);
     let is_outdone = |bar: usize| {
         let distance_s =
             |other: usize| (bars.sounding[other].start_s - bars.sounding[bar].start_s).abs();
         let mut rivals = (1..bars.len()).filter(|&other| distance_s(other) < CLOSEST_STARTS_S);
-        rivals.any(|other| peak(&chances, other) > peak(&chances, bar))
+        rivals.any(|other| peak(&probabilities, other) > peak(&probabilities, bar))
     };
     let start = |bar: usize| {
         if bars.opens(bar) {
             return Some((bar, 0.0));
         }
-        let chance = peak(&chances, bar)?;
-        (chance >= LEAST_START && has_room(bar) && !is_outdone(bar) && !prediction.is_uniform)
-            .then(|| (bar, doubt(chance)))
+        let probability = peak(&probabilities, bar)?;
+        (probability >= BOUNDARY_THRESHOLD
+            && has_room(bar)
+            && !is_outdone(bar)
+            && !prediction.is_uniform)
+            .then(|| (bar, uncertainty(probability)))
     };
     let starts: Vec<(usize, f32)> = (0..bars.len()).filter_map(start).collect();
     let ends = starts
@@ -110,13 +113,14 @@ pub(super) fn found(prediction: &Prediction) -> Vec<BarSegment> {
         .skip(1)
         .map(|&(bar, _)| bar)
         .chain([bars.len()]);
-    let segment =
-        |(&(start, doubt), end): (&(usize, f32), usize)| BarSegment::new(bars, start..end, doubt);
+    let segment = |(&(start, uncertainty), end): (&(usize, f32), usize)| {
+        BarSegment::new(bars, start..end, uncertainty)
+    };
     starts.iter().zip(ends).map(segment).collect()
 }
 
 /// Those of the given spans that lie in the track and are not silent.
-pub(super) fn given(bars: &Bars, own: Span, spans: &[Span]) -> Vec<BarSegment> {
+pub(super) fn given(bars: &TrackBars, own: Span, spans: &[Span]) -> Vec<BarSegment> {
     let segment = |&span: &Span| {
         Some(BarSegment {
             bars: bars.within(span)?,
@@ -136,13 +140,13 @@ pub(super) fn of_bars(segments: &[BarSegment], count: usize) -> Vec<usize> {
 }
 
 /// The mean of a matrix of bars over each pair of segments.
-pub(super) fn between(segments: &[BarSegment], by_bars: &Rows) -> Rows {
+pub(super) fn pairwise_means(segments: &[BarSegment], by_bars: &RowMatrix) -> RowMatrix {
     let ranges: Vec<Range<usize>> = segments
         .iter()
         .map(|segment| segment.bars.clone())
         .collect();
     let by_segment = by_bars.means(&ranges, 0.0);
-    Rows::build(ranges.len(), ranges.len(), |i, row| {
+    RowMatrix::build(ranges.len(), ranges.len(), |i, row| {
         for (cell, range) in row.iter_mut().zip(&ranges) {
             *cell = mean(&by_segment.row(i)[range.clone()]);
         }
@@ -150,18 +154,18 @@ pub(super) fn between(segments: &[BarSegment], by_bars: &Rows) -> Rows {
 }
 
 /// Average linkage. A kind's number is that of one of its segments.
-pub(super) fn group(segments: &mut [BarSegment], sameness: Rows) {
+pub(super) fn group(segments: &mut [BarSegment], same_probability: RowMatrix) {
     let mut linkage = Linkage::new(
-        sameness,
+        same_probability,
         segments.iter().map(BarSegment::duration_s).collect(),
     );
-    while let Some((a, b, chance)) = linkage.closest() {
-        if chance < LEAST_SAMENESS {
+    while let Some((a, b, probability)) = linkage.closest() {
+        if probability < SAME_SECTION_THRESHOLD {
             break;
         }
         linkage.merge(a, b);
     }
-    for (segment, kind) in segments.iter_mut().zip(linkage.groups) {
-        segment.placed.kind = Some(kind);
+    for (segment, cluster) in segments.iter_mut().zip(linkage.groups) {
+        segment.placed.cluster = Some(cluster);
     }
 }

@@ -3,23 +3,23 @@
 use std::ops::Range;
 
 use super::sections::BarSegment;
-use crate::numeric::{Rows, dot};
+use crate::numeric::{RowMatrix, dot};
 
 /// Up or down by one to three semitones. A fourth or a fifth away lie a song's ordinary chords.
 const TRANSPOSITIONS: [usize; 6] = [1, 2, 3, 9, 10, 11];
 /// Two progressions correlate by this much only if they are the same one.
-pub(super) const LEAST_MATCH: f32 = 0.65;
+pub(super) const MIN_MATCH: f32 = 0.65;
 /// A shorter progression could match by chance.
-pub(super) const FEWEST_BARS: usize = 6;
+pub(super) const MIN_BARS: usize = 6;
 
 /// Gives each such repeat the kind and the role of its original. Returns each section's original,
 /// which is mostly itself. `chords` has one row a bar, in twelves.
-pub(super) fn join_originals(sections: &mut [BarSegment], chords: &Rows) -> Vec<usize> {
+pub(super) fn join_originals(sections: &mut [BarSegment], chords: &RowMatrix) -> Vec<usize> {
     let mut originals: Vec<usize> = (0..sections.len()).collect();
     for later in 1..sections.len() {
         let is_original = |earlier: &BarSegment| is_transposed(earlier, &sections[later], chords);
         if let Some(original) = sections[..later].iter().rposition(is_original) {
-            sections[later].placed.kind = sections[original].placed.kind;
+            sections[later].placed.cluster = sections[original].placed.cluster;
             sections[later].placed.role = sections[original].placed.role;
             originals[later] = originals[original];
         }
@@ -27,23 +27,23 @@ pub(super) fn join_originals(sections: &mut [BarSegment], chords: &Rows) -> Vec<
     originals
 }
 
-fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &Rows) -> bool {
+fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &RowMatrix) -> bool {
     let shared = earlier.bars.len().min(later.bars.len());
     let longest = earlier.bars.len().max(later.bars.len());
-    if shared < FEWEST_BARS || 2 * shared < longest {
+    if shared < MIN_BARS || 2 * shared < longest {
         return false;
     }
     let shared_bars = |section: &BarSegment| section.bars.start..section.bars.start + shared;
     let by_interval = correlations(chords, shared_bars(earlier), shared_bars(later));
-    let least = LEAST_MATCH.max(by_interval[0]);
+    let minimum = MIN_MATCH.max(by_interval[0]);
     TRANSPOSITIONS
         .iter()
-        .any(|&semitones| by_interval[semitones] > least)
+        .any(|&semitones| by_interval[semitones] > minimum)
 }
 
 /// How well the chords of equally many bars match, with the original raised by 0 to 11 semitones.
 pub(super) fn correlations(
-    chords: &Rows,
+    chords: &RowMatrix,
     original: Range<usize>,
     repeat: Range<usize>,
 ) -> [f32; 12] {

@@ -6,25 +6,25 @@ use std::ops::Range;
 use songmap_audio::support::Span;
 
 use super::descriptors::MEL_RANGE_DB;
-use crate::features::{Frames, fold_octaves};
-use crate::numeric::{Rows, dot, fast_exp, mean};
+use crate::features::{FrameFeatures, fold_octaves};
+use crate::numeric::{RowMatrix, dot, fast_exp, mean};
 
 /// From middle C up.
 const MELODY_BINS: Range<usize> = 24..60;
 const TEXTURE_MFCCS: usize = 24;
 
 /// Each has one row a beat.
-pub(super) struct Views {
+pub(super) struct BeatFeatures {
     /// MFCCs in each quarter of a beat, which keeps the drum pattern.
-    pub texture: Rows,
+    pub texture: RowMatrix,
     /// The notes that stand out above middle C, in each half of a beat.
-    pub melody: Rows,
+    pub melody: RowMatrix,
     /// The pitch classes of all such notes, in each half of a beat.
-    pub chords: Rows,
+    pub chords: RowMatrix,
 }
 
-impl Views {
-    pub fn new(frames: &Frames, beats: &[Span]) -> Self {
+impl BeatFeatures {
+    pub fn new(frames: &FrameFeatures, beats: &[Span]) -> Self {
         let (texture, notes) = rayon::join(
             || frames.mfcc(beats, 4, TEXTURE_MFCCS, MEL_RANGE_DB),
             || frames.notes_db(beats, 2),
@@ -49,7 +49,7 @@ impl Views {
 
 /// The similarities among a window of beats.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub(super) fn self_similarity(view: &Rows, window: Range<usize>) -> Rows {
+pub(super) fn self_similarity(view: &RowMatrix, window: Range<usize>) -> RowMatrix {
     let points = view.select(window).centred();
     let norms: Vec<f32> = points.iter().map(|point| dot(point, point)).collect();
     let mut cells = points.products(0..points.len(), &points, 0..points.len());
@@ -63,12 +63,12 @@ pub(super) fn self_similarity(view: &Rows, window: Range<usize>) -> Rows {
     cells
 }
 
-fn inverse_scales(products: &Rows, norms: &[f32]) -> Vec<f32> {
+fn inverse_scales(products: &RowMatrix, norms: &[f32]) -> Vec<f32> {
     // A twenty-fifth of the beats: about as many as repeat one in a song.
     let nearest = (norms.len() / 25).max(8).min(norms.len() - 1);
     // Exact repeats are at no distance. A share of the whole spread keeps rounding from looking
     // like music.
-    let least_scale = 0.05 * mean(norms).sqrt() + 1e-3;
+    let min_scale = 0.05 * mean(norms).sqrt() + 1e-3;
     let mut squares = vec![0; norms.len()];
     let inverse_scale = |(products, norm): (&[f32], &f32)| {
         // Positive floats sort like their bits, and integers sort faster.
@@ -80,7 +80,7 @@ fn inverse_scales(products: &Rows, norms: &[f32]) -> Vec<f32> {
             .iter()
             .map(|&bits| f32::from_bits(bits).sqrt());
         let scale = distances.sum::<f32>() / nearest.max(1) as f32;
-        scale.max(least_scale).recip()
+        scale.max(min_scale).recip()
     };
     products.iter().zip(norms).map(inverse_scale).collect()
 }

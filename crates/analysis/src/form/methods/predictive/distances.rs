@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::models::{autoregression, vector_autoregression};
-use crate::form::methods::{Descriptor, Material, Model};
+use crate::form::methods::{Descriptor, FeatureCache, PredictorKind};
 use crate::graph::Eigenpairs;
-use crate::numeric::Rows;
+use crate::numeric::RowMatrix;
 
 /// Section 4.1: ten frames a second, and the twelve MFCCs after the zeroth.
 const FRAME_S: f64 = 0.1;
@@ -18,10 +18,10 @@ const MFCCS: Range<usize> = 1..13;
 const HOP_FRAMES: usize = 25;
 
 /// The paper tries 25 to 150 frames and reports the best. Coefficients need more data than a mean.
-fn window_frames(model: Model) -> usize {
+fn window_frames(model: PredictorKind) -> usize {
     match model {
-        Model::Mean => 25,
-        Model::Ar | Model::Var => 100,
+        PredictorKind::Mean => 25,
+        PredictorKind::Ar | PredictorKind::Var => 100,
     }
 }
 
@@ -30,12 +30,12 @@ type Predictor = Vec<Vec<f64>>;
 
 /// One row for each ordered pair of sections: the terms of sigma, then 1 for the link's intercept.
 pub fn section_distances(
-    material: &Material,
+    cache: &FeatureCache,
     spans: &[Span],
-    model: Model,
+    model: PredictorKind,
     descriptor: Descriptor,
     progress: &Progress,
-) -> Result<Rows> {
+) -> Result<RowMatrix> {
     let mut frames = Vec::new();
     let mut sections = Vec::new();
     for &span in spans {
@@ -43,7 +43,7 @@ pub fn section_distances(
         frames.extend(frames_of(span));
         sections.push(start..frames.len());
     }
-    let series = time_series(material, &frames, model, descriptor);
+    let series = time_series(cache, &frames, model, descriptor);
 
     progress.report("Fitting predictors", 0.5)?;
     let sequences: Vec<Vec<Predictor>> = sections
@@ -52,10 +52,10 @@ pub fn section_distances(
         .collect::<Result<_>>()?;
 
     let terms = match model {
-        Model::Mean | Model::Ar => series.ncols(),
-        Model::Var => 1,
+        PredictorKind::Mean | PredictorKind::Ar => series.ncols(),
+        PredictorKind::Var => 1,
     };
-    let mut distances = Rows::new(terms + 1);
+    let mut distances = RowMatrix::new(terms + 1);
     for a in &sequences {
         progress.check()?;
         for b in &sequences {
@@ -75,20 +75,20 @@ fn frames_of(section: Span) -> impl Iterator<Item = Span> {
 
 /// V, one row a frame. For the autoregressive models it is decorrelated, as in section 4.2.
 fn time_series(
-    material: &Material,
+    cache: &FeatureCache,
     frames: &[Span],
-    model: Model,
+    model: PredictorKind,
     descriptor: Descriptor,
 ) -> DMatrix<f64> {
     let rows = match descriptor {
-        Descriptor::Chroma => material.frames.chroma(frames),
-        _ => material.frames.timbre(frames).columns(MFCCS),
+        Descriptor::Chroma => cache.frames.chroma(frames),
+        _ => cache.frames.timbre(frames).columns(MFCCS),
     };
     let rows = rows.centred();
     let series = DMatrix::from_row_slice(rows.len(), rows.width, &rows.values).cast::<f64>();
     match model {
-        Model::Mean => series,
-        Model::Ar | Model::Var => principal_components(&series),
+        PredictorKind::Mean => series,
+        PredictorKind::Ar | PredictorKind::Var => principal_components(&series),
     }
 }
 
@@ -99,7 +99,7 @@ fn principal_components(series: &DMatrix<f64>) -> DMatrix<f64> {
 
 /// Equation 3: a predictor for each position of the window. A shorter section is one window.
 fn predictors(
-    model: Model,
+    model: PredictorKind,
     series: &DMatrix<f64>,
     section: Range<usize>,
     progress: &Progress,
@@ -113,18 +113,18 @@ fn predictors(
     Ok(predictors)
 }
 
-fn fit(model: Model, mut window: DMatrix<f64>) -> Predictor {
+fn fit(model: PredictorKind, mut window: DMatrix<f64>) -> Predictor {
     let means = window.row_mean();
     for mut row in window.row_iter_mut() {
         row -= &means;
     }
     match model {
-        Model::Mean => means.iter().map(|&mean| vec![mean]).collect(),
-        Model::Ar => window
+        PredictorKind::Mean => means.iter().map(|&mean| vec![mean]).collect(),
+        PredictorKind::Ar => window
             .column_iter()
             .map(|component| autoregression(component.as_slice()))
             .collect(),
-        Model::Var => vec![vector_autoregression(&window)],
+        PredictorKind::Var => vec![vector_autoregression(&window)],
     }
 }
 

@@ -10,18 +10,21 @@ pub use distances::section_distances;
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Result, Span};
 
-use super::{Criterion, Descriptor, Evidence, Graphs, Job, Method, Model, Outcome, fused};
-use crate::form::{Draft, Parameter, Segment};
+use super::{
+    Criterion, Descriptor, Evidence, GraphStages, Method, MethodInput, MethodResult, PredictorKind,
+    fused,
+};
+use crate::form::{LevelParameter, Segment, Segmentation};
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
 use crate::models::weights::Weights;
-use crate::numeric::{Rows, arg_max, dot, logistic};
+use crate::numeric::{RowMatrix, arg_max, dot, logistic};
 
 /// As many kinds as the other methods can be asked for. Each number of groups costs a clustering.
 const MAX_GROUPS: usize = 40;
 /// No pair is ever certain, which keeps the likelihood finite and the graph connected.
-const LEAST_CHANCE: f32 = 1e-4;
+const MIN_PROBABILITY: f32 = 1e-4;
 
-pub fn link_name(model: Model, descriptor: Descriptor) -> String {
+pub fn link_name(model: PredictorKind, descriptor: Descriptor) -> String {
     format!("{} {}", name_of(&model), name_of(&descriptor))
 }
 
@@ -32,37 +35,37 @@ pub fn term_names(count: usize) -> Vec<String> {
 }
 
 /// Section 3.
-pub(super) fn run(job: &Job) -> Result<Outcome> {
+pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
     // The default method keeps given boundaries, and finds them where none are given.
-    let default = fused::run(job)?;
-    let sections = &default.drafts[default.automatic.unwrap_or(0)];
+    let default = fused::run(input)?;
+    let sections = &default.segmentations[default.automatic.unwrap_or(0)];
     let music = sections
         .segments
         .iter()
-        .filter(|segment| segment.kind.is_some());
+        .filter(|segment| segment.cluster.is_some());
     let spans: Vec<Span> = music.map(|segment| segment.span).collect();
 
     // Equations 1 to 9.
-    let chances = chances_of_one_group(job, &spans)?;
+    let probabilities = probabilities_of_one_group(input, &spans)?;
 
     // Section 4.3: normalised cuts for each number of groups.
-    let graph = Graph::of_dense(&chances);
-    let embedding = embed(&graph, MAX_GROUPS, job.progress)?;
-    let mut drafts = Vec::new();
+    let graph = Graph::of_dense(&probabilities);
+    let embedding = embed(&graph, MAX_GROUPS, input.progress)?;
+    let mut segmentations = Vec::new();
     let mut merits = Vec::new();
     for count in 1..=embedding.vectors.width.max(1) {
-        let groups = spectral_clusters(&embedding, count, job.progress)?;
+        let groups = spectral_clusters(&embedding, count, input.progress)?;
         // Equations 10 to 12.
         merits.push(-information(
-            job.settings.criterion,
-            &chances,
+            input.settings.criterion,
+            &probabilities,
             &groups,
             count,
         ));
-        drafts.push(regrouped(sections, &groups, count));
+        segmentations.push(regrouped(sections, &groups, count));
     }
-    Ok(Outcome {
-        drafts,
+    Ok(MethodResult {
+        segmentations,
         automatic: Some(arg_max(merits)),
         tracks: None,
         evidence: evidence(&spans, graph, embedding, default.evidence),
@@ -70,60 +73,66 @@ pub(super) fn run(job: &Job) -> Result<Outcome> {
 }
 
 /// Equation 9, for each pair of sections: P = logistic(sigma alpha + beta).
-fn chances_of_one_group(job: &Job, spans: &[Span]) -> Result<Rows> {
-    let model = job.settings.model;
-    let descriptor = job.settings.descriptor(Method::Predictive);
-    let distances = section_distances(job.material, spans, model, descriptor, job.progress)?;
+fn probabilities_of_one_group(input: &MethodInput, spans: &[Span]) -> Result<RowMatrix> {
+    let model = input.settings.model;
+    let descriptor = input.settings.descriptor(Method::Predictive);
+    let distances = section_distances(input.cache, spans, model, descriptor, input.progress)?;
     let link = &Weights::fitted().links[&link_name(model, descriptor)];
     let link = link.ordered(&term_names(distances.width));
-    let chance = |terms| logistic(dot(terms, &link)).clamp(LEAST_CHANCE, 1.0 - LEAST_CHANCE);
-    Ok(Rows {
+    let probability =
+        |terms| logistic(dot(terms, &link)).clamp(MIN_PROBABILITY, 1.0 - MIN_PROBABILITY);
+    Ok(RowMatrix {
         width: spans.len(),
-        values: distances.iter().map(chance).collect(),
+        values: distances.iter().map(probability).collect(),
     })
 }
 
 /// Equation 11 or 12, for `count` groups. Less is better.
-fn information(criterion: Criterion, chances: &Rows, groups: &[usize], count: usize) -> f32 {
+fn information(
+    criterion: Criterion,
+    probabilities: &RowMatrix,
+    groups: &[usize],
+    count: usize,
+) -> f32 {
     let price_of_group = match criterion {
         Criterion::Aic => 2.0,
         Criterion::Bic => (groups.len().pow(2) as f32).ln(),
     };
-    price_of_group * count as f32 - 2.0 * log_likelihood(chances, groups)
+    price_of_group * count as f32 - 2.0 * log_likelihood(probabilities, groups)
 }
 
 /// Equation 10.
-fn log_likelihood(chances: &Rows, groups: &[usize]) -> f32 {
+fn log_likelihood(probabilities: &RowMatrix, groups: &[usize]) -> f32 {
     let mut sum = 0.0;
     for i in 0..groups.len() {
         for j in 0..i {
-            let together = chances.row(i)[j];
+            let together = probabilities.row(i)[j];
             let is_together = groups[i] == groups[j];
-            let chance = if is_together {
+            let probability = if is_together {
                 together
             } else {
                 1.0 - together
             };
-            sum += chance.ln();
+            sum += probability.ln();
         }
     }
     sum
 }
 
 /// `groups` has one entry for each section that is not silent.
-fn regrouped(sections: &Draft, groups: &[usize], count: usize) -> Draft {
+fn regrouped(sections: &Segmentation, groups: &[usize], count: usize) -> Segmentation {
     let mut groups = groups.iter().copied();
     let regroup =
-        |segment: &Segment| Segment::new(segment.span, segment.kind.and_then(|_| groups.next()));
-    Draft {
+        |segment: &Segment| Segment::new(segment.span, segment.cluster.and_then(|_| groups.next()));
+    Segmentation {
         segments: sections.segments.iter().map(regroup).collect(),
-        parameter: Parameter::Clusters(count),
+        parameter: LevelParameter::Clusters(count),
     }
 }
 
 /// The method has no recurrence matrix, so that of the default method is shown.
 fn evidence(spans: &[Span], graph: Graph, embedding: Embedding, default: Evidence) -> Evidence {
-    let mut evidence = Evidence::new(spans, Graphs::only(Arc::new(graph)), &[&embedding]);
+    let mut evidence = Evidence::new(spans, GraphStages::only(Arc::new(graph)), &[&embedding]);
     evidence.recurrence = default.recurrence;
     evidence.filtered = default.filtered;
     evidence.affinity.title = "Affinity: probability";

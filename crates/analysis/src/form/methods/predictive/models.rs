@@ -9,13 +9,13 @@ const MAX_VAR_ORDER: usize = 3;
 /// A covariance at a lag beyond this part of the series rests on too few products.
 const FRAMES_PER_AR_ORDER: usize = 4;
 /// A variance below this is rounding: the series is predicted exactly.
-const LEAST_VARIANCE: f64 = 1e-12;
+const MIN_VARIANCE: f64 = 1e-12;
 /// As a share of the series' energy. It keeps the normal equations solvable where components are
 /// constant, and is too small to shrink the coefficients.
 const RIDGE: f64 = 1e-9;
 
 /// A model of one order.
-struct Fit {
+struct FittedModel {
     bic: f64,
     coefficients: Vec<f64>,
 }
@@ -31,12 +31,12 @@ pub(super) fn autoregression(series: &[f64]) -> Vec<f64> {
 
     let mut coefficients: Vec<f64> = Vec::new();
     let mut variance = covariances[0];
-    let mut best = Fit {
+    let mut best = FittedModel {
         bic: f64::INFINITY,
         coefficients: Vec::new(),
     };
     for order in 1..=max_order {
-        if variance <= LEAST_VARIANCE {
+        if variance <= MIN_VARIANCE {
             break;
         }
         let predicted = sum_of_products(&coefficients, covariances[..order].iter().rev());
@@ -52,7 +52,7 @@ pub(super) fn autoregression(series: &[f64]) -> Vec<f64> {
         let bic = len * variance.ln() + order as f64 * len.ln();
         if bic < best.bic {
             let coefficients = coefficients.clone();
-            best = Fit { bic, coefficients };
+            best = FittedModel { bic, coefficients };
         }
     }
     best.coefficients
@@ -76,7 +76,7 @@ pub(super) fn vector_autoregression(series: &DMatrix<f64>) -> Vec<f64> {
 
 /// Predicts the rows from `first` on. All orders are judged on the same rows, so their BICs
 /// compare.
-fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<Fit> {
+fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<FittedModel> {
     let width = series.ncols();
     let len = series.nrows() - first;
     let targets = series.rows(first, len);
@@ -84,7 +84,7 @@ fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<Fi
         let lag = 1 + regressor / width;
         series[(first + time - lag, regressor % width)]
     });
-    let ridge = RIDGE * series.norm_squared() + LEAST_VARIANCE;
+    let ridge = RIDGE * series.norm_squared() + MIN_VARIANCE;
     let factorised = |square: DMatrix<f64>| {
         let size = square.nrows();
         (square + DMatrix::identity(size, size) * ridge).cholesky()
@@ -99,7 +99,7 @@ fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<Fi
         coefficients.extend(solution.rows(lag * width, width).iter());
     }
     let bic = len as f64 * log_spread + coefficients.len() as f64 * (len as f64).ln();
-    Some(Fit { bic, coefficients })
+    Some(FittedModel { bic, coefficients })
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::evidence::{Casing, Evidence};
+use super::evidence::{Casing, RowEvidence};
 use crate::lyrics::text::headings::is_opening;
-use crate::lyrics::text::row::Row;
+use crate::lyrics::text::row::SourceRow;
 
 /// The threshold for a row with no ordinary line between it and an end of the text. A word of web
 /// pages and one more sign reach it.
@@ -18,7 +18,7 @@ pub(super) const MIN_BODY_LINES: usize = 4;
 /// A row of text that its reader took to be sung.
 pub(super) struct Candidate {
     pub row_index: usize,
-    pub evidence: Evidence,
+    pub evidence: RowEvidence,
     /// The evidence's score, and one more for looking like a name.
     pub score: u32,
     /// Whether it is capitalised like a name, in a text whose other lines are not.
@@ -53,9 +53,9 @@ impl Candidate {
     }
 }
 
-pub(super) fn candidates(rows: &[Row]) -> Vec<Candidate> {
+pub(super) fn candidates(rows: &[SourceRow]) -> Vec<Candidate> {
     let mut occurrences: HashMap<&str, usize> = HashMap::new();
-    for line in rows.iter().filter_map(Row::text) {
+    for line in rows.iter().filter_map(SourceRow::text) {
         *occurrences.entry(&line.text).or_default() += 1;
     }
     let short_count = occurrences.keys().filter(|text| is_short(text)).count();
@@ -64,15 +64,17 @@ pub(super) fn candidates(rows: &[Row]) -> Vec<Candidate> {
     let mut candidates = Vec::new();
     let mut paragraph = 0;
     for (row_index, row) in rows.iter().enumerate() {
-        paragraph += usize::from(matches!(row, Row::Blank | Row::Heading { .. }));
+        paragraph += usize::from(matches!(row, SourceRow::Blank | SourceRow::Heading { .. }));
         let Some(line) = row.text().filter(|line| line.is_sung) else {
             continue;
         };
         let is_front_matter = row_index < front_matter_end;
-        let is_under_heading = rows[..row_index].last().is_some_and(Row::names_section);
+        let is_under_heading = rows[..row_index]
+            .last()
+            .is_some_and(SourceRow::names_section);
         let is_repeated = occurrences[line.text.as_str()] > 1 || line.times > 1;
         let has_sign_of_song = is_under_heading || is_repeated || !line.chords.is_empty();
-        let evidence = Evidence::of(&line.text);
+        let evidence = RowEvidence::of(&line.text);
         candidates.push(Candidate {
             row_index,
             score: evidence.score,
@@ -95,12 +97,12 @@ fn is_short(text: &str) -> bool {
 }
 
 /// The index of the first heading, if that opens the song, and else 0.
-fn front_matter_end(rows: &[Row]) -> usize {
-    let Some(index) = rows.iter().position(Row::names_section) else {
+fn front_matter_end(rows: &[SourceRow]) -> usize {
+    let Some(index) = rows.iter().position(SourceRow::names_section) else {
         return 0;
     };
-    let opens_song = matches!(&rows[index], Row::Heading { name, .. } if is_opening(name));
-    let line_count = |rows: &[Row]| rows.iter().filter_map(Row::text).count();
+    let opens_song = matches!(&rows[index], SourceRow::Heading { name, .. } if is_opening(name));
+    let line_count = |rows: &[SourceRow]| rows.iter().filter_map(SourceRow::text).count();
     if opens_song && line_count(&rows[index..]) >= MIN_BODY_LINES {
         index
     } else {

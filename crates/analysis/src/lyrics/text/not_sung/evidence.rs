@@ -42,7 +42,7 @@ pub(super) enum Casing {
     Caseless,
 }
 
-pub(super) struct Evidence {
+pub(super) struct RowEvidence {
     /// From 0 for an ordinary line up to [`CERTAIN`].
     pub score: u32,
     pub boilerplate: Boilerplate,
@@ -51,15 +51,15 @@ pub(super) struct Evidence {
     pub is_list_item: bool,
 }
 
-impl Evidence {
+impl RowEvidence {
     pub fn of(row: &str) -> Self {
         let text: String = row.chars().take(MAX_CHARS).collect();
         let lower = normalised(&text);
         let row_words = split_words(&lower);
-        let field = Field::parse(&text);
+        let field = LabelledRow::parse(&text);
         let certain = certain_boilerplate(&text, &row_words, field.as_ref());
         let credit_score = credit_score(&text, &row_words);
-        let field_score = field.as_ref().map_or(0, Field::score);
+        let field_score = field.as_ref().map_or(0, LabelledRow::score);
         let score = site_word_score(&text, &row_words)
             + shape_score(&text, &row_words)
             + credit_score
@@ -146,7 +146,7 @@ pub(in crate::lyrics::text) fn describes_sound(text: &str) -> bool {
 fn certain_boilerplate(
     text: &str,
     row_words: &[&str],
-    field: Option<&Field>,
+    field: Option<&LabelledRow>,
 ) -> Option<Boilerplate> {
     let is_one_of = |phrases| matches_any(phrases, row_words);
     let is_capitalised = casing(text) == Casing::Title;
@@ -265,14 +265,14 @@ fn credit_score(text: &str, row_words: &[&str]) -> u32 {
 }
 
 /// A row of the shape `Label: value`.
-struct Field<'a> {
+struct LabelledRow<'a> {
     label: Vec<String>,
     /// As in "Arranged by:".
     is_label_a_byline: bool,
     value: &'a str,
 }
 
-impl<'a> Field<'a> {
+impl<'a> LabelledRow<'a> {
     fn parse(text: &'a str) -> Option<Self> {
         let (label, value) = text.split_once([':', '：'])?;
         let label = normalised(label);

@@ -23,17 +23,17 @@ pub(super) use glued::split_glued_rows;
 use spreading::{spread_along_lists, spread_into_gaps};
 use title::mark_title;
 
-use super::row::Row;
+use super::row::SourceRow;
 
 /// Little is sung before the heading of the first verse, so two weak signs are enough there.
 const FRONT_MATTER_THRESHOLD: u32 = 2;
 /// Two words of web pages reach it.
 const LONE_ROW_THRESHOLD: u32 = 4;
 
-pub(super) fn mark(rows: &mut [Row]) {
+pub(super) fn mark(rows: &mut [SourceRow]) {
     let is_timed = rows
         .iter()
-        .filter_map(Row::text)
+        .filter_map(SourceRow::text)
         .any(|line| line.start_s.is_some());
     let mut candidates = candidates(rows);
     mark_by_score(&mut candidates);

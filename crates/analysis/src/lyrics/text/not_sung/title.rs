@@ -2,7 +2,7 @@
 
 use super::candidate::{Candidate, MIN_BODY_LINES};
 use super::evidence::{Casing, is_name};
-use crate::lyrics::text::row::Row;
+use crate::lyrics::text::row::SourceRow;
 
 /// A title, a subtitle and the artist.
 const MAX_TITLE_ROWS: usize = 3;
@@ -10,7 +10,7 @@ const MAX_TITLE_ROWS: usize = 3;
 const MAX_TITLE_WORDS: usize = 6;
 
 /// The title and the artist stand in the first paragraph, or in one each.
-pub(super) fn mark_title(candidates: &mut [Candidate], rows: &[Row]) {
+pub(super) fn mark_title(candidates: &mut [Candidate], rows: &[SourceRow]) {
     let has_boilerplate = candidates.iter().any(|own| own.is_boilerplate);
     let mut remaining: Vec<&mut Candidate> = candidates
         .iter_mut()
@@ -29,7 +29,7 @@ pub(super) fn mark_title(candidates: &mut [Candidate], rows: &[Row]) {
         let leaves_song = line_count - title_rows >= MIN_BODY_LINES;
         let is_in_section = rows[..paragraph[0].row_index]
             .iter()
-            .any(Row::names_section);
+            .any(SourceRow::names_section);
         if title_rows > MAX_TITLE_ROWS
             || !leaves_song
             || is_in_section

@@ -2,13 +2,13 @@
 
 use songmap_audio::support::{Error, Result, read_clock};
 
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::cues;
 use crate::lyrics::text::markup::without_tags;
 use crate::lyrics::text::rolling::{self, Caption};
-use crate::lyrics::text::row::Row;
+use crate::lyrics::text::row::SourceRow;
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &["ass", "ssa"],
     recognises: |source| {
         source
@@ -26,13 +26,13 @@ fn is_section(row: &str, name: &str) -> bool {
     row.eq_ignore_ascii_case(name)
 }
 
-struct Event<'a> {
+struct AssEvent<'a> {
     is_comment: bool,
     effect: &'a str,
     caption: Caption,
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let mut format = USUAL_FORMAT;
     let mut events = Vec::new();
     for row in source
@@ -52,7 +52,7 @@ fn read(source: &SourceText) -> Result<Vec<Row>> {
         }
     }
     // Aegisub's karaoke templates turn each line into a comment, and draw it with many "fx" events.
-    let is_line = |event: &Event| match event.effect {
+    let is_line = |event: &AssEvent| match event.effect {
         "karaoke" => true,
         "fx" => false,
         _ => !event.is_comment,
@@ -66,7 +66,7 @@ fn read(source: &SourceText) -> Result<Vec<Row>> {
 }
 
 /// The text is the last field, and may hold commas.
-fn parse_event<'a>(format: &str, values: &'a str, is_comment: bool) -> Option<Event<'a>> {
+fn parse_event<'a>(format: &str, values: &'a str, is_comment: bool) -> Option<AssEvent<'a>> {
     /// The usual format has ten.
     const MAX_FIELDS: usize = 20;
     let names: Vec<&str> = format.split(',').map(str::trim).take(MAX_FIELDS).collect();
@@ -77,7 +77,7 @@ fn parse_event<'a>(format: &str, values: &'a str, is_comment: bool) -> Option<Ev
             .position(|name| name.eq_ignore_ascii_case(wanted))?;
         Some(values.get(index)?.trim())
     };
-    Some(Event {
+    Some(AssEvent {
         is_comment,
         effect: field("Effect").unwrap_or_default(),
         caption: Caption {

@@ -3,13 +3,13 @@
 use songmap_audio::support::Result;
 
 use super::plain::RowParser;
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::limits::ExpansionBudget;
 use crate::lyrics::text::markup::{split_marked_up_rows, split_rows};
-use crate::lyrics::text::row::Row;
+use crate::lyrics::text::row::SourceRow;
 use crate::lyrics::text::{Heuristics, headings, spacing};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &["cho", "chordpro", "chopro", "pro"],
     recognises: |source| {
         source
@@ -66,7 +66,7 @@ impl<'a> Directive<'a> {
     }
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let source_rows = match source.heuristics {
         Heuristics::On => with_continued_rows_joined(split_marked_up_rows(source.text)),
         Heuristics::Off => split_rows(source.text),
@@ -85,7 +85,7 @@ fn read(source: &SourceText) -> Result<Vec<Row>> {
             None => {}
             Some(name)
                 if source.heuristics == Heuristics::Off && !["tab", "grid"].contains(&name) => {}
-            Some("grid") => rows.retain(|row| matches!(row, Row::Chords(_))),
+            Some("grid") => rows.retain(|row| matches!(row, SourceRow::Chords(_))),
             Some(name) if UNSUNG_ENVIRONMENTS.contains(&name) => rows.clear(),
             // An environment is one stanza.
             Some(_) => rows.retain(|row| !row.is_blank()),
@@ -112,12 +112,12 @@ fn with_continued_rows_joined(rows: Vec<String>) -> Vec<String> {
 
 #[derive(Default)]
 struct ChordProSong {
-    rows: Vec<Row>,
+    rows: Vec<SourceRow>,
     environment: Option<String>,
     /// Where the open environment starts among the rows.
     environment_start: usize,
     /// The rows of the last chorus, from its heading on.
-    last_chorus: Vec<Row>,
+    last_chorus: Vec<SourceRow>,
     budget: ExpansionBudget,
 }
 
@@ -134,14 +134,14 @@ impl ChordProSong {
                 } else {
                     label
                 };
-                self.rows.push(Row::Heading { name, times });
+                self.rows.push(SourceRow::Heading { name, times });
             }
         } else if directive.name.starts_with("end_of_") {
             self.end_environment();
         } else if directive.name == "chorus" {
             self.recall_chorus(times, heuristics)?;
         } else if directive.name == "comment" && headings::section_named(&label).is_some() {
-            self.rows.push(Row::Heading { name: label, times });
+            self.rows.push(SourceRow::Heading { name: label, times });
         }
         Ok(())
     }
@@ -154,25 +154,25 @@ impl ChordProSong {
             self.last_chorus = self.rows[self.environment_start..].to_vec();
         }
         if !UNSUNG_ENVIRONMENTS.contains(&environment.as_str()) {
-            self.rows.push(Row::Blank);
+            self.rows.push(SourceRow::Blank);
         }
     }
 
     /// With no chorus environment before it, the heading recalls a stanza by its name.
     fn recall_chorus(&mut self, times: usize, heuristics: Heuristics) -> Result<()> {
         match self.last_chorus.split_first() {
-            Some((Row::Heading { name, .. }, lines)) if heuristics == Heuristics::On => {
+            Some((SourceRow::Heading { name, .. }, lines)) if heuristics == Heuristics::On => {
                 self.budget.spend_bytes(name.len())?;
                 let name = name.clone();
-                self.rows.push(Row::Heading { name, times });
+                self.rows.push(SourceRow::Heading { name, times });
                 self.rows.extend(self.budget.copy(lines)?);
             }
-            _ => self.rows.push(Row::Heading {
+            _ => self.rows.push(SourceRow::Heading {
                 name: "Chorus".into(),
                 times,
             }),
         }
-        self.rows.push(Row::Blank);
+        self.rows.push(SourceRow::Blank);
         Ok(())
     }
 }

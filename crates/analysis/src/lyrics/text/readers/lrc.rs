@@ -4,14 +4,14 @@
 use serde::Deserialize;
 use songmap_audio::support::Result;
 
-use super::{Reader, SourceText, plain};
+use super::{LyricsReader, SourceText, plain};
 use crate::lyrics::text::cues::{self, cue};
 use crate::lyrics::text::has_words;
 use crate::lyrics::text::limits::{ExpansionBudget, check_line_count};
 use crate::lyrics::text::markup::{read_stamp_s, without_markup, without_tags};
-use crate::lyrics::text::row::{Row, TextRow};
+use crate::lyrics::text::row::{SourceRow, TextRow};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &["lrc"],
     recognises,
     read,
@@ -72,7 +72,7 @@ fn recognises(source: &SourceText) -> bool {
     stamped > 0 && stamped as f64 >= min_share * lines().count() as f64
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let rows = with_line_ends(&source.rows);
     let lines = rows.iter().map(|row| split_stamps(row));
     let lines: Vec<_> = lines.filter(|(_, rest)| has_words(rest)).collect();

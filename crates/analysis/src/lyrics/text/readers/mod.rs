@@ -18,7 +18,7 @@ use songmap_audio::support::xml::{self, Element};
 use super::Heuristics;
 use super::limits::check_row_count;
 use super::markup::split_rows;
-use super::row::Row;
+use super::row::SourceRow;
 
 /// A text in the forms that the readers need.
 struct SourceText<'a> {
@@ -30,15 +30,15 @@ struct SourceText<'a> {
     heuristics: Heuristics,
 }
 
-struct Reader {
+struct LyricsReader {
     /// The extensions that always mean lyrics. A `.txt` or an `.xml` may hold something else.
     extensions: &'static [&'static str],
     recognises: fn(&SourceText) -> bool,
-    read: fn(&SourceText) -> Result<Vec<Row>>,
+    read: fn(&SourceText) -> Result<Vec<SourceRow>>,
 }
 
 /// The first reader that recognises a text reads it. Any other text is plain.
-const READERS: [Reader; 9] = [
+const READERS: [LyricsReader; 9] = [
     ttml::READER,
     openlyrics::READER,
     opensong::READER,
@@ -55,7 +55,7 @@ pub fn extensions() -> impl Iterator<Item = &'static str> {
     of_readers.chain(plain::EXTENSIONS).copied()
 }
 
-pub(super) fn read(text: &str, heuristics: Heuristics) -> Result<Vec<Row>> {
+pub(super) fn read(text: &str, heuristics: Heuristics) -> Result<Vec<SourceRow>> {
     let text = text.trim_start_matches('\u{FEFF}');
     let is_readable_xml = xml::root_name(text).is_some_and(|root| ["tt", "song"].contains(&root));
     let rows = split_rows(text);

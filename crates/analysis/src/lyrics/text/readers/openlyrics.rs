@@ -4,13 +4,13 @@ use songmap_audio::support::Result;
 use songmap_audio::support::xml::{Element, Node};
 
 use super::song_order::{NamedStanza, in_order};
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::chords::read_chord;
 use crate::lyrics::text::limits::ExpansionBudget;
-use crate::lyrics::text::row::{ChordAtColumn, Row, TextRow};
+use crate::lyrics::text::row::{ChordAtColumn, SourceRow, TextRow};
 use crate::lyrics::text::{PlacedChord, has_words};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &[],
     recognises: |source| source.xml.iter().flat_map(stanzas).next().is_some(),
     read,
@@ -23,7 +23,7 @@ fn stanzas(root: &Element) -> impl Iterator<Item = &Element> {
 }
 
 /// Of a song in several languages, the first one is read.
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let Some(root) = &source.xml else {
         return Ok(Vec::new());
     };
@@ -59,7 +59,7 @@ fn read(source: &SourceText) -> Result<Vec<Row>> {
 
 #[derive(Default)]
 struct LineCollector {
-    rows: Vec<Row>,
+    rows: Vec<SourceRow>,
     text: String,
     chords: Vec<PlacedChord>,
 }
@@ -124,7 +124,7 @@ impl LineCollector {
             for placed in &mut chords {
                 placed.offset = placed.offset.min(text.len());
             }
-            self.rows.push(Row::Text(TextRow {
+            self.rows.push(SourceRow::Text(TextRow {
                 chords,
                 ..TextRow::new(text)
             }));
@@ -133,8 +133,9 @@ impl LineCollector {
                 column: 0,
                 chord: placed.chord,
             };
-            self.rows
-                .push(Row::Chords(chords.into_iter().map(at_margin).collect()));
+            self.rows.push(SourceRow::Chords(
+                chords.into_iter().map(at_margin).collect(),
+            ));
         }
     }
 }

@@ -4,13 +4,13 @@ use songmap_audio::support::Result;
 use songmap_audio::support::xml::Element;
 
 use super::song_order::{NamedStanza, in_order};
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::chord_rows::ChordNames;
 use crate::lyrics::text::has_words;
 use crate::lyrics::text::markup::{collapse_spaces, split_rows};
-use crate::lyrics::text::row::{ChordAtColumn, Row, TextRow};
+use crate::lyrics::text::row::{ChordAtColumn, SourceRow, TextRow};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &[],
     recognises: |source| source.xml.as_ref().and_then(lyrics).is_some(),
     read,
@@ -20,7 +20,7 @@ fn lyrics(root: &Element) -> Option<&Element> {
     root.child("lyrics").filter(|_| root.name == "song")
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let root = source.xml.as_ref();
     let text = root.and_then(lyrics).map(Element::text).unwrap_or_default();
     let order = root.and_then(|root| root.child("presentation"));
@@ -68,7 +68,7 @@ impl OpenSongStanzas {
     fn set_chords(&mut self, chords: Vec<ChordAtColumn>) {
         let last = std::mem::replace(&mut self.chords, chords);
         if !std::mem::take(&mut self.are_chords_used) && !last.is_empty() {
-            self.rows_of(None).push(Row::Chords(last));
+            self.rows_of(None).push(SourceRow::Chords(last));
         }
     }
 
@@ -92,10 +92,10 @@ impl OpenSongStanzas {
         if verse.is_none() {
             self.chords.clear();
         }
-        self.rows_of(verse).push(Row::Text(line));
+        self.rows_of(verse).push(SourceRow::Text(line));
     }
 
-    fn rows_of(&mut self, verse: Option<char>) -> &mut Vec<Row> {
+    fn rows_of(&mut self, verse: Option<char>) -> &mut Vec<SourceRow> {
         let mut name = self.name.clone();
         name.extend(verse);
         let under_heading = self.first_index..self.all.len();

@@ -4,7 +4,7 @@
 use crate::lyrics::text::chord_rows::{ChordNames, is_barred_tablature, is_tablature};
 use crate::lyrics::text::markup::{read_stamp_s, split_marked_up_rows, split_rows, without_tags};
 use crate::lyrics::text::not_sung::split_glued_rows;
-use crate::lyrics::text::row::{ChordAtColumn, Row, TextRow};
+use crate::lyrics::text::row::{ChordAtColumn, SourceRow, TextRow};
 use crate::lyrics::text::{Heuristics, PlacedChord, has_words, headings, spacing};
 
 pub(super) const EXTENSIONS: &[&str] = &["crd", "onsong"];
@@ -13,7 +13,7 @@ const LINE_SEPARATORS: [&str; 6] = ["\\r\\n", "\\n", "•", " · ", " / ", " | "
 /// With fewer, they are punctuation.
 const MIN_SEPARATORS: usize = 3;
 
-pub(super) fn read(text: &str, heuristics: Heuristics) -> Vec<Row> {
+pub(super) fn read(text: &str, heuristics: Heuristics) -> Vec<SourceRow> {
     let source_rows = match heuristics {
         Heuristics::On => {
             let rows = split_marked_up_rows(&with_line_ends(text));
@@ -92,34 +92,36 @@ impl RowParser {
             has_headings: false,
             has_comments: rows.iter().any(|row| !names.split_inline(row).1.is_empty()),
         };
-        let names_section = |row: &String| parser.parse(row).iter().any(Row::names_section);
+        let names_section = |row: &String| parser.parse(row).iter().any(SourceRow::names_section);
         parser.has_headings = rows.iter().any(names_section);
         parser
     }
 
     /// Appends what a row of the text holds.
-    pub fn push(&self, source_row: &str, rows: &mut Vec<Row>) {
+    pub fn push(&self, source_row: &str, rows: &mut Vec<SourceRow>) {
         let text = source_row.trim();
         if text.is_empty() {
-            rows.push(Row::Blank);
+            rows.push(SourceRow::Blank);
         } else if self.is_notation(text) {
-            rows.push(Row::Notation);
+            rows.push(SourceRow::Notation);
         } else if is_capo(text) {
-            rows.push(Row::not_sung(text));
+            rows.push(SourceRow::not_sung(text));
         } else if !self.is_comment(text) {
             // Amid the lines of a text that has no other headings, brackets are part of the words.
-            let is_amid_lines = matches!(rows.last(), Some(Row::Text(_))) && !self.has_headings;
-            let is_under_chords =
-                matches!(rows.last(), Some(Row::Chords(above)) if is_placed_over_words(above));
+            let is_amid_lines =
+                matches!(rows.last(), Some(SourceRow::Text(_))) && !self.has_headings;
+            let is_under_chords = matches!(rows.last(), Some(SourceRow::Chords(above)) if is_placed_over_words(above));
             match &self.parse(source_row)[..] {
-                [Row::Chords(_)]
+                [SourceRow::Chords(_)]
                     if is_under_chords
                         && !text.contains(['[', '|'])
                         && ChordNames::could_be_words(text) =>
                 {
-                    rows.push(Row::Text(TextRow::new(text)));
+                    rows.push(SourceRow::Text(TextRow::new(text)));
                 }
-                [Row::Heading { .. }] if is_amid_lines => rows.push(Row::Text(TextRow::new(text))),
+                [SourceRow::Heading { .. }] if is_amid_lines => {
+                    rows.push(SourceRow::Text(TextRow::new(text)))
+                }
                 parsed => rows.extend_from_slice(parsed),
             }
         }
@@ -134,16 +136,16 @@ impl RowParser {
     }
 
     /// A heading may share its row with words or chords.
-    fn parse(&self, source_row: &str) -> Vec<Row> {
+    fn parse(&self, source_row: &str) -> Vec<SourceRow> {
         let without_stamps =
             without_tags(source_row, ['[', ']'], |tag| read_stamp_s(tag).is_some());
         let (row, inline_chords) = self.names.split_inline(&without_stamps);
         if ["(repeat)", "[repeat]"].contains(&row.trim().to_lowercase().as_str()) {
-            return vec![Row::Count(2)];
+            return vec![SourceRow::Count(2)];
         }
         let (text, times) = headings::without_count(row.trim());
         if text.is_empty() && times > 1 && inline_chords.is_empty() {
-            return vec![Row::Count(times)];
+            return vec![SourceRow::Count(times)];
         }
         let Some((name, rest)) = headings::split(&text) else {
             return Vec::from_iter(self.content(&row, &text, &inline_chords, times));
@@ -151,10 +153,10 @@ impl RowParser {
         let content = self.content(&row, rest, &inline_chords, times);
         let (name, inner_times) = headings::without_count(name);
         let times = match content {
-            Some(Row::Text(_)) => inner_times,
+            Some(SourceRow::Text(_)) => inner_times,
             _ => inner_times.max(times),
         };
-        let heading = Row::Heading { name, times };
+        let heading = SourceRow::Heading { name, times };
         [heading].into_iter().chain(content).collect()
     }
 
@@ -165,7 +167,7 @@ impl RowParser {
         text: &str,
         inline_chords: &[PlacedChord],
         times: usize,
-    ) -> Option<Row> {
+    ) -> Option<SourceRow> {
         let start = row.rfind(text).unwrap_or(0);
         let indent = row[..start].chars().count();
         let chords = self.names.read_row(text);
@@ -175,7 +177,7 @@ impl RowParser {
             for chord in &mut chords {
                 chord.column += indent;
             }
-            return Some(Row::Chords(chords));
+            return Some(SourceRow::Chords(chords));
         }
         if !has_words(text) {
             let at_margin = |placed: &PlacedChord| ChordAtColumn {
@@ -183,13 +185,13 @@ impl RowParser {
                 chord: placed.chord,
             };
             let chords: Vec<_> = inline_chords.iter().map(at_margin).collect();
-            return (!chords.is_empty()).then_some(Row::Chords(chords));
+            return (!chords.is_empty()).then_some(SourceRow::Chords(chords));
         }
         let within_text = |placed: &PlacedChord| PlacedChord {
             offset: text.floor_char_boundary(placed.offset.saturating_sub(start)),
             chord: placed.chord,
         };
-        Some(Row::Text(TextRow {
+        Some(SourceRow::Text(TextRow {
             indent,
             chords: inline_chords.iter().map(within_text).collect(),
             times,

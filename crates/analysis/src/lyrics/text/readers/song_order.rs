@@ -6,17 +6,17 @@ use songmap_audio::support::{Error, Result};
 
 use crate::lyrics::text::headings::from_abbreviation;
 use crate::lyrics::text::limits::ExpansionBudget;
-use crate::lyrics::text::row::Row;
+use crate::lyrics::text::row::SourceRow;
 
 pub(super) struct NamedStanza {
     /// Such as `v1` or `C`.
     pub name: String,
-    pub rows: Vec<Row>,
+    pub rows: Vec<SourceRow>,
 }
 
 /// With an empty `order`, the stanzas are sung as they are written. A stanza that the order leaves
 /// out follows at the end, as not sung.
-pub(super) fn in_order(stanzas: Vec<NamedStanza>, order: &str) -> Result<Vec<Row>> {
+pub(super) fn in_order(stanzas: Vec<NamedStanza>, order: &str) -> Result<Vec<SourceRow>> {
     let mut by_name: HashMap<String, Vec<usize>> = HashMap::new();
     for (index, stanza) in stanzas.iter().enumerate() {
         for name in aliases(&stanza.name) {
@@ -29,10 +29,10 @@ pub(super) fn in_order(stanzas: Vec<NamedStanza>, order: &str) -> Result<Vec<Row
     let mut sing = |index: usize| -> Result<()> {
         let stanza = &stanzas[index];
         if !stanza.name.is_empty() {
-            rows.extend(budget.copy(&[Row::heading(from_abbreviation(&stanza.name))])?);
+            rows.extend(budget.copy(&[SourceRow::heading(from_abbreviation(&stanza.name))])?);
         }
         rows.extend(budget.copy(&stanza.rows)?);
-        rows.extend(budget.copy(&[Row::Blank])?);
+        rows.extend(budget.copy(&[SourceRow::Blank])?);
         is_used[index] = true;
         Ok(())
     };
@@ -51,8 +51,8 @@ pub(super) fn in_order(stanzas: Vec<NamedStanza>, order: &str) -> Result<Vec<Row
         named.iter().copied().try_for_each(&mut sing)?;
     }
     for (stanza, _) in stanzas.iter().zip(is_used).filter(|(_, is_used)| !is_used) {
-        let lines = stanza.rows.iter().filter_map(Row::text);
-        rows.extend(lines.map(|line| Row::not_sung(&line.text)));
+        let lines = stanza.rows.iter().filter_map(SourceRow::text);
+        rows.extend(lines.map(|line| SourceRow::not_sung(&line.text)));
     }
     Ok(rows)
 }

@@ -2,13 +2,13 @@
 
 use songmap_audio::support::{Result, read_clock};
 
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::markup::without_tags;
 use crate::lyrics::text::rolling::{self, Caption};
-use crate::lyrics::text::row::Row;
+use crate::lyrics::text::row::SourceRow;
 use crate::lyrics::text::{Heuristics, cues};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &["srt", "vtt", "sbv"],
     recognises: |source| {
         source.text.starts_with("WEBVTT") || source.rows.iter().any(|row| times_s(row).is_some())
@@ -37,7 +37,7 @@ fn times_s(row: &str) -> Option<[f64; 2]> {
     Some(parse_timing(row)?.0)
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let mut blocks = source
         .rows
         .chunk_by(|_, next| times_s(next).is_none())

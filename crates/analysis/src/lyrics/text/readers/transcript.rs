@@ -2,13 +2,13 @@
 
 use songmap_audio::support::{Result, read_clock};
 
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::Heuristics;
 use crate::lyrics::text::cues::{self, cue};
 use crate::lyrics::text::markup::without_markup;
-use crate::lyrics::text::row::{Row, TextRow};
+use crate::lyrics::text::row::{SourceRow, TextRow};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &[],
     recognises,
     read,
@@ -46,7 +46,7 @@ fn is_time_in_words(row: &str) -> bool {
     row.contains(' ') && row.starts_with(char::is_numeric) && row.split(' ').all(is_part)
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let mut cues = Vec::new();
     for block in source.rows.chunk_by(|_, next| split_time(next).is_none()) {
         let timed = split_time(&block[0]);

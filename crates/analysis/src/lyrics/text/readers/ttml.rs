@@ -3,14 +3,14 @@
 use songmap_audio::support::xml::{Element, Node};
 use songmap_audio::support::{Error, Result, read_clock};
 
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::cues::{self, cue};
 use crate::lyrics::text::has_words;
 use crate::lyrics::text::markup::collapse_spaces;
 use crate::lyrics::text::rolling::{self, Caption};
-use crate::lyrics::text::row::{Row, TextRow};
+use crate::lyrics::text::row::{SourceRow, TextRow};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &["ttml", "dfxp"],
     recognises: |source| source.xml.as_ref().is_some_and(|root| root.name == "tt"),
     read,
@@ -25,11 +25,11 @@ struct TtmlBody {
     ticks_per_s: f64,
     captions: Vec<Caption>,
     headings: Vec<TextRow>,
-    untimed_rows: Vec<Row>,
+    untimed_rows: Vec<SourceRow>,
     has_untimed_line: bool,
 }
 
-fn read(source: &SourceText) -> Result<Vec<Row>> {
+fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let Some(root) = &source.xml else {
         return Ok(Vec::new());
     };
@@ -71,7 +71,7 @@ impl TtmlBody {
         let section = container.attribute("songPart");
         let section = section.or(container.attribute("song-part"));
         self.untimed_rows
-            .push(section.map_or(Row::Blank, Row::heading));
+            .push(section.map_or(SourceRow::Blank, SourceRow::heading));
         let first_caption = self.captions.len();
         for child in container.children() {
             match child.name.as_str() {
@@ -92,7 +92,7 @@ impl TtmlBody {
         let rows: Vec<String> = text.split('\n').map(collapse_spaces).collect();
         let lines = rows.iter().filter(|row| has_words(row));
         self.untimed_rows
-            .extend(lines.map(|row| Row::Text(TextRow::new(row))));
+            .extend(lines.map(|row| SourceRow::Text(TextRow::new(row))));
 
         // A paragraph may leave its times to its words.
         let words: Vec<&Element> = paragraph.children_named("span").collect();

@@ -4,10 +4,10 @@
 use serde::de::IgnoredAny;
 use songmap_audio::support::{Error, xml};
 
-use super::{Reader, SourceText};
+use super::{LyricsReader, SourceText};
 use crate::lyrics::text::markup::is_style_tag;
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: LyricsReader = LyricsReader {
     extensions: &[],
     recognises: |source| format_name(source).is_some(),
     read: |source| {

@@ -8,8 +8,8 @@ use super::hypotheses::Hypothesis;
 use super::observations::Observations;
 use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
 use crate::features::{FRAMES_PER_S, compressed, fold_octaves};
-use crate::models::network::Input;
-use crate::numeric::{Rows, dot, lane_max, mean, moving_mean, standardised};
+use crate::models::network::NetworkInput;
+use crate::numeric::{RowMatrix, dot, lane_max, mean, moving_mean, standardised};
 use crate::rhythm::GridCorrection;
 
 /// Twelve to the beat hold both sixteenths and triplets.
@@ -24,7 +24,7 @@ const AROUND: usize = 16;
 /// In half-beats: long enough for twelve bars of seven.
 const LONGEST_LAG: usize = 168;
 
-pub(super) fn cues(observations: &Observations, hypothesis: &Hypothesis) -> Vec<Input> {
+pub(super) fn features(observations: &Observations, hypothesis: &Hypothesis) -> Vec<NetworkInput> {
     let frames = observations.frames;
     let half_s = 0.5 * hypothesis.period_s;
     let starts_s = &hypothesis.halves_s;
@@ -40,35 +40,38 @@ pub(super) fn cues(observations: &Observations, hypothesis: &Hypothesis) -> Vec<
     let chroma = fold_octaves(&pitches);
     let bass = pitches.columns(0..BASS_BINS);
     let mel_db = frames.mel.means(&ranges, frames.mel_peak_db - MEL_RANGE_DB);
-    let onsets = Rows::build(spans.len(), (BANDS + 1) * TICKS, |half, row| {
+    let onsets = RowMatrix::build(spans.len(), (BANDS + 1) * TICKS, |half, row| {
         sample_onsets(observations, spans[half], row);
     });
 
     let harmony_changes = [
-        chroma.change(1, true),
-        chroma.change(2, true),
-        chroma.change(4, true),
-        chroma.change(8, true),
-        bass.change(2, true),
-        bass.change(4, true),
+        chroma.novelty(1, true),
+        chroma.novelty(2, true),
+        chroma.novelty(4, true),
+        chroma.novelty(8, true),
+        bass.novelty(2, true),
+        bass.novelty(4, true),
     ];
-    let timbre_changes = [2, 8, 16].map(|reach| mel_db.change(reach, false));
+    let timbre_changes = [2, 8, 16].map(|reach| mel_db.novelty(reach, false));
     let levels = MEL_GROUPS.map(|group| level_beside_neighbours(&mel_db, group));
     let octaves = (hypothesis.period_s / 0.5).log2() as f32;
     vec![
-        Input::new("rhythm_repeats", repeats(onsets.clone())),
-        Input::new("harmony_repeats", repeats(chroma.unit_rows())),
-        Input::new("onsets", onsets),
-        Input::new("levels", Rows::from_columns(&levels)),
-        Input::new(
+        NetworkInput::new("rhythm_repeats", repeats(onsets.clone())),
+        NetworkInput::new("harmony_repeats", repeats(chroma.unit_rows())),
+        NetworkInput::new("onsets", onsets),
+        NetworkInput::new("levels", RowMatrix::from_columns(&levels)),
+        NetworkInput::new(
             "harmony_changes",
-            Rows::from_columns(&harmony_changes.map(standardised)),
+            RowMatrix::from_columns(&harmony_changes.map(standardised)),
         ),
-        Input::new(
+        NetworkInput::new(
             "timbre_changes",
-            Rows::from_columns(&timbre_changes.map(standardised)),
+            RowMatrix::from_columns(&timbre_changes.map(standardised)),
         ),
-        Input::new("period", Rows::from_columns(&[vec![octaves; spans.len()]])),
+        NetworkInput::new(
+            "period",
+            RowMatrix::from_columns(&[vec![octaves; spans.len()]]),
+        ),
     ]
 }
 
@@ -90,7 +93,7 @@ fn sample_onsets(observations: &Observations, half: Span, row: &mut [f32]) {
 }
 
 /// In units of 6 dB.
-fn level_beside_neighbours(mel_db: &Rows, bands: Range<usize>) -> Vec<f32> {
+fn level_beside_neighbours(mel_db: &RowMatrix, bands: Range<usize>) -> Vec<f32> {
     let levels_db: Vec<f32> = mel_db.iter().map(|row| mean(&row[bands.clone()])).collect();
     let around_db = moving_mean(&levels_db, AROUND / 2);
     let excess = |(level_db, around_db): (&f32, f32)| (level_db - around_db) / 6.0;
@@ -100,27 +103,27 @@ fn level_beside_neighbours(mel_db: &Rows, bands: Range<usize>) -> Vec<f32> {
 /// How alike the music nearby is at a few short lags, and then, for each metre, how much more alike
 /// the whole region is at whole bars than at whole beats: a passage and its repeat have the same
 /// place in the bar.
-fn repeats(descriptors: Rows) -> Rows {
+fn repeats(descriptors: RowMatrix) -> RowMatrix {
     let points = descriptors.centred().unit_rows();
     let last = points.len() - 1;
     let near = NEAR_LAGS.map(|lag| {
-        let likeness = |half: usize| {
+        let similarity = |half: usize| {
             let earlier = half.saturating_sub(lag / 2).min(last.saturating_sub(lag));
             dot(points.row(earlier), points.row(last.min(earlier + lag)))
         };
-        moving_mean(&(0..=last).map(likeness).collect::<Vec<_>>(), AROUND)
+        moving_mean(&(0..=last).map(similarity).collect::<Vec<_>>(), AROUND)
     });
 
-    let likeness_at = |lag: usize| {
+    let similarity_at = |lag: usize| {
         let shifted = &points.values[lag * points.width..];
         dot(&points.values[..shifted.len()], shifted) / (points.len() - lag) as f32
     };
     let lags = (2..=LONGEST_LAG.min(last / 2)).step_by(2);
-    let by_beats = standardised(lags.map(likeness_at).collect());
+    let by_beats = standardised(lags.map(similarity_at).collect());
     let far = GridCorrection::METRES.map(|metre| {
         let beats = usize::from(metre);
         let at_bars = by_beats.iter().copied().skip(beats - 1).step_by(beats);
         vec![0.5 * mean(&at_bars.collect::<Vec<_>>()); points.len()]
     });
-    Rows::from_columns(&[near.as_slice(), far.as_slice()].concat())
+    RowMatrix::from_columns(&[near.as_slice(), far.as_slice()].concat())
 }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use songmap_analysis::features::Frames;
+use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::form::Level;
-use songmap_analysis::numeric::{Rows, dot, mean, squared_distance};
+use songmap_analysis::numeric::{RowMatrix, dot, mean, squared_distance};
 use songmap_analysis::rhythm::BeatGrid;
-use songmap_analysis::voice::Voice;
+use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
 use super::Quality;
@@ -27,20 +27,20 @@ const BETTER_SIDE_SHARE: f32 = 0.65;
 /// hardly changes.
 struct Aspect {
     share: f32,
-    least_spread: f32,
+    min_spread: f32,
 }
 
 const CHORDS: Aspect = Aspect {
     share: 0.4,
-    least_spread: 0.3,
+    min_spread: 0.3,
 };
 const SOUND: Aspect = Aspect {
     share: 0.45,
-    least_spread: 20.0,
+    min_spread: 20.0,
 };
 const LEVEL: Aspect = Aspect {
     share: 0.15,
-    least_spread: 3.0,
+    min_spread: 3.0,
 };
 const CEPSTRAL_COEFFICIENTS: usize = 20;
 /// Sound is described for each half of a beat, which tells rhythms apart.
@@ -74,7 +74,7 @@ pub(super) struct Likeness {
     /// 1 for a downbeat.
     pub places_in_bar: Vec<u8>,
     /// Scaled so that two beats picked at random are about 1 apart.
-    descriptors: Rows,
+    descriptors: RowMatrix,
     is_section_edge: Vec<bool>,
     /// How strongly a note in a voice's range is held across each beat, with 1 for the song's mean.
     held_notes: Vec<f32>,
@@ -83,8 +83,8 @@ pub(super) struct Likeness {
 
 impl Likeness {
     pub fn new(
-        frames: &Frames,
-        voice: &Arc<Voice>,
+        frames: &FrameFeatures,
+        voice: &Arc<VocalFeatures>,
         grid: &BeatGrid,
         sections: &Level,
         music: Span,
@@ -219,13 +219,15 @@ impl Likeness {
             change(before_s(from), before_s(to)),
             change(after_s(from), after_s(to)),
         ];
-        let least = changes
+        let minimum = changes
             .into_iter()
             .flatten()
             .reduce(f64::min)
             .unwrap_or(0.0);
-        (Quality::GOOD_BELOW * (least / NOTICED).sqrt() as f32 * f32::from(least > NOTICED / 2.0))
-            .min(1.0)
+        (Quality::GOOD_BELOW
+            * (minimum / NOTICED).sqrt() as f32
+            * f32::from(minimum > NOTICED / 2.0))
+        .min(1.0)
     }
 
     pub fn jump(&self, from: usize, to: usize, mismatch: f32) -> Jump {
@@ -238,31 +240,31 @@ impl Likeness {
         let is_poor = Quality::of(mismatch) == Quality::Poor;
         let audibility = MISMATCH_COST * mismatch.powi(2) + POOR_COST * f32::from(is_poor);
         let mid_bar = MID_BAR_COST * f32::from(self.places_in_bar[from] != 1);
-        let cut_line = self.singer.chance_of_cutting(from, to, !is_poor);
-        let least_mismatch = Quality::GOOD_BELOW * f32::from(cut_line > 0.5);
+        let cut_line = self.singer.probability_of_cutting(from, to, !is_poor);
+        let min_mismatch = Quality::GOOD_BELOW * f32::from(cut_line > 0.5);
         let place_costs = mid_bar + place_cost(from) + place_cost(to);
         Jump {
             beats: (from, to),
             from_s: self.beats_s[from],
             to_s: self.beats_s[to],
-            mismatch: mismatch.max(least_mismatch),
+            mismatch: mismatch.max(min_mismatch),
             cost: SEAM_COST + audibility + CUT_LINE_COST * cut_line + place_costs,
         }
     }
 }
 
-fn describe(frames: &Frames, beats: &[Span]) -> Rows {
+fn describe(frames: &FrameFeatures, beats: &[Span]) -> RowMatrix {
     let sound = frames
         .mfcc(beats, PARTS_PER_BEAT, CEPSTRAL_COEFFICIENTS, RANGE_DB)
         .columns(1..CEPSTRAL_COEFFICIENTS)
         .reshaped(PARTS_PER_BEAT * (CEPSTRAL_COEFFICIENTS - 1));
-    let level = Rows::from_columns(&[frames.loudness_db(beats, RANGE_DB)]);
+    let level = RowMatrix::from_columns(&[frames.loudness_db(beats, RANGE_DB)]);
     let aspects = [
         CHORDS.weigh(frames.chroma(beats)),
         SOUND.weigh(sound),
         LEVEL.weigh(level),
     ];
-    let mut joined = Rows::new(aspects.iter().map(|rows| rows.width).sum());
+    let mut joined = RowMatrix::new(aspects.iter().map(|rows| rows.width).sum());
     for beat in 0..beats.len() {
         for rows in &aspects {
             joined.values.extend_from_slice(rows.row(beat));
@@ -273,15 +275,15 @@ fn describe(frames: &Frames, beats: &[Span]) -> Rows {
 
 impl Aspect {
     /// The mean squared distance between two rows is twice that from their centre.
-    fn weigh(&self, rows: Rows) -> Rows {
+    fn weigh(&self, rows: RowMatrix) -> RowMatrix {
         let rows = rows.centred();
         let spread = (dot(&rows.values, &rows.values) / rows.len() as f32).sqrt();
-        let scale = (self.share / 2.0).sqrt() / spread.max(self.least_spread);
+        let scale = (self.share / 2.0).sqrt() / spread.max(self.min_spread);
         rows.map(|value| value * scale)
     }
 }
 
-fn held_notes(frames: &Frames, beats_s: &[f64]) -> Vec<f32> {
+fn held_notes(frames: &FrameFeatures, beats_s: &[f64]) -> Vec<f32> {
     let around = |&time_s: &f64| Span::new((time_s - HELD_S).max(0.0), time_s + HELD_S);
     let sides_db = frames.notes_db(&beats_s.iter().map(around).collect::<Vec<_>>(), 2);
     let strongest_db = |beat: usize| {

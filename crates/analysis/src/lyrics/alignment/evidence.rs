@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use crate::lyrics::matching::Heard;
-use crate::numeric::{Rows, add_to, dot, moving_mean, squared_distance};
-use crate::voice::{STEPS_PER_S, Voice, step_time_s};
+use crate::lyrics::matching::TranscribedLetters;
+use crate::numeric::{RowMatrix, add_to, dot, moving_mean, squared_distance};
+use crate::voice::{STEPS_PER_S, VocalFeatures, step_time_s};
 
 /// Where the speech model has heard a letter, someone sings at least so surely.
-const HEARD_CHANCE: f32 = 0.7;
+const TRANSCRIBED_PROBABILITY: f32 = 0.7;
 /// Its times are out by up to so many steps, and each costs so much.
-const HEARD_REACH: usize = 5;
+const MAX_TIME_ERROR_STEPS: usize = 5;
 const COST_OF_A_STEP: f32 = 0.3;
 /// Words are compared over a second to each side, with those from 2 s to 3 minutes away.
 const RETURN_REACH: usize = 10;
@@ -17,21 +17,21 @@ const RETURN_LAGS: Range<usize> = 25..2000;
 /// A likeness so far above the song's threshold is nearly sure to be a return.
 const RETURN_SCALE: f32 = 0.1;
 /// Added to the amount of singing that is compared, so that one like syllable is no like line.
-const DOUBT_STEPS: f32 = 3.0;
+const PRIOR_STEPS: f32 = 3.0;
 
-pub(in crate::lyrics) struct Singing<'a> {
-    pub chances: Vec<f32>,
+pub(in crate::lyrics) struct SingingEvidence<'a> {
+    pub probabilities: Vec<f32>,
     /// How much has been sung before each step. It counts the change of the words' sound, so that
     /// a held note is one syllable however long it lasts.
     pub amounts_before: Vec<f32>,
-    words: &'a Rows,
+    words: &'a RowMatrix,
 }
 
 /// With what it costs to be so far from the time.
 pub(super) fn steps_near(time_s: f64, steps: usize) -> impl Iterator<Item = (usize, f32)> {
     let centre = (time_s * STEPS_PER_S).round() as usize;
-    let near =
-        centre.saturating_sub(HEARD_REACH)..steps.min(centre.saturating_add(HEARD_REACH + 1));
+    let near = centre.saturating_sub(MAX_TIME_ERROR_STEPS)
+        ..steps.min(centre.saturating_add(MAX_TIME_ERROR_STEPS + 1));
     near.map(move |step| (step, COST_OF_A_STEP * step.abs_diff(centre) as f32))
 }
 
@@ -43,19 +43,23 @@ pub(super) fn sums_before(values: impl IntoIterator<Item = f32>) -> Vec<f32> {
     sums
 }
 
-impl<'a> Singing<'a> {
-    pub fn new(voice: &'a Voice, heard: &Heard, duration_s: f64) -> Self {
+impl<'a> SingingEvidence<'a> {
+    pub fn new(voice: &'a VocalFeatures, transcript: &TranscribedLetters, duration_s: f64) -> Self {
         let (known, words) = voice.steps();
-        let mut chances = known.to_vec();
-        if chances.is_empty() {
+        let mut probabilities = known.to_vec();
+        if probabilities.is_empty() {
             // With no evidence at all, the lines are spread over the song.
-            let prior = if heard.letters.is_empty() { 0.5 } else { 0.05 };
-            chances = vec![prior; ((duration_s * STEPS_PER_S) as usize).max(1)];
+            let prior = if transcript.letters.is_empty() {
+                0.5
+            } else {
+                0.05
+            };
+            probabilities = vec![prior; ((duration_s * STEPS_PER_S) as usize).max(1)];
         }
-        for &time_s in &heard.times_s {
+        for &time_s in &transcript.times_s {
             let step = (time_s * STEPS_PER_S).round() as usize;
-            for chance in chances.iter_mut().skip(step).take(2) {
-                *chance = chance.max(HEARD_CHANCE);
+            for probability in probabilities.iter_mut().skip(step).take(2) {
+                *probability = probability.max(TRANSCRIBED_PROBABILITY);
             }
         }
         let sounds = words.clone().unit_rows();
@@ -65,26 +69,26 @@ impl<'a> Singing<'a> {
             }
             _ => 1.0,
         };
-        let amounts: Vec<f32> = (0..chances.len())
-            .map(|step| chances[step] * change(step))
+        let amounts: Vec<f32> = (0..probabilities.len())
+            .map(|step| probabilities[step] * change(step))
             .collect();
         let scale =
-            chances.iter().sum::<f32>() / amounts.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+            probabilities.iter().sum::<f32>() / amounts.iter().sum::<f32>().max(f32::MIN_POSITIVE);
         Self {
             amounts_before: sums_before(amounts.iter().map(|amount| amount * scale)),
-            chances,
+            probabilities,
             words,
         }
     }
 
     /// In steps of usual singing.
     pub fn total(&self) -> f32 {
-        self.amounts_before[self.chances.len()].max(f32::MIN_POSITIVE)
+        self.amounts_before[self.probabilities.len()].max(f32::MIN_POSITIVE)
     }
 
     pub fn amount_before(&self, time_s: f64) -> f32 {
         self.amounts_before[self
-            .chances
+            .probabilities
             .len()
             .min((time_s * STEPS_PER_S).round() as usize)]
     }
@@ -100,42 +104,46 @@ impl<'a> Singing<'a> {
 
     /// From -1 to 1 for each step: whether its words come again, if that `share` of the singing does.
     pub(super) fn return_evidence(&self, share: f32) -> Vec<f32> {
-        let likenesses = self.best_likenesses();
-        let mut order: Vec<usize> = (0..likenesses.len()).collect();
-        order.sort_by(|&a, &b| likenesses[b].total_cmp(&likenesses[a]));
-        let sung = sums_before(order.iter().map(|&step| self.chances[step]));
+        let similarities = self.best_similarities();
+        let mut order: Vec<usize> = (0..similarities.len()).collect();
+        order.sort_by(|&a, &b| similarities[b].total_cmp(&similarities[a]));
+        let sung = sums_before(order.iter().map(|&step| self.probabilities[step]));
         let rank = sung.partition_point(|&before| before < share * sung[order.len()]);
-        let threshold = likenesses[order[rank.min(order.len() - 1)]];
-        let evidence = |(likeness, chance): (&f32, &f32)| {
-            chance * ((likeness - threshold) / RETURN_SCALE).tanh()
+        let threshold = similarities[order[rank.min(order.len() - 1)]];
+        let evidence = |(similarity, probability): (&f32, &f32)| {
+            probability * ((similarity - threshold) / RETURN_SCALE).tanh()
         };
-        likenesses.iter().zip(&self.chances).map(evidence).collect()
+        similarities
+            .iter()
+            .zip(&self.probabilities)
+            .map(evidence)
+            .collect()
     }
 
-    fn best_likenesses(&self) -> Vec<f32> {
+    fn best_similarities(&self) -> Vec<f32> {
         let steps = self.words.len();
-        let doubt = DOUBT_STEPS / (2 * RETURN_REACH + 1) as f32;
-        let sung = moving_mean(&self.chances, RETURN_REACH);
+        let uncertainty = PRIOR_STEPS / (2 * RETURN_REACH + 1) as f32;
+        let sung = moving_mean(&self.probabilities, RETURN_REACH);
         let scales: Vec<f32> = sung
             .iter()
-            .map(|share| (share + doubt).sqrt().recip())
+            .map(|share| (share + uncertainty).sqrt().recip())
             .collect();
-        let mut best = vec![0.0_f32; self.chances.len()];
+        let mut best = vec![0.0_f32; self.probabilities.len()];
         for lag in RETURN_LAGS.take_while(|&lag| lag < steps) {
             let products: Vec<f32> = (lag..steps)
                 .map(|later| dot(self.words.row(later - lag), self.words.row(later)))
                 .collect();
             for (step, product) in moving_mean(&products, RETURN_REACH).into_iter().enumerate() {
-                let likeness = product * scales[step] * scales[step + lag];
-                best[step] = best[step].max(likeness);
-                best[step + lag] = best[step + lag].max(likeness);
+                let similarity = product * scales[step] * scales[step + lag];
+                best[step] = best[step].max(similarity);
+                best[step + lag] = best[step + lag].max(similarity);
             }
         }
         best
     }
 
     /// For each other step, how much the words from there on sound like those of these steps.
-    pub(super) fn echoes(&self, own: Range<usize>) -> Vec<f32> {
+    pub(super) fn match_scores(&self, own: Range<usize>) -> Vec<f32> {
         let steps = self.words.len();
         let mut sums = vec![0.0; steps];
         if own.end > steps {
@@ -150,7 +158,7 @@ impl<'a> Singing<'a> {
             add_to(&mut sums, &products[offset..]);
         }
         sums[own.start.saturating_sub(RETURN_REACH)..steps.min(own.start + RETURN_REACH)].fill(0.0);
-        let amount = DOUBT_STEPS + self.chances[own].iter().sum::<f32>();
+        let amount = PRIOR_STEPS + self.probabilities[own].iter().sum::<f32>();
         sums.iter().map(|sum| sum.max(0.0) / amount).collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::prediction::Prediction;
-use super::sections::{BarSegment, LEAST_START, between, doubt, group, peak};
+use super::sections::{BOUNDARY_THRESHOLD, BarSegment, group, pairwise_means, peak, uncertainty};
 use crate::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
@@ -12,30 +12,30 @@ const LONGEST_WHOLE_S: f32 = 5.5;
 /// alike.
 const REPEATS_SHARE: f32 = 0.5;
 
-pub(super) fn parts(prediction: &Prediction, sections: &[BarSegment]) -> Vec<BarSegment> {
-    let chances = with_repeats(&prediction.part_starts, sections);
-    let parts = cut(prediction, sections, |section| {
-        likely_starts(&chances, &section.bars)
+pub(super) fn subsections(prediction: &Prediction, sections: &[BarSegment]) -> Vec<BarSegment> {
+    let probabilities = with_repeats(&prediction.subsection_starts, sections);
+    let subsections = cut(prediction, sections, |section| {
+        likely_starts(&probabilities, &section.bars)
     });
-    regrouped(prediction, parts)
+    regrouped(prediction, subsections)
 }
 
 /// Splits the kinds where the network tells parts apart, so that only true repeats are cut alike.
-fn regrouped(prediction: &Prediction, mut parts: Vec<BarSegment>) -> Vec<BarSegment> {
-    let mut sameness = between(&parts, &prediction.same_part);
-    for (row, part) in sameness.iter_mut().zip(&parts) {
-        for (cell, other) in row.iter_mut().zip(&parts) {
-            *cell *= f32::from(part.kind() == other.kind());
+fn regrouped(prediction: &Prediction, mut subsections: Vec<BarSegment>) -> Vec<BarSegment> {
+    let mut same_probability = pairwise_means(&subsections, &prediction.same_subsection);
+    for (row, subsection) in same_probability.iter_mut().zip(&subsections) {
+        for (cell, other) in row.iter_mut().zip(&subsections) {
+            *cell *= f32::from(subsection.cluster() == other.cluster());
         }
     }
-    group(&mut parts, sameness);
-    parts
+    group(&mut subsections, same_probability);
+    subsections
 }
 
-pub(super) fn phrases(prediction: &Prediction, parts: &[BarSegment]) -> Vec<BarSegment> {
-    let chances = with_repeats(&prediction.phrase_starts, parts);
-    cut(prediction, parts, |part| {
-        likely_starts(&chances, &part.bars)
+pub(super) fn phrases(prediction: &Prediction, subsections: &[BarSegment]) -> Vec<BarSegment> {
+    let probabilities = with_repeats(&prediction.phrase_starts, subsections);
+    cut(prediction, subsections, |subsection| {
+        likely_starts(&probabilities, &subsection.bars)
     })
 }
 
@@ -58,11 +58,11 @@ pub(super) fn bars(prediction: &Prediction, pieces: &[BarSegment]) -> Vec<BarSeg
 }
 
 /// Each bar's chance, drawn towards that of the same bar in segments of the same kind and length.
-fn with_repeats(chances: &[f32], segments: &[BarSegment]) -> Vec<f32> {
-    let mut shared = chances.to_vec();
+fn with_repeats(probabilities: &[f32], segments: &[BarSegment]) -> Vec<f32> {
+    let mut shared = probabilities.to_vec();
     for segment in segments {
         let is_repeat = |other: &&BarSegment| {
-            other.kind() == segment.kind() && other.bars.len() == segment.bars.len()
+            other.cluster() == segment.cluster() && other.bars.len() == segment.bars.len()
         };
         let starts: Vec<usize> = segments
             .iter()
@@ -70,18 +70,22 @@ fn with_repeats(chances: &[f32], segments: &[BarSegment]) -> Vec<f32> {
             .map(|other| other.bars.start)
             .collect();
         for (offset, bar) in segment.bars.clone().enumerate() {
-            let in_repeats: Vec<f32> = starts.iter().map(|start| chances[start + offset]).collect();
-            shared[bar] += REPEATS_SHARE * (mean(&in_repeats) - chances[bar]);
+            let in_repeats: Vec<f32> = starts
+                .iter()
+                .map(|start| probabilities[start + offset])
+                .collect();
+            shared[bar] += REPEATS_SHARE * (mean(&in_repeats) - probabilities[bar]);
         }
     }
     shared
 }
 
 /// The bars inside a segment that start something, each with its doubt.
-fn likely_starts(chances: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)> {
+fn likely_starts(probabilities: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)> {
     let start = |bar: usize| {
-        let chance = peak(chances, bar).filter(|&chance| chance >= LEAST_START)?;
-        Some((bar, doubt(chance)))
+        let probability =
+            peak(probabilities, bar).filter(|&probability| probability >= BOUNDARY_THRESHOLD)?;
+        Some((bar, uncertainty(probability)))
     };
     (bars.start + 1..bars.end - 1).filter_map(start).collect()
 }
@@ -92,20 +96,20 @@ pub(super) fn cut(
     segments: &[BarSegment],
     starts_in: impl Fn(&BarSegment) -> Vec<(usize, f32)>,
 ) -> Vec<BarSegment> {
-    let mut cuttings = Vec::new();
+    let mut children = Vec::new();
     for whole in segments {
-        let mut starts = vec![(whole.bars.start, whole.placed.doubt)];
+        let mut starts = vec![(whole.bars.start, whole.placed.uncertainty)];
         starts.extend(starts_in(whole));
         let ends = starts[1..]
             .iter()
             .map(|&(bar, _)| bar)
             .chain([whole.bars.end]);
-        for (&(start, doubt), end) in starts.iter().zip(ends) {
-            let mut cutting = BarSegment::new(&prediction.bars, start..end, doubt);
-            cutting.placed.kind = whole.placed.kind;
-            cutting.placed.role = whole.placed.role;
-            cuttings.push(cutting);
+        for (&(start, uncertainty), end) in starts.iter().zip(ends) {
+            let mut child = BarSegment::new(&prediction.bars, start..end, uncertainty);
+            child.placed.cluster = whole.placed.cluster;
+            child.placed.role = whole.placed.role;
+            children.push(child);
         }
     }
-    cuttings
+    children
 }

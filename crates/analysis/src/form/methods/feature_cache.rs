@@ -7,10 +7,10 @@ use songmap_audio::Source;
 use songmap_audio::support::{Error, Progress, Result};
 
 use super::Descriptor;
-use crate::features::{Frames, Modulations, listen, sounding_spans, tracks};
-use crate::numeric::Rows;
-use crate::rhythm::{BeatGrid, Columns, GridCorrections, track_beats};
-use crate::voice::Voice;
+use crate::features::{FrameFeatures, Modulations, sounding_spans, stream_mono, tracks};
+use crate::numeric::RowMatrix;
+use crate::rhythm::{BeatColumns, BeatGrid, GridCorrections, track_beats};
+use crate::voice::VocalFeatures;
 
 /// Enough for every method's own version of a step, and few enough that dragging a parameter fills
 /// no memory.
@@ -18,15 +18,15 @@ const KEPT_PER_STEP: usize = 6;
 
 /// The steps that have been taken, the oldest first.
 #[derive(Default)]
-struct Memories(Vec<Memory>);
+struct StepCache(Vec<CachedStep>);
 
-struct Memory {
+struct CachedStep {
     step: &'static str,
     inputs: Box<dyn Any + Send>,
     result: Arc<dyn Any + Send + Sync>,
 }
 
-impl Memories {
+impl StepCache {
     fn find<K, V>(&self, step: &str, inputs: &K) -> Option<Arc<V>>
     where
         K: PartialEq + 'static,
@@ -38,9 +38,9 @@ impl Memories {
         memory.result.clone().downcast().ok()
     }
 
-    fn keep(&mut self, new: Memory) {
+    fn insert(&mut self, new: CachedStep) {
         let Self(memories) = self;
-        let is_version = |memory: &Memory| memory.step == new.step;
+        let is_version = |memory: &CachedStep| memory.step == new.step;
         let versions = memories.iter().filter(|memory| is_version(memory)).count();
         if versions >= KEPT_PER_STEP
             && let Some(oldest) = memories.iter().position(is_version)
@@ -51,19 +51,19 @@ impl Memories {
     }
 }
 
-pub struct Material {
+pub struct FeatureCache {
     pub source: Source,
-    pub frames: Arc<Frames>,
+    pub frames: Arc<FrameFeatures>,
     pub grid: BeatGrid,
-    pub columns: Columns,
-    pub voice: Arc<Voice>,
-    memories: Mutex<Memories>,
+    pub columns: BeatColumns,
+    pub voice: Arc<VocalFeatures>,
+    steps: Mutex<StepCache>,
 }
 
-impl Material {
+impl FeatureCache {
     pub fn new(
         source: Source,
-        frames: Arc<Frames>,
+        frames: Arc<FrameFeatures>,
         duration_s: f64,
         corrections: &GridCorrections,
         progress: &Progress,
@@ -72,23 +72,23 @@ impl Material {
         let tracks = tracks(&frames, &sounding_spans(&frames, duration_s));
         let (grid, voice) = rayon::join(
             || track_beats(&frames, &tracks, corrections, progress),
-            || Voice::hear(&frames, progress),
+            || VocalFeatures::detect(&frames, progress),
         );
         let grid = grid?;
-        let columns = Columns::new(&grid, &tracks, duration_s);
+        let columns = BeatColumns::new(&grid, &tracks, duration_s);
         Ok(Self {
             source,
             frames,
             grid,
             columns,
             voice: Arc::new(voice?),
-            memories: Mutex::default(),
+            steps: Mutex::default(),
         })
     }
 
     /// Takes a step unless it was taken before. `inputs` must hold every setting that the step
     /// depends on.
-    pub fn remember<K, V>(
+    pub fn cached<K, V>(
         &self,
         step: &'static str,
         inputs: K,
@@ -98,13 +98,13 @@ impl Material {
         K: PartialEq + Send + 'static,
         V: Send + Sync + 'static,
     {
-        let memories = || self.memories.lock().unwrap_or_else(PoisonError::into_inner);
+        let memories = || self.steps.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = memories().find(step, &inputs) {
             return Ok(known);
         }
         // No lock is held meanwhile, since a step may remember others.
         let result = Arc::new(take()?);
-        memories().keep(Memory {
+        memories().insert(CachedStep {
             step,
             inputs: Box::new(inputs),
             result: result.clone(),
@@ -113,14 +113,14 @@ impl Material {
     }
 
     /// One row for each column.
-    pub(super) fn describe(
+    pub(super) fn beat_features(
         &self,
         descriptor: Descriptor,
         progress: &Progress,
-    ) -> Result<Arc<Rows>> {
+    ) -> Result<Arc<RowMatrix>> {
         let frames = &self.frames;
         let spans = &self.columns.sounding;
-        self.remember("descriptors", descriptor, || match descriptor {
+        self.cached("descriptors", descriptor, || match descriptor {
             Descriptor::Cqt => Ok(frames.log_constant_q(spans)),
             Descriptor::Chroma => Ok(frames.chroma(spans)),
             // Without the zeroth, which is loudness, as in Panagakis et al. 2011.
@@ -130,9 +130,9 @@ impl Material {
     }
 
     /// The ear needs the samples, which are not kept: the song is decoded once more.
-    fn modulations(&self, progress: &Progress) -> Result<Rows> {
+    fn modulations(&self, progress: &Progress) -> Result<RowMatrix> {
         let mut modulations = Modulations::new(&self.columns.sounding, self.frames.loudest_db());
-        let details = listen(&self.source, progress, None, |samples| {
+        let details = stream_mono(&self.source, progress, None, |samples| {
             modulations.push(samples)
         })?;
         if details.duration_s != self.columns.duration_s {

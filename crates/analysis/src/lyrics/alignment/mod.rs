@@ -8,15 +8,15 @@ mod path;
 use std::collections::HashMap;
 use std::ops::Range;
 
-pub(super) use evidence::Singing;
+pub(super) use evidence::SingingEvidence;
 use evidence::steps_near;
-use path::{Costs, SHORTEST_STEPS, best_path};
+use path::{AlignmentScores, SHORTEST_STEPS, best_path};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::folded;
 
-use super::matching::{Heard, letters_of};
+use super::matching::{TranscribedLetters, letters_of};
 use super::{LyricLine, syllables};
-use crate::numeric::{Rows, mean};
+use crate::numeric::{RowMatrix, mean};
 use crate::voice::step_time_s;
 
 /// A line takes as long as this many syllables more, for its last note.
@@ -33,21 +33,29 @@ const RETURN_WEIGHT: f32 = 0.2;
 const TWIN_WEIGHT: f32 = 4.0;
 const LETTER_WEIGHT: f32 = 0.8;
 /// Lines times steps. Beyond it, as for the words of a whole album, they are only spread out.
-const MOST_CELLS: usize = 3_000_000;
+const MAX_CELLS: usize = 3_000_000;
 
-pub(super) fn lay(verses: &[LyricLine], singing: &Singing, heard: &Heard) -> Vec<Span> {
-    let weight = |verse: &LyricLine| syllables::starts(&verse.text).len() as f32 + EXTRA_SYLLABLES;
-    let weights: Vec<f32> = verses.iter().map(weight).collect();
+pub(super) fn align_lines(
+    lyric_lines: &[LyricLine],
+    singing: &SingingEvidence,
+    transcript: &TranscribedLetters,
+) -> Vec<Span> {
+    let weight =
+        |lyric_line: &LyricLine| syllables::starts(&lyric_line.text).len() as f32 + EXTRA_SYLLABLES;
+    let weights: Vec<f32> = lyric_lines.iter().map(weight).collect();
     let per_syllable = singing.total() / weights.iter().sum::<f32>();
     let amounts: Vec<f32> = weights.iter().map(|weight| weight * per_syllable).collect();
-    let steps = singing.chances.len();
-    if verses.len() * steps > MOST_CELLS || verses.len() * SHORTEST_STEPS > steps {
+    let steps = singing.probabilities.len();
+    if lyric_lines.len() * steps > MAX_CELLS || lyric_lines.len() * SHORTEST_STEPS > steps {
         return spread(&amounts, singing);
     }
-    let words: Vec<Vec<String>> = verses.iter().map(|verse| words_of(&verse.text)).collect();
-    let mut costs = Costs {
+    let words: Vec<Vec<String>> = lyric_lines
+        .iter()
+        .map(|lyric_line| words_of(&lyric_line.text))
+        .collect();
+    let mut costs = AlignmentScores {
         singing,
-        starts: heard_starts(verses, heard, steps),
+        starts: transcript_start_rewards(lyric_lines, transcript, steps),
         insides: return_rewards(&words, &amounts, singing),
         amounts,
     };
@@ -57,7 +65,7 @@ pub(super) fn lay(verses: &[LyricLine], singing: &Singing, heard: &Heard) -> Vec
     best_path(&costs).iter().map(span).collect()
 }
 
-fn spread(amounts: &[f32], singing: &Singing) -> Vec<Span> {
+fn spread(amounts: &[f32], singing: &SingingEvidence) -> Vec<Span> {
     let mut before = 0.0;
     let span = |amount: &f32| {
         let start_s = singing.time_after(before);
@@ -77,12 +85,16 @@ fn words_of(line: &str) -> Vec<String> {
 }
 
 /// For each line, what it gains by starting at each step.
-fn heard_starts(verses: &[LyricLine], heard: &Heard, steps: usize) -> Rows {
-    Rows::build(verses.len(), steps + 1, |line, rewards| {
-        let scores = heard.scores(&letters_of(&verses[line].text));
-        for (score, &time_s) in scores.into_iter().zip(&heard.times_s) {
-            for (step, doubt) in steps_near(time_s, steps) {
-                rewards[step] = rewards[step].max(LETTER_WEIGHT * score - doubt);
+fn transcript_start_rewards(
+    lyric_lines: &[LyricLine],
+    transcript: &TranscribedLetters,
+    steps: usize,
+) -> RowMatrix {
+    RowMatrix::build(lyric_lines.len(), steps + 1, |line, rewards| {
+        let scores = transcript.scores(&letters_of(&lyric_lines[line].text));
+        for (score, &time_s) in scores.into_iter().zip(&transcript.times_s) {
+            for (step, uncertainty) in steps_near(time_s, steps) {
+                rewards[step] = rewards[step].max(LETTER_WEIGHT * score - uncertainty);
             }
         }
     })
@@ -90,7 +102,7 @@ fn heard_starts(verses: &[LyricLine], heard: &Heard, steps: usize) -> Rows {
 
 /// For each line, what it gains by each step that it covers: words that stand elsewhere too belong
 /// where the sound of the words returns, and the others where it does not.
-fn return_rewards(words: &[Vec<String>], amounts: &[f32], singing: &Singing) -> Rows {
+fn return_rewards(words: &[Vec<String>], amounts: &[f32], singing: &SingingEvidence) -> RowMatrix {
     let all: Vec<&String> = words.iter().flatten().collect();
     let mut counts = HashMap::new();
     for run in all.windows(RETURNING_WORDS) {
@@ -113,16 +125,16 @@ fn return_rewards(words: &[Vec<String>], amounts: &[f32], singing: &Singing) -> 
         .map(|(share, amount)| share * amount)
         .sum();
     let evidence = singing.return_evidence(returning / singing.total());
-    Rows::from_fn(words.len(), evidence.len(), |line, step| {
+    RowMatrix::from_fn(words.len(), evidence.len(), |line, step| {
         RETURN_WEIGHT * (2.0 * shares[line] - 1.0) * evidence[step]
     })
 }
 
 fn reward_twins(
-    starts: &mut Rows,
+    starts: &mut RowMatrix,
     words: &[Vec<String>],
     places: &[Range<usize>],
-    singing: &Singing,
+    singing: &SingingEvidence,
 ) {
     let opening = |line: usize| &words[line][..TWIN_WORDS.min(words[line].len())];
     let twins_of = |line: usize| {
@@ -133,7 +145,7 @@ fn reward_twins(
         if twins.is_empty() {
             continue;
         }
-        let echoes = singing.echoes(place.start..place.end.min(place.start + TWIN_STEPS));
+        let echoes = singing.match_scores(place.start..place.end.min(place.start + TWIN_STEPS));
         for &twin in &twins {
             for (reward, echo) in starts.row_mut(twin).iter_mut().zip(&echoes) {
                 *reward += TWIN_WEIGHT * echo / twins.len() as f32;

@@ -13,22 +13,28 @@ const BATCHES_IN_FLIGHT: usize = 4;
 /// A thread that is woken for every block tends to be run on the core of the one that wakes it.
 const BLOCKS_PER_BATCH: usize = 16;
 
-/// Feeds a song to `hear` as mono samples at [`RATE_HZ`]. `keep` sees each stereo block too, and
+/// Feeds a song to `on_samples` as mono samples at [`RATE_HZ`]. `on_block` sees each stereo block too, and
 /// with it the fingerprint is taken.
-pub fn listen(
+pub fn stream_mono(
     source: &Source,
     progress: &Progress,
-    keep: Option<&mut (dyn FnMut(&Block) + Send)>,
-    hear: impl FnMut(&[f32]) + Send,
+    on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+    on_samples: impl FnMut(&[f32]) + Send,
 ) -> Result<Details> {
-    let fingerprint = keep.is_some();
+    let fingerprint = on_block.is_some();
     let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
     thread::scope(|scope| {
-        let listener =
-            scope.spawn(move || hear_blocks(batches.into_iter().flatten(), progress, keep, hear));
+        let converter = scope.spawn(move || {
+            convert_blocks(
+                batches.into_iter().flatten(),
+                progress,
+                on_block,
+                on_samples,
+            )
+        });
         let details = send_blocks(source, fingerprint, progress, sender);
-        match listener.join() {
-            Ok(heard) => heard.and(details),
+        match converter.join() {
+            Ok(converted) => converted.and(details),
             Err(cause) => panic::resume_unwind(cause),
         }
     })
@@ -55,25 +61,25 @@ fn send_blocks(
     details
 }
 
-fn hear_blocks(
+fn convert_blocks(
     blocks: impl Iterator<Item = Block>,
     progress: &Progress,
-    mut keep: Option<&mut (dyn FnMut(&Block) + Send)>,
-    mut hear: impl FnMut(&[f32]),
+    mut on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+    mut on_samples: impl FnMut(&[f32]),
 ) -> Result<()> {
     let mut mono = Mono::default();
     let mut resampler = Resampler::new(RATE_HZ);
     let mut samples = Vec::new();
     for block in blocks {
         progress.check()?;
-        if let Some(keep) = &mut keep {
-            keep(&block);
+        if let Some(on_block) = &mut on_block {
+            on_block(&block);
         }
         resampler.push(block.rate_hz, &mono.mix(&block), &mut samples);
-        hear(&samples);
+        on_samples(&samples);
         samples.clear();
     }
     resampler.flush(&mut samples);
-    hear(&samples);
+    on_samples(&samples);
     Ok(())
 }

@@ -5,13 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
 
-use crate::chords::{Chord, Quality, chord_inputs};
-use crate::form::methods::Material;
-use crate::models::network::{CHORDS, Input};
-use crate::numeric::Rows;
+use crate::chords::{Chord, ChordQuality, chord_inputs};
+use crate::form::methods::FeatureCache;
+use crate::models::network::{CHORDS, NetworkInput};
+use crate::numeric::RowMatrix;
 
 /// The column for no chord. Before it come the qualities on C, then those on C sharp, and so on.
-pub(super) const NO_CHORD: usize = 12 * Quality::ALL.len();
+pub(super) const NO_CHORD: usize = 12 * ChordQuality::ALL.len();
 /// The beats that one run of the network answers for, and those on each side that it hears for
 /// their sake.
 const WINDOW_BEATS: usize = 320;
@@ -19,25 +19,25 @@ const MARGIN_BEATS: usize = 37;
 
 /// One row a beat.
 #[derive(Clone)]
-pub(super) struct Chances {
-    pub chords: Rows,
+pub(super) struct ChordProbabilities {
+    pub chords: RowMatrix,
     /// Of each pitch class as the lowest note.
-    pub basses: Rows,
+    pub basses: RowMatrix,
     /// Log chances: C major, C minor, C sharp major, and so on.
-    pub keys: Rows,
+    pub keys: RowMatrix,
 }
 
-impl Chances {
-    pub fn new(material: &Material, progress: &Progress) -> Result<Self> {
-        let len = material.columns.len();
-        let inputs = chord_inputs(&material.frames, &material.columns);
-        let hear = |start: usize| {
+impl ChordProbabilities {
+    pub fn new(cache: &FeatureCache, progress: &Progress) -> Result<Self> {
+        let len = cache.columns.len();
+        let inputs = chord_inputs(&cache.frames, &cache.columns);
+        let run_window = |start: usize| {
             progress.step("Hearing chords", start, len)?;
             let end = len.min(start + WINDOW_BEATS);
-            let heard = start.saturating_sub(MARGIN_BEATS)..len.min(end + MARGIN_BEATS);
-            let window: Vec<Input> = inputs
+            let with_context = start.saturating_sub(MARGIN_BEATS)..len.min(end + MARGIN_BEATS);
+            let window: Vec<NetworkInput> = inputs
                 .iter()
-                .map(|input| input.rows(heard.clone()))
+                .map(|input| input.rows(with_context.clone()))
                 .collect();
             let [chords, basses, keys] = CHORDS.run(&window, ["chords", "basses", "keys"]);
             let whole = Self {
@@ -45,14 +45,14 @@ impl Chances {
                 basses: basses.map(f32::exp),
                 keys,
             };
-            Ok(whole.within(start - heard.start..end - heard.start))
+            Ok(whole.within(start - with_context.start..end - with_context.start))
         };
         let starts = (0..len).into_par_iter().step_by(WINDOW_BEATS);
-        let windows: Vec<Self> = starts.map(hear).collect::<Result<_>>()?;
+        let windows: Vec<Self> = starts.map(run_window).collect::<Result<_>>()?;
         let mut all = Self {
-            chords: Rows::new(NO_CHORD + 1),
-            basses: Rows::new(12),
-            keys: Rows::new(2 * 12),
+            chords: RowMatrix::new(NO_CHORD + 1),
+            basses: RowMatrix::new(12),
+            keys: RowMatrix::new(2 * 12),
         };
         for window in windows {
             all.chords.values.extend(window.chords.values);
@@ -72,18 +72,23 @@ impl Chances {
 }
 
 /// The root and the quality in a column of `chords`.
-pub(super) fn chord_in(column: usize) -> Option<(u8, Quality)> {
-    let root = column / Quality::ALL.len();
-    (column < NO_CHORD).then(|| (root as u8, Quality::ALL[column % Quality::ALL.len()]))
+pub(super) fn chord_in(column: usize) -> Option<(u8, ChordQuality)> {
+    let root = column / ChordQuality::ALL.len();
+    (column < NO_CHORD).then(|| {
+        (
+            root as u8,
+            ChordQuality::ALL[column % ChordQuality::ALL.len()],
+        )
+    })
 }
 
 /// That a beat has this chord, or another on the same triad.
-pub(super) fn of_triad(chances: &[f32], chord: Option<Chord>) -> f32 {
+pub(super) fn of_triad(probabilities: &[f32], chord: Option<Chord>) -> f32 {
     let wanted = chord.map(|chord| (chord.root, chord.quality.triad()));
     let is_alike =
         |&column: &usize| chord_in(column).map(|(root, quality)| (root, quality.triad())) == wanted;
-    (0..chances.len())
+    (0..probabilities.len())
         .filter(is_alike)
-        .map(|column| chances[column])
+        .map(|column| probabilities[column])
         .sum()
 }

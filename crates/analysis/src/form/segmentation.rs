@@ -4,43 +4,43 @@ use std::collections::BTreeMap;
 
 use songmap_audio::support::Span;
 
-use super::{Parameter, Role};
-use crate::rhythm::Columns;
+use super::{LevelParameter, Role};
+use crate::rhythm::BeatColumns;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Segment {
     pub span: Span,
     /// `None` is silence.
-    pub kind: Option<usize>,
+    pub cluster: Option<usize>,
     pub role: Option<Role>,
     /// Of the boundary at its start, from 0 to 1.
-    pub doubt: f32,
+    pub uncertainty: f32,
 }
 
 impl Segment {
-    pub fn new(span: Span, kind: Option<usize>) -> Self {
+    pub fn new(span: Span, cluster: Option<usize>) -> Self {
         Self {
             span,
-            kind,
+            cluster,
             role: None,
-            doubt: 0.0,
+            uncertainty: 0.0,
         }
     }
 }
 
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Draft {
+pub struct Segmentation {
     /// These tile the song.
     pub segments: Vec<Segment>,
-    pub parameter: Parameter,
+    pub parameter: LevelParameter,
 }
 
-impl Draft {
+impl Segmentation {
     /// Tiles a song with ordered segments. Whatever they leave out is silence.
     pub fn tiling(
         music: impl IntoIterator<Item = Segment>,
         duration_s: f64,
-        parameter: Parameter,
+        parameter: LevelParameter,
     ) -> Self {
         let mut segments = Vec::new();
         let mut covered_s = 0.0;
@@ -64,10 +64,14 @@ impl Draft {
     }
 
     /// A level from one kind for each column: boundaries are where the kind changes.
-    pub fn of_columns(columns: &Columns, kinds: &[usize], parameter: Parameter) -> Self {
-        debug_assert_eq!(kinds.len(), columns.len());
-        let spans = columns.spans.iter().zip(kinds);
-        let segments = spans.map(|(&span, &kind)| Segment::new(span, Some(kind)));
+    pub fn from_column_labels(
+        columns: &BeatColumns,
+        clusters: &[usize],
+        parameter: LevelParameter,
+    ) -> Self {
+        debug_assert_eq!(clusters.len(), columns.len());
+        let spans = columns.spans.iter().zip(clusters);
+        let segments = spans.map(|(&span, &cluster)| Segment::new(span, Some(cluster)));
         Self::tiling(segments, columns.duration_s, parameter).joined()
     }
 
@@ -81,7 +85,7 @@ impl Draft {
     /// Makes one segment of neighbours that are of one kind.
     pub fn joined(mut self) -> Self {
         self.segments.dedup_by(|next, last| {
-            let is_same = next.kind == last.kind;
+            let is_same = next.cluster == last.cluster;
             if is_same {
                 last.span.end_s = next.span.end_s;
                 last.role = last.role.filter(|_| last.role == next.role);
@@ -109,27 +113,32 @@ impl Draft {
     }
 
     /// The same grouping on other boundaries: each span takes the kind that fills most of it.
-    pub fn imposed_on(&self, spans: &[Span]) -> Self {
+    pub fn with_boundaries(&self, spans: &[Span]) -> Self {
         Self {
-            segments: spans.iter().map(|&span| self.prevailing(span)).collect(),
+            segments: spans
+                .iter()
+                .map(|&span| self.majority_segment(span))
+                .collect(),
             ..*self
         }
     }
 
     /// A segment of the kind that fills most of a span, in the role that this kind first has there.
-    fn prevailing(&self, span: Span) -> Segment {
+    fn majority_segment(&self, span: Span) -> Segment {
         let mut filled_s: BTreeMap<Option<usize>, f64> = BTreeMap::new();
         for segment in self.overlapping(span) {
-            *filled_s.entry(segment.kind).or_default() += segment.span.overlap_s(span);
+            *filled_s.entry(segment.cluster).or_default() += segment.span.overlap_s(span);
         }
-        let most = filled_s
+        let maximum = filled_s
             .into_iter()
             .max_by(|(_, a_s), (_, b_s)| a_s.total_cmp(b_s));
-        let kind = most.and_then(|(kind, _)| kind);
-        let first = self.overlapping(span).find(|segment| segment.kind == kind);
+        let cluster = maximum.and_then(|(cluster, _)| cluster);
+        let first = self
+            .overlapping(span)
+            .find(|segment| segment.cluster == cluster);
         Segment {
             role: first.and_then(|segment| segment.role),
-            ..Segment::new(span, kind)
+            ..Segment::new(span, cluster)
         }
     }
 
@@ -140,8 +149,8 @@ impl Draft {
         self.segments.len() == other.segments.len()
             && self.segments.iter().zip(&other.segments).all(|(a, b)| {
                 a.span == b.span
-                    && *forward.entry(a.kind).or_insert(b.kind) == b.kind
-                    && *backward.entry(b.kind).or_insert(a.kind) == a.kind
+                    && *forward.entry(a.cluster).or_insert(b.cluster) == b.cluster
+                    && *backward.entry(b.cluster).or_insert(a.cluster) == a.cluster
             })
     }
 
@@ -149,8 +158,8 @@ impl Draft {
     pub fn durations_s(&self) -> BTreeMap<usize, f64> {
         let mut durations_s = BTreeMap::new();
         for segment in &self.segments {
-            if let Some(kind) = segment.kind {
-                *durations_s.entry(kind).or_default() += segment.span.duration_s();
+            if let Some(cluster) = segment.cluster {
+                *durations_s.entry(cluster).or_default() += segment.span.duration_s();
             }
         }
         durations_s

@@ -1,11 +1,11 @@
 //! Two-means for weighted points that come in groups, by the best cut along a line (Boley 1998).
 
-use crate::numeric::{Rows, arg_max, dot};
+use crate::numeric::{RowMatrix, arg_max, dot};
 
 /// Enough for the main direction of a few dozen points to settle.
 const POWER_ITERATIONS: usize = 30;
 
-pub struct Halving {
+pub struct Bisection {
     /// How much less the weighted squared distances to the two means are than to the one.
     pub gain: f32,
     /// The points of one side.
@@ -13,17 +13,21 @@ pub struct Halving {
 }
 
 /// Parts the points of `groups`, and keeps each group whole. `None` if there are not two.
-pub fn best_halving(points: &Rows, weights: &[f32], groups: &[&[usize]]) -> Option<Halving> {
+pub fn best_bisection(
+    points: &RowMatrix,
+    weights: &[f32],
+    groups: &[&[usize]],
+) -> Option<Bisection> {
     if groups.len() < 2 {
         return None;
     }
-    let cloud = Cloud::new(points, weights, groups);
+    let cloud = CentredGroups::new(points, weights, groups);
     let farthest = arg_max(cloud.offsets.iter().map(|offset| dot(offset, offset)));
     let outward = cloud.offsets.row(farthest).to_vec();
     // The main direction finds two halves, and the way to the farthest group finds an outlier.
-    let cuts = [cloud.main_direction(&outward), outward].map(|line| cloud.best_cut(&line));
+    let cuts = [cloud.principal_direction(&outward), outward].map(|line| cloud.best_cut(&line));
     let (gain, side) = &cuts[arg_max(cuts.iter().map(|(gain, _)| *gain))];
-    Some(Halving {
+    Some(Bisection {
         gain: *gain,
         one_half: side
             .iter()
@@ -34,8 +38,8 @@ pub fn best_halving(points: &Rows, weights: &[f32], groups: &[&[usize]]) -> Opti
 }
 
 /// The groups' means, from the mean of all.
-struct Cloud {
-    offsets: Rows,
+struct CentredGroups {
+    offsets: RowMatrix,
     weights: Vec<f32>,
 }
 
@@ -45,13 +49,13 @@ fn add_scaled(sums: &mut [f32], values: &[f32], factor: f32) {
     }
 }
 
-impl Cloud {
-    fn new(points: &Rows, of_points: &[f32], groups: &[&[usize]]) -> Self {
+impl CentredGroups {
+    fn new(points: &RowMatrix, of_points: &[f32], groups: &[&[usize]]) -> Self {
         let weight = |group: &&[usize]| group.iter().map(|&point| of_points[point]).sum();
         let weights: Vec<f32> = groups.iter().map(weight).collect();
         let total: f32 = weights.iter().sum();
         let mut centre = vec![0.0; points.width];
-        let mut offsets = Rows::build(groups.len(), points.width, |group, mean| {
+        let mut offsets = RowMatrix::build(groups.len(), points.width, |group, mean| {
             for &point in groups[group] {
                 add_scaled(mean, points.row(point), of_points[point] / weights[group]);
             }
@@ -63,10 +67,10 @@ impl Cloud {
         Self { offsets, weights }
     }
 
-    fn main_direction(&self, start: &[f32]) -> Vec<f32> {
+    fn principal_direction(&self, start: &[f32]) -> Vec<f32> {
         let mut direction = start.to_vec();
         for _ in 0..POWER_ITERATIONS {
-            let mut next = Rows::zeros(1, start.len());
+            let mut next = RowMatrix::zeros(1, start.len());
             for (offset, weight) in self.offsets.iter().zip(&self.weights) {
                 add_scaled(&mut next.values, offset, weight * dot(offset, &direction));
             }
@@ -105,7 +109,7 @@ mod tests {
     use super::*;
     use crate::numeric::squared_distance;
 
-    fn spread(points: &Rows, weights: &[f32], chosen: &[usize]) -> f32 {
+    fn spread(points: &RowMatrix, weights: &[f32], chosen: &[usize]) -> f32 {
         let total: f32 = chosen.iter().map(|&point| weights[point]).sum();
         let mut mean = vec![0.0; points.width];
         for &point in chosen {
@@ -119,17 +123,18 @@ mod tests {
     fn two_clouds_are_parted_and_the_gain_is_the_drop_in_spread() {
         for seed in 0..20 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let points = Rows::from_fn(12, 4, |point, _| random.f32() + 3.0 * f32::from(point < 4));
+            let points =
+                RowMatrix::from_fn(12, 4, |point, _| random.f32() + 3.0 * f32::from(point < 4));
             let weights: Vec<f32> = (0..12).map(|_| 0.5 + random.f32()).collect();
             let all: Vec<usize> = (0..12).collect();
             let groups: Vec<&[usize]> = all.chunks(2).collect();
-            let mut halving = best_halving(&points, &weights, &groups).unwrap();
+            let mut halving = best_bisection(&points, &weights, &groups).unwrap();
             halving.one_half.sort();
             assert!(halving.one_half == all[..4] || halving.one_half == all[4..]);
             let [whole, first, second] =
                 [&all[..], &all[..4], &all[4..]].map(|own| spread(&points, &weights, own));
             assert!((halving.gain - (whole - first - second)).abs() < 1e-3 * whole);
-            assert!(best_halving(&points, &weights, &groups[..1]).is_none());
+            assert!(best_bisection(&points, &weights, &groups[..1]).is_none());
         }
     }
 }

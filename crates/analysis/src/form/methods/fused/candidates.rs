@@ -3,50 +3,54 @@
 
 use super::prediction::Prediction;
 use super::sections::{self, BarSegment};
-use super::{finer, roles, transposed};
-use crate::numeric::Rows;
-use crate::rhythm::Columns;
+use super::{roles, subdivision, transposed};
+use crate::numeric::RowMatrix;
+use crate::rhythm::BeatColumns;
 
-pub(super) struct Pieces {
+pub(super) struct CandidateSegments {
     /// With their roles.
     pub sections: Vec<BarSegment>,
-    pub parts: Vec<BarSegment>,
+    pub subsections: Vec<BarSegment>,
     pub phrases: Vec<BarSegment>,
     pub halves: Vec<BarSegment>,
     /// What gets a kind: each bar, or each section if they were given.
     pub leaves: Vec<BarSegment>,
     pub are_given: bool,
     /// The network's mean chance that two sections are the same.
-    pub sameness: Rows,
+    pub same_probability: RowMatrix,
     /// For each section, the one that it repeats in another key, or else itself.
     pub originals: Vec<usize>,
 }
 
-impl Pieces {
-    pub fn new(prediction: &Prediction, columns: &Columns, given: Option<Vec<BarSegment>>) -> Self {
+impl CandidateSegments {
+    pub fn new(
+        prediction: &Prediction,
+        columns: &BeatColumns,
+        given: Option<Vec<BarSegment>>,
+    ) -> Self {
         let are_given = given.is_some();
-        let mut sections = given.unwrap_or_else(|| sections::found(prediction));
-        let sameness = sections::between(&sections, &prediction.same_section);
+        let mut sections = given.unwrap_or_else(|| sections::detect(prediction));
+        let same_probability = sections::pairwise_means(&sections, &prediction.same_section);
         // A first grouping, only so that repeats are named and cut alike.
-        sections::group(&mut sections, sameness.clone());
+        sections::group(&mut sections, same_probability.clone());
         roles::suggest(prediction, columns, &mut sections);
         let originals = transposed::join_originals(&mut sections, &prediction.measures.chords);
-        let parts = finer::parts(prediction, &sections);
-        let phrases = finer::phrases(prediction, &parts);
-        let halves = finer::halves(prediction, &phrases);
+        let subsections = subdivision::subsections(prediction, &sections);
+        let phrases = subdivision::phrases(prediction, &subsections);
+        let halves = subdivision::halves(prediction, &phrases);
         let leaves = if are_given {
             sections.clone()
         } else {
-            finer::bars(prediction, &halves)
+            subdivision::bars(prediction, &halves)
         };
         Self {
             sections,
-            parts,
+            subsections,
             phrases,
             halves,
             leaves,
             are_given,
-            sameness,
+            same_probability,
             originals,
         }
     }
@@ -61,12 +65,12 @@ impl Pieces {
 
     /// How well some kinds of the leaves agree with the network: the pairs of moments that share a
     /// kind, each counted by how much likelier than not it takes them for the same section.
-    pub fn agreement(&self, kinds: &[usize]) -> f32 {
-        let count = kinds.iter().max().map_or(0, |last| last + 1);
-        let mut held_s = Rows::zeros(count, self.sections.len());
+    pub fn agreement(&self, clusters: &[usize]) -> f32 {
+        let count = clusters.iter().max().map_or(0, |last| last + 1);
+        let mut held_s = RowMatrix::zeros(count, self.sections.len());
         let sections = self.of_leaves(&self.sections);
-        for ((leaf, &kind), section) in self.leaves.iter().zip(kinds).zip(sections) {
-            held_s.row_mut(kind)[section] += leaf.duration_s();
+        for ((leaf, &cluster), section) in self.leaves.iter().zip(clusters).zip(sections) {
+            held_s.row_mut(cluster)[section] += leaf.duration_s();
         }
         let mut sum = 0.0;
         for by_section in held_s.iter() {
@@ -78,7 +82,9 @@ impl Pieces {
             };
             for (a, a_s) in held() {
                 for (b, b_s) in held() {
-                    sum += a_s * b_s * (self.sameness.row(a)[b] - sections::LEAST_SAMENESS);
+                    sum += a_s
+                        * b_s
+                        * (self.same_probability.row(a)[b] - sections::SAME_SECTION_THRESHOLD);
                 }
             }
         }

@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
-use super::evidence::{Singing, sums_before};
-use crate::numeric::{Rows, fast_log2, lane_max};
+use super::evidence::{SingingEvidence, sums_before};
+use crate::numeric::{RowMatrix, fast_log2, lane_max};
 
 /// From a third of a second to 13 s.
 pub(super) const SHORTEST_STEPS: usize = 3;
@@ -22,42 +22,46 @@ const AMOUNT_SCALE: f32 = 0.4;
 const AMOUNT_WEIGHT: f32 = 2.5 * std::f32::consts::LN_2;
 const IMPOSSIBLE: f32 = -1e9;
 
-pub(super) struct Costs<'a> {
-    pub singing: &'a Singing<'a>,
+pub(super) struct AlignmentScores<'a> {
+    pub singing: &'a SingingEvidence<'a>,
     /// How much singing each line should hold.
     pub amounts: Vec<f32>,
     /// For each line, what it gains by starting at each step, and by covering each.
-    pub starts: Rows,
-    pub insides: Rows,
+    pub starts: RowMatrix,
+    pub insides: RowMatrix,
 }
 
 /// There must be room for all lines.
-pub(super) fn best_path(costs: &Costs) -> Vec<Range<usize>> {
-    let chances = &costs.singing.chances;
-    let steps = chances.len();
-    let chance = |step: usize, back: usize| {
+pub(super) fn best_path(costs: &AlignmentScores) -> Vec<Range<usize>> {
+    let probabilities = &costs.singing.probabilities;
+    let steps = probabilities.len();
+    let probability = |step: usize, back: usize| {
         step.checked_sub(back)
-            .and_then(|step| chances.get(step))
+            .and_then(|step| probabilities.get(step))
             .copied()
             .unwrap_or(0.0)
     };
     let entry = |step: usize| {
-        ENTRY_REWARD * (chance(step + 1, 0) - chance(step, 2)).max(0.0).sqrt()
-            - START_COST * chance(step, 1)
+        ENTRY_REWARD
+            * (probability(step + 1, 0) - probability(step, 2))
+                .max(0.0)
+                .sqrt()
+            - START_COST * probability(step, 1)
     };
     let uncovered = sums_before(
-        chances
+        probabilities
             .iter()
-            .map(|chance| UNCOVERED_COST * chance * chance),
+            .map(|probability| UNCOVERED_COST * probability * probability),
     );
 
     // The best score of all lines so far, if they and the gap after them end at each step.
     let mut totals: Vec<f32> = uncovered.iter().map(|cost| -cost).collect();
     let mut places: Vec<Vec<Range<usize>>> = Vec::new();
     for (line, &amount) in costs.amounts.iter().enumerate() {
-        let gains = costs.insides.row(line).iter().zip(chances);
-        let inside =
-            sums_before(gains.map(|(gain, chance)| gain - REST_COST * (1.0 - chance).powi(2)));
+        let gains = costs.insides.row(line).iter().zip(probabilities);
+        let inside = sums_before(
+            gains.map(|(gain, probability)| gain - REST_COST * (1.0 - probability).powi(2)),
+        );
         let opening =
             |step: usize| totals[step] + entry(step) + costs.starts.row(line)[step] - inside[step];
         let openings: Vec<f32> = (0..=steps).map(opening).collect();
@@ -65,7 +69,7 @@ pub(super) fn best_path(costs: &Costs) -> Vec<Range<usize>> {
         totals.fill(IMPOSSIBLE);
         for end in SHORTEST_STEPS..=steps {
             let (start, score) = best_start(&openings, &costs.singing.amounts_before, end, amount);
-            let ending_here = score + inside[end] - END_COST * chance(end, 0);
+            let ending_here = score + inside[end] - END_COST * probability(end, 0);
             let ending_sooner = totals[end - 1] - (uncovered[end] - uncovered[end - 1]);
             totals[end] = ending_here.max(ending_sooner);
             own[end] = if ending_here >= ending_sooner {
