@@ -1,5 +1,4 @@
-//! Runs a method on a song, with progress and cancellation, and returns the hierarchy with its
-//! evidence.
+//! Opens a song, runs a segmentation method on it, and returns the hierarchy with its matrices.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -18,15 +17,15 @@ use crate::lyrics::find_lyrics;
 use crate::rhythm::{BeatGrid, GridCorrections};
 use crate::voice::VocalFeatures;
 
-/// Less music than this is one section, whatever the method.
+/// Shorter music is one section under every method.
 const SHORTEST_MUSIC_S: f64 = 8.0;
-/// Sections are compared pair by pair.
+/// Bounds the cost of comparing all pairs of given sections.
 const MAX_GIVEN_SECTIONS: usize = 2000;
-/// Given boundaries this near an end of the song are that end.
+/// A given level that starts or ends this near the song's ends is taken to cover the whole song.
 const END_TOLERANCE_S: f64 = 0.5;
-/// A given boundary nearer than this to the end is the end, rounded by its file.
+/// A given boundary this near the end differs from it only by rounding.
 const SLIVER_S: f64 = 1e-3;
-/// About one for every two pixels of a slide.
+/// About one step for every two pixels of an exported picture.
 const OUTLINE_STEPS: usize = 900;
 
 /// How to analyse a song. Start from [`Options::default`].
@@ -60,7 +59,7 @@ pub struct Song {
     corrections: GridCorrections,
 }
 
-/// A song's form as one method sees it.
+/// The result of running one method on a song.
 #[derive(Debug, Clone)]
 pub struct Analysis {
     pub source: Source,
@@ -69,21 +68,21 @@ pub struct Analysis {
     pub method: Method,
     pub provenance: Provenance,
     pub hierarchy: Hierarchy,
-    /// In an album, concert or mix: the level whose sections are its tracks.
+    /// In an album, concert or mix, the index of the level whose sections are its tracks.
     pub tracks: Option<usize>,
-    /// Where those tracks lie, under any method. A song is one track.
+    /// The spans of the tracks, under any method. A single song is one track.
     pub track_spans: Vec<Span>,
     pub evidence: Evidence,
-    /// Empty after `analyze_with`, so that only those who need chords wait for them.
+    /// Empty after `analyze_with`, so that callers who need no chords do not wait for them.
     pub harmony: Arc<Harmony>,
-    /// The level in equal steps through the song, with 1 for the loudest.
+    /// The RMS envelope in equal time steps, scaled to a maximum of 1.
     pub outline: Vec<f32>,
     pub voice: Arc<VocalFeatures>,
-    /// What a reader should know about this result, such as that the music has no pulse.
+    /// A caveat about the result, such as that the music has no pulse.
     pub remark: Option<&'static str>,
 }
 
-/// The first half of opening a song. `on_block` sees the decoded sound.
+/// Decodes a file and extracts its frame features. `on_block` receives the decoded audio.
 pub fn read_frames(
     source: &Source,
     progress: &Progress,
@@ -134,7 +133,7 @@ impl Song {
         })
     }
 
-    /// The length of what was decoded, in seconds.
+    /// The length of the decoded audio, in seconds.
     pub fn duration_s(&self) -> f64 {
         self.details.duration_s
     }
@@ -180,7 +179,7 @@ impl Song {
         if is_tidied {
             result.segmentations = tidy(&result.segmentations, &cache.grid, progress)?;
         }
-        // A method that chooses its own level has also kept the given boundaries by itself.
+        // A method that chooses its own level has already applied any given boundaries.
         let chosen = match result.automatic {
             Some(chosen) => chosen,
             None => choose_level(&mut result.segmentations, given, is_tidied),
@@ -223,7 +222,7 @@ impl Song {
         progress: &Progress,
     ) -> Result<MethodResult> {
         let method = options.method;
-        // Tidying comes after the method, so switching it reuses the outcome.
+        // Tidying is a post-processing step, so toggling it reuses the cached result.
         let settings = Settings {
             tidy: false,
             ..options.settings
@@ -246,7 +245,7 @@ impl Song {
         Ok(MethodResult::clone(&result))
     }
 
-    /// Leaves only the method's matrices.
+    /// Replaces the levels with a single section, and keeps the matrices.
     fn make_one_section(&self, result: &mut MethodResult) {
         let columns = &self.cache.columns;
         result.segmentations = vec![Segmentation::from_column_labels(
@@ -258,7 +257,7 @@ impl Song {
         result.tracks = None;
     }
 
-    /// What a reader should know about any result, such as that the music has no pulse.
+    /// A caveat that applies under every method, such as that the music has no pulse.
     pub fn remark(&self) -> Option<&'static str> {
         match self.cache.columns.music_s() {
             0.0 => Some("There is only silence here."),
@@ -270,8 +269,8 @@ impl Song {
         }
     }
 
-    /// The chords and keys. They do not depend on the method: a key may change where the default
-    /// one starts a section.
+    /// Estimates the chords and keys. They do not depend on the method: keys may change only at the
+    /// default method's boundaries.
     pub fn harmony(&self, progress: &Progress) -> Result<Arc<Harmony>> {
         self.cache.cached("harmony", (), || {
             let sections = methods::fused::section_spans(&self.cache, progress)?;
@@ -279,8 +278,8 @@ impl Song {
         })
     }
 
-    /// Tiles the song at a level's boundaries. Where the level starts late or ends early, the rest
-    /// is a section too.
+    /// Divides the whole song at a level's boundaries. Time before or after the level becomes a
+    /// section of its own.
     pub fn spans_between(&self, level: &Level) -> Result<Vec<Span>> {
         if level.sections.len() > MAX_GIVEN_SECTIONS {
             return Err(Error::Limit(format!(
@@ -310,8 +309,8 @@ impl Song {
     }
 }
 
-/// Puts levels of single beats on the given boundaries, drops those that this or tidying has made
-/// alike, and chooses one.
+/// Imposes any given boundaries on beat-level segmentations, removes duplicate levels, and returns
+/// the index that the entropy rule chooses.
 fn choose_level(
     segmentations: &mut Vec<Segmentation>,
     given: Option<&[Span]>,
@@ -338,8 +337,7 @@ impl std::fmt::Debug for Song {
 }
 
 impl Analysis {
-    /// Chooses the level with this many kinds of section, or the nearest, for [`Self::hierarchy`]
-    /// and for saving.
+    /// Chooses the level with this many clusters, or the nearest.
     pub fn choose_kinds(&mut self, kinds: usize) {
         self.hierarchy.chosen = self.hierarchy.nearest(kinds);
     }

@@ -1,4 +1,4 @@
-//! What several modules' tests share.
+//! Fixtures for the tests of this crate and of those that depend on it.
 
 use songmap_audio::support::Span;
 
@@ -36,7 +36,7 @@ pub fn level(sections: &[(&str, f64)]) -> Level {
     Level::named(spans.collect())
 }
 
-/// A singer who is heard without fault. Each line has its start, its end and a number for its words.
+/// Perfect vocal features. Each line has its start, its end and a seed for its word embeddings.
 pub fn voice_with_lines(duration_s: f64, lines: &[(f64, f64, u64)]) -> VocalFeatures {
     let step = |time_s: f64| (time_s * crate::features::FRAMES_PER_S / 4.0).round() as usize;
     let mut probabilities = vec![0.0; step(duration_s)];

@@ -1,8 +1,8 @@
-//! Where someone sings, and which words come again.
+//! Singing voice detection, and the similarity of sung words.
 //!
-//! A network (`training/voice.py`) gives, for each step of 93 ms, the chance of singing and a
-//! vector for the sound of the words. Two lines with the same words have like vectors, whatever
-//! the band plays. Two verses with only the same tune do not.
+//! For each step of 93 ms, a network (`training/voice.py`) outputs the probability of singing and
+//! an embedding of the words. Lines with the same words have similar embeddings, whatever the
+//! accompaniment. Verses that share only their tune do not.
 
 use std::ops::Range;
 
@@ -21,29 +21,33 @@ const RANGE_DB: f32 = 60.0;
 const UNIT_DB: f32 = 8.0;
 
 pub const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
-/// The song is heard in blocks, so that the work stays in the cache and spreads over the cores.
+/// The network runs on blocks of this length, which fit the cache and spread over the cores.
 const BLOCK_STEPS: usize = 448;
-/// As far as the network sees to each side.
+/// The radius of the network's receptive field.
 const MARGIN_STEPS: usize = 19;
-/// In log odds, for each start and end of a stretch: half a second of sure singing pays for both.
+/// The cost of each start and end of singing, in log odds. Half a second of confident singing
+/// outweighs both.
 const EDGE_COST: f32 = 5.0;
-/// No single step counts as surer than this.
+/// Probabilities are clamped to this, and to its complement.
 const MAX_PROBABILITY: f32 = 0.98;
-/// An instrument can pass for a voice for a phrase or two. A singer is sure for longer.
+/// A singer needs this probability on this share of the steps. An instrument can pass for a voice,
+/// but only for a phrase or two.
 const SURELY_SUNG: f32 = 0.9;
 const MIN_SURE_SHARE: f32 = 0.12;
-/// That share is looked for in any stretch as long as a song, so that an album may have one singer.
+/// That share is measured over windows of a song's length, so that one sung track in an album is
+/// enough.
 const SONG_STEPS: usize = (180.0 * STEPS_PER_S) as usize;
-/// Added to the amount of singing that is compared, so that one like syllable is no like line.
+/// Added to the amount of singing in the denominator, so that one similar syllable does not make a
+/// similar line.
 const PRIOR_STEPS: f32 = 3.0;
 
 #[derive(Debug, Default)]
 pub struct VocalFeatures {
-    /// That a sung line runs through each step. All are 0 in music with no singer.
+    /// The singing probability of each step. All are 0 in music with no singer.
     probabilities: Vec<f32>,
-    /// Each as long as the root of its step's chance.
+    /// The word embeddings, each with the square root of its step's probability as its norm.
     words: RowMatrix,
-    /// Where someone sings, in order.
+    /// The spans with singing, sorted by time.
     pub stretches: Vec<Span>,
 }
 
@@ -81,7 +85,7 @@ impl VocalFeatures {
         }
     }
 
-    /// For each step, the chance of singing and the sound of the words.
+    /// The singing probabilities and the word embeddings.
     pub fn steps(&self) -> (&[f32], &RowMatrix) {
         (&self.probabilities, &self.words)
     }
@@ -96,13 +100,13 @@ impl VocalFeatures {
         mean(&self.probabilities[self.steps_of(span)])
     }
 
-    /// The lowest chance of singing, which is low if the singer so much as breathes.
+    /// The minimum singing probability in a span, which is low if the singer takes a breath.
     pub fn min_probability_in(&self, span: Span) -> f32 {
         let probabilities = self.probabilities[self.steps_of(span)].iter().copied();
         probabilities.reduce(f32::min).unwrap_or(0.0)
     }
 
-    /// How alike the words of a span are to those so much later: about 0 for other words.
+    /// The similarity of a span's words to those `lag_s` later. It is about 0 for different words.
     pub fn similarity(&self, span: Span, lag_s: f64) -> f32 {
         let lag = (lag_s * STEPS_PER_S).round() as usize;
         let steps = self.steps_of(span);
@@ -116,8 +120,8 @@ impl VocalFeatures {
         sum / (self.amount(steps) * self.amount(later)).sqrt()
     }
 
-    /// For each two of some spans in order, the likeness of the words of one to the best match
-    /// whose middle lies in the other. So it does not depend on where the bar lines were put.
+    /// For each pair of sorted spans, the similarity of one's words to their best match centred in
+    /// the other. So it does not depend on where the bar lines fall.
     pub fn similarities(&self, spans: &[Span]) -> RowMatrix {
         let ranges: Vec<Range<usize>> = spans.iter().map(|&span| self.steps_of(span)).collect();
         let mut one_way = RowMatrix::zeros(spans.len(), spans.len());
@@ -155,7 +159,7 @@ impl VocalFeatures {
         PRIOR_STEPS + steps.len() as f32 * mean(&self.probabilities[steps])
     }
 
-    /// At least one, unless the span lies past the last.
+    /// The steps of a span: at least one, unless it lies past the end.
     fn steps_of(&self, span: Span) -> Range<usize> {
         let step = |time_s: f64| (time_s * STEPS_PER_S).round() as usize;
         let start = step(span.start_s);
@@ -164,7 +168,7 @@ impl VocalFeatures {
     }
 }
 
-/// Each band's level against its own mean around that moment, so that no equaliser changes it.
+/// Each band's level relative to its moving mean, which makes the input invariant to equalisation.
 fn levels(mel_db: &RowMatrix, peak_db: f32, frames: Range<usize>) -> RowMatrix {
     let first = frames.start.saturating_sub(MEAN_REACH_FRAMES);
     let around = first..mel_db.len().min(frames.end + MEAN_REACH_FRAMES);
@@ -185,7 +189,8 @@ fn has_singer(probabilities: &[f32]) -> bool {
     songs.any(|song| mean(song) >= MIN_SURE_SHARE)
 }
 
-/// What all the sung steps share is the singer's timbre, and says nothing of the words.
+/// Subtracts the mean embedding of the sung steps, which reflects the singer's timbre and not the
+/// words.
 fn without_mean_timbre(words: RowMatrix, probabilities: &[f32]) -> RowMatrix {
     let mut words = words.unit_rows();
     let total: f32 = probabilities.iter().sum();

@@ -10,7 +10,7 @@ pub(crate) enum ListCommand {
     FoundSongs(Arc<FoundSongs>),
     /// Switches between the open song and the list.
     ToggleVisible,
-    /// The row with this index.
+    /// Opens the row with this index.
     Open(usize),
     /// Opens the previous or the next song.
     Step(Direction),

@@ -47,7 +47,7 @@ pub(crate) enum TimelineCommand {
     ZoomInto(f64),
     ZoomHereOrOut,
     ShowWhole,
-    /// The times across and down.
+    /// Sets the horizontal and the vertical time range of the matrices.
     SetMatrixView(Span, Span),
 }
 

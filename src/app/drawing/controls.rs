@@ -129,7 +129,7 @@ pub(crate) fn progress(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
         FontId::proportional(13.0),
         scene.colours.text,
     );
-    /// What the button takes.
+    /// The width of the Cancel button.
     const CANCEL_WIDTH: f32 = 76.0;
     let width = (ui.available_width() - CANCEL_WIDTH).clamp(20.0, 170.0);
     progress_bar(ui, scene, stage, fraction, width);

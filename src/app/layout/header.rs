@@ -60,7 +60,7 @@ fn method_name(ui: &Ui, scene: &Scene) -> String {
     format!("{word}{} ▾", describe_method(scene.choice.method).0)
 }
 
-/// From right to left.
+/// Draws the tabs, from right to left.
 fn tabs(ui: &mut Ui, scene: &mut Scene) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.x = 1.0;

@@ -98,7 +98,7 @@ fn summary(song: &OpenSong) -> Option<String> {
     )
 }
 
-/// From right to left.
+/// Draws the volume slider, from right to left.
 fn volume(ui: &mut Ui, scene: &mut Scene) {
     const STEPS: u8 = 20;
     let stops: Vec<f32> = (0..=STEPS)

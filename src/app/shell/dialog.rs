@@ -39,7 +39,7 @@ pub(crate) enum Dialog {
 pub(crate) struct ChordPlace {
     pub part: String,
     pub key: Key,
-    /// For each beat.
+    /// One chord for each beat.
     pub chords: Vec<Option<Chord>>,
     pub chosen: Vec<bool>,
     pub beats: Vec<Span>,

@@ -1,4 +1,4 @@
-//! Where a capo makes a song easiest on the guitar.
+//! Finds the capo position that makes a song easiest to play on the guitar.
 
 use songmap_audio::support::Span;
 
@@ -6,7 +6,8 @@ use super::{Chord, ChordQuality, Harmony};
 
 /// Above this the frets are narrow and the sound is thin.
 const HIGHEST_SUGGESTED: u8 = 7;
-/// A fret further up must turn this share of the song from barre chords into open ones.
+/// The cost of each fret, as the share of the song that it must turn from barre chords into open
+/// ones.
 const COST_OF_A_FRET: f64 = 0.02;
 
 const C: u8 = 0;

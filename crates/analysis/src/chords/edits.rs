@@ -1,15 +1,15 @@
-//! What the user says about chords and key, which counts for more than what was heard.
+//! The user's corrections of the estimated chords and keys.
 //!
-//! A correction names a time and not a bar, so it outlasts another grid, other sections and a
-//! better recogniser.
+//! A correction applies to a time span and not to a bar, so it survives changes of the grid, the
+//! sections and the recogniser.
 
 use serde::{Deserialize, Serialize};
 use songmap_audio::support::Span;
 
 use super::{Chord, ChordSpan, Harmony, Key, KeySpan};
 
-/// What is left of a chord beside a correction is dropped below this length: it is less than any
-/// beat, and comes from a grid that has moved a little.
+/// A shorter remainder of a chord beside a correction is dropped. It is less than any beat, and
+/// comes from a slightly shifted grid.
 const SLIVER_S: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -19,7 +19,7 @@ struct Correction<T> {
     value: T,
 }
 
-/// In order of time, with no overlap.
+/// Sorted by time, without overlaps.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Corrections<T>(Vec<Correction<T>>);
 
@@ -50,7 +50,7 @@ impl<T: Copy> Corrections<T> {
         self.0.insert(index, correction);
     }
 
-    /// Goes back to what was heard.
+    /// Removes the corrections within a span.
     pub fn clear(&mut self, span: Span) {
         let remains = |own: &Correction<T>| {
             if Span::new(own.start, own.end).overlap_s(span) == 0.0 {

@@ -1,11 +1,11 @@
-//! Chords and keys, as pitch classes. How they are spelled is a matter for the chart.
+//! Chords and keys as pitch classes. `spelling` and `notation` turn them into text.
 
 use serde::{Deserialize, Serialize};
 use songmap_audio::support::Span;
 
 use super::suffix::{Suffix, degrees_of, semitones};
 
-/// What is built on a chord's root.
+/// A chord's quality: the intervals above its root.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ChordQuality {
@@ -17,7 +17,7 @@ pub enum ChordQuality {
     Sus4,
     Sus2,
     Diminished,
-    /// Any other. These are typed, and never heard.
+    /// Any other quality. The user can type these, but the recogniser never outputs them.
     Other(Suffix),
 }
 
@@ -33,7 +33,7 @@ impl ChordQuality {
         Self::Diminished,
     ];
 
-    /// As it is written after the root.
+    /// The text that follows the root in a chord symbol.
     pub fn suffix(&self) -> &str {
         match self {
             Self::Major => "",
@@ -108,15 +108,15 @@ pub struct KeySpan {
 /// A song's chords and keys. Both lists are empty for drums alone, talk and noise.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Harmony {
-    /// They tile the song, and change on beats.
+    /// They cover the song without gaps, and change on beats.
     pub chords: Vec<ChordSpan>,
-    /// In order of time.
+    /// Sorted by time.
     pub keys: Vec<KeySpan>,
-    /// In order: the beats whose chord the recogniser was not sure of.
+    /// The beats whose chord has a low probability, sorted by time.
     pub uncertain_spans: Vec<Span>,
 }
 
-/// A pitch class moved by some semitones.
+/// Transposes a pitch class.
 pub fn shifted(pitch_class: u8, semitones: i32) -> u8 {
     (i32::from(pitch_class) + semitones).rem_euclid(12) as u8
 }
@@ -127,7 +127,7 @@ pub fn interval(from: u8, to: u8) -> u8 {
 }
 
 impl Chord {
-    /// Without its seventh and its bass note.
+    /// The chord without its extensions and its bass note.
     pub fn triad(self) -> Self {
         Self {
             root: self.root,
@@ -151,8 +151,8 @@ impl Key {
         is_minor: false,
     };
 
-    /// In its signature, negative for flats. Of six, F♯ major has sharps and E♭ minor flats, as on
-    /// a chart.
+    /// The number of sharps in the key signature, negative for flats. With six, F♯ major has sharps
+    /// and E♭ minor has flats.
     pub fn sharps(self) -> i8 {
         let major_tonic = shifted(self.tonic, if self.is_minor { 3 } else { 0 });
         let fifths = (major_tonic * 7 % 12) as i8;
@@ -187,7 +187,8 @@ impl Harmony {
             .is_some_and(|span| span.contains(time_s))
     }
 
-    /// The key that holds for longest within a span. Where none does, the next one, or the last.
+    /// The key that lasts longest within a span. If none overlaps it, the next key, or else the
+    /// last.
     pub fn key_in(&self, span: Span) -> Option<Key> {
         let held_s = |key: Key| -> f64 {
             let spans = self.keys.iter().filter(|own| own.key == key);

@@ -1,9 +1,8 @@
-//! Reads a chord in the syntax of Harte et al. (2005), as far as the measures need it, and as
-//! mir_eval does.
+//! Parses chord labels in the syntax of Harte et al. (2005), as mir_eval does.
 
 use std::collections::BTreeSet;
 
-/// Bit n is the note n semitones above the root.
+/// A bit mask of intervals: bit n is the note n semitones above the root.
 const fn notes(semitones: &[u8]) -> u16 {
     match semitones {
         [] => 0,
@@ -24,7 +23,7 @@ const DEGREES: [i32; 13] = [0, 2, 4, 5, 7, 9, 11, 12, 14, 16, 17, 19, 21];
 pub struct ChordLabel {
     /// `None` for `N`, no chord, and for `X`, an unknown one.
     pub(super) root: Option<i32>,
-    /// Those within an octave of the root, and the bass. `None` for `X`.
+    /// A bit mask of the notes within an octave of the root, and the bass. `None` for `X`.
     pub(super) notes: Option<u16>,
 }
 
@@ -69,7 +68,7 @@ fn alteration(signs: &str) -> Option<i32> {
     }
 }
 
-/// The semitones in `b7`.
+/// Converts a degree such as `b7` to semitones.
 fn degree(text: &str) -> Option<i32> {
     let (signs, number) = text.split_at(text.find(|letter: char| letter.is_ascii_digit())?);
     let index = number.parse::<usize>().ok()?.checked_sub(1)?;

@@ -1,5 +1,5 @@
-//! The share of the time for which two annotations have the same chord, by three of mir_eval's
-//! comparisons.
+//! Chord symbol recall: the share of time for which two annotations agree, under mir_eval's `root`,
+//! `majmin` and `sevenths` comparisons.
 
 use serde::Serialize;
 use songmap_audio::support::Span;
@@ -7,7 +7,7 @@ use songmap_audio::support::Span;
 use super::harte::{ChordLabel, MAJOR, MINOR, SEVENTHS};
 use crate::numeric::share;
 
-/// From the root to the fifth.
+/// The mask of the intervals from the root to the fifth.
 const UP_TO_FIFTH: u16 = 0xFF;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,7 +28,7 @@ pub struct ChordScores {
 /// after its last.
 pub fn compare_chords(reference: &[TimedChord], estimate: &[TimedChord]) -> ChordScores {
     let stretches = stretches(reference, estimate);
-    // A comparison gives nothing where the reference is outside its vocabulary.
+    // A comparison returns `None` where the reference is outside its vocabulary.
     let score = |compare: fn(ChordLabel, ChordLabel) -> Option<bool>| {
         let mut right_s = 0.0;
         let mut scored_s = 0.0;
@@ -57,7 +57,7 @@ fn majmin(truth: ChordLabel, found: ChordLabel) -> Option<bool> {
     is_scored.then(|| truth.root == found.root && triad(truth) == triad(found))
 }
 
-/// A chord whose triad is all left out is not the same as no chord.
+/// Distinguishes "no chord" from a chord whose whole triad is omitted.
 fn has_notes_or_is_none(label: ChordLabel) -> bool {
     label.root.is_none() || label.notes.is_some_and(|notes| notes & UP_TO_FIFTH != 0)
 }
@@ -68,7 +68,8 @@ fn sevenths(truth: ChordLabel, found: ChordLabel) -> Option<bool> {
     is_scored.then_some(truth == found)
 }
 
-/// The length and the two chords of each stretch in which neither changes.
+/// The duration, the reference chord and the estimated chord of each interval in which neither
+/// changes.
 fn stretches(
     reference: &[TimedChord],
     estimate: &[TimedChord],

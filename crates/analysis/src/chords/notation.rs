@@ -1,4 +1,4 @@
-//! Chords and keys in writing: names, numerals or shapes for a capo, and Harte's syntax.
+//! Formats chords and keys: as names, Roman numerals or capo shapes, and in Harte's syntax.
 
 use super::spelling::{self, SpelledNote};
 use super::suffix::{Degree, degrees_of};
@@ -23,11 +23,12 @@ impl Naming {
     pub const HIGHEST_CAPO: u8 = 11;
 }
 
-/// How a chart is written. Chords and keys stay at the record's pitch until they pass through here.
+/// How a chart is written. Chords and keys are stored at the recording's pitch, and transposed only
+/// here.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Notation {
     pub naming: Naming,
-    /// How much higher than the record the song is played.
+    /// The transposition from the recording's pitch.
     pub semitones: i32,
 }
 
@@ -41,19 +42,19 @@ pub struct ChordSymbol {
 }
 
 impl ChordSymbol {
-    /// With `#` and `b`, as chords are typed.
+    /// The symbol in ASCII, with `#` and `b`.
     pub fn typed(&self) -> String {
         format!("{}{}{}", self.root, self.quality, self.bass)
     }
 }
 
-/// A typed chord or note with real sharps and flats.
+/// Replaces `#` and `b` with ♯ and ♭.
 pub fn engraved(typed: &str) -> String {
     typed.replace('#', "♯").replace('b', "♭")
 }
 
 impl Notation {
-    /// For where numerals will not do.
+    /// The same notation with chord names in place of numerals.
     pub fn with_names(mut self) -> Self {
         if self.naming == Naming::Numerals {
             self.naming = Naming::Names;
@@ -61,7 +62,7 @@ impl Notation {
         self
     }
 
-    /// From the record's pitch to what is written.
+    /// The semitones from the recording's pitch to the written pitch.
     pub fn written_shift(self) -> i32 {
         match self.naming {
             Naming::Capo(fret) => self.semitones - i32::from(fret),
@@ -84,7 +85,7 @@ impl Notation {
         }
     }
 
-    /// The key that is heard, such as `F# minor`.
+    /// The name of the sounding key, such as `F# minor`.
     pub fn key(self, key: Key) -> String {
         key_name(key.transposed(self.semitones), " ")
     }
@@ -152,7 +153,7 @@ fn numeral(chord: Chord, key: Key) -> ChordSymbol {
     }
 }
 
-/// `Bb major` with a space between, as mir_eval has it; with a colon, as JAMS has it.
+/// The name of a key. mir_eval separates tonic and mode with a space, and JAMS with a colon.
 pub fn key_name(key: Key, separator: &str) -> String {
     let mode = if key.is_minor { "minor" } else { "major" };
     format!("{}{separator}{mode}", spelling::tonic(key).name())
@@ -174,7 +175,7 @@ pub fn harte(chord: Option<Chord>, key: Key) -> String {
 
 /// The longest shorthand that the chord contains, and its further degrees.
 fn harte_quality(quality: ChordQuality) -> String {
-    /// Each as it is typed, and in Harte's syntax. Of two that fit equally, the later counts.
+    /// Each shorthand as it is typed, and in Harte's syntax. Ties go to the later entry.
     const SHORTHANDS: [(&str, &str); 18] = [
         ("5", "5"),
         ("sus2", "sus2"),

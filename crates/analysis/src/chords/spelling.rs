@@ -1,11 +1,10 @@
-//! Which letter a note gets. Notes are kept on the line of fifths, where an interval is a
-//! difference.
+//! Pitch spelling on the line of fifths (Temperley 2000), where an interval is a difference.
 
 use super::{Chord, ChordQuality, Key, interval};
 
 /// The usual spelling of each interval, in fifths: 1, ♭2, 2, ♭3, 3, 4, ♯4, 5, ♭6, 6, ♭7, 7.
 const FIFTHS: [i32; 12] = [0, -5, 2, -3, 4, -1, 6, 1, -4, 3, -2, 5];
-/// So many fifths lead from a note to the same key on a piano, as from G♭ to F♯.
+/// The distance between enharmonic notes such as G♭ and F♯, in fifths.
 const ENHARMONIC: i32 = 12;
 
 /// A spelled note, in fifths above C, or a spelled interval.
@@ -13,7 +12,7 @@ const ENHARMONIC: i32 = 12;
 pub(super) struct SpelledNote(i32);
 
 impl SpelledNote {
-    /// Negative for flats.
+    /// The number of sharps, negative for flats.
     fn sharps(self) -> i32 {
         (self.0 + 1).div_euclid(7)
     }
@@ -67,7 +66,7 @@ pub(super) fn root_degree(chord: Chord, key: Key) -> SpelledNote {
     let is_diminished = chord.quality.triad() == ChordQuality::Diminished;
     let is_minor = chord.quality.triad() == ChordQuality::Minor;
     if is_diminished && !is_in_scale(SpelledNote(fifths), key) && fifths < 0 {
-        // It leads up to the next chord: C♯dim to Dm.
+        // A passing diminished chord is spelled as a leading note: C♯dim to Dm.
         SpelledNote(fifths + ENHARMONIC)
     } else if semitones == 6 && !is_diminished && !is_minor {
         SpelledNote(fifths - ENHARMONIC)

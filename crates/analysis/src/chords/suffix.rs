@@ -1,4 +1,4 @@
-//! What follows a chord's root, for any chord that a musician writes: `m7b5`, `7sus4`, `6/9`.
+//! Parses and normalises the suffix of a chord symbol, such as `m7b5`, `7sus4` or `6/9`.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// Enough for `maj13sus4(b9#11)` and more.
 const MAX_BYTES: usize = 23;
 
-/// In one spelling, however it was typed. It is always one that [`Suffix::read`] understands.
+/// A suffix in its normalised spelling, which [`Suffix::read`] always accepts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Suffix([u8; MAX_BYTES]);
@@ -15,7 +15,7 @@ pub struct Suffix([u8; MAX_BYTES]);
 /// A degree of the major scale, and how many semitones it is raised by.
 pub(super) type Degree = (u8, i8);
 
-/// The ways to write a sign, the longest first, and how songmap writes it.
+/// The spellings of each token, longest first, and its normalised form.
 const SIGNS: [(&[&str], &str); 9] = [
     (&["major", "maj", "Maj", "MAJ", "ma", "M", "j"], "maj"),
     (&["minor", "min", "Min", "MIN", "mi", "m"], "m"),
@@ -34,7 +34,8 @@ impl Suffix {
         let signs = signs(typed)?;
         degrees(&signs)?;
         let mut text = signs.concat().replace("69", "6/9");
-        // Else it would read as the root's accidental, or as one word with the sign before.
+        // Parentheses keep it from reading as the root's accidental, or as one word with the
+        // previous token.
         if text.starts_with(['b', '#']) {
             text = format!("({text})");
         } else if let Some(rest) = text.strip_prefix("mmaj") {
@@ -54,7 +55,7 @@ impl Suffix {
     }
 }
 
-/// Those of a suffix that has been read.
+/// The scale degrees of a valid suffix.
 pub(super) fn degrees_of(suffix: &str) -> BTreeSet<Degree> {
     signs(suffix)
         .and_then(|signs| degrees(&signs))
@@ -80,7 +81,7 @@ impl TryFrom<String> for Suffix {
     }
 }
 
-/// Splits a suffix into its signs, each in its usual spelling.
+/// Splits a suffix into normalised tokens.
 fn signs(typed: &str) -> Option<Vec<&'static str>> {
     let text = typed
         .replace(['(', ')', ',', ' '], "")
@@ -131,7 +132,7 @@ fn signs(typed: &str) -> Option<Vec<&'static str>> {
     Some(signs)
 }
 
-/// `None` if the signs make no chord.
+/// The scale degrees that the tokens describe, or `None` if they are not a chord.
 fn degrees(signs: &[&str]) -> Option<BTreeSet<Degree>> {
     let (mut notes, mut seventh, mut rest) = match signs {
         ["5"] => return Some([(1, 0), (5, 0)].into()),
@@ -183,7 +184,7 @@ fn degrees(signs: &[&str]) -> Option<BTreeSet<Degree>> {
     Some(notes.into_iter().collect())
 }
 
-/// Takes out the plain degree with this number.
+/// Replaces the unaltered degree with this number.
 fn replace(notes: &mut Vec<Degree>, number: u8, new: Option<Degree>) {
     notes.retain(|&(own, raised)| own != number || (raised != 0 && number != 3));
     notes.extend(new);

@@ -5,7 +5,8 @@ use songmap_audio::support::text::counted;
 use super::suffix::Suffix;
 use super::{Chord, ChordQuality, shifted};
 
-/// `F#m7/A`, `Bb`, `e-`; `Some(None)` for no chord, and `None` for what is not understood.
+/// Parses a symbol such as `F#m7/A`, `Bb` or `e-`. Returns `Some(None)` for "no chord", and `None`
+/// for invalid text.
 pub fn read_chord(text: &str) -> Option<Option<Chord>> {
     let text: String = text.split_whitespace().collect();
     if ["n", "nc"].contains(&text.replace('.', "").to_lowercase().as_str()) {
@@ -46,8 +47,8 @@ fn quality(typed: &str) -> Option<ChordQuality> {
     Some(known.unwrap_or(ChordQuality::Other(suffix)))
 }
 
-/// One chord for each beat. Chords share the bar evenly, and a dot or a slash holds one on. The
-/// error is a sentence.
+/// Parses a bar into one chord per beat. Chords divide the bar evenly, and a dot or a slash repeats
+/// the previous one. The error is a sentence for the user.
 pub fn read_bar(text: &str, beats: usize) -> Result<Vec<Option<Chord>>, String> {
     let mut chords: Vec<Option<Chord>> = Vec::new();
     for word in text.split_whitespace() {

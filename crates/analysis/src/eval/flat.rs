@@ -1,4 +1,5 @@
-//! Measures between two single levels that start at 0 and end together.
+//! Flat segmentation measures: boundary detection and pairwise clustering. Both levels must cover
+//! the same span from 0.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -10,7 +11,8 @@ use crate::numeric::share;
 /// mir_eval rounds boundaries to five decimals.
 const TICKS_PER_S: f64 = 1e5;
 
-/// Boundaries matched one to one within a window. With `trims`, the two ends do not count.
+/// The boundary hit rate (Turnbull et al. 2007): boundaries are matched one to one within
+/// `window_s`. `trims` excludes the start and the end.
 pub fn boundaries(reference: &Level, estimate: &Level, window_s: f64, trims: bool) -> Score {
     let truth_s = boundaries_s(reference, trims);
     let found_s = boundaries_s(estimate, trims);
@@ -34,7 +36,8 @@ fn boundaries_s(level: &Level, trims: bool) -> Vec<f64> {
     edges_s
 }
 
-/// The size of a largest matching. On a line, always taking the earliest free partner gives one.
+/// The size of a maximum matching. In one dimension, greedy matching to the earliest free partner
+/// is optimal.
 fn count_matches(truth_s: &[f64], found_s: &[f64], window_s: f64) -> usize {
     let mut free_s = truth_s;
     let mut hits = 0;
@@ -51,7 +54,7 @@ fn count_matches(truth_s: &[f64], found_s: &[f64], window_s: f64) -> usize {
     hits
 }
 
-/// Pairs of frames with one label (Levy and Sandler 2008), counted from the contingency table.
+/// Pairwise frame clustering (Levy and Sandler 2008), counted from the contingency table.
 pub fn pairwise(reference: &Level, estimate: &Level) -> Score {
     let truth = frame_labels(reference);
     let found = frame_labels(estimate);

@@ -1,5 +1,5 @@
-//! Measures between hierarchies whose levels start at 0 and end together. Section numbers are those
-//! of de Berardinis et al. 2020.
+//! Hierarchical measures: the L-measure (McFee et al. 2017) and monotonicity. All levels must cover
+//! the same span from 0. Section numbers refer to de Berardinis et al. 2020.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ pub(super) fn monotonicity(levels: &[Level]) -> f64 {
         return 1.0;
     }
     let recall = |(coarser, finer): (&Level, &Level)| {
-        // A level with no two frames alike contradicts nothing.
+        // A level in which no two frames share a label is trivially nested.
         if pairwise(finer, finer).f == 0.0 {
             1.0
         } else {
@@ -40,9 +40,9 @@ pub(super) fn expanded(levels: &[Level]) -> Vec<Level> {
     [&[contracted], levels, &[refined]].concat()
 }
 
-/// Section 4.2.2. Seen from a frame t, a hierarchy orders a pair (u, v) if t meets u deeper than v.
-/// Recall is the share of the reference's ordered pairs that the estimate orders alike, averaged
-/// over t. Precision is the same the other way round.
+/// The L-measure, section 4.2.2. For a query frame t, a hierarchy ranks u above v if t shares a
+/// label with u at a deeper level than with v. Recall is the share of the reference's ranked pairs
+/// that the estimate ranks the same way, averaged over t. Precision swaps the two hierarchies.
 pub(super) fn l_measure(reference: &[Level], estimate: &[Level]) -> Score {
     let classes = classes(reference, estimate);
     let counts: Vec<PairCounts> = classes
@@ -53,7 +53,7 @@ pub(super) fn l_measure(reference: &[Level], estimate: &[Level]) -> Score {
         let mut total = 0.0;
         let mut frames = 0.0;
         for (class, pairs) in classes.iter().zip(&counts) {
-            // A frame from which nothing is ordered does not count.
+            // Query frames with no ranked pair are skipped.
             if ordered(pairs) > 0.0 {
                 total += class.frames * pairs.by_both_alike / ordered(pairs);
                 frames += class.frames;
@@ -66,7 +66,8 @@ pub(super) fn l_measure(reference: &[Level], estimate: &[Level]) -> Score {
     Score::new(precision, recall)
 }
 
-/// Frames that have the same label on every level. They see the same, and are counted together.
+/// The frames that have the same label on every level. They rank all pairs alike, and are counted
+/// together.
 struct FrameClass {
     /// A label for each level.
     in_reference: Vec<u32>,
@@ -89,8 +90,8 @@ fn classes(reference: &[Level], estimate: &[Level]) -> Vec<FrameClass> {
     counts.into_iter().map(class).collect()
 }
 
-/// How many other frames a frame of `class` meets at each depth of the reference (down) and of the
-/// estimate (across).
+/// A contingency table of the other frames, by their meet depth with `class` in the reference
+/// (rows) and in the estimate (columns).
 fn meetings(class: &FrameClass, classes: &[FrameClass]) -> Vec<Vec<f64>> {
     let reference_depth = class.in_reference.len();
     let estimate_depth = class.in_estimate.len();
@@ -100,7 +101,7 @@ fn meetings(class: &FrameClass, classes: &[FrameClass]) -> Vec<Vec<f64>> {
         let column = meeting_depth(&class.in_estimate, &other.in_estimate);
         table[row][column] += other.frames;
     }
-    // The frame itself.
+    // Exclude the query frame.
     table[reference_depth][estimate_depth] -= 1.0;
     table
 }
@@ -111,7 +112,7 @@ fn meeting_depth(a: &[u32], b: &[u32]) -> usize {
     deepest.map_or(0, |level| level + 1)
 }
 
-/// Numbers of pairs that are put in a strict order.
+/// The numbers of strictly ranked pairs.
 struct PairCounts {
     by_reference: f64,
     by_estimate: f64,
@@ -120,7 +121,7 @@ struct PairCounts {
 
 fn count_pairs(meetings: &[Vec<f64>]) -> PairCounts {
     let mut by_both_alike = 0.0;
-    // Of the rows so far.
+    // The column sums of the rows so far.
     let mut column_sums = vec![0.0; meetings[0].len()];
     for row in meetings {
         let mut above_left = 0.0;

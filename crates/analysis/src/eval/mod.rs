@@ -13,7 +13,7 @@ use crate::numeric::{arg_max, share};
 
 const FRAME_S: f64 = 0.1;
 
-/// The choices on which published figures differ.
+/// The conventions in which published figures differ.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Conventions {
     /// The start and the end count as boundaries.

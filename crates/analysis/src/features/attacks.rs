@@ -1,20 +1,21 @@
-//! How sharply the sound rises, on a finer clock than the frames: what puts a beat on its onset.
+//! A fine-grained onset strength envelope (spectral flux), used to place beats exactly on their
+//! onsets.
 
 use super::power_spectrum::PowerSpectrum;
 use crate::numeric::{fast_log2, lane_max, lane_sum};
 
-/// 5.8 ms. A peak is placed between steps, to about a millisecond.
+/// A hop of 5.8 ms. Peaks are interpolated to about a millisecond.
 pub const STEP: usize = 128;
 pub const WINDOW: usize = 512;
 const BANDS: usize = 16;
-/// In bins of 43 Hz, about equally wide to the ear.
+/// In FFT bins of 43 Hz. The bands have about equal perceptual width.
 const BAND_EDGES: [usize; BANDS + 1] = [
     1, 3, 5, 8, 12, 17, 23, 31, 41, 54, 70, 90, 114, 142, 174, 212, 256,
 ];
-/// Rises count from 55 dB below the loudest band of late, so that gain and a noise floor change
-/// nothing.
+/// A floor 55 dB below the recent maximum, which makes the flux independent of gain and of a noise
+/// floor.
 const FLOOR: f32 = 3e-6;
-/// That memory fades by 7 dB a second.
+/// The recent maximum decays by 7 dB per second.
 const FADE: f32 = 0.99;
 
 pub(super) struct AttackMeter {
@@ -37,8 +38,7 @@ impl AttackMeter {
     }
 }
 
-/// Takes the next window of samples. Gives the bands' mean rise over two steps, in doublings of
-/// power.
+/// Processes the next window. Returns the mean rise in log2 band power over two hops.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn measure(meter: &mut AttackMeter, samples: &[f32]) -> f32 {
     let bin_powers = &mut meter.bin_powers;

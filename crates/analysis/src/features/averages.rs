@@ -1,7 +1,7 @@
-//! Descriptors of spans of time: the means of their frames.
+//! Beat-synchronous features: the means of frame features over spans of time.
 //!
-//! With `parts` above 1, each span gives so many rows, for equal parts of it. `range_db` is how far
-//! below the song's peak levels are still told apart.
+//! With `parts` above 1, each span is divided into that many equal rows. `range_db` is the dynamic
+//! range below the song's peak, like librosa's `top_db`.
 
 use std::ops::Range;
 
@@ -12,11 +12,11 @@ use super::silence::DIGITAL_SILENCE_DB;
 use super::{FRAMES_PER_S, FrameFeatures, cepstrum};
 use crate::numeric::{RowMatrix, mean};
 
-/// The range of levels that the papers' features keep.
+/// The dynamic range of the papers' features.
 const RANGE_DB: f32 = 80.0;
-/// Less for notes: a wider range lets the ripple of quiet noise stand out as they do.
+/// A narrower range for pitch, or quiet noise would stand out like notes.
 const NOTE_RANGE_DB: f32 = 50.0;
-/// An outline is scaled to its loudest step, but to no less than this, so that silence is flat.
+/// The minimum reference level of the envelope, so that silence stays flat.
 const MIN_OUTLINE_TOP_DB: f32 = DIGITAL_SILENCE_DB + 60.0;
 
 impl FrameFeatures {
@@ -42,7 +42,7 @@ impl FrameFeatures {
         self.constant_q.means(&self.ranges(spans, 1), floor_db)
     }
 
-    /// The first `count` coefficients, the zeroth counted from the song's peak.
+    /// The first `count` MFCCs. The zeroth is relative to the song's peak.
     pub fn mfcc(&self, spans: &[Span], parts: usize, count: usize, range_db: f32) -> RowMatrix {
         let floor_db = self.mel_peak_db - range_db;
         let levels_db = self.mel.means(&self.ranges(spans, parts), floor_db);
@@ -55,13 +55,13 @@ impl FrameFeatures {
         self.mfcc(spans, 1, 13, RANGE_DB)
     }
 
-    /// How far each of 60 semitones stands out.
+    /// The prominence of each of 60 semitones above the octave around it.
     pub fn notes_db(&self, spans: &[Span], parts: usize) -> RowMatrix {
         let floor_db = self.pitch_peak_db - NOTE_RANGE_DB;
         prominences_db(self.pitch.means(&self.ranges(spans, parts), floor_db))
     }
 
-    /// Twelve pitch classes, scaled to length 1.
+    /// Chroma with unit L2 norm.
     pub fn chroma(&self, spans: &[Span]) -> RowMatrix {
         fold_octaves(&self.notes_db(spans, 1)).unit_rows()
     }

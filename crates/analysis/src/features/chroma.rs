@@ -1,4 +1,4 @@
-//! Pitch classes from pitch levels.
+//! Chroma features from semitone levels.
 
 use std::f32::consts::LN_10;
 
@@ -6,8 +6,8 @@ use crate::numeric::{RowMatrix, add_to, fast_exp, moving_mean};
 
 const SEMITONES: usize = 12;
 
-/// The square root of the amplitude relative to the peak: between raw power, where one note hides
-/// the rest, and decibels, where noise does.
+/// The square root of the amplitude relative to the peak. In raw power one note would dominate, and
+/// in decibels noise would.
 pub fn compressed(pitch_db: RowMatrix, peak_db: f32) -> RowMatrix {
     // A few frames lie above the peak, and `fast_exp` takes no positive exponent.
     const HEADROOM_DB: f32 = 20.0;
@@ -25,8 +25,8 @@ pub fn fold_octaves(pitches: &RowMatrix) -> RowMatrix {
     })
 }
 
-/// How far each pitch rises above the octave around it. That is a note, whichever instrument plays
-/// it.
+/// Spectral whitening: how far each pitch rises above the mean of the octave around it. This
+/// removes most of the timbre.
 pub fn prominences_db(mut pitch_db: RowMatrix) -> RowMatrix {
     for levels_db in pitch_db.iter_mut() {
         let around_db = moving_mean(levels_db, SEMITONES / 2);

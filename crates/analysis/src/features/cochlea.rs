@@ -1,5 +1,5 @@
-//! Lyon's passive ear (Lyon 1982, with the constants of Slaney 1988): a cascade of notch and
-//! resonance filters, half-wave rectifiers, coupled gain controls, and the difference of
+//! Lyon's passive cochlear model (Lyon 1982, with the constants of Slaney 1988): a cascade of notch
+//! and resonance filters, half-wave rectifiers, coupled gain controls, and the difference of
 //! neighbouring channels.
 
 use std::f64::consts::{PI, TAU};
@@ -10,7 +10,7 @@ use super::RATE_HZ;
 
 /// As in Panagakis et al. 2011.
 pub(super) const CHANNELS: usize = 96;
-/// Samples to one envelope value. Modulations up to 256 Hz need an envelope rate of 1 kHz.
+/// Samples per envelope value. Modulations up to 256 Hz need an envelope rate of 1 kHz.
 pub(super) const DECIMATION: usize = 21;
 pub(super) const ENVELOPE_RATE_HZ: f64 = RATE_HZ as f64 / DECIMATION as f64;
 
@@ -18,7 +18,7 @@ pub(super) const ENVELOPE_RATE_HZ: f64 = RATE_HZ as f64 / DECIMATION as f64;
 const EAR_Q: f64 = 8.0;
 /// Below this, all channels are about equally wide.
 const BREAK_HZ: f64 = 1000.0;
-/// From one channel to the next, in bandwidths.
+/// The spacing of the channels, in bandwidths.
 const STEP: f64 = 0.25;
 /// How many steps a stage's notch lies above its resonance.
 const ZERO_OFFSET: f64 = 1.5;
@@ -29,7 +29,7 @@ const PREEMPHASIS_HZ: f64 = 300.0;
 /// Inaudible noise of this size keeps the filters out of denormal numbers, which are very slow.
 const DITHER: f64 = 1e-9;
 
-/// The gain controls, one after another: the level that each aims at, and its time constant.
+/// The cascaded automatic gain controls: each one's target level and time constant.
 const CONTROLS: usize = 4;
 const CONTROL_TARGETS: [f32; CONTROLS] = [0.0032, 0.0016, 0.0008, 0.0004];
 const CONTROL_TIMES_S: [f64; CONTROLS] = [0.64, 0.16, 0.04, 0.01];
@@ -122,9 +122,9 @@ fn cascade() -> Biquad<Channels> {
 
 struct GainControl {
     target: f32,
-    /// The share of the way that it goes in one step of the envelope.
+    /// The smoothing coefficient per envelope step.
     speed: f32,
-    /// How far each channel is turned down, from 0 to 1.
+    /// Each channel's attenuation, from 0 to 1.
     cuts: Channels,
 }
 
@@ -174,7 +174,8 @@ impl Cochlea {
                 let drive = levels[c] * control.speed / control.target;
                 let around = padded[c] + padded[c + 1] + padded[c + 2];
                 let kept = (1.0 - control.speed) * around / 3.0;
-                // The loop is solved for its new state: at this rate a loud onset would overshoot.
+                // Solve for the new state implicitly. At this rate an explicit update would
+                // overshoot on a loud onset.
                 let cut = (drive + kept) / (1.0 + drive);
                 control.cuts[c] = cut;
                 levels[c] *= 1.0 - cut;
@@ -185,7 +186,7 @@ impl Cochlea {
     }
 }
 
-/// Turns some samples into one value of each channel's envelope.
+/// Processes `DECIMATION` samples into one envelope value per channel.
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn process(cochlea_model: &mut Cochlea, samples: &[f32; DECIMATION]) -> Channels {
     let mut levels = [0.0; CHANNELS];
@@ -199,7 +200,8 @@ pub(super) fn process(cochlea_model: &mut Cochlea, samples: &[f32; DECIMATION]) 
         {
             input = filter.step(state, input);
         }
-        // Every stage takes what the one above gave a sample ago, so all run side by side.
+        // Each stage takes the previous stage's output from one sample earlier, so that all run in
+        // parallel.
         cochlea_model.taps[0] = input as f32;
         let inputs = cochlea_model.taps;
         let Biquad { b0, b1, b2, a1, a2 } = &cochlea_model.cascade;

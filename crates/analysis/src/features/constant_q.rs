@@ -18,9 +18,9 @@ use rustfft::{Fft, FftPlanner};
 
 use super::{HOP, RATE_HZ};
 
-/// Samples to one FFT, about 3 s. A shorter block would lose more of itself to the margins.
+/// The FFT length, about 3 s. A shorter block would lose a larger share to its margins.
 pub(super) const BLOCK: usize = 65_536;
-/// Frames at each end of a block that the longest window would carry around it.
+/// The frames at each end of a block that the longest window corrupts by circular convolution.
 pub(super) const MARGIN_FRAMES: usize = 12;
 /// 1 / (2^(1/12) - 1): the Q at which neighbouring semitones are one bandwidth apart.
 pub(super) const SEMITONE_Q: f32 = 16.817;
@@ -51,7 +51,7 @@ impl BinFilter {
     }
 }
 
-/// At `x` cycles to the window's length.
+/// The Hann window's Fourier transform, at `x` cycles per window length.
 fn hann_spectrum(x: f32) -> f32 {
     0.5 * sinc(x) + 0.25 * (sinc(x - 1.0) + sinc(x + 1.0))
 }
@@ -85,8 +85,8 @@ impl ConstantQ {
     }
 }
 
-/// From the FFT of a block, appends the power of every bin in `frames` frames, the first just
-/// inside the margin.
+/// Appends the power of every bin for `frames` frames, from the FFT of a block. The first frame is
+/// just inside the margin.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 pub(super) fn push_frames(
     bank: &mut ConstantQ,

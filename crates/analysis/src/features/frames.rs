@@ -1,4 +1,5 @@
-//! Frame-by-frame descriptors, computed block by block while decoding goes on.
+//! Extracts frame features (mel, constant-Q, pitch, loudness, onsets) block by block while the song
+//! is decoded.
 
 use std::sync::Arc;
 
@@ -17,25 +18,27 @@ const C1_HZ: f32 = 32.703;
 const CONSTANT_Q_BINS: usize = 72;
 /// The upper five. At twice the Q, the lowest octave's windows would not fit the margins.
 const PITCH_BINS: usize = 60;
-/// A peak is the level that so many frames reach: half a second, which no single click lasts.
+/// The peak level is the one that this many frames reach. That is half a second, so a single click
+/// cannot set it.
 const PEAK_FRAMES: usize = 20;
-/// The pitch filters are tuned again when they are this far off. They are some 70 cents wide.
+/// The pitch filters are rebuilt when the tuning estimate moves this far. They are about 70 cents
+/// wide.
 const RETUNE_CENTS: f32 = 8.0;
 const FRAMES_PER_BLOCK: usize = BLOCK / HOP - 2 * MARGIN_FRAMES;
 
-/// Levels in decibels, one row a frame. Frame t is centred on sample t * HOP.
+/// Levels in decibels, one row per frame. Frame t is centred on sample t * HOP.
 #[derive(Debug, Default)]
 pub struct FrameFeatures {
     pub mel: RowMatrix,
     /// Six octaves from 32.7 Hz.
     pub constant_q: RowMatrix,
-    /// Five octaves from 65.4 Hz at twice the Q, so that semitones stand apart, and in the record's
-    /// own tuning.
+    /// Five octaves from 65.4 Hz, in the recording's tuning, and at twice the Q so that semitones
+    /// are resolved.
     pub pitch: RowMatrix,
     pub loudness_db: Vec<f32>,
-    /// Rises in level, several to a frame: see [`attacks`].
+    /// Onset strength, several values per frame: see [`attacks`].
     pub attacks: Vec<f32>,
-    /// Floors are set against these, so that gain changes nothing.
+    /// Floors are relative to these peaks, so that the features do not depend on gain.
     pub mel_peak_db: f32,
     pub constant_q_peak_db: f32,
     pub pitch_peak_db: f32,
@@ -43,14 +46,14 @@ pub struct FrameFeatures {
 
 pub struct FrameExtractor {
     frames: FrameFeatures,
-    /// Starts one margin before the next frame.
+    /// Unprocessed samples, starting one margin before the next frame.
     pending: Vec<f32>,
     mel: MelSpectrum,
     constant_q: ConstantQ,
     pitch: ConstantQ,
     attacks: AttackMeter,
     tuner: Tuner,
-    /// How the pitch filters were tuned for each block.
+    /// The tuning of the pitch filters in each block.
     tunings_cents: Vec<f32>,
     fft: Arc<dyn RealToComplex<f32>>,
     block: Vec<f32>,
@@ -108,8 +111,8 @@ impl FrameExtractor {
         }
     }
 
-    /// A record tuned a quarter tone off is heard now as sharp and now as flat. This puts its notes
-    /// in one bin.
+    /// The tuning estimate of a recording a quarter tone off flips between sharp and flat. This
+    /// shifts the blocks so that a note stays in one bin.
     fn align_pitch_bins(&mut self) {
         let overall_cents = self.tuner.overall_cents();
         let pitch_db = &mut self.frames.pitch.values;
@@ -136,7 +139,7 @@ impl FrameExtractor {
         self.tunings_cents.push(cents);
     }
 
-    /// Adds `count` frames from the first block of what is waiting.
+    /// Extracts `count` frames from the first pending block.
     fn extract(&mut self, count: usize) {
         self.block.copy_from_slice(&self.pending[..BLOCK]);
         self.fft
@@ -187,7 +190,7 @@ fn pitch_filters(tuning_cents: f32) -> ConstantQ {
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn to_decibels(powers: &mut [f32]) {
-    // Far below any floor that is later set against the song's own peak, so gain changes nothing.
+    // Far below any floor that is later set relative to the song's peak.
     const MIN_POWER: f32 = 1e-25;
     for power in powers {
         *power = 10.0 * std::f32::consts::LOG10_2 * fast_log2(*power + MIN_POWER);

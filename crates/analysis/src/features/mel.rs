@@ -1,4 +1,4 @@
-//! The short-time spectrum on the mel scale, and its cepstrum.
+//! Mel spectrograms and MFCCs.
 
 use std::f32::consts::PI;
 
@@ -12,10 +12,10 @@ pub(super) const WINDOW: usize = 2048;
 pub const MEL_BANDS: usize = 64;
 /// Filters are padded with zeros to whole vectors of this length.
 const LANES: usize = 8;
-/// The bins below this one lie under 30 Hz: drift and rumble, which are not sound.
+/// Lower bins lie under 30 Hz, and hold only drift and rumble.
 const FIRST_AUDIBLE_BIN: usize = 3;
 
-// Slaney's scale: linear up to a knee, and from there so many mels to each factor in frequency.
+// Slaney's mel scale: linear up to a knee, and logarithmic above it.
 const KNEE_HZ: f32 = 1000.0;
 const KNEE_MEL: f32 = 15.0;
 const FACTOR: f32 = 6.4;
@@ -30,7 +30,7 @@ fn mel_to_hz(mel: f32) -> f32 {
     }
 }
 
-/// The weights of one band's bins, with an area of 1.
+/// A triangular filter with unit area.
 struct MelFilter {
     first_bin: usize,
     weights: Vec<f32>,

@@ -1,4 +1,5 @@
-//! Samples to descriptors: spectrum, constant-Q, mel and MFCC, chroma, cochlea; silences and tracks.
+//! Audio features: mel spectra and MFCCs, constant-Q, chroma and the cochlear model. Also detects
+//! silences and an album's tracks.
 
 pub mod attacks;
 mod averages;
@@ -28,7 +29,7 @@ pub const RATE_HZ: u32 = 22_050;
 pub const HOP: usize = 512;
 pub const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
 
-/// In whole milliseconds, so that every file format holds a time exactly.
+/// The time of a frame, rounded to milliseconds so that every file format holds it exactly.
 pub fn frame_time_s(frame: f64) -> f64 {
     (frame / FRAMES_PER_S * 1000.0).round() / 1000.0
 }

@@ -1,5 +1,5 @@
 //! Auditory temporal modulations (Panagakis et al. 2011, section 2): how strongly each channel of
-//! the ear fluctuates at each of eight rates, averaged over each beat.
+//! the cochlear model fluctuates at each of eight rates, averaged over each beat.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -11,7 +11,7 @@ use crate::numeric::RowMatrix;
 /// The paper's rates.
 const RATES_HZ: [f64; 8] = [2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0];
 const WIDTH: usize = RATES_HZ.len() * CHANNELS;
-/// The ear is not linear, so every song is brought to one level: this RMS in its loudest frame.
+/// The cochlear model is nonlinear, so every song is scaled to this RMS in its loudest frame.
 const LOUDEST_RMS: f32 = 0.01;
 
 /// A band-pass filter an octave wide, on every channel's envelope:
@@ -46,7 +46,7 @@ pub struct Modulations<'a> {
     /// Samples that do not yet fill a step of the envelope.
     waiting: Vec<f32>,
     steps_done: usize,
-    /// The span that is being heard, or the next one.
+    /// The index of the current span, or of the next one.
     span: usize,
     sums: RowMatrix,
 }
@@ -70,7 +70,7 @@ impl<'a> Modulations<'a> {
         let levelled = samples.iter().map(|sample| sample * self.gain);
         self.waiting.extend(levelled);
         let (steps, rest) = self.waiting.as_chunks::<DECIMATION>();
-        // The filters run on between the spans, and what they give there is thrown away.
+        // The filters keep running between the spans, and their output there is discarded.
         let mut discarded = [0.0; WIDTH];
         for step in steps {
             let time_s = self.steps_done as f64 / ENVELOPE_RATE_HZ;

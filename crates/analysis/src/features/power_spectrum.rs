@@ -1,7 +1,7 @@
-//! The power in each bin of a Hann-windowed frame.
+//! The power spectrum of a Hann-windowed frame.
 //!
-//! A real FFT is a complex one of half the length, whose bins are then told apart. realfft does that
-//! last step one bin at a time, which took longer than the transform. Here it is done in vectors.
+//! A real FFT is a complex FFT of half the length, followed by a step that separates its bins. In
+//! realfft that step is scalar, and takes longer than the transform. Here it is vectorised.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -15,9 +15,9 @@ pub(super) struct PowerSpectrum {
     /// Even samples as real parts, and odd samples as imaginary parts.
     packed: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    /// The transform of `packed`, from its first bin and then backwards from its last.
+    /// The transform of `packed` with reversed indices: bin k holds bin N - k.
     mirrored: Vec<Complex32>,
-    /// The delay of one sample, in each bin.
+    /// The twiddle factors: the phase of a one-sample delay in each bin.
     delays: Vec<Complex32>,
 }
 
@@ -39,7 +39,8 @@ impl PowerSpectrum {
         }
     }
 
-    /// Fills the first `frame.len() / 2 + 1` of `powers`. Inlined, to get its caller's vectors.
+    /// Fills the first `frame.len() / 2 + 1` of `powers`. Inlined, so that it uses its caller's
+    /// SIMD features.
     #[inline(always)]
     pub fn measure(&mut self, frame: &[f32], powers: &mut [f32]) {
         let (sample_pairs, _) = frame.as_chunks::<2>();

@@ -1,4 +1,4 @@
-//! Where a song sounds, and where it is silent.
+//! Detects silence and steady background noise.
 
 use std::ops::Range;
 
@@ -9,20 +9,19 @@ use crate::numeric::{mean, moving_mean, squared_distance};
 
 /// Silence is this far below the loudest second of the song.
 const SILENCE_DB: f32 = 52.0;
-/// And anything below this is silence whatever else there is: less than one step of 24-bit audio.
+/// The absolute threshold of silence: less than one step of 24-bit audio.
 pub const DIGITAL_SILENCE_DB: f32 = -150.0;
 /// A shorter silence is a rest, and part of the music.
 pub const SHORTEST_SILENCE_S: f64 = 3.0;
-/// Hiss, hum and the tone of a room are silence too, if they lie this far below the loudest second,
+/// Steady hiss, hum or room tone counts as silence if it is this far below the loudest second.
 const BACKGROUND_DB: f32 = 15.0;
-/// stay this near to one spectrum from second to second, as the root mean square over the mel
-/// bands,
+/// The maximum change of such a background's spectrum, as the RMS over the mel bands.
 const BACKGROUND_CHANGE_DB: f32 = 2.2;
-/// and last longer than a held chord does.
+/// Its minimum duration, which is longer than a held chord.
 const SHORTEST_BACKGROUND_S: usize = 12;
 const SECOND_FRAMES: usize = FRAMES_PER_S as usize;
 
-/// The stretches between the silences. Silence at either end is left out however short it is.
+/// The spans between the silences. Silence at either end is excluded, however short it is.
 pub fn sounding_spans(frames: &FrameFeatures, duration_s: f64) -> Vec<Span> {
     let loudness_db = &frames.loudness_db;
     let powers: Vec<f32> = loudness_db
@@ -36,8 +35,8 @@ pub fn sounding_spans(frames: &FrameFeatures, duration_s: f64) -> Vec<Span> {
     let threshold_db = (loudest_db - SILENCE_DB).max(DIGITAL_SILENCE_DB);
     let mut thresholds_db = vec![threshold_db; loudness_db.len()];
     for background in backgrounds(frames, loudest_db - BACKGROUND_DB) {
-        // Just above the background, and also in the seconds where the music fades into it and
-        // starts again.
+        // Raise the threshold just above the background, including the second on each side where
+        // the music fades.
         let top_db = loudness_db[background.clone()]
             .iter()
             .copied()
@@ -56,7 +55,7 @@ pub fn sounding_spans(frames: &FrameFeatures, duration_s: f64) -> Vec<Span> {
             _ => spans.push(Span::new(start_s, end_s)),
         }
     }
-    // A click in a silence is no section, unless it is all there is.
+    // Drop isolated clicks, unless there is nothing else.
     let longest_s = spans
         .iter()
         .map(|span| span.duration_s())
@@ -65,9 +64,9 @@ pub fn sounding_spans(frames: &FrameFeatures, duration_s: f64) -> Vec<Span> {
     spans
 }
 
-/// The frames of each long, quiet sound that does not change.
+/// The frame ranges of long, quiet, stationary noise.
 fn backgrounds(frames: &FrameFeatures, loudest_db: f32) -> Vec<Range<usize>> {
-    /// Narrow enough that bands with nothing in them do not count.
+    /// Narrow enough that empty bands are at the floor.
     const RANGE_DB: f32 = 90.0;
     let frames_of =
         |seconds: Range<usize>| seconds.start * SECOND_FRAMES..seconds.end * SECOND_FRAMES;
@@ -97,7 +96,7 @@ fn backgrounds(frames: &FrameFeatures, loudest_db: f32) -> Vec<Range<usize>> {
     backgrounds
 }
 
-/// A quiet loop has one spectrum from second to second too, but its level moves within each.
+/// Whether the level varies within a second, which tells a quiet loop from noise.
 fn has_beats(levels_db: &[f32]) -> bool {
     /// The level of noise varies by about a decibel from frame to frame.
     const STEADY_DB: f32 = 1.8;

@@ -1,4 +1,4 @@
-//! Decodes on one thread while a second one turns the sound into descriptors.
+//! Decodes on one thread, while a second downmixes and resamples the audio for feature extraction.
 
 use std::sync::mpsc::{self, SyncSender};
 use std::{mem, panic, thread};
@@ -13,8 +13,8 @@ const BATCHES_IN_FLIGHT: usize = 4;
 /// A thread that is woken for every block tends to be run on the core of the one that wakes it.
 const BLOCKS_PER_BATCH: usize = 16;
 
-/// Feeds a song to `on_samples` as mono samples at [`RATE_HZ`]. `on_block` sees each stereo block too, and
-/// with it the fingerprint is taken.
+/// Passes a song to `on_samples` as mono samples at [`RATE_HZ`]. If `on_block` is given, it
+/// receives each stereo block, and the fingerprint is computed.
 pub fn stream_mono(
     source: &Source,
     progress: &Progress,
@@ -40,7 +40,7 @@ pub fn stream_mono(
     })
 }
 
-/// Takes the sender, since dropping it is what ends the listener.
+/// Consumes the sender, since dropping it ends the receiving thread.
 fn send_blocks(
     source: &Source,
     fingerprint: bool,
@@ -56,7 +56,7 @@ fn send_blocks(
         }
         Ok(())
     });
-    // This fails only if the listener has stopped, which joining it reports.
+    // This fails only if the receiving thread has stopped, which joining it reports.
     let _ = sender.send(batch);
     details
 }

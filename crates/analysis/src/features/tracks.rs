@@ -1,6 +1,7 @@
-//! The tracks of an album, concert or mix: where nothing on one side repeats on the other.
+//! Splits an album, concert or mix into tracks, at points that few links of the recurrence graph
+//! cross.
 //!
-//! They are found before the beat, on a clock of seconds, since each track has a tempo of its own.
+//! This runs before beat tracking, on one-second frames, since each track has its own tempo.
 
 use rayon::prelude::*;
 use songmap_audio::support::Span;
@@ -8,29 +9,29 @@ use songmap_audio::support::Span;
 use super::{FRAMES_PER_S, FrameFeatures, frame_time_s};
 use crate::numeric::{RowMatrix, arg_max, mean, moving_mean, quantile};
 
-/// Less music than this is one track, unless a long silence parts it.
+/// Shorter music is one track, unless a long silence divides it.
 const SHORTEST_ALBUM_S: usize = 7 * 60;
 const LONG_SILENCE_S: f64 = 10.0;
-/// In seconds of sound, as are the next three.
+/// In seconds without the silences, as are the next three.
 const SHORTEST_TRACK_S: usize = 60;
-/// A moment is compared with others from a phrase away to a long song away.
+/// The range of lags at which frames are compared: from a phrase to a long song.
 const NEAREST_LINK_S: usize = 12;
 const FURTHEST_LINK_S: usize = 240;
-/// A join is judged by the links of the moments this near to it.
+/// A candidate boundary is scored by the links of the frames within this distance.
 const SCORED_RADIUS_S: usize = 75;
 const LINKS: usize = 6;
-/// The seconds that describe a moment: about a bar on each side.
+/// The seconds that are stacked into one feature vector: about a bar on each side.
 const CONTEXT_S: usize = 5;
 const MFCCS: usize = 14;
-/// A join needs less than this share of links across it, plus an allowance for the dip in level
-/// there. On joined records it was under 0.04 at the joins, and over 0.06 elsewhere.
+/// The maximum share of links across a track boundary, plus an allowance for a dip in level. On
+/// concatenated recordings the share was under 0.04 at the joins, and over 0.06 elsewhere.
 const MAX_CROSSING: f32 = 0.04;
 const ALLOWANCE_OF_FULL_DIP: f32 = 0.13;
-/// A rest within a song is rarely deeper than the first; the gap between two tracks reaches the
-/// second.
+/// The range of dips that maps to 0..1. A rest within a song is rarely deeper than its start, and
+/// the gap between two tracks reaches its end.
 const DIP_DB: std::ops::Range<f32> = 12.0..36.0;
 
-/// Sorts the stretches that sound into tracks, cutting them where one track runs into the next.
+/// Groups the non-silent spans into tracks, and splits a span where one track runs into the next.
 pub fn tracks(frames: &FrameFeatures, sounding: &[Span]) -> Vec<Vec<Span>> {
     let joins_s = joins_s(frames, sounding);
     let mut tracks = vec![Vec::new(); joins_s.len() + 1];
@@ -97,7 +98,7 @@ fn whole_seconds(span: Span) -> impl Iterator<Item = Span> {
     starts_s.map(|start_s| Span::new(start_s, start_s + 1.0))
 }
 
-/// Each second's timbre and harmony, beside those of the seconds that follow. Rows have length 1.
+/// Each second's MFCCs and chroma, stacked with those of its neighbours. Rows have unit norm.
 fn moments(frames: &FrameFeatures, seconds: &[Span]) -> RowMatrix {
     let timbre = frames.mfcc(seconds, 1, MFCCS, 70.0).columns(1..MFCCS);
     let views = [
@@ -117,7 +118,7 @@ fn moments(frames: &FrameFeatures, seconds: &[Span]) -> RowMatrix {
     moments.unit_rows()
 }
 
-/// For each moment, those that it and that count it among their most alike.
+/// The mutual nearest neighbours of each second.
 fn mutual_links(moments: &RowMatrix) -> Vec<Vec<usize>> {
     /// Rows that are compared in one matrix product.
     const BATCH: usize = 128;
@@ -150,7 +151,7 @@ fn mutual_links(moments: &RowMatrix) -> Vec<Vec<usize>> {
     chosen.iter().enumerate().map(mutual).collect()
 }
 
-/// Of the links near a cut, the share that cross it, on the side where that is larger.
+/// The share of the nearby links that cross a cut, averaged over its two sides.
 fn crossing_share(links: &[Vec<usize>], cut: usize) -> f32 {
     let share = |side: std::ops::Range<usize>| {
         let is_before = side.start < cut;
@@ -181,7 +182,8 @@ fn dips(frames: &FrameFeatures, seconds: &[Span]) -> Vec<f32> {
     (0..seconds.len()).map(dip).collect()
 }
 
-/// Where the next track comes in: the steepest rise in level after the quietest moment near a join.
+/// The start of the next track: the steepest rise in level after the quietest frame near a
+/// boundary.
 fn entry_s(frames: &FrameFeatures, seconds: &[Span], join: usize) -> f64 {
     const REACH_S: f64 = 3.0;
     /// A tenth of a second.

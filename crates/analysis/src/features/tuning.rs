@@ -1,5 +1,5 @@
-//! How far a record is tuned from 440 Hz, followed block by block so that the pitch filters can lie
-//! on its notes.
+//! Estimates the deviation from A = 440 Hz block by block, as a circular mean of the spectrum
+//! (Dressler and Streich 2007).
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -11,11 +11,10 @@ use super::constant_q::BLOCK;
 
 /// Where partials are strong, and a block's bins are finer than a few cents.
 const RANGE_HZ: Range<f32> = 130.0..1800.0;
-/// What is left of the evidence after a block: half in a minute, so that each track of an album has
-/// its own tuning.
+/// The decay per block. The half-life is a minute, so that each track of an album gets its own
+/// tuning.
 const DECAY: f32 = 0.97;
-/// The evidence for 440 Hz before any is heard: more than drums give, less than one block of
-/// chords.
+/// The prior weight of 440 Hz: more than drums contribute, and less than one block of chords.
 const PRIOR: f32 = 0.04;
 
 /// Tunings lie on a circle of 100 cents, and evidence for one is a vector in its direction.
@@ -42,7 +41,7 @@ impl Tuner {
         }
     }
 
-    /// Hears a block's spectrum, and gives the tuning of late, from -50 to 50 cents.
+    /// Adds a block's spectrum, and returns the recent tuning, from -50 to 50 cents.
     pub fn update(&mut self, spectrum: &[Complex32]) -> f32 {
         let mut evidence = Complex32::ZERO;
         let mut total = f32::MIN_POSITIVE;
@@ -56,7 +55,7 @@ impl Tuner {
         cents(self.recent)
     }
 
-    /// The tuning of everything heard.
+    /// The tuning over all blocks so far.
     pub fn overall_cents(&self) -> f32 {
         cents(self.whole)
     }

@@ -1,4 +1,4 @@
-//! The same edit in the repeats of a section, at the beat where the music is the same.
+//! Transfers an edit of a section to its repeats, by aligning their beat features.
 
 use std::ops::Range;
 
@@ -9,24 +9,24 @@ use crate::features::FrameFeatures;
 use crate::numeric::RowMatrix;
 use crate::rhythm::BeatGrid;
 
-/// Beats this far from the edit count 0.6 as much as those at it, so that a bar that is added
-/// elsewhere in a repeat does not mislead.
+/// The standard deviation of the Gaussian window around the edit. It keeps an extra bar elsewhere
+/// in a repeat from misleading the alignment.
 const REACH_BEATS: f32 = 12.0;
-/// Unrelated beats of one song are alike by 0, and repeats by about 0.6.
+/// Unrelated beats of one song have a similarity of about 0, and repeats of about 0.6.
 const MIN_SIMILARITY: f32 = 0.2;
-/// In music over one loop every round fits. This much likeness for each beat away from the counted
-/// place decides between them.
+/// Over a loop every round matches equally. This penalty per beat from the expected position breaks
+/// the tie.
 const COST_PER_BEAT: f32 = 0.004;
-/// A repeat's boundary that is further than this from the matching place marks something else.
+/// A repeat's boundary that is further than this from the aligned position is left alone.
 const BOUNDARY_SLACK_BEATS: usize = 8;
 /// Harmony says more about the place in a section than timbre does.
 const TIMBRE_WEIGHT: f32 = 0.5;
 
-/// What each beat sounds like.
+/// Pitch and timbre features for each beat.
 pub struct BeatProfiles {
     beats_s: Vec<f64>,
     places_in_bar: Vec<Option<u8>>,
-    /// Of length 1, and centred on the song.
+    /// Mean-centred, with unit norm.
     rows: RowMatrix,
 }
 
@@ -52,7 +52,7 @@ impl BeatProfiles {
         }
     }
 
-    /// Splits and moved boundaries have counterparts. Other edits have none.
+    /// The corresponding edits in the repeats. Only splits and moved boundaries have any.
     pub fn counterparts(&self, level: &Level, edit: &SectionEdit) -> Vec<SectionEdit> {
         match *edit {
             _ if self.beats_s.is_empty() => Vec::new(),
@@ -82,7 +82,8 @@ impl BeatProfiles {
             .collect()
     }
 
-    /// Of the starts of the same section, and of the ends of the section that the move cuts short.
+    /// Moves the start of each repeat of `section`, and the end of each repeat of the previous
+    /// section if the move shortens it.
     fn moves(&self, level: &Level, section: usize, to_s: f64) -> Vec<SectionEdit> {
         let sections = &level.sections;
         let from_s = sections[section].start_s();
@@ -117,7 +118,8 @@ impl BeatProfiles {
         others.filter_map(counterpart).collect()
     }
 
-    /// The time within `target` that is to the music around it as `time_s` is to `source`.
+    /// The time in `target` that aligns with `time_s` in `source`. `counted_s` is where it is
+    /// expected.
     fn matching_s(&self, time_s: f64, source: Span, target: Span, counted_s: f64) -> Option<f64> {
         let beat = self.beat_at(time_s);
         let counted = self.beat_at(counted_s);
@@ -145,7 +147,8 @@ impl BeatProfiles {
         (target_beats.start < found && found < target_beats.end).then_some(found_s)
     }
 
-    /// The mean over the source's beats, when its `beat` is laid on the target's `other`.
+    /// The weighted mean similarity of the source's beats to the target's, with `beat` aligned to
+    /// `other`.
     fn similarity(
         &self,
         [beat, other]: [usize; 2],

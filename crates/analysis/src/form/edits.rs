@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::labels::letter;
 use super::{Level, Role, Section, Tint};
 
-/// No edit leaves a section shorter than this: one frame of the measures, and under any beat.
+/// The minimum duration after an edit: one frame of the evaluation measures, and less than any
+/// beat.
 pub(super) const SHORTEST_S: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -28,12 +29,12 @@ pub enum SectionEdit {
         label: String,
         repeats_too: bool,
     },
-    /// Groups the sections as another level does, and keeps as many of their names as it can.
+    /// Adopts another level's clusters, and keeps as many of the current labels as possible.
     Regroup(Level),
 }
 
 impl SectionEdit {
-    /// An edit that makes no sense changes nothing.
+    /// Applies the edit. An invalid edit changes nothing.
     pub fn applied_to(&self, level: &Level) -> Level {
         let mut level = level.clone();
         match self {
@@ -98,8 +99,8 @@ fn regroup(level: &mut Level, groups: &Level) {
     }
 }
 
-/// The name in `level` that each group takes over. The longest overlaps choose first, and no name
-/// is given twice.
+/// Assigns the labels of `level` to the clusters of `groups`, greedily by overlap. No label is used
+/// twice.
 fn inherited_names<'a>(level: &Level, groups: &'a Level) -> BTreeMap<&'a str, String> {
     let mut overlaps_s: BTreeMap<(&str, &str), f64> = BTreeMap::new();
     for section in level.sections.iter().filter(|section| section.is_music()) {

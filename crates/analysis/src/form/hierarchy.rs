@@ -15,7 +15,7 @@ pub enum LevelParameter {
     Eigenvectors(usize),
     Clusters(usize),
     Resistance(f64),
-    /// The kinds are phrases, named after the section that they lie in.
+    /// The clusters are phrases, labelled after the section that contains them.
     Phrases,
     HalfPhrases,
 }
@@ -38,7 +38,7 @@ impl LevelParameter {
             Self::None | Self::Phrases | Self::HalfPhrases => None,
             Self::Eigenvectors(count) => Some(("m", count as f64)),
             Self::Clusters(count) => Some(("K", count as f64)),
-            // Six decimals: adding up steps leaves dust in the last places.
+            // Round away the floating-point error of the summed steps.
             Self::Resistance(r) => Some(("r", (r * 1e6).round() / 1e6)),
         }
     }
@@ -81,7 +81,7 @@ impl Level {
         &self.sections
     }
 
-    /// How many different labels there are, silence aside.
+    /// The number of clusters: the distinct labels other than silence.
     pub fn kinds(&self) -> usize {
         self.clusters_within(Span::new(f64::NEG_INFINITY, f64::INFINITY))
     }
@@ -170,8 +170,8 @@ impl Hierarchy {
         }
     }
 
-    /// The level with this many kinds of section, or the nearest. Of equals, the one nearest the
-    /// chosen level.
+    /// The index of the level with this many clusters, or the nearest. Ties go to the one nearest
+    /// the chosen level.
     pub fn nearest(&self, kinds: usize) -> usize {
         let distance = |&index: &usize| {
             let in_kinds = self.levels[index].kinds().abs_diff(kinds);

@@ -1,5 +1,5 @@
-//! Letters and colours. On every level the letters run from A in order of appearance. Colours stay
-//! put from level to level: only what splits off gets a new one.
+//! Assigns labels and colours. On every level the letters run from A in order of appearance.
+//! Colours are stable across levels: only a cluster that splits off gets a new one.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -17,7 +17,8 @@ pub fn letter(index: usize) -> String {
     }
 }
 
-/// Names the drafts, coarse to fine. Each of `tracks` has all the colours to itself.
+/// Labels and colours the segmentations, which run from coarse to fine. The palette restarts in
+/// each of `tracks`.
 pub fn stable_hierarchy(
     mut segmentations: Vec<Segmentation>,
     chosen: usize,
@@ -74,7 +75,7 @@ pub fn letter_by_track(hierarchy: &mut Hierarchy, tracks: usize) {
     }
 }
 
-/// An item's place in order of appearance. A new one joins the end.
+/// The item's index in `seen`. A new item is appended.
 fn rank_among<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
     if let Some(rank) = seen.iter().position(|known| *known == item) {
         return rank;
@@ -83,8 +84,8 @@ fn rank_among<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
     seen.len() - 1
 }
 
-/// Makes a kind's number the same on every level. Returns, by number, the kind that each split
-/// from.
+/// Renumbers the clusters consistently across levels. Returns each cluster's parent, indexed by its
+/// number.
 fn number_clusters(segmentations: &mut [Segmentation]) -> Vec<Option<usize>> {
     let mut parents = Vec::new();
     for index in 0..segmentations.len() {
@@ -97,7 +98,7 @@ fn number_clusters(segmentations: &mut [Segmentation]) -> Vec<Option<usize>> {
     parents
 }
 
-/// The pairs of a finer and a coarser kind that share any time, those that share most first.
+/// All overlapping pairs of a finer and a coarser cluster, by decreasing overlap.
 fn overlaps(finer: &Segmentation, coarser: &Segmentation) -> Vec<(usize, usize)> {
     let mut overlaps_s: BTreeMap<(usize, usize), f64> = BTreeMap::new();
     for segment in &finer.segments {
@@ -112,7 +113,8 @@ fn overlaps(finer: &Segmentation, coarser: &Segmentation) -> Vec<(usize, usize)>
     pairs
 }
 
-/// Gives each coarser kind's number to the finer kind that overlaps it most. The rest get new ones.
+/// Gives each coarser cluster's number to the finer cluster that overlaps it most. The rest get new
+/// numbers.
 fn inherit(
     segmentation: &mut Segmentation,
     overlaps: &[(usize, usize)],
@@ -149,19 +151,19 @@ fn section(segment: &Segment, label: String, tint: Tint) -> Section {
     }
 }
 
-/// Hands out colours, in the order that kinds are asked for.
+/// Assigns colours to clusters in the order of the requests.
 #[derive(Default)]
 struct Tints {
     parents: Vec<Option<usize>>,
     track_starts_s: Vec<f64>,
     by_cluster: HashMap<usize, Tint>,
-    /// How many kinds of each track have a colour.
+    /// The number of coloured clusters in each track.
     counts: HashMap<usize, usize>,
     shades_used: [usize; Tint::HUES],
 }
 
 impl Tints {
-    /// A hue of its own while there are any left, and then a shade of its parent's.
+    /// A cluster's colour: a new hue while any are left, and then a shade of its parent's.
     fn of(&mut self, cluster: usize, time_s: f64, wants_own_hue: bool) -> Tint {
         if let Some(&tint) = self.by_cluster.get(&cluster) {
             return tint;
@@ -220,10 +222,10 @@ fn phrases(segmentation: &Segmentation, chosen: &Level, above: &Level) -> Vec<Se
     sections
 }
 
-/// The finer kinds within each label of a coarser level, in order of appearance.
+/// The finer clusters within each label of a coarser level, in order of appearance.
 type Families<'a> = HashMap<&'a str, Vec<Option<usize>>>;
 
-/// Also gives each segment's place in its family.
+/// Returns the families, and each segment's index within its family.
 fn ranks_within<'a>(segmentation: &Segmentation, coarser: &'a Level) -> (Families<'a>, Vec<usize>) {
     let mut families = Families::new();
     let mut ranks = Vec::new();

@@ -1,12 +1,12 @@
-//! Colouring one level after another, so that the eye can compare them.
+//! Colours one level to match another, so that they are easy to compare.
 
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Level, Tint};
 
 impl Level {
-    /// Each label takes the colour of the kind in `model` that it shares most time with, unless
-    /// another has more claim to it. The rest get colours that `model` does not have.
+    /// Gives each label the colour of the cluster in `model` that it overlaps most, matching
+    /// greedily one to one. The rest get colours that `model` does not use.
     pub fn colour_like(&mut self, model: &Level) {
         let mut shared_s: BTreeMap<(&str, &str), (f64, Tint)> = BTreeMap::new();
         for own in self.sections.iter().filter(|own| own.is_music()) {

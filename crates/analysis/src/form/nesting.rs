@@ -1,4 +1,5 @@
-//! The user's own levels. They stay nested: a boundary of one level is a boundary of every finer one.
+//! Edits the user's hierarchy and keeps it nested: a boundary of one level is a boundary of every
+//! finer one.
 
 use super::edits::SHORTEST_S;
 use super::{Hierarchy, Level, LevelParameter, SectionEdit};
@@ -17,13 +18,13 @@ pub enum Side {
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum LevelEdit {
-    /// Starts over from other levels.
+    /// Replaces all levels.
     Replace(Hierarchy),
     Discard,
-    /// A copy of the chosen level, which becomes the chosen one.
+    /// Inserts a copy of the chosen level, and chooses it.
     Add(Side),
     RemoveChosen,
-    /// Of the chosen level, one after the other.
+    /// Applies these edits to the chosen level, in order.
     Sections(Vec<SectionEdit>),
 }
 
@@ -34,7 +35,7 @@ impl From<SectionEdit> for LevelEdit {
 }
 
 impl LevelEdit {
-    /// `None` is no levels of their own, before or after.
+    /// Applies the edit. `None` means that the user has no levels.
     pub fn applied_to(&self, own: Option<&Hierarchy>) -> Option<Hierarchy> {
         match self {
             Self::Replace(other) => Some(adopted(other)),
@@ -59,7 +60,7 @@ fn adopted(other: &Hierarchy) -> Hierarchy {
     };
     for level in &mut own.levels {
         level.parameter = LevelParameter::None;
-        // The boundaries are the user's now, so none is in doubt.
+        // The boundaries are now the user's, so none is uncertain.
         for section in &mut level.sections {
             section.uncertainty = 0.0;
         }
@@ -89,7 +90,7 @@ fn without_chosen(mut own: Hierarchy) -> Option<Hierarchy> {
     Some(own)
 }
 
-/// The chosen level gets the edit, and the others give way to it.
+/// Edits the chosen level, and adjusts the others to stay nested.
 fn edited(mut own: Hierarchy, edit: &SectionEdit) -> Hierarchy {
     let before = own.chosen().clone();
     let after = edit.applied_to(&before);
@@ -127,7 +128,7 @@ fn set_start(level: &mut Level, index: usize, start_s: f64) {
     level.sections[index].span.start_s = start_s;
 }
 
-/// Joins the sections at every other boundary.
+/// Removes every boundary that is not in `allowed_s`.
 fn keep_boundaries(level: &mut Level, allowed_s: &[f64]) {
     level.sections.dedup_by(|next, last| {
         let joins = !allowed_s.contains(&next.start_s());
@@ -138,7 +139,7 @@ fn keep_boundaries(level: &mut Level, allowed_s: &[f64]) {
     });
 }
 
-/// Moves each boundary to the nearest allowed one. Sections that this leaves empty go.
+/// Moves each boundary to the nearest allowed one, and removes the sections that become empty.
 fn snap_boundaries(level: &mut Level, allowed_s: &[f64]) {
     if allowed_s.is_empty() {
         return keep_boundaries(level, allowed_s);
@@ -153,8 +154,8 @@ fn snap_boundaries(level: &mut Level, allowed_s: &[f64]) {
         .retain(|section| section.span.duration_s() > 0.0);
 }
 
-/// Splits at each of these times, or moves a boundary there that is within `reach_s` and not wanted
-/// itself.
+/// Adds a boundary at each of `wanted_s`. An unwanted boundary within `reach_s` is moved there
+/// instead.
 fn add_boundaries(level: &mut Level, wanted_s: &[f64], reach_s: f64) {
     for &time_s in wanted_s {
         let index = level.index_at(time_s);

@@ -14,7 +14,7 @@ pub struct Note {
 }
 
 impl Note {
-    /// Its section, so that it goes along when a boundary moves, or the instant of its bar line.
+    /// The note's section, which follows moved boundaries, or the instant of its bar line.
     pub fn span(&self, level: &Level) -> Span {
         if self.is_on_section {
             level.at(self.time_s).span
@@ -24,7 +24,7 @@ impl Note {
     }
 }
 
-/// In order of time.
+/// The notes, sorted by time.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Notes(Vec<Note>);
 
@@ -35,7 +35,7 @@ impl Notes {
         &self.0
     }
 
-    /// Those within a level, each with its place there, in order of time.
+    /// The notes within a level, with their spans, sorted by time.
     pub fn placed(&self, level: &Level) -> Vec<(Span, &Note)> {
         let within = self
             .0
@@ -46,7 +46,7 @@ impl Notes {
         placed
     }
 
-    /// Puts a note in place of `old`. With no text, that only goes.
+    /// Replaces `old` with `new`. An empty text only removes `old`.
     pub fn replace(&mut self, old: Option<&Note>, new: Note) {
         self.0.retain(|note| Some(note) != old);
         if !new.text.is_empty() {

@@ -1,4 +1,4 @@
-//! What to call a role where its section is narrow.
+//! Abbreviations of the roles, for narrow sections.
 
 use super::Role;
 

@@ -1,4 +1,4 @@
-//! One labelled stretch of a song.
+//! A labelled section of a song, with its role and colour.
 
 use songmap_audio::support::Span;
 
@@ -64,7 +64,7 @@ pub enum Tint {
 impl Tint {
     pub const HUES: usize = 12;
 
-    /// Hues come round again, in another shade, when they run out.
+    /// The colour with this index. When the hues run out, they repeat in another shade.
     pub fn nth(index: usize) -> Self {
         Self::Colour {
             hue: index % Self::HUES,
@@ -80,7 +80,7 @@ pub struct Section {
     pub label: String,
     pub role: Option<Role>,
     pub tint: Tint,
-    /// Of the boundary at its start: 0 is sure, and 1 is as likely wrong as not.
+    /// The uncertainty of its start boundary, from 0 (confident) to 1 (at the detection threshold).
     pub uncertainty: f32,
 }
 

@@ -1,4 +1,5 @@
-//! A level as a method makes it: numbered kinds, not yet letters and colours.
+//! A flat segmentation as a method outputs it: segments with cluster numbers, before labels and
+//! colours.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +14,7 @@ pub struct Segment {
     /// `None` is silence.
     pub cluster: Option<usize>,
     pub role: Option<Role>,
-    /// Of the boundary at its start, from 0 to 1.
+    /// The uncertainty of its start boundary, from 0 to 1.
     pub uncertainty: f32,
 }
 
@@ -30,13 +31,13 @@ impl Segment {
 
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Segmentation {
-    /// These tile the song.
+    /// They cover the song without gaps.
     pub segments: Vec<Segment>,
     pub parameter: LevelParameter,
 }
 
 impl Segmentation {
-    /// Tiles a song with ordered segments. Whatever they leave out is silence.
+    /// Builds a segmentation from sorted segments, and fills the gaps with silence.
     pub fn tiling(
         music: impl IntoIterator<Item = Segment>,
         duration_s: f64,
@@ -63,7 +64,7 @@ impl Segmentation {
         }
     }
 
-    /// A level from one kind for each column: boundaries are where the kind changes.
+    /// Builds a segmentation from one cluster number per beat, with a boundary wherever it changes.
     pub fn from_column_labels(
         columns: &BeatColumns,
         clusters: &[usize],
@@ -82,7 +83,7 @@ impl Segmentation {
         start_s == Some(0.0) && self.segments.windows(2).all(meet)
     }
 
-    /// Makes one segment of neighbours that are of one kind.
+    /// Merges adjacent segments of the same cluster.
     pub fn joined(mut self) -> Self {
         self.segments.dedup_by(|next, last| {
             let is_same = next.cluster == last.cluster;
@@ -112,7 +113,7 @@ impl Segmentation {
             .take_while(move |segment| segment.span.start_s < span.end_s)
     }
 
-    /// The same grouping on other boundaries: each span takes the kind that fills most of it.
+    /// Resegments at other boundaries. Each span takes the cluster that covers most of it.
     pub fn with_boundaries(&self, spans: &[Span]) -> Self {
         Self {
             segments: spans
@@ -123,7 +124,8 @@ impl Segmentation {
         }
     }
 
-    /// A segment of the kind that fills most of a span, in the role that this kind first has there.
+    /// A segment over `span` with the cluster that covers most of it, and that cluster's first role
+    /// there.
     fn majority_segment(&self, span: Span) -> Segment {
         let mut filled_s: BTreeMap<Option<usize>, f64> = BTreeMap::new();
         for segment in self.overlapping(span) {
@@ -142,7 +144,7 @@ impl Segmentation {
         }
     }
 
-    /// Whether both divide and group the song alike, whatever numbers their kinds have.
+    /// Whether both have the same boundaries and clusters, up to renumbering.
     pub fn is_same_as(&self, other: &Self) -> bool {
         let mut forward = BTreeMap::new();
         let mut backward = BTreeMap::new();
@@ -154,7 +156,7 @@ impl Segmentation {
             })
     }
 
-    /// How long each kind sounds.
+    /// The total duration of each cluster.
     pub fn durations_s(&self) -> BTreeMap<usize, f64> {
         let mut durations_s = BTreeMap::new();
         for segment in &self.segments {

@@ -1,5 +1,5 @@
-//! Clears the fragments out of levels that were labelled beat by beat (after Salamon, Nieto and
-//! Bryan 2021).
+//! Merges short fragments in levels that were labelled beat by beat (after Salamon, Nieto and Bryan
+//! 2021).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,10 +11,10 @@ use crate::rhythm::BeatGrid;
 
 /// A little under two bars, so that two bars played slightly fast stay.
 const SHORTEST_BARS: f64 = 0.95 * 2.0;
-/// Stands in for a bar where the music has none: four beats at 120 bpm.
+/// The bar length used where the music has no metre: four beats at 120 bpm.
 const TYPICAL_BAR_S: f64 = 2.0;
-/// Among bars, a line is at most half a bar away. A boundary much further from one lies in a
-/// stretch that has none.
+/// Where there are bars, a bar line is at most half a bar away. A boundary much further from one
+/// stays where it is.
 const MAX_MOVE_BARS: f64 = 0.75;
 
 /// Joins each short section to a neighbour, and moves the boundaries to bar lines.
@@ -38,14 +38,14 @@ pub fn tidy(
     Ok(tidied)
 }
 
-/// Shortest first, each joins the neighbour that the nearest coarser level puts it with, or else
-/// the longer one.
+/// Merges the short segments, shortest first. Each joins the neighbour that shares its cluster on
+/// the nearest coarser level, or else the longer neighbour.
 fn absorb_short(
     segmentation: &Segmentation,
     coarser: &[Segmentation],
     shortest_s: f64,
 ) -> Segmentation {
-    // Coarser levels are asked about the middle that a segment had before it grew.
+    // Coarser levels are looked up at a segment's original midpoint.
     let deepest_together = |a: usize, b: usize| {
         let [a_s, b_s] = [a, b].map(|index| segmentation.segments[index].span.middle_s());
         let is_together = |level: &Segmentation| level.at(a_s).cluster == level.at(b_s).cluster;
@@ -82,7 +82,7 @@ fn absorb_short(
     }
 }
 
-/// Pieces as a linked list, in which each keeps its index while others go.
+/// A doubly linked list of segments, whose indices stay valid as others are removed.
 struct SegmentList {
     links: Vec<SegmentNode>,
 }
@@ -117,7 +117,7 @@ impl SegmentList {
         self.links[index].segment.span.duration_s().to_bits()
     }
 
-    /// The host takes in its neighbour, and then whatever of its own kind lies beyond.
+    /// Merges a neighbour into the host, and then any following segments of the host's cluster.
     fn absorb(&mut self, host: usize, neighbour: usize) {
         let mut beyond = self.take_in(host, neighbour);
         while let Some(next) = beyond
@@ -127,7 +127,7 @@ impl SegmentList {
         }
     }
 
-    /// Returns the host's new neighbour on that side.
+    /// Merges one neighbour into the host, and returns the host's new neighbour on that side.
     fn take_in(&mut self, host: usize, neighbour: usize) -> Option<usize> {
         self.links[neighbour].is_gone = true;
         let gone = self.links[neighbour];

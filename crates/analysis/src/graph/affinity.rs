@@ -1,10 +1,10 @@
-//! From a recurrence matrix to the affinity matrix of McFee and Ellis 2014.
+//! Builds the affinity matrix of McFee and Ellis 2014 from a recurrence matrix.
 
 use super::{Graph, Neighbours};
 use crate::numeric::{RowMatrix, squared_distance};
 
-/// A beat unlike both its neighbours would otherwise hang loose, and take an eigenvector for
-/// itself.
+/// The minimum weight between consecutive beats. An outlying beat would otherwise be disconnected,
+/// and take an eigenvector for itself.
 const WEAKEST_LINK: f32 = 0.01;
 /// With no repeats equation 7 gives 1, which would leave no graph at all.
 const MAX_MU: f32 = 0.99;

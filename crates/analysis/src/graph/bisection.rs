@@ -1,18 +1,19 @@
-//! Two-means for weighted points that come in groups, by the best cut along a line (Boley 1998).
+//! Bisects weighted points by principal direction divisive partitioning (Boley 1998), keeping given
+//! groups whole.
 
 use crate::numeric::{RowMatrix, arg_max, dot};
 
-/// Enough for the main direction of a few dozen points to settle.
+/// Enough for the principal direction of a few dozen points to converge.
 const POWER_ITERATIONS: usize = 30;
 
 pub struct Bisection {
-    /// How much less the weighted squared distances to the two means are than to the one.
+    /// The reduction in the weighted sum of squared distances to the means.
     pub gain: f32,
     /// The points of one side.
     pub one_half: Vec<usize>,
 }
 
-/// Parts the points of `groups`, and keeps each group whole. `None` if there are not two.
+/// The best bisection of `groups`, or `None` if there are fewer than two.
 pub fn best_bisection(
     points: &RowMatrix,
     weights: &[f32],
@@ -24,7 +25,8 @@ pub fn best_bisection(
     let cloud = CentredGroups::new(points, weights, groups);
     let farthest = arg_max(cloud.offsets.iter().map(|offset| dot(offset, offset)));
     let outward = cloud.offsets.row(farthest).to_vec();
-    // The main direction finds two halves, and the way to the farthest group finds an outlier.
+    // The principal direction finds two halves, and the direction of the farthest group finds an
+    // outlier.
     let cuts = [cloud.principal_direction(&outward), outward].map(|line| cloud.best_cut(&line));
     let (gain, side) = &cuts[arg_max(cuts.iter().map(|(gain, _)| *gain))];
     Some(Bisection {
@@ -37,7 +39,7 @@ pub fn best_bisection(
     })
 }
 
-/// The groups' means, from the mean of all.
+/// The groups' means, relative to the overall mean.
 struct CentredGroups {
     offsets: RowMatrix,
     weights: Vec<f32>,
@@ -79,7 +81,7 @@ impl CentredGroups {
         direction
     }
 
-    /// The gain, and the groups before the cut.
+    /// The best threshold along `line`: its gain, and the groups below it.
     fn best_cut(&self, line: &[f32]) -> (f32, Vec<usize>) {
         let places: Vec<f32> = self
             .offsets

@@ -7,7 +7,7 @@ use crate::numeric::{RowMatrix, add_to, squared_distance};
 
 /// Each start may end in another local optimum. More of them cost time in proportion.
 const STARTS: u64 = 8;
-/// A run ends when no label changes. This only stops one that rounding keeps going.
+/// A run ends when no label changes. This limit only stops oscillation from rounding.
 const MAX_ITERATIONS: usize = 100;
 
 /// Each point's nearest centre.
@@ -18,7 +18,8 @@ struct Assignment {
     cost: f32,
 }
 
-/// Clusters the nodes by their first `count` eigenvectors, each node scaled to length 1.
+/// Clusters the nodes by k-means on their first `count` eigenvectors, with rows normalised to unit
+/// length.
 pub fn spectral_clusters(
     embedding: &Embedding,
     count: usize,
@@ -59,7 +60,8 @@ fn k_means(points: &RowMatrix, count: usize, progress: &Progress) -> Result<Vec<
     Ok(best.labels.iter().map(|&label| label as usize).collect())
 }
 
-/// Draws each centre with a chance that grows with its squared distance from those drawn before.
+/// k-means++ seeding: draws each centre with a probability proportional to its squared distance
+/// from the nearest earlier one.
 fn spread_centres(points: &RowMatrix, count: usize, random: &mut fastrand::Rng) -> RowMatrix {
     let mut chosen = vec![random.usize(..points.len())];
     let mut distances = vec![f32::INFINITY; points.len()];

@@ -1,5 +1,5 @@
-//! Descriptors to sparse graphs, and the mathematics of graphs: neighbours, affinity,
-//! eigenvectors, k-means, modularity.
+//! Sparse graphs and their algorithms: nearest neighbours, affinity, eigenvectors, k-means,
+//! modularity and sparse coding.
 
 mod affinity;
 mod bisection;

@@ -22,16 +22,15 @@ use super::Graph;
 
 /// A total strength, or a difference in quality, below this is rounding.
 const ROUNDING: f64 = 1e-9;
-/// A node moves only for this share more than it has at home, so that rounding cannot swap it back
-/// and forth.
+/// The minimum relative gain for a move, so that rounding cannot swap a node back and forth.
 const MIN_MOVE_GAIN: f64 = 1e-10;
-/// Passes end when one adds less than this to Q, or after so many.
+/// The passes end when one adds less than this to Q, or after `MAX_PASSES`.
 const MIN_PASS_GAIN: f64 = 1e-6;
 const MAX_PASSES: usize = 10;
-/// Starts from single nodes, which differ in the order of the moves.
+/// The number of starts from singleton communities. They differ in the order of the moves.
 const SINGLE_STARTS: u64 = 2;
-/// Local optima are likelier to trap a graph this small, and more starts cost little there. They
-/// begin from a few random groups, to reach optima that no greedy merging of single nodes does.
+/// A graph this small is more prone to local optima, and extra starts are cheap. They begin from a
+/// few random groups, which reaches optima that greedy merging does not.
 const SMALL_GRAPH_NODES: usize = 32;
 const RANDOM_STARTS: u64 = 6;
 const RANDOM_GROUPS: usize = 4;
@@ -104,7 +103,7 @@ struct Partition {
     quality: f64,
 }
 
-/// What the null model knows of a node or a group.
+/// The quantities of a node or a group that the null model uses.
 #[derive(Clone, Copy, Default)]
 struct NodeMass {
     strength: f64,
@@ -132,10 +131,10 @@ struct Edge {
     weight: f64,
 }
 
-/// Sums of weights by group, cleared in time proportional to their number.
+/// Sums of edge weights by group, in a sparse accumulator.
 struct GroupWeights {
     weights: Vec<f64>,
-    /// Those that have any weight, in the order that they were met.
+    /// The groups with a nonzero sum, in order of appearance.
     groups: Vec<usize>,
 }
 
@@ -147,7 +146,7 @@ impl GroupWeights {
         }
     }
 
-    /// Starts afresh, and sums the links by the group that each leads to.
+    /// Clears the sums, and adds up the edges by the group of their target.
     fn count<'a>(&mut self, links: impl IntoIterator<Item = &'a Edge>, group_of: &[usize]) {
         for group in self.groups.drain(..) {
             self.weights[group] = 0.0;
@@ -162,7 +161,8 @@ impl GroupWeights {
     }
 }
 
-/// The communities while nodes move among them. There are as many as nodes, most of them empty.
+/// The mass and the size of each community during the local moves. There is a slot for each node,
+/// so most are empty.
 struct CommunityTotals {
     masses: Vec<NodeMass>,
     sizes: Vec<usize>,
@@ -189,7 +189,7 @@ impl CommunityTotals {
         self.sizes[home] -= 1;
     }
 
-    /// Where a node that has left `home` could be alone, unless it would be that at home.
+    /// An empty community for a node that has left `home`, unless `home` itself is now empty.
     fn vacancy(&self, home: usize) -> Option<usize> {
         self.empty.last().copied().filter(|_| self.sizes[home] > 0)
     }
@@ -198,7 +198,7 @@ impl CommunityTotals {
         if target != home {
             self.empty.pop_if(|last| *last == target);
             if self.sizes[home] == 0 {
-                // Exactly nothing, whatever rounding has left.
+                // Reset to exactly zero, to remove rounding errors.
                 self.masses[home] = NodeMass::default();
                 self.empty.push(home);
             }
@@ -277,7 +277,7 @@ impl ModularityGraph {
         found - expected
     }
 
-    /// Passes from one start, for as long as they gain.
+    /// Runs Leiden passes from one start until the quality stops improving.
     fn leiden(&self, seed: u64, progress: &Progress) -> Result<Partition> {
         let mut random = fastrand::Rng::with_seed(seed);
         let communities = if seed < SINGLE_STARTS {
@@ -305,8 +305,8 @@ impl ModularityGraph {
         Ok(best)
     }
 
-    /// Moves nodes, refines the communities into well-joined parts, and goes on with the parts as
-    /// nodes.
+    /// One Leiden pass: moves nodes, refines the communities into well-connected subsets, and
+    /// recurses on the aggregated graph.
     fn pass(&self, mut communities: Vec<usize>, random: &mut fastrand::Rng) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.len()).collect();
         random.shuffle(&mut order);
@@ -316,7 +316,7 @@ impl ModularityGraph {
         }
         let mut parts = self.refine(&communities, &order);
         if renumber(&mut parts) == self.len() {
-            // Nothing has joined, and the network must shrink for the passes to end.
+            // The refinement merged nothing. The graph must shrink for the recursion to end.
             parts.clone_from(&communities);
         }
         let coarser = self.aggregate(&parts);
@@ -328,7 +328,8 @@ impl ModularityGraph {
         parts.iter().map(|&part| of_parts[part]).collect()
     }
 
-    /// Each node goes where it gains most. A move puts the neighbours that it leaves in line again.
+    /// Moves each node to the community with the highest gain. A move puts the node's neighbours
+    /// back in the queue.
     fn move_nodes(&self, communities: &mut [usize], order: &[usize]) {
         let mut totals = CommunityTotals::new(self, communities);
         let mut tally = GroupWeights::new(self.len());
@@ -356,7 +357,7 @@ impl ModularityGraph {
         }
     }
 
-    /// For a node that has left `home`, and whose links are in `tally`.
+    /// The best community for a node that has left `home`, and whose edges are summed in `tally`.
     fn best_community(
         &self,
         mass: NodeMass,
@@ -377,7 +378,8 @@ impl ModularityGraph {
         best
     }
 
-    /// From single nodes, each one that is still alone joins the best part of its own community.
+    /// Leiden's refinement: from singletons, each node that is still alone joins the best subset of
+    /// its own community.
     fn refine(&self, communities: &[usize], order: &[usize]) -> Vec<usize> {
         let mut parts: Vec<usize> = (0..self.len()).collect();
         let mut masses = self.masses.clone();
@@ -402,7 +404,7 @@ impl ModularityGraph {
         parts
     }
 
-    /// The network with one node for each part.
+    /// The graph with one node for each refined subset.
     fn aggregate(&self, parts: &[usize]) -> Self {
         let members = members(parts);
         let mut tally = GroupWeights::new(members.len());

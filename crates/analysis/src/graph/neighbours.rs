@@ -39,11 +39,11 @@ impl Neighbours {
         let norms = squared_norms(&points);
         let resolution = RELATIVE_RESOLUTION * mean(&norms) + MIN_RESOLUTION;
 
-        // Turns a row of products into distances where it stands.
+        // Converts a row of products into distances in place.
         let nearest_to = |i: usize, distances: &mut [f32]| {
             for (value, norm) in distances.iter_mut().zip(&norms) {
                 let distance = norms[i] + norm - 2.0 * *value;
-                // As ties these go by time, so exact repeats make whole stripes.
+                // Ties are broken by time, so exact repeats make unbroken stripes.
                 *value = if distance < resolution { 0.0 } else { distance };
             }
             let too_near = (i + 1).saturating_sub(gap)..len.min(i + gap);
@@ -96,7 +96,7 @@ impl Neighbours {
                     let minus_distance = (2.0 * product - norm - other_norm).min(0.0);
                     fast_exp(minus_distance / (2.0 * self.bandwidth))
                 };
-                // Less the point's kernel with itself.
+                // Subtract the point's kernel with itself.
                 sum += f64::from(lane_sum(row, &norms, kernel)) - 1.0;
             }
         }
@@ -114,14 +114,14 @@ fn squared_norms(points: &RowMatrix) -> Vec<f32> {
     points.iter().map(|point| dot(point, point)).collect()
 }
 
-/// The `count` smallest finite distances. Of equals, those nearest to index `origin` come first.
+/// The `count` smallest finite distances. Ties go to the indices nearest to `origin`.
 fn smallest(squared_distances: &[f32], count: usize, origin: usize) -> Vec<Neighbour> {
     let tie_break = |near: &Neighbour| (near.index.abs_diff(origin), near.index);
     let order = |a: &Neighbour, b: &Neighbour| {
         let by_distance = a.squared_distance.total_cmp(&b.squared_distance);
         by_distance.then(tie_break(a).cmp(&tie_break(b)))
     };
-    // Candidates pile up and are thinned now and then, so that most need only one comparison.
+    // Candidates accumulate and are pruned in batches, so that most need only one comparison.
     let capacity = 3 * count;
     let mut kept = Vec::with_capacity(capacity);
     let mut bound = f32::MAX;

@@ -38,7 +38,7 @@ impl Graph {
         }
     }
 
-    /// Several graphs as one, each with its nodes after those of the one before.
+    /// The disjoint union of several graphs, whose matrix is block diagonal.
     pub fn block_diagonal<'a>(graphs: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut nodes = 0;
         let mut edges = Vec::new();
@@ -62,7 +62,7 @@ impl Graph {
         )
     }
 
-    /// Whether a pair is only linked or not.
+    /// Whether all weights are 1.
     pub fn is_binary(&self) -> bool {
         self.matrix.values().iter().all(|&weight| weight == 1.0)
     }
@@ -107,7 +107,7 @@ impl Graph {
         Self::from_edges(self.len(), edges)
     }
 
-    /// The graph among some nodes, given in ascending order, renumbered from 0.
+    /// The subgraph induced by `nodes`, which must be sorted. They are renumbered from 0.
     pub fn subgraph(&self, nodes: &[usize]) -> Self {
         debug_assert!(nodes.is_sorted());
         let mut edges = Vec::new();

@@ -19,8 +19,8 @@ use crate::numeric::{RowMatrix, blocks, squared_distance};
 const BLOCK_POINTS: usize = 64;
 /// A step costs the square of this, so a longer song gives each block a dictionary of its own.
 const MAX_ATOMS: usize = 640;
-/// How many of each point's nearest are offered to such a dictionary. The points of a block share
-/// many, so this is far more than an even share.
+/// The nearest neighbours of each point that are candidates for such a dictionary. The points of a
+/// block share many, so this is far more than an even share.
 const CANDIDATES_PER_POINT: usize = MAX_ATOMS / 4;
 /// ADMM's 1 / rho for the coefficients. Like the next two, it sets the speed and not the optimum.
 const COEFFICIENT_THRESHOLD: f32 = 0.02;
@@ -28,8 +28,8 @@ const COEFFICIENT_THRESHOLD: f32 = 0.02;
 const ERROR_THRESHOLD: f32 = 0.04;
 /// 1 is plain ADMM, and it converges for anything below 2.
 const OVER_RELAXATION: f32 = 1.7;
-/// For the root mean square over a block of the residuals' length, where points have length 1.
-/// Less takes more steps, for weights that only feed a clustering.
+/// The RMS residual norm at which a block has converged, for points of unit norm. More precision
+/// would not change the clustering.
 const TOLERANCE: f32 = 1.5e-3;
 /// Bounds the time of a block that does not reach the tolerance. Its last codes are used.
 const MAX_STEPS: usize = 1000;

@@ -13,12 +13,12 @@ use crate::numeric::{RowMatrix, arg_max};
 /// Every wanted vector must have |L y - lambda y| below this: about one step of the `f32` that
 /// holds the result.
 const RESIDUAL: f64 = 1e-7;
-/// Ends the search where eigenvalues are too close to tell apart.
+/// Stops the iteration where eigenvalues are too close to separate.
 const MAX_ROUNDS: usize = 200;
 /// Bounds the work between two checks of the residual.
 const MAX_DEGREE: f64 = 500.0;
-/// A filter may lift the top of the spectrum by e to this power. More would drown the other
-/// vectors in rounding.
+/// The maximum log amplification of the top of the spectrum. More would lose the other vectors to
+/// rounding.
 const MAX_LOG_GROWTH: f64 = 12.0;
 /// A filter needs some of the spectrum below its cut, and some above.
 const LOWEST_CUT: f64 = -0.9;
@@ -27,19 +27,19 @@ const HIGHEST_CUT: f64 = 1.0 - 1e-5;
 const GUARD_VECTORS: usize = 6;
 /// Vectors are filtered this many at a time, side by side in one register or two.
 const LANES: usize = 8;
-/// With so few nodes to each vector of the block, iterating saves nothing over a full solution.
+/// Below this many nodes per block vector, the dense solver is as fast.
 const DENSE_NODES_PER_VECTOR: usize = 4;
 
 #[derive(Debug, Clone, Default)]
 pub struct Embedding {
     /// Ascending.
     pub eigenvalues: Vec<f32>,
-    /// One row a node, one column an eigenvector.
+    /// One row per node, and one column per eigenvector.
     pub vectors: RowMatrix,
 }
 
 impl Embedding {
-    /// Each node's first `count` coordinates, scaled to length 1.
+    /// The rows of the first `count` eigenvectors, normalised to unit length.
     pub fn points(&self, count: usize) -> RowMatrix {
         self.vectors
             .columns(0..count.min(self.vectors.width))
@@ -52,7 +52,8 @@ impl Embedding {
         self.vectors = self.vectors.columns(0..self.eigenvalues.len());
     }
 
-    /// From eigenpairs of W. Each vector's largest entry is made positive, so that pictures repeat.
+    /// Converts eigenpairs of W. Each vector's largest entry is made positive, so that the signs
+    /// are reproducible.
     fn new(pairs: &Eigenpairs, count: usize) -> Self {
         let Eigenpairs { values, vectors } = pairs;
         let signs: Vec<f64> = vectors
@@ -88,18 +89,18 @@ pub fn embed(graph: &Graph, count: usize, progress: &Progress) -> Result<Embeddi
         let share_done = residual.ln() / RESIDUAL.ln();
         progress.report("Solving for eigenvectors", share_done as f32)?;
 
-        // Damp all that lies below the block's least eigenvalue.
+        // Damp the spectrum below the block's smallest eigenvalue.
         let cut = pairs.values[width - 1].clamp(LOWEST_CUT, HIGHEST_CUT);
         let log_growth_per_degree = ((3.0 - cut) / (1.0 + cut)).acosh();
         let degree = (MAX_LOG_GROWTH / log_growth_per_degree).clamp(2.0, MAX_DEGREE);
         pairs.vectors = adjacency.filter(&pairs.vectors, cut, degree as usize, progress)?;
     }
-    // Of eigenvalues so close, any basis of their span serves as well as another.
+    // The remaining eigenvalues are so close that any basis of their span will do.
     pairs.vectors = pairs.vectors.qr().q();
     Ok(Embedding::new(&pairs, count))
 }
 
-/// By a full decomposition: for graphs that are small, or have most pairs linked.
+/// Computes the embedding by a full eigendecomposition, for small or dense graphs.
 pub fn embed_dense(graph: &Graph, count: usize) -> Embedding {
     let len = graph.len();
     if len == 0 {
@@ -115,7 +116,7 @@ pub fn embed_dense(graph: &Graph, count: usize) -> Embedding {
     Embedding::new(&Eigenpairs::of_symmetric(matrix), count.min(len))
 }
 
-/// The largest first.
+/// Eigenvalues and eigenvectors, by decreasing eigenvalue.
 pub struct Eigenpairs {
     pub values: Vec<f64>,
     /// One column for each value.

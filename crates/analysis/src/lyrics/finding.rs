@@ -82,8 +82,8 @@ fn is_data(text: &str) -> bool {
     is_chart || 2 * lines.iter().copied().filter(has_figures).count() >= lines.len()
 }
 
-/// Chooses a song's lyrics: from an `.lrc` of its name, its timed tags, its other tags, or a `.txt`
-/// of its name, in that order. Lyrics that had to be passed over get a warning.
+/// Chooses a song's lyrics: from an `.lrc` of the same name, its timed tags, its other tags, or a
+/// `.txt` of the same name, in that order. Unreadable candidates get a warning.
 pub fn find_lyrics(song: Option<&Path>, details: &mut Details) {
     let beside = |extensions: [&str; 2]| {
         let song = song?;

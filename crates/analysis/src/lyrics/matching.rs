@@ -1,5 +1,6 @@
-//! Finds a line among the words that the speech model heard, letter by letter. That works where
-//! most words are misheard, since a misheard word keeps many of its letters.
+//! Locates a line in the speech model's transcript by aligning letters (Needleman and Wunsch 1970).
+//! That works even where most words are wrong, since a misrecognised word keeps many of its
+//! letters.
 
 use songmap_audio::support::Span;
 use songmap_audio::support::text::folded;
@@ -10,10 +11,10 @@ use super::TranscribedWord;
 const MATCH: f32 = 1.0;
 const MISMATCH: f32 = -0.5;
 const GAP: f32 = -0.6;
-/// A word's letters follow each other at this pace, or faster if the next word comes sooner.
+/// The assumed time per letter within a word. It is less if the next word starts sooner.
 const LETTER_S: f64 = 0.08;
 
-/// What is compared of a line: each letter with no case or accent, and its offset in bytes.
+/// A line's letters without case or accents, each with its byte offset.
 pub(super) fn letters_of(line: &str) -> Vec<(usize, char)> {
     let mut letters = Vec::new();
     for (offset, letter) in line.char_indices() {
@@ -53,7 +54,7 @@ impl TranscribedLetters {
         transcript
     }
 
-    /// For each heard letter, the score of the whole line if it starts there.
+    /// For each transcribed letter, the alignment score of the whole line if it starts there.
     pub fn scores(&self, line: &[(usize, char)]) -> Vec<f32> {
         let mut scores = vec![0.0; self.letters.len() + 1];
         for &(_, letter) in line.iter().rev() {
@@ -63,7 +64,8 @@ impl TranscribedLetters {
         scores
     }
 
-    /// The line's score within a span, and the times of those of its letters that were heard there.
+    /// The line's best alignment score within a span, and the byte offsets and times of its matched
+    /// letters.
     pub fn anchors(&self, line: &[(usize, char)], span: Span) -> (f32, Vec<(usize, f64)>) {
         let [first, end] = [span.start_s, span.end_s]
             .map(|edge_s| self.times_s.partition_point(|&time_s| time_s < edge_s));

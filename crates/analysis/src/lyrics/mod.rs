@@ -1,4 +1,4 @@
-//! A song's words: reading them as people have them, hearing them, and timing their lines.
+//! Lyrics: parsing them in many formats, and aligning their lines to the song.
 
 mod alignment;
 mod finding;
@@ -19,17 +19,17 @@ use text::{Heuristics, LineOverrides, parse_lyrics};
 pub use text::{LyricLine, NotSungLine, ParsedLyrics, check_size, extensions as lyrics_extensions};
 pub use words::{TimedLine, TimedLyrics, TimingSource};
 
-/// What is kept of a song's words. [`TimedLyrics`] follows from it.
+/// The stored lyrics of a song. [`TimedLyrics`] is computed from them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Lyrics {
     /// Exactly as it was typed, with any headings, chords and times.
     pub text: String,
-    /// The speech model wrote it, and nobody has corrected it.
+    /// Whether the text is an uncorrected transcript.
     pub is_draft: bool,
-    /// What the speech model heard. It times any text, so it outlasts a change of this one.
+    /// The speech model's transcript. It can time any text, so it is kept when the text changes.
     pub heard: Vec<TranscribedWord>,
-    /// In the order of the lines, and of time.
+    /// Sorted by line, and so by time.
     pub pins: Vec<Pin>,
     #[serde(skip_serializing_if = "LineOverrides::is_empty")]
     pub overrides: LineOverrides,
@@ -42,10 +42,10 @@ pub struct TranscribedWord {
     pub start_s: f64,
 }
 
-/// A line that the user has placed.
+/// A start time that the user has set for a line.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Pin {
-    /// Among the lines as they are sung, from 0.
+    /// The index among the sung lines.
     pub line: usize,
     pub start_s: f64,
 }
@@ -58,7 +58,7 @@ impl Lyrics {
         }
     }
 
-    /// The newest pin counts: those that it would put out of order go.
+    /// Adds a pin, and removes any pins that it would put out of order.
     pub fn pin(&mut self, new: Pin) {
         self.pins.retain(|pin| match pin.line.cmp(&new.line) {
             std::cmp::Ordering::Less => pin.start_s < new.start_s,
@@ -93,7 +93,7 @@ impl Lyrics {
         (line_s > 0.0).then(|| new.start_s.min(latest_s).max(earliest_s))
     }
 
-    /// A transcript has nothing but words that were heard, so none of it is taken for credits.
+    /// Parses the text. A transcript has only sung words, so none of it is classified as credits.
     pub fn parse(&self) -> Result<ParsedLyrics> {
         let heuristics = if self.is_draft {
             Heuristics::Off

@@ -1,4 +1,4 @@
-//! Where syllables start, roughly, in any script.
+//! Estimates syllable boundaries in any script.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -22,7 +22,7 @@ fn is_vowel(letter: char) -> bool {
     base.is_some_and(|base| VOWELS.contains(base))
 }
 
-/// Their offsets in bytes. A line has at least one.
+/// The byte offsets of a line's syllables. There is at least one.
 pub fn starts(line: &str) -> Vec<usize> {
     let letters: Vec<(usize, char)> = line
         .char_indices()
@@ -44,8 +44,8 @@ pub fn starts(line: &str) -> Vec<usize> {
     starts
 }
 
-/// Each later group of vowels starts one, with the consonant before it. A script that writes no
-/// vowels, or whose vowels are not known here, gets one for every two letters.
+/// Each vowel group after the first starts a syllable, with the consonant before it. A script
+/// without known vowels gets one syllable for every two letters.
 fn starts_in_word(word: &[(usize, char)]) -> Vec<usize> {
     let Some(first) = word.iter().position(|&(_, letter)| is_vowel(letter)) else {
         let step = if word[0].1.is_ascii() { word.len() } else { 2 };

@@ -1,14 +1,14 @@
-//! Breaks the words that were heard into lines and stanzas.
+//! Breaks a transcript into lines and stanzas.
 
 use songmap_audio::support::Span;
 
 use super::{Lyrics, TranscribedWord};
 use crate::voice::VocalFeatures;
 
-/// From the start of one word to that of the next.
+/// The gaps between word starts that end a stanza, and a line.
 const STANZA_GAP_S: f64 = 5.0;
 const LINE_GAP_S: f64 = 2.0;
-/// A longer line is broken again. A shorter part of one is left alone.
+/// A longer line is split again, into parts of at least `MIN_WORDS`.
 const MAX_LETTERS: usize = 44;
 const MIN_WORDS: usize = 2;
 
@@ -47,7 +47,8 @@ fn lines(words: &[TranscribedWord], voice: &VocalFeatures) -> Vec<String> {
     }
 }
 
-/// The gap in seconds, and as much again for a breath, and half for a comma or a capital.
+/// Scores a line break: the gap in seconds, plus up to 1 for a breath, and 0.5 each for punctuation
+/// and a capital.
 fn break_strength(last: &TranscribedWord, next: &TranscribedWord, voice: &VocalFeatures) -> f64 {
     let between = Span::new(last.start_s, next.start_s);
     let breath = 1.0 - f64::from(voice.min_probability_in(between));

@@ -1,4 +1,4 @@
-//! A song's lines with their times.
+//! Lyric lines with their times.
 
 use songmap_audio::support::Span;
 
@@ -9,26 +9,27 @@ use crate::voice::VocalFeatures;
 
 /// A timed line with no end lasts until the next, but no longer than this.
 const LONGEST_LINE_S: f64 = 12.0;
-/// Of a transcript's line, after its last letter was heard.
+/// The time added after the last letter of a transcribed line.
 const LAST_NOTE_S: f64 = 0.6;
-/// A line's letters are looked for this far around it.
+/// A line's letters are searched this far around its span.
 const SLACK_S: f64 = 0.6;
 /// No sung line has more letters. Of a longer one, the rest is not compared.
 const MAX_LETTERS: usize = 300;
-/// The matching score for each letter. Another song's words stay below it.
+/// The minimum mean alignment score per letter. Another song's lyrics stay below it.
 const MIN_MATCH: f32 = 0.12;
 /// Syllables for each second of singing: slower than any hymn, and faster than any rap.
 const PLAUSIBLE_PACE: std::ops::Range<f64> = 0.4..14.0;
-/// So much of a line may be sung before the bar line of its section.
+/// A line's pickup, before the bar line of its section, may be this long, and this share of the
+/// line.
 const PICKUP_S: f64 = 1.5;
 const PICKUP_SHARE: f64 = 0.75;
 
 /// Where the times come from.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum TimingSource {
-    /// They came with the text.
+    /// The text has its own times.
     Given,
-    /// From where the voice is heard: an estimate.
+    /// They are estimated from the detected singing.
     #[default]
     VocalFeatures,
     Speech,
@@ -46,7 +47,7 @@ pub struct TimedLine {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Syllable {
-    /// In bytes of its line.
+    /// The byte offset in its line.
     pub offset: usize,
     pub start_s: f64,
 }
@@ -65,7 +66,7 @@ pub struct TimedLyrics {
 }
 
 impl TimedLyrics {
-    /// Without the pins, which [`Self::pinned`] adds at no cost.
+    /// Times the lyrics without their pins, which [`Self::pinned`] then applies cheaply.
     pub fn unpinned(lyrics: &Lyrics, voice: &VocalFeatures, duration_s: f64) -> Self {
         let (parsed, parse_error) = match lyrics.parse() {
             Ok(parsed) => (parsed, None),
@@ -140,7 +141,7 @@ impl TimedLyrics {
         Self::unpinned(lyrics, voice, duration_s).pinned(&lyrics.pins, duration_s)
     }
 
-    /// Lines that the pins leave no room for where they were are spread between those.
+    /// Applies the pins. Lines that a pin displaces are spread evenly between their neighbours.
     pub fn pinned(&self, pins: &[Pin], duration_s: f64) -> Self {
         let mut starts_s: Vec<f64> = self.lines.iter().map(|line| line.span.start_s).collect();
         let last = Pin {
@@ -181,14 +182,14 @@ impl TimedLyrics {
         words
     }
 
-    /// The line that was last begun at a time.
+    /// The index of the last line that starts at or before this time.
     pub fn index_at(&self, time_s: f64) -> Option<usize> {
         self.lines
             .partition_point(|line| line.span.start_s <= time_s)
             .checked_sub(1)
     }
 
-    /// Those that belong to a section.
+    /// The indices of the lines that belong to a section.
     pub fn within(&self, section: Span) -> std::ops::Range<usize> {
         let before = |edge_s: f64| self.lines.partition_point(|line| line.place_s() < edge_s);
         before(section.start_s)..before(section.end_s).max(before(section.start_s))
@@ -200,14 +201,14 @@ impl TimedLyrics {
             .map(|line| line.text.as_str())
     }
 
-    /// What a reader should know, as a sentence.
+    /// A sentence about the reliability of the lyrics, if one is needed.
     pub fn caveat(&self) -> Option<String> {
         self.warning().or(self
             .is_draft
             .then(|| "A draft by Whisper: expect wrong words.".into()))
     }
 
-    /// A sentence.
+    /// A sentence about lyrics that cannot be parsed, or that do not fit the song.
     pub fn warning(&self) -> Option<String> {
         let unread = |cause| format!("The words cannot be read: {cause}.");
         let misfit = |cause| format!("The words do not fit this song: {cause}.");
@@ -217,7 +218,7 @@ impl TimedLyrics {
 }
 
 impl TimedLine {
-    /// The time that says which section it belongs to.
+    /// The time after any pickup, which decides the line's section.
     pub fn place_s(&self) -> f64 {
         self.span.start_s + (PICKUP_SHARE * self.span.duration_s()).min(PICKUP_S)
     }
@@ -231,7 +232,7 @@ impl TimedLine {
     }
 }
 
-/// Brings rising times strictly within a span, and leaves those alone that are.
+/// Moves the sorted times that lie outside `room` strictly into it.
 fn squeeze(starts_s: &mut [f64], room: Span) {
     let early = starts_s.partition_point(|&start_s| start_s <= room.start_s);
     let late = starts_s.partition_point(|&start_s| start_s < room.end_s);
@@ -269,8 +270,8 @@ fn given_spans(lyric_lines: &[LyricLine], duration_s: f64) -> Option<Vec<Span>> 
     lyric_lines.iter().enumerate().map(span).collect()
 }
 
-/// If the text is just what was heard, each line is where its letters were. It may be only the
-/// first part of the song.
+/// If the text equals the transcript, returns each line's transcribed span. The transcript may
+/// cover only the start of the song.
 fn transcript_spans(
     lyric_lines: &[LyricLine],
     heard: &TranscribedLetters,
@@ -298,7 +299,8 @@ fn transcript_spans(
     (start == heard.letters.len()).then_some(spans)
 }
 
-/// Each is where a letter of it was heard, or else has its share of the singing.
+/// Times each syllable by its transcribed letter, or else by interpolating over the amount of
+/// singing.
 fn timed_syllables(
     text: &str,
     span: Span,

@@ -36,7 +36,7 @@ impl NetworkInput {
         }
     }
 
-    /// Some rows of a table.
+    /// A range of the rows of a two-dimensional input.
     pub fn rows(&self, rows: Range<usize>) -> Self {
         let width = self.shape[1];
         Self {
@@ -46,7 +46,7 @@ impl NetworkInput {
         }
     }
 
-    /// Tables of one shape, one behind the other.
+    /// Stacks matrices of one shape along a new first axis.
     pub fn stacked<const N: usize>(name: &'static str, tables: [RowMatrix; N]) -> Self {
         Self {
             name,
@@ -95,7 +95,7 @@ impl Network {
         Self(model.expect("the embedded network loads"))
     }
 
-    /// Every output is a table.
+    /// Runs the network. Every output is a matrix.
     pub fn run<const N: usize>(
         &self,
         inputs: &[NetworkInput],
@@ -119,10 +119,10 @@ impl Network {
     }
 }
 
-/// On one thread, sums are taken in one order whatever the machine has.
+/// Runs `work` on one thread, so that the order of summation does not depend on the machine.
 ///
-/// It is waited for by a plain thread. A rayon worker would take up other work meanwhile, which may
-/// need the very network that it is loading, or wait in its turn, ever deeper in the stack.
+/// A plain thread waits for it. A rayon worker would steal other work meanwhile, which could need
+/// the network that is being loaded, or block in turn and overflow the stack.
 fn on_one_thread<T: Send>(work: impl FnOnce(Arc<ThreadPool>) -> T + Send) -> T {
     let pool = Arc::new(ThreadPool::with_num_threads(1));
     let in_pool = || pool.run(|| work(pool.clone()));

@@ -1,4 +1,4 @@
-//! The weights of the linear models, by the names of their cues. `training/train` writes
+//! The weights of the linear models, by feature name. `training/train` writes
 //! `weights/weights.json`.
 
 use std::collections::BTreeMap;
@@ -9,13 +9,13 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Weights {
-    /// The salience of a tempo.
+    /// The weights of tempo salience.
     pub tempo: NamedWeights,
     /// The logistic link of `predictive`, by model and features.
     pub links: BTreeMap<String, NamedWeights>,
 }
 
-/// One weight for each cue.
+/// One weight for each feature.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct NamedWeights(pub BTreeMap<String, f32>);
 
@@ -30,8 +30,7 @@ impl Weights {
 }
 
 impl NamedWeights {
-    /// The weights in the order of the cues. Panics unless the file and the code have exactly the
-    /// same cues.
+    /// The weights in the order of `features`. Panics unless the file has exactly these features.
     pub fn ordered(&self, features: &[String]) -> Vec<f32> {
         if let Some(spare) = self.0.keys().find(|name| !features.contains(name)) {
             panic!("the weight \"{spare}\" has no cue");

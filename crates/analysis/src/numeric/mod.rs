@@ -1,4 +1,4 @@
-//! Small numeric tools that know nothing of music.
+//! General numeric functions.
 
 mod rows;
 
@@ -9,7 +9,7 @@ pub use rows::RowMatrix;
 use songmap_audio::support::simd::LANES;
 pub use songmap_audio::support::simd::lane_sum;
 
-/// Of an `f32`: the exponent lies above them.
+/// The mantissa width of an `f32`.
 const MANTISSA_BITS: u32 = 23;
 
 /// Cuts `0..len` into ranges of one size. The last may be shorter.
@@ -18,7 +18,7 @@ pub fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
     starts.map(|start| start..len.min(start + size)).collect()
 }
 
-/// Adds each value to the sum at its place.
+/// Adds `values` to `sums`, element by element.
 #[inline(always)]
 pub fn add_to(sums: &mut [f32], values: &[f32]) {
     for (sum, value) in sums.iter_mut().zip(values) {
@@ -36,7 +36,7 @@ pub fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     lane_sum(a, b, |a, b| (a - b) * (a - b))
 }
 
-/// The largest value, found in lanes.
+/// The maximum, vectorised.
 #[inline(always)]
 pub fn lane_max(values: &[f32]) -> f32 {
     let higher = |a: f32, b: f32| if b > a { b } else { a };
@@ -80,7 +80,7 @@ pub fn mean(values: &[f32]) -> f32 {
     lane_sum(values, values, |value, _| value) / values.len().max(1) as f32
 }
 
-/// The value that a share of the others lie below; 0 if there are none.
+/// The nearest-rank quantile, or 0 for no values.
 pub fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
     let Some(last) = values.len().checked_sub(1) else {
         return 0.0;
@@ -132,7 +132,7 @@ pub fn standardised(mut values: Vec<f32>) -> Vec<f32> {
     values
 }
 
-/// A share of nothing is 0.
+/// `part / whole`, or 0 if `whole` is not positive.
 pub fn share(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
 }
@@ -154,8 +154,9 @@ pub fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
     path
 }
 
-/// The columns, one a row, with the highest total score, where a change of column at a row has a
-/// cost.
+/// Viterbi decoding with a uniform transition cost. `scores` has one row per step and one column
+/// per state, and `change_cost` gives the cost of switching at a step. Returns the state of each
+/// step.
 pub fn viterbi_with_switch_cost(
     scores: &RowMatrix,
     change_cost: impl Fn(usize) -> f32,

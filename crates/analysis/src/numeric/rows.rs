@@ -1,4 +1,4 @@
-//! A table of descriptors: one row for each frame or beat.
+//! A dense row-major matrix, usually with one row of features per frame or beat.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
 use super::{dot, squared_distance, standardised};
 
-/// A row shorter than this is taken to be zero. Its square is still a normal `f32`.
+/// A row with a smaller norm counts as zero. Its square is still a normal `f32`.
 const MIN_LENGTH: f32 = 1e-18;
 /// Where a side is no longer than this, nalgebra multiplies by a path of its own, which needs
 /// contiguous columns.
@@ -15,7 +15,7 @@ const THIN_MATRIX: usize = 5;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct RowMatrix {
     pub width: usize,
-    /// Row after row.
+    /// In row-major order.
     pub values: Vec<f32>,
 }
 
@@ -106,7 +106,7 @@ impl RowMatrix {
         })
     }
 
-    /// The mean of each group of so many rows.
+    /// Average pooling over groups of `group` rows.
     pub fn pooled(&self, group: usize) -> Self {
         let starts = (0..self.len()).step_by(group);
         let ranges: Vec<_> = starts.map(|start| start..start + group).collect();
@@ -119,8 +119,8 @@ impl RowMatrix {
         Self::from_columns(&(0..self.width).map(column).collect::<Vec<_>>())
     }
 
-    /// For each row, the distance between the mean of the `reach` rows before it and of those from
-    /// it on. With `by_direction`, both means are first scaled to length 1.
+    /// A novelty curve: for each row, the distance between the means of the `reach` rows before it
+    /// and from it on. With `by_direction`, both means are first normalised to unit length.
     pub fn novelty(&self, reach: usize, by_direction: bool) -> Vec<f32> {
         let len = self.len();
         let means = |range: &dyn Fn(usize) -> Range<usize>| {
@@ -152,7 +152,7 @@ impl RowMatrix {
         Self { width, ..self }
     }
 
-    /// One row for each of the given columns, which are equally long.
+    /// Builds a matrix from equally long columns.
     pub fn from_columns(columns: &[Vec<f32>]) -> Self {
         let len = columns.first().map_or(0, Vec::len);
         debug_assert!(columns.iter().all(|column| column.len() == len));

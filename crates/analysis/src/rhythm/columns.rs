@@ -1,7 +1,7 @@
-//! The beats as the columns of every matrix, and the time that each covers.
+//! The time spans of the beats, which are the rows and columns of every beat-synchronous matrix.
 //!
-//! n columns have n + 1 edges, the first at 0 and the last at the song's end, except that long
-//! silences lie between columns and so stay out of every graph.
+//! The spans cover the song from 0 to its end, except for long silences, which stay out of every
+//! graph.
 
 use std::ops::Range;
 
@@ -14,8 +14,8 @@ use crate::features::SHORTEST_SILENCE_S;
 /// about the shortest beat that the tracker finds.
 const SHORTEST_COLUMN_S: f64 = 0.25;
 
-/// A run of columns, counted from the start of the recording. A plain range beside it counts
-/// something else: frames, bars, or places within one track.
+/// A range of beat columns, counted from the start of the recording. The type distinguishes it from
+/// ranges of frames, of bars, or within one track.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct BeatRange {
     pub start: usize,
@@ -36,12 +36,12 @@ impl BeatRange {
         self.start..self.end
     }
 
-    /// Their entries in a list that has one for every column.
+    /// The range's part of a slice that has one entry per column.
     pub fn of<T>(self, by_column: &[T]) -> &[T] {
         &by_column[self.indices()]
     }
 
-    /// These, a later run, and all between.
+    /// The range from this one's start to the end of `last`.
     pub fn through(self, last: Self) -> Self {
         Self::new(self.start, last.end)
     }
@@ -50,11 +50,12 @@ impl BeatRange {
 #[derive(Debug, Default)]
 pub struct BeatColumns {
     pub duration_s: f64,
-    /// What each column stands for. The first and last take in a short silence at the song's ends.
+    /// Each column's span on the timeline. The first and the last include any short silence at the
+    /// song's ends.
     pub spans: Vec<Span>,
-    /// The part of each that sounds.
+    /// Each column's span without that silence.
     pub sounding: Vec<Span>,
-    /// The place in the bar of the beat that each starts on.
+    /// The position in the bar of each column's beat.
     pub positions: Vec<Option<u8>>,
     /// The columns of each track. A song is one track, and silence alone has none.
     pub tracks: Vec<BeatRange>,
@@ -96,7 +97,7 @@ impl BeatColumns {
         let beats_before = |time_s: f64| beats.partition_point(|beat| beat.time_s < time_s);
         let first = beats_before(span.start_s + SHORTEST_COLUMN_S);
         let end = beats_before(span.end_s - SHORTEST_COLUMN_S).max(first);
-        // The first column starts with the sound, and takes the place of a beat that is near.
+        // The first column starts with the sound, and takes the bar position of a nearby beat.
         let opening = beats[beats_before(span.start_s - SHORTEST_COLUMN_S)..first].last();
         self.positions.push(opening.and_then(|beat| beat.position));
         let mut start_s = span.start_s;
@@ -112,12 +113,12 @@ impl BeatColumns {
         self.spans.len()
     }
 
-    /// How long there is sound.
+    /// The total duration without silences.
     pub fn music_s(&self) -> f64 {
         self.sounding.iter().map(|span| span.duration_s()).sum()
     }
 
-    /// The runs between silences, among some columns.
+    /// Splits a range of columns at the silences.
     pub fn runs_within(&self, beats: BeatRange) -> Vec<BeatRange> {
         let mut runs = Vec::new();
         let mut start = beats.start;
@@ -128,7 +129,7 @@ impl BeatColumns {
         runs
     }
 
-    /// What some columns stand for.
+    /// The timeline span of a range of columns.
     pub fn span_of(&self, beats: BeatRange) -> Span {
         Span::around(beats.of(&self.spans))
     }
@@ -144,7 +145,7 @@ impl BeatColumns {
         }
     }
 
-    /// From where they start to sound to where they stop.
+    /// The span of a range of columns without leading or trailing silence.
     pub fn sounding_of(&self, beats: BeatRange) -> Span {
         Span::around(beats.of(&self.sounding))
     }

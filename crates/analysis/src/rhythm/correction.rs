@@ -1,4 +1,4 @@
-//! What the user says about the beat, which counts for more than what the tracker hears.
+//! The user's corrections of the tempo, the metre and the downbeat.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ use songmap_audio::support::{Error, Result, Span};
 /// The default corrects nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct GridCorrection {
-    /// Settles which pulse is meant. The exact tempo still comes from the sound.
+    /// Selects the metrical level. The exact tempo is still estimated from the audio.
     pub tempo_bpm: Option<f64>,
     /// The beats in a bar.
     pub metre: Option<u8>,
@@ -54,12 +54,12 @@ pub struct TrackCorrection {
     pub correction: GridCorrection,
 }
 
-/// All that was said about a recording's beat.
+/// All grid corrections of a recording.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct GridCorrections {
-    /// Its tempo and its metre are those of the longest track.
+    /// Its tempo and its metre apply to the longest track.
     pub recording: GridCorrection,
-    /// Each takes the place of that in its own track.
+    /// Each overrides `recording` in its track.
     pub tracks: Vec<TrackCorrection>,
 }
 
@@ -76,7 +76,7 @@ impl GridCorrections {
         (self.tracks.iter()).try_for_each(|track| track.correction.check())
     }
 
-    /// What holds for one of the recording's tracks.
+    /// The correction that applies to one of the recording's tracks.
     pub fn of_track(&self, track: Span, all: &[Span]) -> GridCorrection {
         if let Some(own) = self.tracks.iter().find(|own| track.contains(own.within_s)) {
             return own.correction;

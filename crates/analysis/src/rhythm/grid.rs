@@ -14,7 +14,8 @@ pub struct Beat {
 #[derive(Debug, Clone, PartialEq, Default, serde::Serialize, serde::Deserialize)]
 pub struct BeatGrid {
     pub beats: Vec<Beat>,
-    /// That of the longest stretch with one pulse. Without a pulse the beats are an even grid.
+    /// The tempo of the longest region with one pulse. `None` if there is no pulse, and the beats
+    /// are an even grid.
     pub tempo_bpm: Option<f64>,
     /// Another metre fits nearly as well, or none fits.
     pub has_doubtful_metre: bool,
@@ -25,7 +26,7 @@ impl BeatGrid {
         self.beats.iter().map(|beat| beat.time_s).collect()
     }
 
-    /// The beats that were heard, without the even grid that fills a passage with no pulse.
+    /// The tracked beats, without the even grid that fills passages with no pulse.
     pub fn detected_beats(&self) -> Vec<Beat> {
         let has_bars = self.beats.iter().any(|beat| beat.position.is_some());
         let is_detected = |beat: &&Beat| self.has_pulse() && (beat.position.is_some() || !has_bars);
@@ -53,7 +54,7 @@ impl BeatGrid {
         self.has_doubtful_metre
     }
 
-    /// The commonest number of beats in a bar.
+    /// The median number of beats in a bar.
     pub fn metre(&self) -> Option<u8> {
         let bar_ends = self
             .beats

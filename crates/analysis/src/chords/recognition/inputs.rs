@@ -1,4 +1,4 @@
-//! What the chord network hears: the bass and the treble as pitch classes, in each half of a beat.
+//! Computes the chord network's inputs: bass and treble chroma for each half of a beat.
 
 use crate::features::{FrameFeatures, compressed, prominences_db};
 use crate::models::network::NetworkInput;
@@ -7,13 +7,12 @@ use crate::rhythm::BeatColumns;
 
 const HALVES: usize = 2;
 const RANGE_DB: f32 = 50.0;
-/// Over these bins, an octave up from 92 Hz, a note counts ever less as bass and ever more as
-/// treble.
+/// The crossfade from bass to treble: the octave from 92 Hz.
 const CROSSOVER_BINS: std::ops::Range<f32> = 6.0..18.0;
-/// From this bin, at 740 Hz, there are ever more overtones and fewer notes.
+/// Above this bin, at 740 Hz, the weight falls, since overtones outnumber notes.
 const HIGH_BIN: f32 = 42.0;
-/// Levels are set against those of the two bars on each side, so that a quiet verse counts like a
-/// loud chorus.
+/// Levels are normalised over two bars on each side, so that a quiet verse counts like a loud
+/// chorus.
 const AROUND_HALVES: usize = 16;
 
 pub fn chord_inputs(frames: &FrameFeatures, columns: &BeatColumns) -> Vec<NetworkInput> {
@@ -36,7 +35,7 @@ pub fn chord_inputs(frames: &FrameFeatures, columns: &BeatColumns) -> Vec<Networ
     ]
 }
 
-/// The bass and the treble, one row a beat, with a usual strongest class at about 1.
+/// Bass and treble chroma, one row per beat, scaled so that a typical maximum is about 1.
 fn registers(pitches: &RowMatrix) -> [RowMatrix; 2] {
     let treble_share = |bin: f32| {
         ((bin - CROSSOVER_BINS.start) / (CROSSOVER_BINS.end - CROSSOVER_BINS.start)).clamp(0.0, 1.0)
@@ -59,7 +58,8 @@ fn folded(pitches: &RowMatrix, weight_of_bin: impl Fn(f32) -> f32) -> RowMatrix 
 }
 
 fn levelled(mut classes: RowMatrix) -> RowMatrix {
-    /// Part of the scale is the whole song's, so that a rest is not raised into a chord.
+    /// The weight of the song's mean in the normalisation, which keeps a rest from being amplified
+    /// into a chord.
     const SONG_SHARE: f32 = 0.25;
     let tops: Vec<f32> = classes.iter().map(lane_max).collect();
     let of_song = SONG_SHARE * mean(&tops) + f32::MIN_POSITIVE;

@@ -1,4 +1,4 @@
-//! The key of each section.
+//! Estimates the key of each section by Viterbi decoding.
 
 use songmap_audio::support::Span;
 
@@ -6,18 +6,18 @@ use super::runs;
 use crate::chords::{Key, KeySpan};
 use crate::numeric::{RowMatrix, arg_max, viterbi_with_switch_cost};
 
-/// In units of log chance, of which a beat in the wrong key loses about 2: a new key must hold for
-/// some six bars.
+/// The cost of a key change, in log probability. A beat in the wrong key loses about 2, so a new
+/// key must last some six bars.
 const CHANGE_COST: f32 = 45.0;
-/// No single beat is trusted beyond this.
+/// The floor on one beat's log probability, which limits the effect of outliers.
 const MIN_LOG_PROBABILITY: f32 = -5.0;
-/// A minor key has the notes of the major key so many semitones up.
+/// The interval from a minor key up to its relative major.
 const RELATIVE_MAJOR: usize = 3;
 
-/// `log_probabilities` and `beats` have one entry for each beat of a track.
+/// Returns the keys of a track. `log_probabilities` and `beats` have one entry per beat.
 ///
-/// The scale is followed first, and its tonic chosen once for as long as it holds. A chorus that
-/// leans to the relative major of its verse is no change of key on a chart.
+/// The diatonic scale is decoded first, and major or minor is chosen once for each run of it. So a
+/// chorus in the relative major of its verse is not a key change.
 pub(super) fn by_section(
     log_probabilities: &RowMatrix,
     beats: &[Span],

@@ -1,5 +1,5 @@
-//! Chords and keys: a small network's chances for each beat, evened out among repeats and read as a
-//! sequence.
+//! Chord and key recognition: a small network's probabilities for each beat, averaged over repeats
+//! and smoothed by Viterbi decoding.
 
 mod inputs;
 mod keys;
@@ -18,11 +18,11 @@ use songmap_audio::support::{Progress, Result, Span};
 use super::{ChordSpan, Harmony};
 use crate::form::methods::FeatureCache;
 
-/// With chords for less than this share of its sound, a track is drums, talk or noise, and they
-/// were misheard.
+/// A track with chords on fewer of its beats is drums, talk or noise, and its chords are discarded.
 const MIN_TONAL_SHARE: f32 = 0.25;
 
-/// A chart notes that one repeat differs only where the network is at least so sure of the triads.
+/// A beat whose triad is less probable than this is uncertain, and a chart does not report it as a
+/// variation.
 const CONFIDENT_PROBABILITY: f32 = 0.7;
 
 /// The key may change at the start of each of the `sections`.
@@ -61,7 +61,7 @@ pub fn recognise_chords(
     Ok(harmony)
 }
 
-/// Keeps the list a tiling: a gap has no chord, and a chord that goes on is one entry.
+/// Appends a chord, fills any gap before it with "no chord", and merges equal neighbours.
 fn append(chords: &mut Vec<ChordSpan>, next: ChordSpan) {
     let covered_s = chords.last().map_or(0.0, |last| last.span.end_s);
     let gap = ChordSpan {
@@ -77,7 +77,7 @@ fn append(chords: &mut Vec<ChordSpan>, next: ChordSpan) {
     }
 }
 
-/// The ranges of the runs of items that belong with the one before.
+/// The index ranges of the runs of consecutive items that satisfy `goes_on`.
 fn runs<T>(items: &[T], goes_on: impl FnMut(&T, &T) -> bool) -> Vec<Range<usize>> {
     let mut ranges: Vec<Range<usize>> = Vec::new();
     for run in items.chunk_by(goes_on) {

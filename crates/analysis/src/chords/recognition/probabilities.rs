@@ -1,4 +1,4 @@
-//! What the chord network says of each beat.
+//! Runs the chord network, which outputs chord, bass and key probabilities for each beat.
 
 use std::ops::Range;
 
@@ -12,18 +12,17 @@ use crate::numeric::RowMatrix;
 
 /// The column for no chord. Before it come the qualities on C, then those on C sharp, and so on.
 pub(super) const NO_CHORD: usize = 12 * ChordQuality::ALL.len();
-/// The beats that one run of the network answers for, and those on each side that it hears for
-/// their sake.
+/// The network runs on windows of this many beats, with a margin of context on each side.
 const WINDOW_BEATS: usize = 320;
 const MARGIN_BEATS: usize = 37;
 
-/// One row a beat.
+/// The network's outputs, one row per beat.
 #[derive(Clone)]
 pub(super) struct ChordProbabilities {
     pub chords: RowMatrix,
-    /// Of each pitch class as the lowest note.
+    /// The probability that each pitch class is the bass note.
     pub basses: RowMatrix,
-    /// Log chances: C major, C minor, C sharp major, and so on.
+    /// Log probabilities of C major, C minor, C sharp major, and so on.
     pub keys: RowMatrix,
 }
 
@@ -82,7 +81,7 @@ pub(super) fn chord_in(column: usize) -> Option<(u8, ChordQuality)> {
     })
 }
 
-/// That a beat has this chord, or another on the same triad.
+/// The total probability of all chords that share this chord's triad.
 pub(super) fn of_triad(probabilities: &[f32], chord: Option<Chord>) -> f32 {
     let wanted = chord.map(|chord| (chord.root, chord.quality.triad()));
     let is_alike =

@@ -1,5 +1,5 @@
-//! Makes repeats read alike: bars that have the same triads, among the same neighbours, share their
-//! chances.
+//! Averages the chord probabilities of repeated bars (after Mauch, Noland and Dixon 2009). Two bars
+//! are repeats if they and their neighbours have the same triads.
 
 use std::ops::Range;
 
@@ -8,13 +8,13 @@ use super::runs;
 use crate::chords::ChordQuality;
 use crate::numeric::{RowMatrix, dot, mean};
 
-/// Agreement is the Bhattacharyya coefficient of two beats' chances, from 0 to 1. Under the first
-/// figure two bars really differ, and under the second they lie in different passages.
+/// The minimum agreement of two bars, and of their contexts. Agreement is the mean Bhattacharyya
+/// coefficient of their beats' triad probabilities, from 0 to 1.
 const MIN_AGREEMENT: f32 = 0.6;
 const MIN_CONTEXT: f32 = 0.75;
-/// The bars on one side or the other that are a bar's context.
+/// The length of the context before or after a bar.
 const CONTEXT_BARS: usize = 3;
-/// Further than the repeats of a long song.
+/// The maximum lag, which exceeds that of the repeats in a long song.
 const FURTHEST_BARS: usize = 200;
 
 pub(super) fn averaged_over_repeats(
@@ -88,8 +88,8 @@ fn agreement(triads: &RowMatrix, a: &Range<usize>, b: &Range<usize>) -> f32 {
     }
 }
 
-/// One side is enough: a section's first bar follows something else each time, and its last leads
-/// elsewhere.
+/// The context must match on one side only, since a section's first and last bars have different
+/// neighbours in each repeat.
 fn is_repeat(agreements: &[f32], bar: usize) -> bool {
     let before = agreements.get(bar.wrapping_sub(CONTEXT_BARS)..bar);
     let after = agreements.get(bar + 1..=bar + CONTEXT_BARS);

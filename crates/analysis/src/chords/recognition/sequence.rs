@@ -1,20 +1,18 @@
-//! From each beat's chances to the chords that one would write down.
+//! Decodes the chord sequence from each beat's probabilities with the Viterbi algorithm.
 
 use super::probabilities::{ChordProbabilities, NO_CHORD, chord_in};
 use super::runs;
 use crate::chords::{Chord, ChordQuality};
 use crate::numeric::{RowMatrix, arg_max, viterbi_with_switch_cost};
 
-/// In units of log chance: what a change of chord costs on the first beat of a bar, on its third,
-/// and elsewhere.
+/// The cost of a chord change, in log probability: on a downbeat, on a third beat, and elsewhere.
 const DOWNBEAT_COST: f32 = 0.5;
 const THIRD_BEAT_COST: f32 = 1.3;
 const OTHER_BEAT_COST: f32 = 2.4;
-/// On each beat. When in doubt the plain triad is written, which is never wrong to play under a
-/// seventh.
+/// Costs per beat that favour plain triads, which are safe to play under a seventh chord.
 const SEVENTH_COST: f32 = 0.3;
 const RARE_COST: f32 = 1.2;
-/// A bass note other than the root is written from this mean chance on, and if it lasts.
+/// An inversion is written only if its bass note has this mean probability, and lasts this long.
 const CLEAR_BASS: f32 = 0.7;
 const SHORTEST_BASS_BEATS: usize = 2;
 
@@ -40,7 +38,7 @@ pub(super) fn chords(
     };
     let columns = viterbi_with_switch_cost(&scores, change_cost);
 
-    // The bass is judged bar by bar, since it may walk under one chord.
+    // The bass is decided for each bar, since it may move under one chord.
     let beats: Vec<(usize, Option<u8>)> = columns
         .iter()
         .copied()
@@ -70,7 +68,7 @@ fn cost_of_column(column: usize) -> f32 {
     }
 }
 
-/// A note of the chord other than its root, if that is plainly the lowest.
+/// The bass note, if it is a chord tone other than the root and has a high probability.
 fn clear_bass(root: u8, quality: ChordQuality, probabilities: &[f32]) -> Option<u8> {
     let bass = arg_max(probabilities) as u8;
     let is_inversion = quality.semitones()[1..].contains(&((bass + 12 - root) % 12));

@@ -1,4 +1,4 @@
-//! The matrices behind a result, described so that what shows them need not know the method.
+//! The matrices behind a result, in a form that can be drawn without knowing the method.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub enum MatrixKind {
     Eigenvectors,
     /// Y Y^T at the chosen level; with communities, how deep two rows stay together
     Similarity,
-    /// Under fused, the model's chance that two bars are the same section
+    /// Under fused, the network's probability that two bars are the same section
     Sameness,
     /// Under fused, how alike two bars are in their chords
     Chords,
@@ -46,23 +46,23 @@ impl MatrixKind {
 
 #[derive(Debug, Clone)]
 pub enum MatrixCells {
-    /// Few pairs have one, and most are weak.
+    /// A sparse graph whose weights are mostly small.
     Links(Arc<Graph>),
-    /// Mostly up to 1, and shown on an even scale. A pair with no link has the weight 0.
+    /// Weights mostly up to 1, shown on a linear scale. A missing edge has weight 0.
     Weights(Arc<Graph>),
-    /// In standard deviations above the mean of all pairs. A pair below the mean has no link.
+    /// Z-scores over all pairs. Pairs below the mean have no edge.
     Similarity(Arc<Graph>),
     Eigenvectors(Arc<Spectrum>),
     /// Y Y^T on as many eigenvectors as the level has.
     Products(Arc<Spectrum>),
-    /// The share of the levels on which two times have one label.
+    /// The share of the levels on which two times have the same label.
     Depth,
 }
 
 /// The bottom eigenvectors of a graph. Each track of an album is a graph of its own.
 #[derive(Debug, Default)]
 pub struct Spectrum {
-    /// One row a node. Column k holds the k-th eigenvector of each block.
+    /// One row per node. Column k holds the k-th eigenvector of each block.
     pub vectors: RowMatrix,
     /// There is at least one.
     pub blocks: Vec<EigenBlock>,
@@ -106,14 +106,14 @@ impl Spectrum {
 
 #[derive(Debug, Clone)]
 pub struct EvidenceMatrix {
-    /// As the papers call it.
+    /// Its name in the papers.
     pub title: &'static str,
     /// One plain sentence.
     pub caption: &'static str,
-    /// The time that each row stands for.
+    /// The time span of each row.
     pub spans: Arc<[Span]>,
     pub cells: MatrixCells,
-    /// If not, the method has no such step, and the matrix is there for comparison.
+    /// If false, the method does not use the matrix, and it is shown only for comparison.
     pub is_used: bool,
 }
 
@@ -124,11 +124,11 @@ pub struct Evidence {
     pub affinity: EvidenceMatrix,
     pub eigenvectors: EvidenceMatrix,
     pub similarity: EvidenceMatrix,
-    /// What only the default method has: its network's inputs and chances.
+    /// The inputs and outputs of the default method's network. Empty under other methods.
     pub learned: Vec<(MatrixKind, EvidenceMatrix)>,
-    /// Each bar line in seconds, with the network's chance that a section starts there.
+    /// Each bar line's time in seconds, with the network's boundary probability.
     pub boundary_probabilities: Vec<(f64, f32)>,
-    /// For each track, what sections can be compared by.
+    /// For each track, the features that explain how sections differ.
     pub measures: Vec<Arc<BarMeasures>>,
 }
 
@@ -144,7 +144,7 @@ pub(super) struct GraphStages {
 }
 
 impl GraphStages {
-    /// For a graph that has no earlier stages, and so stands in for them.
+    /// Uses one graph for all stages, for a method that has no recurrence matrix.
     pub fn only(affinity: Arc<Graph>) -> Self {
         Self {
             recurrence: affinity.clone(),
@@ -201,7 +201,7 @@ impl Evidence {
         }
     }
 
-    /// For levels that are communities, which need no eigenvectors.
+    /// Adapts the matrices to community detection, which uses no eigenvectors.
     pub(super) fn of_communities(mut self) -> Self {
         self.eigenvectors.is_used = false;
         self.similarity.title = "Depth together";
@@ -210,7 +210,7 @@ impl Evidence {
         self
     }
 
-    /// For a method that finds repeats in no matrix of this kind.
+    /// Marks the recurrence matrices as unused.
     pub(super) fn without_recurrence(mut self) -> Self {
         self.recurrence.is_used = false;
         self.filtered.is_used = false;

@@ -1,4 +1,4 @@
-//! What the methods work on: one song's features, and the steps that earlier runs have taken.
+//! One song's features, with a cache of the methods' intermediate results.
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,11 +12,11 @@ use crate::numeric::RowMatrix;
 use crate::rhythm::{BeatColumns, BeatGrid, GridCorrections, track_beats};
 use crate::voice::VocalFeatures;
 
-/// Enough for every method's own version of a step, and few enough that dragging a parameter fills
-/// no memory.
+/// Enough for each method's version of a step, and few enough that dragging a parameter does not
+/// fill the memory.
 const KEPT_PER_STEP: usize = 6;
 
-/// The steps that have been taken, the oldest first.
+/// The cached results, oldest first.
 #[derive(Default)]
 struct StepCache(Vec<CachedStep>);
 
@@ -86,8 +86,8 @@ impl FeatureCache {
         })
     }
 
-    /// Takes a step unless it was taken before. `inputs` must hold every setting that the step
-    /// depends on.
+    /// Returns the cached result of `step` for `inputs`, or computes it. `inputs` must hold every
+    /// setting that the step depends on.
     pub fn cached<K, V>(
         &self,
         step: &'static str,
@@ -102,7 +102,7 @@ impl FeatureCache {
         if let Some(known) = memories().find(step, &inputs) {
             return Ok(known);
         }
-        // No lock is held meanwhile, since a step may remember others.
+        // The lock is released meanwhile, since a step may call this for other steps.
         let result = Arc::new(take()?);
         memories().insert(CachedStep {
             step,
@@ -112,7 +112,7 @@ impl FeatureCache {
         Ok(result)
     }
 
-    /// One row for each column.
+    /// Beat-synchronous features, one row per beat.
     pub(super) fn beat_features(
         &self,
         descriptor: Descriptor,
@@ -129,7 +129,8 @@ impl FeatureCache {
         })
     }
 
-    /// The ear needs the samples, which are not kept: the song is decoded once more.
+    /// Computes the modulation features. The cochlear model needs the samples, so the song is
+    /// decoded again.
     fn modulations(&self, progress: &Progress) -> Result<RowMatrix> {
         let mut modulations = Modulations::new(&self.columns.sounding, self.frames.loudest_db());
         let details = stream_mono(&self.source, progress, None, |samples| {

@@ -1,4 +1,5 @@
-//! Panagakis, Kotropoulos and Arce 2011, "l1-graph based music structure analysis".
+//! Spectral clustering of an l1 graph: Panagakis, Kotropoulos and Arce 2011, "l1-graph based music
+//! structure analysis".
 
 use std::sync::Arc;
 
@@ -11,8 +12,8 @@ use crate::form::LevelParameter;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
 use crate::numeric::{RowMatrix, mean};
 
-/// The distance matrix is whole up to this many beats. In a longer song each beat keeps as many of
-/// its nearest as the l1 graph may draw on.
+/// Up to this many beats the distance matrix is dense. In a longer song each beat keeps this many
+/// nearest neighbours, like the l1 graph's dictionary.
 const MAX_DISTANCES: usize = 640;
 
 /// Algorithm 2, for each K.
@@ -72,7 +73,7 @@ fn evidence(input: &MethodInput, affinity: Arc<Graph>, embedding: &Embedding) ->
     Ok(evidence)
 }
 
-/// A triangular average, as two flat ones.
+/// A triangular moving average, computed as two rectangular ones.
 fn smoothed(points: &RowMatrix, reach: usize) -> RowMatrix {
     flat_average(&flat_average(points, reach / 2), reach.div_ceil(2))
 }

@@ -58,7 +58,7 @@ fn count_nested(segmentations: &[Segmentation]) -> usize {
         .unwrap_or(segmentations.len())
 }
 
-/// Whether every finer kind lies within one coarser kind.
+/// Whether every finer cluster lies within one coarser cluster.
 fn is_nested(finer: &Segmentation, coarser: &Segmentation) -> bool {
     let mut parents = HashMap::new();
     for segment in &finer.segments {

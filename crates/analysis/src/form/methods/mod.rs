@@ -1,4 +1,4 @@
-//! The methods, each reading like its paper. All take a [`FeatureCache`] and give an [`MethodResult`].
+//! The segmentation methods. Each takes a [`MethodInput`], and returns a [`MethodResult`].
 
 mod descriptions;
 mod evidence;
@@ -25,24 +25,24 @@ use songmap_audio::support::{Progress, Result, Span};
 use super::Segmentation;
 use crate::numeric::arg_max;
 
-/// One run of a method.
+/// The input of one run of a method.
 pub struct MethodInput<'a> {
     pub cache: &'a FeatureCache,
     pub settings: &'a Settings,
-    /// Sections to keep and only group.
+    /// Given sections, which the method only clusters.
     pub boundaries: Option<&'a [Span]>,
-    /// Whether the matrices will be looked at. If not, what only they need is skipped.
+    /// Whether the matrices will be shown. If not, work that only they need is skipped.
     pub wants_evidence: bool,
     pub progress: &'a Progress,
 }
 
 #[derive(Clone)]
 pub struct MethodResult {
-    /// Coarse to fine; at least one.
+    /// The levels from coarse to fine. There is at least one.
     pub segmentations: Vec<Segmentation>,
-    /// The method's own choice. Without one, the entropy rule chooses.
+    /// The index of the level that the method chooses. With `None`, the entropy rule chooses.
     pub automatic: Option<usize>,
-    /// In an album, concert or mix: the level whose sections are its tracks.
+    /// In an album, concert or mix, the index of the level whose sections are its tracks.
     pub tracks: Option<usize>,
     pub evidence: Evidence,
 }
@@ -58,8 +58,8 @@ pub fn run(method: Method, input: &MethodInput) -> Result<MethodResult> {
     }
 }
 
-/// McFee and Ellis, section 3.3: of the levels whose sections last 10 s on average, the one whose
-/// labels have the most entropy. If there is none, the coarsest.
+/// Chooses a level as in McFee and Ellis, section 3.3: the one with the highest label entropy among
+/// those whose sections last at least 10 s on average, or else the coarsest.
 pub fn entropy_rule(segmentations: &[Segmentation]) -> usize {
     // `None` is less than any entropy, and the first of equals wins.
     arg_max(segmentations.iter().map(label_entropy))

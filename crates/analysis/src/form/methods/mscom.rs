@@ -11,7 +11,7 @@ use super::{Evidence, Method, MethodInput, MethodResult};
 use crate::form::{LevelParameter, Segmentation};
 use crate::graph::{Graph, Modularity, best_partition, members};
 
-/// The method does not use them; they show its graph as the Laplacian method would see it.
+/// The eigenvectors that are shown for comparison. The method does not use them.
 const SHOWN_EIGENVECTORS: usize = 10;
 
 /// With `lambda`, the dynamic variant of section 3.3.
@@ -68,16 +68,16 @@ pub(super) struct Resolution {
 
 #[derive(Clone, Copy)]
 pub(super) struct CommunitySearch {
-    /// From one r to the next.
+    /// The step in r.
     pub step: f64,
     pub modularity: Modularity,
-    /// The search ends with this many, or with single nodes.
+    /// The search ends at this many communities, or at single nodes.
     pub max_communities: usize,
 }
 
 struct Community {
     nodes: Vec<usize>,
-    /// The graph among them.
+    /// Their induced subgraph.
     graph: Graph,
 }
 
@@ -104,7 +104,7 @@ pub(super) fn hierarchy(
             "Finding communities",
             (count as f32).ln() / (maximum as f32).ln(),
         )?;
-        // Line 12 comes first, since modularity is undefined at the least r itself.
+        // Line 12 comes first, since modularity is undefined at the minimum r.
         steps += 1;
         let r = min_r + search.step * f64::from(steps);
         // Lines 8 to 11.

@@ -1,4 +1,4 @@
-//! All that a result follows from, so that it can be recorded and made again.
+//! Records the method and the parameters of a result, so that it can be reproduced.
 
 use serde_json::{Map, Value, json};
 use songmap_audio::support::text::name_of;
@@ -12,15 +12,15 @@ pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 pub struct Provenance {
     pub method: Method,
     pub settings: Settings,
-    /// The usual number of neighbours depends on it.
+    /// The number of beats, on which the default number of neighbours depends.
     pub beats: usize,
     pub grid: GridCorrection,
     pub has_given_boundaries: bool,
 }
 
 impl Provenance {
-    /// Every parameter of the method with the value that was used, under the name of its flag, and
-    /// then what was given besides.
+    /// The value used for every parameter of the method, under the name of its flag, followed by
+    /// any grid corrections and given boundaries.
     pub fn parameters(&self) -> Map<String, Value> {
         let own = self
             .method
@@ -51,9 +51,9 @@ impl Provenance {
         words.join(", ")
     }
 
-    /// What `analyze` needs for this method and these parameters.
+    /// The flags of `analyze` that select this method and these parameters.
     pub fn method_flags(&self) -> Vec<String> {
-        // mscom's usual k and mu depend on this one.
+        // mscom's default k and mu depend on `sparse`.
         let settings = Settings {
             sparse: self.settings.sparse,
             ..Settings::PAPER
@@ -113,7 +113,7 @@ impl Provenance {
     }
 }
 
-/// 0.05, where widening to 64 bits would give 0.05000000074505806.
+/// Converts through text, so that 0.05 does not become 0.05000000074505806.
 fn as_typed(number: f32) -> Value {
     number.to_string().parse().unwrap_or_default()
 }

@@ -25,7 +25,8 @@ pub(super) struct GraphSettings {
 impl GraphSettings {
     pub fn new(input: &MethodInput, method: Method, lambda: Option<f32>) -> Self {
         let settings = Settings {
-            // Only repeats can group given sections, and in the dense graph they weigh little.
+            // Only repeats can cluster given sections, and they have little weight in the dense
+            // graph.
             sparse: input.settings.sparse || input.boundaries.is_some(),
             ..*input.settings
         };
@@ -78,7 +79,7 @@ impl GraphSettings {
         })
     }
 
-    /// Delta, weighted by S^loc: each beat is linked to the next by how alike they sound.
+    /// Delta, weighted by S^loc: each beat is linked to the next by their timbre similarity.
     fn chain(self, input: &MethodInput) -> Result<Arc<Graph>> {
         let cache = input.cache;
         cache.cached("chain", self.neighbours, || {
@@ -100,7 +101,7 @@ impl GraphSettings {
     }
 }
 
-/// The beats as repeats are looked for among them.
+/// The features in which repeats are searched, with their nearest neighbours.
 struct RepeatFeatures {
     points: RowMatrix,
     neighbours: Neighbours,
@@ -114,14 +115,14 @@ impl RepeatFeatures {
     }
 
     /// Equation 6 of de Berardinis et al. 2020. They drop weak entries before ranking the
-    /// neighbours, which comes to the same.
+    /// neighbours, which is equivalent.
     fn only_strong(&self, recurrence: &Graph, lambda: f32, progress: &Progress) -> Result<Graph> {
         let minimum = self.neighbours.mean_kernel(&self.points, progress)? / lambda;
         Ok(recurrence.reweighted(|i, j, _| f32::from(self.similarity(i, j) > minimum)))
     }
 }
 
-/// Time-delay embedding: each beat beside the one before it.
+/// Time-delay embedding: concatenates each beat with the previous one.
 fn time_delay_embedding(points: &RowMatrix) -> RowMatrix {
     let pairs = (0..points.len()).flat_map(|beat| [beat, beat.saturating_sub(1)]);
     points.select(pairs).reshaped(2 * points.width)

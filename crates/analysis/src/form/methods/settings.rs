@@ -108,26 +108,26 @@ pub enum Criterion {
 /// How the default method cuts its graph into levels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Cut {
-    /// By m eigenvectors into m kinds
+    /// By m eigenvectors into m clusters
     Spectral,
     /// Into communities, by the resistance r
     Communities,
 }
 
-/// `None` leaves a value to the paper's formula or choice.
+/// The parameters of all methods. `None` selects the paper's formula or choice.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Settings {
     /// k of the recurrence matrix.
     pub neighbours: Option<usize>,
     /// w of the majority vote: the whole window, in beats.
     pub vote_window: usize,
-    /// M, the most eigenvectors or clusters.
+    /// M, the maximum number of eigenvectors or clusters.
     pub max_kinds: usize,
     /// The weight of repeats against that of the chain of beats.
     pub mu: Option<f32>,
-    /// dmscom drops links weaker than the mean link over this.
+    /// dmscom drops links weaker than the mean link divided by this.
     pub lambda: f32,
-    /// From one resistance r to the next.
+    /// The step in the resistance r.
     pub step: f64,
     /// Whether mscom takes the Laplacian method's k and mu, rather than its own denser graph.
     pub sparse: bool,
@@ -169,7 +169,7 @@ impl Settings {
         tidy: false,
         cut: Cut::Spectral,
     };
-    // What may be asked for. The limits leave room to experiment, and bound the time that it takes.
+    // The valid ranges. They leave room to experiment, and bound the running time.
     pub const NEIGHBOURS: RangeInclusive<usize> = 1..=200;
     pub const VOTE_WINDOW: RangeInclusive<usize> = 1..=129;
     pub const MAX_KINDS: RangeInclusive<usize> = 2..=40;
@@ -186,10 +186,11 @@ impl Settings {
         matches!(method, Method::Mscom | Method::Dmscom) && !self.sparse
     }
 
-    /// k, unless it is set. MSCOM's paper gives none. With the Laplacian method's, a beat keeps
-    /// about two repeats, and communities cut across phrases.
+    /// The default k. MSCOM's paper gives none. With the Laplacian method's k, a beat keeps about
+    /// two repeats, and communities cut across phrases.
     pub fn usual_neighbours(&self, method: Method, beats: usize) -> usize {
-        /// That of a song of eight minutes. A longer recording has more songs, not more repeats.
+        /// The value for a song of eight minutes. A longer recording has more songs, not more
+        /// repeats.
         const MAX: usize = 64;
         if self.is_dense(method) {
             ((2.0 * (beats as f64).sqrt()).ceil() as usize).clamp(1, MAX)
@@ -198,16 +199,16 @@ impl Settings {
         }
     }
 
-    /// Mu, unless it is set; `None` balances it. Many dim repeats leave the chain of beats whole.
+    /// The default mu, or `None` for the balanced value of equation 7. A small mu keeps the dense
+    /// graph's many repeats from breaking the chain of beats.
     pub fn usual_mu(&self, method: Method) -> Option<f32> {
         self.is_dense(method).then_some(0.05)
     }
 
-    /// The beats on each side that l1graph averages a beat with. The paper's modulations come from
-    /// wavelets on a spectrogram of 150 ms steps, and so reach over seconds; its other features do
-    /// not.
+    /// The radius of l1graph's moving average. The paper's modulations come from wavelets on a
+    /// spectrogram with 150 ms steps, and so span seconds. Its other features are not smoothed.
     pub fn smoothing_beats(&self) -> usize {
-        // Less, and clusters follow the place in the bar. More blurs the boundaries.
+        // With less, clusters follow the position in the bar. More blurs the boundaries.
         const MODULATIONS_REACH_BEATS: usize = 4;
         let usual = match self.descriptor(Method::L1graph) {
             Descriptor::Modulations => MODULATIONS_REACH_BEATS,

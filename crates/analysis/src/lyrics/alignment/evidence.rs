@@ -1,4 +1,5 @@
-//! What the voice network says about where lines can lie, step by step.
+//! The evidence for aligning lyrics: the voice network's singing probabilities and word embeddings
+//! for each step.
 
 use std::ops::Range;
 
@@ -6,28 +7,29 @@ use crate::lyrics::matching::TranscribedLetters;
 use crate::numeric::{RowMatrix, add_to, dot, moving_mean, squared_distance};
 use crate::voice::{STEPS_PER_S, VocalFeatures, step_time_s};
 
-/// Where the speech model has heard a letter, someone sings at least so surely.
+/// The minimum singing probability where the speech model transcribed a letter.
 const TRANSCRIBED_PROBABILITY: f32 = 0.7;
-/// Its times are out by up to so many steps, and each costs so much.
+/// The maximum error of the speech model's times, and the cost per step of error.
 const MAX_TIME_ERROR_STEPS: usize = 5;
 const COST_OF_A_STEP: f32 = 0.3;
-/// Words are compared over a second to each side, with those from 2 s to 3 minutes away.
+/// Word embeddings are compared over a second on each side, at lags from 2 s to 3 minutes.
 const RETURN_REACH: usize = 10;
 const RETURN_LAGS: Range<usize> = 25..2000;
-/// A likeness so far above the song's threshold is nearly sure to be a return.
+/// A similarity this far above the song's threshold almost certainly is a repeat.
 const RETURN_SCALE: f32 = 0.1;
-/// Added to the amount of singing that is compared, so that one like syllable is no like line.
+/// Added to the amount of singing in the denominator, so that one similar syllable does not make a
+/// similar line.
 const PRIOR_STEPS: f32 = 3.0;
 
 pub(in crate::lyrics) struct SingingEvidence<'a> {
     pub probabilities: Vec<f32>,
-    /// How much has been sung before each step. It counts the change of the words' sound, so that
-    /// a held note is one syllable however long it lasts.
+    /// The cumulative amount of singing before each step. It is weighted by the change of the word
+    /// embedding, so that a held note counts as one syllable.
     pub amounts_before: Vec<f32>,
     words: &'a RowMatrix,
 }
 
-/// With what it costs to be so far from the time.
+/// The steps near a time, each with the cost of its distance.
 pub(super) fn steps_near(time_s: f64, steps: usize) -> impl Iterator<Item = (usize, f32)> {
     let centre = (time_s * STEPS_PER_S).round() as usize;
     let near = centre.saturating_sub(MAX_TIME_ERROR_STEPS)
@@ -81,7 +83,7 @@ impl<'a> SingingEvidence<'a> {
         }
     }
 
-    /// In steps of usual singing.
+    /// The total amount of singing, in steps.
     pub fn total(&self) -> f32 {
         self.amounts_before[self.probabilities.len()].max(f32::MIN_POSITIVE)
     }
@@ -93,7 +95,7 @@ impl<'a> SingingEvidence<'a> {
             .min((time_s * STEPS_PER_S).round() as usize)]
     }
 
-    /// When so much has been sung.
+    /// The time at which the cumulative amount of singing reaches `amount`.
     pub fn time_after(&self, amount: f32) -> f64 {
         step_time_s(
             self.amounts_before
@@ -102,7 +104,8 @@ impl<'a> SingingEvidence<'a> {
         )
     }
 
-    /// From -1 to 1 for each step: whether its words come again, if that `share` of the singing does.
+    /// For each step, the evidence from -1 to 1 that its words are repeated elsewhere, given that
+    /// `share` of the singing is.
     pub(super) fn return_evidence(&self, share: f32) -> Vec<f32> {
         let similarities = self.best_similarities();
         let mut order: Vec<usize> = (0..similarities.len()).collect();
@@ -142,7 +145,8 @@ impl<'a> SingingEvidence<'a> {
         best
     }
 
-    /// For each other step, how much the words from there on sound like those of these steps.
+    /// For each other step, the similarity of the words that start there to those of the given
+    /// steps.
     pub(super) fn match_scores(&self, own: Range<usize>) -> Vec<f32> {
         let steps = self.words.len();
         let mut sums = vec![0.0; steps];

@@ -1,6 +1,6 @@
-//! Lays lines of text on the singing. A line should start where the voice enters, hold as much
-//! singing as it has syllables, and sound like the other lines with its words. If the speech model
-//! has listened, it should also start where its letters were heard.
+//! Aligns untimed lyrics to the detected singing. A line should start where the voice enters, cover
+//! singing in proportion to its syllables, and sound like the other lines with the same words. With
+//! a transcript, it should also start where its letters were transcribed.
 
 mod evidence;
 mod path;
@@ -19,20 +19,21 @@ use super::{LyricLine, syllables};
 use crate::numeric::{RowMatrix, mean};
 use crate::voice::step_time_s;
 
-/// A line takes as long as this many syllables more, for its last note.
+/// Added to each line's syllables, for its long last note.
 const EXTRA_SYLLABLES: f32 = 2.0;
-/// Words return if so many in a row stand elsewhere too.
+/// Words count as repeated if a run of this many occurs elsewhere too.
 const RETURNING_WORDS: usize = 4;
-/// Lines that start with so many of the same words are twins.
+/// Lines that start with this many equal words are called twins, and should sound alike.
 const TWIN_WORDS: usize = 3;
-/// Of a twin, these steps are compared: two seconds.
+/// The length over which twins are compared: two seconds.
 const TWIN_STEPS: usize = 20;
-/// The weights of the evidence, in units of log chance: for each step of returning words, for
-/// sounding like the twins, and for each letter that was heard.
+/// The weights of the evidence, in log probability: per step of repeated words, for similarity to
+/// the twins, and per transcribed letter.
 const RETURN_WEIGHT: f32 = 0.2;
 const TWIN_WEIGHT: f32 = 4.0;
 const LETTER_WEIGHT: f32 = 0.8;
-/// Lines times steps. Beyond it, as for the words of a whole album, they are only spread out.
+/// The limit on lines times steps. Beyond it, as for a whole album, the lines are only spread
+/// evenly over the singing.
 const MAX_CELLS: usize = 3_000_000;
 
 pub(super) fn align_lines(
@@ -84,7 +85,7 @@ fn words_of(line: &str) -> Vec<String> {
         .collect()
 }
 
-/// For each line, what it gains by starting at each step.
+/// For each line, the reward for starting at each step, from its match with the transcript.
 fn transcript_start_rewards(
     lyric_lines: &[LyricLine],
     transcript: &TranscribedLetters,
@@ -100,8 +101,8 @@ fn transcript_start_rewards(
     })
 }
 
-/// For each line, what it gains by each step that it covers: words that stand elsewhere too belong
-/// where the sound of the words returns, and the others where it does not.
+/// For each line, the reward for covering each step. Repeated text belongs where the sung words
+/// repeat, and other text where they do not.
 fn return_rewards(words: &[Vec<String>], amounts: &[f32], singing: &SingingEvidence) -> RowMatrix {
     let all: Vec<&String> = words.iter().flatten().collect();
     let mut counts = HashMap::new();

@@ -1,5 +1,5 @@
-//! The best start and end of every line: a Viterbi search through a semi-Markov model. All scores
-//! are in units of log chance.
+//! Finds the best start and end of every line by Viterbi search in a semi-Markov model. All scores
+//! are log probabilities.
 
 use std::ops::Range;
 
@@ -9,15 +9,16 @@ use crate::numeric::{RowMatrix, fast_log2, lane_max};
 /// From a third of a second to 13 s.
 pub(super) const SHORTEST_STEPS: usize = 3;
 const LONGEST_STEPS: usize = 140;
-/// For each sure step of singing that no line covers, and each sure rest within a line.
+/// The costs per step of singing that no line covers, and per step of rest within a line.
 const UNCOVERED_COST: f32 = 0.4;
 const REST_COST: f32 = 0.3;
-/// For starting as the voice enters, and for starting or ending while it goes on.
+/// The reward for starting where the voice enters, and the costs of starting or ending while it
+/// continues.
 const ENTRY_REWARD: f32 = 4.0;
 const START_COST: f32 = 2.0;
 const END_COST: f32 = 1.5;
-/// A line's amount of singing, in octaves from the expected one, follows Student's t with this
-/// scale and 4 degrees of freedom. Its long tails let a line be drawn out.
+/// The log2 ratio of a line's amount of singing to the expected one follows Student's t, with this
+/// scale and 4 degrees of freedom. Its heavy tails allow drawn-out lines.
 const AMOUNT_SCALE: f32 = 0.4;
 const AMOUNT_WEIGHT: f32 = 2.5 * std::f32::consts::LN_2;
 const IMPOSSIBLE: f32 = -1e9;
@@ -26,12 +27,12 @@ pub(super) struct AlignmentScores<'a> {
     pub singing: &'a SingingEvidence<'a>,
     /// How much singing each line should hold.
     pub amounts: Vec<f32>,
-    /// For each line, what it gains by starting at each step, and by covering each.
+    /// For each line, the reward for starting at each step, and for covering each step.
     pub starts: RowMatrix,
     pub insides: RowMatrix,
 }
 
-/// There must be room for all lines.
+/// Returns each line's range of steps. The song must be long enough for all lines.
 pub(super) fn best_path(costs: &AlignmentScores) -> Vec<Range<usize>> {
     let probabilities = &costs.singing.probabilities;
     let steps = probabilities.len();

@@ -1,4 +1,4 @@
-//! What all timed formats share: from cues, which are texts with times, to rows.
+//! Converts the cues of any timed format, which are texts with times, to rows.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,4 @@
-//! The fine envelope of attacks, looked up by time.
+//! The fine-grained onset strength envelope, indexed by time.
 
 use std::ops::Range;
 
@@ -9,11 +9,10 @@ use crate::features::attacks::STEP;
 use crate::features::{FrameFeatures, HOP, RATE_HZ};
 
 pub(super) const STEP_S: f64 = STEP as f64 / RATE_HZ as f64;
-/// The envelope of a click peaks so long before the click, when it enters the window.
+/// A click's envelope peaks this long before the click, as it enters the window.
 const LEAD_S: f64 = 0.001;
 
-/// Strengths are on the scale of their surroundings: noise peaks at about 1, and a drum at 3 or
-/// more.
+/// Onset strengths, normalised locally: noise peaks at about 1, and a drum at 3 or more.
 pub(super) struct Attacks(Vec<f32>);
 
 #[derive(Debug, Clone, Copy)]
@@ -51,7 +50,7 @@ impl Attacks {
         }
     }
 
-    /// The strongest peak within reach, placed between steps by a parabola.
+    /// The strongest peak within `reach_s`, with parabolic interpolation.
     pub fn peak_near(&self, time_s: f64, reach_s: f64) -> Option<Peak> {
         let steps = self.steps(Span::new(time_s - reach_s, time_s + reach_s + STEP_S));
         let peak = |step: usize| {

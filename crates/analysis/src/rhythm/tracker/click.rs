@@ -1,7 +1,8 @@
-//! Finds a click that no few seconds show, as where only a voice and a soft backing keep time.
+//! Detects a constant tempo that is too faint for short windows, as with only a voice and a soft
+//! backing.
 //!
-//! Syllables, chords and repeats all fall on one grid for minutes on end. In the spectrum of the
-//! onsets of a whole song that adds up to lines, which speech and free playing do not have.
+//! In music played to a click, syllables and chords fall on one grid for minutes. That produces
+//! sharp peaks in the spectrum of the whole onset envelope, which speech and rubato lack.
 
 use realfft::RealFftPlanner;
 use songmap_audio::support::Span;
@@ -12,26 +13,27 @@ use crate::numeric::{add_to, arg_max, moving_mean};
 
 /// Each group of so many mel bands has its own envelope, so a voice need not be in phase with a bass.
 const GROUP_BANDS: usize = 4;
-/// A soft note takes about 90 ms to swell.
+/// In frames. A soft note takes about 90 ms to swell.
 const RISE_REACH: usize = 2;
-/// Zero padding, so that a line is several bins wide.
+/// The zero-padding factor, so that a peak is several bins wide.
 const PADDING: usize = 4;
-/// A line is measured against the spectrum this far to each side.
+/// A peak is measured against the mean spectrum this far to each side.
 const SURROUNDINGS_HZ: f64 = 0.25;
 /// From 66 to 192 beats a minute. Other tempos have a multiple there.
 const SLOWEST_HZ: f64 = 1.1;
 const FASTEST_HZ: f64 = 3.2;
-/// A pulse shows at these multiples of its frequency, if it is halved or if it is cut in three.
+/// The harmonics of a pulse with duple subdivision, and with triple subdivision.
 const COMBS: [[f64; 4]; 2] = [[0.5, 1.0, 2.0, 4.0], [0.5, 1.0, 2.0, 3.0]];
-/// The sum of a comb's log heights. The best of all tempos reaches 4.2 in speech, 5.6 in a lied at
-/// a walking pace, and 6 to 12 on records that have lost their drums.
+/// The threshold on the sum of a comb's log heights. The best tempo reaches 4.2 in speech, 5.6 in a
+/// lied at a walking pace, and 6 to 12 in recordings with their drums removed.
 const MIN_EVIDENCE: f32 = 5.8;
-/// The same for a tempo that is known already, where chance has but one try.
+/// The threshold for a tempo that is already known. It is lower, since there is no search over
+/// tempos.
 const KNOWN_TEMPO_THRESHOLD: f32 = 2.0;
-/// A shorter span has lines too wide to tell from chance.
+/// A shorter span has too little frequency resolution.
 const SHORTEST_S: f64 = 30.0;
 
-/// The spectrum of a span's onsets, as log heights over its surroundings.
+/// The whitened log spectrum of a span's onset envelopes.
 pub(super) struct OnsetSpectrum {
     heights: Vec<f32>,
     bin_hz: f64,
@@ -66,7 +68,7 @@ impl OnsetSpectrum {
         }
     }
 
-    /// Whether they bear out a period that was found elsewhere.
+    /// Whether the spectrum supports a period that was found by other means.
     pub fn supports(&self, period_s: f64) -> bool {
         self.comb_score(period_s.recip()) >= KNOWN_TEMPO_THRESHOLD
     }
@@ -81,7 +83,7 @@ impl OnsetSpectrum {
     }
 }
 
-/// A band in which nothing happens is flat, at the height of no line.
+/// Divides a power spectrum by its local mean. An empty band becomes 1 everywhere.
 fn whitened(powers: &[f32], reach: usize) -> Vec<f32> {
     const MIN_POWER: f32 = 1e-3;
     let pairs = powers.iter().zip(moving_mean(powers, reach));

@@ -1,4 +1,4 @@
-//! Chooses among a region's hypotheses, and counts its bars.
+//! Chooses the best beat hypothesis of a region, and decodes its bar positions.
 
 use rayon::prelude::*;
 
@@ -10,14 +10,15 @@ use super::tempo::octaves_apart;
 use crate::numeric::{logistic, mean};
 use crate::rhythm::{Beat, BeatGrid, GridCorrection};
 
-/// What a unit of salience is worth, in the network's log odds.
+/// The weight of tempo salience, relative to the network's log odds.
 const SALIENCE_WEIGHT: f32 = 0.3;
-/// In the same units: a part of a song most likely has the tempo of the song's longest part.
+/// In log odds. A region most probably has the tempo of the song's longest region.
 const SAME_TEMPO_BONUS: f32 = 2.0;
 const SAME_TEMPO_OCTAVES: f64 = 0.1;
-/// Noise, speech and the freest playing stay under this merit. A steady grid is proof enough.
+/// Noise, speech and the freest playing score below this. A region with a steady grid always has a
+/// pulse.
 const MIN_PULSE_SCORE: f32 = -1.0;
-/// Below this chance, or this contrast of the downbeats, the metre is said to be doubtful.
+/// Below this metre probability, or this downbeat contrast, the metre is reported as uncertain.
 const CONFIDENT_METRE: f32 = 0.6;
 const CONFIDENT_DOWNBEAT: f32 = 0.25;
 /// A time must be this near an off-beat, in beats, to mean the off-beat rather than the nearest beat.
@@ -27,13 +28,14 @@ const OFF_BEAT_REACH: f64 = 0.125;
 pub(super) struct CountedBeats {
     pub hypothesis: Hypothesis,
     places: Vec<BarPosition>,
-    /// For each half-beat, the chance that it is one.
+    /// For each half-beat, the probability that the hypothesis is correct there.
     validity: Vec<f32>,
     pub has_doubtful_metre: bool,
 }
 
 impl CountedBeats {
-    /// `main` is the count of the song's longest region, unless this is it. `None` means that there is no pulse.
+    /// Counts a region. `main` is the result for the song's longest region, unless this is it.
+    /// Returns `None` if there is no pulse.
     pub fn of(
         observations: &Observations,
         region: TempoRegion,
@@ -42,7 +44,8 @@ impl CountedBeats {
     ) -> Option<Self> {
         let hinted = correction.tempo_bpm.and_then(|bpm| {
             let near = region.hypotheses_near(observations, 60.0 / bpm);
-            // A hint is about the song's own tempo. A part in another one keeps that.
+            // A tempo correction applies to the main tempo. A region in another tempo keeps its
+            // own.
             near.or_else(|| {
                 main.is_none()
                     .then(|| region.forced_hypotheses(observations, 60.0 / bpm))
@@ -94,7 +97,7 @@ impl CountedBeats {
         Some(count)
     }
 
-    /// A time outside the region changes nothing.
+    /// Makes the beat nearest to `time_s` a downbeat. A time outside the region changes nothing.
     fn start_bar_at(&mut self, time_s: f64) {
         let halves_s = &self.hypothesis.halves_s;
         let distance = |half: usize| (halves_s[half] - time_s).abs() / self.hypothesis.period_s;
@@ -112,7 +115,7 @@ impl CountedBeats {
         }
     }
 
-    /// Each beat, with the chance that it is one.
+    /// The beats, each with the probability that the hypothesis is correct there.
     pub fn beats(&self) -> Vec<(Beat, f32)> {
         let mut beats = Vec::new();
         let mut position = None;

@@ -12,8 +12,8 @@ const TIGHTNESS: f32 = 400.0;
 /// A little over one frame, which is how far a beat may be from its onset.
 pub(super) const SNAP_REACH_S: f64 = 0.03;
 
-/// The beats that have the most onset strength at the steadiest intervals, and the points between
-/// them.
+/// Tracks the beats that best combine onset strength and steady intervals. Returns them with the
+/// midpoints between them.
 pub(super) fn track(
     strength: &[f32],
     attacks: &Attacks,
@@ -54,7 +54,7 @@ fn best_chain(strength: &[f32], period_frames_at: impl Fn(usize) -> f32) -> Vec<
             let cost = |lag: usize| TIGHTNESS * (lag as f32 / period).ln().powi(2);
             lag_costs = lags.map(|lag| (lag, cost(lag))).collect();
         }
-        // Only the first beat may come from nowhere.
+        // Only the first beat may have no predecessor.
         let is_at_start = frame as f32 <= period;
         let mut best = if is_at_start { 0.0 } else { f32::MIN };
         for &(lag, cost) in lag_costs.iter().take_while(|(lag, _)| *lag <= frame) {

@@ -1,4 +1,4 @@
-//! The ways to hear a region: its pulse as the beat, or a simple multiple of it.
+//! Generates a region's beat hypotheses: its pulse, and simple multiples of it.
 
 use songmap_audio::support::Span;
 
@@ -22,7 +22,7 @@ const RATIOS: [f64; 11] = [
     4.0,
     0.25,
 ];
-/// Hypotheses whose salience is this far below the best are not tried.
+/// Hypotheses whose salience is this far below the best are not evaluated.
 const MAX_SALIENCE_GAP: f32 = 9.0;
 const MAX_TEMPOS: usize = 5;
 /// A tapped tempo is right to about 8%.
@@ -32,7 +32,7 @@ const EDGE_S: f64 = 0.05;
 const MIN_HALVES: usize = 7;
 
 pub(super) struct Hypothesis {
-    /// The beats and the points between them. Which are which is still open.
+    /// The times of the half-beats. Which of them are beats is decided later.
     pub halves_s: Vec<f64>,
     /// Exact on a steady grid, and else the median.
     pub period_s: f64,

@@ -1,4 +1,4 @@
-//! What the beat tracker's two models are given for a song. `dev_tools/fit` learns from these.
+//! Exports the inputs of the beat tracker's two models, for training.
 
 use songmap_audio::support::Span;
 
@@ -12,7 +12,7 @@ use crate::features::FrameFeatures;
 use crate::models::network::NetworkInput;
 use crate::numeric::RowMatrix;
 
-/// Calls `visit` at each step with its time, and one row of cues for each tempo.
+/// Calls `visit` at each step with its time, and one row of features for each tempo.
 pub fn visit_tempo_features(frames: &FrameFeatures, mut visit: impl FnMut(f64, &RowMatrix)) {
     let mut step = 0;
     tempo_features(&onset_envelopes(frames), |features| {

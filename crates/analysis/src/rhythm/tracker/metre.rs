@@ -1,4 +1,5 @@
-//! Metre and downbeats: a hidden Markov model over half-beats, on the beat network's chances.
+//! Decodes the metre and the downbeats with a hidden Markov model over half-beats, on the beat
+//! network's probabilities.
 
 use super::hypotheses::Hypothesis;
 use super::network_inputs::features;
@@ -11,30 +12,30 @@ use crate::rhythm::GridCorrection;
 const OFF_BEAT: usize = 0;
 const BEAT: usize = 1;
 const DOWNBEAT: usize = 2;
-/// In units of log-likelihood, of which a bar that is plainly counted wrong loses about 8. A
-/// syncopated passage sounds shifted for several bars, so only what lasts longer is taken for an
-/// odd bar.
+/// The costs of irregular bars, in log-likelihood. A bar that is clearly counted wrong loses about
+/// 8. Syncopation sounds shifted for several bars, so only a longer shift is taken for an irregular
+/// bar.
 const HALF_BAR_COST: f32 = 50.0;
-/// Syncopation never sounds like this shift, and a second odd bar would be needed to undo it.
+/// Cheaper, since syncopation never resembles a dropped beat.
 const DROPPED_BEAT_COST: f32 = 42.0;
 const OTHER_SHORT_BAR_COST: f32 = 75.0;
 const METRE_CHANGE_COST: f32 = 85.0;
-/// Losing count altogether. A drifting tracker may slip by half a beat; on a steady grid only the
-/// music can.
+/// The cost of any other transition. A drifting tracker may slip by half a beat, but a steady grid
+/// does not.
 const DRIFTING_SLIP_COST: f32 = 80.0;
 const STEADY_SLIP_COST: f32 = 400.0;
-/// Neighbouring half-beats hear the same evidence for a metre, so each counts for little.
+/// Adjacent half-beats have correlated evidence for the metre, so each gets a small weight.
 const METRE_WEIGHT: f32 = 0.15;
-/// No single half-beat is trusted beyond this log chance.
+/// The floor on one half-beat's log probability, which limits the effect of outliers.
 const MIN_LOG_PROBABILITY: f32 = -4.0;
 
-/// What the network makes of a hypothesis. All are log chances, one row for each half-beat.
+/// The network's outputs for a hypothesis, one row per half-beat.
 pub(super) struct BeatPrediction {
-    /// Off-beat, beat or downbeat, if the hypothesis is right.
+    /// The log probabilities of off-beat, beat and downbeat, given that the hypothesis is correct.
     places: RowMatrix,
     /// One column for each of [`GridCorrection::METRES`].
     metres: RowMatrix,
-    /// Log odds that these are the music's half-beats.
+    /// The log odds that the hypothesis is correct at each half-beat.
     pub validity: Vec<f32>,
     slip_cost: f32,
 }
@@ -109,7 +110,7 @@ impl BeatPrediction {
         self.metres.row(half)[column]
     }
 
-    /// The Viterbi path through the places of some metres' bars.
+    /// The Viterbi path through the bar positions of the given metres.
     pub fn count(&self, metres: &[u8]) -> Vec<BarPosition> {
         let states: Vec<BarPosition> = metres
             .iter()
@@ -138,7 +139,7 @@ impl BeatPrediction {
         path.into_iter().map(|state| states[state]).collect()
     }
 
-    /// The mean chance of the metre that was counted.
+    /// The mean probability of the decoded metre.
     pub fn metre_probability(&self, places: &[BarPosition]) -> f32 {
         let probability = |(half, place): (usize, &BarPosition)| {
             self.metre_log_probability(half, place.metre).exp()
@@ -152,7 +153,7 @@ impl BeatPrediction {
         )
     }
 
-    /// How much likelier a downbeat is where one was counted than on the other beats.
+    /// The mean downbeat probability on the decoded downbeats, minus that on the other beats.
     pub fn downbeat_contrast(&self, places: &[BarPosition]) -> f32 {
         let mean_probability_on = |role: usize| {
             let rows = self.places.iter().zip(places);
@@ -167,9 +168,9 @@ impl BeatPrediction {
     }
 }
 
-/// Makes one half-beat a downbeat. If that puts its run of regular bars in step with a neighbouring
-/// run, the odd bar between them was the mistake. Otherwise the whole count was off, and all of it
-/// moves.
+/// Makes one half-beat a downbeat. If that brings its run of regular bars in phase with a
+/// neighbouring run, only this run is shifted, which removes a false irregular bar. Otherwise all
+/// positions are shifted.
 pub(super) fn force_downbeat(places: &mut [BarPosition], downbeat: usize) {
     let shift = usize::from(2 * places[downbeat].metre - places[downbeat].half);
     let is_run_start = |half: &usize| places[half - 1].advanced(1) != places[*half];

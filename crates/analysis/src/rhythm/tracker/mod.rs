@@ -1,10 +1,11 @@
-//! Beats and bars.
+//! The beat and downbeat tracker.
 //!
-//! 1. `observations`: onsets by band, a fine envelope of `attacks`, and the salience of each `tempo` through time.
-//! 2. `regions`: one `steady` grid as far as it explains the onsets, and a `drifting` tempo elsewhere.
-//!    Where the onsets are too soft to follow, `click` looks for a grid in the whole span.
-//! 3. `hypotheses`: the pulse of each region at its simple multiples.
-//! 4. `counting`: a network judges each hypothesis by its `features`, and `metre` counts the bars of the best.
+//! 1. `observations` holds the onset envelopes, the fine envelope of `attacks`, and the `tempo`
+//!    salience.
+//! 2. `regions` fits a `steady` grid wherever it explains the onsets, and a `drifting` tempo
+//!    elsewhere. Where the onsets are too soft, `click` looks for a grid in the whole span.
+//! 3. `hypotheses` proposes each region's pulse at its simple multiples.
+//! 4. `counting` scores each hypothesis with a network, and `metre` decodes the bars of the best.
 
 mod attacks;
 mod click;
@@ -32,20 +33,21 @@ use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
 use crate::features::FrameFeatures;
 use crate::numeric::{arg_max, moving_mean};
 
-/// What stands in for the beat where there is no pulse.
+/// The period of the even grid that is used where there is no pulse.
 const EVEN_GRID_S: f64 = 0.5;
 /// Beats nearer than this, where two regions meet, are on one onset.
 const SHORTEST_BEAT_S: f64 = 0.12;
 /// A break in a song is shorter than this. Longer talk or applause gets no bars.
 const LONGEST_BREAK_S: f64 = 20.0;
-/// Unless one steady grid runs into it and out of it again.
+/// The limit for a break that one steady grid continues through.
 const LONGEST_BRIDGED_S: f64 = 60.0;
-/// There is no pulse where the salience is that of speech, and the network doubts the beats too.
+/// There is no pulse where both the pulse strength and the network's probability are below these.
 const MIN_PULSE_STRENGTH: f32 = 0.3;
 const MIN_VALIDITY: f32 = 0.35;
-/// A steady grid may be carried on into applause, and the network trusts it there too. This is the firmness of noise.
+/// The pulse strength of noise. A steady grid may extend into applause, where the network still
+/// accepts it.
 const NOISE_PULSE_STRENGTH: f32 = 0.05;
-/// All are averaged over two bars of four on each side.
+/// These measures are averaged over two bars of four on each side.
 const AROUND_BEATS: usize = 8;
 
 /// A region, and its beats if it has a pulse.
@@ -105,7 +107,7 @@ pub fn track_beats(
     Ok(grid)
 }
 
-/// The longest region goes first, so that the others can lean on it.
+/// Counts the longest region first, since its tempo is a prior for the others.
 fn count_track(
     observations: &Observations,
     sounding: &[Span],
@@ -153,7 +155,7 @@ fn even_grid(span: Span) -> Vec<Beat> {
     (index(span.start_s)..index(span.end_s)).map(beat).collect()
 }
 
-/// Puts the even grid in place of long runs of beats that nothing in the sound bears out.
+/// Replaces long runs of beats that have no support in the audio with the even grid.
 fn without_pulseless_runs(observations: &Observations, count: &CountedBeats) -> Vec<Beat> {
     let (beats, validity): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
     let pulse_strength: Vec<f32> = beats

@@ -1,4 +1,4 @@
-//! What the beat network hears of a hypothesis, one row for each half-beat.
+//! Computes the beat network's inputs for a hypothesis, one row per half-beat.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::models::network::NetworkInput;
 use crate::numeric::{RowMatrix, dot, lane_max, mean, moving_mean, standardised};
 use crate::rhythm::GridCorrection;
 
-/// Twelve to the beat hold both sixteenths and triplets.
+/// Samples per half-beat. Twelve per beat resolve both sixteenths and triplets.
 const TICKS: usize = 6;
 const PITCH_RANGE_DB: f32 = 60.0;
 /// The lowest octave and a half of the pitch levels.
@@ -75,7 +75,7 @@ pub(super) fn features(observations: &Observations, hypothesis: &Hypothesis) -> 
     ]
 }
 
-/// Each band's onsets at each tick of a half-beat, and then the attacks.
+/// Samples each band's onset strength, and then the fine envelope, at each tick of a half-beat.
 fn sample_onsets(observations: &Observations, half: Span, row: &mut [f32]) {
     let tick_s = half.duration_s() / TICKS as f64;
     for tick in 0..TICKS {
@@ -87,12 +87,12 @@ fn sample_onsets(observations: &Observations, half: Span, row: &mut [f32]) {
             }
         }
         let around = Span::new(time_s - 0.5 * tick_s, time_s + 0.5 * tick_s);
-        // Halved, since sharp peaks reach twice the height of the bands'.
+        // Halved, since the fine envelope's peaks are twice as high as the bands'.
         row[BANDS * TICKS + tick] = 0.5 * lane_max(observations.attacks.within(around)).max(0.0);
     }
 }
 
-/// In units of 6 dB.
+/// The level of some bands relative to their local mean, in units of 6 dB.
 fn level_beside_neighbours(mel_db: &RowMatrix, bands: Range<usize>) -> Vec<f32> {
     let levels_db: Vec<f32> = mel_db.iter().map(|row| mean(&row[bands.clone()])).collect();
     let around_db = moving_mean(&levels_db, AROUND / 2);
@@ -100,9 +100,9 @@ fn level_beside_neighbours(mel_db: &RowMatrix, bands: Range<usize>) -> Vec<f32> 
     levels_db.iter().zip(around_db).map(excess).collect()
 }
 
-/// How alike the music nearby is at a few short lags, and then, for each metre, how much more alike
-/// the whole region is at whole bars than at whole beats: a passage and its repeat have the same
-/// place in the bar.
+/// Self-similarity features: the local similarity at a few short lags, and for each metre, how much
+/// higher the region's similarity is at whole bars than at whole beats. A passage and its repeat
+/// have the same position in the bar.
 fn repeats(descriptors: RowMatrix) -> RowMatrix {
     let points = descriptors.centred().unit_rows();
     let last = points.len() - 1;

@@ -1,4 +1,4 @@
-//! Everything that the tracker knows of a song before it decides anything.
+//! The onset envelopes and the tempogram, from which the tracker works.
 
 use songmap_audio::support::Span;
 
@@ -8,7 +8,7 @@ use super::onsets::{BANDS, blend, onset_envelopes};
 use super::tempo::Tempogram;
 use crate::features::FrameFeatures;
 
-/// The saliences of no pulse at all, and of a band with a drummer.
+/// The typical saliences of no pulse, and of a band with a drummer.
 const NO_PULSE: f32 = 1.5;
 const FIRM_PULSE: f32 = 8.0;
 
@@ -34,13 +34,13 @@ impl<'a> Observations<'a> {
         }
     }
 
-    /// How plainly there is a pulse, from 0 to 1.
+    /// The tempo salience at a time, mapped to 0..1.
     pub fn pulse_strength_at(&self, time_s: f64) -> f32 {
         let salience = self.tempogram.salience_at(time_s);
         ((salience - NO_PULSE) / (FIRM_PULSE - NO_PULSE)).clamp(0.0, 1.0)
     }
 
-    /// Beats and the points between them, along a tempo that may drift.
+    /// Tracks half-beats along a tempo that may drift.
     pub fn track_drifting(&self, span: Span, period_s_at: impl Fn(f64) -> f64) -> Vec<f64> {
         drifting::track(&self.strength, &self.attacks, span, period_s_at)
     }

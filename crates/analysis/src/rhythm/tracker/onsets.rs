@@ -1,4 +1,4 @@
-//! How strongly something starts in each frame, band by band.
+//! Onset strength envelopes (spectral flux) in several frequency bands.
 
 use std::ops::Range;
 
@@ -10,14 +10,14 @@ pub(super) const MEL_GROUPS: [Range<usize>; 4] = [0..3, 3..16, 16..44, 44..64];
 pub(super) const BANDS: usize = MEL_GROUPS.len() + 1;
 pub(super) const MEL_RANGE_DB: f32 = 75.0;
 const PITCH_RANGE_DB: f32 = 50.0;
-/// Half a second, and four seconds.
+/// The radii of detrending and of level normalisation, in frames: half a second, and four seconds.
 const TREND_REACH: usize = 22;
 const LEVEL_REACH: usize = 172;
-/// A window hears an attack before its centre gets there: the envelope peaks so many frames early.
+/// The envelope peaks this many frames early, since an attack enters the window before its centre.
 pub(super) const LEAD_FRAMES: f64 = 1.3;
 
-/// Rises in level, each band without its trend and scaled to its surroundings, so quiet passages
-/// count too.
+/// The spectral flux of each band, detrended and locally normalised so that quiet passages count
+/// too.
 pub(super) fn onset_envelopes(frames: &FrameFeatures) -> [Vec<f32>; BANDS] {
     std::array::from_fn(|band| {
         let rises = match MEL_GROUPS.get(band) {
@@ -61,11 +61,11 @@ pub(super) fn rises(
     rises
 }
 
-/// Takes out an envelope's trend and scales it to its surroundings.
+/// Subtracts an envelope's moving mean, and divides by its local RMS.
 pub(super) fn normalised(mut envelope: Vec<f32>, steps_per_frame: usize) -> Vec<f32> {
-    /// Ripple far below a decibel is a steady sound, and must not be blown up into onsets.
+    /// A floor on the divisor, so that the ripple of a steady sound is not amplified into onsets.
     const MIN_LEVEL_DB: f32 = 0.05;
-    /// Nor is a quiet passage raised without limit: its scale has this share of the song's.
+    /// The share of the song's mean level in the divisor, which limits the gain in quiet passages.
     const SONG_SHARE: f32 = 0.3;
     let trend = moving_mean(&envelope, TREND_REACH * steps_per_frame);
     for (value, trend) in envelope.iter_mut().zip(trend) {

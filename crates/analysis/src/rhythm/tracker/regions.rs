@@ -10,15 +10,16 @@ use super::observations::Observations;
 use super::steady::SteadyGrid;
 use crate::numeric::{arg_max, mean, trace_back};
 
-/// A tempo is judged over windows of 12 s, and bars need a few of them.
+/// Tempo is estimated over windows of 12 s, so shorter regions are not reliable.
 const SHORTEST_S: f64 = 8.0;
 /// In log odds: about four bars of plain onsets off the grid are needed to leave it.
 const SWITCH_COST: f32 = 14.0;
-/// A grid must hold for this share of the onsets. A live band stays near one for less, by chance.
+/// The share of the onsets that a grid must explain. A live band may stay near one for less by
+/// coincidence.
 const MIN_SHARE: f32 = 0.8;
-/// The mean log odds of an onset where a grid holds. With no grid the mean is below 0.
+/// The minimum mean log odds per onset on the grid. Without a true grid the mean is negative.
 const MIN_FIT: f32 = 0.2;
-/// The log odds of all its onsets together. Speech can reach 10 by chance, since the grid is fitted to it.
+/// The minimum total log odds. Speech can reach 10, since the grid is fitted to it.
 const MIN_EVIDENCE: f32 = 16.0;
 /// The tempo's path may jump this far from where the music changes.
 const JUNCTION_REACH_S: f64 = 9.0;
@@ -30,7 +31,7 @@ pub(super) struct TempoRegion {
     pub grid: Option<SteadyGrid>,
 }
 
-/// An onset that the drifting tracker met, and what it says of a grid.
+/// An onset that the drifting tracker found, with the log odds that it lies on a grid.
 struct OnsetEvidence {
     time_s: f64,
     weight: f32,
@@ -48,7 +49,8 @@ pub(super) fn regions(observations: &Observations, span: Span) -> Vec<TempoRegio
     meet_exactly(observations, regions)
 }
 
-/// Firm onsets that leave every grid belong to a tempo that drifts, and are better followed.
+/// Looks for a faint constant tempo, but only where the pulse is weak. Strong onsets that fit no
+/// grid belong to a drifting tempo.
 fn faint_click(observations: &Observations, span: Span) -> Option<SteadyGrid> {
     /// Half way from no pulse to a drummer's.
     const FAINT: f32 = 0.5;
@@ -103,12 +105,13 @@ fn between_jumps(observations: &Observations, span: Span) -> Vec<Span> {
     parts
 }
 
-/// After a change by a simple ratio, such as from 120 to 90, many onsets still lie on the old grid. So the saliences
-/// decide: under a mere cross-rhythm, the old tempo keeps much of its own.
+/// Whether a span has changed tempo. After a change by a simple ratio, such as from 120 to 90, many
+/// onsets still lie on the old grid. So the saliences decide: under a mere cross-rhythm the old
+/// tempo stays salient.
 fn has_another_tempo(observations: &Observations, part: Span, period_s: f64) -> bool {
     /// A cross-rhythm rarely lasts longer.
     const SHORTEST_CHANGE_S: f64 = 15.0;
-    /// About half of what a band with a drummer has.
+    /// The minimum lead in salience: about half of what a band with a drummer has.
     const MIN_LEAD: f32 = 8.0;
     let tempogram = &observations.tempogram;
     let own_s = tempogram.best_period_s(part);
@@ -118,7 +121,8 @@ fn has_another_tempo(observations: &Observations, part: Span, period_s: f64) -> 
     part.duration_s() >= SHORTEST_CHANGE_S && own - old[arg_max(old)] >= MIN_LEAD
 }
 
-/// The parts of a span where one grid near a period holds. There are none unless it holds nearly throughout.
+/// The regions of a span that fit one grid near a period. Empty unless the grid fits nearly
+/// throughout.
 pub(super) fn steady_regions(
     observations: &Observations,
     span: Span,
@@ -180,7 +184,8 @@ fn onset_evidence(observations: &Observations, span: Span, grid: SteadyGrid) -> 
     peaks.iter().map(onset).collect()
 }
 
-/// The Viterbi path through two states, off the grid and on it. A break with no onsets says nothing, and is bridged.
+/// The Viterbi path through two states, off and on the grid. A break without onsets has no
+/// evidence, and is bridged.
 fn on_grid_path(onset_evidence: &[OnsetEvidence]) -> Vec<bool> {
     const OFF: usize = 0;
     const ON: usize = 1;
@@ -199,7 +204,7 @@ fn on_grid_path(onset_evidence: &[OnsetEvidence]) -> Vec<bool> {
     states.into_iter().map(|state| state == ON).collect()
 }
 
-/// Tiles a span around the regions where its grid holds.
+/// Covers a span with the regions that fit its grid, and with other regions in the gaps.
 fn with_the_rest(
     observations: &Observations,
     span: Span,
@@ -212,7 +217,7 @@ fn with_the_rest(
         let others = other_pulses(observations, gap);
         let has_own_grid = others.iter().any(|other| other.grid.is_some());
         if let Some(before) = tiles.pop_if(|_| !has_own_grid) {
-            // The grid comes back in step, so the click ran on.
+            // The grid returns in phase, so the click continued through the gap.
             region.span.start_s = before.span.start_s;
         } else if others.is_empty() {
             region.span.start_s = gap.start_s;
@@ -241,7 +246,8 @@ fn other_pulses(observations: &Observations, gap: Span) -> Vec<TempoRegion> {
 
 /// The time before which the first region's grid explains the onsets best, and after which the second's does.
 fn junction_s(observations: &Observations, before: TempoRegion, after: TempoRegion) -> f64 {
-    /// What a half-beat of a drifting tempo is taken to score: more than a wrong grid's, less than a right one's.
+    /// The assumed onset strength of a drifting tempo's half-beat: more than a wrong grid's, and
+    /// less than a right one's.
     const DRIFTING_STRENGTH: f32 = 1.0;
     let rough_s = before.span.end_s;
     let around = Span::new(

@@ -1,4 +1,4 @@
-//! One exact grid, for music that was made to a click.
+//! Fits a constant-tempo grid, for music that was played to a click.
 
 use realfft::RealFftPlanner;
 use songmap_audio::support::Span;
@@ -6,20 +6,21 @@ use songmap_audio::support::Span;
 use super::attacks::{Attacks, Peak, STEP_S};
 use crate::numeric::{arg_max, mean};
 
-/// A rough period is known to about this share of itself.
+/// The relative error of a rough period, which sets the search range.
 const SEARCH: f64 = 0.035;
 /// A pulse shows in the envelope's spectrum at these multiples of its frequency.
 const HARMONICS: [f64; 5] = [0.5, 1.0, 2.0, 3.0, 4.0];
-/// Zero padding, so that a line of the spectrum is several bins wide.
+/// The zero-padding factor, so that a spectral peak is several bins wide.
 const PADDING: usize = 4;
 const PHASE_STEP_S: f64 = 0.004;
-/// How far from the grid an onset is looked for, in the rounds of fitting.
+/// The search radius for onsets around the grid, in each round of fitting.
 const FITTING_REACHES_S: [f64; 3] = [0.025, 0.015, 0.012];
-/// The spread of a tight player around a click, with our own error.
+/// The timing deviation of a tight player around a click, including the measurement error.
 const TIMING_DEVIATION_S: f64 = 0.012;
 /// The share of onsets that lie off the grid even where there is one: fills, flams and voices.
 const OUTLIER_SHARE: f64 = 0.15;
-/// A second set of onsets this strong may be the beat, and the first its swung off-beat.
+/// A second phase with this share of the best strength may be the beat, with the best as its swung
+/// off-beat.
 const RIVAL_SHARE: f32 = 0.6;
 
 /// Beats at `phase_s` plus whole periods.
@@ -36,7 +37,7 @@ impl SteadyGrid {
         Self::phased(attacks, span, period_s)[0].refined(attacks, span)
     }
 
-    /// Fitted ever closer to the onsets near it.
+    /// Refines the grid by regression on the onsets, with a shrinking search radius.
     pub fn refined(mut self, attacks: &Attacks, span: Span) -> Self {
         for reach_s in FITTING_REACHES_S {
             self = self.regressed(attacks, span, reach_s);
@@ -99,8 +100,8 @@ impl SteadyGrid {
         }
     }
 
-    /// The log odds that an onset was played to this grid, cut into so many parts a beat, rather
-    /// than anywhere.
+    /// The log odds that an onset was played to this grid, with `parts` subdivisions per beat,
+    /// rather than at a random time.
     pub fn log_odds(self, peak: Peak, parts: u8) -> f32 {
         let part_s = self.period_s / f64::from(parts);
         let position = (peak.time_s - self.phase_s) / part_s;

@@ -1,5 +1,4 @@
-//! The tempo through time: a salience for each tempo every three seconds, and the best path through
-//! them.
+//! The tempogram: a salience for each tempo every three seconds, and the Viterbi path through it.
 
 use std::f32::consts::PI;
 use std::ops::Range;
@@ -19,18 +18,17 @@ const WINDOW_FRAMES: usize = 512;
 const TEMPOS: usize = 104;
 const STEPS_PER_OCTAVE: f64 = 48.0;
 const LONGEST_PERIOD_S: f64 = 60.0 / 50.0;
-/// A tempo is judged by how the onsets repeat after so many of its beats.
+/// The lags, in beats, at which the onset autocorrelation is a feature of a tempo.
 const LAGS_BEATS: [f32; 7] = [0.25, 1.0 / 3.0, 0.5, 1.0, 2.0, 3.0, 4.0];
-/// The bands of onsets that are judged together.
+/// The groups of onset bands that share an autocorrelation.
 const GROUPS: [(&str, Range<usize>); 3] = [("bass drum", 0..1), ("others", 1..4), ("notes", 4..5)];
-/// The centre of the parabola that stands for how common each tempo is.
+/// The centre of the log-Gaussian tempo prior.
 const USUAL_BPM: f64 = 110.0;
 /// Changing tempo costs one unit of salience a step, but a jump never more than this.
 const JUMP_COST: f32 = 30.0;
 /// A change of tempo by more than 6% from one step to the next is a jump.
 const JUMP_OCTAVES: f64 = 0.09;
-/// A path that jumps by one of these ratios has only changed its mind about which pulse is the
-/// beat.
+/// A jump by one of these ratios is a change of metrical level, not of tempo.
 const SAME_PULSE: [f64; 7] = [1.0, 2.0, 0.5, 1.5, 2.0 / 3.0, 3.0, 1.0 / 3.0];
 
 fn period_s(tempo: usize) -> f64 {
@@ -49,7 +47,7 @@ pub(super) fn octaves_apart(a: f64, b: f64) -> f64 {
     (a / b).log2().abs()
 }
 
-/// The columns of [`tempo_features`].
+/// The names of the columns of [`tempo_features`].
 pub fn tempo_feature_names() -> Vec<String> {
     let mut names = Vec::new();
     for (group, _) in GROUPS {
@@ -60,7 +58,7 @@ pub fn tempo_feature_names() -> Vec<String> {
     names
 }
 
-/// Calls `visit` for each step with one row of cues for each tempo.
+/// Calls `visit` for each step with one row of features for each tempo.
 pub(super) fn tempo_features(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&RowMatrix)) {
     let mut correlate = autocorrelator();
     let smoothed: Vec<Vec<f32>> = onsets.chunks(1).map(blend).collect();
@@ -128,11 +126,11 @@ fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2
 }
 
 pub(super) struct Tempogram {
-    /// One row a step, one column a tempo.
+    /// One row per step, and one column per tempo.
     salience: RowMatrix,
     /// The likeliest tempo of each step.
     path: Vec<usize>,
-    /// The path's periods, with its changes of mind undone.
+    /// The path's periods, without its changes of metrical level.
     periods_s: Vec<f64>,
 }
 
@@ -166,7 +164,7 @@ impl Tempogram {
         self.periods_s[self.step_at(time_s)]
     }
 
-    /// How plainly there is any pulse.
+    /// The salience of the best path's tempo.
     pub fn salience_at(&self, time_s: f64) -> f32 {
         let step = self.step_at(time_s);
         self.salience.row(step)[self.path[step]]
@@ -188,7 +186,7 @@ impl Tempogram {
         ))
     }
 
-    /// Where the tempo changes at a stroke.
+    /// The times of abrupt tempo changes.
     pub fn jumps_s(&self, span: Span) -> impl Iterator<Item = f64> {
         let is_jump = |&step: &usize| {
             octaves_apart(self.periods_s[step], self.periods_s[step - 1]) > JUMP_OCTAVES

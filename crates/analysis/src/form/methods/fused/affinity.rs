@@ -1,7 +1,8 @@
-//! The graph A on a track's bars: the network's chances, the repeats, and the links in time.
+//! Builds the affinity graph A on a track's bars from the network's same-section probabilities, the
+//! repeats, and the links between consecutive bars.
 //!
-//! Chances and repeats are averaged over the network's own pieces. The eigenvectors then step
-//! where a boundary may lie, and clusters need not be moved there afterwards.
+//! Probabilities and repeats are averaged over the candidate segments. The eigenvectors then change
+//! only at candidate boundaries, so the clusters need no snapping afterwards.
 
 use super::candidates::CandidateSegments;
 use super::prediction::Prediction;
@@ -9,20 +10,23 @@ use super::sections::{BarSegment, of_bars, pairwise_means};
 use crate::graph::Graph;
 use crate::numeric::RowMatrix;
 
-/// How much of the link between two bars of the same section needs them to be the same part too.
+/// The share of a same-section link's weight that depends on the bars being the same subsection
+/// too.
 const SUBSECTION_SHARE: f32 = 0.8;
-/// A stripe is one bar wide and a block many, so repeats decide only within a kind.
+/// A diagonal stripe is one bar wide and a block many, so at this weight repeats matter only within
+/// a cluster.
 const REPEATS_WEIGHT: f32 = 1.5;
-/// What each bar has to share among those of its own phrase.
+/// The total weight from a bar to the other bars of its phrase.
 const PHRASE_WEIGHT: f32 = 2.0;
-/// From one bar to the next, where nothing starts.
+/// The weight between consecutive bars with no boundary between them.
 const TIME_WEIGHT: f32 = 2.0;
-/// The least share of that, and the share across the start of a section.
+/// The minimum share of `TIME_WEIGHT`, and its share across a section boundary.
 const MIN_TIME_SHARE: f32 = 0.01;
 const ACROSS_SECTIONS_SHARE: f32 = 0.1;
-/// Between any two bars. It keeps a short stray section from taking the first eigenvector.
+/// A small weight between all pairs, which keeps a short outlying section from taking the first
+/// eigenvector.
 const BACKGROUND: f32 = 0.005;
-/// Two bars repeat each other if R′ links them by this share of its strongest.
+/// Two bars are repeats if their weight in R′ exceeds this share of the maximum.
 const MIN_REPEAT: f32 = 0.1;
 
 pub(super) fn graph(prediction: &Prediction, pieces: &CandidateSegments) -> Graph {
@@ -57,14 +61,14 @@ pub(super) fn graph(prediction: &Prediction, pieces: &CandidateSegments) -> Grap
     Graph::from_edges(len, pairs.map(|(i, j)| (i, j, weight(i, j))))
 }
 
-/// How surely a bar only goes on from the one before.
+/// The probability, squared, that no subsection or phrase starts at a bar.
 fn continuation_probability(prediction: &Prediction, bar: usize) -> f32 {
     let starts = prediction.subsection_starts[bar].max(prediction.phrase_starts[bar]);
     (1.0 - starts).powi(2).max(MIN_TIME_SHARE)
 }
 
-/// For two sections that repeat each other from end to end, or in another key: how far the network
-/// has missed that.
+/// Extra affinity between sections that repeat each other fully or in another key, in proportion to
+/// how far the network missed that.
 fn missed_repeats(prediction: &Prediction, pieces: &CandidateSegments) -> RowMatrix {
     let covered = coverage(&pieces.sections, &prediction.compared.repeats);
     RowMatrix::from_fn(covered.len(), covered.len(), |a, b| {
@@ -78,8 +82,8 @@ fn missed_repeats(prediction: &Prediction, pieces: &CandidateSegments) -> RowMat
     })
 }
 
-/// For two segments, the share of the bars of one that have a repeat in the other, or the reverse
-/// if that is less.
+/// For each pair of segments, the share of one's bars that have a repeat in the other. The lower of
+/// the two directions is taken.
 pub(super) fn coverage(segments: &[BarSegment], repeats: &RowMatrix) -> RowMatrix {
     let one_way = RowMatrix::from_fn(segments.len(), segments.len(), |a, b| {
         let has_repeat = |&bar: &usize| {

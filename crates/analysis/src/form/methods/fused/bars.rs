@@ -1,4 +1,4 @@
-//! The rows of the network's matrices: bars, or what stands in for them.
+//! Groups beats into bars, which are the rows of the form network's matrices.
 
 use std::ops::Range;
 
@@ -6,24 +6,26 @@ use songmap_audio::support::Span;
 
 use crate::rhythm::{BeatColumns, BeatRange};
 
-/// Where there are no bar lines, four beats of the even grid make two seconds.
+/// Without a metre, a bar is four beats of the even grid: two seconds.
 const BEATS_WITHOUT_METRE: usize = 4;
 /// A slower bar is halved, since a section may then start in its middle.
 const LONGEST_BAR_S: f64 = 3.6;
-/// The network's work and memory grow with the square of this. It is 16 minutes at 120 bpm.
+/// The network's time and memory are quadratic in the number of bars. This is 16 minutes at 120
+/// bpm.
 const MAX_BARS: usize = 480;
 
 #[derive(Debug, Default)]
 pub(super) struct TrackBars {
-    /// The beats of each. Together they are the track.
+    /// The beats of each bar. Together they cover the track.
     pub columns: Vec<BeatRange>,
-    /// The part of each that sounds.
+    /// Each bar's span without any silence.
     pub sounding: Vec<Span>,
-    /// What each stands for on the timeline.
+    /// Each bar's span on the timeline.
     pub spans: Vec<Span>,
 }
 
-/// The columns that are judged together: each track, or equal windows of a very long one.
+/// The beat ranges that the network processes separately: each track, or equal windows of a very
+/// long one.
 pub(super) fn windows(columns: &BeatColumns) -> Vec<BeatRange> {
     let mut windows = Vec::new();
     for &track in &columns.tracks {

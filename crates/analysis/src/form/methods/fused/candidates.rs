@@ -1,5 +1,5 @@
-//! Where a track may be cut: the network's sections, their parts, their phrases and the halves of
-//! those. Which of them are of one kind is left to the graph.
+//! The candidate segments of a track: the network's sections, subsections, phrases and half
+//! phrases. The graph then decides how they are clustered.
 
 use super::prediction::Prediction;
 use super::sections::{self, BarSegment};
@@ -8,15 +8,15 @@ use crate::numeric::RowMatrix;
 use crate::rhythm::BeatColumns;
 
 pub(super) struct CandidateSegments {
-    /// With their roles.
+    /// The sections, with their roles.
     pub sections: Vec<BarSegment>,
     pub subsections: Vec<BarSegment>,
     pub phrases: Vec<BarSegment>,
     pub halves: Vec<BarSegment>,
-    /// What gets a kind: each bar, or each section if they were given.
+    /// The units that are clustered: bars, or the sections if those were given.
     pub leaves: Vec<BarSegment>,
     pub are_given: bool,
-    /// The network's mean chance that two sections are the same.
+    /// The network's mean same-section probability for each pair of sections.
     pub same_probability: RowMatrix,
     /// For each section, the one that it repeats in another key, or else itself.
     pub originals: Vec<usize>,
@@ -31,7 +31,7 @@ impl CandidateSegments {
         let are_given = given.is_some();
         let mut sections = given.unwrap_or_else(|| sections::detect(prediction));
         let same_probability = sections::pairwise_means(&sections, &prediction.same_section);
-        // A first grouping, only so that repeats are named and cut alike.
+        // A preliminary clustering, used only to give repeats the same roles and subdivisions.
         sections::group(&mut sections, same_probability.clone());
         roles::suggest(prediction, columns, &mut sections);
         let originals = transposed::join_originals(&mut sections, &prediction.measures.chords);
@@ -55,7 +55,8 @@ impl CandidateSegments {
         }
     }
 
-    /// For each leaf, which of some pieces it lies in. Given sections are never cut.
+    /// For each leaf, the index of the segment in `pieces` that contains it. Given sections are
+    /// never divided.
     pub fn of_leaves(&self, pieces: &[BarSegment]) -> Vec<usize> {
         if self.are_given {
             return (0..self.leaves.len()).collect();
@@ -63,8 +64,8 @@ impl CandidateSegments {
         sections::of_bars(pieces, self.leaves.len())
     }
 
-    /// How well some kinds of the leaves agree with the network: the pairs of moments that share a
-    /// kind, each counted by how much likelier than not it takes them for the same section.
+    /// Scores a clustering of the leaves against the network. It sums, over all pairs of instants
+    /// in one cluster, the same-section probability minus 0.5.
     pub fn agreement(&self, clusters: &[usize]) -> f32 {
         let count = clusters.iter().max().map_or(0, |last| last + 1);
         let mut held_s = RowMatrix::zeros(count, self.sections.len());

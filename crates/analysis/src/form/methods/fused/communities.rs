@@ -1,5 +1,5 @@
-//! The levels over r: MSCOM's communities of the same graph, with their edges on the network's
-//! phrases.
+//! The levels over the resistance r: MSCOM's communities in the affinity graph, snapped to the
+//! network's phrases.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -13,10 +13,10 @@ use crate::numeric::arg_max;
 
 /// The step in r, as a share of a bar's mean strength. Coarser steps skip the first splits.
 const STEP_SHARE: f64 = 0.01;
-/// In each track. More are single bars, which no phrase follows.
+/// The limit per track. Finer communities are single bars, which phrases cannot resolve.
 const MAX_COMMUNITIES: usize = 48;
 
-/// The kinds of each track's leaves, from some r on.
+/// The cluster of each track's leaves, from resistance `r` on.
 struct CommunityLevel {
     r: f64,
     clusters: Vec<Vec<usize>>,
@@ -27,7 +27,8 @@ pub(super) fn layers(tracks: &[TrackGraph], progress: &Progress) -> Result<Fused
     let mean_strength = graph.degrees().iter().sum::<f64>() / graph.len().max(1) as f64;
     let search = CommunitySearch {
         step: STEP_SHARE * mean_strength.max(1.0),
-        // Strengths differ widely here, and a plain negative r would outweigh those of short sections.
+        // Node strengths vary widely here, and a plain negative r would exceed those of short
+        // sections.
         modularity: Modularity::Signed,
         max_communities: MAX_COMMUNITIES * tracks.len(),
     };
@@ -59,7 +60,7 @@ pub(super) fn layers(tracks: &[TrackGraph], progress: &Progress) -> Result<Fused
     })
 }
 
-/// Those resolutions at which a phrase changes its community.
+/// The resolutions at which some phrase changes its community.
 fn stages(tracks: &[TrackGraph], resolutions: &[Resolution]) -> Vec<CommunityLevel> {
     let mut first_bar = 0;
     let mut by_track = Vec::new();
@@ -76,8 +77,8 @@ fn stages(tracks: &[TrackGraph], resolutions: &[Resolution]) -> Vec<CommunityLev
     stages
 }
 
-/// For each resolution, the kinds of a track's leaves, numbered in order of appearance. A phrase
-/// goes with most of the bars that it has gone with so far, so that the levels still nest.
+/// For each resolution, the clusters of a track's leaves, numbered in order of appearance. A phrase
+/// follows the majority of the bars that it has followed so far, which keeps the levels nested.
 fn clusters_by_majority(
     track: &TrackGraph,
     first_bar: usize,
@@ -108,7 +109,7 @@ fn clusters_by_majority(
     resolutions.iter().map(at_resolution).collect()
 }
 
-/// The commonest label among some nodes. The outvoted ones are dropped.
+/// Returns the most frequent label among `nodes`, and removes the nodes with other labels.
 fn majority(nodes: &mut Vec<usize>, labels: &[usize]) -> usize {
     let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
     for &node in nodes.iter() {

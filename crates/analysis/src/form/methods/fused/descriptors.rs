@@ -1,4 +1,4 @@
-//! What each bar sounds like: its harmony, its tune and its timbre.
+//! Bar-synchronous features of harmony, melody and timbre.
 
 use std::ops::Range;
 
@@ -8,44 +8,45 @@ use super::bars::TrackBars;
 use crate::features::{FrameFeatures, fold_octaves};
 use crate::numeric::{RowMatrix, mean, squared_distance};
 
-/// Narrow enough that a noise floor, or its absence, changes nothing.
+/// The dynamic range, narrow enough that a noise floor does not affect the MFCCs.
 pub(super) const MEL_RANGE_DB: f32 = 70.0;
 const MFCCS: usize = 20;
-/// Tunes and drum patterns are heard by the eighth of a bar, and chords by the quarter.
+/// Melody and drum patterns are sampled in eighths of a bar, and chords in quarters.
 const EIGHTHS: usize = 8;
 const QUARTERS: usize = 4;
-/// Of the 60 semitones from the C two octaves below middle C.
+/// Ranges of the 60 semitone bins from C2.
 const BASS_BINS: Range<usize> = 0..18;
 const TREBLE_BINS: Range<usize> = 12..60;
 pub(super) const TUNE_BINS: Range<usize> = 16..52;
-/// A loop of one, two or four bars plays the same notes so many bars away.
+/// The lags, in bars, at which a loop of one, two or four bars repeats its notes.
 const LOOP_LAGS: [isize; 6] = [-4, -2, -1, 1, 2, 4];
 
-/// Each has one row a bar.
+/// One row per bar.
 pub(super) struct Descriptors {
-    /// Twelve pitch classes for each quarter.
+    /// Chroma for each quarter of the bar.
     pub chords: RowMatrix,
     pub bass: RowMatrix,
-    /// Twelve pitch classes for the whole bar.
+    /// Chroma of the whole bar.
     pub mean_chord: RowMatrix,
-    /// How far the notes in a singer's range stand out, for each eighth.
+    /// The pitch prominences in a singer's range, for each eighth.
     pub tune: RowMatrix,
-    /// What is left of the tune without the notes that loop: most often the melody.
+    /// The same without the looping notes, which usually leaves the melody.
     pub lead: RowMatrix,
     /// MFCCs for each eighth, which keeps the drum pattern.
     pub texture: RowMatrix,
     pub timbre: RowMatrix,
 }
 
-/// What two stretches of a track can be compared by, in words. Each has one entry or row a bar.
+/// The features from which differences between sections are explained in words. One entry or row
+/// per bar.
 #[derive(Debug, Default)]
 pub struct BarMeasures {
     pub(super) spans: Vec<Span>,
-    /// Not so where a slow bar was halved, or there is no metre.
+    /// False where a slow bar was halved, or where there is no metre.
     pub(super) is_on_bar_line: Vec<bool>,
-    /// Twelve pitch classes for each quarter.
+    /// Chroma for each quarter of the bar.
     pub(super) chords: RowMatrix,
-    /// The likeness of the words to those of each other bar.
+    /// The similarity of the sung words to those of every other bar.
     pub(super) words: RowMatrix,
     /// The mean chance of singing.
     pub(super) sung: Vec<f32>,
@@ -56,8 +57,8 @@ impl Descriptors {
     pub fn new(frames: &FrameFeatures, bars: &TrackBars) -> Self {
         let notes_db = frames.notes_db(&bars.sounding, EIGHTHS);
         let by_quarter_db = notes_db.pooled(EIGHTHS / QUARTERS);
-        // Roots of shares, so that a quiet passage counts like a loud one and no single note hides
-        // the rest.
+        // Compress and normalise, so that quiet passages count like loud ones and no single note
+        // dominates.
         let classes = |bins| {
             fold_octaves(&by_quarter_db.columns(bins))
                 .map(f32::sqrt)
@@ -79,9 +80,9 @@ impl Descriptors {
         }
     }
 
-    /// Whether nothing ever changes, as in noise, a steady tone or a bare loop: every bar sounds
-    /// like the one a few bars on. The network hears each song on its own scale, and would find
-    /// sections even there.
+    /// Whether the timbre is stationary or loops within a few bars, as in noise, a steady tone or a
+    /// bare loop. The network's inputs are normalised per song, so it would find sections even
+    /// there.
     pub fn are_uniform(&self) -> bool {
         /// A longer loop is a section that repeats.
         const LONGEST_LOOP_BARS: usize = 4;
@@ -89,7 +90,7 @@ impl Descriptors {
         /// The squared distance of two bars' MFCCs, in decibels. Noise has about 5, and music 100
         /// or more.
         const MIN_CHANGE: f32 = 20.0;
-        // The first and last bar hold the sound's own start and end.
+        // Skip the first and the last bar, which hold the start and the end of the sound.
         let inner = 1..self.timbre.len() - 1;
         let mean_change = |lag: usize| {
             let change =
@@ -102,7 +103,7 @@ impl Descriptors {
     }
 }
 
-/// Takes from each note the median of the same note in the bars around.
+/// Subtracts from each note the median of the same note in the surrounding bars.
 fn without_loops(tune: &RowMatrix) -> RowMatrix {
     RowMatrix::build(tune.len(), tune.width, |bar, row| {
         let others =

@@ -1,4 +1,4 @@
-//! The matrices of a whole recording, from those of its tracks.
+//! Assembles the matrices of a whole recording from those of its tracks.
 
 use std::sync::Arc;
 
@@ -50,7 +50,7 @@ pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     }
 }
 
-/// The start of a track needs no chance.
+/// The boundary probability at each bar line. The start of a track gets 0.
 fn probabilities_by_time(prediction: &Prediction) -> Vec<(f64, f32)> {
     let mut probabilities = boundary_probabilities(prediction);
     probabilities[0] = 0.0;

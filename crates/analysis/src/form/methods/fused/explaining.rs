@@ -1,5 +1,5 @@
-//! Why, in words: what a section shares with a repeat, and what differs. Where a measure is
-//! neither clearly high nor clearly low, nothing is said of it.
+//! Explains in words what a section shares with a repeat, and what differs. A measure between its
+//! two thresholds is not mentioned.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,20 +11,22 @@ use super::transposed::{MIN_BARS, MIN_MATCH, correlations};
 use crate::form::{Level, Section};
 use crate::numeric::{arg_max, mean};
 
-/// Correlations of two progressions. The repeats on records mostly lie above the first. In another
-/// key a match must be better, since there are eleven more to choose from.
+/// Thresholds on the correlation of two chord progressions. Repeats in real recordings mostly
+/// exceed the first. A transposed match needs more, since there are eleven transpositions to choose
+/// from.
 const SAME_CHORDS: f32 = 0.55;
 const OTHER_CHORDS: f32 = 0.2;
-/// Likenesses of words. Choruses lie above the first, and verses on one tune below the second.
+/// Thresholds on the similarity of the words. Choruses exceed the first, and verses on one tune
+/// stay below the second.
 const SAME_WORDS: f32 = 0.55;
 const OTHER_WORDS: f32 = 0.32;
-/// Shares of a section that are sung.
+/// Thresholds on the share of a section that is sung.
 const SURELY_SUNG: f32 = 0.4;
 const NOT_SUNG: f32 = 0.08;
 /// A smaller difference between two sections goes unnoticed.
 const NOTICEABLE_DB: f32 = 2.0;
 const NOTICEABLE_S: f64 = 2.0;
-/// As the logarithm of a ratio: within a fifth.
+/// The tolerance on the log ratio of two durations: about 20%.
 const ABOUT_AS_LONG: f64 = 0.2;
 
 const INTERVALS: [&str; 6] = [
@@ -100,7 +102,8 @@ impl SectionPair<'_> {
         }
     }
 
-    /// Each way to lay the shorter section inside the longer: own bars, and the other's.
+    /// Every alignment of the shorter section within the longer, as this section's bars and the
+    /// other's.
     fn alignments(&self) -> impl Iterator<Item = [Range<usize>; 2]> {
         let shared = self.own.len().min(self.other.len());
         let aligned = move |bars: &Range<usize>, shift: usize| {
@@ -161,7 +164,7 @@ impl SectionPair<'_> {
         }
     }
 
-    /// In bars, or in seconds where there are none.
+    /// Describes the difference in length, in bars, or in seconds where there is no metre.
     fn length(&self) -> Option<String> {
         let way = |is_longer: bool| if is_longer { "longer" } else { "shorter" };
         let both = [&self.own, &self.other];

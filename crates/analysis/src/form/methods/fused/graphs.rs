@@ -1,5 +1,5 @@
-//! R and R′ of a track's beats. A long track is surveyed in overlapping windows, so that no
-//! dense matrix grows with it.
+//! Computes the recurrence matrices R and R′ of a track's beats. A long track is processed in
+//! overlapping windows, which bounds the size of the dense matrices.
 
 use std::ops::Range;
 
@@ -14,17 +14,18 @@ use crate::graph::Graph;
 const MAX_WHOLE_BEATS: usize = 1100;
 const CORE_BEATS: usize = 448;
 const MARGIN_BEATS: usize = 128;
-/// Repeats are followed for about a bar and a half.
+/// The length of the diagonal smoothing: about a bar and a half.
 const PATH_BEATS: f32 = 6.0;
 
 pub(super) struct BeatGraphs {
-    /// The best matches of single beats. It is only shown: `repeats` is not made from it.
+    /// The mutual nearest neighbours of single beats. It is only displayed: `repeats` is not
+    /// derived from it.
     pub recurrence: Graph,
-    /// Only the repeats that last.
+    /// The mutual nearest neighbours after diagonal smoothing.
     pub repeats: Graph,
 }
 
-/// Some beats that are compared, and those among them whose links count.
+/// The beats that are compared, and the core whose links are kept.
 struct BeatWindow {
     whole: Range<usize>,
     core: Range<usize>,

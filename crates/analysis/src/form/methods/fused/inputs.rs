@@ -1,5 +1,5 @@
-//! What the form network is given. All of it is on the song's own scale, which carries over between
-//! kinds of music.
+//! Computes the form network's inputs. All are normalised per song, which generalises across
+//! genres.
 
 use songmap_audio::support::Span;
 
@@ -13,23 +13,23 @@ use crate::numeric::{RowMatrix, dot, mean, quantile, standardised};
 use crate::rhythm::BeatColumns;
 use crate::voice::VocalFeatures;
 
-/// In standard deviations, so that no single cell can force a result.
+/// Z-scores are clipped here, so that no single cell dominates.
 const MAX_Z_SCORE: f32 = 4.0;
 /// A last chorus may go up or down by a tone.
 const TRANSPOSITIONS: [usize; 5] = [10, 11, 0, 1, 2];
-/// About a phrase, and about a verse with its chorus.
+/// The time constants of the proximity matrices: about a phrase, and about a verse with its chorus.
 const NEARNESS_S: [f64; 2] = [10.0, 60.0];
 /// About the length of an intro or an outro.
 const END_S: f64 = 15.0;
 pub(super) const LOUDNESS_RANGE_DB: f32 = 40.0;
 
-/// Some of the network's inputs, which compare each bar with each other one.
+/// The bar-by-bar similarity matrices that are kept for display and clustering.
 pub(super) struct Comparisons {
     pub chords: RowMatrix,
     pub sound: RowMatrix,
     pub drums: RowMatrix,
     pub words: RowMatrix,
-    /// R′ by bars. A full stripe has about 1.
+    /// R′ aggregated by bars. A full stripe is about 1.
     pub repeats: RowMatrix,
 }
 
@@ -83,8 +83,8 @@ pub(super) fn inputs(
     (inputs, comparisons)
 }
 
-/// For each bar, the chance of singing in each quarter, and a 1 that says that there is a singer.
-/// For two bars, the likeness of their words. All is 0 in a track with no singer.
+/// Returns the singing probability in each quarter of each bar, with a flag for the presence of a
+/// singer, and the similarity of the words between bars. All is 0 in a track with no singer.
 fn singer_and_words(voice: &VocalFeatures, bars: &TrackBars) -> (RowMatrix, RowMatrix) {
     const QUARTERS: usize = 4;
     let len = bars.len();
@@ -114,7 +114,7 @@ fn cosines(view: &RowMatrix) -> RowMatrix {
     products(&points, &points)
 }
 
-/// The distance, negated.
+/// The negated Euclidean distances between all rows.
 fn negative_distances(view: &RowMatrix) -> RowMatrix {
     let points = view.clone().centred();
     let products = products(&points, &points);
@@ -126,7 +126,7 @@ fn negative_distances(view: &RowMatrix) -> RowMatrix {
     })
 }
 
-/// The cosine at the best of a few transpositions.
+/// The cosine similarity of chroma, maximised over a few transpositions.
 fn in_any_key(chords: &RowMatrix) -> RowMatrix {
     let mut points = chords.clone();
     for classes in points.values.chunks_mut(12) {
@@ -149,7 +149,7 @@ fn in_any_key(chords: &RowMatrix) -> RowMatrix {
     best
 }
 
-/// Each cell's standing among all, from -2 to 2.
+/// Standardises the matrix over all its cells, clipped and scaled to [-2, 2].
 fn z_scores(similarity: RowMatrix) -> RowMatrix {
     RowMatrix {
         values: clipped_z_scores(similarity.values),
@@ -164,8 +164,8 @@ fn clipped_z_scores(values: Vec<f32>) -> Vec<f32> {
         .collect()
 }
 
-/// For two bars, how strongly a beat of one is linked to the other. Links between beats follow a
-/// bending tempo, and do not depend on where the bar lines were put.
+/// Aggregates the beat links of R′ by bars. Beat links tolerate tempo changes, and do not depend on
+/// where the bar lines fall.
 fn by_bars(repeats: &Graph, bars: &TrackBars) -> RowMatrix {
     let bar_of: Vec<usize> = (0..bars.len())
         .flat_map(|bar| bars.columns[bar].indices().map(move |_| bar))
@@ -189,8 +189,7 @@ fn nearness(bars: &TrackBars, scale_s: f64) -> RowMatrix {
     })
 }
 
-/// The loudness, the spectrum's level, tilt and arch, and how the bar's last beat stands against
-/// the whole bar.
+/// Per bar: the last beat's loudness relative to the bar, the loudness, and MFCCs 0 to 2.
 fn levels(
     frames: &FrameFeatures,
     columns: &BeatColumns,
@@ -219,16 +218,17 @@ fn levels(
     RowMatrix::from_columns(&features.map(robust_scaled))
 }
 
-/// Scaled by quartiles, so that a fade at the end does not make everything else alike.
+/// Centres on the median and scales by the range from the 15th to the 85th percentile, so that a
+/// fade-out does not compress everything else.
 fn robust_scaled(values: Vec<f32>) -> Vec<f32> {
-    /// In decibels: less is no change that one would hear.
+    /// In decibels. A smaller spread is inaudible.
     const MIN_SPREAD: f32 = 0.5;
     let [low, middle, high] = [0.15, 0.5, 0.85].map(|share| quantile(values.clone(), share));
     let score = |value: &f32| ((value - middle) / (high - low + MIN_SPREAD)).clamp(-2.0, 2.0);
     values.iter().map(score).collect()
 }
 
-/// How much there is of the lead and of the whole tune, and how high each lies.
+/// Per bar: the energy and the pitch centroid of the melody, with and without the looping notes.
 fn melody(descriptors: &Descriptors) -> RowMatrix {
     let amount = |notes: &[f32]| dot(notes, notes).sqrt();
     let height = |notes: &[f32]| {
@@ -244,8 +244,8 @@ fn melody(descriptors: &Descriptors) -> RowMatrix {
     RowMatrix::from_columns(&features.map(robust_scaled))
 }
 
-/// How far into the track a bar is, how near each end, how long, and whether it starts on a bar
-/// line.
+/// Per bar: its relative position, its proximity to each end, its log duration, and whether it
+/// starts on a downbeat.
 fn position_features(columns: &BeatColumns, bars: &TrackBars) -> RowMatrix {
     let start_s = bars.sounding[0].start_s;
     let end_s = bars.sounding[bars.len() - 1].end_s;

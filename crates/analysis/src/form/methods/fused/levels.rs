@@ -1,4 +1,4 @@
-//! From the kinds of a track's leaves to its sections, and on to phrases.
+//! Turns the clusters of a track's leaves into sections, and adds the phrase levels.
 
 use super::affinity::coverage;
 use super::candidates::CandidateSegments;
@@ -7,8 +7,8 @@ use super::{FusedLevel, TrackGraph, subdivision};
 use crate::form::LevelParameter;
 use crate::numeric::RowMatrix;
 
-/// Joins the leaves into segments. One ends where the kind changes, and also before a section that
-/// is of the same kind on the automatic level: two choruses in a row stay two.
+/// Merges the leaves into segments. A segment ends where the cluster changes, and also at a section
+/// boundary between repeats on the automatic level: two choruses in a row stay two.
 pub(super) fn segments(
     pieces: &CandidateSegments,
     clusters: &[usize],
@@ -40,7 +40,7 @@ pub(super) fn segments(
     segments
 }
 
-/// Cuts the finest layer into phrases, and those into halves.
+/// Adds levels that divide the finest one into phrases, and those into halves.
 pub(super) fn add_phrases(tracks: &[TrackGraph], layers: &mut Vec<FusedLevel>) {
     for parameter in [LevelParameter::Phrases, LevelParameter::HalfPhrases] {
         let Some(above) = layers.last() else { return };
@@ -52,7 +52,8 @@ pub(super) fn add_phrases(tracks: &[TrackGraph], layers: &mut Vec<FusedLevel>) {
         let by_track: Vec<_> = tracks.iter().zip(&above.by_track).map(of_track).collect();
         let count = |by_track: &[Vec<BarSegment>]| by_track.iter().map(Vec::len).sum::<usize>();
         if count(&by_track) > count(&above.by_track) {
-            // Where twelve kinds are the network's phrases already, the halves are the first.
+            // If the finest spectral level already equals the phrases, the halves are the first
+            // phrase level.
             let parameter = if above.parameter.is_phrases() {
                 parameter
             } else {
@@ -66,8 +67,8 @@ pub(super) fn add_phrases(tracks: &[TrackGraph], layers: &mut Vec<FusedLevel>) {
     }
 }
 
-/// Cuts segments where some pieces start. Within a kind, cuttings share a letter if they repeat
-/// each other, or have the same place in two segments.
+/// Splits segments at the starts of `pieces`. Within a cluster, children share a label if they
+/// repeat each other, or have the same position in their parents.
 fn lettered(track: &TrackGraph, wholes: &[BarSegment], pieces: &[BarSegment]) -> Vec<BarSegment> {
     let starts_in = |whole: &BarSegment| {
         let starts = pieces

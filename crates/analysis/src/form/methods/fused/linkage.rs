@@ -3,8 +3,8 @@
 use crate::numeric::{RowMatrix, arg_max, lane_max};
 
 pub(super) struct Linkage {
-    /// Between groups, each known by one of its items. A group's own cell, and those of merged
-    /// ones, are `EXCLUDED`.
+    /// The affinities between clusters, each indexed by one of its items. The diagonal and the rows
+    /// of merged clusters are `EXCLUDED`.
     affinities: RowMatrix,
     weights: Vec<f32>,
     /// Each item's group.

@@ -1,13 +1,14 @@
-//! The default method: McFee and Ellis's spectral clustering, on a graph of bars that a small
-//! network helps to build. Each track has a graph of its own.
+//! The default method: the spectral clustering of McFee and Ellis (2014), on a graph of bars that a
+//! small network helps to build. Each track has a graph of its own.
 //!
-//! 1. `views`, `repeats`, `graphs`: which beats repeat each other, as R′.
-//! 2. `bars`, `descriptors`, `inputs`: bars are compared by harmony, tune, timbre and words, and by R′.
-//! 3. `prediction`: the network gives the chances of a boundary, of two bars being one section, and of each role.
-//! 4. `pieces`, with `sections`, `finer`, `roles` and `transposed`: where a boundary may lie.
-//! 5. `affinity`: the graph A.
+//! 1. `views`, `repeats` and `graphs` compute the beat-level recurrence matrix R′.
+//! 2. `bars`, `descriptors` and `inputs` compare bars by harmony, melody, timbre, words and R′.
+//! 3. `prediction` runs the network, which outputs boundary, same-section and role probabilities.
+//! 4. `candidates`, with `sections`, `subdivision`, `roles` and `transposed`, proposes the
+//!    boundaries.
+//! 5. `affinity` builds the graph A.
 //! 6. `spectral` cuts it by its eigenvectors, or `communities` by MSCOM's resistance.
-//! 7. `levels` makes sections of those kinds, and goes on to phrases.
+//! 7. `levels` turns the clusters into sections, and adds phrase levels.
 
 mod affinity;
 mod bars;
@@ -45,7 +46,7 @@ use super::{Cut, FeatureCache, MethodInput, MethodResult};
 use crate::form::{LevelParameter, Segment, Segmentation};
 use crate::graph::{Embedding, Graph, embed_dense};
 
-/// One track, ready to be cut.
+/// One track's candidate segments, affinity graph and spectral embedding.
 struct TrackGraph<'a> {
     prediction: &'a Prediction,
     candidates: CandidateSegments,
@@ -59,7 +60,7 @@ struct FusedLevel {
     parameter: LevelParameter,
 }
 
-/// Coarse to fine; at least one.
+/// The levels from coarse to fine. There is at least one.
 struct FusedLevels {
     all: Vec<FusedLevel>,
     automatic: usize,
@@ -89,7 +90,7 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
     let mut layers = match input.settings.cut {
         Cut::Spectral => spectral::layers(&mut tracks, input.progress)?,
         Cut::Communities => {
-            // They are only shown for comparison.
+            // The eigenvectors are only shown for comparison.
             for track in &mut tracks {
                 track.embedding.truncate(spectral::MIN_SLIDER_CLUSTERS);
             }
@@ -131,7 +132,8 @@ impl<'a> TrackGraph<'a> {
     }
 }
 
-/// A track with the silence after it, and the first also with that before.
+/// A track's span including the silence after it, and for the first track also the silence before
+/// it.
 fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
     let start_s = |prediction: &Prediction| prediction.bars.spans[0].start_s;
     let own_s = if track == 0 {
@@ -145,7 +147,7 @@ fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
     )
 }
 
-/// No two tracks share a kind.
+/// Concatenates the tracks' segments, renumbered so that no two tracks share a cluster.
 fn segmentation(input: &MethodInput, layer: &FusedLevel) -> Segmentation {
     let mut placed: Vec<Segment> = Vec::new();
     let mut first_cluster = 0;

@@ -1,4 +1,4 @@
-//! What the form network makes of one track.
+//! Runs the form network on one track.
 
 use std::sync::Arc;
 
@@ -28,29 +28,29 @@ pub(super) const ROLES: [Option<Role>; 8] = [
 ];
 pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 
-/// Chances, each with one entry or row for each bar.
+/// The network's outputs, with one entry or row per bar.
 pub(super) struct Prediction {
     pub bars: TrackBars,
     pub graphs: BeatGraphs,
     pub compared: Comparisons,
     pub measures: Arc<BarMeasures>,
-    /// That a whole verse or chorus starts here.
+    /// The probability that a section, such as a whole verse or chorus, starts at each bar.
     pub section_starts: Vec<f32>,
-    /// That a part of one does, such as verse B.
+    /// The same for a subsection, such as verse B.
     pub subsection_starts: Vec<f32>,
     pub phrase_starts: Vec<f32>,
-    /// That two bars lie in the same kind of section.
+    /// The probability that two bars belong to repeats of the same section.
     pub same_section: RowMatrix,
-    /// That they lie in the same kind of part.
+    /// The same for subsections.
     pub same_subsection: RowMatrix,
     /// One column for each of [`ROLES`].
     pub roles: RowMatrix,
     pub has_singer: bool,
-    /// Nothing ever changes, so there is nothing to cut.
+    /// Whether the sound never changes, so that the track is one section.
     pub is_uniform: bool,
 }
 
-/// All that the network is asked about.
+/// The network's inputs, with the features that they were computed from.
 struct NetworkInputs {
     bars: TrackBars,
     graphs: BeatGraphs,
@@ -147,9 +147,9 @@ impl Prediction {
     }
 }
 
-/// Most labellers leave a pre-chorus in its verse, so the network has learned too low a prior for it.
+/// Corrects the prior of pre-choruses, which most annotators label as part of the verse.
 fn with_more_pre_choruses(mut roles: RowMatrix) -> RowMatrix {
-    /// In training, about one in so many was named.
+    /// About one in this many pre-choruses of the training data is labelled as such.
     const ODDS_FACTOR: f32 = 4.0;
     for probabilities in roles.iter_mut() {
         for (probability, role) in probabilities.iter_mut().zip(ROLES) {

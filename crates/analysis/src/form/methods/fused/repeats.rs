@@ -1,23 +1,23 @@
-//! What repeats with what: similarity followed along diagonals that may bend, and the graph of the
-//! best of them.
+//! Finds repeats by path enhancement: smooths a self-similarity matrix along diagonals that may
+//! bend, and links the mutual nearest neighbours.
 
 use crate::form::methods::repetition::GAP_BEATS;
 use crate::form::methods::settings::neighbour_count;
 use crate::graph::Graph;
 use crate::numeric::RowMatrix;
 
-/// What is left of a path's score when it skips a beat on one side, as after a change of tempo or a
-/// lost beat.
+/// The factor on a path's score when it skips a beat on one side, as after a tempo change or a
+/// missed beat.
 const BEND_PENALTY: f32 = 0.85;
 
-/// For beats i and j, how alike the music is from them on, and how alike it was up to them.
+/// For beats i and j, the smoothed similarity of what follows them, and of what precedes them.
 pub(super) struct DiagonalPaths {
     pub ahead: RowMatrix,
     pub behind: RowMatrix,
 }
 
 impl DiagonalPaths {
-    /// Each is an average that fades over about `length` beats.
+    /// Each is an exponential average over about `length` beats.
     pub fn new(similarity: &RowMatrix, length: f32) -> Self {
         let len = similarity.len();
         let mut mirrored = similarity.clone();
@@ -74,7 +74,7 @@ fn smooth_diagonals(similarity: &RowMatrix, length: f32) -> RowMatrix {
     paths
 }
 
-/// Links the beats that are among each other's most similar, with that similarity.
+/// Links the beats that are mutual nearest neighbours, weighted by their similarity.
 pub(super) fn mutual_neighbours(similarity: &RowMatrix) -> Graph {
     let len = similarity.len();
     let rank = len.saturating_sub(neighbour_count(len));

@@ -1,4 +1,4 @@
-//! Suggested roles, for music that has verses and choruses.
+//! Assigns roles such as verse and chorus, in music that has them.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -8,12 +8,13 @@ use super::sections::BarSegment;
 use crate::numeric::{RowMatrix, arg_max, mean, quantile};
 use crate::rhythm::{BeatColumns, BeatRange};
 
-/// With no singer, verse-and-chorus music keeps its tempo to within this share. Rubato does not.
+/// Without a singer, roles are assigned only if the tempo is steady to within this share, which
+/// excludes rubato.
 const STEADY_TEMPO: f32 = 0.025;
-/// The tempo is compared from one run of so many beats to the next.
+/// The tempo is compared between consecutive runs of this many beats.
 const RUN_BEATS: usize = 8;
-/// How much a section's repeats count beside itself. Little: a solo may be played over the verse,
-/// and more did worse on the tuning songs.
+/// The weight of the mean over a section's repeats. It is small, since a solo may be played over
+/// the verse, and larger values scored worse on the tuning songs.
 const REPEATS_SHARE: f32 = 0.15;
 
 pub(super) fn suggest(prediction: &Prediction, columns: &BeatColumns, sections: &mut [BarSegment]) {
@@ -54,7 +55,7 @@ fn most_probable_roles(by_bar: &RowMatrix, sections: &[BarSegment]) -> Vec<usize
         .collect()
 }
 
-/// Names say nothing about music that only repeats, or only goes on.
+/// Whether there are several roles, and one of them returns. Otherwise roles say nothing.
 fn has_contrast_and_return(roles: &[usize]) -> bool {
     let distinct = BTreeSet::from_iter(roles).len();
     1 < distinct && distinct < roles.len()

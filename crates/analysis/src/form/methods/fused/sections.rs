@@ -1,4 +1,4 @@
-//! From the network's chances to the places where sections start.
+//! Picks section boundaries from the network's boundary probabilities.
 
 use std::ops::Range;
 
@@ -10,18 +10,19 @@ use super::prediction::{NO_ROLE, Prediction};
 use crate::form::Segment;
 use crate::numeric::{RowMatrix, mean};
 
-/// To maximise an F-measure, keep what is likelier than somewhat under half of it.
+/// The F-optimal threshold is half the attainable F-measure (Lipton et al. 2014).
 pub(super) const BOUNDARY_THRESHOLD: f32 = 0.35;
-/// A boundary this likely is drawn as sure.
+/// A boundary with this probability has no uncertainty.
 const CONFIDENT_BOUNDARY: f32 = 0.75;
-/// A neighbouring bar's chance speaks for the same boundary, placed a little otherwise.
+/// The weight of the adjacent bars' probabilities, which indicate the same boundary slightly
+/// displaced.
 const NEIGHBOUR_SHARE: f32 = 0.5;
-/// Two peaks nearer than two bars of a usual tempo are one boundary, such as an upbeat and its downbeat.
+/// Peaks nearer than about two bars are one boundary, such as an upbeat and its downbeat.
 const CLOSEST_STARTS_S: f64 = 4.2;
-/// Sections are of one kind if that is likelier than not.
+/// Two segments are clustered together if that is more probable than not.
 pub(super) const SAME_SECTION_THRESHOLD: f32 = 0.5;
 
-/// A section, part or phrase, with the bars that it is judged by.
+/// A section, subsection or phrase, with its range of bars.
 #[derive(Debug, Clone)]
 pub(super) struct BarSegment {
     pub bars: Range<usize>,
@@ -48,7 +49,7 @@ impl BarSegment {
     }
 }
 
-/// The chance of a boundary at a bar, if no neighbour has more.
+/// The boundary strength at a bar, if it is a local maximum.
 pub(super) fn peak(probabilities: &[f32], bar: usize) -> Option<f32> {
     let before = probabilities[bar - 1];
     let after = probabilities.get(bar + 1).copied().unwrap_or(0.0);
@@ -56,15 +57,15 @@ pub(super) fn peak(probabilities: &[f32], bar: usize) -> Option<f32> {
     is_peak.then_some(probabilities[bar] + NEIGHBOUR_SHARE * (before + after))
 }
 
-/// From 0 for a sure boundary to 1 for one that was only just kept.
+/// Maps a probability to an uncertainty: 0 for a confident boundary, and 1 at the threshold.
 pub(super) fn uncertainty(probability: f32) -> f32 {
     ((CONFIDENT_BOUNDARY - probability) / (CONFIDENT_BOUNDARY - BOUNDARY_THRESHOLD)).clamp(0.0, 1.0)
 }
 
-/// Each bar's chance of starting a section. A part starts one too as far as the role changes there:
-/// a chorus is a section of its own, however smoothly the verse leads into it.
+/// Each bar's section boundary probability. A subsection boundary adds to it in proportion to the
+/// change of role, so that a chorus is a section however smoothly the verse leads into it.
 pub(super) fn boundary_probabilities(prediction: &Prediction) -> Vec<f32> {
-    /// A phrase.
+    /// About one phrase.
     const COMPARED_BARS: usize = 4;
     let roles = &prediction.roles;
     let mut probabilities = prediction.section_starts.clone();
@@ -81,7 +82,7 @@ pub(super) fn boundary_probabilities(prediction: &Prediction) -> Vec<f32> {
 }
 
 pub(super) fn detect(prediction: &Prediction) -> Vec<BarSegment> {
-    /// Less at either end is an upbeat or a last chord, and belongs to its neighbour.
+    /// A shorter first or last section is an upbeat or a final chord, and joins its neighbour.
     const SHORTEST_S: f64 = 2.5;
     let bars = &prediction.bars;
     let has_room = |bar: usize| {
@@ -119,7 +120,7 @@ pub(super) fn detect(prediction: &Prediction) -> Vec<BarSegment> {
     starts.iter().zip(ends).map(segment).collect()
 }
 
-/// Those of the given spans that lie in the track and are not silent.
+/// The given spans that lie in the track and are not silent, as segments.
 pub(super) fn given(bars: &TrackBars, own: Span, spans: &[Span]) -> Vec<BarSegment> {
     let segment = |&span: &Span| {
         Some(BarSegment {
@@ -131,7 +132,7 @@ pub(super) fn given(bars: &TrackBars, own: Span, spans: &[Span]) -> Vec<BarSegme
     inside.filter_map(segment).collect()
 }
 
-/// For each of so many bars, the segment that it lies in, or else the nearest before it.
+/// For each of `count` bars, the index of the last segment that starts at or before it.
 pub(super) fn of_bars(segments: &[BarSegment], count: usize) -> Vec<usize> {
     let started = |bar: usize| segments.partition_point(|segment| segment.bars.start <= bar);
     (0..count)
@@ -139,7 +140,7 @@ pub(super) fn of_bars(segments: &[BarSegment], count: usize) -> Vec<usize> {
         .collect()
 }
 
-/// The mean of a matrix of bars over each pair of segments.
+/// Averages a bar-by-bar matrix over each pair of segments.
 pub(super) fn pairwise_means(segments: &[BarSegment], by_bars: &RowMatrix) -> RowMatrix {
     let ranges: Vec<Range<usize>> = segments
         .iter()
@@ -153,7 +154,8 @@ pub(super) fn pairwise_means(segments: &[BarSegment], by_bars: &RowMatrix) -> Ro
     })
 }
 
-/// Average linkage. A kind's number is that of one of its segments.
+/// Clusters the segments by average linkage. A cluster's number is the index of one of its
+/// segments.
 pub(super) fn group(segments: &mut [BarSegment], same_probability: RowMatrix) {
     let mut linkage = Linkage::new(
         same_probability,

@@ -1,5 +1,6 @@
-//! The levels over m. From m - 1 to m, the one kind is split in two whose split gains most among
-//! the first m eigenvectors. So each level has exactly m kinds, and nests in the one before.
+//! The levels over m, by divisive spectral clustering. Level m bisects the cluster whose split most
+//! reduces the variance in the first m eigenvectors. So each level has exactly m clusters, and is
+//! nested in the previous one.
 
 use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
@@ -10,27 +11,27 @@ use crate::form::LevelParameter;
 use crate::graph::{Embedding, best_bisection, members};
 use crate::numeric::{RowMatrix, arg_max};
 
-/// The slider has at least so many before it goes on to phrases.
+/// The slider has levels up to at least this many clusters, before the phrase levels.
 pub(super) const MIN_SLIDER_CLUSTERS: usize = 12;
-/// No automatic level has more.
+/// The limit for the automatic level.
 pub(super) const MAX_CLUSTERS: usize = 32;
-/// What a split's gain is worth if it has to cut sections into parts, phrases, halves or bars.
-/// Finer pieces always fit the eigenvectors better, and are less often a true boundary.
+/// The factor on a split's gain if it has to divide sections into subsections, phrases, halves or
+/// bars. Finer units always fit the eigenvectors better, but are less often true boundaries.
 const GRANULARITY_WEIGHTS: [f32; 4] = [0.5, 0.35, 0.25, 0.15];
 
-/// Leaves that a split must keep together, and what such a split is worth.
+/// The units that a split must keep whole, and the factor on its gain.
 struct Granularity {
     piece_of_leaf: Vec<usize>,
     worth: f32,
 }
 
-/// One track's kinds of each leaf, for m = 1 and on.
+/// The cluster of each of a track's leaves, for m = 1, 2, and so on.
 struct Splits {
     clusters: Vec<Vec<usize>>,
     automatic: usize,
 }
 
-/// Each track keeps only the eigenvectors that it was cut by.
+/// Computes the levels, and truncates each track's embedding to the eigenvectors that were used.
 pub(super) fn layers(tracks: &mut [TrackGraph], progress: &Progress) -> Result<FusedLevels> {
     let splits: Vec<Splits> = tracks
         .par_iter()
@@ -86,7 +87,7 @@ impl Splits {
         if track.prediction.is_uniform && !pieces.are_given {
             return Ok(splits);
         }
-        // Up to the automatic level, sections stay whole, and with their repeats in other keys.
+        // Up to the automatic level, sections stay whole, and stay with their transposed repeats.
         let sections = pieces.of_leaves(&pieces.sections);
         let whole = Granularity {
             piece_of_leaf: sections.iter().map(|&own| pieces.originals[own]).collect(),
@@ -118,13 +119,14 @@ impl Splits {
         Ok(splits)
     }
 
-    /// So many steps from the automatic level, as far as there are levels of two kinds or more.
+    /// The index `steps` from the automatic level, clamped to the levels with at least two
+    /// clusters.
     fn index(&self, steps: isize) -> usize {
         let wanted = self.automatic.saturating_add_signed(steps);
         wanted.clamp(self.automatic.min(1), self.clusters.len() - 1)
     }
 
-    /// Until there are `maximum` kinds, or none can be split.
+    /// Adds levels until there are `maximum` clusters, or none can be split.
     fn extend(
         &mut self,
         track: &TrackGraph,
@@ -149,13 +151,13 @@ impl Splits {
     }
 }
 
-/// The rows of Y on m eigenvectors, at length 1 as in algorithm 1, averaged over each leaf.
+/// The rows of Y on m eigenvectors, normalised as in algorithm 1 and averaged over each leaf.
 fn leaf_points(pieces: &CandidateSegments, embedding: &Embedding, m: usize) -> RowMatrix {
     let bars: Vec<_> = pieces.leaves.iter().map(|leaf| leaf.bars.clone()).collect();
     embedding.points(m).means(&bars, f32::MIN)
 }
 
-/// The leaves that make the new kind.
+/// Finds the best bisection, and returns the leaves of the new cluster.
 fn best_split(
     pieces: &CandidateSegments,
     points: &RowMatrix,

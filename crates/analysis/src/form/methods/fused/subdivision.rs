@@ -1,4 +1,4 @@
-//! The pieces of sections: their parts, such as verse A and verse B, and then phrases.
+//! Subdivides sections into subsections (such as verse A and verse B), phrases and half phrases.
 
 use std::ops::Range;
 
@@ -8,8 +8,7 @@ use crate::numeric::mean;
 
 /// On the finest level, a phrase longer than this is halved.
 const LONGEST_WHOLE_S: f32 = 5.5;
-/// How much the same bar of a segment's repeats counts beside its own, so that repeats are cut
-/// alike.
+/// The weight of the mean over a segment's repeats, which makes repeats divide alike.
 const REPEATS_SHARE: f32 = 0.5;
 
 pub(super) fn subsections(prediction: &Prediction, sections: &[BarSegment]) -> Vec<BarSegment> {
@@ -20,7 +19,8 @@ pub(super) fn subsections(prediction: &Prediction, sections: &[BarSegment]) -> V
     regrouped(prediction, subsections)
 }
 
-/// Splits the kinds where the network tells parts apart, so that only true repeats are cut alike.
+/// Splits the clusters by the network's same-subsection probabilities, so that only true repeats
+/// are divided alike.
 fn regrouped(prediction: &Prediction, mut subsections: Vec<BarSegment>) -> Vec<BarSegment> {
     let mut same_probability = pairwise_means(&subsections, &prediction.same_subsection);
     for (row, subsection) in same_probability.iter_mut().zip(&subsections) {
@@ -50,14 +50,15 @@ pub(super) fn halves(prediction: &Prediction, phrases: &[BarSegment]) -> Vec<Bar
     cut(prediction, phrases, middle)
 }
 
-/// Nothing speaks for a boundary at a bar line inside a piece.
+/// Splits segments into bars. These inner boundaries get the maximum uncertainty.
 pub(super) fn bars(prediction: &Prediction, pieces: &[BarSegment]) -> Vec<BarSegment> {
     let inner_bars =
         |piece: &BarSegment| piece.bars.clone().skip(1).map(|bar| (bar, 1.0)).collect();
     cut(prediction, pieces, inner_bars)
 }
 
-/// Each bar's chance, drawn towards that of the same bar in segments of the same kind and length.
+/// Blends each bar's probability with the mean of the same bar in segments of the same cluster and
+/// length.
 fn with_repeats(probabilities: &[f32], segments: &[BarSegment]) -> Vec<f32> {
     let mut shared = probabilities.to_vec();
     for segment in segments {
@@ -80,7 +81,7 @@ fn with_repeats(probabilities: &[f32], segments: &[BarSegment]) -> Vec<f32> {
     shared
 }
 
-/// The bars inside a segment that start something, each with its doubt.
+/// The boundaries within a segment, as bar indices with their uncertainties.
 fn likely_starts(probabilities: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)> {
     let start = |bar: usize| {
         let probability =
@@ -90,7 +91,8 @@ fn likely_starts(probabilities: &[f32], bars: &Range<usize>) -> Vec<(usize, f32)
     (bars.start + 1..bars.end - 1).filter_map(start).collect()
 }
 
-/// Cuts each segment at some of its bars. The cuttings keep its kind and its role.
+/// Splits each segment at the bars that `starts_in` returns. The children keep its cluster and its
+/// role.
 pub(super) fn cut(
     prediction: &Prediction,
     segments: &[BarSegment],

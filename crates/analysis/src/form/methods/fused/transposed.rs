@@ -1,4 +1,5 @@
-//! A repeat in another key, such as a last chorus a tone up. Only its chords match, so the network may miss it.
+//! Detects transposed repeats, such as a last chorus a tone up. Only their chords match, so the
+//! network may miss them.
 
 use std::ops::Range;
 
@@ -7,13 +8,13 @@ use crate::numeric::{RowMatrix, dot};
 
 /// Up or down by one to three semitones. A fourth or a fifth away lie a song's ordinary chords.
 const TRANSPOSITIONS: [usize; 6] = [1, 2, 3, 9, 10, 11];
-/// Two progressions correlate by this much only if they are the same one.
+/// The minimum correlation of two progressions that are the same.
 pub(super) const MIN_MATCH: f32 = 0.65;
 /// A shorter progression could match by chance.
 pub(super) const MIN_BARS: usize = 6;
 
-/// Gives each such repeat the kind and the role of its original. Returns each section's original,
-/// which is mostly itself. `chords` has one row a bar, in twelves.
+/// Gives each transposed repeat the cluster and the role of its original. Returns the index of each
+/// section's original, which is usually itself. `chords` has one row of chroma vectors per bar.
 pub(super) fn join_originals(sections: &mut [BarSegment], chords: &RowMatrix) -> Vec<usize> {
     let mut originals: Vec<usize> = (0..sections.len()).collect();
     for later in 1..sections.len() {
@@ -41,13 +42,14 @@ fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &RowMatrix) -
         .any(|&semitones| by_interval[semitones] > minimum)
 }
 
-/// How well the chords of equally many bars match, with the original raised by 0 to 11 semitones.
+/// The correlation of two equally long chroma sequences, with the original transposed up by 0 to 11
+/// semitones.
 pub(super) fn correlations(
     chords: &RowMatrix,
     original: Range<usize>,
     repeat: Range<usize>,
 ) -> [f32; 12] {
-    // Less its mean, so that the changes count and not the scale.
+    // Subtract the mean chroma, so that the chord changes count and not the scale.
     let progression = |bars: Range<usize>| {
         let classes = chords.select(bars).reshaped(12).centred();
         let count = classes.values.len();

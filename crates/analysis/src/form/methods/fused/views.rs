@@ -1,5 +1,6 @@
-//! Three ways to compare beats, each on the scale of a beat's own surroundings: exp(-d^2 / (s_i
-//! s_j)), with s the mean distance to the nearest few (Zelnik-Manor and Perona 2004).
+//! Three beat-synchronous features, and their self-similarity with local scaling (Zelnik-Manor and
+//! Perona 2004): exp(-d^2 / (s_i s_j)), where s is a beat's mean distance to its nearest
+//! neighbours.
 
 use std::ops::Range;
 
@@ -13,7 +14,7 @@ use crate::numeric::{RowMatrix, dot, fast_exp, mean};
 const MELODY_BINS: Range<usize> = 24..60;
 const TEXTURE_MFCCS: usize = 24;
 
-/// Each has one row a beat.
+/// One row per beat.
 pub(super) struct BeatFeatures {
     /// MFCCs in each quarter of a beat, which keeps the drum pattern.
     pub texture: RowMatrix,
@@ -66,8 +67,8 @@ pub(super) fn self_similarity(view: &RowMatrix, window: Range<usize>) -> RowMatr
 fn inverse_scales(products: &RowMatrix, norms: &[f32]) -> Vec<f32> {
     // A twenty-fifth of the beats: about as many as repeat one in a song.
     let nearest = (norms.len() / 25).max(8).min(norms.len() - 1);
-    // Exact repeats are at no distance. A share of the whole spread keeps rounding from looking
-    // like music.
+    // Exact repeats have distance 0. A floor relative to the overall spread keeps rounding errors
+    // from being amplified.
     let min_scale = 0.05 * mean(norms).sqrt() + 1e-3;
     let mut squares = vec![0; norms.len()];
     let inverse_scale = |(products, norm): (&[f32], &f32)| {

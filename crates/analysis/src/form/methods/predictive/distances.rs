@@ -1,4 +1,5 @@
-//! How differently two sections' predictors behave: equations 3 and 5 to 8.
+//! Distances between sections, from the coefficients of predictors fitted to them: equations 3 and
+//! 5 to 8.
 
 use std::ops::Range;
 
@@ -92,7 +93,7 @@ fn time_series(
     }
 }
 
-/// Rotates centred rows onto their principal axes, the widest first.
+/// Rotates centred rows onto their principal axes, by decreasing variance.
 fn principal_components(series: &DMatrix<f64>) -> DMatrix<f64> {
     series * Eigenpairs::of_symmetric(series.transpose() * series).vectors
 }

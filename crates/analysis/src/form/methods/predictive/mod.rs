@@ -19,9 +19,9 @@ use crate::graph::{Embedding, Graph, embed, spectral_clusters};
 use crate::models::weights::Weights;
 use crate::numeric::{RowMatrix, arg_max, dot, logistic};
 
-/// As many kinds as the other methods can be asked for. Each number of groups costs a clustering.
+/// The same limit as for the other methods. Each number of clusters costs a run of k-means.
 const MAX_GROUPS: usize = 40;
-/// No pair is ever certain, which keeps the likelihood finite and the graph connected.
+/// Probabilities are clamped, which keeps the likelihood finite and the graph connected.
 const MIN_PROBABILITY: f32 = 1e-4;
 
 pub fn link_name(model: PredictorKind, descriptor: Descriptor) -> String {
@@ -87,7 +87,7 @@ fn probabilities_of_one_group(input: &MethodInput, spans: &[Span]) -> Result<Row
     })
 }
 
-/// Equation 11 or 12, for `count` groups. Less is better.
+/// The AIC or BIC of equation 11 or 12, for `count` clusters. Lower is better.
 fn information(
     criterion: Criterion,
     probabilities: &RowMatrix,

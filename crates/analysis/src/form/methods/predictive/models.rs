@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 /// order of a VAR model has 144.
 const MAX_AR_ORDER: usize = 8;
 const MAX_VAR_ORDER: usize = 3;
-/// A covariance at a lag beyond this part of the series rests on too few products.
+/// The highest order is the series' length over this. Covariances at longer lags are too noisy.
 const FRAMES_PER_AR_ORDER: usize = 4;
 /// A variance below this is rounding: the series is predicted exactly.
 const MIN_VARIANCE: f64 = 1e-12;
@@ -74,8 +74,8 @@ pub(super) fn vector_autoregression(series: &DMatrix<f64>) -> Vec<f64> {
         .unwrap_or_default()
 }
 
-/// Predicts the rows from `first` on. All orders are judged on the same rows, so their BICs
-/// compare.
+/// Fits one order to the rows from `first` on. All orders use the same rows, so that their BICs are
+/// comparable.
 fn least_squares(series: &DMatrix<f64>, order: usize, first: usize) -> Option<FittedModel> {
     let width = series.ncols();
     let len = series.nrows() - first;

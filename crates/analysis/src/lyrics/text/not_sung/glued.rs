@@ -1,5 +1,5 @@
-//! Scrapers drop the line ends between a page's elements, which glues its furniture to the lyrics.
-//! This module puts each on a row of its own again.
+//! Splits page elements from the lyrics that they are glued to, where a scraper has dropped the
+//! line breaks.
 
 use crate::lyrics::text::headings::section_named;
 

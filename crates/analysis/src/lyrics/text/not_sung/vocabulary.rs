@@ -56,7 +56,7 @@ pub(super) const SUGGESTION_HEADINGS: &[&str] = &[
     "more songs from *",
 ];
 
-/// Whole rows of a page's furniture above the lyrics.
+/// Whole rows of a page's header.
 pub(super) const PAGE_HEADERS: &[&str] = &[
     "# contributors *",
     "# contributor *",
