@@ -6,7 +6,7 @@ use std::path::Path;
 use songmap_analysis::Options;
 use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::{Progress, Result, Span};
-use songmap_document::{Edits, Effective};
+use songmap_document::{Edits, ResolvedTrack};
 use songmap_formats::{Export, Format};
 
 /// A decoded song: its features and beats, ready for any number of analyses. The samples are not
@@ -66,11 +66,11 @@ impl Analysis {
 
     fn export<'a>(&'a self, format: Format, edits: &'a Edits) -> Export<'a> {
         let analysis = &self.0;
-        let resolved = Effective {
+        let resolved = ResolvedTrack {
             analysis,
             edits,
             level: analysis.hierarchy.chosen,
-            uses_own: false,
+            uses_user_sections: false,
         };
         let whole = Span::new(0.0, analysis.details.duration_s);
         resolved.export(format, &analysis.harmony, whole)

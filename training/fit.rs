@@ -7,7 +7,7 @@ use clap::{Parser, ValueEnum};
 use songmap::dev_tools;
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Step {
+enum FitStep {
     /// Fit the salience of a tempo, and write all linear weights
     Tempo,
     /// Fit the links of predictive, and write all linear weights
@@ -21,7 +21,7 @@ enum Step {
 /// Fits songmap's linear weights, or writes its networks' inputs
 #[derive(Parser)]
 struct Arguments {
-    step: Step,
+    step: FitStep,
     output: PathBuf,
     /// Folders of songs, with their labels beside them
     #[arg(required = true)]
@@ -31,10 +31,10 @@ struct Arguments {
 fn main() -> Result<(), songmap::Error> {
     let Arguments { step, output, sets } = Arguments::parse();
     match step {
-        Step::Tempo => fs::write(output, dev_tools::fit_tempo(&sets)?)?,
-        Step::Links => fs::write(output, dev_tools::fit_links(&sets)?)?,
-        Step::Hypotheses => dev_tools::dump_hypotheses(&sets, &output)?,
-        Step::Bars => dev_tools::dump_bars(&sets, &output)?,
+        FitStep::Tempo => fs::write(output, dev_tools::fit_tempo(&sets)?)?,
+        FitStep::Links => fs::write(output, dev_tools::fit_links(&sets)?)?,
+        FitStep::Hypotheses => dev_tools::dump_hypotheses(&sets, &output)?,
+        FitStep::Bars => dev_tools::dump_bars(&sets, &output)?,
     }
     Ok(())
 }

@@ -7,12 +7,12 @@ use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result};
-use songmap_audio::{Block, Details, Recorder, Recording, Source, decode};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource, Recorder, Recording, decode};
 use songmap_playback::engine::is_really_stereo;
 
 pub(crate) struct LoadedSong {
-    pub source: Source,
-    pub details: Details,
+    pub source: AudioSource,
+    pub details: AudioInfo,
     pub recording: Arc<Recording>,
     pub is_really_stereo: bool,
     pub frames: Arc<FrameFeatures>,
@@ -21,12 +21,12 @@ pub(crate) struct LoadedSong {
 }
 
 impl LoadedSong {
-    pub fn read(source: Source, progress: &Progress) -> Result<Self> {
+    pub fn read(source: AudioSource, progress: &Progress) -> Result<Self> {
         let mut recorder = Recorder::new();
         let (details, frames) = read_frames(
             &source,
             progress,
-            Some(&mut |block: &Block| recorder.push(Some(block))),
+            Some(&mut |block: &AudioBlock| recorder.push(Some(block))),
         )?;
         if details.gain() < 1.0 {
             // The peak exceeds full scale, so the first recording is clipped. Decode again with

@@ -12,20 +12,20 @@ use indicatif::{ProgressBar, ProgressStyle};
 use songmap_analysis::Options;
 use songmap_analysis::form::methods::{MatrixKind, Method};
 use songmap_analysis::rhythm::GridCorrections;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::text::{name_of, one_line};
 use songmap_audio::support::{Error, Progress};
 use songmap_document::batch::{find_songs, for_each_song, is_playlist, output_names};
 use songmap_document::{ExportRequest, LevelChoice};
-use songmap_formats::picture::{Printed, songs_pdf};
-use songmap_formats::{Export, Format, Variant, read_for, rekordbox, save_set_list};
+use songmap_formats::picture::{PrintedSong, songs_pdf};
+use songmap_formats::{Export, ExportVariant, Format, read_for, rekordbox, save_set_list};
 
 use super::arguments::{Analyze, names_folder};
-use super::stored::Opening;
-use super::{Failure, about, fail, inputs, print, report};
+use super::stored::SongOpener;
+use super::{Failure, fail, file_message, inputs, print, report};
 
 /// From one drawing of the progress bar to the next.
-const TICK: Duration = Duration::from_millis(100);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 
 const STEPS_PER_SONG: u64 = 100;
 
@@ -45,31 +45,31 @@ struct Batch<'a> {
 }
 
 #[derive(Default)]
-struct Done {
+struct SongOutput {
     output: Vec<u8>,
     /// In place of output, where all songs go into one file.
-    track: Option<rekordbox::Track>,
-    printed: Option<Printed>,
+    track: Option<rekordbox::RekordboxTrack>,
+    printed: Option<PrintedSong>,
     messages: Vec<String>,
     has_failed: bool,
 }
 
 /// What all songs come to.
 #[derive(Default)]
-struct Summary {
-    tracks: Vec<rekordbox::Track>,
-    printed: Vec<Printed>,
+struct BatchOutput {
+    tracks: Vec<rekordbox::RekordboxTrack>,
+    printed: Vec<PrintedSong>,
     has_failed: bool,
 }
 
 /// An error with the file that it is about.
-struct Fault<'a> {
+struct FileError<'a> {
     path: &'a Path,
     error: Error,
 }
 
-fn in_file<'a>(path: &'a Path) -> impl Fn(Error) -> Fault<'a> + Copy {
-    move |error| Fault { path, error }
+fn in_file<'a>(path: &'a Path) -> impl Fn(Error) -> FileError<'a> + Copy {
+    move |error| FileError { path, error }
 }
 
 pub(super) fn run(arguments: &Analyze, data_folder: Option<PathBuf>) -> Result<(), Failure> {
@@ -80,7 +80,7 @@ pub(super) fn run(arguments: &Analyze, data_folder: Option<PathBuf>) -> Result<(
         || is_playlist(&arguments.paths[0]);
     check_output(arguments, is_several)?;
     if let Some((output, warning)) = arguments.output.as_ref().zip(arguments.format_warning()) {
-        report(about("warning", output, warning));
+        report(file_message("warning", output, warning));
     }
     let given_text = arguments.words.given_text(is_several)?;
     if let Some(file) = arguments.boundaries.as_ref().filter(|path| !path.is_dir()) {
@@ -89,12 +89,12 @@ pub(super) fn run(arguments: &Analyze, data_folder: Option<PathBuf>) -> Result<(
     }
     let found = find_songs(&arguments.paths, &Progress::default()).unwrap_or_default();
     let losses = found
-        .unread
+        .skipped
         .iter()
-        .filter(|unread| inputs::report_unread(unread));
+        .filter(|unread| inputs::report_skipped(unread));
     let has_loss = losses.count() > 0;
     for (playlist, warning) in &found.warnings {
-        report(about("warning", playlist, warning));
+        report(file_message("warning", playlist, warning));
     }
     let boundary_files = arguments
         .boundaries
@@ -130,7 +130,10 @@ pub(super) fn run(arguments: &Analyze, data_folder: Option<PathBuf>) -> Result<(
     }
 }
 
-fn write_collection(tracks: &[rekordbox::Track], target: Option<&PathBuf>) -> Result<(), Failure> {
+fn write_collection(
+    tracks: &[rekordbox::RekordboxTrack],
+    target: Option<&PathBuf>,
+) -> Result<(), Failure> {
     if let Some(path) = target {
         return rekordbox::save(tracks, path).map_err(|error| fail(path, error));
     }
@@ -149,7 +152,11 @@ fn set_name(arguments: &Analyze) -> String {
     name.map_or("Set list".into(), |name| one_line(&name.to_string_lossy()))
 }
 
-fn write_set_list(name: &str, songs: &[Printed], target: Option<&PathBuf>) -> Result<(), Failure> {
+fn write_set_list(
+    name: &str,
+    songs: &[PrintedSong],
+    target: Option<&PathBuf>,
+) -> Result<(), Failure> {
     match target {
         Some(path) => save_set_list(name, songs, path).map_err(|error| fail(path, error)),
         None => print(
@@ -190,7 +197,7 @@ fn check_output(arguments: &Analyze, is_several: bool) -> Result<(), Failure> {
     } else {
         return Ok(());
     };
-    Err(Failure::WrongCall(mistake))
+    Err(Failure::Usage(mistake))
 }
 
 /// Whether several songs can follow each other on stdout, each under its path.
@@ -236,7 +243,7 @@ fn collection_target(output: &Path, is_folder: bool, name: &str) -> Result<PathB
 }
 
 impl Batch<'_> {
-    fn run(&self) -> Result<Summary, Failure> {
+    fn run(&self) -> Result<BatchOutput, Failure> {
         let count = self.songs.len();
         let progress = &Progress::default();
         let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
@@ -264,15 +271,15 @@ impl Batch<'_> {
     /// Prints the results in the order of the songs.
     fn collect(
         &self,
-        results: &Receiver<(usize, Done)>,
+        results: &Receiver<(usize, SongOutput)>,
         bar: &ProgressBar,
         progress: &Progress,
-    ) -> Result<Summary, Failure> {
-        let mut summary = Summary::default();
+    ) -> Result<BatchOutput, Failure> {
+        let mut summary = BatchOutput::default();
         let mut waiting = BTreeMap::new();
         let mut printed = 0;
         loop {
-            match results.recv_timeout(TICK) {
+            match results.recv_timeout(REDRAW_INTERVAL) {
                 Ok((index, done)) => {
                     waiting.insert(index, done);
                 }
@@ -309,45 +316,50 @@ impl Batch<'_> {
         }
     }
 
-    fn process(&self, index: usize, progress: &Progress) -> Done {
-        let mut done = Done::default();
+    fn process(&self, index: usize, progress: &Progress) -> SongOutput {
+        let mut done = SongOutput::default();
         let outcome = self.export(index, progress, &mut done);
-        if let Err(Fault { path, error }) = outcome {
-            done.messages.push(about("error", path, error));
+        if let Err(FileError { path, error }) = outcome {
+            done.messages.push(file_message("error", path, error));
             done.output.clear();
             done.has_failed = true;
         }
         done
     }
 
-    fn export(&self, index: usize, progress: &Progress, done: &mut Done) -> Result<(), Fault<'_>> {
+    fn export(
+        &self,
+        index: usize,
+        progress: &Progress,
+        done: &mut SongOutput,
+    ) -> Result<(), FileError<'_>> {
         let path = &self.songs[index];
         let messages = &mut done.messages;
         let arguments = self.arguments;
         let in_song = in_file(path);
-        let source = Source::File(path.into());
-        let opening = Opening {
+        let source = AudioSource::File(path.into());
+        let opening = SongOpener {
             folder: self.edits_folder.clone(),
             corrections: &self.correction,
-            kinds: arguments.level,
+            clusters: arguments.level,
         };
         let (mut opened, stored_warning) = opening.open(source, progress).map_err(in_song)?;
         let song = &opened.song;
         for warning in song.warnings().into_iter().chain(stored_warning) {
-            messages.push(about("warning", path, warning));
+            messages.push(file_message("warning", path, warning));
         }
 
         let mut options = self.options.clone();
         if let Some(file) = self.boundary_file(path).map_err(in_song)? {
             let reading = read_for(file, Some(song.duration_s())).map_err(in_file(file))?;
             for note in &reading.notes {
-                messages.push(about("warning", file, note));
+                messages.push(file_message("warning", file, note));
             }
             options.boundaries = Some(reading.hierarchy.chosen().clone());
         }
 
         if let Some(remark) = song.remark() {
-            messages.push(about("note", path, remark));
+            messages.push(file_message("note", path, remark));
         }
         let mut lyrics = opened.edits.lyrics_or_found(&song.details);
         if let Some(text) = &self.given_text {
@@ -355,17 +367,17 @@ impl Batch<'_> {
         }
         let warning = arguments
             .words
-            .hear(&mut lyrics, song, progress)
+            .transcribe_if_asked(&mut lyrics, song, progress)
             .map_err(in_song)?;
-        messages.extend(warning.map(|warning| about("warning", path, warning)));
+        messages.extend(warning.map(|warning| file_message("warning", path, warning)));
         opened.edits.lyrics = Some(lyrics);
 
         let request = ExportRequest {
             matrix: arguments.matrix,
             variant: if arguments.no_sound {
-                Variant::WithoutSound
+                ExportVariant::WithoutSound
             } else {
-                Variant::Usual
+                ExportVariant::Standard
             },
             options,
             level: LevelChoice::from_clusters(arguments.level),
@@ -395,14 +407,17 @@ impl Batch<'_> {
         index: usize,
         export: &Export,
         progress: &Progress,
-        done: &mut Done,
-    ) -> Result<(), Fault<'_>> {
+        done: &mut SongOutput,
+    ) -> Result<(), FileError<'_>> {
         let path = &self.songs[index];
         let format = self.arguments.format();
         if format == Format::Rekordbox {
             let track = export.track(progress).map_err(in_file(path))?;
-            done.messages
-                .extend(track.remark().map(|remark| about("note", path, remark)));
+            done.messages.extend(
+                track
+                    .remark()
+                    .map(|remark| file_message("note", path, remark)),
+            );
             done.track = Some(track);
             return Ok(());
         }

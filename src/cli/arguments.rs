@@ -13,7 +13,7 @@ use songmap_formats::Format;
 
 use super::Failure;
 use super::eval::Eval;
-use super::rhythm::Rhythm;
+use super::rhythm::RhythmFlags;
 
 const EXAMPLES: &str = "Examples:
   songmap --demo                              the window, on a built-in song
@@ -39,7 +39,7 @@ Exit code: 0 on success, 1 if any song failed (the others are still written), 2 
 /// Shows the form of a song: its sections from coarse to fine, and why
 #[derive(Parser)]
 #[command(name = "songmap", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
-pub(super) struct Arguments {
+pub(super) struct CommandLine {
     /// An audio file to open in the window; a folder, a playlist or several files open as a list
     #[arg(value_name = "SONG")]
     pub songs: Vec<PathBuf>,
@@ -47,11 +47,11 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "songs")]
     pub demo: bool,
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<CliCommand>,
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum CliCommand {
     /// Find the sections of songs, with no window or sound device
     #[command(after_help = ANALYZE_EXAMPLES)]
     Analyze(Analyze),
@@ -59,7 +59,7 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  songmap eval references results --format json")]
     Eval(Eval),
     /// Write a song slower, in another key, or at another length, as a sound file
-    Render(super::render::Flags),
+    Render(super::render::RenderFlags),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  songmap completions bash > ~/.local/share/bash-completion/completions/songmap"
@@ -102,9 +102,9 @@ pub(super) struct Analyze {
     #[arg(long)]
     pub no_sound: bool,
     #[command(flatten)]
-    pub words: super::words::WordFlags,
+    pub words: super::words::LyricsFlags,
     #[command(flatten)]
-    pub rhythm: Rhythm,
+    pub rhythm: RhythmFlags,
     #[command(flatten)]
     parameters: Parameters,
 }
@@ -249,16 +249,15 @@ impl Analyze {
             (MethodParameter::Tidy, "tidy", given.tidy),
             (MethodParameter::Cut, "cut", self.cut.is_some()),
         ];
-        if let Some((knob, flag, _)) = flags
-            .iter()
-            .find(|(knob, _, is_given)| *is_given && !self.method.parameters().contains(knob))
-        {
+        if let Some((parameter, flag, _)) = flags.iter().find(|(parameter, _, is_given)| {
+            *is_given && !self.method.parameters().contains(parameter)
+        }) {
             let owners: Vec<String> = Method::value_variants()
                 .iter()
-                .filter(|method| method.parameters().contains(knob))
+                .filter(|method| method.parameters().contains(parameter))
                 .map(name_of)
                 .collect();
-            return Err(Failure::WrongCall(format!(
+            return Err(Failure::Usage(format!(
                 "--{flag} belongs to {}, not to {}",
                 owners.join(", "),
                 name_of(&self.method)
@@ -284,7 +283,7 @@ impl Analyze {
         };
         settings
             .check(self.method)
-            .map_err(|error| Failure::WrongCall(error.to_string()))?;
+            .map_err(|error| Failure::Usage(error.to_string()))?;
         Ok(settings)
     }
 }

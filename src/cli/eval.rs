@@ -9,9 +9,9 @@ use songmap_analysis::chords::ChordScores;
 use songmap_analysis::eval::{Conventions, Scores, evaluate_with};
 use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::text::one_line;
-use songmap_formats::{Reading, read_annotator, read_for};
+use songmap_formats::{LoadedAnnotation, read_annotator, read_for};
 
-use super::{Failure, about, eval_chords, fail, inputs, print, report};
+use super::{Failure, eval_chords, fail, file_message, inputs, print, report};
 
 #[derive(Args)]
 pub(super) struct Eval {
@@ -21,7 +21,7 @@ pub(super) struct Eval {
     pub estimate: PathBuf,
     /// What to write
     #[arg(short, long, value_enum, default_value = "table")]
-    pub format: Report,
+    pub format: ReportFormat,
     /// Count the start and the end of the song as boundaries
     #[arg(long)]
     pub untrimmed: bool,
@@ -35,7 +35,7 @@ pub(super) struct Eval {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum Report {
+pub(super) enum ReportFormat {
     Table,
     Json,
 }
@@ -68,7 +68,7 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
         is_untrimmed: arguments.untrimmed,
         is_padded: arguments.pad,
     };
-    let songs: Vec<Row> = pairs
+    let songs: Vec<SongScores> = pairs
         .iter()
         .filter_map(|pair| score(pair, arguments, conventions).ok())
         .collect();
@@ -76,8 +76,8 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
         let all_scores: Vec<&Value> = songs.iter().map(|song| &song.scores).collect();
         let mean = mean(&all_scores);
         let text = match arguments.format {
-            Report::Table => table(&songs, mean),
-            Report::Json => document(&songs, mean),
+            ReportFormat::Table => table(&songs, mean),
+            ReportFormat::Json => document(&songs, mean),
         };
         print(text.as_bytes())?;
     }
@@ -88,13 +88,13 @@ pub(super) fn run(arguments: &Eval) -> Result<(), Failure> {
     }
 }
 
-struct Pair {
+struct FilePair {
     reference: PathBuf,
     estimate: Option<PathBuf>,
 }
 
 /// The scores are a tree of JSON, since the mean and the table treat all fields alike.
-struct Row {
+struct SongScores {
     name: String,
     scores: Value,
 }
@@ -108,7 +108,11 @@ struct AllScores {
     chords: Option<ChordScores>,
 }
 
-fn score(pair: &Pair, arguments: &Eval, conventions: Conventions) -> Result<Row, Failure> {
+fn score(
+    pair: &FilePair,
+    arguments: &Eval,
+    conventions: Conventions,
+) -> Result<SongScores, Failure> {
     let reference = &pair.reference;
     let Some(estimate) = &pair.estimate else {
         return Err(fail(reference, "there is no estimate with this name"));
@@ -119,32 +123,32 @@ fn score(pair: &Pair, arguments: &Eval, conventions: Conventions) -> Result<Row,
         sections: None,
         chords: chords.scores,
     };
-    if !chords.is_all {
-        let [truth, found] = read_pair(reference, estimate, arguments)?;
-        scores.sections = Some(evaluate_with(&truth, &found, conventions));
+    if !chords.is_chords_only {
+        let [annotated, estimated] = read_pair(reference, estimate, arguments)?;
+        scores.sections = Some(evaluate_with(&annotated, &estimated, conventions));
     }
     let stem = reference.file_stem().unwrap_or_default();
-    Ok(Row {
+    Ok(SongScores {
         name: stem.to_string_lossy().into_owned(),
         scores: json!(scores),
     })
 }
 
-fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<Pair>, Failure> {
+fn pairs(reference: &Path, estimate: &Path) -> Result<Vec<FilePair>, Failure> {
     for path in [reference, estimate] {
         path.metadata().map_err(|error| fail(path, error))?;
     }
     match (reference.is_dir(), estimate.is_dir()) {
-        (false, false) => Ok(vec![Pair {
+        (false, false) => Ok(vec![FilePair {
             reference: reference.into(),
             estimate: Some(estimate.into()),
         }]),
         (true, true) => pairs_by_stem(reference, estimate),
-        _ => Err(Failure::WrongCall("give two files or two folders".into())),
+        _ => Err(Failure::Usage("give two files or two folders".into())),
     }
 }
 
-fn pairs_by_stem(references: &Path, estimates: &Path) -> Result<Vec<Pair>, Failure> {
+fn pairs_by_stem(references: &Path, estimates: &Path) -> Result<Vec<FilePair>, Failure> {
     let by_stem = inputs::annotations(references);
     let mut unmatched = inputs::annotations(estimates);
     if by_stem.is_empty() {
@@ -153,13 +157,13 @@ fn pairs_by_stem(references: &Path, estimates: &Path) -> Result<Vec<Pair>, Failu
     let mut pairs = Vec::new();
     for (stem, reference) in by_stem {
         let estimate = unmatched.remove(&stem);
-        pairs.push(Pair {
+        pairs.push(FilePair {
             reference,
             estimate,
         });
     }
     for path in unmatched.values() {
-        report(about(
+        report(file_message(
             "warning",
             path,
             "there is no reference with this name",
@@ -175,38 +179,38 @@ fn read_pair(
     arguments: &Eval,
 ) -> Result<[Hierarchy; 2], Failure> {
     // Both are read before either fails, so that one run names the faults of both.
-    let [truth, found] = [reference, estimate].map(Side::read);
-    let mut truth = truth?;
-    let mut found = found?;
+    let [annotated, estimated] = [reference, estimate].map(EvalInput::read);
+    let mut annotated = annotated?;
+    let mut estimated = estimated?;
     if let Some(number) = arguments.annotator {
-        let is_for_estimate = found.has_choice() && !truth.has_choice();
+        let is_for_estimate = estimated.has_choice() && !annotated.has_choice();
         let side = if is_for_estimate {
-            &mut found
+            &mut estimated
         } else {
-            &mut truth
+            &mut annotated
         };
         side.choose(number as usize - 1)?;
     }
     // A list of points does not say how long the song is, but the other file may.
-    if let Some(end_s) = truth.stated_end_s() {
-        found.close_at(end_s)?;
-    } else if let Some(end_s) = found.stated_end_s() {
-        truth.close_at(end_s)?;
+    if let Some(end_s) = annotated.stated_end_s() {
+        estimated.close_at(end_s)?;
+    } else if let Some(end_s) = estimated.stated_end_s() {
+        annotated.close_at(end_s)?;
         let note = "the last label has no end, and lasts as long as the estimate";
-        truth.reading.notes.push(note.into());
+        annotated.reading.notes.push(note.into());
     }
-    Ok([truth, found].map(Side::finish))
+    Ok([annotated, estimated].map(EvalInput::finish))
 }
 
 /// One of the two files.
-struct Side<'a> {
+struct EvalInput<'a> {
     path: &'a Path,
     /// The one that was asked for, from 0.
     annotator: Option<usize>,
-    reading: Reading,
+    reading: LoadedAnnotation,
 }
 
-impl<'a> Side<'a> {
+impl<'a> EvalInput<'a> {
     fn read(path: &'a Path) -> Result<Self, Failure> {
         Ok(Self {
             path,
@@ -251,7 +255,7 @@ impl<'a> Side<'a> {
 
     fn finish(self) -> Hierarchy {
         for note in &self.reading.notes {
-            report(about("warning", self.path, note));
+            report(file_message("warning", self.path, note));
         }
         self.reading.hierarchy
     }
@@ -275,19 +279,19 @@ fn mean(values: &[&Value]) -> Value {
     means.into()
 }
 
-fn document(songs: &[Row], mean: Value) -> String {
+fn document(songs: &[SongScores], mean: Value) -> String {
     let by_name = songs.iter().map(|song| (&song.name, song.scores.clone()));
     let songs: Value = by_name.collect();
     format!("{:#}\n", json!({ "songs": songs, "mean": mean }))
 }
 
 /// It has the columns for which any song has a value.
-fn table(songs: &[Row], mean: Value) -> String {
+fn table(songs: &[SongScores], mean: Value) -> String {
     const HEADING: &str = "song";
     const SCORE_WIDTH: usize = "0.000".len();
     let mut columns = COLUMNS.to_vec();
     columns.retain(|(_, pointer)| mean.pointer(pointer).is_some());
-    let mean = (songs.len() > 1).then(|| Row {
+    let mean = (songs.len() > 1).then(|| SongScores {
         name: format!("mean of {}", songs.len()),
         scores: mean,
     });

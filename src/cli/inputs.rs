@@ -5,16 +5,20 @@ use std::collections::btree_map::Entry;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use songmap_document::batch::{Unread, files_under};
+use songmap_document::batch::{SkippedPath, files_under};
 use songmap_formats::ANNOTATION_EXTENSIONS;
 
-use super::{about, report};
+use super::{file_message, report};
 
 /// Says what could not be read. Returns whether a song may have been missed.
-pub(super) fn report_unread(unread: &Unread) -> bool {
-    let kind = if unread.is_loss { "error" } else { "warning" };
-    report(about(kind, &unread.path, &unread.cause));
-    unread.is_loss
+pub(super) fn report_skipped(unread: &SkippedPath) -> bool {
+    let kind = if unread.may_hide_song {
+        "error"
+    } else {
+        "warning"
+    };
+    report(file_message(kind, &unread.path, &unread.cause));
+    unread.may_hide_song
 }
 
 /// The annotations under a folder by stem. Of several with one stem, the richest format counts.
@@ -23,7 +27,7 @@ pub(super) fn annotations(folder: &Path) -> BTreeMap<OsString, PathBuf> {
     for file in files_under(folder) {
         match file {
             Ok(file) => files.push(file),
-            Err(unread) => _ = report_unread(&unread),
+            Err(unread) => _ = report_skipped(&unread),
         }
     }
     files.retain(|file| format_rank(file).is_some());
@@ -37,7 +41,7 @@ pub(super) fn annotations(folder: &Path) -> BTreeMap<OsString, PathBuf> {
             Entry::Occupied(taken) => {
                 let kept = taken.get().display();
                 let note = format!("passed over for {kept}, which has the same stem");
-                report(about("warning", &file, note));
+                report(file_message("warning", &file, note));
             }
         }
     }

@@ -13,41 +13,41 @@ mod words;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
+use arguments::{CliCommand, CommandLine};
 use clap::{CommandFactory, Parser};
 
 /// How a command ends badly.
 enum Failure {
     /// Exit code 2.
-    WrongCall(String),
+    Usage(String),
     /// Exit code 1. The causes have been reported.
     Reported,
 }
 
 /// Runs the program with the arguments of this process.
 pub fn main() -> ExitCode {
-    songmap_audio::hush_decoder_panics();
+    songmap_audio::silence_decoder_panics();
     #[cfg(windows)]
-    let arguments = Arguments::parse_from(wild::args_os());
+    let arguments = CommandLine::parse_from(wild::args_os());
     #[cfg(not(windows))]
-    let arguments = Arguments::parse();
+    let arguments = CommandLine::parse();
     run(arguments, songmap_document::data_folder())
 }
 
 /// Runs a command line in this process, with the stored edits of `data_folder`.
 #[cfg(test)]
 pub(crate) fn run_words(words: &[&str], data_folder: &std::path::Path) -> ExitCode {
-    run(Arguments::parse_from(words), Some(data_folder.into()))
+    run(CommandLine::parse_from(words), Some(data_folder.into()))
 }
 
-fn run(arguments: Arguments, data_folder: Option<std::path::PathBuf>) -> ExitCode {
+fn run(arguments: CommandLine, data_folder: Option<std::path::PathBuf>) -> ExitCode {
     let outcome = match arguments.command {
-        Some(Command::Analyze(analyze)) => analyze::run(&analyze, data_folder),
-        Some(Command::Eval(eval)) => eval::run(&eval),
-        Some(Command::Render(flags)) => render::run(&flags, data_folder),
-        Some(Command::Completions { shell }) => {
+        Some(CliCommand::Analyze(analyze)) => analyze::run(&analyze, data_folder),
+        Some(CliCommand::Eval(eval)) => eval::run(&eval),
+        Some(CliCommand::Render(flags)) => render::run(&flags, data_folder),
+        Some(CliCommand::Completions { shell }) => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "songmap", &mut script);
+            clap_complete::generate(shell, &mut CommandLine::command(), "songmap", &mut script);
             print(&script).map(drop)
         }
         None => open_window(arguments),
@@ -55,7 +55,7 @@ fn run(arguments: Arguments, data_folder: Option<std::path::PathBuf>) -> ExitCod
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Reported) => ExitCode::FAILURE,
-        Err(Failure::WrongCall(message)) => {
+        Err(Failure::Usage(message)) => {
             report(format!(
                 "error: {message}\n\nFor more information, try '--help'."
             ));
@@ -65,18 +65,18 @@ fn run(arguments: Arguments, data_folder: Option<std::path::PathBuf>) -> ExitCod
 }
 
 #[cfg(feature = "gui")]
-fn open_window(arguments: Arguments) -> Result<(), Failure> {
+fn open_window(arguments: CommandLine) -> Result<(), Failure> {
     use crate::app::Command;
     // Most likely a mistyped command, as in `songmap analyse song.mp3`.
     if let [first, _, ..] = &arguments.songs[..]
         && !first.exists()
     {
-        return Err(Failure::WrongCall(format!(
+        return Err(Failure::Usage(format!(
             "{first:?} is neither a command nor a file"
         )));
     }
     let opening = if arguments.demo {
-        Command::open(songmap_audio::Source::Demo)
+        Command::open(songmap_audio::AudioSource::Demo)
     } else {
         Command::OpenFiles(arguments.songs)
     };
@@ -89,8 +89,8 @@ fn open_window(arguments: Arguments) -> Result<(), Failure> {
 }
 
 #[cfg(not(feature = "gui"))]
-fn open_window(_: Arguments) -> Result<(), Failure> {
-    Err(Failure::WrongCall(
+fn open_window(_: CommandLine) -> Result<(), Failure> {
+    Err(Failure::Usage(
         "this songmap was built without the window; use `songmap analyze SONG`".into(),
     ))
 }
@@ -110,11 +110,11 @@ fn report(line: String) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
-fn about(kind: &str, path: &std::path::Path, message: impl std::fmt::Display) -> String {
+fn file_message(kind: &str, path: &std::path::Path, message: impl std::fmt::Display) -> String {
     songmap_audio::support::text::one_line(&format!("{kind}: {}: {message}", path.display()))
 }
 
 fn fail(path: &std::path::Path, cause: impl std::fmt::Display) -> Failure {
-    report(about("error", path, cause));
+    report(file_message("error", path, cause));
     Failure::Reported
 }

@@ -7,7 +7,7 @@ use super::Failure;
 
 #[derive(Args)]
 #[command(next_help_heading = "If the beat is wrong")]
-pub(super) struct Rhythm {
+pub(super) struct RhythmFlags {
     /// About this tempo is meant; the exact one still comes from the sound
     #[arg(long, value_name = "BPM")]
     tempo: Option<f64>,
@@ -19,7 +19,7 @@ pub(super) struct Rhythm {
     downbeat: Option<f64>,
 }
 
-impl Rhythm {
+impl RhythmFlags {
     pub fn is_given(&self) -> bool {
         self.tempo.is_some() || self.metre.is_some() || self.downbeat.is_some()
     }
@@ -32,7 +32,7 @@ impl Rhythm {
         };
         correction
             .check()
-            .map_err(|error| Failure::WrongCall(error.to_string()))?;
+            .map_err(|error| Failure::Usage(error.to_string()))?;
         Ok(correction.into())
     }
 }

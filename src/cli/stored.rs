@@ -4,26 +4,26 @@ use std::path::PathBuf;
 
 use songmap_analysis::rhythm::{GridCorrection, GridCorrections};
 use songmap_audio::support::{Progress, Result};
-use songmap_audio::{Block, Source};
-use songmap_document::{EditedSong, Store, Synced};
+use songmap_audio::{AudioBlock, AudioSource};
+use songmap_document::{EditStore, EditedSong, Synced};
 
-pub(super) struct Opening<'a> {
+pub(super) struct SongOpener<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.
     pub folder: Option<PathBuf>,
     /// From the flags. They overrule the stored grid.
     pub corrections: &'a GridCorrections,
     /// Chooses among the user's levels.
-    pub kinds: Option<u32>,
+    pub clusters: Option<u32>,
 }
 
-impl Opening<'_> {
+impl SongOpener<'_> {
     pub fn open(
         &self,
-        source: Source,
+        source: AudioSource,
         progress: &Progress,
     ) -> Result<(EditedSong, Option<String>)> {
         // Only who looks at the samples is given the fingerprint.
-        let mut ignore = |_: &Block| {};
+        let mut ignore = |_: &AudioBlock| {};
         let keep = self.folder.as_ref().map(|_| &mut ignore as _);
         self.open_keeping(source, progress, keep)
     }
@@ -31,19 +31,19 @@ impl Opening<'_> {
     /// `keep` sees the decoded sound. Returns the song, and any warning about its stored edits.
     pub fn open_keeping(
         &self,
-        source: Source,
+        source: AudioSource,
         progress: &Progress,
-        keep: Option<&mut (dyn FnMut(&Block) + Send)>,
+        keep: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
     ) -> Result<(EditedSong, Option<String>)> {
         let mut warning = None;
         let opened = EditedSong::open(source, keep, progress, |details| {
             let stored = match self.folder.as_ref().zip(details.key()) {
-                Some((folder, key)) => Store::within(folder, key).read()?,
+                Some((folder, key)) => EditStore::within(folder, key).read()?,
                 None => Synced::default(),
             };
             warning = stored.warning;
             let mut edits = stored.edits;
-            if let Some((own, kinds)) = edits.sections.as_mut().zip(self.kinds) {
+            if let Some((own, kinds)) = edits.sections.as_mut().zip(self.clusters) {
                 own.chosen = own.nearest(kinds as usize);
             }
             let given = self.corrections.recording;
@@ -61,14 +61,14 @@ impl Opening<'_> {
 #[cfg(test)]
 mod tests {
     use songmap_analysis::read_frames;
-    use songmap_document::{Edits, Heading};
+    use songmap_document::{Edits, SongHeading};
 
     use super::*;
 
     #[test]
     fn stored_edits_count_only_when_asked_for_and_flags_overrule_them() {
         let folder = tempfile::tempdir().unwrap();
-        let demo = || Source::File("assets/demo.ogg".into());
+        let demo = || AudioSource::File("assets/demo.ogg".into());
         let progress = &Progress::default();
         let (details, _) = read_frames(&demo(), progress, Some(&mut |_| {})).unwrap();
         let mut stored = Edits {
@@ -76,17 +76,17 @@ mod tests {
             ..Edits::default()
         };
         stored.grid.tempo_bpm = Some(58.0);
-        let mut store = Store::within(folder.path(), details.key().unwrap());
-        store.sync(&stored, &Heading::default()).unwrap();
+        let mut store = EditStore::within(folder.path(), details.key().unwrap());
+        store.sync(&stored, &SongHeading::default()).unwrap();
 
         let open = |is_asked_for: bool, tempo_bpm: Option<f64>| {
             let mut corrections = GridCorrections::default();
             corrections.recording.tempo_bpm = tempo_bpm;
             let folder = is_asked_for.then(|| folder.path().into());
-            let opening = Opening {
+            let opening = SongOpener {
                 folder,
                 corrections: &corrections,
-                kinds: None,
+                clusters: None,
             };
             let (EditedSong { song, edits }, _) = opening.open(demo(), progress).unwrap();
             (song.cache.grid.tempo_bpm().unwrap().round(), edits.title)

@@ -7,7 +7,7 @@ use clap::Args;
 use songmap_analysis::Song;
 use songmap_analysis::lyrics::{Lyrics, TimedLyrics, read_lyrics};
 use songmap_audio::support::{Progress, Result};
-use songmap_whisper::{Aim, Listener, SpeechModel};
+use songmap_whisper::{SpeechModel, Transcriber, TranscriptionGoal};
 
 use super::{Failure, fail};
 
@@ -15,7 +15,7 @@ use super::{Failure, fail};
 #[command(
     next_help_heading = "Words [default: from the song's tags, or an .lrc or .txt beside it]"
 )]
-pub(super) struct WordFlags {
+pub(super) struct LyricsFlags {
     /// Plain text, ChordPro, LRC, subtitles, TTML, OpenSong or OpenLyrics
     #[arg(long, value_name = "FILE")]
     lyrics: Option<PathBuf>,
@@ -28,27 +28,27 @@ pub(super) struct WordFlags {
     speech_model: Option<SpeechModel>,
 }
 
-impl WordFlags {
+impl LyricsFlags {
     /// The text of `--lyrics`, so that a bad file is reported before any work.
     pub fn given_text(&self, is_several: bool) -> Result<Option<String>, Failure> {
         if self.lyrics.is_some() && is_several {
             let cause =
                 "--lyrics is for one song; for several, put a .txt or .lrc of its name beside each";
-            return Err(Failure::WrongCall(cause.into()));
+            return Err(Failure::Usage(cause.into()));
         }
         let read = |path: &Path| read_lyrics(path).map_err(|error| fail(path, error));
         self.lyrics.as_deref().map(read).transpose()
     }
 
     /// Lets the speech model listen, if it was asked for. Returns what the user should know.
-    pub fn hear(
+    pub fn transcribe_if_asked(
         &self,
         lyrics: &mut Lyrics,
         song: &Song,
         progress: &Progress,
     ) -> Result<Option<String>> {
         /// The model uses all cores, and there is one download for all songs.
-        static TURN: Mutex<()> = Mutex::new(());
+        static MODEL_LOCK: Mutex<()> = Mutex::new(());
         let first = lyrics.parse().unwrap_or_default().lines.into_iter().next();
         if self.speech_model.is_some() && !self.transcribe && first.is_none() {
             return Ok(Some(
@@ -58,18 +58,18 @@ impl WordFlags {
         let wants_timing =
             self.speech_model.is_some() && first.is_some_and(|line| line.start_s.is_none());
         if self.transcribe || wants_timing {
-            let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-            let listener = Listener {
+            let _turn = MODEL_LOCK.lock().unwrap_or_else(PoisonError::into_inner);
+            let transcriber = Transcriber {
                 model: &self.speech_model.clone().unwrap_or_default(),
                 source: &song.cache.source,
                 voice: &song.cache.voice,
-                aim: if self.transcribe {
-                    Aim::Transcript
+                goal: if self.transcribe {
+                    TranscriptionGoal::Transcript
                 } else {
-                    Aim::Timing
+                    TranscriptionGoal::Timing
                 },
             };
-            lyrics.heard = listener.hear(progress, &|_| {})?;
+            lyrics.heard = transcriber.transcribe(progress, &|_| {})?;
         }
         if self.transcribe {
             *lyrics = Lyrics::draft(&lyrics.heard, &song.cache.voice);

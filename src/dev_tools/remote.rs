@@ -5,14 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use songmap_audio::support::{Error, Progress, Result, Span};
-use songmap_audio::{Recorder, Source, decode};
+use songmap_audio::{AudioSource, Recorder, decode};
 use songmap_playback::engine::Practice;
 use songmap_playback::player::Player;
 
 /// Obeys a line of stdin at a time, and answers each with the playhead.
 pub fn remote(path: &Path) -> Result<()> {
     let mut recorder = Recorder::new();
-    let source = Source::File(path.into());
+    let source = AudioSource::File(path.into());
     decode(&source, false, &Progress::default(), &mut |block| {
         recorder.push(Some(&block));
         Ok(())

@@ -9,7 +9,7 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use songmap_analysis::form::methods::Method;
 use songmap_analysis::numeric::quantile;
 use songmap_analysis::{Options, Song};
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
 use songmap_playback::player::Player;
@@ -27,7 +27,7 @@ pub fn responsiveness(path: &Path) -> Result<()> {
     let context = Context::default();
     let mut app = App::new(&context, Player::without_device(), None);
     app.state.apply(Command::OpenSong {
-        source: Source::File(path.into()),
+        source: AudioSource::File(path.into()),
         plays: true,
     });
     for &method in Method::value_variants() {
@@ -79,7 +79,7 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
 
 /// From the request to the moment that the work has stopped, at several points of the work after decoding.
 fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
-    let source = Source::File(path.into());
+    let source = AudioSource::File(path.into());
     let options = Options::new(method, Default::default());
     let (details, frames) = songmap_analysis::read_frames(&source, &Progress::default(), None)?;
     let mut slowest = Duration::ZERO;

@@ -6,18 +6,18 @@ use super::Folder;
 use super::grooves::*;
 
 /// The program's result for what a band played.
-struct Heard {
+struct BeatResult {
     folder: Folder,
     truth: Vec<(f64, u64)>,
     result: Value,
 }
 
-impl Heard {
-    fn of(band: &mut Band) -> Self {
+impl BeatResult {
+    fn of(band: &mut GrooveBand) -> Self {
         Self::of_sound(band.record(), band)
     }
 
-    fn of_sound(frames: Vec<[f32; 2]>, band: &Band) -> Self {
+    fn of_sound(frames: Vec<[f32; 2]>, band: &GrooveBand) -> Self {
         let folder = Folder::new();
         folder.wav("song.wav", RATE_HZ, frames);
         Self {
@@ -72,7 +72,7 @@ fn every_style_gets_its_exact_tempo_its_metre_and_beats_on_the_onsets() {
         ("7/4", SEVEN, 124.0),
     ] {
         let bars = (50.0 * bpm / 60.0) as usize / groove.beats;
-        let heard = Heard::of(Band::new().play(groove, bpm, bars));
+        let heard = BeatResult::of(GrooveBand::new().play(groove, bpm, bars));
         assert!(
             (heard.tempo_bpm() - bpm).abs() < 0.05,
             "{name}: {}",
@@ -96,18 +96,18 @@ fn every_style_gets_its_exact_tempo_its_metre_and_beats_on_the_onsets() {
 
 #[test]
 fn the_grid_runs_on_through_a_break_and_an_odd_bar() {
-    let mut band = Band::new();
+    let mut band = GrooveBand::new();
     band.play(POP, 128.0, 12).play(BREAK, 128.0, 8);
     band.play(POP, 128.0, 12).play(HALF_BAR, 128.0, 1);
-    let heard = Heard::of(band.play(POP, 128.0, 12));
+    let heard = BeatResult::of(band.play(POP, 128.0, 12));
     assert!(heard.share_within(0.004) > 0.96, "{:?}", heard.beats());
 }
 
 #[test]
 fn after_a_change_of_tempo_the_beat_follows_and_the_tempo_is_one_that_was_played() {
     for (first_bpm, second_bpm) in [(100.0, 132.0), (120.0, 90.0), (140.0, 126.0)] {
-        let heard = Heard::of(
-            Band::new()
+        let heard = BeatResult::of(
+            GrooveBand::new()
                 .play(POP, first_bpm, 24)
                 .play(POP, second_bpm, 12),
         );
@@ -126,7 +126,7 @@ fn after_a_change_of_tempo_the_beat_follows_and_the_tempo_is_one_that_was_played
 
 #[test]
 fn a_band_that_drifts_is_followed() {
-    let mut band = Band::new();
+    let mut band = GrooveBand::new();
     for bar in 0..36 {
         band.play(
             POP,
@@ -134,13 +134,13 @@ fn a_band_that_drifts_is_followed() {
             1,
         );
     }
-    let heard = Heard::of(&mut band);
+    let heard = BeatResult::of(&mut band);
     assert!(heard.share_within(0.006) > 0.97, "{:?}", heard.beats());
 }
 
 #[test]
 fn applause_after_a_song_has_no_bars() {
-    let mut band = Band::new();
+    let mut band = GrooveBand::new();
     let mut frames = band.play(POP, 112.0, 24).record();
     let mut random = fastrand::Rng::with_seed(4);
     let mut level = 0.0;
@@ -148,7 +148,7 @@ fn applause_after_a_song_has_no_bars() {
         level = 0.995 * level + 0.2 * random.f32() * f32::from(random.u32(..500) == 0);
         frames.push([level * (random.f32() - 0.5); 2]);
     }
-    let heard = Heard::of_sound(frames, &band);
+    let heard = BeatResult::of_sound(frames, &band);
     assert!(heard.share_within(0.01) > 0.97, "{:?}", heard.beats());
     let mut after = heard.beats();
     after.retain(|beat| beat.0 > band.now_s + 10.0);
@@ -165,12 +165,12 @@ fn a_bare_click_has_a_doubtful_metre() {
         snare: "x",
         ..BREAK
     };
-    let mut band = Band::new();
+    let mut band = GrooveBand::new();
     let one_beat = band
         .play(click, 120.0, 1)
         .record()
         .split_off(RATE_HZ as usize * 3 / 10);
-    let mut heard = Heard::of_sound(one_beat.repeat(80), &band);
+    let mut heard = BeatResult::of_sound(one_beat.repeat(80), &band);
     assert_eq!(heard.result["metre_is_doubtful"], true);
     assert_eq!(
         heard.again_with("--metre 3").result["metre_is_doubtful"],
@@ -180,7 +180,7 @@ fn a_bare_click_has_a_doubtful_metre() {
 
 #[test]
 fn the_user_has_the_last_word() {
-    let mut heard = Heard::of(Band::new().play(POP, 124.6, 24));
+    let mut heard = BeatResult::of(GrooveBand::new().play(POP, 124.6, 24));
     for (hint_bpm, exact_bpm) in [(60, 62.3), (245, 249.2), (120, 124.6), (30, 31.15)] {
         let found_bpm = heard.again_with(&format!("--tempo {hint_bpm}")).tempo_bpm();
         assert!(

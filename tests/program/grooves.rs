@@ -1,6 +1,6 @@
 //! A band that plays any metre, bar by bar, and knows where its beats were.
 
-use songmap_testing::composer::instruments::{Instrument, Mixer};
+use songmap_testing::composer::instruments::{Instrument, Mixdown};
 
 pub const RATE_HZ: u32 = 22_050;
 /// A verse and a chorus, as each bar's root in semitones above C.
@@ -96,8 +96,8 @@ pub const BREAK: Groove = Groove {
     keys: "",
 };
 
-pub struct Band {
-    mixer: Mixer,
+pub struct GrooveBand {
+    mixer: Mixdown,
     random: fastrand::Rng,
     bars: usize,
     pub now_s: f64,
@@ -105,10 +105,10 @@ pub struct Band {
     pub beats: Vec<(f64, u64)>,
 }
 
-impl Band {
+impl GrooveBand {
     pub fn new() -> Self {
         Self {
-            mixer: Mixer::new(RATE_HZ),
+            mixer: Mixdown::new(RATE_HZ),
             random: fastrand::Rng::with_seed(1),
             bars: 0,
             now_s: 0.3,
@@ -162,6 +162,6 @@ impl Band {
 
     /// Takes what was played.
     pub fn record(&mut self) -> Vec<[f32; 2]> {
-        std::mem::replace(&mut self.mixer, Mixer::new(RATE_HZ)).finish(self.now_s)
+        std::mem::replace(&mut self.mixer, Mixdown::new(RATE_HZ)).finish(self.now_s)
     }
 }

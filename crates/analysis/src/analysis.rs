@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use songmap_audio::support::{Error, Progress, Result, Span};
-use songmap_audio::{Block, Details, Source};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource};
 
 use crate::chords::{Harmony, recognise_chords};
 use crate::features::{FrameExtractor, FrameFeatures, stream_mono};
@@ -54,7 +54,7 @@ impl Options {
 /// A decoded song: its features and beats, ready for any number of analyses. The samples are not
 /// kept.
 pub struct Song {
-    pub details: Details,
+    pub details: AudioInfo,
     pub cache: FeatureCache,
     corrections: GridCorrections,
 }
@@ -62,8 +62,8 @@ pub struct Song {
 /// The result of running one method on a song.
 #[derive(Debug, Clone)]
 pub struct Analysis {
-    pub source: Source,
-    pub details: Details,
+    pub source: AudioSource,
+    pub details: AudioInfo,
     pub grid: BeatGrid,
     pub method: Method,
     pub provenance: Provenance,
@@ -84,10 +84,10 @@ pub struct Analysis {
 
 /// Decodes a file and extracts its frame features. `on_block` receives the decoded audio.
 pub fn read_frames(
-    source: &Source,
+    source: &AudioSource,
     progress: &Progress,
-    on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
-) -> Result<(Details, Arc<FrameFeatures>)> {
+    on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
+) -> Result<(AudioInfo, Arc<FrameFeatures>)> {
     let mut extractor = FrameExtractor::new();
     let mut details = stream_mono(source, progress, on_block, |samples| {
         extractor.push(samples)
@@ -99,7 +99,7 @@ pub fn read_frames(
 impl Song {
     /// Decodes an audio file, computes its features and tracks its beats.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let source = Source::File(path.as_ref().into());
+        let source = AudioSource::File(path.as_ref().into());
         let progress = &Progress::default();
         let (details, frames) = read_frames(&source, progress, None)?;
         Self::from_frames(
@@ -112,8 +112,8 @@ impl Song {
     }
 
     pub fn from_frames(
-        source: Source,
-        details: Details,
+        source: AudioSource,
+        details: AudioInfo,
         frames: Arc<FrameFeatures>,
         corrections: &GridCorrections,
         progress: &Progress,

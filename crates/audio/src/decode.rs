@@ -3,49 +3,50 @@
 use std::fs;
 use std::path::Path;
 
-use super::container::{Container, Facts};
-use super::native::{self, Pick};
-use super::output::{Output, fingerprint_of};
-use super::{Block, Details, FileStamp, Source, ffmpeg, sniff};
+use super::container::{Container, ContainerInfo};
+use super::native::{self, TrackChoice};
+use super::output::{DecodeSink, fingerprint_of};
+use super::{AudioBlock, AudioInfo, AudioSource, FileStamp, ffmpeg, sniff};
 use crate::support::{Error, Progress, Result};
 
 /// Nobody has edited less sound than this, and so few packets could be the same in another song.
-const MIN_KEYED_S: f64 = 1.0;
+const MIN_FINGERPRINT_S: f64 = 1.0;
 
 /// Decodes a whole song into `sink`, with symphonia or, where that cannot do it, with ffmpeg.
 pub fn decode(
-    source: &Source,
+    source: &AudioSource,
     fingerprint: bool,
     progress: &Progress,
-    sink: &mut dyn FnMut(Block) -> Result<()>,
-) -> Result<Details> {
+    sink: &mut dyn FnMut(AudioBlock) -> Result<()>,
+) -> Result<AudioInfo> {
     let Some(path) = source.path() else {
-        let mut output = Output::new(fingerprint, progress, sink);
-        return match decode_natively(source, Pick::Played, &mut output)? {
+        let mut output = DecodeSink::new(fingerprint, progress, sink);
+        return match decode_natively(source, TrackChoice::Played, &mut output)? {
             Some(cause) => Err(Error::Audio(cause)),
             None => output.finish(),
         };
     };
     check_file(path)?;
     let stamp = FileStamp::of(path);
-    let facts = Container::open(source, false)?.facts;
-    let is_for_ffmpeg = sniff::needs_ffmpeg(path) || (is_spliced(&facts) && ffmpeg::is_installed());
-    let lasting_key = if fingerprint && (is_for_ffmpeg || facts.tracks.len() > 1) {
-        lasting_key(source, path, progress)?
+    let info = Container::open(source, false)?.info;
+    let is_for_ffmpeg = sniff::needs_ffmpeg(path) || (is_spliced(&info) && ffmpeg::is_installed());
+    let lasting_key = if fingerprint && (is_for_ffmpeg || info.tracks.len() > 1) {
+        stable_fingerprint(source, path, progress)?
     } else {
         None
     };
 
-    let mut output = Output::new(fingerprint && lasting_key.is_none(), progress, sink);
-    output.seeks_peak = sniff::may_hold_floats(path);
+    let mut output = DecodeSink::new(fingerprint && lasting_key.is_none(), progress, sink);
+    output.measures_peak = sniff::may_hold_floats(path);
     let refusal = if is_for_ffmpeg {
         Some("ffmpeg cannot read it".into())
     } else {
-        decode_natively(source, Pick::Played, &mut output)?
+        decode_natively(source, TrackChoice::Played, &mut output)?
     };
     if let Some(cause) = refusal {
         let has_ffmpeg = ffmpeg::is_installed();
-        let with_ffmpeg = |output: &mut Output| ffmpeg::decode(path, facts.played_index(), output);
+        let with_ffmpeg =
+            |output: &mut DecodeSink| ffmpeg::decode(path, info.default_track_index(), output);
         if !has_ffmpeg || output.attempt(with_ffmpeg)?.is_some() {
             return Err(Error::Audio(sniff::explain_refusal(
                 path, &cause, has_ffmpeg,
@@ -74,28 +75,38 @@ fn check_file(path: &Path) -> Result<()> {
 }
 
 /// Whether an edit list joins several stretches. We follow only one.
-fn is_spliced(facts: &Facts) -> bool {
-    facts.played().is_some_and(|track| track.edits_s.len() > 1)
+fn is_spliced(info: &ContainerInfo) -> bool {
+    info.default_track()
+        .is_some_and(|track| track.edits_s.len() > 1)
 }
 
 /// Returns symphonia's excuse if it gave no sound.
-fn decode_natively(source: &Source, pick: Pick, output: &mut Output) -> Result<Option<String>> {
-    let Some(excuse) = output.attempt(|output| native::decode(source, false, pick, output))? else {
+fn decode_natively(
+    source: &AudioSource,
+    pick: TrackChoice,
+    output: &mut DecodeSink,
+) -> Result<Option<String>> {
+    let Some(failure) = output.attempt(|output| native::decode(source, false, pick, output))?
+    else {
         return Ok(None);
     };
     let without_tag = output.attempt(|output| native::decode(source, true, pick, output))?;
-    Ok(without_tag.and(Some(excuse)))
+    Ok(without_tag.and(Some(failure)))
 }
 
 /// The key where what is played need not be what is hashed. It must never change, or edits are
 /// lost: it is the hash of the packets that symphonia finds by itself or, failing that, of ffmpeg's
 /// first sound track.
-fn lasting_key(source: &Source, path: &Path, progress: &Progress) -> Result<Option<String>> {
+fn stable_fingerprint(
+    source: &AudioSource,
+    path: &Path,
+    progress: &Progress,
+) -> Result<Option<String>> {
     let mut discard = |_| Ok(());
-    let mut output = Output::new(true, progress, &mut discard);
-    match decode_natively(source, Pick::Keyed, &mut output) {
+    let mut output = DecodeSink::new(true, progress, &mut discard);
+    match decode_natively(source, TrackChoice::Fingerprinted, &mut output) {
         Err(Error::Cancelled) => return Err(Error::Cancelled),
-        Ok(None) if output.details.duration_s >= MIN_KEYED_S => {
+        Ok(None) if output.details.duration_s >= MIN_FINGERPRINT_S => {
             return Ok(output.finish()?.fingerprint);
         }
         _ if !ffmpeg::is_installed() => return Ok(None),

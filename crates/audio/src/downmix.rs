@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use symphonia::core::audio::{Channels, Position};
 
-use super::Block;
+use super::AudioBlock;
 use crate::support::simd::lane_sum;
 
 /// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1
@@ -15,7 +15,7 @@ pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
         Channels::Positioned(positions) => Some(*positions),
         // These are no loudspeakers. The first holds the sound from all sides.
         Channels::Ambisonic(_) => None,
-        _ => usual_layout(channels.count()),
+        _ => default_layout(channels.count()),
     };
     let Some(positions) = positions else {
         return vec![[1.0 / channels.count() as f32; 2]; channels.count()];
@@ -40,7 +40,7 @@ pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
 
 /// What so many channels are where a file does not say: 3.0, quad, 5.0, 5.1, 6.1 and 7.1, in WAV's
 /// order, as in FLAC.
-fn usual_layout(count: usize) -> Option<Position> {
+fn default_layout(count: usize) -> Option<Position> {
     let front = Position::FRONT_LEFT | Position::FRONT_RIGHT;
     let rear = Position::REAR_LEFT | Position::REAR_RIGHT;
     let side = Position::SIDE_LEFT | Position::SIDE_RIGHT;
@@ -58,33 +58,33 @@ fn usual_layout(count: usize) -> Option<Position> {
 
 /// Sums two channels so that neither opposite phase nor a DC offset changes the result.
 #[derive(Default)]
-pub struct Mono {
+pub struct MonoDownmix {
     covariance: f64,
     /// As it stood at the end of the last block.
-    last: Option<Correction>,
+    last: Option<ChannelCorrection>,
 }
 
 #[derive(Clone, Copy)]
-struct Correction {
+struct ChannelCorrection {
     left_offset: f32,
     right_offset: f32,
     right_sign: f32,
 }
 
-impl Mono {
+impl MonoDownmix {
     /// For each block of a quarter second, so that the phase is remembered for half a minute.
-    const COVARIANCE_KEPT: f64 = 0.99;
+    const COVARIANCE_DECAY: f64 = 0.99;
     /// Likewise: the offset follows within two seconds.
     const OFFSET_STEP: f32 = 0.125;
     /// The sign turns in the first of so many parts of a block, 8 ms: a jump would be an onset.
-    const SIGN_HASTE: f32 = 32.0;
+    const SIGN_RAMP_SPEED: f32 = 32.0;
 
-    pub fn mix(&mut self, block: &Block) -> Vec<f32> {
+    pub fn mix(&mut self, block: &AudioBlock) -> Vec<f32> {
         let wanted = self.measure(block);
         let from = self.last.unwrap_or(wanted);
-        let to = Correction {
-            left_offset: glide(from.left_offset, wanted.left_offset, Self::OFFSET_STEP),
-            right_offset: glide(from.right_offset, wanted.right_offset, Self::OFFSET_STEP),
+        let to = ChannelCorrection {
+            left_offset: lerp(from.left_offset, wanted.left_offset, Self::OFFSET_STEP),
+            right_offset: lerp(from.right_offset, wanted.right_offset, Self::OFFSET_STEP),
             right_sign: wanted.right_sign,
         };
         self.last = Some(to);
@@ -94,23 +94,23 @@ impl Mono {
         let mixed = frames.map(|(index, (left, right))| {
             // By way of `i32`, which converts in vectors.
             let share = index as i32 as f32 / count;
-            let left = left - glide(from.left_offset, to.left_offset, share);
-            let right = right - glide(from.right_offset, to.right_offset, share);
-            let turned = (share * Self::SIGN_HASTE).min(1.0);
-            0.5 * (left + right * glide(from.right_sign, to.right_sign, turned))
+            let left = left - lerp(from.left_offset, to.left_offset, share);
+            let right = right - lerp(from.right_offset, to.right_offset, share);
+            let turned = (share * Self::SIGN_RAMP_SPEED).min(1.0);
+            0.5 * (left + right * lerp(from.right_sign, to.right_sign, turned))
         });
         mixed.collect()
     }
 
     /// The offsets of this block, and the sign that the song so far calls for.
-    fn measure(&mut self, block: &Block) -> Correction {
-        let left_offset = offset(&block.left);
-        let right_offset = offset(&block.right);
+    fn measure(&mut self, block: &AudioBlock) -> ChannelCorrection {
+        let left_offset = dc_offset(&block.left);
+        let right_offset = dc_offset(&block.right);
         let covariance = lane_sum(&block.left, &block.right, |left, right| {
             (left - left_offset) * (right - right_offset)
         });
-        self.covariance = self.covariance * Self::COVARIANCE_KEPT + f64::from(covariance);
-        Correction {
+        self.covariance = self.covariance * Self::COVARIANCE_DECAY + f64::from(covariance);
+        ChannelCorrection {
             left_offset,
             right_offset,
             right_sign: if self.covariance < 0.0 { -1.0 } else { 1.0 },
@@ -119,12 +119,12 @@ impl Mono {
 }
 
 /// The mean, summed from the first sample so that it is exact for a constant.
-fn offset(samples: &[f32]) -> f32 {
+fn dc_offset(samples: &[f32]) -> f32 {
     let first = samples[0];
     first + lane_sum(samples, samples, |x, _| x - first) / samples.len() as f32
 }
 
-fn glide(from: f32, to: f32, share: f32) -> f32 {
+fn lerp(from: f32, to: f32, share: f32) -> f32 {
     from + (to - from) * share
 }
 
@@ -140,12 +140,12 @@ mod tests {
 
     #[test]
     fn opposite_phase_and_an_offset_leave_the_sound_as_it_is() {
-        let block = Block {
+        let block = AudioBlock {
             rate_hz: 16_000,
             left: tone().iter().map(|x| x + 0.3).collect(),
             right: tone().iter().map(|x| 0.3 - x).collect(),
         };
-        let mixed = Mono::default().mix(&block);
+        let mixed = MonoDownmix::default().mix(&block);
         assert!(
             mixed
                 .iter()

@@ -9,7 +9,7 @@ use std::thread::{self, JoinHandle};
 
 use symphonia::core::audio::Channels;
 
-use super::output::{Output, Stop, check_format};
+use super::output::{DecodeFailure, DecodeSink, check_format};
 use super::tag_text::tag_text;
 use crate::support::{Progress, Result};
 
@@ -28,7 +28,7 @@ const LAYOUTS: &str =
     "aformat=sample_fmts=flt:channel_layouts=mono|stereo|3.0|quad|5.0|5.1|6.1|7.1";
 /// How ffmpeg's versions say that sound was lost. It also complains about healthy files: of time
 /// stamps, and of the picture.
-const SIGNS_OF_DAMAGE: [&str; 8] = [
+const DAMAGE_MESSAGES: [&str; 8] = [
     "Error while decoding",
     "Decoding error",
     "Error submitting packet to decoder",
@@ -77,14 +77,14 @@ pub fn command() -> Command {
 }
 
 /// A running ffmpeg, stopped when dropped.
-struct Run {
+struct FfmpegProcess {
     child: Child,
     stdout: ChildStdout,
     /// Reads stderr meanwhile, so that a flood of complaints cannot block ffmpeg.
-    listener: Option<JoinHandle<Option<String>>>,
+    stderr_reader: Option<JoinHandle<Option<String>>>,
 }
 
-impl Run {
+impl FfmpegProcess {
     /// Takes one of the file's sound tracks, counted from 0.
     fn start(path: &Path, track: usize, output_options: &[&str]) -> io::Result<Self> {
         // "file:" and an absolute path: no name can pass for an option or an address.
@@ -110,9 +110,9 @@ impl Run {
         let mut run = Self {
             child,
             stdout,
-            listener: None,
+            stderr_reader: None,
         };
-        run.listener = Some(thread::Builder::new().spawn(|| first_damage(stderr))?);
+        run.stderr_reader = Some(thread::Builder::new().spawn(|| first_damage(stderr))?);
         Ok(run)
     }
 
@@ -121,18 +121,18 @@ impl Run {
         (&mut self.stdout).take(count as u64).read_to_end(bytes)
     }
 
-    fn finish(mut self) -> Result<(), Stop> {
+    fn finish(mut self) -> Result<(), DecodeFailure> {
         let succeeded = self.child.wait()?.success();
-        let listener = self.listener.take();
+        let listener = self.stderr_reader.take();
         match listener.and_then(|listener| listener.join().ok()?) {
-            Some(damage) => Err(Stop::Refused(damage)),
+            Some(damage) => Err(DecodeFailure::Refused(damage)),
             None if succeeded => Ok(()),
-            None => Err(Stop::Refused("ffmpeg failed".into())),
+            None => Err(DecodeFailure::Refused("ffmpeg failed".into())),
         }
     }
 }
 
-impl Drop for Run {
+impl Drop for FfmpegProcess {
     fn drop(&mut self) {
         // Both fail only if the process has ended already.
         let _ = self.child.kill();
@@ -141,22 +141,19 @@ impl Drop for Run {
 }
 
 /// Reads ffmpeg's complaints to their end, and returns the first that means a loss of sound.
-fn first_damage(complaints: impl Read) -> Option<String> {
+fn first_damage(stderr: impl Read) -> Option<String> {
     let mut damage = None;
-    for line in BufReader::new(complaints)
-        .split(b'\n')
-        .map_while(Result::ok)
-    {
+    for line in BufReader::new(stderr).split(b'\n').map_while(Result::ok) {
         let line = String::from_utf8_lossy(&line);
-        if damage.is_none() && SIGNS_OF_DAMAGE.iter().any(|sign| line.contains(sign)) {
-            damage = tag_text(without_speaker(&line));
+        if damage.is_none() && DAMAGE_MESSAGES.iter().any(|sign| line.contains(sign)) {
+            damage = tag_text(without_prefix(&line));
         }
     }
     damage
 }
 
 /// A complaint, less the name of the part of ffmpeg that speaks, or of the file.
-fn without_speaker(line: &str) -> &str {
+fn without_prefix(line: &str) -> &str {
     let cause = line.rsplit("] ").next().unwrap_or(line);
     if cause.starts_with("file:") {
         cause.rsplit(": ").next().unwrap_or(cause)
@@ -169,7 +166,7 @@ fn without_speaker(line: &str) -> &str {
 /// edits.
 pub fn hash_packets(path: &Path, hasher: &mut blake3::Hasher, progress: &Progress) -> Result<()> {
     let mut bytes = Vec::new();
-    let mut packets = Run::start(path, 0, &["-c", "copy", "-f", "data"])?;
+    let mut packets = FfmpegProcess::start(path, 0, &["-c", "copy", "-f", "data"])?;
     while packets.read(HASHED_BYTES_PER_READ, &mut bytes)? > 0 {
         hasher.update(&bytes);
         progress.check()?;
@@ -178,13 +175,17 @@ pub fn hash_packets(path: &Path, hasher: &mut blake3::Hasher, progress: &Progres
 }
 
 /// Decodes one of the file's sound tracks, counted from 0.
-pub(super) fn decode(path: &Path, track: usize, output: &mut Output) -> Result<(), Stop> {
+pub(super) fn decode(
+    path: &Path,
+    track: usize,
+    output: &mut DecodeSink,
+) -> Result<(), DecodeFailure> {
     if let Some(hasher) = &mut output.hasher {
         hash_packets(path, hasher, output.progress)?;
     }
 
     let as_sun_audio = ["-af", LAYOUTS, "-c:a", "pcm_f32be", "-f", "au"];
-    let mut run = Run::start(path, track, &as_sun_audio)?;
+    let mut run = FfmpegProcess::start(path, track, &as_sun_audio)?;
     let mut bytes = Vec::new();
     run.read(HEADER_BYTES, &mut bytes)?;
     let (words, _) = bytes.as_chunks();
@@ -215,7 +216,7 @@ pub(super) fn decode(path: &Path, track: usize, output: &mut Output) -> Result<(
 }
 
 /// ffmpeg passes tags on as `key=value` lines in the header.
-fn read_tags(text: &str, output: &mut Output) {
+fn read_tags(text: &str, output: &mut DecodeSink) {
     let lines = text.trim_end_matches('\0').lines();
     for (key, value) in lines.filter_map(|line| line.split_once('=')) {
         match key.to_lowercase().as_str() {

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::{Source, looks_like_audio};
+use super::{AudioSource, looks_like_audio};
 use crate::support::{Error, Result};
 
-impl Source {
+impl AudioSource {
     /// Whether a path is this song's, also by way of a link.
     pub fn is_at(&self, path: &Path) -> bool {
         let song = self.path().and_then(|song| song.canonicalize().ok());

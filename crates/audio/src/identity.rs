@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Block, Details, Source, decode};
+use super::{AudioBlock, AudioInfo, AudioSource, decode};
 use crate::support::{Error, Progress, Result};
 
 /// What stored edits belong to.
@@ -14,22 +14,22 @@ use crate::support::{Error, Progress, Result};
 pub struct SongKey {
     /// Of the compressed packets. It survives moving and retagging.
     pub hash: String,
-    pub played: Played,
+    pub played: PlayedRange,
 }
 
 /// What is played of those packets. Another sample rate or edit list makes another song of them.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Played {
+pub struct PlayedRange {
     pub skipped_s: f64,
     pub duration_s: f64,
 }
 
-impl Played {
-    pub fn is_like(self, other: Self) -> bool {
+impl PlayedRange {
+    pub fn matches(self, other: Self) -> bool {
         /// Containers and decoders differ by a codec's delay and padding.
-        const SLACK_S: f64 = 0.15;
-        (self.skipped_s - other.skipped_s).abs() < SLACK_S
-            && (self.duration_s - other.duration_s).abs() < SLACK_S
+        const TOLERANCE_S: f64 = 0.15;
+        (self.skipped_s - other.skipped_s).abs() < TOLERANCE_S
+            && (self.duration_s - other.duration_s).abs() < TOLERANCE_S
     }
 }
 
@@ -51,12 +51,12 @@ impl FileStamp {
     }
 }
 
-impl Details {
+impl AudioInfo {
     /// Only where the fingerprint was asked for.
     pub fn key(&self) -> Option<SongKey> {
         Some(SongKey {
             hash: self.fingerprint.clone()?,
-            played: Played {
+            played: PlayedRange {
                 skipped_s: self.skipped_s,
                 duration_s: self.duration_s,
             },
@@ -64,7 +64,7 @@ impl Details {
     }
 
     /// For what is about to read the song's file again, or to name it. New tags are no change.
-    pub fn check_unchanged(&self, source: &Source, progress: &Progress) -> Result<()> {
+    pub fn check_unchanged(&self, source: &AudioSource, progress: &Progress) -> Result<()> {
         let Some(path) = source.path() else {
             return Ok(());
         };
@@ -81,9 +81,9 @@ impl Details {
             return Ok(());
         }
         if let Some(key) = self.key() {
-            match decode(source, true, progress, &mut |_: Block| Ok(())).map(|now| now.key()) {
+            match decode(source, true, progress, &mut |_: AudioBlock| Ok(())).map(|now| now.key()) {
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
-                Ok(Some(now)) if now.hash == key.hash && now.played.is_like(key.played) => {
+                Ok(Some(now)) if now.hash == key.hash && now.played.matches(key.played) => {
                     return Ok(());
                 }
                 _ => {}

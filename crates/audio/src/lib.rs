@@ -1,6 +1,6 @@
 //! Decodes an audio file to samples: containers, tags, limits, downmixing and resampling.
 //!
-//! Start at [`decode`], which sends the samples of a [`Source`] to a callback block by block.
+//! Start at [`decode`], which sends the samples of a [`AudioSource`] to a callback block by block.
 //! [`support`] holds what every other crate uses: errors, time spans, progress and atomic writes.
 //!
 //! This crate is internal to songmap, and its interface may change in any release. The stable
@@ -28,24 +28,24 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use decode::decode;
-pub use downmix::Mono;
+pub use downmix::MonoDownmix;
 pub use guard::refuse_sound_file;
-pub use identity::{FileStamp, Played, SongKey};
-pub use native::{Header, read_header};
-pub use output::{MAX_DURATION_S, hush_decoder_panics};
+pub use identity::{FileStamp, PlayedRange, SongKey};
+pub use native::{FileHeader, read_header};
+pub use output::{MAX_DURATION_S, silence_decoder_panics};
 pub use recording::{Recorder, Recording};
-pub use resample::{Resampler, SteadyRate};
+pub use resample::{Resampler, StereoResampler};
 pub use sniff::{AUDIO_EXTENSIONS, browser_type, has_audio_extension, looks_like_audio};
 
 /// Where a song's bytes are. A source can be decoded any number of times.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Source {
+pub enum AudioSource {
     File(PathBuf),
     #[cfg(feature = "demo")]
     Demo,
 }
 
-impl Source {
+impl AudioSource {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File(path) => Some(path),
@@ -69,7 +69,7 @@ impl Source {
 
 /// A run of finite stereo samples. The rate can change from one block to the next.
 #[derive(Debug, Default, Clone)]
-pub struct Block {
+pub struct AudioBlock {
     pub rate_hz: u32,
     pub left: Vec<f32>,
     pub right: Vec<f32>,
@@ -77,7 +77,7 @@ pub struct Block {
 
 /// What decoding learnt besides the samples.
 #[derive(Debug, Clone, Default)]
-pub struct Details {
+pub struct AudioInfo {
     pub title: Option<String>,
     pub artist: Option<String>,
     /// Every text of lyrics in the tags, until one has been chosen. Timed ones are LRC.
@@ -85,7 +85,7 @@ pub struct Details {
     /// The text that was chosen from the tags and the files beside the song.
     pub lyrics: Option<String>,
     pub duration_s: f64,
-    pub warnings: Vec<Warning>,
+    pub warnings: Vec<DecodeWarning>,
     /// A hash of the compressed audio packets, if asked for. It survives moving and retagging.
     pub fingerprint: Option<String>,
     /// What the file says to leave out before the song: the encoder's delay, or by an edit list.
@@ -96,14 +96,14 @@ pub struct Details {
     pub stamp: Option<FileStamp>,
 }
 
-impl Details {
+impl AudioInfo {
     /// What brings a song that goes beyond full scale back within it.
     pub fn gain(&self) -> f32 {
         self.peak.max(1.0).recip()
     }
 }
 
-impl Block {
+impl AudioBlock {
     pub fn amplify(&mut self, gain: f32) {
         for sample in self.left.iter_mut().chain(&mut self.right) {
             *sample *= gain;
@@ -113,9 +113,9 @@ impl Block {
 
 /// A fault in a file whose sound could be read all the same.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Warning {
-    Short { read_s: f64, stated_s: f64 },
-    BrokenOff { read_s: f64, cause: String },
+pub enum DecodeWarning {
+    Truncated { read_s: f64, stated_s: f64 },
+    StoppedEarly { read_s: f64, cause: String },
     DamagedPackets(usize),
     Gaps { missing_s: f64 },
     WrongChunkLengths,
@@ -123,22 +123,22 @@ pub enum Warning {
     UnreadLyrics { place: String, cause: String },
 }
 
-impl Warning {
-    pub fn is_about_sound(&self) -> bool {
+impl DecodeWarning {
+    pub fn concerns_audio(&self) -> bool {
         !matches!(self, Self::UnreadLyrics { .. })
     }
 }
 
-impl fmt::Display for Warning {
+impl fmt::Display for DecodeWarning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Short { read_s, stated_s } => {
+            Self::Truncated { read_s, stated_s } => {
                 write!(
                     f,
                     "the file is cut short or damaged: {read_s:.1} s of the stated {stated_s:.1} s could be read"
                 )
             }
-            Self::BrokenOff { read_s, cause } => {
+            Self::StoppedEarly { read_s, cause } => {
                 write!(
                     f,
                     "the file is damaged ({cause}): {read_s:.1} s could be read"

@@ -8,7 +8,7 @@ use std::{io, mem};
 use symphonia::core::audio::Channels;
 
 use super::downmix::stereo_gains;
-use super::{Block, Details, Warning};
+use super::{AudioBlock, AudioInfo, DecodeWarning};
 use crate::support::{Error, Progress, Result};
 
 pub const MAX_DURATION_S: f64 = 4.0 * 3600.0;
@@ -24,49 +24,49 @@ const MAX_AMPLITUDE: f32 = 1e10;
 const BLOCKS_PER_S: u32 = 4;
 
 /// Why a decoder stopped.
-pub(super) enum Stop {
+pub(super) enum DecodeFailure {
     /// This decoder cannot go on; another one might.
     Refused(String),
     Fatal(Error),
 }
 
-impl From<Error> for Stop {
+impl From<Error> for DecodeFailure {
     fn from(error: Error) -> Self {
         Self::Fatal(error)
     }
 }
 
-impl From<io::Error> for Stop {
+impl From<io::Error> for DecodeFailure {
     fn from(error: io::Error) -> Self {
         Self::Fatal(error.into())
     }
 }
 
 /// Where either decoder delivers its sound.
-pub(super) struct Output<'a> {
-    pub details: Details,
+pub(super) struct DecodeSink<'a> {
+    pub details: AudioInfo,
     pub hasher: Option<blake3::Hasher>,
     pub stated_s: Option<f64>,
-    pub seeks_peak: bool,
+    pub measures_peak: bool,
     pub progress: &'a Progress,
-    block: Block,
+    block: AudioBlock,
     not_finite: usize,
-    sink: &'a mut dyn FnMut(Block) -> Result<()>,
+    sink: &'a mut dyn FnMut(AudioBlock) -> Result<()>,
 }
 
-impl<'a> Output<'a> {
+impl<'a> DecodeSink<'a> {
     pub fn new(
         fingerprint: bool,
         progress: &'a Progress,
-        sink: &'a mut dyn FnMut(Block) -> Result<()>,
+        sink: &'a mut dyn FnMut(AudioBlock) -> Result<()>,
     ) -> Self {
         Self {
-            details: Details::default(),
+            details: AudioInfo::default(),
             hasher: fingerprint.then(blake3::Hasher::new),
             stated_s: None,
-            seeks_peak: false,
+            measures_peak: false,
             progress,
-            block: Block::default(),
+            block: AudioBlock::default(),
             not_finite: 0,
             sink,
         }
@@ -76,24 +76,24 @@ impl<'a> Output<'a> {
     /// only a warning.
     pub fn attempt(
         &mut self,
-        decoder: impl FnOnce(&mut Self) -> Result<(), Stop>,
+        decoder: impl FnOnce(&mut Self) -> Result<(), DecodeFailure>,
     ) -> Result<Option<String>> {
         self.details.warnings.clear();
         if let Some(hasher) = &mut self.hasher {
             hasher.reset();
         }
-        let excuse = match catch_decoder_panic(|| decoder(self)) {
+        let failure = match catch_decoder_panic(|| decoder(self)) {
             Some(Ok(())) => None,
-            Some(Err(Stop::Fatal(error))) => return Err(error),
-            Some(Err(Stop::Refused(cause))) => Some(cause),
+            Some(Err(DecodeFailure::Fatal(error))) => return Err(error),
+            Some(Err(DecodeFailure::Refused(cause))) => Some(cause),
             None => Some("the decoder failed on malformed data".into()),
         };
         let read_s = self.details.duration_s;
         if read_s == 0.0 {
-            return Ok(Some(excuse.unwrap_or("it holds no samples".into())));
+            return Ok(Some(failure.unwrap_or("it holds no samples".into())));
         }
-        if let Some(cause) = excuse {
-            let warning = Warning::BrokenOff { read_s, cause };
+        if let Some(cause) = failure {
+            let warning = DecodeWarning::StoppedEarly { read_s, cause };
             self.details.warnings.push(warning);
         }
         Ok(None)
@@ -118,7 +118,7 @@ impl<'a> Output<'a> {
             let sides = [&mut self.block.left, &mut self.block.right];
             for (side, samples) in sides.into_iter().enumerate() {
                 samples.reserve(block_frames - filled);
-                append_side(samples, side, channels, planes, start..end);
+                append_channel(samples, side, channels, planes, start..end);
             }
             if self.block.left.len() == block_frames {
                 self.flush()?;
@@ -145,14 +145,14 @@ impl<'a> Output<'a> {
         if self.block.left.is_empty() {
             return Ok(());
         }
-        let next = Block {
+        let next = AudioBlock {
             rate_hz: self.block.rate_hz,
-            ..Block::default()
+            ..AudioBlock::default()
         };
         let mut block = mem::replace(&mut self.block, next);
         self.not_finite += silence_non_finite(&mut block.left);
         self.not_finite += silence_non_finite(&mut block.right);
-        if self.seeks_peak {
+        if self.measures_peak {
             let sizes = block
                 .left
                 .iter()
@@ -167,12 +167,12 @@ impl<'a> Output<'a> {
         (self.sink)(block)
     }
 
-    pub fn finish(mut self) -> Result<Details> {
+    pub fn finish(mut self) -> Result<AudioInfo> {
         self.flush()?;
         if self.not_finite > 0 {
             self.details
                 .warnings
-                .push(Warning::NotFinite(self.not_finite));
+                .push(DecodeWarning::NotFinite(self.not_finite));
         }
         self.details.fingerprint = self.hasher.as_ref().map(fingerprint_of);
         // Whole microseconds: summing packet lengths leaves dust that depends on the packet size.
@@ -182,7 +182,7 @@ impl<'a> Output<'a> {
 }
 
 /// Appends some frames of the left side (0) or the right (1), mixed down where there are more.
-fn append_side(
+fn append_channel(
     samples: &mut Vec<f32>,
     side: usize,
     channels: &Channels,
@@ -257,7 +257,7 @@ pub(super) fn catch_decoder_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// Keeps a decoder's panic, which comes back as an error message, off the terminal.
-pub fn hush_decoder_panics() {
+pub fn silence_decoder_panics() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         if !IN_DECODER.get() {

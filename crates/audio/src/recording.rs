@@ -1,7 +1,7 @@
 //! The samples that the window keeps for playing, and their outline for drawing.
 
 use super::frame_store::{CHUNK_FRAMES, FrameStore};
-use super::{Block, SteadyRate};
+use super::{AudioBlock, StereoResampler};
 
 /// Higher rates add memory and nothing that can be heard.
 const MAX_RATE_HZ: u32 = 48_000;
@@ -13,12 +13,12 @@ const MOMENT_BINS: usize = 8;
 
 /// The mean square of each bin of frames.
 #[derive(Debug)]
-struct Outline {
+struct PowerEnvelope {
     bin_frames: usize,
     mean_squares: Vec<f32>,
 }
 
-impl Outline {
+impl PowerEnvelope {
     fn new(bin_frames: usize) -> Self {
         Self {
             bin_frames,
@@ -52,8 +52,8 @@ impl Outline {
 pub struct Recording {
     pub rate_hz: u32,
     pub frames: FrameStore,
-    fine: Outline,
-    coarse: Outline,
+    fine: PowerEnvelope,
+    coarse: PowerEnvelope,
     /// The mean square of the loudest moment.
     loudest: f32,
 }
@@ -63,8 +63,8 @@ impl Recording {
         Self {
             rate_hz: MAX_RATE_HZ,
             frames: FrameStore::default(),
-            fine: Outline::new(FINE_BIN_FRAMES),
-            coarse: Outline::new(COARSE_BIN_FRAMES),
+            fine: PowerEnvelope::new(FINE_BIN_FRAMES),
+            coarse: PowerEnvelope::new(COARSE_BIN_FRAMES),
             loudest: 1.0,
         }
     }
@@ -109,7 +109,7 @@ impl Recording {
 
 /// Collects decoded blocks into a [`Recording`].
 pub struct Recorder {
-    steady: SteadyRate,
+    steady: StereoResampler,
     recording: Recording,
     /// Less than a chunk.
     frames: Vec<[i16; 2]>,
@@ -118,14 +118,14 @@ pub struct Recorder {
 impl Recorder {
     pub fn new() -> Self {
         Self {
-            steady: SteadyRate::at_most(MAX_RATE_HZ),
+            steady: StereoResampler::at_most(MAX_RATE_HZ),
             recording: Recording::empty(),
             frames: Vec::new(),
         }
     }
 
     /// Takes the next block, or `None` at the end.
-    pub fn push(&mut self, block: Option<&Block>) {
+    pub fn push(&mut self, block: Option<&AudioBlock>) {
         // Rounds half away from zero, and saturates.
         let quantise = |sample: f32| (sample * 32_768.0 + 0.5_f32.copysign(sample)) as i16;
         self.frames

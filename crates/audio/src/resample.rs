@@ -3,18 +3,18 @@
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 
-use super::Block;
+use super::AudioBlock;
 
 /// At rates up to 48 kHz. The filter is as long as a chunk, so more is steeper and slower.
 const CHUNK_FRAMES: usize = 1024;
 
 pub struct Resampler {
     output_rate_hz: u32,
-    run: Option<Run>,
+    run: Option<ConstantRateInput>,
 }
 
 /// A stretch of input at one rate.
-struct Run {
+struct ConstantRateInput {
     input_rate_hz: u32,
     filter: Fft<f32>,
     waiting: Vec<f32>,
@@ -45,7 +45,7 @@ impl Resampler {
         }
         let run = self
             .run
-            .get_or_insert_with(|| Run::new(rate_hz, self.output_rate_hz));
+            .get_or_insert_with(|| ConstantRateInput::new(rate_hz, self.output_rate_hz));
         run.frames_in += input.len() as u64;
         run.waiting.extend_from_slice(input);
         run.drain(output);
@@ -67,7 +67,7 @@ impl Resampler {
     }
 }
 
-impl Run {
+impl ConstantRateInput {
     fn new(input_rate_hz: u32, output_rate_hz: u32) -> Self {
         let from_hz = input_rate_hz as usize;
         // High rates need more frames for the same steepness.
@@ -118,12 +118,12 @@ impl Run {
 }
 
 /// Brings stereo blocks to the rate of the first one, or to a ceiling.
-pub struct SteadyRate {
+pub struct StereoResampler {
     pub rate_hz: u32,
     sides: Option<[Resampler; 2]>,
 }
 
-impl SteadyRate {
+impl StereoResampler {
     pub fn at_most(rate_hz: u32) -> Self {
         Self {
             rate_hz,
@@ -139,7 +139,10 @@ impl SteadyRate {
     }
 
     /// Takes the next block, or `None` at the end, and gives the frames that are ready.
-    pub fn convert(&mut self, block: Option<&Block>) -> impl Iterator<Item = [f32; 2]> + use<> {
+    pub fn convert(
+        &mut self,
+        block: Option<&AudioBlock>,
+    ) -> impl Iterator<Item = [f32; 2]> + use<> {
         let [left_side, right_side] = self.sides.get_or_insert_with(|| {
             self.rate_hz = block.map_or(self.rate_hz, |block| block.rate_hz.min(self.rate_hz));
             [Resampler::new(self.rate_hz), Resampler::new(self.rate_hz)]

@@ -13,7 +13,7 @@ pub const AUDIO_EXTENSIONS: [&str; 41] = [
 ];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum FormatSupport {
     /// Symphonia reads the container, though not every codec in it.
     BuiltIn,
     NeedsFfmpeg,
@@ -21,50 +21,55 @@ enum Kind {
 }
 
 /// An offset, the bytes that stand there, the format's name and its kind. The first match counts.
-const SIGNATURES: [(usize, &[u8], &str, Kind); 37] = [
-    (8, b"heic", "a HEIC picture", Kind::NotAudio),
-    (8, b"avif", "an AVIF picture", Kind::NotAudio),
-    (0, b"\x89PNG", "a PNG picture", Kind::NotAudio),
-    (0, b"\xFF\xD8\xFF", "a JPEG picture", Kind::NotAudio),
-    (0, b"%PDF", "a PDF document", Kind::NotAudio),
-    (0, b"PK\x03\x04", "a ZIP archive", Kind::NotAudio),
-    (0, b"MThd", "a MIDI score", Kind::NotAudio),
-    (0, b"RF64", "RF64", Kind::NeedsFfmpeg),
-    (0, b"riff\x2E\x91", "Wave64", Kind::NeedsFfmpeg),
-    (0, b"\x30\x26\xB2\x75", "WMA", Kind::NeedsFfmpeg),
-    (0, b"\x0B\x77", "AC-3", Kind::NeedsFfmpeg),
-    (0, b"wvpk", "WavPack", Kind::NeedsFfmpeg),
-    (0, b"MAC \x96", "Monkey's Audio", Kind::NeedsFfmpeg),
-    (0, b".snd", "Sun audio", Kind::NeedsFfmpeg),
-    (0, b"#!AMR", "AMR", Kind::NeedsFfmpeg),
-    (8, b"AVI ", "AVI", Kind::NeedsFfmpeg),
-    (0, b"BW64", "BW64", Kind::NeedsFfmpeg),
-    (0, b"\0\0\x01\xBA", "MPEG video", Kind::NeedsFfmpeg),
-    (0, b"FLV\x01", "Flash video", Kind::NeedsFfmpeg),
-    (0, b".RMF", "RealMedia", Kind::NeedsFfmpeg),
-    (0, b"\x06\x0E\x2B\x34", "MXF", Kind::NeedsFfmpeg),
-    (0, b"\x7F\xFE\x80\x01", "DTS", Kind::NeedsFfmpeg),
-    (0, b"DSD \x1C", "DSD", Kind::NeedsFfmpeg),
-    (0, b"TTA1", "True Audio", Kind::NeedsFfmpeg),
-    (0, b"tBaK", "TAK", Kind::NeedsFfmpeg),
-    (0, b"MPCK", "Musepack", Kind::NeedsFfmpeg),
-    (8, b"WAVE", "WAV", Kind::BuiltIn),
-    (8, b"AIF", "AIFF", Kind::BuiltIn),
-    (0, b"caff", "CAF", Kind::BuiltIn),
-    (0, b"fLaC", "FLAC", Kind::BuiltIn),
-    (28, b"OpusHead", "Ogg Opus", Kind::BuiltIn),
-    (0, b"OggS", "Ogg", Kind::BuiltIn),
-    (4, b"ftyp", "MP4", Kind::BuiltIn),
-    (0, b"\x1A\x45\xDF\xA3", "Matroska", Kind::BuiltIn),
-    (0, b"ID3", "MP3", Kind::BuiltIn),
-    (0, b"\xFF\xFB", "MP3", Kind::BuiltIn),
-    (0, b"\xFF\xF1", "AAC", Kind::BuiltIn),
+const SIGNATURES: [(usize, &[u8], &str, FormatSupport); 37] = [
+    (8, b"heic", "a HEIC picture", FormatSupport::NotAudio),
+    (8, b"avif", "an AVIF picture", FormatSupport::NotAudio),
+    (0, b"\x89PNG", "a PNG picture", FormatSupport::NotAudio),
+    (
+        0,
+        b"\xFF\xD8\xFF",
+        "a JPEG picture",
+        FormatSupport::NotAudio,
+    ),
+    (0, b"%PDF", "a PDF document", FormatSupport::NotAudio),
+    (0, b"PK\x03\x04", "a ZIP archive", FormatSupport::NotAudio),
+    (0, b"MThd", "a MIDI score", FormatSupport::NotAudio),
+    (0, b"RF64", "RF64", FormatSupport::NeedsFfmpeg),
+    (0, b"riff\x2E\x91", "Wave64", FormatSupport::NeedsFfmpeg),
+    (0, b"\x30\x26\xB2\x75", "WMA", FormatSupport::NeedsFfmpeg),
+    (0, b"\x0B\x77", "AC-3", FormatSupport::NeedsFfmpeg),
+    (0, b"wvpk", "WavPack", FormatSupport::NeedsFfmpeg),
+    (0, b"MAC \x96", "Monkey's Audio", FormatSupport::NeedsFfmpeg),
+    (0, b".snd", "Sun audio", FormatSupport::NeedsFfmpeg),
+    (0, b"#!AMR", "AMR", FormatSupport::NeedsFfmpeg),
+    (8, b"AVI ", "AVI", FormatSupport::NeedsFfmpeg),
+    (0, b"BW64", "BW64", FormatSupport::NeedsFfmpeg),
+    (0, b"\0\0\x01\xBA", "MPEG video", FormatSupport::NeedsFfmpeg),
+    (0, b"FLV\x01", "Flash video", FormatSupport::NeedsFfmpeg),
+    (0, b".RMF", "RealMedia", FormatSupport::NeedsFfmpeg),
+    (0, b"\x06\x0E\x2B\x34", "MXF", FormatSupport::NeedsFfmpeg),
+    (0, b"\x7F\xFE\x80\x01", "DTS", FormatSupport::NeedsFfmpeg),
+    (0, b"DSD \x1C", "DSD", FormatSupport::NeedsFfmpeg),
+    (0, b"TTA1", "True Audio", FormatSupport::NeedsFfmpeg),
+    (0, b"tBaK", "TAK", FormatSupport::NeedsFfmpeg),
+    (0, b"MPCK", "Musepack", FormatSupport::NeedsFfmpeg),
+    (8, b"WAVE", "WAV", FormatSupport::BuiltIn),
+    (8, b"AIF", "AIFF", FormatSupport::BuiltIn),
+    (0, b"caff", "CAF", FormatSupport::BuiltIn),
+    (0, b"fLaC", "FLAC", FormatSupport::BuiltIn),
+    (28, b"OpusHead", "Ogg Opus", FormatSupport::BuiltIn),
+    (0, b"OggS", "Ogg", FormatSupport::BuiltIn),
+    (4, b"ftyp", "MP4", FormatSupport::BuiltIn),
+    (0, b"\x1A\x45\xDF\xA3", "Matroska", FormatSupport::BuiltIn),
+    (0, b"ID3", "MP3", FormatSupport::BuiltIn),
+    (0, b"\xFF\xFB", "MP3", FormatSupport::BuiltIn),
+    (0, b"\xFF\xF1", "AAC", FormatSupport::BuiltIn),
 ];
 
 /// Enough for six packets of a transport stream.
 const HEAD_BYTES: u64 = 1200;
 
-fn identify(path: &Path) -> Option<(&'static str, Kind)> {
+fn identify(path: &Path) -> Option<(&'static str, FormatSupport)> {
     let mut head = Vec::new();
     let file = File::open(path).ok()?;
     file.take(HEAD_BYTES).read_to_end(&mut head).ok()?;
@@ -75,9 +80,9 @@ fn identify(path: &Path) -> Option<(&'static str, Kind)> {
     }
     let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
     if head.iter().all(is_text) {
-        Some(("text", Kind::NotAudio))
+        Some(("text", FormatSupport::NotAudio))
     } else if is_transport_stream(&head) {
-        Some(("MPEG-TS", Kind::NeedsFfmpeg))
+        Some(("MPEG-TS", FormatSupport::NeedsFfmpeg))
     } else {
         None
     }
@@ -87,18 +92,18 @@ fn identify(path: &Path) -> Option<(&'static str, Kind)> {
 /// four bytes to each.
 fn is_transport_stream(head: &[u8]) -> bool {
     const SYNC: u8 = 0x47;
-    let is_in_step = |first: usize, size: usize| {
+    let is_synchronised = |first: usize, size: usize| {
         (0..6).all(|packet| head.get(first + packet * size) == Some(&SYNC))
     };
     [188, 192]
         .into_iter()
-        .any(|size| (0..size).any(|first| is_in_step(first, size)))
+        .any(|size| (0..size).any(|first| is_synchronised(first, size)))
 }
 
 /// Whether symphonia must not be asked: in a container that it does not know, it takes stray frames
 /// for the song.
 pub(super) fn needs_ffmpeg(path: &Path) -> bool {
-    identify(path).is_some_and(|(_, kind)| kind == Kind::NeedsFfmpeg)
+    identify(path).is_some_and(|(_, kind)| kind == FormatSupport::NeedsFfmpeg)
 }
 
 /// A lossy codec overshoots full scale a little too, but every player clips that.
@@ -125,22 +130,27 @@ pub fn has_audio_extension(path: &Path) -> bool {
 
 /// Whether a regular file is meant to be a song, by its extension or else by its first bytes.
 pub fn looks_like_audio(path: &Path) -> bool {
-    has_audio_extension(path) || identify(path).is_some_and(|(_, kind)| kind != Kind::NotAudio)
+    has_audio_extension(path)
+        || identify(path).is_some_and(|(_, kind)| kind != FormatSupport::NotAudio)
 }
 
 /// Names the format, symphonia's reason and, where there is one, the remedy.
 pub(super) fn explain_refusal(path: &Path, cause: &str, tried_ffmpeg: bool) -> String {
     const REMEDY: &str = "install ffmpeg, or convert the file to WAV or FLAC";
     match (identify(path), tried_ffmpeg) {
-        (Some((name, Kind::NotAudio)), _) => format!("this is {name}, not audio"),
-        (Some((name, Kind::NeedsFfmpeg)), false) => format!("{name} files need ffmpeg: {REMEDY}"),
-        (Some((name, Kind::NeedsFfmpeg)), true) => {
+        (Some((name, FormatSupport::NotAudio)), _) => format!("this is {name}, not audio"),
+        (Some((name, FormatSupport::NeedsFfmpeg)), false) => {
+            format!("{name} files need ffmpeg: {REMEDY}")
+        }
+        (Some((name, FormatSupport::NeedsFfmpeg)), true) => {
             format!("this {name} file is damaged or has no sound: ffmpeg cannot read it")
         }
-        (Some((name, Kind::BuiltIn)), false) if cause.starts_with("unsupported") => {
+        (Some((name, FormatSupport::BuiltIn)), false) if cause.starts_with("unsupported") => {
             format!("this {name} file cannot be read ({cause}): {REMEDY}")
         }
-        (Some((name, Kind::BuiltIn)), _) => format!("this {name} file cannot be read: {cause}"),
+        (Some((name, FormatSupport::BuiltIn)), _) => {
+            format!("this {name} file cannot be read: {cause}")
+        }
         (None, false) => {
             format!("this is no audio format that songmap knows; if it is audio, {REMEDY}")
         }

@@ -14,7 +14,7 @@ pub(super) fn tag_text(text: &str) -> Option<String> {
 }
 
 /// Several values of one tag, such as two artists, each once.
-pub(super) fn listed(values: &[&str]) -> Option<String> {
+pub(super) fn join_values(values: &[&str]) -> Option<String> {
     let mut distinct: Vec<&str> = Vec::new();
     for value in values.iter().map(|value| value.trim()) {
         if !value.is_empty() && !distinct.contains(&value) {
@@ -37,12 +37,12 @@ pub(super) fn is_lyrics_key(key: &str) -> bool {
 
 /// Text that was read as Latin-1, in the encoding that its bytes really have. Programs put their
 /// system's code page there.
-pub(super) fn reread(text: &str) -> String {
+pub(super) fn fix_encoding(text: &str) -> String {
     let bytes: Result<Vec<u8>, _> = text.chars().map(u8::try_from).collect();
-    bytes.map_or_else(|_| text.into(), |bytes| in_any_encoding(&bytes))
+    bytes.map_or_else(|_| text.into(), |bytes| decode_legacy_text(&bytes))
 }
 
-pub(super) fn in_any_encoding(bytes: &[u8]) -> String {
+pub(super) fn decode_legacy_text(bytes: &[u8]) -> String {
     /// Western words have no more accented letters in a row.
     const LONGEST_WESTERN_RUN: usize = 2;
     /// ¡ and ¿, which may be repeated for emphasis.
@@ -115,9 +115,9 @@ mod tests {
                     .copied()
                     .map(char::from)
                     .collect();
-                assert_eq!(reread(&claimed), *title);
+                assert_eq!(fix_encoding(&claimed), *title);
             }
         }
-        assert_eq!(reread("Уже Юникод"), "Уже Юникод");
+        assert_eq!(fix_encoding("Уже Юникод"), "Уже Юникод");
     }
 }

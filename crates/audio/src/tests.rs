@@ -5,21 +5,21 @@ use std::process::Command;
 
 use symphonia::core::io::MediaSourceStream;
 
-use super::{Details, Source, Warning, decode};
+use super::{AudioInfo, AudioSource, DecodeWarning, decode};
 
 const RATE_HZ: usize = 48_000;
 const PICTURE: &str = "-f lavfi -i testsrc=s=32x32:r=25:d=6";
 
 /// A folder with six seconds of music as `song.wav`, and two of a tone as `tone.wav`.
-struct Studio(tempfile::TempDir);
+struct Fixtures(tempfile::TempDir);
 
-struct Sound {
+struct DecodedAudio {
     left: Vec<f32>,
     right: Vec<f32>,
-    details: Details,
+    details: AudioInfo,
 }
 
-impl Studio {
+impl Fixtures {
     fn new() -> Self {
         let studio = Self(tempfile::tempdir().unwrap());
         let demo = studio.0.path().join("demo.ogg");
@@ -36,21 +36,21 @@ impl Studio {
             .args(arguments.split_whitespace())
             .output()
             .unwrap();
-        let complaints = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success(), "{arguments}: {complaints}");
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{arguments}: {stderr}");
         output.stdout
     }
 
-    fn open(&self, name: &str) -> Sound {
+    fn open(&self, name: &str) -> DecodedAudio {
         let mut left = Vec::new();
         let mut right = Vec::new();
-        let source = Source::File(self.0.path().join(name));
+        let source = AudioSource::File(self.0.path().join(name));
         let details = decode(&source, true, &Default::default(), &mut |block| {
             left.extend(block.left);
             right.extend(block.right);
             Ok(())
         });
-        Sound {
+        DecodedAudio {
             details: details.unwrap_or_else(|error| panic!("{name}: {error}")),
             left,
             right,
@@ -118,7 +118,7 @@ fn mismatch(ours: &[f32], theirs: &[f32]) -> f32 {
 
 #[test]
 fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     for (recipe, name) in [
         (&*format!("{PICTURE} -i song.wav"), "video.mpg"),
         (&format!("{PICTURE} -i song.wav -c:a ac3"), "video.vob"),
@@ -160,7 +160,7 @@ fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
 
 #[test]
 fn an_mp3_that_two_decoders_share_has_the_samples_of_one() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     let mut random = fastrand::Rng::with_seed(1);
     for encoding in [
         "-b:a 320k",
@@ -191,7 +191,7 @@ fn an_mp3_that_two_decoders_share_has_the_samples_of_one() {
 
 #[test]
 fn the_default_track_is_played_and_the_first_stays_the_key() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     let both = "-i tone.wav -i song.wav -map 0 -map 1 -disposition:a:0 0 -disposition:a:1 default";
     for (codecs, name) in [
         ("-c:a pcm_s16le", "plain.mka"),
@@ -211,7 +211,7 @@ fn the_default_track_is_played_and_the_first_stays_the_key() {
 
 #[test]
 fn webm_goes_on_after_damage_with_its_times_right() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     studio.ffmpeg("-i song.wav -c:a libopus -vbr off -cluster_time_limit 500 whole.webm");
     studio.ffmpeg("-i whole.webm -c copy -cluster_time_limit 500 -live 1 live.webm");
     for name in ["whole.webm", "live.webm"] {
@@ -226,11 +226,11 @@ fn webm_goes_on_after_damage_with_its_times_right() {
             let damaged = studio.open("damaged.webm");
             let details = &damaged.details;
             assert!(
-                matches!(details.warnings.last(), Some(Warning::Gaps { .. }))
+                matches!(details.warnings.last(), Some(DecodeWarning::Gaps { .. }))
                     && (details.duration_s - whole.details.duration_s).abs() < 0.003,
                 "{name}, {seed}: {details:?}"
             );
-            let last_second = |sound: &Sound| energy(&sound.left[5 * RATE_HZ..]);
+            let last_second = |sound: &DecodedAudio| energy(&sound.left[5 * RATE_HZ..]);
             assert!((last_second(&damaged) / last_second(&whole) - 1.0).abs() < 0.05);
         }
     }
@@ -251,7 +251,7 @@ fn webm_goes_on_after_damage_with_its_times_right() {
 
 #[test]
 fn damage_that_ffmpeg_meets_is_reported() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     studio.ffmpeg("-i song.wav whole.ac3");
     studio.change("whole.ac3", "cut.ac3", |bytes| bytes.truncate(50_001));
     studio.change("whole.ac3", "hole.ac3", |bytes| {
@@ -260,7 +260,7 @@ fn damage_that_ffmpeg_meets_is_reported() {
     for name in ["cut.ac3", "hole.ac3"] {
         let warnings = studio.open(name).details.warnings;
         assert!(
-            matches!(warnings[..], [Warning::BrokenOff { .. }]),
+            matches!(warnings[..], [DecodeWarning::StoppedEarly { .. }]),
             "{name}"
         );
     }
@@ -268,7 +268,7 @@ fn damage_that_ffmpeg_meets_is_reported() {
 
 #[test]
 fn every_container_gives_its_title_and_artist() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     for kind in ["wav", "mka", "webm", "flac", "mp3", "m4a", "ogg", "wma"] {
         let name = format!("tagged.{kind}");
         studio.ffmpeg(&format!(
@@ -289,7 +289,7 @@ fn every_container_gives_its_title_and_artist() {
 
 #[test]
 fn surround_sound_keeps_its_sides() {
-    let studio = Studio::new();
+    let studio = Fixtures::new();
     for (layout, codec, name) in [
         ("quad", "pcm_s16le", "quad.wav"),
         ("quad", "pcm_s16be", "quad.aiff"),

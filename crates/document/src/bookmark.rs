@@ -10,7 +10,7 @@ use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::{Result, Span};
 use songmap_playback::engine::{CountIn, Practice};
 
-use super::is_stretch;
+use super::is_valid_span;
 use crate::lenient_json;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -59,7 +59,7 @@ impl Bookmark {
             looped: stored
                 .looped
                 .and_then(|looped| looped.within(song))
-                .filter(is_stretch),
+                .filter(is_valid_span),
             click_volume: stored.click_volume.clamp(0.0, 1.0),
             ..stored
         }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use songmap_analysis::form::methods::{MatrixKind, Method};
 use songmap_analysis::{Analysis, Options, Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
-use songmap_audio::{Block, Details, Source};
-use songmap_formats::{Export, Format, Variant};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource};
+use songmap_formats::{Export, ExportVariant, Format};
 
-use crate::{Edits, Effective};
+use crate::{Edits, ResolvedTrack};
 
 /// A decoded song with the user's edits. Its beats follow the corrections in the edits.
 pub struct EditedSong {
@@ -22,13 +22,13 @@ pub struct EditedSong {
 pub struct ExportRequest {
     pub format: Format,
     pub matrix: Option<MatrixKind>,
-    pub variant: Variant,
+    pub variant: ExportVariant,
     pub options: Options,
     /// The result of `options`, if the caller already has it.
     pub analysis: Option<Arc<Analysis>>,
     pub level: LevelChoice,
     /// Whether the user's sections, if there are any, replace the method's.
-    pub uses_own: bool,
+    pub uses_user_sections: bool,
     /// The track that a chart covers. `None` is the whole file.
     pub charted_track: Option<Span>,
 }
@@ -48,11 +48,11 @@ impl ExportRequest {
         Self {
             format,
             matrix: None,
-            variant: Variant::Usual,
+            variant: ExportVariant::Standard,
             options: Options::default(),
             analysis: None,
             level: LevelChoice::Automatic,
-            uses_own: true,
+            uses_user_sections: true,
             charted_track: None,
         }
     }
@@ -74,7 +74,7 @@ impl LevelChoice {
 }
 
 /// Adds the user's boundaries to the options of the predictive method, which only groups sections.
-pub fn with_own_boundaries(mut options: Options, edits: &Edits) -> Options {
+pub fn with_user_boundaries(mut options: Options, edits: &Edits) -> Options {
     if options.method == Method::Predictive && options.boundaries.is_none() {
         options.boundaries = edits.level().cloned();
     }
@@ -87,10 +87,10 @@ impl EditedSong {
     /// `on_block` receives the decoded audio. Only with it do the details have the fingerprint that
     /// identifies stored edits.
     pub fn open(
-        source: Source,
-        on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+        source: AudioSource,
+        on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
         progress: &Progress,
-        find_edits: impl FnOnce(&Details) -> Result<Edits>,
+        find_edits: impl FnOnce(&AudioInfo) -> Result<Edits>,
     ) -> Result<Self> {
         let (details, frames) = read_frames(&source, progress, on_block)?;
         let edits = find_edits(&details)?.fitted(Span::new(0.0, details.duration_s));
@@ -111,7 +111,7 @@ impl EditedSong {
         let analysis = match &request.analysis {
             Some(analysis) => analysis.clone(),
             None => {
-                let options = with_own_boundaries(request.options.clone(), &self.edits);
+                let options = with_user_boundaries(request.options.clone(), &self.edits);
                 let wants_evidence = request.matrix.is_some() || request.format == Format::Html;
                 Arc::new(self.song.analyze_with(&options, wants_evidence, progress)?)
             }
@@ -121,11 +121,11 @@ impl EditedSong {
         } else {
             Arc::default()
         };
-        let resolved = Effective {
+        let resolved = ResolvedTrack {
             analysis: &analysis,
             edits: &self.edits,
             level: request.level.index_in(&analysis),
-            uses_own: request.uses_own,
+            uses_user_sections: request.uses_user_sections,
         };
         let whole = Span::new(0.0, self.song.duration_s());
         let charted = request.charted_track.unwrap_or(whole);

@@ -5,11 +5,11 @@ use songmap_analysis::chords::{HarmonyEdits, Naming, Notation};
 use songmap_analysis::form::{Hierarchy, Level, Notes};
 use songmap_analysis::lyrics::Lyrics;
 use songmap_analysis::rhythm::{GridCorrection, GridCorrections, TrackCorrection};
-use songmap_audio::Details;
+use songmap_audio::AudioInfo;
 use songmap_audio::support::Span;
 
 use super::drafts::Drafts;
-use super::{NamedLoop, Playback, Version, is_default, is_stretch};
+use super::{ArrangementEdits, NamedLoop, SpeedAndPitch, is_default, is_valid_span};
 
 /// Everything that the user has made or corrected in one song. It is stored and undone as a whole.
 ///
@@ -27,12 +27,12 @@ pub struct Edits {
     #[serde(skip_serializing_if = "is_default")]
     pub track_grids: Vec<TrackCorrection>,
     #[serde(skip_serializing_if = "is_default")]
-    pub playback: Playback,
+    pub playback: SpeedAndPitch,
     /// In the order in which they start.
     #[serde(skip_serializing_if = "is_default")]
     pub loops: Vec<NamedLoop>,
     #[serde(skip_serializing_if = "is_default")]
-    pub arrangement: Version,
+    pub arrangement: ArrangementEdits,
     #[serde(skip_serializing_if = "is_default")]
     pub harmony: HarmonyEdits,
     #[serde(skip_serializing_if = "is_default")]
@@ -67,17 +67,17 @@ impl Edits {
     }
 
     /// The user's title, or else that of the tags.
-    pub fn title_or_tag<'a>(&'a self, details: &'a Details) -> Option<&'a str> {
+    pub fn title_or_tag<'a>(&'a self, details: &'a AudioInfo) -> Option<&'a str> {
         self.title.as_deref().or(details.title.as_deref())
     }
 
     /// The user's artist, or else that of the tags.
-    pub fn artist_or_tag<'a>(&'a self, details: &'a Details) -> Option<&'a str> {
+    pub fn artist_or_tag<'a>(&'a self, details: &'a AudioInfo) -> Option<&'a str> {
         self.artist.as_deref().or(details.artist.as_deref())
     }
 
     /// The user's, or else those that came with the song, which may be none.
-    pub fn lyrics_or_found(&self, details: &Details) -> Lyrics {
+    pub fn lyrics_or_found(&self, details: &AudioInfo) -> Lyrics {
         let found = || Lyrics::typed(details.lyrics.clone().unwrap_or_default());
         self.lyrics.clone().unwrap_or_else(found)
     }
@@ -106,7 +106,7 @@ impl Edits {
     pub(super) fn is_valid(&self) -> bool {
         self.corrections().check().is_ok()
             && self.playback.practice().check().is_ok()
-            && self.loops.iter().all(|named| is_stretch(&named.span))
+            && self.loops.iter().all(|named| is_valid_span(&named.span))
             && self.arrangement.is_valid()
             && self.harmony.is_valid()
             && self

@@ -7,34 +7,34 @@
 //! This crate is internal to songmap, and its interface may change in any release. The stable
 //! interface is the `songmap` crate.
 
+mod arrangement_edits;
 pub mod batch;
 mod bookmark;
 mod drafts;
 mod edited_song;
 mod edits;
-mod effective;
 mod history;
 pub mod lenient_json;
 mod merging;
 mod practice;
+mod resolved_track;
 mod store;
 mod stored_file;
 mod stored_sections;
 #[cfg(test)]
 mod tests;
-mod version;
 
+pub use arrangement_edits::{ArrangementEdits, ArrangementTarget};
 pub use bookmark::Bookmark;
 pub use drafts::DraftField;
-pub use edited_song::{EditedSong, ExportRequest, LevelChoice, with_own_boundaries};
+pub use edited_song::{EditedSong, ExportRequest, LevelChoice, with_user_boundaries};
 pub use edits::Edits;
-pub use effective::Effective;
 pub use history::History;
 pub use merging::Merge;
-pub use practice::{NamedLoop, Playback};
-pub use store::{Store, Synced};
-pub use stored_file::Heading;
-pub use version::{Shape, Version};
+pub use practice::{NamedLoop, SpeedAndPitch};
+pub use resolved_track::ResolvedTrack;
+pub use store::{EditStore, Synced};
+pub use stored_file::SongHeading;
 
 /// Where edits and preferences are kept.
 pub fn data_folder() -> Option<std::path::PathBuf> {
@@ -46,6 +46,6 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-fn is_stretch(span: &songmap_audio::support::Span) -> bool {
+fn is_valid_span(span: &songmap_audio::support::Span) -> bool {
     span.start_s >= 0.0 && span.duration_s() > 0.0
 }

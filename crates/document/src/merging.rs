@@ -1,6 +1,6 @@
 //! Putting together what two windows have changed in one song.
 
-use super::{Edits, Playback};
+use super::{Edits, SpeedAndPitch};
 
 /// Takes over what `theirs` has changed since `base`.
 pub struct Merge<'a> {
@@ -18,7 +18,7 @@ impl Merge<'_> {
             grid,
             track_grids,
             playback:
-                Playback {
+                SpeedAndPitch {
                     speed,
                     semitones,
                     cents,

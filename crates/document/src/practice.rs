@@ -7,13 +7,13 @@ use songmap_playback::engine::Practice;
 /// The speed and the pitch that a song is played at. The default is the song's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Playback {
+pub struct SpeedAndPitch {
     pub speed: f64,
     pub semitones: i32,
     pub cents: f64,
 }
 
-impl Default for Playback {
+impl Default for SpeedAndPitch {
     fn default() -> Self {
         Self {
             speed: 1.0,
@@ -23,7 +23,7 @@ impl Default for Playback {
     }
 }
 
-impl Playback {
+impl SpeedAndPitch {
     /// With no click, count-in or trainer.
     pub fn practice(self) -> Practice {
         Practice {

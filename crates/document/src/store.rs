@@ -12,15 +12,15 @@ use songmap_audio::support::lock::lock_folder;
 use songmap_audio::support::{Error, Result, Span};
 use songmap_audio::{SongKey, refuse_sound_file};
 
-use super::stored_file::{self, Owner, StoredFile};
-use super::{Edits, Heading, Merge, is_default};
+use super::stored_file::{self, FileOwner, StoredFile};
+use super::{Edits, Merge, SongHeading, is_default};
 use crate::lenient_json::Salvaged;
 
-pub struct Store {
+pub struct EditStore {
     folder: PathBuf,
     key: SongKey,
     /// The file as this window last read or wrote it, and what it held.
-    known: Option<Vec<u8>>,
+    last_seen: Option<Vec<u8>>,
     base: Edits,
     /// The file as another window last wrote it.
     foreign: Option<Vec<u8>>,
@@ -29,7 +29,7 @@ pub struct Store {
 }
 
 /// The song's file as it is now.
-struct OnDisk {
+struct SongFile {
     path: PathBuf,
     /// They may be borrowed from the file with the plain name.
     bytes: Option<Vec<u8>>,
@@ -44,7 +44,7 @@ pub struct Synced {
     pub warning: Option<String>,
 }
 
-impl Store {
+impl EditStore {
     pub fn within(data_folder: &Path, key: SongKey) -> Self {
         Self::new(&data_folder.join("edits"), key)
     }
@@ -53,7 +53,7 @@ impl Store {
         Self {
             folder: folder.into(),
             key,
-            known: None,
+            last_seen: None,
             base: Edits::default(),
             foreign: None,
             is_behind: false,
@@ -65,7 +65,7 @@ impl Store {
     pub fn load(&mut self) -> Result<Synced, String> {
         let place = self.plain_path().display().to_string();
         let unreadable = |error| format!("Your changes in {place} cannot be read: {error}");
-        let OnDisk { path, bytes, .. } = self.on_disk().map_err(unreadable)?;
+        let SongFile { path, bytes, .. } = self.on_disk().map_err(unreadable)?;
         let Some(bytes) = bytes else {
             return Ok(Synced::default());
         };
@@ -89,7 +89,7 @@ impl Store {
             return Err(warning);
         };
         // A damaged file with no copy stays unknown, so that the next save makes the copy first.
-        self.known = (!is_damaged || aside.is_some()).then_some(bytes);
+        self.last_seen = (!is_damaged || aside.is_some()).then_some(bytes);
         self.base = self.fitted(edits.clone());
         let warning = is_damaged.then_some(warning);
         Ok(Synced { edits, warning })
@@ -114,7 +114,7 @@ impl Store {
 
     /// What is stored, with nothing on the disk changed.
     pub fn read(&self) -> Result<Synced> {
-        let OnDisk { path, bytes, .. } = self.on_disk()?;
+        let SongFile { path, bytes, .. } = self.on_disk()?;
         let Some(bytes) = bytes else {
             return Ok(Synced::default());
         };
@@ -135,7 +135,7 @@ impl Store {
 
     /// Stores what this window has changed, and takes in what others have. With nothing to keep,
     /// the file is removed.
-    pub fn sync(&mut self, edits: &Edits, heading: &Heading) -> Result<Synced> {
+    pub fn sync(&mut self, edits: &Edits, heading: &SongHeading) -> Result<Synced> {
         let has_changes = *edits != self.base;
         // Held to the end, so that no other window saves between the reading and the writing.
         let _lock = has_changes.then(|| lock_folder(&self.folder)).transpose()?;
@@ -149,14 +149,14 @@ impl Store {
             edits: edits.clone(),
             warning: None,
         };
-        if file.bytes != self.known {
+        if file.bytes != self.last_seen {
             self.foreign.clone_from(&file.bytes);
             self.is_behind = true;
         }
         if self.is_behind {
-            synced.warning = self.take_in(file.bytes.as_deref(), &mut synced.edits)?;
+            synced.warning = self.merge_file(file.bytes.as_deref(), &mut synced.edits)?;
         }
-        self.known = if has_changes {
+        self.last_seen = if has_changes {
             self.write(&file, &synced.edits, heading)?
         } else {
             file.bytes
@@ -174,7 +174,7 @@ impl Store {
     }
 
     /// Merges another window's file into `edits`. Returns a warning if either has lost anything.
-    fn take_in(&self, bytes: Option<&[u8]>, edits: &mut Edits) -> Result<Option<String>> {
+    fn merge_file(&self, bytes: Option<&[u8]>, edits: &mut Edits) -> Result<Option<String>> {
         let (theirs, damage) = match bytes {
             None => (Some(Edits::default()), None),
             Some(bytes) => self.decode_and_keep_damaged(bytes)?,
@@ -195,7 +195,7 @@ impl Store {
             )));
         }
         let own_aside = self
-            .known
+            .last_seen
             .as_deref()
             .map(|own| self.aside_path(own, "other-window"));
         let replaced = own_aside.filter(|aside| aside.exists()).map(|aside| {
@@ -208,7 +208,12 @@ impl Store {
     }
 
     /// Returns what the file holds now.
-    fn write(&self, file: &OnDisk, edits: &Edits, heading: &Heading) -> Result<Option<Vec<u8>>> {
+    fn write(
+        &self,
+        file: &SongFile,
+        edits: &Edits,
+        heading: &SongHeading,
+    ) -> Result<Option<Vec<u8>>> {
         if is_default(edits) && !file.hides_another {
             if file.bytes.is_some() {
                 fs::remove_file(&file.path)?;
@@ -225,7 +230,7 @@ impl Store {
     }
 
     /// Writes the same document to a place of the user's choice.
-    pub fn save_copy(edits: &Edits, heading: &Heading, path: &Path) -> Result<()> {
+    pub fn save_copy(edits: &Edits, heading: &SongHeading, path: &Path) -> Result<()> {
         refuse_sound_file(path)?;
         write_bytes(path, &stored_file::encode(edits, heading, None)?)
     }
@@ -245,7 +250,7 @@ impl Store {
 
     /// The first song with a hash gets the plain name. Others add what they play, in tenths of a
     /// second.
-    fn on_disk(&self) -> Result<OnDisk> {
+    fn on_disk(&self) -> Result<SongFile> {
         let SongKey { hash, played } = &self.key;
         let [skipped, length] =
             [played.skipped_s, played.duration_s].map(|time_s| (10.0 * time_s).round());
@@ -255,15 +260,15 @@ impl Store {
         let owner = plain
             .as_deref()
             .and_then(StoredFile::parse)
-            .map_or(Owner::ThisSong, |file| file.owner(*played));
-        let hides_another = owner == Owner::Unknown;
+            .map_or(FileOwner::ThisSong, |file| file.owner(*played));
+        let hides_another = owner == FileOwner::Unknown;
         let (path, bytes) = match owner {
             _ if own.is_some() => (own_path, own),
-            Owner::ThisSong => (self.plain_path(), plain),
-            Owner::Another => (own_path, None),
-            Owner::Unknown => (own_path, plain),
+            FileOwner::ThisSong => (self.plain_path(), plain),
+            FileOwner::Another => (own_path, None),
+            FileOwner::Unknown => (own_path, plain),
         };
-        Ok(OnDisk {
+        Ok(SongFile {
             path,
             bytes,
             hides_another,

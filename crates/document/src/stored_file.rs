@@ -7,8 +7,8 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use songmap_audio::Played;
-use songmap_formats::jams::{Document, FileMetadata};
+use songmap_audio::PlayedRange;
+use songmap_formats::jams::{FileMetadata, JamsDocument};
 
 use super::Edits;
 use super::stored_sections::{self, LevelDecoder, LevelDetails};
@@ -18,7 +18,7 @@ const FORMAT: u64 = 4;
 
 /// The song that a file belongs to, for whoever opens the file by itself.
 #[derive(Debug, Clone, Default)]
-pub struct Heading {
+pub struct SongHeading {
     pub title: String,
     pub duration_s: f64,
 }
@@ -33,7 +33,7 @@ struct SongmapSandbox<'a> {
     format: u64,
     /// Which of the songs with these packets it is for.
     #[serde(skip_serializing_if = "Option::is_none")]
-    played: Option<Played>,
+    played: Option<PlayedRange>,
     #[serde(flatten)]
     levels: LevelDetails,
     #[serde(flatten)]
@@ -42,8 +42,8 @@ struct SongmapSandbox<'a> {
 
 pub(super) fn encode(
     edits: &Edits,
-    heading: &Heading,
-    played: Option<Played>,
+    heading: &SongHeading,
+    played: Option<PlayedRange>,
 ) -> std::io::Result<Vec<u8>> {
     let sections = edits.sections.as_ref();
     let (annotations, levels) = sections.map(stored_sections::encode).unwrap_or_default();
@@ -57,7 +57,7 @@ pub(super) fn encode(
         levels,
         edits,
     };
-    let document = Document {
+    let document = JamsDocument {
         file_metadata: FileMetadata::new(&heading.title, "", duration_s),
         annotations,
         sandbox: Sandbox { songmap },
@@ -69,7 +69,7 @@ pub(super) fn encode(
 
 /// Whose a stored file is, among the songs that have one hash.
 #[derive(PartialEq)]
-pub(super) enum Owner {
+pub(super) enum FileOwner {
     /// Also where the file does not say.
     ThisSong,
     Another,
@@ -109,16 +109,16 @@ impl StoredFile {
         duration_s.filter(|&duration_s| duration_s > 0.0)
     }
 
-    pub fn owner(&self, song: Played) -> Owner {
-        let by_length = Played {
+    pub fn owner(&self, song: PlayedRange) -> FileOwner {
+        let by_length = PlayedRange {
             duration_s: self.duration_s().unwrap_or(song.duration_s),
             ..song
         };
-        match Played::deserialize(&self.sandbox()["played"]) {
-            Ok(played) if played.is_like(song) => Owner::ThisSong,
-            Ok(_) => Owner::Another,
-            Err(_) if by_length.is_like(song) => Owner::ThisSong,
-            Err(_) => Owner::Unknown,
+        match PlayedRange::deserialize(&self.sandbox()["played"]) {
+            Ok(played) if played.matches(song) => FileOwner::ThisSong,
+            Ok(_) => FileOwner::Another,
+            Err(_) if by_length.matches(song) => FileOwner::ThisSong,
+            Err(_) => FileOwner::Unknown,
         }
     }
 

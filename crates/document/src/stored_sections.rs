@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use songmap_analysis::form::{Hierarchy, Level, Role, Section, Tint, UNLABELLED};
 use songmap_audio::support::Span;
-use songmap_formats::jams::{Annotation, EDITED, Observation};
+use songmap_formats::jams::{EDITED, JamsAnnotation, Observation};
 
 /// What the sandbox says about the levels.
 #[derive(Default, Serialize)]
@@ -42,7 +42,7 @@ impl SectionStyles {
     }
 }
 
-pub(super) fn encode(hierarchy: &Hierarchy) -> (Vec<Annotation<String>>, LevelDetails) {
+pub(super) fn encode(hierarchy: &Hierarchy) -> (Vec<JamsAnnotation<String>>, LevelDetails) {
     let mut others: Vec<&Level> = hierarchy.levels.iter().collect();
     let chosen = others.remove(hierarchy.chosen);
     let details = LevelDetails {
@@ -54,9 +54,9 @@ pub(super) fn encode(hierarchy: &Hierarchy) -> (Vec<Annotation<String>>, LevelDe
     (annotations.collect(), details)
 }
 
-fn annotation(level: &Level) -> Annotation<String> {
+fn annotation(level: &Level) -> JamsAnnotation<String> {
     let segment = |section: &Section| Observation::new(section.span, section.label.clone());
-    Annotation::new("segment_open", EDITED, level.sections.iter().map(segment))
+    JamsAnnotation::new("segment_open", EDITED, level.sections.iter().map(segment))
 }
 
 /// Reads the levels, and notes the paths of the values that it cannot use.

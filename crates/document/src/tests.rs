@@ -6,8 +6,8 @@ use songmap_analysis::form::{Hierarchy, Level, Role};
 use songmap_analysis::rhythm::GridCorrection;
 use songmap_analysis::testing::{chord, key, level};
 use songmap_audio::support::{Result, Span};
-use songmap_audio::{Played, SongKey};
-use songmap_playback::arrange::{Arranged, Seam};
+use songmap_audio::{PlayedRange, SongKey};
+use songmap_playback::arrange::{ArrangedPlan, Seam};
 use songmap_playback::engine::Plan;
 use songmap_testing::{assert_passes, child_test, wait_until};
 
@@ -45,7 +45,7 @@ const GRID: GridCorrection = GridCorrection {
     downbeat_s: Some(8.25),
 };
 
-fn version() -> Version {
+fn version() -> ArrangementEdits {
     let plan = Plan {
         pieces: vec![Span::new(0.0, 20.0), Span::new(40.6, 61.0)],
         speed: 1.01,
@@ -57,11 +57,11 @@ fn version() -> Version {
         to_s: 40.6,
         mismatch: 0.25,
     }];
-    Version {
-        shape: Shape::LengthS(40.0),
+    ArrangementEdits {
+        shape: ArrangementTarget::LengthS(40.0),
         keep: Vec::new(),
         leave_out: vec![Span::new(30.5, 34.0)],
-        chosen: Some(Arranged { plan, seams }),
+        chosen: Some(ArrangedPlan { plan, seams }),
     }
 }
 
@@ -73,11 +73,11 @@ fn corrected_chords() -> HarmonyEdits {
     edits
 }
 
-fn save(store: &mut Store, kept: &Edits) -> Result<Option<String>> {
-    Ok(store.sync(kept, &Heading::default())?.warning)
+fn save(store: &mut EditStore, kept: &Edits) -> Result<Option<String>> {
+    Ok(store.sync(kept, &SongHeading::default())?.warning)
 }
 
-impl Store {
+impl EditStore {
     /// Fails the test on a warning.
     fn load_edits(&mut self) -> Result<Edits, String> {
         let loaded = self.load()?;
@@ -93,16 +93,16 @@ fn opened(text: &[u8]) -> Synced {
     store_in(folder.path()).load().unwrap()
 }
 
-fn store_for(folder: &Path, skipped_s: f64, duration_s: f64) -> Store {
+fn store_for(folder: &Path, skipped_s: f64, duration_s: f64) -> EditStore {
     let hash = "song".into();
-    let played = Played {
+    let played = PlayedRange {
         skipped_s,
         duration_s,
     };
-    Store::new(folder, SongKey { hash, played })
+    EditStore::new(folder, SongKey { hash, played })
 }
 
-fn store_in(folder: &Path) -> Store {
+fn store_in(folder: &Path) -> EditStore {
     store_for(folder, 0.0, 61.000001)
 }
 
@@ -124,7 +124,7 @@ fn stored_files(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-fn store_in_child() -> Store {
+fn store_in_child() -> EditStore {
     let mut store = store_in(Path::new(&env::var("FOLDER").unwrap()));
     store.load().unwrap();
     store
@@ -180,9 +180,12 @@ fn changes_to_different_things_are_merged_and_the_loser_of_a_clash_is_told() {
         ..first()
     };
     save(&mut one, &first()).unwrap();
-    let synced = other.sync(&faster, &Heading::default()).unwrap();
+    let synced = other.sync(&faster, &SongHeading::default()).unwrap();
     assert_eq!((synced.edits, synced.warning), (both.clone(), None));
-    assert_eq!(one.sync(&first(), &Heading::default()).unwrap().edits, both);
+    assert_eq!(
+        one.sync(&first(), &SongHeading::default()).unwrap().edits,
+        both
+    );
 
     // Taking one change back leaves the other.
     save(&mut other, &first()).unwrap();
@@ -196,7 +199,7 @@ fn changes_to_different_things_are_merged_and_the_loser_of_a_clash_is_told() {
             .unwrap()
             .contains("changed the sections.")
     );
-    let synced = other.sync(&renamed("x"), &Heading::default()).unwrap();
+    let synced = other.sync(&renamed("x"), &SongHeading::default()).unwrap();
     assert_eq!(synced.edits, renamed("y"));
     assert!(synced.warning.unwrap().contains("replaced yours"));
 }
@@ -246,7 +249,7 @@ fn format_2_still_opens_whole() {
     fs::write(folder.path().join("song.jams"), FORMAT_2).unwrap();
     let expected = Edits {
         grid: GRID,
-        playback: Playback {
+        playback: SpeedAndPitch {
             speed: 0.7,
             semitones: -2,
             cents: 15.0,
@@ -259,7 +262,7 @@ fn format_2_still_opens_whole() {
         harmony: corrected_chords(),
         ..first()
     };
-    let copy = |duration_s| Store::read_copy(&folder.path().join("song.jams"), duration_s);
+    let copy = |duration_s| EditStore::read_copy(&folder.path().join("song.jams"), duration_s);
     assert_eq!((copy(61.0), copy(90.0)), (Some(expected.clone()), None));
     assert_eq!(store_in(folder.path()).load_edits(), Ok(expected));
 }
@@ -325,7 +328,7 @@ fn a_copy_is_never_written_over_a_song() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("song.ogg");
     fs::copy(songmap_testing::DEMO, &path).unwrap();
-    assert!(Store::save_copy(&first(), &Heading::default(), &path).is_err());
+    assert!(EditStore::save_copy(&first(), &SongHeading::default(), &path).is_err());
     assert_eq!(
         fs::read(path).unwrap(),
         fs::read(songmap_testing::DEMO).unwrap()

@@ -7,12 +7,12 @@ use songmap_analysis::testing::key;
 
 use super::tests::DEMO;
 use super::{Export, Format};
-use crate::chart::tests::Written;
+use crate::chart::tests::KnownSong;
 
 const VERSE: &str = "G | D/F# | Em7 | C D | G | D/F# | Em7 | C D";
 
-fn song() -> Written {
-    Written::new(
+fn song() -> KnownSong {
+    KnownSong::new(
         key("G"),
         &[
             ("verse", VERSE),
@@ -24,7 +24,7 @@ fn song() -> Written {
     )
 }
 
-fn analysis(song: &Written) -> Analysis {
+fn analysis(song: &KnownSong) -> Analysis {
     let mut analysis = Analysis {
         grid: song.grid.clone(),
         harmony: song.harmony.clone().into(),
@@ -34,10 +34,10 @@ fn analysis(song: &Written) -> Analysis {
     analysis
 }
 
-fn written(song: &Written, format: Format, notation: Notation) -> String {
+fn written(song: &KnownSong, format: Format, notation: Notation) -> String {
     let analysis = analysis(song);
     let export = Export {
-        own: Some(songmap_analysis::form::Hierarchy::flat(song.level.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(song.level.clone())),
         notation,
         ..Export::new(&analysis, format)
     };
@@ -73,7 +73,7 @@ Chords are suggestions: trust your ears.
 
 #[test]
 fn chordpro_has_the_shapes_for_a_capo_and_no_label_breaks_out() {
-    let song = Written::new(key("Bb"), &[("x}\n{new_song} [C]", "Bb | Gm | Eb F | Bb")]);
+    let song = KnownSong::new(key("Bb"), &[("x}\n{new_song} [C]", "Bb | Gm | Eb F | Bb")]);
     let notation = Notation {
         naming: Naming::Capo(3),
         semitones: 0,
@@ -119,7 +119,7 @@ fn json_and_jams_stay_at_the_pitch_of_the_record() {
 
 #[test]
 fn halves_are_joined_and_what_differs_stands_under_its_bar() {
-    let song = Written::new(
+    let song = KnownSong::new(
         key("C"),
         &[
             ("A", "C | G | Am | F"),
@@ -152,7 +152,7 @@ Order: A, B, A, B, B'
 
 #[test]
 fn chordpro_gets_only_notes_that_it_knows_and_any_name_as_it_is() {
-    let song = Written::new(key("F#"), &[("=1+1", "F# | G#/C | C#/F | Fdim")]);
+    let song = KnownSong::new(key("F#"), &[("=1+1", "F# | G#/C | C#/F | Fdim")]);
     let text = written(&song, Format::Chordpro, Notation::default());
     assert!(
         text.contains("| G#/C . . . | C#/F . . . | Fdim . . . |"),

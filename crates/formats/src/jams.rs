@@ -11,9 +11,9 @@ pub const ROLES: &str = "suggested roles";
 
 /// `V` is an observation's value, and `S` what JAMS has no place for.
 #[derive(Serialize)]
-pub struct Document<V, S> {
+pub struct JamsDocument<V, S> {
     pub file_metadata: FileMetadata,
-    pub annotations: Vec<Annotation<V>>,
+    pub annotations: Vec<JamsAnnotation<V>>,
     pub sandbox: S,
 }
 
@@ -37,14 +37,14 @@ impl FileMetadata {
 }
 
 #[derive(Serialize)]
-pub struct Annotation<V> {
+pub struct JamsAnnotation<V> {
     namespace: String,
     annotation_metadata: AnnotationMetadata,
     data: Vec<Observation<V>>,
     sandbox: Empty,
 }
 
-impl<V> Annotation<V> {
+impl<V> JamsAnnotation<V> {
     pub fn new(
         namespace: &str,
         source: &str,
@@ -90,7 +90,7 @@ impl<V> Observation<V> {
 /// The values of the namespaces that are exported.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum Value {
+pub enum ObservationValue {
     Text(String),
     /// In `multi_segment`.
     OnLevel {

@@ -18,10 +18,10 @@ mod tests;
 mod write;
 
 pub use read::{
-    ANNOTATION_EXTENSIONS, ChordReading, Reading, contents, is_annotation, read_annotation,
-    read_annotator, read_chords, read_for,
+    ANNOTATION_EXTENSIONS, ChordAnnotations, LoadedAnnotation, contents, is_annotation,
+    read_annotation, read_annotator, read_chords, read_for,
 };
-pub use write::{Export, Variant, rekordbox, save_set_list};
+pub use write::{Export, ExportVariant, rekordbox, save_set_list};
 
 /// What a result can be saved as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]

@@ -15,7 +15,10 @@ pub(super) static DEMO: LazyLock<Analysis> = LazyLock::new(|| {
         .unwrap()
 });
 
-fn parse(bytes: &[u8], duration_s: Option<f64>) -> songmap_audio::support::Result<super::Reading> {
+fn parse(
+    bytes: &[u8],
+    duration_s: Option<f64>,
+) -> songmap_audio::support::Result<super::LoadedAnnotation> {
     super::read::parse(bytes, duration_s, None)
 }
 
@@ -31,7 +34,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Level {
 fn written(own: &Level, format: Format) -> String {
     let mut bytes = Vec::new();
     Export {
-        own: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, format)
     }
     .write(&mut bytes)
@@ -170,7 +173,7 @@ fn a_label_cannot_leave_the_folder_of_sound_files() {
         (&"長".repeat(200), DEMO.details.duration_s),
     ]);
     Export {
-        own: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, Format::Wav)
     }
     .save(folder.path(), &Default::default())
@@ -186,7 +189,7 @@ fn read_outside(format: Format, script: &str) -> Vec<u8> {
     let own = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
     let file = tempfile::NamedTempFile::new().unwrap();
     let export = Export {
-        own: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
         ..Export::new(&DEMO, format)
     };
     export.save(file.path(), &Default::default()).unwrap();

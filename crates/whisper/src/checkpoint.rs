@@ -9,8 +9,8 @@ use serde::Deserialize;
 use songmap_analysis::numeric::RowMatrix;
 use songmap_audio::support::Result;
 
-use super::layers::{Attention, FeedForward, Linear, Norm};
-use super::unusable;
+use super::layers::{Attention, FeedForward, LayerNorm, Linear};
+use super::model_error;
 
 /// The table's length stands first, in so many bytes.
 const LENGTH_BYTES: u64 = 8;
@@ -19,7 +19,7 @@ const MAX_TABLE_BYTES: u64 = 4 << 20;
 
 #[derive(Deserialize, Default)]
 #[serde(default)]
-struct Entry {
+struct TensorInfo {
     dtype: String,
     shape: Vec<usize>,
     data_offsets: [u64; 2],
@@ -27,20 +27,20 @@ struct Entry {
 
 pub(super) struct Checkpoint {
     file: File,
-    entries: HashMap<String, Entry>,
+    entries: HashMap<String, TensorInfo>,
     data_start: u64,
 }
 
 impl Checkpoint {
     pub fn open(path: &Path) -> Result<Self> {
-        let damaged = || unusable(format!("{} is damaged or cut short", path.display()));
+        let damaged = || model_error(format!("{} is damaged or cut short", path.display()));
         let mut file = File::open(path)?;
         let mut length = [0; LENGTH_BYTES as usize];
         file.read_exact(&mut length).map_err(|_| damaged())?;
         let table_bytes = u64::from_le_bytes(length).min(MAX_TABLE_BYTES);
         let mut table = Vec::new();
         (&mut file).take(table_bytes).read_to_end(&mut table)?;
-        let entries: HashMap<String, Entry> =
+        let entries: HashMap<String, TensorInfo> =
             serde_json::from_slice(&table).map_err(|_| damaged())?;
         let data_start = LENGTH_BYTES + table_bytes;
         let data_bytes = file.metadata()?.len().saturating_sub(data_start);
@@ -57,16 +57,16 @@ impl Checkpoint {
         })
     }
 
-    fn entry(&self, name: &str) -> Result<&Entry> {
+    fn entry(&self, name: &str) -> Result<&TensorInfo> {
         let entry = self.entries.get(&format!("model.{name}"));
-        entry.ok_or_else(|| unusable(format!("it is no Whisper: it has no {name}")))
+        entry.ok_or_else(|| model_error(format!("it is no Whisper: it has no {name}")))
     }
 
     /// A tensor's length along an axis.
     pub fn size(&self, name: &str, axis: usize) -> Result<usize> {
         let size = self.entry(name)?.shape.get(axis).copied();
         size.filter(|&size| size > 0)
-            .ok_or_else(|| unusable(format!("{name} has an odd shape")))
+            .ok_or_else(|| model_error(format!("{name} has an odd shape")))
     }
 
     /// The names of the layers of the `encoder` or the `decoder`.
@@ -81,7 +81,7 @@ impl Checkpoint {
         let entry = self.entry(name)?;
         let [start, end] = entry.data_offsets;
         if entry.dtype != "F32" {
-            return Err(unusable(format!(
+            return Err(model_error(format!(
                 "its weights are {}, and songmap reads only F32",
                 entry.dtype
             )));
@@ -91,7 +91,7 @@ impl Checkpoint {
             .try_fold(1, usize::checked_mul);
         let stated = end.checked_sub(start).map(|bytes| bytes as usize);
         let Some(byte_count) = wanted.filter(|_| wanted == stated) else {
-            return Err(unusable(format!("{name} has an odd shape")));
+            return Err(model_error(format!("{name} has an odd shape")));
         };
         let mut bytes = vec![0; byte_count];
         (&self.file).seek(SeekFrom::Start(self.data_start + start))?;
@@ -104,7 +104,7 @@ impl Checkpoint {
             .map(f32::from_le_bytes)
             .collect();
         if !values.iter().all(|value| value.is_finite()) {
-            return Err(unusable(format!("{name} is damaged")));
+            return Err(model_error(format!("{name} is damaged")));
         }
         Ok(RowMatrix { width, values })
     }
@@ -120,8 +120,8 @@ impl Checkpoint {
         })
     }
 
-    pub fn norm(&self, name: &str, width: usize) -> Result<Norm> {
-        Ok(Norm {
+    pub fn norm(&self, name: &str, width: usize) -> Result<LayerNorm> {
+        Ok(LayerNorm {
             scale: self.rows(&format!("{name}.weight"), 1, width)?.values,
             bias: self.rows(&format!("{name}.bias"), 1, width)?.values,
         })

@@ -4,14 +4,16 @@ use songmap_analysis::numeric::{RowMatrix, add_to};
 use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
-use super::layers::{Attention, FeedForward, Linear, Memory, Norm, append, attend, weights};
+use super::layers::{
+    Attention, FeedForward, HeadCache, LayerNorm, Linear, append, attend, weights,
+};
 use super::vocabulary::Token;
 
 pub(super) const MAX_TOKENS: usize = 448;
 
-struct Layer {
-    on_text: Attention,
-    on_sound: Attention,
+struct DecoderLayer {
+    self_attention: Attention,
+    cross_attention: Attention,
     feed_forward: FeedForward,
 }
 
@@ -19,14 +21,14 @@ pub(super) struct Decoder {
     /// Its rows are the tokens' embeddings too.
     tokens: Linear,
     positions: RowMatrix,
-    layers: Vec<Layer>,
-    norm: Norm,
+    layers: Vec<DecoderLayer>,
+    norm: LayerNorm,
 }
 
 /// The keys and values of a window's sound or of a text: for each layer, each head's.
 #[derive(Clone, Default)]
-pub(super) struct Cache {
-    layers: Vec<Vec<Memory>>,
+pub(super) struct KeyValueCache {
+    layers: Vec<Vec<HeadCache>>,
     positions: usize,
 }
 
@@ -36,9 +38,9 @@ pub(super) type Head = [usize; 2];
 impl Decoder {
     pub fn read(checkpoint: &Checkpoint, width: usize) -> Result<Self> {
         let layer = |name: &String| {
-            Ok(Layer {
-                on_text: checkpoint.attention(&format!("{name}.self_attn"), width)?,
-                on_sound: checkpoint.attention(&format!("{name}.encoder_attn"), width)?,
+            Ok(DecoderLayer {
+                self_attention: checkpoint.attention(&format!("{name}.self_attn"), width)?,
+                cross_attention: checkpoint.attention(&format!("{name}.encoder_attn"), width)?,
                 feed_forward: checkpoint.feed_forward(name, width)?,
             })
         };
@@ -59,12 +61,12 @@ impl Decoder {
         self.tokens.weights.len()
     }
 
-    pub fn listen(&self, encoded: &RowMatrix) -> Cache {
+    pub fn cross_attention_cache(&self, encoded: &RowMatrix) -> KeyValueCache {
         let mut layers = vec![Vec::new(); self.layers.len()];
         for (layer, heads) in self.layers.iter().zip(&mut layers) {
-            layer.on_sound.remember(encoded, heads);
+            layer.cross_attention.extend_cache(encoded, heads);
         }
-        Cache {
+        KeyValueCache {
             layers,
             positions: encoded.len(),
         }
@@ -72,10 +74,10 @@ impl Decoder {
 
     /// Continues each text by an equal share of the `tokens`. Returns a state for each token, and
     /// the attention to the sound of the `watched` heads.
-    pub fn read_on(
+    pub fn forward(
         &self,
-        sound: &Cache,
-        texts: &mut [Cache],
+        audio: &KeyValueCache,
+        texts: &mut [KeyValueCache],
         tokens: &[Token],
         watched: &[Head],
     ) -> (RowMatrix, Vec<RowMatrix>) {
@@ -94,20 +96,23 @@ impl Decoder {
         }
         let mut attentions = Vec::new();
         for (depth, layer) in self.layers.iter().enumerate() {
-            let change = attend_to_texts(&layer.on_text, &state, texts, depth);
+            let change = self_attend(&layer.self_attention, &state, texts, depth);
             add_to(&mut state.values, &change.values);
 
             let queries = layer
-                .on_sound
+                .cross_attention
                 .query
-                .apply(&layer.on_sound.norm.apply(&state));
-            let heads = &sound.layers[depth];
+                .apply(&layer.cross_attention.norm.apply(&state));
+            let heads = &audio.layers[depth];
             for (head, memory) in heads.iter().enumerate() {
                 if watched.contains(&[depth, head]) {
                     attentions.push(weights(&queries, head, memory, false));
                 }
             }
-            let change = layer.on_sound.output.apply(&attend(&queries, heads, false));
+            let change = layer
+                .cross_attention
+                .output
+                .apply(&attend(&queries, heads, false));
             add_to(&mut state.values, &change.values);
 
             let change = layer.feed_forward.apply(&state);
@@ -123,10 +128,10 @@ impl Decoder {
 }
 
 /// The texts share each matrix product, and attend each to itself.
-fn attend_to_texts(
+fn self_attend(
     attention: &Attention,
     state: &RowMatrix,
-    texts: &mut [Cache],
+    texts: &mut [KeyValueCache],
     depth: usize,
 ) -> RowMatrix {
     let normal = attention.norm.apply(state);

@@ -12,7 +12,7 @@ use ureq::http::StatusCode;
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
-use super::models::Pinned;
+use super::model_files::PinnedFile;
 use super::retry::RequestFailure;
 
 /// For each step of a request. A body that takes longer is asked for again from where it stopped,
@@ -22,7 +22,7 @@ const BLOCK_BYTES: usize = 1 << 16;
 
 pub(super) struct Download {
     /// Of the folder on the server.
-    pub address: String,
+    pub base_url: String,
     pub folder: PathBuf,
     /// The variable with which the user has told Hugging Face's programs to stay offline.
     pub offline_variable: Option<&'static str>,
@@ -46,7 +46,7 @@ pub(super) fn sleep(wait: Duration, progress: &Progress) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn is_there(folder: &Path, file: &Pinned) -> bool {
+pub(super) fn is_downloaded(folder: &Path, file: &PinnedFile) -> bool {
     folder
         .join(file.name)
         .metadata()
@@ -59,9 +59,9 @@ fn failure(cause: impl std::fmt::Display) -> Error {
 
 impl Download {
     /// Leaves the right file in the folder. What has arrived is kept for the next try.
-    pub fn fetch(&self, file: &Pinned, progress: &Progress) -> Result<()> {
+    pub fn fetch(&self, file: &PinnedFile, progress: &Progress) -> Result<()> {
         let target = self.folder.join(file.name);
-        if is_there(&self.folder, file) {
+        if is_downloaded(&self.folder, file) {
             return check(&target, file, progress);
         }
         if let Some(variable) = self.offline_variable {
@@ -92,7 +92,7 @@ impl Download {
         &self,
         agent: &Agent,
         partial: &mut File,
-        file: &Pinned,
+        file: &PinnedFile,
         progress: &Progress,
     ) -> Result<()> {
         let mut length = partial.metadata()?.len();
@@ -108,7 +108,7 @@ impl Download {
             }
             has_connected |= matches!(request_failure, RequestFailure::Status { .. });
             let Some(wait) = request_failure.wait(retries, has_connected) else {
-                let server = self.address.split('/').nth(2).unwrap_or(&self.address);
+                let server = self.base_url.split('/').nth(2).unwrap_or(&self.base_url);
                 let proxy = agent.config().proxy().map(Proxy::host);
                 return Err(failure(request_failure.explain(server, proxy)));
             };
@@ -134,13 +134,13 @@ impl Download {
         mut length: u64,
         agent: &Agent,
         partial: &mut File,
-        file: &Pinned,
+        file: &PinnedFile,
         progress: &Progress,
     ) -> Result<RequestFailure> {
         let report =
             |length: u64| progress.report("Downloading Whisper", length as f32 / file.bytes as f32);
         report(length)?;
-        let request = agent.get(format!("{}/{}", self.address, file.name));
+        let request = agent.get(format!("{}/{}", self.base_url, file.name));
         let response = match request.header("Range", format!("bytes={length}-")).call() {
             Ok(response) => response,
             Err(error) => return Ok(RequestFailure::Network(error.into_io())),
@@ -198,7 +198,7 @@ fn agent(proxy: Option<Proxy>) -> Agent {
 }
 
 /// A damaged file is removed, so that the next try starts afresh.
-fn check(path: &Path, file: &Pinned, progress: &Progress) -> Result<()> {
+fn check(path: &Path, file: &PinnedFile, progress: &Progress) -> Result<()> {
     let mut source = File::open(path)?;
     let mut hash = Context::new(&SHA256);
     let mut block = vec![0; BLOCK_BYTES];
@@ -221,5 +221,5 @@ fn check(path: &Path, file: &Pinned, progress: &Progress) -> Result<()> {
         "{} was damaged, and has been removed; try again to download it anew",
         path.display()
     );
-    Err(super::unusable(cause))
+    Err(super::model_error(cause))
 }

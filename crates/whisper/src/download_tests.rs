@@ -10,14 +10,14 @@ use std::time::{Duration, SystemTime};
 
 use songmap_audio::support::{Error, Progress, Result};
 
-use super::download::{Download, is_there, sleep};
+use super::download::{Download, is_downloaded, sleep};
 use super::hub_settings::tests::environment;
-use super::models::Pinned;
+use super::model_files::PinnedFile;
 use super::proxy::proxy_for;
 use super::system_proxy::SystemProxy;
 
 /// The first test vector of FIPS 180-2.
-const ABC: Pinned = Pinned {
+const ABC: PinnedFile = PinnedFile {
     name: "file",
     bytes: 3,
     sha256: "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad",
@@ -47,7 +47,7 @@ fn answer(mut stream: TcpStream, status: &str, body: &str) -> String {
 
 fn download_from(address: String, folder: &Path) -> Download {
     Download {
-        address,
+        base_url: address,
         folder: folder.into(),
         offline_variable: None,
         proxy: Ok(None),
@@ -88,7 +88,7 @@ fn a_broken_download_goes_on_where_it_stopped() {
     let answers = [("206 X", "a"), ("403 X", ""), ("206 X", "bc")];
     let (download, ranges) = served(folder.path(), &answers);
     assert!(error_of(&download).contains("refused the request (403"));
-    assert!(!is_there(folder.path(), &ABC));
+    assert!(!is_downloaded(folder.path(), &ABC));
     assert_arrives(&download);
     assert_eq!(Vec::from_iter(ranges), ["bytes=0-", "bytes=1-", "bytes=1-"]);
     assert_eq!(WAITS_S.take(), [0; 0]);
@@ -163,7 +163,7 @@ fn a_socks_proxy_is_used_and_never_bypassed() {
         answer(stream, "200 X", "abc");
     });
     let (mut download, direct_requests) = served(folder.path(), &[("200 X", "abc")]);
-    download.proxy = proxy_for(&download.address, &environment(&settings), || {
+    download.proxy = proxy_for(&download.base_url, &environment(&settings), || {
         SystemProxy::Direct
     });
     assert!(error_of(&download).contains("through the proxy 127.0.0.1"));

@@ -7,8 +7,8 @@ use songmap_analysis::numeric::{RowMatrix, add_to, dot, lane_max};
 use songmap_audio::support::{Progress, Result};
 
 use super::checkpoint::Checkpoint;
-use super::layers::{Attention, FeedForward, HEAD_WIDTH, Linear, Norm, attend, gelu};
-use super::unusable;
+use super::layers::{Attention, FeedForward, HEAD_WIDTH, LayerNorm, Linear, attend, gelu};
+use super::model_error;
 
 pub(super) const RATE_HZ: u32 = 16_000;
 pub(super) const POSITIONS_PER_S: f64 = 50.0;
@@ -24,7 +24,7 @@ pub(super) struct Encoder {
     convolutions: [Linear; 2],
     positions: RowMatrix,
     layers: Vec<(Attention, FeedForward)>,
-    norm: Norm,
+    norm: LayerNorm,
 }
 
 impl Encoder {
@@ -32,7 +32,7 @@ impl Encoder {
         let width = checkpoint.size("encoder.conv1.weight", 0)?;
         let bands = checkpoint.size("encoder.conv1.weight", 1)?;
         if !width.is_multiple_of(HEAD_WIDTH) {
-            return Err(unusable("its layers have an odd width"));
+            return Err(model_error("its layers have an odd width"));
         }
         let layer = |name: &String| {
             let attention = checkpoint.attention(&format!("{name}.self_attn"), width)?;
@@ -68,7 +68,7 @@ impl Encoder {
             progress.check()?;
             let normal = attention.norm.apply(&state);
             let mut heads = Vec::new();
-            attention.remember(&normal, &mut heads);
+            attention.extend_cache(&normal, &mut heads);
             let found = attend(&attention.query.apply(&normal), &heads, false);
             add_to(&mut state.values, &attention.output.apply(&found).values);
             let change = feed_forward.apply(&state);

@@ -11,7 +11,7 @@ use songmap_analysis::numeric::{RowMatrix, dot, lane_sum, mean};
 pub(super) const HEAD_WIDTH: usize = 64;
 /// With no more rows than this the time goes into reading the weights, and packing them for a
 /// matrix product would read them twice.
-const FEW_ROWS: usize = 8;
+const SMALL_BATCH_ROWS: usize = 8;
 /// The share of a layer's outputs that one thread takes at a time.
 const OUTPUTS_PER_TASK: usize = 128;
 /// PyTorch's, for layer normalisation.
@@ -25,7 +25,7 @@ pub(super) struct Linear {
 
 impl Linear {
     pub fn apply(&self, input: &RowMatrix) -> RowMatrix {
-        if input.len() <= FEW_ROWS {
+        if input.len() <= SMALL_BATCH_ROWS {
             return self.apply_to_few(input);
         }
         let weights = view(&self.weights, 0, self.weights.width);
@@ -100,12 +100,12 @@ fn product(left: Matrix, right: Matrix, bias: Option<&[f32]>) -> RowMatrix {
     result
 }
 
-pub(super) struct Norm {
+pub(super) struct LayerNorm {
     pub scale: Vec<f32>,
     pub bias: Vec<f32>,
 }
 
-impl Norm {
+impl LayerNorm {
     pub fn apply(&self, input: &RowMatrix) -> RowMatrix {
         let mut output = input.clone();
         for row in output.iter_mut() {
@@ -126,7 +126,7 @@ pub(super) fn gelu(mut rows: RowMatrix) -> RowMatrix {
 }
 
 pub(super) struct FeedForward {
-    pub norm: Norm,
+    pub norm: LayerNorm,
     pub up: Linear,
     pub down: Linear,
 }
@@ -139,7 +139,7 @@ impl FeedForward {
 }
 
 pub(super) struct Attention {
-    pub norm: Norm,
+    pub norm: LayerNorm,
     pub query: Linear,
     pub key: Linear,
     pub value: Linear,
@@ -148,20 +148,20 @@ pub(super) struct Attention {
 
 /// What one head can attend to.
 #[derive(Clone)]
-pub(super) struct Memory {
+pub(super) struct HeadCache {
     keys: RowMatrix,
     values: RowMatrix,
 }
 
 impl Attention {
     /// Adds these positions to each head's memory.
-    pub fn remember(&self, source: &RowMatrix, heads: &mut Vec<Memory>) {
+    pub fn extend_cache(&self, source: &RowMatrix, heads: &mut Vec<HeadCache>) {
         append(heads, &self.key.apply(source), &self.value.apply(source));
     }
 }
 
-pub(super) fn append(heads: &mut Vec<Memory>, keys: &RowMatrix, values: &RowMatrix) {
-    let empty = Memory {
+pub(super) fn append(heads: &mut Vec<HeadCache>, keys: &RowMatrix, values: &RowMatrix) {
+    let empty = HeadCache {
         keys: RowMatrix::new(HEAD_WIDTH),
         values: RowMatrix::new(HEAD_WIDTH),
     };
@@ -181,14 +181,14 @@ pub(super) fn append(heads: &mut Vec<Memory>, keys: &RowMatrix, values: &RowMatr
 pub(super) fn weights(
     queries: &RowMatrix,
     head: usize,
-    memory: &Memory,
+    memory: &HeadCache,
     is_causal: bool,
 ) -> RowMatrix {
     let scale = (HEAD_WIDTH as f32).sqrt().recip();
     let own = queries
         .columns(head * HEAD_WIDTH..(head + 1) * HEAD_WIDTH)
         .map(|value| value * scale);
-    let mut scores = if own.len() <= FEW_ROWS {
+    let mut scores = if own.len() <= SMALL_BATCH_ROWS {
         few_scores(&own, &memory.keys)
     } else {
         product(
@@ -237,10 +237,10 @@ fn few_means(weights: &RowMatrix, values: &RowMatrix) -> RowMatrix {
 }
 
 /// What all heads find, side by side.
-pub(super) fn attend(queries: &RowMatrix, heads: &[Memory], is_causal: bool) -> RowMatrix {
-    let of_head = |(head, memory): (usize, &Memory)| {
+pub(super) fn attend(queries: &RowMatrix, heads: &[HeadCache], is_causal: bool) -> RowMatrix {
+    let of_head = |(head, memory): (usize, &HeadCache)| {
         let weights = weights(queries, head, memory, is_causal);
-        if queries.len() <= FEW_ROWS {
+        if queries.len() <= SMALL_BATCH_ROWS {
             return few_means(&weights, &memory.values);
         }
         product(

@@ -12,57 +12,57 @@ mod download_tests;
 mod encoder;
 mod hub_settings;
 mod layers;
-mod models;
+mod model;
+mod model_files;
 mod proxy;
 mod retry;
 mod search;
 mod system_proxy;
 mod vocabulary;
-mod whisper;
 mod windows;
 
-use decoder::Cache;
+use decoder::KeyValueCache;
 use encoder::RATE_HZ;
-pub use models::{PUBLISHED, SpeechModel};
+use model::{Whisper, token_times_s};
+pub use model_files::{PUBLISHED, SpeechModel};
 use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::numeric::add_to;
 use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::{Error, Progress, Result, Span};
-use songmap_audio::{Mono, Resampler, Source, decode};
+use songmap_audio::{AudioSource, MonoDownmix, Resampler, decode};
 use vocabulary::Token;
-use whisper::{Whisper, token_times_s};
-use windows::Singing;
+use windows::WindowPlanner;
 
 /// So many windows vote on the language before the first is read.
-const VOTERS: usize = 3;
+const LANGUAGE_WINDOWS: usize = 3;
 /// The model attends to the middle of a token's sound, and a word starts about so much earlier.
-const LEAD_S: f64 = 0.15;
+const ONSET_OFFSET_S: f64 = 0.15;
 /// A text that the model finds less likely than this, for each token, is its guess at an instrument.
 const MIN_LOG_PROBABILITY: f32 = -1.3;
 
 /// What the words are wanted for.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Aim {
+pub enum TranscriptionGoal {
     /// Only sure singing is heard, since the model invents words for anything else.
     Transcript,
     /// Doubtful singing too. Invented words match no line, and so do no harm.
     Timing,
 }
 
-pub struct Listener<'a> {
+pub struct Transcriber<'a> {
     pub model: &'a SpeechModel,
-    pub source: &'a Source,
+    pub source: &'a AudioSource,
     pub voice: &'a VocalFeatures,
-    pub aim: Aim,
+    pub goal: TranscriptionGoal,
 }
 
-fn unusable(cause: impl std::fmt::Display) -> Error {
+fn model_error(cause: impl std::fmt::Display) -> Error {
     Error::Options(format!("the speech model cannot be used: {cause}"))
 }
 
-impl Listener<'_> {
+impl Transcriber<'_> {
     /// Downloads the model if it is not there. `found` is told all words so far, after each window.
-    pub fn hear(
+    pub fn transcribe(
         &self,
         progress: &Progress,
         found: &(dyn Fn(&[TranscribedWord]) + Sync),
@@ -71,35 +71,35 @@ impl Listener<'_> {
         progress.report("Loading Whisper", 0.0)?;
         let whisper = Whisper::load(&folder)?;
         let samples = samples_of(self.source, progress)?;
-        let singing = Singing::new(
+        let singing = WindowPlanner::new(
             self.voice,
-            self.aim,
+            self.goal,
             samples.len() as f64 / f64::from(RATE_HZ),
         );
         // Threads of its own, so that neither an analysis nor the sound waits behind it.
         let pool = rayon::ThreadPoolBuilder::new()
-            .start_handler(|_| give_way())
+            .start_handler(|_| lower_thread_priority())
             .build();
-        let hearing = Hearing {
+        let transcription = Transcription {
             whisper,
             samples,
             singing,
-            aim: self.aim,
+            goal: self.goal,
             progress,
         };
         pool.map_err(std::io::Error::other)?
-            .install(|| hearing.words(found))
+            .install(|| transcription.words(found))
     }
 }
 
 /// Lowers this thread's priority, where the system lets one thread do that.
-fn give_way() {
+fn lower_thread_priority() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), 10);
 }
 
-fn samples_of(source: &Source, progress: &Progress) -> Result<Vec<f32>> {
-    let mut mono = Mono::default();
+fn samples_of(source: &AudioSource, progress: &Progress) -> Result<Vec<f32>> {
+    let mut mono = MonoDownmix::default();
     let mut resampler = Resampler::new(RATE_HZ);
     let mut samples = Vec::new();
     decode(source, false, progress, &mut |block| {
@@ -110,18 +110,18 @@ fn samples_of(source: &Source, progress: &Progress) -> Result<Vec<f32>> {
     Ok(samples)
 }
 
-struct Hearing<'a> {
+struct Transcription<'a> {
     whisper: Whisper,
     samples: Vec<f32>,
-    singing: Singing<'a>,
-    aim: Aim,
+    singing: WindowPlanner<'a>,
+    goal: TranscriptionGoal,
     progress: &'a Progress,
 }
 
-impl Hearing<'_> {
+impl Transcription<'_> {
     fn words(&self, found: &dyn Fn(&[TranscribedWord])) -> Result<Vec<TranscribedWord>> {
         let mut votes = vec![0.0; self.whisper.vocabulary.special.languages.len()];
-        let mut ahead: Vec<(Span, Cache)> = Vec::new();
+        let mut ahead: Vec<(Span, KeyValueCache)> = Vec::new();
         let planned = std::iter::successors(self.singing.window_from(0.0), |last| {
             self.singing.window_from(last.end_s)
         });
@@ -130,21 +130,25 @@ impl Hearing<'_> {
         for (index, &window) in windows.iter().enumerate() {
             self.progress
                 .step("Hearing the words", index, windows.len())?;
-            let sound = self.listen(window)?;
-            add_to(&mut votes, &self.whisper.languages(&sound));
-            ahead.push((window, sound));
-            if index + 1 < VOTERS.min(windows.len()) {
+            let audio = self.encode_window(window)?;
+            add_to(&mut votes, &self.whisper.languages(&audio));
+            ahead.push((window, audio));
+            if index + 1 < LANGUAGE_WINDOWS.min(windows.len()) {
                 continue;
             }
-            for (window, sound) in ahead.drain(..) {
-                words.extend(self.read_all(window, &sound, &self.whisper.prompt(&votes))?);
+            for (window, audio) in ahead.drain(..) {
+                words.extend(self.transcribe_with_gaps(
+                    window,
+                    &audio,
+                    &self.whisper.prompt(&votes),
+                )?);
                 found(&words);
             }
         }
         Ok(words)
     }
 
-    fn listen(&self, window: Span) -> Result<Cache> {
+    fn encode_window(&self, window: Span) -> Result<KeyValueCache> {
         let [start, end] = [window.start_s, window.end_s].map(|time_s| {
             self.samples
                 .len()
@@ -154,31 +158,38 @@ impl Hearing<'_> {
             .whisper
             .encoder
             .encode(&self.samples[start..end], self.progress)?;
-        Ok(self.whisper.decoder.listen(&encoded))
+        Ok(self.whisper.decoder.cross_attention_cache(&encoded))
     }
 
     /// The model may stop at a pause, or start after one. What it has left out is heard by itself.
-    fn read_all(
+    fn transcribe_with_gaps(
         &self,
         window: Span,
-        sound: &Cache,
+        audio: &KeyValueCache,
         prompt: &[Token],
     ) -> Result<Vec<TranscribedWord>> {
-        let mut words = self.read(window, sound, prompt)?;
+        let mut words = self.transcribe_window(window, audio, prompt)?;
         for gap in self.singing.missed(window, &words) {
-            words.extend(self.read(gap, &self.listen(gap)?, prompt)?);
+            words.extend(self.transcribe_window(gap, &self.encode_window(gap)?, prompt)?);
         }
         words.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
         Ok(words)
     }
 
-    fn read(&self, window: Span, sound: &Cache, prompt: &[Token]) -> Result<Vec<TranscribedWord>> {
+    fn transcribe_window(
+        &self,
+        window: Span,
+        audio: &KeyValueCache,
+        prompt: &[Token],
+    ) -> Result<Vec<TranscribedWord>> {
         let whisper = &self.whisper;
-        let best = whisper.search(sound, prompt, window.duration_s(), self.progress)?;
-        if self.aim == Aim::Transcript && best.mean_log_probability() < MIN_LOG_PROBABILITY {
+        let best = whisper.search(audio, prompt, window.duration_s(), self.progress)?;
+        if self.goal == TranscriptionGoal::Transcript
+            && best.mean_log_probability() < MIN_LOG_PROBABILITY
+        {
             return Ok(Vec::new());
         }
-        let attention = whisper.attention(sound, prompt, &best.tokens, window.duration_s());
+        let attention = whisper.attention(audio, prompt, &best.tokens, window.duration_s());
         let mut words: Vec<TranscribedWord> = Vec::new();
         let mut bytes = Vec::new();
         for (&token, time_s) in best.tokens.iter().zip(token_times_s(&attention)) {
@@ -188,7 +199,7 @@ impl Hearing<'_> {
             }
             let text = String::from_utf8_lossy(&bytes).replace(char::REPLACEMENT_CHARACTER, "");
             bytes.clear();
-            let start_s = window.start_s + (time_s - LEAD_S).max(0.0);
+            let start_s = window.start_s + (time_s - ONSET_OFFSET_S).max(0.0);
             match words.last_mut() {
                 Some(last) if !songmap_analysis::lyrics::syllables::starts_word(&text) => {
                     last.text += &text

@@ -4,17 +4,17 @@ use rten_simd::SimdOp;
 use rten_vecmath::LogSoftmax;
 use songmap_audio::support::{Progress, Result};
 
-use super::decoder::{Cache, MAX_TOKENS};
+use super::decoder::{KeyValueCache, MAX_TOKENS};
+use super::model::Whisper;
 use super::vocabulary::Token;
-use super::whisper::Whisper;
 
 /// They share each pass over the weights, so four cost about as much as two searches of one.
 const BEAMS: usize = 4;
 /// The fastest rap has fewer.
 const MAX_TOKENS_PER_S: f64 = 8.0;
 /// A text that ends in one phrase so often, and for so many tokens, is going round in circles.
-const MIN_ROUNDS: usize = 4;
-const MIN_CIRCLING_TOKENS: usize = 24;
+const MIN_REPETITIONS: usize = 4;
+const MIN_REPEATED_TOKENS: usize = 24;
 
 #[derive(Clone, Default)]
 pub(super) struct Beam {
@@ -30,7 +30,7 @@ impl Beam {
 }
 
 /// A way to go on.
-struct Candidate {
+struct BeamCandidate {
     beam: usize,
     token: Token,
     log_probability: f32,
@@ -39,14 +39,14 @@ struct Candidate {
 impl Whisper {
     pub(super) fn search(
         &self,
-        sound: &Cache,
+        audio: &KeyValueCache,
         prompt: &[Token],
         duration_s: f64,
         progress: &Progress,
     ) -> Result<Beam> {
         let (&last, before) = prompt.split_last().expect("a prompt has a start");
-        let mut texts = vec![Cache::default()];
-        self.decoder.read_on(sound, &mut texts, before, &[]);
+        let mut texts = vec![KeyValueCache::default()];
+        self.decoder.forward(audio, &mut texts, before, &[]);
         let mut beams = vec![Beam::default()];
         let mut finished: Vec<Beam> = Vec::new();
         let max_tokens = ((duration_s + 1.0) * MAX_TOKENS_PER_S) as usize;
@@ -56,7 +56,7 @@ impl Whisper {
                 .iter()
                 .map(|beam| *beam.tokens.last().unwrap_or(&last))
                 .collect();
-            let (states, _) = self.decoder.read_on(sound, &mut texts, &newest, &[]);
+            let (states, _) = self.decoder.forward(audio, &mut texts, &newest, &[]);
             let mut candidates = Vec::new();
             for (index, logits) in self.decoder.logits(&states).iter_mut().enumerate() {
                 candidates.extend(self.best_candidates(index, &beams[index], logits));
@@ -64,7 +64,7 @@ impl Whisper {
             candidates.sort_by(|a, b| b.log_probability.total_cmp(&a.log_probability));
             let mut longer = Vec::new();
             let mut their_texts = Vec::new();
-            for Candidate {
+            for BeamCandidate {
                 beam,
                 token,
                 log_probability,
@@ -82,7 +82,7 @@ impl Whisper {
                     continue;
                 }
                 tokens.push(token);
-                if !is_circling(&tokens) {
+                if !is_repeating(&tokens) {
                     longer.push(Beam {
                         tokens,
                         log_probability,
@@ -105,9 +105,9 @@ impl Whisper {
     }
 
     /// One more than there are beams, since one may be the end.
-    fn best_candidates(&self, index: usize, beam: &Beam, logits: &mut [f32]) -> Vec<Candidate> {
+    fn best_candidates(&self, index: usize, beam: &Beam, logits: &mut [f32]) -> Vec<BeamCandidate> {
         /// As good as impossible, and still a number.
-        const NEVER: f32 = -1e4;
+        const SUPPRESSED_LOGIT: f32 = -1e4;
         let special = &self.vocabulary.special;
         let logits = &mut logits[..=special.end];
         for &token in special
@@ -115,13 +115,13 @@ impl Whisper {
             .iter()
             .filter(|&&token| token < special.end)
         {
-            logits[token] = NEVER;
+            logits[token] = SUPPRESSED_LOGIT;
         }
         if beam.tokens.is_empty() {
-            logits[special.end] = NEVER;
+            logits[special.end] = SUPPRESSED_LOGIT;
         }
         LogSoftmax::new_mut(logits).dispatch();
-        let mut best: Vec<Candidate> = Vec::new();
+        let mut best: Vec<BeamCandidate> = Vec::new();
         for (token, own) in logits.iter().enumerate() {
             let log_probability = beam.log_probability + own;
             if best
@@ -131,7 +131,7 @@ impl Whisper {
                 let place = best.partition_point(|other| other.log_probability >= log_probability);
                 best.insert(
                     place,
-                    Candidate {
+                    BeamCandidate {
                         beam: index,
                         token,
                         log_probability,
@@ -144,9 +144,9 @@ impl Whisper {
     }
 }
 
-fn is_circling(tokens: &[Token]) -> bool {
-    (1..=tokens.len() / MIN_ROUNDS).any(|period| {
-        let length = (period * MIN_ROUNDS).max(MIN_CIRCLING_TOKENS);
+fn is_repeating(tokens: &[Token]) -> bool {
+    (1..=tokens.len() / MIN_REPETITIONS).any(|period| {
+        let length = (period * MIN_REPETITIONS).max(MIN_REPEATED_TOKENS);
         let tail = &tokens[tokens.len().saturating_sub(length)..];
         tail.len() == length && tail.iter().zip(&tail[period..]).all(|(a, b)| a == b)
     })
@@ -158,9 +158,9 @@ mod tests {
 
     #[test]
     fn a_hook_may_repeat_but_not_for_ever() {
-        assert!(!is_circling(&[1, 2, 3].repeat(4)));
-        assert!(is_circling(&[1, 2, 3].repeat(8)));
-        assert!(!is_circling(&Vec::from_iter(0..10).repeat(3)));
-        assert!(is_circling(&Vec::from_iter(0..10).repeat(4)));
+        assert!(!is_repeating(&[1, 2, 3].repeat(4)));
+        assert!(is_repeating(&[1, 2, 3].repeat(8)));
+        assert!(!is_repeating(&Vec::from_iter(0..10).repeat(3)));
+        assert!(is_repeating(&Vec::from_iter(0..10).repeat(4)));
     }
 }

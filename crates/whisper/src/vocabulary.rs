@@ -10,12 +10,12 @@ use serde::de::DeserializeOwned;
 use songmap_audio::support::Result;
 
 use super::decoder::Head;
-use super::unusable;
+use super::model_error;
 
 pub(super) type Token = usize;
 
 #[derive(Deserialize)]
-pub(super) struct Special {
+pub(super) struct SpecialTokens {
     #[serde(rename = "decoder_start_token_id")]
     pub start: Token,
     /// All tokens below it are text.
@@ -36,20 +36,20 @@ pub(super) struct Special {
 }
 
 pub(super) struct Vocabulary {
-    pub special: Special,
+    pub special: SpecialTokens,
 
     pieces: HashMap<Token, Vec<u8>>,
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     serde_json::from_slice(&fs::read(path)?)
-        .map_err(|error| unusable(format!("{} cannot be read: {error}", path.display())))
+        .map_err(|error| model_error(format!("{} cannot be read: {error}", path.display())))
 }
 
 impl Vocabulary {
     /// The model has embeddings for `token_count` tokens.
     pub fn read(pieces: &Path, special: &Path, token_count: usize) -> Result<Self> {
-        let special: Special = read_json(special)?;
+        let special: SpecialTokens = read_json(special)?;
         let written: HashMap<String, Token> = read_json(pieces)?;
         let named = special.languages.values().chain(special.tasks.values());
         let fixed = [&special.start, &special.end, &special.no_timestamps];
@@ -59,7 +59,7 @@ impl Vocabulary {
             .chain(fixed)
             .any(|&token| token >= token_count)
         {
-            return Err(unusable("its vocabulary belongs to another model"));
+            return Err(model_error("its vocabulary belongs to another model"));
         }
         let bytes_by_letter = bytes_by_letter();
         let mut pieces = HashMap::new();

@@ -4,57 +4,57 @@ use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
-use super::Aim;
+use super::TranscriptionGoal;
 
 /// With its margins, a window stays under the model's 30 s.
-const LONGEST_S: f64 = 28.0;
+const MAX_WINDOW_S: f64 = 28.0;
 /// A shorter one gives the model too little context, and costs as much.
-const SHORTEST_CUT_S: f64 = 16.0;
+const MIN_CUT_S: f64 = 16.0;
 /// Around the singing, for consonants that the voice network does not count.
 const MARGIN_S: f64 = 0.4;
 /// The length of the rest that is looked for, and the step of that search.
 const REST_S: f64 = 0.5;
 const SEARCH_STEP_S: f64 = 0.1;
 /// The mean chance of singing within a second, from which it is worth hearing for timing.
-const DOUBTFUL_PROBABILITY: f32 = 0.2;
+const TIMING_THRESHOLD: f32 = 0.2;
 /// No word is held so long. If there is as much singing without one, the model has skipped it.
 const LONGEST_WORD_S: f64 = 5.0;
 /// A window with less singing has only an instrument that was taken for a voice.
 const MIN_SINGING_S: f64 = 1.0;
 
-pub(super) struct Singing<'a> {
+pub(super) struct WindowPlanner<'a> {
     voice: &'a VocalFeatures,
-    stretches: Vec<Span>,
+    sung_spans: Vec<Span>,
     duration_s: f64,
 }
 
-impl<'a> Singing<'a> {
-    pub fn new(voice: &'a VocalFeatures, aim: Aim, duration_s: f64) -> Self {
+impl<'a> WindowPlanner<'a> {
+    pub fn new(voice: &'a VocalFeatures, goal: TranscriptionGoal, duration_s: f64) -> Self {
         let seconds = (0..duration_s.ceil() as u32)
             .map(|second| Span::new(second.into(), f64::from(second + 1)));
-        let stretches = match aim {
-            Aim::Transcript => voice.stretches.clone(),
-            Aim::Timing if voice.stretches.is_empty() => seconds.collect(),
-            Aim::Timing => seconds
-                .filter(|&second| voice.mean_probability_in(second) > DOUBTFUL_PROBABILITY)
+        let stretches = match goal {
+            TranscriptionGoal::Transcript => voice.stretches.clone(),
+            TranscriptionGoal::Timing if voice.stretches.is_empty() => seconds.collect(),
+            TranscriptionGoal::Timing => seconds
+                .filter(|&second| voice.mean_probability_in(second) > TIMING_THRESHOLD)
                 .collect(),
         };
         Self {
             voice,
-            stretches,
+            sung_spans: stretches,
             duration_s,
         }
     }
 
     fn within(&self, span: Span) -> Vec<Span> {
-        self.stretches
+        self.sung_spans
             .iter()
             .filter_map(|stretch| stretch.within(span))
             .collect()
     }
 
     fn sung_s(&self, span: Span) -> f64 {
-        self.stretches
+        self.sung_spans
             .iter()
             .map(|stretch| stretch.overlap_s(span))
             .sum()
@@ -74,7 +74,7 @@ impl<'a> Singing<'a> {
     pub fn window_from(&self, mut time_s: f64) -> Option<Span> {
         loop {
             let rest = self.trimmed(Span::new(time_s, self.duration_s))?;
-            time_s = if rest.duration_s() <= LONGEST_S {
+            time_s = if rest.duration_s() <= MAX_WINDOW_S {
                 rest.end_s
             } else {
                 self.quietest_s(rest.start_s)
@@ -88,8 +88,9 @@ impl<'a> Singing<'a> {
 
     /// Of equal rests, the latest.
     fn quietest_s(&self, start_s: f64) -> f64 {
-        let steps = ((LONGEST_S - SHORTEST_CUT_S) / SEARCH_STEP_S) as u32;
-        let cuts_s = (0..steps).map(|step| start_s + LONGEST_S - f64::from(step) * SEARCH_STEP_S);
+        let steps = ((MAX_WINDOW_S - MIN_CUT_S) / SEARCH_STEP_S) as u32;
+        let cuts_s =
+            (0..steps).map(|step| start_s + MAX_WINDOW_S - f64::from(step) * SEARCH_STEP_S);
         // In tenths, so that a slightly quieter rest does not shorten the window.
         let loudness = |&cut_s: &f64| {
             (10.0
@@ -98,7 +99,9 @@ impl<'a> Singing<'a> {
                     .mean_probability_in(Span::new(cut_s - REST_S / 2.0, cut_s + REST_S / 2.0)))
                 as u8
         };
-        cuts_s.min_by_key(loudness).unwrap_or(start_s + LONGEST_S)
+        cuts_s
+            .min_by_key(loudness)
+            .unwrap_or(start_s + MAX_WINDOW_S)
     }
 
     /// The parts of a window in which much is sung and no word was heard.

@@ -2,8 +2,8 @@
 
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::{Span, read_clock};
-use songmap_document::{Shape, Version};
-use songmap_playback::arrange::{Arranged, NoPlan};
+use songmap_document::{ArrangementEdits, ArrangementTarget};
+use songmap_playback::arrange::{ArrangeError, ArrangedPlan};
 
 use super::clips::without;
 use super::{ArrangementPanel, PlanCandidates, arrangement_edits, request};
@@ -14,7 +14,7 @@ use crate::app::song::OpenSong;
 const SHORTEST_S: f64 = 1.0;
 
 impl SectionMark {
-    pub fn spans(self, version: &Version) -> &[Span] {
+    pub fn spans(self, version: &ArrangementEdits) -> &[Span] {
         match self {
             Self::Keep => &version.keep,
             Self::LeaveOut => &version.leave_out,
@@ -47,7 +47,7 @@ impl ArrangementPanel {
     fn change_arrangement(
         &mut self,
         context: &mut PanelContext,
-        change: impl FnOnce(&mut Version),
+        change: impl FnOnce(&mut ArrangementEdits),
     ) {
         let mut changed = arrangement_edits(context.song).clone();
         change(&mut changed);
@@ -56,7 +56,7 @@ impl ArrangementPanel {
         }
         let was_faded = self.is_faded(context.song);
         changed.chosen = None;
-        if changed != Version::default() {
+        if changed != ArrangementEdits::default() {
             changed.chosen = self
                 .candidates_for(request(&changed, context.song.whole()))
                 .and_then(|candidates| {
@@ -70,7 +70,7 @@ impl ArrangementPanel {
     pub(super) fn set_typed_length(&mut self, text: &str, context: &mut PanelContext) {
         let text = text.replace(',', ".");
         let cause = match read_clock(text.trim().trim_end_matches('s')) {
-            Some(length_s) if length_s > MAX_DURATION_S => NoPlan::TooLong.to_string(),
+            Some(length_s) if length_s > MAX_DURATION_S => ArrangeError::TooLong.to_string(),
             Some(length_s) if length_s >= SHORTEST_S => return self.set_length(length_s, context),
             _ => "a length is a second or more, such as 60 or 2:30".into(),
         };
@@ -78,19 +78,24 @@ impl ArrangementPanel {
     }
 
     pub(super) fn set_length(&mut self, length_s: f64, context: &mut PanelContext) {
-        if matches!(arrangement_edits(context.song).shape, Shape::Order(_)) {
+        if matches!(
+            arrangement_edits(context.song).shape,
+            ArrangementTarget::Order(_)
+        ) {
             context
                 .shell
                 .hint("A length takes the place of your own order. Ctrl+Z brings that back.");
         }
         let length_s = length_s.clamp(SHORTEST_S, MAX_DURATION_S);
-        self.change_arrangement(context, |version| version.shape = Shape::LengthS(length_s));
+        self.change_arrangement(context, |version| {
+            version.shape = ArrangementTarget::LengthS(length_s)
+        });
     }
 
     pub(super) fn choose_plan(
         &self,
         song: &mut OpenSong,
-        choose: impl FnOnce(&PlanCandidates) -> Option<&Arranged>,
+        choose: impl FnOnce(&PlanCandidates) -> Option<&ArrangedPlan>,
     ) {
         let chosen = self.candidates().and_then(choose);
         if chosen.is_some() && chosen != self.arranged(song) {
@@ -108,7 +113,10 @@ impl ArrangementPanel {
             return;
         };
         let is_set = mark.spans(arrangement_edits(context.song)).contains(&span);
-        let has_length = matches!(arrangement_edits(context.song).shape, Shape::LengthS(_));
+        let has_length = matches!(
+            arrangement_edits(context.song).shape,
+            ArrangementTarget::LengthS(_)
+        );
         if mark == SectionMark::Keep && !is_set && !has_length {
             context
                 .shell
@@ -138,7 +146,7 @@ impl ArrangementPanel {
     /// Sets an explicit order. The marks are cleared, since the order already reflects them.
     fn set_order(&mut self, order: Vec<Span>, context: &mut PanelContext) {
         self.change_arrangement(context, |version| {
-            version.shape = Shape::Order(order);
+            version.shape = ArrangementTarget::Order(order);
             version.keep.clear();
             version.leave_out.clear();
         });
@@ -192,5 +200,11 @@ impl ArrangementPanel {
 }
 
 fn section_here(context: &PanelContext) -> Option<Span> {
-    Some(context.song.sections()?.at(context.player.here_s()).span)
+    Some(
+        context
+            .song
+            .sections()?
+            .at(context.player.section_position_s())
+            .span,
+    )
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
-use songmap_playback::arrange::Arranged;
+use songmap_playback::arrange::ArrangedPlan;
 use songmap_playback::engine::Plan;
 
 /// Aligning a seam moves it by less than this. A shorter remainder of a section is not a clip.
 const SLIVER_S: f64 = 0.15;
 
 pub(crate) struct ShownArrangement {
-    pub arranged: Arranged,
+    pub arranged: ArrangedPlan,
     /// The same plan, shared with the player.
     pub plan: Arc<Plan>,
     /// For an explicit order, the spans before their seams were aligned to beats.
@@ -26,7 +26,7 @@ pub(crate) struct Clip {
 }
 
 impl ShownArrangement {
-    pub(super) fn new(arranged: Arranged, asked: Vec<Span>) -> Self {
+    pub(super) fn new(arranged: ArrangedPlan, asked: Vec<Span>) -> Self {
         Self {
             plan: Arc::new(arranged.plan.clone()),
             arranged,

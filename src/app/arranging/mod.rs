@@ -16,8 +16,10 @@ use eframe::egui::Key;
 use songmap_analysis::Analysis;
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
-use songmap_document::{Effective, Shape, Version};
-use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, joined};
+use songmap_document::{ArrangementEdits, ArrangementTarget, ResolvedTrack};
+use songmap_playback::arrange::{
+    ArrangeError, ArrangedPlan, Arrangement, Arranger, FitRequest, joined,
+};
 
 use crate::app::background::{ByIdentity, Derived};
 use crate::app::command::{ArrangeCommand, ClipEdit, Command, SectionMark};
@@ -28,16 +30,16 @@ use crate::app::song::{OpenSong, Toolbar};
 /// The plans found for one request.
 pub(crate) struct PlanCandidates {
     /// Sorted best first.
-    pub plans: Result<Vec<Arranged>, NoPlan>,
+    pub plans: Result<Vec<ArrangedPlan>, ArrangeError>,
     /// A plain fade-out, if the requested length is shorter than the song.
-    pub fade: Option<Arranged>,
+    pub fade: Option<ArrangedPlan>,
 }
 
 impl PlanCandidates {
     fn new(arranger: &Mutex<Arranger>, request: &Arrangement) -> Self {
         let mut arranger = arranger.lock().unwrap_or_else(PoisonError::into_inner);
         let fades = match *request {
-            Arrangement::Fit(Fit { length_s, .. }) => {
+            Arrangement::FitRequest(FitRequest { length_s, .. }) => {
                 arranger.arrange(&Arrangement::Fade { length_s })
             }
             _ => Ok(Vec::new()),
@@ -48,7 +50,7 @@ impl PlanCandidates {
         }
     }
 
-    pub fn plans(&self) -> &[Arranged] {
+    pub fn plans(&self) -> &[ArrangedPlan] {
         self.plans.as_deref().unwrap_or_default()
     }
 }
@@ -133,7 +135,7 @@ impl Panel for ArrangementPanel {
             ArrangeCommand::Insert { span, before } => self.insert_clip(span, before, context),
             ArrangeCommand::StartOver => context
                 .song
-                .edit(|edits| edits.arrangement = Version::default()),
+                .edit(|edits| edits.arrangement = ArrangementEdits::default()),
             ArrangeCommand::ToggleEndless => self.toggle_endless(context),
         }
     }
@@ -148,7 +150,7 @@ impl Panel for ArrangementPanel {
         let is_first = self.shown_arrangement.is_none();
         if self.update_shown(context.song) {
             // Opening the toolbar must not interrupt the song or a loop.
-            let is_busy = *arrangement_edits(context.song) == Version::default()
+            let is_busy = *arrangement_edits(context.song) == ArrangementEdits::default()
                 || context.player.looped().is_some();
             self.needs_plan_switch = !(is_first && is_busy);
             self.endless = None;
@@ -163,7 +165,7 @@ impl Panel for ArrangementPanel {
 }
 
 /// The arrangement's edits as shown, including a drag in progress.
-pub(crate) fn arrangement_edits(song: &OpenSong) -> &Version {
+pub(crate) fn arrangement_edits(song: &OpenSong) -> &ArrangementEdits {
     &song.history.shown().arrangement
 }
 
@@ -182,7 +184,7 @@ impl ArrangementPanel {
 
     /// The chosen plan, or else the best candidate. A corrected grid can make a plan possible that
     /// was not before.
-    pub fn arranged<'a>(&'a self, song: &'a OpenSong) -> Option<&'a Arranged> {
+    pub fn arranged<'a>(&'a self, song: &'a OpenSong) -> Option<&'a ArrangedPlan> {
         let best = || {
             self.candidates()?
                 .plans()
@@ -195,7 +197,7 @@ impl ArrangementPanel {
     /// The requested length, or else the length of the plan.
     pub fn length_s(&self, song: &OpenSong) -> f64 {
         match (&arrangement_edits(song).shape, self.arranged(song)) {
-            (Shape::LengthS(length_s), _) => *length_s,
+            (ArrangementTarget::LengthS(length_s), _) => *length_s,
             (_, Some(arranged)) => arranged.plan.duration_s(),
             (_, None) => song.whole().end_s,
         }
@@ -240,7 +242,7 @@ impl ArrangementPanel {
             return;
         };
         // Use the default level, so that moving the slider does not repeat the search for seams.
-        let sections = Effective::usual(&analysis, context.song.edits())
+        let sections = ResolvedTrack::at_default_level(&analysis, context.song.edits())
             .sections_within_tracks()
             .clone();
         let loaded = context.song.loaded.clone();
@@ -261,12 +263,12 @@ impl ArrangementPanel {
     }
 }
 
-fn request(version: &Version, whole: Span) -> Arrangement {
+fn request(version: &ArrangementEdits, whole: Span) -> Arrangement {
     let order = match &version.shape {
-        Shape::Whole => vec![whole],
-        Shape::Order(spans) => spans.clone(),
-        Shape::LengthS(length_s) => {
-            return Arrangement::Fit(Fit {
+        ArrangementTarget::Whole => vec![whole],
+        ArrangementTarget::Order(spans) => spans.clone(),
+        ArrangementTarget::LengthS(length_s) => {
+            return Arrangement::FitRequest(FitRequest {
                 length_s: *length_s,
                 keep: version.keep.clone(),
                 leave_out: version.leave_out.clone(),

@@ -34,7 +34,9 @@ impl ArrangementPanel {
         match self.position_s(player) {
             _ if self.endless.is_some() => None,
             Some(plan_s) => clip_at(&clips, plan_s),
-            None => (clips.iter()).position(|clip| clip.in_song.contains(player.here_s())),
+            None => {
+                (clips.iter()).position(|clip| clip.in_song.contains(player.section_position_s()))
+            }
         }
     }
 
@@ -50,7 +52,7 @@ impl ArrangementPanel {
     pub(super) fn seek_clip(&mut self, index: usize, played_s: f64, context: &mut PanelContext) {
         let clips = self.clips(context.song);
         if let Some(Clip { in_plan: place, .. }) = clips.get(index).or(clips.last()) {
-            let latest_s = place.end_s - 2.0 * Player::SLACK_S;
+            let latest_s = place.end_s - 2.0 * Player::BOUNDARY_TOLERANCE_S;
             let plan_s = (place.start_s + played_s).min(latest_s).max(place.start_s);
             self.seek_arrangement(plan_s, context.player);
         }
@@ -100,7 +102,8 @@ impl ArrangementPanel {
         let after_s = auditioned_s
             .or(self.position_s(context.player))
             .unwrap_or(0.0);
-        let next = (times_s.iter()).position(|&time_s| time_s > after_s + Player::SLACK_S);
+        let next =
+            (times_s.iter()).position(|&time_s| time_s > after_s + Player::BOUNDARY_TOLERANCE_S);
         let Some(&time_s) = times_s.get(seam.or(next).unwrap_or(0)) else {
             return context.shell.hint("There is no seam to hear.");
         };
@@ -128,7 +131,7 @@ impl ArrangementPanel {
             Ok(mut plans) => {
                 let endless = ShownArrangement::new(plans.swap_remove(0), Vec::new());
                 // No jump follows a position in the ending, so start from the beginning instead.
-                let first_s = endless.places_s(context.player.here_s()).next();
+                let first_s = endless.places_s(context.player.section_position_s()).next();
                 let start_s = first_s.filter(|&at_s| endless.arranged.next_seam(at_s).is_some());
                 self.endless = Some(endless);
                 self.play_arrangement(start_s.unwrap_or(0.0), context.player);
@@ -161,7 +164,9 @@ impl ArrangementPanel {
         };
         let old_s = player.plan_position_s();
         let by_nearness = |a: &f64, b: &f64| (a - old_s).abs().total_cmp(&(b - old_s).abs());
-        let same_s = shown.places_s(player.here_s()).min_by(by_nearness);
+        let same_s = shown
+            .places_s(player.section_position_s())
+            .min_by(by_nearness);
         let starts_s = shown.plan.places().map(|place| place.start_s);
         let plan_s = same_s.or(starts_s.min_by(by_nearness)).unwrap_or(0.0);
         self.seek_arrangement(plan_s, player);
@@ -175,6 +180,7 @@ pub(super) fn leave_arrangement(player: &mut Player) {
 }
 
 fn clip_at(clips: &[Clip], plan_s: f64) -> Option<usize> {
-    let begun = clips.partition_point(|clip| clip.in_plan.start_s <= plan_s + Player::SLACK_S);
+    let begun =
+        clips.partition_point(|clip| clip.in_plan.start_s <= plan_s + Player::BOUNDARY_TOLERANCE_S);
     begun.checked_sub(1)
 }

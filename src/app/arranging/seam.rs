@@ -4,7 +4,7 @@ use eframe::egui::{
     Align2, Color32, CursorIcon, Pos2, Rect, Response, Role, Stroke, StrokeKind, Ui, vec2,
 };
 use songmap_audio::support::clock;
-use songmap_playback::arrange::{Quality, Seam};
+use songmap_playback::arrange::{Seam, SeamQuality};
 
 use super::ArrangementPanel;
 use crate::app::command::ArrangeCommand;
@@ -16,11 +16,11 @@ pub(crate) const TAG_HEIGHT: f32 = 16.0;
 /// More seams would overlap. A long arrangement repeats a few distinct jumps.
 const MAX_DRAWN: usize = 24;
 
-pub(crate) fn colour(colours: Colours, quality: Quality) -> Color32 {
+pub(crate) fn colour(colours: Colours, quality: SeamQuality) -> Color32 {
     match quality {
-        Quality::Good => colours.accent,
-        Quality::Fair => colours.warning,
-        Quality::Poor => colours.error,
+        SeamQuality::Good => colours.accent,
+        SeamQuality::Fair => colours.warning,
+        SeamQuality::Poor => colours.error,
     }
 }
 
@@ -97,9 +97,9 @@ pub(crate) fn interact(
         )
     });
     let verdict = match quality {
-        Quality::Good => "Good: it joins two repeats of the same music.",
-        Quality::Fair => "Fair: it joins related music.",
-        Quality::Poor => "Poor: it is likely to be heard.",
+        SeamQuality::Good => "Good: it joins two repeats of the same music.",
+        SeamQuality::Fair => "Fair: it joins related music.",
+        SeamQuality::Poor => "Poor: it is likely to be heard.",
     };
     let response = response
         .on_hover_cursor(CursorIcon::PointingHand)

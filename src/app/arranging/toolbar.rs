@@ -3,7 +3,7 @@
 use eframe::egui::{Button, Ui, vec2};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
-use songmap_document::{Shape, Version};
+use songmap_document::{ArrangementEdits, ArrangementTarget};
 use songmap_playback::arrange::PLANS_OFFERED;
 use songmap_playback::encode::SoundFormat;
 
@@ -39,7 +39,7 @@ impl ToolbarView for ArrangementPanel {
         };
         let length_s = self.length_s(song);
         let text = match arrangement_edits(song).shape {
-            Shape::LengthS(_) if length_s.fract() != 0.0 => clock(length_s, 2),
+            ArrangementTarget::LengthS(_) if length_s.fract() != 0.0 => clock(length_s, 2),
             _ => clock(length_s, 0),
         };
         if let Some(typed) = field.show(ui, text) {
@@ -98,7 +98,8 @@ impl ToolbarView for ArrangementPanel {
         scene.button_with(
             ui,
             Button::new("Export…"),
-            self.arranged(song).is_some() && *arrangement_edits(song) != Version::default(),
+            self.arranged(song).is_some()
+                && *arrangement_edits(song) != ArrangementEdits::default(),
             "Write the arrangement as you hear it to a WAV file",
             Command::ChooseFile(FilePurpose::Sound(
                 SoundExport::Arrangement,
@@ -145,7 +146,7 @@ fn plans(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, song: &OpenSo
 }
 
 fn marks(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, song: &OpenSong) {
-    let here = (song.sections()).map(|level| level.at(scene.player.here_s()).span);
+    let here = (song.sections()).map(|level| level.at(scene.player.section_position_s()).span);
     for (mark, text, tip) in [
         (
             SectionMark::Keep,

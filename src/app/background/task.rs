@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 
 use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};
-use songmap_document::batch::with_cause;
+use songmap_document::batch::catch_failure;
 
 /// The error is a sentence for the user, or `None` if the work was cancelled.
 pub(crate) type TaskOutcome<T> = Result<T, Option<String>>;
@@ -41,7 +41,7 @@ impl<T: Send + 'static> Task<T> {
                     .is_ok()
                     .then(|| format!("{failure}: {cause}."))
             };
-            let outcome = with_cause(|| work(&shared)).map_err(in_words);
+            let outcome = catch_failure(|| work(&shared)).map_err(in_words);
             if sender.send(outcome).is_ok() {
                 context.request_repaint();
             }

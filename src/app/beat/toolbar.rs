@@ -114,7 +114,7 @@ fn downbeat(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
 /// Draws one light for each beat of the bar, to check the grid while listening. Clicking a light
 /// makes that beat the downbeat.
 fn lights(ui: &mut Ui, scene: &mut Scene, beats: &[Beat], metre: u8) {
-    let now_s = scene.player.here_s();
+    let now_s = scene.player.section_position_s();
     let playing = beats
         .partition_point(|beat| beat.time_s <= now_s)
         .saturating_sub(1);

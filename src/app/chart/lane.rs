@@ -42,7 +42,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
         .collect();
     let is_wide = |(_, span): &&(Chord, Span)| lane.x_range(*span).span() >= NARROWEST_NAMED;
     let painter = ui.painter_at(lane.rect);
-    let here_s = scene.player.here_s();
+    let here_s = scene.player.section_position_s();
     if cells.iter().filter(is_wide).count() as f32 >= MIN_NAMED_SHARE * cells.len() as f32 {
         let forms = |chord: Chord, span| [chord, chord.triad()].map(|form| name(Some(form), span));
         paint_all(&painter, scene, lane, &cells, forms);
@@ -84,7 +84,7 @@ fn paint_all(
     for &(chord, span) in cells {
         let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
         let rect = rect.intersect(lane.rect);
-        let (fill, ink) = if span.contains(scene.player.here_s()) {
+        let (fill, ink) = if span.contains(scene.player.section_position_s()) {
             (colours.muted(colours.accent, 0.6), colours.text)
         } else {
             (colours.muted(colours.control, 0.35), colours.faint)

@@ -53,7 +53,9 @@ impl Panel for ChartPanel {
         match command {
             ChordCommand::Name(naming) => context.song.edit(|edits| edits.naming = naming),
             ChordCommand::Correct(time_s) => self.ask_for_chord(time_s, context),
-            ChordCommand::CorrectHere => self.ask_for_chord(context.player.here_s(), context),
+            ChordCommand::CorrectHere => {
+                self.ask_for_chord(context.player.section_position_s(), context)
+            }
             ChordCommand::Set(spans, chord) => {
                 correct(context, &spans, |edits, span| edits.chords.set(span, chord))
             }

@@ -94,7 +94,7 @@ impl ShownChords {
             let between = &chords[beat.min(other)..=beat.max(other)];
             between.iter().all(|&chord| chord == chords[beat])
         };
-        let mut plays = bar.plays.clone();
+        let mut plays = bar.occurrences.clone();
         plays.retain(|play| play.len() == beats.len());
         Some(ChordPlace {
             part: part.name.clone(),

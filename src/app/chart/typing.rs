@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
-use songmap_formats::chart::{Bar, Chart, typed_changes};
+use songmap_formats::chart::{Chart, ChartBar, typed_changes};
 
 use crate::app::command::{BarCommand, Direction};
 use crate::app::panel::PanelContext;
@@ -21,11 +21,13 @@ pub(crate) struct Typing {
 }
 
 fn index_at(chart: &Chart, time_s: f64) -> Option<usize> {
-    chart.bars().position(|bar| bar.play_at(time_s).is_some())
+    chart
+        .bars()
+        .position(|bar| bar.occurrence_at(time_s).is_some())
 }
 
-fn time_in(bar: &Bar) -> f64 {
-    Span::around(&bar.plays[0]).middle_s()
+fn time_in(bar: &ChartBar) -> f64 {
+    Span::around(&bar.occurrences[0]).middle_s()
 }
 
 impl Typing {
@@ -36,7 +38,7 @@ impl Typing {
     }
 
     pub(super) fn apply(&mut self, command: BarCommand, chart: &Chart, context: &mut PanelContext) {
-        let playing = index_at(chart, context.player.here_s());
+        let playing = index_at(chart, context.player.section_position_s());
         match command {
             BarCommand::Type(time_s) => {
                 self.field_s = Some(time_s);
@@ -67,7 +69,7 @@ impl Typing {
             BarCommand::SelectUpTo(time_s) => {
                 let from_s = self
                     .selection_s
-                    .map_or(context.player.here_s(), |[from_s, _]| from_s);
+                    .map_or(context.player.section_position_s(), |[from_s, _]| from_s);
                 self.selection_s = Some([from_s, time_s]);
             }
             BarCommand::Copy => {
@@ -102,7 +104,10 @@ impl Typing {
 fn submit(text: &str, bar: usize, chart: &Chart, context: &mut PanelContext) -> bool {
     let typing_start = context.song.typing_start();
     let is_understood = write(text, bar, chart, context);
-    let span = chart.bars().nth(bar).map(|bar| Span::around(&bar.plays[0]));
+    let span = chart
+        .bars()
+        .nth(bar)
+        .map(|bar| Span::around(&bar.occurrences[0]));
     let field = span.map(|span| {
         context
             .song

@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(crate) use list::*;
 pub(crate) use panels::*;
 use songmap_analysis::form::methods::{MatrixKind, Method, Settings};
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_document::{DraftField, Edits};
 
 use crate::app::loaded::LoadedSong;
@@ -31,7 +31,7 @@ pub(crate) enum Command {
     OpenFile(PathBuf),
     OpenFiles(Vec<PathBuf>),
     OpenSong {
-        source: Source,
+        source: AudioSource,
         plays: bool,
     },
     Opened {
@@ -90,7 +90,7 @@ impl Command {
         )
     }
 
-    pub fn open(source: Source) -> Self {
+    pub fn open(source: AudioSource) -> Self {
         Self::OpenSong {
             source,
             plays: false,

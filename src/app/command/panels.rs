@@ -8,7 +8,7 @@ use songmap_analysis::lyrics::Pin;
 use songmap_audio::support::Span;
 use songmap_document::NamedLoop;
 use songmap_playback::engine::{CountIn, Mix};
-use songmap_whisper::{Aim, SpeechModel};
+use songmap_whisper::{SpeechModel, TranscriptionGoal};
 
 use super::Direction;
 use crate::app::song::RowId;
@@ -108,7 +108,7 @@ pub(crate) enum LyricsCommand {
     SetText(String),
     Read(PathBuf),
     /// Runs the speech model, and downloads it first if necessary.
-    RunSpeechModel(Aim, SpeechModel),
+    RunSpeechModel(TranscriptionGoal, SpeechModel),
     StopSpeechModel,
     /// Plays the line with this index.
     PlayFrom(usize),

@@ -10,8 +10,8 @@ use songmap_analysis::eval::{aligned, boundaries, l_measure, pairwise};
 use songmap_analysis::form::{Hierarchy, Level, LevelEdit};
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
-use songmap_document::{Edits, Store};
-use songmap_formats::{Reading, read_annotator, read_for};
+use songmap_document::{EditStore, Edits};
+use songmap_formats::{LoadedAnnotation, read_annotator, read_for};
 
 use crate::app::background::{ByIdentity, Derived, Task};
 use crate::app::command::CompareCommand;
@@ -76,7 +76,7 @@ impl HierarchyScores {
 /// The contents of an annotation file.
 struct AnnotationFile {
     path: PathBuf,
-    sections: Option<Reading>,
+    sections: Option<LoadedAnnotation>,
     /// Set if the file is a copy of edits that has more than sections.
     edits: Option<Edits>,
 }
@@ -173,7 +173,7 @@ impl ComparisonPanel {
         let failure = format!("{} cannot be read", file_name(&path));
         let duration_s = context.song.whole().end_s;
         self.reading = Some(Task::start(&context.shell.egui, failure, move |_| {
-            let edits = Store::read_copy(&path, duration_s).filter(has_more_than_sections);
+            let edits = EditStore::read_copy(&path, duration_s).filter(has_more_than_sections);
             let sections = match annotator {
                 _ if edits.as_ref().is_some_and(|copy| copy.sections.is_none()) => None,
                 Some(annotator) => Some(read_annotator(&path, Some(duration_s), annotator)?),

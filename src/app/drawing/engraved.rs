@@ -5,7 +5,9 @@ use std::sync::Arc;
 use eframe::egui::{Color32, FontId, Painter, Pos2, Rect, Ui, UiBuilder, Vec2, pos2, vec2};
 use songmap_analysis::chords::Notation;
 use songmap_formats::chart::{Chart, SongSheet};
-use songmap_formats::picture::{Area, Face, INK, Ink, Mark, Placed, Score, Setting, Spread};
+use songmap_formats::picture::{
+    Area, ChartOrSheet, INK, Ink, PlacedBlock, Primitive, ScreenLayout, TextStyle, Typesetter,
+};
 
 use super::Scene;
 use crate::app::background::ByIdentity;
@@ -47,7 +49,7 @@ impl PartialEq for SharedScore {
 }
 
 pub(crate) struct EngravedPage {
-    spread: Arc<Spread>,
+    spread: Arc<ScreenLayout>,
     origin: Pos2,
 }
 
@@ -55,7 +57,7 @@ pub(crate) struct EngravedPage {
 #[derive(Clone)]
 struct CachedLayout {
     inputs: (SharedScore, Notation, Vec2),
-    spread: Arc<Spread>,
+    spread: Arc<ScreenLayout>,
 }
 
 impl EngravedPage {
@@ -67,17 +69,18 @@ impl EngravedPage {
             .data(|data| data.get_temp::<CachedLayout>(id))
             .filter(|known| known.inputs == inputs);
         let spread = known.map(|known| known.spread).unwrap_or_else(|| {
-            let measure = |text: &str, face: Face| text_width(ui.painter(), text, font(face, 1.0));
+            let measure =
+                |text: &str, face: TextStyle| text_width(ui.painter(), text, font(face, 1.0));
             let score = match &inputs.0 {
-                SharedScore::Chart(chart) => Score::Chart(chart),
-                SharedScore::Sheet(sheet) => Score::Sheet(sheet),
+                SharedScore::Chart(chart) => ChartOrSheet::Chart(chart),
+                SharedScore::Sheet(sheet) => ChartOrSheet::Sheet(sheet),
             };
-            let setting = Setting {
-                score,
+            let setting = Typesetter {
+                content: score,
                 notation,
                 measure: &measure,
             };
-            let spread = Arc::new(Spread::new(
+            let spread = Arc::new(ScreenLayout::new(
                 setting,
                 (room - Vec2::splat(2.0 * MARGIN)).into(),
             ));
@@ -101,7 +104,7 @@ impl EngravedPage {
 
     /// The rectangle of a chart's bar, or of a sheet's line.
     pub fn rect_of(&self, place: usize) -> Rect {
-        on_screen(self.origin, self.spread.places[place])
+        on_screen(self.origin, self.spread.hit_areas[place])
     }
 
     pub fn rect_of_step(&self, step: usize) -> Rect {
@@ -139,7 +142,7 @@ fn on_screen(origin: Pos2, area: Area) -> Rect {
 }
 
 /// Sizes are rounded, since each one takes room in the atlas of glyphs.
-fn font(face: Face, scale: f32) -> FontId {
+fn font(face: TextStyle, scale: f32) -> FontId {
     let size = (2.0 * face.size * scale).floor().max(2.0) / 2.0;
     if face.is_bold {
         bold(size)
@@ -159,14 +162,14 @@ fn ink_colour(ink: Ink, colours: Colours) -> Color32 {
     }
 }
 
-fn paint(painter: &Painter, colours: Colours, origin: Pos2, placed: &Placed) {
-    for mark in &placed.block.marks {
+fn paint(painter: &Painter, colours: Colours, origin: Pos2, placed: &PlacedBlock) {
+    for mark in &placed.block.primitives {
         match *mark {
-            Mark::Box { area, radius, ink } => {
+            Primitive::Box { area, radius, ink } => {
                 let rect = on_screen(origin, placed.area(area));
                 painter.rect_filled(rect, radius * placed.scale, ink_colour(ink, colours));
             }
-            Mark::Text {
+            Primitive::Text {
                 ref text,
                 left,
                 baseline,

@@ -66,10 +66,9 @@ impl Panel for EditingPanel {
     }
 
     fn apply(&mut self, command: EditCommand, context: &mut PanelContext) {
-        let here = context
-            .song
-            .user_level()
-            .map_or(0, |level| level.index_at(context.player.here_s()));
+        let here = context.song.user_level().map_or(0, |level| {
+            level.index_at(context.player.section_position_s())
+        });
         match command {
             // A user without sections starts from the level on screen.
             EditCommand::ToggleVisible if context.song.user_level().is_none() => {
@@ -185,7 +184,7 @@ impl EditingPanel {
         let Some(level) = context.song.user_level() else {
             return;
         };
-        let span = level.at(context.player.here_s()).span;
+        let span = level.at(context.player.section_position_s()).span;
         let time_s = context.player.position_s();
         let lines_s = context
             .song

@@ -13,7 +13,7 @@ pub(crate) use close_guard::CloseGuard;
 pub(crate) use command_line::copy_as_command;
 use dialog::{FileChooser, PendingFileDialog};
 pub(crate) use running_export::{RunningExport, rekordbox_notice};
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 
 use crate::app::background::Task;
 use crate::app::command::Command;
@@ -68,7 +68,7 @@ impl Files {
         commands
     }
 
-    pub fn open_song(&mut self, source: Source, plays: bool, shell: &Shell) {
+    pub fn open_song(&mut self, source: AudioSource, plays: bool, shell: &Shell) {
         let name = source.path().map_or("The demo".into(), file_name);
         let read = move |progress: &_| {
             let loaded = Arc::new(LoadedSong::read(source, progress)?);

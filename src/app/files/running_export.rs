@@ -32,7 +32,7 @@ impl RunningExport {
     }
 }
 
-pub(crate) fn rekordbox_notice(tracks: &[rekordbox::Track]) -> Option<Notice> {
+pub(crate) fn rekordbox_notice(tracks: &[rekordbox::RekordboxTrack]) -> Option<Notice> {
     let mut unplayable = tracks
         .iter()
         .filter_map(|track| Some((&track.path, track.remark()?)));

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use eframe::egui::{Button, Ui};
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::text::name_of;
-use songmap_formats::{Format, Variant};
+use songmap_formats::{ExportVariant, Format};
 use songmap_playback::encode::SoundFormat;
 
 use crate::app::arranging::arrangement_edits;
@@ -60,7 +60,10 @@ fn items(ui: &mut Ui, scene: &mut Scene, formats: &[(&str, Format)]) {
 fn to_send(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.weak("Send");
     items(ui, scene, &[("A page that plays", Format::Html)]);
-    let silent = Command::ChooseFile(FilePurpose::Variant(Format::Html, Variant::WithoutSound));
+    let silent = Command::ChooseFile(FilePurpose::Variant(
+        Format::Html,
+        ExportVariant::WithoutSound,
+    ));
     scene.item(ui, "The page without the sound", ".html", silent);
     let take = SoundExport::practised(scene.player);
     let what = if take == SoundExport::Song {
@@ -110,7 +113,8 @@ fn to_print(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     ui.weak("Print");
     items(ui, scene, &[("The chart", Format::Pdf)]);
     if song.words.is_some() {
-        let sheet = Command::ChooseFile(FilePurpose::Variant(Format::Pdf, Variant::SongSheet));
+        let sheet =
+            Command::ChooseFile(FilePurpose::Variant(Format::Pdf, ExportVariant::SongSheet));
         scene.item(ui, "The song sheet", ".pdf", sheet);
     }
     ui.menu_button("Chart and words as text", |ui| {

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
 use songmap_analysis::form::methods::{Method, describe_method};
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 
 use super::{export_menu, heading};
 use crate::app::command::{Command, CompareCommand, TimelineCommand};
@@ -166,7 +166,7 @@ fn open_menu(ui: &mut Ui, scene: &mut Scene, state: &State) {
         "The demo song",
         "",
         Command::OpenSong {
-            source: Source::Demo,
+            source: AudioSource::Demo,
             plays: true,
         },
     );

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Role, Sense, Ui, vec2};
 use songmap_audio::support::clock;
-use songmap_formats::picture::bidi::apart;
+use songmap_formats::picture::bidi::isolated;
 
 use crate::app::beat::TrackBeat;
 use crate::app::chart::{ChartPanel, view as chart};
@@ -34,7 +34,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
 
     let duration = clock(song.whole().end_s, 0);
     let artist = song.artist();
-    let with_artist = artist.map(|artist| format!("{}  ·  {duration}", apart(artist)));
+    let with_artist = artist.map(|artist| format!("{}  ·  {duration}", isolated(artist)));
     let title_width = text_width(ui.painter(), &song.title(), bold(18.0));
     let mut choices = with_artist.into_iter().chain([duration]);
     let facts = choices

@@ -3,7 +3,7 @@
 use eframe::egui::{
     Align, Align2, Area, Color32, Context, Id, Label, Layout, Order, RichText, Stroke, Ui, vec2,
 };
-use songmap_playback::player::Device;
+use songmap_playback::player::DeviceStatus;
 
 use crate::app::command::{Command, TransportCommand};
 use crate::app::drawing::Scene;
@@ -59,7 +59,7 @@ pub(crate) fn show_banners(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             },
         );
     }
-    if let Device::Missing(cause) = scene.player.device() {
+    if let DeviceStatus::Missing(cause) = scene.player.device() {
         let outlook = if scene.player.is_playing() {
             "The song goes on as soon as there is one."
         } else {

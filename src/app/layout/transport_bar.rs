@@ -43,7 +43,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenS
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             volume(ui, scene);
             ui.add_space(10.0);
-            match line_being_sung(song, scene.player.here_s()) {
+            match line_being_sung(song, scene.player.section_position_s()) {
                 Some(line) => sung_line(ui, scene, line),
                 None if song.words.is_some() && scene.player.is_playing() => {}
                 None => _ = ui.weak(summary(song).unwrap_or_default()),

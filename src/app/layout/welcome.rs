@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
 use songmap_analysis::form::Tint;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_formats::picture::INK;
 
 use super::header::recent_button;
@@ -49,7 +49,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                     true,
                     "",
                     Command::OpenSong {
-                        source: Source::Demo,
+                        source: AudioSource::Demo,
                         plays: true,
                     },
                 );

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::text::{counted, name_of};
 use songmap_audio::support::{Progress, Result};
-use songmap_document::batch::{for_each_song, output_names, with_cause};
+use songmap_document::batch::{catch_failure, for_each_song, output_names};
 use songmap_document::{EditedSong, ExportRequest};
 use songmap_formats::{Export, Format, rekordbox, save_set_list};
 
@@ -124,7 +124,7 @@ fn up_to_date(
     let mut failures = Vec::new();
     for ExportJob { song, entry } in jobs {
         progress.check()?;
-        match with_cause(|| store.current(&song, &entry, progress)) {
+        match catch_failure(|| store.current(&song, &entry, progress)) {
             Ok(entry) => current.push(ExportJob { song, entry }),
             Err(cause) => failures.push(format!("{}: {cause}", file_name(&song))),
         }
@@ -145,14 +145,14 @@ fn saved(count: usize, path: &Path) -> String {
 
 /// A song's summary has all that rekordbox needs, so a large collection is written at once. An
 /// album's summary lacks the sections within its tracks.
-fn rekordbox_track(job: &ExportJob, progress: &Progress) -> Result<rekordbox::Track> {
+fn rekordbox_track(job: &ExportJob, progress: &Progress) -> Result<rekordbox::RekordboxTrack> {
     let entry = &job.entry;
     if entry.summary.is_album {
         return with_export(job, Format::Rekordbox, progress, |export| {
             export.track(progress)
         });
     }
-    Ok(rekordbox::Track {
+    Ok(rekordbox::RekordboxTrack {
         path: job.song.clone(),
         title: entry.title.clone(),
         artist: entry.artist.clone(),
@@ -187,7 +187,7 @@ fn save_each(
     for_each_song(jobs.len(), progress, |index| {
         let job = &jobs[index];
         let save = |export: &Export| export.save(&folder.join(&names[index]), progress);
-        if let Err(cause) = with_cause(|| with_export(job, format, progress, save)) {
+        if let Err(cause) = catch_failure(|| with_export(job, format, progress, save)) {
             let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
             failures.push(format!("{}: {cause}", file_name(&job.song)));
         }
@@ -231,8 +231,9 @@ fn save_charts(
     let mut songs = Vec::new();
     let mut failures = Vec::new();
     for job in jobs {
-        match with_cause(|| with_export(job, Format::Pdf, progress, |export| Ok(export.printed())))
-        {
+        match catch_failure(|| {
+            with_export(job, Format::Pdf, progress, |export| Ok(export.printed()))
+        }) {
             Ok(printed) => songs.push(printed),
             Err(cause) => failures.push(format!("{}: {cause}", file_name(&job.song))),
         }
@@ -251,7 +252,7 @@ fn with_export<T>(
     progress: &Progress,
     work: impl FnOnce(&Export) -> Result<T>,
 ) -> Result<T> {
-    let source = Source::File(job.song.clone());
+    let source = AudioSource::File(job.song.clone());
     let song = EditedSong::open(source, None, progress, |_| Ok(job.entry.edits.clone()))?;
     song.export(&ExportRequest::new(format), progress, work)?
 }

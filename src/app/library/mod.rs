@@ -15,9 +15,9 @@ use std::sync::Arc;
 use exporting::ListExport;
 pub(crate) use order::SortOrder;
 use scan::LibraryScan;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::{Error, Progress, Result};
-use songmap_document::batch::{Unread, find_songs, is_playlist};
+use songmap_document::batch::{SkippedPath, find_songs, is_playlist};
 pub(crate) use summary::LibraryEntry;
 use summary::SummaryStore;
 
@@ -146,7 +146,7 @@ impl Library {
                 list.opened = Some(row);
                 let row = list.rows.get(row)?;
                 if !row.is_of(song) {
-                    return Some(Command::open(Source::File(row.path.clone())));
+                    return Some(Command::open(AudioSource::File(row.path.clone())));
                 }
                 list.is_in_front = false;
                 return Some(Command::StopOpening);
@@ -248,13 +248,13 @@ fn search(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> {
         .map(path::absolute)
         .collect::<Result<Vec<_>, _>>()?;
     let found = find_songs(&paths, progress)?;
-    let mut losses = found.unread.iter().filter(|unread| unread.is_loss);
+    let mut losses = found.skipped.iter().filter(|unread| unread.may_hide_song);
     if found.songs.is_empty() {
         let cause = losses.next_back().map(|loss| loss.cause.clone());
         return Err(Error::Audio(cause.unwrap_or_default()));
     }
     let in_words =
-        |loss: &Unread| format!("{} cannot be read: {}", file_name(&loss.path), loss.cause);
+        |loss: &SkippedPath| format!("{} cannot be read: {}", file_name(&loss.path), loss.cause);
     let of_playlist =
         |(path, warning): &(PathBuf, String)| format!("{}: {warning}.", file_name(path));
     Ok(FoundSongs {

@@ -6,7 +6,7 @@ use std::sync::mpsc::Receiver;
 
 use eframe::egui::Context;
 use songmap_audio::support::{Progress, Result};
-use songmap_document::batch::{for_each_song, with_cause};
+use songmap_document::batch::{catch_failure, for_each_song};
 
 use super::summary::SummaryStore;
 use super::{LibraryEntry, SongRow};
@@ -47,7 +47,7 @@ impl LibraryScan {
             }
             for_each_song(unknown.len(), progress, |turn| {
                 let (index, path) = &unknown[turn];
-                tell(*index, with_cause(|| store.summarise(path, progress)));
+                tell(*index, catch_failure(|| store.summarise(path, progress)));
             })
         };
         let task = Task::start(context, "The songs cannot be analysed", fill);

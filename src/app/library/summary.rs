@@ -9,8 +9,8 @@ use songmap_analysis::chords::{Harmony, Key, KeySpan};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
 use songmap_audio::support::{Progress, Result, Span};
-use songmap_audio::{Details, SongKey, Source};
-use songmap_document::{EditedSong, Edits, Effective, Store};
+use songmap_audio::{AudioInfo, AudioSource, SongKey};
+use songmap_document::{EditStore, EditedSong, Edits, ResolvedTrack};
 
 use super::cache;
 use super::cache::CacheStamp;
@@ -60,11 +60,11 @@ impl LibraryEntry {
             ..Harmony::default()
         };
         let key = edits.harmony.applied_to(&heard).key_in(whole);
-        let tags = Details {
+        let tags = AudioInfo {
             title: Some(summary.title.clone()),
             artist: summary.artist.clone(),
             lyrics: summary.lyrics.clone(),
-            ..Details::default()
+            ..AudioInfo::default()
         };
         Self {
             title: edits.title_or_tag(&tags).unwrap_or_default().into(),
@@ -100,7 +100,7 @@ impl SummaryStore {
     fn edits(&self, key: Option<&SongKey>) -> Edits {
         match (key, &self.open, &self.folder) {
             (Some(key), Some((open, edits)), _) if key == open => edits.clone(),
-            (Some(key), _, Some(folder)) => Store::within(folder, key.clone()).peek(),
+            (Some(key), _, Some(folder)) => EditStore::within(folder, key.clone()).peek(),
             _ => Edits::default(),
         }
     }
@@ -129,8 +129,8 @@ impl SummaryStore {
     pub fn summarise(&self, path: &Path, progress: &Progress) -> Result<LibraryEntry> {
         // Taken first, so that a file which changes meanwhile is read again next time.
         let stamp = CacheStamp::of(path);
-        let source = Source::File(path.into());
-        let find_edits = |details: &Details| Ok(self.edits(details.key().as_ref()));
+        let source = AudioSource::File(path.into());
+        let find_edits = |details: &AudioInfo| Ok(self.edits(details.key().as_ref()));
         let EditedSong { song, edits } =
             EditedSong::open(source, Some(&mut |_| {}), progress, find_edits)?;
         let analysis = song.analyze_with(&Options::default(), false, progress)?;
@@ -145,7 +145,7 @@ impl SummaryStore {
             lyrics: song.details.lyrics.clone(),
             duration_s: song.duration_s(),
             warnings: song.warnings(),
-            sections: Effective::usual(&analysis, &Edits::default())
+            sections: ResolvedTrack::at_default_level(&analysis, &Edits::default())
                 .sections()
                 .clone(),
             grid: analysis.grid,

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use dial::percent;
 use eframe::egui::Key;
 use songmap_audio::support::Span;
-use songmap_document::{Bookmark, NamedLoop, Playback};
+use songmap_document::{Bookmark, NamedLoop, SpeedAndPitch};
 use songmap_playback::engine::{Practice, Trainer};
 use songmap_playback::player::Player;
 
@@ -155,7 +155,7 @@ impl PracticePanel {
     }
 
     pub fn settings(&self, song: &OpenSong) -> Practice {
-        let Playback {
+        let SpeedAndPitch {
             speed,
             semitones,
             cents,

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use songmap_analysis::chords::{Chord, Key};
 use songmap_analysis::form::Note;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::Span;
 use songmap_document::Edits;
-use songmap_whisper::{Aim, SpeechModel};
+use songmap_whisper::{SpeechModel, TranscriptionGoal};
 
 use super::FilePurpose;
 use crate::app::loaded::LoadedSong;
@@ -24,7 +24,7 @@ pub(crate) enum Dialog {
     NameLoop(Span),
     /// The editor of the lyrics.
     Words,
-    Speech(Aim, SpeechModel),
+    Speech(TranscriptionGoal, SpeechModel),
     /// Offers to restore edits that were saved elsewhere.
     Restore(Box<Edits>),
     Chord(ChordPlace),
@@ -77,7 +77,7 @@ pub(crate) enum CloseRequest {
     Quit,
     /// The current song stays open until the new one is decoded.
     Open {
-        source: Source,
+        source: AudioSource,
         plays: bool,
     },
     Show {

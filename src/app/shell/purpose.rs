@@ -4,7 +4,7 @@ use std::path::Path;
 
 use songmap_analysis::form::methods::MatrixKind;
 use songmap_audio::support::Span;
-use songmap_formats::{Format, Variant};
+use songmap_formats::{ExportVariant, Format};
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::player::Player;
 
@@ -17,7 +17,7 @@ pub(crate) enum FilePurpose {
     Export(Format, Option<MatrixKind>),
     Sound(SoundExport, SoundFormat),
     /// The song sheet as PDF, or the page without its sound.
-    Variant(Format, Variant),
+    Variant(Format, ExportVariant),
     /// A copy of the user's changes, which could not be saved in their usual place.
     SaveElsewhere,
     /// All songs that the list shows.

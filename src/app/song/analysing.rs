@@ -6,7 +6,7 @@ use songmap_analysis::form::methods::{Method, Settings};
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Analysis, Options};
 use songmap_audio::support::Progress;
-use songmap_document::with_own_boundaries;
+use songmap_document::with_user_boundaries;
 
 use super::OpenSong;
 use crate::app::shell::{Severity, Shell};
@@ -73,7 +73,7 @@ impl OpenSong {
     pub(super) fn update_analysis(&mut self, choice: &mut MethodChoice, shell: &mut Shell) {
         let options = Options::new(choice.method, choice.settings());
         let request = AnalysisInputs {
-            options: with_own_boundaries(options, self.edits()),
+            options: with_user_boundaries(options, self.edits()),
             corrections: self.edits().corrections(),
         };
         let loaded = self.loaded.clone();

@@ -19,7 +19,7 @@ use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::lyrics::{Lyrics, TimedLyrics};
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
-use songmap_document::{Edits, Effective, History};
+use songmap_document::{Edits, History, ResolvedTrack};
 
 use crate::app::background::Derived;
 use crate::app::loaded::LoadedSong;
@@ -152,12 +152,12 @@ impl OpenSong {
     }
 
     /// The analysis with the edits applied, including a drag in progress.
-    pub fn resolved(&self, uses_own: bool) -> Option<Effective<'_>> {
-        Some(Effective {
+    pub fn resolved(&self, uses_own: bool) -> Option<ResolvedTrack<'_>> {
+        Some(ResolvedTrack {
             analysis: self.analysis.as_ref()?,
             edits: self.history.shown(),
             level: self.level,
-            uses_own,
+            uses_user_sections: uses_own,
         })
     }
 

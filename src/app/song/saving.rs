@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use eframe::egui::Event;
 use songmap_audio::support::Span;
-use songmap_document::{Edits, Heading, Merge, Store, Synced};
+use songmap_document::{EditStore, Edits, Merge, SongHeading, Synced};
 
 use super::OpenSong;
 use crate::app::background::{Task, TaskOutcome};
@@ -17,7 +17,7 @@ type SaveAttempt = (Edits, Result<Synced, String>);
 /// The state of saving the song's edits.
 pub(crate) struct SaveState {
     /// Locked only by the one task that saves.
-    store: Option<Arc<Mutex<Store>>>,
+    store: Option<Arc<Mutex<EditStore>>>,
     task: Option<Task<SaveAttempt>>,
     stored: Edits,
     /// What the user last saved elsewhere.
@@ -34,7 +34,7 @@ pub(crate) struct SaveState {
 impl SaveState {
     pub(super) fn load(song: &LoadedSong, shell: &mut Shell) -> (Self, Edits) {
         let place = shell.folder.as_ref().zip(song.details.key());
-        let mut store = place.map(|(folder, key)| Store::within(folder, key));
+        let mut store = place.map(|(folder, key)| EditStore::within(folder, key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
         let loaded = shell.report_failure(loaded).unwrap_or_default();
         if let Some(warning) = loaded.warning {
@@ -72,8 +72,8 @@ impl OpenSong {
         !is_on_disk || self.saving.is_running()
     }
 
-    pub fn heading(&self) -> Heading {
-        Heading {
+    pub fn heading(&self) -> SongHeading {
+        SongHeading {
             title: self.title(),
             duration_s: self.whole().end_s,
         }

@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 
 use songmap_audio::support::Result;
-use songmap_document::{EditedSong, Effective, ExportRequest, LevelChoice, Store};
+use songmap_document::{EditStore, EditedSong, ExportRequest, LevelChoice, ResolvedTrack};
 use songmap_formats::Format;
 use songmap_playback::engine::{Plan, Practice};
 use songmap_playback::render::Render;
@@ -72,7 +72,7 @@ fn results(
         options: inputs.options,
         analysis: Some(analysis),
         level: LevelChoice::Index(song.level),
-        uses_own: state.shell.is_on(Toggle::ExportMine),
+        uses_user_sections: state.shell.is_on(Toggle::ExportMine),
         charted_track: Some(song.track()),
         ..request
     };
@@ -118,7 +118,7 @@ fn sound(
     let grid = song.grid().cloned().unwrap_or_default();
     let effective = song.resolved(state.shell.is_on(Toggle::ExportMine));
     let sections = effective
-        .map(Effective::sections)
+        .map(ResolvedTrack::sections)
         .or(song.user_level())
         .cloned();
     let shown_as = Some(file_name(&path));
@@ -144,7 +144,7 @@ fn copy_of_edits(shell: &Shell, song: &OpenSong, path: PathBuf) -> RunningExport
     let edits = song.edits().clone();
     let heading = song.heading();
     RunningExport::start(shell, path, move |path, _| {
-        Store::save_copy(&edits, &heading, path)?;
+        EditStore::save_copy(&edits, &heading, path)?;
         Ok(vec![
             Command::Notify(Notice::saved(path)),
             Command::SavedElsewhere(Box::new(edits)),

@@ -11,13 +11,13 @@ use clap::ValueEnum;
 use eframe::egui::Context;
 use songmap_analysis::form::methods::Method;
 use songmap_analysis::lyrics::is_lyrics_file;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::Progress;
 use songmap_audio::support::text::name_of;
 use songmap_document::History;
 use songmap_document::batch::is_playlist;
 use songmap_formats::is_annotation;
-use songmap_playback::player::{Device, Player};
+use songmap_playback::player::{DeviceStatus, Player};
 pub(crate) use suggested_path::suggested_path;
 
 use crate::app::command::{Command, CompareCommand, LyricsCommand, PanelCommand};
@@ -99,7 +99,7 @@ impl State {
 
     /// When the next frame is due with no input. `None` while nothing moves.
     pub fn next_repaint(&self) -> Option<Duration> {
-        let is_heard = self.player.is_playing() && self.player.device() == Device::Ready;
+        let is_heard = self.player.is_playing() && self.player.device() == DeviceStatus::Ready;
         let hints = self
             .shell
             .notices
@@ -309,7 +309,7 @@ impl State {
             ([], Some(reference)) => self.compare_with(reference),
             ([song], reference) if !song.is_dir() && !is_playlist(song) => {
                 self.files.waiting_reference = reference.map(|reference| (song.clone(), reference));
-                self.apply(Command::open(Source::File(song.clone())));
+                self.apply(Command::open(AudioSource::File(song.clone())));
             }
             _ => self.files.opening = Some(Library::search(songs, &self.shell)),
         }

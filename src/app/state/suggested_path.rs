@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::clock;
 use songmap_audio::support::text::name_of;
 use songmap_formats::Format;
@@ -42,7 +42,7 @@ pub(crate) fn suggested_path(state: &State, purpose: FilePurpose) -> (PathBuf, S
         return (folder.map(Path::to_owned).unwrap_or_default(), name);
     }
     let source = state.song.as_ref().map(|song| &song.loaded.source);
-    let near = source.and_then(Source::path).or(state
+    let near = source.and_then(AudioSource::path).or(state
         .shell
         .preferences
         .recent
@@ -51,7 +51,7 @@ pub(crate) fn suggested_path(state: &State, purpose: FilePurpose) -> (PathBuf, S
     let folder = near
         .and_then(|song| Some(std::path::absolute(song).ok()?.parent()?.to_owned()))
         .filter(|folder| folder.is_dir());
-    let name = match (purpose, source.map(Source::stem)) {
+    let name = match (purpose, source.map(AudioSource::stem)) {
         (FilePurpose::Export(Format::Wav, _), Some(stem)) => format!("{stem} sections"),
         (FilePurpose::Export(Format::Chart, _), Some(stem)) => format!("{stem} chart.txt"),
         (FilePurpose::Export(Format::Pdf, _), Some(stem)) => format!("{stem} chart.pdf"),

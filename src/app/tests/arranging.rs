@@ -2,8 +2,8 @@
 //! minute.
 
 use songmap_audio::support::Span;
-use songmap_document::Version;
-use songmap_playback::arrange::Arranged;
+use songmap_document::ArrangementEdits;
+use songmap_playback::arrange::ArrangedPlan;
 
 use super::*;
 use crate::app::arranging::arrangement_edits;
@@ -22,7 +22,7 @@ impl Window {
         window
     }
 
-    fn arranged(&self) -> Arranged {
+    fn arranged(&self) -> ArrangedPlan {
         self.state()
             .panels
             .arranging
@@ -114,7 +114,10 @@ fn the_result_follows_a_drag_of_its_end_which_is_one_step_of_undo() {
     window.settle();
     window.assert_player_has_the_result();
     window.click("Undo");
-    assert_eq!(*arrangement_edits(window.song()), Version::default());
+    assert_eq!(
+        *arrangement_edits(window.song()),
+        ArrangementEdits::default()
+    );
 }
 
 #[test]
@@ -204,7 +207,10 @@ fn endless_play_starts_here_shows_the_coming_jump_and_is_not_kept() {
     assert!(window.says("Arc of seam 2,") && !window.says("Arc of seam 1,"));
     window.click_section(1);
     assert!(!window.says("The next jump") && window.state().player.plan().is_none());
-    assert_eq!(*arrangement_edits(window.song()), Version::default());
+    assert_eq!(
+        *arrangement_edits(window.song()),
+        ArrangementEdits::default()
+    );
 }
 
 #[test]
@@ -219,7 +225,10 @@ fn where_there_is_no_plan_the_cause_is_said_and_a_fade_is_offered() {
         window.type_into(LENGTH, text);
         assert!(window.says(message), "{text}");
     }
-    assert_eq!(*arrangement_edits(window.song()), Version::default());
+    assert_eq!(
+        *arrangement_edits(window.song()),
+        ArrangementEdits::default()
+    );
     window.type_into(LENGTH, "5");
     assert!(
         window.says("leave no room")

@@ -4,7 +4,7 @@ use std::fs;
 
 use eframe::egui::Role as Widget;
 use songmap_audio::support::Span;
-use songmap_document::Playback;
+use songmap_document::SpeedAndPitch;
 use songmap_playback::engine::{CountIn, Mix, Practice};
 use songmap_testing::composer::Composition;
 
@@ -53,7 +53,7 @@ fn speed_and_pitch_are_set_by_mouse_and_key_and_are_stored_and_undone() {
     window.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::ArrowUp);
     window.click("Practise");
     window.click("Lower the pitch");
-    let expected = Playback {
+    let expected = SpeedAndPitch {
         speed: 0.75,
         semitones: -2,
         cents: 5.0,

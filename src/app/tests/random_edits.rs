@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use songmap_analysis::form::Note;
 use songmap_analysis::lyrics::Pin;
 use songmap_analysis::testing::level;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::{Progress, Span};
 use songmap_document::{DraftField, Edits, NamedLoop};
 use songmap_playback::player::Player;
@@ -24,7 +24,7 @@ use crate::app::state::State;
 
 static SONG: LazyLock<Arc<LoadedSong>> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
-    let source = Source::File(other_song(folder.path()));
+    let source = AudioSource::File(other_song(folder.path()));
     Arc::new(LoadedSong::read(source, &Progress::default()).unwrap())
 });
 

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::process::{Child, Command as Program, Stdio};
 
-use songmap_playback::player::Device;
+use songmap_playback::player::DeviceStatus;
 use songmap_testing::{assert_passes, child_test};
 
 use super::*;
@@ -151,7 +151,7 @@ fn with_a_private_server() {
 
     drop(server);
     wait_until("the loss is noticed", || {
-        matches!(window.state().player.device(), Device::Missing(_))
+        matches!(window.state().player.device(), DeviceStatus::Missing(_))
     });
     window.settle();
     let kept_s = window.position_s();

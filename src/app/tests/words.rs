@@ -3,7 +3,7 @@
 use eframe::egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 use songmap_analysis::lyrics::Pin;
-use songmap_formats::{Format, Variant};
+use songmap_formats::{ExportVariant, Format};
 
 use super::{DEMO, Window};
 use crate::app::command::{Command, LyricsCommand};
@@ -48,7 +48,7 @@ fn pasted_words_are_followed_found_printed_and_kept_as_typed() {
 
     let pdf = folder.path().join("words.pdf");
     window.send(Command::FileChosen(
-        FilePurpose::Variant(Format::Pdf, Variant::SongSheet),
+        FilePurpose::Variant(Format::Pdf, ExportVariant::SongSheet),
         pdf.clone(),
     ));
     let printed = String::from_utf8(songmap_testing::printed("pdftotext \"$0\" -", &pdf)).unwrap();

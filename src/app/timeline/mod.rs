@@ -74,7 +74,9 @@ impl Panel for TimelinePanel {
             SetView(view) => song.view = song.within_song(view),
             Zoom(factor) => zoom(context, factor),
             ZoomInto(time_s) => song.zoom_into(time_s),
-            ZoomHereOrOut if song.view == song.whole() => song.zoom_into(context.player.here_s()),
+            ZoomHereOrOut if song.view == song.whole() => {
+                song.zoom_into(context.player.section_position_s())
+            }
             ZoomHereOrOut | ShowWhole => song.show_whole(),
             SetMatrixView(across, down) => {
                 song.matrix_view = [across, down].map(|view| song.within_song(view));
@@ -83,7 +85,9 @@ impl Panel for TimelinePanel {
     }
 
     fn update(&mut self, context: &mut PanelContext) {
-        context.song.follow_playhead(context.player.here_s());
+        context
+            .song
+            .follow_playhead(context.player.section_position_s());
     }
 }
 

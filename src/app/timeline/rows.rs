@@ -47,7 +47,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
         );
     }
 
-    let playing = level.at(scene.player.here_s());
+    let playing = level.at(scene.player.section_position_s());
     let are_tracks = row == RowId::Method && lane.song.shows_tracks();
     let sense = if lane.song.is_arranging() {
         Sense::CLICK | Sense::DRAG

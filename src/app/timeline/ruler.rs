@@ -44,7 +44,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
             faint,
         );
     }
-    let marks = bars.unwrap_or_else(|| lane.axis.marks(MARK_SPACING));
+    let marks = bars.unwrap_or_else(|| lane.axis.ticks(MARK_SPACING));
     paint_marks(ui, scene, lane, marks);
     let response = named(
         ui.interact(
@@ -93,7 +93,7 @@ pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         return;
     };
     let painter = ui.painter_at(lane.rect.expand2(vec2(0.0, 3.0)));
-    let colour = tint(level.at(scene.player.here_s()).tint);
+    let colour = tint(level.at(scene.player.section_position_s()).tint);
     let from = pos2(lane.axis.px(scene.now_s), lane.rect.bottom());
     let repeats = crate::app::transport::repeats_of(lane.song, scene.now_s);
     if repeats.is_empty() {

@@ -109,7 +109,7 @@ pub(crate) fn loop_or_section(context: &PanelContext) -> Span {
     let section = context
         .song
         .sections()
-        .map(|level| level.at(context.player.here_s()).span);
+        .map(|level| level.at(context.player.section_position_s()).span);
     context
         .player
         .looped()
@@ -121,7 +121,7 @@ fn step_section(context: &mut PanelContext, direction: Direction) {
     let Some(level) = context.song.sections() else {
         return;
     };
-    let here_s = context.player.here_s();
+    let here_s = context.player.section_position_s();
     let index = level.index_at(here_s);
     let stays = direction < 0 && here_s - level.sections[index].span.start_s > JUST_STARTED_S;
     let target = index.saturating_add_signed(if stays { 0 } else { direction });
@@ -132,7 +132,7 @@ fn step_section(context: &mut PanelContext, direction: Direction) {
 
 fn step_bar(context: &mut PanelContext, direction: Direction) {
     let bars_s = context.song.snap_times_s(false);
-    if let Some(bar) = BeatGrid::nearest(&bars_s, context.player.here_s()) {
+    if let Some(bar) = BeatGrid::nearest(&bars_s, context.player.section_position_s()) {
         let target = bar.checked_add_signed(direction);
         seek(
             context.player,
@@ -185,7 +185,7 @@ fn next_chorus(context: &mut PanelContext) {
     let runs = spans.chunk_by(|last, next| last.end_s >= next.start_s);
     let next = runs
         .map(|run| run[0])
-        .find(|span| span.start_s > context.player.here_s());
+        .find(|span| span.start_s > context.player.section_position_s());
     go_to(context.player, next.unwrap_or(spans[0]));
 }
 
@@ -193,7 +193,7 @@ fn set_loop(player: &mut Player, span: Span) {
     if span.duration_s() < SHORTEST_LOOP_S {
         return;
     }
-    if span.contains(player.here_s()) {
+    if span.contains(player.section_position_s()) {
         player.set_loop(Some(span));
     } else {
         player.seek_and_loop(span.start_s, Some(span));
@@ -211,7 +211,7 @@ fn move_loop_edge(context: &mut PanelContext, direction: Direction) {
         let section = context
             .song
             .sections()
-            .map(|level| level.at(now_s - Player::SLACK_S).span);
+            .map(|level| level.at(now_s - Player::BOUNDARY_TOLERANCE_S).span);
         Span::new(looped.or(section).map_or(0.0, |old| old.start_s), time_s)
     };
     set_loop(context.player, span);

@@ -21,12 +21,12 @@ fn same_point_s(song: &OpenSong, time_s: f64, section: Span, repeat: Span) -> f6
     let beats = &matrix.spans;
     let beat_at = |time_s: f64| {
         beats
-            .partition_point(|beat| beat.start_s <= time_s + Player::SLACK_S)
+            .partition_point(|beat| beat.start_s <= time_s + Player::BOUNDARY_TOLERANCE_S)
             .saturating_sub(1)
     };
     let beat = beat_at(time_s);
     let first = beat_at(repeat.start_s);
-    let last = beat_at(repeat.end_s - 2.0 * Player::SLACK_S);
+    let last = beat_at(repeat.end_s - 2.0 * Player::BOUNDARY_TOLERANCE_S);
     // Wrap around by whole bars if the repeat is shorter.
     let counted = first
         + beat.saturating_sub(beat_at(section.start_s))
@@ -44,7 +44,7 @@ fn same_point_s(song: &OpenSong, time_s: f64, section: Span, repeat: Span) -> f6
         .min(beats.len() - 1)];
     let point_s = target.start_s
         + (time_s - beats[beat].start_s).max(0.0) / beats[beat].duration_s() * target.duration_s();
-    if repeat.contains(point_s + Player::SLACK_S) {
+    if repeat.contains(point_s + Player::BOUNDARY_TOLERANCE_S) {
         point_s
     } else {
         by_clock_s
@@ -56,7 +56,7 @@ pub(crate) fn repeats_of(song: &OpenSong, time_s: f64) -> Vec<(Span, f64)> {
     let Some(level) = song.sections() else {
         return Vec::new();
     };
-    let index = level.index_at(time_s + Player::SLACK_S);
+    let index = level.index_at(time_s + Player::BOUNDARY_TOLERANCE_S);
     let section = &level.sections[index];
     let others = level.sections[index + 1..]
         .iter()

@@ -71,7 +71,7 @@ pub(super) fn heatmap<'a>(
     level: usize,
 ) -> Heatmap<'a> {
     let mut heatmap = Heatmap::new(matrix, &analysis.hierarchy, level);
-    heatmap.ground = scene.colours.ground;
+    heatmap.background = scene.colours.ground;
     heatmap.block = heatmap.block_at(song.here_in_track_s());
     heatmap
 }

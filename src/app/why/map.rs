@@ -8,7 +8,7 @@ use eframe::egui::{
 use songmap_analysis::form::Section;
 use songmap_analysis::numeric::arg_max;
 use songmap_audio::support::clock;
-use songmap_formats::picture::Map;
+use songmap_formats::picture::EmbeddingMap;
 
 use super::plot::CardData;
 use crate::app::command::TransportCommand;
@@ -37,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
         ..
     } = data;
     let level = &analysis.hierarchy.levels[song.level];
-    let map = Map::new(heatmap, level);
+    let map = EmbeddingMap::new(heatmap, level);
     let side = (body.size().min_elem() - 2.0 * MARGIN).max(1.0);
     let to_screen = |place: Vec2| body.center() + 0.5 * side * place;
     let points: Vec<Pos2> = glided(ui, &map).iter().copied().map(to_screen).collect();
@@ -94,9 +94,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
 }
 
 /// Advances the animation from the last drawn positions towards the current ones.
-fn glided(ui: &Ui, map: &Map) -> Arc<[Vec2]> {
+fn glided(ui: &Ui, map: &EmbeddingMap) -> Arc<[Vec2]> {
     let id = Id::unique("map");
-    let places: Arc<[Vec2]> = map.places.iter().map(|&[x, y]| vec2(x, y)).collect();
+    let places: Arc<[Vec2]> = map.positions.iter().map(|&[x, y]| vec2(x, y)).collect();
     let before: Option<Arc<[Vec2]>> = ui.data(|data| data.get_temp(id));
     let is_on_way = |before: &Arc<[Vec2]>| {
         let mut ways = before.iter().zip(&*places);
@@ -151,7 +151,7 @@ fn letters(painter: &Painter, scene: &Scene, points: &[Pos2], sections: &[&Secti
 }
 
 /// The position of the playhead, which moves towards the next point near the end of a row.
-fn playing(map: &Map, points: &[Pos2], now_s: f64) -> Option<Pos2> {
+fn playing(map: &EmbeddingMap, points: &[Pos2], now_s: f64) -> Option<Pos2> {
     const TRAVEL_S: f64 = 0.5;
     let started = map.spans.partition_point(|span| span.start_s <= now_s);
     let index = started.checked_sub(1)?;

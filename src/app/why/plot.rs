@@ -219,7 +219,7 @@ fn edges(
             let above = frame.top() - EDGE - 1.0..=frame.top() - 2.0;
             mesh.add_colored_rect(Rect::from_x_y_ranges(along, above), colour);
         }
-        for (time_s, text) in across.marks(52.0) {
+        for (time_s, text) in across.ticks(52.0) {
             let at = pos2(across.px(time_s), frame.bottom() + 3.0);
             if at.x < frame.right() - 10.0 {
                 label(ui, at, Align2::CENTER_TOP, text, faint);
@@ -257,7 +257,7 @@ fn boundaries(song: &OpenSong, axis: TimeAxis) -> Vec<f32> {
 }
 
 fn times_down(ui: &Ui, scene: &Scene, frame: Rect, down: TimeAxis) {
-    for (time_s, text) in down.marks(36.0) {
+    for (time_s, text) in down.ticks(36.0) {
         let at = pos2(frame.left() - EDGE - 4.0, down.px(time_s));
         label(ui, at, Align2::RIGHT_CENTER, text, scene.colours.faint);
     }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use eframe::egui::{ColorImage, Context, Id, TextureHandle, TextureId, TextureOptions};
 use songmap_analysis::Analysis;
 use songmap_audio::support::Span;
-use songmap_formats::picture::{Ground, Rgb};
+use songmap_formats::picture::{Background, Rgb};
 
 #[derive(Default)]
 pub(crate) struct Textures {
     analysis: Option<Arc<Analysis>>,
-    ground: Option<Ground>,
+    ground: Option<Background>,
     slots: HashMap<Id, (TextureKey, TextureHandle)>,
 }
 
@@ -24,7 +24,11 @@ pub(crate) struct TextureKey {
 }
 
 impl Textures {
-    pub(crate) fn reset_unless_for(&mut self, analysis: Option<&Arc<Analysis>>, ground: Ground) {
+    pub(crate) fn reset_unless_for(
+        &mut self,
+        analysis: Option<&Arc<Analysis>>,
+        ground: Background,
+    ) {
         let is_same = self.analysis.as_ref().map(Arc::as_ptr) == analysis.map(Arc::as_ptr);
         if !is_same || self.ground != Some(ground) {
             *self = Self {

@@ -8,7 +8,7 @@ use eframe::egui::{
     TextStyle, Theme, Vec2, vec2,
 };
 use songmap_analysis::form::Tint;
-use songmap_formats::picture::{Ground, Rgb, tint_colour};
+use songmap_formats::picture::{Background, Rgb, tint_colour};
 
 pub(crate) const GAP: f32 = 8.0;
 pub(crate) const CARD_MARGIN: Vec2 = vec2(12.0, 8.0);
@@ -24,7 +24,7 @@ pub(crate) struct Colours {
     pub accent: Color32,
     pub warning: Color32,
     pub error: Color32,
-    pub ground: Ground,
+    pub ground: Background,
 }
 
 impl Colours {
@@ -43,7 +43,7 @@ impl Colours {
                 accent: rgb(0x56B4E9),
                 warning: rgb(0xF0C050),
                 error: rgb(0xFF8578),
-                ground: Ground::Dark,
+                ground: Background::Dark,
             },
             Theme::Light => Self {
                 page: rgb(0xE9EBF0),
@@ -54,7 +54,7 @@ impl Colours {
                 accent: rgb(0x1470B0),
                 warning: rgb(0x956400),
                 error: rgb(0xC02818),
-                ground: Ground::Light,
+                ground: Background::Light,
             },
         }
     }

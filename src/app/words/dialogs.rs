@@ -1,7 +1,7 @@
 //! The dialog that selects a speech model, and asks before downloading it.
 
 use eframe::egui::{Button, TextEdit, Ui};
-use songmap_whisper::{Aim, PUBLISHED, SpeechModel};
+use songmap_whisper::{PUBLISHED, SpeechModel, TranscriptionGoal};
 
 use crate::app::command::{Command, LyricsCommand};
 use crate::app::drawing::Scene;
@@ -17,7 +17,7 @@ const MODEL_DESCRIPTIONS: [&str; 3] = [
 ];
 
 /// The command that opens the dialog with the model that was used last.
-pub(super) fn open_speech_dialog(scene: &Scene, aim: Aim) -> Command {
+pub(super) fn open_speech_dialog(scene: &Scene, aim: TranscriptionGoal) -> Command {
     let last = Some(&scene.shell.preferences.speech_model).filter(|last| !last.is_empty());
     let model = last.and_then(|last| last.parse().ok()).unwrap_or_default();
     Command::ShowDialog(Some(Dialog::Speech(aim, model)))
@@ -27,17 +27,17 @@ fn megabytes(bytes: u64) -> String {
     format!("{} MB", bytes.div_ceil(1_000_000))
 }
 
-pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: Aim, chosen: &SpeechModel) {
+pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: TranscriptionGoal, chosen: &SpeechModel) {
     let (heading, verb) = match aim {
-        Aim::Transcript => ("Transcribe the words", "Transcribe"),
-        Aim::Timing => ("Time the lines by listening", "Listen"),
+        TranscriptionGoal::Transcript => ("Transcribe the words", "Transcribe"),
+        TranscriptionGoal::Timing => ("Time the lines by listening", "Listen"),
     };
     let choose = |model| Command::ShowDialog(Some(Dialog::Speech(aim, model)));
     ui.set_width(WIDTH);
     ui.heading(heading);
     ui.label("OpenAI's Whisper listens on this machine, and the song is sent nowhere. The model is downloaded once, from Hugging Face.");
     for (published, merit) in PUBLISHED.iter().zip(MODEL_DESCRIPTIONS) {
-        let model = SpeechModel::Published(published);
+        let model = SpeechModel::PublishedModel(published);
         let state = match model.missing_bytes() {
             0 => "downloaded".into(),
             bytes => megabytes(bytes),
@@ -50,7 +50,7 @@ pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: Aim, chosen: &SpeechMo
     }
     let mut folder = match chosen {
         SpeechModel::Folder(folder) => folder.to_string_lossy().into_owned(),
-        SpeechModel::Published(_) => String::new(),
+        SpeechModel::PublishedModel(_) => String::new(),
     };
     let field =
         TextEdit::singleline(&mut folder).hint_text("Or the folder of a Whisper that you have");

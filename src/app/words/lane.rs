@@ -36,7 +36,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         let response = named(response, Role::Button, || {
             format!("Timing of {}", line.text)
         });
-        let is_lit = response.hovered() || line.span.contains(scene.player.here_s());
+        let is_lit = response.hovered() || line.span.contains(scene.player.section_position_s());
         let fill = if is_lit {
             colours.muted(colours.accent, 0.5)
         } else {

@@ -14,7 +14,7 @@ use songmap_analysis::lyrics::{Lyrics, Pin, TimedLyrics, read_lyrics};
 use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::text::{counted, folded};
 use songmap_document::DraftField;
-use songmap_whisper::Aim;
+use songmap_whisper::TranscriptionGoal;
 use transcription::SpeechTask;
 
 use crate::app::background::{ByIdentity, Derived, Task};
@@ -81,9 +81,9 @@ impl Panel for LyricsPanel {
             LyricsCommand::ToggleTapping => {
                 let words = context.song.words.as_ref();
                 let begun = |words: &Arc<TimedLyrics>| {
-                    words
-                        .lines
-                        .partition_point(|line| line.span.start_s < context.player.here_s())
+                    words.lines.partition_point(|line| {
+                        line.span.start_s < context.player.section_position_s()
+                    })
                 };
                 self.next_tapped = words.map(begun);
                 context.player.play();
@@ -230,7 +230,7 @@ impl LyricsPanel {
     /// Replaces the text, and cancels any running transcription, which would overwrite it.
     fn set_text(&mut self, text: String, context: &mut PanelContext) {
         self.speech_task
-            .take_if(|listening| listening.aim == Aim::Transcript);
+            .take_if(|listening| listening.aim == TranscriptionGoal::Transcript);
         context.shell.dialog = None;
         context.shell.show_tab(Tab::Words);
         change_lines(context, |lyrics| lyrics.rewrite(text));
@@ -283,7 +283,7 @@ impl LyricsPanel {
             .collect();
         match starts_s
             .iter()
-            .find(|&&start_s| start_s > context.player.here_s())
+            .find(|&&start_s| start_s > context.player.section_position_s())
             .or(starts_s.first())
         {
             Some(&start_s) => context.player.seek_and_loop(start_s, None),

@@ -4,7 +4,7 @@ use std::sync::mpsc;
 use std::sync::mpsc::Receiver;
 
 use songmap_analysis::lyrics::{Lyrics, TranscribedWord};
-use songmap_whisper::{Aim, Listener, SpeechModel};
+use songmap_whisper::{SpeechModel, Transcriber, TranscriptionGoal};
 
 use super::change;
 use crate::app::background::Task;
@@ -12,7 +12,7 @@ use crate::app::panel::PanelContext;
 use crate::app::shell::{Severity, Tab};
 
 pub(crate) struct SpeechTask {
-    pub aim: Aim,
+    pub aim: TranscriptionGoal,
     pub task: Task<Lyrics>,
     drafts: Receiver<Lyrics>,
     /// The transcript so far.
@@ -21,7 +21,11 @@ pub(crate) struct SpeechTask {
 
 impl SpeechTask {
     /// `None` until the song is analysed, since the model is given only the singing.
-    pub(super) fn start(aim: Aim, model: SpeechModel, context: &mut PanelContext) -> Option<Self> {
+    pub(super) fn start(
+        aim: TranscriptionGoal,
+        model: SpeechModel,
+        context: &mut PanelContext,
+    ) -> Option<Self> {
         let voice = context.song.analysis.as_ref()?.voice.clone();
         let loaded = context.song.loaded.clone();
         context.shell.dialog = None;
@@ -33,15 +37,18 @@ impl SpeechTask {
             "The words cannot be heard",
             move |progress| {
                 loaded.details.check_unchanged(&loaded.source, progress)?;
-                let listener = Listener {
+                let listener = Transcriber {
                     model: &model,
                     source: &loaded.source,
                     voice: &voice,
-                    aim,
+                    goal: aim,
                 };
                 let found =
                     |heard: &[TranscribedWord]| _ = sender.send(Lyrics::draft(heard, &voice));
-                Ok(Lyrics::draft(&listener.hear(progress, &found)?, &voice))
+                Ok(Lyrics::draft(
+                    &listener.transcribe(progress, &found)?,
+                    &voice,
+                ))
             },
         );
         Some(Self {
@@ -60,7 +67,7 @@ impl SpeechTask {
             .drafts
             .try_iter()
             .last()
-            .filter(|_| aim == Aim::Transcript)
+            .filter(|_| aim == TranscriptionGoal::Transcript)
         {
             listening.draft = Some(draft);
         }
@@ -73,7 +80,9 @@ impl SpeechTask {
             Some(draft) if draft.heard.is_empty() => context
                 .shell
                 .notify(Severity::Warning, "No words are heard in this song."),
-            Some(draft) if aim == Aim::Transcript => change(context.song, |lyrics| *lyrics = draft),
+            Some(draft) if aim == TranscriptionGoal::Transcript => {
+                change(context.song, |lyrics| *lyrics = draft)
+            }
             Some(draft) => change(context.song, |lyrics| lyrics.heard = draft.heard),
         }
     }

@@ -11,8 +11,8 @@ use songmap_analysis::lyrics::{TimedLyrics, TimingSource};
 use songmap_audio::support::Span;
 use songmap_document::DraftField;
 use songmap_formats::chart::{SheetLine, SongSheet};
-use songmap_formats::{Format, Variant};
-use songmap_whisper::Aim;
+use songmap_formats::{ExportVariant, Format};
+use songmap_whisper::TranscriptionGoal;
 
 use super::LyricsPanel;
 use super::dialogs::open_speech_dialog;
@@ -96,7 +96,7 @@ fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSo
             scene.button_with(ui, button.truncate(), true, "", set_sung(&line.text, true));
         }
         edit_button(ui, scene, song, "Paste or type the words…");
-        let transcribe = open_speech_dialog(scene, Aim::Transcript);
+        let transcribe = open_speech_dialog(scene, TranscriptionGoal::Transcript);
         let tip = "Let Whisper write a draft, on this machine";
         scene.button_with(ui, Button::new("Transcribe…"), song.analysis.is_some(), tip, transcribe);
     });
@@ -138,7 +138,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
             ui,
             "PDF…",
             "Save this song sheet as a page to print",
-            Command::ChooseFile(FilePurpose::Variant(Format::Pdf, Variant::SongSheet)),
+            Command::ChooseFile(FilePurpose::Variant(Format::Pdf, ExportVariant::SongSheet)),
         );
         search(ui, scene, panel);
         ui.add(Label::new(status(scene, words)).truncate());
@@ -146,7 +146,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
 }
 
 fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyrics) {
-    let listen = open_speech_dialog(scene, Aim::Timing);
+    let listen = open_speech_dialog(scene, TranscriptionGoal::Timing);
     let tip = "Whisper finds each line in the sound";
     scene.button_with(
         ui,
@@ -179,7 +179,7 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyr
         ui,
         "Transcribe anew…",
         "A draft replaces this text",
-        open_speech_dialog(scene, Aim::Transcript),
+        open_speech_dialog(scene, TranscriptionGoal::Transcript),
     );
 }
 
@@ -241,7 +241,7 @@ fn search(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel) {
 fn status(scene: &Scene, words: &TimedLyrics) -> RichText {
     match (words.caveat(), words.timing) {
         (Some(warning), _) => RichText::new(warning).color(scene.colours.warning),
-        (None, TimingSource::VocalFeatures) => {
+        (None, TimingSource::Singing) => {
             RichText::new("The timing is estimated from the singing.").weak()
         }
         (None, TimingSource::Speech) => RichText::new("Timed by Whisper.").weak(),
@@ -258,7 +258,7 @@ fn show_line(
     rect: Rect,
 ) {
     let colours = scene.colours;
-    let now_s = scene.player.here_s();
+    let now_s = scene.player.section_position_s();
     let Some((index, words)) = line.index.zip(song.words.as_ref()) else {
         if line.span.contains(now_s) {
             engraved::keep_in_view(ui, rect);

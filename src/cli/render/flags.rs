@@ -7,8 +7,8 @@ use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{Mix, Practice, check_length};
 
 use crate::cli::Failure;
-use crate::cli::eval::Report;
-use crate::cli::rhythm::{Rhythm, parse_time};
+use crate::cli::eval::ReportFormat;
+use crate::cli::rhythm::{RhythmFlags, parse_time};
 
 const EXAMPLES: &str = "Examples:
   songmap render song.mp3 -o slow.wav --speed 0.7 --from 1:10 --to 1:42 --click
@@ -20,7 +20,7 @@ A TIME is seconds or m:ss. The plan that was played is printed.";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub(in crate::cli) struct Flags {
+pub(in crate::cli) struct RenderFlags {
     /// An audio file
     pub(super) song: PathBuf,
     /// The file to write: WAV, FLAC or Opus, and with ffmpeg MP3 or M4A
@@ -28,7 +28,7 @@ pub(in crate::cli) struct Flags {
     pub(super) output: PathBuf,
     /// How to print the plan
     #[arg(short, long, value_enum, default_value = "table")]
-    pub(super) format: Report,
+    pub(super) format: ReportFormat,
     /// From 0.4 to 1.5; the pitch is kept
     #[arg(long, default_value_t = 1.0, allow_negative_numbers = true)]
     speed: f64,
@@ -81,15 +81,15 @@ pub(in crate::cli) struct Flags {
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) level: Option<u32>,
     #[command(flatten)]
-    pub(super) rhythm: Rhythm,
+    pub(super) rhythm: RhythmFlags,
 }
 
-impl Flags {
+impl RenderFlags {
     pub(super) fn practice(&self) -> Result<Practice, Failure> {
         let transpose = self.transpose.unwrap_or(0.0);
         if !(-12.0..=12.0).contains(&transpose) {
             let cause = "the transposition must be from -12 to 12 semitones";
-            return Err(Failure::WrongCall(cause.into()));
+            return Err(Failure::Usage(cause.into()));
         }
         let semitones = transpose.round();
         let practice = Practice {
@@ -100,7 +100,7 @@ impl Flags {
             click: self.click,
             ..Practice::default()
         };
-        practice.check().map_err(wrong_call)?;
+        practice.check().map_err(usage_error)?;
         Ok(practice)
     }
 
@@ -116,8 +116,8 @@ impl Flags {
     }
 
     pub(super) fn check(&self) -> Result<(), Failure> {
-        check_length(self.length.unwrap_or(0.0)).map_err(wrong_call)?;
-        SoundFormat::of(&self.output).map_err(wrong_call)?;
+        check_length(self.length.unwrap_or(0.0)).map_err(usage_error)?;
+        SoundFormat::of(&self.output).map_err(usage_error)?;
         let numbers = [&self.order, &self.keep, &self.leave_out];
         let cause = if self.length == Some(0.0) {
             "--length must be more than 0"
@@ -130,10 +130,10 @@ impl Flags {
         } else {
             return Ok(());
         };
-        Err(Failure::WrongCall(cause.into()))
+        Err(Failure::Usage(cause.into()))
     }
 }
 
-pub(super) fn wrong_call(cause: impl ToString) -> Failure {
-    Failure::WrongCall(cause.to_string())
+pub(super) fn usage_error(cause: impl ToString) -> Failure {
+    Failure::Usage(cause.to_string())
 }

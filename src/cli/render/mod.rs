@@ -8,8 +8,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-pub(super) use flags::Flags;
-use flags::wrong_call;
+pub(super) use flags::RenderFlags;
+use flags::usage_error;
 use indicatif::{ProgressBar, ProgressStyle};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
@@ -17,44 +17,49 @@ use songmap_analysis::{Options, Song};
 use songmap_audio::support::atomic::Destination;
 use songmap_audio::support::text::counted;
 use songmap_audio::support::{Error, Progress, Span, clock};
-use songmap_audio::{Block, Source};
+use songmap_audio::{AudioBlock, AudioSource};
 use songmap_document::{EditedSong, LevelChoice};
-use songmap_playback::arrange::{Arranged, Arrangement, Arranger, Fit, NoPlan, Quality};
+use songmap_playback::arrange::{
+    ArrangeError, ArrangedPlan, Arrangement, Arranger, FitRequest, SeamQuality,
+};
 use songmap_playback::encode::SoundFormat;
 use songmap_playback::engine::{Plan, Practice, SampleFile, SampleFileWriter, SampleSource};
 use songmap_playback::render::Render;
-use summary::Summary;
+use summary::PlanReport;
 
-use super::eval::Report;
-use super::stored::Opening;
-use super::{Failure, about, fail, print, report};
+use super::eval::ReportFormat;
+use super::stored::SongOpener;
+use super::{Failure, fail, file_message, print, report};
 
-const TICK: Duration = Duration::from_millis(100);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 /// A length that was read off a clock may be rounded up by this much.
-const END_SLACK_S: f64 = 1.0;
+const END_TOLERANCE_S: f64 = 1.0;
 
-struct Job<'a> {
-    flags: &'a Flags,
+struct RenderJob<'a> {
+    flags: &'a RenderFlags,
     practice: Practice,
 }
 
-pub(super) fn run(flags: &Flags, data_folder: Option<std::path::PathBuf>) -> Result<(), Failure> {
+pub(super) fn run(
+    flags: &RenderFlags,
+    data_folder: Option<std::path::PathBuf>,
+) -> Result<(), Failure> {
     let practice = flags.practice()?;
     let correction = flags.rhythm.correction()?;
     flags.check()?;
-    let source = Source::File(flags.song.clone());
+    let source = AudioSource::File(flags.song.clone());
     source
         .refuse_own_path(&flags.output)
         .map_err(|error| fail(&flags.output, error))?;
     SoundFormat::of(&flags.output)
         .and_then(SoundFormat::check_available)
         .map_err(|error| fail(&flags.output, error))?;
-    let mut job = Job { flags, practice };
+    let mut job = RenderJob { flags, practice };
 
-    let opening = Opening {
+    let opening = SongOpener {
         folder: data_folder.filter(|_| flags.edits),
         corrections: &correction,
-        kinds: flags.level,
+        clusters: flags.level,
     };
     let (sample_file, details, opened) = job.on_song(|progress| {
         if !flags.needs_analysis() {
@@ -63,12 +68,12 @@ pub(super) fn run(flags: &Flags, data_folder: Option<std::path::PathBuf>) -> Res
         }
         // One decoding serves both the analysis and the sound.
         let mut writer = SampleFileWriter::new()?;
-        let mut keep = |block: &Block| writer.push(Some(block));
+        let mut keep = |block: &AudioBlock| writer.push(Some(block));
         let (opened, warning) = opening.open_keeping(source.clone(), progress, Some(&mut keep))?;
         let details = opened.song.details.clone();
         Ok((writer.finish(&details)?, details, Some((opened, warning))))
     })?;
-    for warning in details.warnings.iter().filter(|own| own.is_about_sound()) {
+    for warning in details.warnings.iter().filter(|own| own.concerns_audio()) {
         job.warn(warning);
     }
     let sample_file = Arc::new(sample_file);
@@ -115,10 +120,10 @@ pub(super) fn run(flags: &Flags, data_folder: Option<std::path::PathBuf>) -> Res
             _ => fail(&flags.song, error),
         },
     )?;
-    let summary = Summary::new(&arranged, &practice);
+    let summary = PlanReport::new(&arranged, &practice);
     let text = match flags.format {
-        Report::Table => summary.table(),
-        Report::Json => summary.json(),
+        ReportFormat::Table => summary.table(),
+        ReportFormat::Json => summary.json(),
     };
     if Destination::of(&flags.output).is_ok_and(|output| output.is_stdout()) {
         report(text.trim_end().into());
@@ -127,29 +132,29 @@ pub(super) fn run(flags: &Flags, data_folder: Option<std::path::PathBuf>) -> Res
     print(text.as_bytes()).map(drop)
 }
 
-impl Job<'_> {
+impl RenderJob<'_> {
     fn on_song<T>(&self, work: impl FnOnce(&Progress) -> Result<T, Error>) -> Result<T, Failure> {
         with_progress_bar(work).map_err(|error| fail(&self.flags.song, error))
     }
 
     fn warn(&self, message: impl std::fmt::Display) {
-        report(about("warning", &self.flags.song, message));
+        report(file_message("warning", &self.flags.song, message));
     }
 
-    fn excerpt(&self, duration_s: f64) -> Result<Arranged, Failure> {
+    fn excerpt(&self, duration_s: f64) -> Result<ArrangedPlan, Failure> {
         let from_s = self.flags.from.unwrap_or(0.0);
         let to_s = self.flags.to.unwrap_or(duration_s);
         let too_late = |flag| {
             let end = clock(duration_s, 2);
-            wrong_call(format!("--{flag} is past the song's end at {end}"))
+            usage_error(format!("--{flag} is past the song's end at {end}"))
         };
         if from_s >= duration_s {
             return Err(too_late("from"));
         }
-        if to_s > duration_s + END_SLACK_S {
+        if to_s > duration_s + END_TOLERANCE_S {
             return Err(too_late("to"));
         }
-        Ok(Arranged {
+        Ok(ArrangedPlan {
             plan: Plan::of(Span::new(from_s, to_s.min(duration_s))),
             seams: Vec::new(),
         })
@@ -167,14 +172,14 @@ impl Job<'_> {
         song: &Song,
         sections: &Level,
         sample_file: &Arc<SampleFile>,
-    ) -> Result<Arranged, Failure> {
+    ) -> Result<ArrangedPlan, Failure> {
         let flags = self.flags;
         // The length is that of the file, so a slower version has room for less of the song.
         let length_s = flags.length.map(|length_s| length_s * self.practice.speed);
         let arrangement = match length_s {
             None => Arrangement::Order(spans(sections, &flags.order)?),
             Some(length_s) if flags.fade => Arrangement::Fade { length_s },
-            Some(length_s) => Arrangement::Fit(Fit {
+            Some(length_s) => Arrangement::FitRequest(FitRequest {
                 length_s,
                 keep: spans(sections, &flags.keep)?,
                 leave_out: spans(sections, &flags.leave_out)?,
@@ -194,13 +199,15 @@ impl Job<'_> {
 
         arranger.longest_s *= self.practice.speed;
 
-        let explain = |cause: NoPlan| match length_s {
-            Some(length_s) if cause == NoPlan::TooShort && self.practice.speed != 1.0 => format!(
-                "at this speed the length holds only {length_s:.1} s of the song, too little for an opening and an ending"
-            ),
+        let explain = |cause: ArrangeError| match length_s {
+            Some(length_s) if cause == ArrangeError::TooShort && self.practice.speed != 1.0 => {
+                format!(
+                    "at this speed the length holds only {length_s:.1} s of the song, too little for an opening and an ending"
+                )
+            }
             _ => cause.to_string(),
         };
-        let refuse = |cause: NoPlan| fail(&flags.song, explain(cause));
+        let refuse = |cause: ArrangeError| fail(&flags.song, explain(cause));
         // A fade would ignore the marks.
         let may_fade = flags.keep.is_empty() && flags.leave_out.is_empty() && !flags.fade;
         let mut plans = match (arranger.arrange(&arrangement), length_s) {
@@ -219,8 +226,8 @@ impl Job<'_> {
         Ok(best)
     }
 
-    fn warn_of_poor_seams(&self, arranged: &Arranged, can_fade: bool) {
-        let is_poor = |quality: &Quality| *quality == Quality::Poor;
+    fn warn_of_poor_seams(&self, arranged: &ArrangedPlan, can_fade: bool) {
+        let is_poor = |quality: &SeamQuality| *quality == SeamQuality::Poor;
         let qualities = arranged.seams.iter().map(|seam| seam.quality());
         let poor_count = qualities.filter(is_poor).count();
         if poor_count > 0 {
@@ -238,7 +245,7 @@ impl Job<'_> {
 fn spans(level: &Level, numbers: &[usize]) -> Result<Vec<Span>, Failure> {
     let span = |&number: &usize| match level.sections.get(number - 1) {
         Some(section) => Ok(section.span),
-        None => Err(wrong_call(format!(
+        None => Err(usage_error(format!(
             "there is no section {number}: the song has {} at this level",
             counted(level.sections.len(), "section")
         ))),
@@ -254,7 +261,7 @@ fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let (running, stopped) = mpsc::channel::<()>();
     thread::scope(|scope| {
         scope.spawn(move || {
-            while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            while stopped.recv_timeout(REDRAW_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 let (stage, fraction) = progress.stage();
                 bar.set_message(stage);
                 bar.set_position((fraction * 100.0) as u64);

@@ -2,21 +2,21 @@
 
 use serde::Serialize;
 use songmap_audio::support::clock;
-use songmap_playback::arrange::Arranged;
+use songmap_playback::arrange::ArrangedPlan;
 use songmap_playback::engine::Practice;
 
 #[derive(Serialize)]
-pub(super) struct Summary {
+pub(super) struct PlanReport {
     duration: f64,
     speed: f64,
     transpose: f64,
     fade_out: f64,
-    pieces: Vec<Piece>,
-    seams: Vec<Seam>,
+    pieces: Vec<ClipEntry>,
+    seams: Vec<SeamEntry>,
 }
 
 #[derive(Serialize)]
-struct Piece {
+struct ClipEntry {
     start: f64,
     end: f64,
     /// Where it starts in the file.
@@ -24,7 +24,7 @@ struct Piece {
 }
 
 #[derive(Serialize)]
-struct Seam {
+struct SeamEntry {
     at: f64,
     quality: &'static str,
     mismatch: f64,
@@ -35,20 +35,20 @@ fn rounded(value: f64) -> f64 {
     (value * 1e6).round() / 1e6
 }
 
-impl Summary {
-    pub fn new(arranged: &Arranged, practice: &Practice) -> Self {
+impl PlanReport {
+    pub fn new(arranged: &ArrangedPlan, practice: &Practice) -> Self {
         let plan = &arranged.plan;
         let in_file = |plan_s: f64| rounded(plan_s / practice.speed);
         let pieces = plan
             .pieces
             .iter()
             .zip(plan.places())
-            .map(|(piece, place)| Piece {
+            .map(|(piece, place)| ClipEntry {
                 start: rounded(piece.start_s),
                 end: rounded(piece.end_s),
                 at: in_file(place.start_s),
             });
-        let seams = arranged.timed_seams().map(|(plan_s, seam)| Seam {
+        let seams = arranged.timed_seams().map(|(plan_s, seam)| SeamEntry {
             at: in_file(plan_s),
             quality: seam.quality().name(),
             mismatch: rounded(seam.mismatch.into()),

@@ -14,7 +14,7 @@ use songmap_analysis::models::network::NetworkInput;
 use songmap_analysis::numeric::RowMatrix;
 use songmap_analysis::rhythm::rhythm_inputs::hypothesis_examples;
 use songmap_analysis::{Song, read_frames};
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::corpus::gather;
@@ -23,7 +23,7 @@ use super::corpus::gather;
 pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
     gather(sets, |song| {
         let (details, frames) =
-            read_frames(&Source::File(song.into()), &Progress::default(), None)?;
+            read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
         let sounding = sounding_spans(&frames, details.duration_s);
         write(
             folder,

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use corpus::{gather, true_beats_s};
 pub use dump::{dump_bars, dump_hypotheses};
-use optimise::{Choice, fit_choices};
+use optimise::{SoftmaxExample, fit_choices};
 use songmap_analysis::form::Section;
 use songmap_analysis::form::methods::predictive::{link_name, section_distances, term_names};
 use songmap_analysis::form::methods::{Method, PredictorKind};
@@ -19,7 +19,7 @@ use songmap_analysis::models::weights::{NamedWeights, Weights};
 use songmap_analysis::numeric::RowMatrix;
 use songmap_analysis::rhythm::rhythm_inputs::tempo_feature_names;
 use songmap_analysis::{Song, read_frames};
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_formats::read_annotation;
 use tempo::tempo_choices;
@@ -32,7 +32,7 @@ const LINK_RIDGE: f64 = 1e-6;
 /// The weights as JSON, with the tempo's fitted to sets that have `.beats`.
 pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
     let choices = gather(sets, |song| {
-        let (_, frames) = read_frames(&Source::File(song.into()), &Progress::default(), None)?;
+        let (_, frames) = read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
         Ok(tempo_choices(&frames, &true_beats_s(song)?))
     })?;
     as_json(&Weights {
@@ -43,11 +43,11 @@ pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
 
 /// The weights as JSON, with the links of `predictive` fitted to sets that have `.lab`.
 pub fn fit_links(sets: &[PathBuf]) -> Result<String> {
-    let mut by_link: BTreeMap<String, Vec<Choice>> = BTreeMap::new();
+    let mut by_link: BTreeMap<String, Vec<SoftmaxExample>> = BTreeMap::new();
     for (name, choice) in gather(sets, link_choices)? {
         by_link.entry(name).or_default().push(choice);
     }
-    let fit = |(name, choices): (String, Vec<Choice>)| {
+    let fit = |(name, choices): (String, Vec<SoftmaxExample>)| {
         let weights = fit_choices(&choices, LINK_RIDGE);
         (name, named(term_names(weights.len()), weights))
     };
@@ -58,7 +58,7 @@ pub fn fit_links(sets: &[PathBuf]) -> Result<String> {
 }
 
 /// A song's pairs of true sections, under the name of each link.
-fn link_choices(path: &Path) -> Result<Vec<(String, Choice)>> {
+fn link_choices(path: &Path) -> Result<Vec<(String, SoftmaxExample)>> {
     let song = Song::open(path)?;
     let reference = read_annotation(path.with_extension("lab"))?;
     let sections = reference.chosen().sections();
@@ -80,14 +80,22 @@ fn link_choices(path: &Path) -> Result<Vec<(String, Choice)>> {
 }
 
 /// Pairs count by their durations, as they do in the pairwise F-measure.
-fn pair_choices(sections: &[Section], distances: &RowMatrix, duration_s: f64) -> Vec<Choice> {
+fn pair_choices(
+    sections: &[Section],
+    distances: &RowMatrix,
+    duration_s: f64,
+) -> Vec<SoftmaxExample> {
     let share = |section: &Section| (section.span.duration_s() / duration_s) as f32;
     let mut choices = Vec::new();
     for (i, a) in sections.iter().enumerate() {
         for (j, b) in sections[..i].iter().enumerate() {
             let terms = distances.row(i * sections.len() + j);
             let is_same = f32::from(a.label == b.label);
-            choices.push(Choice::yes_or_no(terms, is_same, share(a) * share(b)));
+            choices.push(SoftmaxExample::yes_or_no(
+                terms,
+                is_same,
+                share(a) * share(b),
+            ));
         }
     }
     choices

@@ -7,16 +7,16 @@ use songmap_analysis::numeric::{RowMatrix, dot};
 const MAX_STEPS: usize = 150;
 
 /// A choice among options, each a row of cues, whose chances are the softmax of their weighted sums.
-pub(super) struct Choice {
+pub(super) struct SoftmaxExample {
     pub options: RowMatrix,
     /// How much weight the truth puts on each option.
-    pub truth: Vec<f32>,
+    pub targets: Vec<f32>,
 }
 
-impl Choice {
+impl SoftmaxExample {
     pub fn of(options: RowMatrix, right: usize, weight: f32) -> Self {
         Self {
-            truth: (0..options.len())
+            targets: (0..options.len())
                 .map(|option| f32::from(option == right) * weight)
                 .collect(),
             options,
@@ -31,7 +31,7 @@ impl Choice {
         };
         Self {
             options,
-            truth: vec![weight * yes, weight * (1.0 - yes)],
+            targets: vec![weight * yes, weight * (1.0 - yes)],
         }
     }
 
@@ -48,8 +48,8 @@ impl Choice {
                 .map(|score| (score - top).exp())
                 .sum::<f64>()
                 .ln();
-        let weight = f64::from(self.truth.iter().sum::<f32>());
-        for ((features, score), &truth) in self.options.iter().zip(scores).zip(&self.truth) {
+        let weight = f64::from(self.targets.iter().sum::<f32>());
+        for ((features, score), &truth) in self.options.iter().zip(scores).zip(&self.targets) {
             *loss += f64::from(truth) * (log_total - score);
             let excess = weight * (score - log_total).exp() - f64::from(truth);
             gradient
@@ -61,14 +61,14 @@ impl Choice {
 }
 
 /// `ridge` is the price of a squared weight, per unit of the choices' total weight.
-pub(super) fn fit_choices(choices: &[Choice], ridge: f64) -> Vec<f32> {
+pub(super) fn fit_choices(choices: &[SoftmaxExample], ridge: f64) -> Vec<f32> {
     let count = choices[0].options.width;
     let total: f64 = choices
         .iter()
-        .flat_map(|choice| &choice.truth)
+        .flat_map(|choice| &choice.targets)
         .map(|&weight| f64::from(weight))
         .sum();
-    let batch_loss = |batch: &&[Choice], weights: &[f32]| {
+    let batch_loss = |batch: &&[SoftmaxExample], weights: &[f32]| {
         let mut sums = (0.0, vec![0.0; count]);
         batch
             .iter()
@@ -147,8 +147,8 @@ mod tests {
     fn the_gradient_is_the_slope_of_the_loss() {
         let mut random = fastrand::Rng::with_seed(1);
         let choices = [
-            Choice::of(random_options(&mut random), 2, 0.7),
-            Choice::yes_or_no(&[0.5, -1.0, 1.0], 0.3, 2.0),
+            SoftmaxExample::of(random_options(&mut random), 2, 0.7),
+            SoftmaxExample::yes_or_no(&[0.5, -1.0, 1.0], 0.3, 2.0),
         ];
         for choice in choices {
             let loss_at = |weights: [f32; 3]| {
@@ -178,9 +178,12 @@ mod tests {
                 .iter()
                 .map(|features| dot(features, &hidden).exp())
                 .collect();
-            Choice { options, truth }
+            SoftmaxExample {
+                options,
+                targets: truth,
+            }
         };
-        let choices: Vec<Choice> = (0..700).map(choice).collect();
+        let choices: Vec<SoftmaxExample> = (0..700).map(choice).collect();
         for (found, hidden) in fit_choices(&choices, 0.0).into_iter().zip(hidden) {
             assert!((found - hidden).abs() < 0.01, "{found} for {hidden}");
         }

@@ -4,21 +4,21 @@
 use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::rhythm::rhythm_inputs::{tempo_of, visit_tempo_features};
 
-use super::optimise::Choice;
+use super::optimise::SoftmaxExample;
 
 /// Windows overlap, so that every sixth step says nearly all that there is to say.
 const STEPS_PER_EXAMPLE: usize = 6;
 /// The true period is the mean over so many beats on each side, which evens out a player's timing.
 const REACH_BEATS: usize = 4;
 
-pub(super) fn tempo_choices(frames: &FrameFeatures, true_beats_s: &[f64]) -> Vec<Choice> {
+pub(super) fn tempo_choices(frames: &FrameFeatures, true_beats_s: &[f64]) -> Vec<SoftmaxExample> {
     let mut choices = Vec::new();
     let mut step = 0;
     visit_tempo_features(frames, |time_s, features| {
         if step % STEPS_PER_EXAMPLE == 0
             && let Some(tempo) = period_s(true_beats_s, time_s).and_then(tempo_of)
         {
-            choices.push(Choice::of(features.clone(), tempo, 1.0));
+            choices.push(SoftmaxExample::of(features.clone(), tempo, 1.0));
         }
         step += 1;
     });

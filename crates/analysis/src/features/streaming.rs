@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, SyncSender};
 use std::{mem, panic, thread};
 
 use songmap_audio::support::{Error, Progress, Result};
-use songmap_audio::{Block, Details, Mono, Resampler, Source};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource, MonoDownmix, Resampler};
 
 use super::RATE_HZ;
 
@@ -16,11 +16,11 @@ const BLOCKS_PER_BATCH: usize = 16;
 /// Passes a song to `on_samples` as mono samples at [`RATE_HZ`]. If `on_block` is given, it
 /// receives each stereo block, and the fingerprint is computed.
 pub fn stream_mono(
-    source: &Source,
+    source: &AudioSource,
     progress: &Progress,
-    on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+    on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
     on_samples: impl FnMut(&[f32]) + Send,
-) -> Result<Details> {
+) -> Result<AudioInfo> {
     let fingerprint = on_block.is_some();
     let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
     thread::scope(|scope| {
@@ -42,11 +42,11 @@ pub fn stream_mono(
 
 /// Consumes the sender, since dropping it ends the receiving thread.
 fn send_blocks(
-    source: &Source,
+    source: &AudioSource,
     fingerprint: bool,
     progress: &Progress,
-    sender: SyncSender<Vec<Block>>,
-) -> Result<Details> {
+    sender: SyncSender<Vec<AudioBlock>>,
+) -> Result<AudioInfo> {
     let mut batch = Vec::new();
     let details = songmap_audio::decode(source, fingerprint, progress, &mut |block| {
         batch.push(block);
@@ -62,12 +62,12 @@ fn send_blocks(
 }
 
 fn convert_blocks(
-    blocks: impl Iterator<Item = Block>,
+    blocks: impl Iterator<Item = AudioBlock>,
     progress: &Progress,
-    mut on_block: Option<&mut (dyn FnMut(&Block) + Send)>,
+    mut on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
     mut on_samples: impl FnMut(&[f32]),
 ) -> Result<()> {
-    let mut mono = Mono::default();
+    let mut mono = MonoDownmix::default();
     let mut resampler = Resampler::new(RATE_HZ);
     let mut samples = Vec::new();
     for block in blocks {

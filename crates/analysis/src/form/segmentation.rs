@@ -131,10 +131,10 @@ impl Segmentation {
         for segment in self.overlapping(span) {
             *filled_s.entry(segment.cluster).or_default() += segment.span.overlap_s(span);
         }
-        let maximum = filled_s
+        let longest = filled_s
             .into_iter()
             .max_by(|(_, a_s), (_, b_s)| a_s.total_cmp(b_s));
-        let cluster = maximum.and_then(|(cluster, _)| cluster);
+        let cluster = longest.and_then(|(cluster, _)| cluster);
         let first = self
             .overlapping(span)
             .find(|segment| segment.cluster == cluster);

@@ -67,8 +67,8 @@ fn spread_centres(points: &RowMatrix, count: usize, random: &mut fastrand::Rng) 
     let mut distances = vec![f32::INFINITY; points.len()];
     while chosen.len() < count {
         let newest = points.row(chosen[chosen.len() - 1]);
-        for (minimum, point) in distances.iter_mut().zip(points.iter()) {
-            *minimum = minimum.min(squared_distance(point, newest));
+        for (min_distance, point) in distances.iter_mut().zip(points.iter()) {
+            *min_distance = min_distance.min(squared_distance(point, newest));
         }
         chosen.push(draw(&distances, random));
     }
@@ -92,7 +92,7 @@ fn draw(weights: &[f32], random: &mut fastrand::Rng) -> usize {
 fn assign(coordinates: &RowMatrix, centres: &RowMatrix) -> Assignment {
     let len = coordinates.width;
     let mut labels = vec![0; len];
-    let mut minimum = vec![f32::INFINITY; len];
+    let mut min_distance = vec![f32::INFINITY; len];
     let mut distances = vec![0.0; len];
     for (label, centre) in (0..).zip(centres.iter()) {
         distances.fill(0.0);
@@ -101,16 +101,18 @@ fn assign(coordinates: &RowMatrix, centres: &RowMatrix) -> Assignment {
                 *sum += (x - middle) * (x - middle);
             }
         }
-        for ((minimum, nearest), &distance) in minimum.iter_mut().zip(&mut labels).zip(&distances) {
+        for ((min_distance, nearest), &distance) in
+            min_distance.iter_mut().zip(&mut labels).zip(&distances)
+        {
             // Both are always written: a branch would not vectorise.
-            let is_nearer = distance < *minimum;
-            *minimum = if is_nearer { distance } else { *minimum };
+            let is_nearer = distance < *min_distance;
+            *min_distance = if is_nearer { distance } else { *min_distance };
             *nearest = if is_nearer { label } else { *nearest };
         }
     }
     Assignment {
         labels,
-        cost: minimum.iter().sum(),
+        cost: min_distance.iter().sum(),
     }
 }
 

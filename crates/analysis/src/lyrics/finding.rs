@@ -5,7 +5,7 @@ use std::path::Path;
 
 use songmap_audio::support::text::decode_any;
 use songmap_audio::support::{Error, Result, read_clock};
-use songmap_audio::{Details, Warning};
+use songmap_audio::{AudioInfo, DecodeWarning};
 
 use super::text::{Heuristics, LineOverrides, ParsedLyrics, check_size, extensions, parse_lyrics};
 
@@ -84,7 +84,7 @@ fn is_data(text: &str) -> bool {
 
 /// Chooses a song's lyrics: from an `.lrc` of the same name, its timed tags, its other tags, or a
 /// `.txt` of the same name, in that order. Unreadable candidates get a warning.
-pub fn find_lyrics(song: Option<&Path>, details: &mut Details) {
+pub fn find_lyrics(song: Option<&Path>, details: &mut AudioInfo) {
     let beside = |extensions: [&str; 2]| {
         let song = song?;
         let mut paths = extensions.into_iter().map(|own| song.with_extension(own));
@@ -106,7 +106,7 @@ pub fn find_lyrics(song: Option<&Path>, details: &mut Details) {
                 details.lyrics = Some(text);
                 return;
             }
-            Err(error) => details.warnings.push(Warning::UnreadLyrics {
+            Err(error) => details.warnings.push(DecodeWarning::UnreadLyrics {
                 place,
                 cause: error.to_string(),
             }),

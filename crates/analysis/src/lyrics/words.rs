@@ -31,7 +31,7 @@ pub enum TimingSource {
     Given,
     /// They are estimated from the detected singing.
     #[default]
-    VocalFeatures,
+    Singing,
     Speech,
 }
 
@@ -86,7 +86,7 @@ impl TimedLyrics {
         let (timing, spans) = match given_spans(&lyric_lines, duration_s) {
             Some(spans) => (TimingSource::Given, spans),
             None if heard.letters.is_empty() => (
-                TimingSource::VocalFeatures,
+                TimingSource::Singing,
                 align_lines(&lyric_lines, &singing, &heard),
             ),
             None => {
@@ -125,7 +125,7 @@ impl TimedLyrics {
             _ if !heard.letters.is_empty() => {
                 (score < MIN_MATCH * letter_count as f32).then_some("few of them are heard in it")
             }
-            TimingSource::VocalFeatures => mismatch_with_voice(&lines, voice),
+            TimingSource::Singing => mismatch_with_voice(&lines, voice),
             _ => None,
         };
         Self {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Container;
 use super::id3_frames::{FieldReader, Id3Frame, frames};
 use crate::support::clock;
-use crate::tag_text::{is_lyrics_key, listed, reread};
+use crate::tag_text::{fix_encoding, is_lyrics_key, join_values};
 
 /// Text mostly comes before the cover, and what is read of a longer tag still counts.
 const MAX_BYTES: u64 = 4 << 20;
@@ -27,9 +27,9 @@ impl Container {
             let all = frames.iter();
             all.filter(move |frame| ids.contains(&frame.id.as_str()))
         };
-        self.facts.id3_title = with_id(TITLE).rev().find_map(text_values);
-        self.facts.id3_artist = with_id(ARTIST).rev().find_map(text_values);
-        self.facts.id3_lyrics = with_id(SYNCHRONISED_LYRICS)
+        self.info.id3_title = with_id(TITLE).rev().find_map(text_values);
+        self.info.id3_artist = with_id(ARTIST).rev().find_map(text_values);
+        self.info.id3_lyrics = with_id(SYNCHRONISED_LYRICS)
             .filter_map(synchronised_lyrics)
             .chain(with_id(PLAIN_LYRICS).filter_map(plain_lyrics))
             .chain(with_id(USER_TEXT).filter_map(lyrics_in_user_text))
@@ -41,7 +41,7 @@ impl Container {
 /// Only a frame that claims Latin-1 may be in another encoding.
 fn in_real_encoding(text: String, fields: &FieldReader) -> String {
     if fields.claims_latin_1() {
-        reread(&text)
+        fix_encoding(&text)
     } else {
         text
     }
@@ -51,7 +51,7 @@ fn text_values(frame: &Id3Frame) -> Option<String> {
     let mut fields = FieldReader::new(frame)?;
     let values: Vec<String> = std::iter::from_fn(|| fields.string()).collect();
     let text = in_real_encoding(values.join("\0"), &fields);
-    listed(&Vec::from_iter(text.split('\0')))
+    join_values(&Vec::from_iter(text.split('\0')))
 }
 
 fn plain_lyrics(frame: &Id3Frame) -> Option<String> {

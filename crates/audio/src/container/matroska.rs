@@ -3,7 +3,7 @@
 use std::io::{Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{Container, MAX_CHUNKS, SoundTrack};
+use super::{AudioTrack, Container, MAX_CHUNKS};
 
 // The elements' IDs, from RFC 9559.
 const SEGMENT: u32 = 0x1853_8067;
@@ -19,13 +19,13 @@ const TIMESTAMP: u32 = 0xE7;
 const CHECKSUM: u32 = 0xBF;
 const VOID: u8 = 0xEC;
 
-const SOUND_TYPE: u64 = 2;
+const AUDIO_TRACK_TYPE: u64 = 2;
 /// A void's ID, and a length of eight bytes.
 const VOID_HEADER_BYTES: u64 = 9;
 const SEARCH_BYTES: u64 = 1 << 16;
 
 #[derive(Clone)]
-struct Element {
+struct EbmlElement {
     id: u32,
     offset: u64,
     /// To the end of the file, if it is said to be longer or its length is unknown.
@@ -33,25 +33,26 @@ struct Element {
 }
 
 impl Container {
-    pub(super) fn study_matroska(&mut self) -> Option<()> {
+    pub(super) fn parse_matroska(&mut self) -> Option<()> {
         let segment = self.child(&(0..self.length), SEGMENT)?;
         let parts = self.children(&segment.body);
         let part = |id: u32| parts.iter().find(|part| part.id == id);
-        self.facts.first_cluster = part(CLUSTER).map(|cluster| cluster.offset);
+        self.info.first_cluster = part(CLUSTER).map(|cluster| cluster.offset);
         if let Some(title) = self.child(&part(INFO)?.body, TITLE) {
-            self.facts.title = self.read_tag(title.body);
+            self.info.title = self.read_tag(title.body);
         }
         for entry in self.children(&part(TRACKS)?.body) {
-            if entry.id != TRACK_ENTRY || self.number(&entry, TRACK_TYPE) != Some(SOUND_TYPE) {
+            if entry.id != TRACK_ENTRY || self.number(&entry, TRACK_TYPE) != Some(AUDIO_TRACK_TYPE)
+            {
                 continue;
             }
-            let track = SoundTrack {
+            let track = AudioTrack {
                 id: self.number(&entry, TRACK_NUMBER)?.try_into().ok()?,
                 // An absent flag means yes.
                 is_default: self.number(&entry, FLAG_DEFAULT) != Some(0),
                 edits_s: Vec::new(),
             };
-            self.facts.tracks.push(track);
+            self.info.tracks.push(track);
         }
         Some(())
     }
@@ -59,7 +60,7 @@ impl Container {
     /// Hides all sound before the first cluster that lies past `offset` and starts after
     /// `timestamp`, in the file's ticks. Returns where that cluster is.
     pub fn resume_after(&mut self, offset: u64, timestamp: u64) -> Option<u64> {
-        let first = self.facts.first_cluster?;
+        let first = self.info.first_cluster?;
         let cluster = self.cluster_after((offset + 1).max(first + VOID_HEADER_BYTES), timestamp)?;
         // Written over the first cluster's header, a void leaves every other offset as it is.
         let mut length = (cluster - first - VOID_HEADER_BYTES).to_be_bytes();
@@ -98,7 +99,7 @@ impl Container {
     }
 
     /// The ID can occur in sound by chance. A real cluster goes on with its timestamp.
-    fn cluster_at(&mut self, offset: u64) -> Option<(Element, u64)> {
+    fn cluster_at(&mut self, offset: u64) -> Option<(EbmlElement, u64)> {
         let cluster = self.element_at(offset)?;
         let mut first = self.element_at(cluster.body.start)?;
         if first.id == CHECKSUM {
@@ -108,7 +109,7 @@ impl Container {
         Some((cluster, timestamp))
     }
 
-    fn element_at(&mut self, offset: u64) -> Option<Element> {
+    fn element_at(&mut self, offset: u64) -> Option<EbmlElement> {
         // The ID and the length each tell their own width, by their leading zeros.
         let width = |bytes: &[u8]| Some(bytes.first()?.leading_zeros() as usize + 1);
         let header = self.read_up_to(offset, 12)?;
@@ -120,7 +121,7 @@ impl Container {
             length if length == unknown => self.length,
             length => self.length.min(start + length),
         };
-        Some(Element {
+        Some(EbmlElement {
             id: big_endian(id) as u32,
             offset,
             body: start..end.max(start),
@@ -128,7 +129,7 @@ impl Container {
     }
 
     /// Up to the first cluster, where the headers end.
-    fn children(&mut self, body: &Range<u64>) -> Vec<Element> {
+    fn children(&mut self, body: &Range<u64>) -> Vec<EbmlElement> {
         let mut children = Vec::new();
         let mut offset = body.start;
         while offset < body.end && children.len() < MAX_CHUNKS {
@@ -145,17 +146,17 @@ impl Container {
         children
     }
 
-    fn child(&mut self, body: &Range<u64>, id: u32) -> Option<Element> {
+    fn child(&mut self, body: &Range<u64>, id: u32) -> Option<EbmlElement> {
         self.children(body).into_iter().find(|child| child.id == id)
     }
 
-    fn number(&mut self, parent: &Element, id: u32) -> Option<u64> {
+    fn number(&mut self, parent: &EbmlElement, id: u32) -> Option<u64> {
         let element = self.child(&parent.body, id)?;
         self.value(&element)
     }
 
     /// `None` for an empty element, which stands for its default.
-    fn value(&mut self, element: &Element) -> Option<u64> {
+    fn value(&mut self, element: &EbmlElement) -> Option<u64> {
         let width = element.body.end - element.body.start;
         if !(1..=8).contains(&width) {
             return None;

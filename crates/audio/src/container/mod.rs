@@ -13,8 +13,8 @@ use std::ops::Range;
 
 use symphonia::core::io::MediaSource;
 
-use super::tag_text::{in_any_encoding, tag_text};
-use super::{Source, Warning};
+use super::tag_text::{decode_legacy_text, tag_text};
+use super::{AudioSource, DecodeWarning};
 
 /// No header has more parts in a row. The bound keeps a damaged one from taking long.
 const MAX_CHUNKS: usize = 1000;
@@ -29,12 +29,12 @@ pub(super) struct Container {
     position: u64,
     /// Bytes that replace the file's own, by offset.
     patches: Vec<(u64, Vec<u8>)>,
-    pub facts: Facts,
+    pub info: ContainerInfo,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Facts {
-    pub warning: Option<Warning>,
+pub(super) struct ContainerInfo {
+    pub warning: Option<DecodeWarning>,
     /// The length that a cut-off WAV file states.
     pub stated_s: Option<f64>,
     pub title: Option<String>,
@@ -46,39 +46,39 @@ pub(super) struct Facts {
     /// The file gives only a number of channels, and symphonia makes their places up.
     pub lacks_layout: bool,
     /// Of MP4 and Matroska, in the file's order.
-    pub tracks: Vec<SoundTrack>,
+    pub tracks: Vec<AudioTrack>,
     /// Where a Matroska file's sound begins.
     pub first_cluster: Option<u64>,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct SoundTrack {
+pub(super) struct AudioTrack {
     pub id: u32,
     pub is_default: bool,
     /// The stretches that an MP4 edit list plays, in seconds of the track. Empty for all of it.
     pub edits_s: Vec<Range<f64>>,
 }
 
-impl Facts {
+impl ContainerInfo {
     /// Which of the sound tracks a player would play, from 0.
-    pub fn played_index(&self) -> usize {
+    pub fn default_track_index(&self) -> usize {
         let mut tracks = self.tracks.iter();
         tracks.position(|track| track.is_default).unwrap_or(0)
     }
 
-    pub fn played(&self) -> Option<&SoundTrack> {
-        self.tracks.get(self.played_index())
+    pub fn default_track(&self) -> Option<&AudioTrack> {
+        self.tracks.get(self.default_track_index())
     }
 }
 
 impl Container {
     /// With `skip_tag`, a leading ID3 tag is passed over unread: a malformed one must not hide the
     /// sound behind it.
-    pub fn open(source: &Source, skip_tag: bool) -> io::Result<Self> {
+    pub fn open(source: &AudioSource, skip_tag: bool) -> io::Result<Self> {
         let bytes: Box<dyn MediaSource> = match source {
-            Source::File(path) => Box::new(File::open(path)?),
+            AudioSource::File(path) => Box::new(File::open(path)?),
             #[cfg(feature = "demo")]
-            Source::Demo => Box::new(io::Cursor::new(
+            AudioSource::Demo => Box::new(io::Cursor::new(
                 &include_bytes!("../../../../assets/demo.ogg")[..],
             )),
         };
@@ -88,19 +88,19 @@ impl Container {
             skipped: 0,
             position: 0,
             patches: Vec::new(),
-            facts: Facts::default(),
+            info: ContainerInfo::default(),
         };
         // Each of these stops at what it cannot make sense of, and leaves the verdict to symphonia.
         match container.read_at::<12>(0) {
-            Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => container.study_wav(),
-            Some([0x1A, 0x45, 0xDF, 0xA3, ..]) => container.study_matroska(),
+            Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => container.parse_wav(),
+            Some([0x1A, 0x45, 0xDF, 0xA3, ..]) => container.parse_matroska(),
             Some([b'I', b'D', b'3', _, _, _, size @ .., _, _]) => {
                 let length = id3_length(size);
                 container.read_id3(0..length);
                 skip_tag.then(|| container.skip_id3(length))
             }
             Some([_, _, _, _, name @ .., _, _, _, _]) if mp4::FIRST_BOXES.contains(&&name) => {
-                container.study_mp4()
+                container.parse_mp4()
             }
             _ => None,
         };
@@ -135,7 +135,7 @@ impl Container {
     fn read_tag(&mut self, at: Range<u64>) -> Option<String> {
         let bytes = self.read_up_to(at.start, (at.end - at.start).min(MAX_TAG_BYTES))?;
         let bytes = bytes.split(|&byte| byte == 0).next()?;
-        tag_text(&in_any_encoding(bytes))
+        tag_text(&decode_legacy_text(bytes))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Container, MAX_CHUNKS, SoundTrack};
+use super::{AudioTrack, Container, MAX_CHUNKS};
 
 /// Older QuickTime files have no `ftyp`.
 pub(super) const FIRST_BOXES: [&[u8; 4]; 5] = [b"ftyp", b"moov", b"mdat", b"wide", b"free"];
@@ -10,7 +10,7 @@ pub(super) const FIRST_BOXES: [&[u8; 4]; 5] = [b"ftyp", b"moov", b"mdat", b"wide
 const MAX_TRACKS: usize = 100;
 
 impl Container {
-    pub(super) fn study_mp4(&mut self) -> Option<()> {
+    pub(super) fn parse_mp4(&mut self) -> Option<()> {
         let movie = self.find_box(0..self.length, &[b"moov"])?;
         let mut rest = movie.clone();
         for _ in 0..MAX_TRACKS {
@@ -22,12 +22,12 @@ impl Container {
             }
             let header = self.find_box(track.clone(), &[b"tkhd"])?;
             let [_version, _, _, flags] = self.read_at(header.start)?;
-            let sound_track = SoundTrack {
+            let sound_track = AudioTrack {
                 id: self.field_after_dates(&header)?,
                 is_default: flags & 1 != 0,
                 edits_s: self.edits_s(&movie, &track).unwrap_or_default(),
             };
-            self.facts.tracks.push(sound_track);
+            self.info.tracks.push(sound_track);
         }
         Some(())
     }

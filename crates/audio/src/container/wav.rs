@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Container, MAX_CHUNKS, Warning};
+use super::{Container, DecodeWarning, MAX_CHUNKS};
 
 /// Programs that write WAV to a pipe state a length near 2 or 4 GiB, meaning "unknown".
 const UNKNOWN_LENGTH: u64 = 0x7FFF_0000;
@@ -10,7 +10,7 @@ const UNKNOWN_LENGTH: u64 = 0x7FFF_0000;
 const EXTENSIBLE: [u8; 2] = [0xFE, 0xFF];
 
 impl Container {
-    pub(super) fn study_wav(&mut self) -> Option<()> {
+    pub(super) fn parse_wav(&mut self) -> Option<()> {
         let mut offset = 12;
         let mut bytes_per_s = 0;
         for _ in 0..MAX_CHUNKS {
@@ -18,11 +18,11 @@ impl Container {
             match &name {
                 b"fmt " => {
                     bytes_per_s = u32::from_le_bytes(self.read_at(body.start + 8)?);
-                    self.facts.lacks_layout = self.read_at(body.start)? != EXTENSIBLE
+                    self.info.lacks_layout = self.read_at(body.start)? != EXTENSIBLE
                         || self.read_at(body.start + 20)? == [0; 4];
                 }
                 b"data" if self.patches.is_empty() => {
-                    body.end = body.start + self.mend_lengths(&body, bytes_per_s)?;
+                    body.end = body.start + self.repair_lengths(&body, bytes_per_s)?;
                 }
                 b"LIST" if &self.read_at(body.start)? == b"INFO" => {
                     self.read_info(body.start + 4..body.end);
@@ -32,7 +32,7 @@ impl Container {
                 }
                 _ => {}
             }
-            offset = after(&body);
+            offset = next_chunk_offset(&body);
         }
         Some(())
     }
@@ -44,18 +44,18 @@ impl Container {
     }
 
     /// Makes the RIFF and data lengths agree with the size of the file. Returns the data's length.
-    fn mend_lengths(&mut self, data: &Range<u64>, bytes_per_s: u32) -> Option<u64> {
+    fn repair_lengths(&mut self, data: &Range<u64>, bytes_per_s: u32) -> Option<u64> {
         let riff_end = 8 + u64::from(u32::from_le_bytes(self.read_at(4)?));
         let stated = data.end - data.start;
         let present = self.length.checked_sub(data.start)?;
         let is_cut = stated > present;
-        let has_more = stated + 8 < present && !self.is_chunk_at(after(data));
+        let has_more = stated + 8 < present && !self.is_chunk_at(next_chunk_offset(data));
         // A tag or padding after a consistent RIFF body is not sound.
         let is_understated = has_more && (stated == 0 || riff_end > data.end + 8);
         if is_cut && stated < UNKNOWN_LENGTH && bytes_per_s > 0 {
-            self.facts.stated_s = Some(stated as f64 / f64::from(bytes_per_s));
+            self.info.stated_s = Some(stated as f64 / f64::from(bytes_per_s));
         } else if is_understated || (!is_cut && riff_end < data.end) {
-            self.facts.warning = Some(Warning::WrongChunkLengths);
+            self.info.warning = Some(DecodeWarning::WrongChunkLengths);
         }
         let data_length = if is_cut || is_understated {
             present
@@ -81,10 +81,10 @@ impl Container {
         for _ in 0..MAX_CHUNKS {
             let chunk = self.chunk_at(list.start);
             let (name, body) = chunk.filter(|(_, body)| body.end <= list.end)?;
-            list.start = after(&body);
+            list.start = next_chunk_offset(&body);
             match &name {
-                b"INAM" => self.facts.title = self.read_tag(body),
-                b"IART" => self.facts.artist = self.read_tag(body),
+                b"INAM" => self.info.title = self.read_tag(body),
+                b"IART" => self.info.artist = self.read_tag(body),
                 _ => {}
             }
         }
@@ -93,6 +93,6 @@ impl Container {
 }
 
 /// A chunk of odd length is padded.
-fn after(body: &Range<u64>) -> u64 {
+fn next_chunk_offset(body: &Range<u64>) -> u64 {
     body.start + (body.end - body.start).next_multiple_of(2)
 }

@@ -9,25 +9,25 @@ const MIN_GAP_S: f64 = 0.1;
 /// In a file that states no length, a larger jump is taken for a damaged time.
 const MAX_UNCHECKED_GAP_S: f64 = 60.0;
 
-pub(super) struct Gaps {
+pub(super) struct GapDetector {
     tick_s: f64,
     /// The length that the file states.
     pub file_s: Option<f64>,
-    first: Option<Mark>,
-    last: Option<Mark>,
+    first: Option<PacketTime>,
+    last: Option<PacketTime>,
     /// After a resumption, packets up to this time have been heard already.
-    heard_ticks: Option<i64>,
+    decoded_ticks: Option<i64>,
     pub missing_s: f64,
 }
 
 /// A packet's time, and how much sound had been read before it.
 #[derive(Clone, Copy)]
-struct Mark {
+struct PacketTime {
     ticks: i64,
     read_s: f64,
 }
 
-impl Gaps {
+impl GapDetector {
     pub fn new(reader: &dyn FormatReader, track: &Track) -> Option<Self> {
         let base = track.time_base?;
         let tick_s = f64::from(base.numer.get()) / f64::from(base.denom.get());
@@ -39,7 +39,7 @@ impl Gaps {
                 .map(|ticks| ticks as f64 * tick_s),
             first: None,
             last: None,
-            heard_ticks: None,
+            decoded_ticks: None,
             missing_s: 0.0,
         })
     }
@@ -47,27 +47,27 @@ impl Gaps {
     /// The seconds that are missing before a packet.
     pub fn before(&mut self, packet: &Packet, read_s: f64) -> f64 {
         let ticks = packet.pts.get();
-        let mark = Mark { ticks, read_s };
+        let mark = PacketTime { ticks, read_s };
         let first = *self.first.get_or_insert(mark);
         let last = *self.last.get_or_insert(mark);
         // Packets that are laced into one block may share its time.
         if ticks == last.ticks {
             return 0.0;
         }
-        let ahead_s = |since: Mark| {
+        let ahead_s = |since: PacketTime| {
             (ticks as f64 - since.ticks as f64) * self.tick_s - (read_s - since.read_s)
         };
         // Only against the last is a drifting clock; only against the first, a return from a
         // damaged time.
         let gap_s = ahead_s(last).min(ahead_s(first));
-        let is_believable = match self.file_s {
+        let is_plausible = match self.file_s {
             Some(file_s) => ticks as f64 * self.tick_s <= file_s,
             None => gap_s <= MAX_UNCHECKED_GAP_S,
         };
-        let is_gap = gap_s >= MIN_GAP_S && is_believable && read_s > 0.0;
+        let is_gap = gap_s >= MIN_GAP_S && is_plausible && read_s > 0.0;
         let gap_s = if is_gap { gap_s } else { 0.0 };
         self.missing_s += gap_s;
-        self.last = Some(Mark {
+        self.last = Some(PacketTime {
             ticks,
             read_s: read_s + gap_s,
         });
@@ -76,12 +76,12 @@ impl Gaps {
 
     /// Prepares for reading on elsewhere. Returns the time that has been reached, in ticks.
     pub fn resume(&mut self) -> u64 {
-        self.heard_ticks = self.last.map(|last| last.ticks);
-        self.heard_ticks.unwrap_or(0).max(0) as u64
+        self.decoded_ticks = self.last.map(|last| last.ticks);
+        self.decoded_ticks.unwrap_or(0).max(0) as u64
     }
 
     pub fn is_repeat(&self, packet: &Packet) -> bool {
-        self.heard_ticks
+        self.decoded_ticks
             .is_some_and(|heard| packet.pts.get() <= heard)
     }
 }

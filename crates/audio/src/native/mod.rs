@@ -1,7 +1,7 @@
 //! Decoding with symphonia.
 
-mod ahead;
 mod gaps;
+mod lookahead;
 mod pass;
 mod stream;
 mod tags;
@@ -9,8 +9,8 @@ mod tags;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use pass::{End, Pass};
-use stream::Stream;
+use pass::{DecodePass, StreamEnd};
+use stream::TrackDecoder;
 use symphonia::core::common::Limit;
 use symphonia::core::errors::Error as Fault;
 use symphonia::core::formats::probe::Hint;
@@ -19,9 +19,11 @@ use symphonia::core::formats::{FormatOptions, FormatReader, Track};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::meta::MetadataOptions;
 
-use super::container::{Container, Facts};
-use super::output::{MAX_DURATION_S, Output, Stop, catch_decoder_panic, check_duration};
-use super::{Details, Source};
+use super::container::{Container, ContainerInfo};
+use super::output::{
+    DecodeFailure, DecodeSink, MAX_DURATION_S, catch_decoder_panic, check_duration,
+};
+use super::{AudioInfo, AudioSource};
 
 /// No codec's packet lasts longer: a larger figure is damage.
 const MAX_PACKET_S: f64 = 10.0;
@@ -30,14 +32,14 @@ const MAX_TAG_BYTES: usize = 1 << 20;
 
 /// Which of several sound tracks to decode.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Pick {
+pub(super) enum TrackChoice {
     /// The one that a player would play.
     Played,
     /// The one whose packets are the key of stored edits: symphonia's own choice.
-    Keyed,
+    Fingerprinted,
 }
 
-impl From<Fault> for Stop {
+impl From<Fault> for DecodeFailure {
     fn from(fault: Fault) -> Self {
         Self::Refused(match fault {
             Fault::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
@@ -50,22 +52,22 @@ impl From<Fault> for Stop {
 
 /// With `skip_tag`, a leading ID3 tag is passed over unread.
 pub(super) fn decode(
-    source: &Source,
+    source: &AudioSource,
     skip_tag: bool,
-    pick: Pick,
-    output: &mut Output,
-) -> Result<(), Stop> {
+    pick: TrackChoice,
+    output: &mut DecodeSink,
+) -> Result<(), DecodeFailure> {
     let container = Container::open(source, skip_tag)?;
-    let facts = container.facts.clone();
-    output.details.warnings.extend(facts.warning.clone());
+    let info = container.info.clone();
+    output.details.warnings.extend(info.warning.clone());
     // They hold also if ffmpeg must take over.
-    output.details.title = facts.title.clone();
-    output.details.artist = facts.artist.clone();
+    output.details.title = info.title.clone();
+    output.details.artist = info.artist.clone();
     let mut reader = probe(container)?;
-    read_tags(reader.as_mut(), &facts, &mut output.details);
+    read_tags(reader.as_mut(), &info, &mut output.details);
 
-    let played = facts.played().filter(|_| pick == Pick::Played);
-    let stream = Stream::open(reader.as_ref(), played)?;
+    let played = info.default_track().filter(|_| pick == TrackChoice::Played);
+    let stream = TrackDecoder::open(reader.as_ref(), played)?;
     output.details.skipped_s = stream.skipped_s;
     output.stated_s = stream.stated_s;
     if stream
@@ -73,10 +75,10 @@ pub(super) fn decode(
         .is_none_or(|stated_s| stated_s > MAX_DURATION_S)
     {
         let reader = probe(Container::open(source, skip_tag)?)?;
-        output.stated_s = Some(measure(reader, &stream.track, output)?);
+        output.stated_s = Some(measure_duration_s(reader, &stream.track, output)?);
     }
 
-    let mut pass = Pass::new(stream, reader.as_ref(), &facts);
+    let mut pass = DecodePass::new(stream, reader.as_ref(), &info);
     let mut end = pass.read(reader.as_mut(), output);
     if pass.gaps.is_some() {
         // The key covers the packets up to the first damage, however much more can be read.
@@ -84,16 +86,16 @@ pub(super) fn decode(
         end = pass.read_past_damage(source, end, output);
         output.hasher = hasher;
     }
-    let is_short = pass.warn(output, matches!(end, Ok(End::Abrupt)));
-    if end? == End::Abrupt && !is_short && reader.format_info().format == FORMAT_ID_OGG {
-        return Err(Stop::Refused("it ends too early".into()));
+    let is_short = pass.warn(output, matches!(end, Ok(StreamEnd::Abrupt)));
+    if end? == StreamEnd::Abrupt && !is_short && reader.format_info().format == FORMAT_ID_OGG {
+        return Err(DecodeFailure::Refused("it ends too early".into()));
     }
     Ok(())
 }
 
 /// What a file says about itself before its sound.
 #[derive(Default)]
-pub struct Header {
+pub struct FileHeader {
     pub title: Option<String>,
     pub artist: Option<String>,
     /// This may be an estimate.
@@ -101,33 +103,35 @@ pub struct Header {
 }
 
 /// Decodes nothing. `None` for a file that symphonia cannot open.
-pub fn read_header(path: &Path) -> Option<Header> {
-    let container = Container::open(&Source::File(path.into()), false).ok()?;
-    let facts = container.facts.clone();
+pub fn read_header(path: &Path) -> Option<FileHeader> {
+    let container = Container::open(&AudioSource::File(path.into()), false).ok()?;
+    let info = container.info.clone();
     let read = || {
         let mut reader = probe(container).ok()?;
-        let mut details = Details::default();
-        read_tags(reader.as_mut(), &facts, &mut details);
-        Some(Header {
+        let mut details = AudioInfo::default();
+        read_tags(reader.as_mut(), &info, &mut details);
+        Some(FileHeader {
             title: details.title,
             artist: details.artist,
-            duration_s: Stream::open(reader.as_ref(), facts.played()).ok()?.stated_s,
+            duration_s: TrackDecoder::open(reader.as_ref(), info.default_track())
+                .ok()?
+                .stated_s,
         })
     };
     catch_decoder_panic(read)?
 }
 
 /// ID3 comes before the tags that symphonia reads.
-fn read_tags(reader: &mut dyn FormatReader, facts: &Facts, details: &mut Details) {
+fn read_tags(reader: &mut dyn FormatReader, info: &ContainerInfo, details: &mut AudioInfo) {
     tags::read(reader, details);
-    details.title = facts.id3_title.clone().or(details.title.take());
-    details.artist = facts.id3_artist.clone().or(details.artist.take());
-    if !facts.id3_lyrics.is_empty() {
-        details.tagged_lyrics.clone_from(&facts.id3_lyrics);
+    details.title = info.id3_title.clone().or(details.title.take());
+    details.artist = info.id3_artist.clone().or(details.artist.take());
+    if !info.id3_lyrics.is_empty() {
+        details.tagged_lyrics.clone_from(&info.id3_lyrics);
     }
 }
 
-fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {
+fn probe(container: Container) -> Result<Box<dyn FormatReader>, DecodeFailure> {
     let stream = MediaSourceStream::new(
         Box::new(container) as Box<dyn MediaSource>,
         Default::default(),
@@ -145,7 +149,11 @@ fn probe(container: Container) -> Result<Box<dyn FormatReader>, Stop> {
 
 /// Adds up the packets that are really there, without decoding them: an overlong file is refused in
 /// moments.
-fn measure(mut reader: Box<dyn FormatReader>, track: &Track, output: &Output) -> Result<f64, Stop> {
+fn measure_duration_s(
+    mut reader: Box<dyn FormatReader>,
+    track: &Track,
+    output: &DecodeSink,
+) -> Result<f64, DecodeFailure> {
     let mut duration_s = 0.0;
     while let (Ok(Some(packet)), Some(time_base)) = (reader.next_packet(), track.time_base) {
         if packet.track_id == track.id {

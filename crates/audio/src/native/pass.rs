@@ -8,13 +8,13 @@ use symphonia::core::errors::Error as Fault;
 use symphonia::core::formats::FormatReader;
 use symphonia::core::packet::Packet;
 
-use super::ahead::{Ahead, SHARED_PACKETS, Sound};
-use super::gaps::Gaps;
+use super::gaps::GapDetector;
+use super::lookahead::{DecodedPacket, Lookahead, SHARED_PACKETS};
 use super::probe;
-use super::stream::Stream;
-use crate::container::{Container, Facts};
-use crate::output::{Output, Stop, catch_decoder_panic};
-use crate::{Source, Warning};
+use super::stream::TrackDecoder;
+use crate::container::{Container, ContainerInfo};
+use crate::output::{DecodeFailure, DecodeSink, catch_decoder_panic};
+use crate::{AudioSource, DecodeWarning};
 
 /// After so many bad packets in a row, the rest is not audio.
 const MAX_BAD_RUN: usize = 200;
@@ -25,15 +25,15 @@ const LENGTH_TOLERANCE_S: f64 = 0.15;
 
 /// How a reader ran out of packets.
 #[derive(PartialEq)]
-pub(super) enum End {
-    Proper,
+pub(super) enum StreamEnd {
+    Clean,
     /// In the middle of something. Some formats have no other way to end.
     Abrupt,
 }
 
 /// One pass over a song's packets.
-pub(super) struct Pass {
-    stream: Stream,
+pub(super) struct DecodePass {
+    stream: TrackDecoder,
     lacks_layout: bool,
     /// The last packet's sound.
     planes: Vec<Vec<f32>>,
@@ -42,18 +42,20 @@ pub(super) struct Pass {
     /// The length that should come out, or 0 if that is not known.
     stated_s: f64,
     /// For Matroska, whose packets carry their time.
-    pub gaps: Option<Gaps>,
+    pub gaps: Option<GapDetector>,
 }
 
-impl Pass {
-    pub fn new(stream: Stream, reader: &dyn FormatReader, facts: &Facts) -> Self {
+impl DecodePass {
+    pub fn new(stream: TrackDecoder, reader: &dyn FormatReader, info: &ContainerInfo) -> Self {
         Self {
-            lacks_layout: facts.lacks_layout,
+            lacks_layout: info.lacks_layout,
             planes: Vec::new(),
             damaged: 0,
             bad_run: 0,
-            stated_s: facts.stated_s.or(stream.exact_s).unwrap_or(0.0),
-            gaps: facts.first_cluster.and(Gaps::new(reader, &stream.track)),
+            stated_s: info.stated_s.or(stream.exact_s).unwrap_or(0.0),
+            gaps: info
+                .first_cluster
+                .and(GapDetector::new(reader, &stream.track)),
             stream,
         }
     }
@@ -61,32 +63,32 @@ impl Pass {
     pub fn read(
         &mut self,
         reader: &mut dyn FormatReader,
-        output: &mut Output,
-    ) -> Result<End, Stop> {
+        output: &mut DecodeSink,
+    ) -> Result<StreamEnd, DecodeFailure> {
         let mut waiting = Vec::new();
         loop {
             output.progress.check()?;
             let next = reader.next_packet();
             if !matches!(next, Ok(Some(_))) {
-                self.take_each(&mem::take(&mut waiting), output)?;
+                self.process_each(&mem::take(&mut waiting), output)?;
             }
             match next {
                 Ok(Some(packet)) if packet.track_id == self.stream.track.id => {
                     waiting.push(packet);
-                    if !self.can_share() {
-                        self.take_each(&mem::take(&mut waiting), output)?;
+                    if !self.can_decode_in_parallel() {
+                        self.process_each(&mem::take(&mut waiting), output)?;
                     } else if waiting.len() == SHARED_PACKETS {
-                        self.take_shared(&mem::take(&mut waiting), output)?;
+                        self.process_in_parallel(&mem::take(&mut waiting), output)?;
                     }
                 }
                 Ok(Some(_)) => {}
-                Ok(None) => return Ok(End::Proper),
+                Ok(None) => return Ok(StreamEnd::Clean),
                 Err(Fault::ResetRequired) => {
-                    self.stream = Stream::open(reader, None)?;
+                    self.stream = TrackDecoder::open(reader, None)?;
                     self.stated_s += self.stream.exact_s.unwrap_or(0.0);
                 }
                 Err(Fault::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-                    return Ok(End::Abrupt);
+                    return Ok(StreamEnd::Abrupt);
                 }
                 Err(fault) => return Err(fault.into()),
             }
@@ -94,47 +96,56 @@ impl Pass {
     }
 
     /// Where there may be gaps, some packets must never reach a decoder.
-    fn can_share(&self) -> bool {
+    fn can_decode_in_parallel(&self) -> bool {
         self.stream.is_mp3() && self.gaps.is_none()
     }
 
-    fn take_each(&mut self, packets: &[Packet], output: &mut Output) -> Result<(), Stop> {
+    fn process_each(
+        &mut self,
+        packets: &[Packet],
+        output: &mut DecodeSink,
+    ) -> Result<(), DecodeFailure> {
         for packet in packets {
-            self.take(packet, None, output)?;
+            self.process(packet, None, output)?;
         }
         Ok(())
     }
 
     /// Takes the earlier half, while another thread decodes the later one.
-    fn take_shared(&mut self, packets: &[Packet], output: &mut Output) -> Result<(), Stop> {
+    fn process_in_parallel(
+        &mut self,
+        packets: &[Packet],
+        output: &mut DecodeSink,
+    ) -> Result<(), DecodeFailure> {
         let (earlier, later) = packets.split_at(packets.len() / 2);
         let decoder = self.stream.new_decoder()?;
-        let decode_ahead = || catch_decoder_panic(|| Ahead::decode(decoder, earlier, later));
+        let decode_ahead = || catch_decoder_panic(|| Lookahead::decode(decoder, earlier, later));
         let (taken, ahead) = thread::scope(|scope| {
             let helper = scope.spawn(decode_ahead);
-            let taken = self.take_each(earlier, output);
+            let taken = self.process_each(earlier, output);
             (taken, helper.join().ok().flatten().flatten())
         });
         taken?;
 
-        let is_in_step = |ahead: &Ahead| self.bad_run == 0 && ahead.overlap.planes == self.planes;
-        let Some(ahead) = ahead.filter(is_in_step) else {
-            return self.take_each(later, output);
+        let is_synchronised =
+            |ahead: &Lookahead| self.bad_run == 0 && ahead.overlap.planes == self.planes;
+        let Some(ahead) = ahead.filter(is_synchronised) else {
+            return self.process_each(later, output);
         };
         self.stream.decoder = ahead.decoder;
-        for (packet, sound) in later.iter().zip(ahead.sounds) {
-            self.take(packet, Some(sound), output)?;
+        for (packet, sound) in later.iter().zip(ahead.packets) {
+            self.process(packet, Some(sound), output)?;
         }
         Ok(())
     }
 
     /// `sound` is the packet's, if it has been decoded already.
-    fn take(
+    fn process(
         &mut self,
         packet: &Packet,
-        sound: Option<Sound>,
-        output: &mut Output,
-    ) -> Result<(), Stop> {
+        sound: Option<DecodedPacket>,
+        output: &mut DecodeSink,
+    ) -> Result<(), DecodeFailure> {
         if let Some(hasher) = &mut output.hasher {
             hasher.update(&packet.data);
         }
@@ -148,7 +159,7 @@ impl Pass {
             output.push_silence(gaps.before(packet, output.details.duration_s))?;
         }
         let spec = match sound {
-            Some(Sound { spec, planes }) => {
+            Some(DecodedPacket { spec, planes }) => {
                 self.planes = planes;
                 spec
             }
@@ -197,18 +208,18 @@ impl Pass {
     /// next whole cluster.
     pub fn read_past_damage(
         &mut self,
-        source: &Source,
-        mut end: Result<End, Stop>,
-        output: &mut Output,
-    ) -> Result<End, Stop> {
+        source: &AudioSource,
+        mut end: Result<StreamEnd, DecodeFailure>,
+        output: &mut DecodeSink,
+    ) -> Result<StreamEnd, DecodeFailure> {
         let mut offset = 0;
         for _ in 0..MAX_RESUMPTIONS {
             let read_s = output.details.duration_s;
-            if read_s == 0.0 || matches!(end, Err(Stop::Fatal(_))) {
+            if read_s == 0.0 || matches!(end, Err(DecodeFailure::Fatal(_))) {
                 break;
             }
             let mut container = Container::open(source, false)?;
-            let timestamp = self.gaps.as_mut().map_or(0, Gaps::resume);
+            let timestamp = self.gaps.as_mut().map_or(0, GapDetector::resume);
             let Some(cluster) = container.resume_after(offset, timestamp) else {
                 break;
             };
@@ -219,7 +230,9 @@ impl Pass {
             self.bad_run = 0;
             self.stream.decoder.reset();
             let next_end = self.read(reader.as_mut(), output);
-            if output.details.duration_s > read_s || matches!(next_end, Err(Stop::Fatal(_))) {
+            if output.details.duration_s > read_s
+                || matches!(next_end, Err(DecodeFailure::Fatal(_)))
+            {
                 end = next_end;
             } else if next_end.is_ok() {
                 // Only the picture goes on.
@@ -230,24 +243,24 @@ impl Pass {
     }
 
     /// Reports what was lost. Returns whether the sound is shorter than stated.
-    pub fn warn(&self, output: &mut Output, is_abrupt: bool) -> bool {
+    pub fn warn(&self, output: &mut DecodeSink, is_abrupt: bool) -> bool {
         let read_s = output.details.duration_s;
         let warnings = &mut output.details.warnings;
         let mut stated_s = self.stated_s;
         if self.damaged > 0 {
-            warnings.push(Warning::DamagedPackets(self.damaged));
+            warnings.push(DecodeWarning::DamagedPackets(self.damaged));
         }
         if let Some(gaps) = &self.gaps {
             if gaps.missing_s > 0.0 {
                 let missing_s = gaps.missing_s;
-                warnings.push(Warning::Gaps { missing_s });
+                warnings.push(DecodeWarning::Gaps { missing_s });
             }
             // In a whole file, it may be the picture that lasts so long.
             stated_s = gaps.file_s.filter(|_| is_abrupt).unwrap_or(stated_s);
         }
         let is_short = read_s < stated_s - LENGTH_TOLERANCE_S;
         if is_short {
-            warnings.push(Warning::Short { read_s, stated_s });
+            warnings.push(DecodeWarning::Truncated { read_s, stated_s });
         }
         is_short
     }

@@ -11,9 +11,9 @@ use symphonia::core::codecs::registry::CodecRegistry;
 use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_ISOMP4};
 use symphonia::core::formats::{FormatReader, Track, TrackType};
 
-use crate::container::SoundTrack;
+use crate::container::AudioTrack;
 use crate::ffmpeg;
-use crate::output::{Stop, check_format};
+use crate::output::{DecodeFailure, check_format};
 
 /// HE-AAC poses as plain AAC at half its rate, and symphonia would decode only that half.
 const MAX_HE_AAC_CORE_RATE_HZ: u32 = 24_000;
@@ -31,7 +31,7 @@ static CODECS: LazyLock<CodecRegistry> = LazyLock::new(|| {
 });
 
 /// One logical stream. A chained Ogg file has several in a row.
-pub(super) struct Stream {
+pub(super) struct TrackDecoder {
     pub track: Track,
     pub decoder: Box<dyn AudioDecoder>,
     /// The length by the headers.
@@ -50,10 +50,13 @@ pub(super) struct Stream {
     frames_decoded: u64,
 }
 
-impl Stream {
+impl TrackDecoder {
     /// Opens the track that is `wanted`, or else the one that symphonia prefers.
-    pub fn open(reader: &dyn FormatReader, wanted: Option<&SoundTrack>) -> Result<Self, Stop> {
-        let no_sound = || Stop::Refused("it has no sound track".into());
+    pub fn open(
+        reader: &dyn FormatReader,
+        wanted: Option<&AudioTrack>,
+    ) -> Result<Self, DecodeFailure> {
+        let no_sound = || DecodeFailure::Refused("it has no sound track".into());
         let is_wanted = |track: &&Track| wanted.is_some_and(|wanted| wanted.id == track.id);
         let track = reader.tracks().iter().find(is_wanted);
         let track = track.or(reader.default_track(TrackType::Audio));
@@ -112,7 +115,7 @@ impl Stream {
     }
 
     /// Another decoder for MPEG audio, which has heard nothing yet.
-    pub fn new_decoder(&self) -> Result<Box<dyn AudioDecoder>, Stop> {
+    pub fn new_decoder(&self) -> Result<Box<dyn AudioDecoder>, DecodeFailure> {
         decoder(self.decoder.codec_params(), false)
     }
 
@@ -140,12 +143,12 @@ impl Stream {
 fn decoder(
     parameters: &AudioCodecParameters,
     is_gapless: bool,
-) -> Result<Box<dyn AudioDecoder>, Stop> {
+) -> Result<Box<dyn AudioDecoder>, DecodeFailure> {
     let Some(rate_hz) = parameters.sample_rate else {
-        return Err(Stop::Refused("it states no sample rate".into()));
+        return Err(DecodeFailure::Refused("it states no sample rate".into()));
     };
     if parameters.max_frames_per_packet > Some(MAX_PACKET_FRAMES) {
-        return Err(Stop::Refused(
+        return Err(DecodeFailure::Refused(
             "it states an absurd length of packets".into(),
         ));
     }
@@ -155,11 +158,11 @@ fn decoder(
     // own header knows.
     let is_rate_elsewhere = rate_hz == 0 && parameters.extra_data.is_some() && is_aac;
     if rate_hz == 0 && !is_rate_elsewhere {
-        return Err(Stop::Refused("its sample rate is 0 Hz".into()));
+        return Err(DecodeFailure::Refused("its sample rate is 0 Hz".into()));
     } else if !is_rate_elsewhere {
         check_format(rate_hz, channels)?;
         if is_aac && rate_hz <= MAX_HE_AAC_CORE_RATE_HZ && ffmpeg::is_installed() {
-            return Err(Stop::Refused("HE-AAC".into()));
+            return Err(DecodeFailure::Refused("HE-AAC".into()));
         }
     }
     let options = AudioDecoderOptions::default().gapless(is_gapless);

@@ -4,11 +4,11 @@ use symphonia::core::formats::FormatReader;
 use symphonia::core::meta::well_known::METADATA_ID_ID3V1;
 use symphonia::core::meta::{RawValue, StandardTag, Tag};
 
-use crate::Details;
-use crate::tag_text::{is_lyrics_key, listed, reread, tag_text};
+use crate::AudioInfo;
+use crate::tag_text::{fix_encoding, is_lyrics_key, join_values, tag_text};
 
 /// A later set of tags takes the place of an earlier one.
-pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
+pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
     let mut metadata = reader.metadata();
     while let Some(revision) = metadata.current() {
         let per_track = revision.per_track.iter();
@@ -25,8 +25,8 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
         }
         let names_no_encoding = revision.info.metadata == METADATA_ID_ID3V1;
         let text = |values: &[&str]| match values {
-            [only] if names_no_encoding => tag_text(&reread(only)),
-            _ => listed(values),
+            [only] if names_no_encoding => tag_text(&fix_encoding(only)),
+            _ => join_values(values),
         };
         let last_title = &titles[titles.len().saturating_sub(1)..];
         details.title = text(last_title).or(details.title.take());
@@ -38,7 +38,7 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut Details) {
 }
 
 /// Matroska's tags are about a whole album or film unless they say otherwise, which few programs do.
-fn take_unknown(tag: &Tag, details: &mut Details) {
+fn take_unknown(tag: &Tag, details: &mut AudioInfo) {
     let RawValue::String(text) = &tag.raw.value else {
         return;
     };

@@ -82,12 +82,12 @@ fn open_descriptor(path: &Path) -> io::Result<File> {
 
 /// A file that gets a name only when it is complete. However the program ends before that, it
 /// leaves nothing.
-pub struct Pending {
+pub struct PendingFile {
     file: File,
     destination: Destination,
 }
 
-impl Pending {
+impl PendingFile {
     pub fn new(path: &Path) -> Result<Self> {
         let destination = Destination::of(path)?;
         let file = match &destination {
@@ -147,7 +147,7 @@ pub fn write_atomically(
     if !matches!(destination, Destination::File(_)) {
         return write(&mut destination.open()?);
     }
-    let pending = Pending::new(path)?;
+    let pending = PendingFile::new(path)?;
     let mut writer = pending.writer()?;
     write(&mut writer)?;
     writer.flush()?;
@@ -235,7 +235,7 @@ mod tests {
     fn nothing_has_a_name_until_it_is_complete() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("result");
-        let pending = Pending::new(&path).unwrap();
+        let pending = PendingFile::new(&path).unwrap();
         pending.file().write_all(b"whole").unwrap();
         // Windows shows the file until its last handle closes, which the system sees to.
         #[cfg(unix)]

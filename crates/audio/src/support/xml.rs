@@ -29,19 +29,19 @@ const FORMAT_NAMES: [(&str, &str); 14] = [
 ];
 
 #[derive(Debug, Default)]
-pub struct Element {
+pub struct XmlElement {
     pub name: String,
     attributes: Vec<(String, String)>,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<XmlNode>,
 }
 
 #[derive(Debug)]
-pub enum Node {
-    Element(Element),
+pub enum XmlNode {
+    XmlElement(XmlElement),
     Text(String),
 }
 
-impl Element {
+impl XmlElement {
     pub fn attribute(&self, name: &str) -> Option<&str> {
         let (_, value) = self.attributes.iter().find(|(own, _)| own == name)?;
         Some(value)
@@ -49,8 +49,8 @@ impl Element {
 
     pub fn children(&self) -> impl Iterator<Item = &Self> {
         self.nodes.iter().filter_map(|node| match node {
-            Node::Element(child) => Some(child),
-            Node::Text(_) => None,
+            XmlNode::XmlElement(child) => Some(child),
+            XmlNode::Text(_) => None,
         })
     }
 
@@ -64,9 +64,9 @@ impl Element {
 
     /// All the text within it, also that of its descendants.
     pub fn text(&self) -> String {
-        let text_of = |node: &Node| match node {
-            Node::Element(child) => child.text(),
-            Node::Text(text) => text.clone(),
+        let text_of = |node: &XmlNode| match node {
+            XmlNode::XmlElement(child) => child.text(),
+            XmlNode::Text(text) => text.clone(),
         };
         self.nodes.iter().map(text_of).collect()
     }
@@ -124,7 +124,7 @@ pub fn format_name(root_name: &str) -> String {
 }
 
 /// Returns the root element.
-pub fn parse(text: &str) -> Result<Element> {
+pub fn parse(text: &str) -> Result<XmlElement> {
     let mut reader = Reader::from_str(text);
     reader.config_mut().allow_dangling_amp = true;
     reader.config_mut().expand_empty_elements = true;
@@ -133,22 +133,22 @@ pub fn parse(text: &str) -> Result<Element> {
         let line = 1 + before.filter(|&byte| byte == b'\n').count();
         Error::Annotation(format!("the XML is broken in line {line}: {cause}"))
     };
-    let mut open: Vec<Element> = Vec::new();
+    let mut open: Vec<XmlElement> = Vec::new();
     loop {
         let event = reader.read_event();
         let event = event.map_err(|error| broken(reader.error_position(), &error))?;
-        let text_node = |bytes: &[u8]| Node::Text(String::from_utf8_lossy(bytes).into_owned());
+        let text_node = |bytes: &[u8]| XmlNode::Text(String::from_utf8_lossy(bytes).into_owned());
         let node = match event {
             Event::Start(_) if open.len() == MAX_DEPTH => {
                 return Err(broken(reader.buffer_position(), &"it is nested too deeply"));
             }
             Event::Start(start) => {
-                open.push(Element::empty(&start));
+                open.push(XmlElement::empty(&start));
                 continue;
             }
             Event::End(_) => match open.pop() {
                 Some(root) if open.is_empty() => return Ok(root),
-                child => Node::Element(child.unwrap_or_default()),
+                child => XmlNode::XmlElement(child.unwrap_or_default()),
             },
             Event::Text(text) => text_node(&text),
             Event::CData(text) => text_node(&text),

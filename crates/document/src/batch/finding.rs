@@ -13,25 +13,25 @@ use walkdir::WalkDir;
 use super::playlist::{self, is_playlist};
 
 /// A part of a folder that could not be followed.
-pub struct Unread {
+pub struct SkippedPath {
     pub path: PathBuf,
     pub cause: String,
     /// Whether a song may have been missed for it.
-    pub is_loss: bool,
+    pub may_hide_song: bool,
 }
 
 #[derive(Default)]
-pub struct Found {
+pub struct FoundSongs {
     /// In order, and each once unless a playlist repeats it.
     pub songs: Vec<PathBuf>,
-    pub unread: Vec<Unread>,
+    pub skipped: Vec<SkippedPath>,
     /// Playlists, each with what the user should know about how its songs were found.
     pub warnings: Vec<(PathBuf, String)>,
 }
 
 /// Every named file, and the audio in every named folder or playlist. One with none is a loss.
-pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
-    let mut found = Found::default();
+pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> {
+    let mut found = FoundSongs::default();
     let mut seen = HashSet::new();
     for path in paths {
         let before = found.songs.len();
@@ -49,7 +49,7 @@ pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<Found> {
     Ok(found)
 }
 
-impl Found {
+impl FoundSongs {
     fn add(&mut self, path: &Path, progress: &Progress) -> Result<()> {
         if path.is_dir() {
             return self.add_folder(path, progress);
@@ -59,25 +59,25 @@ impl Found {
     }
 
     fn add_playlist(&mut self, path: &Path, progress: &Progress) -> Result<()> {
-        let loss = |cause: String| Unread {
+        let loss = |cause: String| SkippedPath {
             path: path.into(),
             cause,
-            is_loss: true,
+            may_hide_song: true,
         };
         let located = match playlist::read(path, progress) {
             Ok(located) => located,
             Err(error) => {
                 progress.check()?;
-                self.unread.push(loss(error.to_string()));
+                self.skipped.push(loss(error.to_string()));
                 return Ok(());
             }
         };
         if located.paths.is_empty() && located.urls.is_empty() {
-            self.unread
+            self.skipped
                 .push(loss("there are no songs in this playlist".into()));
         }
         for url in &located.urls {
-            self.unread
+            self.skipped
                 .push(loss(format!("{url} is no file on this machine")));
         }
         for warning in located.warnings {
@@ -97,17 +97,17 @@ impl Found {
             match file {
                 Ok(file) => self.songs.extend(looks_like_audio(&file).then_some(file)),
                 Err(unread) => {
-                    has_loss |= unread.is_loss;
-                    self.unread.push(unread);
+                    has_loss |= unread.may_hide_song;
+                    self.skipped.push(unread);
                 }
             }
         }
         self.songs[songs_before..].sort();
         if self.songs.len() == songs_before && !has_loss {
-            self.unread.push(Unread {
+            self.skipped.push(SkippedPath {
                 path: folder.into(),
                 cause: "there are no audio files in this folder".into(),
-                is_loss: true,
+                may_hide_song: true,
             });
         }
         Ok(())
@@ -151,7 +151,7 @@ fn walk(folder: &Path) -> walkdir::IntoIter {
 }
 
 impl Iterator for FilesUnder {
-    type Item = Result<PathBuf, Unread>;
+    type Item = Result<PathBuf, SkippedPath>;
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
@@ -159,7 +159,7 @@ impl Iterator for FilesUnder {
                 Some(Ok(entry)) => self.visit(entry),
                 Some(Err(error)) => {
                     let path = error.path().unwrap_or(&self.root).to_owned();
-                    Some(Err(unread(path, error.into())))
+                    Some(Err(skipped(path, error.into())))
                 }
                 None => {
                     self.walk = walk(&self.links.pop_front()?);
@@ -174,7 +174,7 @@ impl Iterator for FilesUnder {
 }
 
 impl FilesUnder {
-    fn visit(&mut self, entry: walkdir::DirEntry) -> Option<Result<PathBuf, Unread>> {
+    fn visit(&mut self, entry: walkdir::DirEntry) -> Option<Result<PathBuf, SkippedPath>> {
         let is_entered = entry.depth() == 0 || entry.file_type().is_dir();
         let is_wanted = entry.depth() == 0 || !is_hidden(entry.file_name());
         let path = entry.into_path();
@@ -185,17 +185,17 @@ impl FilesUnder {
             return None;
         }
         match is_wanted.then(|| path.metadata())? {
-            Ok(target) if target.is_dir() && leads_back(&path) => Some(Err(Unread {
+            Ok(target) if target.is_dir() && leads_back(&path) => Some(Err(SkippedPath {
                 path,
                 cause: "this link leads back to a folder above it".into(),
-                is_loss: false,
+                may_hide_song: false,
             })),
             Ok(target) if target.is_dir() => {
                 self.links.push_back(path);
                 None
             }
             Ok(target) => target.is_file().then_some(Ok(path)),
-            Err(error) => Some(Err(unread(path, error))),
+            Err(error) => Some(Err(skipped(path, error))),
         }
     }
 }
@@ -205,13 +205,13 @@ fn leads_back(link: &Path) -> bool {
     target.is_ok_and(|target| identity(link).starts_with(target))
 }
 
-fn unread(path: PathBuf, error: io::Error) -> Unread {
+fn skipped(path: PathBuf, error: io::Error) -> SkippedPath {
     // The walk wraps the system's error in one that repeats the path.
     let inner = error.source().map(ToString::to_string);
-    Unread {
+    SkippedPath {
         cause: inner.unwrap_or_else(|| error.to_string()),
         // A dead link to what is no song hides nothing.
-        is_loss: path.is_dir() || looks_like_audio(&path),
+        may_hide_song: path.is_dir() || looks_like_audio(&path),
         path,
     }
 }

@@ -5,7 +5,7 @@ mod naming;
 mod playlist;
 mod workers;
 
-pub use finding::{Unread, files_under, find_songs};
+pub use finding::{SkippedPath, files_under, find_songs};
 pub use naming::output_names;
 pub use playlist::{PlaylistEntry, is_playlist, playlist_extensions, save_playlist};
-pub use workers::{for_each_song, with_cause};
+pub use workers::{catch_failure, for_each_song};

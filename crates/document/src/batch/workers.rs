@@ -27,7 +27,7 @@ pub fn for_each_song(count: usize, progress: &Progress, work: impl Fn(usize) + S
 }
 
 /// The cause of a failure in words, even of a panic, which must not stop other work.
-pub fn with_cause<T>(work: impl FnOnce() -> Result<T>) -> Result<T, String> {
+pub fn catch_failure<T>(work: impl FnOnce() -> Result<T>) -> Result<T, String> {
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)) {
         Ok(outcome) => outcome.map_err(|error| error.to_string()),
         Err(_) => Err("songmap has a fault here; the details are on the terminal".into()),

@@ -9,7 +9,7 @@ use songmap_audio::support::Span;
 pub(super) const BEATS_WITHOUT_METRE: usize = 4;
 
 #[derive(Debug, Clone)]
-pub(super) struct Played {
+pub(super) struct PlayedBar {
     pub beats: Vec<Span>,
     /// One for each beat.
     pub chords: Vec<Option<Chord>>,
@@ -17,12 +17,12 @@ pub(super) struct Played {
     are_corrected: Vec<bool>,
     /// For each beat, whether its chord was heard surely. No chord is never sure: a thin backing
     /// is taken for none.
-    are_sure: Vec<bool>,
+    are_confident: Vec<bool>,
     /// The song starts in the middle of this bar.
     pub is_pickup: bool,
 }
 
-impl Played {
+impl PlayedBar {
     pub fn span(&self) -> Span {
         Span::new(
             self.beats[0].start_s,
@@ -36,12 +36,12 @@ impl Played {
 
     /// Whether one written bar can stand for both. A seventh, a suspension, a bass note or a change that comes a beat
     /// early is within what repeats and the recogniser vary by. What the user has corrected is meant exactly.
-    pub fn reads_like(&self, other: &Self) -> bool {
+    pub fn is_equivalent(&self, other: &Self) -> bool {
         let is_overruled = |beat: usize| {
             let is_corrected = self.are_corrected[beat] || other.are_corrected[beat];
             is_corrected && self.chords[beat] != other.chords[beat]
         };
-        self.share_alike(other) > 0.5 && !(0..self.chords.len()).any(is_overruled)
+        self.matching_fraction(other) > 0.5 && !(0..self.chords.len()).any(is_overruled)
     }
 
     pub fn is_corrected(&self) -> bool {
@@ -51,9 +51,9 @@ impl Played {
     /// How much it counts towards what is written for all repeats, in beats.
     pub fn weight(&self) -> usize {
         /// What the user says outweighs a doubt, and a sure chord does too.
-        const SURE: usize = 3;
+        const CONFIDENT_WEIGHT: usize = 3;
         let of_beat = |beat: usize| match self.chords[beat] {
-            _ if self.are_corrected[beat] || self.are_sure[beat] => SURE,
+            _ if self.are_corrected[beat] || self.are_confident[beat] => CONFIDENT_WEIGHT,
             chord => usize::from(chord.is_some()),
         };
         1 + (0..self.chords.len()).map(of_beat).sum::<usize>()
@@ -62,14 +62,14 @@ impl Played {
     /// Whether a player should be told that it is not the other: the user has said so, it has
     /// another length, or half of it surely has another chord.
     pub fn differs_clearly(&self, other: &Self) -> bool {
-        if self.reads_like(other) {
+        if self.is_equivalent(other) {
             return false;
         } else if self.chords.len() != other.chords.len() || self.is_corrected() {
             return true;
         }
-        let is_sure = |bar: &Self, beat: usize| bar.are_sure[beat] || bar.are_corrected[beat];
+        let is_sure = |bar: &Self, beat: usize| bar.are_confident[beat] || bar.are_corrected[beat];
         let differs = |&beat: &usize| {
-            !is_alike(self.chords[beat], other.chords[beat])
+            !are_similar(self.chords[beat], other.chords[beat])
                 && is_sure(self, beat)
                 && is_sure(other, beat)
         };
@@ -77,17 +77,17 @@ impl Played {
     }
 
     /// Of their beats. Bars of unequal length have nothing in common.
-    pub fn share_alike(&self, other: &Self) -> f32 {
+    pub fn matching_fraction(&self, other: &Self) -> f32 {
         if self.chords.len() != other.chords.len() {
             return 0.0;
         }
         let pairs = self.chords.iter().zip(&other.chords);
-        let alike = pairs.filter(|(own, theirs)| is_alike(**own, **theirs));
+        let alike = pairs.filter(|(own, theirs)| are_similar(**own, **theirs));
         alike.count() as f32 / self.chords.len() as f32
     }
 }
 
-fn is_alike(one: Option<Chord>, other: Option<Chord>) -> bool {
+fn are_similar(one: Option<Chord>, other: Option<Chord>) -> bool {
     let (Some(one), Some(other)) = (one, other) else {
         return one == other;
     };
@@ -98,7 +98,7 @@ fn is_alike(one: Option<Chord>, other: Option<Chord>) -> bool {
 }
 
 /// Each run of sections with one label has all its bars in the first of them.
-pub(super) fn joined(level: &Level, sections: &[Vec<Played>]) -> Vec<Vec<Played>> {
+pub(super) fn joined(level: &Level, sections: &[Vec<PlayedBar>]) -> Vec<Vec<PlayedBar>> {
     let mut joined = sections.to_vec();
     let mut first = 0;
     for index in 1..joined.len() {
@@ -118,10 +118,10 @@ pub(super) fn by_section(
     grid: &BeatGrid,
     harmony: &Harmony,
     edits: &HarmonyEdits,
-) -> Vec<Vec<Played>> {
+) -> Vec<Vec<PlayedBar>> {
     let mut bars = bars(level, grid, harmony, edits);
     // The fade and the run-in are no part of the chart. Bars of drums before the first chord are.
-    while bars.last().is_some_and(Played::is_empty) {
+    while bars.last().is_some_and(PlayedBar::is_empty) {
         bars.pop();
     }
     bars.retain(|bar| !(bar.is_pickup && bar.is_empty()));
@@ -132,8 +132,8 @@ pub(super) fn by_section(
     sections
 }
 
-fn bars(level: &Level, grid: &BeatGrid, harmony: &Harmony, edits: &HarmonyEdits) -> Vec<Played> {
-    let mut bars: Vec<Played> = Vec::new();
+fn bars(level: &Level, grid: &BeatGrid, harmony: &Harmony, edits: &HarmonyEdits) -> Vec<PlayedBar> {
+    let mut bars: Vec<PlayedBar> = Vec::new();
     for (index, beat) in grid.beats.iter().enumerate() {
         let span = beat_span(grid, index, level.span().end_s);
         if span.duration_s() <= 0.0 {
@@ -145,18 +145,18 @@ fn bars(level: &Level, grid: &BeatGrid, harmony: &Harmony, edits: &HarmonyEdits)
             None => bar.beats.len() < BEATS_WITHOUT_METRE && section(bar.beats[0]) == section(span),
         });
         if !goes_on {
-            bars.push(Played {
+            bars.push(PlayedBar {
                 beats: Vec::new(),
                 chords: Vec::new(),
                 are_corrected: Vec::new(),
-                are_sure: Vec::new(),
+                are_confident: Vec::new(),
                 is_pickup: beat.position.is_some_and(|position| position != 1),
             });
         }
         if let Some(bar) = bars.last_mut() {
             bar.beats.push(span);
             bar.chords.push(harmony.chord_at(span.middle_s()));
-            bar.are_sure.push(
+            bar.are_confident.push(
                 harmony.chord_at(span.middle_s()).is_some()
                     && !harmony.is_uncertain_at(span.middle_s()),
             );

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use songmap_audio::support::text::{counted, ordinal};
 
-use super::bars::Played;
-use super::passes::Family;
-use super::{BARS_IN_LINE, Bar, Exception, Line};
+use super::bars::PlayedBar;
+use super::passes::PatternGroup;
+use super::{BARS_IN_LINE, BarVariation, ChartBar, ChartLine};
 
 /// The longest run of lines that is looked for between repeat signs.
 const MAX_REPEATED_LINES: usize = 4;
@@ -17,33 +17,33 @@ const MAX_REPEATED_LINES: usize = 4;
 const MAX_ENDINGS: usize = 2;
 
 /// Bars that only some passes play, with the numbers of those passes.
-struct Branch<'a> {
-    passes: Vec<(usize, &'a [Played])>,
+struct VariantBars<'a> {
+    passes: Vec<(usize, &'a [PlayedBar])>,
 }
 
-pub(super) fn lines(family: &Family) -> Vec<Line> {
-    let shared = shared_bars(family);
+pub(super) fn lines(pattern_group: &PatternGroup) -> Vec<ChartLine> {
+    let shared = shared_bars(pattern_group);
     let mut lines = Vec::new();
-    for lead_in in branches(family, isize::MIN..0) {
-        let bars = lead_in.bars(family, true);
+    for lead_in in branches(pattern_group, isize::MIN..0) {
+        let bars = lead_in.bars(pattern_group, true);
         lines.extend(in_lines(BARS_IN_LINE.saturating_sub(bars.len()), bars));
     }
-    let mut body: Vec<Bar> = (0..shared)
-        .map(|column| bar(&in_column(family, column)))
+    let mut body: Vec<ChartBar> = (0..shared)
+        .map(|column| bar(&in_column(pattern_group, column)))
         .collect();
     let Endings {
         written: endings,
         unwritten,
         ..
-    } = Endings::of(family);
+    } = Endings::of(pattern_group);
     if let Some(last) = body.last_mut() {
-        last.plays
+        last.occurrences
             .extend(unwritten.iter().map(|played| played.beats.clone()));
     }
     lines.extend(with_repeat_signs(in_lines(0, body)));
     let indent = shared as usize % BARS_IN_LINE;
     for (index, ending) in endings.iter().enumerate() {
-        let mut own = in_lines(indent, ending.bars(family, endings.len() == 1));
+        let mut own = in_lines(indent, ending.bars(pattern_group, endings.len() == 1));
         // The first ending finishes the line, and the others stand under it.
         if index == 0
             && indent > 0
@@ -57,10 +57,10 @@ pub(super) fn lines(family: &Family) -> Vec<Line> {
 }
 
 /// Such as "3rd time: bars 1-4", for the passes that leave out shared bars.
-pub(super) fn remarks(family: &Family) -> Vec<String> {
-    let shared = shared_bars(family);
+pub(super) fn remarks(pattern_group: &PatternGroup) -> Vec<String> {
+    let shared = shared_bars(pattern_group);
     let mut excerpts: Vec<(String, Vec<String>)> = Vec::new();
-    for (pass, number) in family.passes.iter().zip(1..) {
+    for (pass, number) in pattern_group.passes.iter().zip(1..) {
         let first = pass.columns().start.max(0) + 1;
         let last = pass.columns().end;
         let excerpt = if last >= shared && first == 1 {
@@ -79,29 +79,30 @@ pub(super) fn remarks(family: &Family) -> Vec<String> {
     }
     let remark =
         |(excerpt, times): (String, Vec<String>)| format!("{} time: {excerpt}", times.join(", "));
-    let longer = Endings::of(family).remarks;
+    let longer = Endings::of(pattern_group).remarks;
     excerpts.into_iter().map(remark).chain(longer).collect()
 }
 
 /// What the passes play after the bars that they share.
 #[derive(Default)]
 struct Endings<'a> {
-    written: Vec<Branch<'a>>,
+    written: Vec<VariantBars<'a>>,
     /// They are lit as the last shared bar.
-    unwritten: Vec<&'a Played>,
+    unwritten: Vec<&'a PlayedBar>,
     remarks: Vec<String>,
 }
 
 impl<'a> Endings<'a> {
-    fn of(family: &Family<'a>) -> Self {
-        let shared = shared_bars(family);
-        let mut all = branches(family, shared..isize::MAX);
+    fn of(pattern_group: &PatternGroup<'a>) -> Self {
+        let shared = shared_bars(pattern_group);
+        let mut all = branches(pattern_group, shared..isize::MAX);
         let mut endings = Self::default();
-        let is_held_on = |branch: &mut Branch| {
+        let is_held_on = |branch: &mut VariantBars| {
             let (number, bars) = branch.passes[0];
-            let before = family.passes[number - 1].at(shared - 1);
-            let is_same = |bar: &Played| before.is_some_and(|before| !bar.differs_clearly(before));
-            shared == family.bars as isize
+            let before = pattern_group.passes[number - 1].at(shared - 1);
+            let is_same =
+                |bar: &PlayedBar| before.is_some_and(|before| !bar.differs_clearly(before));
+            shared == pattern_group.bars as isize
                 && bars.len() == 1
                 && !branch.is_corrected()
                 && is_same(&bars[0])
@@ -127,10 +128,10 @@ impl<'a> Endings<'a> {
     }
 
     /// Into the written ending that is most like it. Where it clearly differs, its bars say so.
-    fn merge(&mut self, number: usize, bars: &'a [Played]) {
-        let distance = |branch: &&mut Branch| {
+    fn merge(&mut self, number: usize, bars: &'a [PlayedBar]) {
+        let distance = |branch: &&mut VariantBars| {
             let others = branch.passes[0].1;
-            let differing = bars.iter().zip(others).filter(|(a, b)| !a.reads_like(b));
+            let differing = bars.iter().zip(others).filter(|(a, b)| !a.is_equivalent(b));
             differing.count() + bars.len().abs_diff(others.len())
         };
         let Some(nearest) = self.written.iter_mut().min_by_key(distance) else {
@@ -154,28 +155,32 @@ impl<'a> Endings<'a> {
 }
 
 /// The bars before the endings, which start where the passes part for good, within the last line.
-fn shared_bars(family: &Family) -> isize {
-    let earliest = family.bars.saturating_sub(BARS_IN_LINE).max(1) as isize;
-    let mut shared = family.bars as isize;
-    while shared > earliest && !bar(&in_column(family, shared - 1)).exceptions.is_empty() {
+fn shared_bars(pattern_group: &PatternGroup) -> isize {
+    let earliest = pattern_group.bars.saturating_sub(BARS_IN_LINE).max(1) as isize;
+    let mut shared = pattern_group.bars as isize;
+    while shared > earliest
+        && !bar(&in_column(pattern_group, shared - 1))
+            .variations
+            .is_empty()
+    {
         shared -= 1;
     }
     shared
 }
 
-fn in_column<'a>(family: &Family<'a>, column: isize) -> Vec<(usize, &'a Played)> {
-    let numbered = family.passes.iter().zip(1..);
+fn in_column<'a>(pattern_group: &PatternGroup<'a>, column: isize) -> Vec<(usize, &'a PlayedBar)> {
+    let numbered = pattern_group.passes.iter().zip(1..);
     numbered
         .filter_map(|(pass, number)| Some((number, pass.at(column)?)))
         .collect()
 }
 
 /// What the passes play in these columns, grouped where it reads alike.
-fn branches<'a>(family: &Family<'a>, columns: Range<isize>) -> Vec<Branch<'a>> {
-    let mut branches: Vec<Branch> = Vec::new();
-    for (pass, number) in family.passes.iter().zip(1..) {
+fn branches<'a>(pattern_group: &PatternGroup<'a>, columns: Range<isize>) -> Vec<VariantBars<'a>> {
+    let mut branches: Vec<VariantBars> = Vec::new();
+    for (pass, number) in pattern_group.passes.iter().zip(1..) {
         let bars = pass.within(columns.clone());
-        let is_alike = |branch: &&mut Branch| {
+        let is_alike = |branch: &&mut VariantBars| {
             let others = branch.passes[0].1;
             others.len() == bars.len()
                 && bars
@@ -186,7 +191,7 @@ fn branches<'a>(family: &Family<'a>, columns: Range<isize>) -> Vec<Branch<'a>> {
         match branches.iter_mut().find(is_alike) {
             Some(branch) => branch.passes.push((number, bars)),
             None if bars.is_empty() => {}
-            None => branches.push(Branch {
+            None => branches.push(VariantBars {
                 passes: vec![(number, bars)],
             }),
         }
@@ -194,18 +199,18 @@ fn branches<'a>(family: &Family<'a>, columns: Range<isize>) -> Vec<Branch<'a>> {
     branches
 }
 
-impl Branch<'_> {
+impl VariantBars<'_> {
     fn is_corrected(&self) -> bool {
         self.passes
             .iter()
             .flat_map(|(_, bars)| *bars)
-            .any(Played::is_corrected)
+            .any(PlayedBar::is_corrected)
     }
 
-    fn bars(&self, family: &Family, is_extra: bool) -> Vec<Bar> {
+    fn bars(&self, pattern_group: &PatternGroup, is_extra: bool) -> Vec<ChartBar> {
         let mut only_in: Vec<usize> = self.passes.iter().map(|(number, _)| *number).collect();
         only_in.sort_unstable();
-        if only_in.len() == family.passes.len() {
+        if only_in.len() == pattern_group.passes.len() {
             only_in.clear();
         }
         let written = |index: usize| {
@@ -213,7 +218,7 @@ impl Branch<'_> {
                 .passes
                 .iter()
                 .filter_map(|(number, bars)| Some((*number, bars.get(index)?)));
-            Bar {
+            ChartBar {
                 only_in: only_in.clone(),
                 is_extra,
                 ..bar(&plays.collect::<Vec<_>>())
@@ -225,7 +230,7 @@ impl Branch<'_> {
 
 /// The reading with the most weight, and of equals the first. Passes that clearly differ from it
 /// are noted.
-fn bar(plays: &[(usize, &Played)]) -> Bar {
+fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
     let mut counts = BTreeMap::new();
     for (_, played) in plays {
         *counts.entry(&played.chords).or_insert(0) += played.weight();
@@ -235,40 +240,40 @@ fn bar(plays: &[(usize, &Played)]) -> Bar {
         .min_by_key(|(_, played)| Reverse(counts[&played.chords]));
     let (_, usual) = commonest.expect("the pattern itself plays every bar");
 
-    let mut groups: Vec<(&Played, Vec<usize>)> = Vec::new();
+    let mut groups: Vec<(&PlayedBar, Vec<usize>)> = Vec::new();
     for &(number, played) in plays.iter().filter(|(_, own)| own.differs_clearly(usual)) {
         match groups
             .iter_mut()
-            .find(|(other, _)| played.reads_like(other))
+            .find(|(other, _)| played.is_equivalent(other))
         {
             Some((_, passes)) => passes.push(number),
             None => groups.push((played, vec![number])),
         }
     }
-    let exception = |(played, passes): (&Played, Vec<usize>)| Exception {
+    let exception = |(played, passes): (&PlayedBar, Vec<usize>)| BarVariation {
         passes,
         chords: played.chords.clone(),
     };
-    Bar {
+    ChartBar {
         chords: usual.chords.clone(),
-        exceptions: groups.into_iter().map(exception).collect(),
+        variations: groups.into_iter().map(exception).collect(),
         notes: Vec::new(),
         is_pickup: usual.is_pickup,
         only_in: Vec::new(),
         is_extra: false,
-        plays: plays
+        occurrences: plays
             .iter()
             .map(|(_, played)| played.beats.clone())
             .collect(),
     }
 }
 
-fn in_lines(indent: usize, bars: Vec<Bar>) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
+fn in_lines(indent: usize, bars: Vec<ChartBar>) -> Vec<ChartLine> {
+    let mut lines: Vec<ChartLine> = Vec::new();
     for (bar, place) in bars.into_iter().zip(indent..) {
         match lines.last_mut().filter(|_| place % BARS_IN_LINE > 0) {
             Some(line) => line.bars.push(bar),
-            None => lines.push(Line {
+            None => lines.push(ChartLine {
                 indent: place % BARS_IN_LINE,
                 bars: vec![bar],
                 opens_repeat: false,
@@ -280,12 +285,13 @@ fn in_lines(indent: usize, bars: Vec<Bar>) -> Vec<Line> {
 }
 
 /// Writes lines that follow themselves once, with a count.
-fn with_repeat_signs(lines: Vec<Line>) -> Vec<Line> {
+fn with_repeat_signs(lines: Vec<ChartLine>) -> Vec<ChartLine> {
     let mut folded = Vec::new();
     let mut rest = &lines[..];
     while !rest.is_empty() {
         let times = |length: usize| {
-            let is_repeat = |run: &&[Line]| run.iter().zip(rest).all(|(a, b)| is_same(a, b));
+            let is_repeat =
+                |run: &&[ChartLine]| run.iter().zip(rest).all(|(a, b)| are_same_line(a, b));
             rest.chunks_exact(length).take_while(is_repeat).count()
         };
         let saved = |length: &usize| length * (times(*length) - 1);
@@ -298,7 +304,7 @@ fn with_repeat_signs(lines: Vec<Line>) -> Vec<Line> {
         let mut run = rest[..length].to_vec();
         for (index, repeat) in rest[length..length * times].iter().enumerate() {
             for (bar, again) in run[index % length].bars.iter_mut().zip(&repeat.bars) {
-                bar.plays.extend_from_slice(&again.plays);
+                bar.occurrences.extend_from_slice(&again.occurrences);
             }
         }
         run[0].opens_repeat = times > 1;
@@ -309,7 +315,8 @@ fn with_repeat_signs(lines: Vec<Line>) -> Vec<Line> {
     folded
 }
 
-fn is_same(one: &Line, other: &Line) -> bool {
-    let is_same_bar = |(a, b): (&Bar, &Bar)| a.chords == b.chords && a.exceptions == b.exceptions;
+fn are_same_line(one: &ChartLine, other: &ChartLine) -> bool {
+    let is_same_bar =
+        |(a, b): (&ChartBar, &ChartBar)| a.chords == b.chords && a.variations == b.variations;
     one.bars.len() == other.bars.len() && one.bars.iter().zip(&other.bars).all(is_same_bar)
 }

@@ -10,8 +10,8 @@ mod sheet;
 pub mod tests;
 mod typing;
 
-use passes::{Family, Pass, SLACK_BARS};
-pub use sheet::{SheetLine, SongSheet, Stanza};
+use passes::{MAX_OFFSET_BARS, PatternGroup, PatternPass};
+pub use sheet::{SheetLine, SheetStanza, SongSheet};
 use songmap_analysis::chords::{Chord, Harmony, HarmonyEdits, Key, Notation};
 use songmap_analysis::form::{Level, Role, Tint};
 use songmap_analysis::lyrics::TimedLyrics;
@@ -29,16 +29,16 @@ pub struct Chart {
     pub key: Option<Key>,
     pub tempo_bpm: Option<f64>,
     pub metre: Option<u8>,
-    pub order: Vec<Step>,
+    pub order: Vec<OrderStep>,
     /// The user has changed a chord, and so has read them.
     is_corrected: bool,
     /// In order of appearance. There are none for a song with no chords.
-    pub parts: Vec<Part>,
+    pub parts: Vec<ChartPart>,
 }
 
 /// What stands above a chart.
 #[derive(Default)]
-pub struct Masthead {
+pub struct ChartHeader {
     pub title: String,
     pub artist: Option<String>,
     /// The key, the tempo and the like.
@@ -51,21 +51,21 @@ pub struct Masthead {
 
 /// A part that is played once or several times in a row.
 #[derive(Debug, Clone)]
-pub struct Step {
+pub struct OrderStep {
     pub part: usize,
     /// Such as "Verse 2".
     pub name: String,
     /// The first line that is sung in it.
     pub cue: Option<String>,
     /// It starts its part from the top.
-    is_whole: bool,
+    starts_at_top: bool,
     pub times: usize,
     pub span: Span,
 }
 
 /// A kind of section. A repeat that has little in common with the others, such as one in a new key, is a part too.
 #[derive(Debug, Clone)]
-pub struct Part {
+pub struct ChartPart {
     /// Such as "Verse 1, 2", or a letter.
     pub name: String,
     role: Option<Role>,
@@ -82,14 +82,14 @@ pub struct Part {
     pub notes: Vec<String>,
     /// Each time that it is played.
     pub passes: Vec<Span>,
-    pub lines: Vec<Line>,
+    pub lines: Vec<ChartLine>,
 }
 
 #[derive(Debug, Clone)]
-pub struct Line {
+pub struct ChartLine {
     /// The empty places before its first bar.
     pub indent: usize,
-    pub bars: Vec<Bar>,
+    pub bars: Vec<ChartBar>,
     pub opens_repeat: bool,
     /// Above 1 it closes a repeat, which is played so often.
     pub times: usize,
@@ -97,10 +97,10 @@ pub struct Line {
 
 /// A written bar. The times that its part is played are its passes, counted from 1 through the whole song.
 #[derive(Debug, Clone)]
-pub struct Bar {
+pub struct ChartBar {
     /// One for each beat.
     pub chords: Vec<Option<Chord>>,
-    pub exceptions: Vec<Exception>,
+    pub variations: Vec<BarVariation>,
     /// The user's.
     pub notes: Vec<String>,
     /// The song starts in the middle of it.
@@ -110,33 +110,36 @@ pub struct Bar {
     /// The other passes have nothing in its place, so it is no numbered ending.
     is_extra: bool,
     /// The beats of each time that it is played.
-    pub plays: Vec<Vec<Span>>,
+    pub occurrences: Vec<Vec<Span>>,
 }
 
 /// What some passes play in place of a written bar.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Exception {
+pub struct BarVariation {
     pub passes: Vec<usize>,
     pub chords: Vec<Option<Chord>>,
 }
 
 impl Chart {
-    pub fn new(level: &Level, grid: &BeatGrid, heard: &Harmony, edits: &HarmonyEdits) -> Self {
-        let harmony = edits.applied_to(heard);
+    pub fn new(level: &Level, grid: &BeatGrid, detected: &Harmony, edits: &HarmonyEdits) -> Self {
+        let harmony = edits.applied_to(detected);
         let grid = &grid.within(level.span());
         let bars = bars::by_section(level, grid, &harmony, edits);
         let joined = bars::joined(level, &bars);
-        let mut families: Vec<(usize, Family)> = Vec::new();
-        for (apart, joined) in kinds(level, &bars).into_iter().zip(kinds(level, &joined)) {
-            families.extend(simpler_families(apart, joined).into_iter().enumerate());
+        let mut pattern_groups: Vec<(usize, PatternGroup)> = Vec::new();
+        for (apart, joined) in sections_by_cluster(level, &bars)
+            .into_iter()
+            .zip(sections_by_cluster(level, &joined))
+        {
+            pattern_groups.extend(simpler_groups(apart, joined).into_iter().enumerate());
         }
-        families.sort_by_key(|(_, family)| family.passes[0].section);
+        pattern_groups.sort_by_key(|(_, pattern_group)| pattern_group.passes[0].section);
         let beats = grid.metre().map_or(bars::BEATS_WITHOUT_METRE, usize::from);
-        let part = |(variant, family): &(usize, Family)| {
-            Part::new(family, *variant, level, &harmony, beats)
+        let part = |(variant, pattern_group): &(usize, PatternGroup)| {
+            ChartPart::new(pattern_group, *variant, level, &harmony, beats)
         };
-        let mut parts: Vec<Part> = families.iter().map(part).collect();
-        let order = order(&families, &parts);
+        let mut parts: Vec<ChartPart> = pattern_groups.iter().map(part).collect();
+        let order = order(&pattern_groups, &parts);
         for (index, part) in parts.iter_mut().enumerate() {
             let own = order.iter().filter(|step| step.part == index);
             part.name = names::joined(&Vec::from_iter(own.map(|step| step.name.as_str())));
@@ -162,7 +165,7 @@ impl Chart {
 
     pub fn with_cues(mut self, words: &TimedLyrics) -> Self {
         for step in &mut self.order {
-            step.cue = words.first_in(step.span).map(opening);
+            step.cue = words.first_in(step.span).map(first_words);
             let cues = &mut self.parts[step.part].cues;
             cues.extend(step.cue.clone().filter(|cue| !cues.contains(cue)));
         }
@@ -170,7 +173,7 @@ impl Chart {
     }
 
     /// What stands beside a part's name: its key, if that is not the song's, and which passes leave bars out.
-    pub fn remarks(&self, part: &Part, notation: Notation) -> Vec<String> {
+    pub fn remarks(&self, part: &ChartPart, notation: Notation) -> Vec<String> {
         let key = (Some(part.key) != self.key).then(|| {
             let key = format!("in {}", notation.key(part.key));
             let words: Vec<String> = std::iter::once(key)
@@ -182,79 +185,90 @@ impl Chart {
     }
 
     /// The written bar that is played at a time, with its part and the beats of that play.
-    pub fn bar_at(&self, time_s: f64) -> Option<(&Part, &Bar, &[Span])> {
+    pub fn bar_at(&self, time_s: f64) -> Option<(&ChartPart, &ChartBar, &[Span])> {
         self.parts.iter().find_map(|part| {
             part.bars()
-                .find_map(|bar| Some((part, bar, bar.play_at(time_s)?)))
+                .find_map(|bar| Some((part, bar, bar.occurrence_at(time_s)?)))
         })
     }
 
-    pub fn bars(&self) -> impl Iterator<Item = &Bar> {
-        self.parts.iter().flat_map(Part::bars)
+    pub fn bars(&self) -> impl Iterator<Item = &ChartBar> {
+        self.parts.iter().flat_map(ChartPart::bars)
     }
 }
 
 /// The sections of each kind that have any bars.
-fn kinds<'a>(level: &Level, bars: &'a [Vec<bars::Played>]) -> Vec<Vec<Pass<'a>>> {
-    let mut kinds = std::collections::BTreeMap::<&str, Vec<Pass>>::new();
+fn sections_by_cluster<'a>(
+    level: &Level,
+    bars: &'a [Vec<bars::PlayedBar>],
+) -> Vec<Vec<PatternPass<'a>>> {
+    let mut by_cluster = std::collections::BTreeMap::<&str, Vec<PatternPass>>::new();
     for (index, (section, bars)) in level.sections.iter().zip(bars).enumerate() {
         if section.is_music() && !bars.is_empty() {
-            kinds.entry(section.label()).or_default().push(Pass {
-                section: index,
-                bars,
-                offset: 0,
-            });
+            by_cluster
+                .entry(section.label())
+                .or_default()
+                .push(PatternPass {
+                    section: index,
+                    bars,
+                    offset: 0,
+                });
         }
     }
-    kinds.into_values().collect()
+    by_cluster.into_values().collect()
 }
 
 /// A verse that is cut in two at one place and whole at another reads better with its halves joined.
-fn simpler_families<'a>(apart: Vec<Pass<'a>>, joined: Vec<Pass<'a>>) -> Vec<Family<'a>> {
-    let remarks = |families: &[Family]| families.iter().flat_map(lines::remarks).count();
-    let length =
-        |families: &[Family]| families.iter().flat_map(lines::lines).count() + remarks(families);
+fn simpler_groups<'a>(
+    apart: Vec<PatternPass<'a>>,
+    joined: Vec<PatternPass<'a>>,
+) -> Vec<PatternGroup<'a>> {
+    let remarks =
+        |pattern_groups: &[PatternGroup]| pattern_groups.iter().flat_map(lines::remarks).count();
+    let length = |pattern_groups: &[PatternGroup]| {
+        pattern_groups.iter().flat_map(lines::lines).count() + remarks(pattern_groups)
+    };
     let can_join = joined.len() < apart.len();
-    let apart = passes::families(apart);
+    let apart = passes::pattern_groups(apart);
     if !can_join || remarks(&apart) == 0 {
         return apart;
     }
-    let joined = passes::families(joined);
+    let joined = passes::pattern_groups(joined);
     let is_simpler = remarks(&joined) < remarks(&apart) && length(&joined) <= length(&apart);
     if is_simpler { joined } else { apart }
 }
 
-fn span_of(pass: &Pass) -> Span {
+fn span_of(pass: &PatternPass) -> Span {
     let last = &pass.bars[pass.bars.len() - 1];
     Span::new(pass.bars[0].span().start_s, last.span().end_s)
 }
 
-fn order(families: &[(usize, Family)], parts: &[Part]) -> Vec<Step> {
+fn order(pattern_groups: &[(usize, PatternGroup)], parts: &[ChartPart]) -> Vec<OrderStep> {
     let mut steps = Vec::new();
-    for (part, (_, family)) in families.iter().enumerate() {
-        for passes in family
+    for (part, (_, pattern_group)) in pattern_groups.iter().enumerate() {
+        for passes in pattern_group
             .passes
             .chunk_by(|one, next| one.section == next.section)
         {
             let span = Span::around(&Vec::from_iter(passes.iter().map(span_of)));
-            steps.push(Step {
+            steps.push(OrderStep {
                 part,
                 name: String::new(),
                 cue: None,
                 times: passes.len(),
-                is_whole: passes[0].offset <= SLACK_BARS,
+                starts_at_top: passes[0].offset <= MAX_OFFSET_BARS,
                 span,
             });
         }
     }
     steps.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s));
-    let entry = |step: &Step| {
+    let entry = |step: &OrderStep| {
         let part = &parts[step.part];
-        names::Entry {
+        names::PlayedSection {
             part: step.part,
             label: &part.name,
             role: part.role,
-            is_whole: step.is_whole,
+            starts_at_top: step.starts_at_top,
         }
     };
     let names = names::names(&Vec::from_iter(steps.iter().map(entry)));
@@ -272,21 +286,25 @@ fn order(families: &[(usize, Family)], parts: &[Part]) -> Vec<Step> {
     steps
 }
 
-impl Part {
+impl ChartPart {
     /// `variant` counts the parts of one kind from 0.
     fn new(
-        family: &Family,
+        pattern_group: &PatternGroup,
         variant: usize,
         level: &Level,
         harmony: &Harmony,
         usual_beats: usize,
     ) -> Self {
-        let first = &family.passes[0];
+        let first = &pattern_group.passes[0];
         let section = &level.sections[first.section];
         let label = one_line(section.label());
         // What both opens and closes a song is neither its intro nor its outro.
-        let has_role = |pass: &Pass| level.sections[pass.section].role == section.role;
-        let holders = family.passes.iter().filter(|pass| has_role(pass)).count();
+        let has_role = |pass: &PatternPass| level.sections[pass.section].role == section.role;
+        let holders = pattern_group
+            .passes
+            .iter()
+            .filter(|pass| has_role(pass))
+            .count();
         Self {
             cues: Vec::new(),
             name: match variant {
@@ -295,14 +313,16 @@ impl Part {
                 1 => format!("{label} alt"),
                 _ => format!("{label} alt {variant}"),
             },
-            role: section.role.filter(|_| 2 * holders > family.passes.len()),
+            role: section
+                .role
+                .filter(|_| 2 * holders > pattern_group.passes.len()),
             tint: section.tint,
             key: harmony.key_in(span_of(first)).unwrap_or(Key::C_MAJOR),
             usual_beats,
-            remarks: lines::remarks(family),
+            remarks: lines::remarks(pattern_group),
             notes: Vec::new(),
-            passes: family.passes.iter().map(span_of).collect(),
-            lines: lines::lines(family),
+            passes: pattern_group.passes.iter().map(span_of).collect(),
+            lines: lines::lines(pattern_group),
         }
     }
 
@@ -323,15 +343,15 @@ impl Part {
         words.join(" ")
     }
 
-    pub fn bars(&self) -> impl Iterator<Item = &Bar> {
+    pub fn bars(&self) -> impl Iterator<Item = &ChartBar> {
         self.lines.iter().flat_map(|line| &line.bars)
     }
 }
 
-impl Bar {
+impl ChartBar {
     /// Its beats, if it is played at this time.
-    pub fn play_at(&self, time_s: f64) -> Option<&[Span]> {
-        let mut plays = self.plays.iter().map(Vec::as_slice);
+    pub fn occurrence_at(&self, time_s: f64) -> Option<&[Span]> {
+        let mut plays = self.occurrences.iter().map(Vec::as_slice);
         plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))
     }
 
@@ -353,7 +373,7 @@ impl Bar {
     }
 }
 
-impl Step {
+impl OrderStep {
     /// "Chorus ×2"
     pub fn title(&self) -> String {
         match self.times {
@@ -363,7 +383,7 @@ impl Step {
     }
 }
 
-impl Exception {
+impl BarVariation {
     /// "2nd, 4th"
     pub fn when(&self) -> String {
         ordinals(&self.passes)
@@ -392,7 +412,7 @@ pub fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Ve
 }
 
 /// Enough of a line to know it by.
-fn opening(line: &str) -> String {
+fn first_words(line: &str) -> String {
     const MAX_LETTERS: usize = 30;
     let Some((limit, _)) = line.char_indices().nth(MAX_LETTERS) else {
         return line.into();

@@ -3,15 +3,15 @@
 use songmap_analysis::form::Role;
 
 /// A section of the song, and the written part that it plays.
-pub(super) struct Entry<'a> {
+pub(super) struct PlayedSection<'a> {
     pub part: usize,
     pub label: &'a str,
     pub role: Option<Role>,
     /// It starts its part from the top.
-    pub is_whole: bool,
+    pub starts_at_top: bool,
 }
 
-impl Entry<'_> {
+impl PlayedSection<'_> {
     /// In an album a label is a track's number and a letter.
     fn track(&self) -> Option<&str> {
         let number = self
@@ -24,7 +24,7 @@ impl Entry<'_> {
 }
 
 /// One for each entry, in order. Each track of an album is counted by itself.
-pub(super) fn names(entries: &[Entry]) -> Vec<String> {
+pub(super) fn names(entries: &[PlayedSection]) -> Vec<String> {
     let mut names = Vec::new();
     for song in entries.chunk_by(|last, next| last.track() == next.track()) {
         for (entry, name) in song.iter().zip(names_in_song(song)) {
@@ -39,20 +39,20 @@ pub(super) fn names(entries: &[Entry]) -> Vec<String> {
 
 /// Verses are counted through the song, and one that goes on into other bars is 1b. Other roles get
 /// a number only where they have several parts. With no role, the label stands.
-fn names_in_song(entries: &[Entry]) -> Vec<String> {
+fn names_in_song(entries: &[PlayedSection]) -> Vec<String> {
     let goes_on = |index: usize| {
         let entry = &entries[index];
         let before = entries[..index]
             .last()
             .filter(|before| before.role == Some(Role::Verse));
         entry.role == Some(Role::Verse)
-            && before.is_some_and(|before| before.part != entry.part || !entry.is_whole)
+            && before.is_some_and(|before| before.part != entry.part || !entry.starts_at_top)
     };
     let identity = |index: usize| match entries[index].role {
         Some(Role::Verse) => (0..=index).rfind(|&start| !goes_on(start)).unwrap_or(0),
         _ => entries[index].part,
     };
-    let name = |(index, entry): (usize, &Entry)| {
+    let name = |(index, entry): (usize, &PlayedSection)| {
         let Some(role) = entry.role else {
             return entry.label.to_owned();
         };

@@ -3,7 +3,7 @@
 use songmap_analysis::form::{Level, Notes};
 use songmap_audio::support::text::{one_line, ordinal};
 
-use super::{Chart, Part};
+use super::{Chart, ChartPart};
 
 /// A note's time is a bar line, which rounding could put into the bar before.
 const INTO_BAR_S: f64 = 0.05;
@@ -37,7 +37,7 @@ impl Chart {
     }
 }
 
-impl Part {
+impl ChartPart {
     /// Under the bar at this time, and else beside the heading.
     fn add_note(&mut self, pass: usize, bar_time_s: Option<f64>, text: String) {
         let text = match self.passes.len() {
@@ -45,7 +45,8 @@ impl Part {
             _ => format!("{}: {text}", ordinal(pass + 1)),
         };
         let mut bars = self.lines.iter_mut().flat_map(|line| &mut line.bars);
-        let bar = bar_time_s.and_then(|time_s| bars.find(|bar| bar.play_at(time_s).is_some()));
+        let bar =
+            bar_time_s.and_then(|time_s| bars.find(|bar| bar.occurrence_at(time_s).is_some()));
         match bar {
             Some(bar) => bar.notes.push(text),
             None => self.notes.push(text),

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::bars::Played;
+use super::bars::PlayedBar;
 
 /// A boundary may be out by so many bars, or a repeat have so many bars of lead-in.
-pub(super) const SLACK_BARS: isize = 2;
+pub(super) const MAX_OFFSET_BARS: isize = 2;
 /// A repeat may also leave out whole lines at its start, up to so many bars.
 const MAX_SKIPPED_BARS: isize = 16;
 /// Only the first sections of a kind are tried as its pattern, which bounds the work on a long recording.
@@ -13,27 +13,27 @@ const MAX_CANDIDATES: usize = 8;
 /// After so many patterns for one kind, each section that is left stands alone, for the same reason.
 const MAX_PATTERNS: usize = 8;
 /// Just under three bars of a line. With less in common, notes on what differs are harder to read than a second part.
-const MIN_SHARE_ALIKE: f32 = 0.7;
+const MIN_MATCHING_FRACTION: f32 = 0.7;
 /// What a reader pays, in bars, for a remark such as "from bar 2", and for a heading.
-const COST_OF_A_REMARK: usize = 2;
+const REMARK_COST: usize = 2;
 
 /// One time through a pattern.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Pass<'a> {
+pub(super) struct PatternPass<'a> {
     /// Its index in the level.
     pub section: usize,
-    pub bars: &'a [Played],
+    pub bars: &'a [PlayedBar],
     /// The bar of the pattern that its first bar is; negative after a lead-in.
     pub offset: isize,
 }
 
-impl<'a> Pass<'a> {
+impl<'a> PatternPass<'a> {
     pub fn columns(&self) -> Range<isize> {
         self.offset..self.offset + self.bars.len() as isize
     }
 
     /// Its bars among these of the pattern.
-    pub fn within(&self, columns: Range<isize>) -> &'a [Played] {
+    pub fn within(&self, columns: Range<isize>) -> &'a [PlayedBar] {
         let index = |column: isize| {
             let index = column.saturating_sub(self.offset);
             index.clamp(0, self.bars.len() as isize) as usize
@@ -41,46 +41,47 @@ impl<'a> Pass<'a> {
         &self.bars[index(columns.start)..index(columns.end)]
     }
 
-    pub fn at(&self, column: isize) -> Option<&'a Played> {
+    pub fn at(&self, column: isize) -> Option<&'a PlayedBar> {
         self.within(column..column + 1).first()
     }
 
-    fn agreeing(&self, pattern: &[Played]) -> usize {
-        let agrees = |(bar, column): &(&Played, isize)| {
-            self.at(*column).is_some_and(|own| own.reads_like(bar))
+    fn matching_bars(&self, pattern: &[PlayedBar]) -> usize {
+        let agrees = |(bar, column): &(&PlayedBar, isize)| {
+            self.at(*column).is_some_and(|own| own.is_equivalent(bar))
         };
         pattern.iter().zip(0..).filter(agrees).count()
     }
 
     /// Most of what lies on the pattern agrees with it, and that is half of the pass.
-    fn fits(&self, pattern: &[Played]) -> bool {
-        let alike = |(bar, column): (&Played, isize)| Some(self.at(column)?.share_alike(bar));
+    fn fits(&self, pattern: &[PlayedBar]) -> bool {
+        let alike =
+            |(bar, column): (&PlayedBar, isize)| Some(self.at(column)?.matching_fraction(bar));
         let alike_bars: f32 = pattern.iter().zip(0..).filter_map(alike).sum();
         let overlap = self.within(0..pattern.len() as isize).len();
-        alike_bars >= MIN_SHARE_ALIKE * overlap.max(1) as f32
+        alike_bars >= MIN_MATCHING_FRACTION * overlap.max(1) as f32
             && 2.0 * alike_bars >= self.bars.len() as f32
     }
 
     /// The bars that have to be written besides the pattern, and the remarks.
-    fn cost(&self, pattern: &[Played]) -> usize {
+    fn cost(&self, pattern: &[PlayedBar]) -> usize {
         let is_shifted = self.offset != 0;
         let is_cut = self.columns().end < pattern.len() as isize;
         let remarks = usize::from(is_shifted) + usize::from(is_cut);
-        self.bars.len() - self.agreeing(pattern) + COST_OF_A_REMARK * remarks
+        self.bars.len() - self.matching_bars(pattern) + REMARK_COST * remarks
     }
 }
 
 /// Passes that can share their written bars, in order of time.
-pub(super) struct Family<'a> {
+pub(super) struct PatternGroup<'a> {
     /// The length of the pattern.
     pub bars: usize,
-    pub passes: Vec<Pass<'a>>,
+    pub passes: Vec<PatternPass<'a>>,
 }
 
 /// Takes each section as a single pass. There is more than one family only where repeats have little in common.
-pub(super) fn families(mut sections: Vec<Pass>) -> Vec<Family> {
-    let mut families = Vec::new();
-    while !sections.is_empty() && families.len() < MAX_PATTERNS {
+pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup> {
+    let mut pattern_groups = Vec::new();
+    while !sections.is_empty() && pattern_groups.len() < MAX_PATTERNS {
         let candidates = sections.iter().take(MAX_CANDIDATES);
         let best = candidates.min_by_key(|&&own| cost(alone(own), &sections));
         let Some(best) = best.copied().map(alone) else {
@@ -97,38 +98,38 @@ pub(super) fn families(mut sections: Vec<Pass>) -> Vec<Family> {
             };
             own.map(|own| passes.extend(own)).is_none()
         });
-        families.push(Family {
+        pattern_groups.push(PatternGroup {
             bars: pattern.len(),
             passes,
         });
     }
-    families.extend(sections.into_iter().map(alone).map(|pass| Family {
+    pattern_groups.extend(sections.into_iter().map(alone).map(|pass| PatternGroup {
         bars: pattern(pass).len(),
         passes: vec![pass],
     }));
-    families.sort_by_key(|family| family.passes[0].section);
-    families
+    pattern_groups.sort_by_key(|pattern_group| pattern_group.passes[0].section);
+    pattern_groups
 }
 
 /// A section as its own pattern. A pickup stands before the first line.
-fn alone(section: Pass) -> Pass {
+fn alone(section: PatternPass) -> PatternPass {
     let has_pickup = section.bars[0].is_pickup && section.bars.len() > 1;
-    Pass {
+    PatternPass {
         offset: -isize::from(has_pickup),
         ..section
     }
 }
 
-fn pattern<'a>(alone: Pass<'a>) -> &'a [Played] {
+fn pattern<'a>(alone: PatternPass<'a>) -> &'a [PlayedBar] {
     alone.within(0..isize::MAX)
 }
 
 /// How much there is to read, if this section is the pattern.
-fn cost(candidate: Pass, sections: &[Pass]) -> usize {
+fn cost(candidate: PatternPass, sections: &[PatternPass]) -> usize {
     let pattern = pattern(candidate);
-    let of_section = |&section: &Pass| match align(section, pattern) {
+    let of_section = |&section: &PatternPass| match align(section, pattern) {
         Some(passes) => passes.iter().map(|pass| pass.cost(pattern)).sum(),
-        None => section.bars.len() + COST_OF_A_REMARK,
+        None => section.bars.len() + REMARK_COST,
     };
     // Of two that are a bar apart, the one with whole lines has the right boundaries.
     let is_ragged = !pattern.len().is_multiple_of(super::BARS_IN_LINE);
@@ -136,29 +137,29 @@ fn cost(candidate: Pass, sections: &[Pass]) -> usize {
 }
 
 /// The section as one or more passes through the pattern, if it is that.
-fn align<'a>(section: Pass<'a>, pattern: &[Played]) -> Option<Vec<Pass<'a>>> {
-    let near = (0..=SLACK_BARS).flat_map(|bars| [-bars, bars]).skip(1);
+fn align<'a>(section: PatternPass<'a>, pattern: &[PlayedBar]) -> Option<Vec<PatternPass<'a>>> {
+    let near = (0..=MAX_OFFSET_BARS).flat_map(|bars| [-bars, bars]).skip(1);
     let lines = (0..=MAX_SKIPPED_BARS).step_by(super::BARS_IN_LINE).skip(1);
     let offsets = near
         .chain(lines)
         .filter(|&offset| offset < pattern.len() as isize);
     offsets
-        .map(|offset| cut(Pass { offset, ..section }, pattern))
+        .map(|offset| cut(PatternPass { offset, ..section }, pattern))
         .filter(|passes| passes.iter().all(|pass| pass.fits(pattern)))
         .min_by_key(|passes| passes.iter().map(|pass| pass.cost(pattern)).sum::<usize>())
 }
 
 /// Starts a new pass wherever the pattern starts again, and at least half of it follows.
-fn cut<'a>(mut rest: Pass<'a>, pattern: &[Played]) -> Vec<Pass<'a>> {
+fn cut<'a>(mut rest: PatternPass<'a>, pattern: &[PlayedBar]) -> Vec<PatternPass<'a>> {
     let end = pattern.len() as isize;
     let mut passes = Vec::new();
     loop {
-        let next = Pass {
+        let next = PatternPass {
             bars: rest.within(end..isize::MAX),
             offset: 0,
             ..rest
         };
-        let start_of_next = Pass {
+        let start_of_next = PatternPass {
             bars: next.within(0..end),
             ..next
         };
@@ -166,7 +167,7 @@ fn cut<'a>(mut rest: Pass<'a>, pattern: &[Played]) -> Vec<Pass<'a>> {
             passes.push(rest);
             return passes;
         }
-        passes.push(Pass {
+        passes.push(PatternPass {
             bars: rest.within(isize::MIN..end),
             ..rest
         });

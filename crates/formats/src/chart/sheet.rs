@@ -8,7 +8,7 @@ use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
 use super::Chart;
-use super::names::{Entry, names};
+use super::names::{PlayedSection, names};
 
 /// A chord that comes no sooner than this before a line is that line's first.
 const BEFORE_LINE_S: f64 = 1.0;
@@ -18,11 +18,11 @@ const CHORDS_IN_ROW: usize = 8;
 
 #[derive(Debug, Clone, Default)]
 pub struct SongSheet {
-    pub stanzas: Vec<Stanza>,
+    pub stanzas: Vec<SheetStanza>,
 }
 
 #[derive(Debug, Clone)]
-pub struct Stanza {
+pub struct SheetStanza {
     pub name: String,
     pub tint: Tint,
     pub span: Span,
@@ -111,7 +111,7 @@ impl SongSheet {
                 stanza.lines.push(line);
             }
         }
-        let unnamed = |index: usize| Stanza {
+        let unnamed = |index: usize| SheetStanza {
             name: String::new(),
             tint: Tint::Grey,
             span: Span::new(0.0, 0.0),
@@ -130,8 +130,8 @@ impl SongSheet {
 }
 
 /// They tile the level. A song with no chords has no chart, and goes by its sections.
-fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<Stanza> {
-    let stanza = |name: String, tint: Tint, span: Span| Stanza {
+fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<SheetStanza> {
+    let stanza = |name: String, tint: Tint, span: Span| SheetStanza {
         name,
         tint,
         span,
@@ -139,17 +139,17 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<Stanza>
         lines: Vec::new(),
     };
     let steps = chart.order.iter();
-    let mut stanzas: Vec<Stanza> = steps
+    let mut stanzas: Vec<SheetStanza> = steps
         .map(|step| stanza(step.name.clone(), chart.parts[step.part].tint, step.span))
         .collect();
     if stanzas.is_empty() {
         let sections = level.sections.iter().zip(level.label_numbers());
-        let entries: Vec<Entry> = sections
-            .map(|(own, part)| Entry {
+        let entries: Vec<PlayedSection> = sections
+            .map(|(own, part)| PlayedSection {
                 part,
                 label: &own.label,
                 role: own.role,
-                is_whole: true,
+                starts_at_top: true,
             })
             .collect();
         let named = level.sections.iter().zip(names(&entries));
@@ -164,7 +164,7 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<Stanza>
 }
 
 /// Each change goes to the last line that has begun, and a stanza starts with the chord that sounds.
-fn place_chords(stanzas: &mut [Stanza], words: &TimedLyrics, harmony: &Harmony) {
+fn place_chords(stanzas: &mut [SheetStanza], words: &TimedLyrics, harmony: &Harmony) {
     let whole = Span::new(
         stanzas[0].span.start_s,
         stanzas[stanzas.len() - 1].span.end_s,

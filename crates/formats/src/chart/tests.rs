@@ -11,13 +11,13 @@ use super::*;
 const BEAT_S: f64 = 0.5;
 
 /// A song in four whose chords are known.
-pub struct Written {
+pub struct KnownSong {
     pub level: Level,
     pub grid: BeatGrid,
     pub harmony: Harmony,
 }
 
-impl Written {
+impl KnownSong {
     /// Takes each section's label and bars, such as `C | G Am`. Chords share their bar evenly.
     pub fn new(key: Key, sections: &[(&str, &str)]) -> Self {
         let mut chords = Vec::new();
@@ -102,7 +102,7 @@ fn numerals_stay_and_names_move_with_pitch_and_capo() {
 #[test]
 fn the_capo_goes_where_the_chords_are_open() {
     let capo = |bars: &str, semitones: i32| {
-        let song = Written::new(Key::C_MAJOR, &[("A", bars)]);
+        let song = KnownSong::new(Key::C_MAJOR, &[("A", bars)]);
         easiest_capo(&song.harmony, song.level.span(), semitones)
     };
     assert_eq!(capo("G | D | Em | C", 0), 0);
@@ -170,16 +170,16 @@ fn any_chord_is_typed_transposed_and_put_into_hartes_syntax() {
 
 #[test]
 fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
-    let endings = |song: &Written| -> Vec<String> {
+    let endings = |song: &KnownSong| -> Vec<String> {
         let chart = song.chart();
         chart
             .bars()
             .filter(|bar| bar.has_bracket())
-            .map(Bar::ending_label)
+            .map(ChartBar::ending_label)
             .collect()
     };
     let passes = ["G", "Eb", "G", "Bb"].map(|last| format!("C | F | Am | {last}"));
-    let song = Written::new(
+    let song = KnownSong::new(
         Key::C_MAJOR,
         &passes.each_ref().map(|bars| ("A", bars.as_str())),
     );
@@ -190,16 +190,16 @@ fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
         ("B", "D"),
         ("A", "C | F | Am | G | G"),
     ];
-    assert_eq!(endings(&Written::new(Key::C_MAJOR, &held)), [""; 0]);
+    assert_eq!(endings(&KnownSong::new(Key::C_MAJOR, &held)), [""; 0]);
 
-    let mut song = Written::new(
+    let mut song = KnownSong::new(
         Key::C_MAJOR,
         &[
             ("A", "N.C. | F | Am | G | Dm | Em | F | G"),
             ("A", "C | Eb | Am | G | Dm | Em | F | G"),
         ],
     );
-    let variants = |song: &Written| song.chart().bars().flat_map(|bar| &bar.exceptions).count();
+    let variants = |song: &KnownSong| song.chart().bars().flat_map(|bar| &bar.variations).count();
     assert_eq!(
         (
             song.chart().bars().next().unwrap().chords[0],
@@ -213,7 +213,7 @@ fn a_chart_has_two_endings_at_most_and_only_clear_variants() {
 
 #[test]
 fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
-    let song = Written::new(
+    let song = KnownSong::new(
         Key::C_MAJOR,
         &[
             ("A", "C | G | F | C"),
@@ -221,18 +221,18 @@ fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
             ("A", "C | G | F | C"),
         ],
     );
-    let exceptions = |chart: Chart| -> Vec<Exception> {
+    let exceptions = |chart: Chart| -> Vec<BarVariation> {
         assert_eq!((chart.bars().count(), chart.order[0].times), (4, 3));
         chart
             .bars()
-            .flat_map(|bar| bar.exceptions.clone())
+            .flat_map(|bar| bar.variations.clone())
             .collect()
     };
     assert_eq!(exceptions(song.chart()), []);
     let mut edits = HarmonyEdits::default();
     edits.chords.set(Span::new(10.0, 12.0), chord("G7"));
     let corrected = Chart::new(&song.level, &song.grid, &song.harmony, &edits);
-    let expected = Exception {
+    let expected = BarVariation {
         passes: vec![2],
         chords: vec![chord("G7"); 4],
     };
@@ -241,7 +241,7 @@ fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
 
 #[test]
 fn a_piece_of_a_long_recording_has_only_its_own_bars_and_tempo() {
-    let mut song = Written::new(Key::C_MAJOR, &[("1A", "C | G"), ("2A", "D | A | E")]);
+    let mut song = KnownSong::new(Key::C_MAJOR, &[("1A", "C | G"), ("2A", "D | A | E")]);
     song.grid.tempo_bpm = Some(77.0);
     assert_eq!(song.chart().tempo_bpm, Some(77.0));
     song.level.sections.remove(0);
@@ -251,7 +251,7 @@ fn a_piece_of_a_long_recording_has_only_its_own_bars_and_tempo() {
 
 #[test]
 fn a_song_with_no_chords_has_no_parts() {
-    let mut song = Written::new(Key::C_MAJOR, &[("A", "C | G")]);
+    let mut song = KnownSong::new(Key::C_MAJOR, &[("A", "C | G")]);
     song.harmony = Harmony::default();
     let chart = song.chart();
     assert!(chart.key.is_none() && chart.parts.is_empty() && chart.order.is_empty());
@@ -275,14 +275,14 @@ proptest! {
             (label, bars.join("|"))
         }).collect();
         let texts: Vec<(&str, &str)> = texts.iter().map(|(label, bars)| (*label, bars.as_str())).collect();
-        let song = Written::new(Key::C_MAJOR, &texts);
+        let song = KnownSong::new(Key::C_MAJOR, &texts);
         let chart = song.chart();
 
         let mut starts_s = Vec::new();
         for (part, bar) in chart.parts.iter().flat_map(|part| part.bars().map(move |bar| (part, bar))) {
-            for play in &bar.plays {
+            for play in &bar.occurrences {
                 let played: Vec<_> = play.iter().map(|beat| song.harmony.chord_at(beat.middle_s())).collect();
-                let is_written = played == bar.chords || bar.exceptions.iter().any(|own| own.chords == played);
+                let is_written = played == bar.chords || bar.variations.iter().any(|own| own.chords == played);
                 // A third ending is only counted.
                 let is_counted = part.remarks.iter().any(|remark| remark.ends_with("longer"));
                 prop_assert!(is_written || is_counted);

@@ -4,7 +4,7 @@ use songmap_analysis::chords::{Chord, ChordSpan, Notation, read_bar};
 use songmap_audio::support::Span;
 use songmap_audio::support::text::counted;
 
-use super::{Bar, Chart, Part, changes};
+use super::{Chart, ChartBar, ChartPart, changes};
 
 /// From the written bar with this index on, in all repeats. A bar that is typed as it stands is left
 /// alone. The error is a sentence.
@@ -14,7 +14,7 @@ pub fn typed_changes(
     text: &str,
     notation: Notation,
 ) -> Result<Vec<ChordSpan>, String> {
-    let bars: Vec<(&Part, &Bar)> = chart
+    let bars: Vec<(&ChartPart, &ChartBar)> = chart
         .parts
         .iter()
         .flat_map(|part| part.bars().map(move |bar| (part, bar)))
@@ -55,7 +55,11 @@ pub fn typed_changes(
             }
         };
         if chords != bar.chords {
-            spans.extend(bar.plays.iter().flat_map(|beats| laid_on(&chords, beats)));
+            spans.extend(
+                bar.occurrences
+                    .iter()
+                    .flat_map(|beats| chord_spans(&chords, beats)),
+            );
         }
         before = Some(chords);
     }
@@ -63,7 +67,7 @@ pub fn typed_changes(
 }
 
 /// A bar of another length gets the same shares.
-fn laid_on(chords: &[Option<Chord>], beats: &[Span]) -> Vec<ChordSpan> {
+fn chord_spans(chords: &[Option<Chord>], beats: &[Span]) -> Vec<ChordSpan> {
     let own: Vec<Option<Chord>> = (0..beats.len())
         .map(|beat| chords[beat * chords.len() / beats.len()])
         .collect();
@@ -81,10 +85,12 @@ fn laid_on(chords: &[Option<Chord>], beats: &[Span]) -> Vec<ChordSpan> {
 }
 
 /// The bars that are played within a span, in order, each with its beats.
-fn played_in(chart: &Chart, span: Span) -> Vec<(&Bar, &[Span])> {
-    let plays = chart
-        .bars()
-        .flat_map(|bar| bar.plays.iter().map(move |beats| (bar, beats.as_slice())));
+fn played_in(chart: &Chart, span: Span) -> Vec<(&ChartBar, &[Span])> {
+    let plays = chart.bars().flat_map(|bar| {
+        bar.occurrences
+            .iter()
+            .map(move |beats| (bar, beats.as_slice()))
+    });
     let mut plays: Vec<_> = plays
         .filter(|(bar, beats)| !bar.is_pickup && span.contains(Span::around(beats).middle_s()))
         .collect();
@@ -93,7 +99,7 @@ fn played_in(chart: &Chart, span: Span) -> Vec<(&Bar, &[Span])> {
 }
 
 /// Each time that the part is played gets the other's bars, for as long as both last.
-fn same_as(chart: &Chart, part: &Part, name: &str) -> Result<Vec<ChordSpan>, String> {
+fn same_as(chart: &Chart, part: &ChartPart, name: &str) -> Result<Vec<ChordSpan>, String> {
     let named = |wanted: String| {
         chart
             .order
@@ -111,6 +117,6 @@ fn same_as(chart: &Chart, part: &Part, name: &str) -> Result<Vec<ChordSpan>, Str
         .iter()
         .flat_map(|&pass| played_in(chart, pass).into_iter().zip(&model));
     Ok(pairs
-        .flat_map(|((_, beats), (bar, _))| laid_on(&bar.chords, beats))
+        .flat_map(|((_, beats), (bar, _))| chord_spans(&bar.chords, beats))
         .collect())
 }

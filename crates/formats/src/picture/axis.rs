@@ -28,7 +28,7 @@ impl TimeAxis {
     }
 
     /// Round times at least `spacing_px` apart, with their text.
-    pub fn marks(&self, spacing_px: f32) -> Vec<(f64, String)> {
+    pub fn ticks(&self, spacing_px: f32) -> Vec<(f64, String)> {
         let min_s = self.time_s(self.start_px + spacing_px) - self.view.start_s;
         let step_s = STEPS_S
             .into_iter()
@@ -57,7 +57,7 @@ mod tests {
         };
         assert_eq!((axis.px(75.0), axis.time_s(320.0)), (120.0, 125.0));
         assert_eq!(
-            axis.marks(100.0)
+            axis.ticks(100.0)
                 .into_iter()
                 .map(|(_, text)| text)
                 .collect::<Vec<_>>(),

@@ -4,14 +4,14 @@ use unicode_bidi::{BidiClass, ParagraphBidiInfo, bidi_class};
 
 /// Letters of one direction, in the order in which they are read.
 #[derive(Debug, PartialEq)]
-pub struct Run<'a> {
+pub struct DirectionalRun<'a> {
     pub text: &'a str,
     pub is_right_to_left: bool,
 }
 
 /// From left to right. Arabic is apart from Hebrew, since a shaper joins only a run of one script.
-pub fn visual_runs(line: &str) -> Vec<Run<'_>> {
-    let run = |text, is_right_to_left| Run {
+pub fn visual_runs(line: &str) -> Vec<DirectionalRun<'_>> {
+    let run = |text, is_right_to_left| DirectionalRun {
         text,
         is_right_to_left,
     };
@@ -37,7 +37,7 @@ pub fn visual_runs(line: &str) -> Vec<Run<'_>> {
 }
 
 /// A name that leaves the facts after it in their order, whichever way it runs.
-pub fn apart(name: &str) -> String {
+pub fn isolated(name: &str) -> String {
     const LEFT_TO_RIGHT_MARK: char = '\u{200E}';
     if visual_runs(name).iter().any(|run| run.is_right_to_left) {
         format!("{LEFT_TO_RIGHT_MARK}{name}{LEFT_TO_RIGHT_MARK}")

@@ -26,7 +26,7 @@ pub(super) enum Align {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Medium {
+pub enum ImageKind {
     Pixels,
     Vectors,
 }
@@ -42,12 +42,12 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(width_px: u32, height_px: u32, medium: Medium) -> Self {
+    pub fn new(width_px: u32, height_px: u32, medium: ImageKind) -> Self {
         let surface = match medium {
-            Medium::Pixels => {
+            ImageKind::Pixels => {
                 Surface::Pixels(RgbImage::from_pixel(width_px, height_px, image::Rgb(WHITE)))
             }
-            Medium::Vectors => Surface::Vectors(Svg::new(width_px, height_px)),
+            ImageKind::Vectors => Surface::Vectors(Svg::new(width_px, height_px)),
         };
         Self {
             surface,

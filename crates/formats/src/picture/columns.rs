@@ -1,7 +1,7 @@
 //! A chart or a song sheet on a screen: as large as fits, in columns of about equal height.
 
-use super::marks::{Area, Block, Placed};
-use super::{Score, Setting};
+use super::marks::{Area, LayoutBlock, PlacedBlock};
+use super::{ChartOrSheet, Typesetter};
 
 /// Tried in turn. Below the last, scrolling is better than smaller print.
 const CHART_SCALES: [f32; 10] = [1.6, 1.45, 1.3, 1.2, 1.1, 1.0, 0.92, 0.85, 0.78, 0.7];
@@ -18,38 +18,38 @@ const STEP: f32 = 8.0;
 
 /// All lengths are the screen's.
 #[derive(Default)]
-pub struct Spread {
-    pub blocks: Vec<Placed>,
+pub struct ScreenLayout {
+    pub blocks: Vec<PlacedBlock>,
     pub height: f32,
     /// One for each step of the chart's order.
     pub steps: Vec<Area>,
     /// One for each of the chart's bars, or of the sheet's lines.
-    pub places: Vec<Area>,
+    pub hit_areas: Vec<Area>,
 }
 
-impl Spread {
-    pub fn new(setting: Setting, room: [f32; 2]) -> Self {
-        let scales: &[f32] = match setting.score {
-            Score::Chart(_) => &CHART_SCALES,
-            Score::Sheet(_) => &SHEET_SCALES,
+impl ScreenLayout {
+    pub fn new(typesetter: Typesetter, room: [f32; 2]) -> Self {
+        let scales: &[f32] = match typesetter.content {
+            ChartOrSheet::Chart(_) => &CHART_SCALES,
+            ChartOrSheet::Sheet(_) => &SHEET_SCALES,
         };
-        let mut spread = Self::default();
+        let mut layout = Self::default();
         for &scale in scales {
-            spread = Self::at_scale(setting, room.map(|length| length / scale), scale);
-            if spread.height <= room[1] {
+            layout = Self::at_scale(typesetter, room.map(|length| length / scale), scale);
+            if layout.height <= room[1] {
                 break;
             }
         }
-        spread
+        layout
     }
 
-    fn at_scale(setting: Setting, [width, height]: [f32; 2], scale: f32) -> Self {
-        let mut spread = Self::default();
+    fn at_scale(typesetter: Typesetter, [width, height]: [f32; 2], scale: f32) -> Self {
+        let mut layout = Self::default();
         let mut top = 0.0;
-        for row in setting.order(width) {
+        for row in typesetter.order(width) {
             let row_height = row.height;
-            let places = spread.add(row, [0.0, top], scale);
-            spread.steps.extend(places);
+            let places = layout.add(row, [0.0, top], scale);
+            layout.steps.extend(places);
             top += row_height;
         }
         top += BELOW_ORDER;
@@ -57,21 +57,21 @@ impl Spread {
         let room = width + COLUMN_GAP;
         let count = (room / (NARROWEST_COLUMN + COLUMN_GAP)).floor().max(1.0);
         let width = (room / count - COLUMN_GAP).min(WIDEST_COLUMN);
-        let parts = setting.parts(width);
+        let parts = typesetter.parts(width);
         let corners = balanced(&parts, count as usize, height - top);
         for (block, (column, below)) in parts.into_iter().flatten().zip(corners) {
             let left = column as f32 * (width + COLUMN_GAP);
-            let places = spread.add(block, [left, top + below], scale);
-            spread.places.extend(places);
+            let places = layout.add(block, [left, top + below], scale);
+            layout.hit_areas.extend(places);
         }
-        spread
+        layout
     }
 
     /// Returns where the block's places have come to lie.
-    fn add(&mut self, block: Block, corner: [f32; 2], scale: f32) -> Vec<Area> {
+    fn add(&mut self, block: LayoutBlock, corner: [f32; 2], scale: f32) -> Vec<Area> {
         let [left, top] = corner.map(|length| length * scale);
         self.height = self.height.max(top + block.height * scale);
-        let placed = Placed {
+        let placed = PlacedBlock {
             block,
             left,
             top,
@@ -79,7 +79,7 @@ impl Spread {
         };
         let places = placed
             .block
-            .places
+            .hit_areas
             .iter()
             .map(|&area| placed.area(area))
             .collect();
@@ -88,12 +88,12 @@ impl Spread {
     }
 }
 
-fn height_of(part: &[Block]) -> f32 {
+fn height_of(part: &[LayoutBlock]) -> f32 {
     part.iter().map(|block| block.height).sum()
 }
 
 /// Each block's column and top, in the shortest columns that will do. Only a part that is taller than the room is divided.
-fn balanced(parts: &[Vec<Block>], columns: usize, room: f32) -> Vec<(usize, f32)> {
+fn balanced(parts: &[Vec<LayoutBlock>], columns: usize, room: f32) -> Vec<(usize, f32)> {
     let heights = || parts.iter().map(|part| height_of(part));
     let tallest = heights().fold(0.0, f32::max);
     let mut limit = (heights().sum::<f32>() / columns as f32).max(tallest.min(room));
@@ -106,7 +106,7 @@ fn balanced(parts: &[Vec<Block>], columns: usize, room: f32) -> Vec<(usize, f32)
     }
 }
 
-fn filled(parts: &[Vec<Block>], limit: f32) -> Vec<(usize, f32)> {
+fn filled(parts: &[Vec<LayoutBlock>], limit: f32) -> Vec<(usize, f32)> {
     let mut corners = Vec::new();
     let mut column = 0;
     let mut top = 0.0;

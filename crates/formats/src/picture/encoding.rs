@@ -23,7 +23,7 @@ pub(super) fn png_bytes(rgb: &[u8], width_px: u32, made_with: Option<&str>) -> V
     encode().expect("the pixels fill whole rows, and the recipe is ASCII")
 }
 
-pub fn png_address(pixels: &[Rgb], width_px: usize) -> String {
+pub fn png_data_url(pixels: &[Rgb], width_px: usize) -> String {
     let bytes = png_bytes(pixels.as_flattened(), width_px as u32, None);
     format!("data:image/png;base64,{}", BASE64_STANDARD.encode(bytes))
 }

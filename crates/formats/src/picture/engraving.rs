@@ -4,15 +4,15 @@
 use songmap_analysis::chords::{ChordSymbol, Notation, engraved};
 use songmap_analysis::form::Tint;
 
-use super::marks::{Area, Block, Face, Ink, Measure, shortened};
-use crate::chart::{BARS_IN_LINE, Bar, Chart, Line, Part, changes};
+use super::marks::{Area, Ink, LayoutBlock, MeasureText, TextStyle, shortened};
+use crate::chart::{BARS_IN_LINE, Chart, ChartBar, ChartLine, ChartPart, changes};
 
-const ROOT: Face = Face::bold(19.0);
-const QUALITY: Face = Face::plain(14.0);
-const SLASH: Face = Face::plain(14.0);
-const LABEL: Face = Face::bold(12.0);
+const ROOT: TextStyle = TextStyle::bold(19.0);
+const QUALITY: TextStyle = TextStyle::plain(14.0);
+const SLASH: TextStyle = TextStyle::plain(14.0);
+const LABEL: TextStyle = TextStyle::bold(12.0);
 
-const NOTE: Face = Face::plain(11.0);
+const NOTE: TextStyle = TextStyle::plain(11.0);
 
 pub(super) const CHIP_HEIGHT: f32 = 20.0;
 const CHIP_PADDING: f32 = 7.0;
@@ -36,13 +36,13 @@ pub(super) struct Engraver<'a> {
     pub chart: &'a Chart,
     pub notation: Notation,
     pub width: f32,
-    pub measure: Measure<'a>,
+    pub measure: MeasureText<'a>,
 }
 
 /// A chord or a slash.
-struct Sign {
+struct BeatSymbol {
     beat: usize,
-    pieces: Vec<(String, Face)>,
+    pieces: Vec<(String, TextStyle)>,
     ink: Ink,
     /// With the gap after it.
     width: f32,
@@ -50,29 +50,30 @@ struct Sign {
 
 impl Engraver<'_> {
     /// A block for each row of chips, and one for the rule under them.
-    pub fn order(&self) -> Vec<Block> {
-        let mut rows: Vec<Block> = Vec::new();
+    pub fn order(&self) -> Vec<LayoutBlock> {
+        let mut rows: Vec<LayoutBlock> = Vec::new();
         let mut left = f32::INFINITY;
         for step in &self.chart.order {
             let tint = self.chart.parts[step.part].tint;
             let name = step.title();
-            if left + chip(&mut Block::default(), &name, tint, 0.0, self.measure).width > self.width
+            if left + chip(&mut LayoutBlock::default(), &name, tint, 0.0, self.measure).width
+                > self.width
             {
                 left = 0.0;
-                rows.push(Block {
+                rows.push(LayoutBlock {
                     height: CHIP_HEIGHT + CHIP_GAP,
-                    ..Block::default()
+                    ..LayoutBlock::default()
                 });
             }
             if let Some(row) = rows.last_mut() {
                 let area = chip(row, &name, tint, left, self.measure);
-                row.places.push(area);
+                row.hit_areas.push(area);
                 left = area.right() + CHIP_GAP;
             }
         }
-        let mut rule = Block {
+        let mut rule = LayoutBlock {
             height: 2.0 * CHIP_GAP,
-            ..Block::default()
+            ..LayoutBlock::default()
         };
         rule.fill(
             Area::new(0.0, CHIP_GAP, self.width, STROKE / 2.0),
@@ -84,8 +85,8 @@ impl Engraver<'_> {
     }
 
     /// A block for each line. The first has the heading too.
-    pub fn part(&self, part: &Part) -> Vec<Block> {
-        let mut blocks = vec![Block::default(); part.lines.len()];
+    pub fn part(&self, part: &ChartPart) -> Vec<LayoutBlock> {
+        let mut blocks = vec![LayoutBlock::default(); part.lines.len()];
         if let Some(first) = blocks.first_mut() {
             self.heading(first, part);
         }
@@ -98,13 +99,14 @@ impl Engraver<'_> {
         blocks
     }
 
-    fn heading(&self, block: &mut Block, part: &Part) {
+    fn heading(&self, block: &mut LayoutBlock, part: &ChartPart) {
         let chip = chip(block, &part.name, part.tint, 0.0, self.measure);
         let mut left = chip.right() + 2.0 * CHIP_GAP;
         let mut baseline = centred(chip, NOTE);
         block.height = CHIP_HEIGHT + CHIP_GAP;
         let remarks = self.chart.remarks(part, self.notation).into_iter();
-        let remarks = remarks.map(|remark| (with_signs(&remark).replace('-', "–"), Ink::Faint));
+        let remarks =
+            remarks.map(|remark| (with_accidentals(&remark).replace('-', "–"), Ink::Faint));
         let notes = part.notes.iter().map(|note| (note.clone(), Ink::Strong));
         let cues = part
             .cues
@@ -129,8 +131,8 @@ impl Engraver<'_> {
     }
 
     /// Over the bars of an ending. One that goes on from the line above has no hook and no number.
-    fn bracket(&self, block: &mut Block, line: &Line, ending_above: &[usize]) {
-        let Some(first) = line.bars.iter().position(Bar::has_bracket) else {
+    fn bracket(&self, block: &mut LayoutBlock, line: &ChartLine, ending_above: &[usize]) {
+        let Some(first) = line.bars.iter().position(ChartBar::has_bracket) else {
             return;
         };
         let left = (line.indent + first) as f32 * self.bar_width();
@@ -148,7 +150,7 @@ impl Engraver<'_> {
         block.height += BRACKET_HEIGHT;
     }
 
-    fn line(&self, block: &mut Block, line: &Line, part: &Part) {
+    fn line(&self, block: &mut LayoutBlock, line: &ChartLine, part: &ChartPart) {
         let width = self.bar_width();
         let top = block.height;
         let place = |index: usize| {
@@ -171,9 +173,9 @@ impl Engraver<'_> {
         for (index, bar) in line.bars.iter().enumerate() {
             self.chords(block, bar, place(index), part);
             self.exceptions(block, bar, place(index), part);
-            block.places.push(place(index));
+            block.hit_areas.push(place(index));
         }
-        let exception_rows = line.bars.iter().map(|bar| bar.exceptions.len()).max();
+        let exception_rows = line.bars.iter().map(|bar| bar.variations.len()).max();
         block.height += BAR_HEIGHT + NOTE_HEIGHT * exception_rows.unwrap_or(0) as f32;
         for (index, bar) in line.bars.iter().enumerate() {
             self.notes(block, bar, place(index));
@@ -197,7 +199,7 @@ impl Engraver<'_> {
     }
 
     /// Each takes a row, from its bar on, or as far left as it needs.
-    fn notes(&self, block: &mut Block, bar: &Bar, area: Area) {
+    fn notes(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area) {
         for note in &bar.notes {
             let note = shortened(note, NOTE, self.width, self.measure);
             let latest = self.width - (self.measure)(&note, NOTE);
@@ -208,7 +210,7 @@ impl Engraver<'_> {
     }
 
     /// In a bar that needs counting, a slash marks each beat that holds a chord on.
-    fn signs(&self, bar: &Bar, part: &Part) -> Vec<Sign> {
+    fn beat_symbols(&self, bar: &ChartBar, part: &ChartPart) -> Vec<BeatSymbol> {
         let beats = bar.chords.len();
         let changes = changes(&bar.chords);
         let is_counted = part.needs_counting(&bar.chords);
@@ -229,7 +231,7 @@ impl Engraver<'_> {
                 .iter()
                 .map(|(text, face)| (self.measure)(text, *face));
             let width = widths.sum::<f32>() + CHORD_GAP;
-            Some(Sign {
+            Some(BeatSymbol {
                 beat,
                 pieces,
                 ink,
@@ -240,8 +242,8 @@ impl Engraver<'_> {
     }
 
     /// Each sign stands on its beat, as far as its neighbours let it. A crowded bar is set smaller.
-    fn chords(&self, block: &mut Block, bar: &Bar, area: Area, part: &Part) {
-        let signs = self.signs(bar, part);
+    fn chords(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area, part: &ChartPart) {
+        let signs = self.beat_symbols(bar, part);
         let start = area.left + BAR_PADDING;
         let room = area.width - BAR_PADDING - CHORD_GAP;
         let mut needed: f32 = signs.iter().map(|sign| sign.width).sum();
@@ -260,8 +262,8 @@ impl Engraver<'_> {
         }
     }
 
-    fn exceptions(&self, block: &mut Block, bar: &Bar, area: Area, part: &Part) {
-        for (exception, row) in bar.exceptions.iter().zip(1..) {
+    fn exceptions(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area, part: &ChartPart) {
+        for (exception, row) in bar.variations.iter().zip(1..) {
             let chords =
                 engraved(&part.typed(&exception.chords, self.notation)).replace(" .", " /");
             let note = format!("{}: {chords}", exception.when());
@@ -274,7 +276,13 @@ impl Engraver<'_> {
 }
 
 /// A section's name on its colour.
-pub(super) fn chip(block: &mut Block, name: &str, tint: Tint, left: f32, measure: Measure) -> Area {
+pub(super) fn chip(
+    block: &mut LayoutBlock,
+    name: &str,
+    tint: Tint,
+    left: f32,
+    measure: MeasureText,
+) -> Area {
     let name = shortened(name, LABEL, LONGEST_LABEL, measure);
     let area = Area::new(
         left,
@@ -293,7 +301,7 @@ pub(super) fn chip(block: &mut Block, name: &str, tint: Tint, left: f32, measure
     area
 }
 
-fn pieces(symbol: &ChordSymbol) -> Vec<(String, Face)> {
+fn pieces(symbol: &ChordSymbol) -> Vec<(String, TextStyle)> {
     vec![
         (engraved(&symbol.root), ROOT),
         (engraved(&symbol.quality), QUALITY),
@@ -302,7 +310,7 @@ fn pieces(symbol: &ChordSymbol) -> Vec<(String, Face)> {
 }
 
 /// A sentence with real sharps and flats in its note names.
-pub fn with_signs(sentence: &str) -> String {
+pub fn with_accidentals(sentence: &str) -> String {
     let is_note = |word: &str| word.len() == 2 && word.starts_with(|c| ('A'..='G').contains(&c));
     let word = |word: &str| {
         if is_note(word) {
@@ -315,14 +323,14 @@ pub fn with_signs(sentence: &str) -> String {
 }
 
 /// The baseline that puts capitals in the middle of an area.
-fn centred(area: Area, face: Face) -> f32 {
+fn centred(area: Area, face: TextStyle) -> f32 {
     const CAPITAL_HEIGHT: f32 = 0.73;
     area.top + (area.height + CAPITAL_HEIGHT * face.size) / 2.0
 }
 
 /// At the left edge of an area: a thick line, and two dots on the right for a `side` of 1, or on
 /// the left for -1.
-fn repeat_sign(block: &mut Block, area: Area, side: f32) {
+fn repeat_sign(block: &mut LayoutBlock, area: Area, side: f32) {
     const THICK: f32 = 3.0;
     const DOT: f32 = 3.4;
     let middle = area.left + STROKE / 2.0 + side;

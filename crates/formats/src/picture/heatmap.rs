@@ -9,7 +9,7 @@ use songmap_analysis::numeric::{RowMatrix, dot};
 use songmap_audio::support::Span;
 
 use super::palette::Rgb;
-use super::ramps::Ground;
+use super::ramps::Background;
 
 /// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
 /// pale for the sake of a few extremes.
@@ -28,27 +28,31 @@ pub struct Heatmap<'a> {
     pub ranks: Vec<usize>,
     /// The block that eigenvalues and titles are about. An album as a whole has none.
     pub block: Option<usize>,
-    pub ground: Ground,
+    pub background: Background,
 }
 
 /// The values that a matrix's colours stand for.
-pub struct Scale {
+pub struct ColourScale {
     pub low: f32,
     pub high: f32,
     /// Whether there may be values beyond each end, which take the colour there.
     clipped: [bool; 2],
     /// Most links are far weaker than the strongest, and would vanish on an even scale.
-    is_lifted: bool,
-    ground: Ground,
+    is_compressed: bool,
+    background: Background,
 }
 
-impl Scale {
+impl ColourScale {
     #[inline]
     pub fn colour(&self, value: f32) -> Rgb {
         let strength = value / self.high;
         let lifted = || 0.5 * (strength.sqrt() + strength.sqrt().sqrt());
-        let ramp = self.ground.ramp();
-        ramp.colour(if self.is_lifted { lifted() } else { strength })
+        let ramp = self.background.ramp();
+        ramp.colour(if self.is_compressed {
+            lifted()
+        } else {
+            strength
+        })
     }
 
     /// The value a share of the way up.
@@ -75,7 +79,7 @@ impl<'a> Heatmap<'a> {
             levels: &hierarchy.levels,
             ranks: Vec::new(),
             block: None,
-            ground: Ground::Light,
+            background: Background::Light,
         };
         let blocks = heatmap.spectrum().map_or(0, |own| own.blocks.len());
         heatmap.ranks = (0..blocks)
@@ -91,8 +95,9 @@ impl<'a> Heatmap<'a> {
         let Some(block) = block.filter(|block| !block.eigenvalues.is_empty()) else {
             return 0;
         };
-        let kinds = || level.clusters_within(Span::around(&self.matrix.spans[block.nodes.clone()]));
-        let wanted = level.parameter.count().unwrap_or_else(kinds);
+        let clusters =
+            || level.clusters_within(Span::around(&self.matrix.spans[block.nodes.clone()]));
+        let wanted = level.parameter.count().unwrap_or_else(clusters);
         wanted.clamp(1, block.eigenvalues.len())
     }
 
@@ -152,7 +157,7 @@ impl<'a> Heatmap<'a> {
         matches!(&self.matrix.cells, MatrixCells::Links(graph) if graph.is_binary())
     }
 
-    pub fn scale(&self) -> Scale {
+    pub fn scale(&self) -> ColourScale {
         let cells = &self.matrix.cells;
         let high = match cells {
             MatrixCells::Links(graph) => graph.max_weight.max(1e-6),
@@ -164,7 +169,7 @@ impl<'a> Heatmap<'a> {
             }
             MatrixCells::Products(_) | MatrixCells::Depth => 1.0,
         };
-        Scale {
+        ColourScale {
             low: self.spectrum().map_or(0.0, |_| -high),
             high,
             clipped: match cells {
@@ -172,8 +177,8 @@ impl<'a> Heatmap<'a> {
                 MatrixCells::Similarity(_) | MatrixCells::Eigenvectors(_) => [true; 2],
                 _ => [false; 2],
             },
-            is_lifted: matches!(cells, MatrixCells::Links(_)),
-            ground: self.ground,
+            is_compressed: matches!(cells, MatrixCells::Links(_)),
+            background: self.background,
         }
     }
 
@@ -277,7 +282,7 @@ impl<'a> Heatmap<'a> {
         } else {
             self.rows_by_pixel(across, width)
         };
-        let no_data = self.ground.no_data();
+        let no_data = self.background.no_data();
         if rows.iter().all(Range::is_empty) || columns.iter().all(Range::is_empty) {
             return vec![no_data; width * height];
         }
@@ -294,7 +299,7 @@ impl<'a> Heatmap<'a> {
         for (line, row) in pixels.chunks_mut(width).zip(&rows) {
             let used = self.used_columns(row.start);
             for pixel in &mut line[columns.partition_point(|own| own.start < used)..] {
-                *pixel = self.ground.unused(*pixel);
+                *pixel = self.background.unused(*pixel);
             }
             if row.is_empty() {
                 line.fill(no_data);

@@ -16,14 +16,14 @@ use super::Heatmap;
 const MAX_POINTS: usize = 600;
 
 #[derive(Default)]
-pub struct Map {
+pub struct EmbeddingMap {
     /// The time of each point.
     pub spans: Vec<Span>,
     /// Right and down, from -1 to 1.
-    pub places: Vec<[f32; 2]>,
+    pub positions: Vec<[f32; 2]>,
 }
 
-impl Map {
+impl EmbeddingMap {
     /// Of the block that the heatmap is about.
     pub fn new(heatmap: &Heatmap, level: &Level) -> Self {
         let Some((spectrum, block)) = heatmap.spectrum().zip(heatmap.block) else {
@@ -40,7 +40,7 @@ impl Map {
         let axes = axes(&means(&points, &spans, level));
         let project = |point: &[f32]| axes.each_ref().map(|axis| dot(axis, point));
         Self {
-            places: fitted(points.iter().map(project).collect()),
+            positions: fitted(points.iter().map(project).collect()),
             spans,
         }
     }
@@ -53,7 +53,7 @@ fn means(points: &RowMatrix, spans: &[Span], level: &Level) -> RowMatrix {
     for (point, span) in points.iter().zip(spans) {
         let label = level.at(span.middle_s()).label();
         match labels.iter().position(|&known| known == label) {
-            Some(kind) => add_to(sums.row_mut(kind), point),
+            Some(cluster) => add_to(sums.row_mut(cluster), point),
             None => {
                 labels.push(label);
                 sums.values.extend(point);
@@ -72,8 +72,8 @@ fn axes(means: &RowMatrix) -> [Vec<f32>; 2] {
     };
     let mut right = vec![0.0; means.width];
     let mut down = vec![0.0; means.width];
-    for (kind, mean) in means.iter().enumerate() {
-        let angle = TAU * (first_turns + kind as f32 / directions as f32);
+    for (cluster, mean) in means.iter().enumerate() {
+        let angle = TAU * (first_turns + cluster as f32 / directions as f32);
         for (axis, value) in mean.iter().enumerate() {
             right[axis] += value * angle.sin();
             down[axis] -= value * angle.cos();
@@ -85,7 +85,7 @@ fn axes(means: &RowMatrix) -> [Vec<f32>; 2] {
 /// Centred, and scaled alike both ways until the places fill the square.
 fn fitted(places: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
     /// Rounding is not blown up to look like structure.
-    const MIN_REACH: f32 = 0.1;
+    const MIN_RADIUS: f32 = 0.1;
     let ends = [0, 1].map(|axis| {
         let values = || places.iter().map(|place| place[axis]);
         [
@@ -97,7 +97,7 @@ fn fitted(places: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
     let reach = ends
         .iter()
         .map(|[low, high]| 0.5 * (high - low))
-        .fold(MIN_REACH, f32::max);
+        .fold(MIN_RADIUS, f32::max);
     let fit = |place: &[f32; 2]| [0, 1].map(|axis| (place[axis] - centre[axis]) / reach);
     places.iter().map(fit).collect()
 }

@@ -25,18 +25,18 @@ pub enum Ink {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Face {
+pub struct TextStyle {
     pub size: f32,
     pub is_bold: bool,
 }
 
 #[derive(Debug, Clone)]
-pub enum Mark {
+pub enum Primitive {
     Text {
         text: String,
         left: f32,
         baseline: f32,
-        face: Face,
+        face: TextStyle,
         ink: Ink,
     },
     Box {
@@ -47,26 +47,26 @@ pub enum Mark {
 }
 
 /// The width of a text.
-pub type Measure<'a> = &'a dyn Fn(&str, Face) -> f32;
+pub type MeasureText<'a> = &'a dyn Fn(&str, TextStyle) -> f32;
 
 /// Marks that stay together on a page or in a column.
 #[derive(Debug, Clone, Default)]
-pub struct Block {
+pub struct LayoutBlock {
     pub height: f32,
-    pub marks: Vec<Mark>,
+    pub primitives: Vec<Primitive>,
     /// Where its bars are, or the steps of the order, from first to last.
-    pub places: Vec<Area>,
+    pub hit_areas: Vec<Area>,
 }
 
 /// A block with its corner on a page.
-pub struct Placed {
-    pub block: Block,
+pub struct PlacedBlock {
+    pub block: LayoutBlock,
     pub left: f32,
     pub top: f32,
     pub scale: f32,
 }
 
-impl Placed {
+impl PlacedBlock {
     /// Where an area of the block lies on the page.
     pub fn area(&self, area: Area) -> Area {
         Area {
@@ -97,7 +97,7 @@ impl Area {
     }
 }
 
-impl Face {
+impl TextStyle {
     pub const fn plain(size: f32) -> Self {
         Self {
             size,
@@ -120,10 +120,10 @@ impl Face {
     }
 }
 
-impl Block {
-    pub(super) fn text(&mut self, text: &str, left: f32, baseline: f32, face: Face, ink: Ink) {
+impl LayoutBlock {
+    pub(super) fn text(&mut self, text: &str, left: f32, baseline: f32, face: TextStyle, ink: Ink) {
         if !text.is_empty() {
-            self.marks.push(Mark::Text {
+            self.primitives.push(Primitive::Text {
                 text: text.into(),
                 left,
                 baseline,
@@ -134,12 +134,12 @@ impl Block {
     }
 
     pub(super) fn fill(&mut self, area: Area, radius: f32, ink: Ink) {
-        self.marks.push(Mark::Box { area, radius, ink });
+        self.primitives.push(Primitive::Box { area, radius, ink });
     }
 }
 
 /// The text, or as much of it as fits with an ellipsis.
-pub(super) fn shortened(text: &str, face: Face, room: f32, measure: Measure) -> String {
+pub(super) fn shortened(text: &str, face: TextStyle, room: f32, measure: MeasureText) -> String {
     // No line holds more, and measuring a label of any length would take long.
     const MAX_LETTERS: usize = 200;
     let mut kept: String = text.chars().take(MAX_LETTERS).collect();

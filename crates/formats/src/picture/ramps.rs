@@ -7,7 +7,7 @@ use super::palette::{Rgb, mix};
 
 /// What a matrix is drawn on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Ground {
+pub enum Background {
     Dark,
     Light,
 }
@@ -58,7 +58,7 @@ impl Ramp {
     }
 }
 
-impl Ground {
+impl Background {
     pub fn ramp(self) -> &'static Ramp {
         match self {
             Self::Dark => &DARK,

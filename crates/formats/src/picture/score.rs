@@ -3,49 +3,49 @@
 use songmap_analysis::chords::Notation;
 
 use super::engraving::Engraver;
-use super::marks::{Block, Measure};
+use super::marks::{LayoutBlock, MeasureText};
 use super::song_sheet::SheetEngraver;
 use crate::chart::{Chart, SongSheet};
 
 #[derive(Clone, Copy)]
-pub enum Score<'a> {
+pub enum ChartOrSheet<'a> {
     Chart(&'a Chart),
     Sheet(&'a SongSheet),
 }
 
 /// A score with all that it takes to set it at any width.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    pub score: Score<'a>,
+pub struct Typesetter<'a> {
+    pub content: ChartOrSheet<'a>,
     pub notation: Notation,
-    pub measure: Measure<'a>,
+    pub measure: MeasureText<'a>,
 }
 
-impl Setting<'_> {
+impl Typesetter<'_> {
     /// The rows that run across all columns.
-    pub(super) fn order(self, width: f32) -> Vec<Block> {
+    pub(super) fn order(self, width: f32) -> Vec<LayoutBlock> {
         let Self {
             notation, measure, ..
         } = self;
-        match self.score {
-            Score::Chart(chart) => Engraver {
+        match self.content {
+            ChartOrSheet::Chart(chart) => Engraver {
                 chart,
                 notation,
                 width,
                 measure,
             }
             .order(),
-            Score::Sheet(_) => Vec::new(),
+            ChartOrSheet::Sheet(_) => Vec::new(),
         }
     }
 
     /// The lines of each part or stanza.
-    pub(super) fn parts(self, width: f32) -> Vec<Vec<Block>> {
+    pub(super) fn parts(self, width: f32) -> Vec<Vec<LayoutBlock>> {
         let Self {
             notation, measure, ..
         } = self;
-        match self.score {
-            Score::Chart(chart) => {
+        match self.content {
+            ChartOrSheet::Chart(chart) => {
                 let engraver = Engraver {
                     chart,
                     notation,
@@ -54,7 +54,7 @@ impl Setting<'_> {
                 };
                 chart.parts.iter().map(|part| engraver.part(part)).collect()
             }
-            Score::Sheet(sheet) => {
+            ChartOrSheet::Sheet(sheet) => {
                 let engraver = SheetEngraver {
                     notation,
                     width,

@@ -5,13 +5,13 @@ use std::ops::Range;
 use songmap_analysis::chords::{Notation, engraved};
 
 use super::engraving::{CHIP_GAP, CHIP_HEIGHT, chip};
-use super::marks::{Area, Block, Face, Ink, Measure, shortened};
-use crate::chart::{SheetLine, Stanza};
+use super::marks::{Area, Ink, LayoutBlock, MeasureText, TextStyle, shortened};
+use crate::chart::{SheetLine, SheetStanza};
 use crate::picture::bidi::visual_runs;
 
-const WORDS: Face = Face::plain(15.0);
-const CHORD: Face = Face::bold(12.5);
-const NOT_SUNG: Face = Face::plain(12.0);
+const WORDS: TextStyle = TextStyle::plain(15.0);
+const CHORD: TextStyle = TextStyle::bold(12.5);
+const NOT_SUNG: TextStyle = TextStyle::plain(12.0);
 const NOT_SUNG_LABEL: &str = "not sung";
 const NOT_SUNG_HEIGHT: f32 = 17.0;
 const WORDS_HEIGHT: f32 = 20.0;
@@ -29,13 +29,13 @@ const MAX_LETTERS: usize = 120;
 pub(super) struct SheetEngraver<'a> {
     pub notation: Notation,
     pub width: f32,
-    pub measure: Measure<'a>,
+    pub measure: MeasureText<'a>,
 }
 
 impl SheetEngraver<'_> {
     /// A block for each line. The first has the heading too.
-    pub fn stanza(&self, stanza: &Stanza) -> Vec<Block> {
-        let mut blocks = vec![Block::default(); stanza.lines.len()];
+    pub fn stanza(&self, stanza: &SheetStanza) -> Vec<LayoutBlock> {
+        let mut blocks = vec![LayoutBlock::default(); stanza.lines.len()];
         if let Some(first) = blocks.first_mut().filter(|_| !stanza.name.is_empty()) {
             chip(first, &stanza.name, stanza.tint, 0.0, self.measure);
             first.height = CHIP_HEIGHT + CHIP_GAP;
@@ -50,14 +50,14 @@ impl SheetEngraver<'_> {
                 }
             }
             block
-                .places
+                .hit_areas
                 .push(Area::new(0.0, top, self.width, block.height - top));
         }
         blocks
     }
 
     /// One small grey row, however long the text is.
-    fn not_sung_row(&self, block: &mut Block, text: &str) {
+    fn not_sung_row(&self, block: &mut LayoutBlock, text: &str) {
         block.height += NOT_SUNG_HEIGHT;
         let baseline = block.height - DESCENT;
         let text_left = INDENT + (self.measure)(NOT_SUNG_LABEL, NOT_SUNG) + 2.0 * CHORD_GAP;
@@ -89,7 +89,13 @@ impl SheetEngraver<'_> {
         }
     }
 
-    fn row(&self, block: &mut Block, line: &SheetLine, row: Range<usize>, stanza: &Stanza) {
+    fn row(
+        &self,
+        block: &mut LayoutBlock,
+        line: &SheetLine,
+        row: Range<usize>,
+        stanza: &SheetStanza,
+    ) {
         let text = &line.text[row.clone()];
         let is_last = row.end == line.text.len();
         let chords = line

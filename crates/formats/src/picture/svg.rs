@@ -6,7 +6,7 @@ use quick_xml::escape::escape;
 
 use super::Rgb;
 use super::canvas::Align;
-use super::encoding::{png_address, web_colour};
+use super::encoding::{png_data_url, web_colour};
 
 pub(super) struct Svg {
     size_px: [u32; 2],
@@ -54,7 +54,7 @@ impl Svg {
     /// A matrix has too many cells for a rectangle each.
     pub fn image(&mut self, [x, y]: [u32; 2], width_px: usize, pixels: &[Rgb]) {
         let size = format!(r#"width="{width_px}" height="{}""#, pixels.len() / width_px);
-        let address = png_address(pixels, width_px);
+        let address = png_data_url(pixels, width_px);
         self.elements.push(format!(r#"<image x="{x}" y="{y}" {size} style="image-rendering:pixelated" xlink:href="{address}"/>"#));
     }
 

@@ -2,7 +2,7 @@
 
 use songmap_audio::support::Result;
 
-use super::{Parsed, Row, broken};
+use super::{AnnotationRow, ParsedAnnotation, parse_error};
 
 /// The sectors of a second of a CD.
 const CUE_FRAMES_PER_S: u32 = 75;
@@ -15,21 +15,21 @@ fn numbered(text: &str) -> impl Iterator<Item = (String, &str)> {
         .map(|(line, number)| (format!("line {number}"), line.trim()))
 }
 
-fn untimed(place: String) -> Row {
-    Row {
-        place,
+fn untimed(location: String) -> AnnotationRow {
+    AnnotationRow {
+        location,
         start_s: f64::NAN,
         end_s: None,
         label: String::new(),
     }
 }
 
-fn finish(rows: Vec<Row>) -> Result<Parsed> {
+fn finish(rows: Vec<AnnotationRow>) -> Result<ParsedAnnotation> {
     match rows.iter().find(|row| row.start_s.is_nan()) {
-        Some(row) => Err(broken(&row.place, "this entry has no start time")),
-        None => Ok(Parsed {
+        Some(row) => Err(parse_error(&row.location, "this entry has no start time")),
+        None => Ok(ParsedAnnotation {
             main: rows,
-            ..Parsed::default()
+            ..ParsedAnnotation::default()
         }),
     }
 }
@@ -39,15 +39,15 @@ pub(super) fn is_cue(text: &str) -> bool {
         .any(|line| line.trim_start().starts_with("INDEX 01 "))
 }
 
-pub(super) fn cue(text: &str) -> Result<Parsed> {
-    let mut rows: Vec<Row> = Vec::new();
+pub(super) fn cue(text: &str) -> Result<ParsedAnnotation> {
+    let mut rows: Vec<AnnotationRow> = Vec::new();
     let mut duration_s = None;
-    for (place, line) in numbered(text) {
+    for (location, line) in numbered(text) {
         match (line.split_once(' ').unwrap_or_default(), rows.last_mut()) {
-            (("TRACK", _), _) => rows.push(untimed(place)),
+            (("TRACK", _), _) => rows.push(untimed(location)),
             (("FILE", _), Some(_)) => {
-                return Err(broken(
-                    &place,
+                return Err(parse_error(
+                    &location,
                     "the sheet covers several files; songmap reads one for one song",
                 ));
             }
@@ -64,7 +64,7 @@ pub(super) fn cue(text: &str) -> Result<Parsed> {
                 if let Some(time) = index.strip_prefix("01 ") {
                     let time_s = cue_time_s(time.trim());
                     row.start_s =
-                        time_s.ok_or_else(|| broken(&place, "the time is not mm:ss:ff"))?;
+                        time_s.ok_or_else(|| parse_error(&location, "the time is not mm:ss:ff"))?;
                 }
             }
             _ => {}
@@ -91,15 +91,15 @@ fn unescaped(text: &str) -> String {
     between_backslashes.collect::<Vec<_>>().join(r"\")
 }
 
-pub(super) fn ffmetadata(text: &str) -> Result<Parsed> {
-    let mut rows: Vec<Row> = Vec::new();
+pub(super) fn ffmetadata(text: &str) -> Result<ParsedAnnotation> {
+    let mut rows: Vec<AnnotationRow> = Vec::new();
     let mut tick_s = DEFAULT_TICK_S;
     let mut is_chapter = false;
-    for (place, line) in numbered(text) {
+    for (location, line) in numbered(text) {
         if line.starts_with('[') {
             is_chapter = line == "[CHAPTER]";
             if is_chapter {
-                rows.push(untimed(place));
+                rows.push(untimed(location));
             }
             tick_s = DEFAULT_TICK_S;
             continue;
@@ -114,7 +114,7 @@ pub(super) fn ffmetadata(text: &str) -> Result<Parsed> {
             text.trim()
                 .parse::<u64>()
                 .map(|number| number as f64)
-                .map_err(|_| broken(&place, format!("{key} is not a whole number")))
+                .map_err(|_| parse_error(&location, format!("{key} is not a whole number")))
         };
         match key {
             "TIMEBASE" => {

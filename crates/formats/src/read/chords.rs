@@ -7,13 +7,13 @@ use std::path::Path;
 use songmap_analysis::chords::{ChordLabel, TimedChord};
 use songmap_audio::support::{Result, Span};
 
-use super::{Row, broken, contents, jams, json, tables, text};
+use super::{AnnotationRow, contents, jams, json, parse_error, tables, text};
 
 /// A message quotes so much of a label.
 const QUOTED_CHARS: usize = 40;
 
 #[derive(Default)]
-pub struct ChordReading {
+pub struct ChordAnnotations {
     /// One for each annotator, or what is wrong with it.
     pub annotations: Vec<Result<Vec<TimedChord>>>,
     /// It is JAMS with no segment annotation.
@@ -23,7 +23,7 @@ pub struct ChordReading {
 }
 
 /// A file that cannot be read has no chords. Reading its sections says why.
-pub fn read_chords(path: &Path) -> ChordReading {
+pub fn read_chords(path: &Path) -> ChordAnnotations {
     let read = || {
         let bytes = contents(path).ok()?;
         let (text, _) = text::decode(&bytes).ok()?;
@@ -36,9 +36,9 @@ pub fn read_chords(path: &Path) -> ChordReading {
     read().unwrap_or_default()
 }
 
-fn in_json(text: &str) -> Option<ChordReading> {
+fn in_json(text: &str) -> Option<ChordAnnotations> {
     let document = json::document(text).ok()?;
-    let mut reading = ChordReading::default();
+    let mut reading = ChordAnnotations::default();
     if let Some(annotations) = document["annotations"].as_array() {
         reading.lacks_sections = !annotations.iter().any(jams::is_segmentation);
         reading.annotations = jams::chord_rows(annotations)
@@ -53,11 +53,11 @@ fn in_json(text: &str) -> Option<ChordReading> {
     Some(reading)
 }
 
-fn in_table(text: &str) -> Option<ChordReading> {
+fn in_table(text: &str) -> Option<ChordAnnotations> {
     let parsed = tables::parse(text).ok()?;
     let mut levels = std::iter::once(&parsed.main).chain(&parsed.levels);
     let rows = levels.find(|rows| !rows.is_empty())?;
-    are_chords(rows).then(|| ChordReading {
+    are_chords(rows).then(|| ChordAnnotations {
         annotations: vec![chords(rows, ChordLabel::read_any)],
         lacks_sections: false,
         is_table: true,
@@ -65,7 +65,7 @@ fn in_table(text: &str) -> Option<ChordReading> {
 }
 
 /// A, B and C are chords too, and so is the phrase A7. Something must speak against sections.
-fn are_chords(rows: &[Row]) -> bool {
+fn are_chords(rows: &[AnnotationRow]) -> bool {
     /// Sections last longer, and phrases hardly less.
     const LONGEST_MEAN_S: f64 = 5.0;
     let labels = rows.iter().map(|row| row.label.trim());
@@ -89,7 +89,7 @@ fn are_chords(rows: &[Row]) -> bool {
 }
 
 /// A chord with no end lasts until the next, and the last such for ever.
-fn chords(rows: &[Row], read: fn(&str) -> Option<ChordLabel>) -> Result<Vec<TimedChord>> {
+fn chords(rows: &[AnnotationRow], read: fn(&str) -> Option<ChordLabel>) -> Result<Vec<TimedChord>> {
     let mut rows = Vec::from_iter(rows);
     rows.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     let mut chords = Vec::new();
@@ -97,7 +97,7 @@ fn chords(rows: &[Row], read: fn(&str) -> Option<ChordLabel>) -> Result<Vec<Time
         let Some(label) = read(row.label.trim()) else {
             let quoted: String = row.label.chars().take(QUOTED_CHARS).collect();
             let cause = format!("{quoted:?} is not a chord in Harte's syntax");
-            return Err(broken(&row.place, cause));
+            return Err(parse_error(&row.location, cause));
         };
         let next_s = match rows.get(index + 1) {
             Some(next) => next.start_s,

@@ -6,7 +6,7 @@ use serde_json::Value;
 use songmap_audio::support::{Error, Result};
 
 use super::values::{label, seconds};
-use super::{Annotators, Parsed, Row, broken};
+use super::{AnnotationRow, Annotators, ParsedAnnotation, parse_error};
 use crate::jams::ROLES;
 
 const UPPER: &str = "segment_salami_upper";
@@ -22,11 +22,11 @@ struct Annotator<'a> {
     annotations: Vec<&'a Value>,
 }
 
-pub(super) fn parse(annotations: &[Value], wanted: usize) -> Result<Parsed> {
+pub(super) fn parse(annotations: &[Value], wanted: usize) -> Result<ParsedAnnotation> {
     let annotators = by_annotator(annotations)?;
     let names = annotators.iter().map(|annotator| annotator.name.clone());
     let choice = Annotators::choose(names.collect(), wanted)?;
-    Ok(Parsed {
+    Ok(ParsedAnnotation {
         annotators: choice,
         ..annotators[wanted].levels()?
     })
@@ -71,7 +71,9 @@ fn namespace(annotation: &Value) -> &str {
 }
 
 /// The rows of each annotation of chords.
-pub(super) fn chord_rows(annotations: &[Value]) -> impl Iterator<Item = Result<Vec<Row>>> {
+pub(super) fn chord_rows(
+    annotations: &[Value],
+) -> impl Iterator<Item = Result<Vec<AnnotationRow>>> {
     let is_chords = |annotation: &&Value| matches!(namespace(annotation), "chord" | "chord_harte");
     let rows = |annotation| Ok(observations(annotation)?.into_values().flatten().collect());
     annotations.iter().filter(is_chords).map(rows)
@@ -97,7 +99,7 @@ fn annotator_name(annotation: &Value) -> Option<String> {
 impl Annotator<'_> {
     /// The main level is SALAMI's upper one, or else the first flat annotation. The levels are
     /// `multi_segment`, or SALAMI's upper and lower.
-    fn levels(&self) -> Result<Parsed> {
+    fn levels(&self) -> Result<ParsedAnnotation> {
         let levels = match self.first(ALL_LEVELS) {
             Some(annotation) => observations(annotation)?.into_values().collect(),
             None => vec![self.flat(UPPER)?, self.flat(LOWER)?],
@@ -106,10 +108,10 @@ impl Annotator<'_> {
             Some(_) => self.flat(UPPER)?,
             None => self.flat("segment_")?,
         };
-        Ok(Parsed {
+        Ok(ParsedAnnotation {
             main,
             levels,
-            ..Parsed::default()
+            ..ParsedAnnotation::default()
         })
     }
 
@@ -118,7 +120,7 @@ impl Annotator<'_> {
         annotations.find(|annotation| namespace(annotation).starts_with(prefix))
     }
 
-    fn flat(&self, prefix: &str) -> Result<Vec<Row>> {
+    fn flat(&self, prefix: &str) -> Result<Vec<AnnotationRow>> {
         let Some(annotation) = self.first(prefix) else {
             return Ok(Vec::new());
         };
@@ -134,11 +136,11 @@ fn observation_count(annotation: &Value) -> usize {
 }
 
 /// Rows by level, from a list of observations or from the dense form of four arrays.
-fn observations(annotation: &Value) -> Result<BTreeMap<u64, Vec<Row>>> {
+fn observations(annotation: &Value) -> Result<BTreeMap<u64, Vec<AnnotationRow>>> {
     let data = &annotation["data"];
     // Every row's place repeats it.
     let namespace: String = namespace(annotation).chars().take(40).collect();
-    let mut levels: BTreeMap<u64, Vec<Row>> = BTreeMap::new();
+    let mut levels: BTreeMap<u64, Vec<AnnotationRow>> = BTreeMap::new();
     for index in 0..observation_count(annotation) {
         let field = |name: &str| {
             if data.is_array() {
@@ -147,18 +149,18 @@ fn observations(annotation: &Value) -> Result<BTreeMap<u64, Vec<Row>>> {
                 &data[name][index]
             }
         };
-        let place = format!("observation {} of {namespace}", index + 1);
-        let start_s = seconds(field("time"), "time", &place)?;
+        let location = format!("observation {} of {namespace}", index + 1);
+        let start_s = seconds(field("time"), "time", &location)?;
         // A negative duration is judged later, like any section that ends before it starts.
         let duration_s = field("duration")
             .as_f64()
-            .ok_or_else(|| broken(&place, "\"duration\" is not a time in seconds"))?;
+            .ok_or_else(|| parse_error(&location, "\"duration\" is not a time in seconds"))?;
         let value = field("value");
-        let row = Row {
+        let row = AnnotationRow {
             start_s,
             end_s: Some(start_s + duration_s),
-            label: label(value.get("label").unwrap_or(value), &place)?,
-            place,
+            label: label(value.get("label").unwrap_or(value), &location)?,
+            location,
         };
         let level = value["level"].as_u64().unwrap_or(0);
         levels.entry(level).or_default().push(row);

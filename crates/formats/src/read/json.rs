@@ -4,7 +4,7 @@ use serde_json::Value;
 use songmap_audio::support::{Error, Result};
 
 use super::values::{label, seconds};
-use super::{Parsed, Row, jams};
+use super::{AnnotationRow, ParsedAnnotation, jams};
 
 /// What Python writes for numbers that JSON does not have.
 const NOT_FINITE: [&str; 3] = ["NaN", "-Infinity", "Infinity"];
@@ -24,7 +24,7 @@ pub(super) fn document(text: &str) -> Result<Value> {
         .map_err(|error| Error::Annotation(format!("the JSON is broken: {error}")))
 }
 
-pub(super) fn parse(text: &str, annotator: usize) -> Result<Parsed> {
+pub(super) fn parse(text: &str, annotator: usize) -> Result<ParsedAnnotation> {
     let document = document(text)?;
     if let Some(annotations) = document["annotations"].as_array() {
         return jams::parse(annotations, annotator);
@@ -36,45 +36,45 @@ pub(super) fn parse(text: &str, annotator: usize) -> Result<Parsed> {
         ));
     };
     let levels = document["levels"].as_array().into_iter().flatten();
-    Ok(Parsed {
+    Ok(ParsedAnnotation {
         main: rows(main, "section")?,
         levels: levels
             .map(|level| rows(&level["sections"], "section"))
             .collect::<Result<_>>()?,
-        ..Parsed::default()
+        ..ParsedAnnotation::default()
     })
 }
 
 /// Text in quotes stays as it is.
 fn with_null_for_nan(text: &str) -> String {
-    let mut mended = String::with_capacity(text.len());
+    let mut repaired = String::with_capacity(text.len());
     let mut rest = text;
     let mut is_quoted = false;
     let mut is_escaped = false;
     while let Some(next) = rest.chars().next() {
         if !is_quoted && let Some(word) = NOT_FINITE.iter().find(|word| rest.starts_with(**word)) {
-            mended.push_str("null");
+            repaired.push_str("null");
             rest = &rest[word.len()..];
             continue;
         }
         is_quoted ^= next == '"' && !is_escaped;
         is_escaped = next == '\\' && !is_escaped;
-        mended.push(next);
+        repaired.push(next);
         rest = &rest[next.len_utf8()..];
     }
-    mended
+    repaired
 }
 
 /// `noun` names an entry in messages.
-pub(super) fn rows(sections: &Value, noun: &str) -> Result<Vec<Row>> {
+pub(super) fn rows(sections: &Value, noun: &str) -> Result<Vec<AnnotationRow>> {
     let mut rows = Vec::new();
     for section in sections.as_array().into_iter().flatten() {
-        let place = format!("{noun} {}", rows.len() + 1);
-        rows.push(Row {
-            start_s: seconds(&section["start"], "start", &place)?,
-            end_s: Some(seconds(&section["end"], "end", &place)?),
-            label: label(&section["label"], &place)?,
-            place,
+        let location = format!("{noun} {}", rows.len() + 1);
+        rows.push(AnnotationRow {
+            start_s: seconds(&section["start"], "start", &location)?,
+            end_s: Some(seconds(&section["end"], "end", &location)?),
+            label: label(&section["label"], &location)?,
+            location,
         });
     }
     Ok(rows)

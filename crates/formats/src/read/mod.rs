@@ -18,7 +18,7 @@ use std::io::Read;
 use std::path::Path;
 
 use annotators::Annotators;
-pub use chords::{ChordReading, read_chords};
+pub use chords::{ChordAnnotations, read_chords};
 use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::{Error, Result};
 
@@ -38,9 +38,9 @@ pub const ANNOTATION_EXTENSIONS: [&str; 9] = [
 
 /// A section as a file states it.
 #[derive(Debug, Clone)]
-struct Row {
+struct AnnotationRow {
     /// "line 3", for messages.
-    place: String,
+    location: String,
     start_s: f64,
     /// Without one, it lasts until the next row.
     end_s: Option<f64>,
@@ -48,18 +48,18 @@ struct Row {
 }
 
 #[derive(Debug, Default)]
-struct Parsed {
+struct ParsedAnnotation {
     /// The level for flat comparisons, where the file has one.
-    main: Vec<Row>,
+    main: Vec<AnnotationRow>,
     /// Coarse to fine.
-    levels: Vec<Vec<Row>>,
+    levels: Vec<Vec<AnnotationRow>>,
     notes: Vec<String>,
     annotators: Annotators,
 }
 
 /// An annotation, and what had to be mended or assumed to read it.
 #[derive(Debug, Clone)]
-pub struct Reading {
+pub struct LoadedAnnotation {
     pub hierarchy: Hierarchy,
     pub notes: Vec<String>,
     /// A name to show for each annotator. Empty, or one, where there is no choice.
@@ -77,8 +77,8 @@ pub fn is_annotation(path: &Path) -> bool {
     })
 }
 
-fn broken(place: &str, cause: impl std::fmt::Display) -> Error {
-    Error::Annotation(format!("{place}: {cause}"))
+fn parse_error(location: &str, cause: impl std::fmt::Display) -> Error {
+    Error::Annotation(format!("{location}: {cause}"))
 }
 
 /// Reads JAMS, JSON, lab, SALAMI, Audacity labels, CSV, REAPER regions, a Sonic Visualiser layer, a
@@ -92,12 +92,16 @@ pub fn read_annotation(path: impl AsRef<Path>) -> Result<Hierarchy> {
 
 /// With a song's duration, an open last section runs to its end and whatever lies past the end is
 /// cut. Of several annotators the first is read, and a note says so.
-pub fn read_for(path: &Path, duration_s: Option<f64>) -> Result<Reading> {
+pub fn read_for(path: &Path, duration_s: Option<f64>) -> Result<LoadedAnnotation> {
     parse(&contents(path)?, duration_s, None)
 }
 
 /// Like [`read_for`], for one annotator, counted from 0.
-pub fn read_annotator(path: &Path, duration_s: Option<f64>, annotator: usize) -> Result<Reading> {
+pub fn read_annotator(
+    path: &Path,
+    duration_s: Option<f64>,
+    annotator: usize,
+) -> Result<LoadedAnnotation> {
     parse(&contents(path)?, duration_s, Some(annotator))
 }
 
@@ -120,7 +124,7 @@ pub(super) fn parse(
     bytes: &[u8],
     duration_s: Option<f64>,
     annotator: Option<usize>,
-) -> Result<Reading> {
+) -> Result<LoadedAnnotation> {
     let (text, encoding_note) = text::decode(bytes)?;
     let wanted = annotator.unwrap_or(0);
     let mut parsed = match text.trim_start() {

@@ -6,21 +6,21 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use songmap_audio::support::{Error, Result};
 
-use super::{Annotators, Parsed, Row, broken};
+use super::{AnnotationRow, Annotators, ParsedAnnotation, parse_error};
 
 /// Far more than a session holds. Naming them takes quadratic time.
 const MAX_LAYERS: usize = 2000;
 
 /// What a `model` says about the points of its `dataset`.
 #[derive(Clone, Default)]
-struct Model {
+struct SvlModel {
     name: Option<String>,
     rate_hz: Option<f64>,
 }
 
-struct Layer {
-    model: Model,
-    rows: Vec<Row>,
+struct SvlLayer {
+    model: SvlModel,
+    rows: Vec<AnnotationRow>,
 }
 
 pub(super) fn is_xml(text: &str) -> bool {
@@ -30,7 +30,7 @@ pub(super) fn is_xml(text: &str) -> bool {
 }
 
 /// Several layers in one file are offered like several annotators.
-pub(super) fn parse(text: &str, wanted: usize) -> Result<Parsed> {
+pub(super) fn parse(text: &str, wanted: usize) -> Result<ParsedAnnotation> {
     let mut layers = layers(text)?;
     layers.retain(|layer| !layer.rows.is_empty());
     if layers.is_empty() {
@@ -45,17 +45,17 @@ pub(super) fn parse(text: &str, wanted: usize) -> Result<Parsed> {
     }
     let names = layers.iter().map(|layer| layer.model.name.clone());
     let annotators = Annotators::choose(names.collect(), wanted)?;
-    Ok(Parsed {
+    Ok(ParsedAnnotation {
         main: layers.swap_remove(wanted).rows,
         annotators,
-        ..Parsed::default()
+        ..ParsedAnnotation::default()
     })
 }
 
-fn layers(text: &str) -> Result<Vec<Layer>> {
+fn layers(text: &str) -> Result<Vec<SvlLayer>> {
     let mut reader = Reader::from_str(text);
-    let mut models: HashMap<Option<String>, Model> = HashMap::new();
-    let mut layers: Vec<Layer> = Vec::new();
+    let mut models: HashMap<Option<String>, SvlModel> = HashMap::new();
+    let mut layers: Vec<SvlLayer> = Vec::new();
     let mut open_elements = 0_i64;
     loop {
         let element = match reader.read_event().map_err(malformed)? {
@@ -74,7 +74,7 @@ fn layers(text: &str) -> Result<Vec<Layer>> {
         };
         match (element.name().as_ref(), layers.last_mut()) {
             (b"model", _) => {
-                let model = Model {
+                let model = SvlModel {
                     name: attribute(&element, "name")?.filter(|name| !name.is_empty()),
                     rate_hz: number(&element, "sampleRate", "a model")?,
                 };
@@ -82,34 +82,34 @@ fn layers(text: &str) -> Result<Vec<Layer>> {
             }
             (b"dataset", _) => {
                 let model = models.remove(&attribute(&element, "id")?);
-                layers.push(Layer {
+                layers.push(SvlLayer {
                     model: model.unwrap_or_default(),
                     rows: Vec::new(),
                 });
             }
             (b"point", Some(layer)) => {
-                let place = format!("point {}", layer.rows.len() + 1);
-                layer.rows.push(row(&element, &layer.model, place)?);
+                let location = format!("point {}", layer.rows.len() + 1);
+                layer.rows.push(row(&element, &layer.model, location)?);
             }
             _ => {}
         }
     }
 }
 
-fn row(point: &BytesStart, model: &Model, place: String) -> Result<Row> {
+fn row(point: &BytesStart, model: &SvlModel, location: String) -> Result<AnnotationRow> {
     let Some(rate_hz) = model.rate_hz.filter(|&rate_hz| rate_hz >= 1.0) else {
-        return Err(broken(&place, "its model states no sample rate"));
+        return Err(parse_error(&location, "its model states no sample rate"));
     };
-    let Some(frame) = number(point, "frame", &place)? else {
-        return Err(broken(&place, "it has no frame"));
+    let Some(frame) = number(point, "frame", &location)? else {
+        return Err(parse_error(&location, "it has no frame"));
     };
-    let frames = number(point, "duration", &place)?;
+    let frames = number(point, "duration", &location)?;
     let label = attribute(point, "label")?.filter(|label| !label.is_empty());
-    Ok(Row {
+    Ok(AnnotationRow {
         start_s: frame / rate_hz,
         end_s: frames.map(|frames| (frame + frames) / rate_hz),
         label: label.or(attribute(point, "value")?).unwrap_or_default(),
-        place,
+        location,
     })
 }
 
@@ -121,14 +121,14 @@ fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>> {
     Ok(Some(value.map_err(malformed)?.into_owned()))
 }
 
-fn number(element: &BytesStart, name: &str, place: &str) -> Result<Option<f64>> {
+fn number(element: &BytesStart, name: &str, location: &str) -> Result<Option<f64>> {
     let Some(text) = attribute(element, name)? else {
         return Ok(None);
     };
     match text.trim().parse::<f64>() {
         Ok(number) if number.is_finite() && number >= 0.0 => Ok(Some(number)),
-        _ => Err(broken(
-            place,
+        _ => Err(parse_error(
+            location,
             format!("\"{name}\" is not a number from 0 up"),
         )),
     }

@@ -5,7 +5,7 @@ use songmap_analysis::form::Level;
 use songmap_analysis::testing::level;
 use songmap_testing::seeded;
 
-use super::{Reading, parse};
+use super::{LoadedAnnotation, parse};
 
 const SONG_S: f64 = 75.0;
 
@@ -33,7 +33,7 @@ const TWO_ANNOTATORS: &str = r#"{"annotations": [
 const LIST: &str = r#"[{"label": "A", "start": 0, "end": 12.5}, {"label": "B'", "start": 12.5, "end": 48},
     {"label": "A", "start": 48, "end": 75}]"#;
 
-fn read(text: &str, duration_s: Option<f64>) -> Reading {
+fn read(text: &str, duration_s: Option<f64>) -> LoadedAnnotation {
     parse(text.as_bytes(), duration_s, None).unwrap_or_else(|error| panic!("{error}: {text}"))
 }
 
@@ -192,8 +192,8 @@ proptest! {
         duration_s in prop::option::of(1.0..100.0),
     ) {
         let mut bytes = sample.as_bytes().to_vec();
-        for (place, byte) in changes {
-            *place.get_mut(&mut bytes) = byte;
+        for (location, byte) in changes {
+            *location.get_mut(&mut bytes) = byte;
         }
         for level in parse(&bytes, duration_s, None).iter().flat_map(|reading| &reading.hierarchy.levels) {
             prop_assert!(level.sections.iter().all(|section| section.span.duration_s() > 0.0));

@@ -9,19 +9,22 @@ use songmap_audio::support::text::{counted, one_line};
 use songmap_audio::support::{Error, Result, Span, clock};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Parsed, Reading, Row, broken};
+use super::{AnnotationRow, LoadedAnnotation, ParsedAnnotation, parse_error};
 
 /// Smaller gaps and overlaps come from rounding, and are closed without a word.
 const ROUNDING_S: f64 = 0.02;
 /// Decoders differ by this much about where a song ends.
 const END_TOLERANCE_S: f64 = 0.25;
 /// A section that starts less than this before the song's end has no length.
-const SLIVER_S: f64 = 1e-3;
+const MIN_SECTION_S: f64 = 1e-3;
 /// Bounds the work of scoring and drawing a file that is not what it seems.
 const MAX_LEVELS: usize = 2000;
 
-pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Reading> {
-    let Parsed {
+pub(super) fn hierarchy(
+    parsed: ParsedAnnotation,
+    duration_s: Option<f64>,
+) -> Result<LoadedAnnotation> {
+    let ParsedAnnotation {
         main,
         levels,
         mut notes,
@@ -34,7 +37,7 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
         )));
     }
     let mut is_open_ended = false;
-    let mut tile = |rows: Vec<Row>| {
+    let mut tile = |rows: Vec<AnnotationRow>| {
         let rows = usable(rows, &mut notes)?;
         is_open_ended |= duration_s.is_none() && open_end(&rows).is_some();
         level(&rows, duration_s, &mut notes)
@@ -54,7 +57,7 @@ pub(super) fn hierarchy(parsed: Parsed, duration_s: Option<f64>) -> Result<Readi
     };
     let mut seen = HashSet::new();
     notes.retain(|note| seen.insert(note.clone()));
-    Ok(Reading {
+    Ok(LoadedAnnotation {
         hierarchy: Hierarchy { levels, chosen },
         notes,
         annotators: annotators.names,
@@ -74,7 +77,7 @@ fn find_or_insert(levels: &mut Vec<Level>, main: Level) -> usize {
     index
 }
 
-fn check_times(row: &Row) -> Result<()> {
+fn check_times(row: &AnnotationRow) -> Result<()> {
     let start_s = row.start_s;
     let end_s = row.end_s.unwrap_or(start_s);
     let cause = if end_s < start_s - END_TOLERANCE_S {
@@ -84,27 +87,27 @@ fn check_times(row: &Row) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(broken(&row.place, cause))
+    Err(parse_error(&row.location, cause))
 }
 
 /// Checks the rows, leaves out those that cannot be sections, and sorts the rest.
-fn usable(mut rows: Vec<Row>, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+fn usable(mut rows: Vec<AnnotationRow>, notes: &mut Vec<String>) -> Result<Vec<AnnotationRow>> {
     for row in &rows {
         check_times(row)?;
     }
     // Data sets close with a silence up to the end of the file, which in another edition came a
     // little sooner.
-    let is_backwards = |row: &Row| row.end_s.is_some_and(|end_s| end_s < row.start_s);
+    let is_backwards = |row: &AnnotationRow| row.end_s.is_some_and(|end_s| end_s < row.start_s);
     if let Some(row) = rows.iter().find(|row| is_backwards(row)) {
         notes.push(format!(
             "{}: a section that ends just before it starts was left out",
-            row.place
+            row.location
         ));
     }
     rows.retain(|row| !is_backwards(row));
 
     // Point labels start sections only where there is nothing else; among sections they are marks.
-    let is_point = |row: &Row| row.end_s.is_none_or(|end_s| end_s == row.start_s);
+    let is_point = |row: &AnnotationRow| row.end_s.is_none_or(|end_s| end_s == row.start_s);
     if rows.iter().all(is_point) {
         for row in &mut rows {
             row.end_s = None;
@@ -134,35 +137,39 @@ fn usable(mut rows: Vec<Row>, notes: &mut Vec<String>) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-fn is_mark(row: &Row, word: &str) -> bool {
+fn is_mark(row: &AnnotationRow, word: &str) -> bool {
     row.end_s.is_none() && row.label.trim().eq_ignore_ascii_case(word)
 }
 
 /// The last row, if nothing says how long it lasts.
-fn open_end(rows: &[Row]) -> Option<&Row> {
+fn open_end(rows: &[AnnotationRow]) -> Option<&AnnotationRow> {
     rows.last()
         .filter(|row| row.end_s.is_none() && !is_mark(row, "end"))
 }
 
-fn level(rows: &[Row], duration_s: Option<f64>, notes: &mut Vec<String>) -> Result<Level> {
-    let mut strokes = Vec::new();
+fn level(
+    rows: &[AnnotationRow],
+    duration_s: Option<f64>,
+    notes: &mut Vec<String>,
+) -> Result<Level> {
+    let mut spans = Vec::new();
     for (index, row) in rows.iter().enumerate() {
         let next_s = rows.get(index + 1).map(|next| next.start_s);
         if let Some(end_s) = row.end_s.or(next_s) {
-            strokes.push(Stroke::new(row, end_s));
+            spans.push(LabelledSpan::new(row, end_s));
         }
     }
     match (open_end(rows), duration_s) {
         // A label where the song ends marks that end, whatever it is called.
         (Some(row), Some(end_s)) if (end_s - row.start_s).abs() <= END_TOLERANCE_S => {}
-        (Some(row), Some(end_s)) => strokes.push(Stroke::new(row, end_s)),
+        (Some(row), Some(end_s)) => spans.push(LabelledSpan::new(row, end_s)),
         (Some(row), None) => notes.push(format!(
             "{}: the last label has no end, and was taken as the end",
-            row.place
+            row.location
         )),
         (None, _) => {}
     }
-    let mut sections = paint(&strokes, notes);
+    let mut sections = resolve_overlaps(&spans, notes);
     if let Some(duration_s) = duration_s {
         cut_off(&mut sections, duration_s, notes);
     }
@@ -182,7 +189,7 @@ fn cut_off(sections: &mut Vec<Section>, duration_s: f64, notes: &mut Vec<String>
             "times past the end of the song ({end}) were cut off"
         ));
     }
-    sections.retain(|section| section.span.start_s < duration_s - SLIVER_S);
+    sections.retain(|section| section.span.start_s < duration_s - MIN_SECTION_S);
     for section in sections {
         section.span.end_s = section.span.end_s.min(duration_s);
     }
@@ -190,13 +197,13 @@ fn cut_off(sections: &mut Vec<Section>, duration_s: f64, notes: &mut Vec<String>
 
 /// A row whose end is known, with its times in whole microseconds.
 #[derive(Clone, Copy)]
-struct Stroke<'a> {
+struct LabelledSpan<'a> {
     span: Span,
-    row: &'a Row,
+    row: &'a AnnotationRow,
 }
 
-impl<'a> Stroke<'a> {
-    fn new(row: &'a Row, end_s: f64) -> Self {
+impl<'a> LabelledSpan<'a> {
+    fn new(row: &'a AnnotationRow, end_s: f64) -> Self {
         let rounded = |time_s: f64| (time_s * 1e6).round() / 1e6;
         let span = Span::new(rounded(row.start_s), rounded(end_s));
         Self { span, row }
@@ -210,58 +217,59 @@ impl<'a> Stroke<'a> {
 }
 
 /// Lays each stroke over the earlier ones. One that is covered in its middle goes on afterwards.
-fn paint(strokes: &[Stroke], notes: &mut Vec<String>) -> Vec<Section> {
-    let mut painter = Painter {
+fn resolve_overlaps(spans: &[LabelledSpan], notes: &mut Vec<String>) -> Vec<Section> {
+    let mut resolver = OverlapResolver {
         sections: Vec::new(),
         open: Vec::new(),
-        now_s: strokes.first().map_or(0.0, |first| first.span.start_s),
+        now_s: spans.first().map_or(0.0, |first| first.span.start_s),
     };
     let mut after_gap = None;
     let mut overlapping = None;
-    for stroke in strokes {
-        painter.paint_until(stroke.span.start_s);
-        if !painter.open.is_empty() {
-            overlapping.get_or_insert(&stroke.row.place);
+    for labelled_span in spans {
+        resolver.advance_to(labelled_span.span.start_s);
+        if !resolver.open.is_empty() {
+            overlapping.get_or_insert(&labelled_span.row.location);
         }
-        if painter.fill_until(stroke.span.start_s) {
-            after_gap.get_or_insert(&stroke.row.place);
+        if resolver.fill_until(labelled_span.span.start_s) {
+            after_gap.get_or_insert(&labelled_span.row.location);
         }
-        painter.open.push(*stroke);
+        resolver.open.push(*labelled_span);
     }
-    painter.paint_until(f64::INFINITY);
+    resolver.advance_to(f64::INFINITY);
 
-    if let Some(place) = after_gap {
+    if let Some(location) = after_gap {
         notes.push(format!(
-            "{place}: a gap comes before it; gaps are labelled {UNLABELLED}"
+            "{location}: a gap comes before it; gaps are labelled {UNLABELLED}"
         ));
     }
-    if let Some(place) = overlapping {
+    if let Some(location) = overlapping {
         notes.push(format!(
-            "{place}: sections overlap; the one that starts later wins"
+            "{location}: sections overlap; the one that starts later wins"
         ));
     }
-    painter.sections
+    resolver.sections
 }
 
-struct Painter<'a> {
+struct OverlapResolver<'a> {
     sections: Vec<Section>,
     /// The strokes that have started and are not done with, the topmost last.
-    open: Vec<Stroke<'a>>,
+    open: Vec<LabelledSpan<'a>>,
     /// How far the sections reach.
     now_s: f64,
 }
 
-impl Painter<'_> {
+impl OverlapResolver<'_> {
     /// Paints the topmost stroke, then what comes out from under it. One that goes on stays open.
-    fn paint_until(&mut self, until_s: f64) {
+    fn advance_to(&mut self, until_s: f64) {
         let mut min_s = 0.0;
-        while let Some(stroke) = self.open.last() {
-            let end_s = stroke.span.end_s;
+        while let Some(labelled_span) = self.open.last() {
+            let end_s = labelled_span.span.end_s;
             let reaches = end_s > until_s - ROUNDING_S;
             let stop_s = if reaches { until_s } else { end_s };
             if stop_s > self.now_s + min_s && end_s > self.now_s {
                 let span = Span::new(self.now_s, stop_s);
-                self.sections.push(Section::new(span, stroke.label()));
+                self.sections
+                    .push(Section::new(span, labelled_span.label()));
                 self.now_s = stop_s;
             }
             if end_s > until_s + ROUNDING_S {

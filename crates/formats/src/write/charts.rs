@@ -9,9 +9,11 @@ use songmap_audio::support::Result;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::text::one_line;
 
-use super::{Export, Variant};
-use crate::chart::{Bar, Chart, Exception, Line, Masthead, NO_CHORDS, Part, SongSheet};
-use crate::picture::{Printed, songs_pdf};
+use super::{Export, ExportVariant};
+use crate::chart::{
+    BarVariation, Chart, ChartBar, ChartHeader, ChartLine, ChartPart, NO_CHORDS, SongSheet,
+};
+use crate::picture::{PrintedSong, songs_pdf};
 
 /// So that a chart of plain triads is not cramped.
 const NARROWEST_BAR: usize = 7;
@@ -21,7 +23,12 @@ const ORDER_WIDTH: usize = 80;
 impl Export<'_> {
     pub(super) fn chart(&self, words: &TimedLyrics) -> Chart {
         let level = self.sections();
-        let chart = Chart::new(level, &self.analysis.grid, self.heard, self.edits);
+        let chart = Chart::new(
+            level,
+            &self.analysis.grid,
+            self.detected_harmony,
+            self.edits,
+        );
         chart.with_notes(self.notes, level).with_cues(words)
     }
 
@@ -31,26 +38,26 @@ impl Export<'_> {
             .then(|| SongSheet::new(words, chart, self.sections(), &self.harmony()))
     }
 
-    pub fn printed(&self) -> Printed {
-        let words = self.words();
+    pub fn printed(&self) -> PrintedSong {
+        let words = self.timed_lyrics();
         let chart = self.chart(&words);
-        Printed {
-            masthead: self.masthead(&chart),
+        PrintedSong {
+            header: self.header(&chart),
             notation: self.notation,
             sheet: self
                 .song_sheet(&words, &chart)
-                .filter(|_| self.variant == Variant::SongSheet),
+                .filter(|_| self.variant == ExportVariant::SongSheet),
             chart,
         }
     }
 
-    pub(super) fn masthead(&self, chart: &Chart) -> Masthead {
+    pub(super) fn header(&self, chart: &Chart) -> ChartHeader {
         let mut directions = chart
             .key
             .map_or(Vec::new(), |key| self.notation.directions(key));
         directions.extend(chart.tempo_bpm.map(|bpm| format!("{bpm:.0} bpm")));
         directions.extend(chart.metre.map(|metre| format!("in {metre}")));
-        Masthead {
+        ChartHeader {
             title: one_line(&self.name()),
             artist: self.artist.map(one_line),
             directions,
@@ -65,11 +72,11 @@ impl Export<'_> {
 }
 
 pub(super) fn text(export: &Export) -> String {
-    let chart = export.chart(&export.words());
-    let masthead = export.masthead(&chart);
-    let mut rows = vec![masthead.title];
-    rows.extend(masthead.artist);
-    rows.extend([masthead.directions.join(", "), String::new()]);
+    let chart = export.chart(&export.timed_lyrics());
+    let header = export.header(&chart);
+    let mut rows = vec![header.title];
+    rows.extend(header.artist);
+    rows.extend([header.directions.join(", "), String::new()]);
     rows.extend(body(&chart, export.notation));
     let rows = rows.iter().map(|row| format!("{}\n", row.trim_end()));
     rows.collect()
@@ -80,7 +87,7 @@ fn body(chart: &Chart, notation: Notation) -> Vec<String> {
         return vec![NO_CHORDS.into()];
     }
     let widths = chart.parts.iter().flat_map(|part| {
-        let typed = move |bar: &Bar| part.typed(&bar.chords, notation);
+        let typed = move |bar: &ChartBar| part.typed(&bar.chords, notation);
         part.bars().map(move |bar| typed(bar).chars().count())
     });
     let width = widths.fold(NARROWEST_BAR, usize::max);
@@ -132,8 +139,8 @@ fn place_width(width: usize) -> usize {
 }
 
 /// Over an ending: `1. 3.____`. One that goes on from the line above has no number.
-fn bracket(line: &Line, width: usize, ending_above: &[usize]) -> Option<String> {
-    let first = line.bars.iter().position(Bar::has_bracket)?;
+fn bracket(line: &ChartLine, width: usize, ending_above: &[usize]) -> Option<String> {
+    let first = line.bars.iter().position(ChartBar::has_bracket)?;
     let before = " ".repeat((line.indent + first) * place_width(width));
     let length = (line.bars.len() - first) * place_width(width);
     let goes_on = first == 0 && line.bars[0].only_in == ending_above && !line.bars[0].is_pickup;
@@ -145,7 +152,7 @@ fn bracket(line: &Line, width: usize, ending_above: &[usize]) -> Option<String> 
     Some(format!("{before}{label:_<length$}"))
 }
 
-fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> String {
+fn text_line(line: &ChartLine, part: &ChartPart, notation: Notation, width: usize) -> String {
     let mut text = " ".repeat(line.indent * place_width(width));
     for (index, bar) in line.bars.iter().enumerate() {
         let sign = if index == 0 && line.opens_repeat {
@@ -167,18 +174,18 @@ fn text_line(line: &Line, part: &Part, notation: Notation, width: usize) -> Stri
 }
 
 /// Each under its bar, in the first row that has room for it.
-fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec<String> {
+fn exceptions(line: &ChartLine, part: &ChartPart, notation: Notation, width: usize) -> Vec<String> {
     let mut rows: Vec<String> = Vec::new();
     for (bar, place) in line.bars.iter().zip(line.indent..) {
         let left = place * place_width(width) + "| ".len();
-        let variant = |exception: &Exception| {
+        let variant = |exception: &BarVariation| {
             format!(
                 "{}: {}",
                 exception.when(),
                 part.typed(&exception.chords, notation)
             )
         };
-        for text in bar.exceptions.iter().map(variant).chain(bar.notes.clone()) {
+        for text in bar.variations.iter().map(variant).chain(bar.notes.clone()) {
             let note = format!("({text})");
             match rows.iter_mut().find(|row| row.chars().count() < left) {
                 Some(row) => *row = format!("{row:left$}{note}"),
@@ -190,7 +197,7 @@ fn exceptions(line: &Line, part: &Part, notation: Notation, width: usize) -> Vec
 }
 
 /// One PDF: a front page, and then each chart.
-pub fn save_set_list(name: &str, songs: &[Printed], path: &Path) -> Result<()> {
+pub fn save_set_list(name: &str, songs: &[PrintedSong], path: &Path) -> Result<()> {
     refuse_sound_file(path)?;
     let pdf = songs_pdf(songs, Some(name))?;
     write_atomically(path, |output| Ok(output.write_all(&pdf)?))

@@ -5,7 +5,9 @@ use songmap_audio::support::text::one_line;
 
 use super::Export;
 use super::charts::order;
-use crate::chart::{BARS_IN_LINE, Bar, Chart, NO_CHORDS, Part, SheetLine, Stanza, typed_beats};
+use crate::chart::{
+    BARS_IN_LINE, Chart, ChartBar, ChartPart, NO_CHORDS, SheetLine, SheetStanza, typed_beats,
+};
 
 /// What ChordPro assumes of a grid with no shape.
 const USUAL_BEATS: usize = 4;
@@ -13,9 +15,9 @@ const USUAL_BEATS: usize = 4;
 const LETTERS_PER_CELL: usize = 3;
 
 pub(super) fn text(export: &Export) -> String {
-    let words = export.words();
+    let words = export.timed_lyrics();
     let chart = export.chart(&words);
-    let masthead = export.masthead(&chart);
+    let header = export.header(&chart);
     // ChordPro's readers transpose names, and few of them know numerals.
     let notation = export.notation.with_names();
     let capo = match notation.naming {
@@ -23,8 +25,8 @@ pub(super) fn text(export: &Export) -> String {
         _ => None,
     };
     let facts = [
-        ("title", Some(masthead.title)),
-        ("artist", masthead.artist),
+        ("title", Some(header.title)),
+        ("artist", header.artist),
         (
             "key",
             chart.key.map(|key| known_notes(&notation.tonic_chord(key))),
@@ -87,7 +89,7 @@ fn inert(text: &str) -> String {
     one_line(text).chars().map(replaced).collect()
 }
 
-fn stanza_rows(stanza: &Stanza, export: &Export, notation: Notation) -> Vec<String> {
+fn stanza_rows(stanza: &SheetStanza, export: &Export, notation: Notation) -> Vec<String> {
     let name = inert(&stanza.name).replace('"', "”");
     let kind = ["chorus", "bridge"]
         .into_iter()
@@ -113,7 +115,7 @@ fn stanza_rows(stanza: &Stanza, export: &Export, notation: Notation) -> Vec<Stri
 }
 
 /// `[C]words`. Signs that ChordPro would act on get their wide forms, which it prints as they are.
-fn lyric_row(line: &SheetLine, stanza: &Stanza, notation: Notation) -> String {
+fn lyric_row(line: &SheetLine, stanza: &SheetStanza, notation: Notation) -> String {
     let as_text = |(offset, letter): (usize, char)| match letter {
         '[' => '［',
         ']' => '］',
@@ -140,7 +142,7 @@ fn lyric_row(line: &SheetLine, stanza: &Stanza, notation: Notation) -> String {
 }
 
 /// `beats` is the length of the chart's longest bar.
-fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<String> {
+fn grid(chart: &Chart, part: &ChartPart, notation: Notation, beats: usize) -> Vec<String> {
     let label = inert(&part.name);
     let endings = part.bars().map(|bar| bar.ending_label().chars().count());
     let margin = endings.max().unwrap_or(0).div_ceil(LETTERS_PER_CELL).max(1);
@@ -159,8 +161,9 @@ fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<Str
         // An ending has a row of its own, with its passes in the margin.
         for bars in line.bars.chunk_by(|a, b| a.only_in == b.only_in) {
             let sign = if line.opens_repeat { "|:" } else { "|" };
-            let cells =
-                |bar: &Bar| known_notes(&typed_beats(&bar.chords, notation, part.key).join(" "));
+            let cells = |bar: &ChartBar| {
+                known_notes(&typed_beats(&bar.chords, notation, part.key).join(" "))
+            };
             let cells: Vec<String> = bars.iter().map(cells).collect();
             let end = match line.times {
                 1 => "|".into(),
@@ -178,7 +181,7 @@ fn grid(chart: &Chart, part: &Part, notation: Notation, beats: usize) -> Vec<Str
             for (bar, number) in bars.iter().zip(1..) {
                 let place = format!("line {}, bar {number}", rows.len() - 1);
                 notes.extend(bar.notes.iter().map(|note| format!("{place}: {note}")));
-                notes.extend(bar.exceptions.iter().map(|exception| {
+                notes.extend(bar.variations.iter().map(|exception| {
                     let chords = known_notes(&part.typed(&exception.chords, notation));
                     format!("{} time, {place}: {chords}", exception.when())
                 }));

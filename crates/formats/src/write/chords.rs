@@ -6,7 +6,7 @@ use songmap_analysis::chords::{
 };
 
 use super::Export;
-use crate::jams::{Annotation, EDITED, Observation, Value};
+use crate::jams::{EDITED, JamsAnnotation, Observation, ObservationValue};
 
 #[derive(Serialize)]
 pub(super) struct ChordEntry {
@@ -53,7 +53,7 @@ pub(super) fn key_entries(harmony: &Harmony) -> Vec<KeyEntry> {
 }
 
 /// `chord` and `key_mode`. They have no observations where no chords were heard.
-pub(super) fn jams_annotations(export: &Export) -> [Annotation<Value>; 2] {
+pub(super) fn jams_annotations(export: &Export) -> [JamsAnnotation<ObservationValue>; 2] {
     let harmony = export.harmony();
     let source = |is_untouched: bool| {
         if is_untouched {
@@ -64,13 +64,14 @@ pub(super) fn jams_annotations(export: &Export) -> [Annotation<Value>; 2] {
     };
     let chord = |own: &ChordSpan| {
         let label = harte(own.chord, key_of(own, &harmony));
-        Observation::new(own.span, Value::Text(label))
+        Observation::new(own.span, ObservationValue::Text(label))
     };
-    let key = |own: &KeySpan| Observation::new(own.span, Value::Text(key_name(own.key, ":")));
+    let key =
+        |own: &KeySpan| Observation::new(own.span, ObservationValue::Text(key_name(own.key, ":")));
     let of_chords = source(export.edits.chords == HarmonyEdits::NONE.chords);
     let of_keys = source(export.edits.keys == HarmonyEdits::NONE.keys);
     [
-        Annotation::new("chord", of_chords, harmony.chords.iter().map(chord)),
-        Annotation::new("key_mode", of_keys, harmony.keys.iter().map(key)),
+        JamsAnnotation::new("chord", of_chords, harmony.chords.iter().map(chord)),
+        JamsAnnotation::new("key_mode", of_keys, harmony.keys.iter().map(key)),
     ]
 }

@@ -27,7 +27,7 @@ pub(super) fn sheet(export: &Export, folder: Option<&Path>) -> Result<String> {
     }
 
     let file = match (analysis.source.path(), folder) {
-        (Some(song), Some(folder)) => nameable(&way_to(song, folder)?)?,
+        (Some(song), Some(folder)) => checked_file_name(&relative_path(song, folder)?)?,
         (Some(song), None) => song
             .file_name()
             .unwrap_or_default()
@@ -64,7 +64,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// Relative where it can be, so that the sheet and the song can move together.
-fn way_to(song: &Path, folder: &Path) -> io::Result<PathBuf> {
+fn relative_path(song: &Path, folder: &Path) -> io::Result<PathBuf> {
     let song = path::absolute(song)?;
     let home = song.parent().unwrap_or(&song);
     // The song may have gone since it was analysed. The sheet still says where it was.
@@ -80,7 +80,7 @@ fn way_to(song: &Path, folder: &Path) -> io::Result<PathBuf> {
 }
 
 /// Mending a name, as is done for a title, would name a file that is not there.
-fn nameable(way: &Path) -> Result<String> {
+fn checked_file_name(way: &Path) -> Result<String> {
     match way.to_str() {
         Some(text) if !text.contains('"') && one_line(text) == text => Ok(text.into()),
         _ => Err(Error::Options(format!(

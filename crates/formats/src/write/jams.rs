@@ -9,13 +9,15 @@ use songmap_audio::support::Span;
 use songmap_audio::support::text::name_of;
 
 use super::{Export, chords};
-use crate::jams::{Annotation, Document, EDITED, FileMetadata, Observation, ROLES, Value};
+use crate::jams::{
+    EDITED, FileMetadata, JamsAnnotation, JamsDocument, Observation, ObservationValue, ROLES,
+};
 
-pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
+pub(super) fn document(export: &Export) -> JamsDocument<ObservationValue, serde_json::Value> {
     let analysis = export.analysis;
     let chosen = export.sections();
     let method = format!("method {}", name_of(&analysis.method));
-    let source = if export.own.is_some() {
+    let source = if export.user_sections.is_some() {
         EDITED
     } else {
         &method
@@ -29,13 +31,14 @@ pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
         annotations.push(segments(chosen, ROLES, role));
     }
     annotations.extend(chords::jams_annotations(export));
-    annotations.extend(lyrics(&export.words()));
+    annotations.extend(lyrics(&export.timed_lyrics()));
 
     let notes = export.placed_notes();
     if !notes.is_empty() {
-        let tag =
-            |(span, note): (Span, &Note)| Observation::new(span, Value::Text(note.text.clone()));
-        annotations.push(Annotation::new(
+        let tag = |(span, note): (Span, &Note)| {
+            Observation::new(span, ObservationValue::Text(note.text.clone()))
+        };
+        annotations.push(JamsAnnotation::new(
             "tag_open",
             EDITED,
             notes.into_iter().map(tag),
@@ -43,7 +46,7 @@ pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
     }
 
     let artist = export.artist.unwrap_or_default();
-    Document {
+    JamsDocument {
         file_metadata: FileMetadata::new(&export.name(), artist, analysis.details.duration_s),
         annotations,
         sandbox: serde_json::json!({
@@ -54,9 +57,14 @@ pub(super) fn document(export: &Export) -> Document<Value, serde_json::Value> {
     }
 }
 
-fn segments(level: &Level, source: &str, name: fn(&Section) -> &str) -> Annotation<Value> {
-    let segment = |own: &Section| Observation::new(own.span, Value::Text(name(own).into()));
-    Annotation::new("segment_open", source, level.sections.iter().map(segment))
+fn segments(
+    level: &Level,
+    source: &str,
+    name: fn(&Section) -> &str,
+) -> JamsAnnotation<ObservationValue> {
+    let segment =
+        |own: &Section| Observation::new(own.span, ObservationValue::Text(name(own).into()));
+    JamsAnnotation::new("segment_open", source, level.sections.iter().map(segment))
 }
 
 fn role(section: &Section) -> &str {
@@ -67,21 +75,21 @@ fn role(section: &Section) -> &str {
     }
 }
 
-fn levels(levels: &[Level], source: &str) -> Annotation<Value> {
+fn levels(levels: &[Level], source: &str) -> JamsAnnotation<ObservationValue> {
     let mut data = Vec::new();
     for (level, own) in levels.iter().enumerate() {
         for section in &own.sections {
             let label = section.label.clone();
             data.push(Observation::new(
                 section.span,
-                Value::OnLevel { label, level },
+                ObservationValue::OnLevel { label, level },
             ));
         }
     }
-    Annotation::new("multi_segment", source, data)
+    JamsAnnotation::new("multi_segment", source, data)
 }
 
-fn beats(grid: &BeatGrid) -> Annotation<Value> {
+fn beats(grid: &BeatGrid) -> JamsAnnotation<ObservationValue> {
     let source = if grid.has_pulse() {
         "beat tracker"
     } else {
@@ -89,19 +97,20 @@ fn beats(grid: &BeatGrid) -> Annotation<Value> {
     };
     let data = grid.beats.iter().map(|beat| {
         let instant = Span::new(beat.time_s, beat.time_s);
-        Observation::new(instant, Value::Position(beat.position))
+        Observation::new(instant, ObservationValue::Position(beat.position))
     });
-    Annotation::new("beat", source, data)
+    JamsAnnotation::new("beat", source, data)
 }
 
-fn lyrics(words: &TimedLyrics) -> Option<Annotation<Value>> {
+fn lyrics(words: &TimedLyrics) -> Option<JamsAnnotation<ObservationValue>> {
     let source = match words.timing {
         _ if words.is_draft => "transcribed by Whisper",
         TimingSource::Given => "timed lyrics",
-        TimingSource::VocalFeatures => "laid on the singing by songmap",
+        TimingSource::Singing => "laid on the singing by songmap",
         TimingSource::Speech => "aligned by songmap with Whisper",
     };
-    let line = |line: &TimedLine| Observation::new(line.span, Value::Text(line.text.clone()));
+    let line =
+        |line: &TimedLine| Observation::new(line.span, ObservationValue::Text(line.text.clone()));
     (!words.lines.is_empty())
-        .then(|| Annotation::new("lyrics", source, words.lines.iter().map(line)))
+        .then(|| JamsAnnotation::new("lyrics", source, words.lines.iter().map(line)))
 }

@@ -12,7 +12,7 @@ use super::Export;
 use super::chords::{ChordEntry, KeyEntry, chord_entries, key_entries};
 
 #[derive(Serialize)]
-pub(super) struct Document<'a> {
+pub(super) struct JsonDocument<'a> {
     file: Option<String>,
     title: Option<&'a str>,
     artist: Option<&'a str>,
@@ -87,7 +87,7 @@ struct BeatEntry {
     position: Option<u8>,
 }
 
-pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
+pub(super) fn document<'a>(export: &'a Export) -> JsonDocument<'a> {
     let analysis = export.analysis;
     let details = &analysis.details;
     let grid = &analysis.grid;
@@ -95,11 +95,11 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
     let key = harmony.key_in(Span::new(0.0, details.duration_s));
     let mut warnings: Vec<String> = details.warnings.iter().map(ToString::to_string).collect();
     warnings.extend(analysis.remark.map(String::from));
-    let words = export.words();
+    let words = export.timed_lyrics();
     warnings.extend(words.warning());
     let notes = export.placed_notes().into_iter();
     let path = analysis.source.path();
-    Document {
+    JsonDocument {
         file: path.map(|path| path.to_string_lossy().into()),
         title: export.title,
         artist: export.artist,
@@ -110,7 +110,7 @@ pub(super) fn document<'a>(export: &'a Export) -> Document<'a> {
         key: key.map(|key| key_name(key, " ")),
         method: name_of(&analysis.method),
         warnings,
-        level: export.own.is_none().then_some(export.level),
+        level: export.user_sections.is_none().then_some(export.level),
         sections: export.sections().sections.iter().map(section).collect(),
         levels: export.levels().iter().map(level).collect(),
         beats: grid.beats.iter().map(beat).collect(),

@@ -44,7 +44,7 @@ fn facts(export: &Export) -> String {
     let level = export.sections();
     let mut facts = vec![clock(analysis.details.duration_s, 0)];
     facts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
-    let method = match export.own {
+    let method = match export.user_sections {
         Some(_) => "my sections".into(),
         None => format!("{} {}", name_of(&analysis.method), level.parameter),
     };

@@ -9,7 +9,7 @@ use super::Export;
 const PAUSE_S: f64 = 1.0;
 
 pub(super) fn text(export: &Export) -> Result<String> {
-    let lines = export.words().lines;
+    let lines = export.timed_lyrics().lines;
     if lines.is_empty() {
         return Err(Error::Options(
             "the song has no words: give its lyrics, or transcribe them".into(),

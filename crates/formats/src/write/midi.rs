@@ -23,41 +23,41 @@ const LOWEST_VOICE: u8 = 53;
 const VELOCITY: u8 = 64;
 
 /// Something at a tick, which owns its text.
-struct Event {
+struct MidiEvent {
     tick: u32,
-    what: What,
+    content: EventContent,
 }
 
-enum What {
+enum EventContent {
     Plain(TrackEventKind<'static>),
     TrackName(String),
     Marker(String),
     Text(String),
 }
 
-impl Event {
+impl MidiEvent {
     fn meta(tick: u32, message: MetaMessage<'static>) -> Self {
-        let what = What::Plain(TrackEventKind::Meta(message));
-        Self { tick, what }
+        let content = EventContent::Plain(TrackEventKind::Meta(message));
+        Self { tick, content }
     }
 
     fn note(tick: u32, message: MidiMessage) -> Self {
         let channel = 0.into();
-        let what = What::Plain(TrackEventKind::Midi { channel, message });
-        Self { tick, what }
+        let content = EventContent::Plain(TrackEventKind::Midi { channel, message });
+        Self { tick, content }
     }
 
     fn track_name(name: &str) -> Self {
-        let what = What::TrackName(one_line(name));
-        Self { tick: 0, what }
+        let content = EventContent::TrackName(one_line(name));
+        Self { tick: 0, content }
     }
 
     fn kind(&self) -> TrackEventKind<'_> {
-        TrackEventKind::Meta(match &self.what {
-            What::Plain(kind) => return *kind,
-            What::TrackName(text) => MetaMessage::TrackName(text.as_bytes()),
-            What::Marker(text) => MetaMessage::Marker(text.as_bytes()),
-            What::Text(text) => MetaMessage::Text(text.as_bytes()),
+        TrackEventKind::Meta(match &self.content {
+            EventContent::Plain(kind) => return *kind,
+            EventContent::TrackName(text) => MetaMessage::TrackName(text.as_bytes()),
+            EventContent::Marker(text) => MetaMessage::Marker(text.as_bytes()),
+            EventContent::Text(text) => MetaMessage::Text(text.as_bytes()),
         })
     }
 }
@@ -71,7 +71,7 @@ pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
     events.sort_by_key(|event| event.tick);
     let last_tick = events.last().map_or(0, |last| last.tick);
     let end_tick = map.tick_at(export.analysis.details.duration_s);
-    events.push(Event::meta(
+    events.push(MidiEvent::meta(
         end_tick.max(last_tick),
         MetaMessage::EndOfTrack,
     ));
@@ -86,7 +86,7 @@ pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
     Ok(output.write_all(&bytes)?)
 }
 
-fn track(events: &[Event]) -> Track<'_> {
+fn track(events: &[MidiEvent]) -> Track<'_> {
     let mut last_tick = 0;
     let mut track = Track::new();
     for event in events {
@@ -99,8 +99,8 @@ fn track(events: &[Event]) -> Track<'_> {
     track
 }
 
-fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
-    let mut events = vec![Event::track_name(&export.name())];
+fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<MidiEvent> {
+    let mut events = vec![MidiEvent::track_name(&export.name())];
     for metre in &map.metres {
         let signature = MetaMessage::TimeSignature(
             metre.count,
@@ -108,30 +108,35 @@ fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
             CLOCKS_PER_QUARTER,
             THIRTY_SECONDS_PER_QUARTER,
         );
-        events.push(Event::meta(metre.tick, signature));
+        events.push(MidiEvent::meta(metre.tick, signature));
     }
     for tempo in &map.tempos {
         let message = MetaMessage::Tempo(tempo.beat_us.into());
-        events.push(Event::meta(tempo.tick, message));
+        events.push(MidiEvent::meta(tempo.tick, message));
     }
     for (index, own) in harmony.keys.iter().enumerate() {
         // The first key holds from the start, even if the song starts with silence.
         let start_s = if index == 0 { 0.0 } else { own.span.start_s };
         let message = MetaMessage::KeySignature(own.key.sharps(), own.key.is_minor);
-        events.push(Event::meta(map.tick_at(start_s), message));
+        events.push(MidiEvent::meta(map.tick_at(start_s), message));
     }
-    events.extend(export.sections().sections.iter().map(|section| Event {
+    events.extend(export.sections().sections.iter().map(|section| MidiEvent {
         tick: map.tick_at(section.start_s()),
-        what: What::Marker(one_line(&section.title())),
+        content: EventContent::Marker(one_line(&section.title())),
     }));
-    events.extend(export.placed_notes().into_iter().map(|(span, note)| Event {
-        tick: map.tick_at(span.start_s),
-        what: What::Marker(one_line(&note.text)),
-    }));
+    events.extend(
+        export
+            .placed_notes()
+            .into_iter()
+            .map(|(span, note)| MidiEvent {
+                tick: map.tick_at(span.start_s),
+                content: EventContent::Marker(one_line(&note.text)),
+            }),
+    );
     events
 }
 
-fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
+fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<MidiEvent> {
     let mut events = Vec::new();
     for own in &harmony.chords {
         let start = map.tick_at(own.span.start_s);
@@ -141,15 +146,15 @@ fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<Event> {
         };
         let spelled_in = harmony.key_in(own.span).unwrap_or(Key::C_MAJOR);
         let name = Notation::default().symbol(own.chord, spelled_in).typed();
-        events.push(Event {
+        events.push(MidiEvent {
             tick: start,
-            what: What::Text(name),
+            content: EventContent::Text(name),
         });
         for note in notes(chord) {
             let key = note.into();
             let vel = VELOCITY.into();
-            events.push(Event::note(start, MidiMessage::NoteOn { key, vel }));
-            events.push(Event::note(end, MidiMessage::NoteOff { key, vel }));
+            events.push(MidiEvent::note(start, MidiMessage::NoteOn { key, vel }));
+            events.push(MidiEvent::note(end, MidiMessage::NoteOff { key, vel }));
         }
     }
     events

@@ -34,7 +34,7 @@ use songmap_playback::engine::Practice;
 
 use super::Format;
 use crate::picture::{
-    Heatmap, Medium, Subject, map_slide, matrix_slide, songs_pdf, timeline_slide,
+    Heatmap, ImageKind, SlideContent, map_slide, matrix_slide, songs_pdf, timeline_slide,
 };
 
 pub struct Export<'a> {
@@ -43,7 +43,7 @@ pub struct Export<'a> {
     /// The level that the matrices stand at.
     pub level: usize,
     /// The user's own sections, to be written in place of the method's.
-    pub own: Option<Hierarchy>,
+    pub user_sections: Option<Hierarchy>,
     pub notes: &'a Notes,
     /// Their text is empty where the song has none.
     pub lyrics: Lyrics,
@@ -52,18 +52,18 @@ pub struct Export<'a> {
     pub artist: Option<&'a str>,
     pub matrix: Option<MatrixKind>,
     /// The chords and keys before the user's `edits`. Empty unless [`Format::has_chords`].
-    pub heard: &'a Harmony,
+    pub detected_harmony: &'a Harmony,
     pub edits: &'a HarmonyEdits,
     /// For charts. All other formats describe the record, at its own pitch.
     pub notation: Notation,
-    pub variant: Variant,
+    pub variant: ExportVariant,
     /// A page plays the song so many semitones higher.
     pub pitch: Practice,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Variant {
-    Usual,
+pub enum ExportVariant {
+    Standard,
     /// A PDF has all the words in place of the chart.
     SongSheet,
     /// A page asks for the song's file.
@@ -82,35 +82,39 @@ impl<'a> Export<'a> {
             analysis,
             format,
             level: analysis.hierarchy.chosen,
-            own: None,
+            user_sections: None,
             notes: Notes::NONE,
             lyrics: Lyrics::typed(analysis.details.lyrics.clone().unwrap_or_default()),
             title: analysis.details.title.as_deref(),
             artist: analysis.details.artist.as_deref(),
             matrix: None,
-            heard: &analysis.harmony,
+            detected_harmony: &analysis.harmony,
             edits: HarmonyEdits::NONE,
             notation: Notation::default(),
-            variant: Variant::Usual,
+            variant: ExportVariant::Standard,
             pitch: Practice::default(),
         }
     }
 
     fn sections(&self) -> &Level {
         let found = &self.analysis.hierarchy.levels[self.level];
-        self.own.as_ref().map_or(found, Hierarchy::chosen)
+        self.user_sections.as_ref().map_or(found, Hierarchy::chosen)
     }
 
     /// Those that the sections are one of.
     fn levels(&self) -> &[Level] {
-        &self.own.as_ref().unwrap_or(&self.analysis.hierarchy).levels
+        &self
+            .user_sections
+            .as_ref()
+            .unwrap_or(&self.analysis.hierarchy)
+            .levels
     }
 
     fn placed_notes(&self) -> Vec<(Span, &Note)> {
         self.notes.placed(self.sections())
     }
 
-    pub fn words(&self) -> TimedLyrics {
+    pub fn timed_lyrics(&self) -> TimedLyrics {
         TimedLyrics::new(
             &self.lyrics,
             &self.analysis.voice,
@@ -123,19 +127,19 @@ impl<'a> Export<'a> {
         self.analysis.source.display_name(self.title)
     }
 
-    fn subject(&self) -> Subject<'_> {
-        Subject {
+    fn slide_content(&self) -> SlideContent<'_> {
+        SlideContent {
             analysis: self.analysis,
             title: self.name(),
             artist: self.artist,
             level: self.sections(),
             levels: self.levels(),
-            is_own: self.own.is_some(),
+            is_user_made: self.user_sections.is_some(),
             key: self.harmony().key_in(self.sections().span()),
             medium: if self.format == Format::Svg {
-                Medium::Vectors
+                ImageKind::Vectors
             } else {
-                Medium::Pixels
+                ImageKind::Pixels
             },
             notes: self.notes,
         }
@@ -143,7 +147,7 @@ impl<'a> Export<'a> {
 
     /// The chords and keys as the user has corrected them.
     fn harmony(&self) -> Harmony {
-        self.edits.applied_to(self.heard)
+        self.edits.applied_to(self.detected_harmony)
     }
 
     fn heatmap(&self) -> Option<Heatmap<'_>> {
@@ -155,7 +159,7 @@ impl<'a> Export<'a> {
         if self.format == Format::Wav {
             return sounds::save(self, path, progress);
         }
-        self.spare_sound(path)?;
+        self.refuse_audio_path(path)?;
         if self.format == Format::Cue
             && let Destination::File(sheet) = Destination::of(path)?
         {
@@ -165,7 +169,7 @@ impl<'a> Export<'a> {
         write_atomically(path, |output| self.write_with(output, progress))
     }
 
-    fn spare_sound(&self, path: &Path) -> Result<()> {
+    fn refuse_audio_path(&self, path: &Path) -> Result<()> {
         refuse_sound_file(path)?;
         self.analysis.source.refuse_own_path(path)
     }
@@ -207,7 +211,7 @@ impl<'a> Export<'a> {
     }
 
     fn picture(&self) -> Result<Vec<u8>> {
-        let subject = self.subject();
+        let subject = self.slide_content();
         let is_map = self.matrix == Some(MatrixKind::Map);
         Ok(match self.heatmap() {
             Some(heatmap) if is_map => map_slide(

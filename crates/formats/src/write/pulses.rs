@@ -3,12 +3,12 @@
 use songmap_analysis::rhythm::{Beat, BeatGrid, GridCorrection};
 
 /// For stretches in which no bars were heard.
-pub(super) const USUAL_METRE: u8 = 4;
+pub(super) const DEFAULT_METRE: u8 = 4;
 /// More beats than this between two downbeats are several bars.
 const LONGEST_BAR: usize = 7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Pulse {
+pub(super) struct MetricBeat {
     pub time_s: f64,
     /// 1 for the downbeat.
     pub position: u8,
@@ -18,17 +18,17 @@ pub(super) struct Pulse {
 
 /// Beats at one tempo, up to the first of the next run.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Run {
+pub(super) struct TempoRun {
     pub first: usize,
     pub beat_count: usize,
     pub period_s: f64,
 }
 
 /// From the first beat to the last, counting on through breaks. There are none, or at least two.
-pub(super) fn pulses(grid: &BeatGrid) -> Vec<Pulse> {
-    let beats = without_holes(grid);
-    let mut usual = grid.metre().unwrap_or(USUAL_METRE);
-    let mut pulses: Vec<Pulse> = Vec::with_capacity(beats.len());
+pub(super) fn metric_beats(grid: &BeatGrid) -> Vec<MetricBeat> {
+    let beats = without_gaps(grid);
+    let mut usual = grid.metre().unwrap_or(DEFAULT_METRE);
+    let mut pulses: Vec<MetricBeat> = Vec::with_capacity(beats.len());
     for run in beats.chunk_by(|_, next| next.position != Some(1)) {
         let is_upbeat = run[0].position != Some(1);
         let is_last = pulses.len() + run.len() == beats.len();
@@ -55,9 +55,9 @@ pub(super) fn pulses(grid: &BeatGrid) -> Vec<Pulse> {
     pulses
 }
 
-fn bar(beats: &[Beat], metre: u8, first_position: u8) -> impl Iterator<Item = Pulse> {
+fn bar(beats: &[Beat], metre: u8, first_position: u8) -> impl Iterator<Item = MetricBeat> {
     let numbered = beats.iter().zip(first_position..);
-    numbered.map(move |(beat, position)| Pulse {
+    numbered.map(move |(beat, position)| MetricBeat {
         time_s: beat.time_s,
         position,
         metre,
@@ -66,13 +66,13 @@ fn bar(beats: &[Beat], metre: u8, first_position: u8) -> impl Iterator<Item = Pu
 
 /// The beats that were heard, and even ones in the tempo of their neighbours where there is silence
 /// or no pulse.
-fn without_holes(grid: &BeatGrid) -> Vec<Beat> {
-    let heard: Vec<&Beat> = grid
+fn without_gaps(grid: &BeatGrid) -> Vec<Beat> {
+    let detected: Vec<&Beat> = grid
         .beats
         .iter()
         .filter(|beat| beat.position.is_some())
         .collect();
-    let steps_s: Vec<f64> = heard
+    let steps_s: Vec<f64> = detected
         .windows(2)
         .map(|pair| pair[1].time_s - pair[0].time_s)
         .collect();
@@ -85,13 +85,13 @@ fn without_holes(grid: &BeatGrid) -> Vec<Beat> {
         let nearby_s = neighbours.filter_map(|other| steps_s.get(other).copied());
         let period_s = nearby_s.reduce(f64::max).unwrap_or(step_s);
         let count = (step_s / period_s.min(longest_beat_s)).round();
-        beats.push(*heard[index]);
+        beats.push(*detected[index]);
         beats.extend((1..count as u32).map(|added| Beat {
-            time_s: heard[index].time_s + step_s * f64::from(added) / count,
+            time_s: detected[index].time_s + step_s * f64::from(added) / count,
             position: None,
         }));
     }
-    beats.extend(heard.last().copied().filter(|_| heard.len() > 1));
+    beats.extend(detected.last().copied().filter(|_| detected.len() > 1));
     beats
 }
 
@@ -101,11 +101,11 @@ pub(super) fn steady_runs(
     times_s: &[f64],
     tolerance_s: f64,
     storable: impl Fn(f64) -> f64,
-) -> Vec<Run> {
+) -> Vec<TempoRun> {
     let mut runs = Vec::new();
     let mut first = 0;
     while first + 1 < times_s.len() {
-        let mut run = Run {
+        let mut run = TempoRun {
             first,
             beat_count: 1,
             period_s: storable(times_s[first + 1] - times_s[first]),
@@ -123,7 +123,7 @@ pub(super) fn steady_runs(
             }
             let period_s = storable(mean_s);
             if (shortest_s..=longest_s).contains(&period_s) {
-                run = Run {
+                run = TempoRun {
                     first,
                     beat_count,
                     period_s,

@@ -14,10 +14,10 @@ use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::text::one_line;
 use songmap_audio::support::{Error, Progress, Result};
-use songmap_audio::{Source, refuse_sound_file};
+use songmap_audio::{AudioSource, refuse_sound_file};
 
 use super::Export;
-use super::pulses::{pulses, steady_runs};
+use super::pulses::{metric_beats, steady_runs};
 use crate::picture::tint_colour;
 
 /// For several songs, where only a folder is named.
@@ -42,7 +42,7 @@ const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC
 type Xml = Writer<Vec<u8>>;
 
 /// All that is written of one song.
-pub struct Track {
+pub struct RekordboxTrack {
     /// Absolute.
     pub path: PathBuf,
     pub title: String,
@@ -54,7 +54,7 @@ pub struct Track {
     pub skipped_s: f64,
 }
 
-impl Track {
+impl RekordboxTrack {
     fn extension(&self) -> String {
         let extension = self.path.extension().unwrap_or_default();
         extension.to_string_lossy().to_lowercase()
@@ -86,13 +86,13 @@ impl Track {
 }
 
 impl Export<'_> {
-    pub fn track(&self, progress: &Progress) -> Result<Track> {
+    pub fn track(&self, progress: &Progress) -> Result<RekordboxTrack> {
         let path = self.analysis.source.path().ok_or_else(|| {
             Error::Options("rekordbox needs the song's file, and the demo has none".into())
         })?;
         let details = &self.analysis.details;
         details.check_unchanged(&self.analysis.source, progress)?;
-        Ok(Track {
+        Ok(RekordboxTrack {
             skipped_s: details.skipped_s,
             path: path::absolute(path)?,
             title: self.name(),
@@ -104,15 +104,15 @@ impl Export<'_> {
     }
 }
 
-pub fn save(tracks: &[Track], path: &Path) -> Result<()> {
+pub fn save(tracks: &[RekordboxTrack], path: &Path) -> Result<()> {
     refuse_sound_file(path)?;
     for track in tracks {
-        Source::File(track.path.clone()).refuse_own_path(path)?;
+        AudioSource::File(track.path.clone()).refuse_own_path(path)?;
     }
     write_atomically(path, |output| write(tracks, output))
 }
 
-pub fn write(tracks: &[Track], output: &mut dyn Write) -> Result<()> {
+pub fn write(tracks: &[RekordboxTrack], output: &mut dyn Write) -> Result<()> {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
     parent(&mut xml, "DJ_PLAYLISTS", &[("Version", "1.0.0")], |xml| {
@@ -166,7 +166,7 @@ fn playlist(xml: &mut Xml, track_count: usize) -> io::Result<()> {
     })
 }
 
-fn track(xml: &mut Xml, track: &Track, id: usize) -> io::Result<()> {
+fn track(xml: &mut Xml, track: &RekordboxTrack, id: usize) -> io::Result<()> {
     let facts = [
         ("TrackID", Some(id.to_string())),
         ("Name", Some(plain(&track.title))),
@@ -194,9 +194,9 @@ fn track(xml: &mut Xml, track: &Track, id: usize) -> io::Result<()> {
     })
 }
 
-fn tempos(xml: &mut Xml, track: &Track) -> io::Result<()> {
+fn tempos(xml: &mut Xml, track: &RekordboxTrack) -> io::Result<()> {
     let storable = |period_s: f64| 6000.0 / (6000.0 / period_s).round();
-    let pulses = pulses(&track.grid);
+    let pulses = metric_beats(&track.grid);
     let times_s: Vec<f64> = pulses.iter().map(|pulse| pulse.time_s).collect();
     let mut start = 0;
     for bars in pulses.chunk_by(|one, next| one.metre == next.metre) {
@@ -217,7 +217,7 @@ fn tempos(xml: &mut Xml, track: &Track) -> io::Result<()> {
     Ok(())
 }
 
-fn cues(xml: &mut Xml, track: &Track) -> io::Result<()> {
+fn cues(xml: &mut Xml, track: &RekordboxTrack) -> io::Result<()> {
     let hot = hot_cues(&track.sections);
     for section in memory_cues(&track.sections, &hot) {
         cue(xml, track, section, &[("Num", MEMORY_CUE)])?;
@@ -240,7 +240,12 @@ fn cues(xml: &mut Xml, track: &Track) -> io::Result<()> {
     Ok(())
 }
 
-fn cue(xml: &mut Xml, track: &Track, section: &Section, more: &[(&str, &str)]) -> io::Result<()> {
+fn cue(
+    xml: &mut Xml,
+    track: &RekordboxTrack,
+    section: &Section,
+    more: &[(&str, &str)],
+) -> io::Result<()> {
     let name = plain(&section.title());
     let start = track.time(section.start_s());
     let place = [("Name", &*name), ("Type", "0"), ("Start", &start)];
@@ -275,7 +280,7 @@ fn plain(text: &str) -> String {
 }
 
 fn location(path: &Path) -> String {
-    let path = without_steps_up(path);
+    let path = without_parent_components(path);
     let mut bytes = path.as_os_str().as_encoded_bytes().to_vec();
     if cfg!(windows) {
         let text = path.to_string_lossy();
@@ -289,7 +294,7 @@ fn location(path: &Path) -> String {
 
 /// rekordbox knows a song by its location, so `a/../b` would be a second song. Other links stay as
 /// the user named them.
-fn without_steps_up(path: &Path) -> PathBuf {
+fn without_parent_components(path: &Path) -> PathBuf {
     let last_step = path.ancestors().find(|way| way.ends_with(".."));
     let resolve = |way: &Path| Some(way.canonicalize().ok()?.join(path.strip_prefix(way).ok()?));
     last_step.and_then(resolve).unwrap_or_else(|| path.into())

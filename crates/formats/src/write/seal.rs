@@ -11,13 +11,13 @@ const CHUNK_BYTES: u64 = 40;
 const RIFF_HEADER_BYTES: u64 = 8;
 
 /// What a seal is valid for.
-pub(super) struct Names<'a> {
+pub(super) struct SealedNames<'a> {
     pub song: &'a str,
     pub file: &'a str,
 }
 
 /// Appends the seal to a finished WAV file.
-pub(super) fn seal(mut file: &File, names: &Names) -> io::Result<()> {
+pub(super) fn seal(mut file: &File, names: &SealedNames) -> io::Result<()> {
     let length = file.metadata()?.len();
     let chunk = chunk(file, length, names)?;
     let riff_length = u32::try_from(length + CHUNK_BYTES - RIFF_HEADER_BYTES);
@@ -27,7 +27,7 @@ pub(super) fn seal(mut file: &File, names: &Names) -> io::Result<()> {
     file.write_all(&riff_length.map_err(io::Error::other)?.to_le_bytes())
 }
 
-pub(super) fn is_sealed(mut file: &File, names: &Names) -> io::Result<bool> {
+pub(super) fn is_sealed(mut file: &File, names: &SealedNames) -> io::Result<bool> {
     let Some(length) = file.metadata()?.len().checked_sub(CHUNK_BYTES) else {
         return Ok(false);
     };
@@ -38,7 +38,7 @@ pub(super) fn is_sealed(mut file: &File, names: &Names) -> io::Result<bool> {
 }
 
 /// The seal for the first `length` bytes.
-fn chunk(mut file: &File, length: u64, names: &Names) -> io::Result<Vec<u8>> {
+fn chunk(mut file: &File, length: u64, names: &SealedNames) -> io::Result<Vec<u8>> {
     let mut hasher = blake3::Hasher::new();
     // Some file systems ignore case.
     let names = format!("{}/{}/", names.song, names.file).to_lowercase();

@@ -5,11 +5,11 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Seek};
 use std::path::{Path, PathBuf};
 
-use songmap_audio::support::atomic::{Pending, check_writable};
+use songmap_audio::support::atomic::{PendingFile, check_writable};
 use songmap_audio::support::{Error, Result};
 
 use super::Export;
-use super::seal::{self, Names};
+use super::seal::{self, SealedNames};
 
 /// Two such parts, a number and an extension fit the 255 bytes of a file name.
 const MAX_NAME_PART_BYTES: usize = 100;
@@ -33,7 +33,7 @@ pub(super) struct SoundFolder {
     paths: Vec<PathBuf>,
     /// What songmap wrote here for this song, untouched since.
     earlier: Vec<PathBuf>,
-    waiting: Vec<(PathBuf, Pending)>,
+    waiting: Vec<(PathBuf, PendingFile)>,
 }
 
 impl SoundFolder {
@@ -76,14 +76,14 @@ impl SoundFolder {
         Ok(this)
     }
 
-    pub fn start(&self, section: usize) -> Result<Pending> {
-        Pending::new(&self.paths[section])
+    pub fn start(&self, section: usize) -> Result<PendingFile> {
+        PendingFile::new(&self.paths[section])
     }
 
     /// Takes a section's finished WAV file.
-    pub fn add(&mut self, section: usize, pending: Pending) -> Result<()> {
+    pub fn add(&mut self, section: usize, pending: PendingFile) -> Result<()> {
         let path = &self.paths[section];
-        let names = Names {
+        let names = SealedNames {
             song: &self.song,
             file: &name_of(path),
         };
@@ -118,7 +118,7 @@ impl SoundFolder {
     }
 
     fn is_own(&self, path: &Path) -> bool {
-        let names = Names {
+        let names = SealedNames {
             song: &self.song,
             file: &name_of(path),
         };

@@ -6,9 +6,9 @@ use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
 use songmap_analysis::form::Section;
-use songmap_audio::support::atomic::Pending;
+use songmap_audio::support::atomic::PendingFile;
 use songmap_audio::support::{Progress, Result};
-use songmap_audio::{Block, SteadyRate, decode, wav_file};
+use songmap_audio::{AudioBlock, StereoResampler, decode, wav_file};
 
 use super::Export;
 use super::sound_folder::SoundFolder;
@@ -18,10 +18,10 @@ pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Resul
     analysis
         .details
         .check_unchanged(&analysis.source, progress)?;
-    let mut cutter = Cutter {
+    let mut cutter = SectionWriter {
         sections: &export.sections().sections,
         folder: SoundFolder::open(export, folder)?,
-        steady: SteadyRate::at_most(u32::MAX),
+        resampler: StereoResampler::at_most(u32::MAX),
         frame: 0,
         started: 0,
         open: None,
@@ -35,10 +35,10 @@ pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Resul
     cutter.folder.commit()
 }
 
-struct Cutter<'a> {
+struct SectionWriter<'a> {
     sections: &'a [Section],
     folder: SoundFolder,
-    steady: SteadyRate,
+    resampler: StereoResampler,
     frame: usize,
     started: usize,
     open: Option<OpenFile>,
@@ -46,13 +46,13 @@ struct Cutter<'a> {
 
 struct OpenFile {
     writer: BufWriter<File>,
-    pending: Pending,
+    pending: PendingFile,
     first_frame: usize,
 }
 
-impl Cutter<'_> {
-    fn push(&mut self, block: Option<&Block>) -> Result<()> {
-        let frames: Vec<[f32; 2]> = self.steady.convert(block).collect();
+impl SectionWriter<'_> {
+    fn push(&mut self, block: Option<&AudioBlock>) -> Result<()> {
+        let frames: Vec<[f32; 2]> = self.resampler.convert(block).collect();
         let mut rest = frames.as_slice();
         while !rest.is_empty() {
             if self.frames_until_next() == 0 {
@@ -76,7 +76,7 @@ impl Cutter<'_> {
     }
 
     fn frames_in(&self, time_s: f64) -> usize {
-        (time_s * f64::from(self.steady.rate_hz) - 0.5).ceil() as usize
+        (time_s * f64::from(self.resampler.rate_hz) - 0.5).ceil() as usize
     }
 
     fn start_next(&mut self) -> Result<()> {
@@ -85,7 +85,7 @@ impl Cutter<'_> {
         self.started += 1;
         // This refuses a section that is too long before it is written.
         let expected_frames = self.frames_in(self.sections[index].span.duration_s());
-        let header = wav_file::header(self.steady.rate_hz, expected_frames, 0)?;
+        let header = wav_file::header(self.resampler.rate_hz, expected_frames, 0)?;
         let pending = self.folder.start(index)?;
         let mut writer = pending.writer()?;
         writer.write_all(&header)?;
@@ -101,7 +101,7 @@ impl Cutter<'_> {
         let Some(mut open) = self.open.take() else {
             return Ok(());
         };
-        let header = wav_file::header(self.steady.rate_hz, self.frame - open.first_frame, 0)?;
+        let header = wav_file::header(self.resampler.rate_hz, self.frame - open.first_frame, 0)?;
         open.writer.rewind()?;
         open.writer.write_all(&header)?;
         open.writer.flush()?;

@@ -3,7 +3,7 @@
 
 use songmap_analysis::rhythm::BeatGrid;
 
-use super::pulses::{Pulse, USUAL_METRE, pulses, steady_runs};
+use super::pulses::{DEFAULT_METRE, MetricBeat, metric_beats, steady_runs};
 
 pub(super) const TICKS_PER_BEAT: u16 = 960;
 /// Beats are given to the millisecond, so less would turn their rounding into changes of tempo.
@@ -14,21 +14,21 @@ const SHORTEST_LEAD_IN_S: f64 = 0.05;
 const PLAIN_BEAT_S: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Tempo {
+pub(super) struct TempoChange {
     pub tick: u32,
     pub beat_us: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Metre {
+pub(super) struct MetreChange {
     pub tick: u32,
     /// Of quarter notes.
     pub count: u8,
 }
 
 pub(super) struct TempoMap {
-    pub tempos: Vec<Tempo>,
-    pub metres: Vec<Metre>,
+    pub tempos: Vec<TempoChange>,
+    pub metres: Vec<MetreChange>,
     /// At least two. The first is at 0, unless there is a bar of one beat before it.
     beats_s: Vec<f64>,
     first_beat_tick: u32,
@@ -36,7 +36,7 @@ pub(super) struct TempoMap {
 
 impl TempoMap {
     pub fn new(grid: &BeatGrid) -> Self {
-        let pulses = from_the_start(pulses(grid));
+        let pulses = from_the_start(metric_beats(grid));
         let mut map = Self {
             tempos: Vec::new(),
             metres: Vec::new(),
@@ -77,11 +77,11 @@ impl TempoMap {
             return;
         }
         self.first_beat_tick = TICKS_PER_BEAT.into();
-        self.tempos.push(Tempo {
+        self.tempos.push(TempoChange {
             tick: 0,
             beat_us: (1e6 * lead_in_s).round() as u32,
         });
-        self.metres.push(Metre { tick: 0, count: 1 });
+        self.metres.push(MetreChange { tick: 0, count: 1 });
     }
 
     fn add_tempos(&mut self) {
@@ -91,21 +91,21 @@ impl TempoMap {
             let end_us = self.beats_s[run.first + run.beat_count] * 1e6;
             let beat_us = ((end_us - reached_us) / run.beat_count as f64).round();
             reached_us += beat_us * run.beat_count as f64;
-            self.tempos.push(Tempo {
+            self.tempos.push(TempoChange {
                 tick: self.tick_of(run.first),
                 beat_us: beat_us as u32,
             });
         }
     }
 
-    fn add_metres(&mut self, pulses: &[Pulse]) {
+    fn add_metres(&mut self, pulses: &[MetricBeat]) {
         for (beat, pulse) in pulses.iter().enumerate() {
-            let metre = Metre {
+            let metre = MetreChange {
                 tick: self.tick_of(beat),
                 // The first bar may lack its first beats.
                 count: pulse.metre + 1 - pulse.position,
             };
-            let goes_on = |last: &Metre| last.count == metre.count;
+            let goes_on = |last: &MetreChange| last.count == metre.count;
             if (beat == 0 || pulse.position == 1) && !self.metres.last().is_some_and(goes_on) {
                 self.metres.push(metre);
             }
@@ -115,23 +115,23 @@ impl TempoMap {
 
 /// Counts back in the opening tempo. The earliest beat is made longer or shorter to start at 0,
 /// unless it is the song's first downbeat, which keeps its place if a bar can stand before it.
-fn from_the_start(heard: Vec<Pulse>) -> Vec<Pulse> {
-    let [first, second, ..] = heard[..] else {
-        let plain = |position: u8| Pulse {
+fn from_the_start(detected: Vec<MetricBeat>) -> Vec<MetricBeat> {
+    let [first, second, ..] = detected[..] else {
+        let plain = |position: u8| MetricBeat {
             time_s: f64::from(position - 1) * PLAIN_BEAT_S,
             position,
-            metre: USUAL_METRE,
+            metre: DEFAULT_METRE,
         };
         return vec![plain(1), plain(2)];
     };
     let period_s = second.time_s - first.time_s;
     let added = (first.time_s / period_s).round() as i32;
-    let earlier = |back: i32| Pulse {
+    let earlier = |back: i32| MetricBeat {
         time_s: first.time_s - f64::from(back) * period_s,
         position: (i32::from(first.position) - 1 - back).rem_euclid(first.metre.into()) as u8 + 1,
         metre: first.metre,
     };
-    let mut pulses: Vec<Pulse> = (1..=added).rev().map(earlier).chain(heard).collect();
+    let mut pulses: Vec<MetricBeat> = (1..=added).rev().map(earlier).chain(detected).collect();
     let keeps_its_place = added == 0 && first.position == 1 && first.time_s >= SHORTEST_LEAD_IN_S;
     if !keeps_its_place {
         pulses[0].time_s = 0.0;
@@ -178,7 +178,7 @@ mod tests {
             .skip(1)
             .map(|next| next.tick)
             .chain([tick]);
-        let lasts_s = |(tempo, end): (&Tempo, u32)| {
+        let lasts_s = |(tempo, end): (&TempoChange, u32)| {
             let ticks = end.min(tick).saturating_sub(tempo.tick);
             f64::from(ticks) / 960.0 * f64::from(tempo.beat_us) / 1e6
         };

@@ -8,31 +8,31 @@ use crate::engine::{SILENT, SampleSource, frames_in};
 /// About the error of two tracked beats together.
 const LARGEST_SHIFT_S: f64 = 0.04;
 /// The attacks of so much music on each side of the seam are compared.
-const ATTACKS_REACH_S: f64 = 1.5;
+const ONSET_CONTEXT_S: f64 = 1.5;
 const STEP_S: f64 = 0.001;
 /// An attack is the rise in level from so many steps to the next so many.
-const ATTACK_STEPS: usize = 6;
+const ONSET_STEPS: usize = 6;
 /// Attacks that are less alike than this at their best say less than the beats do.
 const MIN_CORRELATION: f32 = 0.25;
 /// Half a wave at 125 Hz, and too little to hear as a fault in time.
 const LARGEST_WAVE_SHIFT_S: f64 = 0.004;
 /// Twice the crossfade's.
-const WAVES_REACH_S: f64 = 0.05;
+const WAVEFORM_CONTEXT_S: f64 = 0.05;
 /// What the largest shift loses against none, so that the nearest of equal matches wins.
-const SHIFT_HANDICAP: f32 = 0.1;
+const SHIFT_PENALTY: f32 = 0.1;
 
 /// The time near `to_s` where the rhythm best carries on from `from_s`.
-pub(super) fn by_attacks_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
+pub(super) fn by_onsets_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
     let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
     let from = frames(from_s);
     let mut to = frames(to_s);
 
     let step = frames(STEP_S).max(1);
-    let reach = frames(ATTACKS_REACH_S) / step * step;
+    let reach = frames(ONSET_CONTEXT_S) / step * step;
     let leeway = frames(LARGEST_SHIFT_S) / step * step;
     let (steps, correlation) = best_shift(
-        &attacks(&around(song_samples, from, reach), step as usize),
-        &attacks(&around(song_samples, to, reach + leeway), step as usize),
+        &onset_strength(&around(song_samples, from, reach), step as usize),
+        &onset_strength(&around(song_samples, to, reach + leeway), step as usize),
     );
     if correlation >= MIN_CORRELATION {
         to += steps * step;
@@ -41,11 +41,11 @@ pub(super) fn by_attacks_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f
 }
 
 /// The same for the waves, within a few milliseconds.
-pub(super) fn by_waves_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
+pub(super) fn by_waveform_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
     let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
     let from = frames(from_s);
     let to = frames(to_s);
-    let reach = frames(WAVES_REACH_S);
+    let reach = frames(WAVEFORM_CONTEXT_S);
     let (shift, _) = best_shift(
         &around(song_samples, from, reach),
         &around(song_samples, to, reach + frames(LARGEST_WAVE_SHIFT_S)),
@@ -62,12 +62,12 @@ fn around(song_samples: &dyn SampleSource, centre: i64, reach: i64) -> Vec<f32> 
 
 /// One value a step, with a mean of 0. Differences of samples favour the treble, where attacks are
 /// sharpest.
-fn attacks(samples: &[f32], step: usize) -> Vec<f32> {
+fn onset_strength(samples: &[f32], step: usize) -> Vec<f32> {
     let energy = |run: &[f32]| run.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
     let energies: Vec<f32> = samples.chunks_exact(step).map(energy).collect();
     let level = |energies: &[f32]| energies.iter().sum::<f32>().sqrt();
-    let rise = |run: &[f32]| (level(&run[ATTACK_STEPS..]) - level(&run[..ATTACK_STEPS])).max(0.0);
-    let rises: Vec<f32> = energies.windows(2 * ATTACK_STEPS).map(rise).collect();
+    let rise = |run: &[f32]| (level(&run[ONSET_STEPS..]) - level(&run[..ONSET_STEPS])).max(0.0);
+    let rises: Vec<f32> = energies.windows(2 * ONSET_STEPS).map(rise).collect();
     let mean = songmap_analysis::numeric::mean(&rises);
     rises.iter().map(|rise| rise - mean).collect()
 }
@@ -84,7 +84,7 @@ fn best_shift(pattern: &[f32], field: &[f32]) -> (i64, f32) {
         .iter()
         .zip(-leeway..)
         .map(|(correlation, shift)| {
-            correlation - SHIFT_HANDICAP * (shift as f32 / leeway.max(1) as f32).powi(2)
+            correlation - SHIFT_PENALTY * (shift as f32 / leeway.max(1) as f32).powi(2)
         });
     let best = arg_max(scores);
     (best as i64 - leeway, correlations[best])

@@ -3,7 +3,7 @@
 use songmap_audio::support::Span;
 
 use super::seam::Jump;
-use super::{Arranged, Arranger, NoPlan, Quality};
+use super::{ArrangeError, ArrangedPlan, Arranger, SeamQuality};
 
 const LENGTH_S: f64 = 24.0 * 3600.0;
 /// Enough for variety, and few enough to align at once.
@@ -18,12 +18,12 @@ const SHORTEST_PIECE_S: f64 = 5.0;
 const LONGEST_WAIT_S: f64 = 45.0;
 
 impl Arranger {
-    pub(super) fn endless(&mut self, seed: u64) -> Result<Arranged, NoPlan> {
+    pub(super) fn endless(&mut self, seed: u64) -> Result<ArrangedPlan, ArrangeError> {
         self.check_repeats()?;
-        let jumps = [Quality::Good, Quality::Fair]
+        let jumps = [SeamQuality::Good, SeamQuality::Fair]
             .into_iter()
             .find_map(|worst| self.circuit(worst))
-            .ok_or(NoPlan::NothingRepeats)?;
+            .ok_or(ArrangeError::NothingRepeats)?;
 
         let mut random = fastrand::Rng::with_seed(seed);
         let mut seams = Vec::new();
@@ -43,7 +43,7 @@ impl Arranger {
 
     /// Jumps in the order in which they leave. Each lands well before the last leaves, so none is a
     /// dead end.
-    fn circuit(&self, worst: Quality) -> Option<Vec<Jump>> {
+    fn circuit(&self, worst: SeamQuality) -> Option<Vec<Jump>> {
         let mut jumps: Vec<Jump> = Vec::new();
         for jump in &self.jumps.by_cost {
             let is_variant = |other: &Jump| {
@@ -51,7 +51,7 @@ impl Arranger {
                     && (jump.to_s - other.to_s).abs() < SAME_JUMP_S
             };
             if jumps.len() < JUMPS_USED
-                && Quality::of(jump.mismatch) <= worst
+                && SeamQuality::of(jump.mismatch) <= worst
                 && jump.gain_s().abs() >= SHORTEST_JUMP_S
                 && !jumps.iter().any(is_variant)
             {

@@ -3,7 +3,7 @@
 use songmap_audio::support::{Progress, Result};
 
 use super::seam::Jump;
-use super::similarity::Likeness;
+use super::similarity::SeamScorer;
 
 /// A region is one bar. In a long song only so many at each end are, since a short version needs a
 /// fine choice there.
@@ -20,8 +20,8 @@ pub(super) struct Jumps {
 }
 
 impl Jumps {
-    pub fn find(similarity: &Likeness, progress: &Progress) -> Result<Self> {
-        let places = &similarity.places_in_bar;
+    pub fn find(similarity: &SeamScorer, progress: &Progress) -> Result<Self> {
+        let places = &similarity.bar_positions;
         let regions = regions(places);
         let region_count = regions.last().map_or(0, |last| last + 1);
         let mut best: Vec<Option<Jump>> = vec![None; region_count * region_count];
@@ -51,12 +51,12 @@ impl Jumps {
         }
         let both_ways = |ahead: Jump| {
             let (earlier, later) = ahead.beats;
-            [ahead, similarity.judge(later, earlier)]
+            [ahead, similarity.score(later, earlier)]
         };
         let settled = best
             .into_iter()
             .flatten()
-            .map(|jump| similarity.settled(jump));
+            .map(|jump| similarity.refined(jump));
         let mut by_cost: Vec<Jump> = settled.flat_map(both_ways).collect();
         by_cost.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         Ok(Self {
@@ -67,8 +67,8 @@ impl Jumps {
     }
 }
 
-fn regions(places_in_bar: &[u8]) -> Vec<usize> {
-    let bar_count = places_in_bar.iter().filter(|&&place| place == 1).count();
+fn regions(bar_positions: &[u8]) -> Vec<usize> {
+    let bar_count = bar_positions.iter().filter(|&&place| place == 1).count();
     let coarse_bars = FINE_BARS..bar_count.saturating_sub(FINE_BARS);
     let bars_per_region = coarse_bars.len().div_ceil(COARSE_REGIONS);
     let mut bar = 0;
@@ -80,5 +80,5 @@ fn regions(places_in_bar: &[u8]) -> Vec<usize> {
         }
         region
     };
-    places_in_bar.iter().map(region_of).collect()
+    bar_positions.iter().map(region_of).collect()
 }

@@ -1,7 +1,7 @@
 //! The song at another length or in another order, cut where it repeats.
 //!
 //! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers
-//! with [`Arranged`] plans for the engine. `similarity` and `singer` judge a seam, `jumps` lists the candidates,
+//! with [`ArrangedPlan`] plans for the engine. `similarity` and `singer` judge a seam, `jumps` lists the candidates,
 //! `fit`, `order` and `endless` choose among them, and `align` places the chosen ones to the
 //! sample.
 
@@ -23,9 +23,9 @@ pub use fit::PLANS_OFFERED;
 use jumps::Jumps;
 pub use order::joined;
 use seam::Jump;
-pub use seam::{Quality, Seam};
+pub use seam::{Seam, SeamQuality};
 use serde::{Deserialize, Serialize};
-use similarity::Likeness;
+use similarity::SeamScorer;
 use songmap_analysis::features::{FrameFeatures, sounding_spans};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
@@ -50,17 +50,17 @@ const FADE_SHARE: f64 = 0.25;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Arrangement {
     /// The opening, the true ending, and the least audible way between them.
-    Fit(Fit),
+    FitRequest(FitRequest),
     /// These stretches in this order. Each seam slides to the best beat nearby.
     Order(Vec<Span>),
-    /// The start of the song, faded out: what is left to offer where there is [`NoPlan`].
+    /// The start of the song, faded out: what is left to offer where there is [`ArrangeError`].
     Fade { length_s: f64 },
     /// A day's worth of jumps along the best seams. Another seed takes another way.
     Endless { seed: u64 },
 }
 
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Fit {
+pub struct FitRequest {
     pub length_s: f64,
     /// Each is played whole at least once.
     pub keep: Vec<Span>,
@@ -69,14 +69,14 @@ pub struct Fit {
 
 /// A plan with the verdict on its seams. Seam n lies between pieces n and n + 1.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Arranged {
+pub struct ArrangedPlan {
     pub plan: Plan,
     pub seams: Vec<Seam>,
 }
 
 /// Why an arrangement cannot be made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum NoPlan {
+pub enum ArrangeError {
     #[error("the song has no steady beat to cut on")]
     NoPulse,
     #[error("nothing in the song repeats closely enough to hide a cut")]
@@ -86,7 +86,7 @@ pub enum NoPlan {
     #[error("the result would pass the limit of 4 hours")]
     TooLong,
     #[error("no way through the song has this length")]
-    NoWay,
+    NoRoute,
     #[error("no way through the song has this length and follows the marks")]
     Marks,
     #[error("a fade cannot make the song longer")]
@@ -103,7 +103,7 @@ pub struct Arranger {
     pub longest_s: f64,
     /// From the first sound to the last.
     music: Span,
-    similarity: Likeness,
+    similarity: SeamScorer,
     jumps: Jumps,
     /// The seams that have been aligned, by the beats that they join.
     aligned: HashMap<(usize, usize), Seam>,
@@ -124,7 +124,7 @@ impl Arranger {
             sounding.first().map_or(0.0, |span| span.start_s),
             sounding.last().map_or(0.0, |span| span.end_s),
         );
-        let similarity = Likeness::new(frames, voice, grid, sections, music);
+        let similarity = SeamScorer::new(frames, voice, grid, sections, music);
         Ok(Self {
             song_samples,
             longest_s: MAX_DURATION_S,
@@ -136,10 +136,13 @@ impl Arranger {
     }
 
     /// At least one plan, the best first. Only a fit has next best ones. A plan can have poor
-    /// seams: see [`Arranged::quality`].
-    pub fn arrange(&mut self, arrangement: &Arrangement) -> Result<Vec<Arranged>, NoPlan> {
+    /// seams: see [`ArrangedPlan::quality`].
+    pub fn arrange(
+        &mut self,
+        arrangement: &Arrangement,
+    ) -> Result<Vec<ArrangedPlan>, ArrangeError> {
         let only = match arrangement {
-            Arrangement::Fit(fit) => return self.fit(fit),
+            Arrangement::FitRequest(fit) => return self.fit(fit),
             Arrangement::Order(spans) => self.order(spans),
             Arrangement::Fade { length_s } => self.fade(*length_s),
             Arrangement::Endless { seed } => self.endless(*seed),
@@ -147,11 +150,11 @@ impl Arranger {
         Ok(vec![only?])
     }
 
-    fn fade(&self, length_s: f64) -> Result<Arranged, NoPlan> {
+    fn fade(&self, length_s: f64) -> Result<ArrangedPlan, ArrangeError> {
         self.check_length(length_s)?;
         let spare_s = self.song_samples.duration_s() - length_s;
         if spare_s < 0.0 {
-            return Err(NoPlan::FadeTooLong);
+            return Err(ArrangeError::FadeTooLong);
         }
         let start_s = (self.music.start_s - SILENCE_BEFORE_S).clamp(0.0, spare_s);
         let plan = Plan {
@@ -159,25 +162,25 @@ impl Arranger {
             ..Plan::of(Span::new(start_s, start_s + length_s))
         };
         let seams = Vec::new();
-        Ok(Arranged { plan, seams })
+        Ok(ArrangedPlan { plan, seams })
     }
 
-    fn check_length(&self, length_s: f64) -> Result<(), NoPlan> {
+    fn check_length(&self, length_s: f64) -> Result<(), ArrangeError> {
         if length_s > self.longest_s {
-            Err(NoPlan::TooLong)
+            Err(ArrangeError::TooLong)
         } else if length_s > 0.0 {
             Ok(())
         } else {
-            Err(NoPlan::Empty)
+            Err(ArrangeError::Empty)
         }
     }
 
-    fn check_repeats(&self) -> Result<(), NoPlan> {
-        let is_usable = |jump: &Jump| Quality::of(jump.mismatch) != Quality::Poor;
+    fn check_repeats(&self) -> Result<(), ArrangeError> {
+        let is_usable = |jump: &Jump| SeamQuality::of(jump.mismatch) != SeamQuality::Poor;
         if self.similarity.beats_s.is_empty() {
-            Err(NoPlan::NoPulse)
+            Err(ArrangeError::NoPulse)
         } else if !self.jumps.by_cost.iter().any(is_usable) {
-            Err(NoPlan::NothingRepeats)
+            Err(ArrangeError::NothingRepeats)
         } else {
             Ok(())
         }
@@ -190,11 +193,11 @@ impl Arranger {
             let near_s = if self.similarity.share_one_grid(jump.beats) {
                 jump.to_s
             } else {
-                align::by_attacks_s(song_samples, jump.from_s, jump.to_s)
+                align::by_onsets_s(song_samples, jump.from_s, jump.to_s)
             };
             Seam {
                 from_s: jump.from_s,
-                to_s: align::by_waves_s(song_samples, jump.from_s, near_s),
+                to_s: align::by_waveform_s(song_samples, jump.from_s, near_s),
                 mismatch: jump.mismatch,
             }
         };
@@ -202,12 +205,12 @@ impl Arranger {
     }
 
     /// The plan that starts and ends with `ends`, and takes these seams on the way.
-    fn through(&self, ends: Span, seams: Vec<Seam>) -> Arranged {
+    fn through(&self, ends: Span, seams: Vec<Seam>) -> ArrangedPlan {
         let landings_s = seams.iter().map(|seam| seam.to_s);
-        let departures_s = seams.iter().map(|seam| seam.from_s);
+        let exits_s = seams.iter().map(|seam| seam.from_s);
         let starts_s = [ends.start_s].into_iter().chain(landings_s);
         let pieces = starts_s
-            .zip(departures_s.chain([ends.end_s]))
+            .zip(exits_s.chain([ends.end_s]))
             .map(|(start_s, end_s)| Span::new(start_s, end_s));
         let fade_s = |is_cut: bool| if is_cut { EDGE_FADE_S } else { 0.0 };
         let plan = Plan {
@@ -216,15 +219,15 @@ impl Arranger {
             fade_in_s: fade_s(ends.start_s > 0.0),
             fade_out_s: fade_s(ends.end_s < self.song_samples.duration_s() - EDGE_FADE_S),
         };
-        Arranged { plan, seams }
+        ArrangedPlan { plan, seams }
     }
 }
 
-impl Arranged {
+impl ArrangedPlan {
     /// That of the worst seam.
-    pub fn quality(&self) -> Quality {
+    pub fn quality(&self) -> SeamQuality {
         let qualities = self.seams.iter().map(Seam::quality);
-        qualities.max().unwrap_or(Quality::Good)
+        qualities.max().unwrap_or(SeamQuality::Good)
     }
 
     /// Each seam with its plan time. To audition one, start a few seconds before that.

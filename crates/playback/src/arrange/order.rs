@@ -3,7 +3,7 @@
 use songmap_audio::support::Span;
 
 use super::seam::Jump;
-use super::{Arranged, Arranger, NoPlan, Seam};
+use super::{ArrangeError, ArrangedPlan, Arranger, Seam};
 
 /// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five
 /// meet.
@@ -21,13 +21,13 @@ const TOUCHING_S: f64 = 0.002;
 const OFF_BEAT_MISMATCH: f32 = 1.0;
 
 impl Arranger {
-    pub(super) fn order(&mut self, spans: &[Span]) -> Result<Arranged, NoPlan> {
+    pub(super) fn order(&mut self, spans: &[Span]) -> Result<ArrangedPlan, ArrangeError> {
         let pieces = joined(spans, self.song_samples.duration_s());
         let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else {
-            return Err(NoPlan::Empty);
+            return Err(ArrangeError::Empty);
         };
         if pieces.iter().map(|piece| piece.duration_s()).sum::<f64>() > self.longest_s {
-            return Err(NoPlan::TooLong);
+            return Err(ArrangeError::TooLong);
         }
         let seam = |pair: &[Span]| match self.best_jump(pair[0], pair[1]) {
             Some(jump) => self.seam(&jump),
@@ -42,12 +42,12 @@ impl Arranger {
     }
 
     fn best_jump(&self, left: Span, entered: Span) -> Option<Jump> {
-        let places = &self.similarity.places_in_bar;
+        let places = &self.similarity.bar_positions;
         let mut choices = Vec::new();
         for (from, from_slide) in self.beats_near(left.end_s, left) {
             for (to, to_slide) in self.beats_near(entered.start_s, entered) {
                 if places[from] == places[to] && from != to {
-                    let jump = self.similarity.judge(from, to);
+                    let jump = self.similarity.score(from, to);
                     let sliding = SLIDE_COST * (from_slide.abs() + to_slide.abs());
                     let lengthening = LENGTH_COST * (from_slide - to_slide).abs();
                     choices.push((jump.cost + sliding + lengthening, jump));
@@ -55,7 +55,7 @@ impl Arranger {
             }
         }
         let best = choices.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|(_, jump)| self.similarity.settled(jump))
+        best.map(|(_, jump)| self.similarity.refined(jump))
     }
 
     /// The beats that an edge of a piece can slide to, each with how many beats later it lies.

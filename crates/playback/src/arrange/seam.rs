@@ -33,7 +33,7 @@ impl Jump {
 
 /// From better to worse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Quality {
+pub enum SeamQuality {
     /// It joins two repeats of the same music.
     Good,
     /// It joins related music, or it cuts into a sung line.
@@ -43,12 +43,12 @@ pub enum Quality {
 }
 
 impl Seam {
-    pub fn quality(&self) -> Quality {
-        Quality::of(self.mismatch)
+    pub fn quality(&self) -> SeamQuality {
+        SeamQuality::of(self.mismatch)
     }
 }
 
-impl Quality {
+impl SeamQuality {
     pub(super) const GOOD_BELOW: f32 = 0.5;
     const FAIR_BELOW: f32 = 0.7;
 

@@ -10,9 +10,9 @@ use songmap_analysis::rhythm::BeatGrid;
 use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
-use super::Quality;
+use super::SeamQuality;
 use super::seam::Jump;
-use super::singer::Singer;
+use super::singer::VocalContinuity;
 
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which
 /// the first counts most.
@@ -25,20 +25,20 @@ const BETTER_SIDE_SHARE: f32 = 0.65;
 /// A descriptor's share in the distance between two beats, and the least spread that it is taken to
 /// have over a song. Without that, differences too small to hear would be blown up in a song that
 /// hardly changes.
-struct Aspect {
+struct FeatureWeight {
     share: f32,
     min_spread: f32,
 }
 
-const CHORDS: Aspect = Aspect {
+const CHROMA: FeatureWeight = FeatureWeight {
     share: 0.4,
     min_spread: 0.3,
 };
-const SOUND: Aspect = Aspect {
+const TIMBRE: FeatureWeight = FeatureWeight {
     share: 0.45,
     min_spread: 20.0,
 };
-const LEVEL: Aspect = Aspect {
+const LOUDNESS: FeatureWeight = FeatureWeight {
     share: 0.15,
     min_spread: 3.0,
 };
@@ -61,27 +61,27 @@ const MID_SECTION_COST: f32 = 0.06;
 const CUT_LINE_COST: f32 = 1.2;
 const HELD_NOTE_COST: f32 = 0.15;
 /// A section's edge this near a beat is on it.
-const EDGE_SLACK_S: f64 = 0.1;
+const EDGE_TOLERANCE_S: f64 = 0.1;
 /// G3 to A♭5, in semitones above 65.4 Hz: where a voice is strongest.
 const VOICE_PITCHES: Range<usize> = 19..45;
 /// How far to each side of a beat a note must sound to be held across it.
 const HELD_S: f64 = 0.09;
 
 #[derive(Default)]
-pub(super) struct Likeness {
+pub(super) struct SeamScorer {
     /// Empty without a pulse.
     pub beats_s: Vec<f64>,
     /// 1 for a downbeat.
-    pub places_in_bar: Vec<u8>,
+    pub bar_positions: Vec<u8>,
     /// Scaled so that two beats picked at random are about 1 apart.
     descriptors: RowMatrix,
     is_section_edge: Vec<bool>,
     /// How strongly a note in a voice's range is held across each beat, with 1 for the song's mean.
     held_notes: Vec<f32>,
-    singer: Singer,
+    singer: VocalContinuity,
 }
 
-impl Likeness {
+impl SeamScorer {
     pub fn new(
         frames: &FrameFeatures,
         voice: &Arc<VocalFeatures>,
@@ -90,13 +90,13 @@ impl Likeness {
         music: Span,
     ) -> Self {
         let mut spans = Vec::new();
-        let mut places_in_bar = Vec::new();
+        let mut bar_positions = Vec::new();
         for (index, pair) in grid.beats.windows(2).enumerate() {
             let span = Span::new(pair[0].time_s, pair[1].time_s);
             if grid.has_pulse() && music.contains(span.middle_s()) {
                 spans.push(span);
                 // Without a metre, fours keep at least the commonest bars whole.
-                places_in_bar.push(pair[0].position.unwrap_or((index % 4) as u8 + 1));
+                bar_positions.push(pair[0].position.unwrap_or((index % 4) as u8 + 1));
             }
         }
         if spans.is_empty() {
@@ -104,15 +104,15 @@ impl Likeness {
         }
         let beats_s: Vec<f64> = spans.iter().map(|span| span.start_s).collect();
         let is_section_edge = |&time_s: &f64| {
-            let section = sections.at(time_s + EDGE_SLACK_S);
-            section.span.start_s > time_s - EDGE_SLACK_S
+            let section = sections.at(time_s + EDGE_TOLERANCE_S);
+            section.span.start_s > time_s - EDGE_TOLERANCE_S
         };
         Self {
             descriptors: describe(frames, &spans),
             is_section_edge: beats_s.iter().map(is_section_edge).collect(),
             held_notes: held_notes(frames, &beats_s),
-            singer: Singer::new(voice, &beats_s),
-            places_in_bar,
+            singer: VocalContinuity::new(voice, &beats_s),
+            bar_positions,
             beats_s,
         }
     }
@@ -159,7 +159,7 @@ impl Likeness {
         longest_s - periods_s.fold(f64::MAX, f64::min) < ROUNDING_S
     }
 
-    pub fn judge(&self, from: usize, to: usize) -> Jump {
+    pub fn score(&self, from: usize, to: usize) -> Jump {
         let lag = from.abs_diff(to);
         let distance_at = |beat| self.distance(beat, beat + lag);
         self.jump(
@@ -171,12 +171,12 @@ impl Likeness {
 
     /// The jump, or one that lands a beat or two away if the music clearly repeats there instead.
     /// That is so where the bars between its ends were miscounted.
-    pub fn settled(&self, jump: Jump) -> Jump {
+    pub fn refined(&self, jump: Jump) -> Jump {
         /// The beats on each side that are compared, and how far a landing may move.
-        const REACH: isize = 16;
-        const FARTHEST: isize = 3;
+        const CONTEXT_BEATS: isize = 16;
+        const MAX_SHIFT_BEATS: isize = 3;
         /// The other landing's distance must be below this share.
-        const CLEARLY: f32 = 0.8;
+        const MAX_DISTANCE_RATIO: f32 = 0.8;
         let (from, to) = jump.beats;
         let beat = |near: usize, by: isize| {
             near.checked_add_signed(by)
@@ -184,19 +184,22 @@ impl Likeness {
         };
         let mean_distance = |landing: usize| {
             let distance = |by| Some(self.distance(beat(from, by)?, beat(landing, by)?));
-            mean(&Vec::from_iter((-REACH..REACH).filter_map(distance)))
+            mean(&Vec::from_iter(
+                (-CONTEXT_BEATS..CONTEXT_BEATS).filter_map(distance),
+            ))
         };
         // One more is looked at: a landing that is only on the way to a repeat is none.
-        let landings = (-FARTHEST - 1..=FARTHEST + 1).filter_map(|shift| beat(to, shift));
-        let is_near = |landing: usize| landing.abs_diff(to) <= FARTHEST as usize;
+        let landings =
+            (-MAX_SHIFT_BEATS - 1..=MAX_SHIFT_BEATS + 1).filter_map(|shift| beat(to, shift));
+        let is_near = |landing: usize| landing.abs_diff(to) <= MAX_SHIFT_BEATS as usize;
         // Near the diagonal everything is alike.
         let landings = landings.filter(|landing| landing.abs_diff(from) > CONTEXT.len());
         let distances = landings.map(|landing| (landing, mean_distance(landing)));
         match distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((landing, distance))
-                if is_near(landing) && distance < CLEARLY * mean_distance(to) =>
+                if is_near(landing) && distance < MAX_DISTANCE_RATIO * mean_distance(to) =>
             {
-                self.judge(from, landing)
+                self.score(from, landing)
             }
             _ => jump,
         }
@@ -205,7 +208,7 @@ impl Likeness {
     /// That of a seam's change of tempo. There is none if the song itself changes so at either end.
     fn tempo_mismatch(&self, from: usize, to: usize) -> f32 {
         /// A seam is fair at best with a change by this share, which most listeners notice.
-        const NOTICED: f64 = 0.04;
+        const AUDIBLE_CHANGE: f64 = 0.04;
         let last = self.beats_s.len() - 1;
         let period_s = |first: usize, end: usize| {
             (end > first).then(|| (self.beats_s[end] - self.beats_s[first]) / (end - first) as f64)
@@ -224,9 +227,9 @@ impl Likeness {
             .flatten()
             .reduce(f64::min)
             .unwrap_or(0.0);
-        (Quality::GOOD_BELOW
-            * (minimum / NOTICED).sqrt() as f32
-            * f32::from(minimum > NOTICED / 2.0))
+        (SeamQuality::GOOD_BELOW
+            * (minimum / AUDIBLE_CHANGE).sqrt() as f32
+            * f32::from(minimum > AUDIBLE_CHANGE / 2.0))
         .min(1.0)
     }
 
@@ -237,11 +240,11 @@ impl Likeness {
             // Between exact repeats even a held note goes on unharmed.
             MID_SECTION_COST * mid_section + HELD_NOTE_COST * self.held_notes[beat] * mismatch
         };
-        let is_poor = Quality::of(mismatch) == Quality::Poor;
+        let is_poor = SeamQuality::of(mismatch) == SeamQuality::Poor;
         let audibility = MISMATCH_COST * mismatch.powi(2) + POOR_COST * f32::from(is_poor);
-        let mid_bar = MID_BAR_COST * f32::from(self.places_in_bar[from] != 1);
+        let mid_bar = MID_BAR_COST * f32::from(self.bar_positions[from] != 1);
         let cut_line = self.singer.probability_of_cutting(from, to, !is_poor);
-        let min_mismatch = Quality::GOOD_BELOW * f32::from(cut_line > 0.5);
+        let min_mismatch = SeamQuality::GOOD_BELOW * f32::from(cut_line > 0.5);
         let place_costs = mid_bar + place_cost(from) + place_cost(to);
         Jump {
             beats: (from, to),
@@ -260,9 +263,9 @@ fn describe(frames: &FrameFeatures, beats: &[Span]) -> RowMatrix {
         .reshaped(PARTS_PER_BEAT * (CEPSTRAL_COEFFICIENTS - 1));
     let level = RowMatrix::from_columns(&[frames.loudness_db(beats, RANGE_DB)]);
     let aspects = [
-        CHORDS.weigh(frames.chroma(beats)),
-        SOUND.weigh(sound),
-        LEVEL.weigh(level),
+        CHROMA.weigh(frames.chroma(beats)),
+        TIMBRE.weigh(sound),
+        LOUDNESS.weigh(level),
     ];
     let mut joined = RowMatrix::new(aspects.iter().map(|rows| rows.width).sum());
     for beat in 0..beats.len() {
@@ -273,7 +276,7 @@ fn describe(frames: &FrameFeatures, beats: &[Span]) -> RowMatrix {
     joined
 }
 
-impl Aspect {
+impl FeatureWeight {
     /// The mean squared distance between two rows is twice that from their centre.
     fn weigh(&self, rows: RowMatrix) -> RowMatrix {
         let rows = rows.centred();

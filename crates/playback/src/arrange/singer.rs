@@ -7,25 +7,25 @@ use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
 /// A line that starts or ends this near a beat does so on it.
-const SLACK_S: f64 = 0.08;
+const TOLERANCE_S: f64 = 0.08;
 /// The words are compared this far to each side of a seam: about half a line.
 const COMPARED_S: f64 = 1.2;
 /// At this likeness, two places are as likely to have the same words as not.
-const SAME_WORDS: f32 = 0.5;
+const SAME_WORDS_SIMILARITY: f32 = 0.5;
 /// A likeness this much higher makes the odds e times better.
 const SIMILARITY_UNIT: f32 = 0.05;
 
 #[derive(Default)]
-pub(super) struct Singer {
+pub(super) struct VocalContinuity {
     voice: Arc<VocalFeatures>,
     beats_s: Vec<f64>,
     /// For each beat, the chance that a line runs across it.
     in_line: Vec<f32>,
 }
 
-impl Singer {
+impl VocalContinuity {
     pub fn new(voice: &Arc<VocalFeatures>, beats_s: &[f64]) -> Self {
-        let in_line = |&time_s: &f64| voice.min_probability_in(around(time_s, SLACK_S));
+        let in_line = |&time_s: &f64| voice.min_probability_in(around(time_s, TOLERANCE_S));
         Self {
             voice: voice.clone(),
             beats_s: beats_s.to_vec(),
@@ -42,7 +42,7 @@ impl Singer {
         let earlier_s = self.beats_s[from.min(to)];
         let lag_s = self.beats_s[from.max(to)] - earlier_s;
         let similarity = self.voice.similarity(around(earlier_s, COMPARED_S), lag_s);
-        let other_words = logistic((SAME_WORDS - similarity) / SIMILARITY_UNIT);
+        let other_words = logistic((SAME_WORDS_SIMILARITY - similarity) / SIMILARITY_UNIT);
         (1.0 - both_rest) * other_words
     }
 }

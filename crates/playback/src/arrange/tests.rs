@@ -7,7 +7,7 @@ use songmap_analysis::form::Section;
 use songmap_analysis::read_frames;
 use songmap_analysis::rhythm::Beat;
 use songmap_analysis::testing::voice_with_lines;
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_testing::composer::{Composition, compose};
 use songmap_testing::seeded;
 
@@ -39,7 +39,7 @@ fn arranger_with(
     let path = folder.path().join("song.wav");
     song.write_wav(&path).unwrap();
     let progress = Progress::default();
-    let (_, frames) = read_frames(&Source::File(path), &progress, None).unwrap();
+    let (_, frames) = read_frames(&AudioSource::File(path), &progress, None).unwrap();
     let mut random = fastrand::Rng::with_seed(1);
     let beat = |(index, time_s): (usize, &f64)| Beat {
         time_s: (time_s + beat_error_s * (2.0 * random.f64() - 1.0)).max(0.0),
@@ -74,20 +74,20 @@ fn arranger() -> MutexGuard<'static, Arranger> {
 }
 
 fn fit(length_s: f64) -> Arrangement {
-    Arrangement::Fit(Fit {
+    Arrangement::FitRequest(FitRequest {
         length_s,
-        ..Fit::default()
+        ..FitRequest::default()
     })
 }
 
-fn assert_keeps_the_bar(arranged: &Arranged) {
+fn assert_keeps_the_bar(arranged: &ArrangedPlan) {
     for seam in &arranged.seams {
         let bars = (seam.to_s - seam.from_s) / BAR_S;
         assert!((bars - bars.round()).abs() * BAR_S < 0.015, "{seam:?}");
     }
 }
 
-fn played_s(arranged: &Arranged, span: Span) -> f64 {
+fn played_s(arranged: &ArrangedPlan, span: Span) -> f64 {
     let pieces = arranged.plan.pieces.iter();
     pieces.map(|piece| piece.overlap_s(span)).sum()
 }
@@ -119,7 +119,7 @@ fn a_verse_and_a_chorus_come_out_at_one_good_seam_and_there_are_other_choices() 
         panic!("{:?}", plans[0]);
     };
     assert!((seam.to_s - seam.from_s - lag_s).abs() < 0.015, "{seam:?}");
-    assert_eq!(plans[0].quality(), Quality::Good);
+    assert_eq!(plans[0].quality(), SeamQuality::Good);
     assert!(plans.len() > 1 && plans[1] != plans[0]);
 }
 
@@ -133,7 +133,7 @@ fn the_song_s_own_length_needs_no_seam() {
 #[test]
 fn marks_are_followed_or_the_plan_is_refused() {
     let marked = |length_s, keep: &[usize], leave_out: &[usize]| {
-        arranger().arrange(&Arrangement::Fit(Fit {
+        arranger().arrange(&Arrangement::FitRequest(FitRequest {
             length_s,
             keep: keep.iter().copied().map(section).collect(),
             leave_out: leave_out.iter().copied().map(section).collect(),
@@ -152,10 +152,10 @@ fn marks_are_followed_or_the_plan_is_refused() {
             assert!((arranged.plan.duration_s() - length_s).abs() <= 0.01);
         }
     }
-    assert_eq!(marked(30.0, &[1, 2, 3, 4], &[]), Err(NoPlan::Marks));
+    assert_eq!(marked(30.0, &[1, 2, 3, 4], &[]), Err(ArrangeError::Marks));
     assert_eq!(
         marked(60.0, &[], &[0, 1, 2, 3, 4, 5, 6, 7]),
-        Err(NoPlan::Marks)
+        Err(ArrangeError::Marks)
     );
 }
 
@@ -170,7 +170,7 @@ fn a_seam_made_by_hand_slides_onto_the_bar_and_is_judged() {
     assert_eq!(arranged.plan.pieces.len(), 4);
     assert_keeps_the_bar(&arranged);
     assert!((arranged.seams[0].from_s - section(1).end_s).abs() < 1.1);
-    assert_eq!(arranged.seams[0].quality(), Quality::Good);
+    assert_eq!(arranged.seams[0].quality(), SeamQuality::Good);
 
     let clash = vec![
         Span::new(0.0, 4.0),
@@ -180,7 +180,7 @@ fn a_seam_made_by_hand_slides_onto_the_bar_and_is_judged() {
         .arrange(&Arrangement::Order(clash))
         .unwrap()
         .remove(0);
-    assert_eq!(arranged.quality(), Quality::Poor, "{arranged:?}");
+    assert_eq!(arranged.quality(), SeamQuality::Poor, "{arranged:?}");
 }
 
 #[test]
@@ -225,7 +225,7 @@ fn endless_play_takes_many_good_seams_and_knows_the_next() {
             .iter()
             .all(|piece| piece.duration_s() > 4.5)
     );
-    assert_eq!(arranged.quality(), Quality::Good);
+    assert_eq!(arranged.quality(), SeamQuality::Good);
     assert_keeps_the_bar(&arranged);
     let different = arranged.seams.iter().map(|seam| seam.to_s.to_bits());
     assert!(different.collect::<std::collections::HashSet<_>>().len() > 3);
@@ -237,11 +237,14 @@ fn endless_play_takes_many_good_seams_and_knows_the_next() {
 
 #[test]
 fn where_there_is_no_plan_the_cause_is_named_and_a_fade_is_left() {
-    assert_eq!(arranger().arrange(&fit(5.0)), Err(NoPlan::TooShort));
-    assert_eq!(arranger().arrange(&fit(14_401.0)), Err(NoPlan::TooLong));
-    assert_eq!(arranger().arrange(&fit(f64::NAN)), Err(NoPlan::Empty));
+    assert_eq!(arranger().arrange(&fit(5.0)), Err(ArrangeError::TooShort));
+    assert_eq!(
+        arranger().arrange(&fit(14_401.0)),
+        Err(ArrangeError::TooLong)
+    );
+    assert_eq!(arranger().arrange(&fit(f64::NAN)), Err(ArrangeError::Empty));
     let mut no_pulse = arranger_for(&compose("VV", &[120.0], 8000, 1), false);
-    assert_eq!(no_pulse.arrange(&fit(16.0)), Err(NoPlan::NoPulse));
+    assert_eq!(no_pulse.arrange(&fit(16.0)), Err(ArrangeError::NoPulse));
     let faded = no_pulse
         .arrange(&Arrangement::Fade { length_s: 16.0 })
         .unwrap()
@@ -266,7 +269,7 @@ fn random_chords_do_not_pass_for_repeats() {
         }
     }
     let outcome = arranger_for(&song, true).arrange(&fit(30.0));
-    assert_eq!(outcome, Err(NoPlan::NothingRepeats));
+    assert_eq!(outcome, Err(ArrangeError::NothingRepeats));
 }
 
 #[test]
@@ -290,15 +293,15 @@ fn a_seam_falls_in_a_rest_or_joins_the_same_words() {
     // From the start of one chorus to that of the next: 32 s, and in the middle of a line.
     let beat = |section_index| (section(section_index).start_s / 0.5).round() as usize;
     let quality =
-        |arranger: &Arranger| Quality::of(arranger.similarity.judge(beat(2), beat(4)).mismatch);
-    assert_eq!(quality(&arranger()), Quality::Good);
-    assert_eq!(quality(&with_singer), Quality::Fair);
+        |arranger: &Arranger| SeamQuality::of(arranger.similarity.score(beat(2), beat(4)).mismatch);
+    assert_eq!(quality(&arranger()), SeamQuality::Good);
+    assert_eq!(quality(&with_singer), SeamQuality::Fair);
     let refrain: Vec<_> = lines
         .iter()
         .map(|line| (line.0, line.1, line.2 % 4))
         .collect();
     let with_refrain = arranger_with(&SONG, true, 0.0, voice_with_lines(duration_s, &refrain));
-    assert_eq!(quality(&with_refrain), Quality::Good);
+    assert_eq!(quality(&with_refrain), SeamQuality::Good);
 }
 
 #[test]
@@ -307,12 +310,12 @@ fn a_seam_that_changes_the_tempo_is_not_good() {
     let similarity = arranger_for(&song, true).similarity;
     let half = song.beats_s.len() / 2;
     assert_ne!(
-        Quality::of(similarity.judge(16, half + 16).mismatch),
-        Quality::Good
+        SeamQuality::of(similarity.score(16, half + 16).mismatch),
+        SeamQuality::Good
     );
     assert_eq!(
-        Quality::of(arranger().similarity.judge(32, 96).mismatch),
-        Quality::Good
+        SeamQuality::of(arranger().similarity.score(32, 96).mismatch),
+        SeamQuality::Good
     );
 }
 
@@ -320,7 +323,7 @@ fn a_seam_that_changes_the_tempo_is_not_good() {
 fn where_the_bars_are_miscounted_the_repeats_settle_the_seam() {
     let mut similarity = arranger_for(&SONG, true).similarity;
     // As if a bar of two had been heard after the first chorus.
-    for place in &mut similarity.places_in_bar[78..] {
+    for place in &mut similarity.bar_positions[78..] {
         *place = (*place + 1) % 4 + 1;
     }
     let jumps = Jumps::find(&similarity, &Progress::default()).unwrap();

@@ -10,7 +10,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use songmap_audio::support::text::{name_of, one_line};
 use songmap_audio::support::{Error, Result, Span, clock};
-use songmap_audio::{Block, SteadyRate, ffmpeg};
+use songmap_audio::{AudioBlock, StereoResampler, ffmpeg};
 pub use through_ffmpeg::ffmetadata;
 
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
@@ -51,7 +51,7 @@ pub struct Chapter {
 /// Takes stereo frames.
 pub type Sink<'a> = &'a mut dyn FnMut(&[[f32; 2]]) -> Result<()>;
 
-pub struct Sound<'a> {
+pub struct EncoderInput<'a> {
     pub rate_hz: u32,
     pub frame_count: usize,
     pub title: Option<&'a str>,
@@ -71,7 +71,7 @@ pub enum Bitrate {
     Small,
 }
 
-impl Sound<'_> {
+impl EncoderInput<'_> {
     /// In any format but WAV.
     pub fn encode(&mut self, format: SoundFormat, output: &mut dyn Write) -> Result<()> {
         match format {
@@ -114,11 +114,11 @@ impl Sound<'_> {
     /// Hands the sound to the sink at another rate, in blocks of one size. The last may be shorter.
     fn play_in_blocks(&mut self, rate_hz: u32, block_frames: usize, sink: Sink) -> Result<()> {
         let own_rate_hz = self.rate_hz;
-        let mut converter = SteadyRate::exactly(rate_hz);
+        let mut converter = StereoResampler::exactly(rate_hz);
         let mut waiting = Vec::new();
         (self.play)(&mut |frames| {
             let (left, right) = frames.iter().map(|&[left, right]| (left, right)).unzip();
-            waiting.extend(converter.convert(Some(&Block {
+            waiting.extend(converter.convert(Some(&AudioBlock {
                 rate_hz: own_rate_hz,
                 left,
                 right,

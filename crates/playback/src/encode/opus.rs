@@ -6,7 +6,7 @@ use ogg::{PacketWriteEndInfo, PacketWriter};
 use opusic_c::{Application, Channels, Encoder, SampleRate};
 use songmap_audio::support::Result;
 
-use super::{Bitrate, Sound, failure};
+use super::{Bitrate, EncoderInput, failure};
 
 const RATE_HZ: u32 = 48_000;
 /// 20 ms.
@@ -18,7 +18,7 @@ const MAX_PACKET_BYTES: usize = 4000;
 /// Any number will do for a file with one stream.
 const SERIAL: u32 = 1;
 
-pub(super) fn write(sound: &mut Sound, output: &mut dyn Write) -> Result<()> {
+pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<()> {
     let mut encoder =
         Encoder::new(Channels::Stereo, SampleRate::Hz48000, Application::Audio).map_err(failure)?;
     let bits_per_s = if sound.quality == Bitrate::High {

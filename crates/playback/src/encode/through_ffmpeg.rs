@@ -8,10 +8,14 @@ use songmap_audio::ffmpeg;
 use songmap_audio::support::Result;
 use songmap_audio::support::text::one_line;
 
-use super::{Bitrate, Chapter, Sound, SoundFormat};
+use super::{Bitrate, Chapter, EncoderInput, SoundFormat};
 
 /// ffmpeg writes to a file, since it goes back to note the exact length.
-pub(super) fn write(sound: &mut Sound, format: SoundFormat, output: &mut dyn Write) -> Result<()> {
+pub(super) fn write(
+    sound: &mut EncoderInput,
+    format: SoundFormat,
+    output: &mut dyn Write,
+) -> Result<()> {
     format.check_available()?;
     let folder = tempfile::tempdir()?;
     let tags = [("title", sound.title), ("artist", sound.artist)];

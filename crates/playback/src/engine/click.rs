@@ -18,40 +18,40 @@ const USUAL_BEATS_PER_BAR: usize = 4;
 pub(super) struct Tick {
     pub frame: f64,
     /// 1 for the downbeat.
-    pub place_in_bar: Option<u8>,
+    pub bar_position: Option<u8>,
 }
 
 /// One bar of clicks that leads up to a place on the spliced sound.
-pub(super) struct Count {
+pub(super) struct CountInBar {
     pub start: f64,
     pub end: f64,
     pub ticks: Vec<Tick>,
 }
 
-impl Count {
+impl CountInBar {
     /// Carries the beats that follow `end` backwards for a bar, so that the music comes in on time
     /// even in the middle of one. A beat up to `slack` before `end` is taken to be on it. `None`
     /// where there are no beats to go by.
     pub fn before(end: f64, ticks: &[Tick], slack: f64) -> Option<Self> {
         /// Enough to hold a whole bar, and few enough to have one tempo.
-        const BEATS_LOOKED_AT: usize = 13;
+        const CONTEXT_BEATS: usize = 13;
         let next = ticks.partition_point(|tick| tick.frame < end - slack);
-        let first = next.min(ticks.len().saturating_sub(BEATS_LOOKED_AT));
-        let near = &ticks[first..ticks.len().min(first + BEATS_LOOKED_AT)];
+        let first = next.min(ticks.len().saturating_sub(CONTEXT_BEATS));
+        let near = &ticks[first..ticks.len().min(first + CONTEXT_BEATS)];
         let period = (near.last()?.frame - near[0].frame) / (near.len() - 1) as f64;
         if !period.is_normal() {
             return None;
         }
-        let places = near.iter().filter_map(|tick| tick.place_in_bar);
+        let places = near.iter().filter_map(|tick| tick.bar_position);
         let beats_per_bar = places.max().map_or(USUAL_BEATS_PER_BAR, usize::from) as i64;
 
         let anchor = ticks[next.min(ticks.len() - 1)];
         let beats_to_music = ((end - slack - anchor.frame) / period).ceil() as i64;
-        let anchor_place = i64::from(anchor.place_in_bar.unwrap_or(1)) - 1;
+        let anchor_place = i64::from(anchor.bar_position.unwrap_or(1)) - 1;
         let ticks: Vec<Tick> = (beats_to_music - beats_per_bar..beats_to_music)
             .map(|beats| Tick {
                 frame: anchor.frame + beats as f64 * period,
-                place_in_bar: Some((anchor_place + beats).rem_euclid(beats_per_bar) as u8 + 1),
+                bar_position: Some((anchor_place + beats).rem_euclid(beats_per_bar) as u8 + 1),
             })
             .collect();
         Some(Self {
@@ -94,7 +94,7 @@ impl Metronome {
     pub fn strike(&mut self, tick: Tick) {
         if self.played == self.beat.len() {
             self.played = 0;
-            self.is_bar = tick.place_in_bar == Some(1);
+            self.is_bar = tick.bar_position == Some(1);
         }
     }
 

@@ -14,9 +14,9 @@ const PHASES: usize = 1024;
 const PASS_BAND: f64 = 0.92;
 /// The filter is kept while its cutoff is off by no more than this, so that a glide does not keep
 /// remaking it.
-const CUTOFF_SLACK: f64 = 0.02;
+const CUTOFF_TOLERANCE: f64 = 0.02;
 
-pub struct Converter {
+pub struct SincResampler {
     /// Input frames to one output frame.
     step: f64,
     /// As a share of the input's band.
@@ -27,7 +27,7 @@ pub struct Converter {
     position: f64,
 }
 
-impl Converter {
+impl SincResampler {
     pub fn new(step: f64) -> Self {
         let mut converter = Self {
             step,
@@ -49,7 +49,7 @@ impl Converter {
     pub(super) fn set_step(&mut self, step: f64) {
         self.step = step;
         let cutoff = if step > 1.0 { PASS_BAND / step } else { 1.0 };
-        if (cutoff - self.cutoff).abs() > CUTOFF_SLACK {
+        if (cutoff - self.cutoff).abs() > CUTOFF_TOLERANCE {
             let kernel = |phase: usize| {
                 let centre = TAPS_BEFORE as f64 + phase as f64 / PHASES as f64;
                 std::array::from_fn(|tap| windowed_sinc(tap as f64 - centre, cutoff))

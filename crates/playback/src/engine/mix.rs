@@ -24,12 +24,12 @@ pub enum Mix {
     OnlyBass,
 }
 
-pub(super) struct Mixer {
+pub(super) struct MixFilter {
     mix: Mix,
     low_pass: LowPass,
 }
 
-impl Mixer {
+impl MixFilter {
     pub fn new(mix: Mix, rate_hz: u32) -> Self {
         let cutoff_hz = match mix {
             Mix::OnlyBass => BASS_HZ,

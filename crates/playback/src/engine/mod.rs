@@ -21,12 +21,12 @@ pub mod tests;
 mod time_stretch;
 mod transport;
 
-pub use converter::Converter;
+pub use converter::SincResampler;
 pub use mix::{Mix, is_really_stereo};
 pub use plan::{Plan, check_length};
 pub use practice::{CountIn, Practice, Trainer};
 pub use samples::{SampleFile, SampleFileWriter, SampleSource};
-pub use transport::{Engine, Stamp};
+pub use transport::{Engine, PlaybackStamp};
 
 /// One sample for the left and one for the right, with full scale at 1.
 pub type Frame = [f32; 2];

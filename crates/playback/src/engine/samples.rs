@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use songmap_audio::support::{Progress, Result};
-use songmap_audio::{Block, Details, Source, SteadyRate, decode};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource, StereoResampler, decode};
 
 use super::{Frame, SILENT};
 
@@ -71,7 +71,7 @@ struct SpoolFile {
 }
 
 impl SampleFile {
-    pub fn decode(source: &Source, progress: &Progress) -> Result<(Self, Details)> {
+    pub fn decode(source: &AudioSource, progress: &Progress) -> Result<(Self, AudioInfo)> {
         let mut writer = SampleFileWriter::new()?;
         let details = decode(source, false, progress, &mut |block| {
             writer.push(Some(&block));
@@ -96,7 +96,7 @@ impl SampleFile {
 /// Makes a [`SampleFile`] from blocks as they are decoded.
 pub struct SampleFileWriter {
     file: File,
-    steady: SteadyRate,
+    resampler: StereoResampler,
     frame_count: usize,
     /// The first write that failed. None is tried after it.
     failure: Option<io::Error>,
@@ -106,18 +106,18 @@ impl SampleFileWriter {
     pub fn new() -> Result<Self> {
         Ok(Self {
             file: tempfile::tempfile().map_err(in_temporary_folder)?,
-            steady: SteadyRate::at_most(u32::MAX),
+            resampler: StereoResampler::at_most(u32::MAX),
             frame_count: 0,
             failure: None,
         })
     }
 
     /// `None` ends the song.
-    pub fn push(&mut self, block: Option<&Block>) {
+    pub fn push(&mut self, block: Option<&AudioBlock>) {
         if self.failure.is_some() {
             return;
         }
-        let frames = self.steady.convert(block);
+        let frames = self.resampler.convert(block);
         let frames: Vec<[[u8; 4]; 2]> = frames.map(|frame| frame.map(f32::to_ne_bytes)).collect();
         self.frame_count += frames.len();
         self.failure = self
@@ -133,11 +133,11 @@ impl SampleFileWriter {
         }
     }
 
-    pub fn finish(mut self, details: &Details) -> Result<SampleFile> {
+    pub fn finish(mut self, details: &AudioInfo) -> Result<SampleFile> {
         self.push(None);
         self.check()?;
         Ok(SampleFile {
-            rate_hz: self.steady.rate_hz,
+            rate_hz: self.resampler.rate_hz,
             frame_count: self.frame_count,
             gain: details.gain(),
             file: Mutex::new(SpoolFile {

@@ -14,14 +14,14 @@ use super::{Frame, Plan, SILENT, SampleSource, frames_in};
 
 /// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to
 /// double a note.
-const SEAM_REACH_S: f64 = 0.025;
+const HALF_CROSSFADE_S: f64 = 0.025;
 /// Aligning a seam moves it a little off its beat. A beat this near before a piece's edge counts as
 /// on the edge.
-const BEAT_SLACK_S: f64 = 0.08;
+const BEAT_TOLERANCE_S: f64 = 0.08;
 
 /// A piece, in frames.
 #[derive(Clone, Copy)]
-struct Cut {
+struct Clip {
     in_plan: i64,
     in_song: i64,
     len: i64,
@@ -29,7 +29,7 @@ struct Cut {
 
 pub(super) struct Splicer {
     song_samples: Arc<dyn SampleSource>,
-    cuts: Vec<Cut>,
+    clips: Vec<Clip>,
     fade_in_frames: i64,
     fade_out_frames: i64,
     /// The last seam that was mixed: the cut that it leads into, and its sound.
@@ -40,19 +40,19 @@ impl Splicer {
     pub fn new(song_samples: Arc<dyn SampleSource>, plan: &Plan) -> Self {
         let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
         let mut in_plan = 0;
-        let cut = |piece: &Span| {
+        let clip = |piece: &Span| {
             let in_song = frames(piece.start_s);
             let len = (frames(piece.end_s) - in_song).max(0);
-            let cut = Cut {
+            let clip = Clip {
                 in_plan,
                 in_song,
                 len,
             };
             in_plan += len;
-            cut
+            clip
         };
         Self {
-            cuts: plan.pieces.iter().map(cut).collect(),
+            clips: plan.pieces.iter().map(clip).collect(),
             fade_in_frames: frames(plan.fade_in_s * plan.speed),
             fade_out_frames: frames(plan.fade_out_s * plan.speed),
             mixed_seam: None,
@@ -61,21 +61,21 @@ impl Splicer {
     }
 
     pub fn len(&self) -> i64 {
-        self.cuts.last().map_or(0, |cut| cut.in_plan + cut.len)
+        self.clips.last().map_or(0, |clip| clip.in_plan + clip.len)
     }
 
     /// The beats that the pieces take along, in order.
     pub fn ticks(&self, beats: &[Beat]) -> Vec<Tick> {
         let rate_hz = self.song_samples.rate_hz();
         let frame_of = |beat: &Beat| frames_in(beat.time_s, rate_hz);
-        let slack = frames_in(BEAT_SLACK_S, rate_hz);
+        let slack = frames_in(BEAT_TOLERANCE_S, rate_hz);
         let mut ticks = Vec::new();
-        for cut in &self.cuts {
-            let [first, end] = [cut.in_song, cut.in_song + cut.len]
+        for clip in &self.clips {
+            let [first, end] = [clip.in_song, clip.in_song + clip.len]
                 .map(|edge| beats.partition_point(|beat| frame_of(beat) < edge - slack));
             ticks.extend(beats[first..end].iter().map(|beat| Tick {
-                frame: (frame_of(beat) - cut.in_song + cut.in_plan) as f64,
-                place_in_bar: beat.position,
+                frame: (frame_of(beat) - clip.in_song + clip.in_plan) as f64,
+                bar_position: beat.position,
             }));
         }
         ticks
@@ -84,31 +84,31 @@ impl Splicer {
     /// Reads from any place. Before and after the plan there is silence.
     pub fn read(&mut self, first: i64, output: &mut [Frame]) {
         output.fill(SILENT);
-        let reach = frames_in(SEAM_REACH_S, self.song_samples.rate_hz());
+        let reach = frames_in(HALF_CROSSFADE_S, self.song_samples.rate_hz());
         let end = first + output.len() as i64;
-        let near = self.cuts_in(first - reach..end + reach);
-        for cut in &self.cuts[near.clone()] {
-            let part = overlap(first, output.len(), cut.in_plan..cut.in_plan + cut.len);
-            let into_cut = first + part.start as i64 - cut.in_plan;
+        let near = self.clips_in(first - reach..end + reach);
+        for clip in &self.clips[near.clone()] {
+            let part = overlap(first, output.len(), clip.in_plan..clip.in_plan + clip.len);
+            let into_clip = first + part.start as i64 - clip.in_plan;
             self.song_samples
-                .read(cut.in_song + into_cut, &mut output[part]);
+                .read(clip.in_song + into_clip, &mut output[part]);
         }
         for entered in near.start.max(1)..near.end {
-            self.lay_seam(entered, reach, first, output);
+            self.write_crossfade(entered, reach, first, output);
         }
         self.fade(first, output);
     }
 
-    fn cuts_in(&self, range: Range<i64>) -> Range<usize> {
-        let cuts = &self.cuts;
-        let first = cuts.partition_point(|cut| cut.in_plan + cut.len <= range.start);
-        first..cuts.partition_point(|cut| cut.in_plan < range.end)
+    fn clips_in(&self, range: Range<i64>) -> Range<usize> {
+        let clips = &self.clips;
+        let first = clips.partition_point(|clip| clip.in_plan + clip.len <= range.start);
+        first..clips.partition_point(|clip| clip.in_plan < range.end)
     }
 
     /// Writes the crossfade into cut `entered` over the part of `output` that it covers.
-    fn lay_seam(&mut self, entered: usize, reach: i64, first: i64, output: &mut [Frame]) {
-        let left = self.cuts[entered - 1];
-        let right = self.cuts[entered];
+    fn write_crossfade(&mut self, entered: usize, reach: i64, first: i64, output: &mut [Frame]) {
+        let left = self.clips[entered - 1];
+        let right = self.clips[entered];
         let reach = reach.min(left.len / 2).min(right.len / 2);
         let seam = right.in_plan - reach..right.in_plan + reach;
         let part = overlap(first, output.len(), seam.clone());

@@ -1,6 +1,6 @@
 //! Reads the spliced sound at a speed and a pitch, and through a mix.
 
-use super::mix::Mixer;
+use super::mix::MixFilter;
 use super::splicer::Splicer;
 #[cfg(feature = "stretch")]
 use super::time_stretch::TimeStretcher;
@@ -56,7 +56,7 @@ pub(super) struct Stretcher {
     position: f64,
     #[cfg(feature = "stretch")]
     time_stretcher: TimeStretcher,
-    mixer: Mixer,
+    mixer: MixFilter,
 }
 
 impl Stretcher {
@@ -67,7 +67,7 @@ impl Stretcher {
             position: 0.0,
             #[cfg(feature = "stretch")]
             time_stretcher: TimeStretcher::new(rate_hz),
-            mixer: Mixer::new(Mix::Whole, rate_hz),
+            mixer: MixFilter::new(Mix::Whole, rate_hz),
         }
     }
 
@@ -80,7 +80,7 @@ impl Stretcher {
         self.glide_to(processing);
         #[cfg(feature = "stretch")]
         self.time_stretcher.reset();
-        self.mixer = Mixer::new(processing.mix, self.rate_hz);
+        self.mixer = MixFilter::new(processing.mix, self.rate_hz);
         let window_frames = step_frames(self.rate_hz) * STEPS_PER_WINDOW;
         let mut run_up = vec![SILENT; (window_frames as f64 / processing.pitch_ratio()) as usize];
         self.position = position - run_up.len() as f64 * processing.speed;

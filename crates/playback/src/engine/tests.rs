@@ -87,7 +87,7 @@ fn engine(song_samples: Arc<Samples>, practice: Practice) -> Engine {
     Engine::new(song_samples, &plan, &grid(), practice)
 }
 
-fn hear(engine: &mut Engine, duration_s: f64) -> Vec<Frame> {
+fn render_all(engine: &mut Engine, duration_s: f64) -> Vec<Frame> {
     let mut sound = vec![SILENT; frames_in(duration_s, RATE_HZ) as usize];
     let mut done = 0;
     while done < sound.len() {
@@ -149,11 +149,11 @@ fn assert_times(found_s: &[f64], expected_s: impl IntoIterator<Item = f64>) {
 fn at_full_speed_the_samples_are_the_song_s_own_even_after_a_change() {
     let song = noise(3.0);
     let mut engine = engine(song.clone(), Practice::default());
-    assert!(hear(&mut engine, 1.0) == song.frames[..22_050]);
+    assert!(render_all(&mut engine, 1.0) == song.frames[..22_050]);
     engine.set_practice(at_speed(0.5));
-    hear(&mut engine, 1.0);
+    render_all(&mut engine, 1.0);
     engine.set_practice(Practice::default());
-    assert!(hear(&mut engine, 1.5)[11_025..] == song.frames[44_100..]);
+    assert!(render_all(&mut engine, 1.5)[11_025..] == song.frames[44_100..]);
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn the_pitch_is_right_within_five_cents() {
                 cents,
                 ..at_speed(speed)
             };
-            let sound = hear(&mut engine(tone(tone_hz), practice), 2.0);
+            let sound = render_all(&mut engine(tone(tone_hz), practice), 2.0);
             let error_cents =
                 1200.0 * (pitch_hz(&sound[8000..]) / tone_hz).log2() - 100.0 * practice.shift();
             if error_cents.abs() > 5.0 {
@@ -205,7 +205,7 @@ fn the_click_falls_on_the_stretched_drums_and_marks_the_bar() {
             semitones,
             ..at_speed(speed)
         };
-        let sound = hear(&mut engine(drums(), practice), 3.9 / speed);
+        let sound = render_all(&mut engine(drums(), practice), 3.9 / speed);
         let clicks_s = clicks_s(&sound);
         assert_times(
             &clicks_s,
@@ -229,7 +229,7 @@ fn a_loop_keeps_time_for_twenty_rounds() {
     let mut engine = engine(drums(), practice);
     engine.set_loop(Some(Span::new(1.0, 2.0)));
     engine.seek(1.0);
-    let sound = hear(&mut engine, 20.9 / 0.7);
+    let sound = render_all(&mut engine, 20.9 / 0.7);
     assert_times(
         &clicks_s(&sound),
         (0..42).map(|beat| f64::from(beat) * BEAT_S / 0.7),
@@ -242,7 +242,7 @@ fn a_loop_keeps_time_for_twenty_rounds() {
 fn loops_and_changes_neither_click_nor_drop_out() {
     let mut engine = engine(tone(101.0), at_speed(0.7));
     engine.set_loop(Some(Span::new(0.5, 1.113)));
-    let mut sound = hear(&mut engine, 3.0);
+    let mut sound = render_all(&mut engine, 3.0);
     let leaps = [1.0, 0.5, 1.5, 1.0, 0.4];
     let drag = (0..60).map(|step| 0.4 + f64::from(step) * 0.01);
     for (speed, duration_s) in leaps
@@ -251,7 +251,7 @@ fn loops_and_changes_neither_click_nor_drop_out() {
         .chain(drag.map(|speed| (speed, 0.016)))
     {
         engine.set_practice(at_speed(speed));
-        sound.extend(hear(&mut engine, duration_s));
+        sound.extend(render_all(&mut engine, duration_s));
     }
     let steady = &sound[4000..];
     let steps = steady
@@ -267,12 +267,12 @@ fn loops_and_changes_neither_click_nor_drop_out() {
 #[test]
 fn a_change_of_pitch_is_there_in_the_next_frames() {
     let mut engine = engine(tone(440.0), at_speed(0.7));
-    hear(&mut engine, 1.0);
+    render_all(&mut engine, 1.0);
     engine.set_practice(Practice {
         semitones: 1,
         ..at_speed(0.7)
     });
-    let heard_hz = pitch_hz(&hear(&mut engine, 0.04)[440..]);
+    let heard_hz = pitch_hz(&render_all(&mut engine, 0.04)[440..]);
     assert!((heard_hz - 466.2).abs() < 4.0, "{heard_hz}");
 }
 
@@ -289,7 +289,7 @@ fn the_trainer_gains_each_round_up_to_its_goal() {
     };
     let mut engine = engine(drums(), practice);
     engine.set_loop(Some(Span::new(0.0, BEAT_S)));
-    let clicks_s = clicks_s(&hear(&mut engine, 2.9));
+    let clicks_s = clicks_s(&render_all(&mut engine, 2.9));
     let rounds_s: Vec<f64> = clicks_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
     assert_times(
         &rounds_s,
@@ -308,7 +308,7 @@ fn a_count_in_is_one_bar_of_clicks_before_each_round() {
     engine.start(2.0);
     let (_, stamp) = engine.render(&mut [SILENT]);
     assert!(stamp.is_counting_in && stamp.plan_s == 2.0);
-    let sound = hear(&mut engine, 11.5);
+    let sound = render_all(&mut engine, 11.5);
     assert_times(&clicks_s(&sound), [0.0, 1.0, 2.0, 3.0, 6.0, 7.0, 8.0, 9.0]);
     assert!(sound[..3 * 22_050].iter().all(|frame| frame[0] == frame[1]));
     for beat_s in [4.0, 5.0, 10.0, 11.0] {
@@ -322,7 +322,7 @@ fn a_seam_keeps_the_loudness_of_like_and_of_unlike_sounds() {
     plan.pieces.push(Span::new(3.0, 4.0));
     for song in [tone(400.0), noise(4.0)] {
         let mut engine = Engine::new(song.clone(), &plan, &grid(), Practice::default());
-        let sound = hear(&mut engine, 2.0);
+        let sound = render_all(&mut engine, 2.0);
         let seam_db = 10.0 * (power(&sound[21_800..22_300]) / power(&song.frames)).log10();
         assert!(seam_db.abs() < 0.6, "{seam_db}");
         assert!(sound[23_000..] == song.frames[67_100..88_200]);
@@ -339,7 +339,7 @@ fn the_mixes_take_out_what_they_should() {
             mix,
             ..Practice::default()
         };
-        let sound = hear(&mut engine(song.clone(), practice), 1.0);
+        let sound = render_all(&mut engine(song.clone(), practice), 1.0);
         10.0 * (power(&sound[5000..]) / power(&song.frames)).log10()
     };
     assert!(gain_db(Mix::LessSinger, 440.0, 1.0) < -35.0);
@@ -376,7 +376,7 @@ fn a_loud_song_stays_within_full_scale() {
         click: true,
         ..at_speed(0.7)
     };
-    let sound = hear(&mut engine(song, practice), 2.0);
+    let sound = render_all(&mut engine(song, practice), 2.0);
     assert!(sound.as_flattened().iter().all(|sample| sample.abs() < 1.0));
 }
 
@@ -397,7 +397,7 @@ proptest! {
         for block in sound.chunks_mut(block) {
             in_blocks.render(block);
         }
-        prop_assert!(sound == hear(&mut engine(), 2.0));
+        prop_assert!(sound == render_all(&mut engine(), 2.0));
     }
 }
 

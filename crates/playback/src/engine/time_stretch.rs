@@ -7,7 +7,7 @@ use signalsmith_stretch::Stretch;
 
 use super::splicer::Splicer;
 use super::stretcher::{Processing, STEPS_PER_WINDOW, step_frames};
-use super::{Converter, Frame, SILENT};
+use super::{Frame, SILENT, SincResampler};
 
 /// Below this speed the library randomises its phases, and notes waver. It is never told of a
 /// lower speed, although its input does advance more slowly.
@@ -19,7 +19,7 @@ pub(super) struct TimeStretcher {
     input: Vec<Frame>,
     /// The output of one step.
     output: Vec<Frame>,
-    converter: Converter,
+    converter: SincResampler,
 }
 
 impl TimeStretcher {
@@ -30,7 +30,7 @@ impl TimeStretcher {
             stretch: Stretch::new(2, window_frames, step_frames),
             input: vec![SILENT; window_frames + step_frames],
             output: vec![SILENT; step_frames],
-            converter: Converter::new(1.0),
+            converter: SincResampler::new(1.0),
         }
     }
 

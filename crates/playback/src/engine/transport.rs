@@ -7,7 +7,7 @@ use std::sync::Arc;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 
-use super::click::{Count, Metronome, Tick};
+use super::click::{CountInBar, Metronome, Tick};
 use super::crossfade::crossfade;
 use super::limiter::Limiter;
 use super::splicer::Splicer;
@@ -23,7 +23,7 @@ const LATE_CLICK_S: f64 = 0.02;
 
 /// What a run of frames stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Stamp {
+pub struct PlaybackStamp {
     /// The plan time of the first frame. For the whole song that is song time;
     /// [`Plan::song_time_s`] gives it for any other plan.
     pub plan_s: f64,
@@ -47,7 +47,7 @@ pub struct Engine {
     position: f64,
     looped: Option<Range<f64>>,
     round: u32,
-    count: Option<Count>,
+    count_in: Option<CountInBar>,
     /// The first tick, of the count or else of the spliced sound, that has not been passed.
     next_tick: usize,
     stretcher: Stretcher,
@@ -76,7 +76,7 @@ impl Engine {
             position: 0.0,
             looped: None,
             round: 0,
-            count: None,
+            count_in: None,
             next_tick: 0,
             stretcher: Stretcher::new(rate_hz),
             faded: VecDeque::new(),
@@ -102,23 +102,23 @@ impl Engine {
 
     /// Fills the start of `output`, at least one frame and up to the next turn of events. Returns
     /// how many frames that was, and what they stand for.
-    pub fn render(&mut self, output: &mut [Frame]) -> (usize, Stamp) {
-        self.take_turn();
-        let stamp = Stamp {
+    pub fn render(&mut self, output: &mut [Frame]) -> (usize, PlaybackStamp) {
+        self.handle_event();
+        let stamp = PlaybackStamp {
             plan_s: self.plan_time_s(),
             speed: self.practice_speed(),
             round: self.round,
-            is_counting_in: self.count.is_some(),
+            is_counting_in: self.count_in.is_some(),
         };
         let processing = self.processing();
-        let frames_to_turn = self.next_turn().map_or(usize::MAX, |turn| {
+        let frames_to_turn = self.next_event().map_or(usize::MAX, |turn| {
             ((turn - self.position) / processing.speed).ceil() as usize
         });
         let len = output.len().min(frames_to_turn.max(1));
         let output = &mut output[..len];
 
         self.read_music(output);
-        let has_click = self.practice.click || self.count.is_some();
+        let has_click = self.practice.click || self.count_in.is_some();
         self.add_clicks(output, has_click);
         self.limiter
             .apply(output, has_click || processing != Processing::PLAIN);
@@ -143,7 +143,9 @@ impl Engine {
 
     /// Where the music stands, which during a count-in is where it will come in.
     fn music_position(&self) -> f64 {
-        self.count.as_ref().map_or(self.position, |count| count.end)
+        self.count_in
+            .as_ref()
+            .map_or(self.position, |count| count.end)
     }
 
     fn plan_time_s(&self) -> f64 {
@@ -151,17 +153,17 @@ impl Engine {
     }
 
     /// The end of the count-in or of the loop.
-    fn next_turn(&self) -> Option<f64> {
-        let count_end = self.count.as_ref().map(|count| count.end);
+    fn next_event(&self) -> Option<f64> {
+        let count_end = self.count_in.as_ref().map(|count| count.end);
         count_end.or(self.looped.as_ref().map(|looped| looped.end))
     }
 
-    fn take_turn(&mut self) {
-        let Some(turn) = self.next_turn().filter(|&turn| self.position >= turn) else {
+    fn handle_event(&mut self) {
+        let Some(turn) = self.next_event().filter(|&turn| self.position >= turn) else {
             return;
         };
         let overshoot = self.position - turn;
-        match (&self.count, self.looped.clone()) {
+        match (&self.count_in, self.looped.clone()) {
             (None, Some(looped)) => {
                 self.round += 1;
                 let target = looped.start + overshoot % (looped.end - looped.start);
@@ -187,10 +189,10 @@ impl Engine {
     /// Fades from `leaving` to the music at `position`, or to the silence of a count-in before it.
     fn enter(&mut self, leaving: &[Frame], position: f64, counts_in: bool) {
         let slack = LATE_CLICK_S * f64::from(self.rate_hz);
-        self.count = counts_in
-            .then(|| Count::before(position, &self.ticks, slack))
+        self.count_in = counts_in
+            .then(|| CountInBar::before(position, &self.ticks, slack))
             .flatten();
-        self.position = self.count.as_ref().map_or(position, |count| count.start);
+        self.position = self.count_in.as_ref().map_or(position, |count| count.start);
         self.next_tick = 0;
         self.find_next_tick(LATE_CLICK_S);
         self.restart_stretcher(leaving);
@@ -198,7 +200,7 @@ impl Engine {
 
     fn restart_stretcher(&mut self, leaving: &[Frame]) {
         let mut entering = vec![SILENT; leaving.len()];
-        if self.count.is_none() {
+        if self.count_in.is_none() {
             let processing = self.processing();
             self.stretcher
                 .start(&mut self.splicer, self.position, processing);
@@ -210,7 +212,7 @@ impl Engine {
 
     /// Takes in the ticks that were due up to `late_s` ago. A count-in keeps its own ticks.
     fn find_next_tick(&mut self, late_s: f64) {
-        if self.count.is_none() {
+        if self.count_in.is_none() {
             let earliest = self.position - late_s * f64::from(self.rate_hz);
             self.next_tick = self.ticks.partition_point(|tick| tick.frame < earliest);
         }
@@ -222,7 +224,7 @@ impl Engine {
         for (frame, faded) in head.iter_mut().zip(due) {
             *frame = faded;
         }
-        if self.count.is_some() {
+        if self.count_in.is_some() {
             rest.fill(SILENT);
         } else if !rest.is_empty() {
             self.stretcher.read(&mut self.splicer, rest);
@@ -234,9 +236,9 @@ impl Engine {
         // Squared so that a slider feels even.
         let gain = self.practice.click_volume.powi(2);
         let end = self.position + output.len() as f64 * speed;
-        let end = end.min(self.next_turn().unwrap_or(end));
+        let end = end.min(self.next_event().unwrap_or(end));
         let ticks = self
-            .count
+            .count_in
             .as_ref()
             .map_or(&self.ticks, |count| &count.ticks);
         let mut done = 0;
@@ -306,7 +308,7 @@ impl Engine {
 
     fn follow_settings(&mut self) {
         let processing = self.processing();
-        if self.count.is_some() || self.stretcher.processing() == processing {
+        if self.count_in.is_some() || self.stretcher.processing() == processing {
             return;
         }
         // The stretcher has run ahead by what is faded, and would take that much along at the old

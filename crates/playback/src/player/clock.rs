@@ -7,36 +7,36 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::engine::Stamp;
+use crate::engine::PlaybackStamp;
 
 /// More than the sound on its way through the slowest wireless speaker.
-const REMEMBERED_S: f64 = 3.0;
+const LOG_DURATION_S: f64 = 3.0;
 
-pub(super) struct Clock {
+pub(super) struct PlaybackClock {
     epoch: Instant,
     /// How many frames the speaker has taken, and the millisecond at which the next will be heard.
     /// They share one word so that the callback need not lock, and both wrap around.
     taken: AtomicU64,
-    log: Mutex<Log>,
+    log: Mutex<StampLog>,
 }
 
 #[derive(Default)]
-struct Log {
+struct StampLog {
     device_rate_hz: u32,
-    entries: VecDeque<Entry>,
+    entries: VecDeque<StampEntry>,
 }
 
 /// A run of frames, up to the next entry.
 #[derive(Clone, Copy)]
-pub(super) struct Entry {
+pub(super) struct StampEntry {
     /// Counted as the speaker does.
     pub first_frame: u32,
     /// That of the last move before it.
     pub serial: u32,
-    pub stamp: Stamp,
+    pub stamp: PlaybackStamp,
 }
 
-impl Clock {
+impl PlaybackClock {
     pub fn new() -> Self {
         Self {
             epoch: Instant::now(),
@@ -49,7 +49,7 @@ impl Clock {
     /// it was.
     pub fn restart(&self, device_rate_hz: u32) {
         let mut log = self.log();
-        let last = self.heard_in(&log).map(|entry| Entry {
+        let last = self.audible_entry(&log).map(|entry| StampEntry {
             first_frame: 0,
             ..entry
         });
@@ -58,11 +58,11 @@ impl Clock {
         self.publish(0, Duration::ZERO);
     }
 
-    pub fn note(&self, entry: Entry) {
+    pub fn record(&self, entry: StampEntry) {
         let mut log = self.log();
-        let remembered_frames = (REMEMBERED_S * f64::from(log.device_rate_hz)) as u32;
+        let remembered_frames = (LOG_DURATION_S * f64::from(log.device_rate_hz)) as u32;
         let is_old =
-            |old: &Entry| entry.first_frame.wrapping_sub(old.first_frame) > remembered_frames;
+            |old: &StampEntry| entry.first_frame.wrapping_sub(old.first_frame) > remembered_frames;
         while log.entries.front().is_some_and(is_old) {
             log.entries.pop_front();
         }
@@ -77,17 +77,17 @@ impl Clock {
 
     /// `None` until the move with this serial is heard. The time never runs past what the speaker has taken, so it
     /// stops when the device does.
-    pub fn heard(&self, serial: u32) -> Option<Stamp> {
-        let entry = self.heard_in(&self.log())?;
+    pub fn audible_stamp(&self, serial: u32) -> Option<PlaybackStamp> {
+        let entry = self.audible_entry(&self.log())?;
         (entry.serial == serial).then_some(entry.stamp)
     }
 
-    fn heard_in(&self, log: &Log) -> Option<Entry> {
+    fn audible_entry(&self, log: &StampLog) -> Option<StampEntry> {
         let word = self.taken.load(SeqCst);
         let frames_taken = (word >> 32) as u32;
         let ahead_ms = (word as u32).wrapping_sub(self.millisecond(Duration::ZERO)) as i32;
         let on_its_way_s = f64::from(ahead_ms.max(0)) / 1000.0;
-        let since_s = |entry: &Entry| {
+        let since_s = |entry: &StampEntry| {
             let frames = frames_taken.wrapping_sub(entry.first_frame) as i32;
             f64::from(frames) / f64::from(log.device_rate_hz) - on_its_way_s
         };
@@ -103,7 +103,7 @@ impl Clock {
         (self.epoch.elapsed() + from_now).as_millis() as u32
     }
 
-    fn log(&self) -> MutexGuard<'_, Log> {
+    fn log(&self) -> MutexGuard<'_, StampLog> {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

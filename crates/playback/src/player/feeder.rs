@@ -9,9 +9,9 @@ use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::Recording;
 use songmap_audio::support::Span;
 
-use super::clock::{Clock, Entry};
-use super::speaker::Speaker;
-use crate::engine::{Converter, Engine, Frame, Plan, Practice, SILENT, frames_in};
+use super::clock::{PlaybackClock, StampEntry};
+use super::speaker::AudioCallback;
+use crate::engine::{Engine, Frame, Plan, Practice, SILENT, SincResampler, frames_in};
 
 /// What the device is to ask for at once. It holds two of these, which with the ring is how late a
 /// seek is heard.
@@ -25,10 +25,10 @@ const BLOCK_S: f64 = 0.003;
 /// For pausing and for the volume.
 const GAIN_FADE_S: f32 = 0.006;
 
-pub(super) enum Message {
+pub(super) enum PlayerMessage {
     Load(Arc<Recording>),
     /// With its serial number.
-    Move(u32, Move),
+    Reposition(u32, Reposition),
     Pause,
     Loop(Option<Span>),
     Practice(Practice),
@@ -38,7 +38,7 @@ pub(super) enum Message {
 }
 
 /// In plan time.
-pub(super) enum Move {
+pub(super) enum Reposition {
     Start(f64),
     /// With the loop that holds after it. Sent apart, the old loop could catch the move in between.
     Seek(f64, Option<Span>),
@@ -49,9 +49,9 @@ pub(super) enum Move {
 }
 
 pub(super) struct Feeder {
-    clock: Arc<Clock>,
-    song: Option<Song>,
-    line: Option<Line>,
+    clock: Arc<PlaybackClock>,
+    song: Option<LoadedSong>,
+    link: Option<StreamLink>,
     is_playing: bool,
     serial: u32,
     volume_gain: f32,
@@ -60,7 +60,7 @@ pub(super) struct Feeder {
     block: Vec<Frame>,
 }
 
-struct Song {
+struct LoadedSong {
     rate_hz: u32,
     whole: Plan,
     grid: BeatGrid,
@@ -68,21 +68,21 @@ struct Song {
 }
 
 /// The way to one stream of the device.
-struct Line {
+struct StreamLink {
     ring: Producer<Frame>,
-    appetite: Arc<AtomicUsize>,
+    request_frames: Arc<AtomicUsize>,
     device_rate_hz: u32,
     /// Made for a song when it first plays.
-    converter: Option<Converter>,
+    converter: Option<SincResampler>,
     frames_sent: u32,
 }
 
 impl Feeder {
-    pub fn new(clock: Arc<Clock>) -> Self {
+    pub fn new(clock: Arc<PlaybackClock>) -> Self {
         Self {
             clock,
             song: None,
-            line: None,
+            link: None,
             is_playing: false,
             serial: 0,
             volume_gain: 1.0,
@@ -97,50 +97,50 @@ impl Feeder {
     }
 
     /// Opens a line to a new stream, and returns its other end.
-    pub fn connect(&mut self, device_rate_hz: u32) -> Speaker {
+    pub fn connect(&mut self, device_rate_hz: u32) -> AudioCallback {
         let (producer, consumer) = RingBuffer::new(frames_in(CAPACITY_S, device_rate_hz) as usize);
-        let appetite = Arc::new(AtomicUsize::new(
+        let request_frames = Arc::new(AtomicUsize::new(
             frames_in(PERIOD_S, device_rate_hz) as usize
         ));
         self.clock.restart(device_rate_hz);
-        self.line = Some(Line {
+        self.link = Some(StreamLink {
             ring: producer,
-            appetite: appetite.clone(),
+            request_frames: request_frames.clone(),
             device_rate_hz,
             converter: None,
             frames_sent: 0,
         });
-        Speaker {
+        AudioCallback {
             ring: consumer,
             clock: self.clock.clone(),
-            appetite,
+            request_frames,
             device_rate_hz,
             frames_taken: 0,
-            is_dry: true,
+            is_starved: true,
         }
     }
 
     pub fn disconnect(&mut self) {
-        self.line = None;
+        self.link = None;
         self.gain = 0.0;
     }
 
-    pub fn obey(&mut self, message: Message) {
+    pub fn handle(&mut self, message: PlayerMessage) {
         match (message, &mut self.song) {
-            (Message::Load(recording), _) => self.load(recording),
-            (Message::Pause, _) => self.is_playing = false,
-            (Message::Gain(gain), _) => self.volume_gain = gain,
-            (Message::RetryDevice, _) | (_, None) => {}
-            (Message::Loop(looped), Some(song)) => song.engine.set_loop(looped),
-            (Message::Practice(practice), Some(song)) => song.engine.set_practice(practice),
-            (Message::Grid(grid), Some(song)) => {
+            (PlayerMessage::Load(recording), _) => self.load(recording),
+            (PlayerMessage::Pause, _) => self.is_playing = false,
+            (PlayerMessage::Gain(gain), _) => self.volume_gain = gain,
+            (PlayerMessage::RetryDevice, _) | (_, None) => {}
+            (PlayerMessage::Loop(looped), Some(song)) => song.engine.set_loop(looped),
+            (PlayerMessage::Practice(practice), Some(song)) => song.engine.set_practice(practice),
+            (PlayerMessage::Grid(grid), Some(song)) => {
                 song.engine.set_grid(&grid);
                 song.grid = grid;
             }
-            (Message::Move(serial, movement), Some(song)) => {
+            (PlayerMessage::Reposition(serial, movement), Some(song)) => {
                 self.serial = serial;
-                self.is_playing |= matches!(movement, Move::Start(_));
-                song.make(movement);
+                self.is_playing |= matches!(movement, Reposition::Start(_));
+                song.reposition(movement);
             }
         }
     }
@@ -148,12 +148,12 @@ impl Feeder {
     fn load(&mut self, recording: Arc<Recording>) {
         // The last song fades out first.
         self.feed_while(|feeder| feeder.gain > 0.0 && !feeder.is_playing);
-        if let Some(line) = &mut self.line {
-            line.converter = None;
+        if let Some(link) = &mut self.link {
+            link.converter = None;
         }
         let whole = Plan::of(Span::new(0.0, recording.duration_s()));
         let grid = BeatGrid::default();
-        self.song = Some(Song {
+        self.song = Some(LoadedSong {
             rate_hz: recording.rate_hz,
             engine: Engine::new(recording, &whole, &grid, Practice::default()),
             whole,
@@ -164,20 +164,20 @@ impl Feeder {
     /// Tops the ring up.
     pub fn feed(&mut self) {
         self.feed_while(|feeder| {
-            feeder.is_sounding() && feeder.line.as_ref().is_some_and(Line::is_low)
+            feeder.is_sounding() && feeder.link.as_ref().is_some_and(StreamLink::is_low)
         });
     }
 
     fn feed_while(&mut self, is_wanted: impl Fn(&Self) -> bool) {
         while is_wanted(self) {
-            let (Some(song), Some(line)) = (&mut self.song, &mut self.line) else {
+            let (Some(song), Some(link)) = (&mut self.song, &mut self.link) else {
                 return;
             };
             self.block
                 .resize(frames_in(BLOCK_S, song.rate_hz) as usize, SILENT);
             let (len, stamp) = song.engine.render(&mut self.block);
-            self.clock.note(Entry {
-                first_frame: line.frames_sent,
+            self.clock.record(StampEntry {
+                first_frame: link.frames_sent,
                 serial: self.serial,
                 stamp,
             });
@@ -192,24 +192,24 @@ impl Feeder {
                 self.gain += (wanted_gain - self.gain).clamp(-largest_step, largest_step);
                 *frame = frame.map(|sample| sample * self.gain);
             }
-            line.send(&self.block[..len], song.rate_hz);
+            link.send(&self.block[..len], song.rate_hz);
         }
     }
 }
 
-impl Song {
-    fn make(&mut self, movement: Move) {
+impl LoadedSong {
+    fn reposition(&mut self, movement: Reposition) {
         match movement {
-            Move::Start(plan_s) => self.engine.start(plan_s),
-            Move::Seek(plan_s, looped) => {
+            Reposition::Start(plan_s) => self.engine.start(plan_s),
+            Reposition::Seek(plan_s, looped) => {
                 self.engine.set_loop(looped);
                 self.engine.seek(plan_s);
             }
-            Move::Jump(by_s, looped) => {
+            Reposition::Jump(by_s, looped) => {
                 self.engine.jump(by_s);
                 self.engine.set_loop(looped);
             }
-            Move::ToPlan(plan, plan_s) => {
+            Reposition::ToPlan(plan, plan_s) => {
                 let plan = plan.as_deref().unwrap_or(&self.whole);
                 self.engine.set_plan(plan, &self.grid, plan_s);
             }
@@ -217,17 +217,19 @@ impl Song {
     }
 }
 
-impl Line {
+impl StreamLink {
     fn is_low(&self) -> bool {
         let capacity = self.ring.buffer().capacity();
         let margin = frames_in(MARGIN_S, self.device_rate_hz) as usize;
-        let wanted = (self.appetite.load(Relaxed) + margin).min(capacity / 2);
+        let wanted = (self.request_frames.load(Relaxed) + margin).min(capacity / 2);
         capacity - self.ring.slots() < wanted
     }
 
     fn send(&mut self, frames: &[Frame], song_rate_hz: u32) {
         let step = f64::from(song_rate_hz) / f64::from(self.device_rate_hz);
-        let converter = self.converter.get_or_insert_with(|| Converter::new(step));
+        let converter = self
+            .converter
+            .get_or_insert_with(|| SincResampler::new(step));
         converter.push(frames);
         while let Some(frame) = converter.pop() {
             // The ring is never filled beyond half.

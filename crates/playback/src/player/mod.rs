@@ -13,15 +13,15 @@ mod tests;
 
 use std::sync::Arc;
 
-use clock::Clock;
-use feeder::{Message, Move};
-pub use output::Device;
-use output::Output;
+use clock::PlaybackClock;
+use feeder::{PlayerMessage, Reposition};
+use output::AudioThread;
+pub use output::DeviceStatus;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::Recording;
 use songmap_audio::support::Span;
 
-use super::engine::{Plan, Practice, Stamp};
+use super::engine::{Plan, PlaybackStamp, Practice};
 
 /// Plays one song at a time, or an arrangement of it. With no sound device the position can still
 /// be set and read.
@@ -29,44 +29,44 @@ use super::engine::{Plan, Practice, Stamp};
 /// Times are the song's unless a name says `plan`. The setters do nothing if the value is the one
 /// in force, so they can be called with every frame.
 pub struct Player {
-    output: Option<Output>,
-    clock: Arc<Clock>,
+    output: Option<AudioThread>,
+    clock: Arc<PlaybackClock>,
     song_duration_s: Option<f64>,
     /// What plays in the song's place.
     plan: Option<Arc<Plan>>,
     is_playing: bool,
     /// The plan time while paused, and until the last move is heard.
-    rest_s: f64,
+    held_s: f64,
     /// Counts the moves, to tell sound from before the last one.
     serial: u32,
     looped: Option<Span>,
     /// The loop's round while paused, and until the last move is heard.
-    rest_round: u32,
+    held_round: u32,
     practice: Practice,
     grid: BeatGrid,
 }
 
 impl Player {
-    pub const SLACK_S: f64 = 0.002;
+    pub const BOUNDARY_TOLERANCE_S: f64 = 0.002;
 
     /// `on_change` is called from another thread when the device comes or goes.
     pub fn new(on_change: impl Fn() + Send + 'static) -> Self {
         let mut player = Self::without_device();
-        player.output = Some(Output::start(player.clock.clone(), on_change));
+        player.output = Some(AudioThread::start(player.clock.clone(), on_change));
         player
     }
 
     pub fn without_device() -> Self {
         Self {
             output: None,
-            clock: Arc::new(Clock::new()),
+            clock: Arc::new(PlaybackClock::new()),
             song_duration_s: None,
             plan: None,
             is_playing: false,
-            rest_s: 0.0,
+            held_s: 0.0,
             serial: 0,
             looped: None,
-            rest_round: 0,
+            held_round: 0,
             practice: Practice::default(),
             grid: BeatGrid::default(),
         }
@@ -77,22 +77,23 @@ impl Player {
         self.pause();
         self.song_duration_s = Some(recording.duration_s());
         self.plan = None;
-        self.rest_s = 0.0;
+        self.held_s = 0.0;
         self.looped = None;
         self.practice = Practice::default();
         self.grid = BeatGrid::default();
-        self.send(Message::Load(recording));
+        self.send(PlayerMessage::Load(recording));
     }
 
     /// One that was released during a pause counts as ready.
-    pub fn device(&self) -> Device {
-        self.output
-            .as_ref()
-            .map_or(Device::Missing("none was asked for".into()), Output::device)
+    pub fn device(&self) -> DeviceStatus {
+        self.output.as_ref().map_or(
+            DeviceStatus::Missing("none was asked for".into()),
+            AudioThread::device,
+        )
     }
 
     pub fn retry_device(&self) {
-        self.send(Message::RetryDevice);
+        self.send(PlayerMessage::RetryDevice);
     }
 
     pub fn is_playing(&self) -> bool {
@@ -109,8 +110,8 @@ impl Player {
 
     /// The same, for finding a section. Positions are rounded to samples, so one just short of a
     /// boundary counts as on it.
-    pub fn here_s(&self) -> f64 {
-        self.position_s() + Self::SLACK_S
+    pub fn section_position_s(&self) -> f64 {
+        self.position_s() + Self::BOUNDARY_TOLERANCE_S
     }
 
     /// The speed that is in force, which in a loop may be the trainer's.
@@ -132,17 +133,17 @@ impl Player {
             return;
         }
         if self.is_at_end() {
-            self.rest_s = 0.0;
+            self.held_s = 0.0;
         }
         self.is_playing = true;
-        self.make(Move::Start(self.rest_s));
+        self.reposition(Reposition::Start(self.held_s));
     }
 
     pub fn pause(&mut self) {
-        self.rest_s = self.plan_position_s();
-        self.rest_round = self.round();
+        self.held_s = self.plan_position_s();
+        self.held_round = self.round();
         self.is_playing = false;
-        self.send(Message::Pause);
+        self.send(PlayerMessage::Pause);
     }
 
     /// Goes to a time in the song itself, and so leaves any plan.
@@ -160,7 +161,7 @@ impl Player {
         let is_new_loop = std::mem::replace(&mut self.looped, looped) != looped;
         self.seek(time_s);
         if is_new_loop {
-            self.rest_round = 0;
+            self.held_round = 0;
         }
     }
 
@@ -168,12 +169,12 @@ impl Player {
     /// the jump itself. If it is playing in a loop, that goes along.
     pub fn jump(&mut self, by_s: f64) {
         let target_s = self.position_s() + by_s;
-        if self.plan.is_none() && self.heard().is_some() {
-            self.rest_s = target_s.clamp(0.0, self.plan_duration_s());
+        if self.plan.is_none() && self.audible_stamp().is_some() {
+            self.held_s = target_s.clamp(0.0, self.plan_duration_s());
             if let Some(left) = self.looped.filter(|looped| !looped.contains(target_s)) {
                 self.looped = Some(left.shifted(by_s));
             }
-            self.make(Move::Jump(by_s, self.looped));
+            self.reposition(Reposition::Jump(by_s, self.looped));
         } else {
             self.seek(target_s);
         }
@@ -190,31 +191,36 @@ impl Player {
         }
         if looped != self.looped {
             self.looped = looped;
-            self.rest_round = 0;
-            self.send(Message::Loop(looped));
+            self.held_round = 0;
+            self.send(PlayerMessage::Loop(looped));
         }
     }
 
     /// From 0 to 1, squared so that the slider feels even.
     pub fn set_volume(&mut self, volume: f32) {
-        self.send(Message::Gain(volume * volume));
+        self.send(PlayerMessage::Gain(volume * volume));
     }
 
     /// The plan time that is being heard. With no plan that is the song's time.
     pub fn plan_position_s(&self) -> f64 {
-        let plan_s = self.heard().map_or(self.rest_s, |stamp| stamp.plan_s);
+        let plan_s = self
+            .audible_stamp()
+            .map_or(self.held_s, |stamp| stamp.plan_s);
         plan_s.min(self.plan_duration_s())
     }
 
     /// The speed, the loop's round and the count-in, as they are heard. `None` while paused, and
     /// for the moment that a seek takes to be heard.
-    pub fn heard(&self) -> Option<Stamp> {
-        self.clock.heard(self.serial).filter(|_| self.is_playing)
+    pub fn audible_stamp(&self) -> Option<PlaybackStamp> {
+        self.clock
+            .audible_stamp(self.serial)
+            .filter(|_| self.is_playing)
     }
 
     /// How often the loop has come round.
     pub fn round(&self) -> u32 {
-        self.heard().map_or(self.rest_round, |stamp| stamp.round)
+        self.audible_stamp()
+            .map_or(self.held_round, |stamp| stamp.round)
     }
 
     fn plan_duration_s(&self) -> f64 {
@@ -225,22 +231,22 @@ impl Player {
     fn go_to(&mut self, plan: Option<Arc<Plan>>, plan_s: f64) {
         let is_same_plan = plan == self.plan;
         self.plan = plan;
-        self.rest_s = plan_s.clamp(0.0, self.plan_duration_s());
+        self.held_s = plan_s.clamp(0.0, self.plan_duration_s());
         if is_same_plan {
-            self.make(Move::Seek(self.rest_s, self.looped));
+            self.reposition(Reposition::Seek(self.held_s, self.looped));
         } else {
             self.looped = None;
-            self.make(Move::ToPlan(self.plan.clone(), self.rest_s));
+            self.reposition(Reposition::ToPlan(self.plan.clone(), self.held_s));
         }
     }
 
-    fn make(&mut self, movement: Move) {
-        self.rest_round = self.round();
+    fn reposition(&mut self, movement: Reposition) {
+        self.held_round = self.round();
         self.serial = self.serial.wrapping_add(1);
-        self.send(Message::Move(self.serial, movement));
+        self.send(PlayerMessage::Reposition(self.serial, movement));
     }
 
-    fn send(&self, message: Message) {
+    fn send(&self, message: PlayerMessage) {
         if let Some(output) = &self.output {
             output.send(message);
         }
@@ -250,10 +256,10 @@ impl Player {
     pub fn set_practice(&mut self, practice: Practice) {
         if practice != self.practice && practice.check().is_ok() {
             if practice.trainer != self.practice.trainer {
-                self.rest_round = 0;
+                self.held_round = 0;
             }
             self.practice = practice;
-            self.send(Message::Practice(practice));
+            self.send(PlayerMessage::Practice(practice));
         }
     }
 
@@ -265,7 +271,7 @@ impl Player {
     pub fn set_grid(&mut self, grid: &BeatGrid) {
         if *grid != self.grid {
             self.grid = grid.clone();
-            self.send(Message::Grid(grid.clone()));
+            self.send(PlayerMessage::Grid(grid.clone()));
         }
     }
 

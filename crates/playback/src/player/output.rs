@@ -10,36 +10,36 @@ use std::time::{Duration, Instant};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, SampleFormat, StreamConfig};
 
-use super::clock::Clock;
-use super::feeder::{Feeder, Message, PERIOD_S};
-use super::speaker::Speaker;
+use super::clock::PlaybackClock;
+use super::feeder::{Feeder, PERIOD_S, PlayerMessage};
+use super::speaker::AudioCallback;
 use crate::engine::frames_in;
 
-const FEED_EVERY: Duration = Duration::from_millis(3);
-const CHECK_EVERY: Duration = Duration::from_millis(400);
+const FEED_INTERVAL: Duration = Duration::from_millis(3);
+const CHECK_INTERVAL: Duration = Duration::from_millis(400);
 /// Most errors of a stream pass. One that asks for no sound for this long has not.
-const LONGEST_STALL: Duration = Duration::from_secs(3);
+const STALL_TIMEOUT: Duration = Duration::from_secs(3);
 /// An open stream keeps the computer awake, but opening one takes a moment: it outlasts a short
 /// pause.
-const RELEASE_AFTER: Duration = Duration::from_secs(10);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Device {
+pub enum DeviceStatus {
     Opening,
     Ready,
     Missing(String),
 }
 
-pub(super) struct Output {
-    messages: Sender<Message>,
-    device: Arc<Mutex<Device>>,
+pub(super) struct AudioThread {
+    messages: Sender<PlayerMessage>,
+    device: Arc<Mutex<DeviceStatus>>,
 }
 
-impl Output {
-    pub fn start(clock: Arc<Clock>, on_change: impl Fn() + Send + 'static) -> Self {
-        let (output, inbox) = Self::unattended();
+impl AudioThread {
+    pub fn start(clock: Arc<PlaybackClock>, on_change: impl Fn() + Send + 'static) -> Self {
+        let (output, inbox) = Self::without_thread();
         let device = output.device.clone();
-        let show = move |state: Device| {
+        let show = move |state: DeviceStatus| {
             let mut shown = device.lock().unwrap_or_else(PoisonError::into_inner);
             if *shown != state {
                 *shown = state;
@@ -52,18 +52,18 @@ impl Output {
     }
 
     /// With no thread yet to take its messages.
-    pub fn unattended() -> (Self, Receiver<Message>) {
+    pub fn without_thread() -> (Self, Receiver<PlayerMessage>) {
         let (messages, inbox) = mpsc::channel();
-        let device = Arc::new(Mutex::new(Device::Opening));
+        let device = Arc::new(Mutex::new(DeviceStatus::Opening));
         (Self { messages, device }, inbox)
     }
 
-    pub fn send(&self, message: Message) {
+    pub fn send(&self, message: PlayerMessage) {
         // Sending fails only if the thread has died, and then there is no one to tell.
         let _ = self.messages.send(message);
     }
 
-    pub fn device(&self) -> Device {
+    pub fn device(&self) -> DeviceStatus {
         self.device
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -72,14 +72,14 @@ impl Output {
 }
 
 #[derive(Default)]
-struct Health {
+struct StreamHealth {
     callbacks: AtomicU32,
     is_lost: AtomicBool,
 }
 
 struct Connection {
     _stream: cpal::Stream,
-    health: Arc<Health>,
+    health: Arc<StreamHealth>,
     last_seen: (u32, Instant),
 }
 
@@ -89,53 +89,53 @@ impl Connection {
         if callbacks != self.last_seen.0 {
             self.last_seen = (callbacks, Instant::now());
         }
-        !self.health.is_lost.load(Ordering::Relaxed) && self.last_seen.1.elapsed() < LONGEST_STALL
+        !self.health.is_lost.load(Ordering::Relaxed) && self.last_seen.1.elapsed() < STALL_TIMEOUT
     }
 }
 
 /// The device is opened for a new song, on request, and for as long as someone wants to hear.
-fn run(inbox: &Receiver<Message>, mut feeder: Feeder, show: impl Fn(Device)) {
+fn run(inbox: &Receiver<PlayerMessage>, mut feeder: Feeder, show: impl Fn(DeviceStatus)) {
     let mut connection: Option<Connection> = None;
     let mut last_needed = Instant::now();
     let mut next_try = Instant::now();
     loop {
-        let patience = match (&connection, feeder.is_sounding()) {
-            (Some(_), true) => FEED_EVERY,
+        let timeout = match (&connection, feeder.is_sounding()) {
+            (Some(_), true) => FEED_INTERVAL,
             (None, false) => Duration::MAX,
-            _ => CHECK_EVERY,
+            _ => CHECK_INTERVAL,
         };
-        let first = match inbox.recv_timeout(patience) {
+        let first = match inbox.recv_timeout(timeout) {
             Err(RecvTimeoutError::Disconnected) => return,
             received => received.ok(),
         };
         let mut is_asked_for = false;
         for message in first.into_iter().chain(inbox.try_iter()) {
-            is_asked_for |= matches!(message, Message::Load(_) | Message::RetryDevice);
-            feeder.obey(message);
+            is_asked_for |= matches!(message, PlayerMessage::Load(_) | PlayerMessage::RetryDevice);
+            feeder.handle(message);
         }
 
         if is_asked_for || feeder.is_sounding() {
             last_needed = Instant::now();
         }
         let is_lost = connection.as_mut().is_some_and(|open| !open.is_alive());
-        if is_lost || last_needed.elapsed() > RELEASE_AFTER {
+        if is_lost || last_needed.elapsed() > IDLE_TIMEOUT {
             connection = None;
             feeder.disconnect();
         }
         let is_due = (is_lost || feeder.is_sounding()) && Instant::now() >= next_try;
         if connection.is_none() && (is_asked_for || is_due) {
-            hush_alsa();
+            silence_alsa();
             match connect(&mut feeder) {
                 Ok(open) => {
                     connection = Some(open);
-                    show(Device::Ready);
+                    show(DeviceStatus::Ready);
                 }
                 Err(cause) => {
                     feeder.disconnect();
-                    show(Device::Missing(cause));
+                    show(DeviceStatus::Missing(cause));
                 }
             }
-            next_try = Instant::now() + CHECK_EVERY;
+            next_try = Instant::now() + CHECK_INTERVAL;
         }
         feeder.feed();
     }
@@ -143,7 +143,7 @@ fn run(inbox: &Receiver<Message>, mut feeder: Feeder, show: impl Fn(Device)) {
 
 /// ALSA prints a dozen lines to the terminal for each failed try, and the window already says what
 /// is wrong. This sends those of the calling thread to a fresh buffer instead.
-fn hush_alsa() {
+fn silence_alsa() {
     // If that fails they are printed, and no harm is done.
     #[cfg(target_os = "linux")]
     let _ = alsa::Output::local_error_handler();
@@ -157,7 +157,7 @@ fn connect(feeder: &mut Feeder) -> Result<Connection, String> {
     let supported = device
         .default_output_config()
         .map_err(|error| error.to_string())?;
-    let health = Arc::new(Health::default());
+    let health = Arc::new(StreamHealth::default());
     let build = match supported.sample_format() {
         SampleFormat::I16 => build::<i16>,
         SampleFormat::I24 => build::<cpal::I24>,
@@ -189,8 +189,8 @@ fn connect(feeder: &mut Feeder) -> Result<Connection, String> {
 fn build<T>(
     device: &cpal::Device,
     config: StreamConfig,
-    mut speaker: Speaker,
-    health: &Arc<Health>,
+    mut speaker: AudioCallback,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, cpal::Error>
 where
     T: cpal::SizedSample + cpal::FromSample<f32>,
@@ -211,5 +211,5 @@ where
         );
         failing.is_lost.fetch_or(is_lost, Ordering::Relaxed);
     };
-    device.build_output_stream(config, fill, on_error, Some(LONGEST_STALL))
+    device.build_output_stream(config, fill, on_error, Some(STALL_TIMEOUT))
 }

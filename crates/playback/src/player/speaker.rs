@@ -7,21 +7,21 @@ use std::time::Duration;
 
 use rtrb::Consumer;
 
-use super::clock::Clock;
+use super::clock::PlaybackClock;
 use crate::engine::{Frame, SILENT};
 
-pub(super) struct Speaker {
+pub(super) struct AudioCallback {
     pub ring: Consumer<Frame>,
-    pub clock: Arc<Clock>,
+    pub clock: Arc<PlaybackClock>,
     /// The frames that the device last asked for at once. The feeder stays ahead by more.
-    pub appetite: Arc<AtomicUsize>,
+    pub request_frames: Arc<AtomicUsize>,
     pub device_rate_hz: u32,
     pub frames_taken: u32,
     /// The ring has run out, or has not been filled yet.
-    pub is_dry: bool,
+    pub is_starved: bool,
 }
 
-impl Speaker {
+impl AudioCallback {
     /// Fills interleaved frames, whose first will be heard after `latency`.
     pub fn fill<T: cpal::Sample + cpal::FromSample<f32>>(
         &mut self,
@@ -30,13 +30,13 @@ impl Speaker {
         latency: Duration,
     ) {
         let wanted = output.len() / channels;
-        self.appetite.store(wanted, Relaxed);
+        self.request_frames.store(wanted, Relaxed);
         let mut available = self.ring.slots().min(wanted);
         // Starting on less than was asked for would only stutter.
-        if self.is_dry && available < wanted {
+        if self.is_starved && available < wanted {
             available = 0;
         }
-        self.is_dry = available < wanted;
+        self.is_starved = available < wanted;
         for (index, samples) in output.chunks_mut(channels).enumerate() {
             let frame = (index < available).then(|| self.ring.pop().ok());
             let [left, right] = frame.flatten().unwrap_or(SILENT);

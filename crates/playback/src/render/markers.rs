@@ -10,7 +10,7 @@ use crate::engine::Plan;
 
 /// A seam slides by up to two and a half beats, so it may take in this much of a section that
 /// nobody asked for.
-const SLIVER_S: f64 = 2.5;
+const MIN_OVERLAP_S: f64 = 2.5;
 
 struct Marker<'a> {
     plan_s: f64,
@@ -59,11 +59,15 @@ fn chunk(name: &[u8; 4], content: &[u8]) -> Vec<u8> {
 fn markers<'a>(plan: &Plan, level: &'a Level) -> Vec<Marker<'a>> {
     let mut markers: Vec<Marker> = Vec::new();
     for (piece, place) in plan.pieces.iter().zip(plan.places()) {
-        for section in level.sections.iter().filter(|own| is_heard(own, *piece)) {
+        for section in level
+            .sections
+            .iter()
+            .filter(|own| is_audible_in(own, *piece))
+        {
             let lead_s = section.start_s() - piece.start_s;
             // A jump into the middle of a repeat sounds like one section.
             let is_repeat = |last: &Marker| last.section.label == section.label;
-            if lead_s < -SLIVER_S && markers.last().is_some_and(is_repeat) {
+            if lead_s < -MIN_OVERLAP_S && markers.last().is_some_and(is_repeat) {
                 continue;
             }
             let plan_s = place.start_s + lead_s.max(0.0) / plan.speed;
@@ -73,9 +77,9 @@ fn markers<'a>(plan: &Plan, level: &'a Level) -> Vec<Marker<'a>> {
     markers
 }
 
-fn is_heard(section: &Section, piece: Span) -> bool {
+fn is_audible_in(section: &Section, piece: Span) -> bool {
     let shorter_s = section.span.duration_s().min(piece.duration_s());
-    section.span.overlap_s(piece) >= SLIVER_S.min(shorter_s / 2.0)
+    section.span.overlap_s(piece) >= MIN_OVERLAP_S.min(shorter_s / 2.0)
 }
 
 #[cfg(test)]

@@ -10,18 +10,18 @@ use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::atomic::write_atomically;
 use songmap_audio::support::{Error, Progress, Result};
-use songmap_audio::{Source, wav_file};
+use songmap_audio::{AudioSource, wav_file};
 
 use super::engine::{
     Engine, Mix, Plan, Practice, SILENT, SampleFile, SampleSource, is_really_stereo,
 };
-use crate::encode::{Bitrate, Sink, Sound, SoundFormat};
+use crate::encode::{Bitrate, EncoderInput, Sink, SoundFormat};
 
 const BLOCK_FRAMES: usize = 8192;
 
 /// One pass through a plan. A file has no loop, and so no trainer and no count-in.
 pub struct Render<'a> {
-    pub source: &'a Source,
+    pub source: &'a AudioSource,
     pub plan: &'a Plan,
     pub practice: Practice,
     /// For the click.
@@ -100,7 +100,7 @@ impl Render<'_> {
             return Ok(output.write_all(&marker_chunks)?);
         }
         let duration_s = frame_count as f64 / f64::from(rate_hz);
-        let mut sound = Sound {
+        let mut sound = EncoderInput {
             rate_hz,
             frame_count,
             title: self.title,
@@ -142,7 +142,7 @@ mod tests {
         let render = Render {
             title: None,
             artist: None,
-            source: &Source::File(songmap_testing::DEMO.into()),
+            source: &AudioSource::File(songmap_testing::DEMO.into()),
             plan: &Plan::of(Span::new(1.0, 6.0)),
             practice: Practice {
                 speed: 0.5,
@@ -166,7 +166,7 @@ mod tests {
         let render = Render {
             title: None,
             artist: None,
-            source: &Source::File(songmap_testing::DEMO.into()),
+            source: &AudioSource::File(songmap_testing::DEMO.into()),
             plan: &Plan::of(Span::new(1.0, 2.0)),
             practice: Practice::default(),
             grid: &BeatGrid::default(),

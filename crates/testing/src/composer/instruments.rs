@@ -91,12 +91,12 @@ fn partials(strengths: &[f64], hz: f64, t: f64) -> f64 {
     sum
 }
 
-pub struct Mixer {
+pub struct Mixdown {
     rate_hz: f64,
     frames: Vec<[f32; 2]>,
 }
 
-impl Mixer {
+impl Mixdown {
     pub fn new(rate_hz: u32) -> Self {
         Self {
             rate_hz: rate_hz.into(),

@@ -9,8 +9,8 @@ mod score;
 
 use std::path::Path;
 
-use instruments::{Instrument, Mixer};
-use score::{Part, part};
+use instruments::{Instrument, Mixdown};
+use score::{SectionScore, part};
 
 /// A whole bar, in the eighths that notes are measured in.
 const BAR: f64 = 8.0;
@@ -29,7 +29,7 @@ pub struct Composition {
 /// `tempos_bpm` has one tempo for each section; its last one holds for the rest.
 pub fn compose(form: &str, tempos_bpm: &[f64], rate_hz: u32, seed: u64) -> Composition {
     let mut band = Band {
-        mixer: Mixer::new(rate_hz),
+        mixer: Mixdown::new(rate_hz),
         random: fastrand::Rng::with_seed(seed),
         bar_s: 0.0,
         beat_s: 0.0,
@@ -85,7 +85,7 @@ impl Composition {
 }
 
 struct Band {
-    mixer: Mixer,
+    mixer: Mixdown,
     random: fastrand::Rng,
     /// Where the present bar starts.
     bar_s: f64,
@@ -103,7 +103,7 @@ impl Band {
     }
 
     /// `visit` counts the times that the part has been played before.
-    fn play_bar(&mut self, part: &Part, bar: usize, visit: usize) {
+    fn play_bar(&mut self, part: &SectionScore, bar: usize, visit: usize) {
         let chord = part.chords[bar].map(|pitch| pitch + part.transposition);
         let is_last = bar + 1 == part.chords.len();
         // The song ends on one long chord, with no drums.
@@ -126,7 +126,7 @@ impl Band {
         }
     }
 
-    fn hold_chord(&mut self, part: &Part, chord: [i32; 3]) {
+    fn hold_chord(&mut self, part: &SectionScore, chord: [i32; 3]) {
         // All chords lie in the octave above this G.
         const LOWEST: i32 = 55;
         for pitch in chord {
@@ -135,7 +135,12 @@ impl Band {
         }
     }
 
-    fn break_chord(&mut self, part: &Part, [root, third, fifth]: [i32; 3], is_ending: bool) {
+    fn break_chord(
+        &mut self,
+        part: &SectionScore,
+        [root, third, fifth]: [i32; 3],
+        is_ending: bool,
+    ) {
         let pitches = [root, third, fifth, root + OCTAVE].map(|pitch| pitch + OCTAVE);
         let count = if is_ending { 1 } else { BAR as usize };
         let eighths = if is_ending { BAR } else { 2.0 };
@@ -144,7 +149,7 @@ impl Band {
         }
     }
 
-    fn play_bass(&mut self, part: &Part, [root, _, fifth]: [i32; 3], is_ending: bool) {
+    fn play_bass(&mut self, part: &SectionScore, [root, _, fifth]: [i32; 3], is_ending: bool) {
         let pattern = if is_ending { "x" } else { part.bass };
         // The more notes a bar has, the shorter they are.
         let busy_eighths = 12.0 / hits(pattern).count().max(3) as f64 * 0.62;
@@ -170,7 +175,7 @@ impl Band {
         }
     }
 
-    fn sing(&mut self, part: &Part, bar: usize, visit: usize) {
+    fn sing(&mut self, part: &SectionScore, bar: usize, visit: usize) {
         // From the second time round, a long note may be sung as two, and a second voice joins an
         // octave down.
         let second_gain = 0.03 * visit.min(2) as f64;

@@ -3,13 +3,13 @@
 use super::instruments::Instrument;
 
 /// Pitch, or 0 for a rest, and length in eighths.
-type Bar = &'static [(i32, u8)];
+type MelodyBar = &'static [(i32, u8)];
 
-pub struct Part {
+pub struct SectionScore {
     pub name: &'static str,
     /// Root, third and fifth for each bar.
     pub chords: &'static [[i32; 3]],
-    pub tune: &'static [Bar],
+    pub tune: &'static [MelodyBar],
     pub voice: Instrument,
     pub transposition: i32,
     pub pad: f64,
@@ -32,7 +32,7 @@ const G: [i32; 3] = [43, 47, 50];
 const A_MINOR: [i32; 3] = [45, 48, 52];
 const B_FLAT: [i32; 3] = [46, 50, 53];
 
-const INTRO: Part = Part {
+const INTRO: SectionScore = SectionScore {
     name: "intro",
     chords: &[C, F, C, G],
     tune: &[],
@@ -46,7 +46,7 @@ const INTRO: Part = Part {
     hat: "..x...x.",
 };
 
-const VERSE: Part = Part {
+const VERSE: SectionScore = SectionScore {
     name: "verse",
     chords: &[A_MINOR, E_MINOR, F, C, D_MINOR, A_MINOR, D_MINOR, G],
     tune: &[
@@ -67,7 +67,7 @@ const VERSE: Part = Part {
     ..INTRO
 };
 
-const CHORUS: Part = Part {
+const CHORUS: SectionScore = SectionScore {
     name: "chorus",
     chords: &[C, G, A_MINOR, F, E_MINOR, F, G, C],
     tune: &[
@@ -90,7 +90,7 @@ const CHORUS: Part = Part {
     ..INTRO
 };
 
-const BRIDGE: Part = Part {
+const BRIDGE: SectionScore = SectionScore {
     name: "bridge",
     chords: &[B_FLAT, F, F_MINOR, C, B_FLAT, D_MINOR, E, G],
     tune: &[
@@ -113,7 +113,7 @@ const BRIDGE: Part = Part {
     ..INTRO
 };
 
-const BLUES: Part = Part {
+const BLUES: SectionScore = SectionScore {
     name: "verse",
     chords: &[C, C, C, C, F, F, C, C, G, F, C, G],
     tune: &[
@@ -121,29 +121,29 @@ const BLUES: Part = Part {
     ],
     ..VERSE
 };
-const CALL: Bar = &[(0, 1), (67, 1), (70, 2), (72, 1), (70, 1), (67, 2)];
-const ANSWER: Bar = &[(74, 2), (74, 1), (72, 2), (70, 1), (67, 2)];
-const HELD: Bar = &[(63, 1), (60, 5), (0, 2)];
-const REST: Bar = &[];
+const CALL: MelodyBar = &[(0, 1), (67, 1), (70, 2), (72, 1), (70, 1), (67, 2)];
+const ANSWER: MelodyBar = &[(74, 2), (74, 1), (72, 2), (70, 1), (67, 2)];
+const HELD: MelodyBar = &[(63, 1), (60, 5), (0, 2)];
+const REST: MelodyBar = &[];
 
-pub fn part(letter: char) -> Part {
+pub fn part(letter: char) -> SectionScore {
     match letter {
         'I' => INTRO,
         'V' => VERSE,
         'C' => CHORUS,
-        'K' => Part {
+        'K' => SectionScore {
             transposition: 2,
             ..CHORUS
         },
         'B' => BRIDGE,
         'T' => BLUES,
-        'v' | 'c' => Part {
+        'v' | 'c' => SectionScore {
             chords: &[A_MINOR; 8],
             bass: VERSE.bass,
             broken_chord: VERSE.broken_chord,
             ..part(letter.to_ascii_uppercase())
         },
-        'O' => Part {
+        'O' => SectionScore {
             name: "outro",
             chords: &[F, F_MINOR, C, C],
             bass: "x.......",

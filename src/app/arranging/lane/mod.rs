@@ -82,7 +82,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, who
     let width = whole.gutter.left()..=whole.rect.right();
     ui.painter().hline(width, whole.rect.top(), rule);
     summary::show(ui, scene, panel, words);
-    paint_marks(ui, scene, times, axis.marks(MARK_SPACING));
+    paint_marks(ui, scene, times, axis.ticks(MARK_SPACING));
     ui.painter().rect_filled(row.rect, 5.0, scene.colours.page);
 
     // Added before the clips, so that it receives clicks on clips too narrow for their own widget.

@@ -3,8 +3,8 @@
 use eframe::egui::{Align, Label, Layout, RichText, Ui, UiBuilder};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
-use songmap_document::Version;
-use songmap_playback::arrange::{Arranged, Quality};
+use songmap_document::ArrangementEdits;
+use songmap_playback::arrange::{ArrangedPlan, SeamQuality};
 
 use crate::app::arranging::{ArrangementPanel, arrangement_edits};
 use crate::app::command::ArrangeCommand;
@@ -21,7 +21,7 @@ const MIN_SHOWN_PERCENT: f64 = 0.05;
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lane: Lane) {
     let song = lane.song;
     let is_endless = panel.endless.is_some();
-    let is_poor = |arranged: &Arranged| arranged.quality() == Quality::Poor;
+    let is_poor = |arranged: &ArrangedPlan| arranged.quality() == SeamQuality::Poor;
     let is_bad = panel.is_ready() && !is_endless && panel.arranged(song).is_none_or(is_poor);
     let candidates = panel.candidates();
     let offers_fade = is_bad && candidates.is_some_and(|candidates| candidates.fade.is_some());
@@ -65,7 +65,7 @@ fn words(scene: &Scene, panel: &ArrangementPanel, song: &OpenSong) -> String {
             _ => "Looking for seams…".into(),
         };
     };
-    if *arrangement_edits(song) == Version::default() {
+    if *arrangement_edits(song) == ArrangementEdits::default() {
         return INVITATION.into();
     }
     let length = |speed: f64| clock(panel.length_s(song) / speed, 0);
@@ -91,14 +91,14 @@ fn words(scene: &Scene, panel: &ArrangementPanel, song: &OpenSong) -> String {
     facts.join("  ·  ")
 }
 
-fn seams(arranged: &Arranged) -> String {
-    let counts = [Quality::Good, Quality::Fair, Quality::Poor].map(|quality| {
+fn seams(arranged: &ArrangedPlan) -> String {
+    let counts = [SeamQuality::Good, SeamQuality::Fair, SeamQuality::Poor].map(|quality| {
         let seams = arranged.seams.iter();
         let count = seams.filter(|seam| seam.quality() == quality).count();
         (count > 0).then(|| counted(count, &format!("{} seam", quality.name())))
     });
     let mut words: Vec<String> = counts.into_iter().flatten().collect();
-    if arranged.quality() == Quality::Poor {
+    if arranged.quality() == SeamQuality::Poor {
         words.push("likely to be heard".into());
     } else if words.is_empty() {
         words.push("no seam".into());

@@ -3,7 +3,7 @@
 use eframe::egui::{Button, Grid, Ui, vec2};
 use songmap_analysis::chords::{Key, Notation, interval, key_name};
 use songmap_audio::support::clock;
-use songmap_formats::picture::with_signs;
+use songmap_formats::picture::with_accidentals;
 
 use crate::app::chart::{ChartPanel, ShownChords};
 use crate::app::command::{ChordCommand, TransportCommand};
@@ -18,21 +18,24 @@ const LISTED_CHANGES: usize = 4;
 pub(crate) fn words(panel: &ChartPanel, song: &OpenSong) -> Option<String> {
     let notation = song.notation();
     let key = panel.shown()?.key()?;
-    let written = with_signs(&notation.key_and_capo(key));
+    let written = with_accidentals(&notation.key_and_capo(key));
     let sounding = Notation {
         semitones: song.history.shown().playback.semitones,
         ..notation
     };
     Some(match sounding.key(key) == notation.key(key) {
         true => written,
-        false => format!("{}, written in {written}", with_signs(&sounding.key(key))),
+        false => format!(
+            "{}, written in {written}",
+            with_accidentals(&sounding.key(key))
+        ),
     })
 }
 
 /// The menu that transposes the chart without changing the playback pitch.
 pub(super) fn written_key(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) {
     let Some(key) = shown.key() else { return };
-    let name = with_signs(&song.notation().key(key));
+    let name = with_accidentals(&song.notation().key(key));
     let menu = ui.menu_button(format!("Write it in {name} ▾"), |ui| {
         written_keys(ui, scene, song, key)
     });
@@ -46,7 +49,7 @@ fn written_keys(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, record: Key) {
     scene.button_with(ui, update, true, "", ChordCommand::WriteAt(None).into());
     for tonic in 0..12 {
         let semitones = i32::from(interval(record.tonic, tonic));
-        let name = with_signs(&key_name(Key { tonic, ..record }, " "));
+        let name = with_accidentals(&key_name(Key { tonic, ..record }, " "));
         let button = Button::new(name).selected(chosen == Some(semitones));
         scene.button_with(
             ui,
@@ -80,7 +83,7 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
         .filter(|own| Some(own.key) != shown.key())
         .take(LISTED_CHANGES)
     {
-        let key = with_signs(&notation.key(own.key));
+        let key = with_accidentals(&notation.key(own.key));
         let [start, end] = [own.span.start_s, own.span.end_s].map(|time_s| clock(time_s, 0));
         let text = format!("In {key} from {start} to {end}");
         scene.button(
@@ -101,7 +104,7 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
                     is_minor,
                 }
                 .transposed(-below);
-                let button = Button::new(with_signs(&notation.key(key)))
+                let button = Button::new(with_accidentals(&notation.key(key)))
                     .selected(Some(key) == shown.key())
                     .min_size(vec2(128.0, 0.0));
                 scene.button_with(ui, button, true, "", set(Some(key)));

@@ -4,7 +4,7 @@ use eframe::egui::{CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, 
 use songmap_analysis::chords::Notation;
 use songmap_analysis::form::Level;
 use songmap_audio::support::Span;
-use songmap_formats::chart::{Bar, Chart, Part};
+use songmap_formats::chart::{Chart, ChartBar, ChartPart};
 
 use super::field;
 use crate::app::chart::{ChartPanel, ShownChords};
@@ -55,7 +55,7 @@ pub(super) fn show(
         if panel
             .typing
             .field_s
-            .is_some_and(|time_s| bar.play_at(time_s).is_some())
+            .is_some_and(|time_s| bar.occurrence_at(time_s).is_some())
         {
             typed = Some(place);
         }
@@ -68,7 +68,7 @@ pub(super) fn show(
             scene,
             panel,
             place.rect,
-            Span::around(&place.bar.plays[0]),
+            Span::around(&place.bar.occurrences[0]),
             place.part.typed(&place.bar.chords, notation.with_names()),
         );
     }
@@ -81,7 +81,7 @@ fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &EngravedPage) {
         let name = || format!("Step {}: {}", index + 1, step.name);
         let response =
             named(response, Role::Button, name).on_hover_cursor(CursorIcon::PointingHand);
-        if step.span.contains(scene.player.here_s()) {
+        if step.span.contains(scene.player.section_position_s()) {
             let stroke = Stroke::new(2.0, scene.colours.text);
             ui.painter()
                 .rect_stroke(rect, 4.0, stroke, StrokeKind::Middle);
@@ -95,16 +95,16 @@ fn order(ui: &Ui, scene: &mut Scene, chart: &Chart, page: &EngravedPage) {
 
 struct BarPlace<'a> {
     index: usize,
-    part: &'a Part,
-    bar: &'a Bar,
+    part: &'a ChartPart,
+    bar: &'a ChartBar,
     rect: Rect,
 }
 
 impl BarPlace<'_> {
     /// Highlights the bar while it plays, and underlines the beats that have started.
     fn highlight(&self, ui: &Ui, scene: &Scene) {
-        let now_s = scene.player.here_s();
-        let Some(beats) = self.bar.play_at(now_s) else {
+        let now_s = scene.player.section_position_s();
+        let Some(beats) = self.bar.occurrence_at(now_s) else {
             return;
         };
         let colours = scene.colours;
@@ -133,7 +133,7 @@ impl BarPlace<'_> {
         let Some(pointer) = response.interact_pointer_pos() else {
             return;
         };
-        let Some(beats) = self.nearest_play(level, scene.player.here_s()) else {
+        let Some(beats) = self.nearest_play(level, scene.player.section_position_s()) else {
             return;
         };
         let middle_s = Span::around(beats).middle_s();
@@ -159,7 +159,7 @@ impl BarPlace<'_> {
             (is_elsewhere, (1000.0 * (middle_s - now_s).abs()) as u64)
         };
         self.bar
-            .plays
+            .occurrences
             .iter()
             .map(Vec::as_slice)
             .min_by_key(|beats| remoteness(beats))

@@ -1,6 +1,6 @@
 //! Chords and keys of songs whose score is known.
 
-use songmap_testing::composer::instruments::{Instrument, Mixer};
+use songmap_testing::composer::instruments::{Instrument, Mixdown};
 use songmap_testing::composer::{Composition, compose};
 
 use super::*;
@@ -75,7 +75,7 @@ fn the_key_changes_where_the_chorus_goes_up() {
 fn drums_alone_and_noise_have_no_chords_and_no_key() {
     const SECONDS: u32 = 30;
     let mut random = fastrand::Rng::with_seed(1);
-    let mut mixer = Mixer::new(RATE_HZ);
+    let mut mixer = Mixdown::new(RATE_HZ);
     for beat in 0..2 * SECONDS {
         let start_s = 0.5 * f64::from(beat);
         let drum = [Instrument::Kick, Instrument::Snare][beat as usize % 2];

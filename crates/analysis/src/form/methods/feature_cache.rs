@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use songmap_audio::Source;
+use songmap_audio::AudioSource;
 use songmap_audio::support::{Error, Progress, Result};
 
 use super::Descriptor;
@@ -52,7 +52,7 @@ impl StepCache {
 }
 
 pub struct FeatureCache {
-    pub source: Source,
+    pub source: AudioSource,
     pub frames: Arc<FrameFeatures>,
     pub grid: BeatGrid,
     pub columns: BeatColumns,
@@ -62,7 +62,7 @@ pub struct FeatureCache {
 
 impl FeatureCache {
     pub fn new(
-        source: Source,
+        source: AudioSource,
         frames: Arc<FrameFeatures>,
         duration_s: f64,
         corrections: &GridCorrections,

@@ -88,7 +88,7 @@ pub(super) fn hierarchy(
     progress: &Progress,
 ) -> Result<Vec<Resolution>> {
     let len = graph.len();
-    let maximum = search.max_communities.min(len);
+    let max_count = search.max_communities.min(len);
     // Lines 2 and 4: at r = -2w / N, all nodes are one community.
     let min_r = -graph.degrees().iter().sum::<f64>() / len.max(1) as f64;
     let mut communities = vec![Community {
@@ -98,11 +98,11 @@ pub(super) fn hierarchy(
     let mut levels = vec![Resolution::new(min_r, &communities)];
 
     let mut steps = 0;
-    while communities.len() < maximum {
+    while communities.len() < max_count {
         let count = communities.len();
         progress.report(
             "Finding communities",
-            (count as f32).ln() / (maximum as f32).ln(),
+            (count as f32).ln() / (max_count as f32).ln(),
         )?;
         // Line 12 comes first, since modularity is undefined at the minimum r.
         steps += 1;

@@ -117,8 +117,8 @@ impl RepeatFeatures {
     /// Equation 6 of de Berardinis et al. 2020. They drop weak entries before ranking the
     /// neighbours, which is equivalent.
     fn only_strong(&self, recurrence: &Graph, lambda: f32, progress: &Progress) -> Result<Graph> {
-        let minimum = self.neighbours.mean_kernel(&self.points, progress)? / lambda;
-        Ok(recurrence.reweighted(|i, j, _| f32::from(self.similarity(i, j) > minimum)))
+        let threshold = self.neighbours.mean_kernel(&self.points, progress)? / lambda;
+        Ok(recurrence.reweighted(|i, j, _| f32::from(self.similarity(i, j) > threshold)))
     }
 }
 

@@ -68,12 +68,12 @@ impl TempoRegion {
             .map(|ratio| (ratio, self.salience(observations, ratio)))
             .collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let minimum = ranked
+        let threshold = ranked
             .first()
             .map_or(0.0, |(_, best)| best - MAX_SALIENCE_GAP);
         let likely = ranked.into_iter().take(MAX_TEMPOS);
         likely
-            .filter(|(_, salience)| *salience > minimum)
+            .filter(|(_, salience)| *salience > threshold)
             .flat_map(|(ratio, _)| self.hypotheses_at(observations, ratio))
             .collect()
     }

@@ -11,7 +11,7 @@ use std::path::{Component, Path, PathBuf};
 
 use songmap_audio::support::text::{counted, folded};
 use songmap_audio::support::{Progress, Result, clock};
-use songmap_audio::{Header, Source, decode, read_header};
+use songmap_audio::{AudioSource, FileHeader, decode, read_header};
 use unicode_normalization::UnicodeNormalization;
 
 use super::ListedSong;
@@ -35,7 +35,7 @@ pub(in crate::batch) struct LocatedSongs {
 }
 
 /// A file that may be a listed song.
-struct Candidate {
+struct CandidateFile {
     path: PathBuf,
     /// Whether only the end of its path is as listed.
     is_moved: bool,
@@ -118,7 +118,7 @@ impl<'a> SongLocator<'a> {
     }
 
     /// The most probable first.
-    fn candidates(&mut self, paths: &[PathBuf]) -> Vec<Candidate> {
+    fn candidates(&mut self, paths: &[PathBuf]) -> Vec<CandidateFile> {
         let whole_paths = paths
             .iter()
             .map(|path| (self.folder.to_owned(), path.clone(), false));
@@ -137,9 +137,9 @@ impl<'a> SongLocator<'a> {
             let path = self
                 .find_caselessly(base, &path)
                 .filter(|path| path.is_file())?;
-            Some(Candidate { path, is_moved })
+            Some(CandidateFile { path, is_moved })
         };
-        let mut candidates: Vec<Candidate> = places.into_iter().filter_map(candidate).collect();
+        let mut candidates: Vec<CandidateFile> = places.into_iter().filter_map(candidate).collect();
         candidates.dedup_by(|a, b| a.path == b.path);
         candidates
     }
@@ -180,7 +180,7 @@ impl<'a> SongLocator<'a> {
     fn contradiction(
         &self,
         song: &ListedSong,
-        candidate: &Candidate,
+        candidate: &CandidateFile,
         file: &Path,
     ) -> Option<String> {
         let header = read_header(&candidate.path).unwrap_or_default();
@@ -195,7 +195,7 @@ impl<'a> SongLocator<'a> {
         let agrees = |length_s: &f64| (length_s - listed_s).abs() <= LENGTH_TOLERANCE_S;
         // The length in an MP3's header may be a guess, so only decoding can refute the list.
         let length_s = header.duration_s.filter(agrees).or_else(|| {
-            let source = Source::File(candidate.path.clone());
+            let source = AudioSource::File(candidate.path.clone());
             let details = decode(&source, false, self.progress, &mut |_| Ok(()));
             Some(details.ok()?.duration_s)
         })?;
@@ -220,7 +220,7 @@ impl<'a> SongLocator<'a> {
 }
 
 /// The file's artist, if the list has this title under an artist with no word in common.
-fn other_artist<'a>(song: &ListedSong, header: &'a Header) -> Option<&'a str> {
+fn other_artist<'a>(song: &ListedSong, header: &'a FileHeader) -> Option<&'a str> {
     let description = folded(song.description.as_ref()?);
     let title = folded(header.title.as_ref()?);
     let listed_artist = description.strip_suffix(&title)?.strip_suffix(" - ")?;

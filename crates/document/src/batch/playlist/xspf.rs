@@ -1,7 +1,7 @@
 //! XSPF, the XML playlist of VLC and others. Its locations are URLs.
 
 use songmap_audio::support::Result;
-use songmap_audio::support::xml::{self, Element};
+use songmap_audio::support::xml::{self, XmlElement};
 
 use super::{ListedSong, PlaylistReader, read_duration};
 
@@ -20,7 +20,7 @@ fn read(text: &str) -> Result<Vec<ListedSong>> {
 
 /// A track may have only a title, for a player to look up. That then stands for its location, so
 /// that the song is reported missing.
-fn listed_song(track: &Element) -> ListedSong {
+fn listed_song(track: &XmlElement) -> ListedSong {
     let field = |name| Some(track.child(name)?.text().trim().to_owned());
     let names: Vec<String> = ["creator", "title"].into_iter().filter_map(field).collect();
     let description = names.join(" - ");

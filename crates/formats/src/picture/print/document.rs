@@ -3,9 +3,9 @@
 use pdf_writer::{Content, Finish, Pdf, Rect, Ref, TextStr};
 use songmap_audio::support::Result;
 
-use super::lettering::Lettering;
+use super::lettering::PdfFonts;
 use super::{PAGE_HEIGHT, PAGE_WIDTH};
-use crate::picture::marks::{Area, Ink, Mark, Placed};
+use crate::picture::marks::{Area, Ink, PlacedBlock, Primitive};
 use crate::picture::palette::{INK, Rgb, mix, tint_colour};
 
 const PAPER: Rgb = [255; 3];
@@ -15,20 +15,20 @@ const DARK_BLUE: Rgb = [12, 70, 130];
 /// share of its radius.
 const HANDLE: f32 = 0.448;
 
-pub(super) struct Document {
-    lettering: Lettering,
+pub(super) struct PdfDocument {
+    lettering: PdfFonts,
     pages: Vec<Vec<u8>>,
 }
 
-impl Document {
-    pub fn new(lettering: Lettering) -> Self {
+impl PdfDocument {
+    pub fn new(lettering: PdfFonts) -> Self {
         Self {
             lettering,
             pages: Vec::new(),
         }
     }
 
-    pub fn add_page(&mut self, blocks: &[Placed]) {
+    pub fn add_page(&mut self, blocks: &[PlacedBlock]) {
         let mut content = Content::new();
         for placed in blocks {
             // In a PDF, y runs up.
@@ -42,7 +42,7 @@ impl Document {
                 placed.left,
                 PAGE_HEIGHT - placed.top,
             ]);
-            for mark in &placed.block.marks {
+            for mark in &placed.block.primitives {
                 self.draw(&mut content, mark);
             }
             content.restore_state();
@@ -50,12 +50,12 @@ impl Document {
         self.pages.push(content.finish().to_vec());
     }
 
-    fn draw(&mut self, content: &mut Content, mark: &Mark) {
-        let (Mark::Text { ink, .. } | Mark::Box { ink, .. }) = mark;
+    fn draw(&mut self, content: &mut Content, mark: &Primitive) {
+        let (Primitive::Text { ink, .. } | Primitive::Box { ink, .. }) = mark;
         let [red, green, blue] = colour(*ink).map(|channel| f32::from(channel) / 255.0);
         content.set_fill_rgb(red, green, blue);
         match mark {
-            Mark::Text {
+            Primitive::Text {
                 text,
                 left,
                 baseline,
@@ -64,7 +64,7 @@ impl Document {
             } => self
                 .lettering
                 .write(content, text, [*left, *baseline], *face),
-            Mark::Box { area, radius, .. } => rounded_box(content, *area, *radius),
+            Primitive::Box { area, radius, .. } => rounded_box(content, *area, *radius),
         }
     }
 

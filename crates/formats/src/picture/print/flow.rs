@@ -1,12 +1,12 @@
 //! Fills columns and pages with blocks, from the top.
 
 use super::{FOOTER_HEIGHT, MARGIN, PAGE_HEIGHT, TEXT_WIDTH};
-use crate::picture::marks::{Block, Placed};
+use crate::picture::marks::{LayoutBlock, PlacedBlock};
 
 const COLUMN_GAP: f32 = 14.0;
 
-pub(super) struct Flow {
-    pub pages: Vec<Vec<Placed>>,
+pub(super) struct PageFlow {
+    pub pages: Vec<Vec<PlacedBlock>>,
     columns: usize,
     column: usize,
     /// Where columns start on this page.
@@ -14,7 +14,7 @@ pub(super) struct Flow {
     pub top: f32,
 }
 
-impl Flow {
+impl PageFlow {
     pub const BOTTOM: f32 = PAGE_HEIGHT - MARGIN - FOOTER_HEIGHT;
 
     pub fn new() -> Self {
@@ -56,13 +56,13 @@ impl Flow {
         self.top = self.column_top;
     }
 
-    pub fn add(&mut self, block: Block, scale: f32) {
+    pub fn add(&mut self, block: LayoutBlock, scale: f32) {
         let height = block.height * scale;
         while self.top + height > Self::BOTTOM && self.top > MARGIN {
             self.next_column();
         }
         let left = MARGIN + self.column as f32 * (self.column_width() + COLUMN_GAP);
-        let placed = Placed {
+        let placed = PlacedBlock {
             block,
             left,
             top: self.top,

@@ -3,15 +3,17 @@
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 
-use super::flow::Flow;
-use super::{Printed, TEXT_WIDTH, heading};
-use crate::chart::Masthead;
-use crate::picture::marks::{Area, Block, Face, Ink, Measure, Placed, shortened};
-use crate::picture::with_signs;
+use super::flow::PageFlow;
+use super::{PrintedSong, TEXT_WIDTH, heading};
+use crate::chart::ChartHeader;
+use crate::picture::marks::{
+    Area, Ink, LayoutBlock, MeasureText, PlacedBlock, TextStyle, shortened,
+};
+use crate::picture::with_accidentals;
 
 /// Large enough to read from the floor of a stage.
-const TITLE: Face = Face::bold(15.0);
-const FACT: Face = Face::plain(12.0);
+const TITLE: TextStyle = TextStyle::bold(15.0);
+const FACT: TextStyle = TextStyle::plain(12.0);
 const ROW_HEIGHT: f32 = 26.0;
 const BASELINE: f32 = 18.0;
 /// Where the columns start. The length stands at the right edge.
@@ -19,28 +21,32 @@ const TITLE_LEFT: f32 = 28.0;
 const KEY_LEFT: f32 = 290.0;
 const TEMPO_LEFT: f32 = 404.0;
 
-pub(super) fn pages(name: &str, songs: &[Printed], measure: Measure) -> Vec<Vec<Placed>> {
-    let total_s = songs.iter().map(|song| song.masthead.duration_s).sum();
-    let masthead = Masthead {
+pub(super) fn pages(
+    name: &str,
+    songs: &[PrintedSong],
+    measure: MeasureText,
+) -> Vec<Vec<PlacedBlock>> {
+    let total_s = songs.iter().map(|song| song.header.duration_s).sum();
+    let header = ChartHeader {
         title: name.into(),
         directions: vec![
             counted(songs.len(), "song"),
             format!("{} in all", clock(total_s, 0)),
         ],
-        ..Masthead::default()
+        ..ChartHeader::default()
     };
-    let mut flow = Flow::new();
-    flow.add(heading(&masthead, measure), 1.0);
+    let mut flow = PageFlow::new();
+    flow.add(heading(&header, measure), 1.0);
     for (song, number) in songs.iter().zip(1..) {
-        flow.add(row(&song.masthead, number, measure), 1.0);
+        flow.add(row(&song.header, number, measure), 1.0);
     }
     flow.pages
 }
 
-fn row(song: &Masthead, number: usize, measure: Measure) -> Block {
-    let mut block = Block {
+fn row(song: &ChartHeader, number: usize, measure: MeasureText) -> LayoutBlock {
+    let mut block = LayoutBlock {
         height: ROW_HEIGHT,
-        ..Block::default()
+        ..LayoutBlock::default()
     };
     block.fill(Area::new(0.0, 0.0, TEXT_WIDTH, 0.5), 0.0, Ink::Pale);
     let title = shortened(&song.title, TITLE, KEY_LEFT - TITLE_LEFT - 8.0, measure);
@@ -49,7 +55,7 @@ fn row(song: &Masthead, number: usize, measure: Measure) -> Block {
     block.text(&number.to_string(), 0.0, BASELINE, FACT, Ink::Faint);
     block.text(&title, TITLE_LEFT, BASELINE, TITLE, Ink::Strong);
     block.text(
-        &with_signs(&song.key),
+        &with_accidentals(&song.key),
         KEY_LEFT,
         BASELINE,
         FACT,

@@ -10,7 +10,7 @@ use songmap_audio::support::Result;
 use subsetter::GlyphRemapper;
 
 use crate::picture::fonts::Fonts;
-use crate::picture::marks::Face;
+use crate::picture::marks::TextStyle;
 use crate::picture::shaping::{Glyph, glyphs, units_per_em};
 
 /// A PDF measures glyphs in thousandths of the font's size.
@@ -22,12 +22,12 @@ const IDENTITY: SystemInfo = SystemInfo {
     supplement: 0,
 };
 
-pub(super) struct Lettering {
+pub(super) struct PdfFonts {
     /// Plain, then bold.
-    weights: [Weight; 2],
+    weights: [EmbeddedFont; 2],
 }
 
-struct Weight {
+struct EmbeddedFont {
     /// The six capitals mark it as a subset.
     name: Name<'static>,
     bytes: &'static [u8],
@@ -37,9 +37,9 @@ struct Weight {
     letters: BTreeMap<u16, char>,
 }
 
-impl Lettering {
+impl PdfFonts {
     pub fn new() -> Self {
-        let weight = |name: &'static [u8], bytes: &'static [u8]| Weight {
+        let weight = |name: &'static [u8], bytes: &'static [u8]| EmbeddedFont {
             name: Name(name),
             bytes,
             fonts: Fonts::new(bytes),
@@ -54,7 +54,7 @@ impl Lettering {
         }
     }
 
-    pub fn width(&self, text: &str, face: Face) -> f32 {
+    pub fn width(&self, text: &str, face: TextStyle) -> f32 {
         let fonts = &self.weights[usize::from(face.is_bold)].fonts;
         face.size
             * glyphs(fonts, text)
@@ -64,7 +64,7 @@ impl Lettering {
     }
 
     /// From the left end of the baseline, where y runs down.
-    pub fn write(&mut self, content: &mut Content, text: &str, start: [f32; 2], face: Face) {
+    pub fn write(&mut self, content: &mut Content, text: &str, start: [f32; 2], face: TextStyle) {
         let [mut left, baseline] = start;
         let weight = &mut self.weights[usize::from(face.is_bold)];
         // A reader places such glyphs by itself, one after the other.
@@ -93,12 +93,12 @@ impl Lettering {
 
     /// Returns each font's name and place in the file.
     pub fn embed(&self, pdf: &mut Pdf, next: &mut Ref) -> Result<Vec<(Name<'static>, Ref)>> {
-        let embed = |weight: &Weight| Ok((weight.name, weight.embed(pdf, next)?));
+        let embed = |weight: &EmbeddedFont| Ok((weight.name, weight.embed(pdf, next)?));
         self.weights.iter().map(embed).collect()
     }
 }
 
-impl Weight {
+impl EmbeddedFont {
     fn code(&mut self, glyph: &Glyph) -> u16 {
         let code = self.glyphs.remap(glyph.id.0);
         self.letters.insert(code, glyph.letter);

@@ -5,15 +5,15 @@ mod flow;
 mod front_page;
 mod lettering;
 
-use document::Document;
-use flow::Flow;
-use lettering::Lettering;
+use document::PdfDocument;
+use flow::PageFlow;
+use lettering::PdfFonts;
 use songmap_analysis::chords::Notation;
 use songmap_audio::support::Result;
 
-use super::marks::{Block, Face, Ink, Measure, Placed, shortened};
-use super::{Score, Setting, with_signs};
-use crate::chart::{Chart, Masthead, SongSheet};
+use super::marks::{Ink, LayoutBlock, MeasureText, PlacedBlock, TextStyle, shortened};
+use super::{ChartOrSheet, Typesetter, with_accidentals};
+use crate::chart::{Chart, ChartHeader, SongSheet};
 
 /// A4, in points.
 const PAGE_WIDTH: f32 = 595.0;
@@ -25,36 +25,36 @@ const FOOTER_HEIGHT: f32 = 16.0;
 const PART_GAP: f32 = 9.0;
 /// Tried in turn until the song fits one page, since no hand is free to turn it. The last still
 /// reads from a stand.
-const CHART_LAYOUTS: [Layout; 8] = [
-    Layout::new(1.15, 1),
-    Layout::new(1.0, 1),
-    Layout::new(0.9, 1),
-    Layout::new(0.8, 1),
-    Layout::new(0.72, 1),
-    Layout::new(0.66, 1),
-    Layout::new(0.68, 2),
-    Layout::new(0.6, 2),
+const CHART_LAYOUTS: [PageLayout; 8] = [
+    PageLayout::new(1.15, 1),
+    PageLayout::new(1.0, 1),
+    PageLayout::new(0.9, 1),
+    PageLayout::new(0.8, 1),
+    PageLayout::new(0.72, 1),
+    PageLayout::new(0.66, 1),
+    PageLayout::new(0.68, 2),
+    PageLayout::new(0.6, 2),
 ];
-const SHEET_LAYOUTS: [Layout; 6] = [
-    Layout::new(1.0, 1),
-    Layout::new(0.85, 1),
-    Layout::new(0.8, 2),
-    Layout::new(0.72, 2),
-    Layout::new(0.66, 2),
-    Layout::new(0.6, 2),
+const SHEET_LAYOUTS: [PageLayout; 6] = [
+    PageLayout::new(1.0, 1),
+    PageLayout::new(0.85, 1),
+    PageLayout::new(0.8, 2),
+    PageLayout::new(0.72, 2),
+    PageLayout::new(0.66, 2),
+    PageLayout::new(0.6, 2),
 ];
 /// For a song that needs several pages anyway.
-const LONG: Layout = Layout::new(0.68, 2);
+const MULTI_PAGE_LAYOUT: PageLayout = PageLayout::new(0.68, 2);
 
 #[derive(Clone, Copy)]
-struct Layout {
+struct PageLayout {
     scale: f32,
     columns: usize,
 }
 
 /// A song as it is to be printed.
-pub struct Printed {
-    pub masthead: Masthead,
+pub struct PrintedSong {
+    pub header: ChartHeader,
     pub notation: Notation,
     pub chart: Chart,
     /// In the chart's place.
@@ -62,9 +62,9 @@ pub struct Printed {
 }
 
 /// With the name of a set list, a front page comes first.
-pub fn songs_pdf(songs: &[Printed], set_name: Option<&str>) -> Result<Vec<u8>> {
-    let lettering = Lettering::new();
-    let measure = |text: &str, face: Face| lettering.width(text, face);
+pub fn songs_pdf(songs: &[PrintedSong], set_name: Option<&str>) -> Result<Vec<u8>> {
+    let lettering = PdfFonts::new();
+    let measure = |text: &str, face: TextStyle| lettering.width(text, face);
     let front = set_name.map(|name| (front_page::pages(name, songs, &measure), ""));
     let own = songs.iter().map(|song| {
         (
@@ -72,7 +72,7 @@ pub fn songs_pdf(songs: &[Printed], set_name: Option<&str>) -> Result<Vec<u8>> {
             song.chart.caveat().unwrap_or_default(),
         )
     });
-    let mut document = Document::new(Lettering::new());
+    let mut document = PdfDocument::new(PdfFonts::new());
     for (pages, note) in front.into_iter().chain(own) {
         let count = pages.len();
         for (mut page, number) in pages.into_iter().zip(1..) {
@@ -80,47 +80,48 @@ pub fn songs_pdf(songs: &[Printed], set_name: Option<&str>) -> Result<Vec<u8>> {
             document.add_page(&page);
         }
     }
-    let first_title = songs.first().map(|song| song.masthead.title.as_str());
+    let first_title = songs.first().map(|song| song.header.title.as_str());
     document.finish(set_name.or(first_title).unwrap_or_default())
 }
 
-impl Printed {
-    fn pages(&self, measure: Measure) -> Vec<Vec<Placed>> {
+impl PrintedSong {
+    fn pages(&self, measure: MeasureText) -> Vec<Vec<PlacedBlock>> {
         let (score, layouts) = match &self.sheet {
-            Some(sheet) => (Score::Sheet(sheet), &SHEET_LAYOUTS[..]),
-            None => (Score::Chart(&self.chart), &CHART_LAYOUTS[..]),
+            Some(sheet) => (ChartOrSheet::Sheet(sheet), &SHEET_LAYOUTS[..]),
+            None => (ChartOrSheet::Chart(&self.chart), &CHART_LAYOUTS[..]),
         };
-        let setting = Setting {
-            score,
+        let typesetter = Typesetter {
+            content: score,
             notation: self.notation,
             measure,
         };
         let mut flows = layouts
             .iter()
-            .map(|layout| layout.flow(setting, &self.masthead));
+            .map(|layout| layout.flow(typesetter, &self.header));
         let single = flows.find(|flow| flow.pages.len() == 1 && !flow.is_lopsided());
         single
-            .unwrap_or_else(|| LONG.flow(setting, &self.masthead))
+            .unwrap_or_else(|| MULTI_PAGE_LAYOUT.flow(typesetter, &self.header))
             .pages
     }
 }
 
-impl Layout {
+impl PageLayout {
     const fn new(scale: f32, columns: usize) -> Self {
         Self { scale, columns }
     }
 
-    fn flow(self, setting: Setting, masthead: &Masthead) -> Flow {
-        let mut flow = Flow::new();
-        flow.add(heading(masthead, setting.measure), 1.0);
-        for row in setting.order(flow.column_width() / self.scale) {
+    fn flow(self, typesetter: Typesetter, header: &ChartHeader) -> PageFlow {
+        let mut flow = PageFlow::new();
+        flow.add(heading(header, typesetter.measure), 1.0);
+        for row in typesetter.order(flow.column_width() / self.scale) {
             flow.add(row, self.scale);
         }
         flow.top += PART_GAP;
         flow.divide(self.columns);
-        let parts = setting.parts(flow.column_width() / self.scale);
-        let height =
-            |part: &Vec<Block>| self.scale * part.iter().map(|block| block.height).sum::<f32>();
+        let parts = typesetter.parts(flow.column_width() / self.scale);
+        let height = |part: &Vec<LayoutBlock>| {
+            self.scale * part.iter().map(|block| block.height).sum::<f32>()
+        };
         let total_height = parts
             .iter()
             .map(|part| height(part) + self.scale * PART_GAP)
@@ -136,14 +137,14 @@ impl Layout {
     }
 }
 
-fn heading(masthead: &Masthead, measure: Measure) -> Block {
-    let directions = with_signs(&masthead.directions.join("  ·  "));
+fn heading(header: &ChartHeader, measure: MeasureText) -> LayoutBlock {
+    let directions = with_accidentals(&header.directions.join("  ·  "));
     let rows = [
-        (Some(&masthead.title), Face::bold(22.0), Ink::Strong),
-        (masthead.artist.as_ref(), Face::plain(12.0), Ink::Faint),
-        (Some(&directions), Face::plain(11.0), Ink::Strong),
+        (Some(&header.title), TextStyle::bold(22.0), Ink::Strong),
+        (header.artist.as_ref(), TextStyle::plain(12.0), Ink::Faint),
+        (Some(&directions), TextStyle::plain(11.0), Ink::Strong),
     ];
-    let mut block = Block::default();
+    let mut block = LayoutBlock::default();
     for (text, face, ink) in rows {
         let Some(text) = text else { continue };
         let text = shortened(text, face, TEXT_WIDTH, measure);
@@ -154,20 +155,20 @@ fn heading(masthead: &Masthead, measure: Measure) -> Block {
     block
 }
 
-fn footer(note: &str, page: usize, pages: usize, measure: Measure) -> Placed {
-    const FACE: Face = Face::plain(8.0);
+fn footer(note: &str, page: usize, pages: usize, measure: MeasureText) -> PlacedBlock {
+    const FACE: TextStyle = TextStyle::plain(8.0);
     let credit = match pages {
         1 => "songmap".into(),
         _ => format!("songmap  ·  page {page} of {pages}"),
     };
     let credit_left = TEXT_WIDTH - measure(&credit, FACE);
-    let mut block = Block::default();
+    let mut block = LayoutBlock::default();
     block.text(note, 0.0, FOOTER_HEIGHT, FACE, Ink::Faint);
     block.text(&credit, credit_left, FOOTER_HEIGHT, FACE, Ink::Faint);
-    Placed {
+    PlacedBlock {
         block,
         left: MARGIN,
-        top: Flow::BOTTOM,
+        top: PageFlow::BOTTOM,
         scale: 1.0,
     }
 }

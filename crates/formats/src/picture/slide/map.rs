@@ -3,9 +3,9 @@
 use songmap_analysis::form::Level;
 use songmap_audio::support::text::one_line;
 
-use super::{BYLINE_PX, FAINT, MARGIN_PX, RECIPE_PX, Subject};
+use super::{BYLINE_PX, FAINT, MARGIN_PX, PROVENANCE_PX, SlideContent};
 use crate::picture::canvas::{Align, Canvas};
-use crate::picture::{Heatmap, INK, Map, Rgb, tint_colour};
+use crate::picture::{EmbeddingMap, Heatmap, INK, Rgb, tint_colour};
 
 const SIZE_PX: u32 = 1440;
 const CENTRE_PX: [f32; 2] = [720.0, 780.0];
@@ -15,21 +15,27 @@ const DOT_PX: f32 = 22.0;
 const LABEL_PX: f32 = 44.0;
 
 /// `level` is the method's, whose kinds the eigenvectors were cut into.
-pub fn map_slide(subject: &Subject, heatmap: &Heatmap, level: &Level) -> Vec<u8> {
-    let mut canvas = Canvas::new(SIZE_PX, SIZE_PX, subject.medium);
-    let recipe = subject.analysis.provenance.describe();
-    let song = canvas.shortened(&one_line(&subject.title), BYLINE_PX, SIZE_PX as f32 / 2.0);
+pub fn map_slide(content: &SlideContent, heatmap: &Heatmap, level: &Level) -> Vec<u8> {
+    let mut canvas = Canvas::new(SIZE_PX, SIZE_PX, content.medium);
+    let provenance = content.analysis.provenance.describe();
+    let song = canvas.shortened(&one_line(&content.title), BYLINE_PX, SIZE_PX as f32 / 2.0);
     let title = heatmap
         .rank()
         .map_or("The map".into(), |rank| format!("The map, m = {rank}"));
     let byline = format!("{song}  ·  Each row of Y is a point, joined in time.");
     canvas.text(&title, (MARGIN_PX, 70.0), Align::Left, 54.0, INK);
     canvas.text(&byline, (MARGIN_PX, 130.0), Align::Left, BYLINE_PX, FAINT);
-    canvas.text(&recipe, (MARGIN_PX, 1418.0), Align::Left, RECIPE_PX, FAINT);
+    canvas.text(
+        &provenance,
+        (MARGIN_PX, 1418.0),
+        Align::Left,
+        PROVENANCE_PX,
+        FAINT,
+    );
 
-    let map = Map::new(heatmap, level);
+    let map = EmbeddingMap::new(heatmap, level);
     let on_slide = |place: &[f32; 2]| [0, 1].map(|axis| CENTRE_PX[axis] + REACH_PX * place[axis]);
-    let points: Vec<[f32; 2]> = map.places.iter().map(on_slide).collect();
+    let points: Vec<[f32; 2]> = map.positions.iter().map(on_slide).collect();
     let sections: Vec<_> = map
         .spans
         .iter()
@@ -59,5 +65,5 @@ pub fn map_slide(subject: &Subject, heatmap: &Heatmap, level: &Level) -> Vec<u8>
         };
         canvas.text(label, (x, y + outward), Align::Centre, LABEL_PX, INK);
     }
-    canvas.finish(&recipe)
+    canvas.finish(&provenance)
 }

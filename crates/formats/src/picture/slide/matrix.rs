@@ -7,27 +7,32 @@ use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
 use super::{
-    BYLINE_PX, FAINT, MARGIN_PX, MARK_PX, RECIPE_PX, SMALL_PX, Subject, extent, length, middle,
+    BYLINE_PX, FAINT, MARGIN_PX, PROVENANCE_PX, SMALL_PX, SlideContent, TICK_LABEL_PX, extent,
+    length, middle,
 };
 use crate::picture::canvas::{Align, Canvas};
 use crate::picture::{Heatmap, INK, TimeAxis, tint_colour};
 
 /// One matrix with its axes, the section colours along its edges, and its colour scale.
-pub fn matrix_slide(subject: &Subject, heatmap: &Heatmap) -> Vec<u8> {
+pub fn matrix_slide(content: &SlideContent, heatmap: &Heatmap) -> Vec<u8> {
     const SIZE_PX: u32 = 1440;
-    let Subject {
+    let SlideContent {
         analysis, level, ..
-    } = *subject;
-    let mut slide = Plot {
-        canvas: Canvas::new(SIZE_PX, SIZE_PX, subject.medium),
+    } = *content;
+    let mut slide = MatrixSlide {
+        canvas: Canvas::new(SIZE_PX, SIZE_PX, content.medium),
         view: Span::new(0.0, analysis.details.duration_s),
         heatmap,
     };
-    slide.heading(&subject.title);
-    let recipe = analysis.provenance.describe();
-    slide
-        .canvas
-        .text(&recipe, (MARGIN_PX, 1418.0), Align::Left, RECIPE_PX, FAINT);
+    slide.heading(&content.title);
+    let provenance = analysis.provenance.describe();
+    slide.canvas.text(
+        &provenance,
+        (MARGIN_PX, 1418.0),
+        Align::Left,
+        PROVENANCE_PX,
+        FAINT,
+    );
     slide.cells();
     slide.times_down(level);
     if heatmap.has_vectors() {
@@ -38,16 +43,16 @@ pub fn matrix_slide(subject: &Subject, heatmap: &Heatmap) -> Vec<u8> {
     if !heatmap.is_binary() {
         slide.colour_scale();
     }
-    slide.canvas.finish(&recipe)
+    slide.canvas.finish(&provenance)
 }
 
-struct Plot<'a> {
+struct MatrixSlide<'a> {
     canvas: Canvas,
     view: Span,
     heatmap: &'a Heatmap<'a>,
 }
 
-impl Plot<'_> {
+impl MatrixSlide<'_> {
     // The square of cells.
     const SIDE_PX: f32 = 1080.0;
     const LEFT_PX: f32 = 170.0;
@@ -67,8 +72,8 @@ impl Plot<'_> {
     }
 
     /// The marks of both axes, so that they agree.
-    fn marks(&self) -> Vec<(f64, String)> {
-        self.axis(Self::TOP_PX).marks(Self::MARK_SPACING_PX)
+    fn ticks(&self) -> Vec<(f64, String)> {
+        self.axis(Self::TOP_PX).ticks(Self::MARK_SPACING_PX)
     }
 
     /// A section's stripe along an axis, one pixel clear of the one before.
@@ -107,9 +112,10 @@ impl Plot<'_> {
             let y_px = Self::stripe(axis, section);
             self.canvas.fill(x_px, y_px, tint_colour(section.tint));
         }
-        for (time_s, text) in self.marks() {
+        for (time_s, text) in self.ticks() {
             let at = (Self::LEFT_PX - 38.0, axis.px(time_s));
-            self.canvas.text(&text, at, Align::Right, MARK_PX, FAINT);
+            self.canvas
+                .text(&text, at, Align::Right, TICK_LABEL_PX, FAINT);
         }
     }
 
@@ -124,9 +130,10 @@ impl Plot<'_> {
             canvas.fill(x_px, y_px, tint_colour(section.tint));
             canvas.text(&label, at, Align::Centre, SMALL_PX, INK);
         }
-        for (time_s, text) in self.marks() {
+        for (time_s, text) in self.ticks() {
             let at = (axis.px(time_s), Self::COLUMN_NAMES_PX);
-            self.canvas.text(&text, at, Align::Centre, MARK_PX, FAINT);
+            self.canvas
+                .text(&text, at, Align::Centre, TICK_LABEL_PX, FAINT);
         }
     }
 
@@ -135,7 +142,7 @@ impl Plot<'_> {
         // No more fit side by side.
         const MAX_SHOWN: usize = 14;
         const VALUE_PX: f32 = 22.0;
-        const VALUES_PX: f32 = Plot::BOTTOM_PX + 68.0;
+        const VALUES_PX: f32 = MatrixSlide::BOTTOM_PX + 68.0;
         let canvas = &mut self.canvas;
         let count = eigenvalues.len();
         for index in (0..count).step_by(count / MAX_SHOWN + 1) {
@@ -146,7 +153,7 @@ impl Plot<'_> {
                 &number,
                 (x_px, Self::COLUMN_NAMES_PX),
                 Align::Centre,
-                MARK_PX,
+                TICK_LABEL_PX,
                 INK,
             );
             canvas.text(&value, (x_px, VALUES_PX), Align::Centre, VALUE_PX, FAINT);
@@ -172,7 +179,8 @@ impl Plot<'_> {
                 Self::RIGHT_PX + 68.0,
                 Self::BOTTOM_PX - Self::SIDE_PX * share,
             );
-            self.canvas.text(&value, at, Align::Left, MARK_PX, FAINT);
+            self.canvas
+                .text(&value, at, Align::Left, TICK_LABEL_PX, FAINT);
         }
     }
 }

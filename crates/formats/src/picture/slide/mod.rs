@@ -16,7 +16,7 @@ use songmap_analysis::form::{Level, Notes};
 use songmap_audio::support::Span;
 pub use timeline::timeline_slide;
 
-use super::canvas::Medium;
+use super::canvas::ImageKind;
 use super::{Rgb, TimeAxis};
 
 /// For text of the second rank.
@@ -24,13 +24,13 @@ const FAINT: Rgb = [96, 101, 114];
 const MARGIN_PX: f32 = 70.0;
 /// Sizes of text: under a heading, along an axis, and the smallest that carries a name.
 const BYLINE_PX: f32 = 30.0;
-const MARK_PX: f32 = 26.0;
+const TICK_LABEL_PX: f32 = 26.0;
 const SMALL_PX: f32 = 24.0;
 /// The longest list of parameters fits one line.
-const RECIPE_PX: f32 = 16.0;
+const PROVENANCE_PX: f32 = 16.0;
 
 /// What a picture shows.
-pub struct Subject<'a> {
+pub struct SlideContent<'a> {
     pub analysis: &'a Analysis,
     pub title: String,
     pub artist: Option<&'a str>,
@@ -38,10 +38,10 @@ pub struct Subject<'a> {
     /// Those that it is one of.
     pub levels: &'a [Level],
     /// They are the user's, and not the method's.
-    pub is_own: bool,
+    pub is_user_made: bool,
     pub notes: &'a Notes,
     pub key: Option<Key>,
-    pub medium: Medium,
+    pub medium: ImageKind,
 }
 
 fn middle(px: &Range<f32>) -> f32 {

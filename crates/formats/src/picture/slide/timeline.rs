@@ -8,17 +8,18 @@ use songmap_audio::support::text::{counted, name_of, one_line};
 use songmap_audio::support::{Span, clock};
 
 use super::{
-    BYLINE_PX, FAINT, MARGIN_PX, MARK_PX, RECIPE_PX, SMALL_PX, Subject, extent, length, middle,
+    BYLINE_PX, FAINT, MARGIN_PX, PROVENANCE_PX, SMALL_PX, SlideContent, TICK_LABEL_PX, extent,
+    length, middle,
 };
-use crate::picture::bidi::apart;
+use crate::picture::bidi::isolated;
 use crate::picture::canvas::{Align, Canvas};
-use crate::picture::{INK, Rgb, TimeAxis, tint_colour, with_signs};
+use crate::picture::{INK, Rgb, TimeAxis, tint_colour, with_accidentals};
 
 /// The sections, the loudness in their colours, and every level beneath.
-pub fn timeline_slide(subject: &Subject) -> Vec<u8> {
-    let Subject {
+pub fn timeline_slide(content: &SlideContent) -> Vec<u8> {
+    let SlideContent {
         analysis, level, ..
-    } = *subject;
+    } = *content;
     // As wide as a full-HD slide, which leaves room for its own title.
     const WIDTH_PX: u32 = 1920;
     const HEIGHT_PX: u32 = 800;
@@ -27,12 +28,12 @@ pub fn timeline_slide(subject: &Subject) -> Vec<u8> {
         start_px: MARGIN_PX,
         length_px: WIDTH_PX as f32 - 2.0 * MARGIN_PX,
     };
-    let mut slide = Timeline {
-        canvas: Canvas::new(WIDTH_PX, HEIGHT_PX, subject.medium),
+    let mut slide = TimelineSlide {
+        canvas: Canvas::new(WIDTH_PX, HEIGHT_PX, content.medium),
         axis,
     };
-    slide.line(&subject.title, 76.0, 58.0, INK);
-    slide.line(&byline(subject), 134.0, BYLINE_PX, FAINT);
+    slide.line(&content.title, 76.0, 58.0, INK);
+    slide.line(&byline(content), 134.0, BYLINE_PX, FAINT);
     slide.ruler(200.0);
     let bars_s = analysis.grid.bars_s();
     for section in &level.sections {
@@ -50,30 +51,30 @@ pub fn timeline_slide(subject: &Subject) -> Vec<u8> {
             236.0..346.0,
         );
     }
-    slide.notes(subject, 364.0);
+    slide.notes(content, 364.0);
     slide.loudness(&analysis.outline, level, 384.0..534.0);
-    if subject.levels.len() > 1 {
-        slide.levels(subject.levels, level, 550.0..716.0);
+    if content.levels.len() > 1 {
+        slide.levels(content.levels, level, 550.0..716.0);
     }
-    slide.line(&footer(subject), 742.0, SMALL_PX, FAINT);
-    slide.line(&analysis.provenance.describe(), 774.0, RECIPE_PX, FAINT);
+    slide.line(&footer(content), 742.0, SMALL_PX, FAINT);
+    slide.line(&analysis.provenance.describe(), 774.0, PROVENANCE_PX, FAINT);
     slide.canvas.finish(&analysis.provenance.describe())
 }
 
-fn byline(subject: &Subject) -> String {
-    let analysis = subject.analysis;
+fn byline(content: &SlideContent) -> String {
+    let analysis = content.analysis;
     let mut parts = Vec::new();
-    parts.extend(subject.artist.map(apart));
+    parts.extend(content.artist.map(isolated));
     parts.push(clock(analysis.details.duration_s, 0));
     parts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
-    parts.extend(subject.key.map(|key| with_signs(&key_name(key, " "))));
+    parts.extend(content.key.map(|key| with_accidentals(&key_name(key, " "))));
     parts.join("  ·  ")
 }
 
-fn footer(subject: &Subject) -> String {
-    let sections = counted(subject.level.sections.len(), "section");
-    let method = name_of(&subject.analysis.method);
-    match (subject.is_own, subject.levels.len()) {
+fn footer(content: &SlideContent) -> String {
+    let sections = counted(content.level.sections.len(), "section");
+    let method = name_of(&content.analysis.method);
+    match (content.is_user_made, content.levels.len()) {
         (true, 1) => format!("{sections}, edited in songmap."),
         (true, _) => format!(
             "{sections}, edited in songmap. The thin rows are their levels, from coarse to fine."
@@ -85,12 +86,12 @@ fn footer(subject: &Subject) -> String {
     }
 }
 
-struct Timeline {
+struct TimelineSlide {
     canvas: Canvas,
     axis: TimeAxis,
 }
 
-impl Timeline {
+impl TimelineSlide {
     /// Between sections. Narrow ones give up only a share of their width.
     const GAP_PX: f32 = 2.0;
 
@@ -104,9 +105,9 @@ impl Timeline {
     fn ruler(&mut self, y_px: f32) {
         const SPACING_PX: f32 = 130.0;
         let canvas = &mut self.canvas;
-        for (time_s, text) in self.axis.marks(SPACING_PX) {
+        for (time_s, text) in self.axis.ticks(SPACING_PX) {
             let x_px = self.axis.px(time_s);
-            canvas.text(&text, (x_px, y_px), Align::Centre, MARK_PX, FAINT);
+            canvas.text(&text, (x_px, y_px), Align::Centre, TICK_LABEL_PX, FAINT);
             canvas.fill(x_px - 1.0..x_px + 1.0, y_px + 20.0..y_px + 30.0, FAINT);
         }
     }
@@ -144,8 +145,8 @@ impl Timeline {
     }
 
     /// Each has the room up to the next.
-    fn notes(&mut self, subject: &Subject, y_px: f32) {
-        let notes = subject.notes.placed(subject.level);
+    fn notes(&mut self, content: &SlideContent, y_px: f32) {
+        let notes = content.notes.placed(content.level);
         for (index, (span, note)) in notes.iter().enumerate() {
             let until_s = notes
                 .get(index + 1)

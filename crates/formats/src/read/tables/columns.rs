@@ -3,15 +3,15 @@
 
 use songmap_audio::support::Result;
 
-use super::{Layout, Record, broken};
+use super::{Record, TableLayout, parse_error};
 
 /// An end meets the next start if it is this near. Times printed to a tenth of a second must still
 /// meet.
-const MEETING_S: f64 = 0.11;
+const CONTIGUITY_TOLERANCE_S: f64 = 0.11;
 
 /// What follows a row's start.
 #[derive(Clone, Copy, PartialEq)]
-enum Columns {
+enum ColumnRoles {
     Label,
     End,
     Duration,
@@ -29,12 +29,12 @@ pub(super) fn choose(
     records: &[Record],
     is_delimited: bool,
     notes: &mut Vec<String>,
-) -> Result<Layout> {
-    let maximum = |test: &dyn Fn(&Record) -> bool| {
+) -> Result<TableLayout> {
+    let holds_for_most = |test: &dyn Fn(&Record) -> bool| {
         2 * records.iter().filter(|record| test(record)).count() >= records.len()
     };
     let Some(first) = records.first() else {
-        return Ok(Columns::Label.layout());
+        return Ok(ColumnRoles::Label.layout());
     };
     let is_forwards = |record: &Record| record.time_s(1) >= record.time_s(0);
     // Of just two numbers the second is a label, unless it could be an end.
@@ -42,48 +42,52 @@ pub(super) fn choose(
         let second_s = record.time_s(1);
         second_s.is_some() && (record.cells.len() > 2 || second_s > record.time_s(0))
     };
-    let has_three_numbers = maximum(&|record| record.has_number(1) && record.has_number(2));
+    let has_three_numbers = holds_for_most(&|record| record.has_number(1) && record.has_number(2));
     let has_value_and_label =
-        is_delimited && has_three_numbers && maximum(&|record| !record.cell(3).is_empty());
+        is_delimited && has_three_numbers && holds_for_most(&|record| !record.cell(3).is_empty());
     let unclear = |why: &str| {
         let remedy = "add a header such as start,end,label, and use decimal points";
         let cause = format!("it is unclear which numbers are the times{why}: {remedy}");
-        Err(broken(&first.place(), cause))
+        Err(parse_error(&first.location(), cause))
     };
     let has_split_decimals = |record: &Record| record.cells.len() > 4 && record.has_number(3);
     if has_value_and_label && records.iter().any(has_split_decimals) {
         return unclear("");
     }
 
-    let possible: &[Columns] = if has_value_and_label {
+    let possible: &[ColumnRoles] = if has_value_and_label {
         &[
-            Columns::ValueDuration,
-            Columns::DurationValue,
-            Columns::EndValue,
+            ColumnRoles::ValueDuration,
+            ColumnRoles::DurationValue,
+            ColumnRoles::EndValue,
         ]
     } else if has_three_numbers {
-        &[Columns::End, Columns::ValueDuration, Columns::DurationValue]
-    } else if maximum(&has_second_time) {
-        &[Columns::End, Columns::Duration]
+        &[
+            ColumnRoles::End,
+            ColumnRoles::ValueDuration,
+            ColumnRoles::DurationValue,
+        ]
+    } else if holds_for_most(&has_second_time) {
+        &[ColumnRoles::End, ColumnRoles::Duration]
     } else {
-        &[Columns::Label]
+        &[ColumnRoles::Label]
     };
-    let could_be_ends = possible[0] == Columns::End && records.iter().all(is_forwards);
+    let could_be_ends = possible[0] == ColumnRoles::End && records.iter().all(is_forwards);
     let chosen = match best_tiling(possible, records)[..] {
         // Start and end make sense too, with gaps or overlaps. It takes more than a chance meeting
         // to overrule that.
-        [only] if only != Columns::End && could_be_ends => {
-            if records.len() > 2 && only.meetings(records) == records.len() - 1 {
+        [only] if only != ColumnRoles::End && could_be_ends => {
+            if records.len() > 2 && only.contiguous_rows(records) == records.len() - 1 {
                 notes.push(only.note());
                 only
             } else {
-                Columns::End
+                ColumnRoles::End
             }
         }
         [only] => only,
         // From 0, a first row's end is its duration too. Start and end is what nearly every program
         // means.
-        [Columns::End, ..] => Columns::End,
+        [ColumnRoles::End, ..] => ColumnRoles::End,
         [one, other, ..] => {
             return unclear(&format!(
                 " (the rows fit both {} and {})",
@@ -91,9 +95,9 @@ pub(super) fn choose(
                 other.describe()
             ));
         }
-        [] if has_value_and_label || (has_three_numbers && !maximum(&is_forwards)) => {
-            notes.push(Columns::ValueDuration.note());
-            Columns::ValueDuration
+        [] if has_value_and_label || (has_three_numbers && !holds_for_most(&is_forwards)) => {
+            notes.push(ColumnRoles::ValueDuration.note());
+            ColumnRoles::ValueDuration
         }
         [] => possible[0],
     };
@@ -102,10 +106,10 @@ pub(super) fn choose(
 
 /// The readings under which most rows end where the next starts. None, if that is under half of the
 /// rows.
-fn best_tiling(possible: &[Columns], records: &[Record]) -> Vec<Columns> {
+fn best_tiling(possible: &[ColumnRoles], records: &[Record]) -> Vec<ColumnRoles> {
     let meetings: Vec<usize> = possible
         .iter()
-        .map(|columns| columns.meetings(records))
+        .map(|columns| columns.contiguous_rows(records))
         .collect();
     let maximum = meetings.iter().copied().max().unwrap_or(0);
     if maximum == 0 || 2 * maximum < records.len() - 1 {
@@ -118,9 +122,9 @@ fn best_tiling(possible: &[Columns], records: &[Record]) -> Vec<Columns> {
         .collect()
 }
 
-impl Columns {
-    fn layout(self) -> Layout {
-        let mut layout = Layout::default();
+impl ColumnRoles {
+    fn layout(self) -> TableLayout {
+        let mut layout = TableLayout::default();
         match self {
             Self::Label => {}
             Self::End | Self::EndValue => layout.end = Some(1),
@@ -154,7 +158,7 @@ impl Columns {
     }
 
     /// How many rows end where the next one starts.
-    fn meetings(self, records: &[Record]) -> usize {
+    fn contiguous_rows(self, records: &[Record]) -> usize {
         let layout = self.layout();
         let mut starts_s: Vec<f64> = records.iter().filter_map(|r| r.time_s(0)).collect();
         starts_s.sort_by(f64::total_cmp);
@@ -165,7 +169,7 @@ impl Columns {
                 None => start_s + record.time_s(layout.duration?)?,
             };
             let next_s = starts_s.get(starts_s.partition_point(|&other_s| other_s <= start_s))?;
-            Some((next_s - end_s).abs() <= MEETING_S)
+            Some((next_s - end_s).abs() <= CONTIGUITY_TOLERANCE_S)
         };
         let meeting = records.iter().filter(|record| meets(record) == Some(true));
         meeting.count()

@@ -1,6 +1,6 @@
 //! Data sets whose tables look ordinary and mean something else: SALAMI, McGill Billboard and RWC.
 
-use super::{Parsed, Row};
+use super::{AnnotationRow, ParsedAnnotation};
 
 /// How the labels of RWC's AIST annotations begin.
 const AIST_WORDS: [&str; 8] = [
@@ -18,7 +18,7 @@ const AIST_WORDS: [&str; 8] = [
 const AIST_LENGTHS: std::ops::Range<f64> = 200.0..6000.0;
 
 /// What a line of SALAMI or Billboard says, its functions and instruments aside.
-struct Marks<'a> {
+struct SalamiLabels<'a> {
     capital: Option<&'a str>,
     small: Option<&'a str>,
     /// Billboard's chords, from the first bar line to the last.
@@ -27,7 +27,7 @@ struct Marks<'a> {
     outside: Option<&'a str>,
 }
 
-impl<'a> Marks<'a> {
+impl<'a> SalamiLabels<'a> {
     fn of(line: &'a str) -> Self {
         let bars = line
             .find('|')
@@ -61,13 +61,17 @@ fn is_letter(word: &str, has_case: fn(&char) -> bool) -> bool {
 
 /// Capitals start the main level's sections; small letters, or Billboard's lines of chords, those
 /// of the one below. `None` for rows of any other kind.
-pub(super) fn salami_levels(rows: &[Row]) -> Option<Parsed> {
+pub(super) fn salami_levels(rows: &[AnnotationRow]) -> Option<ParsedAnnotation> {
     if rows.iter().any(|row| row.end_s.is_some()) {
         return None;
     }
-    let lines: Vec<Marks> = rows.iter().map(|row| Marks::of(&row.label)).collect();
-    let has_both = |marks: &Marks| marks.capital.is_some() && marks.small.or(marks.bars).is_some();
-    let is_marked = |marks: &&Marks| {
+    let lines: Vec<SalamiLabels> = rows
+        .iter()
+        .map(|row| SalamiLabels::of(&row.label))
+        .collect();
+    let has_both =
+        |marks: &SalamiLabels| marks.capital.is_some() && marks.small.or(marks.bars).is_some();
+    let is_marked = |marks: &&SalamiLabels| {
         let letter = marks.capital.or(marks.small);
         letter.or(marks.bars).or(marks.outside).is_some()
     };
@@ -77,7 +81,7 @@ pub(super) fn salami_levels(rows: &[Row]) -> Option<Parsed> {
     let mut upper = Vec::new();
     let mut lower = Vec::new();
     for (row, marks) in rows.iter().zip(&lines) {
-        let labelled = |label: &str| Row {
+        let labelled = |label: &str| AnnotationRow {
             label: label.into(),
             ..row.clone()
         };
@@ -85,23 +89,24 @@ pub(super) fn salami_levels(rows: &[Row]) -> Option<Parsed> {
         upper.extend(capital.map(labelled));
         lower.extend(marks.small.or(marks.bars).or(capital).map(labelled));
     }
-    Some(Parsed {
+    Some(ParsedAnnotation {
         main: upper.clone(),
         levels: vec![upper, lower],
-        ..Parsed::default()
+        ..ParsedAnnotation::default()
     })
 }
 
 /// Turns RWC's hundredths of a second into seconds, if that is what the rows hold, and then returns
 /// a note.
-pub(super) fn convert_aist(rows: &mut [Row]) -> Option<String> {
-    let is_aist = |row: &&Row| {
+pub(super) fn convert_aist(rows: &mut [AnnotationRow]) -> Option<String> {
+    let is_aist = |row: &&AnnotationRow| {
         let label = row.label.trim_start_matches('"').to_lowercase();
         let length = row.end_s.map(|end| end - row.start_s);
         length.is_some_and(|length| AIST_LENGTHS.contains(&length))
             && AIST_WORDS.iter().any(|word| label.starts_with(word))
     };
-    let is_whole = |row: &Row| row.start_s.fract() == 0.0 && row.end_s.map(f64::fract) == Some(0.0);
+    let is_whole =
+        |row: &AnnotationRow| row.start_s.fract() == 0.0 && row.end_s.map(f64::fract) == Some(0.0);
     if !rows.iter().all(is_whole) || 2 * rows.iter().filter(is_aist).count() <= rows.len() {
         return None;
     }

@@ -2,7 +2,7 @@
 
 use songmap_audio::support::Result;
 
-use super::{Record, Row, broken, parse_time_s};
+use super::{AnnotationRow, Record, parse_error, parse_time_s};
 
 // Each list of a column's names is in order of preference.
 const START_NAMES: [&str; 8] = [
@@ -35,7 +35,7 @@ const MILLISECONDS: [&str; 2] = ["ms", "milliseconds"];
 const SECONDS: [&str; 5] = ["s", "sec", "secs", "seconds", "in"];
 
 #[derive(Default)]
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     pub start: usize,
     pub end: Option<usize>,
     pub duration: Option<usize>,
@@ -49,7 +49,7 @@ pub(super) struct Layout {
     pub is_reaper: bool,
 }
 
-impl Layout {
+impl TableLayout {
     /// `None` if these cells are no header. The error is the cause.
     pub fn from_header(cells: &[&str]) -> Result<Option<Self>, String> {
         let names: Vec<String> = cells.iter().map(|cell| column_name(cell)).collect();
@@ -82,8 +82,8 @@ impl Layout {
         Ok(Some(layout))
     }
 
-    pub fn row(&self, record: &Record) -> Result<Row> {
-        let place = record.place();
+    pub fn row(&self, record: &Record) -> Result<AnnotationRow> {
+        let location = record.location();
         if let Some(width) = self.width {
             self.check_width(record, width)?;
         }
@@ -91,7 +91,7 @@ impl Layout {
         let time_s = |index: usize| {
             parse_time_s(record.cell(index))
                 .map(|time| time * scale)
-                .map_err(|cause| broken(&place, cause))
+                .map_err(|cause| parse_error(&location, cause))
         };
         // Under a header, a row may leave its end out.
         let stated = |index: Option<usize>| {
@@ -109,11 +109,11 @@ impl Layout {
         let label = columns
             .map(|index| record.cell(index))
             .find(|cell| !cell.is_empty());
-        Ok(Row {
+        Ok(AnnotationRow {
             start_s,
             end_s,
             label: label.unwrap_or_default().to_owned(),
-            place,
+            location,
         })
     }
 
@@ -131,7 +131,7 @@ impl Layout {
         } else {
             return Ok(());
         };
-        Err(broken(&record.place(), cause))
+        Err(parse_error(&record.location(), cause))
     }
 
     /// Beside decimal commas, 1.234 may be a thousand and more.
@@ -153,8 +153,8 @@ impl Layout {
             })
         };
         match times().find(|(_, cell)| is_grouped(cell, '.') || is_grouped(cell, ',')) {
-            Some((record, cell)) => Err(broken(
-                &record.place(),
+            Some((record, cell)) => Err(parse_error(
+                &record.location(),
                 format!("\"{cell}\" is ambiguous: the file mixes decimal commas and points"),
             )),
             None => Ok(()),

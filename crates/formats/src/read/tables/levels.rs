@@ -2,7 +2,7 @@
 
 use songmap_audio::support::Span;
 
-use super::{Parsed, Row};
+use super::{AnnotationRow, ParsedAnnotation};
 
 /// A level covers the song if it has this share of the widest one's time. People leave out a
 /// lead-in or a fade.
@@ -14,7 +14,7 @@ const MIN_HOLE_S: f64 = 0.02;
 
 /// Gives markers no length, so that they are left out. A row with no end is a marker inside a
 /// region, and in REAPER's list anywhere beside one.
-pub(super) fn mark_markers(rows: &mut [Row], is_reaper: bool) {
+pub(super) fn mark_markers(rows: &mut [AnnotationRow], is_reaper: bool) {
     let covered = covered(rows);
     for row in rows.iter_mut().filter(|row| row.end_s.is_none()) {
         let next = covered.get(covered.partition_point(|span| span.end_s <= row.start_s));
@@ -27,25 +27,25 @@ pub(super) fn mark_markers(rows: &mut [Row], is_reaper: bool) {
 
 /// Orders levels from coarse to fine. The main one is the coarsest that covers the song and divides
 /// it.
-pub(super) fn arrange(mut levels: Vec<Vec<Row>>) -> Parsed {
+pub(super) fn arrange(mut levels: Vec<Vec<AnnotationRow>>) -> ParsedAnnotation {
     // Programs number their levels up or down, so the sections themselves must tell.
     levels.sort_by_key(Vec::len);
     let has_ends = levels.iter().flatten().all(|row| row.end_s.is_some());
     if !has_ends || !(2..=MAX_COMPLETED_LEVELS).contains(&levels.len()) {
-        return Parsed {
+        return ParsedAnnotation {
             levels,
-            ..Parsed::default()
+            ..ParsedAnnotation::default()
         };
     }
-    let mean_length_s = |rows: &Vec<Row>| covered_s(rows) / rows.len() as f64;
+    let mean_length_s = |rows: &Vec<AnnotationRow>| covered_s(rows) / rows.len() as f64;
     levels.sort_by(|a, b| mean_length_s(b).total_cmp(&mean_length_s(a)));
 
     let widest_s = levels
         .iter()
         .map(|rows| covered_s(rows))
         .fold(0.0, f64::max);
-    let covers = |rows: &Vec<Row>| covered_s(rows) >= COVERING_SHARE * widest_s;
-    let divides = |rows: &Vec<Row>| covers(rows) && rows.len() > 1;
+    let covers = |rows: &Vec<AnnotationRow>| covered_s(rows) >= COVERING_SHARE * widest_s;
+    let divides = |rows: &Vec<AnnotationRow>| covers(rows) && rows.len() > 1;
     let main = levels.iter().position(divides);
     let main = main.or(levels.iter().position(covers)).unwrap_or(0);
 
@@ -59,15 +59,15 @@ pub(super) fn arrange(mut levels: Vec<Vec<Row>>) -> Parsed {
         let filling = filling(&levels[coarser], &levels[coarser + 1]);
         levels[coarser].extend(filling);
     }
-    Parsed {
+    ParsedAnnotation {
         main: levels[main].clone(),
         levels,
-        ..Parsed::default()
+        ..ParsedAnnotation::default()
     }
 }
 
 /// The stretches that the rows cover, in order and apart.
-fn covered(rows: &[Row]) -> Vec<Span> {
+fn covered(rows: &[AnnotationRow]) -> Vec<Span> {
     let mut covered: Vec<Span> = Vec::new();
     for (span, _) in in_order(rows) {
         match covered.last_mut() {
@@ -78,13 +78,13 @@ fn covered(rows: &[Row]) -> Vec<Span> {
     covered
 }
 
-fn covered_s(rows: &[Row]) -> f64 {
+fn covered_s(rows: &[AnnotationRow]) -> f64 {
     covered(rows).iter().map(|span| span.duration_s()).sum()
 }
 
 /// The rows that have a length.
-fn in_order(rows: &[Row]) -> Vec<(Span, &Row)> {
-    let mut spans: Vec<(Span, &Row)> = rows
+fn in_order(rows: &[AnnotationRow]) -> Vec<(Span, &AnnotationRow)> {
+    let mut spans: Vec<(Span, &AnnotationRow)> = rows
         .iter()
         .filter_map(|row| Some((Span::new(row.start_s, row.end_s?), row)))
         .filter(|(span, _)| span.duration_s() > 0.0)
@@ -94,7 +94,7 @@ fn in_order(rows: &[Row]) -> Vec<(Span, &Row)> {
 }
 
 /// The parts of the rows of `whole` that `partial` does not cover.
-fn filling(partial: &[Row], whole: &[Row]) -> Vec<Row> {
+fn filling(partial: &[AnnotationRow], whole: &[AnnotationRow]) -> Vec<AnnotationRow> {
     let mut covered = covered(partial).into_iter().peekable();
     let mut filling = Vec::new();
     let mut now_s = 0.0_f64;
@@ -104,7 +104,7 @@ fn filling(partial: &[Row], whole: &[Row]) -> Vec<Row> {
             let next = covered.next_if(|next| next.start_s < span.end_s);
             let hole_end_s = next.map_or(span.end_s, |next| next.start_s);
             if hole_end_s - now_s > MIN_HOLE_S {
-                filling.push(Row {
+                filling.push(AnnotationRow {
                     start_s: now_s,
                     end_s: Some(hole_end_s),
                     ..row.clone()

@@ -8,47 +8,47 @@ mod records;
 
 use std::collections::BTreeMap;
 
-use layout::Layout;
+use layout::TableLayout;
 use records::{DELIMITERS, Record, is_blank, quoted_records, spaced_cells, starts_with_time};
 use songmap_audio::support::{Error, Result};
 
 use super::text::parse_time_s;
-use super::{Parsed, Row, broken};
+use super::{AnnotationRow, ParsedAnnotation, parse_error};
 
 /// A header is looked for in so many lines.
 const MAX_TITLE_LINES: usize = 50;
 
-pub(super) fn parse(text: &str) -> Result<Parsed> {
+pub(super) fn parse(text: &str) -> Result<ParsedAnnotation> {
     let mut notes = Vec::new();
     let (layout, records) = match with_header(text)? {
         Some(found) => found,
         None => without_header(text, &mut notes)?,
     };
     layout.check_decimal_marks(&records)?;
-    let mut by_level: BTreeMap<&str, Vec<Row>> = BTreeMap::new();
+    let mut by_level: BTreeMap<&str, Vec<AnnotationRow>> = BTreeMap::new();
     for record in &records {
         let level = layout.level.map_or("", |index| record.cell(index));
         by_level.entry(level).or_default().push(layout.row(record)?);
     }
-    let mut levels: Vec<Vec<Row>> = by_level.into_values().collect();
+    let mut levels: Vec<Vec<AnnotationRow>> = by_level.into_values().collect();
     for rows in &mut levels {
         levels::mark_markers(rows, layout.is_reaper);
     }
     if let [rows] = &mut levels[..] {
         if let Some(levels) = data_sets::salami_levels(rows) {
-            return Ok(Parsed { notes, ..levels });
+            return Ok(ParsedAnnotation { notes, ..levels });
         }
         if layout.width.is_none() {
             notes.extend(data_sets::convert_aist(rows));
         }
     }
-    Ok(Parsed {
+    Ok(ParsedAnnotation {
         notes,
         ..levels::arrange(levels)
     })
 }
 
-fn with_header(text: &str) -> Result<Option<(Layout, Vec<Record>)>> {
+fn with_header(text: &str) -> Result<Option<(TableLayout, Vec<Record>)>> {
     for (index, line) in text.lines().enumerate().take(MAX_TITLE_LINES) {
         // "# start end label" is a comment, but REAPER's first column is called "#".
         let comment = line.trim_start().strip_prefix("# ");
@@ -57,8 +57,8 @@ fn with_header(text: &str) -> Result<Option<(Layout, Vec<Record>)>> {
         }
         for delimiter in DELIMITERS {
             let cells: Vec<&str> = line.split(char::from(delimiter)).collect();
-            let layout = Layout::from_header(&cells)
-                .map_err(|cause| broken(&format!("line {}", index + 1), cause))?;
+            let layout = TableLayout::from_header(&cells)
+                .map_err(|cause| parse_error(&format!("line {}", index + 1), cause))?;
             let Some(layout) = layout else { continue };
             let mut records = quoted_records(text, index + 1, delimiter)?;
             // Two exports pasted together have the header twice.
@@ -70,7 +70,7 @@ fn with_header(text: &str) -> Result<Option<(Layout, Vec<Record>)>> {
     Ok(None)
 }
 
-fn without_header(text: &str, notes: &mut Vec<String>) -> Result<(Layout, Vec<Record>)> {
+fn without_header(text: &str, notes: &mut Vec<String>) -> Result<(TableLayout, Vec<Record>)> {
     let content = || text.lines().enumerate().filter(|(_, line)| !is_blank(line));
     let Some((first, sample)) = content().find(|(_, line)| starts_with_time(line)) else {
         return Err(Error::Annotation(

@@ -2,7 +2,7 @@
 
 use songmap_audio::support::{Error, Result};
 
-use super::{broken, parse_time_s};
+use super::{parse_error, parse_time_s};
 use crate::is_formula;
 
 pub(super) const DELIMITERS: [u8; 4] = *b"\t;,|";
@@ -31,7 +31,7 @@ impl Record {
         is_number(self.cell(index))
     }
 
-    pub fn place(&self) -> String {
+    pub fn location(&self) -> String {
         format!("line {}", self.line)
     }
 
@@ -104,7 +104,7 @@ pub(super) fn quoted_records(text: &str, first: usize, delimiter: u8) -> Result<
                     .skip(1)
                     .any(|inner| starts_with_time(inner) && inner.contains(mark))
         }) {
-            return Err(broken(
+            return Err(parse_error(
                 &format!("line {line}"),
                 "a quotation mark is never closed",
             ));

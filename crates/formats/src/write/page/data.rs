@@ -6,9 +6,11 @@ use songmap_analysis::form::{Level, LevelParameter, Role, Section, role_names};
 use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::support::clock;
 
-use super::score::{Score, score};
+use super::score::{PageScore, score};
 use crate::Export;
-use crate::picture::{Ground, Heatmap, png_address, tint_colour, web_colour, with_signs};
+use crate::picture::{
+    Background, Heatmap, png_data_url, tint_colour, web_colour, with_accidentals,
+};
 
 /// Enough for a phone's width. The matrices that change with the level are blocks, and need less.
 const MATRIX_PX: usize = 256;
@@ -18,7 +20,7 @@ const MAX_LEVELS: usize = 16;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Song {
+pub(super) struct PageData {
     title: String,
     facts: Vec<String>,
     duration_s: f64,
@@ -27,27 +29,27 @@ pub(super) struct Song {
     file_name: String,
     /// In percent of the loudest, in equal steps through the song.
     outline: Vec<u8>,
-    levels: Vec<Stop>,
+    levels: Vec<PageLevel>,
     chosen: usize,
-    notes: Vec<Note>,
-    matrices: Vec<Picture>,
+    notes: Vec<PageNote>,
+    matrices: Vec<PageMatrix>,
     #[serde(flatten)]
-    score: Score,
+    score: PageScore,
     made_with: String,
 }
 
 /// A level, as a stop of the slider.
 #[derive(Serialize)]
-struct Stop {
+struct PageLevel {
     name: String,
-    sections: Vec<Block>,
+    sections: Vec<PageSection>,
     /// Those that depend on the level. The user's own have none.
-    matrices: Vec<Picture>,
+    matrices: Vec<PageMatrix>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Block {
+struct PageSection {
     start_s: f64,
     end_s: f64,
     label: String,
@@ -59,14 +61,14 @@ struct Block {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Note {
+struct PageNote {
     start_s: f64,
     text: String,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Picture {
+struct PageMatrix {
     title: String,
     caption: &'static str,
     has_time_across: bool,
@@ -74,32 +76,33 @@ struct Picture {
     light: String,
 }
 
-pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> Song {
+pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageData {
     let analysis = export.analysis;
-    let words = export.words();
+    let words = export.timed_lyrics();
     let chart = export.chart(&words);
-    let masthead = export.masthead(&chart);
-    let mut facts = Vec::from_iter(masthead.artist);
+    let header = export.header(&chart);
+    let mut facts = Vec::from_iter(header.artist);
     facts.push(clock(analysis.details.duration_s, 0));
     facts.extend(
-        masthead
+        header
             .directions
             .iter()
-            .map(|direction| with_signs(direction)),
+            .map(|direction| with_accidentals(direction)),
     );
-    let (levels, chosen) = stops(export, &words);
+    let (levels, chosen) = page_levels(export, &words);
     let evidence = &analysis.evidence;
-    let note = |(span, note): (songmap_audio::support::Span, &songmap_analysis::form::Note)| Note {
-        start_s: span.start_s,
-        text: note.text.clone(),
-    };
+    let note =
+        |(span, note): (songmap_audio::support::Span, &songmap_analysis::form::Note)| PageNote {
+            start_s: span.start_s,
+            text: note.text.clone(),
+        };
     let file_name = analysis
         .source
         .path()
         .and_then(|path| path.file_name())
         .unwrap_or_default();
-    Song {
-        title: masthead.title,
+    PageData {
+        title: header.title,
         facts,
         duration_s: analysis.details.duration_s,
         sound_type,
@@ -124,8 +127,8 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> Song {
 }
 
 /// With the one to start on. A single level of the user's stands among the method's.
-fn stops(export: &Export, words: &TimedLyrics) -> (Vec<Stop>, usize) {
-    let stop = |name: String, level: &Level| Stop {
+fn page_levels(export: &Export, words: &TimedLyrics) -> (Vec<PageLevel>, usize) {
+    let stop = |name: String, level: &Level| PageLevel {
         name,
         sections: level
             .sections
@@ -134,7 +137,11 @@ fn stops(export: &Export, words: &TimedLyrics) -> (Vec<Stop>, usize) {
             .collect(),
         matrices: Vec::new(),
     };
-    if let Some(own) = export.own.as_ref().filter(|own| own.levels.len() > 1) {
+    if let Some(own) = export
+        .user_sections
+        .as_ref()
+        .filter(|own| own.levels.len() > 1)
+    {
         let named = own
             .levels
             .iter()
@@ -146,7 +153,7 @@ fn stops(export: &Export, words: &TimedLyrics) -> (Vec<Stop>, usize) {
     let kept: Vec<usize> = (0..levels.len())
         .filter(|&index| index < MAX_LEVELS || index == export.level)
         .collect();
-    let of_method = |&index: &usize| Stop {
+    let of_method = |&index: &usize| PageLevel {
         matrices: pictures(
             export,
             [&evidence.eigenvectors, &evidence.similarity],
@@ -155,8 +162,8 @@ fn stops(export: &Export, words: &TimedLyrics) -> (Vec<Stop>, usize) {
         ),
         ..stop(name_of(&levels[index]), &levels[index])
     };
-    let mut stops: Vec<Stop> = kept.iter().map(of_method).collect();
-    let Some(own) = &export.own else {
+    let mut stops: Vec<PageLevel> = kept.iter().map(of_method).collect();
+    let Some(own) = &export.user_sections else {
         return (stops, export.level.min(MAX_LEVELS));
     };
     let place = kept.partition_point(|&index| levels[index].kinds() <= own.chosen().kinds());
@@ -172,9 +179,9 @@ fn name_of(level: &Level) -> String {
     }
 }
 
-fn block(section: &Section, words: &TimedLyrics) -> Block {
+fn block(section: &Section, words: &TimedLyrics) -> PageSection {
     let names = |role: Role| role_names(role).collect();
-    Block {
+    PageSection {
         start_s: section.start_s(),
         end_s: section.end_s(),
         label: section.label.clone(),
@@ -190,19 +197,19 @@ fn pictures(
     matrices: [&EvidenceMatrix; 2],
     level: usize,
     side_px: usize,
-) -> Vec<Picture> {
+) -> Vec<PageMatrix> {
     let hierarchy = &export.analysis.hierarchy;
     let whole = hierarchy.chosen().span();
     let picture = |matrix: &EvidenceMatrix| {
         let heatmap = |ground| Heatmap {
-            ground,
+            background: ground,
             ..Heatmap::new(matrix, hierarchy, level)
         };
-        let [dark, light] = [Ground::Dark, Ground::Light].map(|ground| {
-            png_address(&heatmap(ground).pixels(whole, whole, [side_px; 2]), side_px)
+        let [dark, light] = [Background::Dark, Background::Light].map(|ground| {
+            png_data_url(&heatmap(ground).pixels(whole, whole, [side_px; 2]), side_px)
         });
-        let heatmap = heatmap(Ground::Dark);
-        Picture {
+        let heatmap = heatmap(Background::Dark);
+        PageMatrix {
             title: heatmap.title(),
             caption: heatmap.caption(),
             has_time_across: !heatmap.has_vectors(),

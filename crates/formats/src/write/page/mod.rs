@@ -10,7 +10,7 @@ use quick_xml::escape::escape;
 use songmap_audio::support::text::one_line;
 use songmap_audio::support::{Progress, Result};
 
-use super::{Export, Variant};
+use super::{Export, ExportVariant};
 
 const TEMPLATE: &str = include_str!("../../../page/page.html");
 const STYLE: &str = include_str!("../../../page/page.css");
@@ -25,7 +25,7 @@ const SCRIPTS: [&str; 6] = [
 ];
 
 pub(super) fn text(export: &Export, progress: &Progress) -> Result<String> {
-    let has_sound = export.variant != Variant::WithoutSound;
+    let has_sound = export.variant != ExportVariant::WithoutSound;
     let sound = has_sound
         .then(|| sound::for_browsers(export, progress))
         .transpose()?;

@@ -7,70 +7,70 @@ use songmap_audio::support::Span;
 
 use crate::Export;
 use crate::chart::{self, Chart, SheetLine, changes};
-use crate::picture::{tint_colour, web_colour, with_signs};
+use crate::picture::{tint_colour, web_colour, with_accidentals};
 
 /// Its start and its end, in seconds.
-type Times = [f64; 2];
+type TimeRange = [f64; 2];
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Score {
-    order: Vec<Step>,
-    parts: Vec<Part>,
+pub(super) struct PageScore {
+    order: Vec<PageStep>,
+    parts: Vec<PagePart>,
     chart_caveat: Option<&'static str>,
-    stanzas: Vec<Stanza>,
+    stanzas: Vec<PageStanza>,
     words_caveat: Option<String>,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct PageStep {
     name: String,
     colour: String,
-    times: Times,
+    times: TimeRange,
 }
 
 #[derive(Serialize)]
-struct Part {
+struct PagePart {
     name: String,
     colour: String,
     remarks: Vec<String>,
-    rows: Vec<Row>,
+    rows: Vec<PageRow>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Row {
+struct PageRow {
     indent: usize,
     opens_repeat: bool,
     repeats: usize,
-    bars: Vec<Bar>,
+    bars: Vec<PageBar>,
 }
 
 #[derive(Serialize)]
-struct Bar {
+struct PageBar {
     /// Chords, and slashes where the beats must be counted.
     signs: Vec<String>,
     /// What stands on its bracket, if it has one.
     ending: Option<String>,
     remarks: Vec<String>,
-    plays: Vec<Times>,
+    plays: Vec<TimeRange>,
 }
 
 #[derive(Serialize)]
-struct Stanza {
+struct PageStanza {
     name: String,
     colour: String,
-    lines: Vec<Line>,
+    lines: Vec<PageLine>,
 }
 
 #[derive(Serialize)]
-struct Line {
-    times: Times,
+struct PageLine {
+    times: TimeRange,
     /// Each a chord or none, and the text up to the next.
     pieces: Vec<(String, String)>,
 }
 
-fn times(span: Span) -> Times {
+fn times(span: Span) -> TimeRange {
     [span.start_s, span.end_s].map(|time_s| (1000.0 * time_s).round() / 1000.0)
 }
 
@@ -78,14 +78,14 @@ fn written(chord: Option<Chord>, notation: Notation, key: Key) -> String {
     engraved(&notation.symbol(chord, key).typed())
 }
 
-pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Score {
+pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> PageScore {
     let notation = export.notation;
-    let step = |step: &chart::Step| Step {
+    let step = |step: &chart::OrderStep| PageStep {
         name: step.title(),
         colour: web_colour(tint_colour(chart.parts[step.part].tint)),
         times: times(step.span),
     };
-    let stanza = |stanza: &chart::Stanza| Stanza {
+    let stanza = |stanza: &chart::SheetStanza| PageStanza {
         name: stanza.name.clone(),
         colour: web_colour(tint_colour(stanza.tint)),
         lines: stanza
@@ -95,7 +95,7 @@ pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Scor
             .collect(),
     };
     let sheet = export.song_sheet(words, chart).unwrap_or_default();
-    Score {
+    PageScore {
         order: chart.order.iter().map(step).collect(),
         parts: chart
             .parts
@@ -108,51 +108,51 @@ pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Scor
     }
 }
 
-fn part(chart: &Chart, part: &chart::Part, notation: Notation) -> Part {
+fn part(chart: &Chart, part: &chart::ChartPart, notation: Notation) -> PagePart {
     let mut remarks: Vec<String> = part.cues.iter().map(|cue| format!("“{cue}”")).collect();
     remarks.extend(
         chart
             .remarks(part, notation)
             .iter()
-            .map(|remark| with_signs(remark)),
+            .map(|remark| with_accidentals(remark)),
     );
     remarks.extend(part.notes.clone());
     let mut ending_before = String::new();
-    let mut bar = |bar: &chart::Bar| {
+    let mut bar = |bar: &chart::ChartBar| {
         let label = bar.ending_label();
         let goes_on = std::mem::replace(&mut ending_before, label.clone()) == label;
-        let variant = |own: &chart::Exception| {
+        let variant = |own: &chart::BarVariation| {
             format!(
                 "{}: {}",
                 own.when(),
                 signs(&own.chords, part, notation).join(" ")
             )
         };
-        Bar {
+        PageBar {
             signs: signs(&bar.chords, part, notation),
             ending: bar
                 .has_bracket()
                 .then(|| if goes_on { String::new() } else { label }),
             remarks: bar
-                .exceptions
+                .variations
                 .iter()
                 .map(variant)
                 .chain(bar.notes.clone())
                 .collect(),
             plays: bar
-                .plays
+                .occurrences
                 .iter()
                 .map(|beats| times(Span::around(beats)))
                 .collect(),
         }
     };
-    let row = |line: &chart::Line| Row {
+    let row = |line: &chart::ChartLine| PageRow {
         indent: line.indent,
         opens_repeat: line.opens_repeat,
         repeats: line.times,
         bars: line.bars.iter().map(&mut bar).collect(),
     };
-    Part {
+    PagePart {
         name: part.name.clone(),
         colour: web_colour(tint_colour(part.tint)),
         remarks,
@@ -160,7 +160,7 @@ fn part(chart: &Chart, part: &chart::Part, notation: Notation) -> Part {
     }
 }
 
-fn signs(chords: &[Option<Chord>], part: &chart::Part, notation: Notation) -> Vec<String> {
+fn signs(chords: &[Option<Chord>], part: &chart::ChartPart, notation: Notation) -> Vec<String> {
     let changes = changes(chords);
     let sign = |beat: usize| match changes.iter().find(|change| change.0 == beat) {
         Some(&(_, chord)) => Some(written(chord, notation, part.key)),
@@ -169,7 +169,7 @@ fn signs(chords: &[Option<Chord>], part: &chart::Part, notation: Notation) -> Ve
     (0..chords.len()).filter_map(sign).collect()
 }
 
-fn line(line: &SheetLine, notation: Notation, key: Key) -> Line {
+fn line(line: &SheetLine, notation: Notation, key: Key) -> PageLine {
     let mut starts = vec![(0, String::new())];
     starts.extend(
         line.chords
@@ -185,7 +185,7 @@ fn line(line: &SheetLine, notation: Notation, key: Key) -> Line {
         .into_iter()
         .zip(ends)
         .map(|((start, chord), end)| (chord, line.text[start..end].to_owned()));
-    Line {
+    PageLine {
         times: times(line.span),
         pieces: pieces
             .filter(|(chord, text)| !chord.is_empty() || !text.is_empty())

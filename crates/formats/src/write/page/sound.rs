@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::{Error, Progress, Result, Span};
-use songmap_audio::{Warning, browser_type};
+use songmap_audio::{DecodeWarning, browser_type};
 use songmap_playback::encode::{Bitrate, SoundFormat};
 use songmap_playback::engine::{Plan, SampleFile};
 use songmap_playback::render::Render;
@@ -14,20 +14,20 @@ use crate::Export;
 
 /// For up to four minutes, and in proportion beyond. As text it takes a third more, and the page
 /// stays under 7 MB.
-const MAX_OWN_BYTES: f64 = 4.7e6;
+const MAX_ORIGINAL_BYTES: f64 = 4.7e6;
 const USUAL_SONG_S: f64 = 240.0;
 
-pub(super) struct Embedded {
+pub(super) struct EmbeddedAudio {
     pub media_type: &'static str,
     pub bytes: Vec<u8>,
 }
 
-pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embedded> {
+pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<EmbeddedAudio> {
     let analysis = export.analysis;
     analysis
         .details
         .check_unchanged(&analysis.source, progress)?;
-    if let Some(own) = own_bytes(export) {
+    if let Some(own) = original_file(export) {
         return Ok(own);
     }
     let (sample_file, _) = SampleFile::decode(&analysis.source, progress)?;
@@ -44,7 +44,7 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
     let encode = |format, media_type| {
         let mut bytes = Vec::new();
         render.write(&sample_file, format, Bitrate::Small, &mut bytes, progress)?;
-        Ok(Embedded { media_type, bytes })
+        Ok(EmbeddedAudio { media_type, bytes })
     };
     // Older iPhones play no Opus, so that is only for a machine that cannot write MP3.
     match encode(SoundFormat::Mp3, "audio/mpeg") {
@@ -55,18 +55,18 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
     }
 }
 
-fn own_bytes(export: &Export) -> Option<Embedded> {
+fn original_file(export: &Export) -> Option<EmbeddedAudio> {
     let details = &export.analysis.details;
     let path = export.analysis.source.path()?;
-    let max_bytes = MAX_OWN_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
+    let max_bytes = MAX_ORIGINAL_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
     if export.pitch.shift() != 0.0
-        || details.warnings.iter().any(Warning::is_about_sound)
+        || details.warnings.iter().any(DecodeWarning::concerns_audio)
         || path.metadata().ok()?.len() as f64 > max_bytes
     {
         return None;
     }
     let bytes = fs::read(path).ok()?;
-    Some(Embedded {
+    Some(EmbeddedAudio {
         media_type: browser_type(&bytes)?,
         bytes,
     })

@@ -6,7 +6,7 @@
 //! the song.
 
 use super::LARGEST_SPEED_CHANGE;
-use super::rules::Rules;
+use super::constraints::FitConstraints;
 use crate::arrange::jumps::Jumps;
 use crate::arrange::seam::Jump;
 
@@ -28,67 +28,67 @@ const SPEED_COST: f32 = 0.25;
 const SILENT_TRIM_COST: f32 = 0.3;
 const AUDIBLE_TRIM_COST: f32 = 1.5;
 /// A way that costs this much more than the best is not worth offering.
-const WORTH_OFFERING: f32 = 1.0;
+const MAX_EXTRA_COST: f32 = 1.0;
 
 /// A jump, taken once or several times in a row.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Leg {
+pub(super) struct RepeatedJump {
     pub jump: Jump,
     pub times: usize,
 }
 
-pub(super) type Way = Vec<Leg>;
+pub(super) type Route = Vec<RepeatedJump>;
 
 /// The last leg of a way, and where that leaves it.
 #[derive(Clone, Copy)]
-struct Step {
+struct RouteNode {
     /// Indices into the search's legs and steps. The start has neither.
-    leg_and_previous: Option<(usize, usize)>,
+    edge_and_previous: Option<(usize, usize)>,
     landing_s: f64,
     gain_s: f64,
     cost: f32,
 }
 
-struct Search<'a> {
+struct RouteSearch<'a> {
     jumps: &'a Jumps,
-    rules: &'a Rules,
+    constraints: &'a FitConstraints,
     /// In the order in which they leave, each with whether it is on the shortlist.
-    legs: Vec<(Leg, bool)>,
+    edges: Vec<(RepeatedJump, bool)>,
     /// Those that were extended, round after round.
-    steps: Vec<Step>,
+    steps: Vec<RouteNode>,
     /// Those that reach the length, with the speed in their cost.
-    finished: Vec<Step>,
+    finished: Vec<RouteNode>,
     cost_limit: f32,
 }
 
 /// The cheapest first.
-pub(super) fn ways(
+pub(super) fn routes(
     jumps: &Jumps,
-    rules: &Rules,
+    constraints: &FitConstraints,
     may_jump: bool,
-) -> impl Iterator<Item = Way> + use<> {
-    let start = Step {
-        leg_and_previous: None,
-        landing_s: rules.ends.start_s,
+) -> impl Iterator<Item = Route> + use<> {
+    let start = RouteNode {
+        edge_and_previous: None,
+        landing_s: constraints.ends.start_s,
         gain_s: 0.0,
         cost: 0.0,
     };
-    let mut search = Search {
+    let mut search = RouteSearch {
         jumps,
-        rules,
-        legs: Vec::new(),
+        constraints,
+        edges: Vec::new(),
         steps: vec![start],
         finished: Vec::new(),
         cost_limit: f32::MAX,
     };
-    if !rules.is_contradictory() {
+    if !constraints.is_contradictory() {
         search.finished.extend(search.finish(start));
         if may_jump {
             search.run();
         }
     }
-    let Search {
-        legs,
+    let RouteSearch {
+        edges,
         steps,
         mut finished,
         ..
@@ -96,23 +96,23 @@ pub(super) fn ways(
     finished.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let cost_limit = finished
         .first()
-        .map_or(0.0, |best| best.cost + WORTH_OFFERING);
+        .map_or(0.0, |best| best.cost + MAX_EXTRA_COST);
     finished.retain(|step| step.cost <= cost_limit);
     finished.into_iter().map(move |mut step| {
-        let mut way = Way::new();
-        while let Some((leg, previous)) = step.leg_and_previous {
-            way.insert(0, legs[leg].0);
+        let mut route = Route::new();
+        while let Some((edge, previous)) = step.edge_and_previous {
+            route.insert(0, edges[edge].0);
             step = steps[previous];
         }
-        way
+        route
     })
 }
 
-impl Search<'_> {
+impl RouteSearch<'_> {
     fn run(&mut self) {
-        self.list_legs();
+        self.list_edges();
         let mut first_fresh = 0;
-        for _ in 0..MAX_ROUNDS.min(ROUNDS + self.rules.mark_count()) {
+        for _ in 0..MAX_ROUNDS.min(ROUNDS + self.constraints.mark_count()) {
             let mut fresh = self.extend(first_fresh);
             fresh.sort_by(|a, b| a.landing_s.total_cmp(&b.landing_s));
             first_fresh = self.steps.len();
@@ -120,83 +120,87 @@ impl Search<'_> {
         }
     }
 
-    fn list_legs(&mut self) {
+    fn list_edges(&mut self) {
         let jumps = self.jumps;
-        let rules = self.rules;
+        let constraints = self.constraints;
         let mut is_left = vec![false; jumps.region_count];
         let mut is_entered = vec![false; jumps.region_count];
         let mut is_gained = vec![false; GAIN_STEPS];
         let is_first = |seen: &mut bool| !std::mem::replace(seen, true);
-        for &jump in jumps.by_cost.iter().filter(|jump| rules.allows(jump)) {
+        for &jump in jumps.by_cost.iter().filter(|jump| constraints.allows(jump)) {
             let (from, to) = jump.beats;
-            let is_shortlisted = (self.legs.len() < SHORTLIST)
+            let is_shortlisted = (self.edges.len() < SHORTLIST)
                 | is_first(&mut is_left[jumps.regions[from]])
                 | is_first(&mut is_entered[jumps.regions[to]])
                 | is_first(&mut is_gained[self.gain_step(jump.gain_s())]);
-            self.legs.push((Leg { jump, times: 1 }, is_shortlisted));
+            self.edges
+                .push((RepeatedJump { jump, times: 1 }, is_shortlisted));
         }
         let loops = self.loops();
-        self.legs.extend(loops.into_iter().map(|leg| (leg, true)));
-        self.legs
+        self.edges
+            .extend(loops.into_iter().map(|edge| (edge, true)));
+        self.edges
             .sort_by(|(a, _), (b, _)| a.jump.from_s.total_cmp(&b.jump.from_s));
     }
 
     /// The jumps back that add time most cheaply, each taken about as often as the length needs.
-    fn loops(&self) -> Vec<Leg> {
-        let rules = self.rules;
+    fn loops(&self) -> Vec<RepeatedJump> {
+        let constraints = self.constraints;
         let is_loop = |jump: &Jump| {
-            jump.gain_s() >= SHORTEST_PIECE_S && rules.zone(jump.from_s) == rules.zone(jump.to_s)
+            jump.gain_s() >= SHORTEST_PIECE_S
+                && constraints.zone(jump.from_s) == constraints.zone(jump.to_s)
         };
-        let jumps = self.legs.iter().map(|(leg, _)| leg.jump);
+        let jumps = self.edges.iter().map(|(edge, _)| edge.jump);
         let mut loops: Vec<Jump> = jumps.filter(is_loop).collect();
         let cost_per_s = |jump: &Jump| f64::from(jump.cost) / jump.gain_s();
         loops.sort_by(|a, b| cost_per_s(a).total_cmp(&cost_per_s(b)));
 
-        let missing_s = rules.length_s - rules.ends.duration_s();
-        let mut legs = Vec::new();
+        let missing_s = constraints.length_s - constraints.ends.duration_s();
+        let mut edges = Vec::new();
         for &jump in loops.iter().take(LOOPS_TRIED) {
             let whole_times = (missing_s / jump.gain_s()) as usize;
             let choices = whole_times.saturating_sub(1).max(2)..=whole_times + 1;
-            legs.extend(choices.map(|times| Leg { jump, times }));
+            edges.extend(choices.map(|times| RepeatedJump { jump, times }));
         }
-        legs
+        edges
     }
 
     /// One round: adds a leg to each step from `first_fresh` on. Those are in the order in which
     /// they land.
-    fn extend(&mut self, first_fresh: usize) -> Vec<Step> {
-        let rules = self.rules;
-        let longest_s = rules.longest_s();
-        let mut extended: Vec<Option<Step>> = vec![None; self.jumps.region_count * GAIN_STEPS];
-        let mut playing = Playing::default();
+    fn extend(&mut self, first_fresh: usize) -> Vec<RouteNode> {
+        let constraints = self.constraints;
+        let longest_s = constraints.longest_s();
+        let mut extended: Vec<Option<RouteNode>> = vec![None; self.jumps.region_count * GAIN_STEPS];
+        let mut playing = SweepFront::default();
         let mut next_to_land = first_fresh;
-        for index in 0..self.legs.len() {
-            let (Leg { jump, times }, is_shortlisted) = self.legs[index];
+        for index in 0..self.edges.len() {
+            let (RepeatedJump { jump, times }, is_shortlisted) = self.edges[index];
             let is_first_round = first_fresh == 0;
-            if is_first_round && jump.from_s < rules.opening_end_s
+            if is_first_round && jump.from_s < constraints.opening_end_s
                 || !is_first_round && !is_shortlisted
             {
                 continue;
             }
-            playing.enter_zone(rules.zone(jump.from_s));
-            let has_played =
-                |step: &&Step| is_first_round || step.landing_s + SHORTEST_PIECE_S <= jump.from_s;
+            playing.enter_zone(constraints.zone(jump.from_s));
+            let has_played = |step: &&RouteNode| {
+                is_first_round || step.landing_s + SHORTEST_PIECE_S <= jump.from_s
+            };
             while let Some(step) = self.steps.get(next_to_land).filter(has_played) {
-                if rules.zone(step.landing_s) == playing.zone {
+                if constraints.zone(step.landing_s) == playing.zone {
                     playing.offer(self.gain_step(step.gain_s), next_to_land, &self.steps);
                 }
                 next_to_land += 1;
             }
 
-            let mut best_finish: Option<Step> = None;
+            let mut best_finish: Option<RouteNode> = None;
             for &previous in &playing.steps {
-                let step = Step {
-                    leg_and_previous: Some((index, previous)),
+                let step = RouteNode {
+                    edge_and_previous: Some((index, previous)),
                     landing_s: jump.to_s,
                     gain_s: self.steps[previous].gain_s + times as f64 * jump.gain_s(),
                     cost: self.steps[previous].cost + times as f32 * jump.cost,
                 };
-                let elapsed_s = step.landing_s - rules.ends.start_s + step.gain_s;
+                let elapsed_s = step.landing_s - constraints.ends.start_s + step.gain_s;
                 if step.cost > self.cost_limit || elapsed_s > longest_s {
                     continue;
                 }
@@ -208,7 +212,7 @@ impl Search<'_> {
                 keep_cheaper(&mut extended[place], step);
             }
             if let Some(finished) = best_finish {
-                self.cost_limit = self.cost_limit.min(finished.cost + WORTH_OFFERING);
+                self.cost_limit = self.cost_limit.min(finished.cost + MAX_EXTRA_COST);
                 self.finished.push(finished);
             }
         }
@@ -216,25 +220,25 @@ impl Search<'_> {
     }
 
     /// The step with the speed in its cost, if playing on from it to the end gives the length.
-    fn finish(&self, step: Step) -> Option<Step> {
-        let rules = self.rules;
-        let unfitted_s = rules.ends.duration_s() + step.gain_s;
-        let strain = (unfitted_s / rules.length_s - 1.0) / LARGEST_SPEED_CHANGE;
-        let trim_s = unfitted_s - rules.longest_s();
+    fn finish(&self, step: RouteNode) -> Option<RouteNode> {
+        let constraints = self.constraints;
+        let unfitted_s = constraints.ends.duration_s() + step.gain_s;
+        let strain = (unfitted_s / constraints.length_s - 1.0) / LARGEST_SPEED_CHANGE;
+        let trim_s = unfitted_s - constraints.longest_s();
         if strain < -1.0
-            || trim_s > rules.longest_trim_s()
-            || rules.zone(step.landing_s) < rules.gap_count()
+            || trim_s > constraints.longest_trim_s()
+            || constraints.zone(step.landing_s) < constraints.gap_count()
         {
             return None;
         }
         let trim_cost = if trim_s <= 0.0 {
             0.0
-        } else if trim_s <= rules.closing_silence_s {
+        } else if trim_s <= constraints.closing_silence_s {
             SILENT_TRIM_COST
         } else {
             AUDIBLE_TRIM_COST
         };
-        Some(Step {
+        Some(RouteNode {
             cost: step.cost + SPEED_COST * strain.abs().min(1.0) as f32 + trim_cost,
             ..step
         })
@@ -242,22 +246,22 @@ impl Search<'_> {
 
     /// A way can lose the whole song, and gain no more than its length.
     fn gain_step(&self, gain_s: f64) -> usize {
-        let song_s = self.rules.ends.duration_s();
-        let share = (gain_s + song_s) / (song_s + self.rules.length_s);
+        let song_s = self.constraints.ends.duration_s();
+        let share = (gain_s + song_s) / (song_s + self.constraints.length_s);
         ((share * GAIN_STEPS as f64) as usize).min(GAIN_STEPS - 1)
     }
 }
 
 /// The ways that have landed before the sweep's place and could play on to it: the cheapest for
 /// each gain.
-struct Playing {
+struct SweepFront {
     zone: usize,
     steps: Vec<usize>,
     /// For each step of gain, its index in `steps`.
     slots: [Option<usize>; GAIN_STEPS],
 }
 
-impl Default for Playing {
+impl Default for SweepFront {
     fn default() -> Self {
         Self {
             zone: 0,
@@ -267,7 +271,7 @@ impl Default for Playing {
     }
 }
 
-impl Playing {
+impl SweepFront {
     /// No way plays on across a gap.
     fn enter_zone(&mut self, zone: usize) {
         if zone != self.zone {
@@ -278,7 +282,7 @@ impl Playing {
         }
     }
 
-    fn offer(&mut self, gain_step: usize, step: usize, all: &[Step]) {
+    fn offer(&mut self, gain_step: usize, step: usize, all: &[RouteNode]) {
         let slot = *self.slots[gain_step].get_or_insert(self.steps.len());
         match self.steps.get_mut(slot) {
             None => self.steps.push(step),
@@ -288,7 +292,7 @@ impl Playing {
     }
 }
 
-fn keep_cheaper(kept: &mut Option<Step>, step: Step) {
+fn keep_cheaper(kept: &mut Option<RouteNode>, step: RouteNode) {
     if kept.is_none_or(|kept| step.cost < kept.cost) {
         *kept = Some(step);
     }

@@ -15,7 +15,7 @@ use std::io::{self, Seek, Write};
 use songmap_audio::support::{Error, Result};
 use songmap_audio::wav_file::{in_24_bits, write_frames};
 
-use super::Sound;
+use super::EncoderInput;
 
 const BLOCK_FRAMES: usize = 4096;
 const CHANNELS: u64 = 2;
@@ -25,7 +25,7 @@ const LAST_BLOCK_OF_COMMENTS: u8 = 0x84;
 
 /// The header holds the MD5 of all samples. `output` may be a pipe, so the frames wait in a
 /// temporary file until that is known.
-pub(super) fn write(sound: &mut Sound, output: &mut dyn Write) -> Result<()> {
+pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<()> {
     let mut frames_file = tempfile::tempfile().map_err(in_temporary_folder)?;
     let mut md5 = md5::Context::new();
     let mut number = 0;

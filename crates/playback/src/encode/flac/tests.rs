@@ -31,7 +31,7 @@ proptest! {
     ) {
         let mut random = fastrand::Rng::with_seed(1);
         let frames: Vec<[f32; 2]> = (0..length).map(|index| signal(kinds[index / 6000 % 2], index, &mut random)).collect();
-        let mut sound = Sound {
+        let mut sound = EncoderInput {
             rate_hz,
             frame_count: length,
             title: None,

@@ -79,17 +79,17 @@ pub(super) fn mutual_neighbours(similarity: &RowMatrix) -> Graph {
     let len = similarity.len();
     let rank = len.saturating_sub(neighbour_count(len));
     let mut bits = Vec::with_capacity(len);
-    let minimum = |(i, row): (usize, &[f32])| {
+    let row_threshold = |(i, row): (usize, &[f32])| {
         bits.clear();
         bits.extend(row.iter().map(|value| value.to_bits()));
         bits[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0);
         f32::from_bits(*bits.select_nth_unstable(rank).1)
     };
-    let minimum: &Vec<f32> = &similarity.iter().enumerate().map(minimum).collect();
+    let thresholds: &Vec<f32> = &similarity.iter().enumerate().map(row_threshold).collect();
     // Strictly above, so that a steady tone, where all beats tie, makes no dense graph.
     let edges = similarity.iter().enumerate().flat_map(|(i, row)| {
         (i + GAP_BEATS..len)
-            .filter(move |&j| row[j] > minimum[i] && row[j] > minimum[j])
+            .filter(move |&j| row[j] > thresholds[i] && row[j] > thresholds[j])
             .map(move |j| (i, j, row[j]))
     });
     Graph::from_edges(len, edges)

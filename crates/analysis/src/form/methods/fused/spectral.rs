@@ -131,10 +131,10 @@ impl Splits {
         &mut self,
         track: &TrackGraph,
         grains: &[Granularity],
-        maximum: usize,
+        max_clusters: usize,
         progress: &Progress,
     ) -> Result<()> {
-        while self.clusters.len() < maximum {
+        while self.clusters.len() < max_clusters {
             progress.check()?;
             let new_cluster = self.clusters.len();
             let mut clusters = self.clusters[new_cluster - 1].clone();
@@ -175,7 +175,10 @@ fn best_split(
                 continue;
             };
             let merit = grain.worth * halving.gain;
-            if best.as_ref().is_none_or(|(maximum, _)| merit > *maximum) {
+            if best
+                .as_ref()
+                .is_none_or(|(best_merit, _)| merit > *best_merit)
+            {
                 best = Some((merit, halving.one_half));
             }
         }

@@ -36,10 +36,10 @@ fn is_transposed(earlier: &BarSegment, later: &BarSegment, chords: &RowMatrix) -
     }
     let shared_bars = |section: &BarSegment| section.bars.start..section.bars.start + shared;
     let by_interval = correlations(chords, shared_bars(earlier), shared_bars(later));
-    let minimum = MIN_MATCH.max(by_interval[0]);
+    let threshold = MIN_MATCH.max(by_interval[0]);
     TRANSPOSITIONS
         .iter()
-        .any(|&semitones| by_interval[semitones] > minimum)
+        .any(|&semitones| by_interval[semitones] > threshold)
 }
 
 /// The correlation of two equally long chroma sequences, with the original transposed up by 0 to 11

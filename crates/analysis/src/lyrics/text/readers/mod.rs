@@ -13,7 +13,7 @@ mod ttml;
 mod unsupported;
 
 use songmap_audio::support::Result;
-use songmap_audio::support::xml::{self, Element};
+use songmap_audio::support::xml::{self, XmlElement};
 
 use super::Heuristics;
 use super::limits::check_row_count;
@@ -26,7 +26,7 @@ struct SourceText<'a> {
     /// With no white space around them.
     rows: Vec<String>,
     /// The root element, if the text is XML.
-    xml: Option<Element>,
+    xml: Option<XmlElement>,
     heuristics: Heuristics,
 }
 

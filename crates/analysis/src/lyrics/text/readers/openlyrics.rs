@@ -1,7 +1,7 @@
 //! OpenLyrics, the XML format of OpenLP, in versions 0.7 to 0.9.
 
 use songmap_audio::support::Result;
-use songmap_audio::support::xml::{Element, Node};
+use songmap_audio::support::xml::{XmlElement, XmlNode};
 
 use super::song_order::{NamedStanza, in_order};
 use super::{LyricsReader, SourceText};
@@ -16,9 +16,9 @@ pub(super) const READER: LyricsReader = LyricsReader {
     read,
 };
 
-fn stanzas(root: &Element) -> impl Iterator<Item = &Element> {
+fn stanzas(root: &XmlElement) -> impl Iterator<Item = &XmlElement> {
     let lyrics = root.child("lyrics").filter(|_| root.name == "song");
-    let children = lyrics.into_iter().flat_map(Element::children);
+    let children = lyrics.into_iter().flat_map(XmlElement::children);
     children.filter(|child| ["verse", "instrument"].contains(&child.name.as_str()))
 }
 
@@ -27,11 +27,12 @@ fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let Some(root) = &source.xml else {
         return Ok(Vec::new());
     };
-    fn language(verse: &Element) -> [Option<&str>; 2] {
+    fn language(verse: &XmlElement) -> [Option<&str>; 2] {
         ["lang", "translit"].map(|name| verse.attribute(name))
     }
     let first_language = stanzas(root).find(|own| own.name == "verse").map(language);
-    let is_wanted = |own: &&Element| own.name != "verse" || Some(language(own)) == first_language;
+    let is_wanted =
+        |own: &&XmlElement| own.name != "verse" || Some(language(own)) == first_language;
     let mut budget = ExpansionBudget::default();
     let mut named = Vec::new();
     for stanza in stanzas(root).filter(is_wanted) {
@@ -54,7 +55,7 @@ fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let order = root
         .child("properties")
         .and_then(|own| own.child("verseOrder"));
-    in_order(named, &order.map(Element::text).unwrap_or_default())
+    in_order(named, &order.map(XmlElement::text).unwrap_or_default())
 }
 
 #[derive(Default)]
@@ -65,11 +66,11 @@ struct LineCollector {
 }
 
 impl LineCollector {
-    fn add(&mut self, element: &Element) {
+    fn add(&mut self, element: &XmlElement) {
         for node in &element.nodes {
             match node {
-                Node::Text(text) => self.add_text(text),
-                Node::Element(child) => match child.name.as_str() {
+                XmlNode::Text(text) => self.add_text(text),
+                XmlNode::XmlElement(child) => match child.name.as_str() {
                     "comment" => {}
                     "br" => self.end_line(),
                     "line" => {
@@ -98,7 +99,7 @@ impl LineCollector {
     }
 
     /// Version 0.8 has a chord's `name`, and version 0.9 its `root`, `structure` and `bass`.
-    fn add_chord(&mut self, chord: &Element) {
+    fn add_chord(&mut self, chord: &XmlElement) {
         let part = |name| chord.attribute(name).unwrap_or_default();
         let structure = match part("structure") {
             "power" => "5",

@@ -1,7 +1,7 @@
 //! OpenSong: XML around a text in which the first character of each row says what the row is.
 
 use songmap_audio::support::Result;
-use songmap_audio::support::xml::Element;
+use songmap_audio::support::xml::XmlElement;
 
 use super::song_order::{NamedStanza, in_order};
 use super::{LyricsReader, SourceText};
@@ -16,13 +16,16 @@ pub(super) const READER: LyricsReader = LyricsReader {
     read,
 };
 
-fn lyrics(root: &Element) -> Option<&Element> {
+fn lyrics(root: &XmlElement) -> Option<&XmlElement> {
     root.child("lyrics").filter(|_| root.name == "song")
 }
 
 fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     let root = source.xml.as_ref();
-    let text = root.and_then(lyrics).map(Element::text).unwrap_or_default();
+    let text = root
+        .and_then(lyrics)
+        .map(XmlElement::text)
+        .unwrap_or_default();
     let order = root.and_then(|root| root.child("presentation"));
     let source_rows = split_rows(&text);
     let chord_text = |row: &String| Some(row.strip_prefix('.')?.to_owned());
@@ -43,7 +46,10 @@ fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
         }
     }
     stanzas.set_chords(Vec::new());
-    in_order(stanzas.all, &order.map(Element::text).unwrap_or_default())
+    in_order(
+        stanzas.all,
+        &order.map(XmlElement::text).unwrap_or_default(),
+    )
 }
 
 #[derive(Default)]

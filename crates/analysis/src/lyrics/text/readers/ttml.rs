@@ -1,6 +1,6 @@
 //! Timed Text Markup Language (TTML, formerly DFXP), with Apple Music's names of the sections.
 
-use songmap_audio::support::xml::{Element, Node};
+use songmap_audio::support::xml::{XmlElement, XmlNode};
 use songmap_audio::support::{Error, Result, read_clock};
 
 use super::{LyricsReader, SourceText};
@@ -61,7 +61,7 @@ fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
 impl TtmlBody {
     /// Times count from the start of their container, `origin_s`. Apple's count from the start of
     /// the song, which shows in a first line that does not begin before its container.
-    fn add_container(&mut self, container: &Element, origin_s: f64) -> Result<()> {
+    fn add_container(&mut self, container: &XmlElement, origin_s: f64) -> Result<()> {
         let begin_s = self.time_s(container, "begin")?.unwrap_or(0.0);
         let first_child = container.children().next();
         let first_s = first_child.map_or(Ok(None), |child| self.time_s(child, "begin"))?;
@@ -87,7 +87,7 @@ impl TtmlBody {
         Ok(())
     }
 
-    fn add_paragraph(&mut self, paragraph: &Element, origin_s: f64) -> Result<()> {
+    fn add_paragraph(&mut self, paragraph: &XmlElement, origin_s: f64) -> Result<()> {
         let text = sung_text(paragraph);
         let rows: Vec<String> = text.split('\n').map(collapse_spaces).collect();
         let lines = rows.iter().filter(|row| has_words(row));
@@ -95,7 +95,7 @@ impl TtmlBody {
             .extend(lines.map(|row| SourceRow::Text(TextRow::new(row))));
 
         // A paragraph may leave its times to its words.
-        let words: Vec<&Element> = paragraph.children_named("span").collect();
+        let words: Vec<&XmlElement> = paragraph.children_named("span").collect();
         let [first, last] = match words[..] {
             [first, ..] if paragraph.attribute("begin").is_none() => {
                 [first, words[words.len() - 1]]
@@ -116,7 +116,7 @@ impl TtmlBody {
         Ok(())
     }
 
-    fn time_s(&self, element: &Element, attribute: &str) -> Result<Option<f64>> {
+    fn time_s(&self, element: &XmlElement, attribute: &str) -> Result<Option<f64>> {
         let read = |text: &str| {
             let time_s = self
                 .read_time_s(text.trim())
@@ -148,12 +148,12 @@ impl TtmlBody {
 
 /// The text in an element, with a line end for each `<br/>`, and without translations and
 /// pronunciations.
-fn sung_text(element: &Element) -> String {
+fn sung_text(element: &XmlElement) -> String {
     let mut text = String::new();
     for node in &element.nodes {
         match node {
-            Node::Text(own) => text += &own.replace(['\n', '\r'], " "),
-            Node::Element(child) => match (child.name.as_str(), child.attribute("role")) {
+            XmlNode::Text(own) => text += &own.replace(['\n', '\r'], " "),
+            XmlNode::XmlElement(child) => match (child.name.as_str(), child.attribute("role")) {
                 ("br", _) => text.push('\n'),
                 ("span", Some("x-translation" | "x-roman")) => {}
                 ("span", _) if child.attribute("ruby") == Some("text") => {}

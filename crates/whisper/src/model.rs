@@ -6,10 +6,10 @@ use songmap_analysis::numeric::{RowMatrix, add_to, arg_max, lane_max, moving_mea
 use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
-use super::decoder::{Cache, Decoder};
+use super::decoder::{Decoder, KeyValueCache};
 use super::encoder::{Encoder, POSITIONS_PER_S};
-use super::models::{PIECES_FILE, SPECIAL_FILE, WEIGHTS_FILE};
-use super::unusable;
+use super::model_error;
+use super::model_files::{CONFIG_FILE, VOCABULARY_FILE, WEIGHTS_FILE};
 use super::vocabulary::{Token, Vocabulary};
 
 /// Attention is smoothed over so many positions to each side.
@@ -24,12 +24,12 @@ pub(super) struct Whisper {
 impl Whisper {
     pub fn load(folder: &Path) -> Result<Self> {
         let [weights, pieces, special] =
-            [WEIGHTS_FILE, PIECES_FILE, SPECIAL_FILE].map(|name| folder.join(name));
+            [WEIGHTS_FILE, VOCABULARY_FILE, CONFIG_FILE].map(|name| folder.join(name));
         if let Some(missing) = [&weights, &pieces, &special]
             .into_iter()
             .find(|path| !path.is_file())
         {
-            return Err(unusable(format!("{} is missing", missing.display())));
+            return Err(model_error(format!("{} is missing", missing.display())));
         }
         let checkpoint = Checkpoint::open(&weights)?;
         let encoder = Encoder::read(&checkpoint)?;
@@ -43,11 +43,14 @@ impl Whisper {
     }
 
     /// The chance of each language, in the order of the vocabulary.
-    pub fn languages(&self, sound: &Cache) -> Vec<f32> {
+    pub fn languages(&self, audio: &KeyValueCache) -> Vec<f32> {
         let special = &self.vocabulary.special;
-        let (state, _) =
-            self.decoder
-                .read_on(sound, &mut [Cache::default()], &[special.start], &[]);
+        let (state, _) = self.decoder.forward(
+            audio,
+            &mut [KeyValueCache::default()],
+            &[special.start],
+            &[],
+        );
         let logits = self.decoder.logits(&state).values;
         let own: Vec<f32> = special
             .languages
@@ -74,15 +77,15 @@ impl Whisper {
     /// `duration_s` as it predicts that token.
     pub fn attention(
         &self,
-        sound: &Cache,
+        audio: &KeyValueCache,
         prompt: &[Token],
         tokens: &[Token],
         duration_s: f64,
     ) -> RowMatrix {
         let heads = &self.vocabulary.special.alignment_heads;
-        let (_, by_head) = self.decoder.read_on(
-            sound,
-            &mut [Cache::default()],
+        let (_, by_head) = self.decoder.forward(
+            audio,
+            &mut [KeyValueCache::default()],
             &[prompt, tokens].concat(),
             heads,
         );

@@ -8,18 +8,18 @@ use std::str::FromStr;
 
 use songmap_audio::support::{Progress, Result};
 
-use super::download::{Download, is_there, sleep};
+use super::download::{Download, is_downloaded, sleep};
 use super::hub_settings::{self, process_environment};
+use super::model_error;
 use super::proxy::proxy_for;
 use super::system_proxy::SystemProxy;
-use super::unusable;
 
 pub(super) const WEIGHTS_FILE: &str = "model.safetensors";
-pub(super) const PIECES_FILE: &str = "vocab.json";
-pub(super) const SPECIAL_FILE: &str = "generation_config.json";
+pub(super) const VOCABULARY_FILE: &str = "vocab.json";
+pub(super) const CONFIG_FILE: &str = "generation_config.json";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Pinned {
+pub(super) struct PinnedFile {
     pub name: &'static str,
     pub bytes: u64,
     pub sha256: &'static str,
@@ -27,64 +27,64 @@ pub(super) struct Pinned {
 
 /// One of OpenAI's models, at the revision that songmap was tested with.
 #[derive(Debug, PartialEq)]
-pub struct Published {
+pub struct PublishedModel {
     pub size: &'static str,
     revision: &'static str,
-    files: [Pinned; 3],
+    files: [PinnedFile; 3],
 }
 
-const PIECES: Pinned = Pinned {
-    name: PIECES_FILE,
+const VOCABULARY: PinnedFile = PinnedFile {
+    name: VOCABULARY_FILE,
     bytes: 835_550,
     sha256: "8f680bba319e01a653d2e8a5dbc17a9157179e0576e6ce74ce0c06356c6e24f9",
 };
 
-pub static PUBLISHED: [Published; 3] = [
-    Published {
+pub static PUBLISHED: [PublishedModel; 3] = [
+    PublishedModel {
         size: "tiny",
         revision: "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
         files: [
-            PIECES,
-            Pinned {
-                name: SPECIAL_FILE,
+            VOCABULARY,
+            PinnedFile {
+                name: CONFIG_FILE,
                 bytes: 3747,
                 sha256: "a5d5325911f16e74001a72fa13d6e208eee51548f994646de1f4b4cc8b35b512",
             },
-            Pinned {
+            PinnedFile {
                 name: WEIGHTS_FILE,
                 bytes: 151_061_672,
                 sha256: "7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2395",
             },
         ],
     },
-    Published {
+    PublishedModel {
         size: "base",
         revision: "e37978b90ca9030d5170a5c07aadb050351a65bb",
         files: [
-            PIECES,
-            Pinned {
-                name: SPECIAL_FILE,
+            VOCABULARY,
+            PinnedFile {
+                name: CONFIG_FILE,
                 bytes: 3807,
                 sha256: "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4",
             },
-            Pinned {
+            PinnedFile {
                 name: WEIGHTS_FILE,
                 bytes: 290_403_936,
                 sha256: "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b",
             },
         ],
     },
-    Published {
+    PublishedModel {
         size: "small",
         revision: "973afd24965f72e36ca33b3055d56a652f456b4d",
         files: [
-            PIECES,
-            Pinned {
-                name: SPECIAL_FILE,
+            VOCABULARY,
+            PinnedFile {
+                name: CONFIG_FILE,
                 bytes: 3868,
                 sha256: "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53",
             },
-            Pinned {
+            PinnedFile {
                 name: WEIGHTS_FILE,
                 bytes: 966_995_080,
                 sha256: "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b",
@@ -95,13 +95,13 @@ pub static PUBLISHED: [Published; 3] = [
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum SpeechModel {
-    Published(&'static Published),
+    PublishedModel(&'static PublishedModel),
     Folder(PathBuf),
 }
 
 impl Default for SpeechModel {
     fn default() -> Self {
-        Self::Published(&PUBLISHED[1])
+        Self::PublishedModel(&PUBLISHED[1])
     }
 }
 
@@ -110,14 +110,14 @@ impl FromStr for SpeechModel {
 
     fn from_str(text: &str) -> Result<Self, Infallible> {
         let published = PUBLISHED.iter().find(|model| model.size == text);
-        Ok(published.map_or_else(|| Self::Folder(text.into()), Self::Published))
+        Ok(published.map_or_else(|| Self::Folder(text.into()), Self::PublishedModel))
     }
 }
 
 impl std::fmt::Display for SpeechModel {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
-            Self::Published(model) => f.write_str(model.size),
+            Self::PublishedModel(model) => f.write_str(model.size),
             Self::Folder(folder) => folder.display().fmt(f),
         }
     }
@@ -126,12 +126,15 @@ impl std::fmt::Display for SpeechModel {
 impl SpeechModel {
     /// What using it would download. 0 if it is all there.
     pub fn missing_bytes(&self) -> u64 {
-        let Self::Published(model) = self else {
+        let Self::PublishedModel(model) = self else {
             return 0;
         };
         let folder = model.folder();
-        let is_missing =
-            |file: &&Pinned| !folder.as_ref().is_ok_and(|folder| is_there(folder, file));
+        let is_missing = |file: &&PinnedFile| {
+            !folder
+                .as_ref()
+                .is_ok_and(|folder| is_downloaded(folder, file))
+        };
         model
             .files
             .iter()
@@ -145,12 +148,12 @@ impl SpeechModel {
         let model = match self {
             Self::Folder(folder) if folder.is_dir() => return Ok(folder.clone()),
             Self::Folder(folder) => {
-                return Err(unusable(format!(
+                return Err(model_error(format!(
                     "{} is not tiny, base, small or a folder",
                     folder.display()
                 )));
             }
-            Self::Published(model) => model,
+            Self::PublishedModel(model) => model,
         };
         let address = format!(
             "{}/openai/whisper-{}/resolve/{}",
@@ -160,7 +163,7 @@ impl SpeechModel {
         );
         let download = Download {
             proxy: proxy_for(&address, &process_environment, SystemProxy::current),
-            address,
+            base_url: address,
             folder: model.folder()?,
             offline_variable: hub_settings::offline_variable(&process_environment),
             sleep,
@@ -172,11 +175,11 @@ impl SpeechModel {
     }
 }
 
-impl Published {
+impl PublishedModel {
     fn folder(&self) -> Result<PathBuf> {
         let cache = hub_settings::cache_folder(&process_environment, env::home_dir());
-        let cache =
-            cache.ok_or_else(|| unusable("there is no home folder to keep it in; set HF_HOME"))?;
+        let cache = cache
+            .ok_or_else(|| model_error("there is no home folder to keep it in; set HF_HOME"))?;
         let repository = cache.join(format!("models--openai--whisper-{}", self.size));
         Ok(repository.join("snapshots").join(self.revision))
     }

@@ -4,7 +4,7 @@ use songmap_audio::support::Span;
 
 use super::LARGEST_SPEED_CHANGE;
 use crate::arrange::seam::Jump;
-use crate::arrange::{Fit, SILENCE_AFTER_S, SILENCE_BEFORE_S};
+use crate::arrange::{FitRequest, SILENCE_AFTER_S, SILENCE_BEFORE_S};
 
 /// The opening and the ending are each this share of the result, within the bounds below.
 const END_SHARE: f64 = 0.12;
@@ -18,9 +18,9 @@ const LONGEST_TRIM_S: f64 = 1.5;
 const NEVER_TRIMMED_FROM_S: f64 = 55.0;
 /// Sections and beats are rounded differently, so a mark is taken to be this much shorter at both
 /// ends.
-const MARK_SLACK_S: f64 = 0.1;
+const MARK_TOLERANCE_S: f64 = 0.1;
 
-pub(super) struct Rules {
+pub(super) struct FitConstraints {
     pub length_s: f64,
     /// The whole song, less long silences at its ends, unless its first or last part is left out.
     pub ends: Span,
@@ -35,8 +35,8 @@ pub(super) struct Rules {
     gaps: Vec<Span>,
 }
 
-impl Rules {
-    pub fn new(fit: &Fit, duration_s: f64, music: Span) -> Self {
+impl FitConstraints {
+    pub fn new(fit: &FitRequest, duration_s: f64, music: Span) -> Self {
         let mut ends = without_silence(fit, duration_s, music);
         let mut gaps = merged(&fit.leave_out);
         gaps.retain(|gap| gap.overlap_s(ends) > 0.0);
@@ -83,7 +83,7 @@ impl Rules {
     /// Whether something that is to be kept lies outside the ends.
     pub fn is_contradictory(&self) -> bool {
         let is_outside =
-            |kept: &Span| self.ends.overlap_s(*kept) < kept.duration_s() - MARK_SLACK_S;
+            |kept: &Span| self.ends.overlap_s(*kept) < kept.duration_s() - MARK_TOLERANCE_S;
         self.keep.iter().any(is_outside)
     }
 
@@ -115,7 +115,7 @@ impl Rules {
 }
 
 /// A length a little short of the file's takes only as much of the silence as it must.
-fn without_silence(fit: &Fit, duration_s: f64, music: Span) -> Span {
+fn without_silence(fit: &FitRequest, duration_s: f64, music: Span) -> Span {
     let mut wanted = Span::new(
         music.start_s - SILENCE_BEFORE_S,
         music.end_s + SILENCE_AFTER_S,
@@ -138,14 +138,17 @@ fn without_silence(fit: &Fit, duration_s: f64, music: Span) -> Span {
 }
 
 fn shrunk(span: &Span) -> Span {
-    Span::new(span.start_s + MARK_SLACK_S, span.end_s - MARK_SLACK_S)
+    Span::new(
+        span.start_s + MARK_TOLERANCE_S,
+        span.end_s - MARK_TOLERANCE_S,
+    )
 }
 
 fn merged(spans: &[Span]) -> Vec<Span> {
     let mut spans = spans.to_vec();
     spans.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     spans.dedup_by(|next, last| {
-        let touches = next.start_s <= last.end_s + MARK_SLACK_S;
+        let touches = next.start_s <= last.end_s + MARK_TOLERANCE_S;
         if touches {
             last.end_s = last.end_s.max(next.end_s);
         }

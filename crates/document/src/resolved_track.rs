@@ -6,38 +6,38 @@ use songmap_analysis::chords::Harmony;
 use songmap_analysis::form::{Hierarchy, Level};
 use songmap_analysis::rhythm::{GridCorrection, TrackCorrection};
 use songmap_audio::support::Span;
-use songmap_formats::{Export, Format, Variant};
+use songmap_formats::{Export, ExportVariant, Format};
 
-use super::{Edits, Playback};
+use super::{Edits, SpeedAndPitch};
 
 #[derive(Clone, Copy)]
-pub struct Effective<'a> {
+pub struct ResolvedTrack<'a> {
     pub analysis: &'a Analysis,
     pub edits: &'a Edits,
     /// The level that the slider is on.
     pub level: usize,
     /// Whether the user's own sections, if there are any, take the place of that level.
-    pub uses_own: bool,
+    pub uses_user_sections: bool,
 }
 
-impl<'a> Effective<'a> {
+impl<'a> ResolvedTrack<'a> {
     /// As the song opens: an album on its tracks, and else at the automatic level.
-    pub fn usual(analysis: &'a Analysis, edits: &'a Edits) -> Self {
+    pub fn at_default_level(analysis: &'a Analysis, edits: &'a Edits) -> Self {
         Self {
             analysis,
             edits,
             level: analysis.tracks.unwrap_or(analysis.hierarchy.chosen),
-            uses_own: true,
+            uses_user_sections: true,
         }
     }
 
-    fn own(self) -> Option<&'a Level> {
-        self.edits.level().filter(|_| self.uses_own)
+    fn user_sections(self) -> Option<&'a Level> {
+        self.edits.level().filter(|_| self.uses_user_sections)
     }
 
     pub fn sections(self) -> &'a Level {
         let estimated = &self.analysis.hierarchy.levels[self.level];
-        if self.uses_own {
+        if self.uses_user_sections {
             self.edits.sections_or(estimated)
         } else {
             estimated
@@ -46,7 +46,7 @@ impl<'a> Effective<'a> {
 
     /// The same, but never whole tracks, which are of no use to a chart or an arrangement.
     pub fn sections_within_tracks(self) -> &'a Level {
-        match self.own() {
+        match self.user_sections() {
             None if self.analysis.tracks == Some(self.level) => self.analysis.hierarchy.chosen(),
             _ => self.sections(),
         }
@@ -74,7 +74,7 @@ impl<'a> Effective<'a> {
         edits
             .track_grids
             .retain(|own| !track.contains(own.within_s));
-        let without = Effective {
+        let without = ResolvedTrack {
             edits: &edits,
             ..self
         };
@@ -89,26 +89,31 @@ impl<'a> Effective<'a> {
     }
 
     /// A chart is of `charted`, and at the pitch that the user plays the song at.
-    pub fn export(self, format: Format, heard: &'a Harmony, charted: Span) -> Export<'a> {
+    pub fn export(
+        self,
+        format: Format,
+        detected_harmony: &'a Harmony,
+        charted: Span,
+    ) -> Export<'a> {
         let edits = self.edits;
         let own = if format.is_chart() {
             Some(Hierarchy::flat(
                 self.sections_within_tracks().fitted(charted),
             ))
         } else {
-            edits.sections.clone().filter(|_| self.uses_own)
+            edits.sections.clone().filter(|_| self.uses_user_sections)
         };
         let details = &self.analysis.details;
         Export {
             analysis: self.analysis,
             format,
             level: self.level,
-            own,
-            heard,
+            user_sections: own,
+            detected_harmony,
             edits: &edits.harmony,
             notation: edits.notation(),
             notes: &edits.notes,
-            pitch: Playback {
+            pitch: SpeedAndPitch {
                 speed: 1.0,
                 ..edits.playback
             }
@@ -117,7 +122,7 @@ impl<'a> Effective<'a> {
             title: edits.title_or_tag(details),
             artist: edits.artist_or_tag(details),
             matrix: None,
-            variant: Variant::Usual,
+            variant: ExportVariant::Standard,
         }
     }
 }

@@ -17,21 +17,21 @@ const PREAMBLE_BYTES: usize = 38;
 const SETTLING_PACKETS: usize = 3;
 
 /// One packet, decoded.
-pub(super) struct Sound {
+pub(super) struct DecodedPacket {
     pub spec: AudioSpec,
     pub planes: Vec<Vec<f32>>,
 }
 
 /// What the second decoder has done.
-pub(super) struct Ahead {
+pub(super) struct Lookahead {
     /// Ready for the packet after the last.
     pub decoder: Box<dyn AudioDecoder>,
     /// The packet that both decoders have read last. They are in step if they agree on it.
-    pub overlap: Sound,
-    pub sounds: Vec<Sound>,
+    pub overlap: DecodedPacket,
+    pub packets: Vec<DecodedPacket>,
 }
 
-impl Ahead {
+impl Lookahead {
     /// Decodes the `later` packets. Gives up at any damage, which is left to the first decoder.
     pub fn decode(
         mut decoder: Box<dyn AudioDecoder>,
@@ -43,9 +43,9 @@ impl Ahead {
             let mut planes = Vec::new();
             sound.copy_to_vecs_planar(&mut planes);
             let spec = sound.spec().clone();
-            Some(Sound { spec, planes })
+            Some(DecodedPacket { spec, planes })
         };
-        let (last, unsettled) = lead_in(earlier)?.split_last()?;
+        let (last, unsettled) = priming_packets(earlier)?.split_last()?;
         for packet in unsettled {
             // Until the reservoir is full, even a whole packet may be refused.
             decode(packet);
@@ -55,13 +55,13 @@ impl Ahead {
         Some(Self {
             decoder,
             overlap,
-            sounds,
+            packets: sounds,
         })
     }
 }
 
 /// The last packets, as many as bring a new decoder into step.
-fn lead_in(packets: &[Packet]) -> Option<&[Packet]> {
+fn priming_packets(packets: &[Packet]) -> Option<&[Packet]> {
     let mut start = packets.len().checked_sub(SETTLING_PACKETS)?;
     let mut data_bytes = 0;
     while data_bytes < RESERVOIR_BYTES {
