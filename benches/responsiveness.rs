@@ -1,4 +1,5 @@
-//! `cargo bench --features dev-tools -- [SONG]`: frame times and cancelling, by default on the demo song.
+//! Measures frame times and how fast work is cancelled: `cargo bench --features dev-tools --
+//! [SONG]`. The default is the demo song.
 
 fn main() -> Result<(), songmap::Error> {
     let song = std::env::args()

@@ -1,5 +1,6 @@
-//! `cargo bench --features dev-tools --bench sound -- [SONG]`: stretching, rendering and planning, by default on the
-//! demo song. With `--remote` it is the player that `benches/playback.py` steers.
+//! Measures time stretching, rendering and arrangement planning: `cargo bench --features dev-tools
+//! --bench sound -- [SONG]`. The default is the demo song. With `--remote`, this is the player that
+//! `benches/playback.py` controls.
 
 use std::env::args;
 

@@ -1,4 +1,4 @@
-//! `songmap analyze`: songs in, results out, as many at a time as there are cores.
+//! `songmap analyze`: analyses songs in parallel and writes their results.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -33,7 +33,7 @@ struct Batch<'a> {
     arguments: &'a Analyze,
     options: Options,
     correction: GridCorrections,
-    /// That of `--lyrics`.
+    /// The text of `--lyrics`.
     given_text: Option<String>,
     /// The folder of stored edits, with `--edits`.
     edits_folder: Option<PathBuf>,
@@ -54,7 +54,7 @@ struct SongOutput {
     has_failed: bool,
 }
 
-/// What all songs come to.
+/// The results that are combined across songs.
 #[derive(Default)]
 struct BatchOutput {
     tracks: Vec<rekordbox::RekordboxTrack>,
@@ -142,7 +142,7 @@ fn write_collection(
     print(&text).map(drop)
 }
 
-/// That of its playlist or its folder.
+/// The name of the set list: that of its playlist or folder.
 fn set_name(arguments: &Analyze) -> String {
     let name = match &arguments.paths[..] {
         [only] if only.is_dir() => only.file_name(),

@@ -194,7 +194,7 @@ impl Analyze {
         }
     }
 
-    /// A flag that the method would ignore is a wrong call: nobody should believe that it took
+    /// A flag that the method would ignore is a usage error, so that nobody believes it took
     /// effect.
     pub fn settings(&self) -> Result<Settings, Failure> {
         let given = &self.parameters;

@@ -11,7 +11,7 @@ use super::{Failure, fail, file_message, report};
 pub(super) struct ChordEvaluation {
     /// Where both files have chords.
     pub scores: Option<ChordScores>,
-    /// One of the files has nothing but chords, so there are no sections to compare.
+    /// Whether one of the files has only chords, so that there are no sections to compare.
     pub is_chords_only: bool,
 }
 

@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use arguments::{CliCommand, CommandLine};
 use clap::{CommandFactory, Parser};
 
-/// How a command ends badly.
+/// Why a command failed.
 enum Failure {
     /// Exit code 2.
     Usage(String),
@@ -67,7 +67,7 @@ fn run(arguments: CommandLine, data_folder: Option<std::path::PathBuf>) -> ExitC
 #[cfg(feature = "gui")]
 fn open_window(arguments: CommandLine) -> Result<(), Failure> {
     use crate::app::Command;
-    // Most likely a mistyped command, as in `songmap analyse song.mp3`.
+    // Most probably a mistyped command, as in `songmap analyse song.mp3`.
     if let [first, _, ..] = &arguments.songs[..]
         && !first.exists()
     {

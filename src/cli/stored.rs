@@ -10,7 +10,7 @@ use songmap_document::{EditStore, EditedSong, Synced};
 pub(super) struct SongOpener<'a> {
     /// Where the window keeps its data. With none, nothing is read, and the edits are empty.
     pub folder: Option<PathBuf>,
-    /// From the flags. They overrule the stored grid.
+    /// From the flags. They override the stored corrections.
     pub corrections: &'a GridCorrections,
     /// Chooses among the user's levels.
     pub clusters: Option<u32>,
@@ -22,7 +22,7 @@ impl SongOpener<'_> {
         source: AudioSource,
         progress: &Progress,
     ) -> Result<(EditedSong, Option<String>)> {
-        // Only who looks at the samples is given the fingerprint.
+        // The fingerprint is computed only if there is a callback for the samples.
         let mut ignore = |_: &AudioBlock| {};
         let keep = self.folder.as_ref().map(|_| &mut ignore as _);
         self.open_keeping(source, progress, keep)

@@ -1,4 +1,4 @@
-//! The flags of `analyze` that give a song its words.
+//! The lyrics flags of `analyze`.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -40,7 +40,7 @@ impl LyricsFlags {
         self.lyrics.as_deref().map(read).transpose()
     }
 
-    /// Lets the speech model listen, if it was asked for. Returns what the user should know.
+    /// Runs the speech model if it was requested. Returns any warning for the user.
     pub fn transcribe_if_asked(
         &self,
         lyrics: &mut Lyrics,

@@ -1,4 +1,5 @@
-//! What `training/fit.rs` and `benches/responsiveness.rs` run. They need the crate's insides, and so live in it.
+//! The code behind `training/fit.rs` and the benchmarks. It lives here because it needs private
+//! items.
 
 mod fit;
 #[cfg(feature = "gui")]

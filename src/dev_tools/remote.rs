@@ -1,4 +1,4 @@
-//! The player with no window, for `benches/playback.py` to steer and listen to.
+//! A player without a window, controlled through stdin by `benches/playback.py`.
 
 use std::io;
 use std::path::Path;
@@ -9,7 +9,7 @@ use songmap_audio::{AudioSource, Recorder, decode};
 use songmap_playback::engine::Practice;
 use songmap_playback::player::Player;
 
-/// Obeys a line of stdin at a time, and answers each with the playhead.
+/// Executes one command per line of stdin, and prints the position after each.
 pub fn remote(path: &Path) -> Result<()> {
     let mut recorder = Recorder::new();
     let source = AudioSource::File(path.into());

@@ -14,7 +14,7 @@ use songmap_playback::engine::{
 };
 use songmap_playback::render::Render;
 
-/// Each time is the least of so many runs.
+/// Each time is the minimum of this many runs.
 const RUNS: usize = 3;
 /// Of the song, for stretching and rendering.
 const EXCERPT_S: f64 = 60.0;

@@ -1,4 +1,4 @@
-//! Albums and hidden tracks: each piece is a song of its own.
+//! Albums and hidden tracks: each track is analysed as a separate song.
 
 use songmap::{Hierarchy, Level, Method, Role};
 use songmap_testing::composer::compose;

@@ -1,4 +1,4 @@
-//! Chooses a decoder for a song, and finds the key of its stored edits.
+//! Chooses a decoder for a file, and computes the fingerprint that identifies its stored edits.
 
 use std::fs;
 use std::path::Path;
@@ -9,7 +9,7 @@ use super::output::{DecodeSink, fingerprint_of};
 use super::{AudioBlock, AudioInfo, AudioSource, FileStamp, ffmpeg, sniff};
 use crate::support::{Error, Progress, Result};
 
-/// Nobody has edited less sound than this, and so few packets could be the same in another song.
+/// Less audio than this is not fingerprinted: so few packets could be identical in another song.
 const MIN_FINGERPRINT_S: f64 = 1.0;
 
 /// Decodes a whole song into `sink`, with symphonia or, where that cannot do it, with ffmpeg.
@@ -74,13 +74,13 @@ fn check_file(path: &Path) -> Result<()> {
     Err(Error::Audio(cause.into()))
 }
 
-/// Whether an edit list joins several stretches. We follow only one.
+/// Whether the edit list has several ranges. The built-in decoder follows only one.
 fn is_spliced(info: &ContainerInfo) -> bool {
     info.default_track()
         .is_some_and(|track| track.edits_s.len() > 1)
 }
 
-/// Returns symphonia's excuse if it gave no sound.
+/// Decodes with symphonia. Returns the cause of failure if it produced no audio.
 fn decode_natively(
     source: &AudioSource,
     pick: TrackChoice,
@@ -94,9 +94,10 @@ fn decode_natively(
     Ok(without_tag.and(Some(failure)))
 }
 
-/// The key where what is played need not be what is hashed. It must never change, or edits are
-/// lost: it is the hash of the packets that symphonia finds by itself or, failing that, of ffmpeg's
-/// first sound track.
+/// Computes the fingerprint when the decoded track may differ from the hashed one.
+///
+/// This definition must never change, or stored edits are lost: it is the hash of the packets of
+/// symphonia's default track or, if symphonia fails, of ffmpeg's first audio track.
 fn stable_fingerprint(
     source: &AudioSource,
     path: &Path,

@@ -1,4 +1,4 @@
-//! Many channels to two, and two to one.
+//! Downmixes surround audio to stereo, and stereo to mono.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
@@ -7,13 +7,12 @@ use symphonia::core::audio::{Channels, Position};
 use super::AudioBlock;
 use crate::support::simd::lane_sum;
 
-/// Each channel's share in the left and the right output, after ITU-R BS.775 and scaled so that 5.1
-/// cannot clip.
+/// Each channel's left and right gain, following ITU-R BS.775 and scaled so that 5.1 cannot clip.
 pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
     const SCALE: f32 = 1.0 / (1.0 + 2.0 * FRAC_1_SQRT_2);
     let positions = match channels {
         Channels::Positioned(positions) => Some(*positions),
-        // These are no loudspeakers. The first holds the sound from all sides.
+        // Ambisonic channels are not loudspeaker positions.
         Channels::Ambisonic(_) => None,
         _ => default_layout(channels.count()),
     };
@@ -38,8 +37,8 @@ pub(super) fn stereo_gains(channels: &Channels) -> Vec<[f32; 2]> {
         .collect()
 }
 
-/// What so many channels are where a file does not say: 3.0, quad, 5.0, 5.1, 6.1 and 7.1, in WAV's
-/// order, as in FLAC.
+/// The layout to assume for a channel count: 3.0, quad, 5.0, 5.1, 6.1 or 7.1, in the order of WAV
+/// and FLAC.
 fn default_layout(count: usize) -> Option<Position> {
     let front = Position::FRONT_LEFT | Position::FRONT_RIGHT;
     let rear = Position::REAR_LEFT | Position::REAR_RIGHT;
@@ -56,11 +55,11 @@ fn default_layout(count: usize) -> Option<Position> {
     })
 }
 
-/// Sums two channels so that neither opposite phase nor a DC offset changes the result.
+/// Mixes stereo to mono, removing DC offsets and inverting one channel if the two are out of phase.
 #[derive(Default)]
 pub struct MonoDownmix {
     covariance: f64,
-    /// As it stood at the end of the last block.
+    /// The correction at the end of the previous block.
     last: Option<ChannelCorrection>,
 }
 
@@ -72,11 +71,12 @@ struct ChannelCorrection {
 }
 
 impl MonoDownmix {
-    /// For each block of a quarter second, so that the phase is remembered for half a minute.
+    /// Per block of 0.25 s, which gives a time constant of 25 s.
     const COVARIANCE_DECAY: f64 = 0.99;
-    /// Likewise: the offset follows within two seconds.
+    /// Per block, which gives a time constant of 2 s.
     const OFFSET_STEP: f32 = 0.125;
-    /// The sign turns in the first of so many parts of a block, 8 ms: a jump would be an onset.
+    /// The sign ramps over the first 1/32 of a block (8 ms), because a jump would look like an
+    /// onset.
     const SIGN_RAMP_SPEED: f32 = 32.0;
 
     pub fn mix(&mut self, block: &AudioBlock) -> Vec<f32> {
@@ -92,7 +92,7 @@ impl MonoDownmix {
         let count = block.left.len() as f32;
         let frames = block.left.iter().zip(&block.right).enumerate();
         let mixed = frames.map(|(index, (left, right))| {
-            // By way of `i32`, which converts in vectors.
+            // Converting through `i32` lets the loop vectorise.
             let share = index as i32 as f32 / count;
             let left = left - lerp(from.left_offset, to.left_offset, share);
             let right = right - lerp(from.right_offset, to.right_offset, share);
@@ -102,7 +102,7 @@ impl MonoDownmix {
         mixed.collect()
     }
 
-    /// The offsets of this block, and the sign that the song so far calls for.
+    /// Estimates this block's DC offsets, and the sign from the running covariance.
     fn measure(&mut self, block: &AudioBlock) -> ChannelCorrection {
         let left_offset = dc_offset(&block.left);
         let right_offset = dc_offset(&block.right);
@@ -118,7 +118,7 @@ impl MonoDownmix {
     }
 }
 
-/// The mean, summed from the first sample so that it is exact for a constant.
+/// The mean, computed relative to the first sample so that it is exact for a constant signal.
 fn dc_offset(samples: &[f32]) -> f32 {
     let first = samples[0];
     first + lane_sum(samples, samples, |x, _| x - first) / samples.len() as f32

@@ -1,4 +1,4 @@
-//! Decoding through an installed `ffmpeg`, for what symphonia refuses.
+//! Decodes formats that symphonia does not support with an installed `ffmpeg`.
 
 use std::env;
 use std::ffi::OsString;
@@ -13,21 +13,22 @@ use super::output::{DecodeFailure, DecodeSink, check_format};
 use super::tag_text::tag_text;
 use crate::support::{Progress, Result};
 
-/// Containers that hold their own sound. Playlists and scripts, which make ffmpeg open other files,
-/// are left out.
+/// Self-contained formats. Playlists and scripts are excluded, because they make ffmpeg open other
+/// files.
 const CONTAINERS: &str = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,\
                           mpeg,mpegts,mxf,ogg,rm,shn,tak,truehd,tta,voc,w64,wav,wv";
-/// Few enough reads, and still a prompt answer to cancelling.
+/// Large enough to keep reads few, and small enough to cancel promptly.
 const FRAMES_PER_READ: usize = 8192;
 const HASHED_BYTES_PER_READ: usize = 1 << 16;
-/// ffmpeg sends Sun audio: six big-endian words, tags, then samples with no limit on their length.
+/// The output format is Sun audio, which has no length limit: six big-endian words, tags, then
+/// samples.
 const HEADER_BYTES: usize = 6 * 4;
-/// Only the number of channels reaches us, so ffmpeg is asked for the layout that this number
-/// usually means.
+/// Sun audio carries only a channel count, so ffmpeg must convert to the default layout for that
+/// count.
 const LAYOUTS: &str =
     "aformat=sample_fmts=flt:channel_layouts=mono|stereo|3.0|quad|5.0|5.1|6.1|7.1";
-/// How ffmpeg's versions say that sound was lost. It also complains about healthy files: of time
-/// stamps, and of the picture.
+/// Messages by which ffmpeg versions report lost audio. Other errors, about timestamps or video,
+/// also occur in healthy files.
 const DAMAGE_MESSAGES: [&str; 8] = [
     "Error while decoding",
     "Decoding error",
@@ -80,14 +81,14 @@ pub fn command() -> Command {
 struct FfmpegProcess {
     child: Child,
     stdout: ChildStdout,
-    /// Reads stderr meanwhile, so that a flood of complaints cannot block ffmpeg.
+    /// Drains stderr, so that a full pipe cannot block ffmpeg.
     stderr_reader: Option<JoinHandle<Option<String>>>,
 }
 
 impl FfmpegProcess {
-    /// Takes one of the file's sound tracks, counted from 0.
+    /// Starts ffmpeg on the audio track with index `track`.
     fn start(path: &Path, track: usize, output_options: &[&str]) -> io::Result<Self> {
-        // "file:" and an absolute path: no name can pass for an option or an address.
+        // With "file:" and an absolute path, no file name can be mistaken for an option or a URL.
         let mut input = OsString::from("file:");
         input.push(path::absolute(path)?);
         let mut child = command()
@@ -103,7 +104,7 @@ impl FfmpegProcess {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
-            // On its own the cause would seem to be about the song.
+            // Without this prefix the error would seem to be about the song's file.
             .map_err(|error| io::Error::other(format!("ffmpeg cannot be started: {error}")))?;
         let stdout = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let stderr = child.stderr.take().ok_or(io::ErrorKind::BrokenPipe)?;
@@ -140,7 +141,7 @@ impl Drop for FfmpegProcess {
     }
 }
 
-/// Reads ffmpeg's complaints to their end, and returns the first that means a loss of sound.
+/// Reads ffmpeg's stderr to the end, and returns the first message that reports lost audio.
 fn first_damage(stderr: impl Read) -> Option<String> {
     let mut damage = None;
     for line in BufReader::new(stderr).split(b'\n').map_while(Result::ok) {
@@ -152,7 +153,7 @@ fn first_damage(stderr: impl Read) -> Option<String> {
     damage
 }
 
-/// A complaint, less the name of the part of ffmpeg that speaks, or of the file.
+/// Strips the component or file name from an ffmpeg message.
 fn without_prefix(line: &str) -> &str {
     let cause = line.rsplit("] ").next().unwrap_or(line);
     if cause.starts_with("file:") {
@@ -162,8 +163,8 @@ fn without_prefix(line: &str) -> &str {
     }
 }
 
-/// Hashes the packets of the first sound track, whichever is played: that is the key of stored
-/// edits.
+/// Hashes the packets of the first audio track, even if another is played. The hash identifies
+/// stored edits.
 pub fn hash_packets(path: &Path, hasher: &mut blake3::Hasher, progress: &Progress) -> Result<()> {
     let mut bytes = Vec::new();
     let mut packets = FfmpegProcess::start(path, 0, &["-c", "copy", "-f", "data"])?;
@@ -174,7 +175,7 @@ pub fn hash_packets(path: &Path, hasher: &mut blake3::Hasher, progress: &Progres
     Ok(())
 }
 
-/// Decodes one of the file's sound tracks, counted from 0.
+/// Decodes the audio track with index `track`.
 pub(super) fn decode(
     path: &Path,
     track: usize,

@@ -1,4 +1,4 @@
-//! 16-bit stereo frames: the first minutes in memory, and the rest in a temporary file.
+//! Stores 16-bit stereo frames: the first minutes in memory, and the rest in a temporary file.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -25,7 +25,8 @@ pub struct FrameStore {
 }
 
 impl FrameStore {
-    /// Only the last chunk may be short. One that the disk does not take stays in memory.
+    /// Appends a chunk. Only the last may be short. If the disk write fails, the chunk stays in
+    /// memory.
     pub(super) fn push(&mut self, frames: Vec<Frame>) {
         self.count += frames.len();
         let written = (self.chunks.len() >= CHUNKS_IN_MEMORY).then(|| self.write(&frames));
@@ -51,7 +52,8 @@ impl FrameStore {
         Ok(first_byte)
     }
 
-    /// The frames must all lie within the song. What the disk does not give back is left as it was.
+    /// Copies frames, which must all lie within the song. If a disk read fails, that part of
+    /// `output` is unchanged.
     pub fn copy(&self, mut first: usize, mut output: &mut [[f32; 2]]) {
         let scaled = |sample: i16| f32::from(sample) / 32_768.0;
         while !output.is_empty() {

@@ -1,4 +1,5 @@
-//! Telling one song from another: by its sound for stored edits, and by its file between two reads.
+//! Identifies songs: by an audio fingerprint for stored edits, and by size and modification time to
+//! detect a changed file.
 
 use std::fs;
 use std::path::Path;
@@ -9,15 +10,16 @@ use serde::{Deserialize, Serialize};
 use super::{AudioBlock, AudioInfo, AudioSource, decode};
 use crate::support::{Error, Progress, Result};
 
-/// What stored edits belong to.
+/// Identifies the song that stored edits belong to.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SongKey {
-    /// Of the compressed packets. It survives moving and retagging.
+    /// A hash of the compressed packets, which is unaffected by moving and retagging.
     pub hash: String,
     pub played: PlayedRange,
 }
 
-/// What is played of those packets. Another sample rate or edit list makes another song of them.
+/// The part of the packets that is played. The same packets with another sample rate or edit list
+/// count as another song.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct PlayedRange {
     pub skipped_s: f64,
@@ -52,7 +54,7 @@ impl FileStamp {
 }
 
 impl AudioInfo {
-    /// Only where the fingerprint was asked for.
+    /// `None` unless decoding was asked for a fingerprint.
     pub fn key(&self) -> Option<SongKey> {
         Some(SongKey {
             hash: self.fingerprint.clone()?,
@@ -63,7 +65,8 @@ impl AudioInfo {
         })
     }
 
-    /// For what is about to read the song's file again, or to name it. New tags are no change.
+    /// Fails if the file has been moved or its audio has changed since it was decoded. Changed tags
+    /// are accepted.
     pub fn check_unchanged(&self, source: &AudioSource, progress: &Progress) -> Result<()> {
         let Some(path) = source.path() else {
             return Ok(());

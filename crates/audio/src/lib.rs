@@ -67,7 +67,7 @@ impl AudioSource {
     }
 }
 
-/// A run of finite stereo samples. The rate can change from one block to the next.
+/// A block of stereo samples, none of them NaN or infinite. The rate can change between blocks.
 #[derive(Debug, Default, Clone)]
 pub struct AudioBlock {
     pub rate_hz: u32,
@@ -75,29 +75,30 @@ pub struct AudioBlock {
     pub right: Vec<f32>,
 }
 
-/// What decoding learnt besides the samples.
+/// The tags, duration and warnings of a decoded file.
 #[derive(Debug, Clone, Default)]
 pub struct AudioInfo {
     pub title: Option<String>,
     pub artist: Option<String>,
-    /// Every text of lyrics in the tags, until one has been chosen. Timed ones are LRC.
+    /// All lyrics found in the tags, until one is selected. Timed lyrics are in LRC format.
     pub tagged_lyrics: Vec<String>,
-    /// The text that was chosen from the tags and the files beside the song.
+    /// The lyrics selected from the tags and the sidecar files.
     pub lyrics: Option<String>,
     pub duration_s: f64,
     pub warnings: Vec<DecodeWarning>,
-    /// A hash of the compressed audio packets, if asked for. It survives moving and retagging.
+    /// A hash of the compressed audio packets, if requested. It is unaffected by moving and
+    /// retagging.
     pub fingerprint: Option<String>,
-    /// What the file says to leave out before the song: the encoder's delay, or by an edit list.
+    /// The audio that the file says to skip at its start: encoder delay, or an edit list's offset.
     pub skipped_s: f64,
-    /// The largest sample, in a kind of file that can hold more than full scale. Otherwise 0.
+    /// The peak amplitude, for floating-point formats that can exceed full scale. Otherwise 0.
     pub peak: f32,
-    /// The file as it was before it was read.
+    /// The file's size and modification time before it was read.
     pub stamp: Option<FileStamp>,
 }
 
 impl AudioInfo {
-    /// What brings a song that goes beyond full scale back within it.
+    /// The gain that brings the peak down to full scale, or 1.
     pub fn gain(&self) -> f32 {
         self.peak.max(1.0).recip()
     }
@@ -111,7 +112,7 @@ impl AudioBlock {
     }
 }
 
-/// A fault in a file whose sound could be read all the same.
+/// A problem in a file that did not prevent decoding.
 #[derive(Debug, Clone, PartialEq)]
 pub enum DecodeWarning {
     Truncated { read_s: f64, stated_s: f64 },

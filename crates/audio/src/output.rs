@@ -1,4 +1,5 @@
-//! Where a decoder delivers: holds it to the limits, and hands its sound on in blocks of one size.
+//! Receives a decoder's samples, enforces the limits, and passes the audio on in blocks of constant
+//! duration.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -19,13 +20,12 @@ const MIN_RATE_HZ: u32 = 1_000;
 /// Float files are sometimes scaled like 32-bit integers. Beyond that, squares and sums would
 /// overflow.
 const MAX_AMPLITUDE: f32 = 1e10;
-/// Blocks last the same time at every rate and in every container, so what is computed per block
-/// does too.
+/// A constant block duration makes per-block processing independent of sample rate and container.
 const BLOCKS_PER_S: u32 = 4;
 
 /// Why a decoder stopped.
 pub(super) enum DecodeFailure {
-    /// This decoder cannot go on; another one might.
+    /// This decoder cannot continue, but another might.
     Refused(String),
     Fatal(Error),
 }
@@ -42,7 +42,7 @@ impl From<io::Error> for DecodeFailure {
     }
 }
 
-/// Where either decoder delivers its sound.
+/// Receives the samples from symphonia or ffmpeg.
 pub(super) struct DecodeSink<'a> {
     pub details: AudioInfo,
     pub hasher: Option<blake3::Hasher>,
@@ -72,8 +72,8 @@ impl<'a> DecodeSink<'a> {
         }
     }
 
-    /// Runs a decoder. Returns its excuse if it gave no sound at all; after any sound, an excuse is
-    /// only a warning.
+    /// Runs a decoder. Returns the cause of failure if it produced no audio. A failure after some
+    /// audio becomes a warning.
     pub fn attempt(
         &mut self,
         decoder: impl FnOnce(&mut Self) -> Result<(), DecodeFailure>,
@@ -128,7 +128,7 @@ impl<'a> DecodeSink<'a> {
         Ok(())
     }
 
-    /// Stands in for sound that is lost. There must have been some before it.
+    /// Inserts silence for lost audio. Some audio must have been pushed first, to set the rate.
     pub fn push_silence(&mut self, duration_s: f64) -> Result<()> {
         let rate_hz = self.block.rate_hz;
         let zeros = [0.0; 4096];
@@ -175,13 +175,13 @@ impl<'a> DecodeSink<'a> {
                 .push(DecodeWarning::NotFinite(self.not_finite));
         }
         self.details.fingerprint = self.hasher.as_ref().map(fingerprint_of);
-        // Whole microseconds: summing packet lengths leaves dust that depends on the packet size.
+        // Rounds to microseconds, because the summation error depends on the packet size.
         self.details.duration_s = (self.details.duration_s * 1e6).round() / 1e6;
         Ok(self.details)
     }
 }
 
-/// Appends some frames of the left side (0) or the right (1), mixed down where there are more.
+/// Appends frames of the left (0) or right (1) channel, downmixing surround audio.
 fn append_channel(
     samples: &mut Vec<f32>,
     side: usize,
@@ -206,7 +206,8 @@ pub(super) fn fingerprint_of(hasher: &blake3::Hasher) -> String {
     hasher.finalize().to_hex()[..32].to_owned()
 }
 
-/// Returns how many there were. Counting comes first, since it is several times faster than writing.
+/// Zeroes NaN, infinite and huge samples, and returns their number. Counting first is several times
+/// faster than always writing.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn silence_non_finite(samples: &mut [f32]) -> usize {
     let is_sane = |sample: f32| sample.abs() <= MAX_AMPLITUDE;
@@ -256,7 +257,7 @@ pub(super) fn catch_decoder_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
     outcome.ok()
 }
 
-/// Keeps a decoder's panic, which comes back as an error message, off the terminal.
+/// Installs a panic hook that does not print decoder panics, since they are reported as errors.
 pub fn silence_decoder_panics() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {

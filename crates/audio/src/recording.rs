@@ -1,14 +1,15 @@
-//! The samples that the window keeps for playing, and their outline for drawing.
+//! The decoded audio that the window plays, and its envelope for drawing the waveform.
 
 use super::frame_store::{CHUNK_FRAMES, FrameStore};
 use super::{AudioBlock, StereoResampler};
 
 /// Higher rates add memory and nothing that can be heard.
 const MAX_RATE_HZ: u32 = 48_000;
-/// The outline has two scales, so that drawing costs the same at any zoom.
+/// The envelope has two resolutions, so that drawing costs the same at any zoom.
 const FINE_BIN_FRAMES: usize = 256;
 const COARSE_BIN_FRAMES: usize = 16_384;
-/// The loudest moment lasts so many fine bins, some 45 ms, so that no single click sets the scale.
+/// The peak level is averaged over this many fine bins (about 45 ms), so that a click cannot set
+/// the scale.
 const MOMENT_BINS: usize = 8;
 
 /// The mean square of each bin of frames.
@@ -26,7 +27,7 @@ impl PowerEnvelope {
         }
     }
 
-    /// All but the last call must bring whole bins.
+    /// Every call but the last must pass whole bins.
     fn extend(&mut self, frames: &[[i16; 2]]) {
         let bin_frames = self.bin_frames;
         let mean_square = |bin: &[[i16; 2]]| {
@@ -38,7 +39,7 @@ impl PowerEnvelope {
             .extend(frames.chunks(bin_frames).map(mean_square));
     }
 
-    /// Of the bins from one frame's to another's; 0 past the end.
+    /// The mean square between two frames; 0 past the end.
     fn mean_square(&self, first_frame: usize, last_frame: usize) -> f32 {
         let start = first_frame / self.bin_frames;
         let end = (last_frame / self.bin_frames + 1).min(self.mean_squares.len());
@@ -111,7 +112,7 @@ impl Recording {
 pub struct Recorder {
     steady: StereoResampler,
     recording: Recording,
-    /// Less than a chunk.
+    /// The frames that do not yet fill a chunk.
     frames: Vec<[i16; 2]>,
 }
 

@@ -13,7 +13,7 @@ pub struct Resampler {
     run: Option<ConstantRateInput>,
 }
 
-/// A stretch of input at one rate.
+/// The resampler state for a run of input at one rate.
 struct ConstantRateInput {
     input_rate_hz: u32,
     filter: Fft<f32>,
@@ -117,7 +117,7 @@ impl ConstantRateInput {
     }
 }
 
-/// Brings stereo blocks to the rate of the first one, or to a ceiling.
+/// Resamples stereo blocks to one rate: a fixed one, or that of the first block up to a maximum.
 pub struct StereoResampler {
     pub rate_hz: u32,
     sides: Option<[Resampler; 2]>,

@@ -1,5 +1,5 @@
-//! Tells what a file is from its name and first bytes: to pick songs from a folder, and to explain
-//! a refusal.
+//! Identifies a file's format from its extension and magic bytes, to find songs in folders and to
+//! explain why a file cannot be read.
 
 use std::fs::File;
 use std::io::Read;
@@ -20,7 +20,7 @@ enum FormatSupport {
     NotAudio,
 }
 
-/// An offset, the bytes that stand there, the format's name and its kind. The first match counts.
+/// Offset, magic bytes, format name and support. The first match wins.
 const SIGNATURES: [(usize, &[u8], &str, FormatSupport); 37] = [
     (8, b"heic", "a HEIC picture", FormatSupport::NotAudio),
     (8, b"avif", "an AVIF picture", FormatSupport::NotAudio),
@@ -100,13 +100,14 @@ fn is_transport_stream(head: &[u8]) -> bool {
         .any(|size| (0..size).any(|first| is_synchronised(first, size)))
 }
 
-/// Whether symphonia must not be asked: in a container that it does not know, it takes stray frames
-/// for the song.
+/// Whether to bypass symphonia, which mistakes stray frames in an unknown container for the whole
+/// song.
 pub(super) fn needs_ffmpeg(path: &Path) -> bool {
     identify(path).is_some_and(|(_, kind)| kind == FormatSupport::NeedsFfmpeg)
 }
 
-/// A lossy codec overshoots full scale a little too, but every player clips that.
+/// Whether the format can store samples above full scale. Lossy codecs also overshoot slightly, but
+/// players clip that.
 pub(super) fn may_hold_floats(path: &Path) -> bool {
     const FORMATS: [&str; 8] = [
         "WAV",

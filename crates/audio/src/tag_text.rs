@@ -1,11 +1,11 @@
-//! The text of tags, whatever encoding it is really in.
+//! Decodes tag text whose declared encoding may be wrong.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 
 use crate::support::text::one_line;
 
-/// A tag as one line of a length that can be shown, unless it is empty or garbled.
+/// Cleans a tag to one line of limited length. `None` if it is empty or garbled.
 pub(super) fn tag_text(text: &str) -> Option<String> {
     const MAX_CHARS: usize = 300;
     let line: String = one_line(text).chars().take(MAX_CHARS).collect();
@@ -13,7 +13,7 @@ pub(super) fn tag_text(text: &str) -> Option<String> {
     is_readable.then_some(line)
 }
 
-/// Several values of one tag, such as two artists, each once.
+/// Joins the distinct values of one tag, such as two artists.
 pub(super) fn join_values(values: &[&str]) -> Option<String> {
     let mut distinct: Vec<&str> = Vec::new();
     for value in values.iter().map(|value| value.trim()) {
@@ -35,15 +35,14 @@ pub(super) fn is_lyrics_key(key: &str) -> bool {
     ["lyrics", "lyric", "syncedlyrics", "synclyrics", "uslt"].contains(&name)
 }
 
-/// Text that was read as Latin-1, in the encoding that its bytes really have. Programs put their
-/// system's code page there.
+/// Re-decodes text that was read as Latin-1. Taggers often store their system's code page there.
 pub(super) fn fix_encoding(text: &str) -> String {
     let bytes: Result<Vec<u8>, _> = text.chars().map(u8::try_from).collect();
     bytes.map_or_else(|_| text.into(), |bytes| decode_legacy_text(&bytes))
 }
 
 pub(super) fn decode_legacy_text(bytes: &[u8]) -> String {
-    /// Western words have no more accented letters in a row.
+    /// Western European words have at most this many accented letters in a row.
     const LONGEST_WESTERN_RUN: usize = 2;
     /// ¡ and ¿, which may be repeated for emphasis.
     const SPANISH_OPENING_MARKS: [u8; 2] = [0xA1, 0xBF];
@@ -72,7 +71,7 @@ pub(super) fn decode_legacy_text(bytes: &[u8]) -> String {
     let encoding = detector.guess(None, Utf8Detection::Deny);
     let is_mostly_ascii = 2 * bytes.iter().filter(|byte| byte.is_ascii()).count() > bytes.len();
     if encoding == WINDOWS_1252 && !is_mostly_ascii {
-        // That is only what it falls back on.
+        // Windows-1252 is only the detector's fallback, so the encoding is unknown.
         return char::REPLACEMENT_CHARACTER.into();
     }
     encoding.decode_without_bom_handling(bytes).0.into()

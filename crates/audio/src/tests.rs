@@ -1,4 +1,4 @@
-//! What comes out of containers, against what ffmpeg makes of them.
+//! Compares decoding of each container with ffmpeg's.
 
 use std::fs;
 use std::process::Command;
@@ -109,7 +109,7 @@ fn energy(samples: &[f32]) -> f32 {
     samples.iter().map(|sample| sample * sample).sum()
 }
 
-/// The energy of the difference, as a share of the whole. One sample's shift already makes it
+/// The energy of the difference relative to the signal's. A shift of one sample already makes it
 /// large.
 fn mismatch(ours: &[f32], theirs: &[f32]) -> f32 {
     let difference: Vec<f32> = ours.iter().zip(theirs).map(|(a, b)| a - b).collect();

@@ -1,4 +1,4 @@
-//! What is kept of arranging a song.
+//! The arrangement settings that are stored with a song.
 
 use serde::{Deserialize, Serialize};
 use songmap_audio::MAX_DURATION_S;
@@ -8,7 +8,7 @@ use songmap_playback::engine::Practice;
 
 use super::{is_default, is_valid_span};
 
-/// The user's version of a song. The default is the song as it is.
+/// The user's arrangement of a song. The default is the unedited song.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ArrangementEdits {
@@ -17,8 +17,8 @@ pub struct ArrangementEdits {
     pub keep: Vec<Span>,
     #[serde(skip_serializing_if = "is_default")]
     pub leave_out: Vec<Span>,
-    /// Someone may have cut a film to it, so it is never planned again unasked. `None` if there was
-    /// no plan.
+    /// The chosen plan, if any. It is never replanned automatically, because the user may have cut
+    /// a video to it.
     pub chosen: Option<ArrangedPlan>,
 }
 
@@ -28,7 +28,7 @@ pub enum ArrangementTarget {
     #[default]
     Whole,
     LengthS(f64),
-    /// Made by hand.
+    /// Clips in an order chosen by the user.
     Order(Vec<Span>),
 }
 

@@ -1,5 +1,5 @@
-//! Where the user left off in a song. It is no edit: it is not undone, and of two windows the
-//! later one counts.
+//! The playback position and practice settings at which the user left a song. They are not
+//! undoable, and the last window to save wins.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -45,7 +45,7 @@ impl Bookmark {
         data_folder.join("bookmarks").join(name)
     }
 
-    /// What does not fit the song is left out.
+    /// Loads a bookmark, dropping values that do not fit the song.
     pub fn load(path: &Path, song: Span) -> Self {
         let bytes = fs::read(path).unwrap_or_default();
         let json = lenient_json::parse(&bytes).unwrap_or_default();

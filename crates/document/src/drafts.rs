@@ -84,8 +84,8 @@ impl Drafts {
         self.0.retain(|draft| draft.field != field);
     }
 
-    /// Takes over what another window has changed since `base`, field by field. Returns whether
-    /// both have a new draft for one field, in which case this one stays.
+    /// Merges another window's changes since `base`, field by field. Returns whether both windows
+    /// changed the same draft, in which case this one is kept.
     pub(super) fn merge(&mut self, base: &Self, theirs: &Self) -> bool {
         let mut has_clash = false;
         for field in base.0.iter().chain(&theirs.0).map(|draft| draft.field) {

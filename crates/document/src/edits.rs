@@ -1,4 +1,4 @@
-//! What a user keeps with a song.
+//! The user's edits of one song.
 
 use serde::{Deserialize, Serialize};
 use songmap_analysis::chords::{HarmonyEdits, Naming, Notation};
@@ -18,17 +18,18 @@ use super::{ArrangementEdits, NamedLoop, SpeedAndPitch, is_default, is_valid_spa
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Edits {
-    /// "My sections", on one level or several. They are stored apart, as an annotation that other programs can read.
+    /// "My sections", on one or more levels. They are stored as JAMS annotations, so that other
+    /// programs can read them.
     #[serde(skip)]
     pub sections: Option<Hierarchy>,
     #[serde(skip_serializing_if = "is_default")]
     pub grid: GridCorrection,
-    /// Only in an album.
+    /// Beat corrections for the individual tracks of an album.
     #[serde(skip_serializing_if = "is_default")]
     pub track_grids: Vec<TrackCorrection>,
     #[serde(skip_serializing_if = "is_default")]
     pub playback: SpeedAndPitch,
-    /// In the order in which they start.
+    /// Sorted by start time.
     #[serde(skip_serializing_if = "is_default")]
     pub loops: Vec<NamedLoop>,
     #[serde(skip_serializing_if = "is_default")]
@@ -37,18 +38,18 @@ pub struct Edits {
     pub harmony: HarmonyEdits,
     #[serde(skip_serializing_if = "is_default")]
     pub naming: Naming,
-    /// The chart is written so many semitones above the record. With none, it follows the pitch that
-    /// is played.
+    /// The chart's transposition from the recording, in semitones. `None` follows the playback
+    /// pitch.
     #[serde(skip_serializing_if = "is_default")]
     pub written_semitones: Option<i32>,
     #[serde(skip_serializing_if = "is_default")]
     pub notes: Notes,
-    /// In place of the song's tags.
+    /// Overrides the song's tag.
     #[serde(skip_serializing_if = "is_default")]
     pub title: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub artist: Option<String>,
-    /// In place of those that came with the song.
+    /// Overrides the lyrics in the tags and sidecar files.
     #[serde(skip_serializing_if = "is_default")]
     pub lyrics: Option<Lyrics>,
     #[serde(skip_serializing_if = "is_default")]
@@ -56,7 +57,7 @@ pub struct Edits {
 }
 
 impl Edits {
-    /// The one of the user's levels that the slider was left on.
+    /// The selected level of the user's sections.
     pub fn level(&self) -> Option<&Level> {
         self.sections.as_ref().map(Hierarchy::chosen)
     }
@@ -76,7 +77,7 @@ impl Edits {
         self.artist.as_deref().or(details.artist.as_deref())
     }
 
-    /// The user's, or else those that came with the song, which may be none.
+    /// The user's lyrics, or else those found with the song, which may be empty.
     pub fn lyrics_or_found(&self, details: &AudioInfo) -> Lyrics {
         let found = || Lyrics::typed(details.lyrics.clone().unwrap_or_default());
         self.lyrics.clone().unwrap_or_else(found)
@@ -96,7 +97,7 @@ impl Edits {
         }
     }
 
-    /// With the sections cut or stretched to the song, since two encodings differ a little in length.
+    /// Trims or extends the sections to the song, since two encodings differ slightly in length.
     pub fn fitted(self, song: Span) -> Self {
         let sections = self.sections.map(|own| own.fitted(song));
         Self { sections, ..self }

@@ -1,13 +1,13 @@
-//! A value with its undo and redo.
+//! Undo and redo history of a value.
 
 #[derive(Debug)]
 pub struct History<T> {
     present: T,
     past: Vec<T>,
     future: Vec<T>,
-    /// The future that the last change put an end to.
+    /// The redo stack that the last change discarded.
     displaced: Vec<T>,
-    /// What is shown while something is dragged. The whole drag is one step of undo.
+    /// The preview during a drag. A whole drag is one undo step.
     dragged: Option<T>,
 }
 
@@ -34,7 +34,7 @@ impl<T: Clone + PartialEq> History<T> {
         self.dragged.is_some()
     }
 
-    /// Shows a change to the present, in place of the drag's last one.
+    /// Previews a change to the present value, replacing the previous preview.
     pub fn drag(&mut self, change: impl FnOnce(&mut T)) {
         change(self.dragged.insert(self.present.clone()));
     }
@@ -45,8 +45,8 @@ impl<T: Clone + PartialEq> History<T> {
         }
     }
 
-    /// Takes back a step that came to nothing, with no loss of what could be redone before it.
-    /// `restore` puts back what that step changed.
+    /// Cancels a step that failed, and keeps the redo stack from before it. `restore` reverts what
+    /// the step changed.
     pub fn retract(&mut self, restore: impl FnOnce(&mut T)) {
         let mut restored = self.present.clone();
         restore(&mut restored);
@@ -63,7 +63,7 @@ impl<T: Clone + PartialEq> History<T> {
         }
     }
 
-    /// Makes a change that is no step of undo, as if it had always been so.
+    /// Applies a change to every state in the history, without adding an undo step.
     pub fn rewrite(&mut self, change: impl FnMut(&mut T)) {
         let others = self
             .past
@@ -76,7 +76,7 @@ impl<T: Clone + PartialEq> History<T> {
             .for_each(change);
     }
 
-    /// Changes the present alone, with no step of undo.
+    /// Changes only the present value, without adding an undo step.
     pub fn amend(&mut self, change: impl FnOnce(&mut T)) {
         change(&mut self.present);
     }
@@ -86,7 +86,7 @@ impl<T: Clone + PartialEq> History<T> {
         self.past.len()
     }
 
-    /// Makes one step of all those since the history had this depth, or none if they changed nothing.
+    /// Combines all steps since `depth` into one, or removes them if they cancel out.
     pub fn squash_since(&mut self, depth: usize) {
         self.past.truncate(depth + 1);
         if self.past.get(depth) == Some(&self.present) {
@@ -102,7 +102,7 @@ impl<T: Clone + PartialEq> History<T> {
         !self.future.is_empty()
     }
 
-    /// A change that changes nothing leaves nothing to undo.
+    /// Applies a change as one undo step. A change with no effect adds none.
     pub fn change(&mut self, change: impl FnOnce(&mut T)) {
         self.dragged = None;
         let mut next = self.present.clone();

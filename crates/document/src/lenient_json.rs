@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_8};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-/// Each check deserialises all that has been kept so far. A file that needs more is ruined.
+/// Bounds the run time, since each check deserialises everything kept so far.
 const MAX_CHECKS: usize = 1000;
 
 pub struct Salvaged<T> {

@@ -1,15 +1,15 @@
-//! Putting together what two windows have changed in one song.
+//! Three-way merge of the edits that two windows made to one song.
 
 use super::{Edits, SpeedAndPitch};
 
-/// Takes over what `theirs` has changed since `base`.
+/// Applies the changes from `base` to `theirs`.
 pub struct Merge<'a> {
     pub base: &'a Edits,
     pub theirs: &'a Edits,
 }
 
 impl Merge<'_> {
-    /// Where both have changed the same thing, `mine` stays. Returns the names of those things.
+    /// In a conflict, `mine` wins. Returns the names of the conflicting fields.
     pub fn apply_to(&self, mine: &mut Edits) -> Vec<&'static str> {
         let mut clashes = Vec::new();
         // Every field is named, so that a new one cannot be forgotten here.

@@ -1,10 +1,10 @@
-//! What is kept of practising a song.
+//! The practice settings that are stored with a song.
 
 use serde::{Deserialize, Serialize};
 use songmap_audio::support::Span;
 use songmap_playback::engine::Practice;
 
-/// The speed and the pitch that a song is played at. The default is the song's own.
+/// The playback speed and pitch shift. The default plays the song unchanged.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SpeedAndPitch {

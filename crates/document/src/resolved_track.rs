@@ -1,5 +1,5 @@
-//! The one answer to which sections, grid and chords hold: the analysis with the user's edits on
-//! top. The window, the list of songs and every export ask here.
+//! Applies the user's edits to an analysis. The window, the song list and all exports get their
+//! sections, beats and chords from here.
 
 use songmap_analysis::Analysis;
 use songmap_analysis::chords::Harmony;
@@ -14,14 +14,15 @@ use super::{Edits, SpeedAndPitch};
 pub struct ResolvedTrack<'a> {
     pub analysis: &'a Analysis,
     pub edits: &'a Edits,
-    /// The level that the slider is on.
+    /// The index of the selected level.
     pub level: usize,
-    /// Whether the user's own sections, if there are any, take the place of that level.
+    /// Whether the user's sections, if there are any, replace that level.
     pub uses_user_sections: bool,
 }
 
 impl<'a> ResolvedTrack<'a> {
-    /// As the song opens: an album on its tracks, and else at the automatic level.
+    /// Selects the level that a song opens at: the tracks of an album, and otherwise the automatic
+    /// level.
     pub fn at_default_level(analysis: &'a Analysis, edits: &'a Edits) -> Self {
         Self {
             analysis,
@@ -44,7 +45,8 @@ impl<'a> ResolvedTrack<'a> {
         }
     }
 
-    /// The same, but never whole tracks, which are of no use to a chart or an arrangement.
+    /// Like [`Self::sections`], but never the level of whole tracks, which is useless for a chart
+    /// or an arrangement.
     pub fn sections_within_tracks(self) -> &'a Level {
         match self.user_sections() {
             None if self.analysis.tracks == Some(self.level) => self.analysis.hierarchy.chosen(),
@@ -64,7 +66,7 @@ impl<'a> ResolvedTrack<'a> {
         corrections.of_track(track, &self.analysis.track_spans)
     }
 
-    /// The edits with another correction for one track.
+    /// Returns the edits with one track's beat correction replaced.
     pub fn corrected(self, track: Span, correction: GridCorrection) -> Edits {
         let mut edits = self.edits.clone();
         if self.analysis.track_spans.len() == 1 {
@@ -88,7 +90,7 @@ impl<'a> ResolvedTrack<'a> {
         edits
     }
 
-    /// A chart is of `charted`, and at the pitch that the user plays the song at.
+    /// Assembles an export. A chart covers `charted`, and is written at the playback pitch.
     pub fn export(
         self,
         format: Format,

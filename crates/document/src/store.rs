@@ -1,7 +1,8 @@
-//! Where a user's work is kept: one JAMS file a song, named after the hash in the song's key.
+//! Stores the user's edits: one JAMS file per song, named after its fingerprint.
 //!
-//! Nothing here destroys what this window did not write or read. A file from a newer version is left
-//! as it is, another window's changes are merged, and what cannot be is set aside and reported.
+//! No data is destroyed that this window has not read or written. A file from a newer version is
+//! left untouched, and another window's changes are merged. Conflicting or damaged files are copied
+//! aside and reported.
 
 use std::fs;
 use std::io::ErrorKind;
@@ -19,7 +20,7 @@ use crate::lenient_json::Salvaged;
 pub struct EditStore {
     folder: PathBuf,
     key: SongKey,
-    /// The file as this window last read or wrote it, and what it held.
+    /// The file's bytes when this window last read or wrote it. `base` holds their edits.
     last_seen: Option<Vec<u8>>,
     base: Edits,
     /// The file as another window last wrote it.
@@ -28,12 +29,12 @@ pub struct EditStore {
     is_behind: bool,
 }
 
-/// The song's file as it is now.
+/// The current state of the song's file.
 struct SongFile {
     path: PathBuf,
-    /// They may be borrowed from the file with the plain name.
+    /// The contents, which may come from the file with the plain name if its owner is unknown.
     bytes: Option<Vec<u8>>,
-    /// An empty file must stay, or those bytes would be borrowed again.
+    /// If set, the file is kept even when empty, or the plain file would be read again.
     hides_another: bool,
 }
 
@@ -60,8 +61,8 @@ impl EditStore {
         }
     }
 
-    /// What is stored, which may be nothing. A damaged file gives what can be used, and is also
-    /// kept as it was. The error is a message for the user.
+    /// Loads the stored edits, which may be empty. From a damaged file it salvages what it can, and
+    /// keeps a copy. The error is a message for the user.
     pub fn load(&mut self) -> Result<Synced, String> {
         let place = self.plain_path().display().to_string();
         let unreadable = |error| format!("Your changes in {place} cannot be read: {error}");
@@ -107,12 +108,12 @@ impl EditStore {
         Ok((salvaged.map(|own| own.value), warning))
     }
 
-    /// What is stored, if it can be used. Damage is left for [`Self::load`] to report.
+    /// Reads the stored edits, ignoring errors. [`Self::load`] reports those.
     pub fn peek(&self) -> Edits {
         self.read().unwrap_or_default().edits
     }
 
-    /// What is stored, with nothing on the disk changed.
+    /// Reads the stored edits without changing anything on disk.
     pub fn read(&self) -> Result<Synced> {
         let SongFile { path, bytes, .. } = self.on_disk()?;
         let Some(bytes) = bytes else {
@@ -133,8 +134,7 @@ impl EditStore {
         })
     }
 
-    /// Stores what this window has changed, and takes in what others have. With nothing to keep,
-    /// the file is removed.
+    /// Saves this window's changes and merges those of other windows. Empty edits remove the file.
     pub fn sync(&mut self, edits: &Edits, heading: &SongHeading) -> Result<Synced> {
         let has_changes = *edits != self.base;
         // Held to the end, so that no other window saves between the reading and the writing.
@@ -166,8 +166,8 @@ impl EditStore {
         Ok(synced)
     }
 
-    /// Says that the window has not taken in what the last [`Self::sync`] returned, and goes on
-    /// from the `edits` that it passed there. The next one merges the other windows' changes again.
+    /// Records that the window has not applied the result of the last [`Self::sync`], and continues
+    /// from `edits`. The next sync repeats the merge.
     pub fn postpone_merge(&mut self, edits: Edits) {
         self.base = edits;
         self.is_behind = true;
@@ -207,7 +207,7 @@ impl EditStore {
         Ok(replaced.or(damage))
     }
 
-    /// Returns what the file holds now.
+    /// Writes or removes the file, and returns its new contents.
     fn write(
         &self,
         file: &SongFile,
@@ -235,7 +235,8 @@ impl EditStore {
         write_bytes(path, &stored_file::encode(edits, heading, None)?)
     }
 
-    /// What [`Self::save_copy`] wrote for a song of this length. `None` for any other file.
+    /// Reads a file written by [`Self::save_copy`] for a song of this duration. `None` for any
+    /// other file.
     pub fn read_copy(path: &Path, duration_s: f64) -> Option<Edits> {
         /// Two encodings of one song differ by less.
         const SAME_LENGTH_S: f64 = 0.5;
@@ -248,8 +249,8 @@ impl EditStore {
         self.folder.join(format!("{}.jams", self.key.hash))
     }
 
-    /// The first song with a hash gets the plain name. Others add what they play, in tenths of a
-    /// second.
+    /// Locates the song's file. The first song with a fingerprint gets the plain name. Others
+    /// append their played range, in tenths of a second.
     fn on_disk(&self) -> Result<SongFile> {
         let SongKey { hash, played } = &self.key;
         let [skipped, length] =
@@ -275,7 +276,8 @@ impl EditStore {
         })
     }
 
-    /// Named after its content, so that no two versions meet under one name.
+    /// The backup's name includes a hash of its content, so that backups never overwrite each
+    /// other.
     fn aside_path(&self, bytes: &[u8], reason: &str) -> PathBuf {
         let hash = blake3::hash(bytes).to_hex();
         self.plain_path()

@@ -16,7 +16,7 @@ use crate::lenient_json::{self, Salvaged, salvage};
 
 const FORMAT: u64 = 4;
 
-/// The song that a file belongs to, for whoever opens the file by itself.
+/// The song's title and duration, for readers that open the file on its own.
 #[derive(Debug, Clone, Default)]
 pub struct SongHeading {
     pub title: String,
@@ -31,7 +31,7 @@ struct Sandbox<'a> {
 #[derive(Serialize)]
 struct SongmapSandbox<'a> {
     format: u64,
-    /// Which of the songs with these packets it is for.
+    /// Distinguishes songs that have the same fingerprint.
     #[serde(skip_serializing_if = "Option::is_none")]
     played: Option<PlayedRange>,
     #[serde(flatten)]
@@ -67,18 +67,18 @@ pub(super) fn encode(
     Ok(bytes)
 }
 
-/// Whose a stored file is, among the songs that have one hash.
+/// Which of the songs with one fingerprint a stored file belongs to.
 #[derive(PartialEq)]
 pub(super) enum FileOwner {
-    /// Also where the file does not say.
+    /// Also if the file does not specify it.
     ThisSong,
     Another,
-    /// The file names only a length, and that differs. Either it is another song's, or an earlier
-    /// version decoded this one otherwise.
+    /// The file gives only a duration, and that differs. It belongs to another song, or an earlier
+    /// release decoded this one differently.
     Unknown,
 }
 
-/// A JSON document that songmap has stored, in any format and any state.
+/// A stored edits file of any format version, possibly damaged.
 pub(super) struct StoredFile(Value);
 
 impl StoredFile {
@@ -99,7 +99,7 @@ impl StoredFile {
         (number >= 1.0).then_some(number as u64)
     }
 
-    /// Goes by the format number alone, since all else may have changed.
+    /// Checks only the format number, since a newer format may have changed everything else.
     pub fn is_newer(&self) -> bool {
         self.format() > Some(FORMAT)
     }
@@ -122,7 +122,8 @@ impl StoredFile {
         }
     }
 
-    /// All that can be used, migrated to the present format. Not for a newer file.
+    /// Returns the usable edits, migrated to the current format. Must not be called on a newer
+    /// file.
     pub fn edits(&self) -> Salvaged<Edits> {
         let mut salvaged = salvage(self.sandbox(), Edits::is_valid);
         let mut decoder = LevelDecoder {

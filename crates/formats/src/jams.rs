@@ -1,15 +1,16 @@
-//! JAMS as songmap writes it, for exports and for the store of edits. Other people's JAMS is read
-//! more leniently, in `read/jams.rs`.
+//! The JAMS structures that songmap writes, for exports and stored edits. `read/jams.rs` is the
+//! more lenient reader.
 
 use serde::Serialize;
 use songmap_audio::support::Span;
 
 /// The `data_source` of what the user has changed.
 pub const EDITED: &str = "edited in songmap";
-/// The `data_source` of the roles, which are a second `segment_open` and no second opinion.
+/// The `data_source` of the roles. It marks this second `segment_open` annotation as not another
+/// annotator's.
 pub const ROLES: &str = "suggested roles";
 
-/// `V` is an observation's value, and `S` what JAMS has no place for.
+/// `V` is the type of an observation's value, and `S` that of the sandbox.
 #[derive(Serialize)]
 pub struct JamsDocument<V, S> {
     pub file_metadata: FileMetadata,
@@ -97,7 +98,7 @@ pub enum ObservationValue {
         label: String,
         level: usize,
     },
-    /// A beat's place in its bar, if it has one.
+    /// A beat's position in its bar, if known.
     Position(Option<u8>),
 }
 

@@ -71,7 +71,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// Chords are worked out only for these.
+    /// Whether the format needs chord recognition.
     pub fn has_chords(self) -> bool {
         matches!(
             self,

@@ -1,4 +1,4 @@
-//! Reads weights from the publisher's `model.safetensors`: a JSON table of tensors, then their bytes.
+//! Reads a safetensors file: a JSON header that lists the tensors, followed by their data.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -12,9 +12,9 @@ use songmap_audio::support::Result;
 use super::layers::{Attention, FeedForward, LayerNorm, Linear};
 use super::model_error;
 
-/// The table's length stands first, in so many bytes.
+/// The size of the header's length field.
 const LENGTH_BYTES: u64 = 8;
-/// That of the largest Whisper has 150 kB.
+/// The largest Whisper's header has 150 kB.
 const MAX_TABLE_BYTES: u64 = 4 << 20;
 
 #[derive(Deserialize, Default)]

@@ -1,4 +1,4 @@
-//! Whisper's decoder: from the tokens so far and the encoded sound to the next token's chances.
+//! Whisper's text decoder: predicts the next token from the previous ones and the encoded audio.
 
 use songmap_analysis::numeric::{RowMatrix, add_to};
 use songmap_audio::support::Result;
@@ -18,14 +18,14 @@ struct DecoderLayer {
 }
 
 pub(super) struct Decoder {
-    /// Its rows are the tokens' embeddings too.
+    /// The output projection, whose weights are tied to the token embeddings.
     tokens: Linear,
     positions: RowMatrix,
     layers: Vec<DecoderLayer>,
     norm: LayerNorm,
 }
 
-/// The keys and values of a window's sound or of a text: for each layer, each head's.
+/// The cached attention keys and values of an audio window or a token sequence, by layer and head.
 #[derive(Clone, Default)]
 pub(super) struct KeyValueCache {
     layers: Vec<Vec<HeadCache>>,
@@ -72,8 +72,8 @@ impl Decoder {
         }
     }
 
-    /// Continues each text by an equal share of the `tokens`. Returns a state for each token, and
-    /// the attention to the sound of the `watched` heads.
+    /// Appends an equal share of `tokens` to each sequence in `texts`. Returns each token's hidden
+    /// state, and the cross-attention weights of the `watched` heads.
     pub fn forward(
         &self,
         audio: &KeyValueCache,
@@ -121,13 +121,14 @@ impl Decoder {
         (state, attentions)
     }
 
-    /// For each state, one for each token that may follow.
+    /// The next-token logits for each hidden state.
     pub fn logits(&self, states: &RowMatrix) -> RowMatrix {
         self.tokens.apply(&self.norm.apply(states))
     }
 }
 
-/// The texts share each matrix product, and attend each to itself.
+/// Batched causal self-attention: the sequences share the projections, and each attends only to
+/// itself.
 fn self_attend(
     attention: &Attention,
     state: &RowMatrix,

@@ -15,13 +15,13 @@ use ureq::{Agent, Proxy};
 use super::model_files::PinnedFile;
 use super::retry::RequestFailure;
 
-/// For each step of a request. A body that takes longer is asked for again from where it stopped,
-/// so only a line that delivers nothing in this time fails.
+/// For each step of a request. A slower body is resumed with a new request, so only a connection
+/// that delivers nothing in this time fails.
 const READ_TIMEOUT: Duration = Duration::from_secs(30);
 const BLOCK_BYTES: usize = 1 << 16;
 
 pub(super) struct Download {
-    /// Of the folder on the server.
+    /// The URL of the folder on the server.
     pub base_url: String,
     pub folder: PathBuf,
     /// The variable with which the user has told Hugging Face's programs to stay offline.
@@ -58,7 +58,8 @@ fn failure(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Download {
-    /// Leaves the right file in the folder. What has arrived is kept for the next try.
+    /// Ensures that the verified file is in the folder. A partial download is kept for the next
+    /// attempt.
     pub fn fetch(&self, file: &PinnedFile, progress: &Progress) -> Result<()> {
         let target = self.folder.join(file.name);
         if is_downloaded(&self.folder, file) {
@@ -128,7 +129,7 @@ impl Download {
         }
     }
 
-    /// Makes one request, and returns why no more arrives from it. The error is one on this machine.
+    /// Makes one range request, and returns why it ended. An `Err` is a local failure.
     fn continue_from(
         &self,
         mut length: u64,

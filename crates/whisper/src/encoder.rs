@@ -1,4 +1,5 @@
-//! Whisper's encoder: 30 s of sound to one vector for each 20 ms (Radford et al. 2022, section 2.2).
+//! Whisper's audio encoder: maps 30 s of audio to one vector per 20 ms (Radford et al. 2022,
+//! section 2.2).
 
 use std::f32::consts::TAU;
 
@@ -58,7 +59,7 @@ impl Encoder {
         self.positions.width
     }
 
-    /// Silence fills up the 30 s.
+    /// Pads the samples with silence to 30 s.
     pub fn encode(&self, samples: &[f32], progress: &Progress) -> Result<RowMatrix> {
         let [first, second] = &self.convolutions;
         let state = gelu(first.apply(&neighbourhoods(&self.log_mel(samples), 1)));
@@ -77,7 +78,7 @@ impl Encoder {
         Ok(self.norm.apply(&state))
     }
 
-    /// 80 dB of range, scaled to lie about between -1 and 1.
+    /// The log-mel spectrogram with a range of 80 dB, scaled to about [-1, 1].
     fn log_mel(&self, samples: &[f32]) -> RowMatrix {
         let fft = RealFftPlanner::new().plan_fft_forward(FRAME_SAMPLES);
         let hann = |index: usize| 0.5 - 0.5 * (TAU * index as f32 / FRAME_SAMPLES as f32).cos();
@@ -86,7 +87,7 @@ impl Encoder {
         let mut spectrum = fft.make_output_vec();
         let logs = RowMatrix::build(2 * POSITIONS, self.mel_filters.len(), |index, bands| {
             for (offset, (sample, weight)) in frame.iter_mut().zip(&window).enumerate() {
-                // Before the first sample, the sound is mirrored.
+                // Reflection padding before the first sample.
                 let at = (index * HOP_SAMPLES + offset).abs_diff(FRAME_SAMPLES / 2);
                 *sample = weight * samples.get(at).unwrap_or(&0.0);
             }
@@ -102,7 +103,7 @@ impl Encoder {
     }
 }
 
-/// Slaney's triangles of equal area, up to half the rate.
+/// Slaney's mel filter bank, with triangles of equal area up to the Nyquist frequency.
 fn mel_filters(bands: usize) -> RowMatrix {
     /// The scale is linear up to 1 kHz, which is so many mels.
     const KNEE: f32 = 15.0;
@@ -120,7 +121,8 @@ fn mel_filters(bands: usize) -> RowMatrix {
     })
 }
 
-/// Each `stride`th row with its two neighbours, which makes a convolution a matrix product.
+/// Gathers every `stride`th row with its two neighbours (im2col), which turns the convolution into
+/// a matrix product.
 fn neighbourhoods(rows: &RowMatrix, stride: usize) -> RowMatrix {
     RowMatrix::build(rows.len() / stride, TAPS * rows.width, |index, gathered| {
         for tap in 0..TAPS {

@@ -1,4 +1,4 @@
-//! The layers of a transformer, on rten's kernels. Every table has one row for each position.
+//! Transformer layers, built on rten's kernels. Every matrix has one row per position.
 
 use rayon::prelude::*;
 use rten_gemm::{BiasVector, GemmExecutor, GemmInputA, GemmInputB, GemmOptions};
@@ -9,8 +9,8 @@ use songmap_analysis::numeric::{RowMatrix, dot, lane_sum, mean};
 
 /// In every size of Whisper.
 pub(super) const HEAD_WIDTH: usize = 64;
-/// With no more rows than this the time goes into reading the weights, and packing them for a
-/// matrix product would read them twice.
+/// Up to this many rows, the time is dominated by reading the weights, which packing for a matrix
+/// product would do twice.
 const SMALL_BATCH_ROWS: usize = 8;
 /// The share of a layer's outputs that one thread takes at a time.
 const OUTPUTS_PER_TASK: usize = 128;
@@ -64,7 +64,7 @@ fn dot_each(weights: &[f32], input: &RowMatrix, outputs: &mut [f32]) {
     }
 }
 
-/// With four sums under way at once, so that none waits for its last addition.
+/// A dot product with four independent vector accumulators, which hides the latency of addition.
 #[inline(always)]
 fn wide_dot(a: &[f32], b: &[f32]) -> f32 {
     const WIDE: usize = 32;
@@ -77,7 +77,7 @@ fn wide_dot(a: &[f32], b: &[f32]) -> f32 {
     lane_sum(&sums, &sums, |sum, _| sum)
 }
 
-/// Some columns of a table.
+/// A view of a range of columns.
 fn view(rows: &RowMatrix, first: usize, width: usize) -> Matrix<'_> {
     Matrix::from_slice_with_strides([rows.len(), width], &rows.values[first..], [rows.width, 1])
         .expect("the columns lie within the table")
@@ -146,7 +146,7 @@ pub(super) struct Attention {
     pub output: Linear,
 }
 
-/// What one head can attend to.
+/// One attention head's keys and values.
 #[derive(Clone)]
 pub(super) struct HeadCache {
     keys: RowMatrix,
@@ -154,7 +154,7 @@ pub(super) struct HeadCache {
 }
 
 impl Attention {
-    /// Adds these positions to each head's memory.
+    /// Appends the keys and values of `source` to each head's cache.
     pub fn extend_cache(&self, source: &RowMatrix, heads: &mut Vec<HeadCache>) {
         append(heads, &self.key.apply(source), &self.value.apply(source));
     }
@@ -176,8 +176,8 @@ pub(super) fn append(heads: &mut Vec<HeadCache>, keys: &RowMatrix, values: &RowM
     }
 }
 
-/// softmax(Q Kᵀ / √d) for one head. With `is_causal` the queries are those of the memory's last
-/// positions, and none sees a later one.
+/// softmax(Q Kᵀ / √d) for one head. With `is_causal`, the queries belong to the last positions of
+/// the cache, and later positions are masked.
 pub(super) fn weights(
     queries: &RowMatrix,
     head: usize,
@@ -236,7 +236,7 @@ fn few_means(weights: &RowMatrix, values: &RowMatrix) -> RowMatrix {
     means
 }
 
-/// What all heads find, side by side.
+/// Multi-head attention, with the heads' outputs concatenated.
 pub(super) fn attend(queries: &RowMatrix, heads: &[HeadCache], is_causal: bool) -> RowMatrix {
     let of_head = |(head, memory): (usize, &HeadCache)| {
         let weights = weights(queries, head, memory, is_causal);

@@ -1,5 +1,8 @@
-//! Hears a song's words with Whisper (Radford et al. 2022), on this machine, straight from the
-//! publisher's weights.
+//! Transcribes a song's lyrics locally with Whisper (Radford et al. 2022), from the publisher's
+//! weights.
+//!
+//! Start at [`Transcriber`], which cuts the singing into windows and runs the model on each.
+//! [`SpeechModel`] names a model, and downloads it on first use.
 //!
 //! This crate is internal to songmap, and its interface may change in any release. The stable
 //! interface is the `songmap` crate.
@@ -33,19 +36,20 @@ use songmap_audio::{AudioSource, MonoDownmix, Resampler, decode};
 use vocabulary::Token;
 use windows::WindowPlanner;
 
-/// So many windows vote on the language before the first is read.
+/// The language is detected from this many windows before the first is transcribed.
 const LANGUAGE_WINDOWS: usize = 3;
-/// The model attends to the middle of a token's sound, and a word starts about so much earlier.
+/// Attention peaks in the middle of a token, and a word starts about this much earlier.
 const ONSET_OFFSET_S: f64 = 0.15;
-/// A text that the model finds less likely than this, for each token, is its guess at an instrument.
+/// A text with a lower mean log probability per token is a hallucination over instruments.
 const MIN_LOG_PROBABILITY: f32 = -1.3;
 
-/// What the words are wanted for.
+/// What the transcription is for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum TranscriptionGoal {
-    /// Only sure singing is heard, since the model invents words for anything else.
+    /// Only confidently detected singing is transcribed, since the model hallucinates words
+    /// elsewhere.
     Transcript,
-    /// Doubtful singing too. Invented words match no line, and so do no harm.
+    /// Uncertain singing is included. Hallucinated words match no lyric line, so they do no harm.
     Timing,
 }
 
@@ -61,7 +65,8 @@ fn model_error(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Transcriber<'_> {
-    /// Downloads the model if it is not there. `found` is told all words so far, after each window.
+    /// Downloads the model if necessary. After each window, `found` is called with all words so
+    /// far.
     pub fn transcribe(
         &self,
         progress: &Progress,
@@ -76,7 +81,7 @@ impl Transcriber<'_> {
             self.goal,
             samples.len() as f64 / f64::from(RATE_HZ),
         );
-        // Threads of its own, so that neither an analysis nor the sound waits behind it.
+        // A separate thread pool, so that analysis and playback do not queue behind it.
         let pool = rayon::ThreadPoolBuilder::new()
             .start_handler(|_| lower_thread_priority())
             .build();
@@ -161,7 +166,8 @@ impl Transcription<'_> {
         Ok(self.whisper.decoder.cross_attention_cache(&encoded))
     }
 
-    /// The model may stop at a pause, or start after one. What it has left out is heard by itself.
+    /// The model may stop at a pause or start after one, so skipped passages are transcribed again
+    /// separately.
     fn transcribe_with_gaps(
         &self,
         window: Span,

@@ -1,4 +1,4 @@
-//! The model as a whole: its language, and when in a window it hears each token.
+//! The complete model, with language detection and token timestamps from cross-attention.
 
 use std::path::Path;
 
@@ -42,7 +42,7 @@ impl Whisper {
         })
     }
 
-    /// The chance of each language, in the order of the vocabulary.
+    /// The probability of each language, in the order of the vocabulary.
     pub fn languages(&self, audio: &KeyValueCache) -> Vec<f32> {
         let special = &self.vocabulary.special;
         let (state, _) = self.decoder.forward(
@@ -73,8 +73,8 @@ impl Whisper {
         prompt
     }
 
-    /// For each token and then the end, how much the model attends to each position within
-    /// `duration_s` as it predicts that token.
+    /// For each token and the end token, the alignment heads' attention to each position within
+    /// `duration_s`.
     pub fn attention(
         &self,
         audio: &KeyValueCache,
@@ -103,8 +103,8 @@ impl Whisper {
     }
 }
 
-/// When each token is heard, in seconds from the window's start: the positions, in order, that
-/// have the most attention in all. So the pause before a word is not taken for its start.
+/// Each token's time from the window's start: the monotonic path with the highest total attention,
+/// by dynamic programming. A pause before a word is thus not mistaken for its start.
 pub(super) fn token_times_s(attention: &RowMatrix) -> Vec<f64> {
     let mut totals = RowMatrix::zeros(attention.len(), attention.width);
     for token in 0..attention.len() {

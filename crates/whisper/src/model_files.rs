@@ -1,5 +1,5 @@
-//! The sizes of Whisper, and where their files are kept: in Hugging Face's cache, which other
-//! programs share.
+//! The published Whisper models, and their files in Hugging Face's cache, which other programs
+//! share.
 
 use std::convert::Infallible;
 use std::env;
@@ -124,7 +124,7 @@ impl std::fmt::Display for SpeechModel {
 }
 
 impl SpeechModel {
-    /// What using it would download. 0 if it is all there.
+    /// The number of bytes that must be downloaded before use.
     pub fn missing_bytes(&self) -> u64 {
         let Self::PublishedModel(model) = self else {
             return 0;
@@ -143,7 +143,7 @@ impl SpeechModel {
             .sum()
     }
 
-    /// The folder with its files, downloaded where they are missing, and checked.
+    /// Downloads any missing files, verifies them, and returns their folder.
     pub(super) fn fetch(&self, progress: &Progress) -> Result<PathBuf> {
         let model = match self {
             Self::Folder(folder) if folder.is_dir() => return Ok(folder.clone()),

@@ -1,4 +1,4 @@
-//! Finds the likeliest text of a window by beam search.
+//! Finds the most probable text of a window by beam search.
 
 use rten_simd::SimdOp;
 use rten_vecmath::LogSoftmax;
@@ -8,11 +8,12 @@ use super::decoder::{KeyValueCache, MAX_TOKENS};
 use super::model::Whisper;
 use super::vocabulary::Token;
 
-/// They share each pass over the weights, so four cost about as much as two searches of one.
+/// The beams share each pass over the weights, so four cost about twice as much as one.
 const BEAMS: usize = 4;
 /// The fastest rap has fewer.
 const MAX_TOKENS_PER_S: f64 = 8.0;
-/// A text that ends in one phrase so often, and for so many tokens, is going round in circles.
+/// A text is stuck in a loop if it ends with this many repetitions of a phrase, covering at least
+/// the number of tokens below.
 const MIN_REPETITIONS: usize = 4;
 const MIN_REPEATED_TOKENS: usize = 24;
 
@@ -23,13 +24,13 @@ pub(super) struct Beam {
 }
 
 impl Beam {
-    /// Its end counts as a token.
+    /// The end token counts towards the length.
     pub fn mean_log_probability(&self) -> f32 {
         self.log_probability / (self.tokens.len() + 1) as f32
     }
 }
 
-/// A way to go on.
+/// A beam extended by one token.
 struct BeamCandidate {
     beam: usize,
     token: Token,
@@ -104,9 +105,9 @@ impl Whisper {
         Ok(best.unwrap_or_default())
     }
 
-    /// One more than there are beams, since one may be the end.
+    /// Returns one more candidate than there are beams, since one may be the end token.
     fn best_candidates(&self, index: usize, beam: &Beam, logits: &mut [f32]) -> Vec<BeamCandidate> {
-        /// As good as impossible, and still a number.
+        /// Effectively zero probability, but finite.
         const SUPPRESSED_LOGIT: f32 = -1e4;
         let special = &self.vocabulary.special;
         let logits = &mut logits[..=special.end];

@@ -28,10 +28,11 @@ pub(super) struct SpecialTokens {
     pub languages: BTreeMap<String, Token>,
     #[serde(default, rename = "task_to_id")]
     pub tasks: BTreeMap<String, Token>,
-    /// Brackets, notes and the like, with which it would describe the music.
+    /// Tokens for brackets, musical notes and the like, with which the model would describe the
+    /// music.
     #[serde(rename = "suppress_tokens")]
     pub suppressed: Vec<Token>,
-    /// Those whose attention follows the words through the sound.
+    /// The cross-attention heads that track the words' timing.
     pub alignment_heads: Vec<Head>,
 }
 
@@ -73,7 +74,7 @@ impl Vocabulary {
         Ok(Self { special, pieces })
     }
 
-    /// They need not be whole letters.
+    /// A token's bytes, which may be an incomplete UTF-8 sequence.
     pub fn bytes(&self, token: Token) -> &[u8] {
         self.pieces.get(&token).map_or(&[], Vec::as_slice)
     }

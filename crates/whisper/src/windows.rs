@@ -1,4 +1,4 @@
-//! Cuts the singing into windows that the model can take, where the voice rests.
+//! Splits the singing into windows that fit the model, cutting where the voice rests.
 
 use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::voice::VocalFeatures;
@@ -15,11 +15,11 @@ const MARGIN_S: f64 = 0.4;
 /// The length of the rest that is looked for, and the step of that search.
 const REST_S: f64 = 0.5;
 const SEARCH_STEP_S: f64 = 0.1;
-/// The mean chance of singing within a second, from which it is worth hearing for timing.
+/// For timing, a second is transcribed if its mean singing probability exceeds this.
 const TIMING_THRESHOLD: f32 = 0.2;
-/// No word is held so long. If there is as much singing without one, the model has skipped it.
+/// No word is held this long, so more singing without a word means that the model skipped it.
 const LONGEST_WORD_S: f64 = 5.0;
-/// A window with less singing has only an instrument that was taken for a voice.
+/// A window with less singing contains only an instrument that was mistaken for a voice.
 const MIN_SINGING_S: f64 = 1.0;
 
 pub(super) struct WindowPlanner<'a> {
@@ -60,7 +60,7 @@ impl<'a> WindowPlanner<'a> {
             .sum()
     }
 
-    /// Around the singing within a span.
+    /// Trims a span to its singing, plus margins.
     fn trimmed(&self, span: Span) -> Option<Span> {
         let sung = self.within(span);
         Span::new(
@@ -70,7 +70,7 @@ impl<'a> WindowPlanner<'a> {
         .within(span)
     }
 
-    /// The first that starts at this time or later.
+    /// The first window that starts at or after `time_s`.
     pub fn window_from(&self, mut time_s: f64) -> Option<Span> {
         loop {
             let rest = self.trimmed(Span::new(time_s, self.duration_s))?;
@@ -104,7 +104,7 @@ impl<'a> WindowPlanner<'a> {
             .unwrap_or(start_s + MAX_WINDOW_S)
     }
 
-    /// The parts of a window in which much is sung and no word was heard.
+    /// The parts of a window with much singing and no transcribed word.
     pub fn missed(&self, window: Span, words: &[TranscribedWord]) -> Vec<Span> {
         let starts_s = words.iter().map(|word| word.start_s + 2.0 * MARGIN_S);
         let ends_s = words.iter().map(|word| word.start_s).chain([window.end_s]);

@@ -6,7 +6,7 @@ use std::{fs, panic, thread};
 use songmap_audio::looks_like_audio;
 use songmap_audio::support::Result;
 
-/// Visits every song of the sets, and gathers what it gives in the songs' order.
+/// Applies `from` to every song of the sets in parallel, and concatenates the results in order.
 pub(super) fn gather<T: Send>(
     sets: &[PathBuf],
     from: impl Fn(&Path) -> Result<Vec<T>> + Sync,

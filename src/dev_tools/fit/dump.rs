@@ -1,7 +1,8 @@
-//! Writes the networks' inputs for their trainers, so that they learn from just what the program will give them.
+//! Writes the networks' inputs for their trainers, so that training sees exactly the features that
+//! the program computes.
 //!
-//! A song's file starts with one line of JSON: its examples, each a list of names and shapes. Their values follow in
-//! that order, as little-endian 32-bit floats.
+//! A song's file starts with one line of JSON: its examples, each a list of names and shapes. The
+//! values follow in that order, as little-endian 32-bit floats.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -36,7 +37,7 @@ pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes `<folder>/<set>/<song>.form` and `.harmony`, for the networks that stand on the beats.
+/// Writes `<folder>/<set>/<song>.form` and `.harmony`, for the beat-synchronous networks.
 pub fn dump_bars(sets: &[PathBuf], folder: &Path) -> Result<()> {
     gather(sets, |path| {
         let cache = Song::open(path)?.cache;

@@ -24,7 +24,7 @@ use songmap_audio::support::{Progress, Result, Span};
 use songmap_formats::read_annotation;
 use tempo::tempo_choices;
 
-/// Enough to keep cues that say nearly the same from growing large and opposite.
+/// Keeps nearly collinear features from getting large weights of opposite sign.
 const TEMPO_RIDGE: f64 = 1e-3;
 /// The distances of `predictive` are small numbers, and so need large weights.
 const LINK_RIDGE: f64 = 1e-6;

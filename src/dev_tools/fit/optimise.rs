@@ -1,4 +1,4 @@
-//! Maximum likelihood by BFGS, and the one kind of model that most weights belong to.
+//! Fits multinomial logistic regression by maximum likelihood, with BFGS.
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
@@ -6,10 +6,11 @@ use songmap_analysis::numeric::{RowMatrix, dot};
 
 const MAX_STEPS: usize = 150;
 
-/// A choice among options, each a row of cues, whose chances are the softmax of their weighted sums.
+/// A training example: a choice among options, each a row of features. The probabilities are the
+/// softmax of the weighted sums.
 pub(super) struct SoftmaxExample {
     pub options: RowMatrix,
-    /// How much weight the truth puts on each option.
+    /// The target weight of each option.
     pub targets: Vec<f32>,
 }
 
@@ -23,7 +24,7 @@ impl SoftmaxExample {
         }
     }
 
-    /// Logistic regression: the cues against nothing, with a truth from 0 to 1.
+    /// A binary example, with a target `yes` from 0 to 1. The other option has all-zero features.
     pub fn yes_or_no(features: &[f32], yes: f32, weight: f32) -> Self {
         let options = RowMatrix {
             width: features.len(),
@@ -60,7 +61,7 @@ impl SoftmaxExample {
     }
 }
 
-/// `ridge` is the price of a squared weight, per unit of the choices' total weight.
+/// `ridge` is the L2 penalty per unit of the examples' total weight.
 pub(super) fn fit_choices(choices: &[SoftmaxExample], ridge: f64) -> Vec<f32> {
     let count = choices[0].options.width;
     let total: f64 = choices

@@ -1,12 +1,12 @@
-//! What the tempo's weights are fitted to: at steps through a song, the cues of all tempos, and
-//! which one is right.
+//! Builds training examples for the tempo model: at steps through a song, the features of all
+//! tempos and the index of the true one.
 
 use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::rhythm::rhythm_inputs::{tempo_of, visit_tempo_features};
 
 use super::optimise::SoftmaxExample;
 
-/// Windows overlap, so that every sixth step says nearly all that there is to say.
+/// The windows overlap, so every sixth step carries nearly all the information.
 const STEPS_PER_EXAMPLE: usize = 6;
 /// The true period is the mean over so many beats on each side, which evens out a player's timing.
 const REACH_BEATS: usize = 4;

@@ -10,7 +10,7 @@ const TAG_IS_UNSYNCHRONISED: u8 = 0x80;
 const TAG_HAS_EXTENDED_HEADER: u8 = 0x40;
 /// Enough for lyrics at their limit, in UTF-16.
 const MAX_INFLATED_BYTES: usize = 4 << 20;
-/// No song has more frames of text, and inflating any number of them would take long.
+/// Limits the time spent on decompression. No real song has this many text frames.
 const MAX_FRAMES: usize = 200;
 
 pub(super) struct Id3Frame {
@@ -19,10 +19,10 @@ pub(super) struct Id3Frame {
     pub body: Vec<u8>,
 }
 
-/// What a frame's second byte of flags says. The two versions order them differently.
+/// A frame's format flags. Versions 2.3 and 2.4 use different bits.
 #[derive(Default)]
 struct FrameFlags {
-    /// Of the group's id and the data's length, which stand before the body.
+    /// The length of the group id and the data length indicator, which precede the body.
     prefix_bytes: usize,
     is_compressed: bool,
     is_encrypted: bool,
@@ -64,7 +64,7 @@ impl FrameFlags {
     }
 }
 
-/// The frames with a wanted id, up to the tag's end or its first damage.
+/// Returns the frames with a wanted id, up to the end of the tag or the first damaged frame.
 pub(super) fn frames(tag: &[u8], wanted_ids: &[&str]) -> Option<Vec<Id3Frame>> {
     let (&[b'I', b'D', b'3', version @ 2..=4, _, tag_flags, ..], body) =
         tag.split_first_chunk::<10>()?
@@ -105,8 +105,8 @@ pub(super) fn frames(tag: &[u8], wanted_ids: &[&str]) -> Option<Vec<Id3Frame>> {
     Some(frames)
 }
 
-/// A big-endian number with so many bits in each byte. Some writers of version 2.4 use all eight,
-/// which shows where a top bit is set.
+/// Parses a big-endian integer with `bits` bits per byte. Some ID3v2.4 writers use all eight bits
+/// instead of seven, which is detected when a top bit is set.
 fn number(bytes: &[u8], bits: u32) -> usize {
     let bits = if bytes.is_ascii() { bits } else { 8 };
     bytes
@@ -114,7 +114,7 @@ fn number(bytes: &[u8], bits: u32) -> usize {
         .fold(0, |sum, &byte| sum << bits | usize::from(byte))
 }
 
-/// Unsynchronisation puts a zero after each 0xFF, so that no player takes the tag for sound.
+/// Removes the zero that unsynchronisation inserts after each 0xFF to avoid false MPEG sync words.
 fn resynchronised(bytes: &[u8]) -> Vec<u8> {
     let is_inserted = |index: usize| bytes[index] == 0 && index > 0 && bytes[index - 1] == 0xFF;
     let kept = (0..bytes.len()).filter(|&index| !is_inserted(index));

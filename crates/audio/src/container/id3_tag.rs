@@ -8,7 +8,7 @@ use super::id3_frames::{FieldReader, Id3Frame, frames};
 use crate::support::clock;
 use crate::tag_text::{fix_encoding, is_lyrics_key, join_values};
 
-/// Text mostly comes before the cover, and what is read of a longer tag still counts.
+/// Longer tags are truncated. Text frames usually precede the cover art, so little is lost.
 const MAX_BYTES: u64 = 4 << 20;
 
 /// Each frame's id in version 2.3 and later, and in version 2.2.
@@ -38,7 +38,7 @@ impl Container {
     }
 }
 
-/// Only a frame that claims Latin-1 may be in another encoding.
+/// Corrects the encoding of a frame that declares Latin-1. Other declarations are trusted.
 fn in_real_encoding(text: String, fields: &FieldReader) -> String {
     if fields.claims_latin_1() {
         fix_encoding(&text)
@@ -61,14 +61,15 @@ fn plain_lyrics(frame: &Id3Frame) -> Option<String> {
     Some(in_real_encoding(fields.string()?, &fields))
 }
 
-/// What ffmpeg and foobar2000 write in place of USLT.
+/// Reads lyrics from a TXXX frame, which ffmpeg and foobar2000 write instead of USLT.
 fn lyrics_in_user_text(frame: &Id3Frame) -> Option<String> {
     let mut fields = FieldReader::new(frame)?;
     fields.string().filter(|key| is_lyrics_key(key))?;
     Some(in_real_encoding(fields.string()?, &fields))
 }
 
-/// SYLT, as LRC. Its entries are lines or, where some start or end with a line break, syllables.
+/// Converts a SYLT frame to LRC. Entries are syllables if some start or end with a line break, and
+/// otherwise lines.
 fn synchronised_lyrics(frame: &Id3Frame) -> Option<String> {
     const TIMES_IN_MS: u8 = 2;
     /// "Other", "lyrics" and "text transcription". Later types hold chords, events and the like.

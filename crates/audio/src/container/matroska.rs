@@ -1,4 +1,4 @@
-//! Matroska and WebM: the title, the default track, and the way past a damaged stretch.
+//! Parses Matroska and WebM for the title and the default track, and skips damaged regions.
 
 use std::io::{Seek, SeekFrom};
 use std::ops::Range;
@@ -20,7 +20,7 @@ const CHECKSUM: u32 = 0xBF;
 const VOID: u8 = 0xEC;
 
 const AUDIO_TRACK_TYPE: u64 = 2;
-/// A void's ID, and a length of eight bytes.
+/// The size of a Void element's ID and its eight-byte length.
 const VOID_HEADER_BYTES: u64 = 9;
 const SEARCH_BYTES: u64 = 1 << 16;
 
@@ -28,7 +28,7 @@ const SEARCH_BYTES: u64 = 1 << 16;
 struct EbmlElement {
     id: u32,
     offset: u64,
-    /// To the end of the file, if it is said to be longer or its length is unknown.
+    /// Clamped to the end of the file, which is also used if the length is unknown.
     body: Range<u64>,
 }
 
@@ -57,12 +57,12 @@ impl Container {
         Some(())
     }
 
-    /// Hides all sound before the first cluster that lies past `offset` and starts after
-    /// `timestamp`, in the file's ticks. Returns where that cluster is.
+    /// Hides all audio before the first cluster that lies past `offset` and starts after
+    /// `timestamp` (in the file's ticks). Returns that cluster's offset.
     pub fn resume_after(&mut self, offset: u64, timestamp: u64) -> Option<u64> {
         let first = self.info.first_cluster?;
         let cluster = self.cluster_after((offset + 1).max(first + VOID_HEADER_BYTES), timestamp)?;
-        // Written over the first cluster's header, a void leaves every other offset as it is.
+        // Overwriting the first cluster's header with a Void element keeps all other offsets valid.
         let mut length = (cluster - first - VOID_HEADER_BYTES).to_be_bytes();
         length[0] = 1;
         self.patches = vec![(first, [&[VOID], &length[..]].concat())];
@@ -80,8 +80,8 @@ impl Container {
             if own_timestamp > timestamp {
                 return Some(found);
             }
-            // A length that leads to another cluster can be trusted, and saves reading a film to
-            // its end.
+            // If the length leads to another cluster it can be trusted, which avoids scanning a
+            // whole video.
             if self.read_at(cluster.body.end) == Some(CLUSTER.to_be_bytes()) {
                 offset = cluster.body.end;
             }
@@ -98,7 +98,8 @@ impl Container {
         Some(offset)
     }
 
-    /// The ID can occur in sound by chance. A real cluster goes on with its timestamp.
+    /// Returns the cluster at `offset` and its timestamp. The ID can also occur inside audio data,
+    /// so it must be followed by a timestamp.
     fn cluster_at(&mut self, offset: u64) -> Option<(EbmlElement, u64)> {
         let cluster = self.element_at(offset)?;
         let mut first = self.element_at(cluster.body.start)?;
@@ -110,7 +111,7 @@ impl Container {
     }
 
     fn element_at(&mut self, offset: u64) -> Option<EbmlElement> {
-        // The ID and the length each tell their own width, by their leading zeros.
+        // The ID and the length are variable-size integers: leading zeros give their width.
         let width = |bytes: &[u8]| Some(bytes.first()?.leading_zeros() as usize + 1);
         let header = self.read_up_to(offset, 12)?;
         let (id, rest) = header.split_at_checked(width(&header).filter(|&width| width <= 4)?)?;
@@ -128,7 +129,7 @@ impl Container {
         })
     }
 
-    /// Up to the first cluster, where the headers end.
+    /// Lists child elements up to the first cluster, where the headers end.
     fn children(&mut self, body: &Range<u64>) -> Vec<EbmlElement> {
         let mut children = Vec::new();
         let mut offset = body.start;

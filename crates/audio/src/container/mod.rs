@@ -1,5 +1,5 @@
-//! A song's bytes as symphonia should see them, and the facts in a container that symphonia drops
-//! or gets wrong.
+//! Wraps an audio file for symphonia: repairs its headers, and extracts the container information
+//! that symphonia drops or misreads.
 
 mod id3_frames;
 mod id3_tag;
@@ -16,9 +16,9 @@ use symphonia::core::io::MediaSource;
 use super::tag_text::{decode_legacy_text, tag_text};
 use super::{AudioSource, DecodeWarning};
 
-/// No header has more parts in a row. The bound keeps a damaged one from taking long.
+/// Bounds the time spent on a damaged header. No real header has this many consecutive chunks.
 const MAX_CHUNKS: usize = 1000;
-/// More than is shown of any tag.
+/// Longer tags are truncated, since no more is displayed.
 const MAX_TAG_BYTES: u64 = 4096;
 const ID3_HEADER_BYTES: u64 = 10;
 
@@ -35,19 +35,19 @@ pub(super) struct Container {
 #[derive(Clone, Default)]
 pub(super) struct ContainerInfo {
     pub warning: Option<DecodeWarning>,
-    /// The length that a cut-off WAV file states.
+    /// The duration that a truncated WAV file declares.
     pub stated_s: Option<f64>,
     pub title: Option<String>,
     pub artist: Option<String>,
-    /// These come before any other tag.
+    /// ID3 values take precedence over all other tags.
     pub id3_title: Option<String>,
     pub id3_artist: Option<String>,
     pub id3_lyrics: Vec<String>,
-    /// The file gives only a number of channels, and symphonia makes their places up.
+    /// The file gives only a channel count, so symphonia's channel positions are a guess.
     pub lacks_layout: bool,
-    /// Of MP4 and Matroska, in the file's order.
+    /// The audio tracks of an MP4 or Matroska file, in file order.
     pub tracks: Vec<AudioTrack>,
-    /// Where a Matroska file's sound begins.
+    /// The byte offset of a Matroska file's first cluster.
     pub first_cluster: Option<u64>,
 }
 
@@ -55,12 +55,12 @@ pub(super) struct ContainerInfo {
 pub(super) struct AudioTrack {
     pub id: u32,
     pub is_default: bool,
-    /// The stretches that an MP4 edit list plays, in seconds of the track. Empty for all of it.
+    /// The ranges that an MP4 edit list plays, in track time. Empty means the whole track.
     pub edits_s: Vec<Range<f64>>,
 }
 
 impl ContainerInfo {
-    /// Which of the sound tracks a player would play, from 0.
+    /// The index of the audio track that a player would choose.
     pub fn default_track_index(&self) -> usize {
         let mut tracks = self.tracks.iter();
         tracks.position(|track| track.is_default).unwrap_or(0)
@@ -72,8 +72,8 @@ impl ContainerInfo {
 }
 
 impl Container {
-    /// With `skip_tag`, a leading ID3 tag is passed over unread: a malformed one must not hide the
-    /// sound behind it.
+    /// With `skip_tag`, a leading ID3 tag is hidden from symphonia, so that a malformed tag does
+    /// not prevent decoding.
     pub fn open(source: &AudioSource, skip_tag: bool) -> io::Result<Self> {
         let bytes: Box<dyn MediaSource> = match source {
             AudioSource::File(path) => Box::new(File::open(path)?),
@@ -90,7 +90,8 @@ impl Container {
             patches: Vec::new(),
             info: ContainerInfo::default(),
         };
-        // Each of these stops at what it cannot make sense of, and leaves the verdict to symphonia.
+        // These parsers stop silently at invalid data. Symphonia decides whether the file is
+        // readable.
         match container.read_at::<12>(0) {
             Some([b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']) => container.parse_wav(),
             Some([0x1A, 0x45, 0xDF, 0xA3, ..]) => container.parse_matroska(),
@@ -124,7 +125,7 @@ impl Container {
         Some(bytes)
     }
 
-    /// Fewer bytes where the file ends sooner.
+    /// Reads `count` bytes, or fewer at the end of the file.
     fn read_up_to(&mut self, offset: u64, count: u64) -> Option<Vec<u8>> {
         let mut bytes = Vec::with_capacity(count as usize);
         self.bytes.seek(SeekFrom::Start(offset)).ok()?;

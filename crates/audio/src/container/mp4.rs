@@ -1,4 +1,4 @@
-//! MP4 and QuickTime: the sound tracks, and the edit lists that say what of each is played.
+//! Parses MP4 and QuickTime for the audio tracks and their edit lists.
 
 use std::ops::Range;
 
@@ -33,7 +33,7 @@ impl Container {
     }
 
     fn edits_s(&mut self, movie: &Range<u64>, track: &Range<u64>) -> Option<Vec<Range<f64>>> {
-        // An edit starts in the track's ticks, and lasts in the movie's.
+        // An edit's start is in the track's timescale, and its duration in the movie's.
         let movie_hz = self.ticks_per_s(movie, &[b"mvhd"])?;
         let track_hz = self.ticks_per_s(track, &[b"mdia", b"mdhd"])?;
         // A fragmented file's header was written before its length was known.
@@ -49,8 +49,7 @@ impl Container {
             let entry = list.start + 8 + index * entry_bytes;
             let length = self.signed_at(entry, is_wide)?;
             let start = self.signed_at(entry + field_bytes, is_wide)?;
-            // An empty edit delays the sound against the picture. Like ffmpeg, we count from the
-            // first sample.
+            // An empty edit delays the audio relative to the video. Like ffmpeg, we ignore it.
             if start < 0 {
                 continue;
             }
@@ -79,8 +78,8 @@ impl Container {
         (ticks > 0).then_some(ticks.into())
     }
 
-    /// The headers of a movie, a track and its media all start with a version and two dates, wider
-    /// in version 1.
+    /// Reads the field after the version and the two dates of an `mvhd`, `tkhd` or `mdhd` box. The
+    /// dates are 64-bit in version 1.
     fn field_after_dates(&mut self, header: &Range<u64>) -> Option<u32> {
         let is_wide = self.read_at(header.start)? == [1];
         let offset = header.start + if is_wide { 20 } else { 12 };

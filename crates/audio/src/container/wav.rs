@@ -1,4 +1,4 @@
-//! WAV: lengths that disagree with the file, and the tags.
+//! Parses WAV for its tags, and repairs chunk lengths that disagree with the file size.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use super::{Container, DecodeWarning, MAX_CHUNKS};
 
 /// Programs that write WAV to a pipe state a length near 2 or 4 GiB, meaning "unknown".
 const UNKNOWN_LENGTH: u64 = 0x7FFF_0000;
-/// The one form of the format chunk that places the channels.
+/// WAVE_FORMAT_EXTENSIBLE, the only format tag that specifies channel positions.
 const EXTENSIBLE: [u8; 2] = [0xFE, 0xFF];
 
 impl Container {
@@ -37,7 +37,7 @@ impl Container {
         Some(())
     }
 
-    /// A chunk's name, and where its contents are said to be.
+    /// Returns a chunk's id and the declared range of its body.
     fn chunk_at(&mut self, offset: u64) -> Option<([u8; 4], Range<u64>)> {
         let length = u64::from(u32::from_le_bytes(self.read_at(offset + 4)?));
         Some((self.read_at(offset)?, offset + 8..offset + 8 + length))
@@ -50,7 +50,7 @@ impl Container {
         let present = self.length.checked_sub(data.start)?;
         let is_cut = stated > present;
         let has_more = stated + 8 < present && !self.is_chunk_at(next_chunk_offset(data));
-        // A tag or padding after a consistent RIFF body is not sound.
+        // A tag or padding after a consistent RIFF body is not audio.
         let is_understated = has_more && (stated == 0 || riff_end > data.end + 8);
         if is_cut && stated < UNKNOWN_LENGTH && bytes_per_s > 0 {
             self.info.stated_s = Some(stated as f64 / f64::from(bytes_per_s));
@@ -92,7 +92,7 @@ impl Container {
     }
 }
 
-/// A chunk of odd length is padded.
+/// Chunks are padded to an even length.
 fn next_chunk_offset(body: &Range<u64>) -> u64 {
     body.start + (body.end - body.start).next_multiple_of(2)
 }

@@ -1,26 +1,26 @@
-//! Tells from the packets' times where sound is missing, so that silence can keep all later times
-//! right.
+//! Detects missing audio from packet timestamps, so that inserted silence keeps later times
+//! correct.
 
 use symphonia::core::formats::{FormatReader, Track};
 use symphonia::core::packet::Packet;
 
-/// Times are rounded, and a decoder may be a packet behind. A smaller jump is not a gap.
+/// Smaller jumps come from timestamp rounding or decoder latency.
 const MIN_GAP_S: f64 = 0.1;
-/// In a file that states no length, a larger jump is taken for a damaged time.
+/// If the file declares no duration, a larger jump is treated as a corrupt timestamp.
 const MAX_UNCHECKED_GAP_S: f64 = 60.0;
 
 pub(super) struct GapDetector {
     tick_s: f64,
-    /// The length that the file states.
+    /// The duration that the file declares.
     pub file_s: Option<f64>,
     first: Option<PacketTime>,
     last: Option<PacketTime>,
-    /// After a resumption, packets up to this time have been heard already.
+    /// After resuming, packets up to this time are duplicates.
     decoded_ticks: Option<i64>,
     pub missing_s: f64,
 }
 
-/// A packet's time, and how much sound had been read before it.
+/// A packet's timestamp, and the duration of the audio decoded before it.
 #[derive(Clone, Copy)]
 struct PacketTime {
     ticks: i64,
@@ -44,7 +44,7 @@ impl GapDetector {
         })
     }
 
-    /// The seconds that are missing before a packet.
+    /// Returns the duration of the gap before a packet, in seconds.
     pub fn before(&mut self, packet: &Packet, read_s: f64) -> f64 {
         let ticks = packet.pts.get();
         let mark = PacketTime { ticks, read_s };
@@ -57,8 +57,8 @@ impl GapDetector {
         let ahead_s = |since: PacketTime| {
             (ticks as f64 - since.ticks as f64) * self.tick_s - (read_s - since.read_s)
         };
-        // Only against the last is a drifting clock; only against the first, a return from a
-        // damaged time.
+        // A gap must show against both marks: against the first alone it is clock drift, and
+        // against the last alone a recovery from a corrupt timestamp.
         let gap_s = ahead_s(last).min(ahead_s(first));
         let is_plausible = match self.file_s {
             Some(file_s) => ticks as f64 * self.tick_s <= file_s,
@@ -74,7 +74,7 @@ impl GapDetector {
         gap_s
     }
 
-    /// Prepares for reading on elsewhere. Returns the time that has been reached, in ticks.
+    /// Prepares to resume at another position. Returns the last timestamp, in ticks.
     pub fn resume(&mut self) -> u64 {
         self.decoded_ticks = self.last.map(|last| last.ticks);
         self.decoded_ticks.unwrap_or(0).max(0) as u64

@@ -1,32 +1,33 @@
-//! A second decoder that works ahead of the first, since decoding MP3 is most of an analysis's time.
+//! Decodes MP3 on a second thread, since decoding dominates the analysis time.
 //!
-//! An MP3 packet depends on only a few before it. A new decoder that is led in by those gives the
-//! very samples that the first one would.
+//! An MP3 packet depends on only a few earlier ones. A new decoder that is primed with those
+//! produces exactly the same samples as a sequential one.
 
 use symphonia::core::audio::AudioSpec;
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::packet::Packet;
 
-/// Each decoder takes half of these: about 3 s, beside which the lead-in costs little.
+/// Each decoder takes half of this batch, about 3 s, which makes the priming cost negligible.
 pub(super) const SHARED_PACKETS: usize = 256;
-/// A packet may keep so much of its data in earlier ones (ISO 11172-3, `main_data_begin`).
+/// The size of the bit reservoir (ISO 11172-3, `main_data_begin`).
 const RESERVOIR_BYTES: usize = 511;
-/// The most that a packet's header, checksum and side information take.
+/// The maximum size of a packet's header, checksum and side information.
 const PREAMBLE_BYTES: usize = 38;
-/// Two fill the transform's overlap and the filter bank. The third is compared.
+/// Two packets fill the MDCT overlap and the filter bank. The third is compared between the
+/// decoders.
 const SETTLING_PACKETS: usize = 3;
 
-/// One packet, decoded.
 pub(super) struct DecodedPacket {
     pub spec: AudioSpec,
     pub planes: Vec<Vec<f32>>,
 }
 
-/// What the second decoder has done.
+/// The second decoder's output.
 pub(super) struct Lookahead {
-    /// Ready for the packet after the last.
+    /// Positioned after the last decoded packet.
     pub decoder: Box<dyn AudioDecoder>,
-    /// The packet that both decoders have read last. They are in step if they agree on it.
+    /// The last packet that both decoders decoded. If their samples match, the decoders are
+    /// synchronised.
     pub overlap: DecodedPacket,
     pub packets: Vec<DecodedPacket>,
 }
@@ -47,7 +48,7 @@ impl Lookahead {
         };
         let (last, unsettled) = priming_packets(earlier)?.split_last()?;
         for packet in unsettled {
-            // Until the reservoir is full, even a whole packet may be refused.
+            // A valid packet may fail to decode until the bit reservoir is full.
             decode(packet);
         }
         let overlap = decode(last)?;
@@ -60,7 +61,7 @@ impl Lookahead {
     }
 }
 
-/// The last packets, as many as bring a new decoder into step.
+/// The trailing packets that are needed to prime a new decoder.
 fn priming_packets(packets: &[Packet]) -> Option<&[Packet]> {
     let mut start = packets.len().checked_sub(SETTLING_PACKETS)?;
     let mut data_bytes = 0;

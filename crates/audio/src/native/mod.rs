@@ -27,15 +27,15 @@ use super::{AudioInfo, AudioSource};
 
 /// No codec's packet lasts longer: a larger figure is damage.
 const MAX_PACKET_S: f64 = 10.0;
-/// A damaged tag may claim any length, for which symphonia would set memory aside.
+/// A damaged tag may declare any length, which symphonia would allocate.
 const MAX_TAG_BYTES: usize = 1 << 20;
 
-/// Which of several sound tracks to decode.
+/// Which of several audio tracks to decode.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum TrackChoice {
     /// The one that a player would play.
     Played,
-    /// The one whose packets are the key of stored edits: symphonia's own choice.
+    /// Symphonia's default track, whose packets give the fingerprint.
     Fingerprinted,
 }
 
@@ -50,7 +50,7 @@ impl From<Fault> for DecodeFailure {
     }
 }
 
-/// With `skip_tag`, a leading ID3 tag is passed over unread.
+/// With `skip_tag`, a leading ID3 tag is hidden from symphonia.
 pub(super) fn decode(
     source: &AudioSource,
     skip_tag: bool,
@@ -60,7 +60,7 @@ pub(super) fn decode(
     let container = Container::open(source, skip_tag)?;
     let info = container.info.clone();
     output.details.warnings.extend(info.warning.clone());
-    // They hold also if ffmpeg must take over.
+    // Set first, so that they are kept if ffmpeg has to take over.
     output.details.title = info.title.clone();
     output.details.artist = info.artist.clone();
     let mut reader = probe(container)?;
@@ -81,7 +81,7 @@ pub(super) fn decode(
     let mut pass = DecodePass::new(stream, reader.as_ref(), &info);
     let mut end = pass.read(reader.as_mut(), output);
     if pass.gaps.is_some() {
-        // The key covers the packets up to the first damage, however much more can be read.
+        // The fingerprint covers only the packets before the first damage.
         let hasher = output.hasher.take();
         end = pass.read_past_damage(source, end, output);
         output.hasher = hasher;
@@ -93,7 +93,7 @@ pub(super) fn decode(
     Ok(())
 }
 
-/// What a file says about itself before its sound.
+/// A file's tags and declared duration.
 #[derive(Default)]
 pub struct FileHeader {
     pub title: Option<String>,
@@ -102,7 +102,7 @@ pub struct FileHeader {
     pub duration_s: Option<f64>,
 }
 
-/// Decodes nothing. `None` for a file that symphonia cannot open.
+/// Reads the header without decoding. `None` if symphonia cannot open the file.
 pub fn read_header(path: &Path) -> Option<FileHeader> {
     let container = Container::open(&AudioSource::File(path.into()), false).ok()?;
     let info = container.info.clone();
@@ -121,7 +121,7 @@ pub fn read_header(path: &Path) -> Option<FileHeader> {
     catch_decoder_panic(read)?
 }
 
-/// ID3 comes before the tags that symphonia reads.
+/// ID3 values take precedence over the tags that symphonia reads.
 fn read_tags(reader: &mut dyn FormatReader, info: &ContainerInfo, details: &mut AudioInfo) {
     tags::read(reader, details);
     details.title = info.id3_title.clone().or(details.title.take());
@@ -147,8 +147,7 @@ fn probe(container: Container) -> Result<Box<dyn FormatReader>, DecodeFailure> {
     )?)
 }
 
-/// Adds up the packets that are really there, without decoding them: an overlong file is refused in
-/// moments.
+/// Sums the packet durations without decoding, so that an overlong file is rejected quickly.
 fn measure_duration_s(
     mut reader: Box<dyn FormatReader>,
     track: &Track,

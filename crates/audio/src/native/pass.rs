@@ -1,4 +1,4 @@
-//! Takes a song's packets to the output, and keeps the time right where they are damaged.
+//! Decodes a file's packets into the sink, replacing damaged ones with silence.
 
 use std::io::ErrorKind;
 use std::{mem, thread};
@@ -23,11 +23,11 @@ const MAX_RESUMPTIONS: usize = 200;
 /// Stated lengths may include a codec's padding.
 const LENGTH_TOLERANCE_S: f64 = 0.15;
 
-/// How a reader ran out of packets.
+/// How the packet stream ended.
 #[derive(PartialEq)]
 pub(super) enum StreamEnd {
     Clean,
-    /// In the middle of something. Some formats have no other way to end.
+    /// With an unexpected end of file, which is normal for some formats.
     Abrupt,
 }
 
@@ -35,11 +35,11 @@ pub(super) enum StreamEnd {
 pub(super) struct DecodePass {
     stream: TrackDecoder,
     lacks_layout: bool,
-    /// The last packet's sound.
+    /// The last packet's samples, one plane per channel.
     planes: Vec<Vec<f32>>,
     damaged: usize,
     bad_run: usize,
-    /// The length that should come out, or 0 if that is not known.
+    /// The expected duration, or 0 if it is unknown.
     stated_s: f64,
     /// For Matroska, whose packets carry their time.
     pub gaps: Option<GapDetector>,
@@ -95,7 +95,7 @@ impl DecodePass {
         }
     }
 
-    /// Where there may be gaps, some packets must never reach a decoder.
+    /// With gap detection, duplicate packets must be dropped before they reach a decoder.
     fn can_decode_in_parallel(&self) -> bool {
         self.stream.is_mp3() && self.gaps.is_none()
     }
@@ -111,7 +111,7 @@ impl DecodePass {
         Ok(())
     }
 
-    /// Takes the earlier half, while another thread decodes the later one.
+    /// Decodes the first half of the packets here and the second half on another thread.
     fn process_in_parallel(
         &mut self,
         packets: &[Packet],
@@ -139,7 +139,7 @@ impl DecodePass {
         Ok(())
     }
 
-    /// `sound` is the packet's, if it has been decoded already.
+    /// `sound` holds the packet's samples if they are already decoded.
     fn process(
         &mut self,
         packet: &Packet,
@@ -183,7 +183,7 @@ impl DecodePass {
         Ok(output.push(spec.rate(), channels, &planes)?)
     }
 
-    /// Leaves the packet's sound in `planes`.
+    /// Decodes a packet into `planes`.
     fn decode(&mut self, packet: &Packet) -> Result<AudioSpec, Fault> {
         match self.stream.decoder.decode(packet) {
             Ok(sound) => {
@@ -204,8 +204,8 @@ impl DecodePass {
         }
     }
 
-    /// Symphonia stops at damage in Matroska, at times as if the file had ended. Goes on from the
-    /// next whole cluster.
+    /// Resumes at the next intact Matroska cluster. Symphonia stops at damage, sometimes as if the
+    /// file had ended.
     pub fn read_past_damage(
         &mut self,
         source: &AudioSource,
@@ -235,14 +235,14 @@ impl DecodePass {
             {
                 end = next_end;
             } else if next_end.is_ok() {
-                // Only the picture goes on.
+                // Only video remains.
                 break;
             }
         }
         end
     }
 
-    /// Reports what was lost. Returns whether the sound is shorter than stated.
+    /// Adds warnings for lost audio. Returns whether the audio is shorter than declared.
     pub fn warn(&self, output: &mut DecodeSink, is_abrupt: bool) -> bool {
         let read_s = output.details.duration_s;
         let warnings = &mut output.details.warnings;
@@ -255,7 +255,7 @@ impl DecodePass {
                 let missing_s = gaps.missing_s;
                 warnings.push(DecodeWarning::Gaps { missing_s });
             }
-            // In a whole file, it may be the picture that lasts so long.
+            // In a complete file, the declared duration may be that of the video.
             stated_s = gaps.file_s.filter(|_| is_abrupt).unwrap_or(stated_s);
         }
         let is_short = read_s < stated_s - LENGTH_TOLERANCE_S;

@@ -1,4 +1,4 @@
-//! A track with its decoder, and which of its frames are the song.
+//! A track's decoder, with the trimming of encoder delay, padding and edit lists.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -15,10 +15,10 @@ use crate::container::AudioTrack;
 use crate::ffmpeg;
 use crate::output::{DecodeFailure, check_format};
 
-/// HE-AAC poses as plain AAC at half its rate, and symphonia would decode only that half.
+/// HE-AAC declares itself as plain AAC at half its rate, and symphonia would decode only the lower
+/// band.
 const MAX_HE_AAC_CORE_RATE_HZ: u32 = 24_000;
-/// Decoders set aside room for the longest packet that a header announces. No real one comes near
-/// this.
+/// Decoders allocate the longest packet that a header declares. Real packets are far shorter.
 const MAX_PACKET_FRAMES: u64 = 1 << 20;
 /// An edit's length is rounded to the movie's ticks, of which there may be only 600 a second.
 const EDIT_ROUNDING_S: f64 = 0.002;
@@ -34,9 +34,9 @@ static CODECS: LazyLock<CodecRegistry> = LazyLock::new(|| {
 pub(super) struct TrackDecoder {
     pub track: Track,
     pub decoder: Box<dyn AudioDecoder>,
-    /// The length by the headers.
+    /// The duration according to the headers.
     pub stated_s: Option<f64>,
-    /// The same, where the container knows it rather than guesses it.
+    /// The same duration, if it is exact and not an estimate.
     pub exact_s: Option<f64>,
     /// `lead_frames` in seconds.
     pub skipped_s: f64,
@@ -114,7 +114,7 @@ impl TrackDecoder {
         self.decoder.codec_params().codec == CODEC_ID_MP3
     }
 
-    /// Another decoder for MPEG audio, which has heard nothing yet.
+    /// Creates a second MPEG audio decoder in its initial state.
     pub fn new_decoder(&self) -> Result<Box<dyn AudioDecoder>, DecodeFailure> {
         decoder(self.decoder.codec_params(), false)
     }
@@ -124,8 +124,8 @@ impl TrackDecoder {
         self.frames_decoded >= self.edit_end
     }
 
-    /// The part of the next packet's frames that is sound. Lead and padding each touch an end of
-    /// their packets.
+    /// Returns the range of the next packet's frames to keep. Delay is trimmed from the start of a
+    /// packet, and padding from the end.
     pub fn keep(&mut self, frames: usize) -> Range<usize> {
         let first = self.frames_decoded;
         self.frames_decoded += frames as u64;
@@ -169,8 +169,8 @@ fn decoder(
     Ok(CODECS.make_audio_decoder(parameters, &options)?)
 }
 
-/// MP4 stores Opus's delay with the high byte first, which the decoder would misread. So it is not
-/// shown to it.
+/// Removes the Opus header and returns its pre-skip. MP4 stores that big-endian, which the decoder
+/// would misread.
 fn take_opus_delay(parameters: &mut AudioCodecParameters) -> Option<u64> {
     let header = parameters.extra_data.take()?;
     let &[high, low] = header.get(10..12)? else {

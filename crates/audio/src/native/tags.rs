@@ -1,4 +1,4 @@
-//! The title, the artist and the lyrics among the tags that symphonia reads.
+//! Extracts the title, artist and lyrics from the tags that symphonia reads.
 
 use symphonia::core::formats::FormatReader;
 use symphonia::core::meta::well_known::METADATA_ID_ID3V1;
@@ -7,7 +7,7 @@ use symphonia::core::meta::{RawValue, StandardTag, Tag};
 use crate::AudioInfo;
 use crate::tag_text::{fix_encoding, is_lyrics_key, join_values, tag_text};
 
-/// A later set of tags takes the place of an earlier one.
+/// A later metadata revision overrides an earlier one.
 pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
     let mut metadata = reader.metadata();
     while let Some(revision) = metadata.current() {
@@ -37,7 +37,8 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
     }
 }
 
-/// Matroska's tags are about a whole album or film unless they say otherwise, which few programs do.
+/// Reads a tag by its raw key. Matroska tags apply to a whole album or film by default, so
+/// symphonia does not map them to track tags.
 fn take_unknown(tag: &Tag, details: &mut AudioInfo) {
     let RawValue::String(text) = &tag.raw.value else {
         return;

@@ -1,4 +1,4 @@
-//! Writing a file whole or not at all.
+//! Atomic file writes: a file is replaced completely or not at all.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
@@ -8,18 +8,17 @@ use tempfile::{NamedTempFile, TempPath};
 
 use super::Result;
 
-/// As many as Linux follows.
+/// The limit on symbolic links that Linux uses.
 const MAX_LINKS: usize = 40;
 
-/// Where a path leads.
+/// What a path resolves to.
 pub enum Destination {
-    /// A plain file, or the place for one, with every link followed. So the links survive, also
-    /// dangling ones.
+    /// A regular file or a new path, with symbolic links resolved so that writing preserves them.
     File(PathBuf),
     /// A pipe or a device such as /dev/null, which is written to and not replaced.
     Device(PathBuf),
-    /// What the shell opened for us, as in /dev/stdout. Even a plain file behind it is not ours to
-    /// replace.
+    /// An inherited file descriptor, such as /dev/stdout. It is never replaced, even if it is a
+    /// regular file.
     Descriptor(PathBuf),
 }
 
@@ -56,7 +55,7 @@ impl Destination {
         matches!(self, Self::Descriptor(path) if path.ends_with("1"))
     }
 
-    /// Opens what is written to rather than replaced.
+    /// Opens the destination for writing in place.
     fn open(&self) -> io::Result<File> {
         match self {
             Self::Descriptor(path) => open_descriptor(path),
@@ -66,8 +65,7 @@ impl Destination {
 }
 
 fn open_descriptor(path: &Path) -> io::Result<File> {
-    // A duplicate shares the shell's position in the file, so that what is written after us comes
-    // after.
+    // A duplicated descriptor shares the shell's file position, so later output follows ours.
     #[cfg(unix)]
     {
         use std::os::fd::AsFd;
@@ -80,8 +78,8 @@ fn open_descriptor(path: &Path) -> io::Result<File> {
     File::options().append(true).open(path)
 }
 
-/// A file that gets a name only when it is complete. However the program ends before that, it
-/// leaves nothing.
+/// An anonymous temporary file that is linked into place when complete, so that a crash leaves
+/// nothing behind.
 pub struct PendingFile {
     file: File,
     destination: Destination,
@@ -94,7 +92,8 @@ impl PendingFile {
             Destination::File(target) => {
                 check_writable(target)?;
                 tempfile::tempfile_in(folder_of(target)).map_err(|error| {
-                    // tempfile's own words would name a file that the user has never heard of.
+                    // tempfile's message would name its temporary path, which means nothing to the
+                    // user.
                     let cause = fs::metadata(folder_of(target)).err();
                     cause.unwrap_or(error.kind().into())
                 })?
@@ -131,7 +130,7 @@ impl PendingFile {
             }
             file.sync_all()
         };
-        // Only a rename replaces a file in one step, and it needs a name to start from.
+        // Atomic replacement needs a rename, so the file first gets a temporary name.
         let named = link_into(folder, &self.file, &finish)
             .or_else(|_| copy_into(folder, &self.file, &finish))?;
         named.persist(target).map_err(|failure| failure.error)?;
@@ -158,7 +157,7 @@ fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(file)
 }
 
-/// A rename asks only for the folder's permission, so the file's own is asked here.
+/// A rename checks only the folder's permissions, so this checks the file's.
 pub fn check_writable(path: &Path) -> io::Result<()> {
     match fs::metadata(path) {
         Ok(metadata) if metadata.permissions().readonly() => Err(io::Error::new(
@@ -170,7 +169,7 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
     }
 }
 
-/// Makes a file under a free hidden name.
+/// Creates a file with an unused hidden name.
 fn make_hidden<T>(
     folder: &Path,
     make: impl FnMut(&Path) -> io::Result<T>,
@@ -180,7 +179,7 @@ fn make_hidden<T>(
         .make_in(folder, make)
 }
 
-/// Gives a nameless file a name, where the file system can.
+/// Links an anonymous file into a folder, if the file system supports it.
 #[cfg(target_os = "linux")]
 fn link_into(
     folder: &Path,
@@ -214,7 +213,7 @@ fn copy_into(
     Ok(copy.into_temp_path())
 }
 
-/// Until its folder is on the disk, a power cut can undo a rename.
+/// Syncs the folder, so that the rename survives a power cut.
 fn sync_folder(folder: &Path) -> io::Result<()> {
     // Windows cannot open a folder, nor can anyone who may only write to it. Some network file
     // systems refuse the sync.

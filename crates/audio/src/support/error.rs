@@ -1,5 +1,4 @@
-//! What can go wrong, in words that name the cause. Callers know which file they passed, and add
-//! its name.
+//! The error type. Messages name the cause; callers add the file name.
 
 use std::io;
 

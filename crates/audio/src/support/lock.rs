@@ -1,4 +1,4 @@
-//! Lets one window at a time read, change and write the files of a folder.
+//! A folder lock that serialises read-modify-write cycles between windows.
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::Result;
 
-/// Creates the folder, and waits for its lock. That lasts until the file is dropped. On a file
-/// system with no locks, nothing is locked.
+/// Creates the folder and blocks until it is locked. Dropping the file unlocks it. On a file system
+/// without locks, this does not lock.
 pub fn lock_folder(folder: &Path) -> Result<File> {
     fs::create_dir_all(folder)?;
     let file = File::create(folder.join(".lock"))?;

@@ -1,4 +1,4 @@
-//! What every layer uses: errors, time spans, progress, text, XML and atomic writes.
+//! Utilities that all crates use: errors, time spans, progress, text, XML and atomic writes.
 
 pub mod atomic;
 mod error;

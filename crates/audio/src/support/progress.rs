@@ -1,4 +1,4 @@
-//! The line between long work and whoever waits for it: progress one way, cancellation the other.
+//! Progress reporting and cancellation, shared between a long task and its caller.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -12,7 +12,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Publishes how far a stage has come, from 0 to 1, and fails if the work should stop.
+    /// Sets the current stage and its progress from 0 to 1. Fails if the task was cancelled.
     pub fn report(&self, stage: &'static str, fraction: f32) -> Result<()> {
         *self.stage.lock().unwrap_or_else(PoisonError::into_inner) =
             (stage, fraction.clamp(0.0, 1.0));

@@ -3,8 +3,8 @@
 /// The number of `f32`s in a 256-bit register.
 pub const LANES: usize = 8;
 
-/// Sums `term` over two slices in lanes, in a fixed order: vectorised, and the same on every
-/// processor.
+/// Sums `term` over two slices in a fixed order, so that it vectorises and gives the same result on
+/// every processor.
 #[inline(always)]
 pub fn lane_sum(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     debug_assert_eq!(a.len(), b.len());

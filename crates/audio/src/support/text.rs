@@ -41,15 +41,16 @@ pub fn ordinal(number: usize) -> String {
     format!("{number}{ending}")
 }
 
-/// With no case and no accents, so that "cafe" finds "Café".
+/// Removes case and accents, so that "cafe" matches "Café".
 pub fn folded(text: &str) -> String {
     let letters = text.nfkd().filter(|&letter| !is_combining_mark(letter));
     letters.flat_map(char::to_lowercase).collect()
 }
 
-/// Prose in Unicode or in any old code page. `None` for what is no text.
+/// Decodes text in Unicode or a detected legacy encoding. `None` for binary data.
 pub fn decode_any(bytes: &[u8]) -> Option<String> {
-    // In UTF-16, at least the spaces and the line ends have a zero. A stray one makes no UTF-16.
+    // In UTF-16, at least the spaces and line breaks contain a zero byte. One stray zero is not
+    // enough.
     const MAX_BYTES_PER_ZERO: usize = 64;
     let guess = || {
         let zeros = |offset: usize| {
@@ -84,9 +85,10 @@ pub fn decode_any(bytes: &[u8]) -> Option<String> {
     (!is_binary).then(|| text.into())
 }
 
-/// The detector does not expect kana in GBK, which is how Chinese sites have Japanese lyrics with
-/// their translation. EUC-JP has the kana at the same bytes. But read as that, the Chinese is
-/// invalid, or gives runs of kanji that Japanese hardly has.
+/// Detects Japanese lyrics with a Chinese translation in GBK, as Chinese sites serve them.
+///
+/// The detector takes them for EUC-JP, which has kana at the same bytes. Decoded as EUC-JP, the
+/// Chinese is invalid or forms runs of kanji that are rare in Japanese.
 fn is_gbk_with_kana(bytes: &[u8]) -> bool {
     const KANA: RangeInclusive<char> = 'ぁ'..='ヶ';
     const KANJI: RangeInclusive<char> = '\u{4E00}'..='\u{9FFF}';

@@ -1,4 +1,4 @@
-//! Spans of time, and times as people write them.
+//! Time spans, and formatting and parsing of clock times.
 
 #[derive(Debug, Clone, Copy, PartialEq, Default, serde::Serialize, serde::Deserialize)]
 pub struct Span {
@@ -11,7 +11,7 @@ impl Span {
         Self { start_s, end_s }
     }
 
-    /// From the start of the first to the end of the last. There must be one.
+    /// The span from the start of the first to the end of the last. `spans` must not be empty.
     pub fn around(spans: &[Self]) -> Self {
         Self::new(spans[0].start_s, spans[spans.len() - 1].end_s)
     }
@@ -32,7 +32,7 @@ impl Span {
         Self::new(self.start_s + by_s, self.end_s + by_s)
     }
 
-    /// Longer or shorter by a factor, with one time staying where it is.
+    /// Scales the span by `factor` around `fixed_s`.
     pub fn scaled(self, factor: f64, fixed_s: f64) -> Self {
         Self::new(
             fixed_s + (self.start_s - fixed_s) * factor,
@@ -40,13 +40,13 @@ impl Span {
         )
     }
 
-    /// Whether none runs backwards, and each starts no earlier than the one before it ends.
+    /// Whether the spans are sorted and do not overlap.
     pub fn are_in_order(spans: &[Self]) -> bool {
         let edges_s = spans.iter().flat_map(|span| [span.start_s, span.end_s]);
         edges_s.is_sorted()
     }
 
-    /// The part that lies in another span.
+    /// The intersection, or `None` if it is empty.
     pub fn within(self, other: Self) -> Option<Self> {
         let shared = Self::new(self.start_s.max(other.start_s), self.end_s.min(other.end_s));
         (shared.duration_s() > 0.0).then_some(shared)
@@ -60,7 +60,8 @@ impl Span {
 /// `m:ss` with some decimals, or `h:mm:ss` from one hour on.
 pub fn clock(time_s: f64, decimals: u32) -> String {
     if decimals == 0 {
-        // Whole seconds count up like a player's clock. A microsecond makes up for rounding.
+        // Whole seconds are truncated, as on a player's clock. The microsecond absorbs rounding
+        // error.
         return whole_clock((time_s + 1e-6) as u64);
     }
     let ticks_per_s = 10_u64.pow(decimals);
@@ -79,7 +80,7 @@ fn whole_clock(time_s: u64) -> String {
     }
 }
 
-/// The seconds in `83.5`, `1:23.5` or `0:01:23.5`.
+/// Parses `83.5`, `1:23.5` or `0:01:23.5` into seconds.
 pub fn read_clock(text: &str) -> Option<f64> {
     let fields: Vec<&str> = text.trim().split(':').collect();
     if fields.len() > 3 {

@@ -1,4 +1,4 @@
-//! Finding the songs among files and folders.
+//! Collects the songs in files, folders and playlists.
 
 use std::collections::{HashSet, VecDeque};
 use std::error::Error;
@@ -12,11 +12,10 @@ use walkdir::WalkDir;
 
 use super::playlist::{self, is_playlist};
 
-/// A part of a folder that could not be followed.
+/// A path that could not be read.
 pub struct SkippedPath {
     pub path: PathBuf,
     pub cause: String,
-    /// Whether a song may have been missed for it.
     pub may_hide_song: bool,
 }
 
@@ -29,7 +28,8 @@ pub struct FoundSongs {
     pub warnings: Vec<(PathBuf, String)>,
 }
 
-/// Every named file, and the audio in every named folder or playlist. One with none is a loss.
+/// Collects the given files, and the audio files in the given folders and playlists. A folder or
+/// playlist with no songs is reported as skipped.
 pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> {
     let mut found = FoundSongs::default();
     let mut seen = HashSet::new();
@@ -114,7 +114,8 @@ impl FoundSongs {
     }
 }
 
-/// A song in a folder that can be reached by several ways is one song. A link to a song is another.
+/// The path for detecting duplicates. Links to folders are resolved; a link to a file counts as a
+/// separate song.
 fn identity(song: &Path) -> PathBuf {
     let in_real_folder = || Some(song.parent()?.canonicalize().ok()?.join(song.file_name()?));
     in_real_folder().unwrap_or_else(|| song.into())
@@ -127,12 +128,12 @@ fn is_hidden(name: &OsStr) -> bool {
     rest.is_some_and(|rest| rest.starts_with(|next: char| next.is_alphabetic() || next == '_'))
 }
 
-/// The files under a folder, hidden ones aside. Each folder is entered once: by its own path if it
-/// lies under this one, and else by the first link to it.
+/// Iterates over the non-hidden files under a folder. Each subfolder is visited once: by its own
+/// path if it is under the root, and otherwise by the first link to it.
 pub struct FilesUnder {
     walk: walkdir::IntoIter,
     root: PathBuf,
-    /// Those to folders, which wait until the walk is done.
+    /// Links to folders, which are followed after the current walk.
     links: VecDeque<PathBuf>,
     entered: HashSet<PathBuf>,
 }

@@ -1,4 +1,4 @@
-//! Many songs at once, for the command line and for the window's list.
+//! Batch processing, for the command line and the window's song list.
 
 mod finding;
 mod naming;

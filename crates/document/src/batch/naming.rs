@@ -1,4 +1,4 @@
-//! Naming what is written for several songs.
+//! Chooses unique output names for a batch of songs.
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
@@ -17,8 +17,8 @@ pub fn output_names(songs: &[PathBuf], format: Format) -> Vec<OsString> {
     names
 }
 
-/// A song's own stem; where stems clash, its whole file name; then a number as well.
-/// Case is ignored, as some file systems do.
+/// Uses each song's stem; if stems collide, its full file name; then adds a number. Comparison
+/// ignores case, as some file systems do.
 fn output_stems(songs: &[PathBuf]) -> Vec<OsString> {
     let key = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase();
     let stem = |song: &PathBuf| song.file_stem().unwrap_or_default().to_owned();

@@ -1,4 +1,4 @@
-//! Working on several songs at once.
+//! Processes songs in parallel.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -7,8 +7,8 @@ use songmap_audio::support::{Progress, Result};
 /// Bounds memory on a machine with many cores.
 const MAX_WORKERS: usize = 8;
 
-/// Calls `work` with each index, until all are done or `progress` is cancelled. It has threads of
-/// its own: on the shared ones, a song in the window would wait behind the others.
+/// Calls `work` with each index, until all are done or `progress` is cancelled. It uses a separate
+/// thread pool, so that the window's song does not queue behind the batch.
 pub fn for_each_song(count: usize, progress: &Progress, work: impl Fn(usize) + Sync) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(rayon::current_num_threads().min(MAX_WORKERS))
@@ -26,7 +26,7 @@ pub fn for_each_song(count: usize, progress: &Progress, work: impl Fn(usize) + S
     progress.check()
 }
 
-/// The cause of a failure in words, even of a panic, which must not stop other work.
+/// Converts an error or a panic to a message, so that one song cannot stop a batch.
 pub fn catch_failure<T>(work: impl FnOnce() -> Result<T>) -> Result<T, String> {
     match std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)) {
         Ok(outcome) => outcome.map_err(|error| error.to_string()),

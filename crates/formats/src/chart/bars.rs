@@ -1,11 +1,11 @@
-//! The song as it is played: each section's bars, with a chord on every beat.
+//! Groups the beats into the bars of each section, with a chord on every beat.
 
 use songmap_analysis::chords::{Chord, ChordQuality, Harmony, HarmonyEdits};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_audio::support::Span;
 
-/// Where no metre was found, beats are counted off in fours from the start of each section.
+/// Without a detected metre, bars of four beats are counted from the start of each section.
 pub(super) const BEATS_WITHOUT_METRE: usize = 4;
 
 #[derive(Debug, Clone)]
@@ -15,8 +15,8 @@ pub(super) struct PlayedBar {
     pub chords: Vec<Option<Chord>>,
     /// For each beat, whether the user has set its chord.
     are_corrected: Vec<bool>,
-    /// For each beat, whether its chord was heard surely. No chord is never sure: a thin backing
-    /// is taken for none.
+    /// For each beat, whether its chord was detected with confidence. "No chord" never is, because
+    /// sparse accompaniment is often mistaken for it.
     are_confident: Vec<bool>,
     /// The song starts in the middle of this bar.
     pub is_pickup: bool,
@@ -34,8 +34,8 @@ impl PlayedBar {
         self.chords.iter().all(Option::is_none) && !self.is_corrected()
     }
 
-    /// Whether one written bar can stand for both. A seventh, a suspension, a bass note or a change that comes a beat
-    /// early is within what repeats and the recogniser vary by. What the user has corrected is meant exactly.
+    /// Whether one written bar can represent both. Differences in sevenths, suspensions, bass notes
+    /// or a chord change one beat early are ignored, unless the user corrected them.
     pub fn is_equivalent(&self, other: &Self) -> bool {
         let is_overruled = |beat: usize| {
             let is_corrected = self.are_corrected[beat] || other.are_corrected[beat];
@@ -48,9 +48,9 @@ impl PlayedBar {
         self.are_corrected.contains(&true)
     }
 
-    /// How much it counts towards what is written for all repeats, in beats.
+    /// This bar's weight in the vote on what is written for all repeats.
     pub fn weight(&self) -> usize {
-        /// What the user says outweighs a doubt, and a sure chord does too.
+        /// A corrected or confident chord outweighs an uncertain one.
         const CONFIDENT_WEIGHT: usize = 3;
         let of_beat = |beat: usize| match self.chords[beat] {
             _ if self.are_corrected[beat] || self.are_confident[beat] => CONFIDENT_WEIGHT,
@@ -59,8 +59,8 @@ impl PlayedBar {
         1 + (0..self.chords.len()).map(of_beat).sum::<usize>()
     }
 
-    /// Whether a player should be told that it is not the other: the user has said so, it has
-    /// another length, or half of it surely has another chord.
+    /// Whether the chart should show this bar as a variation: the user corrected it, its length
+    /// differs, or at least half of its beats confidently differ.
     pub fn differs_clearly(&self, other: &Self) -> bool {
         if self.is_equivalent(other) {
             return false;
@@ -76,7 +76,7 @@ impl PlayedBar {
         2 * (0..self.chords.len()).filter(differs).count() >= self.chords.len()
     }
 
-    /// Of their beats. Bars of unequal length have nothing in common.
+    /// The fraction of beats with similar chords, or 0 for bars of unequal length.
     pub fn matching_fraction(&self, other: &Self) -> f32 {
         if self.chords.len() != other.chords.len() {
             return 0.0;
@@ -97,7 +97,7 @@ fn are_similar(one: Option<Chord>, other: Option<Chord>) -> bool {
         || (one.root == other.root && (is_suspended(one) || is_suspended(other)))
 }
 
-/// Each run of sections with one label has all its bars in the first of them.
+/// Moves the bars of consecutive sections with the same label into the first of them.
 pub(super) fn joined(level: &Level, sections: &[Vec<PlayedBar>]) -> Vec<Vec<PlayedBar>> {
     let mut joined = sections.to_vec();
     let mut first = 0;
@@ -120,7 +120,8 @@ pub(super) fn by_section(
     edits: &HarmonyEdits,
 ) -> Vec<Vec<PlayedBar>> {
     let mut bars = bars(level, grid, harmony, edits);
-    // The fade and the run-in are no part of the chart. Bars of drums before the first chord are.
+    // Drops trailing bars without chords, and an empty pickup. Full bars of drums before the first
+    // chord are kept.
     while bars.last().is_some_and(PlayedBar::is_empty) {
         bars.pop();
     }

@@ -1,4 +1,4 @@
-//! Writes a family of passes as lines: lead-ins, the bars that they share, and their endings.
+//! Lays out the passes of one pattern as chart lines: lead-ins, shared bars and endings.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,7 +13,7 @@ use super::{BARS_IN_LINE, BarVariation, ChartBar, ChartLine};
 /// The longest run of lines that is looked for between repeat signs.
 const MAX_REPEATED_LINES: usize = 4;
 
-/// A player can keep no more apart at sight.
+/// More endings are hard to sight-read.
 const MAX_ENDINGS: usize = 2;
 
 /// Bars that only some passes play, with the numbers of those passes.
@@ -44,7 +44,7 @@ pub(super) fn lines(pattern_group: &PatternGroup) -> Vec<ChartLine> {
     let indent = shared as usize % BARS_IN_LINE;
     for (index, ending) in endings.iter().enumerate() {
         let mut own = in_lines(indent, ending.bars(pattern_group, endings.len() == 1));
-        // The first ending finishes the line, and the others stand under it.
+        // The first ending completes the line, and the others are indented under it.
         if index == 0
             && indent > 0
             && let Some(last) = lines.last_mut()
@@ -87,7 +87,7 @@ pub(super) fn remarks(pattern_group: &PatternGroup) -> Vec<String> {
 #[derive(Default)]
 struct Endings<'a> {
     written: Vec<VariantBars<'a>>,
-    /// They are lit as the last shared bar.
+    /// Bars that are not written. The last shared bar is highlighted while they play.
     unwritten: Vec<&'a PlayedBar>,
     remarks: Vec<String>,
 }
@@ -127,7 +127,8 @@ impl<'a> Endings<'a> {
         endings
     }
 
-    /// Into the written ending that is most like it. Where it clearly differs, its bars say so.
+    /// Merges a rare ending into the most similar written one. Clear differences become bar
+    /// variations.
     fn merge(&mut self, number: usize, bars: &'a [PlayedBar]) {
         let distance = |branch: &&mut VariantBars| {
             let others = branch.passes[0].1;
@@ -154,7 +155,8 @@ impl<'a> Endings<'a> {
     }
 }
 
-/// The bars before the endings, which start where the passes part for good, within the last line.
+/// The number of bars before the endings. Endings start in the last line, where the passes diverge
+/// and stay different.
 fn shared_bars(pattern_group: &PatternGroup) -> isize {
     let earliest = pattern_group.bars.saturating_sub(BARS_IN_LINE).max(1) as isize;
     let mut shared = pattern_group.bars as isize;
@@ -175,7 +177,7 @@ fn in_column<'a>(pattern_group: &PatternGroup<'a>, column: isize) -> Vec<(usize,
         .collect()
 }
 
-/// What the passes play in these columns, grouped where it reads alike.
+/// Groups the passes by what they play in these columns.
 fn branches<'a>(pattern_group: &PatternGroup<'a>, columns: Range<isize>) -> Vec<VariantBars<'a>> {
     let mut branches: Vec<VariantBars> = Vec::new();
     for (pass, number) in pattern_group.passes.iter().zip(1..) {
@@ -228,8 +230,8 @@ impl VariantBars<'_> {
     }
 }
 
-/// The reading with the most weight, and of equals the first. Passes that clearly differ from it
-/// are noted.
+/// Chooses a bar's chords by weighted vote; the first wins a tie. Passes that clearly differ become
+/// variations.
 fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
     let mut counts = BTreeMap::new();
     for (_, played) in plays {
@@ -284,7 +286,7 @@ fn in_lines(indent: usize, bars: Vec<ChartBar>) -> Vec<ChartLine> {
     lines
 }
 
-/// Writes lines that follow themselves once, with a count.
+/// Collapses consecutive repeats of lines into repeat signs with a count.
 fn with_repeat_signs(lines: Vec<ChartLine>) -> Vec<ChartLine> {
     let mut folded = Vec::new();
     let mut rest = &lines[..];

@@ -1,4 +1,5 @@
-//! The song on one page: the order of its sections, and the chords of each kind of section, written once.
+//! Builds a one-page chord chart: the order of the sections, and the chords of each cluster written
+//! once.
 
 mod bars;
 mod lines;
@@ -30,20 +31,20 @@ pub struct Chart {
     pub tempo_bpm: Option<f64>,
     pub metre: Option<u8>,
     pub order: Vec<OrderStep>,
-    /// The user has changed a chord, and so has read them.
+    /// Whether the user has corrected a chord, which removes the caveat.
     is_corrected: bool,
     /// In order of appearance. There are none for a song with no chords.
     pub parts: Vec<ChartPart>,
 }
 
-/// What stands above a chart.
+/// The heading of a chart.
 #[derive(Default)]
 pub struct ChartHeader {
     pub title: String,
     pub artist: Option<String>,
     /// The key, the tempo and the like.
     pub directions: Vec<String>,
-    /// For a set list: the key that it is played in, with any capo, or nothing.
+    /// The sounding key and any capo, for a set list. May be empty.
     pub key: String,
     pub tempo_bpm: Option<f64>,
     pub duration_s: f64,
@@ -55,21 +56,22 @@ pub struct OrderStep {
     pub part: usize,
     /// Such as "Verse 2".
     pub name: String,
-    /// The first line that is sung in it.
+    /// Its first sung line.
     pub cue: Option<String>,
-    /// It starts its part from the top.
+    /// Whether it starts at its part's first bar.
     starts_at_top: bool,
     pub times: usize,
     pub span: Span,
 }
 
-/// A kind of section. A repeat that has little in common with the others, such as one in a new key, is a part too.
+/// The written bars of one cluster. A repeat that differs greatly, such as one in a new key, gets a
+/// separate part.
 #[derive(Debug, Clone)]
 pub struct ChartPart {
     /// Such as "Verse 1, 2", or a letter.
     pub name: String,
     role: Option<Role>,
-    /// The first words of each time that has other ones.
+    /// The opening words of each pass with different lyrics.
     pub cues: Vec<String>,
     pub tint: Tint,
     /// Its chords are spelled and numbered in this key.
@@ -78,38 +80,39 @@ pub struct ChartPart {
     pub usual_beats: usize,
     /// About the passes that leave bars out.
     remarks: Vec<String>,
-    /// The user's.
+    /// The user's notes.
     pub notes: Vec<String>,
-    /// Each time that it is played.
+    /// The time of each pass.
     pub passes: Vec<Span>,
     pub lines: Vec<ChartLine>,
 }
 
 #[derive(Debug, Clone)]
 pub struct ChartLine {
-    /// The empty places before its first bar.
+    /// The number of empty bar positions before its first bar.
     pub indent: usize,
     pub bars: Vec<ChartBar>,
     pub opens_repeat: bool,
-    /// Above 1 it closes a repeat, which is played so often.
+    /// If above 1, the line closes a repeat that is played this many times.
     pub times: usize,
 }
 
-/// A written bar. The times that its part is played are its passes, counted from 1 through the whole song.
+/// A written bar. Each time its part is played is a pass; passes are numbered from 1 through the
+/// song.
 #[derive(Debug, Clone)]
 pub struct ChartBar {
     /// One for each beat.
     pub chords: Vec<Option<Chord>>,
     pub variations: Vec<BarVariation>,
-    /// The user's.
+    /// The user's notes.
     pub notes: Vec<String>,
     /// The song starts in the middle of it.
     pub is_pickup: bool,
     /// In an ending or a lead-in, the passes that play it. Otherwise empty.
     pub only_in: Vec<usize>,
-    /// The other passes have nothing in its place, so it is no numbered ending.
+    /// Whether the other passes simply omit it, so that it is not a numbered ending.
     is_extra: bool,
-    /// The beats of each time that it is played.
+    /// The beats of each occurrence in the recording.
     pub occurrences: Vec<Vec<Span>>,
 }
 
@@ -154,7 +157,7 @@ impl Chart {
         }
     }
 
-    /// What a reader should know about the chords.
+    /// A warning to print under the chart, if any.
     pub fn caveat(&self) -> Option<&'static str> {
         if self.parts.is_empty() {
             Some(NO_CHORDS)
@@ -172,7 +175,8 @@ impl Chart {
         self
     }
 
-    /// What stands beside a part's name: its key, if that is not the song's, and which passes leave bars out.
+    /// The remarks beside a part's name: its key, if it differs from the song's, and which passes
+    /// omit bars.
     pub fn remarks(&self, part: &ChartPart, notation: Notation) -> Vec<String> {
         let key = (Some(part.key) != self.key).then(|| {
             let key = format!("in {}", notation.key(part.key));
@@ -184,7 +188,8 @@ impl Chart {
         key.into_iter().chain(part.remarks.clone()).collect()
     }
 
-    /// The written bar that is played at a time, with its part and the beats of that play.
+    /// Finds the written bar that is playing at `time_s`, with its part and the beats of that
+    /// occurrence.
     pub fn bar_at(&self, time_s: f64) -> Option<(&ChartPart, &ChartBar, &[Span])> {
         self.parts.iter().find_map(|part| {
             part.bars()
@@ -197,7 +202,7 @@ impl Chart {
     }
 }
 
-/// The sections of each kind that have any bars.
+/// Groups the sections that have bars by their label.
 fn sections_by_cluster<'a>(
     level: &Level,
     bars: &'a [Vec<bars::PlayedBar>],
@@ -218,7 +223,8 @@ fn sections_by_cluster<'a>(
     by_cluster.into_values().collect()
 }
 
-/// A verse that is cut in two at one place and whole at another reads better with its halves joined.
+/// Chooses between separate and joined adjacent sections. A verse that is split in one place and
+/// whole in another is easier to read with its halves joined.
 fn simpler_groups<'a>(
     apart: Vec<PatternPass<'a>>,
     joined: Vec<PatternPass<'a>>,
@@ -287,7 +293,7 @@ fn order(pattern_groups: &[(usize, PatternGroup)], parts: &[ChartPart]) -> Vec<O
 }
 
 impl ChartPart {
-    /// `variant` counts the parts of one kind from 0.
+    /// `variant` is the index of this part among those of its cluster.
     fn new(
         pattern_group: &PatternGroup,
         variant: usize,
@@ -298,7 +304,8 @@ impl ChartPart {
         let first = &pattern_group.passes[0];
         let section = &level.sections[first.section];
         let label = one_line(section.label());
-        // What both opens and closes a song is neither its intro nor its outro.
+        // The part gets a role only if most passes have it: music that both opens and closes a song
+        // is neither intro nor outro.
         let has_role = |pass: &PatternPass| level.sections[pass.section].role == section.role;
         let holders = pattern_group
             .passes
@@ -349,7 +356,7 @@ impl ChartPart {
 }
 
 impl ChartBar {
-    /// Its beats, if it is played at this time.
+    /// The beats of the occurrence that contains `time_s`, if any.
     pub fn occurrence_at(&self, time_s: f64) -> Option<&[Span]> {
         let mut plays = self.occurrences.iter().map(Vec::as_slice);
         plays.find(|beats| beats.iter().any(|beat| beat.contains(time_s)))
@@ -402,7 +409,7 @@ pub fn changes(chords: &[Option<Chord>]) -> Vec<(usize, Option<Chord>)> {
     changes
 }
 
-/// One word for each beat: a chord, or a dot where it holds on.
+/// One word per beat: a chord, or a dot where the chord continues.
 pub fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Vec<String> {
     let mut words = vec![String::from("."); chords.len()];
     for (beat, chord) in changes(chords) {
@@ -411,7 +418,7 @@ pub fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Ve
     words
 }
 
-/// Enough of a line to know it by.
+/// Shortens a lyric line to its first words.
 fn first_words(line: &str) -> String {
     const MAX_LETTERS: usize = 30;
     let Some((limit, _)) = line.char_indices().nth(MAX_LETTERS) else {

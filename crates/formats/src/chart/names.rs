@@ -1,4 +1,5 @@
-//! What players call the sections: Verse 1, Chorus. A letter beside a name would read as a chord.
+//! Names sections as musicians do: Verse 1, Chorus. Letters are omitted, since they would look like
+//! chords.
 
 use songmap_analysis::form::Role;
 
@@ -7,7 +8,7 @@ pub(super) struct PlayedSection<'a> {
     pub part: usize,
     pub label: &'a str,
     pub role: Option<Role>,
-    /// It starts its part from the top.
+    /// Whether it starts at its part's first bar.
     pub starts_at_top: bool,
 }
 
@@ -23,7 +24,7 @@ impl PlayedSection<'_> {
     }
 }
 
-/// One for each entry, in order. Each track of an album is counted by itself.
+/// Returns a name for each section. Numbering restarts in each track of an album.
 pub(super) fn names(entries: &[PlayedSection]) -> Vec<String> {
     let mut names = Vec::new();
     for song in entries.chunk_by(|last, next| last.track() == next.track()) {
@@ -37,8 +38,8 @@ pub(super) fn names(entries: &[PlayedSection]) -> Vec<String> {
     names
 }
 
-/// Verses are counted through the song, and one that goes on into other bars is 1b. Other roles get
-/// a number only where they have several parts. With no role, the label stands.
+/// Verses are numbered through the song, and a continuation in other bars is "1b". Other roles are
+/// numbered only if they have several parts. A section without a role keeps its label.
 fn names_in_song(entries: &[PlayedSection]) -> Vec<String> {
     let goes_on = |index: usize| {
         let entry = &entries[index];

@@ -1,4 +1,5 @@
-//! The user's notes on a chart. A part is written once, so a note says which time it is for.
+//! Attaches the user's notes to a chart. A part is written once, so each note says which pass it is
+//! for.
 
 use songmap_analysis::form::{Level, Notes};
 use songmap_audio::support::text::{one_line, ordinal};

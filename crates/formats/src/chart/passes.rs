@@ -1,20 +1,22 @@
-//! Lays the repeats of one kind of section over each other, so that they can be written once.
+//! Aligns the repeats of one cluster to a common pattern of bars, so that they can be written once.
 
 use std::ops::Range;
 
 use super::bars::PlayedBar;
 
-/// A boundary may be out by so many bars, or a repeat have so many bars of lead-in.
+/// Allows for a misplaced boundary or a lead-in of this many bars.
 pub(super) const MAX_OFFSET_BARS: isize = 2;
-/// A repeat may also leave out whole lines at its start, up to so many bars.
+/// A repeat may also skip whole lines at its start, up to this many bars.
 const MAX_SKIPPED_BARS: isize = 16;
-/// Only the first sections of a kind are tried as its pattern, which bounds the work on a long recording.
+/// Only the first sections of a cluster are tried as its pattern, which bounds the work on a long
+/// recording.
 const MAX_CANDIDATES: usize = 8;
-/// After so many patterns for one kind, each section that is left stands alone, for the same reason.
+/// After this many patterns for one cluster, each remaining section is written separately, for the
+/// same reason.
 const MAX_PATTERNS: usize = 8;
 /// Just under three bars of a line. With less in common, notes on what differs are harder to read than a second part.
 const MIN_MATCHING_FRACTION: f32 = 0.7;
-/// What a reader pays, in bars, for a remark such as "from bar 2", and for a heading.
+/// The reading cost, in bars, of a heading or of a remark such as "from bar 2".
 const REMARK_COST: usize = 2;
 
 /// One time through a pattern.
@@ -23,7 +25,7 @@ pub(super) struct PatternPass<'a> {
     /// Its index in the level.
     pub section: usize,
     pub bars: &'a [PlayedBar],
-    /// The bar of the pattern that its first bar is; negative after a lead-in.
+    /// The pattern column of its first bar; negative if it has a lead-in.
     pub offset: isize,
 }
 
@@ -32,7 +34,7 @@ impl<'a> PatternPass<'a> {
         self.offset..self.offset + self.bars.len() as isize
     }
 
-    /// Its bars among these of the pattern.
+    /// Its bars within a range of pattern columns.
     pub fn within(&self, columns: Range<isize>) -> &'a [PlayedBar] {
         let index = |column: isize| {
             let index = column.saturating_sub(self.offset);
@@ -52,7 +54,8 @@ impl<'a> PatternPass<'a> {
         pattern.iter().zip(0..).filter(agrees).count()
     }
 
-    /// Most of what lies on the pattern agrees with it, and that is half of the pass.
+    /// Whether most overlapping bars match the pattern, and the matches make up at least half of
+    /// the pass.
     fn fits(&self, pattern: &[PlayedBar]) -> bool {
         let alike =
             |(bar, column): (&PlayedBar, isize)| Some(self.at(column)?.matching_fraction(bar));
@@ -62,7 +65,7 @@ impl<'a> PatternPass<'a> {
             && 2.0 * alike_bars >= self.bars.len() as f32
     }
 
-    /// The bars that have to be written besides the pattern, and the remarks.
+    /// The reading cost: the bars that differ from the pattern, plus remarks.
     fn cost(&self, pattern: &[PlayedBar]) -> usize {
         let is_shifted = self.offset != 0;
         let is_cut = self.columns().end < pattern.len() as isize;
@@ -78,7 +81,8 @@ pub(super) struct PatternGroup<'a> {
     pub passes: Vec<PatternPass<'a>>,
 }
 
-/// Takes each section as a single pass. There is more than one family only where repeats have little in common.
+/// Greedily groups sections by pattern. There are several groups only if the repeats differ
+/// greatly.
 pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup> {
     let mut pattern_groups = Vec::new();
     while !sections.is_empty() && pattern_groups.len() < MAX_PATTERNS {
@@ -111,7 +115,7 @@ pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup
     pattern_groups
 }
 
-/// A section as its own pattern. A pickup stands before the first line.
+/// Treats a section as its own pattern. A pickup goes before the first column.
 fn alone(section: PatternPass) -> PatternPass {
     let has_pickup = section.bars[0].is_pickup && section.bars.len() > 1;
     PatternPass {
@@ -124,19 +128,20 @@ fn pattern<'a>(alone: PatternPass<'a>) -> &'a [PlayedBar] {
     alone.within(0..isize::MAX)
 }
 
-/// How much there is to read, if this section is the pattern.
+/// The total reading cost if `candidate` is the pattern.
 fn cost(candidate: PatternPass, sections: &[PatternPass]) -> usize {
     let pattern = pattern(candidate);
     let of_section = |&section: &PatternPass| match align(section, pattern) {
         Some(passes) => passes.iter().map(|pass| pass.cost(pattern)).sum(),
         None => section.bars.len() + REMARK_COST,
     };
-    // Of two that are a bar apart, the one with whole lines has the right boundaries.
+    // Between two candidates that differ by a bar, prefer the one with whole lines: its boundaries
+    // are more probably right.
     let is_ragged = !pattern.len().is_multiple_of(super::BARS_IN_LINE);
     pattern.len() + usize::from(is_ragged) + sections.iter().map(of_section).sum::<usize>()
 }
 
-/// The section as one or more passes through the pattern, if it is that.
+/// Aligns a section to the pattern as one or more passes. `None` if it does not fit.
 fn align<'a>(section: PatternPass<'a>, pattern: &[PlayedBar]) -> Option<Vec<PatternPass<'a>>> {
     let near = (0..=MAX_OFFSET_BARS).flat_map(|bars| [-bars, bars]).skip(1);
     let lines = (0..=MAX_SKIPPED_BARS).step_by(super::BARS_IN_LINE).skip(1);

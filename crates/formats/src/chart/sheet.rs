@@ -1,5 +1,4 @@
-//! The song sheet: all the words, section by section, with the chords over the syllables where
-//! they change.
+//! Builds the song sheet: the lyrics by section, with each chord change above its syllable.
 
 use songmap_analysis::chords::{Chord, Harmony, Key};
 use songmap_analysis::form::{Level, Tint};
@@ -10,9 +9,9 @@ use songmap_audio::support::text::one_line;
 use super::Chart;
 use super::names::{PlayedSection, names};
 
-/// A chord that comes no sooner than this before a line is that line's first.
+/// A chord change within this time before a line belongs to that line.
 const BEFORE_LINE_S: f64 = 1.0;
-/// What is played for longer before a section's first line gets a row of its own.
+/// A longer instrumental lead-in before a section's first line gets its own row.
 const LEAD_IN_S: f64 = 4.0;
 const CHORDS_IN_ROW: usize = 8;
 
@@ -26,18 +25,19 @@ pub struct SheetStanza {
     pub name: String,
     pub tint: Tint,
     pub span: Span,
-    /// Its chords are spelled in it.
+    /// The key in which its chords are spelled.
     pub key: Key,
     pub lines: Vec<SheetLine>,
 }
 
 #[derive(Debug, Clone)]
 pub struct SheetLine {
-    /// Its place among the words. A row of chords alone has none, and no text.
+    /// Its index in the lyrics. A row with only chords has no index and no text.
     pub index: Option<usize>,
     pub text: String,
     pub span: Span,
-    /// Each with the offset of its syllable. Those after the last have the text's length.
+    /// Each chord with the byte offset of its syllable. Chords after the last syllable have the
+    /// text's length.
     pub chords: Vec<(usize, Chord)>,
     /// A credit or an advert in the user's text. Only the window shows these.
     pub is_not_sung: bool,
@@ -129,7 +129,8 @@ impl SongSheet {
     }
 }
 
-/// They tile the level. A song with no chords has no chart, and goes by its sections.
+/// Creates stanzas that tile the level, from the chart's order or, if the song has no chords, from
+/// its sections.
 fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<SheetStanza> {
     let stanza = |name: String, tint: Tint, span: Span| SheetStanza {
         name,
@@ -163,7 +164,8 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<SheetSt
     stanzas
 }
 
-/// Each change goes to the last line that has begun, and a stanza starts with the chord that sounds.
+/// Assigns each chord change to the last line that has started, and starts each stanza with the
+/// current chord.
 fn place_chords(stanzas: &mut [SheetStanza], words: &TimedLyrics, harmony: &Harmony) {
     let whole = Span::new(
         stanzas[0].span.start_s,
@@ -218,7 +220,7 @@ fn place_chords(stanzas: &mut [SheetStanza], words: &TimedLyrics, harmony: &Harm
     }
 }
 
-/// Of the syllable that starts nearest to a time.
+/// The byte offset of the syllable that starts nearest to `time_s`.
 fn offset_at(line: &TimedLine, time_s: f64) -> usize {
     let places = line
         .syllables
@@ -229,7 +231,8 @@ fn offset_at(line: &TimedLine, time_s: f64) -> usize {
     nearest.map_or(0, |(offset, _)| offset)
 }
 
-/// A sung line keeps a few chords after its end. More of them, and chords alone, fill rows.
+/// Splits a line into rows. A sung line keeps a few trailing chords; longer runs get rows of their
+/// own.
 fn in_rows(mut line: SheetLine) -> Vec<SheetLine> {
     const MAX_TRAILING: usize = 3;
     let within = line

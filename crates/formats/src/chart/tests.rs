@@ -10,7 +10,7 @@ use super::*;
 
 const BEAT_S: f64 = 0.5;
 
-/// A song in four whose chords are known.
+/// A song in 4/4 with known chords.
 pub struct KnownSong {
     pub level: Level,
     pub grid: BeatGrid,
@@ -257,7 +257,8 @@ fn a_song_with_no_chords_has_no_parts() {
     assert!(chart.key.is_none() && chart.parts.is_empty() && chart.order.is_empty());
 }
 
-/// A kind of section, how many of its bars are left out at the start, its length, and a bar that is changed.
+/// For each section: its cluster, the number of bars skipped at its start, its length, and a
+/// changed bar.
 fn sections() -> impl Strategy<Value = Vec<(usize, usize, usize, usize)>> {
     prop::collection::vec((0..3_usize, 0..3_usize, 1..20_usize, 0..30_usize), 1..12)
 }

@@ -1,4 +1,5 @@
-//! What a text that is typed into a bar changes: `C G`, `C . . G | Am`, `%` or "same as verse 1".
+//! Converts text typed into a chart bar to chord edits: `C G`, `C . . G | Am`, `%` or "same as
+//! verse 1".
 
 use songmap_analysis::chords::{Chord, ChordSpan, Notation, read_bar};
 use songmap_audio::support::Span;
@@ -6,8 +7,8 @@ use songmap_audio::support::text::counted;
 
 use super::{Chart, ChartBar, ChartPart, changes};
 
-/// From the written bar with this index on, in all repeats. A bar that is typed as it stands is left
-/// alone. The error is a sentence.
+/// Applies `text` from written bar `first` onwards, in all repeats. Unchanged bars produce no edit.
+/// The error is a message for the user.
 pub fn typed_changes(
     chart: &Chart,
     first: usize,
@@ -66,7 +67,7 @@ pub fn typed_changes(
     Ok(spans)
 }
 
-/// A bar of another length gets the same shares.
+/// Maps a bar's chords onto beats, proportionally if the lengths differ.
 fn chord_spans(chords: &[Option<Chord>], beats: &[Span]) -> Vec<ChordSpan> {
     let own: Vec<Option<Chord>> = (0..beats.len())
         .map(|beat| chords[beat * chords.len() / beats.len()])
@@ -98,7 +99,7 @@ fn played_in(chart: &Chart, span: Span) -> Vec<(&ChartBar, &[Span])> {
     plays
 }
 
-/// Each time that the part is played gets the other's bars, for as long as both last.
+/// Copies the named section's chords to every pass of `part`, up to the shorter length.
 fn same_as(chart: &Chart, part: &ChartPart, name: &str) -> Result<Vec<ChordSpan>, String> {
     let named = |wanted: String| {
         chart

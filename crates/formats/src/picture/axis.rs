@@ -1,12 +1,12 @@
-//! Time to pixels and back.
+//! Converts between times and pixels, and places axis ticks.
 
 use songmap_audio::support::{Span, clock};
 
-/// Seconds between marks that read well on a clock.
+/// Tick intervals that are round numbers on a clock.
 const STEPS_S: [f64; 15] = [
     0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0,
 ];
-/// Where even those are too close: half of the longest song.
+/// The fallback interval: half of the maximum duration.
 const WIDEST_STEP_S: f64 = 7200.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

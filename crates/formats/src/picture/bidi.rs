@@ -1,15 +1,16 @@
-//! A line of text in the order in which it is drawn.
+//! Splits a line into directional runs in visual order (Unicode Bidirectional Algorithm, UAX #9).
 
 use unicode_bidi::{BidiClass, ParagraphBidiInfo, bidi_class};
 
-/// Letters of one direction, in the order in which they are read.
+/// Text of one direction, in logical order.
 #[derive(Debug, PartialEq)]
 pub struct DirectionalRun<'a> {
     pub text: &'a str,
     pub is_right_to_left: bool,
 }
 
-/// From left to right. Arabic is apart from Hebrew, since a shaper joins only a run of one script.
+/// Returns the runs from left to right. Arabic and Hebrew are split, since a shaper handles one
+/// script at a time.
 pub fn visual_runs(line: &str) -> Vec<DirectionalRun<'_>> {
     let run = |text, is_right_to_left| DirectionalRun {
         text,
@@ -36,7 +37,7 @@ pub fn visual_runs(line: &str) -> Vec<DirectionalRun<'_>> {
     runs
 }
 
-/// A name that leaves the facts after it in their order, whichever way it runs.
+/// Wraps a right-to-left name in direction marks, so that it does not reorder the text after it.
 pub fn isolated(name: &str) -> String {
     const LEFT_TO_RIGHT_MARK: char = '\u{200E}';
     if visual_runs(name).iter().any(|run| run.is_right_to_left) {

@@ -1,4 +1,4 @@
-//! Rectangles, dots, lines and text, as pixels or as SVG.
+//! Draws rectangles, dots, lines and text into a PNG or SVG image.
 
 use std::ops::Range;
 
@@ -11,11 +11,11 @@ use super::palette::{Rgb, WHITE, mix};
 use super::shaping::{Glyph, glyphs, units_per_em};
 use super::svg::Svg;
 
-/// More letters fit no picture, and each is tried as the place to cut.
+/// Bounds the search for the truncation point. No picture has room for more.
 const MAX_LETTERS: usize = 200;
-/// Fewer letters before an ellipsis say no more than the first alone.
+/// With fewer letters before the ellipsis, only the first letter is shown.
 const MIN_BEFORE_ELLIPSIS: usize = 3;
-/// From the middle of a line down to its baseline, as a share of the size.
+/// The distance from the middle of a line to its baseline, as a fraction of the font size.
 const BASELINE_DROP: f32 = 0.3;
 
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl Canvas {
         }
     }
 
-    /// The file's bytes, which record what made them.
+    /// Returns the file's bytes, with `made_with` in its metadata.
     pub fn finish(self, made_with: &str) -> Vec<u8> {
         match self.surface {
             Surface::Pixels(image) => png_bytes(&image, image.width(), Some(made_with)),
@@ -75,7 +75,7 @@ impl Canvas {
         }
     }
 
-    /// With round ends, so that one of no length is a dot.
+    /// Draws a line with round caps, so a zero-length line is a dot.
     pub fn stroke(&mut self, from: [f32; 2], to: [f32; 2], width_px: f32, colour: Rgb) {
         let image = match &mut self.surface {
             Surface::Vectors(svg) => return svg.stroke(from, to, width_px, colour),
@@ -175,7 +175,7 @@ impl Canvas {
     }
 }
 
-/// A size is the height of the font's line, which is more than its em.
+/// Converts a line height to the font's em size.
 fn em_px(glyph: &Glyph, size_px: f32) -> f32 {
     let font = &glyph.face.font;
     size_px * units_per_em(font) / font.height_unscaled()

@@ -1,22 +1,23 @@
-//! A chart or a song sheet on a screen: as large as fits, in columns of about equal height.
+//! Lays out a chart or song sheet on screen: at the largest scale that fits, in columns of similar
+//! height.
 
 use super::marks::{Area, LayoutBlock, PlacedBlock};
 use super::{ChartOrSheet, Typesetter};
 
-/// Tried in turn. Below the last, scrolling is better than smaller print.
+/// Tried in order. If the last does not fit, scrolling is better than smaller text.
 const CHART_SCALES: [f32; 10] = [1.6, 1.45, 1.3, 1.2, 1.1, 1.0, 0.92, 0.85, 0.78, 0.7];
 const SHEET_SCALES: [f32; 4] = [1.3, 1.15, 1.0, 0.92];
-/// Before scaling. Four bars of two chords each need so much.
+/// Before scaling. This fits four bars of two chords each.
 const NARROWEST_COLUMN: f32 = 400.0;
-/// In a wider one the eye loses the line.
+/// Wider columns are hard to read.
 const WIDEST_COLUMN: f32 = 560.0;
 const COLUMN_GAP: f32 = 18.0;
 const PART_GAP: f32 = 8.0;
 const BELOW_ORDER: f32 = 6.0;
-/// Columns are made taller by so much until they hold everything.
+/// The increment by which the column height grows until everything fits.
 const STEP: f32 = 8.0;
 
-/// All lengths are the screen's.
+/// All lengths are in screen coordinates.
 #[derive(Default)]
 pub struct ScreenLayout {
     pub blocks: Vec<PlacedBlock>,
@@ -67,7 +68,7 @@ impl ScreenLayout {
         layout
     }
 
-    /// Returns where the block's places have come to lie.
+    /// Places a block, and returns its hit areas in screen coordinates.
     fn add(&mut self, block: LayoutBlock, corner: [f32; 2], scale: f32) -> Vec<Area> {
         let [left, top] = corner.map(|length| length * scale);
         self.height = self.height.max(top + block.height * scale);
@@ -92,7 +93,8 @@ fn height_of(part: &[LayoutBlock]) -> f32 {
     part.iter().map(|block| block.height).sum()
 }
 
-/// Each block's column and top, in the shortest columns that will do. Only a part that is taller than the room is divided.
+/// Returns each block's column and top, using the shortest columns that fit. A part is split only
+/// if it is taller than `room`.
 fn balanced(parts: &[Vec<LayoutBlock>], columns: usize, room: f32) -> Vec<(usize, f32)> {
     let heights = || parts.iter().map(|part| height_of(part));
     let tallest = heights().fold(0.0, f32::max);

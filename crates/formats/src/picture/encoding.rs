@@ -1,4 +1,4 @@
-//! Pixels as PNG, and colours and pictures as the web writes them.
+//! Encodes pixels as PNG, and colours and images for HTML and SVG.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -11,7 +11,7 @@ pub(super) fn png_bytes(rgb: &[u8], width_px: u32, made_with: Option<&str>) -> V
         let mut encoder = png::Encoder::new(&mut bytes, width_px, rgb.len() as u32 / 3 / width_px);
         encoder.set_color(png::ColorType::Rgb);
         if let Some(made_with) = made_with {
-            // A file of its own may be larger than a picture within a page, and is made faster so.
+            // A standalone file favours speed. Images embedded in a page favour size.
             encoder.set_compression(png::Compression::Fast);
             encoder.add_text_chunk("Software".into(), made_with.into())?;
         }

@@ -1,5 +1,5 @@
-//! Sets a chart: the order of its sections as a row of chips, and each part as a heading and lines
-//! of bars.
+//! Typesets a chart: the order of its sections as a row of chips, and each part as a heading and
+//! lines of bars.
 
 use songmap_analysis::chords::{ChordSymbol, Notation, engraved};
 use songmap_analysis::form::Tint;
@@ -130,7 +130,7 @@ impl Engraver<'_> {
         (self.width - COUNT_MARGIN) / BARS_IN_LINE as f32
     }
 
-    /// Over the bars of an ending. One that goes on from the line above has no hook and no number.
+    /// Draws the bracket over an ending. A continuation from the line above has no hook or number.
     fn bracket(&self, block: &mut LayoutBlock, line: &ChartLine, ending_above: &[usize]) {
         let Some(first) = line.bars.iter().position(ChartBar::has_bracket) else {
             return;
@@ -154,7 +154,7 @@ impl Engraver<'_> {
         let width = self.bar_width();
         let top = block.height;
         let place = |index: usize| {
-            // A pickup is as much narrower as it is shorter, within what a chord needs.
+            // A pickup's width is proportional to its beats, with a minimum that fits a chord.
             let pickup = line.bars.get(index).filter(|bar| bar.is_pickup);
             let share = pickup.map_or(1.0, |bar| {
                 (bar.chords.len() as f32 / part.usual_beats as f32).clamp(0.4, 1.0)
@@ -198,7 +198,7 @@ impl Engraver<'_> {
         }
     }
 
-    /// Each takes a row, from its bar on, or as far left as it needs.
+    /// Draws each note in its own row, starting at its bar or further left if it would overflow.
     fn notes(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area) {
         for note in &bar.notes {
             let note = shortened(note, NOTE, self.width, self.measure);
@@ -209,7 +209,8 @@ impl Engraver<'_> {
         }
     }
 
-    /// In a bar that needs counting, a slash marks each beat that holds a chord on.
+    /// The bar's chord symbols and, if its rhythm is irregular, a slash on each beat that continues
+    /// a chord.
     fn beat_symbols(&self, bar: &ChartBar, part: &ChartPart) -> Vec<BeatSymbol> {
         let beats = bar.chords.len();
         let changes = changes(&bar.chords);
@@ -241,7 +242,7 @@ impl Engraver<'_> {
         (0..beats).filter_map(sign).collect()
     }
 
-    /// Each sign stands on its beat, as far as its neighbours let it. A crowded bar is set smaller.
+    /// Draws each symbol at its beat, as far as its neighbours allow. A crowded bar is scaled down.
     fn chords(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area, part: &ChartPart) {
         let signs = self.beat_symbols(bar, part);
         let start = area.left + BAR_PADDING;
@@ -309,7 +310,7 @@ fn pieces(symbol: &ChordSymbol) -> Vec<(String, TextStyle)> {
     ]
 }
 
-/// A sentence with real sharps and flats in its note names.
+/// Replaces `#` and `b` in the note names of a sentence with sharp and flat signs.
 pub fn with_accidentals(sentence: &str) -> String {
     let is_note = |word: &str| word.len() == 2 && word.starts_with(|c| ('A'..='G').contains(&c));
     let word = |word: &str| {
@@ -328,8 +329,8 @@ fn centred(area: Area, face: TextStyle) -> f32 {
     area.top + (area.height + CAPITAL_HEIGHT * face.size) / 2.0
 }
 
-/// At the left edge of an area: a thick line, and two dots on the right for a `side` of 1, or on
-/// the left for -1.
+/// Draws a repeat sign at the left edge of `area`. The dots are on the right if `side` is 1, and on
+/// the left if it is -1.
 fn repeat_sign(block: &mut LayoutBlock, area: Area, side: f32) {
     const THICK: f32 = 3.0;
     const DOT: f32 = 3.4;

@@ -1,4 +1,5 @@
-//! A matrix as numbers and as pixels. Both axes are linear in time, however uneven the beats.
+//! Renders a matrix as values and as pixels. Both axes are linear in time, even if the beats are
+//! uneven.
 
 use std::ops::Range;
 
@@ -11,33 +12,34 @@ use songmap_audio::support::Span;
 use super::palette::Rgb;
 use super::ramps::Background;
 
-/// The scale of eigenvectors ends at so many times the RMS of their entries. A wider one would be
-/// pale for the sake of a few extremes.
+/// The colour range of eigenvectors, in multiples of the RMS of their entries. Covering the
+/// outliers would make the rest pale.
 const EIGENVECTOR_RANGE: f32 = 2.5;
-/// In standard deviations: about where the true repeats lie.
+/// In standard deviations: about the similarity of true repeats.
 const SIMILARITY_RANGE: f32 = 2.5;
-/// The few links in time are far heavier, and would leave the blocks dim.
+/// The few temporal links are far heavier, and would make the blocks dim if they set the range.
 const WEIGHTS_RANGE: f32 = 1.25;
 
-/// A matrix as it stands at one level.
+/// A matrix as displayed at one level.
 pub struct Heatmap<'a> {
     pub matrix: &'a EvidenceMatrix,
-    /// Those that `MatrixCells::Depth` counts.
+    /// The levels that `MatrixCells::Depth` is computed from.
     pub levels: &'a [Level],
-    /// How many eigenvectors count, in each block of the graph.
+    /// The number of eigenvectors in use, for each block of the graph.
     pub ranks: Vec<usize>,
-    /// The block that eigenvalues and titles are about. An album as a whole has none.
+    /// The block that the eigenvalues and title refer to. `None` for a whole album.
     pub block: Option<usize>,
     pub background: Background,
 }
 
-/// The values that a matrix's colours stand for.
+/// Maps a matrix's values to colours.
 pub struct ColourScale {
     pub low: f32,
     pub high: f32,
-    /// Whether there may be values beyond each end, which take the colour there.
+    /// Whether values may be clipped at the low and the high end.
     clipped: [bool; 2],
-    /// Most links are far weaker than the strongest, and would vanish on an even scale.
+    /// Whether weak values are boosted. Most links are far weaker than the strongest, and would be
+    /// invisible on a linear scale.
     is_compressed: bool,
     background: Background,
 }
@@ -55,12 +57,12 @@ impl ColourScale {
         })
     }
 
-    /// The value a share of the way up.
+    /// The value at a fraction of the scale.
     pub fn value_at(&self, share: f32) -> f32 {
         self.low + share * (self.high - self.low)
     }
 
-    /// What to write at the low end and at the high one.
+    /// The labels of the low and the high end.
     pub fn ends(&self) -> [String; 2] {
         let [below, above] = self.clipped;
         [(below, "≤", self.low), (above, "≥", self.high)].map(|(is_clipped, sign, value)| {
@@ -89,7 +91,7 @@ impl<'a> Heatmap<'a> {
         heatmap
     }
 
-    /// How many of a block's eigenvectors a level was cut from.
+    /// The number of a block's eigenvectors from which a level was clustered.
     pub fn rank_in(&self, block: usize, level: &Level) -> usize {
         let block = self.spectrum().map(|spectrum| &spectrum.blocks[block]);
         let Some(block) = block.filter(|block| !block.eigenvalues.is_empty()) else {
@@ -123,7 +125,7 @@ impl<'a> Heatmap<'a> {
         own.map_or(&[], |(spectrum, block)| &spectrum.blocks[block].eigenvalues)
     }
 
-    /// The m of the level.
+    /// The number of eigenvectors, m, of the level.
     pub fn rank(&self) -> Option<usize> {
         self.block.map(|block| self.ranks[block]).filter(|&m| m > 0)
     }
@@ -200,7 +202,7 @@ impl<'a> Heatmap<'a> {
         }
     }
 
-    /// The rows of Y on as many eigenvectors as count, each scaled to length 1.
+    /// The rows of Y, truncated to the eigenvectors in use and normalised to unit length.
     pub fn points(&self, spectrum: &Spectrum, nodes: &[usize]) -> RowMatrix {
         let width = self.ranks.iter().copied().max().unwrap_or(0);
         let points = RowMatrix::build(nodes.len(), width, |index, point| {
@@ -229,7 +231,7 @@ impl<'a> Heatmap<'a> {
         products
     }
 
-    /// The share of the levels, from the top, through which two rows keep the same label.
+    /// The fraction of the levels, from the coarsest, at which two rows share a label.
     fn depths(&self, rows: &[usize], columns: &[usize]) -> RowMatrix {
         let levels = self.levels;
         let numbers: Vec<Vec<usize>> = levels.iter().map(Level::label_numbers).collect();
@@ -256,8 +258,8 @@ impl<'a> Heatmap<'a> {
         start..end
     }
 
-    /// Each row belongs to the pixel that holds its middle. A pixel that holds none shows the row
-    /// that covers it, if there is one.
+    /// Maps each pixel to the rows whose middles it contains or, if there are none, to the row that
+    /// covers it.
     fn rows_by_pixel(&self, view: Span, pixels: usize) -> Vec<Range<usize>> {
         let spans = &self.matrix.spans;
         let edge_s = |edge: usize| view.start_s + view.duration_s() * edge as f64 / pixels as f64;
@@ -274,7 +276,8 @@ impl<'a> Heatmap<'a> {
         (0..pixels).map(rows_of).collect()
     }
 
-    /// An image, row by row. For eigenvectors, `across` is ignored and all of them are shown.
+    /// Renders the image in row-major order. For eigenvectors, `across` is ignored and all are
+    /// shown.
     pub fn pixels(&self, across: Span, down: Span, [width, height]: [usize; 2]) -> Vec<Rgb> {
         let rows = self.rows_by_pixel(down, height);
         let columns = if self.has_vectors() {
@@ -334,7 +337,7 @@ fn middles(ranges: &[Range<usize>]) -> Vec<usize> {
     ranges.iter().map(middle).collect()
 }
 
-/// Shrinks by maximum, so that a stripe one beat wide survives.
+/// Downsamples by max pooling, so that a stripe one beat wide stays visible.
 fn strongest_links(graph: &Graph, rows: &[Range<usize>], columns: &[Range<usize>]) -> RowMatrix {
     let mut pixels_of_node = vec![0..0; graph.len()];
     for (x, nodes) in columns.iter().enumerate() {

@@ -1,8 +1,8 @@
-//! The rows of Y in a plane.
+//! Projects the rows of the eigenvector matrix Y into a plane.
 //!
-//! A row has m dimensions. Each kind is given a direction in the plane, round the clock in order of
-//! appearance, and a point lies as far in it as it lies along the kind's mean. That is one linear
-//! projection: what is near among the eigenvectors is near on the map.
+//! Each cluster is assigned a direction in the plane, clockwise in order of appearance. A row's
+//! position is the sum of these directions, weighted by its dot product with each cluster's mean.
+//! The projection is linear, so rows that are close in Y are close on the map.
 
 use std::f32::consts::TAU;
 
@@ -12,19 +12,19 @@ use songmap_audio::support::Span;
 
 use super::Heatmap;
 
-/// A long recording shows every few rows, since more points would only cover each other.
+/// Longer recordings are subsampled, since more points would only overlap.
 const MAX_POINTS: usize = 600;
 
 #[derive(Default)]
 pub struct EmbeddingMap {
     /// The time of each point.
     pub spans: Vec<Span>,
-    /// Right and down, from -1 to 1.
+    /// The x and y of each point, from -1 to 1, with y pointing down.
     pub positions: Vec<[f32; 2]>,
 }
 
 impl EmbeddingMap {
-    /// Of the block that the heatmap is about.
+    /// Projects the heatmap's current block.
     pub fn new(heatmap: &Heatmap, level: &Level) -> Self {
         let Some((spectrum, block)) = heatmap.spectrum().zip(heatmap.block) else {
             return Self::default();
@@ -46,7 +46,7 @@ impl EmbeddingMap {
     }
 }
 
-/// The direction of each kind among the eigenvectors, in order of appearance.
+/// The unit-length mean of each cluster, in order of appearance.
 fn means(points: &RowMatrix, spans: &[Span], level: &Level) -> RowMatrix {
     let mut labels = Vec::new();
     let mut sums = RowMatrix::new(points.width);
@@ -63,9 +63,9 @@ fn means(points: &RowMatrix, spans: &[Span], level: &Level) -> RowMatrix {
     sums.unit_rows()
 }
 
-/// What is right, and what is down.
+/// The projection vectors for x and y.
 fn axes(means: &RowMatrix) -> [Vec<f32>; 2] {
-    // Two kinds in opposite directions would leave only a line.
+    // Two clusters in opposite directions would collapse the map to a line.
     let (first_turns, directions) = match means.len() {
         2 => (-0.125, 4),
         count => (0.0, count),
@@ -82,9 +82,9 @@ fn axes(means: &RowMatrix) -> [Vec<f32>; 2] {
     [right, down]
 }
 
-/// Centred, and scaled alike both ways until the places fill the square.
+/// Centres the points and scales them uniformly to fill the square.
 fn fitted(places: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
-    /// Rounding is not blown up to look like structure.
+    /// Prevents rounding noise from being magnified into apparent structure.
     const MIN_RADIUS: f32 = 0.1;
     let ends = [0, 1].map(|axis| {
         let values = || places.iter().map(|place| place[axis]);

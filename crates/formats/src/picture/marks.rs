@@ -1,5 +1,5 @@
-//! Text and boxes at their places, which the window and the PDF both draw. Lengths are points, and
-//! y runs down.
+//! Positioned text and boxes that both the window and the PDF draw. Lengths are in points, and y
+//! points down.
 
 use songmap_analysis::form::Tint;
 
@@ -11,14 +11,14 @@ pub struct Area {
     pub height: f32,
 }
 
-/// A colour by its job, since paper and the two themes differ.
+/// A semantic colour, which paper and the two themes resolve differently.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Ink {
     Strong,
     Faint,
-    /// For what should be seen only when looked for.
+    /// For details that should not draw attention.
     Pale,
-    /// Chords among words.
+    /// For chords above lyrics.
     Accent,
     Section(Tint),
     OnSection,
@@ -46,19 +46,19 @@ pub enum Primitive {
     },
 }
 
-/// The width of a text.
+/// Returns the width of a text.
 pub type MeasureText<'a> = &'a dyn Fn(&str, TextStyle) -> f32;
 
-/// Marks that stay together on a page or in a column.
+/// Primitives that stay together on a page or in a column.
 #[derive(Debug, Clone, Default)]
 pub struct LayoutBlock {
     pub height: f32,
     pub primitives: Vec<Primitive>,
-    /// Where its bars are, or the steps of the order, from first to last.
+    /// The areas of its bars or order steps, in order.
     pub hit_areas: Vec<Area>,
 }
 
-/// A block with its corner on a page.
+/// A block with its position on a page.
 pub struct PlacedBlock {
     pub block: LayoutBlock,
     pub left: f32,

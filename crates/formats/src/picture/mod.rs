@@ -1,5 +1,5 @@
-//! Results as pixels, with no window: the palette, the time axis, the matrices as images, slides,
-//! and the engraved chart.
+//! Rendering that needs no window: the palette, the time axis, matrix images, slides, and the
+//! typeset chart.
 
 mod axis;
 pub mod bidi;

@@ -26,8 +26,8 @@ const HUES: [Rgb; Tint::HUES] = [
     [250, 170, 160],
     [140, 190, 70],
 ];
-/// The share of white that is mixed in or, if negative, of black. They alternate, so that phrases
-/// in a row differ, and none is too dark for [`INK`].
+/// The fraction of white (positive) or black (negative) to mix in. Light and dark alternate so that
+/// adjacent phrases differ, and none is too dark for [`INK`].
 const SHADES: [f32; 7] = [0.0, 0.42, -0.2, 0.62, -0.3, 0.22, -0.1];
 
 pub(super) fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {

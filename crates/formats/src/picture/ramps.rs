@@ -1,5 +1,5 @@
-//! The colours of a matrix's values. Zero is the colour of the ground, blue is more and rose is
-//! less, so that the only other hues in sight are those of sections.
+//! Colour maps for matrices. Zero has the background colour, positive is blue and negative is rose,
+//! which leaves the other hues to the sections.
 
 use std::sync::LazyLock;
 
@@ -50,7 +50,7 @@ impl Ramp {
         }))
     }
 
-    /// `strength` runs from -1 to 1. Beyond that the colour stays.
+    /// `strength` is clamped to [-1, 1].
     #[inline]
     pub fn colour(&self, strength: f32) -> Rgb {
         let step = (strength + 1.0) * ZERO_STEP + 0.5;
@@ -74,7 +74,7 @@ impl Background {
         }
     }
 
-    /// A colour that has stepped back: grey, and halfway to the ground.
+    /// Fades a colour: grey, and halfway to the background.
     pub(super) fn unused(self, colour: Rgb) -> Rgb {
         let sum: u16 = colour.iter().copied().map(u16::from).sum();
         mix([(sum / 3) as u8; 3], self.ramp().colour(0.0), 0.55)

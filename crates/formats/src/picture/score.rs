@@ -1,4 +1,4 @@
-//! What can be set on a page or a screen: the chart, or the song sheet.
+//! Typesets a chart or a song sheet at any width.
 
 use songmap_analysis::chords::Notation;
 
@@ -13,7 +13,6 @@ pub enum ChartOrSheet<'a> {
     Sheet(&'a SongSheet),
 }
 
-/// A score with all that it takes to set it at any width.
 #[derive(Clone, Copy)]
 pub struct Typesetter<'a> {
     pub content: ChartOrSheet<'a>,

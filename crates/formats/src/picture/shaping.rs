@@ -1,4 +1,4 @@
-//! A line of text as glyphs from left to right, joined where their script joins them.
+//! Shapes a line of text into glyphs in visual order.
 
 use ab_glyph::{Font, FontArc, GlyphId};
 use harfrust::{Direction, FontRef, ShapeOptions, ShaperData, UnicodeBuffer};
@@ -16,7 +16,7 @@ pub(super) struct Glyph {
     /// The letter that it stands for, or the first of them.
     pub letter: char,
     pub advance: f32,
-    /// From the pen, right and up.
+    /// The offset from the pen position, with y pointing up.
     pub offset: [f32; 2],
 }
 

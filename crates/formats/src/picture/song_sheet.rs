@@ -1,4 +1,4 @@
-//! Sets a song sheet: each stanza as a heading and lines of words, with chords above.
+//! Typesets a song sheet: each stanza as a heading and lyric lines with chords above.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ const WORDS_HEIGHT: f32 = 20.0;
 const CHORDS_HEIGHT: f32 = 14.0;
 /// From the bottom of a row of words up to its baseline.
 const DESCENT: f32 = 5.0;
-/// Keeps the words clear of the edge of a lit line.
+/// Keeps the text clear of the edge of a highlighted line.
 const INDENT: f32 = 6.0;
 const CHORD_GAP: f32 = 7.0;
 /// Between chords that have no words under them.
@@ -66,7 +66,7 @@ impl SheetEngraver<'_> {
         block.text(&text, text_left, baseline, NOT_SUNG, Ink::Faint);
     }
 
-    /// Broken at spaces, or anywhere in a script that has none.
+    /// Wraps text at spaces, or anywhere in a script without spaces.
     fn rows(&self, text: &str) -> Vec<Range<usize>> {
         let mut rows = Vec::new();
         let mut start = 0;

@@ -1,4 +1,4 @@
-//! The elements of an SVG file. Its text stays text.
+//! Builds an SVG file, in which text remains selectable.
 
 use std::ops::Range;
 

@@ -1,11 +1,11 @@
-//! The choice among several annotators of one song.
+//! Selects one of several annotators of a song.
 
 use songmap_audio::support::text::{counted, one_line};
 use songmap_audio::support::{Error, Result};
 
 /// A name has to fit a menu.
 const MAX_NAME_CHARS: usize = 40;
-/// A message lists so many names.
+/// The maximum number of names in a message.
 const MAX_LISTED: usize = 8;
 
 #[derive(Debug, Default)]
@@ -47,7 +47,7 @@ impl Annotators {
         )))
     }
 
-    /// What to tell someone who made no choice, if there was one to make.
+    /// A note that the first of several annotators was read by default.
     pub fn note(&self) -> Option<String> {
         (self.names.len() > 1).then(|| format!("{}, and the first was read", self.listing()))
     }

@@ -1,4 +1,4 @@
-//! Cue sheets and ffmpeg's metadata.
+//! Reads cue sheets and ffmpeg's metadata files.
 
 use songmap_audio::support::Result;
 
@@ -85,7 +85,7 @@ fn cue_time_s(text: &str) -> Option<f64> {
     Some(f64::from(minutes) * 60.0 + f64::from(seconds) + fraction_s)
 }
 
-/// A backslash stands for the letter after it.
+/// Removes backslash escapes.
 fn unescaped(text: &str) -> String {
     let between_backslashes = text.split(r"\\").map(|part| part.replace('\\', ""));
     between_backslashes.collect::<Vec<_>>().join(r"\")

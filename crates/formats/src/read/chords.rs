@@ -9,20 +9,20 @@ use songmap_audio::support::{Result, Span};
 
 use super::{AnnotationRow, contents, jams, json, parse_error, tables, text};
 
-/// A message quotes so much of a label.
+/// The maximum length of a label quoted in a message.
 const QUOTED_CHARS: usize = 40;
 
 #[derive(Default)]
 pub struct ChordAnnotations {
     /// One for each annotator, or what is wrong with it.
     pub annotations: Vec<Result<Vec<TimedChord>>>,
-    /// It is JAMS with no segment annotation.
+    /// Whether the file is JAMS with no segment annotation.
     pub lacks_sections: bool,
-    /// It is a table, whose chords can also be read as sections.
+    /// Whether the file is a table, whose chords can also be read as sections.
     pub is_table: bool,
 }
 
-/// A file that cannot be read has no chords. Reading its sections says why.
+/// Returns no chords for an unreadable file. Reading its sections reports the error.
 pub fn read_chords(path: &Path) -> ChordAnnotations {
     let read = || {
         let bytes = contents(path).ok()?;
@@ -64,7 +64,8 @@ fn in_table(text: &str) -> Option<ChordAnnotations> {
     })
 }
 
-/// A, B and C are chords too, and so is the phrase A7. Something must speak against sections.
+/// Decides whether the labels are chords. A, B, C and A7 could also be section labels, so further
+/// evidence is needed.
 fn are_chords(rows: &[AnnotationRow]) -> bool {
     /// Sections last longer, and phrases hardly less.
     const LONGEST_MEAN_S: f64 = 5.0;
@@ -81,14 +82,14 @@ fn are_chords(rows: &[AnnotationRow]) -> bool {
     };
     let is_brief =
         rows[rows.len() - 1].start_s - rows[0].start_s < LONGEST_MEAN_S * (rows.len() - 1) as f64;
-    // Letters are given out from A on, with none left out.
+    // Section letters are assigned from A onwards without gaps.
     let letters: BTreeSet<u8> = known.iter().map(|label| label.as_bytes()[0]).collect();
     let skips_letters = !letters.iter().copied().eq((b'A'..).take(letters.len()));
     let is_nearly_all = 10 * known.len() >= 9 * rows.len();
     is_nearly_all && (!known.iter().all(could_name_a_section) || (is_brief && skips_letters))
 }
 
-/// A chord with no end lasts until the next, and the last such for ever.
+/// A chord with no end lasts until the next one, or indefinitely if it is the last.
 fn chords(rows: &[AnnotationRow], read: fn(&str) -> Option<ChordLabel>) -> Result<Vec<TimedChord>> {
     let mut rows = Vec::from_iter(rows);
     rows.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));

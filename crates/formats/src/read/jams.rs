@@ -1,4 +1,4 @@
-//! JAMS: its segment annotations, sorted by who made them, and its chords.
+//! Reads JAMS: segment annotations, grouped by annotator, and chords.
 
 use std::collections::BTreeMap;
 
@@ -32,8 +32,8 @@ pub(super) fn parse(annotations: &[Value], wanted: usize) -> Result<ParsedAnnota
     })
 }
 
-/// Annotations go by their annotator's name. Where names are missing or the same, a namespace that
-/// comes again starts the next annotator.
+/// Groups annotations by annotator name. If names are missing or equal, a repeated namespace starts
+/// a new annotator.
 fn by_annotator(annotations: &[Value]) -> Result<Vec<Annotator<'_>>> {
     let segmentations: Vec<&Value> = annotations.iter().filter(|a| is_segmentation(a)).collect();
     if segmentations.is_empty() {
@@ -138,7 +138,7 @@ fn observation_count(annotation: &Value) -> usize {
 /// Rows by level, from a list of observations or from the dense form of four arrays.
 fn observations(annotation: &Value) -> Result<BTreeMap<u64, Vec<AnnotationRow>>> {
     let data = &annotation["data"];
-    // Every row's place repeats it.
+    // Truncated, because it is copied into every row's location.
     let namespace: String = namespace(annotation).chars().take(40).collect();
     let mut levels: BTreeMap<u64, Vec<AnnotationRow>> = BTreeMap::new();
     for index in 0..observation_count(annotation) {
@@ -151,7 +151,7 @@ fn observations(annotation: &Value) -> Result<BTreeMap<u64, Vec<AnnotationRow>>>
         };
         let location = format!("observation {} of {namespace}", index + 1);
         let start_s = seconds(field("time"), "time", &location)?;
-        // A negative duration is judged later, like any section that ends before it starts.
+        // A negative duration is rejected later, like any section that ends before it starts.
         let duration_s = field("duration")
             .as_f64()
             .ok_or_else(|| parse_error(&location, "\"duration\" is not a time in seconds"))?;

@@ -1,4 +1,5 @@
-//! JSON: songmap's own, all-in-one's and SongFormer's. JAMS is recognised here and read next door.
+//! Reads JSON annotations from songmap, all-in-one and SongFormer. JAMS is detected here and passed
+//! to its own reader.
 
 use serde_json::Value;
 use songmap_audio::support::{Error, Result};
@@ -45,7 +46,7 @@ pub(super) fn parse(text: &str, annotator: usize) -> Result<ParsedAnnotation> {
     })
 }
 
-/// Text in quotes stays as it is.
+/// Replaces non-finite numbers outside strings with `null`.
 fn with_null_for_nan(text: &str) -> String {
     let mut repaired = String::with_capacity(text.len());
     let mut rest = text;

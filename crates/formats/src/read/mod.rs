@@ -1,4 +1,5 @@
-//! Annotation files as people save them. The content decides the format, not the extension.
+//! Reads annotation files in the formats that people and programs save. The content decides the
+//! format, not the extension.
 
 mod annotators;
 mod chapters;
@@ -57,7 +58,7 @@ struct ParsedAnnotation {
     annotators: Annotators,
 }
 
-/// An annotation, and what had to be mended or assumed to read it.
+/// An annotation, with notes on what had to be repaired or assumed.
 #[derive(Debug, Clone)]
 pub struct LoadedAnnotation {
     pub hierarchy: Hierarchy,
@@ -66,7 +67,7 @@ pub struct LoadedAnnotation {
     pub annotators: Vec<String>,
     /// The one that was read, from 0.
     pub annotator: usize,
-    /// The last label has no end, and was left out for want of the song's duration.
+    /// Whether the last label was dropped because it has no end and the song's duration is unknown.
     pub is_open_ended: bool,
 }
 

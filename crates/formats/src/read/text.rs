@@ -1,4 +1,4 @@
-//! Bytes to text, and text to times.
+//! Decodes an annotation's text, and parses times.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use songmap_audio::support::{Error, Result};

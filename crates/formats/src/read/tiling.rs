@@ -1,5 +1,5 @@
-//! From rows in any order, with gaps and overlaps, to levels that tile. Whatever is mended leaves a
-//! note.
+//! Converts unordered rows with gaps and overlaps into levels that tile the song. Every repair adds
+//! a note.
 
 use std::collections::HashSet;
 
@@ -11,7 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{AnnotationRow, LoadedAnnotation, ParsedAnnotation, parse_error};
 
-/// Smaller gaps and overlaps come from rounding, and are closed without a word.
+/// Smaller gaps and overlaps come from rounding, and are closed silently.
 const ROUNDING_S: f64 = 0.02;
 /// Decoders differ by this much about where a song ends.
 const END_TOLERANCE_S: f64 = 0.25;
@@ -95,8 +95,8 @@ fn usable(mut rows: Vec<AnnotationRow>, notes: &mut Vec<String>) -> Result<Vec<A
     for row in &rows {
         check_times(row)?;
     }
-    // Data sets close with a silence up to the end of the file, which in another edition came a
-    // little sooner.
+    // Data sets end with a silence up to the end of the file, which may be slightly earlier in
+    // another edition.
     let is_backwards = |row: &AnnotationRow| row.end_s.is_some_and(|end_s| end_s < row.start_s);
     if let Some(row) = rows.iter().find(|row| is_backwards(row)) {
         notes.push(format!(
@@ -210,13 +210,14 @@ impl<'a> LabelledSpan<'a> {
     }
 
     fn label(&self) -> String {
-        // An accent can be stored in two ways, and macOS prefers the other one.
+        // Normalises to NFC, since macOS often stores accents decomposed.
         let label: String = one_line(&self.row.label).nfc().collect();
         if label.is_empty() { "?".into() } else { label }
     }
 }
 
-/// Lays each stroke over the earlier ones. One that is covered in its middle goes on afterwards.
+/// Flattens overlapping spans: the one that starts later wins, and an interrupted span resumes
+/// afterwards.
 fn resolve_overlaps(spans: &[LabelledSpan], notes: &mut Vec<String>) -> Vec<Section> {
     let mut resolver = OverlapResolver {
         sections: Vec::new(),
@@ -252,14 +253,15 @@ fn resolve_overlaps(spans: &[LabelledSpan], notes: &mut Vec<String>) -> Vec<Sect
 
 struct OverlapResolver<'a> {
     sections: Vec<Section>,
-    /// The strokes that have started and are not done with, the topmost last.
+    /// A stack of the spans that have started and not ended.
     open: Vec<LabelledSpan<'a>>,
-    /// How far the sections reach.
+    /// The end of the last section.
     now_s: f64,
 }
 
 impl OverlapResolver<'_> {
-    /// Paints the topmost stroke, then what comes out from under it. One that goes on stays open.
+    /// Emits sections up to `until_s` from the top of the stack downwards. A span that continues
+    /// stays on the stack.
     fn advance_to(&mut self, until_s: f64) {
         let mut min_s = 0.0;
         while let Some(labelled_span) = self.open.last() {
@@ -276,12 +278,12 @@ impl OverlapResolver<'_> {
                 return;
             }
             self.open.pop();
-            // What is left of a covered stroke may be no more than rounding.
+            // The remainder of a covered span may be only rounding error.
             min_s = ROUNDING_S;
         }
     }
 
-    /// Fills what no stroke has covered. Returns whether that was more than rounding.
+    /// Fills a gap up to `until_s`. Returns whether it was larger than rounding error.
     fn fill_until(&mut self, until_s: f64) -> bool {
         let gap = Span::new(self.now_s, until_s);
         self.now_s = until_s;

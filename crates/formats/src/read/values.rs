@@ -1,4 +1,4 @@
-//! Times and labels in JSON of any kind.
+//! Reads times and labels from JSON values.
 
 use serde_json::Value;
 use songmap_audio::support::Result;

@@ -1,4 +1,4 @@
-//! The chart as plain text.
+//! Writes the chart as plain text.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! ChordPro: the words with their chords or, for a song with none, a grid for each kind of section.
+//! Writes ChordPro: the lyrics with their chords or, if there are no lyrics, a chord grid for each
+//! part.
 
 use songmap_analysis::chords::{Naming, Notation};
 use songmap_audio::support::text::one_line;
@@ -64,7 +65,7 @@ fn directive(name: &str, value: &str) -> String {
     format!("{{{name}: {}}}", inert(value))
 }
 
-/// Chords as they are typed, less what ChordPro's program does not know.
+/// Replaces the spellings that the ChordPro reference implementation rejects.
 fn known_notes(chords: &str) -> String {
     let names = [
         ("E#", "F"),
@@ -78,7 +79,7 @@ fn known_notes(chords: &str) -> String {
     })
 }
 
-/// Text that can end no directive and start no chord, markup or escape.
+/// Replaces the characters that would end a directive or start a chord, markup or escape.
 fn inert(text: &str) -> String {
     let replaced = |letter: char| match letter {
         '{' | '[' | '<' => '(',

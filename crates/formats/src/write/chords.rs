@@ -1,4 +1,4 @@
-//! Chords and keys in the two JSON formats.
+//! The chords and keys of the JSON and JAMS exports.
 
 use serde::Serialize;
 use songmap_analysis::chords::{
@@ -14,7 +14,7 @@ pub(super) struct ChordEntry {
     end: f64,
     /// In Harte's syntax.
     label: String,
-    /// As a chart has it.
+    /// The chord symbol, as in a chart.
     name: String,
 }
 
@@ -52,7 +52,7 @@ pub(super) fn key_entries(harmony: &Harmony) -> Vec<KeyEntry> {
     harmony.keys.iter().map(entry).collect()
 }
 
-/// `chord` and `key_mode`. They have no observations where no chords were heard.
+/// The `chord` and `key_mode` annotations. They are empty if no chords were detected.
 pub(super) fn jams_annotations(export: &Export) -> [JamsAnnotation<ObservationValue>; 2] {
     let harmony = export.harmony();
     let source = |is_untouched: bool| {

@@ -1,4 +1,4 @@
-//! A cue sheet: a track for each section, and the way from the sheet to the song.
+//! Writes a cue sheet with a track for each section.
 
 use std::io;
 use std::path::{self, Path, PathBuf};
@@ -14,8 +14,8 @@ use super::lists::{lines, seconds};
 const CUE_FRAMES_PER_S: u64 = 75;
 const MAX_CUE_TRACKS: usize = 99;
 
-/// `folder` is where the sheet will be, with no links in it. If that is not known, it is taken to
-/// lie beside the song.
+/// `folder` is the sheet's canonical folder. If it is unknown, the sheet is assumed to be beside
+/// the song.
 pub(super) fn sheet(export: &Export, folder: Option<&Path>) -> Result<String> {
     let analysis = export.analysis;
     let level = export.sections();
@@ -79,7 +79,8 @@ fn relative_path(song: &Path, folder: &Path) -> io::Result<PathBuf> {
     Ok(song)
 }
 
-/// Mending a name, as is done for a title, would name a file that is not there.
+/// Fails if a path cannot be written in a cue sheet. Sanitising it, like a title, would name a file
+/// that does not exist.
 fn checked_file_name(way: &Path) -> Result<String> {
     match way.to_str() {
         Some(text) if !text.contains('"') && one_line(text) == text => Ok(text.into()),

@@ -1,5 +1,4 @@
-//! A result as JAMS: the sections, every level, the beats, the roles, the chords, the keys,
-//! the words and the notes.
+//! Writes JAMS: the sections, all levels, beats, roles, chords, keys, lyrics and notes.
 
 use songmap_analysis::form::methods::VERSION;
 use songmap_analysis::form::{Level, Note, Section};

@@ -1,4 +1,4 @@
-//! songmap's own JSON. The names and the order of the fields are those of the file.
+//! Writes songmap's own JSON. The structs' field names and order are those of the file.
 
 use serde::Serialize;
 use songmap_analysis::chords::key_name;

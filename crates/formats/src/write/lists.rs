@@ -1,5 +1,5 @@
-//! The formats that list one level's sections as text. In each, a label can break neither a line
-//! nor a quotation.
+//! Writes the text formats that list one level's sections. Labels are escaped so that they cannot
+//! break a line or a quotation.
 
 use std::io;
 

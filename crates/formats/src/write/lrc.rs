@@ -1,11 +1,11 @@
-//! The words as LRC: a time before each line.
+//! Writes the lyrics as LRC, with a timestamp before each line.
 
 use songmap_audio::support::text::one_line;
 use songmap_audio::support::{Error, Result};
 
 use super::Export;
 
-/// After a line that ends so long before the next, an empty one clears the player's screen.
+/// A longer pause gets an empty line, which clears the player's screen.
 const PAUSE_S: f64 = 1.0;
 
 pub(super) fn text(export: &Export) -> Result<String> {

@@ -1,5 +1,5 @@
-//! A standard MIDI file with the tempo map, the keys, the markers and the chords. It is of type 0,
-//! since Ardour 7 reads markers from no other.
+//! Writes a Standard MIDI File with the tempo map, keys, markers and chords. It is type 0, the only
+//! type from which Ardour 7 reads markers.
 
 use std::io::Write;
 
@@ -16,13 +16,13 @@ const CLOCKS_PER_QUARTER: u8 = 24;
 /// It gives its note value as a power of two.
 const QUARTER_NOTE: u8 = 2;
 const THIRTY_SECONDS_PER_QUARTER: u8 = 8;
-/// The C below the bass notes, and the F below the chords, which so lie around middle C.
+/// The lowest notes of the bass (C2) and of the chords (F3), which puts the chords around middle C.
 const LOWEST_BASS: u8 = 36;
 const LOWEST_VOICE: u8 = 53;
 /// Mezzo-piano, to lie under the song.
 const VELOCITY: u8 = 64;
 
-/// Something at a tick, which owns its text.
+/// An event at an absolute tick. Unlike midly's events, it owns its text.
 struct MidiEvent {
     tick: u32,
     content: EventContent,

@@ -1,4 +1,4 @@
-//! A result in each format.
+//! Writes a result in any export format.
 
 mod charts;
 mod chordpro;
@@ -40,12 +40,12 @@ use crate::picture::{
 pub struct Export<'a> {
     pub analysis: &'a Analysis,
     pub format: Format,
-    /// The level that the matrices stand at.
+    /// The index of the level that the matrices show.
     pub level: usize,
     /// The user's own sections, to be written in place of the method's.
     pub user_sections: Option<Hierarchy>,
     pub notes: &'a Notes,
-    /// Their text is empty where the song has none.
+    /// The text is empty if the song has no lyrics.
     pub lyrics: Lyrics,
     /// From the tags, unless the user has corrected them.
     pub title: Option<&'a str>,
@@ -57,7 +57,7 @@ pub struct Export<'a> {
     /// For charts. All other formats describe the record, at its own pitch.
     pub notation: Notation,
     pub variant: ExportVariant,
-    /// A page plays the song so many semitones higher.
+    /// The transposition at which the HTML page plays the song.
     pub pitch: Practice,
 }
 
@@ -66,7 +66,7 @@ pub enum ExportVariant {
     Standard,
     /// A PDF has all the words in place of the chart.
     SongSheet,
-    /// A page asks for the song's file.
+    /// The HTML page has no embedded audio, and asks for the song's file.
     WithoutSound,
 }
 
@@ -101,7 +101,7 @@ impl<'a> Export<'a> {
         self.user_sections.as_ref().map_or(found, Hierarchy::chosen)
     }
 
-    /// Those that the sections are one of.
+    /// All levels of the hierarchy that the sections belong to.
     fn levels(&self) -> &[Level] {
         &self
             .user_sections

@@ -1,4 +1,5 @@
-//! NumPy's .npy, version 1.0, written a few rows at a time so that no dense matrix is ever held.
+//! Writes NumPy's .npy format, version 1.0, in batches of rows so that the dense matrix is never in
+//! memory.
 
 use std::io::Write;
 
@@ -7,7 +8,7 @@ use songmap_audio::support::{Result, Span};
 use super::Export;
 use crate::picture::Heatmap;
 
-/// Some 30 MB for the longest song, and still whole matrix products.
+/// About 30 MB for the longest song, and large enough for efficient matrix products.
 const ROWS_AT_ONCE: usize = 256;
 /// The format's name and version.
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";

@@ -1,8 +1,9 @@
-//! The beat grid as a DAW or a DJ's deck needs it: with no holes, in bars, and in few tempos.
+//! Regularises the beat grid for DAWs and DJ software: no gaps, every beat in a bar, and few tempo
+//! changes.
 
 use songmap_analysis::rhythm::{Beat, BeatGrid, GridCorrection};
 
-/// For stretches in which no bars were heard.
+/// For passages in which no bars were detected.
 pub(super) const DEFAULT_METRE: u8 = 4;
 /// More beats than this between two downbeats are several bars.
 const LONGEST_BAR: usize = 7;
@@ -24,7 +25,8 @@ pub(super) struct TempoRun {
     pub period_s: f64,
 }
 
-/// From the first beat to the last, counting on through breaks. There are none, or at least two.
+/// Numbers every beat from the first to the last, counting through breaks. Returns no beats or at
+/// least two.
 pub(super) fn metric_beats(grid: &BeatGrid) -> Vec<MetricBeat> {
     let beats = without_gaps(grid);
     let mut usual = grid.metre().unwrap_or(DEFAULT_METRE);
@@ -64,8 +66,7 @@ fn bar(beats: &[Beat], metre: u8, first_position: u8) -> impl Iterator<Item = Me
     })
 }
 
-/// The beats that were heard, and even ones in the tempo of their neighbours where there is silence
-/// or no pulse.
+/// The detected beats, with silent or pulseless gaps filled at the neighbouring tempo.
 fn without_gaps(grid: &BeatGrid) -> Vec<Beat> {
     let detected: Vec<&Beat> = grid
         .beats
@@ -95,8 +96,8 @@ fn without_gaps(grid: &BeatGrid) -> Vec<Beat> {
     beats
 }
 
-/// Divides the times into long runs, in which no beat is further than `tolerance_s` from its place.
-/// `storable` rounds a period to one that the format can hold.
+/// Splits beat times into long constant-tempo runs, in which each beat is within `tolerance_s` of
+/// its ideal time. `storable` rounds a period to one that the format can represent.
 pub(super) fn steady_runs(
     times_s: &[f64],
     tolerance_s: f64,

@@ -1,4 +1,4 @@
-//! rekordbox's XML: any number of songs, each with its beat grid and its cues, and a playlist of
+//! Writes rekordbox XML: any number of songs, each with its beat grid and cues, and a playlist of
 //! them all.
 
 use std::collections::HashSet;
@@ -22,7 +22,8 @@ use crate::picture::tint_colour;
 
 /// For several songs, where only a folder is named.
 pub const FILE_NAME: &str = "rekordbox.xml";
-/// A tempo has two decimals, so even a steady grid drifts, and is set right after this much.
+/// The format's tempo has two decimals, so even a steady grid drifts. A new tempo entry corrects it
+/// at this error.
 const TOLERANCE_S: f64 = 0.005;
 const HOT_CUES: usize = 8;
 /// rekordbox is reported to drop any more.
@@ -50,7 +51,7 @@ pub struct RekordboxTrack {
     pub key: Option<Key>,
     pub grid: BeatGrid,
     pub sections: Level,
-    /// What songmap leaves out before the song.
+    /// The duration that songmap trims from the start of the file.
     pub skipped_s: f64,
 }
 
@@ -67,8 +68,8 @@ impl RekordboxTrack {
         )
     }
 
-    /// How much later rekordbox hears everything, since it keeps the encoder's delay. Mixxx takes
-    /// these amounts off rekordbox's times: 26 ms with a LAME tag, and 48 ms for Apple's delay.
+    /// The offset of rekordbox's timeline, which includes the encoder delay. Mixxx subtracts the
+    /// same amounts on import: 26 ms with a LAME tag, and 48 ms for Apple's encoder.
     fn delay_s(&self) -> f64 {
         const MP3_DELAY_S: f64 = 0.026;
         /// An edit list that skips more is a cut, of which nothing is known.
@@ -252,8 +253,8 @@ fn cue(
     leaf(xml, "POSITION_MARK", &[&place, more].concat())
 }
 
-/// In order of time. Where there are too few pads, the first section of each kind comes before any
-/// repeat.
+/// Chooses the hot cues, in time order. If there are too few pads, the first section of each
+/// cluster has priority over repeats.
 fn hot_cues(level: &Level) -> Vec<&Section> {
     let mut seen = HashSet::new();
     let music = level.sections.iter().filter(|section| section.is_music());
@@ -265,7 +266,8 @@ fn hot_cues(level: &Level) -> Vec<&Section> {
     chosen
 }
 
-/// In order of time. Where there are too many, silence goes first, and then what has a hot cue.
+/// Chooses the memory cues, in time order. If there are too many, silence is dropped first, then
+/// sections with a hot cue.
 fn memory_cues<'a>(level: &'a Level, hot: &[&Section]) -> Vec<&'a Section> {
     let mut chosen = Vec::from_iter(&level.sections);
     chosen.sort_by_key(|section| (!section.is_music(), hot.contains(section)));
@@ -292,8 +294,8 @@ fn location(path: &Path) -> String {
     )
 }
 
-/// rekordbox knows a song by its location, so `a/../b` would be a second song. Other links stay as
-/// the user named them.
+/// Resolves `..` components, because rekordbox identifies a song by its path text. Other symbolic
+/// links are kept.
 fn without_parent_components(path: &Path) -> PathBuf {
     let last_step = path.ancestors().find(|way| way.ends_with(".."));
     let resolve = |way: &Path| Some(way.canonicalize().ok()?.join(path.strip_prefix(way).ok()?));

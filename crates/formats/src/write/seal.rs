@@ -1,5 +1,7 @@
-//! How songmap knows a WAV file that it wrote: a last chunk, with a hash of the song's name, the
-//! file's name and the content. A file that was edited or renamed since is the user's.
+//! Marks the WAV files that songmap exports, so that a later export may replace them.
+//!
+//! The seal is a final chunk with a hash of the song's name, the file's name and its content. A
+//! file that was edited or renamed no longer matches, and is never replaced.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -10,7 +12,7 @@ const CHUNK_BYTES: u64 = 40;
 /// "RIFF" and the file's length, which the seal changes.
 const RIFF_HEADER_BYTES: u64 = 8;
 
-/// What a seal is valid for.
+/// The names that a seal's hash covers.
 pub(super) struct SealedNames<'a> {
     pub song: &'a str,
     pub file: &'a str,

@@ -1,5 +1,5 @@
-//! The folder that a song's sections go into. A new export takes the place of the song's last one,
-//! and of nothing else.
+//! Manages the folder of a song's section files. A new export replaces the song's previous export
+//! and nothing else.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, Seek};
@@ -13,8 +13,8 @@ use super::seal::{self, SealedNames};
 
 /// Two such parts, a number and an extension fit the 255 bytes of a file name.
 const MAX_NAME_PART_BYTES: usize = 100;
-/// Files wait so that a failed export changes nothing. Each holds a handle, of which macOS gives
-/// eight workers 256.
+/// Files are committed together, so that a failed export changes nothing. Each holds a file handle,
+/// and macOS allows 256 for eight workers.
 const MAX_WAITING: usize = 24;
 /// A file can hold a section only if their lengths agree this well.
 const SAME_LENGTH_S: f64 = 0.002;
@@ -31,7 +31,7 @@ pub(super) struct SoundFolder {
     song: String,
     /// One for each section.
     paths: Vec<PathBuf>,
-    /// What songmap wrote here for this song, untouched since.
+    /// The unmodified files of this song's previous export.
     earlier: Vec<PathBuf>,
     waiting: Vec<(PathBuf, PendingFile)>,
 }
@@ -104,7 +104,7 @@ impl SoundFolder {
         Ok(())
     }
 
-    /// Puts the files that wait in the place of the earlier export.
+    /// Replaces the previous export with the waiting files.
     pub fn commit(&mut self) -> Result<()> {
         for earlier in self.earlier.drain(..) {
             if !self.waiting.iter().any(|(path, _)| *path == earlier) {
@@ -127,7 +127,7 @@ impl SoundFolder {
     }
 }
 
-/// Whether a file with no seal may yet turn out to be exactly this section.
+/// Whether an unsealed file has this section's duration, and so may be identical to it.
 fn could_hold(path: &Path, duration_s: f64) -> bool {
     path.is_file()
         && hound::WavReader::open(path).is_ok_and(|reader| {

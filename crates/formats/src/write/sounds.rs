@@ -1,5 +1,5 @@
-//! Each section as a 24-bit stereo WAV file at the song's own rate. Together they hold every sample
-//! once.
+//! Writes each section as a 24-bit stereo WAV file at the song's sample rate. Together they contain
+//! every sample once.
 
 use std::fs::File;
 use std::io::{BufWriter, Seek, Write};

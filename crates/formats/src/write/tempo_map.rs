@@ -1,5 +1,5 @@
-//! Tempos and metres that put a DAW's bar lines on the song's, if both start at time 0. A beat is a
-//! quarter note.
+//! Computes the tempo and metre changes that align a DAW's bar lines with the song's, if both start
+//! at time 0. A beat is a quarter note.
 
 use songmap_analysis::rhythm::BeatGrid;
 
@@ -85,7 +85,8 @@ impl TempoMap {
     }
 
     fn add_tempos(&mut self) {
-        // Each tempo makes up for the rounding of those before it, so that errors do not add up.
+        // Each tempo compensates for the rounding of the previous ones, so that errors do not
+        // accumulate.
         let mut reached_us = self.beats_s[0] * 1e6;
         for run in steady_runs(&self.beats_s, TOLERANCE_S, |period_s| period_s) {
             let end_us = self.beats_s[run.first + run.beat_count] * 1e6;
@@ -113,8 +114,8 @@ impl TempoMap {
     }
 }
 
-/// Counts back in the opening tempo. The earliest beat is made longer or shorter to start at 0,
-/// unless it is the song's first downbeat, which keeps its place if a bar can stand before it.
+/// Extends the beats back to time 0 at the opening tempo. The earliest beat is moved to 0, unless
+/// it is the song's first downbeat and there is room for a lead-in bar.
 fn from_the_start(detected: Vec<MetricBeat>) -> Vec<MetricBeat> {
     let [first, second, ..] = detected[..] else {
         let plain = |position: u8| MetricBeat {
@@ -147,8 +148,8 @@ mod tests {
 
     use super::*;
 
-    /// A stretch: the silence before it, its beats' length and drift, its metre, and its number of
-    /// beats.
+    /// Each passage has the silence before it, its beat period and drift, its metre, and its number
+    /// of beats.
     type Stretch = (f64, f64, f64, u8, u8);
 
     fn grid(first_position: u8, stretches: &[Stretch]) -> BeatGrid {

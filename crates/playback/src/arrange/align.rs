@@ -1,5 +1,5 @@
-//! Places a seam to the sample: first the attacks on its two sides are lined up, and then the
-//! waves.
+//! Aligns a seam to the sample by cross-correlation: first of the onset strength, then of the
+//! waveform.
 
 use songmap_analysis::numeric::{arg_max, dot};
 
@@ -7,21 +7,21 @@ use crate::engine::{SILENT, SampleSource, frames_in};
 
 /// About the error of two tracked beats together.
 const LARGEST_SHIFT_S: f64 = 0.04;
-/// The attacks of so much music on each side of the seam are compared.
+/// The duration that is compared on each side of the seam.
 const ONSET_CONTEXT_S: f64 = 1.5;
 const STEP_S: f64 = 0.001;
-/// An attack is the rise in level from so many steps to the next so many.
+/// Onset strength is the rise in level between two windows of this many steps.
 const ONSET_STEPS: usize = 6;
-/// Attacks that are less alike than this at their best say less than the beats do.
+/// Below this correlation, the tracked beats are more reliable than the onsets.
 const MIN_CORRELATION: f32 = 0.25;
-/// Half a wave at 125 Hz, and too little to hear as a fault in time.
+/// Half a period at 125 Hz, which is inaudible as a timing error.
 const LARGEST_WAVE_SHIFT_S: f64 = 0.004;
-/// Twice the crossfade's.
+/// Twice the crossfade's half-length.
 const WAVEFORM_CONTEXT_S: f64 = 0.05;
-/// What the largest shift loses against none, so that the nearest of equal matches wins.
+/// The penalty at the maximum shift, so that the nearest of equal matches wins.
 const SHIFT_PENALTY: f32 = 0.1;
 
-/// The time near `to_s` where the rhythm best carries on from `from_s`.
+/// Returns the time near `to_s` whose onsets best match those around `from_s`.
 pub(super) fn by_onsets_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
     let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
     let from = frames(from_s);
@@ -40,7 +40,7 @@ pub(super) fn by_onsets_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f6
     to as f64 / f64::from(song_samples.rate_hz())
 }
 
-/// The same for the waves, within a few milliseconds.
+/// Like [`by_onsets_s`] for the waveform, within a few milliseconds.
 pub(super) fn by_waveform_s(song_samples: &dyn SampleSource, from_s: f64, to_s: f64) -> f64 {
     let frames = |time_s| frames_in(time_s, song_samples.rate_hz());
     let from = frames(from_s);
@@ -53,14 +53,14 @@ pub(super) fn by_waveform_s(song_samples: &dyn SampleSource, from_s: f64, to_s: 
     (to + shift).max(0) as f64 / f64::from(song_samples.rate_hz())
 }
 
-/// In mono.
+/// Reads mono samples around `centre`.
 fn around(song_samples: &dyn SampleSource, centre: i64, reach: i64) -> Vec<f32> {
     let mut frames = vec![SILENT; 2 * reach as usize];
     song_samples.read(centre - reach, &mut frames);
     frames.iter().map(|[left, right]| left + right).collect()
 }
 
-/// One value a step, with a mean of 0. Differences of samples favour the treble, where attacks are
+/// One zero-mean value per step. Differencing the samples emphasises the treble, where attacks are
 /// sharpest.
 fn onset_strength(samples: &[f32], step: usize) -> Vec<f32> {
     let energy = |run: &[f32]| run.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
@@ -72,7 +72,8 @@ fn onset_strength(samples: &[f32], step: usize) -> Vec<f32> {
     rises.iter().map(|rise| rise - mean).collect()
 }
 
-/// How far from the middle of `field` the shorter `pattern` fits best, and the correlation there.
+/// Returns the offset from the middle of `field` at which `pattern` matches best, and the
+/// normalised correlation there.
 fn best_shift(pattern: &[f32], field: &[f32]) -> (i64, f32) {
     let leeway = (field.len() - pattern.len()) as i64 / 2;
     let pattern_length = dot(pattern, pattern).sqrt();

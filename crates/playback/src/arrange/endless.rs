@@ -1,4 +1,4 @@
-//! Keeps the song going by jumping along its best seams.
+//! Plays the song endlessly by taking random jumps at its best seams.
 
 use songmap_audio::support::Span;
 
@@ -8,13 +8,13 @@ use super::{ArrangeError, ArrangedPlan, Arranger, SeamQuality};
 const LENGTH_S: f64 = 24.0 * 3600.0;
 /// Enough for variety, and few enough to align at once.
 const JUMPS_USED: usize = 48;
-/// Jumps whose ends are this near each other are variants of one.
+/// Jumps whose ends are this close count as duplicates.
 const SAME_JUMP_S: f64 = 6.0;
 /// A shorter jump sounds like a stuck record.
 const SHORTEST_JUMP_S: f64 = 6.0;
 /// The music plays on at least this long between jumps.
 const SHORTEST_PIECE_S: f64 = 5.0;
-/// A piece lasts up to this much longer, by chance, before the next jump is taken.
+/// The maximum random extra time before the next jump.
 const LONGEST_WAIT_S: f64 = 45.0;
 
 impl Arranger {
@@ -41,8 +41,8 @@ impl Arranger {
         Ok(self.through(Span::new(0.0, self.song_samples.duration_s()), seams))
     }
 
-    /// Jumps in the order in which they leave. Each lands well before the last leaves, so none is a
-    /// dead end.
+    /// Selects jumps, sorted by their source time. Each lands well before the last source, so that
+    /// none is a dead end.
     fn circuit(&self, worst: SeamQuality) -> Option<Vec<Jump>> {
         let mut jumps: Vec<Jump> = Vec::new();
         for jump in &self.jumps.by_cost {

@@ -1,14 +1,14 @@
-//! The candidates for a seam: the best jump from each region of the song to each other.
+//! Lists the candidate seams: the best jump from each region of the song to each other region.
 
 use songmap_audio::support::{Progress, Result};
 
 use super::seam::Jump;
 use super::similarity::SeamScorer;
 
-/// A region is one bar. In a long song only so many at each end are, since a short version needs a
-/// fine choice there.
+/// This many bars at each end of the song are one region each, since a short version needs a fine
+/// choice there.
 const FINE_BARS: usize = 48;
-/// The bars between those share at most so many regions, which bounds the work of a plan.
+/// The bars in between share at most this many regions, which bounds the search.
 const COARSE_REGIONS: usize = 128;
 
 pub(super) struct Jumps {

@@ -1,9 +1,9 @@
-//! The song at another length or in another order, cut where it repeats.
+//! Rearranges a song to another length or order, cutting where the music repeats.
 //!
-//! An [`Arrangement`] is what the user asks for. An [`Arranger`], made once for a song, answers
-//! with [`ArrangedPlan`] plans for the engine. `similarity` and `singer` judge a seam, `jumps` lists the candidates,
-//! `fit`, `order` and `endless` choose among them, and `align` places the chosen ones to the
-//! sample.
+//! An [`Arrangement`] is a request. An [`Arranger`], built once per song, answers it with an
+//! [`ArrangedPlan`] for the engine. `similarity` and `singer` score a seam, `jumps` lists the
+//! candidates, `fit`, `order` and `endless` choose among them, and `align` refines the chosen ones
+//! to the sample.
 
 mod align;
 mod endless;
@@ -39,23 +39,23 @@ use crate::engine::{Plan, SampleSource};
 const SHORTEST_FIT_S: f64 = 10.0;
 /// A plan that starts or ends in the middle of the song does so without a click.
 const EDGE_FADE_S: f64 = 0.01;
-/// Of the silence before a song and after it, a version of another length keeps so much.
+/// The silence that a fitted version keeps before and after the music.
 const SILENCE_BEFORE_S: f64 = 0.3;
 const SILENCE_AFTER_S: f64 = 1.0;
 const LONGEST_FADE_S: f64 = 4.0;
-/// Of a faded version's length.
+/// The fade's fraction of the total length.
 const FADE_SHARE: f64 = 0.25;
 
-/// What the user asks for. All times are the song's, so it outlives a change of level or method.
+/// A requested arrangement. All times are song times, so it is independent of level and method.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Arrangement {
-    /// The opening, the true ending, and the least audible way between them.
+    /// Keeps the opening and the ending, and joins them with the least audible seams.
     FitRequest(FitRequest),
-    /// These stretches in this order. Each seam slides to the best beat nearby.
+    /// Plays these spans in order. Each seam moves to the best nearby beat.
     Order(Vec<Span>),
-    /// The start of the song, faded out: what is left to offer where there is [`ArrangeError`].
+    /// The start of the song with a fade-out: the fallback if fitting fails.
     Fade { length_s: f64 },
-    /// A day's worth of jumps along the best seams. Another seed takes another way.
+    /// 24 hours of random jumps at the best seams.
     Endless { seed: u64 },
 }
 
@@ -67,7 +67,7 @@ pub struct FitRequest {
     pub leave_out: Vec<Span>,
 }
 
-/// A plan with the verdict on its seams. Seam n lies between pieces n and n + 1.
+/// A plan with its scored seams. Seam n lies between pieces n and n + 1.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ArrangedPlan {
     pub plan: Plan,
@@ -95,11 +95,11 @@ pub enum ArrangeError {
     Empty,
 }
 
-/// Knows where one song can be cut. Make it off the window's thread, and again when the grid
-/// changes; after that an answer is quick enough to follow a drag.
+/// Plans arrangements of one song. Building it is slow, so do that off the UI thread, and again
+/// when the beats change. Planning is fast enough to follow a drag.
 pub struct Arranger {
     song_samples: Arc<dyn SampleSource>,
-    /// The limit of a plan, which may be played faster or slower.
+    /// The maximum duration of a plan.
     pub longest_s: f64,
     /// From the first sound to the last.
     music: Span,
@@ -189,7 +189,8 @@ impl Arranger {
     fn seam(&mut self, jump: &Jump) -> Seam {
         let align = || {
             let song_samples = &*self.song_samples;
-            // A grid that was fitted to the whole song knows better than a few seconds of attacks.
+            // A constant grid fitted to the whole song is more accurate than a few seconds of
+            // onsets.
             let near_s = if self.similarity.share_one_grid(jump.beats) {
                 jump.to_s
             } else {
@@ -224,7 +225,7 @@ impl Arranger {
 }
 
 impl ArrangedPlan {
-    /// That of the worst seam.
+    /// The quality of the worst seam.
     pub fn quality(&self) -> SeamQuality {
         let qualities = self.seams.iter().map(Seam::quality);
         qualities.max().unwrap_or(SeamQuality::Good)

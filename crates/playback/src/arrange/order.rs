@@ -1,12 +1,12 @@
-//! Plays stretches of the song in the user's order.
+//! Plays spans of the song in the user's order.
 
 use songmap_audio::support::Span;
 
 use super::seam::Jump;
 use super::{ArrangeError, ArrangedPlan, Arranger, Seam};
 
-/// Each end of a seam slides by at most so many beats, which lets any two places in a bar of five
-/// meet.
+/// Each end of a seam may move by this many beats, enough to match any two positions in a bar of
+/// five.
 const SLIDE_BEATS: f64 = 2.5;
 /// And by at most this share of its piece, so that the two ends of a piece never cross.
 const SLIDE_SHARE: f64 = 0.35;
@@ -15,7 +15,7 @@ const SLIDE_COST: f32 = 0.04;
 /// For each beat that the two ends together add or take away. It outweighs any mismatch, so no
 /// section loses a bar.
 const LENGTH_COST: f32 = 2.0;
-/// Stretches this near to touching are one.
+/// Spans that are this close to touching are joined.
 const TOUCHING_S: f64 = 0.002;
 /// For a seam that has no beats to join.
 const OFF_BEAT_MISMATCH: f32 = 1.0;
@@ -77,7 +77,7 @@ impl Arranger {
     }
 }
 
-/// Within the song, and with no seam between stretches that follow each other in it.
+/// Clips the spans to the song, and joins those that are contiguous in it.
 pub fn joined(spans: &[Span], duration_s: f64) -> Vec<Span> {
     let mut pieces: Vec<Span> = spans
         .iter()

@@ -1,8 +1,8 @@
-//! A cut, and how well it is hidden.
+//! Seams, the jumps they come from, and their quality.
 
 use serde::{Deserialize, Serialize};
 
-/// The music leaves the song at one time and comes back in at another.
+/// A cut from one time of the song to another.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Seam {
     pub from_s: f64,
@@ -12,7 +12,7 @@ pub struct Seam {
     pub mismatch: f32,
 }
 
-/// From one beat to another with the same place in the bar, by the grid or else by the repeats.
+/// A candidate seam between two beats at the same position in the bar.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Jump {
     /// From and to.
@@ -20,12 +20,12 @@ pub(super) struct Jump {
     pub from_s: f64,
     pub to_s: f64,
     pub mismatch: f32,
-    /// What a plan is charged for it.
+    /// Its cost in the search.
     pub cost: f32,
 }
 
 impl Jump {
-    /// What it adds to a plan's length: less than 0 for a jump ahead.
+    /// The time it adds to a plan; negative for a forward jump.
     pub fn gain_s(&self) -> f64 {
         self.from_s - self.to_s
     }
@@ -38,7 +38,7 @@ pub enum SeamQuality {
     Good,
     /// It joins related music, or it cuts into a sung line.
     Fair,
-    /// It is likely to be heard.
+    /// It is probably audible.
     Poor,
 }
 

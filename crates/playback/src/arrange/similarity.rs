@@ -1,4 +1,5 @@
-//! How audible a jump from one beat to another would be.
+//! Scores how audible a jump between two beats would be, from the distance between beat-synchronous
+//! chroma, MFCC and loudness features around them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,14 +18,13 @@ use super::singer::VocalContinuity;
 /// The weights of the beats on one side of a seam, from the nearest outwards: two bars, of which
 /// the first counts most.
 const CONTEXT: [f32; 8] = [4.0, 3.0, 2.0, 2.0, 1.0, 1.0, 1.0, 1.0];
-/// If the music before two beats is the same, the song itself makes the step that the seam makes.
-/// If the music after them is, the listener gets what was coming. Either hides a seam, so the
-/// better side counts for more.
+/// The weight of the better-matching side. If the music before the two beats matches, the
+/// transition occurs in the song itself; if the music after them matches, the listener hears the
+/// expected continuation. Either one hides a seam.
 const BETTER_SIDE_SHARE: f32 = 0.65;
 
-/// A descriptor's share in the distance between two beats, and the least spread that it is taken to
-/// have over a song. Without that, differences too small to hear would be blown up in a song that
-/// hardly changes.
+/// A feature's weight in the distance, and a floor on its standard deviation. The floor keeps
+/// inaudible differences from being amplified in a song that hardly changes.
 struct FeatureWeight {
     share: f32,
     min_spread: f32,
@@ -43,21 +43,21 @@ const LOUDNESS: FeatureWeight = FeatureWeight {
     min_spread: 3.0,
 };
 const CEPSTRAL_COEFFICIENTS: usize = 20;
-/// Sound is described for each half of a beat, which tells rhythms apart.
+/// Timbre is computed per half beat, which distinguishes rhythms.
 const PARTS_PER_BEAT: usize = 2;
 const RANGE_DB: f32 = 60.0;
 
 /// What any seam costs, so that one fair seam and two good ones come out about even.
 const SEAM_COST: f32 = 0.3;
 const MISMATCH_COST: f32 = 2.0;
-/// On top, for a seam that is likely to be heard: two fair ones are better than one of those.
+/// Added for a poor seam, so that two fair seams are preferred.
 const POOR_COST: f32 = 1.5;
 /// Chords and phrases change on bar lines, so a change there is expected. On the backbeat it also
 /// falls on the snare.
 const MID_BAR_COST: f32 = 0.25;
 /// For each end of a seam that lies inside a section, and so only a tie-breaker between good ones.
 const MID_SECTION_COST: f32 = 0.06;
-/// For a seam that surely cuts into a sung line. Two seams that spare the singer are better.
+/// For a seam that certainly cuts a sung line. Two seams that avoid the singing cost less.
 const CUT_LINE_COST: f32 = 1.2;
 const HELD_NOTE_COST: f32 = 0.15;
 /// A section's edge this near a beat is on it.
@@ -129,7 +129,7 @@ impl SeamScorer {
         later: usize,
         distance_at: impl Fn(usize) -> f32,
     ) -> f32 {
-        /// A side with nothing to compare is as good as one picked at random.
+        /// The distance beyond the ends of the song: that of two random beats.
         const UNKNOWN: f32 = 1.0;
         let total_weight: f32 = CONTEXT.iter().sum();
         let mut before = 0.0;
@@ -169,13 +169,13 @@ impl SeamScorer {
         )
     }
 
-    /// The jump, or one that lands a beat or two away if the music clearly repeats there instead.
-    /// That is so where the bars between its ends were miscounted.
+    /// Moves a jump's target by a few beats if the music clearly matches better there, which
+    /// happens when the bars in between were miscounted.
     pub fn refined(&self, jump: Jump) -> Jump {
         /// The beats on each side that are compared, and how far a landing may move.
         const CONTEXT_BEATS: isize = 16;
         const MAX_SHIFT_BEATS: isize = 3;
-        /// The other landing's distance must be below this share.
+        /// The new target's distance must be below this fraction of the old one's.
         const MAX_DISTANCE_RATIO: f32 = 0.8;
         let (from, to) = jump.beats;
         let beat = |near: usize, by: isize| {
@@ -188,11 +188,11 @@ impl SeamScorer {
                 (-CONTEXT_BEATS..CONTEXT_BEATS).filter_map(distance),
             ))
         };
-        // One more is looked at: a landing that is only on the way to a repeat is none.
+        // Searches one beat further, to reject a minimum that lies on the edge of the range.
         let landings =
             (-MAX_SHIFT_BEATS - 1..=MAX_SHIFT_BEATS + 1).filter_map(|shift| beat(to, shift));
         let is_near = |landing: usize| landing.abs_diff(to) <= MAX_SHIFT_BEATS as usize;
-        // Near the diagonal everything is alike.
+        // Beats near the source are trivially similar.
         let landings = landings.filter(|landing| landing.abs_diff(from) > CONTEXT.len());
         let distances = landings.map(|landing| (landing, mean_distance(landing)));
         match distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
@@ -205,9 +205,10 @@ impl SeamScorer {
         }
     }
 
-    /// That of a seam's change of tempo. There is none if the song itself changes so at either end.
+    /// The mismatch from a tempo change at the seam. It is 0 if the song itself has that change at
+    /// either end.
     fn tempo_mismatch(&self, from: usize, to: usize) -> f32 {
-        /// A seam is fair at best with a change by this share, which most listeners notice.
+        /// Most listeners notice a tempo change of this fraction, so such a seam is at best fair.
         const AUDIBLE_CHANGE: f64 = 0.04;
         let last = self.beats_s.len() - 1;
         let period_s = |first: usize, end: usize| {

@@ -1,4 +1,5 @@
-//! Whether a jump spares the singer: it falls in a rest, or joins the same place of the same words.
+//! Estimates whether a jump cuts a sung line. It does not if it falls in a rest, or joins the same
+//! place in the same words.
 
 use std::sync::Arc;
 
@@ -10,16 +11,16 @@ use songmap_audio::support::Span;
 const TOLERANCE_S: f64 = 0.08;
 /// The words are compared this far to each side of a seam: about half a line.
 const COMPARED_S: f64 = 1.2;
-/// At this likeness, two places are as likely to have the same words as not.
+/// At this similarity, the probability of the same words is 0.5.
 const SAME_WORDS_SIMILARITY: f32 = 0.5;
-/// A likeness this much higher makes the odds e times better.
+/// The increase in similarity that multiplies the odds by e.
 const SIMILARITY_UNIT: f32 = 0.05;
 
 #[derive(Default)]
 pub(super) struct VocalContinuity {
     voice: Arc<VocalFeatures>,
     beats_s: Vec<f64>,
-    /// For each beat, the chance that a line runs across it.
+    /// For each beat, the probability that a sung line crosses it.
     in_line: Vec<f32>,
 }
 

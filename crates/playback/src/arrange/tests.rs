@@ -322,7 +322,7 @@ fn a_seam_that_changes_the_tempo_is_not_good() {
 #[test]
 fn where_the_bars_are_miscounted_the_repeats_settle_the_seam() {
     let mut similarity = arranger_for(&SONG, true).similarity;
-    // As if a bar of two had been heard after the first chorus.
+    // As if a bar of two had been detected after the first chorus.
     for place in &mut similarity.bar_positions[78..] {
         *place = (*place + 1) % 4 + 1;
     }

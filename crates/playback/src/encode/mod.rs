@@ -1,4 +1,4 @@
-//! Sound files that can be sent: FLAC and Opus by ourselves, MP3 and M4A through ffmpeg.
+//! Encodes compressed audio: FLAC and Opus directly, MP3 and M4A through ffmpeg.
 
 mod flac;
 mod opus;
@@ -59,7 +59,7 @@ pub struct EncoderInput<'a> {
     pub chapters: Vec<Chapter>,
     /// For Opus, MP3 and M4A.
     pub quality: Bitrate,
-    /// Hands all the frames to a sink.
+    /// Sends all frames to a sink.
     pub play: &'a mut dyn FnMut(Sink) -> Result<()>,
 }
 

@@ -1,4 +1,4 @@
-//! MP3 and M4A. Their encoders' licences keep them out of the program.
+//! Encodes MP3 and M4A with ffmpeg, since their encoders' licences prevent bundling.
 
 use std::fs::{self, File};
 use std::io::{self, Write};

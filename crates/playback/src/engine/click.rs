@@ -13,7 +13,7 @@ const BEAT_LEVEL: f32 = 0.6;
 /// A count-in where no metre was found.
 const USUAL_BEATS_PER_BAR: usize = 4;
 
-/// A beat on the spliced sound.
+/// A beat in the spliced audio.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Tick {
     pub frame: f64,
@@ -21,7 +21,7 @@ pub(super) struct Tick {
     pub bar_position: Option<u8>,
 }
 
-/// One bar of clicks that leads up to a place on the spliced sound.
+/// One bar of clicks that leads up to a position in the spliced audio.
 pub(super) struct CountInBar {
     pub start: f64,
     pub end: f64,
@@ -29,9 +29,9 @@ pub(super) struct CountInBar {
 }
 
 impl CountInBar {
-    /// Carries the beats that follow `end` backwards for a bar, so that the music comes in on time
-    /// even in the middle of one. A beat up to `slack` before `end` is taken to be on it. `None`
-    /// where there are no beats to go by.
+    /// Extrapolates the beats after `end` backwards for one bar, so that the music enters on time
+    /// even in mid-bar. A beat up to `slack` before `end` counts as on it. `None` if there are no
+    /// beats.
     pub fn before(end: f64, ticks: &[Tick], slack: f64) -> Option<Self> {
         /// Enough to hold a whole bar, and few enough to have one tempo.
         const CONTEXT_BEATS: usize = 13;

@@ -1,6 +1,8 @@
-//! Reads a stream faster or slower through a windowed sinc: for a shift of pitch, and for a device
-//! at another rate. Its step can change while it runs, and it looks ahead by a third of a
-//! millisecond where the analysis's resampler would hold back more than twenty.
+//! A variable-rate windowed-sinc resampler, for pitch shifting and for devices at another sample
+//! rate.
+//!
+//! Its ratio can change while it runs. Its latency is 0.3 ms, where the analysis's FFT resampler
+//! has more than 20 ms.
 
 use std::f64::consts::PI;
 
@@ -10,10 +12,10 @@ const TAPS: usize = 32;
 /// The taps before the one that a position falls on.
 const TAPS_BEFORE: usize = TAPS / 2 - 1;
 const PHASES: usize = 1024;
-/// Of the band that is left when reading faster: the rest is the filter's slope.
+/// When downsampling, the pass band as a fraction of the new Nyquist frequency.
 const PASS_BAND: f64 = 0.92;
-/// The filter is kept while its cutoff is off by no more than this, so that a glide does not keep
-/// remaking it.
+/// The kernels are rebuilt only when the cutoff changes by more than this, so that a glide stays
+/// cheap.
 const CUTOFF_TOLERANCE: f64 = 0.02;
 
 pub struct SincResampler {
@@ -59,7 +61,7 @@ impl SincResampler {
         }
     }
 
-    /// The input that it holds, from the place of its next output on.
+    /// The buffered input after the position of the next output frame.
     pub(super) fn frames_ahead(&self) -> f64 {
         self.waiting.len() as f64 - TAPS_BEFORE as f64 - self.position
     }

@@ -1,4 +1,4 @@
-//! A crossfade that keeps the loudness even, however alike the two sounds are.
+//! A crossfade that keeps the power constant for any correlation between the two signals.
 
 use std::f32::consts::PI;
 
@@ -13,7 +13,7 @@ use super::Frame;
 /// equal-power one for unrelated ones.
 pub(super) fn crossfade(leaving: &[Frame], entering: &mut [Frame]) {
     debug_assert_eq!(leaving.len(), entering.len());
-    // Sounds that cancel would need a gain without bound, and are left to dip.
+    // Negative correlation would need unbounded gain, so the level is allowed to dip.
     let similarity = correlation(leaving.as_flattened(), entering.as_flattened()).max(0.0);
     let len = leaving.len() as f32;
     for (index, (old, new)) in leaving.iter().zip(entering).enumerate() {
@@ -24,7 +24,7 @@ pub(super) fn crossfade(leaving: &[Frame], entering: &mut [Frame]) {
     }
 }
 
-/// From −1 to 1. Silence counts as like anything, since fading from it needs no lift.
+/// From −1 to 1. Silence counts as fully correlated, since fading from it needs no gain.
 fn correlation(a: &[f32], b: &[f32]) -> f32 {
     let scale = dot(a, a).sqrt() * dot(b, b).sqrt();
     if scale > 0.0 { dot(a, b) / scale } else { 1.0 }

@@ -1,4 +1,4 @@
-//! Keeps peaks within full scale. Stretching and the click lift those of a loud song well above it.
+//! A peak limiter. Time stretching and the click push a loud song well above full scale.
 
 use super::Frame;
 
@@ -20,7 +20,7 @@ impl Limiter {
         }
     }
 
-    /// While it is not `engaged` it only lets go, and then leaves the samples exactly as they are.
+    /// While not `engaged`, it only releases, and then passes the samples unchanged.
     pub fn apply(&mut self, frames: &mut [Frame], engaged: bool) {
         /// A step of 0.001 dB.
         const INAUDIBLE: f32 = 1e-4;

@@ -1,4 +1,4 @@
-//! Hearing less of the singer, or only the bass.
+//! Practice filters: centre cancellation to reduce the singer, and a low-pass for the bass.
 
 use std::f64::consts::PI;
 

@@ -1,9 +1,10 @@
-//! The sound engine: a song, a [`Plan`] and the [`Practice`] settings in, samples stamped with song
-//! time out.
+//! The audio engine: turns a song, a [`Plan`] and the [`Practice`] settings into timestamped
+//! samples.
 //!
-//! The player feeds it to the device and `render` to a file, so what is exported is what was heard.
-//! Sound flows from a [`SampleSource`] through the `splicer`, which joins the plan's pieces, and the `stretcher`,
-//! which stretches and filters, to the `transport`, which loops, counts in, and adds the click.
+//! Playback and rendering both use it, so an export sounds as it did in the window. Audio flows
+//! from a [`SampleSource`] through the `splicer`, which joins the plan's clips, and the
+//! `stretcher`, which time-stretches and filters, to the `transport`, which loops, counts in and
+//! adds the click.
 
 mod click;
 mod converter;

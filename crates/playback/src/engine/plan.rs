@@ -1,25 +1,25 @@
-//! What is played: pieces of the song in an order.
+//! An edit decision list: the clips of the song to play, in order.
 
 use serde::{Deserialize, Serialize};
 use songmap_audio::MAX_DURATION_S;
 use songmap_audio::support::{Error, Result, Span, clock};
 
-/// Pieces of a song, played one after the other with a crossfade at each seam.
+/// Clips of a song, played in sequence with a crossfade at each seam.
 ///
-/// *Plan time* counts the seconds of the result from 0, at the plan's own speed. Practice does not
-/// change it.
+/// *Plan time* is the time in the result, at the plan's own speed. The practice speed does not
+/// affect it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
     /// In song time.
     pub pieces: Vec<Span>,
-    /// Near 1: it takes up what the pieces lack of an exact length.
+    /// Close to 1. It stretches the clips to an exact length.
     pub speed: f64,
     pub fade_in_s: f64,
     pub fade_out_s: f64,
 }
 
 impl Plan {
-    /// One stretch of the song, untouched.
+    /// Plays one span of the song unchanged.
     pub fn of(span: Span) -> Self {
         Self {
             pieces: vec![span],

@@ -1,4 +1,4 @@
-//! How it is played: the settings of someone who plays along.
+//! The settings for playing along: speed, pitch, mix, click and speed trainer.
 
 use std::ops::RangeInclusive;
 
@@ -33,7 +33,7 @@ pub enum CountIn {
     #[default]
     Never,
     BeforePlaying,
-    /// Before playing, and each time that a loop comes round.
+    /// Before playing, and before each repetition of a loop.
     EachRound,
 }
 

@@ -1,5 +1,4 @@
-//! A song's samples, readable at any place: in 16 bits for playing, and at full depth for
-//! rendering.
+//! Random access to a song's samples: in 16 bits for playback, and in floating point for rendering.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};

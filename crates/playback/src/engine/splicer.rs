@@ -1,4 +1,4 @@
-//! A plan's pieces joined into one stretch of sound, still at the song's own speed.
+//! Joins a plan's clips into one signal with crossfades, at the song's own speed.
 
 use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
@@ -12,14 +12,14 @@ use super::crossfade::crossfade;
 use super::samples::overlap;
 use super::{Frame, Plan, SILENT, SampleSource, frames_in};
 
-/// Half of a seam's crossfade. The whole spans two waves of the lowest bass, and is too short to
-/// double a note.
+/// The whole crossfade spans two periods of the lowest bass note, and is too short to double a
+/// note.
 const HALF_CROSSFADE_S: f64 = 0.025;
 /// Aligning a seam moves it a little off its beat. A beat this near before a piece's edge counts as
 /// on the edge.
 const BEAT_TOLERANCE_S: f64 = 0.08;
 
-/// A piece, in frames.
+/// A clip's position and length, in frames.
 #[derive(Clone, Copy)]
 struct Clip {
     in_plan: i64,
@@ -32,7 +32,7 @@ pub(super) struct Splicer {
     clips: Vec<Clip>,
     fade_in_frames: i64,
     fade_out_frames: i64,
-    /// The last seam that was mixed: the cut that it leads into, and its sound.
+    /// Caches the last crossfade: the index of the clip it leads into, and its samples.
     mixed_seam: Option<(usize, Vec<Frame>)>,
 }
 
@@ -64,7 +64,7 @@ impl Splicer {
         self.clips.last().map_or(0, |clip| clip.in_plan + clip.len)
     }
 
-    /// The beats that the pieces take along, in order.
+    /// Maps the song's beats into the spliced audio.
     pub fn ticks(&self, beats: &[Beat]) -> Vec<Tick> {
         let rate_hz = self.song_samples.rate_hz();
         let frame_of = |beat: &Beat| frames_in(beat.time_s, rate_hz);

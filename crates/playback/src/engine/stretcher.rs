@@ -1,4 +1,4 @@
-//! Reads the spliced sound at a speed and a pitch, and through a mix.
+//! Reads the spliced audio at a given speed and pitch, and applies the mix filter.
 
 use super::mix::MixFilter;
 use super::splicer::Splicer;
@@ -9,8 +9,8 @@ use super::{Frame, Mix, SILENT};
 /// The window and step of Signalsmith Stretch's default preset.
 const WINDOW_S: f64 = 0.12;
 pub(super) const STEPS_PER_WINDOW: usize = 4;
-/// Changes up to these, such as the steps of a drag, are made in the running stretcher, where they
-/// glide. That takes half a window to be heard, so a larger change starts it afresh.
+/// Smaller changes, such as the steps of a drag, are applied to the running stretcher. That takes
+/// half a window to be audible, so larger changes restart it.
 const LARGEST_SPEED_GLIDE: f64 = 0.031;
 const LARGEST_SHIFT_GLIDE: f64 = 0.26;
 
@@ -52,7 +52,7 @@ impl Processing {
 pub(super) struct Stretcher {
     rate_hz: u32,
     processing: Processing,
-    /// The frame of the spliced sound that the next output stands for.
+    /// The position in the spliced audio of the next output frame.
     position: f64,
     #[cfg(feature = "stretch")]
     time_stretcher: TimeStretcher,
@@ -75,7 +75,7 @@ impl Stretcher {
         self.processing
     }
 
-    /// Gets ready to sound from `position` at once, by running up to it unheard for one window.
+    /// Restarts at `position`. One window of discarded pre-roll makes the output valid immediately.
     pub fn start(&mut self, splicer: &mut Splicer, position: f64, processing: Processing) {
         self.glide_to(processing);
         #[cfg(feature = "stretch")]

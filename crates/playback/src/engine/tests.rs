@@ -1,4 +1,4 @@
-//! The engine on tones and drums, measured from its output alone.
+//! Tests the engine on tones and drums, by measuring its output.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Moves through a plan: seeks, loops, the count-in and the trainer, with the click on top.
+//! The transport: seeking, looping, count-in, speed trainer and click.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -21,16 +21,15 @@ const CHANGE_FADE_S: f64 = 0.016;
 /// A jump that lands this soon after a beat still gets that beat's click.
 const LATE_CLICK_S: f64 = 0.02;
 
-/// What a run of frames stands for.
+/// The timestamp of a block of output frames.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct PlaybackStamp {
     /// The plan time of the first frame. For the whole song that is song time;
     /// [`Plan::song_time_s`] gives it for any other plan.
     pub plan_s: f64,
-    /// Seconds of plan time to one second of sound, which is the speed of practice or of the
-    /// trainer.
+    /// Seconds of plan time per second of output: the practice or trainer speed.
     pub speed: f64,
-    /// How often the loop has come round.
+    /// The number of completed loop repetitions.
     pub round: u32,
     /// Plan time stands still meanwhile.
     pub is_counting_in: bool,
@@ -43,22 +42,23 @@ pub struct Engine {
     plan_speed: f64,
     ticks: Vec<Tick>,
     practice: Practice,
-    /// The frame of the spliced sound that sounds next. It is never rounded, so a loop cannot drift.
+    /// The position in the spliced audio of the next frame. It is fractional, so that a loop cannot
+    /// drift.
     position: f64,
     looped: Option<Range<f64>>,
     round: u32,
     count_in: Option<CountInBar>,
-    /// The first tick, of the count or else of the spliced sound, that has not been passed.
+    /// The index of the next tick, in the count-in if there is one, and otherwise in `ticks`.
     next_tick: usize,
     stretcher: Stretcher,
-    /// Crossfaded sound that is due before the stretcher's next.
+    /// Crossfaded frames to output before reading the stretcher again.
     faded: VecDeque<Frame>,
     metronome: Metronome,
     limiter: Limiter,
 }
 
 impl Engine {
-    /// Stands at the start of the plan. Without a pulse the grid gives neither click nor count-in.
+    /// Starts at the beginning of the plan. A grid without a pulse gives no click or count-in.
     pub fn new(
         song_samples: Arc<dyn SampleSource>,
         plan: &Plan,
@@ -100,8 +100,8 @@ impl Engine {
         self.find_next_tick(0.0);
     }
 
-    /// Fills the start of `output`, at least one frame and up to the next turn of events. Returns
-    /// how many frames that was, and what they stand for.
+    /// Fills `output` up to the end of the loop or count-in, with at least one frame. Returns the
+    /// number of frames and their timestamp.
     pub fn render(&mut self, output: &mut [Frame]) -> (usize, PlaybackStamp) {
         self.handle_event();
         let stamp = PlaybackStamp {
@@ -141,7 +141,7 @@ impl Engine {
         }
     }
 
-    /// Where the music stands, which during a count-in is where it will come in.
+    /// The music's position, which during a count-in is where it will enter.
     fn music_position(&self) -> f64 {
         self.count_in
             .as_ref()
@@ -210,7 +210,7 @@ impl Engine {
         self.faded = entering.into();
     }
 
-    /// Takes in the ticks that were due up to `late_s` ago. A count-in keeps its own ticks.
+    /// Includes ticks that were due up to `late_s` ago. A count-in has its own ticks.
     fn find_next_tick(&mut self, late_s: f64) {
         if self.count_in.is_none() {
             let earliest = self.position - late_s * f64::from(self.rate_hz);
@@ -255,7 +255,7 @@ impl Engine {
     }
 }
 
-/// What is done to it while it plays. Each takes effect with the next frame.
+/// Controls for use during playback. Each takes effect at the next frame.
 impl Engine {
     /// Goes to a time of the plan after a pause, with the count-in if one is wanted.
     pub fn start(&mut self, plan_s: f64) {
@@ -269,7 +269,7 @@ impl Engine {
         self.go_to(self.frame_at(plan_s), false);
     }
 
-    /// Moves by so much plan time from the frame that is due, and so keeps the beat.
+    /// Moves by `by_s` of plan time relative to the next frame, which preserves the beat.
     pub fn jump(&mut self, by_s: f64) {
         self.seek(self.plan_time_s() + by_s);
     }
@@ -311,8 +311,8 @@ impl Engine {
         if self.count_in.is_some() || self.stretcher.processing() == processing {
             return;
         }
-        // The stretcher has run ahead by what is faded, and would take that much along at the old
-        // speed.
+        // If crossfaded frames are pending, the stretcher is ahead of `position`, and gliding would
+        // leave it out of step.
         if self.faded.is_empty() && self.stretcher.processing().can_glide_to(processing) {
             self.stretcher.glide_to(processing);
         } else {

@@ -1,5 +1,5 @@
-//! Which sound is being heard. The feeder says what each frame stands for, and the speaker when it
-//! is due.
+//! Tracks which position is audible now. The feeder logs the timestamp of each block, and the audio
+//! callback publishes when its frames reach the output.
 
 use std::collections::VecDeque;
 use std::sync::atomic::AtomicU64;
@@ -9,13 +9,13 @@ use std::time::{Duration, Instant};
 
 use crate::engine::PlaybackStamp;
 
-/// More than the sound on its way through the slowest wireless speaker.
+/// Longer than the latency of the slowest wireless speaker.
 const LOG_DURATION_S: f64 = 3.0;
 
 pub(super) struct PlaybackClock {
     epoch: Instant,
-    /// How many frames the speaker has taken, and the millisecond at which the next will be heard.
-    /// They share one word so that the callback need not lock, and both wrap around.
+    /// The number of frames that the device has consumed, and the millisecond at which the next is
+    /// audible. They share one atomic word so that the callback needs no lock. Both wrap around.
     taken: AtomicU64,
     log: Mutex<StampLog>,
 }
@@ -29,9 +29,9 @@ struct StampLog {
 /// A run of frames, up to the next entry.
 #[derive(Clone, Copy)]
 pub(super) struct StampEntry {
-    /// Counted as the speaker does.
+    /// In the device's frame count.
     pub first_frame: u32,
-    /// That of the last move before it.
+    /// The serial number of the last reposition before it.
     pub serial: u32,
     pub stamp: PlaybackStamp,
 }
@@ -45,8 +45,8 @@ impl PlaybackClock {
         }
     }
 
-    /// Starts counting frames from 0 for another stream. Until that is heard, the time stays where
-    /// it was.
+    /// Restarts the frame count for a new stream. The reported time holds until that stream is
+    /// audible.
     pub fn restart(&self, device_rate_hz: u32) {
         let mut log = self.log();
         let last = self.audible_entry(&log).map(|entry| StampEntry {
@@ -75,8 +75,8 @@ impl PlaybackClock {
         self.taken.store(word, SeqCst);
     }
 
-    /// `None` until the move with this serial is heard. The time never runs past what the speaker has taken, so it
-    /// stops when the device does.
+    /// `None` until the reposition with this serial is audible. The time never passes what the
+    /// device has consumed, so it stops if the device does.
     pub fn audible_stamp(&self, serial: u32) -> Option<PlaybackStamp> {
         let entry = self.audible_entry(&self.log())?;
         (entry.serial == serial).then_some(entry.stamp)

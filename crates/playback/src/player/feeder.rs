@@ -1,4 +1,4 @@
-//! Runs the engine as the player says, and keeps the ring buffer just full enough.
+//! Runs the engine on a worker thread, and keeps the ring buffer just full enough.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -13,11 +13,11 @@ use super::clock::{PlaybackClock, StampEntry};
 use super::speaker::AudioCallback;
 use crate::engine::{Engine, Frame, Plan, Practice, SILENT, SincResampler, frames_in};
 
-/// What the device is to ask for at once. It holds two of these, which with the ring is how late a
-/// seek is heard.
+/// The buffer size requested from the device. It holds two buffers, which together with the ring
+/// determine the seek latency.
 pub(super) const PERIOD_S: f64 = 0.021;
-/// The ring holds one of the device's requests and this much more. It is how late this thread may
-/// wake without a dropout, and it delays every seek and change.
+/// The ring holds one device request plus this margin. It is how late this thread may wake without
+/// a dropout, and it adds to the latency.
 const MARGIN_S: f64 = 0.023;
 /// Room for a device that asks for very much at once.
 const CAPACITY_S: f64 = 2.0;
@@ -40,9 +40,10 @@ pub(super) enum PlayerMessage {
 /// In plan time.
 pub(super) enum Reposition {
     Start(f64),
-    /// With the loop that holds after it. Sent apart, the old loop could catch the move in between.
+    /// Carries the new loop, because if that were sent separately the old loop could capture the
+    /// seek.
     Seek(f64, Option<Span>),
-    /// By so much, and likewise with the loop.
+    /// A relative move, also with the new loop.
     Jump(f64, Option<Span>),
     /// `None` for the song itself.
     ToPlan(Option<Arc<Plan>>, f64),
@@ -67,7 +68,7 @@ struct LoadedSong {
     engine: Engine,
 }
 
-/// The way to one stream of the device.
+/// The connection to one output stream.
 struct StreamLink {
     ring: Producer<Frame>,
     request_frames: Arc<AtomicUsize>,
@@ -96,7 +97,7 @@ impl Feeder {
         self.is_playing || self.gain > 0.0
     }
 
-    /// Opens a line to a new stream, and returns its other end.
+    /// Connects to a new stream, and returns the callback's end of the ring buffer.
     pub fn connect(&mut self, device_rate_hz: u32) -> AudioCallback {
         let (producer, consumer) = RingBuffer::new(frames_in(CAPACITY_S, device_rate_hz) as usize);
         let request_frames = Arc::new(AtomicUsize::new(

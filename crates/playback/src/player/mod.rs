@@ -1,8 +1,8 @@
-//! Sound output and the playback clock.
+//! Audio output and the playback clock.
 //!
-//! [`Player`] sends messages to a thread, where the `feeder` runs the engine into a ring buffer and
-//! `output` minds the device. The `speaker`, in the device's callback, only empties the ring. The
-//! `clock` tells what is being heard.
+//! [`Player`] sends messages to a thread, on which the `feeder` runs the engine into a ring buffer
+//! and `output` manages the device. The device's callback, in `speaker`, only drains the ring. The
+//! `clock` reports the position that is audible.
 
 mod clock;
 mod feeder;
@@ -23,24 +23,24 @@ use songmap_audio::support::Span;
 
 use super::engine::{Plan, PlaybackStamp, Practice};
 
-/// Plays one song at a time, or an arrangement of it. With no sound device the position can still
-/// be set and read.
+/// Plays one song at a time, or an arrangement of it. Without an audio device, the position can
+/// still be set and read.
 ///
-/// Times are the song's unless a name says `plan`. The setters do nothing if the value is the one
-/// in force, so they can be called with every frame.
+/// Times are song times unless a name says `plan`. The setters do nothing if the value is
+/// unchanged, so they can be called on every frame.
 pub struct Player {
     output: Option<AudioThread>,
     clock: Arc<PlaybackClock>,
     song_duration_s: Option<f64>,
-    /// What plays in the song's place.
+    /// The arrangement that plays instead of the song.
     plan: Option<Arc<Plan>>,
     is_playing: bool,
-    /// The plan time while paused, and until the last move is heard.
+    /// The plan time to report while paused, and until the last reposition is audible.
     held_s: f64,
-    /// Counts the moves, to tell sound from before the last one.
+    /// Counts repositions, to recognise audio from before the last one.
     serial: u32,
     looped: Option<Span>,
-    /// The loop's round while paused, and until the last move is heard.
+    /// The loop count to report while paused, and until the last reposition is audible.
     held_round: u32,
     practice: Practice,
     grid: BeatGrid,
@@ -72,7 +72,7 @@ impl Player {
         }
     }
 
-    /// Stands at the start of another song, with no loop, plan, grid or practice settings.
+    /// Loads a song, paused at its start, with no loop, plan, grid or practice settings.
     pub fn load(&mut self, recording: Arc<Recording>) {
         self.pause();
         self.song_duration_s = Some(recording.duration_s());
@@ -84,7 +84,7 @@ impl Player {
         self.send(PlayerMessage::Load(recording));
     }
 
-    /// One that was released during a pause counts as ready.
+    /// A device that was released during a pause counts as ready.
     pub fn device(&self) -> DeviceStatus {
         self.output.as_ref().map_or(
             DeviceStatus::Missing("none was asked for".into()),
@@ -100,7 +100,7 @@ impl Player {
         self.is_playing
     }
 
-    /// The time of the song that is coming out of the speakers now.
+    /// The song time that is audible now.
     pub fn position_s(&self) -> f64 {
         let plan_s = self.plan_position_s();
         self.plan
@@ -108,8 +108,8 @@ impl Player {
             .map_or(plan_s, |plan| plan.song_time_s(plan_s))
     }
 
-    /// The same, for finding a section. Positions are rounded to samples, so one just short of a
-    /// boundary counts as on it.
+    /// The position for looking up a section. Positions are rounded to samples, so one just before
+    /// a boundary counts as on it.
     pub fn section_position_s(&self) -> f64 {
         self.position_s() + Self::BOUNDARY_TOLERANCE_S
     }
@@ -154,7 +154,7 @@ impl Player {
     /// Goes to a time of the song and changes the loop, as one change.
     pub fn seek_and_loop(&mut self, time_s: f64, looped: Option<Span>) {
         if self.plan.is_some() {
-            // Leaving a plan ends any loop, so there is none to catch the move.
+            // Leaving a plan ends any loop, so no loop can capture the seek.
             self.seek(time_s);
             return self.set_loop(looped);
         }
@@ -165,8 +165,8 @@ impl Player {
         }
     }
 
-    /// Moves by so much without losing the beat: the engine, which runs ahead of the sound, makes
-    /// the jump itself. If it is playing in a loop, that goes along.
+    /// Moves by `by_s` without losing the beat: the engine, which runs ahead of the output,
+    /// performs the jump. An active loop moves along.
     pub fn jump(&mut self, by_s: f64) {
         let target_s = self.position_s() + by_s;
         if self.plan.is_none() && self.audible_stamp().is_some() {
@@ -201,7 +201,7 @@ impl Player {
         self.send(PlayerMessage::Gain(volume * volume));
     }
 
-    /// The plan time that is being heard. With no plan that is the song's time.
+    /// The plan time that is audible now. Without a plan, that is song time.
     pub fn plan_position_s(&self) -> f64 {
         let plan_s = self
             .audible_stamp()
@@ -209,15 +209,15 @@ impl Player {
         plan_s.min(self.plan_duration_s())
     }
 
-    /// The speed, the loop's round and the count-in, as they are heard. `None` while paused, and
-    /// for the moment that a seek takes to be heard.
+    /// The audible speed, loop count and count-in state. `None` while paused, and until a seek
+    /// becomes audible.
     pub fn audible_stamp(&self) -> Option<PlaybackStamp> {
         self.clock
             .audible_stamp(self.serial)
             .filter(|_| self.is_playing)
     }
 
-    /// How often the loop has come round.
+    /// The number of completed loop repetitions.
     pub fn round(&self) -> u32 {
         self.audible_stamp()
             .map_or(self.held_round, |stamp| stamp.round)
@@ -275,13 +275,13 @@ impl Player {
         }
     }
 
-    /// Goes to a time of a plan, which plays in the song's place until the next [`Self::seek`]. It
-    /// ends the loop.
+    /// Seeks to a time in `plan`, which plays instead of the song until the next [`Self::seek`].
+    /// This ends the loop.
     pub fn seek_in(&mut self, plan: Arc<Plan>, plan_s: f64) {
         self.go_to(Some(plan), plan_s);
     }
 
-    /// What plays in the song's place.
+    /// The arrangement that plays instead of the song.
     pub fn plan(&self) -> Option<&Arc<Plan>> {
         self.plan.as_ref()
     }

@@ -1,5 +1,5 @@
-//! The sound thread. It runs the feeder and minds the device, which can be slow to open and can go
-//! away.
+//! The audio thread. It runs the feeder and manages the device, which can be slow to open and can
+//! disappear.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -17,10 +17,10 @@ use crate::engine::frames_in;
 
 const FEED_INTERVAL: Duration = Duration::from_millis(3);
 const CHECK_INTERVAL: Duration = Duration::from_millis(400);
-/// Most errors of a stream pass. One that asks for no sound for this long has not.
+/// Most stream errors are transient. A stream that makes no callback for this long is dead.
 const STALL_TIMEOUT: Duration = Duration::from_secs(3);
-/// An open stream keeps the computer awake, but opening one takes a moment: it outlasts a short
-/// pause.
+/// An open stream keeps the computer awake, but reopening is slow, so the stream survives short
+/// pauses.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Clone, PartialEq)]
@@ -51,7 +51,7 @@ impl AudioThread {
         output
     }
 
-    /// With no thread yet to take its messages.
+    /// Creates the handle and its inbox without starting a thread.
     pub fn without_thread() -> (Self, Receiver<PlayerMessage>) {
         let (messages, inbox) = mpsc::channel();
         let device = Arc::new(Mutex::new(DeviceStatus::Opening));
@@ -59,7 +59,7 @@ impl AudioThread {
     }
 
     pub fn send(&self, message: PlayerMessage) {
-        // Sending fails only if the thread has died, and then there is no one to tell.
+        // Sending fails only if the thread has died, and nothing can be done about that here.
         let _ = self.messages.send(message);
     }
 
@@ -93,7 +93,7 @@ impl Connection {
     }
 }
 
-/// The device is opened for a new song, on request, and for as long as someone wants to hear.
+/// Opens the device for a new song, on request, and whenever audio is playing.
 fn run(inbox: &Receiver<PlayerMessage>, mut feeder: Feeder, show: impl Fn(DeviceStatus)) {
     let mut connection: Option<Connection> = None;
     let mut last_needed = Instant::now();
@@ -141,8 +141,8 @@ fn run(inbox: &Receiver<PlayerMessage>, mut feeder: Feeder, show: impl Fn(Device
     }
 }
 
-/// ALSA prints a dozen lines to the terminal for each failed try, and the window already says what
-/// is wrong. This sends those of the calling thread to a fresh buffer instead.
+/// Redirects this thread's ALSA errors to a buffer. ALSA prints a dozen lines for each failed
+/// attempt, and the window already reports the cause.
 fn silence_alsa() {
     // If that fails they are printed, and no harm is done.
     #[cfg(target_os = "linux")]

@@ -1,4 +1,4 @@
-//! The audio callback's work: it empties the ring buffer, and neither locks nor allocates.
+//! The audio callback, which drains the ring buffer without locking or allocating.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -13,16 +13,16 @@ use crate::engine::{Frame, SILENT};
 pub(super) struct AudioCallback {
     pub ring: Consumer<Frame>,
     pub clock: Arc<PlaybackClock>,
-    /// The frames that the device last asked for at once. The feeder stays ahead by more.
+    /// The size of the device's last request, in frames. The feeder buffers more than this.
     pub request_frames: Arc<AtomicUsize>,
     pub device_rate_hz: u32,
     pub frames_taken: u32,
-    /// The ring has run out, or has not been filled yet.
+    /// Whether the ring has underrun, or has not been filled yet.
     pub is_starved: bool,
 }
 
 impl AudioCallback {
-    /// Fills interleaved frames, whose first will be heard after `latency`.
+    /// Fills interleaved frames, the first of which is audible after `latency`.
     pub fn fill<T: cpal::Sample + cpal::FromSample<f32>>(
         &mut self,
         output: &mut [T],

@@ -46,8 +46,7 @@ impl Rig {
         self.feeder.feed();
     }
 
-    /// The device takes so many frames. They are heard at once, so no test depends on the real
-    /// time.
+    /// Lets the device consume frames, with no latency, so that no test depends on real time.
     fn consume(&mut self, frames: usize) -> Vec<f32> {
         let mut sound = vec![0.0; frames];
         for request in sound.chunks_mut(512) {

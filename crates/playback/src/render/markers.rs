@@ -1,5 +1,5 @@
-//! The sections of a rendered file as chapters, and as WAV's cue markers: a `cue ` chunk with their places, and a
-//! list of labels.
+//! Converts the sections of a rendered file to chapters, and to WAV cue markers (a `cue ` chunk and
+//! a list of labels).
 
 use songmap_analysis::form::{Level, Section};
 use songmap_audio::support::Span;
@@ -8,8 +8,8 @@ use songmap_audio::support::text::one_line;
 use crate::encode::Chapter;
 use crate::engine::Plan;
 
-/// A seam slides by up to two and a half beats, so it may take in this much of a section that
-/// nobody asked for.
+/// A seam moves by up to two and a half beats, so a clip may include this much of a neighbouring
+/// section.
 const MIN_OVERLAP_S: f64 = 2.5;
 
 struct Marker<'a> {
@@ -17,7 +17,7 @@ struct Marker<'a> {
     section: &'a Section,
 }
 
-/// What follows the sound in a file of `frame_count` frames.
+/// The chunks that follow the samples in a file of `frame_count` frames.
 pub(super) fn chunks(plan: &Plan, level: &Level, frame_count: usize) -> Vec<u8> {
     let markers = markers(plan, level);
     let mut points = (markers.len() as u32).to_le_bytes().to_vec();

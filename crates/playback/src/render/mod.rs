@@ -1,4 +1,4 @@
-//! The engine's sound as a stereo file, at the song's own rate where the format allows it.
+//! Renders the engine's output to a stereo file, at the song's sample rate if the format allows it.
 
 mod markers;
 
@@ -33,7 +33,7 @@ pub struct Render<'a> {
 }
 
 impl Render<'_> {
-    /// Decodes the song afresh, for its full depth, and writes the file whole or not at all.
+    /// Decodes the song again at full bit depth, and writes the file atomically.
     pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
         self.check(path)?;
         let (sample_file, _) = SampleFile::decode(self.source, progress)?;

@@ -1,9 +1,8 @@
-//! Finds a playlist's songs on this machine.
+//! Resolves a playlist's entries to local files.
 //!
-//! A song is looked for at its path, then at that path in another letter case or Unicode form, and
-//! then at ever shorter ends of the path, in the list's folder and the one above it. A file that is
-//! not at the exact path may be another song of the same name, so it must agree with what the list
-//! says about the song.
+//! It tries the exact path, then the path in another letter case or Unicode form, then ever shorter
+//! suffixes of the path in the playlist's folder and its parent. An inexact match may be another
+//! song of the same name, so it must agree with the listed artist and duration.
 
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
@@ -21,7 +20,7 @@ use super::location::possible_paths;
 const LENGTH_TOLERANCE_S: f64 = 3.0;
 /// Music folders are not nested deeper.
 const MAX_END_COMPONENTS: usize = 8;
-/// A message names so many files.
+/// The maximum number of files named in a warning.
 const MAX_NAMED_FILES: usize = 5;
 
 #[derive(Debug, Default)]
@@ -30,14 +29,14 @@ pub(in crate::batch) struct LocatedSongs {
     pub paths: Vec<PathBuf>,
     /// The entries that are URLs on a network.
     pub urls: Vec<String>,
-    /// Which files were taken, or not taken, in place of those that the list names.
+    /// Describes the inexact matches that were accepted or rejected.
     pub warnings: Vec<String>,
 }
 
 /// A file that may be a listed song.
 struct CandidateFile {
     path: PathBuf,
-    /// Whether only the end of its path is as listed.
+    /// Whether only a suffix of its path matches.
     is_moved: bool,
 }
 
@@ -176,7 +175,8 @@ impl<'a> SongLocator<'a> {
         })
     }
 
-    /// Why a candidate is not the listed song. `file` is its canonical path.
+    /// Returns the reason why a candidate is not the listed song, if any. `file` is its canonical
+    /// path.
     fn contradiction(
         &self,
         song: &ListedSong,

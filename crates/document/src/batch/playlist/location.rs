@@ -1,5 +1,5 @@
-//! The ways in which playlists write a path: as it is, with backslashes, percent-encoded, or as a
-//! `file:` URL.
+//! Parses the path notations of playlists: plain, with backslashes, percent-encoded, or a `file:`
+//! URL.
 
 use std::path::{Path, PathBuf};
 

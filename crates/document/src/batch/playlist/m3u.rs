@@ -63,8 +63,8 @@ pub fn save_playlist(entries: &[PlaylistEntry], path: &Path) -> Result<()> {
     write_atomically(path, |output| Ok(output.write_all(text.as_bytes())?))
 }
 
-/// Players such as VLC read each row as a URL: they cut it at `#` or `?`, and decode `%20`. All
-/// readers trim it. A path that would suffer from that is written as a `file:` URL.
+/// Whether a path is safe to write as plain text. Players such as VLC parse each line as a URL,
+/// cutting it at `#` or `?` and decoding `%20`, and all readers trim it.
 fn reads_back(path: &str) -> bool {
     let is_escape = |bytes: &[u8]| bytes[0] == b'%' && bytes[1..].iter().all(u8::is_ascii_hexdigit);
     let has_special_sign = path.contains(|sign: char| sign.is_control() || "#?".contains(sign));

@@ -76,7 +76,7 @@ fn parse(text: &str) -> Result<Vec<ListedSong>> {
     )))
 }
 
-/// Those that are not empty, with no white space around them.
+/// The non-empty lines, trimmed.
 fn rows(text: &str) -> impl Iterator<Item = &str> {
     let rows = text.split(['\n', '\r']);
     let rows = rows.map(|row| row.trim().trim_start_matches('\u{FEFF}'));

@@ -1,4 +1,4 @@
-//! Marks as the pages of a PDF file.
+//! Writes drawing primitives as the pages of a PDF file.
 
 use pdf_writer::{Content, Finish, Pdf, Rect, Ref, TextStr};
 use songmap_audio::support::Result;
@@ -11,8 +11,8 @@ use crate::picture::palette::{INK, Rgb, mix, tint_colour};
 const PAPER: Rgb = [255; 3];
 /// Nearly black on a printer with no colour.
 const DARK_BLUE: Rgb = [12, 70, 130];
-/// How far from a corner the handles of a Bézier curve lie that is nearly a quarter circle, as a
-/// share of its radius.
+/// The distance of a Bézier control point from the corner, as a fraction of the radius, that
+/// approximates a quarter circle.
 const HANDLE: f32 = 0.448;
 
 pub(super) struct PdfDocument {

@@ -36,8 +36,8 @@ impl PageFlow {
         self.column_top = self.top;
     }
 
-    /// Before a part of this height, with so much to set in all. It goes into the next column if
-    /// it would fit there and not here, or if that makes two columns more even.
+    /// Starts the next column if a part of `height` would otherwise be split, or if that balances
+    /// two columns.
     pub fn make_room(&mut self, height: f32, total_height: f32) {
         let is_past_half = self.top + height / 2.0 > self.column_top + total_height / 2.0;
         let is_balancing = self.column + 1 < self.columns && self.pages.len() == 1 && is_past_half;

@@ -1,5 +1,5 @@
-//! Text in a PDF. The used part of the built-in font is embedded, and letters that it lacks are
-//! drawn as shapes.
+//! Draws text in a PDF. A subset of the built-in font is embedded, and glyphs from other fonts are
+//! drawn as outlines.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ use crate::picture::shaping::{Glyph, glyphs, units_per_em};
 
 /// A PDF measures glyphs in thousandths of the font's size.
 const PDF_UNITS: f32 = 1000.0;
-/// Says that the codes in a text are the numbers of glyphs.
+/// Declares that character codes are glyph ids.
 const IDENTITY: SystemInfo = SystemInfo {
     registry: Str(b"Adobe"),
     ordering: Str(b"Identity"),
@@ -63,11 +63,11 @@ impl PdfFonts {
                 .sum::<f32>()
     }
 
-    /// From the left end of the baseline, where y runs down.
+    /// Draws text from the left end of its baseline, with y pointing down.
     pub fn write(&mut self, content: &mut Content, text: &str, start: [f32; 2], face: TextStyle) {
         let [mut left, baseline] = start;
         let weight = &mut self.weights[usize::from(face.is_bold)];
-        // A reader places such glyphs by itself, one after the other.
+        // The PDF reader can position a run of such glyphs from their advances.
         let is_usual = |glyph: &Glyph| {
             let has_own_advance = glyph.advance == advance_em(&glyph.face.font, glyph.id);
             glyph.face.number == 0 && glyph.offset == [0.0; 2] && has_own_advance
@@ -127,8 +127,7 @@ impl EmbeddedFont {
             .consecutive(0, self.glyphs.remapped_gids().map(width));
         cid_font.finish();
 
-        // DejaVu Sans, roughly. A reader needs these only to stand in for a font that is not
-        // embedded.
+        // Approximate metrics of DejaVu Sans. Readers use them only to substitute a missing font.
         pdf.font_descriptor(descriptor)
             .name(self.name)
             .flags(FontFlags::SYMBOLIC)

@@ -23,8 +23,8 @@ const MARGIN: f32 = 46.0;
 const TEXT_WIDTH: f32 = PAGE_WIDTH - 2.0 * MARGIN;
 const FOOTER_HEIGHT: f32 = 16.0;
 const PART_GAP: f32 = 9.0;
-/// Tried in turn until the song fits one page, since no hand is free to turn it. The last still
-/// reads from a stand.
+/// Tried in order until the song fits one page, since a player cannot turn it. The last is still
+/// legible on a music stand.
 const CHART_LAYOUTS: [PageLayout; 8] = [
     PageLayout::new(1.15, 1),
     PageLayout::new(1.0, 1),
@@ -57,7 +57,7 @@ pub struct PrintedSong {
     pub header: ChartHeader,
     pub notation: Notation,
     pub chart: Chart,
-    /// In the chart's place.
+    /// If present, it is printed instead of the chart.
     pub sheet: Option<SongSheet>,
 }
 

@@ -1,4 +1,4 @@
-//! The map as a picture.
+//! Renders the embedding map as a standalone picture.
 
 use songmap_analysis::form::Level;
 use songmap_audio::support::text::one_line;
@@ -14,7 +14,7 @@ const PATH: Rgb = [190, 194, 204];
 const DOT_PX: f32 = 22.0;
 const LABEL_PX: f32 = 44.0;
 
-/// `level` is the method's, whose kinds the eigenvectors were cut into.
+/// `level` is the method's level, whose clusters came from the eigenvectors.
 pub fn map_slide(content: &SlideContent, heatmap: &Heatmap, level: &Level) -> Vec<u8> {
     let mut canvas = Canvas::new(SIZE_PX, SIZE_PX, content.medium);
     let provenance = content.analysis.provenance.describe();

@@ -1,4 +1,4 @@
-//! A matrix as a picture.
+//! Renders a matrix as a standalone picture.
 
 use std::ops::Range;
 
@@ -71,7 +71,7 @@ impl MatrixSlide<'_> {
         }
     }
 
-    /// The marks of both axes, so that they agree.
+    /// The ticks, which both axes share.
     fn ticks(&self) -> Vec<(f64, String)> {
         self.axis(Self::TOP_PX).ticks(Self::MARK_SPACING_PX)
     }

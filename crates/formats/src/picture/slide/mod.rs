@@ -1,6 +1,6 @@
-//! The timeline, the matrices and the map as pictures that stand by themselves.
+//! Renders the timeline, the matrices and the map as standalone pictures.
 //!
-//! Positions and sizes are in pixels. Text is centred on its y.
+//! Positions and sizes are in pixels. Text is vertically centred on its y coordinate.
 
 mod map;
 mod matrix;
@@ -19,10 +19,10 @@ pub use timeline::timeline_slide;
 use super::canvas::ImageKind;
 use super::{Rgb, TimeAxis};
 
-/// For text of the second rank.
+/// For secondary text.
 const FAINT: Rgb = [96, 101, 114];
 const MARGIN_PX: f32 = 70.0;
-/// Sizes of text: under a heading, along an axis, and the smallest that carries a name.
+/// Font sizes: for a subtitle, for tick labels, and the smallest for names.
 const BYLINE_PX: f32 = 30.0;
 const TICK_LABEL_PX: f32 = 26.0;
 const SMALL_PX: f32 = 24.0;
@@ -35,9 +35,9 @@ pub struct SlideContent<'a> {
     pub title: String,
     pub artist: Option<&'a str>,
     pub level: &'a Level,
-    /// Those that it is one of.
+    /// All levels of the hierarchy that `level` belongs to.
     pub levels: &'a [Level],
-    /// They are the user's, and not the method's.
+    /// Whether the levels are the user's rather than the method's.
     pub is_user_made: bool,
     pub notes: &'a Notes,
     pub key: Option<Key>,

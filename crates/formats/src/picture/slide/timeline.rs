@@ -1,4 +1,4 @@
-//! The timeline as a picture.
+//! Renders the timeline as a standalone picture.
 
 use std::ops::Range;
 
@@ -92,7 +92,7 @@ struct TimelineSlide {
 }
 
 impl TimelineSlide {
-    /// Between sections. Narrow ones give up only a share of their width.
+    /// The gap between sections. It shrinks for narrow ones.
     const GAP_PX: f32 = 2.0;
 
     fn line(&mut self, text: &str, y_px: f32, size_px: f32, colour: Rgb) {
@@ -144,7 +144,7 @@ impl TimelineSlide {
         write(&length, 38.0, BARS_PX);
     }
 
-    /// Each has the room up to the next.
+    /// Draws the notes, each truncated at the start of the next.
     fn notes(&mut self, content: &SlideContent, y_px: f32) {
         let notes = content.notes.placed(content.level);
         for (index, (span, note)) in notes.iter().enumerate() {

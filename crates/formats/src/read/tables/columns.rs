@@ -1,12 +1,11 @@
-//! What the columns of a table with no header mean: of the possible readings, the one under which
-//! the rows tile time.
+//! Infers the columns of a table with no header: the interpretation under which most rows end where
+//! the next starts.
 
 use songmap_audio::support::Result;
 
 use super::{Record, TableLayout, parse_error};
 
-/// An end meets the next start if it is this near. Times printed to a tenth of a second must still
-/// meet.
+/// Large enough for times that are printed to a tenth of a second.
 const CONTIGUITY_TOLERANCE_S: f64 = 0.11;
 
 /// What follows a row's start.
@@ -74,8 +73,8 @@ pub(super) fn choose(
     };
     let could_be_ends = possible[0] == ColumnRoles::End && records.iter().all(is_forwards);
     let chosen = match best_tiling(possible, records)[..] {
-        // Start and end make sense too, with gaps or overlaps. It takes more than a chance meeting
-        // to overrule that.
+        // Start and end is also plausible, with gaps or overlaps. One coincidental match is not
+        // enough to overrule it.
         [only] if only != ColumnRoles::End && could_be_ends => {
             if records.len() > 2 && only.contiguous_rows(records) == records.len() - 1 {
                 notes.push(only.note());
@@ -85,8 +84,7 @@ pub(super) fn choose(
             }
         }
         [only] => only,
-        // From 0, a first row's end is its duration too. Start and end is what nearly every program
-        // means.
+        // A first row that starts at 0 fits both end and duration. Nearly every program means end.
         [ColumnRoles::End, ..] => ColumnRoles::End,
         [one, other, ..] => {
             return unclear(&format!(
@@ -104,8 +102,8 @@ pub(super) fn choose(
     Ok(chosen.layout())
 }
 
-/// The readings under which most rows end where the next starts. None, if that is under half of the
-/// rows.
+/// Returns the interpretations with the most contiguous rows, or none if fewer than half of the
+/// rows are contiguous.
 fn best_tiling(possible: &[ColumnRoles], records: &[Record]) -> Vec<ColumnRoles> {
     let meetings: Vec<usize> = possible
         .iter()

@@ -1,4 +1,4 @@
-//! Data sets whose tables look ordinary and mean something else: SALAMI, McGill Billboard and RWC.
+//! Special cases for the tables of the SALAMI, McGill Billboard and RWC data sets.
 
 use super::{AnnotationRow, ParsedAnnotation};
 
@@ -13,11 +13,11 @@ const AIST_WORDS: [&str; 8] = [
     "ending",
     "nothing",
 ];
-/// The usual length of a verse or chorus, in hundredths of a second. In seconds none is so long, in
-/// milliseconds so short.
+/// The usual length of a verse or chorus, in hundredths of a second. These values are implausible
+/// as seconds or milliseconds.
 const AIST_LENGTHS: std::ops::Range<f64> = 200.0..6000.0;
 
-/// What a line of SALAMI or Billboard says, its functions and instruments aside.
+/// The structural labels on a line of SALAMI or Billboard, without functions and instruments.
 struct SalamiLabels<'a> {
     capital: Option<&'a str>,
     small: Option<&'a str>,
@@ -59,8 +59,8 @@ fn is_letter(word: &str, has_case: fn(&char) -> bool) -> bool {
     })
 }
 
-/// Capitals start the main level's sections; small letters, or Billboard's lines of chords, those
-/// of the one below. `None` for rows of any other kind.
+/// Builds two levels: capital letters start the upper level's sections, and small letters or
+/// Billboard's chord lines the lower's. `None` if the rows are not in this format.
 pub(super) fn salami_levels(rows: &[AnnotationRow]) -> Option<ParsedAnnotation> {
     if rows.iter().any(|row| row.end_s.is_some()) {
         return None;

@@ -1,4 +1,4 @@
-//! Which cell holds what, and a header's way of saying so.
+//! Maps a table's columns to fields, and parses headers.
 
 use songmap_audio::support::Result;
 
@@ -134,7 +134,8 @@ impl TableLayout {
         Err(parse_error(&record.location(), cause))
     }
 
-    /// Beside decimal commas, 1.234 may be a thousand and more.
+    /// Rejects times such as 1.234 in a file that also has decimal commas, where the point may be a
+    /// thousands separator.
     pub fn check_decimal_marks(&self, records: &[Record]) -> Result<()> {
         let columns = [Some(self.start), self.end, self.duration];
         let times = || {

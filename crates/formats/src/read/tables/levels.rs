@@ -1,19 +1,19 @@
-//! A table's levels: which is the main one, their order, and what stands where one has nothing.
+//! Orders a table's levels, chooses the main one, and fills the gaps of partial levels.
 
 use songmap_audio::support::Span;
 
 use super::{AnnotationRow, ParsedAnnotation};
 
-/// A level covers the song if it has this share of the widest one's time. People leave out a
+/// A level covers the song if it spans this fraction of the widest level. Annotators often omit a
 /// lead-in or a fade.
 const COVERING_SHARE: f64 = 0.9;
 /// Completing copies rows from level to level. Nobody draws more levels than this by hand.
 const MAX_COMPLETED_LEVELS: usize = 16;
-/// A shorter stretch comes from rounding.
+/// Shorter gaps come from rounding.
 const MIN_HOLE_S: f64 = 0.02;
 
-/// Gives markers no length, so that they are left out. A row with no end is a marker inside a
-/// region, and in REAPER's list anywhere beside one.
+/// Gives markers zero length, so that they are dropped. A row with no end is a marker if it lies
+/// inside a region or, for REAPER, if the list has any region.
 pub(super) fn mark_markers(rows: &mut [AnnotationRow], is_reaper: bool) {
     let covered = covered(rows);
     for row in rows.iter_mut().filter(|row| row.end_s.is_none()) {
@@ -49,8 +49,8 @@ pub(super) fn arrange(mut levels: Vec<Vec<AnnotationRow>>) -> ParsedAnnotation {
     let main = levels.iter().position(divides);
     let main = main.or(levels.iter().position(covers)).unwrap_or(0);
 
-    // In TiLiA one groups or divides only some sections. Elsewhere the level nearer the main one
-    // holds.
+    // In TiLiA a level may group or divide only some sections. Its gaps are filled from the next
+    // level towards the main one.
     for finer in main + 1..levels.len() {
         let filling = filling(&levels[finer], &levels[finer - 1]);
         levels[finer].extend(filling);
@@ -66,7 +66,7 @@ pub(super) fn arrange(mut levels: Vec<Vec<AnnotationRow>>) -> ParsedAnnotation {
     }
 }
 
-/// The stretches that the rows cover, in order and apart.
+/// The union of the rows' spans, sorted and disjoint.
 fn covered(rows: &[AnnotationRow]) -> Vec<Span> {
     let mut covered: Vec<Span> = Vec::new();
     for (span, _) in in_order(rows) {

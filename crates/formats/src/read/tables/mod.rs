@@ -1,4 +1,4 @@
-//! Rows of cells: lab, SALAMI, Audacity, CSV in its dialects, and REAPER.
+//! Reads tabular annotations: lab, SALAMI, Audacity labels, CSV dialects and REAPER regions.
 
 mod columns;
 mod data_sets;
@@ -15,7 +15,7 @@ use songmap_audio::support::{Error, Result};
 use super::text::parse_time_s;
 use super::{AnnotationRow, ParsedAnnotation, parse_error};
 
-/// A header is looked for in so many lines.
+/// The number of lines that are searched for a header.
 const MAX_TITLE_LINES: usize = 50;
 
 pub(super) fn parse(text: &str) -> Result<ParsedAnnotation> {
@@ -113,7 +113,7 @@ fn without_header(text: &str, notes: &mut Vec<String>) -> Result<(TableLayout, V
     Ok((layout, records))
 }
 
-/// What parts the cells of a row, unless that is white space.
+/// Detects a row's delimiter. `None` means white space.
 fn delimiter_of(row: &str) -> Option<u8> {
     let is_spaced = row
         .split_whitespace()

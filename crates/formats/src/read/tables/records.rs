@@ -1,4 +1,4 @@
-//! Lines to cells.
+//! Splits lines into cells.
 
 use songmap_audio::support::{Error, Result};
 

@@ -1,4 +1,4 @@
-//! What a page shows. `page/song.d.ts` declares the same.
+//! The data that the HTML page displays. `page/song.d.ts` declares the same types.
 
 use serde::Serialize;
 use songmap_analysis::form::methods::EvidenceMatrix;
@@ -27,7 +27,7 @@ pub(super) struct PageData {
     /// `None` where the page asks for the file.
     sound_type: Option<&'static str>,
     file_name: String,
-    /// In percent of the loudest, in equal steps through the song.
+    /// The loudness envelope, in percent of its maximum, at equal time steps.
     outline: Vec<u8>,
     levels: Vec<PageLevel>,
     chosen: usize,
@@ -43,7 +43,7 @@ pub(super) struct PageData {
 struct PageLevel {
     name: String,
     sections: Vec<PageSection>,
-    /// Those that depend on the level. The user's own have none.
+    /// The matrices that depend on the level. The user's levels have none.
     matrices: Vec<PageMatrix>,
 }
 
@@ -126,7 +126,8 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageDat
     }
 }
 
-/// With the one to start on. A single level of the user's stands among the method's.
+/// Returns the slider's levels and the index of the initial one. A single user level is inserted
+/// among the method's.
 fn page_levels(export: &Export, words: &TimedLyrics) -> (Vec<PageLevel>, usize) {
     let stop = |name: String, level: &Level| PageLevel {
         name,
@@ -191,7 +192,7 @@ fn block(section: &Section, words: &TimedLyrics) -> PageSection {
     }
 }
 
-/// Only of those that the method used.
+/// Renders those of the matrices that the method used.
 fn pictures(
     export: &Export,
     matrices: [&EvidenceMatrix; 2],

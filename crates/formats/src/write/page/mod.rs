@@ -1,4 +1,4 @@
-//! One HTML file that plays the song. Its source is in `page`, and it only shows what is
+//! Writes one HTML file that plays the song. Its code is in `page/`, and only displays what is
 //! computed here.
 
 mod data;
@@ -43,7 +43,7 @@ pub(super) fn text(export: &Export, progress: &Progress) -> Result<String> {
             .map_or(String::new(), |sound| BASE64_STANDARD.encode(&sound.bytes)),
         _ => format!("<script>\n{}</script>", SCRIPTS.join("\n")),
     };
-    // Between the marks stand the names of what is filled in.
+    // The template marks placeholders as `@@name@@`.
     let pieces = TEMPLATE.split("@@").enumerate();
     Ok(pieces
         .map(|(index, piece)| {

@@ -1,4 +1,4 @@
-//! The chart and the words of a page, with every chord already written out.
+//! The chart and the lyrics of the HTML page, with all chords already formatted.
 
 use serde::Serialize;
 use songmap_analysis::chords::{Chord, Key, Notation, engraved};

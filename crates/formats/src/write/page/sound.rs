@@ -1,4 +1,4 @@
-//! The sound that a page holds.
+//! The audio that is embedded in the HTML page.
 
 use std::fs;
 use std::sync::Arc;
@@ -12,8 +12,8 @@ use songmap_playback::render::Render;
 
 use crate::Export;
 
-/// For up to four minutes, and in proportion beyond. As text it takes a third more, and the page
-/// stays under 7 MB.
+/// The size limit for embedding the original file, for up to four minutes and proportional beyond.
+/// Base64 adds a third, which keeps the page under 7 MB.
 const MAX_ORIGINAL_BYTES: f64 = 4.7e6;
 const USUAL_SONG_S: f64 = 240.0;
 

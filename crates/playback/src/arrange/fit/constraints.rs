@@ -1,4 +1,5 @@
-//! What a fitted plan must respect: the opening, the ending and the user's marks.
+//! The constraints on a fitted plan: the opening, the ending, and what the user keeps or leaves
+//! out.
 
 use songmap_audio::support::Span;
 
@@ -10,28 +11,28 @@ use crate::arrange::{FitRequest, SILENCE_AFTER_S, SILENCE_BEFORE_S};
 const END_SHARE: f64 = 0.12;
 const SHORTEST_END_S: f64 = 2.0;
 const LONGEST_END_S: f64 = 12.0;
-/// Whole bars and the speed cannot reach every short length. Then up to so much of the song's last
-/// ring is faded away.
+/// Whole bars and a speed change cannot reach every short length, so up to this much of the final
+/// decay may be faded out.
 const LONGEST_TRIM_S: f64 = 1.5;
-/// From this length on the speed reaches over 3.3 s, a bar of four at 72 bpm, and nothing is
-/// trimmed.
+/// From this length, the speed range spans 3.3 s (a bar of four at 72 bpm), and nothing needs
+/// trimming.
 const NEVER_TRIMMED_FROM_S: f64 = 55.0;
-/// Sections and beats are rounded differently, so a mark is taken to be this much shorter at both
-/// ends.
+/// Marked spans are shrunk by this much at both ends, since sections and beats are rounded
+/// differently.
 const MARK_TOLERANCE_S: f64 = 0.1;
 
 pub(super) struct FitConstraints {
     pub length_s: f64,
     /// The whole song, less long silences at its ends, unless its first or last part is left out.
     pub ends: Span,
-    /// The first seam leaves no earlier than this.
+    /// The earliest source time of the first seam.
     pub opening_end_s: f64,
-    /// No seam lands later than this.
+    /// The latest target time of any seam.
     pub ending_start_s: f64,
     /// After the last sound.
     pub closing_silence_s: f64,
     keep: Vec<Span>,
-    /// What is left out between the ends, in order, with none touching the next.
+    /// The spans that are left out between the ends, sorted and disjoint.
     gaps: Vec<Span>,
 }
 
@@ -67,7 +68,7 @@ impl FitConstraints {
         }
     }
 
-    /// The most of the song that the speed can fit into the length.
+    /// The longest duration that can be sped up to the target length.
     pub fn longest_s(&self) -> f64 {
         self.length_s * (1.0 + LARGEST_SPEED_CHANGE)
     }
@@ -95,7 +96,7 @@ impl FitConstraints {
         self.gaps.len() + self.keep.len()
     }
 
-    /// How many gaps lie before a time. A piece must start and end in the same zone.
+    /// The number of gaps before a time. A clip must start and end in the same zone.
     pub fn zone(&self, time_s: f64) -> usize {
         self.gaps.partition_point(|gap| gap.end_s <= time_s)
     }

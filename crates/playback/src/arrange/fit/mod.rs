@@ -1,4 +1,4 @@
-//! Fits the song to a length.
+//! Fits the song to a target length with jumps and a small change of speed.
 
 mod constraints;
 mod search;
@@ -10,13 +10,13 @@ use super::{ArrangeError, ArrangedPlan, Arranger, FitRequest, SHORTEST_FIT_S};
 
 /// The best plan and the next best.
 pub const PLANS_OFFERED: usize = 4;
-/// What speed may take up: just within 3%. More would be heard as another tempo.
+/// Just under 3%. A larger change would sound like another tempo.
 const LARGEST_SPEED_CHANGE: f64 = 0.0299;
 /// For an ending that had to be trimmed.
 const TRIM_FADE_S: f64 = 0.4;
-/// A plan this near its length is left at the song's own speed, and so with the song's own samples.
+/// Within this error the speed stays at 1, so that the samples are unprocessed.
 const EXACT_ENOUGH_S: f64 = 0.01;
-/// Two ways whose seams all lie this near each other are one choice to a listener.
+/// Routes whose seams are all this close sound the same to a listener.
 const SAME_SEAM_S: f64 = 6.0;
 
 impl Arranger {
@@ -60,7 +60,8 @@ impl Arranger {
         Ok(offered.into_iter().map(|(_, arranged)| arranged).collect())
     }
 
-    /// `None` if aligning the seams has taken the way out of the speed's reach.
+    /// Builds the plan for a route. `None` if aligning the seams has moved its length out of the
+    /// speed's range.
     fn at_length(&mut self, route: &Route, constraints: &FitConstraints) -> Option<ArrangedPlan> {
         let mut seams = Vec::new();
         for edge in route {
@@ -85,7 +86,7 @@ impl Arranger {
     }
 }
 
-/// A way that only adds seams to a better one is no other choice either.
+/// A route that only adds seams to a better one also counts as the same.
 fn is_same_choice(better: &Route, other: &Route) -> bool {
     let is_in_other = |edge: &search::RepeatedJump| {
         other.iter().any(|near| {

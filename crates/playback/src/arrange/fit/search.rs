@@ -1,9 +1,10 @@
-//! The cheapest ways through the song that have a given length.
+//! Searches for the cheapest routes through the song that have a given length, by beam search over
+//! jumps.
 //!
-//! A way's length is the song's plus the gains of its jumps. Round n of the search extends the ways
-//! of n − 1 jumps by one more, in one sweep along the song. Of the ways that land in the same
-//! region with about the same gain, only the cheapest goes on, so a round's work does not grow with
-//! the song.
+//! A route's length is the song's plus the gains of its jumps. Round n extends the routes of n − 1
+//! jumps by one more, in one sweep along the song. Of the routes that land in the same region with
+//! about the same gain, only the cheapest is kept, so the work per round does not grow with the
+//! song.
 
 use super::LARGEST_SPEED_CHANGE;
 use super::constraints::FitConstraints;
@@ -13,21 +14,21 @@ use crate::arrange::seam::Jump;
 /// Each mark allows one more, up to [`MAX_ROUNDS`].
 const ROUNDS: usize = 3;
 const MAX_ROUNDS: usize = 12;
-/// The steps in which gains are told apart.
+/// The number of bins into which gains are quantised.
 const GAIN_STEPS: usize = 512;
-/// After the first round the search takes the cheapest so many jumps, and the cheapest of each
-/// region and gain.
+/// After the first round, only this many cheapest jumps are tried, plus the cheapest of each region
+/// and gain bin.
 const SHORTLIST: usize = 2000;
-/// A much longer version takes one jump back many times over. So many jumps are tried for that.
+/// A much longer version repeats one backward jump many times. This many jumps are tried for that.
 const LOOPS_TRIED: usize = 32;
 /// Two bars at a usual tempo. Seams that follow each other faster sound like a fault.
 const SHORTEST_PIECE_S: f64 = 4.0;
 /// For the largest change of speed: about half of a good seam.
 const SPEED_COST: f32 = 0.25;
-/// For a way that must be trimmed, if that takes only silence, and if it takes sound.
+/// The cost of trimming the end of a route: if only silence is removed, and if audio is.
 const SILENT_TRIM_COST: f32 = 0.3;
 const AUDIBLE_TRIM_COST: f32 = 1.5;
-/// A way that costs this much more than the best is not worth offering.
+/// Routes that cost this much more than the best are discarded.
 const MAX_EXTRA_COST: f32 = 1.0;
 
 /// A jump, taken once or several times in a row.
@@ -39,10 +40,10 @@ pub(super) struct RepeatedJump {
 
 pub(super) type Route = Vec<RepeatedJump>;
 
-/// The last leg of a way, and where that leaves it.
+/// A node of the search tree: the last jump of a route, with the route's totals.
 #[derive(Clone, Copy)]
 struct RouteNode {
-    /// Indices into the search's legs and steps. The start has neither.
+    /// Indices into the search's edges and nodes. `None` for the root.
     edge_and_previous: Option<(usize, usize)>,
     landing_s: f64,
     gain_s: f64,
@@ -52,16 +53,16 @@ struct RouteNode {
 struct RouteSearch<'a> {
     jumps: &'a Jumps,
     constraints: &'a FitConstraints,
-    /// In the order in which they leave, each with whether it is on the shortlist.
+    /// Sorted by source time, each with whether it is on the shortlist.
     edges: Vec<(RepeatedJump, bool)>,
-    /// Those that were extended, round after round.
+    /// The nodes of all rounds so far.
     steps: Vec<RouteNode>,
-    /// Those that reach the length, with the speed in their cost.
+    /// The nodes that reach the target length. Their cost includes the speed change.
     finished: Vec<RouteNode>,
     cost_limit: f32,
 }
 
-/// The cheapest first.
+/// Returns the routes, cheapest first.
 pub(super) fn routes(
     jumps: &Jumps,
     constraints: &FitConstraints,
@@ -165,8 +166,8 @@ impl RouteSearch<'_> {
         edges
     }
 
-    /// One round: adds a leg to each step from `first_fresh` on. Those are in the order in which
-    /// they land.
+    /// One round: extends each node from `first_fresh` on by one jump. Those nodes are sorted by
+    /// landing time.
     fn extend(&mut self, first_fresh: usize) -> Vec<RouteNode> {
         let constraints = self.constraints;
         let longest_s = constraints.longest_s();
@@ -219,7 +220,8 @@ impl RouteSearch<'_> {
         extended.into_iter().flatten().collect()
     }
 
-    /// The step with the speed in its cost, if playing on from it to the end gives the length.
+    /// If playing from this node to the end reaches the target length, returns it with the cost of
+    /// speed and trimming added.
     fn finish(&self, step: RouteNode) -> Option<RouteNode> {
         let constraints = self.constraints;
         let unfitted_s = constraints.ends.duration_s() + step.gain_s;
@@ -244,7 +246,7 @@ impl RouteSearch<'_> {
         })
     }
 
-    /// A way can lose the whole song, and gain no more than its length.
+    /// Quantises a gain, which ranges from minus the song's duration to the target length.
     fn gain_step(&self, gain_s: f64) -> usize {
         let song_s = self.constraints.ends.duration_s();
         let share = (gain_s + song_s) / (song_s + self.constraints.length_s);
@@ -252,12 +254,12 @@ impl RouteSearch<'_> {
     }
 }
 
-/// The ways that have landed before the sweep's place and could play on to it: the cheapest for
-/// each gain.
+/// The routes that have landed before the sweep position and can play on to it: the cheapest of
+/// each gain bin.
 struct SweepFront {
     zone: usize,
     steps: Vec<usize>,
-    /// For each step of gain, its index in `steps`.
+    /// For each gain bin, its index in `steps`.
     slots: [Option<usize>; GAIN_STEPS],
 }
 
@@ -272,7 +274,7 @@ impl Default for SweepFront {
 }
 
 impl SweepFront {
-    /// No way plays on across a gap.
+    /// Clears the front at a gap, which no route may play across.
     fn enter_zone(&mut self, zone: usize) {
         if zone != self.zone {
             *self = Self {
