@@ -52,7 +52,7 @@ impl LoadedSong {
     /// Tracks the beats, unless that was last done with the same corrections.
     pub fn song(&self, corrections: &GridCorrections, progress: &Progress) -> Result<Arc<Song>> {
         let tracked = || self.tracked.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, song)) = tracked().as_ref().filter(|(own, _)| own == corrections) {
+        if let Some((_, song)) = tracked().as_ref().filter(|(other, _)| other == corrections) {
             return Ok(song.clone());
         }
         let song = Arc::new(Song::from_frames(

@@ -32,7 +32,7 @@ fn labels_at<'a>(level: &'a Value, times: &DMatrix<f64>) -> Vec<&'a str> {
     let label = |time_s: f64| {
         let own = sections
             .iter()
-            .find(|own| time_s < own["end"].as_f64().unwrap());
+            .find(|value| time_s < value["end"].as_f64().unwrap());
         own.unwrap()["label"].as_str().unwrap()
     };
     times.row_iter().map(|row| label(row.mean())).collect()

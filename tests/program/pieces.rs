@@ -43,7 +43,9 @@ fn an_album_has_a_level_of_pieces_each_with_its_own_letters_and_roles() {
             .collect();
         assert_eq!(own[0].label(), format!("{}A", piece.label()));
         assert_eq!(own[0].role(), Some(Role::Intro));
-        let choruses = own.iter().filter(|own| own.role() == Some(Role::Chorus));
+        let choruses = own
+            .iter()
+            .filter(|section| section.role() == Some(Role::Chorus));
         assert!(choruses.count() >= 4, "{own:?}");
     }
 }

@@ -95,7 +95,7 @@ impl VocalFeatures {
         has_singer(&self.probabilities[self.steps_of(span)])
     }
 
-    /// The mean chance of singing.
+    /// The mean probability of singing.
     pub fn mean_probability_in(&self, span: Span) -> f32 {
         mean(&self.probabilities[self.steps_of(span)])
     }
@@ -126,7 +126,7 @@ impl VocalFeatures {
         let ranges: Vec<Range<usize>> = spans.iter().map(|&span| self.steps_of(span)).collect();
         let mut one_way = RowMatrix::zeros(spans.len(), spans.len());
         let rows = one_way.values.par_chunks_mut(spans.len()).zip(&ranges);
-        rows.for_each(|(row, own)| self.find_matches(own.clone(), &ranges, row));
+        rows.for_each(|(row, range)| self.find_matches(range.clone(), &ranges, row));
         RowMatrix::from_fn(spans.len(), spans.len(), |i, j| {
             0.5 * (one_way.row(i)[j] + one_way.row(j)[i])
         })

@@ -125,7 +125,7 @@ pub(super) fn may_hold_floats(path: &Path) -> bool {
 pub fn has_audio_extension(path: &Path) -> bool {
     AUDIO_EXTENSIONS.iter().any(|known| {
         path.extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case(known))
+            .is_some_and(|name| name.eq_ignore_ascii_case(known))
     })
 }
 

@@ -99,7 +99,7 @@ impl Edits {
 
     /// Trims or extends the sections to the song, since two encodings differ slightly in length.
     pub fn fitted(self, song: Span) -> Self {
-        let sections = self.sections.map(|own| own.fitted(song));
+        let sections = self.sections.map(|hierarchy| hierarchy.fitted(song));
         Self { sections, ..self }
     }
 

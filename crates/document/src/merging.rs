@@ -34,22 +34,24 @@ impl Merge<'_> {
             lyrics,
             drafts,
         } = mine;
-        clashes.extend(self.field("sections", sections, |own| &own.sections));
-        clashes.extend(self.field("beat", grid, |own| &own.grid));
-        clashes.extend(self.field("beat", track_grids, |own| &own.track_grids));
-        clashes.extend(self.field("speed", speed, |own| &own.playback.speed));
-        clashes.extend(self.field("pitch", semitones, |own| &own.playback.semitones));
-        clashes.extend(self.field("pitch", cents, |own| &own.playback.cents));
-        clashes.extend(self.field("loops", loops, |own| &own.loops));
-        clashes.extend(self.field("arrangement", arrangement, |own| &own.arrangement));
-        clashes.extend(self.field("chords", &mut harmony.chords, |own| &own.harmony.chords));
-        clashes.extend(self.field("key", &mut harmony.keys, |own| &own.harmony.keys));
-        clashes.extend(self.field("notation", naming, |own| &own.naming));
-        clashes.extend(self.field("notation", written_semitones, |own| &own.written_semitones));
-        clashes.extend(self.field("notes", notes, |own| &own.notes));
-        clashes.extend(self.field("title", title, |own| &own.title));
-        clashes.extend(self.field("artist", artist, |own| &own.artist));
-        clashes.extend(self.field("words", lyrics, |own| &own.lyrics));
+        clashes.extend(self.field("sections", sections, |edits| &edits.sections));
+        clashes.extend(self.field("beat", grid, |edits| &edits.grid));
+        clashes.extend(self.field("beat", track_grids, |edits| &edits.track_grids));
+        clashes.extend(self.field("speed", speed, |edits| &edits.playback.speed));
+        clashes.extend(self.field("pitch", semitones, |edits| &edits.playback.semitones));
+        clashes.extend(self.field("pitch", cents, |edits| &edits.playback.cents));
+        clashes.extend(self.field("loops", loops, |edits| &edits.loops));
+        clashes.extend(self.field("arrangement", arrangement, |edits| &edits.arrangement));
+        clashes.extend(self.field("chords", &mut harmony.chords, |edits| &edits.harmony.chords));
+        clashes.extend(self.field("key", &mut harmony.keys, |edits| &edits.harmony.keys));
+        clashes.extend(self.field("notation", naming, |edits| &edits.naming));
+        clashes.extend(self.field("notation", written_semitones, |edits| {
+            &edits.written_semitones
+        }));
+        clashes.extend(self.field("notes", notes, |edits| &edits.notes));
+        clashes.extend(self.field("title", title, |edits| &edits.title));
+        clashes.extend(self.field("artist", artist, |edits| &edits.artist));
+        clashes.extend(self.field("words", lyrics, |edits| &edits.lyrics));
         let drafts_clash = drafts.merge(&self.base.drafts, &self.theirs.drafts);
         clashes.extend(drafts_clash.then_some("draft"));
         clashes.dedup();

@@ -75,7 +75,7 @@ impl<'a> ResolvedTrack<'a> {
         }
         edits
             .track_grids
-            .retain(|own| !track.contains(own.within_s));
+            .retain(|correction| !track.contains(correction.within_s));
         let without = ResolvedTrack {
             edits: &edits,
             ..self

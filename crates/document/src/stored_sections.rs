@@ -137,7 +137,7 @@ impl LevelDecoder<'_> {
             let role: Option<String> = self.optional(role, &format!("roles[{index}]"));
             section.role = Role::ALL
                 .into_iter()
-                .find(|own| Some(own.name()) == role.as_deref());
+                .find(|other| Some(other.name()) == role.as_deref());
             sections.push(section);
         }
         if sections.is_empty() {

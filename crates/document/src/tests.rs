@@ -1,3 +1,5 @@
+//! Tests the edit store: every released format, two windows, damage and failed writes.
+
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 

@@ -1,3 +1,5 @@
+//! Tests the annotation readers and writers against each other and against hostile input.
+
 use std::sync::LazyLock;
 
 use proptest::prelude::*;

@@ -50,7 +50,7 @@ pub(super) fn is_downloaded(folder: &Path, file: &PinnedFile) -> bool {
     folder
         .join(file.name)
         .metadata()
-        .is_ok_and(|own| own.len() == file.bytes)
+        .is_ok_and(|metadata| metadata.len() == file.bytes)
 }
 
 fn failure(cause: impl std::fmt::Display) -> Error {

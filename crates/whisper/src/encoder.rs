@@ -105,7 +105,7 @@ impl Encoder {
 
 /// Slaney's mel filter bank, with triangles of equal area up to the Nyquist frequency.
 fn mel_filters(bands: usize) -> RowMatrix {
-    /// The scale is linear up to 1 kHz, which is so many mels.
+    /// The scale is linear up to 1 kHz, which is this many mels.
     const KNEE: f32 = 15.0;
     let step = 6.4_f32.ln() / 27.0;
     let top = KNEE + (RATE_HZ as f32 / 2000.0).ln() / step;

@@ -78,7 +78,7 @@ pub(super) mod tests {
     pub fn environment(settings: &str) -> impl Fn(&str) -> Option<OsString> {
         move |name| {
             let mut pairs = settings.split(' ').filter_map(|pair| pair.split_once('='));
-            Some(pairs.find(|(own, _)| *own == name)?.1.into())
+            Some(pairs.find(|(text, _)| *text == name)?.1.into())
         }
     }
 

@@ -12,7 +12,7 @@ use super::model_error;
 use super::model_files::{CONFIG_FILE, VOCABULARY_FILE, WEIGHTS_FILE};
 use super::vocabulary::{Token, Vocabulary};
 
-/// Attention is smoothed over so many positions to each side.
+/// Attention is smoothed over this many positions to each side.
 const SMOOTHING: usize = 3;
 
 pub(super) struct Whisper {

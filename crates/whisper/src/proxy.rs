@@ -67,7 +67,7 @@ fn with_exceptions(address: &str, exceptions: &str) -> Result<Proxy, ureq::Error
     let has_bad_port = |uri: &Uri| {
         let host_and_port = uri
             .authority()
-            .and_then(|own| own.as_str().rsplit('@').next());
+            .and_then(|authority| authority.as_str().rsplit('@').next());
         uri.port().is_none() && host_and_port != uri.host()
     };
     if has_bad_port(proxy.uri()) {
@@ -102,8 +102,8 @@ mod tests {
     fn chosen(settings: &str, system: SystemProxy) -> Result<String, String> {
         let proxy = proxy_for(URL, &environment(settings), || system)?;
         let used = proxy.filter(|proxy| !proxy.is_no_proxy(&URL.parse().unwrap()));
-        Ok(used.map_or("direct".into(), |own| {
-            format!("{} {}:{}", own.protocol(), own.host(), own.port())
+        Ok(used.map_or("direct".into(), |proxy| {
+            format!("{} {}:{}", proxy.protocol(), proxy.host(), proxy.port())
         }))
     }
 

@@ -25,12 +25,12 @@ impl RequestFailure {
     pub fn of_status(code: StatusCode, headers: &HeaderMap) -> Self {
         let value = headers
             .get(header::RETRY_AFTER)
-            .and_then(|own| own.to_str().ok());
+            .and_then(|value| value.to_str().ok());
         let retry_after = value.and_then(read_retry_after);
         Self::Status { code, retry_after }
     }
 
-    /// How long to wait before the next try, after so many `retries` in a row. `None` to give up.
+    /// How long to wait before the next try, after this many `retries` in a row. `None` to give up.
     ///
     /// A network that has delivered nothing yet is most probably absent, and the user should hear
     /// so at once.

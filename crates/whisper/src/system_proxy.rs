@@ -44,8 +44,8 @@ impl SystemProxy {
     #[cfg(any(windows, test))]
     pub fn of_windows(server: Option<&str>, bypassed_hosts: &str, has_script: bool) -> Self {
         let servers = || server.unwrap_or_default().split(';').map(str::trim);
-        let for_protocol = |prefix| servers().find_map(|own| own.strip_prefix(prefix));
-        let for_all = servers().find(|own| !own.is_empty() && !own.contains('='));
+        let for_protocol = |prefix| servers().find_map(|text| text.strip_prefix(prefix));
+        let for_all = servers().find(|text| !text.is_empty() && !text.contains('='));
         let over_http = for_protocol("https=").or(for_all).or(for_protocol("http="));
         // Windows itself speaks only version 4 to a SOCKS proxy.
         let over_socks = || Some(format!("socks4://{}", for_protocol("socks=")?));

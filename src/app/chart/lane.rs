@@ -36,9 +36,9 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
     let in_view = harmony
         .chords
         .iter()
-        .filter(|own| own.span.overlap_s(lane.axis.view) > 0.0);
+        .filter(|chord_span| chord_span.span.overlap_s(lane.axis.view) > 0.0);
     let cells: Vec<(Chord, Span)> = in_view
-        .filter_map(|own| Some((own.chord?, own.span)))
+        .filter_map(|chord_span| Some((chord_span.chord?, chord_span.span)))
         .collect();
     let is_wide = |(_, span): &&(Chord, Span)| lane.x_range(*span).span() >= NARROWEST_NAMED;
     let painter = ui.painter_at(lane.rect);
@@ -56,7 +56,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
         return;
     };
     let time_s = lane.time_s(pointer.x);
-    let Some(own) = harmony.chords.iter().find(|own| own.span.contains(time_s)) else {
+    let Some(own) = harmony
+        .chords
+        .iter()
+        .find(|chord_span| chord_span.span.contains(time_s))
+    else {
         return;
     };
     if response.double_clicked() || response.secondary_clicked() {

@@ -145,11 +145,11 @@ impl ChartPanel {
             .harmony
             .keys
             .iter()
-            .filter(|own| Some(own.key) == old_key);
+            .filter(|key_span| Some(key_span.key) == old_key);
         song.edit(|edits| match key {
             Some(key) if Some(key) == old_key => {}
             Some(key) => {
-                for span in in_old_key.filter_map(|own| own.span.within(track)) {
+                for span in in_old_key.filter_map(|key_span| key_span.span.within(track)) {
                     edits.harmony.keys.set(span, key);
                 }
             }

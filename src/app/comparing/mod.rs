@@ -161,8 +161,8 @@ impl ComparisonPanel {
         if let Some(own) = song.edits().sections.clone() {
             let inputs = [own, reference.hierarchy.clone()];
             self.own_scores
-                .request(egui, inputs, failure, |[own, truth], progress| {
-                    HierarchyScores::new(&own.levels, &truth, progress)
+                .request(egui, inputs, failure, |[hierarchy, truth], progress| {
+                    HierarchyScores::new(&hierarchy.levels, &truth, progress)
                 });
         }
         context.shell.report_failure(self.scores.poll());

@@ -131,7 +131,7 @@ pub(crate) fn note(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, old: &Note) 
         // The middle stays within the section when its boundaries move.
         let middle_s = section
             .filter(|_| is_on_section)
-            .map(|own| own.span.middle_s());
+            .map(|section| section.span.middle_s());
         let new = Note {
             time_s: middle_s.unwrap_or(old.time_s),
             is_on_section,

@@ -40,7 +40,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     // Notes at one time stand side by side.
     let mut pen = f32::NEG_INFINITY;
     for (index, &(span, note)) in notes.iter().enumerate() {
-        let mut later_s = notes[index..].iter().map(|(own, _)| own.start_s);
+        let mut later_s = notes[index..].iter().map(|(span, _)| span.start_s);
         let until_s = later_s.find(|&start_s| start_s > span.start_s);
         let room = lane.x_range(Span::new(
             span.start_s,

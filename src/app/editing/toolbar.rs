@@ -81,7 +81,7 @@ impl ToolbarView for EditingPanel {
                 EditCommand::AddLevel(Side::Finer).into(),
             );
             let own = song.edits().sections.as_ref();
-            if own.is_some_and(|own| own.levels.len() > 1) {
+            if own.is_some_and(|hierarchy| hierarchy.levels.len() > 1) {
                 scene.item(
                     ui,
                     "Remove this level",

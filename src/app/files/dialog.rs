@@ -160,8 +160,8 @@ fn ask_where_to_save(
     let extensions = [extension]
         .into_iter()
         .chain(other_extensions.iter().map(String::as_str));
-    let dialog = extensions.fold(dialog, |dialog, own| {
-        dialog.add_filter(own.to_uppercase(), &[own])
+    let dialog = extensions.fold(dialog, |dialog, text| {
+        dialog.add_filter(text.to_uppercase(), &[text])
     });
     let path = dialog.set_file_name(name).save_file()?;
     Some(with_extension(path, extension))
@@ -171,11 +171,12 @@ fn ask_where_to_save(
 /// about.
 fn with_extension(path: PathBuf, extension: &str) -> PathBuf {
     // "Mr. Blue" and "take 1.2" have no extension.
-    let is_extension =
-        |own: &str| own.starts_with(char::is_alphabetic) && own.chars().all(char::is_alphanumeric);
+    let is_extension = |text: &str| {
+        text.starts_with(char::is_alphabetic) && text.chars().all(char::is_alphanumeric)
+    };
     let has_one = path
         .extension()
-        .and_then(|own| own.to_str())
+        .and_then(|name| name.to_str())
         .is_some_and(is_extension);
     let longer = path.with_added_extension(extension);
     if has_one || path.exists() || longer.exists() {
@@ -188,7 +189,7 @@ fn with_extension(path: PathBuf, extension: &str) -> PathBuf {
 fn in_both_cases(extensions: &[&str]) -> Vec<String> {
     extensions
         .iter()
-        .flat_map(|own| [own.to_string(), own.to_uppercase()])
+        .flat_map(|text| [text.to_string(), text.to_uppercase()])
         .collect()
 }
 

@@ -84,7 +84,11 @@ fn sung_line(ui: &mut Ui, scene: &Scene, line: &str) {
 /// The number of sections and clusters in the active row.
 fn summary(song: &OpenSong) -> Option<String> {
     let level = song.sections()?;
-    let count = level.sections.iter().filter(|own| own.is_music()).count();
+    let count = level
+        .sections
+        .iter()
+        .filter(|section| section.is_music())
+        .count();
     Some(
         if song.shows_tracks() && song.active_row() == RowId::Method {
             counted(count, "piece")

@@ -75,12 +75,12 @@ pub(super) mod level {
         if stored.is_empty() {
             return Err(D::Error::custom("a level has sections"));
         }
-        let section = |own: CachedSection| Section {
+        let section = |section: CachedSection| Section {
             role: Role::ALL
                 .into_iter()
-                .find(|role| Some(role.name()) == own.role.as_deref()),
-            tint: own.tint,
-            ..Section::new(own.span, own.label)
+                .find(|role| Some(role.name()) == section.role.as_deref()),
+            tint: section.tint,
+            ..Section::new(section.span, section.label)
         };
         Ok(Level {
             sections: stored.into_iter().map(section).collect(),

@@ -188,7 +188,7 @@ impl Library {
                 && shell
                     .folder
                     .as_ref()
-                    .is_some_and(|own| path.starts_with(own))
+                    .is_some_and(|other| path.starts_with(other))
         };
         let mut list = SongList {
             folder: found.folder.clone(),

@@ -14,7 +14,7 @@ use crate::app::song::OpenSong;
 
 impl SongList {
     pub fn place_in_set(&self, row: usize) -> Option<usize> {
-        self.set.iter().position(|&own| own == row)
+        self.set.iter().position(|&index| index == row)
     }
 
     /// The rows to play and export: the set if there is one, or else all shown rows.

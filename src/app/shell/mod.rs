@@ -121,7 +121,7 @@ impl Shell {
     }
 
     pub fn pick_matrix(&mut self, card: Card, kind: MatrixKind) {
-        let is_of_card = |picked: &MatrixKind| card.views().iter().any(|(own, _)| own == picked);
+        let is_of_card = |picked: &MatrixKind| card.views().iter().any(|(kind, _)| kind == picked);
         self.picked_matrices.retain(|picked| !is_of_card(picked));
         self.picked_matrices.push(kind);
     }

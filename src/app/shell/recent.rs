@@ -55,7 +55,11 @@ pub(crate) fn kept_sets(data_folder: &Path) -> Vec<Recent> {
     let entries = sets_folder(data_folder).read_dir().into_iter().flatten();
     let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
     paths.retain(|path| is_playlist(path));
-    let modified = |path: &PathBuf| path.metadata().and_then(|own| own.modified()).ok();
+    let modified = |path: &PathBuf| {
+        path.metadata()
+            .and_then(|metadata| metadata.modified())
+            .ok()
+    };
     paths.sort_by_cached_key(|path| std::cmp::Reverse(modified(path)));
     paths
         .iter()

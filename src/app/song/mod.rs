@@ -203,7 +203,7 @@ impl OpenSong {
     /// not been clicked since.
     pub fn user_levels(&self) -> Option<&Hierarchy> {
         let own = self.history.shown().sections.as_ref();
-        own.filter(|own| own.levels.len() > 1 && self.active != RowId::Method)
+        own.filter(|hierarchy| hierarchy.levels.len() > 1 && self.active != RowId::Method)
     }
 
     /// The large row at the top.

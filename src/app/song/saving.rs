@@ -184,7 +184,7 @@ impl OpenSong {
             base: saved,
             theirs: &merged,
         };
-        self.history.rewrite(|own| drop(merge.apply_to(own)));
+        self.history.rewrite(|edits| drop(merge.apply_to(edits)));
         self.saving.stored = merged;
     }
 

@@ -23,7 +23,7 @@ pub(crate) fn suggested_path(state: &State, purpose: FilePurpose) -> (PathBuf, S
                 .shell
                 .folder
                 .as_ref()
-                .is_none_or(|own| !opened.starts_with(own))
+                .is_none_or(|path| !opened.starts_with(path))
         });
         let folder = opened
             .and_then(|opened| {
@@ -98,7 +98,7 @@ fn sound_stem(state: &State, song: &OpenSong, take: SoundExport) -> String {
                     .panels
                     .arranging
                     .arranged(song)
-                    .map(|own| time(own.plan.duration_s())),
+                    .map(|plan| time(plan.plan.duration_s())),
             );
         }
     }

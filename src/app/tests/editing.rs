@@ -1,3 +1,5 @@
+//! Tests editing sections in the window.
+
 use eframe::egui::Modifiers;
 use songmap_analysis::form::methods::Method;
 

@@ -1,3 +1,5 @@
+//! Tests opening a song and navigating its timeline and matrices.
+
 use std::sync::Arc;
 
 use clap::ValueEnum;

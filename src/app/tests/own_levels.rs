@@ -1,3 +1,5 @@
+//! Tests the user's own levels of sections.
+
 use songmap_analysis::chords::Naming;
 use songmap_analysis::form::Side;
 use songmap_audio::support::Span;

@@ -43,7 +43,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                             method.descriptors(),
                             old.descriptor(method),
                         ))
-                        .filter(|&own| own != method.descriptors()[0])
+                        .filter(|&descriptor| descriptor != method.descriptors()[0])
                     }
                     MethodParameter::Neighbours => automatic(
                         ui,

@@ -250,7 +250,7 @@ fn boundaries(song: &OpenSong, axis: TimeAxis) -> Vec<f32> {
         .flat_map(|level| level.overlapping(axis.view));
     let starts: Vec<f32> = in_view
         .skip(1)
-        .map(|own| axis.px(own.start_s()).round())
+        .map(|section| axis.px(section.start_s()).round())
         .collect();
     let has_room = starts.len() as f32 * MIN_MEAN_DISTANCE <= axis.length_px;
     if has_room { starts } else { Vec::new() }

@@ -165,7 +165,11 @@ fn stages(levels: &[Level], track: Span) -> Vec<TreeLevel<'_>> {
 
 impl TreeLevel<'_> {
     fn gather(&mut self, track: Span, before: Option<&TreeLevel>) {
-        for section in self.level.overlapping(track).filter(|own| own.is_music()) {
+        for section in self
+            .level
+            .overlapping(track)
+            .filter(|section| section.is_music())
+        {
             let parent = || {
                 let above = before?.level.at(section.span.middle_s());
                 before?.branch_of.get(above.label()).copied()

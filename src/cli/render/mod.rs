@@ -73,7 +73,11 @@ pub(super) fn run(
         let details = opened.song.details.clone();
         Ok((writer.finish(&details)?, details, Some((opened, warning))))
     })?;
-    for warning in details.warnings.iter().filter(|own| own.concerns_audio()) {
+    for warning in details
+        .warnings
+        .iter()
+        .filter(|warning| warning.concerns_audio())
+    {
         job.warn(warning);
     }
     let sample_file = Arc::new(sample_file);

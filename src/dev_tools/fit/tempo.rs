@@ -8,7 +8,7 @@ use super::optimise::SoftmaxExample;
 
 /// The windows overlap, so every sixth step carries nearly all the information.
 const STEPS_PER_EXAMPLE: usize = 6;
-/// The true period is the mean over so many beats on each side, which evens out a player's timing.
+/// The true period is the mean over this many beats on each side, which evens out a player's timing.
 const REACH_BEATS: usize = 4;
 
 pub(super) fn tempo_choices(frames: &FrameFeatures, true_beats_s: &[f64]) -> Vec<SoftmaxExample> {

@@ -35,9 +35,12 @@ fn effort(shape: Chord) -> f64 {
 /// record.
 pub fn easiest_capo(harmony: &Harmony, span: Span, semitones: i32) -> u8 {
     let cost = |fret: u8| -> f64 {
-        let costs = harmony.chords.iter().filter_map(|own| {
-            let shape = own.chord?.transposed(semitones - i32::from(fret));
-            Some(own.span.overlap_s(span) * (effort(shape) + COST_OF_A_FRET * f64::from(fret)))
+        let costs = harmony.chords.iter().filter_map(|chord_span| {
+            let shape = chord_span.chord?.transposed(semitones - i32::from(fret));
+            Some(
+                chord_span.span.overlap_s(span)
+                    * (effort(shape) + COST_OF_A_FRET * f64::from(fret)),
+            )
         });
         costs.sum()
     };

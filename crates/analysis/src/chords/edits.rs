@@ -73,7 +73,7 @@ impl<T: Copy> Corrections<T> {
 
     pub fn touch(&self, span: Span) -> bool {
         let mut spans = self.0.iter().map(|own| Span::new(own.start, own.end));
-        spans.any(|own| own.overlap_s(span) > 0.0)
+        spans.any(|other| other.overlap_s(span) > 0.0)
     }
 
     fn is_valid(&self, is_value: impl Fn(T) -> bool) -> bool {
@@ -137,7 +137,10 @@ impl HarmonyEdits {
                 .iter()
                 .all(|&near_s| self.chords.at(near_s).is_none())
         };
-        let estimated_edges_s = estimated.chords.iter().map(|own| own.span.start_s);
+        let estimated_edges_s = estimated
+            .chords
+            .iter()
+            .map(|chord_span| chord_span.span.start_s);
         let mut edges_s: Vec<f64> = estimated_edges_s
             .filter(is_clear)
             .chain(own_edges_s)
@@ -195,7 +198,11 @@ mod tests {
         let mut edits = HarmonyEdits::default();
         edits.chords.set(Span::new(1.03, 1.98), major(9));
         let corrected = edits.applied_to(&estimated(&[0, 2, 4]));
-        let chords: Vec<_> = corrected.chords.iter().map(|own| own.chord).collect();
+        let chords: Vec<_> = corrected
+            .chords
+            .iter()
+            .map(|chord_span| chord_span.chord)
+            .collect();
         assert_eq!(chords, [0, 9, 4].map(major));
         edits.chords.clear(Span::new(1.05, 2.0));
         assert_eq!(edits, *HarmonyEdits::NONE);

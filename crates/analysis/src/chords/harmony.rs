@@ -174,7 +174,9 @@ impl Key {
 
 impl Harmony {
     pub fn chord_at(&self, time_s: f64) -> Option<Chord> {
-        let index = self.chords.partition_point(|own| own.span.end_s <= time_s);
+        let index = self
+            .chords
+            .partition_point(|chord_span| chord_span.span.end_s <= time_s);
         self.chords.get(index)?.chord
     }
 
@@ -191,12 +193,15 @@ impl Harmony {
     /// last.
     pub fn key_in(&self, span: Span) -> Option<Key> {
         let held_s = |key: Key| -> f64 {
-            let spans = self.keys.iter().filter(|own| own.key == key);
-            spans.map(|own| own.span.overlap_s(span)).sum()
+            let spans = self.keys.iter().filter(|key_span| key_span.key == key);
+            spans.map(|key_span| key_span.span.overlap_s(span)).sum()
         };
-        let mut later = self.keys.iter().filter(|own| own.span.end_s > span.start_s);
+        let mut later = self
+            .keys
+            .iter()
+            .filter(|key_span| key_span.span.end_s > span.start_s);
         let mut best = later.next().or(self.keys.last())?.key;
-        for own in later.take_while(|own| own.span.start_s < span.end_s) {
+        for own in later.take_while(|key_span| key_span.span.start_s < span.end_s) {
             if held_s(own.key) > held_s(best) {
                 best = own.key;
             }

@@ -74,7 +74,12 @@ fn stretches(
     reference: &[TimedChord],
     estimate: &[TimedChord],
 ) -> Vec<(f64, ChordLabel, ChordLabel)> {
-    let end_s = |chords: &[TimedChord]| chords.iter().map(|own| own.span.end_s).fold(0.0, f64::max);
+    let end_s = |chords: &[TimedChord]| {
+        chords
+            .iter()
+            .map(|chord| chord.span.end_s)
+            .fold(0.0, f64::max)
+    };
     let Some(first) = reference.first() else {
         return Vec::new();
     };
@@ -84,14 +89,14 @@ fn stretches(
     let known_end_s = ends_s.find(|end_s| end_s.is_finite()).unwrap_or(0.0);
     let whole = Span::new(first.span.start_s, known_end_s.max(last_start_s));
     let touches =
-        |own: &TimedChord| own.span.end_s >= whole.start_s && own.span.start_s <= whole.end_s;
+        |chord: &TimedChord| chord.span.end_s >= whole.start_s && chord.span.start_s <= whole.end_s;
     let estimate: Vec<TimedChord> = estimate.iter().copied().filter(touches).collect();
     let estimate_end_s = end_s(&estimate);
 
     let starts_s = reference
         .iter()
         .chain(&estimate)
-        .map(|own| own.span.start_s);
+        .map(|chord| chord.span.start_s);
     let edges_s = starts_s.chain([estimate_end_s, whole.end_s]);
     let mut edges_s: Vec<f64> = edges_s
         .map(|s| s.max(whole.start_s).min(whole.end_s))
@@ -99,10 +104,10 @@ fn stretches(
     edges_s.sort_by(f64::total_cmp);
 
     let at = |chords: &[TimedChord], time_s: f64| {
-        let started = chords.partition_point(|own| own.span.start_s <= time_s);
+        let started = chords.partition_point(|chord| chord.span.start_s <= time_s);
         chords[..started]
             .last()
-            .map_or(ChordLabel::NONE, |own| own.label)
+            .map_or(ChordLabel::NONE, |chord| chord.label)
     };
     let stretch = |pair: &[f64]| {
         let found = if pair[0] < estimate_end_s {

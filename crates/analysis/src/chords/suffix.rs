@@ -186,6 +186,6 @@ fn degrees(signs: &[&str]) -> Option<BTreeSet<Degree>> {
 
 /// Replaces the unaltered degree with this number.
 fn replace(notes: &mut Vec<Degree>, number: u8, new: Option<Degree>) {
-    notes.retain(|&(own, raised)| own != number || (raised != 0 && number != 3));
+    notes.retain(|&(value, raised)| value != number || (raised != 0 && number != 3));
     notes.extend(new);
 }

@@ -127,11 +127,11 @@ fn mutual_links(moments: &RowMatrix) -> Vec<Vec<usize>> {
         let rows = first..len.min(first + BATCH);
         let reach = first.saturating_sub(FURTHEST_LINK_S)..len.min(rows.end + FURTHEST_LINK_S);
         let products = moments.products(rows.clone(), moments, reach.clone());
-        rows.map(move |own| {
+        rows.map(move |index| {
             let is_in_range =
-                |other: &usize| (NEAREST_LINK_S..=FURTHEST_LINK_S).contains(&other.abs_diff(own));
+                |other: &usize| (NEAREST_LINK_S..=FURTHEST_LINK_S).contains(&other.abs_diff(index));
             let mut others: Vec<usize> = reach.clone().filter(is_in_range).collect();
-            let similarity = |other: &usize| products.row(own - first)[other - reach.start];
+            let similarity = |other: &usize| products.row(index - first)[other - reach.start];
             if others.len() > LINKS {
                 others
                     .select_nth_unstable_by(LINKS, |a, b| similarity(b).total_cmp(&similarity(a)));
@@ -144,8 +144,10 @@ fn mutual_links(moments: &RowMatrix) -> Vec<Vec<usize>> {
         .step_by(BATCH)
         .flat_map_iter(most_alike)
         .collect();
-    let mutual = |(own, others): (usize, &Vec<usize>)| {
-        let returned = others.iter().filter(|&&other| chosen[other].contains(&own));
+    let mutual = |(index, others): (usize, &Vec<usize>)| {
+        let returned = others
+            .iter()
+            .filter(|&&other| chosen[other].contains(&index));
         returned.copied().collect()
     };
     chosen.iter().enumerate().map(mutual).collect()

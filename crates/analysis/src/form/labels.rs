@@ -64,7 +64,11 @@ pub fn letter_by_track(hierarchy: &mut Hierarchy, tracks: usize) {
     }
     for level in finer.iter_mut() {
         let mut letters_by_track: HashMap<&str, Vec<String>> = HashMap::new();
-        for section in level.sections.iter_mut().filter(|own| own.is_music()) {
+        for section in level
+            .sections
+            .iter_mut()
+            .filter(|section| section.is_music())
+        {
             let track = &tracks.at(section.span.middle_s()).label;
             let old_letter = section.label.trim_end_matches(char::is_numeric);
             let phrase = &section.label[old_letter.len()..];

@@ -9,7 +9,7 @@ impl Level {
     /// greedily one to one. The rest get colours that `model` does not use.
     pub fn colour_like(&mut self, model: &Level) {
         let mut shared_s: BTreeMap<(&str, &str), (f64, Tint)> = BTreeMap::new();
-        for own in self.sections.iter().filter(|own| own.is_music()) {
+        for own in self.sections.iter().filter(|section| section.is_music()) {
             for other in model.overlapping(own.span).filter(|other| other.is_music()) {
                 let pair = shared_s.entry((&own.label, &other.label));
                 pair.or_insert((0.0, other.tint)).0 += own.span.overlap_s(other.span);
@@ -25,7 +25,11 @@ impl Level {
         }
         let is_unused = |tint: &Tint| model.sections.iter().all(|other| other.tint != *tint);
         let mut unused = (0..).map(Tint::nth).filter(is_unused);
-        for section in self.sections.iter_mut().filter(|own| own.is_music()) {
+        for section in self
+            .sections
+            .iter_mut()
+            .filter(|section| section.is_music())
+        {
             let tint = tints.entry(section.label.clone());
             section.tint = *tint.or_insert_with(|| unused.next().unwrap_or_default());
         }
@@ -52,7 +56,7 @@ mod tests {
             model
                 .sections
                 .iter()
-                .all(|own| own.tint != reference.at(1.0).tint)
+                .all(|section| section.tint != reference.at(1.0).tint)
         );
     }
 }

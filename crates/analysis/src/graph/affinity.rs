@@ -31,7 +31,7 @@ pub fn majority_vote(recurrence: &Graph, taps: usize) -> Graph {
     for diagonal in entries.chunk_by(|a, b| a.lag == b.lag) {
         let lag = diagonal[0].lag;
         let mut undecided = 0;
-        // A window holds a majority exactly when it holds so many successive entries.
+        // A window holds a majority exactly when it holds this many successive entries.
         for run in diagonal.windows(majority) {
             let start = run[majority - 1].i.saturating_sub(reach).max(undecided);
             let end = (run[0].i + reach + 1).min(recurrence.len() - lag);

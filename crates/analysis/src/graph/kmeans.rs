@@ -75,7 +75,7 @@ fn spread_centres(points: &RowMatrix, count: usize, random: &mut fastrand::Rng) 
     points.select(chosen)
 }
 
-/// An index, with a chance in proportion to its weight. The first, if all weights are 0.
+/// An index, with a probability in proportion to its weight. The first, if all weights are 0.
 fn draw(weights: &[f32], random: &mut fastrand::Rng) -> usize {
     let mut left = random.f32() * weights.iter().sum::<f32>();
     for (index, weight) in weights.iter().enumerate() {

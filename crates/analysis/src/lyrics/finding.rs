@@ -87,14 +87,15 @@ fn is_data(text: &str) -> bool {
 pub fn find_lyrics(song: Option<&Path>, details: &mut AudioInfo) {
     let beside = |extensions: [&str; 2]| {
         let song = song?;
-        let mut paths = extensions.into_iter().map(|own| song.with_extension(own));
+        let mut paths = extensions.into_iter().map(|text| song.with_extension(text));
         let path = paths.find(|path| path.is_file() && is_lyrics_file(path))?;
         let name = path.file_name()?.display().to_string();
         Some((name, read_text(&path)))
     };
     let mut tagged = std::mem::take(&mut details.tagged_lyrics);
     tagged.dedup();
-    tagged.sort_by_cached_key(|text| !ParsedLyrics::new(text).is_ok_and(|own| own.is_timed()));
+    tagged
+        .sort_by_cached_key(|text| !ParsedLyrics::new(text).is_ok_and(|lyrics| lyrics.is_timed()));
     let candidates = beside(["lrc", "LRC"])
         .into_iter()
         .chain(tagged.into_iter().map(|text| ("its tags".into(), Ok(text))))

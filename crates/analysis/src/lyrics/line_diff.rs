@@ -56,7 +56,7 @@ pub(super) fn match_lines(old: &[&str], new: &[&str]) -> Vec<Option<usize>> {
 fn profile(line: &str, ids: &mut HashMap<Vec<char>, usize>) -> LineProfile {
     let letters: Vec<char> = folded(line)
         .chars()
-        .filter(|own| own.is_alphanumeric())
+        .filter(|letter| letter.is_alphanumeric())
         .collect();
     let mut bigrams: Vec<[char; 2]> = letters.windows(2).map(|pair| [pair[0], pair[1]]).collect();
     bigrams.sort_unstable();

@@ -22,8 +22,8 @@ pub(super) fn letters_of(line: &str) -> Vec<(usize, char)> {
         letters.extend(
             plain
                 .chars()
-                .filter(|own| own.is_alphanumeric())
-                .map(|own| (offset, own)),
+                .filter(|letter| letter.is_alphanumeric())
+                .map(|letter| (offset, letter)),
         );
     }
     letters

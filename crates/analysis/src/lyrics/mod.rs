@@ -131,7 +131,7 @@ impl Lyrics {
                 .iter()
                 .filter_map(|pin| before.lines.get(pin.line))
             {
-                if now.not_sung.iter().any(|own| own.text == line.text) {
+                if now.not_sung.iter().any(|other| other.text == line.text) {
                     self.overrides.set(&line.text, true);
                 }
             }

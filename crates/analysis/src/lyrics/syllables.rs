@@ -32,7 +32,7 @@ pub fn starts(line: &str) -> Vec<usize> {
     let goes_on = |a: &(usize, char), b: &(usize, char)| {
         [a.1, b.1]
             .into_iter()
-            .all(|own| is_in_word(own) && !is_whole_syllable(own))
+            .all(|letter| is_in_word(letter) && !is_whole_syllable(letter))
     };
     let words = letters
         .chunk_by(goes_on)

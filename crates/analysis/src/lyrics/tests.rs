@@ -1,3 +1,5 @@
+//! Tests the parsing, editing and alignment of lyrics.
+
 use encoding_rs::{BIG5, EUC_JP, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use proptest::prelude::*;
 use songmap_audio::support::text::decode_any;

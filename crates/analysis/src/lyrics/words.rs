@@ -310,7 +310,7 @@ fn timed_syllables(
     let offsets = syllables::starts(text);
     let mut known = vec![(0, span.start_s)];
     for (index, offset) in offsets.iter().enumerate().skip(1) {
-        let anchor = anchors.iter().find(|(own, _)| own == offset);
+        let anchor = anchors.iter().find(|(index, _)| index == offset);
         known.extend(
             anchor
                 .filter(|(_, time_s)| span.contains(*time_s))
@@ -320,7 +320,7 @@ fn timed_syllables(
     // The last syllable is held for as long as two.
     known.push((offsets.len() + 1, span.end_s));
     let syllable = |(index, &offset): (usize, &usize)| {
-        let next = known.partition_point(|&(own, _)| own <= index);
+        let next = known.partition_point(|&(other, _)| other <= index);
         let [(first, from_s), (last, to_s)] = [known[next - 1], known[next]];
         let share = (index - first) as f32 / (last - first) as f32;
         let [from, to] = [from_s, to_s].map(|time_s| singing.amount_before(time_s));

@@ -78,7 +78,11 @@ impl GridCorrections {
 
     /// The correction that applies to one of the recording's tracks.
     pub fn of_track(&self, track: Span, all: &[Span]) -> GridCorrection {
-        if let Some(own) = self.tracks.iter().find(|own| track.contains(own.within_s)) {
+        if let Some(own) = self
+            .tracks
+            .iter()
+            .find(|correction| track.contains(correction.within_s))
+        {
             return own.correction;
         }
         let is_longest = all

@@ -96,9 +96,9 @@ pub(super) fn frames(tag: &[u8], wanted_ids: &[&str]) -> Option<Vec<Id3Frame>> {
         if !wanted_ids.contains(&id.as_str()) || frames.len() == MAX_FRAMES {
             continue;
         }
-        let mut flags = header
-            .get(9)
-            .map_or_else(FrameFlags::default, |&own| FrameFlags::new(version, own));
+        let mut flags = header.get(9).map_or_else(FrameFlags::default, |&value| {
+            FrameFlags::new(version, value)
+        });
         flags.is_unsynchronised |= is_unsynchronised && version == 4;
         frames.extend(flags.decode(stored).map(|body| Id3Frame { id, body }));
     }

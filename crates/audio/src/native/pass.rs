@@ -16,7 +16,7 @@ use crate::container::{Container, ContainerInfo};
 use crate::output::{DecodeFailure, DecodeSink, catch_decoder_panic};
 use crate::{AudioSource, DecodeWarning};
 
-/// After so many bad packets in a row, the rest is not audio.
+/// After this many bad packets in a row, the rest is not audio.
 const MAX_BAD_RUN: usize = 200;
 /// Each damaged stretch costs another reading of the headers.
 const MAX_RESUMPTIONS: usize = 200;

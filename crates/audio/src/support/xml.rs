@@ -43,7 +43,7 @@ pub enum XmlNode {
 
 impl XmlElement {
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        let (_, value) = self.attributes.iter().find(|(own, _)| own == name)?;
+        let (_, value) = self.attributes.iter().find(|(text, _)| text == name)?;
         Some(value)
     }
 

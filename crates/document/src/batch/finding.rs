@@ -20,7 +20,7 @@ pub struct SkippedPath {
 }
 
 #[derive(Default)]
-pub struct FoundSongs {
+pub struct SongSearch {
     /// In order, and each once unless a playlist repeats it.
     pub songs: Vec<PathBuf>,
     pub skipped: Vec<SkippedPath>,
@@ -30,8 +30,8 @@ pub struct FoundSongs {
 
 /// Collects the given files, and the audio files in the given folders and playlists. A folder or
 /// playlist with no songs is reported as skipped.
-pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> {
-    let mut found = FoundSongs::default();
+pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<SongSearch> {
+    let mut found = SongSearch::default();
     let mut seen = HashSet::new();
     for path in paths {
         let before = found.songs.len();
@@ -49,7 +49,7 @@ pub fn find_songs(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> 
     Ok(found)
 }
 
-impl FoundSongs {
+impl SongSearch {
     fn add(&mut self, path: &Path, progress: &Progress) -> Result<()> {
         if path.is_dir() {
             return self.add_folder(path, progress);

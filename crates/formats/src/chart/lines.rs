@@ -72,7 +72,7 @@ pub(super) fn remarks(pattern_group: &PatternGroup) -> Vec<String> {
         } else {
             format!("bars {first}-{last}")
         };
-        match excerpts.iter_mut().find(|(own, _)| *own == excerpt) {
+        match excerpts.iter_mut().find(|(text, _)| *text == excerpt) {
             Some((_, times)) => times.push(ordinal(number)),
             None => excerpts.push((excerpt, vec![ordinal(number)])),
         }
@@ -243,7 +243,7 @@ fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
     let (_, usual) = commonest.expect("the pattern itself plays every bar");
 
     let mut groups: Vec<(&PlayedBar, Vec<usize>)> = Vec::new();
-    for &(number, played) in plays.iter().filter(|(_, own)| own.differs_clearly(usual)) {
+    for &(number, played) in plays.iter().filter(|(_, bar)| bar.differs_clearly(usual)) {
         match groups
             .iter_mut()
             .find(|(other, _)| played.is_equivalent(other))

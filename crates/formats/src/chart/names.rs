@@ -59,7 +59,7 @@ fn names_in_song(entries: &[PlayedSection]) -> Vec<String> {
         };
         let mut alike: Vec<usize> = Vec::new();
         for other in (0..entries.len()).filter(|&other| entries[other].role == Some(role)) {
-            alike.extend(Some(identity(other)).filter(|own| !alike.contains(own)));
+            alike.extend(Some(identity(other)).filter(|index| !alike.contains(index)));
         }
         let number = alike
             .iter()

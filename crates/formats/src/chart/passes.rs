@@ -49,7 +49,8 @@ impl<'a> PatternPass<'a> {
 
     fn matching_bars(&self, pattern: &[PlayedBar]) -> usize {
         let agrees = |(bar, column): &(&PlayedBar, isize)| {
-            self.at(*column).is_some_and(|own| own.is_equivalent(bar))
+            self.at(*column)
+                .is_some_and(|other| other.is_equivalent(bar))
         };
         pattern.iter().zip(0..).filter(agrees).count()
     }
@@ -87,7 +88,7 @@ pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup
     let mut pattern_groups = Vec::new();
     while !sections.is_empty() && pattern_groups.len() < MAX_PATTERNS {
         let candidates = sections.iter().take(MAX_CANDIDATES);
-        let best = candidates.min_by_key(|&&own| cost(alone(own), &sections));
+        let best = candidates.min_by_key(|&&pass| cost(alone(pass), &sections));
         let Some(best) = best.copied().map(alone) else {
             break;
         };

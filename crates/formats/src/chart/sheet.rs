@@ -92,12 +92,12 @@ impl SongSheet {
         let lines_before = |index: usize| {
             let start = words
                 .not_sung
-                .partition_point(|own| own.before_line < index);
+                .partition_point(|line| line.before_line < index);
             let own = words.not_sung[start..].iter();
-            own.take_while(move |own| own.before_line == index)
-                .map(|own| SheetLine {
+            own.take_while(move |line| line.before_line == index)
+                .map(|line| SheetLine {
                     index: None,
-                    text: own.text.clone(),
+                    text: line.text.clone(),
                     span: Span::new(0.0, 0.0),
                     chords: Vec::new(),
                     is_not_sung: true,
@@ -146,15 +146,17 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<SheetSt
     if stanzas.is_empty() {
         let sections = level.sections.iter().zip(level.label_numbers());
         let entries: Vec<PlayedSection> = sections
-            .map(|(own, part)| PlayedSection {
+            .map(|(section, part)| PlayedSection {
                 part,
-                label: &own.label,
-                role: own.role,
+                label: &section.label,
+                role: section.role,
                 starts_at_top: true,
             })
             .collect();
         let named = level.sections.iter().zip(names(&entries));
-        stanzas.extend(named.map(|(own, name)| stanza(one_line(&name), own.tint, own.span)));
+        stanzas.extend(
+            named.map(|(section, name)| stanza(one_line(&name), section.tint, section.span)),
+        );
     }
     let mut end_s = level.span().end_s.next_up();
     for stanza in stanzas.iter_mut().rev() {
@@ -178,7 +180,7 @@ fn place_chords(stanzas: &mut [SheetStanza], words: &TimedLyrics, harmony: &Harm
     for own in harmony
         .chords
         .iter()
-        .filter(|own| whole.contains(own.span.start_s))
+        .filter(|chord_span| whole.contains(chord_span.span.start_s))
     {
         let Some(chord) = own.chord else { continue };
         let time_s = own.span.start_s;

@@ -1,3 +1,5 @@
+//! Tests charts and chord spelling on songs with known chords.
+
 use proptest::prelude::*;
 use songmap_analysis::chords::{
     ChordQuality, ChordSpan, KeySpan, Naming, easiest_capo, engraved, read_chord,
@@ -159,7 +161,10 @@ fn any_chord_is_typed_transposed_and_put_into_hartes_syntax() {
         ("C(b5)", "D(b5)", "C:(1,3,b5)"),
     ] {
         assert_eq!(up.symbol(chord(typed), Key::C_MAJOR).typed(), written);
-        assert_eq!(chord(written), chord(typed).map(|own| own.transposed(2)));
+        assert_eq!(
+            chord(written),
+            chord(typed).map(|chord| chord.transposed(2))
+        );
         assert_eq!(
             songmap_analysis::chords::harte(chord(typed), Key::C_MAJOR),
             in_harte
@@ -283,7 +288,7 @@ proptest! {
         for (part, bar) in chart.parts.iter().flat_map(|part| part.bars().map(move |bar| (part, bar))) {
             for play in &bar.occurrences {
                 let played: Vec<_> = play.iter().map(|beat| song.harmony.chord_at(beat.middle_s())).collect();
-                let is_written = played == bar.chords || bar.variations.iter().any(|own| own.chords == played);
+                let is_written = played == bar.chords || bar.variations.iter().any(|variation| variation.chords == played);
                 // A third ending is only counted.
                 let is_counted = part.remarks.iter().any(|remark| remark.ends_with("longer"));
                 prop_assert!(is_written || is_counted);

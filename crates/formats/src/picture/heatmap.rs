@@ -83,7 +83,9 @@ impl<'a> Heatmap<'a> {
             block: None,
             background: Background::Light,
         };
-        let blocks = heatmap.spectrum().map_or(0, |own| own.blocks.len());
+        let blocks = heatmap
+            .spectrum()
+            .map_or(0, |spectrum| spectrum.blocks.len());
         heatmap.ranks = (0..blocks)
             .map(|block| heatmap.rank_in(block, level))
             .collect();
@@ -296,12 +298,16 @@ impl<'a> Heatmap<'a> {
             _ => self.values(&middles(&rows), &middles(&columns)),
         };
         let scale = self.scale();
-        let mut pixels: Vec<Rgb> = cells.values.iter().map(|&own| scale.colour(own)).collect();
+        let mut pixels: Vec<Rgb> = cells
+            .values
+            .iter()
+            .map(|&value| scale.colour(value))
+            .collect();
 
         let empty_columns: Vec<usize> = (0..width).filter(|&x| columns[x].is_empty()).collect();
         for (line, row) in pixels.chunks_mut(width).zip(&rows) {
             let used = self.used_columns(row.start);
-            for pixel in &mut line[columns.partition_point(|own| own.start < used)..] {
+            for pixel in &mut line[columns.partition_point(|range| range.start < used)..] {
                 *pixel = self.background.unused(*pixel);
             }
             if row.is_empty() {

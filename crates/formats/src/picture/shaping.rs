@@ -39,7 +39,7 @@ pub(super) fn glyphs(fonts: &Fonts, line: &str) -> Vec<Glyph> {
             let face = &stretch[0].1;
             let text: String = stretch.iter().map(|(letter, _)| letter).collect();
             let needs_shaping =
-                run.is_right_to_left || text.chars().any(|own| SHAPED_LETTERS.contains(&own));
+                run.is_right_to_left || text.chars().any(|letter| SHAPED_LETTERS.contains(&letter));
             let joined = needs_shaping.then(|| shaped(face, &text, run.is_right_to_left));
             match joined.flatten() {
                 Some(joined) => glyphs.extend(joined),
@@ -99,7 +99,7 @@ mod tests {
         let ids = |line| Vec::from_iter(glyphs(&fonts, line).iter().map(|glyph| glyph.id));
         let font = fonts.for_letter('a').font;
         let one_by_one =
-            |letters: &str| Vec::from_iter(letters.chars().map(|own| font.glyph_id(own)));
+            |letters: &str| Vec::from_iter(letters.chars().map(|letter| font.glyph_id(letter)));
         // Unicode's own final, medial and initial forms of beh, hah and meem.
         assert_eq!(
             ids("\u{645}\u{62D}\u{628}"),

@@ -51,8 +51,8 @@ fn by_annotator(annotations: &[Value]) -> Result<Vec<Annotator<'_>>> {
         let name = annotator_name(annotation);
         let could_have_made_it = |annotator: &Annotator| {
             let is_same = name.is_none() || annotator.name.is_none() || name == annotator.name;
-            let mut namespaces = annotator.annotations.iter().map(|own| namespace(own));
-            is_same && !namespaces.any(|own| own == namespace(annotation))
+            let mut namespaces = annotator.annotations.iter().map(|value| namespace(value));
+            is_same && !namespaces.any(|text| text == namespace(annotation))
         };
         let index = annotators.iter().position(could_have_made_it);
         let index = index.unwrap_or_else(|| {

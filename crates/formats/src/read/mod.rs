@@ -74,7 +74,7 @@ pub struct LoadedAnnotation {
 pub fn is_annotation(path: &Path) -> bool {
     ANNOTATION_EXTENSIONS.iter().any(|known| {
         path.extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case(known))
+            .is_some_and(|name| name.eq_ignore_ascii_case(known))
     })
 }
 

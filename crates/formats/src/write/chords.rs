@@ -31,23 +31,23 @@ fn key_of(chord: &ChordSpan, harmony: &Harmony) -> Key {
 }
 
 pub(super) fn chord_entries(harmony: &Harmony) -> Vec<ChordEntry> {
-    let entry = |own: &ChordSpan| {
-        let key = key_of(own, harmony);
+    let entry = |chord_span: &ChordSpan| {
+        let key = key_of(chord_span, harmony);
         ChordEntry {
-            start: own.span.start_s,
-            end: own.span.end_s,
-            label: harte(own.chord, key),
-            name: Notation::default().symbol(own.chord, key).typed(),
+            start: chord_span.span.start_s,
+            end: chord_span.span.end_s,
+            label: harte(chord_span.chord, key),
+            name: Notation::default().symbol(chord_span.chord, key).typed(),
         }
     };
     harmony.chords.iter().map(entry).collect()
 }
 
 pub(super) fn key_entries(harmony: &Harmony) -> Vec<KeyEntry> {
-    let entry = |own: &KeySpan| KeyEntry {
-        start: own.span.start_s,
-        end: own.span.end_s,
-        key: key_name(own.key, " "),
+    let entry = |key_span: &KeySpan| KeyEntry {
+        start: key_span.span.start_s,
+        end: key_span.span.end_s,
+        key: key_name(key_span.key, " "),
     };
     harmony.keys.iter().map(entry).collect()
 }
@@ -62,12 +62,16 @@ pub(super) fn jams_annotations(export: &Export) -> [JamsAnnotation<ObservationVa
             EDITED
         }
     };
-    let chord = |own: &ChordSpan| {
-        let label = harte(own.chord, key_of(own, &harmony));
-        Observation::new(own.span, ObservationValue::Text(label))
+    let chord = |chord_span: &ChordSpan| {
+        let label = harte(chord_span.chord, key_of(chord_span, &harmony));
+        Observation::new(chord_span.span, ObservationValue::Text(label))
     };
-    let key =
-        |own: &KeySpan| Observation::new(own.span, ObservationValue::Text(key_name(own.key, ":")));
+    let key = |key_span: &KeySpan| {
+        Observation::new(
+            key_span.span,
+            ObservationValue::Text(key_name(key_span.key, ":")),
+        )
+    };
     let of_chords = source(export.edits.chords == HarmonyEdits::NONE.chords);
     let of_keys = source(export.edits.keys == HarmonyEdits::NONE.keys);
     [

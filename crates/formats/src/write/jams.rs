@@ -61,8 +61,9 @@ fn segments(
     source: &str,
     name: fn(&Section) -> &str,
 ) -> JamsAnnotation<ObservationValue> {
-    let segment =
-        |own: &Section| Observation::new(own.span, ObservationValue::Text(name(own).into()));
+    let segment = |section: &Section| {
+        Observation::new(section.span, ObservationValue::Text(name(section).into()))
+    };
     JamsAnnotation::new("segment_open", source, level.sections.iter().map(segment))
 }
 

@@ -123,7 +123,7 @@ pub fn write(tracks: &[RekordboxTrack], output: &mut dyn Write) -> Result<()> {
         let count = tracks.len().to_string();
         parent(xml, "COLLECTION", &[("Entries", &count)], |xml| {
             let mut numbered = tracks.iter().zip(1..);
-            numbered.try_for_each(|(own, id)| track(xml, own, id))
+            numbered.try_for_each(|(other, id)| track(xml, other, id))
         })?;
         parent(xml, "PLAYLISTS", &[], |xml| playlist(xml, tracks.len()))
     })?;
@@ -259,7 +259,7 @@ fn hot_cues(level: &Level) -> Vec<&Section> {
     let mut seen = HashSet::new();
     let music = level.sections.iter().filter(|section| section.is_music());
     let (mut chosen, repeats): (Vec<_>, Vec<_>) =
-        music.partition(|own| seen.insert(own.label.clone()));
+        music.partition(|section| seen.insert(section.label.clone()));
     chosen.extend(repeats);
     chosen.truncate(HOT_CUES);
     chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));

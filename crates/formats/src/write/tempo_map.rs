@@ -195,7 +195,7 @@ mod tests {
     fn a_steady_song_has_a_lead_in_and_then_one_tempo_and_one_metre() {
         for (start_s, lead_in) in [(0.2, 1), (1.1, 2), (2.6, 1)] {
             let map = TempoMap::new(&grid(1, &[(start_s, 0.4837, 0.0, 4, 240)]));
-            let metres: Vec<_> = map.metres.iter().map(|own| own.count).collect();
+            let metres: Vec<_> = map.metres.iter().map(|change| change.count).collect();
             assert_eq!(metres, [lead_in, 4]);
             assert_eq!(map.tempos.len(), 2);
             assert!(map.tempos[1].beat_us.abs_diff(483_700) < 10);

@@ -180,7 +180,7 @@ impl SeamScorer {
         let (from, to) = jump.beats;
         let beat = |near: usize, by: isize| {
             near.checked_add_signed(by)
-                .filter(|&own| own < self.beats_s.len())
+                .filter(|&index| index < self.beats_s.len())
         };
         let mean_distance = |landing: usize| {
             let distance = |by| Some(self.distance(beat(from, by)?, beat(landing, by)?));

@@ -21,7 +21,7 @@ const BEAT_TOLERANCE_S: f64 = 0.08;
 
 /// A clip's position and length, in frames.
 #[derive(Clone, Copy)]
-struct Clip {
+struct ClipFrames {
     in_plan: i64,
     in_song: i64,
     len: i64,
@@ -29,7 +29,7 @@ struct Clip {
 
 pub(super) struct Splicer {
     song_samples: Arc<dyn SampleSource>,
-    clips: Vec<Clip>,
+    clips: Vec<ClipFrames>,
     fade_in_frames: i64,
     fade_out_frames: i64,
     /// Caches the last crossfade: the index of the clip it leads into, and its samples.
@@ -43,7 +43,7 @@ impl Splicer {
         let clip = |piece: &Span| {
             let in_song = frames(piece.start_s);
             let len = (frames(piece.end_s) - in_song).max(0);
-            let clip = Clip {
+            let clip = ClipFrames {
                 in_plan,
                 in_song,
                 len,

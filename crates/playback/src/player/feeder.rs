@@ -51,7 +51,7 @@ pub(super) enum Reposition {
 
 pub(super) struct Feeder {
     clock: Arc<PlaybackClock>,
-    song: Option<LoadedSong>,
+    song: Option<PlayingSong>,
     link: Option<StreamLink>,
     is_playing: bool,
     serial: u32,
@@ -61,7 +61,7 @@ pub(super) struct Feeder {
     block: Vec<Frame>,
 }
 
-struct LoadedSong {
+struct PlayingSong {
     rate_hz: u32,
     whole: Plan,
     grid: BeatGrid,
@@ -154,7 +154,7 @@ impl Feeder {
         }
         let whole = Plan::of(Span::new(0.0, recording.duration_s()));
         let grid = BeatGrid::default();
-        self.song = Some(LoadedSong {
+        self.song = Some(PlayingSong {
             rate_hz: recording.rate_hz,
             engine: Engine::new(recording, &whole, &grid, Practice::default()),
             whole,
@@ -198,7 +198,7 @@ impl Feeder {
     }
 }
 
-impl LoadedSong {
+impl PlayingSong {
     fn reposition(&mut self, movement: Reposition) {
         match movement {
             Reposition::Start(plan_s) => self.engine.start(plan_s),

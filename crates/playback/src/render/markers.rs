@@ -62,7 +62,7 @@ fn markers<'a>(plan: &Plan, level: &'a Level) -> Vec<Marker<'a>> {
         for section in level
             .sections
             .iter()
-            .filter(|own| is_audible_in(own, *piece))
+            .filter(|section| is_audible_in(section, *piece))
         {
             let lead_s = section.start_s() - piece.start_s;
             // A jump into the middle of a repeat sounds like one section.

@@ -152,7 +152,7 @@ fn palette(
             };
             let chord = chord.transposed(-notation.written_shift());
             let name = engraved(&notation.symbol(Some(chord), place.key).root);
-            let is_chosen = present.is_some_and(|own| own.root == chord.root);
+            let is_chosen = present.is_some_and(|other| other.root == chord.root);
             choice(ui, &name, 12, is_chosen, Some(chord));
         }
     });

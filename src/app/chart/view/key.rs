@@ -78,9 +78,9 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
         .harmony
         .keys
         .iter()
-        .filter(|own| whole.contains(own.span.middle_s()));
+        .filter(|key_span| whole.contains(key_span.span.middle_s()));
     for own in keys
-        .filter(|own| Some(own.key) != shown.key())
+        .filter(|key_span| Some(key_span.key) != shown.key())
         .take(LISTED_CHANGES)
     {
         let key = with_accidentals(&notation.key(own.key));

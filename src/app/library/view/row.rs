@@ -172,7 +172,7 @@ fn in_words(row: &SongRow) -> String {
                 .sections()
                 .sections
                 .iter()
-                .map(|own| own.label())
+                .map(|section| section.label())
                 .collect();
             parts.push(format!("form {}", labels.join(" ")));
             parts.extend(summary.warnings.clone());

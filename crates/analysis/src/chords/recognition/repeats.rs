@@ -56,7 +56,7 @@ pub(super) fn averaged_over_repeats(
     evened
 }
 
-/// The square roots of the chances of each root with a major or a minor third, and of no chord.
+/// The square roots of the probabilities of each root with a major or a minor third, and of no chord.
 fn triad_roots(chords: &RowMatrix) -> RowMatrix {
     const NO_TRIAD: usize = 2 * 12;
     let triad_in = |column: usize| match chord_in(column) {

@@ -18,7 +18,7 @@ fn harmony_of(sound: &Composition) -> Harmony {
     Harmony::clone(&song.harmony(&Progress::default()).unwrap())
 }
 
-/// The triad at a time, named as if the song were so many semitones lower.
+/// The triad at a time, named as if the song were this many semitones lower.
 fn triad_at(harmony: &Harmony, time_s: f64, semitones: u8) -> String {
     const NOTES: [&str; 12] = [
         "C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B",
@@ -52,7 +52,10 @@ fn the_chords_are_the_scores_also_out_of_tune_and_in_another_key() {
             .map(|time_s| triad_at(&harmony, time_s / ratio + 0.1, semitones))
             .collect();
         assert_eq!(bars.join(" "), [SCORE; 2].join(" "), "{cents} cents");
-        let keys = harmony.keys.iter().map(|own| relative_major(own.key));
+        let keys = harmony
+            .keys
+            .iter()
+            .map(|key_span| relative_major(key_span.key));
         assert_eq!(keys.collect::<Vec<_>>(), [semitones], "{cents} cents");
 
         let mut pairs = harmony.chords.windows(2);
@@ -65,7 +68,10 @@ fn the_chords_are_the_scores_also_out_of_tune_and_in_another_key() {
 fn the_key_changes_where_the_chorus_goes_up() {
     let sound = compose("VCVCKK", &[116.0], RATE_HZ, 5);
     let keys = harmony_of(&sound).keys;
-    let scales: Vec<u8> = keys.iter().map(|own| relative_major(own.key)).collect();
+    let scales: Vec<u8> = keys
+        .iter()
+        .map(|key_span| relative_major(key_span.key))
+        .collect();
     assert_eq!(scales, [0, 2]);
     let (change_s, ..) = sound.sections[4];
     assert!((keys[1].span.start_s - change_s).abs() < 0.1, "{keys:?}");

@@ -77,7 +77,7 @@ pub struct EigenBlock {
 
 impl Spectrum {
     pub(super) fn of_blocks(embeddings: &[&Embedding]) -> Self {
-        let widths = embeddings.iter().map(|own| own.vectors.width);
+        let widths = embeddings.iter().map(|embedding| embedding.vectors.width);
         let mut vectors = RowMatrix::new(widths.max().unwrap_or(0));
         let mut blocks = Vec::new();
         for embedding in embeddings {
@@ -226,7 +226,7 @@ impl Evidence {
             MatrixKind::Map => Some(&self.eigenvectors).filter(|vectors| vectors.is_used),
             MatrixKind::Similarity => Some(&self.similarity),
             _ => {
-                let own = self.learned.iter().find(|(own, _)| *own == kind);
+                let own = self.learned.iter().find(|(other, _)| *other == kind);
                 own.map(|(_, matrix)| matrix)
             }
         }

@@ -30,7 +30,7 @@ pub(super) fn check_line_count(count: usize) -> Result<()> {
 
 /// Refuses a text of very many rows before any of them is parsed.
 pub(super) fn check_row_count(rows: &[String]) -> Result<()> {
-    /// Rolling captions take so many for each line, with their numbers and times.
+    /// Rolling captions take this many for each line, with their numbers and times.
     const MAX_ROWS_PER_LINE: usize = 8;
     let count = rows.iter().filter(|row| !row.is_empty()).count();
     if count > MAX_ROWS_PER_LINE * MAX_LINES {

@@ -183,7 +183,7 @@ impl LineWriter {
         for (index, row) in rows.iter().enumerate() {
             if let Some(line) = row.text().filter(|line| !line.is_sung) {
                 self.parsed.not_sung.push(NotSungLine {
-                    before_line: self.rows_reached.partition_point(|&own| own < index),
+                    before_line: self.rows_reached.partition_point(|&other| other < index),
                     text: line.text.clone(),
                 });
             }

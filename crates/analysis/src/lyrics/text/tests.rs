@@ -117,7 +117,7 @@ fn a_stanza_of_short_lines_stays_sung_next_to_boilerplate() {
 fn a_line_that_is_not_sung_keeps_its_place_and_can_be_overruled() {
     let text = format!("Harbour Lyrics\n{VERSE}\nAdvertisement\n{CHORUS}");
     let places =
-        |parsed: &ParsedLyrics| Vec::from_iter(parsed.not_sung.iter().map(|own| own.before_line));
+        |parsed: &ParsedLyrics| Vec::from_iter(parsed.not_sung.iter().map(|line| line.before_line));
     assert_eq!(places(&ParsedLyrics::new(&text).unwrap()), [0, 3]);
     let mut overrides = LineOverrides::default();
     overrides.set("Advertisement", true);

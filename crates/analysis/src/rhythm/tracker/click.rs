@@ -11,7 +11,7 @@ use super::onsets::{MEL_RANGE_DB, normalised, rises};
 use crate::features::{FRAMES_PER_S, FrameFeatures};
 use crate::numeric::{add_to, arg_max, moving_mean};
 
-/// Each group of so many mel bands has its own envelope, so a voice need not be in phase with a bass.
+/// Each group of this many mel bands has its own envelope, so a voice need not be in phase with a bass.
 const GROUP_BANDS: usize = 4;
 /// In frames. A soft note takes about 90 ms to swell.
 const RISE_REACH: usize = 2;

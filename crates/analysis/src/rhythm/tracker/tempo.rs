@@ -128,7 +128,7 @@ fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2
 pub(super) struct Tempogram {
     /// One row per step, and one column per tempo.
     salience: RowMatrix,
-    /// The likeliest tempo of each step.
+    /// The most probable tempo of each step.
     path: Vec<usize>,
     /// The path's periods, without its changes of metrical level.
     periods_s: Vec<f64>,

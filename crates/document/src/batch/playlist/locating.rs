@@ -153,7 +153,7 @@ impl<'a> SongLocator<'a> {
                 Component::Normal(name) if !exact.exists() => {
                     let mut similar = self.entries_of(&found).get(&caseless(name))?.clone();
                     if similar.len() > 1 {
-                        similar.retain(|own| composed(own) == composed(name));
+                        similar.retain(|other| composed(other) == composed(name));
                     }
                     let [only] = &similar[..] else { return None };
                     found.join(only)

@@ -1,3 +1,5 @@
+//! Tests reading and writing playlists, and locating their songs.
+
 use std::fs;
 use std::path::{Path, PathBuf};
 

@@ -141,7 +141,7 @@ fn page_levels(export: &Export, words: &TimedLyrics) -> (Vec<PageLevel>, usize) 
     if let Some(own) = export
         .user_sections
         .as_ref()
-        .filter(|own| own.levels.len() > 1)
+        .filter(|hierarchy| hierarchy.levels.len() > 1)
     {
         let named = own
             .levels

@@ -91,7 +91,7 @@ pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Page
         lines: stanza
             .lines
             .iter()
-            .map(|own| line(own, notation, stanza.key))
+            .map(|other| line(other, notation, stanza.key))
             .collect(),
     };
     let sheet = export.song_sheet(words, chart).unwrap_or_default();
@@ -100,7 +100,7 @@ pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Page
         parts: chart
             .parts
             .iter()
-            .map(|own| part(chart, own, notation))
+            .map(|other| part(chart, other, notation))
             .collect(),
         chart_caveat: chart.caveat(),
         stanzas: sheet.stanzas.iter().map(stanza).collect(),
@@ -121,11 +121,11 @@ fn part(chart: &Chart, part: &chart::ChartPart, notation: Notation) -> PagePart 
     let mut bar = |bar: &chart::ChartBar| {
         let label = bar.ending_label();
         let goes_on = std::mem::replace(&mut ending_before, label.clone()) == label;
-        let variant = |own: &chart::BarVariation| {
+        let variant = |variation: &chart::BarVariation| {
             format!(
                 "{}: {}",
-                own.when(),
-                signs(&own.chords, part, notation).join(" ")
+                variation.when(),
+                signs(&variation.chords, part, notation).join(" ")
             )
         };
         PageBar {

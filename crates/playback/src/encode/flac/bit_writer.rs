@@ -28,7 +28,7 @@ impl BitWriter {
         );
     }
 
-    /// The quotient `value >> parameter` as so many zeros and a one, and then the remainder.
+    /// The quotient `value >> parameter` as this many zeros and a one, and then the remainder.
     pub fn write_rice(&mut self, value: u32, parameter: u32) {
         let stop_bit = 1 << parameter;
         let mut zero_count = value >> parameter;

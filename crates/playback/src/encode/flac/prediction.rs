@@ -5,7 +5,7 @@ pub(super) const ORDER: usize = 8;
 /// The most that FLAC allows.
 pub(super) const COEFFICIENT_BITS: u32 = 15;
 const MAX_SHIFT: u32 = 15;
-/// Sums are kept in so many lanes, which lets the compiler vectorise them.
+/// Sums are kept in this many lanes, which lets the compiler vectorise them.
 const LANES: usize = 8;
 
 /// Predicts `x[n]` as `(Σ coefficients[k] · x[n - 1 - k]) >> shift`.
@@ -24,7 +24,7 @@ impl Predictor {
         let limit = f64::from((1 << (COEFFICIENT_BITS - 1)) - 1);
         let largest = exact
             .iter()
-            .fold(0.0, |largest, own| own.abs().max(largest));
+            .fold(0.0, |largest, value| value.abs().max(largest));
         let fits = |shift: &u32| largest * f64::from(1 << shift) <= limit;
         let shift = (0..=MAX_SHIFT).rfind(fits).unwrap_or(0);
         let mut error = 0.0;

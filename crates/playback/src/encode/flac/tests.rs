@@ -1,3 +1,5 @@
+//! Tests the FLAC encoder against the reference decoder.
+
 use proptest::prelude::*;
 use songmap_testing::{printed, seeded};
 

@@ -48,7 +48,7 @@ pub struct BarMeasures {
     pub(super) chords: RowMatrix,
     /// The similarity of the sung words to those of every other bar.
     pub(super) words: RowMatrix,
-    /// The mean chance of singing.
+    /// The mean probability of singing.
     pub(super) sung: Vec<f32>,
     pub(super) loudness_db: Vec<f32>,
 }

@@ -16,7 +16,7 @@ use crate::numeric::{RowMatrix, standardised};
 pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     let predictions = || tracks.iter().map(|track| track.prediction);
     let bars: Vec<Span> = predictions()
-        .flat_map(|own| own.bars.spans.clone())
+        .flat_map(|prediction| prediction.bars.spans.clone())
         .collect();
     let affinity = Arc::new(Graph::block_diagonal(
         tracks.iter().map(|track| &track.affinity),
@@ -27,8 +27,9 @@ pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     evidence.affinity.cells = MatrixCells::Weights(affinity);
 
     let beats: Arc<[Span]> = input.cache.columns.spans.as_slice().into();
-    let recurrence = Graph::block_diagonal(predictions().map(|own| &own.graphs.recurrence));
-    let repeats = Graph::block_diagonal(predictions().map(|own| &own.graphs.repeats));
+    let recurrence =
+        Graph::block_diagonal(predictions().map(|prediction| &prediction.graphs.recurrence));
+    let repeats = Graph::block_diagonal(predictions().map(|prediction| &prediction.graphs.repeats));
     for (matrix, links) in [
         (&mut evidence.recurrence, recurrence),
         (&mut evidence.filtered, repeats),
@@ -42,7 +43,9 @@ pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     if input.wants_evidence {
         evidence.learned = learned(tracks, &evidence.affinity.spans);
         evidence.boundary_probabilities = predictions().flat_map(probabilities_by_time).collect();
-        evidence.measures = predictions().map(|own| own.measures.clone()).collect();
+        evidence.measures = predictions()
+            .map(|prediction| prediction.measures.clone())
+            .collect();
     }
     match input.settings.cut {
         Cut::Spectral => evidence,
@@ -98,19 +101,19 @@ fn learned(tracks: &[TrackGraph], bars: &Arc<[Span]>) -> Vec<(MatrixKind, Eviden
         ),
         (
             MatrixKind::Chords,
-            view("Alike by chords", |own| &own.compared.chords),
+            view("Alike by chords", |prediction| &prediction.compared.chords),
         ),
         (
             MatrixKind::Sound,
-            view("Alike by sound", |own| &own.compared.sound),
+            view("Alike by sound", |prediction| &prediction.compared.sound),
         ),
         (
             MatrixKind::Drums,
-            view("Alike by drums", |own| &own.compared.drums),
+            view("Alike by drums", |prediction| &prediction.compared.drums),
         ),
         (
             MatrixKind::Words,
-            view("Alike by words", |own| &own.compared.words),
+            view("Alike by words", |prediction| &prediction.compared.words),
         ),
     ]
 }

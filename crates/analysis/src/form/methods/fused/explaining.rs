@@ -41,7 +41,10 @@ const INTERVALS: [&str; 6] = [
 /// Compares a section with the first of its label that is about as long, or else the nearest in length.
 /// `None` if nothing can be said.
 pub fn explain_section(tracks: &[Arc<BarMeasures>], level: &Level, index: usize) -> Option<String> {
-    let own = level.sections.get(index).filter(|own| own.is_music())?;
+    let own = level
+        .sections
+        .get(index)
+        .filter(|section| section.is_music())?;
     let has_own = |track: &&Arc<BarMeasures>| !track.bars_in(own.span).is_empty();
     let measures = tracks.iter().find(has_own)?;
     let is_repeat = |other: &&Section| other.label == own.label && other.span != own.span;
@@ -146,8 +149,8 @@ impl SectionPair<'_> {
         } else if own_sung < NOT_SUNG && other_sung > SURELY_SUNG {
             found.different.push("no singing".into());
         } else if own_sung.min(other_sung) > SURELY_SUNG {
-            let similarity = |[own, other]: [Range<usize>; 2]| {
-                let pairs = || own.clone().zip(other.clone());
+            let similarity = |[range, other]: [Range<usize>; 2]| {
+                let pairs = || range.clone().zip(other.clone());
                 let sum: f32 = pairs()
                     .map(|(a, b)| words.row(a)[b] * sung[a] * sung[b])
                     .sum();

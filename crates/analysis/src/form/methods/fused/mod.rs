@@ -158,7 +158,7 @@ fn segmentation(input: &MethodInput, layer: &FusedLevel) -> Segmentation {
         }));
         first_cluster += segments
             .iter()
-            .map(|own| own.cluster() + 1)
+            .map(|segment| segment.cluster() + 1)
             .max()
             .unwrap_or(0);
     }

@@ -41,11 +41,11 @@ fn most_probable_roles(by_bar: &RowMatrix, sections: &[BarSegment]) -> Vec<usize
         .map(|section| section.bars.clone())
         .collect();
     let by_section = by_bar.means(&ranges, 0.0);
-    let role_of = |(section, own): (&BarSegment, &[f32])| {
+    let role_of = |(section, row): (&BarSegment, &[f32])| {
         let is_repeat = |&other: &usize| sections[other].cluster() == section.cluster();
         let repeats = by_section.select((0..sections.len()).filter(is_repeat));
         let of_cluster = repeats.pooled(repeats.len()).values;
-        let probability = |role: usize| own[role] + REPEATS_SHARE * (of_cluster[role] - own[role]);
+        let probability = |role: usize| row[role] + REPEATS_SHARE * (of_cluster[role] - row[role]);
         arg_max((0..NO_ROLE).map(probability))
     };
     sections

@@ -46,20 +46,20 @@ pub(super) fn layers(tracks: &mut [TrackGraph], progress: &Progress) -> Result<F
     // The tracks of an album have their own automatic m, and move from there in step.
     let coarser = splits
         .iter()
-        .map(|own| own.automatic.saturating_sub(1))
+        .map(|splits| splits.automatic.saturating_sub(1))
         .max()
         .unwrap_or(0);
     let finer = splits
         .iter()
-        .map(|own| own.clusters.len() - 1 - own.automatic)
+        .map(|splits| splits.clusters.len() - 1 - splits.automatic)
         .max()
         .unwrap_or(0);
     let layer = |steps: isize| {
-        let of_track = |(track, own): (&TrackGraph, &Splits)| {
-            let automatic = &own.clusters[own.automatic];
+        let of_track = |(track, splits): (&TrackGraph, &Splits)| {
+            let automatic = &splits.clusters[splits.automatic];
             levels::segments(
                 &track.candidates,
-                &own.clusters[own.index(steps)],
+                &splits.clusters[splits.index(steps)],
                 automatic,
             )
         };
@@ -90,7 +90,10 @@ impl Splits {
         // Up to the automatic level, sections stay whole, and stay with their transposed repeats.
         let sections = pieces.of_leaves(&pieces.sections);
         let whole = Granularity {
-            piece_of_leaf: sections.iter().map(|&own| pieces.originals[own]).collect(),
+            piece_of_leaf: sections
+                .iter()
+                .map(|&index| pieces.originals[index])
+                .collect(),
             worth: 1.0,
         };
         splits.extend(track, &[whole], MAX_CLUSTERS, progress)?;

@@ -44,7 +44,7 @@ pub(super) fn autoregression(series: &[f64]) -> Vec<f64> {
         coefficients = coefficients
             .iter()
             .zip(coefficients.iter().rev())
-            .map(|(own, mirrored)| own - reflection * mirrored)
+            .map(|(value, mirrored)| value - reflection * mirrored)
             .collect();
         coefficients.push(reflection);
         variance *= 1.0 - reflection * reflection;

@@ -113,16 +113,20 @@ fn front_matter_end(rows: &[SourceRow]) -> usize {
 /// Capitals mark a name only in a text that does not write most of its lines that way.
 fn score_names(candidates: &mut [Candidate]) {
     for casing in [Casing::Title, Casing::Upper] {
-        let unmarked = || candidates.iter().filter(|own| own.evidence.score == 0);
+        let unmarked = || {
+            candidates
+                .iter()
+                .filter(|candidate| candidate.evidence.score == 0)
+        };
         let count = unmarked()
-            .filter(|own| own.evidence.casing == casing)
+            .filter(|candidate| candidate.evidence.casing == casing)
             .count();
         if 2 * count > unmarked().count() {
             continue;
         }
         for candidate in candidates
             .iter_mut()
-            .filter(|own| own.evidence.casing == casing)
+            .filter(|candidate| candidate.evidence.casing == casing)
         {
             candidate.is_name = true;
             candidate.score += 1;
@@ -131,6 +135,8 @@ fn score_names(candidates: &mut [Candidate]) {
 }
 
 pub(super) fn count_ordinary_lines(candidates: &[Candidate]) -> usize {
-    let lines = candidates.iter().filter(|own| own.is_ordinary_line());
-    lines.filter(|own| !own.is_boilerplate).count()
+    let lines = candidates
+        .iter()
+        .filter(|candidate| candidate.is_ordinary_line());
+    lines.filter(|candidate| !candidate.is_boilerplate).count()
 }

@@ -45,7 +45,10 @@ pub(super) fn mark(rows: &mut [SourceRow]) {
     if !is_timed {
         mark_title(&mut candidates, rows);
     }
-    for candidate in candidates.iter().filter(|own| own.is_boilerplate) {
+    for candidate in candidates
+        .iter()
+        .filter(|candidate| candidate.is_boilerplate)
+    {
         if let Some(line) = rows[candidate.row_index].text_mut() {
             line.is_sung = false;
         }
@@ -55,7 +58,7 @@ pub(super) fn mark(rows: &mut [SourceRow]) {
 fn mark_by_score(candidates: &mut [Candidate]) {
     let total = candidates
         .iter()
-        .filter(|own| own.is_ordinary_line())
+        .filter(|candidate| candidate.is_ordinary_line())
         .count() as u32;
     let mut before = 0;
     for candidate in candidates {
@@ -81,12 +84,18 @@ fn mark_paragraphs(candidates: &mut [Candidate]) {
         let own_count = count_ordinary_lines(paragraph);
         let is_at_an_end = before == 0 || before + own_count == total;
         before += own_count;
-        let (marked, unmarked): (Vec<_>, Vec<_>) =
-            paragraph.iter().partition(|own| own.is_boilerplate);
+        let (marked, unmarked): (Vec<_>, Vec<_>) = paragraph
+            .iter()
+            .partition(|candidate| candidate.is_boilerplate);
         // A marked row counts once, so that no footer takes the stanza that it is glued to.
-        let weight =
-            unmarked.iter().map(|own| own.weight()).sum::<i32>() + i32::from(!marked.is_empty());
-        let has_more_than_capitals = paragraph.iter().any(|own| own.evidence.score > 0);
+        let weight = unmarked
+            .iter()
+            .map(|candidate| candidate.weight())
+            .sum::<i32>()
+            + i32::from(!marked.is_empty());
+        let has_more_than_capitals = paragraph
+            .iter()
+            .any(|candidate| candidate.evidence.score > 0);
         let threshold = match paragraph {
             _ if total - own_count < MIN_BODY_LINES || !has_more_than_capitals => continue,
             [first, ..] if first.is_front_matter => FRONT_MATTER_THRESHOLD,
@@ -97,7 +106,7 @@ fn mark_paragraphs(candidates: &mut [Candidate]) {
         if weight >= threshold as i32 {
             paragraph
                 .iter_mut()
-                .for_each(|own| own.is_boilerplate = true);
+                .for_each(|candidate| candidate.is_boilerplate = true);
         }
     }
 }

@@ -36,9 +36,14 @@ pub(super) fn spread_along_lists(candidates: &mut [Candidate]) {
 /// The list ends in an artist's name. A few of its titles may be written like sentences.
 fn count_suggestions(following: &[Candidate]) -> usize {
     let rows = following.iter().take(MAX_SUGGESTION_ROWS);
-    let max_count = rows.take_while(|own| !own.is_probably_sung).count();
+    let max_count = rows
+        .take_while(|candidate| !candidate.is_probably_sung)
+        .count();
     let is_list = |&count: &usize| {
-        let name_count = following[..count].iter().filter(|own| own.is_name).count();
+        let name_count = following[..count]
+            .iter()
+            .filter(|candidate| candidate.is_name)
+            .count();
         following[count - 1].is_name && 3 * name_count >= 2 * count
     };
     (1..=max_count).rfind(is_list).unwrap_or(0)
@@ -63,9 +68,9 @@ pub(super) fn spread_into_gaps(candidates: &mut [Candidate], is_timed: bool) {
         }
         // Otherwise only the rest of a paragraph that has boilerplate in it can follow.
         let count_in = |neighbour: Option<&Candidate>| {
-            let paragraph = neighbour.map(|own| own.paragraph);
+            let paragraph = neighbour.map(|candidate| candidate.paragraph);
             run.iter()
-                .filter(|own| Some(own.paragraph) == paragraph)
+                .filter(|candidate| Some(candidate.paragraph) == paragraph)
                 .count()
         };
         let head = gap.start..gap.start + count_in(candidates[..gap.start].last());

@@ -11,20 +11,22 @@ const MAX_TITLE_WORDS: usize = 6;
 
 /// The title and the artist stand in the first paragraph, or in one each.
 pub(super) fn mark_title(candidates: &mut [Candidate], rows: &[SourceRow]) {
-    let has_boilerplate = candidates.iter().any(|own| own.is_boilerplate);
+    let has_boilerplate = candidates.iter().any(|candidate| candidate.is_boilerplate);
     let mut remaining: Vec<&mut Candidate> = candidates
         .iter_mut()
-        .filter(|own| !own.is_boilerplate)
+        .filter(|candidate| !candidate.is_boilerplate)
         .collect();
     let line_count = remaining.len();
     let mut title_rows = 0;
     for paragraph in remaining.chunk_by_mut(|a, b| a.paragraph == b.paragraph) {
         title_rows += paragraph.len();
-        let has_other_sign = has_boilerplate || paragraph.iter().any(|own| own.is_name);
-        let is_title = |own: &&mut Candidate| {
-            let text = rows[own.row_index].text().map_or("", |line| &line.text);
+        let has_other_sign = has_boilerplate || paragraph.iter().any(|candidate| candidate.is_name);
+        let is_title = |candidate: &&mut Candidate| {
+            let text = rows[candidate.row_index]
+                .text()
+                .map_or("", |line| &line.text);
             let is_first = title_rows == paragraph.len();
-            fits_title(own, text, has_other_sign && is_first)
+            fits_title(candidate, text, has_other_sign && is_first)
         };
         let leaves_song = line_count - title_rows >= MIN_BODY_LINES;
         let is_in_section = rows[..paragraph[0].row_index]

@@ -30,9 +30,12 @@ fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     fn language(verse: &XmlElement) -> [Option<&str>; 2] {
         ["lang", "translit"].map(|name| verse.attribute(name))
     }
-    let first_language = stanzas(root).find(|own| own.name == "verse").map(language);
-    let is_wanted =
-        |own: &&XmlElement| own.name != "verse" || Some(language(own)) == first_language;
+    let first_language = stanzas(root)
+        .find(|element| element.name == "verse")
+        .map(language);
+    let is_wanted = |element: &&XmlElement| {
+        element.name != "verse" || Some(language(element)) == first_language
+    };
     let mut budget = ExpansionBudget::default();
     let mut named = Vec::new();
     for stanza in stanzas(root).filter(is_wanted) {
@@ -54,7 +57,7 @@ fn read(source: &SourceText) -> Result<Vec<SourceRow>> {
     }
     let order = root
         .child("properties")
-        .and_then(|own| own.child("verseOrder"));
+        .and_then(|element| element.child("verseOrder"));
     in_order(named, &order.map(XmlElement::text).unwrap_or_default())
 }
 
