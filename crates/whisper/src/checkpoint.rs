@@ -9,8 +9,8 @@ use serde::Deserialize;
 use songmap_analysis::numeric::RowMatrix;
 use songmap_audio::support::Result;
 
+use super::error::model_error;
 use super::layers::{Attention, FeedForward, LayerNorm, Linear};
-use super::model_error;
 
 /// The size of the header's length field.
 const LENGTH_BYTES: u64 = 8;

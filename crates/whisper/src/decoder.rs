@@ -7,7 +7,7 @@ use super::checkpoint::Checkpoint;
 use super::layers::{
     Attention, FeedForward, HeadCache, LayerNorm, Linear, append, attend, weights,
 };
-use super::vocabulary::Token;
+use super::vocabulary::{Head, Token};
 
 pub(super) const MAX_TOKENS: usize = 448;
 
@@ -31,9 +31,6 @@ pub(super) struct KeyValueCache {
     layers: Vec<Vec<HeadCache>>,
     positions: usize,
 }
-
-/// A layer, and one of its heads.
-pub(super) type Head = [usize; 2];
 
 impl Decoder {
     pub fn read(checkpoint: &Checkpoint, width: usize) -> Result<Self> {

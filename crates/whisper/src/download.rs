@@ -12,13 +12,20 @@ use ureq::http::StatusCode;
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
-use super::model_files::PinnedFile;
 use super::retry::RequestFailure;
 
 /// For each step of a request. A slower body is resumed with a new request, so only a connection
 /// that delivers nothing in this time fails.
 const READ_TIMEOUT: Duration = Duration::from_secs(30);
 const BLOCK_BYTES: usize = 1 << 16;
+
+/// A file on the server, with its expected size and hash.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct PinnedFile {
+    pub name: &'static str,
+    pub bytes: u64,
+    pub sha256: &'static str,
+}
 
 pub(super) struct Download {
     /// The URL of the folder on the server.
@@ -222,5 +229,5 @@ fn check(path: &Path, file: &PinnedFile, progress: &Progress) -> Result<()> {
         "{} was damaged, and has been removed; try again to download it anew",
         path.display()
     );
-    Err(super::model_error(cause))
+    Err(super::error::model_error(cause))
 }

@@ -10,9 +10,8 @@ use std::time::{Duration, SystemTime};
 
 use songmap_audio::support::{Error, Progress, Result};
 
-use super::download::{Download, is_downloaded, sleep};
+use super::download::{Download, PinnedFile, is_downloaded, sleep};
 use super::hub_settings::tests::environment;
-use super::model_files::PinnedFile;
 use super::proxy::proxy_for;
 use super::system_proxy::SystemProxy;
 

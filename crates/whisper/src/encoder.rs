@@ -1,15 +1,13 @@
 //! Whisper's audio encoder: maps 30 s of audio to one vector per 20 ms (Radford et al. 2022,
 //! section 2.2).
 
-use std::f32::consts::TAU;
-
-use realfft::RealFftPlanner;
+use songmap_analysis::features::PowerSpectrum;
 use songmap_analysis::numeric::{RowMatrix, add_to, dot, lane_max};
 use songmap_audio::support::{Progress, Result};
 
 use super::checkpoint::Checkpoint;
+use super::error::model_error;
 use super::layers::{Attention, FeedForward, HEAD_WIDTH, LayerNorm, Linear, attend, gelu};
-use super::model_error;
 
 pub(super) const RATE_HZ: u32 = 16_000;
 pub(super) const POSITIONS_PER_S: f64 = 50.0;
@@ -80,20 +78,15 @@ impl Encoder {
 
     /// The log-mel spectrogram with a range of 80 dB, scaled to about [-1, 1].
     fn log_mel(&self, samples: &[f32]) -> RowMatrix {
-        let fft = RealFftPlanner::new().plan_fft_forward(FRAME_SAMPLES);
-        let hann = |index: usize| 0.5 - 0.5 * (TAU * index as f32 / FRAME_SAMPLES as f32).cos();
-        let window: Vec<f32> = (0..FRAME_SAMPLES).map(hann).collect();
-        let mut frame = fft.make_input_vec();
-        let mut spectrum = fft.make_output_vec();
+        let mut spectrum = PowerSpectrum::new(FRAME_SAMPLES);
+        let mut power = [0.0; FRAME_SAMPLES / 2 + 1];
         let logs = RowMatrix::build(2 * POSITIONS, self.mel_filters.len(), |index, bands| {
-            for (offset, (sample, weight)) in frame.iter_mut().zip(&window).enumerate() {
+            let frame: [f32; FRAME_SAMPLES] = std::array::from_fn(|offset| {
                 // Reflection padding before the first sample.
                 let at = (index * HOP_SAMPLES + offset).abs_diff(FRAME_SAMPLES / 2);
-                *sample = weight * samples.get(at).unwrap_or(&0.0);
-            }
-            fft.process(&mut frame, &mut spectrum)
-                .expect("the plan made the buffers");
-            let power: Vec<f32> = spectrum.iter().map(|bin| bin.norm_sqr()).collect();
+                samples.get(at).copied().unwrap_or(0.0)
+            });
+            spectrum.measure(&frame, &mut power);
             for (band, filter) in bands.iter_mut().zip(self.mel_filters.iter()) {
                 *band = dot(filter, &power).max(1e-10).log10();
             }

@@ -13,6 +13,7 @@ mod download;
 #[cfg(test)]
 mod download_tests;
 mod encoder;
+mod error;
 mod hub_settings;
 mod layers;
 mod model;
@@ -31,9 +32,10 @@ pub use model_files::{PUBLISHED, SpeechModel};
 use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::numeric::add_to;
 use songmap_analysis::voice::VocalFeatures;
-use songmap_audio::support::{Error, Progress, Result, Span};
+use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{AudioSource, MonoDownmix, Resampler, decode};
 use vocabulary::Token;
+pub use windows::TranscriptionGoal;
 use windows::WindowPlanner;
 
 /// The language is detected from this many windows before the first is transcribed.
@@ -43,25 +45,11 @@ const ONSET_OFFSET_S: f64 = 0.15;
 /// A text with a lower mean log probability per token is a hallucination over instruments.
 const MIN_LOG_PROBABILITY: f32 = -1.3;
 
-/// What the transcription is for.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum TranscriptionGoal {
-    /// Only confidently detected singing is transcribed, since the model hallucinates words
-    /// elsewhere.
-    Transcript,
-    /// Uncertain singing is included. Hallucinated words match no lyric line, so they do no harm.
-    Timing,
-}
-
 pub struct Transcriber<'a> {
     pub model: &'a SpeechModel,
     pub source: &'a AudioSource,
     pub voice: &'a VocalFeatures,
     pub goal: TranscriptionGoal,
-}
-
-fn model_error(cause: impl std::fmt::Display) -> Error {
-    Error::Options(format!("the speech model cannot be used: {cause}"))
 }
 
 impl Transcriber<'_> {

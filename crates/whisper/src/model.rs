@@ -8,7 +8,7 @@ use songmap_audio::support::Result;
 use super::checkpoint::Checkpoint;
 use super::decoder::{Decoder, KeyValueCache};
 use super::encoder::{Encoder, POSITIONS_PER_S};
-use super::model_error;
+use super::error::model_error;
 use super::model_files::{CONFIG_FILE, VOCABULARY_FILE, WEIGHTS_FILE};
 use super::vocabulary::{Token, Vocabulary};
 

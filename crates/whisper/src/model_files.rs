@@ -8,22 +8,15 @@ use std::str::FromStr;
 
 use songmap_audio::support::{Progress, Result};
 
-use super::download::{Download, is_downloaded, sleep};
+use super::download::{Download, PinnedFile, is_downloaded, sleep};
+use super::error::model_error;
 use super::hub_settings::{self, process_environment};
-use super::model_error;
 use super::proxy::proxy_for;
 use super::system_proxy::SystemProxy;
 
 pub(super) const WEIGHTS_FILE: &str = "model.safetensors";
 pub(super) const VOCABULARY_FILE: &str = "vocab.json";
 pub(super) const CONFIG_FILE: &str = "generation_config.json";
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct PinnedFile {
-    pub name: &'static str,
-    pub bytes: u64,
-    pub sha256: &'static str,
-}
 
 /// One of OpenAI's models, at the revision that songmap was tested with.
 #[derive(Debug, PartialEq)]

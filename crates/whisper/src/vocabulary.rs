@@ -9,10 +9,12 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use songmap_audio::support::Result;
 
-use super::decoder::Head;
-use super::model_error;
+use super::error::model_error;
 
 pub(super) type Token = usize;
+
+/// A layer, and one of its heads.
+pub(super) type Head = [usize; 2];
 
 #[derive(Deserialize)]
 pub(super) struct SpecialTokens {

@@ -4,8 +4,6 @@ use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::Span;
 
-use super::TranscriptionGoal;
-
 /// With its margins, a window stays under the model's 30 s.
 const MAX_WINDOW_S: f64 = 28.0;
 /// A shorter one gives the model too little context, and costs as much.
@@ -21,6 +19,16 @@ const TIMING_THRESHOLD: f32 = 0.2;
 const LONGEST_WORD_S: f64 = 5.0;
 /// A window with less singing contains only an instrument that was mistaken for a voice.
 const MIN_SINGING_S: f64 = 1.0;
+
+/// What the transcription is for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum TranscriptionGoal {
+    /// Only confidently detected singing is transcribed, since the model hallucinates words
+    /// elsewhere.
+    Transcript,
+    /// Uncertain singing is included. Hallucinated words match no lyric line, so they do no harm.
+    Timing,
+}
 
 pub(super) struct WindowPlanner<'a> {
     voice: &'a VocalFeatures,

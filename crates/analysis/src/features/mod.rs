@@ -19,6 +19,7 @@ pub use chroma::{compressed, fold_octaves, prominences_db};
 pub use frames::{FrameExtractor, FrameFeatures};
 use mel::cepstrum;
 pub use modulations::Modulations;
+pub use power_spectrum::PowerSpectrum;
 pub use silence::{SHORTEST_SILENCE_S, sounding_spans};
 pub use streaming::stream_mono;
 pub use tracks::tracks;

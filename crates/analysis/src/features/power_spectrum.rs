@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-pub(super) struct PowerSpectrum {
+pub struct PowerSpectrum {
     fft: Arc<dyn Fft<f32>>,
     window: Vec<f32>,
     /// Even samples as real parts, and odd samples as imaginary parts.

@@ -9,7 +9,7 @@ use super::encoding::png_bytes;
 use super::fonts::Fonts;
 use super::palette::{Rgb, WHITE, mix};
 use super::shaping::{Glyph, glyphs, units_per_em};
-use super::svg::Svg;
+use super::svg::{Align, Svg};
 
 /// Bounds the search for the truncation point. No picture has room for more.
 const MAX_LETTERS: usize = 200;
@@ -17,13 +17,6 @@ const MAX_LETTERS: usize = 200;
 const MIN_BEFORE_ELLIPSIS: usize = 3;
 /// The distance from the middle of a line to its baseline, as a fraction of the font size.
 const BASELINE_DROP: f32 = 0.3;
-
-#[derive(Clone, Copy)]
-pub(super) enum Align {
-    Left,
-    Centre,
-    Right,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ImageKind {

@@ -5,8 +5,15 @@ use std::ops::Range;
 use quick_xml::escape::escape;
 
 use super::Rgb;
-use super::canvas::Align;
 use super::encoding::{png_data_url, web_colour};
+
+/// The horizontal anchor of a text.
+#[derive(Clone, Copy)]
+pub(super) enum Align {
+    Left,
+    Centre,
+    Right,
+}
 
 pub(super) struct Svg {
     size_px: [u32; 2],

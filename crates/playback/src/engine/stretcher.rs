@@ -8,14 +8,15 @@ use super::{Frame, Mix, SILENT};
 
 /// The window and step of Signalsmith Stretch's default preset.
 const WINDOW_S: f64 = 0.12;
-pub(super) const STEPS_PER_WINDOW: usize = 4;
+const STEPS_PER_WINDOW: usize = 4;
 /// Smaller changes, such as the steps of a drag, are applied to the running stretcher. That takes
 /// half a window to be audible, so larger changes restart it.
 const LARGEST_SPEED_GLIDE: f64 = 0.031;
 const LARGEST_SHIFT_GLIDE: f64 = 0.26;
 
-pub(super) fn step_frames(rate_hz: u32) -> usize {
-    (WINDOW_S * f64::from(rate_hz)) as usize / STEPS_PER_WINDOW
+/// A whole number of steps.
+fn window_frames(rate_hz: u32) -> usize {
+    (WINDOW_S * f64::from(rate_hz)) as usize / STEPS_PER_WINDOW * STEPS_PER_WINDOW
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,7 +67,10 @@ impl Stretcher {
             processing: Processing::PLAIN,
             position: 0.0,
             #[cfg(feature = "stretch")]
-            time_stretcher: TimeStretcher::new(rate_hz),
+            time_stretcher: TimeStretcher::new(
+                window_frames(rate_hz),
+                window_frames(rate_hz) / STEPS_PER_WINDOW,
+            ),
             mixer: MixFilter::new(Mix::Whole, rate_hz),
         }
     }
@@ -81,7 +85,7 @@ impl Stretcher {
         #[cfg(feature = "stretch")]
         self.time_stretcher.reset();
         self.mixer = MixFilter::new(processing.mix, self.rate_hz);
-        let window_frames = step_frames(self.rate_hz) * STEPS_PER_WINDOW;
+        let window_frames = window_frames(self.rate_hz);
         let mut run_up = vec![SILENT; (window_frames as f64 / processing.pitch_ratio()) as usize];
         self.position = position - run_up.len() as f64 * processing.speed;
         self.read(splicer, &mut run_up);
@@ -97,10 +101,11 @@ impl Stretcher {
     pub fn read(&mut self, splicer: &mut Splicer, output: &mut [Frame]) {
         #[cfg(feature = "stretch")]
         if self.processing.is_stretched() {
+            let stretch_speed = self.processing.speed / self.processing.pitch_ratio();
             for frame in output.iter_mut() {
                 *frame = self
                     .time_stretcher
-                    .next_frame(splicer, self.position, self.processing);
+                    .next_frame(splicer, self.position, stretch_speed);
                 self.position += self.processing.speed;
             }
             return self.mixer.apply(output);

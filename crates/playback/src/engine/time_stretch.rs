@@ -6,7 +6,6 @@
 use signalsmith_stretch::Stretch;
 
 use super::splicer::Splicer;
-use super::stretcher::{Processing, STEPS_PER_WINDOW, step_frames};
 use super::{Frame, SILENT, SincResampler};
 
 /// Below this speed the library randomises its phases, and notes waver. It is never told of a
@@ -23,9 +22,7 @@ pub(super) struct TimeStretcher {
 }
 
 impl TimeStretcher {
-    pub fn new(rate_hz: u32) -> Self {
-        let step_frames = step_frames(rate_hz);
-        let window_frames = step_frames * STEPS_PER_WINDOW;
+    pub fn new(window_frames: usize, step_frames: usize) -> Self {
         Self {
             stretch: Stretch::new(2, window_frames, step_frames),
             input: vec![SILENT; window_frames + step_frames],
@@ -44,21 +41,18 @@ impl TimeStretcher {
     }
 
     /// Returns the output frame that corresponds to `position` in the spliced audio.
+    /// `stretch_speed` is the playback speed divided by the pitch ratio.
     pub fn next_frame(
         &mut self,
         splicer: &mut Splicer,
         position: f64,
-        processing: Processing,
+        stretch_speed: f64,
     ) -> Frame {
         loop {
             if let Some(frame) = self.converter.pop() {
                 return frame;
             }
-            self.take_step(
-                splicer,
-                position,
-                processing.speed / processing.pitch_ratio(),
-            );
+            self.take_step(splicer, position, stretch_speed);
         }
     }
 

@@ -4,7 +4,8 @@ use songmap_analysis::form::Level;
 use songmap_audio::support::text::one_line;
 
 use super::{BYLINE_PX, FAINT, MARGIN_PX, PROVENANCE_PX, SlideContent};
-use crate::picture::canvas::{Align, Canvas};
+use crate::picture::canvas::Canvas;
+use crate::picture::svg::Align;
 use crate::picture::{EmbeddingMap, Heatmap, INK, Rgb, tint_colour};
 
 const SIZE_PX: u32 = 1440;

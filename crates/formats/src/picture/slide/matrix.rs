@@ -10,7 +10,8 @@ use super::{
     BYLINE_PX, FAINT, MARGIN_PX, PROVENANCE_PX, SMALL_PX, SlideContent, TICK_LABEL_PX, extent,
     length, middle,
 };
-use crate::picture::canvas::{Align, Canvas};
+use crate::picture::canvas::Canvas;
+use crate::picture::svg::Align;
 use crate::picture::{Heatmap, INK, TimeAxis, tint_colour};
 
 /// One matrix with its axes, the section colours along its edges, and its colour scale.

@@ -12,7 +12,8 @@ use super::{
     length, middle,
 };
 use crate::picture::bidi::isolated;
-use crate::picture::canvas::{Align, Canvas};
+use crate::picture::canvas::Canvas;
+use crate::picture::svg::Align;
 use crate::picture::{INK, Rgb, TimeAxis, tint_colour, with_accidentals};
 
 /// The sections, the loudness in their colours, and every level beneath.
