@@ -4,7 +4,7 @@
 # The stretcher is C++, and its bindings are made with libclang.
 BUILD_PACKAGES="gcc g++ libclang-dev libc6-dev pkg-config libasound2-dev libopus-dev"
 WINDOW_PACKAGES="libgl1 libegl1 libgl1-mesa-dri libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libwayland-client0 libwayland-egl1 libfontconfig1 libasound2-plugins"
-TEST_PACKAGES="ffmpeg flac cuetools poppler-utils midicsv libxml2-utils espeak-ng pulseaudio pulseaudio-utils libasound2-plugins python3-venv chromium"
+TEST_PACKAGES="curl ffmpeg flac cuetools poppler-utils midicsv libxml2-utils espeak-ng pulseaudio pulseaudio-utils libasound2-plugins python3-venv chromium"
 
 # Installs those of the packages that are missing, and says so first.
 need() {

@@ -29,6 +29,8 @@ fn the_default_method_finds_the_sections_their_times_and_their_roles() {
         .iter()
         .map(|level| level.sections().len())
         .collect();
+    // The coarsest level must have fewer than the song's nine sections. Eight is allowed, because
+    // consecutive repeats, such as the two final choruses, stay separate sections on every level.
     assert!(
         counts.is_sorted() && counts[0] < 9 && counts[counts.len() - 1] > 20,
         "{counts:?}"

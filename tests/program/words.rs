@@ -127,6 +127,13 @@ fn whisper_is_downloaded_and_hears_speech_but_invents_none() {
         "We walked along the river until the sun went down behind the hills",
     ];
     let folder = Folder::new();
+    // curl decides whether there is a network, so that no fault of songmap's can skip the test. Any
+    // HTTP response counts, also an error.
+    let probe = folder.shell("curl -sS -m 20 -o /dev/null ${HF_ENDPOINT:-https://huggingface.co}");
+    if probe.stderr.starts_with("curl: (") {
+        // Writing to stderr directly bypasses the test runner, which hides a passing test's output.
+        return writeln!(std::io::stderr(), "SKIPPED, no network: {}", probe.stderr).unwrap();
+    }
     folder.write("text.txt", SPOKEN.join("\n"));
     folder.write(
         "other.txt",
@@ -139,15 +146,6 @@ fn whisper_is_downloaded_and_hears_speech_but_invents_none() {
          ff -i 1.wav -i 2.wav -i 3.wav -filter_complex '[0]adelay=2000[a];[1]adelay=9000[b];[2]adelay=17000[c];[a][b][c]amix=3:normalize=0,apad=pad_dur=2' talk.wav
          {songmap} talk.wav --transcribe"
     ));
-    if ran.stderr.contains("Is this machine online?") {
-        // Past the test runner, which hides what a passing test prints.
-        return writeln!(
-            std::io::stderr(),
-            "SKIPPED, with no network: {}",
-            ran.stderr
-        )
-        .unwrap();
-    }
     assert_eq!(ran.code, 0, "{}", ran.stderr);
     let transcript = texts(&serde_json::from_str(&ran.stdout).unwrap())
         .join(" ")
