@@ -337,6 +337,11 @@ impl std::fmt::Debug for Song {
 }
 
 impl Analysis {
+    /// The level whose sections are an album's tracks, if there is one.
+    pub fn album_tracks(&self) -> Option<&Level> {
+        Some(&self.hierarchy.levels[self.tracks?])
+    }
+
     /// Chooses the level with this many clusters, or the nearest.
     pub fn choose_kinds(&mut self, kinds: usize) {
         self.hierarchy.chosen = self.hierarchy.nearest(kinds);

@@ -57,8 +57,14 @@ impl ShownChords {
             level,
         } = &self.inputs;
         self.chart.get_or_init(|| {
-            let chart =
-                Chart::new(level, &analysis.0.grid, &heard.0, edits).with_notes(notes, level);
+            let chart = Chart::new(
+                level,
+                analysis.0.album_tracks(),
+                &analysis.0.grid,
+                &heard.0,
+                edits,
+            )
+            .with_notes(notes, level);
             Arc::new(
                 words
                     .iter()

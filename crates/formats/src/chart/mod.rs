@@ -35,6 +35,7 @@ pub struct Chart {
     is_corrected: bool,
     /// In order of appearance. There are none for a song with no chords.
     pub parts: Vec<ChartPart>,
+    tracks: Option<Level>,
 }
 
 /// The heading of a chart.
@@ -124,7 +125,14 @@ pub struct BarVariation {
 }
 
 impl Chart {
-    pub fn new(level: &Level, grid: &BeatGrid, detected: &Harmony, edits: &HarmonyEdits) -> Self {
+    /// `tracks` is the level of an album's tracks, and `None` for a single song.
+    pub fn new(
+        level: &Level,
+        tracks: Option<&Level>,
+        grid: &BeatGrid,
+        detected: &Harmony,
+        edits: &HarmonyEdits,
+    ) -> Self {
         let harmony = edits.applied_to(detected);
         let grid = &grid.within(level.span());
         let bars = bars::by_section(level, grid, &harmony, edits);
@@ -142,13 +150,14 @@ impl Chart {
             ChartPart::new(pattern_group, *variant, level, &harmony, beats)
         };
         let mut parts: Vec<ChartPart> = pattern_groups.iter().map(part).collect();
-        let order = order(&pattern_groups, &parts);
+        let order = order(&pattern_groups, &parts, tracks);
         for (index, part) in parts.iter_mut().enumerate() {
             let own = order.iter().filter(|step| step.part == index);
             part.name = names::joined(&Vec::from_iter(own.map(|step| step.name.as_str())));
         }
         Self {
             key: harmony.key_in(level.span()),
+            tracks: tracks.cloned(),
             tempo_bpm: grid.tempo_bpm(),
             metre: grid.metre(),
             is_corrected: edits.chords.touch(level.span()),
@@ -249,7 +258,11 @@ fn span_of(pass: &PatternPass) -> Span {
     Span::new(pass.bars[0].span().start_s, last.span().end_s)
 }
 
-fn order(pattern_groups: &[(usize, PatternGroup)], parts: &[ChartPart]) -> Vec<OrderStep> {
+fn order(
+    pattern_groups: &[(usize, PatternGroup)],
+    parts: &[ChartPart],
+    tracks: Option<&Level>,
+) -> Vec<OrderStep> {
     let mut steps = Vec::new();
     for (part, (_, pattern_group)) in pattern_groups.iter().enumerate() {
         for passes in pattern_group
@@ -271,6 +284,7 @@ fn order(pattern_groups: &[(usize, PatternGroup)], parts: &[ChartPart]) -> Vec<O
     let entry = |step: &OrderStep| {
         let part = &parts[step.part];
         names::PlayedSection {
+            track: names::track_number(tracks, step.span),
             part: step.part,
             label: &part.name,
             role: part.role,

@@ -7,7 +7,7 @@ use songmap_audio::support::Span;
 use songmap_audio::support::text::one_line;
 
 use super::Chart;
-use super::names::{PlayedSection, names};
+use super::names::{PlayedSection, names, track_number};
 
 /// A chord change within this time before a line belongs to that line.
 const BEFORE_LINE_S: f64 = 1.0;
@@ -147,6 +147,7 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<SheetSt
         let sections = level.sections.iter().zip(level.label_numbers());
         let entries: Vec<PlayedSection> = sections
             .map(|(section, part)| PlayedSection {
+                track: track_number(chart.tracks.as_ref(), section.span),
                 part,
                 label: &section.label,
                 role: section.role,

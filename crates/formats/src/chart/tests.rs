@@ -59,7 +59,13 @@ impl KnownSong {
     }
 
     pub fn chart(&self) -> Chart {
-        Chart::new(&self.level, &self.grid, &self.harmony, HarmonyEdits::NONE)
+        Chart::new(
+            &self.level,
+            None,
+            &self.grid,
+            &self.harmony,
+            HarmonyEdits::NONE,
+        )
     }
 }
 
@@ -236,7 +242,7 @@ fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
     assert_eq!(exceptions(song.chart()), []);
     let mut edits = HarmonyEdits::default();
     edits.chords.set(Span::new(10.0, 12.0), chord("G7"));
-    let corrected = Chart::new(&song.level, &song.grid, &song.harmony, &edits);
+    let corrected = Chart::new(&song.level, None, &song.grid, &song.harmony, &edits);
     let expected = BarVariation {
         passes: vec![2],
         chords: vec![chord("G7"); 4],
@@ -252,6 +258,27 @@ fn a_piece_of_a_long_recording_has_only_its_own_bars_and_tempo() {
     song.level.sections.remove(0);
     let chart = song.chart();
     assert_eq!((chart.bars().count(), chart.tempo_bpm), (3, Some(120.0)));
+}
+
+#[test]
+fn only_an_album_puts_track_numbers_into_the_names() {
+    let mut song = KnownSong::new(Key::C_MAJOR, &[("mine", "C | G"), ("7A", "D | A | E")]);
+    for section in &mut song.level.sections {
+        section.role = Some(Role::Chorus);
+    }
+    let names = |tracks| {
+        let chart = Chart::new(
+            &song.level,
+            tracks,
+            &song.grid,
+            &song.harmony,
+            HarmonyEdits::NONE,
+        );
+        Vec::from_iter(chart.order.into_iter().map(|step| step.name))
+    };
+    let tracks = level(&[("1", 8.0 * BEAT_S), ("2", 20.0 * BEAT_S)]);
+    assert_eq!(names(None), ["Chorus 1", "Chorus 2"]);
+    assert_eq!(names(Some(&tracks)), ["Track 1 Chorus", "Track 2 Chorus"]);
 }
 
 #[test]

@@ -25,6 +25,7 @@ impl Export<'_> {
         let level = self.sections();
         let chart = Chart::new(
             level,
+            self.analysis.album_tracks(),
             &self.analysis.grid,
             self.detected_harmony,
             self.edits,
