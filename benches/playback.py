@@ -53,7 +53,7 @@ def running(command: list[str], **options: Any) -> Iterator["subprocess.Popen[by
 
 
 class Rig:
-    """A player to command, and an ear that notes when each sample arrives."""
+    """A player to command, and a recorder that notes when each sample arrives."""
 
     def __init__(self, stack: ExitStack, program: str, folder: Path) -> None:
         (folder / ".asoundrc").write_text("pcm.!default { type pulse }")
@@ -94,7 +94,7 @@ class Rig:
         return float(answer)
 
     def heard_since(self, start: float) -> tuple[Samples, Samples]:
-        """The frames, and the clock time of each. A chunk's last frame counts as heard when the chunk arrives."""
+        """The frames, and the clock time of each. A chunk's last frame counts as played when the chunk arrives."""
         chunks = self.chunks[:]
         raw = b"".join(chunk for _, chunk in chunks)
         frames = np.frombuffer(raw, np.float32, len(raw) // FRAME_BYTES * 2).reshape(-1, 2)
@@ -217,7 +217,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         rig = Rig(stack, program, Path(folder))
         rig.tell("play")
-        # The idle sink works in long blocks, and takes this long to heed the ear's short ones.
+        # The idle sink works in long blocks, and takes this long to adapt to the recorder's short ones.
         time.sleep(3)
         for measure in [measure_playhead, measure_delays, measure_loop, measure_drag, measure_release]:
             start = time.monotonic()

@@ -18,7 +18,7 @@ PIXEL_BYTES = 4
 TIMELINE_Y_PX = 222
 SAMPLED_X_PX = range(100, 1300, 20)
 # Between a pixel's strongest and weakest channel. The greys of both themes stay below it.
-LEAST_COLOUR = 40
+MIN_COLOUR = 40
 POLL_S = 0.005
 PATIENCE_S = 30
 ROUNDS = 9
@@ -28,7 +28,7 @@ def is_coloured(screen: mmap.mmap) -> bool:
     """The screen is an XWD file, which ends with its pixels."""
     row = len(screen) - (HEIGHT_PX - TIMELINE_Y_PX) * WIDTH_PX * PIXEL_BYTES
     pixels = [struct.unpack_from("BBB", screen, row + x * PIXEL_BYTES) for x in SAMPLED_X_PX]
-    coloured = [pixel for pixel in pixels if max(pixel) - min(pixel) > LEAST_COLOUR]
+    coloured = [pixel for pixel in pixels if max(pixel) - min(pixel) > MIN_COLOUR]
     return 2 * len(coloured) > len(pixels)
 
 

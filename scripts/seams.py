@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fits each song of some folders to 30 s, 60 s and one and a half times its length, and judges the files.
+"""Fits each song of some folders to 30 s, 60 s and one and a half times its length, and scores the files.
 
 A song with a .beats file beside it (time and place in the bar, a line each) is also checked against those beats,
 and one with a .lines file (start, end and words) for seams that cut into a sung line.

@@ -1,4 +1,4 @@
-"""Prints how well Y Y^T tells whether two rows are of one kind, for each m: the area under the ROC curve."""
+"""Prints how well Y Y^T tells whether two rows are in one cluster, for each m: the area under the ROC curve."""
 
 import argparse
 import io

@@ -1,22 +1,22 @@
-"""Trains beats.onnx, which judges a hypothesis of the pulse half-beat by half-beat."""
+"""Trains beats.onnx, a dilated CNN that labels each half-beat of a beat hypothesis."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import torch
 from fitting import (
-    PEAK_RATE,
+    PEAK_LEARNING_RATE,
     UNKNOWN,
     Shapes,
-    descend,
+    train_network,
     export,
-    known_binary_entropy,
-    known_cross_entropy,
+    masked_binary_cross_entropy,
+    masked_cross_entropy,
     resume,
     seeded,
 )
 from numpy.typing import NDArray
-from songs import Floats, Inputs, Song, balanced_chances, parse_arguments, read_songs
+from songs import Floats, Inputs, Song, balanced_probabilities, parse_arguments, read_songs
 from torch import Tensor, nn
 
 WIDTHS = {
@@ -37,8 +37,8 @@ DILATIONS = [1, 2, 4, 8, 6, 10, 14, 16]
 CROP_HALVES = 160
 BATCH = 24
 DEFAULT_STEPS = 7000
-# Low, so that what has been learned stays.
-REFINING_RATE = 8e-4
+# Low, so that fine-tuning does not erase what was learned.
+FINE_TUNING_LEARNING_RATE = 8e-4
 # The tolerance of the usual beat measure.
 TOLERANCE_S = 0.07
 
@@ -48,14 +48,14 @@ class BeatNetwork(nn.Module):
         super().__init__()
         self.enter = nn.Conv1d(sum(WIDTHS.values()), CHANNELS, 3, padding=1)
         self.layers = nn.ModuleList(
-            nn.Conv1d(CHANNELS, CHANNELS, 3, padding=reach, dilation=reach) for reach in DILATIONS
+            nn.Conv1d(CHANNELS, CHANNELS, 3, padding=dilation, dilation=dilation) for dilation in DILATIONS
         )
         self.whole = nn.Conv1d(CHANNELS, CHANNELS, 1)
         self.leave = nn.Conv1d(CHANNELS, 3 + len(METRES) + 1, 1)
 
-    def logits(self, cues: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """From (batch, half-beats, cues) to places, metres and rightness."""
-        state = self.enter(cues.transpose(1, 2)).relu()
+    def logits(self, features: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """From (batch, half-beats, features) to bar positions, metres and correctness."""
+        state = self.enter(features.transpose(1, 2)).relu()
         for layer in self.layers:
             state = state + layer(state).relu()
         state = (state + self.whole(state.mean(2, keepdim=True))).relu()
@@ -63,67 +63,67 @@ class BeatNetwork(nn.Module):
         return logits[..., :3], logits[..., 3:-1], logits[..., -1:]
 
     def forward(self, *inputs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        places, metres, rightness = self.logits(torch.cat(inputs, 1)[None])
-        return places[0].log_softmax(1), metres[0].log_softmax(1), rightness[0]
+        positions, metres, correctness = self.logits(torch.cat(inputs, 1)[None])
+        return positions[0].log_softmax(1), metres[0].log_softmax(1), correctness[0]
 
 
 @dataclass(frozen=True)
 class Hypothesis:
-    cues: Floats
-    # One row for each half-beat: its place, its metre, and whether it is right.
+    features: Floats
+    # One row for each half-beat: its bar position, its metre, and whether it is correct.
     targets: NDArray[np.int64]
 
 
 def true_halves(song: Song) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]:
-    """Each true half-beat's time, place and metre."""
+    """Each true half-beat's time, bar position and metre."""
     beats = np.loadtxt(song.path.with_suffix(".beats"))
     times_s = np.interp(np.arange(2 * len(beats) - 1) / 2, np.arange(len(beats)), beats[:, 0])
-    places = np.full(len(times_s), OFF_BEAT)
-    places[::2] = np.where(beats[:, 1] == 1, DOWNBEAT, BEAT)
-    downbeats = np.flatnonzero(places == DOWNBEAT)
+    positions = np.full(len(times_s), OFF_BEAT)
+    positions[::2] = np.where(beats[:, 1] == 1, DOWNBEAT, BEAT)
+    downbeats = np.flatnonzero(positions == DOWNBEAT)
     lengths = np.diff(downbeats) // 2
     metres = np.full(len(times_s), UNKNOWN)
     for bar, start in enumerate(downbeats[:-1]):
         # An odd bar has the metre of the bars around it.
-        usual = int(np.median(lengths[max(0, bar - 2) : bar + 3]))
-        metres[start:] = METRES.index(usual) if usual in METRES else UNKNOWN
-    return times_s, places, metres
+        local_metre = int(np.median(lengths[max(0, bar - 2) : bar + 3]))
+        metres[start:] = METRES.index(local_metre) if local_metre in METRES else UNKNOWN
+    return times_s, positions, metres
 
 
 def labelled(song: Song, inputs: Inputs) -> Hypothesis:
-    true_s, places, metres = true_halves(song)
+    true_s, positions, metres = true_halves(song)
     times_s = inputs["times"][:, 0]
     nearest = np.round(np.interp(times_s, true_s, np.arange(len(true_s)))).astype(int)
     half_s = np.gradient(true_s)[nearest]
     is_near = np.abs(true_s[nearest] - times_s) < np.minimum(TOLERANCE_S, 0.3 * half_s)
     is_in_step = np.abs(np.gradient(times_s) / half_s - 1) < 0.15
-    is_right = is_near & is_in_step
-    targets = np.stack([places[nearest], metres[nearest], is_right], 1)
-    targets[~is_right, :2] = UNKNOWN
+    is_correct = is_near & is_in_step
+    targets = np.stack([positions[nearest], metres[nearest], is_correct], 1)
+    targets[~is_correct, :2] = UNKNOWN
     is_gap = half_s > 1.7 * np.median(np.diff(true_s))
     targets[is_gap | (times_s < true_s[0] - 0.1) | (times_s > true_s[-1] + 0.1)] = UNKNOWN
     return Hypothesis(np.concatenate([inputs[name] for name in WIDTHS], 1), targets)
 
 
 def cropped(hypothesis: Hypothesis, random: np.random.Generator) -> Hypothesis:
-    start = random.integers(-CROP_HALVES // 4, len(hypothesis.cues) - CROP_HALVES // 2)
+    start = random.integers(-CROP_HALVES // 4, len(hypothesis.features) - CROP_HALVES // 2)
     rows = np.arange(start, start + CROP_HALVES)
-    is_inside = ((rows >= 0) & (rows < len(hypothesis.cues)))[:, None]
-    cues = hypothesis.cues.take(rows, 0, mode="clip") * is_inside
-    return Hypothesis(cues, np.where(is_inside, hypothesis.targets.take(rows, 0, mode="clip"), UNKNOWN))
+    is_inside = ((rows >= 0) & (rows < len(hypothesis.features)))[:, None]
+    features = hypothesis.features.take(rows, 0, mode="clip") * is_inside
+    return Hypothesis(features, np.where(is_inside, hypothesis.targets.take(rows, 0, mode="clip"), UNKNOWN))
 
 
-def roughened(cues: Tensor) -> Tensor:
-    """Records are mixed otherwise than rendered MIDI, and are noisier."""
-    parts = dict(zip(WIDTHS, cues.split(list(WIDTHS.values()), 2), strict=True))
-    batch = len(cues)
+def augmented(features: Tensor) -> Tensor:
+    """Adds gain changes, dropout and noise, since recordings differ from rendered MIDI."""
+    parts = dict(zip(WIDTHS, features.split(list(WIDTHS.values()), 2), strict=True))
+    batch = len(features)
     bands = parts["onsets"].unflatten(2, (ONSET_BANDS, -1))
     bleed = 0.5 * torch.rand(batch, 1, 1, 1) * bands.mean(2, keepdim=True)
     gains = 0.35 + 0.75 * torch.rand(batch, 1, ONSET_BANDS, 1)
     parts["onsets"] = (gains * (bands + bleed)).flatten(2)
     for name in ("levels", "timbre_changes", "harmony_changes"):
-        is_heard = torch.rand(batch, 1, 1) > 0.1
-        parts[name] = parts[name] * is_heard * (0.6 + 0.5 * torch.rand(batch, 1, 1))
+        is_kept = torch.rand(batch, 1, 1) > 0.1
+        parts[name] = parts[name] * is_kept * (0.6 + 0.5 * torch.rand(batch, 1, 1))
     for name in ("onsets", "levels", "timbre_changes", "harmony_changes"):
         parts[name] = parts[name] + 0.5 * torch.rand(batch, 1, 1) * torch.randn_like(parts[name])
     for name in ("rhythm_repeats", "harmony_repeats"):
@@ -138,31 +138,31 @@ def main() -> None:
     songs = list(read_songs(arguments.dumps, arguments.sets, ".hypotheses"))
     hypotheses: list[Hypothesis] = []
     weights: list[float] = []
-    for song, chance in zip(songs, balanced_chances([s.set_name for s in songs]), strict=True):
+    for song, probability in zip(songs, balanced_probabilities([s.set_name for s in songs]), strict=True):
         long_enough = [inputs for inputs in song.examples if len(inputs["times"]) > CROP_HALVES / 2]
         for hypothesis in (labelled(song, inputs) for inputs in long_enough):
             hypotheses.append(hypothesis)
-            # Right hypotheses are the few, and only they teach the bar.
-            right_share = (hypothesis.targets[:, 2] == 1).mean()
-            weights.append(chance * len(hypothesis.cues) ** 0.5 * (1 + 3 * right_share))
-    chances = np.array(weights) / sum(weights)
+            # Correct hypotheses are rare, and only they have downbeat targets.
+            correct_share = (hypothesis.targets[:, 2] == 1).mean()
+            weights.append(probability * len(hypothesis.features) ** 0.5 * (1 + 3 * correct_share))
+    probabilities = np.array(weights) / sum(weights)
     network = BeatNetwork()
 
     def next_losses() -> dict[str, Tensor]:
-        drawn = random.choice(len(hypotheses), BATCH, p=chances)
+        drawn = random.choice(len(hypotheses), BATCH, p=probabilities)
         crops = [cropped(hypotheses[index], random) for index in drawn]
-        cues = torch.from_numpy(np.stack([crop.cues for crop in crops]))
+        features = torch.from_numpy(np.stack([crop.features for crop in crops]))
         targets = torch.from_numpy(np.stack([crop.targets for crop in crops]))
-        places, metres, rightness = network.logits(roughened(cues))
+        positions, metres, correctness = network.logits(augmented(features))
         return {
-            "places": known_cross_entropy(places, targets[..., 0]),
-            "metres": 0.3 * known_cross_entropy(metres, targets[..., 1]),
-            "rightness": 0.5 * known_binary_entropy(rightness[..., 0], targets[..., 2]),
+            "places": masked_cross_entropy(positions, targets[..., 0]),
+            "metres": 0.3 * masked_cross_entropy(metres, targets[..., 1]),
+            "rightness": 0.5 * masked_binary_cross_entropy(correctness[..., 0], targets[..., 2]),
         }
 
     if arguments.refine:
         resume(network, "beats", arguments.project)
-    descend(network, next_losses, arguments.steps, REFINING_RATE if arguments.refine else PEAK_RATE)
+    train_network(network, next_losses, arguments.steps, FINE_TUNING_LEARNING_RATE if arguments.refine else PEAK_LEARNING_RATE)
     shapes: Shapes = {name: ["halves", width] for name, width in WIDTHS.items()}
     export(network, "beats", shapes, ["places", "metres", "rightness"], arguments.project)
 

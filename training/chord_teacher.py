@@ -1,9 +1,9 @@
-"""Lets crema (McFee and Bello 2017; ISC) label the chords of real recordings.
+"""Labels the chords of real recordings with crema (McFee and Bello 2017; ISC).
 
 usage: chord_teacher.py OUT FOLDER...
 
-OUT gets a link to each recording, and its model-labelled `.chords`. Where crema is in doubt, the
-label is X, for unknown.
+OUT gets a link to each recording, and its model-labelled `.chords`. Where crema's confidence is low,
+the label is X, for unknown.
 """
 
 import sys
@@ -13,8 +13,8 @@ import librosa
 from crema.models.chord import ChordModel
 
 RATE_HZ = 44_100
-# Of the chance that crema gives the label, among its 170 classes.
-LEAST_CONFIDENCE = 0.35
+# The threshold on crema's probability of a label, among its 170 classes.
+MIN_CONFIDENCE = 0.35
 SOUND_SUFFIXES = (".mp3", ".ogg", ".opus", ".flac", ".wav")
 
 
@@ -25,7 +25,7 @@ def label(model: ChordModel, recording: Path, output: Path) -> None:
     sound, _ = librosa.load(recording, sr=RATE_HZ)
     rows = []
     for chord in model.predict(y=sound, sr=RATE_HZ).data:
-        text = chord.value if chord.confidence >= LEAST_CONFIDENCE else "X"
+        text = chord.value if chord.confidence >= MIN_CONFIDENCE else "X"
         rows.append(f"{chord.time:.3f}\t{chord.time + chord.duration:.3f}\t{text}\n")
     link.unlink(missing_ok=True)
     link.symlink_to(recording.resolve())

@@ -1,6 +1,6 @@
-"""Trains chords.onnx, which hears chords, their bass and the key, beat by beat.
+"""Trains chords.onnx, which estimates the chord, bass note and key of each beat.
 
-Every weight is shared by the twelve transpositions, so that no key is favoured.
+The network is equivariant to transposition: the twelve roots share all weights.
 """
 
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import mir_eval
 import numpy as np
 import torch
-from fitting import UNKNOWN, Shapes, descend, export, known_cross_entropy, seeded
+from fitting import UNKNOWN, Shapes, train_network, export, masked_cross_entropy, seeded
 from numpy.typing import NDArray
-from songs import Floats, Song, balanced_chances, label_indices, parse_arguments, read_songs
+from songs import Floats, Song, balanced_probabilities, label_indices, parse_arguments, read_songs
 from torch import Tensor, nn
 
 # Each is twelve pitch classes from C, in each half of a beat.
@@ -31,7 +31,7 @@ QUALITIES = {
 NO_CHORD = 12 * len(QUALITIES)
 MODES = ["maj", "min"]
 CHANNELS = 48
-# What one root tells the others.
+# The number of channels that each root passes to the other roots.
 SHARED = 6
 # In beats.
 CHORD_DILATIONS = [1, 2, 4]
@@ -40,8 +40,8 @@ CROP_BEATS = 72
 BATCH = 10
 DEFAULT_STEPS = 9000
 # The set of real recordings, which chord_teacher.py has labelled.
-TAUGHT = "taught"
-# The shares of crops that are heard as they are.
+TEACHER_LABELLED_SET = "taught"
+# The fractions of crops that are not augmented.
 CLEAN_RECORDS = 0.7
 CLEAN_RENDERED = 0.25
 # The third, fifth, seventh and ninth harmonics, as pitch classes above the note.
@@ -55,9 +55,9 @@ def from_each_root(profiles: Tensor) -> Tensor:
 
 
 class Layer(nn.Module):
-    def __init__(self, reach: int) -> None:
+    def __init__(self, dilation: int) -> None:
         super().__init__()
-        self.along = nn.Conv1d(CHANNELS, CHANNELS, 3, padding=reach, dilation=reach)
+        self.along = nn.Conv1d(CHANNELS, CHANNELS, 3, padding=dilation, dilation=dilation)
         self.across = nn.Conv1d(12 * SHARED, CHANNELS, 1)
 
     def forward(self, state: Tensor) -> Tensor:
@@ -98,7 +98,7 @@ class Example:
     targets: NDArray[np.int64]
     # Billboard's tones are pure, where every instrument has overtones.
     is_pure: bool
-    # A record needs none of the roughness that is added to rendered music.
+    # A record needs less augmentation than rendered music.
     is_record: bool
 
 
@@ -109,8 +109,8 @@ def classes_of(harte: str) -> tuple[int, int]:
     if harte == "X":
         return UNKNOWN, UNKNOWN
     root, notes, bass = mir_eval.chord.encode(harte)
-    heard = set(np.flatnonzero(notes))
-    sizes = [len(own) * (own <= heard) for own in QUALITIES.values()]
+    intervals = set(np.flatnonzero(notes))
+    sizes = [len(quality_intervals) * (quality_intervals <= intervals) for quality_intervals in QUALITIES.values()]
     chord = root * len(QUALITIES) + int(np.argmax(sizes)) if max(sizes) else UNKNOWN
     return chord, (root + bass) % 12
 
@@ -121,7 +121,7 @@ def key_of(song: Song, chords: NDArray[np.int64]) -> int:
         return UNKNOWN
     tonic = mir_eval.chord.pitch_class_to_semitone(song.path.with_suffix(".key").read_text().strip())
     on_tonic = chords[chords // len(QUALITIES) == tonic] % len(QUALITIES)
-    thirds = [[3 in own, 4 in own] for own in QUALITIES.values()]
+    thirds = [[3 in quality_intervals, 4 in quality_intervals] for quality_intervals in QUALITIES.values()]
     minor, major = np.array(thirds)[on_tonic].sum(0)
     return int(tonic * len(MODES) + (minor > major))
 
@@ -134,10 +134,10 @@ def example_of(song: Song) -> Example:
     keys = np.full((len(by_beat), 1), key_of(song, by_beat[:, 0]))
     profiles = np.concatenate([inputs[name] for name in INPUTS], 1).reshape(-1, PROFILES, 12)
     targets = np.hstack([by_beat, keys])
-    return Example(profiles, inputs["downbeats"], targets, song.has(".npy"), song.set_name == TAUGHT)
+    return Example(profiles, inputs["downbeats"], targets, song.has(".npy"), song.set_name == TEACHER_LABELLED_SET)
 
 
-def roughened(profiles: Floats, is_pure: bool, random: np.random.Generator) -> Floats:
+def augmented(profiles: Floats, is_pure: bool, random: np.random.Generator) -> Floats:
     """Adds what a record has: overtones, a singer who leaves the chord, drums and a thin bass."""
     by_input = profiles.reshape(len(profiles), len(INPUTS), HALVES, 12).copy()
     bass, treble = by_input[:, 0::2], by_input[:, 1::2]
@@ -160,32 +160,32 @@ def main() -> None:
     random = seeded()
     songs = list(read_songs(arguments.dumps, arguments.sets, ".harmony"))
     examples = [example_of(song) for song in songs]
-    chances = balanced_chances([song.set_name for song in songs])
+    probabilities = balanced_probabilities([song.set_name for song in songs])
     network = ChordNetwork()
 
     def next_losses() -> dict[str, Tensor]:
         profiles, downbeats, targets = [], [], []
-        for index in random.choice(len(examples), BATCH, p=chances):
+        for index in random.choice(len(examples), BATCH, p=probabilities):
             example = examples[index]
             start = random.integers(len(example.targets))
             rows = (start + np.arange(CROP_BEATS)) % len(example.targets)
             crop = example.profiles[rows]
             clean_share = CLEAN_RECORDS if example.is_record else CLEAN_RENDERED * (not example.is_pure)
             is_clean = random.random() < clean_share
-            profiles.append(crop if is_clean else roughened(crop, example.is_pure, random))
+            profiles.append(crop if is_clean else augmented(crop, example.is_pure, random))
             downbeats.append(example.downbeats[rows] * (random.random() > 0.15))
             targets.append(example.targets[rows])
-        # The crops are laid end to end, as in a medley.
+        # The crops are concatenated, as in a medley.
         inputs = [torch.from_numpy(np.concatenate(crops)) for crops in (profiles, downbeats)]
         chords, basses, keys = network.logits(*inputs)
-        truth = torch.from_numpy(np.concatenate(targets))
+        labels = torch.from_numpy(np.concatenate(targets))
         return {
-            "chords": known_cross_entropy(chords, truth[:, 0]),
-            "basses": 0.3 * known_cross_entropy(basses, truth[:, 1]),
-            "keys": 0.3 * known_cross_entropy(keys, truth[:, 2]),
+            "chords": masked_cross_entropy(chords, labels[:, 0]),
+            "basses": 0.3 * masked_cross_entropy(basses, labels[:, 1]),
+            "keys": 0.3 * masked_cross_entropy(keys, labels[:, 2]),
         }
 
-    descend(network, next_losses, arguments.steps)
+    train_network(network, next_losses, arguments.steps)
     shapes: Shapes = {name: ["beats", HALVES * 12] for name in INPUTS}
     shapes["downbeats"] = ["beats", 1]
     export(network, "chords", shapes, ["chords", "basses", "keys"], arguments.project)

@@ -1,4 +1,4 @@
-"""What the trainers share: the loop of gradient steps, and writing a network for the program."""
+"""The training loop, masked losses and ONNX export that all trainers share."""
 
 import json
 import math
@@ -14,7 +14,7 @@ from torch import Tensor, nn
 # Marks a target that is not known.
 UNKNOWN = -100
 REPORTS = 10
-PEAK_RATE = 4e-3
+PEAK_LEARNING_RATE = 4e-3
 # The shapes of named inputs. A name stands for a length that varies.
 Shapes = dict[str, list[int | str]]
 # The length that every name has in the example that the Rust tests run.
@@ -28,15 +28,15 @@ def seeded() -> np.random.Generator:
     return np.random.default_rng(0)
 
 
-def descend(
+def train_network(
     network: nn.Module,
     next_losses: Callable[[], dict[str, Tensor]],
     steps: int,
-    peak_rate: float = PEAK_RATE,
+    peak_learning_rate: float = PEAK_LEARNING_RATE,
 ) -> None:
     """AdamW on the sum of some losses, in one cycle of the learning rate."""
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, peak_rate, steps, pct_start=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, peak_learning_rate, steps, pct_start=0.1)
     sums: dict[str, float] = {}
     network.train()
     for step in range(1, steps + 1):
@@ -55,13 +55,13 @@ def descend(
 
 
 def resume(network: nn.Module, name: str, root: Path) -> None:
-    """Takes the weights that `export` wrote."""
+    """Loads the weights that `export` wrote."""
     stored = onnx.load(root / "crates/analysis/weights" / f"{name}.onnx").graph.initializer
-    weights = {own.name: torch.from_numpy(onnx.numpy_helper.to_array(own).copy()) for own in stored}
-    network.load_state_dict({own: weights[own] for own in network.state_dict()})
+    weights = {parameter.name: torch.from_numpy(onnx.numpy_helper.to_array(parameter).copy()) for parameter in stored}
+    network.load_state_dict({parameter: weights[parameter] for parameter in network.state_dict()})
 
 
-def known_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
+def masked_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
     """The mean over the targets that are known. Classes are the last axis."""
     total = nn.functional.cross_entropy(
         logits.flatten(0, -2), targets.flatten(), ignore_index=UNKNOWN, reduction="sum"
@@ -69,7 +69,7 @@ def known_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
     return total / (targets != UNKNOWN).sum().clamp(min=1)
 
 
-def known_binary_entropy(logits: Tensor, targets: Tensor) -> Tensor:
+def masked_binary_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
     is_known = (targets != UNKNOWN).float()
     total = nn.functional.binary_cross_entropy_with_logits(
         logits, targets.float() * is_known, is_known, reduction="sum"
@@ -77,19 +77,19 @@ def known_binary_entropy(logits: Tensor, targets: Tensor) -> Tensor:
     return total / is_known.sum().clamp(min=1)
 
 
-def waves(shape: list[int]) -> Tensor:
-    """Values that the Rust tests can make again."""
+def test_pattern(shape: list[int]) -> Tensor:
+    """Deterministic values that the Rust tests can reproduce."""
     values = np.sin(0.37 * np.arange(math.prod(shape))).astype(np.float32)
     return torch.from_numpy(values.reshape(shape))
 
 
 def export(network: nn.Module, name: str, shapes: Shapes, outputs: list[str], root: Path) -> None:
-    """Writes the network as ONNX, and what it gives for one example."""
+    """Writes the network as ONNX, and its output for one test input."""
     sizes = {
         name: [EXAMPLE_LENGTH if isinstance(size, str) else size for size in shape]
         for name, shape in shapes.items()
     }
-    inputs = tuple(waves(shape) for shape in sizes.values())
+    inputs = tuple(test_pattern(shape) for shape in sizes.values())
     varying = {
         name: {axis: size for axis, size in enumerate(shape) if isinstance(size, str)}
         for name, shape in shapes.items()

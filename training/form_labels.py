@@ -59,7 +59,7 @@ def texts(labels: list[Label], bars_s: Floats) -> NDArray[np.str_]:
     return np.array([label.text for label in labels] + ["silence"])[indices]
 
 
-def sameness(labels: list[Label], bars_s: Floats) -> Tensor:
+def same_label_matrix(labels: list[Label], bars_s: Floats) -> Tensor:
     names = texts(labels, bars_s)
     is_named = ~np.isin(names, UNNAMED)
     same = np.where(is_named[:, None] & is_named, names[:, None] == names, UNKNOWN)
@@ -85,11 +85,11 @@ def whole_sections(parts: list[Label]) -> list[Label]:
     return sections
 
 
-def sung_targets(kinds: list[Label], roles: list[Label], bars_s: Floats) -> Targets:
-    """The targets that change when a singer is heard."""
+def sung_targets(clusters: list[Label], roles: list[Label], bars_s: Floats) -> Targets:
+    """The targets that change when voice features are simulated."""
     return {
-        "section_starts": starts(kinds, bars_s),
-        "same_section": sameness(kinds, bars_s),
+        "section_starts": starts(clusters, bars_s),
+        "same_section": same_label_matrix(clusters, bars_s),
         "roles": allowed_roles(list(texts(roles, bars_s)), MEANINGS),
     }
 
@@ -97,24 +97,24 @@ def sung_targets(kinds: list[Label], roles: list[Label], bars_s: Floats) -> Targ
 def targets_of(song: Song) -> Targets:
     bars_s = song.examples[0]["times"]
     unknown_bars = torch.full((len(bars_s), 1), UNKNOWN)
-    marked = song.labels(".lab")
+    annotated = song.labels(".lab")
     if song.has(".roles"):
         words = list(texts(song.labels(".roles"), bars_s))
         return {
-            "section_starts": starts(marked, bars_s),
+            "section_starts": starts(annotated, bars_s),
             "part_starts": unknown_bars,
             "phrase_starts": starts(song.labels(".phrases"), bars_s),
-            "same_section": sameness(marked, bars_s),
+            "same_section": same_label_matrix(annotated, bars_s),
             "same_part": torch.full((len(bars_s), len(bars_s)), UNKNOWN, dtype=torch.int8),
             "roles": allowed_roles(words, MEANINGS),
         }
-    sections = whole_sections(marked)
+    sections = whole_sections(annotated)
     families = [name.partition("_")[0] for name in texts(sections, bars_s)]
     return {
         "section_starts": starts(sections, bars_s),
-        "part_starts": starts(marked, bars_s),
+        "part_starts": starts(annotated, bars_s),
         "phrase_starts": unknown_bars,
-        "same_section": sameness(sections, bars_s),
-        "same_part": sameness(marked, bars_s),
+        "same_section": same_label_matrix(sections, bars_s),
+        "same_part": same_label_matrix(annotated, bars_s),
         "roles": allowed_roles(families, RWC_MEANINGS),
     }

@@ -1,4 +1,4 @@
-"""Writes voices with no band, and instruments that play like one. Needs ffmpeg and FluidSynth.
+"""Synthesises unaccompanied vocals, and lead instruments that imitate a singer. Needs ffmpeg and FluidSynth.
 
 usage: sing.py SPOKEN OUT
 
@@ -17,13 +17,13 @@ from composer.band import CHANNELS, Band
 from composer.forms import draw_plan
 from composer.studio import synthesise
 from singer.spectra import RATE_HZ, decode
-from singer.vocoder import Doubles, draw_manner, sing
+from singer.vocoder import Doubles, draw_vocal_style, sing
 from songs import Floats
 
 TAKES = 260
 # One window of the teacher.
 TAKE_S = 30
-STYLE_CHANCES = {"rapped": 0.3, "sung": 0.58, "screamed": 0.12}
+STYLE_PROBABILITIES = {"rapped": 0.3, "sung": 0.58, "screamed": 0.12}
 # General MIDI: organs, accordion, harmonica, guitars, strings, brass, reeds, flutes and synths.
 LEAD_PROGRAMS = [16, 18, 21, 22, 26, 27, 29, 30, 40, 41, 42, 48, 56, 57, 59, 60, 61, 64, 65, 66]
 LEAD_PROGRAMS += [67, 68, 69, 71, 73, 75, 77, 78, 80, 81, 84, 87, 110, 111]
@@ -47,8 +47,8 @@ def draw_line(speech: Floats, seconds: float, random: np.random.Generator) -> Do
 
 
 def write_take(speech: Floats, stem: Path, random: np.random.Generator) -> None:
-    style = random.choice(list(STYLE_CHANCES), p=list(STYLE_CHANCES.values()))
-    manner = draw_manner(random, is_screamed=style == "screamed")
+    style = random.choice(list(STYLE_PROBABILITIES), p=list(STYLE_PROBABILITIES.values()))
+    vocal_style = draw_vocal_style(random, is_screamed=style == "screamed")
     take = np.zeros(TAKE_S * RATE_HZ)
     rows = []
     start = round(random.uniform(0, 2) * RATE_HZ)
@@ -56,7 +56,7 @@ def write_take(speech: Floats, stem: Path, random: np.random.Generator) -> None:
         if style == "rapped":
             line = draw_line(speech, random.uniform(2, 6), random)
         else:
-            line = sing(draw_line(speech, random.uniform(1, 2.5), random), manner, random)
+            line = sing(draw_line(speech, random.uniform(1, 2.5), random), vocal_style, random)
         line = line[: len(take) - start]
         take[start : start + len(line)] = line / line.std() * random.uniform(0.7, 1)
         rows.append(f"{start / RATE_HZ:.2f}\t{(start + len(line)) / RATE_HZ:.2f}\t{style}\n")

@@ -1,4 +1,4 @@
-"""Reads what the trainers learn from: the program's dumps, and the labels beside the songs."""
+"""Reads the training data: the features that the program dumped, and each song's labels."""
 
 import argparse
 import json
@@ -85,7 +85,7 @@ def label_indices(labels: list[Label], times_s: Floats) -> NDArray[np.int64]:
     return np.where(times_s < ends_s[indices], indices, -1)
 
 
-def balanced_chances(set_names: list[str]) -> NDArray[np.float64]:
-    """Each set is drawn by the square root of its size, so that a large one does not decide alone."""
+def balanced_probabilities(set_names: list[str]) -> NDArray[np.float64]:
+    """Samples each set in proportion to the square root of its size, so that none dominates."""
     weights = np.array([set_names.count(name) ** -0.5 for name in set_names])
     return np.asarray(weights / weights.sum())

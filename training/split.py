@@ -1,4 +1,4 @@
-"""Parts the public sets into songs to fit on, to tune thresholds on, and to test on.
+"""Splits the public sets into training, validation and test songs.
 
 usage: split.py SETS OUT
 

@@ -1,4 +1,4 @@
-"""Trains voice.onnx, which hears where someone sings and what the words sound like."""
+"""Trains voice.onnx, a CNN distilled from Whisper that detects singing and embeds its words."""
 
 import argparse
 import json
@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from fitting import Shapes, descend, export, seeded
+from fitting import Shapes, train_network, export, seeded
 from singer import spectra
 from singer.mixing import Mixer
-from singer.recordings import Library, read_backings, read_voices, sounds_in
+from singer.recordings import RecordingCache, read_backings, read_voices, sounds_in
 from singer.teacher import WORD_WIDTH
 from torch import Tensor, nn
 
@@ -19,7 +19,7 @@ DILATIONS = [1, 1, 2, 4, 8, 1]
 BATCH = 24
 DEFAULT_STEPS = 15_000
 WORDS_WEIGHT = 2.5
-# So many songs of each rendered set are backings. They sound much alike.
+# The number of songs of each rendered set to use as backings. They sound much alike.
 RENDERED_PER_SET = 30
 
 
@@ -28,9 +28,9 @@ def over_bands(inputs: int, outputs: int, size: int, stride: tuple[int, int]) ->
     return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU())
 
 
-def over_time(inputs: int, size: int, reach: int) -> nn.Module:
-    padding = (reach * (size // 2), 0)
-    convolution = nn.Conv2d(inputs, WIDTH, (size, 1), 1, padding, (reach, 1), bias=False)
+def over_time(inputs: int, size: int, dilation: int) -> nn.Module:
+    padding = (dilation * (size // 2), 0)
+    convolution = nn.Conv2d(inputs, WIDTH, (size, 1), 1, padding, (dilation, 1), bias=False)
     return nn.Sequential(convolution, nn.BatchNorm2d(WIDTH), nn.ReLU())
 
 
@@ -43,7 +43,7 @@ class VoiceNetwork(nn.Module):
             over_bands(32, 32, 3, (1, 2)),
         )
         self.enter = over_time(32 * len(spectra.BANDS) // 4, 1, 1)
-        self.layers = nn.ModuleList(over_time(WIDTH, 3, reach) for reach in DILATIONS)
+        self.layers = nn.ModuleList(over_time(WIDTH, 3, dilation) for dilation in DILATIONS)
         self.leave = nn.Conv2d(WIDTH, 1 + WORD_WIDTH, 1)
 
     def logits(self, levels: Tensor) -> Tensor:
@@ -61,7 +61,7 @@ class VoiceNetwork(nn.Module):
 
 
 def write_example_levels(root: Path) -> None:
-    """What the network would be given for a sound that the Rust tests can make again."""
+    """Writes the network's input for a test signal that the Rust tests can reproduce."""
     times_s = np.arange(8 * spectra.RATE_HZ) / spectra.RATE_HZ
     sound = np.sin(2 * np.pi * 450 * times_s**2) + np.sign(np.sin(2 * np.pi * 110.3 * times_s)) / 9
     mel = spectra.spectrum(sound.astype(np.float32)) @ spectra.FILTERS
@@ -81,7 +81,7 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def library_of(arguments: argparse.Namespace) -> Library:
+def library_of(arguments: argparse.Namespace) -> RecordingCache:
     folders = {name: sounds_in(arguments.recordings / name) for name in ("lined", "sung", "unsung")}
     folders |= {name: sounds_in(arguments.made / name) for name in ("voices", "leads")}
     left_out = tuple(arguments.without)
@@ -89,7 +89,7 @@ def library_of(arguments: argparse.Namespace) -> Library:
     folders["rendered"] = [
         path for folder in arguments.rendered for path in sounds_in(folder)[:RENDERED_PER_SET]
     ]
-    return Library(folders, arguments.made / "cache")
+    return RecordingCache(folders, arguments.made / "cache")
 
 
 def main() -> None:
@@ -106,13 +106,13 @@ def main() -> None:
         sung = torch.from_numpy(np.stack([example.sung for example in examples]))
         words = torch.from_numpy(np.stack([example.words for example in examples]))
         logits = network.logits(levels)
-        likeness = nn.functional.cosine_similarity(logits[..., 1:], words, dim=2)
+        similarity = nn.functional.cosine_similarity(logits[..., 1:], words, dim=2)
         return {
             "sung": nn.functional.binary_cross_entropy_with_logits(logits[..., 0], sung),
-            "words": WORDS_WEIGHT * ((1 - likeness) * sung).sum() / sung.sum().clamp(min=1),
+            "words": WORDS_WEIGHT * ((1 - similarity) * sung).sum() / sung.sum().clamp(min=1),
         }
 
-    descend(network, next_losses, arguments.steps)
+    train_network(network, next_losses, arguments.steps)
     shapes: Shapes = {"levels": ["frames", len(spectra.BANDS)]}
     export(network, "voice", shapes, ["sung", "words"], arguments.project)
     write_example_levels(arguments.project)

@@ -37,8 +37,8 @@ class Plan:
     parts: list[Part]
 
 
-# For each role, the chance that each layer plays.
-LAYER_CHANCES = {
+# For each role, the probability that each layer plays.
+LAYER_PROBABILITIES = {
     "intro": {"drums": 0.5, "bass": 0.5, "chords": 1, "pad": 0.3, "lead": 0.3},
     "verse": {"drums": 0.85, "bass": 0.9, "chords": 0.9, "pad": 0.15, "voice": 1},
     "pre-chorus": {"drums": 0.85, "bass": 0.9, "chords": 1, "pad": 0.5, "voice": 1},
@@ -80,8 +80,8 @@ def draw_part(random: Random, plan: Plan, role: str, letter: str, groove: Groove
     if role == "bridge" and plan.style.beats_per_bar == 4 and random.random() < 0.25:
         half_time = {36: [0.0, *some(random, [1.5, 3.5], 0.3)], 38: [2.0], 42: evenly(4, 1)}
         groove = replace(groove, drums=half_time)
-    chances = LAYER_CHANCES[role]
-    layers = frozenset(layer for layer, chance in chances.items() if random.random() < chance)
+    probabilities = LAYER_PROBABILITIES[role]
+    layers = frozenset(layer for layer, probability in probabilities.items() if random.random() < probability)
     loudness = random.randint(2, 16) if role == "chorus" else random.randint(-6, 4)
     chords = progression(random, plan.key, bars)
     return Part(letter, role, chords, groove, layers, loudness, random.getrandbits(32))
@@ -125,7 +125,7 @@ def draw_parts(random: Random, plan: Plan) -> list[Part]:
         form = random.choice(["AABB", "AABB", "ABA", "AABA", "ABCA", "ABC", "AAB", "ABAB"])
         return [kinds[letter] for letter in form]
 
-    letters = dict(zip(LAYER_CHANCES, "ABCDEFGH", strict=True))
+    letters = dict(zip(LAYER_PROBABILITIES, "ABCDEFGH", strict=True))
     parts = {role: draw_part(random, plan, role, letters[role], groove) for role in letters}
     order = draw_order(random)
     if plan.form in ("blues", "strophic"):

@@ -65,7 +65,7 @@ def strong_beats(random: Random, beats_per_bar: int) -> list[float]:
 
 
 def steps_per_beat(random: Random, style: Style, bpm: float) -> int:
-    """The slower the beat, the likelier it is cut finely."""
+    """The slower the beat, the more probably it is finely subdivided."""
     if style.name == "compound":
         return 3
     sixteenths_share = 0.6 if bpm < 100 else 0.25

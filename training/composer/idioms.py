@@ -1,4 +1,4 @@
-"""Songs in idioms that the plain band lacks, and whose chords or bar lines are easily misheard."""
+"""Songs in idioms that the plain band lacks, and whose chords or bar lines are easily misdetected."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -26,7 +26,7 @@ MIXOLYDIAN_SCALE = [0, 2, 4, 5, 7, 9, 10]
 # The lowest string of a guitar, as a MIDI note.
 LOW_E = 40
 # A short song teaches an idiom as well as a long one.
-MOST_PARTS = 5
+MAX_PARTS = 5
 
 
 class ModalKey(Key):
@@ -106,7 +106,7 @@ def draw_idiom(random: Random) -> Plan:
     if idiom == "modal":
         key = ModalKey(key.tonic, random.random() < 0.65, key.richness)
     kinds = {part.letter: in_idiom(random, idiom, key, part) for part in plan.parts}
-    parts = [kinds[part.letter] for part in plan.parts[:MOST_PARTS]]
+    parts = [kinds[part.letter] for part in plan.parts[:MAX_PARTS]]
     if idiom == "power" and random.random() < 0.4:
         parts = [replace(part, layers=part.layers - {"voice", "lead"}) for part in parts]
     return replace(plan, form=idiom, key=key, parts=parts)

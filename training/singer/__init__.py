@@ -1,1 +1,1 @@
-"""What the voice network learns from: recordings, a teacher, and mixes of them."""
+"""Training data for the voice network: recordings, teacher labels and random mixes."""

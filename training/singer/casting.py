@@ -9,17 +9,17 @@ from songs import Label, Song
 SUNG_ROLES = ("verse", "pre-chorus", "chorus", "bridge")
 TAG_ROLES = ("instrumental", "outro")
 # How often a section that may be either is sung throughout.
-SUNG_CHANCES = {"intro": 0.01, "outro": 0.25}
-# Only the singer tells some sections apart, so the same music is cast now one way and now another.
-SUNG_FROM_THE_START = 0.25
-SUNG_TAG = 0.25
+SUNG_PROBABILITIES = {"intro": 0.01, "outro": 0.25}
+# Only the singer tells some sections apart, so these choices are made at random.
+SUNG_INTRO_PROBABILITY = 0.25
+SUNG_TAG_PROBABILITY = 0.25
 LONGEST_TAG_S = 15
-PLAYED_VERSE = 0.06
+INSTRUMENTAL_VERSE_PROBABILITY = 0.06
 # Most labellers leave the rise to a chorus in the verse.
-NAMED_RISE = 0.3
+PRE_CHORUS_PROBABILITY = 0.3
 # Two short verses in a row are one verse of a song that has a chorus.
 LONGEST_DOUBLE_VERSE_S = 36
-# A lied has roles only where its singer is heard.
+# A lied has roles only if it has a singer.
 LIED_ROLES = {"stanza": "verse", "piano": "instrumental"}
 
 
@@ -38,7 +38,7 @@ class Section:
         return self.end_s - self.start_s
 
     @property
-    def kind(self) -> str:
+    def cluster(self) -> str:
         """With a singer, a solo over the chords of the verse is no verse."""
         if self.role in ("silence", "pre-chorus", "chorus", "intro", "outro"):
             return self.role
@@ -48,7 +48,7 @@ class Section:
 def rwc_sections(parts: list[Label], random: np.random.Generator) -> list[tuple[Label, str]]:
     """RWC calls the rise to a chorus the verse's last part, and any interlude a bridge."""
     named = [part for part in parts if part.text not in RWC_LINKS]
-    has_rises = random.random() < NAMED_RISE
+    has_rises = random.random() < PRE_CHORUS_PROBABILITY
     pairs = list(zip(named, named[1:], strict=False))
     rises = {part.text for part, then in pairs if then.text.startswith("chorus")} - {"verse_A"}
     rises = {text for text in rises if text.startswith("verse") and has_rises}
@@ -80,7 +80,7 @@ def cast(song: Song, random: np.random.Generator) -> list[Section]:
     sections = []
     for label, word in named:
         role = role_of(word)
-        is_sung = role in SUNG_ROLES or random.random() < SUNG_CHANCES.get(role, 0)
+        is_sung = role in SUNG_ROLES or random.random() < SUNG_PROBABILITIES.get(role, 0)
         sections.append(Section(label.start_s, label.end_s, label.text, role, is_sung))
     if not any(section.role in SUNG_ROLES for section in sections):
         return []
@@ -89,17 +89,17 @@ def cast(song: Song, random: np.random.Generator) -> list[Section]:
 
 def recast(sections: list[Section], random: np.random.Generator) -> list[Section]:
     """A singer may start over the intro or go on over the chorus's tag, and leave out a verse."""
-    has_tags = random.random() < SUNG_TAG
+    has_tags = random.random() < SUNG_TAG_PROBABILITY
     kept = [sections[0]]
     for section in sections[1:]:
         last = kept[-1]
         is_short = section.duration_s < LONGEST_TAG_S
         has_sung = any(earlier.role == "verse" for earlier in kept)
-        if (last.role, section.role) == ("intro", "verse") and random.random() < SUNG_FROM_THE_START:
+        if (last.role, section.role) == ("intro", "verse") and random.random() < SUNG_INTRO_PROBABILITY:
             kept[-1] = replace(section, start_s=last.start_s)
         elif has_tags and last.role == "chorus" and section.role in TAG_ROLES and is_short:
             kept[-1] = replace(last, end_s=section.end_s)
-        elif section.role == "verse" and has_sung and random.random() < PLAYED_VERSE:
+        elif section.role == "verse" and has_sung and random.random() < INSTRUMENTAL_VERSE_PROBABILITY:
             kept.append(replace(section, role="instrumental", is_sung=False))
         else:
             kept.append(section)
@@ -112,7 +112,7 @@ def with_ends(sections: list[Section]) -> list[Section]:
     renamed = []
     for index, section in enumerate(sections):
         role = "intro" if index < sung[0] else "outro" if index > sung[-1] else section.role
-        if sung[0] < index < sung[-1] and role in SUNG_CHANCES:
+        if sung[0] < index < sung[-1] and role in SUNG_PROBABILITIES:
             section = replace(section, is_sung=False)
             role = "instrumental"
         renamed.append(section if section.role == "silence" else replace(section, role=role))

@@ -10,14 +10,14 @@ from . import teacher
 from .spectra import FRAMES_PER_STEP, RATE_HZ, STEPS_PER_S, Shift, decode, shifted_mels, spectrum
 
 SOUND_SUFFIXES = (".flac", ".mp3", ".ogg", ".opus", ".wav")
-AS_IT_IS = Shift(pitch=1, formants=1)
+NO_SHIFT = Shift(pitch=1, formants=1)
 # Nearly all the singers are men. A woman sings up to an octave higher, with formants a sixth higher.
-VOICE_SHIFTS = [AS_IT_IS, Shift(0.84, 0.92), Shift(1.2, 1.06), Shift(1.5, 1.13), Shift(1.85, 1.2)]
+VOICE_SHIFTS = [NO_SHIFT, Shift(0.84, 0.92), Shift(1.2, 1.06), Shift(1.5, 1.13), Shift(1.85, 1.2)]
 # Bands are shifted as well, or the shift itself would give the voice away.
-BAND_SHIFTS = [AS_IT_IS, Shift(0.84, 0.92), Shift(1.5, 1.13)]
-# More pieces teach more than longer ones.
+BAND_SHIFTS = [NO_SHIFT, Shift(0.84, 0.92), Shift(1.5, 1.13)]
+# Many short backings are more useful than a few long ones.
 LONGEST_BACKING_S = 90
-# The probe also hears one in so many of the backings and of the made voices.
+# The probe is also trained on one in this many backings and synthetic voices.
 PROBE_STRIDE = 4
 
 
@@ -31,7 +31,7 @@ class Recording:
 
 
 @dataclass(frozen=True)
-class Library:
+class RecordingCache:
     """Each folder's songs, and the cache of what is slow to compute for them."""
 
     folders: dict[str, list[Path]]
@@ -74,35 +74,35 @@ def in_lines(path: Path, steps: int) -> Floats:
     return (label_indices(lines, times_s) >= 0).astype(np.float32)
 
 
-def read_backings(library: Library, folder: str) -> list[list[Floats]]:
+def read_backings(library: RecordingCache, folder: str) -> list[list[Floats]]:
     return [library.mels(path, BAND_SHIFTS, LONGEST_BACKING_S) for path in library.folders[folder]]
 
 
-def read_voices(library: Library) -> dict[str, list[Recording]]:
-    """Timed lines say where someone sings. Elsewhere a probe says so, which has learned from them."""
-    lined, made = library.folders["lined"], library.folders["voices"]
-    paths = lined + made + library.folders["sung"]
-    mels = {path: library.mels(path, [AS_IT_IS] if path in made else VOICE_SHIFTS) for path in paths}
+def read_voices(library: RecordingCache) -> dict[str, list[Recording]]:
+    """Labels singing from timed lines where they exist, and elsewhere with a probe trained on them."""
+    lined, synthetic = library.folders["lined"], library.folders["voices"]
+    paths = lined + synthetic + library.folders["sung"]
+    mels = {path: library.mels(path, [NO_SHIFT] if path in synthetic else VOICE_SHIFTS) for path in paths}
     steps = {path: len(mels[path][0]) // FRAMES_PER_STEP for path in paths}
-    usual = np.mean([library.encoded(path).mean(0) for path in paths], 0)
-    heard = {path: teacher.by_step(library.encoded(path), usual, steps[path]) for path in paths}
-    sung = {path: in_lines(path, steps[path]) for path in lined + made}
+    mean_window = np.mean([library.encoded(path).mean(0) for path in paths], 0)
+    embeddings = {path: teacher.by_step(library.encoded(path), mean_window, steps[path]) for path in paths}
+    sung = {path: in_lines(path, steps[path]) for path in lined + synthetic}
 
-    known = lined + made[:: 4 * PROBE_STRIDE]
+    known = lined + synthetic[:: 4 * PROBE_STRIDE]
     window_steps = int(teacher.WINDOW_S * STEPS_PER_S)
     unsung = [
-        teacher.by_step(library.encoded(path, teacher.WINDOW_S), usual, window_steps)
+        teacher.by_step(library.encoded(path, teacher.WINDOW_S), mean_window, window_steps)
         for path in library.folders["unsung"][::PROBE_STRIDE]
     ]
     probe = teacher.fit_probe(
-        [heard[path] for path in known] + unsung,
+        [embeddings[path] for path in known] + unsung,
         [sung[path] for path in known] + [np.zeros(window_steps, np.float32)] * len(unsung),
     )
     for path in library.folders["sung"]:
-        sung[path] = teacher.chances_of_singing(probe, heard[path])
+        sung[path] = teacher.probabilities_of_singing(probe, embeddings[path])
 
-    said = teacher.words([heard[path] for path in paths], [sung[path] for path in paths])
-    words = dict(zip(paths, said, strict=True))
+    word_embeddings = teacher.words([embeddings[path] for path in paths], [sung[path] for path in paths])
+    words = dict(zip(paths, word_embeddings, strict=True))
     return {
         name: [Recording(mels[path], sung[path], words[path]) for path in library.folders[name]]
         for name in ("lined", "voices", "sung")

@@ -8,14 +8,14 @@ import numpy as np
 from scipy import fft, ndimage
 from songs import Floats
 
-# These are those of src/features. A test holds the program to what `levels` gives.
+# The same as in the analysis crate's features. A Rust test compares them with `levels`.
 RATE_HZ = 22_050
 WINDOW = 2048
 HOP = 512
 ALL_BANDS = 64
 # From 50 Hz to 7.6 kHz, where telephone speech ends.
 BANDS = range(1, 57)
-# The network gives one row for so many frames: about the length of a phoneme.
+# The network gives one row per this many frames: about the length of a phoneme.
 FRAMES_PER_STEP = 4
 STEPS_PER_S = RATE_HZ / HOP / FRAMES_PER_STEP
 # Three seconds on each side: longer than a held note, shorter than a change of the band.
@@ -82,7 +82,7 @@ def shifted_mels(power: Floats, shifts: list[Shift]) -> list[Floats]:
 
 
 def levels(mel: Floats, peak: float) -> Floats:
-    """What the network is given: each band's level against its own mean around that moment."""
+    """The network's input: each band's level relative to its moving average."""
     levels_db = 10 * np.log10(np.maximum(mel, peak * 10 ** (-RANGE_DB / 10)))
     sums = np.cumsum(np.pad(levels_db, ((1, 0), (0, 0))), 0, np.float64)
     frames = np.arange(len(mel))

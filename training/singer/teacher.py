@@ -1,4 +1,4 @@
-"""What the encoder of Whisper (Radford et al. 2022; MIT licence) hears: who sings, and what."""
+"""Derives singing labels and word embeddings from Whisper's encoder (Radford et al. 2022; MIT)."""
 
 from functools import cache
 
@@ -19,8 +19,8 @@ WINDOW_FRAMES = WINDOW_S * FRAMES_PER_S
 WORD_WIDTH = 32
 # The probe also sees the mean of this many steps, so that it bridges the gaps between words.
 CONTEXT_STEPS = 7
-# Frames this surely sung define the axes of the words.
-SURELY_SUNG = 0.8
+# The principal components of the words are fitted to frames above this singing probability.
+SUNG_THRESHOLD = 0.8
 
 
 @cache
@@ -42,35 +42,35 @@ def encode(sound: Floats) -> Floats:
     return np.stack(windows)
 
 
-def by_step(windows: Floats, usual_window: Floats, steps: int) -> Floats:
-    """Each frame also says where in its window it stands, which would make stripes 30 s apart."""
-    frames = np.concatenate(windows - usual_window)
+def by_step(windows: Floats, mean_window: Floats, steps: int) -> Floats:
+    """Pools frames to steps. Subtracting the mean window removes the positional encoding."""
+    frames = np.concatenate(windows - mean_window)
     pooled = ndimage.uniform_filter1d(frames, round(FRAMES_PER_S / STEPS_PER_S), axis=0)
     middles = np.round((np.arange(steps) + 0.375) * FRAMES_PER_S / STEPS_PER_S).astype(int)
     return np.asarray(pooled.take(middles, 0, mode="clip"))
 
 
-def with_context(heard: Floats) -> Floats:
-    return np.hstack([heard, ndimage.uniform_filter1d(heard, CONTEXT_STEPS, axis=0)])
+def with_context(embeddings: Floats) -> Floats:
+    return np.hstack([embeddings, ndimage.uniform_filter1d(embeddings, CONTEXT_STEPS, axis=0)])
 
 
-def fit_probe(heard: list[Floats], sung: list[Floats]) -> LogisticRegression:
-    """Tells singing from the rest. Neighbouring steps say the same, so every third will do."""
-    cues = np.concatenate([with_context(steps)[::3] for steps in heard])
+def fit_probe(embeddings: list[Floats], sung: list[Floats]) -> LogisticRegression:
+    """Fits a linear probe for singing, on every third step since neighbours are redundant."""
+    features = np.concatenate([with_context(steps)[::3] for steps in embeddings])
     is_sung = np.concatenate([steps[::3] > 0.5 for steps in sung])
-    return LogisticRegression(C=0.01, max_iter=300).fit(cues, is_sung)
+    return LogisticRegression(C=0.01, max_iter=300).fit(features, is_sung)
 
 
-def chances_of_singing(probe: LogisticRegression, heard: Floats) -> Floats:
-    return np.asarray(probe.predict_proba(with_context(heard))[:, 1], np.float32)
+def probabilities_of_singing(probe: LogisticRegression, embeddings: Floats) -> Floats:
+    return np.asarray(probe.predict_proba(with_context(embeddings))[:, 1], np.float32)
 
 
-def words(heard: list[Floats], sung: list[Floats]) -> list[Floats]:
-    """The main ways in which a recording's sung steps differ from each other."""
-    pairs = list(zip(heard, sung, strict=True))
-    centred = [steps - np.average(steps, 0, chances + 1e-6) for steps, chances in pairs]
-    sure = [steps[chances > SURELY_SUNG] for steps, chances in zip(centred, sung, strict=True)]
-    variances, axes = np.linalg.eigh(np.cov(np.concatenate(sure).T))
-    # Half whitened, so that the first few axes do not decide alone.
+def words(embeddings: list[Floats], sung: list[Floats]) -> list[Floats]:
+    """Projects each recording's centred embeddings onto the principal components of sung steps."""
+    pairs = list(zip(embeddings, sung, strict=True))
+    centred = [steps - np.average(steps, 0, probabilities + 1e-6) for steps, probabilities in pairs]
+    confident = [steps[probabilities > SUNG_THRESHOLD] for steps, probabilities in zip(centred, sung, strict=True)]
+    variances, axes = np.linalg.eigh(np.cov(np.concatenate(confident).T))
+    # Half whitened, so that the first few axes do not dominate.
     scaled = axes[:, -WORD_WIDTH:] / variances[-WORD_WIDTH:] ** 0.25
     return [np.asarray(steps @ scaled, np.float32) for steps in centred]
