@@ -8,12 +8,12 @@ from fitting import (
     PEAK_LEARNING_RATE,
     UNKNOWN,
     Shapes,
-    train_network,
     export,
     masked_binary_cross_entropy,
     masked_cross_entropy,
     resume,
     seeded,
+    train_network,
 )
 from numpy.typing import NDArray
 from songs import Floats, Inputs, Song, balanced_probabilities, parse_arguments, read_songs

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import mir_eval
 import numpy as np
 import torch
-from fitting import UNKNOWN, Shapes, train_network, export, masked_cross_entropy, seeded
+from fitting import UNKNOWN, Shapes, export, masked_cross_entropy, seeded, train_network
 from numpy.typing import NDArray
 from songs import Floats, Song, balanced_probabilities, label_indices, parse_arguments, read_songs
 from torch import Tensor, nn

@@ -7,7 +7,7 @@ None of the sets has a voice, so voice features are simulated from their labels 
 
 import numpy as np
 import torch
-from fitting import UNKNOWN, Shapes, train_network, export, masked_binary_cross_entropy, seeded
+from fitting import UNKNOWN, Shapes, export, masked_binary_cross_entropy, seeded, train_network
 from form_labels import ROLES, Targets, sung_targets, targets_of
 from singer.casting import cast
 from singer.simulation import simulate_voice_features

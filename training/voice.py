@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from fitting import Shapes, train_network, export, seeded
+from fitting import Shapes, export, seeded, train_network
 from singer import spectra
 from singer.mixing import Mixer
 from singer.recordings import RecordingCache, read_backings, read_voices, sounds_in
