@@ -37,10 +37,12 @@ pub struct Options {
     /// Keep the boundaries of this level and only group its sections.
     pub boundaries: Option<Level>,
     #[doc(hidden)]
+    #[doc(hidden)]
     pub settings: Settings,
 }
 
 impl Options {
+    #[doc(hidden)]
     #[doc(hidden)]
     pub fn new(method: Method, settings: Settings) -> Self {
         Self {

@@ -70,6 +70,7 @@ pub enum Format {
     Html,
 }
 
+#[doc(hidden)]
 impl Format {
     /// Whether the format needs chord recognition.
     pub fn has_chords(self) -> bool {

@@ -170,6 +170,7 @@ fn unused_letter(levels: &[&Level]) -> String {
 
 impl Level {
     /// The first letter that no section has.
+    #[doc(hidden)]
     pub fn unused_letter(&self) -> String {
         unused_letter(&[self])
     }

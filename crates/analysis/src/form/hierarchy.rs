@@ -58,12 +58,15 @@ impl fmt::Display for LevelParameter {
 /// least one.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Level {
+    #[doc(hidden)]
     pub sections: Vec<Section>,
+    #[doc(hidden)]
     pub parameter: LevelParameter,
 }
 
 impl Level {
     /// A level of named sections, coloured by name in order of appearance.
+    #[doc(hidden)]
     pub fn named(mut sections: Vec<Section>) -> Self {
         let mut tints = HashMap::new();
         for section in sections.iter_mut().filter(|section| section.is_music()) {
@@ -86,17 +89,20 @@ impl Level {
         self.clusters_within(Span::new(f64::NEG_INFINITY, f64::INFINITY))
     }
 
+    #[doc(hidden)]
     pub fn clusters_within(&self, span: Span) -> usize {
         let music = self.overlapping(span).filter(|section| section.is_music());
         let labels: HashSet<&str> = music.map(Section::label).collect();
         labels.len()
     }
 
+    #[doc(hidden)]
     pub fn overlapping(&self, span: Span) -> impl Iterator<Item = &Section> {
         let from_first = self.sections[self.index_at(span.start_s)..].iter();
         from_first.take_while(move |section| section.span.start_s < span.end_s)
     }
 
+    #[doc(hidden)]
     pub fn span(&self) -> Span {
         Span::new(
             self.sections[0].span.start_s,
@@ -105,23 +111,27 @@ impl Level {
     }
 
     /// Where each section but the first starts.
+    #[doc(hidden)]
     pub fn boundaries_s(&self) -> Vec<f64> {
         self.sections[1..].iter().map(Section::start_s).collect()
     }
 
     /// The section at a time; the first or the last one outside the level.
+    #[doc(hidden)]
     pub fn index_at(&self, time_s: f64) -> usize {
         self.sections
             .partition_point(|section| section.span.start_s <= time_s)
             .saturating_sub(1)
     }
 
+    #[doc(hidden)]
     pub fn at(&self, time_s: f64) -> &Section {
         &self.sections[self.index_at(time_s)]
     }
 
     /// For each section, the number of its label in order of appearance. Like mir_eval, this
     /// ignores case.
+    #[doc(hidden)]
     pub fn label_numbers(&self) -> Vec<usize> {
         let mut numbers = HashMap::new();
         let number = |section: &Section| {
@@ -132,6 +142,7 @@ impl Level {
     }
 
     /// The same level, cut or stretched at its ends to cover exactly `span`.
+    #[doc(hidden)]
     pub fn fitted(&self, span: Span) -> Self {
         // A section that reaches in by less than this only differs in how a file rounds its times.
         const SLIVER_S: f64 = 1e-3;
@@ -150,11 +161,14 @@ impl Level {
 /// A song's levels from coarse to fine, one of which is chosen. There is always at least one.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Hierarchy {
+    #[doc(hidden)]
     pub levels: Vec<Level>,
+    #[doc(hidden)]
     pub chosen: usize,
 }
 
 impl Hierarchy {
+    #[doc(hidden)]
     pub fn flat(level: Level) -> Self {
         Self {
             levels: vec![level],
@@ -163,6 +177,7 @@ impl Hierarchy {
     }
 
     /// Every level, cut or stretched at its ends to cover exactly `span`.
+    #[doc(hidden)]
     pub fn fitted(&self, span: Span) -> Self {
         Self {
             levels: self.levels.iter().map(|level| level.fitted(span)).collect(),
@@ -172,6 +187,7 @@ impl Hierarchy {
 
     /// The index of the level with this many clusters, or the nearest. Ties go to the one nearest
     /// the chosen level.
+    #[doc(hidden)]
     pub fn nearest(&self, kinds: usize) -> usize {
         let distance = |&index: &usize| {
             let in_kinds = self.levels[index].kinds().abs_diff(kinds);

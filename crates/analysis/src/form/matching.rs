@@ -7,6 +7,7 @@ use super::{Level, Tint};
 impl Level {
     /// Gives each label the colour of the cluster in `model` that it overlaps most, matching
     /// greedily one to one. The rest get colours that `model` does not use.
+    #[doc(hidden)]
     pub fn colour_like(&mut self, model: &Level) {
         let mut shared_s: BTreeMap<(&str, &str), (f64, Tint)> = BTreeMap::new();
         for own in self.sections.iter().filter(|section| section.is_music()) {

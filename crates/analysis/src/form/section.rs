@@ -28,6 +28,7 @@ pub enum Role {
 }
 
 impl Role {
+    #[doc(hidden)]
     pub const ALL: [Self; 7] = [
         Self::Intro,
         Self::Verse,
@@ -76,15 +77,21 @@ impl Tint {
 /// A labelled stretch of a song. Within a level, equal labels mean the same music.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Section {
+    #[doc(hidden)]
     pub span: Span,
+    #[doc(hidden)]
     pub label: String,
+    #[doc(hidden)]
     pub role: Option<Role>,
+    #[doc(hidden)]
     pub tint: Tint,
     /// The uncertainty of its start boundary, from 0 (confident) to 1 (at the detection threshold).
+    #[doc(hidden)]
     pub uncertainty: f32,
 }
 
 impl Section {
+    #[doc(hidden)]
     pub fn new(span: Span, label: impl Into<String>) -> Self {
         Self {
             span,
@@ -115,11 +122,13 @@ impl Section {
         self.role
     }
 
+    #[doc(hidden)]
     pub fn is_music(&self) -> bool {
         self.label != SILENCE && self.label != UNLABELLED
     }
 
     /// The label with the role beside it.
+    #[doc(hidden)]
     pub fn title(&self) -> String {
         match self.role {
             Some(role) => format!("{} {}", self.label, role.name()),

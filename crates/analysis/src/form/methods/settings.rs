@@ -49,6 +49,7 @@ pub enum MethodParameter {
     Cut,
 }
 
+#[doc(hidden)]
 impl Method {
     pub fn parameters(self) -> &'static [MethodParameter] {
         use MethodParameter::*;

@@ -1,0 +1,1 @@
+"""Builds the training sets from the public sources that sources.toml lists."""
