@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
+use songmap_audio::support::xml::{self, XmlElement};
 use songmap_audio::support::{Error, Result};
 
 use super::{AnnotationRow, Annotators, ParsedAnnotation, parse_error};
@@ -11,15 +10,8 @@ use super::{AnnotationRow, Annotators, ParsedAnnotation, parse_error};
 /// Far more than a session holds. Naming them takes quadratic time.
 const MAX_LAYERS: usize = 2000;
 
-/// What a `model` says about the points of its `dataset`.
-#[derive(Clone, Default)]
-struct SvlModel {
-    name: Option<String>,
-    rate_hz: Option<f64>,
-}
-
 struct SvlLayer {
-    model: SvlModel,
+    name: Option<String>,
     rows: Vec<AnnotationRow>,
 }
 
@@ -31,7 +23,7 @@ pub(super) fn is_xml(text: &str) -> bool {
 
 /// Several layers in one file are offered like several annotators.
 pub(super) fn parse(text: &str, wanted: usize) -> Result<ParsedAnnotation> {
-    let mut layers = layers(text)?;
+    let mut layers = layers(&xml::parse(text)?)?;
     layers.retain(|layer| !layer.rows.is_empty());
     if layers.is_empty() {
         return Err(Error::Annotation(
@@ -43,7 +35,7 @@ pub(super) fn parse(text: &str, wanted: usize) -> Result<ParsedAnnotation> {
             layers.len()
         )));
     }
-    let names = layers.iter().map(|layer| layer.model.name.clone());
+    let names = layers.iter().map(|layer| layer.name.clone());
     let annotators = Annotators::choose(names.collect(), wanted)?;
     Ok(ParsedAnnotation {
         main: layers.swap_remove(wanted).rows,
@@ -52,88 +44,53 @@ pub(super) fn parse(text: &str, wanted: usize) -> Result<ParsedAnnotation> {
     })
 }
 
-fn layers(text: &str) -> Result<Vec<SvlLayer>> {
-    let mut reader = Reader::from_str(text);
-    let mut models: HashMap<Option<String>, SvlModel> = HashMap::new();
-    let mut layers: Vec<SvlLayer> = Vec::new();
-    let mut open_elements = 0_i64;
-    loop {
-        let element = match reader.read_event().map_err(malformed)? {
-            Event::Start(element) => {
-                open_elements += 1;
-                element
-            }
-            Event::Empty(element) => element,
-            Event::End(_) => {
-                open_elements -= 1;
-                continue;
-            }
-            Event::Eof if open_elements > 0 => return Err(malformed("it ends too early")),
-            Event::Eof => return Ok(layers),
-            _ => continue,
-        };
-        match (element.name().as_ref(), layers.last_mut()) {
-            (b"model", _) => {
-                let model = SvlModel {
-                    name: attribute(&element, "name")?.filter(|name| !name.is_empty()),
-                    rate_hz: number(&element, "sampleRate", "a model")?,
-                };
-                models.insert(attribute(&element, "dataset")?, model);
-            }
-            (b"dataset", _) => {
-                let model = models.remove(&attribute(&element, "id")?);
-                layers.push(SvlLayer {
-                    model: model.unwrap_or_default(),
-                    rows: Vec::new(),
-                });
-            }
-            (b"point", Some(layer)) => {
-                let location = format!("point {}", layer.rows.len() + 1);
-                layer.rows.push(row(&element, &layer.model, location)?);
-            }
-            _ => {}
-        }
+/// A layer is a `dataset` of points. The `model` that refers to it has its name and sample rate.
+fn layers(root: &XmlElement) -> Result<Vec<SvlLayer>> {
+    let data = root.child("data").unwrap_or(root);
+    let models: HashMap<Option<&str>, &XmlElement> = data
+        .children_named("model")
+        .map(|model| (model.attribute("dataset"), model))
+        .collect();
+    let no_model = XmlElement::default();
+    let mut layers = Vec::new();
+    for dataset in data.children_named("dataset") {
+        let model = *models.get(&dataset.attribute("id")).unwrap_or(&&no_model);
+        let rate_hz = number(model, "sampleRate", "a model")?;
+        let points = dataset.children_named("point").zip(1..);
+        let rows = points.map(|(point, number)| row(point, rate_hz, format!("point {number}")));
+        let name = model.attribute("name").filter(|name| !name.is_empty());
+        layers.push(SvlLayer {
+            name: name.map(String::from),
+            rows: rows.collect::<Result<_>>()?,
+        });
     }
+    Ok(layers)
 }
 
-fn row(point: &BytesStart, model: &SvlModel, location: String) -> Result<AnnotationRow> {
-    let Some(rate_hz) = model.rate_hz.filter(|&rate_hz| rate_hz >= 1.0) else {
+fn row(point: &XmlElement, rate_hz: Option<f64>, location: String) -> Result<AnnotationRow> {
+    let Some(rate_hz) = rate_hz.filter(|&rate_hz| rate_hz >= 1.0) else {
         return Err(parse_error(&location, "its model states no sample rate"));
     };
     let Some(frame) = number(point, "frame", &location)? else {
         return Err(parse_error(&location, "it has no frame"));
     };
     let frames = number(point, "duration", &location)?;
-    let label = attribute(point, "label")?.filter(|label| !label.is_empty());
+    let label = point.attribute("label").filter(|label| !label.is_empty());
     Ok(AnnotationRow {
         start_s: frame / rate_hz,
         end_s: frames.map(|frames| (frame + frames) / rate_hz),
-        label: label.or(attribute(point, "value")?).unwrap_or_default(),
+        label: label.or(point.attribute("value")).unwrap_or("").into(),
         location,
     })
 }
 
-fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>> {
-    let Some(attribute) = element.try_get_attribute(name).map_err(malformed)? else {
+fn number(element: &XmlElement, name: &str, location: &str) -> Result<Option<f64>> {
+    let Some(text) = element.attribute(name) else {
         return Ok(None);
     };
-    let value = attribute.normalized_value(XmlVersion::Implicit1_0);
-    Ok(Some(value.map_err(malformed)?.into_owned()))
-}
-
-fn number(element: &BytesStart, name: &str, location: &str) -> Result<Option<f64>> {
-    let Some(text) = attribute(element, name)? else {
-        return Ok(None);
-    };
+    let cause = format!("\"{name}\" is not a number from 0 up");
     match text.trim().parse::<f64>() {
         Ok(number) if number.is_finite() && number >= 0.0 => Ok(Some(number)),
-        _ => Err(parse_error(
-            location,
-            format!("\"{name}\" is not a number from 0 up"),
-        )),
+        _ => Err(parse_error(location, cause)),
     }
-}
-
-fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error::Annotation(format!("the XML is broken: {cause}"))
 }
