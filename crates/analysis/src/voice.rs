@@ -20,7 +20,7 @@ const MEAN_REACH_FRAMES: usize = 128;
 const RANGE_DB: f32 = 60.0;
 const UNIT_DB: f32 = 8.0;
 
-pub const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
+pub(crate) const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
 /// The network runs on blocks of this length, which fit the cache and spread over the cores.
 const BLOCK_STEPS: usize = 448;
 /// The radius of the network's receptive field.
@@ -229,7 +229,7 @@ fn stretches(probabilities: &[f32]) -> Vec<Span> {
     stretches
 }
 
-pub fn step_time_s(step: usize) -> f64 {
+pub(crate) fn step_time_s(step: usize) -> f64 {
     frame_time_s((step * FRAMES_PER_STEP) as f64)
 }
 

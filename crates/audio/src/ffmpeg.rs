@@ -165,7 +165,11 @@ fn without_prefix(line: &str) -> &str {
 
 /// Hashes the packets of the first audio track, even if another is played. The hash identifies
 /// stored edits.
-pub fn hash_packets(path: &Path, hasher: &mut blake3::Hasher, progress: &Progress) -> Result<()> {
+pub(crate) fn hash_packets(
+    path: &Path,
+    hasher: &mut blake3::Hasher,
+    progress: &Progress,
+) -> Result<()> {
     let mut bytes = Vec::new();
     let mut packets = FfmpegProcess::start(path, 0, &["-c", "copy", "-f", "data"])?;
     while packets.read(HASHED_BYTES_PER_READ, &mut bytes)? > 0 {

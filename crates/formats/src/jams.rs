@@ -8,7 +8,7 @@ use songmap_audio::support::Span;
 pub const EDITED: &str = "edited in songmap";
 /// The `data_source` of the roles. It marks this second `segment_open` annotation as not another
 /// annotator's.
-pub const ROLES: &str = "suggested roles";
+pub(crate) const ROLES: &str = "suggested roles";
 
 /// `V` is the type of an observation's value, and `S` that of the sandbox.
 #[derive(Serialize)]
@@ -91,7 +91,7 @@ impl<V> Observation<V> {
 /// The values of the namespaces that are exported.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum ObservationValue {
+pub(crate) enum ObservationValue {
     Text(String),
     /// In `multi_segment`.
     OnLevel {
@@ -103,4 +103,4 @@ pub enum ObservationValue {
 }
 
 #[derive(Serialize)]
-pub struct Empty {}
+pub(crate) struct Empty {}

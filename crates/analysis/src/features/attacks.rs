@@ -5,8 +5,8 @@ use super::power_spectrum::PowerSpectrum;
 use crate::numeric::{fast_log2, lane_max, lane_sum};
 
 /// A hop of 5.8 ms. Peaks are interpolated to about a millisecond.
-pub const STEP: usize = 128;
-pub const WINDOW: usize = 512;
+pub(crate) const STEP: usize = 128;
+pub(crate) const WINDOW: usize = 512;
 const BANDS: usize = 16;
 /// In FFT bins of 43 Hz. The bands have about equal perceptual width.
 const BAND_EDGES: [usize; BANDS + 1] = [

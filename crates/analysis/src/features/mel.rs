@@ -9,7 +9,7 @@ use crate::numeric::{RowMatrix, dot, lane_sum};
 /// 93 ms, as in McFee and Ellis 2014.
 pub(super) const WINDOW: usize = 2048;
 /// Enough for the few cepstral coefficients that are used. Every frame keeps them all in memory.
-pub const MEL_BANDS: usize = 64;
+pub(crate) const MEL_BANDS: usize = 64;
 /// Filters are padded with zeros to whole vectors of this length.
 const LANES: usize = 8;
 /// Lower bins lie under 30 Hz, and hold only drift and rumble.
@@ -90,7 +90,7 @@ pub(super) fn push_frame(mel: &mut MelSpectrum, samples: &[f32], bands: &mut Vec
 }
 
 /// The first `count` coefficients of the orthonormal DCT-II of each row of mel levels.
-pub fn cepstrum(mel_db: &RowMatrix, count: usize) -> RowMatrix {
+pub(crate) fn cepstrum(mel_db: &RowMatrix, count: usize) -> RowMatrix {
     let bands = mel_db.width as f32;
     let basis = RowMatrix::from_fn(count, mel_db.width, |order, band| {
         let weight = if order == 0 { 1.0 } else { 2.0 };

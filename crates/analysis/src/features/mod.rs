@@ -25,12 +25,12 @@ pub use streaming::stream_mono;
 pub use tracks::tracks;
 
 /// All analysis runs on mono sound at this rate.
-pub const RATE_HZ: u32 = 22_050;
+pub(crate) const RATE_HZ: u32 = 22_050;
 /// Samples from one frame to the next.
-pub const HOP: usize = 512;
-pub const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
+pub(crate) const HOP: usize = 512;
+pub(crate) const FRAMES_PER_S: f64 = RATE_HZ as f64 / HOP as f64;
 
 /// The time of a frame, rounded to milliseconds so that every file format holds it exactly.
-pub fn frame_time_s(frame: f64) -> f64 {
+pub(crate) fn frame_time_s(frame: f64) -> f64 {
     (frame / FRAMES_PER_S * 1000.0).round() / 1000.0
 }

@@ -10,7 +10,7 @@ use crate::numeric::{mean, moving_mean, squared_distance};
 /// Silence is this far below the loudest second of the song.
 const SILENCE_DB: f32 = 52.0;
 /// The absolute threshold of silence: less than one step of 24-bit audio.
-pub const DIGITAL_SILENCE_DB: f32 = -150.0;
+pub(crate) const DIGITAL_SILENCE_DB: f32 = -150.0;
 /// A shorter silence is a rest, and part of the music.
 pub const SHORTEST_SILENCE_S: f64 = 3.0;
 /// Steady hiss, hum or room tone counts as silence if it is this far below the loudest second.

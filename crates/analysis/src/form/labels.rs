@@ -8,7 +8,7 @@ use songmap_audio::support::Span;
 use super::{Hierarchy, Level, SILENCE, Section, Segment, Segmentation, Tint};
 
 /// A to Z, then AA, AB and so on.
-pub fn letter(index: usize) -> String {
+pub(crate) fn letter(index: usize) -> String {
     let last = char::from(b'A' + (index % 26) as u8);
     if index < 26 {
         last.into()

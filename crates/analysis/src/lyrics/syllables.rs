@@ -23,7 +23,7 @@ fn is_vowel(letter: char) -> bool {
 }
 
 /// The byte offsets of a line's syllables. There is at least one.
-pub fn starts(line: &str) -> Vec<usize> {
+pub(crate) fn starts(line: &str) -> Vec<usize> {
     let letters: Vec<(usize, char)> = line
         .char_indices()
         .filter(|&(_, letter)| !is_combining_mark(letter))

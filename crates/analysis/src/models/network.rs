@@ -11,13 +11,13 @@ use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
 
 use crate::numeric::RowMatrix;
 
-pub static BEATS: LazyLock<Network> =
+pub(crate) static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/beats.onnx")));
-pub static FORM: LazyLock<Network> =
+pub(crate) static FORM: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/form.onnx")));
-pub static VOICE: LazyLock<Network> =
+pub(crate) static VOICE: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/voice.onnx")));
-pub static CHORDS: LazyLock<Network> =
+pub(crate) static CHORDS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/chords.onnx")));
 
 #[derive(Debug, Clone)]
@@ -56,7 +56,7 @@ impl NetworkInput {
     }
 }
 
-pub struct Network(Model);
+pub(crate) struct Network(Model);
 
 impl Network {
     fn load(onnx: &'static [u8]) -> Self {

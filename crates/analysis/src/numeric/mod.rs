@@ -13,7 +13,7 @@ pub use songmap_audio::support::simd::lane_sum;
 const MANTISSA_BITS: u32 = 23;
 
 /// Cuts `0..len` into ranges of one size. The last may be shorter.
-pub fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
+pub(crate) fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
     let starts = (0..len).step_by(size);
     starts.map(|start| start..len.min(start + size)).collect()
 }
@@ -49,7 +49,7 @@ pub fn lane_max(values: &[f32]) -> f32 {
 
 /// log2 of a positive normal number to within 1e-5, in arithmetic that vectorises.
 #[inline(always)]
-pub fn fast_log2(x: f32) -> f32 {
+pub(crate) fn fast_log2(x: f32) -> f32 {
     // x = 2^exponent * m with m in [1/sqrt 2, sqrt 2), and log m = 2 atanh((m - 1) / (m + 1)).
     let bits = x.to_bits() as i32;
     let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
@@ -61,7 +61,7 @@ pub fn fast_log2(x: f32) -> f32 {
 
 /// e^x for x <= 0 to within 0.01%, in arithmetic that vectorises. It stops falling at e^-60.
 #[inline(always)]
-pub fn fast_exp(x: f32) -> f32 {
+pub(crate) fn fast_exp(x: f32) -> f32 {
     // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
     const ROUNDER: f32 = 12_582_912.0;
     // e^x = 2^n e^r, for the integer n that is nearest to this power.
@@ -120,7 +120,7 @@ pub fn moving_mean(values: &[f32], reach: usize) -> Vec<f32> {
 }
 
 /// Shifts and scales to mean 0 and deviation 1. Values that do not vary become 0.
-pub fn standardised(mut values: Vec<f32>) -> Vec<f32> {
+pub(crate) fn standardised(mut values: Vec<f32>) -> Vec<f32> {
     // Added to the deviation, so that rounding is not blown up to a signal.
     const MIN_DEVIATION: f32 = 1e-6;
     let centre = mean(&values);
@@ -133,7 +133,7 @@ pub fn standardised(mut values: Vec<f32>) -> Vec<f32> {
 }
 
 /// `part / whole`, or 0 if `whole` is not positive.
-pub fn share(part: f64, whole: f64) -> f64 {
+pub(crate) fn share(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { part / whole } else { 0.0 }
 }
 
@@ -143,7 +143,7 @@ pub fn logistic(x: f32) -> f32 {
 
 /// The states of a Viterbi path that ends in `last`. For each step, `origins` has every state's
 /// best earlier state.
-pub fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
+pub(crate) fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
     let mut path = Vec::with_capacity(origins.len());
     let mut state = last;
     for from in origins.iter().rev() {
@@ -157,7 +157,7 @@ pub fn trace_back(origins: &[impl AsRef<[usize]>], last: usize) -> Vec<usize> {
 /// Viterbi decoding with a uniform transition cost. `scores` has one row per step and one column
 /// per state, and `change_cost` gives the cost of switching at a step. Returns the state of each
 /// step.
-pub fn viterbi_with_switch_cost(
+pub(crate) fn viterbi_with_switch_cost(
     scores: &RowMatrix,
     change_cost: impl Fn(usize) -> f32,
 ) -> Vec<usize> {

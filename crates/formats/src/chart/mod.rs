@@ -21,7 +21,7 @@ use songmap_audio::support::Span;
 use songmap_audio::support::text::{counted, one_line, ordinal};
 pub use typing::typed_changes;
 
-pub const BARS_IN_LINE: usize = 4;
+pub(crate) const BARS_IN_LINE: usize = 4;
 pub const CAVEAT: &str = "Chords are suggestions: trust your ears.";
 pub const NO_CHORDS: &str = "No chords were heard.";
 
@@ -417,14 +417,14 @@ fn ordinals(passes: &[usize]) -> String {
 }
 
 /// Each chord of a bar, with the beat that it starts on.
-pub fn changes(chords: &[Option<Chord>]) -> Vec<(usize, Option<Chord>)> {
+pub(crate) fn changes(chords: &[Option<Chord>]) -> Vec<(usize, Option<Chord>)> {
     let mut changes: Vec<_> = chords.iter().copied().enumerate().collect();
     changes.dedup_by_key(|(_, chord)| *chord);
     changes
 }
 
 /// One word per beat: a chord, or a dot where the chord continues.
-pub fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Vec<String> {
+pub(crate) fn typed_beats(chords: &[Option<Chord>], notation: Notation, key: Key) -> Vec<String> {
     let mut words = vec![String::from("."); chords.len()];
     for (beat, chord) in changes(chords) {
         words[beat] = notation.symbol(chord, key).typed();

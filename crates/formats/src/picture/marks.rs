@@ -47,7 +47,7 @@ pub enum Primitive {
 }
 
 /// Returns the width of a text.
-pub type MeasureText<'a> = &'a dyn Fn(&str, TextStyle) -> f32;
+pub(crate) type MeasureText<'a> = &'a dyn Fn(&str, TextStyle) -> f32;
 
 /// Primitives that stay together on a page or in a column.
 #[derive(Debug, Clone, Default)]

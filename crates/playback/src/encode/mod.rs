@@ -49,9 +49,9 @@ pub struct Chapter {
 }
 
 /// Takes stereo frames.
-pub type Sink<'a> = &'a mut dyn FnMut(&[[f32; 2]]) -> Result<()>;
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[[f32; 2]]) -> Result<()>;
 
-pub struct EncoderInput<'a> {
+pub(crate) struct EncoderInput<'a> {
     pub rate_hz: u32,
     pub frame_count: usize,
     pub title: Option<&'a str>,

@@ -30,7 +30,7 @@ pub use samples::{SampleFile, SampleFileWriter, SampleSource};
 pub use transport::{Engine, PlaybackStamp};
 
 /// One sample for the left and one for the right, with full scale at 1.
-pub type Frame = [f32; 2];
+pub(crate) type Frame = [f32; 2];
 
 pub const SILENT: Frame = [0.0; 2];
 

@@ -26,7 +26,7 @@ use super::Segmentation;
 use crate::numeric::arg_max;
 
 /// The input of one run of a method.
-pub struct MethodInput<'a> {
+pub(crate) struct MethodInput<'a> {
     pub cache: &'a FeatureCache,
     pub settings: &'a Settings,
     /// Given sections, which the method only clusters.
@@ -37,7 +37,7 @@ pub struct MethodInput<'a> {
 }
 
 #[derive(Clone)]
-pub struct MethodResult {
+pub(crate) struct MethodResult {
     /// The levels from coarse to fine. There is at least one.
     pub segmentations: Vec<Segmentation>,
     /// The index of the level that the method chooses. With `None`, the entropy rule chooses.
@@ -47,7 +47,7 @@ pub struct MethodResult {
     pub evidence: Evidence,
 }
 
-pub fn run(method: Method, input: &MethodInput) -> Result<MethodResult> {
+pub(crate) fn run(method: Method, input: &MethodInput) -> Result<MethodResult> {
     match method {
         Method::Fused => fused::run(input),
         Method::Laplacian => laplacian::run(input),
@@ -60,7 +60,7 @@ pub fn run(method: Method, input: &MethodInput) -> Result<MethodResult> {
 
 /// Chooses a level as in McFee and Ellis, section 3.3: the one with the highest label entropy among
 /// those whose sections last at least 10 s on average, or else the coarsest.
-pub fn entropy_rule(segmentations: &[Segmentation]) -> usize {
+pub(crate) fn entropy_rule(segmentations: &[Segmentation]) -> usize {
     // `None` is less than any entropy, and the first of equals wins.
     arg_max(segmentations.iter().map(label_entropy))
 }

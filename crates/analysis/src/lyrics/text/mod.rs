@@ -87,7 +87,7 @@ pub struct LineOverrides {
 
 /// How much a parser may assume about a text.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Heuristics {
+pub(crate) enum Heuristics {
     On,
     /// Every row with words is sung, unless it is a heading or has chords with English names. This
     /// suits a transcript, and it is how stored format 3 counted the lines.
@@ -95,7 +95,7 @@ pub enum Heuristics {
 }
 
 /// Fails on markup that no reader knows, and on a text past the limits.
-pub fn parse_lyrics(
+pub(crate) fn parse_lyrics(
     text: &str,
     heuristics: Heuristics,
     overrides: &LineOverrides,

@@ -75,7 +75,7 @@ fn predictions(cache: &FeatureCache, progress: &Progress) -> Result<Arc<Vec<Pred
 }
 
 /// The sections of the automatic level.
-pub fn section_spans(cache: &FeatureCache, progress: &Progress) -> Result<Vec<Span>> {
+pub(crate) fn section_spans(cache: &FeatureCache, progress: &Progress) -> Result<Vec<Span>> {
     let predictions = predictions(cache, progress)?;
     let sections = predictions.iter().flat_map(sections::detect);
     Ok(sections.map(|section| section.placed.span).collect())
