@@ -31,7 +31,9 @@ def crates(target: str) -> list[dict[str, Any]]:
     tree = cargo("tree", "--target", target, "--edges", "normal,no-proc-macro", "--prefix", "none")
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
     metadata = json.loads(cargo("metadata", "--format-version", "1", "--filter-platform", target))
-    return [own for own in metadata["packages"] if (own["name"], f"v{own['version']}") in linked]
+    # The root package's licence covers the workspace's other crates.
+    packages = [crate for crate in metadata["packages"] if crate["source"] or crate["name"] == "songmap"]
+    return [crate for crate in packages if (crate["name"], f"v{crate['version']}") in linked]
 
 
 def notices(crate: dict[str, Any]) -> list[Path]:
