@@ -22,7 +22,7 @@ pub(crate) struct LoadedSong {
 
 impl LoadedSong {
     pub fn read(source: AudioSource, progress: &Progress) -> Result<Self> {
-        let mut recorder = Recorder::new();
+        let mut recorder = Recorder::default();
         let (details, frames) = read_frames(
             &source,
             progress,
@@ -31,7 +31,7 @@ impl LoadedSong {
         if details.gain() < 1.0 {
             // The peak exceeds full scale, so the first recording is clipped. Decode again with
             // gain.
-            recorder = Recorder::new();
+            recorder = Recorder::default();
             decode(&source, false, progress, &mut |mut block| {
                 block.amplify(details.gain());
                 recorder.push(Some(&block));

@@ -11,7 +11,7 @@ use super::song::Toolbar;
 use super::{arranging, beat, chart, comparing, editing, practice, timeline, transport, words};
 
 /// Each line gives a panel's folder and its type.
-macro_rules! parts {
+macro_rules! panels {
     ($($folder:ident: $state:ident;)*) => {
         #[derive(Default)]
         pub(crate) struct Panels {
@@ -44,7 +44,7 @@ macro_rules! parts {
     };
 }
 
-parts! {
+panels! {
     transport: TransportPanel;
     timeline: TimelinePanel;
     editing: EditingPanel;

@@ -11,7 +11,7 @@ use songmap_playback::player::Player;
 
 /// Executes one command per line of stdin, and prints the position after each.
 pub fn remote(path: &Path) -> Result<()> {
-    let mut recorder = Recorder::new();
+    let mut recorder = Recorder::default();
     let source = AudioSource::File(path.into());
     decode(&source, false, &Progress::default(), &mut |block| {
         recorder.push(Some(&block));

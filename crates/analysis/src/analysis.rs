@@ -90,7 +90,7 @@ pub fn read_frames(
     progress: &Progress,
     on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
 ) -> Result<(AudioInfo, Arc<FrameFeatures>)> {
-    let mut extractor = FrameExtractor::new();
+    let mut extractor = FrameExtractor::default();
     let mut details = stream_mono(source, progress, on_block, |samples| {
         extractor.push(samples)
     })?;

@@ -249,7 +249,7 @@ mod tests {
             let square = (TAU * 110.3 * time_s).sin().signum() * f64::from(index > 0);
             ((TAU * 450.0 * time_s * time_s).sin() + square / 9.0) as f32
         };
-        let mut extractor = FrameExtractor::new();
+        let mut extractor = FrameExtractor::default();
         extractor.push(&(0..8 * 22_050).map(sample).collect::<Vec<_>>());
         let frames = extractor.finish();
         let mel_db = frames.mel.select(0..frames.mel.len() / 4 * 4);

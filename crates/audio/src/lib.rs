@@ -1,6 +1,6 @@
 //! Decodes an audio file to samples: containers, tags, limits, downmixing and resampling.
 //!
-//! Start at [`decode`], which sends the samples of a [`AudioSource`] to a callback block by block.
+//! Start at [`decode()`], which sends the samples of a [`AudioSource`] to a callback block by block.
 //! [`support`] holds what every other crate uses: errors, time spans, progress and atomic writes.
 //!
 //! This crate is internal to songmap, and its interface may change in any release. The stable

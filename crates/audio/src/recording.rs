@@ -116,15 +116,17 @@ pub struct Recorder {
     frames: Vec<[i16; 2]>,
 }
 
-impl Recorder {
-    pub fn new() -> Self {
+impl Default for Recorder {
+    fn default() -> Self {
         Self {
             steady: StereoResampler::at_most(MAX_RATE_HZ),
             recording: Recording::empty(),
             frames: Vec::new(),
         }
     }
+}
 
+impl Recorder {
     /// Takes the next block, or `None` at the end.
     pub fn push(&mut self, block: Option<&AudioBlock>) {
         // Rounds half away from zero, and saturates.

@@ -108,6 +108,7 @@ impl From<BarCommand> for Command {
 macro_rules! panel_commands {
     ($($panel:ident($command:ident),)*) => {
         #[derive(Clone)]
+        #[allow(clippy::enum_variant_names, reason = "each variant is named after its panel's type")]
         pub(crate) enum PanelCommand {
             $($panel($command),)*
         }

@@ -61,8 +61,8 @@ pub struct FrameExtractor {
     scratch: Vec<Complex32>,
 }
 
-impl FrameExtractor {
-    pub fn new() -> Self {
+impl Default for FrameExtractor {
+    fn default() -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(BLOCK);
         Self {
             frames: FrameFeatures {
@@ -84,8 +84,10 @@ impl FrameExtractor {
             fft,
         }
     }
+}
 
-    /// Takes mono samples at [`super::RATE_HZ`].
+impl FrameExtractor {
+    /// Takes mono samples at `RATE_HZ`.
     pub fn push(&mut self, samples: &[f32]) {
         self.pending.extend_from_slice(samples);
         while self.pending.len() >= BLOCK {

@@ -65,7 +65,7 @@ impl<'a> Modulations<'a> {
         }
     }
 
-    /// Takes mono samples at [`super::RATE_HZ`].
+    /// Takes mono samples at `RATE_HZ`.
     pub fn push(&mut self, samples: &[f32]) {
         let levelled = samples.iter().map(|sample| sample * self.gain);
         self.waiting.extend(levelled);

@@ -13,7 +13,7 @@ const BATCHES_IN_FLIGHT: usize = 4;
 /// A thread that is woken for every block tends to be run on the core of the one that wakes it.
 const BLOCKS_PER_BATCH: usize = 16;
 
-/// Passes a song to `on_samples` as mono samples at [`RATE_HZ`]. If `on_block` is given, it
+/// Passes a song to `on_samples` as mono samples at `RATE_HZ`. If `on_block` is given, it
 /// receives each stereo block, and the fingerprint is computed.
 pub fn stream_mono(
     source: &AudioSource,

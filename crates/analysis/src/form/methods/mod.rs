@@ -1,4 +1,4 @@
-//! The segmentation methods. Each takes a [`MethodInput`], and returns a [`MethodResult`].
+//! The segmentation methods. Each takes a `MethodInput`, and returns a `MethodResult`.
 
 mod descriptions;
 mod evidence;
