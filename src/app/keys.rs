@@ -47,8 +47,8 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
         Shortcut::new("Ctrl Q", "Quit").on(CONTROL, Key::Q, Command::Quit),
     ];
     let mut groups: Vec<(&str, Vec<Shortcut>)> = Vec::new();
-    let own = [("Correct", undo), ("Files and more", files)];
-    for (heading, shortcuts) in Panels::shortcuts().into_iter().chain(own) {
+    let general = [("Correct", undo), ("Files and more", files)];
+    for (heading, shortcuts) in Panels::shortcuts().into_iter().chain(general) {
         match groups.iter_mut().find(|group| group.0 == heading) {
             Some((_, group)) => group.extend(shortcuts),
             None => groups.push((heading, shortcuts)),

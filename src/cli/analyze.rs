@@ -91,7 +91,7 @@ pub(super) fn run(arguments: &Analyze, data_folder: Option<PathBuf>) -> Result<(
     let losses = found
         .skipped
         .iter()
-        .filter(|unread| inputs::report_skipped(unread));
+        .filter(|skipped| inputs::report_skipped(skipped));
     let has_loss = losses.count() > 0;
     for (playlist, warning) in &found.warnings {
         report(file_message("warning", playlist, warning));
@@ -280,21 +280,21 @@ impl Batch<'_> {
         let mut printed = 0;
         loop {
             match results.recv_timeout(REDRAW_INTERVAL) {
-                Ok((index, done)) => {
-                    waiting.insert(index, done);
+                Ok((index, result)) => {
+                    waiting.insert(index, result);
                 }
                 Err(RecvTimeoutError::Disconnected) => return Ok(summary),
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            while let Some(done) = waiting.remove(&printed) {
+            while let Some(result) = waiting.remove(&printed) {
                 printed += 1;
-                summary.has_failed |= done.has_failed;
-                summary.tracks.extend(done.track);
-                summary.printed.extend(done.printed);
-                for message in done.messages {
+                summary.has_failed |= result.has_failed;
+                summary.tracks.extend(result.track);
+                summary.printed.extend(result.printed);
+                for message in result.messages {
                     bar.suspend(|| report(message));
                 }
-                let has_reader = bar.suspend(|| print(&done.output))?;
+                let has_reader = bar.suspend(|| print(&result.output))?;
                 if !has_reader {
                     return Ok(summary);
                 }
@@ -317,33 +317,33 @@ impl Batch<'_> {
     }
 
     fn process(&self, index: usize, progress: &Progress) -> SongOutput {
-        let mut done = SongOutput::default();
-        let outcome = self.export(index, progress, &mut done);
+        let mut result = SongOutput::default();
+        let outcome = self.export(index, progress, &mut result);
         if let Err(FileError { path, error }) = outcome {
-            done.messages.push(file_message("error", path, error));
-            done.output.clear();
-            done.has_failed = true;
+            result.messages.push(file_message("error", path, error));
+            result.output.clear();
+            result.has_failed = true;
         }
-        done
+        result
     }
 
     fn export(
         &self,
         index: usize,
         progress: &Progress,
-        done: &mut SongOutput,
+        result: &mut SongOutput,
     ) -> Result<(), FileError<'_>> {
         let path = &self.songs[index];
-        let messages = &mut done.messages;
+        let messages = &mut result.messages;
         let arguments = self.arguments;
         let in_song = in_file(path);
         let source = AudioSource::File(path.into());
-        let opening = SongOpener {
+        let opener = SongOpener {
             folder: self.edits_folder.clone(),
             corrections: &self.correction,
             clusters: arguments.level,
         };
-        let (mut opened, stored_warning) = opening.open(source, progress).map_err(in_song)?;
+        let (mut opened, stored_warning) = opener.open(source, progress).map_err(in_song)?;
         let song = &opened.song;
         for warning in song.warnings().into_iter().chain(stored_warning) {
             messages.push(file_message("warning", path, warning));
@@ -351,11 +351,11 @@ impl Batch<'_> {
 
         let mut options = self.options.clone();
         if let Some(file) = self.boundary_file(path).map_err(in_song)? {
-            let reading = read_for(file, Some(song.duration_s())).map_err(in_file(file))?;
-            for note in &reading.notes {
+            let annotation = read_for(file, Some(song.duration_s())).map_err(in_file(file))?;
+            for note in &annotation.notes {
                 messages.push(file_message("warning", file, note));
             }
-            options.boundaries = Some(reading.hierarchy.chosen().clone());
+            options.boundaries = Some(annotation.hierarchy.chosen().clone());
         }
 
         if let Some(remark) = song.remark() {
@@ -383,7 +383,7 @@ impl Batch<'_> {
             level: LevelChoice::from_clusters(arguments.level),
             ..ExportRequest::new(arguments.format())
         };
-        let deliver = |export: &Export| self.deliver(index, export, progress, done);
+        let deliver = |export: &Export| self.deliver(index, export, progress, result);
         opened
             .export(&request, progress, deliver)
             .map_err(in_song)?
@@ -401,28 +401,28 @@ impl Batch<'_> {
         }
     }
 
-    /// Writes a song's own file, or leaves in `done` what goes with the other songs.
+    /// Writes a song's own file, or leaves in `result` what goes with the other songs.
     fn deliver(
         &self,
         index: usize,
         export: &Export,
         progress: &Progress,
-        done: &mut SongOutput,
+        result: &mut SongOutput,
     ) -> Result<(), FileError<'_>> {
         let path = &self.songs[index];
         let format = self.arguments.format();
         if format == Format::Rekordbox {
             let track = export.track(progress).map_err(in_file(path))?;
-            done.messages.extend(
+            result.messages.extend(
                 track
                     .remark()
                     .map(|remark| file_message("note", path, remark)),
             );
-            done.track = Some(track);
+            result.track = Some(track);
             return Ok(());
         }
         if format == Format::Pdf && self.is_several {
-            done.printed = Some(export.printed());
+            result.printed = Some(export.printed());
             return Ok(());
         }
         if let Some(target) = self.targets.get(index) {
@@ -431,8 +431,8 @@ impl Batch<'_> {
         if self.songs.len() > 1 && gets_headings(format) {
             let gap = if index > 0 { "\n" } else { "" };
             let heading = format!("{gap}# {}\n", one_line(&path.to_string_lossy()));
-            done.output.extend(heading.bytes());
+            result.output.extend(heading.bytes());
         }
-        export.write(&mut done.output).map_err(in_file(path))
+        export.write(&mut result.output).map_err(in_file(path))
     }
 }

@@ -220,11 +220,11 @@ impl<'a> EvalInput<'a> {
     }
 
     fn read_again(&mut self, duration_s: Option<f64>) -> Result<(), Failure> {
-        let reading = match self.annotator {
+        let annotation = match self.annotator {
             Some(annotator) => read_annotator(self.path, duration_s, annotator),
             None => read_for(self.path, duration_s),
         };
-        self.reading = reading.map_err(|error| fail(self.path, error))?;
+        self.reading = annotation.map_err(|error| fail(self.path, error))?;
         Ok(())
     }
 

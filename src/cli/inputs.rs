@@ -11,14 +11,14 @@ use songmap_formats::ANNOTATION_EXTENSIONS;
 use super::{file_message, report};
 
 /// Says what could not be read. Returns whether a song may have been missed.
-pub(super) fn report_skipped(unread: &SkippedPath) -> bool {
-    let kind = if unread.may_hide_song {
+pub(super) fn report_skipped(skipped: &SkippedPath) -> bool {
+    let kind = if skipped.may_hide_song {
         "error"
     } else {
         "warning"
     };
-    report(file_message(kind, &unread.path, &unread.cause));
-    unread.may_hide_song
+    report(file_message(kind, &skipped.path, &skipped.cause));
+    skipped.may_hide_song
 }
 
 /// The annotations under a folder by stem. Of several with one stem, the richest format counts.
@@ -27,7 +27,7 @@ pub(super) fn annotations(folder: &Path) -> BTreeMap<OsString, PathBuf> {
     for file in files_under(folder) {
         match file {
             Ok(file) => files.push(file),
-            Err(unread) => _ = report_skipped(&unread),
+            Err(skipped) => _ = report_skipped(&skipped),
         }
     }
     files.retain(|file| format_rank(file).is_some());

@@ -36,15 +36,15 @@ impl SongOpener<'_> {
         keep: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
     ) -> Result<(EditedSong, Option<String>)> {
         let mut warning = None;
-        let opened = EditedSong::open(source, keep, progress, |details| {
-            let stored = match self.folder.as_ref().zip(details.key()) {
+        let opened = EditedSong::open(source, keep, progress, |info| {
+            let stored = match self.folder.as_ref().zip(info.key()) {
                 Some((folder, key)) => EditStore::within(folder, key).read()?,
                 None => Synced::default(),
             };
             warning = stored.warning;
             let mut edits = stored.edits;
-            if let Some((own, kinds)) = edits.sections.as_mut().zip(self.clusters) {
-                own.chosen = own.nearest(kinds as usize);
+            if let Some((user_levels, kinds)) = edits.sections.as_mut().zip(self.clusters) {
+                user_levels.chosen = user_levels.nearest(kinds as usize);
             }
             let given = self.corrections.recording;
             edits.grid = GridCorrection {
@@ -70,25 +70,25 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let demo = || AudioSource::File("assets/demo.ogg".into());
         let progress = &Progress::default();
-        let (details, _) = read_frames(&demo(), progress, Some(&mut |_| {})).unwrap();
+        let (info, _) = read_frames(&demo(), progress, Some(&mut |_| {})).unwrap();
         let mut stored = Edits {
             title: Some("Mine".into()),
             ..Edits::default()
         };
         stored.grid.tempo_bpm = Some(58.0);
-        let mut store = EditStore::within(folder.path(), details.key().unwrap());
+        let mut store = EditStore::within(folder.path(), info.key().unwrap());
         store.sync(&stored, &SongHeading::default()).unwrap();
 
         let open = |is_asked_for: bool, tempo_bpm: Option<f64>| {
             let mut corrections = GridCorrections::default();
             corrections.recording.tempo_bpm = tempo_bpm;
             let folder = is_asked_for.then(|| folder.path().into());
-            let opening = SongOpener {
+            let opener = SongOpener {
                 folder,
                 corrections: &corrections,
                 clusters: None,
             };
-            let (EditedSong { song, edits }, _) = opening.open(demo(), progress).unwrap();
+            let (EditedSong { song, edits }, _) = opener.open(demo(), progress).unwrap();
             (song.cache.grid.tempo_bpm().unwrap().round(), edits.title)
         };
         assert_eq!(open(false, None), (116.0, None));

@@ -81,14 +81,14 @@ fn frame_times_ms(context: &Context, app: &mut App) -> Vec<f32> {
 fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
     let source = AudioSource::File(path.into());
     let options = Options::new(method, Default::default());
-    let (details, frames) = songmap_analysis::read_frames(&source, &Progress::default(), None)?;
+    let (info, frames) = songmap_analysis::read_frames(&source, &Progress::default(), None)?;
     let mut slowest = Duration::ZERO;
     for after_ms in CANCEL_AFTER_MS {
         let progress = &Progress::default();
         let work = || {
             Song::from_frames(
                 source.clone(),
-                details.clone(),
+                info.clone(),
                 frames.clone(),
                 &Default::default(),
                 progress,

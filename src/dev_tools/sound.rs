@@ -16,7 +16,7 @@ use songmap_playback::render::Render;
 
 /// Each time is the minimum of this many runs.
 const RUNS: usize = 3;
-/// Of the song, for stretching and rendering.
+/// The duration that is stretched and rendered.
 const EXCERPT_S: f64 = 60.0;
 /// Speeds and semitones.
 const SETTINGS: [(f64, i32); 4] = [(1.0, 0), (0.7, 0), (0.7, -2), (0.4, 12)];

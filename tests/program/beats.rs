@@ -72,20 +72,20 @@ fn every_style_gets_its_exact_tempo_its_metre_and_beats_on_the_onsets() {
         ("7/4", SEVEN, 124.0),
     ] {
         let bars = (50.0 * bpm / 60.0) as usize / groove.beats;
-        let heard = BeatResult::of(GrooveBand::new().play(groove, bpm, bars));
+        let result = BeatResult::of(GrooveBand::new().play(groove, bpm, bars));
         assert!(
-            (heard.tempo_bpm() - bpm).abs() < 0.05,
+            (result.tempo_bpm() - bpm).abs() < 0.05,
             "{name}: {}",
-            heard.tempo_bpm()
+            result.tempo_bpm()
         );
-        assert_eq!(heard.result["metre"], groove.beats, "{name}");
-        assert_eq!(heard.result["metre_is_doubtful"], false, "{name}");
+        assert_eq!(result.result["metre"], groove.beats, "{name}");
+        assert_eq!(result.result["metre_is_doubtful"], false, "{name}");
         assert!(
-            heard.share_within(0.004) > 0.97,
+            result.share_within(0.004) > 0.97,
             "{name}: {:?}",
-            heard.beats()
+            result.beats()
         );
-        for pair in heard.beats()[1..].windows(2) {
+        for pair in result.beats()[1..].windows(2) {
             assert!(
                 (pair[1].0 - pair[0].0 - 60.0 / bpm).abs() < 0.0015,
                 "{name}: {pair:?}"
@@ -99,27 +99,27 @@ fn the_grid_runs_on_through_a_break_and_an_odd_bar() {
     let mut band = GrooveBand::new();
     band.play(POP, 128.0, 12).play(BREAK, 128.0, 8);
     band.play(POP, 128.0, 12).play(HALF_BAR, 128.0, 1);
-    let heard = BeatResult::of(band.play(POP, 128.0, 12));
-    assert!(heard.share_within(0.004) > 0.96, "{:?}", heard.beats());
+    let result = BeatResult::of(band.play(POP, 128.0, 12));
+    assert!(result.share_within(0.004) > 0.96, "{:?}", result.beats());
 }
 
 #[test]
 fn after_a_change_of_tempo_the_beat_follows_and_the_tempo_is_one_that_was_played() {
     for (first_bpm, second_bpm) in [(100.0, 132.0), (120.0, 90.0), (140.0, 126.0)] {
-        let heard = BeatResult::of(
+        let result = BeatResult::of(
             GrooveBand::new()
                 .play(POP, first_bpm, 24)
                 .play(POP, second_bpm, 12),
         );
         assert!(
-            (heard.tempo_bpm() - first_bpm).abs() < 0.05,
+            (result.tempo_bpm() - first_bpm).abs() < 0.05,
             "{}",
-            heard.tempo_bpm()
+            result.tempo_bpm()
         );
         assert!(
-            heard.share_within(0.01) > 0.95,
+            result.share_within(0.01) > 0.95,
             "{first_bpm}: {:?}",
-            heard.beats()
+            result.beats()
         );
     }
 }
@@ -134,8 +134,8 @@ fn a_band_that_drifts_is_followed() {
             1,
         );
     }
-    let heard = BeatResult::of(&mut band);
-    assert!(heard.share_within(0.006) > 0.97, "{:?}", heard.beats());
+    let result = BeatResult::of(&mut band);
+    assert!(result.share_within(0.006) > 0.97, "{:?}", result.beats());
 }
 
 #[test]
@@ -148,9 +148,9 @@ fn applause_after_a_song_has_no_bars() {
         level = 0.995 * level + 0.2 * random.f32() * f32::from(random.u32(..500) == 0);
         frames.push([level * (random.f32() - 0.5); 2]);
     }
-    let heard = BeatResult::of_sound(frames, &band);
-    assert!(heard.share_within(0.01) > 0.97, "{:?}", heard.beats());
-    let mut after = heard.beats();
+    let result = BeatResult::of_sound(frames, &band);
+    assert!(result.share_within(0.01) > 0.97, "{:?}", result.beats());
+    let mut after = result.beats();
     after.retain(|beat| beat.0 > band.now_s + 10.0);
     assert!(
         after.len() > 60 && after.iter().all(|beat| beat.1.is_none()),
@@ -170,38 +170,40 @@ fn a_bare_click_has_a_doubtful_metre() {
         .play(click, 120.0, 1)
         .record()
         .split_off(RATE_HZ as usize * 3 / 10);
-    let mut heard = BeatResult::of_sound(one_beat.repeat(80), &band);
-    assert_eq!(heard.result["metre_is_doubtful"], true);
+    let mut result = BeatResult::of_sound(one_beat.repeat(80), &band);
+    assert_eq!(result.result["metre_is_doubtful"], true);
     assert_eq!(
-        heard.again_with("--metre 3").result["metre_is_doubtful"],
+        result.again_with("--metre 3").result["metre_is_doubtful"],
         false
     );
 }
 
 #[test]
 fn the_user_has_the_last_word() {
-    let mut heard = BeatResult::of(GrooveBand::new().play(POP, 124.6, 24));
+    let mut result = BeatResult::of(GrooveBand::new().play(POP, 124.6, 24));
     for (hint_bpm, exact_bpm) in [(60, 62.3), (245, 249.2), (120, 124.6), (30, 31.15)] {
-        let found_bpm = heard.again_with(&format!("--tempo {hint_bpm}")).tempo_bpm();
+        let found_bpm = result
+            .again_with(&format!("--tempo {hint_bpm}"))
+            .tempo_bpm();
         assert!(
             (found_bpm - exact_bpm).abs() < 0.05,
             "{hint_bpm}: {found_bpm}"
         );
     }
-    assert!((heard.again_with("--tempo 143").tempo_bpm() / 143.0 - 1.0).abs() < 0.15);
+    assert!((result.again_with("--tempo 143").tempo_bpm() / 143.0 - 1.0).abs() < 0.15);
     for metre in [2, 3, 5, 7] {
         assert_eq!(
-            heard.again_with(&format!("--metre {metre}")).result["metre"],
+            result.again_with(&format!("--metre {metre}")).result["metre"],
             metre
         );
     }
 
-    let second_beat_s = heard.truth[21].0;
-    for beat in &mut heard.truth {
+    let second_beat_s = result.truth[21].0;
+    for beat in &mut result.truth {
         beat.1 = (beat.1 + 2) % 4 + 1;
     }
     let flags = format!("--downbeat 0:{:.2}", second_beat_s + 0.1);
-    assert!(heard.again_with(&flags).share_within(0.004) > 0.97);
+    assert!(result.again_with(&flags).share_within(0.004) > 0.97);
 
     for (flags, code, cause) in [
         ("--tempo 1000", 2, "from 25 to 400"),
@@ -210,7 +212,7 @@ fn the_user_has_the_last_word() {
         ("--downbeat 1:75", 2, "seconds or m:ss"),
         ("--downbeat 9:00", 1, "past the song's end"),
     ] {
-        let ran = heard
+        let ran = result
             .folder
             .shell(&format!("$SONGMAP analyze song.wav {flags}"));
         assert!(ran.code == code && ran.stderr.contains(cause), "{ran:?}");

@@ -38,15 +38,15 @@ fn an_album_has_a_level_of_pieces_each_with_its_own_letters_and_roles() {
         assert!((piece.start_s() - join_s).abs() < 1.0, "{piece:?} {join_s}");
         join_s += duration_s(song);
         let all = found.chosen().sections().iter();
-        let own: Vec<_> = all
+        let sections: Vec<_> = all
             .filter(|section| (piece.start_s()..piece.end_s()).contains(&section.start_s()))
             .collect();
-        assert_eq!(own[0].label(), format!("{}A", piece.label()));
-        assert_eq!(own[0].role(), Some(Role::Intro));
-        let choruses = own
+        assert_eq!(sections[0].label(), format!("{}A", piece.label()));
+        assert_eq!(sections[0].role(), Some(Role::Intro));
+        let choruses = sections
             .iter()
             .filter(|section| section.role() == Some(Role::Chorus));
-        assert!(choruses.count() >= 4, "{own:?}");
+        assert!(choruses.count() >= 4, "{sections:?}");
     }
 }
 

@@ -91,11 +91,11 @@ pub fn read_frames(
     on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
 ) -> Result<(AudioInfo, Arc<FrameFeatures>)> {
     let mut extractor = FrameExtractor::default();
-    let mut details = stream_mono(source, progress, on_block, |samples| {
+    let mut info = stream_mono(source, progress, on_block, |samples| {
         extractor.push(samples)
     })?;
-    find_lyrics(source.path(), &mut details);
-    Ok((details, Arc::new(extractor.finish())))
+    find_lyrics(source.path(), &mut info);
+    Ok((info, Arc::new(extractor.finish())))
 }
 
 impl Song {
@@ -103,14 +103,8 @@ impl Song {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let source = AudioSource::File(path.as_ref().into());
         let progress = &Progress::default();
-        let (details, frames) = read_frames(&source, progress, None)?;
-        Self::from_frames(
-            source,
-            details,
-            frames,
-            &GridCorrections::default(),
-            progress,
-        )
+        let (info, frames) = read_frames(&source, progress, None)?;
+        Self::from_frames(source, info, frames, &GridCorrections::default(), progress)
     }
 
     pub fn from_frames(

@@ -83,14 +83,13 @@ fn is_spliced(info: &ContainerInfo) -> bool {
 /// Decodes with symphonia. Returns the cause of failure if it produced no audio.
 fn decode_natively(
     source: &AudioSource,
-    pick: TrackChoice,
-    output: &mut DecodeSink,
+    choice: TrackChoice,
+    sink: &mut DecodeSink,
 ) -> Result<Option<String>> {
-    let Some(failure) = output.attempt(|output| native::decode(source, false, pick, output))?
-    else {
+    let Some(failure) = sink.attempt(|sink| native::decode(source, false, choice, sink))? else {
         return Ok(None);
     };
-    let without_tag = output.attempt(|output| native::decode(source, true, pick, output))?;
+    let without_tag = sink.attempt(|sink| native::decode(source, true, choice, sink))?;
     Ok(without_tag.and(Some(failure)))
 }
 
@@ -104,11 +103,11 @@ fn stable_fingerprint(
     progress: &Progress,
 ) -> Result<Option<String>> {
     let mut discard = |_| Ok(());
-    let mut output = DecodeSink::new(true, progress, &mut discard);
-    match decode_natively(source, TrackChoice::Fingerprinted, &mut output) {
+    let mut sink = DecodeSink::new(true, progress, &mut discard);
+    match decode_natively(source, TrackChoice::Fingerprinted, &mut sink) {
         Err(Error::Cancelled) => return Err(Error::Cancelled),
-        Ok(None) if output.details.duration_s >= MIN_FINGERPRINT_S => {
-            return Ok(output.finish()?.fingerprint);
+        Ok(None) if sink.details.duration_s >= MIN_FINGERPRINT_S => {
+            return Ok(sink.finish()?.fingerprint);
         }
         _ if !ffmpeg::is_installed() => return Ok(None),
         _ => {}

@@ -183,10 +183,10 @@ pub(crate) fn hash_packets(
 pub(super) fn decode(
     path: &Path,
     track: usize,
-    output: &mut DecodeSink,
+    sink: &mut DecodeSink,
 ) -> Result<(), DecodeFailure> {
-    if let Some(hasher) = &mut output.hasher {
-        hash_packets(path, hasher, output.progress)?;
+    if let Some(hasher) = &mut sink.hasher {
+        hash_packets(path, hasher, sink.progress)?;
     }
 
     let as_sun_audio = ["-af", LAYOUTS, "-c:a", "pcm_f32be", "-f", "au"];
@@ -203,7 +203,7 @@ pub(super) fn decode(
     let channels = Channels::Discrete(count as u16);
     let tag_bytes = (header_length as usize).saturating_sub(HEADER_BYTES);
     run.read(tag_bytes, &mut bytes)?;
-    read_tags(&String::from_utf8_lossy(&bytes), output);
+    read_tags(&String::from_utf8_lossy(&bytes), sink);
 
     while run.read(FRAMES_PER_READ * count * size_of::<f32>(), &mut bytes)? > 0 {
         let (samples, _) = bytes.as_chunks();
@@ -215,18 +215,18 @@ pub(super) fn decode(
         };
         let planes: Vec<Vec<f32>> = (0..count).map(plane).collect();
         let planes: Vec<&[f32]> = planes.iter().map(Vec::as_slice).collect();
-        output.push(rate_hz, &channels, &planes)?;
+        sink.push(rate_hz, &channels, &planes)?;
     }
     run.finish()
 }
 
 /// ffmpeg passes tags on as `key=value` lines in the header.
-fn read_tags(text: &str, output: &mut DecodeSink) {
+fn read_tags(text: &str, sink: &mut DecodeSink) {
     let lines = text.trim_end_matches('\0').lines();
     for (key, value) in lines.filter_map(|line| line.split_once('=')) {
         match key.to_lowercase().as_str() {
-            "title" => output.details.title = tag_text(value),
-            "artist" => output.details.artist = tag_text(value),
+            "title" => sink.details.title = tag_text(value),
+            "artist" => sink.details.artist = tag_text(value),
             _ => {}
         }
     }

@@ -73,9 +73,9 @@ fn identify(path: &Path) -> Option<(&'static str, FormatSupport)> {
     let mut head = Vec::new();
     let file = File::open(path).ok()?;
     file.take(HEAD_BYTES).read_to_end(&mut head).ok()?;
-    for (offset, magic, name, kind) in SIGNATURES {
+    for (offset, magic, name, support) in SIGNATURES {
         if head.get(offset..).is_some_and(|at| at.starts_with(magic)) {
-            return Some((name, kind));
+            return Some((name, support));
         }
     }
     let is_text = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
@@ -103,7 +103,7 @@ fn is_transport_stream(head: &[u8]) -> bool {
 /// Whether to bypass symphonia, which mistakes stray frames in an unknown container for the whole
 /// song.
 pub(super) fn needs_ffmpeg(path: &Path) -> bool {
-    identify(path).is_some_and(|(_, kind)| kind == FormatSupport::NeedsFfmpeg)
+    identify(path).is_some_and(|(_, support)| support == FormatSupport::NeedsFfmpeg)
 }
 
 /// Whether the format can store samples above full scale. Lossy codecs also overshoot slightly, but
@@ -132,7 +132,7 @@ pub fn has_audio_extension(path: &Path) -> bool {
 /// Whether a regular file is meant to be a song, by its extension or else by its first bytes.
 pub fn looks_like_audio(path: &Path) -> bool {
     has_audio_extension(path)
-        || identify(path).is_some_and(|(_, kind)| kind != FormatSupport::NotAudio)
+        || identify(path).is_some_and(|(_, support)| support != FormatSupport::NotAudio)
 }
 
 /// Names the format, symphonia's reason and, where there is one, the remedy.

@@ -21,12 +21,12 @@ struct DecodedAudio {
 
 impl Fixtures {
     fn new() -> Self {
-        let studio = Self(tempfile::tempdir().unwrap());
-        let demo = studio.0.path().join("demo.ogg");
+        let fixtures = Self(tempfile::tempdir().unwrap());
+        let demo = fixtures.0.path().join("demo.ogg");
         fs::copy(songmap_testing::DEMO, demo).unwrap();
-        studio.ffmpeg("-ss 30 -i demo.ogg -t 6 -ar 48000 -map_metadata -1 song.wav");
-        studio.ffmpeg("-f lavfi -i sine=440:r=48000:d=2 tone.wav");
-        studio
+        fixtures.ffmpeg("-ss 30 -i demo.ogg -t 6 -ar 48000 -map_metadata -1 song.wav");
+        fixtures.ffmpeg("-f lavfi -i sine=440:r=48000:d=2 tone.wav");
+        fixtures
     }
 
     fn ffmpeg(&self, arguments: &str) -> Vec<u8> {
@@ -45,13 +45,13 @@ impl Fixtures {
         let mut left = Vec::new();
         let mut right = Vec::new();
         let source = AudioSource::File(self.0.path().join(name));
-        let details = decode(&source, true, &Default::default(), &mut |block| {
+        let info = decode(&source, true, &Default::default(), &mut |block| {
             left.extend(block.left);
             right.extend(block.right);
             Ok(())
         });
         DecodedAudio {
-            details: details.unwrap_or_else(|error| panic!("{name}: {error}")),
+            details: info.unwrap_or_else(|error| panic!("{name}: {error}")),
             left,
             right,
         }
@@ -118,7 +118,7 @@ fn mismatch(ours: &[f32], theirs: &[f32]) -> f32 {
 
 #[test]
 fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
-    let studio = Fixtures::new();
+    let fixtures = Fixtures::new();
     for (recipe, name) in [
         (&*format!("{PICTURE} -i song.wav"), "video.mpg"),
         (&format!("{PICTURE} -i song.wav -c:a ac3"), "video.vob"),
@@ -141,9 +141,9 @@ fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
         ("-i opus.mp4 -c copy", "opus.webm"),
         ("-i song.wav -c:a libopus", "ogg.opus"),
     ] {
-        studio.ffmpeg(&format!("{recipe} {name}"));
-        let ours = studio.open(name);
-        let theirs = studio.left_by_ffmpeg(name);
+        fixtures.ffmpeg(&format!("{recipe} {name}"));
+        let ours = fixtures.open(name);
+        let theirs = fixtures.left_by_ffmpeg(name);
         assert_eq!(ours.details.warnings, [], "{name}");
         let lengths = [ours.left.len(), theirs.len()];
         assert!(
@@ -154,13 +154,13 @@ fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
         assert!(mismatch < 1e-4, "{name}: {mismatch}");
     }
     // Edits made before the edit list was followed are still found.
-    let key = studio.open("opus.mp4").details.fingerprint;
-    assert_eq!(key, studio.first_track_hash("opus.mp4"));
+    let key = fixtures.open("opus.mp4").details.fingerprint;
+    assert_eq!(key, fixtures.first_track_hash("opus.mp4"));
 }
 
 #[test]
 fn an_mp3_that_two_decoders_share_has_the_samples_of_one() {
-    let studio = Fixtures::new();
+    let fixtures = Fixtures::new();
     let mut random = fastrand::Rng::with_seed(1);
     for encoding in [
         "-b:a 320k",
@@ -169,29 +169,29 @@ fn an_mp3_that_two_decoders_share_has_the_samples_of_one() {
         "-q:a 9 -ac 1",
         "-q:a 2 -af volume=0:enable=lt(mod(t\\,3)\\,1)",
     ] {
-        studio.ffmpeg(&format!(
+        fixtures.ffmpeg(&format!(
             "-ss 20 -i demo.ogg -t 20 {encoding} -write_xing 0 whole.mp3"
         ));
-        studio.change("whole.mp3", "damaged.mp3", |bytes| {
+        fixtures.change("whole.mp3", "damaged.mp3", |bytes| {
             for _ in 0..bytes.len() / 500 {
                 let place = random.usize(5000..bytes.len());
                 bytes[place] = random.u8(..);
             }
         });
         for name in ["whole.mp3", "damaged.mp3"] {
-            let expected = studio.left_by_one_decoder(name);
+            let expected = fixtures.left_by_one_decoder(name);
             assert!(
                 expected.len() > 2 * 256 * 576,
                 "{encoding}: too short to be shared"
             );
-            assert!(studio.open(name).left == expected, "{encoding}: {name}");
+            assert!(fixtures.open(name).left == expected, "{encoding}: {name}");
         }
     }
 }
 
 #[test]
 fn the_default_track_is_played_and_the_first_stays_the_key() {
-    let studio = Fixtures::new();
+    let fixtures = Fixtures::new();
     let both = "-i tone.wav -i song.wav -map 0 -map 1 -disposition:a:0 0 -disposition:a:1 default";
     for (codecs, name) in [
         ("-c:a pcm_s16le", "plain.mka"),
@@ -199,36 +199,33 @@ fn the_default_track_is_played_and_the_first_stays_the_key() {
         ("-c:a:0 pcm_s16le -c:a:1 ac3", "second-foreign.mka"),
         ("-c:a alac", "two.m4a"),
     ] {
-        studio.ffmpeg(&format!("{both} {codecs} {name}"));
-        let details = studio.open(name).details;
-        assert!(
-            (details.duration_s - 6.0).abs() < 0.05,
-            "{name}: {details:?}"
-        );
-        assert_eq!(details.fingerprint, studio.first_track_hash(name), "{name}");
+        fixtures.ffmpeg(&format!("{both} {codecs} {name}"));
+        let info = fixtures.open(name).details;
+        assert!((info.duration_s - 6.0).abs() < 0.05, "{name}: {info:?}");
+        assert_eq!(info.fingerprint, fixtures.first_track_hash(name), "{name}");
     }
 }
 
 #[test]
 fn webm_goes_on_after_damage_with_its_times_right() {
-    let studio = Fixtures::new();
-    studio.ffmpeg("-i song.wav -c:a libopus -vbr off -cluster_time_limit 500 whole.webm");
-    studio.ffmpeg("-i whole.webm -c copy -cluster_time_limit 500 -live 1 live.webm");
+    let fixtures = Fixtures::new();
+    fixtures.ffmpeg("-i song.wav -c:a libopus -vbr off -cluster_time_limit 500 whole.webm");
+    fixtures.ffmpeg("-i whole.webm -c copy -cluster_time_limit 500 -live 1 live.webm");
     for name in ["whole.webm", "live.webm"] {
-        let whole = studio.open(name);
+        let whole = fixtures.open(name);
         for seed in 0..8 {
             let mut random = fastrand::Rng::with_seed(seed);
-            studio.change(name, "damaged.webm", |bytes| {
+            fixtures.change(name, "damaged.webm", |bytes| {
                 let start = bytes.len() / 3;
                 let stretch = &mut bytes[start..start + random.usize(2000..12_000)];
                 stretch.fill_with(|| if seed == 0 { 0 } else { random.u8(..) });
             });
-            let damaged = studio.open("damaged.webm");
-            let details = &damaged.details;
+            let damaged = fixtures.open("damaged.webm");
+            let info = &damaged.details;
             assert!(
-                matches!(details.warnings.last(), Some(DecodeWarning::Gaps { .. }))
-                    && (details.duration_s - whole.details.duration_s).abs() < 0.003,
-                "{name}, {seed}: {details:?}"
+                matches!(info.warnings.last(), Some(DecodeWarning::Gaps { .. }))
+                    && (info.duration_s - whole.details.duration_s).abs() < 0.003,
+                "{name}, {seed}: {info:?}"
             );
             let last_second = |sound: &DecodedAudio| energy(&sound.left[5 * RATE_HZ..]);
             assert!((last_second(&damaged) / last_second(&whole) - 1.0).abs() < 0.05);
@@ -237,11 +234,11 @@ fn webm_goes_on_after_damage_with_its_times_right() {
 
     // The key covers what comes before the damage and no more.
     let key_after = |change: &dyn Fn(&mut [u8])| {
-        studio.change("live.webm", "changed.webm", |bytes| {
+        fixtures.change("live.webm", "changed.webm", |bytes| {
             let start = bytes.len() / 3;
             change(&mut bytes[start..]);
         });
-        studio.open("changed.webm").details.fingerprint
+        fixtures.open("changed.webm").details.fingerprint
     };
     assert_eq!(
         key_after(&|rest| rest[..2000].fill(0)),
@@ -251,14 +248,14 @@ fn webm_goes_on_after_damage_with_its_times_right() {
 
 #[test]
 fn damage_that_ffmpeg_meets_is_reported() {
-    let studio = Fixtures::new();
-    studio.ffmpeg("-i song.wav whole.ac3");
-    studio.change("whole.ac3", "cut.ac3", |bytes| bytes.truncate(50_001));
-    studio.change("whole.ac3", "hole.ac3", |bytes| {
+    let fixtures = Fixtures::new();
+    fixtures.ffmpeg("-i song.wav whole.ac3");
+    fixtures.change("whole.ac3", "cut.ac3", |bytes| bytes.truncate(50_001));
+    fixtures.change("whole.ac3", "hole.ac3", |bytes| {
         bytes[50_000..52_000].fill(0)
     });
     for name in ["cut.ac3", "hole.ac3"] {
-        let warnings = studio.open(name).details.warnings;
+        let warnings = fixtures.open(name).details.warnings;
         assert!(
             matches!(warnings[..], [DecodeWarning::StoppedEarly { .. }]),
             "{name}"
@@ -268,28 +265,28 @@ fn damage_that_ffmpeg_meets_is_reported() {
 
 #[test]
 fn every_container_gives_its_title_and_artist() {
-    let studio = Fixtures::new();
+    let fixtures = Fixtures::new();
     for kind in ["wav", "mka", "webm", "flac", "mp3", "m4a", "ogg", "wma"] {
         let name = format!("tagged.{kind}");
-        studio.ffmpeg(&format!(
+        fixtures.ffmpeg(&format!(
             "-i tone.wav -t 0.2 -metadata title=Été -metadata artist=Trio {name}"
         ));
-        let details = studio.open(&name).details;
-        assert_eq!(details.title.as_deref(), Some("Été"), "{name}");
-        assert_eq!(details.artist.as_deref(), Some("Trio"), "{name}");
+        let info = fixtures.open(&name).details;
+        assert_eq!(info.title.as_deref(), Some("Été"), "{name}");
+        assert_eq!(info.artist.as_deref(), Some("Trio"), "{name}");
     }
     // Editors put the list after the sound.
-    studio.change("tone.wav", "late.wav", |bytes| {
+    fixtures.change("tone.wav", "late.wav", |bytes| {
         bytes.extend(b"LIST\x10\0\0\0INFOINAM\x04\0\0\0\xC9t\xE9\0");
         let length = bytes.len() as u32 - 8;
         bytes[4..8].copy_from_slice(&length.to_le_bytes());
     });
-    assert_eq!(studio.open("late.wav").details.title.unwrap(), "Été");
+    assert_eq!(fixtures.open("late.wav").details.title.unwrap(), "Été");
 }
 
 #[test]
 fn surround_sound_keeps_its_sides() {
-    let studio = Fixtures::new();
+    let fixtures = Fixtures::new();
     for (layout, codec, name) in [
         ("quad", "pcm_s16le", "quad.wav"),
         ("quad", "pcm_s16be", "quad.aiff"),
@@ -301,10 +298,10 @@ fn surround_sound_keeps_its_sides() {
         ("5.1", "pcm_s16be", "six.aiff"),
     ] {
         for (speakers, is_left) in [("FL=c0|BL=0.5*c0", true), ("FR=c0|BR=0.5*c0", false)] {
-            studio.ffmpeg(&format!(
+            fixtures.ffmpeg(&format!(
                 "-i tone.wav -t 0.2 -af pan={layout}|{speakers} -c:a {codec} {name}"
             ));
-            let sound = studio.open(name);
+            let sound = fixtures.open(name);
             let left_share = energy(&sound.left) / (energy(&sound.left) + energy(&sound.right));
             let expected = f32::from(u8::from(is_left));
             assert!((left_share - expected).abs() < 1e-3, "{name}: {left_share}");

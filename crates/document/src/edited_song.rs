@@ -92,9 +92,9 @@ impl EditedSong {
         progress: &Progress,
         find_edits: impl FnOnce(&AudioInfo) -> Result<Edits>,
     ) -> Result<Self> {
-        let (details, frames) = read_frames(&source, progress, on_block)?;
-        let edits = find_edits(&details)?.fitted(Span::new(0.0, details.duration_s));
-        let song = Song::from_frames(source, details, frames, &edits.corrections(), progress)?;
+        let (info, frames) = read_frames(&source, progress, on_block)?;
+        let edits = find_edits(&info)?.fitted(Span::new(0.0, info.duration_s));
+        let song = Song::from_frames(source, info, frames, &edits.corrections(), progress)?;
         Ok(Self {
             song: Arc::new(song),
             edits,

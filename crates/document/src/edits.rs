@@ -68,18 +68,18 @@ impl Edits {
     }
 
     /// The user's title, or else that of the tags.
-    pub fn title_or_tag<'a>(&'a self, details: &'a AudioInfo) -> Option<&'a str> {
-        self.title.as_deref().or(details.title.as_deref())
+    pub fn title_or_tag<'a>(&'a self, info: &'a AudioInfo) -> Option<&'a str> {
+        self.title.as_deref().or(info.title.as_deref())
     }
 
     /// The user's artist, or else that of the tags.
-    pub fn artist_or_tag<'a>(&'a self, details: &'a AudioInfo) -> Option<&'a str> {
-        self.artist.as_deref().or(details.artist.as_deref())
+    pub fn artist_or_tag<'a>(&'a self, info: &'a AudioInfo) -> Option<&'a str> {
+        self.artist.as_deref().or(info.artist.as_deref())
     }
 
     /// The user's lyrics, or else those found with the song, which may be empty.
-    pub fn lyrics_or_found(&self, details: &AudioInfo) -> Lyrics {
-        let found = || Lyrics::typed(details.lyrics.clone().unwrap_or_default());
+    pub fn lyrics_or_found(&self, info: &AudioInfo) -> Lyrics {
+        let found = || Lyrics::typed(info.lyrics.clone().unwrap_or_default());
         self.lyrics.clone().unwrap_or_else(found)
     }
 

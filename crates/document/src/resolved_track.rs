@@ -105,7 +105,7 @@ impl<'a> ResolvedTrack<'a> {
         } else {
             edits.sections.clone().filter(|_| self.uses_user_sections)
         };
-        let details = &self.analysis.details;
+        let info = &self.analysis.details;
         Export {
             analysis: self.analysis,
             format,
@@ -120,9 +120,9 @@ impl<'a> ResolvedTrack<'a> {
                 ..edits.playback
             }
             .practice(),
-            lyrics: edits.lyrics_or_found(details),
-            title: edits.title_or_tag(details),
-            artist: edits.artist_or_tag(details),
+            lyrics: edits.lyrics_or_found(info),
+            title: edits.title_or_tag(info),
+            artist: edits.artist_or_tag(info),
             matrix: None,
             variant: ExportVariant::Standard,
         }

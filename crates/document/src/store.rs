@@ -256,7 +256,7 @@ impl EditStore {
         let [skipped, length] =
             [played.skipped_s, played.duration_s].map(|time_s| (10.0 * time_s).round());
         let own_path = self.folder.join(format!("{hash}-{skipped}-{length}.jams"));
-        let own = read_if_there(&own_path)?;
+        let specific = read_if_there(&own_path)?;
         let plain = read_if_there(&self.plain_path())?;
         let owner = plain
             .as_deref()
@@ -264,7 +264,7 @@ impl EditStore {
             .map_or(FileOwner::ThisSong, |file| file.owner(*played));
         let hides_another = owner == FileOwner::Unknown;
         let (path, bytes) = match owner {
-            _ if own.is_some() => (own_path, own),
+            _ if specific.is_some() => (own_path, specific),
             FileOwner::ThisSong => (self.plain_path(), plain),
             FileOwner::Another => (own_path, None),
             FileOwner::Unknown => (own_path, plain),

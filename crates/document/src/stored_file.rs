@@ -92,7 +92,7 @@ impl StoredFile {
         &self.0["sandbox"]["songmap"]
     }
 
-    /// Also from `"3"` or `3.0`.
+    /// The format number, which may also be written as `"3"` or `3.0`.
     fn format(&self) -> Option<u64> {
         let format = &self.sandbox()["format"];
         let number = format.as_f64().or_else(|| format.as_str()?.parse().ok())?;

@@ -10,10 +10,10 @@ use songmap_formats::jams::{EDITED, JamsAnnotation, Observation};
 /// What the sandbox says about the levels.
 #[derive(Default, Serialize)]
 pub(super) struct LevelDetails {
-    /// Of the chosen level, which is the first annotation.
+    /// The styles of the chosen level, which is the first annotation.
     #[serde(flatten)]
     chosen: SectionStyles,
-    /// Of the other levels, from coarse to fine, which are the further annotations.
+    /// The styles of the other levels, coarse to fine, which are the further annotations.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     other_levels: Vec<SectionStyles>,
     /// How many of those are coarser than the chosen one.

@@ -33,10 +33,10 @@ fn read(bytes: impl AsRef<[u8]>) -> Level {
         .clone()
 }
 
-fn written(own: &Level, format: Format) -> String {
+fn written(user_level: &Level, format: Format) -> String {
     let mut bytes = Vec::new();
     Export {
-        user_sections: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(user_level.clone())),
         ..Export::new(&DEMO, format)
     }
     .write(&mut bytes)
@@ -126,9 +126,9 @@ fn broken_and_ambiguous_files_get_their_line_and_cause() {
 
 #[test]
 fn gaps_overlaps_and_times_past_the_end_are_mended_with_a_note() {
-    let reading = parse(b"0 10 A\n12 30 B\n15 20 C\n28 50 D\n50 60 E\n", Some(40.0)).unwrap();
+    let annotation = parse(b"0 10 A\n12 30 B\n15 20 C\n28 50 D\n50 60 E\n", Some(40.0)).unwrap();
     assert_eq!(
-        *reading.hierarchy.chosen(),
+        *annotation.hierarchy.chosen(),
         level(&[
             ("A", 10.0),
             ("(gap)", 12.0),
@@ -138,11 +138,11 @@ fn gaps_overlaps_and_times_past_the_end_are_mended_with_a_note() {
             ("D", 40.0)
         ])
     );
-    assert_eq!(reading.notes.len(), 3);
+    assert_eq!(annotation.notes.len(), 3);
     assert!(
-        reading.notes[0].starts_with("line 2")
-            && reading.notes[1].starts_with("line 3")
-            && reading.notes[2].contains("past the end")
+        annotation.notes[0].starts_with("line 2")
+            && annotation.notes[1].starts_with("line 3")
+            && annotation.notes[2].contains("past the end")
     );
 }
 
@@ -159,23 +159,25 @@ fn point_labels_start_sections_and_equal_neighbours_stay_apart() {
 
 #[test]
 fn a_label_is_no_formula_and_cue_frames_carry() {
-    let own = level(&[("=1+1", 59.999), ("say \"hi\"", 70.0)]);
+    let user_level = level(&[("=1+1", 59.999), ("say \"hi\"", 70.0)]);
     assert!(
-        written(&own, Format::Csv).contains(",'=1+1,")
-            && written(&own, Format::Reaper).contains("R1,'=1+1,")
+        written(&user_level, Format::Csv).contains(",'=1+1,")
+            && written(&user_level, Format::Reaper).contains("R1,'=1+1,")
     );
-    assert!(written(&own, Format::Cue).contains("TITLE \"say 'hi'\"\n    INDEX 01 01:00:00"));
+    assert!(
+        written(&user_level, Format::Cue).contains("TITLE \"say 'hi'\"\n    INDEX 01 01:00:00")
+    );
 }
 
 #[test]
 fn a_label_cannot_leave_the_folder_of_sound_files() {
     let folder = tempfile::tempdir().unwrap();
-    let own = level(&[
+    let user_level = level(&[
         ("../../x", 1.0),
         (&"長".repeat(200), DEMO.details.duration_s),
     ]);
     Export {
-        user_sections: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(user_level.clone())),
         ..Export::new(&DEMO, Format::Wav)
     }
     .save(folder.path(), &Default::default())
@@ -188,10 +190,10 @@ fn a_label_cannot_leave_the_folder_of_sound_files() {
 /// `$0`.
 fn read_outside(format: Format, script: &str) -> Vec<u8> {
     let labels = ["\"/><a b='&amp;", "two\nlines\0\u{FFFF}", "曲"];
-    let own = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
+    let user_level = level(&[(labels[0], 10.0), (labels[1], 20.0), (labels[2], 30.0)]);
     let file = tempfile::NamedTempFile::new().unwrap();
     let export = Export {
-        user_sections: Some(songmap_analysis::form::Hierarchy::flat(own.clone())),
+        user_sections: Some(songmap_analysis::form::Hierarchy::flat(user_level.clone())),
         ..Export::new(&DEMO, format)
     };
     export.save(file.path(), &Default::default()).unwrap();
@@ -227,17 +229,17 @@ proptest! {
             *end_ms += length_ms;
             Some((label.as_str(), f64::from(*end_ms) / 1000.0))
         });
-        let own = level(&ends_s.collect::<Vec<_>>());
+        let user_level = level(&ends_s.collect::<Vec<_>>());
         for format in [Format::Json, Format::Jams, Format::Lab, Format::Audacity, Format::Csv, Format::Reaper, Format::Cue, Format::Ffmetadata] {
             let label = |section: &Section| match format {
                 Format::Lab => section.label.replace(' ', "_"),
                 Format::Cue => section.label.replace('"', "'"),
                 _ => section.label.clone(),
             };
-let back = read(written(&own, format));
+let back = read(written(&user_level, format));
 let tolerance_s = if format == Format::Cue { 1.0 / 149.0 } else { 1e-9 };
-            prop_assert_eq!(back.sections.iter().map(|section| section.label.clone()).collect::<Vec<_>>(), own.sections.iter().map(label).collect::<Vec<_>>(), "{:?}", format);
-            prop_assert!(back.sections.iter().zip(&own.sections).all(|(a, b)| (a.end_s() - b.end_s()).abs() <= tolerance_s), "{:?}", format);
+            prop_assert_eq!(back.sections.iter().map(|section| section.label.clone()).collect::<Vec<_>>(), user_level.sections.iter().map(label).collect::<Vec<_>>(), "{:?}", format);
+            prop_assert!(back.sections.iter().zip(&user_level.sections).all(|(a, b)| (a.end_s() - b.end_s()).abs() <= tolerance_s), "{:?}", format);
         }
     }
 
@@ -255,8 +257,8 @@ let tolerance_s = if format == Format::Cue { 1.0 / 149.0 } else { 1e-9 };
         for (place, byte) in changes {
             *place.get_mut(&mut bytes) = if byte < 128 { b"0123456789.,;:\"\n\t e-"[usize::from(byte) % 20] } else { byte };
         }
-        for reading in [&bytes, &noise].into_iter().flat_map(|bytes| [None, Some(25.0)].map(|duration_s| parse(bytes, duration_s))).flatten() {
-            prop_assert!(reading.hierarchy.levels.iter().flat_map(|level| &level.sections).all(|section| section.span.duration_s() > 0.0));
+        for annotation in [&bytes, &noise].into_iter().flat_map(|bytes| [None, Some(25.0)].map(|duration_s| parse(bytes, duration_s))).flatten() {
+            prop_assert!(annotation.hierarchy.levels.iter().flat_map(|level| &level.sections).all(|section| section.span.duration_s() > 0.0));
         }
     }
 }

@@ -101,9 +101,9 @@ impl Decoder {
                 .query
                 .apply(&layer.cross_attention.norm.apply(&state));
             let heads = &audio.layers[depth];
-            for (head, memory) in heads.iter().enumerate() {
+            for (head, cache) in heads.iter().enumerate() {
                 if watched.contains(&[depth, head]) {
-                    attentions.push(weights(&queries, head, memory, false));
+                    attentions.push(weights(&queries, head, cache, false));
                 }
             }
             let change = layer
@@ -138,12 +138,12 @@ fn self_attend(
     let share = state.len() / texts.len();
     let mut found = RowMatrix::new(state.width);
     for (index, text) in texts.iter_mut().enumerate() {
-        let own = |rows: &RowMatrix| rows.select(index * share..(index + 1) * share);
+        let rows_of = |rows: &RowMatrix| rows.select(index * share..(index + 1) * share);
         let heads = &mut text.layers[depth];
-        append(heads, &own(&keys), &own(&values));
+        append(heads, &rows_of(&keys), &rows_of(&values));
         found
             .values
-            .extend(attend(&own(&queries), heads, true).values);
+            .extend(attend(&rows_of(&queries), heads, true).values);
     }
     attention.output.apply(&found)
 }

@@ -183,7 +183,7 @@ impl Download {
     }
 }
 
-/// It trusts the system's certificates.
+/// Creates an HTTP client that trusts the system's certificates.
 fn agent(proxy: Option<Proxy>) -> Agent {
     #[allow(
         deprecated,

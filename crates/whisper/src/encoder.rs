@@ -15,7 +15,7 @@ const POSITIONS: usize = 1500;
 /// 25 ms, every 10 ms.
 const FRAME_SAMPLES: usize = 400;
 const HOP_SAMPLES: usize = 160;
-/// Of each convolution.
+/// The kernel size of both convolutions.
 const TAPS: usize = 3;
 
 pub(super) struct Encoder {

@@ -166,13 +166,13 @@ pub(super) fn append(heads: &mut Vec<HeadCache>, keys: &RowMatrix, values: &RowM
         values: RowMatrix::new(HEAD_WIDTH),
     };
     heads.resize(keys.width / HEAD_WIDTH, empty);
-    for (head, memory) in heads.iter_mut().enumerate() {
+    for (head, cache) in heads.iter_mut().enumerate() {
         let columns = head * HEAD_WIDTH..(head + 1) * HEAD_WIDTH;
-        memory
+        cache
             .keys
             .values
             .extend(keys.columns(columns.clone()).values);
-        memory.values.values.extend(values.columns(columns).values);
+        cache.values.values.extend(values.columns(columns).values);
     }
 }
 
@@ -181,23 +181,23 @@ pub(super) fn append(heads: &mut Vec<HeadCache>, keys: &RowMatrix, values: &RowM
 pub(super) fn weights(
     queries: &RowMatrix,
     head: usize,
-    memory: &HeadCache,
+    cache: &HeadCache,
     is_causal: bool,
 ) -> RowMatrix {
     let scale = (HEAD_WIDTH as f32).sqrt().recip();
-    let own = queries
+    let scaled = queries
         .columns(head * HEAD_WIDTH..(head + 1) * HEAD_WIDTH)
         .map(|value| value * scale);
-    let mut scores = if own.len() <= SMALL_BATCH_ROWS {
-        few_scores(&own, &memory.keys)
+    let mut scores = if scaled.len() <= SMALL_BATCH_ROWS {
+        few_scores(&scaled, &cache.keys)
     } else {
         product(
-            view(&own, 0, HEAD_WIDTH),
-            view(&memory.keys, 0, HEAD_WIDTH).transposed(),
+            view(&scaled, 0, HEAD_WIDTH),
+            view(&cache.keys, 0, HEAD_WIDTH).transposed(),
             None,
         )
     };
-    let last = own.len() - 1;
+    let last = scaled.len() - 1;
     for (query, row) in scores.iter_mut().enumerate() {
         let hidden = if is_causal { last - query } else { 0 };
         let (seen, later) = row.split_at_mut(row.len() - hidden);
@@ -238,14 +238,14 @@ fn few_means(weights: &RowMatrix, values: &RowMatrix) -> RowMatrix {
 
 /// Multi-head attention, with the heads' outputs concatenated.
 pub(super) fn attend(queries: &RowMatrix, heads: &[HeadCache], is_causal: bool) -> RowMatrix {
-    let of_head = |(head, memory): (usize, &HeadCache)| {
-        let weights = weights(queries, head, memory, is_causal);
+    let of_head = |(head, cache): (usize, &HeadCache)| {
+        let weights = weights(queries, head, cache, is_causal);
         if queries.len() <= SMALL_BATCH_ROWS {
-            return few_means(&weights, &memory.values);
+            return few_means(&weights, &cache.values);
         }
         product(
             view(&weights, 0, weights.width),
-            view(&memory.values, 0, HEAD_WIDTH),
+            view(&cache.values, 0, HEAD_WIDTH),
             None,
         )
     };

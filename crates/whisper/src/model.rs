@@ -52,13 +52,16 @@ impl Whisper {
             &[],
         );
         let logits = self.decoder.logits(&state).values;
-        let own: Vec<f32> = special
+        let language_logits: Vec<f32> = special
             .languages
             .values()
             .map(|&token| logits[token])
             .collect();
-        let top = lane_max(&own);
-        let odds: Vec<f32> = own.iter().map(|logit| (logit - top).exp()).collect();
+        let top = lane_max(&language_logits);
+        let odds: Vec<f32> = language_logits
+            .iter()
+            .map(|logit| (logit - top).exp())
+            .collect();
         let total: f32 = odds.iter().sum();
         odds.iter().map(|odds| odds / total).collect()
     }
@@ -92,10 +95,10 @@ impl Whisper {
         let positions = ((duration_s * POSITIONS_PER_S) as usize).max(1);
         let mut sums = RowMatrix::zeros(tokens.len() + 1, positions);
         for attention in &by_head {
-            let own = attention
+            let cropped = attention
                 .select(prompt.len() - 1..attention.len())
                 .columns(0..positions);
-            add_to(&mut sums.values, &own.unit_rows().values);
+            add_to(&mut sums.values, &cropped.unit_rows().values);
         }
         RowMatrix::build(sums.len(), positions, |token, row| {
             row.copy_from_slice(&moving_mean(sums.row(token), SMOOTHING));

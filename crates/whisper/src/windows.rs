@@ -94,7 +94,7 @@ impl<'a> WindowPlanner<'a> {
         }
     }
 
-    /// Of equal rests, the latest.
+    /// The time of the quietest rest at which a window can end. The latest wins a tie.
     fn quietest_s(&self, start_s: f64) -> f64 {
         let steps = ((MAX_WINDOW_S - MIN_CUT_S) / SEARCH_STEP_S) as u32;
         let cuts_s =

@@ -14,10 +14,10 @@ use crate::app::song::OpenSong;
 const SHORTEST_S: f64 = 1.0;
 
 impl SectionMark {
-    pub fn spans(self, version: &ArrangementEdits) -> &[Span] {
+    pub fn spans(self, arrangement: &ArrangementEdits) -> &[Span] {
         match self {
-            Self::Keep => &version.keep,
-            Self::LeaveOut => &version.leave_out,
+            Self::Keep => &arrangement.keep,
+            Self::LeaveOut => &arrangement.leave_out,
         }
     }
 }
@@ -87,8 +87,8 @@ impl ArrangementPanel {
                 .hint("A length takes the place of your own order. Ctrl+Z brings that back.");
         }
         let length_s = length_s.clamp(SHORTEST_S, MAX_DURATION_S);
-        self.change_arrangement(context, |version| {
-            version.shape = ArrangementTarget::LengthS(length_s)
+        self.change_arrangement(context, |arrangement| {
+            arrangement.shape = ArrangementTarget::LengthS(length_s)
         });
     }
 
@@ -122,14 +122,14 @@ impl ArrangementPanel {
                 .shell
                 .hint("It stays whole at any length that you set.");
         }
-        self.change_arrangement(context, |version| {
-            for spans in [&mut version.keep, &mut version.leave_out] {
+        self.change_arrangement(context, |arrangement| {
+            for spans in [&mut arrangement.keep, &mut arrangement.leave_out] {
                 *spans = without(std::mem::take(spans), &[span]);
             }
             match mark {
                 _ if is_set => {}
-                SectionMark::Keep => version.keep.push(span),
-                SectionMark::LeaveOut => version.leave_out.push(span),
+                SectionMark::Keep => arrangement.keep.push(span),
+                SectionMark::LeaveOut => arrangement.leave_out.push(span),
             }
         });
     }
@@ -145,10 +145,10 @@ impl ArrangementPanel {
 
     /// Sets an explicit order. The marks are cleared, since the order already reflects them.
     fn set_order(&mut self, order: Vec<Span>, context: &mut PanelContext) {
-        self.change_arrangement(context, |version| {
-            version.shape = ArrangementTarget::Order(order);
-            version.keep.clear();
-            version.leave_out.clear();
+        self.change_arrangement(context, |arrangement| {
+            arrangement.shape = ArrangementTarget::Order(order);
+            arrangement.keep.clear();
+            arrangement.leave_out.clear();
         });
     }
 

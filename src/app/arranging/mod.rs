@@ -263,17 +263,17 @@ impl ArrangementPanel {
     }
 }
 
-fn request(version: &ArrangementEdits, whole: Span) -> Arrangement {
-    let order = match &version.shape {
+fn request(arrangement: &ArrangementEdits, whole: Span) -> Arrangement {
+    let order = match &arrangement.shape {
         ArrangementTarget::Whole => vec![whole],
         ArrangementTarget::Order(spans) => spans.clone(),
         ArrangementTarget::LengthS(length_s) => {
             return Arrangement::FitRequest(FitRequest {
                 length_s: *length_s,
-                keep: version.keep.clone(),
-                leave_out: version.leave_out.clone(),
+                keep: arrangement.keep.clone(),
+                leave_out: arrangement.leave_out.clone(),
             });
         }
     };
-    Arrangement::Order(clips::without(order, &version.leave_out))
+    Arrangement::Order(clips::without(order, &arrangement.leave_out))
 }

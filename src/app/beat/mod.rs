@@ -26,7 +26,7 @@ pub(crate) struct TrackBeat {
 
 impl TrackBeat {
     pub fn of(song: &OpenSong) -> Self {
-        let Some((effective, request)) = song.resolved(false).zip(song.analysed_with()) else {
+        let Some((resolved, request)) = song.resolved(false).zip(song.analysed_with()) else {
             let correction = song.edits().grid;
             return Self {
                 correction,
@@ -34,12 +34,12 @@ impl TrackBeat {
             };
         };
         let track = song.track();
-        let correction = effective.correction_of(track);
+        let correction = resolved.correction_of(track);
         let analysed = request
             .corrections
-            .of_track(track, &effective.analysis.track_spans);
+            .of_track(track, &resolved.analysis.track_spans);
         Self {
-            found: effective.analysis.grid.within(track),
+            found: resolved.analysis.grid.within(track),
             awaits_tempo: correction.tempo_bpm != analysed.tempo_bpm,
             correction,
         }
@@ -162,7 +162,7 @@ fn correct(context: &mut PanelContext, change: impl FnOnce(&mut GridCorrection))
     }
     match song
         .resolved(false)
-        .map(|effective| effective.corrected(song.track(), correction))
+        .map(|resolved| resolved.corrected(song.track(), correction))
     {
         Some(corrected) => song.edit(|edits| *edits = corrected),
         None => song.edit(|edits| edits.grid = correction),

@@ -91,15 +91,15 @@ impl Panel for ChartPanel {
         );
         context.shell.report_failure(self.estimated.poll());
 
-        let effective = song.resolved(context.shell.is_on(Toggle::ExportMine));
-        if let Some((effective, heard)) = effective.zip(self.estimated.value()) {
+        let resolved = song.resolved(context.shell.is_on(Toggle::ExportMine));
+        if let Some((resolved, heard)) = resolved.zip(self.estimated.value()) {
             let inputs = ChordInputs {
                 analysis: ByIdentity(analysis.clone()),
                 estimated: ByIdentity(heard.clone()),
-                edits: effective.edits.harmony.clone(),
-                notes: effective.edits.notes.clone(),
+                edits: resolved.edits.harmony.clone(),
+                notes: resolved.edits.notes.clone(),
                 words: song.words.clone().map(ByIdentity),
-                level: effective.sections_within_tracks().fitted(song.track()),
+                level: resolved.sections_within_tracks().fitted(song.track()),
             };
             self.shown.compute(inputs, ShownChords::new);
         }

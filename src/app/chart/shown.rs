@@ -68,16 +68,16 @@ impl ShownChords {
             Arc::new(
                 words
                     .iter()
-                    .fold(chart, |chart, words| chart.with_cues(&words.0)),
+                    .fold(chart, |chart, lyrics| chart.with_cues(&lyrics.0)),
             )
         })
     }
 
     /// `None` for a song with no words.
     pub fn sheet(&self) -> Option<&Arc<SongSheet>> {
-        let words = &self.inputs.words.as_ref()?.0;
+        let lyrics = &self.inputs.words.as_ref()?.0;
         let sheet = || {
-            SongSheet::new(words, self.chart(), self.level(), &self.harmony).with_not_sung(words)
+            SongSheet::new(lyrics, self.chart(), self.level(), &self.harmony).with_not_sung(lyrics)
         };
         Some(self.sheet.get_or_init(|| Arc::new(sheet())))
     }

@@ -158,8 +158,8 @@ impl ComparisonPanel {
             .request(egui, inputs, failure, |(analysis, truth), progress| {
                 HierarchyScores::new(&analysis.0.hierarchy.levels, &truth, progress)
             });
-        if let Some(own) = song.edits().sections.clone() {
-            let inputs = [own, reference.hierarchy.clone()];
+        if let Some(user_levels) = song.edits().sections.clone() {
+            let inputs = [user_levels, reference.hierarchy.clone()];
             self.own_scores
                 .request(egui, inputs, failure, |[hierarchy, truth], progress| {
                     HierarchyScores::new(&hierarchy.levels, &truth, progress)
@@ -220,11 +220,11 @@ fn show(contents: AnnotationFile, context: &mut PanelContext) {
     if let Some(copy) = contents.edits {
         context.shell.dialog = Some(Dialog::Restore(Box::new(copy)));
     }
-    let Some(reading) = contents.sections else {
+    let Some(annotation) = contents.sections else {
         return;
     };
-    let mut notes = reading.notes[..reading.notes.len().min(MAX_NOTES)].to_vec();
-    let count = reading.hierarchy.levels.len();
+    let mut notes = annotation.notes[..annotation.notes.len().min(MAX_NOTES)].to_vec();
+    let count = annotation.hierarchy.levels.len();
     if count > MAX_REFERENCE_ROWS {
         notes.push(format!(
             "{MAX_REFERENCE_ROWS} of its {count} levels are shown, and all count for L"
@@ -236,10 +236,10 @@ fn show(contents: AnnotationFile, context: &mut PanelContext) {
     }
     context.song.reference = Some(Reference {
         path: contents.path,
-        coloured: reading.hierarchy.levels.clone(),
-        hierarchy: reading.hierarchy,
-        annotators: reading.annotators,
-        annotator: reading.annotator,
+        coloured: annotation.hierarchy.levels.clone(),
+        hierarchy: annotation.hierarchy,
+        annotators: annotation.annotators,
+        annotator: annotation.annotator,
     });
 }
 

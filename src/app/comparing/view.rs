@@ -63,13 +63,13 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
 
 /// Draws the scores of the user's sections, or of the method's if its row is active.
 fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSong) {
-    let own = song
+    let user_levels = song
         .edits()
         .sections
         .as_ref()
         .filter(|_| song.active != RowId::Method);
-    let (whose, card, level) = match (own, &song.analysis) {
-        (Some(own), _) => ("mine".into(), panel.own_scores.fresh(), own.chosen),
+    let (whose, card, level) = match (user_levels, &song.analysis) {
+        (Some(user_levels), _) => ("mine".into(), panel.own_scores.fresh(), user_levels.chosen),
         (None, Some(found)) => (name_of(&found.method), panel.scores.fresh(), song.level),
         (None, None) => return,
     };
@@ -85,7 +85,7 @@ fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSo
         "F-measures, 1 at best: boundaries within 0.5 s and within 3 s, pairs of moments with one label, \
          and the L-measure of all levels. Click a row to see its scores",
     );
-    if let Some(best) = LevelScores::best(&card.levels).filter(|_| own.is_none()) {
+    if let Some(best) = LevelScores::best(&card.levels).filter(|_| user_levels.is_none()) {
         scene.button_with(
             ui,
             Button::new("Best level"),

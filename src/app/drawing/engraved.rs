@@ -65,23 +65,23 @@ impl EngravedPage {
     pub fn place(ui: &mut Ui, shared: SharedScore, notation: Notation, room: Vec2) -> Self {
         let id = ui.scope_id().with("engraved");
         let inputs = (shared, notation, room);
-        let known = ui
+        let cached = ui
             .data(|data| data.get_temp::<CachedLayout>(id))
-            .filter(|known| known.inputs == inputs);
-        let spread = known.map(|known| known.spread).unwrap_or_else(|| {
+            .filter(|cached| cached.inputs == inputs);
+        let spread = cached.map(|cached| cached.spread).unwrap_or_else(|| {
             let measure =
-                |text: &str, face: TextStyle| text_width(ui.painter(), text, font(face, 1.0));
+                |text: &str, style: TextStyle| text_width(ui.painter(), text, font(style, 1.0));
             let score = match &inputs.0 {
                 SharedScore::Chart(chart) => ChartOrSheet::Chart(chart),
                 SharedScore::Sheet(sheet) => ChartOrSheet::Sheet(sheet),
             };
-            let setting = Typesetter {
+            let typesetter = Typesetter {
                 content: score,
                 notation,
                 measure: &measure,
             };
-            let spread = Arc::new(ScreenLayout::new(
-                setting,
+            let layout = Arc::new(ScreenLayout::new(
+                typesetter,
                 (room - Vec2::splat(2.0 * MARGIN)).into(),
             ));
             ui.data_mut(|data| {
@@ -89,11 +89,11 @@ impl EngravedPage {
                     id,
                     CachedLayout {
                         inputs,
-                        spread: spread.clone(),
+                        spread: layout.clone(),
                     },
                 )
             });
-            spread
+            layout
         });
         let (_, page) = ui.allocate_space(vec2(ui.available_width(), spread.height + MARGIN));
         Self {
@@ -142,9 +142,9 @@ fn on_screen(origin: Pos2, area: Area) -> Rect {
 }
 
 /// Sizes are rounded, since each one takes room in the atlas of glyphs.
-fn font(face: TextStyle, scale: f32) -> FontId {
-    let size = (2.0 * face.size * scale).floor().max(2.0) / 2.0;
-    if face.is_bold {
+fn font(style: TextStyle, scale: f32) -> FontId {
+    let size = (2.0 * style.size * scale).floor().max(2.0) / 2.0;
+    if style.is_bold {
         bold(size)
     } else {
         FontId::proportional(size)

@@ -63,10 +63,12 @@ impl<'a> Fade<'a> {
 
     /// The colour at a time within a section of a row.
     pub fn colour(fade: Option<Self>, row: RowId, section: &Section, time_s: f64) -> Color32 {
-        let own = tint(section.tint);
+        let section_tint = tint(section.tint);
         match fade.filter(|_| row == RowId::Method) {
-            Some(fade) => own.lerp_to_gamma(tint(fade.from.at(time_s).tint), fade.strength),
-            None => own,
+            Some(fade) => {
+                section_tint.lerp_to_gamma(tint(fade.from.at(time_s).tint), fade.strength)
+            }
+            None => section_tint,
         }
     }
 }

@@ -90,7 +90,7 @@ impl Panel for EditingPanel {
                 apply_edit(context.song, edit);
             }
             EditCommand::AddLevel(side) => add_level(context, side),
-            EditCommand::Drag(edit, reach) => self.change(edit, reach, context),
+            EditCommand::Drag(edit, scope) => self.change(edit, scope, context),
             EditCommand::NoteHere => {
                 context.shell.dialog = Some(Dialog::Note(notes::note_here(context)))
             }
@@ -105,13 +105,13 @@ impl Panel for EditingPanel {
             _ if !context.song.is_editing() => context
                 .shell
                 .hint("Press E or Edit first, to work on your own copy of the sections."),
-            EditCommand::SplitHere(reach) => self.split(reach, context),
+            EditCommand::SplitHere(scope) => self.split(scope, context),
             EditCommand::JoinHere if here == 0 => {
                 context.shell.hint("The first section has none before it.")
             }
             EditCommand::JoinHere => apply_edit(context.song, SectionEdit::Join { section: here }),
             EditCommand::RenameHere => context.shell.dialog = Some(Dialog::Rename(here)),
-            EditCommand::Nudge(direction, reach) => self.nudge(here, direction, reach, context),
+            EditCommand::Nudge(direction, scope) => self.nudge(here, direction, scope, context),
             EditCommand::Regroup => self.regroup(context),
         }
     }
@@ -139,16 +139,16 @@ impl Panel for EditingPanel {
 impl EditingPanel {
     /// The boundaries in repeats that the last edit changed. Empty once the level changes again.
     pub fn followed_s(&self, shown: &Level) -> &[f64] {
-        let followed = self
+        let repeated = self
             .followed
             .as_ref()
-            .filter(|followed| followed.result == *shown);
-        followed.map_or(&[], |followed| &followed.times_s)
+            .filter(|repeated| repeated.result == *shown);
+        repeated.map_or(&[], |repeated| &repeated.times_s)
     }
 
     /// Applies an edit, and its counterparts in the repeats, as one undo step.
-    fn change(&mut self, edit: SectionEdit, reach: EditScope, context: &mut PanelContext) {
-        let mut edits = match reach {
+    fn change(&mut self, edit: SectionEdit, scope: EditScope, context: &mut PanelContext) {
+        let mut edits = match scope {
             EditScope::Repeats => self.counterparts(&edit, context.song),
             EditScope::OnlyHere => Vec::new(),
         };
@@ -180,7 +180,7 @@ impl EditingPanel {
         })
     }
 
-    fn split(&mut self, reach: EditScope, context: &mut PanelContext) {
+    fn split(&mut self, scope: EditScope, context: &mut PanelContext) {
         let Some(level) = context.song.user_level() else {
             return;
         };
@@ -200,14 +200,14 @@ impl EditingPanel {
                 .shell
                 .hint("The playhead is on a boundary already. Click in the waveform to move it.");
         }
-        self.change(edit, reach, context);
+        self.change(edit, scope, context);
     }
 
     fn nudge(
         &mut self,
         section: usize,
         direction: Direction,
-        reach: EditScope,
+        scope: EditScope,
         context: &mut PanelContext,
     ) {
         let Some(level) = context.song.user_level().filter(|_| section > 0) else {
@@ -217,7 +217,7 @@ impl EditingPanel {
         let beat = BeatGrid::nearest(&beats_s, level.sections[section].span.start_s);
         if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?))
         {
-            self.change(SectionEdit::MoveBoundary { section, to_s }, reach, context);
+            self.change(SectionEdit::MoveBoundary { section, to_s }, scope, context);
             // Seek to the new start, so that the next nudge edits the same section.
             seek_section(context, RowId::Mine, section);
         }

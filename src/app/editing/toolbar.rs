@@ -80,8 +80,8 @@ impl ToolbarView for EditingPanel {
                 "",
                 EditCommand::AddLevel(Side::Finer).into(),
             );
-            let own = song.edits().sections.as_ref();
-            if own.is_some_and(|hierarchy| hierarchy.levels.len() > 1) {
+            let user_levels = song.edits().sections.as_ref();
+            if user_levels.is_some_and(|hierarchy| hierarchy.levels.len() > 1) {
                 scene.item(
                     ui,
                     "Remove this level",

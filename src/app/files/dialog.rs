@@ -61,7 +61,7 @@ impl Files {
         if self.open_dialog.is_some() {
             return shell.hint("A file dialog is open already. If you cannot see it, Ctrl+Shift+O opens a song without it.");
         }
-        let question = FileRequest {
+        let request = FileRequest {
             purpose,
             folder,
             name,
@@ -69,7 +69,7 @@ impl Files {
         let dialog = self.dialog.clone();
         let ask = move |_: &_| {
             let asked = Instant::now();
-            Ok(match dialog(question) {
+            Ok(match dialog(request) {
                 Some(path) => vec![Command::FileChosen(purpose, path)],
                 None if asked.elapsed() < MIN_DIALOG_DURATION => {
                     vec![Command::ShowDialog(Some(Dialog::Browse(purpose)))]
@@ -105,9 +105,9 @@ impl Files {
     }
 }
 
-pub(super) fn show_system_dialog(question: FileRequest) -> Option<PathBuf> {
-    let dialog = rfd::FileDialog::new().set_directory(question.folder);
-    match question.purpose {
+pub(super) fn show_system_dialog(request: FileRequest) -> Option<PathBuf> {
+    let dialog = rfd::FileDialog::new().set_directory(request.folder);
+    match request.purpose {
         FilePurpose::Open => {
             let songs = AUDIO_EXTENSIONS.into_iter().chain(playlist_extensions());
             let lyrics = lyrics_extensions().chain(["txt", "xml"]);
@@ -131,9 +131,9 @@ pub(super) fn show_system_dialog(question: FileRequest) -> Option<PathBuf> {
             let others = SoundFormat::value_variants()
                 .iter()
                 .filter(|&&format| format != chosen);
-            ask_where_to_save(dialog, &question.name, &Vec::from_iter(others.map(name_of)))
+            ask_where_to_save(dialog, &request.name, &Vec::from_iter(others.map(name_of)))
         }
-        _ => ask_where_to_save(dialog, &question.name, &[]),
+        _ => ask_where_to_save(dialog, &request.name, &[]),
     }
 }
 

@@ -60,7 +60,7 @@ pub(crate) fn show(context: &Context, scene: &mut Scene, state: &State) {
                     words::editor::show(ui, scene, song);
                 }
             }
-            Dialog::Speech(aim, model) => words::dialogs::speech(ui, scene, *aim, model),
+            Dialog::Speech(goal, model) => words::dialogs::speech(ui, scene, *goal, model),
             Dialog::NameLoop(span) => name_loop(ui, scene, *span),
             Dialog::Restore(copy) => restore(ui, scene, copy),
             Dialog::Chord(place) => {

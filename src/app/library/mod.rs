@@ -223,10 +223,10 @@ impl Library {
         let Some(list) = &mut self.list else { return };
         list.exporting.take_if(|exporting| exporting.has_ended());
         shell.report_failure(Task::take_outcome(&mut list.saving_set));
-        let Some(filling) = &list.scan else { return };
+        let Some(scan) = &list.scan else { return };
         // Check for the end first, so that no result can arrive between the last read and the end.
-        let ending = filling.task.outcome();
-        let news: Vec<_> = filling.results.try_iter().collect();
+        let ending = scan.task.outcome();
+        let news: Vec<_> = scan.results.try_iter().collect();
         let has_news = !news.is_empty();
         for (index, outcome) in news {
             let path = list.rows[index].path.clone();
@@ -248,7 +248,7 @@ fn search(paths: &[PathBuf], progress: &Progress) -> Result<FoundSongs> {
         .map(path::absolute)
         .collect::<Result<Vec<_>, _>>()?;
     let found = find_songs(&paths, progress)?;
-    let mut losses = found.skipped.iter().filter(|unread| unread.may_hide_song);
+    let mut losses = found.skipped.iter().filter(|skipped| skipped.may_hide_song);
     if found.songs.is_empty() {
         let cause = losses.next_back().map(|loss| loss.cause.clone());
         return Err(Error::Audio(cause.unwrap_or_default()));

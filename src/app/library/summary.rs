@@ -130,7 +130,7 @@ impl SummaryStore {
         // Taken first, so that a file which changes meanwhile is read again next time.
         let stamp = CacheStamp::of(path);
         let source = AudioSource::File(path.into());
-        let find_edits = |details: &AudioInfo| Ok(self.edits(details.key().as_ref()));
+        let find_edits = |info: &AudioInfo| Ok(self.edits(info.key().as_ref()));
         let EditedSong { song, edits } =
             EditedSong::open(source, Some(&mut |_| {}), progress, find_edits)?;
         let analysis = song.analyze_with(&Options::default(), false, progress)?;

@@ -78,9 +78,9 @@ impl Shell {
 
     fn tab(&self) -> Option<Tab> {
         match &self.preferences {
-            own if own.shows_words => Some(Tab::Words),
-            own if own.shows_chart => Some(Tab::Chart),
-            own => own.shows_matrices.then_some(Tab::Why),
+            preferences if preferences.shows_words => Some(Tab::Words),
+            preferences if preferences.shows_chart => Some(Tab::Chart),
+            preferences => preferences.shows_matrices.then_some(Tab::Why),
         }
     }
 

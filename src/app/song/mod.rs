@@ -202,8 +202,8 @@ impl OpenSong {
     /// The user's levels, if the slider runs over them: there are several, and the method's row has
     /// not been clicked since.
     pub fn user_levels(&self) -> Option<&Hierarchy> {
-        let own = self.history.shown().sections.as_ref();
-        own.filter(|hierarchy| hierarchy.levels.len() > 1 && self.active != RowId::Method)
+        let user_levels = self.history.shown().sections.as_ref();
+        user_levels.filter(|hierarchy| hierarchy.levels.len() > 1 && self.active != RowId::Method)
     }
 
     /// The large row at the top.

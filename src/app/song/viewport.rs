@@ -20,7 +20,7 @@ impl OpenSong {
     pub fn track(&self) -> Span {
         let time_s = self.here_in_track_s();
         self.resolved(false)
-            .map_or(self.whole(), |effective| effective.track_at(time_s))
+            .map_or(self.whole(), |resolved| resolved.track_at(time_s))
     }
 
     /// A time within [`Self::track`].

@@ -113,17 +113,17 @@ fn sound(
     let title = song.title();
     let artist = song.artist().map(String::from);
     let source = song.loaded.source.clone();
-    let details = song.loaded.details.clone();
+    let info = song.loaded.details.clone();
     let practice = take.practice(state, song);
     let grid = song.grid().cloned().unwrap_or_default();
-    let effective = song.resolved(state.shell.is_on(Toggle::ExportMine));
-    let sections = effective
+    let resolved = song.resolved(state.shell.is_on(Toggle::ExportMine));
+    let sections = resolved
         .map(ResolvedTrack::sections)
         .or(song.user_level())
         .cloned();
     let shown_as = Some(file_name(&path));
     let export = RunningExport::start(&state.shell, path, move |path, progress| {
-        details.check_unchanged(&source, progress)?;
+        info.check_unchanged(&source, progress)?;
         let render = Render {
             source: &source,
             plan: &plan,

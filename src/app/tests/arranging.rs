@@ -45,8 +45,8 @@ impl Window {
     /// The first letter of each section of the result.
     fn form(&self) -> String {
         let level = self.row(RowId::Mine);
-        let parts = self.state().panels.arranging.shown().unwrap().clips(&level);
-        let labels = parts.iter().map(|part| level.at(part.in_song.middle_s()));
+        let clips = self.state().panels.arranging.shown().unwrap().clips(&level);
+        let labels = clips.iter().map(|clip| level.at(clip.in_song.middle_s()));
         labels.map(|section| &section.label[..1]).collect()
     }
 

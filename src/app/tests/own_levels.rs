@@ -89,13 +89,13 @@ fn my_levels_are_on_the_slider_and_score_1_against_their_own_export() {
     assert_eq!(window.row(RowId::Mine).sections.len(), 10);
     window.press(Key::ArrowUp);
     assert_eq!(window.row(RowId::Mine).sections.len(), 8);
-    let own = window.song().edits().sections.clone();
+    let user_levels = window.song().edits().sections.clone();
     assert_eq!(
         Window::on(DEMO, Some(folder.path()))
             .song()
             .edits()
             .sections,
-        own
+        user_levels
     );
 
     let jams = window.exported(Format::Jams, folder.path());

@@ -292,7 +292,7 @@ proptest! {
             }
             made.extend(work.notes_and_loops);
             made.extend(work.lines.into_iter().map(|(text, _)| text));
-            has_warned |= state.shell.notices.iter().any(|own| own.severity == Severity::Warning);
+            has_warned |= state.shell.notices.iter().any(|notice| notice.severity == Severity::Warning);
         }
         let stored = format!("{:?}", work_in(&open(folder.path())));
         let all_files = super::lost_work::files_in(folder.path()).concat();

@@ -23,7 +23,7 @@ impl Window {
     }
 
     fn line_starts_s(&self) -> Vec<f64> {
-        let lines = self.song().words.iter().flat_map(|words| &words.lines);
+        let lines = self.song().words.iter().flat_map(|lyrics| &lyrics.lines);
         lines
             .map(|line| (10.0 * line.span.start_s).round() / 10.0)
             .collect()

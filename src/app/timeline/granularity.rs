@@ -48,7 +48,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &O
     let controls = line.shrink2(vec2(0.0, 0.5 * (HEIGHT - CONTROL_HEIGHT)));
     let (left, rest) = controls.split_left_right_at_x(line.left() + SWITCH_WIDTH);
     let (middle, right) = rest.split_left_right_at_x(line.right() - AUTO_WIDTH);
-    if let Some(own) = song.user_levels() {
+    if let Some(user_levels) = song.user_levels() {
         let text = scene.colours.text;
         ui.painter().text(
             left.center(),
@@ -57,7 +57,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &O
             bold(13.0),
             text,
         );
-        return slider(ui, scene, song, Stops::own(own), rest);
+        return slider(ui, scene, song, Stops::own(user_levels), rest);
     }
     if analysis.method == Method::Fused {
         cut_switch(ui, scene, left);
@@ -209,8 +209,11 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: 
         }
         let star = if best == Some(stop) { "★ " } else { "" };
         let name = format!("{star}{}", stop_name(song, hierarchy, stop));
-        let own = capsule(&name, small(), x, STOP_HEIGHT);
-        if taken.iter().any(|other| other.expand(6.0).intersects(own)) {
+        let label = capsule(&name, small(), x, STOP_HEIGHT);
+        if taken
+            .iter()
+            .any(|other| other.expand(6.0).intersects(label))
+        {
             continue;
         }
         let is_automatic = Some(stop) == automatic;
@@ -220,14 +223,14 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: 
             Stroke::NONE
         };
         painter.rect(
-            own,
+            label,
             STOP_HEIGHT / 2.0,
             colours.card,
             ring,
             StrokeKind::Inside,
         );
         write(
-            own,
+            label,
             &name,
             small(),
             if stop <= present {
@@ -236,7 +239,7 @@ fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: 
                 colours.faint
             },
         );
-        taken.push(own);
+        taken.push(label);
     }
 
     let name = stop_name(song, hierarchy, present);

@@ -89,7 +89,7 @@ fn texture(ui: &Ui, scene: &mut Scene, lane: Lane, levels: &[Level]) -> TextureI
     let [red, green, blue, _] = scene.colours.card.to_array();
     let background = [red, green, blue];
     let width_px = (lane.rect.width() * ui.pixels_per_point()) as usize;
-    let contents = TextureKey {
+    let key = TextureKey {
         size: [width_px, levels.len()],
         view: [view; 2],
         variant: 0,
@@ -103,7 +103,7 @@ fn texture(ui: &Ui, scene: &mut Scene, lane: Lane, levels: &[Level]) -> TextureI
     };
     scene
         .textures
-        .get(ui.ctx(), Id::unique("levels"), contents, paint)
+        .get(ui.ctx(), Id::unique("levels"), key, paint)
 }
 
 fn paint_line(level: &Level, view: Span, background: Rgb, line: &mut [Rgb]) {

@@ -67,7 +67,9 @@ impl Panel for TimelinePanel {
             SetLevel(level) => set_level(song, level),
             SetOwnLevel(level) => set_own_level(song, level),
             StepLevel(direction) => match song.user_levels() {
-                Some(own) => set_own_level(song, own.chosen.saturating_add_signed(direction)),
+                Some(user_levels) => {
+                    set_own_level(song, user_levels.chosen.saturating_add_signed(direction))
+                }
                 None => set_level(song, song.level.saturating_add_signed(direction)),
             },
             AutomaticLevel => set_level(song, song.automatic_level()),
@@ -102,8 +104,8 @@ fn set_level(song: &mut OpenSong, level: usize) {
 fn set_own_level(song: &mut OpenSong, level: usize) {
     song.step_history(|history| {
         history.amend(|edits| {
-            if let Some(own) = &mut edits.sections {
-                own.chosen = level.min(own.levels.len() - 1);
+            if let Some(user_levels) = &mut edits.sections {
+                user_levels.chosen = level.min(user_levels.levels.len() - 1);
             }
         });
     });

@@ -83,7 +83,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
                 .song
                 .words
                 .as_ref()
-                .and_then(|words| words.first_in(section.span)),
+                .and_then(|lyrics| lyrics.first_in(section.span)),
         });
         scene.send_if(
             response.clicked(),

@@ -29,13 +29,13 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
         ui.set_width(ui.available_width());
         ui.horizontal_wrapped(|ui| {
             ui.label(RichText::new("Parameters").font(bold(13.0)));
-            for &knob in method.parameters() {
+            for &parameter in method.parameters() {
                 // Measured ahead, so that a name and its control wrap together.
                 if ui.available_size_before_wrap().x < 270.0 {
                     ui.end_row();
                 }
                 ui.add_space(8.0);
-                match knob {
+                match parameter {
                     MethodParameter::Features => {
                         new.features = Some(choice(
                             ui,

@@ -129,15 +129,13 @@ fn texture(
     };
     // The levels are nested, so different levels have different sums.
     let variant = heatmap.ranks.iter().sum();
-    let contents = TextureKey {
+    let key = TextureKey {
         size: [width, pixels.y as usize],
         view: [across, down],
         variant,
     };
     let paint = |size| heatmap.pixels(across, down, size);
-    scene
-        .textures
-        .get(ui.ctx(), Id::unique(kind), contents, paint)
+    scene.textures.get(ui.ctx(), Id::unique(kind), key, paint)
 }
 
 struct Playhead {

@@ -110,7 +110,7 @@ fn texture(
     side: f32,
 ) -> TextureId {
     let view = song.track();
-    let contents = TextureKey {
+    let key = TextureKey {
         size: [(side * ui.pixels_per_point()) as usize; 2],
         view: [view; 2],
         variant: 0,
@@ -120,5 +120,5 @@ fn texture(
     let paint = |size| tile.pixels(view, view, size);
     scene
         .textures
-        .get(ui.ctx(), Id::unique(("strip", level)), contents, paint)
+        .get(ui.ctx(), Id::unique(("strip", level)), key, paint)
 }

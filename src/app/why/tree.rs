@@ -52,8 +52,8 @@ pub(super) fn show(
     analysis: &Analysis,
     body: Rect,
 ) {
-    let stages = stages(&analysis.hierarchy.levels, song.track());
-    let (Some(first), Some(last)) = (stages.first(), stages.last()) else {
+    let levels = stages(&analysis.hierarchy.levels, song.track());
+    let (Some(first), Some(last)) = (levels.first(), levels.last()) else {
         return;
     };
     let frame = body.with_max_y(body.bottom() - AXIS_HEIGHT).shrink(2.0);
@@ -62,16 +62,16 @@ pub(super) fn show(
     let y = |share: f32| frame.top() + frame.height() * share;
 
     let mut mesh = Mesh::default();
-    for (place, stage) in stages.iter().enumerate() {
-        let left = x(stage.r);
-        let right = x(stages.get(place + 1).map_or(end_r, |next| next.r));
-        for branch in &stage.branches {
+    for (place, level) in levels.iter().enumerate() {
+        let left = x(level.r);
+        let right = x(levels.get(place + 1).map_or(end_r, |next| next.r));
+        for branch in &level.branches {
             let middle = y(branch.band.center());
             let half = (0.5 * FILLED_SHARE * frame.height() * branch.band.span()).max(0.5);
             let limb = Rect::from_x_y_ranges(left..=right, middle - half..=middle + half);
             mesh.add_colored_rect(limb, tint(branch.tint));
             if let Some(before) = place.checked_sub(1) {
-                let root = y(stages[before].branches[branch.parent].band.center());
+                let root = y(levels[before].branches[branch.parent].band.center());
                 let fork = Rect::from_two_pos(pos2(left - 0.5, root), pos2(left + 1.0, middle));
                 mesh.add_colored_rect(fork, tint(branch.tint));
             }
@@ -102,7 +102,7 @@ pub(super) fn show(
         "resistance r",
         colours.faint,
     );
-    if let Some(shown) = stages.iter().find(|stage| stage.index == song.level) {
+    if let Some(shown) = levels.iter().find(|level| level.index == song.level) {
         ui.painter().vline(
             x(shown.r) + 2.0,
             frame.y_range(),
@@ -120,9 +120,9 @@ pub(super) fn show(
         .on_hover_cursor(CursorIcon::PointingHand)
         .interact_pointer_pos()
     {
-        let pointed = stages
+        let pointed = levels
             .iter()
-            .rfind(|stage| x(stage.r) <= pointer.x)
+            .rfind(|level| x(level.r) <= pointer.x)
             .unwrap_or(first);
         scene.send_if(
             pointed.index != song.level,
@@ -191,7 +191,7 @@ impl TreeLevel<'_> {
     fn stack(&mut self, before: Option<&TreeLevel>) {
         let total_s: f64 = self.branches.iter().map(|branch| branch.duration_s).sum();
         let parent_top = |branch: &Branch| {
-            let parent = before.and_then(|stage| stage.branches.get(branch.parent));
+            let parent = before.and_then(|level| level.branches.get(branch.parent));
             parent.map_or(0.0, |parent| parent.band.min)
         };
         let mut ordered: Vec<&mut Branch> = self.branches.iter_mut().collect();

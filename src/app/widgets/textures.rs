@@ -44,13 +44,13 @@ impl Textures {
         &mut self,
         context: &Context,
         slot: Id,
-        contents: TextureKey,
+        key: TextureKey,
         paint: impl FnOnce([usize; 2]) -> Vec<Rgb>,
     ) -> TextureId {
-        if let Some((_, texture)) = self.slots.get(&slot).filter(|(held, _)| *held == contents) {
+        if let Some((_, texture)) = self.slots.get(&slot).filter(|(held, _)| *held == key) {
             return texture.id();
         }
-        let size = contents
+        let size = key
             .size
             .map(|side| side.clamp(1, context.input(|input| input.max_texture_side)));
         let texture = context.load_texture(
@@ -59,7 +59,7 @@ impl Textures {
             TextureOptions::NEAREST,
         );
         let id = texture.id();
-        self.slots.insert(slot, (contents, texture));
+        self.slots.insert(slot, (key, texture));
         id
     }
 }

@@ -17,22 +17,27 @@ const MODEL_DESCRIPTIONS: [&str; 3] = [
 ];
 
 /// The command that opens the dialog with the model that was used last.
-pub(super) fn open_speech_dialog(scene: &Scene, aim: TranscriptionGoal) -> Command {
+pub(super) fn open_speech_dialog(scene: &Scene, goal: TranscriptionGoal) -> Command {
     let last = Some(&scene.shell.preferences.speech_model).filter(|last| !last.is_empty());
     let model = last.and_then(|last| last.parse().ok()).unwrap_or_default();
-    Command::ShowDialog(Some(Dialog::Speech(aim, model)))
+    Command::ShowDialog(Some(Dialog::Speech(goal, model)))
 }
 
 fn megabytes(bytes: u64) -> String {
     format!("{} MB", bytes.div_ceil(1_000_000))
 }
 
-pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: TranscriptionGoal, chosen: &SpeechModel) {
-    let (heading, verb) = match aim {
+pub(crate) fn speech(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    goal: TranscriptionGoal,
+    chosen: &SpeechModel,
+) {
+    let (heading, verb) = match goal {
         TranscriptionGoal::Transcript => ("Transcribe the words", "Transcribe"),
         TranscriptionGoal::Timing => ("Time the lines by listening", "Listen"),
     };
-    let choose = |model| Command::ShowDialog(Some(Dialog::Speech(aim, model)));
+    let choose = |model| Command::ShowDialog(Some(Dialog::Speech(goal, model)));
     ui.set_width(WIDTH);
     ui.heading(heading);
     ui.label("OpenAI's Whisper listens on this machine, and the song is sent nowhere. The model is downloaded once, from Hugging Face.");
@@ -76,7 +81,7 @@ pub(crate) fn speech(ui: &mut Ui, scene: &mut Scene, aim: TranscriptionGoal, cho
             Button::new(label),
             true,
             "",
-            LyricsCommand::RunSpeechModel(aim, chosen.clone()).into(),
+            LyricsCommand::RunSpeechModel(goal, chosen.clone()).into(),
         );
         scene.button(ui, "Cancel", "", Command::ShowDialog(None));
     });

@@ -9,9 +9,9 @@ const SHORTEST_SECTION_S: f64 = 5.0;
 
 /// The level, cut at a bar line where a heading starts within a section, and renamed. Equal names
 /// mean the same music, so "Verse 1" and "Verse 2" both become "Verse".
-pub(super) fn named_after_headings(level: &Level, words: &TimedLyrics, bars_s: &[f64]) -> Level {
+pub(super) fn named_after_headings(level: &Level, lyrics: &TimedLyrics, bars_s: &[f64]) -> Level {
     let mut level = level.clone();
-    for pair in words
+    for pair in lyrics
         .lines
         .windows(2)
         .filter(|pair| pair[0].heading != pair[1].heading)
@@ -28,7 +28,7 @@ pub(super) fn named_after_headings(level: &Level, words: &TimedLyrics, bars_s: &
         }
     }
     for section in 0..level.sections.len() {
-        let lines = &words.lines[words.within(level.sections[section].span)];
+        let lines = &lyrics.lines[lyrics.within(level.sections[section].span)];
         let runs = lines.chunk_by(|one, next| one.heading == next.heading);
         let heading = runs
             .max_by_key(|run| run.len())

@@ -67,8 +67,8 @@ impl Panel for LyricsPanel {
                     read_lyrics(&path)
                 }));
             }
-            LyricsCommand::RunSpeechModel(aim, model) => {
-                self.speech_task = SpeechTask::start(aim, model, context)
+            LyricsCommand::RunSpeechModel(goal, model) => {
+                self.speech_task = SpeechTask::start(goal, model, context)
             }
             LyricsCommand::StopSpeechModel => self.speech_task = None,
             LyricsCommand::PlayFrom(line) => self.play_line(line, context),
@@ -197,7 +197,7 @@ fn place(pin: Pin, context: &mut PanelContext) {
 impl LyricsPanel {
     /// The timed lyrics. Unlike [`OpenSong::words`], they are also given if no line is sung.
     pub fn timed_words(&self) -> Option<&TimedLyrics> {
-        self.pinned.value().map(|words| &**words)
+        self.pinned.value().map(|lyrics| &**lyrics)
     }
 
     fn align(&mut self, context: &mut PanelContext) {
@@ -207,7 +207,7 @@ impl LyricsPanel {
         let draft = self
             .speech_task
             .as_ref()
-            .and_then(|listening| listening.draft.clone());
+            .and_then(|task| task.draft.clone());
         let lyrics = Lyrics {
             pins: Vec::new(),
             ..draft.unwrap_or_else(|| context.song.lyrics())
@@ -230,7 +230,7 @@ impl LyricsPanel {
     /// Replaces the text, and cancels any running transcription, which would overwrite it.
     fn set_text(&mut self, text: String, context: &mut PanelContext) {
         self.speech_task
-            .take_if(|listening| listening.aim == TranscriptionGoal::Transcript);
+            .take_if(|task| task.aim == TranscriptionGoal::Transcript);
         context.shell.dialog = None;
         context.shell.show_tab(Tab::Words);
         change_lines(context, |lyrics| lyrics.rewrite(text));
@@ -241,7 +241,7 @@ impl LyricsPanel {
             .song
             .words
             .as_ref()
-            .and_then(|words| words.lines.get(line))
+            .and_then(|lyrics| lyrics.lines.get(line))
         else {
             return;
         };
@@ -276,7 +276,7 @@ impl LyricsPanel {
 
     /// Seeks to the next matching line, wrapping around.
     fn find_next(&self, context: &mut PanelContext) {
-        let lines = context.song.words.iter().flat_map(|words| &words.lines);
+        let lines = context.song.words.iter().flat_map(|lyrics| &lyrics.lines);
         let starts_s: Vec<f64> = lines
             .filter(|line| self.is_found(&line.text))
             .map(|line| line.span.start_s)

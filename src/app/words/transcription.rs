@@ -37,7 +37,7 @@ impl SpeechTask {
             "The words cannot be heard",
             move |progress| {
                 loaded.details.check_unchanged(&loaded.source, progress)?;
-                let listener = Transcriber {
+                let transcriber = Transcriber {
                     model: &model,
                     source: &loaded.source,
                     voice: &voice,
@@ -46,7 +46,7 @@ impl SpeechTask {
                 let found =
                     |heard: &[TranscribedWord]| _ = sender.send(Lyrics::draft(heard, &voice));
                 Ok(Lyrics::draft(
-                    &listener.transcribe(progress, &found)?,
+                    &transcriber.transcribe(progress, &found)?,
                     &voice,
                 ))
             },
@@ -61,17 +61,17 @@ impl SpeechTask {
 
     /// Collects partial and final results, and empties `slot` when the task ends.
     pub(super) fn poll(slot: &mut Option<Self>, context: &mut PanelContext) {
-        let Some(listening) = slot else { return };
-        let aim = listening.aim;
-        if let Some(draft) = listening
+        let Some(task) = slot else { return };
+        let goal = task.aim;
+        if let Some(draft) = task
             .drafts
             .try_iter()
             .last()
-            .filter(|_| aim == TranscriptionGoal::Transcript)
+            .filter(|_| goal == TranscriptionGoal::Transcript)
         {
-            listening.draft = Some(draft);
+            task.draft = Some(draft);
         }
-        let Some(outcome) = listening.task.outcome() else {
+        let Some(outcome) = task.task.outcome() else {
             return;
         };
         *slot = None;
@@ -80,7 +80,7 @@ impl SpeechTask {
             Some(draft) if draft.heard.is_empty() => context
                 .shell
                 .notify(Severity::Warning, "No words are heard in this song."),
-            Some(draft) if aim == TranscriptionGoal::Transcript => {
+            Some(draft) if goal == TranscriptionGoal::Transcript => {
                 change(context.song, |lyrics| *lyrics = draft)
             }
             Some(draft) => change(context.song, |lyrics| lyrics.heard = draft.heard),

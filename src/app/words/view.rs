@@ -38,12 +38,12 @@ pub(super) fn search_id() -> Id {
 }
 
 pub(crate) fn line_being_sung(song: &OpenSong, now_s: f64) -> Option<&str> {
-    let words = song.words.as_ref()?;
-    let begun = words.index_at(now_s);
+    let lyrics = song.words.as_ref()?;
+    let begun = lyrics.index_at(now_s);
     let last = begun
-        .map(|index| &words.lines[index])
+        .map(|index| &lyrics.lines[index])
         .filter(|line| now_s < line.span.end_s + LINGER_S);
-    let next = words.lines.get(begun.map_or(0, |index| index + 1));
+    let next = lyrics.lines.get(begun.map_or(0, |index| index + 1));
     let line = last.or(next.filter(|line| line.span.start_s < now_s + LINGER_S))?;
     Some(&line.text)
 }
@@ -111,8 +111,8 @@ fn edit_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, usual_text: &str
 }
 
 fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
-    if let Some(listening) = &panel.speech_task {
-        let (stage, fraction) = listening.task.progress.stage();
+    if let Some(task) = &panel.speech_task {
+        let (stage, fraction) = task.task.progress.stage();
         scene.button(
             ui,
             "Stop",
@@ -123,16 +123,16 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
         ui.weak(format!("{stage}…"));
         return;
     }
-    let Some(words) = &song.words else { return };
-    if let Some(next) = panel.next_tapped.and_then(|next| words.lines.get(next)) {
+    let Some(lyrics) = &song.words else { return };
+    if let Some(next) = panel.next_tapped.and_then(|next| lyrics.lines.get(next)) {
         scene.button(ui, "Done", "", LyricsCommand::ToggleTapping.into());
         scene.button(ui, "Now", "I", LyricsCommand::Tap.into());
         ui.add(Label::new(format!("Press I when this starts:  {}", next.text)).truncate());
         return;
     }
     edit_button(ui, scene, song, "Edit the text…");
-    ui.menu_button("Timing ▾", |ui| timing_menu(ui, scene, song, words));
-    offer_names(ui, scene, song, words);
+    ui.menu_button("Timing ▾", |ui| timing_menu(ui, scene, song, lyrics));
+    offer_names(ui, scene, song, lyrics);
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         scene.button(
             ui,
@@ -141,7 +141,7 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
             Command::ChooseFile(FilePurpose::Variant(Format::Pdf, ExportVariant::SongSheet)),
         );
         search(ui, scene, panel);
-        ui.add(Label::new(status(scene, words)).truncate());
+        ui.add(Label::new(status(scene, lyrics)).truncate());
     });
 }
 
@@ -185,18 +185,18 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyr
 
 /// Draws "Name the sections". The result replaces the user's sections, so it starts from those if
 /// there are any.
-fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyrics) {
-    let Some(effective) = song.resolved(true) else {
+fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lyrics: &TimedLyrics) {
+    let Some(resolved) = song.resolved(true) else {
         return;
     };
-    let level = effective.sections_within_tracks();
+    let level = resolved.sections_within_tracks();
     let is_used = |heading: &String| {
         level
             .sections
             .iter()
             .any(|section| section.label.len() > 2 && heading.starts_with(&section.label))
     };
-    let headings = || words.lines.iter().filter_map(|line| line.heading.as_ref());
+    let headings = || lyrics.lines.iter().filter_map(|line| line.heading.as_ref());
     if headings().next().is_none() || headings().any(is_used) {
         return;
     }
@@ -205,14 +205,14 @@ fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyr
         .on_hover_text("After the headings in the text")
         .clicked()
     {
-        let named = named_after_headings(level, words, &song.snap_times_s(false));
-        let mut own = song
+        let named = named_after_headings(level, lyrics, &song.snap_times_s(false));
+        let mut user_levels = song
             .edits()
             .sections
             .clone()
             .unwrap_or_else(|| Hierarchy::flat(named.clone()));
-        own.levels[own.chosen] = named;
-        scene.send(EditCommand::Edit(LevelEdit::Replace(own)).into());
+        user_levels.levels[user_levels.chosen] = named;
+        scene.send(EditCommand::Edit(LevelEdit::Replace(user_levels)).into());
     }
 }
 
@@ -238,8 +238,8 @@ fn search(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel) {
     }
 }
 
-fn status(scene: &Scene, words: &TimedLyrics) -> RichText {
-    match (words.caveat(), words.timing) {
+fn status(scene: &Scene, lyrics: &TimedLyrics) -> RichText {
+    match (lyrics.caveat(), lyrics.timing) {
         (Some(warning), _) => RichText::new(warning).color(scene.colours.warning),
         (None, TimingSource::Singing) => {
             RichText::new("The timing is estimated from the singing.").weak()
@@ -259,7 +259,7 @@ fn show_line(
 ) {
     let colours = scene.colours;
     let now_s = scene.player.section_position_s();
-    let Some((index, words)) = line.index.zip(song.words.as_ref()) else {
+    let Some((index, lyrics)) = line.index.zip(song.words.as_ref()) else {
         if line.span.contains(now_s) {
             engraved::keep_in_view(ui, rect);
         }
@@ -269,7 +269,7 @@ fn show_line(
         ui.painter()
             .rect_filled(rect, 4.0, colours.muted(colours.warning, 0.75));
     }
-    if words.index_at(now_s) == Some(index) && now_s < line.span.end_s + LINGER_S {
+    if lyrics.index_at(now_s) == Some(index) && now_s < line.span.end_s + LINGER_S {
         let fill = if line.span.contains(now_s) {
             0.72
         } else {
@@ -293,9 +293,9 @@ fn show_line(
             .rect_filled(rect, 4.0, colours.text.gamma_multiply(0.07));
     }
     if response.clicked() && click_modifiers(ui).shift {
-        let playing = words
+        let playing = lyrics
             .index_at(now_s)
-            .map_or(line.span, |index| words.lines[index].span);
+            .map_or(line.span, |index| lyrics.lines[index].span);
         let both = Span::new(
             playing.start_s.min(line.span.start_s),
             playing.end_s.max(line.span.end_s),

@@ -56,24 +56,24 @@ pub(super) fn run(
         .map_err(|error| fail(&flags.output, error))?;
     let mut job = RenderJob { flags, practice };
 
-    let opening = SongOpener {
+    let opener = SongOpener {
         folder: data_folder.filter(|_| flags.edits),
         corrections: &correction,
         clusters: flags.level,
     };
-    let (sample_file, details, opened) = job.on_song(|progress| {
+    let (sample_file, info, opened) = job.on_song(|progress| {
         if !flags.needs_analysis() {
-            let (sample_file, details) = SampleFile::decode(&source, progress)?;
-            return Ok((sample_file, details, None));
+            let (sample_file, info) = SampleFile::decode(&source, progress)?;
+            return Ok((sample_file, info, None));
         }
         // One decoding serves both the analysis and the sound.
         let mut writer = SampleFileWriter::new()?;
         let mut keep = |block: &AudioBlock| writer.push(Some(block));
-        let (opened, warning) = opening.open_keeping(source.clone(), progress, Some(&mut keep))?;
-        let details = opened.song.details.clone();
-        Ok((writer.finish(&details)?, details, Some((opened, warning))))
+        let (opened, warning) = opener.open_keeping(source.clone(), progress, Some(&mut keep))?;
+        let info = opened.song.details.clone();
+        Ok((writer.finish(&info)?, info, Some((opened, warning))))
     })?;
-    for warning in details
+    for warning in info
         .warnings
         .iter()
         .filter(|warning| warning.concerns_audio())
@@ -108,7 +108,7 @@ pub(super) fn run(
         _ => job.excerpt(sample_file.duration_s())?,
     };
 
-    let title = source.display_name(edits.title_or_tag(&details));
+    let title = source.display_name(edits.title_or_tag(&info));
     let render = Render {
         source: &source,
         plan: &arranged.plan,
@@ -116,7 +116,7 @@ pub(super) fn run(
         grid,
         sections,
         title: Some(&title),
-        artist: edits.artist_or_tag(&details),
+        artist: edits.artist_or_tag(&info),
     };
     with_progress_bar(|progress| render.save_from(&sample_file, &flags.output, progress)).map_err(
         |error| match error {

@@ -23,9 +23,9 @@ use super::corpus::gather;
 /// Writes `<folder>/<set>/<song>.hypotheses` for the beat network.
 pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
     gather(sets, |song| {
-        let (details, frames) =
+        let (info, frames) =
             read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
-        let sounding = sounding_spans(&frames, details.duration_s);
+        let sounding = sounding_spans(&frames, info.duration_s);
         write(
             folder,
             song,

@@ -31,12 +31,12 @@ const LINK_RIDGE: f64 = 1e-6;
 
 /// The weights as JSON, with the tempo's fitted to sets that have `.beats`.
 pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
-    let choices = gather(sets, |song| {
+    let examples = gather(sets, |song| {
         let (_, frames) = read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
         Ok(tempo_choices(&frames, &true_beats_s(song)?))
     })?;
     as_json(&Weights {
-        tempo: named(tempo_feature_names(), fit_choices(&choices, TEMPO_RIDGE)),
+        tempo: named(tempo_feature_names(), fit_choices(&examples, TEMPO_RIDGE)),
         ..Weights::fitted().clone()
     })
 }
@@ -44,11 +44,11 @@ pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
 /// The weights as JSON, with the links of `predictive` fitted to sets that have `.lab`.
 pub fn fit_links(sets: &[PathBuf]) -> Result<String> {
     let mut by_link: BTreeMap<String, Vec<SoftmaxExample>> = BTreeMap::new();
-    for (name, choice) in gather(sets, link_choices)? {
-        by_link.entry(name).or_default().push(choice);
+    for (name, example) in gather(sets, link_choices)? {
+        by_link.entry(name).or_default().push(example);
     }
-    let fit = |(name, choices): (String, Vec<SoftmaxExample>)| {
-        let weights = fit_choices(&choices, LINK_RIDGE);
+    let fit = |(name, examples): (String, Vec<SoftmaxExample>)| {
+        let weights = fit_choices(&examples, LINK_RIDGE);
         (name, named(term_names(weights.len()), weights))
     };
     as_json(&Weights {
@@ -63,20 +63,20 @@ fn link_choices(path: &Path) -> Result<Vec<(String, SoftmaxExample)>> {
     let reference = read_annotation(path.with_extension("lab"))?;
     let sections = reference.chosen().sections();
     let spans: Vec<Span> = sections.iter().map(|section| section.span).collect();
-    let mut choices = Vec::new();
+    let mut examples = Vec::new();
     for &model in PredictorKind::value_variants() {
         for &descriptor in Method::Predictive.descriptors() {
             let progress = Progress::default();
             let distances = section_distances(&song.cache, &spans, model, descriptor, &progress)?;
             let pairs = pair_choices(sections, &distances, song.duration_s());
-            choices.extend(
+            examples.extend(
                 pairs
                     .into_iter()
                     .map(|pair| (link_name(model, descriptor), pair)),
             );
         }
     }
-    Ok(choices)
+    Ok(examples)
 }
 
 /// Pairs count by their durations, as they do in the pairwise F-measure.
@@ -86,19 +86,19 @@ fn pair_choices(
     duration_s: f64,
 ) -> Vec<SoftmaxExample> {
     let share = |section: &Section| (section.span.duration_s() / duration_s) as f32;
-    let mut choices = Vec::new();
+    let mut examples = Vec::new();
     for (i, a) in sections.iter().enumerate() {
         for (j, b) in sections[..i].iter().enumerate() {
             let terms = distances.row(i * sections.len() + j);
             let is_same = f32::from(a.label == b.label);
-            choices.push(SoftmaxExample::yes_or_no(
+            examples.push(SoftmaxExample::yes_or_no(
                 terms,
                 is_same,
                 share(a) * share(b),
             ));
         }
     }
-    choices
+    examples
 }
 
 fn named(features: Vec<String>, weights: Vec<f32>) -> NamedWeights {

@@ -62,22 +62,22 @@ impl SoftmaxExample {
 }
 
 /// `ridge` is the L2 penalty per unit of the examples' total weight.
-pub(super) fn fit_choices(choices: &[SoftmaxExample], ridge: f64) -> Vec<f32> {
-    let count = choices[0].options.width;
-    let total: f64 = choices
+pub(super) fn fit_choices(examples: &[SoftmaxExample], ridge: f64) -> Vec<f32> {
+    let count = examples[0].options.width;
+    let total: f64 = examples
         .iter()
-        .flat_map(|choice| &choice.targets)
+        .flat_map(|example| &example.targets)
         .map(|&weight| f64::from(weight))
         .sum();
     let batch_loss = |batch: &&[SoftmaxExample], weights: &[f32]| {
         let mut sums = (0.0, vec![0.0; count]);
         batch
             .iter()
-            .for_each(|choice| choice.add_loss(weights, &mut sums));
+            .for_each(|example| example.add_loss(weights, &mut sums));
         sums
     };
     minimise(
-        &choices.chunks(512).collect::<Vec<_>>(),
+        &examples.chunks(512).collect::<Vec<_>>(),
         count,
         ridge * total,
         batch_loss,
@@ -147,14 +147,14 @@ mod tests {
     #[test]
     fn the_gradient_is_the_slope_of_the_loss() {
         let mut random = fastrand::Rng::with_seed(1);
-        let choices = [
+        let examples = [
             SoftmaxExample::of(random_options(&mut random), 2, 0.7),
             SoftmaxExample::yes_or_no(&[0.5, -1.0, 1.0], 0.3, 2.0),
         ];
-        for choice in choices {
+        for example in examples {
             let loss_at = |weights: [f32; 3]| {
                 let mut sums = (0.0, vec![0.0; 3]);
-                choice.add_loss(&weights, &mut sums);
+                example.add_loss(&weights, &mut sums);
                 sums
             };
             let weights = [0.4, -0.8, 0.2];
@@ -173,7 +173,7 @@ mod tests {
     fn the_fitter_finds_the_weights_that_made_the_truth() {
         let hidden = [1.5, -0.7, 0.0];
         let mut random = fastrand::Rng::with_seed(2);
-        let choice = |_| {
+        let example = |_| {
             let options = random_options(&mut random);
             let truth = options
                 .iter()
@@ -184,10 +184,13 @@ mod tests {
                 targets: truth,
             }
         };
-        let choices: Vec<SoftmaxExample> = (0..700).map(choice).collect();
-        for (found, hidden) in fit_choices(&choices, 0.0).into_iter().zip(hidden) {
+        let examples: Vec<SoftmaxExample> = (0..700).map(example).collect();
+        for (found, hidden) in fit_choices(&examples, 0.0).into_iter().zip(hidden) {
             assert!((found - hidden).abs() < 0.01, "{found} for {hidden}");
         }
-        assert!(fit_choices(&choices, 1.0)[0] < 0.75, "a ridge shrinks them");
+        assert!(
+            fit_choices(&examples, 1.0)[0] < 0.75,
+            "a ridge shrinks them"
+        );
     }
 }

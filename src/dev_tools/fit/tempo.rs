@@ -12,17 +12,17 @@ const STEPS_PER_EXAMPLE: usize = 6;
 const REACH_BEATS: usize = 4;
 
 pub(super) fn tempo_choices(frames: &FrameFeatures, true_beats_s: &[f64]) -> Vec<SoftmaxExample> {
-    let mut choices = Vec::new();
+    let mut examples = Vec::new();
     let mut step = 0;
     visit_tempo_features(frames, |time_s, features| {
         if step % STEPS_PER_EXAMPLE == 0
             && let Some(tempo) = period_s(true_beats_s, time_s).and_then(tempo_of)
         {
-            choices.push(SoftmaxExample::of(features.clone(), tempo, 1.0));
+            examples.push(SoftmaxExample::of(features.clone(), tempo, 1.0));
         }
         step += 1;
     });
-    choices
+    examples
 }
 
 /// `None` near the ends of the song.

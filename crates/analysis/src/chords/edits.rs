@@ -52,17 +52,17 @@ impl<T: Copy> Corrections<T> {
 
     /// Removes the corrections within a span.
     pub fn clear(&mut self, span: Span) {
-        let remains = |own: &Correction<T>| {
-            if Span::new(own.start, own.end).overlap_s(span) == 0.0 {
-                return vec![*own];
+        let remains = |correction: &Correction<T>| {
+            if Span::new(correction.start, correction.end).overlap_s(span) == 0.0 {
+                return vec![*correction];
             }
             let before = Correction {
                 end: span.start_s,
-                ..*own
+                ..*correction
             };
             let after = Correction {
                 start: span.end_s,
-                ..*own
+                ..*correction
             };
             let mut pieces = vec![before, after];
             pieces.retain(|piece| piece.end - piece.start >= SLIVER_S);
@@ -72,14 +72,17 @@ impl<T: Copy> Corrections<T> {
     }
 
     pub fn touch(&self, span: Span) -> bool {
-        let mut spans = self.0.iter().map(|own| Span::new(own.start, own.end));
+        let mut spans = self
+            .0
+            .iter()
+            .map(|correction| Span::new(correction.start, correction.end));
         spans.any(|other| other.overlap_s(span) > 0.0)
     }
 
     fn is_valid(&self, is_value: impl Fn(T) -> bool) -> bool {
         self.0
             .iter()
-            .all(|own| own.start < own.end && is_value(own.value))
+            .all(|correction| correction.start < correction.end && is_value(correction.value))
             && self.0.is_sorted_by(|one, next| one.end <= next.start)
     }
 }

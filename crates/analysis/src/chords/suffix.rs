@@ -147,14 +147,14 @@ fn degrees(signs: &[&str]) -> Option<BTreeSet<Degree>> {
     }
     let mut is_first = true;
     while let [sign, after @ ..] = rest {
-        let own: Option<u8> = sign.parse().ok();
+        let degree: Option<u8> = sign.parse().ok();
         let next: Option<u8> = after.first().and_then(|next| next.parse().ok());
-        rest = if own.is_some() || *sign == "alt" {
+        rest = if degree.is_some() || *sign == "alt" {
             after
         } else {
             after.get(1..)?
         };
-        match (*sign, own, next) {
+        match (*sign, degree, next) {
             (_, Some(size @ (7 | 9 | 11 | 13)), _) if is_first => {
                 notes.push((7, seventh));
                 notes.extend((9..=size).step_by(2).map(|number| (number, 0)));

@@ -139,9 +139,9 @@ pub fn l_measure(reference: &Hierarchy, estimate: &[Level]) -> Score {
 
 /// A level from 0 to `end_s`, by the rules and with the labels of `mir_eval.util.adjust_intervals`.
 fn padded(level: &Level, end_s: f64) -> Level {
-    let own = level.span();
-    let before = Section::new(Span::new(0.0, own.start_s), "__T_MIN");
-    let after = Section::new(Span::new(own.end_s, end_s), "__T_MAX");
+    let level_span = level.span();
+    let before = Section::new(Span::new(0.0, level_span.start_s), "__T_MIN");
+    let after = Section::new(Span::new(level_span.end_s, end_s), "__T_MAX");
     let mut level = level.clone();
     level.sections.insert(0, before);
     level.sections.push(after);

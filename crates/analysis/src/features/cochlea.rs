@@ -214,8 +214,8 @@ pub(super) fn process(cochlea_model: &mut Cochlea, samples: &[f32; DECIMATION]) 
             levels[c] += output.max(0.0);
 
             let above = inputs[c].max(0.0) * cochlea_model.gains[c];
-            let own = output.max(0.0) * cochlea_model.gains[c + 1];
-            envelope[c] += (above - own).max(0.0);
+            let rectified = output.max(0.0) * cochlea_model.gains[c + 1];
+            envelope[c] += (above - rectified).max(0.0);
         }
     }
     cochlea_model.control_gain(levels.map(|sum| sum / DECIMATION as f32));

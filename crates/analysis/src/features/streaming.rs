@@ -32,9 +32,9 @@ pub fn stream_mono(
                 on_samples,
             )
         });
-        let details = send_blocks(source, fingerprint, progress, sender);
+        let info = send_blocks(source, fingerprint, progress, sender);
         match converter.join() {
-            Ok(converted) => converted.and(details),
+            Ok(converted) => converted.and(info),
             Err(cause) => panic::resume_unwind(cause),
         }
     })
@@ -48,7 +48,7 @@ fn send_blocks(
     sender: SyncSender<Vec<AudioBlock>>,
 ) -> Result<AudioInfo> {
     let mut batch = Vec::new();
-    let details = songmap_audio::decode(source, fingerprint, progress, &mut |block| {
+    let info = songmap_audio::decode(source, fingerprint, progress, &mut |block| {
         batch.push(block);
         if batch.len() == BLOCKS_PER_BATCH {
             let full = mem::take(&mut batch);
@@ -58,7 +58,7 @@ fn send_blocks(
     });
     // This fails only if the receiving thread has stopped, which joining it reports.
     let _ = sender.send(batch);
-    details
+    info
 }
 
 fn convert_blocks(

@@ -68,15 +68,14 @@ impl BeatProfiles {
     }
 
     fn splits(&self, level: &Level, at_s: f64) -> Vec<SectionEdit> {
-        let own = level.at(at_s);
-        let repeats = level
-            .sections
-            .iter()
-            .filter(|other| other.is_music() && other.label == own.label && other.span != own.span);
-        let counted_s = |repeat: Span| repeat.start_s + (at_s - own.start_s());
+        let edited = level.at(at_s);
+        let repeats = level.sections.iter().filter(|other| {
+            other.is_music() && other.label == edited.label && other.span != edited.span
+        });
+        let counted_s = |repeat: Span| repeat.start_s + (at_s - edited.start_s());
         repeats
             .filter_map(|repeat| {
-                self.matching_s(at_s, own.span, repeat.span, counted_s(repeat.span))
+                self.matching_s(at_s, edited.span, repeat.span, counted_s(repeat.span))
             })
             .map(|at_s| SectionEdit::Split { at_s })
             .collect()

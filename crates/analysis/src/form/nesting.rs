@@ -54,26 +54,26 @@ fn adopted(other: &Hierarchy) -> Hierarchy {
         .iter()
         .skip(other.chosen % stride)
         .step_by(stride);
-    let mut own = Hierarchy {
+    let mut adopted = Hierarchy {
         levels: kept.cloned().collect(),
         chosen: other.chosen / stride,
     };
-    for level in &mut own.levels {
+    for level in &mut adopted.levels {
         level.parameter = LevelParameter::None;
         // The boundaries are now the user's, so none is uncertain.
         for section in &mut level.sections {
             section.uncertainty = 0.0;
         }
     }
-    for index in (0..own.chosen).rev() {
-        let finer_s = own.levels[index + 1].boundaries_s();
-        snap_boundaries(&mut own.levels[index], &finer_s);
+    for index in (0..adopted.chosen).rev() {
+        let finer_s = adopted.levels[index + 1].boundaries_s();
+        snap_boundaries(&mut adopted.levels[index], &finer_s);
     }
-    for index in own.chosen + 1..own.levels.len() {
-        let coarser_s = own.levels[index - 1].boundaries_s();
-        add_boundaries(&mut own.levels[index], &coarser_s, SAME_BOUNDARY_S);
+    for index in adopted.chosen + 1..adopted.levels.len() {
+        let coarser_s = adopted.levels[index - 1].boundaries_s();
+        add_boundaries(&mut adopted.levels[index], &coarser_s, SAME_BOUNDARY_S);
     }
-    own
+    adopted
 }
 
 fn with_copy(mut own: Hierarchy, side: Side) -> Hierarchy {
@@ -233,14 +233,14 @@ mod tests {
         fn any_edits_on_any_level_leave_the_levels_nested(
             series in prop::collection::vec((0..3_usize, any_edit()), 0..30),
         ) {
-            let mut own = adopted(&crooked());
+            let mut hierarchy = adopted(&crooked());
             for (chosen, edit) in &series {
-                own.chosen = *chosen;
-                let expected = edit.applied_to(own.chosen());
-                own = edited(own, edit);
-                prop_assert_eq!(own.chosen(), &expected);
-                own.levels.iter().for_each(|level| assert_tiled(level, 40.0));
-                for pair in boundaries_s(&own).windows(2) {
+                hierarchy.chosen = *chosen;
+                let expected = edit.applied_to(hierarchy.chosen());
+                hierarchy = edited(hierarchy, edit);
+                prop_assert_eq!(hierarchy.chosen(), &expected);
+                hierarchy.levels.iter().for_each(|level| assert_tiled(level, 40.0));
+                for pair in boundaries_s(&hierarchy).windows(2) {
                     prop_assert!(pair[0].iter().all(|time_s| pair[1].contains(time_s)));
                 }
             }

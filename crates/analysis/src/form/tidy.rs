@@ -57,15 +57,15 @@ fn absorb_short(
         .collect();
 
     while let Some(Reverse((length, short))) = queue.pop() {
-        let link = chain.links[short];
+        let node = chain.links[short];
         // A segment that has grown is in the queue again, with its new length.
-        let is_outdated = link.is_gone || length != chain.length(short);
+        let is_outdated = node.is_gone || length != chain.length(short);
         let is_fragment =
-            link.segment.cluster.is_some() && link.segment.span.duration_s() < shortest_s;
+            node.segment.cluster.is_some() && node.segment.span.duration_s() < shortest_s;
         if is_outdated || !is_fragment {
             continue;
         }
-        let host = [link.before, link.after]
+        let host = [node.before, node.after]
             .into_iter()
             .flatten()
             .filter(|&other| chain.cluster(other).is_some())
@@ -75,9 +75,9 @@ fn absorb_short(
             queue.push(Reverse((chain.length(host), host)));
         }
     }
-    let left = chain.links.iter().filter(|link| !link.is_gone);
+    let left = chain.links.iter().filter(|node| !node.is_gone);
     Segmentation {
-        segments: left.map(|link| link.segment).collect(),
+        segments: left.map(|node| node.segment).collect(),
         ..*segmentation
     }
 }
@@ -97,14 +97,14 @@ struct SegmentNode {
 
 impl SegmentList {
     fn new(segments: &[Segment]) -> Self {
-        let link = |index: usize| SegmentNode {
+        let node = |index: usize| SegmentNode {
             segment: segments[index],
             before: index.checked_sub(1),
             after: (index + 1 < segments.len()).then_some(index + 1),
             is_gone: false,
         };
         Self {
-            links: (0..segments.len()).map(link).collect(),
+            links: (0..segments.len()).map(node).collect(),
         }
     }
 

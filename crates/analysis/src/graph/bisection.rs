@@ -22,12 +22,12 @@ pub fn best_bisection(
     if groups.len() < 2 {
         return None;
     }
-    let cloud = CentredGroups::new(points, weights, groups);
-    let farthest = arg_max(cloud.offsets.iter().map(|offset| dot(offset, offset)));
-    let outward = cloud.offsets.row(farthest).to_vec();
+    let centred = CentredGroups::new(points, weights, groups);
+    let farthest = arg_max(centred.offsets.iter().map(|offset| dot(offset, offset)));
+    let outward = centred.offsets.row(farthest).to_vec();
     // The principal direction finds two halves, and the direction of the farthest group finds an
     // outlier.
-    let cuts = [cloud.principal_direction(&outward), outward].map(|line| cloud.best_cut(&line));
+    let cuts = [centred.principal_direction(&outward), outward].map(|line| centred.best_cut(&line));
     let (gain, side) = &cuts[arg_max(cuts.iter().map(|(gain, _)| *gain))];
     Some(Bisection {
         gain: *gain,
@@ -130,12 +130,12 @@ mod tests {
             let weights: Vec<f32> = (0..12).map(|_| 0.5 + random.f32()).collect();
             let all: Vec<usize> = (0..12).collect();
             let groups: Vec<&[usize]> = all.chunks(2).collect();
-            let mut halving = best_bisection(&points, &weights, &groups).unwrap();
-            halving.one_half.sort();
-            assert!(halving.one_half == all[..4] || halving.one_half == all[4..]);
+            let mut bisection = best_bisection(&points, &weights, &groups).unwrap();
+            bisection.one_half.sort();
+            assert!(bisection.one_half == all[..4] || bisection.one_half == all[4..]);
             let [whole, first, second] =
                 [&all[..], &all[..4], &all[4..]].map(|own| spread(&points, &weights, own));
-            assert!((halving.gain - (whole - first - second)).abs() < 1e-3 * whole);
+            assert!((bisection.gain - (whole - first - second)).abs() < 1e-3 * whole);
             assert!(best_bisection(&points, &weights, &groups[..1]).is_none());
         }
     }

@@ -170,13 +170,13 @@ struct CommunityTotals {
 }
 
 impl CommunityTotals {
-    fn new(network: &ModularityGraph, communities: &[usize]) -> Self {
-        let mut sizes = vec![0; network.len()];
+    fn new(graph: &ModularityGraph, communities: &[usize]) -> Self {
+        let mut sizes = vec![0; graph.len()];
         for &community in communities {
             sizes[community] += 1;
         }
         Self {
-            masses: network.masses_of(communities),
+            masses: graph.masses_of(communities),
             empty: (0..sizes.len())
                 .filter(|&index| sizes[index] == 0)
                 .collect(),
@@ -332,7 +332,7 @@ impl ModularityGraph {
     /// back in the queue.
     fn move_nodes(&self, communities: &mut [usize], order: &[usize]) {
         let mut totals = CommunityTotals::new(self, communities);
-        let mut tally = GroupWeights::new(self.len());
+        let mut weights = GroupWeights::new(self.len());
         let mut queue = VecDeque::from(order.to_vec());
         let mut is_queued = vec![true; self.len()];
 
@@ -341,8 +341,8 @@ impl ModularityGraph {
             let home = communities[node];
             let mass = self.masses[node];
             totals.leave(home, mass);
-            tally.count(&self.links[node], communities);
-            let target = self.best_community(mass, home, &tally, &totals);
+            weights.count(&self.links[node], communities);
+            let target = self.best_community(mass, home, &weights, &totals);
             totals.settle(home, target, mass);
             if target == home {
                 continue;
@@ -357,20 +357,20 @@ impl ModularityGraph {
         }
     }
 
-    /// The best community for a node that has left `home`, and whose edges are summed in `tally`.
+    /// The best community for a node that has left `home`, and whose edges are summed in `weights`.
     fn best_community(
         &self,
         mass: NodeMass,
         home: usize,
-        tally: &GroupWeights,
+        weights: &GroupWeights,
         totals: &CommunityTotals,
     ) -> usize {
         let gain = |community: usize| {
-            tally.weights[community] - self.expected(mass, totals.masses[community])
+            weights.weights[community] - self.expected(mass, totals.masses[community])
         };
         let margin = MIN_MOVE_GAIN * (1.0 + gain(home).abs());
         let mut best = home;
-        for choice in tally.groups.iter().copied().chain(totals.vacancy(home)) {
+        for choice in weights.groups.iter().copied().chain(totals.vacancy(home)) {
             if gain(choice) > gain(best) + margin {
                 best = choice;
             }
@@ -384,15 +384,15 @@ impl ModularityGraph {
         let mut parts: Vec<usize> = (0..self.len()).collect();
         let mut masses = self.masses.clone();
         let mut is_alone = vec![true; self.len()];
-        let mut tally = GroupWeights::new(self.len());
+        let mut weights = GroupWeights::new(self.len());
         for &node in order {
             if !is_alone[node] {
                 continue;
             }
             let mass = self.masses[node];
-            tally.count(self.links_inside(node, communities), &parts);
-            let gain = |part: usize| tally.weights[part] - self.expected(mass, masses[part]);
-            let gaining = tally.groups.iter().filter(|&&part| gain(part) > 0.0);
+            weights.count(self.links_inside(node, communities), &parts);
+            let gain = |part: usize| weights.weights[part] - self.expected(mass, masses[part]);
+            let gaining = weights.groups.iter().filter(|&&part| gain(part) > 0.0);
             if let Some(&part) = gaining.max_by(|&&a, &&b| gain(a).total_cmp(&gain(b))) {
                 parts[node] = part;
                 masses[part] += mass;
@@ -407,16 +407,16 @@ impl ModularityGraph {
     /// The graph with one node for each refined subset.
     fn aggregate(&self, parts: &[usize]) -> Self {
         let members = members(parts);
-        let mut tally = GroupWeights::new(members.len());
+        let mut weights = GroupWeights::new(members.len());
         let mut links = Vec::new();
         for (part, nodes) in members.iter().enumerate() {
             let all = nodes.iter().flat_map(|&node| &self.links[node]);
-            tally.count(all.filter(|link| parts[link.to] != part), parts);
+            weights.count(all.filter(|link| parts[link.to] != part), parts);
             let link = |&to: &usize| Edge {
                 to,
-                weight: tally.weights[to],
+                weight: weights.weights[to],
             };
-            links.push(tally.groups.iter().map(link).collect());
+            links.push(weights.groups.iter().map(link).collect());
         }
         let mut masses = self.masses_of(parts);
         masses.truncate(members.len());

@@ -84,7 +84,7 @@ fn is_data(text: &str) -> bool {
 
 /// Chooses a song's lyrics: from an `.lrc` of the same name, its timed tags, its other tags, or a
 /// `.txt` of the same name, in that order. Unreadable candidates get a warning.
-pub fn find_lyrics(song: Option<&Path>, details: &mut AudioInfo) {
+pub fn find_lyrics(song: Option<&Path>, info: &mut AudioInfo) {
     let beside = |extensions: [&str; 2]| {
         let song = song?;
         let mut paths = extensions.into_iter().map(|text| song.with_extension(text));
@@ -92,7 +92,7 @@ pub fn find_lyrics(song: Option<&Path>, details: &mut AudioInfo) {
         let name = path.file_name()?.display().to_string();
         Some((name, read_text(&path)))
     };
-    let mut tagged = std::mem::take(&mut details.tagged_lyrics);
+    let mut tagged = std::mem::take(&mut info.tagged_lyrics);
     tagged.dedup();
     tagged
         .sort_by_cached_key(|text| !ParsedLyrics::new(text).is_ok_and(|lyrics| lyrics.is_timed()));
@@ -104,10 +104,10 @@ pub fn find_lyrics(song: Option<&Path>, details: &mut AudioInfo) {
         match text.and_then(|text| Ok((ParsedLyrics::new(&text)?, text))) {
             Ok((parsed, _)) if parsed.lines.is_empty() => {}
             Ok((_, text)) => {
-                details.lyrics = Some(text);
+                info.lyrics = Some(text);
                 return;
             }
-            Err(error) => details.warnings.push(DecodeWarning::UnreadLyrics {
+            Err(error) => info.warnings.push(DecodeWarning::UnreadLyrics {
                 place,
                 cause: error.to_string(),
             }),

@@ -139,8 +139,8 @@ fn singer(stretches: &[(f64, f64)]) -> VocalFeatures {
     )
 }
 
-fn starts_s(words: &TimedLyrics) -> Vec<f64> {
-    words
+fn starts_s(lyrics: &TimedLyrics) -> Vec<f64> {
+    lyrics
         .lines
         .iter()
         .map(|line| line.span.start_s.round())

@@ -81,19 +81,19 @@ impl TimedLyrics {
         if lyric_lines.is_empty() {
             return without_lines;
         }
-        let heard = TranscribedLetters::new(&lyrics.heard);
-        let singing = SingingEvidence::new(voice, &heard, duration_s);
+        let transcript = TranscribedLetters::new(&lyrics.heard);
+        let singing = SingingEvidence::new(voice, &transcript, duration_s);
         let (timing, spans) = match given_spans(&lyric_lines, duration_s) {
             Some(spans) => (TimingSource::Given, spans),
-            None if heard.letters.is_empty() => (
+            None if transcript.letters.is_empty() => (
                 TimingSource::Singing,
-                align_lines(&lyric_lines, &singing, &heard),
+                align_lines(&lyric_lines, &singing, &transcript),
             ),
             None => {
-                let spans = transcript_spans(&lyric_lines, &heard, duration_s);
+                let spans = transcript_spans(&lyric_lines, &transcript, duration_s);
                 (
                     TimingSource::Speech,
-                    spans.unwrap_or_else(|| align_lines(&lyric_lines, &singing, &heard)),
+                    spans.unwrap_or_else(|| align_lines(&lyric_lines, &singing, &transcript)),
                 )
             }
         };
@@ -106,7 +106,7 @@ impl TimedLyrics {
         for (lyric_line, span) in lyric_lines.into_iter().zip(spans) {
             let mut letters = letters_of(&lyric_line.text);
             letters.truncate(MAX_LETTERS);
-            let (own_score, anchors) = heard.anchors(
+            let (own_score, anchors) = transcript.anchors(
                 &letters,
                 Span::new(span.start_s - SLACK_S, span.end_s + SLACK_S),
             );
@@ -122,7 +122,7 @@ impl TimedLyrics {
         }
         let misfit = match timing {
             _ if is_too_long => Some("their times run past its end"),
-            _ if !heard.letters.is_empty() => {
+            _ if !transcript.letters.is_empty() => {
                 (score < MIN_MATCH * letter_count as f32).then_some("few of them are heard in it")
             }
             TimingSource::Singing => mismatch_with_voice(&lines, voice),
@@ -167,8 +167,8 @@ impl TimedLyrics {
             first_free = pin.line + 1;
             after_s = pin.start_s;
         }
-        let mut words = self.clone();
-        for (index, line) in words.lines.iter_mut().enumerate() {
+        let mut lyrics = self.clone();
+        for (index, line) in lyrics.lines.iter_mut().enumerate() {
             let next_s = starts_s.get(index + 1).copied().unwrap_or(duration_s);
             if starts_s[index] != line.span.start_s
                 || (!pins.is_empty() && next_s < line.span.end_s)
@@ -179,7 +179,7 @@ impl TimedLyrics {
                 ));
             }
         }
-        words
+        lyrics
     }
 
     /// The index of the last line that starts at or before this time.
@@ -274,7 +274,7 @@ fn given_spans(lyric_lines: &[LyricLine], duration_s: f64) -> Option<Vec<Span>> 
 /// cover only the start of the song.
 fn transcript_spans(
     lyric_lines: &[LyricLine],
-    heard: &TranscribedLetters,
+    transcript: &TranscribedLetters,
     duration_s: f64,
 ) -> Option<Vec<Span>> {
     let mut spans = Vec::new();
@@ -285,18 +285,18 @@ fn transcript_spans(
             .map(|(_, letter)| letter)
             .collect();
         let end = start + letters.len();
-        if letters.is_empty() || heard.letters.get(start..end)? != letters {
+        if letters.is_empty() || transcript.letters.get(start..end)? != letters {
             return None;
         }
-        let next_s = heard.times_s.get(end).copied().unwrap_or(f64::MAX);
-        let end_s = next_s.min(heard.times_s[end - 1] + LAST_NOTE_S);
+        let next_s = transcript.times_s.get(end).copied().unwrap_or(f64::MAX);
+        let end_s = next_s.min(transcript.times_s[end - 1] + LAST_NOTE_S);
         spans.push(Span::new(
-            heard.times_s[start].min(duration_s),
+            transcript.times_s[start].min(duration_s),
             end_s.min(duration_s),
         ));
         start = end;
     }
-    (start == heard.letters.len()).then_some(spans)
+    (start == transcript.letters.len()).then_some(spans)
 }
 
 /// Times each syllable by its transcribed letter, or else by interpolating over the amount of

@@ -78,12 +78,12 @@ impl GridCorrections {
 
     /// The correction that applies to one of the recording's tracks.
     pub fn of_track(&self, track: Span, all: &[Span]) -> GridCorrection {
-        if let Some(own) = self
+        if let Some(track_correction) = self
             .tracks
             .iter()
             .find(|correction| track.contains(correction.within_s))
         {
-            return own.correction;
+            return track_correction.correction;
         }
         let is_longest = all
             .iter()

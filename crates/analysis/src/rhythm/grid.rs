@@ -67,17 +67,17 @@ impl BeatGrid {
 
     /// The part within a span. One track of a long recording has a tempo and a metre of its own.
     pub fn within(&self, span: Span) -> Self {
-        let mut own = self.clone();
-        own.beats.retain(|beat| span.contains(beat.time_s));
+        let mut grid = self.clone();
+        grid.beats.retain(|beat| span.contains(beat.time_s));
         // A beat on the very end of a whole song does not make it a track.
-        let is_track = own.beats.len() + 1 < self.beats.len();
-        if is_track && own.beats.len() > 1 {
-            let pairs = own.beats.windows(2);
+        let is_track = grid.beats.len() + 1 < self.beats.len();
+        if is_track && grid.beats.len() > 1 {
+            let pairs = grid.beats.windows(2);
             let lengths_s = pairs.map(|pair| (pair[1].time_s - pair[0].time_s) as f32);
             let usual_s = f64::from(quantile(lengths_s.collect(), 0.5));
-            own.tempo_bpm = self.tempo_bpm.map(|_| 60.0 / usual_s);
+            grid.tempo_bpm = self.tempo_bpm.map(|_| 60.0 / usual_s);
         }
-        own
+        grid
     }
 
     /// The index of the time in a sorted list that is nearest to `time_s`.

@@ -54,39 +54,41 @@ impl From<Fault> for DecodeFailure {
 pub(super) fn decode(
     source: &AudioSource,
     skip_tag: bool,
-    pick: TrackChoice,
-    output: &mut DecodeSink,
+    choice: TrackChoice,
+    sink: &mut DecodeSink,
 ) -> Result<(), DecodeFailure> {
     let container = Container::open(source, skip_tag)?;
     let info = container.info.clone();
-    output.details.warnings.extend(info.warning.clone());
+    sink.details.warnings.extend(info.warning.clone());
     // Set first, so that they are kept if ffmpeg has to take over.
-    output.details.title = info.title.clone();
-    output.details.artist = info.artist.clone();
+    sink.details.title = info.title.clone();
+    sink.details.artist = info.artist.clone();
     let mut reader = probe(container)?;
-    read_tags(reader.as_mut(), &info, &mut output.details);
+    read_tags(reader.as_mut(), &info, &mut sink.details);
 
-    let played = info.default_track().filter(|_| pick == TrackChoice::Played);
+    let played = info
+        .default_track()
+        .filter(|_| choice == TrackChoice::Played);
     let stream = TrackDecoder::open(reader.as_ref(), played)?;
-    output.details.skipped_s = stream.skipped_s;
-    output.stated_s = stream.stated_s;
+    sink.details.skipped_s = stream.skipped_s;
+    sink.stated_s = stream.stated_s;
     if stream
         .stated_s
         .is_none_or(|stated_s| stated_s > MAX_DURATION_S)
     {
         let reader = probe(Container::open(source, skip_tag)?)?;
-        output.stated_s = Some(measure_duration_s(reader, &stream.track, output)?);
+        sink.stated_s = Some(measure_duration_s(reader, &stream.track, sink)?);
     }
 
     let mut pass = DecodePass::new(stream, reader.as_ref(), &info);
-    let mut end = pass.read(reader.as_mut(), output);
+    let mut end = pass.read(reader.as_mut(), sink);
     if pass.gaps.is_some() {
         // The fingerprint covers only the packets before the first damage.
-        let hasher = output.hasher.take();
-        end = pass.read_past_damage(source, end, output);
-        output.hasher = hasher;
+        let hasher = sink.hasher.take();
+        end = pass.read_past_damage(source, end, sink);
+        sink.hasher = hasher;
     }
-    let is_short = pass.warn(output, matches!(end, Ok(StreamEnd::Abrupt)));
+    let is_short = pass.warn(sink, matches!(end, Ok(StreamEnd::Abrupt)));
     if end? == StreamEnd::Abrupt && !is_short && reader.format_info().format == FORMAT_ID_OGG {
         return Err(DecodeFailure::Refused("it ends too early".into()));
     }
@@ -151,7 +153,7 @@ fn probe(container: Container) -> Result<Box<dyn FormatReader>, DecodeFailure> {
 fn measure_duration_s(
     mut reader: Box<dyn FormatReader>,
     track: &Track,
-    output: &DecodeSink,
+    sink: &DecodeSink,
 ) -> Result<f64, DecodeFailure> {
     let mut duration_s = 0.0;
     while let (Ok(Some(packet)), Some(time_base)) = (reader.next_packet(), track.time_base) {
@@ -160,7 +162,7 @@ fn measure_duration_s(
             duration_s += stated.as_secs_f64().min(MAX_PACKET_S);
         }
         check_duration(duration_s)?;
-        output.progress.check()?;
+        sink.progress.check()?;
     }
     Ok(duration_s.max(1.0))
 }

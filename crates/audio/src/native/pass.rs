@@ -63,22 +63,22 @@ impl DecodePass {
     pub fn read(
         &mut self,
         reader: &mut dyn FormatReader,
-        output: &mut DecodeSink,
+        sink: &mut DecodeSink,
     ) -> Result<StreamEnd, DecodeFailure> {
         let mut waiting = Vec::new();
         loop {
-            output.progress.check()?;
+            sink.progress.check()?;
             let next = reader.next_packet();
             if !matches!(next, Ok(Some(_))) {
-                self.process_each(&mem::take(&mut waiting), output)?;
+                self.process_each(&mem::take(&mut waiting), sink)?;
             }
             match next {
                 Ok(Some(packet)) if packet.track_id == self.stream.track.id => {
                     waiting.push(packet);
                     if !self.can_decode_in_parallel() {
-                        self.process_each(&mem::take(&mut waiting), output)?;
+                        self.process_each(&mem::take(&mut waiting), sink)?;
                     } else if waiting.len() == SHARED_PACKETS {
-                        self.process_in_parallel(&mem::take(&mut waiting), output)?;
+                        self.process_in_parallel(&mem::take(&mut waiting), sink)?;
                     }
                 }
                 Ok(Some(_)) => {}
@@ -103,10 +103,10 @@ impl DecodePass {
     fn process_each(
         &mut self,
         packets: &[Packet],
-        output: &mut DecodeSink,
+        sink: &mut DecodeSink,
     ) -> Result<(), DecodeFailure> {
         for packet in packets {
-            self.process(packet, None, output)?;
+            self.process(packet, None, sink)?;
         }
         Ok(())
     }
@@ -115,14 +115,14 @@ impl DecodePass {
     fn process_in_parallel(
         &mut self,
         packets: &[Packet],
-        output: &mut DecodeSink,
+        sink: &mut DecodeSink,
     ) -> Result<(), DecodeFailure> {
         let (earlier, later) = packets.split_at(packets.len() / 2);
         let decoder = self.stream.new_decoder()?;
         let decode_ahead = || catch_decoder_panic(|| Lookahead::decode(decoder, earlier, later));
         let (taken, ahead) = thread::scope(|scope| {
             let helper = scope.spawn(decode_ahead);
-            let taken = self.process_each(earlier, output);
+            let taken = self.process_each(earlier, sink);
             (taken, helper.join().ok().flatten().flatten())
         });
         taken?;
@@ -130,11 +130,11 @@ impl DecodePass {
         let is_synchronised =
             |ahead: &Lookahead| self.bad_run == 0 && ahead.overlap.planes == self.planes;
         let Some(ahead) = ahead.filter(is_synchronised) else {
-            return self.process_each(later, output);
+            return self.process_each(later, sink);
         };
         self.stream.decoder = ahead.decoder;
         for (packet, sound) in later.iter().zip(ahead.packets) {
-            self.process(packet, Some(sound), output)?;
+            self.process(packet, Some(sound), sink)?;
         }
         Ok(())
     }
@@ -144,9 +144,9 @@ impl DecodePass {
         &mut self,
         packet: &Packet,
         sound: Option<DecodedPacket>,
-        output: &mut DecodeSink,
+        sink: &mut DecodeSink,
     ) -> Result<(), DecodeFailure> {
-        if let Some(hasher) = &mut output.hasher {
+        if let Some(hasher) = &mut sink.hasher {
             hasher.update(&packet.data);
         }
         if self.stream.is_past_edit() {
@@ -156,7 +156,7 @@ impl DecodePass {
             if gaps.is_repeat(packet) {
                 return Ok(());
             }
-            output.push_silence(gaps.before(packet, output.details.duration_s))?;
+            sink.push_silence(gaps.before(packet, sink.details.duration_s))?;
         }
         let spec = match sound {
             Some(DecodedPacket { spec, planes }) => {
@@ -180,7 +180,7 @@ impl DecodePass {
         } else {
             spec.channels()
         };
-        Ok(output.push(spec.rate(), channels, &planes)?)
+        Ok(sink.push(spec.rate(), channels, &planes)?)
     }
 
     /// Decodes a packet into `planes`.
@@ -210,11 +210,11 @@ impl DecodePass {
         &mut self,
         source: &AudioSource,
         mut end: Result<StreamEnd, DecodeFailure>,
-        output: &mut DecodeSink,
+        sink: &mut DecodeSink,
     ) -> Result<StreamEnd, DecodeFailure> {
         let mut offset = 0;
         for _ in 0..MAX_RESUMPTIONS {
-            let read_s = output.details.duration_s;
+            let read_s = sink.details.duration_s;
             if read_s == 0.0 || matches!(end, Err(DecodeFailure::Fatal(_))) {
                 break;
             }
@@ -229,9 +229,8 @@ impl DecodePass {
             };
             self.bad_run = 0;
             self.stream.decoder.reset();
-            let next_end = self.read(reader.as_mut(), output);
-            if output.details.duration_s > read_s
-                || matches!(next_end, Err(DecodeFailure::Fatal(_)))
+            let next_end = self.read(reader.as_mut(), sink);
+            if sink.details.duration_s > read_s || matches!(next_end, Err(DecodeFailure::Fatal(_)))
             {
                 end = next_end;
             } else if next_end.is_ok() {
@@ -243,9 +242,9 @@ impl DecodePass {
     }
 
     /// Adds warnings for lost audio. Returns whether the audio is shorter than declared.
-    pub fn warn(&self, output: &mut DecodeSink, is_abrupt: bool) -> bool {
-        let read_s = output.details.duration_s;
-        let warnings = &mut output.details.warnings;
+    pub fn warn(&self, sink: &mut DecodeSink, is_abrupt: bool) -> bool {
+        let read_s = sink.details.duration_s;
+        let warnings = &mut sink.details.warnings;
         let mut stated_s = self.stated_s;
         if self.damaged > 0 {
             warnings.push(DecodeWarning::DamagedPackets(self.damaged));

@@ -8,7 +8,7 @@ use crate::AudioInfo;
 use crate::tag_text::{fix_encoding, is_lyrics_key, join_values, tag_text};
 
 /// A later metadata revision overrides an earlier one.
-pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
+pub(super) fn read(reader: &mut dyn FormatReader, info: &mut AudioInfo) {
     let mut metadata = reader.metadata();
     while let Some(revision) = metadata.current() {
         let per_track = revision.per_track.iter();
@@ -19,8 +19,8 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
             match &tag.std {
                 Some(StandardTag::TrackTitle(title)) => titles.push(title.as_str()),
                 Some(StandardTag::Artist(artist)) => artists.push(artist.as_str()),
-                Some(StandardTag::Lyrics(text)) => details.tagged_lyrics.push(text.to_string()),
-                _ => take_unknown(tag, details),
+                Some(StandardTag::Lyrics(text)) => info.tagged_lyrics.push(text.to_string()),
+                _ => take_unknown(tag, info),
             }
         }
         let names_no_encoding = revision.info.metadata == METADATA_ID_ID3V1;
@@ -29,8 +29,8 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
             _ => join_values(values),
         };
         let last_title = &titles[titles.len().saturating_sub(1)..];
-        details.title = text(last_title).or(details.title.take());
-        details.artist = text(&artists).or(details.artist.take());
+        info.title = text(last_title).or(info.title.take());
+        info.artist = text(&artists).or(info.artist.take());
         if metadata.pop().is_none() {
             break;
         }
@@ -39,16 +39,16 @@ pub(super) fn read(reader: &mut dyn FormatReader, details: &mut AudioInfo) {
 
 /// Reads a tag by its raw key. Matroska tags apply to a whole album or film by default, so
 /// symphonia does not map them to track tags.
-fn take_unknown(tag: &Tag, details: &mut AudioInfo) {
+fn take_unknown(tag: &Tag, info: &mut AudioInfo) {
     let RawValue::String(text) = &tag.raw.value else {
         return;
     };
     let name = tag.raw.key.rsplit('@').next().unwrap_or_default();
     let field = match name.to_lowercase().as_str() {
-        "title" => &mut details.title,
-        "artist" => &mut details.artist,
+        "title" => &mut info.title,
+        "artist" => &mut info.artist,
         key if is_lyrics_key(key) => {
-            details.tagged_lyrics.push(text.to_string());
+            info.tagged_lyrics.push(text.to_string());
             return;
         }
         _ => return,

@@ -191,8 +191,16 @@ fn link_into(
     use rustix::fs::{AtFlags, CWD, linkat};
 
     finish(file)?;
-    let own = format!("/proc/self/fd/{}", file.as_raw_fd());
-    let link = |name: &Path| Ok(linkat(CWD, &own, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+    let descriptor = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let link = |name: &Path| {
+        Ok(linkat(
+            CWD,
+            &descriptor,
+            CWD,
+            name,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
+    };
     Ok(make_hidden(folder, link)?.into_temp_path())
 }
 

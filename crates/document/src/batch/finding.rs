@@ -96,9 +96,9 @@ impl SongSearch {
             progress.report("Looking for songs", 0.0)?;
             match file {
                 Ok(file) => self.songs.extend(looks_like_audio(&file).then_some(file)),
-                Err(unread) => {
-                    has_loss |= unread.may_hide_song;
-                    self.skipped.push(unread);
+                Err(skipped) => {
+                    has_loss |= skipped.may_hide_song;
+                    self.skipped.push(skipped);
                 }
             }
         }

@@ -21,46 +21,49 @@ struct VariantBars<'a> {
     passes: Vec<(usize, &'a [PlayedBar])>,
 }
 
-pub(super) fn lines(pattern_group: &PatternGroup) -> Vec<ChartLine> {
-    let shared = shared_bars(pattern_group);
+pub(super) fn lines(group: &PatternGroup) -> Vec<ChartLine> {
+    let shared = shared_bar_count(group);
     let mut lines = Vec::new();
-    for lead_in in branches(pattern_group, isize::MIN..0) {
-        let bars = lead_in.bars(pattern_group, true);
-        lines.extend(in_lines(BARS_IN_LINE.saturating_sub(bars.len()), bars));
+    for lead_in in variants_in(group, isize::MIN..0) {
+        let bars = lead_in.bars(group, true);
+        lines.extend(wrap_into_lines(
+            BARS_IN_LINE.saturating_sub(bars.len()),
+            bars,
+        ));
     }
     let mut body: Vec<ChartBar> = (0..shared)
-        .map(|column| bar(&in_column(pattern_group, column)))
+        .map(|column| consensus_bar(&bars_in_column(group, column)))
         .collect();
     let Endings {
         written: endings,
         unwritten,
         ..
-    } = Endings::of(pattern_group);
+    } = Endings::of(group);
     if let Some(last) = body.last_mut() {
         last.occurrences
             .extend(unwritten.iter().map(|played| played.beats.clone()));
     }
-    lines.extend(with_repeat_signs(in_lines(0, body)));
+    lines.extend(with_repeat_signs(wrap_into_lines(0, body)));
     let indent = shared as usize % BARS_IN_LINE;
     for (index, ending) in endings.iter().enumerate() {
-        let mut own = in_lines(indent, ending.bars(pattern_group, endings.len() == 1));
+        let mut ending_lines = wrap_into_lines(indent, ending.bars(group, endings.len() == 1));
         // The first ending completes the line, and the others are indented under it.
         if index == 0
             && indent > 0
             && let Some(last) = lines.last_mut()
         {
-            last.bars.extend(own.remove(0).bars);
+            last.bars.extend(ending_lines.remove(0).bars);
         }
-        lines.extend(own);
+        lines.extend(ending_lines);
     }
     lines
 }
 
-/// Such as "3rd time: bars 1-4", for the passes that leave out shared bars.
-pub(super) fn remarks(pattern_group: &PatternGroup) -> Vec<String> {
-    let shared = shared_bars(pattern_group);
+/// Describes the passes that omit shared bars, such as "3rd time: bars 1-4".
+pub(super) fn remarks(group: &PatternGroup) -> Vec<String> {
+    let shared = shared_bar_count(group);
     let mut excerpts: Vec<(String, Vec<String>)> = Vec::new();
-    for (pass, number) in pattern_group.passes.iter().zip(1..) {
+    for (pass, number) in group.passes.iter().zip(1..) {
         let first = pass.columns().start.max(0) + 1;
         let last = pass.columns().end;
         let excerpt = if last >= shared && first == 1 {
@@ -79,8 +82,12 @@ pub(super) fn remarks(pattern_group: &PatternGroup) -> Vec<String> {
     }
     let remark =
         |(excerpt, times): (String, Vec<String>)| format!("{} time: {excerpt}", times.join(", "));
-    let longer = Endings::of(pattern_group).remarks;
-    excerpts.into_iter().map(remark).chain(longer).collect()
+    let length_remarks = Endings::of(group).remarks;
+    excerpts
+        .into_iter()
+        .map(remark)
+        .chain(length_remarks)
+        .collect()
 }
 
 /// What the passes play after the bars that they share.
@@ -93,45 +100,46 @@ struct Endings<'a> {
 }
 
 impl<'a> Endings<'a> {
-    fn of(pattern_group: &PatternGroup<'a>) -> Self {
-        let shared = shared_bars(pattern_group);
-        let mut all = branches(pattern_group, shared..isize::MAX);
+    fn of(group: &PatternGroup<'a>) -> Self {
+        let shared = shared_bar_count(group);
+        let mut all = variants_in(group, shared..isize::MAX);
         let mut endings = Self::default();
-        let is_held_on = |branch: &mut VariantBars| {
-            let (number, bars) = branch.passes[0];
-            let before = pattern_group.passes[number - 1].at(shared - 1);
+        let only_sustains = |variant: &mut VariantBars| {
+            let (number, bars) = variant.passes[0];
+            let before = group.passes[number - 1].at(shared - 1);
             let is_same =
                 |bar: &PlayedBar| before.is_some_and(|before| !bar.differs_clearly(before));
-            shared == pattern_group.bars as isize
+            shared == group.bars as isize
                 && bars.len() == 1
-                && !branch.is_corrected()
+                && !variant.is_corrected()
                 && is_same(&bars[0])
         };
-        for branch in all.extract_if(.., is_held_on) {
+        for variant in all.extract_if(.., only_sustains) {
             endings
                 .unwritten
-                .extend(branch.passes.iter().flat_map(|(_, bars)| *bars));
+                .extend(variant.passes.iter().flat_map(|(_, bars)| *bars));
         }
-        all.sort_by_key(|branch| Reverse((branch.is_corrected(), branch.passes.len())));
-        let kept = all
+        all.sort_by_key(|variant| Reverse((variant.is_corrected(), variant.passes.len())));
+        // Endings that the user corrected are always written, even beyond the limit.
+        let written_count = all
             .iter()
-            .filter(|branch| branch.is_corrected())
+            .filter(|variant| variant.is_corrected())
             .count()
             .max(MAX_ENDINGS);
-        let rare = all.split_off(kept.min(all.len()));
+        let rare = all.split_off(written_count.min(all.len()));
         endings.written = all;
-        for (number, bars) in rare.into_iter().flat_map(|branch| branch.passes) {
+        for (number, bars) in rare.into_iter().flat_map(|variant| variant.passes) {
             endings.merge(number, bars);
         }
-        endings.written.sort_by_key(|branch| branch.passes[0].0);
+        endings.written.sort_by_key(|variant| variant.passes[0].0);
         endings
     }
 
     /// Merges a rare ending into the most similar written one. Clear differences become bar
     /// variations.
     fn merge(&mut self, number: usize, bars: &'a [PlayedBar]) {
-        let distance = |branch: &&mut VariantBars| {
-            let others = branch.passes[0].1;
+        let distance = |variant: &&mut VariantBars| {
+            let others = variant.passes[0].1;
             let differing = bars.iter().zip(others).filter(|(a, b)| !a.is_equivalent(b));
             differing.count() + bars.len().abs_diff(others.len())
         };
@@ -157,11 +165,11 @@ impl<'a> Endings<'a> {
 
 /// The number of bars before the endings. Endings start in the last line, where the passes diverge
 /// and stay different.
-fn shared_bars(pattern_group: &PatternGroup) -> isize {
-    let earliest = pattern_group.bars.saturating_sub(BARS_IN_LINE).max(1) as isize;
-    let mut shared = pattern_group.bars as isize;
+fn shared_bar_count(group: &PatternGroup) -> isize {
+    let earliest = group.bars.saturating_sub(BARS_IN_LINE).max(1) as isize;
+    let mut shared = group.bars as isize;
     while shared > earliest
-        && !bar(&in_column(pattern_group, shared - 1))
+        && !consensus_bar(&bars_in_column(group, shared - 1))
             .variations
             .is_empty()
     {
@@ -170,35 +178,36 @@ fn shared_bars(pattern_group: &PatternGroup) -> isize {
     shared
 }
 
-fn in_column<'a>(pattern_group: &PatternGroup<'a>, column: isize) -> Vec<(usize, &'a PlayedBar)> {
-    let numbered = pattern_group.passes.iter().zip(1..);
+fn bars_in_column<'a>(group: &PatternGroup<'a>, column: isize) -> Vec<(usize, &'a PlayedBar)> {
+    let numbered = group.passes.iter().zip(1..);
     numbered
         .filter_map(|(pass, number)| Some((number, pass.at(column)?)))
         .collect()
 }
 
 /// Groups the passes by what they play in these columns.
-fn branches<'a>(pattern_group: &PatternGroup<'a>, columns: Range<isize>) -> Vec<VariantBars<'a>> {
-    let mut branches: Vec<VariantBars> = Vec::new();
-    for (pass, number) in pattern_group.passes.iter().zip(1..) {
+fn variants_in<'a>(group: &PatternGroup<'a>, columns: Range<isize>) -> Vec<VariantBars<'a>> {
+    let mut variants: Vec<VariantBars> = Vec::new();
+    for (pass, number) in group.passes.iter().zip(1..) {
         let bars = pass.within(columns.clone());
-        let is_alike = |branch: &&mut VariantBars| {
-            let others = branch.passes[0].1;
+        // `differs_clearly` is asymmetric for bars that the user corrected.
+        let is_alike = |variant: &&mut VariantBars| {
+            let others = variant.passes[0].1;
             others.len() == bars.len()
                 && bars
                     .iter()
                     .zip(others)
                     .all(|(a, b)| !a.differs_clearly(b) && !b.differs_clearly(a))
         };
-        match branches.iter_mut().find(is_alike) {
-            Some(branch) => branch.passes.push((number, bars)),
+        match variants.iter_mut().find(is_alike) {
+            Some(variant) => variant.passes.push((number, bars)),
             None if bars.is_empty() => {}
-            None => branches.push(VariantBars {
+            None => variants.push(VariantBars {
                 passes: vec![(number, bars)],
             }),
         }
     }
-    branches
+    variants
 }
 
 impl VariantBars<'_> {
@@ -209,10 +218,11 @@ impl VariantBars<'_> {
             .any(PlayedBar::is_corrected)
     }
 
-    fn bars(&self, pattern_group: &PatternGroup, is_extra: bool) -> Vec<ChartBar> {
+    /// With `is_extra`, the bars are marked "2nd only" instead of as a numbered ending.
+    fn bars(&self, group: &PatternGroup, is_extra: bool) -> Vec<ChartBar> {
         let mut only_in: Vec<usize> = self.passes.iter().map(|(number, _)| *number).collect();
         only_in.sort_unstable();
-        if only_in.len() == pattern_group.passes.len() {
+        if only_in.len() == group.passes.len() {
             only_in.clear();
         }
         let written = |index: usize| {
@@ -223,7 +233,7 @@ impl VariantBars<'_> {
             ChartBar {
                 only_in: only_in.clone(),
                 is_extra,
-                ..bar(&plays.collect::<Vec<_>>())
+                ..consensus_bar(&plays.collect::<Vec<_>>())
             }
         };
         (0..self.passes[0].1.len()).map(written).collect()
@@ -232,7 +242,7 @@ impl VariantBars<'_> {
 
 /// Chooses a bar's chords by weighted vote; the first wins a tie. Passes that clearly differ become
 /// variations.
-fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
+fn consensus_bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
     let mut counts = BTreeMap::new();
     for (_, played) in plays {
         *counts.entry(&played.chords).or_insert(0) += played.weight();
@@ -240,10 +250,13 @@ fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
     let commonest = plays
         .iter()
         .min_by_key(|(_, played)| Reverse(counts[&played.chords]));
-    let (_, usual) = commonest.expect("the pattern itself plays every bar");
+    let (_, consensus) = commonest.expect("the pattern itself plays every bar");
 
     let mut groups: Vec<(&PlayedBar, Vec<usize>)> = Vec::new();
-    for &(number, played) in plays.iter().filter(|(_, bar)| bar.differs_clearly(usual)) {
+    for &(number, played) in plays
+        .iter()
+        .filter(|(_, bar)| bar.differs_clearly(consensus))
+    {
         match groups
             .iter_mut()
             .find(|(other, _)| played.is_equivalent(other))
@@ -252,15 +265,15 @@ fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
             None => groups.push((played, vec![number])),
         }
     }
-    let exception = |(played, passes): (&PlayedBar, Vec<usize>)| BarVariation {
+    let variation = |(played, passes): (&PlayedBar, Vec<usize>)| BarVariation {
         passes,
         chords: played.chords.clone(),
     };
     ChartBar {
-        chords: usual.chords.clone(),
-        variations: groups.into_iter().map(exception).collect(),
+        chords: consensus.chords.clone(),
+        variations: groups.into_iter().map(variation).collect(),
         notes: Vec::new(),
-        is_pickup: usual.is_pickup,
+        is_pickup: consensus.is_pickup,
         only_in: Vec::new(),
         is_extra: false,
         occurrences: plays
@@ -270,7 +283,7 @@ fn bar(plays: &[(usize, &PlayedBar)]) -> ChartBar {
     }
 }
 
-fn in_lines(indent: usize, bars: Vec<ChartBar>) -> Vec<ChartLine> {
+fn wrap_into_lines(indent: usize, bars: Vec<ChartBar>) -> Vec<ChartLine> {
     let mut lines: Vec<ChartLine> = Vec::new();
     for (bar, place) in bars.into_iter().zip(indent..) {
         match lines.last_mut().filter(|_| place % BARS_IN_LINE > 0) {
@@ -291,17 +304,17 @@ fn with_repeat_signs(lines: Vec<ChartLine>) -> Vec<ChartLine> {
     let mut folded = Vec::new();
     let mut rest = &lines[..];
     while !rest.is_empty() {
-        let times = |length: usize| {
+        let count_repeats = |length: usize| {
             let is_repeat =
                 |run: &&[ChartLine]| run.iter().zip(rest).all(|(a, b)| are_same_line(a, b));
             rest.chunks_exact(length).take_while(is_repeat).count()
         };
-        let saved = |length: &usize| length * (times(*length) - 1);
+        let saved = |length: &usize| length * (count_repeats(*length) - 1);
         let lengths = 1..=MAX_REPEATED_LINES.min(rest.len());
         let length = lengths
             .min_by_key(|length| Reverse(saved(length)))
             .unwrap_or(1);
-        let times = times(length);
+        let times = count_repeats(length);
 
         let mut run = rest[..length].to_vec();
         for (index, repeat) in rest[length..length * times].iter().enumerate() {

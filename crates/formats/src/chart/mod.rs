@@ -1,5 +1,9 @@
 //! Builds a one-page chord chart: the order of the sections, and the chords of each cluster written
 //! once.
+//!
+//! Terms: a *part* is a block of written bars, and its *pattern* is their chord sequence. A *pass*
+//! is one playing of it. A *column* is a bar's index in the pattern, negative in a lead-in. An
+//! *ending* is a volta: bars under a bracket that only some passes play.
 
 mod bars;
 mod lines;
@@ -144,16 +148,16 @@ impl Chart {
         {
             pattern_groups.extend(simpler_groups(apart, joined).into_iter().enumerate());
         }
-        pattern_groups.sort_by_key(|(_, pattern_group)| pattern_group.passes[0].section);
+        pattern_groups.sort_by_key(|(_, group)| group.passes[0].section);
         let beats = grid.metre().map_or(bars::BEATS_WITHOUT_METRE, usize::from);
-        let part = |(variant, pattern_group): &(usize, PatternGroup)| {
-            ChartPart::new(pattern_group, *variant, level, &harmony, beats)
+        let part = |(variant, group): &(usize, PatternGroup)| {
+            ChartPart::new(group, *variant, level, &harmony, beats)
         };
         let mut parts: Vec<ChartPart> = pattern_groups.iter().map(part).collect();
         let order = order(&pattern_groups, &parts, tracks);
         for (index, part) in parts.iter_mut().enumerate() {
-            let own = order.iter().filter(|step| step.part == index);
-            part.name = names::joined(&Vec::from_iter(own.map(|step| step.name.as_str())));
+            let steps = order.iter().filter(|step| step.part == index);
+            part.name = names::joined(&Vec::from_iter(steps.map(|step| step.name.as_str())));
         }
         Self {
             key: harmony.key_in(level.span()),
@@ -175,9 +179,9 @@ impl Chart {
         }
     }
 
-    pub fn with_cues(mut self, words: &TimedLyrics) -> Self {
+    pub fn with_cues(mut self, lyrics: &TimedLyrics) -> Self {
         for step in &mut self.order {
-            step.cue = words.first_in(step.span).map(first_words);
+            step.cue = lyrics.first_in(step.span).map(first_words);
             let cues = &mut self.parts[step.part].cues;
             cues.extend(step.cue.clone().filter(|cue| !cues.contains(cue)));
         }
@@ -264,8 +268,8 @@ fn order(
     tracks: Option<&Level>,
 ) -> Vec<OrderStep> {
     let mut steps = Vec::new();
-    for (part, (_, pattern_group)) in pattern_groups.iter().enumerate() {
-        for passes in pattern_group
+    for (part, (_, group)) in pattern_groups.iter().enumerate() {
+        for passes in group
             .passes
             .chunk_by(|one, next| one.section == next.section)
         {
@@ -309,23 +313,19 @@ fn order(
 impl ChartPart {
     /// `variant` is the index of this part among those of its cluster.
     fn new(
-        pattern_group: &PatternGroup,
+        group: &PatternGroup,
         variant: usize,
         level: &Level,
         harmony: &Harmony,
         usual_beats: usize,
     ) -> Self {
-        let first = &pattern_group.passes[0];
+        let first = &group.passes[0];
         let section = &level.sections[first.section];
         let label = one_line(section.label());
         // The part gets a role only if most passes have it: music that both opens and closes a song
         // is neither intro nor outro.
         let has_role = |pass: &PatternPass| level.sections[pass.section].role == section.role;
-        let holders = pattern_group
-            .passes
-            .iter()
-            .filter(|pass| has_role(pass))
-            .count();
+        let holders = group.passes.iter().filter(|pass| has_role(pass)).count();
         Self {
             cues: Vec::new(),
             name: match variant {
@@ -334,16 +334,14 @@ impl ChartPart {
                 1 => format!("{label} alt"),
                 _ => format!("{label} alt {variant}"),
             },
-            role: section
-                .role
-                .filter(|_| 2 * holders > pattern_group.passes.len()),
+            role: section.role.filter(|_| 2 * holders > group.passes.len()),
             tint: section.tint,
             key: harmony.key_in(span_of(first)).unwrap_or(Key::C_MAJOR),
             usual_beats,
-            remarks: lines::remarks(pattern_group),
+            remarks: lines::remarks(group),
             notes: Vec::new(),
-            passes: pattern_group.passes.iter().map(span_of).collect(),
-            lines: lines::lines(pattern_group),
+            passes: group.passes.iter().map(span_of).collect(),
+            lines: lines::lines(group),
         }
     }
 

@@ -25,8 +25,8 @@ impl Chart {
     /// The indices of a part and of one of its passes.
     fn nearest_pass(&self, time_s: f64) -> Option<(usize, usize)> {
         let mut distances_s = Vec::new();
-        for (part, own) in self.parts.iter().enumerate() {
-            for (pass, span) in own.passes.iter().enumerate() {
+        for (part, chart_part) in self.parts.iter().enumerate() {
+            for (pass, span) in chart_part.passes.iter().enumerate() {
                 distances_s.push((
                     (part, pass),
                     (span.start_s - time_s).max(time_s - span.end_s),

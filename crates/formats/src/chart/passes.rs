@@ -96,12 +96,12 @@ pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup
         let mut passes = Vec::new();
         sections.retain(|&section| {
             let is_pattern = section.section == best.section;
-            let own = if is_pattern {
+            let aligned = if is_pattern {
                 Some(vec![best])
             } else {
                 align(section, pattern)
             };
-            own.map(|own| passes.extend(own)).is_none()
+            aligned.map(|own| passes.extend(own)).is_none()
         });
         pattern_groups.push(PatternGroup {
             bars: pattern.len(),
@@ -112,7 +112,7 @@ pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup
         bars: pattern(pass).len(),
         passes: vec![pass],
     }));
-    pattern_groups.sort_by_key(|pattern_group| pattern_group.passes[0].section);
+    pattern_groups.sort_by_key(|group| group.passes[0].section);
     pattern_groups
 }
 

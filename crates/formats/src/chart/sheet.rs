@@ -44,11 +44,11 @@ pub struct SheetLine {
 }
 
 impl SongSheet {
-    pub fn new(words: &TimedLyrics, chart: &Chart, level: &Level, harmony: &Harmony) -> Self {
+    pub fn new(lyrics: &TimedLyrics, chart: &Chart, level: &Level, harmony: &Harmony) -> Self {
         let mut stanzas = empty_stanzas(chart, level, harmony);
         for stanza in &mut stanzas {
-            for index in words.within(stanza.span) {
-                let TimedLine { text, span, .. } = words.lines[index].clone();
+            for index in lyrics.within(stanza.span) {
+                let TimedLine { text, span, .. } = lyrics.lines[index].clone();
                 stanza.lines.push(SheetLine {
                     index: Some(index),
                     text,
@@ -75,7 +75,7 @@ impl SongSheet {
                 );
             }
         }
-        place_chords(&mut stanzas, words, harmony);
+        place_chords(&mut stanzas, lyrics, harmony);
         for stanza in &mut stanzas {
             stanza.lines = std::mem::take(&mut stanza.lines)
                 .into_iter()
@@ -88,13 +88,14 @@ impl SongSheet {
 
     /// Adds the lines that are not sung, each above the line that follows it in the text. Those
     /// before and after all sung lines get a stanza with no name.
-    pub fn with_not_sung(mut self, words: &TimedLyrics) -> Self {
+    pub fn with_not_sung(mut self, lyrics: &TimedLyrics) -> Self {
         let lines_before = |index: usize| {
-            let start = words
+            let start = lyrics
                 .not_sung
                 .partition_point(|line| line.before_line < index);
-            let own = words.not_sung[start..].iter();
-            own.take_while(move |line| line.before_line == index)
+            let later = lyrics.not_sung[start..].iter();
+            later
+                .take_while(move |line| line.before_line == index)
                 .map(|line| SheetLine {
                     index: None,
                     text: line.text.clone(),
@@ -119,7 +120,7 @@ impl SongSheet {
             lines: lines_before(index).collect(),
         };
         self.stanzas.insert(0, unnamed(0));
-        self.stanzas.push(unnamed(words.lines.len()));
+        self.stanzas.push(unnamed(lyrics.lines.len()));
         self.stanzas.retain(|stanza| !stanza.lines.is_empty());
         self
     }
@@ -169,7 +170,7 @@ fn empty_stanzas(chart: &Chart, level: &Level, harmony: &Harmony) -> Vec<SheetSt
 
 /// Assigns each chord change to the last line that has started, and starts each stanza with the
 /// current chord.
-fn place_chords(stanzas: &mut [SheetStanza], words: &TimedLyrics, harmony: &Harmony) {
+fn place_chords(stanzas: &mut [SheetStanza], lyrics: &TimedLyrics, harmony: &Harmony) {
     let whole = Span::new(
         stanzas[0].span.start_s,
         stanzas[stanzas.len() - 1].span.end_s,
@@ -204,7 +205,7 @@ fn place_chords(stanzas: &mut [SheetStanza], words: &TimedLyrics, harmony: &Harm
         let line = &mut lines[owner];
         let offset = line
             .index
-            .map_or(0, |index| offset_at(&words.lines[index], time_s));
+            .map_or(0, |index| offset_at(&lyrics.lines[index], time_s));
         line.chords.push((offset, chord));
     }
     for first in stanzas

@@ -232,14 +232,14 @@ fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
             ("A", "C | G | F | C"),
         ],
     );
-    let exceptions = |chart: Chart| -> Vec<BarVariation> {
+    let variations = |chart: Chart| -> Vec<BarVariation> {
         assert_eq!((chart.bars().count(), chart.order[0].times), (4, 3));
         chart
             .bars()
             .flat_map(|bar| bar.variations.clone())
             .collect()
     };
-    assert_eq!(exceptions(song.chart()), []);
+    assert_eq!(variations(song.chart()), []);
     let mut edits = HarmonyEdits::default();
     edits.chords.set(Span::new(10.0, 12.0), chord("G7"));
     let corrected = Chart::new(&song.level, None, &song.grid, &song.harmony, &edits);
@@ -247,7 +247,7 @@ fn a_seventh_makes_no_repeat_differ_unless_the_user_has_put_it_there() {
         passes: vec![2],
         chords: vec![chord("G7"); 4],
     };
-    assert_eq!(exceptions(corrected), [expected]);
+    assert_eq!(variations(corrected), [expected]);
 }
 
 #[test]

@@ -69,10 +69,10 @@ pub fn typed_changes(
 
 /// Maps a bar's chords onto beats, proportionally if the lengths differ.
 fn chord_spans(chords: &[Option<Chord>], beats: &[Span]) -> Vec<ChordSpan> {
-    let own: Vec<Option<Chord>> = (0..beats.len())
+    let by_beat: Vec<Option<Chord>> = (0..beats.len())
         .map(|beat| chords[beat * chords.len() / beats.len()])
         .collect();
-    let starts = changes(&own);
+    let starts = changes(&by_beat);
     let ends = starts
         .iter()
         .skip(1)

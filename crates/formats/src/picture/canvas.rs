@@ -35,8 +35,8 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(width_px: u32, height_px: u32, medium: ImageKind) -> Self {
-        let surface = match medium {
+    pub fn new(width_px: u32, height_px: u32, kind: ImageKind) -> Self {
+        let surface = match kind {
             ImageKind::Pixels => {
                 Surface::Pixels(RgbImage::from_pixel(width_px, height_px, image::Rgb(WHITE)))
             }

@@ -215,7 +215,7 @@ impl Engraver<'_> {
         let beats = bar.chords.len();
         let changes = changes(&bar.chords);
         let is_counted = part.needs_counting(&bar.chords);
-        let sign = |beat: usize| {
+        let symbol = |beat: usize| {
             let (pieces, ink) = match changes.iter().find(|change| change.0 == beat) {
                 Some(&(_, chord)) => {
                     let ink = if chord.is_some() {
@@ -230,7 +230,7 @@ impl Engraver<'_> {
             };
             let widths = pieces
                 .iter()
-                .map(|(text, face)| (self.measure)(text, *face));
+                .map(|(text, style)| (self.measure)(text, *style));
             let width = widths.sum::<f32>() + CHORD_GAP;
             Some(BeatSymbol {
                 beat,
@@ -239,39 +239,45 @@ impl Engraver<'_> {
                 width,
             })
         };
-        (0..beats).filter_map(sign).collect()
+        (0..beats).filter_map(symbol).collect()
     }
 
     /// Draws each symbol at its beat, as far as its neighbours allow. A crowded bar is scaled down.
     fn chords(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area, part: &ChartPart) {
-        let signs = self.beat_symbols(bar, part);
+        let symbols = self.beat_symbols(bar, part);
         let start = area.left + BAR_PADDING;
         let room = area.width - BAR_PADDING - CHORD_GAP;
-        let mut needed: f32 = signs.iter().map(|sign| sign.width).sum();
+        let mut needed: f32 = symbols.iter().map(|symbol| symbol.width).sum();
         let scale = (room / needed).min(1.0);
         let mut pen = start;
-        for sign in signs {
-            let on_beat = start + room * sign.beat as f32 / bar.chords.len() as f32;
+        for symbol in symbols {
+            let on_beat = start + room * symbol.beat as f32 / bar.chords.len() as f32;
             let latest = start + room - scale * needed;
             pen = on_beat.min(latest).max(pen);
-            for (text, face) in &sign.pieces {
-                block.text(text, pen, centred(area, ROOT), face.scaled(scale), sign.ink);
-                pen += scale * (self.measure)(text, *face);
+            for (text, style) in &symbol.pieces {
+                block.text(
+                    text,
+                    pen,
+                    centred(area, ROOT),
+                    style.scaled(scale),
+                    symbol.ink,
+                );
+                pen += scale * (self.measure)(text, *style);
             }
             pen += scale * CHORD_GAP;
-            needed -= sign.width;
+            needed -= symbol.width;
         }
     }
 
     fn exceptions(&self, block: &mut LayoutBlock, bar: &ChartBar, area: Area, part: &ChartPart) {
-        for (exception, row) in bar.variations.iter().zip(1..) {
+        for (variation, row) in bar.variations.iter().zip(1..) {
             let chords =
-                engraved(&part.typed(&exception.chords, self.notation)).replace(" .", " /");
-            let note = format!("{}: {chords}", exception.when());
+                engraved(&part.typed(&variation.chords, self.notation)).replace(" .", " /");
+            let note = format!("{}: {chords}", variation.when());
             let room = area.width - BAR_PADDING;
-            let face = NOTE.scaled((room / (self.measure)(&note, NOTE)).min(1.0));
+            let style = NOTE.scaled((room / (self.measure)(&note, NOTE)).min(1.0));
             let baseline = area.bottom() + NOTE_HEIGHT * row as f32 - 4.0;
-            block.text(&note, area.left + BAR_PADDING, baseline, face, Ink::Faint);
+            block.text(&note, area.left + BAR_PADDING, baseline, style, Ink::Faint);
         }
     }
 }
@@ -324,9 +330,9 @@ pub fn with_accidentals(sentence: &str) -> String {
 }
 
 /// The baseline that puts capitals in the middle of an area.
-fn centred(area: Area, face: TextStyle) -> f32 {
+fn centred(area: Area, style: TextStyle) -> f32 {
     const CAPITAL_HEIGHT: f32 = 0.73;
-    area.top + (area.height + CAPITAL_HEIGHT * face.size) / 2.0
+    area.top + (area.height + CAPITAL_HEIGHT * style.size) / 2.0
 }
 
 /// Draws a repeat sign at the left edge of `area`. The dots are on the right if `side` is 1, and on

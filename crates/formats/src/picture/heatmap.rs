@@ -123,8 +123,8 @@ impl<'a> Heatmap<'a> {
     }
 
     pub fn eigenvalues(&self) -> &'a [f32] {
-        let own = self.spectrum().zip(self.block);
-        own.map_or(&[], |(spectrum, block)| &spectrum.blocks[block].eigenvalues)
+        let selected = self.spectrum().zip(self.block);
+        selected.map_or(&[], |(spectrum, block)| &spectrum.blocks[block].eigenvalues)
     }
 
     /// The number of eigenvectors, m, of the level.
@@ -224,9 +224,13 @@ impl<'a> Heatmap<'a> {
         };
         if spectrum.blocks.len() > 1 {
             for (line, &row) in products.iter_mut().zip(rows) {
-                let own = &spectrum.blocks[spectrum.block_of(row)].nodes;
+                let block_nodes = &spectrum.blocks[spectrum.block_of(row)].nodes;
                 for (cell, column) in line.iter_mut().zip(columns) {
-                    *cell = if own.contains(column) { *cell } else { 0.0 };
+                    *cell = if block_nodes.contains(column) {
+                        *cell
+                    } else {
+                        0.0
+                    };
                 }
             }
         }
@@ -267,10 +271,10 @@ impl<'a> Heatmap<'a> {
         let edge_s = |edge: usize| view.start_s + view.duration_s() * edge as f64 / pixels as f64;
         let rows_before = |time_s: f64| spans.partition_point(|row| row.middle_s() < time_s);
         let rows_of = |pixel: usize| {
-            let own = Span::new(edge_s(pixel), edge_s(pixel + 1));
-            let held = rows_before(own.start_s)..rows_before(own.end_s);
+            let pixel_span = Span::new(edge_s(pixel), edge_s(pixel + 1));
+            let held = rows_before(pixel_span.start_s)..rows_before(pixel_span.end_s);
             if held.is_empty() {
-                self.rows_in(Span::new(own.middle_s(), own.middle_s()))
+                self.rows_in(Span::new(pixel_span.middle_s(), pixel_span.middle_s()))
             } else {
                 held
             }

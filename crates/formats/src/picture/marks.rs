@@ -139,13 +139,13 @@ impl LayoutBlock {
 }
 
 /// The text, or as much of it as fits with an ellipsis.
-pub(super) fn shortened(text: &str, face: TextStyle, room: f32, measure: MeasureText) -> String {
+pub(super) fn shortened(text: &str, style: TextStyle, room: f32, measure: MeasureText) -> String {
     // No line holds more, and measuring a label of any length would take long.
     const MAX_LETTERS: usize = 200;
     let mut kept: String = text.chars().take(MAX_LETTERS).collect();
-    if kept == text && measure(text, face) <= room {
+    if kept == text && measure(text, style) <= room {
         return kept;
     }
-    while measure(&format!("{kept}…"), face) > room && kept.pop().is_some() {}
+    while measure(&format!("{kept}…"), style) > room && kept.pop().is_some() {}
     kept + "…"
 }

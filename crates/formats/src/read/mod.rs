@@ -88,7 +88,7 @@ fn parse_error(location: &str, cause: impl std::fmt::Display) -> Error {
 /// A gap between sections becomes a section labelled `(gap)`. Where sections overlap, the later one
 /// wins.
 pub fn read_annotation(path: impl AsRef<Path>) -> Result<Hierarchy> {
-    read_for(path.as_ref(), None).map(|reading| reading.hierarchy)
+    read_for(path.as_ref(), None).map(|annotation| annotation.hierarchy)
 }
 
 /// With a song's duration, an open last section runs to its end and whatever lies past the end is

@@ -62,9 +62,9 @@ fn other_programs_files_are_read_without_a_note() {
         "start;end;form\n0;12.5;\"A\"\n12.5;48;\"B'\"\n48;75;\"A\"",
         "0\tA\n12.5\tB'\n48\tA\n75\tEnd\n75\tSilence",
     ] {
-        let reading = read(text, None);
-        assert_eq!(*reading.hierarchy.chosen(), usual_form(), "{text}");
-        assert_eq!(reading.notes, [""; 0], "{text}");
+        let annotation = read(text, None);
+        assert_eq!(*annotation.hierarchy.chosen(), usual_form(), "{text}");
+        assert_eq!(annotation.notes, [""; 0], "{text}");
     }
 }
 
@@ -83,12 +83,12 @@ fn what_is_mended_or_assumed_leaves_one_note() {
             "2 labels of no length",
         ),
     ] {
-        let reading = read(text, Some(SONG_S + 20.0));
-        assert_eq!(*reading.hierarchy.chosen(), form(labels), "{text}");
+        let annotation = read(text, Some(SONG_S + 20.0));
+        assert_eq!(*annotation.hierarchy.chosen(), form(labels), "{text}");
         assert!(
-            matches!(&reading.notes[..], [only] if only.contains(note)),
+            matches!(&annotation.notes[..], [only] if only.contains(note)),
             "{:?}",
-            reading.notes
+            annotation.notes
         );
     }
 }
@@ -114,14 +114,14 @@ fn a_value_is_the_label_only_where_there_is_none() {
 
 #[test]
 fn one_chance_meeting_does_not_turn_ends_into_durations() {
-    let reading = read("0 5 A\n10 20 B\n30 45 C\n", None);
-    assert_eq!(reading.hierarchy.chosen().span().end_s, 45.0);
+    let annotation = read("0 5 A\n10 20 B\n30 45 C\n", None);
+    assert_eq!(annotation.hierarchy.chosen().span().end_s, 45.0);
 }
 
 #[test]
 fn an_accent_is_the_same_however_it_is_stored() {
-    let reading = read("0 12.5 \u{E9}\n12.5 48 B\n48 75 e\u{301}\n", None);
-    assert_eq!(*reading.hierarchy.chosen(), form(["é", "B", "é"]));
+    let annotation = read("0 12.5 \u{E9}\n12.5 48 B\n48 75 e\u{301}\n", None);
+    assert_eq!(*annotation.hierarchy.chosen(), form(["é", "B", "é"]));
 }
 
 #[test]
@@ -155,9 +155,9 @@ fn lower_levels_are_kept_and_partial_ones_completed() {
 
 #[test]
 fn the_last_point_lasts_to_the_end_of_the_song() {
-    let reading = read(INSTANTS, Some(SONG_S));
-    assert_eq!(*reading.hierarchy.chosen(), usual_form());
-    assert!(reading.notes.is_empty() && !reading.is_open_ended);
+    let annotation = read(INSTANTS, Some(SONG_S));
+    assert_eq!(*annotation.hierarchy.chosen(), usual_form());
+    assert!(annotation.notes.is_empty() && !annotation.is_open_ended);
     assert!(read(INSTANTS, None).is_open_ended);
 }
 
@@ -195,7 +195,7 @@ proptest! {
         for (location, byte) in changes {
             *location.get_mut(&mut bytes) = byte;
         }
-        for level in parse(&bytes, duration_s, None).iter().flat_map(|reading| &reading.hierarchy.levels) {
+        for level in parse(&bytes, duration_s, None).iter().flat_map(|annotation| &annotation.hierarchy.levels) {
             prop_assert!(level.sections.iter().all(|section| section.span.duration_s() > 0.0));
             prop_assert!(level.sections.windows(2).all(|pair| pair[0].end_s() == pair[1].start_s()));
         }

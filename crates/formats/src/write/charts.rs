@@ -21,7 +21,7 @@ const NARROWEST_BAR: usize = 7;
 const ORDER_WIDTH: usize = 80;
 
 impl Export<'_> {
-    pub(super) fn chart(&self, words: &TimedLyrics) -> Chart {
+    pub(super) fn chart(&self, lyrics: &TimedLyrics) -> Chart {
         let level = self.sections();
         let chart = Chart::new(
             level,
@@ -30,23 +30,23 @@ impl Export<'_> {
             self.detected_harmony,
             self.edits,
         );
-        chart.with_notes(self.notes, level).with_cues(words)
+        chart.with_notes(self.notes, level).with_cues(lyrics)
     }
 
     /// `None` for a song with no words.
-    pub(super) fn song_sheet(&self, words: &TimedLyrics, chart: &Chart) -> Option<SongSheet> {
-        (!words.lines.is_empty())
-            .then(|| SongSheet::new(words, chart, self.sections(), &self.harmony()))
+    pub(super) fn song_sheet(&self, lyrics: &TimedLyrics, chart: &Chart) -> Option<SongSheet> {
+        (!lyrics.lines.is_empty())
+            .then(|| SongSheet::new(lyrics, chart, self.sections(), &self.harmony()))
     }
 
     pub fn printed(&self) -> PrintedSong {
-        let words = self.timed_lyrics();
-        let chart = self.chart(&words);
+        let lyrics = self.timed_lyrics();
+        let chart = self.chart(&lyrics);
         PrintedSong {
             header: self.header(&chart),
             notation: self.notation,
             sheet: self
-                .song_sheet(&words, &chart)
+                .song_sheet(&lyrics, &chart)
                 .filter(|_| self.variant == ExportVariant::SongSheet),
             chart,
         }
@@ -179,11 +179,11 @@ fn exceptions(line: &ChartLine, part: &ChartPart, notation: Notation, width: usi
     let mut rows: Vec<String> = Vec::new();
     for (bar, place) in line.bars.iter().zip(line.indent..) {
         let left = place * place_width(width) + "| ".len();
-        let variant = |exception: &BarVariation| {
+        let variant = |variation: &BarVariation| {
             format!(
                 "{}: {}",
-                exception.when(),
-                part.typed(&exception.chords, notation)
+                variation.when(),
+                part.typed(&variation.chords, notation)
             )
         };
         for text in bar.variations.iter().map(variant).chain(bar.notes.clone()) {

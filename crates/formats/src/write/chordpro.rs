@@ -16,8 +16,8 @@ const USUAL_BEATS: usize = 4;
 const LETTERS_PER_CELL: usize = 3;
 
 pub(super) fn text(export: &Export) -> String {
-    let words = export.timed_lyrics();
-    let chart = export.chart(&words);
+    let lyrics = export.timed_lyrics();
+    let chart = export.chart(&lyrics);
     let header = export.header(&chart);
     // ChordPro's readers transpose names, and few of them know numerals.
     let notation = export.notation.with_names();
@@ -40,7 +40,7 @@ pub(super) fn text(export: &Export) -> String {
     for (name, value) in facts {
         rows.extend(value.map(|value| directive(name, &value)));
     }
-    if let Some(sheet) = export.song_sheet(&words, &chart) {
+    if let Some(sheet) = export.song_sheet(&lyrics, &chart) {
         for stanza in &sheet.stanzas {
             rows.push(String::new());
             rows.extend(stanza_rows(stanza, export, notation));
@@ -182,9 +182,9 @@ fn grid(chart: &Chart, part: &ChartPart, notation: Notation, beats: usize) -> Ve
             for (bar, number) in bars.iter().zip(1..) {
                 let place = format!("line {}, bar {number}", rows.len() - 1);
                 notes.extend(bar.notes.iter().map(|note| format!("{place}: {note}")));
-                notes.extend(bar.variations.iter().map(|exception| {
-                    let chords = known_notes(&part.typed(&exception.chords, notation));
-                    format!("{} time, {place}: {chords}", exception.when())
+                notes.extend(bar.variations.iter().map(|variation| {
+                    let chords = known_notes(&part.typed(&variation.chords, notation));
+                    format!("{} time, {place}: {chords}", variation.when())
                 }));
             }
         }

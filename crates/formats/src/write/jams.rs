@@ -77,8 +77,8 @@ fn role(section: &Section) -> &str {
 
 fn levels(levels: &[Level], source: &str) -> JamsAnnotation<ObservationValue> {
     let mut data = Vec::new();
-    for (level, own) in levels.iter().enumerate() {
-        for section in &own.sections {
+    for (level, user_level) in levels.iter().enumerate() {
+        for section in &user_level.sections {
             let label = section.label.clone();
             data.push(Observation::new(
                 section.span,

@@ -89,21 +89,21 @@ struct BeatEntry {
 
 pub(super) fn document<'a>(export: &'a Export) -> JsonDocument<'a> {
     let analysis = export.analysis;
-    let details = &analysis.details;
+    let info = &analysis.details;
     let grid = &analysis.grid;
     let harmony = export.harmony();
-    let key = harmony.key_in(Span::new(0.0, details.duration_s));
-    let mut warnings: Vec<String> = details.warnings.iter().map(ToString::to_string).collect();
+    let key = harmony.key_in(Span::new(0.0, info.duration_s));
+    let mut warnings: Vec<String> = info.warnings.iter().map(ToString::to_string).collect();
     warnings.extend(analysis.remark.map(String::from));
-    let words = export.timed_lyrics();
-    warnings.extend(words.warning());
+    let lyrics = export.timed_lyrics();
+    warnings.extend(lyrics.warning());
     let notes = export.placed_notes().into_iter();
     let path = analysis.source.path();
     JsonDocument {
         file: path.map(|path| path.to_string_lossy().into()),
         title: export.title,
         artist: export.artist,
-        duration: details.duration_s,
+        duration: info.duration_s,
         tempo: grid.tempo_bpm().map(|bpm| (bpm * 100.0).round() / 100.0),
         metre: grid.metre(),
         metre_is_doubtful: grid.is_metre_uncertain(),
@@ -122,7 +122,7 @@ pub(super) fn document<'a>(export: &'a Export) -> JsonDocument<'a> {
         notes: notes
             .map(|(span, note)| TextEntry::new(span, &note.text))
             .collect(),
-        lines: words
+        lines: lyrics
             .lines
             .iter()
             .map(|line| TextEntry::new(line.span, &line.text))

@@ -103,10 +103,10 @@ pub(super) fn csv(export: &Export) -> Result<String> {
     let mut header = vec!["start", "end", "level", "label", "role"];
     header.extend((!notes.is_empty()).then_some("comments"));
     let row = |section: &Section| {
-        let own = notes
+        let in_section = notes
             .iter()
             .filter(|(span, _)| section.span.contains(span.start_s));
-        let comments: Vec<&str> = own.map(|(_, note)| note.text.as_str()).collect();
+        let comments: Vec<&str> = in_section.map(|(_, note)| note.text.as_str()).collect();
         let mut cells = vec![
             seconds(section.start_s()),
             seconds(section.end_s()),

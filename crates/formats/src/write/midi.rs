@@ -13,7 +13,7 @@ use super::tempo_map::{TICKS_PER_BEAT, TempoMap};
 
 /// A time signature also says how often the metronome clicks.
 const CLOCKS_PER_QUARTER: u8 = 24;
-/// It gives its note value as a power of two.
+/// A time signature gives its note value as a power of two.
 const QUARTER_NOTE: u8 = 2;
 const THIRTY_SECONDS_PER_QUARTER: u8 = 8;
 /// The lowest notes of the bass (C2) and of the chords (F3), which puts the chords around middle C.
@@ -114,10 +114,14 @@ fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<MidiEven
         let message = MetaMessage::Tempo(tempo.beat_us.into());
         events.push(MidiEvent::meta(tempo.tick, message));
     }
-    for (index, own) in harmony.keys.iter().enumerate() {
+    for (index, key_span) in harmony.keys.iter().enumerate() {
         // The first key holds from the start, even if the song starts with silence.
-        let start_s = if index == 0 { 0.0 } else { own.span.start_s };
-        let message = MetaMessage::KeySignature(own.key.sharps(), own.key.is_minor);
+        let start_s = if index == 0 {
+            0.0
+        } else {
+            key_span.span.start_s
+        };
+        let message = MetaMessage::KeySignature(key_span.key.sharps(), key_span.key.is_minor);
         events.push(MidiEvent::meta(map.tick_at(start_s), message));
     }
     events.extend(export.sections().sections.iter().map(|section| MidiEvent {
@@ -138,14 +142,16 @@ fn conductor(export: &Export, harmony: &Harmony, map: &TempoMap) -> Vec<MidiEven
 
 fn chords(harmony: &Harmony, map: &TempoMap) -> Vec<MidiEvent> {
     let mut events = Vec::new();
-    for own in &harmony.chords {
-        let start = map.tick_at(own.span.start_s);
-        let end = map.tick_at(own.span.end_s);
-        let Some(chord) = own.chord.filter(|_| start < end) else {
+    for chord_span in &harmony.chords {
+        let start = map.tick_at(chord_span.span.start_s);
+        let end = map.tick_at(chord_span.span.end_s);
+        let Some(chord) = chord_span.chord.filter(|_| start < end) else {
             continue;
         };
-        let spelled_in = harmony.key_in(own.span).unwrap_or(Key::C_MAJOR);
-        let name = Notation::default().symbol(own.chord, spelled_in).typed();
+        let spelled_in = harmony.key_in(chord_span.span).unwrap_or(Key::C_MAJOR);
+        let name = Notation::default()
+            .symbol(chord_span.chord, spelled_in)
+            .typed();
         events.push(MidiEvent {
             tick: start,
             content: EventContent::Text(name),

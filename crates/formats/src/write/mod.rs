@@ -211,21 +211,21 @@ impl<'a> Export<'a> {
     }
 
     fn picture(&self) -> Result<Vec<u8>> {
-        let subject = self.slide_content();
+        let content = self.slide_content();
         let is_map = self.matrix == Some(MatrixKind::Map);
         Ok(match self.heatmap() {
             Some(heatmap) if is_map => map_slide(
-                &subject,
+                &content,
                 &heatmap,
                 &self.analysis.hierarchy.levels[self.level],
             ),
-            Some(heatmap) => matrix_slide(&subject, &heatmap),
+            Some(heatmap) => matrix_slide(&content, &heatmap),
             None if is_map => {
                 return Err(Error::Options(
                     "this method uses no eigenvectors, and so has no map".into(),
                 ));
             }
-            None => timeline_slide(&subject),
+            None => timeline_slide(&content),
         })
     }
 }

@@ -91,10 +91,10 @@ impl Export<'_> {
         let path = self.analysis.source.path().ok_or_else(|| {
             Error::Options("rekordbox needs the song's file, and the demo has none".into())
         })?;
-        let details = &self.analysis.details;
-        details.check_unchanged(&self.analysis.source, progress)?;
+        let info = &self.analysis.details;
+        info.check_unchanged(&self.analysis.source, progress)?;
         Ok(RekordboxTrack {
-            skipped_s: details.skipped_s,
+            skipped_s: info.skipped_s,
             path: path::absolute(path)?,
             title: self.name(),
             artist: self.artist.map(String::from),
@@ -197,10 +197,10 @@ fn track(xml: &mut Xml, track: &RekordboxTrack, id: usize) -> io::Result<()> {
 
 fn tempos(xml: &mut Xml, track: &RekordboxTrack) -> io::Result<()> {
     let storable = |period_s: f64| 6000.0 / (6000.0 / period_s).round();
-    let pulses = metric_beats(&track.grid);
-    let times_s: Vec<f64> = pulses.iter().map(|pulse| pulse.time_s).collect();
+    let beats = metric_beats(&track.grid);
+    let times_s: Vec<f64> = beats.iter().map(|beat| beat.time_s).collect();
     let mut start = 0;
-    for bars in pulses.chunk_by(|one, next| one.metre == next.metre) {
+    for bars in beats.chunk_by(|one, next| one.metre == next.metre) {
         // The last beat lasts until the first of the next metre.
         let end = times_s.len().min(start + bars.len() + 1);
         for run in steady_runs(&times_s[start..end], TOLERANCE_S, storable) {

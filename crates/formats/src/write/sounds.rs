@@ -18,7 +18,7 @@ pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Resul
     analysis
         .details
         .check_unchanged(&analysis.source, progress)?;
-    let mut cutter = SectionWriter {
+    let mut writer = SectionWriter {
         sections: &export.sections().sections,
         folder: SoundFolder::open(export, folder)?,
         resampler: StereoResampler::at_most(u32::MAX),
@@ -28,11 +28,11 @@ pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Resul
     };
     decode(&analysis.source, false, progress, &mut |mut block| {
         block.amplify(analysis.details.gain());
-        cutter.push(Some(&block))
+        writer.push(Some(&block))
     })?;
-    cutter.push(None)?;
-    cutter.close()?;
-    cutter.folder.commit()
+    writer.push(None)?;
+    writer.close()?;
+    writer.folder.commit()
 }
 
 struct SectionWriter<'a> {

@@ -22,7 +22,7 @@ pub(super) struct TempoChange {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct MetreChange {
     pub tick: u32,
-    /// Of quarter notes.
+    /// Quarter notes per bar.
     pub count: u8,
 }
 
@@ -36,16 +36,16 @@ pub(super) struct TempoMap {
 
 impl TempoMap {
     pub fn new(grid: &BeatGrid) -> Self {
-        let pulses = from_the_start(metric_beats(grid));
+        let beats = from_the_start(metric_beats(grid));
         let mut map = Self {
             tempos: Vec::new(),
             metres: Vec::new(),
-            beats_s: pulses.iter().map(|pulse| pulse.time_s).collect(),
+            beats_s: beats.iter().map(|beat| beat.time_s).collect(),
             first_beat_tick: 0,
         };
         map.add_short_lead_in();
         map.add_tempos();
-        map.add_metres(&pulses);
+        map.add_metres(&beats);
         map
     }
 
@@ -99,8 +99,8 @@ impl TempoMap {
         }
     }
 
-    fn add_metres(&mut self, pulses: &[MetricBeat]) {
-        for (beat, pulse) in pulses.iter().enumerate() {
+    fn add_metres(&mut self, beats: &[MetricBeat]) {
+        for (beat, pulse) in beats.iter().enumerate() {
             let metre = MetreChange {
                 tick: self.tick_of(beat),
                 // The first bar may lack its first beats.
@@ -132,12 +132,12 @@ fn from_the_start(detected: Vec<MetricBeat>) -> Vec<MetricBeat> {
         position: (i32::from(first.position) - 1 - back).rem_euclid(first.metre.into()) as u8 + 1,
         metre: first.metre,
     };
-    let mut pulses: Vec<MetricBeat> = (1..=added).rev().map(earlier).chain(detected).collect();
+    let mut beats: Vec<MetricBeat> = (1..=added).rev().map(earlier).chain(detected).collect();
     let keeps_its_place = added == 0 && first.position == 1 && first.time_s >= SHORTEST_LEAD_IN_S;
     if !keeps_its_place {
-        pulses[0].time_s = 0.0;
+        beats[0].time_s = 0.0;
     }
-    pulses
+    beats
 }
 
 #[cfg(test)]

@@ -52,13 +52,13 @@ impl Arranger {
             };
             if jumps.len() < JUMPS_USED
                 && SeamQuality::of(jump.mismatch) <= worst
-                && jump.gain_s().abs() >= SHORTEST_JUMP_S
+                && jump.added_s().abs() >= SHORTEST_JUMP_S
                 && !jumps.iter().any(is_variant)
             {
                 jumps.push(*jump);
             }
         }
-        let backwards = jumps.iter().filter(|jump| jump.gain_s() > 0.0);
+        let backwards = jumps.iter().filter(|jump| jump.added_s() > 0.0);
         let last_exit_s = backwards.map(|jump| jump.from_s).reduce(f64::max)?;
         jumps.retain(|jump| {
             jump.from_s <= last_exit_s && jump.to_s + SHORTEST_PIECE_S <= last_exit_s

@@ -4,6 +4,10 @@
 //! [`ArrangedPlan`] for the engine. `similarity` and `singer` score a seam, `jumps` lists the
 //! candidates, `fit`, `order` and `endless` choose among them, and `align` refines the chosen ones
 //! to the sample.
+//!
+//! Terms: a *jump* goes from one beat to another, and a *seam* is the audible splice that it makes.
+//! A *region* is a bar or a few bars, between which only the best jump is kept. A *mark* is a span
+//! that the user wants kept or left out. Left-out spans are *gaps*, and *zones* lie between them.
 
 mod align;
 mod endless;

@@ -26,7 +26,7 @@ pub(super) struct Jump {
 
 impl Jump {
     /// The time it adds to a plan; negative for a forward jump.
-    pub fn gain_s(&self) -> f64 {
+    pub fn added_s(&self) -> f64 {
         self.from_s - self.to_s
     }
 }

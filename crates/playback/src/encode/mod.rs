@@ -83,7 +83,7 @@ impl EncoderInput<'_> {
 
     /// Vorbis comments, which FLAC and Opus share, with the chapters as Xiph proposes them.
     fn comments(&self) -> Vec<u8> {
-        /// They are numbered with three digits.
+        /// Chapters are numbered with three digits.
         const MAX_CHAPTERS: usize = 1000;
         let mut comments =
             Vec::from_iter(self.title.map(|title| format!("TITLE={}", one_line(title))));

@@ -18,10 +18,10 @@ const MAX_PACKET_BYTES: usize = 4000;
 /// Any number will do for a file with one stream.
 const SERIAL: u32 = 1;
 
-pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<()> {
+pub(super) fn write(input: &mut EncoderInput, output: &mut dyn Write) -> Result<()> {
     let mut encoder =
         Encoder::new(Channels::Stereo, SampleRate::Hz48000, Application::Audio).map_err(failure)?;
-    let bits_per_s = if sound.quality == Bitrate::High {
+    let bits_per_s = if input.quality == Bitrate::High {
         128_000
     } else {
         96_000
@@ -30,11 +30,11 @@ pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<
         .set_bitrate(opusic_c::Bitrate::Value(bits_per_s))
         .map_err(failure)?;
     let delay_frames = encoder.get_look_ahead().map_err(failure)? as u16;
-    let end_position = u64::from(delay_frames) + sound.frame_count_at(RATE_HZ);
+    let end_position = u64::from(delay_frames) + input.frame_count_at(RATE_HZ);
 
     let mut ogg = PacketWriter::new(output);
-    let tags = [&b"OpusTags"[..], &sound.comments()].concat();
-    for header in [identification(delay_frames, sound.rate_hz), tags] {
+    let tags = [&b"OpusTags"[..], &input.comments()].concat();
+    for header in [identification(delay_frames, input.rate_hz), tags] {
         ogg.write_packet(header, SERIAL, PacketWriteEndInfo::EndPage, 0)?;
     }
     let mut packets = 0;
@@ -58,7 +58,7 @@ pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<
         Ok(position == end_position)
     };
     let mut has_ended = false;
-    sound.play_in_blocks(RATE_HZ, PACKET_FRAMES, &mut |frames| {
+    input.play_in_blocks(RATE_HZ, PACKET_FRAMES, &mut |frames| {
         has_ended = write(frames)?;
         Ok(())
     })?;

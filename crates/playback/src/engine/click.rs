@@ -8,7 +8,7 @@ const CLICK_S: f64 = 0.04;
 const DECAY_S: f32 = 0.008;
 const BEAT_HZ: f32 = 1320.0;
 const BAR_HZ: f32 = 1980.0;
-/// Of the click on a bar line.
+/// A beat's amplitude relative to a downbeat's.
 const BEAT_LEVEL: f32 = 0.6;
 /// A count-in where no metre was found.
 const USUAL_BEATS_PER_BAR: usize = 4;

@@ -72,11 +72,11 @@ struct SpoolFile {
 impl SampleFile {
     pub fn decode(source: &AudioSource, progress: &Progress) -> Result<(Self, AudioInfo)> {
         let mut writer = SampleFileWriter::new()?;
-        let details = decode(source, false, progress, &mut |block| {
+        let info = decode(source, false, progress, &mut |block| {
             writer.push(Some(&block));
             writer.check()
         })?;
-        Ok((writer.finish(&details)?, details))
+        Ok((writer.finish(&info)?, info))
     }
 
     /// Fails if any read has failed.
@@ -132,13 +132,13 @@ impl SampleFileWriter {
         }
     }
 
-    pub fn finish(mut self, details: &AudioInfo) -> Result<SampleFile> {
+    pub fn finish(mut self, info: &AudioInfo) -> Result<SampleFile> {
         self.push(None);
         self.check()?;
         Ok(SampleFile {
             rate_hz: self.resampler.rate_hz,
             frame_count: self.frame_count,
-            gain: details.gain(),
+            gain: info.gain(),
             file: Mutex::new(SpoolFile {
                 file: self.file,
                 bytes: Vec::new(),

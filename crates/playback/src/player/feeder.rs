@@ -92,7 +92,7 @@ impl Feeder {
         }
     }
 
-    /// Also while a pause is still fading out.
+    /// Whether audio is playing, or a pause is still fading out.
     pub fn is_sounding(&self) -> bool {
         self.is_playing || self.gain > 0.0
     }

@@ -189,7 +189,7 @@ fn connect(feeder: &mut Feeder) -> Result<Connection, String> {
 fn build<T>(
     device: &cpal::Device,
     config: StreamConfig,
-    mut speaker: AudioCallback,
+    mut callback: AudioCallback,
     health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, cpal::Error>
 where
@@ -200,7 +200,7 @@ where
     let fill = move |output: &mut [T], info: &cpal::OutputCallbackInfo| {
         let times = info.timestamp();
         let latency = times.playback.saturating_duration_since(times.callback);
-        speaker.fill(output, channels, latency);
+        callback.fill(output, channels, latency);
         beating.callbacks.fetch_add(1, Ordering::Relaxed);
     };
     let failing = health.clone();

@@ -53,8 +53,10 @@ impl Rig {
             self.feed();
             self.speaker.fill(request, 1, Duration::ZERO);
         }
-        let speaker = &self.speaker;
-        speaker.clock.publish(speaker.frames_taken, Duration::ZERO);
+        let callback = &self.speaker;
+        callback
+            .clock
+            .publish(callback.frames_taken, Duration::ZERO);
         sound
     }
 }

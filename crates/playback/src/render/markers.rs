@@ -35,7 +35,7 @@ pub(super) fn chunks(plan: &Plan, level: &Level, frame_count: usize) -> Vec<u8> 
     [chunk(b"cue ", &points), chunk(b"LIST", &labels)].concat()
 }
 
-/// Of a file that lasts `duration_s`.
+/// The chapters of a file that lasts `duration_s`.
 pub(super) fn chapters(plan: &Plan, level: &Level, duration_s: f64) -> Vec<Chapter> {
     let markers = markers(plan, level);
     let start_s = |index: usize| match markers.get(index) {

@@ -40,7 +40,7 @@ impl Render<'_> {
         self.save_from(&Arc::new(sample_file), path, progress)
     }
 
-    /// The same, for a song that is already decoded.
+    /// Like [`Self::save`], for a song that is already decoded.
     pub fn save_from(
         &self,
         sample_file: &Arc<SampleFile>,
@@ -100,7 +100,7 @@ impl Render<'_> {
             return Ok(output.write_all(&marker_chunks)?);
         }
         let duration_s = frame_count as f64 / f64::from(rate_hz);
-        let mut sound = EncoderInput {
+        let mut input = EncoderInput {
             rate_hz,
             frame_count,
             title: self.title,
@@ -111,7 +111,7 @@ impl Render<'_> {
             quality,
             play: &mut play,
         };
-        sound.encode(format, output)
+        input.encode(format, output)
     }
 
     fn check(&self, path: &Path) -> Result<()> {

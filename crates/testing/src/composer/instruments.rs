@@ -81,12 +81,12 @@ fn partials(strengths: &[f64], hz: f64, t: f64) -> f64 {
     let (sine, cosine) = (TAU * hz * t).sin_cos();
     let mut sum = 0.0;
     let mut below = 0.0;
-    let mut own = sine;
+    let mut current = sine;
     for strength in strengths {
-        sum += strength * own;
-        let above = 2.0 * cosine * own - below;
-        below = own;
-        own = above;
+        sum += strength * current;
+        let above = 2.0 * cosine * current - below;
+        below = current;
+        current = above;
     }
     sum
 }

@@ -102,15 +102,15 @@ fn gestures(scene: &mut Scene, response: &Response, index: usize, clip: &Clip) {
 
 /// Draws the dragged section and its insertion point, and handles the drop.
 fn show_drag(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, clips: &[Clip]) {
-    let carried = DragAndDrop::payload::<DraggedClip>(ui.ctx());
-    let Some((carried, pointer)) = carried.zip(ui.ctx().pointer_interact_pos()) else {
+    let dragged = DragAndDrop::payload::<DraggedClip>(ui.ctx());
+    let Some((dragged, pointer)) = dragged.zip(ui.ctx().pointer_interact_pos()) else {
         return;
     };
     let layer = LayerId::new(Order::Tooltip, ui.scope_id().with("carried"));
     let painter = ui.ctx().layer_painter(layer);
     let mut faint = painter.clone();
     faint.set_opacity(0.8);
-    let section = placed(level, carried.span, carried.span);
+    let section = placed(level, dragged.span, dragged.span);
     let rect = Rect::from_center_size(pointer - vec2(0.0, 20.0), vec2(84.0, 28.0));
     let block = SectionBlock {
         section: &section,
@@ -132,10 +132,10 @@ fn show_drag(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, clips: &[Cli
         .map_or(0.0, |clip| clip.in_plan.end_s);
     let stroke = Stroke::new(4.0, scene.colours.text);
     painter.vline(lane.axis.px(gap_s), lane.rect.y_range().expand(6.0), stroke);
-    let edit = match carried.clip {
+    let edit = match dragged.clip {
         Some(clip) => ArrangeCommand::Clip(Some(clip), ClipEdit::MoveBefore(before)),
         None => ArrangeCommand::Insert {
-            span: Some(carried.span),
+            span: Some(dragged.span),
             before,
         },
     };

@@ -15,7 +15,7 @@ const NUMBER_WIDTH: f32 = 48.0;
 const SET_WIDTH: f32 = 96.0;
 /// Room for a heading with its arrow, and for "F♯ major".
 const FACT_WIDTH: f32 = 78.0;
-/// Of the room that the narrow columns leave. The form gets the rest.
+/// A fraction of the width that the narrow columns leave. The form gets the rest.
 const TITLE_SHARE: f32 = 0.29;
 const ARTIST_SHARE: f32 = 0.19;
 

@@ -36,9 +36,12 @@ pub fn recognise_chords(
     let mut harmony = Harmony::default();
     for &track in &columns.tracks {
         progress.check()?;
-        let own = probabilities.within(track.indices());
+        let in_track = probabilities.within(track.indices());
         let positions = track.of(&columns.positions);
-        let chords = sequence::chords(&repeats::averaged_over_repeats(&own, positions), positions);
+        let chords = sequence::chords(
+            &repeats::averaged_over_repeats(&in_track, positions),
+            positions,
+        );
         let tonal_share = chords.iter().flatten().count() as f32 / chords.len() as f32;
         if tonal_share < MIN_TONAL_SHARE {
             continue;
@@ -46,8 +49,9 @@ pub fn recognise_chords(
         let spans = track.of(&columns.spans);
         harmony
             .keys
-            .extend(keys::by_section(&own.keys, spans, sections));
-        for ((&span, chord), probabilities) in spans.iter().zip(chords).zip(own.chords.iter()) {
+            .extend(keys::by_section(&in_track.keys, spans, sections));
+        for ((&span, chord), probabilities) in spans.iter().zip(chords).zip(in_track.chords.iter())
+        {
             if probabilities::of_triad(probabilities, chord) < CONFIDENT_PROBABILITY {
                 harmony.uncertain_spans.push(span);
             }

@@ -226,8 +226,8 @@ impl Evidence {
             MatrixKind::Map => Some(&self.eigenvectors).filter(|vectors| vectors.is_used),
             MatrixKind::Similarity => Some(&self.similarity),
             _ => {
-                let own = self.learned.iter().find(|(other, _)| *other == kind);
-                own.map(|(_, matrix)| matrix)
+                let learned = self.learned.iter().find(|(other, _)| *other == kind);
+                learned.map(|(_, matrix)| matrix)
             }
         }
     }

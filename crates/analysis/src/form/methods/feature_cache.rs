@@ -33,15 +33,15 @@ impl StepCache {
         V: Send + Sync + 'static,
     {
         let Self(memories) = self;
-        let mut versions = memories.iter().filter(|memory| memory.step == step);
-        let memory = versions.find(|memory| memory.inputs.downcast_ref() == Some(inputs))?;
-        memory.result.clone().downcast().ok()
+        let mut versions = memories.iter().filter(|entry| entry.step == step);
+        let entry = versions.find(|entry| entry.inputs.downcast_ref() == Some(inputs))?;
+        entry.result.clone().downcast().ok()
     }
 
     fn insert(&mut self, new: CachedStep) {
         let Self(memories) = self;
-        let is_version = |memory: &CachedStep| memory.step == new.step;
-        let versions = memories.iter().filter(|memory| is_version(memory)).count();
+        let is_version = |entry: &CachedStep| entry.step == new.step;
+        let versions = memories.iter().filter(|entry| is_version(entry)).count();
         if versions >= KEPT_PER_STEP
             && let Some(oldest) = memories.iter().position(is_version)
         {
@@ -98,13 +98,13 @@ impl FeatureCache {
         K: PartialEq + Send + 'static,
         V: Send + Sync + 'static,
     {
-        let memories = || self.steps.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = memories().find(step, &inputs) {
+        let cache = || self.steps.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = cache().find(step, &inputs) {
             return Ok(known);
         }
         // The lock is released meanwhile, since a step may call this for other steps.
         let result = Arc::new(take()?);
-        memories().insert(CachedStep {
+        cache().insert(CachedStep {
             step,
             inputs: Box::new(inputs),
             result: result.clone(),
@@ -133,10 +133,10 @@ impl FeatureCache {
     /// decoded again.
     fn modulations(&self, progress: &Progress) -> Result<RowMatrix> {
         let mut modulations = Modulations::new(&self.columns.sounding, self.frames.loudest_db());
-        let details = stream_mono(&self.source, progress, None, |samples| {
+        let info = stream_mono(&self.source, progress, None, |samples| {
             modulations.push(samples)
         })?;
-        if details.duration_s != self.columns.duration_s {
+        if info.duration_s != self.columns.duration_s {
             return Err(Error::Audio(
                 "the file has changed since it was opened: open it again".into(),
             ));

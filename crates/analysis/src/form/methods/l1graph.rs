@@ -50,10 +50,10 @@ fn evidence(input: &MethodInput, affinity: Arc<Graph>, embedding: &Embedding) ->
     // The method has no recurrence matrix. That of its features is shown for comparison.
     let graphs = if input.wants_evidence {
         let descriptor = input.settings.descriptor(Method::L1graph);
-        let recipe = GraphSettings::new(input, Method::Laplacian, None).on(descriptor);
+        let settings = GraphSettings::new(input, Method::Laplacian, None).on(descriptor);
         GraphStages {
             affinity,
-            ..recipe.graphs(input)?
+            ..settings.graphs(input)?
         }
     } else {
         GraphStages::only(affinity)

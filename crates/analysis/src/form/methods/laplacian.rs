@@ -13,11 +13,11 @@ use crate::graph::{Embedding, spectral_clusters};
 
 /// Algorithm 2.
 pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
-    let recipe = GraphSettings::new(input, Method::Laplacian, None);
+    let settings = GraphSettings::new(input, Method::Laplacian, None);
     // Lines 2 to 4: R, R' and A, by equations 1, 2 and 9.
-    let graphs = recipe.graphs(input)?;
+    let graphs = settings.graphs(input)?;
     // Lines 5 and 7: the bottom M eigenvectors of L, which is equation 10.
-    let embedding = recipe.embedding(input, &graphs.affinity, input.settings.max_kinds)?;
+    let embedding = settings.embedding(input, &graphs.affinity, input.settings.max_kinds)?;
     // Lines 6 and 8.
     let mut segmentations = spectral_levels(input, &embedding, LevelParameter::Eigenvectors)?;
     if input.settings.nested {

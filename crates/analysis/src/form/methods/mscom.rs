@@ -21,8 +21,8 @@ pub(super) fn run(input: &MethodInput, lambda: Option<f32>) -> Result<MethodResu
     let modularity = input.settings.modularity;
 
     // Section 3.1: the music graph.
-    let recipe = GraphSettings::new(input, Method::Mscom, lambda);
-    let graphs = recipe.graphs(input)?;
+    let settings = GraphSettings::new(input, Method::Mscom, lambda);
+    let graphs = settings.graphs(input)?;
 
     // Section 3.2: its communities at every resolution.
     let search = CommunitySearch {
@@ -33,7 +33,7 @@ pub(super) fn run(input: &MethodInput, lambda: Option<f32>) -> Result<MethodResu
     let find = || hierarchy(&graphs.affinity, search, input.progress);
     let levels = input
         .cache
-        .cached("communities", (recipe, step, modularity), find)?;
+        .cached("communities", (settings, step, modularity), find)?;
     let segmentations = levels
         .iter()
         .map(|level| {
@@ -46,7 +46,7 @@ pub(super) fn run(input: &MethodInput, lambda: Option<f32>) -> Result<MethodResu
         .collect();
 
     let embedding = if input.wants_evidence {
-        recipe.embedding(input, &graphs.affinity, SHOWN_EIGENVECTORS)?
+        settings.embedding(input, &graphs.affinity, SHOWN_EIGENVECTORS)?
     } else {
         Arc::default()
     };

@@ -26,7 +26,7 @@ impl Provenance {
             .method
             .parameters()
             .iter()
-            .map(|&knob| self.parameter(knob));
+            .map(|&parameter| self.parameter(parameter));
         let boundaries = self
             .has_given_boundaries
             .then(|| ("boundaries", json!("given")));
@@ -59,13 +59,21 @@ impl Provenance {
             ..Settings::PAPER
         };
         let usual = Self { settings, ..*self };
-        let changed = self.method.parameters().iter().filter(|&&knob| match knob {
-            MethodParameter::Sparse => self.settings.sparse,
-            MethodParameter::Smoothing => self.settings.smoothing.is_some(),
-            _ => self.parameter(knob) != usual.parameter(knob),
-        });
+        let changed = self
+            .method
+            .parameters()
+            .iter()
+            .filter(|&&parameter| match parameter {
+                MethodParameter::Sparse => self.settings.sparse,
+                MethodParameter::Smoothing => self.settings.smoothing.is_some(),
+                _ => self.parameter(parameter) != usual.parameter(parameter),
+            });
         let mut words = vec!["--method".into(), name_of(&self.method)];
-        words.extend(changed.map(|&knob| self.parameter(knob)).flat_map(flag));
+        words.extend(
+            changed
+                .map(|&parameter| self.parameter(parameter))
+                .flat_map(flag),
+        );
         words
     }
 
@@ -82,11 +90,11 @@ impl Provenance {
         all.into_iter().filter(|(_, value)| !value.is_null())
     }
 
-    fn parameter(&self, knob: MethodParameter) -> (&'static str, Value) {
+    fn parameter(&self, parameter: MethodParameter) -> (&'static str, Value) {
         let Self {
             method, settings, ..
         } = *self;
-        match knob {
+        match parameter {
             MethodParameter::Neighbours => {
                 let usual = settings.usual_neighbours(method, self.beats);
                 ("neighbours", json!(settings.neighbours.unwrap_or(usual)))

@@ -147,22 +147,23 @@ impl<'a> SingingEvidence<'a> {
 
     /// For each other step, the similarity of the words that start there to those of the given
     /// steps.
-    pub(super) fn match_scores(&self, own: Range<usize>) -> Vec<f32> {
+    pub(super) fn match_scores(&self, range: Range<usize>) -> Vec<f32> {
         let steps = self.words.len();
         let mut sums = vec![0.0; steps];
-        if own.end > steps {
+        if range.end > steps {
             return sums;
         }
         for (offset, products) in self
             .words
-            .products(own.clone(), self.words, 0..steps)
+            .products(range.clone(), self.words, 0..steps)
             .iter()
             .enumerate()
         {
             add_to(&mut sums, &products[offset..]);
         }
-        sums[own.start.saturating_sub(RETURN_REACH)..steps.min(own.start + RETURN_REACH)].fill(0.0);
-        let amount = PRIOR_STEPS + self.probabilities[own].iter().sum::<f32>();
+        sums[range.start.saturating_sub(RETURN_REACH)..steps.min(range.start + RETURN_REACH)]
+            .fill(0.0);
+        let amount = PRIOR_STEPS + self.probabilities[range].iter().sum::<f32>();
         sums.iter().map(|sum| sum.max(0.0) / amount).collect()
     }
 }

@@ -127,10 +127,10 @@ impl BeatPrediction {
             let best_origin =
                 |costs: &[f32]| arg_max(totals.iter().zip(costs).map(|(total, cost)| total - cost));
             let from: Vec<usize> = costs.iter().map(best_origin).collect();
-            let total = |(to, place): (usize, &BarPosition)| {
+            let total = |(to, position): (usize, &BarPosition)| {
                 totals[from[to]] - costs.row(to)[from[to]]
-                    + self.places.row(half)[place.role()]
-                    + METRE_WEIGHT * self.metre_log_probability(half, place.metre)
+                    + self.places.row(half)[position.role()]
+                    + METRE_WEIGHT * self.metre_log_probability(half, position.metre)
             };
             totals = states.iter().enumerate().map(total).collect();
             origins.push(from);
@@ -140,12 +140,12 @@ impl BeatPrediction {
     }
 
     /// The mean probability of the decoded metre.
-    pub fn metre_probability(&self, places: &[BarPosition]) -> f32 {
-        let probability = |(half, place): (usize, &BarPosition)| {
-            self.metre_log_probability(half, place.metre).exp()
+    pub fn metre_probability(&self, positions: &[BarPosition]) -> f32 {
+        let probability = |(half, position): (usize, &BarPosition)| {
+            self.metre_log_probability(half, position.metre).exp()
         };
         mean(
-            &places
+            &positions
                 .iter()
                 .enumerate()
                 .map(probability)
@@ -154,10 +154,10 @@ impl BeatPrediction {
     }
 
     /// The mean downbeat probability on the decoded downbeats, minus that on the other beats.
-    pub fn downbeat_contrast(&self, places: &[BarPosition]) -> f32 {
+    pub fn downbeat_contrast(&self, positions: &[BarPosition]) -> f32 {
         let mean_probability_on = |role: usize| {
-            let rows = self.places.iter().zip(places);
-            let chosen = rows.filter(|(_, place)| place.role() == role);
+            let rows = self.places.iter().zip(positions);
+            let chosen = rows.filter(|(_, position)| position.role() == role);
             mean(
                 &chosen
                     .map(|(row, _)| row[DOWNBEAT].exp())
@@ -171,20 +171,21 @@ impl BeatPrediction {
 /// Makes one half-beat a downbeat. If that brings its run of regular bars in phase with a
 /// neighbouring run, only this run is shifted, which removes a false irregular bar. Otherwise all
 /// positions are shifted.
-pub(super) fn force_downbeat(places: &mut [BarPosition], downbeat: usize) {
-    let shift = usize::from(2 * places[downbeat].metre - places[downbeat].half);
-    let is_run_start = |half: &usize| places[half - 1].advanced(1) != places[*half];
+pub(super) fn force_downbeat(positions: &mut [BarPosition], downbeat: usize) {
+    let shift = usize::from(2 * positions[downbeat].metre - positions[downbeat].half);
+    let is_run_start = |half: &usize| positions[half - 1].advanced(1) != positions[*half];
     let start = (1..=downbeat).rfind(is_run_start).unwrap_or(0);
-    let end = (downbeat + 1..places.len()).find(is_run_start);
-    let mends_start = start > 0 && places[start - 1].advanced(1) == places[start].advanced(shift);
-    let mends_end = end.is_some_and(|end| places[end - 1].advanced(shift + 1) == places[end]);
+    let end = (downbeat + 1..positions.len()).find(is_run_start);
+    let mends_start =
+        start > 0 && positions[start - 1].advanced(1) == positions[start].advanced(shift);
+    let mends_end = end.is_some_and(|end| positions[end - 1].advanced(shift + 1) == positions[end]);
     let moved = if mends_start || mends_end {
-        start..end.unwrap_or(places.len())
+        start..end.unwrap_or(positions.len())
     } else {
-        0..places.len()
+        0..positions.len()
     };
-    for place in &mut places[moved] {
-        *place = place.advanced(shift);
+    for position in &mut positions[moved] {
+        *position = position.advanced(shift);
     }
 }
 
@@ -193,13 +194,16 @@ mod tests {
     use super::*;
 
     fn forced(halves: &str, downbeat: usize) -> String {
-        let place = |digit: u8| BarPosition {
+        let position = |digit: u8| BarPosition {
             metre: 2,
             half: digit - b'0',
         };
-        let mut places: Vec<BarPosition> = halves.bytes().map(place).collect();
-        force_downbeat(&mut places, downbeat);
-        places.iter().map(|place| place.half.to_string()).collect()
+        let mut positions: Vec<BarPosition> = halves.bytes().map(position).collect();
+        force_downbeat(&mut positions, downbeat);
+        positions
+            .iter()
+            .map(|position| position.half.to_string())
+            .collect()
     }
 
     #[test]

@@ -115,10 +115,10 @@ fn has_another_tempo(observations: &Observations, part: Span, period_s: f64) -> 
     const MIN_LEAD: f32 = 8.0;
     let tempogram = &observations.tempogram;
     let own_s = tempogram.best_period_s(part);
-    let own = tempogram.salience_of(part, |_| own_s);
+    let part_salience = tempogram.salience_of(part, |_| own_s);
     // Half or double time is a feel, not another tempo.
     let old = [0.5, 1.0, 2.0].map(|factor| tempogram.salience_of(part, |_| factor * period_s));
-    part.duration_s() >= SHORTEST_CHANGE_S && own - old[arg_max(old)] >= MIN_LEAD
+    part.duration_s() >= SHORTEST_CHANGE_S && part_salience - old[arg_max(old)] >= MIN_LEAD
 }
 
 /// The regions of a span that fit one grid near a period. Empty unless the grid fits nearly

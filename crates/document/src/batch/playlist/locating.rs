@@ -196,8 +196,8 @@ impl<'a> SongLocator<'a> {
         // The length in an MP3's header may be a guess, so only decoding can refute the list.
         let length_s = header.duration_s.filter(agrees).or_else(|| {
             let source = AudioSource::File(candidate.path.clone());
-            let details = decode(&source, false, self.progress, &mut |_| Ok(()));
-            Some(details.ok()?.duration_s)
+            let info = decode(&source, false, self.progress, &mut |_| Ok(()));
+            Some(info.ok()?.duration_s)
         })?;
         let [real, listed] = [length_s, listed_s].map(|time_s| clock(time_s, 0));
         (!agrees(&length_s)).then(|| format!("it lasts {real}, and the list says {listed}"))

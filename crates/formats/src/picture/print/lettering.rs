@@ -54,9 +54,9 @@ impl PdfFonts {
         }
     }
 
-    pub fn width(&self, text: &str, face: TextStyle) -> f32 {
-        let fonts = &self.weights[usize::from(face.is_bold)].fonts;
-        face.size
+    pub fn width(&self, text: &str, style: TextStyle) -> f32 {
+        let fonts = &self.weights[usize::from(style.is_bold)].fonts;
+        style.size
             * glyphs(fonts, text)
                 .iter()
                 .map(|glyph| glyph.advance)
@@ -64,17 +64,24 @@ impl PdfFonts {
     }
 
     /// Draws text from the left end of its baseline, with y pointing down.
-    pub fn write(&mut self, content: &mut Content, text: &str, start: [f32; 2], face: TextStyle) {
+    pub fn write(&mut self, content: &mut Content, text: &str, start: [f32; 2], style: TextStyle) {
         let [mut left, baseline] = start;
-        let weight = &mut self.weights[usize::from(face.is_bold)];
+        let weight = &mut self.weights[usize::from(style.is_bold)];
         // The PDF reader can position a run of such glyphs from their advances.
         let is_usual = |glyph: &Glyph| {
             let has_own_advance = glyph.advance == advance_em(&glyph.face.font, glyph.id);
             glyph.face.number == 0 && glyph.offset == [0.0; 2] && has_own_advance
         };
         for run in glyphs(&weight.fonts, text).chunk_by(|a, b| is_usual(a) && is_usual(b)) {
-            let [right, up] = run[0].offset.map(|ems| ems * face.size);
-            let matrix = [face.size, 0.0, 0.0, -face.size, left + right, baseline - up];
+            let [right, up] = run[0].offset.map(|ems| ems * style.size);
+            let matrix = [
+                style.size,
+                0.0,
+                0.0,
+                -style.size,
+                left + right,
+                baseline - up,
+            ];
             if run[0].face.number == 0 {
                 let codes = run
                     .iter()
@@ -87,7 +94,7 @@ impl PdfFonts {
                 trace(content, &run[0].face.font, run[0].id);
                 content.restore_state();
             }
-            left += face.size * run.iter().map(|glyph| glyph.advance).sum::<f32>();
+            left += style.size * run.iter().map(|glyph| glyph.advance).sum::<f32>();
         }
     }
 

@@ -63,17 +63,17 @@ pub struct PrintedSong {
 
 /// With the name of a set list, a front page comes first.
 pub fn songs_pdf(songs: &[PrintedSong], set_name: Option<&str>) -> Result<Vec<u8>> {
-    let lettering = PdfFonts::new();
-    let measure = |text: &str, face: TextStyle| lettering.width(text, face);
+    let fonts = PdfFonts::new();
+    let measure = |text: &str, style: TextStyle| fonts.width(text, style);
     let front = set_name.map(|name| (front_page::pages(name, songs, &measure), ""));
-    let own = songs.iter().map(|song| {
+    let song_pages = songs.iter().map(|song| {
         (
             song.pages(&measure),
             song.chart.caveat().unwrap_or_default(),
         )
     });
     let mut document = PdfDocument::new(PdfFonts::new());
-    for (pages, note) in front.into_iter().chain(own) {
+    for (pages, note) in front.into_iter().chain(song_pages) {
         let count = pages.len();
         for (mut page, number) in pages.into_iter().zip(1..) {
             page.push(footer(note, number, count, &measure));
@@ -145,11 +145,11 @@ fn heading(header: &ChartHeader, measure: MeasureText) -> LayoutBlock {
         (Some(&directions), TextStyle::plain(11.0), Ink::Strong),
     ];
     let mut block = LayoutBlock::default();
-    for (text, face, ink) in rows {
+    for (text, style, ink) in rows {
         let Some(text) = text else { continue };
-        let text = shortened(text, face, TEXT_WIDTH, measure);
-        block.text(&text, 0.0, block.height + face.size, face, ink);
-        block.height += face.size + 8.0;
+        let text = shortened(text, style, TEXT_WIDTH, measure);
+        block.text(&text, 0.0, block.height + style.size, style, ink);
+        block.height += style.size + 8.0;
     }
     block.height += 6.0;
     block

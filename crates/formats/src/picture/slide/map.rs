@@ -52,13 +52,14 @@ pub fn map_slide(content: &SlideContent, heatmap: &Heatmap, level: &Level) -> Ve
     labels.sort_unstable();
     labels.dedup();
     for label in labels {
-        let own: Vec<_> = points
+        let members: Vec<_> = points
             .iter()
             .zip(&sections)
             .filter(|(_, section)| section.label == label)
             .collect();
-        let [x, y] = [0, 1]
-            .map(|axis| own.iter().map(|(point, _)| point[axis]).sum::<f32>() / own.len() as f32);
+        let [x, y] = [0, 1].map(|axis| {
+            members.iter().map(|(point, _)| point[axis]).sum::<f32>() / members.len() as f32
+        });
         let outward = if y < CENTRE_PX[1] {
             -LABEL_PX
         } else {

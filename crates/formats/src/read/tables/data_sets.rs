@@ -70,24 +70,24 @@ pub(super) fn salami_levels(rows: &[AnnotationRow]) -> Option<ParsedAnnotation> 
         .map(|row| SalamiLabels::of(&row.label))
         .collect();
     let has_both =
-        |marks: &SalamiLabels| marks.capital.is_some() && marks.small.or(marks.bars).is_some();
-    let is_marked = |marks: &&SalamiLabels| {
-        let letter = marks.capital.or(marks.small);
-        letter.or(marks.bars).or(marks.outside).is_some()
+        |labels: &SalamiLabels| labels.capital.is_some() && labels.small.or(labels.bars).is_some();
+    let is_marked = |labels: &&SalamiLabels| {
+        let letter = labels.capital.or(labels.small);
+        letter.or(labels.bars).or(labels.outside).is_some()
     };
     if !lines.iter().any(has_both) || 2 * lines.iter().filter(is_marked).count() < lines.len() {
         return None;
     }
     let mut upper = Vec::new();
     let mut lower = Vec::new();
-    for (row, marks) in rows.iter().zip(&lines) {
+    for (row, labels) in rows.iter().zip(&lines) {
         let labelled = |label: &str| AnnotationRow {
             label: label.into(),
             ..row.clone()
         };
-        let capital = marks.capital.or(marks.outside);
+        let capital = labels.capital.or(labels.outside);
         upper.extend(capital.map(labelled));
-        lower.extend(marks.small.or(marks.bars).or(capital).map(labelled));
+        lower.extend(labels.small.or(labels.bars).or(capital).map(labelled));
     }
     Some(ParsedAnnotation {
         main: upper.clone(),

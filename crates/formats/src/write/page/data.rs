@@ -78,8 +78,8 @@ struct PageMatrix {
 
 pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageData {
     let analysis = export.analysis;
-    let words = export.timed_lyrics();
-    let chart = export.chart(&words);
+    let lyrics = export.timed_lyrics();
+    let chart = export.chart(&lyrics);
     let header = export.header(&chart);
     let mut facts = Vec::from_iter(header.artist);
     facts.push(clock(analysis.details.duration_s, 0));
@@ -89,7 +89,7 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageDat
             .iter()
             .map(|direction| with_accidentals(direction)),
     );
-    let (levels, chosen) = page_levels(export, &words);
+    let (levels, chosen) = page_levels(export, &lyrics);
     let evidence = &analysis.evidence;
     let note =
         |(span, note): (songmap_audio::support::Span, &songmap_analysis::form::Note)| PageNote {
@@ -121,33 +121,33 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageDat
             export.level,
             MATRIX_PX,
         ),
-        score: score(export, &chart, &words),
+        score: score(export, &chart, &lyrics),
         made_with: analysis.provenance.describe(),
     }
 }
 
 /// Returns the slider's levels and the index of the initial one. A single user level is inserted
 /// among the method's.
-fn page_levels(export: &Export, words: &TimedLyrics) -> (Vec<PageLevel>, usize) {
+fn page_levels(export: &Export, lyrics: &TimedLyrics) -> (Vec<PageLevel>, usize) {
     let stop = |name: String, level: &Level| PageLevel {
         name,
         sections: level
             .sections
             .iter()
-            .map(|section| block(section, words))
+            .map(|section| block(section, lyrics))
             .collect(),
         matrices: Vec::new(),
     };
-    if let Some(own) = export
+    if let Some(user_levels) = export
         .user_sections
         .as_ref()
         .filter(|hierarchy| hierarchy.levels.len() > 1)
     {
-        let named = own
+        let named = user_levels
             .levels
             .iter()
             .map(|level| stop(level.sections.len().to_string(), level));
-        return (named.collect(), own.chosen);
+        return (named.collect(), user_levels.chosen);
     }
     let evidence = &export.analysis.evidence;
     let levels = &export.analysis.hierarchy.levels;
@@ -164,11 +164,12 @@ fn page_levels(export: &Export, words: &TimedLyrics) -> (Vec<PageLevel>, usize) 
         ..stop(name_of(&levels[index]), &levels[index])
     };
     let mut stops: Vec<PageLevel> = kept.iter().map(of_method).collect();
-    let Some(own) = &export.user_sections else {
+    let Some(user_levels) = &export.user_sections else {
         return (stops, export.level.min(MAX_LEVELS));
     };
-    let place = kept.partition_point(|&index| levels[index].kinds() <= own.chosen().kinds());
-    stops.insert(place, stop("mine".into(), own.chosen()));
+    let place =
+        kept.partition_point(|&index| levels[index].kinds() <= user_levels.chosen().kinds());
+    stops.insert(place, stop("mine".into(), user_levels.chosen()));
     (stops, place)
 }
 
@@ -180,7 +181,7 @@ fn name_of(level: &Level) -> String {
     }
 }
 
-fn block(section: &Section, words: &TimedLyrics) -> PageSection {
+fn block(section: &Section, lyrics: &TimedLyrics) -> PageSection {
     let names = |role: Role| role_names(role).collect();
     PageSection {
         start_s: section.start_s(),
@@ -188,7 +189,7 @@ fn block(section: &Section, words: &TimedLyrics) -> PageSection {
         label: section.label.clone(),
         roles: section.role.map(names).unwrap_or_default(),
         colour: web_colour(tint_colour(section.tint)),
-        words: words.first_in(section.span).map(String::from),
+        words: lyrics.first_in(section.span).map(String::from),
     }
 }
 

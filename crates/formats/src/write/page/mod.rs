@@ -14,7 +14,7 @@ use super::{Export, ExportVariant};
 
 const TEMPLATE: &str = include_str!("../../../page/page.html");
 const STYLE: &str = include_str!("../../../page/page.css");
-/// They share one scope, and the last starts the page.
+/// The scripts share one scope, and the last starts the page.
 const SCRIPTS: [&str; 6] = [
     include_str!("../../../page/elements.js"),
     include_str!("../../../page/player.js"),

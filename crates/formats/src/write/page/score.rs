@@ -78,7 +78,7 @@ fn written(chord: Option<Chord>, notation: Notation, key: Key) -> String {
     engraved(&notation.symbol(chord, key).typed())
 }
 
-pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> PageScore {
+pub(super) fn score(export: &Export, chart: &Chart, lyrics: &TimedLyrics) -> PageScore {
     let notation = export.notation;
     let step = |step: &chart::OrderStep| PageStep {
         name: step.title(),
@@ -94,7 +94,7 @@ pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Page
             .map(|other| line(other, notation, stanza.key))
             .collect(),
     };
-    let sheet = export.song_sheet(words, chart).unwrap_or_default();
+    let sheet = export.song_sheet(lyrics, chart).unwrap_or_default();
     PageScore {
         order: chart.order.iter().map(step).collect(),
         parts: chart
@@ -104,7 +104,7 @@ pub(super) fn score(export: &Export, chart: &Chart, words: &TimedLyrics) -> Page
             .collect(),
         chart_caveat: chart.caveat(),
         stanzas: sheet.stanzas.iter().map(stanza).collect(),
-        words_caveat: words.caveat(),
+        words_caveat: lyrics.caveat(),
     }
 }
 

@@ -27,8 +27,8 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
     analysis
         .details
         .check_unchanged(&analysis.source, progress)?;
-    if let Some(own) = original_file(export) {
-        return Ok(own);
+    if let Some(original) = original_file(export) {
+        return Ok(original);
     }
     let (sample_file, _) = SampleFile::decode(&analysis.source, progress)?;
     let sample_file = Arc::new(sample_file);
@@ -56,11 +56,11 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
 }
 
 fn original_file(export: &Export) -> Option<EmbeddedAudio> {
-    let details = &export.analysis.details;
+    let info = &export.analysis.details;
     let path = export.analysis.source.path()?;
-    let max_bytes = MAX_ORIGINAL_BYTES * (details.duration_s / USUAL_SONG_S).max(1.0);
+    let max_bytes = MAX_ORIGINAL_BYTES * (info.duration_s / USUAL_SONG_S).max(1.0);
     if export.pitch.shift() != 0.0
-        || details.warnings.iter().any(DecodeWarning::concerns_audio)
+        || info.warnings.iter().any(DecodeWarning::concerns_audio)
         || path.metadata().ok()?.len() as f64 > max_bytes
     {
         return None;

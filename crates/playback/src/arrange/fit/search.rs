@@ -1,9 +1,9 @@
 //! Searches for the cheapest routes through the song that have a given length, by beam search over
 //! jumps.
 //!
-//! A route's length is the song's plus the gains of its jumps. Round n extends the routes of n − 1
+//! A route's length is the song's plus the time that its jumps add. Round n extends the routes of n − 1
 //! jumps by one more, in one sweep along the song. Of the routes that land in the same region with
-//! about the same gain, only the cheapest is kept, so the work per round does not grow with the
+//! about the same length, only the cheapest is kept, so the work per round does not grow with the
 //! song.
 
 use super::LARGEST_SPEED_CHANGE;
@@ -11,19 +11,20 @@ use super::constraints::FitConstraints;
 use crate::arrange::jumps::Jumps;
 use crate::arrange::seam::Jump;
 
-/// Each mark allows one more, up to [`MAX_ROUNDS`].
-const ROUNDS: usize = 3;
+/// The number of search rounds, and so of jumps. Each span that the user keeps or leaves out adds
+/// one, up to [`MAX_ROUNDS`].
+const BASE_ROUNDS: usize = 3;
 const MAX_ROUNDS: usize = 12;
-/// The number of bins into which gains are quantised.
-const GAIN_STEPS: usize = 512;
+/// The number of bins into which route lengths are quantised.
+const LENGTH_BINS: usize = 512;
 /// After the first round, only this many cheapest jumps are tried, plus the cheapest of each region
-/// and gain bin.
+/// and length bin.
 const SHORTLIST: usize = 2000;
 /// A much longer version repeats one backward jump many times. This many jumps are tried for that.
 const LOOPS_TRIED: usize = 32;
 /// Two bars at a usual tempo. Seams that follow each other faster sound like a fault.
 const SHORTEST_PIECE_S: f64 = 4.0;
-/// For the largest change of speed: about half of a good seam.
+/// The cost of the maximum speed change: about half of a good seam's cost.
 const SPEED_COST: f32 = 0.25;
 /// The cost of trimming the end of a route: if only silence is removed, and if audio is.
 const SILENT_TRIM_COST: f32 = 0.3;
@@ -46,7 +47,7 @@ struct RouteNode {
     /// Indices into the search's edges and nodes. `None` for the root.
     edge_and_previous: Option<(usize, usize)>,
     landing_s: f64,
-    gain_s: f64,
+    added_s: f64,
     cost: f32,
 }
 
@@ -56,7 +57,7 @@ struct RouteSearch<'a> {
     /// Sorted by source time, each with whether it is on the shortlist.
     edges: Vec<(RepeatedJump, bool)>,
     /// The nodes of all rounds so far.
-    steps: Vec<RouteNode>,
+    nodes: Vec<RouteNode>,
     /// The nodes that reach the target length. Their cost includes the speed change.
     finished: Vec<RouteNode>,
     cost_limit: f32,
@@ -71,14 +72,14 @@ pub(super) fn routes(
     let start = RouteNode {
         edge_and_previous: None,
         landing_s: constraints.ends.start_s,
-        gain_s: 0.0,
+        added_s: 0.0,
         cost: 0.0,
     };
     let mut search = RouteSearch {
         jumps,
         constraints,
         edges: Vec::new(),
-        steps: vec![start],
+        nodes: vec![start],
         finished: Vec::new(),
         cost_limit: f32::MAX,
     };
@@ -90,7 +91,7 @@ pub(super) fn routes(
     }
     let RouteSearch {
         edges,
-        steps,
+        nodes,
         mut finished,
         ..
     } = search;
@@ -98,12 +99,12 @@ pub(super) fn routes(
     let cost_limit = finished
         .first()
         .map_or(0.0, |best| best.cost + MAX_EXTRA_COST);
-    finished.retain(|step| step.cost <= cost_limit);
-    finished.into_iter().map(move |mut step| {
+    finished.retain(|node| node.cost <= cost_limit);
+    finished.into_iter().map(move |mut node| {
         let mut route = Route::new();
-        while let Some((edge, previous)) = step.edge_and_previous {
+        while let Some((edge, previous)) = node.edge_and_previous {
             route.insert(0, edges[edge].0);
-            step = steps[previous];
+            node = nodes[previous];
         }
         route
     })
@@ -112,28 +113,29 @@ pub(super) fn routes(
 impl RouteSearch<'_> {
     fn run(&mut self) {
         self.list_edges();
-        let mut first_fresh = 0;
-        for _ in 0..MAX_ROUNDS.min(ROUNDS + self.constraints.mark_count()) {
-            let mut fresh = self.extend(first_fresh);
-            fresh.sort_by(|a, b| a.landing_s.total_cmp(&b.landing_s));
-            first_fresh = self.steps.len();
-            self.steps.extend(fresh);
+        let mut first_new = 0;
+        for _ in 0..MAX_ROUNDS.min(BASE_ROUNDS + self.constraints.mark_count()) {
+            let mut new_nodes = self.extend(first_new);
+            new_nodes.sort_by(|a, b| a.landing_s.total_cmp(&b.landing_s));
+            first_new = self.nodes.len();
+            self.nodes.extend(new_nodes);
         }
     }
 
     fn list_edges(&mut self) {
         let jumps = self.jumps;
         let constraints = self.constraints;
-        let mut is_left = vec![false; jumps.region_count];
-        let mut is_entered = vec![false; jumps.region_count];
-        let mut is_gained = vec![false; GAIN_STEPS];
+        let mut seen_sources = vec![false; jumps.region_count];
+        let mut seen_targets = vec![false; jumps.region_count];
+        let mut seen_lengths = vec![false; LENGTH_BINS];
         let is_first = |seen: &mut bool| !std::mem::replace(seen, true);
         for &jump in jumps.by_cost.iter().filter(|jump| constraints.allows(jump)) {
             let (from, to) = jump.beats;
+            // `|` and not `||`, because every call must set its flag.
             let is_shortlisted = (self.edges.len() < SHORTLIST)
-                | is_first(&mut is_left[jumps.regions[from]])
-                | is_first(&mut is_entered[jumps.regions[to]])
-                | is_first(&mut is_gained[self.gain_step(jump.gain_s())]);
+                | is_first(&mut seen_sources[jumps.regions[from]])
+                | is_first(&mut seen_targets[jumps.regions[to]])
+                | is_first(&mut seen_lengths[self.length_bin(jump.added_s())]);
             self.edges
                 .push((RepeatedJump { jump, times: 1 }, is_shortlisted));
         }
@@ -148,69 +150,70 @@ impl RouteSearch<'_> {
     fn loops(&self) -> Vec<RepeatedJump> {
         let constraints = self.constraints;
         let is_loop = |jump: &Jump| {
-            jump.gain_s() >= SHORTEST_PIECE_S
+            jump.added_s() >= SHORTEST_PIECE_S
                 && constraints.zone(jump.from_s) == constraints.zone(jump.to_s)
         };
         let jumps = self.edges.iter().map(|(edge, _)| edge.jump);
         let mut loops: Vec<Jump> = jumps.filter(is_loop).collect();
-        let cost_per_s = |jump: &Jump| f64::from(jump.cost) / jump.gain_s();
+        let cost_per_s = |jump: &Jump| f64::from(jump.cost) / jump.added_s();
         loops.sort_by(|a, b| cost_per_s(a).total_cmp(&cost_per_s(b)));
 
         let missing_s = constraints.length_s - constraints.ends.duration_s();
         let mut edges = Vec::new();
         for &jump in loops.iter().take(LOOPS_TRIED) {
-            let whole_times = (missing_s / jump.gain_s()) as usize;
+            let whole_times = (missing_s / jump.added_s()) as usize;
             let choices = whole_times.saturating_sub(1).max(2)..=whole_times + 1;
             edges.extend(choices.map(|times| RepeatedJump { jump, times }));
         }
         edges
     }
 
-    /// One round: extends each node from `first_fresh` on by one jump. Those nodes are sorted by
+    /// One round: extends each node from `first_new` on by one jump. Those nodes are sorted by
     /// landing time.
-    fn extend(&mut self, first_fresh: usize) -> Vec<RouteNode> {
+    fn extend(&mut self, first_new: usize) -> Vec<RouteNode> {
         let constraints = self.constraints;
         let longest_s = constraints.longest_s();
-        let mut extended: Vec<Option<RouteNode>> = vec![None; self.jumps.region_count * GAIN_STEPS];
-        let mut playing = SweepFront::default();
-        let mut next_to_land = first_fresh;
+        let mut extended: Vec<Option<RouteNode>> =
+            vec![None; self.jumps.region_count * LENGTH_BINS];
+        let mut front = SweepFront::default();
+        let mut next_to_land = first_new;
         for index in 0..self.edges.len() {
             let (RepeatedJump { jump, times }, is_shortlisted) = self.edges[index];
-            let is_first_round = first_fresh == 0;
+            let is_first_round = first_new == 0;
             if is_first_round && jump.from_s < constraints.opening_end_s
                 || !is_first_round && !is_shortlisted
             {
                 continue;
             }
-            playing.enter_zone(constraints.zone(jump.from_s));
-            let has_played = |step: &&RouteNode| {
-                is_first_round || step.landing_s + SHORTEST_PIECE_S <= jump.from_s
+            front.enter_zone(constraints.zone(jump.from_s));
+            let has_played = |node: &&RouteNode| {
+                is_first_round || node.landing_s + SHORTEST_PIECE_S <= jump.from_s
             };
-            while let Some(step) = self.steps.get(next_to_land).filter(has_played) {
-                if constraints.zone(step.landing_s) == playing.zone {
-                    playing.offer(self.gain_step(step.gain_s), next_to_land, &self.steps);
+            while let Some(node) = self.nodes.get(next_to_land).filter(has_played) {
+                if constraints.zone(node.landing_s) == front.zone {
+                    front.offer(self.length_bin(node.added_s), next_to_land, &self.nodes);
                 }
                 next_to_land += 1;
             }
 
             let mut best_finish: Option<RouteNode> = None;
-            for &previous in &playing.steps {
-                let step = RouteNode {
+            for &previous in &front.nodes {
+                let node = RouteNode {
                     edge_and_previous: Some((index, previous)),
                     landing_s: jump.to_s,
-                    gain_s: self.steps[previous].gain_s + times as f64 * jump.gain_s(),
-                    cost: self.steps[previous].cost + times as f32 * jump.cost,
+                    added_s: self.nodes[previous].added_s + times as f64 * jump.added_s(),
+                    cost: self.nodes[previous].cost + times as f32 * jump.cost,
                 };
-                let elapsed_s = step.landing_s - constraints.ends.start_s + step.gain_s;
-                if step.cost > self.cost_limit || elapsed_s > longest_s {
+                let elapsed_s = node.landing_s - constraints.ends.start_s + node.added_s;
+                if node.cost > self.cost_limit || elapsed_s > longest_s {
                     continue;
                 }
-                if let Some(finished) = self.finish(step) {
+                if let Some(finished) = self.finish(node) {
                     keep_cheaper(&mut best_finish, finished);
                 }
                 let region = self.jumps.regions[jump.beats.1];
-                let place = region * GAIN_STEPS + self.gain_step(step.gain_s);
-                keep_cheaper(&mut extended[place], step);
+                let place = region * LENGTH_BINS + self.length_bin(node.added_s);
+                keep_cheaper(&mut extended[place], node);
             }
             if let Some(finished) = best_finish {
                 self.cost_limit = self.cost_limit.min(finished.cost + MAX_EXTRA_COST);
@@ -222,14 +225,14 @@ impl RouteSearch<'_> {
 
     /// If playing from this node to the end reaches the target length, returns it with the cost of
     /// speed and trimming added.
-    fn finish(&self, step: RouteNode) -> Option<RouteNode> {
+    fn finish(&self, node: RouteNode) -> Option<RouteNode> {
         let constraints = self.constraints;
-        let unfitted_s = constraints.ends.duration_s() + step.gain_s;
-        let strain = (unfitted_s / constraints.length_s - 1.0) / LARGEST_SPEED_CHANGE;
+        let unfitted_s = constraints.ends.duration_s() + node.added_s;
+        let speed_change = (unfitted_s / constraints.length_s - 1.0) / LARGEST_SPEED_CHANGE;
         let trim_s = unfitted_s - constraints.longest_s();
-        if strain < -1.0
+        if speed_change < -1.0
             || trim_s > constraints.longest_trim_s()
-            || constraints.zone(step.landing_s) < constraints.gap_count()
+            || constraints.zone(node.landing_s) < constraints.gap_count()
         {
             return None;
         }
@@ -241,34 +244,34 @@ impl RouteSearch<'_> {
             AUDIBLE_TRIM_COST
         };
         Some(RouteNode {
-            cost: step.cost + SPEED_COST * strain.abs().min(1.0) as f32 + trim_cost,
-            ..step
+            cost: node.cost + SPEED_COST * speed_change.abs().min(1.0) as f32 + trim_cost,
+            ..node
         })
     }
 
-    /// Quantises a gain, which ranges from minus the song's duration to the target length.
-    fn gain_step(&self, gain_s: f64) -> usize {
+    /// Quantises an added time, which ranges from minus the song's duration to the target length.
+    fn length_bin(&self, added_s: f64) -> usize {
         let song_s = self.constraints.ends.duration_s();
-        let share = (gain_s + song_s) / (song_s + self.constraints.length_s);
-        ((share * GAIN_STEPS as f64) as usize).min(GAIN_STEPS - 1)
+        let share = (added_s + song_s) / (song_s + self.constraints.length_s);
+        ((share * LENGTH_BINS as f64) as usize).min(LENGTH_BINS - 1)
     }
 }
 
 /// The routes that have landed before the sweep position and can play on to it: the cheapest of
-/// each gain bin.
+/// each length bin.
 struct SweepFront {
     zone: usize,
-    steps: Vec<usize>,
-    /// For each gain bin, its index in `steps`.
-    slots: [Option<usize>; GAIN_STEPS],
+    nodes: Vec<usize>,
+    /// For each length bin, its index in `nodes`.
+    slots: [Option<usize>; LENGTH_BINS],
 }
 
 impl Default for SweepFront {
     fn default() -> Self {
         Self {
             zone: 0,
-            steps: Vec::new(),
-            slots: [None; GAIN_STEPS],
+            nodes: Vec::new(),
+            slots: [None; LENGTH_BINS],
         }
     }
 }
@@ -284,18 +287,18 @@ impl SweepFront {
         }
     }
 
-    fn offer(&mut self, gain_step: usize, step: usize, all: &[RouteNode]) {
-        let slot = *self.slots[gain_step].get_or_insert(self.steps.len());
-        match self.steps.get_mut(slot) {
-            None => self.steps.push(step),
-            Some(kept) if all[step].cost < all[*kept].cost => *kept = step,
+    fn offer(&mut self, length_bin: usize, node: usize, all: &[RouteNode]) {
+        let slot = *self.slots[length_bin].get_or_insert(self.nodes.len());
+        match self.nodes.get_mut(slot) {
+            None => self.nodes.push(node),
+            Some(kept) if all[node].cost < all[*kept].cost => *kept = node,
             Some(_) => {}
         }
     }
 }
 
-fn keep_cheaper(kept: &mut Option<RouteNode>, step: RouteNode) {
-    if kept.is_none_or(|kept| step.cost < kept.cost) {
-        *kept = Some(step);
+fn keep_cheaper(kept: &mut Option<RouteNode>, node: RouteNode) {
+    if kept.is_none_or(|kept| node.cost < kept.cost) {
+        *kept = Some(node);
     }
 }

@@ -25,12 +25,12 @@ const LAST_BLOCK_OF_COMMENTS: u8 = 0x84;
 
 /// The header holds the MD5 of all samples. `output` may be a pipe, so the frames wait in a
 /// temporary file until that is known.
-pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<()> {
+pub(super) fn write(input: &mut EncoderInput, output: &mut dyn Write) -> Result<()> {
     let mut frames_file = tempfile::tempfile().map_err(in_temporary_folder)?;
     let mut md5 = md5::Context::new();
     let mut number = 0;
-    let rate_hz = sound.rate_hz;
-    sound.play_in_blocks(rate_hz, BLOCK_FRAMES, &mut |block| {
+    let rate_hz = input.rate_hz;
+    input.play_in_blocks(rate_hz, BLOCK_FRAMES, &mut |block| {
         let samples: Vec<[i32; 2]> = block.iter().map(|pair| pair.map(in_24_bits)).collect();
         // The checksum is that of the samples as a WAV file holds them.
         write_frames(&mut md5, block)?;
@@ -39,10 +39,10 @@ pub(super) fn write(sound: &mut EncoderInput, output: &mut dyn Write) -> Result<
         frames_file.write_all(&bytes).map_err(in_temporary_folder)
     })?;
 
-    let info = stream_info(rate_hz, sound.frame_count as u64, md5.finalize().0);
+    let info = stream_info(rate_hz, input.frame_count as u64, md5.finalize().0);
     output.write_all(b"fLaC")?;
     output.write_all(&metadata(STREAM_INFO, &info))?;
-    output.write_all(&metadata(LAST_BLOCK_OF_COMMENTS, &sound.comments()))?;
+    output.write_all(&metadata(LAST_BLOCK_OF_COMMENTS, &input.comments()))?;
     frames_file.rewind()?;
     io::copy(&mut frames_file, output)?;
     Ok(())

@@ -1,6 +1,6 @@
 //! Linear prediction by the autocorrelation method, solved with the Levinson-Durbin recursion.
 
-/// That of libFLAC's and ffmpeg's default levels.
+/// The predictor order of libFLAC's and ffmpeg's default levels.
 pub(super) const ORDER: usize = 8;
 /// The most that FLAC allows.
 pub(super) const COEFFICIENT_BITS: u32 = 15;

@@ -33,7 +33,7 @@ proptest! {
     ) {
         let mut random = fastrand::Rng::with_seed(1);
         let frames: Vec<[f32; 2]> = (0..length).map(|index| signal(kinds[index / 6000 % 2], index, &mut random)).collect();
-        let mut sound = EncoderInput {
+        let mut input = EncoderInput {
             rate_hz,
             frame_count: length,
             title: None,
@@ -43,7 +43,7 @@ proptest! {
             play: &mut |sink: Sink| sink(&frames),
         };
         let mut file = tempfile::NamedTempFile::with_suffix(".flac").unwrap();
-        write(&mut sound, &mut file).unwrap();
+        write(&mut input, &mut file).unwrap();
 
         let script = "flac --silent --test --warnings-as-errors \"$0\"
                       flac --silent --decode --stdout --force-raw-format --endian little --sign signed \"$0\"";

@@ -29,26 +29,30 @@ const BACKGROUND: f32 = 0.005;
 /// Two bars are repeats if their weight in R′ exceeds this share of the maximum.
 const MIN_REPEAT: f32 = 0.1;
 
-pub(super) fn graph(prediction: &Prediction, pieces: &CandidateSegments) -> Graph {
+pub(super) fn graph(prediction: &Prediction, candidates: &CandidateSegments) -> Graph {
     let len = prediction.bars.len();
-    if pieces.sections.is_empty() {
+    if candidates.sections.is_empty() {
         return Graph::from_edges(len, []);
     }
-    let [section, subsection, phrase] =
-        [&pieces.sections, &pieces.subsections, &pieces.phrases].map(|own| of_bars(own, len));
-    let same_subsection = pairwise_means(&pieces.subsections, &prediction.same_subsection);
-    let repeats = pairwise_means(&pieces.phrases, &prediction.compared.repeats);
-    let overlooked = missed_repeats(prediction, pieces);
+    let [section, subsection, phrase] = [
+        &candidates.sections,
+        &candidates.subsections,
+        &candidates.phrases,
+    ]
+    .map(|segments| of_bars(segments, len));
+    let same_subsection = pairwise_means(&candidates.subsections, &prediction.same_subsection);
+    let repeats = pairwise_means(&candidates.phrases, &prediction.compared.repeats);
+    let overlooked = missed_repeats(prediction, candidates);
 
     let weight = |i: usize, j: usize| {
-        let same = pieces.same_probability.row(section[i])[section[j]];
+        let same = candidates.same_probability.row(section[i])[section[j]];
         let by_subsection =
             1.0 - SUBSECTION_SHARE * (1.0 - same_subsection.row(subsection[i])[subsection[j]]);
         let by_probabilities =
             (same * same * by_subsection).max(overlooked.row(section[i])[section[j]]);
         let mut by_repeats = REPEATS_WEIGHT * repeats.row(phrase[i])[phrase[j]];
         if phrase[i] == phrase[j] {
-            by_repeats += PHRASE_WEIGHT / pieces.phrases[phrase[i]].bars.len() as f32;
+            by_repeats += PHRASE_WEIGHT / candidates.phrases[phrase[i]].bars.len() as f32;
         }
         let by_time = match j - i {
             1 if section[i] == section[j] => TIME_WEIGHT * continuation_probability(prediction, j),
@@ -69,16 +73,16 @@ fn continuation_probability(prediction: &Prediction, bar: usize) -> f32 {
 
 /// Extra affinity between sections that repeat each other fully or in another key, in proportion to
 /// how far the network missed that.
-fn missed_repeats(prediction: &Prediction, pieces: &CandidateSegments) -> RowMatrix {
-    let covered = coverage(&pieces.sections, &prediction.compared.repeats);
+fn missed_repeats(prediction: &Prediction, candidates: &CandidateSegments) -> RowMatrix {
+    let covered = coverage(&candidates.sections, &prediction.compared.repeats);
     RowMatrix::from_fn(covered.len(), covered.len(), |a, b| {
-        let is_transposed = pieces.originals[a] == pieces.originals[b];
+        let is_transposed = candidates.originals[a] == candidates.originals[b];
         let share = if is_transposed {
             1.0
         } else {
             covered.row(a)[b]
         };
-        share * share * (1.0 - pieces.same_probability.row(a)[b]) * f32::from(a != b)
+        share * share * (1.0 - candidates.same_probability.row(a)[b]) * f32::from(a != b)
     })
 }
 
@@ -90,8 +94,8 @@ pub(super) fn coverage(segments: &[BarSegment], repeats: &RowMatrix) -> RowMatri
             let links = &repeats.row(bar)[segments[b].bars.clone()];
             links.iter().any(|&link| link > MIN_REPEAT)
         };
-        let own = segments[a].bars.clone();
-        own.clone().filter(has_repeat).count() as f32 / own.len() as f32
+        let first_bars = segments[a].bars.clone();
+        first_bars.clone().filter(has_repeat).count() as f32 / first_bars.len() as f32
     });
     RowMatrix::from_fn(segments.len(), segments.len(), |a, b| {
         one_way.row(a)[b].min(one_way.row(b)[a])

@@ -32,30 +32,30 @@ pub(super) fn layers(tracks: &[TrackGraph], progress: &Progress) -> Result<Fused
         modularity: Modularity::Signed,
         max_communities: MAX_COMMUNITIES * tracks.len(),
     };
-    let stages = stages(tracks, &hierarchy(&graph, search, progress)?);
+    let levels = stages(tracks, &hierarchy(&graph, search, progress)?);
 
-    let agreement = |stage: &CommunityLevel| -> f32 {
-        let by_track = tracks.iter().zip(&stage.clusters);
+    let agreement = |level: &CommunityLevel| -> f32 {
+        let by_track = tracks.iter().zip(&level.clusters);
         by_track
             .map(|(track, clusters)| track.candidates.agreement(clusters))
             .sum()
     };
-    let automatic = arg_max(stages.iter().map(agreement));
-    let layer = |stage: &CommunityLevel| {
+    let automatic = arg_max(levels.iter().map(agreement));
+    let layer = |level: &CommunityLevel| {
         let of_track = |(index, track): (usize, &TrackGraph)| {
             levels::segments(
                 &track.candidates,
-                &stage.clusters[index],
-                &stages[automatic].clusters[index],
+                &level.clusters[index],
+                &levels[automatic].clusters[index],
             )
         };
         FusedLevel {
             by_track: tracks.iter().enumerate().map(of_track).collect(),
-            parameter: LevelParameter::Resistance(stage.r),
+            parameter: LevelParameter::Resistance(level.r),
         }
     };
     Ok(FusedLevels {
-        all: stages.iter().map(layer).collect(),
+        all: levels.iter().map(layer).collect(),
         automatic,
     })
 }
@@ -68,13 +68,13 @@ fn stages(tracks: &[TrackGraph], resolutions: &[Resolution]) -> Vec<CommunityLev
         by_track.push(clusters_by_majority(track, first_bar, resolutions));
         first_bar += track.affinity.len();
     }
-    let stage = |(index, resolution): (usize, &Resolution)| CommunityLevel {
+    let level = |(index, resolution): (usize, &Resolution)| CommunityLevel {
         r: resolution.r,
         clusters: by_track.iter().map(|own| own[index].clone()).collect(),
     };
-    let mut stages: Vec<CommunityLevel> = resolutions.iter().enumerate().map(stage).collect();
-    stages.dedup_by(|next, last| next.clusters == last.clusters);
-    stages
+    let mut levels: Vec<CommunityLevel> = resolutions.iter().enumerate().map(level).collect();
+    levels.dedup_by(|next, last| next.clusters == last.clusters);
+    levels
 }
 
 /// For each resolution, the clusters of a track's leaves, numbered in order of appearance. A phrase
@@ -84,15 +84,15 @@ fn clusters_by_majority(
     first_bar: usize,
     resolutions: &[Resolution],
 ) -> Vec<Vec<usize>> {
-    let pieces = &track.candidates;
-    let mut phrase_of_leaf = pieces.of_leaves(&pieces.phrases);
-    if track.prediction.is_uniform && !pieces.are_given {
+    let candidates = &track.candidates;
+    let mut phrase_of_leaf = candidates.of_leaves(&candidates.phrases);
+    if track.prediction.is_uniform && !candidates.are_given {
         phrase_of_leaf.fill(0);
     }
     let nodes = |leaves: Vec<usize>| -> Vec<usize> {
         let bars = leaves
             .iter()
-            .flat_map(|&leaf| pieces.leaves[leaf].bars.clone());
+            .flat_map(|&leaf| candidates.leaves[leaf].bars.clone());
         bars.map(|bar| first_bar + bar).collect()
     };
     let mut voters: Vec<Vec<usize>> = members(&phrase_of_leaf).into_iter().map(nodes).collect();

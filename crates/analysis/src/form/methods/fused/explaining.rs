@@ -119,10 +119,10 @@ impl SectionPair<'_> {
 
     fn compare_chords(&self, found: &mut Findings) {
         let mut best = [f32::MIN; 12];
-        for [own, other] in self.alignments() {
-            for (best, own) in best
-                .iter_mut()
-                .zip(correlations(&self.measures.chords, other, own))
+        for [range, other] in self.alignments() {
+            for (best, own) in
+                best.iter_mut()
+                    .zip(correlations(&self.measures.chords, other, range))
             {
                 *best = best.max(own);
             }

@@ -10,19 +10,19 @@ use crate::numeric::RowMatrix;
 /// Merges the leaves into segments. A segment ends where the cluster changes, and also at a section
 /// boundary between repeats on the automatic level: two choruses in a row stay two.
 pub(super) fn segments(
-    pieces: &CandidateSegments,
+    candidates: &CandidateSegments,
     clusters: &[usize],
     automatic: &[usize],
 ) -> Vec<BarSegment> {
-    let sections = pieces.of_leaves(&pieces.sections);
+    let sections = candidates.of_leaves(&candidates.sections);
     let mut segments: Vec<BarSegment> = Vec::new();
-    for (index, leaf) in pieces.leaves.iter().enumerate() {
+    for (index, leaf) in candidates.leaves.iter().enumerate() {
         let goes_on = |last: &&mut BarSegment| {
             let before = index - 1;
             let is_repeat =
                 sections[before] != sections[index] && automatic[before] == automatic[index];
             let is_joined = last.placed.span.end_s == leaf.placed.span.start_s;
-            last.cluster() == clusters[index] && is_joined && !is_repeat && !pieces.are_given
+            last.cluster() == clusters[index] && is_joined && !is_repeat && !candidates.are_given
         };
         if let Some(last) = segments.last_mut().filter(goes_on) {
             last.bars.end = leaf.bars.end;
@@ -41,9 +41,9 @@ pub(super) fn segments(
 }
 
 /// Adds levels that divide the finest one into phrases, and those into halves.
-pub(super) fn add_phrases(tracks: &[TrackGraph], layers: &mut Vec<FusedLevel>) {
+pub(super) fn add_phrases(tracks: &[TrackGraph], levels: &mut Vec<FusedLevel>) {
     for parameter in [LevelParameter::Phrases, LevelParameter::HalfPhrases] {
-        let Some(above) = layers.last() else { return };
+        let Some(above) = levels.last() else { return };
         let of_track = |(track, wholes): (&TrackGraph, &Vec<BarSegment>)| match parameter {
             _ if track.prediction.is_uniform => wholes.clone(),
             LevelParameter::Phrases => lettered(track, wholes, &track.candidates.phrases),
@@ -59,7 +59,7 @@ pub(super) fn add_phrases(tracks: &[TrackGraph], layers: &mut Vec<FusedLevel>) {
             } else {
                 LevelParameter::Phrases
             };
-            layers.push(FusedLevel {
+            levels.push(FusedLevel {
                 by_track,
                 parameter,
             });

@@ -47,12 +47,12 @@ impl Linkage {
     pub fn merge(&mut self, kept: usize, gone: usize) {
         let share = self.weights[gone] / (self.weights[kept] + self.weights[gone]);
         for other in 0..self.groups.len() {
-            let own = self.affinity(kept, other);
+            let kept_affinity = self.affinity(kept, other);
             let theirs = self.affinity(gone, other);
-            let mixed = if own.min(theirs) == EXCLUDED {
+            let mixed = if kept_affinity.min(theirs) == EXCLUDED {
                 EXCLUDED
             } else {
-                own + share * (theirs - own)
+                kept_affinity + share * (theirs - kept_affinity)
             };
             for (group, value) in [(kept, mixed), (gone, EXCLUDED)] {
                 self.affinities.row_mut(group)[other] = value;

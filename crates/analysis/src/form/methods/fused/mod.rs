@@ -9,6 +9,11 @@
 //! 5. `affinity` builds the graph A.
 //! 6. `spectral` cuts it by its eigenvectors, or `communities` by MSCOM's resistance.
 //! 7. `levels` turns the clusters into sections, and adds phrase levels.
+//!
+//! Terms: a *leaf* is the smallest unit that is clustered, usually a bar. A *level* is one
+//! segmentation of the whole song, and one stop of the window's slider. The *automatic* level is the
+//! one that a song opens at. *m* is a level's number of clusters and of eigenvectors, the columns
+//! of *Y*.
 
 mod affinity;
 mod bars;
@@ -87,8 +92,8 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
         .into_par_iter()
         .map(|track| TrackGraph::new(input, &predictions, track))
         .collect::<Result<_>>()?;
-    let mut layers = match input.settings.cut {
-        Cut::Spectral => spectral::layers(&mut tracks, input.progress)?,
+    let mut levels = match input.settings.cut {
+        Cut::Spectral => spectral::build_levels(&mut tracks, input.progress)?,
         Cut::Communities => {
             // The eigenvectors are only shown for comparison.
             for track in &mut tracks {
@@ -98,13 +103,13 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
         }
     };
     if input.settings.cut == Cut::Spectral && input.boundaries.is_none() {
-        levels::add_phrases(&tracks, &mut layers.all);
+        levels::add_phrases(&tracks, &mut levels.all);
     }
 
     let has_tracks = input.cache.columns.tracks.len() > 1 && input.boundaries.is_none();
     let mut segmentations = Vec::from_iter(has_tracks.then(|| whole_tracks(input)));
-    let automatic = segmentations.len() + layers.automatic;
-    segmentations.extend(layers.all.iter().map(|layer| segmentation(input, layer)));
+    let automatic = segmentations.len() + levels.automatic;
+    segmentations.extend(levels.all.iter().map(|level| segmentation(input, level)));
     Ok(MethodResult {
         segmentations,
         automatic: Some(automatic),
@@ -148,10 +153,10 @@ fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
 }
 
 /// Concatenates the tracks' segments, renumbered so that no two tracks share a cluster.
-fn segmentation(input: &MethodInput, layer: &FusedLevel) -> Segmentation {
+fn segmentation(input: &MethodInput, level: &FusedLevel) -> Segmentation {
     let mut placed: Vec<Segment> = Vec::new();
     let mut first_cluster = 0;
-    for segments in &layer.by_track {
+    for segments in &level.by_track {
         placed.extend(segments.iter().map(|segment| Segment {
             cluster: Some(first_cluster + segment.cluster()),
             ..segment.placed
@@ -163,7 +168,7 @@ fn segmentation(input: &MethodInput, layer: &FusedLevel) -> Segmentation {
             .unwrap_or(0);
     }
     let segmentation =
-        Segmentation::tiling(placed, input.cache.columns.duration_s, layer.parameter);
+        Segmentation::tiling(placed, input.cache.columns.duration_s, level.parameter);
     match input.boundaries {
         // This restores the boundaries between given sections that are silent.
         Some(spans) => segmentation.with_boundaries(spans),

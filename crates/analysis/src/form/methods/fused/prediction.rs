@@ -36,12 +36,12 @@ pub(super) struct Prediction {
     pub measures: Arc<BarMeasures>,
     /// The probability that a section, such as a whole verse or chorus, starts at each bar.
     pub section_starts: Vec<f32>,
-    /// The same for a subsection, such as verse B.
+    /// The boundary probabilities of subsections, such as verse B.
     pub subsection_starts: Vec<f32>,
     pub phrase_starts: Vec<f32>,
     /// The probability that two bars belong to repeats of the same section.
     pub same_section: RowMatrix,
-    /// The same for subsections.
+    /// The probability that two bars are the same subsection.
     pub same_subsection: RowMatrix,
     /// One column for each of [`ROLES`].
     pub roles: RowMatrix,

@@ -1,6 +1,8 @@
-//! The levels over m, by divisive spectral clustering. Level m bisects the cluster whose split most
-//! reduces the variance in the first m eigenvectors. So each level has exactly m clusters, and is
-//! nested in the previous one.
+//! Builds nested segmentations with m = 1, 2, … clusters, by divisive spectral clustering.
+//!
+//! Level m bisects the cluster whose split most reduces the variance in the first m eigenvectors.
+//! The first phase keeps sections whole, and ends at the automatic level: the m that agrees best
+//! with the network's same-section probabilities. The second phase may also split within sections.
 
 use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result};
@@ -11,7 +13,7 @@ use crate::form::LevelParameter;
 use crate::graph::{Embedding, best_bisection, members};
 use crate::numeric::{RowMatrix, arg_max};
 
-/// The slider has levels up to at least this many clusters, before the phrase levels.
+/// Splitting continues until there are this many clusters, if possible.
 pub(super) const MIN_SLIDER_CLUSTERS: usize = 12;
 /// The limit for the automatic level.
 pub(super) const MAX_CLUSTERS: usize = 32;
@@ -21,40 +23,41 @@ const GRANULARITY_WEIGHTS: [f32; 4] = [0.5, 0.35, 0.25, 0.15];
 
 /// The units that a split must keep whole, and the factor on its gain.
 struct Granularity {
-    piece_of_leaf: Vec<usize>,
-    worth: f32,
+    unit_of_leaf: Vec<usize>,
+    weight: f32,
 }
 
 /// The cluster of each of a track's leaves, for m = 1, 2, and so on.
 struct Splits {
     clusters: Vec<Vec<usize>>,
+    /// The index of the automatic level.
     automatic: usize,
 }
 
 /// Computes the levels, and truncates each track's embedding to the eigenvectors that were used.
-pub(super) fn layers(tracks: &mut [TrackGraph], progress: &Progress) -> Result<FusedLevels> {
+pub(super) fn build_levels(tracks: &mut [TrackGraph], progress: &Progress) -> Result<FusedLevels> {
     let splits: Vec<Splits> = tracks
         .par_iter()
         .map(|track| Splits::new(track, progress))
         .collect::<Result<_>>()?;
-    for (track, own) in tracks.iter_mut().zip(&splits) {
+    for (track, track_splits) in tracks.iter_mut().zip(&splits) {
         track
             .embedding
-            .truncate(own.clusters.len().max(MIN_SLIDER_CLUSTERS));
+            .truncate(track_splits.clusters.len().max(MIN_SLIDER_CLUSTERS));
     }
 
     // The tracks of an album have their own automatic m, and move from there in step.
-    let coarser = splits
+    let coarser_count = splits
         .iter()
         .map(|splits| splits.automatic.saturating_sub(1))
         .max()
         .unwrap_or(0);
-    let finer = splits
+    let finer_count = splits
         .iter()
         .map(|splits| splits.clusters.len() - 1 - splits.automatic)
         .max()
         .unwrap_or(0);
-    let layer = |steps: isize| {
+    let level = |steps: isize| {
         let of_track = |(track, splits): (&TrackGraph, &Splits)| {
             let automatic = &splits.clusters[splits.automatic];
             levels::segments(
@@ -72,53 +75,56 @@ pub(super) fn layers(tracks: &mut [TrackGraph], progress: &Progress) -> Result<F
         }
     };
     Ok(FusedLevels {
-        all: (-(coarser as isize)..=finer as isize).map(layer).collect(),
-        automatic: coarser,
+        all: (-(coarser_count as isize)..=finer_count as isize)
+            .map(level)
+            .collect(),
+        automatic: coarser_count,
     })
 }
 
 impl Splits {
     fn new(track: &TrackGraph, progress: &Progress) -> Result<Self> {
-        let pieces = &track.candidates;
+        let candidates = &track.candidates;
         let mut splits = Self {
-            clusters: vec![vec![0; pieces.leaves.len()]],
+            clusters: vec![vec![0; candidates.leaves.len()]],
             automatic: 0,
         };
-        if track.prediction.is_uniform && !pieces.are_given {
+        if track.prediction.is_uniform && !candidates.are_given {
             return Ok(splits);
         }
         // Up to the automatic level, sections stay whole, and stay with their transposed repeats.
-        let sections = pieces.of_leaves(&pieces.sections);
+        let sections = candidates.of_leaves(&candidates.sections);
         let whole = Granularity {
-            piece_of_leaf: sections
+            unit_of_leaf: sections
                 .iter()
-                .map(|&index| pieces.originals[index])
+                .map(|&index| candidates.originals[index])
                 .collect(),
-            worth: 1.0,
+            weight: 1.0,
         };
         splits.extend(track, &[whole], MAX_CLUSTERS, progress)?;
         splits.automatic = arg_max(
             splits
                 .clusters
                 .iter()
-                .map(|clusters| pieces.agreement(clusters)),
+                .map(|clusters| candidates.agreement(clusters)),
         );
         splits.clusters.truncate(splits.automatic + 1);
 
         let all = [
-            &pieces.sections,
-            &pieces.subsections,
-            &pieces.phrases,
-            &pieces.halves,
-            &pieces.leaves,
+            &candidates.sections,
+            &candidates.subsections,
+            &candidates.phrases,
+            &candidates.halves,
+            &candidates.leaves,
         ];
-        let worths = [1.0].into_iter().chain(GRANULARITY_WEIGHTS);
-        let grain = |(own, worth): (&Vec<_>, f32)| Granularity {
-            piece_of_leaf: pieces.of_leaves(own),
-            worth,
+        let weights = [1.0].into_iter().chain(GRANULARITY_WEIGHTS);
+        let granularity = |(segments, weight): (&Vec<_>, f32)| Granularity {
+            unit_of_leaf: candidates.of_leaves(segments),
+            weight,
         };
-        let grains: Vec<Granularity> = all.into_iter().zip(worths).map(grain).collect();
-        splits.extend(track, &grains, MIN_SLIDER_CLUSTERS, progress)?;
+        let granularities: Vec<Granularity> =
+            all.into_iter().zip(weights).map(granularity).collect();
+        splits.extend(track, &granularities, MIN_SLIDER_CLUSTERS, progress)?;
         Ok(splits)
     }
 
@@ -129,11 +135,11 @@ impl Splits {
         wanted.clamp(self.automatic.min(1), self.clusters.len() - 1)
     }
 
-    /// Adds levels until there are `maximum` clusters, or none can be split.
+    /// Adds levels until there are `max_clusters` clusters, or none can be split.
     fn extend(
         &mut self,
         track: &TrackGraph,
-        grains: &[Granularity],
+        granularities: &[Granularity],
         max_clusters: usize,
         progress: &Progress,
     ) -> Result<()> {
@@ -142,7 +148,8 @@ impl Splits {
             let new_cluster = self.clusters.len();
             let mut clusters = self.clusters[new_cluster - 1].clone();
             let points = leaf_points(&track.candidates, &track.embedding, new_cluster + 1);
-            let Some(moved) = best_split(&track.candidates, &points, &clusters, grains) else {
+            let Some(moved) = best_split(&track.candidates, &points, &clusters, granularities)
+            else {
                 break;
             };
             for leaf in moved {
@@ -154,35 +161,44 @@ impl Splits {
     }
 }
 
-/// The rows of Y on m eigenvectors, normalised as in algorithm 1 and averaged over each leaf.
-fn leaf_points(pieces: &CandidateSegments, embedding: &Embedding, m: usize) -> RowMatrix {
-    let bars: Vec<_> = pieces.leaves.iter().map(|leaf| leaf.bars.clone()).collect();
+/// The rows of Y on m eigenvectors, normalised to unit length (McFee and Ellis 2014,
+/// algorithm 1) and averaged over each leaf.
+fn leaf_points(candidates: &CandidateSegments, embedding: &Embedding, m: usize) -> RowMatrix {
+    let bars: Vec<_> = candidates
+        .leaves
+        .iter()
+        .map(|leaf| leaf.bars.clone())
+        .collect();
     embedding.points(m).means(&bars, f32::MIN)
 }
 
 /// Finds the best bisection, and returns the leaves of the new cluster.
 fn best_split(
-    pieces: &CandidateSegments,
+    candidates: &CandidateSegments,
     points: &RowMatrix,
     clusters: &[usize],
-    grains: &[Granularity],
+    granularities: &[Granularity],
 ) -> Option<Vec<usize>> {
-    let durations_s: Vec<f32> = pieces.leaves.iter().map(|leaf| leaf.duration_s()).collect();
+    let durations_s: Vec<f32> = candidates
+        .leaves
+        .iter()
+        .map(|leaf| leaf.duration_s())
+        .collect();
     let mut best: Option<(f32, Vec<usize>)> = None;
-    for grain in grains {
+    for granularity in granularities {
         for mut leaves in members(clusters) {
-            let piece = |leaf: &usize| grain.piece_of_leaf[*leaf];
-            leaves.sort_by_key(piece);
-            let groups: Vec<&[usize]> = leaves.chunk_by(|a, b| piece(a) == piece(b)).collect();
-            let Some(halving) = best_bisection(points, &durations_s, &groups) else {
+            let unit = |leaf: &usize| granularity.unit_of_leaf[*leaf];
+            leaves.sort_by_key(unit);
+            let groups: Vec<&[usize]> = leaves.chunk_by(|a, b| unit(a) == unit(b)).collect();
+            let Some(bisection) = best_bisection(points, &durations_s, &groups) else {
                 continue;
             };
-            let merit = grain.worth * halving.gain;
+            let weighted_gain = granularity.weight * bisection.gain;
             if best
                 .as_ref()
-                .is_none_or(|(best_merit, _)| merit > *best_merit)
+                .is_none_or(|(best_gain, _)| weighted_gain > *best_gain)
             {
-                best = Some((merit, halving.one_half));
+                best = Some((weighted_gain, bisection.one_half));
             }
         }
     }

@@ -135,12 +135,12 @@ pub(in crate::lyrics::text) fn describes_sound(text: &str) -> bool {
     /// Backing vocals stand in brackets too, as in "(I hear the music play)".
     const MAX_WORDS: usize = 3;
     let lower = normalised(text);
-    let own = split_words(&lower);
+    let line_words = split_words(&lower);
     let is_sound = |word: &&str| has(words::SOUNDS, word);
-    let is_sentence = own
+    let is_sentence = line_words
         .iter()
         .any(|word| has("i you we my your the keep", word));
-    own.len() <= MAX_WORDS && own.iter().any(is_sound) && !is_sentence
+    line_words.len() <= MAX_WORDS && line_words.iter().any(is_sound) && !is_sentence
 }
 
 fn certain_boilerplate(

@@ -62,9 +62,9 @@ fn mark_by_score(candidates: &mut [Candidate]) {
         .count() as u32;
     let mut before = 0;
     for candidate in candidates {
-        let own = u32::from(candidate.is_ordinary_line());
-        let to_nearer_end = before.min(total - before - own);
-        before += own;
+        let this_line = u32::from(candidate.is_ordinary_line());
+        let to_nearer_end = before.min(total - before - this_line);
+        before += this_line;
         let threshold = if candidate.is_probably_sung {
             CERTAIN
         } else {

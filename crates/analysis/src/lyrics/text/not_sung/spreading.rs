@@ -96,7 +96,7 @@ fn total_weight(candidates: &[Candidate]) -> i32 {
 /// lies beyond them may even have a few rows that look like lyrics.
 fn is_outside_song(candidates: &[Candidate], gap: &Range<usize>, is_timed: bool) -> bool {
     let (before, after) = (&candidates[..gap.start], &candidates[gap.end..]);
-    let own = &candidates[gap.clone()];
+    let in_gap = &candidates[gap.clone()];
     let is_header = count_ordinary_lines(before) < count_ordinary_lines(after);
     let (body, outside) = if is_header {
         (after, before)
@@ -120,8 +120,8 @@ fn is_outside_song(candidates: &[Candidate], gap: &Range<usize>, is_timed: bool)
     let is_at_an_end = count_ordinary_lines(body) >= MIN_BODY_LINES
         && count_ordinary_lines(outside) < MIN_BODY_LINES;
     let is_boilerplate = match allowed_lines {
-        0 => is_mostly_suspect(own),
-        _ => total_weight(own) >= allowed_lines * ORDINARY_LINE_WEIGHT,
+        0 => is_mostly_suspect(in_gap),
+        _ => total_weight(in_gap) >= allowed_lines * ORDINARY_LINE_WEIGHT,
     };
     is_at_an_end && is_boilerplate
 }
