@@ -1,12 +1,12 @@
 //! A decoded song, which can be played before it is analysed.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use songmap_analysis::chords::Harmony;
 use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Song, read_frames};
-use songmap_audio::support::{Progress, Result};
+use songmap_audio::support::{Progress, Result, lock};
 use songmap_audio::{AudioBlock, AudioInfo, AudioSource, Recorder, Recording, decode};
 use songmap_playback::engine::is_really_stereo;
 
@@ -51,7 +51,7 @@ impl LoadedSong {
 
     /// Tracks the beats, unless that was last done with the same corrections.
     pub fn song(&self, corrections: &GridCorrections, progress: &Progress) -> Result<Arc<Song>> {
-        let tracked = || self.tracked.lock().unwrap_or_else(PoisonError::into_inner);
+        let tracked = || lock(&self.tracked);
         if let Some((_, song)) = tracked().as_ref().filter(|(other, _)| other == corrections) {
             return Ok(song.clone());
         }

@@ -5,10 +5,9 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
 use std::{fs, thread};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use songmap_analysis::Options;
 use songmap_analysis::form::methods::{MatrixKind, Method};
 use songmap_analysis::rhythm::GridCorrections;
@@ -22,10 +21,7 @@ use songmap_formats::{Export, ExportVariant, Format, read_for, rekordbox, save_s
 
 use super::arguments::{Analyze, names_folder};
 use super::stored::SongOpener;
-use super::{Failure, fail, file_message, inputs, print, report};
-
-/// From one drawing of the progress bar to the next.
-const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
+use super::{Failure, REDRAW_INTERVAL, fail, file_message, inputs, print, progress_bar, report};
 
 const STEPS_PER_SONG: u64 = 100;
 
@@ -246,9 +242,7 @@ impl Batch<'_> {
     fn run(&self) -> Result<BatchOutput, Failure> {
         let count = self.songs.len();
         let progress = &Progress::default();
-        let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
-        let bar = ProgressBar::new(count as u64 * STEPS_PER_SONG);
-        bar.set_style(style.expect("the template is valid"));
+        let bar = progress_bar(count as u64 * STEPS_PER_SONG);
         let (sender, results) = mpsc::channel();
 
         thread::scope(|scope| {

@@ -12,9 +12,14 @@ mod words;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use arguments::{CliCommand, CommandLine};
 use clap::{CommandFactory, Parser};
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// The time between two updates of a progress bar.
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Why a command failed.
 enum Failure {
@@ -93,6 +98,11 @@ fn open_window(_: CommandLine) -> Result<(), Failure> {
     Err(Failure::Usage(
         "this songmap was built without the window; use `songmap analyze SONG`".into(),
     ))
+}
+
+fn progress_bar(steps: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
+    ProgressBar::new(steps).with_style(style.expect("the template is valid"))
 }
 
 /// Writes to stdout. Returns whether anyone is still reading: a closed pipe is no error.

@@ -1,12 +1,12 @@
 //! The lyrics flags of `analyze`.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use clap::Args;
 use songmap_analysis::Song;
 use songmap_analysis::lyrics::{Lyrics, TimedLyrics, read_lyrics};
-use songmap_audio::support::{Progress, Result};
+use songmap_audio::support::{Progress, Result, lock};
 use songmap_whisper::{SpeechModel, Transcriber, TranscriptionGoal};
 
 use super::{Failure, fail};
@@ -58,7 +58,7 @@ impl LyricsFlags {
         let wants_timing =
             self.speech_model.is_some() && first.is_some_and(|line| line.start_s.is_none());
         if self.transcribe || wants_timing {
-            let _turn = MODEL_LOCK.lock().unwrap_or_else(PoisonError::into_inner);
+            let _turn = lock(&MODEL_LOCK);
             let transcriber = Transcriber {
                 model: &self.speech_model.clone().unwrap_or_default(),
                 source: &song.cache.source,

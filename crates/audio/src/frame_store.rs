@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, PoisonError};
 
+use crate::support::lock;
+
 /// 1 MiB, or 6 s.
 pub(super) const CHUNK_FRAMES: usize = 1 << 18;
 /// Twelve minutes: nearly every song, and only the start of an album.
@@ -83,11 +85,7 @@ impl FrameStore {
     }
 
     fn read(&self, first_byte: u64, frame_count: usize) -> Option<Vec<u8>> {
-        let mut file = self
-            .file
-            .as_ref()?
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(self.file.as_ref()?);
         let mut bytes = vec![0; frame_count * size_of::<Frame>()];
         file.seek(SeekFrom::Start(first_byte)).ok()?;
         file.read_exact(&mut bytes).ok()?;

@@ -9,8 +9,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use songmap_audio::support::atomic::write_atomically;
-use songmap_audio::support::lock::lock_folder;
-use songmap_audio::support::{Error, Result, Span};
+use songmap_audio::support::{Error, Result, Span, lock_folder};
 use songmap_audio::{SongKey, refuse_sound_file};
 
 use super::stored_file::{self, FileOwner, StoredFile};

@@ -9,13 +9,13 @@ mod playback;
 mod seam;
 mod toolbar;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub(crate) use clips::{Clip, ShownArrangement};
 use eframe::egui::Key;
 use songmap_analysis::Analysis;
 use songmap_analysis::form::Level;
-use songmap_audio::support::Span;
+use songmap_audio::support::{Span, lock};
 use songmap_document::{ArrangementEdits, ArrangementTarget, ResolvedTrack};
 use songmap_playback::arrange::{
     ArrangeError, ArrangedPlan, Arrangement, Arranger, FitRequest, joined,
@@ -37,7 +37,7 @@ pub(crate) struct PlanCandidates {
 
 impl PlanCandidates {
     fn new(arranger: &Mutex<Arranger>, request: &Arrangement) -> Self {
-        let mut arranger = arranger.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut arranger = lock(arranger);
         let fades = match *request {
             Arrangement::FitRequest(FitRequest { length_s, .. }) => {
                 arranger.arrange(&Arrangement::Fade { length_s })

@@ -1,7 +1,8 @@
 //! Plays the arrangement: from any position, around a seam, or endlessly.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
+use songmap_audio::support::lock;
 use songmap_playback::arrange::Arrangement;
 use songmap_playback::player::Player;
 
@@ -122,7 +123,7 @@ impl ArrangementPanel {
         let request = Arrangement::Endless {
             seed: fastrand::u64(..),
         };
-        let mut arranger = arranger.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut arranger = lock(&arranger);
         match arranger.arrange(&request) {
             Err(cause) => context.shell.notify(
                 Severity::Warning,

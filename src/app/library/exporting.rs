@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use songmap_audio::AudioSource;
 use songmap_audio::support::text::{counted, name_of};
-use songmap_audio::support::{Progress, Result};
+use songmap_audio::support::{Progress, Result, lock};
 use songmap_document::batch::{catch_failure, for_each_song, output_names};
 use songmap_document::{EditedSong, ExportRequest};
 use songmap_formats::{Export, Format, rekordbox, save_set_list};
@@ -188,7 +188,7 @@ fn save_each(
         let job = &jobs[index];
         let save = |export: &Export| export.save(&folder.join(&names[index]), progress);
         if let Err(cause) = catch_failure(|| with_export(job, format, progress, save)) {
-            let mut failures = failures.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut failures = lock(&failures);
             failures.push(format!("{}: {cause}", file_name(&job.song)));
         }
         done.fetch_add(1, Ordering::Relaxed);

@@ -4,9 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use songmap_audio::support::Result;
 use songmap_audio::support::atomic::write_atomically;
-use songmap_audio::support::lock::lock_folder;
+use songmap_audio::support::{Result, lock_folder};
 use songmap_document::lenient_json;
 
 use super::{Recent, Shell};

@@ -1,9 +1,9 @@
 //! Saves the edits in the background after every change, and merges those of other windows.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use eframe::egui::Event;
-use songmap_audio::support::Span;
+use songmap_audio::support::{Span, lock};
 use songmap_document::{EditStore, Edits, Merge, SongHeading, Synced};
 
 use super::OpenSong;
@@ -102,7 +102,7 @@ impl OpenSong {
         let edits = self.edits().clone();
         let heading = self.heading();
         let save = move |_: &_| {
-            let mut store = store.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut store = lock(&store);
             let outcome = store.sync(&edits, &heading);
             Ok((edits, outcome.map_err(|error| error.to_string())))
         };
@@ -171,7 +171,7 @@ impl OpenSong {
 
     fn postpone_merge(&mut self, saved: Edits) {
         if let Some(store) = &self.saving.store {
-            let mut store = store.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut store = lock(store);
             store.postpone_merge(saved.clone());
         }
         self.saving.stored = saved;

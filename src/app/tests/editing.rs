@@ -82,7 +82,7 @@ fn regrouping_keeps_the_boundaries_and_finds_the_repeats() {
     let start = window.row(RowId::Mine);
     window.send(
         EditCommand::Edit(
-            songmap_analysis::form::SectionEdit::Rename {
+            SectionEdit::Rename {
                 section: 4,
                 label: "odd one".into(),
                 repeats_too: false,

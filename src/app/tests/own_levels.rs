@@ -119,7 +119,7 @@ fn notes_and_the_title_reach_the_exports() {
     assert!(window.says("Note: drums in"));
 
     let mut text_of = |format| std::fs::read(window.exported(format, folder.path())).unwrap();
-    let chart = String::from_utf8(text_of(Format::Chart)).unwrap();
+    let chart = String::from_utf8(text_of(Chart)).unwrap();
     assert!(
         chart.starts_with("Mine\n") && chart.contains("Us\n"),
         "{chart}"

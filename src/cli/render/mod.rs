@@ -6,11 +6,9 @@ mod summary;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
 
 pub(super) use flags::RenderFlags;
 use flags::usage_error;
-use indicatif::{ProgressBar, ProgressStyle};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
 use songmap_analysis::{Options, Song};
@@ -29,9 +27,8 @@ use summary::PlanReport;
 
 use super::eval::ReportFormat;
 use super::stored::SongOpener;
-use super::{Failure, fail, file_message, print, report};
+use super::{Failure, REDRAW_INTERVAL, fail, file_message, print, progress_bar, report};
 
-const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 /// A length that was read off a clock may be rounded up by this much.
 const END_TOLERANCE_S: f64 = 1.0;
 
@@ -259,8 +256,7 @@ fn spans(level: &Level, numbers: &[usize]) -> Result<Vec<Span>, Failure> {
 
 /// The bar shows only on a terminal.
 fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> T) -> T {
-    let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
-    let bar = ProgressBar::new(100).with_style(style.expect("the template is valid"));
+    let bar = progress_bar(100);
     let progress = &Progress::default();
     let (running, stopped) = mpsc::channel::<()>();
     thread::scope(|scope| {

@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::Result;
+use super::{Error, Result};
 
 /// The limit on symbolic links that Linux uses.
 const MAX_LINKS: usize = 40;
@@ -99,9 +99,7 @@ impl PendingFile {
                 })?
             }
             // A writer may want to seek, which a pipe cannot.
-            _ => tempfile::tempfile().map_err(|error| {
-                io::Error::other(format!("the temporary folder cannot be used: {error}"))
-            })?,
+            _ => tempfile::tempfile().map_err(in_temporary_folder)?,
         };
         Ok(Self { file, destination })
     }
@@ -151,6 +149,11 @@ pub fn write_atomically(
     write(&mut writer)?;
     writer.flush()?;
     pending.commit()
+}
+
+/// Adds to an error that it concerns the temporary folder, and not the user's file.
+pub fn in_temporary_folder(error: io::Error) -> Error {
+    io::Error::other(format!("the temporary folder cannot be used: {error}")).into()
 }
 
 fn folder_of(file: &Path) -> &Path {

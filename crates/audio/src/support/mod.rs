@@ -2,7 +2,7 @@
 
 pub mod atomic;
 mod error;
-pub mod lock;
+mod locks;
 mod progress;
 pub mod simd;
 pub mod text;
@@ -10,5 +10,6 @@ mod time;
 pub mod xml;
 
 pub use error::{Error, Result};
+pub use locks::{lock, lock_folder};
 pub use progress::Progress;
 pub use time::{Span, clock, read_clock};

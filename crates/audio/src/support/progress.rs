@@ -1,9 +1,9 @@
 //! Progress reporting and cancellation, shared between a long task and its caller.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 
-use super::{Error, Result};
+use super::{Error, Result, lock};
 
 #[derive(Debug, Default)]
 pub struct Progress {
@@ -14,8 +14,7 @@ pub struct Progress {
 impl Progress {
     /// Sets the current stage and its progress from 0 to 1. Fails if the task was cancelled.
     pub fn report(&self, stage: &'static str, fraction: f32) -> Result<()> {
-        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) =
-            (stage, fraction.clamp(0.0, 1.0));
+        *lock(&self.stage) = (stage, fraction.clamp(0.0, 1.0));
         self.check()
     }
 
@@ -32,7 +31,7 @@ impl Progress {
     }
 
     pub fn stage(&self) -> (&'static str, f32) {
-        *self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+        *lock(&self.stage)
     }
 
     pub fn cancel(&self) {

@@ -1,6 +1,6 @@
 //! The planner on a composed song, whose beats and sections are known.
 
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard};
 
 use proptest::prelude::*;
 use songmap_analysis::form::Section;
@@ -8,6 +8,7 @@ use songmap_analysis::read_frames;
 use songmap_analysis::rhythm::Beat;
 use songmap_analysis::testing::voice_with_lines;
 use songmap_audio::AudioSource;
+use songmap_audio::support::lock;
 use songmap_testing::composer::{Composition, compose};
 use songmap_testing::seeded;
 
@@ -70,7 +71,7 @@ fn arranger_with(
 
 fn arranger() -> MutexGuard<'static, Arranger> {
     static ARRANGER: LazyLock<Mutex<Arranger>> = LazyLock::new(|| arranger_for(&SONG, true).into());
-    ARRANGER.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&ARRANGER)
 }
 
 fn fit(length_s: f64) -> Arrangement {

@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
-use songmap_audio::support::{Progress, Result};
+use songmap_audio::support::{Progress, Result, lock};
 use songmap_audio::{AudioBlock, AudioInfo, AudioSource, StereoResampler, decode};
 
 use super::{Frame, SILENT};
@@ -81,14 +81,10 @@ impl SampleFile {
 
     /// Fails if any read has failed.
     pub fn check(&self) -> Result<()> {
-        match self.lock().failure.take() {
+        match lock(&self.file).failure.take() {
             Some(failure) => Err(in_temporary_folder(failure).into()),
             None => Ok(()),
         }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, SpoolFile> {
-        self.file.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -167,7 +163,7 @@ impl SampleSource for SampleFile {
     }
 
     fn copy(&self, first: usize, output: &mut [Frame]) {
-        let sample_file = &mut *self.lock();
+        let sample_file = &mut *lock(&self.file);
         sample_file.bytes.resize(size_of_val(output), 0);
         let place = SeekFrom::Start(first as u64 * size_of::<Frame>() as u64);
         let outcome = sample_file.file.seek(place);

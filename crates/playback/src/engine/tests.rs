@@ -407,7 +407,7 @@ fn the_click_is_silent_where_the_song_has_no_pulse() {
         rate_hz: 8000,
         frames: vec![SILENT; 8 * 8000],
     };
-    let beat = |index: u8| songmap_analysis::rhythm::Beat {
+    let beat = |index: u8| Beat {
         time_s: 0.5 * f64::from(index),
         position: (index < 8).then_some(index % 4 + 1),
     };

@@ -4,8 +4,10 @@
 use std::collections::VecDeque;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
+
+use songmap_audio::support::lock;
 
 use crate::engine::PlaybackStamp;
 
@@ -104,6 +106,6 @@ impl PlaybackClock {
     }
 
     fn log(&self) -> MutexGuard<'_, StampLog> {
-        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.log)
     }
 }

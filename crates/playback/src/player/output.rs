@@ -3,12 +3,13 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, SampleFormat, StreamConfig};
+use songmap_audio::support::lock;
 
 use super::clock::PlaybackClock;
 use super::feeder::{Feeder, PERIOD_S, PlayerMessage};
@@ -40,7 +41,7 @@ impl AudioThread {
         let (output, inbox) = Self::without_thread();
         let device = output.device.clone();
         let show = move |state: DeviceStatus| {
-            let mut shown = device.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut shown = lock(&device);
             if *shown != state {
                 *shown = state;
                 drop(shown);
@@ -64,10 +65,7 @@ impl AudioThread {
     }
 
     pub fn device(&self) -> DeviceStatus {
-        self.device
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clone()
+        lock(&self.device).clone()
     }
 }
 

@@ -118,7 +118,7 @@ impl Render<'_> {
         self.practice.check()?;
         let is_stretched = self.practice.speed != 1.0 || self.practice.shift() != 0.0;
         if is_stretched && !cfg!(feature = "stretch") {
-            return Err(songmap_audio::support::Error::Options(
+            return Err(Error::Options(
                 "this build has no time stretcher, so it cannot change speed or pitch".into(),
             ));
         }

@@ -1,10 +1,10 @@
 //! One song's features, with a cache of the methods' intermediate results.
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use songmap_audio::AudioSource;
-use songmap_audio::support::{Error, Progress, Result};
+use songmap_audio::support::{Error, Progress, Result, lock};
 
 use super::Descriptor;
 use crate::features::{FrameFeatures, Modulations, sounding_spans, stream_mono, tracks};
@@ -98,7 +98,7 @@ impl FeatureCache {
         K: PartialEq + Send + 'static,
         V: Send + Sync + 'static,
     {
-        let cache = || self.steps.lock().unwrap_or_else(PoisonError::into_inner);
+        let cache = || lock(&self.steps);
         if let Some(known) = cache().find(step, &inputs) {
             return Ok(known);
         }

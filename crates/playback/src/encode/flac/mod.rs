@@ -12,7 +12,8 @@ mod tests;
 
 use std::io::{self, Seek, Write};
 
-use songmap_audio::support::{Error, Result};
+use songmap_audio::support::Result;
+use songmap_audio::support::atomic::in_temporary_folder;
 use songmap_audio::wav_file::{in_24_bits, write_frames};
 
 use super::EncoderInput;
@@ -59,8 +60,4 @@ fn stream_info(rate_hz: u32, frame_count: u64, md5: [u8; 16]) -> Vec<u8> {
         u64::from(rate_hz) << 44 | (CHANNELS - 1) << 41 | u64::from(BITS - 1) << 36 | frame_count;
     let block = (BLOCK_FRAMES as u16).to_be_bytes();
     [&block[..], &block, &[0; 6], &format.to_be_bytes(), &md5].concat()
-}
-
-fn in_temporary_folder(error: io::Error) -> Error {
-    io::Error::other(format!("the temporary folder cannot be used: {error}")).into()
 }

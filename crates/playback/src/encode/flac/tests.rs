@@ -48,7 +48,7 @@ proptest! {
         let script = "flac --silent --test --warnings-as-errors \"$0\"
                       flac --silent --decode --stdout --force-raw-format --endian little --sign signed \"$0\"";
         let mut expected = Vec::new();
-        songmap_audio::wav_file::write_frames(&mut expected, &frames).unwrap();
+        write_frames(&mut expected, &frames).unwrap();
         prop_assert!(printed(script, file.path()) == expected);
     }
 }
