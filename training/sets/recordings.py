@@ -32,7 +32,7 @@ class Selection:
 
 def samples_of(archive: Archive, name: str) -> Floats:
     # An MP4 file cannot be decoded from a pipe.
-    with tempfile.NamedTemporaryFile() as file:
+    with tempfile.NamedTemporaryFile(suffix=f"-{PurePosixPath(name).name}") as file:
         Path(file.name).write_bytes(archive.read(name))
         return decode(Path(file.name))
 
