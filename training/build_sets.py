@@ -6,7 +6,9 @@ Needs git, Debian's apt-get, ffmpeg, FluidSynth and SoX. An interrupted run resu
 """
 
 import os
+import shutil
 import sys
+import tempfile
 import tomllib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -43,9 +45,12 @@ def build_recordings(entry: Entry, sets: Path, downloads: Path) -> None:
         archive = unpack(entry["debian"], entry["version"], downloads)
     keys = {field.name for field in fields(recordings.Selection)}
     selection = recordings.Selection(**{key: entry[key] for key in keys & entry.keys()})
-    for name in selection.sets:
-        (sets / name).mkdir(parents=True, exist_ok=True)
-        recordings.build(selection, archive, sets / name)
+    with tempfile.TemporaryDirectory() as built:
+        recordings.build(selection, archive, Path(built))
+        for name in selection.sets:
+            (sets / name).mkdir(parents=True, exist_ok=True)
+            for path in Path(built).iterdir():
+                shutil.copy(path, sets / name)
 
 
 def main() -> None:
