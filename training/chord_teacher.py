@@ -11,6 +11,7 @@ from pathlib import Path
 
 import librosa
 from crema.models.chord import ChordModel
+from songs import write_rows
 
 RATE_HZ = 44_100
 # The threshold on crema's probability of a label, among its 170 classes.
@@ -26,10 +27,10 @@ def label(model: ChordModel, recording: Path, output: Path) -> None:
     rows = []
     for chord in model.predict(y=sound, sr=RATE_HZ).data:
         text = chord.value if chord.confidence >= MIN_CONFIDENCE else "X"
-        rows.append(f"{chord.time:.3f}\t{chord.time + chord.duration:.3f}\t{text}\n")
+        rows.append((chord.time, chord.time + chord.duration, text))
     link.unlink(missing_ok=True)
     link.symlink_to(recording.resolve())
-    link.with_suffix(".chords").write_text("".join(rows))
+    write_rows(link.with_suffix(".chords"), rows)
 
 
 def main() -> None:

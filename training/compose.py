@@ -14,6 +14,7 @@ from composer.forms import BALLAD_WEIGHTS, FORM_WEIGHTS, RECITAL_WEIGHTS, draw_p
 from composer.harmony import NOTE_NAMES
 from composer.idioms import IdiomBand, draw_idiom
 from composer.studio import RATE_HZ, master, synthesise
+from songs import write_rows
 
 SEEDS = {
     "songs": range(220),
@@ -26,8 +27,7 @@ RING_OUT_S = 1.0
 
 
 def write_labels(path: Path, labels: list[Label]) -> None:
-    lines = [f"{label.start_s:.3f}\t{label.end_s:.3f}\t{label.text}\n" for label in labels]
-    path.write_text("".join(lines))
+    write_rows(path, [(float(label.start_s), float(label.end_s), label.text) for label in labels])
 
 
 def compose(folder: Path, seed: int, kind: str) -> None:
@@ -39,8 +39,8 @@ def compose(folder: Path, seed: int, kind: str) -> None:
     write_labels(stem.with_suffix(".roles"), performance.roles)
     write_labels(stem.with_suffix(".phrases"), performance.phrases)
     write_labels(stem.with_suffix(".chords"), performance.chords)
-    beats = [f"{time_s:.3f}\t{position}\n" for time_s, position in performance.beats]
-    stem.with_suffix(".beats").write_text("".join(beats))
+    beats = [(float(time_s), position) for time_s, position in performance.beats]
+    write_rows(stem.with_suffix(".beats"), beats)
     stem.with_suffix(".key").write_text(NOTE_NAMES[plan.key.tonic] + "\n")
     length = round((performance.letters[-1].end_s + RING_OUT_S) * RATE_HZ)
     sound = master(synthesise(performance)[:length], np.random.default_rng(seed))

@@ -18,7 +18,7 @@ from composer.forms import draw_plan
 from composer.studio import synthesise
 from singer.spectra import RATE_HZ, decode
 from singer.vocoder import Doubles, draw_vocal_style, sing
-from songs import Floats
+from songs import Floats, write_rows
 
 TAKES = 260
 # One window of the teacher.
@@ -59,11 +59,11 @@ def write_take(speech: Floats, stem: Path, random: np.random.Generator) -> None:
             line = sing(draw_line(speech, random.uniform(1, 2.5), random), vocal_style, random)
         line = line[: len(take) - start]
         take[start : start + len(line)] = line / line.std() * random.uniform(0.7, 1)
-        rows.append(f"{start / RATE_HZ:.2f}\t{(start + len(line)) / RATE_HZ:.2f}\t{style}\n")
+        rows.append((start / RATE_HZ, (start + len(line)) / RATE_HZ, style))
         rest_s = random.uniform(1.5, 4) if random.random() < 0.25 else random.uniform(0.2, 1.2)
         start += len(line) + round(rest_s * RATE_HZ)
     soundfile.write(stem.with_suffix(".flac"), take / np.abs(take).max(), RATE_HZ)
-    stem.with_suffix(".lines").write_text("".join(rows))
+    write_rows(stem.with_suffix(".lines"), rows, decimals=2)
 
 
 def lead(program: int) -> Floats:

@@ -1,9 +1,9 @@
-"""Reads the training data: the features that the program dumped, and each song's labels."""
+"""Reads the features that the program dumped, and reads and writes each song's labels."""
 
 import argparse
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,6 +41,15 @@ class Song:
 def read_labels(path: Path) -> list[Label]:
     rows = (line.split("\t") for line in path.read_text().splitlines() if line)
     return [Label(float(start), float(end), text) for start, end, text in rows]
+
+
+def write_rows(path: Path, rows: Iterable[Iterable[float | str]], decimals: int = 3) -> None:
+    """Writes a tab-separated label file."""
+
+    def cell(value: float | str) -> str:
+        return f"{value:.{decimals}f}" if isinstance(value, float) else str(value)
+
+    path.write_text("".join("\t".join(map(cell, row)) + "\n" for row in rows))
 
 
 def parse_arguments(description: str | None, default_steps: int) -> argparse.Namespace:

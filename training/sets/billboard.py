@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
+from songs import write_rows
 
 from .downloads import Repository
-from .labels import write_rows
 
 # One hop is one published chroma frame, 2048 samples at 44.1 kHz.
 RATE_HZ = 11_025

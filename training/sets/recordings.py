@@ -9,10 +9,9 @@ from typing import Literal
 import numpy as np
 import soundfile
 from singer.spectra import RATE_HZ, decode
-from songs import Floats
+from songs import Floats, write_rows
 
 from .downloads import Archive, matching
-from .labels import write_rows
 from .ultrastar import sung_lines
 
 # Shorter files are jingles, and do not fill the teacher's window.

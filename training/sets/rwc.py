@@ -6,9 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from composer.studio import RATE_HZ, SOUNDFONT
+from songs import write_rows
 
 from .downloads import Repository
-from .labels import write_rows
 
 PREPROCESSED = "01_annotations_preprocessed"
 # Pads the rendering, which may end before the annotation does.
