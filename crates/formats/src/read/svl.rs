@@ -88,9 +88,11 @@ fn number(element: &XmlElement, name: &str, location: &str) -> Result<Option<f64
     let Some(text) = element.attribute(name) else {
         return Ok(None);
     };
-    let cause = format!("\"{name}\" is not a number from 0 up");
     match text.trim().parse::<f64>() {
         Ok(number) if number.is_finite() && number >= 0.0 => Ok(Some(number)),
-        _ => Err(parse_error(location, cause)),
+        _ => Err(parse_error(
+            location,
+            format!("\"{name}\" is not a number from 0 up"),
+        )),
     }
 }
