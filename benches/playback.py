@@ -128,8 +128,8 @@ def tone_level(frames: Samples, pitch_hz: float) -> Samples:
 def faults(frames: Samples) -> str:
     """A dropout is a millisecond of digital silence. A click shows as a step larger than the tone's own."""
     is_silent = np.convolve(frames[:, 1] == 0, np.ones(RATE_HZ // 1000), "valid") == RATE_HZ // 1000
-    own_step = TONE_LEVEL * 2 * np.pi * TONES_HZ[0] / RATE_HZ
-    largest_step = np.abs(np.diff(frames[:, 1])).max() / own_step
+    tone_step = TONE_LEVEL * 2 * np.pi * TONES_HZ[0] / RATE_HZ
+    largest_step = np.abs(np.diff(frames[:, 1])).max() / tone_step
     return f"{np.sum(is_silent[1:] & ~is_silent[:-1])} dropouts, largest step {largest_step:.1f} times the tone's"
 
 

@@ -63,9 +63,9 @@ def main() -> None:
     for song in sorted(arguments.folder.iterdir()):
         if song.suffix in SOUND_SUFFIXES and song.with_suffix(".lines").exists():
             start_s = time.perf_counter()
-            own = score(arguments.program, song, arguments.speech_model, arguments.transcribe)
-            print(f"{song.stem}\t{own:.3f}\t{time.perf_counter() - start_s:.1f} s", flush=True)
-            scores.append(own)
+            song_score = score(arguments.program, song, arguments.speech_model, arguments.transcribe)
+            print(f"{song.stem}\t{song_score:.3f}\t{time.perf_counter() - start_s:.1f} s", flush=True)
+            scores.append(song_score)
     peak_mib = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(f"mean\t{sum(scores) / len(scores):.3f}\tpeak {peak_mib:.0f} MiB")
 

@@ -61,7 +61,7 @@ def make_crate(folder: Path) -> None:
 
 
 def titles(result: dict[str, Any]) -> list[str]:
-    return [f"{own['label']} {own['role'] or ''}".strip() for own in result["sections"]]
+    return [f"{section['label']} {section['role'] or ''}".strip() for section in result["sections"]]
 
 
 def assert_among(wanted_s: list[float], found_s: list[float], tolerance_s: float) -> None:
@@ -71,7 +71,7 @@ def assert_among(wanted_s: list[float], found_s: list[float], tolerance_s: float
 
 def downbeats_s(result: dict[str, Any]) -> list[float]:
     # No bar fits before an earlier one.
-    return [own["time"] for own in result["beats"] if own["position"] == 1 and own["time"] >= 0.05]
+    return [beat["time"] for beat in result["beats"] if beat["position"] == 1 and beat["time"] >= 0.05]
 
 
 def check_midi(path: Path, result: dict[str, Any]) -> None:
@@ -79,7 +79,7 @@ def check_midi(path: Path, result: dict[str, Any]) -> None:
     assert file.type == 0 and abs(file.length - result["duration"]) < 0.005
     times_s = np.cumsum([message.time for message in file])
     timed = list(zip(times_s, file, strict=True))
-    markers = [(time_s, own.text) for time_s, own in timed if own.type == "marker"]
+    markers = [(time_s, event.text) for time_s, event in timed if event.type == "marker"]
     assert [text for _, text in markers] == titles(result)
     starts_s = [section["start"] for section in result["sections"]]
     assert np.allclose([time_s for time_s, _ in markers], starts_s, atol=0.003)
@@ -88,9 +88,9 @@ def check_midi(path: Path, result: dict[str, Any]) -> None:
     messages = mido.merge_tracks(file.tracks)
     ticks = np.cumsum([message.time for message in messages])
     bar_ticks = {
-        tick: 4 * file.ticks_per_beat * own.numerator // own.denominator
-        for tick, own in zip(ticks, messages, strict=True)
-        if own.type == "time_signature"
+        tick: 4 * file.ticks_per_beat * event.numerator // event.denominator
+        for tick, event in zip(ticks, messages, strict=True)
+        if event.type == "time_signature"
     }
     lines, length = [0], 0
     while lines[-1] < ticks[-1]:
@@ -105,18 +105,18 @@ def check_chords(path: Path, result: dict[str, Any]) -> None:
     file = mido.MidiFile(path, charset="utf-8")
     timed = list(zip(np.cumsum([message.time for message in file]), file, strict=True))
     played = [chord for chord in result["chords"] if chord["label"] != "N"]
-    names = [own.text for _, own in timed if own.type == "text"]
+    names = [event.text for _, event in timed if event.type == "text"]
     assert len(played) > 20 and names == [chord["name"] for chord in played]
     for chord in result["chords"]:
         notes: set[int] = set()
-        for time_s, own in timed:
-            if time_s < (chord["start"] + chord["end"]) / 2 and own.type.startswith("note_"):
-                (notes.add if own.type == "note_on" else notes.remove)(own.note)
+        for time_s, event in timed:
+            if time_s < (chord["start"] + chord["end"]) / 2 and event.type.startswith("note_"):
+                (notes.add if event.type == "note_on" else notes.remove)(event.note)
         root, steps, bass = mir_eval.chord.encode(chord["label"])
         assert {note % 12 for note in notes} == set((root + np.flatnonzero(steps)) % 12)
         assert not notes or min(notes) % 12 == (root + bass) % 12
-    signatures = [own.key for _, own in timed if own.type == "key_signature"]
-    assert signatures == [short_key(own["key"]) for own in result["keys"]]
+    signatures = [event.key for _, event in timed if event.type == "key_signature"]
+    assert signatures == [short_key(entry["key"]) for entry in result["keys"]]
 
 
 def short_key(name: str) -> str:
@@ -128,7 +128,7 @@ def check_rekordbox(track: Any, result: dict[str, Any]) -> None:
     assert track.Name == (result["title"] or "demo")
     assert track.Tonality == short_key(result["key"])
     assert abs(track.AverageBpm - result["tempo"]) < 0.01
-    expected = list(zip([own["start"] for own in result["sections"]], titles(result), strict=True))
+    expected = list(zip([section["start"] for section in result["sections"]], titles(result), strict=True))
     cues = [(mark.Start, mark.Name) for mark in track.marks]
     starts = [(round(start_s, 3), name) for start_s, name in expected]
     # rekordbox keeps ten memory cues.

@@ -30,8 +30,8 @@ def opened(browser: Browser, file: Path, faults: list[str]) -> Page:
     page = browser.new_page(viewport={"width": PHONE_WIDTH, "height": 740}, has_touch=True)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda message: faults.append(message.text))
-    own = (file.as_uri(), "blob:", "data:")
-    page.on("request", lambda sent: None if sent.url.startswith(own) else faults.append(sent.url))
+    local_prefixes = (file.as_uri(), "blob:", "data:")
+    page.on("request", lambda sent: None if sent.url.startswith(local_prefixes) else faults.append(sent.url))
     page.goto(file.as_uri())
     return page
 

@@ -46,7 +46,7 @@ def main() -> None:
     songs = [path for folder in arguments.sets for path in folder.iterdir() if path.suffix in SOUND_SUFFIXES]
     by_song = [areas_by_m(arguments.program, song) for song in songs]
     for m in COUNTS:
-        areas = [own[m] for own in by_song if m in own]
+        areas = [by_m[m] for by_m in by_song if m in by_m]
         print(f"m = {m:2}: mean {np.mean(areas):.3f}, least {min(areas):.3f}, {len(areas)} songs")
 
 

@@ -72,7 +72,7 @@ impl Analysis {
             level: analysis.hierarchy.chosen,
             uses_user_sections: false,
         };
-        let whole = Span::new(0.0, analysis.details.duration_s);
+        let whole = Span::new(0.0, analysis.info.duration_s);
         resolved.export(format, &analysis.harmony, whole)
     }
 }

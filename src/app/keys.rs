@@ -49,7 +49,7 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
     let mut groups: Vec<(&str, Vec<Shortcut>)> = Vec::new();
     let general = [("Correct", undo), ("Files and more", files)];
     for (heading, shortcuts) in Panels::shortcuts().into_iter().chain(general) {
-        match groups.iter_mut().find(|group| group.0 == heading) {
+        match groups.iter_mut().find(|(known, _)| *known == heading) {
             Some((_, group)) => group.extend(shortcuts),
             None => groups.push((heading, shortcuts)),
         }
@@ -61,8 +61,8 @@ pub(crate) fn groups() -> Vec<(&'static str, Vec<Shortcut>)> {
 fn bound_to(key: Key, modifiers: Modifiers) -> Option<(Command, bool)> {
     let mut matches = Vec::new();
     for shortcut in groups().into_iter().flat_map(|(_, shortcuts)| shortcuts) {
-        for (wanted, own, command) in shortcut.bindings {
-            if own == key && modifiers.matches_logically(wanted) {
+        for (wanted, bound_key, command) in shortcut.bindings {
+            if bound_key == key && modifiers.matches_logically(wanted) {
                 matches.push((
                     (wanted.shift, wanted.alt),
                     (command, shortcut.repeats_while_held),

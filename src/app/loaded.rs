@@ -7,12 +7,12 @@ use songmap_analysis::features::FrameFeatures;
 use songmap_analysis::rhythm::GridCorrections;
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::support::{Progress, Result, lock};
-use songmap_audio::{AudioBlock, AudioInfo, AudioSource, Recorder, Recording, decode};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource, Fingerprint, Recorder, Recording, decode};
 use songmap_playback::engine::is_really_stereo;
 
 pub(crate) struct LoadedSong {
     pub source: AudioSource,
-    pub details: AudioInfo,
+    pub info: AudioInfo,
     pub recording: Arc<Recording>,
     pub is_really_stereo: bool,
     pub frames: Arc<FrameFeatures>,
@@ -23,17 +23,17 @@ pub(crate) struct LoadedSong {
 impl LoadedSong {
     pub fn read(source: AudioSource, progress: &Progress) -> Result<Self> {
         let mut recorder = Recorder::default();
-        let (details, frames) = read_frames(
+        let (info, frames) = read_frames(
             &source,
             progress,
             Some(&mut |block: &AudioBlock| recorder.push(Some(block))),
         )?;
-        if details.gain() < 1.0 {
+        if info.gain() < 1.0 {
             // The peak exceeds full scale, so the first recording is clipped. Decode again with
             // gain.
             recorder = Recorder::default();
-            decode(&source, false, progress, &mut |mut block| {
-                block.amplify(details.gain());
+            decode(&source, Fingerprint::Skip, progress, &mut |mut block| {
+                block.amplify(info.gain());
                 recorder.push(Some(&block));
                 Ok(())
             })?;
@@ -41,7 +41,7 @@ impl LoadedSong {
         let recording = recorder.finish();
         Ok(Self {
             source,
-            details,
+            info,
             is_really_stereo: is_really_stereo(&recording),
             recording: Arc::new(recording),
             frames,
@@ -57,7 +57,7 @@ impl LoadedSong {
         }
         let song = Arc::new(Song::from_frames(
             self.source.clone(),
-            self.details.clone(),
+            self.info.clone(),
             self.frames.clone(),
             corrections,
             progress,

@@ -1,5 +1,9 @@
 //! The window. Views read the state and emit [`Command`]s, and [`State`] applies them. Mouse, keys,
 //! background work and tests all use those commands.
+//!
+//! Terms: a *panel* is a feature with its own state and commands, such as editing. A *lane* is a
+//! horizontal band of the timeline, and a *row* is a lane of sections. A *card* is a rounded box,
+//! such as one matrix. The *shell* is the state that belongs to no song.
 
 // Each group imports only from the groups above it.
 

@@ -355,7 +355,7 @@ impl Batch<'_> {
         if let Some(remark) = song.remark() {
             messages.push(file_message("note", path, remark));
         }
-        let mut lyrics = opened.edits.lyrics_or_found(&song.details);
+        let mut lyrics = opened.edits.lyrics_or_found(&song.info);
         if let Some(text) = &self.given_text {
             lyrics.rewrite(text.clone());
         }

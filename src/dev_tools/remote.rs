@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use songmap_audio::support::{Error, Progress, Result, Span};
-use songmap_audio::{AudioSource, Recorder, decode};
+use songmap_audio::{AudioSource, Fingerprint, Recorder, decode};
 use songmap_playback::engine::Practice;
 use songmap_playback::player::Player;
 
@@ -13,10 +13,15 @@ use songmap_playback::player::Player;
 pub fn remote(path: &Path) -> Result<()> {
     let mut recorder = Recorder::default();
     let source = AudioSource::File(path.into());
-    decode(&source, false, &Progress::default(), &mut |block| {
-        recorder.push(Some(&block));
-        Ok(())
-    })?;
+    decode(
+        &source,
+        Fingerprint::Skip,
+        &Progress::default(),
+        &mut |block| {
+            recorder.push(Some(&block));
+            Ok(())
+        },
+    )?;
     let mut player = Player::new(|| ());
     player.load(Arc::new(recorder.finish()));
     let mut practice = Practice::default();

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use songmap_analysis::form::methods::Method;
 use songmap_analysis::numeric::quantile;
-use songmap_analysis::{Options, Song};
+use songmap_analysis::{Detail, Options, Song};
 use songmap_audio::AudioSource;
 use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Progress, Result};
@@ -93,7 +93,7 @@ fn slowest_cancel(path: &Path, method: Method) -> Result<Duration> {
                 &Default::default(),
                 progress,
             )?
-            .analyze_with(&options, true, progress)
+            .analyze_with(&options, Detail::WithMatrices, progress)
         };
         let (waited, had_finished) = thread::scope(|scope| {
             let worker = scope.spawn(work);

@@ -30,10 +30,10 @@ fn npy(folder: &Folder, flags: &str) -> DMatrix<f64> {
 fn labels_at<'a>(level: &'a Value, times: &DMatrix<f64>) -> Vec<&'a str> {
     let sections = level["sections"].as_array().unwrap();
     let label = |time_s: f64| {
-        let own = sections
+        let found = sections
             .iter()
             .find(|value| time_s < value["end"].as_f64().unwrap());
-        own.unwrap()["label"].as_str().unwrap()
+        found.unwrap()["label"].as_str().unwrap()
     };
     times.row_iter().map(|row| label(row.mean())).collect()
 }
@@ -41,11 +41,11 @@ fn labels_at<'a>(level: &'a Value, times: &DMatrix<f64>) -> Vec<&'a str> {
 fn assert_nested(levels: &[Value], times: &DMatrix<f64>) {
     for pair in levels.windows(2) {
         let mut parents = HashMap::new();
-        for (above, own) in labels_at(&pair[0], times)
+        for (above, found) in labels_at(&pair[0], times)
             .into_iter()
             .zip(labels_at(&pair[1], times))
         {
-            assert_eq!(*parents.entry(own).or_insert(above), above);
+            assert_eq!(*parents.entry(found).or_insert(above), above);
         }
     }
 }

@@ -30,7 +30,7 @@ fn every_measure_agrees_with_mir_eval() {
         let mut ours = folder.json(&eval)["mean"].take();
         ours["untrimmed_3s"] =
             folder.json(&format!("{eval} --untrimmed"))["mean"]["boundaries_3s"].take();
-        for (name, own) in ours.as_object().unwrap() {
+        for (name, value) in ours.as_object().unwrap() {
             let numbers = |value: &Value| -> Vec<f64> {
                 let parts = value
                     .as_array()
@@ -41,12 +41,12 @@ fn every_measure_agrees_with_mir_eval() {
                     .unwrap_or(vec![value.clone()]);
                 parts.iter().map(|part| part.as_f64().unwrap()).collect()
             };
-            let own = numbers(own);
+            let value = numbers(value);
             let theirs = numbers(&case[name]);
             assert!(
-                own.len() == theirs.len()
-                    && own.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-6),
-                "case {index}, {name}: {own:?} against {theirs:?}"
+                value.len() == theirs.len()
+                    && value.iter().zip(&theirs).all(|(a, b)| (a - b).abs() < 1e-6),
+                "case {index}, {name}: {value:?} against {theirs:?}"
             );
         }
     }

@@ -94,12 +94,12 @@ def draw_recital_parts(random: Random, plan: Plan, groove: Groove) -> list[Part]
     def part(letter: str, seconds: float, layers: set[str]) -> Part:
         role = "none" if plan.form == "dance" else "stanza" if "voice" in layers else "piano"
         chords = progression(random, plan.key, max(2, 2 * round(seconds / bar_s / 2)))
-        own = groove
+        part_groove = groove
         if random.random() < 0.4:
-            own = draw_groove(random, plan.style, plan.steps_per_beat)
+            part_groove = draw_groove(random, plan.style, plan.steps_per_beat)
         # The last bits choose a tune that goes on rather than repeats.
         tune_seed = random.getrandbits(30) * 4 + 3
-        return Part(letter, role, chords, own, frozenset(layers), random.randint(-6, 6), tune_seed)
+        return Part(letter, role, chords, part_groove, frozenset(layers), random.randint(-6, 6), tune_seed)
 
     if plan.form == "dance":
         layers = random.choice([{"lead"}, {"lead"}, {"lead", "bass"}, {"lead", "bass", "chords"}])

@@ -66,8 +66,8 @@ def draw_cycle(random: Random, idiom: str, key: Key) -> list[list[Chord]]:
         chords = [key.draw_chord(random, bar == 0) for bar in range(8)]
         qualities = ["sus4", "sus4", "sus2"]
         return [
-            [Chord(own.root, random.choice(qualities)) if own.quality == "maj" and random.random() < 0.4 else own]
-            for own in chords
+            [Chord(chord.root, random.choice(qualities)) if chord.quality == "maj" and random.random() < 0.4 else chord]
+            for chord in chords
         ]
     degrees = ROCK_MINOR if key.is_minor else ROCK_MAJOR
     cycle = [[one_of(degrees) for _ in range(random.choice([1, 1, 1, 2]))] for _ in range(random.choice([4, 4, 8]))]

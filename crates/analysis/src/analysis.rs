@@ -37,12 +37,10 @@ pub struct Options {
     /// Keep the boundaries of this level and only group its sections.
     pub boundaries: Option<Level>,
     #[doc(hidden)]
-    #[doc(hidden)]
     pub settings: Settings,
 }
 
 impl Options {
-    #[doc(hidden)]
     #[doc(hidden)]
     pub fn new(method: Method, settings: Settings) -> Self {
         Self {
@@ -53,10 +51,18 @@ impl Options {
     }
 }
 
+/// How much an analysis computes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// Skips the work that only the display of the matrices needs.
+    SectionsOnly,
+    WithMatrices,
+}
+
 /// A decoded song: its features and beats, ready for any number of analyses. The samples are not
 /// kept.
 pub struct Song {
-    pub details: AudioInfo,
+    pub info: AudioInfo,
     pub cache: FeatureCache,
     corrections: GridCorrections,
 }
@@ -65,7 +71,7 @@ pub struct Song {
 #[derive(Debug, Clone)]
 pub struct Analysis {
     pub source: AudioSource,
-    pub details: AudioInfo,
+    pub info: AudioInfo,
     pub grid: BeatGrid,
     pub method: Method,
     pub provenance: Provenance,
@@ -109,54 +115,52 @@ impl Song {
 
     pub fn from_frames(
         source: AudioSource,
-        details: AudioInfo,
+        info: AudioInfo,
         frames: Arc<FrameFeatures>,
         corrections: &GridCorrections,
         progress: &Progress,
     ) -> Result<Self> {
         if let Some(time_s) = corrections.recording.downbeat_s
-            && time_s > details.duration_s
+            && time_s > info.duration_s
         {
             return Err(Error::Options(format!(
                 "the downbeat at {time_s} s is past the song's end, at {:.1} s",
-                details.duration_s
+                info.duration_s
             )));
         }
         Ok(Self {
-            cache: FeatureCache::new(source, frames, details.duration_s, corrections, progress)?,
-            details,
+            cache: FeatureCache::new(source, frames, info.duration_s, corrections, progress)?,
+            info,
             corrections: corrections.clone(),
         })
     }
 
     /// The length of the decoded audio, in seconds.
     pub fn duration_s(&self) -> f64 {
-        self.details.duration_s
+        self.info.duration_s
     }
 
     /// Faults in the file that did not stop it from being read, as sentences.
     pub fn warnings(&self) -> Vec<String> {
-        self.details
-            .warnings
-            .iter()
-            .map(ToString::to_string)
-            .collect()
+        self.info.warnings.iter().map(ToString::to_string).collect()
     }
 
     /// Finds the song's form. The result is the same on every run and on any number of threads.
     pub fn analyze(&self, options: &Options) -> Result<Analysis> {
         let progress = Progress::default();
-        let mut analysis = self.analyze_with(options, true, &progress)?;
+        let mut analysis = self.analyze_with(options, Detail::WithMatrices, &progress)?;
         analysis.harmony = self.harmony(&progress)?;
         Ok(analysis)
     }
 
+    /// Like [`Self::analyze`], but it can be cancelled, and leaves out the chords.
     pub fn analyze_with(
         &self,
         options: &Options,
-        wants_evidence: bool,
+        detail: Detail,
         progress: &Progress,
     ) -> Result<Analysis> {
+        let wants_evidence = detail == Detail::WithMatrices;
         let cache = &self.cache;
         let method = options.method;
         options.settings.check(method)?;
@@ -189,7 +193,7 @@ impl Song {
         }
         Ok(Analysis {
             source: cache.source.clone(),
-            details: self.details.clone(),
+            info: self.info.clone(),
             grid: cache.grid.clone(),
             method,
             provenance: Provenance {

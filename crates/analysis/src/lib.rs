@@ -21,4 +21,4 @@ pub mod rhythm;
 pub mod testing;
 pub mod voice;
 
-pub use analysis::{Analysis, Options, Song, read_frames};
+pub use analysis::{Analysis, Detail, Options, Song, read_frames};

@@ -132,24 +132,24 @@ impl VocalFeatures {
         })
     }
 
-    fn find_matches(&self, own: Range<usize>, ranges: &[Range<usize>], best: &mut [f32]) {
-        if own.is_empty() {
+    fn find_matches(&self, query: Range<usize>, ranges: &[Range<usize>], best: &mut [f32]) {
+        if query.is_empty() {
             return;
         }
         let all = ranges[0].start..ranges[ranges.len() - 1].end;
-        let products = self.words.products(own.clone(), &self.words, all.clone());
+        let products = self.words.products(query.clone(), &self.words, all.clone());
         // Along the diagonals: one sum for each step that the match may start at.
-        let mut sums = vec![0.0; all.len() + 1 - own.len()];
+        let mut sums = vec![0.0; all.len() + 1 - query.len()];
         for (offset, row) in products.iter().enumerate() {
             add_to(&mut sums, &row[offset..]);
         }
-        let own_amount = self.amount(own.clone());
-        let last_start = all.end - own.len();
+        let query_amount = self.amount(query.clone());
+        let last_start = all.end - query.len();
         for (best, range) in best.iter_mut().zip(ranges) {
             for middle in range.clone() {
-                let start = middle.saturating_sub(own.len() / 2);
+                let start = middle.saturating_sub(query.len() / 2);
                 let start = start.clamp(all.start, last_start);
-                let amounts = own_amount * self.amount(start..start + own.len());
+                let amounts = query_amount * self.amount(start..start + query.len());
                 *best = best.max(sums[start - all.start] / amounts.sqrt());
             }
         }

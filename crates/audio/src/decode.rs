@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::container::{Container, ContainerInfo};
+use super::container::{Container, ContainerInfo, LeadingTag};
 use super::native::{self, TrackChoice};
 use super::output::{DecodeSink, fingerprint_of};
 use super::{AudioBlock, AudioInfo, AudioSource, FileStamp, ffmpeg, sniff};
@@ -12,10 +12,17 @@ use crate::support::{Error, Progress, Result};
 /// Less audio than this is not fingerprinted: so few packets could be identical in another song.
 const MIN_FINGERPRINT_S: f64 = 1.0;
 
+/// Whether decoding also computes the fingerprint that identifies a song's stored edits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fingerprint {
+    Compute,
+    Skip,
+}
+
 /// Decodes a whole song into `sink`, with symphonia or, where that cannot do it, with ffmpeg.
 pub fn decode(
     source: &AudioSource,
-    fingerprint: bool,
+    fingerprint: Fingerprint,
     progress: &Progress,
     sink: &mut dyn FnMut(AudioBlock) -> Result<()>,
 ) -> Result<AudioInfo> {
@@ -28,15 +35,20 @@ pub fn decode(
     };
     check_file(path)?;
     let stamp = FileStamp::of(path);
-    let info = Container::open(source, false)?.info;
-    let is_for_ffmpeg = sniff::needs_ffmpeg(path) || (is_spliced(&info) && ffmpeg::is_installed());
-    let lasting_key = if fingerprint && (is_for_ffmpeg || info.tracks.len() > 1) {
+    let container = Container::open(source, LeadingTag::Kept)?.info;
+    let is_for_ffmpeg =
+        sniff::needs_ffmpeg(path) || (is_spliced(&container) && ffmpeg::is_installed());
+    let may_differ = is_for_ffmpeg || container.tracks.len() > 1;
+    let lasting_key = if fingerprint == Fingerprint::Compute && may_differ {
         stable_fingerprint(source, path, progress)?
     } else {
         None
     };
 
-    let mut output = DecodeSink::new(fingerprint && lasting_key.is_none(), progress, sink);
+    let fingerprint = lasting_key
+        .as_ref()
+        .map_or(fingerprint, |_| Fingerprint::Skip);
+    let mut output = DecodeSink::new(fingerprint, progress, sink);
     output.measures_peak = sniff::may_hold_floats(path);
     let refusal = if is_for_ffmpeg {
         Some("ffmpeg cannot read it".into())
@@ -46,17 +58,17 @@ pub fn decode(
     if let Some(cause) = refusal {
         let has_ffmpeg = ffmpeg::is_installed();
         let with_ffmpeg =
-            |output: &mut DecodeSink| ffmpeg::decode(path, info.default_track_index(), output);
+            |output: &mut DecodeSink| ffmpeg::decode(path, container.default_track_index(), output);
         if !has_ffmpeg || output.attempt(with_ffmpeg)?.is_some() {
             return Err(Error::Audio(sniff::explain_refusal(
                 path, &cause, has_ffmpeg,
             )));
         }
     }
-    let mut details = output.finish()?;
-    details.fingerprint = lasting_key.or(details.fingerprint);
-    details.stamp = stamp;
-    Ok(details)
+    let mut info = output.finish()?;
+    info.fingerprint = lasting_key.or(info.fingerprint);
+    info.stamp = stamp;
+    Ok(info)
 }
 
 fn check_file(path: &Path) -> Result<()> {
@@ -75,8 +87,9 @@ fn check_file(path: &Path) -> Result<()> {
 }
 
 /// Whether the edit list has several ranges. The built-in decoder follows only one.
-fn is_spliced(info: &ContainerInfo) -> bool {
-    info.default_track()
+fn is_spliced(container: &ContainerInfo) -> bool {
+    container
+        .default_track()
         .is_some_and(|track| track.edits_s.len() > 1)
 }
 
@@ -86,10 +99,13 @@ fn decode_natively(
     choice: TrackChoice,
     sink: &mut DecodeSink,
 ) -> Result<Option<String>> {
-    let Some(failure) = sink.attempt(|sink| native::decode(source, false, choice, sink))? else {
+    let Some(failure) =
+        sink.attempt(|sink| native::decode(source, LeadingTag::Kept, choice, sink))?
+    else {
         return Ok(None);
     };
-    let without_tag = sink.attempt(|sink| native::decode(source, true, choice, sink))?;
+    let without_tag =
+        sink.attempt(|sink| native::decode(source, LeadingTag::Hidden, choice, sink))?;
     Ok(without_tag.and(Some(failure)))
 }
 
@@ -103,10 +119,10 @@ fn stable_fingerprint(
     progress: &Progress,
 ) -> Result<Option<String>> {
     let mut discard = |_| Ok(());
-    let mut sink = DecodeSink::new(true, progress, &mut discard);
+    let mut sink = DecodeSink::new(Fingerprint::Compute, progress, &mut discard);
     match decode_natively(source, TrackChoice::Fingerprinted, &mut sink) {
         Err(Error::Cancelled) => return Err(Error::Cancelled),
-        Ok(None) if sink.details.duration_s >= MIN_FINGERPRINT_S => {
+        Ok(None) if sink.info.duration_s >= MIN_FINGERPRINT_S => {
             return Ok(sink.finish()?.fingerprint);
         }
         _ if !ffmpeg::is_installed() => return Ok(None),

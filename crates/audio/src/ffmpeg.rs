@@ -225,8 +225,8 @@ fn read_tags(text: &str, sink: &mut DecodeSink) {
     let lines = text.trim_end_matches('\0').lines();
     for (key, value) in lines.filter_map(|line| line.split_once('=')) {
         match key.to_lowercase().as_str() {
-            "title" => sink.details.title = tag_text(value),
-            "artist" => sink.details.artist = tag_text(value),
+            "title" => sink.info.title = tag_text(value),
+            "artist" => sink.info.artist = tag_text(value),
             _ => {}
         }
     }

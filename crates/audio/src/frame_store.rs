@@ -60,17 +60,19 @@ impl FrameStore {
         let scaled = |sample: i16| f32::from(sample) / 32_768.0;
         while !output.is_empty() {
             let offset = first % CHUNK_FRAMES;
-            let (own, later) = output.split_at_mut(output.len().min(CHUNK_FRAMES - offset));
+            let (in_chunk, later) = output.split_at_mut(output.len().min(CHUNK_FRAMES - offset));
             match &self.chunks[first / CHUNK_FRAMES] {
                 Chunk::InMemory(frames) => {
-                    for (frame, kept) in own.iter_mut().zip(&frames[offset..]) {
+                    for (frame, kept) in in_chunk.iter_mut().zip(&frames[offset..]) {
                         *frame = kept.map(scaled);
                     }
                 }
                 Chunk::InFile { first_byte } => {
-                    let bytes =
-                        self.read(first_byte + (offset * size_of::<Frame>()) as u64, own.len());
-                    for (sample, &kept) in own
+                    let bytes = self.read(
+                        first_byte + (offset * size_of::<Frame>()) as u64,
+                        in_chunk.len(),
+                    );
+                    for (sample, &kept) in in_chunk
                         .as_flattened_mut()
                         .iter_mut()
                         .zip(bytes.unwrap_or_default().as_chunks().0)
@@ -79,7 +81,7 @@ impl FrameStore {
                     }
                 }
             }
-            first += own.len();
+            first += in_chunk.len();
             output = later;
         }
     }
@@ -132,7 +134,7 @@ mod tests {
             output
                 .iter()
                 .zip(expected)
-                .all(|(own, expected)| *own == expected)
+                .all(|(in_chunk, expected)| *in_chunk == expected)
         );
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
-use super::{AudioBlock, AudioInfo, AudioSource, decode};
+use super::{AudioBlock, AudioInfo, AudioSource, Fingerprint, decode};
 use crate::support::{Error, Progress, Result};
 
 /// Identifies the song that stored edits belong to.
@@ -84,7 +84,14 @@ impl AudioInfo {
             return Ok(());
         }
         if let Some(key) = self.key() {
-            match decode(source, true, progress, &mut |_: AudioBlock| Ok(())).map(|now| now.key()) {
+            match decode(
+                source,
+                Fingerprint::Compute,
+                progress,
+                &mut |_: AudioBlock| Ok(()),
+            )
+            .map(|now| now.key())
+            {
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Ok(Some(now)) if now.hash == key.hash && now.played.matches(key.played) => {
                     return Ok(());

@@ -27,7 +27,7 @@ pub mod wav_file;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use decode::decode;
+pub use decode::{Fingerprint, decode};
 pub use downmix::MonoDownmix;
 pub use guard::refuse_sound_file;
 pub use identity::{FileStamp, PlayedRange, SongKey};

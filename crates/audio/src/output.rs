@@ -9,7 +9,7 @@ use std::{io, mem};
 use symphonia::core::audio::Channels;
 
 use super::downmix::stereo_gains;
-use super::{AudioBlock, AudioInfo, DecodeWarning};
+use super::{AudioBlock, AudioInfo, DecodeWarning, Fingerprint};
 use crate::support::{Error, Progress, Result};
 
 pub const MAX_DURATION_S: f64 = 4.0 * 3600.0;
@@ -44,7 +44,7 @@ impl From<io::Error> for DecodeFailure {
 
 /// Receives the samples from symphonia or ffmpeg.
 pub(super) struct DecodeSink<'a> {
-    pub details: AudioInfo,
+    pub info: AudioInfo,
     pub hasher: Option<blake3::Hasher>,
     pub stated_s: Option<f64>,
     pub measures_peak: bool,
@@ -56,13 +56,13 @@ pub(super) struct DecodeSink<'a> {
 
 impl<'a> DecodeSink<'a> {
     pub fn new(
-        fingerprint: bool,
+        fingerprint: Fingerprint,
         progress: &'a Progress,
         sink: &'a mut dyn FnMut(AudioBlock) -> Result<()>,
     ) -> Self {
         Self {
-            details: AudioInfo::default(),
-            hasher: fingerprint.then(blake3::Hasher::new),
+            info: AudioInfo::default(),
+            hasher: (fingerprint == Fingerprint::Compute).then(blake3::Hasher::new),
             stated_s: None,
             measures_peak: false,
             progress,
@@ -78,7 +78,7 @@ impl<'a> DecodeSink<'a> {
         &mut self,
         decoder: impl FnOnce(&mut Self) -> Result<(), DecodeFailure>,
     ) -> Result<Option<String>> {
-        self.details.warnings.clear();
+        self.info.warnings.clear();
         if let Some(hasher) = &mut self.hasher {
             hasher.reset();
         }
@@ -88,13 +88,13 @@ impl<'a> DecodeSink<'a> {
             Some(Err(DecodeFailure::Refused(cause))) => Some(cause),
             None => Some("the decoder failed on malformed data".into()),
         };
-        let read_s = self.details.duration_s;
+        let read_s = self.info.duration_s;
         if read_s == 0.0 {
             return Ok(Some(failure.unwrap_or("it holds no samples".into())));
         }
         if let Some(cause) = failure {
             let warning = DecodeWarning::StoppedEarly { read_s, cause };
-            self.details.warnings.push(warning);
+            self.info.warnings.push(warning);
         }
         Ok(None)
     }
@@ -107,8 +107,8 @@ impl<'a> DecodeSink<'a> {
             self.block.rate_hz = rate_hz;
         }
         let frames = planes[0].len();
-        self.details.duration_s += frames as f64 / f64::from(rate_hz);
-        check_duration(self.details.duration_s)?;
+        self.info.duration_s += frames as f64 / f64::from(rate_hz);
+        check_duration(self.info.duration_s)?;
 
         let block_frames = (rate_hz / BLOCKS_PER_S) as usize;
         let mut start = 0;
@@ -159,9 +159,9 @@ impl<'a> DecodeSink<'a> {
                 .chain(&block.right)
                 .map(|sample| sample.abs().to_bits());
             // Positive floats sort like their bits, and that loop vectorises.
-            self.details.peak = f32::from_bits(sizes.fold(self.details.peak.to_bits(), u32::max));
+            self.info.peak = f32::from_bits(sizes.fold(self.info.peak.to_bits(), u32::max));
         }
-        let read_s = self.details.duration_s;
+        let read_s = self.info.duration_s;
         let share_done = self.stated_s.map_or(0.0, |stated_s| read_s / stated_s);
         self.progress.report("Reading", share_done as f32)?;
         (self.sink)(block)
@@ -170,14 +170,14 @@ impl<'a> DecodeSink<'a> {
     pub fn finish(mut self) -> Result<AudioInfo> {
         self.flush()?;
         if self.not_finite > 0 {
-            self.details
+            self.info
                 .warnings
                 .push(DecodeWarning::NotFinite(self.not_finite));
         }
-        self.details.fingerprint = self.hasher.as_ref().map(fingerprint_of);
+        self.info.fingerprint = self.hasher.as_ref().map(fingerprint_of);
         // Rounds to microseconds, because the summation error depends on the packet size.
-        self.details.duration_s = (self.details.duration_s * 1e6).round() / 1e6;
-        Ok(self.details)
+        self.info.duration_s = (self.info.duration_s * 1e6).round() / 1e6;
+        Ok(self.info)
     }
 }
 

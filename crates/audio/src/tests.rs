@@ -6,6 +6,7 @@ use std::process::Command;
 use symphonia::core::io::MediaSourceStream;
 
 use super::{AudioInfo, AudioSource, DecodeWarning, decode};
+use crate::Fingerprint;
 
 const RATE_HZ: usize = 48_000;
 const PICTURE: &str = "-f lavfi -i testsrc=s=32x32:r=25:d=6";
@@ -16,7 +17,7 @@ struct Fixtures(tempfile::TempDir);
 struct DecodedAudio {
     left: Vec<f32>,
     right: Vec<f32>,
-    details: AudioInfo,
+    info: AudioInfo,
 }
 
 impl Fixtures {
@@ -45,13 +46,18 @@ impl Fixtures {
         let mut left = Vec::new();
         let mut right = Vec::new();
         let source = AudioSource::File(self.0.path().join(name));
-        let info = decode(&source, true, &Default::default(), &mut |block| {
-            left.extend(block.left);
-            right.extend(block.right);
-            Ok(())
-        });
+        let info = decode(
+            &source,
+            Fingerprint::Compute,
+            &Default::default(),
+            &mut |block| {
+                left.extend(block.left);
+                right.extend(block.right);
+                Ok(())
+            },
+        );
         DecodedAudio {
-            details: info.unwrap_or_else(|error| panic!("{name}: {error}")),
+            info: info.unwrap_or_else(|error| panic!("{name}: {error}")),
             left,
             right,
         }
@@ -144,7 +150,7 @@ fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
         fixtures.ffmpeg(&format!("{recipe} {name}"));
         let ours = fixtures.open(name);
         let theirs = fixtures.left_by_ffmpeg(name);
-        assert_eq!(ours.details.warnings, [], "{name}");
+        assert_eq!(ours.info.warnings, [], "{name}");
         let lengths = [ours.left.len(), theirs.len()];
         assert!(
             lengths[0].abs_diff(lengths[1]) <= 1152,
@@ -154,7 +160,7 @@ fn healthy_files_sound_as_in_ffmpeg_with_no_warning() {
         assert!(mismatch < 1e-4, "{name}: {mismatch}");
     }
     // Edits made before the edit list was followed are still found.
-    let key = fixtures.open("opus.mp4").details.fingerprint;
+    let key = fixtures.open("opus.mp4").info.fingerprint;
     assert_eq!(key, fixtures.first_track_hash("opus.mp4"));
 }
 
@@ -200,7 +206,7 @@ fn the_default_track_is_played_and_the_first_stays_the_key() {
         ("-c:a alac", "two.m4a"),
     ] {
         fixtures.ffmpeg(&format!("{both} {codecs} {name}"));
-        let info = fixtures.open(name).details;
+        let info = fixtures.open(name).info;
         assert!((info.duration_s - 6.0).abs() < 0.05, "{name}: {info:?}");
         assert_eq!(info.fingerprint, fixtures.first_track_hash(name), "{name}");
     }
@@ -221,10 +227,10 @@ fn webm_goes_on_after_damage_with_its_times_right() {
                 stretch.fill_with(|| if seed == 0 { 0 } else { random.u8(..) });
             });
             let damaged = fixtures.open("damaged.webm");
-            let info = &damaged.details;
+            let info = &damaged.info;
             assert!(
                 matches!(info.warnings.last(), Some(DecodeWarning::Gaps { .. }))
-                    && (info.duration_s - whole.details.duration_s).abs() < 0.003,
+                    && (info.duration_s - whole.info.duration_s).abs() < 0.003,
                 "{name}, {seed}: {info:?}"
             );
             let last_second = |sound: &DecodedAudio| energy(&sound.left[5 * RATE_HZ..]);
@@ -238,7 +244,7 @@ fn webm_goes_on_after_damage_with_its_times_right() {
             let start = bytes.len() / 3;
             change(&mut bytes[start..]);
         });
-        fixtures.open("changed.webm").details.fingerprint
+        fixtures.open("changed.webm").info.fingerprint
     };
     assert_eq!(
         key_after(&|rest| rest[..2000].fill(0)),
@@ -255,7 +261,7 @@ fn damage_that_ffmpeg_meets_is_reported() {
         bytes[50_000..52_000].fill(0)
     });
     for name in ["cut.ac3", "hole.ac3"] {
-        let warnings = fixtures.open(name).details.warnings;
+        let warnings = fixtures.open(name).info.warnings;
         assert!(
             matches!(warnings[..], [DecodeWarning::StoppedEarly { .. }]),
             "{name}"
@@ -271,7 +277,7 @@ fn every_container_gives_its_title_and_artist() {
         fixtures.ffmpeg(&format!(
             "-i tone.wav -t 0.2 -metadata title=Été -metadata artist=Trio {name}"
         ));
-        let info = fixtures.open(&name).details;
+        let info = fixtures.open(&name).info;
         assert_eq!(info.title.as_deref(), Some("Été"), "{name}");
         assert_eq!(info.artist.as_deref(), Some("Trio"), "{name}");
     }
@@ -281,7 +287,7 @@ fn every_container_gives_its_title_and_artist() {
         let length = bytes.len() as u32 - 8;
         bytes[4..8].copy_from_slice(&length.to_le_bytes());
     });
-    assert_eq!(fixtures.open("late.wav").details.title.unwrap(), "Été");
+    assert_eq!(fixtures.open("late.wav").info.title.unwrap(), "Été");
 }
 
 #[test]

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use songmap_analysis::form::methods::{MatrixKind, Method};
-use songmap_analysis::{Analysis, Options, Song, read_frames};
+use songmap_analysis::{Analysis, Detail, Options, Song, read_frames};
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{AudioBlock, AudioInfo, AudioSource};
 use songmap_formats::{Export, ExportVariant, Format};
@@ -84,7 +84,7 @@ pub fn with_user_boundaries(mut options: Options, edits: &Edits) -> Options {
 impl EditedSong {
     /// Decodes a file, asks `find_edits` for its edits, and tracks its beats.
     ///
-    /// `on_block` receives the decoded audio. Only with it do the details have the fingerprint that
+    /// `on_block` receives the decoded audio. Only with it does the `AudioInfo` have the fingerprint that
     /// identifies stored edits.
     pub fn open(
         source: AudioSource,
@@ -112,8 +112,12 @@ impl EditedSong {
             Some(analysis) => analysis.clone(),
             None => {
                 let options = with_user_boundaries(request.options.clone(), &self.edits);
-                let wants_evidence = request.matrix.is_some() || request.format == Format::Html;
-                Arc::new(self.song.analyze_with(&options, wants_evidence, progress)?)
+                let detail = if request.matrix.is_some() || request.format == Format::Html {
+                    Detail::WithMatrices
+                } else {
+                    Detail::SectionsOnly
+                };
+                Arc::new(self.song.analyze_with(&options, detail, progress)?)
             }
         };
         let harmony = if request.format.has_chords() {

@@ -6,6 +6,10 @@
 //!
 //! This crate is internal to songmap, and its interface may change in any release. The stable
 //! interface is the `songmap` crate.
+//!
+//! Terms: a song's *key* is the fingerprint of its audio, under which its edits are stored. A
+//! *draft* is typed text that has not been applied yet. To *resolve* an analysis is to apply the
+//! edits to it.
 
 mod arrangement_edits;
 pub mod batch;

@@ -98,19 +98,19 @@ impl<'a> ResolvedTrack<'a> {
         charted: Span,
     ) -> Export<'a> {
         let edits = self.edits;
-        let own = if format.is_chart() {
+        let user_sections = if format.is_chart() {
             Some(Hierarchy::flat(
                 self.sections_within_tracks().fitted(charted),
             ))
         } else {
             edits.sections.clone().filter(|_| self.uses_user_sections)
         };
-        let info = &self.analysis.details;
+        let info = &self.analysis.info;
         Export {
             analysis: self.analysis,
             format,
             level: self.level,
-            user_sections: own,
+            user_sections,
             detected_harmony,
             edits: &edits.harmony,
             notation: edits.notation(),

@@ -76,7 +76,9 @@ impl EditStore {
             ));
         }
         let salvaged = decode(&bytes);
-        let is_damaged = salvaged.as_ref().is_none_or(|own| !own.dropped.is_empty());
+        let is_damaged = salvaged
+            .as_ref()
+            .is_none_or(|file| !file.dropped.is_empty());
         let aside = is_damaged
             .then(|| self.set_aside(&bytes, "unreadable").ok())
             .flatten();
@@ -100,11 +102,14 @@ impl EditStore {
     fn decode_and_keep_damaged(&self, bytes: &[u8]) -> Result<(Option<Edits>, Option<String>)> {
         let salvaged = decode(bytes);
         let mut warning = None;
-        if salvaged.as_ref().is_none_or(|own| !own.dropped.is_empty()) {
+        if salvaged
+            .as_ref()
+            .is_none_or(|file| !file.dropped.is_empty())
+        {
             let aside = self.set_aside(bytes, "unreadable")?;
             warning = Some(damage_report(salvaged.as_ref(), &aside));
         }
-        Ok((salvaged.map(|own| own.value), warning))
+        Ok((salvaged.map(|file| file.value), warning))
     }
 
     /// Reads the stored edits, ignoring errors. [`Self::load`] reports those.
@@ -193,11 +198,11 @@ impl EditStore {
                 aside.display()
             )));
         }
-        let own_aside = self
+        let aside = self
             .last_seen
             .as_deref()
-            .map(|own| self.aside_path(own, "other-window"));
-        let replaced = own_aside.filter(|aside| aside.exists()).map(|aside| {
+            .map(|file| self.aside_path(file, "other-window"));
+        let replaced = aside.filter(|aside| aside.exists()).map(|aside| {
             format!(
                 "Another window changed the same things, and replaced yours. They are kept as {}: open that file to get them back.",
                 aside.display()
@@ -254,8 +259,8 @@ impl EditStore {
         let SongKey { hash, played } = &self.key;
         let [skipped, length] =
             [played.skipped_s, played.duration_s].map(|time_s| (10.0 * time_s).round());
-        let own_path = self.folder.join(format!("{hash}-{skipped}-{length}.jams"));
-        let specific = read_if_there(&own_path)?;
+        let specific_path = self.folder.join(format!("{hash}-{skipped}-{length}.jams"));
+        let specific = read_if_there(&specific_path)?;
         let plain = read_if_there(&self.plain_path())?;
         let owner = plain
             .as_deref()
@@ -263,10 +268,10 @@ impl EditStore {
             .map_or(FileOwner::ThisSong, |file| file.owner(*played));
         let hides_another = owner == FileOwner::Unknown;
         let (path, bytes) = match owner {
-            _ if specific.is_some() => (own_path, specific),
+            _ if specific.is_some() => (specific_path, specific),
             FileOwner::ThisSong => (self.plain_path(), plain),
-            FileOwner::Another => (own_path, None),
-            FileOwner::Unknown => (own_path, plain),
+            FileOwner::Another => (specific_path, None),
+            FileOwner::Unknown => (specific_path, plain),
         };
         Ok(SongFile {
             path,
@@ -303,9 +308,9 @@ fn damage_report(salvaged: Option<&Salvaged<Edits>>, kept_at: &Path) -> String {
     let place = kept_at.display();
     match salvaged {
         None => format!("Your saved changes are damaged. The file is kept as {place}"),
-        Some(own) => format!(
+        Some(file) => format!(
             "Your saved changes are damaged, and were opened without {}. The original is kept as {place}",
-            listed(&own.dropped)
+            listed(&file.dropped)
         ),
     }
 }

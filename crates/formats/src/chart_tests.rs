@@ -30,7 +30,7 @@ fn analysis(song: &KnownSong) -> Analysis {
         harmony: song.harmony.clone().into(),
         ..DEMO.clone()
     };
-    analysis.details.artist = None;
+    analysis.info.artist = None;
     analysis
 }
 

@@ -172,10 +172,7 @@ fn a_label_is_no_formula_and_cue_frames_carry() {
 #[test]
 fn a_label_cannot_leave_the_folder_of_sound_files() {
     let folder = tempfile::tempdir().unwrap();
-    let user_level = level(&[
-        ("../../x", 1.0),
-        (&"長".repeat(200), DEMO.details.duration_s),
-    ]);
+    let user_level = level(&[("../../x", 1.0), (&"長".repeat(200), DEMO.info.duration_s)]);
     Export {
         user_sections: Some(songmap_analysis::form::Hierarchy::flat(user_level.clone())),
         ..Export::new(&DEMO, Format::Wav)

@@ -5,7 +5,7 @@ use songmap_audio::support::Result;
 
 use super::checkpoint::Checkpoint;
 use super::layers::{
-    Attention, FeedForward, HeadCache, LayerNorm, Linear, append, attend, weights,
+    Attention, FeedForward, HeadCache, LayerNorm, Linear, Mask, append, attend, weights,
 };
 use super::vocabulary::{Head, Token};
 
@@ -103,13 +103,13 @@ impl Decoder {
             let heads = &audio.layers[depth];
             for (head, cache) in heads.iter().enumerate() {
                 if watched.contains(&[depth, head]) {
-                    attentions.push(weights(&queries, head, cache, false));
+                    attentions.push(weights(&queries, head, cache, Mask::None));
                 }
             }
             let change = layer
                 .cross_attention
                 .output
-                .apply(&attend(&queries, heads, false));
+                .apply(&attend(&queries, heads, Mask::None));
             add_to(&mut state.values, &change.values);
 
             let change = layer.feed_forward.apply(&state);
@@ -143,7 +143,7 @@ fn self_attend(
         append(heads, &rows_of(&keys), &rows_of(&values));
         found
             .values
-            .extend(attend(&rows_of(&queries), heads, true).values);
+            .extend(attend(&rows_of(&queries), heads, Mask::Causal).values);
     }
     attention.output.apply(&found)
 }

@@ -7,7 +7,7 @@ use songmap_audio::support::{Progress, Result};
 
 use super::checkpoint::Checkpoint;
 use super::error::model_error;
-use super::layers::{Attention, FeedForward, HEAD_WIDTH, LayerNorm, Linear, attend, gelu};
+use super::layers::{Attention, FeedForward, HEAD_WIDTH, LayerNorm, Linear, Mask, attend, gelu};
 
 pub(super) const RATE_HZ: u32 = 16_000;
 pub(super) const POSITIONS_PER_S: f64 = 50.0;
@@ -68,7 +68,7 @@ impl Encoder {
             let normal = attention.norm.apply(&state);
             let mut heads = Vec::new();
             attention.extend_cache(&normal, &mut heads);
-            let found = attend(&attention.query.apply(&normal), &heads, false);
+            let found = attend(&attention.query.apply(&normal), &heads, Mask::None);
             add_to(&mut state.values, &attention.output.apply(&found).values);
             let change = feed_forward.apply(&state);
             add_to(&mut state.values, &change.values);

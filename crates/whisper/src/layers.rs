@@ -176,13 +176,20 @@ pub(super) fn append(heads: &mut Vec<HeadCache>, keys: &RowMatrix, values: &RowM
     }
 }
 
-/// softmax(Q Kᵀ / √d) for one head. With `is_causal`, the queries belong to the last positions of
-/// the cache, and later positions are masked.
+/// Which positions of the cache a query may attend to.
+#[derive(Clone, Copy)]
+pub(super) enum Mask {
+    None,
+    /// The queries belong to the last positions of the cache, and cannot attend to later ones.
+    Causal,
+}
+
+/// softmax(Q Kᵀ / √d) for one head.
 pub(super) fn weights(
     queries: &RowMatrix,
     head: usize,
     cache: &HeadCache,
-    is_causal: bool,
+    mask: Mask,
 ) -> RowMatrix {
     let scale = (HEAD_WIDTH as f32).sqrt().recip();
     let scaled = queries
@@ -199,7 +206,10 @@ pub(super) fn weights(
     };
     let last = scaled.len() - 1;
     for (query, row) in scores.iter_mut().enumerate() {
-        let hidden = if is_causal { last - query } else { 0 };
+        let hidden = match mask {
+            Mask::None => 0,
+            Mask::Causal => last - query,
+        };
         let (seen, later) = row.split_at_mut(row.len() - hidden);
         Softmax::new_mut(seen).dispatch();
         later.fill(0.0);
@@ -237,9 +247,9 @@ fn few_means(weights: &RowMatrix, values: &RowMatrix) -> RowMatrix {
 }
 
 /// Multi-head attention, with the heads' outputs concatenated.
-pub(super) fn attend(queries: &RowMatrix, heads: &[HeadCache], is_causal: bool) -> RowMatrix {
+pub(super) fn attend(queries: &RowMatrix, heads: &[HeadCache], mask: Mask) -> RowMatrix {
     let of_head = |(head, cache): (usize, &HeadCache)| {
-        let weights = weights(queries, head, cache, is_causal);
+        let weights = weights(queries, head, cache, mask);
         if queries.len() <= SMALL_BATCH_ROWS {
             return few_means(&weights, &cache.values);
         }

@@ -33,7 +33,7 @@ use songmap_analysis::lyrics::TranscribedWord;
 use songmap_analysis::numeric::add_to;
 use songmap_analysis::voice::VocalFeatures;
 use songmap_audio::support::{Progress, Result, Span};
-use songmap_audio::{AudioSource, MonoDownmix, Resampler, decode};
+use songmap_audio::{AudioSource, Fingerprint, MonoDownmix, Resampler, decode};
 use vocabulary::Token;
 pub use windows::TranscriptionGoal;
 use windows::WindowPlanner;
@@ -95,7 +95,7 @@ fn samples_of(source: &AudioSource, progress: &Progress) -> Result<Vec<f32>> {
     let mut mono = MonoDownmix::default();
     let mut resampler = Resampler::new(RATE_HZ);
     let mut samples = Vec::new();
-    decode(source, false, progress, &mut |block| {
+    decode(source, Fingerprint::Skip, progress, &mut |block| {
         resampler.push(block.rate_hz, &mono.mix(&block), &mut samples);
         Ok(())
     })?;

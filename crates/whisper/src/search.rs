@@ -123,8 +123,8 @@ impl Whisper {
         }
         LogSoftmax::new_mut(logits).dispatch();
         let mut best: Vec<BeamCandidate> = Vec::new();
-        for (token, own) in logits.iter().enumerate() {
-            let log_probability = beam.log_probability + own;
+        for (token, logit) in logits.iter().enumerate() {
+            let log_probability = beam.log_probability + logit;
             if best
                 .get(BEAMS)
                 .is_none_or(|worst| log_probability > worst.log_probability)

@@ -213,7 +213,7 @@ impl ArrangementPanel {
     fn candidates_for(&mut self, request: Arrangement) -> Option<&PlanCandidates> {
         let inputs = (ByIdentity(self.arranger.value()?.clone()), request);
         self.candidates.compute(inputs, |(arranger, request)| {
-            PlanCandidates::new(&arranger.0, request)
+            PlanCandidates::new(&arranger, request)
         });
         self.candidates()
     }
@@ -253,7 +253,7 @@ impl ArrangementPanel {
             inputs,
             failure,
             move |(analysis, sections), progress| {
-                let Analysis { voice, grid, .. } = &*analysis.0;
+                let Analysis { voice, grid, .. } = &*analysis;
                 let samples = loaded.recording.clone();
                 let arranger =
                     Arranger::new(samples, &loaded.frames, voice, grid, &sections, progress)?;

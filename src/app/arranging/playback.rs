@@ -98,7 +98,11 @@ impl ArrangementPanel {
     /// Plays around a seam. `None` selects the next one, wrapping around.
     pub(super) fn play_seam(&mut self, seam: Option<usize>, context: &mut PanelContext) {
         let seams = self.shown().map(|shown| shown.arranged.timed_seams());
-        let times_s: Vec<f64> = seams.into_iter().flatten().map(|seam| seam.0).collect();
+        let times_s: Vec<f64> = seams
+            .into_iter()
+            .flatten()
+            .map(|(time_s, _)| time_s)
+            .collect();
         let auditioned_s = self.audition_end_s.map(|end_s| end_s - AROUND_SEAM_S);
         let after_s = auditioned_s
             .or(self.position_s(context.player))

@@ -19,10 +19,10 @@ use crate::app::widgets::theme::CONTROL_HEIGHT;
 
 impl ToolbarView for ArrangementPanel {
     fn button(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-        scene.button_with(
+        scene.add_enabled(
             ui,
-            Button::new("Arrange").selected(song.is_arranging()),
             song.analysis.is_some() || song.is_arranging(),
+            Button::new("Arrange").selected(song.is_arranging()),
             "Make the song shorter or longer, or change its order (Shift+A)",
             Command::ToggleToolbar(Toolbar::Arrange),
         );
@@ -48,10 +48,10 @@ impl ToolbarView for ArrangementPanel {
         ui.add_space(GROUP_GAP);
         plans(ui, scene, self, song);
         ui.add_space(GROUP_GAP);
-        scene.button_with(
+        scene.add_enabled(
             ui,
-            Button::new("Endless").selected(self.endless.is_some()),
             self.is_ready(),
+            Button::new("Endless").selected(self.endless.is_some()),
             "Keep the song going, by jumping along its best seams (Shift+E)",
             ArrangeCommand::ToggleEndless.into(),
         );
@@ -77,7 +77,7 @@ impl ToolbarView for ArrangementPanel {
                 ClipEdit::Delete,
             ),
         ] {
-            scene.button_with(ui, Button::new(text), has_clip, tip, on_clip(edit));
+            scene.add_enabled(ui, has_clip, Button::new(text), tip, on_clip(edit));
         }
         ui.menu_button("More ▾", |ui| {
             scene.item(ui, "Move it earlier", "Ctrl ←", on_clip(ClipEdit::Step(-1)));
@@ -95,11 +95,11 @@ impl ToolbarView for ArrangementPanel {
             scene.item(ui, "Start over from the whole song", "", start_over);
         });
         ui.add_space(GROUP_GAP);
-        scene.button_with(
+        scene.add_enabled(
             ui,
-            Button::new("Export…"),
             self.arranged(song).is_some()
                 && *arrangement_edits(song) != ArrangementEdits::default(),
+            Button::new("Export…"),
             "Write the arrangement as you hear it to a WAV file",
             Command::ChooseFile(FilePurpose::Sound(
                 SoundExport::Arrangement,
@@ -136,10 +136,10 @@ fn plans(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, song: &OpenSo
             response.on_hover_text(format!("{rank} plan: {seams}, {quality} at worst"));
         }
     }
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Fade").selected(panel.is_faded(song)),
         candidates.is_some_and(|candidates| candidates.fade.is_some()),
+        Button::new("Fade").selected(panel.is_faded(song)),
         "For a shorter length: no cut, but the song from its start, faded out",
         ArrangeCommand::Fade.into(),
     );
@@ -162,6 +162,6 @@ fn marks(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, song: &OpenSo
         let is_set = here.is_some_and(|span| mark.spans(arrangement_edits(song)).contains(&span));
         let button = Button::new(text).selected(is_set);
         let command = ArrangeCommand::SectionMark(mark, None).into();
-        scene.button_with(ui, button, panel.is_ready(), tip, command);
+        scene.add_enabled(ui, panel.is_ready(), button, tip, command);
     }
 }

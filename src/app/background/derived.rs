@@ -94,6 +94,14 @@ impl<I: Clone + PartialEq + Send + 'static, V: Send + 'static> Derived<I, V> {
 /// Compares an input by pointer identity, for values too large to compare by content.
 pub(crate) struct ByIdentity<T>(pub Arc<T>);
 
+impl<T> std::ops::Deref for ByIdentity<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
 impl<T> Clone for ByIdentity<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())

@@ -26,7 +26,7 @@ pub(crate) struct TrackBeat {
 
 impl TrackBeat {
     pub fn of(song: &OpenSong) -> Self {
-        let Some((resolved, request)) = song.resolved(false).zip(song.analysed_with()) else {
+        let Some((resolved, request)) = song.resolved().zip(song.analysed_with()) else {
             let correction = song.edits().grid;
             return Self {
                 correction,
@@ -120,7 +120,7 @@ impl Panel for BeatPanel {
                     .hint("Click the tempo at the top first, to correct the beat.");
             }
             BeatCommand::DownbeatHere => {
-                let beats_s = context.song.snap_times_s(true);
+                let beats_s = context.song.beats_s();
                 if let Some(beat) = BeatGrid::nearest(&beats_s, context.player.position_s()) {
                     self.apply(BeatCommand::Downbeat(beats_s[beat]), context);
                 }
@@ -161,7 +161,7 @@ fn correct(context: &mut PanelContext, change: impl FnOnce(&mut GridCorrection))
         return context.shell.hint(format!("Nothing was changed: {error}."));
     }
     match song
-        .resolved(false)
+        .resolved()
         .map(|resolved| resolved.corrected(song.track(), correction))
     {
         Some(corrected) => song.edit(|edits| *edits = corrected),

@@ -30,10 +30,10 @@ impl ToolbarView for BeatPanel {
         ui.add_space(group_gap);
         downbeat(ui, scene, song);
         ui.add_space(group_gap);
-        scene.button_with(
+        scene.add_enabled(
             ui,
-            Button::new("Automatic"),
             TrackBeat::of(song).is_corrected(),
+            Button::new("Automatic"),
             "Back to the tempo, metre and downbeat that songmap hears",
             BeatCommand::Automatic.into(),
         );
@@ -52,10 +52,9 @@ fn tempo(ui: &mut Ui, scene: &mut Scene, panel: &BeatPanel, song: &OpenSong, is_
             labelled(response, name).on_hover_text(format!("{name} the tempo, to {bpm:.0}"));
         scene.send_if(response.clicked(), BeatCommand::Tempo(bpm).into());
     }
-    scene.button_with(
+    scene.add_with_tip(
         ui,
         Button::new("Tap").selected(panel.taps.count() > 0),
-        true,
         "Click along with four beats or more, then stop",
         BeatCommand::Tap.into(),
     );
@@ -102,10 +101,10 @@ fn downbeat(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     if let Some(grid) = grid {
         lights(ui, scene, &grid.beats, grid.metre().unwrap_or_default());
     }
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Downbeat here"),
         grid.is_some(),
+        Button::new("Downbeat here"),
         "Start a bar on the beat at the playhead (D)",
         BeatCommand::DownbeatHere.into(),
     );

@@ -56,7 +56,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
         return;
     };
     let time_s = lane.time_s(pointer.x);
-    let Some(own) = harmony
+    let Some(pointed) = harmony
         .chords
         .iter()
         .find(|chord_span| chord_span.span.contains(time_s))
@@ -66,10 +66,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
     if response.double_clicked() || response.secondary_clicked() {
         scene.send(ChordCommand::Correct(time_s).into());
     } else if response.clicked() {
-        scene.send(TransportCommand::Seek(own.span.start_s).into());
+        scene.send(TransportCommand::Seek(pointed.span.start_s).into());
     }
     response.on_hover_ui_at_pointer(|ui| {
-        ui.label(name(own.chord, own.span));
+        ui.label(name(pointed.chord, pointed.span));
         ui.weak(format!("{CAVEAT} Double-click to correct this one."));
     });
 }

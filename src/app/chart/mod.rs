@@ -18,7 +18,7 @@ use typing::Typing;
 use crate::app::background::{ByIdentity, Derived};
 use crate::app::command::{BarCommand, ChordCommand};
 use crate::app::panel::{Panel, PanelContext};
-use crate::app::shell::{Dialog, Toggle};
+use crate::app::shell::Dialog;
 use crate::app::shortcut::{SHIFT, Shortcut};
 use crate::app::song::OpenSong;
 
@@ -81,21 +81,21 @@ impl Panel for ChartPanel {
             return;
         };
         let loaded = song.loaded.clone();
-        let hear = move |corrections, progress: &_| loaded.harmony(&corrections, progress);
+        let estimate = move |corrections, progress: &_| loaded.harmony(&corrections, progress);
         let failure = "The chords cannot be worked out";
         self.estimated.request(
             &context.shell.egui,
             request.corrections.clone(),
             failure,
-            hear,
+            estimate,
         );
         context.shell.report_failure(self.estimated.poll());
 
-        let resolved = song.resolved(context.shell.is_on(Toggle::ExportMine));
-        if let Some((resolved, heard)) = resolved.zip(self.estimated.value()) {
+        let resolved = song.resolved_for_export(context.shell);
+        if let Some((resolved, estimated)) = resolved.zip(self.estimated.value()) {
             let inputs = ChordInputs {
                 analysis: ByIdentity(analysis.clone()),
-                estimated: ByIdentity(heard.clone()),
+                estimated: ByIdentity(estimated.clone()),
                 edits: resolved.edits.harmony.clone(),
                 notes: resolved.edits.notes.clone(),
                 words: song.words.clone().map(ByIdentity),

@@ -36,7 +36,7 @@ pub(crate) struct ShownChords {
 impl ShownChords {
     pub(super) fn new(inputs: &ChordInputs) -> Self {
         Self {
-            harmony: inputs.edits.applied_to(&inputs.estimated.0),
+            harmony: inputs.edits.applied_to(&inputs.estimated),
             inputs: inputs.clone(),
             chart: OnceCell::new(),
             sheet: OnceCell::new(),
@@ -50,7 +50,7 @@ impl ShownChords {
     pub fn chart(&self) -> &Arc<Chart> {
         let ChordInputs {
             analysis,
-            estimated: heard,
+            estimated,
             edits,
             notes,
             words,
@@ -59,23 +59,23 @@ impl ShownChords {
         self.chart.get_or_init(|| {
             let chart = Chart::new(
                 level,
-                analysis.0.album_tracks(),
-                &analysis.0.grid,
-                &heard.0,
+                analysis.album_tracks(),
+                &analysis.grid,
+                &estimated,
                 edits,
             )
             .with_notes(notes, level);
             Arc::new(
                 words
                     .iter()
-                    .fold(chart, |chart, lyrics| chart.with_cues(&lyrics.0)),
+                    .fold(chart, |chart, lyrics| chart.with_cues(&lyrics)),
             )
         })
     }
 
     /// `None` for a song with no words.
     pub fn sheet(&self) -> Option<&Arc<SongSheet>> {
-        let lyrics = &self.inputs.words.as_ref()?.0;
+        let lyrics = self.inputs.words.as_ref()?;
         let sheet = || {
             SongSheet::new(lyrics, self.chart(), self.level(), &self.harmony).with_not_sung(lyrics)
         };
@@ -87,7 +87,7 @@ impl ShownChords {
     }
 
     pub fn is_key_corrected(&self) -> bool {
-        self.inputs.estimated.0.key_in(self.level().span()) != self.key()
+        self.inputs.estimated.key_in(self.level().span()) != self.key()
     }
 
     /// The bar at this time, with the beats of the chord at that time selected.

@@ -37,7 +37,7 @@ pub(crate) enum TransportCommand {
 pub(crate) enum TimelineCommand {
     /// Selects one of the method's levels.
     SetLevel(usize),
-    SetOwnLevel(usize),
+    SetUserLevel(usize),
     StepLevel(Direction),
     AutomaticLevel,
     SetView(Span),

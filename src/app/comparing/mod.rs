@@ -45,12 +45,13 @@ impl LevelScores {
 
     fn of_each(levels: &[Level], reference: &Level, progress: &Progress) -> Result<Vec<Self>> {
         let truth = aligned(reference, reference.span());
+        let trims_ends = true;
         let score = |level| {
             progress.check()?;
             let level = aligned(level, reference.span());
             Ok(Self {
-                within_half_s: boundaries(&truth, &level, 0.5, true).f,
-                within_3_s: boundaries(&truth, &level, 3.0, true).f,
+                within_half_s: boundaries(&truth, &level, 0.5, trims_ends).f,
+                within_3_s: boundaries(&truth, &level, 3.0, trims_ends).f,
                 pairwise: pairwise(&truth, &level).f,
             })
         };
@@ -85,7 +86,7 @@ struct AnnotationFile {
 pub(crate) struct ComparisonPanel {
     reading: Option<Task<AnnotationFile>>,
     scores: Derived<(ByIdentity<Analysis>, Hierarchy), HierarchyScores>,
-    own_scores: Derived<[Hierarchy; 2], HierarchyScores>,
+    user_scores: Derived<[Hierarchy; 2], HierarchyScores>,
 }
 
 impl Panel for ComparisonPanel {
@@ -134,7 +135,7 @@ impl Panel for ComparisonPanel {
     }
 
     fn is_busy(&self) -> bool {
-        self.reading.is_some() || self.scores.task().is_some() || self.own_scores.task().is_some()
+        self.reading.is_some() || self.scores.task().is_some() || self.user_scores.task().is_some()
     }
 }
 
@@ -148,7 +149,7 @@ impl ComparisonPanel {
         let song = &*context.song;
         let Some((analysis, reference)) = song.analysis.clone().zip(song.reference.as_ref()) else {
             self.scores = Derived::default();
-            self.own_scores = Derived::default();
+            self.user_scores = Derived::default();
             return;
         };
         let egui = &context.shell.egui;
@@ -156,17 +157,17 @@ impl ComparisonPanel {
         let inputs = (ByIdentity(analysis), reference.hierarchy.clone());
         self.scores
             .request(egui, inputs, failure, |(analysis, truth), progress| {
-                HierarchyScores::new(&analysis.0.hierarchy.levels, &truth, progress)
+                HierarchyScores::new(&analysis.hierarchy.levels, &truth, progress)
             });
         if let Some(user_levels) = song.edits().sections.clone() {
             let inputs = [user_levels, reference.hierarchy.clone()];
-            self.own_scores
+            self.user_scores
                 .request(egui, inputs, failure, |[hierarchy, truth], progress| {
                     HierarchyScores::new(&hierarchy.levels, &truth, progress)
                 });
         }
         context.shell.report_failure(self.scores.poll());
-        context.shell.report_failure(self.own_scores.poll());
+        context.shell.report_failure(self.user_scores.poll());
     }
 
     fn read(&mut self, path: PathBuf, annotator: Option<usize>, context: &PanelContext) {

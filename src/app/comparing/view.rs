@@ -46,13 +46,7 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
     let menu = ui.menu_button(format!("{chosen} ▾"), |ui| {
         for (index, name) in reference.annotators.iter().enumerate() {
             let button = Button::new(name).selected(index == reference.annotator);
-            scene.button_with(
-                ui,
-                button,
-                true,
-                "",
-                CompareCommand::ChooseAnnotator(index).into(),
-            );
+            scene.add(ui, button, CompareCommand::ChooseAnnotator(index).into());
         }
     });
     labelled(menu.response, "Annotator").on_hover_text(format!(
@@ -69,7 +63,7 @@ fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSo
         .as_ref()
         .filter(|_| song.active != RowId::Method);
     let (whose, card, level) = match (user_levels, &song.analysis) {
-        (Some(user_levels), _) => ("mine".into(), panel.own_scores.fresh(), user_levels.chosen),
+        (Some(user_levels), _) => ("mine".into(), panel.user_scores.fresh(), user_levels.chosen),
         (None, Some(found)) => (name_of(&found.method), panel.scores.fresh(), song.level),
         (None, None) => return,
     };
@@ -86,10 +80,10 @@ fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSo
          and the L-measure of all levels. Click a row to see its scores",
     );
     if let Some(best) = LevelScores::best(&card.levels).filter(|_| user_levels.is_none()) {
-        scene.button_with(
+        scene.add_enabled(
             ui,
-            Button::new("Best level"),
             best != song.level,
+            Button::new("Best level"),
             "The level with the highest F3 and pairwise together, marked ★",
             TimelineCommand::SetLevel(best).into(),
         );

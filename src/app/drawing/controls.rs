@@ -69,14 +69,30 @@ impl Scene<'_> {
     }
 
     pub(crate) fn button(&mut self, ui: &mut Ui, text: &str, tip: &str, command: Command) {
-        self.button_with(ui, Button::new(text), true, tip, command);
+        self.add_with_tip(ui, Button::new(text), tip, command);
     }
 
-    pub(crate) fn button_with(
+    /// Adds a button that sends `command` when it is clicked.
+    pub(crate) fn add(&mut self, ui: &mut Ui, button: Button, command: Command) {
+        self.add_with_tip(ui, button, "", command);
+    }
+
+    pub(crate) fn add_with_tip(
         &mut self,
         ui: &mut Ui,
         button: Button,
+        tip: &str,
+        command: Command,
+    ) {
+        let is_enabled = true;
+        self.add_enabled(ui, is_enabled, button, tip, command);
+    }
+
+    pub(crate) fn add_enabled(
+        &mut self,
+        ui: &mut Ui,
         is_enabled: bool,
+        button: Button,
         tip: &str,
         command: Command,
     ) {
@@ -93,7 +109,7 @@ impl Scene<'_> {
     /// Draws a menu item with its shortcut.
     pub(crate) fn item(&mut self, ui: &mut Ui, text: &str, key: &str, command: Command) {
         let key = for_this_system(ui.ctx(), key);
-        self.button_with(ui, Button::new(text).shortcut_text(key), true, "", command);
+        self.add(ui, Button::new(text).shortcut_text(key), command);
     }
 
     pub(crate) fn tick(&mut self, ui: &mut Ui, text: &str, key: &str, toggle: Toggle) {

@@ -115,7 +115,8 @@ impl DraftText {
 
     /// Draws the dialog's main field. Returns whether Enter was pressed.
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene, name: &str) -> bool {
-        let (response, is_entered) = main_field(ui, name, true, &mut self.text);
+        let selects = true;
+        let (response, is_entered) = main_field(ui, name, selects, &mut self.text);
         self.handle_response(ui, scene, &response);
         is_entered
     }

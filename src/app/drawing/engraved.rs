@@ -49,7 +49,7 @@ impl PartialEq for SharedScore {
 }
 
 pub(crate) struct EngravedPage {
-    spread: Arc<ScreenLayout>,
+    layout: Arc<ScreenLayout>,
     origin: Pos2,
 }
 
@@ -57,7 +57,7 @@ pub(crate) struct EngravedPage {
 #[derive(Clone)]
 struct CachedLayout {
     inputs: (SharedScore, Notation, Vec2),
-    spread: Arc<ScreenLayout>,
+    layout: Arc<ScreenLayout>,
 }
 
 impl EngravedPage {
@@ -68,7 +68,7 @@ impl EngravedPage {
         let cached = ui
             .data(|data| data.get_temp::<CachedLayout>(id))
             .filter(|cached| cached.inputs == inputs);
-        let spread = cached.map(|cached| cached.spread).unwrap_or_else(|| {
+        let layout = cached.map(|cached| cached.layout).unwrap_or_else(|| {
             let measure =
                 |text: &str, style: TextStyle| text_width(ui.painter(), text, font(style, 1.0));
             let score = match &inputs.0 {
@@ -89,30 +89,30 @@ impl EngravedPage {
                     id,
                     CachedLayout {
                         inputs,
-                        spread: layout.clone(),
+                        layout: layout.clone(),
                     },
                 )
             });
             layout
         });
-        let (_, page) = ui.allocate_space(vec2(ui.available_width(), spread.height + MARGIN));
+        let (_, page) = ui.allocate_space(vec2(ui.available_width(), layout.height + MARGIN));
         Self {
-            spread,
+            layout,
             origin: page.min + Vec2::splat(MARGIN),
         }
     }
 
     /// The rectangle of a chart's bar, or of a sheet's line.
     pub fn rect_of(&self, place: usize) -> Rect {
-        on_screen(self.origin, self.spread.hit_areas[place])
+        on_screen(self.origin, self.layout.hit_areas[place])
     }
 
     pub fn rect_of_step(&self, step: usize) -> Rect {
-        on_screen(self.origin, self.spread.steps[step])
+        on_screen(self.origin, self.layout.steps[step])
     }
 
     pub fn paint(&self, ui: &Ui, colours: Colours) {
-        for placed in &self.spread.blocks {
+        for placed in &self.layout.blocks {
             let area = Area::new(0.0, 0.0, 1.0, placed.block.height);
             if ui.is_rect_visible(on_screen(self.origin, placed.area(area))) {
                 paint(ui.painter(), colours, self.origin, placed);
@@ -156,7 +156,7 @@ fn ink_colour(ink: Ink, colours: Colours) -> Color32 {
         Ink::Strong => colours.text,
         Ink::Faint => colours.faint,
         Ink::Pale => colours.muted(colours.faint, 0.45),
-        Ink::Section(own) => tint(own),
+        Ink::Section(section_tint) => tint(section_tint),
         Ink::OnSection => colour(INK),
         Ink::Accent => colours.accent,
     }

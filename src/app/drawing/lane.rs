@@ -33,18 +33,15 @@ impl Lane<'_> {
         self.axis.time_s(x).clamp(0.0, self.song.whole().end_s)
     }
 
-    /// The time under the pointer, on the nearest bar line or beat unless Shift is held.
-    pub fn snapped_s(&self, ui: &Ui, x: f32, to_beats: bool) -> f64 {
-        let lines_s = if click_modifiers(ui).shift {
-            Vec::new()
-        } else {
-            self.song.snap_times_s(to_beats)
-        };
-        // Where there are no beats, as in a silence, there is nothing to snap to.
-        BeatGrid::nearest(&lines_s, self.time_s(x))
+    /// The time under the pointer, on the nearest of `lines_s` unless Shift is held.
+    pub fn snapped_s(&self, ui: &Ui, x: f32, lines_s: &[f64]) -> f64 {
+        /// Where there are no beats, as in a silence, there is nothing to snap to.
+        const REACH_S: f64 = 3.0;
+        let time_s = self.time_s(x);
+        BeatGrid::nearest(lines_s, time_s)
             .map(|line| lines_s[line])
-            .filter(|line_s| (line_s - self.time_s(x)).abs() < 3.0)
-            .unwrap_or(self.time_s(x))
+            .filter(|line_s| (line_s - time_s).abs() < REACH_S && !click_modifiers(ui).shift)
+            .unwrap_or(time_s)
     }
 }
 

@@ -7,7 +7,7 @@ use songmap_audio::support::text::one_line;
 use songmap_document::DraftField;
 use songmap_formats::picture::INK;
 
-use crate::app::command::{Command, EditCommand};
+use crate::app::command::{Command, EditCommand, EditScope};
 use crate::app::drawing::Scene;
 use crate::app::drawing::dialog_field::{DraftText, cancel_button};
 use crate::app::song::OpenSong;
@@ -30,31 +30,31 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
     ui.heading("Name this section");
     let is_entered = draft.show(ui, scene, "Name");
     let label = draft.text.clone();
-    let renaming = |sections: &[usize], label: &str, repeats_too| {
+    let renaming = |sections: &[usize], label: &str, scope| {
         let rename = |&section: &usize| SectionEdit::Rename {
             section,
             label: one_line(label),
-            repeats_too,
+            repeats_too: scope == EditScope::Repeats,
         };
         draft.submit(EditCommand::Edit(LevelEdit::Sections(
             sections.iter().map(rename).collect(),
         )))
     };
-    let edit = |label: &str, repeats_too| renaming(&[section], label, repeats_too);
+    let edit = |label: &str, scope| renaming(&[section], label, scope);
     let parts = same_parts(level, section);
     let count = level
         .sections
         .iter()
         .filter(|other| other.label == old.label)
         .count();
-    scene.send_if(is_entered, edit(&label, true));
+    scene.send_if(is_entered, edit(&label, EditScope::Repeats));
     ui.horizontal(|ui| {
         if count > 1 {
             scene.button(
                 ui,
                 &format!("Rename all {count}"),
                 "This section and its repeats (Enter)",
-                edit(&label, true),
+                edit(&label, EditScope::Repeats),
             );
         }
         if parts.len() > 1 {
@@ -63,14 +63,14 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
                 ui,
                 "This part in each",
                 tip,
-                renaming(&parts, &label, false),
+                renaming(&parts, &label, EditScope::OnlyHere),
             );
         }
         scene.button(
             ui,
             if count > 1 { "Only this one" } else { "Rename" },
             "",
-            edit(&label, false),
+            edit(&label, EditScope::OnlyHere),
         );
         cancel_button(ui, scene, &[&draft]);
     });
@@ -86,19 +86,17 @@ pub(crate) fn rename(ui: &mut Ui, scene: &mut Scene, level: &Level, section: usi
         {
             let text =
                 RichText::new(other.label.chars().take(24).collect::<String>()).color(colour(INK));
-            scene.button_with(
+            scene.add(
                 ui,
                 eframe::egui::Button::new(text).fill(tint(other.tint)),
-                true,
-                "",
-                edit(&other.label, false),
+                edit(&other.label, EditScope::OnlyHere),
             );
         }
         scene.button(
             ui,
-            "A new kind",
+            "A new letter",
             "Give it a letter of its own",
-            edit(&level.unused_letter(), false),
+            edit(&level.unused_letter(), EditScope::OnlyHere),
         );
     });
 }
@@ -109,11 +107,11 @@ fn same_parts(level: &Level, section: usize) -> Vec<usize> {
     let indices: Vec<usize> = (0..level.sections.len()).collect();
     let label = |index: usize| level.sections[index].label();
     let runs = || indices.chunk_by(|&one, &next| label(one) == label(next));
-    let Some(own) = runs().find(|run| run.contains(&section) && run.len() > 1) else {
+    let Some(edited) = runs().find(|run| run.contains(&section) && run.len() > 1) else {
         return Vec::new();
     };
-    let alike = runs().filter(|run| run.len() == own.len() && label(run[0]) == label(section));
-    alike.map(|run| run[section - own[0]]).collect()
+    let alike = runs().filter(|run| run.len() == edited.len() && label(run[0]) == label(section));
+    alike.map(|run| run[section - edited[0]]).collect()
 }
 
 pub(crate) fn note(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, old: &Note) {
@@ -126,30 +124,32 @@ pub(crate) fn note(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, old: &Note) 
     let mut draft = DraftText::new(scene, field, old.text.clone());
     let is_entered = draft.show(ui, scene, "Note");
     let typed = draft.text.clone();
-    let section = song.row(song.main_row()).map(|level| level.at(old.time_s));
-    let set = |text: &str, is_on_section: bool| {
-        // The middle stays within the section when its boundaries move.
-        let middle_s = section
-            .filter(|_| is_on_section)
-            .map(|section| section.span.middle_s());
+    let set = |text: &str, place: &Note| {
         let new = Note {
-            time_s: middle_s.unwrap_or(old.time_s),
-            is_on_section,
             text: one_line(text),
+            ..place.clone()
         };
         draft.submit(EditCommand::SetNote {
             old: Some(old.clone()),
             new,
         })
     };
-    scene.send_if(is_entered, set(&typed, old.is_on_section));
+    // The middle stays within the section when its boundaries move.
+    let section = song.row(song.main_row()).map(|level| level.at(old.time_s));
+    let on_section = Note {
+        time_s: section.map_or(old.time_s, |section| section.span.middle_s()),
+        is_on_section: true,
+        text: String::new(),
+    };
+    let place = if old.is_on_section { &on_section } else { old };
+    scene.send_if(is_entered, set(&typed, place));
     ui.horizontal(|ui| {
         if !old.is_on_section {
-            scene.button(ui, "On this bar", "Enter", set(&typed, false));
+            scene.button(ui, "On this bar", "Enter", set(&typed, old));
         }
-        scene.button(ui, "On this section", "", set(&typed, true));
+        scene.button(ui, "On this section", "", set(&typed, &on_section));
         if !old.text.is_empty() {
-            scene.button(ui, "Delete", "", set("", false));
+            scene.button(ui, "Delete", "", set("", old));
         }
         cancel_button(ui, scene, &[&draft]);
     });

@@ -8,9 +8,9 @@ mod toolbar;
 
 use eframe::egui::Key;
 use levels::{add_level, take_over, take_over_all};
-use songmap_analysis::Analysis;
 use songmap_analysis::form::{BeatProfiles, Level, LevelEdit, SectionEdit};
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
+use songmap_analysis::{Analysis, Detail};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 pub(crate) use toolbar::edit_scope;
@@ -18,7 +18,7 @@ pub(crate) use toolbar::edit_scope;
 use crate::app::background::{ByIdentity, Derived};
 use crate::app::command::{Direction, EditCommand, EditScope};
 use crate::app::panel::{Panel, PanelContext};
-use crate::app::shell::{Dialog, Toggle};
+use crate::app::shell::Dialog;
 use crate::app::shortcut::{ALT, PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId, Toolbar};
 use crate::app::transport::seek_section;
@@ -186,9 +186,7 @@ impl EditingPanel {
         };
         let span = level.at(context.player.section_position_s()).span;
         let time_s = context.player.position_s();
-        let lines_s = context
-            .song
-            .snap_times_s(context.shell.is_on(Toggle::SnapToBeats));
+        let lines_s = context.song.snap_times_s(context.shell);
         let line_s = BeatGrid::nearest(&lines_s, time_s)
             .map(|line| lines_s[line])
             .filter(|&line_s| span.start_s < line_s && line_s < span.end_s);
@@ -213,7 +211,7 @@ impl EditingPanel {
         let Some(level) = context.song.user_level().filter(|_| section > 0) else {
             return;
         };
-        let beats_s = context.song.snap_times_s(true);
+        let beats_s = context.song.beats_s();
         let beat = BeatGrid::nearest(&beats_s, level.sections[section].span.start_s);
         if let Some(&to_s) = beat.and_then(|beat| beats_s.get(beat.checked_add_signed(direction)?))
         {
@@ -243,7 +241,7 @@ impl EditingPanel {
                 options.boundaries = Some(level);
                 let song = loaded.song(&corrections, progress)?;
                 Ok(song
-                    .analyze_with(&options, false, progress)?
+                    .analyze_with(&options, Detail::SectionsOnly, progress)?
                     .hierarchy
                     .chosen()
                     .clone())
@@ -274,9 +272,9 @@ pub(crate) fn apply_edit(song: &mut OpenSong, edit: impl Into<LevelEdit>) {
 fn set_title(context: &mut PanelContext, title: String, artist: String) {
     let song = &mut *context.song;
     let loaded = &song.loaded;
-    let original_title = loaded.source.display_name(loaded.details.title.as_deref());
+    let original_title = loaded.source.display_name(loaded.info.title.as_deref());
     let title = Some(title).filter(|title| !title.is_empty() && *title != original_title);
-    let is_tagged = song.loaded.details.artist.as_ref() == Some(&artist);
+    let is_tagged = song.loaded.info.artist.as_ref() == Some(&artist);
     let artist = Some(artist).filter(|artist| !artist.is_empty() && !is_tagged);
     context.shell.dialog = None;
     song.edit(|edits| {

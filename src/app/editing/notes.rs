@@ -19,7 +19,7 @@ const INDENT: f32 = 5.0;
 /// The note of the playing bar, or an empty one for it.
 pub(super) fn note_here(context: &PanelContext) -> Note {
     let here_s = context.player.section_position_s();
-    let bars_s = context.song.snap_times_s(false);
+    let bars_s = context.song.bars_s();
     let bar_s = bars_s.into_iter().rfind(|&bar_s| bar_s <= here_s);
     let empty = Note {
         time_s: bar_s.unwrap_or(0.0),

@@ -13,10 +13,10 @@ use crate::app::widgets::click_modifiers;
 
 impl ToolbarView for EditingPanel {
     fn button(&self, ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-        scene.button_with(
+        scene.add_enabled(
             ui,
-            Button::new("Edit").selected(song.is_editing()),
             song.sections().is_some(),
+            Button::new("Edit").selected(song.is_editing()),
             "Correct and name the sections, in a row of your own (E)",
             EditCommand::ToggleVisible.into(),
         );

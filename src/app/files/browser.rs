@@ -197,7 +197,7 @@ fn buttons(ui: &mut Ui, scene: &mut Scene, purpose: FilePurpose, path: PathBuf, 
     // Enter never overwrites a file. That needs a click on the button that says so.
     scene.send_if(is_entered && is_usable && !replaces, choose.clone());
     ui.horizontal(|ui| {
-        scene.button_with(ui, Button::new(verb), is_usable, "", choose);
+        scene.add_enabled(ui, is_usable, Button::new(verb), "", choose);
         scene.button(ui, "Cancel", "", Command::ShowDialog(None));
     });
 }

@@ -28,20 +28,20 @@ fn arguments(context: &PanelContext) -> Option<Vec<String>> {
     words.extend(analysis.provenance.method_flags());
 
     let shows_chart = context.shell.is_on(Toggle::Chart);
-    let shows_own = song.user_level().is_some()
+    let shows_user_sections = song.user_level().is_some()
         && if shows_chart {
             context.shell.is_on(Toggle::ExportMine)
         } else {
             song.active_row() != RowId::Method
         };
-    if !shows_own && song.level != analysis.hierarchy.chosen {
+    if !shows_user_sections && song.level != analysis.hierarchy.chosen {
         words.extend([
             "--level".into(),
             song.method_level()?.kinds().max(1).to_string(),
         ]);
     }
     // With --edits the user's sections would take the place of the method's.
-    if song.user_level().is_some() && !shows_own {
+    if song.user_level().is_some() && !shows_user_sections {
         words.extend(analysis.provenance.grid_flags());
     } else if *song.edits() != Edits::default() {
         words.push("--edits".into());

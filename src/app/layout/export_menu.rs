@@ -98,10 +98,10 @@ fn sound_menu(ui: &mut Ui, scene: &mut Scene, name: &str, take: SoundExport) {
                 .map(|error| error.to_string());
             let button = Button::new(merit).shortcut_text(format!(".{}", name_of(&format)));
             let choose = Command::ChooseFile(FilePurpose::Sound(take, format));
-            scene.button_with(
+            scene.add_enabled(
                 ui,
-                button,
                 lack.is_none(),
+                button,
                 lack.as_deref().unwrap_or_default(),
                 choose,
             );

@@ -81,7 +81,7 @@ fn tabs(ui: &mut Ui, scene: &mut Scene) {
             let tab = Button::new(name)
                 .selected(scene.shell.is_on(toggle))
                 .frame_when_inactive(scene.shell.is_on(toggle));
-            scene.button_with(ui, tab, true, tip, Command::Toggle(toggle));
+            scene.add_with_tip(ui, tab, tip, Command::Toggle(toggle));
         }
     });
 }
@@ -99,7 +99,7 @@ fn method_menu(ui: &mut Ui, scene: &mut Scene) {
             .right_text(RichText::new(about).small().color(colour))
             .selected(is_chosen)
             .min_size(vec2(470.0, 0.0));
-        scene.button_with(ui, button, true, "", Command::SetMethod(method));
+        scene.add(ui, button, Command::SetMethod(method));
     }
     ui.separator();
     scene.tick(ui, "Parameters", "", Toggle::Parameters);

@@ -40,7 +40,10 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     ui.ctx().set_theme(theme);
     let colours = Colours::of(theme);
     let song = state.song.as_ref();
-    textures.reset_unless_for(song.and_then(|song| song.analysis.as_ref()), colours.ground);
+    textures.reset_unless_for(
+        song.and_then(|song| song.analysis.as_ref()),
+        colours.background,
+    );
     let scene = &mut Scene {
         shell: &state.shell,
         player: &state.player,

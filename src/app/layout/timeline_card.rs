@@ -55,7 +55,7 @@ pub(crate) fn show(
 
         let others = song.other_rows();
         let sections = lane(ui, heights.sections);
-        rows::show(ui, scene, sections, song.main_row(), !others.is_empty());
+        rows::show(ui, scene, sections, song.main_row());
         followers::show(ui, scene, &panels.editing, sections);
         if let Some(lane) = lane_if(ui, heights.notes) {
             notes::show(ui, scene, lane);
@@ -68,7 +68,7 @@ pub(crate) fn show(
         }
         for row in others {
             let band = lane(ui, heights.other_row);
-            rows::show(ui, scene, band, row, true);
+            rows::show(ui, scene, band, row);
             if let Some(lane) = lane_if(ui, probabilities_under(row)) {
                 probabilities::show(ui, scene, lane);
             }

@@ -34,17 +34,17 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenS
 }
 
 fn history(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Undo"),
         song.history.can_undo(),
+        Button::new("Undo"),
         "Ctrl+Z",
         Command::Undo,
     );
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Redo"),
         song.history.can_redo(),
+        Button::new("Redo"),
         "Ctrl+Y",
         Command::Redo,
     );

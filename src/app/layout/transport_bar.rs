@@ -30,10 +30,9 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenS
             &format!("{total} / {total}"),
         );
         speed::show(ui, scene, &panels.practice, song);
-        scene.button_with(
+        scene.add_with_tip(
             ui,
             Button::new("Loop").selected(scene.player.looped().is_some()),
-            true,
             "Repeat the playing section (L). Or drag across the waveform",
             TransportCommand::ToggleLoop.into(),
         );

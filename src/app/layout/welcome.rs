@@ -36,18 +36,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                     |text: RichText| Button::new(text.size(15.0)).min_size(vec2(160.0, 40.0));
                 let open = large(RichText::new("Open a song…").color(scene.colours.card))
                     .fill(scene.colours.accent);
-                scene.button_with(
-                    ui,
-                    open,
-                    true,
-                    "Ctrl+O",
-                    Command::ChooseFile(FilePurpose::Open),
-                );
-                scene.button_with(
+                scene.add_with_tip(ui, open, "Ctrl+O", Command::ChooseFile(FilePurpose::Open));
+                scene.add(
                     ui,
                     large("Play the demo".into()),
-                    true,
-                    "",
                     Command::OpenSong {
                         source: AudioSource::Demo,
                         plays: true,

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use songmap_analysis::Options;
 use songmap_analysis::chords::{Harmony, Key, KeySpan};
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::{BeatGrid, GridCorrections};
+use songmap_analysis::{Detail, Options};
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_audio::{AudioInfo, AudioSource, SongKey};
 use songmap_document::{EditStore, EditedSong, Edits, ResolvedTrack};
@@ -90,7 +90,7 @@ pub(super) struct SummaryStore {
 
 impl SummaryStore {
     pub fn new(folder: Option<&Path>, song: Option<&OpenSong>) -> Self {
-        let key = song.and_then(|song| song.loaded.details.key());
+        let key = song.and_then(|song| song.loaded.info.key());
         Self {
             folder: folder.map(Path::to_owned),
             open: key.zip(song.map(|song| song.edits().clone())),
@@ -133,16 +133,16 @@ impl SummaryStore {
         let find_edits = |info: &AudioInfo| Ok(self.edits(info.key().as_ref()));
         let EditedSong { song, edits } =
             EditedSong::open(source, Some(&mut |_| {}), progress, find_edits)?;
-        let analysis = song.analyze_with(&Options::default(), false, progress)?;
+        let analysis = song.analyze_with(&Options::default(), Detail::SectionsOnly, progress)?;
         let summary = SongSummary {
             stamp,
-            key: song.details.key(),
+            key: song.info.key(),
             is_album: analysis.tracks.is_some(),
-            skipped_s: song.details.skipped_s,
+            skipped_s: song.info.skipped_s,
             corrections: edits.corrections(),
-            title: analysis.source.display_name(song.details.title.as_deref()),
-            artist: song.details.artist.clone(),
-            lyrics: song.details.lyrics.clone(),
+            title: analysis.source.display_name(song.info.title.as_deref()),
+            artist: song.info.artist.clone(),
+            lyrics: song.info.lyrics.clone(),
             duration_s: song.duration_s(),
             warnings: song.warnings(),
             sections: ResolvedTrack::at_default_level(&analysis, &Edits::default())

@@ -235,7 +235,7 @@ impl PracticePanel {
 }
 
 fn bookmark_path(context: &PanelContext) -> Option<PathBuf> {
-    let key = context.song.loaded.details.key()?;
+    let key = context.song.loaded.info.key()?;
     Some(Bookmark::path(context.shell.folder.as_ref()?, &key))
 }
 

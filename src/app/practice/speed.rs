@@ -48,7 +48,7 @@ fn menu(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong, 
     for percent in USUAL_PERCENTS {
         let button = Button::new(Dial::Speed.text(percent)).selected(percent == current);
         let set = PracticeCommand::Set(Dial::Speed, percent).into();
-        scene.button_with(ui, button, true, "", set);
+        scene.add(ui, button, set);
     }
     ui.separator();
     scene.item(

@@ -30,10 +30,9 @@ impl ToolbarView for PracticePanel {
         if self.has_aids() && !is_practising {
             text = text.color(scene.colours.accent);
         }
-        scene.button_with(
+        scene.add_with_tip(
             ui,
             Button::new(text).selected(is_practising),
-            true,
             "Play along: speed, pitch, a click, a trainer and saved loops (Shift+P)",
             Command::ToggleToolbar(Toolbar::Practise),
         );
@@ -137,10 +136,10 @@ fn click(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong)
     } else {
         NO_PULSE
     };
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Click").selected(practice.click),
         song.has_pulse() || practice.click,
+        Button::new("Click").selected(practice.click),
         tip,
         PracticeCommand::ToggleClick.into(),
     );
@@ -167,10 +166,10 @@ fn count_in(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSo
     MenuButton::from_button(button).ui(ui, |ui| {
         for (count_in, text) in choices {
             let is_possible = song.has_pulse() || count_in == CountIn::Never;
-            scene.button_with(
+            scene.add_enabled(
                 ui,
-                Button::new(text).selected(count_in == current),
                 is_possible,
+                Button::new(text).selected(count_in == current),
                 if is_possible { "" } else { NO_PULSE },
                 PracticeCommand::CountIn(count_in).into(),
             );
@@ -219,7 +218,7 @@ fn loops(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
             .min_size(vec2(240.0, 0.0));
         let row = |ui: &mut Ui| {
             let play = PracticeCommand::PlayLoop(named.span).into();
-            scene.button_with(ui, button, true, "", play);
+            scene.add(ui, button, play);
             let forget = PracticeCommand::ForgetLoop(named.span).into();
             scene.icon(ui, Icon::Close, &format!("Forget {}", named.name), forget);
         };
@@ -256,7 +255,7 @@ fn mix(ui: &mut Ui, scene: &mut Scene, panel: &PracticePanel, song: &OpenSong) {
             };
             let button = Button::new(name(mix)).selected(mix == current);
             let choose = PracticeCommand::Mix(mix).into();
-            scene.button_with(ui, button, is_possible, tip, choose);
+            scene.add_enabled(ui, is_possible, button, tip, choose);
         }
     });
 }

@@ -10,6 +10,7 @@ use songmap_document::Edits;
 use songmap_whisper::{SpeechModel, TranscriptionGoal};
 
 use super::FilePurpose;
+use crate::app::command::EditScope;
 use crate::app::loaded::LoadedSong;
 
 /// A modal dialog.
@@ -49,8 +50,8 @@ pub(crate) struct ChordPlace {
 
 impl ChordPlace {
     /// The spans of the selected beats, in this bar or in all its repeats.
-    pub fn spans(&self, repeats_too: bool) -> Vec<Span> {
-        let plays = if repeats_too {
+    pub fn spans(&self, scope: EditScope) -> Vec<Span> {
+        let plays = if scope == EditScope::Repeats {
             &self.plays
         } else {
             std::slice::from_ref(&self.beats)

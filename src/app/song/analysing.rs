@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use songmap_analysis::form::methods::{Method, Settings};
 use songmap_analysis::rhythm::GridCorrections;
-use songmap_analysis::{Analysis, Options};
+use songmap_analysis::{Analysis, Detail, Options};
 use songmap_audio::support::Progress;
 use songmap_document::with_user_boundaries;
 
@@ -83,7 +83,7 @@ impl OpenSong {
                 let song = loaded.song(&request.corrections, progress)?;
                 Ok(Arc::new(song.analyze_with(
                     &request.options,
-                    true,
+                    Detail::WithMatrices,
                     progress,
                 )?))
             });

@@ -23,7 +23,7 @@ use songmap_document::{Edits, History, ResolvedTrack};
 
 use crate::app::background::Derived;
 use crate::app::loaded::LoadedSong;
-use crate::app::shell::{Recent, Severity, Shell};
+use crate::app::shell::{Recent, Severity, Shell, Toggle};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum RowId {
@@ -84,9 +84,9 @@ pub(crate) struct OpenSong {
 impl OpenSong {
     /// Loads the song's edits, and reports any warnings about them or the song.
     pub fn new(loaded: Arc<LoadedSong>, shell: &mut Shell) -> Self {
-        let whole = Span::new(0.0, loaded.details.duration_s);
+        let whole = Span::new(0.0, loaded.info.duration_s);
         let (saving, edits) = SaveState::load(&loaded, shell);
-        for warning in &loaded.details.warnings {
+        for warning in &loaded.info.warnings {
             shell.notify(Severity::Warning, format!("Note that {warning}."));
         }
         let song = Self {
@@ -152,12 +152,20 @@ impl OpenSong {
     }
 
     /// The analysis with the edits applied, including a drag in progress.
-    pub fn resolved(&self, uses_own: bool) -> Option<ResolvedTrack<'_>> {
+    pub fn resolved(&self) -> Option<ResolvedTrack<'_>> {
         Some(ResolvedTrack {
             analysis: self.analysis.as_ref()?,
             edits: self.history.shown(),
             level: self.level,
-            uses_user_sections: uses_own,
+            uses_user_sections: true,
+        })
+    }
+
+    /// Like [`Self::resolved`], but with the user's sections only if "Use my sections" is ticked.
+    pub fn resolved_for_export(&self, shell: &Shell) -> Option<ResolvedTrack<'_>> {
+        Some(ResolvedTrack {
+            uses_user_sections: shell.is_on(Toggle::ExportMine),
+            ..self.resolved()?
         })
     }
 
@@ -174,16 +182,16 @@ impl OpenSong {
     }
 
     pub fn title(&self) -> String {
-        let title = self.edits().title_or_tag(&self.loaded.details);
+        let title = self.edits().title_or_tag(&self.loaded.info);
         self.loaded.source.display_name(title)
     }
 
     pub fn artist(&self) -> Option<&str> {
-        self.edits().artist_or_tag(&self.loaded.details)
+        self.edits().artist_or_tag(&self.loaded.info)
     }
 
     pub fn lyrics(&self) -> Lyrics {
-        self.edits().lyrics_or_found(&self.loaded.details)
+        self.edits().lyrics_or_found(&self.loaded.info)
     }
 
     pub fn notation(&self) -> Notation {
@@ -191,7 +199,7 @@ impl OpenSong {
     }
 
     pub fn whole(&self) -> Span {
-        Span::new(0.0, self.loaded.details.duration_s)
+        Span::new(0.0, self.loaded.info.duration_s)
     }
 
     /// The user's own sections.
@@ -258,13 +266,25 @@ impl OpenSong {
         self.analysis.as_ref().map(|analysis| &analysis.grid)
     }
 
-    /// The bar lines, or the beats where they are asked for or there are no bars.
-    pub fn snap_times_s(&self, to_beats: bool) -> Vec<f64> {
-        let Some(grid) = self.grid() else {
-            return Vec::new();
-        };
-        Some(grid.bars_s())
-            .filter(|bars_s| !to_beats && !bars_s.is_empty())
-            .unwrap_or_else(|| grid.times_s())
+    pub fn beats_s(&self) -> Vec<f64> {
+        self.grid().map(BeatGrid::times_s).unwrap_or_default()
+    }
+
+    /// The bar lines, or the beats if there are no bars.
+    pub fn bars_s(&self) -> Vec<f64> {
+        let bars_s = self
+            .grid()
+            .map(BeatGrid::bars_s)
+            .filter(|bars_s| !bars_s.is_empty());
+        bars_s.unwrap_or_else(|| self.beats_s())
+    }
+
+    /// Where the user's boundaries snap to.
+    pub fn snap_times_s(&self, shell: &Shell) -> Vec<f64> {
+        if shell.is_on(Toggle::SnapToBeats) {
+            self.beats_s()
+        } else {
+            self.bars_s()
+        }
     }
 }

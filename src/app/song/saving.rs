@@ -33,14 +33,14 @@ pub(crate) struct SaveState {
 
 impl SaveState {
     pub(super) fn load(song: &LoadedSong, shell: &mut Shell) -> (Self, Edits) {
-        let place = shell.folder.as_ref().zip(song.details.key());
+        let place = shell.folder.as_ref().zip(song.info.key());
         let mut store = place.map(|(folder, key)| EditStore::within(folder, key));
         let loaded = store.as_mut().map(|store| store.load().map_err(Some));
         let loaded = shell.report_failure(loaded).unwrap_or_default();
         if let Some(warning) = loaded.warning {
             shell.notify(Severity::Warning, warning);
         }
-        let stored = loaded.edits.fitted(Span::new(0.0, song.details.duration_s));
+        let stored = loaded.edits.fitted(Span::new(0.0, song.info.duration_s));
         let saving = Self {
             store: store.map(|store| Arc::new(Mutex::new(store))),
             task: None,

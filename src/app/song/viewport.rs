@@ -19,7 +19,7 @@ impl OpenSong {
     /// one that plays. A song is one track.
     pub fn track(&self) -> Span {
         let time_s = self.here_in_track_s();
-        self.resolved(false)
+        self.resolved()
             .map_or(self.whole(), |resolved| resolved.track_at(time_s))
     }
 

@@ -113,10 +113,10 @@ fn sound(
     let title = song.title();
     let artist = song.artist().map(String::from);
     let source = song.loaded.source.clone();
-    let info = song.loaded.details.clone();
+    let info = song.loaded.info.clone();
     let practice = take.practice(state, song);
     let grid = song.grid().cloned().unwrap_or_default();
-    let resolved = song.resolved(state.shell.is_on(Toggle::ExportMine));
+    let resolved = song.resolved_for_export(&state.shell);
     let sections = resolved
         .map(ResolvedTrack::sections)
         .or(song.user_level())

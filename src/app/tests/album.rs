@@ -130,12 +130,12 @@ fn the_list_writes_a_chart_in_the_key_that_the_song_is_played_in() {
     let mut window = Window::on(other_song(folder.path()), None);
     let as_recorded = window.export_from_list(folder.path(), Format::Chordpro);
     window.send(PracticeCommand::Set(Dial::Semitones, -2).into());
-    let own = folder.path().join("own.cho");
+    let path = folder.path().join("own.cho");
     window.send(Command::FileChosen(
         FilePurpose::Export(Format::Chordpro, None),
-        own.clone(),
+        path.clone(),
     ));
     let from_list = window.export_from_list(folder.path(), Format::Chordpro);
-    assert_eq!(from_list, fs::read_to_string(own).unwrap());
+    assert_eq!(from_list, fs::read_to_string(path).unwrap());
     assert_ne!(from_list, as_recorded);
 }

@@ -270,7 +270,7 @@ fn an_export_has_the_length_and_the_songs_own_opening_and_ending() {
     let per_s = 2 * recording.rate_hz as usize;
     let lost_s = (song.len() - file.len()) as f64 / per_s as f64;
     assert!((lost_s - 8.0 * BAR_S).abs() < 0.02, "{lost_s}");
-    let is_same = |(own, written): (&i16, &i32)| i32::from(*own).abs_diff(*written) <= 1;
+    let is_same = |(played, written): (&i16, &i32)| i32::from(*played).abs_diff(*written) <= 1;
     assert!(song.iter().zip(&file).take(30 * per_s).all(is_same));
     let backwards = song.iter().rev().zip(file.iter().rev());
     assert!(backwards.take(30 * per_s).all(is_same));

@@ -36,8 +36,8 @@ fn the_same_samples_at_another_rate_leave_a_songs_sections_alone() {
     window.press(Key::E);
     let mut fast = Window::on(song.with_extension("wav.wav"), Some(folder.path()));
     assert_eq!(
-        fast.song().loaded.details.fingerprint,
-        window.song().loaded.details.fingerprint
+        fast.song().loaded.info.fingerprint,
+        window.song().loaded.info.fingerprint
     );
     assert!(fast.song().user_level().is_none());
     fast.press_with(Modifiers::SHIFT, Key::ArrowDown);

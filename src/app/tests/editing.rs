@@ -19,7 +19,7 @@ fn edits_are_made_undone_and_back_after_the_song_is_moved_and_retagged() {
         window.point("My sections", 12.0),
     );
     let moved_s = window.row(RowId::Mine).sections[1].start_s();
-    assert!((moved_s - 12.4).abs() < 0.1 && window.song().snap_times_s(false).contains(&moved_s));
+    assert!((moved_s - 12.4).abs() < 0.1 && window.song().bars_s().contains(&moved_s));
     window.send(TransportCommand::Seek(33.0).into());
     window.press_with(Modifiers::ALT, Key::S);
     assert_eq!(

@@ -72,7 +72,7 @@ fn a_drag_over_the_waveform_loops_whole_beats() {
         window.point("Waveform", 40.0),
     );
     let looped = window.state().player.looped().unwrap();
-    let beats_s = window.song().snap_times_s(true);
+    let beats_s = window.song().beats_s();
     assert!(beats_s.contains(&looped.start_s) && beats_s.contains(&looped.end_s));
     assert!(
         (looped.start_s - 40.0).abs() < 0.4

@@ -14,12 +14,12 @@ mod looking;
 mod lost_work;
 mod one_path;
 mod overlapping;
-mod own_levels;
 mod practising;
 mod random_edits;
 mod results;
 #[cfg(target_os = "linux")]
 mod sound;
+mod user_levels;
 mod words;
 
 use std::path::{Path, PathBuf};

@@ -215,7 +215,7 @@ fn open(folder: &Path) -> State {
 
 fn open_with_sections(folder: &Path) -> State {
     let mut state = open(folder);
-    let sections = level(&[("x", 4.0), ("y", SONG.details.duration_s)]);
+    let sections = level(&[("x", 4.0), ("y", SONG.info.duration_s)]);
     send(&mut state, vec![replace(sections)]);
     open(folder)
 }

@@ -92,7 +92,7 @@ fn heard_s(folder: &Path, song: &[[i16; 2]]) -> Vec<f64> {
         .chunks_exact(RUN)
         .step_by(600)
         .filter(|run| run.iter().any(|frame| frame[0].unsigned_abs() > 300));
-    runs.filter_map(|run| song.windows(RUN).position(|own| is_same(own, run)))
+    runs.filter_map(|run| song.windows(RUN).position(|window| is_same(window, run)))
         .map(|frame| frame as f64 / 48_000.0)
         .collect()
 }

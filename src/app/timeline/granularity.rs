@@ -57,7 +57,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &O
             bold(13.0),
             text,
         );
-        return slider(ui, scene, song, Stops::own(user_levels), rest);
+        return slider(ui, scene, song, Stops::of_user(user_levels), rest);
     }
     if analysis.method == Method::Fused {
         cut_switch(ui, scene, left);
@@ -80,10 +80,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &O
     };
     slider(ui, scene, song, stops, middle);
     let centred = Layout::centered_and_justified(Direction::TopDown);
-    scene.button_with(
+    scene.add_enabled(
         &mut ui.new_child(UiBuilder::new().max_rect(right).layout(centred)),
-        Button::new("Auto"),
         song.level != hierarchy.chosen,
+        Button::new("Auto"),
         "Back to the ringed level, which suits this song best (A)",
         TimelineCommand::AutomaticLevel.into(),
     );
@@ -147,13 +147,13 @@ struct Stops<'a> {
 }
 
 impl<'a> Stops<'a> {
-    fn own(hierarchy: &'a Hierarchy) -> Self {
+    fn of_user(hierarchy: &'a Hierarchy) -> Self {
         Self {
             hierarchy,
             current: hierarchy.chosen,
             automatic: None,
             best: None,
-            command: TimelineCommand::SetOwnLevel,
+            command: TimelineCommand::SetUserLevel,
         }
     }
 }

@@ -65,10 +65,10 @@ impl Panel for TimelinePanel {
         let song = &mut *context.song;
         match command {
             SetLevel(level) => set_level(song, level),
-            SetOwnLevel(level) => set_own_level(song, level),
+            SetUserLevel(level) => set_user_level(song, level),
             StepLevel(direction) => match song.user_levels() {
                 Some(user_levels) => {
-                    set_own_level(song, user_levels.chosen.saturating_add_signed(direction))
+                    set_user_level(song, user_levels.chosen.saturating_add_signed(direction))
                 }
                 None => set_level(song, song.level.saturating_add_signed(direction)),
             },
@@ -101,7 +101,7 @@ fn set_level(song: &mut OpenSong, level: usize) {
 }
 
 /// Selects one of the user's levels. The choice is saved, but is no undo step.
-fn set_own_level(song: &mut OpenSong, level: usize) {
+fn set_user_level(song: &mut OpenSong, level: usize) {
     song.step_history(|history| {
         history.amend(|edits| {
             if let Some(user_levels) = &mut edits.sections {

@@ -16,12 +16,12 @@ use crate::app::drawing::fade::Fade;
 use crate::app::drawing::lane::Lane;
 use crate::app::drawing::{Scene, blocks};
 use crate::app::editing::edit_scope;
-use crate::app::shell::{Dialog, Toggle};
+use crate::app::shell::Dialog;
 use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, named};
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_name: bool) {
+pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 2.0)));
     let name = row_name(scene, lane.song, row);
     let Some(level) = lane.song.row(row) else {
@@ -33,7 +33,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, has_n
             .id_salt(row)
             .max_rect(lane.rect),
     );
-    if has_name {
+    if !lane.song.other_rows().is_empty() {
         heading(ui, scene, lane, row, &name);
     }
     let whole = named(
@@ -223,7 +223,7 @@ fn handles(ui: &mut Ui, scene: &mut Scene, lane: Lane, level: &Level) {
         };
         let edit = SectionEdit::MoveBoundary {
             section,
-            to_s: lane.snapped_s(ui, pointer.x, scene.shell.is_on(Toggle::SnapToBeats)),
+            to_s: lane.snapped_s(ui, pointer.x, &lane.song.snap_times_s(scene.shell)),
         };
         scene.send(EditCommand::Drag(edit, edit_scope(ui)).into());
     }

@@ -97,7 +97,7 @@ fn seek_or_loop(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         .input(|input| input.pointer.press_origin())
         .filter(|_| response.dragged())
     {
-        let origin_s = lane.snapped_s(ui, origin.x, true);
+        let origin_s = lane.snapped_s(ui, origin.x, &lane.song.beats_s());
         ui.data_mut(|data| data.insert_temp(response.id, origin_s));
     }
     let Some(origin_s) = ui
@@ -106,7 +106,7 @@ fn seek_or_loop(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
     else {
         return;
     };
-    let time_s = lane.snapped_s(ui, pointer.x, true);
+    let time_s = lane.snapped_s(ui, pointer.x, &lane.song.beats_s());
     let range = Span::new(origin_s.min(time_s), origin_s.max(time_s));
     ui.painter_at(lane.rect).rect_filled(
         Rect::from_x_y_ranges(lane.x_range(range), lane.rect.y_range()),

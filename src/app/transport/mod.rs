@@ -131,7 +131,7 @@ fn step_section(context: &mut PanelContext, direction: Direction) {
 }
 
 fn step_bar(context: &mut PanelContext, direction: Direction) {
-    let bars_s = context.song.snap_times_s(false);
+    let bars_s = context.song.bars_s();
     if let Some(bar) = BeatGrid::nearest(&bars_s, context.player.section_position_s()) {
         let target = bar.checked_add_signed(direction);
         seek(
@@ -201,7 +201,7 @@ fn set_loop(player: &mut Player, span: Span) {
 }
 
 fn move_loop_edge(context: &mut PanelContext, direction: Direction) {
-    let beats_s = context.song.snap_times_s(true);
+    let beats_s = context.song.beats_s();
     let now_s = context.player.position_s();
     let time_s = BeatGrid::nearest(&beats_s, now_s).map_or(now_s, |beat| beats_s[beat]);
     let looped = context.player.looped();

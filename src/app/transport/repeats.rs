@@ -36,7 +36,7 @@ fn same_point_s(song: &OpenSong, time_s: f64, section: Span, repeat: Span) -> f6
     };
     let linked = links
         .row(beat)
-        .map(|link| link.0)
+        .map(|(other, _)| other)
         .filter(|other| (first..=last).contains(other) && other.abs_diff(counted) <= 16);
     let target = beats[linked
         .min_by_key(|other| other.abs_diff(counted))

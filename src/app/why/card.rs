@@ -71,7 +71,7 @@ pub(super) fn heatmap<'a>(
     level: usize,
 ) -> Heatmap<'a> {
     let mut heatmap = Heatmap::new(matrix, &analysis.hierarchy, level);
-    heatmap.background = scene.colours.ground;
+    heatmap.background = scene.colours.background;
     heatmap.block = heatmap.block_at(song.here_in_track_s());
     heatmap
 }
@@ -112,8 +112,7 @@ pub(super) fn show(
     head.title(ui, scene, &card.titles(kind, &heatmap), matrix.is_used);
     let body = head.caption(ui, scene, caption, hint);
 
-    let (rows, columns) = heatmap.shape();
-    if rows < 2 || columns == 0 {
+    if heatmap.row_count() < 2 || heatmap.column_count() == 0 {
         let text = "Too little sound.";
         let faint = scene.colours.faint;
         ui.painter()

@@ -23,7 +23,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &He
     let across = axis.start_px..=axis.start_px + axis.length_px;
     let frame = Rect::from_x_y_ranges(across, body.y_range());
     let colours = scene.colours;
-    let count = heatmap.shape().1.min((frame.height() / MIN_PITCH) as usize);
+    let count = heatmap
+        .column_count()
+        .min((frame.height() / MIN_PITCH) as usize);
     let pitch = frame.height() / count.max(1) as f32;
     let painter = ui.painter_at(frame);
     for vector in 0..count {

@@ -27,7 +27,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
         .shrink2(vec2(0.0, MARGIN));
     let colours = scene.colours;
     let top_value = round_above(lane_max(values));
-    let pitch = frame.width() / heatmap.shape().1 as f32;
+    let pitch = frame.width() / heatmap.column_count() as f32;
     let at = |index: usize| {
         let x = frame.left() + pitch * (index as f32 + 0.5);
         pos2(

@@ -129,7 +129,9 @@ fn letters(painter: &Painter, scene: &Scene, points: &[Pos2], sections: &[&Secti
             .iter_mut()
             .find(|(label, _)| *label == section.label)
         {
-            Some((_, own)) if own.distance(centre) < point.distance(centre) => *own = point,
+            Some((_, furthest)) if furthest.distance(centre) < point.distance(centre) => {
+                *furthest = point
+            }
             Some(_) => {}
             None => outermost.push((&section.label, point)),
         }

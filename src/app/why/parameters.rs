@@ -141,20 +141,20 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
             if method == Method::Fused {
                 ui.weak("All else adapts to the song.");
             } else {
-                scene.button_with(
+                scene.add_enabled(
                     ui,
-                    Button::new("Paper's values"),
                     old != Settings::PAPER,
+                    Button::new("Paper's values"),
                     "The values that the paper gives",
                     Command::SetSettings(Settings::PAPER),
                 );
             }
             let default = scene.choice.default_settings();
             if method.parameters().contains(&MethodParameter::Step) {
-                scene.button_with(
+                scene.add_enabled(
                     ui,
-                    Button::new("Defaults"),
                     old != default,
+                    Button::new("Defaults"),
                     "A finer step than the paper's, and tidied",
                     Command::SetSettings(default),
                 );

@@ -124,7 +124,7 @@ fn texture(
     let pixels = (frame.size() * ui.pixels_per_point()).min(Vec2::splat(MAX_SIDE_PX));
     // Eigenvectors need one pixel each.
     let width = match heatmap.has_vectors() {
-        true => heatmap.shape().1,
+        true => heatmap.column_count(),
         false => pixels.x as usize,
     };
     // The levels are nested, so different levels have different sums.
@@ -280,7 +280,7 @@ fn stripes(song: &OpenSong, axis: TimeAxis) -> Vec<(RangeInclusive<f32>, Color32
 fn eigenvector_numbers(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
     /// The width of two digits.
     const MIN_PITCH: f32 = 14.0;
-    let (_, count) = heatmap.shape();
+    let count = heatmap.column_count();
     let pitch = frame.width() / count as f32;
     for index in (0..count).step_by((MIN_PITCH / pitch).ceil() as usize) {
         let is_used = heatmap.matrix.is_used && Some(index) < heatmap.rank();
@@ -370,7 +370,7 @@ fn readout(heatmap: &Heatmap, pointer: Pos2, [across, down]: [TimeAxis; 2]) -> S
         return format!("column {}  ·  row {row_time}:  {value}", clock(column_s, 1));
     }
     let share = (pointer.x - across.start_px) / across.length_px;
-    let (_, count) = heatmap.shape();
+    let count = heatmap.column_count();
     let column = ((share * count as f32) as usize).min(count - 1);
     let number = column + 1;
     let value = value(Some(column));

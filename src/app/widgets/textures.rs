@@ -11,7 +11,7 @@ use songmap_formats::picture::{Background, Rgb};
 #[derive(Default)]
 pub(crate) struct Textures {
     analysis: Option<Arc<Analysis>>,
-    ground: Option<Background>,
+    background: Option<Background>,
     slots: HashMap<Id, (TextureKey, TextureHandle)>,
 }
 
@@ -27,13 +27,13 @@ impl Textures {
     pub(crate) fn reset_unless_for(
         &mut self,
         analysis: Option<&Arc<Analysis>>,
-        ground: Background,
+        background: Background,
     ) {
         let is_same = self.analysis.as_ref().map(Arc::as_ptr) == analysis.map(Arc::as_ptr);
-        if !is_same || self.ground != Some(ground) {
+        if !is_same || self.background != Some(background) {
             *self = Self {
                 analysis: analysis.cloned(),
-                ground: Some(ground),
+                background: Some(background),
                 slots: HashMap::new(),
             };
         }

@@ -24,7 +24,7 @@ pub(crate) struct Colours {
     pub accent: Color32,
     pub warning: Color32,
     pub error: Color32,
-    pub ground: Background,
+    pub background: Background,
 }
 
 impl Colours {
@@ -43,7 +43,7 @@ impl Colours {
                 accent: rgb(0x56B4E9),
                 warning: rgb(0xF0C050),
                 error: rgb(0xFF8578),
-                ground: Background::Dark,
+                background: Background::Dark,
             },
             Theme::Light => Self {
                 page: rgb(0xE9EBF0),
@@ -54,7 +54,7 @@ impl Colours {
                 accent: rgb(0x1470B0),
                 warning: rgb(0x956400),
                 error: rgb(0xC02818),
-                ground: Background::Light,
+                background: Background::Light,
             },
         }
     }

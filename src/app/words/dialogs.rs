@@ -76,11 +76,9 @@ pub(crate) fn speech(
         bytes => format!("Download {} and {}", megabytes(bytes), verb.to_lowercase()),
     };
     ui.horizontal(|ui| {
-        scene.button_with(
+        scene.add(
             ui,
             Button::new(label),
-            true,
-            "",
             LyricsCommand::RunSpeechModel(goal, chosen.clone()).into(),
         );
         scene.button(ui, "Cancel", "", Command::ShowDialog(None));

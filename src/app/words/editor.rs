@@ -64,7 +64,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
     let save = draft.submit(LyricsCommand::SetText(draft.text.clone()));
     scene.send_if(wants_saving && summary.is_ok(), save.clone());
     ui.horizontal(|ui| {
-        scene.button_with(ui, Button::new("Save"), summary.is_ok(), "Ctrl+Enter", save);
+        scene.add_enabled(ui, summary.is_ok(), Button::new("Save"), "Ctrl+Enter", save);
         if draft.is_changed() {
             scene.button(ui, "Keep as a draft", "Esc", Command::ShowDialog(None));
         }

@@ -117,7 +117,7 @@ impl Panel for LyricsPanel {
         if let Some(aligned) = self.aligned.fresh() {
             self.pinned.compute(
                 (ByIdentity(aligned.clone()), pins.into()),
-                |(aligned, pins)| Arc::new(aligned.0.pinned(pins, duration_s)),
+                |(aligned, pins)| Arc::new(aligned.pinned(pins, duration_s)),
             );
         }
         context.song.words = self
@@ -219,9 +219,7 @@ impl LyricsPanel {
             inputs,
             "The words cannot be timed",
             move |(lyrics, voice), _| {
-                Ok(Arc::new(TimedLyrics::unpinned(
-                    &lyrics, &voice.0, duration_s,
-                )))
+                Ok(Arc::new(TimedLyrics::unpinned(&lyrics, &voice, duration_s)))
             },
         );
         context.shell.report_failure(self.aligned.poll());
@@ -230,14 +228,14 @@ impl LyricsPanel {
     /// Replaces the text, and cancels any running transcription, which would overwrite it.
     fn set_text(&mut self, text: String, context: &mut PanelContext) {
         self.speech_task
-            .take_if(|task| task.aim == TranscriptionGoal::Transcript);
+            .take_if(|task| task.goal == TranscriptionGoal::Transcript);
         context.shell.dialog = None;
         context.shell.show_tab(Tab::Words);
         change_lines(context, |lyrics| lyrics.rewrite(text));
     }
 
     fn play_line(&mut self, line: usize, context: &mut PanelContext) {
-        let Some(own) = context
+        let Some(played) = context
             .song
             .words
             .as_ref()
@@ -246,7 +244,7 @@ impl LyricsPanel {
             return;
         };
         let run_up_s = self.next_tapped.map_or(0.0, |_| RUN_UP_S);
-        let start_s = (own.span.start_s - run_up_s).max(0.0);
+        let start_s = (played.span.start_s - run_up_s).max(0.0);
         context.player.seek_and_loop(
             start_s,
             context

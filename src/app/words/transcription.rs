@@ -12,7 +12,7 @@ use crate::app::panel::PanelContext;
 use crate::app::shell::{Severity, Tab};
 
 pub(crate) struct SpeechTask {
-    pub aim: TranscriptionGoal,
+    pub goal: TranscriptionGoal,
     pub task: Task<Lyrics>,
     drafts: Receiver<Lyrics>,
     /// The transcript so far.
@@ -22,7 +22,7 @@ pub(crate) struct SpeechTask {
 impl SpeechTask {
     /// `None` until the song is analysed, since the model is given only the singing.
     pub(super) fn start(
-        aim: TranscriptionGoal,
+        goal: TranscriptionGoal,
         model: SpeechModel,
         context: &mut PanelContext,
     ) -> Option<Self> {
@@ -36,12 +36,12 @@ impl SpeechTask {
             &context.shell.egui,
             "The words cannot be heard",
             move |progress| {
-                loaded.details.check_unchanged(&loaded.source, progress)?;
+                loaded.info.check_unchanged(&loaded.source, progress)?;
                 let transcriber = Transcriber {
                     model: &model,
                     source: &loaded.source,
                     voice: &voice,
-                    goal: aim,
+                    goal,
                 };
                 let found =
                     |heard: &[TranscribedWord]| _ = sender.send(Lyrics::draft(heard, &voice));
@@ -52,7 +52,7 @@ impl SpeechTask {
             },
         );
         Some(Self {
-            aim,
+            goal,
             task,
             drafts,
             draft: None,
@@ -62,7 +62,7 @@ impl SpeechTask {
     /// Collects partial and final results, and empties `slot` when the task ends.
     pub(super) fn poll(slot: &mut Option<Self>, context: &mut PanelContext) {
         let Some(task) = slot else { return };
-        let goal = task.aim;
+        let goal = task.goal;
         if let Some(draft) = task
             .drafts
             .try_iter()

@@ -93,12 +93,12 @@ fn invitation(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSo
         }
         for line in not_sung.iter().take(MAX_OFFERED_LINES) {
             let button = Button::new(RichText::new(&line.text).weak()).frame_when_inactive(false);
-            scene.button_with(ui, button.truncate(), true, "", set_sung(&line.text, true));
+            scene.add(ui, button.truncate(), mark_as_sung(&line.text));
         }
         edit_button(ui, scene, song, "Paste or type the words…");
         let transcribe = open_speech_dialog(scene, TranscriptionGoal::Transcript);
         let tip = "Let Whisper write a draft, on this machine";
-        scene.button_with(ui, Button::new("Transcribe…"), song.analysis.is_some(), tip, transcribe);
+        scene.add_enabled(ui, song.analysis.is_some(), Button::new("Transcribe…"), tip, transcribe);
     });
 }
 
@@ -148,10 +148,10 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &LyricsPanel, song: &OpenSong) {
 fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyrics) {
     let listen = open_speech_dialog(scene, TranscriptionGoal::Timing);
     let tip = "Whisper finds each line in the sound";
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Time the lines by listening…"),
         words.timing != TimingSource::Given,
+        Button::new("Time the lines by listening…"),
         tip,
         listen,
     );
@@ -166,10 +166,10 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyr
         .lyrics
         .as_ref()
         .is_some_and(|lyrics| !lyrics.pins.is_empty());
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("Take back my timing"),
         has_pins,
+        Button::new("Take back my timing"),
         "",
         LyricsCommand::Unpin.into(),
     );
@@ -186,7 +186,7 @@ fn timing_menu(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, words: &TimedLyr
 /// Draws "Name the sections". The result replaces the user's sections, so it starts from those if
 /// there are any.
 fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lyrics: &TimedLyrics) {
-    let Some(resolved) = song.resolved(true) else {
+    let Some(resolved) = song.resolved() else {
         return;
     };
     let level = resolved.sections_within_tracks();
@@ -205,7 +205,7 @@ fn offer_names(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, lyrics: &TimedLy
         .on_hover_text("After the headings in the text")
         .clicked()
     {
-        let named = named_after_headings(level, lyrics, &song.snap_times_s(false));
+        let named = named_after_headings(level, lyrics, &song.bars_s());
         let mut user_levels = song
             .edits()
             .sections
@@ -306,7 +306,11 @@ fn show_line(
     }
     scene.send_if(response.double_clicked(), loop_of(line.span));
     response.context_menu(|ui| {
-        scene.button(ui, "This line is not sung", "", set_sung(&line.text, false));
+        let not_sung = LyricsCommand::SetSung {
+            text: line.text.clone(),
+            is_sung: false,
+        };
+        scene.button(ui, "This line is not sung", "", not_sung.into());
     });
     response.on_hover_text("Click to play. Double-click to loop it, or Shift-click to loop from the playing line to here");
 }
@@ -327,12 +331,16 @@ fn show_not_sung(ui: &Ui, scene: &mut Scene, text: &str, place: usize, rect: Rec
         ui.painter()
             .rect_filled(rect, 4.0, scene.colours.text.gamma_multiply(0.07));
     }
-    scene.send_if(response.clicked(), set_sung(text, true));
+    scene.send_if(response.clicked(), mark_as_sung(text));
 }
 
-fn set_sung(text: &str, is_sung: bool) -> Command {
+fn mark_as_sung(text: &str) -> Command {
     let text = text.into();
-    LyricsCommand::SetSung { text, is_sung }.into()
+    LyricsCommand::SetSung {
+        text,
+        is_sung: true,
+    }
+    .into()
 }
 
 fn loop_of(lines: Span) -> Command {

@@ -11,7 +11,7 @@ pub(super) use flags::RenderFlags;
 use flags::usage_error;
 use songmap_analysis::form::Level;
 use songmap_analysis::rhythm::BeatGrid;
-use songmap_analysis::{Options, Song};
+use songmap_analysis::{Detail, Options, Song};
 use songmap_audio::support::atomic::Destination;
 use songmap_audio::support::text::counted;
 use songmap_audio::support::{Error, Progress, Span, clock};
@@ -67,7 +67,7 @@ pub(super) fn run(
         let mut writer = SampleFileWriter::new()?;
         let mut keep = |block: &AudioBlock| writer.push(Some(block));
         let (opened, warning) = opener.open_keeping(source.clone(), progress, Some(&mut keep))?;
-        let info = opened.song.details.clone();
+        let info = opened.song.info.clone();
         Ok((writer.finish(&info)?, info, Some((opened, warning))))
     })?;
     for warning in info
@@ -162,8 +162,9 @@ impl RenderJob<'_> {
     }
 
     fn sections(&self, song: &Song) -> Result<Level, Failure> {
-        let analysis =
-            self.on_song(|progress| song.analyze_with(&Options::default(), false, progress))?;
+        let analysis = self.on_song(|progress| {
+            song.analyze_with(&Options::default(), Detail::SectionsOnly, progress)
+        })?;
         let level = LevelChoice::from_clusters(self.flags.level).index_in(&analysis);
         Ok(analysis.hierarchy.levels[level].clone())
     }

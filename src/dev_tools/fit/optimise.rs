@@ -98,9 +98,11 @@ fn minimise<T: Sync>(
             .map(|part| loss(part, single.as_slice()))
             .collect();
         let start = (0.5 * ridge * weights.norm_squared(), weights * ridge);
-        losses.into_iter().fold(start, |sum, (loss, gradient)| {
-            (sum.0 + loss, sum.1 + DVector::from_vec(gradient))
-        })
+        losses
+            .into_iter()
+            .fold(start, |(total, slope), (loss, gradient)| {
+                (total + loss, slope + DVector::from_vec(gradient))
+            })
     };
     let mut weights = DVector::zeros(count);
     let (mut value, mut gradient) = evaluate(&weights);

@@ -32,8 +32,8 @@ pub struct HarmonyEdits {
 
 impl<T: Copy> Corrections<T> {
     pub fn at(&self, time_s: f64) -> Option<T> {
-        let index = self.0.partition_point(|own| own.end <= time_s);
-        let correction = self.0.get(index).filter(|own| own.start <= time_s)?;
+        let index = self.0.partition_point(|entry| entry.end <= time_s);
+        let correction = self.0.get(index).filter(|entry| entry.start <= time_s)?;
         Some(correction.value)
     }
 }
@@ -41,7 +41,7 @@ impl<T: Copy> Corrections<T> {
 impl<T: Copy> Corrections<T> {
     pub fn set(&mut self, span: Span, value: T) {
         self.clear(span);
-        let index = self.0.partition_point(|own| own.start < span.start_s);
+        let index = self.0.partition_point(|entry| entry.start < span.start_s);
         let correction = Correction {
             start: span.start_s,
             end: span.end_s,
@@ -133,7 +133,11 @@ impl HarmonyEdits {
             return Vec::new();
         };
         let whole = Span::new(first.span.start_s, last.span.end_s);
-        let own_edges_s = self.chords.0.iter().flat_map(|own| [own.start, own.end]);
+        let edited_edges_s = self
+            .chords
+            .0
+            .iter()
+            .flat_map(|entry| [entry.start, entry.end]);
         let is_clear = |time_s: &f64| {
             let near_s = [time_s - SLIVER_S, *time_s, time_s + SLIVER_S];
             near_s
@@ -146,7 +150,7 @@ impl HarmonyEdits {
             .map(|chord_span| chord_span.span.start_s);
         let mut edges_s: Vec<f64> = estimated_edges_s
             .filter(is_clear)
-            .chain(own_edges_s)
+            .chain(edited_edges_s)
             .collect();
         edges_s.retain(|&edge_s| whole.contains(edge_s));
         edges_s.extend([whole.start_s, whole.end_s]);

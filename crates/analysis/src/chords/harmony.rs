@@ -201,9 +201,9 @@ impl Harmony {
             .iter()
             .filter(|key_span| key_span.span.end_s > span.start_s);
         let mut best = later.next().or(self.keys.last())?.key;
-        for own in later.take_while(|key_span| key_span.span.start_s < span.end_s) {
-            if held_s(own.key) > held_s(best) {
-                best = own.key;
+        for key_span in later.take_while(|key_span| key_span.span.start_s < span.end_s) {
+            if held_s(key_span.key) > held_s(best) {
+                best = key_span.key;
             }
         }
         Some(best)

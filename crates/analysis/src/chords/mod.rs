@@ -1,4 +1,8 @@
 //! Chords and keys: recognising, correcting, spelling, typing and scoring them.
+//!
+//! Terms: *harmony* is a song's chords and keys over time, at the recording's pitch. A *notation*
+//! says how they are written: transposed, as numerals or as capo shapes. Pitch classes count from C
+//! = 0.
 
 mod capo;
 mod edits;

@@ -200,15 +200,15 @@ fn harte_quality(quality: ChordQuality) -> String {
     let shorthands = SHORTHANDS.map(|(typed, name)| (degrees_of(typed), name));
     let contained = shorthands
         .into_iter()
-        .filter(|(own, _)| own.is_subset(&degrees));
-    let (own, name) = contained
-        .max_by_key(|(own, _)| own.len())
+        .filter(|(tones, _)| tones.is_subset(&degrees));
+    let (tones, name) = contained
+        .max_by_key(|(tones, _)| tones.len())
         .unwrap_or_default();
     let written = |&(number, raised): &Degree| {
         let sign = if raised < 0 { "b" } else { "#" };
         format!("{}{number}", sign.repeat(raised.unsigned_abs().into()))
     };
-    match Vec::from_iter(degrees.difference(&own).map(written)).join(",") {
+    match Vec::from_iter(degrees.difference(&tones).map(written)).join(",") {
         further if further.is_empty() => name.into(),
         further => format!("{name}({further})"),
     }

@@ -1,5 +1,8 @@
 //! Audio features: mel spectra and MFCCs, constant-Q, chroma and the cochlear model. Also detects
 //! silences and an album's tracks.
+//!
+//! Terms: a *frame* is one hop of the short-time analysis. Features become *beat-synchronous* by
+//! pooling the frames of each beat.
 
 pub mod attacks;
 mod averages;

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, SyncSender};
 use std::{mem, panic, thread};
 
 use songmap_audio::support::{Error, Progress, Result};
-use songmap_audio::{AudioBlock, AudioInfo, AudioSource, MonoDownmix, Resampler};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource, Fingerprint, MonoDownmix, Resampler};
 
 use super::RATE_HZ;
 
@@ -21,7 +21,10 @@ pub fn stream_mono(
     on_block: Option<&mut (dyn FnMut(&AudioBlock) + Send)>,
     on_samples: impl FnMut(&[f32]) + Send,
 ) -> Result<AudioInfo> {
-    let fingerprint = on_block.is_some();
+    let fingerprint = match on_block {
+        Some(_) => Fingerprint::Compute,
+        None => Fingerprint::Skip,
+    };
     let (sender, batches) = mpsc::sync_channel(BATCHES_IN_FLIGHT);
     thread::scope(|scope| {
         let converter = scope.spawn(move || {
@@ -43,7 +46,7 @@ pub fn stream_mono(
 /// Consumes the sender, since dropping it ends the receiving thread.
 fn send_blocks(
     source: &AudioSource,
-    fingerprint: bool,
+    fingerprint: Fingerprint,
     progress: &Progress,
     sender: SyncSender<Vec<AudioBlock>>,
 ) -> Result<AudioInfo> {

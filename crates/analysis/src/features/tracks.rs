@@ -75,7 +75,7 @@ fn joins_s(frames: &FrameFeatures, sounding: &[Span]) -> Vec<f64> {
         .into_iter()
         .map(|second| (second, margin(second)))
         .collect();
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
     let mut joins: Vec<usize> = Vec::new();
     for (second, _) in ranked.into_iter().take_while(|(_, margin)| *margin > 0.0) {
         if joins

@@ -141,7 +141,7 @@ impl BeatProfiles {
                     similarity - COST_PER_BEAT * other.abs_diff(counted) as f32,
                 )
             })
-            .max_by(|a, b| a.1.total_cmp(&b.1))?;
+            .max_by(|(_, a), (_, b)| a.total_cmp(b))?;
         let found_s = self.beats_s[found] + (time_s - self.beats_s[beat]);
         (target_beats.start < found && found < target_beats.end).then_some(found_s)
     }
@@ -156,15 +156,19 @@ impl BeatProfiles {
     ) -> f32 {
         let mut sum = 0.0;
         let mut total_weight = f32::EPSILON;
-        for own in source.clone() {
-            let distance = own.abs_diff(beat) as f32 / REACH_BEATS;
+        for source_beat in source.clone() {
+            let distance = source_beat.abs_diff(beat) as f32 / REACH_BEATS;
             let weight = (-0.5 * distance * distance).exp();
             total_weight += weight;
-            if let Some(aligned) = (own + other)
+            if let Some(aligned) = (source_beat + other)
                 .checked_sub(beat)
                 .filter(|aligned| target.contains(aligned))
             {
-                let pairs = self.rows.row(own).iter().zip(self.rows.row(aligned));
+                let pairs = self
+                    .rows
+                    .row(source_beat)
+                    .iter()
+                    .zip(self.rows.row(aligned));
                 sum += weight * pairs.map(|(a, b)| a * b).sum::<f32>();
             }
         }

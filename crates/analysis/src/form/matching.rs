@@ -10,10 +10,13 @@ impl Level {
     #[doc(hidden)]
     pub fn colour_like(&mut self, model: &Level) {
         let mut shared_s: BTreeMap<(&str, &str), (f64, Tint)> = BTreeMap::new();
-        for own in self.sections.iter().filter(|section| section.is_music()) {
-            for other in model.overlapping(own.span).filter(|other| other.is_music()) {
-                let pair = shared_s.entry((&own.label, &other.label));
-                pair.or_insert((0.0, other.tint)).0 += own.span.overlap_s(other.span);
+        for section in self.sections.iter().filter(|section| section.is_music()) {
+            for other in model
+                .overlapping(section.span)
+                .filter(|other| other.is_music())
+            {
+                let pair = shared_s.entry((&section.label, &other.label));
+                pair.or_insert((0.0, other.tint)).0 += section.span.overlap_s(other.span);
             }
         }
         let mut claims = Vec::from_iter(shared_s);

@@ -1,4 +1,9 @@
 //! A song's form: sections, levels, their labels and edits, and the methods that find them.
+//!
+//! Terms: a *section* is a time span with a *label*, and sections with equal labels form a
+//! *cluster*. A *level* divides the whole song into sections, and a *hierarchy* lists levels from
+//! coarse to fine. A *segmentation* is a level before it has labels. A *role* is a function such as
+//! verse or chorus. A *track* is one piece of music in a file, of which an album has several.
 
 mod counterparts;
 mod edits;

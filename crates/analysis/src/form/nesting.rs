@@ -36,13 +36,13 @@ impl From<SectionEdit> for LevelEdit {
 
 impl LevelEdit {
     /// Applies the edit. `None` means that the user has no levels.
-    pub fn applied_to(&self, own: Option<&Hierarchy>) -> Option<Hierarchy> {
+    pub fn applied_to(&self, hierarchy: Option<&Hierarchy>) -> Option<Hierarchy> {
         match self {
             Self::Replace(other) => Some(adopted(other)),
             Self::Discard => None,
-            Self::Add(side) => Some(with_copy(own?.clone(), *side)),
-            Self::RemoveChosen => without_chosen(own?.clone()),
-            Self::Sections(edits) => Some(edits.iter().fold(own?.clone(), edited)),
+            Self::Add(side) => Some(with_copy(hierarchy?.clone(), *side)),
+            Self::RemoveChosen => without_chosen(hierarchy?.clone()),
+            Self::Sections(edits) => Some(edits.iter().fold(hierarchy?.clone(), edited)),
         }
     }
 }
@@ -76,41 +76,43 @@ fn adopted(other: &Hierarchy) -> Hierarchy {
     adopted
 }
 
-fn with_copy(mut own: Hierarchy, side: Side) -> Hierarchy {
-    if own.levels.len() < MAX_LEVELS {
-        own.levels.insert(own.chosen, own.chosen().clone());
-        own.chosen += usize::from(side == Side::Finer);
+fn with_copy(mut hierarchy: Hierarchy, side: Side) -> Hierarchy {
+    if hierarchy.levels.len() < MAX_LEVELS {
+        hierarchy
+            .levels
+            .insert(hierarchy.chosen, hierarchy.chosen().clone());
+        hierarchy.chosen += usize::from(side == Side::Finer);
     }
-    own
+    hierarchy
 }
 
-fn without_chosen(mut own: Hierarchy) -> Option<Hierarchy> {
-    own.levels.remove(own.chosen);
-    own.chosen = own.chosen.min(own.levels.len().checked_sub(1)?);
-    Some(own)
+fn without_chosen(mut hierarchy: Hierarchy) -> Option<Hierarchy> {
+    hierarchy.levels.remove(hierarchy.chosen);
+    hierarchy.chosen = hierarchy.chosen.min(hierarchy.levels.len().checked_sub(1)?);
+    Some(hierarchy)
 }
 
 /// Edits the chosen level, and adjusts the others to stay nested.
-fn edited(mut own: Hierarchy, edit: &SectionEdit) -> Hierarchy {
-    let before = own.chosen().clone();
+fn edited(mut hierarchy: Hierarchy, edit: &SectionEdit) -> Hierarchy {
+    let before = hierarchy.chosen().clone();
     let after = edit.applied_to(&before);
     if let SectionEdit::MoveBoundary { section, .. } = *edit
         && after != before
     {
         let [from_s, to_s] = [&before, &after].map(|level| level.sections[section].start_s());
-        for level in &mut own.levels {
+        for level in &mut hierarchy.levels {
             carry_boundary(level, from_s, to_s);
         }
     }
     let boundaries_s = after.boundaries_s();
-    own.levels[own.chosen] = after;
-    for level in &mut own.levels[..own.chosen] {
+    hierarchy.levels[hierarchy.chosen] = after;
+    for level in &mut hierarchy.levels[..hierarchy.chosen] {
         keep_boundaries(level, &boundaries_s);
     }
-    for level in &mut own.levels[own.chosen + 1..] {
+    for level in &mut hierarchy.levels[hierarchy.chosen + 1..] {
         add_boundaries(level, &boundaries_s, SHORTEST_S);
     }
-    own
+    hierarchy
 }
 
 /// Moves a boundary if the level has it, unless that would swallow a section.
@@ -193,8 +195,8 @@ mod tests {
         }
     }
 
-    fn boundaries_s(own: &Hierarchy) -> Vec<Vec<f64>> {
-        own.levels.iter().map(Level::boundaries_s).collect()
+    fn boundaries_s(hierarchy: &Hierarchy) -> Vec<Vec<f64>> {
+        hierarchy.levels.iter().map(Level::boundaries_s).collect()
     }
 
     #[test]

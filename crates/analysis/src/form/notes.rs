@@ -42,7 +42,7 @@ impl Notes {
             .iter()
             .filter(|note| level.span().contains(note.time_s));
         let mut placed: Vec<_> = within.map(|note| (note.span(level), note)).collect();
-        placed.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s));
+        placed.sort_by(|(a, ..), (b, ..)| a.start_s.total_cmp(&b.start_s));
         placed
     }
 

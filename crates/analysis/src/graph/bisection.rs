@@ -134,7 +134,7 @@ mod tests {
             bisection.one_half.sort();
             assert!(bisection.one_half == all[..4] || bisection.one_half == all[4..]);
             let [whole, first, second] =
-                [&all[..], &all[..4], &all[4..]].map(|own| spread(&points, &weights, own));
+                [&all[..], &all[..4], &all[4..]].map(|subset| spread(&points, &weights, subset));
             assert!((bisection.gain - (whole - first - second)).abs() < 1e-3 * whole);
             assert!(best_bisection(&points, &weights, &groups[..1]).is_none());
         }

@@ -92,7 +92,8 @@ fn align(
     for (row, old_line) in old.iter().enumerate().rev() {
         let mut scores = vec![0; new.len() + 1];
         for (column, new_line) in new.iter().enumerate().rev() {
-            let paired = pair_score(old_line, new_line).map(|own| own + scores_below[column + 1]);
+            let paired =
+                pair_score(old_line, new_line).map(|score| score + scores_below[column + 1]);
             let [skip_old, skip_new] = [scores_below[column], scores[column + 1]];
             (scores[column], steps[row][column]) = match paired {
                 Some(paired) if paired >= skip_old.max(skip_new) => (paired, AlignmentStep::Pair),

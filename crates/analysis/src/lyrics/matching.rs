@@ -78,16 +78,16 @@ impl TranscribedLetters {
         let mut at = crate::numeric::arg_max(&table[0]);
         let score = table[0][at];
         let mut anchors = Vec::new();
-        let mut own = 0;
-        while own < line.len() && at < letters.len() {
-            let (offset, letter) = line[own];
-            if table[own][at] == table[own + 1][at + 1] + pair_score(letter, letters[at]) {
+        let mut in_line = 0;
+        while in_line < line.len() && at < letters.len() {
+            let (offset, letter) = line[in_line];
+            if table[in_line][at] == table[in_line + 1][at + 1] + pair_score(letter, letters[at]) {
                 anchors
                     .extend((letter == letters[at]).then_some((offset, self.times_s[first + at])));
-                own += 1;
+                in_line += 1;
                 at += 1;
-            } else if table[own][at] == table[own + 1][at] + GAP {
-                own += 1;
+            } else if table[in_line][at] == table[in_line + 1][at] + GAP {
+                in_line += 1;
             } else {
                 at += 1;
             }

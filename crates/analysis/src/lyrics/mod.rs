@@ -1,4 +1,8 @@
 //! Lyrics: parsing them in many formats, and aligning their lines to the song.
+//!
+//! Terms: a *row* is a line of the text as typed, and a *line* is one that is sung, with repeats
+//! written out. A *pin* is a start time that the user has given to a line. A *transcript* is
+//! Whisper's output.
 
 mod alignment;
 mod finding;

@@ -29,8 +29,8 @@ pub(crate) fn starts(line: &str) -> Vec<usize> {
         .filter(|&(_, letter)| !is_combining_mark(letter))
         .collect();
     let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '\'' | '’');
-    let goes_on = |a: &(usize, char), b: &(usize, char)| {
-        [a.1, b.1]
+    let goes_on = |&(_, a): &(usize, char), &(_, b): &(usize, char)| {
+        [a, b]
             .into_iter()
             .all(|letter| is_in_word(letter) && !is_whole_syllable(letter))
     };
@@ -47,19 +47,18 @@ pub(crate) fn starts(line: &str) -> Vec<usize> {
 /// Each vowel group after the first starts a syllable, with the consonant before it. A script
 /// without known vowels gets one syllable for every two letters.
 fn starts_in_word(word: &[(usize, char)]) -> Vec<usize> {
+    let (word_start, initial) = word[0];
     let Some(first) = word.iter().position(|&(_, letter)| is_vowel(letter)) else {
-        let step = if word[0].1.is_ascii() { word.len() } else { 2 };
+        let step = if initial.is_ascii() { word.len() } else { 2 };
         return word
             .iter()
             .step_by(step)
             .map(|&(offset, _)| offset)
             .collect();
     };
-    let onsets = word[first..]
-        .windows(2)
-        .filter(|pair| !is_vowel(pair[0].1) && is_vowel(pair[1].1));
-    [word[0].0]
-        .into_iter()
-        .chain(onsets.map(|pair| pair[0].0))
-        .collect()
+    let onset = |&[(offset, letter), (_, next)]: &[(usize, char); 2]| {
+        (!is_vowel(letter) && is_vowel(next)).then_some(offset)
+    };
+    let onsets = word[first..].array_windows().filter_map(onset);
+    [word_start].into_iter().chain(onsets).collect()
 }

@@ -106,11 +106,11 @@ impl TimedLyrics {
         for (lyric_line, span) in lyric_lines.into_iter().zip(spans) {
             let mut letters = letters_of(&lyric_line.text);
             letters.truncate(MAX_LETTERS);
-            let (own_score, anchors) = transcript.anchors(
+            let (line_score, anchors) = transcript.anchors(
                 &letters,
                 Span::new(span.start_s - SLACK_S, span.end_s + SLACK_S),
             );
-            score += own_score.max(0.0);
+            score += line_score.max(0.0);
             letter_count += letters.len();
             lines.push(TimedLine {
                 syllables: timed_syllables(&lyric_line.text, span, &anchors, &singing),

@@ -120,16 +120,11 @@ impl RowMatrix {
     }
 
     /// A novelty curve: for each row, the distance between the means of the `reach` rows before it
-    /// and from it on. With `by_direction`, both means are first normalised to unit length.
-    pub fn novelty(&self, reach: usize, by_direction: bool) -> Vec<f32> {
+    /// and from it on. `normalise` is applied to both means first.
+    pub fn novelty(&self, reach: usize, normalise: fn(Self) -> Self) -> Vec<f32> {
         let len = self.len();
         let means = |range: &dyn Fn(usize) -> Range<usize>| {
-            let means = self.means(&(0..len).map(range).collect::<Vec<_>>(), f32::MIN);
-            if by_direction {
-                means.unit_rows()
-            } else {
-                means
-            }
+            normalise(self.means(&(0..len).map(range).collect::<Vec<_>>(), f32::MIN))
         };
         let before = means(&|row| row.saturating_sub(reach)..row.max(1));
         let after = means(&|row| row..len.min(row + reach));

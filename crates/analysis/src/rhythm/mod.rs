@@ -1,4 +1,8 @@
 //! Beats and bars: the tracker, its grid, the user's corrections, and the beats as matrix columns.
+//!
+//! Terms: the *grid* lists the beats with their *positions* in the bar, where 1 is the downbeat.
+//! The *metre* is the number of beats in a bar. Music has no *pulse* if no steady beat was found,
+//! and an even grid then stands in.
 
 mod columns;
 mod correction;

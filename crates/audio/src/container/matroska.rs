@@ -74,10 +74,10 @@ impl Container {
         loop {
             let found = self.find_cluster_id(offset)?;
             offset = found + 1;
-            let Some((cluster, own_timestamp)) = self.cluster_at(found) else {
+            let Some((cluster, cluster_timestamp)) = self.cluster_at(found) else {
                 continue;
             };
-            if own_timestamp > timestamp {
+            if cluster_timestamp > timestamp {
                 return Some(found);
             }
             // If the length leads to another cluster it can be trusted, which avoids scanning a

@@ -71,10 +71,15 @@ impl ContainerInfo {
     }
 }
 
+/// Whether symphonia sees a leading ID3 tag. Hiding a malformed tag lets the audio be decoded.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LeadingTag {
+    Kept,
+    Hidden,
+}
+
 impl Container {
-    /// With `skip_tag`, a leading ID3 tag is hidden from symphonia, so that a malformed tag does
-    /// not prevent decoding.
-    pub fn open(source: &AudioSource, skip_tag: bool) -> io::Result<Self> {
+    pub fn open(source: &AudioSource, tag: LeadingTag) -> io::Result<Self> {
         let bytes: Box<dyn MediaSource> = match source {
             AudioSource::File(path) => Box::new(File::open(path)?),
             #[cfg(feature = "demo")]
@@ -98,7 +103,7 @@ impl Container {
             Some([b'I', b'D', b'3', _, _, _, size @ .., _, _]) => {
                 let length = id3_length(size);
                 container.read_id3(0..length);
-                skip_tag.then(|| container.skip_id3(length))
+                (tag == LeadingTag::Hidden).then(|| container.skip_id3(length))
             }
             Some([_, _, _, _, name @ .., _, _, _, _]) if mp4::FIRST_BOXES.contains(&&name) => {
                 container.parse_mp4()

@@ -19,7 +19,7 @@ use symphonia::core::formats::{FormatOptions, FormatReader, Track};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::meta::MetadataOptions;
 
-use super::container::{Container, ContainerInfo};
+use super::container::{Container, ContainerInfo, LeadingTag};
 use super::output::{
     DecodeFailure, DecodeSink, MAX_DURATION_S, catch_decoder_panic, check_duration,
 };
@@ -50,37 +50,37 @@ impl From<Fault> for DecodeFailure {
     }
 }
 
-/// With `skip_tag`, a leading ID3 tag is hidden from symphonia.
+/// Decodes one track into `sink`.
 pub(super) fn decode(
     source: &AudioSource,
-    skip_tag: bool,
+    tag: LeadingTag,
     choice: TrackChoice,
     sink: &mut DecodeSink,
 ) -> Result<(), DecodeFailure> {
-    let container = Container::open(source, skip_tag)?;
-    let info = container.info.clone();
-    sink.details.warnings.extend(info.warning.clone());
+    let container = Container::open(source, tag)?;
+    let container_info = container.info.clone();
+    sink.info.warnings.extend(container_info.warning.clone());
     // Set first, so that they are kept if ffmpeg has to take over.
-    sink.details.title = info.title.clone();
-    sink.details.artist = info.artist.clone();
+    sink.info.title = container_info.title.clone();
+    sink.info.artist = container_info.artist.clone();
     let mut reader = probe(container)?;
-    read_tags(reader.as_mut(), &info, &mut sink.details);
+    read_tags(reader.as_mut(), &container_info, &mut sink.info);
 
-    let played = info
+    let played = container_info
         .default_track()
         .filter(|_| choice == TrackChoice::Played);
     let stream = TrackDecoder::open(reader.as_ref(), played)?;
-    sink.details.skipped_s = stream.skipped_s;
+    sink.info.skipped_s = stream.skipped_s;
     sink.stated_s = stream.stated_s;
     if stream
         .stated_s
         .is_none_or(|stated_s| stated_s > MAX_DURATION_S)
     {
-        let reader = probe(Container::open(source, skip_tag)?)?;
+        let reader = probe(Container::open(source, tag)?)?;
         sink.stated_s = Some(measure_duration_s(reader, &stream.track, sink)?);
     }
 
-    let mut pass = DecodePass::new(stream, reader.as_ref(), &info);
+    let mut pass = DecodePass::new(stream, reader.as_ref(), &container_info);
     let mut end = pass.read(reader.as_mut(), sink);
     if pass.gaps.is_some() {
         // The fingerprint covers only the packets before the first damage.
@@ -106,16 +106,16 @@ pub struct FileHeader {
 
 /// Reads the header without decoding. `None` if symphonia cannot open the file.
 pub fn read_header(path: &Path) -> Option<FileHeader> {
-    let container = Container::open(&AudioSource::File(path.into()), false).ok()?;
-    let info = container.info.clone();
+    let container = Container::open(&AudioSource::File(path.into()), LeadingTag::Kept).ok()?;
+    let container_info = container.info.clone();
     let read = || {
         let mut reader = probe(container).ok()?;
-        let mut details = AudioInfo::default();
-        read_tags(reader.as_mut(), &info, &mut details);
+        let mut info = AudioInfo::default();
+        read_tags(reader.as_mut(), &container_info, &mut info);
         Some(FileHeader {
-            title: details.title,
-            artist: details.artist,
-            duration_s: TrackDecoder::open(reader.as_ref(), info.default_track())
+            title: info.title,
+            artist: info.artist,
+            duration_s: TrackDecoder::open(reader.as_ref(), container_info.default_track())
                 .ok()?
                 .stated_s,
         })
@@ -124,12 +124,12 @@ pub fn read_header(path: &Path) -> Option<FileHeader> {
 }
 
 /// ID3 values take precedence over the tags that symphonia reads.
-fn read_tags(reader: &mut dyn FormatReader, info: &ContainerInfo, details: &mut AudioInfo) {
-    tags::read(reader, details);
-    details.title = info.id3_title.clone().or(details.title.take());
-    details.artist = info.id3_artist.clone().or(details.artist.take());
-    if !info.id3_lyrics.is_empty() {
-        details.tagged_lyrics.clone_from(&info.id3_lyrics);
+fn read_tags(reader: &mut dyn FormatReader, container_info: &ContainerInfo, info: &mut AudioInfo) {
+    tags::read(reader, info);
+    info.title = container_info.id3_title.clone().or(info.title.take());
+    info.artist = container_info.id3_artist.clone().or(info.artist.take());
+    if !container_info.id3_lyrics.is_empty() {
+        info.tagged_lyrics.clone_from(&container_info.id3_lyrics);
     }
 }
 

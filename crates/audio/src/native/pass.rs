@@ -12,7 +12,7 @@ use super::gaps::GapDetector;
 use super::lookahead::{DecodedPacket, Lookahead, SHARED_PACKETS};
 use super::probe;
 use super::stream::TrackDecoder;
-use crate::container::{Container, ContainerInfo};
+use crate::container::{Container, ContainerInfo, LeadingTag};
 use crate::output::{DecodeFailure, DecodeSink, catch_decoder_panic};
 use crate::{AudioSource, DecodeWarning};
 
@@ -156,7 +156,7 @@ impl DecodePass {
             if gaps.is_repeat(packet) {
                 return Ok(());
             }
-            sink.push_silence(gaps.before(packet, sink.details.duration_s))?;
+            sink.push_silence(gaps.before(packet, sink.info.duration_s))?;
         }
         let spec = match sound {
             Some(DecodedPacket { spec, planes }) => {
@@ -214,11 +214,11 @@ impl DecodePass {
     ) -> Result<StreamEnd, DecodeFailure> {
         let mut offset = 0;
         for _ in 0..MAX_RESUMPTIONS {
-            let read_s = sink.details.duration_s;
+            let read_s = sink.info.duration_s;
             if read_s == 0.0 || matches!(end, Err(DecodeFailure::Fatal(_))) {
                 break;
             }
-            let mut container = Container::open(source, false)?;
+            let mut container = Container::open(source, LeadingTag::Kept)?;
             let timestamp = self.gaps.as_mut().map_or(0, GapDetector::resume);
             let Some(cluster) = container.resume_after(offset, timestamp) else {
                 break;
@@ -230,8 +230,7 @@ impl DecodePass {
             self.bad_run = 0;
             self.stream.decoder.reset();
             let next_end = self.read(reader.as_mut(), sink);
-            if sink.details.duration_s > read_s || matches!(next_end, Err(DecodeFailure::Fatal(_)))
-            {
+            if sink.info.duration_s > read_s || matches!(next_end, Err(DecodeFailure::Fatal(_))) {
                 end = next_end;
             } else if next_end.is_ok() {
                 // Only video remains.
@@ -243,8 +242,8 @@ impl DecodePass {
 
     /// Adds warnings for lost audio. Returns whether the audio is shorter than declared.
     pub fn warn(&self, sink: &mut DecodeSink, is_abrupt: bool) -> bool {
-        let read_s = sink.details.duration_s;
-        let warnings = &mut sink.details.warnings;
+        let read_s = sink.info.duration_s;
+        let warnings = &mut sink.info.warnings;
         let mut stated_s = self.stated_s;
         if self.damaged > 0 {
             warnings.push(DecodeWarning::DamagedPackets(self.damaged));

@@ -116,7 +116,8 @@ impl TrackDecoder {
 
     /// Creates a second MPEG audio decoder in its initial state.
     pub fn new_decoder(&self) -> Result<Box<dyn AudioDecoder>, DecodeFailure> {
-        decoder(self.decoder.codec_params(), false)
+        let is_gapless = false;
+        decoder(self.decoder.codec_params(), is_gapless)
     }
 
     /// As in ffmpeg, the packet in which an edit ends is played whole.

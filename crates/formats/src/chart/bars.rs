@@ -82,7 +82,7 @@ impl PlayedBar {
             return 0.0;
         }
         let pairs = self.chords.iter().zip(&other.chords);
-        let alike = pairs.filter(|(own, theirs)| are_similar(**own, **theirs));
+        let alike = pairs.filter(|(ours, theirs)| are_similar(**ours, **theirs));
         alike.count() as f32 / self.chords.len() as f32
     }
 }

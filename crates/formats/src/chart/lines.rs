@@ -25,7 +25,8 @@ pub(super) fn lines(group: &PatternGroup) -> Vec<ChartLine> {
     let shared = shared_bar_count(group);
     let mut lines = Vec::new();
     for lead_in in variants_in(group, isize::MIN..0) {
-        let bars = lead_in.bars(group, true);
+        let is_extra = true;
+        let bars = lead_in.bars(group, is_extra);
         lines.extend(wrap_into_lines(
             BARS_IN_LINE.saturating_sub(bars.len()),
             bars,
@@ -131,7 +132,9 @@ impl<'a> Endings<'a> {
         for (number, bars) in rare.into_iter().flat_map(|variant| variant.passes) {
             endings.merge(number, bars);
         }
-        endings.written.sort_by_key(|variant| variant.passes[0].0);
+        endings
+            .written
+            .sort_by_key(|variant| variant.first_pass_number());
         endings
     }
 
@@ -139,16 +142,16 @@ impl<'a> Endings<'a> {
     /// variations.
     fn merge(&mut self, number: usize, bars: &'a [PlayedBar]) {
         let distance = |variant: &&mut VariantBars| {
-            let others = variant.passes[0].1;
+            let others = variant.first_bars();
             let differing = bars.iter().zip(others).filter(|(a, b)| !a.is_equivalent(b));
             differing.count() + bars.len().abs_diff(others.len())
         };
         let Some(nearest) = self.written.iter_mut().min_by_key(distance) else {
             return;
         };
-        let length = nearest.passes[0].1.len();
-        let (own, surplus) = bars.split_at(length.min(bars.len()));
-        nearest.passes.push((number, own));
+        let length = nearest.first_bars().len();
+        let (fitting, surplus) = bars.split_at(length.min(bars.len()));
+        nearest.passes.push((number, fitting));
         self.unwritten.extend(surplus);
         if bars.len() != length {
             let word = if surplus.is_empty() {
@@ -192,7 +195,7 @@ fn variants_in<'a>(group: &PatternGroup<'a>, columns: Range<isize>) -> Vec<Varia
         let bars = pass.within(columns.clone());
         // `differs_clearly` is asymmetric for bars that the user corrected.
         let is_alike = |variant: &&mut VariantBars| {
-            let others = variant.passes[0].1;
+            let others = variant.first_bars();
             others.len() == bars.len()
                 && bars
                     .iter()
@@ -210,7 +213,18 @@ fn variants_in<'a>(group: &PatternGroup<'a>, columns: Range<isize>) -> Vec<Varia
     variants
 }
 
-impl VariantBars<'_> {
+impl<'a> VariantBars<'a> {
+    fn first_pass_number(&self) -> usize {
+        let (number, _) = self.passes[0];
+        number
+    }
+
+    /// The bars as the first of its passes plays them.
+    fn first_bars(&self) -> &'a [PlayedBar] {
+        let (_, bars) = self.passes[0];
+        bars
+    }
+
     fn is_corrected(&self) -> bool {
         self.passes
             .iter()
@@ -236,7 +250,7 @@ impl VariantBars<'_> {
                 ..consensus_bar(&plays.collect::<Vec<_>>())
             }
         };
-        (0..self.passes[0].1.len()).map(written).collect()
+        (0..self.first_bars().len()).map(written).collect()
     }
 }
 

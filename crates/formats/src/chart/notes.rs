@@ -33,7 +33,9 @@ impl Chart {
                 ));
             }
         }
-        let nearest = distances_s.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
+        let nearest = distances_s
+            .into_iter()
+            .min_by(|(_, a), (_, b)| a.total_cmp(b));
         nearest.map(|(place, _)| place)
     }
 }

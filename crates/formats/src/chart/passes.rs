@@ -101,7 +101,7 @@ pub(super) fn pattern_groups(mut sections: Vec<PatternPass>) -> Vec<PatternGroup
             } else {
                 align(section, pattern)
             };
-            aligned.map(|own| passes.extend(own)).is_none()
+            aligned.map(|found| passes.extend(found)).is_none()
         });
         pattern_groups.push(PatternGroup {
             bars: pattern.len(),

@@ -179,13 +179,13 @@ fn place_chords(stanzas: &mut [SheetStanza], lyrics: &TimedLyrics, harmony: &Har
         .iter_mut()
         .flat_map(|stanza| &mut stanza.lines)
         .collect();
-    for own in harmony
+    for played in harmony
         .chords
         .iter()
         .filter(|chord_span| whole.contains(chord_span.span.start_s))
     {
-        let Some(chord) = own.chord else { continue };
-        let time_s = own.span.start_s;
+        let Some(chord) = played.chord else { continue };
+        let time_s = played.span.start_s;
         let begun = lines
             .iter()
             .take_while(|line| line.span.start_s <= time_s)
@@ -195,7 +195,7 @@ fn place_chords(stanzas: &mut [SheetStanza], lyrics: &TimedLyrics, harmony: &Har
                 begun == 0 || time_s > lines[begun - 1].span.end_s - BEFORE_LINE_S / 2.0;
             is_in_a_rest
                 && next.span.start_s - time_s < BEFORE_LINE_S
-                && own.span.contains(next.span.start_s)
+                && played.span.contains(next.span.start_s)
         };
         let owner = if lines.get(begun).is_some_and(opens) {
             begun
@@ -214,11 +214,11 @@ fn place_chords(stanzas: &mut [SheetStanza], lyrics: &TimedLyrics, harmony: &Har
     {
         let changes_soon = harmony.chord_at(first.span.start_s)
             != harmony.chord_at(first.span.start_s + BEFORE_LINE_S);
-        let has_own = first
+        let has_chord = first
             .chords
             .first()
             .is_some_and(|&(offset, _)| offset == 0 || changes_soon);
-        if let Some(chord) = harmony.chord_at(first.span.start_s).filter(|_| !has_own) {
+        if let Some(chord) = harmony.chord_at(first.span.start_s).filter(|_| !has_chord) {
             first.chords.insert(0, (0, chord));
         }
     }
@@ -231,7 +231,8 @@ fn offset_at(line: &TimedLine, time_s: f64) -> usize {
         .iter()
         .map(|syllable| (syllable.offset, syllable.start_s));
     let places = places.chain([(line.text.len(), line.span.end_s)]);
-    let nearest = places.min_by(|a, b| (a.1 - time_s).abs().total_cmp(&(b.1 - time_s).abs()));
+    let nearest =
+        places.min_by(|(_, a_s), (_, b_s)| (a_s - time_s).abs().total_cmp(&(b_s - time_s).abs()));
     nearest.map_or(0, |(offset, _)| offset)
 }
 

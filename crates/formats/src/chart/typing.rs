@@ -95,7 +95,7 @@ fn played_in(chart: &Chart, span: Span) -> Vec<(&ChartBar, &[Span])> {
     let mut plays: Vec<_> = plays
         .filter(|(bar, beats)| !bar.is_pickup && span.contains(Span::around(beats).middle_s()))
         .collect();
-    plays.sort_by(|a, b| a.1[0].start_s.total_cmp(&b.1[0].start_s));
+    plays.sort_by(|(_, a), (_, b)| a[0].start_s.total_cmp(&b[0].start_s));
     plays
 }
 

@@ -216,7 +216,7 @@ impl Engraver<'_> {
         let changes = changes(&bar.chords);
         let is_counted = part.needs_counting(&bar.chords);
         let symbol = |beat: usize| {
-            let (pieces, ink) = match changes.iter().find(|change| change.0 == beat) {
+            let (pieces, ink) = match changes.iter().find(|(start, _)| *start == beat) {
                 Some(&(_, chord)) => {
                     let ink = if chord.is_some() {
                         Ink::Strong

@@ -147,12 +147,14 @@ impl<'a> Heatmap<'a> {
         }
     }
 
-    /// Rows and columns.
-    pub fn shape(&self) -> (usize, usize) {
-        let rows = self.matrix.spans.len();
+    pub fn row_count(&self) -> usize {
+        self.matrix.spans.len()
+    }
+
+    pub fn column_count(&self) -> usize {
         match &self.matrix.cells {
-            MatrixCells::Eigenvectors(spectrum) => (rows, spectrum.vectors.width),
-            _ => (rows, rows),
+            MatrixCells::Eigenvectors(spectrum) => spectrum.vectors.width,
+            _ => self.row_count(),
         }
     }
 
@@ -287,7 +289,7 @@ impl<'a> Heatmap<'a> {
     pub fn pixels(&self, across: Span, down: Span, [width, height]: [usize; 2]) -> Vec<Rgb> {
         let rows = self.rows_by_pixel(down, height);
         let columns = if self.has_vectors() {
-            columns_by_pixel(self.shape().1, width)
+            columns_by_pixel(self.column_count(), width)
         } else {
             self.rows_by_pixel(across, width)
         };

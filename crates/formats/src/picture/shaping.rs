@@ -31,12 +31,12 @@ pub(super) fn glyphs(fonts: &Fonts, line: &str) -> Vec<Glyph> {
     for run in visual_runs(line) {
         let with_face = |letter| (letter, fonts.for_letter(letter));
         let letters: Vec<(char, Typeface)> = run.text.chars().map(with_face).collect();
-        let mut stretches = Vec::from_iter(letters.chunk_by(|a, b| a.1.number == b.1.number));
+        let mut stretches = Vec::from_iter(letters.chunk_by(|(_, a), (_, b)| a.number == b.number));
         if run.is_right_to_left {
             stretches.reverse();
         }
         for stretch in stretches {
-            let face = &stretch[0].1;
+            let (_, face) = &stretch[0];
             let text: String = stretch.iter().map(|(letter, _)| letter).collect();
             let needs_shaping =
                 run.is_right_to_left || text.chars().any(|letter| SHAPED_LETTERS.contains(&letter));

@@ -1,5 +1,8 @@
 //! Reads annotation files in the formats that people and programs save. The content decides the
 //! format, not the extension.
+//!
+//! Terms: a parser yields *rows*, each with a start, a label and perhaps an end. *Tiling* turns
+//! them into sections without gaps or overlaps. A *marker* is a row with no end.
 
 mod annotators;
 mod chapters;

@@ -46,7 +46,7 @@ pub(super) fn document(export: &Export) -> JamsDocument<ObservationValue, serde_
 
     let artist = export.artist.unwrap_or_default();
     JamsDocument {
-        file_metadata: FileMetadata::new(&export.name(), artist, analysis.details.duration_s),
+        file_metadata: FileMetadata::new(&export.name(), artist, analysis.info.duration_s),
         annotations,
         sandbox: serde_json::json!({
             "method": name_of(&analysis.method),
@@ -77,8 +77,8 @@ fn role(section: &Section) -> &str {
 
 fn levels(levels: &[Level], source: &str) -> JamsAnnotation<ObservationValue> {
     let mut data = Vec::new();
-    for (level, user_level) in levels.iter().enumerate() {
-        for section in &user_level.sections {
+    for (level, sections) in levels.iter().enumerate() {
+        for section in sections.sections() {
             let label = section.label.clone();
             data.push(Observation::new(
                 section.span,

@@ -89,7 +89,7 @@ struct BeatEntry {
 
 pub(super) fn document<'a>(export: &'a Export) -> JsonDocument<'a> {
     let analysis = export.analysis;
-    let info = &analysis.details;
+    let info = &analysis.info;
     let grid = &analysis.grid;
     let harmony = export.harmony();
     let key = harmony.key_in(Span::new(0.0, info.duration_s));

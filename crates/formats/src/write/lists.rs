@@ -42,7 +42,7 @@ pub(super) fn table(export: &Export) -> String {
 fn facts(export: &Export) -> String {
     let analysis = export.analysis;
     let level = export.sections();
-    let mut facts = vec![clock(analysis.details.duration_s, 0)];
+    let mut facts = vec![clock(analysis.info.duration_s, 0)];
     facts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
     let method = match export.user_sections {
         Some(_) => "my sections".into(),

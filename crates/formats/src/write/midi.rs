@@ -70,7 +70,7 @@ pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
     // Events at one tick keep their order.
     events.sort_by_key(|event| event.tick);
     let last_tick = events.last().map_or(0, |last| last.tick);
-    let end_tick = map.tick_at(export.analysis.details.duration_s);
+    let end_tick = map.tick_at(export.analysis.info.duration_s);
     events.push(MidiEvent::meta(
         end_tick.max(last_tick),
         MetaMessage::EndOfTrack,

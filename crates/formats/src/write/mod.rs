@@ -84,9 +84,9 @@ impl<'a> Export<'a> {
             level: analysis.hierarchy.chosen,
             user_sections: None,
             notes: Notes::NONE,
-            lyrics: Lyrics::typed(analysis.details.lyrics.clone().unwrap_or_default()),
-            title: analysis.details.title.as_deref(),
-            artist: analysis.details.artist.as_deref(),
+            lyrics: Lyrics::typed(analysis.info.lyrics.clone().unwrap_or_default()),
+            title: analysis.info.title.as_deref(),
+            artist: analysis.info.artist.as_deref(),
             matrix: None,
             detected_harmony: &analysis.harmony,
             edits: HarmonyEdits::NONE,
@@ -118,7 +118,7 @@ impl<'a> Export<'a> {
         TimedLyrics::new(
             &self.lyrics,
             &self.analysis.voice,
-            self.analysis.details.duration_s,
+            self.analysis.info.duration_s,
         )
     }
 

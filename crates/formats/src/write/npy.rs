@@ -25,7 +25,8 @@ pub(super) fn write(export: &Export, output: &mut dyn Write) -> Result<()> {
 
 /// As float32.
 fn write_matrix(heatmap: &Heatmap, output: &mut dyn Write) -> Result<()> {
-    let (height, width) = heatmap.shape();
+    let height = heatmap.row_count();
+    let width = heatmap.column_count();
     output.write_all(&header("<f4", height, width))?;
     let rows: Vec<usize> = (0..height).collect();
     let columns: Vec<usize> = (0..width).collect();

@@ -91,7 +91,7 @@ impl Export<'_> {
         let path = self.analysis.source.path().ok_or_else(|| {
             Error::Options("rekordbox needs the song's file, and the demo has none".into())
         })?;
-        let info = &self.analysis.details;
+        let info = &self.analysis.info;
         info.check_unchanged(&self.analysis.source, progress)?;
         Ok(RekordboxTrack {
             skipped_s: info.skipped_s,

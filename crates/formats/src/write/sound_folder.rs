@@ -61,7 +61,10 @@ impl SoundFolder {
             if export.analysis.source.is_at(path) {
                 return Err(about(path, "is the song itself"));
             }
-            if path.exists() && !this.is_own(path) && !could_hold(path, section.span.duration_s()) {
+            if path.exists()
+                && !this.is_from_this_song(path)
+                && !could_hold(path, section.span.duration_s())
+            {
                 return Err(in_the_way(path));
             }
             check_writable(path).map_err(|cause| about(path, &format!("is kept: {cause}")))?;
@@ -69,7 +72,7 @@ impl SoundFolder {
         for entry in fs::read_dir(folder)? {
             let path = entry?.path();
             let is_free = || !export.analysis.source.is_at(&path) && check_writable(&path).is_ok();
-            if !path.is_symlink() && this.is_own(&path) && is_free() {
+            if !path.is_symlink() && this.is_from_this_song(&path) && is_free() {
                 this.earlier.push(path);
             }
         }
@@ -89,7 +92,7 @@ impl SoundFolder {
         };
         // Version 0.1 set no seal. Replacing a file by its equal loses nothing.
         if path.exists()
-            && !self.is_own(path)
+            && !self.is_from_this_song(path)
             && !have_same_samples(&File::open(path)?, pending.file())?
         {
             return Err(in_the_way(path));
@@ -117,7 +120,7 @@ impl SoundFolder {
         Ok(())
     }
 
-    fn is_own(&self, path: &Path) -> bool {
+    fn is_from_this_song(&self, path: &Path) -> bool {
         let names = SealedNames {
             song: &self.song,
             file: &name_of(path),

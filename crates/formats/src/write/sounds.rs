@@ -8,16 +8,14 @@ use std::path::Path;
 use songmap_analysis::form::Section;
 use songmap_audio::support::atomic::PendingFile;
 use songmap_audio::support::{Progress, Result};
-use songmap_audio::{AudioBlock, StereoResampler, decode, wav_file};
+use songmap_audio::{AudioBlock, Fingerprint, StereoResampler, decode, wav_file};
 
 use super::Export;
 use super::sound_folder::SoundFolder;
 
 pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Result<()> {
     let analysis = export.analysis;
-    analysis
-        .details
-        .check_unchanged(&analysis.source, progress)?;
+    analysis.info.check_unchanged(&analysis.source, progress)?;
     let mut writer = SectionWriter {
         sections: &export.sections().sections,
         folder: SoundFolder::open(export, folder)?,
@@ -26,10 +24,15 @@ pub(super) fn save(export: &Export, folder: &Path, progress: &Progress) -> Resul
         started: 0,
         open: None,
     };
-    decode(&analysis.source, false, progress, &mut |mut block| {
-        block.amplify(analysis.details.gain());
-        writer.push(Some(&block))
-    })?;
+    decode(
+        &analysis.source,
+        Fingerprint::Skip,
+        progress,
+        &mut |mut block| {
+            block.amplify(analysis.info.gain());
+            writer.push(Some(&block))
+        },
+    )?;
     writer.push(None)?;
     writer.close()?;
     writer.folder.commit()
@@ -58,11 +61,11 @@ impl SectionWriter<'_> {
             if self.frames_until_next() == 0 {
                 self.start_next()?;
             }
-            let (own, later) = rest.split_at(self.frames_until_next().clamp(1, rest.len()));
+            let (frames, later) = rest.split_at(self.frames_until_next().clamp(1, rest.len()));
             if let Some(open) = &mut self.open {
-                wav_file::write_frames(&mut open.writer, own)?;
+                wav_file::write_frames(&mut open.writer, frames)?;
             }
-            self.frame += own.len();
+            self.frame += frames.len();
             rest = later;
         }
         Ok(())

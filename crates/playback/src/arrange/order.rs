@@ -54,7 +54,9 @@ impl Arranger {
                 }
             }
         }
-        let best = choices.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        let best = choices
+            .into_iter()
+            .min_by(|(a, ..), (b, ..)| a.total_cmp(b));
         best.map(|(_, jump)| self.similarity.refined(jump))
     }
 

@@ -195,7 +195,7 @@ impl SeamScorer {
         // Beats near the source are trivially similar.
         let landings = landings.filter(|landing| landing.abs_diff(from) > CONTEXT.len());
         let distances = landings.map(|landing| (landing, mean_distance(landing)));
-        match distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
+        match distances.min_by(|(_, a), (_, b)| a.total_cmp(b)) {
             Some((landing, distance))
                 if is_near(landing) && distance < MAX_DISTANCE_RATIO * mean_distance(to) =>
             {

@@ -113,13 +113,13 @@ impl EncoderInput<'_> {
 
     /// Hands the sound to the sink at another rate, in blocks of one size. The last may be shorter.
     fn play_in_blocks(&mut self, rate_hz: u32, block_frames: usize, sink: Sink) -> Result<()> {
-        let own_rate_hz = self.rate_hz;
+        let input_rate_hz = self.rate_hz;
         let mut converter = StereoResampler::exactly(rate_hz);
         let mut waiting = Vec::new();
         (self.play)(&mut |frames| {
             let (left, right) = frames.iter().map(|&[left, right]| (left, right)).unzip();
             waiting.extend(converter.convert(Some(&AudioBlock {
-                rate_hz: own_rate_hz,
+                rate_hz: input_rate_hz,
                 left,
                 right,
             })));

@@ -5,6 +5,9 @@
 //! from a [`SampleSource`] through the `splicer`, which joins the plan's clips, and the
 //! `stretcher`, which time-stretches and filters, to the `transport`, which loops, counts in and
 //! adds the click.
+//!
+//! Terms: a *frame* is one stereo pair of samples. *Song time* is a position in the recording, and
+//! *plan time* a position in the sequence of clips.
 
 mod click;
 mod converter;

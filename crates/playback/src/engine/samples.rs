@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use songmap_audio::support::{Progress, Result, lock};
-use songmap_audio::{AudioBlock, AudioInfo, AudioSource, StereoResampler, decode};
+use songmap_audio::{AudioBlock, AudioInfo, AudioSource, Fingerprint, StereoResampler, decode};
 
 use super::{Frame, SILENT};
 
@@ -72,7 +72,7 @@ struct SpoolFile {
 impl SampleFile {
     pub fn decode(source: &AudioSource, progress: &Progress) -> Result<(Self, AudioInfo)> {
         let mut writer = SampleFileWriter::new()?;
-        let info = decode(source, false, progress, &mut |block| {
+        let info = decode(source, Fingerprint::Skip, progress, &mut |block| {
             writer.push(Some(&block));
             writer.check()
         })?;

@@ -167,14 +167,21 @@ impl Engine {
             (None, Some(looped)) => {
                 self.round += 1;
                 let target = looped.start + overshoot % (looped.end - looped.start);
-                self.go_to(target, self.practice.count_in == CountIn::EachRound);
+                let leaving = self.take_music(JUMP_FADE_S);
+                self.enter(
+                    &leaving,
+                    target,
+                    self.practice.count_in == CountIn::EachRound,
+                );
             }
-            _ => self.go_to(self.position, false),
+            _ => self.go_to(self.position),
         }
     }
 
-    fn go_to(&mut self, position: f64, counts_in: bool) {
+    /// Jumps with a cross-fade, and without a count-in.
+    fn go_to(&mut self, position: f64) {
         let leaving = self.take_music(JUMP_FADE_S);
+        let counts_in = false;
         self.enter(&leaving, position, counts_in);
     }
 
@@ -266,7 +273,7 @@ impl Engine {
     }
 
     pub fn seek(&mut self, plan_s: f64) {
-        self.go_to(self.frame_at(plan_s), false);
+        self.go_to(self.frame_at(plan_s));
     }
 
     /// Moves by `by_s` of plan time relative to the next frame, which preserves the beat.

@@ -78,16 +78,19 @@ struct StreamHealth {
 struct Connection {
     _stream: cpal::Stream,
     health: Arc<StreamHealth>,
-    last_seen: (u32, Instant),
+    /// The number of callbacks when it last changed, and the time of that.
+    callback_count: u32,
+    counted_at: Instant,
 }
 
 impl Connection {
     fn is_alive(&mut self) -> bool {
         let callbacks = self.health.callbacks.load(Ordering::Relaxed);
-        if callbacks != self.last_seen.0 {
-            self.last_seen = (callbacks, Instant::now());
+        if callbacks != self.callback_count {
+            self.callback_count = callbacks;
+            self.counted_at = Instant::now();
         }
-        !self.health.is_lost.load(Ordering::Relaxed) && self.last_seen.1.elapsed() < STALL_TIMEOUT
+        !self.health.is_lost.load(Ordering::Relaxed) && self.counted_at.elapsed() < STALL_TIMEOUT
     }
 }
 
@@ -180,7 +183,8 @@ fn connect(feeder: &mut Feeder) -> Result<Connection, String> {
     Ok(Connection {
         _stream: stream,
         health,
-        last_seen: (0, Instant::now()),
+        callback_count: 0,
+        counted_at: Instant::now(),
     })
 }
 

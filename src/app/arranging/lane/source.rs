@@ -33,7 +33,7 @@ pub(crate) fn arcs(ui: &mut Ui, scene: &mut Scene, panel: &ArrangementPanel, lan
         }
         // Use the highest arc whose label covers no other.
         let tag_at = |height| seam::tag_rect(ui, &text, from.lerp(to, 0.5) - vec2(0.0, height));
-        let is_free = |height: &f32| !tags.iter().any(|tag| tag.0.intersects(tag_at(*height)));
+        let is_free = |height: &f32| !tags.iter().any(|(tag, ..)| tag.intersects(tag_at(*height)));
         let heights = [highest, highest - TAG_HEIGHT - 1.0];
         let height = heights.into_iter().find(is_free).unwrap_or(highest);
         let lift = vec2(0.0, height / PEAK_SHARE);
@@ -121,7 +121,7 @@ pub(crate) fn section_gestures(
             let button =
                 Button::new(text).selected(mark.spans(arrangement_edits(song)).contains(&span));
             let command = ArrangeCommand::SectionMark(mark, Some(span)).into();
-            scene.button_with(ui, button, true, "", command);
+            scene.add(ui, button, command);
         }
         let append = ArrangeCommand::Insert {
             span: Some(span),

@@ -5,7 +5,7 @@ use songmap_analysis::chords::{Chord, ChordQuality, Notation, engraved, read_cho
 use songmap_audio::support::{Span, clock};
 use songmap_document::DraftField;
 
-use crate::app::command::{ChordCommand, Command};
+use crate::app::command::{ChordCommand, Command, EditScope};
 use crate::app::drawing::Scene;
 use crate::app::drawing::dialog_field::{DraftText, cancel_button};
 use crate::app::shell::{ChordPlace, Dialog};
@@ -54,9 +54,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
     ui.add_space(4.0);
 
     let is_ready = typed.is_some() && first.is_some();
-    let set =
-        |repeats_too| draft.submit(ChordCommand::Set(place.spans(repeats_too), typed.flatten()));
-    scene.send_if(is_entered && is_ready, set(true));
+    let set = |scope| draft.submit(ChordCommand::Set(place.spans(scope), typed.flatten()));
+    scene.send_if(is_entered && is_ready, set(EditScope::Repeats));
     ui.horizontal(|ui| {
         let count = place.plays.len();
         if count > 1 {
@@ -64,17 +63,17 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, place: &Chor
                 2 => "Change both".into(),
                 _ => format!("Change all {count}"),
             });
-            scene.button_with(
+            scene.add_enabled(
                 ui,
-                all,
                 is_ready,
+                all,
                 "This bar and its repeats (Enter)",
-                set(true),
+                set(EditScope::Repeats),
             );
         }
         let one = Button::new(if count > 1 { "Only here" } else { "Change" });
-        scene.button_with(ui, one, is_ready, "", set(false));
-        let spans = place.spans(true);
+        scene.add_enabled(ui, is_ready, one, "", set(EditScope::OnlyHere));
+        let spans = place.spans(EditScope::Repeats);
         let edits = &song.edits().harmony.chords;
         if spans.iter().any(|&span| edits.touch(span)) {
             let clear = draft.submit(ChordCommand::Clear(spans));

@@ -46,18 +46,12 @@ fn written_keys(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, record: Key) {
     let chosen = song.edits().written_semitones;
     ui.spacing_mut().item_spacing.y = 0.0;
     let update = Button::new("The key that is played").selected(chosen.is_none());
-    scene.button_with(ui, update, true, "", ChordCommand::WriteAt(None).into());
+    scene.add(ui, update, ChordCommand::WriteAt(None).into());
     for tonic in 0..12 {
         let semitones = i32::from(interval(record.tonic, tonic));
         let name = with_accidentals(&key_name(Key { tonic, ..record }, " "));
         let button = Button::new(name).selected(chosen == Some(semitones));
-        scene.button_with(
-            ui,
-            button,
-            true,
-            "",
-            ChordCommand::WriteAt(Some(semitones)).into(),
-        );
+        scene.add(ui, button, ChordCommand::WriteAt(Some(semitones)).into());
     }
 }
 
@@ -79,18 +73,18 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
         .keys
         .iter()
         .filter(|key_span| whole.contains(key_span.span.middle_s()));
-    for own in keys
+    for change in keys
         .filter(|key_span| Some(key_span.key) != shown.key())
         .take(LISTED_CHANGES)
     {
-        let key = with_accidentals(&notation.key(own.key));
-        let [start, end] = [own.span.start_s, own.span.end_s].map(|time_s| clock(time_s, 0));
+        let key = with_accidentals(&notation.key(change.key));
+        let [start, end] = [change.span.start_s, change.span.end_s].map(|time_s| clock(time_s, 0));
         let text = format!("In {key} from {start} to {end}");
         scene.button(
             ui,
             &text,
             "Go there",
-            TransportCommand::Seek(own.span.start_s).into(),
+            TransportCommand::Seek(change.span.start_s).into(),
         );
     }
     ui.weak("The record is in (this moves no chord):");
@@ -107,15 +101,15 @@ pub(crate) fn menu(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
                 let button = Button::new(with_accidentals(&notation.key(key)))
                     .selected(Some(key) == shown.key())
                     .min_size(vec2(128.0, 0.0));
-                scene.button_with(ui, button, true, "", set(Some(key)));
+                scene.add(ui, button, set(Some(key)));
             }
             ui.end_row();
         }
     });
-    scene.button_with(
+    scene.add_enabled(
         ui,
-        Button::new("As heard"),
         shown.is_key_corrected(),
+        Button::new("As heard"),
         "",
         set(None),
     );

@@ -60,20 +60,18 @@ fn tools(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &OpenSong, sh
         let history = &song.history;
         // An open toolbar already has these buttons.
         if song.toolbar.is_none() && (history.can_undo() || history.can_redo()) {
-            scene.button_with(
+            scene.add_enabled(
                 ui,
-                Button::new("Redo"),
                 history.can_redo(),
+                Button::new("Redo"),
                 "Ctrl+Y",
-                Command::Redo,
-            );
-            scene.button_with(
+                Command::Redo);
+            scene.add_enabled(
                 ui,
-                Button::new("Undo"),
                 history.can_undo(),
+                Button::new("Undo"),
                 "Ctrl+Z",
-                Command::Undo,
-            );
+                Command::Undo);
         }
         let tip = "Type into the bars (Shift+H), or double-click one. A right-click corrects single beats";
 scene.button(ui, "Type chords", tip, BarCommand::TypeHere.into());
@@ -112,7 +110,7 @@ fn naming(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) 
         ),
     ] {
         let button = Button::new(text).selected(naming == notation.naming);
-        scene.button_with(ui, button, true, tip, name(naming));
+        scene.add_with_tip(ui, button, tip, name(naming));
     }
     let (Some(capo), Some(key)) = (capo, shown.key()) else {
         return;
@@ -135,7 +133,7 @@ fn naming(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, shown: &ShownChords) 
             let button = Button::new(describe(fret))
                 .shortcut_text(remark)
                 .selected(fret == capo);
-            scene.button_with(ui, button, true, "", name(Naming::Capo(fret)));
+            scene.add(ui, button, name(Naming::Capo(fret)));
         }
     });
     labelled(menu.response, "Fret of the capo");

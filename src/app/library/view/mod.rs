@@ -242,13 +242,7 @@ fn footer(ui: &mut Ui, scene: &mut Scene, is_opening: bool, list: &SongList) {
     };
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         let cancel = Command::List(ListCommand::CancelExport);
-        scene.button_with(
-            ui,
-            Button::new("Cancel"),
-            true,
-            "What is written stays",
-            cancel,
-        );
+        scene.add_with_tip(ui, Button::new("Cancel"), "What is written stays", cancel);
         let share = exporting.done() as f32 / exporting.total as f32;
         let bar = ProgressBar::new(share)
             .desired_width(170.0)

@@ -39,13 +39,16 @@ pub(super) fn by_section(
 
     let mut keys = Vec::new();
     for run in runs(&path, |last, next| last == next) {
-        let own = ranges[run.start].start..ranges[run.end - 1].end;
+        let run_beats = ranges[run.start].start..ranges[run.end - 1].end;
         let means = log_probabilities
-            .means(std::slice::from_ref(&own), MIN_LOG_PROBABILITY)
+            .means(std::slice::from_ref(&run_beats), MIN_LOG_PROBABILITY)
             .values;
         let choices = keys_of(path[run.start]);
         keys.push(KeySpan {
-            span: Span::new(beats[own.start].start_s, beats[own.end - 1].end_s),
+            span: Span::new(
+                beats[run_beats.start].start_s,
+                beats[run_beats.end - 1].end_s,
+            ),
             key: choices[arg_max(choices.map(|key| means[column_of(key)]))],
         });
     }

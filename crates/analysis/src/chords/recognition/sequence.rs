@@ -45,7 +45,9 @@ pub(super) fn chords(
         .zip(positions.iter().copied())
         .collect();
     let mut chords = Vec::new();
-    for run in runs(&beats, |last, next| last.0 == next.0 && next.1 != Some(1)) {
+    for run in runs(&beats, |(last, _), (next, position)| {
+        last == next && *position != Some(1)
+    }) {
         let basses = probabilities
             .basses
             .means(std::slice::from_ref(&run), 0.0)

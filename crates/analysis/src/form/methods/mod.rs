@@ -1,4 +1,7 @@
 //! The segmentation methods. Each takes a `MethodInput`, and returns a `MethodResult`.
+//!
+//! Terms: *evidence* is the set of matrices that a result was computed from, which the window
+//! displays. *Provenance* records the method and parameters.
 
 mod descriptions;
 mod evidence;

@@ -22,7 +22,7 @@ impl Provenance {
     /// The value used for every parameter of the method, under the name of its flag, followed by
     /// any grid corrections and given boundaries.
     pub fn parameters(&self) -> Map<String, Value> {
-        let own = self
+        let of_method = self
             .method
             .parameters()
             .iter()
@@ -30,7 +30,8 @@ impl Provenance {
         let boundaries = self
             .has_given_boundaries
             .then(|| ("boundaries", json!("given")));
-        own.chain(self.grid_parameters())
+        of_method
+            .chain(self.grid_parameters())
             .chain(boundaries)
             .map(|(name, value)| (name.into(), value))
             .collect()

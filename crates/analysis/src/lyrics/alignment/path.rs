@@ -66,27 +66,27 @@ pub(super) fn best_path(costs: &AlignmentScores) -> Vec<Range<usize>> {
         let opening =
             |step: usize| totals[step] + entry(step) + costs.starts.row(line)[step] - inside[step];
         let openings: Vec<f32> = (0..=steps).map(opening).collect();
-        let mut own = vec![0..0; steps + 1];
+        let mut best_spans = vec![0..0; steps + 1];
         totals.fill(IMPOSSIBLE);
         for end in SHORTEST_STEPS..=steps {
             let (start, score) = best_start(&openings, &costs.singing.amounts_before, end, amount);
             let ending_here = score + inside[end] - END_COST * probability(end, 0);
             let ending_sooner = totals[end - 1] - (uncovered[end] - uncovered[end - 1]);
             totals[end] = ending_here.max(ending_sooner);
-            own[end] = if ending_here >= ending_sooner {
+            best_spans[end] = if ending_here >= ending_sooner {
                 start..end
             } else {
-                own[end - 1].clone()
+                best_spans[end - 1].clone()
             };
         }
-        places.push(own);
+        places.push(best_spans);
     }
 
     let mut end = steps;
     let mut path = Vec::new();
-    for own in places.iter().rev() {
-        path.push(own[end].clone());
-        end = own[end].start;
+    for best_spans in places.iter().rev() {
+        path.push(best_spans[end].clone());
+        end = best_spans[end].start;
     }
     path.reverse();
     path

@@ -151,9 +151,13 @@ impl ChordNames {
             next_column += word.chars().count() + 1;
             if is_in_remark || !has_words(word) || count_in(word).is_some() {
                 is_in_remark &= !word.ends_with(')');
-            } else if let Some(own) = self.read_word(word) {
+            } else if let Some(parsed) = self.read_word(word) {
                 has_chord = true;
-                chords.extend(own.into_iter().map(|chord| ChordAtColumn { column, chord }));
+                chords.extend(
+                    parsed
+                        .into_iter()
+                        .map(|chord| ChordAtColumn { column, chord }),
+                );
             } else if word.starts_with('(') && chords.len() > 1 {
                 is_in_remark = !word.ends_with(')');
             } else {

@@ -38,13 +38,13 @@ pub(super) fn expand(rows: Vec<SourceRow>) -> Result<ParsedLyrics> {
         let is_bare = stanza.first_line().is_none() && !is_timed;
         if let Some(heading) = stanza.heading.filter(|_| is_bare) {
             let earlier = written.find(heading);
-            let is_its_own = |next: &SourceStanza| {
+            let is_its_body = |next: &SourceStanza| {
                 let is_written_again =
                     earlier.is_some_and(|earlier| earlier.first_line() == next.first_line());
                 let is_new = earlier.is_none() && !is_instrumental(heading);
                 next.heading.is_none() && (is_new || are_headings_apart || is_written_again)
             };
-            if let Some(next) = stanzas.next_if(is_its_own) {
+            if let Some(next) = stanzas.next_if(is_its_body) {
                 are_headings_apart |= earlier.is_none();
                 stanza.rows.extend(next.rows);
                 stanza.times = stanza.times.max(next.times);

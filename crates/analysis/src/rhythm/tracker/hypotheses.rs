@@ -67,7 +67,7 @@ impl TempoRegion {
             .filter(|ratio| tempo_of(ratio * usual_s).is_some())
             .map(|ratio| (ratio, self.salience(observations, ratio)))
             .collect();
-        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
         let threshold = ranked
             .first()
             .map_or(0.0, |(_, best)| best - MAX_SALIENCE_GAP);

@@ -6,6 +6,9 @@
 //!    elsewhere. Where the onsets are too soft, `click` looks for a grid in the whole span.
 //! 3. `hypotheses` proposes each region's pulse at its simple multiples.
 //! 4. `counting` scores each hypothesis with a network, and `metre` decodes the bars of the best.
+//!
+//! Terms: a *region* is a time span with one tempo or one drifting tempo. A *hypothesis* is a
+//! candidate beat sequence for it. *Salience* is how strongly the onsets repeat at a period.
 
 mod attacks;
 mod click;

@@ -45,14 +45,14 @@ pub(super) fn features(observations: &Observations, hypothesis: &Hypothesis) -> 
     });
 
     let harmony_changes = [
-        chroma.novelty(1, true),
-        chroma.novelty(2, true),
-        chroma.novelty(4, true),
-        chroma.novelty(8, true),
-        bass.novelty(2, true),
-        bass.novelty(4, true),
+        chroma.novelty(1, RowMatrix::unit_rows),
+        chroma.novelty(2, RowMatrix::unit_rows),
+        chroma.novelty(4, RowMatrix::unit_rows),
+        chroma.novelty(8, RowMatrix::unit_rows),
+        bass.novelty(2, RowMatrix::unit_rows),
+        bass.novelty(4, RowMatrix::unit_rows),
     ];
-    let timbre_changes = [2, 8, 16].map(|reach| mel_db.novelty(reach, false));
+    let timbre_changes = [2, 8, 16].map(|reach| mel_db.novelty(reach, std::convert::identity));
     let levels = MEL_GROUPS.map(|group| level_beside_neighbours(&mel_db, group));
     let octaves = (hypothesis.period_s / 0.5).log2() as f32;
     vec![

@@ -114,8 +114,8 @@ fn has_another_tempo(observations: &Observations, part: Span, period_s: f64) -> 
     /// The minimum lead in salience: about half of what a band with a drummer has.
     const MIN_LEAD: f32 = 8.0;
     let tempogram = &observations.tempogram;
-    let own_s = tempogram.best_period_s(part);
-    let part_salience = tempogram.salience_of(part, |_| own_s);
+    let part_period_s = tempogram.best_period_s(part);
+    let part_salience = tempogram.salience_of(part, |_| part_period_s);
     // Half or double time is a feel, not another tempo.
     let old = [0.5, 1.0, 2.0].map(|factor| tempogram.salience_of(part, |_| factor * period_s));
     part.duration_s() >= SHORTEST_CHANGE_S && part_salience - old[arg_max(old)] >= MIN_LEAD
@@ -261,10 +261,12 @@ fn junction_s(observations: &Observations, before: TempoRegion, after: TempoRegi
             votes.push((time_s, sign * gain));
         }
     }
-    votes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    votes.sort_by(|(a, ..), (b, ..)| a.total_cmp(b));
     let leads = votes.iter().scan(0.0, |lead, (_, vote)| {
         *lead += vote;
         Some(*lead)
     });
-    votes.get(arg_max(leads)).map_or(rough_s, |vote| vote.0)
+    votes
+        .get(arg_max(leads))
+        .map_or(rough_s, |&(period_s, ..)| period_s)
 }

@@ -201,13 +201,13 @@ fn continued_periods_s(path: &[usize]) -> Vec<f64> {
     const TOLERANCE_OCTAVES: f64 = 0.06;
     let mut periods_s: Vec<f64> = Vec::new();
     for &tempo in path {
-        let own_s = period_s(tempo);
-        let last_s = periods_s.last().copied().unwrap_or(own_s);
+        let local_s = period_s(tempo);
+        let last_s = periods_s.last().copied().unwrap_or(local_s);
         let continued_s = SAME_PULSE
             .iter()
-            .map(|ratio| ratio * own_s)
+            .map(|ratio| ratio * local_s)
             .find(|&other_s| octaves_apart(other_s, last_s) < TOLERANCE_OCTAVES);
-        periods_s.push(continued_s.unwrap_or(own_s));
+        periods_s.push(continued_s.unwrap_or(local_s));
     }
     periods_s
 }

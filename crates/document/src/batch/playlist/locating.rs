@@ -10,7 +10,7 @@ use std::path::{Component, Path, PathBuf};
 
 use songmap_audio::support::text::{counted, folded};
 use songmap_audio::support::{Progress, Result, clock};
-use songmap_audio::{AudioSource, FileHeader, decode, read_header};
+use songmap_audio::{AudioSource, FileHeader, Fingerprint, decode, read_header};
 use unicode_normalization::UnicodeNormalization;
 
 use super::ListedSong;
@@ -118,27 +118,31 @@ impl<'a> SongLocator<'a> {
 
     /// The most probable first.
     fn candidates(&mut self, paths: &[PathBuf]) -> Vec<CandidateFile> {
-        let whole_paths = paths
-            .iter()
-            .map(|path| (self.folder.to_owned(), path.clone(), false));
-        let mut places: Vec<(PathBuf, PathBuf, bool)> = whole_paths.collect();
-        let parent = match self.folder.file_name() {
-            Some(_) => self.folder.with_file_name(""),
-            None => self.folder.join(".."),
+        let folder = self.folder;
+        let parent = match folder.file_name() {
+            Some(_) => folder.with_file_name(""),
+            None => folder.join(".."),
         };
+        let mut find = |base: &Path, path: &Path| {
+            self.find_caselessly(base.into(), path)
+                .filter(|path| path.is_file())
+        };
+        let in_place = paths.iter().filter_map(|path| find(folder, path));
+        let mut candidates = Vec::from_iter(in_place.map(|path| CandidateFile {
+            path,
+            is_moved: false,
+        }));
         for count in (1..=MAX_END_COMPONENTS).rev() {
             for end in paths.iter().filter_map(|path| last_components(path, count)) {
-                places.push((self.folder.into(), end.clone(), true));
-                places.push((parent.clone(), end, true));
+                let moved = [folder, &parent]
+                    .into_iter()
+                    .filter_map(|base| find(base, &end));
+                candidates.extend(moved.map(|path| CandidateFile {
+                    path,
+                    is_moved: true,
+                }));
             }
         }
-        let candidate = |(base, path, is_moved): (PathBuf, PathBuf, bool)| {
-            let path = self
-                .find_caselessly(base, &path)
-                .filter(|path| path.is_file())?;
-            Some(CandidateFile { path, is_moved })
-        };
-        let mut candidates: Vec<CandidateFile> = places.into_iter().filter_map(candidate).collect();
         candidates.dedup_by(|a, b| a.path == b.path);
         candidates
     }
@@ -196,7 +200,7 @@ impl<'a> SongLocator<'a> {
         // The length in an MP3's header may be a guess, so only decoding can refute the list.
         let length_s = header.duration_s.filter(agrees).or_else(|| {
             let source = AudioSource::File(candidate.path.clone());
-            let info = decode(&source, false, self.progress, &mut |_| Ok(()));
+            let info = decode(&source, Fingerprint::Skip, self.progress, &mut |_| Ok(()));
             Some(info.ok()?.duration_s)
         })?;
         let [real, listed] = [length_s, listed_s].map(|time_s| clock(time_s, 0));

@@ -22,7 +22,7 @@ pub fn matrix_slide(content: &SlideContent, heatmap: &Heatmap) -> Vec<u8> {
     } = *content;
     let mut slide = MatrixSlide {
         canvas: Canvas::new(SIZE_PX, SIZE_PX, content.medium),
-        view: Span::new(0.0, analysis.details.duration_s),
+        view: Span::new(0.0, analysis.info.duration_s),
         heatmap,
     };
     slide.heading(&content.title);

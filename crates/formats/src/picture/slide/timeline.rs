@@ -66,7 +66,7 @@ fn byline(content: &SlideContent) -> String {
     let analysis = content.analysis;
     let mut parts = Vec::new();
     parts.extend(content.artist.map(isolated));
-    parts.push(clock(analysis.details.duration_s, 0));
+    parts.push(clock(analysis.info.duration_s, 0));
     parts.extend(analysis.grid.tempo_bpm().map(|bpm| format!("{bpm:.0} bpm")));
     parts.extend(content.key.map(|key| with_accidentals(&key_name(key, " "))));
     parts.join("  ·  ")

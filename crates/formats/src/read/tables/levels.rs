@@ -89,7 +89,7 @@ fn in_order(rows: &[AnnotationRow]) -> Vec<(Span, &AnnotationRow)> {
         .filter_map(|row| Some((Span::new(row.start_s, row.end_s?), row)))
         .filter(|(span, _)| span.duration_s() > 0.0)
         .collect();
-    spans.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s));
+    spans.sort_by(|(a, ..), (b, ..)| a.start_s.total_cmp(&b.start_s));
     spans
 }
 

@@ -82,7 +82,7 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageDat
     let chart = export.chart(&lyrics);
     let header = export.header(&chart);
     let mut facts = Vec::from_iter(header.artist);
-    facts.push(clock(analysis.details.duration_s, 0));
+    facts.push(clock(analysis.info.duration_s, 0));
     facts.extend(
         header
             .directions
@@ -104,7 +104,7 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageDat
     PageData {
         title: header.title,
         facts,
-        duration_s: analysis.details.duration_s,
+        duration_s: analysis.info.duration_s,
         sound_type,
         file_name: file_name.to_string_lossy().into(),
         outline: analysis
@@ -203,12 +203,15 @@ fn pictures(
     let hierarchy = &export.analysis.hierarchy;
     let whole = hierarchy.chosen().span();
     let picture = |matrix: &EvidenceMatrix| {
-        let heatmap = |ground| Heatmap {
-            background: ground,
+        let heatmap = |background| Heatmap {
+            background,
             ..Heatmap::new(matrix, hierarchy, level)
         };
-        let [dark, light] = [Background::Dark, Background::Light].map(|ground| {
-            png_data_url(&heatmap(ground).pixels(whole, whole, [side_px; 2]), side_px)
+        let [dark, light] = [Background::Dark, Background::Light].map(|background| {
+            png_data_url(
+                &heatmap(background).pixels(whole, whole, [side_px; 2]),
+                side_px,
+            )
         });
         let heatmap = heatmap(Background::Dark);
         PageMatrix {

@@ -162,7 +162,7 @@ fn part(chart: &Chart, part: &chart::ChartPart, notation: Notation) -> PagePart 
 
 fn signs(chords: &[Option<Chord>], part: &chart::ChartPart, notation: Notation) -> Vec<String> {
     let changes = changes(chords);
-    let sign = |beat: usize| match changes.iter().find(|change| change.0 == beat) {
+    let sign = |beat: usize| match changes.iter().find(|(start, _)| *start == beat) {
         Some(&(_, chord)) => Some(written(chord, notation, part.key)),
         None => part.needs_counting(chords).then(|| "/".into()),
     };

@@ -24,9 +24,7 @@ pub(super) struct EmbeddedAudio {
 
 pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<EmbeddedAudio> {
     let analysis = export.analysis;
-    analysis
-        .details
-        .check_unchanged(&analysis.source, progress)?;
+    analysis.info.check_unchanged(&analysis.source, progress)?;
     if let Some(original) = original_file(export) {
         return Ok(original);
     }
@@ -34,7 +32,7 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
     let sample_file = Arc::new(sample_file);
     let render = Render {
         source: &analysis.source,
-        plan: &Plan::of(Span::new(0.0, analysis.details.duration_s)),
+        plan: &Plan::of(Span::new(0.0, analysis.info.duration_s)),
         practice: export.pitch,
         grid: &BeatGrid::default(),
         sections: None,
@@ -56,7 +54,7 @@ pub(super) fn for_browsers(export: &Export, progress: &Progress) -> Result<Embed
 }
 
 fn original_file(export: &Export) -> Option<EmbeddedAudio> {
-    let info = &export.analysis.details;
+    let info = &export.analysis.info;
     let path = export.analysis.source.path()?;
     let max_bytes = MAX_ORIGINAL_BYTES * (info.duration_s / USUAL_SONG_S).max(1.0);
     if export.pitch.shift() != 0.0

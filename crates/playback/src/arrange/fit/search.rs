@@ -51,11 +51,18 @@ struct RouteNode {
     cost: f32,
 }
 
+/// A jump that the search may take.
+#[derive(Clone, Copy)]
+struct SearchEdge {
+    repeated: RepeatedJump,
+    is_shortlisted: bool,
+}
+
 struct RouteSearch<'a> {
     jumps: &'a Jumps,
     constraints: &'a FitConstraints,
-    /// Sorted by source time, each with whether it is on the shortlist.
-    edges: Vec<(RepeatedJump, bool)>,
+    /// Sorted by source time.
+    edges: Vec<SearchEdge>,
     /// The nodes of all rounds so far.
     nodes: Vec<RouteNode>,
     /// The nodes that reach the target length. Their cost includes the speed change.
@@ -103,7 +110,7 @@ pub(super) fn routes(
     finished.into_iter().map(move |mut node| {
         let mut route = Route::new();
         while let Some((edge, previous)) = node.edge_and_previous {
-            route.insert(0, edges[edge].0);
+            route.insert(0, edges[edge].repeated);
             node = nodes[previous];
         }
         route
@@ -136,14 +143,19 @@ impl RouteSearch<'_> {
                 | is_first(&mut seen_sources[jumps.regions[from]])
                 | is_first(&mut seen_targets[jumps.regions[to]])
                 | is_first(&mut seen_lengths[self.length_bin(jump.added_s())]);
-            self.edges
-                .push((RepeatedJump { jump, times: 1 }, is_shortlisted));
+            self.edges.push(SearchEdge {
+                repeated: RepeatedJump { jump, times: 1 },
+                is_shortlisted,
+            });
         }
         let loops = self.loops();
         self.edges
-            .extend(loops.into_iter().map(|edge| (edge, true)));
+            .extend(loops.into_iter().map(|repeated| SearchEdge {
+                repeated,
+                is_shortlisted: true,
+            }));
         self.edges
-            .sort_by(|(a, _), (b, _)| a.jump.from_s.total_cmp(&b.jump.from_s));
+            .sort_by(|a, b| a.repeated.jump.from_s.total_cmp(&b.repeated.jump.from_s));
     }
 
     /// The jumps back that add time most cheaply, each taken about as often as the length needs.
@@ -153,7 +165,7 @@ impl RouteSearch<'_> {
             jump.added_s() >= SHORTEST_PIECE_S
                 && constraints.zone(jump.from_s) == constraints.zone(jump.to_s)
         };
-        let jumps = self.edges.iter().map(|(edge, _)| edge.jump);
+        let jumps = self.edges.iter().map(|edge| edge.repeated.jump);
         let mut loops: Vec<Jump> = jumps.filter(is_loop).collect();
         let cost_per_s = |jump: &Jump| f64::from(jump.cost) / jump.added_s();
         loops.sort_by(|a, b| cost_per_s(a).total_cmp(&cost_per_s(b)));
@@ -178,10 +190,11 @@ impl RouteSearch<'_> {
         let mut front = SweepFront::default();
         let mut next_to_land = first_new;
         for index in 0..self.edges.len() {
-            let (RepeatedJump { jump, times }, is_shortlisted) = self.edges[index];
+            let edge = self.edges[index];
+            let RepeatedJump { jump, times } = edge.repeated;
             let is_first_round = first_new == 0;
             if is_first_round && jump.from_s < constraints.opening_end_s
-                || !is_first_round && !is_shortlisted
+                || !is_first_round && !edge.is_shortlisted
             {
                 continue;
             }
@@ -211,7 +224,8 @@ impl RouteSearch<'_> {
                 if let Some(finished) = self.finish(node) {
                     keep_cheaper(&mut best_finish, finished);
                 }
-                let region = self.jumps.regions[jump.beats.1];
+                let (_, landing_beat) = jump.beats;
+                let region = self.jumps.regions[landing_beat];
                 let place = region * LENGTH_BINS + self.length_bin(node.added_s);
                 keep_cheaper(&mut extended[place], node);
             }

@@ -69,7 +69,8 @@ fn autocorrelation(samples: &[i32]) -> [f64; ORDER + 1] {
     let mut padded: Vec<f64> = samples.iter().zip(1..).map(windowed).collect();
     padded.extend([0.0; ORDER + LANES]);
     std::array::from_fn(|lag| {
-        let [early, late] = [&padded[..], &padded[lag..]].map(|own| own.as_chunks::<LANES>().0);
+        let [early, late] =
+            [&padded[..], &padded[lag..]].map(|samples| samples.as_chunks::<LANES>().0);
         let mut sums = [0.0; LANES];
         for (early, late) in early.iter().zip(late) {
             for lane in 0..LANES {

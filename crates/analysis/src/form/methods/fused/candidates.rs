@@ -79,7 +79,7 @@ impl CandidateSegments {
                 by_section
                     .iter()
                     .enumerate()
-                    .filter(|(_, own_s)| **own_s > 0.0)
+                    .filter(|(_, duration_s)| **duration_s > 0.0)
             };
             for (a, a_s) in held() {
                 for (b, b_s) in held() {

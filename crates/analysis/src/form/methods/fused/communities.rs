@@ -70,7 +70,7 @@ fn stages(tracks: &[TrackGraph], resolutions: &[Resolution]) -> Vec<CommunityLev
     }
     let level = |(index, resolution): (usize, &Resolution)| CommunityLevel {
         r: resolution.r,
-        clusters: by_track.iter().map(|own| own[index].clone()).collect(),
+        clusters: by_track.iter().map(|track| track[index].clone()).collect(),
     };
     let mut levels: Vec<CommunityLevel> = resolutions.iter().enumerate().map(level).collect();
     levels.dedup_by(|next, last| next.clusters == last.clusters);

@@ -41,15 +41,15 @@ const INTERVALS: [&str; 6] = [
 /// Compares a section with the first of its label that is about as long, or else the nearest in length.
 /// `None` if nothing can be said.
 pub fn explain_section(tracks: &[Arc<BarMeasures>], level: &Level, index: usize) -> Option<String> {
-    let own = level
+    let this = level
         .sections
         .get(index)
         .filter(|section| section.is_music())?;
-    let has_own = |track: &&Arc<BarMeasures>| !track.bars_in(own.span).is_empty();
-    let measures = tracks.iter().find(has_own)?;
-    let is_repeat = |other: &&Section| other.label == own.label && other.span != own.span;
+    let covers_it = |track: &&Arc<BarMeasures>| !track.bars_in(this.span).is_empty();
+    let measures = tracks.iter().find(covers_it)?;
+    let is_repeat = |other: &&Section| other.label == this.label && other.span != this.span;
     let length_mismatch = |other: &&Section| {
-        let ratio = other.span.duration_s() / own.span.duration_s();
+        let ratio = other.span.duration_s() / this.span.duration_s();
         (ratio.ln().abs() / ABOUT_AS_LONG) as usize
     };
     let Some(other) = level
@@ -62,7 +62,7 @@ pub fn explain_section(tracks: &[Arc<BarMeasures>], level: &Level, index: usize)
     };
     let pair = SectionPair {
         measures,
-        own: measures.bars_in(own.span),
+        this: measures.bars_in(this.span),
         other: measures.bars_in(other.span),
     };
     (!pair.other.is_empty()).then(|| pair.sentences(&clock(other.start_s(), 0)))
@@ -77,7 +77,7 @@ impl BarMeasures {
 
 struct SectionPair<'a> {
     measures: &'a BarMeasures,
-    own: Range<usize>,
+    this: Range<usize>,
     other: Range<usize>,
 }
 
@@ -108,27 +108,27 @@ impl SectionPair<'_> {
     /// Every alignment of the shorter section within the longer, as this section's bars and the
     /// other's.
     fn alignments(&self) -> impl Iterator<Item = [Range<usize>; 2]> {
-        let shared = self.own.len().min(self.other.len());
+        let shared = self.this.len().min(self.other.len());
         let aligned = move |bars: &Range<usize>, shift: usize| {
             let start = (bars.start + shift).min(bars.end - shared);
             start..start + shared
         };
-        let shifts = 0..=self.own.len().abs_diff(self.other.len());
-        shifts.map(move |shift| [aligned(&self.own, shift), aligned(&self.other, shift)])
+        let shifts = 0..=self.this.len().abs_diff(self.other.len());
+        shifts.map(move |shift| [aligned(&self.this, shift), aligned(&self.other, shift)])
     }
 
     fn compare_chords(&self, found: &mut Findings) {
         let mut best = [f32::MIN; 12];
         for [range, other] in self.alignments() {
-            for (best, own) in
+            for (best, match_score) in
                 best.iter_mut()
                     .zip(correlations(&self.measures.chords, other, range))
             {
-                *best = best.max(own);
+                *best = best.max(match_score);
             }
         }
         let interval = arg_max(best);
-        let is_long = self.own.len().min(self.other.len()) >= MIN_BARS;
+        let is_long = self.this.len().min(self.other.len()) >= MIN_BARS;
         if is_long && interval > 0 && best[interval] > MIN_MATCH {
             found.same.push("chords");
             let size = INTERVALS[interval.min(12 - interval) - 1];
@@ -143,12 +143,13 @@ impl SectionPair<'_> {
 
     fn compare_words(&self, found: &mut Findings) {
         let BarMeasures { sung, words, .. } = self.measures;
-        let [own_sung, other_sung] = [&self.own, &self.other].map(|bars| mean(&sung[bars.clone()]));
-        if own_sung > SURELY_SUNG && other_sung < NOT_SUNG {
+        let [this_sung, other_sung] =
+            [&self.this, &self.other].map(|bars| mean(&sung[bars.clone()]));
+        if this_sung > SURELY_SUNG && other_sung < NOT_SUNG {
             found.different.push("with singing".into());
-        } else if own_sung < NOT_SUNG && other_sung > SURELY_SUNG {
+        } else if this_sung < NOT_SUNG && other_sung > SURELY_SUNG {
             found.different.push("no singing".into());
-        } else if own_sung.min(other_sung) > SURELY_SUNG {
+        } else if this_sung.min(other_sung) > SURELY_SUNG {
             let similarity = |[range, other]: [Range<usize>; 2]| {
                 let pairs = || range.clone().zip(other.clone());
                 let sum: f32 = pairs()
@@ -170,30 +171,30 @@ impl SectionPair<'_> {
     /// Describes the difference in length, in bars, or in seconds where there is no metre.
     fn length(&self) -> Option<String> {
         let way = |is_longer: bool| if is_longer { "longer" } else { "shorter" };
-        let both = [&self.own, &self.other];
-        let [own_s, other_s] =
+        let both = [&self.this, &self.other];
+        let [this_s, other_s] =
             both.map(|bars| Span::around(&self.measures.spans[bars.clone()]).duration_s());
-        let [own, other] = both.map(|bars| {
+        let [this, other] = both.map(|bars| {
             let lines = &self.measures.is_on_bar_line[bars.clone()];
             lines.iter().filter(|&&is_line| is_line).count()
         });
-        if own.min(other) == 0 {
-            let more_s = own_s - other_s;
+        if this.min(other) == 0 {
+            let more_s = this_s - other_s;
             let text = format!("{:.0} seconds {}", more_s.abs(), way(more_s > 0.0));
             return (more_s.abs() >= NOTICEABLE_S).then_some(text);
         }
-        let amount = match own.abs_diff(other) {
+        let amount = match this.abs_diff(other) {
             0 => return None,
             1 => "one bar".into(),
             2 => "two bars".into(),
             count => format!("{count} bars"),
         };
-        Some(format!("{amount} {}", way(own > other)))
+        Some(format!("{amount} {}", way(this > other)))
     }
 
     fn loudness(&self) -> Option<String> {
         let level_db = |bars: &Range<usize>| mean(&self.measures.loudness_db[bars.clone()]);
-        let more_db = level_db(&self.own) - level_db(&self.other);
+        let more_db = level_db(&self.this) - level_db(&self.other);
         let word = if more_db > 0.0 { "louder" } else { "quieter" };
         (more_db.abs() >= NOTICEABLE_DB).then(|| word.into())
     }

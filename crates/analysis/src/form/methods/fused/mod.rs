@@ -141,13 +141,13 @@ impl<'a> TrackGraph<'a> {
 /// it.
 fn share_of_time(predictions: &[Prediction], track: usize) -> Span {
     let start_s = |prediction: &Prediction| prediction.bars.spans[0].start_s;
-    let own_s = if track == 0 {
+    let from_s = if track == 0 {
         0.0
     } else {
         start_s(&predictions[track])
     };
     Span::new(
-        own_s,
+        from_s,
         predictions.get(track + 1).map_or(f64::INFINITY, start_s),
     )
 }

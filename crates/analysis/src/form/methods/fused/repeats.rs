@@ -56,11 +56,11 @@ fn smooth_diagonals(similarity: &RowMatrix, length: f32) -> RowMatrix {
     let len = similarity.len();
     let step = length.recip();
     let mut paths = RowMatrix::zeros(len, len);
-    let [mut own, mut next, mut after_next] = [(); 3].map(|()| vec![0.0_f32; len + 2]);
+    let [mut current, mut next, mut after_next] = [(); 3].map(|()| vec![0.0_f32; len + 2]);
     for i in (0..len).rev() {
-        own[..len].copy_from_slice(similarity.row(i));
-        own[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0.0);
-        for (((cell, straight), wide), tall) in own[..len]
+        current[..len].copy_from_slice(similarity.row(i));
+        current[(i + 1).saturating_sub(GAP_BEATS)..len.min(i + GAP_BEATS)].fill(0.0);
+        for (((cell, straight), wide), tall) in current[..len]
             .iter_mut()
             .zip(&next[1..])
             .zip(&next[2..])
@@ -68,8 +68,8 @@ fn smooth_diagonals(similarity: &RowMatrix, length: f32) -> RowMatrix {
         {
             *cell = step * *cell + (1.0 - step) * straight.max(BEND_PENALTY * wide.max(*tall));
         }
-        paths.row_mut(i).copy_from_slice(&own[..len]);
-        (own, next, after_next) = (after_next, own, next);
+        paths.row_mut(i).copy_from_slice(&current[..len]);
+        (current, next, after_next) = (after_next, current, next);
     }
     paths
 }

@@ -121,14 +121,14 @@ pub(super) fn detect(prediction: &Prediction) -> Vec<BarSegment> {
 }
 
 /// The given spans that lie in the track and are not silent, as segments.
-pub(super) fn given(bars: &TrackBars, own: Span, spans: &[Span]) -> Vec<BarSegment> {
+pub(super) fn given(bars: &TrackBars, track: Span, spans: &[Span]) -> Vec<BarSegment> {
     let segment = |&span: &Span| {
         Some(BarSegment {
             bars: bars.within(span)?,
             placed: Segment::new(span, Some(0)),
         })
     };
-    let inside = spans.iter().filter(|span| own.contains(span.middle_s()));
+    let inside = spans.iter().filter(|span| track.contains(span.middle_s()));
     inside.filter_map(segment).collect()
 }
 

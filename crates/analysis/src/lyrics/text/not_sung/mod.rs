@@ -81,9 +81,9 @@ fn mark_paragraphs(candidates: &mut [Candidate]) {
     let total = count_ordinary_lines(candidates);
     let mut before = 0;
     for paragraph in candidates.chunk_by_mut(|a, b| a.paragraph == b.paragraph) {
-        let own_count = count_ordinary_lines(paragraph);
-        let is_at_an_end = before == 0 || before + own_count == total;
-        before += own_count;
+        let line_count = count_ordinary_lines(paragraph);
+        let is_at_an_end = before == 0 || before + line_count == total;
+        before += line_count;
         let (marked, unmarked): (Vec<_>, Vec<_>) = paragraph
             .iter()
             .partition(|candidate| candidate.is_boilerplate);
@@ -97,7 +97,7 @@ fn mark_paragraphs(candidates: &mut [Candidate]) {
             .iter()
             .any(|candidate| candidate.evidence.score > 0);
         let threshold = match paragraph {
-            _ if total - own_count < MIN_BODY_LINES || !has_more_than_capitals => continue,
+            _ if total - line_count < MIN_BODY_LINES || !has_more_than_capitals => continue,
             [first, ..] if first.is_front_matter => FRONT_MATTER_THRESHOLD,
             _ if is_at_an_end => EDGE_THRESHOLD,
             [_] => LONE_ROW_THRESHOLD,

@@ -16,9 +16,9 @@ pub(super) fn spread_along_lists(candidates: &mut [Candidate]) {
     let downwards = (1..count).map(|index| (index - 1, index));
     let upwards = (1..count).rev().map(|index| (index, index - 1));
     for (from, to) in downwards.chain(upwards) {
-        let [neighbour, own] = [&candidates[from], &candidates[to]];
-        let is_in_list = neighbour.is_boilerplate && neighbour.paragraph == own.paragraph;
-        if is_in_list && own.evidence.is_list_item && !own.is_probably_sung {
+        let [neighbour, target] = [&candidates[from], &candidates[to]];
+        let is_in_list = neighbour.is_boilerplate && neighbour.paragraph == target.paragraph;
+        if is_in_list && target.evidence.is_list_item && !target.is_probably_sung {
             candidates[to].is_boilerplate = true;
         }
     }

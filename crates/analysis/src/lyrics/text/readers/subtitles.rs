@@ -99,6 +99,6 @@ fn text_rows(rows: &[String]) -> Vec<String> {
     // Many SRT files borrow the override tags of ASS, such as {\an8}.
     let without_overrides =
         |row: &String| without_tags(row, ['{', '}'], |tag| tag.starts_with('\\'));
-    let own_rows = rows[..end.unwrap_or(rows.len())].iter();
-    own_rows.map(without_overrides).collect()
+    let cue_rows = rows[..end.unwrap_or(rows.len())].iter();
+    cue_rows.map(without_overrides).collect()
 }

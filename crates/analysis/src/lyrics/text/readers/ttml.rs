@@ -152,7 +152,7 @@ fn sung_text(element: &XmlElement) -> String {
     let mut text = String::new();
     for node in &element.nodes {
         match node {
-            XmlNode::Text(own) => text += &own.replace(['\n', '\r'], " "),
+            XmlNode::Text(content) => text += &content.replace(['\n', '\r'], " "),
             XmlNode::XmlElement(child) => match (child.name.as_str(), child.attribute("role")) {
                 ("br", _) => text.push('\n'),
                 ("span", Some("x-translation" | "x-roman")) => {}
