@@ -1,6 +1,6 @@
 //! The default method's levels, against the matrices that it exports.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use nalgebra::DMatrix;
 use serde_json::Value;
@@ -51,19 +51,20 @@ fn assert_nested(levels: &[Value], times: &DMatrix<f64>) {
 }
 
 #[test]
-fn every_m_is_a_level_with_m_kinds_lettered_in_order_and_then_come_phrases() {
+fn every_m_is_a_level_with_m_clusters_named_after_the_automatic_level_and_then_come_phrases() {
     let folder = Folder::new();
     let result = folder.json("$SONGMAP analyze $DEMO -f json");
     let levels = result["levels"].as_array().unwrap();
     let times = npy(&folder, "");
+    let letters = labels_at(&result, &times);
     for (m, level) in (2..=12).zip(levels) {
         assert_eq!(level["parameter"]["name"], "m");
         assert_eq!(level["parameter"]["value"], f64::from(m));
-        let mut letters = String::new();
-        for label in labels_at(level, &times) {
-            letters += if letters.contains(label) { "" } else { label };
+        let labels = labels_at(level, &times);
+        assert_eq!(HashSet::<&&str>::from_iter(&labels).len(), m as usize);
+        for (label, letter) in labels.iter().zip(&letters) {
+            assert!(label.contains(letter), "m = {m}: {label} in {letter}");
         }
-        assert_eq!(letters, "ABCDEFGHIJKL"[..m as usize]);
     }
     assert!(levels.len() > 11 && levels[11]["parameter"].is_null());
     assert_nested(levels, &times);

@@ -12,7 +12,7 @@ use crate::form::methods::{
     self, Evidence, FeatureCache, Method, MethodInput, MethodParameter, MethodResult, Provenance,
     Settings, entropy_rule,
 };
-use crate::form::{Hierarchy, Level, Segmentation, letter_by_track, stable_hierarchy, tidy};
+use crate::form::{Hierarchy, Level, Segmentation, labelled_hierarchy, tidy};
 use crate::lyrics::find_lyrics;
 use crate::rhythm::{BeatGrid, GridCorrections};
 use crate::voice::VocalFeatures;
@@ -185,12 +185,7 @@ impl Song {
             None => choose_level(&mut result.segmentations, given, is_tidied),
         };
         let tracks = result.tracks;
-        let track_spans = cache.columns.track_spans();
-        let coloured_apart = tracks.map_or(&[][..], |_| &track_spans);
-        let mut hierarchy = stable_hierarchy(result.segmentations, chosen, coloured_apart);
-        if let Some(level) = tracks {
-            letter_by_track(&mut hierarchy, level);
-        }
+        let hierarchy = labelled_hierarchy(&result.segmentations, chosen, tracks);
         Ok(Analysis {
             source: cache.source.clone(),
             info: self.info.clone(),
@@ -205,7 +200,7 @@ impl Song {
             },
             hierarchy,
             tracks,
-            track_spans,
+            track_spans: cache.columns.track_spans(),
             evidence: result.evidence,
             harmony: Arc::default(),
             outline: cache.frames.outline(OUTLINE_STEPS),

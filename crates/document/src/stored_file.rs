@@ -3,7 +3,7 @@
 //! Format 1 held only sections. Format 2 may have none, and adds most fields of [`Edits`].
 //! Format 3 adds further levels, notes, title, artist, lyrics, notation and the corrections of an album's
 //! tracks, and says which song it is for. Format 4 adds drafts and the overrides of which lines are
-//! sung, and its pins count only the sung lines.
+//! sung, its pins count only the sung lines, and its `tints` replace `colours`.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use songmap_analysis::form::{Hierarchy, Level, Role, Section, Tint, UNLABELLED};
+use songmap_analysis::form::{Hierarchy, Hue, Level, Role, Section, Tint, UNLABELLED};
 use songmap_audio::support::Span;
 use songmap_formats::jams::{EDITED, JamsAnnotation, Observation};
 
@@ -23,20 +23,24 @@ pub(super) struct LevelDetails {
 
 #[derive(Default, Serialize)]
 struct SectionStyles {
-    /// Each section's hue and shade; none for grey.
-    colours: Vec<Option<(usize, usize)>>,
+    /// Each section's hue, variant and shade; none for grey.
+    tints: Vec<Option<(Hue, usize, i8)>>,
     roles: Vec<Option<&'static str>>,
 }
 
 impl SectionStyles {
     fn of(level: &Level) -> Self {
         let colour = |section: &Section| match section.tint {
-            Tint::Colour { hue, shade } => Some((hue, shade)),
+            Tint::Colour {
+                hue,
+                variant,
+                shade,
+            } => Some((hue, variant, shade)),
             Tint::Grey => None,
         };
         let role = |section: &Section| section.role.map(Role::name);
         Self {
-            colours: level.sections.iter().map(colour).collect(),
+            tints: level.sections.iter().map(colour).collect(),
             roles: level.sections.iter().map(role).collect(),
         }
     }
@@ -98,13 +102,19 @@ impl LevelDecoder<'_> {
         let coarser_count = levels[..chosen_level].iter().flatten().count();
         let levels: Vec<Level> = levels.into_iter().flatten().collect();
         let chosen = coarser_count.min(levels.len().checked_sub(1)?);
-        Some(Hierarchy { levels, chosen })
+        let mut hierarchy = Hierarchy { levels, chosen };
+        // Formats 1 to 3 have `colours` instead: indices into a palette that did not follow the roles.
+        let mut sections = hierarchy.levels.iter().flat_map(Level::sections);
+        if sections.any(|section| section.is_music() && section.tint == Tint::Grey) {
+            hierarchy.recolour();
+        }
+        Some(hierarchy)
     }
 
     /// A section whose start cannot be used joins the one before it.
     fn level(&mut self, annotation: &Value, styles: &Value, path: &str) -> Option<Level> {
         let data = annotation["data"].as_array().map_or(&[][..], Vec::as_slice);
-        let colours = self.array(&styles["colours"], "colours");
+        let tints = self.array(&styles["tints"], "tints");
         let roles = self.array(&styles["roles"], "roles");
         let end_s = self.end_s.or_else(|| {
             let last = data.last()?;
@@ -129,9 +139,13 @@ impl LevelDecoder<'_> {
                 last.span.end_s = start_s;
             }
             let mut section = Section::new(Span::new(start_s, end_s), label);
-            let colour = colours.get(index).unwrap_or(&Value::Null);
-            if let Some((hue, shade)) = self.optional(colour, &format!("colours[{index}]")) {
-                section.tint = Tint::Colour { hue, shade };
+            let tint = tints.get(index).unwrap_or(&Value::Null);
+            if let Some((hue, variant, shade)) = self.optional(tint, &format!("tints[{index}]")) {
+                section.tint = Tint::Colour {
+                    hue,
+                    variant,
+                    shade,
+                };
             }
             let role = roles.get(index).unwrap_or(&Value::Null);
             let role: Option<String> = self.optional(role, &format!("roles[{index}]"));

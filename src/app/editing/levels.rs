@@ -13,10 +13,14 @@ const SHORTEST_GAP_S: f64 = 0.5;
 /// Copies a row into the user's sections. A reference brings all its levels.
 pub(super) fn take_over(context: &mut PanelContext, row: RowId) {
     let levels = match (row, &context.song.reference) {
-        (RowId::Reference(chosen), Some(reference)) => Some(Hierarchy {
-            levels: reference.coloured.clone(),
-            chosen,
-        }),
+        (RowId::Reference(chosen), Some(reference)) => {
+            let mut levels = Hierarchy {
+                levels: reference.hierarchy.levels.clone(),
+                chosen,
+            };
+            levels.recolour();
+            Some(levels)
+        }
         _ => context.song.row(row).cloned().map(Hierarchy::flat),
     };
     if let Some(levels) = levels {

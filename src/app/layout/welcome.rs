@@ -1,7 +1,7 @@
 //! Draws the welcome screen, which is shown when no song is open.
 
 use eframe::egui::{Align2, Button, Rect, RichText, Sense, Ui, vec2};
-use songmap_analysis::form::Tint;
+use songmap_analysis::form::{Role, Tint};
 use songmap_audio::AudioSource;
 use songmap_formats::picture::INK;
 
@@ -71,6 +71,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
 
 /// A little timeline, which says what the program does faster than words.
 fn emblem(ui: &mut Ui) {
+    const ROLES: [Role; 4] = [Role::Intro, Role::Verse, Role::Chorus, Role::Bridge];
+    /// Each section's cluster and length.
     const FORM: [(usize, f32); 7] = [
         (0, 1.0),
         (1, 2.0),
@@ -82,13 +84,17 @@ fn emblem(ui: &mut Ui) {
     ];
     let (response, painter) = ui.allocate_painter(vec2(WIDTH, 40.0), Sense::hover());
     let mut corner = response.rect.min;
-    for (kind, length) in FORM {
+    for (cluster, length) in FORM {
         let rect = Rect::from_min_size(corner, vec2(length * WIDTH / 12.5, 40.0));
-        painter.rect_filled(rect.shrink2(vec2(1.5, 0.0)), 6.0, tint(Tint::nth(kind)));
+        painter.rect_filled(
+            rect.shrink2(vec2(1.5, 0.0)),
+            6.0,
+            tint(Tint::of_role(ROLES[cluster])),
+        );
         painter.text(
             rect.center(),
             Align2::CENTER_CENTER,
-            ["A", "B", "C", "D"][kind],
+            ["A", "B", "C", "D"][cluster],
             bold(16.0),
             colour(INK),
         );

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::labels::letter;
+use super::colours::claim_role_hues;
+use super::labels::{has_letter, letter};
+use super::roles::role_named_by;
 use super::{Level, Role, Section, Tint};
 
 /// The minimum duration after an edit: one frame of the evaluation measures, and less than any
@@ -141,7 +143,7 @@ fn rename(level: &mut Level, index: usize, label: &str, repeats_too: bool) {
     let tint = match namesake {
         Some(namesake) => namesake.tint,
         None if !Section::new(old.span, label).is_music() => Tint::Grey,
-        None => unused_tint(old.tint, &others),
+        None => unused_tint(label, old.tint, &others),
     };
     for section in renamed {
         if section.label != label {
@@ -150,26 +152,30 @@ fn rename(level: &mut Level, index: usize, label: &str, repeats_too: bool) {
         }
         section.tint = tint;
     }
+    claim_role_hues(level);
 }
 
-/// A colour that none of the sections has: the preferred one, or else the first.
-fn unused_tint(preferred: Tint, sections: &[&Section]) -> Tint {
+/// A colour for a new label that none of the sections has. It is that of the role that the label
+/// names, or else the section's old colour if that is free.
+fn unused_tint(label: &str, old: Tint, sections: &[&Section]) -> Tint {
     let is_free =
         |&tint: &Tint| tint != Tint::Grey && sections.iter().all(|section| section.tint != tint);
-    std::iter::once(preferred)
-        .chain((0..).map(Tint::nth))
+    let role = role_named_by(label);
+    let kept = role.is_none().then_some(old);
+    kept.into_iter()
+        .chain(Tint::choices_for(role))
         .find(is_free)
         .unwrap_or_default()
 }
 
 fn unused_letter(levels: &[&Level]) -> String {
     let sections = || levels.iter().flat_map(|level| &level.sections);
-    let is_free = |letter: &String| sections().all(|section| section.label != *letter);
+    let is_free = |letter: &String| sections().all(|section| !has_letter(&section.label, letter));
     (0..).map(letter).find(is_free).unwrap_or_default()
 }
 
 impl Level {
-    /// The first letter that no section has.
+    /// The first letter that no label contains.
     #[doc(hidden)]
     pub fn unused_letter(&self) -> String {
         unused_letter(&[self])
@@ -221,8 +227,32 @@ pub(super) mod tests {
         );
         assert_eq!(
             (one.sections[1].tint, one.unused_letter().as_str()),
-            (Tint::nth(2), "C")
+            (Tint::choices_for(Some(Role::Chorus)).nth(1).unwrap(), "C")
         );
+    }
+
+    #[test]
+    fn sections_that_are_named_one_by_one_end_up_in_the_hues_of_their_roles() {
+        let mut level = start();
+        for (section, label) in ["Chorus", "Verse", "Chorus", "Verse"]
+            .into_iter()
+            .enumerate()
+        {
+            let rename = SectionEdit::Rename {
+                section,
+                label: label.into(),
+                repeats_too: false,
+            };
+            level = rename.applied_to(&level);
+        }
+        assert_eq!(level.sections[0].tint, Tint::of_role(Role::Chorus));
+        assert_eq!(level.sections[1].tint, Tint::of_role(Role::Verse));
+    }
+
+    #[test]
+    fn a_new_letter_is_not_one_that_is_divided_or_joined() {
+        let level = crate::testing::level(&[("A1", 1.0), ("B+D", 2.0), ("C2", 3.0)]);
+        assert_eq!(level.unused_letter(), "E");
     }
 
     #[test]

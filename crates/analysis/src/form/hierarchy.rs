@@ -5,7 +5,8 @@ use std::fmt;
 
 use songmap_audio::support::Span;
 
-use super::{Section, Tint};
+use super::Section;
+use super::colours::assign_hues;
 
 /// The setting of a method that gave a level.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -65,14 +66,10 @@ pub struct Level {
 }
 
 impl Level {
-    /// A level of named sections, coloured by name in order of appearance.
+    /// A level of named sections, coloured by the roles that the names say, or else in order.
     #[doc(hidden)]
     pub fn named(mut sections: Vec<Section>) -> Self {
-        let mut tints = HashMap::new();
-        for section in sections.iter_mut().filter(|section| section.is_music()) {
-            let next = Tint::nth(tints.len());
-            section.tint = *tints.entry(section.label.clone()).or_insert(next);
-        }
+        assign_hues(&mut sections);
         Self {
             sections,
             parameter: LevelParameter::None,

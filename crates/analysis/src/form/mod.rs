@@ -5,6 +5,7 @@
 //! coarse to fine. A *segmentation* is a level before it has labels. A *role* is a function such as
 //! verse or chorus. A *track* is one piece of music in a file, of which an album has several.
 
+mod colours;
 mod counterparts;
 mod edits;
 mod hierarchy;
@@ -13,18 +14,20 @@ mod matching;
 pub mod methods;
 mod nesting;
 mod notes;
-mod role_names;
+mod roles;
 mod section;
 mod segmentation;
 mod tidy;
+mod tint;
 
 pub use counterparts::BeatProfiles;
 pub use edits::SectionEdit;
 pub use hierarchy::{Hierarchy, Level, LevelParameter};
-pub use labels::{letter_by_track, stable_hierarchy};
+pub use labels::labelled_hierarchy;
 pub use nesting::{LevelEdit, Side};
 pub use notes::{Note, Notes};
-pub use role_names::role_names;
-pub use section::{Role, SILENCE, Section, Tint, UNLABELLED};
+pub use roles::{RoleSpan, role_names, role_spans};
+pub use section::{Role, SILENCE, Section, UNLABELLED};
 pub use segmentation::{Segment, Segmentation};
 pub use tidy::tidy;
+pub use tint::{Hue, Tint};

@@ -2,6 +2,8 @@
 
 use songmap_audio::support::Span;
 
+use super::Tint;
+
 /// The label of a stretch with no sound.
 pub const SILENCE: &str = "silence";
 /// The label of a stretch that an annotation leaves out.
@@ -53,27 +55,6 @@ impl Role {
     }
 }
 
-/// A section's place in the palette.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
-pub enum Tint {
-    #[default]
-    Grey,
-    /// Shade 0 is the hue itself.
-    Colour { hue: usize, shade: usize },
-}
-
-impl Tint {
-    pub const HUES: usize = 12;
-
-    /// The colour with this index. When the hues run out, they repeat in another shade.
-    pub fn nth(index: usize) -> Self {
-        Self::Colour {
-            hue: index % Self::HUES,
-            shade: index / Self::HUES,
-        }
-    }
-}
-
 /// A labelled stretch of a song. Within a level, equal labels mean the same music.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Section {
@@ -112,7 +93,8 @@ impl Section {
         self.span.end_s
     }
 
-    /// A letter such as `A`, a phrase such as `A2`, `silence`, or whatever an annotation called it.
+    /// A letter such as `A`, a part of one such as `A2`, joined letters such as `B+C`, `silence`, or
+    /// whatever an annotation called it.
     pub fn label(&self) -> &str {
         &self.label
     }
