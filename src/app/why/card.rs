@@ -88,11 +88,12 @@ pub(super) fn show(
     let heatmap = heatmap(scene, song, analysis, matrix, song.level);
     let is_tree = card == Card::Map && matches!(matrix.cells, MatrixCells::Depth);
     let is_enlarged = scene.shell.enlarged.is_some();
+    let matrix_caption = heatmap.caption();
     let (name, caption, hint) = match card {
         Card::Map if is_tree => (tree::NAME, tree::CAPTION, tree::HINT),
         Card::Map => (map::NAME, map::CAPTION, map::HINT),
-        Card::Eigenvectors => (matrix.title, heatmap.caption(), curves::HINT),
-        _ => (matrix.title, heatmap.caption(), plot::HINT),
+        Card::Eigenvectors => (matrix.title, matrix_caption.as_str(), curves::HINT),
+        _ => (matrix.title, matrix_caption.as_str(), plot::HINT),
     };
     let mut head = CardHeader::new(ui, scene, card, name);
     let is_offered = |(kind, _): &&(MatrixKind, &str)| analysis.evidence.matrix(*kind).is_some();

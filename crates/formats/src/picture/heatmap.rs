@@ -11,6 +11,7 @@ use songmap_audio::support::Span;
 
 use super::palette::Rgb;
 use super::ramps::Background;
+use super::sampling::{columns_by_pixel, rows_by_pixel, rows_in};
 
 /// The colour range of eigenvectors, in multiples of the RMS of their entries. Covering the
 /// outliers would make the rest pale.
@@ -30,6 +31,8 @@ pub struct Heatmap<'a> {
     /// The block that the eigenvalues and title refer to. `None` for a whole album.
     pub block: Option<usize>,
     pub background: Background,
+    /// Whether the level divides the clusters of the eigenvectors further, into phrases.
+    pub is_phrase_level: bool,
 }
 
 /// Maps a matrix's values to colours.
@@ -47,7 +50,9 @@ pub struct ColourScale {
 impl ColourScale {
     #[inline]
     pub fn colour(&self, value: f32) -> Rgb {
-        let strength = value / self.high;
+        // A scale that starts above 0 starts at the background colour.
+        let zero = self.low.max(0.0);
+        let strength = (value.max(self.low) - zero) / (self.high - zero);
         let lifted = || 0.5 * (strength.sqrt() + strength.sqrt().sqrt());
         let ramp = self.background.ramp();
         ramp.colour(if self.is_compressed {
@@ -82,6 +87,7 @@ impl<'a> Heatmap<'a> {
             ranks: Vec::new(),
             block: None,
             background: Background::Light,
+            is_phrase_level: level.parameter.is_phrases(),
         };
         let blocks = heatmap
             .spectrum()
@@ -134,16 +140,19 @@ impl<'a> Heatmap<'a> {
 
     pub fn title(&self) -> String {
         match self.rank().filter(|_| !self.has_vectors()) {
-            Some(rank) => format!("{}  m = {rank}", self.matrix.title),
+            Some(rank) => format!("{} at m = {rank}", self.matrix.title),
             None => self.matrix.title.into(),
         }
     }
 
-    pub fn caption(&self) -> &'static str {
-        if self.matrix.is_used {
-            self.matrix.caption
-        } else {
-            "This method does not use it."
+    pub fn caption(&self) -> String {
+        match self.rank() {
+            _ if !self.matrix.is_used => "This method does not use it.".into(),
+            Some(rank) if self.is_phrase_level => format!("Phrases divide these {rank} clusters."),
+            Some(rank @ 2..) if self.has_vectors() => {
+                format!("The first {rank} make the clusters.")
+            }
+            _ => self.matrix.caption.into(),
         }
     }
 
@@ -169,6 +178,7 @@ impl<'a> Heatmap<'a> {
             MatrixCells::Links(graph) => graph.max_weight.max(1e-6),
             MatrixCells::Weights(graph) => graph.max_weight.clamp(1.0, WEIGHTS_RANGE),
             MatrixCells::Similarity(_) => SIMILARITY_RANGE,
+            MatrixCells::Stretched { high, .. } => *high,
             MatrixCells::Eigenvectors(spectrum) => {
                 let entries = self.matrix.spans.len() / spectrum.blocks.len();
                 EIGENVECTOR_RANGE / (entries.max(1) as f32).sqrt()
@@ -176,11 +186,17 @@ impl<'a> Heatmap<'a> {
             MatrixCells::Products(_) | MatrixCells::Depth => 1.0,
         };
         ColourScale {
-            low: self.spectrum().map_or(0.0, |_| -high),
+            low: match cells {
+                MatrixCells::Stretched { low, .. } => *low,
+                MatrixCells::Eigenvectors(_) | MatrixCells::Products(_) => -high,
+                _ => 0.0,
+            },
             high,
             clipped: match cells {
                 MatrixCells::Weights(graph) => [false, graph.max_weight > high],
-                MatrixCells::Similarity(_) | MatrixCells::Eigenvectors(_) => [true; 2],
+                MatrixCells::Similarity(_)
+                | MatrixCells::Eigenvectors(_)
+                | MatrixCells::Stretched { .. } => [true; 2],
                 _ => [false; 2],
             },
             is_compressed: matches!(cells, MatrixCells::Links(_)),
@@ -195,7 +211,8 @@ impl<'a> Heatmap<'a> {
         match &self.matrix.cells {
             MatrixCells::Links(graph)
             | MatrixCells::Weights(graph)
-            | MatrixCells::Similarity(graph) => {
+            | MatrixCells::Similarity(graph)
+            | MatrixCells::Stretched { graph, .. } => {
                 RowMatrix::from_fn(height, width, |y, x| graph.weight(rows[y], columns[x]))
             }
             MatrixCells::Eigenvectors(spectrum) => RowMatrix::from_fn(height, width, |y, x| {
@@ -260,38 +277,17 @@ impl<'a> Heatmap<'a> {
 
     /// The rows that overlap a span of time.
     pub fn rows_in(&self, span: Span) -> Range<usize> {
-        let spans = &self.matrix.spans;
-        let start = spans.partition_point(|row| row.end_s <= span.start_s);
-        let end = spans.partition_point(|row| row.start_s <= span.end_s);
-        start..end
-    }
-
-    /// Maps each pixel to the rows whose middles it contains or, if there are none, to the row that
-    /// covers it.
-    fn rows_by_pixel(&self, view: Span, pixels: usize) -> Vec<Range<usize>> {
-        let spans = &self.matrix.spans;
-        let edge_s = |edge: usize| view.start_s + view.duration_s() * edge as f64 / pixels as f64;
-        let rows_before = |time_s: f64| spans.partition_point(|row| row.middle_s() < time_s);
-        let rows_of = |pixel: usize| {
-            let pixel_span = Span::new(edge_s(pixel), edge_s(pixel + 1));
-            let held = rows_before(pixel_span.start_s)..rows_before(pixel_span.end_s);
-            if held.is_empty() {
-                self.rows_in(Span::new(pixel_span.middle_s(), pixel_span.middle_s()))
-            } else {
-                held
-            }
-        };
-        (0..pixels).map(rows_of).collect()
+        rows_in(&self.matrix.spans, span)
     }
 
     /// Renders the image in row-major order. For eigenvectors, `across` is ignored and all are
     /// shown.
     pub fn pixels(&self, across: Span, down: Span, [width, height]: [usize; 2]) -> Vec<Rgb> {
-        let rows = self.rows_by_pixel(down, height);
+        let rows = rows_by_pixel(&self.matrix.spans, down, height);
         let columns = if self.has_vectors() {
             columns_by_pixel(self.column_count(), width)
         } else {
-            self.rows_by_pixel(across, width)
+            rows_by_pixel(&self.matrix.spans, across, width)
         };
         let no_data = self.background.no_data();
         if rows.iter().all(Range::is_empty) || columns.iter().all(Range::is_empty) {
@@ -300,7 +296,8 @@ impl<'a> Heatmap<'a> {
         let cells = match &self.matrix.cells {
             MatrixCells::Links(graph)
             | MatrixCells::Weights(graph)
-            | MatrixCells::Similarity(graph) => strongest_links(graph, &rows, &columns),
+            | MatrixCells::Similarity(graph)
+            | MatrixCells::Stretched { graph, .. } => strongest_links(graph, &rows, &columns),
             _ => self.values(&middles(&rows), &middles(&columns)),
         };
         let scale = self.scale();
@@ -334,14 +331,6 @@ impl<'a> Heatmap<'a> {
             _ => usize::MAX,
         }
     }
-}
-
-/// For columns of equal width.
-fn columns_by_pixel(columns: usize, pixels: usize) -> Vec<Range<usize>> {
-    (0..pixels)
-        .map(|x| x * columns / pixels)
-        .map(|column| column..columns.min(column + 1))
-        .collect()
 }
 
 fn middles(ranges: &[Range<usize>]) -> Vec<usize> {

@@ -1,5 +1,5 @@
-//! Colour maps for matrices. Zero has the background colour, positive is blue and negative is rose,
-//! which leaves the other hues to the sections.
+//! Colour maps for matrices. Zero has the background colour, positive is a cool grey and negative
+//! a dull rose, so that no cell can be taken for a section.
 
 use std::sync::LazyLock;
 
@@ -15,19 +15,19 @@ pub enum Background {
 /// Colours at even steps from zero outward.
 type Anchors = [Rgb; 4];
 
-const DARK_POSITIVE: Anchors = [[15, 17, 24], [36, 88, 168], [76, 166, 230], [186, 230, 255]];
-const DARK_NEGATIVE: Anchors = [[15, 17, 24], [140, 44, 84], [232, 98, 130], [255, 196, 204]];
+const DARK_POSITIVE: Anchors = [[17, 19, 25], [68, 77, 98], [142, 153, 180], [228, 234, 247]];
+const DARK_NEGATIVE: Anchors = [[17, 19, 25], [68, 44, 52], [122, 76, 84], [178, 120, 126]];
 const LIGHT_POSITIVE: Anchors = [
-    [246, 248, 252],
-    [150, 198, 238],
-    [42, 122, 198],
-    [12, 40, 100],
+    [246, 247, 250],
+    [184, 192, 209],
+    [108, 119, 146],
+    [34, 41, 62],
 ];
 const LIGHT_NEGATIVE: Anchors = [
-    [246, 248, 252],
-    [246, 178, 186],
-    [216, 80, 112],
-    [118, 16, 54],
+    [246, 247, 250],
+    [233, 210, 212],
+    [204, 158, 163],
+    [160, 100, 110],
 ];
 
 /// From the most negative value, through zero in the middle, to the most positive.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use songmap_audio::support::Span;
 
+use super::Descriptor;
 use super::fused::BarMeasures;
 use crate::graph::{Embedding, Graph};
 use crate::numeric::RowMatrix;
@@ -34,6 +35,9 @@ pub enum MatrixKind {
     Words,
     /// For png and svg: the rows of Y as points in a plane
     Map,
+    /// Under predictive, the distances between the sections' predictors. Only the window shows it.
+    #[value(skip)]
+    Distances,
 }
 
 impl MatrixKind {
@@ -52,11 +56,47 @@ pub enum MatrixCells {
     Weights(Arc<Graph>),
     /// Z-scores over all pairs. Pairs below the mean have no edge.
     Similarity(Arc<Graph>),
+    /// Values for all pairs, which lie close together. The colour scale runs from `low` to `high`.
+    Stretched {
+        graph: Arc<Graph>,
+        low: f32,
+        high: f32,
+    },
     Eigenvectors(Arc<Spectrum>),
     /// Y Y^T on as many eigenvectors as the level has.
     Products(Arc<Spectrum>),
     /// The share of the levels on which two times have the same label.
     Depth,
+}
+
+impl MatrixCells {
+    /// Scales the colours to the values off the diagonal, where a node is compared with another.
+    pub(super) fn stretched(graph: Arc<Graph>) -> Self {
+        let weights = || {
+            graph
+                .edges()
+                .filter(|(i, j, _)| i != j)
+                .map(|(_, _, weight)| weight)
+        };
+        let low = weights().reduce(f32::min).unwrap_or(0.0);
+        let high = weights().fold(low, f32::max);
+        // With two nodes there is only one value, and it is shown on the scale from 0.
+        let low = if low < high { low } else { 0.0 };
+        Self::Stretched {
+            graph,
+            low,
+            high: high.max(f32::EPSILON),
+        }
+    }
+}
+
+/// A feature over time, as a method takes it as input.
+#[derive(Debug, Clone)]
+pub struct FeatureSeries {
+    pub descriptor: Descriptor,
+    /// The time span of each row.
+    pub spans: Arc<[Span]>,
+    pub rows: Arc<RowMatrix>,
 }
 
 /// The bottom eigenvectors of a graph. Each track of an album is a graph of its own.
@@ -119,13 +159,15 @@ pub struct EvidenceMatrix {
 
 #[derive(Debug, Clone)]
 pub struct Evidence {
+    /// Empty unless the matrices were asked for.
+    pub features: Vec<FeatureSeries>,
     pub recurrence: EvidenceMatrix,
     pub filtered: EvidenceMatrix,
     pub affinity: EvidenceMatrix,
     pub eigenvectors: EvidenceMatrix,
     pub similarity: EvidenceMatrix,
-    /// The inputs and outputs of the default method's network. Empty under other methods.
-    pub learned: Vec<(MatrixKind, EvidenceMatrix)>,
+    /// The matrices that only one method has, such as the inputs and outputs of fused's network.
+    pub further: Vec<(MatrixKind, EvidenceMatrix)>,
     /// Each bar line's time in seconds, with the network's boundary probability.
     pub boundary_probabilities: Vec<(f64, f32)>,
     /// For each track, the features that explain how sections differ.
@@ -170,32 +212,33 @@ impl Evidence {
             is_used: true,
         };
         Self {
+            features: Vec::new(),
             recurrence: matrix(
                 "Recurrence R",
-                "Stripes are passages that come back.",
+                "Stripes are passages that return.",
                 MatrixCells::Links(graphs.recurrence),
             ),
             filtered: matrix(
                 "Recurrence R′",
-                "Only the repeats that last are kept.",
+                "Only the stripes that last are kept.",
                 MatrixCells::Links(graphs.filtered),
             ),
             affinity: matrix(
                 "Affinity A",
-                "Lasting repeats, and each next beat.",
+                "Which beats belong together.",
                 MatrixCells::Links(graphs.affinity),
             ),
             eigenvectors: matrix(
                 "Eigenvectors Y",
-                "Each column sets one part off.",
+                "Each column divides the song.",
                 MatrixCells::Eigenvectors(spectrum.clone()),
             ),
             similarity: matrix(
-                "Similarity YYᵀ",
-                "Strong blocks are of one kind.",
+                "YYᵀ",
+                "Strong cells share a label.",
                 MatrixCells::Products(spectrum),
             ),
-            learned: Vec::new(),
+            further: Vec::new(),
             boundary_probabilities: Vec::new(),
             measures: Vec::new(),
         }
@@ -204,8 +247,8 @@ impl Evidence {
     /// Adapts the matrices to community detection, which uses no eigenvectors.
     pub(super) fn of_communities(mut self) -> Self {
         self.eigenvectors.is_used = false;
-        self.similarity.title = "Depth together";
-        self.similarity.caption = "Stronger stays together for longer.";
+        self.similarity.title = "Shared levels";
+        self.similarity.caption = "Strong cells are divided last.";
         self.similarity.cells = MatrixCells::Depth;
         self
     }
@@ -226,8 +269,8 @@ impl Evidence {
             MatrixKind::Map => Some(&self.eigenvectors).filter(|vectors| vectors.is_used),
             MatrixKind::Similarity => Some(&self.similarity),
             _ => {
-                let learned = self.learned.iter().find(|(other, _)| *other == kind);
-                learned.map(|(_, matrix)| matrix)
+                let found = self.further.iter().find(|(other, _)| *other == kind);
+                found.map(|(_, matrix)| matrix)
             }
         }
     }

@@ -7,7 +7,7 @@ use songmap_audio::support::{Progress, Result};
 
 use super::laplacian::spectral_levels;
 use super::repetition::GraphSettings;
-use super::{Evidence, GraphKind, GraphStages, Method, MethodInput, MethodResult};
+use super::{Evidence, FeatureSeries, GraphKind, GraphStages, Method, MethodInput, MethodResult};
 use crate::form::LevelParameter;
 use crate::graph::{Embedding, Graph, Neighbours, embed, l1_graph};
 use crate::numeric::{RowMatrix, mean};
@@ -47,9 +47,9 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
 }
 
 fn evidence(input: &MethodInput, affinity: Arc<Graph>, embedding: &Embedding) -> Result<Evidence> {
-    // The method has no recurrence matrix. That of its features is shown for comparison.
+    let descriptor = input.settings.descriptor(Method::L1graph);
+    // The method has no recurrence matrix. That of its features can be exported for comparison.
     let graphs = if input.wants_evidence {
-        let descriptor = input.settings.descriptor(Method::L1graph);
         let settings = GraphSettings::new(input, Method::Laplacian, None).on(descriptor);
         GraphStages {
             affinity,
@@ -60,15 +60,17 @@ fn evidence(input: &MethodInput, affinity: Arc<Graph>, embedding: &Embedding) ->
     };
     let spans = &input.cache.columns.spans;
     let mut evidence = Evidence::new(spans, graphs, &[embedding]).without_recurrence();
-    match input.settings.graph {
-        GraphKind::L1 => {
-            evidence.affinity.title = "Affinity: l1 graph";
-            evidence.affinity.caption = "Each beat is rebuilt from a few others.";
-        }
-        GraphKind::Distance => {
-            evidence.affinity.title = "Affinity: distances";
-            evidence.affinity.caption = "Stronger beats sound more alike.";
-        }
+    evidence.affinity.caption = match input.settings.graph {
+        GraphKind::L1 => "Each beat as a mix of a few others.",
+        GraphKind::Distance => "Which beats sound alike.",
+    };
+    if input.wants_evidence {
+        let features = input.cache.beat_features(descriptor, input.progress)?;
+        evidence.features = vec![FeatureSeries {
+            descriptor,
+            spans: spans.as_slice().into(),
+            rows: smoothed(&features, input.settings.smoothing_beats()).into(),
+        }];
     }
     Ok(evidence)
 }

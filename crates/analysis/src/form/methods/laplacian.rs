@@ -27,7 +27,10 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
         segmentations,
         automatic: None,
         tracks: None,
-        evidence: Evidence::new(&input.cache.columns.spans, graphs, &[&embedding]),
+        evidence: Evidence {
+            features: settings.features(input)?,
+            ..Evidence::new(&input.cache.columns.spans, graphs, &[&embedding])
+        },
     })
 }
 

@@ -17,7 +17,7 @@ mod settings;
 
 pub use descriptions::describe_method;
 use evidence::GraphStages;
-pub use evidence::{Evidence, EvidenceMatrix, MatrixCells, MatrixKind, Spectrum};
+pub use evidence::{Evidence, EvidenceMatrix, FeatureSeries, MatrixCells, MatrixKind, Spectrum};
 pub use feature_cache::FeatureCache;
 pub use recipe::{Provenance, VERSION};
 pub use settings::{

@@ -11,7 +11,7 @@ use super::{Evidence, Method, MethodInput, MethodResult};
 use crate::form::{LevelParameter, Segmentation};
 use crate::graph::{Graph, Modularity, best_partition, members};
 
-/// The eigenvectors that are shown for comparison. The method does not use them.
+/// The eigenvectors that can be exported for comparison. The method does not use them.
 const SHOWN_EIGENVECTORS: usize = 10;
 
 /// With `lambda`, the dynamic variant of section 3.3.
@@ -50,7 +50,8 @@ pub(super) fn run(input: &MethodInput, lambda: Option<f32>) -> Result<MethodResu
     } else {
         Arc::default()
     };
-    let evidence = Evidence::new(&columns.spans, graphs, &[&embedding]).of_communities();
+    let mut evidence = Evidence::new(&columns.spans, graphs, &[&embedding]).of_communities();
+    evidence.features = settings.features(input)?;
     Ok(MethodResult {
         segmentations,
         automatic: None,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use songmap_audio::support::{Progress, Result};
 
-use super::{Descriptor, GraphStages, Method, MethodInput, Settings};
+use super::{Descriptor, FeatureSeries, GraphStages, Method, MethodInput, Settings};
 use crate::graph::{Embedding, Graph, Neighbours, balanced, embed, gaussian_chain, majority_vote};
 use crate::numeric::{RowMatrix, squared_distance};
 
@@ -67,6 +67,29 @@ impl GraphSettings {
             })
         })?;
         Ok(GraphStages::clone(&graphs))
+    }
+
+    /// The features of the repeats and of the chain. Empty if the matrices are not wanted.
+    pub fn features(self, input: &MethodInput) -> Result<Vec<FeatureSeries>> {
+        if !input.wants_evidence {
+            return Ok(Vec::new());
+        }
+        let cache = input.cache;
+        let series = |descriptor, rows| FeatureSeries {
+            descriptor,
+            spans: cache.columns.spans.as_slice().into(),
+            rows,
+        };
+        Ok(vec![
+            series(
+                self.descriptor,
+                cache.beat_features(self.descriptor, input.progress)?,
+            ),
+            series(
+                Descriptor::Mfcc,
+                cache.frames.timbre(&cache.columns.sounding).into(),
+            ),
+        ])
     }
 
     fn repeats(self, input: &MethodInput) -> Result<Arc<RepeatFeatures>> {

@@ -70,7 +70,7 @@ struct PageNote {
 #[serde(rename_all = "camelCase")]
 struct PageMatrix {
     title: String,
-    caption: &'static str,
+    caption: String,
     has_time_across: bool,
     dark: String,
     light: String,

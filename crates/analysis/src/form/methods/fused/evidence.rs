@@ -7,8 +7,10 @@ use songmap_audio::support::Span;
 use super::TrackGraph;
 use super::prediction::Prediction;
 use super::sections::boundary_probabilities;
+use super::views::{BeatFeatures, CHORD_PARTS, TEXTURE_PARTS};
 use crate::form::methods::{
-    Cut, Evidence, EvidenceMatrix, GraphStages, MatrixCells, MatrixKind, MethodInput,
+    Cut, Descriptor, Evidence, EvidenceMatrix, FeatureSeries, GraphStages, MatrixCells, MatrixKind,
+    MethodInput,
 };
 use crate::graph::Graph;
 use crate::numeric::{RowMatrix, standardised};
@@ -23,7 +25,7 @@ pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     ));
     let embeddings: Vec<_> = tracks.iter().map(|track| &track.embedding).collect();
     let mut evidence = Evidence::new(&bars, GraphStages::only(affinity.clone()), &embeddings);
-    evidence.affinity.caption = "Learned chances, repeats and time.";
+    evidence.affinity.caption = "Which bars belong together.";
     evidence.affinity.cells = MatrixCells::Weights(affinity);
 
     let beats: Arc<[Span]> = input.cache.columns.spans.as_slice().into();
@@ -41,7 +43,8 @@ pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
     evidence.filtered.caption = evidence.recurrence.caption;
 
     if input.wants_evidence {
-        evidence.learned = learned(tracks, &evidence.affinity.spans);
+        evidence.features = features(tracks, &input.cache.columns.sounding);
+        evidence.further = learned(tracks, &evidence.affinity.spans);
         evidence.boundary_probabilities = predictions().flat_map(probabilities_by_time).collect();
         evidence.measures = predictions()
             .map(|prediction| prediction.measures.clone())
@@ -51,6 +54,37 @@ pub(super) fn evidence(input: &MethodInput, tracks: &[TrackGraph]) -> Evidence {
         Cut::Spectral => evidence,
         Cut::Communities => evidence.of_communities(),
     }
+}
+
+/// The chroma and the MFCCs that the recurrence matrices compare.
+fn features(tracks: &[TrackGraph], beats: &[Span]) -> Vec<FeatureSeries> {
+    let series = |descriptor, parts_per_beat: usize, pick: fn(&BeatFeatures) -> &RowMatrix| {
+        let by_track = || tracks.iter().map(|track| pick(&track.prediction.features));
+        let rows = RowMatrix {
+            width: by_track().next()?.width / parts_per_beat,
+            values: by_track()
+                .flat_map(|rows| rows.values.iter().copied())
+                .collect(),
+        };
+        let spans = beats
+            .iter()
+            .flat_map(|&beat| equal_parts(beat, parts_per_beat));
+        Some(FeatureSeries {
+            descriptor,
+            spans: spans.collect(),
+            rows: rows.into(),
+        })
+    };
+    let chroma = series(Descriptor::Chroma, CHORD_PARTS, |features| &features.chords);
+    let mfccs = series(Descriptor::Mfcc, TEXTURE_PARTS, |features| {
+        &features.texture
+    });
+    chroma.into_iter().chain(mfccs).collect()
+}
+
+fn equal_parts(span: Span, count: usize) -> impl Iterator<Item = Span> {
+    let edge_s = move |edge: usize| span.start_s + span.duration_s() * edge as f64 / count as f64;
+    (0..count).map(move |part| Span::new(edge_s(part), edge_s(part + 1)))
 }
 
 /// The boundary probability at each bar line. The start of a track gets 0.
@@ -86,7 +120,7 @@ fn learned(tracks: &[TrackGraph], bars: &Arc<[Span]>) -> Vec<(MatrixKind, Eviden
     let view = |title, pick| {
         matrix(
             title,
-            "Standard deviations above the usual.",
+            "Standard deviations above the mean.",
             similarity(pick),
         )
     };
@@ -95,7 +129,7 @@ fn learned(tracks: &[TrackGraph], bars: &Arc<[Span]>) -> Vec<(MatrixKind, Eviden
             MatrixKind::Sameness,
             matrix(
                 "Same section",
-                "The network's chance, for two bars.",
+                "The network's probability of that.",
                 same_probability,
             ),
         ),

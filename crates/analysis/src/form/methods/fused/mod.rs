@@ -44,6 +44,7 @@ use prediction::Prediction;
 #[cfg(feature = "dev-tools")]
 pub use prediction::form_example;
 use rayon::prelude::*;
+pub use sections::BOUNDARY_THRESHOLD;
 use sections::BarSegment;
 use songmap_audio::support::{Progress, Result, Span};
 
@@ -95,7 +96,7 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
     let mut levels = match input.settings.cut {
         Cut::Spectral => spectral::build_levels(&mut tracks, input.progress)?,
         Cut::Communities => {
-            // The eigenvectors are only shown for comparison.
+            // The eigenvectors can only be exported, for comparison.
             for track in &mut tracks {
                 track.embedding.truncate(spectral::MIN_SLIDER_CLUSTERS);
             }

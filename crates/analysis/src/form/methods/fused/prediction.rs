@@ -31,6 +31,7 @@ pub(super) const NO_ROLE: usize = ROLES.len() - 1;
 /// The network's outputs, with one entry or row per bar.
 pub(super) struct Prediction {
     pub bars: TrackBars,
+    pub features: BeatFeatures,
     pub graphs: BeatGraphs,
     pub compared: Comparisons,
     pub measures: Arc<BarMeasures>,
@@ -53,6 +54,7 @@ pub(super) struct Prediction {
 /// The network's inputs, with the features that they were computed from.
 struct NetworkInputs {
     bars: TrackBars,
+    features: BeatFeatures,
     graphs: BeatGraphs,
     inputs: Vec<NetworkInput>,
     compared: Comparisons,
@@ -65,15 +67,12 @@ impl NetworkInputs {
             frames, columns, ..
         } = cache;
         let bars = TrackBars::new(columns, track);
-        let (graphs, descriptors) = rayon::join(
-            || {
-                BeatGraphs::new(
-                    &BeatFeatures::new(frames, track.of(&columns.sounding)),
-                    progress,
-                )
-            },
-            || Descriptors::new(frames, &bars),
-        );
+        let beat_graphs = || {
+            let features = BeatFeatures::new(frames, track.of(&columns.sounding));
+            (BeatGraphs::new(&features, progress), features)
+        };
+        let ((graphs, features), descriptors) =
+            rayon::join(beat_graphs, || Descriptors::new(frames, &bars));
         let graphs = graphs?;
         let (inputs, compared) = inputs(cache, &bars, &descriptors, &graphs.repeats);
         Ok(Self {
@@ -81,6 +80,7 @@ impl NetworkInputs {
             compared,
             descriptors,
             bars,
+            features,
             graphs,
         })
     }
@@ -131,6 +131,7 @@ impl Prediction {
             measures: Arc::new(given.measures(cache)),
             compared: given.compared,
             bars: given.bars,
+            features: given.features,
             graphs: given.graphs,
             is_uniform: given.descriptors.are_uniform(),
             section_starts: section_starts.values,

@@ -11,7 +11,7 @@ use crate::form::Segment;
 use crate::numeric::{RowMatrix, mean};
 
 /// The F-optimal threshold is half the attainable F-measure (Lipton et al. 2014).
-pub(super) const BOUNDARY_THRESHOLD: f32 = 0.35;
+pub const BOUNDARY_THRESHOLD: f32 = 0.35;
 /// A boundary with this probability has no uncertainty.
 const CONFIDENT_BOUNDARY: f32 = 0.75;
 /// The weight of the adjacent bars' probabilities, which indicate the same boundary slightly

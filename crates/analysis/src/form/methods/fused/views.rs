@@ -13,6 +13,9 @@ use crate::numeric::{RowMatrix, dot, fast_exp, mean};
 /// From middle C up.
 const MELODY_BINS: Range<usize> = 24..60;
 const TEXTURE_MFCCS: usize = 24;
+/// The parts that a beat is divided into: sixteenth notes for the drums, and eighth notes for pitch.
+pub(super) const TEXTURE_PARTS: usize = 4;
+pub(super) const CHORD_PARTS: usize = 2;
 
 /// One row per beat.
 pub(super) struct BeatFeatures {
@@ -27,8 +30,8 @@ pub(super) struct BeatFeatures {
 impl BeatFeatures {
     pub fn new(frames: &FrameFeatures, beats: &[Span]) -> Self {
         let (texture, notes) = rayon::join(
-            || frames.mfcc(beats, 4, TEXTURE_MFCCS, MEL_RANGE_DB),
-            || frames.notes_db(beats, 2),
+            || frames.mfcc(beats, TEXTURE_PARTS, TEXTURE_MFCCS, MEL_RANGE_DB),
+            || frames.notes_db(beats, CHORD_PARTS),
         );
         let mut classes = fold_octaves(&notes);
         for classes in classes.iter_mut() {
@@ -38,12 +41,12 @@ impl BeatFeatures {
             }
         }
         Self {
-            texture: texture.reshaped(4 * TEXTURE_MFCCS),
+            texture: texture.reshaped(TEXTURE_PARTS * TEXTURE_MFCCS),
             melody: notes
                 .columns(MELODY_BINS)
-                .reshaped(2 * MELODY_BINS.len())
+                .reshaped(CHORD_PARTS * MELODY_BINS.len())
                 .unit_rows(),
-            chords: classes.reshaped(2 * 12).unit_rows(),
+            chords: classes.reshaped(CHORD_PARTS * 12).unit_rows(),
         }
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::models::{autoregression, vector_autoregression};
-use crate::form::methods::{Descriptor, FeatureCache, PredictorKind};
+use crate::form::methods::{Descriptor, FeatureCache, FeatureSeries, PredictorKind};
 use crate::graph::Eigenpairs;
 use crate::numeric::RowMatrix;
 
@@ -74,6 +74,27 @@ fn frames_of(section: Span) -> impl Iterator<Item = Span> {
     (0..count).map(move |index| Span::new(edge_s(index), edge_s(index + 1)))
 }
 
+fn frame_features(cache: &FeatureCache, frames: &[Span], descriptor: Descriptor) -> RowMatrix {
+    match descriptor {
+        Descriptor::Chroma => cache.frames.chroma(frames),
+        _ => cache.frames.timbre(frames).columns(MFCCS),
+    }
+}
+
+/// The features that the predictors of these sections are fitted to.
+pub(super) fn feature_series(
+    cache: &FeatureCache,
+    sections: &[Span],
+    descriptor: Descriptor,
+) -> FeatureSeries {
+    let frames: Vec<Span> = sections.iter().copied().flat_map(frames_of).collect();
+    FeatureSeries {
+        descriptor,
+        rows: frame_features(cache, &frames, descriptor).into(),
+        spans: frames.into(),
+    }
+}
+
 /// V, one row a frame. For the autoregressive models it is decorrelated, as in section 4.2.
 fn time_series(
     cache: &FeatureCache,
@@ -81,11 +102,7 @@ fn time_series(
     model: PredictorKind,
     descriptor: Descriptor,
 ) -> DMatrix<f64> {
-    let rows = match descriptor {
-        Descriptor::Chroma => cache.frames.chroma(frames),
-        _ => cache.frames.timbre(frames).columns(MFCCS),
-    };
-    let rows = rows.centred();
+    let rows = frame_features(cache, frames, descriptor).centred();
     let series = DMatrix::from_row_slice(rows.len(), rows.width, &rows.values).cast::<f64>();
     match model {
         PredictorKind::Mean => series,

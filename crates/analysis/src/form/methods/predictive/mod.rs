@@ -11,8 +11,8 @@ use songmap_audio::support::text::name_of;
 use songmap_audio::support::{Result, Span};
 
 use super::{
-    Criterion, Descriptor, Evidence, GraphStages, Method, MethodInput, MethodResult, PredictorKind,
-    fused,
+    Criterion, Descriptor, Evidence, EvidenceMatrix, GraphStages, MatrixCells, MatrixKind, Method,
+    MethodInput, MethodResult, PredictorKind, fused,
 };
 use crate::form::{LevelParameter, Segment, Segmentation};
 use crate::graph::{Embedding, Graph, embed, spectral_clusters};
@@ -46,7 +46,11 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
     let spans: Vec<Span> = music.map(|segment| segment.span).collect();
 
     // Equations 1 to 9.
-    let probabilities = probabilities_of_one_group(input, &spans)?;
+    let model = input.settings.model;
+    let descriptor = input.settings.descriptor(Method::Predictive);
+    let distances = section_distances(input.cache, &spans, model, descriptor, input.progress)?;
+    let probabilities =
+        probabilities_of_one_group(&distances, spans.len(), &link_name(model, descriptor));
 
     // Section 4.3: normalised cuts for each number of groups.
     let graph = Graph::of_dense(&probabilities);
@@ -64,27 +68,27 @@ pub(super) fn run(input: &MethodInput) -> Result<MethodResult> {
         ));
         segmentations.push(regrouped(sections, &groups, count));
     }
+    let mut evidence = evidence(&spans, &distances, graph, &embedding, default.evidence);
+    if input.wants_evidence {
+        evidence.features = vec![distances::feature_series(input.cache, &spans, descriptor)];
+    }
     Ok(MethodResult {
         segmentations,
         automatic: Some(arg_max(merits)),
         tracks: None,
-        evidence: evidence(&spans, graph, embedding, default.evidence),
+        evidence,
     })
 }
 
-/// Equation 9, for each pair of sections: P = logistic(sigma alpha + beta).
-fn probabilities_of_one_group(input: &MethodInput, spans: &[Span]) -> Result<RowMatrix> {
-    let model = input.settings.model;
-    let descriptor = input.settings.descriptor(Method::Predictive);
-    let distances = section_distances(input.cache, spans, model, descriptor, input.progress)?;
-    let link = &Weights::fitted().links[&link_name(model, descriptor)];
-    let link = link.ordered(&term_names(distances.width));
+/// Equation 9, for each pair of `count` sections: P = logistic(sigma alpha + beta).
+fn probabilities_of_one_group(distances: &RowMatrix, count: usize, link_name: &str) -> RowMatrix {
+    let link = Weights::fitted().links[link_name].ordered(&term_names(distances.width));
     let probability =
         |terms| logistic(dot(terms, &link)).clamp(MIN_PROBABILITY, 1.0 - MIN_PROBABILITY);
-    Ok(RowMatrix {
-        width: spans.len(),
+    RowMatrix {
+        width: count,
         values: distances.iter().map(probability).collect(),
-    })
+    }
 }
 
 /// The AIC or BIC of equation 11 or 12, for `count` clusters. Lower is better.
@@ -130,12 +134,33 @@ fn regrouped(sections: &Segmentation, groups: &[usize], count: usize) -> Segment
     }
 }
 
-/// The method has no recurrence matrix, so that of the default method is shown.
-fn evidence(spans: &[Span], graph: Graph, embedding: Embedding, default: Evidence) -> Evidence {
-    let mut evidence = Evidence::new(spans, GraphStages::only(Arc::new(graph)), &[&embedding]);
+fn evidence(
+    spans: &[Span],
+    distances: &RowMatrix,
+    affinity: Graph,
+    embedding: &Embedding,
+    default: Evidence,
+) -> Evidence {
+    let affinity = Arc::new(affinity);
+    let mut evidence = Evidence::new(spans, GraphStages::only(affinity.clone()), &[embedding]);
+    // The method has no recurrence matrix, so that of the default method is exported.
     evidence.recurrence = default.recurrence;
     evidence.filtered = default.filtered;
-    evidence.affinity.title = "Affinity: probability";
-    evidence.affinity.caption = "The chance that two sections match.";
+    evidence.affinity.caption = "How probably two sections match.";
+    evidence.affinity.cells = MatrixCells::stretched(affinity);
+
+    // The last term is the link's intercept.
+    let sum_of_terms = |terms: &[f32]| terms[..terms.len() - 1].iter().sum();
+    let sums = RowMatrix {
+        width: spans.len(),
+        values: distances.iter().map(sum_of_terms).collect(),
+    };
+    let matrix = EvidenceMatrix {
+        title: "Distances σ",
+        caption: "Strong cells are unlike sections.",
+        cells: MatrixCells::stretched(Graph::of_dense(&sums).into()),
+        ..evidence.affinity.clone()
+    };
+    evidence.further = vec![(MatrixKind::Distances, matrix)];
     evidence.without_recurrence()
 }
