@@ -23,6 +23,7 @@ mod shortcut;
 // The panels, the matrices, the list of songs and the file dialogs.
 mod arranging;
 mod beat;
+mod cards;
 mod chart;
 mod comparing;
 mod editing;
@@ -31,7 +32,7 @@ mod library;
 mod practice;
 mod timeline;
 mod transport;
-mod why;
+
 mod words;
 
 // What puts them together.

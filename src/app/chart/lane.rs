@@ -1,15 +1,16 @@
-//! Draws the lane of chords: all of them if their names fit, or else only the playing one.
+//! Draws the lane of chords. It is shown only at a zoom at which their names fit.
 
-use eframe::egui::{Align2, FontId, Mesh, Painter, Rect, Role, Sense, Ui, pos2, vec2};
+use eframe::egui::{Align2, FontId, Mesh, Painter, Rect, Role, Sense, Ui, vec2};
 use songmap_analysis::chords::{Chord, Key, engraved};
 use songmap_audio::support::Span;
 use songmap_formats::chart::CAVEAT;
+use songmap_formats::picture::TimeAxis;
 
 use super::ChartPanel;
 use crate::app::command::{ChordCommand, TransportCommand};
 use crate::app::drawing::Scene;
 use crate::app::drawing::lane::Lane;
-use crate::app::widgets::theme::{bold, small};
+use crate::app::widgets::theme::small;
 use crate::app::widgets::{named, text_width};
 
 pub(crate) const HEIGHT: f32 = 16.0;
@@ -18,10 +19,24 @@ const NARROWEST_NAMED: f32 = 18.0;
 /// If fewer of the names fit, the few that are shown would look like sections.
 const MIN_NAMED_SHARE: f32 = 0.85;
 
-/// The lane is reserved before the chords are estimated, so that the layout does not jump.
-pub(crate) fn is_wanted(panel: &ChartPanel) -> bool {
-    let shown = panel.shown();
-    shown.is_none_or(|shown| !shown.harmony.chords.is_empty())
+/// Whether the names fit at this zoom. It counts the whole song's chords, so that the lane does not
+/// come and go as the view scrolls.
+pub(crate) fn fits(panel: &ChartPanel, axis: TimeAxis) -> bool {
+    let Some(shown) = panel.shown() else {
+        return false;
+    };
+    let chords = || {
+        shown
+            .harmony
+            .chords
+            .iter()
+            .filter(|chord_span| chord_span.chord.is_some())
+    };
+    let min_s = axis.view.duration_s() * f64::from(NARROWEST_NAMED / axis.length_px);
+    let named = chords()
+        .filter(|chord_span| chord_span.span.duration_s() >= min_s)
+        .count();
+    named > 0 && named as f32 >= MIN_NAMED_SHARE * chords().count() as f32
 }
 
 pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lane) {
@@ -40,15 +55,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
     let cells: Vec<(Chord, Span)> = in_view
         .filter_map(|chord_span| Some((chord_span.chord?, chord_span.span)))
         .collect();
-    let is_wide = |(_, span): &&(Chord, Span)| lane.x_range(*span).span() >= NARROWEST_NAMED;
-    let painter = ui.painter_at(lane.rect);
-    let here_s = scene.player.section_position_s();
-    if cells.iter().filter(is_wide).count() as f32 >= MIN_NAMED_SHARE * cells.len() as f32 {
-        let forms = |chord: Chord, span| [chord, chord.triad()].map(|form| name(Some(form), span));
-        paint_all(&painter, scene, lane, &cells, forms);
-    } else if let Some(&(chord, span)) = cells.iter().find(|(_, span)| span.contains(here_s)) {
-        paint_playing(&painter, scene, lane, &name(Some(chord), span));
-    }
+    let forms = |chord: Chord, span| [chord, chord.triad()].map(|form| name(Some(form), span));
+    paint_cells(&ui.painter_at(lane.rect), scene, lane, &cells, forms);
 
     let response = ui.interact(lane.rect, ui.scope_id().with("chords"), Sense::CLICK);
     let response = named(response, Role::Canvas, || "Chords".into());
@@ -75,7 +83,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, lane: Lan
 }
 
 /// `forms` gives a chord's name, and a shorter one.
-fn paint_all(
+fn paint_cells(
     painter: &Painter,
     scene: &Scene,
     lane: Lane,
@@ -89,7 +97,7 @@ fn paint_all(
         let rect = Rect::from_x_y_ranges(lane.x_range(span), lane.rect.y_range());
         let rect = rect.intersect(lane.rect);
         let (fill, ink) = if span.contains(scene.player.section_position_s()) {
-            (colours.muted(colours.accent, 0.6), colours.text)
+            (colours.selected, colours.text)
         } else {
             (colours.muted(colours.control, 0.35), colours.faint)
         };
@@ -113,26 +121,4 @@ fn paint_all(
             painter.text(left, Align2::LEFT_CENTER, text, font, ink);
         }
     }
-}
-
-/// Draws the playing chord as a flag on the playhead.
-fn paint_playing(painter: &Painter, scene: &Scene, lane: Lane, name: &str) {
-    let colours = scene.colours;
-    let font = bold(11.0);
-    let width = text_width(painter, name, font.clone()) + 12.0;
-    let x = lane.axis.px(scene.now_s);
-    let left = if x + width < lane.rect.right() {
-        x
-    } else {
-        x - width
-    };
-    let flag = Rect::from_min_size(pos2(left, lane.rect.top()), vec2(width, HEIGHT));
-    painter.rect_filled(flag, 3.0, colours.muted(colours.accent, 0.6));
-    painter.text(
-        flag.center(),
-        Align2::CENTER_CENTER,
-        name,
-        font,
-        colours.text,
-    );
 }

@@ -19,7 +19,8 @@ use crate::app::editing;
 use crate::app::panel::{Panel, PanelContext};
 use crate::app::shell::{Dialog, Severity, file_name};
 use crate::app::shortcut::Shortcut;
-use crate::app::song::{MAX_REFERENCE_ROWS, NamedLevel, Reference, RowId};
+use crate::app::song::{MAX_REFERENCE_ROWS, OpenSong, PinnedLevel, Reference, RowId};
+use crate::app::timeline::levels::level_name;
 
 const MAX_PINS: usize = 4;
 /// The number of the reader's warnings that fit in one message.
@@ -87,6 +88,10 @@ pub(crate) struct ComparisonPanel {
     reading: Option<Task<AnnotationFile>>,
     scores: Derived<(ByIdentity<Analysis>, Hierarchy), HierarchyScores>,
     user_scores: Derived<[Hierarchy; 2], HierarchyScores>,
+    /// Keyed by the pinned levels and the reference's.
+    pin_scores: Derived<(Vec<ByIdentity<Level>>, Level), Vec<LevelScores>>,
+    /// The main row that the other rows' colours were last matched to.
+    matched_to: Option<Level>,
 }
 
 impl Panel for ComparisonPanel {
@@ -109,7 +114,10 @@ impl Panel for ComparisonPanel {
                     self.read(reference.path.clone(), Some(annotator), context);
                 }
             }
-            CompareCommand::Pin => pin(context),
+            CompareCommand::Pin => {
+                pin(context);
+                self.matched_to = None;
+            }
             CompareCommand::Remove(row) => self.remove(row, context),
         }
     }
@@ -120,22 +128,17 @@ impl Panel for ComparisonPanel {
             .report_failure(Task::take_outcome(&mut self.reading))
         {
             show(contents, context);
+            self.matched_to = None;
         }
         self.score(context);
-        let song = &mut *context.song;
-        if let Some((model, reference)) = song
-            .row(song.main_row())
-            .cloned()
-            .zip(song.reference.as_mut())
-        {
-            for level in reference.shown_levels() {
-                reference.coloured[level].colour_like(&model);
-            }
-        }
+        self.match_colours(context.song);
     }
 
     fn is_busy(&self) -> bool {
-        self.reading.is_some() || self.scores.task().is_some() || self.user_scores.task().is_some()
+        let is_scoring = self.scores.task().is_some()
+            || self.user_scores.task().is_some()
+            || self.pin_scores.task().is_some();
+        is_scoring || self.reading.is_some()
     }
 }
 
@@ -145,11 +148,45 @@ impl ComparisonPanel {
         self.scores.fresh().map_or(&[], |card| &card.levels)
     }
 
+    /// A row's scores against the reference, once they are computed.
+    pub fn row_scores(&self, song: &OpenSong, row: RowId) -> Option<LevelScores> {
+        let scores = match row {
+            RowId::Method => self.level_scores().get(song.level),
+            RowId::Mine => self
+                .user_scores
+                .fresh()?
+                .levels
+                .get(song.edits().sections.as_ref()?.chosen),
+            RowId::Pinned(index) => self.pin_scores.fresh()?.get(index),
+            RowId::Reference(_) => None,
+        };
+        scores.copied()
+    }
+
+    /// Colours the reference and the pinned rows like the main row.
+    fn match_colours(&mut self, song: &mut OpenSong) {
+        let is_compared = song.reference.is_some() || !song.pins.is_empty();
+        let model = song
+            .row(song.main_row())
+            .filter(|&model| is_compared && Some(model) != self.matched_to.as_ref());
+        let Some(model) = model.cloned() else { return };
+        if let Some(reference) = &mut song.reference {
+            for level in reference.shown_levels() {
+                reference.coloured[level].colour_like(&model);
+            }
+        }
+        for pin in &mut song.pins {
+            pin.coloured.colour_like(&model);
+        }
+        self.matched_to = Some(model);
+    }
+
     fn score(&mut self, context: &mut PanelContext) {
         let song = &*context.song;
         let Some((analysis, reference)) = song.analysis.clone().zip(song.reference.as_ref()) else {
             self.scores = Derived::default();
             self.user_scores = Derived::default();
+            self.pin_scores = Derived::default();
             return;
         };
         let egui = &context.shell.egui;
@@ -166,6 +203,14 @@ impl ComparisonPanel {
                     HierarchyScores::new(&hierarchy.levels, &truth, progress)
                 });
         }
+        let pins = song.pins.iter().map(|pin| ByIdentity(pin.level.clone()));
+        let inputs = (pins.collect(), reference.hierarchy.chosen().clone());
+        self.pin_scores
+            .request(egui, inputs, failure, |(pins, truth), progress| {
+                let levels: Vec<Level> = pins.iter().map(|pin| Level::clone(pin)).collect();
+                LevelScores::of_each(&levels, &truth, progress)
+            });
+        context.shell.report_failure(self.pin_scores.poll());
         context.shell.report_failure(self.scores.poll());
         context.shell.report_failure(self.user_scores.poll());
     }
@@ -255,6 +300,14 @@ fn pin(context: &mut PanelContext) {
             "{MAX_PINS} rows are pinned already. Remove one first."
         ));
     }
-    let name = format!("{} {}", name_of(&analysis.method), level.kinds());
-    song.pins.push(NamedLevel { name, level });
+    let name = format!(
+        "{} {}",
+        name_of(&analysis.method),
+        level_name(song, song.level)
+    );
+    song.pins.push(PinnedLevel {
+        name,
+        coloured: level.clone(),
+        level: level.into(),
+    });
 }

@@ -3,8 +3,8 @@
 use eframe::egui::{Button, RichText, Ui};
 use songmap_audio::support::text::{name_of, one_line};
 
-use super::{ComparisonPanel, LevelScores};
-use crate::app::command::{CompareCommand, EditCommand, TimelineCommand};
+use super::ComparisonPanel;
+use crate::app::command::{CompareCommand, EditCommand};
 use crate::app::drawing::Scene;
 use crate::app::song::{OpenSong, Reference, RowId};
 use crate::app::widgets::labelled;
@@ -28,7 +28,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song
         if reference.annotators.len() > 1 {
             annotator_menu(ui, scene, reference);
         }
-        scores(ui, scene, panel, song);
+        scores(ui, panel, song);
         scene.button(
             ui,
             "Take over",
@@ -56,7 +56,7 @@ fn annotator_menu(ui: &mut Ui, scene: &mut Scene, reference: &Reference) {
 }
 
 /// Draws the scores of the user's sections, or of the method's if its row is active.
-fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSong) {
+fn scores(ui: &mut Ui, panel: &ComparisonPanel, song: &OpenSong) {
     let user_levels = song
         .edits()
         .sections
@@ -79,15 +79,6 @@ fn scores(ui: &mut Ui, scene: &mut Scene, panel: &ComparisonPanel, song: &OpenSo
         "F-measures, 1 at best: boundaries within 0.5 s and within 3 s, pairs of moments with one label, \
          and the L-measure of all levels. Click a row to see its scores",
     );
-    if let Some(best) = LevelScores::best(&card.levels).filter(|_| user_levels.is_none()) {
-        scene.add_enabled(
-            ui,
-            best != song.level,
-            Button::new("Best level"),
-            "The level with the highest F3 and pairwise together, marked ★",
-            TimelineCommand::SetLevel(best).into(),
-        );
-    }
 }
 
 fn shortened(name: &str, characters: usize) -> String {

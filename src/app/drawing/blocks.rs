@@ -3,7 +3,7 @@
 use eframe::egui::{
     Align2, Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, pos2, vec2,
 };
-use songmap_analysis::form::{Section, role_names};
+use songmap_analysis::form::{Role, Section, role_names};
 use songmap_formats::picture::INK;
 
 use crate::app::widgets::theme::{bold, colour, small};
@@ -14,9 +14,14 @@ const UNCERTAINTY_THRESHOLD: f32 = 0.5;
 /// The width of the colour blend on each side of the most uncertain boundary.
 const WIDEST_BLUR: f32 = 14.0;
 
+/// A block that has this much height for its label gets a larger font.
+const LARGE_LABEL_HEIGHT: f32 = 28.0;
+
 /// A section that is wide enough to be more than a stripe.
 pub(crate) struct SectionBlock<'a> {
     pub section: &'a Section,
+    /// The role to write beside the label, in a row that has no band of roles.
+    pub role: Option<Role>,
     pub rect: Rect,
     pub colour: Color32,
     pub is_hovered: bool,
@@ -62,7 +67,7 @@ pub(crate) fn paint(painter: &Painter, blocks: &[SectionBlock], visible: Rect) {
         paint_label(
             painter,
             first_words(painter, block, block.rect.intersect(visible)),
-            block.section,
+            block,
         );
     }
 }
@@ -86,23 +91,27 @@ fn blur(painter: &Painter, before: &SectionBlock, after: &SectionBlock) {
 }
 
 /// Draws the label, and the role beside or under it if there is room.
-fn paint_label(painter: &Painter, rect: Rect, section: &Section) {
+fn paint_label(painter: &Painter, rect: Rect, block: &SectionBlock) {
     let ink = colour(INK);
     let room = rect.width() - 6.0;
-    let label = &section.label;
+    let label = &block.section.label;
     let fits =
         |text: &str, font: &FontId, room: f32| text_width(painter, text, font.clone()) <= room;
-    let font = if fits(label, &bold(14.0), room) {
-        bold(14.0)
+    let largest = if rect.height() >= LARGE_LABEL_HEIGHT {
+        16.0
     } else {
-        bold(11.0)
+        14.0
     };
+    let mut fonts = [largest, 12.0].into_iter().map(bold);
+    let font = fonts
+        .find(|font| fits(label, font, room))
+        .unwrap_or(bold(10.0));
     let width = text_width(painter, label, font.clone());
 
     let write_label =
         |at, align| fitted_text(painter, at, align, label, font.clone(), ink, f32::INFINITY);
 
-    if let Some(role) = section.role {
+    if let Some(role) = block.role {
         if fits(role.name(), &small(), room - width - 16.0) {
             let left = rect.left_center();
             write_label(left + vec2(8.0, 0.0), Align2::LEFT_CENTER);

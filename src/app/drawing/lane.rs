@@ -45,18 +45,22 @@ impl Lane<'_> {
     }
 }
 
-/// The width left of the time axis, for the rows' names.
-const NARROW_GUTTER: f32 = 40.0;
-
-const WIDE_GUTTER: f32 = 116.0;
+/// The widths left of the time axis: for a short label or a button, for the rows' names, and for
+/// their scores.
+const LABEL_GUTTER: f32 = 40.0;
+const NAME_GUTTER: f32 = 132.0;
+const SCORE_GUTTER: f32 = 176.0;
 
 /// The time axis of a card with this horizontal range.
-pub(crate) fn axis_within(card: Rangef, song: &OpenSong) -> TimeAxis {
-    let has_names = !song.other_rows().is_empty();
-    let gutter = if has_names {
-        WIDE_GUTTER
+pub(crate) fn axis_within(card: Rangef, scene: &Scene, song: &OpenSong) -> TimeAxis {
+    let gutter = if song.reference.is_some() {
+        SCORE_GUTTER
+    } else if !song.other_rows().is_empty() {
+        NAME_GUTTER
+    } else if song.is_arranging() || scene.shell.enlarged.is_some() {
+        LABEL_GUTTER
     } else {
-        NARROW_GUTTER
+        0.0
     };
     TimeAxis {
         view: song.view,

@@ -1,12 +1,11 @@
 //! Draws the header: the open song or list, and the menus.
 
-use clap::ValueEnum;
-use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
-use songmap_analysis::form::methods::{Method, describe_method};
+use eframe::egui::{Align, Button, Layout, ScrollArea, Ui, vec2};
+
 use songmap_audio::AudioSource;
 
 use super::{export_menu, heading};
-use crate::app::command::{Command, CompareCommand, TimelineCommand};
+use crate::app::command::{Command, TimelineCommand};
 use crate::app::drawing::Scene;
 use crate::app::library::view as list;
 use crate::app::shell::recent::{Recent, kept_sets};
@@ -38,8 +37,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, state: &State) {
                 list::heading(ui, scene, songs);
             }
             if let Some(song) = song {
-                ui.menu_button(method_name(ui, scene), |ui| method_menu(ui, scene));
-                tabs(ui, scene);
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     list::back_button(ui, scene, state.library.list.as_ref());
                     heading::show(ui, scene, &state.panels.chart, song);
@@ -47,69 +44,6 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, state: &State) {
             }
         },
     );
-}
-
-fn method_name(ui: &Ui, scene: &Scene) -> String {
-    /// In a narrower window the title needs the room.
-    const ROOMY_WIDTH: f32 = 1100.0;
-    let word = if ui.ctx().content_rect().width() > ROOMY_WIDTH {
-        "Method: "
-    } else {
-        ""
-    };
-    format!("{word}{} ▾", describe_method(scene.choice.method).0)
-}
-
-/// Draws the tabs, from right to left.
-fn tabs(ui: &mut Ui, scene: &mut Scene) {
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.x = 1.0;
-        ui.spacing_mut().button_padding.x = 8.0;
-        for (name, tip, toggle) in [
-            ("Words", "The words, with their chords (W)", Toggle::Words),
-            (
-                "Chart",
-                "The song's chords on one page (Shift+C)",
-                Toggle::Chart,
-            ),
-            (
-                "Why",
-                "The matrices that the sections come from (M)",
-                Toggle::Matrices,
-            ),
-        ] {
-            let tab = Button::new(name)
-                .selected(scene.shell.is_on(toggle))
-                .frame_when_inactive(scene.shell.is_on(toggle));
-            scene.add_with_tip(ui, tab, tip, Command::Toggle(toggle));
-        }
-    });
-}
-
-fn method_menu(ui: &mut Ui, scene: &mut Scene) {
-    for &method in Method::value_variants() {
-        let (name, about) = describe_method(method);
-        let is_chosen = method == scene.choice.method;
-        let colour = if is_chosen {
-            scene.colours.text
-        } else {
-            scene.colours.faint
-        };
-        let button = Button::new(name)
-            .right_text(RichText::new(about).small().color(colour))
-            .selected(is_chosen)
-            .min_size(vec2(470.0, 0.0));
-        scene.add(ui, button, Command::SetMethod(method));
-    }
-    ui.separator();
-    scene.tick(ui, "Parameters", "", Toggle::Parameters);
-    scene.item(
-        ui,
-        "Pin this level as a row, to compare",
-        "P",
-        CompareCommand::Pin.into(),
-    );
-    scene.item(ui, "Copy as command", "", Command::CopyCommandLine);
 }
 
 fn open_menu(ui: &mut Ui, scene: &mut Scene, state: &State) {

@@ -6,6 +6,7 @@ mod header;
 mod heading;
 mod heights;
 mod notice_cards;
+mod tab_bar;
 mod timeline_card;
 mod toolbar;
 mod transport_bar;
@@ -15,7 +16,7 @@ use eframe::egui::{
     Align2, CentralPanel, FontId, Frame, Id, LayerId, Margin, Order, ScrollArea, Theme, Ui, Vec2,
     vec2,
 };
-use heights::Heights;
+use heights::{Heights, MIN_SPARE};
 
 use crate::app::command::Command;
 use crate::app::drawing::Scene;
@@ -26,7 +27,7 @@ use crate::app::song::OpenSong;
 use crate::app::state::State;
 use crate::app::widgets::textures::Textures;
 use crate::app::widgets::theme::{Colours, GAP};
-use crate::app::{arranging, chart, library, why, words};
+use crate::app::{arranging, cards, chart, library, words};
 
 pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<Command> {
     let theme = if state.shell.is_on(Toggle::Light) {
@@ -78,7 +79,7 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 let top = ui.cursor().top();
                 if state.shell.is_on(Toggle::Parameters) {
-                    why::parameters::show(ui, scene);
+                    cards::parameters::show(ui, scene);
                 }
                 let parameters_height = ui.cursor().top() - top;
                 let room = room - vec2(0.0, parameters_height);
@@ -104,28 +105,38 @@ pub(crate) fn show(ui: &mut Ui, state: &State, textures: &mut Textures) -> Vec<C
     std::mem::take(&mut scene.commands)
 }
 
-/// Draws the timeline, and under it the matrices, the chart or the lyrics.
+/// Draws the timeline, and under it the tabs with the cards, the chart or the lyrics.
 fn song_page(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, room: Vec2) {
     let has_chart = scene.shell.is_on(Toggle::Chart);
     let has_words = scene.shell.is_on(Toggle::Words);
-    let has_evidence = scene.shell.is_on(Toggle::Matrices) || scene.shell.enlarged.is_some();
+    let is_enlarged = scene.shell.enlarged.is_some();
+    let has_cards = scene.shell.is_on(Toggle::Matrices) || is_enlarged;
     let mut heights = Heights::minimal(scene, panels, song, room);
-    let spare = room.y - heights.total - GAP;
-    if has_evidence {
-        heights.grow(song, spare - why::height(scene, vec2(room.x, spare)));
+    // Subtract one point, so that rounding does not add a scroll bar.
+    let mut spare = room.y - heights.total - 1.0;
+    // A tall toolbar in a low window leaves no room for the tabs. The chart and the lyrics scroll.
+    let has_tabs = !is_enlarged && (spare >= tab_bar::HEIGHT + GAP || has_chart || has_words);
+    if has_tabs {
+        spare -= tab_bar::HEIGHT + GAP;
+    }
+    if has_cards {
+        let cards = cards::height(vec2(room.x, spare - MIN_SPARE - GAP));
+        heights.grow(song, spare - cards.map_or(0.0, |height| height + GAP));
     } else if !has_chart && !has_words {
-        // Subtract one point, so that rounding does not add a scroll bar.
-        heights.grow(song, room.y - heights.total - 1.0);
+        heights.grow(song, spare);
     }
     let top = ui.cursor().top();
     timeline_card::show(ui, scene, panels, song, &heights);
+    if has_tabs {
+        tab_bar::show(ui, scene, song);
+    }
     let left = room.y - (ui.cursor().top() - top);
     if has_chart {
         chart::view::show(ui, scene, &panels.chart, song, left);
     } else if has_words {
         let sheet = panels.chart.shown().and_then(|shown| shown.sheet());
         words::view::show(ui, scene, &panels.words, sheet, song, left);
-    } else if has_evidence && let Some(frame) = why::show(ui, scene, song, left) {
+    } else if has_cards && let Some(frame) = cards::show(ui, scene, song, left) {
         arranging::on_matrix::show(ui, scene, &panels.arranging, song, frame);
     }
 }

@@ -1,9 +1,9 @@
-//! The timeline card: ruler, sections, chords, waveform, further rows and all levels, on one time
-//! axis.
+//! The timeline card: the ruler, the rows of sections, the chords, the waveform and the ticks on one
+//! time axis, and under them the slider and the transport.
 
 use eframe::egui::{Rect, Stroke, Ui, vec2};
 
-use super::heights::{Heights, SPACING};
+use super::heights::{Heights, RULER, SPACING};
 use super::{toolbar, transport_bar as transport};
 use crate::app::arranging::lane as arranged;
 use crate::app::chart::lane as chords;
@@ -14,8 +14,9 @@ use crate::app::drawing::lane::{Lane, axis_within};
 use crate::app::editing::{followers, notes};
 use crate::app::panels::Panels;
 use crate::app::practice::loops;
-use crate::app::song::{OpenSong, RowId};
-use crate::app::timeline::{granularity, levels, probabilities, rows, ruler, waveform};
+use crate::app::song::OpenSong;
+use crate::app::timeline::levels::SliderLevels;
+use crate::app::timeline::{granularity, rows, ruler, ticks, waveform};
 use crate::app::widgets::take_wheel;
 use crate::app::words;
 
@@ -26,7 +27,7 @@ pub(crate) fn show(
     song: &OpenSong,
     heights: &Heights,
 ) {
-    let axis = axis_within(ui.available_rect_before_wrap().x_range(), song);
+    let axis = axis_within(ui.available_rect_before_wrap().x_range(), scene, song);
     let lane = |ui: &mut Ui, height: f32| {
         let (_, band) = ui.allocate_space(vec2(ui.available_width(), height));
         let (gutter, rect) = band.split_left_right_at_x(axis.start_px);
@@ -38,11 +39,16 @@ pub(crate) fn show(
         }
     };
     let lane_if = |ui: &mut Ui, height: Option<f32>| height.map(|height| lane(ui, height));
+    let levels = SliderLevels::new(&panels.timeline, song);
+    let scores = |row| panels.comparing.row_scores(song, row);
     let best = LevelScores::best(panels.comparing.level_scores());
     scene.colours.card().show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = SPACING;
-        let ruler = lane(ui, heights.ruler);
-        ruler::show(ui, scene, ruler);
+        // The playhead starts in the ruler, or where that would be.
+        let top = ui.cursor().top() - heights.ruler.map_or(RULER, |_| 0.0);
+        if let Some(lane) = lane_if(ui, heights.ruler) {
+            ruler::show(ui, scene, lane);
+        }
         if let Some(lane) = lane_if(ui, heights.arcs) {
             ruler::arcs(ui, scene, lane);
         }
@@ -53,46 +59,39 @@ pub(crate) fn show(
             arranged::arcs(ui, scene, &panels.arranging, lane);
         }
 
-        let others = song.other_rows();
-        let sections = lane(ui, heights.sections);
-        rows::show(ui, scene, sections, song.main_row());
+        let main = lane(ui, heights.sections);
+        let sections = rows::show_main(ui, scene, main, scores(song.main_row()));
         followers::show(ui, scene, &panels.editing, sections);
         if let Some(lane) = lane_if(ui, heights.notes) {
             notes::show(ui, scene, lane);
         }
-        // The boundary probabilities belong under the method's row.
-        let probabilities_under =
-            |row: RowId| heights.probabilities.filter(|_| row == RowId::Method);
-        if let Some(lane) = lane_if(ui, probabilities_under(song.main_row())) {
-            probabilities::show(ui, scene, lane);
-        }
-        for row in others {
+        for row in song.other_rows() {
             let band = lane(ui, heights.other_row);
-            rows::show(ui, scene, band, row);
-            if let Some(lane) = lane_if(ui, probabilities_under(row)) {
-                probabilities::show(ui, scene, lane);
+            rows::show(ui, scene, band, row, scores(row));
+        }
+        if let Some(mut height) = heights.waveform {
+            if chords::fits(&panels.chart, axis) {
+                let band = lane(ui, chords::HEIGHT);
+                chords::show(ui, scene, &panels.chart, band);
+                height -= chords::HEIGHT + SPACING;
             }
-        }
-        if let Some(lane) = lane_if(ui, heights.chords) {
-            chords::show(ui, scene, &panels.chart, lane);
-        }
-        if let Some(lane) = lane_if(ui, heights.waveform) {
-            waveform::show(ui, scene, lane);
+            let band = lane(ui, height);
+            waveform::show(ui, scene, band);
         }
         if let Some(lane) = lane_if(ui, heights.lines) {
             words::lane::show(ui, scene, lane);
         }
-        if let Some(lane) = lane_if(ui, heights.levels) {
-            levels::show(ui, scene, best, lane);
+        if let Some((lane, levels)) = lane_if(ui, heights.ticks).zip(levels) {
+            ticks::show(ui, scene, levels, lane);
         }
 
-        let whole = Lane {
-            rect: ruler.rect.with_max_y(ui.cursor().top() - SPACING),
-            ..ruler
-        };
         let music = Lane {
-            rect: whole.rect.with_min_y(sections.rect.top()),
-            ..whole
+            rect: main.rect.with_max_y(ui.cursor().top() - SPACING),
+            ..main
+        };
+        let whole = Lane {
+            rect: music.rect.with_min_y(top),
+            ..music
         };
         arranged::veil(ui, scene, &panels.arranging, music);
         overlay(ui, scene, whole);
@@ -102,9 +101,15 @@ pub(crate) fn show(
         if let Some(lane) = lane_if(ui, heights.arrangement) {
             arranged::show(ui, scene, &panels.arranging, lane);
         }
-        granularity::show(ui, scene, best, song);
+        let (_, mut line) = ui.allocate_space(vec2(ui.available_width(), granularity::HEIGHT));
+        if heights.transport.is_none() {
+            line = transport::play_button_beside(ui, scene, line);
+        }
+        granularity::show(ui, scene, song, levels, best, line);
         reference::show(ui, scene, &panels.comparing, song);
-        transport::show(ui, scene, panels, song);
+        if heights.transport.is_some() {
+            transport::show(ui, scene, panels, song);
+        }
         toolbar::show(ui, scene, panels, song, heights.tool_lines);
     });
 }
@@ -120,13 +125,13 @@ fn overlay(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
             band.with_min_y(band.top() + 16.0)
                 .with_max_y(band.top() + 20.0),
             2.0,
-            colours.accent,
+            colours.text,
         );
         for x in [band.left(), band.right()] {
             painter.vline(
                 x,
                 band.top() + 16.0..=band.bottom(),
-                Stroke::new(1.5, colours.accent),
+                Stroke::new(1.0, colours.text),
             );
         }
     }

@@ -1,6 +1,6 @@
 //! Draws the transport bar: play, loop, the toolbars' buttons and the volume.
 
-use eframe::egui::{Align, Align2, Button, FontId, Layout, Role, Sense, Ui, vec2};
+use eframe::egui::{Align, Align2, Button, FontId, Layout, Rect, Role, Sense, Ui, Vec2, vec2};
 use songmap_audio::support::clock;
 use songmap_audio::support::text::counted;
 
@@ -53,14 +53,27 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenS
 
 fn play_buttons(ui: &mut Ui, scene: &mut Scene) {
     let step = |by| TransportCommand::StepSection(by).into();
-    let (icon, name) = if scene.player.is_playing() {
-        (Icon::Pause, "Pause (Space)")
-    } else {
-        (Icon::Play, "Play (Space)")
-    };
+    let (icon, name) = play_icon(scene);
     scene.icon(ui, Icon::Previous, "Previous section (←)", step(-1));
     scene.icon(ui, icon, name, TransportCommand::PlayOrPause.into());
     scene.icon(ui, Icon::Next, "Next section (→)", step(1));
+}
+
+fn play_icon(scene: &Scene) -> (Icon, &'static str) {
+    if scene.player.is_playing() {
+        (Icon::Pause, "Pause (Space)")
+    } else {
+        (Icon::Play, "Play (Space)")
+    }
+}
+
+/// Draws only the play button, at the start of another control's line. Returns the rest of the
+/// line.
+pub(crate) fn play_button_beside(ui: &mut Ui, scene: &mut Scene, line: Rect) -> Rect {
+    let rect = Rect::from_min_size(line.min, Vec2::splat(CONTROL_HEIGHT));
+    let (icon, name) = play_icon(scene);
+    scene.icon_at(ui, rect, icon, name, TransportCommand::PlayOrPause.into());
+    line.with_min_x(rect.right() + 12.0)
 }
 
 fn sung_line(ui: &mut Ui, scene: &Scene, line: &str) {
@@ -90,7 +103,7 @@ fn summary(song: &OpenSong) -> Option<String> {
         .count();
     Some(
         if song.shows_tracks() && song.active_row() == RowId::Method {
-            counted(count, "piece")
+            counted(count, "track")
         } else {
             format!(
                 "{} of {}",

@@ -37,7 +37,7 @@ pub(crate) enum Toggle {
 /// The view under the timeline.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Tab {
-    Why,
+    Analysis,
     Chart,
     Words,
 }
@@ -80,7 +80,7 @@ impl Shell {
         match &self.preferences {
             preferences if preferences.shows_words => Some(Tab::Words),
             preferences if preferences.shows_chart => Some(Tab::Chart),
-            preferences => preferences.shows_matrices.then_some(Tab::Why),
+            preferences => preferences.shows_matrices.then_some(Tab::Analysis),
         }
     }
 
@@ -95,7 +95,7 @@ impl Shell {
     pub fn is_on(&self, toggle: Toggle) -> bool {
         match toggle {
             Toggle::Light => self.preferences.is_light,
-            Toggle::Matrices => self.tab() == Some(Tab::Why),
+            Toggle::Matrices => self.tab() == Some(Tab::Analysis),
             Toggle::Chart => self.tab() == Some(Tab::Chart) && self.enlarged.is_none(),
             Toggle::Words => self.tab() == Some(Tab::Words) && self.enlarged.is_none(),
             _ => self.toggled.contains(&toggle),
@@ -107,9 +107,9 @@ impl Shell {
             Toggle::Light => self.preferences.is_light ^= true,
             Toggle::Matrices => {
                 self.preferences.shows_matrices = !self.is_on(toggle);
-                self.show_tab(Tab::Why);
+                self.show_tab(Tab::Analysis);
             }
-            Toggle::Chart | Toggle::Words if self.is_on(toggle) => self.show_tab(Tab::Why),
+            Toggle::Chart | Toggle::Words if self.is_on(toggle) => self.show_tab(Tab::Analysis),
             Toggle::Chart => self.show_tab(Tab::Chart),
             Toggle::Words => self.show_tab(Tab::Words),
             _ if self.is_on(toggle) => self.toggled.retain(|&other| other != toggle),
@@ -121,7 +121,8 @@ impl Shell {
     }
 
     pub fn pick_matrix(&mut self, card: Card, kind: MatrixKind) {
-        let is_of_card = |picked: &MatrixKind| card.views().iter().any(|(kind, _)| kind == picked);
+        let is_of_card =
+            |picked: &MatrixKind| card.matrices().iter().any(|(kind, _)| kind == picked);
         self.picked_matrices.retain(|picked| !is_of_card(picked));
         self.picked_matrices.push(kind);
     }

@@ -163,7 +163,7 @@ fn introduction(analysis: &Analysis) -> Option<(Severity, &'static str)> {
     } else if analysis.tracks.is_some() {
         Some((
             Severity::Hint,
-            "This recording has several pieces. Double-click one to see its sections.",
+            "This recording has several tracks. Double-click one to see its sections.",
         ))
     } else if analysis.hierarchy.chosen().sections.len() > CROWDED_SECTIONS {
         Some((

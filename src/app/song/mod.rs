@@ -48,9 +48,12 @@ impl Toolbar {
     pub const ALL: [Self; 4] = [Self::Edit, Self::Grid, Self::Practise, Self::Arrange];
 }
 
-pub(crate) struct NamedLevel {
+/// A level that was kept as a row, to compare.
+pub(crate) struct PinnedLevel {
     pub name: String,
-    pub level: Level,
+    pub level: Arc<Level>,
+    /// The same level in the colours of the main row.
+    pub coloured: Level,
 }
 
 pub(crate) struct OpenSong {
@@ -71,7 +74,7 @@ pub(crate) struct OpenSong {
     /// The row that keys, loops and the waveform's colours follow.
     pub active: RowId,
     pub reference: Option<Reference>,
-    pub pins: Vec<NamedLevel>,
+    pub pins: Vec<PinnedLevel>,
 
     pub toolbar: Option<Toolbar>,
     pub view: Span,
@@ -231,7 +234,7 @@ impl OpenSong {
                 .map(|analysis| &analysis.hierarchy.levels[self.level]),
             RowId::Mine => self.history.shown().level(),
             RowId::Reference(level) => self.reference.as_ref()?.coloured.get(level),
-            RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.level),
+            RowId::Pinned(index) => self.pins.get(index).map(|pin| &pin.coloured),
         }
     }
 

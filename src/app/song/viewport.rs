@@ -79,8 +79,8 @@ impl OpenSong {
     }
 
     pub fn is_zoomed_into_track(&self) -> bool {
-        let piece = self.tracks().map(|pieces| pieces.at(self.view.middle_s()));
-        piece.is_some_and(|piece| self.within_song(piece.span) == self.view)
+        let track = self.tracks().map(|tracks| tracks.at(self.view.middle_s()));
+        track.is_some_and(|track| self.within_song(track.span) == self.view)
     }
 
     fn show_everywhere(&mut self, span: Span) {

@@ -1,91 +1,223 @@
-//! Draws the granularity slider with a label at each stop, and the switch between m and r.
+//! Draws the slider from coarse to fine, and the switch between m and r.
 
 use eframe::egui::{
-    Align2, Button, Color32, Direction, FontId, Layout, Rect, Stroke, StrokeKind, Ui, UiBuilder,
-    pos2, vec2,
+    Align2, Button, CursorIcon, FontId, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui,
+    UiBuilder, pos2, vec2,
 };
 use songmap_analysis::form::methods::{Cut, Method, Settings};
-use songmap_analysis::form::{Hierarchy, LevelParameter};
-use songmap_audio::support::text::counted;
 
-use crate::app::command::{Command, TimelineCommand};
+use super::levels::SliderLevels;
+use crate::app::command::Command;
 use crate::app::drawing::Scene;
 use crate::app::drawing::controls::progress;
 use crate::app::song::OpenSong;
 use crate::app::widgets::slider::Slider;
 use crate::app::widgets::theme::{CONTROL_HEIGHT, bold, small};
-use crate::app::widgets::{labelled, text_width};
+use crate::app::widgets::{labelled, named, text_width};
 
-pub(crate) const HEIGHT: f32 = 30.0;
-const SWITCH_WIDTH: f32 = 58.0;
-const AUTO_WIDTH: f32 = 58.0;
-/// Room at each end of the rail for half a stop's name.
-const END_MARGIN: f32 = 44.0;
-const STOP_HEIGHT: f32 = 20.0;
-const KNOB_HEIGHT: f32 = 24.0;
-const KNOB_GLIDE_S: f32 = 0.08;
+/// The line of the rail, and under it the line of its marks.
+pub(crate) const HEIGHT: f32 = CONTROL_HEIGHT + MARK_HEIGHT;
+const MARK_HEIGHT: f32 = 12.0;
+/// The room at the right end, for the switch.
+const SWITCH_WIDTH: f32 = 60.0;
+/// The room at each end of the rail, for "Coarse" or "Fine" and half of the thumb.
+const END_MARGIN: f32 = 90.0;
+const THUMB_HEIGHT: f32 = 22.0;
+/// The thumb keeps its width from m = 2 to m = 12.
+const MIN_THUMB_WIDTH: f32 = 64.0;
+const THUMB_GLIDE_S: f32 = 0.08;
+const STOP_RADIUS: f32 = 3.2;
+/// Closer stops would merge into a thick line, so they get no dots.
+const MIN_STOP_SPACING: f32 = 14.0;
 
-/// Each level's share of the slider and of the level rows. Among hundreds of communities one more
-/// changes little, so such levels get little room.
-pub(crate) fn level_shares(hierarchy: &Hierarchy) -> Vec<f32> {
-    const ALL_EQUAL_UP_TO: f32 = 20.0;
-    let weight = |level: usize| (ALL_EQUAL_UP_TO / (level + 1) as f32).min(1.0).powi(2);
-    let weights: Vec<f32> = (0..hierarchy.levels.len()).map(weight).collect();
-    let total: f32 = weights.iter().sum();
-    weights.into_iter().map(|weight| weight / total).collect()
-}
-
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, best: Option<usize>, song: &OpenSong) {
-    let (_, line) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
+/// `best` is the method's level that scores best against the reference.
+pub(crate) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    levels: Option<SliderLevels>,
+    best: Option<usize>,
+    rect: Rect,
+) {
+    let line = rect.with_max_y(rect.top() + CONTROL_HEIGHT);
     let ui = &mut ui.new_child(UiBuilder::new().id_salt("granularity").max_rect(line));
     if scene.awaited.is_some() {
         return progress(ui, scene, line);
     }
-    let Some(analysis) = &song.analysis else {
+    let Some((levels, analysis)) = levels.zip(song.analysis.as_ref()) else {
         return scene.button(ui, "Find the sections", "", Command::Analyse);
     };
-    let hierarchy = &analysis.hierarchy;
-    let controls = line.shrink2(vec2(0.0, 0.5 * (HEIGHT - CONTROL_HEIGHT)));
-    let (left, rest) = controls.split_left_right_at_x(line.left() + SWITCH_WIDTH);
-    let (middle, right) = rest.split_left_right_at_x(line.right() - AUTO_WIDTH);
-    if let Some(user_levels) = song.user_levels() {
-        let text = scene.colours.text;
+    let (mut rail, switch) = line.split_left_right_at_x(line.right() - SWITCH_WIDTH);
+    if levels.is_user_made {
         ui.painter().text(
-            left.center(),
-            Align2::CENTER_CENTER,
+            switch.right_center(),
+            Align2::RIGHT_CENTER,
             "mine",
             bold(13.0),
-            text,
+            scene.colours.text,
         );
-        return slider(ui, scene, song, Stops::of_user(user_levels), rest);
+    } else if analysis.method == Method::Fused {
+        cut_switch(ui, scene, switch);
+    } else {
+        rail = line;
     }
-    if analysis.method == Method::Fused {
-        cut_switch(ui, scene, left);
-    } else if let Some((symbol, _)) = hierarchy.chosen().parameter.symbol_and_value() {
-        let text = scene.colours.text;
-        ui.painter().text(
-            left.center(),
-            Align2::CENTER_CENTER,
-            symbol,
-            bold(13.0),
-            text,
-        );
-    }
-    let stops = Stops {
-        hierarchy,
-        current: song.level,
-        automatic: Some(hierarchy.chosen),
-        best,
-        command: TimelineCommand::SetLevel,
+    let slider = Slider {
+        name: "Granularity",
+        rect: rail.with_max_x(rail.right() - 12.0),
+        margin: END_MARGIN,
+        stops: &levels.scale.positions,
+        current: levels.current,
     };
-    slider(ui, scene, song, stops, middle);
-    let centred = Layout::centered_and_justified(Direction::TopDown);
-    scene.add_enabled(
-        &mut ui.new_child(UiBuilder::new().max_rect(right).layout(centred)),
-        song.level != hierarchy.chosen,
-        Button::new("Auto"),
-        "Back to the ringed level, which suits this song best (A)",
-        TimelineCommand::AutomaticLevel.into(),
+    let (response, wanted) = slider.interact(ui);
+    if let Some(index) = wanted {
+        scene.send(levels.select(index));
+    }
+    let position = ui.ctx().animate_value_with_time(
+        response.id.with("thumb"),
+        slider.stops[levels.current],
+        THUMB_GLIDE_S,
+    );
+    paint_track(ui, scene, &slider, position);
+    if !levels.is_user_made {
+        marks(ui, scene, &slider, levels, best);
+    }
+    paint_thumb(
+        ui,
+        scene,
+        &response,
+        slider.x(position),
+        &levels.name(levels.current),
+    );
+}
+
+/// Draws the rail with a dot at each level, and the words at its ends.
+fn paint_track(ui: &Ui, scene: &Scene, slider: &Slider, position: f32) {
+    let colours = scene.colours;
+    let painter = ui.painter();
+    let passed = colours.muted(colours.text, 0.25);
+    slider.paint_rail(painter, position, colours.control, passed);
+    let mut last_x = f32::MIN;
+    for &stop in slider.stops {
+        let x = slider.x(stop);
+        if x - last_x >= MIN_STOP_SPACING || stop == 1.0 {
+            let fill = if stop <= position {
+                passed
+            } else {
+                colours.muted(colours.faint, 0.5)
+            };
+            painter.circle_filled(pos2(x, slider.rect.center().y), STOP_RADIUS, fill);
+        }
+        last_x = x;
+    }
+    let font = FontId::proportional(13.0);
+    painter.text(
+        slider.rect.left_center(),
+        Align2::LEFT_CENTER,
+        "Coarse",
+        font.clone(),
+        colours.faint,
+    );
+    painter.text(
+        slider.rect.right_center(),
+        Align2::RIGHT_CENTER,
+        "Fine",
+        font,
+        colours.faint,
+    );
+}
+
+/// Draws "Auto" and the star of the best level under the rail. A click goes to that level.
+fn marks(ui: &Ui, scene: &mut Scene, slider: &Slider, levels: SliderLevels, best: Option<usize>) {
+    let place = |index: usize, text: &str| {
+        let size = vec2(
+            text_width(ui.painter(), text, small()) + 12.0,
+            MARK_HEIGHT + 4.0,
+        );
+        Rect::from_center_size(
+            pos2(
+                slider.x(slider.stops[index]),
+                slider.rect.bottom() + 0.4 * MARK_HEIGHT,
+            ),
+            size,
+        )
+    };
+    let automatic = levels.hierarchy.chosen;
+    let automatic_rect = place(automatic, "Auto");
+    let tip = "The level that suits this song best (A)";
+    let is_clicked = mark(
+        ui,
+        scene,
+        automatic_rect,
+        "Auto",
+        automatic == levels.current,
+    )
+    .on_hover_text(tip)
+    .clicked();
+    scene.send_if(is_clicked, levels.select(automatic));
+
+    let Some(best) = best else { return };
+    let mut rect = place(best, "★ Best");
+    if rect.intersects(automatic_rect) {
+        let shift = if best < automatic {
+            automatic_rect.left() - rect.right()
+        } else {
+            automatic_rect.right() - rect.left()
+        };
+        rect = rect.translate(vec2(shift, 0.0));
+    }
+    let tip = "The level with the highest sum of F3 and pairwise F against the reference";
+    let is_clicked = mark(ui, scene, rect, "★ Best", best == levels.current)
+        .on_hover_text(tip)
+        .clicked();
+    scene.send_if(is_clicked, levels.select(best));
+}
+
+fn mark(ui: &Ui, scene: &Scene, rect: Rect, text: &str, is_current: bool) -> Response {
+    let response = ui.interact(rect, ui.scope_id().with(text), Sense::click());
+    let response = named(response, Role::Button, || text.into());
+    let colours = scene.colours;
+    if response.has_focus() {
+        ui.painter().rect_stroke(
+            rect,
+            4.0,
+            Stroke::new(1.0, colours.accent),
+            StrokeKind::Inside,
+        );
+    }
+    let ink = if is_current || response.hovered() {
+        colours.text
+    } else {
+        colours.faint
+    };
+    ui.painter()
+        .text(rect.center(), Align2::CENTER_CENTER, text, small(), ink);
+    response.on_hover_cursor(CursorIcon::PointingHand)
+}
+
+fn paint_thumb(ui: &Ui, scene: &Scene, response: &Response, x: f32, name: &str) {
+    let colours = scene.colours;
+    let painter = ui.painter();
+    let width = (text_width(painter, name, bold(12.0)) + 16.0).max(MIN_THUMB_WIDTH);
+    let thumb =
+        Rect::from_center_size(pos2(x, response.rect.center().y), vec2(width, THUMB_HEIGHT));
+    let ring = if response.has_focus() {
+        Stroke::new(2.0, colours.accent)
+    } else {
+        Stroke::NONE
+    };
+    painter.rect(
+        thumb,
+        THUMB_HEIGHT / 2.0,
+        colours.text,
+        ring,
+        StrokeKind::Outside,
+    );
+    painter.text(
+        thumb.center(),
+        Align2::CENTER_CENTER,
+        name,
+        bold(12.0),
+        colours.card,
     );
 }
 
@@ -97,7 +229,7 @@ fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
             left,
             Cut::Spectral,
             "m",
-            "Cut by m eigenvectors into m kinds",
+            "Cut by m eigenvectors into m clusters",
         ),
         (
             right,
@@ -116,146 +248,4 @@ fn cut_switch(ui: &mut Ui, scene: &mut Scene, rect: Rect) {
             Command::SetSettings(Settings { cut, ..settings }),
         );
     }
-}
-
-/// The label of a stop. In an album, m is that of the current track.
-fn stop_name(song: &OpenSong, hierarchy: &Hierarchy, index: usize) -> String {
-    let level = &hierarchy.levels[index];
-    match level.parameter {
-        _ if song.user_levels().is_some() => counted(level.sections.len(), "section"),
-        _ if song.tracks_level() == Some(index) => "pieces".into(),
-        LevelParameter::Phrases => "phrases".into(),
-        LevelParameter::HalfPhrases => "halves".into(),
-        LevelParameter::Resistance(r) => {
-            let decimals = if r.abs() < 2.0 { 2 } else { 1 };
-            format!("{r:.decimals$}").replace('-', "−")
-        }
-        LevelParameter::Eigenvectors(count) | LevelParameter::Clusters(count) => count.to_string(),
-        LevelParameter::None => level.clusters_within(song.track()).to_string(),
-    }
-}
-
-/// The levels that the slider selects from.
-#[derive(Clone, Copy)]
-struct Stops<'a> {
-    hierarchy: &'a Hierarchy,
-    current: usize,
-    automatic: Option<usize>,
-    /// The level that scores best against the reference.
-    best: Option<usize>,
-    command: fn(usize) -> TimelineCommand,
-}
-
-impl<'a> Stops<'a> {
-    fn of_user(hierarchy: &'a Hierarchy) -> Self {
-        Self {
-            hierarchy,
-            current: hierarchy.chosen,
-            automatic: None,
-            best: None,
-            command: TimelineCommand::SetUserLevel,
-        }
-    }
-}
-
-fn slider(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, levels: Stops, rect: Rect) {
-    let Stops {
-        hierarchy,
-        current: present,
-        automatic,
-        best,
-        command,
-    } = levels;
-    let shares = level_shares(hierarchy);
-    let travel = (1.0 - shares[shares.len() - 1]).max(1e-6);
-    let before = |sum: &mut f32, share: &f32| Some(std::mem::replace(sum, *sum + share) / travel);
-    let stops: Vec<f32> = shares.iter().scan(0.0, before).collect();
-    let slider = Slider {
-        name: "Granularity",
-        rect,
-        margin: END_MARGIN,
-        stops: &stops,
-        current: present,
-    };
-    let (response, wanted) = slider.interact(ui);
-    if let Some(stop) = wanted {
-        scene.send(command(stop).into());
-    }
-
-    let colours = scene.colours;
-    let painter = ui.painter();
-    let knob_id = response.id.with("knob");
-    let share = ui
-        .ctx()
-        .animate_value_with_time(knob_id, stops[present], KNOB_GLIDE_S);
-    slider.paint_rail(painter, share, colours.control, colours.accent);
-    let capsule = |name: &str, font: FontId, x: f32, height: f32| {
-        let width = (text_width(painter, name, font) + 10.0).max(height);
-        Rect::from_center_size(pos2(x, rect.center().y), vec2(width, height))
-    };
-    let write = |rect: Rect, name: &str, font: FontId, ink: Color32| {
-        painter.text(rect.center(), Align2::CENTER_CENTER, name, font, ink);
-    };
-
-    // Place the most important labels first.
-    let mut taken: Vec<Rect> = Vec::new();
-    for stop in automatic.into_iter().chain(best).chain(0..stops.len()) {
-        let x = slider.x(stops[stop]);
-        if taken
-            .iter()
-            .any(|other| other.x_range().expand(8.0).contains(x))
-        {
-            continue;
-        }
-        let star = if best == Some(stop) { "★ " } else { "" };
-        let name = format!("{star}{}", stop_name(song, hierarchy, stop));
-        let label = capsule(&name, small(), x, STOP_HEIGHT);
-        if taken
-            .iter()
-            .any(|other| other.expand(6.0).intersects(label))
-        {
-            continue;
-        }
-        let is_automatic = Some(stop) == automatic;
-        let ring = if is_automatic {
-            Stroke::new(1.5, colours.accent)
-        } else {
-            Stroke::NONE
-        };
-        painter.rect(
-            label,
-            STOP_HEIGHT / 2.0,
-            colours.card,
-            ring,
-            StrokeKind::Inside,
-        );
-        write(
-            label,
-            &name,
-            small(),
-            if stop <= present {
-                colours.text
-            } else {
-                colours.faint
-            },
-        );
-        taken.push(label);
-    }
-
-    let name = stop_name(song, hierarchy, present);
-    let knob = capsule(&name, bold(12.0), slider.x(share), KNOB_HEIGHT);
-    let is_ringed = response.has_focus() || Some(present) == automatic;
-    let ring = if is_ringed {
-        Stroke::new(2.0, colours.accent)
-    } else {
-        Stroke::NONE
-    };
-    painter.rect(
-        knob,
-        KNOB_HEIGHT / 2.0,
-        colours.text,
-        ring,
-        StrokeKind::Outside,
-    );
-    write(knob, &name, bold(12.0), colours.card);
 }

@@ -2,23 +2,32 @@
 
 pub(crate) mod granularity;
 pub(crate) mod levels;
-pub(crate) mod probabilities;
+mod roles;
 pub(crate) mod rows;
 pub(crate) mod ruler;
+pub(crate) mod ticks;
 pub(crate) mod waveform;
 
 use eframe::egui::Key;
+use songmap_analysis::Analysis;
+use songmap_analysis::form::Hierarchy;
 use songmap_audio::support::Span;
+use songmap_formats::picture::LevelScale;
 
+use crate::app::background::{ByIdentity, Derived};
 use crate::app::command::{Command, TimelineCommand};
 use crate::app::panel::{Panel, PanelContext};
 use crate::app::shell::{Card, Toggle};
 use crate::app::shortcut::{PLAIN, SHIFT, Shortcut};
 use crate::app::song::{OpenSong, RowId};
 
-/// It has no state of its own: the level and the views are in the song, where all panels read them.
+/// The level and the views are in the song, where all panels read them.
 #[derive(Default)]
-pub(crate) struct TimelinePanel;
+pub(crate) struct TimelinePanel {
+    /// The scales of the method's levels and of the user's.
+    method_scale: Derived<ByIdentity<Analysis>, LevelScale>,
+    user_scale: Derived<Hierarchy, LevelScale>,
+}
 
 impl Panel for TimelinePanel {
     type Command = TimelineCommand;
@@ -37,12 +46,12 @@ impl Panel for TimelinePanel {
                 .on(PLAIN, Key::Equals, Zoom(0.5))
                 .on(PLAIN, Key::Minus, Zoom(2.0))
                 .repeating(),
-            Shortcut::plain(Key::Z, "Into this piece or section, and out", ZoomHereOrOut),
+            Shortcut::plain(Key::Z, "Into this track or section, and out", ZoomHereOrOut),
             Shortcut::plain(Key::B, "Bars on the ruler", Command::Toggle(Toggle::Bars)),
             Shortcut::plain(Key::R, "Arcs to the repeats", Command::Toggle(Toggle::Arcs)),
             Shortcut::plain(
                 Key::M,
-                "Show or fold the matrices",
+                "Show or fold the analysis",
                 Command::Toggle(Toggle::Matrices),
             ),
             Shortcut::new("Shift C", "The chart of chords").on(
@@ -50,8 +59,8 @@ impl Panel for TimelinePanel {
                 Key::C,
                 Command::Toggle(Toggle::Chart),
             ),
-            Shortcut::new("1 to 5", "Enlarge a matrix; Esc goes back")
-                .on(PLAIN, Key::Num1, enlarge(Card::Repeats))
+            Shortcut::new("1 to 4, 5", "Enlarge a card or the map; Esc goes back")
+                .on(PLAIN, Key::Num1, enlarge(Card::Recurrence))
                 .on(PLAIN, Key::Num2, enlarge(Card::Affinity))
                 .on(PLAIN, Key::Num3, enlarge(Card::Eigenvectors))
                 .on(PLAIN, Key::Num4, enlarge(Card::Similarity))
@@ -87,9 +96,18 @@ impl Panel for TimelinePanel {
     }
 
     fn update(&mut self, context: &mut PanelContext) {
-        context
-            .song
-            .follow_playhead(context.player.section_position_s());
+        let song = &mut *context.song;
+        song.follow_playhead(context.player.section_position_s());
+        if let Some(analysis) = &song.analysis {
+            self.method_scale
+                .compute(ByIdentity(analysis.clone()), |analysis| {
+                    LevelScale::new(&analysis.hierarchy, analysis.track_spans.len())
+                });
+        }
+        if let Some(levels) = song.user_levels() {
+            self.user_scale
+                .compute(levels.clone(), |levels| LevelScale::new(levels, 1));
+        }
     }
 }
 
@@ -124,7 +142,7 @@ fn zoom(context: &mut PanelContext, factor: f64) {
         song.zoomed(view, factor, fixed_s)
     };
     match context.shell.enlarged {
-        Some(Card::Repeats | Card::Affinity | Card::Similarity) => {
+        Some(Card::Recurrence | Card::Affinity | Card::Similarity) => {
             song.matrix_view = song.matrix_view.map(zoomed);
         }
         _ => song.view = zoomed(song.view),

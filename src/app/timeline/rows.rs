@@ -7,10 +7,12 @@ use songmap_analysis::form::methods::fused::explain_section;
 use songmap_analysis::form::{Level, Section, SectionEdit};
 use songmap_audio::support::clock;
 
+use super::roles;
 use crate::app::arranging::lane as arranged;
 use crate::app::command::{
     Command, CompareCommand, EditCommand, TimelineCommand, TransportCommand,
 };
+use crate::app::comparing::LevelScores;
 use crate::app::drawing::blocks::{NARROWEST_BLOCK, SectionBlock, has_uncertain_start};
 use crate::app::drawing::fade::Fade;
 use crate::app::drawing::lane::Lane;
@@ -21,7 +23,40 @@ use crate::app::song::{OpenSong, RowId};
 use crate::app::widgets::theme::bold;
 use crate::app::widgets::{Icon, fitted_text, named};
 
-pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId) {
+/// Draws the main row, with its roles above it. Returns the lane of the sections themselves.
+pub(crate) fn show_main<'a>(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    mut lane: Lane<'a>,
+    scores: Option<LevelScores>,
+) -> Lane<'a> {
+    let roles = roles::of_main_row(lane.song);
+    if !roles.is_empty() {
+        let split_y = (lane.rect.top() + roles::HEIGHT_SHARE * lane.rect.height()).round();
+        roles::show(
+            ui,
+            scene,
+            Lane {
+                rect: lane.rect.with_max_y(split_y - 2.0),
+                ..lane
+            },
+            &roles,
+        );
+        lane.rect.min.y = split_y;
+        lane.gutter.min.y = split_y;
+    }
+    show(ui, scene, lane, lane.song.main_row(), scores);
+    lane
+}
+
+/// `scores` are the row's against the reference.
+pub(crate) fn show(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    lane: Lane,
+    row: RowId,
+    scores: Option<LevelScores>,
+) {
     let painter = ui.painter_at(lane.rect.expand2(vec2(1.0, 2.0)));
     let name = row_name(scene, lane.song, row);
     let Some(level) = lane.song.row(row) else {
@@ -34,7 +69,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId) {
             .max_rect(lane.rect),
     );
     if !lane.song.other_rows().is_empty() {
-        heading(ui, scene, lane, row, &name);
+        heading(ui, scene, lane, row, &name, scores);
     }
     let whole = named(
         ui.interact(lane.rect, ui.scope_id().with("row"), Sense::CLICK),
@@ -75,6 +110,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId) {
             row == lane.song.active_row() && section.label == playing.label && section.is_music();
         blocks.push(SectionBlock {
             section,
+            role: section.role.filter(|_| row != lane.song.main_row()),
             rect,
             colour,
             is_hovered: response.hovered(),
@@ -147,16 +183,43 @@ fn row_name(scene: &Scene, song: &OpenSong, row: RowId) -> String {
     }
 }
 
-fn heading(ui: &mut Ui, scene: &mut Scene, lane: Lane, row: RowId, name: &str) {
+fn heading(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    lane: Lane,
+    row: RowId,
+    name: &str,
+    scores: Option<LevelScores>,
+) {
     let can_close = matches!(row, RowId::Reference(_) | RowId::Pinned(_));
     let (font, colour) = if row == lane.song.active_row() {
         (bold(12.0), scene.colours.text)
     } else {
         (FontId::proportional(12.0), scene.colours.faint)
     };
+    let mut name_at = lane.gutter.left_center();
+    if let Some(scores) = scores {
+        name_at.y -= 6.0;
+        let text = format!(
+            "F0.5 {:.2}  F3 {:.2}  pair {:.2}",
+            scores.within_half_s, scores.within_3_s, scores.pairwise
+        );
+        let at = lane.gutter.left_center() + vec2(0.0, 7.0);
+        let rect = ui.painter().text(
+            at,
+            Align2::LEFT_CENTER,
+            &text,
+            FontId::proportional(9.5),
+            scene.colours.faint,
+        );
+        let response = ui.interact(rect, ui.scope_id().with("scores"), Sense::hover());
+        named(response, Role::Status, || {
+            format!("Scores of {name}: {text}")
+        });
+    }
     fitted_text(
         ui.painter(),
-        lane.gutter.left_center(),
+        name_at,
         Align2::LEFT_CENTER,
         name,
         font,

@@ -1,7 +1,7 @@
 //! Draws the ruler, and the arcs to the repeats.
 
 use eframe::egui::epaint::CubicBezierShape;
-use eframe::egui::{Align2, Color32, Role, Sense, Stroke, Ui, pos2, vec2};
+use eframe::egui::{Align2, Color32, Rect, Role, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use crate::app::command::{TimelineCommand, TransportCommand};
 use crate::app::drawing::Scene;
@@ -16,34 +16,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         .is_on(Toggle::Bars)
         .then(|| bar_marks(lane))
         .flatten();
-    let painter = ui.painter();
-    let faint = scene.colours.faint;
-    if lane.song.view != lane.song.whole() {
-        let response = named(
-            ui.interact(lane.gutter, ui.scope_id().with("all"), Sense::click()),
-            Role::Button,
-            || "Show the whole song".into(),
-        );
-        painter.text(
-            lane.gutter.left_top(),
-            Align2::LEFT_TOP,
-            "↔ all",
-            small(),
-            scene.colours.accent,
-        );
-        scene.send_if(
-            response.on_hover_text("Show the whole song").clicked(),
-            TimelineCommand::ShowWhole.into(),
-        );
-    } else if bars.is_some() {
-        painter.text(
-            lane.gutter.left_top(),
-            Align2::LEFT_TOP,
-            "bar",
-            small(),
-            faint,
-        );
-    }
+
     let marks = bars.unwrap_or_else(|| lane.axis.ticks(MARK_SPACING));
     paint_marks(ui, scene, lane, marks);
     let response = named(
@@ -61,6 +34,35 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         scene
             .send(TransportCommand::Seek(lane.time_s(lane.rect.x_range().clamp(pointer.x))).into());
     }
+    if lane.song.view != lane.song.whole() {
+        zoom_out_button(ui, scene, lane);
+    }
+}
+
+fn zoom_out_button(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
+    const NAME: &str = "Show the whole song";
+    let rect = Rect::from_min_size(lane.rect.right_top() - vec2(48.0, 2.0), vec2(48.0, 18.0));
+    let response = ui.interact(rect, ui.scope_id().with("all"), Sense::click());
+    let response = named(response, Role::Button, || NAME.into());
+    let colours = scene.colours;
+    let ring = if response.hovered() || response.has_focus() {
+        Stroke::new(1.0, colours.text)
+    } else {
+        Stroke::NONE
+    };
+    ui.painter()
+        .rect(rect, 5.0, colours.control, ring, StrokeKind::Inside);
+    ui.painter().text(
+        rect.center(),
+        Align2::CENTER_CENTER,
+        "↔ all",
+        small(),
+        colours.text,
+    );
+    scene.send_if(
+        response.on_hover_text(NAME).clicked(),
+        TimelineCommand::ShowWhole.into(),
+    );
 }
 
 /// Marks every 1st, 2nd, 4th, ... bar, as space allows. `None` if the song has no bars.
@@ -76,12 +78,12 @@ fn bar_marks(lane: Lane) -> Option<Vec<(f64, String)>> {
             .enumerate()
             .filter(|(_, time_s)| lane.axis.view.contains(**time_s))
     };
-    let step = ((shown().count() as f32 * 0.5 * MARK_SPACING / lane.rect.width()).ceil() as usize)
+    let step = ((shown().count() as f32 * 0.8 * MARK_SPACING / lane.rect.width()).ceil() as usize)
         .next_power_of_two();
     Some(
         shown()
             .filter(|(bar, _)| bar % step == 0)
-            .map(|(bar, &time_s)| (time_s, (bar + 1).to_string()))
+            .map(|(bar, &time_s)| (time_s, format!("bar {}", bar + 1)))
             .collect(),
     )
 }

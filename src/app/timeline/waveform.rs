@@ -18,6 +18,8 @@ const NARROWEST_WITH_EDGE: f32 = 6.0;
 const MARGINS: f32 = 10.0;
 /// Below 1, so that quiet passages still have a shape.
 const LEVEL_EXPONENT: f32 = 0.8;
+/// How far the colours are blended into the card, so that the sections stand out.
+const MUTING: f32 = 0.14;
 /// The height of the line under the sung stretches.
 const SUNG_LINE: f32 = 2.0;
 
@@ -47,7 +49,9 @@ fn bars(scene: &Scene, lane: Lane) -> Mesh {
             if is_edge && lane.x_range(section.span).span() > NARROWEST_WITH_EDGE {
                 continue;
             }
-            colour = Fade::colour(scene.fade, row, section, time_s);
+            colour = scene
+                .colours
+                .muted(Fade::colour(scene.fade, row, section, time_s), MUTING);
         }
         mesh.add_colored_rect(bar(lane, x), colour);
     }
@@ -69,7 +73,7 @@ fn sung_stretches(ui: &Ui, scene: &Scene, lane: Lane) {
         return;
     };
     let under = lane.rect.bottom() - SUNG_LINE..=lane.rect.bottom();
-    let colour = scene.colours.text.gamma_multiply(0.55);
+    let colour = scene.colours.muted(scene.colours.faint, 0.4);
     let mut mesh = Mesh::default();
     for &stretch in &analysis.voice.stretches {
         if stretch.overlap_s(lane.axis.view) > 0.0 {

@@ -19,6 +19,8 @@ pub(crate) struct Colours {
     pub page: Color32,
     pub card: Color32,
     pub control: Color32,
+    /// The fill of a control that is on. It is neutral, so that only sections are colourful.
+    pub selected: Color32,
     pub text: Color32,
     pub faint: Color32,
     pub accent: Color32,
@@ -38,6 +40,7 @@ impl Colours {
                 page: rgb(0x14151A),
                 card: rgb(0x1E2028),
                 control: rgb(0x30333F),
+                selected: rgb(0x565C70),
                 text: rgb(0xE8EAF0),
                 faint: rgb(0x9AA0B0),
                 accent: rgb(0x56B4E9),
@@ -49,6 +52,7 @@ impl Colours {
                 page: rgb(0xE9EBF0),
                 card: rgb(0xFFFFFF),
                 control: rgb(0xDADEE6),
+                selected: rgb(0xB4BCCC),
                 text: rgb(0x1A1C22),
                 faint: rgb(0x5C6272),
                 accent: rgb(0x1470B0),
@@ -132,7 +136,7 @@ fn apply(style: &mut egui::Style, colours: Colours) {
     visuals.weak_text_color = Some(colours.faint);
     visuals.window_stroke = Stroke::new(1.0, colours.control);
     visuals.slider_trailing_fill = true;
-    visuals.selection.bg_fill = colours.muted(colours.accent, 0.55);
+    visuals.selection.bg_fill = colours.selected;
     visuals.selection.stroke = Stroke::new(1.0, colours.text);
 
     let widgets = &mut visuals.widgets;

@@ -61,6 +61,7 @@ pub(crate) fn show(
         });
         blocks.push(SectionBlock {
             section,
+            role: section.role,
             rect,
             colour: tint(section.tint),
             is_hovered: response.hovered(),
@@ -114,6 +115,7 @@ fn show_drag(ui: &Ui, scene: &mut Scene, lane: Lane, level: &Level, clips: &[Cli
     let rect = Rect::from_center_size(pointer - vec2(0.0, 20.0), vec2(84.0, 28.0));
     let block = SectionBlock {
         section: &section,
+        role: section.role,
         rect,
         colour: tint(section.tint),
         is_hovered: false,

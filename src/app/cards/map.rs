@@ -16,10 +16,6 @@ use crate::app::drawing::Scene;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::{bold, tint};
 
-pub(super) const NAME: &str = "The map";
-pub(super) const CAPTION: &str = "Each row of Y is a point, joined in time.";
-pub(super) const HINT: &str =
-    "The m dimensions are seen from the side that parts the kinds. Click a point to hear it.";
 /// Room for the letters around the points.
 const MARGIN: f32 = 22.0;
 /// The time in which an animated point covers 90% of its distance.
@@ -70,7 +66,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
     }
 
     let response = ui.interact(body, ui.scope_id().with("map"), Sense::CLICK);
-    let response = named(response, Role::Image, || NAME.into());
+    let response = named(response, Role::Image, || "The map".into());
     let Some(pointer) = response.hover_pos().filter(|_| !points.is_empty()) else {
         return;
     };

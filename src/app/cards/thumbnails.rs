@@ -1,31 +1,33 @@
-//! Draws a thumbnail of the similarity matrix for each of the first levels. A click selects the
-//! level.
+//! Draws a grid with YYᵀ for each of the first values of m. A click selects the level.
 
 use eframe::egui::{
     Align2, Color32, CursorIcon, Id, Rect, Role, Sense, Stroke, StrokeKind, TextureId, Ui, Vec2,
     vec2,
 };
 use songmap_analysis::Analysis;
+use songmap_analysis::numeric::arg_max;
 
-use super::card::heatmap;
-use super::eigenvalues::rank_at;
+use super::content::heatmap;
 use crate::app::command::TimelineCommand;
 use crate::app::drawing::Scene;
 use crate::app::song::OpenSong;
+use crate::app::timeline::levels::level_name;
 use crate::app::widgets::textures::TextureKey;
 use crate::app::widgets::theme::{GAP, small};
 use crate::app::widgets::{WHOLE_TEXTURE, named};
 
-/// The levels from m = 2 to 12.
-const MAX_TILES: usize = 11;
-const MARGIN: f32 = 6.0;
-const NAME_HEIGHT: f32 = 15.0;
-/// Larger tiles would draw the eye from the matrices.
-const LARGEST_SIDE: f32 = 80.0;
+/// The levels from m = 2 to 13.
+const MAX_TILES: usize = 12;
+const NAME_HEIGHT: f32 = 20.0;
 
-pub(super) fn height(width: f32) -> f32 {
-    let side = (width / MAX_TILES as f32 - GAP).min(LARGEST_SIDE);
-    side + NAME_HEIGHT + 2.0 * MARGIN
+/// The number of columns at which the tiles are largest, and their side then.
+fn grid(count: usize, room: Vec2) -> (usize, f32) {
+    let side = |columns: usize| {
+        let rows = count.div_ceil(columns);
+        (room.x / columns as f32 - 2.0 * GAP).min(room.y / rows as f32 - NAME_HEIGHT - GAP)
+    };
+    let columns = 1 + arg_max((1..=count).map(side));
+    (columns, side(columns).floor().max(1.0))
 }
 
 pub(super) fn show(
@@ -36,16 +38,20 @@ pub(super) fn show(
     rect: Rect,
 ) {
     let colours = scene.colours;
-    ui.painter().rect_filled(rect, 8.0, colours.card);
-    let tiles = tiles(scene, song, analysis);
-    let side = rect.height() - NAME_HEIGHT - 2.0 * MARGIN;
-    let pitch = rect.width() / tiles.len().max(1) as f32;
+    let tiles = tiles(song, analysis);
+    let (columns, side) = grid(tiles.len().max(1), rect.size());
+    let pitch = vec2(rect.width() / columns as f32, side + NAME_HEIGHT + GAP);
     for (place, (level, name)) in tiles.into_iter().enumerate() {
-        let corner = rect.min + vec2((place as f32 + 0.5) * pitch - 0.5 * side, MARGIN + 2.0);
+        let cell = vec2((place % columns) as f32, (place / columns) as f32);
+        let corner = (rect.min + cell * pitch + vec2(0.5 * (pitch.x - side), 0.5 * GAP)).round();
         let picture = Rect::from_min_size(corner, Vec2::splat(side));
         let texture = texture(ui, scene, song, analysis, level, side);
-        let response = ui.interact(picture, ui.scope_id().with(("strip", level)), Sense::CLICK);
-        let response = named(response, Role::Button, || format!("Similarity at {name}"));
+        let response = ui.interact(
+            picture,
+            ui.scope_id().with(("thumbnail", level)),
+            Sense::CLICK,
+        );
+        let response = named(response, Role::Button, || format!("YYᵀ at {name}"));
 
         let painter = ui.painter();
         painter.image(texture, picture, WHOLE_TEXTURE, Color32::WHITE);
@@ -71,14 +77,7 @@ pub(super) fn show(
 }
 
 /// The levels that have a picture of their own, with their names.
-fn tiles(scene: &Scene, song: &OpenSong, analysis: &Analysis) -> Vec<(usize, String)> {
-    let shown = heatmap(
-        scene,
-        song,
-        analysis,
-        &analysis.evidence.similarity,
-        song.level,
-    );
+fn tiles(song: &OpenSong, analysis: &Analysis) -> Vec<(usize, String)> {
     let mut tiles: Vec<(usize, String)> = Vec::new();
     for (index, level) in analysis.hierarchy.levels.iter().enumerate() {
         if tiles.len() == MAX_TILES || level.parameter.is_phrases() {
@@ -87,10 +86,7 @@ fn tiles(scene: &Scene, song: &OpenSong, analysis: &Analysis) -> Vec<(usize, Str
         if level.clusters_within(song.track()) < 2 {
             continue;
         }
-        let name = match level.parameter.to_string() {
-            name if name.is_empty() => format!("m = {}", rank_at(analysis, &shown, index)),
-            name => name,
-        };
+        let name = level_name(song, index);
         // In an album, consecutive levels may be equal within one track.
         match tiles.last_mut().filter(|(_, last)| *last == name) {
             Some((last, _)) if index == song.level => *last = index,
@@ -115,10 +111,10 @@ fn texture(
         view: [view; 2],
         variant: 0,
     };
-    let mut tile = heatmap(scene, song, analysis, &analysis.evidence.similarity, level);
-    tile.levels = &tile.levels[..=level];
+    let tile = heatmap(scene, song, analysis, &analysis.evidence.similarity, level);
+
     let paint = |size| tile.pixels(view, view, size);
     scene
         .textures
-        .get(ui.ctx(), Id::unique(("strip", level)), key, paint)
+        .get(ui.ctx(), Id::unique(("thumbnail", level)), key, paint)
 }

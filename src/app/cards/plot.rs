@@ -25,11 +25,9 @@ use crate::app::widgets::{click_modifiers, named, take_wheel};
 /// Bounds the work of a frame in which the slider moves.
 const MAX_SIDE_PX: f32 = 640.0;
 /// The width of the section colours along a matrix.
-const EDGE: f32 = 7.0;
+pub(super) const EDGE: f32 = 8.0;
 const LABEL_SIZE: f32 = 10.0;
-const AXIS_HEIGHT: f32 = 15.0;
-pub(super) const HINT: &str =
-    "The wheel zooms, a drag moves. Click to hear the column, Shift-click the row.";
+pub(super) const AXIS_HEIGHT: f32 = 15.0;
 
 /// What a card's plots are drawn from.
 #[derive(Clone, Copy)]
@@ -46,7 +44,7 @@ pub(super) fn height(width: f32) -> f32 {
 }
 
 /// The width left of a matrix that has times down its side.
-pub(super) fn gutter(song: &OpenSong) -> f32 {
+fn gutter(song: &OpenSong) -> f32 {
     // Times are longer with hours or tenths of a second, and with ten minutes.
     let [_, down_view] = song.matrix_view;
     let label_width = if song.whole().end_s >= 3600.0 || down_view.duration_s() < 8.0 {
@@ -67,31 +65,34 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) -
         kind,
         ..
     } = data;
-    let is_square = !heatmap.has_vectors();
-    // A small square has the same times on both axes, and needs its room.
-    let has_times_down = !is_square || scene.shell.enlarged.is_some();
+
+    // The small cards share their vertical axis with the horizontal one, and need their room.
+    let has_times_down = scene.shell.enlarged.is_some();
     let left_margin = if has_times_down {
         gutter(song)
     } else {
         EDGE + 1.0
     };
-    let frame = frame_within(body, left_margin, is_square);
+    let frame = frame_within(body, left_margin);
     let [across, down] = song.matrix_axes(frame);
     let texture = texture(ui, scene, heatmap, kind, frame, song.matrix_view);
     let playhead = Playhead {
         now_s: scene.now_s,
-        is_cross: is_square,
-        colour: scene.colours.text.gamma_multiply(0.75),
+        is_cross: !heatmap.has_vectors(),
+        colour: scene.colours.faint.gamma_multiply(0.8),
     };
     let response = image(ui, kind, frame, texture, song.matrix_view, playhead);
     let response = named(response, Role::Image, || heatmap.matrix.title.into());
 
-    edges(ui, scene, song, frame, is_square.then_some(across), down);
+    stripes_down(ui, song, frame, down);
     if has_times_down {
         times_down(ui, scene, frame, down);
+        boundary_lines(ui, song, frame, [across, down]);
     }
     if heatmap.has_vectors() {
         eigenvector_numbers(ui, scene, heatmap, frame);
+    } else {
+        time_across(ui, scene, song, frame, across);
     }
     move_view(ui, scene, song, &response, [across, down]);
     point(ui, scene, heatmap, &response, [across, down]);
@@ -99,17 +100,13 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) -
 }
 
 /// The rectangle of the cells, inside the section colours and the time labels.
-fn frame_within(body: Rect, left_margin: f32, is_square: bool) -> Rect {
+pub(super) fn frame_within(body: Rect, left_margin: f32) -> Rect {
     let room = Rect::from_min_max(
         body.min + vec2(left_margin, EDGE + 2.0),
         body.max - vec2(0.0, AXIS_HEIGHT),
     );
     let size = room.size().max(Vec2::splat(1.0));
-    let size = if is_square {
-        Vec2::splat(size.min_elem())
-    } else {
-        size
-    };
+    let size = Vec2::splat(size.min_elem());
     Rect::from_center_size(room.center(), size).round_to_pixels(1.0)
 }
 
@@ -201,36 +198,37 @@ pub(super) fn label(
     ui.painter().text(at, align, text, font, colour)
 }
 
-/// Draws the section colours along the edges, the boundaries across the cells, and the time labels.
-fn edges(
-    ui: &Ui,
-    scene: &Scene,
-    song: &OpenSong,
-    frame: Rect,
-    across: Option<TimeAxis>,
-    down: TimeAxis,
-) {
-    let faint = scene.colours.faint;
+/// Draws the section colours above a plot, and the times under it.
+pub(super) fn time_across(ui: &Ui, scene: &Scene, song: &OpenSong, frame: Rect, across: TimeAxis) {
     let mut mesh = Mesh::default();
-    if let Some(across) = across {
-        for (along, colour) in stripes(song, across) {
-            let above = frame.top() - EDGE - 1.0..=frame.top() - 2.0;
-            mesh.add_colored_rect(Rect::from_x_y_ranges(along, above), colour);
-        }
-        for (time_s, text) in across.ticks(52.0) {
-            let at = pos2(across.px(time_s), frame.bottom() + 3.0);
-            if at.x < frame.right() - 10.0 {
-                label(ui, at, Align2::CENTER_TOP, text, faint);
-            }
+    for (along, colour) in stripes(song, across) {
+        let above = frame.top() - EDGE - 1.0..=frame.top() - 2.0;
+        mesh.add_colored_rect(Rect::from_x_y_ranges(along, above), colour);
+    }
+    ui.painter().add(mesh);
+    for (time_s, text) in across.ticks(52.0) {
+        let at = pos2(across.px(time_s), frame.bottom() + 3.0);
+        if at.x < frame.right() - 10.0 {
+            label(ui, at, Align2::CENTER_TOP, text, scene.colours.faint);
         }
     }
+}
+
+fn stripes_down(ui: &Ui, song: &OpenSong, frame: Rect, down: TimeAxis) {
+    let mut mesh = Mesh::default();
     for (along, colour) in stripes(song, down) {
         let beside = frame.left() - EDGE - 1.0..=frame.left() - 2.0;
         mesh.add_colored_rect(Rect::from_x_y_ranges(beside, along), colour);
     }
+    ui.painter().add(mesh);
+}
+
+/// Draws the sections' boundaries across the cells.
+fn boundary_lines(ui: &Ui, song: &OpenSong, frame: Rect, [across, down]: [TimeAxis; 2]) {
     // Not white or black, so that it shows on the weakest cells and on the strongest.
-    let line = Color32::GRAY.gamma_multiply(0.42);
-    for x in across.iter().flat_map(|&axis| boundaries(song, axis)) {
+    let line = Color32::GRAY.gamma_multiply(0.3);
+    let mut mesh = Mesh::default();
+    for x in boundaries(song, across) {
         mesh.add_colored_rect(Rect::from_x_y_ranges(x - 1.0..=x, frame.y_range()), line);
     }
     for y in boundaries(song, down) {
@@ -283,7 +281,7 @@ fn eigenvector_numbers(ui: &Ui, scene: &Scene, heatmap: &Heatmap, frame: Rect) {
     let count = heatmap.column_count();
     let pitch = frame.width() / count as f32;
     for index in (0..count).step_by((MIN_PITCH / pitch).ceil() as usize) {
-        let is_used = heatmap.matrix.is_used && Some(index) < heatmap.rank();
+        let is_used = Some(index) < heatmap.rank();
         let colours = scene.colours;
         let colour = if is_used { colours.text } else { colours.faint };
         let at = frame.left_bottom() + vec2(pitch * (index as f32 + 0.5), 3.0);

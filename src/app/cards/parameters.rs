@@ -64,7 +64,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene) {
                     MethodParameter::MaxKinds => number(
                         ui,
                         "M",
-                        "The kinds of section on the finest level",
+                        "The number of clusters on the finest level",
                         &mut new.max_kinds,
                         Settings::MAX_KINDS,
                         0.1,

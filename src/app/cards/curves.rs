@@ -1,27 +1,25 @@
 //! Draws the eigenvectors as curves on the timeline's axis.
 
-use eframe::egui::{Align2, Mesh, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
+use eframe::egui::{Align2, Mesh, Rect, Stroke, Ui, pos2, vec2};
 use songmap_formats::picture::{Heatmap, TimeAxis};
 
-use super::CARD_MARGIN;
 use super::plot::label;
-use crate::app::command::TransportCommand;
+use super::timed_plot::TimedPlot;
+
 use crate::app::drawing::Scene;
-use crate::app::drawing::lane::axis_within;
+
 use crate::app::song::OpenSong;
-use crate::app::widgets::named;
+
 use crate::app::widgets::theme::tint;
 
-pub(super) const HINT: &str = "Each is a curve along the timeline, on a scale of its own. The grey ones are not used at this level.";
 /// The minimum height of a curve. Eigenvectors that do not fit are omitted.
 const MIN_PITCH: f32 = 12.0;
 /// A curve's amplitude, as a share of its band's height.
 const SWING_SHARE: f32 = 0.46;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &Heatmap, body: Rect) {
-    let axis = axis_within(body.expand2(CARD_MARGIN).x_range(), song);
-    let across = axis.start_px..=axis.start_px + axis.length_px;
-    let frame = Rect::from_x_y_ranges(across, body.y_range());
+    let plot = TimedPlot::under_timeline(scene, song, body);
+    let TimedPlot { axis, frame } = plot;
     let colours = scene.colours;
     let count = heatmap
         .column_count()
@@ -31,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &He
     for vector in 0..count {
         let top = frame.top() + pitch * vector as f32;
         let band = Rect::from_x_y_ranges(frame.x_range(), top..=top + pitch);
-        let is_used = heatmap.matrix.is_used && Some(vector) < heatmap.rank();
+        let is_used = Some(vector) < heatmap.rank();
         let ink = if is_used { colours.text } else { colours.faint };
         let at = band.left_center() - vec2(8.0, 0.0);
         label(
@@ -48,20 +46,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, heatmap: &He
         );
         painter.add(curve(scene, song, heatmap, vector, axis, band));
     }
-    painter.vline(
-        axis.px(scene.now_s),
-        frame.y_range(),
-        Stroke::new(1.5, colours.text),
-    );
-
-    let response = ui.interact(frame, ui.scope_id().with("curves"), Sense::CLICK);
-    let response = named(response, Role::Image, || heatmap.matrix.title.into());
-    if let Some(pointer) = response
-        .interact_pointer_pos()
-        .filter(|_| response.clicked())
-    {
-        scene.send(TransportCommand::PlayFrom(axis.time_s(pointer.x)).into());
-    }
+    plot.finish(ui, scene, heatmap.matrix.title);
 }
 
 /// Builds one eigenvector's filled curve in the section colours, with at most one row per point of

@@ -15,12 +15,9 @@ use crate::app::song::OpenSong;
 use crate::app::widgets::named;
 use crate::app::widgets::theme::tint;
 
-pub(super) const NAME: &str = "The tree of communities";
-pub(super) const CAPTION: &str = "As r grows, the communities split.";
-pub(super) const HINT: &str = "Click to go to a level.";
 const AXIS_HEIGHT: f32 = 28.0;
 /// More branches would be thinner than a line. The tree ends there.
-const MAX_KINDS: usize = 40;
+const MAX_CLUSTERS: usize = 40;
 /// The share of its band that a branch fills.
 const FILLED_SHARE: f32 = 0.5;
 /// The width of the last level, which has no upper r, as a share of the range of r.
@@ -115,7 +112,7 @@ pub(super) fn show(
         ui.scope_id().with("tree"),
         Sense::CLICK | Sense::DRAG,
     );
-    let response = named(response, Role::Image, || NAME.into());
+    let response = named(response, Role::Image, || "Community tree".into());
     if let Some(pointer) = response
         .on_hover_cursor(CursorIcon::PointingHand)
         .interact_pointer_pos()
@@ -154,7 +151,7 @@ fn stages(levels: &[Level], track: Span) -> Vec<TreeLevel<'_>> {
             branch_of: HashMap::new(),
         };
         stage.gather(track, stages.last());
-        if stage.branches.len() > MAX_KINDS {
+        if stage.branches.len() > MAX_CLUSTERS {
             break;
         }
         stage.stack(stages.last());

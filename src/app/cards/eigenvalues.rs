@@ -1,12 +1,12 @@
-//! Plots the eigenvalues, each above its eigenvector. A small eigenvalue means a clean cut.
+//! Plots the eigenvalues in ascending order. A small eigenvalue means a clean cut.
 
 use eframe::egui::{Align2, CursorIcon, Rect, Role, Sense, Shape, Stroke, Ui, pos2, vec2};
 use songmap_analysis::Analysis;
 use songmap_analysis::numeric::lane_max;
 use songmap_formats::picture::Heatmap;
 
-use super::plot;
 use super::plot::{CardData, label};
+use super::timed_plot::TimedPlot;
 use crate::app::command::TimelineCommand;
 use crate::app::drawing::Scene;
 use crate::app::widgets::named;
@@ -22,8 +22,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
         ..
     } = data;
     let values = heatmap.eigenvalues();
-    let frame = body
-        .with_min_x(body.left() + plot::gutter(song))
+    let frame = TimedPlot::under_timeline(scene, song, body)
+        .frame
         .shrink2(vec2(0.0, MARGIN));
     let colours = scene.colours;
     let top_value = round_above(lane_max(values));
@@ -43,19 +43,18 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
         points,
         Stroke::new(1.0, colours.muted(colours.faint, 0.4)),
     ));
-    let is_used = heatmap.matrix.is_used;
-    let used = heatmap.rank().filter(|_| is_used).unwrap_or(0);
+    let used = heatmap.rank().unwrap_or(0);
     let radius = (0.3 * pitch).clamp(1.5, 3.2);
     for index in 0..values.len() {
         let fill = if index < used {
-            colours.accent
+            colours.text
         } else {
-            colours.faint
+            colours.muted(colours.faint, 0.3)
         };
         painter.circle_filled(at(index), radius, fill);
     }
     let automatic = analysis.hierarchy.chosen;
-    if is_used && let Some(index) = rank_at(analysis, heatmap, automatic).checked_sub(1) {
+    if let Some(index) = rank_at(analysis, heatmap, automatic).checked_sub(1) {
         let point = at(index);
         painter.circle_stroke(point, radius + 2.5, Stroke::new(1.2, colours.text));
         // The curve rises, so these two corners are free.
@@ -64,7 +63,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
         } else {
             (vec2(-2.0, 5.0), Align2::LEFT_TOP)
         };
-        label(ui, point + offset, align, "auto", colours.text);
+        label(ui, point + offset, align, "Auto", colours.text);
     }
 
     let response = ui.interact(frame, ui.scope_id().with("eigenvalues"), Sense::CLICK);
@@ -74,7 +73,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
     };
     let index = (((pointer.x - frame.left()) / pitch) as usize).min(values.len() - 1);
     let mut levels = 0..analysis.hierarchy.levels.len();
-    let level = levels.find(|&level| is_used && rank_at(analysis, heatmap, level) == index + 1);
+    let level = levels.find(|&level| rank_at(analysis, heatmap, level) == index + 1);
     let text = format!(
         "Eigenvalue {}: {:.4}. Near 0 is a clean cut.",
         index + 1,
@@ -88,7 +87,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
 }
 
 /// The number of eigenvectors m that a level uses in the heatmap's track.
-pub(super) fn rank_at(analysis: &Analysis, heatmap: &Heatmap, level: usize) -> usize {
+fn rank_at(analysis: &Analysis, heatmap: &Heatmap, level: usize) -> usize {
     let level = &analysis.hierarchy.levels[level];
     heatmap
         .block
