@@ -23,5 +23,5 @@ function drawMatrices(song, level, player) {
     return make("figure", "", caption, make("div", "matrix", image, ...cursors));
   });
   byId("matrices", HTMLElement).replaceChildren(...figures);
-  byId("why", HTMLElement).hidden = figures.length === 0;
+  byId("analysis", HTMLElement).hidden = figures.length === 0;
 }

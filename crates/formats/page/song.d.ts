@@ -1,4 +1,4 @@
-// What the page is given. src/formats/write/page writes it.
+// What the page is given. ../src/write/page writes it.
 
 /** A start and an end, in seconds. */
 type Times = [number, number];
@@ -14,6 +14,7 @@ interface Song {
   outline: number[];
   levels: Level[];
   chosen: number;
+  roles: RoleSpan[];
   notes: { startS: number; text: string }[];
   matrices: Picture[];
   order: { name: string; colour: string; times: Times }[];
@@ -34,10 +35,17 @@ interface Section {
   startS: number;
   endS: number;
   label: string;
-  /** The role, and its short forms. */
-  roles: string[];
+  role: string | null;
   colour: string;
   words: string | null;
+}
+
+interface RoleSpan {
+  startS: number;
+  endS: number;
+  /** The role's name, and its short forms. */
+  names: string[];
+  colour: string;
 }
 
 interface Picture {

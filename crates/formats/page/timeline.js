@@ -1,4 +1,4 @@
-// The ruler, the sections, the waveform and the slider.
+// The ruler, the roles, the sections, the waveform and the slider.
 /* exported Timeline */
 
 const RULER_STEPS_S = [5, 15, 30, 60, 120, 300, 600, 1800];
@@ -6,6 +6,9 @@ const RULER_STEPS_S = [5, 15, 30, 60, 120, 300, 600, 1800];
 const RULER_GAP_EM = 4;
 const WIDE_SECTION_EM = 7;
 const LETTER_EM = 0.46;
+const LABEL_LETTER_EM = 0.8;
+/** A longer label is cut, if there is room for this much of it. */
+const MIN_SHOWN_LETTERS = 3;
 /** Later than this in a section, "back" goes to its own start. */
 const JUST_STARTED_S = 1.5;
 
@@ -53,6 +56,7 @@ class Timeline {
     const widthEm = this.box.clientWidth / parseFloat(getComputedStyle(this.box).fontSize);
     const emsPerS = widthEm / this.song.durationS;
     this.drawRuler(emsPerS);
+    this.drawRoles(emsPerS);
     const blocks = this.level.sections.map((section) => this.block(section, emsPerS));
     byId("sections", HTMLElement).replaceChildren(...blocks);
     this.drawNotes();
@@ -73,12 +77,24 @@ class Timeline {
   /** @param {number} emsPerS */
   drawRuler(emsPerS) {
     const gapS = RULER_GAP_EM / emsPerS;
-    const stepS = RULER_STEPS_S.find((ownS) => ownS >= gapS) ?? gapS;
+    const stepS = RULER_STEPS_S.find((candidateS) => candidateS >= gapS) ?? gapS;
     const marks = [];
     for (let timeS = 0; timeS + gapS / 2 < this.song.durationS; timeS += stepS) {
       marks.push(this.place(make("span", "", clock(timeS)), [timeS, timeS]));
     }
     byId("ruler", HTMLElement).replaceChildren(...marks);
+  }
+
+  /** @param {number} emsPerS */
+  drawRoles(emsPerS) {
+    const bands = this.song.roles.map((role) => {
+      const widthEm = (role.endS - role.startS) * emsPerS;
+      const name = role.names.find((form) => (form.length + 1) * LETTER_EM < widthEm) ?? "";
+      const band = make("span", widthEm > WIDE_SECTION_EM ? "wide" : "", name);
+      band.style.setProperty("--role", role.colour);
+      return this.place(band, [role.startS, role.endS]);
+    });
+    byId("roles", HTMLElement).replaceChildren(...bands);
   }
 
   /**
@@ -87,13 +103,13 @@ class Timeline {
    */
   block(section, emsPerS) {
     const widthEm = (section.endS - section.startS) * emsPerS;
-    const role = section.roles.find((name) => (name.length + 1) * LETTER_EM < widthEm) ?? "";
-    const label = make("b", "", widthEm > 2 * LETTER_EM ? section.label : "");
+    const fits = widthEm > Math.min(section.label.length, MIN_SHOWN_LETTERS) * LABEL_LETTER_EM;
+    const label = make("b", "", fits ? section.label : "");
     const button =
       widthEm > WIDE_SECTION_EM
-        ? make("button", "wide", make("span", "", label, ` ${role}`), make("span", "", section.words ?? ""))
-        : make("button", "", label, make("span", "", role));
-    const name = `${section.label} ${section.roles[0] ?? ""}`.trim();
+        ? make("button", "wide", label, make("span", "", section.words ?? ""))
+        : make("button", "", label);
+    const name = `${section.label} ${section.role ?? ""}`.trim();
     button.title = `${name}, ${clock(section.startS)} to ${clock(section.endS)}`;
     button.setAttribute("aria-label", button.title);
     button.style.background = section.colour;

@@ -2,7 +2,7 @@
 //! longer. Those of the current level are strong.
 
 use eframe::egui::{CursorIcon, Mesh, Rect, Role, Sense, Stroke, Ui};
-use songmap_analysis::form::Level;
+
 use songmap_audio::support::clock;
 use songmap_formats::picture::Tick;
 
@@ -35,7 +35,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, levels: SliderLevels, lane: L
     for tick in &ticks {
         let (width, colour) = if pointed == Some(tick) {
             (3.0, colours.text)
-        } else if has_boundary(current, tick.time_s) {
+        } else if current.has_boundary_at(tick.time_s) {
             (2.0, colours.muted(colours.text, 0.2))
         } else {
             (1.0, colours.muted(colours.faint, 0.35))
@@ -64,8 +64,4 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, levels: SliderLevels, lane: L
     response
         .on_hover_cursor(CursorIcon::PointingHand)
         .on_hover_text_at_pointer(text);
-}
-
-fn has_boundary(level: &Level, time_s: f64) -> bool {
-    level.at(time_s).start_s() == time_s
 }

@@ -113,6 +113,11 @@ impl Level {
         self.sections[1..].iter().map(Section::start_s).collect()
     }
 
+    #[doc(hidden)]
+    pub fn has_boundary_at(&self, time_s: f64) -> bool {
+        self.at(time_s).start_s() == time_s
+    }
+
     /// The section at a time; the first or the last one outside the level.
     #[doc(hidden)]
     pub fn index_at(&self, time_s: f64) -> usize {

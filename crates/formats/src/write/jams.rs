@@ -23,7 +23,7 @@ pub(super) fn document(export: &Export) -> JamsDocument<ObservationValue, serde_
     };
     let mut annotations = vec![
         segments(chosen, source, Section::label),
-        levels(export.levels(), source),
+        levels(export.hierarchy().levels(), source),
         beats(&analysis.grid),
     ];
     if chosen.sections.iter().any(|section| section.role.is_some()) {

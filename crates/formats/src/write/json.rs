@@ -112,7 +112,7 @@ pub(super) fn document<'a>(export: &'a Export) -> JsonDocument<'a> {
         warnings,
         level: export.user_sections.is_none().then_some(export.level),
         sections: export.sections().sections.iter().map(section).collect(),
-        levels: export.levels().iter().map(level).collect(),
+        levels: export.hierarchy().levels().iter().map(level).collect(),
         beats: grid.beats.iter().map(beat).collect(),
         keys: key_entries(&harmony),
         chords: chord_entries(&harmony),

@@ -101,13 +101,11 @@ impl<'a> Export<'a> {
         self.user_sections.as_ref().map_or(found, Hierarchy::chosen)
     }
 
-    /// All levels of the hierarchy that the sections belong to.
-    fn levels(&self) -> &[Level] {
-        &self
-            .user_sections
+    /// The hierarchy that the sections belong to.
+    fn hierarchy(&self) -> &Hierarchy {
+        self.user_sections
             .as_ref()
             .unwrap_or(&self.analysis.hierarchy)
-            .levels
     }
 
     fn placed_notes(&self) -> Vec<(Span, &Note)> {
@@ -133,7 +131,7 @@ impl<'a> Export<'a> {
             title: self.name(),
             artist: self.artist,
             level: self.sections(),
-            levels: self.levels(),
+            hierarchy: self.hierarchy(),
             is_user_made: self.user_sections.is_some(),
             key: self.harmony().key_in(self.sections().span()),
             medium: if self.format == Format::Svg {

@@ -12,7 +12,7 @@ pub use map::map_slide;
 pub use matrix::matrix_slide;
 use songmap_analysis::Analysis;
 use songmap_analysis::chords::Key;
-use songmap_analysis::form::{Level, Notes};
+use songmap_analysis::form::{Hierarchy, Level, Notes};
 use songmap_audio::support::Span;
 pub use timeline::timeline_slide;
 
@@ -35,8 +35,8 @@ pub struct SlideContent<'a> {
     pub title: String,
     pub artist: Option<&'a str>,
     pub level: &'a Level,
-    /// All levels of the hierarchy that `level` belongs to.
-    pub levels: &'a [Level],
+    /// The hierarchy that `level` belongs to.
+    pub hierarchy: &'a Hierarchy,
     /// Whether the levels are the user's rather than the method's.
     pub is_user_made: bool,
     pub notes: &'a Notes,

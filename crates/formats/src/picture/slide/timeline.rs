@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use songmap_analysis::chords::key_name;
-use songmap_analysis::form::{Level, Section, role_names};
+use songmap_analysis::form::{Level, RoleSpan, Section, Tint, role_names, role_spans};
 use songmap_audio::support::text::{counted, name_of, one_line};
 use songmap_audio::support::{Span, clock};
 
@@ -13,10 +13,11 @@ use super::{
 };
 use crate::picture::bidi::isolated;
 use crate::picture::canvas::Canvas;
+use crate::picture::palette::{WHITE, mix};
 use crate::picture::svg::Align;
-use crate::picture::{INK, Rgb, TimeAxis, tint_colour, with_accidentals};
+use crate::picture::{INK, LevelScale, Rgb, TimeAxis, tint_colour, with_accidentals};
 
-/// The sections, the loudness in their colours, and every level beneath.
+/// The roles, the sections, the loudness in their colours, and the boundaries of all levels.
 pub fn timeline_slide(content: &SlideContent) -> Vec<u8> {
     let SlideContent {
         analysis, level, ..
@@ -36,6 +37,9 @@ pub fn timeline_slide(content: &SlideContent) -> Vec<u8> {
     slide.line(&content.title, 76.0, 58.0, INK);
     slide.line(&byline(content), 134.0, BYLINE_PX, FAINT);
     slide.ruler(200.0);
+    let roles = role_spans(content.hierarchy.chosen());
+    slide.roles(&roles, 236.0..274.0);
+    let blocks_top_px = if roles.is_empty() { 236.0 } else { 278.0 };
     let bars_s = analysis.grid.bars_s();
     for section in &level.sections {
         // A boundary may be a little off its bar line.
@@ -49,13 +53,14 @@ pub fn timeline_slide(content: &SlideContent) -> Vec<u8> {
         slide.block(
             section,
             bars.count() + last_bar.iter().count(),
-            236.0..346.0,
+            blocks_top_px..376.0,
         );
     }
-    slide.notes(content, 364.0);
-    slide.loudness(&analysis.outline, level, 384.0..534.0);
-    if content.levels.len() > 1 {
-        slide.levels(content.levels, level, 550.0..716.0);
+    slide.notes(content, 396.0);
+    slide.loudness(&analysis.outline, level, 416.0..606.0);
+    if content.hierarchy.levels.len() > 1 {
+        let scale = LevelScale::new(content.hierarchy, analysis.track_spans.len());
+        slide.ticks(&scale, level, 618.0..708.0);
     }
     slide.line(&footer(content), 742.0, SMALL_PX, FAINT);
     slide.line(&analysis.provenance.describe(), 774.0, PROVENANCE_PX, FAINT);
@@ -75,16 +80,16 @@ fn byline(content: &SlideContent) -> String {
 fn footer(content: &SlideContent) -> String {
     let sections = counted(content.level.sections.len(), "section");
     let method = name_of(&content.analysis.method);
-    match (content.is_user_made, content.levels.len()) {
-        (true, 1) => format!("{sections}, edited in songmap."),
-        (true, _) => format!(
-            "{sections}, edited in songmap. The thin rows are their levels, from coarse to fine."
-        ),
-        (false, 1) => format!("{sections}, by the {method} method."),
-        (false, _) => format!(
-            "{sections}. The thin rows are the levels of the {method} method, from coarse to fine."
-        ),
-    }
+    let source = if content.is_user_made {
+        "edited in songmap".into()
+    } else {
+        format!("by the {method} method")
+    };
+    let ticks = match content.hierarchy.levels.len() {
+        1 => "",
+        _ => " The ticks are the boundaries of all levels: the coarser, the longer.",
+    };
+    format!("{sections}, {source}.{ticks}")
 }
 
 struct TimelineSlide {
@@ -95,6 +100,8 @@ struct TimelineSlide {
 impl TimelineSlide {
     /// The gap between sections. It shrinks for narrow ones.
     const GAP_PX: f32 = 2.0;
+    /// The sum of the margins beside a name.
+    const PADDING_PX: f32 = 12.0;
 
     fn line(&mut self, text: &str, y_px: f32, size_px: f32, colour: Rgb) {
         let canvas = &mut self.canvas;
@@ -113,19 +120,42 @@ impl TimelineSlide {
         }
     }
 
-    /// A section with its label as large as fits, and its role and its bars if they fit.
+    fn roles(&mut self, roles: &[RoleSpan], y_px: Range<f32>) {
+        /// How far a role's hue is blended into the paper.
+        const MUTING: f32 = 0.6;
+        let canvas = &mut self.canvas;
+        for &RoleSpan { span, role } in roles {
+            let x_px = extent(self.axis, span);
+            canvas.fill(
+                Self::inside(&x_px),
+                y_px.clone(),
+                mix(tint_colour(Tint::of_role(role)), WHITE, MUTING),
+            );
+            let name = role_names(role)
+                .find(|name| canvas.width_px(name, SMALL_PX) <= length(&x_px) - Self::PADDING_PX);
+            canvas.text(
+                name.unwrap_or_default(),
+                (middle(&x_px), middle(&y_px)),
+                Align::Centre,
+                SMALL_PX,
+                INK,
+            );
+        }
+    }
+
+    fn inside(x_px: &Range<f32>) -> Range<f32> {
+        let gap_px = (0.15 * length(x_px)).min(Self::GAP_PX);
+        x_px.start + gap_px..x_px.end - gap_px
+    }
+
+    /// A section with its label as large as fits, and its number of bars if that fits.
     fn block(&mut self, section: &Section, bars: usize, y_px: Range<f32>) {
-        const PADDING_PX: f32 = 12.0;
         const BARS_PX: f32 = 19.0;
         let canvas = &mut self.canvas;
         let x_px = extent(self.axis, section.span);
-        let gap_px = (0.15 * length(&x_px)).min(Self::GAP_PX);
-        let inside_px = x_px.start + gap_px..x_px.end - gap_px;
-        canvas.fill(inside_px, y_px.clone(), tint_colour(section.tint));
+        canvas.fill(Self::inside(&x_px), y_px.clone(), tint_colour(section.tint));
 
-        let room_px = length(&x_px) - PADDING_PX;
-        let mut names = section.role.into_iter().flat_map(role_names);
-        let role = names.find(|name| canvas.width_px(name, SMALL_PX) <= room_px);
+        let room_px = length(&x_px) - Self::PADDING_PX;
         let size_px = [44.0, 32.0]
             .into_iter()
             .find(|&size_px| canvas.width_px(&section.label, size_px) <= room_px)
@@ -140,9 +170,8 @@ impl TimelineSlide {
             let at = (middle(&x_px), middle(&y_px) + below_middle_px);
             canvas.text(text, at, Align::Centre, size_px, INK);
         };
-        write(&label, if role.is_some() { -26.0 } else { -10.0 }, size_px);
-        write(role.unwrap_or_default(), 11.0, SMALL_PX);
-        write(&length, 38.0, BARS_PX);
+        write(&label, -12.0, size_px);
+        write(&length, 28.0, BARS_PX);
     }
 
     /// Draws the notes, each truncated at the start of the next.
@@ -175,21 +204,21 @@ impl TimelineSlide {
         }
     }
 
-    /// A row for each level. All but the one that is shown above are thin.
-    fn levels(&mut self, levels: &[Level], shown: &Level, y_px: Range<f32>) {
-        const MAX_ROW_PX: f32 = 22.0;
-        let row_px = (length(&y_px) / levels.len() as f32).min(MAX_ROW_PX);
-        for (row, level) in levels.iter().enumerate() {
-            let top_px = y_px.start + row as f32 * row_px;
-            let filled_share = if level == shown { 0.85 } else { 0.4 };
-            let top_px = top_px + 0.5 * row_px * (1.0 - filled_share);
-            let bottom_px = top_px + row_px * filled_share;
-            for section in &level.sections {
-                let mut x_px = extent(self.axis, section.span);
-                x_px.start += (0.2 * length(&x_px)).min(Self::GAP_PX);
-                let colour = tint_colour(section.tint);
-                self.canvas.fill(x_px, top_px..bottom_px, colour);
-            }
+    /// The boundaries of the level that is shown above are strong.
+    fn ticks(&mut self, scale: &LevelScale, shown: &Level, y_px: Range<f32>) {
+        const SPACING_PX: f32 = 7.0;
+        for tick in scale.ticks_on(self.axis, SPACING_PX) {
+            let (half_px, colour) = if shown.has_boundary_at(tick.time_s) {
+                (1.5, INK)
+            } else {
+                (1.0, mix(FAINT, WHITE, 0.4))
+            };
+            let x_px = self.axis.px(tick.time_s);
+            self.canvas.fill(
+                x_px - half_px..x_px + half_px,
+                y_px.start..y_px.start + tick.length * length(&y_px),
+                colour,
+            );
         }
     }
 }

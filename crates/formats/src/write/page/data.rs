@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 use songmap_analysis::form::methods::EvidenceMatrix;
-use songmap_analysis::form::{Level, LevelParameter, Role, Section, role_names};
+use songmap_analysis::form::{
+    Level, LevelParameter, Role, RoleSpan, Section, Tint, role_names, role_spans,
+};
 use songmap_analysis::lyrics::TimedLyrics;
 use songmap_audio::support::clock;
 
@@ -31,6 +33,8 @@ pub(super) struct PageData {
     outline: Vec<u8>,
     levels: Vec<PageLevel>,
     chosen: usize,
+    /// They stay above the sections on every level.
+    roles: Vec<PageRole>,
     notes: Vec<PageNote>,
     matrices: Vec<PageMatrix>,
     #[serde(flatten)]
@@ -53,10 +57,19 @@ struct PageSection {
     start_s: f64,
     end_s: f64,
     label: String,
-    /// The role, and its short forms.
-    roles: Vec<&'static str>,
+    role: Option<&'static str>,
     colour: String,
     words: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct PageRole {
+    start_s: f64,
+    end_s: f64,
+    /// The name, and its short forms.
+    names: Vec<&'static str>,
+    colour: String,
 }
 
 #[derive(Serialize)]
@@ -114,6 +127,10 @@ pub(super) fn song(export: &Export, sound_type: Option<&'static str>) -> PageDat
             .collect(),
         levels,
         chosen,
+        roles: role_spans(export.hierarchy().chosen())
+            .into_iter()
+            .map(page_role)
+            .collect(),
         notes: export.placed_notes().into_iter().map(note).collect(),
         matrices: pictures(
             export,
@@ -181,13 +198,21 @@ fn name_of(level: &Level) -> String {
     }
 }
 
+fn page_role(RoleSpan { span, role }: RoleSpan) -> PageRole {
+    PageRole {
+        start_s: span.start_s,
+        end_s: span.end_s,
+        names: role_names(role).collect(),
+        colour: web_colour(tint_colour(Tint::of_role(role))),
+    }
+}
+
 fn block(section: &Section, lyrics: &TimedLyrics) -> PageSection {
-    let names = |role: Role| role_names(role).collect();
     PageSection {
         start_s: section.start_s(),
         end_s: section.end_s(),
         label: section.label.clone(),
-        roles: section.role.map(names).unwrap_or_default(),
+        role: section.role.map(Role::name),
         colour: web_colour(tint_colour(section.tint)),
         words: lyrics.first_in(section.span).map(String::from),
     }
