@@ -18,7 +18,7 @@ use typing::Typing;
 use crate::app::background::{ByIdentity, Derived};
 use crate::app::command::{BarCommand, ChordCommand};
 use crate::app::panel::{Panel, PanelContext};
-use crate::app::shell::Dialog;
+use crate::app::shell::{Dialog, Toggle};
 use crate::app::shortcut::{SHIFT, Shortcut};
 use crate::app::song::OpenSong;
 
@@ -113,6 +113,15 @@ impl Panel for ChartPanel {
 impl ChartPanel {
     pub fn shown(&self) -> Option<&ShownChords> {
         self.shown.value()
+    }
+
+    /// The span of the selected bars, while the chart shows them and they are not the loop already.
+    pub fn bars_to_loop(&self, context: &PanelContext) -> Option<Span> {
+        let shown = self
+            .shown()
+            .filter(|_| context.shell.is_on(Toggle::Chart))?;
+        let span = self.typing.selected_span(shown.chart());
+        span.filter(|&span| context.player.looped() != Some(span))
     }
 
     #[cfg(test)]

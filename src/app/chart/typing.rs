@@ -37,6 +37,40 @@ impl Typing {
         Some(one?.min(other?)..=one?.max(other?))
     }
 
+    /// The time in which the selected bars are played, if there are several. Of their repeats, it
+    /// is the one nearest to where the selection began.
+    pub(super) fn selected_span(&self, chart: &Chart) -> Option<Span> {
+        let range = self
+            .selected(chart)
+            .filter(|range| range.start() != range.end())?;
+        let [anchor_s, _] = self.selection_s?;
+        let plays_of = |index: usize| {
+            chart
+                .bars()
+                .nth(index)
+                .into_iter()
+                .flat_map(|bar| &bar.occurrences)
+                .map(|beats| Span::around(beats))
+        };
+        // The shortest stretches that run from the first bar to the last.
+        let ending_at = |last: Span| {
+            let starts_s = plays_of(*range.start()).map(|first| first.start_s);
+            let start_s = starts_s
+                .filter(|&start_s| start_s < last.start_s)
+                .reduce(f64::max)?;
+            Some(Span::new(start_s, last.end_s))
+        };
+        let distance_s = |span: &Span| (anchor_s - anchor_s.clamp(span.start_s, span.end_s)).abs();
+        let by_nearness = |a: &Span, b: &Span| {
+            distance_s(a)
+                .total_cmp(&distance_s(b))
+                .then(a.duration_s().total_cmp(&b.duration_s()))
+        };
+        plays_of(*range.end())
+            .filter_map(ending_at)
+            .min_by(by_nearness)
+    }
+
     pub(super) fn apply(&mut self, command: BarCommand, chart: &Chart, context: &mut PanelContext) {
         let playing = index_at(chart, context.player.section_position_s());
         match command {

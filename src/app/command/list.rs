@@ -44,4 +44,6 @@ pub(crate) enum SortColumn {
     Tempo,
     Key,
     Length,
+    /// The playing order of the set list.
+    Set,
 }

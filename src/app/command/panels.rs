@@ -62,7 +62,7 @@ pub(crate) enum EditCommand {
     /// Previews an edit, which is committed when the pointer is released.
     Drag(SectionEdit, EditScope),
     SplitHere(EditScope),
-    JoinHere,
+    JoinHere(EditScope),
     RenameHere,
     /// Moves the start of the playing section by a beat.
     Nudge(Direction, EditScope),
@@ -80,7 +80,7 @@ pub(crate) enum EditCommand {
     },
 }
 
-/// Where a split or a moved boundary takes effect.
+/// Whether an edit also changes the repeats.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum EditScope {
     Repeats,

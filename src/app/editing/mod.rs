@@ -6,6 +6,8 @@ mod levels;
 pub(crate) mod notes;
 mod toolbar;
 
+use std::cmp::Reverse;
+
 use eframe::egui::Key;
 use levels::{add_level, take_over, take_over_all};
 use songmap_analysis::form::{BeatProfiles, Level, LevelEdit, SectionEdit};
@@ -50,14 +52,19 @@ impl Panel for EditingPanel {
         vec![
             Shortcut::plain(Key::E, "Edit your own sections", ToggleVisible),
             Shortcut::plain(Key::S, "Split here and in the repeats", SplitHere(Repeats)),
-            Shortcut::plain(Key::J, "Join with the section before", JoinHere),
+            Shortcut::plain(
+                Key::J,
+                "Join to the one before, in all repeats",
+                JoinHere(Repeats),
+            ),
             Shortcut::plain(Key::F2, "Rename or relabel", RenameHere),
             Shortcut::new(",  .", "Move the start by a beat")
                 .on(PLAIN, Key::Comma, Nudge(-1, Repeats))
                 .on(PLAIN, Key::Period, Nudge(1, Repeats))
                 .repeating(),
-            Shortcut::new("Alt S  ,  .", "The same, in this section only")
+            Shortcut::new("Alt S J ,  .", "The same, in this section only")
                 .on(ALT, Key::S, SplitHere(OnlyHere))
+                .on(ALT, Key::J, JoinHere(OnlyHere))
                 .on(ALT, Key::Comma, Nudge(-1, OnlyHere))
                 .on(ALT, Key::Period, Nudge(1, OnlyHere)),
             Shortcut::new("Shift F2", "A note on this bar or section").on(SHIFT, Key::F2, NoteHere),
@@ -66,9 +73,6 @@ impl Panel for EditingPanel {
     }
 
     fn apply(&mut self, command: EditCommand, context: &mut PanelContext) {
-        let here = context.song.user_level().map_or(0, |level| {
-            level.index_at(context.player.section_position_s())
-        });
         match command {
             // A user without sections starts from the level on screen.
             EditCommand::ToggleVisible if context.song.user_level().is_none() => {
@@ -101,18 +105,22 @@ impl Panel for EditingPanel {
                     .edit(|edits| edits.notes.replace(old.as_ref(), new));
             }
             EditCommand::SetTitle { title, artist } => set_title(context, title, artist),
-            // A stray key press must not change the sections.
-            _ if !context.song.is_editing() => context
-                .shell
-                .hint("Press E or Edit first, to work on your own copy of the sections."),
-            EditCommand::SplitHere(scope) => self.split(scope, context),
-            EditCommand::JoinHere if here == 0 => {
-                context.shell.hint("The first section has none before it.")
+            EditCommand::SplitHere(scope) => {
+                while_editing(context, |context, _| self.split(scope, context))
             }
-            EditCommand::JoinHere => apply_edit(context.song, SectionEdit::Join { section: here }),
-            EditCommand::RenameHere => context.shell.dialog = Some(Dialog::Rename(here)),
-            EditCommand::Nudge(direction, scope) => self.nudge(here, direction, scope, context),
-            EditCommand::Regroup => self.regroup(context),
+            EditCommand::JoinHere(scope) => {
+                while_editing(context, |context, section| match section {
+                    0 => context.shell.hint("The first section has none before it."),
+                    _ => self.change(SectionEdit::Join { section }, scope, context),
+                })
+            }
+            EditCommand::RenameHere => while_editing(context, |context, section| {
+                context.shell.dialog = Some(Dialog::Rename(section))
+            }),
+            EditCommand::Nudge(direction, scope) => while_editing(context, |context, section| {
+                self.nudge(section, direction, scope, context)
+            }),
+            EditCommand::Regroup => while_editing(context, |context, _| self.regroup(context)),
         }
     }
 
@@ -155,10 +163,18 @@ impl EditingPanel {
         let time_of = |edit: &SectionEdit| match *edit {
             SectionEdit::Split { at_s: time_s }
             | SectionEdit::MoveBoundary { to_s: time_s, .. } => Some(time_s),
+            SectionEdit::Join { section } => {
+                Some(context.song.user_level()?.sections[section].start_s())
+            }
             _ => None,
         };
         let times_s: Vec<f64> = edits.iter().filter_map(time_of).collect();
         edits.insert(0, edit);
+        // A join renumbers the sections after it, so the last one goes first.
+        edits.sort_by_key(|edit| match *edit {
+            SectionEdit::Join { section } => Reverse(section),
+            _ => Reverse(0),
+        });
         let all = LevelEdit::Sections(edits);
         context.drag_or_edit(|edits| edits.sections = all.applied_to(edits.sections.as_ref()));
         if !times_s.is_empty() && !context.song.history.is_dragging() {
@@ -247,6 +263,27 @@ impl EditingPanel {
                     .clone())
             },
         );
+    }
+}
+
+/// Opens the toolbar and runs `edit` with the index of the user's section at the playhead. A user
+/// without sections first gets a copy of the level on screen, in the same undo step.
+fn while_editing(context: &mut PanelContext, edit: impl FnOnce(&mut PanelContext, usize)) {
+    let start = context.song.history.depth();
+    let needs_copy = context.song.user_level().is_none();
+    if needs_copy {
+        take_over(context, RowId::Method);
+    }
+    let Some(level) = context.song.user_level() else {
+        return;
+    };
+    let section = level.index_at(context.player.section_position_s());
+    context.song.toolbar = Some(Toolbar::Edit);
+    edit(context, section);
+    if needs_copy {
+        context
+            .song
+            .step_history(|history| history.squash_since(start));
     }
 }
 

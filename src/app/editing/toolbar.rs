@@ -32,8 +32,7 @@ impl ToolbarView for EditingPanel {
         scene.button(
             ui,
             "Join",
-            "Join the playing section to the one before it (J)",
-            EditCommand::JoinHere.into(),
+            "Join the playing section to the one before it, in each repeat (J). With Alt, only here", EditCommand::JoinHere(edit_scope(ui)).into(),
         );
         scene.button(
             ui,

@@ -22,7 +22,7 @@ pub(crate) use summary::LibraryEntry;
 use summary::SummaryStore;
 
 use crate::app::background::Task;
-use crate::app::command::{Command, FoundSongs, ListCommand};
+use crate::app::command::{Command, FoundSongs, ListCommand, SortColumn};
 use crate::app::shell::{Recent, Severity, Shell, file_name};
 use crate::app::song::OpenSong;
 
@@ -58,7 +58,7 @@ pub(crate) struct SongList {
     pub order: SortOrder,
     /// The indices of the rows that match the query, in their order.
     pub shown: Vec<usize>,
-    /// The rows of the set list, in playing order. They are shown first.
+    /// The rows of the set list, in playing order.
     pub set: Vec<usize>,
     set_path: Option<PathBuf>,
     saving_set: Option<Task<()>>,
@@ -157,11 +157,13 @@ impl Library {
                 None => shell.hint("The list ends here."),
             },
             (ListCommand::ToggleInSet(row), Some(list)) => {
+                // The rows are not sorted again, so that this one stays under the pointer.
                 list.toggle_in_set(row);
                 list.autosave_set(shell);
             }
             (ListCommand::MoveInSet(row, direction), Some(list)) => {
                 list.move_in_set(row, direction);
+                list.filter_and_sort();
                 list.autosave_set(shell);
             }
             (ListCommand::Search(query), Some(list)) => {
@@ -194,7 +196,14 @@ impl Library {
             folder: found.folder.clone(),
             rows: found.songs.iter().map(row).collect(),
             query: String::new(),
-            order: SortOrder::default(),
+            order: SortOrder {
+                column: if is_set {
+                    SortColumn::Set
+                } else {
+                    SortColumn::Number
+                },
+                is_reversed: false,
+            },
             shown: Vec::new(),
             set: Vec::from_iter((0..found.songs.len()).filter(|_| is_set)),
             set_path: found.folder.clone().filter(is_kept_set),

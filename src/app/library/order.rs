@@ -30,7 +30,8 @@ impl SortOrder {
         }
     }
 
-    fn value(self, index: usize, row: &SongRow) -> Option<SortKey> {
+    fn value(self, list: &SongList, index: usize) -> Option<SortKey> {
+        let row = &list.rows[index];
         let summary = || row.entry().map(|entry| &entry.summary);
         Some(match self.column {
             SortColumn::Number => SortKey::Number(index as f64),
@@ -39,6 +40,7 @@ impl SortOrder {
             SortColumn::Tempo => SortKey::Number(summary()?.grid.tempo_bpm()?),
             SortColumn::Key => SortKey::Number(place_on_circle(row.entry()?.key?)),
             SortColumn::Length => SortKey::Number(summary()?.duration_s),
+            SortColumn::Set => SortKey::Number(list.place_in_set(index)? as f64),
         })
     }
 
@@ -98,12 +100,10 @@ impl SongList {
         };
         let rows = self.rows.iter().enumerate().filter(|(_, row)| matches(row));
         let mut valued: Vec<_> = rows
-            .map(|(index, row)| (self.order.value(index, row), index))
+            .map(|(index, _)| (self.order.value(self, index), index))
             .collect();
         valued.sort_by(|(one, _), (other, _)| self.order.compare(one, other));
-        let mut shown: Vec<usize> = valued.into_iter().map(|(_, index)| index).collect();
-        shown.sort_by_key(|&row| self.place_in_set(row).unwrap_or(usize::MAX));
-        self.shown = shown;
+        self.shown = valued.into_iter().map(|(_, index)| index).collect();
     }
 }
 

@@ -74,7 +74,6 @@ impl SongList {
     /// Saves the set in the data folder and lists it under Open, so that quitting loses nothing.
     /// The user's own playlist is not changed. An empty set is deleted.
     pub(super) fn autosave_set(&mut self, shell: &mut Shell) {
-        self.filter_and_sort();
         let Some(folder) = shell.folder.as_deref().map(sets_folder) else {
             return;
         };

@@ -20,12 +20,12 @@ use songmap_formats::is_annotation;
 use songmap_playback::player::{DeviceStatus, Player};
 pub(crate) use suggested_path::suggested_path;
 
-use crate::app::command::{Command, CompareCommand, LyricsCommand, PanelCommand};
+use crate::app::command::{Command, CompareCommand, LyricsCommand, PanelCommand, TransportCommand};
 use crate::app::files;
 use crate::app::files::{CloseGuard, Files};
 use crate::app::library::{Library, SongList};
 use crate::app::loaded::LoadedSong;
-use crate::app::panel::PanelContext;
+use crate::app::panel::{Panel as _, PanelContext};
 use crate::app::panels::Panels;
 use crate::app::shell::{CloseRequest, FilePurpose, Severity, Shell, file_name};
 use crate::app::song::{MethodChoice, OpenSong};
@@ -148,6 +148,13 @@ impl State {
                 // While an arrangement plays, the transport steps through its clips.
                 PanelCommand::TransportPanel(step)
                     if panels.arranging.handle_transport(step, context) => {}
+                PanelCommand::TransportPanel(TransportCommand::ToggleLoop)
+                    if let Some(bars) = panels.chart.bars_to_loop(context) =>
+                {
+                    panels
+                        .transport
+                        .apply(TransportCommand::Loop(bars), context)
+                }
                 _ => panels.apply(command, context),
             }),
             List(command) => {

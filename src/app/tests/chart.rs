@@ -90,6 +90,27 @@ fn the_chart_follows_my_sections_and_a_click_goes_to_the_nearest_repeat() {
 }
 
 #[test]
+fn l_loops_the_selected_bars_in_the_repeat_that_is_playing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_chart([1440.0, 900.0], folder.path());
+    window.click("Step 3: verse");
+    window.click("Bar of verse: Eb");
+    window
+        .0
+        .get_by_label("Bar of chorus: Ab")
+        .click_modifiers(Modifiers::SHIFT);
+    window.settle();
+    window.press(Key::L);
+    let looped = window.state().player.looped().unwrap();
+    assert_eq!(
+        [looped.start_s, looped.end_s].map(|time_s| (time_s / BAR_S).round()),
+        [10.0, 14.0]
+    );
+    window.press(Key::L);
+    assert_eq!(window.state().player.looped(), None);
+}
+
+#[test]
 fn a_chord_is_corrected_in_all_repeats_or_in_one_and_that_is_stored_and_undone() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::with_chart([900.0, 600.0], folder.path());

@@ -195,8 +195,15 @@ fn a_set_is_picked_ordered_saved_opened_again_and_stepped_through() {
     fs::write(songs.join("deep/slow.lrc"), "[00:01.00]Harbour lights").unwrap();
     let mut window = Window::on(&songs, Some(folder.path()));
     window.fill();
+    let button = window.0.get_by_label("Add to the set: slow").rect();
     window.click("Add to the set: Café");
     window.click("Add to the set: slow");
+    assert_eq!(
+        window.0.get_by_label("Take out of the set: slow").rect(),
+        button
+    );
+    window.click("Sort by Set list");
+    assert_eq!(window.titles(), ["Café", "slow", "broken.mp3"]);
     window.click("Play sooner: slow");
     assert_eq!(window.titles(), ["slow", "Café", "broken.mp3"]);
     let playlist = songs.join("gig.m3u8");

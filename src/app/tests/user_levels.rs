@@ -67,6 +67,24 @@ fn a_split_follows_the_music_into_a_repeat_that_starts_a_bar_early() {
 }
 
 #[test]
+fn j_starts_editing_and_joins_the_repeats_in_one_undo_step() {
+    let mut window = Window::on(DEMO, None);
+    let before = window.row(RowId::Method);
+    window.seek_bar(13.0);
+    window.press(Key::J);
+    assert!(window.song().is_editing());
+    // Two of the three choruses follow a verse.
+    assert_eq!(window.boundaries_in_bars(), [4.0, 20.0, 36.0, 44.0, 52.0]);
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.song().user_level(), None);
+    window.press_with(Modifiers::ALT, Key::J);
+    assert_eq!(
+        window.row(RowId::Mine).sections.len(),
+        before.sections.len() - 1
+    );
+}
+
+#[test]
 fn a_moved_boundary_follows_at_the_same_place_only() {
     let mut window = Window::corrected(None);
     window.seek_bar(16.0);

@@ -39,7 +39,7 @@ impl Panel for TransportPanel {
             Shortcut::plain(Key::Home, "Back to the start", ToStart),
             Shortcut::plain(Key::N, "Same spot in the next repeat", NextRepeat),
             Shortcut::plain(Key::C, "Next chorus", NextChorus),
-            Shortcut::plain(Key::L, "Loop this section, or stop looping", ToggleLoop),
+            Shortcut::plain(Key::L, "Loop this section or the selected bars", ToggleLoop),
             Shortcut::new("[  ]", "Start or end the loop here")
                 .on(PLAIN, Key::OpenBracket, LoopEdge(-1))
                 .on(PLAIN, Key::CloseBracket, LoopEdge(1)),

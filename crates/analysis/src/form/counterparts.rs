@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use songmap_audio::support::Span;
 
-use super::{Level, SectionEdit};
+use super::{Level, Section, SectionEdit};
 use crate::features::FrameFeatures;
 use crate::numeric::RowMatrix;
 use crate::rhythm::BeatGrid;
@@ -19,6 +19,9 @@ const MIN_SIMILARITY: f32 = 0.2;
 const COST_PER_BEAT: f32 = 0.004;
 /// A repeat's boundary that is further than this from the aligned position is left alone.
 const BOUNDARY_SLACK_BEATS: usize = 8;
+/// Where one label follows itself, a repeat of that boundary has sections whose lengths differ by
+/// less than this factor. That tells the halves of a chorus from two whole choruses.
+const MAX_LENGTH_RATIO: f64 = 1.5;
 /// Harmony says more about the place in a section than timbre does.
 const TIMBRE_WEIGHT: f32 = 0.5;
 
@@ -52,11 +55,14 @@ impl BeatProfiles {
         }
     }
 
-    /// The corresponding edits in the repeats. Only splits and moved boundaries have any.
+    /// The corresponding edits in the repeats. Only splits, joins and moved boundaries have any.
     pub fn counterparts(&self, level: &Level, edit: &SectionEdit) -> Vec<SectionEdit> {
         match *edit {
             _ if self.beats_s.is_empty() => Vec::new(),
             SectionEdit::Split { at_s } => self.splits(level, at_s),
+            SectionEdit::Join { section } if (1..level.sections.len()).contains(&section) => {
+                joins(level, section)
+            }
             SectionEdit::MoveBoundary { section, .. }
                 if (1..level.sections.len()).contains(&section) =>
             {
@@ -181,5 +187,54 @@ impl BeatProfiles {
 
     fn beats_in(&self, span: Span) -> Range<usize> {
         self.beat_at(span.start_s)..self.beat_at(span.end_s)
+    }
+}
+
+/// The other boundaries between the same two labels. No section is joined twice, so that two
+/// choruses in a row stay two when the halves of each are joined.
+fn joins(level: &Level, section: usize) -> Vec<SectionEdit> {
+    let pair_at = |index: usize| [&level.sections[index - 1], &level.sections[index]];
+    let [before, after] = pair_at(section);
+    let is_repeat = |(edited, other): (&Section, &Section)| {
+        let ratio = other.span.duration_s() / edited.span.duration_s();
+        let is_as_long = ratio.max(ratio.recip()) < MAX_LENGTH_RATIO;
+        other.is_music()
+            && other.label == edited.label
+            && (before.label != after.label || is_as_long)
+    };
+    let mut joined = vec![section];
+    for other in 1..level.sections.len() {
+        let is_free = joined.iter().all(|&index| index.abs_diff(other) > 1);
+        if is_free
+            && [before, after]
+                .into_iter()
+                .zip(pair_at(other))
+                .all(is_repeat)
+        {
+            joined.push(other);
+        }
+    }
+    joined[1..]
+        .iter()
+        .map(|&section| SectionEdit::Join { section })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::level;
+
+    #[test]
+    fn a_join_follows_into_halves_of_the_same_length_and_joins_no_section_twice() {
+        let ends_s = [8.0, 16.0, 24.0, 32.0, 40.0, 56.0, 72.0];
+        let sections: Vec<_> = ["B", "B", "B", "B", "A", "B", "B"]
+            .into_iter()
+            .zip(ends_s)
+            .collect();
+        assert_eq!(
+            joins(&level(&sections), 3),
+            [SectionEdit::Join { section: 1 }]
+        );
     }
 }

@@ -63,6 +63,7 @@ pub(super) fn headings(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
         ("Tempo", SortColumn::Tempo, cells.tempo, Align::Max),
         ("Key", SortColumn::Key, cells.key, Align::Max),
         ("Length", SortColumn::Length, cells.length, Align::Max),
+        ("Set list", SortColumn::Set, cells.set, Align::Min),
     ] {
         let area = cell.expand2(vec2(PADDING, -2.0));
         let response = ui.interact(area, ui.scope_id().with(name), Sense::click());
@@ -85,15 +86,13 @@ pub(super) fn headings(ui: &mut Ui, scene: &mut Scene, list: &SongList) {
             .text(anchor.pos_in_rect(&cell), anchor, text, font(), colour);
         scene.send_if(response.clicked(), Command::List(ListCommand::Sort(column)));
     }
-    for (name, cell) in [("Form", cells.form), ("Set list", cells.set)] {
-        ui.painter().text(
-            cell.left_center(),
-            Align2::LEFT_CENTER,
-            name,
-            font(),
-            scene.colours.faint,
-        );
-    }
+    ui.painter().text(
+        cells.form.left_center(),
+        Align2::LEFT_CENTER,
+        "Form",
+        font(),
+        scene.colours.faint,
+    );
     let stroke = Stroke::new(1.0, scene.colours.control);
     ui.painter().hline(line.x_range(), line.bottom(), stroke);
     ui.add_space(4.0);
