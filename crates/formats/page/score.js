@@ -140,7 +140,7 @@ class Score {
   /** @param {HTMLElement} element */
   keepInView(element) {
     const isReading = performance.now() - this.scrolledAtMs < READING_MS;
-    const isLookingElsewhere = isReading || byId("why", HTMLDetailsElement).open;
+    const isLookingElsewhere = isReading || byId("analysis", HTMLDetailsElement).open;
     if (this.player.audio.paused || isLookingElsewhere || element.offsetParent === null) {
       return;
     }
