@@ -5,11 +5,8 @@ use songmap_formats::picture::{Heatmap, TimeAxis};
 
 use super::plot::label;
 use super::timed_plot::TimedPlot;
-
 use crate::app::drawing::Scene;
-
 use crate::app::song::OpenSong;
-
 use crate::app::widgets::theme::tint;
 
 /// The minimum height of a curve. Eigenvectors that do not fit are omitted.
@@ -76,7 +73,7 @@ fn curve(
             .map(|level| level.at(spans[row].middle_s()));
         let fill = match section.filter(|_| vector < heatmap.used_columns(row)) {
             Some(section) => tint(section.tint),
-            None => scene.colours.muted(scene.colours.faint, 0.5),
+            None => scene.colours.muted(scene.colours.faint, 0.7),
         };
         mesh.add_colored_rect(Rect::from_two_pos(from, to), fill);
     }

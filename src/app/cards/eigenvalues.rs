@@ -13,6 +13,10 @@ use crate::app::widgets::named;
 
 /// Above the highest point and below zero.
 const MARGIN: f32 = 7.0;
+/// The line under the plot that numbers the eigenvalues.
+const NUMBERS_HEIGHT: f32 = 12.0;
+/// The room that a two-digit number needs.
+const MIN_NUMBER_SPACING: f32 = 20.0;
 
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
     let CardData {
@@ -22,7 +26,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
         ..
     } = data;
     let values = heatmap.eigenvalues();
-    let frame = TimedPlot::under_timeline(scene, song, body)
+    let above_numbers = body.with_max_y(body.bottom() - NUMBERS_HEIGHT);
+    let frame = TimedPlot::under_timeline(scene, song, above_numbers)
         .frame
         .shrink2(vec2(0.0, MARGIN));
     let colours = scene.colours;
@@ -52,6 +57,18 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, data: CardData, body: Rect) {
             colours.muted(colours.faint, 0.3)
         };
         painter.circle_filled(at(index), radius, fill);
+    }
+    let number_step = (MIN_NUMBER_SPACING / pitch).ceil() as usize;
+    for index in (0..values.len()).step_by(number_step.max(1)) {
+        let under_point = pos2(at(index).x, body.bottom());
+        let number = (index + 1).to_string();
+        label(
+            ui,
+            under_point,
+            Align2::CENTER_BOTTOM,
+            number,
+            colours.faint,
+        );
     }
     let automatic = analysis.hierarchy.chosen;
     if let Some(index) = rank_at(analysis, heatmap, automatic).checked_sub(1) {

@@ -57,7 +57,7 @@ pub(crate) fn axis_within(card: Rangef, scene: &Scene, song: &OpenSong) -> TimeA
         SCORE_GUTTER
     } else if !song.other_rows().is_empty() {
         NAME_GUTTER
-    } else if song.is_arranging() || scene.shell.enlarged.is_some() {
+    } else if song.is_arranging() || scene.shell.enlarged.is_some_and(|card| !card.is_square()) {
         LABEL_GUTTER
     } else {
         0.0

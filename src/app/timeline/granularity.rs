@@ -20,6 +20,8 @@ pub(crate) const HEIGHT: f32 = CONTROL_HEIGHT + MARK_HEIGHT;
 const MARK_HEIGHT: f32 = 12.0;
 /// The room at the right end, for the switch.
 const SWITCH_WIDTH: f32 = 60.0;
+/// Keeps "Fine" from being read as the switch's name.
+const SWITCH_GAP: f32 = 28.0;
 /// The room at each end of the rail, for "Coarse" or "Fine" and half of the thumb.
 const END_MARGIN: f32 = 90.0;
 const THUMB_HEIGHT: f32 = 22.0;
@@ -63,7 +65,7 @@ pub(crate) fn show(
     }
     let slider = Slider {
         name: "Granularity",
-        rect: rail.with_max_x(rail.right() - 12.0),
+        rect: rail.with_max_x(rail.right() - SWITCH_GAP),
         margin: END_MARGIN,
         stops: &levels.scale.positions,
         current: levels.current,
