@@ -20,7 +20,7 @@ pub(crate) const RULER: f32 = 18.0;
 /// It leaves a waveform that can be clicked when the chords take the top of its lane.
 const MIN_WAVEFORM: f32 = 44.0;
 /// In a lower lane the ticks' lengths cannot be told apart.
-const MIN_TICKS: f32 = 16.0;
+const MIN_TICKS: f32 = 22.0;
 const MAX_TICKS: f32 = 44.0;
 /// The ticks' share of the spare height.
 const TICKS_SHARE: f32 = 0.36;

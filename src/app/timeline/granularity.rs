@@ -21,9 +21,11 @@ const MARK_HEIGHT: f32 = 12.0;
 /// The room at the right end, for the switch.
 const SWITCH_WIDTH: f32 = 60.0;
 /// Keeps "Fine" from being read as the switch's name.
-const SWITCH_GAP: f32 = 28.0;
+const SWITCH_GAP: f32 = 12.0;
 /// The room at each end of the rail, for "Coarse" or "Fine" and half of the thumb.
 const END_MARGIN: f32 = 90.0;
+/// From an end of the rail to its word: half of a wide thumb.
+const WORD_GAP: f32 = 44.0;
 const THUMB_HEIGHT: f32 = 22.0;
 /// The thumb keeps its width from m = 2 to m = 12.
 const MIN_THUMB_WIDTH: f32 = 64.0;
@@ -113,15 +115,15 @@ fn paint_track(ui: &Ui, scene: &Scene, slider: &Slider, position: f32) {
     }
     let font = FontId::proportional(13.0);
     painter.text(
-        slider.rect.left_center(),
-        Align2::LEFT_CENTER,
+        pos2(slider.x(0.0) - WORD_GAP, slider.rect.center().y),
+        Align2::RIGHT_CENTER,
         "Coarse",
         font.clone(),
         colours.faint,
     );
     painter.text(
-        slider.rect.right_center(),
-        Align2::RIGHT_CENTER,
+        pos2(slider.x(1.0) + WORD_GAP, slider.rect.center().y),
+        Align2::LEFT_CENTER,
         "Fine",
         font,
         colours.faint,

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Level, Tint};
 
-/// Two clusters match if their intersection over union exceeds this. At one half, no cluster can
-/// match two.
-const MATCH_THRESHOLD: f64 = 0.5;
+/// Two clusters match if their intersection over union exceeds this. It is well above one half, so
+/// that a whole chorus does not match the longer of its two halves.
+const MATCH_THRESHOLD: f64 = 0.7;
 /// The shades for clusters that have no match, the most distinct first.
 const SPARE_SHADES: [i8; 7] = [0, -6, 6, -3, 3, -5, 5];
 
@@ -119,5 +119,18 @@ mod tests {
                 .iter()
                 .all(|section| section.tint != reference.at(1.0).tint)
         );
+    }
+
+    #[test]
+    fn a_label_that_spans_two_subdivisions_takes_their_plain_hue() {
+        let mut model = level(&[("A", 9.0), ("A", 20.0)]);
+        let hue = model.sections[0].tint;
+        for (section, (label, shade)) in model.sections.iter_mut().zip([("A1", -6), ("A2", 6)]) {
+            section.label = label.into();
+            section.tint = hue.with_shade(shade);
+        }
+        let mut whole = level(&[("chorus", 20.0)]);
+        whole.colour_like(&model);
+        assert_eq!(whole.sections[0].tint, hue);
     }
 }

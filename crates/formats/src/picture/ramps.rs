@@ -74,9 +74,9 @@ impl Background {
         }
     }
 
-    /// Fades a colour: grey, and halfway to the background.
+    /// Fades a colour: grey, and most of the way to the background.
     pub(super) fn unused(self, colour: Rgb) -> Rgb {
         let sum: u16 = colour.iter().copied().map(u16::from).sum();
-        mix([(sum / 3) as u8; 3], self.ramp().colour(0.0), 0.55)
+        mix([(sum / 3) as u8; 3], self.ramp().colour(0.0), 0.72)
     }
 }

@@ -9,7 +9,7 @@ use songmap_audio::support::Span;
 use super::Descriptor;
 use super::fused::BarMeasures;
 use crate::graph::{Embedding, Graph};
-use crate::numeric::RowMatrix;
+use crate::numeric::{RowMatrix, quantile};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
 pub enum MatrixKind {
@@ -72,14 +72,13 @@ pub enum MatrixCells {
 impl MatrixCells {
     /// Scales the colours to the values off the diagonal, where a node is compared with another.
     pub(super) fn stretched(graph: Arc<Graph>) -> Self {
-        let weights = || {
-            graph
-                .edges()
-                .filter(|(i, j, _)| i != j)
-                .map(|(_, _, weight)| weight)
-        };
-        let low = weights().reduce(f32::min).unwrap_or(0.0);
-        let high = weights().fold(low, f32::max);
+        /// The share of the values that is clipped at each end. One odd section would otherwise take
+        /// up the whole scale.
+        const CLIPPED_SHARE: f32 = 0.1;
+        let off_diagonal = graph.edges().filter(|(i, j, _)| i != j);
+        let weights: Vec<f32> = off_diagonal.map(|(_, _, weight)| weight).collect();
+        let low = quantile(weights.clone(), CLIPPED_SHARE);
+        let high = quantile(weights, 1.0 - CLIPPED_SHARE);
         // With two nodes there is only one value, and it is shown on the scale from 0.
         let low = if low < high { low } else { 0.0 };
         Self::Stretched {
