@@ -1,5 +1,8 @@
 //! What is exported, as other programs read it.
 
+use songmap_analysis::form::{Role, Tint};
+use songmap_formats::picture::tint_colour;
+
 use super::{DEMO, Folder};
 
 fn starts_and_titles(folder: &Folder) -> Vec<(f64, String)> {
@@ -121,15 +124,9 @@ fn pictures_need_no_display() {
             "env -u DISPLAY $SONGMAP analyze \"$DEMO\" -f png {flag} -o picture.png"
         ));
         let picture = image::open(folder.path("picture.png")).unwrap().into_rgb8();
-        // The colour of section A.
-        assert!(
-            picture.dimensions() == size
-                && picture
-                    .pixels()
-                    .filter(|pixel| pixel.0 == [230, 159, 0])
-                    .count()
-                    > 500
-        );
+        assert_eq!(picture.dimensions(), size);
+        let chorus = tint_colour(Tint::of_role(Role::Chorus));
+        assert!(picture.pixels().filter(|pixel| pixel.0 == chorus).count() > 500);
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use songmap_analysis::chords::HarmonyEdits;
-use songmap_analysis::form::{Hierarchy, Level, Role};
+use songmap_analysis::form::{Hierarchy, Hue, Level, Role, Tint};
 use songmap_analysis::rhythm::GridCorrection;
 use songmap_analysis::testing::{chord, key, level};
 use songmap_audio::support::{Result, Span};
@@ -38,6 +38,7 @@ fn only(sections: Level) -> Edits {
 fn first() -> Edits {
     let mut level = without_roles();
     level.sections[1].role = Some(Role::Chorus);
+    level.sections[1].tint = Tint::of_role(Role::Chorus);
     only(level)
 }
 
@@ -407,7 +408,10 @@ fn format_3_opens_whole() {
         correction: GRID,
     };
     let loaded = store_in(folder.path()).load().unwrap().edits;
-    let coarser = level(&[("I", 30.5), ("II", 61.000001)]);
+    let mut coarser = level(&[("I", 30.5), ("II", 61.000001)]);
+    // Each takes the hue of the section that fills most of it.
+    coarser.sections[0].tint = Tint::of_role(Role::Chorus);
+    coarser.sections[1].tint = Tint::of_role(Role::Intro);
     let levels = Hierarchy {
         levels: vec![coarser, first().level().unwrap().clone()],
         chosen: 1,
@@ -442,6 +446,12 @@ fn format_3_opens_whole() {
 fn format_4_opens_whole() {
     let loaded = opened(FORMAT_4.as_bytes());
     assert_eq!(loaded.warning, None);
+    let tint = Tint::Colour {
+        hue: Hue::Orange,
+        variant: 1,
+        shade: -3,
+    };
+    assert_eq!(loaded.edits.level().unwrap().sections[1].tint, tint);
     for (field, text) in [
         (DraftField::Lyrics, "Été\nhiver"),
         (DraftField::Title, "Ti"),
@@ -531,8 +541,9 @@ fn only_a_bad_value_is_dropped_and_it_is_named() {
             r#""value":2"#,
             "annotations[1].data[1].value",
             |edits| {
-                edits.sections.as_mut().unwrap().levels[0].sections[1].label =
-                    songmap_analysis::form::UNLABELLED.into();
+                let section = &mut edits.sections.as_mut().unwrap().levels[0].sections[1];
+                section.label = songmap_analysis::form::UNLABELLED.into();
+                section.tint = Tint::Grey;
             },
         ),
         (
@@ -547,6 +558,8 @@ fn only_a_bad_value_is_dropped_and_it_is_named() {
     for (good, bad, name, lose) in cases {
         let mut expected = opened(FORMAT_3.as_bytes()).edits;
         lose(&mut expected);
+        // This format's colours are derived from the names and roles that are left.
+        expected.sections.as_mut().unwrap().recolour();
         let loaded = opened(FORMAT_3.replace(good, bad).as_bytes());
         assert_eq!(loaded.edits, expected, "{bad}");
         let warning = loaded.warning.unwrap();

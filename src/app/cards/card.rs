@@ -17,6 +17,8 @@ use crate::app::widgets::theme::small;
 /// The eigenvalue plot's share of the enlarged card, and its maximum height.
 const EIGENVALUES_SHARE: f32 = 0.26;
 const MAX_EIGENVALUES_HEIGHT: f32 = 150.0;
+/// In a lower body, the axes and the legend would leave no room for the plot.
+const MIN_BODY_HEIGHT: f32 = 64.0;
 
 /// The inner height of a card whose square matrix fills its width.
 pub(super) fn height(width: f32) -> f32 {
@@ -62,6 +64,9 @@ pub(super) fn show(
     } else {
         header.texts_above(ui, scene, &texts)
     };
+    if areas.body.height() < MIN_BODY_HEIGHT {
+        return None;
+    }
     if heatmap.row_count() < 2 || heatmap.column_count() == 0 {
         remark(ui, scene, "Too little sound.");
         return None;

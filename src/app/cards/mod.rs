@@ -28,8 +28,8 @@ use crate::app::shell::Card;
 use crate::app::song::OpenSong;
 use crate::app::widgets::theme::{CARD_MARGIN, GAP};
 
-/// Lower cards would show nothing but their titles.
-const MIN_HEIGHT: f32 = 120.0;
+/// The height of a card that shows only its header, from which it can still be enlarged.
+const MIN_HEIGHT: f32 = head::HEIGHT + 2.0 * CARD_MARGIN.y;
 
 const MORE_VIEWS: [(&str, Card); 5] = [
     ("Features over time", Card::Features),

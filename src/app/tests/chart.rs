@@ -7,7 +7,7 @@ use songmap_audio::support::Span;
 use songmap_formats::Format;
 
 use super::*;
-use crate::app::command::{BeatCommand, TransportCommand};
+use crate::app::command::{BeatCommand, TimelineCommand, TransportCommand};
 use crate::app::shell::{FilePurpose, Toggle};
 
 const BAR_S: f64 = 4.0 * 60.0 / 116.0;
@@ -275,4 +275,34 @@ fn the_chart_is_written_in_another_key_and_the_sound_stays() {
     window.click("G major");
     assert!(window.says("Bar of verse: Em") && window.says("Key: B♭ major, written in G major"));
     assert_eq!(window.song().edits().playback.semitones, 0);
+}
+
+#[test]
+fn the_chord_lane_waits_for_a_zoom_at_which_nearly_all_names_fit() {
+    let mut window = Window::on(DEMO, None);
+    let whole = window.song().whole();
+    // One long chord, whose name would fit, and then a change every half second.
+    let held = ChordSpan {
+        span: Span::new(0.0, 10.0),
+        chord: chord("F"),
+    };
+    let quick = (20..60)
+        .zip(["C", "Am"].iter().cycle())
+        .map(|(half, name)| ChordSpan {
+            span: Span::new(f64::from(half) / 2.0, f64::from(half + 1) / 2.0),
+            chord: chord(name),
+        });
+    window.hear(Harmony {
+        chords: [held].into_iter().chain(quick).collect(),
+        keys: vec![KeySpan {
+            span: whole,
+            key: key("C"),
+        }],
+        uncertain_spans: Vec::new(),
+    });
+    assert!(window.0.query_by_label("Chords").is_none());
+    window.send(TimelineCommand::SetView(Span::new(10.0, 20.0)).into());
+    assert!(window.0.query_by_label("Chords").is_some());
+    let names = window.painted_words();
+    assert_eq!(names.iter().filter(|name| *name == "Am").count(), 10);
 }

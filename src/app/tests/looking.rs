@@ -1,5 +1,6 @@
 //! Tests opening a song and navigating its timeline and matrices.
 
+use egui_kittest::kittest::NodeT;
 use std::sync::Arc;
 
 use clap::ValueEnum;
@@ -129,7 +130,8 @@ fn every_method_shows_in_a_small_window_while_the_music_goes_on() {
     for &method in Method::value_variants() {
         window.send(Command::SetMethod(method));
         assert_eq!(window.song().analysis.as_ref().unwrap().method, method);
-        assert!(window.state().player.is_playing() && window.says("Enlarge Eigenvectors"));
+        assert!(window.state().player.is_playing());
+        assert_eq!(window.0.get_all_by_label_contains("Enlarge ").count(), 4);
     }
     window.send(Command::SetMethod(Method::Laplacian));
     window.send(Command::SetSettings(Settings {
@@ -225,6 +227,36 @@ fn silence_and_a_single_sample_can_be_shown() {
 }
 
 #[test]
+fn a_pinned_row_keeps_its_own_scores_and_follows_the_colours_of_the_main_row() {
+    let mut window = Window::on(DEMO, None);
+    window.send(Command::OpenFile("assets/demo.lab".into()));
+    window.press(Key::P);
+    let automatic = window.row(RowId::Method);
+    window.send(TimelineCommand::SetLevel(0).into());
+    let scores = |name: &str| {
+        let label = format!("Scores of {name}");
+        let node = window.0.get_by_label_contains(&label);
+        node.accesskit_node().label().unwrap()
+    };
+    assert!(scores("fused m =").contains("F3 1.00"));
+    assert!(scores("fused:").contains("F3 0."));
+
+    window.send(Command::SetMethod(Method::Laplacian));
+    let [main, pinned] = [RowId::Method, RowId::Pinned(0)].map(|row| window.row(row));
+    assert_eq!(pinned.boundaries_s(), automatic.boundaries_s());
+    for section in pinned.sections.iter().filter(|section| section.is_music()) {
+        let mut repeats = pinned
+            .sections
+            .iter()
+            .filter(|other| other.label == section.label);
+        assert!(repeats.any(|repeat| {
+            main.overlapping(repeat.span)
+                .any(|above| above.tint.has_hue_of(section.tint))
+        }));
+    }
+}
+
+#[test]
 fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::on(DEMO, Some(folder.path()));
@@ -233,7 +265,7 @@ fn a_reference_is_scored_as_the_slider_moves_and_can_be_taken_over() {
     window.send(TimelineCommand::SetLevel(0).into());
     window.press(Key::P);
     assert!(window.says("F3  0.") && window.row(RowId::Pinned(0)) == window.row(RowId::Method));
-    window.click("Best level");
+    window.click("★ Best");
     assert!(window.says("F3  1.00"));
     window.click("Take over");
     assert_eq!(window.row(RowId::Mine).sections[2].label, "chorus");

@@ -72,7 +72,7 @@ fn a_card_shows_the_view_that_was_picked_if_the_method_has_it() {
     window.click("Views of Recurrence R′");
     window.click("By drums");
     window.click("Views of Affinity A");
-    window.click("The network's chances in it");
+    window.click("Same-section probability");
     assert!(window.says("Enlarge Alike by drums") && window.says("Enlarge Same section"));
     window.send(Command::SetMethod(Method::Laplacian));
     assert!(window.says("Enlarge Recurrence R") && window.says("Enlarge Affinity A"));
@@ -80,18 +80,18 @@ fn a_card_shows_the_view_that_was_picked_if_the_method_has_it() {
 }
 
 #[test]
-fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
+fn a_long_recording_opens_on_its_tracks_and_a_double_click_enters_one() {
     let mut window = Window::on(DEMO, None);
     let whole = window.song().whole();
-    let pieces = level(&[("1", 30.0), ("2", 70.0), ("3", whole.end_s)]);
+    let tracks = level(&[("1", 30.0), ("2", 70.0), ("3", whole.end_s)]);
     let sections = window.row(RowId::Method);
     window.change_analysis(|analysis| {
-        analysis.hierarchy.levels.insert(0, pieces.clone());
+        analysis.hierarchy.levels.insert(0, tracks.clone());
         analysis.hierarchy.chosen += 1;
         analysis.tracks = Some(0);
     });
-    assert_eq!(window.row(RowId::Method), pieces);
-    assert!(window.says("3 pieces"));
+    assert_eq!(window.row(RowId::Method), tracks);
+    assert!(window.says("3 tracks"));
 
     let pos = window.0.get_by_label_contains("Section 2,").rect().center();
     window.0.hover_at(pos);
@@ -104,15 +104,15 @@ fn a_long_recording_opens_on_its_pieces_and_a_double_click_enters_one() {
         });
     }
     window.settle();
-    assert_eq!(window.song().view, pieces.sections[1].span);
-    assert_eq!(window.song().matrix_view, [pieces.sections[1].span; 2]);
+    assert_eq!(window.song().view, tracks.sections[1].span);
+    assert_eq!(window.song().matrix_view, [tracks.sections[1].span; 2]);
     assert_eq!(window.row(RowId::Method), sections);
 
     window.send(TransportCommand::Seek(20.0).into());
-    assert_eq!(window.song().view, pieces.sections[0].span);
+    assert_eq!(window.song().view, tracks.sections[0].span);
     window.click("Show the whole song");
     assert_eq!(window.song().view, whole);
-    assert_eq!(window.row(RowId::Method), pieces);
+    assert_eq!(window.row(RowId::Method), tracks);
     window.press(Key::Z);
-    assert_eq!(window.song().view, pieces.sections[0].span);
+    assert_eq!(window.song().view, tracks.sections[0].span);
 }

@@ -274,3 +274,31 @@ impl Evidence {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stretched_scale_ignores_the_diagonal_and_one_odd_pair() {
+        let value = |row: usize, column: usize| match (row, column) {
+            _ if row == column => 1.0,
+            (0, 1) | (1, 0) => 0.01,
+            _ if row % 2 == column % 2 => 0.3,
+            _ => 0.28,
+        };
+        let matrix = RowMatrix {
+            width: 8,
+            values: (0..64).map(|cell| value(cell / 8, cell % 8)).collect(),
+        };
+        let cells = MatrixCells::stretched(Graph::of_dense(&matrix).into());
+        assert!(matches!(
+            cells,
+            MatrixCells::Stretched {
+                low: 0.28,
+                high: 0.3,
+                ..
+            }
+        ));
+    }
+}
