@@ -20,7 +20,7 @@ SAMPLED_X_PX = range(100, 1300, 20)
 # Between a pixel's strongest and weakest channel. The greys of both themes stay below it.
 MIN_COLOUR = 40
 POLL_S = 0.005
-PATIENCE_S = 30
+TIMEOUT_S = 30
 ROUNDS = 9
 
 
@@ -33,7 +33,7 @@ def is_coloured(screen: mmap.mmap) -> bool:
 
 
 def wait_until_coloured_is(wanted: bool, screen: mmap.mmap) -> None:
-    deadline_s = time.perf_counter() + PATIENCE_S
+    deadline_s = time.perf_counter() + TIMEOUT_S
     while is_coloured(screen) != wanted:
         if time.perf_counter() > deadline_s:
             raise SystemExit("the timeline did not " + ("appear" if wanted else "go"))

@@ -120,7 +120,9 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, r
         spare -= tab_bar::HEIGHT + GAP;
     }
     if has_cards {
-        let cards = cards::height(vec2(room.x, spare - MIN_SPARE - GAP));
+        let cards_beside = |reserved: f32| cards::height(vec2(room.x, spare - reserved - GAP));
+        // If there is no room for both, the ticks give way to the cards.
+        let cards = cards_beside(MIN_SPARE).or_else(|| cards_beside(0.0));
         heights.grow(song, spare - cards.map_or(0.0, |height| height + GAP));
     } else if !has_chart && !has_words {
         heights.grow(song, spare);
