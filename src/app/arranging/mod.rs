@@ -213,7 +213,7 @@ impl ArrangementPanel {
     fn candidates_for(&mut self, request: Arrangement) -> Option<&PlanCandidates> {
         let inputs = (ByIdentity(self.arranger.value()?.clone()), request);
         self.candidates.compute(inputs, |(arranger, request)| {
-            PlanCandidates::new(&arranger, request)
+            PlanCandidates::new(arranger, request)
         });
         self.candidates()
     }

@@ -61,14 +61,14 @@ impl ShownChords {
                 level,
                 analysis.album_tracks(),
                 &analysis.grid,
-                &estimated,
+                estimated,
                 edits,
             )
             .with_notes(notes, level);
             Arc::new(
                 words
                     .iter()
-                    .fold(chart, |chart, lyrics| chart.with_cues(&lyrics)),
+                    .fold(chart, |chart, lyrics| chart.with_cues(lyrics)),
             )
         })
     }
