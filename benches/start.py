@@ -14,8 +14,8 @@ from pathlib import Path
 WIDTH_PX = 1920
 HEIGHT_PX = 1080
 PIXEL_BYTES = 4
-# The waveform crosses this row, with a notice above it or without.
-TIMELINE_Y_PX = 222
+# The sections cross one of these rows: the lower if there is a notice above them.
+SECTION_ROWS_PX = (135, 180)
 SAMPLED_X_PX = range(100, 1300, 20)
 # Between a pixel's strongest and weakest channel. The greys of both themes stay below it.
 MIN_COLOUR = 40
@@ -24,12 +24,16 @@ TIMEOUT_S = 30
 ROUNDS = 9
 
 
-def is_coloured(screen: mmap.mmap) -> bool:
+def is_row_coloured(screen: mmap.mmap, y_px: int) -> bool:
     """The screen is an XWD file, which ends with its pixels."""
-    row = len(screen) - (HEIGHT_PX - TIMELINE_Y_PX) * WIDTH_PX * PIXEL_BYTES
+    row = len(screen) - (HEIGHT_PX - y_px) * WIDTH_PX * PIXEL_BYTES
     pixels = [struct.unpack_from("BBB", screen, row + x * PIXEL_BYTES) for x in SAMPLED_X_PX]
     coloured = [pixel for pixel in pixels if max(pixel) - min(pixel) > MIN_COLOUR]
     return 2 * len(coloured) > len(pixels)
+
+
+def is_coloured(screen: mmap.mmap) -> bool:
+    return any(is_row_coloured(screen, y_px) for y_px in SECTION_ROWS_PX)
 
 
 def wait_until_coloured_is(wanted: bool, screen: mmap.mmap) -> None:
