@@ -267,9 +267,11 @@ impl EditingPanel {
 }
 
 /// Opens the toolbar and runs `edit` with the index of the user's section at the playhead. A user
-/// without sections first gets a copy of the level on screen, in the same undo step.
+/// without sections first gets a copy of the level on screen, in the same undo step. If the edit is
+/// refused, the copy is dropped again.
 fn while_editing(context: &mut PanelContext, edit: impl FnOnce(&mut PanelContext, usize)) {
     let start = context.song.history.depth();
+    let toolbar = context.song.toolbar;
     let needs_copy = context.song.user_level().is_none();
     if needs_copy {
         take_over(context, RowId::Method);
@@ -278,13 +280,20 @@ fn while_editing(context: &mut PanelContext, edit: impl FnOnce(&mut PanelContext
         return;
     };
     let section = level.index_at(context.player.section_position_s());
+    let unedited = level.clone();
     context.song.toolbar = Some(Toolbar::Edit);
     edit(context, section);
-    if needs_copy {
-        context
-            .song
-            .step_history(|history| history.squash_since(start));
+    if !needs_copy {
+        return;
     }
+    let is_refused = context.song.user_level() == Some(&unedited) && context.shell.dialog.is_none();
+    if is_refused {
+        context.song.edit(|edits| edits.sections = None);
+        context.song.toolbar = toolbar;
+    }
+    context
+        .song
+        .step_history(|history| history.squash_since(start));
 }
 
 fn regroup_inputs(song: &OpenSong) -> Option<(Level, GridCorrections)> {

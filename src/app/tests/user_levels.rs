@@ -189,3 +189,16 @@ fn the_copied_command_names_what_differs_from_the_defaults() {
     window.send(Command::CopyCommandLine);
     assert!(window.says("demo.ogg --method mscom --step 0.01 --tidy --edits"));
 }
+
+#[test]
+fn a_refused_key_outside_edit_leaves_no_copy_of_the_sections() {
+    let mut window = Window::on(DEMO, None);
+    // At the start of the song there is nothing to join, split or move.
+    for key in [Key::J, Key::S, Key::Comma] {
+        window.press(key);
+        let song = window.song();
+        assert!(song.user_level().is_none(), "{key:?}");
+        assert!(!song.is_editing() && !song.history.can_undo());
+        assert_eq!(song.active_row(), RowId::Method);
+    }
+}
