@@ -58,7 +58,7 @@ pub(super) fn show(
         header.zoom_out(ui, scene, song);
     }
     // An enlarged square has its texts beside it, so that it gets the card's whole height.
-    let has_side_texts = is_enlarged && (is_matrix || card == Card::Map);
+    let has_side_texts = is_enlarged && (is_matrix || matches!(content, CardContent::Map));
     let areas = if has_side_texts {
         header.texts_beside(ui, scene, &texts)
     } else {

@@ -75,13 +75,13 @@ impl<'a> CardContent<'a> {
                 }
             }
             Card::Eigenvectors if is_spectral => Some(Self::Eigenvectors),
-            Card::Eigenvectors => Some(Self::Tree),
+            Card::Map if is_spectral => Some(Self::Map),
+            Card::Thumbnails if is_spectral => Some(Self::Thumbnails),
+            Card::Eigenvectors | Card::Map | Card::Thumbnails => Some(Self::Tree),
             Card::Features => Some(Self::Features),
             Card::Probabilities => {
                 (!evidence.boundary_probabilities.is_empty()).then_some(Self::Probabilities)
             }
-            Card::Map => is_spectral.then_some(Self::Map),
-            Card::Thumbnails => is_spectral.then_some(Self::Thumbnails),
         }
     }
 

@@ -54,7 +54,7 @@ pub(crate) fn height(room: Vec2) -> Option<f32> {
 /// Lists the further views that this method has.
 pub(crate) fn more_views_menu(ui: &mut Ui, scene: &mut Scene, analysis: &Analysis) {
     for (name, card) in MORE_VIEWS {
-        // The tree stands in for the eigenvectors, but has no eigenvalues.
+        // The tree stands in for every view of the eigenvectors, and has a card of its own.
         if !matches!(
             CardContent::of(card, scene.shell, analysis),
             None | Some(CardContent::Tree)

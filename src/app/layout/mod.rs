@@ -124,7 +124,9 @@ fn song_page(ui: &mut Ui, scene: &mut Scene, panels: &Panels, song: &OpenSong, r
         // If there is no room for both, the ticks give way to the cards.
         let cards = cards_beside(MIN_SPARE).or_else(|| cards_beside(0.0));
         heights.grow(song, spare - cards.map_or(0.0, |height| height + GAP));
-    } else if !has_chart && !has_words {
+    } else if has_chart || has_words {
+        heights.grow(song, spare.min(MIN_SPARE));
+    } else {
         heights.grow(song, spare);
     }
     let top = ui.cursor().top();

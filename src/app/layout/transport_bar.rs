@@ -93,13 +93,18 @@ fn sung_line(ui: &mut Ui, scene: &Scene, line: &str) {
     named(response, Role::Status, || format!("Sung now: {line}"));
 }
 
-/// The number of sections and clusters in the active row.
+/// The number of sections and clusters in the active row, or in the album track that is on screen.
 fn summary(song: &OpenSong) -> Option<String> {
     let level = song.sections()?;
+    let span = if song.is_zoomed_into_track() {
+        song.view
+    } else {
+        song.whole()
+    };
     let count = level
         .sections
         .iter()
-        .filter(|section| section.is_music())
+        .filter(|section| section.is_music() && span.contains(section.span.middle_s()))
         .count();
     Some(
         if song.shows_tracks() && song.active_row() == RowId::Method {
@@ -108,7 +113,7 @@ fn summary(song: &OpenSong) -> Option<String> {
             format!(
                 "{} of {}",
                 counted(count, "section"),
-                counted(level.kinds(), "kind")
+                counted(level.clusters_within(span), "kind")
             )
         },
     )

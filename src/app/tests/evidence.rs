@@ -33,6 +33,8 @@ fn each_thumbnail_goes_to_its_own_m() {
     }
     window.0.run_steps(40);
     assert!(!window.0.ctx.has_requested_repaint());
+    window.click("Cut into communities by the resistance r");
+    assert!(window.says("Community tree"));
 }
 
 #[test]

@@ -106,6 +106,8 @@ fn a_long_recording_opens_on_its_tracks_and_a_double_click_enters_one() {
     window.settle();
     assert_eq!(window.song().view, tracks.sections[1].span);
     assert_eq!(window.song().matrix_view, [tracks.sections[1].span; 2]);
+    // The demo's chorus, verse and chorus lie mostly between 30 s and 70 s.
+    assert!(window.says("3 sections of 2 kinds"));
     assert_eq!(window.row(RowId::Method), sections);
 
     window.send(TransportCommand::Seek(20.0).into());

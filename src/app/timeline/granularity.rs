@@ -146,7 +146,15 @@ fn marks(ui: &Ui, scene: &mut Scene, slider: &Slider, levels: SliderLevels, best
         )
     };
     let automatic = levels.hierarchy.chosen;
-    let automatic_rect = place(automatic, "Auto");
+    let mut automatic_rect = place(automatic, "Auto");
+    let mut best = best.map(|index| (index, place(index, "★ Best")));
+    if let Some((index, best_rect)) = &mut best {
+        if *index < automatic {
+            push_apart(best_rect, &mut automatic_rect);
+        } else {
+            push_apart(&mut automatic_rect, best_rect);
+        }
+    }
     let tip = "The level that suits this song best (A)";
     let is_clicked = mark(
         ui,
@@ -159,21 +167,19 @@ fn marks(ui: &Ui, scene: &mut Scene, slider: &Slider, levels: SliderLevels, best
     .clicked();
     scene.send_if(is_clicked, levels.select(automatic));
 
-    let Some(best) = best else { return };
-    let mut rect = place(best, "★ Best");
-    if rect.intersects(automatic_rect) {
-        let shift = if best < automatic {
-            automatic_rect.left() - rect.right()
-        } else {
-            automatic_rect.right() - rect.left()
-        };
-        rect = rect.translate(vec2(shift, 0.0));
-    }
+    let Some((best, rect)) = best else { return };
     let tip = "The level with the highest sum of F3 and pairwise F against the reference";
     let is_clicked = mark(ui, scene, rect, "★ Best", best == levels.current)
         .on_hover_text(tip)
         .clicked();
     scene.send_if(is_clicked, levels.select(best));
+}
+
+/// Moves two marks by equal distances until they no longer overlap.
+fn push_apart(left: &mut Rect, right: &mut Rect) {
+    let shift = vec2((left.right() - right.left()).max(0.0) / 2.0, 0.0);
+    *left = left.translate(-shift);
+    *right = right.translate(shift);
 }
 
 fn mark(ui: &Ui, scene: &Scene, rect: Rect, text: &str, is_current: bool) -> Response {

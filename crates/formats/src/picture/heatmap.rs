@@ -72,7 +72,8 @@ impl ColourScale {
         let [below, above] = self.clipped;
         [(below, "≤", self.low), (above, "≥", self.high)].map(|(is_clipped, sign, value)| {
             let sign = if is_clipped { sign } else { "" };
-            let number = format!("{value:.2}").replace('-', "−");
+            let decimals = if value.abs() < 100.0 { 2 } else { 0 };
+            let number = format!("{value:.decimals$}").replace('-', "−");
             format!("{sign}{}", number.trim_end_matches(".00"))
         })
     }
