@@ -18,6 +18,10 @@ SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
 # At MIDI's default of 120 beats a minute and 480 ticks to the beat.
 TICKS_PER_S = 960
 MODULATION_WHEEL = 1
+# With a longer block, FluidSynth 2.3 never ends on some files.
+BLOCK_SAMPLES = 512
+# FluidSynth renders a song in a few seconds.
+TIMEOUT_S = 60
 
 Sound = NDArray[np.float32]
 
@@ -44,15 +48,15 @@ def write_midi(performance: Performance, path: Path) -> None:
     mido.MidiFile(tracks=[track]).save(path)
 
 
-def synthesise(performance: Performance) -> Sound:
+def synthesise(performance: Performance, soundfont: str = SOUNDFONT) -> Sound:
     with tempfile.TemporaryDirectory() as folder:
         midi = Path(folder, "song.mid")
         wav = Path(folder, "song.wav")
         write_midi(performance, midi)
         settings = ["-o", "synth.dynamic-sample-loading=1", "-o", "synth.polyphony=32"]
-        output = ["-z", "4096", "-g", "0.3", "-r", str(RATE_HZ), "-F", str(wav)]
-        command = ["fluidsynth", "-niq", "-C0", "-R0", *settings, *output, SOUNDFONT, str(midi)]
-        subprocess.run(command, check=True, capture_output=True)
+        output = ["-z", str(BLOCK_SAMPLES), "-g", "0.3", "-r", str(RATE_HZ), "-F", str(wav)]
+        command = ["fluidsynth", "-niq", "-C0", "-R0", *settings, *output, soundfont, str(midi)]
+        subprocess.run(command, check=True, capture_output=True, timeout=TIMEOUT_S)
         stereo = soundfile.read(wav, dtype="float32")[0]
     return np.asarray(stereo[:, 0] + stereo[:, 1])
 

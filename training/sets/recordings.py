@@ -1,6 +1,7 @@
 """Copies, concatenates or mixes the recordings of one source into a set."""
 
 import re
+import subprocess
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -16,6 +17,7 @@ from .ultrastar import sung_lines
 
 # Shorter files are jingles, and do not fill the teacher's window.
 MIN_DURATION_S = 30
+MIDI_HEADER = b"MThd\0\0\0\6"
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Selection:
     sets: list[str]
     files: list[str]
     exclude: list[str] = field(default_factory=list)
-    method: Literal["copy", "ultrastar", "concatenate", "mix"] = "copy"
+    method: Literal["copy", "ultrastar", "concatenate", "mix", "midi"] = "copy"
 
 
 def samples_of(archive: Archive, name: str) -> Floats:
@@ -34,6 +36,13 @@ def samples_of(archive: Archive, name: str) -> Floats:
     with tempfile.NamedTemporaryFile(suffix=f"-{PurePosixPath(name).name}") as file:
         Path(file.name).write_bytes(archive.read(name))
         return decode(Path(file.name))
+
+
+def duration_s(archive: Archive, name: str) -> float:
+    with tempfile.NamedTemporaryFile(suffix=f"-{PurePosixPath(name).name}") as file:
+        Path(file.name).write_bytes(archive.read(name))
+        query = ["-show_entries", "format=duration", "-of", "csv=p=0"]
+        return float(subprocess.check_output(["ffprobe", "-v", "error", *query, file.name]))
 
 
 def slug(text: str) -> str:
@@ -51,12 +60,17 @@ def mixed(tracks: list[Floats]) -> Floats:
     return mix
 
 
+def midi_files(content: bytes) -> list[bytes]:
+    """The MIDI files in a game's archive, or the file itself. Readers ignore what follows one."""
+    return [MIDI_HEADER + rest for rest in content.split(MIDI_HEADER)[1:]]
+
+
 def build(selection: Selection, archive: Archive, folder: Path) -> None:
     for number, pattern in enumerate(selection.files, 1):
         names = matching(archive, pattern, selection.exclude)
         if selection.method == "copy":
             for name in names:
-                if len(samples_of(archive, name)) >= MIN_DURATION_S * RATE_HZ:
+                if duration_s(archive, name) >= MIN_DURATION_S:
                     copy(archive, name, folder / slug(f"{selection.name} {PurePosixPath(name).stem}"))
         elif selection.method == "ultrastar":
             song_folder = PurePosixPath(names[0]).parent
@@ -64,6 +78,11 @@ def build(selection: Selection, archive: Archive, folder: Path) -> None:
             copy(archive, names[0], stem)
             chart = archive.read(f"{song_folder}/song.txt").decode("utf-8-sig", errors="replace")
             write_rows(stem.with_suffix(".lines"), sung_lines(chart), decimals=2)
+        elif selection.method == "midi":
+            for name in names:
+                for index, midi in enumerate(midi_files(archive.read(name))):
+                    stem = folder / slug(f"{selection.name} {PurePosixPath(name).stem} {index}")
+                    stem.with_suffix(".mid").write_bytes(midi)
         else:
             tracks = [samples_of(archive, name) for name in names]
             audio = mixed(tracks) if selection.method == "mix" else np.concatenate(tracks)

@@ -53,4 +53,5 @@ def build_song(repository: Repository, sections_commit: str, stem: Path) -> None
         write_rows(stem.with_suffix(f".{annotation}"), rows)
 
     midi = repository.read(f"{PREPROCESSED}/MIDI_aligned/RWC-{collection}/RWC_{piece}.mid")
+    stem.with_suffix(".mid").write_bytes(midi)
     render(midi, duration_s, stem.with_suffix(".flac"))
