@@ -11,14 +11,12 @@ use songmap_audio::support::{Progress, Result, Span};
 
 use crate::features::{FRAMES_PER_S, FrameFeatures, frame_time_s};
 use crate::models::network::{NetworkInput, VOICE};
-use crate::numeric::{RowMatrix, add_to, blocks, dot, mean, moving_mean, viterbi_with_switch_cost};
+use crate::numeric::{RowMatrix, add_to, blocks, dot, mean, viterbi_with_switch_cost};
 
-/// From 50 Hz to 7.6 kHz. These five constants are also the trainer's.
+/// From 50 Hz to 7.6 kHz. These three constants are also the trainer's.
 const BANDS: Range<usize> = 1..57;
 const FRAMES_PER_STEP: usize = 4;
-const MEAN_REACH_FRAMES: usize = 128;
 const RANGE_DB: f32 = 60.0;
-const UNIT_DB: f32 = 8.0;
 
 pub(crate) const STEPS_PER_S: f64 = FRAMES_PER_S / FRAMES_PER_STEP as f64;
 /// The network runs on blocks of this length, which fit the cache and spread over the cores.
@@ -59,7 +57,7 @@ impl VocalFeatures {
             let start = block.start.saturating_sub(MARGIN_STEPS);
             let end = steps.min(block.end + MARGIN_STEPS);
             let heard = start * FRAMES_PER_STEP..end * FRAMES_PER_STEP;
-            let input = NetworkInput::new("levels", levels(&frames.mel, frames.mel_peak_db, heard));
+            let input = NetworkInput::new("levels", frames.relative_levels(heard, BANDS, RANGE_DB));
             let outputs = VOICE.run(&[input], ["sung", "words"]);
             Ok(outputs.map(|rows| rows.select(block.start - start..block.end - start)))
         };
@@ -168,20 +166,6 @@ impl VocalFeatures {
     }
 }
 
-/// Each band's level relative to its moving mean, which makes the input invariant to equalisation.
-fn levels(mel_db: &RowMatrix, peak_db: f32, frames: Range<usize>) -> RowMatrix {
-    let first = frames.start.saturating_sub(MEAN_REACH_FRAMES);
-    let around = first..mel_db.len().min(frames.end + MEAN_REACH_FRAMES);
-    let of_band = |band: usize| {
-        let level_db = |frame: usize| (mel_db.row(frame)[band] - peak_db).max(-RANGE_DB);
-        let levels_db: Vec<f32> = around.clone().map(level_db).collect();
-        let means_db = moving_mean(&levels_db, MEAN_REACH_FRAMES);
-        let level = |frame: usize| (levels_db[frame - first] - means_db[frame - first]) / UNIT_DB;
-        frames.clone().map(level).collect()
-    };
-    RowMatrix::from_columns(&BANDS.map(of_band).collect::<Vec<_>>())
-}
-
 fn has_singer(probabilities: &[f32]) -> bool {
     let is_sure = |&probability: &f32| f32::from(probability > SURELY_SUNG);
     let sure: Vec<f32> = probabilities.iter().map(is_sure).collect();
@@ -251,13 +235,15 @@ mod tests {
         };
         let mut extractor = FrameExtractor::default();
         extractor.push(&(0..8 * 22_050).map(sample).collect::<Vec<_>>());
-        let frames = extractor.finish();
-        let mel_db = frames.mel.select(0..frames.mel.len() / 4 * 4);
+        let mut frames = extractor.finish();
+        frames.mel = frames.mel.select(0..frames.mel.len() / 4 * 4);
         let expected: BTreeMap<usize, Vec<f32>> =
             serde_json::from_str(include_str!("../test-data/voice-levels.json")).unwrap();
         assert_eq!(expected.len(), 3);
         for (frame, expected) in expected {
-            let found = levels(&mel_db, frames.mel_peak_db, frame..frame + 1).values;
+            let found = frames
+                .relative_levels(frame..frame + 1, BANDS, RANGE_DB)
+                .values;
             assert_eq!(found.len(), expected.len());
             for (found, expected) in found.iter().zip(expected) {
                 assert!(
