@@ -17,7 +17,7 @@ REPORTS = 10
 PEAK_LEARNING_RATE = 4e-3
 # The shapes of named inputs. A name stands for a length that varies.
 Shapes = dict[str, list[int | str]]
-# The length that every name has in the example that the Rust tests run.
+# The length of a name in the example that the Rust tests run, unless the trainer gives another.
 EXAMPLE_LENGTH = 12
 
 
@@ -29,14 +29,11 @@ def seeded() -> np.random.Generator:
 
 
 def train_network(
-    network: nn.Module,
-    next_losses: Callable[[], dict[str, Tensor]],
-    steps: int,
-    peak_learning_rate: float = PEAK_LEARNING_RATE,
+    network: nn.Module, next_losses: Callable[[], dict[str, Tensor]], steps: int
 ) -> None:
     """AdamW on the sum of some losses, in one cycle of the learning rate."""
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, peak_learning_rate, steps, pct_start=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, PEAK_LEARNING_RATE, steps, pct_start=0.1)
     sums: dict[str, float] = {}
     network.train()
     for step in range(1, steps + 1):
@@ -54,13 +51,6 @@ def train_network(
     network.eval()
 
 
-def resume(network: nn.Module, name: str, root: Path) -> None:
-    """Loads the weights that `export` wrote."""
-    stored = onnx.load(root / "crates/analysis/weights" / f"{name}.onnx").graph.initializer
-    weights = {parameter.name: torch.from_numpy(onnx.numpy_helper.to_array(parameter).copy()) for parameter in stored}
-    network.load_state_dict({parameter: weights[parameter] for parameter in network.state_dict()})
-
-
 def masked_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
     """The mean over the targets that are known. Classes are the last axis."""
     total = nn.functional.cross_entropy(
@@ -69,10 +59,16 @@ def masked_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
     return total / (targets != UNKNOWN).sum().clamp(min=1)
 
 
-def masked_binary_cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
+def masked_binary_cross_entropy(
+    logits: Tensor, targets: Tensor, positive_weight: float = 1.0
+) -> Tensor:
     is_known = (targets != UNKNOWN).float()
     total = nn.functional.binary_cross_entropy_with_logits(
-        logits, targets.float() * is_known, is_known, reduction="sum"
+        logits,
+        targets.float() * is_known,
+        is_known,
+        reduction="sum",
+        pos_weight=torch.tensor(positive_weight),
     )
     return total / is_known.sum().clamp(min=1)
 
@@ -83,10 +79,18 @@ def test_pattern(shape: list[int]) -> Tensor:
     return torch.from_numpy(values.reshape(shape))
 
 
-def export(network: nn.Module, name: str, shapes: Shapes, outputs: list[str], root: Path) -> None:
+def export(
+    network: nn.Module,
+    name: str,
+    shapes: Shapes,
+    outputs: list[str],
+    root: Path,
+    example_lengths: dict[str, int] | None = None,
+) -> None:
     """Writes the network as ONNX, and its output for one test input."""
+    lengths = example_lengths or {}
     sizes = {
-        name: [EXAMPLE_LENGTH if isinstance(size, str) else size for size in shape]
+        name: [lengths.get(size, EXAMPLE_LENGTH) if isinstance(size, str) else size for size in shape]
         for name, shape in shapes.items()
     }
     inputs = tuple(test_pattern(shape) for shape in sizes.values())

@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,23 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float32]
 Inputs = dict[str, Floats]
+# How often the beat networks see each set, relative to the others.
+BEAT_SET_SHARES = {
+    "grooves": 24,
+    "bands": 19,
+    "transcriptions": 15,
+    "games": 7,
+    "classical": 6,
+    "hall": 15,
+    "loud": 9,
+    "talk": 1,
+    "generated": 8,
+    "idioms": 4,
+    "billboard": 9,
+    "rwc-pop": 3,
+    "rwc-more": 4,
+    "steady": 25,
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +61,12 @@ def read_labels(path: Path) -> list[Label]:
     return [Label(float(start), float(end), text) for start, end, text in rows]
 
 
+def read_beats(path: Path) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """The times in a song's `.beats`, and their positions in the bar. 0 is an unknown position."""
+    rows = np.array(path.with_suffix(".beats").read_text().split(), float).reshape(-1, 2)
+    return rows[:, 0], rows[:, 1].astype(int)
+
+
 def write_rows(path: Path, rows: Iterable[Iterable[float | str]], decimals: int = 3) -> None:
     """Writes a tab-separated label file."""
 
@@ -58,7 +82,6 @@ def parse_arguments(description: str | None, default_steps: int) -> argparse.Nam
     parser.add_argument("sets", type=Path, nargs="+", help="folders of labelled songs")
     parser.add_argument("--project", type=Path, default=Path(__file__).parent.parent)
     parser.add_argument("--steps", type=int, default=default_steps)
-    parser.add_argument("--refine", action="store_true", help="beats.py: go on from its weights")
     return parser.parse_args()
 
 
@@ -97,4 +120,11 @@ def label_indices(labels: list[Label], times_s: Floats) -> NDArray[np.int64]:
 def balanced_probabilities(set_names: list[str]) -> NDArray[np.float64]:
     """Samples each set in proportion to the square root of its size, so that none dominates."""
     weights = np.array([set_names.count(name) ** -0.5 for name in set_names])
+    return np.asarray(weights / weights.sum())
+
+
+def set_probabilities(set_names: list[str]) -> NDArray[np.float64]:
+    """The probability of drawing each example of the beat networks, by its set's share."""
+    counts = Counter(set_names)
+    weights = np.array([BEAT_SET_SHARES[name] / counts[name] for name in set_names])
     return np.asarray(weights / weights.sum())
