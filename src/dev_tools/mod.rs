@@ -8,7 +8,7 @@ mod remote;
 mod responsiveness;
 mod sound;
 
-pub use fit::{dump_bars, dump_hypotheses, fit_links, fit_tempo};
+pub use fit::{dump_bars, dump_frames, dump_hypotheses, fit_links, label_steady_songs};
 #[cfg(feature = "gui")]
 pub use remote::remote;
 #[cfg(feature = "gui")]

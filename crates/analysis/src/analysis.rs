@@ -120,19 +120,27 @@ impl Song {
         corrections: &GridCorrections,
         progress: &Progress,
     ) -> Result<Self> {
-        if let Some(time_s) = corrections.recording.downbeat_s
-            && time_s > info.duration_s
-        {
-            return Err(Error::Options(format!(
-                "the downbeat at {time_s} s is past the song's end, at {:.1} s",
-                info.duration_s
-            )));
-        }
+        check_downbeats(corrections, info.duration_s)?;
         Ok(Self {
             cache: FeatureCache::new(source, frames, info.duration_s, corrections, progress)?,
             info,
             corrections: corrections.clone(),
         })
+    }
+
+    /// The same song with its beats tracked under other corrections. The networks that take frames
+    /// are not run again.
+    pub fn corrected(&self, corrections: &GridCorrections, progress: &Progress) -> Result<Self> {
+        check_downbeats(corrections, self.duration_s())?;
+        Ok(Self {
+            cache: self.cache.corrected(corrections, progress)?,
+            info: self.info.clone(),
+            corrections: corrections.clone(),
+        })
+    }
+
+    pub fn corrections(&self) -> &GridCorrections {
+        &self.corrections
     }
 
     /// The length of the decoded audio, in seconds.
@@ -185,6 +193,7 @@ impl Song {
             None => choose_level(&mut result.segmentations, given, is_tidied),
         };
         let tracks = result.tracks;
+        let first_bar_s = cache.grid.bars_s().first().copied();
         let hierarchy = labelled_hierarchy(&result.segmentations, chosen, tracks);
         Ok(Analysis {
             source: cache.source.clone(),
@@ -195,7 +204,7 @@ impl Song {
                 method,
                 settings: options.settings,
                 beats: cache.columns.len(),
-                grid: self.corrections.recording,
+                grid: self.corrections.recording.clone().anchored_at(first_bar_s),
                 has_given_boundaries: given.is_some(),
             },
             hierarchy,
@@ -301,6 +310,16 @@ impl Song {
         let edges_s = [&[0.0], inner_s.as_slice(), &[duration_s]].concat();
         let spans = edges_s.windows(2).map(|pair| Span::new(pair[0], pair[1]));
         Ok(spans.collect())
+    }
+}
+
+fn check_downbeats(corrections: &GridCorrections, duration_s: f64) -> Result<()> {
+    let mut downbeats_s = corrections.recording.downbeats_s();
+    match downbeats_s.find(|&time_s| time_s > duration_s) {
+        Some(time_s) => Err(Error::Options(format!(
+            "the downbeat at {time_s} s is past the song's end, at {duration_s:.1} s"
+        ))),
+        None => Ok(()),
     }
 }
 

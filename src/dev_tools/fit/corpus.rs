@@ -41,10 +41,3 @@ pub(super) fn gather<T: Send>(
         Ok(gathered)
     })
 }
-
-/// The first column of a song's `.beats`.
-pub(super) fn true_beats_s(song: &Path) -> Result<Vec<f64>> {
-    let text = fs::read_to_string(song.with_extension("beats"))?;
-    let time_s = |line: &str| line.split_whitespace().next()?.parse().ok();
-    Ok(text.lines().filter_map(time_s).collect())
-}

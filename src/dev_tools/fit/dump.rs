@@ -13,12 +13,23 @@ use songmap_analysis::features::sounding_spans;
 use songmap_analysis::form::methods::fused::form_example;
 use songmap_analysis::models::network::NetworkInput;
 use songmap_analysis::numeric::RowMatrix;
-use songmap_analysis::rhythm::rhythm_inputs::hypothesis_examples;
+use songmap_analysis::rhythm::Observations;
+use songmap_analysis::rhythm::rhythm_inputs::{hypothesis_examples, pulse_example};
 use songmap_analysis::{Song, read_frames};
 use songmap_audio::AudioSource;
 use songmap_audio::support::{Progress, Result, Span};
 
 use super::corpus::gather;
+
+/// Writes `<folder>/<set>/<song>.pulse` for the pulse network.
+pub fn dump_frames(sets: &[PathBuf], folder: &Path) -> Result<()> {
+    gather(sets, |song| {
+        let (_, frames) = read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
+        write(folder, song, "pulse", &[pulse_example(&frames)])?;
+        Ok(Vec::<()>::new())
+    })?;
+    Ok(())
+}
 
 /// Writes `<folder>/<set>/<song>.hypotheses` for the beat network.
 pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
@@ -26,11 +37,12 @@ pub fn dump_hypotheses(sets: &[PathBuf], folder: &Path) -> Result<()> {
         let (info, frames) =
             read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
         let sounding = sounding_spans(&frames, info.duration_s);
+        let observations = Observations::new(frames, &Progress::default())?;
         write(
             folder,
             song,
             "hypotheses",
-            &hypothesis_examples(&frames, &sounding),
+            &hypothesis_examples(&observations, &sounding),
         )?;
         Ok(Vec::<()>::new())
     })?;

@@ -3,43 +3,27 @@
 mod corpus;
 mod dump;
 mod optimise;
-mod tempo;
+mod self_labels;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use corpus::{gather, true_beats_s};
-pub use dump::{dump_bars, dump_hypotheses};
+use corpus::gather;
+pub use dump::{dump_bars, dump_frames, dump_hypotheses};
 use optimise::{SoftmaxExample, fit_choices};
+pub use self_labels::label_steady_songs;
+use songmap_analysis::Song;
 use songmap_analysis::form::Section;
 use songmap_analysis::form::methods::predictive::{link_name, section_distances, term_names};
 use songmap_analysis::form::methods::{Method, PredictorKind};
 use songmap_analysis::models::weights::{NamedWeights, Weights};
 use songmap_analysis::numeric::RowMatrix;
-use songmap_analysis::rhythm::rhythm_inputs::tempo_feature_names;
-use songmap_analysis::{Song, read_frames};
-use songmap_audio::AudioSource;
 use songmap_audio::support::{Progress, Result, Span};
 use songmap_formats::read_annotation;
-use tempo::tempo_choices;
 
-/// Keeps nearly collinear features from getting large weights of opposite sign.
-const TEMPO_RIDGE: f64 = 1e-3;
 /// The distances of `predictive` are small numbers, and so need large weights.
 const LINK_RIDGE: f64 = 1e-6;
-
-/// The weights as JSON, with the tempo's fitted to sets that have `.beats`.
-pub fn fit_tempo(sets: &[PathBuf]) -> Result<String> {
-    let examples = gather(sets, |song| {
-        let (_, frames) = read_frames(&AudioSource::File(song.into()), &Progress::default(), None)?;
-        Ok(tempo_choices(&frames, &true_beats_s(song)?))
-    })?;
-    as_json(&Weights {
-        tempo: named(tempo_feature_names(), fit_choices(&examples, TEMPO_RIDGE)),
-        ..Weights::fitted().clone()
-    })
-}
 
 /// The weights as JSON, with the links of `predictive` fitted to sets that have `.lab`.
 pub fn fit_links(sets: &[PathBuf]) -> Result<String> {
@@ -53,7 +37,6 @@ pub fn fit_links(sets: &[PathBuf]) -> Result<String> {
     };
     as_json(&Weights {
         links: by_link.into_iter().map(fit).collect(),
-        ..Weights::fitted().clone()
     })
 }
 

@@ -15,15 +15,6 @@ pub(super) struct SoftmaxExample {
 }
 
 impl SoftmaxExample {
-    pub fn of(options: RowMatrix, right: usize, weight: f32) -> Self {
-        Self {
-            targets: (0..options.len())
-                .map(|option| f32::from(option == right) * weight)
-                .collect(),
-            options,
-        }
-    }
-
     /// A binary example, with a target `yes` from 0 to 1. The other option has all-zero features.
     pub fn yes_or_no(features: &[f32], yes: f32, weight: f32) -> Self {
         let options = RowMatrix {
@@ -150,7 +141,10 @@ mod tests {
     fn the_gradient_is_the_slope_of_the_loss() {
         let mut random = fastrand::Rng::with_seed(1);
         let examples = [
-            SoftmaxExample::of(random_options(&mut random), 2, 0.7),
+            SoftmaxExample {
+                options: random_options(&mut random),
+                targets: vec![0.0, 0.0, 0.7, 0.0],
+            },
             SoftmaxExample::yes_or_no(&[0.5, -1.0, 1.0], 0.3, 2.0),
         ];
         for example in examples {

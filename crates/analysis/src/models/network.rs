@@ -11,6 +11,8 @@ use rten::{Model, ModelOptions, RunOptions, ThreadPool, ValueView, op_registry};
 
 use crate::numeric::RowMatrix;
 
+pub(crate) static PULSE: LazyLock<Network> =
+    LazyLock::new(|| Network::load(include_bytes!("../../weights/pulse.onnx")));
 pub(crate) static BEATS: LazyLock<Network> =
     LazyLock::new(|| Network::load(include_bytes!("../../weights/beats.onnx")));
 pub(crate) static FORM: LazyLock<Network> =
@@ -68,6 +70,7 @@ impl Network {
                 Concat,
                 ConstantOfShape,
                 Conv,
+                Div,
                 Flatten,
                 Gather,
                 Gemm,
@@ -175,6 +178,7 @@ mod tests {
 
     #[test]
     fn the_networks_give_what_they_gave_their_trainer() {
+        assert_agrees(&PULSE, include_str!("../../test-data/pulse-network.json"));
         assert_agrees(&BEATS, include_str!("../../test-data/beats-network.json"));
         assert_agrees(&FORM, include_str!("../../test-data/form-network.json"));
         assert_agrees(&VOICE, include_str!("../../test-data/voice-network.json"));

@@ -9,8 +9,6 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Weights {
-    /// The weights of tempo salience.
-    pub tempo: NamedWeights,
     /// The logistic link of `predictive`, by model and features.
     pub links: BTreeMap<String, NamedWeights>,
 }

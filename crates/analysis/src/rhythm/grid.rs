@@ -19,6 +19,25 @@ pub struct BeatGrid {
     pub tempo_bpm: Option<f64>,
     /// Another metre fits nearly as well, or none fits.
     pub has_doubtful_metre: bool,
+    /// At most one for each track.
+    pub close_calls: Vec<CloseCall>,
+}
+
+/// Another reading of a track's beats that is nearly as probable as the one in the grid.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct CloseCall {
+    /// A time within the track.
+    pub within_s: f64,
+    pub alternative: Alternative,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum Alternative {
+    /// Another metrical level.
+    Tempo { bpm: f64 },
+    /// Another bar phase, in which a bar starts at this time. That is `halves_later` half-beats
+    /// after a bar line of the grid.
+    Downbeat { time_s: f64, halves_later: u8 },
 }
 
 impl BeatGrid {
@@ -69,6 +88,7 @@ impl BeatGrid {
     pub fn within(&self, span: Span) -> Self {
         let mut grid = self.clone();
         grid.beats.retain(|beat| span.contains(beat.time_s));
+        grid.close_calls.retain(|call| span.contains(call.within_s));
         // A beat on the very end of a whole song does not make it a track.
         let is_track = grid.beats.len() + 1 < self.beats.len();
         if is_track && grid.beats.len() > 1 {

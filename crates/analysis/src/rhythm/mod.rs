@@ -11,7 +11,7 @@ mod tracker;
 
 pub use columns::{BeatColumns, BeatRange};
 pub use correction::{GridCorrection, GridCorrections, TrackCorrection};
-pub use grid::{Beat, BeatGrid};
+pub use grid::{Alternative, Beat, BeatGrid, CloseCall};
 #[cfg(feature = "dev-tools")]
 pub use tracker::inputs as rhythm_inputs;
-pub use tracker::track_beats;
+pub use tracker::{Observations, track_beats};

@@ -9,7 +9,7 @@ use songmap_audio::support::{Error, Progress, Result, lock};
 use super::Descriptor;
 use crate::features::{FrameFeatures, Modulations, sounding_spans, stream_mono, tracks};
 use crate::numeric::RowMatrix;
-use crate::rhythm::{BeatColumns, BeatGrid, GridCorrections, track_beats};
+use crate::rhythm::{BeatColumns, BeatGrid, GridCorrections, Observations, track_beats};
 use crate::voice::VocalFeatures;
 
 /// Enough for each method's version of a step, and few enough that dragging a parameter does not
@@ -57,6 +57,7 @@ pub struct FeatureCache {
     pub grid: BeatGrid,
     pub columns: BeatColumns,
     pub voice: Arc<VocalFeatures>,
+    observations: Arc<Observations>,
     steps: Mutex<StepCache>,
 }
 
@@ -69,19 +70,40 @@ impl FeatureCache {
         progress: &Progress,
     ) -> Result<Self> {
         corrections.check()?;
+        let observations = Arc::new(Observations::new(frames, progress)?);
+        Self::tracked(source, observations, duration_s, corrections, progress)
+    }
+
+    /// The features under other corrections. What does not depend on the grid is shared.
+    pub fn corrected(&self, corrections: &GridCorrections, progress: &Progress) -> Result<Self> {
+        corrections.check()?;
+        let (source, observations) = (self.source.clone(), self.observations.clone());
+        Self::tracked(
+            source,
+            observations,
+            self.columns.duration_s,
+            corrections,
+            progress,
+        )
+    }
+
+    fn tracked(
+        source: AudioSource,
+        observations: Arc<Observations>,
+        duration_s: f64,
+        corrections: &GridCorrections,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let frames = observations.frames.clone();
         let tracks = tracks(&frames, &sounding_spans(&frames, duration_s));
-        let (grid, voice) = rayon::join(
-            || track_beats(&frames, &tracks, corrections, progress),
-            || VocalFeatures::detect(&frames, progress),
-        );
-        let grid = grid?;
-        let columns = BeatColumns::new(&grid, &tracks, duration_s);
+        let grid = track_beats(&observations, &tracks, corrections, progress)?;
         Ok(Self {
             source,
             frames,
+            columns: BeatColumns::new(&grid, &tracks, duration_s),
             grid,
-            columns,
-            voice: Arc::new(voice?),
+            voice: observations.voice.clone(),
+            observations,
             steps: Mutex::default(),
         })
     }

@@ -8,7 +8,7 @@ use crate::rhythm::GridCorrection;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Provenance {
     pub method: Method,
     pub settings: Settings,
@@ -59,7 +59,10 @@ impl Provenance {
             sparse: self.settings.sparse,
             ..Settings::PAPER
         };
-        let usual = Self { settings, ..*self };
+        let usual = Self {
+            settings,
+            ..self.clone()
+        };
         let changed = self
             .method
             .parameters()
@@ -83,10 +86,15 @@ impl Provenance {
     }
 
     fn grid_parameters(&self) -> impl Iterator<Item = (&'static str, Value)> {
+        let downbeats_s: Vec<f64> = self.grid.downbeats_s().collect();
+        let downbeats = match downbeats_s[..] {
+            [] | [_] => json!(downbeats_s.first()),
+            _ => json!(downbeats_s),
+        };
         let all = [
             ("tempo", json!(self.grid.tempo_bpm)),
             ("metre", json!(self.grid.metre)),
-            ("downbeat", json!(self.grid.downbeat_s)),
+            ("downbeat", downbeats),
         ];
         all.into_iter().filter(|(_, value)| !value.is_null())
     }
@@ -133,7 +141,14 @@ fn plain(value: &Value) -> String {
         .map_or_else(|| value.to_string(), String::from)
 }
 
+/// A list is given by repeating its flag.
 fn flag((name, value): (&str, Value)) -> Vec<String> {
+    if let Value::Array(values) = value {
+        return values
+            .into_iter()
+            .flat_map(|value| flag((name, value)))
+            .collect();
+    }
     let mut words = vec![format!("--{name}")];
     words.extend((!value.is_boolean()).then(|| plain(&value)));
     words

@@ -29,8 +29,14 @@ impl Peak {
 }
 
 impl Attacks {
+    pub const PER_FRAME: usize = HOP / STEP;
+
     pub fn new(frames: &FrameFeatures) -> Self {
-        Self(normalised(frames.attacks.clone(), HOP / STEP))
+        Self(normalised(frames.attacks.clone(), Self::PER_FRAME))
+    }
+
+    pub fn of_frame(&self, frame: usize) -> &[f32] {
+        &self.0[frame * Self::PER_FRAME..][..Self::PER_FRAME]
     }
 
     fn steps(&self, span: Span) -> Range<usize> {

@@ -22,9 +22,11 @@ const RATIOS: [f64; 11] = [
     4.0,
     0.25,
 ];
+
 /// Hypotheses whose salience is this far below the best are not evaluated.
-const MAX_SALIENCE_GAP: f32 = 9.0;
-const MAX_TEMPOS: usize = 5;
+const MAX_SALIENCE_GAP: f32 = 12.0;
+/// The beat, its half and its double. More gain nothing.
+const MAX_TEMPOS: usize = 3;
 /// A tapped tempo is right to about 8%.
 const HINT_OCTAVES: f64 = 0.11;
 /// A beat this near the start of the sound is on its first onset.
@@ -36,7 +38,7 @@ pub(super) struct Hypothesis {
     pub halves_s: Vec<f64>,
     /// Exact on a steady grid, and else the median.
     pub period_s: f64,
-    pub salience: f32,
+
     /// `None` where the tempo drifts.
     pub grid: Option<SteadyGrid>,
 }
@@ -61,6 +63,16 @@ impl TempoRegion {
     }
 
     pub fn likely_hypotheses(&self, observations: &Observations) -> Vec<Hypothesis> {
+        self.salient_hypotheses(observations, MAX_TEMPOS, MAX_SALIENCE_GAP)
+    }
+
+    /// The hypotheses of the most salient tempos, down to `max_gap` below the best.
+    pub fn salient_hypotheses(
+        &self,
+        observations: &Observations,
+        max_tempos: usize,
+        max_gap: f32,
+    ) -> Vec<Hypothesis> {
         let usual_s = self.usual_period_s(observations);
         let mut ranked: Vec<(f64, f32)> = RATIOS
             .into_iter()
@@ -68,72 +80,71 @@ impl TempoRegion {
             .map(|ratio| (ratio, self.salience(observations, ratio)))
             .collect();
         ranked.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-        let threshold = ranked
-            .first()
-            .map_or(0.0, |(_, best)| best - MAX_SALIENCE_GAP);
-        let likely = ranked.into_iter().take(MAX_TEMPOS);
+        let threshold = ranked.first().map_or(0.0, |(_, best)| best - max_gap);
+        let likely = ranked.into_iter().take(max_tempos);
         likely
             .filter(|(_, salience)| *salience > threshold)
-            .flat_map(|(ratio, _)| self.hypotheses_at(observations, ratio))
+            .filter_map(|(ratio, _)| self.hypothesis_at(observations, ratio))
             .collect()
     }
 
-    /// The hypotheses at about a period, if the region's pulse has such a multiple.
-    pub fn hypotheses_near(
+    /// The hypothesis at about a period, if the region's pulse has such a multiple.
+    pub fn hypothesis_near(
         &self,
         observations: &Observations,
         period_s: f64,
-    ) -> Option<Vec<Hypothesis>> {
+    ) -> Option<Hypothesis> {
         let wanted = period_s / self.usual_period_s(observations);
         let distance = |ratio: &f64| octaves_apart(*ratio, wanted);
         let nearest = RATIOS
             .into_iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        (distance(&nearest) < HINT_OCTAVES).then(|| self.hypotheses_at(observations, nearest))
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .filter(|nearest| distance(nearest) < HINT_OCTAVES)?;
+        self.hypothesis_at(observations, nearest)
     }
 
-    /// The hypotheses at about a period, whatever pulse was found.
-    pub fn forced_hypotheses(&self, observations: &Observations, period_s: f64) -> Vec<Hypothesis> {
+    /// The hypothesis at about a period, whatever pulse was found.
+    pub fn forced_hypothesis(
+        &self,
+        observations: &Observations,
+        period_s: f64,
+    ) -> Option<Hypothesis> {
         if let Some(held) = steady_regions(observations, self.span, period_s).first() {
             let span = self.span;
-            return Self { span, ..*held }.hypotheses_at(observations, 1.0);
+            return Self { span, ..*held }.hypothesis_at(observations, 1.0);
         }
-        let salience = observations.tempogram.salience_of(self.span, |_| period_s);
-        let halves_s = observations.track_drifting(self.span, |_| period_s);
-        Hypothesis::drifting(halves_s, salience)
-            .into_iter()
-            .collect()
+        Hypothesis::drifting(observations.track_drifting(self.span, |_| period_s))
     }
 
-    fn hypotheses_at(&self, observations: &Observations, ratio: f64) -> Vec<Hypothesis> {
-        let salience = self.salience(observations, ratio);
+    fn hypothesis_at(&self, observations: &Observations, ratio: f64) -> Option<Hypothesis> {
         let Some(pulse) = self.grid else {
             let period_s_at = |time_s| ratio * self.period_s_at(observations, time_s);
-            let halves_s = observations.track_drifting(self.span, period_s_at);
-            return Hypothesis::drifting(halves_s, salience)
-                .into_iter()
-                .collect();
+            return Hypothesis::drifting(observations.track_drifting(self.span, period_s_at));
         };
+        let grid = SteadyGrid::on_beats(observations, self.span, ratio * pulse.period_s);
         let reach = Span::new(self.span.start_s - EDGE_S, self.span.end_s);
-        let hypothesis = |grid: SteadyGrid| {
-            let grid = grid.refined(&observations.attacks, self.span);
-            Hypothesis {
-                halves_s: grid.halves_s(reach).collect(),
-                period_s: grid.period_s,
-                grid: Some(grid),
-                salience,
-            }
-        };
-        let grids = SteadyGrid::phased(&observations.attacks, self.span, ratio * pulse.period_s);
-        let hypotheses = grids.into_iter().map(hypothesis);
-        hypotheses
-            .filter(|hypothesis| hypothesis.halves_s.len() >= MIN_HALVES)
-            .collect()
+        let halves_s: Vec<f64> = grid.halves_s(reach).collect();
+        (halves_s.len() >= MIN_HALVES).then_some(Hypothesis {
+            halves_s,
+            period_s: grid.period_s,
+            grid: Some(grid),
+        })
     }
 }
 
 impl Hypothesis {
-    fn drifting(halves_s: Vec<f64>, salience: f32) -> Option<Self> {
+    /// The span of each half-beat.
+    pub fn spans(&self) -> Vec<Span> {
+        let starts_s = &self.halves_s;
+        let last_end_s = starts_s[starts_s.len() - 1] + 0.5 * self.period_s;
+        let ends_s = starts_s[1..].iter().copied().chain([last_end_s]);
+        let spans = starts_s.iter().zip(ends_s);
+        spans
+            .map(|(&start_s, end_s)| Span::new(start_s, end_s))
+            .collect()
+    }
+
+    fn drifting(halves_s: Vec<f64>) -> Option<Self> {
         // A bar at a time, which evens out swing and loose playing.
         let halves = halves_s.len().min(9);
         if halves < MIN_HALVES {
@@ -144,7 +155,6 @@ impl Hypothesis {
         Some(Self {
             period_s: quantile(periods_s, 0.5).into(),
             halves_s,
-            salience,
             grid: None,
         })
     }

@@ -1,11 +1,11 @@
-//! Decodes the metre and the downbeats with a hidden Markov model over half-beats, on the beat
-//! network's probabilities.
+//! Decodes the metre and the downbeats with a hidden Markov model over half-beats, on the
+//! probabilities of both networks.
 
 use super::hypotheses::Hypothesis;
 use super::network_inputs::features;
 use super::observations::Observations;
 use crate::models::network::BEATS;
-use crate::numeric::{RowMatrix, arg_max, mean, trace_back};
+use crate::numeric::{RowMatrix, arg_max, logistic, mean, trace_back};
 use crate::rhythm::GridCorrection;
 
 /// The columns of the network's `places`.
@@ -26,18 +26,31 @@ const DRIFTING_SLIP_COST: f32 = 80.0;
 const STEADY_SLIP_COST: f32 = 400.0;
 /// Adjacent half-beats have correlated evidence for the metre, so each gets a small weight.
 const METRE_WEIGHT: f32 = 0.15;
+/// The pulse network's share of the evidence. The two networks err on different music, and together
+/// do better than either.
+const PULSE_WEIGHT: f32 = 0.6;
 /// The floor on one half-beat's log probability, which limits the effect of outliers.
 const MIN_LOG_PROBABILITY: f32 = -4.0;
 
 /// The network's outputs for a hypothesis, one row per half-beat.
 pub(super) struct BeatPrediction {
     /// The log probabilities of off-beat, beat and downbeat, given that the hypothesis is correct.
-    places: RowMatrix,
+    /// They are a weighted sum of both networks', and are not normalised.
+    pub places: RowMatrix,
     /// One column for each of [`GridCorrection::METRES`].
     metres: RowMatrix,
     /// The log odds that the hypothesis is correct at each half-beat.
     pub validity: Vec<f32>,
     slip_cost: f32,
+}
+
+/// The best bar phase other than the decoded one.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct RivalPhase {
+    /// By how many half-beats the bar lines would come later.
+    pub halves_later: u8,
+    /// The log probability that this loses in each bar.
+    pub margin: f32,
 }
 
 /// Where a half-beat lies in its bar.
@@ -60,6 +73,11 @@ impl BarPosition {
             half: half as u8,
             ..self
         }
+    }
+
+    /// 0 for a downbeat.
+    pub fn halves_to_downbeat(self) -> usize {
+        usize::from((2 * self.metre - self.half) % (2 * self.metre))
     }
 
     fn role(self) -> usize {
@@ -91,8 +109,24 @@ impl BeatPrediction {
     pub fn on(observations: &Observations, hypothesis: &Hypothesis) -> Self {
         let inputs = features(observations, hypothesis);
         let [places, metres, validity] = BEATS.run(&inputs, ["places", "metres", "rightness"]);
+
+        let joined = RowMatrix::build(places.len(), places.width, |half, row| {
+            let time_s = hypothesis.halves_s[half];
+            let beat = observations.activations.beat_near(time_s);
+            let downbeat = observations.activations.downbeat_at(time_s);
+            let of_frames = [
+                logistic(-beat),
+                logistic(beat) * logistic(-downbeat),
+                logistic(beat) * logistic(downbeat),
+            ];
+            for ((sum, of_halves), of_frames) in row.iter_mut().zip(places.row(half)).zip(of_frames)
+            {
+                *sum = (1.0 - PULSE_WEIGHT) * of_halves.max(MIN_LOG_PROBABILITY)
+                    + PULSE_WEIGHT * of_frames.ln().max(MIN_LOG_PROBABILITY);
+            }
+        });
         Self {
-            places: places.map(|log_probability| log_probability.max(MIN_LOG_PROBABILITY)),
+            places: joined,
             metres: metres.map(|log_probability| log_probability.max(MIN_LOG_PROBABILITY)),
             validity: validity
                 .map(|odds| odds.clamp(MIN_LOG_PROBABILITY, -2.0 * MIN_LOG_PROBABILITY))
@@ -116,6 +150,7 @@ impl BeatPrediction {
             .iter()
             .flat_map(|&metre| (0..2 * metre).map(move |half| BarPosition { metre, half }))
             .collect();
+
         let costs = RowMatrix::build(states.len(), states.len(), |to, row| {
             for (cost, from) in row.iter_mut().zip(&states) {
                 *cost = from.cost_of_going_to(states[to], self.slip_cost);
@@ -153,69 +188,37 @@ impl BeatPrediction {
         )
     }
 
-    /// The mean downbeat probability on the decoded downbeats, minus that on the other beats.
+    pub fn rival_phase(&self, positions: &[BarPosition]) -> RivalPhase {
+        let losses = self.phase_losses(positions);
+        let halves_later = 1 + arg_max(losses[1..].iter().map(|loss| -loss));
+        RivalPhase {
+            halves_later: halves_later as u8,
+            margin: losses[halves_later],
+        }
+    }
+
+    /// The loss in each bar if it started on its least probable beat. It is near 0 for a bare click.
     pub fn downbeat_contrast(&self, positions: &[BarPosition]) -> f32 {
-        let mean_probability_on = |role: usize| {
+        let on_beats = self.phase_losses(positions).into_iter().step_by(2);
+        on_beats.fold(0.0, f32::max)
+    }
+
+    /// The log probability that is lost in each bar if the bar lines come 0, 1, 2 and more half-beats
+    /// later. Only the bars in the metre of the region's middle count.
+    fn phase_losses(&self, positions: &[BarPosition]) -> Vec<f32> {
+        let metre = positions[positions.len() / 2].metre;
+        let bar_halves = usize::from(2 * metre);
+        let score = |halves_later: usize| {
             let rows = self.places.iter().zip(positions);
-            let chosen = rows.filter(|(_, position)| position.role() == role);
-            mean(
-                &chosen
-                    .map(|(row, _)| row[DOWNBEAT].exp())
-                    .collect::<Vec<_>>(),
-            )
+            let scores: Vec<f32> = rows
+                .filter(|(_, position)| position.metre == metre)
+                .map(|(row, position)| row[position.advanced(bar_halves - halves_later).role()])
+                .collect();
+            mean(&scores) * bar_halves as f32
         };
-        mean_probability_on(DOWNBEAT) - mean_probability_on(BEAT)
-    }
-}
-
-/// Makes one half-beat a downbeat. If that brings its run of regular bars in phase with a
-/// neighbouring run, only this run is shifted, which removes a false irregular bar. Otherwise all
-/// positions are shifted.
-pub(super) fn force_downbeat(positions: &mut [BarPosition], downbeat: usize) {
-    let shift = usize::from(2 * positions[downbeat].metre - positions[downbeat].half);
-    let is_run_start = |half: &usize| positions[half - 1].advanced(1) != positions[*half];
-    let start = (1..=downbeat).rfind(is_run_start).unwrap_or(0);
-    let end = (downbeat + 1..positions.len()).find(is_run_start);
-    let mends_start =
-        start > 0 && positions[start - 1].advanced(1) == positions[start].advanced(shift);
-    let mends_end = end.is_some_and(|end| positions[end - 1].advanced(shift + 1) == positions[end]);
-    let moved = if mends_start || mends_end {
-        start..end.unwrap_or(positions.len())
-    } else {
-        0..positions.len()
-    };
-    for position in &mut positions[moved] {
-        *position = position.advanced(shift);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn forced(halves: &str, downbeat: usize) -> String {
-        let position = |digit: u8| BarPosition {
-            metre: 2,
-            half: digit - b'0',
-        };
-        let mut positions: Vec<BarPosition> = halves.bytes().map(position).collect();
-        force_downbeat(&mut positions, downbeat);
-        positions
-            .iter()
-            .map(|position| position.half.to_string())
+        let decoded = score(0);
+        (0..bar_halves)
+            .map(|later| decoded - score(later))
             .collect()
-    }
-
-    #[test]
-    fn a_downbeat_moves_the_whole_count() {
-        assert_eq!(forced("01230123", 2), "23012301");
-        assert_eq!(forced("01230123", 4), "01230123");
-        assert_eq!(forced("01230123", 1), "30123012");
-    }
-
-    #[test]
-    fn a_downbeat_mends_a_false_odd_bar() {
-        assert_eq!(forced("01230101230123", 8), "01230123012301");
-        assert_eq!(forced("01230101230123", 2), "23012301230123");
     }
 }

@@ -1,18 +1,21 @@
 //! The beat and downbeat tracker.
 //!
-//! 1. `observations` holds the onset envelopes, the fine envelope of `attacks`, and the `tempo`
-//!    salience.
+//! 1. `observations` holds the `activations` of the pulse network, their `tempo` salience, and the
+//!    envelopes of `onsets` and `attacks`.
 //! 2. `regions` fits a `steady` grid wherever it explains the onsets, and a `drifting` tempo
-//!    elsewhere. Where the onsets are too soft, `click` looks for a grid in the whole span.
+//!    elsewhere.
 //! 3. `hypotheses` proposes each region's pulse at its simple multiples.
-//! 4. `counting` scores each hypothesis with a network, and `metre` decodes the bars of the best.
+//! 4. `counting` scores each hypothesis with the beat network. `metre` decodes the bars of the best,
+//!    with the evidence shared among `repeats`, and `downbeats` applies the user's.
 //!
 //! Terms: a *region* is a time span with one tempo or one drifting tempo. A *hypothesis* is a
-//! candidate beat sequence for it. *Salience* is how strongly the onsets repeat at a period.
+//! candidate beat sequence for it. *Salience* is how strongly the activations repeat at a period.
 
+mod activations;
 mod attacks;
-mod click;
+
 mod counting;
+mod downbeats;
 mod drifting;
 mod hypotheses;
 #[cfg(feature = "dev-tools")]
@@ -22,18 +25,17 @@ mod network_inputs;
 mod observations;
 mod onsets;
 mod regions;
+mod repeats;
 mod steady;
 mod tempo;
 
-use click::OnsetSpectrum;
 use counting::CountedBeats;
-use observations::Observations;
+pub use observations::Observations;
 use rayon::prelude::*;
 use regions::{TempoRegion, regions};
 use songmap_audio::support::{Progress, Result, Span};
 
-use super::{Beat, BeatGrid, GridCorrection, GridCorrections};
-use crate::features::FrameFeatures;
+use super::{Beat, BeatGrid, CloseCall, GridCorrection, GridCorrections};
 use crate::numeric::{arg_max, moving_mean};
 
 /// The period of the even grid that is used where there is no pulse.
@@ -44,12 +46,14 @@ const SHORTEST_BEAT_S: f64 = 0.12;
 const LONGEST_BREAK_S: f64 = 20.0;
 /// The limit for a break that one steady grid continues through.
 const LONGEST_BRIDGED_S: f64 = 60.0;
-/// There is no pulse where both the pulse strength and the network's probability are below these.
-const MIN_PULSE_STRENGTH: f32 = 0.3;
+/// There is no pulse where the pulse network's log odds on the beats are below this, and either
+/// of the next two measures is low too.
+const MIN_ACTIVATION: f32 = 0.3;
+/// The beat network's probability that the beats are right.
 const MIN_VALIDITY: f32 = 0.35;
-/// The pulse strength of noise. A steady grid may extend into applause, where the network still
-/// accepts it.
-const NOISE_PULSE_STRENGTH: f32 = 0.05;
+/// The onset strength on the beats. It is about 0 where a steady grid extends into applause, which
+/// the beat network still accepts.
+const MIN_ATTACK: f32 = 0.3;
 /// These measures are averaged over two bars of four on each side.
 const AROUND_BEATS: usize = 8;
 
@@ -61,18 +65,16 @@ struct CountedRegion {
 
 /// Finds the beats within each track's spans of sound.
 pub fn track_beats(
-    frames: &FrameFeatures,
+    observations: &Observations,
     tracks: &[Vec<Span>],
     corrections: &GridCorrections,
     progress: &Progress,
 ) -> Result<BeatGrid> {
-    progress.report("Finding the beat", 0.0)?;
-    let observations = Observations::new(frames);
     let wholes: Vec<Span> = tracks.iter().map(|spans| Span::around(spans)).collect();
     let longest = arg_max(wholes.iter().map(|track| track.duration_s()));
     let correction_of = |track: usize| corrections.of_track(wholes[track], &wholes);
     let count = |(track, spans): (usize, &Vec<Span>)| {
-        count_track(&observations, spans, correction_of(track), progress)
+        count_track(observations, spans, &correction_of(track), progress)
     };
     let by_track: Vec<Vec<CountedRegion>> = tracks
         .par_iter()
@@ -82,18 +84,21 @@ pub fn track_beats(
 
     let mut grid = BeatGrid::default();
     for (track, regions) in by_track.iter().enumerate() {
-        let is_forced = correction_of(track).tempo_bpm.is_some();
+        let correction = correction_of(track);
+        let is_forced = correction.tempo_bpm.is_some();
         for CountedRegion { region, count } in regions {
             let beats = match count {
                 Some(count) if is_forced => {
                     count.beats().into_iter().map(|(beat, _)| beat).collect()
                 }
-                Some(count) => without_pulseless_runs(&observations, count),
+                Some(count) => without_pulseless_runs(observations, count, &correction),
                 None => even_grid(region.span),
             };
             append(&mut grid, beats, region.span);
         }
     }
+    let calls = by_track.iter().filter_map(|regions| close_call(regions));
+    grid.close_calls = calls.collect();
     let pulses = by_track.iter().enumerate().flat_map(|(track, regions)| {
         regions
             .iter()
@@ -110,11 +115,23 @@ pub fn track_beats(
     Ok(grid)
 }
 
+/// The close call of a track's longest region.
+fn close_call(regions: &[CountedRegion]) -> Option<CloseCall> {
+    let durations_s = regions
+        .iter()
+        .map(|counted| counted.region.span.duration_s());
+    let main = regions.get(arg_max(durations_s))?;
+    Some(CloseCall {
+        within_s: main.region.span.middle_s(),
+        alternative: main.count.as_ref()?.alternative?,
+    })
+}
+
 /// Counts the longest region first, since its tempo is a prior for the others.
 fn count_track(
     observations: &Observations,
     sounding: &[Span],
-    correction: GridCorrection,
+    correction: &GridCorrection,
     progress: &Progress,
 ) -> Result<Vec<CountedRegion>> {
     progress.check()?;
@@ -158,23 +175,27 @@ fn even_grid(span: Span) -> Vec<Beat> {
     (index(span.start_s)..index(span.end_s)).map(beat).collect()
 }
 
-/// Replaces long runs of beats that have no support in the audio with the even grid.
-fn without_pulseless_runs(observations: &Observations, count: &CountedBeats) -> Vec<Beat> {
+/// Replaces long runs of beats that have no support in the audio with the even grid, unless the
+/// user has put a downbeat there.
+fn without_pulseless_runs(
+    observations: &Observations,
+    count: &CountedBeats,
+    correction: &GridCorrection,
+) -> Vec<Beat> {
     let (beats, validity): (Vec<Beat>, Vec<f32>) = count.beats().into_iter().unzip();
-    let pulse_strength: Vec<f32> = beats
-        .iter()
-        .map(|beat| observations.pulse_strength_at(beat.time_s))
-        .collect();
-    let is_steady = count.hypothesis.grid.is_some();
-    let has_no_pulse = |(pulse_strength, validity): (f32, f32)| {
-        let is_uncertain = pulse_strength < MIN_PULSE_STRENGTH && validity < MIN_VALIDITY;
-        is_uncertain || (is_steady && pulse_strength < NOISE_PULSE_STRENGTH)
+    let around = |measure_at: &dyn Fn(f64) -> f32| {
+        let measures: Vec<f32> = beats.iter().map(|beat| measure_at(beat.time_s)).collect();
+        moving_mean(&measures, AROUND_BEATS)
     };
-    let is_faint: Vec<bool> = moving_mean(&pulse_strength, AROUND_BEATS)
-        .into_iter()
-        .zip(moving_mean(&validity, AROUND_BEATS))
-        .map(has_no_pulse)
-        .collect();
+    let activation = around(&|time_s| observations.activations.beat_near(time_s));
+    let attack = around(&|time_s| observations.attacks.at(time_s));
+    let validity = moving_mean(&validity, AROUND_BEATS);
+    let is_steady = count.hypothesis.grid.is_some();
+    let has_no_pulse = |beat: usize| {
+        let is_noise = is_steady && attack[beat] < MIN_ATTACK;
+        activation[beat] < MIN_ACTIVATION && (validity[beat] < MIN_VALIDITY || is_noise)
+    };
+    let is_faint: Vec<bool> = (0..beats.len()).map(has_no_pulse).collect();
     let mut kept = Vec::new();
     let mut start = 0;
     for run in is_faint.chunk_by(|a, b| a == b) {
@@ -186,11 +207,9 @@ fn without_pulseless_runs(observations: &Observations, count: &CountedBeats) -> 
         } else {
             LONGEST_BREAK_S
         };
-        let is_on_the_click = || {
-            is_steady
-                && OnsetSpectrum::new(observations.frames, span).supports(count.hypothesis.period_s)
-        };
-        if run[0] && span.duration_s() > longest_s && !is_on_the_click() {
+
+        let has_downbeat = correction.downbeats_s().any(|at_s| span.contains(at_s));
+        if run[0] && span.duration_s() > longest_s && !has_downbeat {
             kept.extend(even_grid(span));
         } else {
             kept.extend(&beats[start..end]);

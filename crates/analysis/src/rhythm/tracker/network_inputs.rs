@@ -7,7 +7,7 @@ use songmap_audio::support::Span;
 use super::hypotheses::Hypothesis;
 use super::observations::Observations;
 use super::onsets::{BANDS, LEAD_FRAMES, MEL_GROUPS, MEL_RANGE_DB};
-use crate::features::{FRAMES_PER_S, compressed, fold_octaves};
+use crate::features::{ChromaProfiles, FRAMES_PER_S, compressed, fold_octaves};
 use crate::models::network::NetworkInput;
 use crate::numeric::{RowMatrix, dot, lane_max, mean, moving_mean, standardised};
 use crate::rhythm::GridCorrection;
@@ -25,14 +25,8 @@ const AROUND: usize = 16;
 const LONGEST_LAG: usize = 168;
 
 pub(super) fn features(observations: &Observations, hypothesis: &Hypothesis) -> Vec<NetworkInput> {
-    let frames = observations.frames;
-    let half_s = 0.5 * hypothesis.period_s;
-    let starts_s = &hypothesis.halves_s;
-    let span = |half: usize| {
-        let end_s = starts_s.get(half + 1).copied();
-        Span::new(starts_s[half], end_s.unwrap_or(starts_s[half] + half_s))
-    };
-    let spans: Vec<Span> = (0..starts_s.len()).map(span).collect();
+    let frames = &observations.frames;
+    let spans = hypothesis.spans();
     let ranges = frames.ranges(&spans, 1);
     let pitch_floor_db = frames.pitch_peak_db - PITCH_RANGE_DB;
     let pitches_db = frames.pitch.means(&ranges, pitch_floor_db);
@@ -55,9 +49,14 @@ pub(super) fn features(observations: &Observations, hypothesis: &Hypothesis) -> 
     let timbre_changes = [2, 8, 16].map(|reach| mel_db.novelty(reach, std::convert::identity));
     let levels = MEL_GROUPS.map(|group| level_beside_neighbours(&mel_db, group));
     let octaves = (hypothesis.period_s / 0.5).log2() as f32;
+    let singing = spans
+        .iter()
+        .map(|&span| observations.voice.mean_probability_in(span));
     vec![
         NetworkInput::new("rhythm_repeats", repeats(onsets.clone())),
         NetworkInput::new("harmony_repeats", repeats(chroma.unit_rows())),
+        NetworkInput::new("chroma", ChromaProfiles::new(frames, &ranges).joined()),
+        NetworkInput::new("singing", RowMatrix::from_columns(&[singing.collect()])),
         NetworkInput::new("onsets", onsets),
         NetworkInput::new("levels", RowMatrix::from_columns(&levels)),
         NetworkInput::new(
@@ -100,9 +99,9 @@ fn level_beside_neighbours(mel_db: &RowMatrix, bands: Range<usize>) -> Vec<f32> 
     levels_db.iter().zip(around_db).map(excess).collect()
 }
 
-/// Self-similarity features: the local similarity at a few short lags, and for each metre, how much
-/// higher the region's similarity is at whole bars than at whole beats. A passage and its repeat
-/// have the same position in the bar.
+/// Self-similarity features: the local similarity at a few short lags; for each metre, how much
+/// higher the region's similarity is at whole bars than at whole beats; and how clearly a repeated
+/// passage starts and ends here. A passage and its repeat have the same position in the bar.
 fn repeats(descriptors: RowMatrix) -> RowMatrix {
     let points = descriptors.centred().unit_rows();
     let last = points.len() - 1;
@@ -114,16 +113,55 @@ fn repeats(descriptors: RowMatrix) -> RowMatrix {
         moving_mean(&(0..=last).map(similarity).collect::<Vec<_>>(), AROUND)
     });
 
-    let similarity_at = |lag: usize| {
-        let shifted = &points.values[lag * points.width..];
-        dot(&points.values[..shifted.len()], shifted) / (points.len() - lag) as f32
-    };
-    let lags = (2..=LONGEST_LAG.min(last / 2)).step_by(2);
-    let by_beats = standardised(lags.map(similarity_at).collect());
+    let mut edges = RepeatEdges::new(points.len());
+    let mut by_beats = Vec::new();
+    for lag in (2..=LONGEST_LAG.min(last / 2)).step_by(2) {
+        let pairs = points.iter().zip(points.iter().skip(lag));
+        let similarities: Vec<f32> = pairs.map(|(early, late)| dot(early, late)).collect();
+        by_beats.push(mean(&similarities));
+        edges.add_lag(lag, &similarities);
+    }
+    let by_beats = standardised(by_beats);
     let far = GridCorrection::METRES.map(|metre| {
         let beats = usize::from(metre);
         let at_bars = by_beats.iter().copied().skip(beats - 1).step_by(beats);
         vec![0.5 * mean(&at_bars.collect::<Vec<_>>()); points.len()]
     });
-    RowMatrix::from_columns(&[near.as_slice(), far.as_slice()].concat())
+    let edges = [edges.starts, edges.ends].map(standardised);
+    RowMatrix::from_columns(&[near.as_slice(), far.as_slice(), edges.as_slice()].concat())
+}
+
+/// For each half-beat, the evidence that a repeated passage starts there, and that one ends there.
+struct RepeatEdges {
+    starts: Vec<f32>,
+    ends: Vec<f32>,
+}
+
+impl RepeatEdges {
+    /// In half-beats: a bar of four.
+    const REACH: usize = 8;
+
+    fn new(len: usize) -> Self {
+        Self {
+            starts: vec![0.0; len],
+            ends: vec![0.0; len],
+        }
+    }
+
+    /// Adds the steps in the similarity of each half-beat to the one `lag` later. A step counts at
+    /// both half-beats. It is cubed, so that one clear step outweighs the noise of many lags.
+    fn add_lag(&mut self, lag: usize, similarities: &[f32]) {
+        for (first, around) in similarities.windows(2 * Self::REACH).enumerate() {
+            let (before, after) = around.split_at(Self::REACH);
+            let step = (mean(after) - mean(before)).powi(3);
+            let edges = if step > 0.0 {
+                &mut self.starts
+            } else {
+                &mut self.ends
+            };
+            let half = first + Self::REACH;
+            edges[half] += step.abs();
+            edges[half + lag] += step.abs();
+        }
+    }
 }

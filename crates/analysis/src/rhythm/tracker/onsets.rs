@@ -39,12 +39,7 @@ pub(super) fn onset_envelopes(frames: &FrameFeatures) -> [Vec<f32>; BANDS] {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub(super) fn rises(
-    levels_db: &RowMatrix,
-    bins: Range<usize>,
-    floor_db: f32,
-    reach: usize,
-) -> Vec<f32> {
+fn rises(levels_db: &RowMatrix, bins: Range<usize>, floor_db: f32, reach: usize) -> Vec<f32> {
     let mut rises = vec![0.0; levels_db.len()];
     for (frame, rise) in rises
         .iter_mut()
@@ -81,14 +76,4 @@ pub(super) fn normalised(mut envelope: Vec<f32>, steps_per_frame: usize) -> Vec<
         *value /= level + floor;
     }
     envelope
-}
-
-/// The mean of some bands, smoothed over three frames.
-pub(super) fn blend(bands: &[Vec<f32>]) -> Vec<f32> {
-    let at = |frame: usize| {
-        bands.iter().filter_map(|band| band.get(frame)).sum::<f32>() / bands.len() as f32
-    };
-    (0..bands[0].len())
-        .map(|frame| 0.5 * at(frame) + 0.25 * (at(frame.wrapping_sub(1)) + at(frame + 1)))
-        .collect()
 }

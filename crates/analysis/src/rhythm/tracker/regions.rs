@@ -4,11 +4,11 @@
 use songmap_audio::support::Span;
 
 use super::attacks::Peak;
-use super::click;
+
 use super::drifting::SNAP_REACH_S;
 use super::observations::Observations;
 use super::steady::SteadyGrid;
-use crate::numeric::{arg_max, mean, trace_back};
+use crate::numeric::{arg_max, trace_back};
 
 /// Tempo is estimated over windows of 12 s, so shorter regions are not reliable.
 const SHORTEST_S: f64 = 8.0;
@@ -39,30 +39,7 @@ struct OnsetEvidence {
 }
 
 pub(super) fn regions(observations: &Observations, span: Span) -> Vec<TempoRegion> {
-    let regions = cut(observations, span);
-    if regions.iter().all(|region| region.grid.is_none())
-        && let Some(grid) = faint_click(observations, span)
-    {
-        let grid = Some(grid);
-        return vec![TempoRegion { span, grid }];
-    }
-    meet_exactly(observations, regions)
-}
-
-/// Looks for a faint constant tempo, but only where the pulse is weak. Strong onsets that fit no
-/// grid belong to a drifting tempo.
-fn faint_click(observations: &Observations, span: Span) -> Option<SteadyGrid> {
-    /// Half way from no pulse to a drummer's.
-    const FAINT: f32 = 0.5;
-    let seconds = span.start_s as u32..=span.end_s as u32;
-    let pulse_strength: Vec<f32> = seconds
-        .map(|at_s| observations.pulse_strength_at(at_s.into()))
-        .collect();
-    if mean(&pulse_strength) > FAINT {
-        return None;
-    }
-    let period_s = click::period_s(observations.frames, span)?;
-    Some(SteadyGrid::phased(&observations.attacks, span, period_s)[0])
+    meet_exactly(observations, cut(observations, span))
 }
 
 /// Moves the junctions of neighbouring regions to where the music changes.

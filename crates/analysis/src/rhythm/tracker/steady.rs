@@ -4,7 +4,8 @@ use realfft::RealFftPlanner;
 use songmap_audio::support::Span;
 
 use super::attacks::{Attacks, Peak, STEP_S};
-use crate::numeric::{arg_max, mean};
+use super::observations::Observations;
+use crate::numeric::arg_max;
 
 /// The relative error of a rough period, which sets the search range.
 const SEARCH: f64 = 0.035;
@@ -19,9 +20,9 @@ const FITTING_REACHES_S: [f64; 3] = [0.025, 0.015, 0.012];
 const TIMING_DEVIATION_S: f64 = 0.012;
 /// The share of onsets that lie off the grid even where there is one: fills, flams and voices.
 const OUTLIER_SHARE: f64 = 0.15;
-/// A second phase with this share of the best strength may be the beat, with the best as its swung
-/// off-beat.
-const RIVAL_SHARE: f32 = 0.6;
+
+/// The network places a beat only to within a frame, so the attacks settle its exact phase.
+const ATTACK_WEIGHT: f32 = 0.3;
 
 /// Beats at `phase_s` plus whole periods.
 #[derive(Debug, Clone, Copy)]
@@ -34,36 +35,52 @@ impl SteadyGrid {
     /// The grid near a rough period that lies best on a span's attacks. It may be on the off-beats.
     pub fn fit(attacks: &Attacks, span: Span, rough_period_s: f64) -> Self {
         let period_s = strongest_period_s(attacks.within(span), rough_period_s);
-        Self::phased(attacks, span, period_s)[0].refined(attacks, span)
+        let strength_at = |time_s: f64| attacks.at(time_s);
+        Self::phased(span, period_s, 0.5, strength_at).refined(attacks, span)
+    }
+
+    /// The grid of an exact period whose beats lie best on the network's, moved onto their onsets.
+    pub fn on_beats(observations: &Observations, span: Span, period_s: f64) -> Self {
+        let Observations {
+            activations,
+            attacks,
+            ..
+        } = observations;
+        let strength_at =
+            |time_s: f64| activations.beat_at(time_s) + ATTACK_WEIGHT * attacks.at(time_s);
+        Self::phased(span, period_s, 1.0, strength_at).refined(attacks, span)
     }
 
     /// Refines the grid by regression on the onsets, with a shrinking search radius.
-    pub fn refined(mut self, attacks: &Attacks, span: Span) -> Self {
+    fn refined(mut self, attacks: &Attacks, span: Span) -> Self {
         for reach_s in FITTING_REACHES_S {
             self = self.regressed(attacks, span, reach_s);
         }
         self
     }
 
-    /// The grids of an exact period whose half-beats lie best on the attacks: the best, and a rival
-    /// if there is one.
-    pub fn phased(attacks: &Attacks, span: Span, period_s: f64) -> Vec<Self> {
-        let count = (0.5 * period_s / PHASE_STEP_S).ceil() as usize;
-        let grid = |index: usize| Self {
-            period_s,
-            phase_s: span.middle_s() + 0.5 * period_s * index as f64 / count as f64,
+    /// The grid of an exact period with the most strength on its points, which lie `stride_beats`
+    /// apart.
+    fn phased(
+        span: Span,
+        period_s: f64,
+        stride_beats: f64,
+        strength_at: impl Fn(f64) -> f32,
+    ) -> Self {
+        let stride_s = stride_beats * period_s;
+        let points = (span.duration_s() / stride_s) as u32;
+        let phases = (stride_s / PHASE_STEP_S).ceil() as usize;
+        let offset_s = |phase: usize| stride_s * phase as f64 / phases as f64;
+        let strength = |phase: usize| -> f32 {
+            let time_s = |point: u32| span.start_s + offset_s(phase) + f64::from(point) * stride_s;
+            (0..points).map(time_s).map(&strength_at).sum()
         };
-        let strengths: Vec<f32> = (0..count)
-            .map(|index| grid(index).strength(attacks, span))
-            .collect();
-        let best = arg_max(&strengths);
-        // The nearest that a rival can be is a third of a half-beat, in swing.
-        let others = count / 5..count - count / 5;
-        let rival = others
-            .map(|distance| (best + distance) % count)
-            .max_by(|&a, &b| strengths[a].total_cmp(&strengths[b]))
-            .filter(|&rival| strengths[rival] > RIVAL_SHARE * strengths[best]);
-        [best].into_iter().chain(rival).map(grid).collect()
+        // The regression's terms are least correlated about the middle.
+        let middle_s = span.start_s + f64::from(points / 2) * stride_s;
+        Self {
+            period_s,
+            phase_s: middle_s + offset_s(arg_max((0..phases).map(strength))),
+        }
     }
 
     /// The beats and the points between them.
@@ -72,11 +89,6 @@ impl SteadyGrid {
         let index = |time_s: f64| ((time_s - self.phase_s) / half_s).ceil() as i64;
         (index(span.start_s)..index(span.end_s))
             .map(move |half| self.phase_s + half as f64 * half_s)
-    }
-
-    fn strength(self, attacks: &Attacks, span: Span) -> f32 {
-        let strengths: Vec<f32> = self.halves_s(span).map(|at_s| attacks.at(at_s)).collect();
-        mean(&strengths)
     }
 
     /// Moves the grid by the least-squares line through the distances to the onsets near it.

@@ -6,24 +6,19 @@ use std::ops::Range;
 use realfft::RealFftPlanner;
 use songmap_audio::support::Span;
 
-use super::onsets::{BANDS, blend};
 use crate::features::FRAMES_PER_S;
-use crate::models::weights::Weights;
-use crate::numeric::{RowMatrix, arg_max, dot, mean, trace_back};
+use crate::numeric::{RowMatrix, arg_max, logistic, mean, moving_mean, trace_back};
 
 const STEP_FRAMES: usize = 128;
-pub(super) const STEP_S: f64 = STEP_FRAMES as f64 / FRAMES_PER_S;
+const STEP_S: f64 = STEP_FRAMES as f64 / FRAMES_PER_S;
 const WINDOW_FRAMES: usize = 512;
-/// Tempos run from 50 to 221 beats a minute, in 48 steps to the octave.
-const TEMPOS: usize = 104;
+/// Tempos run from 45 to 220 beats a minute, in 48 steps to the octave.
+const TEMPOS: usize = 111;
 const STEPS_PER_OCTAVE: f64 = 48.0;
-const LONGEST_PERIOD_S: f64 = 60.0 / 50.0;
-/// The lags, in beats, at which the onset autocorrelation is a feature of a tempo.
-const LAGS_BEATS: [f32; 7] = [0.25, 1.0 / 3.0, 0.5, 1.0, 2.0, 3.0, 4.0];
-/// The groups of onset bands that share an autocorrelation.
-const GROUPS: [(&str, Range<usize>); 3] = [("bass drum", 0..1), ("others", 1..4), ("notes", 4..5)];
-/// The centre of the log-Gaussian tempo prior.
-const USUAL_BPM: f64 = 110.0;
+const LONGEST_PERIOD_S: f64 = 60.0 / 45.0;
+/// Salience is a weighted sum of the beat activation's autocorrelation at these lags, in beats. A
+/// peak at half a beat means that the beat is twice as fast. A band with a drummer scores about 15.
+const LAG_WEIGHTS: [(f32, f32); 3] = [(0.5, -5.0), (1.0, 12.0), (2.0, 6.0)];
 /// Changing tempo costs one unit of salience a step, but a jump never more than this.
 const JUMP_COST: f32 = 30.0;
 /// A change of tempo by more than 6% from one step to the next is a jump.
@@ -36,7 +31,7 @@ fn period_s(tempo: usize) -> f64 {
 }
 
 /// The tempo nearest to a period, if it is in the range.
-pub fn tempo_of(period_s: f64) -> Option<usize> {
+pub(super) fn tempo_of(period_s: f64) -> Option<usize> {
     let tempo = ((LONGEST_PERIOD_S / period_s).log2() * STEPS_PER_OCTAVE).round();
     (0.0..TEMPOS as f64)
         .contains(&tempo)
@@ -47,50 +42,37 @@ pub(super) fn octaves_apart(a: f64, b: f64) -> f64 {
     (a / b).log2().abs()
 }
 
-/// The names of the columns of [`tempo_features`].
-pub fn tempo_feature_names() -> Vec<String> {
-    let mut names = Vec::new();
-    for (group, _) in GROUPS {
-        names.extend(LAGS_BEATS.map(|lag| format!("{group} after {lag:.2} beats")));
+/// One row for each step, and one column for each tempo.
+fn saliences(beat_log_odds: &[f32]) -> RowMatrix {
+    /// In frames: a second.
+    const TREND_REACH: usize = 43;
+    let mut envelope: Vec<f32> = beat_log_odds.iter().copied().map(logistic).collect();
+    let trend = moving_mean(&envelope, TREND_REACH);
+    for (value, trend) in envelope.iter_mut().zip(trend) {
+        *value -= trend;
     }
-    names.push(format!("octaves above {USUAL_BPM} bpm"));
-    names.push(format!("octaves above {USUAL_BPM} bpm, squared"));
-    names
-}
-
-/// Calls `visit` for each step with one row of features for each tempo.
-pub(super) fn tempo_features(onsets: &[Vec<f32>; BANDS], mut visit: impl FnMut(&RowMatrix)) {
     let mut correlate = autocorrelator();
-    let smoothed: Vec<Vec<f32>> = onsets.chunks(1).map(blend).collect();
-    let periods_frames: Vec<f32> = (0..TEMPOS)
-        .map(|tempo| (period_s(tempo) * FRAMES_PER_S) as f32)
-        .collect();
-    let repeat_features = GROUPS.len() * LAGS_BEATS.len();
-    let mut features = RowMatrix::build(TEMPOS, tempo_feature_names().len(), |tempo, row| {
-        let octaves = (60.0 / period_s(tempo) / USUAL_BPM).log2() as f32;
-        row[repeat_features..].copy_from_slice(&[octaves, octaves * octaves]);
-    });
-
-    for centre in (0..onsets[0].len()).step_by(STEP_FRAMES) {
-        for (group, (_, bands)) in GROUPS.into_iter().enumerate() {
-            let repeats = correlate(&smoothed[bands], centre);
-            for (row, period_frames) in features.iter_mut().zip(&periods_frames) {
-                let group_features = &mut row[group * LAGS_BEATS.len()..];
-                for (feature, lag_beats) in group_features.iter_mut().zip(LAGS_BEATS) {
-                    let lag = period_frames * lag_beats;
-                    let below = repeats[lag as usize];
-                    *feature = below + (repeats[lag as usize + 1] - below) * lag.fract();
-                }
-            }
+    let periods_frames: [f32; TEMPOS] =
+        std::array::from_fn(|tempo| (period_s(tempo) * FRAMES_PER_S) as f32);
+    RowMatrix::build(envelope.len().div_ceil(STEP_FRAMES), TEMPOS, |step, row| {
+        let repeats = correlate(&envelope, step * STEP_FRAMES);
+        let repeat_at = |lag: f32| {
+            let below = repeats[lag as usize];
+            below + (repeats[lag as usize + 1] - below) * lag.fract()
+        };
+        for (salience, period_frames) in row.iter_mut().zip(periods_frames) {
+            let terms =
+                LAG_WEIGHTS.map(|(beats, weight)| weight * repeat_at(beats * period_frames));
+            *salience = terms.iter().sum();
         }
-        visit(&features);
-    }
+    })
 }
 
-/// Gives some bands' mean autocorrelation around a frame, by lag.
-fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2] {
-    /// Keeps a window with hardly any onsets from seeming periodic.
-    const MIN_ENERGY: f32 = 0.02 * WINDOW_FRAMES as f32;
+/// Gives an envelope's normalised autocorrelation around a frame, by lag.
+fn autocorrelator() -> impl FnMut(&[f32], usize) -> [f32; WINDOW_FRAMES / 2] {
+    /// Keeps a window with hardly any beats from seeming periodic. Certain beats have twenty times
+    /// this energy.
+    const MIN_ENERGY: f32 = 0.002 * WINDOW_FRAMES as f32;
     let mut planner = RealFftPlanner::new();
     let forward = planner.plan_fft_forward(2 * WINDOW_FRAMES);
     let inverse = planner.plan_fft_inverse(2 * WINDOW_FRAMES);
@@ -99,29 +81,22 @@ fn autocorrelator() -> impl FnMut(&[Vec<f32>], usize) -> [f32; WINDOW_FRAMES / 2
     let window: Vec<f32> = (0..WINDOW_FRAMES)
         .map(|index| (PI * (index as f32 + 0.5) / WINDOW_FRAMES as f32).sin())
         .collect();
-    move |bands, centre| {
-        let mut repeats = [0.0; WINDOW_FRAMES / 2];
-        for band in bands {
-            lags.fill(0.0);
-            for (index, weight) in window.iter().enumerate() {
-                let frame = (centre + index).wrapping_sub(WINDOW_FRAMES / 2);
-                lags[index] = weight * band.get(frame).unwrap_or(&0.0);
-            }
-            forward
-                .process(&mut lags, &mut spectrum)
-                .expect("buffers come from the plan");
-            for bin in &mut spectrum {
-                *bin = (bin.norm_sqr() / (2 * WINDOW_FRAMES) as f32).into();
-            }
-            inverse
-                .process(&mut spectrum, &mut lags)
-                .expect("a power spectrum is real");
-            let scale = (lags[0] + MIN_ENERGY) * bands.len() as f32;
-            for (sum, lag) in repeats.iter_mut().zip(&lags) {
-                *sum += lag / scale;
-            }
+    move |envelope, centre| {
+        lags.fill(0.0);
+        for (index, weight) in window.iter().enumerate() {
+            let frame = (centre + index).wrapping_sub(WINDOW_FRAMES / 2);
+            lags[index] = weight * envelope.get(frame).unwrap_or(&0.0);
         }
-        repeats
+        forward
+            .process(&mut lags, &mut spectrum)
+            .expect("buffers come from the plan");
+        for bin in &mut spectrum {
+            *bin = (bin.norm_sqr() / (2 * WINDOW_FRAMES) as f32).into();
+        }
+        inverse
+            .process(&mut spectrum, &mut lags)
+            .expect("a power spectrum is real");
+        std::array::from_fn(|lag| lags[lag] / (lags[0] + MIN_ENERGY))
     }
 }
 
@@ -135,13 +110,8 @@ pub(super) struct Tempogram {
 }
 
 impl Tempogram {
-    pub fn new(onsets: &[Vec<f32>; BANDS]) -> Self {
-        let weights = Weights::fitted().tempo.ordered(&tempo_feature_names());
-        let mut salience = RowMatrix::new(TEMPOS);
-        tempo_features(onsets, |features| {
-            let row = features.iter().map(|features| dot(features, &weights));
-            salience.values.extend(row);
-        });
+    pub fn new(beat_log_odds: &[f32]) -> Self {
+        let salience = saliences(beat_log_odds);
         let path = best_path(&salience);
         Self {
             periods_s: without_excursions(&continued_periods_s(&path)),
