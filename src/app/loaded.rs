@@ -17,7 +17,7 @@ pub(crate) struct LoadedSong {
     pub is_really_stereo: bool,
     pub frames: Arc<FrameFeatures>,
     /// The song with its beats, cached for the latest grid corrections.
-    tracked: Mutex<Option<(GridCorrections, Arc<Song>)>>,
+    tracked: Mutex<Option<Arc<Song>>>,
 }
 
 impl LoadedSong {
@@ -51,18 +51,19 @@ impl LoadedSong {
 
     /// Tracks the beats, unless that was last done with the same corrections.
     pub fn song(&self, corrections: &GridCorrections, progress: &Progress) -> Result<Arc<Song>> {
-        let tracked = || lock(&self.tracked);
-        if let Some((_, song)) = tracked().as_ref().filter(|(other, _)| other == corrections) {
-            return Ok(song.clone());
-        }
-        let song = Arc::new(Song::from_frames(
-            self.source.clone(),
-            self.info.clone(),
-            self.frames.clone(),
-            corrections,
-            progress,
-        )?);
-        *tracked() = Some((corrections.clone(), song.clone()));
+        let latest = lock(&self.tracked).clone();
+        let song = Arc::new(match latest {
+            Some(song) if song.corrections() == corrections => return Ok(song),
+            Some(song) => song.corrected(corrections, progress)?,
+            None => Song::from_frames(
+                self.source.clone(),
+                self.info.clone(),
+                self.frames.clone(),
+                corrections,
+                progress,
+            )?,
+        });
+        *lock(&self.tracked) = Some(song.clone());
         Ok(song)
     }
 

@@ -14,22 +14,24 @@ pub(super) struct RhythmFlags {
     /// The beats in a bar: 2 (for 6/8 too), 3, 4, 5 or 7
     #[arg(long, value_name = "BEATS")]
     metre: Option<u8>,
-    /// A bar starts on the beat nearest to this time, in seconds or m:ss
+    /// A bar starts on the beat nearest to this time, in seconds or m:ss. Repeat it to restart the
+    /// count at later places
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
-    downbeat: Option<f64>,
+    downbeat: Vec<f64>,
 }
 
 impl RhythmFlags {
     pub fn is_given(&self) -> bool {
-        self.tempo.is_some() || self.metre.is_some() || self.downbeat.is_some()
+        self.tempo.is_some() || self.metre.is_some() || !self.downbeat.is_empty()
     }
 
     pub fn correction(&self) -> Result<GridCorrections, Failure> {
-        let correction = GridCorrection {
+        let mut correction = GridCorrection {
             tempo_bpm: self.tempo,
             metre: self.metre,
-            downbeat_s: self.downbeat,
+            ..GridCorrection::default()
         };
+        correction.set_downbeats(self.downbeat.clone());
         correction
             .check()
             .map_err(|error| Failure::Usage(error.to_string()))?;

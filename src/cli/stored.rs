@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use songmap_analysis::rhythm::{GridCorrection, GridCorrections};
+use songmap_analysis::rhythm::GridCorrections;
 use songmap_audio::support::{Progress, Result};
 use songmap_audio::{AudioBlock, AudioSource};
 use songmap_document::{EditStore, EditedSong, Synced};
@@ -46,12 +46,12 @@ impl SongOpener<'_> {
             if let Some((user_levels, kinds)) = edits.sections.as_mut().zip(self.clusters) {
                 user_levels.chosen = user_levels.nearest(kinds as usize);
             }
-            let given = self.corrections.recording;
-            edits.grid = GridCorrection {
-                tempo_bpm: given.tempo_bpm.or(edits.grid.tempo_bpm),
-                metre: given.metre.or(edits.grid.metre),
-                downbeat_s: given.downbeat_s.or(edits.grid.downbeat_s),
-            };
+            let given = &self.corrections.recording;
+            edits.grid.tempo_bpm = given.tempo_bpm.or(edits.grid.tempo_bpm);
+            edits.grid.metre = given.metre.or(edits.grid.metre);
+            if given.downbeat_s.is_some() {
+                edits.grid.set_downbeats(given.downbeats_s().collect());
+            }
             Ok(edits)
         })?;
         Ok((opened, warning))

@@ -218,3 +218,23 @@ fn the_user_has_the_last_word() {
         assert!(ran.code == code && ran.stderr.contains(cause), "{ran:?}");
     }
 }
+
+#[test]
+fn every_downbeat_holds_from_there_on() {
+    let mut result = BeatResult::of(GrooveBand::new().play(POP, 120.0, 24));
+    // The user hears a bar of two after beat 32, and a bar of three after beat 66.
+    let bar_starts = [0, 34, 69];
+    for (index, beat) in result.truth.iter_mut().enumerate() {
+        let start = bar_starts.iter().rfind(|&&start| start <= index).unwrap();
+        beat.1 = ((index - start) % 4 + 1) as u64;
+    }
+    let [first_s, second_s, third_s] = bar_starts.map(|beat| result.truth[beat].0);
+    let flags = format!("--downbeat {third_s} --downbeat {first_s} --downbeat {second_s}");
+    assert!(
+        result.again_with(&flags).share_within(0.004) > 0.98,
+        "{:?}",
+        result.beats()
+    );
+    let recorded = &result.result["parameters"]["downbeat"];
+    assert_eq!(*recorded, serde_json::json!([first_s, second_s, third_s]));
+}

@@ -92,7 +92,7 @@ impl Edits {
 
     pub fn corrections(&self) -> GridCorrections {
         GridCorrections {
-            recording: self.grid,
+            recording: self.grid.clone(),
             tracks: self.track_grids.clone(),
         }
     }

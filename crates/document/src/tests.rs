@@ -46,6 +46,7 @@ const GRID: GridCorrection = GridCorrection {
     tempo_bpm: Some(174.5),
     metre: Some(3),
     downbeat_s: Some(8.25),
+    onward_downbeats_s: Vec::new(),
 };
 
 fn version() -> ArrangementEdits {
@@ -446,6 +447,8 @@ fn format_3_opens_whole() {
 fn format_4_opens_whole() {
     let loaded = opened(FORMAT_4.as_bytes());
     assert_eq!(loaded.warning, None);
+    let downbeats_s: Vec<f64> = loaded.edits.grid.downbeats_s().collect();
+    assert_eq!(downbeats_s, [8.25, 20.5, 41.0]);
     let tint = Tint::Colour {
         hue: Hue::Orange,
         variant: 1,

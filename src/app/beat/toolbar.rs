@@ -105,13 +105,13 @@ fn downbeat(ui: &mut Ui, scene: &mut Scene, song: &OpenSong) {
         ui,
         grid.is_some(),
         Button::new("Downbeat here"),
-        "Start a bar on the beat at the playhead (D)",
+        "Start a bar on the beat at the playhead, and count on from there. Earlier bars stay (D)",
         BeatCommand::DownbeatHere.into(),
     );
 }
 
 /// Draws one light for each beat of the bar, to check the grid while listening. Clicking a light
-/// makes that beat the downbeat.
+/// makes that beat the downbeat, in earlier bars too.
 fn lights(ui: &mut Ui, scene: &mut Scene, beats: &[Beat], metre: u8) {
     let now_s = scene.player.section_position_s();
     let playing = beats
@@ -153,7 +153,7 @@ fn lights(ui: &mut Ui, scene: &mut Scene, beats: &[Beat], metre: u8) {
                 .filter(|&beat| beats[beat].position == Some(position))
                 .min_by_key(|beat| beat.abs_diff(playing));
             if let Some(beat) = nearest {
-                scene.send(BeatCommand::Downbeat(beats[beat].time_s).into());
+                scene.send(BeatCommand::ShiftCount(beats[beat].time_s).into());
             }
         }
     }

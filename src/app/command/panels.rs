@@ -93,9 +93,13 @@ pub(crate) enum BeatCommand {
     TypedTempo(String),
     Tap,
     Metre(u8),
-    Downbeat(f64),
-    /// Makes the beat nearest to the playhead a downbeat.
+    /// Shifts the count so that a bar starts at this time. The shift reaches back to the user's
+    /// previous downbeat, or else to the start of the track.
+    ShiftCount(f64),
+    /// Starts a bar on the beat nearest to the playhead, and counts on from there. If the user has
+    /// done that already, it is removed.
     DownbeatHere,
+    RemoveDownbeat(f64),
     Automatic,
 }
 

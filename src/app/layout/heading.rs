@@ -1,12 +1,13 @@
 //! Draws the song's title, tempo and key, which can be clicked to correct them.
 
 use eframe::egui::{Align2, Button, FontId, Popup, Rect, RichText, Role, Sense, Ui, vec2};
+use songmap_analysis::rhythm::Alternative;
 use songmap_audio::support::clock;
 use songmap_formats::picture::bidi::isolated;
 
 use crate::app::beat::TrackBeat;
 use crate::app::chart::{ChartPanel, view as chart};
-use crate::app::command::Command;
+use crate::app::command::{BeatCommand, Command};
 use crate::app::drawing::Scene;
 use crate::app::shell::Dialog;
 use crate::app::song::{OpenSong, Toolbar};
@@ -29,7 +30,11 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
     let key_width = key
         .as_ref()
         .map_or(0.0, |key| width(key) + 2.0 * BEAT_PADDING);
-    let buttons_width = BEAT_PADDING + beat_width + key_width;
+    let offer = TrackBeat::of(song).alternative().map(Offer::of);
+    let offer_width = offer
+        .as_ref()
+        .map_or(0.0, |offer| width(&offer.text) + 2.0 * BEAT_PADDING);
+    let buttons_width = BEAT_PADDING + beat_width + offer_width + key_width;
     let left_for_title = |facts: &str| room.width() - AFTER_TITLE - width(facts) - buttons_width;
 
     let duration = clock(song.whole().end_s, 0);
@@ -69,6 +74,10 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
         let rect =
             Align2::LEFT_CENTER.anchor_size(facts.right_center() + vec2(BEAT_PADDING, 0.0), size);
         beat_button(ui, scene, song, rect, beat);
+        let rect = Rect::from_min_size(rect.right_top(), vec2(offer_width, CONTROL_HEIGHT));
+        if let Some(offer) = offer {
+            offer_button(ui, scene, rect, offer);
+        }
         if let Some(key) = key {
             let rect = Rect::from_min_size(rect.right_top(), vec2(key_width, CONTROL_HEIGHT));
             key_button(ui, scene, panel, song, rect, &key);
@@ -110,6 +119,54 @@ fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text
     ui.spacing_mut().button_padding.x = BEAT_PADDING;
     let response = ui.put(rect, button).on_hover_text(tip);
     scene.send_if(response.clicked(), Command::ToggleToolbar(Toolbar::Grid));
+}
+
+/// The other side of a close call, in words.
+struct Offer {
+    text: String,
+    tip: String,
+    command: BeatCommand,
+}
+
+impl Offer {
+    fn of(alternative: Alternative) -> Self {
+        match alternative {
+            Alternative::Tempo { bpm } => Self {
+                text: format!("or {bpm:.0} bpm?"),
+                tip: format!("The tempo is a close call. Click to count at {bpm:.0} bpm"),
+                command: BeatCommand::Tempo(bpm),
+            },
+            Alternative::Downbeat {
+                time_s,
+                halves_later,
+            } => {
+                let beat = halves_later / 2 + 1;
+                let place = match halves_later % 2 {
+                    0 => format!("beat {beat}"),
+                    _ => format!("the “and” of {beat}"),
+                };
+                Self {
+                    text: format!("or from {place}?"),
+                    tip: format!(
+                        "Where the bar starts is a close call. Click to start it on what is now {place}"
+                    ),
+                    command: BeatCommand::ShiftCount(time_s),
+                }
+            }
+        }
+    }
+}
+
+fn offer_button(ui: &mut Ui, scene: &mut Scene, rect: Rect, offer: Offer) {
+    let button = Button::new(
+        RichText::new(offer.text)
+            .color(scene.colours.faint)
+            .underline(),
+    )
+    .frame_when_inactive(false)
+    .wrap_mode(eframe::egui::TextWrapMode::Extend);
+    let response = ui.put(rect, button).on_hover_text(offer.tip);
+    scene.send_if(response.clicked(), offer.command.into());
 }
 
 fn key_button(

@@ -88,7 +88,7 @@ fn each_track_has_its_own_corrections_and_keeps_them() {
         let beats = TrackBeat::of(window.song()).found.beats;
         let second = beats[100..].iter().find(|beat| beat.position == Some(2));
         downbeats_s.push(second.unwrap().time_s);
-        window.send(BeatCommand::Downbeat(second.unwrap().time_s).into());
+        window.send(BeatCommand::ShiftCount(second.unwrap().time_s).into());
     }
     let again = Window::on(&album, Some(folder.path()));
     assert_eq!(again.beat_counts(), corrected);

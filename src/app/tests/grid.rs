@@ -1,6 +1,6 @@
 //! Correcting the beat. The demo is in 4, at 116 beats a minute.
 
-use songmap_analysis::rhythm::{BeatGrid, GridCorrection};
+use songmap_analysis::rhythm::{Alternative, BeatGrid, CloseCall, GridCorrection};
 
 use super::*;
 use crate::app::beat::TrackBeat;
@@ -15,7 +15,7 @@ impl Window {
     }
 
     fn correction(&self) -> GridCorrection {
-        self.song().edits().grid
+        self.song().edits().grid.clone()
     }
 
     fn asked_bpm(&self) -> Option<f64> {
@@ -113,13 +113,93 @@ fn the_downbeat_is_set_at_the_playhead_or_by_its_light() {
         .unwrap();
     window.send(TransportCommand::Seek(beats[bar + 1].time_s - 0.1).into());
     window.press(Key::D);
-    assert_eq!(window.correction().downbeat_s, Some(beats[bar + 1].time_s));
+    assert_eq!(
+        window.correction().onward_downbeats_s,
+        [beats[bar + 1].time_s]
+    );
     window.click("Undo");
     window.send(TransportCommand::Seek(beats[bar + 1].time_s).into());
     window.click("Make beat 3 the downbeat");
     assert_eq!(window.correction().downbeat_s, Some(beats[bar + 2].time_s));
     let corrected = &window.song().grid().unwrap().beats;
     assert_eq!(corrected[bar + 2].position, Some(1));
+}
+
+#[test]
+fn downbeats_add_up_are_stored_and_are_removed_one_by_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_grid_tools(folder.path());
+    let found = window.song().analysis.clone().unwrap();
+    let beats = &found.grid.beats;
+    let bar = (20..)
+        .find(|&beat| beats[beat].position == Some(1))
+        .unwrap();
+    let corrected = [bar + 2, bar + 21];
+    for beat in corrected {
+        window.send(TransportCommand::Seek(beats[beat].time_s).into());
+        window.press(Key::D);
+    }
+    let position =
+        |window: &Window, beat: usize| window.song().grid().unwrap().beats[beat].position;
+    assert_eq!(
+        window.song().grid().unwrap().beats[..bar + 2],
+        beats[..bar + 2]
+    );
+    for beat in [bar + 2, bar + 18, bar + 21, bar + 37] {
+        assert_eq!(position(&window, beat), Some(1), "{beat}");
+    }
+    let analysis = window.song().analysis.as_ref().unwrap();
+    assert!(Arc::ptr_eq(&analysis.voice, &found.voice));
+    let flags = analysis.provenance.grid_flags();
+    assert_eq!(flags.iter().filter(|flag| *flag == "--downbeat").count(), 3);
+    let again = Window::on(DEMO, Some(folder.path()));
+    assert_eq!(again.song().grid(), window.song().grid());
+
+    let time = songmap_audio::support::clock(beats[bar + 2].time_s, 1);
+    window.click(&format!("Remove the downbeat at {time}"));
+    assert_eq!(
+        [bar + 4, bar + 21].map(|beat| position(&window, beat)),
+        [Some(1); 2]
+    );
+    window.press(Key::D);
+    assert_eq!(window.correction(), GridCorrection::default());
+}
+
+#[test]
+fn one_click_in_the_header_takes_the_other_side_of_a_close_call() {
+    let mut window = Window::on(DEMO, None);
+    assert!(!window.says("or 58 bpm?"));
+    let offer = |window: &mut Window, alternative| {
+        let within_s = 10.0;
+        window.change_found_grid(|grid| {
+            grid.close_calls = vec![CloseCall {
+                within_s,
+                alternative,
+            }]
+        });
+    };
+    let beats = window.song().grid().unwrap().beats.clone();
+    let third = (20..)
+        .find(|&beat| beats[beat].position == Some(3))
+        .unwrap();
+    let (time_s, halves_later) = (beats[third].time_s, 4);
+    offer(
+        &mut window,
+        Alternative::Downbeat {
+            time_s,
+            halves_later,
+        },
+    );
+    window.click("or from beat 3?");
+    let shifted = &window.song().grid().unwrap().beats;
+    assert_eq!(
+        [third - 12, third + 12].map(|beat| shifted[beat].position),
+        [Some(1); 2]
+    );
+
+    offer(&mut window, Alternative::Tempo { bpm: 58.0 });
+    window.click("or 58 bpm?");
+    assert!(window.says("58 bpm  ·") && !window.says("or 58 bpm?"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use eframe::egui::{Mesh, Rect, Role, Sense, Ui};
 use songmap_audio::support::Span;
 
+use crate::app::beat::markers;
 use crate::app::command::TransportCommand;
 use crate::app::drawing::Scene;
 use crate::app::drawing::fade::Fade;
@@ -30,6 +31,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, lane: Lane) {
         grid_lines(ui, scene, lane);
     }
     seek_or_loop(ui, scene, lane);
+    markers::show(ui, scene, lane);
 }
 
 /// Builds one vertical bar for each point of the width.

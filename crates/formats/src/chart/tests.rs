@@ -44,7 +44,7 @@ impl KnownSong {
             grid: BeatGrid {
                 beats: (0..chords.len()).map(beat).collect(),
                 tempo_bpm: Some(60.0 / BEAT_S),
-                has_doubtful_metre: false,
+                ..BeatGrid::default()
             },
             harmony: Harmony {
                 uncertain_spans: Vec::new(),
