@@ -3,6 +3,8 @@
 import re
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Literal
@@ -31,18 +33,23 @@ class Selection:
     method: Literal["copy", "ultrastar", "concatenate", "mix", "midi"] = "copy"
 
 
-def samples_of(archive: Archive, name: str) -> Floats:
-    # An MP4 file cannot be decoded from a pipe.
+@contextmanager
+def on_disk(archive: Archive, name: str) -> Iterator[Path]:
+    """A temporary copy, since an MP4 file cannot be read from a pipe."""
     with tempfile.NamedTemporaryFile(suffix=f"-{PurePosixPath(name).name}") as file:
         Path(file.name).write_bytes(archive.read(name))
-        return decode(Path(file.name))
+        yield Path(file.name)
+
+
+def samples_of(archive: Archive, name: str) -> Floats:
+    with on_disk(archive, name) as path:
+        return decode(path)
 
 
 def duration_s(archive: Archive, name: str) -> float:
-    with tempfile.NamedTemporaryFile(suffix=f"-{PurePosixPath(name).name}") as file:
-        Path(file.name).write_bytes(archive.read(name))
-        query = ["-show_entries", "format=duration", "-of", "csv=p=0"]
-        return float(subprocess.check_output(["ffprobe", "-v", "error", *query, file.name]))
+    query = ["-show_entries", "format=duration", "-of", "csv=p=0"]
+    with on_disk(archive, name) as path:
+        return float(subprocess.check_output(["ffprobe", "-v", "error", *query, path]))
 
 
 def slug(text: str) -> str:

@@ -22,7 +22,8 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
     let room = ui.available_rect_before_wrap().shrink2(vec2(8.0, 0.0));
     let font = FontId::proportional(13.0);
     let width = |text: &str| text_width(ui.painter(), text, font.clone());
-    let beat = beat_in_words(song);
+    let track_beat = TrackBeat::of(song);
+    let beat = song.grid().map(|_| beat_in_words(&track_beat));
     let beat_width = beat
         .as_ref()
         .map_or(0.0, |beat| width(beat) + 2.0 * BEAT_PADDING);
@@ -30,7 +31,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
     let key_width = key
         .as_ref()
         .map_or(0.0, |key| width(key) + 2.0 * BEAT_PADDING);
-    let offer = TrackBeat::of(song).alternative().map(Offer::of);
+    let offer = track_beat.alternative().map(Offer::of);
     let offer_width = offer
         .as_ref()
         .map_or(0.0, |offer| width(&offer.text) + 2.0 * BEAT_PADDING);
@@ -73,7 +74,7 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
         let size = vec2(beat_width, CONTROL_HEIGHT);
         let rect =
             Align2::LEFT_CENTER.anchor_size(facts.right_center() + vec2(BEAT_PADDING, 0.0), size);
-        beat_button(ui, scene, song, rect, beat);
+        beat_button(ui, scene, song, rect, beat, track_beat.is_corrected());
         let rect = Rect::from_min_size(rect.right_top(), vec2(offer_width, CONTROL_HEIGHT));
         if let Some(offer) = offer {
             offer_button(ui, scene, rect, offer);
@@ -85,23 +86,27 @@ pub(crate) fn show(ui: &mut Ui, scene: &mut Scene, panel: &ChartPanel, song: &Op
     }
 }
 
-fn beat_in_words(song: &OpenSong) -> Option<String> {
-    song.grid()?;
-    let beat = TrackBeat::of(song);
+fn beat_in_words(beat: &TrackBeat) -> String {
     let Some(bpm) = beat.found.tempo_bpm() else {
-        return Some("no steady beat ▾".into());
+        return "no steady beat ▾".into();
     };
     let metre = match beat.found.metre() {
         Some(beats) if beat.is_metre_uncertain() => format!("perhaps in {beats}"),
         Some(beats) => format!("in {beats}"),
         None => "no clear metre".into(),
     };
-    Some(format!("{bpm:.0} bpm  ·  {metre} ▾"))
+    format!("{bpm:.0} bpm  ·  {metre} ▾")
 }
 
-fn beat_button(ui: &mut Ui, scene: &mut Scene, song: &OpenSong, rect: Rect, text: String) {
+fn beat_button(
+    ui: &mut Ui,
+    scene: &mut Scene,
+    song: &OpenSong,
+    rect: Rect,
+    text: String,
+    is_corrected: bool,
+) {
     let is_open = song.toolbar == Some(Toolbar::Grid);
-    let is_corrected = TrackBeat::of(song).is_corrected();
     let colour = if is_open || is_corrected {
         scene.colours.text
     } else {

@@ -18,8 +18,8 @@ const ACTIVATION_WEIGHT: f32 = 1.5;
 /// In log odds. A region most probably has the tempo of the song's longest region.
 const SAME_TEMPO_BONUS: f32 = 2.0;
 const SAME_TEMPO_OCTAVES: f64 = 0.1;
-/// Speech scores below this, and a violin in free tempo just above. A region with a steady grid always has a
-/// pulse.
+/// Speech scores below this, and a violin in free tempo just above. A region with a steady grid
+/// always has a pulse.
 const MIN_PULSE_SCORE: f32 = -2.0;
 /// Below this probability, the metre is reported as uncertain.
 const CONFIDENT_METRE: f32 = 0.6;
